@@ -1,0 +1,57 @@
+namespace SparseLme.Cli;
+
+/// <summary>The <c>sparselme</c> command: parses the arguments, runs one command, and turns its end into an exit code.</summary>
+internal static class CommandLine
+{
+    public const int Success = 0, Failure = 1, BadInput = 2;
+
+    // After Ctrl+C, a very large fit may need this long for its checkpoint.
+    private static readonly TimeSpan ShutdownPatience = TimeSpan.FromMinutes(5);
+
+    public static async Task<int> Run(string[] arguments, Terminal terminal)
+    {
+        var root = new Command("sparselme", "Fits Bayesian linear mixed models in which every individual selects its own random effects.")
+        {
+            new System.CommandLine.Help.HelpOption(),
+            new VersionOption(),
+            new FitCommand(terminal),
+            new SummaryCommand(terminal),
+            new PredictCommand(terminal),
+            new UpdateCommand(terminal),
+            new RemoveCommand(terminal),
+        };
+
+        // An id or a file may start with @, so that is no response file.
+        var parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+        {
+            var command = parsed.CommandResult.Command;
+            var problem = parsed.UnmatchedTokens is [var token, ..] ? $"Unrecognized command or argument '{token}'." : parsed.Errors[0].Message;
+            terminal.Error($"{problem} See: sparselme {(command == root ? "" : command.Name + " ")}--help");
+            return BadInput;
+        }
+
+        try
+        {
+            var code = await parsed.InvokeAsync(new()
+            {
+                Output = terminal.Output,
+                Error = terminal.Errors,
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = ShutdownPatience,
+            });
+            await terminal.Output.FlushAsync();
+            return code;
+        }
+        catch (Exception error)
+        {
+            terminal.Error(error is OperationCanceledException ? "Stopped." : error.Message);
+            if (Environment.GetEnvironmentVariable("SPARSELME_DEBUG") is not null)
+            {
+                await terminal.Errors.WriteLineAsync(error.ToString());
+            }
+
+            return error is InputException ? BadInput : Failure;
+        }
+    }
+}

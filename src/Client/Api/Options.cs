@@ -1,0 +1,86 @@
+namespace SparseLme;
+
+/// <summary>How a model is fitted.</summary>
+public enum FitMethod
+{
+    /// <summary>A short spell of the paper's algorithm, and then draws from the exact posterior.</summary>
+    Refined,
+
+    /// <summary>The paper's algorithm: EM for normal errors, and variational EM for the others.</summary>
+    Variational,
+}
+
+/// <summary>The options of a new fit. Each matches a flag of <c>sparselme fit</c>; null takes the default.</summary>
+public sealed record FitOptions
+{
+    /// <summary>The error law: skew-t, normal, t or skew-normal.</summary>
+    public string Errors { get; init; } = "skew-t";
+
+    /// <summary>The method.</summary>
+    public FitMethod Method { get; init; }
+
+    /// <summary>K, how many models each individual keeps in the paper's algorithm.</summary>
+    public int Window { get; init; } = 30;
+
+    /// <summary>L, the window updates of one iteration over all individuals; by default 60 for each.</summary>
+    public long? Updates { get; init; }
+
+    /// <summary>ε: the paper's algorithm skips models of this weight or less.</summary>
+    public double Epsilon { get; init; } = 1e-4;
+
+    /// <summary>Whether the paper's algorithm averages draws of the latents, in place of using their exact moments.</summary>
+    public bool SampleLatents { get; init; }
+
+    /// <summary>The paper's algorithm stops when the objective gains less than this, for each row and iteration.</summary>
+    public double Tolerance { get; init; } = 1e-7;
+
+    /// <summary>An exact number of iterations, in place of the stopping rule.</summary>
+    public int? Iterations { get; init; }
+
+    /// <summary>Where the stopping rule gives up.</summary>
+    public int? MaxIterations { get; init; }
+
+    /// <summary>The effective sample size that the sampler runs for.</summary>
+    public int Ess { get; init; } = 100;
+
+    /// <summary>With the same data and options, the seed fixes the result.</summary>
+    public long Seed { get; init; } = 1;
+
+    /// <summary>How many threads compute; by default one for each processor.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>The time between checkpoints. By default it keeps them to a few percent of the run.</summary>
+    public TimeSpan? CheckpointInterval { get; init; }
+
+    /// <summary>Whether to go on from the folder's checkpoint, or to run its finished fit further.</summary>
+    public bool Resume { get; init; }
+
+    /// <summary>Whether a finished fit in the folder may be replaced. It stays until the new one has finished.</summary>
+    public bool Force { get; init; }
+}
+
+/// <summary>The options of an update.</summary>
+public sealed record UpdateOptions
+{
+    /// <summary>Whether to refit only the individuals with new rows, against the stored population posterior.</summary>
+    public bool IndividualsOnly { get; init; }
+
+    /// <summary>Whether the new rows take the place of all the rows that their individuals had.</summary>
+    public bool Replace { get; init; }
+
+    /// <summary>How many threads compute; by default one for each processor.</summary>
+    public int? Threads { get; init; }
+}
+
+/// <summary>The options of a prediction.</summary>
+public sealed record PredictOptions
+{
+    /// <summary>The probability that a prediction interval holds.</summary>
+    public double Level { get; init; } = 0.95;
+
+    /// <summary>Whether to treat every row as a new individual's.</summary>
+    public bool Population { get; init; }
+
+    /// <summary>How many threads compute; by default one for each processor.</summary>
+    public int? Threads { get; init; }
+}

@@ -1,0 +1,64 @@
+namespace SparseLme.Data;
+
+/// <summary>The bases that turn one variable into several columns. Each learns from sorted values, so row order cannot matter.</summary>
+internal static class Curves
+{
+    /// <summary>The mean and the sample standard deviation.</summary>
+    public static double[] LearnScale(double[] sorted)
+    {
+        var mean = sorted[0] + sorted.Sum(value => value - sorted[0]) / sorted.Length;
+        return [mean, Math.Sqrt(sorted.Sum(value => (value - mean) * (value - mean)) / Math.Max(sorted.Length - 1, 1))];
+    }
+
+    /// <summary>R's orthonormal polynomials, by their three-term recurrence: the mean, then a shift and a norm for each degree.</summary>
+    public static double[] LearnPolynomial(double[] sorted, int degree)
+    {
+        var mean = LearnScale(sorted)[0];
+        var constants = new List<double> { mean, 1 / Math.Sqrt(sorted.Length) };
+        var (previous, current, lastNorm) = (new double[sorted.Length], Array.ConvertAll(sorted, _ => constants[1]), 0.0);
+        for (var power = 0; power < degree; power++)
+        {
+            var shift = sorted.Zip(current, (x, value) => (x - mean) * value * value).Sum();
+            var next = sorted.Select((x, row) => (x - mean - shift) * current[row] - lastNorm * previous[row]).ToArray();
+            var norm = Math.Sqrt(next.Sum(value => value * value));
+            (previous, current, lastNorm) = (current, Array.ConvertAll(next, value => value / norm), norm);
+            constants.AddRange([shift, norm]);
+        }
+
+        return [.. constants];
+    }
+
+    public static IEnumerable<double[]> Polynomial(double[] x, double[] constants)
+    {
+        var (previous, current, lastNorm) = (new double[x.Length], Array.ConvertAll(x, _ => constants[1]), 0.0);
+        for (var at = 2; at < constants.Length; at += 2)
+        {
+            var next = new double[x.Length];
+            for (var row = 0; row < x.Length; row++)
+            {
+                next[row] = ((x[row] - constants[0] - constants[at]) * current[row] - lastNorm * previous[row]) / constants[at + 1];
+            }
+
+            (previous, current, lastNorm) = (current, next, constants[at + 1]);
+            yield return [.. next];
+        }
+    }
+
+    /// <summary>The lowest value, the highest, the median and the standard deviation.</summary>
+    public static double[] LearnKnots(double[] sorted) => [sorted[0], sorted[^1], ValueRange.Of(sorted).Median, LearnScale(sorted)[1]];
+
+    /// <summary>How many ramps lie below x, in part or whole.</summary>
+    public static double RampPosition(double x, double[] constants, int knots) =>
+        Math.Clamp((x - constants[0]) / (constants[1] - constants[0]) * knots, 0, knots);
+
+    public static double RampCentre(double[] constants, int knots) => RampPosition(constants[2], constants, knots);
+
+    public static IEnumerable<double[]> Ramps(double[] x, double[] constants, int knots) => Enumerable.Range(0, knots).Select(ramp =>
+    {
+        var atCentre = Math.Clamp(RampCentre(constants, knots) - ramp, 0, 1);
+        return Array.ConvertAll(x, value => Math.Clamp(RampPosition(value, constants, knots) - ramp, 0, 1) - atCentre);
+    });
+
+    public static IEnumerable<double[]> Hinges(double[] x, double[] constants, int knots) => Enumerable.Range(0, knots).Select(knot =>
+        Array.ConvertAll(x, value => Math.Max(value - constants[0] - (constants[1] - constants[0]) * knot / knots, 0) / constants[3]));
+}

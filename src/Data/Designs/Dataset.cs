@@ -1,0 +1,79 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+using MemoryPack;
+using SparseLme.Numerics;
+
+namespace SparseLme.Data;
+
+/// <summary>The rows of one file, ready to be handed to their individuals.</summary>
+/// <param name="Individuals">In the ordinal order of their ids.</param>
+internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int RowCount, int Dropped, Dictionary<string, int> MissingCounts)
+{
+    /// <summary>Rows to add to a fit, on its own bases and levels.</summary>
+    /// <param name="firstNumber">The number of the first row, counting on from those that the fit has had.</param>
+    public static Dataset ForUpdate(Design design, Table table, ReadSettings settings, long firstNumber, ICollection<string> warnings)
+    {
+        var rows = UsedRows.Read(design.Formula, table, settings.After(design.ReadSettings), design.Bases, warnings);
+        if (Novelty.UnseenLevels(design, rows.Inputs).FirstOrDefault() is { } unseen)
+        {
+            throw new InputException($"{unseen.Description} An update keeps the levels as they were fitted; run a new fit to add one.");
+        }
+
+        if (Novelty.BeyondRange(design, rows.Inputs, margin: 0.1) is { } beyond)
+        {
+            warnings.Add($"The new rows go far beyond the fitted range: {beyond}. Knots and bases stay as fitted, so consider a new fit.");
+        }
+
+        return From(design, rows, firstNumber);
+    }
+
+    public static Dataset From(Design design, UsedRows rows, long firstNumber = 0)
+    {
+        var all = design.Observe(rows.Inputs, new Evaluator(rows.Inputs, design.Bases).Number(design.Formula.Response));
+        var columns = rows.Table.Names.SequenceEqual(design.TableNames)
+            ? rows.Table.Columns
+            : Array.ConvertAll(design.TableNames, name => rows.Table.Matches(name) is [var column] ? rows.Table.Columns[column] : null!);
+        var individuals = Enumerable.Range(0, all.Count).GroupBy(row => rows.Ids[row]).OrderBy(group => group.Key, StringComparer.Ordinal).Select(group =>
+        {
+            var own = group.ToArray();
+            return new IndividualRows(
+                group.Key,
+                all.Take(own),
+                Array.ConvertAll(own, row => firstNumber + row),
+                Array.ConvertAll(own, row => Array.ConvertAll(columns, cells => cells?[row] ?? ""))).Sorted();
+        });
+        return new([.. individuals], all.Count, rows.Dropped, rows.MissingCounts);
+    }
+
+    /// <summary>A digest of the values that the model sees. Neither row order nor the way the file was saved changes it.</summary>
+    public string Fingerprint(Design design)
+    {
+        // Working units hide a change of scale or origin, so the units count too.
+        var hash = new XxHash128();
+        hash.Append(MemoryPackSerializer.Serialize(design.Units));
+        hash.Append(MemoryMarshal.AsBytes(design.Bases.Ranges.Values.ToArray().AsSpan()));
+        foreach (var (id, rows, _, _) in Individuals)
+        {
+            hash.Append(MemoryMarshal.AsBytes($"{rows.Count}:{id.Length}:{id}".AsSpan()));
+            Array.ForEach([rows.Response, rows.Fixed, rows.Selectable], values => hash.Append(MemoryMarshal.AsBytes(values.AsSpan())));
+        }
+
+        return Convert.ToHexString(hash.GetCurrentHash());
+    }
+}
+
+/// <summary>One individual's rows: as the model sees them, and as the file had them.</summary>
+/// <param name="Numbers">Each row's place in the order of input, across all the files of a fit.</param>
+/// <param name="Cells">Each row's text, under <see cref="Design.TableNames"/>.</param>
+[MemoryPackable]
+internal sealed partial record IndividualRows(string Id, Observations Observations, long[] Numbers, string[][] Cells)
+{
+    public IndividualRows Append(IndividualRows more) =>
+        new IndividualRows(Id, Observations.Append(more.Observations), [.. Numbers, .. more.Numbers], [.. Cells, .. more.Cells]).Sorted();
+
+    public IndividualRows Sorted()
+    {
+        var order = Observations.CanonicalOrder();
+        return new(Id, Observations.Take(order), Array.ConvertAll(order, row => Numbers[row]), Array.ConvertAll(order, row => Cells[row]));
+    }
+}

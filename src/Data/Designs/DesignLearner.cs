@@ -1,0 +1,134 @@
+using SparseLme.Numerics;
+
+namespace SparseLme.Data;
+
+/// <summary>Learns a <see cref="Design"/> from the rows of a new fit, and refuses data that no fit could use.</summary>
+internal static class DesignLearner
+{
+    private const double WildScaleRatio = 100;
+
+    public static (Design Design, Dataset Data) Learn(Formula formula, Table table, ReadSettings settings, ICollection<string> warnings)
+    {
+        var rows = UsedRows.Read(formula, table, settings, null, warnings);
+        CheckIndividuals(formula, rows.Ids, warnings);
+
+        // Sums over rows run in an order that the file's own cannot change.
+        var inputs = rows.Inputs.Take(CanonicalOrder(rows.Inputs));
+        var bases = new Bases();
+        var evaluator = new Evaluator(inputs, bases);
+        var response = evaluator.Number(formula.Response);
+        var columns = evaluator.Columns(formula.Fixed, "fixed");
+        var units = Standardisation.Learn(response, [.. columns.Select(column => column.Values)], out var kept);
+        CheckResponse(formula, response, units, [.. kept.Select(column => columns[column].Values)], warnings);
+        if (kept.Length < columns.Count)
+        {
+            warnings.Add("Fixed columns that are constant, or combinations of earlier ones, were dropped: "
+                + $"{Wording.List(columns.Where((_, column) => !kept.Contains(column)).Select(column => column.Name))}.");
+        }
+
+        var (selectableNames, rampCentre) = formula.SoleSpline is { } spline
+            ? (Evaluator.NamesOf(spline), evaluator.RampPositions(spline).Centre)
+            : (LearnSelectable(formula, evaluator, warnings), (double?)null);
+        foreach (var (name, values) in inputs.Numbers)
+        {
+            bases.Ranges[name] = ValueRange.Of([.. values.Order()]);
+        }
+
+        WarnOfLevels(bases, warnings);
+        string[] fixedNames = ["(Intercept)", .. kept.Select(column => columns[column].Name)];
+        var design = new Design(formula.Text, bases, kept, fixedNames, selectableNames, rampCentre, units, rows.Table.Names, settings);
+        return (design, Dataset.From(design, rows));
+    }
+
+    private static int[] CanonicalOrder(Inputs inputs)
+    {
+        var (numbers, labels, order) = (inputs.Numbers.Values.ToArray(), inputs.Labels.Values.ToArray(), Enumerable.Range(0, inputs.Count).ToArray());
+        Array.Sort(order, (left, right) =>
+        {
+            var comparison = 0;
+            for (var at = 0; comparison == 0 && at < numbers.Length + labels.Length; at++)
+            {
+                comparison = at < numbers.Length
+                    ? numbers[at][left].CompareTo(numbers[at][right])
+                    : string.CompareOrdinal(labels[at - numbers.Length][left], labels[at - numbers.Length][right]);
+            }
+
+            return comparison;
+        });
+        return order;
+    }
+
+    private static void CheckIndividuals(Formula formula, string[] ids, ICollection<string> warnings)
+    {
+        var (distinct, name) = (ids.Distinct().ToList(), $"Column {Wording.Quote(formula.Group.Name)}");
+        if (distinct.Count == 1 || distinct.Count == ids.Length)
+        {
+            throw new InputException(distinct.Count == 1
+                ? $"{name} has only one individual, {Wording.Quote(ids[0])}. A mixed model needs at least two."
+                : $"{name} has a different value in every row. Some individuals need several rows, or their levels cannot be told from their errors.");
+        }
+
+        Factors.CaseTwins(name, distinct).ToList().ForEach(warnings.Add);
+        if (formula.AsksForNoIndividualIntercept)
+        {
+            warnings.Add("Each individual always has an intercept, so the formula's 0 + or - 1 before the | was ignored.");
+        }
+    }
+
+    private static void CheckResponse(Formula formula, double[] response, Standardisation units, double[][] orthogonal, ICollection<string> warnings)
+    {
+        var name = formula.Response.Text;
+        if (!(units.ResponseScale > 1e-14 * Math.Abs(units.ResponseCentre) && units.ResponseScale > 1e-100))
+        {
+            throw new InputException($"The response {name} is constant: it is {NumberText.Format(response[0])} in every row.");
+        }
+
+        var working = Array.ConvertAll(response, units.ResponseToWorking);
+        var unexplained = 1 - orthogonal.Sum(column => Math.Pow(Simd.Dot(column, working) / working.Length, 2));
+        if (unexplained < Population.MinErrorVariance || response.Length <= orthogonal.Length + 1)
+        {
+            throw new InputException($"The {orthogonal.Length + 1} fixed columns give the response {name} exactly in all {response.Length:N0} rows, "
+                + "which leaves nothing to fit. Use fewer terms, or more rows.");
+        }
+
+        // A law with tails puts under a thousandth of its rows this close to its most extreme one.
+        foreach (var (edge, side) in new[] { (working.Min(), "lowest"), (working.Max(), "highest") })
+        {
+            if (working.Count(value => Math.Abs(value - edge) < 0.1) is var near && near >= Math.Max(50, 0.02 * working.Length))
+            {
+                warnings.Add($"The response {name} piles up against its {side} value, {units.ResponseFromWorking(edge):G6}, with {near:N0} rows close to it. "
+                    + "If the list is cut off at a qualifying mark, the model does not hold, and its estimates are biased.");
+            }
+        }
+    }
+
+    private static string[] LearnSelectable(Formula formula, Evaluator evaluator, ICollection<string> warnings)
+    {
+        var columns = evaluator.Columns(formula.Selectable, "selectable");
+
+        // The columns of one basis differ in size by design, so each term counts at its largest.
+        var sizes = columns.Where(column => column.Values.Any(value => value != 0))
+            .Select(column => (column.Name, Size: Math.Sqrt(column.Values.Where(value => value != 0).Average(value => value * value))))
+            .GroupBy(column => column.Name.TrimEnd("0123456789".ToCharArray()) is [.., ')'] basis ? basis : column.Name)
+            .Select(term => term.MaxBy(column => column.Size)).OrderBy(column => column.Size).ToList();
+        if (sizes.Count > 1 && sizes[^1].Size > WildScaleRatio * sizes[0].Size)
+        {
+            warnings.Add($"The selectable columns differ wildly in scale: {sizes[^1].Name} is about {sizes[^1].Size / sizes[0].Size:G2} times {sizes[0].Name}. "
+                + "They share one slab variance, so bring them to one scale, as scale(x) does.");
+        }
+
+        return [.. columns.Select(column => column.Name)];
+    }
+
+    private static void WarnOfLevels(Bases bases, ICollection<string> warnings)
+    {
+        foreach (var (name, levels) in bases.Levels)
+        {
+            Factors.CaseTwins($"The factor {name}", levels).ToList().ForEach(warnings.Add);
+            if (levels.Length == 1)
+            {
+                warnings.Add($"The factor {name} is constant, at {Wording.Quote(levels[0])}, and was dropped.");
+            }
+        }
+    }
+}

@@ -1,0 +1,137 @@
+namespace SparseLme.Data;
+
+/// <summary>Computes the columns of terms from complete inputs. Bases that are not yet known are learnt from these rows.</summary>
+internal sealed class Evaluator(Inputs inputs, Bases bases)
+{
+    public double[] Number(Expression expression)
+    {
+        var values = expression switch
+        {
+            _ when expression is ColumnName or Call { Function: Functions.Years } => inputs.Numbers[expression.Text],
+            Constant constant => [.. Enumerable.Repeat(constant.Value, inputs.Count)],
+            Parentheses group => Number(group.Inner),
+            Negation negation => Array.ConvertAll(Number(negation.Operand), value => -value),
+            Chain chain => chain.Operators.Index().Aggregate(
+                Number(chain.Operands[0]), (left, next) => [.. left.Zip(Number(chain.Operands[next.Index + 1]), Arithmetic(next.Item))]),
+            Call { Function: Functions.Scale } scale => Scaled(scale),
+            Call { Arguments: [var value, var basis] } => [.. Number(value).Zip(Number(basis), (x, b) => Math.Log(x) / Math.Log(b))],
+            Call call => [.. Number(call.Arguments[0]).Select(Functions.Elementwise[call.Function])],
+            _ => throw new ArgumentOutOfRangeException(nameof(expression)),
+        };
+        return Checked(expression, values);
+    }
+
+    /// <summary>The labels of a variable, or null if it is not a factor.</summary>
+    public string?[]? Labels(Expression variable) => inputs.Labels.GetValueOrDefault(variable.Text)
+        ?? (variable is Call call && Functions.IsFactor(call) ? Array.ConvertAll(Number(call.Arguments[0]), NumberText.Format) : null);
+
+    /// <summary>The model matrix without its intercept, coded and named as R does it.</summary>
+    public List<NamedColumn> Columns(IReadOnlyList<Term> terms, string part)
+    {
+        var columns = new List<NamedColumn>();
+        var known = terms.Select(term => term.Text).Append("").ToHashSet();
+        foreach (var term in terms)
+        {
+            // A factor drops its reference level only if the rest of its term is in the model too.
+            var sides = term.Variables.Select(variable =>
+                Columns(variable, known.Contains(new Term([.. term.Variables.Where(other => other != variable)]).Text))).ToList();
+            var total = columns.Count + sides.Aggregate(1.0, (count, side) => count * side.Names.Length);
+            if (total > Limits.DesignColumns || total * inputs.Count > Limits.DesignCells)
+            {
+                var what = $"With {term.Text}, the {part} part of the formula";
+                throw total > Limits.DesignColumns ? Limits.Exceeded(what, Limits.DesignColumns, "columns") : Limits.Exceeded(what, Limits.DesignCells, "cells");
+            }
+
+            if (total > columns.Count)
+            {
+                columns.AddRange(sides.Select(side => side.Names.Zip(side.Values, (name, values) => new NamedColumn(name, values)).ToList()).Aggregate(Interact));
+            }
+        }
+
+        return columns;
+    }
+
+    /// <summary>Each row's position among a spline's ramps, and the position where they are all zero.</summary>
+    public (double[] Positions, double Centre) RampPositions(Call spline)
+    {
+        var (x, knots) = (Number(spline.Arguments[0]), Functions.SizeOf(spline));
+        var constants = Learn(spline, x, 2, Curves.LearnKnots);
+        return (Array.ConvertAll(x, value => Curves.RampPosition(value, constants, knots)), Curves.RampCentre(constants, knots));
+    }
+
+    public static string[] NamesOf(Call basis) => basis.Function == Functions.Poly && Functions.SizeOf(basis) == 1
+        ? [basis.Text]
+        : [.. Enumerable.Range(1, Functions.SizeOf(basis)).Select(index => $"{basis.Text}{index}")];
+
+    private static Func<double, double, double> Arithmetic(char symbol) => symbol switch
+    {
+        '+' => (left, right) => left + right,
+        '-' => (left, right) => left - right,
+        '*' => (left, right) => left * right,
+        '/' => (left, right) => left / right,
+        _ => Math.Pow,
+    };
+
+    private static List<NamedColumn> Interact(List<NamedColumn> left, List<NamedColumn> right) =>
+        [.. right.SelectMany(second => left.Select(first => new NamedColumn($"{first.Name}:{second.Name}", [.. first.Values.Zip(second.Values, (x, y) => x * y)])))];
+
+    /// <summary>The values are computed only when they are asked for, after the limits have been checked.</summary>
+    private (string[] Names, IEnumerable<double[]> Values) Columns(Expression variable, bool dropsReference)
+    {
+        if (Labels(variable) is { } labels)
+        {
+            var levels = bases.Levels.GetValueOrDefault(variable.Text) ?? (bases.Levels[variable.Text] = Factors.Learn(variable, labels));
+            var coded = dropsReference ? levels[1..] : levels;
+            return ([.. coded.Select(level => variable.Text + level)], coded.Select(level => Array.ConvertAll(labels, label => label == level ? 1.0 : 0)));
+        }
+
+        if (variable is not Call basis || !Functions.IsBasis(basis))
+        {
+            return ([variable.Text], [[.. Number(variable)]]);
+        }
+
+        var (x, size) = (Number(basis.Arguments[0]), Functions.SizeOf(basis));
+        var columns = basis.Function switch
+        {
+            Functions.Poly => Curves.Polynomial(x, Learn(basis, x, size + 1, sorted => Curves.LearnPolynomial(sorted, size))),
+            Functions.Spline => Curves.Ramps(x, Learn(basis, x, 2, Curves.LearnKnots), size),
+            _ => Curves.Hinges(x, Learn(basis, x, 2, Curves.LearnKnots), size),
+        };
+        return (NamesOf(basis), columns.Select(column => Checked(basis, column)));
+    }
+
+    private double[] Scaled(Call scale)
+    {
+        var x = Number(scale.Arguments[0]);
+        var constants = Learn(scale, x, 2, Curves.LearnScale);
+        return Array.ConvertAll(x, value => (value - constants[0]) / constants[1]);
+    }
+
+    private double[] Learn(Call call, double[] x, int distinctNeeded, Func<double[], double[]> learn)
+    {
+        if (bases.Constants.TryGetValue(call.Text, out var known))
+        {
+            return known;
+        }
+
+        var distinct = x.Distinct().Take(distinctNeeded).Count();
+        return bases.Constants[call.Text] = distinct == distinctNeeded ? learn([.. x.Order()]) : throw new InputException(
+            $"{call.Text} needs at least {distinctNeeded} different values of {call.Arguments[0].Text}, but the data have {distinct}.");
+    }
+
+    // Past 1e100, sums of squares of products would overflow.
+    private double[] Checked(Expression expression, double[] values)
+    {
+        var row = Array.FindIndex(values, value => !(Math.Abs(value) < 1e100));
+        if (row < 0)
+        {
+            return values;
+        }
+
+        var causes = Inputs.Of(expression).Select(input => $"{input.Text} is {NumberText.Format(inputs.Numbers[input.Text][row])}").ToList();
+        throw new InputException($"{inputs.Place(row)}: {expression.Text} is {(double.IsNaN(values[row]) ? "not defined" : double.IsFinite(values[row]) ? "too large" : "infinite")}"
+            + $"{(causes.Count > 0 ? ", where " : "")}{string.Join(" and ", causes)}. Correct the row, or mark its value as missing with --na.");
+    }
+}
+
+internal sealed record NamedColumn(string Name, double[] Values);

@@ -1,0 +1,55 @@
+using SparseLme.Numerics;
+
+namespace SparseLme.Data;
+
+/// <summary>Rows to predict. The response may be absent, and so may the id.</summary>
+/// <param name="Table">Every row, normalised.</param>
+/// <param name="Usable">The rows that can be predicted. The members below follow this list.</param>
+/// <param name="Ids">Null stands for a new individual.</param>
+internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observations Observations, bool HasResponse)
+{
+    public static NewRows Read(Design design, Table table, ReadSettings settings, bool ignoreIds, ICollection<string> warnings)
+    {
+        var formula = design.Formula;
+        var reader = new InputReader(table, settings.After(design.ReadSettings), design.Bases, warnings);
+        reader.ReadVariables(formula);
+        if (!ignoreIds && table.Matches(formula.Group.Name).Length == 0)
+        {
+            throw new InputException($"{table.Source} has no column {Wording.Quote(formula.Group.Name)}. Add it, or use --population to predict for new individuals.");
+        }
+
+        var ids = ignoreIds ? new string?[table.RowCount] : reader.ReadIds(formula.Group);
+        var usable = reader.CompleteRows();
+        if (usable.Length < table.RowCount)
+        {
+            warnings.Add($"Left {Wording.Count(table.RowCount - usable.Length, "row")} empty for missing values: "
+                + $"{string.Join(", ", reader.MissingCounts.Select(pair => $"{pair.Value:N0} in {Wording.Quote(pair.Key)}"))}.");
+        }
+
+        var complete = usable;
+        foreach (var unseen in Novelty.UnseenLevels(design, reader.Inputs.Take(complete)))
+        {
+            warnings.Add($"{unseen.Description} Left {Wording.Count(unseen.Rows.Length, "such row")} empty.");
+            usable = [.. usable.Except(unseen.Rows.Select(row => complete[row]))];
+        }
+
+        var inputs = reader.Inputs.Take(usable);
+        if (Novelty.BeyondRange(design, inputs, margin: 0) is { } beyond)
+        {
+            warnings.Add($"Some rows lie beyond the fitted range, where predictions are extrapolated: {beyond}.");
+        }
+
+        var hasResponse = Formula.ColumnsOf([formula.Response]).All(name => table.Matches(name).Length > 0);
+        var observations = design.Observe(inputs, hasResponse ? Response(design, reader, usable) : null);
+        return new(reader.Normalised(), usable, Array.ConvertAll(usable, row => ids[row]), observations, hasResponse);
+    }
+
+    /// <summary>The response of the usable rows, with NaN where it is missing.</summary>
+    private static double[] Response(Design design, InputReader reader, int[] usable)
+    {
+        reader.ReadNumeric(design.Formula.Response);
+        int[] present = [.. usable.Intersect(reader.CompleteRows())];
+        var values = present.Zip(new Evaluator(reader.Inputs.Take(present), design.Bases).Number(design.Formula.Response)).ToDictionary();
+        return Array.ConvertAll(usable, row => values.GetValueOrDefault(row, double.NaN));
+    }
+}

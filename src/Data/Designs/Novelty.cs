@@ -1,0 +1,34 @@
+namespace SparseLme.Data;
+
+/// <summary>Finds where later rows go beyond those that a design was learnt from.</summary>
+internal static class Novelty
+{
+    public static IEnumerable<UnseenLevel> UnseenLevels(Design design, Inputs inputs)
+    {
+        var evaluator = new Evaluator(inputs, design.Bases);
+        foreach (var variable in design.Formula.Variables.Where(variable => design.Bases.Levels.ContainsKey(variable.Text)))
+        {
+            var (levels, labels) = (design.Bases.Levels[variable.Text], evaluator.Labels(variable)!);
+            var known = levels.ToHashSet<string?>();
+            if (Enumerable.Range(0, inputs.Count).Where(row => !known.Contains(labels[row])).ToArray() is [var first, ..] rows)
+            {
+                yield return new(rows, $"{inputs.Place(first)}: {variable.Text} is {Wording.Quote(labels[first]!)}, a level that the fit has never seen. "
+                    + $"It knows {Wording.List(levels.Select(Wording.Quote))}.");
+            }
+        }
+    }
+
+    /// <summary>Describes the inputs that leave their fitted range by more than a share of it, or null if none do.</summary>
+    public static string? BeyondRange(Design design, Inputs inputs, double margin)
+    {
+        var findings = design.Formula.Variables.SelectMany(Inputs.Of).Select(input => input.Text).Distinct().Where(inputs.Numbers.ContainsKey).Select(name =>
+        {
+            var (low, _, high) = design.Bases.Ranges[name];
+            var count = inputs.Numbers[name].Count(value => value < low - margin * (high - low) || value > high + margin * (high - low));
+            return count == 0 ? null : $"{name} is outside {low:G6} to {high:G6} in {Wording.Count(count, "row")}";
+        }).OfType<string>().ToList();
+        return findings.Count == 0 ? null : string.Join("; ", findings);
+    }
+}
+
+internal sealed record UnseenLevel(int[] Rows, string Description);

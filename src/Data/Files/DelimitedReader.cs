@@ -1,0 +1,185 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using nietras.SeparatedValues;
+
+namespace SparseLme.Data;
+
+/// <summary>Reads CSV and its kin. The separator and the header's line are those that show the most of the wanted names.</summary>
+internal sealed class DelimitedReader(Stream stream, string source, Encoding encoding, char separator)
+{
+    private const int MaxPooled = 100_000;
+
+    private static readonly char[] Separators = [',', '\t', ';', '|', ' '];
+
+    // Ids, dates and levels repeat, and one string for each saves most of the memory.
+    private readonly HashSet<string> _pool = [];
+
+    public static Table Read(Stream stream, string source, HeaderSearch search, string? encodingName, ICollection<string> warnings)
+    {
+        var encodings = TextEncodings.Candidates(stream, source, encodingName);
+        (Encoding Encoding, char Separator, Header Header, int Line) best = (encodings[0], ',', new(-1, 0, 0), 0);
+        foreach (var (encoding, separator) in encodings.SelectMany(encoding => Separators.Select(separator => (encoding, separator))))
+        {
+            var first = new DelimitedReader(stream, source, encoding, separator).Records(skipLines: 0, isTrial: true)
+                .Take(HeaderSearch.RowsSearched).Select(record => (record.Line, Cells: record.Cells.ToArray())).ToList();
+            var header = search.Find([.. first.Select(record => record.Cells)]);
+            if (header.Row >= 0 && (best.Header.Row < 0 || (header.Matches, header.Regularity).CompareTo((best.Header.Matches, best.Header.Regularity)) > 0))
+            {
+                best = (encoding, separator, header, first[header.Row].Line);
+            }
+
+            if (search.IsComplete(best.Header) && best.Header.Matches > 1)
+            {
+                break;
+            }
+        }
+
+        if (best.Header.Row < 0)
+        {
+            throw new InputException($"{source} is empty.");
+        }
+
+        if (encodings.Length > 1)
+        {
+            warnings.Add($"{source} is not UTF-8, and was read as {best.Encoding.WebName}. If names look wrong, give its code page with --encoding.");
+        }
+
+        return new DelimitedReader(stream, source, best.Encoding, best.Separator).ReadFrom(best.Line, warnings);
+    }
+
+    private Table ReadFrom(int headerLine, ICollection<string> warnings)
+    {
+        using var records = Records(headerLine - 1, isTrial: false).GetEnumerator();
+        records.MoveNext();
+        string[] names = [.. records.Current.Cells];
+        var builder = new TableBuilder(source, HasRowNames(headerLine, names.Length) ? ["", .. names] : names);
+        var (named, shortLines, firstShort) = (builder.Width - names.Reverse().TakeWhile(name => name == "").Count(), 0, 0);
+        while (records.MoveNext())
+        {
+            var (line, cells) = records.Current;
+            var isRagged = cells.Count > builder.Width ? cells.Skip(builder.Width).Any(cell => cell != "") : separator == ' ' && cells.Count > 0 && cells.Count < named;
+            if (isRagged)
+            {
+                throw new InputException($"{source}, line {line}: there are {cells.Count} fields, but the header has {builder.Width}. "
+                    + $"Put quotes around any value that {(separator == ' ' ? "is empty or holds a space" : "holds the separator")}.");
+            }
+
+            if (builder.Add(line, CollectionsMarshal.AsSpan(cells)) && cells.Count < named && shortLines++ == 0)
+            {
+                firstShort = line;
+            }
+        }
+
+        if (shortLines > 0)
+        {
+            warnings.Add($"{source} has {Wording.Count(shortLines, "line")} with fewer fields than the header, first line {firstShort}. "
+                + "The last columns were taken as missing there.");
+        }
+
+        return builder.Build(separator);
+    }
+
+    /// <summary>R's write.table starts each row with a name that has no place in the header.</summary>
+    private bool HasRowNames(int headerLine, int width)
+    {
+        var position = stream.Position;
+        var rows = Records(headerLine, isTrial: false).Where(record => record.Cells.Exists(cell => cell != "")).Take(1000)
+            .Select(record => (Name: record.Cells[0], Last: record.Cells[^1], Width: record.Cells.Count, record.StartsQuoted)).ToList();
+        stream.Position = position;
+        return rows.TrueForAll(row => row.Width == width + 1 && (row.StartsQuoted || row.Name.All(char.IsAsciiDigit)))
+            && rows.Exists(row => row.Last != "") && rows.DistinctBy(row => row.Name).Count() == rows.Count;
+    }
+
+    /// <summary>Each record's cells, in a list that the next record overwrites. A trial stops at a fault in place of throwing.</summary>
+    private IEnumerable<Record> Records(int skipLines, bool isTrial)
+    {
+        stream.Position = 0;
+        using var text = new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: false, leaveOpen: true);
+        for (var skipped = 0; skipped < skipLines; skipped++)
+        {
+            text.ReadLine();
+        }
+
+        // A trial ignores quotes, so that a stray one in a title cannot hide the header.
+        var options = new SepReaderOptions(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true, DisableQuotesParsing = isTrial && separator != ' ' };
+        var (cells, line) = (new List<string>(), skipLines + 1);
+        using var reader = Guard(() => options.From(text), line);
+        while (Guard(() => Next(reader, cells, line, isTrial), line) is { } record)
+        {
+            // Sep misnumbers the start of its first row, but never the end.
+            line = skipLines + reader.Current.LineNumberToExcl;
+            yield return record;
+        }
+    }
+
+    private T Guard<T>(Func<T> read, int line)
+    {
+        try
+        {
+            return read();
+        }
+        catch (NotSupportedException error)
+        {
+            throw new InputException($"{source}, line {line}: a quote is never closed.", error);
+        }
+    }
+
+    private Record? Next(SepReader reader, List<string> cells, int line, bool isTrial)
+    {
+        if (!reader.MoveNext())
+        {
+            return null;
+        }
+
+        var row = reader.Current;
+        cells.Clear();
+        for (var column = 0; column < row.ColCount; column++)
+        {
+            if (separator != ' ' || !row[column].Span.IsEmpty)
+            {
+                cells.Add(Cell(row[column].Span, line, isTrial));
+            }
+        }
+
+        return new(line, cells) { StartsQuoted = row.Span.StartsWith('"') };
+    }
+
+    private string Cell(ReadOnlySpan<char> raw, int line, bool isTrial)
+    {
+        var cell = TableBuilder.Clean(raw);
+        if (cell.Contains('"'))
+        {
+            // Spreadsheets take ="007" as text that keeps its zeros.
+            cell = cell.StartsWith("=\"") && cell.Count('"') == 2 && cell.EndsWith('"') ? cell[1..] : cell;
+            var isQuoted = cell is ['"', .., '"'];
+            var inner = isQuoted ? cell[1..^1].ToString() : cell.ToString();
+
+            // A stray quote would swallow the fields and lines up to the next one.
+            var hasStray = !isQuoted || inner.Replace("\"\"", "", StringComparison.Ordinal).Contains('"', StringComparison.Ordinal);
+            if (hasStray && !isTrial && (inner.AsSpan().ContainsAny(separator, '\n', '\r') || cell.Count('"') % 2 == 1))
+            {
+                throw new InputException($"{source}, line {line}: a stray quote in {Wording.Quote(cell.ToString())}. "
+                    + "Remove it, or double it and put quotes around the whole value.");
+            }
+
+            cell = TableBuilder.Clean(isQuoted ? inner.Replace("\"\"", "\"", StringComparison.Ordinal) : inner);
+        }
+
+        if (!_pool.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(cell, out var pooled))
+        {
+            if (_pool.Count == MaxPooled)
+            {
+                _pool.Clear();
+            }
+
+            _pool.Add(pooled = cell.ToString());
+        }
+
+        return pooled;
+    }
+
+    private readonly record struct Record(int Line, List<string> Cells)
+    {
+        public bool StartsQuoted { get; init; }
+    }
+}

@@ -1,0 +1,54 @@
+namespace SparseLme.Data;
+
+/// <summary>A node of a formula. Its text is what R would print, and so what the columns are named after.</summary>
+internal abstract record Expression
+{
+    public abstract string Text { get; }
+
+    public virtual IEnumerable<Expression> Children => [];
+
+    public IEnumerable<Expression> SelfAndDescendants() => Children.SelectMany(child => child.SelfAndDescendants()).Prepend(this);
+}
+
+internal sealed record ColumnName(string Name) : Expression
+{
+    public override string Text => FormulaTokens.IsName(Name) ? Name : $"`{Name}`";
+}
+
+internal sealed record Constant(double Value) : Expression
+{
+    public override string Text => NumberText.Format(Value).Replace('E', 'e');
+}
+
+internal sealed record Parentheses(Expression Inner) : Expression
+{
+    public override string Text => $"({Inner.Text})";
+
+    public override IEnumerable<Expression> Children => [Inner];
+}
+
+internal sealed record Negation(Expression Operand) : Expression
+{
+    public override string Text => $"-{Operand.Text}";
+
+    public override IEnumerable<Expression> Children => [Operand];
+}
+
+/// <summary>Operands joined from left to right by operators of one precedence. A flat list keeps a sum of many terms shallow.</summary>
+/// <param name="Operators">The one before each operand after the first.</param>
+internal sealed record Chain(IReadOnlyList<Expression> Operands, string Operators) : Expression
+{
+    public override string Text => Operands[0].Text
+        + string.Concat(Operators.Select((symbol, at) => (symbol is '/' or '^' or ':' ? $"{symbol}" : $" {symbol} ") + Operands[at + 1].Text));
+
+    public override IEnumerable<Expression> Children => Operands;
+}
+
+/// <param name="Labels">Each argument's name, or null.</param>
+internal sealed record Call(string Function, IReadOnlyList<Expression> Arguments, IReadOnlyList<string?> Labels) : Expression
+{
+    public override string Text =>
+        $"{Function}({string.Join(", ", Arguments.Zip(Labels, (argument, label) => label is null ? argument.Text : $"{label} = {argument.Text}"))})";
+
+    public override IEnumerable<Expression> Children => Arguments;
+}

@@ -1,0 +1,62 @@
+using System.Text.RegularExpressions;
+
+namespace SparseLme.Data;
+
+/// <summary>Splits a formula into names, numbers and symbols.</summary>
+internal static partial class FormulaTokens
+{
+    public const char Name = 'a', Number = '0', End = '$';
+
+    public static bool IsName(string text) => PlainName().Match(text) is { Success: true } match && match.Length == text.Length;
+
+    public static List<Token> Split(string formula)
+    {
+        var tokens = new List<Token>();
+        for (var at = 0; at < formula.Length;)
+        {
+            var (token, length) = char.IsWhiteSpace(formula[at]) ? (null, 1) : Next(formula, at);
+            tokens.AddRange(token is null ? [] : [token]);
+            at += length;
+        }
+
+        return [.. tokens, new(End, "", formula.Length)];
+    }
+
+    public static InputException Fault(int position, string problem) => new($"Cannot read the formula at character {position + 1}: {problem}");
+
+    private static (Token? Token, int Length) Next(string formula, int at)
+    {
+        if (formula[at] == '`')
+        {
+            var end = formula.IndexOf('`', at + 1);
+            return end > at + 1 ? (new(Name, formula[(at + 1)..end], at), end + 1 - at) : throw Fault(at, "a backtick needs a name and a closing backtick.");
+        }
+
+        if (Numeral().Match(formula, at) is { Success: true } number)
+        {
+            return (new(Number, number.Value, at), number.Length);
+        }
+
+        if (PlainName().Match(formula, at) is { Success: true } name)
+        {
+            return (new(Name, name.Value, at), name.Length);
+        }
+
+        return formula.AsSpan(at) switch
+        {
+            ['|', '|', ..] => (new('|', "||", at), 2),
+            ['*', '*', ..] => (new('^', "**", at), 2),
+            ['~' or '+' or '-' or '*' or '/' or '^' or ':' or '(' or ')' or ',' or '|' or '=', ..] => (new(formula[at], formula[at..(at + 1)], at), 1),
+            _ => throw Fault(at, $"{Wording.Quote(formula[at..(at + 1)])} has no meaning here. Put an unusual column name in backticks, as in `body weight`."),
+        };
+    }
+
+    [GeneratedRegex(@"\G(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")]
+    private static partial Regex Numeral();
+
+    [GeneratedRegex(@"\G[\p{L}._][\p{L}\p{M}\p{N}._]*")]
+    private static partial Regex PlainName();
+}
+
+/// <param name="Kind">The symbol itself, or one of the kinds in <see cref="FormulaTokens"/>.</param>
+internal sealed record Token(char Kind, string Text, int Position);

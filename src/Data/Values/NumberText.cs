@@ -1,0 +1,78 @@
+namespace SparseLme.Data;
+
+/// <summary>Numbers as people write them.</summary>
+internal static class NumberText
+{
+    private const int MaxLength = 400;
+    private const string GroupSpaces = " \u00A0\u202F\u2009'\u2019";
+
+    /// <summary>Whether the text is a number just as our own files write one.</summary>
+    public static bool IsPlain(ReadOnlySpan<char> text) =>
+        text.Length > 0 && (char.IsAsciiDigit(text[^1]) || text[^1] == '.')
+        && double.TryParse(text, NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out _);
+
+    public static string Format(double value) => value.ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>The value under one decimal mark, or NaN. The other mark may group thousands. A time such as 1:53.28 is seconds.</summary>
+    public static double Parse(ReadOnlySpan<char> text, char mark)
+    {
+        var sign = text is ['-' or '\u2212' or '\u2013', ..] ? -1 : 1;
+        text = sign < 0 || text.StartsWith('+') ? text[1..].TrimStart() : text;
+        var size = text.Length is 0 or > MaxLength ? double.NaN
+            : text.Contains(':') ? Seconds(text, mark)
+            : char.IsAsciiDigit(text[0]) || text[0] == mark ? Unsigned(text, mark)
+            : text.Equals("inf", StringComparison.OrdinalIgnoreCase) || text.Equals("infinity", StringComparison.OrdinalIgnoreCase) || text is "∞"
+                ? double.PositiveInfinity : double.NaN;
+
+        // Adding zero turns −0 into 0.
+        return sign * size + 0.0;
+    }
+
+    private static double Unsigned(ReadOnlySpan<char> text, char mark)
+    {
+        Span<char> plain = stackalloc char[text.Length];
+        var (length, digits, groups, isWhole) = (0, 0, 0, true);
+        foreach (var character in text)
+        {
+            var isGroupMark = character != mark && (character is '.' or ',' || GroupSpaces.Contains(character, StringComparison.Ordinal));
+            if (isGroupMark)
+            {
+                if (!isWhole || text[0] == '0' || (groups++ == 0 ? digits is 0 or > 3 : digits != 3))
+                {
+                    return double.NaN;
+                }
+
+                digits = 0;
+                continue;
+            }
+
+            isWhole &= char.IsAsciiDigit(character);
+            digits += isWhole ? 1 : 0;
+            plain[length++] = character == mark ? '.' : character == '\u2212' ? '-' : character;
+        }
+
+        return (groups == 0 || digits == 3)
+            && double.TryParse(plain[..length], NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out var value)
+            ? value : double.NaN;
+    }
+
+    /// <summary>Decimal arithmetic, so that 1:53.28 is exactly the number that 113.28 is.</summary>
+    private static double Seconds(ReadOnlySpan<char> text, char mark)
+    {
+        var parts = text.ToString().Split(':');
+        var total = 0m;
+        for (var at = 0; at < parts.Length; at++)
+        {
+            var style = at == parts.Length - 1 && !parts[at].Contains(mark == '.' ? ',' : '.', StringComparison.Ordinal) ? NumberStyles.AllowDecimalPoint : NumberStyles.None;
+            if (parts.Length > 3 || parts[at].Length > 20
+                || !decimal.TryParse(parts[at].Replace(mark, '.'), style, CultureInfo.InvariantCulture, out var part) || (at > 0 && part >= 60))
+            {
+                return double.NaN;
+            }
+
+            total = 60 * total + part;
+        }
+
+        return double.Parse(total.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    }
+}

@@ -1,0 +1,38 @@
+using MemoryPack;
+using SparseLme.Data;
+using SparseLme.Numerics;
+
+namespace SparseLme.Grains;
+
+/// <summary>One individual: the owner of its rows, window, latents and draws.</summary>
+[Alias("individual")]
+internal interface IIndividualGrain : IGrainWithStringKey
+{
+    /// <summary>Takes up a stored state, new rows, or both.</summary>
+    /// <returns>Null if the grain is not on its shard's silo. It then steps down, and the next call wakes it there.</returns>
+    [Alias("wake")]
+    Task<RowCounts?> Wake(Packed<Awakening> awakening);
+
+    /// <summary>
+    /// Takes a seat in a channel of this silo, and does the work of every round that comes through it until it closes.
+    /// One call spans many rounds, because a call costs more than a round's work for a typical individual.
+    /// </summary>
+    [Alias("attend"), ResponseTimeout("7.00:00:00")]
+    Task Attend(Guid channel, int seat);
+
+    [Alias("save")]
+    Task Save(long generation);
+}
+
+/// <param name="Silo">Where the shard is.</param>
+/// <param name="Generation">The record to start from, or 0 for none.</param>
+[MemoryPackable]
+internal sealed partial record Awakening(string Silo, ModelSpec Model, long Generation, IndividualRows? NewRows);
+
+/// <param name="Repeats">How many of the new rows equal one that was there already.</param>
+[GenerateSerializer, Immutable, Alias("row-counts")]
+internal sealed record RowCounts([property: Id(0)] int Rows, [property: Id(1)] int Individuals, [property: Id(2)] int Repeats)
+{
+    public static RowCounts Total(IReadOnlyCollection<RowCounts> parts) =>
+        new(parts.Sum(part => part.Rows), parts.Sum(part => part.Individuals), parts.Sum(part => part.Repeats));
+}

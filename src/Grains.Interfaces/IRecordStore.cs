@@ -1,0 +1,25 @@
+namespace SparseLme.Grains;
+
+/// <summary>Grain storage in which a grain has a record for each generation, so that a checkpoint is written beside the last.</summary>
+internal interface IRecordStore
+{
+    /// <summary>The record, or null if there is none, and its version.</summary>
+    Task<(T? Value, string? Version)> Read<T>(GrainId grain, long generation)
+        where T : class;
+
+    /// <summary>Writes a new record, or replaces the given version of one. It fails if someone else got there first.</summary>
+    /// <returns>The new version.</returns>
+    Task<string?> Write<T>(GrainId grain, long generation, T value, string? version = null)
+        where T : class;
+
+    /// <summary>Deletes the records of a fit's shards and individuals, except those of some generations.</summary>
+    Task Sweep(string fit, IReadOnlyCollection<long> keep);
+}
+
+internal static class RecordStoreExtensions
+{
+    /// <summary>A record that another one names, and that therefore must exist.</summary>
+    public static async Task<T> ReadNamed<T>(this IRecordStore store, GrainId grain, long generation)
+        where T : class =>
+        (await store.Read<T>(grain, generation)).Value ?? throw new InvalidDataException($"The record of {grain.Key} is missing.");
+}

@@ -1,0 +1,41 @@
+using MemoryPack;
+using SparseLme.Data;
+using SparseLme.Numerics;
+
+namespace SparseLme.Grains;
+
+/// <summary>
+/// A fixed share of a fit's individuals, on their silo. It passes each round to them and sums their replies.
+/// Every call names its epoch; a shard that has lost that epoch's state throws, and the coordinator returns to a checkpoint.
+/// </summary>
+[Alias("shard")]
+internal interface IShardGrain : IGrainWithStringKey
+{
+    /// <summary>Starts an epoch from a checkpoint, and drops whatever was in memory.</summary>
+    [Alias("open")]
+    Task Open(Packed<ShardOpening> opening);
+
+    [Alias("change")]
+    Task<RowCounts> Change(long epoch, Packed<RowChanges> changes);
+
+    /// <summary>Runs a round. Asking for the last round again gives its answer again, and changes nothing.</summary>
+    [Alias("advance")]
+    Task<Packed<Sums>> Advance(long epoch, Packed<Round> round);
+
+    /// <summary>Writes a generation: the individuals that have taken part, and then the list of members.</summary>
+    [Alias("save")]
+    Task<RowCounts> Save(long epoch, long generation);
+
+    /// <summary>Ends the individuals' open calls.</summary>
+    [Alias("close")]
+    Task Close(long epoch);
+}
+
+/// <param name="Generation">The shard's record, or 0 if it has no members yet.</param>
+/// <param name="ChangedOnly">Whether only individuals with new rows take part in rounds.</param>
+[MemoryPackable]
+internal sealed partial record ShardOpening(long Epoch, int Index, ModelSpec Model, long Generation, bool ChangedOnly);
+
+/// <summary>New rows, and ids to forget first. An id in both lists has its rows replaced.</summary>
+[MemoryPackable]
+internal sealed partial record RowChanges(IndividualRows[] Added, string[] Removed);

@@ -1,0 +1,157 @@
+using SparseLme.Data;
+using SparseLme.Numerics;
+
+namespace SparseLme.Grains;
+
+/// <summary>Keeps the list of its individuals, feeds them rounds through a <see cref="RoundChannel"/>, and sums their replies.</summary>
+[GrainType("shard")]
+internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, ComputeGate gate) : Grain, IShardGrain
+{
+    private const int PlacementAttempts = 20;
+
+    // A round never spans an await, so each thread can keep one warm workspace for all shards.
+    [ThreadStatic]
+    private static Workspace? _workspace;
+
+    private readonly SortedDictionary<string, Member> _members = new(StringComparer.Ordinal);
+    private readonly SortedSet<string> _awake = new(StringComparer.Ordinal);
+    private ShardOpening? _opening;
+    private Sitting? _sitting;
+    private (long Number, Packed<Sums> Reply)? _lastRound;
+
+    public async Task Open(Packed<ShardOpening> opening)
+    {
+        if (opening.Value.Epoch < _opening?.Epoch)
+        {
+            throw new StateLostException(this.GetPrimaryKeyString());
+        }
+
+        await Dismiss();
+        (_opening, _lastRound) = (null, null);
+        _members.Clear();
+        _awake.Clear();
+        var generation = opening.Value.Generation;
+        foreach (var member in generation == 0 ? [] : (await store.ReadNamed<ShardRecord>(this.GetGrainId(), generation)).Members)
+        {
+            _members[member.Id] = member;
+        }
+
+        _opening = opening.Value;
+    }
+
+    public async Task<RowCounts> Change(long epoch, Packed<RowChanges> changes)
+    {
+        var opening = OpeningOf(epoch);
+        Array.ForEach(changes.Value.Removed, id => _members.Remove(id));
+        return RowCounts.Total(await Task.WhenAll(changes.Value.Added.Select(rows => Wake(opening, rows.Id, rows))));
+    }
+
+    public async Task<Packed<Sums>> Advance(long epoch, Packed<Round> round)
+    {
+        var opening = OpeningOf(epoch);
+        if (_lastRound is var (number, reply) && number >= round.Value.Number)
+        {
+            return number == round.Value.Number ? reply : throw new InvalidOperationException($"Round {round.Value.Number} came after round {number}.");
+        }
+
+        var sitting = _sitting ?? await Convene(opening);
+        await gate.Enter();
+        try
+        {
+            if (Run(opening, round.Value, sitting.Channel) is { } sums)
+            {
+                _lastRound = (round.Value.Number, new(sums));
+                return _lastRound.Value.Reply;
+            }
+        }
+        finally
+        {
+            gate.Leave();
+        }
+
+        // Some individuals have made the round and some have not, so only a checkpoint can be trusted.
+        _opening = null;
+        await Dismiss();
+        await Task.WhenAll(sitting.Calls);
+        throw new StateLostException(this.GetPrimaryKeyString());
+    }
+
+    public async Task<RowCounts> Save(long epoch, long generation)
+    {
+        var opening = OpeningOf(epoch);
+        await Dismiss();
+        await WakeTheRest(opening);
+        await Task.WhenAll(_awake.Select(id => GrainOf(id).Save(generation)));
+        foreach (var id in _awake)
+        {
+            _members[id] = _members[id] with { Generation = generation };
+        }
+
+        await store.Write(this.GetGrainId(), generation, new ShardRecord([.. _members.Values]));
+        return new(_members.Values.Sum(member => member.Rows), _members.Count, 0);
+    }
+
+    public Task Close(long epoch) => _opening?.Epoch > epoch ? Task.CompletedTask : Dismiss();
+
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => Dismiss();
+
+    private static Sums? Run(ShardOpening opening, Round round, RoundChannel channel)
+    {
+        var workspace = _workspace ??= new();
+        workspace.Begin(opening.Model, round, opening.Index);
+        return channel.Offer(workspace) ? workspace.Finish() : null;
+    }
+
+    private ShardOpening OpeningOf(long epoch) => _opening?.Epoch == epoch ? _opening : throw new StateLostException(this.GetPrimaryKeyString());
+
+    private IIndividualGrain GrainOf(string id) => GrainFactory.GetGrain<IIndividualGrain>(GrainKeys.Individual(this.GetPrimaryKeyString(), id));
+
+    private async Task<RowCounts> Wake(ShardOpening opening, string id, IndividualRows? newRows)
+    {
+        var generation = _members.GetValueOrDefault(id)?.Generation ?? 0;
+        for (var attempt = 0; attempt < PlacementAttempts; await Task.Delay(10 * attempt++))
+        {
+            if (await GrainOf(id).Wake(new(new(RuntimeIdentity, opening.Model, generation, newRows))) is { } counts)
+            {
+                _members[id] = new(id, counts.Rows, generation);
+                _awake.Add(id);
+                return counts;
+            }
+        }
+
+        throw new StateLostException(GrainKeys.Individual(this.GetPrimaryKeyString(), id));
+    }
+
+    private Task<RowCounts[]> WakeTheRest(ShardOpening opening) =>
+        Task.WhenAll((opening.ChangedOnly ? [] : _members.Keys.Where(id => !_awake.Contains(id)).ToList()).Select(id => Wake(opening, id, null)));
+
+    private async Task<Sitting> Convene(ShardOpening opening)
+    {
+        await WakeTheRest(opening);
+        var (key, channel) = (Guid.NewGuid(), new RoundChannel(_awake.Count));
+        channels[key] = channel;
+        var sitting = _sitting = new(key, channel, [.. _awake.Select((id, seat) => GrainOf(id).Attend(key, seat))]);
+        if (await Task.WhenAny([channel.Full, .. sitting.Calls]) is var first && first != channel.Full)
+        {
+            await Dismiss();
+            await first;
+            throw new StateLostException(this.GetPrimaryKeyString());
+        }
+
+        return sitting;
+    }
+
+    /// <summary>Ends the individuals' calls. Those that failed are reported by whoever was waiting on them.</summary>
+    private async Task Dismiss()
+    {
+        if (_sitting is { } sitting)
+        {
+            _sitting = null;
+            channels.TryRemove(sitting.Key, out _);
+            sitting.Channel.Close();
+            await Task.WhenAll(sitting.Calls).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        }
+    }
+
+    private sealed record Sitting(Guid Key, RoundChannel Channel, Task[] Calls);
+}

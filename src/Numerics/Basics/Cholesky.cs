@@ -1,0 +1,59 @@
+namespace SparseLme.Numerics;
+
+/// <summary>
+/// A = L·L' for the small matrices of every round, in place and in rows of <c>size</c>. MathNet's version allocates.
+/// </summary>
+internal static class Cholesky
+{
+    /// <summary>Replaces the lower triangle with L. False if the matrix is not positive definite.</summary>
+    public static bool TryFactor(Span<double> matrix, int size)
+    {
+        for (var row = 0; row < size; row++)
+        {
+            var values = matrix.Slice(row * size, row + 1);
+            SolveLower(matrix, size, values[..row]);
+            var pivot = values[row] - Simd.Dot(values[..row], values);
+            if (!(pivot > 0 && double.IsFinite(pivot)))
+            {
+                return false;
+            }
+
+            values[row] = Math.Sqrt(pivot);
+        }
+
+        return true;
+    }
+
+    /// <summary>
+    /// Factors a matrix that is positive definite in exact arithmetic. Rounding can leave a pivot at zero or below
+    /// when columns coincide; it is then raised to the size of that rounding.
+    /// </summary>
+    public static void Factor(Span<double> matrix, int size)
+    {
+        for (var row = 0; row < size; row++)
+        {
+            var values = matrix.Slice(row * size, row + 1);
+            SolveLower(matrix, size, values[..row]);
+            values[row] = Math.Sqrt(Math.Max(values[row] - Simd.Dot(values[..row], values), 1e-15 * Math.Abs(values[row])));
+        }
+    }
+
+    /// <summary>x ← L⁻¹x.</summary>
+    public static void SolveLower(ReadOnlySpan<double> factor, int size, Span<double> x)
+    {
+        for (var row = 0; row < x.Length; row++)
+        {
+            x[row] = (x[row] - Simd.Dot(x[..row], factor[(row * size)..])) / factor[row * size + row];
+        }
+    }
+
+    /// <summary>x ← L'⁻¹x.</summary>
+    public static void SolveUpper(ReadOnlySpan<double> factor, int size, Span<double> x)
+    {
+        for (var row = x.Length - 1; row >= 0; row--)
+        {
+            x[row] /= factor[row * size + row];
+            Simd.AddScaled(x, -x[row], factor.Slice(row * size, row));
+        }
+    }
+}

@@ -1,0 +1,64 @@
+namespace SparseLme.Numerics;
+
+/// <summary>
+/// A law of the standardised error ε that is normal given two latents, a precision ρ and a lift d:
+/// σε | ρ, d ~ N(δd, σ²/(kρ)), with k = 1 + c² and δ = c/√k. A law without heavy tails has ρ = 1,
+/// and one without skewness has d = 0.
+/// </summary>
+internal abstract class ErrorLaw(double skewness)
+{
+    protected const double LogRootTwoPi = 0.9189385332046727;
+
+    /// <summary>c.</summary>
+    public double Skewness { get; } = skewness;
+
+    /// <summary>k.</summary>
+    public double Inflation { get; } = 1 + skewness * skewness;
+
+    /// <summary>δ.</summary>
+    public double Loading { get; } = skewness / Math.Sqrt(1 + skewness * skewness);
+
+    public virtual double Mean => 0;
+
+    public abstract double LogDensity(double z);
+
+    /// <summary>Draws ε.</summary>
+    public abstract double Draw(ref RandomStream random);
+
+    /// <summary>Draws ρ and d/σ given the standardised error.</summary>
+    public abstract (double Precision, double Lift) DrawLatents(double z, ref RandomStream random);
+
+    /// <summary>The moments of the variational law of one row's latents, in closed form.</summary>
+    public abstract LatentMoments ExpectLatents(in ErrorMoments error);
+
+    /// <summary>Draws ρ and d from their variational law.</summary>
+    public abstract (double Precision, double Lift) DrawLatents(in ErrorMoments error, ref RandomStream random);
+
+    /// <summary>The moments as the paper finds them, by averaging draws.</summary>
+    public LatentMoments AverageLatents(in ErrorMoments error, int draws, ref RandomStream random)
+    {
+        var (precision, lift, liftSquare, logPrecision) = (0.0, 0.0, 0.0, 0.0);
+        for (var draw = 0; draw < draws; draw++)
+        {
+            var (rho, d) = DrawLatents(error, ref random);
+            (precision, lift, liftSquare) = (precision + rho, lift + rho * d, liftSquare + rho * d * d);
+            logPrecision += Math.Log(rho);
+        }
+
+        return new(precision / draws, lift / draws, liftSquare / draws, logPrecision / draws, ExpectLatents(error).LogNormaliser);
+    }
+
+    /// <summary>Given ρ, the variational law of d is normal with precision ρA and centre μ, cut at zero.</summary>
+    /// <returns>A, μ, and the part kT₂ − Aμ² of ρ's rate that d does not explain.</returns>
+    protected (double Precision, double Centre, double Unexplained) LiftLaw(in ErrorMoments error)
+    {
+        var (precision, centre) = (Inflation * error.Precision, Loading * error.First / error.Precision);
+        return (precision, centre, Math.Max(Inflation * error.Second - precision * centre * centre, 0));
+    }
+}
+
+/// <summary>T₀, T₁ and T₂: the expectations of 1/σ², e/σ² and e²/σ² for one row's error e.</summary>
+internal readonly record struct ErrorMoments(double Precision, double First, double Second);
+
+/// <summary>Eρ, Eρd, Eρd² and E log ρ, with the row's part of the objective: the log of their law's normalising constant.</summary>
+internal readonly record struct LatentMoments(double Precision, double Lift, double LiftSquare, double LogPrecision, double LogNormaliser);

@@ -1,0 +1,17 @@
+namespace SparseLme.Numerics;
+
+/// <summary>The standard normal law, which needs no latents.</summary>
+internal sealed class NormalErrors() : ErrorLaw(0)
+{
+    public static ErrorFamily Family { get; } = new("normal", IsSkewed: false, HasHeavyTails: false, (_, _) => new NormalErrors());
+
+    public override double LogDensity(double z) => -z * z / 2 - LogRootTwoPi;
+
+    public override double Draw(ref RandomStream random) => random.Normal();
+
+    public override (double Precision, double Lift) DrawLatents(double z, ref RandomStream random) => (1, 0);
+
+    public override (double Precision, double Lift) DrawLatents(in ErrorMoments error, ref RandomStream random) => (1, 0);
+
+    public override LatentMoments ExpectLatents(in ErrorMoments error) => new(1, 0, 0, 0, -error.Second / 2 - LogRootTwoPi);
+}

@@ -1,0 +1,32 @@
+namespace SparseLme.Numerics;
+
+/// <summary>The sampler stops when the fixed effects, c, f, ψ and a each have enough effective draws and a small R-hat.</summary>
+internal sealed class StoppingRule(ModelSpec model, Standardisation units, int ess)
+{
+    public const double MaxRhat = 1.05;
+
+    // Predictions need this many draws however well the population parameters mix.
+    private const int MinDraws = 400;
+
+    public double? LeastEss { get; private set; }
+
+    /// <summary>Checks come less often as they grow dearer, about every 3% to 6% of the draws.</summary>
+    public static bool IsDue(int draws) => draws >= MinDraws && draws % (50 << Math.Max(int.Log2(draws / 800), 0)) == 0;
+
+    public static bool IsMet(double effectiveSize, double rhat, int ess) => effectiveSize >= ess && rhat <= MaxRhat;
+
+    public bool Holds(IReadOnlyList<TraceRow> draws)
+    {
+        // The fixed effects mix best, so they are rarely worth computing.
+        LeastEss = null;
+        return AllPass([.. Parameter.Of(model, units).Where(parameter => parameter.IsWatched).Select(parameter => parameter.Series(draws))])
+            && AllPass(Parameter.FixedSeries(draws, units));
+    }
+
+    private bool AllPass(double[][] series)
+    {
+        var sizes = Array.ConvertAll(series, values => Diagnostics.BulkEss([values]));
+        LeastEss = Math.Min(LeastEss ?? double.MaxValue, sizes.Min());
+        return LeastEss >= ess && series.Zip(sizes).All(pair => IsMet(pair.Second, Diagnostics.Rhat([pair.First]), ess));
+    }
+}

@@ -1,0 +1,104 @@
+namespace SparseLme.Numerics;
+
+/// <summary>
+/// One individual's rows, reduced to the live columns: those of S that are not zero throughout. Index 0 of Z is the
+/// individual's intercept, and index l + 1 is column <c>Live[l]</c>.
+/// </summary>
+internal sealed class IndividualDesign
+{
+    private readonly double[] _fixed, _columns = [];
+    private readonly int _fixedCount;
+
+    public IndividualDesign(ModelSpec model, Observations rows)
+    {
+        (Response, _fixed, _fixedCount) = (rows.Response, rows.Fixed, model.FixedCount);
+        Live = LiveColumns(model, rows);
+        if (model.RampCentre is { } centre && Live.Length > 0)
+        {
+            Centre = PlaceOf(centre);
+            Places = Array.ConvertAll(rows.Selectable, PlaceOf);
+            return;
+        }
+
+        _columns = new double[RowCount * Size];
+        for (var row = 0; row < RowCount; row++)
+        {
+            _columns[row * Size] = 1;
+            for (var column = 0; column < Live.Length; column++)
+            {
+                _columns[row * Size + column + 1] = model.SelectableValue(rows.SelectableRow(row), Live[column]);
+            }
+        }
+    }
+
+    public double[] Response { get; }
+
+    public int[] Live { get; }
+
+    /// <summary>Where each row lies among the live ramps, if the columns are ramps.</summary>
+    public RampPlace[]? Places { get; }
+
+    public RampPlace Centre { get; }
+
+    public int RowCount => Response.Length;
+
+    /// <summary>The number of columns of Z.</summary>
+    public int Size => Live.Length + 1;
+
+    public static int[] LiveColumns(ModelSpec model, Observations rows)
+    {
+        if (model.RampCentre is { } centre)
+        {
+            var (low, high) = (Math.Min(centre, rows.Selectable.Min()), Math.Max(centre, rows.Selectable.Max()));
+            return low == high ? [] : [.. Enumerable.Range((int)low, (int)Math.Ceiling(high) - (int)low)];
+        }
+
+        return [.. Enumerable.Range(0, model.SelectableCount)
+            .Where(column => Enumerable.Range(0, rows.Count).Any(row => rows.Selectable[row * model.SelectableCount + column] != 0))];
+    }
+
+    public ReadOnlySpan<double> FixedRow(int row) => _fixed.AsSpan(row * _fixedCount, _fixedCount);
+
+    /// <summary>y − Xζ.</summary>
+    public void Residuals(ReadOnlySpan<double> fixedEffects, Span<double> residuals)
+    {
+        for (var row = 0; row < residuals.Length; row++)
+        {
+            residuals[row] = Response[row] - Simd.Dot(FixedRow(row), fixedEffects);
+        }
+    }
+
+    /// <summary>Z, row by row. Ramps are written out in the buffer.</summary>
+    public ReadOnlySpan<double> Columns(ref double[] buffer)
+    {
+        if (Places is null)
+        {
+            return _columns;
+        }
+
+        var columns = Simd.Scratch(ref buffer, RowCount * Size);
+        for (var row = 0; row < RowCount; row++)
+        {
+            var values = columns.Slice(row * Size, Size);
+            values[0] = 1;
+            for (var ramp = 0; ramp < Live.Length; ramp++)
+            {
+                values[ramp + 1] = Places[row].Height(ramp) - Centre.Height(ramp);
+            }
+        }
+
+        return columns;
+    }
+
+    private RampPlace PlaceOf(double position)
+    {
+        var ramp = Math.Min((int)position, Live[^1]);
+        return new(ramp - Live[0], position - ramp);
+    }
+}
+
+/// <summary>A point that is <paramref name="Fraction"/> of the way up one ramp, past all the ramps before it.</summary>
+internal readonly record struct RampPlace(int Ramp, double Fraction)
+{
+    public double Height(int ramp) => ramp < Ramp ? 1 : ramp == Ramp ? Fraction : 0;
+}

@@ -1,0 +1,23 @@
+namespace SparseLme.Numerics;
+
+/// <summary>
+/// Which sweeps an individual keeps, when it has room for only so many and nobody knows how long the run will be:
+/// whenever the room is full, every other draw goes and the spacing doubles.
+/// </summary>
+internal readonly record struct DrawSchedule(int Capacity)
+{
+    /// <summary>Fits of very many individuals keep fewer draws of each, which bounds memory and the stored file.</summary>
+    public static int CapacityFor(int individuals) => 2 * Math.Clamp(2_000_000 / individuals, 40, 200);
+
+    /// <summary>The gap between kept sweeps, once this many have run.</summary>
+    public int Spacing(int sweeps) => (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)((sweeps + Capacity - 1) / Capacity));
+
+    /// <summary>Where the draw of a sweep, counted from 0, is kept, or −1.</summary>
+    public int SlotOf(int sweep) => sweep % Spacing(sweep + 1) == 0 ? sweep / Spacing(sweep + 1) : -1;
+
+    public IEnumerable<T> Kept<T>(IReadOnlyCollection<T> sweeps)
+    {
+        var spacing = Spacing(sweeps.Count);
+        return sweeps.Where((_, sweep) => sweep % spacing == 0);
+    }
+}

@@ -1,0 +1,96 @@
+namespace SparseLme.Numerics;
+
+/// <summary>One individual's posterior: running moments over every sweep, and a bounded number of draws.</summary>
+[MemoryPackable]
+internal sealed partial class IndividualPosterior
+{
+    private float[] _draws = [];
+    private int _drawValues;
+
+    public double Weight { get; set; }
+
+    public double SigmaSum { get; set; }
+
+    /// <summary>The sum of σ times the mean of the error law, which is part of every fitted value.</summary>
+    public double ErrorMeanSum { get; set; }
+
+    /// <summary>Sums for each column of Z, with the intercept first.</summary>
+    public required ColumnSums[] Columns { get; init; }
+
+    /// <summary>Draw by draw: σ, then β, with exactly zero for a column that is left out.</summary>
+    public ArraySegment<float> Draws
+    {
+        get => new(_draws, 0, _drawValues);
+        set => (_draws, _drawValues) = (value.Array?.Length == value.Count ? value.Array : [.. value], value.Count);
+    }
+
+    [MemoryPackIgnore]
+    public int DrawCount => _drawValues / (Columns.Length + 1);
+
+    [MemoryPackIgnore]
+    public double Sigma => SigmaSum / Weight;
+
+    [MemoryPackIgnore]
+    public double ErrorMean => ErrorMeanSum / Weight;
+
+    /// <summary>The expected number of selected columns.</summary>
+    [MemoryPackIgnore]
+    public double Size => Columns.Skip(1).Sum(column => column.Included) / Weight;
+
+    public static IndividualPosterior Empty(int size) => new() { Columns = new ColumnSums[size] };
+
+    public double Mean(int column) => Columns[column].Sum / Weight;
+
+    public double Deviation(int column) => Math.Sqrt(Math.Max(Columns[column].Squares / Weight - Mean(column) * Mean(column), 0));
+
+    public double Inclusion(int column) => Math.Min(Columns[column].Included / Weight, 1);
+
+    public ReadOnlySpan<float> Draw(int slot) => _draws.AsSpan(slot * (Columns.Length + 1), Columns.Length + 1);
+
+    public void AddSigma(double weight, double sigma, double errorMean) =>
+        (Weight, SigmaSum, ErrorMeanSum) = (Weight + weight, SigmaSum + weight * sigma, ErrorMeanSum + weight * sigma * errorMean);
+
+    public void AddCoefficient(double weight, int column, double mean, double variance)
+    {
+        ref var sums = ref Columns[column];
+        sums = new(sums.Included + weight, sums.Sum + weight * mean, sums.Squares + weight * (mean * mean + variance));
+    }
+
+    public void AddDraw(double sigma, double errorMean, ReadOnlySpan<double> coefficients)
+    {
+        AddSigma(1, sigma, errorMean);
+        var columns = Columns.AsSpan(0, coefficients.Length);
+        for (var column = 0; column < columns.Length; column++)
+        {
+            var value = coefficients[column];
+            ref var sums = ref columns[column];
+            sums = new(sums.Included + (value != 0 ? 1 : 0), sums.Sum + value, sums.Squares + value * value);
+        }
+    }
+
+    /// <summary>Keeps a draw in the slot that <see cref="DrawSchedule"/> gives it, thinning the others if that is taken.</summary>
+    public void Keep(int slot, int capacity, double sigma, ReadOnlySpan<double> coefficients)
+    {
+        var width = Columns.Length + 1;
+        if (_draws.Length < capacity * width)
+        {
+            Array.Resize(ref _draws, capacity * width);
+        }
+
+        for (var kept = slot < DrawCount ? 1 : slot; kept < slot; kept++)
+        {
+            Array.Copy(_draws, 2 * kept * width, _draws, kept * width, width);
+        }
+
+        var draw = _draws.AsSpan(slot * width, width);
+        draw[0] = (float)sigma;
+        for (var column = 0; column < coefficients.Length; column++)
+        {
+            draw[column + 1] = (float)coefficients[column];
+        }
+
+        _drawValues = (slot + 1) * width;
+    }
+}
+
+internal readonly record struct ColumnSums(double Included, double Sum, double Squares);

@@ -1,0 +1,141 @@
+using MathNet.Numerics.Distributions;
+
+namespace SparseLme.Numerics;
+
+/// <summary>
+/// The posterior predictive law of a new result, as a mixture of error laws over the stored draws. What a draw leaves
+/// open (dead columns, and a new individual's σ and intercept) is simulated several times for it, from a stream that is
+/// the same for every row, so that a row's answer does not depend on the others in its file.
+/// </summary>
+internal sealed class PredictiveLaw(Trajectory trajectory)
+{
+    private const int ComponentsIfKnown = 1000, ComponentsIfNew = 4000;
+
+    private Component[] _components = [];
+    private Scenario[]? _scenarios;
+    private int _count;
+
+    private PopulationPosterior Population => trajectory.Population;
+
+    private ReadOnlySpan<Component> Components => _components.AsSpan(0, _count);
+
+    /// <summary>Moves to a row, and returns its mean.</summary>
+    public FittedValue Load(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> selectableRow)
+    {
+        var fitted = trajectory.At(fixedRow, selectableRow);
+        var locations = trajectory.Locations;
+        var isSettled = !trajectory.IsNew && trajectory.DeadSquares.Count == 0;
+        var scenarios = isSettled ? [] : _scenarios ??= Simulate();
+        var components = Simd.Scratch(ref _components, _count = isSettled ? locations.Length : scenarios.Length);
+        var random = new RandomStream(Population.Model.Seed, 1, -1);
+        for (var at = 0; at < components.Length; at++)
+        {
+            var draw = at % locations.Length;
+            if (isSettled)
+            {
+                components[at] = new(draw, locations[draw], trajectory.Sigmas[draw], 0, 0, 0);
+                continue;
+            }
+
+            var (scenario, chi, squares) = (scenarios[at], Population.Draws[draw], 0.0);
+            for (var column = 0; column < trajectory.DeadSquares.Count; column++)
+            {
+                squares += random.Uniform() < scenario.InclusionRate ? trajectory.DeadSquares[column] : 0;
+            }
+
+            var spread = Math.Sqrt(chi.SlabVariance * squares + (trajectory.IsNew ? chi.InterceptVariance : 0));
+            components[at] = new(draw, locations[draw], scenario.Sigma, spread, scenario.Normal, scenario.Error);
+        }
+
+        return fitted;
+    }
+
+    public double Cdf(double value) => CdfAndDensity(value).Probability;
+
+    public double LogDensity(double value)
+    {
+        var (peak, total) = (double.NegativeInfinity, 0.0);
+        foreach (var component in Components)
+        {
+            var (law, z) = (Population.Laws[component.Draw], (value - component.Location) / component.Sigma);
+
+            // z is a normal part plus an error. Sampling either one alone fails in some tail, so both samples are
+            // combined by the balance heuristic of Veach and Guibas (1995).
+            if (component.Spread > 0)
+            {
+                Add(Balance(law, z, z - component.Spread * component.Normal, component.Spread), component.Sigma);
+            }
+
+            Add(component.Spread > 0 ? Balance(law, z, component.Error, component.Spread) : law.LogDensity(z), component.Sigma);
+        }
+
+        return peak + Math.Log(total / _count);
+
+        void Add(double log, double sigma) =>
+            (peak, total) = log > peak ? (log, total * Math.Exp(peak - log) + 1 / sigma) : (peak, total + Math.Exp(log - peak) / sigma);
+    }
+
+    /// <summary>By Newton's method from a normal guess, within a bracket that bisection falls back on.</summary>
+    public double Quantile(double probability, FittedValue fitted)
+    {
+        var step = Math.Sqrt(fitted.Deviation * fitted.Deviation + _components[0].Sigma * _components[0].Sigma);
+        var (value, low, high) = (fitted.Mean + step * Normal.InvCDF(0, 1, probability), double.NegativeInfinity, double.PositiveInfinity);
+        for (var iteration = 0; iteration < 100; iteration++)
+        {
+            var (cdf, density) = CdfAndDensity(value);
+            (low, high) = cdf < probability ? (value, high) : (low, value);
+            var next = value + Math.Clamp((probability - cdf) / (density + double.Epsilon), -step, step);
+            if (Math.Abs(cdf - probability) < 1e-4 * Math.Min(probability, 1 - probability))
+            {
+                return next;
+            }
+
+            (value, step) = (next > low && next < high ? next : (low + high) / 2, 1.5 * step);
+        }
+
+        return value;
+    }
+
+    /// <summary>The log of pq/(p + q), for the error's density p and the normal part's q.</summary>
+    private static double Balance(ErrorLaw law, double z, double error, double spread)
+    {
+        var (logError, logNormal) = (law.LogDensity(error), Normal.PDFLn(0, spread, z - error));
+        return Math.Min(logError, logNormal) - Math.Log(1 + Math.Exp(-Math.Abs(logError - logNormal)));
+    }
+
+    private (double Probability, double Density) CdfAndDensity(double value)
+    {
+        var (cdfs, probability, density) = (Population.Cdfs, 0.0, 0.0);
+        foreach (var component in Components)
+        {
+            var perSigma = 1 / component.Sigma;
+            var at = cdfs[component.Draw].At((value - component.Location) * perSigma - component.Spread * component.Normal);
+            (probability, density) = (probability + at.Probability, density + at.Density * perSigma);
+        }
+
+        return (probability / _count, density / _count);
+    }
+
+    private Scenario[] Simulate()
+    {
+        var draws = Population.Draws.Length;
+        var scenarios = new Scenario[((trajectory.IsNew ? ComponentsIfNew : ComponentsIfKnown) + draws - 1) / draws * draws];
+        var random = new RandomStream(Population.Model.Seed, 2, -1);
+        for (var at = 0; at < scenarios.Length; at++)
+        {
+            var (chi, (a, b)) = (Population.Draws[at % draws], trajectory.InclusionCounts[at % draws]);
+            var sigma = trajectory.IsNew ? Math.Sqrt(chi.VarianceScale / Math.Max(random.Gamma(chi.VarianceShape), 1e-100)) : trajectory.Sigmas[at % draws];
+
+            // Steps of the golden ratio spread the normal values evenly over their quantiles.
+            var normal = Normal.InvCDF(0, 1, (0.5 + at * 0.6180339887498949) % 1);
+            scenarios[at] = new(sigma, random.Beta(a, b), normal, Population.Laws[at % draws].Draw(ref random));
+        }
+
+        return scenarios;
+    }
+
+    private readonly record struct Scenario(double Sigma, double InclusionRate, double Normal, double Error);
+
+    /// <summary>Location + σ(Spread·N + ε), with one simulated value each of N and of ε.</summary>
+    private readonly record struct Component(int Draw, double Location, double Sigma, double Spread, double Normal, double Error);
+}

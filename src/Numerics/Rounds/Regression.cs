@@ -1,0 +1,59 @@
+namespace SparseLme.Numerics;
+
+/// <summary>Generalised least squares for ζ with the individuals' coefficients integrated out: HΔ = v.</summary>
+internal sealed class Regression
+{
+    // In working units a real ζ is about 1 or less, so this prior is flat for every purpose. It only keeps ζ finite
+    // where removing individuals has left a column without data.
+    private const double PriorPrecision = 1e-8;
+
+    private readonly int _size;
+    private readonly double[] _current, _factor, _whitened;
+
+    /// <param name="current">The ζ at which the sums were taken.</param>
+    public Regression(Sums sums, double[] current)
+    {
+        (_size, _current) = (current.Length, current);
+        (_factor, _whitened) = (new double[_size * _size], sums.Regression[(_size * (_size + 1))..^1]);
+        for (var row = 0; row < _size; row++)
+        {
+            Array.Copy(sums.Regression, row * (_size + 1), _factor, row * _size, _size);
+            _factor[row * (_size + 1)] += PriorPrecision;
+            _whitened[row] -= PriorPrecision * current[row];
+        }
+
+        Cholesky.Factor(_factor, _size);
+        Cholesky.SolveLower(_factor, _size, _whitened);
+    }
+
+    /// <summary>ζ + H⁻¹v.</summary>
+    public double[] Maximise() => Move([.. _whitened]);
+
+    /// <summary>A draw from N(ζ + H⁻¹v, H⁻¹).</summary>
+    public double[] Draw(ref RandomStream random)
+    {
+        var step = new double[_size];
+        for (var column = 0; column < _size; column++)
+        {
+            step[column] = _whitened[column] + random.Normal();
+        }
+
+        return Move(step);
+    }
+
+    /// <summary>Vectors whose outer products sum to H⁻¹.</summary>
+    public double[][] CovarianceRoots() => [.. Enumerable.Range(0, _size).Select(column =>
+    {
+        var root = new double[_size];
+        root[column] = 1;
+        Cholesky.SolveUpper(_factor, _size, root);
+        return root;
+    })];
+
+    private double[] Move(double[] step)
+    {
+        Cholesky.SolveUpper(_factor, _size, step);
+        Simd.AddScaled(step, 1, _current);
+        return step;
+    }
+}

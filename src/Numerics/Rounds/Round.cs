@@ -1,0 +1,33 @@
+namespace SparseLme.Numerics;
+
+/// <summary>One request to every individual of a fit. They answer by adding to <see cref="Sums"/>.</summary>
+[MemoryPackable]
+[MemoryPackUnion(0, typeof(StartRound))]
+[MemoryPackUnion(1, typeof(ExpectRound))]
+[MemoryPackUnion(2, typeof(SummariseRound))]
+[MemoryPackUnion(3, typeof(SelectRound))]
+[MemoryPackUnion(4, typeof(DrawRound))]
+internal abstract partial class Round
+{
+    private ErrorLaw? _law;
+
+    /// <summary>Counts up through a fit. It names the random streams, and lets a shard recognise a repeated request.</summary>
+    public required long Number { get; init; }
+
+    public required Population Population { get; init; }
+
+    /// <summary>The error law, with tables that all the shards of a silo share.</summary>
+    public ErrorLaw LawOf(ModelSpec model) => _law ??= model.Family.At(Population);
+
+    /// <summary>Zeros for what this round reports.</summary>
+    public abstract Sums NewSums(ModelSpec model);
+
+    public abstract void Advance(Individual individual, Workspace workspace, ref RandomStream random);
+}
+
+/// <summary>Carries a round to every individual.</summary>
+internal interface IRoundRunner
+{
+    /// <summary>The sums of each shard, always in the same order.</summary>
+    Task<Sums[]> Run(Round round);
+}

@@ -1,0 +1,49 @@
+namespace SparseLme.Numerics;
+
+/// <summary>Draws of the population parameters given the individuals' γ, β and σ. Each is made on a log or logit scale.</summary>
+internal static class Conditionals
+{
+    public static Population Inclusion(Population population, SizeCounts sizes, int individuals, ref RandomStream random)
+    {
+        var (logit, logSum) = (Special.Logit(population.InclusionRate), Math.Log(population.InclusionSum));
+        logit = SliceMove.Step(value => LogDensity(value, logSum), logit, 4 / Math.Sqrt(individuals), ref random);
+        logSum = SliceMove.Step(value => LogDensity(logit, value), logSum, 0.5, ref random);
+        return population.WithInclusion(Special.Logistic(logit), Math.Exp(logSum));
+
+        double LogDensity(double logitRate, double log)
+        {
+            var (rate, sum) = (Special.Logistic(logitRate), Math.Exp(log));
+            return sum > Population.MaxInclusionSum * (1 + 1e-12) || Math.Abs(logitRate) > 30
+                ? double.NegativeInfinity
+                : sizes.LogPrior(rate, sum) + Math.Log(rate * (1 - rate)) + Priors.LogConcentration(log);
+        }
+    }
+
+    public static Population Variances(Population population, Sums sums, int individuals, ref RandomStream random)
+    {
+        var (precision, logPrecision) = (sums[Sum.Precision], sums[Sum.LogPrecision]);
+        var logShape = SliceMove.Step(LogShapeDensity, Math.Log(population.VarianceShape), 4 / Math.Sqrt(individuals), ref random);
+        var shape = Math.Exp(logShape);
+        if (Knobs.NoCond > 0) { shape = population.VarianceShape; }
+        return population.WithVariances(shape, random.Gamma(individuals * shape) / (precision * shape)) with
+        {
+            InterceptVariance = Variance(population.InterceptVariance, Priors.InterceptVariance, individuals, sums[Sum.InterceptSquares], ref random),
+            SlabVariance = Variance(population.SlabVariance, Priors.SlabVariance, sums[Sum.Size], sums[Sum.SlabSquares], ref random),
+        };
+
+        // With b integrated out.
+        double LogShapeDensity(double log)
+        {
+            var a = Math.Exp(log);
+            return a > Population.MaxVarianceShape * (1 + 1e-12)
+                ? double.NegativeInfinity
+                : Special.GammaLn(individuals * a) - individuals * (a * Math.Log(precision) + Special.GammaLn(a)) + a * logPrecision
+                    + Priors.LogConcentration(log);
+        }
+    }
+
+    /// <summary>The variance of some centred normal values, given their number and their squares.</summary>
+    private static double Variance(double current, Func<double, double> logPrior, double count, double squares, ref RandomStream random) =>
+        Math.Exp(SliceMove.Step(
+            log => logPrior(Math.Exp(log)) + (1 - count / 2) * log - squares / 2 * Math.Exp(-log), Math.Log(current), 4 / Math.Sqrt(count + 1), ref random));
+}

@@ -1,0 +1,177 @@
+namespace SparseLme.Numerics;
+
+/// <summary>An individual's side of the collapsed Gibbs sampler.</summary>
+internal sealed class SamplerKernel
+{
+    private readonly RampSolver _ramps = new();
+    private readonly DenseSolver _dense = new();
+    private bool[] _included = [];
+    private double[] _columns = [];
+
+    public void Select(Individual individual, SelectRound round, Workspace workspace, ref RandomStream random)
+    {
+        var (design, population, sums) = (individual.Design, round.Population, workspace.Sums);
+        var state = individual.State.Sampler is { Rows.Length: > 0 } current ? Shift(current, round.Shift) : Begin(individual, population);
+        var solver = SolverFor(design);
+        var included = Included(state);
+        DrawLatents(state, round.LawOf(workspace.Model), ref random);
+        solver.Load(design, state.Rows, population, []);
+        solver.UpdateInclusion(included, state.Sigma, ref random);
+
+        // Until the next round draws β, the coefficients carry γ alone.
+        for (var column = 0; column < included.Length; column++)
+        {
+            state.Coefficients[column] = included[column] ? 1 : 0;
+        }
+
+        SizeCounts.Count(sums.Sizes, included.Count(true) - 1, included.Length - 1, 1);
+        var explained = solver.Factor(included);
+        if (round.Regresses)
+        {
+            solver.AddRegression(design, state.Rows, 1 / (state.Sigma * state.Sigma), workspace.Regression);
+        }
+        else
+        {
+            VarianceMove.Add(sums.Grid, population, Math.Max(Squares(state) - explained, 0), workspace.Model.Family.ShapePerRow * design.RowCount);
+        }
+    }
+
+    public void Draw(Individual individual, DrawRound round, Workspace workspace, ref RandomStream random)
+    {
+        var design = individual.Design;
+        var state = individual.State.Sampler ?? throw new InvalidOperationException("A sweep must select before it draws.");
+        var rows = state.Rows;
+        for (var row = 0; round.FixedChanged && row < rows.Length; row++)
+        {
+            var residual = design.Response[row] - Simd.Dot(design.FixedRow(row), round.Population.Fixed);
+            (rows[row].Target, rows[row].Residual) = (rows[row].Target + (residual - rows[row].Residual), residual);
+        }
+
+        var solver = SolverFor(design);
+        var included = Included(state);
+        solver.Load(design, rows, round.Population, included);
+        DrawCoefficients(design, state, solver.Factor(included), workspace, ref random);
+        var law = round.LawOf(workspace.Model);
+        Report(state, included.Count(true) - 1, law, workspace.Sums);
+        if (round.Sweep >= 0)
+        {
+            var posterior = round.Sweep > 0 && individual.State.Posterior is { } kept ? kept : IndividualPosterior.Empty(design.Size);
+            posterior.AddDraw(state.Sigma, law.Mean, state.Coefficients);
+            if (round.Schedule.SlotOf(round.Sweep) is >= 0 and var slot)
+            {
+                posterior.Keep(slot, round.Schedule.Capacity, state.Sigma, state.Coefficients);
+                individual.State.Posterior = posterior;
+            }
+        }
+    }
+
+    private static SamplerState Shift(SamplerState state, ErrorShift shift)
+    {
+        var rise = shift.Level * state.Sigma;
+        foreach (ref var row in state.Rows.AsSpan())
+        {
+            (row.Residual, row.Error) = (row.Residual - shift.Common, row.Error - rise);
+        }
+
+        state.Sigma *= shift.Scale;
+        return state;
+    }
+
+    private static void DrawLatents(SamplerState state, ErrorLaw law, ref RandomStream random)
+    {
+        var (sigma, perSigma, squares) = (state.Sigma, 1 / state.Sigma, 0.0);
+        foreach (ref var row in state.Rows.AsSpan())
+        {
+            var (precision, lift) = law.DrawLatents(row.Error * perSigma, ref random);
+            (row.Weight, row.Target) = (law.Inflation * precision, row.Residual - law.Loading * sigma * lift);
+            squares += precision * lift * lift;
+        }
+
+        state.LiftSquares = squares * sigma * sigma;
+    }
+
+    /// <summary>t'Wt + Σρd², which is C before the model takes out what it explains.</summary>
+    private static double Squares(SamplerState state)
+    {
+        var squares = state.LiftSquares;
+        foreach (ref var row in state.Rows.AsSpan())
+        {
+            squares += row.Weight * row.Target * row.Target;
+        }
+
+        return squares;
+    }
+
+    private static void Report(SamplerState state, int size, ErrorLaw law, Sums sums)
+    {
+        var (perSigma, intercept) = (1 / state.Sigma, state.Coefficients[0] / state.Sigma);
+        var slab = state.Coefficients.AsSpan(1);
+        sums[Sum.Size] += size;
+        sums[Sum.Sigma] += state.Sigma;
+        sums[Sum.PerSigma] += perSigma;
+        sums[Sum.Precision] += perSigma * perSigma;
+        var logPerSigma = Math.Log(perSigma);
+        sums[Sum.LogPrecision] += 2 * logPerSigma;
+        sums[Sum.Objective] += state.Rows.Length * logPerSigma;
+        sums[Sum.InterceptPerSigma] += intercept;
+        sums[Sum.InterceptPerVariance] += intercept * perSigma;
+        sums[Sum.InterceptSquares] += intercept * intercept;
+        sums[Sum.SlabSquares] += Simd.Dot(slab, slab) * perSigma * perSigma;
+        var sharpness = ErrorGrid.Sharpness(law) * perSigma;
+        foreach (ref var row in state.Rows.AsSpan())
+        {
+            SumGrid.Add(sums.Grid, sharpness * row.Error);
+        }
+    }
+
+    /// <summary>Starts on rows that the sampler has not seen, from the coefficients it has or else from the rows' mean.</summary>
+    private SamplerState Begin(Individual individual, Population population)
+    {
+        var design = individual.Design;
+        var residuals = new double[design.RowCount];
+        design.Residuals(population.Fixed, residuals);
+        var state = individual.State.Sampler ??= new()
+        {
+            Sigma = Math.Sqrt(population.ErrorVariance),
+            Coefficients = [residuals.Average(), .. new double[design.Live.Length]],
+        };
+        var columns = design.Columns(ref _columns);
+        state.Rows = new SampledRow[residuals.Length];
+        for (var row = 0; row < residuals.Length; row++)
+        {
+            state.Rows[row] = new() { Residual = residuals[row], Error = residuals[row] - Simd.Dot(state.Coefficients, columns[(row * design.Size)..]) };
+        }
+
+        return state;
+    }
+
+    private ICoefficientSolver SolverFor(IndividualDesign design) => design.Places is null ? _dense : _ramps;
+
+    private Span<bool> Included(SamplerState state)
+    {
+        var included = Simd.Scratch(ref _included, state.Coefficients.Length);
+        for (var column = 0; column < included.Length; column++)
+        {
+            included[column] = state.Coefficients[column] != 0;
+        }
+
+        included[0] = true;
+        return included;
+    }
+
+    private void DrawCoefficients(IndividualDesign design, SamplerState state, double explained, Workspace workspace, ref RandomStream random)
+    {
+        var population = workspace.Round.Population;
+        var shape = population.VarianceShape + workspace.Model.Family.ShapePerRow * design.RowCount;
+        state.Sigma = Math.Sqrt((population.VarianceScale + Math.Max(Squares(state) - explained, 0) / 2) / random.Gamma(shape));
+        SolverFor(design).Draw(design, state.Sigma, state.Coefficients, state.Rows, ref random);
+    }
+}
+
+internal static class Knobs
+{
+    public static double Get(string name, double fallback) =>
+        Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : fallback;
+
+    public static readonly double Relax = Get("RELAX", -0.8), Reflect = Get("REFLECT", 0.8), Cycle = Get("CYCLE", 2), Persist = Get("PERSIST", -0.5), NoCond = Get("NOCOND", 0);
+}

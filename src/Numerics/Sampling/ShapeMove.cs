@@ -1,0 +1,91 @@
+namespace SparseLme.Numerics;
+
+/// <summary>
+/// Moves c and f together with the errors' level and scale, with the latents integrated out. Every σ is multiplied by
+/// one factor, b with it and ψ and g against it; every individual's level rises in proportion to its σ.
+/// </summary>
+/// <remarks>
+/// The coordinates are the errors' mean, their log spread, asinh c and log(f − 2), in which the posterior is nearly normal.
+/// </remarks>
+internal sealed class ShapeMove
+{
+    private readonly Population _population;
+    private readonly ErrorFamily _family;
+    private readonly ErrorGrid _grid;
+    private readonly double _meanSigma, _interceptSlope, _interceptCurvature;
+
+    public ShapeMove(Population population, ErrorFamily family, ErrorGrid grid, Sums sums, int individuals)
+    {
+        (_population, _family, _grid, _meanSigma) = (population, family, grid, sums[Sum.Sigma] / individuals);
+
+        // The fixed intercept takes the mean rise, and each β₀ the rest; these give the change in the prior of β₀.
+        _interceptSlope = (sums[Sum.InterceptPerSigma] - _meanSigma * sums[Sum.InterceptPerVariance]) / population.InterceptVariance;
+        _interceptCurvature = Math.Max(individuals - _meanSigma * (2 * sums[Sum.PerSigma] - _meanSigma * sums[Sum.Precision]), 0)
+            / population.InterceptVariance;
+    }
+
+    public (Population Population, ErrorShift Shift) Step(bool isWarmup, ref RandomStream random)
+    {
+        var law = _family.At(_population);
+        double[] point =
+        [
+            law.Mean,
+            Math.Log(Spread(law, _population.Df)),
+            .. _family.IsSkewed ? [Math.Asinh(_population.Skewness)] : Array.Empty<double>(),
+            .. _family.HasHeavyTails ? [Math.Log(_population.Df - Population.MinDf)] : Array.Empty<double>(),
+        ];
+
+        // Timid steps now and then keep the chain moving where the normal approximation is poor.
+        var persistence = random.Uniform() < 0.85 ? Knobs.Relax : 1 - Math.Pow(random.Uniform(), 2);
+        var next = NewtonMove.Step(LogDensity, point, persistence, isWarmup, ref random);
+        if (next == point || Locate(next) is not { } shape)
+        {
+            return (_population, ErrorShift.None);
+        }
+
+        var (common, square) = (shape.Level * _meanSigma, shape.Scale * shape.Scale);
+        var moved = _population with
+        {
+            Fixed = [_population.Fixed[0] + common, .. _population.Fixed.AsSpan(1)],
+            InterceptVariance = _population.InterceptVariance / square,
+            SlabVariance = _population.SlabVariance / square,
+            VarianceScale = _population.VarianceScale * square,
+            Skewness = shape.Skewness,
+            Df = shape.Df,
+        };
+        return (moved, new(shape.Level, common, shape.Scale));
+    }
+
+    /// <summary>A rough standard deviation of the law that stays finite as f nears 2.</summary>
+    private double Spread(ErrorLaw law, double df) =>
+        Math.Sqrt(1 - 2 / Math.PI * law.Loading * law.Loading) * (_family.HasHeavyTails ? 1 + 0.75 / df : 1);
+
+    private Shape? Locate(double[] point)
+    {
+        var skewness = _family.IsSkewed ? Math.Sinh(point[2]) : 0;
+        var df = _family.HasHeavyTails ? Population.MinDf + Math.Exp(point[^1]) : _population.Df;
+        if (!(df > Population.MinDf && df <= Population.MaxDf && Math.Abs(skewness) < 1e3 && Math.Abs(point[1]) < 10))
+        {
+            return null;
+        }
+
+        var law = _family.Create(skewness, df);
+        var scale = Math.Exp(point[1]) / Spread(law, df);
+        return _population.ErrorVariance * scale * scale < Population.MinErrorVariance ? null : new(law, skewness, df, point[0] - scale * law.Mean, scale);
+    }
+
+    /// <summary>All but the likelihood, with the Jacobians of the coordinates.</summary>
+    private double LogPrior(Shape shape)
+    {
+        var (intercept, slab) = (_population.InterceptVariance / (shape.Scale * shape.Scale), _population.SlabVariance / (shape.Scale * shape.Scale));
+        return Priors.InterceptVariance(intercept) + Priors.SlabVariance(slab) + Math.Log(intercept * slab)
+            - shape.Level * (_interceptSlope + shape.Level * _interceptCurvature / 2)
+            + Priors.Skewness(shape.Skewness) + Math.Log(shape.Law.Inflation) / 2
+            + (_family.HasHeavyTails ? Priors.Df(shape.Df) + Math.Log(shape.Df - Population.MinDf) : 0);
+    }
+
+    private double LogDensity(double[] point) =>
+        Locate(point) is { } shape ? _grid.LogLikelihood(shape.Law, shape.Level, shape.Scale) + LogPrior(shape) : double.NegativeInfinity;
+
+    private sealed record Shape(ErrorLaw Law, double Skewness, double Df, double Level, double Scale);
+}

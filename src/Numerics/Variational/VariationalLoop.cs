@@ -1,0 +1,114 @@
+namespace SparseLme.Numerics;
+
+/// <summary>The population side of the paper's algorithm: share out the window updates, sum the replies, maximise.</summary>
+internal sealed class VariationalLoop(FitContext fit)
+{
+    private const int UpdatesPerIndividual = 60;
+
+    // Gains come in bursts, from leaps and from new models, so they are judged over a stretch of iterations.
+    private const int Stretch = 15, NoisyStretch = 100;
+
+    private FitState State => fit.State;
+
+    private bool IsNoisy => fit.Settings.SampleLatents && fit.Model.Family.HasLatents;
+
+    public bool HasConverged
+    {
+        get
+        {
+            var (trace, allowed) = (State.Trace, fit.Settings.Tolerance * State.Rows);
+            return IsNoisy
+                ? trace.Count >= 2 * NoisyStretch && Mean(trace[^NoisyStretch..]) - Mean(trace[^(2 * NoisyStretch)..^NoisyStretch]) < allowed * NoisyStretch
+                : trace.Count > Stretch && trace[^1].Objective - trace[^(Stretch + 1)].Objective < allowed * Stretch;
+
+            static double Mean(List<TraceRow> rows) => rows.Average(row => row.Objective);
+        }
+    }
+
+    public async Task Iterate()
+    {
+        var attempt = await Step(State.Population);
+        fit.Record(attempt.Objective, attempt.Population);
+        State.Acceleration.Path = [.. State.Acceleration.Path.TakeLast(1), attempt.Population];
+        var next = Maximisation.Step(attempt.Population, attempt.Sums, fit.Model, State.Individuals, State.Rows);
+
+        // The step for ζ uses the latents from before their update, so it alone is not certain to gain.
+        State.Acceleration.SafeStep = next with { Fixed = attempt.Population.Fixed };
+        State.Population = IsNoisy ? next : Acceleration.Lengthen(attempt.Population, next, attempt.Sums, State.Individuals);
+    }
+
+    /// <summary>Has each individual sum up its posterior at the last χ of the trace, which is the estimate.</summary>
+    public async Task Summarise()
+    {
+        State.FixedCovarianceRoots = new Regression(await fit.Total(LastRound()), State.Trace[^1].Population.Fixed).CovarianceRoots();
+    }
+
+    /// <summary>Improves the windows and latents of some individuals with χ held at the estimate, and sums them up.</summary>
+    public async Task Refresh(int iterations, int individuals)
+    {
+        State.Urgencies = [];
+        for (var iteration = 0; iteration < iterations; iteration++)
+        {
+            await Expect(State.Trace[^1].Population, share: (double)individuals / State.Individuals);
+        }
+
+        await fit.Runner.Run(LastRound());
+    }
+
+    private SummariseRound LastRound() =>
+        new() { Number = fit.NextRound(), Population = State.Trace[^1].Population, Settings = fit.Settings, Draws = State.DrawCapacity };
+
+    /// <summary>The boldest of a few steps that does not lower the objective.</summary>
+    private async Task<Attempt> Step(Population plain)
+    {
+        if (IsNoisy || State.Acceleration.SafeStep is not { } safe)
+        {
+            return await Expect(plain);
+        }
+
+        var (acceleration, last) = (State.Acceleration, State.Trace[^1]);
+        var floor = last.Objective + State.Rows * Math.Log(fit.Units.ResponseScale);
+        var undoLast = false;
+        if (acceleration.Leap(plain) is var (bold, length))
+        {
+            var leap = await Expect(bold, length);
+            acceleration.Landed(length, leap.Objective >= floor);
+            if (leap.Objective >= floor)
+            {
+                return leap;
+            }
+
+            undoLast = true;
+        }
+
+        // A model that crosses ε moves the objective by about ε, whatever the step.
+        var attempt = await Expect(plain, undoLast: undoLast);
+        if (attempt.Objective >= floor - 1e-11 * State.Rows - fit.Settings.Epsilon * Math.Sqrt(State.Individuals))
+        {
+            return attempt;
+        }
+
+        acceleration.Path.Clear();
+        return await Expect(safe, undoLast: true);
+    }
+
+    private async Task<Attempt> Expect(Population population, double stepLength = 1, bool undoLast = false, double share = 1)
+    {
+        var random = fit.NewStream();
+        var updates = (long)(share * (fit.Settings.Updates ?? (long)UpdatesPerIndividual * State.Individuals));
+        var parts = await fit.Runner.Run(new ExpectRound
+        {
+            Number = fit.NextRound(),
+            Population = population,
+            Settings = fit.Settings,
+            Shares = UpdateBudget.Split(updates, State.Urgencies, ref random),
+            StepLength = stepLength,
+            UndoLast = undoLast,
+        });
+        State.Urgencies = Array.ConvertAll(parts, part => part[Sum.Urgency]);
+        var sums = Sums.Total(parts);
+        return new(population, sums, sums[Sum.Objective] + Priors.Total(population, fit.Model));
+    }
+
+    private sealed record Attempt(Population Population, Sums Sums, double Objective);
+}

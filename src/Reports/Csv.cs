@@ -1,0 +1,58 @@
+using System.Buffers;
+using System.Text;
+
+namespace SparseLme.Reports;
+
+/// <summary>The lines of our CSV files: UTF-8, commas, decimal points, round-trip precision, and nothing for "does not apply".</summary>
+internal static class Csv
+{
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
+
+    public static StreamWriter Create(string path) => new(path, append: false, new UTF8Encoding(false), 1 << 16) { NewLine = "\n" };
+
+    /// <summary>Writes a file through to the disk, so that it is whole before anything names it.</summary>
+    public static void Write(string path, IEnumerable<string> header, IEnumerable<string> lines)
+    {
+        using var writer = Create(path);
+        Write(writer, header, lines);
+        ((FileStream)writer.BaseStream).Flush(flushToDisk: true);
+    }
+
+    public static void Write(TextWriter writer, IEnumerable<string> header, IEnumerable<string> lines)
+    {
+        foreach (var line in lines.Prepend(Line(header)))
+        {
+            writer.Write(line);
+            writer.Write('\n');
+        }
+
+        writer.Flush();
+    }
+
+    /// <summary>Some cells of text, and then some numbers.</summary>
+    public static string Line(IEnumerable<string> texts, params ReadOnlySpan<double> numbers)
+    {
+        var line = new StringBuilder();
+        foreach (var text in texts)
+        {
+            line.Append(Escape(text)).Append(',');
+        }
+
+        foreach (var number in numbers)
+        {
+            (double.IsNaN(number) ? line : line.Append(CultureInfo.InvariantCulture, $"{number}")).Append(',');
+        }
+
+        return line.ToString(0, Math.Max(line.Length - 1, 0));
+    }
+
+    /// <summary>The columns of a table that the columns we add will not replace.</summary>
+    public static int[] Surviving(string[] names, string[] added) => [.. Enumerable.Range(0, names.Length).Where(column => !added.Contains(names[column]))];
+
+    /// <summary>An apostrophe goes before text that a spreadsheet would run as a formula. Our reader takes it off again.</summary>
+    private static string Escape(string text)
+    {
+        text = text is ['=' or '+' or '-' or '@', ..] && !NumberText.IsPlain(text) ? "'" + text : text;
+        return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+    }
+}

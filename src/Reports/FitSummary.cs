@@ -1,0 +1,134 @@
+using System.Reflection;
+using System.Text;
+using System.Text.Json;
+
+namespace SparseLme.Reports;
+
+/// <summary>A fit's estimates and warnings, as text in the manner of lme4 and as JSON.</summary>
+internal sealed class FitSummary
+{
+    public FitSummary(FitSnapshot fit)
+    {
+        (Fit, Estimates) = (fit, ParameterEstimates.Of(fit));
+        Warnings = FitWarnings.Of(fit, Estimates);
+    }
+
+    public static string Version { get; } =
+        typeof(FitSummary).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion.Split('+')[0] ?? "";
+
+    public FitSnapshot Fit { get; }
+
+    public IReadOnlyList<ParameterEstimate> Estimates { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    public string Method => Fit.Settings.Refine ? "refined" : "vb";
+
+    public string MethodInWords =>
+        Fit.Settings.Refine ? "sampling the exact posterior" : Fit.Model.Family.HasLatents ? "variational EM (an approximation)" : "EM";
+
+    public bool HasConverged => Fit.State.Ending == Ending.Converged;
+
+    public string Convergence
+    {
+        get
+        {
+            var (state, watched) = (Fit.State, Estimates.Where(one => one.IsWatched).ToList());
+            var verdict = $"{(HasConverged ? "Converged" : "NOT converged")} after {Wording.Count(state.Trace.Count, "iteration")}";
+            return Fit.Settings.Refine
+                ? $"{verdict}, of which {state.Estimating.Count:N0} are draws: smallest ESS {Figure(watched.Min(one => one.Ess), "F0")}, "
+                    + $"largest R-hat {Figure(watched.Max(one => one.Rhat), "F3")}."
+                : $"{verdict}, with objective {state.Trace[^1].Objective:F3}.";
+        }
+    }
+
+    /// <summary>A number to four significant figures or more, without an exponent unless it is far from 1.</summary>
+    public static string Figure(double value) => double.IsNaN(value) ? "" : value == 0 ? "0"
+        : Math.Abs(value) is >= 1e-4 and < 1e9 ? Figure(value, $"F{Math.Max(3 - (int)Math.Floor(Math.Log10(Math.Abs(value))), 0)}") : Figure(value, "0.000e+00");
+
+    public static string Figure(double value, string format) => double.IsNaN(value) ? "" : value.ToString(format, CultureInfo.InvariantCulture);
+
+    public string Text()
+    {
+        var (ledger, formula) = (Fit.Ledger, Fit.Design.Formula);
+        var dropped = ledger.Dropped > 0 ? $" ({ledger.Dropped:N0} more dropped)" : "";
+        string[] lines =
+        [
+            $"Sparse linear mixed model with {Fit.Model.Errors} errors, fitted by {MethodInWords}",
+            $"Formula: {Wording.Printable(formula.Text)}",
+            $"   Data: {Wording.Count(ledger.Rows, "row")}{dropped}; {Wording.Count(ledger.Individuals, "individual")} ({Wording.Printable(formula.Group.Name)}); "
+                + Wording.Count(Fit.Model.SelectableCount, "selectable column"),
+            "",
+            .. Table("Fixed effects:", [.. Estimates.Where(one => one.IsFixed)]),
+            "",
+            .. Table("Population parameters:", [.. Estimates.Where(one => !one.IsFixed)]),
+            "",
+            Convergence,
+            .. Fit.Settings.Refine ? [$"* The stopping rule does not wait for these{(Fit.Model.SelectableCount > 0 ? ". They can mix slowly, and barely affect predictions" : "")}."] : Array.Empty<string>(),
+        ];
+        return string.Join('\n', lines) + '\n';
+    }
+
+    public string Json()
+    {
+        using var stream = new MemoryStream();
+        using (var json = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n", Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        {
+            json.WriteStartObject();
+            json.WriteString("formula", Fit.Design.FormulaText);
+            json.WriteString("method", Method);
+            json.WriteString("errors", Fit.Model.Errors);
+            json.WriteNumber("seed", Fit.Model.Seed);
+            json.WriteNumber("rows", Fit.Ledger.Rows);
+            json.WriteNumber("dropped", Fit.Ledger.Dropped);
+            json.WriteStartObject("dropped_by_column");
+            Fit.Ledger.MissingCounts.ToList().ForEach(pair => json.WriteNumber(pair.Key, pair.Value));
+            json.WriteEndObject();
+            json.WriteNumber("individuals", Fit.Ledger.Individuals);
+            json.WriteNumber("iterations", Fit.State.Trace.Count);
+            json.WriteBoolean("converged", HasConverged);
+            json.WriteNumber("seconds", Math.Round(Fit.Ledger.Seconds, 3));
+            json.WriteStartArray("warnings");
+            Warnings.ToList().ForEach(json.WriteStringValue);
+            json.WriteEndArray();
+            json.WriteString("version", Version);
+            json.WriteStartArray("parameters");
+            Estimates.ToList().ForEach(estimate => Write(json, estimate));
+            json.WriteEndArray();
+            json.WriteEndObject();
+        }
+
+        return Encoding.UTF8.GetString(stream.ToArray()) + '\n';
+    }
+
+    private static void Write(Utf8JsonWriter json, ParameterEstimate estimate)
+    {
+        json.WriteStartObject();
+        json.WriteString("effect", estimate.Effect);
+        json.WriteString("term", estimate.Term);
+        foreach (var (name, value) in PopulationTables.NumberColumns.Zip(PopulationTables.Numbers(estimate)))
+        {
+            json.WritePropertyName(name);
+            json.WriteRawValue(double.IsFinite(value) ? NumberText.Format(value) : "null");
+        }
+
+        json.WriteEndObject();
+    }
+
+    private IEnumerable<string> Table(string title, ParameterEstimate[] estimates)
+    {
+        string[][] rows =
+        [
+            ["", "Estimate", "Std. Error", "2.5 %", "97.5 %", "R-hat", "ESS"],
+            .. estimates.Select(one => new[]
+            {
+                Wording.Printable(one.Term) + (Fit.Settings.Refine && !one.IsWatched ? " *" : ""),
+                Figure(one.Estimate), Figure(one.Error), Figure(one.Low), Figure(one.High), Figure(one.Rhat, "F2"), Figure(one.Ess, "F0"),
+            }),
+        ];
+        var shown = Enumerable.Range(0, rows[0].Length).Where(column => rows.Skip(1).Any(row => row[column] != ""))
+            .Select(column => (Index: column, Width: rows.Max(row => row[column].Length))).ToList();
+        return rows.Select(row => string.Join("  ", shown.Select(column => column.Index == 0 ? row[0].PadRight(column.Width) : row[column.Index].PadLeft(column.Width))).TrimEnd())
+            .Prepend(title);
+    }
+}

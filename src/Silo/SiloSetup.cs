@@ -1,0 +1,29 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Orleans.Configuration;
+using SparseLme.Grains;
+
+namespace SparseLme.Silo;
+
+/// <summary>What a silo needs to host fits, however it joins its cluster.</summary>
+internal static class SiloSetup
+{
+    /// <param name="threads">How many shards may compute at once; null for one for each processor.</param>
+    public static ISiloBuilder AddFits(this ISiloBuilder silo, FitDatabase database, int? threads)
+    {
+        silo.Services.AddSingleton(database).AddSingleton<IRecordStore, RecordStore>().AddSingleton<RoundChannels>().AddSingleton(_ => new ComputeGate(threads));
+        silo.Services.TryAddSingleton(TimeProvider.System);
+        silo.Configure<SiloMessagingOptions>(options =>
+        {
+            // An individual's call stays open from one checkpoint to the next, which is no sign of trouble.
+            options.MaxRequestProcessingTime = options.GrainWorkloadAnalysisPeriod = TimeSpan.FromDays(7);
+            options.ResponseTimeout = TimeSpan.FromHours(1);
+        });
+        return silo.AddAdoNetGrainStorage(RecordStore.Provider, options =>
+        {
+            options.Invariant = "System.Data.SQLite";
+            options.DataSource = database;
+            options.GrainStorageSerializer = new PayloadSerializer();
+        });
+    }
+}
