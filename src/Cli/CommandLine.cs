@@ -19,6 +19,7 @@ internal static class CommandLine
             new PredictCommand(terminal),
             new UpdateCommand(terminal),
             new RemoveCommand(terminal),
+            new SimulateCommand(terminal),
         };
 
         // An id or a file may start with @, so that is no response file.

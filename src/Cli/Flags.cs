@@ -55,6 +55,18 @@ internal static class Flags
             : throw new InputException($"{name} must be a {(typeof(T) == typeof(double) ? "number" : "whole number in range")}, not {SparseLme.Data.Wording.Quote(text)}.");
     }
 
+    public static Func<ParseResult, T> Within<T>(this Command command, string name, string value, string description, T fallback, T low, T high)
+        where T : struct, INumber<T>
+    {
+        var read = command.Number<T>(name, value, $"{description} [default: {fallback}]");
+        return parsed =>
+        {
+            var number = read(parsed) ?? fallback;
+            OptionChecks.Require(number >= low && number <= high, name, $"from {low} to {high}", number);
+            return number;
+        };
+    }
+
     public static Func<ParseResult, int?> Threads(this Command command) => command.Number<int>("--threads", "N", "How many threads compute. [default: all]");
 
     public static Func<ParseResult, bool> Quiet(this Command command) => command.Switch("--quiet", "Show no progress.");

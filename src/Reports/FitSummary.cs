@@ -36,7 +36,7 @@ internal sealed class FitSummary
             var (state, watched) = (Fit.State, Estimates.Where(one => one.IsWatched).ToList());
             var verdict = $"{(HasConverged ? "Converged" : "NOT converged")} after {Wording.Count(state.Trace.Count, "iteration")}";
             return Fit.Settings.Refine
-                ? $"{verdict}, of which {state.Estimating.Count:N0} are draws: smallest ESS {Figure(watched.Min(one => one.Ess), "F0")}, "
+                ? $"{verdict}, of which {state.Estimating[0].Count:N0} are draws{(state.Chains.Length > 1 ? $", in each of {state.Chains.Length} chains" : "")}: smallest ESS {Figure(watched.Min(one => one.Ess), "F0")}, "
                     + $"largest R-hat {Figure(watched.Max(one => one.Rhat), "F3")}."
                 : $"{verdict}, with objective {state.Trace[^1].Objective:F3}.";
         }

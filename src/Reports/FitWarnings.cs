@@ -15,7 +15,7 @@ internal static class FitWarnings
         var advice = state.Ending == Ending.CapReached ? "Run it again with --resume and a larger --max-iterations." : "Use more iterations, or leave out --iterations.";
         if (state.Ending == Ending.SkewnessRanAway)
         {
-            yield return $"{opening}, and was stopped: skewness ran away, to {state.Population.Skewness:F0}. The results end at a wall, as a list does that is cut off "
+            yield return $"{opening}, and was stopped: skewness ran away, to {state.Chains.Select(chain => chain.Next.Skewness).MaxBy(Math.Abs):F0}. The results end at a wall, as a list does that is cut off "
                 + "at a qualifying mark. The model needs the poor results too, so do not trust these estimates; fit the complete results if you can.";
         }
         else if (state.Ending != Ending.Converged && settings.Refine)
@@ -37,7 +37,7 @@ internal static class FitWarnings
 
     private static string StillMoving(FitSnapshot fit)
     {
-        var moving = ParameterEstimates.Series(fit, [.. fit.State.Trace.TakeLast(10)])
+        var moving = ParameterEstimates.Series(fit, fit.State.Trace.TakeLast(10).ToList())
             .Where(series => Math.Abs(series.Values[^1] - series.Values[0]) > 1e-3 * Math.Abs(series.Values[^1])).Select(series => series.Term).ToList();
         return moving.Count > 0 ? $", and these are still moving: {Wording.List(moving)}" : "";
     }
@@ -45,7 +45,7 @@ internal static class FitWarnings
     /// <summary>A posterior counts as on a bound when its median is within a few percent of it.</summary>
     private static IEnumerable<string> OfBounds(FitSnapshot fit)
     {
-        var (draws, family, selects) = (fit.State.Estimating, fit.Model.Family, fit.Model.SelectableCount > 0);
+        var (draws, family, selects) = (fit.State.PooledDraws, fit.Model.Family, fit.Model.SelectableCount > 0);
         (bool Applies, string Text)[] findings =
         [
             (Median(chi => chi.VarianceShape) > 0.95 * Population.MaxVarianceShape,
@@ -67,6 +67,6 @@ internal static class FitWarnings
         ];
         return findings.Where(finding => finding.Applies).Select(finding => finding.Text);
 
-        double Median(Func<Population, double> read) => draws.Select(row => read(row.Population)).Median();
+        double Median(Func<Population, double> read) => draws.Select(read).Median();
     }
 }

@@ -10,18 +10,21 @@ internal sealed record ParameterEstimate(
     public string Effect => IsFixed ? "fixed" : "ran_pars";
 }
 
-/// <summary>The values that one parameter took, in the units of the data.</summary>
-internal sealed record ParameterSeries(string Term, bool IsFixed, bool IsWatched, double[] Values);
+/// <summary>The values that one parameter took, in each chain, in the units of the data.</summary>
+internal sealed record ParameterSeries(string Term, bool IsFixed, bool IsWatched, double[][] Chains)
+{
+    public double[] Values => [.. Chains.SelectMany(chain => chain)];
+}
 
 /// <summary>Summaries of the population parameters.</summary>
 internal static class ParameterEstimates
 {
     private const double NormalQuantile975 = 1.959963984540054;
 
-    public static List<ParameterSeries> Series(FitSnapshot fit, IReadOnlyList<TraceRow> rows) =>
+    public static List<ParameterSeries> Series(FitSnapshot fit, params List<TraceRow>[] chains) =>
     [
-        .. fit.Design.FixedNames.Zip(Parameter.FixedSeries(rows, fit.Design.Units), (name, values) => new ParameterSeries(name, true, true, values)),
-        .. Parameter.Of(fit.Model, fit.Design.Units).Select(parameter => new ParameterSeries(parameter.Name, false, parameter.IsWatched, parameter.Series(rows))),
+        .. fit.Design.FixedNames.Zip(Parameter.FixedSeries(chains, fit.Design.Units), (name, values) => new ParameterSeries(name, true, true, values)),
+        .. Parameter.Of(fit.Model, fit.Design.Units).Select(parameter => new ParameterSeries(parameter.Name, false, parameter.IsWatched, Array.ConvertAll(chains, parameter.Series))),
     ];
 
     public static List<ParameterEstimate> Of(FitSnapshot fit)
@@ -47,8 +50,8 @@ internal static class ParameterEstimates
             ArrayStatistics.StandardDeviation(sorted),
             SortedArrayStatistics.QuantileCustom(sorted, 0.025, QuantileDefinition.R7),
             SortedArrayStatistics.QuantileCustom(sorted, 0.975, QuantileDefinition.R7),
-            Diagnostics.Rhat([series.Values]),
-            Diagnostics.BulkEss([series.Values]));
+            Diagnostics.Rhat(series.Chains),
+            Diagnostics.BulkEss(series.Chains));
     }
 
     private static ParameterEstimate AtMaximum(ParameterSeries series, double error)

@@ -18,17 +18,19 @@ internal static class PopulationTables
     public static void WriteParameters(string path, FitSummary summary) =>
         Csv.Write(path, ["effect", "term", .. NumberColumns], summary.Estimates.Select(one => Csv.Line([one.Effect, one.Term], Numbers(one))));
 
+    /// <summary>The first chain's trace.</summary>
     public static void WriteTrace(string path, FitSnapshot fit)
     {
         var series = ParameterEstimates.Series(fit, fit.State.Trace);
         Csv.Write(path, ["iteration", "phase", "objective", .. series.Select(one => one.Term)], fit.State.Trace.Select((row, index) =>
-            Csv.Line([NumberText.Format(index + 1), NameOf(row.Phase)], [row.Objective, .. series.Select(one => one.Values[index])])));
+            Csv.Line([NumberText.Format(index + 1), NameOf(row.Phase)], [row.Objective, .. series.Select(one => one.Chains[0][index])])));
     }
 
     public static void WriteDraws(string path, FitSnapshot fit)
     {
         var series = ParameterEstimates.Series(fit, fit.State.Estimating);
-        Csv.Write(path, [".chain", ".iteration", ".draw", .. series.Select(one => one.Term)], Enumerable.Range(0, series[0].Values.Length).Select(index =>
-            Csv.Line([], [1, index + 1, index + 1, .. series.Select(one => one.Values[index])])));
+        var (chains, length) = (series[0].Chains.Length, series[0].Chains[0].Length);
+        Csv.Write(path, [".chain", ".iteration", ".draw", .. series.Select(one => one.Term)], Enumerable.Range(0, chains * length).Select(draw =>
+            Csv.Line([], [draw / length + 1, draw % length + 1, draw + 1, .. series.Select(one => one.Chains[draw / length][draw % length])])));
     }
 }

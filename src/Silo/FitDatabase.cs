@@ -28,6 +28,13 @@ internal sealed class FitDatabase(string path) : DbDataSource
             fit + "/", fit + "0", $"[{string.Join(',', keep)}]");
     }
 
+    /// <summary>Copies the log into the file, which is most of the work of closing it.</summary>
+    public void Flush()
+    {
+        using var connection = Connect();
+        connection.Execute("PRAGMA wal_checkpoint(PASSIVE)");
+    }
+
     /// <summary>Leaves one file, without a log beside it, that can be copied or read from a read-only folder.</summary>
     /// <param name="erase">Whether to rebuild the file, so that no trace of deleted records stays in it.</param>
     public void Close(bool erase)

@@ -45,9 +45,11 @@ internal sealed class FitCommand : Command
         var ess = command.Number<int>("--ess", "N", "The effective sample size to run for. [default: 100]");
         var iterations = command.Number<int>("--iterations", "N", "Run exactly N iterations, in place of the stopping rule.");
         var cap = command.Number<int>("--max-iterations", "N", "Where the stopping rule gives up.");
+        var chains = command.Number<int>("--chains", "N", "Independent chains, from dispersed starts. [default: 1]");
         var seed = command.Number<long>("--seed", "N", "Fixes the result. [default: 1]");
         var window = command.Number<int>("--window", "K", "vb: the models that each individual keeps. [default: 30]");
         var updates = command.Number<long>("--updates", "L", "vb: window updates in an iteration, in all. [default: 60 per individual]");
+        var allocation = command.Choice("--allocation", "vb: how the updates are shared out. [default: multinomial]", "multinomial", "equal");
         var epsilon = command.Number<double>("--epsilon", "E", "vb: skip models of this weight or less. [default: 0.0001]");
         var latents = command.Choice("--latents", "vb: how the latents' moments are found. [default: exact]", "exact", "sampled");
         var tolerance = command.Number<double>("--tolerance", "T", "vb: stop below this gain per row and iteration. [default: 1e-7]");
@@ -61,6 +63,8 @@ internal sealed class FitCommand : Command
                 Ess = ess(parsed) ?? defaults.Ess,
                 Iterations = iterations(parsed),
                 MaxIterations = cap(parsed),
+                Chains = chains(parsed) ?? defaults.Chains,
+                EqualShares = allocation(parsed) == "equal",
                 Seed = seed(parsed) ?? defaults.Seed,
                 Window = window(parsed) ?? defaults.Window,
                 Updates = updates(parsed),

@@ -43,6 +43,12 @@ public sealed record FitOptions
     /// <summary>The effective sample size that the sampler runs for.</summary>
     public int Ess { get; init; } = 100;
 
+    /// <summary>How many chains the sampler runs, from dispersed starts.</summary>
+    public int Chains { get; init; } = 1;
+
+    /// <summary>Whether the paper's algorithm shares its window updates equally, in place of its multinomial allocation.</summary>
+    public bool EqualShares { get; init; }
+
     /// <summary>With the same data and options, the seed fixes the result.</summary>
     public long Seed { get; init; } = 1;
 

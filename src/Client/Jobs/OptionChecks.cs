@@ -3,7 +3,7 @@ namespace SparseLme;
 /// <summary>Checks options once, at the edge. Messages name the flags, which the options mirror.</summary>
 internal static class OptionChecks
 {
-    private const int MaxIterations = 1_000_000, MaxEss = 100_000;
+    private const int MaxIterations = 1_000_000, MaxEss = 100_000, MaxChains = 64;
     private const long MaxUpdates = 10_000_000_000;
 
     public static FitSettings Check(FitOptions options)
@@ -18,6 +18,8 @@ internal static class OptionChecks
         Require(options.MaxIterations is null or (>= 1 and <= MaxIterations), "--max-iterations", $"from 1 to {MaxIterations:N0}", options.MaxIterations);
         Require(options.Iterations is null || options.MaxIterations is null, "--max-iterations", "left out when --iterations is given", options.MaxIterations);
         Require(options.Ess is >= 1 and <= MaxEss, "--ess", $"from 1 to {MaxEss:N0}", options.Ess);
+        Require(options.Chains is >= 1 and <= MaxChains, "--chains", $"from 1 to {MaxChains}", options.Chains);
+        Require(options.Chains == 1 || options.Method == FitMethod.Refined, "--chains", "1 under --method vb", options.Chains);
         Require(!(options.CheckpointInterval < TimeSpan.Zero), "--checkpoint", "at least 0", options.CheckpointInterval?.TotalSeconds);
         CheckThreads(options.Threads);
         return new()
@@ -31,6 +33,8 @@ internal static class OptionChecks
             Iterations = options.Iterations,
             MaxIterations = options.MaxIterations,
             Ess = options.Ess,
+            Chains = options.Chains,
+            EqualShares = options.EqualShares,
         };
     }
 

@@ -40,6 +40,8 @@ internal static class Resumption
             ("--errors", fit => fit.Model.Errors, false),
             ("--method", fit => fit.Settings.Refine ? "refined" : "vb", false),
             ("--seed", fit => fit.Model.Seed, false),
+            ("--chains", fit => fit.Settings.Chains, false),
+            ("--allocation", fit => fit.Settings.EqualShares ? "equal" : "multinomial", false),
             ("--window", fit => fit.Settings.Window, false),
             ("--updates", fit => fit.Settings.Updates, false),
             ("--epsilon", fit => fit.Settings.Epsilon, false),

@@ -39,10 +39,11 @@ internal sealed class Writer(FitFolder folder, int? threads, IProgress<FitProgre
         var client = new JobClient(silo.Grains.GetGrain<ICoordinatorGrain>(GrainKeys.LocalFit));
         var status = await client.Run(job, changes, ledger, status => Report(PopulationTables.NameOf(status.Phase), status), cancellation);
         Report("writing", status);
-        var fit = folder.Stage(record => record.Working, threads, cancellation);
+        var staging = Task.Run(() => folder.Stage(record => record.Working, threads, cancellation), CancellationToken.None);
+        await Task.WhenAll(staging, Task.Run(_database.Flush, CancellationToken.None));
         await client.Publish();
         folder.Settle();
-        return fit;
+        return await staging;
     }
 
     /// <summary>Writes the published fit's outputs again.</summary>

@@ -28,6 +28,7 @@ internal static class Cholesky
     /// Factors a matrix that is positive definite in exact arithmetic. Rounding can leave a pivot at zero or below
     /// when columns coincide; it is then raised to the size of that rounding.
     /// </summary>
+    [MethodImpl(Simd.Hot)]
     public static void Factor(Span<double> matrix, int size)
     {
         for (var row = 0; row < size; row++)
@@ -39,6 +40,7 @@ internal static class Cholesky
     }
 
     /// <summary>x ← L⁻¹x.</summary>
+    [MethodImpl(Simd.Hot)]
     public static void SolveLower(ReadOnlySpan<double> factor, int size, Span<double> x)
     {
         for (var row = 0; row < x.Length; row++)
@@ -48,6 +50,7 @@ internal static class Cholesky
     }
 
     /// <summary>x ← L'⁻¹x.</summary>
+    [MethodImpl(Simd.Hot)]
     public static void SolveUpper(ReadOnlySpan<double> factor, int size, Span<double> x)
     {
         for (var row = x.Length - 1; row >= 0; row--)

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace SparseLme.Numerics;
@@ -52,6 +51,7 @@ internal sealed class CrossProducts
     }
 
     /// <summary>The total, in rows of <see cref="Stride"/> with zero padding. The caller may overwrite it.</summary>
+    [MethodImpl(Simd.Hot)]
     public Span<double> Finish()
     {
         Flush();
@@ -79,6 +79,7 @@ internal sealed class CrossProducts
         return _pending++ * Stride;
     }
 
+    [MethodImpl(Simd.Hot)]
     private void Flush()
     {
         var stride = (nuint)Stride;

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace SparseLme.Numerics;
@@ -10,6 +9,12 @@ namespace SparseLme.Numerics;
 /// </summary>
 internal static class Simd
 {
+    /// <summary>
+    /// For the innermost loops. They are compiled once, in full, on their first call: their precompiled form is half as
+    /// fast, and the runtime would take a good part of a fit to replace it.
+    /// </summary>
+    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+
     public static int Width => Vector<double>.Count;
 
     /// <summary>The length rounded up to whole vectors.</summary>

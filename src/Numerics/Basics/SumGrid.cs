@@ -26,6 +26,7 @@ internal sealed class SumGrid
 
     public double[] Values { get; }
 
+    [MethodImpl(Simd.Hot)]
     public static void Add(Span<double> weights, double value, double weight = 1)
     {
         var distance = PerUnit * Math.Log(Math.Abs(value) + Math.Sqrt(1 + value * value));

@@ -44,6 +44,7 @@ internal sealed class SkewTErrors : ErrorLaw
         return (precision, lift / root);
     }
 
+    [MethodImpl(Simd.Hot)]
     public override LatentMoments ExpectLatents(in ErrorMoments error)
     {
         var (liftPrecision, centre, unexplained) = LiftLaw(error);
@@ -64,6 +65,7 @@ internal sealed class SkewTErrors : ErrorLaw
     }
 
     /// <summary>Draws from the density in proportion to ρ^(f/2) exp(−ρ(rate + (d − centre)²)/2), for d > 0.</summary>
+    [MethodImpl(Simd.Hot)]
     private (double Precision, double Lift) DrawStandardised(double centre, double rate, ref RandomStream random)
     {
         if (centre > 0)

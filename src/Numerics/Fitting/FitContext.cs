@@ -5,6 +5,8 @@ internal sealed record FitContext(ModelSpec Model, Standardisation Units, FitSet
 {
     private const ulong StreamOwner = 0;
 
+    public Priors Priors { get; init; } = new();
+
     /// <summary>How many iterations the current phase has run.</summary>
     public int PhaseLength => State.Trace.Count - State.PhaseStart;
 
@@ -15,13 +17,13 @@ internal sealed record FitContext(ModelSpec Model, Standardisation Units, FitSet
 
     public async Task<Sums> Total(Round round) => Sums.Total(await Runner.Run(round));
 
-    public void Record(double objective, Population population)
+    public void Record(Chain chain, double objective, Population population)
     {
         if (!double.IsFinite(objective))
         {
             throw new ArithmeticException($"The objective is {objective} at iteration {State.Trace.Count + 1}.");
         }
 
-        State.Trace.Add(new(State.Phase, objective - State.Rows * Math.Log(Units.ResponseScale), population));
+        chain.Trace.Add(new(State.Phase, objective - State.Rows * Math.Log(Units.ResponseScale), population));
     }
 }

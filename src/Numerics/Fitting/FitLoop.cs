@@ -3,7 +3,7 @@ namespace SparseLme.Numerics;
 /// <summary>Takes a fit through its phases, one iteration at a time. Between iterations its state can be stored.</summary>
 internal sealed class FitLoop(FitContext fit)
 {
-    private const int VariationalSpell = 10;
+    private const int VariationalSpell = 3;
 
     // The density at such a skewness is a wall, which no set of complete results has.
     private const double RunawaySkewness = 25;
@@ -64,7 +64,7 @@ internal sealed class FitLoop(FitContext fit)
 
     private Ending Judge(bool hasConverged)
     {
-        var hasRunAway = Math.Abs(State.Population.Skewness) > RunawaySkewness;
+        var hasRunAway = Array.Exists(State.Chains, chain => Math.Abs(chain.Next.Skewness) > RunawaySkewness);
         return Settings.Iterations is not null && State.Trace.Count < Limit ? Ending.StillRunning
             : hasRunAway && (fit.PhaseLength >= RunawayPatience || State.Trace.Count >= Limit) ? Ending.SkewnessRanAway
             : hasConverged ? Ending.Converged

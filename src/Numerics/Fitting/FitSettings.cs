@@ -26,6 +26,11 @@ internal sealed partial record FitSettings
 
     public required int Ess { get; init; }
 
+    public int Chains { get; init; } = 1;
+
+    /// <summary>Whether window updates are shared out equally, in place of the paper's multinomial allocation.</summary>
+    public bool EqualShares { get; init; }
+
     /// <summary>Where a run gives up. By default it follows from the method and the effective sample size asked for.</summary>
     public int? MaxIterations { get; init; }
 }

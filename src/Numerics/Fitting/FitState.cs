@@ -14,10 +14,12 @@ internal sealed partial class FitState
 
     public int Individuals { get; set; }
 
-    /// <summary>The χ that the next iteration starts from.</summary>
-    public Population Population { get; set; } = new() { Fixed = [] };
+    /// <summary>The paper's algorithm has one chain. The sampler's chains advance together, and have equally long traces.</summary>
+    public Chain[] Chains { get; set; } = [new()];
 
-    public List<TraceRow> Trace { get; set; } = [];
+    /// <summary>The first chain's trace, by which iterations are counted.</summary>
+    [MemoryPackIgnore]
+    public List<TraceRow> Trace => Chains[0].Trace;
 
     /// <summary>The index in <see cref="Trace"/> where the current phase began.</summary>
     public int PhaseStart { get; set; }
@@ -26,9 +28,6 @@ internal sealed partial class FitState
     public double[] Urgencies { get; set; } = [];
 
     public Acceleration Acceleration { get; set; } = new();
-
-    /// <summary>The part of the last shape move that the individuals have yet to make.</summary>
-    public ErrorShift PendingShift { get; set; } = ErrorShift.None;
 
     /// <summary>After the paper's algorithm, <see cref="Regression.CovarianceRoots"/> at the maximum.</summary>
     public double[][] FixedCovarianceRoots { get; set; } = [];
@@ -39,19 +38,36 @@ internal sealed partial class FitState
     /// <summary>How many draws each individual has room for. It is set when a run starts.</summary>
     public int DrawCapacity { get; set; }
 
-    /// <summary>The rows that estimates come from: the sampler's after its warm-up, or the last of the paper's algorithm.</summary>
+    /// <summary>The rows of each chain that estimates come from: the sampler's after warm-up, or the paper's last.</summary>
     [MemoryPackIgnore]
-    public List<TraceRow> Estimating => Trace[(Phase == Phase.Sampling ? PhaseStart : Trace.Count - 1)..];
+    public List<TraceRow>[] Estimating => Array.ConvertAll(Chains, chain => chain.Trace[(Phase == Phase.Sampling ? PhaseStart : Trace.Count - 1)..]);
+
+    [MemoryPackIgnore]
+    public List<Population> PooledDraws => [.. Estimating.SelectMany(rows => rows).Select(row => row.Population)];
 
     /// <summary>The χ of each draw that the individuals have kept.</summary>
     public Population[] KeptDraws() => Phase == Phase.Sampling
-        ? [.. new DrawSchedule(DrawCapacity).Kept(Estimating).Select(row => row.Population)]
+        ? [.. new DrawSchedule(DrawCapacity).Kept(Trace.Count - PhaseStart)
+            .Select(sweep => Chains[DrawSchedule.ChainOf(sweep, Chains.Length)].Trace[PhaseStart + sweep].Population)]
         : [.. Enumerable.Repeat(Trace[^1].Population, DrawCapacity)];
 
     /// <summary>The start of a run on changed rows, from where this one ended.</summary>
-    public FitState Continuation() => new() { IsContinuation = true, RoundsRun = RoundsRun, Population = Trace[^1].Population };
+    public FitState Continuation() =>
+        new() { IsContinuation = true, RoundsRun = RoundsRun, Chains = Array.ConvertAll(Chains, chain => new Chain { Next = chain.Trace[^1].Population }) };
 
     public void Enter(Phase phase) => (Phase, PhaseStart) = (phase, Trace.Count);
+}
+
+[MemoryPackable]
+internal sealed partial class Chain
+{
+    /// <summary>The χ that the next iteration starts from.</summary>
+    public Population Next { get; set; } = new() { Fixed = [] };
+
+    /// <summary>The part of the last shape move that the individuals have yet to make.</summary>
+    public ErrorShift PendingShift { get; set; } = ErrorShift.None;
+
+    public List<TraceRow> Trace { get; set; } = [];
 }
 
 internal enum Phase

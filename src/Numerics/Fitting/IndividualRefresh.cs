@@ -14,14 +14,16 @@ internal static class IndividualRefresh
         for (var sweep = -WarmupSweeps; sweep < SweepsPerDraw * draws.Length; sweep++)
         {
             var population = draws[Math.Max(sweep, 0) / SweepsPerDraw];
+            var slot = sweep % SweepsPerDraw == SweepsPerDraw - 1 ? sweep / SweepsPerDraw : -1;
             await fit.Runner.Run(new SelectRound { Number = fit.NextRound(), Population = population, Shift = ErrorShift.None });
             await fit.Runner.Run(new DrawRound
             {
                 Number = fit.NextRound(),
                 Population = population,
                 FixedChanged = true,
-                Sweep = sweep % SweepsPerDraw == SweepsPerDraw - 1 ? sweep / SweepsPerDraw : -1,
-                Schedule = new(draws.Length),
+                DrawsBefore = slot,
+                Slot = slot,
+                Capacity = draws.Length,
             });
         }
     }

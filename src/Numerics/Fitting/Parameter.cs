@@ -23,20 +23,11 @@ internal sealed record Parameter(string Name, bool IsWatched, Func<Population, d
         return all.Where(entry => entry.Applies).Select(entry => entry.Parameter);
     }
 
-    /// <summary>One series for each fixed effect, in the units of the data.</summary>
-    public static double[][] FixedSeries(IReadOnlyList<TraceRow> trace, Standardisation units)
+    /// <summary>For each fixed effect, its values in each chain, in the units of the data.</summary>
+    public static double[][][] FixedSeries(List<TraceRow>[] chains, Standardisation units)
     {
-        var series = Array.ConvertAll(units.Centres, _ => new double[trace.Count]);
-        for (var row = 0; row < trace.Count; row++)
-        {
-            var effects = units.FixedFromWorking(trace[row].Population.Fixed);
-            for (var column = 0; column < effects.Length; column++)
-            {
-                series[column][row] = effects[column];
-            }
-        }
-
-        return series;
+        var effects = Array.ConvertAll(chains, rows => rows.ConvertAll(row => units.FixedFromWorking(row.Population.Fixed)));
+        return [.. units.Centres.Select((_, column) => Array.ConvertAll(effects, rows => rows.Select(row => row[column]).ToArray()))];
     }
 
     public double[] Series(IEnumerable<TraceRow> trace) => [.. trace.Select(row => Read(row.Population))];

@@ -22,7 +22,7 @@ internal static class StartingValues
         var variance = sums[Sum.WithinSquares] > 0
             ? sums[Sum.WithinSquares] / (state.Rows - state.Individuals)
             : sums[Sum.ResidualSquares] / state.Rows;
-        state.Population = leastSquares.WithVariances(VarianceShape, variance) with
+        state.Chains[0].Next = leastSquares.WithVariances(VarianceShape, variance) with
         {
             InterceptVariance = 1,
             SlabVariance = 1,
@@ -58,7 +58,7 @@ internal sealed partial class StartRound : Round
         }
 
         // The sampler works its rows out again, for whatever ζ this run starts from.
-        individual.State.Sampler?.Rows = [];
+        individual.State.Samplers.ForEach(sampler => sampler.Rows = []);
         sums[Sum.Rows] += residuals.Length;
         sums[Sum.Individuals]++;
     }

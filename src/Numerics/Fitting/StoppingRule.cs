@@ -15,18 +15,18 @@ internal sealed class StoppingRule(ModelSpec model, Standardisation units, int e
 
     public static bool IsMet(double effectiveSize, double rhat, int ess) => effectiveSize >= ess && rhat <= MaxRhat;
 
-    public bool Holds(IReadOnlyList<TraceRow> draws)
+    public bool Holds(List<TraceRow>[] chains)
     {
         // The fixed effects mix best, so they are rarely worth computing.
         LeastEss = null;
-        return AllPass([.. Parameter.Of(model, units).Where(parameter => parameter.IsWatched).Select(parameter => parameter.Series(draws))])
-            && AllPass(Parameter.FixedSeries(draws, units));
+        return AllPass([.. Parameter.Of(model, units).Where(parameter => parameter.IsWatched).Select(parameter => Array.ConvertAll(chains, parameter.Series))])
+            && AllPass(Parameter.FixedSeries(chains, units));
     }
 
-    private bool AllPass(double[][] series)
+    private bool AllPass(double[][][] parameters)
     {
-        var sizes = Array.ConvertAll(series, values => Diagnostics.BulkEss([values]));
+        var sizes = Array.ConvertAll(parameters, Diagnostics.BulkEss);
         LeastEss = Math.Min(LeastEss ?? double.MaxValue, sizes.Min());
-        return LeastEss >= ess && series.Zip(sizes).All(pair => IsMet(pair.Second, Diagnostics.Rhat([pair.First]), ess));
+        return LeastEss >= ess && parameters.Zip(sizes).All(pair => IsMet(pair.Second, Diagnostics.Rhat(pair.First), ess));
     }
 }

@@ -7,7 +7,7 @@ namespace SparseLme.Numerics;
 internal readonly record struct DrawSchedule(int Capacity)
 {
     /// <summary>Fits of very many individuals keep fewer draws of each, which bounds memory and the stored file.</summary>
-    public static int CapacityFor(int individuals) => 2 * Math.Clamp(2_000_000 / individuals, 40, 200);
+    public static int CapacityFor(int individuals) => 2 * Math.Clamp(2_000_000 / individuals, 40, 160);
 
     /// <summary>The gap between kept sweeps, once this many have run.</summary>
     public int Spacing(int sweeps) => (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)((sweeps + Capacity - 1) / Capacity));
@@ -15,9 +15,9 @@ internal readonly record struct DrawSchedule(int Capacity)
     /// <summary>Where the draw of a sweep, counted from 0, is kept, or −1.</summary>
     public int SlotOf(int sweep) => sweep % Spacing(sweep + 1) == 0 ? sweep / Spacing(sweep + 1) : -1;
 
-    public IEnumerable<T> Kept<T>(IReadOnlyCollection<T> sweeps)
-    {
-        var spacing = Spacing(sweeps.Count);
-        return sweeps.Where((_, sweep) => sweep % spacing == 0);
-    }
+    /// <summary>The sweeps that are kept, once this many have run.</summary>
+    public IEnumerable<int> Kept(int sweeps) => Enumerable.InfiniteSequence(0, Spacing(sweeps)).TakeWhile(sweep => sweep < sweeps);
+
+    /// <summary>The chain whose draw stands for a sweep. Hashing keeps thinning from favouring one chain.</summary>
+    public static int ChainOf(int sweep, int chains) => new RandomStream(0, 0, sweep).Below(chains);
 }

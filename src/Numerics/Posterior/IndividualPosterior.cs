@@ -56,6 +56,7 @@ internal sealed partial class IndividualPosterior
         sums = new(sums.Included + weight, sums.Sum + weight * mean, sums.Squares + weight * (mean * mean + variance));
     }
 
+    [MethodImpl(Simd.Hot)]
     public void AddDraw(double sigma, double errorMean, ReadOnlySpan<double> coefficients)
     {
         AddSigma(1, sigma, errorMean);

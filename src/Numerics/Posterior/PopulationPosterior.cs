@@ -10,7 +10,7 @@ internal sealed class PopulationPosterior
 
     public PopulationPosterior(ModelSpec model, FitState state)
     {
-        var all = state.Estimating.ConvertAll(row => row.Population);
+        var all = state.PooledDraws;
         (Model, Draws) = (model, state.KeptDraws());
         Laws = Shared(Draws, model.Family.At);
         _cdfs = new(() => Shared(Laws, law => new ErrorCdf(law)));

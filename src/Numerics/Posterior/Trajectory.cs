@@ -14,6 +14,7 @@ internal sealed class Trajectory
     private readonly List<double> _deadSquares = [];
 
     /// <param name="posterior">Null for a new individual.</param>
+    [MethodImpl(Simd.Hot)]
     public Trajectory(PopulationPosterior population, int[] live, IndividualPosterior? posterior)
     {
         var (draws, count) = (population.Draws, population.Draws.Length);
@@ -66,6 +67,7 @@ internal sealed class Trajectory
     public IReadOnlyList<double> DeadSquares => _deadSquares;
 
     /// <summary>The mean of a row, its standard deviation, and the population's part of the mean.</summary>
+    [MethodImpl(Simd.Hot)]
     public FittedValue At(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> selectableRow)
     {
         Array.Clear(_locations);
@@ -88,6 +90,7 @@ internal sealed class Trajectory
     }
 
     /// <returns>The individual's mean excess over the population, and the summed <see cref="DeadSquares"/>.</returns>
+    [MethodImpl(Simd.Hot)]
     private (double Excess, double DeadSquares) AddOwnPart(ReadOnlySpan<double> selectableRow)
     {
         var (excess, deadSquares) = (0.0, 0.0);

@@ -22,10 +22,11 @@ internal sealed partial class IndividualState
 {
     public VariationalState? Variational { get; set; }
 
-    public SamplerState? Sampler { get; set; }
+    /// <summary>One for each chain.</summary>
+    public List<SamplerState> Samplers { get; set; } = [];
 
     public IndividualPosterior? Posterior { get; set; }
 
     /// <summary>What still holds once the rows have changed: the sampler's coefficients, moved to the new live columns.</summary>
-    public IndividualState AfterNewRows(int[] liveBefore, int[] liveNow) => new() { Sampler = Sampler?.Relabel(liveBefore, liveNow) };
+    public IndividualState AfterNewRows(int[] liveBefore, int[] liveNow) => new() { Samplers = Samplers.ConvertAll(sampler => sampler.Relabel(liveBefore, liveNow)) };
 }

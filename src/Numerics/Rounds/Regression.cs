@@ -29,13 +29,13 @@ internal sealed class Regression
     /// <summary>ζ + H⁻¹v.</summary>
     public double[] Maximise() => Move([.. _whitened]);
 
-    /// <summary>A draw from N(ζ + H⁻¹v, H⁻¹).</summary>
-    public double[] Draw(ref RandomStream random)
+    /// <summary>A step that keeps the law N(ζ + H⁻¹v, H⁻¹). A persistence below zero overshoots its mean (Adler, 1981).</summary>
+    public double[] Draw(double persistence, ref RandomStream random)
     {
         var step = new double[_size];
         for (var column = 0; column < _size; column++)
         {
-            step[column] = _whitened[column] + random.Normal();
+            step[column] = (1 - persistence) * _whitened[column] + Math.Sqrt(1 - persistence * persistence) * random.Normal();
         }
 
         return Move(step);

@@ -1,12 +1,14 @@
 namespace SparseLme.Numerics;
 
 /// <summary>Draws of the population parameters given the individuals' γ, β and σ. Each is made on a log or logit scale.</summary>
-internal static class Conditionals
+internal sealed class Conditionals(FitContext fit)
 {
-    public static Population Inclusion(Population population, SizeCounts sizes, int individuals, ref RandomStream random)
+    private Priors Priors => fit.Priors;
+
+    public Population Inclusion(Population population, SizeCounts sizes, ref RandomStream random)
     {
         var (logit, logSum) = (Special.Logit(population.InclusionRate), Math.Log(population.InclusionSum));
-        logit = SliceMove.Step(value => LogDensity(value, logSum), logit, 4 / Math.Sqrt(individuals), ref random);
+        logit = SliceMove.Step(value => LogDensity(value, logSum), logit, 4 / Math.Sqrt(fit.State.Individuals), ref random);
         logSum = SliceMove.Step(value => LogDensity(logit, value), logSum, 0.5, ref random);
         return population.WithInclusion(Special.Logistic(logit), Math.Exp(logSum));
 
@@ -19,12 +21,11 @@ internal static class Conditionals
         }
     }
 
-    public static Population Variances(Population population, Sums sums, int individuals, ref RandomStream random)
+    public Population Variances(Population population, Sums sums, ref RandomStream random)
     {
-        var (precision, logPrecision) = (sums[Sum.Precision], sums[Sum.LogPrecision]);
+        var (individuals, precision, logPrecision) = (fit.State.Individuals, sums[Sum.Precision], sums[Sum.LogPrecision]);
         var logShape = SliceMove.Step(LogShapeDensity, Math.Log(population.VarianceShape), 4 / Math.Sqrt(individuals), ref random);
         var shape = Math.Exp(logShape);
-        if (Knobs.NoCond > 0) { shape = population.VarianceShape; }
         return population.WithVariances(shape, random.Gamma(individuals * shape) / (precision * shape)) with
         {
             InterceptVariance = Variance(population.InterceptVariance, Priors.InterceptVariance, individuals, sums[Sum.InterceptSquares], ref random),

@@ -12,6 +12,7 @@ internal sealed class DenseSolver : ICoefficientSolver
 
     private Population Population => _population!;
 
+    [MethodImpl(Simd.Hot)]
     public void Load(IndividualDesign design, ReadOnlySpan<SampledRow> rows, Population population, ReadOnlySpan<bool> onlyThese)
     {
         _population = population;
@@ -41,9 +42,9 @@ internal sealed class DenseSolver : ICoefficientSolver
         gram.CopyTo(Simd.Scratch(ref _gram, gram.Length));
     }
 
-    public void UpdateInclusion(Span<bool> included, double sigma, ref RandomStream random)
+    [MethodImpl(Simd.Hot)]
+    public double UpdateInclusion(Span<bool> included, ref InclusionOdds odds, ref RandomStream random)
     {
-        var odds = new InclusionOdds(Population, included, sigma);
         _swept.Load(_gram, _loaded, _products.Stride, Population, included);
         for (var column = 1; column < included.Length; column++)
         {
@@ -66,8 +67,11 @@ internal sealed class DenseSolver : ICoefficientSolver
                 _swept.Flip(entering, included);
             }
         }
+
+        return _swept.Explained;
     }
 
+    [MethodImpl(Simd.Hot)]
     public double Factor(ReadOnlySpan<bool> included)
     {
         var columns = List(included);
@@ -90,6 +94,7 @@ internal sealed class DenseSolver : ICoefficientSolver
         return Simd.Dot(whitened, whitened);
     }
 
+    [MethodImpl(Simd.Hot)]
     public void AddRegression(IndividualDesign design, ReadOnlySpan<SampledRow> rows, double weight, CrossProducts total)
     {
         var width = total.Size - 1;
@@ -118,6 +123,7 @@ internal sealed class DenseSolver : ICoefficientSolver
         }
     }
 
+    [MethodImpl(Simd.Hot)]
     public void Draw(IndividualDesign design, double sigma, Span<double> coefficients, Span<SampledRow> rows, ref RandomStream random)
     {
         var draw = Simd.Scratch(ref _values, _count);

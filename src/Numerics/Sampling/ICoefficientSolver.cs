@@ -10,7 +10,8 @@ internal interface ICoefficientSolver
     void Load(IndividualDesign design, ReadOnlySpan<SampledRow> rows, Population population, ReadOnlySpan<bool> onlyThese);
 
     /// <summary>Metropolis moves on γ given σ, with β integrated out.</summary>
-    void UpdateInclusion(Span<bool> included, double sigma, ref RandomStream random);
+    /// <returns>u'm of the model that they end with.</returns>
+    double UpdateInclusion(Span<bool> included, ref InclusionOdds odds, ref RandomStream random);
 
     /// <summary>Prepares the two calls below, and returns u'm.</summary>
     double Factor(ReadOnlySpan<bool> included);

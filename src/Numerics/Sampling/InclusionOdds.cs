@@ -1,14 +1,15 @@
-using System.Runtime.CompilerServices;
-
 namespace SparseLme.Numerics;
 
 /// <summary>Decides flips of γ, and keeps count of the model's size for its prior.</summary>
-internal struct InclusionOdds(Population population, ReadOnlySpan<bool> included, double sigma)
+internal struct InclusionOdds(Population population, int size, int live, double sigma)
 {
     private readonly double _halfPrecision = 0.5 / (sigma * sigma), _slabVariance = population.SlabVariance;
 
     // a₁ + s and b₁ + p − s.
-    private double _for = population.InclusionA + included.Count(true) - 1, _against = population.InclusionB + included.Count(false);
+    private double _for = population.InclusionA + size, _against = population.InclusionB + (live - size);
+
+    /// <summary>s.</summary>
+    public int Size { get; private set; } = size;
 
     /// <summary>Accepts or rejects flipping a column, and returns its new state.</summary>
     /// <param name="pivot">The column's precision, once the other included columns are taken out.</param>
@@ -26,6 +27,7 @@ internal struct InclusionOdds(Population population, ReadOnlySpan<bool> included
         var flips = threshold < 1 & threshold * (now * inside + (1 - now) * outside) < now * outside + (1 - now) * inside;
         var next = isIncluded ^ flips;
         var after = next ? 1.0 : 0.0;
+        Size += (next ? 1 : 0) - (isIncluded ? 1 : 0);
         (_for, _against) = (othersFor + after, othersAgainst + 1 - after);
         return next;
     }

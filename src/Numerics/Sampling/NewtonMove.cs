@@ -6,6 +6,9 @@ namespace SparseLme.Numerics;
 /// </summary>
 internal static class NewtonMove
 {
+    /// <summary>A persistence that overshoots the mode, so that a parameter held tightly by its latents keeps travelling.</summary>
+    public const double Overrelaxed = -0.8;
+
     // A squared distance from the peak, in standard deviations, that a chain in equilibrium does not reach.
     private const double FarAway = 40;
     private const double Nudge = 1e-4;

@@ -12,13 +12,13 @@ internal sealed class RampSolver : ICoefficientSolver
     private int _count;
     private RampPlace _centre;
     private double _slabPrecision, _centreWeight, _firstPrecision, _firstProduct;
-    private Population? _population;
 
     private Span<Ramp> Ramps => _ramps.AsSpan(0, _count);
 
+    [MethodImpl(Simd.Hot)]
     public void Load(IndividualDesign design, ReadOnlySpan<SampledRow> rows, Population population, ReadOnlySpan<bool> onlyThese)
     {
-        (_count, _centre, _population) = (design.Live.Length, design.Centre, population);
+        (_count, _centre) = (design.Live.Length, design.Centre);
         (_slabPrecision, _centreWeight) = (1 / population.SlabVariance, 1 / population.InterceptVariance);
         var ramps = Simd.Zeros(ref _ramps, _count);
         var places = design.Places.AsSpan(0, rows.Length);
@@ -30,12 +30,12 @@ internal sealed class RampSolver : ICoefficientSolver
     }
 
     /// <summary>One pass upwards that meets the filter from above, as in Gerlach, Carter and Kohn (2000).</summary>
-    public void UpdateInclusion(Span<bool> included, double sigma, ref RandomStream random)
+    [MethodImpl(Simd.Hot)]
+    public double UpdateInclusion(Span<bool> included, ref InclusionOdds odds, ref RandomStream random)
     {
         Factor(included);
-        var odds = new InclusionOdds(_population!, included, sigma);
         var ramps = Ramps;
-        var (precision, product) = (0.0, 0.0);
+        var (precision, product, explained) = (0.0, 0.0, 0.0);
         for (var index = 0; index < ramps.Length; index++)
         {
             ref var ramp = ref ramps[index];
@@ -44,15 +44,19 @@ internal sealed class RampSolver : ICoefficientSolver
             var gap = ramp.Gap - ramp.Cross * (product + ramp.FootProduct) * perLevel;
 
             (precision, product) = (precision + ramp.Weight, product + ramp.Target);
-            var cross = ramp.WeightRise - precision;
-            var gain = cross / (precision - 2 * ramp.WeightRise + ramp.WeightRiseSquare + _slabPrecision);
+            var (cross, rest) = (ramp.WeightRise - precision, ramp.TargetRise - product);
+            var perPivot = 1 / (precision - 2 * ramp.WeightRise + ramp.WeightRiseSquare + _slabPrecision);
             var isIncluded = included[index + 1] = odds.Decide(included[index + 1], pivot, gap * gap / pivot, ref random);
-            gain *= isIncluded ? 1 : 0;
-            (precision, product) = (precision - gain * cross, product - gain * (ramp.TargetRise - product));
+            perPivot *= isIncluded ? 1 : 0;
+            (precision, product) = (precision - cross * cross * perPivot, product - cross * rest * perPivot);
+            explained += rest * rest * perPivot;
         }
+
+        return explained + product * product / precision;
     }
 
     /// <summary>Filters downwards, taking out each included β in turn.</summary>
+    [MethodImpl(Simd.Hot)]
     public double Factor(ReadOnlySpan<bool> included)
     {
         var ramps = Ramps;
@@ -73,6 +77,7 @@ internal sealed class RampSolver : ICoefficientSolver
     }
 
     /// <summary>Runs the same filter on every column of X at once.</summary>
+    [MethodImpl(Simd.Hot)]
     public void AddRegression(IndividualDesign design, ReadOnlySpan<SampledRow> rows, double weight, CrossProducts total)
     {
         var products = Simd.Zeros(ref _products, 2 * total.Stride);
@@ -105,6 +110,7 @@ internal sealed class RampSolver : ICoefficientSolver
         total.Add(-weight / _firstPrecision, foot[..(total.Size - 1)], _firstProduct);
     }
 
+    [MethodImpl(Simd.Hot)]
     public void Draw(IndividualDesign design, double sigma, Span<double> coefficients, Span<SampledRow> rows, ref RandomStream random)
     {
         var ramps = Ramps;

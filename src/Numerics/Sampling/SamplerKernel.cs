@@ -8,15 +8,18 @@ internal sealed class SamplerKernel
     private bool[] _included = [];
     private double[] _columns = [];
 
+    [MethodImpl(Simd.Hot)]
     public void Select(Individual individual, SelectRound round, Workspace workspace, ref RandomStream random)
     {
         var (design, population, sums) = (individual.Design, round.Population, workspace.Sums);
-        var state = individual.State.Sampler is { Rows.Length: > 0 } current ? Shift(current, round.Shift) : Begin(individual, population);
+        var samplers = individual.State.Samplers;
+        var state = round.Chain < samplers.Count && samplers[round.Chain] is { Rows.Length: > 0 } current ? Shift(current, round.Shift) : Begin(individual, round);
         var solver = SolverFor(design);
-        var included = Included(state);
+        var included = Included(state, out var size);
         DrawLatents(state, round.LawOf(workspace.Model), ref random);
         solver.Load(design, state.Rows, population, []);
-        solver.UpdateInclusion(included, state.Sigma, ref random);
+        var odds = new InclusionOdds(population, size, design.Live.Length, state.Sigma);
+        var explained = solver.UpdateInclusion(included, ref odds, ref random);
 
         // Until the next round draws β, the coefficients carry γ alone.
         for (var column = 0; column < included.Length; column++)
@@ -24,10 +27,10 @@ internal sealed class SamplerKernel
             state.Coefficients[column] = included[column] ? 1 : 0;
         }
 
-        SizeCounts.Count(sums.Sizes, included.Count(true) - 1, included.Length - 1, 1);
-        var explained = solver.Factor(included);
+        SizeCounts.Count(sums.Sizes, odds.Size, design.Live.Length, 1);
         if (round.Regresses)
         {
+            solver.Factor(included);
             solver.AddRegression(design, state.Rows, 1 / (state.Sigma * state.Sigma), workspace.Regression);
         }
         else
@@ -36,10 +39,11 @@ internal sealed class SamplerKernel
         }
     }
 
+    [MethodImpl(Simd.Hot)]
     public void Draw(Individual individual, DrawRound round, Workspace workspace, ref RandomStream random)
     {
         var design = individual.Design;
-        var state = individual.State.Sampler ?? throw new InvalidOperationException("A sweep must select before it draws.");
+        var state = individual.State.Samplers[round.Chain];
         var rows = state.Rows;
         for (var row = 0; round.FixedChanged && row < rows.Length; row++)
         {
@@ -48,19 +52,18 @@ internal sealed class SamplerKernel
         }
 
         var solver = SolverFor(design);
-        var included = Included(state);
+        var included = Included(state, out var size);
         solver.Load(design, rows, round.Population, included);
         DrawCoefficients(design, state, solver.Factor(included), workspace, ref random);
         var law = round.LawOf(workspace.Model);
-        Report(state, included.Count(true) - 1, law, workspace.Sums);
-        if (round.Sweep >= 0)
+        Report(state, size, law, workspace.Sums);
+        if (round.DrawsBefore >= 0)
         {
-            var posterior = round.Sweep > 0 && individual.State.Posterior is { } kept ? kept : IndividualPosterior.Empty(design.Size);
+            var posterior = round.DrawsBefore > 0 ? individual.State.Posterior! : individual.State.Posterior = IndividualPosterior.Empty(design.Size);
             posterior.AddDraw(state.Sigma, law.Mean, state.Coefficients);
-            if (round.Schedule.SlotOf(round.Sweep) is >= 0 and var slot)
+            if (round.Slot >= 0)
             {
-                posterior.Keep(slot, round.Schedule.Capacity, state.Sigma, state.Coefficients);
-                individual.State.Posterior = posterior;
+                posterior.Keep(round.Slot, round.Capacity, state.Sigma, state.Coefficients);
             }
         }
     }
@@ -102,6 +105,7 @@ internal sealed class SamplerKernel
         return squares;
     }
 
+    [MethodImpl(Simd.Hot)]
     private static void Report(SamplerState state, int size, ErrorLaw law, Sums sums)
     {
         var (perSigma, intercept) = (1 / state.Sigma, state.Coefficients[0] / state.Sigma);
@@ -125,16 +129,17 @@ internal sealed class SamplerKernel
     }
 
     /// <summary>Starts on rows that the sampler has not seen, from the coefficients it has or else from the rows' mean.</summary>
-    private SamplerState Begin(Individual individual, Population population)
+    private SamplerState Begin(Individual individual, SelectRound round)
     {
-        var design = individual.Design;
+        var (design, population, samplers) = (individual.Design, round.Population, individual.State.Samplers);
         var residuals = new double[design.RowCount];
         design.Residuals(population.Fixed, residuals);
-        var state = individual.State.Sampler ??= new()
+        if (round.Chain == samplers.Count)
         {
-            Sigma = Math.Sqrt(population.ErrorVariance),
-            Coefficients = [residuals.Average(), .. new double[design.Live.Length]],
-        };
+            samplers.Add(new() { Sigma = Math.Sqrt(population.ErrorVariance), Coefficients = [residuals.Average(), .. new double[design.Live.Length]] });
+        }
+
+        var state = samplers[round.Chain];
         var columns = design.Columns(ref _columns);
         state.Rows = new SampledRow[residuals.Length];
         for (var row = 0; row < residuals.Length; row++)
@@ -147,14 +152,16 @@ internal sealed class SamplerKernel
 
     private ICoefficientSolver SolverFor(IndividualDesign design) => design.Places is null ? _dense : _ramps;
 
-    private Span<bool> Included(SamplerState state)
+    private Span<bool> Included(SamplerState state, out int size)
     {
-        var included = Simd.Scratch(ref _included, state.Coefficients.Length);
-        for (var column = 0; column < included.Length; column++)
+        var (coefficients, count) = (state.Coefficients, 0);
+        var included = Simd.Scratch(ref _included, coefficients.Length);
+        for (var column = 1; column < included.Length; column++)
         {
-            included[column] = state.Coefficients[column] != 0;
+            count += (included[column] = coefficients[column] != 0) ? 1 : 0;
         }
 
+        size = count;
         included[0] = true;
         return included;
     }
@@ -166,12 +173,4 @@ internal sealed class SamplerKernel
         state.Sigma = Math.Sqrt((population.VarianceScale + Math.Max(Squares(state) - explained, 0) / 2) / random.Gamma(shape));
         SolverFor(design).Draw(design, state.Sigma, state.Coefficients, state.Rows, ref random);
     }
-}
-
-internal static class Knobs
-{
-    public static double Get(string name, double fallback) =>
-        Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : fallback;
-
-    public static readonly double Relax = Get("RELAX", -0.8), Reflect = Get("REFLECT", 0.8), Cycle = Get("CYCLE", 2), Persist = Get("PERSIST", -0.5), NoCond = Get("NOCOND", 0);
 }

@@ -7,6 +7,8 @@ namespace SparseLme.Numerics;
 [MemoryPackable]
 internal sealed partial class SelectRound : Round
 {
+    public int Chain { get; init; }
+
     public required ErrorShift Shift { get; init; }
 
     public bool Regresses { get; init; }
@@ -26,12 +28,17 @@ internal sealed partial class SelectRound : Round
 [MemoryPackable]
 internal sealed partial class DrawRound : Round
 {
+    public int Chain { get; init; }
+
     public bool FixedChanged { get; init; }
 
-    /// <summary>The number of this sweep among those that are kept, or −1 during warm-up.</summary>
-    public int Sweep { get; init; } = -1;
+    /// <summary>How many draws of all chains the posterior has had so far, or −1 during warm-up.</summary>
+    public long DrawsBefore { get; init; } = -1;
 
-    public DrawSchedule Schedule { get; init; }
+    /// <summary>Where to keep this draw, or −1.</summary>
+    public int Slot { get; init; } = -1;
+
+    public int Capacity { get; init; }
 
     public override Sums NewSums(ModelSpec model) => new() { Grid = new double[SumGrid.Nodes] };
 

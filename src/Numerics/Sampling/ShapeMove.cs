@@ -11,12 +11,14 @@ internal sealed class ShapeMove
 {
     private readonly Population _population;
     private readonly ErrorFamily _family;
+    private readonly Priors _priors;
     private readonly ErrorGrid _grid;
     private readonly double _meanSigma, _interceptSlope, _interceptCurvature;
 
-    public ShapeMove(Population population, ErrorFamily family, ErrorGrid grid, Sums sums, int individuals)
+    public ShapeMove(FitContext fit, Population population, ErrorGrid grid, Sums sums)
     {
-        (_population, _family, _grid, _meanSigma) = (population, family, grid, sums[Sum.Sigma] / individuals);
+        var individuals = fit.State.Individuals;
+        (_population, _family, _priors, _grid, _meanSigma) = (population, fit.Model.Family, fit.Priors, grid, sums[Sum.Sigma] / individuals);
 
         // The fixed intercept takes the mean rise, and each β₀ the rest; these give the change in the prior of β₀.
         _interceptSlope = (sums[Sum.InterceptPerSigma] - _meanSigma * sums[Sum.InterceptPerVariance]) / population.InterceptVariance;
@@ -36,7 +38,7 @@ internal sealed class ShapeMove
         ];
 
         // Timid steps now and then keep the chain moving where the normal approximation is poor.
-        var persistence = random.Uniform() < 0.85 ? Knobs.Relax : 1 - Math.Pow(random.Uniform(), 2);
+        var persistence = random.Uniform() < 0.85 ? NewtonMove.Overrelaxed : 1 - Math.Pow(random.Uniform(), 2);
         var next = NewtonMove.Step(LogDensity, point, persistence, isWarmup, ref random);
         if (next == point || Locate(next) is not { } shape)
         {
@@ -78,10 +80,10 @@ internal sealed class ShapeMove
     private double LogPrior(Shape shape)
     {
         var (intercept, slab) = (_population.InterceptVariance / (shape.Scale * shape.Scale), _population.SlabVariance / (shape.Scale * shape.Scale));
-        return Priors.InterceptVariance(intercept) + Priors.SlabVariance(slab) + Math.Log(intercept * slab)
+        return _priors.InterceptVariance(intercept) + _priors.SlabVariance(slab) + Math.Log(intercept * slab)
             - shape.Level * (_interceptSlope + shape.Level * _interceptCurvature / 2)
-            + Priors.Skewness(shape.Skewness) + Math.Log(shape.Law.Inflation) / 2
-            + (_family.HasHeavyTails ? Priors.Df(shape.Df) + Math.Log(shape.Df - Population.MinDf) : 0);
+            + _priors.Skewness(shape.Skewness) + Math.Log(shape.Law.Inflation) / 2
+            + (_family.HasHeavyTails ? _priors.Df(shape.Df) + Math.Log(shape.Df - Population.MinDf) : 0);
     }
 
     private double LogDensity(double[] point) =>

@@ -7,6 +7,7 @@ namespace SparseLme.Numerics;
 internal static class SliceMove
 {
     private const int MaxSteps = 32, Bisections = 6;
+    private const double ReflectedShare = 0.8;
 
     /// <param name="width">About the width of the density. It must not depend on <paramref name="x"/>.</param>
     public static double Step(Func<double, double> logDensity, double x, double width, ref RandomStream random)
@@ -25,7 +26,7 @@ internal static class SliceMove
             right += width;
         }
 
-        if (random.Uniform() < Knobs.Reflect)
+        if (random.Uniform() < ReflectedShare)
         {
             return Reflect(logDensity, x, level, left, right, width);
         }

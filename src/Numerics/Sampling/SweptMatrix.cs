@@ -10,10 +10,13 @@ internal sealed class SweptMatrix
     private int _size, _stride;
     private double _slabPrecision;
 
+    /// <summary>u'm.</summary>
+    public double Explained { get; private set; }
+
     /// <param name="gram">The rows of G, each followed by its element of u.</param>
     public void Load(ReadOnlySpan<double> gram, int size, int stride, Population population, ReadOnlySpan<bool> included)
     {
-        (_size, _stride, _slabPrecision) = (size, stride, 1 / population.SlabVariance);
+        (_size, _stride, _slabPrecision, Explained) = (size, stride, 1 / population.SlabVariance, 0);
         gram[..(size * stride)].CopyTo(Simd.Scratch(ref _matrix, size * stride));
         for (var column = 0; column < size; column++)
         {
@@ -48,11 +51,13 @@ internal sealed class SweptMatrix
 
     private ref double At(int row, int column) => ref _matrix[row * _stride + column];
 
+    [MethodImpl(Simd.Hot)]
     private void Sweep(int column, bool entering)
     {
         var perPivot = 1 / (entering && column > 0 ? Math.Max(At(column, column), _slabPrecision) : At(column, column));
         var signed = entering ? perPivot : -perPivot;
         var pivotRow = _matrix.AsSpan(column * _stride, _stride);
+        Explained += pivotRow[_size] * pivotRow[_size] * perPivot;
         for (var row = 0; row < _size; row++)
         {
             if (row != column)

@@ -21,13 +21,13 @@ internal static class VarianceMove
         SumGrid.Add(grids.AsSpan(2 * SumGrid.Nodes), 2 * ownShape, ownShape);
     }
 
-    public static Population Step(Population population, double[] grids, bool isWarmup, ref RandomStream random)
+    public static Population Step(Population population, double[] grids, Priors priors, bool isWarmup, ref RandomStream random)
     {
         var plain = new SumGrid(grids.AsSpan(0, SumGrid.Nodes), Fineness);
         var weighted = new SumGrid(grids.AsSpan(SumGrid.Nodes, SumGrid.Nodes), Fineness);
         var shapes = new SumGrid(grids.AsSpan(2 * SumGrid.Nodes), 2);
         double[] point = [Math.Log(population.VarianceShape), Math.Log(population.ErrorVariance)];
-        var next = NewtonMove.Step(LogDensity, point, Knobs.Persist, isWarmup, ref random);
+        var next = NewtonMove.Step(LogDensity, point, NewtonMove.Overrelaxed, isWarmup, ref random);
         return next == point ? population : population.WithVariances(Math.Exp(next[0]), Math.Exp(next[1]));
 
         double LogDensity(double[] logs)
@@ -44,7 +44,7 @@ internal static class VarianceMove
             var logGamma = Special.GammaLn(shape);
             return shapes.Sum(own => (Special.GammaLn(shape + own) - logGamma) / own)
                 - shape * plain.Sum(half => Math.Log(1 + half / growth)) - weighted.Sum(half => Math.Log(growth + half))
-                + Priors.LogConcentration(logs[0]);
+                + priors.LogConcentration(logs[0]);
         }
     }
 }

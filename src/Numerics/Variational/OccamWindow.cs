@@ -125,6 +125,7 @@ internal sealed class OccamWindow(WeightedProblem problem)
         }
     }
 
+    [MethodImpl(Simd.Hot)]
     private bool Offer(ReadOnlySpan<ulong> model)
     {
         _spare.Solve(problem, model);
@@ -141,6 +142,7 @@ internal sealed class OccamWindow(WeightedProblem problem)
         return true;
     }
 
+    [MethodImpl(Simd.Hot)]
     private void FindWorst()
     {
         _worst = 0;

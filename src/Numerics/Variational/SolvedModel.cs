@@ -28,6 +28,7 @@ internal sealed class SolvedModel
 
     public ReadOnlySpan<double> CovarianceRow(int index) => _covariance.AsSpan(index * _stride, Count);
 
+    [MethodImpl(Simd.Hot)]
     public void Solve(WeightedProblem problem, ReadOnlySpan<ulong> model)
     {
         var count = 1;
@@ -60,6 +61,7 @@ internal sealed class SolvedModel
     }
 
     /// <summary>The score of the model that differs from this one in one column of Z.</summary>
+    [MethodImpl(Simd.Hot)]
     public double ScoreFlipped(WeightedProblem problem, int column)
     {
         var variance = problem.PriorVariance(column);
@@ -75,6 +77,7 @@ internal sealed class SolvedModel
 
     /// <summary>Leaves B·G[·, column] in the border.</summary>
     /// <returns>The column's precision and its product with the target, once the model's columns are taken out.</returns>
+    [MethodImpl(Simd.Hot)]
     private (double Pivot, double Gap) Border(WeightedProblem problem, int column)
     {
         var products = problem.Row(column);
@@ -102,6 +105,7 @@ internal sealed class SolvedModel
         return (Math.Max(information, 0) + 1 / problem.PriorVariance(column), gap);
     }
 
+    [MethodImpl(Simd.Hot)]
     private double Append(WeightedProblem problem, int column)
     {
         var (pivot, gap) = Border(problem, column);

@@ -24,7 +24,7 @@ internal sealed class VariationalKernel
             state.Failures = _window.TryImprove(ref random) ? 0 : state.Failures + 1;
         }
 
-        sums[Sum.Urgency] += state.Urgency = _window.IsComplete ? 0 : random.Exponential() / (1 + state.Failures);
+        sums[Sum.Urgency] += state.Urgency = _window.IsComplete ? 0 : round.Settings.EqualShares ? 1 : random.Exponential() / (1 + state.Failures);
         var (shape, scale) = (round.Population.VarianceShape, round.Population.VarianceScale);
         sums[Sum.Objective] += Average(design, columns, round.Settings.Epsilon, workspace)
             + Special.GammaLn(_problem.Shape) - Special.GammaLn(shape) + shape * Math.Log(scale);
@@ -64,7 +64,7 @@ internal sealed class VariationalKernel
         }
         else
         {
-            (state.Sampler, state.Variational) = (posterior.Draw(ref random), null);
+            (state.Samplers, state.Variational) = ([posterior.Draw(ref random)], null);
         }
     }
 

@@ -27,14 +27,14 @@ internal sealed class VariationalLoop(FitContext fit)
 
     public async Task Iterate()
     {
-        var attempt = await Step(State.Population);
-        fit.Record(attempt.Objective, attempt.Population);
+        var attempt = await Step(State.Chains[0].Next);
+        fit.Record(State.Chains[0], attempt.Objective, attempt.Population);
         State.Acceleration.Path = [.. State.Acceleration.Path.TakeLast(1), attempt.Population];
         var next = Maximisation.Step(attempt.Population, attempt.Sums, fit.Model, State.Individuals, State.Rows);
 
         // The step for ζ uses the latents from before their update, so it alone is not certain to gain.
         State.Acceleration.SafeStep = next with { Fixed = attempt.Population.Fixed };
-        State.Population = IsNoisy ? next : Acceleration.Lengthen(attempt.Population, next, attempt.Sums, State.Individuals);
+        State.Chains[0].Next = IsNoisy ? next : Acceleration.Lengthen(attempt.Population, next, attempt.Sums, State.Individuals);
     }
 
     /// <summary>Has each individual sum up its posterior at the last χ of the trace, which is the estimate.</summary>
@@ -101,13 +101,13 @@ internal sealed class VariationalLoop(FitContext fit)
             Number = fit.NextRound(),
             Population = population,
             Settings = fit.Settings,
-            Shares = UpdateBudget.Split(updates, State.Urgencies, ref random),
+            Shares = UpdateBudget.Split(updates, State.Urgencies, fit.Settings.EqualShares, ref random),
             StepLength = stepLength,
             UndoLast = undoLast,
         });
         State.Urgencies = Array.ConvertAll(parts, part => part[Sum.Urgency]);
         var sums = Sums.Total(parts);
-        return new(population, sums, sums[Sum.Objective] + Priors.Total(population, fit.Model));
+        return new(population, sums, sums[Sum.Objective] + fit.Priors.Total(population, fit.Model));
     }
 
     private sealed record Attempt(Population Population, Sums Sums, double Objective);

@@ -16,6 +16,7 @@ internal sealed class WeightedProblem
 
     public Population Population => _population ?? throw new InvalidOperationException("No problem is loaded.");
 
+    [MethodImpl(Simd.Hot)]
     public void Load(
         ModelSpec model, Population population, ReadOnlySpan<double> columns, ReadOnlySpan<double> weights, ReadOnlySpan<double> targets, double extra)
     {

@@ -14,6 +14,7 @@ internal sealed class WindowMoments
     public double Precision { get; private set; }
 
     /// <summary>Gathers the moments, and adds this individual's share to the sums for ψ, g, a, b, a₁ and b₁.</summary>
+    [MethodImpl(Simd.Hot)]
     public void Gather(OccamWindow window, WeightedProblem problem, Sums sums)
     {
         FindUsedColumns(window, problem.Size);
@@ -63,6 +64,7 @@ internal sealed class WindowMoments
     }
 
     /// <summary>T₀, T₁ and T₂ of the row with these columns of Z and this value of y − Xζ.</summary>
+    [MethodImpl(Simd.Hot)]
     public ErrorMoments ErrorOf(ReadOnlySpan<double> columns, double residual)
     {
         var values = Simd.Scratch(ref _values, _count);
@@ -82,6 +84,7 @@ internal sealed class WindowMoments
     }
 
     /// <summary>Adds Σ wτ [X t]'V[X t], where V = W − WZBZ'W.</summary>
+    [MethodImpl(Simd.Hot)]
     public void AddRegression(
         IndividualDesign design, ReadOnlySpan<double> columns, ReadOnlySpan<double> weights, ReadOnlySpan<double> targets, CrossProducts total)
     {

@@ -1,0 +1,151 @@
+using MathNet.Numerics;
+using MathNet.Numerics.Statistics;
+
+namespace SparseLme.Tests;
+
+/// <summary>
+/// A joint-distribution test of the whole sampler, after Geweke (2004). Parameters are drawn from the prior and data from
+/// them, so the parameters are an exact draw from the posterior. Sweeps that start there must leave the law of any
+/// statistic as it was.
+/// </summary>
+/// <remarks>
+/// ζ and b/a keep their flat priors. Those are the invariant priors of shifts and scalings, for which the same holds at any
+/// fixed true value, for statistics that shifts and scalings do not change. The other priors are replaced by proper, narrow ones.
+/// </remarks>
+public class CalibrationTests
+{
+    private const int Individuals = 6, Selectable = 4, Sweeps = 12;
+    private const double Threshold = 4.2;
+
+    private static readonly int Replicates = int.Parse(Environment.GetEnvironmentVariable("SPARSELME_CALIBRATION_REPLICATES") ?? "2000", CultureInfo.InvariantCulture);
+
+    [Theory]
+    [InlineData("skew-t", true)]
+    [InlineData("skew-t", false)]
+    [InlineData("normal", true)]
+    [InlineData("t", false)]
+    [InlineData("skew-normal", true)]
+    public async Task Sweeps_keep_the_joint_law_of_parameters_and_data(string errors, bool ramps) =>
+        Assert.All(await Drifts(errors, ramps, Replicates, (_, _) => { }), drift => Near.Absolute(0, drift.Value, Threshold, drift.Key));
+
+    [Theory]
+    [InlineData("intercept variance")]
+    [InlineData("slab variance")]
+    [InlineData("fixed effects")]
+    [InlineData("shape move")]
+    public async Task Test_fails_when_a_conditional_is_broken(string conditional)
+    {
+        var drifts = await Drifts("skew-t", true, 1000, (_, sums) =>
+        {
+            sums[Sum.InterceptSquares] *= conditional == "intercept variance" ? 1.3 : 1;
+            sums[Sum.Size] += conditional == "slab variance" ? 2 : 0;
+            Simd.SetScaled(sums.Regression, conditional == "fixed effects" ? 0.3 : 1, sums.Regression);
+            sums[Sum.InterceptPerSigma] += conditional == "shape move" ? 3 : 0;
+        });
+        Assert.Contains(drifts.Values, drift => Math.Abs(drift) > Threshold);
+    }
+
+    /// <summary>For each statistic, its mean change over the sweeps, in standard errors.</summary>
+    private static async Task<Dictionary<string, double>> Drifts(string errors, bool ramps, int replicates, Action<Round, Sums> spoil)
+    {
+        var changes = new List<(string Name, double Change)>();
+        for (var seed = 0; seed < replicates; seed++)
+        {
+            var model = new ModelSpec(2, Selectable, ramps ? 1.6 : null, errors, seed);
+            var random = new RandomStream(seed, 99, 0);
+            var truth = NarrowPriors.Draw(model.Family, ref random);
+            var individuals = Enumerable.Range(0, Individuals).Select(index => Simulate(model, truth, index, ref random)).ToList();
+            var before = Statistics(model, truth, individuals);
+            var state = new FitState { Phase = Phase.Sampling, Individuals = Individuals, DrawCapacity = 2, Chains = [new() { Next = truth }] };
+            var fit = new FitContext(model, new(0, 1, [0, 0], [[1], [0, 1]]), PlainRunner.Settings(refine: true), state, new PlainRunner(model, individuals) { Inspect = spoil });
+            var sampler = new SamplerLoop(fit with { Priors = new NarrowPriors() });
+            for (var sweep = 0; sweep < Sweeps; sweep++)
+            {
+                await sampler.Sweep();
+            }
+
+            changes.AddRange(Statistics(model, state.Trace[^1].Population, individuals).Zip(before, (after, first) => (after.Name, after.Value - first.Value)));
+        }
+
+        return changes.GroupBy(change => change.Name, change => change.Change).Where(group => group.Any(change => change != 0))
+            .ToDictionary(group => group.Key, group => group.Mean() / group.StandardDeviation() * Math.Sqrt(replicates));
+    }
+
+    private static Individual Simulate(ModelSpec model, Population truth, int index, ref RandomStream stream)
+    {
+        var (random, count) = (new RandomStream(stream.Below(int.MaxValue), 0, 0), 1 + 2 * index);
+        var rows = new Observations(
+            new double[count],
+            [.. Enumerable.Range(0, 2 * count).Select(at => at % 2 == 0 ? 1 : random.Normal())],
+            [.. Enumerable.Range(0, count * model.SelectableWidth).Select(_ => model.RampCentre is null ? random.Normal() : Selectable * random.Uniform())]);
+        rows = rows.Take(rows.CanonicalOrder());
+        var individual = new Individual(model, $"{index}", rows, new());
+        var (sigma, rate) = (Math.Sqrt(truth.VarianceScale / random.Gamma(truth.VarianceShape)), random.Beta(truth.InclusionA, truth.InclusionB));
+        double[] coefficients =
+        [
+            sigma * Math.Sqrt(truth.InterceptVariance) * random.Normal(),
+            .. individual.Design.Live.Select(_ => random.Uniform() < rate ? sigma * Math.Sqrt(truth.SlabVariance) * random.Normal() : 0),
+        ];
+        individual.State.Samplers.Add(new() { Sigma = sigma, Coefficients = coefficients });
+        var means = Means(individual);
+        for (var row = 0; row < count; row++)
+        {
+            rows.Response[row] = means[row] + sigma * model.Family.At(truth).Draw(ref random);
+        }
+
+        return individual;
+    }
+
+    private static double[] Means(Individual individual)
+    {
+        double[] buffer = [];
+        return [.. individual.Design.Columns(ref buffer).ToArray().Chunk(individual.Design.Size).Select(row => Simd.Dot(row, individual.State.Samplers[0].Coefficients))];
+    }
+
+    private static List<(string Name, double Value)> Statistics(ModelSpec model, Population chi, List<Individual> individuals)
+    {
+        var states = individuals.ConvertAll(individual => individual.State.Samplers[0]);
+        var rows = individuals.SelectMany(individual => Means(individual).Select((mean, row) => (
+            Z: (individual.Design.Response[row] - mean - Simd.Dot(individual.Design.FixedRow(row), chi.Fixed)) / individual.State.Samplers[0].Sigma,
+            X: individual.Design.FixedRow(row)[1]))).ToList();
+        (string Name, double Value)[] values =
+        [
+            ("ψ", Math.Log(chi.InterceptVariance)), ("g", Math.Log(chi.SlabVariance)), ("a", Math.Log(chi.VarianceShape)),
+            ("h", SpecialFunctions.Logit(chi.InclusionRate)), ("a₁ + b₁", Math.Log(chi.InclusionSum)), ("c", chi.Skewness), ("f", Math.Log(chi.Df)),
+            ("σ", states.Average(state => Math.Log(state.Sigma * state.Sigma / chi.ErrorVariance))),
+            ("β₀", states.Average(state => state.Coefficients[0] / state.Sigma)),
+            ("β", states.Average(state => state.Coefficients.Skip(1).Sum(Math.Abs) / state.Sigma)),
+            ("size", states.Average(state => state.Coefficients.Count(value => value != 0))),
+            ("error", rows.Average(row => Math.Atan(row.Z))), ("error by x", rows.Average(row => Math.Atan(row.Z) * row.X)),
+            ("likelihood", rows.Average(row => model.Family.At(chi).LogDensity(row.Z))),
+        ];
+        return [.. values, .. values.Select(pair => ($"{pair.Name} squared", pair.Value * pair.Value))];
+    }
+
+    /// <summary>Normal laws for log ψ, log g, log a, log(a₁ + b₁), c and log(f − 2).</summary>
+    private sealed class NarrowPriors : Priors
+    {
+        private const double Spread = 0.6, Centre = 1.5;
+
+        public static Population Draw(ErrorFamily family, ref RandomStream random) => new Population
+        {
+            Fixed = [0, 0],
+            InterceptVariance = Math.Exp(Spread * random.Normal()),
+            SlabVariance = Math.Exp(Spread * random.Normal()),
+            Skewness = family.IsSkewed ? 2 * random.Normal() : 0,
+            Df = 2 + Math.Exp(Centre + Spread * random.Normal()),
+        }.WithVariances(Math.Exp(Centre + Spread * random.Normal()), 1).WithInclusion(random.Uniform(), Math.Exp(Centre + Spread * random.Normal()));
+
+        public override double InterceptVariance(double value) => Bell(Math.Log(value)) - Math.Log(value);
+
+        public override double SlabVariance(double value) => InterceptVariance(value);
+
+        public override double Skewness(double value) => -value * value / 8;
+
+        public override double Df(double value) => Bell(Math.Log(value - 2) - Centre) - Math.Log(value - 2);
+
+        public override double LogConcentration(double logValue) => Bell(logValue - Centre);
+
+        private static double Bell(double x) => -x * x / (2 * Spread * Spread);
+    }
+}

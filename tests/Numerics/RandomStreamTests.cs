@@ -1,0 +1,62 @@
+using MathNet.Numerics.Distributions;
+
+namespace SparseLme.Tests;
+
+public class RandomStreamTests
+{
+    private RandomStream _random = new(1, 2, 3);
+
+    [Fact]
+    public void Normal_draws_are_normal_out_to_the_tail()
+    {
+        var draws = Draws(2_000_000, () => _random.Normal());
+        Near.Uniform(draws.Select(x => Normal.CDF(0, 1, x)));
+        Near.Mean(2 * Normal.CDF(0, 1, -3.7), draws.Select(x => Math.Abs(x) > 3.7 ? 1.0 : 0));
+    }
+
+    [Theory]
+    [InlineData(0.3)]
+    [InlineData(1)]
+    [InlineData(2.9)]
+    [InlineData(400)]
+    public void Gamma_draws_are_gamma(double shape) => Near.Uniform(Draws(200_000, () => _random.Gamma(shape)).Select(x => Gamma.CDF(shape, 1, x)));
+
+    [Theory]
+    [InlineData(10, 0.3)]
+    [InlineData(100_000, 0.0004)]
+    public void Binomial_draws_have_the_right_mean_and_variance(int trials, double probability)
+    {
+        var draws = Draws(50_000, () => _random.Binomial(trials, probability));
+        Near.Mean(trials * probability, draws);
+        Near.Mean(trials * probability * (1 - probability), draws.Select(x => Math.Pow(x - trials * probability, 2)));
+    }
+
+    [Fact]
+    public void First_draws_of_neighbouring_streams_are_uniform_and_uncorrelated()
+    {
+        var firsts = Enumerable.Range(0, 30_000).Select(at => new RandomStream(at % 3, (ulong)(at / 3 % 100), at / 300).Uniform()).ToList();
+        Near.Uniform(firsts);
+        Assert.All([1, 3, 300], lag => Near.Mean(0.25, firsts.Zip(firsts.Skip(lag), (x, y) => x * y)));
+    }
+
+    [Fact]
+    public void Updates_split_by_shard_and_then_by_individual_are_one_multinomial()
+    {
+        double[][] shards = [[1, 0, 3], [], [0.5, 5.5]];
+        var counts = Enumerable.Range(0, 20_000).Select(_ => UpdateBudget.Split(50, [.. shards.Select(shard => shard.Sum())], false, ref _random).Zip(shards).SelectMany(pair =>
+        {
+            var budget = new UpdateBudget();
+            budget.Reset(pair.First);
+            return Array.ConvertAll(pair.Second, urgency => (double)budget.Take(urgency, ref _random));
+        }).ToArray()).ToList();
+        Assert.All(counts, count => Assert.Equal(50, count.Sum()));
+        Assert.All([0.1, 0, 0.3, 0.05, 0.55], (share, at) => Near.Mean(50 * share, counts.Select(count => count[at])));
+        Near.Mean(-50 * 0.3 * 0.55, counts.Select(count => (count[2] - 15) * (count[4] - 27.5)));
+    }
+
+    [Fact]
+    public void Equal_shares_are_equal() =>
+        Assert.Equal([20, 0, 40], UpdateBudget.Split(60, [1, 0, 2], true, ref _random).Select(share => share.Updates));
+
+    private static List<double> Draws(int count, Func<double> draw) => [.. Enumerable.Range(0, count).Select(_ => draw())];
+}

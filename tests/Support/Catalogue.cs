@@ -1,0 +1,30 @@
+using System.Text.Json;
+
+namespace SparseLme.Tests;
+
+/// <summary>The data sets that tests share.</summary>
+internal static class Catalogue
+{
+    public const string SmallFormula = "y ~ x1 + x2 + (s1 + s2 + s3 + s4 | id)";
+    public const string WeightliftingFormula = "total ~ poly(age, 4) + poly(log(bodyweight), 2) + month(date) + (spline(age, 50) | athlete)";
+    public const string ShotPutFormula = "distance ~ poly(age, 4) + environment + month(date) + (spline(age, 50) | athlete)";
+    public const string PropertySeed = "0000000000a1";
+
+    public static string Root { get; } = FindRoot(new DirectoryInfo(AppContext.BaseDirectory));
+
+    public static string SmallSkew => Reference("small-skew.csv");
+
+    public static string Reference(string name) => Path.Combine(Root, "tests", "Reference", name);
+
+    public static JsonElement Json(string path) => JsonSerializer.Deserialize<JsonElement>(File.ReadAllText(path));
+
+    /// <summary>A file of real results. They are other people's, so they stand beside the checkout and not in it.</summary>
+    public static string Shared(string name)
+    {
+        var path = Path.Combine(Root, "..", "shared", name);
+        Assert.SkipUnless(File.Exists(path), $"../shared/{name} is not there.");
+        return path;
+    }
+
+    private static string FindRoot(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "SparseLme.sln")) ? folder.FullName : FindRoot(folder.Parent);
+}

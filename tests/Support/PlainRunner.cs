@@ -1,0 +1,48 @@
+namespace SparseLme.Tests;
+
+/// <summary>Takes individuals through rounds in a plain loop, for tests of the mathematics alone.</summary>
+internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> individuals) : IRoundRunner
+{
+    private readonly Workspace _workspace = new();
+
+    /// <summary>Sees each round's sums before the population step does, and may spoil them.</summary>
+    public Action<Round, Sums> Inspect { get; set; } = (_, _) => { };
+
+    /// <summary>The bytes that the individuals allocated in the latest round.</summary>
+    public long Allocated { get; private set; }
+
+    public static FitContext For(SimulatedData data, FitSettings settings, string errors = "skew-t", string formula = null)
+    {
+        var (design, rows) = DesignLearner.Learn(new(formula ?? data.Formula), data.ToTable(), new(), []);
+        var model = design.Model(errors, 1);
+        return new(model, design.Units, settings, new(), new PlainRunner(model, [.. rows.Individuals.Select(one => new Individual(model, one.Id, one.Observations, new()))]));
+    }
+
+    public static FitSettings Settings(bool refine) => OptionChecks.Check(new FitOptions { Method = refine ? FitMethod.Refined : FitMethod.Variational });
+
+    public static async Task<FitState> Finish(FitContext fit)
+    {
+        for (var loop = new FitLoop(fit); !loop.IsFinished;)
+        {
+            await loop.Step();
+        }
+
+        return fit.State;
+    }
+
+    public Task<Sums[]> Run(Round round)
+    {
+        _workspace.Begin(model, round, 0);
+        round.LawOf(model).ExpectLatents(new(1, 0, 1));
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        for (var index = 0; index < individuals.Count; index++)
+        {
+            individuals[index].Advance(_workspace);
+        }
+
+        Allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+        var sums = _workspace.Finish();
+        Inspect(round, sums);
+        return Task.FromResult(new[] { sums });
+    }
+}
