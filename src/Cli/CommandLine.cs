@@ -19,15 +19,22 @@ internal static class CommandLine
             new PredictCommand(terminal),
             new UpdateCommand(terminal),
             new RemoveCommand(terminal),
+            new ReportCommand(terminal),
+            new ScreenCommand(terminal),
+            new CompareCommand(terminal),
             new SimulateCommand(terminal),
+            new StudyCommand(terminal),
+            new FitsCommand(terminal),
         };
 
         // An id or a file may start with @, so that is no response file.
-        var parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        var parsed = root.Parse(arguments.Length == 0 ? ["--help"] : ReportCommand.WithFolderFirst(arguments), new() { ResponseFileTokenReplacer = null });
         if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
         {
             var command = parsed.CommandResult.Command;
-            var problem = parsed.UnmatchedTokens is [var token, ..] ? $"Unrecognized command or argument '{token}'." : parsed.Errors[0].Message;
+
+            // What follows an = is left out, since a misplaced connection string may hold a password.
+            var problem = parsed.UnmatchedTokens is [var token, ..] ? $"Unrecognized command or argument '{token.Split('=')[0]}'." : parsed.Errors[0].Message;
             terminal.Error($"{problem} See: sparselme {(command == root ? "" : command.Name + " ")}--help");
             return BadInput;
         }

@@ -13,14 +13,20 @@ internal static class Flags
         {
             if (result.Tokens is [{ Value: ['-', '-', ..] flag }])
             {
-                result.AddError($"Unrecognized option '{flag}'.");
+                result.AddError($"Unrecognized option '{flag.Split('=')[0]}'.");
             }
         });
         command.Add(argument);
         return parsed => parsed.GetRequiredValue(argument);
     }
 
-    public static Func<ParseResult, string> Folder(this Command command) => command.Positional("DIR", "The folder of a fit.");
+    public static Func<ParseResult, string[]> Several(this Command command, string name, string value, string description)
+    {
+        var read = command.Flag(new Option<string[]>(name) { HelpName = value, Description = description, AllowMultipleArgumentsPerToken = true });
+        return parsed => read(parsed) ?? [];
+    }
+
+    public static Func<ParseResult, string?> Output(this Command command) => command.Text("--out", "FILE", "Where to write. [default: standard output]");
 
     public static Func<ParseResult, bool> Switch(this Command command, string name, string description) =>
         command.Flag(new Option<bool>(name) { Description = description, Arity = ArgumentArity.Zero });

@@ -1,63 +1,140 @@
+using Microsoft.Extensions.Logging;
 using SparseLme.Grains;
 
 namespace SparseLme.Coordinator;
 
 /// <summary>
-/// Holds χ and runs a fit's jobs, one at a time. The loop is not a call: it runs on the grain's scheduler in short turns,
-/// between which the grain answers its callers.
+/// Holds χ and runs a fit's jobs. The loop is not a call: it runs on the grain's scheduler in short turns, between
+/// which the grain answers its callers. While a durable job runs, a reminder brings the grain back if its silo dies.
 /// </summary>
 [GrainType("coordinator")]
-internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain
+internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, IDisposable
 {
+    public static readonly TimeSpan ReminderPeriod = TimeSpan.FromSeconds(5);
+
+    private const string Reminder = "job";
     private static readonly TimeSpan WatchInterval = TimeSpan.FromMilliseconds(200);
 
-    private readonly FitJournal _journal;
-    private readonly TimeProvider _time;
-    private JobRun? _job;
-    private Task _running = Task.CompletedTask;
+    private readonly FitSite _site;
+    private readonly JobRunner _runner;
+    private JobRun? _uploading;
 
-    public CoordinatorGrain(IRecordStore store, TimeProvider time) => (_journal, _time) = (new(store, this.GetGrainId()), time);
-
-    private JobRun Job => _job ?? throw new StateLostException(this.GetPrimaryKeyString());
-
-    public async Task Begin(Packed<Job> job)
+    public CoordinatorGrain(IRecordStore store, IClusterMembershipService membership, TimeProvider time, ILogger<CoordinatorGrain> logger)
     {
-        RefuseIfRunning();
-        await _journal.Load();
-        var run = new JobRun(job.Value, _journal, (current, epoch) => new(GrainFactory, this.GetPrimaryKeyString(), current, epoch), _time);
-        await _journal.SetWorking(job.Value.Start);
-        await run.Open();
-        _job = run;
+        _site = new(this.GetPrimaryKeyString(), new(store, this.GetGrainId()), GrainFactory, membership, time);
+        _runner = new(_site, logger);
     }
 
-    public Task<RowCounts> Upload(Packed<RowChanges> changes) => Job.Change(changes.Value);
+    private FitRecord Record => _site.Journal.Record;
 
-    public Task Start(Packed<Ledger> ledger)
+    public async Task<bool> Begin(Packed<Job> job)
     {
-        RefuseIfRunning();
-        _running = Job.Run(ledger.Value);
-        return Task.CompletedTask;
+        await Revive();
+        if (Record.Job?.Id == job.Value.Terms.Id || (_runner.IsRunning && IsSameWork(Record.Working, job.Value.Start)))
+        {
+            return false;
+        }
+
+        if (_runner.IsRunning || Record.PublishedGeneration != job.Value.Basis)
+        {
+            throw new FitBusyException();
+        }
+
+        // A client that died while uploading must not hold the fit, so the latest to begin has it.
+        _uploading?.Dispose();
+        _uploading = new(job.Value, _site);
+        await _site.Journal.SetWorking(job.Value.Start);
+        await _uploading.Open();
+        return true;
+    }
+
+    public Task<RowCounts> Upload(Guid job, Packed<RowChanges> changes) => Uploading(job).Change(changes.Value);
+
+    public async Task Start(Guid job, Packed<Ledger> ledger)
+    {
+        var run = Uploading(job);
+        _uploading = null;
+        if (run.IsDurable)
+        {
+            await this.RegisterOrUpdateReminder(Reminder, ReminderPeriod, ReminderPeriod);
+        }
+
+        await run.Accept(ledger.Value);
+        _runner.Start(run);
     }
 
     public async Task<Packed<JobStatus>> Watch()
     {
-        await await Task.WhenAny(_running, Task.Delay(WatchInterval, _time));
-        return new(_running.IsCompleted ? Job.Status : Job.Status with { Stage = JobStage.Running });
-    }
-
-    public Task Cancel()
-    {
-        _job?.Cancel();
-        return Task.CompletedTask;
-    }
-
-    public Task Publish() => Job.Status.Stage == JobStage.Finished ? _journal.Publish() : throw new InvalidOperationException("The job has not finished.");
-
-    private void RefuseIfRunning()
-    {
-        if (!_running.IsCompleted)
+        if (!_runner.IsRunning && _runner.Current is not { IsDurable: false })
         {
-            throw new InvalidOperationException("A job is already running on this fit.");
+            // As a call, so that it waits its turn and never reads the journal while another call writes it.
+            await this.AsReference<ICoordinatorGrain>().Revive();
+        }
+
+        await await Task.WhenAny(_runner.Running, Task.Delay(WatchInterval, _site.Time));
+        return new(_runner.IsRunning ? (_runner.Current?.Status ?? JobStatus.Of(Record)) with { Stage = JobStage.Running }
+            : _runner.Current is { IsDurable: false } run ? run.Status : JobStatus.Of(Record));
+    }
+
+    public async Task Revive()
+    {
+        if (!_runner.IsRunning)
+        {
+            await _site.Journal.Load();
+            if (Record.IsRunning)
+            {
+                _runner.Start(null);
+            }
         }
     }
+
+    public Task Checkpoint() => Task.WhenAny(_runner.Running, _runner.Current?.NextCheckpoint() ?? Task.CompletedTask);
+
+    public async Task Cancel()
+    {
+        await Revive();
+        _runner.Cancel();
+    }
+
+    public Task Publish() =>
+        _runner.Current?.Status.Stage == JobStage.Finished ? _site.Journal.Publish() : throw new InvalidOperationException("The job has not finished.");
+
+    public async Task Delete()
+    {
+        await Halt();
+        await _site.Journal.Load();
+        await _site.Journal.Clear();
+    }
+
+    public async Task ReceiveReminder(string reminderName, TickStatus status)
+    {
+        await Revive();
+        if (_runner.Current is { HasLostASilo: true } run)
+        {
+            run.Dispose();
+        }
+
+        if (!_runner.IsRunning && await this.GetReminder(Reminder) is { } reminder)
+        {
+            await this.UnregisterReminder(reminder);
+        }
+    }
+
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => Halt();
+
+    public void Dispose() => _uploading?.Dispose();
+
+    private static bool IsSameWork(FitSnapshot? running, FitSnapshot wanted) =>
+        running is not null && running.Ledger.Changes.SequenceEqual(wanted.Ledger.Changes)
+        && (running.Settings, running.Model, running.Design.FormulaText) == (wanted.Settings, wanted.Model, wanted.Design.FormulaText);
+
+    private Task Halt()
+    {
+        _uploading?.Dispose();
+        _uploading = null;
+        return _runner.Halt();
+    }
+
+    private JobRun Uploading(Guid job) =>
+        _uploading is null ? throw new StateLostException(_site.Fit) : _uploading.Id == job ? _uploading : throw new FitBusyException();
 }

@@ -28,12 +28,22 @@ internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
 
     public Task SetWorking(FitSnapshot snapshot) => Commit(Record with { Working = Copy(snapshot) });
 
+    /// <summary>A durable job's last checkpoint is published in the same write, so that no failure can come between.</summary>
+    public Task Checkpoint(FitSnapshot snapshot, JobRecord? job) => Commit(job?.Stage == JobStage.Finished
+        ? Record with { Published = Copy(snapshot), Working = null, Job = job }
+        : Record with { Working = Copy(snapshot), Job = job });
+
     public Task Publish() => Record.Working is null ? Task.CompletedTask : Commit(Record with { Published = Record.Working, Working = null });
+
+    public Task Fail(string reason) => Commit(Record with { Job = Record.Job! with { Stage = JobStage.Failed, Failure = reason } });
+
+    /// <summary>The count of generations stays, so that a later fit of this name is not taken for this one.</summary>
+    public Task Clear() => Commit(FitRecord.Empty with { LastGeneration = Record.LastGeneration });
 
     private async Task Commit(FitRecord record)
     {
         await Write(record);
-        await store.Sweep(coordinator.Key.ToString(), [.. record.GenerationsInUse]);
+        await store.Sweep(coordinator.Key.ToString(), record);
     }
 
     private async Task Write(FitRecord record)

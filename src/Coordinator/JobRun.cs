@@ -3,108 +3,109 @@ using SparseLme.Numerics;
 
 namespace SparseLme.Coordinator;
 
-/// <summary>
-/// Runs one job: the population loop over the shards, with checkpoints. If a shard loses its state, the run returns to
-/// its last checkpoint. Rounds are deterministic, so it then arrives at the same answer.
-/// </summary>
-internal sealed class JobRun(Job job, FitJournal journal, Func<Job, long, ShardSet> shardsOf, TimeProvider time)
+/// <summary>One attempt at a job: the population loop over the shards, with checkpoints.</summary>
+internal sealed class JobRun(Job job, FitSite site) : IDisposable
 {
-    private const int MaxRecoveries = 5;
-
-    private readonly CheckpointClock _clock = new(time, job.CheckpointSeconds);
-    private readonly long _began = time.GetTimestamp();
+    private readonly CheckpointClock _clock = new(site.Time, job.Terms.CheckpointSeconds);
+    private readonly CancellationTokenSource _abandon = new();
+    private readonly long _began = site.Time.GetTimestamp();
     private FitSnapshot _snapshot = FitJournal.Copy(job.Start);
+    private JobRecord _terms = job.Terms;
     private ShardSet? _shards;
     private FitLoop? _loop;
-    private JobStage _stage;
-    private int _changedIndividuals, _recoveries;
-    private bool _hasUnsavedRows, _isCancelled;
+    private TaskCompletionSource? _wantedCheckpoint;
 
-    public JobStatus Status =>
-        new(_stage, _snapshot.State.Phase, _snapshot.State.Trace.Count, _snapshot.State.Trace.LastOrDefault()?.Objective, _loop?.LeastEss);
+    public Guid Id => _terms.Id;
+
+    public bool IsDurable => job.IsDurable;
+
+    public JobStatus Status => JobStatus.Of(_terms.Stage, _snapshot.State) with { LeastEss = _loop?.LeastEss };
+
+    public bool HasLostASilo => _shards?.Silos.Except(site.ActiveSilos).Any() == true;
 
     private ShardSet Shards => _shards ?? throw new InvalidOperationException("The job has not been opened.");
 
     public async Task Open()
     {
-        _shards = shardsOf(job with { Start = _snapshot }, await journal.NextGeneration());
-        await _shards.Open();
+        _shards = await site.NewShards(_snapshot, _abandon.Token);
+        await _shards.Open(restUpTo: _terms.IndividualsOnly ? job.Basis : 0);
     }
 
-    public async Task<RowCounts> Change(RowChanges changes)
+    public Task<RowCounts> Change(RowChanges changes)
     {
-        (_hasUnsavedRows, _changedIndividuals) = (true, _changedIndividuals + changes.Added.Length);
-        return await Shards.Change(changes);
+        _terms = _terms with { ChangedIndividuals = _terms.ChangedIndividuals + changes.Added.Length };
+        return Shards.Change(changes);
     }
 
-    public void Cancel() => _isCancelled = true;
-
-    public async Task Run(Ledger ledger)
+    /// <summary>Ends the upload. From here on, a durable job needs no client.</summary>
+    public Task Accept(Ledger ledger)
     {
         _snapshot = _snapshot with { Ledger = ledger };
         _clock.Note(_began);
-        try
+        return IsDurable ? Checkpoint(JobStage.Running) : Task.CompletedTask;
+    }
+
+    public async Task Run(Func<bool> isCancelled)
+    {
+        if (_terms.IndividualsOnly)
         {
-            while (_stage == JobStage.Running)
+            await IndividualRefresh.Run(Context(), _terms.ChangedIndividuals);
+        }
+
+        for (_loop = new(Context()); !_loop.IsFinished && !isCancelled(); await _loop.Step())
+        {
+            JobTelemetry.Iterations.Add(1);
+            var haveSilosChanged = IsDurable && !Shards.Silos.SequenceEqual(site.ActiveSilos);
+            if (_clock.IsDue || haveSilosChanged || _wantedCheckpoint is not null)
             {
-                await Attempt();
+                await Checkpoint(JobStage.Running);
+            }
+
+            if (haveSilosChanged)
+            {
+                await Open();
+                _loop = new(Context());
             }
         }
-        finally
+
+        await Checkpoint(_loop.IsFinished ? JobStage.Finished : JobStage.Cancelled);
+    }
+
+    public Task NextCheckpoint() => (_wantedCheckpoint ??= new()).Task;
+
+    /// <summary>Gives up any wait for the shards, and lets their individuals go.</summary>
+    public void Dispose()
+    {
+        if (!_abandon.IsCancellationRequested)
         {
-            await Shards.Close().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+            _abandon.Cancel();
+            _wantedCheckpoint?.TrySetResult();
+            _shards?.Close();
         }
     }
 
-    private async Task Attempt()
+    private FitContext Context() => new(_snapshot.Model, _snapshot.Design.Units, _snapshot.Settings, _snapshot.State, Shards);
+
+    private async Task Checkpoint(JobStage stage)
     {
-        var checkpoint = FitJournal.Copy(_snapshot);
-        try
-        {
-            var fit = new FitContext(_snapshot.Model, _snapshot.Design.Units, _snapshot.Settings, _snapshot.State, Shards);
-            if (job.IndividualsOnly)
-            {
-                await IndividualRefresh.Run(fit, _changedIndividuals);
-            }
-
-            for (_loop = new(fit); !_loop.IsFinished && !_isCancelled; await _loop.Step())
-            {
-                if (_clock.IsDue)
-                {
-                    checkpoint = await Checkpoint();
-                }
-            }
-
-            await Checkpoint();
-            _stage = _loop.IsFinished ? JobStage.Finished : JobStage.Cancelled;
-        }
-        catch (Exception error) when (error is StateLostException or OrleansException or TimeoutException && !_hasUnsavedRows && _recoveries++ < MaxRecoveries)
-        {
-            _snapshot = checkpoint;
-            await Open();
-        }
-    }
-
-    private async Task<FitSnapshot> Checkpoint()
-    {
-        var began = time.GetTimestamp();
-        var generation = await journal.NextGeneration();
+        var began = site.Time.GetTimestamp();
+        var generation = await site.Journal.NextGeneration();
         var counts = await Shards.Save(generation);
-        var saved = _snapshot with
+        _snapshot = _snapshot with
         {
             Shards = Array.ConvertAll(_snapshot.Shards, _ => generation),
-            Generations = job.IndividualsOnly ? [.. _snapshot.Generations, generation] : [generation],
+            Generations = [.. _snapshot.Generations.Where(earlier => _terms.IndividualsOnly && earlier <= job.Basis), generation],
             Ledger = _snapshot.Ledger with
             {
                 Rows = counts.Rows,
                 Individuals = counts.Individuals,
-                Seconds = _snapshot.Ledger.Seconds + time.GetElapsedTime(_began).TotalSeconds,
+                Seconds = job.Start.Ledger.Seconds + site.Time.GetElapsedTime(_began).TotalSeconds,
             },
         };
-        await journal.SetWorking(saved);
-        _snapshot = saved with { Ledger = saved.Ledger with { Seconds = _snapshot.Ledger.Seconds } };
-        (_hasUnsavedRows, _recoveries) = (false, 0);
+        await site.Journal.Checkpoint(_snapshot, IsDurable ? _terms with { Stage = stage } : null);
+        _terms = _terms with { Stage = stage };
         _clock.Note(began);
-        return FitJournal.Copy(_snapshot);
+        JobTelemetry.CheckpointSeconds.Record(site.Time.GetElapsedTime(began).TotalSeconds);
+        Interlocked.Exchange(ref _wantedCheckpoint, null)?.TrySetResult();
     }
 }

@@ -1,29 +1,38 @@
+using Orleans.Runtime.Placement;
 using SparseLme.Grains;
 using SparseLme.Numerics;
 
 namespace SparseLme.Coordinator;
 
-/// <summary>The shards of one fit during one epoch: from being opened at a checkpoint until one of them loses its state.</summary>
-internal sealed class ShardSet(IGrainFactory grains, string fit, Job job, long epoch) : IRoundRunner
+/// <summary>
+/// The shards of one fit during one epoch: from being opened at a checkpoint until one of them loses its state, or the
+/// silos change. They are dealt out to the silos in turn, since a round takes as long as its busiest silo.
+/// </summary>
+/// <param name="abandon">Ends every wait.</param>
+internal sealed class ShardSet(IGrainFactory grains, string fit, FitSnapshot start, long epoch, SiloAddress[] silos, CancellationToken abandon)
+    : IRoundRunner
 {
-    private readonly IShardGrain[] _shards =
-        [.. Enumerable.Range(0, job.Start.Shards.Length).Select(shard => grains.GetGrain<IShardGrain>(GrainKeys.Shard(fit, shard)))];
+    private const int PlacementAttempts = 20;
 
-    public Task Open() => Task.WhenAll(_shards.Select((shard, index) =>
-        shard.Open(new(new(epoch, index, job.Start.Model, job.Start.Shards[index], job.IndividualsOnly)))));
+    private readonly IShardGrain[] _shards =
+        [.. Enumerable.Range(0, start.Shards.Length).Select(shard => grains.GetGrain<IShardGrain>(GrainKeys.Shard(fit, shard)))];
+
+    public IReadOnlyList<SiloAddress> Silos => silos;
+
+    public Task Open(long restUpTo) => Task.WhenAll(_shards.Select((_, shard) => Open(shard, restUpTo))).WaitAsync(abandon);
 
     public async Task<RowCounts> Change(RowChanges changes)
     {
         var added = changes.Added.ToLookup(rows => GrainKeys.ShardOf(rows.Id, _shards.Length));
         var removed = changes.Removed.ToLookup(id => GrainKeys.ShardOf(id, _shards.Length));
-        return RowCounts.Total(await Task.WhenAll(added.Select(group => group.Key).Union(removed.Select(group => group.Key))
+        return RowCounts.Total(await All(added.Select(group => group.Key).Union(removed.Select(group => group.Key))
             .Select(shard => _shards[shard].Change(epoch, new(new([.. added[shard]], [.. removed[shard]]))))));
     }
 
     public async Task<Sums[]> Run(Round round)
     {
         var message = new Packed<Round>(round);
-        var replies = await Task.WhenAll(Array.ConvertAll(_shards, shard => shard.Advance(epoch, message)));
+        var replies = await All(Array.ConvertAll(_shards, shard => shard.Advance(epoch, message)));
         return Array.ConvertAll(replies, reply => reply.Value);
     }
 
@@ -33,11 +42,28 @@ internal sealed class ShardSet(IGrainFactory grains, string fit, Job job, long e
         var counts = new List<RowCounts>();
         foreach (var batch in _shards.Chunk(32))
         {
-            counts.AddRange(await Task.WhenAll(batch.Select(shard => shard.Save(epoch, generation))));
+            counts.AddRange(await All(batch.Select(shard => shard.Save(epoch, generation))));
         }
 
         return RowCounts.Total(counts);
     }
 
-    public Task Close() => Task.WhenAll(_shards.Select(shard => shard.Close(epoch)));
+    /// <summary>Nothing waits on this, since a shard that cannot be reached has nothing left to close.</summary>
+    public void Close() => Array.ForEach(_shards, shard => shard.Close(epoch).Ignore());
+
+    private Task<T[]> All<T>(IEnumerable<Task<T>> calls) => Task.WhenAll(calls).WaitAsync(abandon);
+
+    private async Task Open(int shard, long restUpTo)
+    {
+        var silo = silos[shard % silos.Length];
+        RequestContext.Set(IPlacementDirector.PlacementHintKey, silo);
+        var opening = new ShardOpening(epoch, shard, silo.ToParsableString(), start.Model, start.Shards[shard], restUpTo);
+        for (var attempt = 0; !await _shards[shard].Open(new(opening)); await Task.Delay(10 * attempt++, abandon))
+        {
+            if (attempt == PlacementAttempts)
+            {
+                throw new StateLostException(GrainKeys.Shard(fit, shard));
+            }
+        }
+    }
 }

@@ -10,4 +10,14 @@ public sealed class InputException : Exception
         : base(message, cause)
     {
     }
+
+    internal InputFault Fault { get; init; }
+}
+
+/// <summary>The kinds of refusal that the HTTP service tells apart.</summary>
+internal enum InputFault
+{
+    Invalid,
+    NotFound,
+    Conflict,
 }

@@ -7,16 +7,22 @@ namespace SparseLme.Grains;
 internal static class GrainKeys
 {
     /// <summary>The one fit that a fit.db holds.</summary>
-    public const string LocalFit = "fit/local";
+    public const string LocalFit = Prefix + "local";
 
-    private const int RowsPerShard = 500, MaxShards = 256;
+    // A small fit needs enough shards to keep a laptop's cores evenly busy. A large one pays for each with messages.
+    private const int RowsPerSmallShard = 500, MaxSmallShards = 32, RowsPerShard = 4000, MaxShards = 256;
+    private const string Prefix = "fit/";
+
+    public static string Fit(string name) => Prefix + name;
+
+    public static string NameOf(string fit) => fit[Prefix.Length..];
 
     public static string Shard(string fit, int shard) => string.Create(CultureInfo.InvariantCulture, $"{fit}/{shard}");
 
     public static string Individual(string shard, string id) => $"{shard}/{id}";
 
     /// <summary>It depends on the data alone, because the shards fix the order of every sum.</summary>
-    public static int ShardCount(int rows) => Math.Clamp(rows / RowsPerShard, 2, MaxShards);
+    public static int ShardCount(int rows) => Math.Clamp(rows / RowsPerShard, Math.Clamp(rows / RowsPerSmallShard, 2, MaxSmallShards), MaxShards);
 
     public static int ShardOf(string id, int shardCount) => (int)(RandomStream.OwnerOf(id) % (ulong)shardCount);
 }

@@ -4,7 +4,7 @@ using SparseLme.Numerics;
 
 namespace SparseLme.Grains;
 
-/// <summary>One individual: the owner of its rows, window, latents and draws.</summary>
+/// <summary>One individual: the owner of its rows, window, latents and draws. Like its shard, it serves one epoch at a time.</summary>
 [Alias("individual")]
 internal interface IIndividualGrain : IGrainWithStringKey
 {
@@ -18,16 +18,16 @@ internal interface IIndividualGrain : IGrainWithStringKey
     /// One call spans many rounds, because a call costs more than a round's work for a typical individual.
     /// </summary>
     [Alias("attend"), ResponseTimeout("7.00:00:00")]
-    Task Attend(Guid channel, int seat);
+    Task Attend(long epoch, Guid channel, int seat);
 
     [Alias("save")]
-    Task Save(long generation);
+    Task Save(long epoch, long generation);
 }
 
 /// <param name="Silo">Where the shard is.</param>
 /// <param name="Generation">The record to start from, or 0 for none.</param>
 [MemoryPackable]
-internal sealed partial record Awakening(string Silo, ModelSpec Model, long Generation, IndividualRows? NewRows);
+internal sealed partial record Awakening(long Epoch, string Silo, ModelSpec Model, long Generation, IndividualRows? NewRows);
 
 /// <param name="Repeats">How many of the new rows equal one that was there already.</param>
 [GenerateSerializer, Immutable, Alias("row-counts")]

@@ -12,8 +12,8 @@ internal interface IRecordStore
     Task<string?> Write<T>(GrainId grain, long generation, T value, string? version = null)
         where T : class;
 
-    /// <summary>Deletes the records of a fit's shards and individuals, except those of some generations.</summary>
-    Task Sweep(string fit, IReadOnlyCollection<long> keep);
+    /// <summary>Deletes the records of a fit's shards and individuals, except those that its record names or has yet to hear of.</summary>
+    Task Sweep(string fit, FitRecord record);
 }
 
 internal static class RecordStoreExtensions

@@ -12,8 +12,9 @@ namespace SparseLme.Grains;
 internal interface IShardGrain : IGrainWithStringKey
 {
     /// <summary>Starts an epoch from a checkpoint, and drops whatever was in memory.</summary>
+    /// <returns>False if the grain is not on the silo asked for. It then steps down, and the next call wakes it there.</returns>
     [Alias("open")]
-    Task Open(Packed<ShardOpening> opening);
+    Task<bool> Open(Packed<ShardOpening> opening);
 
     [Alias("change")]
     Task<RowCounts> Change(long epoch, Packed<RowChanges> changes);
@@ -32,9 +33,9 @@ internal interface IShardGrain : IGrainWithStringKey
 }
 
 /// <param name="Generation">The shard's record, or 0 if it has no members yet.</param>
-/// <param name="ChangedOnly">Whether only individuals with new rows take part in rounds.</param>
+/// <param name="RestUpTo">Individuals whose records are no newer than this take part only if they are given rows.</param>
 [MemoryPackable]
-internal sealed partial record ShardOpening(long Epoch, int Index, ModelSpec Model, long Generation, bool ChangedOnly);
+internal sealed partial record ShardOpening(long Epoch, int Index, string Silo, ModelSpec Model, long Generation, long RestUpTo);
 
 /// <summary>New rows, and ids to forget first. An id in both lists has its rows replaced.</summary>
 [MemoryPackable]

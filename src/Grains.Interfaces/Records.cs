@@ -11,13 +11,44 @@ namespace SparseLme.Grains;
 /// <param name="LastGeneration">The highest number handed out so far, so that none is used twice.</param>
 /// <param name="Published">The finished fit that readers see.</param>
 /// <param name="Working">The latest checkpoint of a job that has not been published.</param>
+/// <param name="Job">The latest durable job.</param>
 [MemoryPackable]
-internal sealed partial record FitRecord(long LastGeneration, FitSnapshot? Published, FitSnapshot? Working)
+internal sealed partial record FitRecord(long LastGeneration, FitSnapshot? Published, FitSnapshot? Working, JobRecord? Job)
 {
-    public static FitRecord Empty { get; } = new(0, null, null);
+    public static FitRecord Empty { get; } = new(0, null, null, null);
+
+    [MemoryPackIgnore]
+    public bool IsEmpty => Published is null && Working is null;
+
+    [MemoryPackIgnore]
+    public bool IsRunning => Job?.Stage == JobStage.Running;
+
+    [MemoryPackIgnore]
+    public long PublishedGeneration => Published?.Generations[^1] ?? 0;
 
     [MemoryPackIgnore]
     public IEnumerable<long> GenerationsInUse => (Published?.Generations ?? []).Union(Working?.Generations ?? []);
+}
+
+/// <summary>What a coordinator needs, beside a checkpoint, to go on with a job.</summary>
+/// <param name="IndividualsOnly">Whether to refit only those with new rows, against the stored population posterior.</param>
+/// <param name="CheckpointSeconds">The time between checkpoints, or null to keep their cost to a small share of the run.</param>
+[MemoryPackable]
+internal sealed partial record JobRecord(Guid Id, bool IndividualsOnly, double? CheckpointSeconds)
+{
+    public JobStage Stage { get; init; }
+
+    public int ChangedIndividuals { get; init; }
+
+    public string? Failure { get; init; }
+}
+
+internal enum JobStage
+{
+    Running = 0,
+    Cancelled = 1,
+    Finished = 2,
+    Failed = 3,
 }
 
 /// <summary>A fit between two iterations.</summary>
@@ -56,6 +87,9 @@ internal sealed partial record Ledger
 
     /// <summary>How long the latest run has taken.</summary>
     public double Seconds { get; init; }
+
+    /// <summary>For each idempotency key that an update came with, that update's entry in <see cref="Changes"/>.</summary>
+    public Dictionary<string, string> Requests { get; init; } = [];
 }
 
 /// <summary>A shard's individuals, in the ordinal order of their ids.</summary>

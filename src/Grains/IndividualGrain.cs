@@ -10,10 +10,11 @@ internal sealed class IndividualGrain(IRecordStore store, RoundChannels channels
 {
     private IndividualRows? _rows;
     private Individual? _individual;
+    private long _epoch;
 
     public async Task<RowCounts?> Wake(Packed<Awakening> awakening)
     {
-        var (silo, model, generation, newRows) = awakening.Value;
+        var (epoch, silo, model, generation, newRows) = awakening.Value;
         if (silo != RuntimeIdentity)
         {
             DeactivateOnIdle();
@@ -28,13 +29,13 @@ internal sealed class IndividualGrain(IRecordStore store, RoundChannels channels
             (not null, not null) => Merge(model, stored, newRows),
             _ => throw new ArgumentException("An individual needs a record or rows.", nameof(awakening)),
         };
-        (_rows, _individual) = (rows, new(model, rows.Id, rows.Observations, state));
+        (_epoch, _rows, _individual) = (epoch, rows, new(model, rows.Id, rows.Observations, state));
         return new(rows.Observations.Count, 1, repeats);
     }
 
-    public async Task Attend(Guid channel, int seat)
+    public async Task Attend(long epoch, Guid channel, int seat)
     {
-        var individual = _individual ?? throw NotAwake();
+        var individual = StateIn(epoch);
         var rounds = channels.GetValueOrDefault(channel) ?? throw NotAwake();
         while (await rounds.Next(seat) is { } workspace)
         {
@@ -42,8 +43,8 @@ internal sealed class IndividualGrain(IRecordStore store, RoundChannels channels
         }
     }
 
-    public Task Save(long generation) =>
-        store.Write(this.GetGrainId(), generation, new IndividualRecord(_rows ?? throw NotAwake(), _individual!.State));
+    public Task Save(long epoch, long generation) =>
+        store.Write(this.GetGrainId(), generation, new IndividualRecord(_rows ?? throw NotAwake(), StateIn(epoch).State));
 
     private static (IndividualRows Rows, IndividualState State, int Repeats) Merge(ModelSpec model, IndividualRecord stored, IndividualRows newRows)
     {
@@ -55,6 +56,8 @@ internal sealed class IndividualGrain(IRecordStore store, RoundChannels channels
 
         static string Join(string[] cells) => string.Join('\0', cells);
     }
+
+    private Individual StateIn(long epoch) => _epoch == epoch && _individual is not null ? _individual : throw NotAwake();
 
     private StateLostException NotAwake() => new(this.GetPrimaryKeyString());
 }

@@ -19,7 +19,7 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
     private Sitting? _sitting;
     private (long Number, Packed<Sums> Reply)? _lastRound;
 
-    public async Task Open(Packed<ShardOpening> opening)
+    public async Task<bool> Open(Packed<ShardOpening> opening)
     {
         if (opening.Value.Epoch < _opening?.Epoch)
         {
@@ -30,6 +30,12 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
         (_opening, _lastRound) = (null, null);
         _members.Clear();
         _awake.Clear();
+        if (opening.Value.Silo != RuntimeIdentity)
+        {
+            DeactivateOnIdle();
+            return false;
+        }
+
         var generation = opening.Value.Generation;
         foreach (var member in generation == 0 ? [] : (await store.ReadNamed<ShardRecord>(this.GetGrainId(), generation)).Members)
         {
@@ -37,6 +43,7 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
         }
 
         _opening = opening.Value;
+        return true;
     }
 
     public async Task<RowCounts> Change(long epoch, Packed<RowChanges> changes)
@@ -81,7 +88,7 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
         var opening = OpeningOf(epoch);
         await Dismiss();
         await WakeTheRest(opening);
-        await Task.WhenAll(_awake.Select(id => GrainOf(id).Save(generation)));
+        await Task.WhenAll(_awake.Select(id => GrainOf(id).Save(epoch, generation)));
         foreach (var id in _awake)
         {
             _members[id] = _members[id] with { Generation = generation };
@@ -111,7 +118,7 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
         var generation = _members.GetValueOrDefault(id)?.Generation ?? 0;
         for (var attempt = 0; attempt < PlacementAttempts; await Task.Delay(10 * attempt++))
         {
-            if (await GrainOf(id).Wake(new(new(RuntimeIdentity, opening.Model, generation, newRows))) is { } counts)
+            if (await GrainOf(id).Wake(new(new(opening.Epoch, RuntimeIdentity, opening.Model, generation, newRows))) is { } counts)
             {
                 _members[id] = new(id, counts.Rows, generation);
                 _awake.Add(id);
@@ -123,14 +130,15 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
     }
 
     private Task<RowCounts[]> WakeTheRest(ShardOpening opening) =>
-        Task.WhenAll((opening.ChangedOnly ? [] : _members.Keys.Where(id => !_awake.Contains(id)).ToList()).Select(id => Wake(opening, id, null)));
+        Task.WhenAll(_members.Values.Where(member => member.Generation > opening.RestUpTo && !_awake.Contains(member.Id)).ToList()
+            .Select(member => Wake(opening, member.Id, null)));
 
     private async Task<Sitting> Convene(ShardOpening opening)
     {
         await WakeTheRest(opening);
         var (key, channel) = (Guid.NewGuid(), new RoundChannel(_awake.Count));
         channels[key] = channel;
-        var sitting = _sitting = new(key, channel, [.. _awake.Select((id, seat) => GrainOf(id).Attend(key, seat))]);
+        var sitting = _sitting = new(key, channel, [.. _awake.Select((id, seat) => GrainOf(id).Attend(opening.Epoch, key, seat))]);
         if (await Task.WhenAny([channel.Full, .. sitting.Calls]) is var first && first != channel.Full)
         {
             await Dismiss();

@@ -3,24 +3,28 @@ namespace SparseLme.Reports;
 /// <summary>The files that stand beside a fit.db. All of them can be written again from it.</summary>
 internal static class FitOutputs
 {
+    public const string Report = "report.html";
+
     private const string Parameters = "parameters.csv", Individuals = "individuals.csv", Effects = "effects.csv", Fitted = "fitted.csv";
     private const string Trace = "trace.csv", Draws = "draws.csv", Summary = "summary.json";
 
-    public static IReadOnlyList<string> Names { get; } = [Parameters, Individuals, Effects, Fitted, Trace, Draws, Summary];
+    public static IReadOnlyList<string> Names { get; } = [Parameters, Individuals, Effects, Fitted, Trace, Draws, Summary, Report];
 
-    public static void Write(string folder, StoredFit fit, FitSummary summary)
+    public static void Write(string folder, StoredFit fit, FitSummary summary, bool withReport)
     {
         var individuals = new IndividualTables(fit);
-        (string Name, Action<string> Write)[] files =
+        (string Name, bool IsWanted, Action<string> Write)[] files =
         [
-            (Fitted, individuals.WriteFitted),
-            (Trace, path => PopulationTables.WriteTrace(path, fit.Snapshot)),
-            (Effects, individuals.WriteEffects),
-            (Individuals, individuals.WriteIndividuals),
-            (Parameters, path => PopulationTables.WriteParameters(path, summary)),
-            (Summary, path => File.WriteAllText(path, summary.Json())),
+            (Report, withReport, path => File.WriteAllText(path, ReportPage.Of(summary, new(fit, [])))),
+            (Fitted, true, individuals.WriteFitted),
+            (Trace, true, path => PopulationTables.WriteTrace(path, fit.Snapshot)),
+            (Effects, true, individuals.WriteEffects),
+            (Individuals, true, individuals.WriteIndividuals),
+            (Parameters, true, path => PopulationTables.WriteParameters(path, summary)),
+            (Summary, true, path => File.WriteAllText(path, summary.Json())),
+            (Draws, fit.Snapshot.Settings.Refine, path => PopulationTables.WriteDraws(path, fit.Snapshot)),
         ];
-        fit.Map(fit.Snapshot.Settings.Refine ? [.. files, (Draws, path => PopulationTables.WriteDraws(path, fit.Snapshot))] : files, file =>
+        fit.Map([.. files.Where(file => file.IsWanted)], file =>
         {
             file.Write(Path.Combine(folder, file.Name));
             return file.Name;

@@ -16,6 +16,8 @@ internal sealed class FitSummary
     public static string Version { get; } =
         typeof(FitSummary).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion.Split('+')[0] ?? "";
 
+    public static string[] Headings { get; } = ["Estimate", "Std. Error", "2.5 %", "97.5 %", "R-hat", "ESS"];
+
     public FitSnapshot Fit { get; }
 
     public IReadOnlyList<ParameterEstimate> Estimates { get; }
@@ -47,6 +49,9 @@ internal sealed class FitSummary
         : Math.Abs(value) is >= 1e-4 and < 1e9 ? Figure(value, $"F{Math.Max(3 - (int)Math.Floor(Math.Log10(Math.Abs(value))), 0)}") : Figure(value, "0.000e+00");
 
     public static string Figure(double value, string format) => double.IsNaN(value) ? "" : value.ToString(format, CultureInfo.InvariantCulture);
+
+    public static string[] Cells(ParameterEstimate one) =>
+        [Figure(one.Estimate), Figure(one.Error), Figure(one.Low), Figure(one.High), Figure(one.Rhat, "F2"), Figure(one.Ess, "F0")];
 
     public string Text()
     {
@@ -119,12 +124,8 @@ internal sealed class FitSummary
     {
         string[][] rows =
         [
-            ["", "Estimate", "Std. Error", "2.5 %", "97.5 %", "R-hat", "ESS"],
-            .. estimates.Select(one => new[]
-            {
-                Wording.Printable(one.Term) + (Fit.Settings.Refine && !one.IsWatched ? " *" : ""),
-                Figure(one.Estimate), Figure(one.Error), Figure(one.Low), Figure(one.High), Figure(one.Rhat, "F2"), Figure(one.Ess, "F0"),
-            }),
+            ["", .. Headings],
+            .. estimates.Select(one => Cells(one).Prepend(Wording.Printable(one.Term) + (Fit.Settings.Refine && !one.IsWatched ? " *" : "")).ToArray()),
         ];
         var shown = Enumerable.Range(0, rows[0].Length).Where(column => rows.Skip(1).Any(row => row[column] != ""))
             .Select(column => (Index: column, Width: rows.Max(row => row[column].Length))).ToList();

@@ -19,7 +19,7 @@ internal sealed record ParameterSeries(string Term, bool IsFixed, bool IsWatched
 /// <summary>Summaries of the population parameters.</summary>
 internal static class ParameterEstimates
 {
-    private const double NormalQuantile975 = 1.959963984540054;
+    public const double NormalQuantile975 = 1.959963984540054;
 
     public static List<ParameterSeries> Series(FitSnapshot fit, params List<TraceRow>[] chains) =>
     [

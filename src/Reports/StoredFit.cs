@@ -3,11 +3,10 @@ namespace SparseLme.Reports;
 /// <summary>A finished fit with a way to its individuals, whose records are read only when they are needed.</summary>
 /// <param name="MembersOf">The members of one shard.</param>
 /// <param name="Read">Called from several threads at once.</param>
-internal sealed record StoredFit(FitSnapshot Snapshot, Func<int, Member[]> MembersOf, Func<Member, IndividualRecord> Read, ParallelOptions Parallelism)
+internal sealed record StoredFit(
+    FitSnapshot Snapshot, Lazy<PopulationPosterior> LazyPopulation, Func<int, Member[]> MembersOf, Func<Member, IndividualRecord> Read, ParallelOptions Parallelism)
 {
-    private readonly Lazy<PopulationPosterior> _population = new(() => new(Snapshot.Model, Snapshot.State));
-
-    public PopulationPosterior Population => _population.Value;
+    public PopulationPosterior Population => LazyPopulation.Value;
 
     public Standardisation Units => Snapshot.Design.Units;
 

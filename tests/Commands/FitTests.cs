@@ -89,13 +89,14 @@ public class FitTests : Sandbox
     }
 
     [Theory]
-    [InlineData("I(y * 1e-6) ~ x1", 1e-6)]
-    [InlineData("I(y * 1e9) ~ x1", 1e9)]
-    [InlineData("y ~ I(x1 + 1e7)", 1)]
-    public async Task Units_and_origins_change_nothing_else(string start, double scale)
+    [InlineData("I(y * 1e-6) ~ x1", 1e-6, "refined")]
+    [InlineData("I(y * 1e9) ~ x1", 1e9, "refined")]
+    [InlineData("y ~ I(x1 + 1e7)", 1, "vb")]
+    public async Task Units_and_origins_change_nothing_else(string start, double scale, string method)
     {
-        var plain = Parameters(await FitTo("plain", Catalogue.SmallSkew, Catalogue.SmallFormula, Short)).Values.ToList();
-        var changed = Parameters(await FitTo("changed", Catalogue.SmallSkew, Catalogue.SmallFormula.Replace("y ~ x1", start), Short)).Values.ToList();
+        string[] flags = ["--method", method, .. Short];
+        var plain = Parameters(await FitTo("plain", Catalogue.SmallSkew, Catalogue.SmallFormula, flags)).Values.ToList();
+        var changed = Parameters(await FitTo("changed", Catalogue.SmallSkew, Catalogue.SmallFormula.Replace("y ~ x1", start), flags)).Values.ToList();
         Assert.All(plain.Zip(changed).Skip(1), pair => Near.Relative(
             pair.First["estimate"] * (pair.First.Text("effect") == "fixed" ? scale : pair.First.Text("term") == "variance_scale" ? scale * scale : 1),
             pair.Second["estimate"], 1e-4, pair.First.Text("term")));

@@ -90,7 +90,7 @@ public class CalibrationTests
         var means = Means(individual);
         for (var row = 0; row < count; row++)
         {
-            rows.Response[row] = means[row] + sigma * model.Family.At(truth).Draw(ref random);
+            individual.Design.Response[row] = means[row] + sigma * model.Family.At(truth).Draw(ref random);
         }
 
         return individual;

@@ -29,6 +29,15 @@ public class FitLoopTests
     }
 
     [Fact]
+    public async Task Df_is_not_left_on_its_bound_by_a_start_that_lacks_large_terms()
+    {
+        var data = new StudyCell(20, 0.25, 0.3, 4, 5).Simulate(StudyCell.PaperIndividuals, 1);
+        var draws = (await PlainRunner.Finish(PlainRunner.For(data, PlainRunner.Settings(refine: true) with { Iterations = 300 }))).PooledDraws;
+        Near.Absolute(5, draws.Average(draw => draw.Df), 0.6);
+        Near.Absolute(4, draws.Average(draw => draw.Skewness), 0.5);
+    }
+
+    [Fact]
     public void Diagnostics_agree_with_the_posterior_package() => Assert.All(CsvRows.Read(Catalogue.Reference("diagnostics.csv")), row =>
     {
         var chains = Array.ConvertAll(row.Text("chains").Split('|'), CsvRows.Numbers);

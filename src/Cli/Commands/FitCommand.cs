@@ -12,9 +12,11 @@ internal sealed class FitCommand : Command
         var checkpoint = this.Number<double>("--checkpoint", "SECONDS", "The time between checkpoints. [default: by their cost]");
         var resume = this.Switch("--resume", "Go on from the folder's checkpoint, or run its finished fit further.");
         var force = this.Switch("--force", "Replace the folder's finished fit.");
-        this.Switch("--no-report", "Leave out report.html.");
+        var noReport = this.Switch("--no-report", "Leave out report.html.");
         var quiet = this.Quiet();
         var data = this.Data();
+        var flags = new ClusterFlags(this);
+        var name = this.Text("--name", "NAME", "The fit's name on the cluster. [default: made from the folder's]");
         SetAction(async (parsed, cancellation) =>
         {
             OptionChecks.Require(checkpoint(parsed) is null or (>= 0 and <= 1e9), "--checkpoint", "from 0 to 1e9", checkpoint(parsed));
@@ -24,15 +26,22 @@ internal sealed class FitCommand : Command
                 CheckpointInterval = checkpoint(parsed) is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
                 Resume = resume(parsed),
                 Force = force(parsed),
+                WriteReport = !noReport(parsed),
             };
+            await using var cluster = await flags.Connect(parsed, cancellation);
+            OptionChecks.Require(cluster is not null || name(parsed) is null, "--name", "left out without --cluster", name(parsed));
             try
             {
-                await ProgressDisplay.Run(terminal, quiet(parsed), progress => Fit.CreateAsync(data(parsed), formula(parsed), folder(parsed), all, progress, cancellation));
+                await ProgressDisplay.Run(terminal, quiet(parsed), progress =>
+                    cluster?.CreateAsync(data(parsed), formula(parsed), folder(parsed), all, name(parsed), progress, cancellation)
+                    ?? Fit.CreateAsync(data(parsed), formula(parsed), folder(parsed), all, progress, cancellation));
                 return CommandLine.Success;
             }
             catch (OperationCanceledException)
             {
-                terminal.Error("Stopped. To go on from here, run the same command with --resume.");
+                terminal.Error(cluster is null
+                    ? "Stopped. To go on from here, run the same command with --resume."
+                    : "Stopped waiting; a fit that had started goes on. To attach again, run the same command with --resume.");
                 return CommandLine.Failure;
             }
         });

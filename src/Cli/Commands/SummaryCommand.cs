@@ -1,12 +1,15 @@
 namespace SparseLme.Cli;
 
-internal sealed class SummaryCommand : Command
+internal sealed class SummaryCommand : StoredFitCommand
 {
     public SummaryCommand(Terminal terminal)
-        : base("summary", "Print a fit's estimates.")
+        : base(terminal, "summary", "Print a fit's estimates.")
     {
-        var folder = this.Folder();
         var json = this.Switch("--json", "Print the contents of summary.json.");
-        SetAction(async (parsed, cancellation) => terminal.Show(await Fit.OpenAsync(folder(parsed), cancellation), json(parsed)));
+        SetAction((parsed, fit, _) =>
+        {
+            terminal.Show(fit, json(parsed));
+            return Task.CompletedTask;
+        });
     }
 }

@@ -1,20 +1,18 @@
 namespace SparseLme.Cli;
 
-internal sealed class UpdateCommand : Command
+internal sealed class UpdateCommand : StoredFitCommand
 {
     public UpdateCommand(Terminal terminal)
-        : base("update", "Add new results to a fit.")
+        : base(terminal, "update", "Add new results to a fit.")
     {
-        var folder = this.Folder();
         var individualsOnly = this.Switch("--individuals-only", "Refit only those with new rows, and leave the population as it is.");
         var replace = this.Switch("--replace", "Swap the rows of the file's individuals for those in the file.");
         var threads = this.Threads();
         var quiet = this.Quiet();
         var data = this.Data();
-        SetAction(async (parsed, cancellation) =>
+        SetAction(async (parsed, fit, cancellation) =>
         {
             var options = new UpdateOptions { IndividualsOnly = individualsOnly(parsed), Replace = replace(parsed), Threads = threads(parsed) };
-            var fit = await Fit.OpenAsync(folder(parsed), cancellation);
             await ProgressDisplay.Run(terminal, quiet(parsed), progress => fit.UpdateAsync(data(parsed), options, progress, cancellation));
         });
     }

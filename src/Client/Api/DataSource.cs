@@ -34,8 +34,13 @@ public sealed class DataSource
         }
 
         var table = new Table("The data", [.. texts.Select(column => column.Name)], [.. texts.Select(column => column.Cells)], [.. Enumerable.Range(1, rows)], null);
-        return new(null, (_, _, _) => Task.FromResult(table));
+        return FromTable(table);
     }
+
+    internal static DataSource FromTable(Table table) => new(null, (_, _, _) => Task.FromResult(table));
+
+    internal static DataSource FromStream(Stream stream, string name, ReadOptions options) =>
+        new(options, (wanted, settings, warnings) => TableReader.Read(stream, name, wanted, settings, warnings));
 
     internal Task<Table> Read(Formula formula, ICollection<string> warnings) => _read(formula.Columns, Settings, warnings);
 }

@@ -3,32 +3,31 @@ using System.Collections.Frozen;
 namespace SparseLme;
 
 /// <summary>
-/// A finished fit, stored in a folder. Its properties are as they were when it was opened, and never change.
-/// Its methods work on the folder as it is when they are called.
+/// A finished fit, stored in a folder or on a <see cref="Cluster"/>. Its properties are as they were when it was opened, and never change.
+/// Its methods work on the stored fit as it is when they are called.
 /// </summary>
 /// <remarks>Every method throws <see cref="InputException"/> for input that cannot be used, and then changes nothing.</remarks>
 public sealed class Fit
 {
-    private readonly FitSnapshot _snapshot;
     private readonly Lazy<FitSummary> _summary;
 
-    internal Fit(string folder, FitSnapshot snapshot, FitSummary? summary = null) =>
-        (Folder, _snapshot, _summary) = (folder, snapshot, new(() => summary ?? Invariant.Call(() => new FitSummary(snapshot))));
+    internal Fit(FitHome home, FitSnapshot snapshot, FitSummary? summary = null) =>
+        (Home, Snapshot, _summary) = (home, snapshot, new(() => summary ?? Invariant.Call(() => new FitSummary(snapshot))));
 
-    /// <summary>The folder that holds fit.db and the output files.</summary>
-    public string Folder { get; }
+    /// <summary>The folder that holds the output files, and fit.db unless the fit is on a cluster.</summary>
+    public string Folder => Home.Outputs?.Path ?? "";
 
     /// <summary>The formula, as it was given.</summary>
-    public string Formula => _snapshot.Design.FormulaText;
+    public string Formula => Snapshot.Design.FormulaText;
 
     /// <summary>The number of rows used.</summary>
-    public int Rows => _snapshot.Ledger.Rows;
+    public int Rows => Snapshot.Ledger.Rows;
 
     /// <summary>The number of individuals.</summary>
-    public int Individuals => _snapshot.Ledger.Individuals;
+    public int Individuals => Snapshot.Ledger.Individuals;
 
     /// <summary>Whether the stopping rule was met.</summary>
-    public bool Converged => _snapshot.State.Ending == Ending.Converged;
+    public bool Converged => Snapshot.State.Ending == Ending.Converged;
 
     /// <summary>What a reader should know before trusting the fit.</summary>
     public IReadOnlyList<string> Warnings => field ??= [.. _summary.Value.Warnings];
@@ -38,8 +37,12 @@ public sealed class Fit
 
     /// <summary>The posterior draws of each term. There are none under <see cref="FitMethod.Variational"/>.</summary>
     public IReadOnlyDictionary<string, IReadOnlyList<double>> Draws => field ??=
-        (_snapshot.Settings.Refine ? ParameterEstimates.Series(_snapshot, _snapshot.State.Estimating) : [])
+        (Snapshot.Settings.Refine ? ParameterEstimates.Series(Snapshot, Snapshot.State.Estimating) : [])
         .DistinctBy(series => series.Term).ToFrozenDictionary(series => series.Term, series => (IReadOnlyList<double>)series.Values.AsReadOnly());
+
+    internal FitHome Home { get; }
+
+    internal FitSnapshot Snapshot { get; }
 
     /// <summary>Fits a model, and stores it in a folder with its output files.</summary>
     /// <param name="formula">As in lme4: <c>response ~ fixed terms + (selectable terms | id)</c>.</param>
@@ -49,12 +52,12 @@ public sealed class Fit
     {
         ArgumentNullException.ThrowIfNull(data);
         ArgumentNullException.ThrowIfNull(formula);
-        return Invariant.Run(() => NewFit.Run(data, formula, new(folder), options ?? new(), progress, cancellation), cancellation);
+        return Invariant.Run(() => NewFit.Run(new FitFolder(folder), data, formula, options ?? new(), progress, cancellation), cancellation);
     }
 
     /// <summary>Opens the fit that a folder holds.</summary>
     public static Task<Fit> OpenAsync(string folder, CancellationToken cancellation = default) =>
-        Invariant.Run(() => Task.FromResult(new FitFolder(folder).Read(null, fit => new Fit(folder, fit.Snapshot), cancellation)), cancellation);
+        Open(new FitFolder(folder), cancellation);
 
     /// <summary>Predicts rows. An id that the fit does not have gets the law of a new individual.</summary>
     public Task<Predictions> PredictAsync(DataSource data, PredictOptions? options = null, CancellationToken cancellation = default)
@@ -66,8 +69,8 @@ public sealed class Fit
             {
                 OptionChecks.Check(options);
                 var warnings = new List<string>();
-                var table = await data.Read(_snapshot.Design.Formula, warnings);
-                return new FitFolder(Folder).Read(
+                var table = await data.Read(Snapshot.Design.Formula, warnings);
+                return Home.Read(
                     options.Threads,
                     fit => new Predictions(new(fit, NewRows.Read(fit.Snapshot.Design, table, data.Settings, options.Population, warnings), options.Level, warnings), warnings),
                     cancellation);
@@ -83,7 +86,7 @@ public sealed class Fit
     public Task<Fit> UpdateAsync(DataSource data, UpdateOptions? options = null, IProgress<FitProgress>? progress = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(data);
-        return Invariant.Run(() => FitChange.Update(new(Folder), data, options ?? new(), progress, cancellation), cancellation);
+        return Invariant.Run(() => FitChange.Update(Home, data, options ?? new(), progress, cancellation), cancellation);
     }
 
     /// <summary>Erases individuals, from fit.db too, and refits the population without them.</summary>
@@ -91,7 +94,7 @@ public sealed class Fit
     public Task<Fit> RemoveAsync(IEnumerable<string> ids, IProgress<FitProgress>? progress = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(ids);
-        return Invariant.Run(() => FitChange.Remove(new(Folder), [.. ids], progress, cancellation), cancellation);
+        return Invariant.Run(() => FitChange.Remove(Home, [.. ids], progress, cancellation), cancellation);
     }
 
     /// <summary>The contents of summary.json.</summary>
@@ -99,4 +102,7 @@ public sealed class Fit
 
     /// <summary>The summary that <c>sparselme summary</c> prints.</summary>
     public override string ToString() => Invariant.Call(_summary.Value.Text);
+
+    internal static Task<Fit> Open(FitHome home, CancellationToken cancellation) =>
+        Invariant.Run(() => Task.FromResult(home.Read(null, fit => new Fit(home, fit.Snapshot), cancellation)), cancellation);
 }

@@ -63,6 +63,9 @@ public sealed record FitOptions
 
     /// <summary>Whether a finished fit in the folder may be replaced. It stays until the new one has finished.</summary>
     public bool Force { get; init; }
+
+    /// <summary>Whether to write report.html. An update writes it again if the folder has one.</summary>
+    public bool WriteReport { get; init; } = true;
 }
 
 /// <summary>The options of an update.</summary>

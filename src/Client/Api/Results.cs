@@ -61,10 +61,8 @@ public sealed record Prediction
 /// <summary>The predictions for some rows.</summary>
 public sealed class Predictions
 {
-    private readonly PredictionTable _table;
-
     internal Predictions(PredictionTable table, IEnumerable<string> warnings) =>
-        (_table, Rows, Warnings) = (table, [.. table.Rows.Select(row => row is null ? null : new Prediction(row))], [.. warnings]);
+        (Table, Rows, Warnings) = (table, [.. table.Rows.Select(row => row is null ? null : new Prediction(row))], [.. warnings]);
 
     /// <summary>One for each row, in order. It is null where the row lacks a value or has a level that the fit has not seen.</summary>
     public IReadOnlyList<Prediction?> Rows { get; }
@@ -72,11 +70,13 @@ public sealed class Predictions
     /// <summary>What was unusual about the rows.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
+    internal PredictionTable Table { get; }
+
     /// <summary>Writes the rows with their predictions, as <c>sparselme predict</c> does.</summary>
     public void WriteCsv(TextWriter writer)
     {
         ArgumentNullException.ThrowIfNull(writer);
-        _table.Write(writer);
+        Table.Table().WriteCsv(writer);
     }
 }
 

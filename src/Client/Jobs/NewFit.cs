@@ -1,40 +1,46 @@
 namespace SparseLme;
 
-/// <summary>The <c>fit</c> command: a new fit, or one that goes on from what its folder holds.</summary>
+/// <summary>The <c>fit</c> command: a new fit, or one that goes on from what is stored.</summary>
 internal static class NewFit
 {
     public static async Task<Fit> Run(
-        DataSource source, string formulaText, FitFolder folder, FitOptions options, IProgress<FitProgress>? progress, CancellationToken cancellation)
+        FitHome home, DataSource source, string formula, FitOptions options, IProgress<FitProgress>? progress, CancellationToken cancellation)
     {
-        var (settings, formula) = (OptionChecks.Check(options), new Formula(formulaText));
-        await using var writer = new Writer(folder, options.Threads, progress, cancellation);
-        _ = writer.Prepare();
+        await using var writer = home.NewWriter(new(options.Threads, progress, cancellation, options.WriteReport));
+        return await Plan(writer, source, formula, options) is { } plan ? await writer.Run(plan) : writer.Rewrite();
+    }
+
+    /// <summary>Null if the fit asked for has finished already.</summary>
+    public static async Task<JobPlan?> Plan(Writer writer, DataSource source, string formulaText, FitOptions options)
+    {
+        var (home, settings, formula) = (writer.Home, OptionChecks.Check(options), new Formula(formulaText));
+        writer.Prepare();
         var (design, data) = DesignLearner.Learn(formula, await source.Read(formula, writer.Warnings), source.Settings, writer.Warnings);
         var fresh = Snapshot(design, data, design.Model(options.Errors, options.Seed), settings, writer.Warnings);
         var record = writer.Claim();
-        var stored = options.Resume ? Resumption.Find(record, fresh, folder.Path, options.Force) : null;
+        var stored = options.Resume ? Resumption.Find(record, fresh, home.Place, options.Force) : null;
         if (stored is null && !options.Force)
         {
-            RefuseToOverwrite(folder, record);
+            RefuseToOverwrite(home, record);
         }
 
-        if (stored is not null)
+        if (stored is not null && !record.IsRunning)
         {
-            folder.Verify(stored);
+            home.Verify(stored);
         }
 
         if (stored is not null && stored == record.Published && stored.Settings == settings)
         {
-            return writer.Rewrite();
+            return null;
         }
 
         var start = stored is null ? fresh : Resumption.Extend(stored, settings);
-        var job = new Job(start, CheckpointSeconds: options.CheckpointInterval?.TotalSeconds);
-        return await writer.Run(job, new(stored is null ? [.. data.Individuals] : [], []), _ => start.Ledger);
+        var terms = new JobRecord(Guid.NewGuid(), IndividualsOnly: false, options.CheckpointInterval?.TotalSeconds);
+        return new(start, terms, record.PublishedGeneration, new(stored is null ? [.. data.Individuals] : [], []), _ => start.Ledger);
     }
 
     /// <summary>A fit that has yet to be given its rows.</summary>
-    public static FitSnapshot Snapshot(Design design, Dataset data, ModelSpec model, FitSettings settings, IEnumerable<string> warnings)
+    private static FitSnapshot Snapshot(Design design, Dataset data, ModelSpec model, FitSettings settings, IEnumerable<string> warnings)
     {
         var ledger = new Ledger
         {
@@ -49,16 +55,19 @@ internal static class NewFit
         return new(design, model, settings, new(), ledger, new long[GrainKeys.ShardCount(data.RowCount)], []);
     }
 
-    private static void RefuseToOverwrite(FitFolder folder, FitRecord record)
+    private static void RefuseToOverwrite(FitHome home, FitRecord record)
     {
         if (record.Published is not null)
         {
-            throw new InputException($"{folder.Path} already holds a finished fit. Use --force to replace it, or another --out.");
+            throw new InputException($"{home.Place} already holds a finished fit. Use --force to replace it, or another {(home.Outputs is null ? "name" : "--out")}.")
+            {
+                Fault = InputFault.Conflict,
+            };
         }
 
-        if (record.Working is null && folder.ExistingOutputs.FirstOrDefault() is { } name)
+        if (record.Working is null && home.Outputs?.ExistingOutputs.FirstOrDefault() is { } name)
         {
-            throw new InputException($"{folder.Path} already holds a {name}, which a fit would overwrite. Use --force, or another --out.");
+            throw new InputException($"{home.Place} already holds a {name}, which a fit would overwrite. Use --force, or another --out.");
         }
     }
 }

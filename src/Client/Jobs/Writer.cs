@@ -1,81 +1,66 @@
 namespace SparseLme;
 
-/// <summary>Runs one job on a folder's fit, in an embedded silo, and publishes it with its outputs.</summary>
-internal sealed class Writer(FitFolder folder, int? threads, IProgress<FitProgress>? progress, CancellationToken cancellation) : IAsyncDisposable
+/// <summary>What the caller of a job has asked for, beside the job itself.</summary>
+/// <param name="WithReport">Whether to write report.html; null to do so if the folder has one.</param>
+internal sealed record JobContext(int? Threads, IProgress<FitProgress>? Progress, CancellationToken Cancellation, bool? WithReport = null)
 {
-    private readonly FitDatabase _database = new(folder.Database);
-    private Task<EmbeddedSilo>? _silo;
+    /// <summary>Whether the job deletes something that must leave no trace.</summary>
+    public bool Erases { get; init; }
+}
+
+/// <summary>Runs one job on a fit, and writes its outputs.</summary>
+internal abstract class Writer(FitHome home, JobContext context) : IAsyncDisposable
+{
     private IDisposable? _lock;
-    private bool _hasWritten;
+
+    public FitHome Home => home;
+
+    public JobContext Context => context;
 
     public List<string> Warnings { get; } = [];
 
-    /// <summary>Whether the job deletes something that must leave no trace.</summary>
-    public bool Erases { get; init; }
+    /// <summary>Begins whatever can go on while the data are read.</summary>
+    public abstract void Prepare();
 
-    /// <summary>Starts to build the silo, which can go on while the data are read.</summary>
-    public Task<EmbeddedSilo> Prepare() => _silo ??= Task.Run(() => new EmbeddedSilo(_database, threads));
-
-    /// <summary>Becomes the folder's one writer, and returns what it holds.</summary>
+    /// <summary>Becomes the one writer of the outputs, and returns what is stored.</summary>
     public FitRecord Claim()
     {
-        _lock ??= folder.Lock();
-        var record = folder.Record();
-        folder.Settle();
+        _lock ??= home.Outputs?.Lock();
+        var record = home.Record();
+        home.Outputs?.Settle(() => record.Published);
         return record;
     }
 
-    public void Report(string stage) => progress?.Report(new(stage, Warnings));
+    public abstract Task<Fit> Run(JobPlan plan);
 
-    /// <param name="ledger">The account to store, given what the individuals made of their new rows.</param>
-    public async Task<Fit> Run(Job job, RowChanges changes, Func<RowCounts, Ledger> ledger)
-    {
-        Report(PopulationTables.NameOf(Phase.Start));
-        var silo = await Prepare();
-        cancellation.ThrowIfCancellationRequested();
-        _hasWritten = true;
-        _database.Prepare();
-        await silo.Start();
-        var client = new JobClient(silo.Grains.GetGrain<ICoordinatorGrain>(GrainKeys.LocalFit));
-        var status = await client.Run(job, changes, ledger, status => Report(PopulationTables.NameOf(status.Phase), status), cancellation);
-        Report("writing", status);
-        var staging = Task.Run(() => folder.Stage(record => record.Working, threads, cancellation), CancellationToken.None);
-        await Task.WhenAll(staging, Task.Run(_database.Flush, CancellationToken.None));
-        await client.Publish();
-        folder.Settle();
-        return await staging;
-    }
+    public void Report(string stage, JobStatus? status = null) => context.Progress?.Report(
+        new(stage, Warnings) { Iteration = status?.Iteration ?? 0, Objective = status?.Objective, LeastEss = status?.LeastEss });
 
-    /// <summary>Writes the published fit's outputs again.</summary>
+    /// <summary>Writes the published fit's outputs.</summary>
     public Fit Rewrite()
     {
-        var fit = folder.Stage(record => record.Published, threads, cancellation);
-        folder.Settle();
+        var fit = Stage(home.Published);
+        home.Outputs?.Settle(() => fit.Snapshot);
         return fit;
     }
 
-    public async ValueTask DisposeAsync()
+    public virtual ValueTask DisposeAsync()
     {
-        try
-        {
-            if (_silo is not null)
-            {
-                await (await _silo).DisposeAsync();
-            }
-
-            if (_hasWritten)
-            {
-                folder.Settle();
-                _database.Close(Erases);
-            }
-        }
-        finally
-        {
-            _lock?.Dispose();
-            await _database.DisposeAsync();
-        }
+        _lock?.Dispose();
+        return ValueTask.CompletedTask;
     }
 
-    private void Report(string stage, JobStatus status) =>
-        progress?.Report(new(stage, Warnings) { Iteration = status.Iteration, Objective = status.Objective, LeastEss = status.LeastEss });
+    protected async Task Follow(JobClient client) =>
+        Report("writing", await client.Follow(status => Report(PopulationTables.NameOf(status.Phase), status), context.Cancellation));
+
+    protected Fit Stage(Func<FitRecord, FitSnapshot> choose) => home.Read(
+        choose,
+        context.Threads,
+        stored =>
+        {
+            var summary = new FitSummary(stored.Snapshot);
+            home.Outputs?.Stage(stored, summary, context.WithReport ?? home.Outputs.ExistingOutputs.Contains(FitOutputs.Report));
+            return new Fit(home, stored.Snapshot, summary);
+        },
+        context.Cancellation);
 }

@@ -71,9 +71,8 @@ internal sealed partial record IndividualRows(string Id, Observations Observatio
     public IndividualRows Append(IndividualRows more) =>
         new IndividualRows(Id, Observations.Append(more.Observations), [.. Numbers, .. more.Numbers], [.. Cells, .. more.Cells]).Sorted();
 
-    public IndividualRows Sorted()
-    {
-        var order = Observations.CanonicalOrder();
-        return new(Id, Observations.Take(order), Array.ConvertAll(order, row => Numbers[row]), Array.ConvertAll(order, row => Cells[row]));
-    }
+    public IndividualRows Sorted() => Take(Observations.CanonicalOrder());
+
+    public IndividualRows Take(int[] rows) =>
+        new(Id, Observations.Take(rows), Array.ConvertAll(rows, row => Numbers[row]), Array.ConvertAll(rows, row => Cells[row]));
 }

@@ -29,12 +29,11 @@ internal sealed class Evaluator(Inputs inputs, Bases bases)
     public List<NamedColumn> Columns(IReadOnlyList<Term> terms, string part)
     {
         var columns = new List<NamedColumn>();
-        var known = terms.Select(term => term.Text).Append("").ToHashSet();
-        foreach (var term in terms)
+        foreach (var (rank, term) in terms.Index())
         {
-            // A factor drops its reference level only if the rest of its term is in the model too.
-            var sides = term.Variables.Select(variable =>
-                Columns(variable, known.Contains(new Term([.. term.Variables.Where(other => other != variable)]).Text))).ToList();
+            // A factor drops its reference level only if the rest of its term lies within an earlier one, or is the intercept.
+            var sides = term.Variables.Select(variable => Columns(variable, term.Variables.Count == 1 || terms.Take(rank).Any(earlier =>
+                term.Variables.All(other => other == variable || earlier.Variables.Any(side => side.Text == other.Text))))).ToList();
             var total = columns.Count + sides.Aggregate(1.0, (count, side) => count * side.Names.Length);
             if (total > Limits.DesignColumns || total * inputs.Count > Limits.DesignCells)
             {

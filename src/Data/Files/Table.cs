@@ -10,7 +10,7 @@ internal sealed record Table(string Source, string[] Names, string[][] Columns, 
 
     /// <summary>The key under which names match: letter case, and spaces against dots or underscores, do not matter.</summary>
     public static string KeyOf(string name) =>
-        string.Join(' ', name.Normalize().ToUpperInvariant().Split([' ', '\t', '\n', '\r', '\u00A0', '_', '.'], StringSplitOptions.RemoveEmptyEntries));
+        string.Join(' ', Accents.Compose(name).ToUpperInvariant().Split([' ', '\t', '\n', '\r', '\u00A0', '_', '.'], StringSplitOptions.RemoveEmptyEntries));
 
     public string Place(int row) => $"{Source}, {(Separator is null ? "row" : "line")} {Lines[row]}";
 

@@ -33,6 +33,9 @@ internal sealed class ErrorCdf
         }
     }
 
+    public double Quantile(double probability) =>
+        MathNet.Numerics.RootFinding.Bisection.FindRoot(z => At(z).Probability - probability, -Reach, Reach, accuracy: 1e-6);
+
     public (double Probability, double Density) At(double z)
     {
         var x = _sharpness * z;

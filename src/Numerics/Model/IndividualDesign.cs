@@ -6,12 +6,17 @@ namespace SparseLme.Numerics;
 /// </summary>
 internal sealed class IndividualDesign
 {
+    // A change of units leaves rounding in the last digits, which a sampler would grow into another chain.
+    // Rounding to a few billionths of the response's standard deviation takes it out.
+    private const double ResponseSteps = 1 << 28;
+
     private readonly double[] _fixed, _columns = [];
     private readonly int _fixedCount;
 
     public IndividualDesign(ModelSpec model, Observations rows)
     {
-        (Response, _fixed, _fixedCount) = (rows.Response, rows.Fixed, model.FixedCount);
+        Response = Array.ConvertAll(rows.Response, value => Math.Round(value * ResponseSteps) / ResponseSteps);
+        (_fixed, _fixedCount) = (rows.Fixed, model.FixedCount);
         Live = LiveColumns(model, rows);
         if (model.RampCentre is { } centre && Live.Length > 0)
         {

@@ -17,7 +17,8 @@ internal sealed class PopulationPosterior
         FixedDraws = [.. Enumerable.Range(0, model.FixedCount).Select(column => Array.ConvertAll(Draws, draw => draw.Fixed[column]))];
         FixedMean = new double[model.FixedCount];
         all.ForEach(draw => Simd.AddScaled(FixedMean, 1.0 / all.Count, draw.Fixed));
-        ErrorMean = Draws.Zip(Laws, (draw, law) => law.Mean * MeanSigma(draw)).Average();
+        ErrorMeans = [.. Draws.Zip(Laws, (draw, law) => law.Mean * MeanSigma(draw))];
+        ErrorMean = ErrorMeans.Average();
     }
 
     public ModelSpec Model { get; }
@@ -35,6 +36,9 @@ internal sealed class PopulationPosterior
 
     /// <summary>The mean of σε over the population, which is not zero if the errors are skewed.</summary>
     public double ErrorMean { get; }
+
+    /// <summary>That mean in each draw.</summary>
+    public double[] ErrorMeans { get; }
 
     /// <summary>The population's part of a row's mean.</summary>
     public double MeanAt(ReadOnlySpan<double> fixedRow) => Simd.Dot(fixedRow, FixedMean) + ErrorMean;

@@ -9,7 +9,7 @@ internal sealed class Trajectory
     private readonly IndividualPosterior? _posterior;
     private readonly int[] _slots;
     private readonly double[][] _coefficients;
-    private readonly double[] _shifts, _deadVariances, _locations;
+    private readonly double[] _shifts, _deadVariances, _locations, _means, _centred, _ones;
     private readonly double _meanDeadVariance, _meanInterceptVariance;
     private readonly List<double> _deadSquares = [];
 
@@ -19,6 +19,7 @@ internal sealed class Trajectory
     {
         var (draws, count) = (population.Draws, population.Draws.Length);
         (Population, _posterior, _locations) = (population, posterior, new double[count]);
+        (_means, _centred, _ones) = (new double[count], new double[count], [.. Enumerable.Repeat(1.0, count)]);
         _slots = new int[population.Model.SelectableCount];
         _coefficients = [.. Enumerable.Range(0, posterior is null ? 0 : live.Length + 1).Select(_ => new double[count])];
         for (var slot = 1; slot < _coefficients.Length; slot++)
@@ -63,6 +64,9 @@ internal sealed class Trajectory
     /// <summary>After <see cref="At"/>: in each draw, Xζ + Zβ over the live columns.</summary>
     public ReadOnlySpan<double> Locations => _locations;
 
+    /// <summary>After <see cref="Excess"/>: the excess in each draw, over the live columns.</summary>
+    public ReadOnlySpan<double> ExcessDraws => _locations;
+
     /// <summary>After <see cref="At"/>: the squares of the row's values that are not zero in dead columns.</summary>
     public IReadOnlyList<double> DeadSquares => _deadSquares;
 
@@ -77,16 +81,30 @@ internal sealed class Trajectory
         }
 
         var (excess, deadSquares) = AddOwnPart(selectableRow);
-        var (sum, squares, first) = (0.0, 0.0, _locations[0] + _shifts[0]);
-        for (var draw = 0; draw < _locations.Length; draw++)
-        {
-            var deviation = _locations[draw] + _shifts[draw] - first;
-            (sum, squares) = (sum + deviation, squares + deviation * deviation);
-        }
-
-        var variance = Math.Max(squares - sum * sum / _locations.Length, 0) / Math.Max(_locations.Length - 1, 1);
+        Simd.SetScaled(_means, 1, _locations);
+        Simd.AddScaled(_means, 1, _shifts);
         var population = Population.MeanAt(fixedRow);
-        return new(population + excess, Math.Sqrt(variance + _meanInterceptVariance + deadSquares * _meanDeadVariance), population);
+        return new(population + excess, Deviation(_means, deadSquares), population);
+    }
+
+    /// <summary>The excess of a row's mean over the population's. This leaves its draws in <see cref="ExcessDraws"/>.</summary>
+    /// <param name="populationDraws">Draws of the population's mean at the row, if the deviation of their sum is wanted too.</param>
+    public (double Mean, double Deviation, double TotalDeviation) Excess(ReadOnlySpan<double> selectableRow, ReadOnlySpan<double> populationDraws = default)
+    {
+        Simd.SetScaled(_locations, 1, _shifts);
+        Simd.AddScaled(_locations, -1, Population.ErrorMeans);
+        var (excess, deadSquares) = AddOwnPart(selectableRow);
+        Simd.SetScaled(_means, 1, _locations);
+        Simd.AddScaled(_means, 1, populationDraws);
+        return (excess, Deviation(_locations, deadSquares), Deviation(_means, deadSquares));
+    }
+
+    private double Deviation(double[] draws, double deadSquares)
+    {
+        var centred = _centred.AsSpan();
+        Simd.SetScaled(centred, 1, draws);
+        Simd.AddScaled(centred, -Simd.Dot(draws, _ones) / draws.Length, _ones);
+        return Math.Sqrt(Simd.Dot(centred, centred) / Math.Max(draws.Length - 1, 1) + _meanInterceptVariance + deadSquares * _meanDeadVariance);
     }
 
     /// <returns>The individual's mean excess over the population, and the summed <see cref="DeadSquares"/>.</returns>

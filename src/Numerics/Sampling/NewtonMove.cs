@@ -61,7 +61,9 @@ internal static class NewtonMove
 
     private static double[] Climb(Func<double[], double> target, Approximation here)
     {
-        for (var length = 1.0; length > 1e-3; length /= 3)
+        // So far out, the approximation is no guide to a long step.
+        var reach = here.Move([.. here.Whitened]).Zip(here.Point, (to, from) => Math.Abs(to - from)).Max();
+        for (var (length, tries) = (Math.Min(1, 1 / reach), 0); tries < 7; length /= 3, tries++)
         {
             var next = here.Move(Array.ConvertAll(here.Whitened, value => length * value));
             if (target(next) > here.Value)

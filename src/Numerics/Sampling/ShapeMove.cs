@@ -9,6 +9,15 @@ namespace SparseLme.Numerics;
 /// </remarks>
 internal sealed class ShapeMove
 {
+    // Until the individuals have found their terms, their errors look far heavier-tailed than they are. An f that followed
+    // them down to its bound would be slow to come back.
+    private const int SettlingSweeps = 50;
+    private const double MinDfWhileSettling = 3;
+
+    // Any nearer to its bound, and differences in f would be lost to rounding.
+    private const double MinDfMargin = 1e-6;
+
+    private readonly bool _isSettling;
     private readonly Population _population;
     private readonly ErrorFamily _family;
     private readonly Priors _priors;
@@ -18,6 +27,7 @@ internal sealed class ShapeMove
     public ShapeMove(FitContext fit, Population population, ErrorGrid grid, Sums sums)
     {
         var individuals = fit.State.Individuals;
+        _isSettling = fit.State is { Phase: Phase.Warmup, IsContinuation: false } && fit.PhaseLength < SettlingSweeps;
         (_population, _family, _priors, _grid, _meanSigma) = (population, fit.Model.Family, fit.Priors, grid, sums[Sum.Sigma] / individuals);
 
         // The fixed intercept takes the mean rise, and each β₀ the rest; these give the change in the prior of β₀.
@@ -40,6 +50,11 @@ internal sealed class ShapeMove
         // Timid steps now and then keep the chain moving where the normal approximation is poor.
         var persistence = random.Uniform() < 0.85 ? NewtonMove.Overrelaxed : 1 - Math.Pow(random.Uniform(), 2);
         var next = NewtonMove.Step(LogDensity, point, persistence, isWarmup, ref random);
+        if (_isSettling && _family.HasHeavyTails)
+        {
+            next[^1] = Math.Max(next[^1], Math.Log(MinDfWhileSettling - Population.MinDf));
+        }
+
         if (next == point || Locate(next) is not { } shape)
         {
             return (_population, ErrorShift.None);
@@ -66,7 +81,7 @@ internal sealed class ShapeMove
     {
         var skewness = _family.IsSkewed ? Math.Sinh(point[2]) : 0;
         var df = _family.HasHeavyTails ? Population.MinDf + Math.Exp(point[^1]) : _population.Df;
-        if (!(df > Population.MinDf && df <= Population.MaxDf && Math.Abs(skewness) < 1e3 && Math.Abs(point[1]) < 10))
+        if (!(df > Population.MinDf + MinDfMargin && df <= Population.MaxDf && Math.Abs(skewness) < 1e3 && Math.Abs(point[1]) < 10))
         {
             return null;
         }

@@ -5,8 +5,8 @@ using SparseLme.Grains;
 
 namespace SparseLme.Silo;
 
-/// <summary>Keeps records in a fit.db through Orleans' ADO.NET storage provider, with the generation as the name of the state.</summary>
-internal sealed class RecordStore([FromKeyedServices(RecordStore.Provider)] IGrainStorage storage, FitDatabase database) : IRecordStore
+/// <summary>Keeps records through Orleans' ADO.NET storage provider, with the generation as the name of the state.</summary>
+internal sealed class RecordStore([FromKeyedServices(RecordStore.Provider)] IGrainStorage storage, RecordDatabase database) : IRecordStore
 {
     public const string Provider = "fits";
 
@@ -31,9 +31,9 @@ internal sealed class RecordStore([FromKeyedServices(RecordStore.Provider)] IGra
         return state.ETag;
     }
 
-    public Task Sweep(string fit, IReadOnlyCollection<long> keep) => InTurn(() =>
+    public Task Sweep(string fit, FitRecord record) => InTurn(() =>
     {
-        database.Sweep(fit, keep);
+        database.Sweep(fit, record);
         return Task.CompletedTask;
     });
 
@@ -46,10 +46,10 @@ internal sealed class RecordStore([FromKeyedServices(RecordStore.Provider)] IGra
         {
             await work().ConfigureAwait(false);
         }
-        catch (Microsoft.Data.Sqlite.SqliteException error)
+        catch (Exception error) when (error is System.Data.Common.DbException or System.Net.Sockets.SocketException)
         {
             // Orleans would not carry the driver's own exception to the caller.
-            throw new IOException($"Cannot use fit.db: {error.Message}");
+            throw database.ExplainWrite(error);
         }
         finally
         {

@@ -9,7 +9,7 @@ namespace SparseLme.Silo;
 internal static class SiloSetup
 {
     /// <param name="threads">How many shards may compute at once; null for one for each processor.</param>
-    public static ISiloBuilder AddFits(this ISiloBuilder silo, FitDatabase database, int? threads)
+    public static ISiloBuilder AddFits(this ISiloBuilder silo, RecordDatabase database, int? threads)
     {
         silo.Services.AddSingleton(database).AddSingleton<IRecordStore, RecordStore>().AddSingleton<RoundChannels>().AddSingleton(_ => new ComputeGate(threads));
         silo.Services.TryAddSingleton(TimeProvider.System);
@@ -19,10 +19,11 @@ internal static class SiloSetup
             options.MaxRequestProcessingTime = options.GrainWorkloadAnalysisPeriod = TimeSpan.FromDays(7);
             options.ResponseTimeout = TimeSpan.FromHours(1);
         });
+        silo.Configure<Orleans.Hosting.ReminderOptions>(options => options.MinimumReminderPeriod = Coordinator.CoordinatorGrain.ReminderPeriod);
         return silo.AddAdoNetGrainStorage(RecordStore.Provider, options =>
         {
-            options.Invariant = "System.Data.SQLite";
-            options.DataSource = database;
+            options.Invariant = database.Invariant;
+            options.DataSource = database.Source;
             options.GrainStorageSerializer = new PayloadSerializer();
         });
     }

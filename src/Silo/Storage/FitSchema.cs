@@ -1,4 +1,4 @@
-using Microsoft.Data.Sqlite;
+using System.Data.Common;
 
 namespace SparseLme.Silo;
 
@@ -27,7 +27,7 @@ internal static class FitSchema
     ];
 
     /// <summary>Creates what is missing in one transaction. The queries are always written afresh, never taken from the file.</summary>
-    public static void Apply(SqliteConnection connection)
+    public static void Apply(DbConnection connection)
     {
         connection.Execute("PRAGMA page_size = 8192; PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL");
         using var transaction = connection.BeginTransaction();
@@ -49,7 +49,7 @@ internal static class FitSchema
     }
 
     /// <summary>False for a database with nothing in it, as a kill leaves one just after it was created.</summary>
-    public static bool Check(SqliteConnection connection, string path)
+    public static bool Check(DbConnection connection, string path)
     {
         var (application, version) = (connection.Scalar<long>("PRAGMA application_id"), connection.Scalar<long>("PRAGMA user_version"));
         if (application == ApplicationId && version > FormatVersion)

@@ -34,15 +34,16 @@ internal sealed class PredictionTable
 
     public PredictedRow?[] Rows { get; }
 
-    public void Write(TextWriter writer)
+    public bool HasResponse => _input.HasResponse;
+
+    public ResultTable Table() => Beside(Added[..^(_input.HasResponse ? 0 : 2)], (row, _) => [row.Fitted, row.Error, row.Lower, row.Upper, row.LogDensity, row.Cdf]);
+
+    /// <summary>The input rows, with some numbers added to those that were predicted.</summary>
+    public ResultTable Beside(string[] names, Func<PredictedRow, int, double[]> numbers)
     {
-        var (table, count) = (_input.Table, _input.HasResponse ? Added.Length : Added.Length - 2);
-        var columns = Csv.Surviving(table.Names, Added);
-        Csv.Write(writer, [.. columns.Select(column => table.Names[column]), .. Added[..count]], Rows.Select((row, at) =>
-        {
-            double[] numbers = row is null ? [.. Added.Select(_ => double.NaN)] : [row.Fitted, row.Error, row.Lower, row.Upper, row.LogDensity, row.Cdf];
-            return Csv.Line(columns.Select(column => table.Columns[column][at]), numbers.AsSpan(0, count));
-        }));
+        var (table, columns) = (_input.Table, Csv.Surviving(_input.Table.Names, [.. Added, .. names]));
+        return new([.. columns.Select(column => table.Names[column])], names, Rows.Select((row, at) => new ResultRow(
+            [.. columns.Select(column => table.Columns[column][at])], row is null ? [.. names.Select(_ => double.NaN)] : numbers(row, at)[..names.Length])));
     }
 
     private static PredictedRow Predict(PredictiveLaw law, Standardisation units, Observations rows, int row, double level)

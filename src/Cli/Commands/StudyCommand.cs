@@ -1,0 +1,36 @@
+using SparseLme.Data;
+
+namespace SparseLme.Cli;
+
+internal sealed class StudyCommand : Command
+{
+    private const int PaperReplicates = 30;
+
+    public StudyCommand(Terminal terminal)
+        : base("study", "Run the paper's simulation study, or go on with one that was stopped.")
+    {
+        var folder = this.Required("--out", "DIR", "The folder for the results, the table and the figures.");
+        var replicates = this.Within("--replicates", "R", "Data sets for each cell.", PaperReplicates, 1, 1000);
+        var cells = this.Several("--cells", "N...", "Which of the cells, numbered 1 to 32 as in table.csv. [default: all]");
+        var individuals = this.Within("--individuals", "M", "Individuals in each data set.", StudyCell.PaperIndividuals, 2, 10_000);
+        var allocation = this.Choice("--allocation", "How window updates are shared out. [default: multinomial]", "multinomial", "equal");
+        var seed = this.Number<long>("--seed", "N", "Fixes the data and the fits. [default: 1]");
+        var (threads, quiet, flags) = (this.Threads(), this.Quiet(), new ClusterFlags(this));
+        SetAction(async (parsed, cancellation) =>
+        {
+            OptionChecks.CheckThreads(threads(parsed));
+            var plan = new StudyPlan(Cells(cells(parsed)), replicates(parsed), individuals(parsed), seed(parsed) ?? 1, allocation(parsed) == "equal");
+            var outputs = new OutputFolder(folder(parsed));
+            await using var cluster = await flags.Connect(parsed, cancellation);
+            await using var local = cluster is null ? new LocalHost(outputs.Inside("work"), threads(parsed)) : null;
+            var table = await new Study(plan, outputs).Run(cluster?.Host ?? local!.Host, quiet(parsed) ? _ => { } : terminal.Errors.WriteLine, cancellation);
+            table.WriteCsv(terminal.Output);
+        });
+    }
+
+    private static int[] Cells(string[] given) => given.Length == 0 ? [.. Enumerable.Range(1, StudyCell.Grid.Count)] : [.. given.Distinct().Select(text =>
+    {
+        OptionChecks.Require(int.TryParse(text, out var cell) && cell >= 1 && cell <= StudyCell.Grid.Count, "--cells", $"from 1 to {StudyCell.Grid.Count}", text);
+        return cell;
+    })];
+}

@@ -1,0 +1,103 @@
+using System.Text.RegularExpressions;
+using ScottPlot;
+
+namespace SparseLme.Reports;
+
+/// <summary>Writes figures as SVG and PNG, with their numbers as CSV.</summary>
+internal static partial class FigureFiles
+{
+    private const int Width = 800, Height = 520, PngScale = 2, MaxLevelCharacters = 70, MaxStem = 80;
+
+    // Okabe and Ito's colours, which stay apart under colour blindness. Shapes differ too, for print.
+    private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"];
+    private static readonly MarkerShape[] Shapes = [MarkerShape.FilledCircle, MarkerShape.OpenSquare, MarkerShape.FilledTriangleUp];
+
+    /// <returns>The files' paths, without their endings.</returns>
+    public static List<string> Write(string folder, IEnumerable<Figure> figures)
+    {
+        var (stems, paths) = (new HashSet<string>(StringComparer.OrdinalIgnoreCase), new List<string>());
+        foreach (var figure in figures)
+        {
+            // Names come from the user's columns and ids, so two may be left with one stem.
+            var stem = string.Concat(Unsafe().Replace(figure.Name, "-").TrimEnd('-').Take(MaxStem));
+            var path = Path.Combine(folder, Enumerable.InfiniteSequence(1, 1).Select(copy => copy == 1 ? stem : $"{stem}-{copy}").First(stems.Add));
+            ResultFile.Write(path + ".csv", figure.Table().WriteCsv);
+            var isCrowded = figure.Categories?.Sum(name => name.Length + 1) > MaxLevelCharacters;
+            using var plot = Draw(figure, isCrowded);
+            var height = isCrowded ? Height + 120 : Height;
+            plot.SaveSvg(path + ".svg", Width, height);
+            plot.ScaleFactor = PngScale;
+            plot.SavePng(path + ".png", PngScale * Width, PngScale * height);
+            paths.Add(path);
+        }
+
+        return paths;
+    }
+
+    private static Plot Draw(Figure figure, bool turnsLabels)
+    {
+        var (plot, style) = (new Plot(), -1);
+        foreach (var layer in figure.Layers)
+        {
+            // A forecast goes on in the colour of its line.
+            style += layer.Mark == Mark.Dashes ? 0 : 1;
+            Draw(plot, layer, Color.FromHex(Colours[style % Colours.Length]), Shapes[figure.Layers.All(other => other.Mark == Mark.Points) ? style % Shapes.Length : 0]);
+        }
+
+        plot.Title(Wording.Printable(figure.Title));
+        plot.XLabel(Wording.Printable(figure.XLabel));
+        plot.YLabel(Wording.Printable(figure.YLabel));
+        if (figure.Categories is { } names)
+        {
+            plot.Axes.Bottom.SetTicks([.. names.Select((_, at) => (double)at)], Array.ConvertAll(names, Wording.Printable));
+        }
+
+        if (turnsLabels)
+        {
+            (plot.Axes.Bottom.TickLabelStyle.Rotation, plot.Axes.Bottom.TickLabelStyle.Alignment) = (-90, Alignment.MiddleRight);
+            plot.Axes.Bottom.MinimumSize = 40 + 6.5f * Math.Min(figure.Categories!.Max(name => name.Length), 30);
+            plot.XLabel("");
+        }
+
+        plot.HideLegend();
+        if (figure.Layers.Length > 1)
+        {
+            plot.ShowLegend(Edge.Bottom);
+            (plot.Legend.Orientation, plot.Legend.OutlineWidth, plot.Legend.ShadowColor) = (Orientation.Horizontal, 0, Colors.Transparent);
+        }
+
+        return plot;
+    }
+
+    private static void Draw(Plot plot, Layer layer, Color colour, MarkerShape shape)
+    {
+        if (layer is { Low: { } low, High: { } high, Mark: Mark.Points })
+        {
+            for (var at = 0; at < low.Length; at++)
+            {
+                var interval = plot.Add.Line(layer.X[at], low[at], layer.X[at], high[at]);
+                (interval.Color, interval.LineWidth) = (colour, 2);
+            }
+        }
+        else if (layer is { Low: not null, High: not null })
+        {
+            var band = plot.Add.FillY(layer.X, layer.Low, layer.High);
+            (band.FillColor, band.LineWidth) = (colour.WithAlpha(layer.Mark == Mark.Dashes ? 0.1 : 0.2), 0);
+        }
+
+        if (layer.Mark == Mark.Bars)
+        {
+            var width = 0.9 * layer.X.Zip(layer.X.Skip(1), (left, right) => right - left).DefaultIfEmpty(1).Min();
+            plot.Add.Bars(layer.X.Zip(layer.Y, (x, y) => new Bar { Position = x, Value = y, Size = width, FillColor = colour.WithAlpha(0.5), LineWidth = 0 }).ToList())
+                .LegendText = layer.Label;
+            return;
+        }
+
+        var marks = plot.Add.Scatter(layer.X, layer.Y, colour);
+        (marks.LineWidth, marks.MarkerSize, marks.MarkerShape) = layer.Mark == Mark.Points ? (0, 7, shape) : (2, 0, MarkerShape.None);
+        (marks.LinePattern, marks.LegendText) = (layer.Mark == Mark.Dashes ? LinePattern.Dashed : LinePattern.Solid, layer.Label);
+    }
+
+    [GeneratedRegex(@"[^\p{L}\p{N}_]+")]
+    private static partial Regex Unsafe();
+}

@@ -1,0 +1,96 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Json;
+
+namespace SparseLme.Reports;
+
+/// <summary>The numbers that the report's scripts draw. The writer escapes every &lt;, so no text can end the script element.</summary>
+internal static class ReportData
+{
+    public static string Of(FitSnapshot fit, FitFigures figures)
+    {
+        var (buffer, curves) = (new ArrayBufferWriter<byte>(), figures.Curves);
+        var (xStep, yStep) = ((curves.Grid[^1] - curves.Grid[0]) / 2000, fit.Design.Units.ResponseScale * Math.Sqrt(fit.State.Trace[^1].Population.ErrorVariance) / 100);
+        using (var json = new Utf8JsonWriter(buffer))
+        {
+            json.WriteStartObject();
+            json.WriteString("response", fit.Design.Formula.Response.Text);
+            json.WriteString("axis", curves.AxisLabel);
+            json.WriteString("heldAt", PopulationFigures.HeldAt(curves.Typical, curves.Typical.Axis));
+            json.Numbers("grid", curves.Grid, xStep);
+            json.Numbers("population", curves.PopulationMean, yStep);
+            json.Objects("effects", figures.Effects, json.Figure);
+            json.Objects("selection", figures.Selection, json.Figure);
+            json.Objects("residuals", figures.Residuals, json.Figure);
+            json.Objects("traces", figures.Traces, json.Figure);
+            json.Objects("careers", curves.Careers, career =>
+            {
+                json.WriteString("id", career.Id);
+                json.WriteNumber("start", career.Start);
+                json.Numbers("x", career.X, xStep);
+                json.Numbers("results", career.Results, yStep);
+                json.Numbers("adjusted", career.Adjusted, yStep);
+                json.Numbers("error", career.Error, yStep);
+                json.Numbers("excess", career.Excess, yStep);
+                json.Numbers("excessError", career.ExcessError, yStep);
+            });
+            json.WriteEndObject();
+        }
+
+        return Encoding.UTF8.GetString(buffer.WrittenSpan);
+    }
+
+    private static void Figure(this Utf8JsonWriter json, Figure figure)
+    {
+        json.WriteString("title", figure.Title);
+        json.WriteString("xLabel", figure.XLabel);
+        json.WriteString("yLabel", figure.YLabel);
+        json.WriteString("caption", figure.Caption);
+        json.WriteStartArray("categories");
+        Array.ForEach(figure.Categories ?? [], json.WriteStringValue);
+        json.WriteEndArray();
+        json.Objects("layers", figure.Layers, layer =>
+        {
+            json.WriteString("mark", layer.Mark.ToString().ToLowerInvariant());
+            json.WriteString("label", layer.Label);
+            foreach (var (name, values) in new[] { ("x", layer.X), ("y", layer.Y), ("low", layer.Low), ("high", layer.High) })
+            {
+                json.Numbers(name, values ?? [], values is null ? 0 : (values.Max() - values.Min()) / 1e4);
+            }
+        });
+    }
+
+    private static void Objects<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> write)
+    {
+        json.WriteStartArray(name);
+        foreach (var item in items)
+        {
+            json.WriteStartObject();
+            write(item);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+
+    /// <summary>Rounds to about a step, which is finer than a screen can show. Decimals are written much faster than doubles.</summary>
+    private static void Numbers(this Utf8JsonWriter json, string name, double[] values, double step)
+    {
+        var decimals = Math.Max(Math.Ceiling(-Math.Log10(step)), 0);
+        var factor = Math.Pow(10, decimals);
+        json.WriteStartArray(name);
+        foreach (var value in values)
+        {
+            if (decimals <= 28 && Math.Round(Math.Abs(value) * factor) is <= int.MaxValue and var digits)
+            {
+                json.WriteNumberValue(new decimal((int)digits, 0, 0, value < 0, (byte)decimals));
+            }
+            else
+            {
+                json.WriteRawValue(double.IsFinite(value) ? NumberText.Format(value) : "null");
+            }
+        }
+
+        json.WriteEndArray();
+    }
+}

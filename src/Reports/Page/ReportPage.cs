@@ -1,0 +1,143 @@
+using static System.Net.WebUtility;
+
+namespace SparseLme.Reports;
+
+/// <summary>report.html: the words and tables here, and the charts drawn by its scripts from <see cref="ReportData"/>.</summary>
+internal static class ReportPage
+{
+    private static readonly Dictionary<string, string> Meanings = new()
+    {
+        ["intercept_variance"] = "how far individuals' levels differ, in units of their error variance",
+        ["slab_variance"] = "how large a selected term is, in the same units",
+        ["variance_shape"] = "how alike individuals' error variances are; higher is more alike",
+        ["variance_scale"] = "over variance_shape, a typical error variance",
+        ["inclusion_a"] = "with inclusion_b, how alike individuals' inclusion rates are",
+        ["inclusion_rate"] = "the share of terms that an individual selects",
+        ["skewness"] = "below 0, the long tail is of low results; above 0, of high ones",
+        ["df"] = "how heavy the tails are; lower is heavier",
+    };
+
+    public static string Of(FitSummary summary, FitFigures figures)
+    {
+        var (fit, curves) = (summary.Fit, figures.Curves);
+        var (response, group) = (HtmlEncode(fit.Design.Formula.Response.Text), HtmlEncode(fit.Design.Formula.Group.Name));
+        return $"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
+            <link rel="icon" href="data:,">
+            <title>{response} by {group}: SparseLme report</title>
+            <style>{Resource("uPlot.min.css")}{Resource("report.css")}</style>
+            </head>
+            <body>
+            <header>
+            <h1>{response} by {group}</h1>
+            <nav><a href="#model">Model</a> <a href="#population">Population</a> <a href="#individuals">Individuals</a> <a href="#estimates">Estimates</a> <a href="#checks">Checks</a></nav>
+            </header>
+            <main>
+            {string.Concat(summary.Warnings.Select(warning => $"<p class=\"warning\"><strong>Warning.</strong> {HtmlEncode(warning)}</p>"))}
+            <noscript><p class="warning">The charts need JavaScript.</p></noscript>
+            <section id="model">
+            <h2>The model</h2>
+            <p><code>{HtmlEncode(fit.Design.FormulaText)}</code></p>
+            <p>{HtmlEncode(ModelInWords(summary))}</p>
+            <p>{HtmlEncode(DataInWords(fit))} {HtmlEncode(summary.Convergence)}</p>
+            </section>
+            <section id="population">
+            <h2>The population</h2>
+            {(figures.Effects.Length == 0 ? "<p>The model has no fixed terms to draw, beyond its intercept.</p>" : "")}
+            <div class="figures" data-figures="effects"></div>
+            </section>
+            <section id="individuals">
+            <h2>Individuals</h2>
+            {Subset(fit, curves)}
+            <div class="picker">
+            <label for="search">Find by {group}, and pick up to six to overlay</label>
+            <input id="search" type="search" autocomplete="off" placeholder="Type part of an id">
+            <div id="matches" aria-live="polite"></div>
+            <label><input id="adjusted" type="checkbox" checked> Adjust results for the other covariates</label>
+            <label><input id="forecast" type="checkbox" checked> Show the forecast</label>
+            </div>
+            <div id="chosen"></div>
+            <div class="figures" id="careers"></div>
+            </section>
+            <section id="estimates">
+            <h2>Estimates</h2>
+            {Table("Fixed effects", summary, isFixed: true)}
+            {Table("Population parameters", summary, isFixed: false)}
+            <p>{HtmlEncode(HowToReadTables(summary))}</p>
+            <div class="figures" data-figures="selection"></div>
+            </section>
+            <section id="checks">
+            <h2>Checks</h2>
+            <div class="figures" data-figures="residuals"></div>
+            {(fit.Settings.Refine ? "<p>A trace should look like level noise. A slow wave means few effective draws; a trend means that the run was too short.</p>" : "")}
+            <div class="figures" data-figures="traces"></div>
+            </section>
+            </main>
+            <footer>
+            <p>An unusual career is a statistical surprise, and no evidence of wrongdoing.</p>
+            <p>Made by SparseLme {HtmlEncode(FitSummary.Version)} with seed {fit.Model.Seed}, after Spyropoulou, Hopker and Griffin. Charts are drawn by uPlot.</p>
+            </footer>
+            <script id="data" type="application/json">{ReportData.Of(fit, figures)}</script>
+            <script>/* uPlot: {Resource("LICENSE")}*/{Resource("uPlot.iife.min.js")}</script>
+            <script>{Resource("charts.js")}{Resource("careers.js")}</script>
+            </body>
+            </html>
+
+            """;
+    }
+
+    private static string Resource(string name)
+    {
+        using var reader = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd();
+    }
+
+    private static string ModelInWords(FitSummary summary)
+    {
+        var (formula, model) = (summary.Fit.Design.Formula, summary.Fit.Model);
+        var shared = formula.Fixed.Count == 0 ? "a common mean" : $"the effects of {Wording.List(formula.Fixed.Select(term => term.Text))}";
+        var selected = model.SelectableCount == 0 ? "" : $", and selects its own few of the {Wording.Count(model.SelectableCount, "column")} of "
+            + $"{Wording.List(formula.Selectable.Select(term => term.Text))}, so that it departs from the population only where its results call for that";
+        var errors = (model.Family.IsSkewed, model.Family.HasHeavyTails) switch
+        {
+            (true, true) => ", which allows a longer tail on one side and the odd wild result",
+            (true, false) => ", which allows a longer tail on one side",
+            (false, true) => ", which allows the odd wild result",
+            _ => "",
+        };
+        return $"Everyone's {formula.Response.Text} shares {shared}. Each individual has its own level and its own consistency{selected}. "
+            + $"Errors follow a {model.Errors} law{errors}. The model was fitted by {summary.MethodInWords}.";
+    }
+
+    private static string DataInWords(FitSnapshot fit) =>
+        $"It uses {Wording.Count(fit.Ledger.Rows, "row")} from {Wording.Count(fit.Ledger.Individuals, "individual")}. " + (fit.Ledger.Dropped == 0
+            ? "No rows were dropped."
+            : $"{fit.Ledger.Dropped:N0} more were dropped for missing values: {string.Join(", ", fit.Ledger.MissingCounts.Select(pair => $"{pair.Value:N0} in {pair.Key}"))}.");
+
+    private static string HowToReadTables(FitSummary summary) => summary.Fit.Settings.Refine
+        ? "Estimates are posterior means. R-hat compares parts of the run, and should be 1.05 or less. ESS is how many independent draws the run is worth; "
+            + "100 is enough for a mean, and the ends of an interval need more. The run does not wait for the parameters marked *, which barely affect predictions."
+        : "Estimates maximise the objective. Standard errors and bands leave out the uncertainty of the population parameters.";
+
+    private static string Subset(FitSnapshot fit, CareerCurves curves) => curves.Careers.Length == fit.Ledger.Individuals ? "" :
+        $"<p class=\"note\">To stay small, this page holds {curves.Careers.Length:N0} of the {fit.Ledger.Individuals:N0} individuals: those with the most results, and any "
+        + "named with <code>sparselme report --id</code>. The residuals and the shares selected are theirs too. The estimates are from everyone.</p>";
+
+    private static string Table(string title, FitSummary summary, bool isFixed)
+    {
+        var (estimates, marks) = (summary.Estimates.Where(one => one.IsFixed == isFixed).ToList(), summary.Fit.Settings.Refine);
+        var rows = estimates.ConvertAll(FitSummary.Cells);
+        var shown = Enumerable.Range(0, FitSummary.Headings.Length).Where(column => rows.Exists(row => row[column] != "")).ToList();
+        var body = estimates.Zip(rows, (one, cells) =>
+            $"<tr><th scope=\"row\">{HtmlEncode(one.Term)}{(marks && !one.IsWatched ? " *" : "")}"
+            + (!isFixed && Meanings.TryGetValue(one.Term, out var meaning) ? $"<small>{HtmlEncode(meaning)}</small>" : "")
+            + $"</th>{string.Concat(shown.Select(column => $"<td>{cells[column]}</td>"))}</tr>\n");
+        return $"<div class=\"table\"><table><caption>{title}</caption><thead><tr><th>Term</th>{string.Concat(shown.Select(column => $"<th>{FitSummary.Headings[column]}</th>"))}</tr></thead>"
+            + $"<tbody>{string.Concat(body)}</tbody></table></div>";
+    }
+}

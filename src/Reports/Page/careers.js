@@ -1,0 +1,73 @@
+const [search, matches, chosenList, adjusted, forecast, careerFigures] =
+  ["search", "matches", "chosen", "adjusted", "forecast", "careers"].map(id => document.getElementById(id));
+const plain = text => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+const careers = report.careers.map(career => ({ ...career, plainId: plain(career.id) })).sort((a, b) => b.x.length - a.x.length);
+const grey = { colour: "#6b7480" }, shownMatches = 8, bandWidth = 1.96;
+
+// Each chosen career keeps its style while others come and go.
+const chosen = new Map([[careers[0], styles[0]]]);
+let isExample = true, removers = [];
+
+// A line with its band over the results, and dashes beyond them.
+function curveLayers(career, style, values, errors) {
+  const x = report.grid.slice(career.start, career.start + values.length);
+  const seen = Math.min(x.filter(value => value < career.x.at(-1)).length + 1, x.length);
+  const band = side => values.map((value, at) => value + side * bandWidth * errors[at]);
+  const part = (mark, from, to) => ({ mark, style, x: x.slice(from, to), y: values.slice(from, to), low: band(-1).slice(from, to), high: band(1).slice(from, to) });
+  return [part("line", 0, seen), ...(forecast.checked && seen < x.length ? [part("dashes", seen - 1)] : [])];
+}
+
+function drawCareers() {
+  const trajectories = [], excesses = [];
+  for (const [career, style] of chosen) {
+    const means = career.excess.map((excess, at) => excess + report.population[career.start + at]);
+    const [line, ...rest] = curveLayers(career, style, career.excess, career.excessError);
+    trajectories.push(...curveLayers(career, style, means, career.error), { mark: "points", style, label: career.id, x: career.x, y: adjusted.checked ? career.adjusted : career.results });
+    excesses.push({ ...line, label: career.id }, ...rest);
+  }
+
+  const covered = excesses.flatMap(layer => layer.x), [first, last] = [Math.min(...covered), Math.max(...covered)];
+  const within = (_, at) => report.grid[at] >= first && report.grid[at] <= last;
+  const population = { mark: "line", style: grey, label: "population", x: report.grid.filter(within), y: report.population.filter(within) };
+  const results = !report.heldAt ? "Points are results." : adjusted.checked ? `Points are results, adjusted to what they would have been${report.heldAt}.`
+    : `Points are results as recorded; lines are${report.heldAt}.`;
+  const dashes = forecast.checked ? " Dashes are the forecast, whose band widens as it leaves the results behind." : "";
+  removers.forEach(remove => remove());
+  removers = chosen.size === 0 ? [] : [
+    { title: "Results and trajectory", yLabel: report.response, layers: [population, ...trajectories], caption: `${results} The 95% band is for the mean, not for single results.${dashes}` },
+    { title: "Excess over the population", yLabel: `${report.response} above the population`, layers: [{ ...population, y: population.y.map(() => 0) }, ...excesses], caption: "A level line is a career that follows the population's curve. A rise or a fall is a change that the shared effects do not explain." },
+  ].map(figure => drawFigure(careerFigures, { ...figure, xLabel: report.axis }));
+}
+
+function listMatches() {
+  const words = plain(search.value).split(/\s+/).filter(Boolean), isExact = career => career.plainId === plain(search.value.trim());
+  const found = words.length === 0 ? [] : careers.filter(career => words.every(word => career.plainId.includes(word))).sort((a, b) => isExact(b) - isExact(a));
+  const note = words.length === 0 ? "" : found.length === 0 ? "Nobody on this page matches." : found.length > shownMatches ? `and ${found.length - shownMatches} more` : "";
+  matches.replaceChildren(
+    ...found.slice(0, shownMatches).map(career => element("button", { disabled: chosen.size === styles.length, onclick: () => choose(career) }, `${career.id} (${career.x.length})`)),
+    element("small", {}, note));
+}
+
+function choose(career) {
+  if (isExample) {
+    chosen.clear();
+  }
+  if (!chosen.has(career)) {
+    chosen.set(career, styles.find(style => ![...chosen.values()].includes(style)));
+  }
+  isExample = false;
+  search.value = "";
+  refresh();
+}
+
+function refresh() {
+  chosenList.replaceChildren(...[...chosen].map(([career, style]) => element(
+    "button", { ariaLabel: `Remove ${career.id}`, onclick: () => chosen.delete(career) && refresh() }, key(style.shape, style.colour), `${career.id} ×`)));
+  listMatches();
+  drawCareers();
+}
+
+search.oninput = listMatches;
+search.addEventListener("keydown", event => event.key === "Enter" && matches.querySelector("button")?.click());
+adjusted.onchange = forecast.onchange = drawCareers;
+refresh();

@@ -1,0 +1,33 @@
+using System.Net;
+using Microsoft.Extensions.Hosting;
+using Orleans.Configuration;
+
+namespace SparseLme.Silo;
+
+/// <summary>Where a silo of a cluster listens, and how its peers prove who they are.</summary>
+internal sealed record SiloEndpoints(IPAddress Address, int SiloPort, int GatewayPort, MutualTls? Tls);
+
+/// <summary>A silo whose membership, reminders and grain state are in PostgreSQL.</summary>
+internal sealed class ClusterSilo(ClusterDatabase database, SiloEndpoints endpoints, int? threads, Action<ISiloBuilder> configure)
+    : OrleansNode(builder => builder.UseOrleans(silo => configure(Configure(silo, database, endpoints).AddFits(database, threads))))
+{
+    /// <summary>The cluster id and the service id. A schema holds one cluster, so they need not vary.</summary>
+    public const string Id = "sparselme";
+
+    protected override TimeSpan Patience => TimeSpan.FromSeconds(30);
+
+    private static ISiloBuilder Configure(ISiloBuilder silo, ClusterDatabase database, SiloEndpoints endpoints)
+    {
+        silo.Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = Id)
+            .ConfigureEndpoints(endpoints.Address, endpoints.SiloPort, endpoints.GatewayPort)
+            .UseAdoNetClustering(options => (options.Invariant, options.DataSource) = (database.Invariant, database.Source))
+            .UseAdoNetReminderService(options => (options.Invariant, options.DataSource) = (database.Invariant, database.Source))
+            .Configure<ClusterMembershipOptions>(options =>
+            {
+                // Every job stands still until a dead silo is voted out, so the votes come sooner than Orleans would have them.
+                options.ProbeTimeout = TimeSpan.FromSeconds(3);
+                options.IAmAliveTablePublishTimeout = options.TableRefreshTimeout = TimeSpan.FromSeconds(5);
+            });
+        return endpoints.Tls is { } tls ? silo.UseTls(tls.Configure) : silo;
+    }
+}

@@ -1,0 +1,78 @@
+-- The queries that Orleans' ADO.NET providers look up by key. Each silo writes them afresh when it starts.
+-- Every one is a single statement, and so a single transaction.
+DELETE FROM OrleansQuery;
+INSERT INTO OrleansQuery VALUES
+
+-- Storage. The provider passes a grain's key as GrainIdExtensionString, and we pass the generation as the name of the state.
+('ReadFromStorageKey', $$
+  SELECT Payload AS PayloadBinary, Version FROM Record
+  WHERE Grain = @GrainIdExtensionString AND Generation = @GrainTypeString::bigint $$),
+('WriteToStorageKey', $$
+  WITH written AS (
+    INSERT INTO Record VALUES (@GrainIdExtensionString, @GrainTypeString::bigint, 1, @PayloadBinary)
+    ON CONFLICT (Grain, Generation) DO UPDATE SET Version = Record.Version + 1, Payload = excluded.Payload
+    WHERE Record.Version = @GrainStateVersion
+    RETURNING Version)
+  SELECT coalesce((SELECT Version FROM written), @GrainStateVersion) AS NewGrainStateVersion $$),
+('ClearStorageKey', $$
+  DELETE FROM Record
+  WHERE Grain = @GrainIdExtensionString AND Generation = @GrainTypeString::bigint AND Version = @GrainStateVersion
+  RETURNING Version + 1 $$),
+
+-- Membership. A change takes effect only if it is the one that raises the version that its writer read.
+('InsertMembershipVersionKey', $$
+  WITH added AS (INSERT INTO MembershipVersion VALUES (@DeploymentId, 0) ON CONFLICT DO NOTHING RETURNING 1)
+  SELECT EXISTS (SELECT FROM added) $$),
+('InsertMembershipKey', $$
+  WITH raised AS (
+    UPDATE MembershipVersion SET Version = Version + 1 WHERE Deployment = @DeploymentId AND Version = @Version RETURNING 1),
+  added AS (
+    INSERT INTO Membership
+    SELECT @DeploymentId, @Address, @Port, @Generation, @SiloName, @HostName, @Status, @ProxyPort, NULL, @StartTime, @IAmAliveTime
+    FROM raised ON CONFLICT DO NOTHING RETURNING 1)
+  SELECT EXISTS (SELECT FROM added) $$),
+('UpdateMembershipKey', $$
+  WITH raised AS (
+    UPDATE MembershipVersion SET Version = Version + 1 WHERE Deployment = @DeploymentId AND Version = @Version RETURNING 1),
+  changed AS (
+    UPDATE Membership SET Status = @Status, SuspectTimes = @SuspectTimes, IAmAliveTime = greatest(IAmAliveTime, @IAmAliveTime)
+    FROM raised WHERE (Deployment, Address, Port, Generation) = (@DeploymentId, @Address, @Port, @Generation) RETURNING 1)
+  SELECT EXISTS (SELECT FROM changed) $$),
+('UpdateIAmAlivetimeKey', $$
+  UPDATE Membership SET IAmAliveTime = greatest(IAmAliveTime, @IAmAliveTime)
+  WHERE (Deployment, Address, Port, Generation) = (@DeploymentId, @Address, @Port, @Generation) $$),
+('MembershipReadRowKey', $$
+  SELECT m.*, v.Version FROM MembershipVersion v
+  LEFT JOIN Membership m ON (m.Deployment, Address, Port, Generation) = (v.Deployment, @Address, @Port, @Generation)
+  WHERE v.Deployment = @DeploymentId $$),
+('MembershipReadAllKey', $$
+  SELECT m.*, v.Version FROM MembershipVersion v LEFT JOIN Membership m USING (Deployment) WHERE v.Deployment = @DeploymentId $$),
+('GatewaysQueryKey', $$
+  SELECT Address, ProxyPort, Generation FROM Membership WHERE Deployment = @DeploymentId AND Status = @Status AND ProxyPort > 0 $$),
+('DeleteMembershipTableEntriesKey', $$
+  DELETE FROM MembershipVersion WHERE Deployment = @DeploymentId $$),
+
+-- Status 3 is Active.
+('CleanupDefunctSiloEntriesKey', $$
+  DELETE FROM Membership WHERE Deployment = @DeploymentId AND Status <> 3 AND IAmAliveTime < @IAmAliveTime $$),
+
+-- Reminders. Hashes are unsigned but arrive as signed integers, and a range leaves out its start.
+('UpsertReminderRowKey', $$
+  INSERT INTO Reminder VALUES (@ServiceId, @GrainId, @ReminderName, @GrainHash, @StartTime, @Period, 0)
+  ON CONFLICT (Service, GrainId, ReminderName)
+  DO UPDATE SET StartTime = excluded.StartTime, Period = excluded.Period, Version = Reminder.Version + 1
+  RETURNING Version $$),
+('ReadReminderRowsKey', $$
+  SELECT * FROM Reminder WHERE Service = @ServiceId AND GrainId = @GrainId $$),
+('ReadReminderRowKey', $$
+  SELECT * FROM Reminder WHERE (Service, GrainId, ReminderName) = (@ServiceId, @GrainId, @ReminderName) $$),
+('ReadRangeRows1Key', $$
+  SELECT * FROM Reminder WHERE Service = @ServiceId AND GrainHash > @BeginHash AND GrainHash <= @EndHash $$),
+('ReadRangeRows2Key', $$
+  SELECT * FROM Reminder WHERE Service = @ServiceId AND (GrainHash > @BeginHash OR GrainHash <= @EndHash) $$),
+('DeleteReminderRowKey', $$
+  WITH deleted AS (
+    DELETE FROM Reminder WHERE (Service, GrainId, ReminderName, Version) = (@ServiceId, @GrainId, @ReminderName, @Version) RETURNING 1)
+  SELECT EXISTS (SELECT FROM deleted) $$),
+('DeleteReminderRowsKey', $$
+  DELETE FROM Reminder WHERE Service = @ServiceId $$);
