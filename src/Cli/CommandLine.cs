@@ -24,6 +24,7 @@ internal static class CommandLine
             new CompareCommand(terminal),
             new SimulateCommand(terminal),
             new StudyCommand(terminal),
+            new ServeCommand(terminal),
             new FitsCommand(terminal),
         };
 

@@ -5,7 +5,7 @@ namespace SparseLme.Grains;
 
 /// <summary>Keeps the list of its individuals, feeds them rounds through a <see cref="RoundChannel"/>, and sums their replies.</summary>
 [GrainType("shard")]
-internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, ComputeGate gate) : Grain, IShardGrain
+internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, ComputeGate gate, ILocalSiloDetails silo) : Grain, IShardGrain
 {
     private const int PlacementAttempts = 20;
 
@@ -30,7 +30,7 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
         (_opening, _lastRound) = (null, null);
         _members.Clear();
         _awake.Clear();
-        if (opening.Value.Silo != RuntimeIdentity)
+        if (opening.Value.Silo != silo.SiloAddress.ToParsableString())
         {
             DeactivateOnIdle();
             return false;

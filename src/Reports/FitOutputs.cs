@@ -20,7 +20,7 @@ internal static class FitOutputs
             (Trace, true, path => PopulationTables.WriteTrace(path, fit.Snapshot)),
             (Effects, true, individuals.WriteEffects),
             (Individuals, true, individuals.WriteIndividuals),
-            (Parameters, true, path => PopulationTables.WriteParameters(path, summary)),
+            (Parameters, true, path => PopulationTables.Parameters(summary).WriteCsv(path)),
             (Summary, true, path => File.WriteAllText(path, summary.Json())),
             (Draws, fit.Snapshot.Settings.Refine, path => PopulationTables.WriteDraws(path, fit.Snapshot)),
         ];

@@ -26,7 +26,7 @@ public class ResumeTests : Sandbox
     public async Task Killed_update_leaves_the_earlier_fit_or_the_later_one_with_matching_outputs()
     {
         var fit = await FitTo("fit", await SimulateCareers(40), Careers.Formula, "--iterations", "60");
-        var (rows, plain) = (Write("new.csv", "athlete,date,age,wind,distance", "A0002,2020-06-01,25,0,8.1"), CopyOf(fit, "plain"));
+        var (rows, plain) = (Write("new.csv", Catalogue.NewResults), CopyOf(fit, "plain"));
         var earlier = Tables(fit);
         await Succeed("update", plain, rows);
         for (var delay = 0; await WasKilled(delay, "update", fit, rows); delay += 20 + delay / 4)
@@ -43,7 +43,7 @@ public class ResumeTests : Sandbox
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "This needs ulimit.");
         var fit = await FitTo("fit", await SimulateCareers(40), Careers.Formula, "--iterations", "200");
-        var (earlier, update) = (Tables(fit), StartInfo("update", fit, Write("new.csv", "athlete,date,age,wind,distance", "A0002,2020-06-01,25,0,8.1")));
+        var (earlier, update) = (Tables(fit), StartInfo("update", fit, Write("new.csv", Catalogue.NewResults)));
 
         // A cap on file size fails writes as a full disk does. The runtime's own double mapping of code would meet it too.
         var capped = new ProcessStartInfo("bash", ["-c", "trap '' XFSZ; ulimit -f 200; exec dotnet \"$@\"", "-", .. update.ArgumentList]) { RedirectStandardError = true };
@@ -69,7 +69,7 @@ public class ResumeTests : Sandbox
             Assert.All(Directory.GetFiles("/proc/net", "tcp*").SelectMany(File.ReadLines), line =>
                 Assert.DoesNotContain($"socket:[{line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[9]}]", sockets));
             await Refuse([.. command, "--resume"], "Another process");
-            Signal(process, "TERM");
+            Checkout.Signal(process, "TERM");
             Assert.Contains("--resume", await process.StandardError.ReadToEndAsync());
             await process.WaitForExitAsync();
         }

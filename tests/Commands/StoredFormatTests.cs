@@ -6,7 +6,7 @@ namespace SparseLme.Tests;
 /// <summary>Every fit.db in tests/Formats was written by a release, and must open for ever. Never write one again.</summary>
 public class StoredFormatTests : Sandbox
 {
-    private static readonly string Formats = Path.Combine(Catalogue.Root, "tests", "Formats"), Rows = Path.Combine(Formats, "new.csv");
+    private static readonly string Formats = Path.Combine(Checkout.Root, "tests", "Formats"), Rows = Path.Combine(Formats, "new.csv");
 
     public static TheoryData<string> Stored => new(Directory.GetDirectories(Formats).Select(Path.GetFileName));
 

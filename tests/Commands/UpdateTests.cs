@@ -32,7 +32,7 @@ public class UpdateTests : Sandbox
     {
         var fit = await ShortFit();
         var (parameters, individuals) = (File.ReadAllText($"{fit}/parameters.csv"), File.ReadAllLines($"{fit}/individuals.csv"));
-        await Succeed("update", fit, Write("new.csv", Header, "A0002,2020-06-01,25,0,8.1", "new,2020-06-01,25,0,7.1"), "--individuals-only");
+        await Succeed("update", fit, Write("new.csv", Catalogue.NewResults), "--individuals-only");
         Assert.Equal(parameters, File.ReadAllText($"{fit}/parameters.csv"));
         Assert.Equal(["A0002", "new"], File.ReadLines($"{fit}/individuals.csv").Except(individuals).Select(line => line.Split(',')[0]));
     }

@@ -21,3 +21,9 @@ write.csv(row.names = FALSE, file = "terms.matrices.csv", do.call(rbind, lapply(
   m <- model.matrix(as.formula(paste("~", right)), d)[, -1]
   data.frame(terms = right, column = colnames(m), values = apply(m, 2, function(v) paste(signif(v[1:8], 12), collapse = " ")))
 })))
+
+write.csv(row.names = FALSE, quote = FALSE, file = "psis.csv", do.call(rbind, lapply(c(0.3, 1, 2.5), function(spread) {
+  draws <- round(dnorm(1.5, rnorm(250, 0, spread), 1, log = TRUE), 7)
+  fit <- suppressWarnings(loo::loo(cbind(draws, draws), r_eff = c(1, 1)))
+  data.frame(elpd = fit$pointwise[1, "elpd_loo"], k = fit$diagnostics$pareto_k[1], log_likelihoods = paste(draws, collapse = " "))
+})))

@@ -10,21 +10,19 @@ internal static class Catalogue
     public const string ShotPutFormula = "distance ~ poly(age, 4) + environment + month(date) + (spline(age, 50) | athlete)";
     public const string PropertySeed = "0000000000a1";
 
-    public static string Root { get; } = FindRoot(new DirectoryInfo(AppContext.BaseDirectory));
+    public static string[] NewResults { get; } = ["athlete,date,age,wind,distance", "A0002,2020-06-01,25,0,8.1", "new,2020-06-01,25,0,7.1"];
 
     public static string SmallSkew => Reference("small-skew.csv");
 
-    public static string Reference(string name) => Path.Combine(Root, "tests", "Reference", name);
+    public static string Reference(string name) => Path.Combine(Checkout.Root, "tests", "Reference", name);
 
     public static JsonElement Json(string path) => JsonSerializer.Deserialize<JsonElement>(File.ReadAllText(path));
 
     /// <summary>A file of real results. They are other people's, so they stand beside the checkout and not in it.</summary>
     public static string Shared(string name)
     {
-        var path = Path.Combine(Root, "..", "shared", name);
+        var path = Path.Combine(Checkout.Root, "..", "shared", name);
         Assert.SkipUnless(File.Exists(path), $"../shared/{name} is not there.");
         return path;
     }
-
-    private static string FindRoot(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "SparseLme.sln")) ? folder.FullName : FindRoot(folder.Parent);
 }

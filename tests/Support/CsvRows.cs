@@ -13,8 +13,7 @@ internal static class CsvRows
         var (names, rows) = (parser.ReadFields(), new List<CsvRow>());
         while (parser.ReadFields() is { } cells)
         {
-            Assert.Equal(names.Length, cells.Length);
-            rows.Add(new(names, cells));
+            rows.Add(cells.Length == names.Length ? new(names, cells) : throw new InvalidDataException($"Row {rows.Count + 1} has {cells.Length} cells."));
         }
 
         return rows;

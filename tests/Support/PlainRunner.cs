@@ -11,9 +11,12 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
     /// <summary>The bytes that the individuals allocated in the latest round.</summary>
     public long Allocated { get; private set; }
 
-    public static FitContext For(SimulatedData data, FitSettings settings, string errors = "skew-t", string formula = null)
+    public static FitContext For(SimulatedData data, FitSettings settings, string errors = "skew-t", string formula = null) =>
+        For(data.ToTable(), formula ?? data.Formula, settings, errors);
+
+    public static FitContext For(Table table, string formula, FitSettings settings, string errors = "skew-t")
     {
-        var (design, rows) = DesignLearner.Learn(new(formula ?? data.Formula), data.ToTable(), new(), []);
+        var (design, rows) = DesignLearner.Learn(new(formula), table, new(), []);
         var model = design.Model(errors, 1);
         return new(model, design.Units, settings, new(), new PlainRunner(model, [.. rows.Individuals.Select(one => new Individual(model, one.Id, one.Observations, new()))]));
     }

@@ -8,7 +8,7 @@ public abstract class Sandbox : IDisposable
 {
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("sparselme-");
 
-    public void Dispose()
+    public virtual void Dispose()
     {
         _folder.Delete(recursive: true);
         GC.SuppressFinalize(this);
@@ -40,19 +40,7 @@ public abstract class Sandbox : IDisposable
     /// <summary>Starts the program as a process of its own.</summary>
     internal static Process Launch(params string[] arguments) => Process.Start(StartInfo(arguments));
 
-    internal static void Signal(Process process, string signal)
-    {
-        using var kill = Process.Start("bash", ["-c", $"kill -{signal} {process.Id}"]);
-        kill.WaitForExit();
-    }
-
-    internal static ProcessStartInfo StartInfo(params string[] arguments) =>
-        new("dotnet", [Path.Combine(AppContext.BaseDirectory, "SparseLme.Cli.dll"), .. arguments])
-        {
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
+    internal static ProcessStartInfo StartInfo(params string[] arguments) => Checkout.Command(["dotnet", Checkout.Program, .. arguments]);
 
     internal static Dictionary<string, CsvRow> Parameters(string fit) => CsvRows.Read(Path.Combine(fit, "parameters.csv")).ToDictionary(row => row.Text("term"));
 

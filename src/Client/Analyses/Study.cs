@@ -72,7 +72,7 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
         var fit = await NewFit.Run(home, DataSource.FromTable(data.ToTable()), data.Formula, options, null, cancellation);
         var (estimates, state) = (fit.Estimates.ToDictionary(estimate => estimate.Term, estimate => estimate.Value), fit.Snapshot.State);
         var error = home.Read(null, stored => GammaError(stored, data), cancellation);
-        await (await home.Client(cancellation)).Delete(cancellation);
+        await home.Delete(cancellation);
         return new(method, cell, replicate, error, estimates["skewness"], estimates["df"], state.Trace[^1].Objective, state.Trace.Count, fit.Converged, fit.Snapshot.Ledger.Seconds);
     }
 }

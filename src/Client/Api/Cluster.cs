@@ -73,12 +73,12 @@ public sealed class Cluster : IAsyncDisposable
         Task.Run<IReadOnlyList<ClusterFit>>(() => [.. Host.Fits().Select(entry => new ClusterFit(entry.Fit.Name, entry.Record))], cancellation);
 
     /// <summary>Stops a fit's job at a checkpoint. What had finished before stays as it was.</summary>
-    public async Task CancelAsync(string name, CancellationToken cancellation = default) =>
-        await (await ClientOf(name, cancellation).ConfigureAwait(false)).Cancel(cancellation).ConfigureAwait(false);
+    public Task CancelAsync(string name, CancellationToken cancellation = default) =>
+        Task.Run(() => new HostedFit(Host, name).Cancel(cancellation), cancellation);
 
     /// <summary>Stops a fit's job, and deletes the fit from the cluster.</summary>
-    public async Task DeleteAsync(string name, CancellationToken cancellation = default) =>
-        await (await ClientOf(name, cancellation).ConfigureAwait(false)).Delete(cancellation).ConfigureAwait(false);
+    public Task DeleteAsync(string name, CancellationToken cancellation = default) =>
+        Task.Run(() => new HostedFit(Host, name).Delete(cancellation), cancellation);
 
     /// <summary>Copies the fit in a folder's fit.db to the cluster, under a name that is free.</summary>
     public Task PushAsync(string folder, string name, CancellationToken cancellation = default) =>
@@ -98,9 +98,6 @@ public sealed class Cluster : IAsyncDisposable
 
         _database.Dispose();
     }
-
-    private Task<JobClient> ClientOf(string name, CancellationToken cancellation) => Task.Run(
-        () => new HostedFit(Host, name) is var fit && fit.Record().IsEmpty ? throw fit.Absence() : fit.Client(cancellation), cancellation);
 
     private async Task<IGrainFactory> Grains()
     {

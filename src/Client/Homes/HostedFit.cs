@@ -48,6 +48,18 @@ internal sealed partial class HostedFit(FitHost host, string name, OutputFolder?
     public async Task<JobClient> Client(CancellationToken cancellation) =>
         new((await host.Grains().WaitAsync(cancellation)).GetGrain<ICoordinatorGrain>(Key), isDurable: true);
 
+    public async Task Cancel(CancellationToken cancellation)
+    {
+        Existing();
+        await (await Client(cancellation)).Cancel(cancellation);
+    }
+
+    public async Task Delete(CancellationToken cancellation)
+    {
+        Existing();
+        await (await Client(cancellation)).Delete(cancellation);
+    }
+
     public override FitReader OpenReader() => new(host.Database, Key);
 
     public override HostedWriter NewWriter(JobContext context) => new(this, context);

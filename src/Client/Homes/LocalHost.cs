@@ -17,7 +17,11 @@ internal sealed class LocalHost : IAsyncDisposable
         _silo = new(() => Task.Run(async () =>
         {
             // Reminders need not outlast this silo: the next one revives whatever was running.
-            var silo = new EmbeddedSilo(_database, threads, builder => (configure ?? (_ => { }))(builder.UseInMemoryReminderService()));
+            var silo = new EmbeddedSilo(_database, threads, builder =>
+            {
+                builder.UseInMemoryReminderService();
+                configure?.Invoke(builder);
+            });
             await silo.Start();
             return silo;
         }));

@@ -10,6 +10,7 @@ internal static partial class FigureFiles
 
     // Okabe and Ito's colours, which stay apart under colour blindness. Shapes differ too, for print.
     private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"];
+    private static readonly string[] SansFonts = ["Arial", "Helvetica", "Liberation Sans", "DejaVu Sans", "Noto Sans"];
     private static readonly MarkerShape[] Shapes = [MarkerShape.FilledCircle, MarkerShape.OpenSquare, MarkerShape.FilledTriangleUp];
 
     /// <returns>The files' paths, without their endings.</returns>
@@ -59,6 +60,11 @@ internal static partial class FigureFiles
             plot.XLabel("");
         }
 
+        if (SansFonts.Intersect(SkiaSharp.SKFontManager.Default.FontFamilies).FirstOrDefault() is { } font)
+        {
+            plot.Font.Set(font);
+        }
+
         plot.HideLegend();
         if (figure.Layers.Length > 1)
         {
@@ -93,9 +99,10 @@ internal static partial class FigureFiles
             return;
         }
 
+        // Skia cannot write dashes to SVG, so a forecast is dotted with small markers.
         var marks = plot.Add.Scatter(layer.X, layer.Y, colour);
-        (marks.LineWidth, marks.MarkerSize, marks.MarkerShape) = layer.Mark == Mark.Points ? (0, 7, shape) : (2, 0, MarkerShape.None);
-        (marks.LinePattern, marks.LegendText) = (layer.Mark == Mark.Dashes ? LinePattern.Dashed : LinePattern.Solid, layer.Label);
+        (marks.LineWidth, marks.MarkerSize) = layer.Mark switch { Mark.Points => (0, 7), Mark.Dashes => (0, 3), _ => (2, 0) };
+        (marks.MarkerShape, marks.LegendText) = (shape, layer.Label);
     }
 
     [GeneratedRegex(@"[^\p{L}\p{N}_]+")]

@@ -101,7 +101,7 @@ internal static class ReportPage
     {
         var (formula, model) = (summary.Fit.Design.Formula, summary.Fit.Model);
         var shared = formula.Fixed.Count == 0 ? "a common mean" : $"the effects of {Wording.List(formula.Fixed.Select(term => term.Text))}";
-        var selected = model.SelectableCount == 0 ? "" : $", and selects its own few of the {Wording.Count(model.SelectableCount, "column")} of "
+        var selected = model.SelectableCount == 0 ? "" : $", and selects its own among the {Wording.Count(model.SelectableCount, "column")} of "
             + $"{Wording.List(formula.Selectable.Select(term => term.Text))}, so that it departs from the population only where its results call for that";
         var errors = (model.Family.IsSkewed, model.Family.HasHeavyTails) switch
         {

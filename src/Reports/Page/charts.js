@@ -20,10 +20,15 @@ function key(symbol, colour) {
   return node;
 }
 
-// uPlot wants one x for all series, so each series gets nulls at the others' points.
+// uPlot wants one x for all series, so each series gets nulls at the others' points. Ties within a series stay apart.
 function align(columns) {
-  const points = columns.flatMap(({ x, y }, column) => x.map((value, at) => ({ value, column, y: y[at] }))).sort((a, b) => a.value - b.value);
-  return [points.map(point => point.value), ...columns.map((_, column) => points.map(point => point.column === column ? point.y : null))];
+  const slots = new Map();
+  columns.forEach(({ x, y }, column) => x.forEach((value, at) => {
+    const name = `${value} ${at - x.indexOf(value)}`;
+    slots.set(name, slots.get(name) ?? { value, ys: [] }).get(name).ys[column] = y[at];
+  }));
+  const sorted = [...slots.values()].sort((a, b) => a.value - b.value);
+  return [sorted.map(slot => slot.value), ...columns.map((_, column) => sorted.map(slot => slot.ys[column] ?? null))];
 }
 
 // uPlot has round points only, and no intervals.

@@ -15,8 +15,8 @@ internal static class PopulationTables
         _ => "sampling",
     };
 
-    public static void WriteParameters(string path, FitSummary summary) =>
-        Csv.Write(path, ["effect", "term", .. NumberColumns], summary.Estimates.Select(one => Csv.Line([one.Effect, one.Term], Numbers(one))));
+    public static ResultTable Parameters(FitSummary summary) =>
+        new(["effect", "term"], NumberColumns, summary.Estimates.Select(one => new ResultRow([one.Effect, one.Term], Numbers(one))));
 
     /// <summary>The first chain's trace.</summary>
     public static void WriteTrace(string path, FitSnapshot fit)

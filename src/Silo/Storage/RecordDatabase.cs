@@ -36,6 +36,18 @@ internal abstract class RecordDatabase(int writers) : IDisposable
     /// <summary>The keys of all the coordinators' records, in order.</summary>
     public List<string> Fits() => Use(connection => connection.Texts("SELECT Grain FROM Record WHERE Generation = 0 ORDER BY Grain"));
 
+    public bool Answers()
+    {
+        try
+        {
+            return Use(connection => connection.Texts("SELECT 'yes'")).Count == 1;
+        }
+        catch (IOException)
+        {
+            return false;
+        }
+    }
+
     public void Sweep(string fit, FitRecord record) => Use(connection => Sweep(connection, fit, record));
 
     /// <summary>Copies a published fit from another database, in one transaction. False if the key has a fit already.</summary>

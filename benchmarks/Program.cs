@@ -1,0 +1,46 @@
+using System.Runtime.InteropServices;
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using SparseLme.Benchmarks;
+
+var suites = new Dictionary<string, Func<Bench, Task>>
+{
+    ["peers"] = Peers.Run,
+    ["jags"] = Peers.Jags,
+    ["overheads"] = Overheads.Run,
+    ["scaling"] = Scaling.Run,
+    ["updates"] = Updates.Run,
+    ["cluster"] = Clusters.Scale,
+    ["service"] = Clusters.Load,
+    ["methods"] = Methods.Run,
+    ["coverage"] = Calibration.Coverage,
+    ["screen"] = Calibration.Screen,
+};
+
+switch (args)
+{
+    case ["kernel", .. var rest]:
+        var config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance));
+        BenchmarkSwitcher.FromAssembly(typeof(Bench).Assembly).Run(rest.Length > 0 ? rest : ["--filter", "*"], config);
+        return 0;
+    case [Overheads.PlainCommand, var data, var formula]:
+        Console.WriteLine(await Overheads.PlainSweep(data, formula));
+        return 0;
+    case var _ when args.Except(suites.Keys).Any():
+        await Console.Error.WriteLineAsync($"Name any of {string.Join(", ", suites.Keys)}, or nothing for them all; or kernel.");
+        return 2;
+}
+
+var processor = File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))?.Split(": ")[1];
+Console.WriteLine($"{processor}, {Environment.ProcessorCount} cores, {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 30} GiB, "
+    + $"{RuntimeInformation.OSDescription}, {RuntimeInformation.FrameworkDescription}");
+foreach (var name in args.Length > 0 ? args : [.. suites.Keys])
+{
+    Console.WriteLine($"\n{name}");
+    using var bench = new Bench();
+    await suites[name](bench);
+}
+
+return 0;

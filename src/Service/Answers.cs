@@ -1,0 +1,43 @@
+namespace SparseLme.Service;
+
+/// <param name="State">What became of the latest job: running, finished, cancelled or failed.</param>
+/// <param name="Available">Whether there is a finished fit to read, which stays so while an update runs.</param>
+internal sealed record FitStatus(
+    string Name, string State, bool Available, string Formula, int Rows, int Individuals, string Phase, int Iteration, double? LeastEss, string? Error, string[] Warnings)
+{
+    /// <param name="live">The coordinator's word, which is ahead of the record's last checkpoint.</param>
+    public static FitStatus Of(string name, FitRecord record, JobStatus? live, IEnumerable<string> warnings)
+    {
+        var (entry, status) = (new ClusterFit(name, record), live ?? JobStatus.Of(record));
+        return new(
+            name, entry.State, record.Published is not null, entry.Formula, entry.Rows, entry.Individuals,
+            PopulationTables.NameOf(status.Phase), status.Iteration, status.LeastEss, status.Failure, [.. warnings]);
+    }
+}
+
+/// <param name="Next">The offset of the next page, or null on the last.</param>
+internal sealed record Page<T>(T[] Items, int? Next, string? Note = null);
+
+internal static class Page
+{
+    private const int DefaultLimit = 100, MaxLimit = 1000;
+
+    public static Page<T> Of<T>(IEnumerable<T> items, int? offset, int? limit)
+    {
+        OptionChecks.Require(offset is null or >= 0, "offset", "at least 0", offset);
+        OptionChecks.Require(limit is null or (>= 1 and <= MaxLimit), "limit", $"from 1 to {MaxLimit:N0}", limit);
+        var (first, count) = (offset ?? 0, limit ?? DefaultLimit);
+        T[] taken = [.. items.Skip(first).Take(count + 1)];
+        return taken.Length > count ? new(taken[..count], first + count) : new(taken, null);
+    }
+}
+
+internal sealed record IndividualEntry(string Id, int Rows);
+
+internal sealed record TableAnswer(IEnumerable<Dictionary<string, object?>> Rows, IReadOnlyList<string> Warnings, string? Note = null);
+
+/// <param name="HeldAt">The values at which the other inputs are held.</param>
+internal sealed record TrajectoryAnswer(
+    string Id, string Axis, Dictionary<string, object> HeldAt, IEnumerable<Dictionary<string, object?>> Curve, IEnumerable<ResultEntry> Results);
+
+internal sealed record ResultEntry(double X, double Result, double Adjusted);

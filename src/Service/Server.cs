@@ -1,0 +1,81 @@
+using k8s;
+using Microsoft.Extensions.Logging;
+using SparseLme.Silo;
+
+namespace SparseLme.Service;
+
+/// <summary>A silo with the HTTP service in front of it, from start to orderly stop.</summary>
+internal static class Server
+{
+    private static readonly TimeSpan CheckpointPatience = TimeSpan.FromSeconds(60), RequestPatience = TimeSpan.FromSeconds(15);
+
+    /// <param name="ready">Told the service's addresses once it takes requests.</param>
+    public static async Task Run(ServeOptions options, Action<IEnumerable<string>> ready, CancellationToken stop)
+    {
+        options.Check();
+        if (options.Cluster is null)
+        {
+            await using var local = new LocalHost(options.DataFolder, options.Threads, silo => silo.ConfigureLogging(Telemetry.ConfigureLogs));
+            await Serve(options, local.Host, ready, stop);
+            return;
+        }
+
+        using var database = new ClusterDatabase(options.Cluster);
+        database.Prepare();
+        await using var silo = new ClusterSilo(database, options.Silo, options.Threads, builder => Configure(builder, options));
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(stop, silo.Stopping);
+        var joined = new Lazy<Task<IGrainFactory>>(async () =>
+        {
+            await silo.Start(stop);
+            return silo.Grains;
+        });
+        await Serve(options, new(database, () => joined.Value), ready, either.Token);
+        if (!stop.IsCancellationRequested)
+        {
+            throw new InvalidOperationException("The silo has been put out of its cluster.");
+        }
+    }
+
+    private static void Configure(ISiloBuilder silo, ServeOptions options)
+    {
+        silo.ConfigureLogging(Telemetry.ConfigureLogs);
+        if (options.IsOnKubernetes)
+        {
+            silo.UseKubernetesHosting(hosting => hosting.Configure(settings => settings.GetClientConfiguration = () =>
+                Environment.GetEnvironmentVariable("KUBECONFIG") is { Length: > 0 } path
+                    ? KubernetesClientConfiguration.BuildConfigFromConfigFile(path)
+                    : KubernetesClientConfiguration.InClusterConfig()));
+        }
+    }
+
+    /// <summary>The service starts first, so that a silo that is slow to join is seen to be alive.</summary>
+    private static async Task Serve(ServeOptions options, FitHost host, Action<IEnumerable<string>> ready, CancellationToken stop)
+    {
+        var isReady = false;
+        await using var app = WebService.Build(options, host, () => isReady);
+        await app.StartAsync(stop);
+        await host.Grains();
+        await CallRunning(host, coordinator => coordinator.Revive(), app.Logger).WaitAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        isReady = true;
+        ready(app.Urls);
+
+        await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        isReady = false;
+        using var patience = new CancellationTokenSource(RequestPatience);
+        await app.StopAsync(patience.Token);
+        await CallRunning(host, coordinator => coordinator.Checkpoint(), app.Logger);
+    }
+
+    /// <summary>Jobs survive without these calls, which only save them time.</summary>
+    private static async Task CallRunning(FitHost host, Func<ICoordinatorGrain, Task> call, ILogger logger)
+    {
+        try
+        {
+            await host.CallRunning(call).WaitAsync(CheckpointPatience);
+        }
+        catch (Exception error) when (Failures.MayPass(error) || error is InputException)
+        {
+            logger.JobsNotReached(error.Message);
+        }
+    }
+}

@@ -1,0 +1,95 @@
+using System.Diagnostics;
+
+namespace SparseLme.Tests;
+
+public class FailureTests(ITestOutputHelper output) : ClusterSandbox
+{
+    private static readonly string[] Long = ["--iterations", "2500"];
+
+    [Theory]
+    [InlineData("coordinator's silo killed")]
+    [InlineData("other silo killed")]
+    [InlineData("coordinator's silo stopped")]
+    [InlineData("every silo restarted")]
+    [InlineData("database away")]
+    public async Task Fit_without_a_client_ends_with_the_laptops_result(string fault)
+    {
+        var data = await SimulateCareers(80);
+        await AddSilos(2);
+        using (var client = Launch(["fit", data, "--formula", Careers.Formula, "--out", At("cluster"), "--name", "fit", "--checkpoint", "0.3", .. Long, .. OnCluster]))
+        {
+            await Until("fit", record => record.Working?.State.Trace.Count > 20);
+            client.Kill();
+        }
+
+        var coordinator = Silos.Single(silo => silo.Log.Contains("Coordinating"));
+        switch (fault)
+        {
+            case "coordinator's silo killed":
+                coordinator.Kill();
+                break;
+            case "other silo killed":
+                Silos.Single(silo => silo != coordinator).Kill();
+                break;
+            case "coordinator's silo stopped":
+                Assert.Equal(0, await coordinator.StopGracefully());
+                break;
+            case "every silo restarted":
+                Silos.ForEach(silo => silo.Kill());
+                break;
+            default:
+                await Database.Stop();
+                await Task.Delay(TimeSpan.FromSeconds(20));
+                await Database.Start();
+                break;
+        }
+
+        var (clock, reached) = (Stopwatch.StartNew(), (await Until("fit", _ => true)).Working.State.Trace.Count);
+        await AddSilos(fault == "every silo restarted" ? 2 : 0);
+        await Until("fit", record => record.Working is null || record.Working.State.Trace.Count > reached);
+        output.WriteLine($"{fault}: the next checkpoint came after {clock.Elapsed.TotalSeconds:F0} s");
+
+        await Succeed(["fits", "attach", "fit", At("cluster"), .. OnCluster]);
+        Assert.Equal(Tables(await FitTo("laptop", data, Careers.Formula, Long)), Tables(At("cluster")));
+    }
+
+    [Fact]
+    public async Task Added_silo_takes_a_share_and_changes_nothing()
+    {
+        var data = await SimulateCareers(80);
+        string[] flags = ["--iterations", "12000"];
+        await AddSilos(1);
+        var fitting = FitTo("cluster", data, Careers.Formula, ["--name", "fit", "--checkpoint", "1000", .. flags, .. OnCluster]);
+        await Until("fit", record => record.IsRunning);
+        await AddSilos(1);
+
+        // Only a move makes a checkpoint this early.
+        await Until("fit", record => record.Working.State.Trace.Count > 0);
+        Assert.Equal(Tables(await FitTo("laptop", data, Careers.Formula, flags)), Tables(await fitting));
+    }
+
+    [Theory]
+    [InlineData("--quiet")]
+    [InlineData("--individuals-only")]
+    public async Task Acknowledged_update_is_applied_once_though_its_client_and_silo_die(string flag)
+    {
+        var (laptop, rows) = (await FitTo("laptop", await SimulateCareers(80), Careers.Formula, "--iterations", "1200"), Write("new.csv", Catalogue.NewResults));
+        await AddSilos(1);
+        await Succeed(["fits", "push", laptop, "fit", .. OnCluster]);
+        await Succeed(["fits", "attach", "fit", At("cluster"), .. OnCluster]);
+        string[] update = ["update", At("cluster"), rows, flag, .. OnCluster];
+        using (var client = Launch(update))
+        {
+            await Until("fit", record => record.IsRunning);
+            Silos[0].Kill();
+            client.Kill();
+        }
+
+        Assert.Equal((await Succeed("predict", laptop, rows)).Output, (await Succeed(["predict", At("cluster"), rows, .. OnCluster])).Output);
+        await AddSilos(1);
+        await Until("fit", record => !record.IsRunning);
+        Assert.Contains("already", (await Succeed(update)).Errors);
+        await Succeed("update", laptop, rows, flag);
+        Assert.Equal(Tables(laptop), Tables(At("cluster")));
+    }
+}
