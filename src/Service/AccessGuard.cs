@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.JwtBearer;
+using Microsoft.Extensions.Configuration;
 
 namespace SparseLme.Service;
 
@@ -15,7 +16,8 @@ internal sealed class AccessGuard(ServeOptions options)
         if (options.OidcAuthority is { } authority)
         {
             // Without AddAuthentication's data protection, which would write keys that nothing here needs.
-            new AuthenticationBuilder(services.AddAuthenticationCore().AddWebEncoders().AddSingleton(TimeProvider.System)).AddJwtBearer(jwt =>
+            services.AddAuthenticationCore().AddWebEncoders().AddSingleton(TimeProvider.System).AddSingleton<IAuthenticationConfigurationProvider, NoSettings>();
+            new AuthenticationBuilder(services).AddJwtBearer(jwt =>
                 (jwt.Authority, jwt.Audience, jwt.RequireHttpsMetadata) = (authority, options.OidcAudience, authority.StartsWith("https", StringComparison.Ordinal)));
         }
     }
@@ -49,4 +51,9 @@ internal sealed class AccessGuard(ServeOptions options)
     private bool HasToken(HttpRequest request) =>
         options.Token is { } token && request.Headers.Authorization.ToString().Split(' ', 2) is [var scheme, var given]
         && scheme.Equals(Scheme, StringComparison.OrdinalIgnoreCase) && CryptographicOperations.FixedTimeEquals(Digest(given.Trim()), Digest(token));
+
+    private sealed class NoSettings : IAuthenticationConfigurationProvider
+    {
+        public IConfiguration AuthenticationConfiguration { get; } = new ConfigurationBuilder().Build();
+    }
 }

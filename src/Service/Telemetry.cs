@@ -10,8 +10,10 @@ namespace SparseLme.Service;
 internal static partial class Telemetry
 {
     public static void ConfigureLogs(ILoggingBuilder logging) => logging
-        .SetMinimumLevel(LogLevel.Warning)
         .AddFilter("SparseLme", LogLevel.Information)
+
+        // These warn at every start of settings that are meant: the workstation collector, and frequent reminders.
+        .AddFilter((category, level) => level >= (category is "Orleans.Runtime.Silo" or "Orleans.Hosting.ReminderOptionsValidator" ? LogLevel.Error : LogLevel.Warning))
         .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
         .AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = ("O", true));
 

@@ -58,7 +58,10 @@ internal static class WebService
         context.Response.Headers.XContentTypeOptions = "nosniff";
         try
         {
-            await (await guard.Refusal(context) is { } refusal ? refusal.ExecuteAsync(context) : next(context));
+            var limit = context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize;
+            var refusal = await guard.Refusal(context) ?? (context.Request.ContentLength > limit
+                ? Results.Problem($"The request is too large: the limit is {limit >> 20} MiB.", statusCode: 413) : null);
+            await (refusal?.ExecuteAsync(context) ?? next(context));
         }
         catch (Exception error) when (!context.Response.HasStarted)
         {
@@ -75,8 +78,7 @@ internal static class WebService
             case InputException input:
                 return Results.Problem(input.Message, statusCode: input.Fault switch { InputFault.NotFound => 404, InputFault.Conflict => 409, _ => 400 });
             case BadHttpRequestException request:
-                var cause = request.InnerException as BadHttpRequestException ?? request;
-                return Results.Problem(cause.Message, statusCode: cause.StatusCode);
+                return Results.Problem(request.Message, statusCode: request.StatusCode);
             case var _ when Failures.MayPass(error):
                 return Results.Problem("The database or a silo is away. Try again.", statusCode: 503);
             default:

@@ -61,7 +61,7 @@ public class KubernetesTests : ClusterSandbox
     {
         var pod = new V1Pod { Metadata = new() { Name = "pod", NamespaceProperty = "default", Labels = template.Metadata.Labels } };
         var verb = context.Request.Method != "GET" ? context.Request.Method
-            : context.Request.Query.ContainsKey("watch") ? "watch" : context.Request.Path.Value.EndsWith("/pods", StringComparison.Ordinal) ? "list" : "get";
+            : context.Request.Query["watch"] == "true" ? "watch" : context.Request.Path.Value.EndsWith("/pods", StringComparison.Ordinal) ? "list" : "get";
         verbs.Add(verb);
         await (verb == "watch"
             ? Task.Delay(Timeout.Infinite, context.RequestAborted)

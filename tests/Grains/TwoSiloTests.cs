@@ -60,6 +60,7 @@ public class TwoSiloTests : Sandbox
         database.Prepare();
         builder.Options.ConfigureFileLogging = false;
         builder.ConfigureSilo((_, silo) => silo.AddFits(database, null).UseInMemoryReminderService());
+        builder.ConfigureHost(host => host.Services.AddMessages());
         var cluster = builder.Build();
         await cluster.DeployAsync();
         return cluster;

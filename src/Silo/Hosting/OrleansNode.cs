@@ -1,8 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Orleans.Serialization;
-using SparseLme.Coordinator;
-using SparseLme.Grains;
 
 namespace SparseLme.Silo;
 
@@ -15,10 +12,7 @@ internal abstract class OrleansNode : IAsyncDisposable
     {
         var builder = Host.CreateEmptyApplicationBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.Services.AddSingleton<IHostLifetime, SilentLifetime>();
-
-        // Named, because a program that has only the package's assemblies has nothing that would lead Orleans to them.
-        builder.Services.AddSerializer(serializer => serializer
-            .AddAssembly(typeof(ICoordinatorGrain).Assembly).AddAssembly(typeof(ShardGrain).Assembly).AddAssembly(typeof(CoordinatorGrain).Assembly));
+        builder.Services.AddMessages();
         configure(builder);
         _host = builder.Build();
         Grains = _host.Services.GetRequiredService<IGrainFactory>();

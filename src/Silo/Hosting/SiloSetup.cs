@@ -1,6 +1,8 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Orleans.Configuration;
+using Orleans.Serialization;
+using SparseLme.Coordinator;
 using SparseLme.Grains;
 
 namespace SparseLme.Silo;
@@ -8,6 +10,18 @@ namespace SparseLme.Silo;
 /// <summary>What a silo needs to host fits, however it joins its cluster.</summary>
 internal static class SiloSetup
 {
+    /// <summary>What silos and clients alike need in order to call the grains.</summary>
+    public static IServiceCollection AddMessages(this IServiceCollection services) => services.AddSerializer(serializer => serializer
+
+        // Named, because a program that has only the package's assemblies has nothing that would lead Orleans to them.
+        .AddAssembly(typeof(ICoordinatorGrain).Assembly).AddAssembly(typeof(ShardGrain).Assembly).AddAssembly(typeof(CoordinatorGrain).Assembly)
+        .Configure(types =>
+        {
+            // Orleans checks the T of a Packed<T>, though it never serialises one.
+            types.AddAllowedAssembly(typeof(Job).Assembly);
+            types.AddAllowedAssembly(typeof(Numerics.Round).Assembly);
+        }));
+
     /// <param name="threads">How many shards may compute at once; null for one for each processor.</param>
     public static ISiloBuilder AddFits(this ISiloBuilder silo, RecordDatabase database, int? threads)
     {
@@ -19,7 +33,7 @@ internal static class SiloSetup
             options.MaxRequestProcessingTime = options.GrainWorkloadAnalysisPeriod = TimeSpan.FromDays(7);
             options.ResponseTimeout = TimeSpan.FromHours(1);
         });
-        silo.Configure<Orleans.Hosting.ReminderOptions>(options => options.MinimumReminderPeriod = Coordinator.CoordinatorGrain.ReminderPeriod);
+        silo.Configure<ReminderOptions>(options => options.MinimumReminderPeriod = CoordinatorGrain.ReminderPeriod);
         return silo.AddAdoNetGrainStorage(RecordStore.Provider, options =>
         {
             options.Invariant = database.Invariant;

@@ -31,7 +31,7 @@ internal sealed class ServerProcess : IDisposable
         var server = new ServerProcess(start);
         try
         {
-            var line = await server._process.StandardOutput.ReadLineAsync().WaitAsync(TimeSpan.FromMinutes(3));
+            var line = await server._process.StandardOutput.ReadLineAsync().WaitAsync(TimeSpan.FromSeconds(90));
             server.Http.BaseAddress = new(line?.Split(' ')[^1] ?? throw new EndOfStreamException());
             return server;
         }
