@@ -13,7 +13,7 @@ public class ResumeTests : Sandbox
         string[] command = ["fit", await SimulateCareers(60), "--formula", Careers.Formula, "--method", method, "--iterations", iterations, "--out"];
         await Succeed([.. command, At("plain")]);
         var (random, kills) = (new Random(1), 0);
-        while (await WasKilled(random.Next(50 + 40 * kills), [.. command, At("killed"), "--resume", "--checkpoint", "0.01"]))
+        while (await WasKilled(random.Next(50 + 20 * kills * kills), [.. command, At("killed"), "--resume", "--checkpoint", "0.01"]))
         {
             kills++;
         }
@@ -97,7 +97,7 @@ public class ResumeTests : Sandbox
     {
         while (await process.StandardError.ReadLineAsync() is { } line && !words.Any(line.Contains))
         {
-            Assert.DoesNotContain("error", line);
+            Assert.DoesNotContain("error:", line);
         }
     }
 

@@ -1,0 +1,43 @@
+namespace SparseLme.Tests;
+
+public class DurableJobTests : ClusterSandbox
+{
+    [Fact]
+    public async Task Added_silo_takes_a_share_and_changes_nothing()
+    {
+        var data = await SimulateCareers(80);
+        string[] flags = ["--iterations", "12000"];
+        await AddSilos(1);
+        var fitting = FitTo("cluster", data, Careers.Formula, ["--name", "fit", "--checkpoint", "1000", .. flags, .. OnCluster]);
+        await Until("fit", record => record.IsRunning);
+        await AddSilos(1);
+
+        // Only a move makes a checkpoint this early.
+        await Until("fit", record => record.Working.State.Trace.Count > 0);
+        Assert.Equal(Tables(await FitTo("laptop", data, Careers.Formula, flags)), Tables(await fitting));
+    }
+
+    [Theory]
+    [InlineData("--quiet")]
+    [InlineData("--individuals-only")]
+    public async Task Acknowledged_update_is_applied_once_though_its_client_and_silo_die(string flag)
+    {
+        var (laptop, rows) = (await FitTo("laptop", await SimulateCareers(80), Careers.Formula, "--iterations", "1200"), Write("new.csv", Catalogue.NewResults));
+        await AddSilos(1);
+        await Succeed(["fits", "push", laptop, "fit", .. OnCluster]);
+        await Succeed(["fits", "attach", "fit", At("cluster"), .. OnCluster]);
+        string[] update = ["update", At("cluster"), rows, flag, .. OnCluster];
+        using (var client = Launch(update))
+        {
+            await Until("fit", record => record.Job is not null);
+            Silos[0].Kill();
+            client.Kill();
+        }
+
+        await AddSilos(1);
+        await Until("fit", record => !record.IsRunning);
+        Assert.Contains("already", (await Succeed(update)).Errors);
+        await Succeed("update", laptop, rows, flag);
+        Assert.Equal(Tables(laptop), Tables(At("cluster")));
+    }
+}
