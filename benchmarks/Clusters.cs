@@ -76,10 +76,16 @@ internal static class Clusters
             }
 
             client.Kill();
-            var (first, bytes, clock) = (await Iteration(), LoopbackKilobytes(), Stopwatch.StartNew());
-            await Task.Delay(2 * Window);
-            var sweeps = await Iteration() - first;
-            return (clock.Elapsed.TotalMilliseconds / sweeps, (LoopbackKilobytes() - bytes) / sweeps, Grains.GrainKeys.ShardCount(File.ReadLines(work.Data).Count() - 1));
+            var (start, bytes) = (await Iteration(), LoopbackKilobytes());
+            var milliseconds = await Bench.Median(7, async () =>
+            {
+                var (first, clock) = (await Iteration(), Stopwatch.StartNew());
+                await Task.Delay(Window / 3);
+                var sweeps = await Iteration() - first;
+                return clock.Elapsed.TotalMilliseconds / sweeps;
+            });
+            var kilobytes = (LoopbackKilobytes() - bytes) / (await Iteration() - start);
+            return (milliseconds, kilobytes, Grains.GrainKeys.ShardCount(File.ReadLines(work.Data).Count() - 1));
         }
         finally
         {

@@ -20,6 +20,7 @@ internal static class Overheads
         var (alone, together) = (await Bench.Median(3, () => Plain(0)), await Bench.Median(3, async () => (await Task.WhenAll(Plain(0), Plain(1))).Average()));
         Bench.Ratio("the machine's own limit: twice a plain sweep alone / beside another, ms", 2 * alone, together, "no target");
         var pinned = await Sweep(OneCore);
+        Bench.Ratio("sweep on one core / on two, ms", pinned, two, "1.7 or more");
         Bench.Ratio("sweep through grains less a plain loop / sweep through grains, one core, ms", pinned - alone, pinned, "at most 0.33");
 
         var whole = (await bench.Fit(work)).Seconds;
@@ -30,9 +31,9 @@ internal static class Overheads
         await Bench.Time("dotnet", "new", "console", "-o", bench.At("empty"));
         await Bench.Time("dotnet", "build", bench.At("empty"), "-c", "Release", "-o", bench.At("built"), "--disable-build-servers");
         File.WriteAllLines(bench.At("row.csv"), File.ReadLines(work.Data).Take(2));
-        var empty = await Seconds(21, "dotnet", bench.At("built/empty.dll"));
-        Bench.Ratio("--help / an empty program, s", await Seconds(21, "dotnet", Checkout.Program, "--help"), empty, "at most 4");
-        Bench.Ratio("one-row predict / an empty program, s", await Seconds(11, "dotnet", Checkout.Program, "predict", bench.At("fit"), bench.At("row.csv")), empty, "at most 25");
+        var empty = await Brief(bench.At("built/empty.dll"));
+        Bench.Ratio("--help / an empty program, s", await Brief(Checkout.Program, "--help"), empty, "at most 4");
+        Bench.Ratio("one-row predict / an empty program, s", await Brief(Checkout.Program, "predict", bench.At("fit"), bench.At("row.csv")), empty, "at most 25");
 
         Task<double> Sweep(string[] prefix, params string[] flags) => Bench.Median(3, async () => (await bench.Sweep(work, Sweeps, prefix, flags)).Milliseconds);
 
@@ -56,6 +57,10 @@ internal static class Overheads
 
         return clock.Elapsed.TotalMilliseconds / Sweeps;
     }
+
+    /// <summary>Many runs from one shell, since starting a process from here takes as long as these programs do.</summary>
+    private static async Task<double> Brief(params string[] arguments) =>
+        await Seconds(3, ["bash", "-c", "for run in {1..20}; do dotnet \"$@\" || exit; done", "-", .. arguments]) / 20;
 
     private static Task<double> Seconds(int runs, params string[] command) => Bench.Median(runs, async () => (await Bench.Time(command)).Seconds);
 }

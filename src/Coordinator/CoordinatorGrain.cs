@@ -19,9 +19,9 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
     private readonly JobRunner _runner;
     private JobRun? _uploading;
 
-    public CoordinatorGrain(IRecordStore store, IClusterMembershipService membership, TimeProvider time, ILogger<CoordinatorGrain> logger)
+    public CoordinatorGrain(IRecordStore store, IClusterMembershipService membership, ILocalSiloDetails silo, TimeProvider time, ILogger<CoordinatorGrain> logger)
     {
-        _site = new(this.GetPrimaryKeyString(), new(store, this.GetGrainId()), GrainFactory, membership, time);
+        _site = new(this.GetPrimaryKeyString(), new(store, this.GetGrainId()), GrainFactory, membership, silo.SiloAddress, time);
         _runner = new(_site, logger);
     }
 

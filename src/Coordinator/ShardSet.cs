@@ -8,11 +8,12 @@ namespace SparseLme.Coordinator;
 /// The shards of one fit during one epoch: from being opened at a checkpoint until one of them loses its state, or the
 /// silos change. They are dealt out to the silos in turn, since a round takes as long as its busiest silo.
 /// </summary>
+/// <param name="silos">With the coordinator's own last.</param>
 /// <param name="abandon">Ends every wait.</param>
 internal sealed class ShardSet(IGrainFactory grains, string fit, FitSnapshot start, long epoch, SiloAddress[] silos, CancellationToken abandon)
     : IRoundRunner
 {
-    private const int PlacementAttempts = 20;
+    private const int PlacementAttempts = 20, TurnsToTheSocket = 4;
 
     private readonly IShardGrain[] _shards =
         [.. Enumerable.Range(0, start.Shards.Length).Select(shard => grains.GetGrain<IShardGrain>(GrainKeys.Shard(fit, shard)))];
@@ -32,8 +33,24 @@ internal sealed class ShardSet(IGrainFactory grains, string fit, FitSnapshot sta
     public async Task<Sums[]> Run(Round round)
     {
         var message = new Packed<Round>(round);
-        var replies = await All(Array.ConvertAll(_shards, shard => shard.Advance(epoch, message)));
+        var calls = Array.ConvertAll(_shards, _ => (Task<Packed<Sums>>?)null);
+        Send(toOwnSilo: false);
+        if (silos.Length > 1)
+        {
+            await LetMessagesLeave();
+        }
+
+        Send(toOwnSilo: true);
+        var replies = await All<Packed<Sums>>(calls!);
         return Array.ConvertAll(replies, reply => reply.Value);
+
+        void Send(bool toOwnSilo)
+        {
+            for (var shard = 0; shard < calls.Length; shard++)
+            {
+                calls[shard] ??= toOwnSilo || shard % silos.Length < silos.Length - 1 ? _shards[shard].Advance(epoch, message) : null;
+            }
+        }
     }
 
     /// <summary>A few shards at a time, so that no call waits long in the queue for the database.</summary>
@@ -50,6 +67,18 @@ internal sealed class ShardSet(IGrainFactory grains, string fit, FitSnapshot sta
 
     /// <summary>Nothing waits on this, since a shard that cannot be reached has nothing left to close.</summary>
     public void Close() => Array.ForEach(_shards, shard => shard.Close(epoch).Ignore());
+
+    /// <summary>
+    /// A message takes a few turns of the thread pool to reach its socket. If this silo's shards had the threads first,
+    /// the other silos would sit idle until they had finished.
+    /// </summary>
+    private static async Task LetMessagesLeave()
+    {
+        for (var turn = 0; turn < TurnsToTheSocket; turn++)
+        {
+            await Task.Factory.StartNew(() => { }, default, TaskCreationOptions.PreferFairness, TaskScheduler.Default).ConfigureAwait(false);
+        }
+    }
 
     private Task<T[]> All<T>(IEnumerable<Task<T>> calls) => Task.WhenAll(calls).WaitAsync(abandon);
 

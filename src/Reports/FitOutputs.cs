@@ -12,14 +12,16 @@ internal static class FitOutputs
 
     public static void Write(string folder, StoredFit fit, FitSummary summary, bool withReport)
     {
-        var individuals = new IndividualTables(fit);
+        // The report and the tables go through the same records, so a fit that the report holds whole is read once.
+        fit = withReport && fit.Snapshot.Ledger.Individuals <= FitFigures.MaxIndividuals ? fit.Remembering() : fit;
+        var individuals = new Lazy<IndividualTables>(() => new(fit));
         (string Name, bool IsWanted, Action<string> Write)[] files =
         [
             (Report, withReport, path => File.WriteAllText(path, ReportPage.Of(summary, new(fit, [])))),
-            (Fitted, true, individuals.WriteFitted),
+            (Fitted, true, path => individuals.Value.WriteFitted(path)),
             (Trace, true, path => PopulationTables.WriteTrace(path, fit.Snapshot)),
-            (Effects, true, individuals.WriteEffects),
-            (Individuals, true, individuals.WriteIndividuals),
+            (Effects, true, path => individuals.Value.WriteEffects(path)),
+            (Individuals, true, path => individuals.Value.WriteIndividuals(path)),
             (Parameters, true, path => PopulationTables.Parameters(summary).WriteCsv(path)),
             (Summary, true, path => File.WriteAllText(path, summary.Json())),
             (Draws, fit.Snapshot.Settings.Refine, path => PopulationTables.WriteDraws(path, fit.Snapshot)),

@@ -20,6 +20,13 @@ internal sealed record StoredFit(
         ids.Select(id => GrainKeys.ShardOf(id, Snapshot.Shards.Length)).Distinct().SelectMany(MembersOf)
             .Where(member => ids.Contains(member.Id)).ToDictionary(member => member.Id);
 
+    /// <summary>This fit, keeping each record that it reads.</summary>
+    public StoredFit Remembering()
+    {
+        var records = new System.Collections.Concurrent.ConcurrentDictionary<Member, IndividualRecord>();
+        return this with { Read = member => records.GetOrAdd(member, Read) };
+    }
+
     public StoredIndividual Load(Member member)
     {
         var (rows, state) = Read(member);

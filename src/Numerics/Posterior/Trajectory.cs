@@ -7,7 +7,7 @@ namespace SparseLme.Numerics;
 internal sealed class Trajectory
 {
     private readonly IndividualPosterior? _posterior;
-    private readonly int[] _slots;
+    private readonly int[] _live, _slots;
     private readonly double[][] _coefficients;
     private readonly double[] _shifts, _deadVariances, _locations, _means, _centred, _ones;
     private readonly double _meanDeadVariance, _meanInterceptVariance;
@@ -20,7 +20,7 @@ internal sealed class Trajectory
         var (draws, count) = (population.Draws, population.Draws.Length);
         (Population, _posterior, _locations) = (population, posterior, new double[count]);
         (_means, _centred, _ones) = (new double[count], new double[count], [.. Enumerable.Repeat(1.0, count)]);
-        _slots = new int[population.Model.SelectableCount];
+        (_live, _slots) = (live, new int[population.Model.SelectableCount]);
         _coefficients = [.. Enumerable.Range(0, posterior is null ? 0 : live.Length + 1).Select(_ => new double[count])];
         for (var slot = 1; slot < _coefficients.Length; slot++)
         {
@@ -85,6 +85,20 @@ internal sealed class Trajectory
         Simd.AddScaled(_means, 1, _shifts);
         var population = Population.MeanAt(fixedRow);
         return new(population + excess, Deviation(_means, deadSquares), population);
+    }
+
+    /// <summary>The mean of a row, and its location in the last draw alone. This is far quicker than <see cref="At"/>.</summary>
+    [MethodImpl(Simd.Hot)]
+    public (double Mean, double LastLocation) Glance(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> selectableRow)
+    {
+        var (mean, location) = (Population.MeanAt(fixedRow), Simd.Dot(fixedRow, Population.Draws[^1].Fixed));
+        for (var slot = 0; slot < _coefficients.Length; slot++)
+        {
+            var value = slot == 0 ? 1 : Population.Model.SelectableValue(selectableRow, _live[slot - 1]);
+            (mean, location) = (mean + value * _posterior!.Mean(slot), location + value * _coefficients[slot][^1]);
+        }
+
+        return (mean + (_posterior?.ErrorMean - Population.ErrorMean ?? 0), location);
     }
 
     /// <summary>The excess of a row's mean over the population's. This leaves its draws in <see cref="ExcessDraws"/>.</summary>

@@ -91,9 +91,10 @@ internal sealed class CareerCurves
         var (x, adjusted, residuals) = (Array.ConvertAll(order, row => places[first + row]), new double[rows.Count], new double[rows.Count]);
         foreach (var (at, row) in order.Index())
         {
-            var typical = trajectory.At(typicalRows.FixedRow(first + row), typicalRows.SelectableRow(first + row)).Mean;
-            adjusted[at] = units.ResponseFromWorking(rows.Response[row] + typical - trajectory.At(rows.FixedRow(row), rows.SelectableRow(row)).Mean);
-            residuals[at] = (rows.Response[row] - trajectory.Locations[^1]) / trajectory.Sigmas[^1];
+            var typical = trajectory.Glance(typicalRows.FixedRow(first + row), typicalRows.SelectableRow(first + row)).Mean;
+            var (mean, location) = trajectory.Glance(rows.FixedRow(row), rows.SelectableRow(row));
+            adjusted[at] = units.ResponseFromWorking(rows.Response[row] + typical - mean);
+            residuals[at] = (rows.Response[row] - location) / trajectory.Sigmas[^1];
         }
 
         var start = Math.Max(Grid.Count(value => value <= x[0]) - 1, 0);

@@ -3,7 +3,7 @@ namespace SparseLme.Reports;
 /// <summary>All the figures of a fit, over as many of its individuals as a page can carry.</summary>
 internal sealed class FitFigures
 {
-    private const int MaxIndividuals = 3000, MaxRows = 100_000;
+    public const int MaxIndividuals = 3000, MaxRows = 100_000;
 
     /// <param name="ids">Individuals to include however many the fit has.</param>
     public FitFigures(StoredFit fit, IReadOnlyCollection<string> ids)
