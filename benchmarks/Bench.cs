@@ -12,16 +12,25 @@ internal sealed class Bench : IDisposable
 {
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("sparselme-bench-");
 
-    public static string Shared(string name) => Path.Combine(Checkout.Root, "..", "shared", name) is var path && File.Exists(path) ? path : null;
+    public static string Shared(string name) =>
+        Path.Combine(Checkout.Root, "..", "shared", name) is var path && File.Exists(path) ? path : null;
 
     /// <summary>Null if the real data are not beside the checkout.</summary>
-    public static Workload Real(string name) => Shared($"data/{name}.train.csv") is not { } path ? null : new(name, path, name == "weightlifting"
-        ? "total ~ poly(age, 4) + poly(log(bodyweight), 2) + month(date) + (spline(age, 50) | athlete)"
-        : "distance ~ poly(age, 4) + environment + month(date) + (spline(age, 50) | athlete)");
+    public static Workload Real(string name) =>
+        Shared($"data/{name}.train.csv") is not { } path
+            ? null
+            : new(
+                name,
+                path,
+                name == "weightlifting"
+                    ? "total ~ poly(age, 4) + poly(log(bodyweight), 2) + month(date) + (spline(age, 50) | athlete)"
+                    : "distance ~ poly(age, 4) + environment + month(date) + (spline(age, 50) | athlete)"
+            );
 
     public static void Show(string what, string value) => Console.WriteLine($"  {what}: {value}");
 
-    public static void Ratio(string what, double top, double bottom, string target) => Show(what, $"{top:G3} / {bottom:G3} = {top / bottom:G3} ({target})");
+    public static void Ratio(string what, double top, double bottom, string target) =>
+        Show(what, $"{top:G3} / {bottom:G3} = {top / bottom:G3} ({target})");
 
     public static async Task<Timing> Time(params string[] command)
     {
@@ -62,7 +71,10 @@ internal sealed class Bench : IDisposable
     public Workload Repeat(Workload work, int times)
     {
         var lines = File.ReadAllLines(work.Data);
-        File.WriteAllLines(At("repeated.csv"), [lines[0], .. Enumerable.Range(0, times).SelectMany(copy => lines.Skip(1).Select(line => copy == 0 ? line : $"{copy}-{line}"))]);
+        File.WriteAllLines(
+            At("repeated.csv"),
+            [lines[0], .. Enumerable.Range(0, times).SelectMany(copy => lines.Skip(1).Select(line => copy == 0 ? line : $"{copy}-{line}"))]
+        );
         return work with { Data = At("repeated.csv") };
     }
 
@@ -86,7 +98,10 @@ internal sealed class Bench : IDisposable
         foreach (var iterations in (int[])[sweeps / 4, sweeps / 4 + sweeps])
         {
             Clear();
-            last = await Time([.. prefix ?? [], .. FitCommand(work, ["--iterations", $"{iterations}", "--checkpoint", "1e9", "--no-report", .. flags])]);
+            last = await Time([
+                .. prefix ?? [],
+                .. FitCommand(work, ["--iterations", $"{iterations}", "--checkpoint", "1e9", "--no-report", .. flags]),
+            ]);
             seconds.Add(Summary().GetProperty("seconds").GetDouble());
         }
 

@@ -5,7 +5,8 @@ namespace SparseLme.Benchmarks;
 /// <summary>What the product's statements are worth where the truth is known.</summary>
 internal static class Calibration
 {
-    private const int Replicates = 100, ScreenReplicates = 5;
+    private const int Replicates = 100,
+        ScreenReplicates = 5;
 
     /// <summary>Each replicate gives a share covered, and the error is that of their mean, since rows of one fit are not independent.</summary>
     public static async Task Coverage(Bench bench)
@@ -20,22 +21,44 @@ internal static class Calibration
 
             // The youngest and oldest rows stay in, so that the fit has the knots that made the data.
             var ages = data.Rows.ConvertAll(row => CsvRows.Numbers(row[2])[0]);
-            var held = data.Rows.Index().GroupBy(row => row.Item[0]).Select(career => career.Last().Index).Except([ages.IndexOf(ages.Max())]).ToHashSet();
+            var held = data
+                .Rows.Index()
+                .GroupBy(row => row.Item[0])
+                .Select(career => career.Last().Index)
+                .Except([ages.IndexOf(ages.Max())])
+                .ToHashSet();
             var training = data with { Rows = [.. data.Rows.Where((_, row) => !held.Contains(row))] };
             foreach (var method in Enum.GetValues<FitMethod>())
             {
-                var options = new FitOptions { Method = method, Seed = seed, Force = true, Tolerance = 1e-6 };
-                var fit = await NewFit.Run(new HostedFit(local.Host, "fit"), DataSource.FromTable(training.ToTable()), data.Formula, options, null, default);
+                var options = new FitOptions
+                {
+                    Method = method,
+                    Seed = seed,
+                    Force = true,
+                    Tolerance = 1e-6,
+                };
+                var fit = await NewFit.Run(
+                    new HostedFit(local.Host, "fit"),
+                    DataSource.FromTable(training.ToTable()),
+                    data.Formula,
+                    options,
+                    null,
+                    default
+                );
                 var rows = (await fit.PredictAsync(DataSource.FromTable(data.ToTable()))).Rows;
 
                 // The intercept and poly's coefficients depend on the rows that its basis was learnt from, so they have no fixed truth.
-                Add("fixed effects", fit.Estimates.Where(one => one.IsFixed && !one.Term.Contains("poly") && one.Term != "(Intercept)").Select(Covers));
+                Add(
+                    "fixed effects",
+                    fit.Estimates.Where(one => one.IsFixed && !one.Term.Contains("poly") && one.Term != "(Intercept)").Select(Covers)
+                );
                 Add("c", fit.Estimates.Where(one => one is { Term: "skewness", Lower: not null }).Select(Covers));
                 Add("f", fit.Estimates.Where(one => one is { Term: "df", Lower: not null }).Select(Covers));
                 Add("trajectories", rows.Select((row, at) => Math.Abs(row.Fitted - means[at]) < 1.959964 * row.StandardError));
                 Add("new results", held.Select(at => rows[at].Cdf is > 0.025 and < 0.975));
 
-                void Add(string what, IEnumerable<bool> covered) => shares.AddRange(covered.Any() ? [($"{method}, {what}", covered.Average(yes => yes ? 1 : 0))] : []);
+                void Add(string what, IEnumerable<bool> covered) =>
+                    shares.AddRange(covered.Any() ? [($"{method}, {what}", covered.Average(yes => yes ? 1 : 0))] : []);
             }
 
             bool Covers(Estimate estimate) => estimate.Lower < truth[estimate.Term] && truth[estimate.Term] < estimate.Upper;
@@ -54,14 +77,32 @@ internal static class Calibration
         {
             var work = await bench.Simulate(500, 25, "--jumps", "0.05", "--seed", $"{seed}");
             await bench.Fit(work);
-            var jumpers = CsvRows.Read(Path.ChangeExtension(work.Data, "truth.csv")).Where(row => row.Text("term") == "jump").Select(row => row.Text("id")).ToHashSet();
-            flags.AddRange(CsvRows.Parse((await Bench.Run("screen", bench.At("fit"), "--better", "higher")).Output).Select(row => (jumpers.Contains(row.Text("id")), row["probability"])));
+            var jumpers = CsvRows
+                .Read(Path.ChangeExtension(work.Data, "truth.csv"))
+                .Where(row => row.Text("term") == "jump")
+                .Select(row => row.Text("id"))
+                .ToHashSet();
+            flags.AddRange(
+                CsvRows
+                    .Parse((await Bench.Run("screen", bench.At("fit"), "--better", "higher")).Output)
+                    .Select(row => (jumpers.Contains(row.Text("id")), row["probability"]))
+            );
         }
 
         foreach (var bar in (double[])[0.5, 0.9])
         {
-            Bench.Show($"probability above {bar}", string.Join("; ", flags.GroupBy(flag => flag.HasJump).OrderBy(group => !group.Key)
-                .Select(group => $"{group.Count(flag => flag.Probability > bar)} of {group.Count()} {(group.Key ? "with" : "without")} a jump")));
+            Bench.Show(
+                $"probability above {bar}",
+                string.Join(
+                    "; ",
+                    flags
+                        .GroupBy(flag => flag.HasJump)
+                        .OrderBy(group => !group.Key)
+                        .Select(group =>
+                            $"{group.Count(flag => flag.Probability > bar)} of {group.Count()} {(group.Key ? "with" : "without")} a jump"
+                        )
+                )
+            );
         }
     }
 }

@@ -43,29 +43,56 @@ internal static class Clusters
         async Task Measure(string when, Task until)
         {
             var whole = Stopwatch.StartNew();
-            var times = (await Task.WhenAll(Enumerable.Range(0, Callers).Select(async _ =>
-            {
-                var own = new List<double>();
-                for (var clock = Stopwatch.StartNew(); !until.IsCompleted; clock.Restart())
-                {
-                    await Send(HttpMethod.Post, "/predictions", lines[..2]);
-                    own.Add(clock.Elapsed.TotalMilliseconds);
-                }
+            var times = (
+                await Task.WhenAll(
+                    Enumerable
+                        .Range(0, Callers)
+                        .Select(async _ =>
+                        {
+                            var own = new List<double>();
+                            for (var clock = Stopwatch.StartNew(); !until.IsCompleted; clock.Restart())
+                            {
+                                await Send(HttpMethod.Post, "/predictions", lines[..2]);
+                                own.Add(clock.Elapsed.TotalMilliseconds);
+                            }
 
-                return own;
-            }))).SelectMany(own => own).ToList();
-            Bench.Show($"predictions, {when}", $"{times.Count} in {whole.Elapsed.TotalSeconds:F0} s, all answered; median {times.Median():F0} ms, 99% within {times.Quantile(0.99):F0} ms");
+                            return own;
+                        })
+                )
+            ).SelectMany(own => own).ToList();
+            Bench.Show(
+                $"predictions, {when}",
+                $"{times.Count} in {whole.Elapsed.TotalSeconds:F0} s, all answered; median {times.Median():F0} ms, 99% within {times.Quantile(0.99):F0} ms"
+            );
         }
     }
 
-    private static double LoopbackKilobytes() => CsvRows.Numbers(File.ReadAllText("/sys/class/net/lo/statistics/tx_bytes").Trim())[0] / 1000;
+    private static double LoopbackKilobytes() =>
+        CsvRows.Numbers(File.ReadAllText("/sys/class/net/lo/statistics/tx_bytes").Trim())[0] / 1000;
 
     private static async Task<(double Milliseconds, double Kilobytes, int Shards)> Sweeps(Bench bench, Workload work, int count)
     {
         await using var database = await Postgres.Create();
-        var silos = await Task.WhenAll(Enumerable.Range(0, count).Select(core =>
-            ServerProcess.Start(Checkout.Command(["taskset", "-c", $"{core}", "dotnet", .. ServerProcess.Silo(database.Connection).ArgumentList]))));
-        var command = bench.FitCommand(work, "--cluster", database.Connection, "--name", "fit", "--iterations", "900000", "--checkpoint", "1e9");
+        var silos = await Task.WhenAll(
+            Enumerable
+                .Range(0, count)
+                .Select(core =>
+                    ServerProcess.Start(
+                        Checkout.Command(["taskset", "-c", $"{core}", "dotnet", .. ServerProcess.Silo(database.Connection).ArgumentList])
+                    )
+                )
+        );
+        var command = bench.FitCommand(
+            work,
+            "--cluster",
+            database.Connection,
+            "--name",
+            "fit",
+            "--iterations",
+            "900000",
+            "--checkpoint",
+            "1e9"
+        );
         using var client = Process.Start(Checkout.Command(command));
         try
         {
@@ -96,7 +123,9 @@ internal static class Clusters
         async Task<int> Iteration()
         {
             using var answer = await silos[0].Http.GetAsync("/v1/fits/fit");
-            return answer.IsSuccessStatusCode ? (await answer.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("iteration").GetInt32() : 0;
+            return answer.IsSuccessStatusCode
+                ? (await answer.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("iteration").GetInt32()
+                : 0;
         }
     }
 }

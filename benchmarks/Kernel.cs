@@ -20,7 +20,16 @@ public class Iterations
     public async Task Start()
     {
         var data = Columns == "study" ? new StudyCell(10, 0.1, 0.15, 4, 5).Simulate(300, 1) : new Careers().Simulate(1);
-        _loop = new(PlainRunner.For(data, PlainRunner.Settings(Samples) with { Iterations = 1_000_000 }, formula: data.Formula.Replace("spline", Columns)));
+        _loop = new(
+            PlainRunner.For(
+                data,
+                PlainRunner.Settings(Samples) with
+                {
+                    Iterations = 1_000_000,
+                },
+                formula: data.Formula.Replace("spline", Columns)
+            )
+        );
         for (var step = 0; step < 100; step++)
         {
             await _loop.Step();

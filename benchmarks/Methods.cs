@@ -20,8 +20,11 @@ internal static class Methods
             {
                 var seconds = (await bench.Fit(model, flags)).Seconds;
                 var (logDensity, error, covered) = await Score(bench.At("fit"), test, work);
-                Bench.Show($"{work.Name}, {name}", $"{seconds:F1} s, log density {logDensity:F3}, RMSE {error:G4}, covered {covered:P1}, c {bench.Parameter("skewness")?["estimate"]:F2}, "
-                    + $"f {bench.Parameter("df")?["estimate"]:F1}, objective {CsvRows.Read(bench.At("fit/trace.csv"))[^1]["objective"]:F0}, converged {bench.Summary().GetProperty("converged")}");
+                Bench.Show(
+                    $"{work.Name}, {name}",
+                    $"{seconds:F1} s, log density {logDensity:F3}, RMSE {error:G4}, covered {covered:P1}, c {bench.Parameter("skewness")?["estimate"]:F2}, "
+                        + $"f {bench.Parameter("df")?["estimate"]:F1}, objective {CsvRows.Read(bench.At("fit/trace.csv"))[^1]["objective"]:F0}, converged {bench.Summary().GetProperty("converged")}"
+                );
                 Directory.Move(bench.At("fit"), bench.At($"{work.Name}-{name}"));
             }
 
@@ -42,6 +45,7 @@ internal static class Methods
         return (
             rows.Average(row => row[".log_density"]),
             Math.Sqrt(rows.Average(row => Math.Pow(row[response] - row[".fitted"], 2))),
-            rows.Average(row => row[response] > row[".lower"] && row[response] < row[".upper"] ? 1 : 0));
+            rows.Average(row => row[response] > row[".lower"] && row[response] < row[".upper"] ? 1 : 0)
+        );
     }
 }

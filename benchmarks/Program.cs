@@ -33,9 +33,13 @@ switch (args)
         return 2;
 }
 
-var processor = File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))?.Split(": ")[1];
-Console.WriteLine($"{processor}, {Environment.ProcessorCount} cores, {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 30} GiB, "
-    + $"{RuntimeInformation.OSDescription}, {RuntimeInformation.FrameworkDescription}");
+var processor = File.ReadLines("/proc/cpuinfo")
+    .FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))
+    ?.Split(": ")[1];
+Console.WriteLine(
+    $"{processor}, {Environment.ProcessorCount} cores, {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 30} GiB, "
+        + $"{RuntimeInformation.OSDescription}, {RuntimeInformation.FrameworkDescription}"
+);
 foreach (var name in args.Length > 0 ? args : [.. suites.Keys])
 {
     Console.WriteLine($"\n{name}");

@@ -9,15 +9,28 @@ internal static class Scaling
         Bench.Ratio("ten times the individuals / once, 400 iterations, s", ten.Seconds, one.Seconds, "at most 12");
         Bench.Show("its peak memory", $"{ten.PeakGiB:F2} GiB (under 2)");
 
-        var (small, large) = (await bench.Sweep(await bench.Simulate(2000, 10), 1600), await bench.Sweep(await bench.Simulate(100_000, 10), 100));
+        var (small, large) = (
+            await bench.Sweep(await bench.Simulate(2000, 10), 1600),
+            await bench.Sweep(await bench.Simulate(100_000, 10), 100)
+        );
         Bench.Ratio("sweep of a million rows / of 20,000, per row, ns", large.Milliseconds, small.Milliseconds * 50, "at most 1.5");
         Bench.Show("its peak memory", $"{large.Longer.PeakGiB:F2} GiB (within 8)");
 
         var longer = await bench.Simulate(2000, 100);
-        Bench.Ratio("sweep with ten times the rows for each individual / once, ms", (await bench.Sweep(longer, 200)).Milliseconds, small.Milliseconds, "at most 10");
+        Bench.Ratio(
+            "sweep with ten times the rows for each individual / once, ms",
+            (await bench.Sweep(longer, 200)).Milliseconds,
+            small.Milliseconds,
+            "at most 10"
+        );
         var knots = await bench.Sweep(await bench.Simulate(2000, 10) with { Formula = Careers.Formula.Replace("20)", "200)") }, 400);
         Bench.Ratio("sweep with 200 knots / with 20, ms", knots.Milliseconds, small.Milliseconds, "no target");
-        var formula = (await Bench.Run("simulate", "study", "--p", "200", "--h", "0.02", "--individuals", "100", "--out", bench.At("wide.csv"))).Output.Trim();
-        Bench.Show("sweep with 200 dense columns and 100 individuals", $"{(await bench.Sweep(new("wide", bench.At("wide.csv"), formula), 100)).Milliseconds:F0} ms");
+        var formula = (
+            await Bench.Run("simulate", "study", "--p", "200", "--h", "0.02", "--individuals", "100", "--out", bench.At("wide.csv"))
+        ).Output.Trim();
+        Bench.Show(
+            "sweep with 200 dense columns and 100 individuals",
+            $"{(await bench.Sweep(new("wide", bench.At("wide.csv"), formula), 100)).Milliseconds:F0} ms"
+        );
     }
 }

@@ -18,7 +18,10 @@ internal static class Updates
             await bench.Fit(old);
             var seconds = (await Bench.Run("update", bench.At("fit"), bench.At("new.csv"), flag)).Seconds;
             Bench.Ratio($"update {flag} with the latest 5% / a new fit, s", seconds, fresh, "at most 0.33");
-            Bench.Show("its test log density less a new fit's", $"{await LogDensity() - expected:F4} (within 0.01), {bench.Summary().GetProperty("iterations")} iterations");
+            Bench.Show(
+                "its test log density less a new fit's",
+                $"{await LogDensity() - expected:F4} (within 0.01), {bench.Summary().GetProperty("iterations")} iterations"
+            );
         }
 
         var jobs = new List<double>();
@@ -27,10 +30,16 @@ internal static class Updates
             await bench.Fit(bench.Repeat(old, times), "--iterations", "400", "--no-report");
             var whole = (await Bench.Run("update", bench.At("fit"), bench.At("new.csv"), "--individuals-only")).Seconds;
             jobs.Add(bench.Summary().GetProperty("seconds").GetDouble());
-            Bench.Show($"--individuals-only on {times} times the individuals", $"{jobs[^1]:F1} s on grains, {whole:F1} s with all the outputs");
+            Bench.Show(
+                $"--individuals-only on {times} times the individuals",
+                $"{jobs[^1]:F1} s on grains, {whole:F1} s with all the outputs"
+            );
         }
 
-        var (plain, spaced) = (await bench.Fit(work, "--iterations", "10000", "--checkpoint", "1e9"), await bench.Fit(work, "--iterations", "10000"));
+        var (plain, spaced) = (
+            await bench.Fit(work, "--iterations", "10000", "--checkpoint", "1e9"),
+            await bench.Fit(work, "--iterations", "10000")
+        );
         Bench.Ratio("a long fit with the default checkpoints / with none, s", spaced.Seconds, plain.Seconds, "at most 1.05");
 
         async Task<double> LogDensity() => (await Methods.Score(bench.At("fit"), test, work)).LogDensity;

@@ -3,11 +3,17 @@ namespace SparseLme.Cli;
 /// <summary>The flags that send a command's work to a cluster, and the fits that follow from them.</summary>
 internal sealed class ClusterFlags(Command command)
 {
-    private readonly Func<ParseResult, string?> _connection =
-        command.Text("--cluster", "CONNECTION", "A cluster's PostgreSQL connection string. [default: SPARSELME_CLUSTER]");
+    private readonly Func<ParseResult, string?> _connection = command.Text(
+        "--cluster",
+        "CONNECTION",
+        "A cluster's PostgreSQL connection string. [default: SPARSELME_CLUSTER]"
+    );
 
-    private readonly Func<ParseResult, string?> _tls =
-        command.Text("--tls", "DIR", "A folder with tls.crt, tls.key and ca.crt, for mutual TLS with silos. [default: SPARSELME_TLS]");
+    private readonly Func<ParseResult, string?> _tls = command.Text(
+        "--tls",
+        "DIR",
+        "A folder with tls.crt, tls.key and ca.crt, for mutual TLS with silos. [default: SPARSELME_TLS]"
+    );
 
     public static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 
@@ -27,7 +33,11 @@ internal sealed class ClusterFlags(Command command)
             return cluster.OpenAsync(folder, cancellation);
         }
 
-        terminal.Warn(cluster is null ? [] : [$"{folder} holds its own fit.db, so the cluster is not used for it. To copy it there: sparselme fits push"]);
+        terminal.Warn(
+            cluster is null
+                ? []
+                : [$"{folder} holds its own fit.db, so the cluster is not used for it. To copy it there: sparselme fits push"]
+        );
         return Fit.OpenAsync(folder, cancellation);
     }
 }

@@ -3,7 +3,9 @@ namespace SparseLme.Cli;
 /// <summary>The <c>sparselme</c> command: parses the arguments, runs one command, and turns its end into an exit code.</summary>
 internal static class CommandLine
 {
-    public const int Success = 0, Failure = 1, BadInput = 2;
+    public const int Success = 0,
+        Failure = 1,
+        BadInput = 2;
 
     // After Ctrl+C, a very large fit may need this long for its checkpoint.
     private static readonly TimeSpan ShutdownPatience = TimeSpan.FromMinutes(5);
@@ -29,26 +31,33 @@ internal static class CommandLine
         };
 
         // An id or a file may start with @, so that is no response file.
-        var parsed = root.Parse(arguments.Length == 0 ? ["--help"] : ReportCommand.WithFolderFirst(arguments), new() { ResponseFileTokenReplacer = null });
+        var parsed = root.Parse(
+            arguments.Length == 0 ? ["--help"] : ReportCommand.WithFolderFirst(arguments),
+            new() { ResponseFileTokenReplacer = null }
+        );
         if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
         {
             var command = parsed.CommandResult.Command;
 
             // What follows an = is left out, since a misplaced connection string may hold a password.
-            var problem = parsed.UnmatchedTokens is [var token, ..] ? $"Unrecognized command or argument '{token.Split('=')[0]}'." : parsed.Errors[0].Message;
+            var problem = parsed.UnmatchedTokens is [var token, ..]
+                ? $"Unrecognized command or argument '{token.Split('=')[0]}'."
+                : parsed.Errors[0].Message;
             terminal.Error($"{problem} See: sparselme {(command == root ? "" : command.Name + " ")}--help");
             return BadInput;
         }
 
         try
         {
-            var code = await parsed.InvokeAsync(new()
-            {
-                Output = terminal.Output,
-                Error = terminal.Errors,
-                EnableDefaultExceptionHandler = false,
-                ProcessTerminationTimeout = ShutdownPatience,
-            });
+            var code = await parsed.InvokeAsync(
+                new()
+                {
+                    Output = terminal.Output,
+                    Error = terminal.Errors,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = ShutdownPatience,
+                }
+            );
             await terminal.Output.FlushAsync();
             return code;
         }

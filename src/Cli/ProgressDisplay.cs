@@ -15,33 +15,44 @@ internal sealed class ProgressDisplay(Action<FitProgress> show) : IProgress<FitP
 
     private static Task<Fit> Live(Terminal terminal, Func<IProgress<FitProgress>, Task<Fit>> job)
     {
-        var (console, clock) = (AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes }), Stopwatch.StartNew());
-        return console.Status().StartAsync("reading", status => job(new ProgressDisplay(progress =>
-        {
-            terminal.NewWarnings(progress.Warnings).ToList().ForEach(console.WriteLine);
-            status.Status(Markup.Escape(Describe(progress, clock)));
-        })));
+        var (console, clock) = (
+            AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes }),
+            Stopwatch.StartNew()
+        );
+        return console
+            .Status()
+            .StartAsync("reading", status => job(
+                    new ProgressDisplay(progress =>
+                    {
+                        terminal.NewWarnings(progress.Warnings).ToList().ForEach(console.WriteLine);
+                        status.Status(Markup.Escape(Describe(progress, clock)));
+                    })
+                ));
     }
 
     private static Task<Fit> Logged(Terminal terminal, bool quiet, Func<IProgress<FitProgress>, Task<Fit>> job)
     {
         var (clock, lastStage, lastTime) = (Stopwatch.StartNew(), "", TimeSpan.Zero);
-        return job(new ProgressDisplay(progress =>
-        {
-            terminal.Warn(progress.Warnings);
-            if (!quiet && (progress.Stage != lastStage || clock.Elapsed - lastTime >= LogInterval))
+        return job(
+            new ProgressDisplay(progress =>
             {
-                (lastStage, lastTime) = (progress.Stage, clock.Elapsed);
-                terminal.Errors.WriteLine(Describe(progress, clock));
-            }
-        }));
+                terminal.Warn(progress.Warnings);
+                if (!quiet && (progress.Stage != lastStage || clock.Elapsed - lastTime >= LogInterval))
+                {
+                    (lastStage, lastTime) = (progress.Stage, clock.Elapsed);
+                    terminal.Errors.WriteLine(Describe(progress, clock));
+                }
+            })
+        );
     }
 
-    private static string Describe(FitProgress progress, Stopwatch clock) => $"{clock.Elapsed.TotalSeconds:F0} s  " + progress switch
-    {
-        { Stage: "writing" } or { Iteration: 0 } => progress.Stage,
-        { Stage: "vb" } => $"vb: iteration {progress.Iteration:N0}, objective {progress.Objective:F2}",
-        { LeastEss: { } ess } => $"{progress.Stage}: iteration {progress.Iteration:N0}, smallest ESS {ess:F0}",
-        _ => $"{progress.Stage}: iteration {progress.Iteration:N0}",
-    };
+    private static string Describe(FitProgress progress, Stopwatch clock) =>
+        $"{clock.Elapsed.TotalSeconds:F0} s  "
+        + progress switch
+        {
+            { Stage: "writing" } or { Iteration: 0 } => progress.Stage,
+            { Stage: "vb" } => $"vb: iteration {progress.Iteration:N0}, objective {progress.Objective:F2}",
+            { LeastEss: { } ess } => $"{progress.Stage}: iteration {progress.Iteration:N0}, smallest ESS {ess:F0}",
+            _ => $"{progress.Stage}: iteration {progress.Iteration:N0}",
+        };
 }

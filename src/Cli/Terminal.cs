@@ -11,7 +11,8 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInt
     public void Note(string message) => Errors.WriteLine($"note: {message}");
 
     /// <summary>The lines for those warnings that have not been shown yet.</summary>
-    public IEnumerable<string> NewWarnings(IEnumerable<string> warnings) => warnings.Where(_warned.Add).Select(warning => $"warning: {warning}");
+    public IEnumerable<string> NewWarnings(IEnumerable<string> warnings) =>
+        warnings.Where(_warned.Add).Select(warning => $"warning: {warning}");
 
     public void Warn(IEnumerable<string> warnings) => NewWarnings(warnings).ToList().ForEach(Errors.WriteLine);
 

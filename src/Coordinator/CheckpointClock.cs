@@ -4,12 +4,14 @@ namespace SparseLme.Coordinator;
 /// <param name="fixedSeconds">An interval to use in place of that rule.</param>
 internal sealed class CheckpointClock(TimeProvider time, double? fixedSeconds)
 {
-    private const double MinSeconds = 15, WorkPerCheckpoint = 30;
+    private const double MinSeconds = 15,
+        WorkPerCheckpoint = 30;
 
     private long _lastEnded = time.GetTimestamp();
     private double _lastCost;
 
-    public bool IsDue => time.GetElapsedTime(_lastEnded).TotalSeconds >= (fixedSeconds ?? Math.Max(MinSeconds, WorkPerCheckpoint * _lastCost));
+    public bool IsDue =>
+        time.GetElapsedTime(_lastEnded).TotalSeconds >= (fixedSeconds ?? Math.Max(MinSeconds, WorkPerCheckpoint * _lastCost));
 
     /// <summary>Notes a checkpoint, or other work that touches every individual and so costs about as much.</summary>
     public void Note(long began) => (_lastCost, _lastEnded) = (time.GetElapsedTime(began).TotalSeconds, time.GetTimestamp());

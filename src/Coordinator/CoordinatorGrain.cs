@@ -19,7 +19,13 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
     private readonly JobRunner _runner;
     private JobRun? _uploading;
 
-    public CoordinatorGrain(IRecordStore store, IClusterMembershipService membership, ILocalSiloDetails silo, TimeProvider time, ILogger<CoordinatorGrain> logger)
+    public CoordinatorGrain(
+        IRecordStore store,
+        IClusterMembershipService membership,
+        ILocalSiloDetails silo,
+        TimeProvider time,
+        ILogger<CoordinatorGrain> logger
+    )
     {
         _site = new(this.GetPrimaryKeyString(), new(store, this.GetGrainId()), GrainFactory, membership, silo.SiloAddress, time);
         _runner = new(_site, logger);
@@ -72,8 +78,11 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
         }
 
         await await Task.WhenAny(_runner.Running, Task.Delay(WatchInterval, _site.Time));
-        return new(_runner.IsRunning ? (_runner.Current?.Status ?? JobStatus.Of(Record)) with { Stage = JobStage.Running }
-            : _runner.Current is { IsDurable: false } run ? run.Status : JobStatus.Of(Record));
+        return new(
+            _runner.IsRunning ? (_runner.Current?.Status ?? JobStatus.Of(Record)) with { Stage = JobStage.Running }
+            : _runner.Current is { IsDurable: false } run ? run.Status
+            : JobStatus.Of(Record)
+        );
     }
 
     public async Task Revive()
@@ -97,7 +106,9 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
     }
 
     public Task Publish() =>
-        _runner.Current?.Status.Stage == JobStage.Finished ? _site.Journal.Publish() : throw new InvalidOperationException("The job has not finished.");
+        _runner.Current?.Status.Stage == JobStage.Finished
+            ? _site.Journal.Publish()
+            : throw new InvalidOperationException("The job has not finished.");
 
     public async Task Delete()
     {
@@ -125,7 +136,8 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
     public void Dispose() => _uploading?.Dispose();
 
     private static bool IsSameWork(FitSnapshot? running, FitSnapshot wanted) =>
-        running is not null && running.Ledger.Changes.SequenceEqual(wanted.Ledger.Changes)
+        running is not null
+        && running.Ledger.Changes.SequenceEqual(wanted.Ledger.Changes)
         && (running.Settings, running.Model, running.Design.FormulaText) == (wanted.Settings, wanted.Model, wanted.Design.FormulaText);
 
     private Task Halt()
@@ -136,5 +148,7 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
     }
 
     private JobRun Uploading(Guid job) =>
-        _uploading is null ? throw new StateLostException(_site.Fit) : _uploading.Id == job ? _uploading : throw new FitBusyException();
+        _uploading is null ? throw new StateLostException(_site.Fit)
+        : _uploading.Id == job ? _uploading
+        : throw new FitBusyException();
 }

@@ -11,7 +11,8 @@ internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
     public FitRecord Record { get; private set; } = FitRecord.Empty;
 
     /// <summary>A copy that shares nothing, since the loop changes its state in place.</summary>
-    public static FitSnapshot Copy(FitSnapshot snapshot) => MemoryPackSerializer.Deserialize<FitSnapshot>(MemoryPackSerializer.Serialize(snapshot))!;
+    public static FitSnapshot Copy(FitSnapshot snapshot) =>
+        MemoryPackSerializer.Deserialize<FitSnapshot>(MemoryPackSerializer.Serialize(snapshot))!;
 
     public async Task Load()
     {
@@ -29,11 +30,24 @@ internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
     public Task SetWorking(FitSnapshot snapshot) => Commit(Record with { Working = Copy(snapshot) });
 
     /// <summary>A durable job's last checkpoint is published in the same write, so that no failure can come between.</summary>
-    public Task Checkpoint(FitSnapshot snapshot, JobRecord? job) => Commit(job?.Stage == JobStage.Finished
-        ? Record with { Published = Copy(snapshot), Working = null, Job = job }
-        : Record with { Working = Copy(snapshot), Job = job });
+    public Task Checkpoint(FitSnapshot snapshot, JobRecord? job) =>
+        Commit(
+            job?.Stage == JobStage.Finished
+                ? Record with
+                {
+                    Published = Copy(snapshot),
+                    Working = null,
+                    Job = job,
+                }
+                : Record with
+                {
+                    Working = Copy(snapshot),
+                    Job = job,
+                }
+        );
 
-    public Task Publish() => Record.Working is null ? Task.CompletedTask : Commit(Record with { Published = Record.Working, Working = null });
+    public Task Publish() =>
+        Record.Working is null ? Task.CompletedTask : Commit(Record with { Published = Record.Working, Working = null });
 
     public Task Fail(string reason) => Commit(Record with { Job = Record.Job! with { Stage = JobStage.Failed, Failure = reason } });
 

@@ -11,7 +11,8 @@ internal sealed class JobRunner(FitSite site, ILogger logger)
 {
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
 
-    private bool _isCancelled, _isHalted;
+    private bool _isCancelled,
+        _isHalted;
 
     /// <summary>The latest attempt.</summary>
     public JobRun? Current { get; private set; }

@@ -10,13 +10,22 @@ namespace SparseLme.Coordinator;
 /// </summary>
 /// <param name="silos">With the coordinator's own last.</param>
 /// <param name="abandon">Ends every wait.</param>
-internal sealed class ShardSet(IGrainFactory grains, string fit, FitSnapshot start, long epoch, SiloAddress[] silos, CancellationToken abandon)
-    : IRoundRunner
+internal sealed class ShardSet(
+    IGrainFactory grains,
+    string fit,
+    FitSnapshot start,
+    long epoch,
+    SiloAddress[] silos,
+    CancellationToken abandon
+) : IRoundRunner
 {
-    private const int PlacementAttempts = 20, TurnsToTheSocket = 4;
+    private const int PlacementAttempts = 20,
+        TurnsToTheSocket = 4;
 
     private readonly IShardGrain[] _shards =
-        [.. Enumerable.Range(0, start.Shards.Length).Select(shard => grains.GetGrain<IShardGrain>(GrainKeys.Shard(fit, shard)))];
+    [
+        .. Enumerable.Range(0, start.Shards.Length).Select(shard => grains.GetGrain<IShardGrain>(GrainKeys.Shard(fit, shard))),
+    ];
 
     public IReadOnlyList<SiloAddress> Silos => silos;
 
@@ -26,8 +35,14 @@ internal sealed class ShardSet(IGrainFactory grains, string fit, FitSnapshot sta
     {
         var added = changes.Added.ToLookup(rows => GrainKeys.ShardOf(rows.Id, _shards.Length));
         var removed = changes.Removed.ToLookup(id => GrainKeys.ShardOf(id, _shards.Length));
-        return RowCounts.Total(await All(added.Select(group => group.Key).Union(removed.Select(group => group.Key))
-            .Select(shard => _shards[shard].Change(epoch, new(new([.. added[shard]], [.. removed[shard]]))))));
+        return RowCounts.Total(
+            await All(
+                added
+                    .Select(group => group.Key)
+                    .Union(removed.Select(group => group.Key))
+                    .Select(shard => _shards[shard].Change(epoch, new(new([.. added[shard]], [.. removed[shard]]))))
+            )
+        );
     }
 
     public async Task<Sums[]> Run(Round round)
@@ -76,7 +91,9 @@ internal sealed class ShardSet(IGrainFactory grains, string fit, FitSnapshot sta
     {
         for (var turn = 0; turn < TurnsToTheSocket; turn++)
         {
-            await Task.Factory.StartNew(() => { }, default, TaskCreationOptions.PreferFairness, TaskScheduler.Default).ConfigureAwait(false);
+            await Task
+                .Factory.StartNew(() => { }, default, TaskCreationOptions.PreferFairness, TaskScheduler.Default)
+                .ConfigureAwait(false);
         }
     }
 

@@ -7,9 +7,7 @@ namespace SparseLme;
 public sealed class InputException : Exception
 {
     internal InputException(string message, Exception? cause = null)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 
     internal InputFault Fault { get; init; }
 }

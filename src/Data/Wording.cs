@@ -3,12 +3,14 @@ namespace SparseLme.Data;
 /// <summary>Pieces of messages.</summary>
 internal static class Wording
 {
-    private const int MaxQuoted = 60, MaxListed = 12;
+    private const int MaxQuoted = 60,
+        MaxListed = 12;
 
     /// <summary>A user's text in quotes, shortened, and without characters that would drive a terminal.</summary>
     public static string Quote(string text) => $"\"{Printable(text.Length > MaxQuoted ? text[..MaxQuoted] + "…" : text)}\"";
 
-    public static string Printable(string text) => text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)) : text;
+    public static string Printable(string text) =>
+        text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)) : text;
 
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 

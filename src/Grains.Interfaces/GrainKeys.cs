@@ -11,7 +11,10 @@ internal static class GrainKeys
 
     // A small fit needs enough shards to keep a laptop's cores evenly busy. A large one pays for each with messages,
     // and has them in fours so that they deal out evenly.
-    private const int RowsPerSmallShard = 500, MaxSmallShards = 32, RowsPerShard = 4000, MaxShards = 256;
+    private const int RowsPerSmallShard = 500,
+        MaxSmallShards = 32,
+        RowsPerShard = 4000,
+        MaxShards = 256;
     private const string Prefix = "fit/";
 
     public static string Fit(string name) => Prefix + name;
@@ -23,7 +26,8 @@ internal static class GrainKeys
     public static string Individual(string shard, string id) => $"{shard}/{id}";
 
     /// <summary>It depends on the data alone, because the shards fix the order of every sum.</summary>
-    public static int ShardCount(int rows) => Math.Clamp(rows / (4 * RowsPerShard) * 4, Math.Clamp(rows / RowsPerSmallShard, 2, MaxSmallShards), MaxShards);
+    public static int ShardCount(int rows) =>
+        Math.Clamp(rows / (4 * RowsPerShard) * 4, Math.Clamp(rows / RowsPerSmallShard, 2, MaxSmallShards), MaxShards);
 
     public static int ShardOf(string id, int shardCount) => (int)(RandomStream.OwnerOf(id) % (ulong)shardCount);
 }

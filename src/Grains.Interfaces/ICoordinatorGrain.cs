@@ -63,6 +63,11 @@ internal sealed partial record JobStatus(JobStage Stage, Phase Phase, int Iterat
 
     /// <summary>The latest durable job, as of its last checkpoint.</summary>
     public static JobStatus Of(FitRecord record) =>
-        Of(record.Job?.Stage ?? (record.Published is null ? JobStage.Cancelled : JobStage.Finished), (record.Working ?? record.Published)?.State)
-            with { Failure = record.Job?.Failure };
+        Of(
+            record.Job?.Stage ?? (record.Published is null ? JobStage.Cancelled : JobStage.Finished),
+            (record.Working ?? record.Published)?.State
+        ) with
+        {
+            Failure = record.Job?.Failure,
+        };
 }

@@ -56,7 +56,14 @@ internal enum JobStage
 /// <param name="Generations">The last checkpoint that wrote every individual, and each later one that wrote some.</param>
 [MemoryPackable]
 internal sealed partial record FitSnapshot(
-    Design Design, ModelSpec Model, FitSettings Settings, FitState State, Ledger Ledger, long[] Shards, long[] Generations);
+    Design Design,
+    ModelSpec Model,
+    FitSettings Settings,
+    FitState State,
+    Ledger Ledger,
+    long[] Shards,
+    long[] Generations
+);
 
 /// <summary>The account of the data that a fit has been given.</summary>
 [MemoryPackable]

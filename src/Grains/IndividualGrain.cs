@@ -46,12 +46,18 @@ internal sealed class IndividualGrain(IRecordStore store, RoundChannels channels
     public Task Save(long epoch, long generation) =>
         store.Write(this.GetGrainId(), generation, new IndividualRecord(_rows ?? throw NotAwake(), StateIn(epoch).State));
 
-    private static (IndividualRows Rows, IndividualState State, int Repeats) Merge(ModelSpec model, IndividualRecord stored, IndividualRows newRows)
+    private static (IndividualRows Rows, IndividualState State, int Repeats) Merge(
+        ModelSpec model,
+        IndividualRecord stored,
+        IndividualRows newRows
+    )
     {
         var rows = stored.Rows.Append(newRows);
         var known = stored.Rows.Cells.Select(Join).ToHashSet();
         var state = stored.State.AfterNewRows(
-            IndividualDesign.LiveColumns(model, stored.Rows.Observations), IndividualDesign.LiveColumns(model, rows.Observations));
+            IndividualDesign.LiveColumns(model, stored.Rows.Observations),
+            IndividualDesign.LiveColumns(model, rows.Observations)
+        );
         return (rows, state, newRows.Cells.Select(Join).Count(known.Contains));
 
         static string Join(string[] cells) => string.Join('\0', cells);

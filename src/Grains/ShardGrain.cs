@@ -58,7 +58,9 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
         var opening = OpeningOf(epoch);
         if (_lastRound is var (number, reply) && number >= round.Value.Number)
         {
-            return number == round.Value.Number ? reply : throw new InvalidOperationException($"Round {round.Value.Number} came after round {number}.");
+            return number == round.Value.Number
+                ? reply
+                : throw new InvalidOperationException($"Round {round.Value.Number} came after round {number}.");
         }
 
         var sitting = _sitting ?? await Convene(opening);
@@ -109,9 +111,11 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
         return channel.Offer(workspace) ? workspace.Finish() : null;
     }
 
-    private ShardOpening OpeningOf(long epoch) => _opening?.Epoch == epoch ? _opening : throw new StateLostException(this.GetPrimaryKeyString());
+    private ShardOpening OpeningOf(long epoch) =>
+        _opening?.Epoch == epoch ? _opening : throw new StateLostException(this.GetPrimaryKeyString());
 
-    private IIndividualGrain GrainOf(string id) => GrainFactory.GetGrain<IIndividualGrain>(GrainKeys.Individual(this.GetPrimaryKeyString(), id));
+    private IIndividualGrain GrainOf(string id) =>
+        GrainFactory.GetGrain<IIndividualGrain>(GrainKeys.Individual(this.GetPrimaryKeyString(), id));
 
     private async Task<RowCounts> Wake(ShardOpening opening, string id, IndividualRows? newRows)
     {
@@ -130,8 +134,12 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
     }
 
     private Task<RowCounts[]> WakeTheRest(ShardOpening opening) =>
-        Task.WhenAll(_members.Values.Where(member => member.Generation > opening.RestUpTo && !_awake.Contains(member.Id)).ToList()
-            .Select(member => Wake(opening, member.Id, null)));
+        Task.WhenAll(
+            _members
+                .Values.Where(member => member.Generation > opening.RestUpTo && !_awake.Contains(member.Id))
+                .ToList()
+                .Select(member => Wake(opening, member.Id, null))
+        );
 
     private async Task<Sitting> Convene(ShardOpening opening)
     {
@@ -157,7 +165,8 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
             _sitting = null;
             channels.TryRemove(sitting.Key, out _);
             sitting.Channel.Close();
-            await Task.WhenAll(sitting.Calls).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+            await Task.WhenAll(sitting.Calls)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         }
     }
 

@@ -5,8 +5,13 @@ internal static class FitOutputs
 {
     public const string Report = "report.html";
 
-    private const string Parameters = "parameters.csv", Individuals = "individuals.csv", Effects = "effects.csv", Fitted = "fitted.csv";
-    private const string Trace = "trace.csv", Draws = "draws.csv", Summary = "summary.json";
+    private const string Parameters = "parameters.csv",
+        Individuals = "individuals.csv",
+        Effects = "effects.csv",
+        Fitted = "fitted.csv";
+    private const string Trace = "trace.csv",
+        Draws = "draws.csv",
+        Summary = "summary.json";
 
     public static IReadOnlyList<string> Names { get; } = [Parameters, Individuals, Effects, Fitted, Trace, Draws, Summary, Report];
 

@@ -27,7 +27,9 @@ internal sealed class FitSummary
     public string Method => Fit.Settings.Refine ? "refined" : "vb";
 
     public string MethodInWords =>
-        Fit.Settings.Refine ? "sampling the exact posterior" : Fit.Model.Family.HasLatents ? "variational EM (an approximation)" : "EM";
+        Fit.Settings.Refine ? "sampling the exact posterior"
+        : Fit.Model.Family.HasLatents ? "variational EM (an approximation)"
+        : "EM";
 
     public bool HasConverged => Fit.State.Ending == Ending.Converged;
 
@@ -45,10 +47,14 @@ internal sealed class FitSummary
     }
 
     /// <summary>A number to four significant figures or more, without an exponent unless it is far from 1.</summary>
-    public static string Figure(double value) => double.IsNaN(value) ? "" : value == 0 ? "0"
-        : Math.Abs(value) is >= 1e-4 and < 1e9 ? Figure(value, $"F{Math.Max(3 - (int)Math.Floor(Math.Log10(Math.Abs(value))), 0)}") : Figure(value, "0.000e+00");
+    public static string Figure(double value) =>
+        double.IsNaN(value) ? ""
+        : value == 0 ? "0"
+        : Math.Abs(value) is >= 1e-4 and < 1e9 ? Figure(value, $"F{Math.Max(3 - (int)Math.Floor(Math.Log10(Math.Abs(value))), 0)}")
+        : Figure(value, "0.000e+00");
 
-    public static string Figure(double value, string format) => double.IsNaN(value) ? "" : value.ToString(format, CultureInfo.InvariantCulture);
+    public static string Figure(double value, string format) =>
+        double.IsNaN(value) ? "" : value.ToString(format, CultureInfo.InvariantCulture);
 
     public static string[] Cells(ParameterEstimate one) =>
         [Figure(one.Estimate), Figure(one.Error), Figure(one.Low), Figure(one.High), Figure(one.Rhat, "F2"), Figure(one.Ess, "F0")];
@@ -69,7 +75,12 @@ internal sealed class FitSummary
             .. Table("Population parameters:", [.. Estimates.Where(one => !one.IsFixed)]),
             "",
             Convergence,
-            .. Fit.Settings.Refine ? [$"* The stopping rule does not wait for these{(Fit.Model.SelectableCount > 0 ? ". They can mix slowly, and barely affect predictions" : "")}."] : Array.Empty<string>(),
+            .. Fit.Settings.Refine
+                ?
+                [
+                    $"* The stopping rule does not wait for these{(Fit.Model.SelectableCount > 0 ? ". They can mix slowly, and barely affect predictions" : "")}.",
+                ]
+                : Array.Empty<string>(),
         ];
         return string.Join('\n', lines) + '\n';
     }
@@ -77,7 +88,17 @@ internal sealed class FitSummary
     public string Json()
     {
         using var stream = new MemoryStream();
-        using (var json = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n", Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var json = new Utf8JsonWriter(
+                stream,
+                new()
+                {
+                    Indented = true,
+                    NewLine = "\n",
+                    Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+                }
+            )
+        )
         {
             json.WriteStartObject();
             json.WriteString("formula", Fit.Design.FormulaText);
@@ -125,11 +146,22 @@ internal sealed class FitSummary
         string[][] rows =
         [
             ["", .. Headings],
-            .. estimates.Select(one => Cells(one).Prepend(Wording.Printable(one.Term) + (Fit.Settings.Refine && !one.IsWatched ? " *" : "")).ToArray()),
+            .. estimates.Select(one =>
+                Cells(one).Prepend(Wording.Printable(one.Term) + (Fit.Settings.Refine && !one.IsWatched ? " *" : "")).ToArray()
+            ),
         ];
-        var shown = Enumerable.Range(0, rows[0].Length).Where(column => rows.Skip(1).Any(row => row[column] != ""))
-            .Select(column => (Index: column, Width: rows.Max(row => row[column].Length))).ToList();
-        return rows.Select(row => string.Join("  ", shown.Select(column => column.Index == 0 ? row[0].PadRight(column.Width) : row[column.Index].PadLeft(column.Width))).TrimEnd())
+        var shown = Enumerable
+            .Range(0, rows[0].Length)
+            .Where(column => rows.Skip(1).Any(row => row[column] != ""))
+            .Select(column => (Index: column, Width: rows.Max(row => row[column].Length)))
+            .ToList();
+        return rows.Select(row =>
+                string.Join(
+                        "  ",
+                        shown.Select(column => column.Index == 0 ? row[0].PadRight(column.Width) : row[column.Index].PadLeft(column.Width))
+                    )
+                    .TrimEnd()
+            )
             .Prepend(title);
     }
 }

@@ -12,7 +12,10 @@ internal static class FitWarnings
     {
         var (state, settings) = (fit.State, fit.Settings);
         var opening = $"The fit has not converged after {Wording.Count(state.Trace.Count, "iteration")}";
-        var advice = state.Ending == Ending.CapReached ? "Run it again with --resume and a larger --max-iterations." : "Use more iterations, or leave out --iterations.";
+        var advice =
+            state.Ending == Ending.CapReached
+                ? "Run it again with --resume and a larger --max-iterations."
+                : "Use more iterations, or leave out --iterations.";
         if (state.Ending == Ending.SkewnessRanAway)
         {
             yield return $"{opening}, and was stopped: skewness ran away, to {state.Chains.Select(chain => chain.Next.Skewness).MaxBy(Math.Abs):F0}. The results end at a wall, as a list does that is cut off "
@@ -20,8 +23,10 @@ internal static class FitWarnings
         }
         else if (state.Ending != Ending.Converged && settings.Refine)
         {
-            var lagging = estimates.Where(one => one.IsWatched && !StoppingRule.IsMet(one.Ess, one.Rhat, settings.Ess))
-                .OrderBy(one => one.Ess).Select(one => double.IsNaN(one.Ess) ? one.Term : $"{one.Term} (ESS {one.Ess:F0}, R-hat {one.Rhat:F2})");
+            var lagging = estimates
+                .Where(one => one.IsWatched && !StoppingRule.IsMet(one.Ess, one.Rhat, settings.Ess))
+                .OrderBy(one => one.Ess)
+                .Select(one => double.IsNaN(one.Ess) ? one.Term : $"{one.Term} (ESS {one.Ess:F0}, R-hat {one.Rhat:F2})");
             yield return $"{opening}. These need an ESS of {settings.Ess} and an R-hat of at most {StoppingRule.MaxRhat}: {string.Join(", ", lagging)}. {advice}";
         }
         else if (state.Ending != Ending.Converged)
@@ -37,8 +42,11 @@ internal static class FitWarnings
 
     private static string StillMoving(FitSnapshot fit)
     {
-        var moving = ParameterEstimates.Series(fit, fit.State.Trace.TakeLast(10).ToList())
-            .Where(series => Math.Abs(series.Values[^1] - series.Values[0]) > 1e-3 * Math.Abs(series.Values[^1])).Select(series => series.Term).ToList();
+        var moving = ParameterEstimates
+            .Series(fit, fit.State.Trace.TakeLast(10).ToList())
+            .Where(series => Math.Abs(series.Values[^1] - series.Values[0]) > 1e-3 * Math.Abs(series.Values[^1]))
+            .Select(series => series.Term)
+            .ToList();
         return moving.Count > 0 ? $", and these are still moving: {Wording.List(moving)}" : "";
     }
 
@@ -48,22 +56,45 @@ internal static class FitWarnings
         var (draws, family, selects) = (fit.State.PooledDraws, fit.Model.Family, fit.Model.SelectableCount > 0);
         (bool Applies, string Text)[] findings =
         [
-            (Median(chi => chi.VarianceShape) > 0.95 * Population.MaxVarianceShape,
-                $"variance_shape is on its bound of {Population.MaxVarianceShape:N0}: all individuals have the same error variance, as far as this fit can tell."),
-            (selects && Median(chi => chi.InclusionSum) > 0.95 * Population.MaxInclusionSum,
-                $"inclusion_a + inclusion_b is on its bound of {Population.MaxInclusionSum:N0}: all individuals have the same inclusion rate, as far as this fit can tell."),
-            (selects && Median(chi => chi.InclusionSum) < 1.05 * Maximisation.MinShape,
-                "inclusion_a + inclusion_b is on its lower bound: each individual has either all of its terms or none."),
-            (selects && Median(chi => Math.Min(chi.InclusionRate * chi.SlabVariance / Maximisation.MinRate, chi.SlabVariance / Maximisation.MinSlabVariance)) < 1.05,
-                "inclusion_rate or slab_variance is on its bound of zero: the selectable terms add nothing to the individuals' intercepts."),
-            (selects && Median(chi => chi.InclusionRate) > 1 - 1.05 * Maximisation.MinRate, "inclusion_rate is on its bound of 1: every individual has every term."),
-            (family.HasHeavyTails && Median(chi => chi.Df) > 0.95 * Population.MaxDf,
-                $"df is on its bound of {Population.MaxDf}: the errors' tails are no heavier than a normal law's."),
-            (family.HasHeavyTails && Median(chi => chi.Df) < 1.03 * Population.MinDf,
-                $"df is on its bound of {Population.MinDf}: the errors' tails are heavier than the model allows. Look for mistyped results."),
-            (Median(chi => chi.ErrorVariance) < 100 * Population.MinErrorVariance,
+            (
+                Median(chi => chi.VarianceShape) > 0.95 * Population.MaxVarianceShape,
+                $"variance_shape is on its bound of {Population.MaxVarianceShape:N0}: all individuals have the same error variance, as far as this fit can tell."
+            ),
+            (
+                selects && Median(chi => chi.InclusionSum) > 0.95 * Population.MaxInclusionSum,
+                $"inclusion_a + inclusion_b is on its bound of {Population.MaxInclusionSum:N0}: all individuals have the same inclusion rate, as far as this fit can tell."
+            ),
+            (
+                selects && Median(chi => chi.InclusionSum) < 1.05 * Maximisation.MinShape,
+                "inclusion_a + inclusion_b is on its lower bound: each individual has either all of its terms or none."
+            ),
+            (
+                selects
+                    && Median(chi =>
+                        Math.Min(
+                            chi.InclusionRate * chi.SlabVariance / Maximisation.MinRate,
+                            chi.SlabVariance / Maximisation.MinSlabVariance
+                        )
+                    ) < 1.05,
+                "inclusion_rate or slab_variance is on its bound of zero: the selectable terms add nothing to the individuals' intercepts."
+            ),
+            (
+                selects && Median(chi => chi.InclusionRate) > 1 - 1.05 * Maximisation.MinRate,
+                "inclusion_rate is on its bound of 1: every individual has every term."
+            ),
+            (
+                family.HasHeavyTails && Median(chi => chi.Df) > 0.95 * Population.MaxDf,
+                $"df is on its bound of {Population.MaxDf}: the errors' tails are no heavier than a normal law's."
+            ),
+            (
+                family.HasHeavyTails && Median(chi => chi.Df) < 1.03 * Population.MinDf,
+                $"df is on its bound of {Population.MinDf}: the errors' tails are heavier than the model allows. Look for mistyped results."
+            ),
+            (
+                Median(chi => chi.ErrorVariance) < 100 * Population.MinErrorVariance,
                 $"variance_scale is on its bound near zero: the model gives {fit.Design.Formula.Response.Text} exactly for many individuals, "
-                + "as when all of an individual's results are identical. Intervals will be too narrow."),
+                    + "as when all of an individual's results are identical. Intervals will be too narrow."
+            ),
         ];
         return findings.Where(finding => finding.Applies).Select(finding => finding.Text);
 

@@ -5,7 +5,16 @@ namespace SparseLme.Reports;
 /// <summary>One row of parameters.csv. What does not apply is NaN.</summary>
 /// <param name="IsWatched">Whether the stopping rule waits for it.</param>
 internal sealed record ParameterEstimate(
-    string Term, bool IsFixed, bool IsWatched, double Estimate, double Error, double Low, double High, double Rhat, double Ess)
+    string Term,
+    bool IsFixed,
+    bool IsWatched,
+    double Estimate,
+    double Error,
+    double Low,
+    double High,
+    double Rhat,
+    double Ess
+)
 {
     public string Effect => IsFixed ? "fixed" : "ran_pars";
 }
@@ -22,10 +31,19 @@ internal static class ParameterEstimates
     public const double NormalQuantile975 = 1.959963984540054;
 
     public static List<ParameterSeries> Series(FitSnapshot fit, params List<TraceRow>[] chains) =>
-    [
-        .. fit.Design.FixedNames.Zip(Parameter.FixedSeries(chains, fit.Design.Units), (name, values) => new ParameterSeries(name, true, true, values)),
-        .. Parameter.Of(fit.Model, fit.Design.Units).Select(parameter => new ParameterSeries(parameter.Name, false, parameter.IsWatched, Array.ConvertAll(chains, parameter.Series))),
-    ];
+        [
+            .. fit.Design.FixedNames.Zip(Parameter.FixedSeries(chains, fit.Design.Units), (name, values) =>
+                new ParameterSeries(name, true, true, values)
+            ),
+            .. Parameter
+                .Of(fit.Model, fit.Design.Units)
+                .Select(parameter => new ParameterSeries(
+                    parameter.Name,
+                    false,
+                    parameter.IsWatched,
+                    Array.ConvertAll(chains, parameter.Series)
+                )),
+        ];
 
     public static List<ParameterEstimate> Of(FitSnapshot fit)
     {
@@ -36,7 +54,12 @@ internal static class ParameterEstimates
         }
 
         var roots = Array.ConvertAll(fit.State.FixedCovarianceRoots, root => fit.Design.Units.ChangeFromWorking(root));
-        return [.. series.Select((one, index) => AtMaximum(one, one.IsFixed ? Math.Sqrt(roots.Sum(root => root[index] * root[index])) : double.NaN))];
+        return
+        [
+            .. series.Select(
+                (one, index) => AtMaximum(one, one.IsFixed ? Math.Sqrt(roots.Sum(root => root[index] * root[index])) : double.NaN)
+            ),
+        ];
     }
 
     private static ParameterEstimate FromDraws(ParameterSeries series)
@@ -51,7 +74,8 @@ internal static class ParameterEstimates
             SortedArrayStatistics.QuantileCustom(sorted, 0.025, QuantileDefinition.R7),
             SortedArrayStatistics.QuantileCustom(sorted, 0.975, QuantileDefinition.R7),
             Diagnostics.Rhat(series.Chains),
-            Diagnostics.BulkEss(series.Chains));
+            Diagnostics.BulkEss(series.Chains)
+        );
     }
 
     private static ParameterEstimate AtMaximum(ParameterSeries series, double error)

@@ -4,21 +4,34 @@ namespace SparseLme.Reports;
 /// <param name="MembersOf">The members of one shard.</param>
 /// <param name="Read">Called from several threads at once.</param>
 internal sealed record StoredFit(
-    FitSnapshot Snapshot, Lazy<PopulationPosterior> LazyPopulation, Func<int, Member[]> MembersOf, Func<Member, IndividualRecord> Read, ParallelOptions Parallelism)
+    FitSnapshot Snapshot,
+    Lazy<PopulationPosterior> LazyPopulation,
+    Func<int, Member[]> MembersOf,
+    Func<Member, IndividualRecord> Read,
+    ParallelOptions Parallelism
+)
 {
     public PopulationPosterior Population => LazyPopulation.Value;
 
     public Standardisation Units => Snapshot.Design.Units;
 
     /// <summary>Everyone, by id. Ids that are all digits come first, in the order of their values.</summary>
-    public List<Member> Members() => [.. Enumerable.Range(0, Snapshot.Shards.Length).SelectMany(MembersOf)
-        .OrderBy(member => member.Id.All(char.IsAsciiDigit) ? member.Id.PadLeft(24, '0') : "~", StringComparer.Ordinal)
-        .ThenBy(member => member.Id, StringComparer.Ordinal)];
+    public List<Member> Members() =>
+        [
+            .. Enumerable
+                .Range(0, Snapshot.Shards.Length)
+                .SelectMany(MembersOf)
+                .OrderBy(member => member.Id.All(char.IsAsciiDigit) ? member.Id.PadLeft(24, '0') : "~", StringComparer.Ordinal)
+                .ThenBy(member => member.Id, StringComparer.Ordinal),
+        ];
 
     /// <summary>The members among some ids, reading only the shards that could have them.</summary>
     public Dictionary<string, Member> Find(IReadOnlySet<string> ids) =>
-        ids.Select(id => GrainKeys.ShardOf(id, Snapshot.Shards.Length)).Distinct().SelectMany(MembersOf)
-            .Where(member => ids.Contains(member.Id)).ToDictionary(member => member.Id);
+        ids.Select(id => GrainKeys.ShardOf(id, Snapshot.Shards.Length))
+            .Distinct()
+            .SelectMany(MembersOf)
+            .Where(member => ids.Contains(member.Id))
+            .ToDictionary(member => member.Id);
 
     /// <summary>This fit, keeping each record that it reads.</summary>
     public StoredFit Remembering()
@@ -30,7 +43,11 @@ internal sealed record StoredFit(
     public StoredIndividual Load(Member member)
     {
         var (rows, state) = Read(member);
-        return new(rows, IndividualDesign.LiveColumns(Snapshot.Model, rows.Observations), state.Posterior ?? throw new InvalidDataException("The fit has not finished."));
+        return new(
+            rows,
+            IndividualDesign.LiveColumns(Snapshot.Model, rows.Observations),
+            state.Posterior ?? throw new InvalidDataException("The fit has not finished.")
+        );
     }
 
     /// <summary>The trajectory of an individual, or with null of a new one.</summary>

@@ -16,9 +16,18 @@ internal sealed class AccessGuard(ServeOptions options)
         if (options.OidcAuthority is { } authority)
         {
             // Without AddAuthentication's data protection, which would write keys that nothing here needs.
-            services.AddAuthenticationCore().AddWebEncoders().AddSingleton(TimeProvider.System).AddSingleton<IAuthenticationConfigurationProvider, NoSettings>();
+            services
+                .AddAuthenticationCore()
+                .AddWebEncoders()
+                .AddSingleton(TimeProvider.System)
+                .AddSingleton<IAuthenticationConfigurationProvider, NoSettings>();
             new AuthenticationBuilder(services).AddJwtBearer(jwt =>
-                (jwt.Authority, jwt.Audience, jwt.RequireHttpsMetadata) = (authority, options.OidcAudience, authority.StartsWith("https", StringComparison.Ordinal)));
+                (jwt.Authority, jwt.Audience, jwt.RequireHttpsMetadata) = (
+                    authority,
+                    options.OidcAudience,
+                    authority.StartsWith("https", StringComparison.Ordinal)
+                )
+            );
         }
     }
 
@@ -27,7 +36,9 @@ internal sealed class AccessGuard(ServeOptions options)
     {
         if (!options.Authenticates)
         {
-            return IsFromAWebPage(context.Request) ? Results.Problem("Web pages may not use this service, and it answers to loopback names only.", statusCode: 403) : null;
+            return IsFromAWebPage(context.Request)
+                ? Results.Problem("Web pages may not use this service, and it answers to loopback names only.", statusCode: 403)
+                : null;
         }
 
         if (HasToken(context.Request) || (options.OidcAuthority is not null && (await context.AuthenticateAsync(Scheme)).Succeeded))
@@ -44,13 +55,17 @@ internal sealed class AccessGuard(ServeOptions options)
     /// escapes both, but then its name is the Host.
     /// </summary>
     private static bool IsFromAWebPage(HttpRequest request) =>
-        request.Headers.Origin.Count > 0 || request.Headers["Sec-Fetch-Site"].Any(site => site != "none") || !ServeOptions.IsLoopback(request.Host.Host);
+        request.Headers.Origin.Count > 0
+        || request.Headers["Sec-Fetch-Site"].Any(site => site != "none")
+        || !ServeOptions.IsLoopback(request.Host.Host);
 
     private static byte[] Digest(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
 
     private bool HasToken(HttpRequest request) =>
-        options.Token is { } token && request.Headers.Authorization.ToString().Split(' ', 2) is [var scheme, var given]
-        && scheme.Equals(Scheme, StringComparison.OrdinalIgnoreCase) && CryptographicOperations.FixedTimeEquals(Digest(given.Trim()), Digest(token));
+        options.Token is { } token
+        && request.Headers.Authorization.ToString().Split(' ', 2) is [var scheme, var given]
+        && scheme.Equals(Scheme, StringComparison.OrdinalIgnoreCase)
+        && CryptographicOperations.FixedTimeEquals(Digest(given.Trim()), Digest(token));
 
     private sealed class NoSettings : IAuthenticationConfigurationProvider
     {

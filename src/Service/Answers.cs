@@ -3,15 +3,36 @@ namespace SparseLme.Service;
 /// <param name="State">What became of the latest job: running, finished, cancelled or failed.</param>
 /// <param name="Available">Whether there is a finished fit to read, which stays so while an update runs.</param>
 internal sealed record FitStatus(
-    string Name, string State, bool Available, string Formula, int Rows, int Individuals, string Phase, int Iteration, double? LeastEss, string? Error, string[] Warnings)
+    string Name,
+    string State,
+    bool Available,
+    string Formula,
+    int Rows,
+    int Individuals,
+    string Phase,
+    int Iteration,
+    double? LeastEss,
+    string? Error,
+    string[] Warnings
+)
 {
     /// <param name="live">The coordinator's word, which is ahead of the record's last checkpoint.</param>
     public static FitStatus Of(string name, FitRecord record, JobStatus? live, IEnumerable<string> warnings)
     {
         var (entry, status) = (new ClusterFit(name, record), live ?? JobStatus.Of(record));
         return new(
-            name, entry.State, record.Published is not null, entry.Formula, entry.Rows, entry.Individuals,
-            PopulationTables.NameOf(status.Phase), status.Iteration, status.LeastEss, status.Failure, [.. warnings]);
+            name,
+            entry.State,
+            record.Published is not null,
+            entry.Formula,
+            entry.Rows,
+            entry.Individuals,
+            PopulationTables.NameOf(status.Phase),
+            status.Iteration,
+            status.LeastEss,
+            status.Failure,
+            [.. warnings]
+        );
     }
 }
 
@@ -20,7 +41,8 @@ internal sealed record Page<T>(T[] Items, int? Next, string? Note = null);
 
 internal static class Page
 {
-    private const int DefaultLimit = 100, MaxLimit = 1000;
+    private const int DefaultLimit = 100,
+        MaxLimit = 1000;
 
     public static Page<T> Of<T>(IEnumerable<T> items, int? offset, int? limit)
     {
@@ -38,6 +60,11 @@ internal sealed record TableAnswer(IEnumerable<Dictionary<string, object?>> Rows
 
 /// <param name="HeldAt">The values at which the other inputs are held.</param>
 internal sealed record TrajectoryAnswer(
-    string Id, string Axis, Dictionary<string, object> HeldAt, IEnumerable<Dictionary<string, object?>> Curve, IEnumerable<ResultEntry> Results);
+    string Id,
+    string Axis,
+    Dictionary<string, object> HeldAt,
+    IEnumerable<Dictionary<string, object?>> Curve,
+    IEnumerable<ResultEntry> Results
+);
 
 internal sealed record ResultEntry(double X, double Result, double Adjusted);

@@ -28,7 +28,10 @@ internal sealed class FitCatalogue(FitHost host, ServeOptions options, IMemoryCa
 
             if (host.Fits().Count(entry => entry.Record.IsRunning && entry.Fit.Name != name) >= options.MaxJobs)
             {
-                return Results.Problem($"The limit of {Wording.Count(options.MaxJobs, "running job")} has been reached. Try again later.", statusCode: 429);
+                return Results.Problem(
+                    $"The limit of {Wording.Count(options.MaxJobs, "running job")} has been reached. Try again later.",
+                    statusCode: 429
+                );
             }
 
             await writer.Submit(plan);

@@ -18,14 +18,34 @@ internal class DataForm
     /// <summary>A misspelt field is an error, and not a default quietly taken.</summary>
     public DataSource Source(HttpRequest request)
     {
-        var known = GetType().GetProperties().Select(property => System.Text.Json.JsonNamingPolicy.CamelCase.ConvertName(property.Name)).ToList();
-        if (request.Form.Keys.Concat(request.Query.Keys).Except(known.Except(request.Query.Keys), StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown)
+        var known = GetType()
+            .GetProperties()
+            .Select(property => System.Text.Json.JsonNamingPolicy.CamelCase.ConvertName(property.Name))
+            .ToList();
+        if (
+            request
+                .Form.Keys.Concat(request.Query.Keys)
+                .Except(known.Except(request.Query.Keys), StringComparer.OrdinalIgnoreCase)
+                .FirstOrDefault() is
+            { } unknown
+        )
         {
             throw new InputException($"{Wording.Quote(unknown)} is not a field of this form. Its fields are {string.Join(", ", known)}.");
         }
 
-        var options = new ReadOptions { MissingValues = Na ?? [], Sheet = Sheet, Encoding = Encoding, DecimalComma = DecimalComma, DayFirst = DayFirst };
-        return DataSource.FromStream((Data ?? throw new InputException("The form needs a file called data.")).OpenReadStream(), "The upload", options);
+        var options = new ReadOptions
+        {
+            MissingValues = Na ?? [],
+            Sheet = Sheet,
+            Encoding = Encoding,
+            DecimalComma = DecimalComma,
+            DayFirst = DayFirst,
+        };
+        return DataSource.FromStream(
+            (Data ?? throw new InputException("The form needs a file called data.")).OpenReadStream(),
+            "The upload",
+            options
+        );
     }
 }
 

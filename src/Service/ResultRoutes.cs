@@ -11,11 +11,15 @@ internal static class ResultRoutes
     public static void Map(RouteGroupBuilder fit)
     {
         fit.MapGet("/summary", Summary).WithSummary("Get summary.json.").Produces<Dictionary<string, object>>();
-        fit.MapGet("/estimates", Estimates).WithSummary("Get the rows of parameters.csv.").Produces<TableAnswer>(200, "application/json", CsvType);
+        fit.MapGet("/estimates", Estimates)
+            .WithSummary("Get the rows of parameters.csv.")
+            .Produces<TableAnswer>(200, "application/json", CsvType);
         fit.MapGet("/individuals", Individuals).WithSummary("List the individuals.");
         fit.MapGet("/trajectory", Trajectory).WithSummary("Get one individual's trajectory and results.");
         fit.MapGet("/report", Report).WithSummary("Get report.html.").Produces<string>(200, "text/html");
-        fit.MapPost("/predictions", Predict).WithSummary("Predict the rows of a file.").Produces<TableAnswer>(200, "application/json", CsvType);
+        fit.MapPost("/predictions", Predict)
+            .WithSummary("Predict the rows of a file.")
+            .Produces<TableAnswer>(200, "application/json", CsvType);
         fit.MapGet("/screen", ScreenCareers).WithSummary("Rank careers by their largest gain.");
         fit.MapPost("/screen", ScreenResults).WithSummary("Score new results.").Produces<TableAnswer>(200, "application/json", CsvType);
     }
@@ -29,43 +33,99 @@ internal static class ResultRoutes
         return Answer(request, PopulationTables.Parameters(summary), summary.Warnings);
     }
 
-    private static Page<IndividualEntry> Individuals(FitCatalogue fits, string name, int? offset, int? limit, CancellationToken cancellation) =>
-        Page.Of(fits[name].Read(null, stored => stored.Members(), cancellation).Select(member => new IndividualEntry(member.Id, member.Rows)), offset, limit);
+    private static Page<IndividualEntry> Individuals(
+        FitCatalogue fits,
+        string name,
+        int? offset,
+        int? limit,
+        CancellationToken cancellation
+    ) =>
+        Page.Of(
+            fits[name].Read(null, stored => stored.Members(), cancellation).Select(member => new IndividualEntry(member.Id, member.Rows)),
+            offset,
+            limit
+        );
 
     private static TrajectoryAnswer Trajectory(FitCatalogue fits, string name, string id, CancellationToken cancellation)
     {
-        var curves = fits[name].Read(
-            null,
-            stored => stored.Find(new HashSet<string> { Accents.Compose(id) }).Values.ToList() is [_] members
-                ? new CareerCurves(stored, members)
-                : throw new InputException($"The fit has no individual {Wording.Quote(id)}.") { Fault = InputFault.NotFound },
-            cancellation);
+        var curves = fits[name]
+            .Read(
+                null,
+                stored =>
+                    stored.Find(new HashSet<string> { Accents.Compose(id) }).Values.ToList() is [_] members
+                        ? new CareerCurves(stored, members)
+                        : throw new InputException($"The fit has no individual {Wording.Quote(id)}.") { Fault = InputFault.NotFound },
+                cancellation
+            );
         var (career, typical) = (curves.Careers[0], curves.Typical);
-        var held = typical.Numbers.Where(pair => pair.Key != typical.Axis).Select(pair => (pair.Key, (object)pair.Value))
+        var held = typical
+            .Numbers.Where(pair => pair.Key != typical.Axis)
+            .Select(pair => (pair.Key, (object)pair.Value))
             .Concat(typical.Labels.Select(pair => (pair.Key, (object)pair.Value)));
-        return new(career.Id, curves.AxisLabel, held.ToDictionary(), curves.Table(career).Objects(), career.X.Select((x, at) => new ResultEntry(x, career.Results[at], career.Adjusted[at])));
+        return new(
+            career.Id,
+            curves.AxisLabel,
+            held.ToDictionary(),
+            curves.Table(career).Objects(),
+            career.X.Select((x, at) => new ResultEntry(x, career.Results[at], career.Adjusted[at]))
+        );
     }
 
     private static IResult Report(FitCatalogue fits, string name, CancellationToken cancellation) =>
-        Results.Text(fits[name].Read(null, stored => ReportPage.Of(new(stored.Snapshot), new(stored, [])), cancellation), "text/html; charset=utf-8");
+        Results.Text(
+            fits[name].Read(null, stored => ReportPage.Of(new(stored.Snapshot), new(stored, [])), cancellation),
+            "text/html; charset=utf-8"
+        );
 
-    private static async Task<IResult> Predict(FitCatalogue fits, string name, [FromForm] PredictForm form, HttpRequest request, CancellationToken cancellation)
+    private static async Task<IResult> Predict(
+        FitCatalogue fits,
+        string name,
+        [FromForm] PredictForm form,
+        HttpRequest request,
+        CancellationToken cancellation
+    )
     {
         var options = new PredictOptions { Population = form.Population == true };
-        var predictions = await (await fits.Open(name, cancellation)).PredictAsync(form.Source(request), options with { Level = form.Level ?? options.Level }, cancellation);
+        var predictions = await (await fits.Open(name, cancellation)).PredictAsync(
+            form.Source(request),
+            options with
+            {
+                Level = form.Level ?? options.Level,
+            },
+            cancellation
+        );
         return Answer(request, predictions.Table.Table(), predictions.Warnings);
     }
 
     private static Page<Dictionary<string, object?>> ScreenCareers(
-        FitCatalogue fits, string name, string better, double? span, double? gain, int? offset, int? limit, CancellationToken cancellation)
+        FitCatalogue fits,
+        string name,
+        string better,
+        double? span,
+        double? gain,
+        int? offset,
+        int? limit,
+        CancellationToken cancellation
+    )
     {
         var screen = Screening.Careers(fits[name], better, span, gain, cancellation);
         return Page.Of(screen.Table.Objects(), offset, limit) with { Note = screen.Note };
     }
 
-    private static async Task<IResult> ScreenResults(FitCatalogue fits, string name, [FromForm] ScreenForm form, HttpRequest request, CancellationToken cancellation)
+    private static async Task<IResult> ScreenResults(
+        FitCatalogue fits,
+        string name,
+        [FromForm] ScreenForm form,
+        HttpRequest request,
+        CancellationToken cancellation
+    )
     {
-        var (table, warnings) = await Screening.Results(await fits.Open(name, cancellation), form.Source(request), form.Better, cancellation);
+        var (table, warnings) = await Screening.Results(
+            await fits.Open(name, cancellation),
+            form.Source(request),
+            form.Better,
+            cancellation
+        );
         return Answer(request, table, warnings, GainScreen.Caveat);
     }
 

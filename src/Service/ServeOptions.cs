@@ -36,7 +36,8 @@ internal sealed class ServeOptions
     public bool Authenticates => Token is not null || OidcAuthority is not null;
 
     public static bool IsLoopback(string host) =>
-        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+        || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 
     /// <summary>Refuses, before anything listens, whatever would leave the server open.</summary>
     public void Check()
@@ -46,16 +47,32 @@ internal sealed class ServeOptions
         var addresses = Array.ConvertAll(Urls, Parse);
         (bool IsWrong, string Message)[] faults =
         [
-            (!Authenticates && !addresses.All(address => IsLoopback(address.Host)),
-                "--urls names an address that other machines can reach. Set SPARSELME_TOKEN to a bearer token, or give --oidc-authority and --oidc-audience."),
+            (
+                !Authenticates && !addresses.All(address => IsLoopback(address.Host)),
+                "--urls names an address that other machines can reach. Set SPARSELME_TOKEN to a bearer token, or give --oidc-authority and --oidc-audience."
+            ),
             (Token?.Length < MinTokenLength, $"The bearer token must have at least {MinTokenLength} characters."),
             (OidcAuthority is null != OidcAudience is null, "--oidc-authority and --oidc-audience must be given together."),
-            (OidcAuthority is not null && !(Uri.TryCreate(OidcAuthority, UriKind.Absolute, out var authority) && (authority.Scheme == "https" || IsLoopback(authority.Host))),
-                "--oidc-authority must be an https address."),
-            (Silo.Tls is null && addresses.Any(address => address.Scheme == "https"), "An https address in --urls needs the certificate of --tls."),
-            (Cluster is not null && Silo.Tls is null && !TrustsNetwork && !IPAddress.IsLoopback(Silo.Address),
-                "Anyone who can reach --address could run and delete fits. Give --tls, or --trust-network if only your own machines can reach it."),
-            (Silo.Address.Equals(IPAddress.Any) || Silo.Address.Equals(IPAddress.IPv6Any), "--address must be the one address at which other silos reach this one."),
+            (
+                OidcAuthority is not null
+                    && !(
+                        Uri.TryCreate(OidcAuthority, UriKind.Absolute, out var authority)
+                        && (authority.Scheme == "https" || IsLoopback(authority.Host))
+                    ),
+                "--oidc-authority must be an https address."
+            ),
+            (
+                Silo.Tls is null && addresses.Any(address => address.Scheme == "https"),
+                "An https address in --urls needs the certificate of --tls."
+            ),
+            (
+                Cluster is not null && Silo.Tls is null && !TrustsNetwork && !IPAddress.IsLoopback(Silo.Address),
+                "Anyone who can reach --address could run and delete fits. Give --tls, or --trust-network if only your own machines can reach it."
+            ),
+            (
+                Silo.Address.Equals(IPAddress.Any) || Silo.Address.Equals(IPAddress.IPv6Any),
+                "--address must be the one address at which other silos reach this one."
+            ),
             (Silo.SiloPort == Silo.GatewayPort, "--silo-port and --gateway-port must differ."),
             (IsOnKubernetes && Cluster is null, "--kubernetes needs --cluster."),
         ];

@@ -7,7 +7,8 @@ namespace SparseLme.Service;
 /// <summary>A silo with the HTTP service in front of it, from start to orderly stop.</summary>
 internal static class Server
 {
-    private static readonly TimeSpan CheckpointPatience = TimeSpan.FromSeconds(60), RequestPatience = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan CheckpointPatience = TimeSpan.FromSeconds(60),
+        RequestPatience = TimeSpan.FromSeconds(15);
 
     /// <param name="ready">Told the service's addresses once it takes requests.</param>
     public static async Task Run(ServeOptions options, Action<IEnumerable<string>> ready, CancellationToken stop)
@@ -15,7 +16,9 @@ internal static class Server
         options.Check();
         if (options.Cluster is null)
         {
-            await using var local = new LocalHost(options.DataFolder, options.Threads, silo => silo.ConfigureLogging(Telemetry.ConfigureLogs));
+            await using var local = new LocalHost(options.DataFolder, options.Threads, silo =>
+                silo.ConfigureLogging(Telemetry.ConfigureLogs)
+            );
             await Serve(options, local.Host, ready, stop);
             return;
         }
@@ -41,10 +44,14 @@ internal static class Server
         silo.ConfigureLogging(Telemetry.ConfigureLogs);
         if (options.IsOnKubernetes)
         {
-            silo.UseKubernetesHosting(hosting => hosting.Configure(settings => settings.GetClientConfiguration = () =>
-                Environment.GetEnvironmentVariable("KUBECONFIG") is { Length: > 0 } path
-                    ? KubernetesClientConfiguration.BuildConfigFromConfigFile(path)
-                    : KubernetesClientConfiguration.InClusterConfig()));
+            silo.UseKubernetesHosting(hosting =>
+                hosting.Configure(settings =>
+                    settings.GetClientConfiguration = () =>
+                        Environment.GetEnvironmentVariable("KUBECONFIG") is { Length: > 0 } path
+                            ? KubernetesClientConfiguration.BuildConfigFromConfigFile(path)
+                            : KubernetesClientConfiguration.InClusterConfig()
+                )
+            );
         }
     }
 
@@ -55,7 +62,9 @@ internal static class Server
         await using var app = WebService.Build(options, host, () => isReady);
         await app.StartAsync(stop);
         await host.Grains();
-        await CallRunning(host, coordinator => coordinator.Revive(), app.Logger).WaitAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await CallRunning(host, coordinator => coordinator.Revive(), app.Logger)
+            .WaitAsync(stop)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         isReady = true;
         ready(app.Urls);
 

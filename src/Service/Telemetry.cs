@@ -9,24 +9,40 @@ namespace SparseLme.Service;
 /// <summary>A server's logs, as lines of JSON on standard error, and its metrics.</summary>
 internal static partial class Telemetry
 {
-    public static void ConfigureLogs(ILoggingBuilder logging) => logging
-        .AddFilter("SparseLme", LogLevel.Information)
-
-        // These warn at every start of settings that are meant: the workstation collector, and frequent reminders.
-        .AddFilter((category, level) => level >= (category is "Orleans.Runtime.Silo" or "Orleans.Hosting.ReminderOptionsValidator" ? LogLevel.Error : LogLevel.Warning))
-        .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
-        .AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = ("O", true));
+    public static void ConfigureLogs(ILoggingBuilder logging) =>
+        logging
+            .AddFilter("SparseLme", LogLevel.Information)
+            // These warn at every start of settings that are meant: the workstation collector, and frequent reminders.
+            .AddFilter(
+                (category, level) =>
+                    level
+                    >= (
+                        category is "Orleans.Runtime.Silo" or "Orleans.Hosting.ReminderOptionsValidator" ? LogLevel.Error : LogLevel.Warning
+                    )
+            )
+            .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
+            .AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = ("O", true));
 
     /// <summary>Metrics go out only if OpenTelemetry's own variables say where.</summary>
     public static void AddMetrics(WebApplicationBuilder builder)
     {
-        builder.Configuration.AddInMemoryCollection(Environment.GetEnvironmentVariables().Keys.Cast<string>()
-            .Where(name => name.StartsWith("OTEL_", StringComparison.Ordinal)).ToDictionary(name => name, Environment.GetEnvironmentVariable));
+        builder.Configuration.AddInMemoryCollection(
+            Environment
+                .GetEnvironmentVariables()
+                .Keys.Cast<string>()
+                .Where(name => name.StartsWith("OTEL_", StringComparison.Ordinal))
+                .ToDictionary(name => name, Environment.GetEnvironmentVariable)
+        );
         if (builder.Configuration["OTEL_EXPORTER_OTLP_ENDPOINT"] is { Length: > 0 })
         {
-            builder.Services.AddOpenTelemetry()
+            builder
+                .Services.AddOpenTelemetry()
                 .ConfigureResource(resource => resource.AddService("sparselme", serviceVersion: FitSummary.Version))
-                .WithMetrics(metrics => metrics.AddMeter(JobTelemetry.MeterName, "Microsoft.Orleans", "Microsoft.AspNetCore.Hosting", "System.Runtime").AddOtlpExporter());
+                .WithMetrics(metrics =>
+                    metrics
+                        .AddMeter(JobTelemetry.MeterName, "Microsoft.Orleans", "Microsoft.AspNetCore.Hosting", "System.Runtime")
+                        .AddOtlpExporter()
+                );
         }
     }
 

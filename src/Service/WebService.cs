@@ -18,30 +18,58 @@ internal static class WebService
     /// <summary>The builder is an empty one, so that no settings file or variable can add an address behind the guard's back.</summary>
     public static WebApplication Build(ServeOptions options, FitHost host, Func<bool> isReady)
     {
-        var (builder, guard) = (WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory }), new AccessGuard(options));
-        builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().UseUrls(options.Urls).ConfigureKestrel(kestrel =>
-        {
-            (kestrel.Limits.MaxRequestBodySize, kestrel.AddServerHeader) = (options.MaxUploadBytes, false);
-            kestrel.ConfigureHttpsDefaults(https => https.ServerCertificate = options.Silo.Tls?.Certificate);
-        });
+        var (builder, guard) = (
+            WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory }),
+            new AccessGuard(options)
+        );
+        builder
+            .WebHost.UseKestrelCore()
+            .UseKestrelHttpsConfiguration()
+            .UseUrls(options.Urls)
+            .ConfigureKestrel(kestrel =>
+            {
+                (kestrel.Limits.MaxRequestBodySize, kestrel.AddServerHeader) = (options.MaxUploadBytes, false);
+                kestrel.ConfigureHttpsDefaults(https => https.ServerCertificate = options.Silo.Tls?.Certificate);
+            });
         Telemetry.ConfigureLogs(builder.Logging);
         Telemetry.AddMetrics(builder);
         guard.AddServices(builder.Services);
-        builder.Services.AddRouting().AddProblemDetails().AddMemoryCache().AddOpenApi(api => api.AddDocumentTransformer((document, _, _) =>
-        {
-            document.Info.Title = "SparseLme";
-            return Task.CompletedTask;
-        }));
-        builder.Services.AddSingleton(options).AddSingleton(host).AddSingleton<FitCatalogue>()
+        builder
+            .Services.AddRouting()
+            .AddProblemDetails()
+            .AddMemoryCache()
+            .AddOpenApi(api =>
+                api.AddDocumentTransformer(
+                    (document, _, _) =>
+                    {
+                        document.Info.Title = "SparseLme";
+                        return Task.CompletedTask;
+                    }
+                )
+            );
+        builder
+            .Services.AddSingleton(options)
+            .AddSingleton(host)
+            .AddSingleton<FitCatalogue>()
             .Configure<FormOptions>(form => form.MultipartBodyLengthLimit = options.MaxUploadBytes)
             .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true)
-            .AddRateLimiter(limits => limits.AddConcurrencyLimiter(ComputeLimit, limit => (limit.PermitLimit, limit.QueueLimit) = (2 * Environment.ProcessorCount, ComputeQueue)))
-            .AddHealthChecks().AddCheck("ready", () => isReady() && host.Database.Answers() ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy());
+            .AddRateLimiter(limits =>
+                limits.AddConcurrencyLimiter(ComputeLimit, limit =>
+                    (limit.PermitLimit, limit.QueueLimit) = (2 * Environment.ProcessorCount, ComputeQueue)
+                )
+            )
+            .AddHealthChecks()
+            .AddCheck("ready", () => isReady() && host.Database.Answers() ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy());
 
         var app = builder.Build();
         var logger = app.Services.GetRequiredService<ILogger<FitCatalogue>>();
         app.UseStatusCodePages(pages => Results.Problem(statusCode: pages.HttpContext.Response.StatusCode).ExecuteAsync(pages.HttpContext));
-        app.Use((context, next) => context.Request.Path.StartsWithSegments("/health", StringComparison.Ordinal) ? next(context) : Handle(context, next, guard, logger));
+        app.Use(
+            (context, next) =>
+                context.Request.Path.StartsWithSegments("/health", StringComparison.Ordinal)
+                    ? next(context)
+                    : Handle(context, next, guard, logger)
+        );
         app.UseRateLimiter();
         app.MapHealthChecks("/health/live", new() { Predicate = _ => false });
         app.MapHealthChecks("/health/ready");
@@ -59,8 +87,12 @@ internal static class WebService
         try
         {
             var limit = context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize;
-            var refusal = await guard.Refusal(context) ?? (context.Request.ContentLength > limit
-                ? Results.Problem($"The request is too large: the limit is {limit >> 20} MiB.", statusCode: 413) : null);
+            var refusal = await guard.Refusal(context)
+                ?? (
+                    context.Request.ContentLength > limit
+                        ? Results.Problem($"The request is too large: the limit is {limit >> 20} MiB.", statusCode: 413)
+                        : null
+                );
             await (refusal?.ExecuteAsync(context) ?? next(context));
         }
         catch (Exception error) when (!context.Response.HasStarted)
@@ -76,7 +108,15 @@ internal static class WebService
         switch (error)
         {
             case InputException input:
-                return Results.Problem(input.Message, statusCode: input.Fault switch { InputFault.NotFound => 404, InputFault.Conflict => 409, _ => 400 });
+                return Results.Problem(
+                    input.Message,
+                    statusCode: input.Fault switch
+                    {
+                        InputFault.NotFound => 404,
+                        InputFault.Conflict => 409,
+                        _ => 400,
+                    }
+                );
             case BadHttpRequestException request:
                 return Results.Problem(request.Message, statusCode: request.StatusCode);
             case var _ when Failures.MayPass(error):

@@ -11,21 +11,36 @@ public class ClusterCommandTests : ClusterSandbox
         var (data, rows) = (await SimulateCareers(80), Write("new.csv", Catalogue.NewResults));
         await Refuse(["fits", "list", .. OnCluster], "sparselme serve");
         await AddSilos(3);
-        await Task.WhenAll(((string[])["refined", "vb"]).Select(async method =>
-        {
-            string[] flags = ["--method", method, "--iterations", "60"];
-            var (laptop, cluster) = (await FitTo($"laptop-{method}", data, Careers.Formula, flags), await FitTo(method, data, Careers.Formula, [.. flags, .. OnCluster]));
-            string[][] commands = [["predict", rows], ["update", rows], ["remove", "A0003"], ["screen", "--better", "higher"], ["compare", "--folds", "2"]];
-            foreach (var words in commands)
+        await Task.WhenAll(
+            ((string[])["refined", "vb"]).Select(async method =>
             {
-                var expected = (await Succeed([words[0], laptop, .. words[1..]])).Output;
-                Assert.Equal(expected.Replace(laptop, cluster), (await Succeed([words[0], cluster, .. words[1..], .. OnCluster])).Output);
-                Assert.Equal(Tables(laptop), Tables(cluster));
-            }
+                string[] flags = ["--method", method, "--iterations", "60"];
+                var (laptop, cluster) = (
+                    await FitTo($"laptop-{method}", data, Careers.Formula, flags),
+                    await FitTo(method, data, Careers.Formula, [.. flags, .. OnCluster])
+                );
+                string[][] commands =
+                [
+                    ["predict", rows],
+                    ["update", rows],
+                    ["remove", "A0003"],
+                    ["screen", "--better", "higher"],
+                    ["compare", "--folds", "2"],
+                ];
+                foreach (var words in commands)
+                {
+                    var expected = (await Succeed([words[0], laptop, .. words[1..]])).Output;
+                    Assert.Equal(
+                        expected.Replace(laptop, cluster),
+                        (await Succeed([words[0], cluster, .. words[1..], .. OnCluster])).Output
+                    );
+                    Assert.Equal(Tables(laptop), Tables(cluster));
+                }
 
-            await Refuse(["summary", cluster], "--cluster");
-            await Refuse(["fit", data, "--formula", Careers.Formula, "--out", cluster, .. OnCluster], "--force");
-        }));
+                await Refuse(["summary", cluster], "--cluster");
+                await Refuse(["fit", data, "--formula", Careers.Formula, "--out", cluster, .. OnCluster], "--force");
+            })
+        );
 
         await Succeed(["study", "--out", At("study"), "--cells", "1", "--replicates", "1", "--individuals", "10", .. OnCluster]);
         var names = CsvRows.Parse((await Succeed(["fits", "list", .. OnCluster])).Output).ConvertAll(row => row.Text("name"));
@@ -43,7 +58,19 @@ public class ClusterCommandTests : ClusterSandbox
     public async Task Running_fit_refuses_other_work_and_can_be_cancelled_and_deleted()
     {
         await AddSilos(1);
-        string[] command = ["fit", await SimulateCareers(20), "--formula", Careers.Formula, "--iterations", "900000", "--name", "fit", .. OnCluster, "--out"];
+        string[] command =
+        [
+            "fit",
+            await SimulateCareers(20),
+            "--formula",
+            Careers.Formula,
+            "--iterations",
+            "900000",
+            "--name",
+            "fit",
+            .. OnCluster,
+            "--out",
+        ];
         var first = Run([.. command, At("first")]);
         await Until("fit", record => record.IsRunning);
         await Refuse([.. command, At("second"), "--seed", "2"], "Another job");
@@ -81,9 +108,17 @@ public class ClusterCommandTests : ClusterSandbox
     {
         string[][] flags =
         [
-            ["--cluster", $"postgres://tester:{Postgres.Password}@127.0.0.1/postgres"], ["--cluster", Database.Connection + "x"], [$"--clustre={Database.Connection}"],
+            ["--cluster", $"postgres://tester:{Postgres.Password}@127.0.0.1/postgres"],
+            ["--cluster", Database.Connection + "x"],
+            [$"--clustre={Database.Connection}"],
         ];
         Assert.All(await Task.WhenAll(flags.Select(words => Run(["fits", "list", .. words]))), outcome =>
-            Assert.True(outcome.Code > 0 && outcome.Errors.StartsWith("error", StringComparison.Ordinal) && !outcome.Errors.Contains(Postgres.Password), outcome.Errors));
+            Assert.True(
+                outcome.Code > 0
+                    && outcome.Errors.StartsWith("error", StringComparison.Ordinal)
+                    && !outcome.Errors.Contains(Postgres.Password),
+                outcome.Errors
+            )
+        );
     }
 }

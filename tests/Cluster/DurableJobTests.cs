@@ -22,7 +22,10 @@ public class DurableJobTests : ClusterSandbox
     [InlineData("--individuals-only")]
     public async Task Acknowledged_update_is_applied_once_though_its_client_and_silo_die(string flag)
     {
-        var (laptop, rows) = (await FitTo("laptop", await SimulateCareers(80), Careers.Formula, "--iterations", "1200"), Write("new.csv", Catalogue.NewResults));
+        var (laptop, rows) = (
+            await FitTo("laptop", await SimulateCareers(80), Careers.Formula, "--iterations", "1200"),
+            Write("new.csv", Catalogue.NewResults)
+        );
         await AddSilos(1);
         await Succeed(["fits", "push", laptop, "fit", .. OnCluster]);
         await Succeed(["fits", "attach", "fit", At("cluster"), .. OnCluster]);

@@ -16,7 +16,22 @@ public class FailureTests(ITestOutputHelper output) : ClusterSandbox
     {
         var data = await SimulateCareers(80);
         await AddSilos(2);
-        using (var client = Launch(["fit", data, "--formula", Careers.Formula, "--out", At("cluster"), "--name", "fit", "--checkpoint", "0.3", .. Long, .. OnCluster]))
+        using (
+            var client = Launch([
+                "fit",
+                data,
+                "--formula",
+                Careers.Formula,
+                "--out",
+                At("cluster"),
+                "--name",
+                "fit",
+                "--checkpoint",
+                "0.3",
+                .. Long,
+                .. OnCluster,
+            ])
+        )
         {
             await Until("fit", record => record.Working?.State.Trace.Count > 20);
             client.Kill();

@@ -14,7 +14,10 @@ public class ApiTests : Sandbox
         var expected = Parameters(await FitTo("file", At("careers.csv"), Careers.Formula, "--iterations", "60"));
         CultureInfo.CurrentCulture = new("") { NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = "." } };
         var fit = await Fit.CreateAsync(columns, Careers.Formula, At("memory"), new() { Iterations = 60 });
-        Assert.Equal(expected.Select(row => (row.Key, row.Value["estimate"])), fit.Estimates.Select(estimate => (estimate.Term, estimate.Value)));
+        Assert.Equal(
+            expected.Select(row => (row.Key, row.Value["estimate"])),
+            fit.Estimates.Select(estimate => (estimate.Term, estimate.Value))
+        );
         Assert.Equal(CsvRows.Read(At("memory/draws.csv")).Select(row => row["skewness"]), fit.Draws["skewness"]);
         Assert.Equal(Summary(At("file")).GetProperty("warnings").EnumerateArray().Select(warning => warning.GetString()), fit.Warnings);
     }

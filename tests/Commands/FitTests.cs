@@ -2,7 +2,8 @@ namespace SparseLme.Tests;
 
 public class FitTests : Sandbox
 {
-    private static readonly string[] Short = ["--iterations", "60"], Lines = File.ReadAllLines(Catalogue.SmallSkew);
+    private static readonly string[] Short = ["--iterations", "60"],
+        Lines = File.ReadAllLines(Catalogue.SmallSkew);
 
     [Theory]
     [InlineData("refined")]
@@ -15,8 +16,11 @@ public class FitTests : Sandbox
         string[] flags = ["--method", method, .. Short];
         var fits = await Task.WhenAll(
             FitTo("one", data, Careers.Formula, [.. flags, "--threads", "1"]),
-            FitTo("two", Write("shuffled.csv", lines), Careers.Formula, [.. flags, "--threads", "2"]));
-        Assert.All(["parameters.csv", "effects.csv", "trace.csv"], name => Assert.Equal(File.ReadAllText($"{fits[0]}/{name}"), File.ReadAllText($"{fits[1]}/{name}")));
+            FitTo("two", Write("shuffled.csv", lines), Careers.Formula, [.. flags, "--threads", "2"])
+        );
+        Assert.All(["parameters.csv", "effects.csv", "trace.csv"], name =>
+            Assert.Equal(File.ReadAllText($"{fits[0]}/{name}"), File.ReadAllText($"{fits[1]}/{name}"))
+        );
         Assert.NotEqual(Tables(fits[0]), Tables(await FitTo("other", data, Careers.Formula, [.. flags, "--seed", "2"])));
     }
 
@@ -28,7 +32,10 @@ public class FitTests : Sandbox
         Assert.Equal("id,n,intercept,sigma,size", File.ReadLines($"{fit}/individuals.csv").First());
         Assert.Equal("id,term,inclusion,estimate,std.error", File.ReadLines($"{fit}/effects.csv").First());
         Assert.Equal(60, CsvRows.Read($"{fit}/trace.csv").Count);
-        var (fitted, predicted) = (CsvRows.Read($"{fit}/fitted.csv"), CsvRows.Parse((await Succeed("predict", fit, Catalogue.SmallSkew)).Output));
+        var (fitted, predicted) = (
+            CsvRows.Read($"{fit}/fitted.csv"),
+            CsvRows.Parse((await Succeed("predict", fit, Catalogue.SmallSkew)).Output)
+        );
         Assert.Equal(CsvRows.Read(Catalogue.SmallSkew).Select(row => row["y"]), fitted.Select(row => row["y"]));
         Assert.All(fitted, row => Near.Absolute(row["y"], row[".fixed"] + row[".excess"] + row[".resid"], 1e-9));
         Assert.Equal(fitted.Select(row => row[".fitted"]), predicted.Select(row => row[".fitted"]));
@@ -38,7 +45,16 @@ public class FitTests : Sandbox
     [Fact]
     public async Task Run_that_reaches_its_cap_names_the_parameters_that_lag()
     {
-        var outcome = await Succeed("fit", Catalogue.SmallSkew, "--formula", Catalogue.SmallFormula, "--out", At("fit"), "--max-iterations", "100");
+        var outcome = await Succeed(
+            "fit",
+            Catalogue.SmallSkew,
+            "--formula",
+            Catalogue.SmallFormula,
+            "--out",
+            At("fit"),
+            "--max-iterations",
+            "100"
+        );
         Assert.Contains("NOT converged", outcome.Output);
         Assert.Matches("warning: The fit has not converged.*skewness \\(ESS", outcome.Errors);
     }
@@ -84,7 +100,8 @@ public class FitTests : Sandbox
             Assert.Contains(warning, Summary(fit).GetProperty("warnings").ToString());
             Assert.All(Parameters(fit).Values, row => Assert.True(double.IsFinite(row["estimate"])));
             Assert.All(CsvRows.Parse((await Succeed("predict", fit, data)).Output), row =>
-                Assert.True(row[".lower"] < row[".upper"] && double.IsFinite(row[".log_density"] + row[".se.fit"])));
+                Assert.True(row[".lower"] < row[".upper"] && double.IsFinite(row[".log_density"] + row[".se.fit"]))
+            );
         }
     }
 
@@ -96,10 +113,19 @@ public class FitTests : Sandbox
     {
         string[] flags = ["--method", method, .. Short];
         var plain = Parameters(await FitTo("plain", Catalogue.SmallSkew, Catalogue.SmallFormula, flags)).Values.ToList();
-        var changed = Parameters(await FitTo("changed", Catalogue.SmallSkew, Catalogue.SmallFormula.Replace("y ~ x1", start), flags)).Values.ToList();
+        var changed = Parameters(await FitTo("changed", Catalogue.SmallSkew, Catalogue.SmallFormula.Replace("y ~ x1", start), flags))
+            .Values.ToList();
         Assert.All(plain.Zip(changed).Skip(1), pair => Near.Relative(
-            pair.First["estimate"] * (pair.First.Text("effect") == "fixed" ? scale : pair.First.Text("term") == "variance_scale" ? scale * scale : 1),
-            pair.Second["estimate"], 1e-4, pair.First.Text("term")));
+                pair.First["estimate"]
+                    * (
+                        pair.First.Text("effect") == "fixed" ? scale
+                        : pair.First.Text("term") == "variance_scale" ? scale * scale
+                        : 1
+                    ),
+                pair.Second["estimate"],
+                1e-4,
+                pair.First.Text("term")
+            ));
     }
 
     [Fact]

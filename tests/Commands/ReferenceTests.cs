@@ -8,11 +8,26 @@ public class ReferenceTests : Sandbox
     [Fact]
     public async Task Em_reaches_the_exact_maximum()
     {
-        var fit = await FitTo("em", Catalogue.Reference("small-normal.csv"), Catalogue.SmallFormula, ["--method", "em", "--errors", "normal", .. CompleteWindow]);
-        var (reference, effects) = (Catalogue.Json(Catalogue.Reference("small-normal.em.json")), CsvRows.Read(Path.Combine(fit, "effects.csv")));
-        Assert.All(reference.GetProperty("parameters").EnumerateObject(), one => Near.Relative(one.Value.GetDouble(), Parameters(fit)[one.Name]["estimate"], 1e-3, one.Name));
+        var fit = await FitTo(
+            "em",
+            Catalogue.Reference("small-normal.csv"),
+            Catalogue.SmallFormula,
+            ["--method", "em", "--errors", "normal", .. CompleteWindow]
+        );
+        var (reference, effects) = (
+            Catalogue.Json(Catalogue.Reference("small-normal.em.json")),
+            CsvRows.Read(Path.Combine(fit, "effects.csv"))
+        );
+        Assert.All(reference.GetProperty("parameters").EnumerateObject(), one =>
+            Near.Relative(one.Value.GetDouble(), Parameters(fit)[one.Name]["estimate"], 1e-3, one.Name)
+        );
         Assert.All(effects.Where(row => row["id"] <= 8), row =>
-            Near.Absolute(reference.GetProperty("inclusion").GetProperty(row.Text("id"))[row.Text("term")[1] - '1'].GetDouble(), row["inclusion"], 1e-3));
+            Near.Absolute(
+                reference.GetProperty("inclusion").GetProperty(row.Text("id"))[row.Text("term")[1] - '1'].GetDouble(),
+                row["inclusion"],
+                1e-3
+            )
+        );
     }
 
     [Theory]
@@ -20,9 +35,17 @@ public class ReferenceTests : Sandbox
     [InlineData("sampled", 0.1, 0.15)]
     public async Task Vb_reaches_its_fixed_point(string latents, double share, double skewness)
     {
-        var fit = Parameters(await FitTo("vb", Catalogue.SmallSkew, Catalogue.SmallFormula, ["--method", "vb", "--latents", latents, .. CompleteWindow]));
+        var fit = Parameters(
+            await FitTo("vb", Catalogue.SmallSkew, Catalogue.SmallFormula, ["--method", "vb", "--latents", latents, .. CompleteWindow])
+        );
         Assert.All(Reference(Catalogue.Reference("small-skew.vb.json")), one =>
-            Near.Absolute(one.Estimate, fit[one.Name]["estimate"], one.Name == "skewness" ? skewness : share * Math.Abs(one.Estimate), one.Name));
+            Near.Absolute(
+                one.Estimate,
+                fit[one.Name]["estimate"],
+                one.Name == "skewness" ? skewness : share * Math.Abs(one.Estimate),
+                one.Name
+            )
+        );
     }
 
     [Theory]
@@ -31,7 +54,9 @@ public class ReferenceTests : Sandbox
     public async Task Sampler_agrees_with_jags(string chains)
     {
         var fit = Parameters(await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula, "--ess", "1000", "--chains", chains));
-        Assert.All(Reference(Catalogue.Reference("small-skew.jags.json")), one => Near.Absolute(one.Estimate, fit[one.Name]["estimate"], 0.25 * one.Deviation, one.Name));
+        Assert.All(Reference(Catalogue.Reference("small-skew.jags.json")), one =>
+            Near.Absolute(one.Estimate, fit[one.Name]["estimate"], 0.25 * one.Deviation, one.Name)
+        );
         Assert.Equal(chains, CsvRows.Read(At("fit/draws.csv"))[^1].Text(".chain"));
     }
 
@@ -40,15 +65,26 @@ public class ReferenceTests : Sandbox
     [InlineData("shot-put", Catalogue.ShotPutFormula)]
     public async Task Real_careers_get_the_reference_posterior_and_predictions(string name, string formula)
     {
-        var (fit, reference) = (await FitTo("fit", Catalogue.Shared($"data/{name}.train.csv"), formula), Catalogue.Shared($"reference/{name}.json"));
+        var (fit, reference) = (
+            await FitTo("fit", Catalogue.Shared($"data/{name}.train.csv"), formula),
+            Catalogue.Shared($"reference/{name}.json")
+        );
         Assert.True(Summary(fit).GetProperty("converged").GetBoolean());
         Assert.All(Reference(reference).Where(one => one.Name is "skewness" or "df" or "intercept_variance" or "variance_shape"), one =>
-            Near.Absolute(one.Estimate, Parameters(fit)[one.Name]["estimate"], 0.6 * one.Deviation, one.Name));
+            Near.Absolute(one.Estimate, Parameters(fit)[one.Name]["estimate"], 0.6 * one.Deviation, one.Name)
+        );
 
-        var (rows, response) = (CsvRows.Parse((await Succeed("predict", fit, Catalogue.Shared($"data/{name}.test.csv"))).Output), formula.Split(' ')[0]);
+        var (rows, response) = (
+            CsvRows.Parse((await Succeed("predict", fit, Catalogue.Shared($"data/{name}.test.csv"))).Output),
+            formula.Split(' ')[0]
+        );
         var scores = Catalogue.Json(reference).GetProperty("test");
         Near.Absolute(scores.GetProperty("mean_log_density").GetDouble(), rows.Average(row => row[".log_density"]), 0.01);
-        Near.Relative(scores.GetProperty("rmse").GetDouble(), Math.Sqrt(rows.Average(row => Math.Pow(row[response] - row[".fitted"], 2))), 0.01);
+        Near.Relative(
+            scores.GetProperty("rmse").GetDouble(),
+            Math.Sqrt(rows.Average(row => Math.Pow(row[response] - row[".fitted"], 2))),
+            0.01
+        );
         Assert.InRange(rows.Average(row => row[response] > row[".lower"] && row[response] < row[".upper"] ? 1 : 0), 0.93, 0.97);
     }
 
@@ -63,6 +99,11 @@ public class ReferenceTests : Sandbox
     }
 
     private static IEnumerable<(string Name, double Estimate, double Deviation)> Reference(string path) =>
-        Catalogue.Json(path).GetProperty("parameters").EnumerateObject()
-            .Select(one => (one.Name, one.Value.GetProperty("estimate").GetDouble(), one.Value.TryGetProperty("sd", out var sd) ? sd.GetDouble() : 0));
+        Catalogue
+            .Json(path)
+            .GetProperty("parameters")
+            .EnumerateObject()
+            .Select(one =>
+                (one.Name, one.Value.GetProperty("estimate").GetDouble(), one.Value.TryGetProperty("sd", out var sd) ? sd.GetDouble() : 0)
+            );
 }

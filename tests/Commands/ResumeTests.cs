@@ -10,7 +10,18 @@ public class ResumeTests : Sandbox
     [InlineData("vb", "60")]
     public async Task Fit_killed_again_and_again_ends_as_if_it_had_not_been(string method, string iterations)
     {
-        string[] command = ["fit", await SimulateCareers(60), "--formula", Careers.Formula, "--method", method, "--iterations", iterations, "--out"];
+        string[] command =
+        [
+            "fit",
+            await SimulateCareers(60),
+            "--formula",
+            Careers.Formula,
+            "--method",
+            method,
+            "--iterations",
+            iterations,
+            "--out",
+        ];
         await Succeed([.. command, At("plain")]);
         var (random, kills) = (new Random(1), 0);
         while (await WasKilled(random.Next(50 + 20 * kills * kills), [.. command, At("killed"), "--resume", "--checkpoint", "0.01"]))
@@ -32,7 +43,10 @@ public class ResumeTests : Sandbox
         for (var delay = 0; await WasKilled(delay, "update", fit, rows); delay += 20 + delay / 4)
         {
             Assert.Equal((await Succeed("summary", fit, "--json")).Output, File.ReadAllText($"{fit}/summary.json"));
-            Assert.Equal(Summary(fit).GetProperty("rows").GetInt32() == Summary(plain).GetProperty("rows").GetInt32() ? Tables(plain) : earlier, Tables(fit));
+            Assert.Equal(
+                Summary(fit).GetProperty("rows").GetInt32() == Summary(plain).GetProperty("rows").GetInt32() ? Tables(plain) : earlier,
+                Tables(fit)
+            );
         }
 
         Assert.Equal(Tables(plain), Tables(fit));
@@ -46,7 +60,10 @@ public class ResumeTests : Sandbox
         var (earlier, update) = (Tables(fit), StartInfo("update", fit, Write("new.csv", Catalogue.NewResults)));
 
         // A cap on file size fails writes as a full disk does. The runtime's own double mapping of code would meet it too.
-        var capped = new ProcessStartInfo("bash", ["-c", "trap '' XFSZ; ulimit -f 200; exec dotnet \"$@\"", "-", .. update.ArgumentList]) { RedirectStandardError = true };
+        var capped = new ProcessStartInfo("bash", ["-c", "trap '' XFSZ; ulimit -f 200; exec dotnet \"$@\"", "-", .. update.ArgumentList])
+        {
+            RedirectStandardError = true,
+        };
         capped.Environment["DOTNET_EnableWriteXorExecute"] = "0";
         using var process = Process.Start(capped);
         Assert.Matches("error: .*fit.db", await process.StandardError.ReadToEndAsync());
@@ -67,7 +84,8 @@ public class ResumeTests : Sandbox
             await ReadUntil(process, "warmup", "sampling");
             var sockets = Directory.GetFiles($"/proc/{process.Id}/fd").Select(path => new FileInfo(path).LinkTarget).ToList();
             Assert.All(Directory.GetFiles("/proc/net", "tcp*").SelectMany(File.ReadLines), line =>
-                Assert.DoesNotContain($"socket:[{line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[9]}]", sockets));
+                Assert.DoesNotContain($"socket:[{line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[9]}]", sockets)
+            );
             await Refuse([.. command, "--resume"], "Another process");
             Checkout.Signal(process, "TERM");
             Assert.Contains("--resume", await process.StandardError.ReadToEndAsync());

@@ -6,12 +6,14 @@ namespace SparseLme.Tests;
 /// <summary>Every fit.db in tests/Formats was written by a release, and must open for ever. Never write one again.</summary>
 public class StoredFormatTests : Sandbox
 {
-    private static readonly string Formats = Path.Combine(Checkout.Root, "tests", "Formats"), Rows = Path.Combine(Formats, "new.csv");
+    private static readonly string Formats = Path.Combine(Checkout.Root, "tests", "Formats"),
+        Rows = Path.Combine(Formats, "new.csv");
 
     public static TheoryData<string> Stored => new(Directory.GetDirectories(Formats).Select(Path.GetFileName));
 
     [Fact]
-    public void Current_format_has_its_fits() => Assert.All(["refined", "vb"], method => Assert.True(Directory.Exists($"{Formats}/{FitSchema.FormatVersion}-{method}")));
+    public void Current_format_has_its_fits() =>
+        Assert.All(["refined", "vb"], method => Assert.True(Directory.Exists($"{Formats}/{FitSchema.FormatVersion}-{method}")));
 
     [Theory]
     [MemberData(nameof(Stored))]
@@ -20,7 +22,11 @@ public class StoredFormatTests : Sandbox
         var fit = CopyOf(Path.Combine(Formats, name), "fit");
         var (expected, actual) = (CsvRows.Read($"{fit}/predicted.csv"), CsvRows.Parse((await Succeed("predict", fit, Rows)).Output));
         Assert.Equal(expected.Count, actual.Count);
-        Assert.All(expected.Zip(actual), pair => Assert.All(pair.First.Names.Where(column => column[0] == '.'), column => Near.Relative(pair.First[column], pair.Second[column], 1e-6)));
+        Assert.All(expected.Zip(actual), pair =>
+            Assert.All(pair.First.Names.Where(column => column[0] == '.'), column =>
+                Near.Relative(pair.First[column], pair.Second[column], 1e-6)
+            )
+        );
 
         var before = (await Fit.OpenAsync(fit)).Rows;
         await Succeed("update", fit, Rows);

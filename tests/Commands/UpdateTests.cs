@@ -20,7 +20,9 @@ public class UpdateTests : Sandbox
         await Succeed("update", lagging, At("new.csv"), "--individuals-only");
 
         var whole = await FitTo("whole", Part("all.csv", at => at % 5 != 0), Careers.Formula, "--method", method);
-        Assert.All(["rows", "individuals", "converged", "method"], name => Assert.Equal($"{Summary(whole).GetProperty(name)}", $"{Summary(fit).GetProperty(name)}"));
+        Assert.All(["rows", "individuals", "converged", "method"], name =>
+            Assert.Equal($"{Summary(whole).GetProperty(name)}", $"{Summary(fit).GetProperty(name)}")
+        );
         var expected = await Score(whole, test);
         Assert.True(before < expected - 0.02);
         Near.Absolute(expected, await Score(fit, test), 0.01);
@@ -46,7 +48,11 @@ public class UpdateTests : Sandbox
         Assert.Equal(rows + 2, CsvRows.Read($"{fit}/fitted.csv").Count);
 
         var before = Contents(fit);
-        var again = await Succeed("update", fit, Write("resaved.csv", Header.Replace(',', ';'), "A0002;2020-06-01;25;0;8,10", "A0002;2020-06-01;25;0;8,1"));
+        var again = await Succeed(
+            "update",
+            fit,
+            Write("resaved.csv", Header.Replace(',', ';'), "A0002;2020-06-01;25;0;8,10", "A0002;2020-06-01;25;0;8,1")
+        );
         Assert.Contains("already", again.Errors);
         Assert.Equal(before, Contents(fit));
     }
@@ -75,7 +81,8 @@ public class UpdateTests : Sandbox
         Assert.Equal(before, Contents(At("fit")));
     }
 
-    private static async Task<double> Score(string fit, string data) => CsvRows.Parse((await Succeed("predict", fit, data)).Output).Average(row => row[".log_density"]);
+    private static async Task<double> Score(string fit, string data) =>
+        CsvRows.Parse((await Succeed("predict", fit, data)).Output).Average(row => row[".log_density"]);
 
     private async Task<string> ShortFit() => await FitTo("fit", await SimulateCareers(20), Careers.Formula, "--iterations", "60");
 }

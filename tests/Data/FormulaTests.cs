@@ -10,12 +10,20 @@ public class FormulaTests
         foreach (var terms in CsvRows.Read(Catalogue.Reference("terms.matrices.csv")).GroupBy(row => row.Text("terms")))
         {
             var formula = new Formula($"y ~ {terms.Key} + (1 | id)");
-            var rows = UsedRows.Read(formula, await TableReader.Read(Catalogue.Reference("terms.csv"), formula.Columns, new(), []), new(), null, []);
+            var rows = UsedRows.Read(
+                formula,
+                await TableReader.Read(Catalogue.Reference("terms.csv"), formula.Columns, new(), []),
+                new(),
+                null,
+                []
+            );
             var columns = new Evaluator(rows.Inputs, new()).Columns(formula.Fixed, "fixed");
             Assert.Equal(terms.Select(row => row.Text("column")), columns.Select(column => column.Name));
             foreach (var (expected, column) in terms.Zip(columns))
             {
-                Assert.All(CsvRows.Numbers(expected.Text("values")).Zip(column.Values), pair => Near.Absolute(pair.First, pair.Second, 1e-8, column.Name));
+                Assert.All(CsvRows.Numbers(expected.Text("values")).Zip(column.Values), pair =>
+                    Near.Absolute(pair.First, pair.Second, 1e-8, column.Name)
+                );
             }
         }
     }
@@ -35,8 +43,16 @@ public class FormulaTests
     public void Ramps_are_zero_at_the_median_and_hinges_are_in_standard_deviations()
     {
         var constants = Curves.LearnKnots([0, 3, 8]);
-        Assert.Equal([[-0.75, 0, 0.25, 0.25], [0, 0, 0.5, 1]], Curves.Ramps([-1, 3, 6, 9], constants, 2));
-        Assert.All(Curves.Hinges([6], constants, 2).Zip([6, 2]), pair => Near.Relative(pair.Second / Math.Sqrt(49 / 3.0), pair.First[0], 1e-12));
+        Assert.Equal(
+            [
+                [-0.75, 0, 0.25, 0.25],
+                [0, 0, 0.5, 1],
+            ],
+            Curves.Ramps([-1, 3, 6, 9], constants, 2)
+        );
+        Assert.All(Curves.Hinges([6], constants, 2).Zip([6, 2]), pair =>
+            Near.Relative(pair.Second / Math.Sqrt(49 / 3.0), pair.First[0], 1e-12)
+        );
     }
 
     [Theory]
@@ -54,29 +70,77 @@ public class FormulaTests
 
     [Fact]
     public void Deep_nesting_is_refused() =>
-        Assert.Contains("limit", Assert.Throws<InputException>(() => new Formula($"y ~ {new string('(', 5000)}x{new string(')', 5000)} + (1 | id)")).Message);
+        Assert.Contains(
+            "limit",
+            Assert.Throws<InputException>(() => new Formula($"y ~ {new string('(', 5000)}x{new string(')', 5000)} + (1 | id)")).Message
+        );
 
     [Fact]
     public async Task Any_formula_gives_finite_columns_or_our_own_error()
     {
-        string[] pieces = ["x", "g", "k", "`body weight`", "1", "0", "2", " + ", " + ", ":", "*", "-", "^", "/", "|", "(", ")", ")", ",", "`", "~", "=",
-            "log(", "I(", "factor(", "scale(", "poly(x, 2)", "spline(x, 3)", "hinges(", "month(", "years(x, ", "1e400", "\0", "é"];
+        string[] pieces =
+        [
+            "x",
+            "g",
+            "k",
+            "`body weight`",
+            "1",
+            "0",
+            "2",
+            " + ",
+            " + ",
+            ":",
+            "*",
+            "-",
+            "^",
+            "/",
+            "|",
+            "(",
+            ")",
+            ")",
+            ",",
+            "`",
+            "~",
+            "=",
+            "log(",
+            "I(",
+            "factor(",
+            "scale(",
+            "poly(x, 2)",
+            "spline(x, 3)",
+            "hinges(",
+            "month(",
+            "years(x, ",
+            "1e400",
+            "\0",
+            "é",
+        ];
         var table = await TableReader.Read(Catalogue.Reference("terms.csv"), ["y"], new(), []);
         var text = Gen.Int[0, pieces.Length - 1].Array[1, 5].Select(picks => string.Concat(picks.Select(pick => pieces[pick])));
-        Gen.Select(text, Gen.Int[0, 2]).Sample(
-            (terms, place) =>
-            {
-                try
+        Gen.Select(text, Gen.Int[0, 2])
+            .Sample(
+                (terms, place) =>
                 {
-                    var formula = new Formula(string.Format(CultureInfo.InvariantCulture, new[] { "y ~ {0} + (1 | id)", "y ~ ({0} | id)", "{0} ~ (1 | id)" }[place], terms));
-                    var rows = DesignLearner.Learn(formula, table, new(), []).Data.Individuals.Select(one => one.Observations);
-                    return rows.SelectMany(one => one.Response.Concat(one.Fixed).Concat(one.Selectable)).All(double.IsFinite);
-                }
-                catch (InputException error)
-                {
-                    return error.Message.Length > 10;
-                }
-            },
-            seed: Catalogue.PropertySeed, iter: 20_000, threads: 1);
+                    try
+                    {
+                        var formula = new Formula(
+                            string.Format(
+                                CultureInfo.InvariantCulture,
+                                new[] { "y ~ {0} + (1 | id)", "y ~ ({0} | id)", "{0} ~ (1 | id)" }[place],
+                                terms
+                            )
+                        );
+                        var rows = DesignLearner.Learn(formula, table, new(), []).Data.Individuals.Select(one => one.Observations);
+                        return rows.SelectMany(one => one.Response.Concat(one.Fixed).Concat(one.Selectable)).All(double.IsFinite);
+                    }
+                    catch (InputException error)
+                    {
+                        return error.Message.Length > 10;
+                    }
+                },
+                seed: Catalogue.PropertySeed,
+                iter: 20_000,
+                threads: 1
+            );
     }
 }

@@ -11,14 +11,19 @@ public class ReaderTests
 {
     private static readonly Formula Formula = new("mark ~ wind + years(born, date) + (1 | athlete)");
 
-    private static readonly Result[] Results = [.. Enumerable.Range(0, 24).Select(row => new Result
-    {
-        Athlete = new[] { "007", "7", "José Müller", "1234567890123456789" }[row % 4],
-        Born = new(1986 + row % 4, 8, 21 - 6 * (row % 4)),
-        Date = new DateTime(2010, 1, 3).AddDays(53 * row),
-        Wind = (row * 7 % 11 - 5) / 10.0,
-        Mark = (361_025 + 1_375 * (row * row % 13)) / 100.0,
-    })];
+    private static readonly Result[] Results =
+    [
+        .. Enumerable
+            .Range(0, 24)
+            .Select(row => new Result
+            {
+                Athlete = new[] { "007", "7", "José Müller", "1234567890123456789" }[row % 4],
+                Born = new(1986 + row % 4, 8, 21 - 6 * (row % 4)),
+                Date = new DateTime(2010, 1, 3).AddDays(53 * row),
+                Wind = (row * 7 % 11 - 5) / 10.0,
+                Mark = (361_025 + 1_375 * (row * row % 13)) / 100.0,
+            }),
+    ];
 
     private static readonly Dictionary<string, Func<byte[]>> Forms = new()
     {
@@ -83,9 +88,21 @@ public class ReaderTests
     public async Task Missing_values_are_dropped_and_counted_by_column()
     {
         var warnings = new List<string>();
-        var rows = await Read(Utf8($"{Text()}\na,1990,2020-01-01,0,1\na,1990-01-01,2020-01-01,NA,DNF\na,1990-01-01,2020-01-01,,1"), new() { Missing = ["DNF"] }, warnings);
+        var rows = await Read(
+            Utf8($"{Text()}\na,1990,2020-01-01,0,1\na,1990-01-01,2020-01-01,NA,DNF\na,1990-01-01,2020-01-01,,1"),
+            new() { Missing = ["DNF"] },
+            warnings
+        );
         Assert.Equal((24, 3), (rows.Ids.Length, rows.Dropped));
-        Assert.Equal(new() { ["born"] = 1, ["wind"] = 2, ["mark"] = 1 }, rows.MissingCounts);
+        Assert.Equal(
+            new()
+            {
+                ["born"] = 1,
+                ["wind"] = 2,
+                ["mark"] = 1,
+            },
+            rows.MissingCounts
+        );
         Assert.Contains(warnings, warning => warning.Contains("only a year"));
     }
 
@@ -106,50 +123,83 @@ public class ReaderTests
             Utf8($"{Text()}\n{new string('x', Limits.LineBytes + 1)}"),
             Utf8(string.Concat(Enumerable.Repeat("c,", Limits.Columns)) + Text()),
         ];
-        await Assert.AllAsync(files, async file => Assert.Contains("limit", (await Assert.ThrowsAsync<InputException>(() => Read(file))).Message));
+        await Assert.AllAsync(files, async file =>
+            Assert.Contains("limit", (await Assert.ThrowsAsync<InputException>(() => Read(file))).Message)
+        );
     }
 
     [Fact]
     public Task Any_damage_is_read_or_gets_our_own_error()
     {
         var files = Forms.Values.Select(save => save()).ToArray();
-        return Gen.Select(Gen.Int[0, files.Length - 1], Gen.Select(Gen.Double.Unit, Gen.Byte).Array[1, 4], Gen.Double[0.5, 3]).SampleAsync(
-            async (form, changes, share) =>
-            {
-                var bytes = files[form][..(int)(Math.Min(share, 1) * files[form].Length)];
-                Array.ForEach(changes, change => bytes[(int)(change.Item1 * (bytes.Length - 1))] = change.Item2);
-                var error = await Record.ExceptionAsync(() => Read(bytes));
-                Assert.True(error is null or InputException, $"{error}");
-            },
-            seed: Catalogue.PropertySeed, iter: 3000, threads: 1);
+        return Gen.Select(Gen.Int[0, files.Length - 1], Gen.Select(Gen.Double.Unit, Gen.Byte).Array[1, 4], Gen.Double[0.5, 3])
+            .SampleAsync(
+                async (form, changes, share) =>
+                {
+                    var bytes = files[form][..(int)(Math.Min(share, 1) * files[form].Length)];
+                    Array.ForEach(changes, change => bytes[(int)(change.Item1 * (bytes.Length - 1))] = change.Item2);
+                    var error = await Record.ExceptionAsync(() => Read(bytes));
+                    Assert.True(error is null or InputException, $"{error}");
+                },
+                seed: Catalogue.PropertySeed,
+                iter: 3000,
+                threads: 1
+            );
     }
 
-    private static async Task<UsedRows> Read(byte[] file, ReadSettings settings = null, List<string> warnings = null) => UsedRows.Read(
-        Formula, await TableReader.Read(new MemoryStream(file), "results", Formula.Columns, settings ??= new(), warnings ??= []), settings, null, warnings);
+    private static async Task<UsedRows> Read(byte[] file, ReadSettings settings = null, List<string> warnings = null) =>
+        UsedRows.Read(
+            Formula,
+            await TableReader.Read(new MemoryStream(file), "results", Formula.Columns, settings ??= new(), warnings ??= []),
+            settings,
+            null,
+            warnings
+        );
 
-    private static string Text(string separator = ",", string date = "yyyy-MM-dd", Func<double, string> mark = null) => string.Join('\n', Results
-        .Select(row => new[] { row.Athlete, row.Born.ToString(date, null), row.Date.ToString(date, null), $"{row.Wind}", mark?.Invoke(row.Mark) ?? $"{row.Mark}" })
-        .Prepend(["athlete", "born", "date", "wind", "mark"]).Select(cells => string.Join(separator, cells)));
+    private static string Text(string separator = ",", string date = "yyyy-MM-dd", Func<double, string> mark = null) =>
+        string.Join(
+            '\n',
+            Results
+                .Select(row =>
+                    new[]
+                    {
+                        row.Athlete,
+                        row.Born.ToString(date, null),
+                        row.Date.ToString(date, null),
+                        $"{row.Wind}",
+                        mark?.Invoke(row.Mark) ?? $"{row.Mark}",
+                    }
+                )
+                .Prepend(["athlete", "born", "date", "wind", "mark"])
+                .Select(cells => string.Join(separator, cells))
+        );
 
     private static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
 
-    private static byte[] Gzip(byte[] bytes) => Save(stream =>
-    {
-        using var gzip = new GZipStream(stream, CompressionMode.Compress, leaveOpen: true);
-        gzip.Write(bytes);
-    });
-
-    private static byte[] Workbook(params string[] sheets) => Save(stream =>
-    {
-        using var book = new XLWorkbook();
-        foreach (var sheet in sheets.Select(name => book.AddWorksheet(name)))
+    private static byte[] Gzip(byte[] bytes) =>
+        Save(stream =>
         {
-            sheet.Cell(1, 1).Value = "A title";
-            sheet.Cell(3, 2).InsertTable(sheet.Name == "notes" ? Results.Select(row => new { row.Athlete }) : (IEnumerable<object>)Results, createTable: false);
-        }
+            using var gzip = new GZipStream(stream, CompressionMode.Compress, leaveOpen: true);
+            gzip.Write(bytes);
+        });
 
-        book.SaveAs(stream);
-    });
+    private static byte[] Workbook(params string[] sheets) =>
+        Save(stream =>
+        {
+            using var book = new XLWorkbook();
+            foreach (var sheet in sheets.Select(name => book.AddWorksheet(name)))
+            {
+                sheet.Cell(1, 1).Value = "A title";
+                sheet
+                    .Cell(3, 2)
+                    .InsertTable(
+                        sheet.Name == "notes" ? Results.Select(row => new { row.Athlete }) : (IEnumerable<object>)Results,
+                        createTable: false
+                    );
+            }
+
+            book.SaveAs(stream);
+        });
 
     private static byte[] Save(Action<Stream> write)
     {

@@ -6,7 +6,12 @@ public class ClusterApiTests : ClusterSandbox
     public async Task Snippet_fits_on_a_cluster()
     {
         await AddSilos(1);
-        var (connectionString, data, formula, folder) = (Database.Connection, DataSource.FromFile(Catalogue.SmallSkew), Catalogue.SmallFormula, At("fit"));
+        var (connectionString, data, formula, folder) = (
+            Database.Connection,
+            DataSource.FromFile(Catalogue.SmallSkew),
+            Catalogue.SmallFormula,
+            At("fit")
+        );
 
         await using var cluster = await Cluster.ConnectAsync(connectionString);
         var fit = await cluster.CreateAsync(data, formula, folder, name: "long-jump");

@@ -25,18 +25,31 @@ public class ManualTests : Sandbox
     [Fact]
     public void Every_flag_is_in_the_manual_and_every_link_leads_somewhere()
     {
-        var pages = Directory.GetFiles(Path.Combine(Checkout.Root, "docs"), "*.md").Concat(Directory.GetFiles(Checkout.Root, "*.md")).ToDictionary(path => path, File.ReadAllText);
-        var commands = Directory.GetFiles(Path.Combine(Checkout.Root, "src", "Cli", "Commands")).Concat(Directory.GetFiles(Path.Combine(Checkout.Root, "src", "Cli"), "*Flags.cs"));
-        Assert.All(commands.SelectMany(path => Regex.Matches(File.ReadAllText(path), "\"(--[a-z-]+)\"")), flag => Assert.Contains(pages.Values, page => page.Contains(flag.Groups[1].Value)));
-        Assert.All(pages, page => Assert.All(Regex.Matches(page.Value, @"\]\(([^)#:]+)[)#]"), link =>
-            Assert.True(Path.Exists(Path.Combine(Path.GetDirectoryName(page.Key), link.Groups[1].Value)), link.Value)));
+        var pages = Directory
+            .GetFiles(Path.Combine(Checkout.Root, "docs"), "*.md")
+            .Concat(Directory.GetFiles(Checkout.Root, "*.md"))
+            .ToDictionary(path => path, File.ReadAllText);
+        var commands = Directory
+            .GetFiles(Path.Combine(Checkout.Root, "src", "Cli", "Commands"))
+            .Concat(Directory.GetFiles(Path.Combine(Checkout.Root, "src", "Cli"), "*Flags.cs"));
+        Assert.All(commands.SelectMany(path => Regex.Matches(File.ReadAllText(path), "\"(--[a-z-]+)\"")), flag =>
+            Assert.Contains(pages.Values, page => page.Contains(flag.Groups[1].Value))
+        );
+        Assert.All(pages, page =>
+            Assert.All(Regex.Matches(page.Value, @"\]\(([^)#:]+)[)#]"), link =>
+                Assert.True(Path.Exists(Path.Combine(Path.GetDirectoryName(page.Key), link.Groups[1].Value)), link.Value)
+            )
+        );
     }
 
     /// <summary>The sample is built and run against the packed library, and the cluster's snippet by <see cref="ClusterApiTests"/>.</summary>
     [Fact]
     public void Every_snippet_of_the_api_page_is_code_that_runs()
     {
-        var code = Squeeze(File.ReadAllText(Path.Combine(Checkout.Root, "examples", "dotnet", "Program.cs")) + File.ReadAllText(Path.Combine(Checkout.Root, "tests", "Docs", "ClusterApiTests.cs")));
+        var code = Squeeze(
+            File.ReadAllText(Path.Combine(Checkout.Root, "examples", "dotnet", "Program.cs"))
+                + File.ReadAllText(Path.Combine(Checkout.Root, "tests", "Docs", "ClusterApiTests.cs"))
+        );
         Assert.NotEmpty(Blocks("api.md", "csharp"));
         Assert.All(Blocks("api.md", "csharp"), block => Assert.Contains(Squeeze(block), code));
 
@@ -44,14 +57,23 @@ public class ManualTests : Sandbox
     }
 
     private static List<string> Blocks(string page, string language) =>
-        [.. Regex.Matches(File.ReadAllText(Path.Combine(Checkout.Root, "docs", page)), $"```{language}\n(.*?)```", RegexOptions.Singleline).Select(block => block.Groups[1].Value)];
+        [
+            .. Regex
+                .Matches(File.ReadAllText(Path.Combine(Checkout.Root, "docs", page)), $"```{language}\n(.*?)```", RegexOptions.Singleline)
+                .Select(block => block.Groups[1].Value),
+        ];
 
     private Task<string> RunShell(string page, string url)
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "This needs bash.");
         CopyOf(Path.Combine(Checkout.Root, "examples"), "examples");
         var start = Checkout.Command("bash", "-euc", $"sparselme() {{ dotnet \"$PROGRAM\" \"$@\"; }}\n{string.Concat(Blocks(page, "sh"))}");
-        (start.WorkingDirectory, start.Environment["PROGRAM"], start.Environment["URL"], start.Environment["no_proxy"]) = (At(""), Checkout.Program, url, "127.0.0.1");
+        (start.WorkingDirectory, start.Environment["PROGRAM"], start.Environment["URL"], start.Environment["no_proxy"]) = (
+            At(""),
+            Checkout.Program,
+            url,
+            "127.0.0.1"
+        );
         return Checkout.Output(start);
     }
 }

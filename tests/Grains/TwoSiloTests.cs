@@ -15,12 +15,16 @@ public class TwoSiloTests : Sandbox
     {
         var (data, options) = (DataSource.FromFile(await SimulateCareers(100)), new FitOptions { Method = method, Iterations = 40 });
         await using var cluster = await Deploy();
-        var host = new FitHost(cluster.Silos[0].ServiceProvider.GetRequiredService<RecordDatabase>(), () => Task.FromResult<IGrainFactory>(cluster.Client));
+        var host = new FitHost(cluster.Silos[0].ServiceProvider.GetRequiredService<RecordDatabase>(), () =>
+            Task.FromResult<IGrainFactory>(cluster.Client)
+        );
         await NewFit.Run(new HostedFit(host, "fit", new(At("two"))), data, Careers.Formula, options, null, default);
         Assert.Equal(Tables((await Fit.CreateAsync(data, Careers.Formula, At("one"), options)).Folder), Tables(At("two")));
 
         var grains = await cluster.Client.GetGrain<IManagementGrain>(0).GetDetailedGrainStatistics();
-        var shards = grains.Where(grain => grain.GrainId.Type.ToString() == "shard").ToDictionary(grain => grain.GrainId.Key.ToString(), grain => grain.SiloAddress);
+        var shards = grains
+            .Where(grain => grain.GrainId.Type.ToString() == "shard")
+            .ToDictionary(grain => grain.GrainId.Key.ToString(), grain => grain.SiloAddress);
         var individuals = grains.Where(grain => grain.GrainId.Type.ToString() == "individual").ToList();
         Assert.Equal((2, 100), (shards.Values.Distinct().Count(), individuals.Count));
         Assert.All(individuals, grain => Assert.Equal(shards[grain.GrainId.Key.ToString()[..^"/A0001".Length]], grain.SiloAddress));
@@ -32,7 +36,16 @@ public class TwoSiloTests : Sandbox
         await using var cluster = await Deploy();
         var (design, data) = DesignLearner.Learn(new(Careers.Formula), new Careers(5, 10).Simulate(1).ToTable(), new(), []);
         var (model, silo) = (design.Model("skew-t", 1), cluster.Silos[0].SiloAddress);
-        var population = new Population { Fixed = new double[model.FixedCount], InterceptVariance = 1, SlabVariance = 1, Skewness = 1, Df = 5 }.WithVariances(3, 1).WithInclusion(0.5, 2);
+        var population = new Population
+        {
+            Fixed = new double[model.FixedCount],
+            InterceptVariance = 1,
+            SlabVariance = 1,
+            Skewness = 1,
+            Df = 5,
+        }
+            .WithVariances(3, 1)
+            .WithInclusion(0.5, 2);
         var shard = cluster.Client.GetGrain<IShardGrain>("fit/test/0");
         RequestContext.Set(Orleans.Runtime.Placement.IPlacementDirector.PlacementHintKey, silo);
         Assert.Equal(await Sweep(epoch: 1, times: 1), await Sweep(epoch: 2, times: 3));
@@ -43,7 +56,16 @@ public class TwoSiloTests : Sandbox
         {
             Assert.True(await shard.Open(new(new(epoch, 0, silo.ToParsableString(), model, 0, 0))));
             await shard.Change(epoch, new(new([.. data.Individuals], [])));
-            Round[] rounds = [new SelectRound { Number = 1, Population = population, Shift = ErrorShift.None }, new DrawRound { Number = 2, Population = population }];
+            Round[] rounds =
+            [
+                new SelectRound
+                {
+                    Number = 1,
+                    Population = population,
+                    Shift = ErrorShift.None,
+                },
+                new DrawRound { Number = 2, Population = population },
+            ];
             Packed<Sums> reply = null;
             foreach (var round in rounds.SelectMany(round => Enumerable.Repeat(round, times)))
             {

@@ -14,10 +14,15 @@ namespace SparseLme.Tests;
 /// </remarks>
 public class CalibrationTests
 {
-    private const int Individuals = 6, Selectable = 4, Sweeps = 12;
+    private const int Individuals = 6,
+        Selectable = 4,
+        Sweeps = 12;
     private const double Threshold = 4.2;
 
-    private static readonly int Replicates = int.Parse(Environment.GetEnvironmentVariable("SPARSELME_CALIBRATION_REPLICATES") ?? "2000", CultureInfo.InvariantCulture);
+    private static readonly int Replicates = int.Parse(
+        Environment.GetEnvironmentVariable("SPARSELME_CALIBRATION_REPLICATES") ?? "2000",
+        CultureInfo.InvariantCulture
+    );
 
     [Theory]
     [InlineData("skew-t", true)]
@@ -56,18 +61,43 @@ public class CalibrationTests
             var truth = NarrowPriors.Draw(model.Family, ref random);
             var individuals = Enumerable.Range(0, Individuals).Select(index => Simulate(model, truth, index, ref random)).ToList();
             var before = Statistics(model, truth, individuals);
-            var state = new FitState { Phase = Phase.Sampling, Individuals = Individuals, DrawCapacity = 2, Chains = [new() { Next = truth }] };
-            var fit = new FitContext(model, new(0, 1, [0, 0], [[1], [0, 1]]), PlainRunner.Settings(refine: true), state, new PlainRunner(model, individuals) { Inspect = spoil });
+            var state = new FitState
+            {
+                Phase = Phase.Sampling,
+                Individuals = Individuals,
+                DrawCapacity = 2,
+                Chains = [new() { Next = truth }],
+            };
+            var fit = new FitContext(
+                model,
+                new(
+                    0,
+                    1,
+                    [0, 0],
+                    [
+                        [1],
+                        [0, 1],
+                    ]
+                ),
+                PlainRunner.Settings(refine: true),
+                state,
+                new PlainRunner(model, individuals) { Inspect = spoil }
+            );
             var sampler = new SamplerLoop(fit with { Priors = new NarrowPriors() });
             for (var sweep = 0; sweep < Sweeps; sweep++)
             {
                 await sampler.Sweep();
             }
 
-            changes.AddRange(Statistics(model, state.Trace[^1].Population, individuals).Zip(before, (after, first) => (after.Name, after.Value - first.Value)));
+            changes.AddRange(
+                Statistics(model, state.Trace[^1].Population, individuals)
+                    .Zip(before, (after, first) => (after.Name, after.Value - first.Value))
+            );
         }
 
-        return changes.GroupBy(change => change.Name, change => change.Change).Where(group => group.Any(change => change != 0))
+        return changes
+            .GroupBy(change => change.Name, change => change.Change)
+            .Where(group => group.Any(change => change != 0))
             .ToDictionary(group => group.Key, group => group.Mean() / group.StandardDeviation() * Math.Sqrt(replicates));
     }
 
@@ -77,10 +107,18 @@ public class CalibrationTests
         var rows = new Observations(
             new double[count],
             [.. Enumerable.Range(0, 2 * count).Select(at => at % 2 == 0 ? 1 : random.Normal())],
-            [.. Enumerable.Range(0, count * model.SelectableWidth).Select(_ => model.RampCentre is null ? random.Normal() : Selectable * random.Uniform())]);
+            [
+                .. Enumerable
+                    .Range(0, count * model.SelectableWidth)
+                    .Select(_ => model.RampCentre is null ? random.Normal() : Selectable * random.Uniform()),
+            ]
+        );
         rows = rows.Take(rows.CanonicalOrder());
         var individual = new Individual(model, $"{index}", rows, new());
-        var (sigma, rate) = (Math.Sqrt(truth.VarianceScale / random.Gamma(truth.VarianceShape)), random.Beta(truth.InclusionA, truth.InclusionB));
+        var (sigma, rate) = (
+            Math.Sqrt(truth.VarianceScale / random.Gamma(truth.VarianceShape)),
+            random.Beta(truth.InclusionA, truth.InclusionB)
+        );
         double[] coefficients =
         [
             sigma * Math.Sqrt(truth.InterceptVariance) * random.Normal(),
@@ -99,24 +137,47 @@ public class CalibrationTests
     private static double[] Means(Individual individual)
     {
         double[] buffer = [];
-        return [.. individual.Design.Columns(ref buffer).ToArray().Chunk(individual.Design.Size).Select(row => Simd.Dot(row, individual.State.Samplers[0].Coefficients))];
+        return
+        [
+            .. individual
+                .Design.Columns(ref buffer)
+                .ToArray()
+                .Chunk(individual.Design.Size)
+                .Select(row => Simd.Dot(row, individual.State.Samplers[0].Coefficients)),
+        ];
     }
 
     private static List<(string Name, double Value)> Statistics(ModelSpec model, Population chi, List<Individual> individuals)
     {
         var states = individuals.ConvertAll(individual => individual.State.Samplers[0]);
-        var rows = individuals.SelectMany(individual => Means(individual).Select((mean, row) => (
-            Z: (individual.Design.Response[row] - mean - Simd.Dot(individual.Design.FixedRow(row), chi.Fixed)) / individual.State.Samplers[0].Sigma,
-            X: individual.Design.FixedRow(row)[1]))).ToList();
+        var rows = individuals
+            .SelectMany(individual =>
+                Means(individual)
+                    .Select(
+                        (mean, row) =>
+                            (
+                                Z: (individual.Design.Response[row] - mean - Simd.Dot(individual.Design.FixedRow(row), chi.Fixed))
+                                    / individual.State.Samplers[0].Sigma,
+                                X: individual.Design.FixedRow(row)[1]
+                            )
+                    )
+            )
+            .ToList();
         (string Name, double Value)[] values =
         [
-            ("ψ", Math.Log(chi.InterceptVariance)), ("g", Math.Log(chi.SlabVariance)), ("a", Math.Log(chi.VarianceShape)),
-            ("h", SpecialFunctions.Logit(chi.InclusionRate)), ("a₁ + b₁", Math.Log(chi.InclusionSum)), ("c", chi.Skewness), ("f", Math.Log(chi.Df)),
+            ("ψ", Math.Log(chi.InterceptVariance)),
+            ("g", Math.Log(chi.SlabVariance)),
+            ("a", Math.Log(chi.VarianceShape)),
+            ("h", SpecialFunctions.Logit(chi.InclusionRate)),
+            ("a₁ + b₁", Math.Log(chi.InclusionSum)),
+            ("c", chi.Skewness),
+            ("f", Math.Log(chi.Df)),
             ("σ", states.Average(state => Math.Log(state.Sigma * state.Sigma / chi.ErrorVariance))),
             ("β₀", states.Average(state => state.Coefficients[0] / state.Sigma)),
             ("β", states.Average(state => state.Coefficients.Skip(1).Sum(Math.Abs) / state.Sigma)),
             ("size", states.Average(state => state.Coefficients.Count(value => value != 0))),
-            ("error", rows.Average(row => Math.Atan(row.Z))), ("error by x", rows.Average(row => Math.Atan(row.Z) * row.X)),
+            ("error", rows.Average(row => Math.Atan(row.Z))),
+            ("error by x", rows.Average(row => Math.Atan(row.Z) * row.X)),
             ("likelihood", rows.Average(row => model.Family.At(chi).LogDensity(row.Z))),
         ];
         return [.. values, .. values.Select(pair => ($"{pair.Name} squared", pair.Value * pair.Value))];
@@ -125,16 +186,20 @@ public class CalibrationTests
     /// <summary>Normal laws for log ψ, log g, log a, log(a₁ + b₁), c and log(f − 2).</summary>
     private sealed class NarrowPriors : Priors
     {
-        private const double Spread = 0.6, Centre = 1.5;
+        private const double Spread = 0.6,
+            Centre = 1.5;
 
-        public static Population Draw(ErrorFamily family, ref RandomStream random) => new Population
-        {
-            Fixed = [0, 0],
-            InterceptVariance = Math.Exp(Spread * random.Normal()),
-            SlabVariance = Math.Exp(Spread * random.Normal()),
-            Skewness = family.IsSkewed ? 2 * random.Normal() : 0,
-            Df = 2 + Math.Exp(Centre + Spread * random.Normal()),
-        }.WithVariances(Math.Exp(Centre + Spread * random.Normal()), 1).WithInclusion(random.Uniform(), Math.Exp(Centre + Spread * random.Normal()));
+        public static Population Draw(ErrorFamily family, ref RandomStream random) =>
+            new Population
+            {
+                Fixed = [0, 0],
+                InterceptVariance = Math.Exp(Spread * random.Normal()),
+                SlabVariance = Math.Exp(Spread * random.Normal()),
+                Skewness = family.IsSkewed ? 2 * random.Normal() : 0,
+                Df = 2 + Math.Exp(Centre + Spread * random.Normal()),
+            }
+                .WithVariances(Math.Exp(Centre + Spread * random.Normal()), 1)
+                .WithInclusion(random.Uniform(), Math.Exp(Centre + Spread * random.Normal()));
 
         public override double InterceptVariance(double value) => Bell(Math.Log(value)) - Math.Log(value);
 

@@ -4,31 +4,42 @@ namespace SparseLme.Tests;
 
 public class ErrorLawTests
 {
-    public static TheoryData<string, double, double> Laws => new()
-    {
-        { "skew-t", -1.8, 4.9 }, { "skew-t", 6, 150 }, { "skew-t", 0.3, 3 }, { "normal", 0, 10 }, { "t", 0, 4 }, { "skew-normal", 3, 10 },
-    };
+    public static TheoryData<string, double, double> Laws =>
+        new()
+        {
+            { "skew-t", -1.8, 4.9 },
+            { "skew-t", 6, 150 },
+            { "skew-t", 0.3, 3 },
+            { "normal", 0, 10 },
+            { "t", 0, 4 },
+            { "skew-normal", 3, 10 },
+        };
 
     [Fact]
-    public void Skew_t_density_and_distribution_function_match_the_sn_package() => Assert.All(CsvRows.Read(Catalogue.Reference("skew-t.csv")), row =>
-    {
-        var law = new SkewTErrors(row["c"], row["f"]);
-        Near.Absolute(row["log_density"], law.LogDensity(row["z"]), 1e-8);
-        Near.Absolute(row["cdf"], new ErrorCdf(law).At(row["z"]).Probability, 1e-5);
-    });
+    public void Skew_t_density_and_distribution_function_match_the_sn_package() =>
+        Assert.All(CsvRows.Read(Catalogue.Reference("skew-t.csv")), row =>
+        {
+            var law = new SkewTErrors(row["c"], row["f"]);
+            Near.Absolute(row["log_density"], law.LogDensity(row["z"]), 1e-8);
+            Near.Absolute(row["cdf"], new ErrorCdf(law).At(row["z"]).Probability, 1e-5);
+        });
 
     [Fact]
     public void Latent_moments_match_quadrature() => Assert.All(CsvRows.Read(Catalogue.Reference("latent-moments.csv")), row =>
-    {
-        // With c = 1, these are the T₀, T₁ and T₂ that give the table's A, μ and λ.
-        var (precision, centre) = (row["A"] / 2, row["mu"]);
-        var error = new ErrorMoments(precision, centre * precision * Math.Sqrt(2), (row["lambda"] - row["f"] + row["A"] * centre * centre) / 2);
-        var moments = new SkewTErrors(1, row["f"]).ExpectLatents(error);
-        Near.Relative(row["rho"], moments.Precision, 1e-5);
-        Near.Relative(row["rho_d"], moments.Lift, 1e-5);
-        Near.Relative(row["rho_d2"], moments.LiftSquare, 1e-5);
-        Near.Absolute(row["log_rho"], moments.LogPrecision, 1e-5);
-    });
+        {
+            // With c = 1, these are the T₀, T₁ and T₂ that give the table's A, μ and λ.
+            var (precision, centre) = (row["A"] / 2, row["mu"]);
+            var error = new ErrorMoments(
+                precision,
+                centre * precision * Math.Sqrt(2),
+                (row["lambda"] - row["f"] + row["A"] * centre * centre) / 2
+            );
+            var moments = new SkewTErrors(1, row["f"]).ExpectLatents(error);
+            Near.Relative(row["rho"], moments.Precision, 1e-5);
+            Near.Relative(row["rho_d"], moments.Lift, 1e-5);
+            Near.Relative(row["rho_d2"], moments.LiftSquare, 1e-5);
+            Near.Absolute(row["log_rho"], moments.LogPrecision, 1e-5);
+        });
 
     [Theory]
     [InlineData(3.01)]
@@ -78,8 +89,15 @@ public class ErrorLawTests
     [MemberData(nameof(Laws))]
     public void Averaged_latents_agree_with_the_closed_form(string name, double skewness, double df)
     {
-        var (law, random, error) = (ErrorFamily.Named(name).Create(skewness, df), new RandomStream(7, 8, 9), new ErrorMoments(2.5, -1.2, 1.9));
-        var (exact, averages) = (law.ExpectLatents(error), Enumerable.Range(0, 300).Select(_ => law.AverageLatents(error, 100, ref random)).ToList());
+        var (law, random, error) = (
+            ErrorFamily.Named(name).Create(skewness, df),
+            new RandomStream(7, 8, 9),
+            new ErrorMoments(2.5, -1.2, 1.9)
+        );
+        var (exact, averages) = (
+            law.ExpectLatents(error),
+            Enumerable.Range(0, 300).Select(_ => law.AverageLatents(error, 100, ref random)).ToList()
+        );
         Near.Mean(exact.Precision, averages.Select(moments => moments.Precision));
         Near.Mean(exact.Lift, averages.Select(moments => moments.Lift));
         Near.Mean(exact.LiftSquare, averages.Select(moments => moments.LiftSquare));
@@ -92,8 +110,16 @@ public class ErrorLawTests
     {
         var (family, random, weights) = (ErrorFamily.Named(name), new RandomStream(1, 1, 1), new double[SumGrid.Nodes]);
         var (law, other) = (family.Create(skewness, df), family.Create(1.2 * skewness, 0.9 * df));
-        double[] errors = [.. Enumerable.Range(0, 5000).Select(_ => law.Draw(ref random)), .. family.HasHeavyTails ? [-1e6, 3e7] : Array.Empty<double>()];
+        double[] errors =
+        [
+            .. Enumerable.Range(0, 5000).Select(_ => law.Draw(ref random)),
+            .. family.HasHeavyTails ? [-1e6, 3e7] : Array.Empty<double>(),
+        ];
         Array.ForEach(errors, z => SumGrid.Add(weights, ErrorGrid.Sharpness(law) * z));
-        Near.Absolute(errors.Sum(z => other.LogDensity((z - 0.05) / 1.1) - Math.Log(1.1)), new ErrorGrid(weights, law).LogLikelihood(other, 0.05, 1.1), 1e-6 * errors.Length);
+        Near.Absolute(
+            errors.Sum(z => other.LogDensity((z - 0.05) / 1.1) - Math.Log(1.1)),
+            new ErrorGrid(weights, law).LogLikelihood(other, 0.05, 1.1),
+            1e-6 * errors.Length
+        );
     }
 }

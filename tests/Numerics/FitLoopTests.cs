@@ -2,16 +2,21 @@ namespace SparseLme.Tests;
 
 public class FitLoopTests
 {
-    public static TheoryData<string, int> Cases => new(ErrorFamily.All.SelectMany(family => Enumerable.Range(1, 4).Select(seed => (family.Name, seed))));
+    public static TheoryData<string, int> Cases =>
+        new(ErrorFamily.All.SelectMany(family => Enumerable.Range(1, 4).Select(seed => (family.Name, seed))));
 
     [Theory]
     [MemberData(nameof(Cases))]
     public async Task Objective_never_falls_with_exact_latents(string errors, int seed)
     {
         var data = seed % 2 == 0 ? new Careers(25, 10).Simulate(seed) : new StudyCell(7, 0.3, 0, 4, 5).Simulate(10, seed);
-        var state = await PlainRunner.Finish(PlainRunner.For(data, PlainRunner.Settings(refine: false) with { Epsilon = 0, Window = 8, Iterations = 120 }, errors));
+        var state = await PlainRunner.Finish(
+            PlainRunner.For(data, PlainRunner.Settings(refine: false) with { Epsilon = 0, Window = 8, Iterations = 120 }, errors)
+        );
         Assert.Equal(120, state.Trace.Count);
-        Assert.All(state.Trace.Zip(state.Trace.Skip(1)), pair => Assert.True(pair.Second.Objective >= pair.First.Objective - 1e-6, $"{pair}"));
+        Assert.All(state.Trace.Zip(state.Trace.Skip(1)), pair =>
+            Assert.True(pair.Second.Objective >= pair.First.Objective - 1e-6, $"{pair}")
+        );
     }
 
     [Theory]
@@ -20,7 +25,14 @@ public class FitLoopTests
     [InlineData(false, Careers.Formula)]
     public async Task Individuals_allocate_nothing_once_the_buffers_have_grown(bool refine, string formula)
     {
-        var fit = PlainRunner.For(new Careers(20, 10).Simulate(1), PlainRunner.Settings(refine) with { Iterations = 900 }, formula: formula);
+        var fit = PlainRunner.For(
+            new Careers(20, 10).Simulate(1),
+            PlainRunner.Settings(refine) with
+            {
+                Iterations = 900,
+            },
+            formula: formula
+        );
         var (runner, late) = ((PlainRunner)fit.Runner, new List<long>());
         runner.Inspect = (round, _) => late.AddRange(fit.State.Trace.Count > 800 && round is not SummariseRound ? [runner.Allocated] : []);
         await PlainRunner.Finish(fit);
@@ -32,18 +44,20 @@ public class FitLoopTests
     public async Task Df_is_not_left_on_its_bound_by_a_start_that_lacks_large_terms()
     {
         var data = new StudyCell(20, 0.25, 0.3, 4, 5).Simulate(StudyCell.PaperIndividuals, 1);
-        var draws = (await PlainRunner.Finish(PlainRunner.For(data, PlainRunner.Settings(refine: true) with { Iterations = 300 }))).PooledDraws;
+        var draws = (
+            await PlainRunner.Finish(PlainRunner.For(data, PlainRunner.Settings(refine: true) with { Iterations = 300 }))
+        ).PooledDraws;
         Near.Absolute(5, draws.Average(draw => draw.Df), 0.6);
         Near.Absolute(4, draws.Average(draw => draw.Skewness), 0.5);
     }
 
     [Fact]
     public void Diagnostics_agree_with_the_posterior_package() => Assert.All(CsvRows.Read(Catalogue.Reference("diagnostics.csv")), row =>
-    {
-        var chains = Array.ConvertAll(row.Text("chains").Split('|'), CsvRows.Numbers);
-        Near.Relative(row["rhat"], Diagnostics.Rhat(chains), 1e-9, row.Text("case"));
-        Near.Relative(row["ess"], Diagnostics.BulkEss(chains), 1e-9, row.Text("case"));
-    });
+        {
+            var chains = Array.ConvertAll(row.Text("chains").Split('|'), CsvRows.Numbers);
+            Near.Relative(row["rhat"], Diagnostics.Rhat(chains), 1e-9, row.Text("case"));
+            Near.Relative(row["ess"], Diagnostics.BulkEss(chains), 1e-9, row.Text("case"));
+        });
 
     [Fact]
     public void Kept_draws_are_those_of_the_schedule_however_long_the_run()

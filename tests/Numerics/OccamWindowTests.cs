@@ -18,7 +18,12 @@ public class OccamWindowTests
         Near.Absolute(slow.Score(slow.Included), solved.Score, 1e-7);
         Assert.All(slow.Mean(slow.Included).ToArray(), (mean, at) => Near.Absolute(mean, solved.Mean[at], 1e-8));
         Assert.All(Enumerable.Range(1, slow.Design.Live.Length), column =>
-            Near.Absolute(slow.Score([.. slow.Included.Select((flag, at) => flag ^ (at == column))]), solved.ScoreFlipped(problem, column), 1e-7));
+            Near.Absolute(
+                slow.Score([.. slow.Included.Select((flag, at) => flag ^ (at == column))]),
+                solved.ScoreFlipped(problem, column),
+                1e-7
+            )
+        );
     }
 
     [Theory]
@@ -32,7 +37,10 @@ public class OccamWindowTests
         var slow = new SlowModel(1, 15, 7, ramps: false);
         var window = new OccamWindow(slow.Problem());
         window.Start(capacity);
-        AssertScores(slow.AllModels.Where(model => model.Count(flag => flag) <= largestSize + 1).Select(slow.Score).OrderDescending().Take(capacity), window);
+        AssertScores(
+            slow.AllModels.Where(model => model.Count(flag => flag) <= largestSize + 1).Select(slow.Score).OrderDescending().Take(capacity),
+            window
+        );
         Assert.Equal(capacity >= 64, window.IsComplete);
     }
 
@@ -67,5 +75,7 @@ public class OccamWindowTests
     }
 
     private static void AssertScores(IEnumerable<double> expected, OccamWindow window) =>
-        Assert.Equal(expected, Enumerable.Range(0, window.Count).Select(index => window[index].Score).OrderDescending(), (x, y) => Math.Abs(x - y) < 1e-8);
+        Assert.Equal(expected, Enumerable.Range(0, window.Count).Select(index => window[index].Score).OrderDescending(), (x, y) =>
+            Math.Abs(x - y) < 1e-8
+        );
 }

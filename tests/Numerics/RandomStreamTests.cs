@@ -19,7 +19,8 @@ public class RandomStreamTests
     [InlineData(1)]
     [InlineData(2.9)]
     [InlineData(400)]
-    public void Gamma_draws_are_gamma(double shape) => Near.Uniform(Draws(200_000, () => _random.Gamma(shape)).Select(x => Gamma.CDF(shape, 1, x)));
+    public void Gamma_draws_are_gamma(double shape) =>
+        Near.Uniform(Draws(200_000, () => _random.Gamma(shape)).Select(x => Gamma.CDF(shape, 1, x)));
 
     [Theory]
     [InlineData(10, 0.3)]
@@ -42,13 +43,27 @@ public class RandomStreamTests
     [Fact]
     public void Updates_split_by_shard_and_then_by_individual_are_one_multinomial()
     {
-        double[][] shards = [[1, 0, 3], [], [0.5, 5.5]];
-        var counts = Enumerable.Range(0, 20_000).Select(_ => UpdateBudget.Split(50, [.. shards.Select(shard => shard.Sum())], false, ref _random).Zip(shards).SelectMany(pair =>
-        {
-            var budget = new UpdateBudget();
-            budget.Reset(pair.First);
-            return Array.ConvertAll(pair.Second, urgency => (double)budget.Take(urgency, ref _random));
-        }).ToArray()).ToList();
+        double[][] shards =
+        [
+            [1, 0, 3],
+            [],
+            [0.5, 5.5],
+        ];
+        var counts = Enumerable
+            .Range(0, 20_000)
+            .Select(_ =>
+                UpdateBudget
+                    .Split(50, [.. shards.Select(shard => shard.Sum())], false, ref _random)
+                    .Zip(shards)
+                    .SelectMany(pair =>
+                    {
+                        var budget = new UpdateBudget();
+                        budget.Reset(pair.First);
+                        return Array.ConvertAll(pair.Second, urgency => (double)budget.Take(urgency, ref _random));
+                    })
+                    .ToArray()
+            )
+            .ToList();
         Assert.All(counts, count => Assert.Equal(50, count.Sum()));
         Assert.All([0.1, 0, 0.3, 0.05, 0.55], (share, at) => Near.Mean(50 * share, counts.Select(count => count[at])));
         Near.Mean(-50 * 0.3 * 0.55, counts.Select(count => (count[2] - 15) * (count[4] - 27.5)));

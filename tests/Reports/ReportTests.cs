@@ -5,7 +5,8 @@ namespace SparseLme.Tests;
 
 public class ReportTests : Sandbox
 {
-    private const string Awkward = "</script><img src=x onerror=alert(1)>", Column = "<b>wind</b>";
+    private const string Awkward = "</script><img src=x onerror=alert(1)>",
+        Column = "<b>wind</b>";
 
     [Theory]
     [InlineData($"distance ~ poly(age, 2) + `{Column}` + month(date) + (spline(age, 20) | athlete)", "refined", 13)]
@@ -15,11 +16,24 @@ public class ReportTests : Sandbox
     {
         var chromium = Checkout.Find("chromium") ?? Checkout.Find("google-chrome");
         Assert.SkipWhen(chromium is null, "Chromium is not installed.");
-        var data = Write("data.csv", File.ReadLines(await SimulateCareers(30)).Select(line => line.Replace("A0007", Awkward).Replace("A0008", "Zoë").Replace("wind", Column)));
+        var data = Write(
+            "data.csv",
+            File.ReadLines(await SimulateCareers(30))
+                .Select(line => line.Replace("A0007", Awkward).Replace("A0008", "Zoë").Replace("wind", Column))
+        );
         var url = new Uri($"{await FitTo("fit", data, formula, "--method", method, "--iterations", "60")}/report.html").AbsoluteUri;
         using var playwright = await Playwright.CreateAsync();
         await using var browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = chromium });
-        var (page, problems) = (await browser.NewPageAsync(new() { ViewportSize = new() { Width = 375, Height = 700 }, Offline = true }), new List<string>());
+        var (page, problems) = (
+            await browser.NewPageAsync(
+                new()
+                {
+                    ViewportSize = new() { Width = 375, Height = 700 },
+                    Offline = true,
+                }
+            ),
+            new List<string>()
+        );
         page.Console += (_, message) => problems.Add(message.Text);
         page.PageError += (_, error) => problems.Add(error);
         page.Request += (_, request) => problems.AddRange(request.Url == url ? [] : [request.Url]);
@@ -51,13 +65,15 @@ public class ReportTests : Sandbox
         var peak = System.Text.RegularExpressions.Regex.Match(page, @"peaks at age \S+ \(95% interval (\S+) to (\S+)\)");
         Assert.InRange(26, CsvRows.Numbers(peak.Groups[1].Value)[0], CsvRows.Numbers(peak.Groups[2].Value)[0]);
         Assert.All(CsvRows.Read($"{fit}/figures/effect-month-date.csv").Skip(1), row =>
-            Near.Absolute(Parameters(fit)[$"month(date){row.Text("category")}"]["estimate"], row["y"], 1e-3));
+            Near.Absolute(Parameters(fit)[$"month(date){row.Text("category")}"]["estimate"], row["y"], 1e-3)
+        );
 
         var held = System.Text.RegularExpressions.Regex.Match(page, @"wind = (\S+), month\(date\) = (\w+)").Groups;
         var curve = CsvRows.Read($"{fit}/figures/trajectory-A0002.csv").FindAll(row => row.Text("series") is "trajectory" or "forecast");
         var rows = Write("grid.csv", curve.Select(row => $"A0002,1 {held[2]} 2020,{row["x"]},{held[1]}").Prepend("athlete,date,age,wind"));
         Assert.All(curve.Zip(CsvRows.Parse((await Succeed("predict", fit, rows)).Output)), pair =>
-            Near.Absolute(pair.Second[".fitted"] + 1.959964 * pair.Second[".se.fit"], pair.First["high"], 1e-6));
+            Near.Absolute(pair.Second[".fitted"] + 1.959964 * pair.Second[".se.fit"], pair.First["high"], 1e-6)
+        );
         Assert.Equal("svg", System.Xml.Linq.XDocument.Load($"{fit}/figures/excess-A0001.svg").Root.Name.LocalName);
         Assert.Equal("PNG"u8, File.ReadAllBytes($"{fit}/figures/effect-wind.png").AsSpan(1, 3));
     }

@@ -8,7 +8,10 @@ public class ScreenTests : Sandbox
     public async Task Planted_jumps_come_first_at_the_right_age_and_in_the_right_direction()
     {
         var fit = await FitTo("fit", await SimulateCareers(200, "--jumps", "0.05"), Careers.Formula);
-        var jumps = CsvRows.Read(At("careers.truth.csv")).Where(row => row.Text("term") == "jump_age").ToDictionary(row => row.Text("id"), row => row["value"]);
+        var jumps = CsvRows
+            .Read(At("careers.truth.csv"))
+            .Where(row => row.Text("term") == "jump_age")
+            .ToDictionary(row => row.Text("id"), row => row["value"]);
         var outcome = await Succeed("screen", fit, "--better", "higher");
         var rows = CsvRows.Parse(outcome.Output);
         var found = rows[..(2 * jumps.Count)].FindAll(row => jumps.ContainsKey(row.Text("id")));
@@ -30,13 +33,18 @@ public class ScreenTests : Sandbox
         var lines = File.ReadAllLines(await SimulateCareers(500, "--rows", "12"));
         var latest = lines.Skip(1).GroupBy(line => line[..5]).Select(career => career.Last()).ToList();
         var fit = await FitTo("fit", Write("old.csv", lines.Except(latest)), Careers.Formula);
-        var rows = CsvRows.Parse((await Succeed("screen", fit, Write("new.csv", [lines[0], .. latest, "A0001,2020-06-01,25,0,12"]), "--better", "higher")).Output);
+        var rows = CsvRows.Parse(
+            (await Succeed("screen", fit, Write("new.csv", [lines[0], .. latest, "A0001,2020-06-01,25,0,12"]), "--better", "higher")).Output
+        );
         Near.Uniform(rows[..^1].Select(row => row[".tail_probability"]));
         Assert.Equal(rows[^1], Assert.Single(rows, row => row[".fdr"] < 0.01));
     }
 
     /// <summary>R: p.adjust(c(0.01, NA, 0.04, 0.03, 0.5), "BH").</summary>
     [Fact]
-    public void False_discovery_rates_match_R() => Assert.Equal(
-        [0.04, double.NaN, 0.053333, 0.053333, 0.5], ResultScreen.FalseDiscoveryRates([0.01, double.NaN, 0.04, 0.03, 0.5]).Select(rate => Math.Round(rate, 6)));
+    public void False_discovery_rates_match_R() =>
+        Assert.Equal(
+            [0.04, double.NaN, 0.053333, 0.053333, 0.5],
+            ResultScreen.FalseDiscoveryRates([0.01, double.NaN, 0.04, 0.03, 0.5]).Select(rate => Math.Round(rate, 6))
+        );
 }

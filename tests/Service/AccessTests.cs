@@ -42,7 +42,10 @@ public class AccessTests : Sandbox
             }
         });
         var start = ServerProcess.Alone(At("data"));
-        (start.Environment["OTEL_EXPORTER_OTLP_ENDPOINT"], start.Environment["OTEL_EXPORTER_OTLP_PROTOCOL"]) = (collector.Urls.Single(), "http/protobuf");
+        (start.Environment["OTEL_EXPORTER_OTLP_ENDPOINT"], start.Environment["OTEL_EXPORTER_OTLP_PROTOCOL"]) = (
+            collector.Urls.Single(),
+            "http/protobuf"
+        );
         start.Environment["OTEL_METRIC_EXPORT_INTERVAL"] = "300";
         using var server = await ServerProcess.Start(start);
         Assert.Equal(200, await Status(server, "Sec-Fetch-Site", "none"));
@@ -57,20 +60,42 @@ public class AccessTests : Sandbox
     public async Task Only_the_fixed_token_and_the_issuers_own_tokens_get_in()
     {
         const string Token = "a-fixed-token-for-this-test";
-        var (key, forged) = (new RsaSecurityKey(RSA.Create(2048)) { KeyId = "key" }, new RsaSecurityKey(RSA.Create(2048)) { KeyId = "key" });
+        var (key, forged) = (
+            new RsaSecurityKey(RSA.Create(2048)) { KeyId = "key" },
+            new RsaSecurityKey(RSA.Create(2048)) { KeyId = "key" }
+        );
         var open = key.Rsa.ExportParameters(includePrivateParameters: false);
-        await using var issuer = await MockServer.Start(context => context.Response.WriteAsJsonAsync(new
-        {
-            issuer = $"http://{context.Request.Host}",
-            jwks_uri = $"http://{context.Request.Host}/keys",
-            keys = new[] { new { kty = "RSA", kid = "key", n = Base64UrlEncoder.Encode(open.Modulus), e = Base64UrlEncoder.Encode(open.Exponent) } },
-        }));
+        await using var issuer = await MockServer.Start(context =>
+            context.Response.WriteAsJsonAsync(
+                new
+                {
+                    issuer = $"http://{context.Request.Host}",
+                    jwks_uri = $"http://{context.Request.Host}/keys",
+                    keys = new[]
+                    {
+                        new
+                        {
+                            kty = "RSA",
+                            kid = "key",
+                            n = Base64UrlEncoder.Encode(open.Modulus),
+                            e = Base64UrlEncoder.Encode(open.Exponent),
+                        },
+                    },
+                }
+            )
+        );
         var start = ServerProcess.Alone(At("data"), "--oidc-authority", issuer.Urls.Single(), "--oidc-audience", "fits");
         start.Environment["SPARSELME_TOKEN"] = Token;
         using var server = await ServerProcess.Start(start);
         (string Token, int Status)[] cases =
         [
-            (Token, 200), (Signed(key, "fits", 1), 200), (Token + "x", 401), ("", 401), (Signed(forged, "fits", 1), 401), (Signed(key, "other", 1), 401), (Signed(key, "fits", -1), 401),
+            (Token, 200),
+            (Signed(key, "fits", 1), 200),
+            (Token + "x", 401),
+            ("", 401),
+            (Signed(forged, "fits", 1), 401),
+            (Signed(key, "other", 1), 401),
+            (Signed(key, "fits", -1), 401),
         ];
         foreach (var (token, status) in cases)
         {
@@ -80,14 +105,17 @@ public class AccessTests : Sandbox
         Assert.Equal("Healthy", await server.Http.GetStringAsync("/health/ready"));
         Assert.DoesNotContain(cases, one => one.Token != "" && server.Log.Contains(one.Token));
 
-        string Signed(SecurityKey signer, string audience, int hoursLeft) => new JsonWebTokenHandler().CreateToken(new SecurityTokenDescriptor
-        {
-            Issuer = issuer.Urls.Single(),
-            Audience = audience,
-            NotBefore = DateTime.UtcNow.AddHours(-2),
-            Expires = DateTime.UtcNow.AddHours(hoursLeft),
-            SigningCredentials = new(signer, SecurityAlgorithms.RsaSha256),
-        });
+        string Signed(SecurityKey signer, string audience, int hoursLeft) =>
+            new JsonWebTokenHandler().CreateToken(
+                new SecurityTokenDescriptor
+                {
+                    Issuer = issuer.Urls.Single(),
+                    Audience = audience,
+                    NotBefore = DateTime.UtcNow.AddHours(-2),
+                    Expires = DateTime.UtcNow.AddHours(hoursLeft),
+                    SigningCredentials = new(signer, SecurityAlgorithms.RsaSha256),
+                }
+            );
     }
 
     private static async Task<int> Status(ServerProcess server, string header, string value) =>

@@ -29,9 +29,16 @@ public class ServiceTests : Sandbox
 
         var page = await Expect(200, second.Http.GetAsync("/v1/fits/jump/individuals?offset=58&limit=2"));
         Assert.Equal(["A0059", "A0060"], page.GetProperty("items").EnumerateArray().Select(item => item.GetProperty("id").GetString()));
-        Assert.Equal(JsonValueKind.Null, (await Expect(200, second.Http.GetAsync($"/v1/fits/jump/individuals?offset={page.GetProperty("next")}"))).GetProperty("next").ValueKind);
+        Assert.Equal(
+            JsonValueKind.Null,
+            (await Expect(200, second.Http.GetAsync($"/v1/fits/jump/individuals?offset={page.GetProperty("next")}")))
+                .GetProperty("next")
+                .ValueKind
+        );
         Assert.Equal(0, await second.StopGracefully());
-        Assert.All(second.Log.Split('\n', StringSplitOptions.RemoveEmptyEntries), line => Assert.True(JsonElement.Parse(line).TryGetProperty("LogLevel", out _)));
+        Assert.All(second.Log.Split('\n', StringSplitOptions.RemoveEmptyEntries), line =>
+            Assert.True(JsonElement.Parse(line).TryGetProperty("LogLevel", out _))
+        );
     }
 
     [Fact]
@@ -60,7 +67,9 @@ public class ServiceTests : Sandbox
         var manual = File.ReadAllText(Path.Combine(Checkout.Root, "docs", "service.md"));
         var paths = (await Expect(200, http.GetAsync("/v1/openapi.json"))).GetProperty("paths").EnumerateObject().ToList();
         Assert.Contains(paths, path => path.Name == "/v1/fits/{name}/predictions");
-        Assert.All(paths, path => Assert.All(path.Value.EnumerateObject(), method => Assert.Contains($"`{method.Name.ToUpperInvariant()} {path.Name}`", manual)));
+        Assert.All(paths, path =>
+            Assert.All(path.Value.EnumerateObject(), method => Assert.Contains($"`{method.Name.ToUpperInvariant()} {path.Name}`", manual))
+        );
     }
 
     private static MultipartFormDataContent Form(string path, params (string Name, string Value)[] fields)
@@ -71,10 +80,16 @@ public class ServiceTests : Sandbox
     }
 
     private static Task<HttpResponseMessage> Update(ServerProcess server, string rows, string key) =>
-        server.Http.SendAsync(new(HttpMethod.Post, "/v1/fits/jump/results") { Content = Form(rows), Headers = { { "Idempotency-Key", key } } });
+        server.Http.SendAsync(
+            new(HttpMethod.Post, "/v1/fits/jump/results") { Content = Form(rows), Headers = { { "Idempotency-Key", key } } }
+        );
 
-    private static async Task<string> Predict(ServerProcess server, string rows) => await (await server.Http.SendAsync(
-        new(HttpMethod.Post, "/v1/fits/jump/predictions") { Content = Form(rows), Headers = { { "Accept", "text/csv" } } })).Content.ReadAsStringAsync();
+    private static async Task<string> Predict(ServerProcess server, string rows) =>
+        await (
+            await server.Http.SendAsync(
+                new(HttpMethod.Post, "/v1/fits/jump/predictions") { Content = Form(rows), Headers = { { "Accept", "text/csv" } } }
+            )
+        ).Content.ReadAsStringAsync();
 
     private static async Task<JsonElement> Expect(int status, Task<HttpResponseMessage> request)
     {

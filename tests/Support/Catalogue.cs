@@ -6,7 +6,8 @@ namespace SparseLme.Tests;
 internal static class Catalogue
 {
     public const string SmallFormula = "y ~ x1 + x2 + (s1 + s2 + s3 + s4 | id)";
-    public const string WeightliftingFormula = "total ~ poly(age, 4) + poly(log(bodyweight), 2) + month(date) + (spline(age, 50) | athlete)";
+    public const string WeightliftingFormula =
+        "total ~ poly(age, 4) + poly(log(bodyweight), 2) + month(date) + (spline(age, 50) | athlete)";
     public const string ShotPutFormula = "distance ~ poly(age, 4) + environment + month(date) + (spline(age, 50) | athlete)";
     public const string PropertySeed = "0000000000a1";
 

@@ -13,7 +13,12 @@ internal static class Certificates
         var (request, now) = (new CertificateRequest("CN=authority", authorityKey, HashAlgorithmName.SHA256), DateTimeOffset.UtcNow);
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
         using var authority = request.CreateSelfSigned(now.AddDays(-2), now.AddDays(2));
-        using var signed = new CertificateRequest("CN=sparselme", key, HashAlgorithmName.SHA256).Create(authority, now.AddDays(-1), now.AddDays(1), [1]);
+        using var signed = new CertificateRequest("CN=sparselme", key, HashAlgorithmName.SHA256).Create(
+            authority,
+            now.AddDays(-1),
+            now.AddDays(1),
+            [1]
+        );
         Directory.CreateDirectory(folder);
         File.WriteAllText($"{folder}/ca.crt", authority.ExportCertificatePem());
         File.WriteAllText($"{folder}/tls.crt", signed.ExportCertificatePem());

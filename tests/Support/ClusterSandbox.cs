@@ -23,7 +23,11 @@ public abstract class ClusterSandbox : Sandbox, IAsyncLifetime
     {
         Silos.ForEach(silo => silo.Dispose());
         await (Database?.DisposeAsync() ?? ValueTask.CompletedTask);
-        List<string> texts = [.. Silos.Select(silo => silo.Log), .. Directory.GetFiles(At(""), "*", SearchOption.AllDirectories).Select(File.ReadAllText)];
+        List<string> texts =
+        [
+            .. Silos.Select(silo => silo.Log),
+            .. Directory.GetFiles(At(""), "*", SearchOption.AllDirectories).Select(File.ReadAllText),
+        ];
         Dispose();
         GC.SuppressFinalize(this);
         Assert.DoesNotContain(texts, text => text.Contains(Postgres.Password));

@@ -13,13 +13,18 @@ internal static class CsvRows
         var (names, rows) = (parser.ReadFields(), new List<CsvRow>());
         while (parser.ReadFields() is { } cells)
         {
-            rows.Add(cells.Length == names.Length ? new(names, cells) : throw new InvalidDataException($"Row {rows.Count + 1} has {cells.Length} cells."));
+            rows.Add(
+                cells.Length == names.Length
+                    ? new(names, cells)
+                    : throw new InvalidDataException($"Row {rows.Count + 1} has {cells.Length} cells.")
+            );
         }
 
         return rows;
     }
 
-    public static double[] Numbers(string spaced) => Array.ConvertAll(spaced.Split(' '), text => double.Parse(text, CultureInfo.InvariantCulture));
+    public static double[] Numbers(string spaced) =>
+        Array.ConvertAll(spaced.Split(' '), text => double.Parse(text, CultureInfo.InvariantCulture));
 }
 
 internal sealed record CsvRow(string[] Names, string[] Cells)

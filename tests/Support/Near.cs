@@ -19,6 +19,11 @@ internal static class Near
     public static void Uniform(IEnumerable<double> values, object what = null)
     {
         var sorted = values.Order().ToArray();
-        Absolute(0, sorted.Select((value, rank) => Math.Abs(value - (rank + 0.5) / sorted.Length)).Max(), 2.2 / Math.Sqrt(sorted.Length), what);
+        Absolute(
+            0,
+            sorted.Select((value, rank) => Math.Abs(value - (rank + 0.5) / sorted.Length)).Max(),
+            2.2 / Math.Sqrt(sorted.Length),
+            what
+        );
     }
 }

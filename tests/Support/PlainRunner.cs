@@ -18,10 +18,17 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
     {
         var (design, rows) = DesignLearner.Learn(new(formula), table, new(), []);
         var model = design.Model(errors, 1);
-        return new(model, design.Units, settings, new(), new PlainRunner(model, [.. rows.Individuals.Select(one => new Individual(model, one.Id, one.Observations, new()))]));
+        return new(
+            model,
+            design.Units,
+            settings,
+            new(),
+            new PlainRunner(model, [.. rows.Individuals.Select(one => new Individual(model, one.Id, one.Observations, new()))])
+        );
     }
 
-    public static FitSettings Settings(bool refine) => OptionChecks.Check(new FitOptions { Method = refine ? FitMethod.Refined : FitMethod.Variational });
+    public static FitSettings Settings(bool refine) =>
+        OptionChecks.Check(new FitOptions { Method = refine ? FitMethod.Refined : FitMethod.Variational });
 
     public static async Task<FitState> Finish(FitContext fit)
     {

@@ -42,7 +42,8 @@ public abstract class Sandbox : IDisposable
 
     internal static ProcessStartInfo StartInfo(params string[] arguments) => Checkout.Command(["dotnet", Checkout.Program, .. arguments]);
 
-    internal static Dictionary<string, CsvRow> Parameters(string fit) => CsvRows.Read(Path.Combine(fit, "parameters.csv")).ToDictionary(row => row.Text("term"));
+    internal static Dictionary<string, CsvRow> Parameters(string fit) =>
+        CsvRows.Read(Path.Combine(fit, "parameters.csv")).ToDictionary(row => row.Text("term"));
 
     internal static System.Text.Json.JsonElement Summary(string fit) => Catalogue.Json(Path.Combine(fit, "summary.json"));
 
@@ -51,7 +52,12 @@ public abstract class Sandbox : IDisposable
 
     /// <summary>A digest of every file in a folder.</summary>
     internal static string[] Contents(string folder) =>
-        [.. Directory.GetFiles(folder, "*", SearchOption.AllDirectories).Order().Select(path => $"{path} {System.IO.Hashing.XxHash3.HashToUInt64(File.ReadAllBytes(path))}")];
+        [
+            .. Directory
+                .GetFiles(folder, "*", SearchOption.AllDirectories)
+                .Order()
+                .Select(path => $"{path} {System.IO.Hashing.XxHash3.HashToUInt64(File.ReadAllBytes(path))}"),
+        ];
 
     internal string At(string name) => Path.Combine(_folder.FullName, name);
 

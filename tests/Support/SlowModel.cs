@@ -15,7 +15,10 @@ internal sealed class SlowModel
         var observations = new Observations(
             Draw(rows, _ => 2 * random.Normal()),
             Draw(3 * rows, at => at % 3 == 0 ? 1 : random.Normal()),
-            Draw(rows * Spec.SelectableWidth, at => ramps ? Math.Round(selectable * random.Uniform(), at % 3 == 0 ? 0 : 3) : (at + 1) % selectable == 0 ? 0 : random.Normal()));
+            Draw(rows * Spec.SelectableWidth, at => ramps ? Math.Round(selectable * random.Uniform(), at % 3 == 0 ? 0 : 3)
+                : (at + 1) % selectable == 0 ? 0
+                : random.Normal())
+        );
         observations = observations.Take(observations.CanonicalOrder());
         Design = new(Spec, observations);
         Population = new()
@@ -28,9 +31,18 @@ internal sealed class SlowModel
             InclusionA = 1.5,
             InclusionB = 2.5,
         };
-        Rows = Array.ConvertAll(observations.Response, y => new SampledRow { Residual = y, Target = y, Weight = 0.2 + random.Exponential() });
-        Z = Matrix<double>.Build.Dense(rows, Design.Size, (row, column) => column == 0 ? 1 : Spec.SelectableValue(observations.SelectableRow(row), Design.Live[column - 1]));
-        Augmented = Matrix<double>.Build.Dense(rows, 4, (row, column) => column == 3 ? Rows[row].Target : observations.FixedRow(row)[column]);
+        Rows = Array.ConvertAll(observations.Response, y => new SampledRow
+        {
+            Residual = y,
+            Target = y,
+            Weight = 0.2 + random.Exponential(),
+        });
+        Z = Matrix<double>.Build.Dense(rows, Design.Size, (row, column) =>
+            column == 0 ? 1 : Spec.SelectableValue(observations.SelectableRow(row), Design.Live[column - 1])
+        );
+        Augmented = Matrix<double>.Build.Dense(rows, 4, (row, column) =>
+            column == 3 ? Rows[row].Target : observations.FixedRow(row)[column]
+        );
         W = Matrix<double>.Build.DenseOfDiagonalArray(Array.ConvertAll(Rows, row => row.Weight));
         Included = [true, .. Design.Live.Select(_ => random.Uniform() < 0.6)];
 
@@ -55,9 +67,12 @@ internal sealed class SlowModel
     public Matrix<double> Augmented { get; }
 
     public IEnumerable<bool[]> AllModels =>
-        Enumerable.Range(0, 1 << Design.Live.Length).Select(bits => Enumerable.Range(0, Design.Size).Select(column => ((2 * bits + 1) >> column & 1) == 1).ToArray());
+        Enumerable
+            .Range(0, 1 << Design.Live.Length)
+            .Select(bits => Enumerable.Range(0, Design.Size).Select(column => ((2 * bits + 1) >> column & 1) == 1).ToArray());
 
-    public Matrix<double> Columns(bool[] model) => Matrix<double>.Build.DenseOfColumnVectors(Z.EnumerateColumns().Where((_, column) => model[column]));
+    public Matrix<double> Columns(bool[] model) =>
+        Matrix<double>.Build.DenseOfColumnVectors(Z.EnumerateColumns().Where((_, column) => model[column]));
 
     /// <summary>The covariance of t over σ², with β integrated out.</summary>
     public Matrix<double> Marginal(bool[] model) => W.Inverse() + Columns(model) * Prior(model) * Columns(model).Transpose();
@@ -75,11 +90,13 @@ internal sealed class SlowModel
     public double LogWeight(bool[] model)
     {
         var (size, a, b) = (model.Count(flag => flag) - 1, Population.InclusionA, Population.InclusionB);
-        return SpecialFunctions.BetaLn(a + size, b + Design.Live.Length - size) - SpecialFunctions.BetaLn(a, b)
+        return SpecialFunctions.BetaLn(a + size, b + Design.Live.Length - size)
+            - SpecialFunctions.BetaLn(a, b)
             - (Marginal(model).Cholesky().DeterminantLn + W.Cholesky().DeterminantLn) / 2;
     }
 
-    public double Score(bool[] model) => LogWeight(model) - (Population.VarianceShape + Rows.Length / 2.0) * Math.Log(Population.VarianceScale + Squares(model) / 2);
+    public double Score(bool[] model) =>
+        LogWeight(model) - (Population.VarianceShape + Rows.Length / 2.0) * Math.Log(Population.VarianceScale + Squares(model) / 2);
 
     public WeightedProblem Problem()
     {
@@ -89,5 +106,7 @@ internal sealed class SlowModel
     }
 
     private Matrix<double> Prior(bool[] model) =>
-        Matrix<double>.Build.DenseDiagonal(model.Count(flag => flag), model.Count(flag => flag), at => at == 0 ? Population.InterceptVariance : Population.SlabVariance);
+        Matrix<double>.Build.DenseDiagonal(model.Count(flag => flag), model.Count(flag => flag), at =>
+            at == 0 ? Population.InterceptVariance : Population.SlabVariance
+        );
 }

@@ -17,40 +17,51 @@ internal sealed class FitCommand : Command
         var data = this.Data();
         var flags = new ClusterFlags(this);
         var name = this.Text("--name", "NAME", "The fit's name on the cluster. [default: made from the folder's]");
-        SetAction(async (parsed, cancellation) =>
-        {
-            OptionChecks.Require(checkpoint(parsed) is null or (>= 0 and <= 1e9), "--checkpoint", "from 0 to 1e9", checkpoint(parsed));
-            var all = options(parsed) with
+        SetAction(
+            async (parsed, cancellation) =>
             {
-                Threads = threads(parsed),
-                CheckpointInterval = checkpoint(parsed) is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
-                Resume = resume(parsed),
-                Force = force(parsed),
-                WriteReport = !noReport(parsed),
-            };
-            await using var cluster = await flags.Connect(parsed, cancellation);
-            OptionChecks.Require(cluster is not null || name(parsed) is null, "--name", "left out without --cluster", name(parsed));
-            try
-            {
-                await ProgressDisplay.Run(terminal, quiet(parsed), progress =>
-                    cluster?.CreateAsync(data(parsed), formula(parsed), folder(parsed), all, name(parsed), progress, cancellation)
-                    ?? Fit.CreateAsync(data(parsed), formula(parsed), folder(parsed), all, progress, cancellation));
-                return CommandLine.Success;
+                OptionChecks.Require(checkpoint(parsed) is null or (>= 0 and <= 1e9), "--checkpoint", "from 0 to 1e9", checkpoint(parsed));
+                var all = options(parsed) with
+                {
+                    Threads = threads(parsed),
+                    CheckpointInterval = checkpoint(parsed) is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
+                    Resume = resume(parsed),
+                    Force = force(parsed),
+                    WriteReport = !noReport(parsed),
+                };
+                await using var cluster = await flags.Connect(parsed, cancellation);
+                OptionChecks.Require(cluster is not null || name(parsed) is null, "--name", "left out without --cluster", name(parsed));
+                try
+                {
+                    await ProgressDisplay.Run(terminal, quiet(parsed), progress =>
+                        cluster?.CreateAsync(data(parsed), formula(parsed), folder(parsed), all, name(parsed), progress, cancellation)
+                        ?? Fit.CreateAsync(data(parsed), formula(parsed), folder(parsed), all, progress, cancellation)
+                    );
+                    return CommandLine.Success;
+                }
+                catch (OperationCanceledException)
+                {
+                    terminal.Error(
+                        cluster is null
+                            ? "Stopped. To go on from here, run the same command with --resume."
+                            : "Stopped waiting; a fit that had started goes on. To attach again, run the same command with --resume."
+                    );
+                    return CommandLine.Failure;
+                }
             }
-            catch (OperationCanceledException)
-            {
-                terminal.Error(cluster is null
-                    ? "Stopped. To go on from here, run the same command with --resume."
-                    : "Stopped waiting; a fit that had started goes on. To attach again, run the same command with --resume.");
-                return CommandLine.Failure;
-            }
-        });
+        );
     }
 
     private static Func<ParseResult, FitOptions> ModelOptions(Command command)
     {
         var errors = command.Text("--errors", "skew-t|normal|t|skew-normal", "The law of the errors. [default: skew-t]");
-        var method = command.Choice("--method", "The exact posterior, or the paper's algorithm (vb, or em). [default: refined]", "refined", "vb", "em");
+        var method = command.Choice(
+            "--method",
+            "The exact posterior, or the paper's algorithm (vb, or em). [default: refined]",
+            "refined",
+            "vb",
+            "em"
+        );
         var ess = command.Number<int>("--ess", "N", "The effective sample size to run for. [default: 100]");
         var iterations = command.Number<int>("--iterations", "N", "Run exactly N iterations, in place of the stopping rule.");
         var cap = command.Number<int>("--max-iterations", "N", "Where the stopping rule gives up.");
@@ -58,7 +69,12 @@ internal sealed class FitCommand : Command
         var seed = command.Number<long>("--seed", "N", "Fixes the result. [default: 1]");
         var window = command.Number<int>("--window", "K", "vb: the models that each individual keeps. [default: 30]");
         var updates = command.Number<long>("--updates", "L", "vb: window updates in an iteration, in all. [default: 60 per individual]");
-        var allocation = command.Choice("--allocation", "vb: how the updates are shared out. [default: multinomial]", "multinomial", "equal");
+        var allocation = command.Choice(
+            "--allocation",
+            "vb: how the updates are shared out. [default: multinomial]",
+            "multinomial",
+            "equal"
+        );
         var epsilon = command.Number<double>("--epsilon", "E", "vb: skip models of this weight or less. [default: 0.0001]");
         var latents = command.Choice("--latents", "vb: how the latents' moments are found. [default: exact]", "exact", "sampled");
         var tolerance = command.Number<double>("--tolerance", "T", "vb: stop below this gain per row and iteration. [default: 1e-7]");

@@ -11,12 +11,21 @@ internal sealed class PredictCommand : StoredFitCommand
         var threads = this.Threads();
         this.Quiet();
         var data = this.Data();
-        SetAction(async (parsed, fit, cancellation) =>
-        {
-            var options = new PredictOptions { Population = population(parsed), Threads = threads(parsed) };
-            var predictions = await fit.PredictAsync(data(parsed), options with { Level = level(parsed) ?? options.Level }, cancellation);
-            terminal.WriteTable(output(parsed), predictions.WriteCsv);
-            terminal.Warn(predictions.Warnings);
-        });
+        SetAction(
+            async (parsed, fit, cancellation) =>
+            {
+                var options = new PredictOptions { Population = population(parsed), Threads = threads(parsed) };
+                var predictions = await fit.PredictAsync(
+                    data(parsed),
+                    options with
+                    {
+                        Level = level(parsed) ?? options.Level,
+                    },
+                    cancellation
+                );
+                terminal.WriteTable(output(parsed), predictions.WriteCsv);
+                terminal.Warn(predictions.Warnings);
+            }
+        );
     }
 }

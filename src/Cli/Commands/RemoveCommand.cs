@@ -8,9 +8,13 @@ internal sealed class RemoveCommand : StoredFitCommand
         var ids = new Argument<string[]>("ID") { Description = "The individuals to erase.", Arity = ArgumentArity.OneOrMore };
         Add(ids);
         var quiet = this.Quiet();
-        SetAction(async (parsed, fit, cancellation) =>
-        {
-            await ProgressDisplay.Run(terminal, quiet(parsed), progress => fit.RemoveAsync(parsed.GetRequiredValue(ids), progress, cancellation));
-        });
+        SetAction(
+            async (parsed, fit, cancellation) =>
+            {
+                await ProgressDisplay.Run(terminal, quiet(parsed), progress =>
+                    fit.RemoveAsync(parsed.GetRequiredValue(ids), progress, cancellation)
+                );
+            }
+        );
     }
 }

@@ -7,28 +7,48 @@ internal sealed class ScreenCommand : StoredFitCommand
     public ScreenCommand(Terminal terminal)
         : base(terminal, "screen", $"Rank careers by their largest gain, or score new results. {GainScreen.Caveat}")
     {
-        var data = new Argument<string?>("DATA") { Description = "New results to score, in place of ranking the careers.", Arity = ArgumentArity.ZeroOrOne };
+        var data = new Argument<string?>("DATA")
+        {
+            Description = "New results to score, in place of ranking the careers.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         Add(data);
         var better = this.Required("--better", "higher|lower", "Which way a result improves.");
-        var span = this.Number<double>("--span", "S", "The longest time that a gain may take, in the units of the spline's variable. [default: 1]");
+        var span = this.Number<double>(
+            "--span",
+            "S",
+            "The longest time that a gain may take, in the units of the spline's variable. [default: 1]"
+        );
         var gain = this.Number<double>("--gain", "G", "The gain that counts as unusual. [default: the 95% quantile of the population's]");
         var (output, reading) = (this.Output(), this.Reading());
         this.Quiet();
-        SetAction(async (parsed, fit, cancellation) =>
-        {
-            if (parsed.GetValue(data) is not { } path)
+        SetAction(
+            async (parsed, fit, cancellation) =>
             {
-                var screen = Screening.Careers(fit.Home, better(parsed), span(parsed), gain(parsed), cancellation);
-                terminal.WriteTable(output(parsed), screen.Table.WriteCsv);
-                terminal.Note(screen.Note);
-                return;
-            }
+                if (parsed.GetValue(data) is not { } path)
+                {
+                    var screen = Screening.Careers(fit.Home, better(parsed), span(parsed), gain(parsed), cancellation);
+                    terminal.WriteTable(output(parsed), screen.Table.WriteCsv);
+                    terminal.Note(screen.Note);
+                    return;
+                }
 
-            OptionChecks.Require((span(parsed) ?? gain(parsed)) is null, span(parsed) is null ? "--gain" : "--span", "left out when DATA is given", span(parsed) ?? gain(parsed));
-            var (table, warnings) = await Screening.Results(fit, DataSource.FromFile(path, reading(parsed)), better(parsed), cancellation);
-            terminal.WriteTable(output(parsed), table.WriteCsv);
-            terminal.Warn(warnings);
-            terminal.Note(GainScreen.Caveat);
-        });
+                OptionChecks.Require(
+                    (span(parsed) ?? gain(parsed)) is null,
+                    span(parsed) is null ? "--gain" : "--span",
+                    "left out when DATA is given",
+                    span(parsed) ?? gain(parsed)
+                );
+                var (table, warnings) = await Screening.Results(
+                    fit,
+                    DataSource.FromFile(path, reading(parsed)),
+                    better(parsed),
+                    cancellation
+                );
+                terminal.WriteTable(output(parsed), table.WriteCsv);
+                terminal.Warn(warnings);
+                terminal.Note(GainScreen.Caveat);
+            }
+        );
     }
 }

@@ -36,7 +36,14 @@ internal sealed class SimulateCommand : Command
     private static Simulation CareerFlags(Command command)
     {
         var rows = command.Within("--rows", "N", "The average number of results in a career.", new Careers().MeanRows, 2, 1000);
-        var jumps = command.Within("--jumps", "SHARE", "The share of athletes with a planted jump of four error standard deviations.", 0.0, 0, 1);
+        var jumps = command.Within(
+            "--jumps",
+            "SHARE",
+            "The share of athletes with a planted jump of four error standard deviations.",
+            0.0,
+            0,
+            1
+        );
         return (parsed, individuals, seed) =>
         {
             TableBuilder.CheckSize("The simulation", (long)individuals * rows(parsed), 1);

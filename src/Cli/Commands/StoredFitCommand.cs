@@ -12,10 +12,12 @@ internal abstract class StoredFitCommand : Command
     protected void SetAction(Func<ParseResult, Fit, CancellationToken, Task> action)
     {
         var flags = new ClusterFlags(this);
-        SetAction(async (parsed, cancellation) =>
-        {
-            await using var cluster = await flags.Connect(parsed, cancellation);
-            await action(parsed, await ClusterFlags.Open(cluster, _folder(parsed), _terminal, cancellation), cancellation);
-        });
+        SetAction(
+            async (parsed, cancellation) =>
+            {
+                await using var cluster = await flags.Connect(parsed, cancellation);
+                await action(parsed, await ClusterFlags.Open(cluster, _folder(parsed), _terminal, cancellation), cancellation);
+            }
+        );
     }
 }

@@ -16,21 +16,47 @@ internal sealed class StudyCommand : Command
         var allocation = this.Choice("--allocation", "How window updates are shared out. [default: multinomial]", "multinomial", "equal");
         var seed = this.Number<long>("--seed", "N", "Fixes the data and the fits. [default: 1]");
         var (threads, quiet, flags) = (this.Threads(), this.Quiet(), new ClusterFlags(this));
-        SetAction(async (parsed, cancellation) =>
-        {
-            OptionChecks.CheckThreads(threads(parsed));
-            var plan = new StudyPlan(Cells(cells(parsed)), replicates(parsed), individuals(parsed), seed(parsed) ?? 1, allocation(parsed) == "equal");
-            var outputs = new OutputFolder(folder(parsed));
-            await using var cluster = await flags.Connect(parsed, cancellation);
-            await using var local = cluster is null ? new LocalHost(outputs.Inside("work"), threads(parsed)) : null;
-            var table = await new Study(plan, outputs).Run(cluster?.Host ?? local!.Host, quiet(parsed) ? _ => { } : terminal.Errors.WriteLine, cancellation);
-            table.WriteCsv(terminal.Output);
-        });
+        SetAction(
+            async (parsed, cancellation) =>
+            {
+                OptionChecks.CheckThreads(threads(parsed));
+                var plan = new StudyPlan(
+                    Cells(cells(parsed)),
+                    replicates(parsed),
+                    individuals(parsed),
+                    seed(parsed) ?? 1,
+                    allocation(parsed) == "equal"
+                );
+                var outputs = new OutputFolder(folder(parsed));
+                await using var cluster = await flags.Connect(parsed, cancellation);
+                await using var local = cluster is null ? new LocalHost(outputs.Inside(".work"), threads(parsed)) : null;
+                var table = await new Study(plan, outputs).Run(
+                    cluster?.Host ?? local!.Host,
+                    quiet(parsed) ? _ => { }
+                : terminal.Errors.WriteLine,
+                    cancellation
+                );
+                table.WriteCsv(terminal.Output);
+            }
+        );
     }
 
-    private static int[] Cells(string[] given) => given.Length == 0 ? [.. Enumerable.Range(1, StudyCell.Grid.Count)] : [.. given.Distinct().Select(text =>
-    {
-        OptionChecks.Require(int.TryParse(text, out var cell) && cell >= 1 && cell <= StudyCell.Grid.Count, "--cells", $"from 1 to {StudyCell.Grid.Count}", text);
-        return cell;
-    })];
+    private static int[] Cells(string[] given) =>
+        given.Length == 0
+            ? [.. Enumerable.Range(1, StudyCell.Grid.Count)]
+            :
+            [
+                .. given
+                    .Distinct()
+                    .Select(text =>
+                    {
+                        OptionChecks.Require(
+                            int.TryParse(text, out var cell) && cell >= 1 && cell <= StudyCell.Grid.Count,
+                            "--cells",
+                            $"from 1 to {StudyCell.Grid.Count}",
+                            text
+                        );
+                        return cell;
+                    }),
+            ];
 }

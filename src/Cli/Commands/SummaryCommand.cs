@@ -6,10 +6,12 @@ internal sealed class SummaryCommand : StoredFitCommand
         : base(terminal, "summary", "Print a fit's estimates.")
     {
         var json = this.Switch("--json", "Print the contents of summary.json.");
-        SetAction((parsed, fit, _) =>
-        {
-            terminal.Show(fit, json(parsed));
-            return Task.CompletedTask;
-        });
+        SetAction(
+            (parsed, fit, _) =>
+            {
+                terminal.Show(fit, json(parsed));
+                return Task.CompletedTask;
+            }
+        );
     }
 }

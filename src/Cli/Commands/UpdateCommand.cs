@@ -10,10 +10,19 @@ internal sealed class UpdateCommand : StoredFitCommand
         var threads = this.Threads();
         var quiet = this.Quiet();
         var data = this.Data();
-        SetAction(async (parsed, fit, cancellation) =>
-        {
-            var options = new UpdateOptions { IndividualsOnly = individualsOnly(parsed), Replace = replace(parsed), Threads = threads(parsed) };
-            await ProgressDisplay.Run(terminal, quiet(parsed), progress => fit.UpdateAsync(data(parsed), options, progress, cancellation));
-        });
+        SetAction(
+            async (parsed, fit, cancellation) =>
+            {
+                var options = new UpdateOptions
+                {
+                    IndividualsOnly = individualsOnly(parsed),
+                    Replace = replace(parsed),
+                    Threads = threads(parsed),
+                };
+                await ProgressDisplay.Run(terminal, quiet(parsed), progress =>
+                    fit.UpdateAsync(data(parsed), options, progress, cancellation)
+                );
+            }
+        );
     }
 }

@@ -17,7 +17,10 @@ internal sealed class CrossValidation(Fit fit, ScoredRows[] individuals, FitHost
             var home = new HostedFit(host, $"fold-{Guid.NewGuid():N}");
             try
             {
-                await Train(home, [.. individuals.Select((individual, index) => individual.Rows.Take([.. Rows(index, other => other != fold)]))]);
+                await Train(
+                    home,
+                    [.. individuals.Select((individual, index) => individual.Rows.Take([.. Rows(index, other => other != fold)]))]
+                );
                 home.Read(null, stored => stored.Map([.. Enumerable.Range(0, individuals.Length)], Scorer(stored, fold)), cancellation);
             }
             finally
@@ -28,7 +31,8 @@ internal sealed class CrossValidation(Fit fit, ScoredRows[] individuals, FitHost
 
         return [.. scores.SelectMany(rows => rows)];
 
-        IEnumerable<int> Rows(int index, Func<int, bool> hasFold) => Enumerable.Range(0, foldOf[index].Length).Where(row => hasFold(foldOf[index][row]));
+        IEnumerable<int> Rows(int index, Func<int, bool> hasFold) =>
+            Enumerable.Range(0, foldOf[index].Length).Where(row => hasFold(foldOf[index][row]));
 
         Func<int, double[]> Scorer(StoredFit stored, int fold)
         {
@@ -53,7 +57,14 @@ internal sealed class CrossValidation(Fit fit, ScoredRows[] individuals, FitHost
     {
         var random = new RandomStream(0, RandomStream.OwnerOf(rows.Id), 0);
         var first = random.Below(folds);
-        return [.. rows.Numbers.Select((_, row) => (Fold: (first + row) % folds, Place: random.Uniform())).ToList().OrderBy(row => row.Place).Select(row => row.Fold)];
+        return
+        [
+            .. rows
+                .Numbers.Select((_, row) => (Fold: (first + row) % folds, Place: random.Uniform()))
+                .ToList()
+                .OrderBy(row => row.Place)
+                .Select(row => row.Fold),
+        ];
     }
 
     private async Task Train(HostedFit home, IndividualRows[] rows)
@@ -66,7 +77,10 @@ internal sealed class CrossValidation(Fit fit, ScoredRows[] individuals, FitHost
             Shards = new long[whole.Shards.Length],
             Generations = [],
         };
-        var changes = new RowChanges([.. rows.Where(individual => individual.Numbers.Length > 0).Select(individual => individual.Sorted())], []);
+        var changes = new RowChanges(
+            [.. rows.Where(individual => individual.Numbers.Length > 0).Select(individual => individual.Sorted())],
+            []
+        );
         await using var writer = home.NewWriter(new(null, null, cancellation));
         await writer.Run(new(start, new(Guid.NewGuid(), IndividualsOnly: false, null), 0, changes, _ => start.Ledger));
     }

@@ -11,7 +11,12 @@ internal static class Screening
         return home.Read(null, fit => new GainScreen(fit, sign, span ?? 1, gain), cancellation);
     }
 
-    public static async Task<(ResultTable Table, IReadOnlyList<string> Warnings)> Results(Fit fit, DataSource data, string? better, CancellationToken cancellation)
+    public static async Task<(ResultTable Table, IReadOnlyList<string> Warnings)> Results(
+        Fit fit,
+        DataSource data,
+        string? better,
+        CancellationToken cancellation
+    )
     {
         var sign = SignOf(better);
         var predictions = await fit.PredictAsync(data, null, cancellation);

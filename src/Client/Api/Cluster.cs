@@ -30,7 +30,8 @@ public sealed class Cluster : IAsyncDisposable
                 cluster._database.CheckReady();
                 return cluster;
             },
-            cancellation);
+            cancellation
+        );
     }
 
     /// <summary>As <see cref="Fit.CreateAsync"/>. The folder gets the output files, and the fit's name in cluster.json.</summary>
@@ -42,11 +43,15 @@ public sealed class Cluster : IAsyncDisposable
         FitOptions? options = null,
         string? name = null,
         IProgress<FitProgress>? progress = null,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(data);
         ArgumentNullException.ThrowIfNull(formula);
-        return Invariant.Run(() => NewFit.Run(HostedFit.For(Host, new(folder), name), data, formula, options ?? new(), progress, cancellation), cancellation);
+        return Invariant.Run(
+            () => NewFit.Run(HostedFit.For(Host, new(folder), name), data, formula, options ?? new(), progress, cancellation),
+            cancellation
+        );
     }
 
     /// <summary>Opens the fit that a folder's cluster.json names, as it last finished.</summary>
@@ -59,18 +64,29 @@ public sealed class Cluster : IAsyncDisposable
     }
 
     /// <summary>Waits for any job that a fit has under way, and writes its output files to a folder.</summary>
-    public Task<Fit> AttachAsync(string name, string folder, IProgress<FitProgress>? progress = null, CancellationToken cancellation = default) =>
+    public Task<Fit> AttachAsync(
+        string name,
+        string folder,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) =>
         Invariant.Run(
             async () =>
             {
-                await using var writer = new HostedFit(Host, name, new(folder)).NewWriter(new(null, progress, cancellation, WithReport: true));
+                await using var writer = new HostedFit(Host, name, new(folder)).NewWriter(
+                    new(null, progress, cancellation, WithReport: true)
+                );
                 return await writer.Attach();
             },
-            cancellation);
+            cancellation
+        );
 
     /// <summary>All the fits, in the order of their names.</summary>
     public Task<IReadOnlyList<ClusterFit>> ListAsync(CancellationToken cancellation = default) =>
-        Task.Run<IReadOnlyList<ClusterFit>>(() => [.. Host.Fits().Select(entry => new ClusterFit(entry.Fit.Name, entry.Record))], cancellation);
+        Task.Run<IReadOnlyList<ClusterFit>>(
+            () => [.. Host.Fits().Select(entry => new ClusterFit(entry.Fit.Name, entry.Record))],
+            cancellation
+        );
 
     /// <summary>Stops a fit's job at a checkpoint. What had finished before stays as it was.</summary>
     public Task CancelAsync(string name, CancellationToken cancellation = default) =>
@@ -122,7 +138,10 @@ public sealed class Cluster : IAsyncDisposable
         catch (Exception error) when (Failures.MayPass(error))
         {
             await client.DisposeAsync();
-            throw new IOException($"No silo listed in {_database.Name} answers. Check that sparselme serve is running, and that --tls matches it.", error);
+            throw new IOException(
+                $"No silo listed in {_database.Name} answers. Check that sparselme serve is running, and that --tls matches it.",
+                error
+            );
         }
     }
 }

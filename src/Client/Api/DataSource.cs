@@ -30,10 +30,18 @@ public sealed class DataSource
         var rows = texts.Count > 0 ? texts[0].Cells.Length : 0;
         if (texts.Find(column => column.Cells.Length != rows) is { Name: not null } uneven)
         {
-            throw new InputException($"Column {Wording.Quote(uneven.Name)} has {uneven.Cells.Length:N0} values, but {Wording.Quote(texts[0].Name)} has {rows:N0}.");
+            throw new InputException(
+                $"Column {Wording.Quote(uneven.Name)} has {uneven.Cells.Length:N0} values, but {Wording.Quote(texts[0].Name)} has {rows:N0}."
+            );
         }
 
-        var table = new Table("The data", [.. texts.Select(column => column.Name)], [.. texts.Select(column => column.Cells)], [.. Enumerable.Range(1, rows)], null);
+        var table = new Table(
+            "The data",
+            [.. texts.Select(column => column.Name)],
+            [.. texts.Select(column => column.Cells)],
+            [.. Enumerable.Range(1, rows)],
+            null
+        );
         return FromTable(table);
     }
 
@@ -63,12 +71,18 @@ public sealed record ReadOptions
     /// <summary>Whether 01/02/2024 is the first of February.</summary>
     public bool? DayFirst { get; init; }
 
-    internal ReadSettings ToSettings() => new()
-    {
-        Missing = [.. MissingValues],
-        Sheet = Sheet,
-        Encoding = Encoding,
-        DecimalMark = DecimalComma switch { true => ',', false => '.', null => null },
-        DayFirst = DayFirst,
-    };
+    internal ReadSettings ToSettings() =>
+        new()
+        {
+            Missing = [.. MissingValues],
+            Sheet = Sheet,
+            Encoding = Encoding,
+            DecimalMark = DecimalComma switch
+            {
+                true => ',',
+                false => '.',
+                null => null,
+            },
+            DayFirst = DayFirst,
+        };
 }

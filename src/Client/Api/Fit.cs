@@ -36,9 +36,10 @@ public sealed class Fit
     public IReadOnlyList<Estimate> Estimates => field ??= [.. _summary.Value.Estimates.Select(estimate => new Estimate(estimate))];
 
     /// <summary>The posterior draws of each term. There are none under <see cref="FitMethod.Variational"/>.</summary>
-    public IReadOnlyDictionary<string, IReadOnlyList<double>> Draws => field ??=
-        (Snapshot.Settings.Refine ? ParameterEstimates.Series(Snapshot, Snapshot.State.Estimating) : [])
-        .DistinctBy(series => series.Term).ToFrozenDictionary(series => series.Term, series => (IReadOnlyList<double>)series.Values.AsReadOnly());
+    public IReadOnlyDictionary<string, IReadOnlyList<double>> Draws =>
+        field ??= (Snapshot.Settings.Refine ? ParameterEstimates.Series(Snapshot, Snapshot.State.Estimating) : [])
+            .DistinctBy(series => series.Term)
+            .ToFrozenDictionary(series => series.Term, series => (IReadOnlyList<double>)series.Values.AsReadOnly());
 
     internal FitHome Home { get; }
 
@@ -48,16 +49,24 @@ public sealed class Fit
     /// <param name="formula">As in lme4: <c>response ~ fixed terms + (selectable terms | id)</c>.</param>
     /// <param name="cancellation">Writes a checkpoint and stops. <see cref="FitOptions.Resume"/> goes on from there.</param>
     public static Task<Fit> CreateAsync(
-        DataSource data, string formula, string folder, FitOptions? options = null, IProgress<FitProgress>? progress = null, CancellationToken cancellation = default)
+        DataSource data,
+        string formula,
+        string folder,
+        FitOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(data);
         ArgumentNullException.ThrowIfNull(formula);
-        return Invariant.Run(() => NewFit.Run(new FitFolder(folder), data, formula, options ?? new(), progress, cancellation), cancellation);
+        return Invariant.Run(
+            () => NewFit.Run(new FitFolder(folder), data, formula, options ?? new(), progress, cancellation),
+            cancellation
+        );
     }
 
     /// <summary>Opens the fit that a folder holds.</summary>
-    public static Task<Fit> OpenAsync(string folder, CancellationToken cancellation = default) =>
-        Open(new FitFolder(folder), cancellation);
+    public static Task<Fit> OpenAsync(string folder, CancellationToken cancellation = default) => Open(new FitFolder(folder), cancellation);
 
     /// <summary>Predicts rows. An id that the fit does not have gets the law of a new individual.</summary>
     public Task<Predictions> PredictAsync(DataSource data, PredictOptions? options = null, CancellationToken cancellation = default)
@@ -72,10 +81,20 @@ public sealed class Fit
                 var table = await data.Read(Snapshot.Design.Formula, warnings);
                 return Home.Read(
                     options.Threads,
-                    fit => new Predictions(new(fit, NewRows.Read(fit.Snapshot.Design, table, data.Settings, options.Population, warnings), options.Level, warnings), warnings),
-                    cancellation);
+                    fit => new Predictions(
+                        new(
+                            fit,
+                            NewRows.Read(fit.Snapshot.Design, table, data.Settings, options.Population, warnings),
+                            options.Level,
+                            warnings
+                        ),
+                        warnings
+                    ),
+                    cancellation
+                );
             },
-            cancellation);
+            cancellation
+        );
     }
 
     /// <summary>
@@ -83,7 +102,12 @@ public sealed class Fit
     /// and change nothing.
     /// </summary>
     /// <returns>The fit as it is afterwards.</returns>
-    public Task<Fit> UpdateAsync(DataSource data, UpdateOptions? options = null, IProgress<FitProgress>? progress = null, CancellationToken cancellation = default)
+    public Task<Fit> UpdateAsync(
+        DataSource data,
+        UpdateOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(data);
         return Invariant.Run(() => FitChange.Update(Home, data, options ?? new(), progress, cancellation), cancellation);

@@ -7,13 +7,17 @@ internal sealed class FitFolder(string path) : FitHome
 
     public override OutputFolder Outputs { get; } = new(path);
 
-    public override FitReader? OpenReader() => File.Exists(Outputs.Database) ? new(new FitDatabase(Outputs.Database), GrainKeys.LocalFit) : null;
+    public override FitReader? OpenReader() =>
+        File.Exists(Outputs.Database) ? new(new FitDatabase(Outputs.Database), GrainKeys.LocalFit) : null;
 
     public override Writer NewWriter(JobContext context) => new FolderWriter(this, context);
 
-    public override InputException Absence() => new(
-        File.Exists(Outputs.ClusterLink) ? $"The fit of {Place} is on a cluster. Give --cluster, or set SPARSELME_CLUSTER."
-        : File.Exists(Outputs.Database) ? $"The fit in {Place} has not finished. If it was stopped, run the same fit command with --resume."
-        : Directory.Exists(Place) ? $"{Place} holds no fit.db. Make a fit with: sparselme fit"
-        : $"There is no folder {Wording.Quote(Place)}.");
+    public override InputException Absence() =>
+        new(
+            File.Exists(Outputs.ClusterLink) ? $"The fit of {Place} is on a cluster. Give --cluster, or set SPARSELME_CLUSTER."
+            : File.Exists(Outputs.Database)
+                ? $"The fit in {Place} has not finished. If it was stopped, run the same fit command with --resume."
+            : Directory.Exists(Place) ? $"{Place} holds no fit.db. Make a fit with: sparselme fit"
+            : $"There is no folder {Wording.Quote(Place)}."
+        );
 }

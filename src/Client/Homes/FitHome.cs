@@ -32,15 +32,34 @@ internal abstract class FitHome
     {
         using var reader = OpenReader() ?? throw Absence();
         var snapshot = choose(reader.Record);
-        var parallelism = new ParallelOptions { MaxDegreeOfParallelism = threads ?? Environment.ProcessorCount, CancellationToken = cancellation };
-        return read(new(snapshot, PopulationOf(snapshot), shard => reader.Members(snapshot, shard), member => reader.Read(snapshot, member), parallelism));
+        var parallelism = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = threads ?? Environment.ProcessorCount,
+            CancellationToken = cancellation,
+        };
+        return read(
+            new(
+                snapshot,
+                PopulationOf(snapshot),
+                shard => reader.Members(snapshot, shard),
+                member => reader.Read(snapshot, member),
+                parallelism
+            )
+        );
     }
 
-    public FitSnapshot Published(FitRecord record) => record.Published ?? throw (record.IsEmpty ? Absence() : new InputException(
-        $"The fit in {Place} has not finished.{(record.IsRunning ? "" : " If it was stopped, run the same fit command with --resume.")}")
-    {
-        Fault = InputFault.Conflict,
-    });
+    public FitSnapshot Published(FitRecord record) =>
+        record.Published
+        ?? throw (
+            record.IsEmpty
+                ? Absence()
+                : new InputException(
+                    $"The fit in {Place} has not finished.{(record.IsRunning ? "" : " If it was stopped, run the same fit command with --resume.")}"
+                )
+                {
+                    Fault = InputFault.Conflict,
+                }
+        );
 
     public void Verify(FitSnapshot snapshot)
     {
@@ -55,6 +74,10 @@ internal abstract class FitHome
     private Lazy<PopulationPosterior> PopulationOf(FitSnapshot snapshot)
     {
         var key = (snapshot.Generations[^1], snapshot.Ledger.Changes[0], snapshot.State.Trace[^1].Objective);
-        return (_lastPopulation is { } last && last.Item1 == key ? last : _lastPopulation = new(key, new(() => new(snapshot.Model, snapshot.State)))).Item2;
+        return (
+            _lastPopulation is { } last && last.Item1 == key
+                ? last
+                : _lastPopulation = new(key, new(() => new(snapshot.Model, snapshot.State)))
+        ).Item2;
     }
 }

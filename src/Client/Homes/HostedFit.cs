@@ -6,16 +6,23 @@ namespace SparseLme;
 /// <summary>A fit that a <see cref="FitHost"/> keeps under a name.</summary>
 internal sealed partial class HostedFit(FitHost host, string name, OutputFolder? outputs = null) : FitHome
 {
-    public string Name { get; } = ValidName().IsMatch(name) ? name : throw new InputException(
-        $"A fit's name must be 1 to 64 letters, digits, dots, dashes and underscores, beginning with a letter or digit, not {Wording.Quote(name)}.");
+    public string Name { get; } =
+        ValidName().IsMatch(name)
+            ? name
+            : throw new InputException(
+                $"A fit's name must be 1 to 64 letters, digits, dots, dashes and underscores, beginning with a letter or digit, not {Wording.Quote(name)}."
+            );
 
     public string Key => GrainKeys.Fit(Name);
 
     public override string Place => outputs?.Path ?? Wording.Quote(Name);
 
-    public override OutputFolder? Outputs { get; } = outputs is not null && File.Exists(outputs.Database)
-        ? throw new InputException($"{outputs.Path} holds a fit.db, so it cannot take the outputs of a fit on a cluster. Use another folder.")
-        : outputs;
+    public override OutputFolder? Outputs { get; } =
+        outputs is not null && File.Exists(outputs.Database)
+            ? throw new InputException(
+                $"{outputs.Path} holds a fit.db, so it cannot take the outputs of a fit on a cluster. Use another folder."
+            )
+            : outputs;
 
     /// <summary>The fit that a folder is linked to, or else a new one that is named after the folder.</summary>
     public static HostedFit For(FitHost host, OutputFolder folder, string? name)
@@ -28,11 +35,16 @@ internal sealed partial class HostedFit(FitHost host, string name, OutputFolder?
     {
         try
         {
-            return File.Exists(folder.ClusterLink) ? JsonElement.Parse(File.ReadAllText(folder.ClusterLink)).GetProperty("name").GetString() : null;
+            return File.Exists(folder.ClusterLink)
+                ? JsonElement.Parse(File.ReadAllText(folder.ClusterLink)).GetProperty("name").GetString()
+                : null;
         }
         catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException)
         {
-            throw new InputException($"{folder.ClusterLink} is damaged. Delete it, and link the folder again with: sparselme fits attach", error);
+            throw new InputException(
+                $"{folder.ClusterLink} is damaged. Delete it, and link the folder again with: sparselme fits attach",
+                error
+            );
         }
     }
 

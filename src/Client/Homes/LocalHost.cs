@@ -14,17 +14,19 @@ internal sealed class LocalHost : IAsyncDisposable
         var place = new OutputFolder(folder ?? (_scratch = Directory.CreateTempSubdirectory("sparselme-").FullName));
         (_lock, _database) = (place.Lock(), new(place.Inside("fits.db")));
         _database.Prepare();
-        _silo = new(() => Task.Run(async () =>
-        {
-            // Reminders need not outlast this silo: the next one revives whatever was running.
-            var silo = new EmbeddedSilo(_database, threads, builder =>
+        _silo = new(() =>
+            Task.Run(async () =>
             {
-                builder.UseInMemoryReminderService();
-                configure?.Invoke(builder);
-            });
-            await silo.Start();
-            return silo;
-        }));
+                // Reminders need not outlast this silo: the next one revives whatever was running.
+                var silo = new EmbeddedSilo(_database, threads, builder =>
+                {
+                    builder.UseInMemoryReminderService();
+                    configure?.Invoke(builder);
+                });
+                await silo.Start();
+                return silo;
+            })
+        );
         Host = new(_database, async () => (await _silo.Value).Grains);
     }
 

@@ -13,7 +13,8 @@ internal sealed class OutputFolder
     public OutputFolder(string path)
     {
         ArgumentNullException.ThrowIfNull(path);
-        Path = path.Trim() == "" ? throw new InputException("The name of the fit's folder is empty.")
+        Path =
+            path.Trim() == "" ? throw new InputException("The name of the fit's folder is empty.")
             : File.Exists(path) ? throw new InputException($"{path} is a file, but a fit needs a folder.")
             : path;
     }
@@ -35,7 +36,8 @@ internal sealed class OutputFolder
         try
         {
             Directory.CreateDirectory(Path);
-            return TryLock() ?? throw new InputException($"Another process is writing to {Path}. Wait for it to finish, or use another folder.");
+            return TryLock()
+                ?? throw new InputException($"Another process is writing to {Path}. Wait for it to finish, or use another folder.");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -94,7 +96,8 @@ internal sealed class OutputFolder
         }
     }
 
-    private string PendingFor(FitSnapshot snapshot) => Inside(PendingPrefix + snapshot.Generations[^1].ToString(CultureInfo.InvariantCulture));
+    private string PendingFor(FitSnapshot snapshot) =>
+        Inside(PendingPrefix + snapshot.Generations[^1].ToString(CultureInfo.InvariantCulture));
 
     private FileStream? TryLock()
     {

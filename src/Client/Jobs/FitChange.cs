@@ -3,9 +3,16 @@ namespace SparseLme;
 /// <summary>The <c>update</c> and <c>remove</c> commands: jobs that change the rows of a finished fit.</summary>
 internal static class FitChange
 {
-    private const string Replaced = "replaced:", Removed = "removed";
+    private const string Replaced = "replaced:",
+        Removed = "removed";
 
-    public static async Task<Fit> Update(FitHome home, DataSource source, UpdateOptions options, IProgress<FitProgress>? progress, CancellationToken cancellation)
+    public static async Task<Fit> Update(
+        FitHome home,
+        DataSource source,
+        UpdateOptions options,
+        IProgress<FitProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         OptionChecks.CheckThreads(options.Threads);
         await using var writer = home.NewWriter(new(options.Threads, progress, cancellation));
@@ -32,11 +39,19 @@ internal static class FitChange
         var earlier = requestKey is null ? null : fit.Ledger.Requests.GetValueOrDefault(requestKey);
         if (earlier is not null && earlier != change)
         {
-            throw new InputException($"The idempotency key {Wording.Quote(requestKey!)} has been used for other rows.") { Fault = InputFault.Conflict };
+            throw new InputException($"The idempotency key {Wording.Quote(requestKey!)} has been used for other rows.")
+            {
+                Fault = InputFault.Conflict,
+            };
         }
 
-        if (earlier is not null || (IsApplied(fit.Ledger, fingerprint, options.Replace)
-            && writer.Home.Read(null, stored => stored.Find(ids).Count > 0, writer.Context.Cancellation)))
+        if (
+            earlier is not null
+            || (
+                IsApplied(fit.Ledger, fingerprint, options.Replace)
+                && writer.Home.Read(null, stored => stored.Find(ids).Count > 0, writer.Context.Cancellation)
+            )
+        )
         {
             writer.Warnings.Clear();
             writer.Warnings.Add($"The rows of {table.Source} have been applied to this fit already. Nothing was changed.");
@@ -46,12 +61,23 @@ internal static class FitChange
         var ledger = fit.Ledger with
         {
             Dropped = fit.Ledger.Dropped + data.Dropped,
-            MissingCounts = fit.Ledger.MissingCounts.Concat(data.MissingCounts).AggregateBy(pair => pair.Key, 0, (total, pair) => total + pair.Value).ToDictionary(),
+            MissingCounts = fit
+                .Ledger.MissingCounts.Concat(data.MissingCounts)
+                .AggregateBy(pair => pair.Key, 0, (total, pair) => total + pair.Value)
+                .ToDictionary(),
             NextRowNumber = fit.Ledger.NextRowNumber + data.RowCount,
             Changes = [.. fit.Ledger.Changes, change],
             Requests = requestKey is null ? fit.Ledger.Requests : new(fit.Ledger.Requests) { [requestKey] = change },
         };
-        return Plan(writer, fit with { Ledger = ledger }, new([.. data.Individuals], options.Replace ? [.. ids] : []), options.IndividualsOnly);
+        return Plan(
+            writer,
+            fit with
+            {
+                Ledger = ledger,
+            },
+            new([.. data.Individuals], options.Replace ? [.. ids] : []),
+            options.IndividualsOnly
+        );
     }
 
     public static async Task<Fit> Remove(FitHome home, string[] ids, IProgress<FitProgress>? progress, CancellationToken cancellation)
@@ -62,20 +88,28 @@ internal static class FitChange
         var members = home.Read(null, stored => stored.Find(wanted), cancellation);
         if (wanted.Count == 0 || members.Count < wanted.Count)
         {
-            throw new InputException(wanted.Count == 0 ? "Name at least one id to remove."
-                : $"The fit in {home.Place} has no individual {Wording.List(wanted.Except(members.Keys).Select(Wording.Quote))}. Nothing was removed.");
+            throw new InputException(
+                wanted.Count == 0
+                    ? "Name at least one id to remove."
+                    : $"The fit in {home.Place} has no individual {Wording.List(wanted.Except(members.Keys).Select(Wording.Quote))}. Nothing was removed."
+            );
         }
 
         var (individuals, rows) = (fit.Ledger.Individuals - members.Count, fit.Ledger.Rows - members.Values.Sum(member => member.Rows));
         if (individuals < 2 || rows <= Math.Max(individuals, fit.Model.FixedCount))
         {
-            throw new InputException($"That would leave {Wording.Count(individuals, "individual")} with {Wording.Count(rows, "row")}, too few to fit. Delete the whole fit instead.");
+            throw new InputException(
+                $"That would leave {Wording.Count(individuals, "individual")} with {Wording.Count(rows, "row")}, too few to fit. Delete the whole fit instead."
+            );
         }
 
         var ledger = fit.Ledger with
         {
             Changes = [.. fit.Ledger.Changes, Removed],
-            Warnings = [.. fit.Ledger.Warnings.Where(warning => !wanted.Any(id => warning.Contains(Wording.Quote(id), StringComparison.Ordinal)))],
+            Warnings =
+            [
+                .. fit.Ledger.Warnings.Where(warning => !wanted.Any(id => warning.Contains(Wording.Quote(id), StringComparison.Ordinal))),
+            ],
         };
         return await writer.Run(Plan(writer, fit with { Ledger = ledger }, new([], [.. wanted]), individualsOnly: false));
     }
@@ -89,7 +123,9 @@ internal static class FitChange
 
     /// <summary>A replacement is worth repeating once anything else has happened, since that may be what it undoes.</summary>
     private static bool IsApplied(Ledger ledger, string fingerprint, bool replaces) =>
-        replaces ? ledger.Changes[^1] == Replaced + fingerprint : ledger.Changes.Contains(fingerprint) || ledger.Changes.Contains(Replaced + fingerprint);
+        replaces
+            ? ledger.Changes[^1] == Replaced + fingerprint
+            : ledger.Changes.Contains(fingerprint) || ledger.Changes.Contains(Replaced + fingerprint);
 
     private static JobPlan Plan(Writer writer, FitSnapshot fit, RowChanges changes, bool individualsOnly)
     {
@@ -101,11 +137,16 @@ internal static class FitChange
         {
             if (counts.Repeats > 0)
             {
-                writer.Warnings.Add($"{counts.Repeats:N0} of the new rows equal a row that the fit already had, and were added again. "
-                    + "If the file holds whole careers, apply it with --replace.");
+                writer.Warnings.Add(
+                    $"{counts.Repeats:N0} of the new rows equal a row that the fit already had, and were added again. "
+                        + "If the file holds whole careers, apply it with --replace."
+                );
             }
 
-            return ledger with { UpdateWarnings = [.. writer.Warnings] };
+            return ledger with
+            {
+                UpdateWarnings = [.. writer.Warnings],
+            };
         });
     }
 }

@@ -25,6 +25,12 @@ internal sealed class HostedWriter(HostedFit fit, JobContext context) : Writer(f
         return Rewrite();
     }
 
+    public override Fit Rewrite()
+    {
+        fit.Link();
+        return base.Rewrite();
+    }
+
     /// <summary>Waits for any job that is under way, and writes the outputs.</summary>
     public async Task<Fit> Attach()
     {

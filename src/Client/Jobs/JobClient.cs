@@ -10,25 +10,28 @@ internal sealed record JobPlan(FitSnapshot Start, JobRecord Terms, long Basis, R
 internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
 {
     private const int CellsPerBatch = 1_000_000;
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(10), RetryPause = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(10),
+        RetryPause = TimeSpan.FromSeconds(1);
 
     /// <summary>Returns once the coordinator has the job. Asking again is safe, because the job has an id.</summary>
-    public Task Submit(JobPlan plan, CancellationToken cancellation) => Retry(
-        async () =>
-        {
-            if (await coordinator.Begin(new(new(plan.Start, plan.Terms, plan.Basis, isDurable))))
+    public Task Submit(JobPlan plan, CancellationToken cancellation) =>
+        Retry(
+            async () =>
             {
-                var counts = new List<RowCounts>();
-                foreach (var batch in Batches(plan.Changes))
+                if (await coordinator.Begin(new(new(plan.Start, plan.Terms, plan.Basis, isDurable))))
                 {
-                    cancellation.ThrowIfCancellationRequested();
-                    counts.Add(await coordinator.Upload(plan.Terms.Id, new(batch)));
-                }
+                    var counts = new List<RowCounts>();
+                    foreach (var batch in Batches(plan.Changes))
+                    {
+                        cancellation.ThrowIfCancellationRequested();
+                        counts.Add(await coordinator.Upload(plan.Terms.Id, new(batch)));
+                    }
 
-                await coordinator.Start(plan.Terms.Id, new(plan.Ledger(RowCounts.Total(counts))));
-            }
-        },
-        cancellation);
+                    await coordinator.Start(plan.Terms.Id, new(plan.Ledger(RowCounts.Total(counts))));
+                }
+            },
+            cancellation
+        );
 
     public async Task<JobStatus> Status(CancellationToken cancellation)
     {
@@ -55,7 +58,9 @@ internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
                 {
                     JobStage.Finished => status,
                     JobStage.Failed => throw new InvalidOperationException($"The job failed: {status.Failure}"),
-                    _ => throw (isDurable ? new InvalidOperationException("The job was cancelled.") : new OperationCanceledException(cancellation)),
+                    _ => throw (
+                        isDurable ? new InvalidOperationException("The job was cancelled.") : new OperationCanceledException(cancellation)
+                    ),
                 };
             }
         }
@@ -67,8 +72,7 @@ internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
         do
         {
             await Retry(coordinator.Cancel, cancellation);
-        }
-        while ((await Status(cancellation)).Stage == JobStage.Running);
+        } while ((await Status(cancellation)).Stage == JobStage.Running);
     }
 
     public Task Publish() => coordinator.Publish();
@@ -79,9 +83,13 @@ internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
     private static IEnumerable<RowChanges> Batches(RowChanges changes)
     {
         var cells = 0L;
-        return changes.Added
-            .GroupBy(rows => (cells += rows.Observations.Fixed.Length + rows.Observations.Selectable.Length + rows.Cells.Sum(row => row.Length)) / CellsPerBatch)
-            .Select(batch => new RowChanges([.. batch], [])).Prepend(new([], changes.Removed));
+        return changes
+            .Added.GroupBy(rows =>
+                (cells += rows.Observations.Fixed.Length + rows.Observations.Selectable.Length + rows.Cells.Sum(row => row.Length))
+                / CellsPerBatch
+            )
+            .Select(batch => new RowChanges([.. batch], []))
+            .Prepend(new([], changes.Removed));
     }
 
     private async Task Retry(Func<Task> call, CancellationToken cancellation)
@@ -98,7 +106,8 @@ internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
             {
                 throw new InputException($"{busy.Message} Wait for it to finish, and try again.") { Fault = InputFault.Conflict };
             }
-            catch (Exception error) when (isDurable && Failures.MayPass(error) && !cancellation.IsCancellationRequested && clock.Elapsed < Patience)
+            catch (Exception error)
+                when (isDurable && Failures.MayPass(error) && !cancellation.IsCancellationRequested && clock.Elapsed < Patience)
             {
                 // A silo or the database is away.
             }

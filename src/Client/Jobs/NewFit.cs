@@ -4,7 +4,13 @@ namespace SparseLme;
 internal static class NewFit
 {
     public static async Task<Fit> Run(
-        FitHome home, DataSource source, string formula, FitOptions options, IProgress<FitProgress>? progress, CancellationToken cancellation)
+        FitHome home,
+        DataSource source,
+        string formula,
+        FitOptions options,
+        IProgress<FitProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         await using var writer = home.NewWriter(new(options.Threads, progress, cancellation, options.WriteReport));
         return await Plan(writer, source, formula, options) is { } plan ? await writer.Run(plan) : writer.Rewrite();
@@ -59,7 +65,9 @@ internal static class NewFit
     {
         if (record.Published is not null)
         {
-            throw new InputException($"{home.Place} already holds a finished fit. Use --force to replace it, or another {(home.Outputs is null ? "name" : "--out")}.")
+            throw new InputException(
+                $"{home.Place} already holds a finished fit. Use --force to replace it, or another {(home.Outputs is null ? "name" : "--out")}."
+            )
             {
                 Fault = InputFault.Conflict,
             };

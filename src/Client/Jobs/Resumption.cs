@@ -16,7 +16,11 @@ internal static class Resumption
         }
 
         // A forced fit that was killed before it stored anything finds only the fit that it was to replace.
-        return force && isFinished ? null : throw new InputException($"Cannot resume the fit in {folder}: {difference}. To start again, use --force in place of --resume.");
+        return force && isFinished
+            ? null
+            : throw new InputException(
+                $"Cannot resume the fit in {folder}: {difference}. To start again, use --force in place of --resume."
+            );
     }
 
     /// <summary>The snapshot under a stopping rule that may have changed.</summary>
@@ -24,12 +28,22 @@ internal static class Resumption
     {
         if (stored.Settings != settings)
         {
-            var (limit, flag) = settings.Iterations is null ? (settings.MaxIterations, "--max-iterations") : (settings.Iterations, "--iterations");
-            OptionChecks.Require(!(limit <= stored.State.Trace.Count), flag, $"more than the {stored.State.Trace.Count:N0} that this fit has run", limit);
+            var (limit, flag) = settings.Iterations is null
+                ? (settings.MaxIterations, "--max-iterations")
+                : (settings.Iterations, "--iterations");
+            OptionChecks.Require(
+                !(limit <= stored.State.Trace.Count),
+                flag,
+                $"more than the {stored.State.Trace.Count:N0} that this fit has run",
+                limit
+            );
             stored.State.Ending = Ending.StillRunning;
         }
 
-        return stored with { Settings = settings };
+        return stored with
+        {
+            Settings = settings,
+        };
     }
 
     private static string? Difference(FitSnapshot stored, FitSnapshot wanted, bool isFinished)

@@ -33,11 +33,18 @@ internal abstract class Writer(FitHome home, JobContext context) : IAsyncDisposa
 
     public abstract Task<Fit> Run(JobPlan plan);
 
-    public void Report(string stage, JobStatus? status = null) => context.Progress?.Report(
-        new(stage, Warnings) { Iteration = status?.Iteration ?? 0, Objective = status?.Objective, LeastEss = status?.LeastEss });
+    public void Report(string stage, JobStatus? status = null) =>
+        context.Progress?.Report(
+            new(stage, Warnings)
+            {
+                Iteration = status?.Iteration ?? 0,
+                Objective = status?.Objective,
+                LeastEss = status?.LeastEss,
+            }
+        );
 
     /// <summary>Writes the published fit's outputs.</summary>
-    public Fit Rewrite()
+    public virtual Fit Rewrite()
     {
         var fit = Stage(home.Published);
         home.Outputs?.Settle(() => fit.Snapshot);
@@ -53,14 +60,16 @@ internal abstract class Writer(FitHome home, JobContext context) : IAsyncDisposa
     protected async Task Follow(JobClient client) =>
         Report("writing", await client.Follow(status => Report(PopulationTables.NameOf(status.Phase), status), context.Cancellation));
 
-    protected Fit Stage(Func<FitRecord, FitSnapshot> choose) => home.Read(
-        choose,
-        context.Threads,
-        stored =>
-        {
-            var summary = new FitSummary(stored.Snapshot);
-            home.Outputs?.Stage(stored, summary, context.WithReport ?? home.Outputs.ExistingOutputs.Contains(FitOutputs.Report));
-            return new Fit(home, stored.Snapshot, summary);
-        },
-        context.Cancellation);
+    protected Fit Stage(Func<FitRecord, FitSnapshot> choose) =>
+        home.Read(
+            choose,
+            context.Threads,
+            stored =>
+            {
+                var summary = new FitSummary(stored.Snapshot);
+                home.Outputs?.Stage(stored, summary, context.WithReport ?? home.Outputs.ExistingOutputs.Contains(FitOutputs.Report));
+                return new Fit(home, stored.Snapshot, summary);
+            },
+            context.Cancellation
+        );
 }

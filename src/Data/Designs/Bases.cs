@@ -18,5 +18,6 @@ internal sealed partial class Bases
 
 internal readonly record struct ValueRange(double Low, double Median, double High)
 {
-    public static ValueRange Of(double[] sorted) => new(sorted[0], (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2, sorted[^1]);
+    public static ValueRange Of(double[] sorted) =>
+        new(sorted[0], (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2, sorted[^1]);
 }

@@ -53,12 +53,21 @@ internal static class Curves
 
     public static double RampCentre(double[] constants, int knots) => RampPosition(constants[2], constants, knots);
 
-    public static IEnumerable<double[]> Ramps(double[] x, double[] constants, int knots) => Enumerable.Range(0, knots).Select(ramp =>
-    {
-        var atCentre = Math.Clamp(RampCentre(constants, knots) - ramp, 0, 1);
-        return Array.ConvertAll(x, value => Math.Clamp(RampPosition(value, constants, knots) - ramp, 0, 1) - atCentre);
-    });
+    public static IEnumerable<double[]> Ramps(double[] x, double[] constants, int knots) =>
+        Enumerable
+            .Range(0, knots)
+            .Select(ramp =>
+            {
+                var atCentre = Math.Clamp(RampCentre(constants, knots) - ramp, 0, 1);
+                return Array.ConvertAll(x, value => Math.Clamp(RampPosition(value, constants, knots) - ramp, 0, 1) - atCentre);
+            });
 
-    public static IEnumerable<double[]> Hinges(double[] x, double[] constants, int knots) => Enumerable.Range(0, knots).Select(knot =>
-        Array.ConvertAll(x, value => Math.Max(value - constants[0] - (constants[1] - constants[0]) * knot / knots, 0) / constants[3]));
+    public static IEnumerable<double[]> Hinges(double[] x, double[] constants, int knots) =>
+        Enumerable
+            .Range(0, knots)
+            .Select(knot =>
+                Array.ConvertAll(x, value =>
+                    Math.Max(value - constants[0] - (constants[1] - constants[0]) * knot / knots, 0) / constants[3]
+                )
+            );
 }

@@ -33,15 +33,20 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
         var columns = rows.Table.Names.SequenceEqual(design.TableNames)
             ? rows.Table.Columns
             : Array.ConvertAll(design.TableNames, name => rows.Table.Matches(name) is [var column] ? rows.Table.Columns[column] : null!);
-        var individuals = Enumerable.Range(0, all.Count).GroupBy(row => rows.Ids[row]).OrderBy(group => group.Key, StringComparer.Ordinal).Select(group =>
-        {
-            var own = group.ToArray();
-            return new IndividualRows(
-                group.Key,
-                all.Take(own),
-                Array.ConvertAll(own, row => firstNumber + row),
-                Array.ConvertAll(own, row => Array.ConvertAll(columns, cells => cells?[row] ?? ""))).Sorted();
-        });
+        var individuals = Enumerable
+            .Range(0, all.Count)
+            .GroupBy(row => rows.Ids[row])
+            .OrderBy(group => group.Key, StringComparer.Ordinal)
+            .Select(group =>
+            {
+                var own = group.ToArray();
+                return new IndividualRows(
+                    group.Key,
+                    all.Take(own),
+                    Array.ConvertAll(own, row => firstNumber + row),
+                    Array.ConvertAll(own, row => Array.ConvertAll(columns, cells => cells?[row] ?? ""))
+                ).Sorted();
+            });
         return new([.. individuals], all.Count, rows.Dropped, rows.MissingCounts);
     }
 

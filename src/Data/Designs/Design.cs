@@ -16,7 +16,8 @@ internal sealed partial record Design(
     double? RampCentre,
     Standardisation Units,
     string[] TableNames,
-    ReadSettings ReadSettings)
+    ReadSettings ReadSettings
+)
 {
     [MemoryPackIgnore]
     public Formula Formula { get; } = new(FormulaText);
@@ -28,7 +29,13 @@ internal sealed partial record Design(
     {
         var evaluator = new Evaluator(inputs, Bases);
         var columns = evaluator.Columns(Formula.Fixed, "fixed");
-        var fixedRows = RowMajor([[.. Enumerable.Repeat(1.0, inputs.Count)], .. KeptColumns.Select(column => columns[column].Values)], inputs.Count);
+        var fixedRows = RowMajor(
+            [
+                [.. Enumerable.Repeat(1.0, inputs.Count)],
+                .. KeptColumns.Select(column => columns[column].Values),
+            ],
+            inputs.Count
+        );
         for (var row = 0; row < inputs.Count; row++)
         {
             Units.RowToWorking(fixedRows.AsSpan(row * FixedNames.Length, FixedNames.Length));
@@ -39,7 +46,8 @@ internal sealed partial record Design(
             fixedRows,
             Formula.SoleSpline is { } spline
                 ? evaluator.RampPositions(spline).Positions
-                : RowMajor([.. evaluator.Columns(Formula.Selectable, "selectable").Select(column => column.Values)], inputs.Count));
+                : RowMajor([.. evaluator.Columns(Formula.Selectable, "selectable").Select(column => column.Values)], inputs.Count)
+        );
     }
 
     private static double[] RowMajor(double[][] columns, int rows)

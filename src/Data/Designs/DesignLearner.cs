@@ -22,8 +22,10 @@ internal static class DesignLearner
         CheckResponse(formula, response, units, [.. kept.Select(column => columns[column].Values)], warnings);
         if (kept.Length < columns.Count)
         {
-            warnings.Add("Fixed columns that are constant, or combinations of earlier ones, were dropped: "
-                + $"{Wording.List(columns.Where((_, column) => !kept.Contains(column)).Select(column => column.Name))}.");
+            warnings.Add(
+                "Fixed columns that are constant, or combinations of earlier ones, were dropped: "
+                    + $"{Wording.List(columns.Where((_, column) => !kept.Contains(column)).Select(column => column.Name))}."
+            );
         }
 
         var (selectableNames, rampCentre) = formula.SoleSpline is { } spline
@@ -42,15 +44,20 @@ internal static class DesignLearner
 
     private static int[] CanonicalOrder(Inputs inputs)
     {
-        var (numbers, labels, order) = (inputs.Numbers.Values.ToArray(), inputs.Labels.Values.ToArray(), Enumerable.Range(0, inputs.Count).ToArray());
+        var (numbers, labels, order) = (
+            inputs.Numbers.Values.ToArray(),
+            inputs.Labels.Values.ToArray(),
+            Enumerable.Range(0, inputs.Count).ToArray()
+        );
         Array.Sort(order, (left, right) =>
         {
             var comparison = 0;
             for (var at = 0; comparison == 0 && at < numbers.Length + labels.Length; at++)
             {
-                comparison = at < numbers.Length
-                    ? numbers[at][left].CompareTo(numbers[at][right])
-                    : string.CompareOrdinal(labels[at - numbers.Length][left], labels[at - numbers.Length][right]);
+                comparison =
+                    at < numbers.Length
+                        ? numbers[at][left].CompareTo(numbers[at][right])
+                        : string.CompareOrdinal(labels[at - numbers.Length][left], labels[at - numbers.Length][right]);
             }
 
             return comparison;
@@ -63,9 +70,11 @@ internal static class DesignLearner
         var (distinct, name) = (ids.Distinct().ToList(), $"Column {Wording.Quote(formula.Group.Name)}");
         if (distinct.Count == 1 || distinct.Count == ids.Length)
         {
-            throw new InputException(distinct.Count == 1
-                ? $"{name} has only one individual, {Wording.Quote(ids[0])}. A mixed model needs at least two."
-                : $"{name} has a different value in every row. Some individuals need several rows, or their levels cannot be told from their errors.");
+            throw new InputException(
+                distinct.Count == 1
+                    ? $"{name} has only one individual, {Wording.Quote(ids[0])}. A mixed model needs at least two."
+                    : $"{name} has a different value in every row. Some individuals need several rows, or their levels cannot be told from their errors."
+            );
         }
 
         Factors.CaseTwins(name, distinct).ToList().ForEach(warnings.Add);
@@ -75,7 +84,13 @@ internal static class DesignLearner
         }
     }
 
-    private static void CheckResponse(Formula formula, double[] response, Standardisation units, double[][] orthogonal, ICollection<string> warnings)
+    private static void CheckResponse(
+        Formula formula,
+        double[] response,
+        Standardisation units,
+        double[][] orthogonal,
+        ICollection<string> warnings
+    )
     {
         var name = formula.Response.Text;
         if (!(units.ResponseScale > 1e-14 * Math.Abs(units.ResponseCentre) && units.ResponseScale > 1e-100))
@@ -87,8 +102,10 @@ internal static class DesignLearner
         var unexplained = 1 - orthogonal.Sum(column => Math.Pow(Simd.Dot(column, working) / working.Length, 2));
         if (unexplained < Population.MinErrorVariance || response.Length <= orthogonal.Length + 1)
         {
-            throw new InputException($"The {orthogonal.Length + 1} fixed columns give the response {name} exactly in all {response.Length:N0} rows, "
-                + "which leaves nothing to fit. Use fewer terms, or more rows.");
+            throw new InputException(
+                $"The {orthogonal.Length + 1} fixed columns give the response {name} exactly in all {response.Length:N0} rows, "
+                    + "which leaves nothing to fit. Use fewer terms, or more rows."
+            );
         }
 
         // A law with tails puts under a thousandth of its rows this close to its most extreme one.
@@ -96,8 +113,10 @@ internal static class DesignLearner
         {
             if (working.Count(value => Math.Abs(value - edge) < 0.1) is var near && near >= Math.Max(50, 0.02 * working.Length))
             {
-                warnings.Add($"The response {name} piles up against its {side} value, {units.ResponseFromWorking(edge):G6}, with {near:N0} rows close to it. "
-                    + "If the list is cut off at a qualifying mark, the model does not hold, and its estimates are biased.");
+                warnings.Add(
+                    $"The response {name} piles up against its {side} value, {units.ResponseFromWorking(edge):G6}, with {near:N0} rows close to it. "
+                        + "If the list is cut off at a qualifying mark, the model does not hold, and its estimates are biased."
+                );
             }
         }
     }
@@ -107,14 +126,19 @@ internal static class DesignLearner
         var columns = evaluator.Columns(formula.Selectable, "selectable");
 
         // The columns of one basis differ in size by design, so each term counts at its largest.
-        var sizes = columns.Where(column => column.Values.Any(value => value != 0))
+        var sizes = columns
+            .Where(column => column.Values.Any(value => value != 0))
             .Select(column => (column.Name, Size: Math.Sqrt(column.Values.Where(value => value != 0).Average(value => value * value))))
             .GroupBy(column => column.Name.TrimEnd("0123456789".ToCharArray()) is [.., ')'] basis ? basis : column.Name)
-            .Select(term => term.MaxBy(column => column.Size)).OrderBy(column => column.Size).ToList();
+            .Select(term => term.MaxBy(column => column.Size))
+            .OrderBy(column => column.Size)
+            .ToList();
         if (sizes.Count > 1 && sizes[^1].Size > WildScaleRatio * sizes[0].Size)
         {
-            warnings.Add($"The selectable columns differ wildly in scale: {sizes[^1].Name} is about {sizes[^1].Size / sizes[0].Size:G2} times {sizes[0].Name}. "
-                + "They share one slab variance, so bring them to one scale, as scale(x) does.");
+            warnings.Add(
+                $"The selectable columns differ wildly in scale: {sizes[^1].Name} is about {sizes[^1].Size / sizes[0].Size:G2} times {sizes[0].Name}. "
+                    + "They share one slab variance, so bring them to one scale, as scale(x) does."
+            );
         }
 
         return [.. columns.Select(column => column.Name)];

@@ -11,8 +11,11 @@ internal sealed class Evaluator(Inputs inputs, Bases bases)
             Constant constant => [.. Enumerable.Repeat(constant.Value, inputs.Count)],
             Parentheses group => Number(group.Inner),
             Negation negation => Array.ConvertAll(Number(negation.Operand), value => -value),
-            Chain chain => chain.Operators.Index().Aggregate(
-                Number(chain.Operands[0]), (left, next) => [.. left.Zip(Number(chain.Operands[next.Index + 1]), Arithmetic(next.Item))]),
+            Chain chain => chain
+                .Operators.Index()
+                .Aggregate(Number(chain.Operands[0]), (left, next) =>
+                    [.. left.Zip(Number(chain.Operands[next.Index + 1]), Arithmetic(next.Item))]
+                ),
             Call { Function: Functions.Scale } scale => Scaled(scale),
             Call { Arguments: [var value, var basis] } => [.. Number(value).Zip(Number(basis), (x, b) => Math.Log(x) / Math.Log(b))],
             Call call => [.. Number(call.Arguments[0]).Select(Functions.Elementwise[call.Function])],
@@ -22,7 +25,8 @@ internal sealed class Evaluator(Inputs inputs, Bases bases)
     }
 
     /// <summary>The labels of a variable, or null if it is not a factor.</summary>
-    public string?[]? Labels(Expression variable) => inputs.Labels.GetValueOrDefault(variable.Text)
+    public string?[]? Labels(Expression variable) =>
+        inputs.Labels.GetValueOrDefault(variable.Text)
         ?? (variable is Call call && Functions.IsFactor(call) ? Array.ConvertAll(Number(call.Arguments[0]), NumberText.Format) : null);
 
     /// <summary>The model matrix without its intercept, coded and named as R does it.</summary>
@@ -32,18 +36,35 @@ internal sealed class Evaluator(Inputs inputs, Bases bases)
         foreach (var (rank, term) in terms.Index())
         {
             // A factor drops its reference level only if the rest of its term lies within an earlier one, or is the intercept.
-            var sides = term.Variables.Select(variable => Columns(variable, term.Variables.Count == 1 || terms.Take(rank).Any(earlier =>
-                term.Variables.All(other => other == variable || earlier.Variables.Any(side => side.Text == other.Text))))).ToList();
+            var sides = term
+                .Variables.Select(variable =>
+                    Columns(
+                        variable,
+                        term.Variables.Count == 1
+                            || terms
+                                .Take(rank)
+                                .Any(earlier =>
+                                    term.Variables.All(other => other == variable || earlier.Variables.Any(side => side.Text == other.Text))
+                                )
+                    )
+                )
+                .ToList();
             var total = columns.Count + sides.Aggregate(1.0, (count, side) => count * side.Names.Length);
             if (total > Limits.DesignColumns || total * inputs.Count > Limits.DesignCells)
             {
                 var what = $"With {term.Text}, the {part} part of the formula";
-                throw total > Limits.DesignColumns ? Limits.Exceeded(what, Limits.DesignColumns, "columns") : Limits.Exceeded(what, Limits.DesignCells, "cells");
+                throw total > Limits.DesignColumns
+                    ? Limits.Exceeded(what, Limits.DesignColumns, "columns")
+                    : Limits.Exceeded(what, Limits.DesignCells, "cells");
             }
 
             if (total > columns.Count)
             {
-                columns.AddRange(sides.Select(side => side.Names.Zip(side.Values, (name, values) => new NamedColumn(name, values)).ToList()).Aggregate(Interact));
+                columns.AddRange(
+                    sides
+                        .Select(side => side.Names.Zip(side.Values, (name, values) => new NamedColumn(name, values)).ToList())
+                        .Aggregate(Interact)
+                );
             }
         }
 
@@ -58,21 +79,27 @@ internal sealed class Evaluator(Inputs inputs, Bases bases)
         return (Array.ConvertAll(x, value => Curves.RampPosition(value, constants, knots)), Curves.RampCentre(constants, knots));
     }
 
-    public static string[] NamesOf(Call basis) => basis.Function == Functions.Poly && Functions.SizeOf(basis) == 1
-        ? [basis.Text]
-        : [.. Enumerable.Range(1, Functions.SizeOf(basis)).Select(index => $"{basis.Text}{index}")];
+    public static string[] NamesOf(Call basis) =>
+        basis.Function == Functions.Poly && Functions.SizeOf(basis) == 1
+            ? [basis.Text]
+            : [.. Enumerable.Range(1, Functions.SizeOf(basis)).Select(index => $"{basis.Text}{index}")];
 
-    private static Func<double, double, double> Arithmetic(char symbol) => symbol switch
-    {
-        '+' => (left, right) => left + right,
-        '-' => (left, right) => left - right,
-        '*' => (left, right) => left * right,
-        '/' => (left, right) => left / right,
-        _ => Math.Pow,
-    };
+    private static Func<double, double, double> Arithmetic(char symbol) =>
+        symbol switch
+        {
+            '+' => (left, right) => left + right,
+            '-' => (left, right) => left - right,
+            '*' => (left, right) => left * right,
+            '/' => (left, right) => left / right,
+            _ => Math.Pow,
+        };
 
     private static List<NamedColumn> Interact(List<NamedColumn> left, List<NamedColumn> right) =>
-        [.. right.SelectMany(second => left.Select(first => new NamedColumn($"{first.Name}:{second.Name}", [.. first.Values.Zip(second.Values, (x, y) => x * y)])))];
+        [
+            .. right.SelectMany(second =>
+                left.Select(first => new NamedColumn($"{first.Name}:{second.Name}", [.. first.Values.Zip(second.Values, (x, y) => x * y)]))
+            ),
+        ];
 
     /// <summary>The values are computed only when they are asked for, after the limits have been checked.</summary>
     private (string[] Names, IEnumerable<double[]> Values) Columns(Expression variable, bool dropsReference)
@@ -81,12 +108,20 @@ internal sealed class Evaluator(Inputs inputs, Bases bases)
         {
             var levels = bases.Levels.GetValueOrDefault(variable.Text) ?? (bases.Levels[variable.Text] = Factors.Learn(variable, labels));
             var coded = dropsReference ? levels[1..] : levels;
-            return ([.. coded.Select(level => variable.Text + level)], coded.Select(level => Array.ConvertAll(labels, label => label == level ? 1.0 : 0)));
+            return (
+                [.. coded.Select(level => variable.Text + level)],
+                coded.Select(level => Array.ConvertAll(labels, label => label == level ? 1.0 : 0))
+            );
         }
 
         if (variable is not Call basis || !Functions.IsBasis(basis))
         {
-            return ([variable.Text], [[.. Number(variable)]]);
+            return (
+                [variable.Text],
+                [
+                    [.. Number(variable)],
+                ]
+            );
         }
 
         var (x, size) = (Number(basis.Arguments[0]), Functions.SizeOf(basis));
@@ -114,8 +149,12 @@ internal sealed class Evaluator(Inputs inputs, Bases bases)
         }
 
         var distinct = x.Distinct().Take(distinctNeeded).Count();
-        return bases.Constants[call.Text] = distinct == distinctNeeded ? learn([.. x.Order()]) : throw new InputException(
-            $"{call.Text} needs at least {distinctNeeded} different values of {call.Arguments[0].Text}, but the data have {distinct}.");
+        return bases.Constants[call.Text] =
+            distinct == distinctNeeded
+                ? learn([.. x.Order()])
+                : throw new InputException(
+                    $"{call.Text} needs at least {distinctNeeded} different values of {call.Arguments[0].Text}, but the data have {distinct}."
+                );
     }
 
     // Past 1e100, sums of squares of products would overflow.
@@ -127,9 +166,14 @@ internal sealed class Evaluator(Inputs inputs, Bases bases)
             return values;
         }
 
-        var causes = Inputs.Of(expression).Select(input => $"{input.Text} is {NumberText.Format(inputs.Numbers[input.Text][row])}").ToList();
-        throw new InputException($"{inputs.Place(row)}: {expression.Text} is {(double.IsNaN(values[row]) ? "not defined" : double.IsFinite(values[row]) ? "too large" : "infinite")}"
-            + $"{(causes.Count > 0 ? ", where " : "")}{string.Join(" and ", causes)}. Correct the row, or mark its value as missing with --na.");
+        var causes = Inputs
+            .Of(expression)
+            .Select(input => $"{input.Text} is {NumberText.Format(inputs.Numbers[input.Text][row])}")
+            .ToList();
+        throw new InputException(
+            $"{inputs.Place(row)}: {expression.Text} is {(double.IsNaN(values[row]) ? "not defined" : double.IsFinite(values[row]) ? "too large" : "infinite")}"
+                + $"{(causes.Count > 0 ? ", where " : "")}{string.Join(" and ", causes)}. Correct the row, or mark its value as missing with --na."
+        );
     }
 }
 

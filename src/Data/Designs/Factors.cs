@@ -11,14 +11,29 @@ internal static class Factors
     {
         var levels = labels.OfType<string>().Distinct().Take(Limits.FactorLevels + 1).ToList();
         return levels.Count > Limits.FactorLevels
-            ? throw Limits.Exceeded($"The factor {factor.Text}", Limits.FactorLevels, "levels", "If it should be a number, check how its values are written.")
+                ? throw Limits.Exceeded(
+                    $"The factor {factor.Text}",
+                    Limits.FactorLevels,
+                    "levels",
+                    "If it should be a number, check how its values are written."
+                )
             : factor is Call { Function: Functions.Month } ? [.. DateText.Months.Intersect(levels)]
             : levels.TrueForAll(IsNumber) ? [.. levels.OrderBy(level => NumberText.Parse(level, '.'))]
-            : [.. levels.OrderBy(level => level.ToLowerInvariant(), StringComparer.Ordinal).ThenByDescending(level => level, StringComparer.Ordinal)];
+            :
+            [
+                .. levels
+                    .OrderBy(level => level.ToLowerInvariant(), StringComparer.Ordinal)
+                    .ThenByDescending(level => level, StringComparer.Ordinal),
+            ];
     }
 
     /// <summary>A warning if some labels differ only in letter case, which is usually a slip.</summary>
-    public static IEnumerable<string> CaseTwins(string what, IEnumerable<string> distinctLabels) => distinctLabels
-        .GroupBy(label => label, StringComparer.OrdinalIgnoreCase).Where(twins => twins.Count() > 1).Take(1)
-        .Select(twins => $"{what} has values that differ only in letter case, such as {string.Join(" and ", twins.Select(Wording.Quote))}. They count as different.");
+    public static IEnumerable<string> CaseTwins(string what, IEnumerable<string> distinctLabels) =>
+        distinctLabels
+            .GroupBy(label => label, StringComparer.OrdinalIgnoreCase)
+            .Where(twins => twins.Count() > 1)
+            .Take(1)
+            .Select(twins =>
+                $"{what} has values that differ only in letter case, such as {string.Join(" and ", twins.Select(Wording.Quote))}. They count as different."
+            );
 }

@@ -7,14 +7,20 @@ internal sealed class InputReader(Table table, ReadSettings settings, Bases? fit
     private const double DaysPerYear = 365.25;
 
     private readonly CellReader _cells = new(table, settings, warnings);
-    private readonly Dictionary<int, double[]> _numbers = [], _dates = [];
+    private readonly Dictionary<int, double[]> _numbers = [],
+        _dates = [];
     private readonly Dictionary<int, string?[]> _labels = [];
 
     public Inputs Inputs { get; } = new(table.RowCount, [], [], table.Place);
 
     /// <summary>For each column read so far that has any, the number of its missing values.</summary>
-    public Dictionary<string, int> MissingCounts => Gaps().Select(gap => (gap.Column, Count: Enumerable.Range(0, table.RowCount).Count(gap.IsMissing)))
-        .Where(gap => gap.Count > 0).DistinctBy(gap => gap.Column).OrderBy(gap => gap.Column).ToDictionary(gap => table.Names[gap.Column], gap => gap.Count);
+    public Dictionary<string, int> MissingCounts =>
+        Gaps()
+            .Select(gap => (gap.Column, Count: Enumerable.Range(0, table.RowCount).Count(gap.IsMissing)))
+            .Where(gap => gap.Count > 0)
+            .DistinctBy(gap => gap.Column)
+            .OrderBy(gap => gap.Column)
+            .ToDictionary(gap => table.Names[gap.Column], gap => gap.Count);
 
     /// <summary>The rows that have a value in every column read so far.</summary>
     public int[] CompleteRows()
@@ -33,12 +39,19 @@ internal sealed class InputReader(Table table, ReadSettings settings, Bases? fit
             var column = table.Find(variable.Name);
             if (fitted is null ? _cells.LooksNumeric(column) : !fitted.Levels.ContainsKey(variable.Text))
             {
-                Inputs.Numbers[variable.Text] = Numbers(column, fitted is null ? $" If the column holds categories, write factor({variable.Text})." : "");
+                Inputs.Numbers[variable.Text] = Numbers(
+                    column,
+                    fitted is null ? $" If the column holds categories, write factor({variable.Text})." : ""
+                );
             }
             else
             {
-                Inputs.Labels[variable.Text] = fitted is not null || !_cells.LooksLikeDates(column) ? Labels(column) : throw new InputException(
-                    $"Column {Wording.Quote(variable.Name)} holds dates. Use years(from, to), month({variable.Text}) or factor({variable.Text}).");
+                Inputs.Labels[variable.Text] =
+                    fitted is not null || !_cells.LooksLikeDates(column)
+                        ? Labels(column)
+                        : throw new InputException(
+                            $"Column {Wording.Quote(variable.Name)} holds dates. Use years(from, to), month({variable.Text}) or factor({variable.Text})."
+                        );
             }
         }
     }
@@ -54,8 +67,9 @@ internal sealed class InputReader(Table table, ReadSettings settings, Bases? fit
                     Inputs.Numbers[input.Text] = [.. Dates(columns[0]).Zip(Dates(columns[^1]), (from, to) => (to - from) / DaysPerYear)];
                     break;
                 case Call { Function: Functions.Month }:
-                    Inputs.Labels[input.Text] = Array.ConvertAll(
-                        Dates(columns[0]), day => double.IsNaN(day) ? null : DateText.Months[DateOnly.FromDayNumber((int)day).Month - 1]);
+                    Inputs.Labels[input.Text] = Array.ConvertAll(Dates(columns[0]), day =>
+                        double.IsNaN(day) ? null : DateText.Months[DateOnly.FromDayNumber((int)day).Month - 1]
+                    );
                     break;
                 case Call:
                     Inputs.Labels[input.Text] = FactorLabels(input, columns[0]);
@@ -72,8 +86,12 @@ internal sealed class InputReader(Table table, ReadSettings settings, Bases? fit
     {
         var column = table.Find(group.Name);
         var ids = Labels(column);
-        var rounded = Array.FindIndex(ids, id => id is [_, '.' or ',', .., 'E' or 'e', '+', _, _] && NumberText.IsPlain(id.Replace(',', '.')));
-        return rounded < 0 ? ids : throw table.Fault(column, rounded, "an id that a spreadsheet has rounded. Store the ids as text, and export them again.");
+        var rounded = Array.FindIndex(ids, id =>
+            id is [_, '.' or ',', .., 'E' or 'e', '+', _, _] && NumberText.IsPlain(id.Replace(',', '.'))
+        );
+        return rounded < 0
+            ? ids
+            : throw table.Fault(column, rounded, "an id that a spreadsheet has rounded. Store the ids as text, and export them again.");
     }
 
     /// <summary>The table with its numbers and dates written as our own files write them.</summary>
@@ -89,19 +107,26 @@ internal sealed class InputReader(Table table, ReadSettings settings, Bases? fit
         }
 
         var isUsed = _numbers.TryGetValue(column, out var numbers);
-        if (!isUsed && !_labels.ContainsKey(column) && Array.Exists(cells, cell => cell.Contains(',', StringComparison.Ordinal))
-            && _cells.IsWhollyNumeric(column) && _cells.DecimalMark(column) == ',')
+        if (
+            !isUsed
+            && !_labels.ContainsKey(column)
+            && Array.Exists(cells, cell => cell.Contains(',', StringComparison.Ordinal))
+            && _cells.IsWhollyNumeric(column)
+            && _cells.DecimalMark(column) == ','
+        )
         {
             numbers = Array.ConvertAll(cells, cell => NumberText.Parse(cell, ','));
         }
 
-        return numbers is null ? cells : [.. cells.Zip(numbers, (cell, number) =>
-            !double.IsFinite(number) ? (isUsed ? "" : cell)
-            : NumberText.IsPlain(cell) && cell[0] != '+' && double.Parse(cell, CultureInfo.InvariantCulture) == number ? cell : NumberText.Format(number))];
+        return numbers is null ? cells : [.. cells.Zip(numbers, (cell, number) => !double.IsFinite(number) ? (isUsed ? "" : cell)
+                    : NumberText.IsPlain(cell) && cell[0] != '+' && double.Parse(cell, CultureInfo.InvariantCulture) == number ? cell
+                    : NumberText.Format(number))];
     }
 
     private IEnumerable<(int Column, Func<int, bool> IsMissing)> Gaps() =>
-        _numbers.Concat(_dates).Select(pair => (pair.Key, (Func<int, bool>)(row => double.IsNaN(pair.Value[row]))))
+        _numbers
+            .Concat(_dates)
+            .Select(pair => (pair.Key, (Func<int, bool>)(row => double.IsNaN(pair.Value[row]))))
             .Concat(_labels.Select(pair => (pair.Key, (Func<int, bool>)(row => pair.Value[row] is null))));
 
     /// <summary>As in R, the levels of a numeric column are its values: 1 and 1.0 are one level.</summary>
@@ -113,7 +138,8 @@ internal sealed class InputReader(Table table, ReadSettings settings, Bases? fit
             : Labels(column);
     }
 
-    private double[] Numbers(int column, string advice = "") => _numbers.GetValueOrDefault(column) ?? (_numbers[column] = _cells.Numbers(column, advice));
+    private double[] Numbers(int column, string advice = "") =>
+        _numbers.GetValueOrDefault(column) ?? (_numbers[column] = _cells.Numbers(column, advice));
 
     private double[] Dates(int column) => _dates.GetValueOrDefault(column) ?? (_dates[column] = _cells.Dates(column));
 

@@ -15,15 +15,19 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
         reader.ReadVariables(formula);
         if (!ignoreIds && table.Matches(formula.Group.Name).Length == 0)
         {
-            throw new InputException($"{table.Source} has no column {Wording.Quote(formula.Group.Name)}. Add it, or use --population to predict for new individuals.");
+            throw new InputException(
+                $"{table.Source} has no column {Wording.Quote(formula.Group.Name)}. Add it, or use --population to predict for new individuals."
+            );
         }
 
         var ids = ignoreIds ? new string?[table.RowCount] : reader.ReadIds(formula.Group);
         var usable = reader.CompleteRows();
         if (usable.Length < table.RowCount)
         {
-            warnings.Add($"Left {Wording.Count(table.RowCount - usable.Length, "row")} empty for missing values: "
-                + $"{string.Join(", ", reader.MissingCounts.Select(pair => $"{pair.Value:N0} in {Wording.Quote(pair.Key)}"))}.");
+            warnings.Add(
+                $"Left {Wording.Count(table.RowCount - usable.Length, "row")} empty for missing values: "
+                    + $"{string.Join(", ", reader.MissingCounts.Select(pair => $"{pair.Value:N0} in {Wording.Quote(pair.Key)}"))}."
+            );
         }
 
         var complete = usable;

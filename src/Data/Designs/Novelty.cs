@@ -12,8 +12,11 @@ internal static class Novelty
             var known = levels.ToHashSet<string?>();
             if (Enumerable.Range(0, inputs.Count).Where(row => !known.Contains(labels[row])).ToArray() is [var first, ..] rows)
             {
-                yield return new(rows, $"{inputs.Place(first)}: {variable.Text} is {Wording.Quote(labels[first]!)}, a level that the fit has never seen. "
-                    + $"It knows {Wording.List(levels.Select(Wording.Quote))}.");
+                yield return new(
+                    rows,
+                    $"{inputs.Place(first)}: {variable.Text} is {Wording.Quote(labels[first]!)}, a level that the fit has never seen. "
+                        + $"It knows {Wording.List(levels.Select(Wording.Quote))}."
+                );
             }
         }
     }
@@ -21,12 +24,21 @@ internal static class Novelty
     /// <summary>Describes the inputs that leave their fitted range by more than a share of it, or null if none do.</summary>
     public static string? BeyondRange(Design design, Inputs inputs, double margin)
     {
-        var findings = design.Formula.Variables.SelectMany(Inputs.Of).Select(input => input.Text).Distinct().Where(inputs.Numbers.ContainsKey).Select(name =>
-        {
-            var (low, _, high) = design.Bases.Ranges[name];
-            var count = inputs.Numbers[name].Count(value => value < low - margin * (high - low) || value > high + margin * (high - low));
-            return count == 0 ? null : $"{name} is outside {low:G6} to {high:G6} in {Wording.Count(count, "row")}";
-        }).OfType<string>().ToList();
+        var findings = design
+            .Formula.Variables.SelectMany(Inputs.Of)
+            .Select(input => input.Text)
+            .Distinct()
+            .Where(inputs.Numbers.ContainsKey)
+            .Select(name =>
+            {
+                var (low, _, high) = design.Bases.Ranges[name];
+                var count = inputs
+                    .Numbers[name]
+                    .Count(value => value < low - margin * (high - low) || value > high + margin * (high - low));
+                return count == 0 ? null : $"{name} is outside {low:G6} to {high:G6} in {Wording.Count(count, "row")}";
+            })
+            .OfType<string>()
+            .ToList();
         return findings.Count == 0 ? null : string.Join("; ", findings);
     }
 }

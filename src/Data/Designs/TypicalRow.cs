@@ -13,11 +13,15 @@ internal sealed class TypicalRow
         var (formula, bases) = (design.Formula, design.Bases);
         var names = InputsOf(formula.Variables).ToList();
         Numbers = names.Where(bases.Ranges.ContainsKey).ToDictionary(name => name, name => bases.Ranges[name].Median);
-        Labels = names.Where(name => !Numbers.ContainsKey(name)).ToDictionary(
-            name => name,
-            name => rows?.Labels[name].CountBy(label => label!).MaxBy(level => level.Value).Key ?? bases.Levels[name][0]);
+        Labels = names
+            .Where(name => !Numbers.ContainsKey(name))
+            .ToDictionary(
+                name => name,
+                name => rows?.Labels[name].CountBy(label => label!).MaxBy(level => level.Value).Key ?? bases.Levels[name][0]
+            );
         var selectable = formula.Selectable.SelectMany(term => term.Variables).ToList();
-        Axis = InputsOf([.. selectable.Where(IsCurve), .. formula.Variables.Where(IsCurve), .. selectable, .. formula.Variables]).FirstOrDefault(Numbers.ContainsKey);
+        Axis = InputsOf([.. selectable.Where(IsCurve), .. formula.Variables.Where(IsCurve), .. selectable, .. formula.Variables])
+            .FirstOrDefault(Numbers.ContainsKey);
         _design = design;
 
         static bool IsCurve(Expression variable) => variable is Call call && Functions.IsBasis(call);
@@ -30,13 +34,19 @@ internal sealed class TypicalRow
     /// <summary>The input along which careers run: that of the selectable spline, or else the nearest thing to it.</summary>
     public string? Axis { get; }
 
-    public static IEnumerable<string> InputsOf(IEnumerable<Expression> variables) => variables.SelectMany(Inputs.Of).Select(input => input.Text).Distinct();
+    public static IEnumerable<string> InputsOf(IEnumerable<Expression> variables) =>
+        variables.SelectMany(Inputs.Of).Select(input => input.Text).Distinct();
 
     /// <summary>Reads again the inputs of rows that a fit has stored.</summary>
     public static Inputs InputsOf(Design design, IReadOnlyList<string[]> cells)
     {
         string[][] columns = [.. design.TableNames.Select((_, column) => cells.Select(row => row[column]).ToArray())];
-        var reader = new InputReader(new("The fit", design.TableNames, columns, [.. Enumerable.Range(1, cells.Count)], null), new(), design.Bases, []);
+        var reader = new InputReader(
+            new("The fit", design.TableNames, columns, [.. Enumerable.Range(1, cells.Count)], null),
+            new(),
+            design.Bases,
+            []
+        );
         reader.ReadVariables(design.Formula);
         return reader.Inputs;
     }
@@ -50,9 +60,13 @@ internal sealed class TypicalRow
 
     public Observations Along(string factor, string[] levels) => Observe(levels.Length, factor, [], levels);
 
-    private Observations Observe(int count, string? varied, double[] values, string?[] levels) => _design.Observe(new(
-        count,
-        Numbers.ToDictionary(pair => pair.Key, pair => pair.Key == varied ? values : [.. Enumerable.Repeat(pair.Value, count)]),
-        Labels.ToDictionary(pair => pair.Key, pair => pair.Key == varied ? levels : [.. Enumerable.Repeat(pair.Value, count)]),
-        _ => "A typical row"));
+    private Observations Observe(int count, string? varied, double[] values, string?[] levels) =>
+        _design.Observe(
+            new(
+                count,
+                Numbers.ToDictionary(pair => pair.Key, pair => pair.Key == varied ? values : [.. Enumerable.Repeat(pair.Value, count)]),
+                Labels.ToDictionary(pair => pair.Key, pair => pair.Key == varied ? levels : [.. Enumerable.Repeat(pair.Value, count)]),
+                _ => "A typical row"
+            )
+        );
 }

@@ -16,7 +16,9 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
         var counts = string.Join(", ", missing.Select(pair => $"{pair.Value:N0} in {Wording.Quote(pair.Key)}"));
         if (rows.Length == 0)
         {
-            throw new InputException(table.RowCount == 0 ? $"{table.Source} has a header but no rows." : $"Every row of {table.Source} lacks a value: {counts}.");
+            throw new InputException(
+                table.RowCount == 0 ? $"{table.Source} has a header but no rows." : $"Every row of {table.Source} lacks a value: {counts}."
+            );
         }
 
         if (rows.Length < table.RowCount)
@@ -25,7 +27,11 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
         }
 
         var whole = reader.Normalised();
-        var used = whole with { Columns = [.. whole.Columns.Select(cells => Array.ConvertAll(rows, row => cells[row]))], Lines = Array.ConvertAll(rows, row => whole.Lines[row]) };
+        var used = whole with
+        {
+            Columns = [.. whole.Columns.Select(cells => Array.ConvertAll(rows, row => cells[row]))],
+            Lines = Array.ConvertAll(rows, row => whole.Lines[row]),
+        };
         return new(used, reader.Inputs.Take(rows), Array.ConvertAll(rows, row => ids[row]!), table.RowCount - rows.Length, missing);
     }
 }

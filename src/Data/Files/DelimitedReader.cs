@@ -20,10 +20,16 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
         (Encoding Encoding, char Separator, Header Header, int Line) best = (encodings[0], ',', new(-1, 0, 0), 0);
         foreach (var (encoding, separator) in encodings.SelectMany(encoding => Separators.Select(separator => (encoding, separator))))
         {
-            var first = new DelimitedReader(stream, source, encoding, separator).Records(skipLines: 0, isTrial: true)
-                .Take(HeaderSearch.RowsSearched).Select(record => (record.Line, Cells: record.Cells.ToArray())).ToList();
+            var first = new DelimitedReader(stream, source, encoding, separator)
+                .Records(skipLines: 0, isTrial: true)
+                .Take(HeaderSearch.RowsSearched)
+                .Select(record => (record.Line, Cells: record.Cells.ToArray()))
+                .ToList();
             var header = search.Find([.. first.Select(record => record.Cells)]);
-            if (header.Row >= 0 && (best.Header.Row < 0 || (header.Matches, header.Regularity).CompareTo((best.Header.Matches, best.Header.Regularity)) > 0))
+            if (
+                header.Row >= 0
+                && (best.Header.Row < 0 || (header.Matches, header.Regularity).CompareTo((best.Header.Matches, best.Header.Regularity)) > 0)
+            )
             {
                 best = (encoding, separator, header, first[header.Row].Line);
             }
@@ -41,7 +47,9 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
 
         if (encodings.Length > 1)
         {
-            warnings.Add($"{source} is not UTF-8, and was read as {best.Encoding.WebName}. If names look wrong, give its code page with --encoding.");
+            warnings.Add(
+                $"{source} is not UTF-8, and was read as {best.Encoding.WebName}. If names look wrong, give its code page with --encoding."
+            );
         }
 
         return new DelimitedReader(stream, source, best.Encoding, best.Separator).ReadFrom(best.Line, warnings);
@@ -57,11 +65,16 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
         while (records.MoveNext())
         {
             var (line, cells) = records.Current;
-            var isRagged = cells.Count > builder.Width ? cells.Skip(builder.Width).Any(cell => cell != "") : separator == ' ' && cells.Count > 0 && cells.Count < named;
+            var isRagged =
+                cells.Count > builder.Width
+                    ? cells.Skip(builder.Width).Any(cell => cell != "")
+                    : separator == ' ' && cells.Count > 0 && cells.Count < named;
             if (isRagged)
             {
-                throw new InputException($"{source}, line {line}: there are {cells.Count} fields, but the header has {builder.Width}. "
-                    + $"Put quotes around any value that {(separator == ' ' ? "is empty or holds a space" : "holds the separator")}.");
+                throw new InputException(
+                    $"{source}, line {line}: there are {cells.Count} fields, but the header has {builder.Width}. "
+                        + $"Put quotes around any value that {(separator == ' ' ? "is empty or holds a space" : "holds the separator")}."
+                );
             }
 
             if (builder.Add(line, CollectionsMarshal.AsSpan(cells)) && cells.Count < named && shortLines++ == 0)
@@ -72,8 +85,10 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
 
         if (shortLines > 0)
         {
-            warnings.Add($"{source} has {Wording.Count(shortLines, "line")} with fewer fields than the header, first line {firstShort}. "
-                + "The last columns were taken as missing there.");
+            warnings.Add(
+                $"{source} has {Wording.Count(shortLines, "line")} with fewer fields than the header, first line {firstShort}. "
+                    + "The last columns were taken as missing there."
+            );
         }
 
         return builder.Build(separator);
@@ -83,11 +98,15 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
     private bool HasRowNames(int headerLine, int width)
     {
         var position = stream.Position;
-        var rows = Records(headerLine, isTrial: false).Where(record => record.Cells.Exists(cell => cell != "")).Take(1000)
-            .Select(record => (Name: record.Cells[0], Last: record.Cells[^1], Width: record.Cells.Count, record.StartsQuoted)).ToList();
+        var rows = Records(headerLine, isTrial: false)
+            .Where(record => record.Cells.Exists(cell => cell != ""))
+            .Take(1000)
+            .Select(record => (Name: record.Cells[0], Last: record.Cells[^1], Width: record.Cells.Count, record.StartsQuoted))
+            .ToList();
         stream.Position = position;
         return rows.TrueForAll(row => row.Width == width + 1 && (row.StartsQuoted || row.Name.All(char.IsAsciiDigit)))
-            && rows.Exists(row => row.Last != "") && rows.DistinctBy(row => row.Name).Count() == rows.Count;
+            && rows.Exists(row => row.Last != "")
+            && rows.DistinctBy(row => row.Name).Count() == rows.Count;
     }
 
     /// <summary>Each record's cells, in a list that the next record overwrites. A trial stops at a fault in place of throwing.</summary>
@@ -101,7 +120,12 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
         }
 
         // A trial ignores quotes, so that a stray one in a title cannot hide the header.
-        var options = new SepReaderOptions(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true, DisableQuotesParsing = isTrial && separator != ' ' };
+        var options = new SepReaderOptions(new Sep(separator))
+        {
+            HasHeader = false,
+            DisableColCountCheck = true,
+            DisableQuotesParsing = isTrial && separator != ' ',
+        };
         var (cells, line) = (new List<string>(), skipLines + 1);
         using var reader = Guard(() => options.From(text), line);
         while (Guard(() => Next(reader, cells, line, isTrial), line) is { } record)
@@ -158,8 +182,10 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
             var hasStray = !isQuoted || inner.Replace("\"\"", "", StringComparison.Ordinal).Contains('"', StringComparison.Ordinal);
             if (hasStray && !isTrial && (inner.AsSpan().ContainsAny(separator, '\n', '\r') || cell.Count('"') % 2 == 1))
             {
-                throw new InputException($"{source}, line {line}: a stray quote in {Wording.Quote(cell.ToString())}. "
-                    + "Remove it, or double it and put quotes around the whole value.");
+                throw new InputException(
+                    $"{source}, line {line}: a stray quote in {Wording.Quote(cell.ToString())}. "
+                        + "Remove it, or double it and put quotes around the whole value."
+                );
             }
 
             cell = TableBuilder.Clean(isQuoted ? inner.Replace("\"\"", "\"", StringComparison.Ordinal) : inner);

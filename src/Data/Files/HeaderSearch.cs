@@ -14,7 +14,12 @@ internal sealed class HeaderSearch(IEnumerable<string> wanted)
     public Header Find(IReadOnlyList<string[]> rows)
     {
         var widths = rows.Select(row => row.Count(cell => cell != "")).ToList();
-        var usual = widths.Where(width => width > 0).CountBy(width => width).OrderByDescending(pair => pair.Value).ThenByDescending(pair => pair.Key).FirstOrDefault();
+        var usual = widths
+            .Where(width => width > 0)
+            .CountBy(width => width)
+            .OrderByDescending(pair => pair.Value)
+            .ThenByDescending(pair => pair.Key)
+            .FirstOrDefault();
         var best = new Header(widths.FindIndex(width => width > 0 && width >= usual.Key), 0, usual.Key > 1 ? usual.Value : 0);
         for (var row = 0; row < rows.Count; row++)
         {

@@ -10,7 +10,13 @@ internal sealed record Table(string Source, string[] Names, string[][] Columns, 
 
     /// <summary>The key under which names match: letter case, and spaces against dots or underscores, do not matter.</summary>
     public static string KeyOf(string name) =>
-        string.Join(' ', Accents.Compose(name).ToUpperInvariant().Split([' ', '\t', '\n', '\r', '\u00A0', '_', '.'], StringSplitOptions.RemoveEmptyEntries));
+        string.Join(
+            ' ',
+            Accents
+                .Compose(name)
+                .ToUpperInvariant()
+                .Split([' ', '\t', '\n', '\r', '\u00A0', '_', '.'], StringSplitOptions.RemoveEmptyEntries)
+        );
 
     public string Place(int row) => $"{Source}, {(Separator is null ? "row" : "line")} {Lines[row]}";
 
@@ -33,7 +39,10 @@ internal sealed record Table(string Source, string[] Names, string[][] Columns, 
         }
 
         var guess = matches.Length == 0 && Wording.Nearest(name, Names) is { } nearest ? $" Did you mean {Wording.Quote(nearest)}?" : "";
-        return matches.Length == 1 ? matches[0] : throw new InputException(
-            $"{Source} has no column {Wording.Quote(name)}.{guess} Its columns are {Wording.List(Names.Where(other => other != "").Select(Wording.Quote))}.");
+        return matches.Length == 1
+            ? matches[0]
+            : throw new InputException(
+                $"{Source} has no column {Wording.Quote(name)}.{guess} Its columns are {Wording.List(Names.Where(other => other != "").Select(Wording.Quote))}."
+            );
     }
 }

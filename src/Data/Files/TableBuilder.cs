@@ -55,7 +55,16 @@ internal sealed class TableBuilder
 
     public Table Build(char? separator)
     {
-        var kept = Enumerable.Range(0, Width).Where(column => _names[column] != "" || _columns[column].Exists(cell => cell != "")).ToArray();
-        return new(_source, [.. kept.Select(column => _names[column])], [.. kept.Select(column => _columns[column].ToArray())], [.. _lines], separator);
+        var kept = Enumerable
+            .Range(0, Width)
+            .Where(column => _names[column] != "" || _columns[column].Exists(cell => cell != ""))
+            .ToArray();
+        return new(
+            _source,
+            [.. kept.Select(column => _names[column])],
+            [.. kept.Select(column => _columns[column].ToArray())],
+            [.. _lines],
+            separator
+        );
     }
 }

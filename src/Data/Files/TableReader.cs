@@ -16,14 +16,17 @@ internal static class TableReader
         var source = path == StandardInput ? "standard input" : path;
         if (path != StandardInput && !File.Exists(path))
         {
-            throw new InputException(Directory.Exists(path) ? $"{path} is a folder, not a data file." : $"There is no file {Wording.Quote(path)}.");
+            throw new InputException(
+                Directory.Exists(path) ? $"{path} is a folder, not a data file." : $"There is no file {Wording.Quote(path)}."
+            );
         }
 
         try
         {
-            await using var stream = path == StandardInput
-                ? Console.OpenStandardInput()
-                : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            await using var stream =
+                path == StandardInput
+                    ? Console.OpenStandardInput()
+                    : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
             return await Read(stream, source, wanted, settings, warnings);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -32,7 +35,13 @@ internal static class TableReader
         }
     }
 
-    public static async Task<Table> Read(Stream stream, string source, IEnumerable<string> wanted, ReadSettings settings, ICollection<string> warnings)
+    public static async Task<Table> Read(
+        Stream stream,
+        string source,
+        IEnumerable<string> wanted,
+        ReadSettings settings,
+        ICollection<string> warnings
+    )
     {
         stream = stream.CanSeek ? stream : Spool(stream, source);
         if (StartsWith(stream, [0x1F, 0x8B]))

@@ -28,14 +28,15 @@ internal static class TextEncodings
             : [Guess([.. foreign]), .. new[] { Western, 1250, 1251, 10000, 850 }.Select(Encoding.GetEncoding)];
     }
 
-    private static Encoding? Marked(ReadOnlySpan<byte> start) => start switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-        [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
-        [0xFF, 0xFE, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
-        _ => null,
-    };
+    private static Encoding? Marked(ReadOnlySpan<byte> start) =>
+        start switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+            [0xFF, 0xFE, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
+            _ => null,
+        };
 
     /// <summary>In UTF-16 without its mark, digits and separators leave every other byte zero.</summary>
     private static Encoding? Wide(ReadOnlySpan<byte> start)
@@ -47,18 +48,24 @@ internal static class TextEncodings
         }
 
         return Math.Max(even, odd) <= start.Length / 8 || Math.Min(even, odd) > start.Length / 50 ? null
-            : odd > even ? Encoding.Unicode : Encoding.BigEndianUnicode;
+            : odd > even ? Encoding.Unicode
+            : Encoding.BigEndianUnicode;
     }
 
     private static Encoding Named(string name)
     {
         try
         {
-            return int.TryParse(name.Replace("cp", "", StringComparison.OrdinalIgnoreCase), out var page) ? Encoding.GetEncoding(page) : Encoding.GetEncoding(name);
+            return int.TryParse(name.Replace("cp", "", StringComparison.OrdinalIgnoreCase), out var page)
+                ? Encoding.GetEncoding(page)
+                : Encoding.GetEncoding(name);
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            throw new InputException($"--encoding {Wording.Quote(name)} is not known. Use a name such as utf-8, windows-1250 or shift_jis.", error);
+            throw new InputException(
+                $"--encoding {Wording.Quote(name)} is not known. Use a name such as utf-8, windows-1250 or shift_jis.",
+                error
+            );
         }
     }
 
@@ -99,7 +106,11 @@ internal static class TextEncodings
     {
         var high = sample.Count(value => value >= 0x80);
         var inRuns = sample.Zip(sample.Skip(1)).Count(pair => pair.First >= 0x80 && pair.Second >= 0x80);
-        return 2 * inRuns > high && CharsetDetector.DetectFromBytes(sample).Detected is { Confidence: > 0.5f, Encoding: { } detected }
-            && detected.CodePage != Encoding.UTF8.CodePage ? detected : Encoding.GetEncoding(Western);
+        return
+            2 * inRuns > high
+            && CharsetDetector.DetectFromBytes(sample).Detected is { Confidence: > 0.5f, Encoding: { } detected }
+            && detected.CodePage != Encoding.UTF8.CodePage
+            ? detected
+            : Encoding.GetEncoding(Western);
     }
 }

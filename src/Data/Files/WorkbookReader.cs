@@ -17,8 +17,7 @@ internal static class WorkbookReader
             {
                 TableBuilder.CheckSize(source, reader.RowCount, 1);
                 sheets.Add(new(sheets.Count, reader.Name, search.Find([.. Rows(reader).Take(HeaderSearch.RowsSearched)])));
-            }
-            while (reader.NextResult());
+            } while (reader.NextResult());
 
             var sheet = Choose(sheets, source, sheetName);
             reader.Reset();
@@ -34,7 +33,9 @@ internal static class WorkbookReader
                 builder ??= new(sheets.Count > 1 ? $"{source}, sheet {Wording.Quote(sheet.Name)}" : source, cells);
             }
 
-            return sheet.Header.Row >= 0 && builder is not null ? builder.Build(null) : throw new InputException($"{source}: the sheet is empty.");
+            return sheet.Header.Row >= 0 && builder is not null
+                ? builder.Build(null)
+                : throw new InputException($"{source}: the sheet is empty.");
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {
@@ -67,7 +68,8 @@ internal static class WorkbookReader
 
         var most = sheets.Max(sheet => sheet.Header.Matches);
         var likely = sheets.FindAll(sheet => sheet.Header.Matches == most && sheet.Header.Row >= 0);
-        return likely.Count <= 1 || most == 0 ? likely.FirstOrDefault(sheets[0])
+        return likely.Count <= 1 || most == 0
+            ? likely.FirstOrDefault(sheets[0])
             : throw new InputException($"{source} has several sheets with these columns: {Names(likely)}. Choose one with --sheet.");
 
         static string Names(List<Sheet> sheets) => Wording.List(sheets.Select(sheet => Wording.Quote(sheet.Name)));
@@ -83,8 +85,10 @@ internal static class WorkbookReader
 
     // A format of zeros shows the number 7 as the id 007.
     private static string Cell(IExcelDataReader reader, int column) =>
-        reader.GetValue(column) is double number && double.IsInteger(number)
-        && reader.GetNumberFormatString(column) is { Length: > 1 } format && format.All(digit => digit == '0')
+        reader.GetValue(column) is double number
+        && double.IsInteger(number)
+        && reader.GetNumberFormatString(column) is { Length: > 1 } format
+        && format.All(digit => digit == '0')
             ? number.ToString(format, CultureInfo.InvariantCulture)
             : TypedCell.Text(reader.GetValue(column));
 

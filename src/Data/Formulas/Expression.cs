@@ -38,8 +38,11 @@ internal sealed record Negation(Expression Operand) : Expression
 /// <param name="Operators">The one before each operand after the first.</param>
 internal sealed record Chain(IReadOnlyList<Expression> Operands, string Operators) : Expression
 {
-    public override string Text => Operands[0].Text
-        + string.Concat(Operators.Select((symbol, at) => (symbol is '/' or '^' or ':' ? $"{symbol}" : $" {symbol} ") + Operands[at + 1].Text));
+    public override string Text =>
+        Operands[0].Text
+        + string.Concat(
+            Operators.Select((symbol, at) => (symbol is '/' or '^' or ':' ? $"{symbol}" : $" {symbol} ") + Operands[at + 1].Text)
+        );
 
     public override IEnumerable<Expression> Children => Operands;
 }

@@ -35,7 +35,9 @@ internal sealed class Formula
         AsksForNoIndividualIntercept = !selectable.Exists(bar => bar.HasIntercept);
         if (Variables.FirstOrDefault(variable => variable.Text == Response.Text || variable == Group) is { } twice)
         {
-            throw new InputException($"The formula has {twice.Text} both as a term and as the {(twice == Group ? "grouping factor" : "response")}.");
+            throw new InputException(
+                $"The formula has {twice.Text} both as a term and as the {(twice == Group ? "grouping factor" : "response")}."
+            );
         }
     }
 
@@ -51,7 +53,8 @@ internal sealed class Formula
 
     public bool AsksForNoIndividualIntercept { get; }
 
-    public IEnumerable<Expression> Variables => Fixed.Concat(Selectable).SelectMany(term => term.Variables).DistinctBy(variable => variable.Text);
+    public IEnumerable<Expression> Variables =>
+        Fixed.Concat(Selectable).SelectMany(term => term.Variables).DistinctBy(variable => variable.Text);
 
     /// <summary>The names of all the columns used.</summary>
     public IEnumerable<string> Columns => ColumnsOf([Response, .. Variables, Group]);
@@ -64,22 +67,30 @@ internal sealed class Formula
 
     private static Chain? AsBar(Expression expression) => expression is Parentheses { Inner: Chain { Operators: "|" } bar } ? bar : null;
 
-    private static List<Summand> Summands(Expression expression) => expression switch
-    {
-        Chain { Operators: ['+' or '-', ..] } sum => [.. sum.Operands.SelectMany((operand, at) =>
-            at > 0 && sum.Operators[at - 1] == '-' ? [new(operand, true)] : Summands(operand))],
-        Negation negation => [new(negation.Operand, true)],
-        _ => [new(expression, false)],
-    };
+    private static List<Summand> Summands(Expression expression) =>
+        expression switch
+        {
+            Chain { Operators: ['+' or '-', ..] } sum =>
+            [
+                .. sum.Operands.SelectMany(
+                    (operand, at) => at > 0 && sum.Operators[at - 1] == '-' ? [new(operand, true)] : Summands(operand)
+                ),
+            ],
+            Negation negation => [new(negation.Operand, true)],
+            _ => [new(expression, false)],
+        };
 
-    private static ColumnName GroupOf(List<Chain> bars) => bars.Select(bar => bar.Operands[1]).DistinctBy(group => group.Text).ToList() switch
-    {
-        [] => throw new InputException($"The formula needs a part that names the individuals, such as {Example} or (1 | athlete)."),
-        [ColumnName group] => group,
-        [Call { Arguments: [ColumnName group] } call] when Functions.IsFactor(call) => group,
-        var groups => throw new InputException($"The formula groups by {string.Join(" and ", groups.Select(group => group.Text))}. "
-            + "Only one grouping factor is supported, and it must be one column. Enter any other as a fixed term, with factor(x)."),
-    };
+    private static ColumnName GroupOf(List<Chain> bars) =>
+        bars.Select(bar => bar.Operands[1]).DistinctBy(group => group.Text).ToList() switch
+        {
+            [] => throw new InputException($"The formula needs a part that names the individuals, such as {Example} or (1 | athlete)."),
+            [ColumnName group] => group,
+            [Call { Arguments: [ColumnName group] } call] when Functions.IsFactor(call) => group,
+            var groups => throw new InputException(
+                $"The formula groups by {string.Join(" and ", groups.Select(group => group.Text))}. "
+                    + "Only one grouping factor is supported, and it must be one column. Enter any other as a fixed term, with factor(x)."
+            ),
+        };
 
     private static List<Term> Sort(IEnumerable<Term> terms)
     {
@@ -113,12 +124,24 @@ internal sealed class Formula
             case Parentheses group:
                 return Terms(Summands(group.Inner), out _);
             case Chain chain when chain.Operators.All(symbol => symbol is ':' or '*'):
-                return chain.Operands.Select(Expand).Aggregate((left, right) => Sort(
-                    (chain.Operators[0] == '*' ? left.Concat(right) : []).Concat(left.SelectMany(first => right.Select(second => Cross(first, second))))));
+                return chain
+                    .Operands.Select(Expand)
+                    .Aggregate(
+                        (left, right) =>
+                            Sort(
+                                (chain.Operators[0] == '*' ? left.Concat(right) : []).Concat(
+                                    left.SelectMany(first => right.Select(second => Cross(first, second)))
+                                )
+                            )
+                    );
             case Chain { Operators: ['|', ..] }:
-                throw new InputException($"The formula's ({expression.Text}) must be added as a term of its own, with one |, as in y ~ age + {Example}.");
+                throw new InputException(
+                    $"The formula's ({expression.Text}) must be added as a term of its own, with one |, as in y ~ age + {Example}."
+                );
             case Chain or Negation or Constant:
-                throw new InputException($"The formula's {expression.Text} is not a term. For arithmetic, write I({expression.Text}); for an interaction, a:b or a*b.");
+                throw new InputException(
+                    $"The formula's {expression.Text} is not a term. For arithmetic, write I({expression.Text}); for an interaction, a:b or a*b."
+                );
             default:
                 Functions.CheckVariable(expression);
                 _ranks.TryAdd(expression.Text, _ranks.Count);

@@ -7,7 +7,8 @@ internal sealed class FormulaParser
     private static readonly string[] Levels = ["|", "+-", "*/", ":"];
 
     private readonly List<Token> _tokens;
-    private int _next, _depth;
+    private int _next,
+        _depth;
 
     private FormulaParser(string formula) => _tokens = FormulaTokens.Split(formula);
 
@@ -50,9 +51,14 @@ internal sealed class FormulaParser
 
     private InputException Unexpected(string wanted)
     {
-        var advice = Next.Kind == FormulaTokens.Name && _next > 0 && _tokens[_next - 1] is { Kind: FormulaTokens.Name or FormulaTokens.Number }
-            ? " Put a name with spaces in backticks, as in `body weight`." : "";
-        return FormulaTokens.Fault(Next.Position, $"expected {wanted}, but {(Next.Kind == FormulaTokens.End ? "it ends" : $"found {Wording.Quote(Next.Text)}")}.{advice}");
+        var advice =
+            Next.Kind == FormulaTokens.Name && _next > 0 && _tokens[_next - 1] is { Kind: FormulaTokens.Name or FormulaTokens.Number }
+                ? " Put a name with spaces in backticks, as in `body weight`."
+                : "";
+        return FormulaTokens.Fault(
+            Next.Position,
+            $"expected {wanted}, but {(Next.Kind == FormulaTokens.End ? "it ends" : $"found {Wording.Quote(Next.Text)}")}.{advice}"
+        );
     }
 
     private Expression Operation(int level)
@@ -79,7 +85,10 @@ internal sealed class FormulaParser
             throw Limits.Exceeded("The formula", Limits.FormulaNesting, "levels of nesting");
         }
 
-        var signed = Take('-') ? new Negation(Signed()) : Take('+') ? Signed() : Power();
+        var signed =
+            Take('-') ? new Negation(Signed())
+            : Take('+') ? Signed()
+            : Power();
         _depth--;
         return signed;
     }
@@ -118,8 +127,7 @@ internal sealed class FormulaParser
             labels.Add(isLabelled ? Next.Text : null);
             _next += isLabelled ? 2 : 0;
             arguments.Add(Operation(0));
-        }
-        while (Take(','));
+        } while (Take(','));
 
         Expect(')', ", or )");
         return new(function, arguments, labels);

@@ -5,7 +5,9 @@ namespace SparseLme.Data;
 /// <summary>Splits a formula into names, numbers and symbols.</summary>
 internal static partial class FormulaTokens
 {
-    public const char Name = 'a', Number = '0', End = '$';
+    public const char Name = 'a',
+        Number = '0',
+        End = '$';
 
     public static bool IsName(string text) => PlainName().Match(text) is { Success: true } match && match.Length == text.Length;
 
@@ -22,14 +24,17 @@ internal static partial class FormulaTokens
         return [.. tokens, new(End, "", formula.Length)];
     }
 
-    public static InputException Fault(int position, string problem) => new($"Cannot read the formula at character {position + 1}: {problem}");
+    public static InputException Fault(int position, string problem) =>
+        new($"Cannot read the formula at character {position + 1}: {problem}");
 
     private static (Token? Token, int Length) Next(string formula, int at)
     {
         if (formula[at] == '`')
         {
             var end = formula.IndexOf('`', at + 1);
-            return end > at + 1 ? (new(Name, formula[(at + 1)..end], at), end + 1 - at) : throw Fault(at, "a backtick needs a name and a closing backtick.");
+            return end > at + 1
+                ? (new(Name, formula[(at + 1)..end], at), end + 1 - at)
+                : throw Fault(at, "a backtick needs a name and a closing backtick.");
         }
 
         if (Numeral().Match(formula, at) is { Success: true } number)
@@ -46,8 +51,14 @@ internal static partial class FormulaTokens
         {
             ['|', '|', ..] => (new('|', "||", at), 2),
             ['*', '*', ..] => (new('^', "**", at), 2),
-            ['~' or '+' or '-' or '*' or '/' or '^' or ':' or '(' or ')' or ',' or '|' or '=', ..] => (new(formula[at], formula[at..(at + 1)], at), 1),
-            _ => throw Fault(at, $"{Wording.Quote(formula[at..(at + 1)])} has no meaning here. Put an unusual column name in backticks, as in `body weight`."),
+            ['~' or '+' or '-' or '*' or '/' or '^' or ':' or '(' or ')' or ',' or '|' or '=', ..] => (
+                new(formula[at], formula[at..(at + 1)], at),
+                1
+            ),
+            _ => throw Fault(
+                at,
+                $"{Wording.Quote(formula[at..(at + 1)])} has no meaning here. Put an unusual column name in backticks, as in `body weight`."
+            ),
         };
     }
 

@@ -3,22 +3,30 @@ namespace SparseLme.Data;
 /// <summary>The functions that a formula may call, and the checks on how it calls them.</summary>
 internal static class Functions
 {
-    public const string Poly = "poly", Spline = "spline", Hinges = "hinges", Scale = "scale", Years = "years", Month = "month", Log = "log";
+    public const string Poly = "poly",
+        Spline = "spline",
+        Hinges = "hinges",
+        Scale = "scale",
+        Years = "years",
+        Month = "month",
+        Log = "log";
 
-    private const string Supported = "The terms supported are x, a:b, a*b, factor(x), log(x), sqrt(x), exp(x), abs(x), scale(x), I(...), "
+    private const string Supported =
+        "The terms supported are x, a:b, a*b, factor(x), log(x), sqrt(x), exp(x), abs(x), scale(x), I(...), "
         + "poly(x, degree), spline(x, knots), hinges(x, knots), month(date) and years(from, to).";
 
-    public static IReadOnlyDictionary<string, Func<double, double>> Elementwise { get; } = new Dictionary<string, Func<double, double>>
-    {
-        [Log] = Math.Log,
-        ["log2"] = Math.Log2,
-        ["log10"] = Math.Log10,
-        ["log1p"] = value => MathNet.Numerics.SpecialFunctions.Log1p(value),
-        ["exp"] = Math.Exp,
-        ["sqrt"] = Math.Sqrt,
-        ["abs"] = Math.Abs,
-        ["I"] = value => value,
-    };
+    public static IReadOnlyDictionary<string, Func<double, double>> Elementwise { get; } =
+        new Dictionary<string, Func<double, double>>
+        {
+            [Log] = Math.Log,
+            ["log2"] = Math.Log2,
+            ["log10"] = Math.Log10,
+            ["log1p"] = value => MathNet.Numerics.SpecialFunctions.Log1p(value),
+            ["exp"] = Math.Exp,
+            ["sqrt"] = Math.Sqrt,
+            ["abs"] = Math.Abs,
+            ["I"] = value => value,
+        };
 
     public static bool IsFactor(Call call) => call.Function is "factor" or "as.factor";
 
@@ -71,10 +79,16 @@ internal static class Functions
                 CheckArguments(call, $"{call.Function}(x)", 1);
                 break;
             case Call call when call.Function == Month || IsFactor(call) || IsBasis(call):
-                throw new InputException($"The formula's {call.Text} gives several columns, so it cannot stand where one number is needed.");
+                throw new InputException(
+                    $"The formula's {call.Text} gives several columns, so it cannot stand where one number is needed."
+                );
             case Call call:
-                var advice = call.Function is "s" or "ns" or "bs" or "te" or "gp" ? " For a smooth curve, use spline(x, knots) or poly(x, degree)." : "";
-                throw new InputException($"The formula calls {Wording.Printable(call.Function)}(), which is not supported.{advice} {Supported}");
+                var advice = call.Function is "s" or "ns" or "bs" or "te" or "gp"
+                    ? " For a smooth curve, use spline(x, knots) or poly(x, degree)."
+                    : "";
+                throw new InputException(
+                    $"The formula calls {Wording.Printable(call.Function)}(), which is not supported.{advice} {Supported}"
+                );
         }
 
         foreach (var child in expression.Children)
@@ -86,13 +100,22 @@ internal static class Functions
     private static void CheckBasis(Call basis)
     {
         var (label, limit) = basis.Function == Poly ? ("degree", Limits.PolynomialDegree) : ("knots", Limits.Knots);
-        if (basis is not { Labels: [null, var given], Arguments: [var variable, Constant { Value: >= 1 and var size }] }
-            || !double.IsInteger(size) || (given is not (null or "k" or "d") && given != label))
+        if (
+            basis is not { Labels: [null, var given], Arguments: [var variable, Constant { Value: >= 1 and var size }] }
+            || !double.IsInteger(size)
+            || (given is not (null or "k" or "d") && given != label)
+        )
         {
-            throw new InputException($"The formula's {basis.Text} should read {basis.Function}(x, {label}), with a whole number of 1 or more for the {label}.");
+            throw new InputException(
+                $"The formula's {basis.Text} should read {basis.Function}(x, {label}), with a whole number of 1 or more for the {label}."
+            );
         }
 
-        CheckNumber(size <= limit ? variable : throw Limits.Exceeded($"The formula's {basis.Text}", limit, basis.Function == Poly ? "degrees" : "knots"));
+        CheckNumber(
+            size <= limit
+                ? variable
+                : throw Limits.Exceeded($"The formula's {basis.Text}", limit, basis.Function == Poly ? "degrees" : "knots")
+        );
     }
 
     private static void CheckArguments(Call call, string usage, int count)
@@ -104,5 +127,9 @@ internal static class Functions
     }
 
     private static void CheckDates(Call call, string usage, int count) =>
-        CheckArguments(call, $"{usage}, with the names of date columns", call.Arguments.All(argument => argument is ColumnName) ? count : 0);
+        CheckArguments(
+            call,
+            $"{usage}, with the names of date columns",
+            call.Arguments.All(argument => argument is ColumnName) ? count : 0
+        );
 }

@@ -9,9 +9,20 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
 {
     public const string Formula = "distance ~ poly(age, 2) + wind + month(date) + (spline(age, 20) | athlete)";
 
-    private const int Knots = 20, FirstMonth = 4;
-    private const double PeakAge = 26, PeakDistance = 7.8, Curvature = -0.006, WindEffect = 0.04, JumpInDeviations = 4;
-    private const double InterceptVariance = 2, SlabVariance = 0.3, InclusionRate = 0.3, VarianceShape = 8, VarianceScale = 0.3, Skewness = -2, Df = 6;
+    private const int Knots = 20,
+        FirstMonth = 4;
+    private const double PeakAge = 26,
+        PeakDistance = 7.8,
+        Curvature = -0.006,
+        WindEffect = 0.04,
+        JumpInDeviations = 4;
+    private const double InterceptVariance = 2,
+        SlabVariance = 0.3,
+        InclusionRate = 0.3,
+        VarianceShape = 8,
+        VarianceScale = 0.3,
+        Skewness = -2,
+        Df = 6;
 
     // The outdoor season, from April to September.
     private static readonly double[] MonthEffects = [0, 0.04, 0.08, 0.1, 0.09, 0.02];
@@ -28,17 +39,35 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
         {
             var (id, sigma) = ($"A{index + 1:D4}", Math.Sqrt(VarianceScale / random.Gamma(VarianceShape)));
             var intercept = sigma * Math.Sqrt(InterceptVariance) * random.Normal();
-            var rises = Enumerable.Range(0, Knots).Select(_ => random.Uniform() < InclusionRate ? sigma * Math.Sqrt(SlabVariance) * random.Normal() : 0).ToList();
+            var rises = Enumerable
+                .Range(0, Knots)
+                .Select(_ => random.Uniform() < InclusionRate ? sigma * Math.Sqrt(SlabVariance) * random.Normal() : 0)
+                .ToList();
             var ramps = Curves.Ramps([.. career.Select(meet => meet.Age)], knots, Knots).ToList();
             var (hasJump, jumpAge) = (random.Uniform() < JumpShare, career[(int)(career.Count * (0.3 + 0.4 * random.Uniform()))].Age);
             var jump = hasJump ? JumpInDeviations * sigma * Math.Sqrt(Df / (Df - 2) - law.Mean * law.Mean) : 0;
-            data.Truth.AddRange([new(id, "intercept", intercept), new(id, "sigma", sigma), .. hasJump ? [new(id, "jump", jump), new(id, "jump_age", jumpAge)] : Array.Empty<TrueValue>()]);
+            data.Truth.AddRange([
+                new(id, "intercept", intercept),
+                new(id, "sigma", sigma),
+                .. hasJump ? [new(id, "jump", jump), new(id, "jump_age", jumpAge)] : Array.Empty<TrueValue>(),
+            ]);
             foreach (var (at, (date, age)) in career.Index())
             {
                 var wind = SimulatedData.Round(0.3 + random.Normal(), 1);
-                var location = AgeCurve(age) + WindEffect * wind + MonthEffects[date.Month - FirstMonth]
-                    + intercept + ramps.Zip(rises, (ramp, rise) => ramp[at] * rise).Sum() + (age >= jumpAge ? jump : 0);
-                data.Rows.Add([id, DateText.Format(date.DayNumber), Fixed(age, 3), Fixed(wind, 1), Fixed(location + sigma * law.Draw(ref random), 2)]);
+                var location =
+                    AgeCurve(age)
+                    + WindEffect * wind
+                    + MonthEffects[date.Month - FirstMonth]
+                    + intercept
+                    + ramps.Zip(rises, (ramp, rise) => ramp[at] * rise).Sum()
+                    + (age >= jumpAge ? jump : 0);
+                data.Rows.Add([
+                    id,
+                    DateText.Format(date.DayNumber),
+                    Fixed(age, 3),
+                    Fixed(wind, 1),
+                    Fixed(location + sigma * law.Draw(ref random), 2),
+                ]);
                 data.Truth.Add(new(id, "mean", location + sigma * law.Mean, data.Rows.Count));
             }
         }
@@ -48,23 +77,28 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
 
     private static double AgeCurve(double age) => PeakDistance + Curvature * (age - PeakAge) * (age - PeakAge);
 
-    private static string Fixed(double value, int decimals) => SimulatedData.Round(value, decimals).ToString($"F{decimals}", CultureInfo.InvariantCulture);
+    private static string Fixed(double value, int decimals) =>
+        SimulatedData.Round(value, decimals).ToString($"F{decimals}", CultureInfo.InvariantCulture);
 
     private static IEnumerable<TrueValue> PopulationTruth(double[] ages) =>
-    [
-        new("", "(Intercept)", ages.Average(AgeCurve)),
-        .. Curves.Polynomial(ages, Curves.LearnPolynomial(ages, 2))
-            .Select((column, at) => new TrueValue("", $"poly(age, 2){at + 1}", column.Zip(ages, (value, age) => value * AgeCurve(age)).Sum())),
-        new("", "wind", WindEffect),
-        .. MonthEffects.Select((effect, at) => new TrueValue("", $"month(date){DateText.Months[FirstMonth + at - 1]}", effect)).Skip(1),
-        new("", "intercept_variance", InterceptVariance),
-        new("", "slab_variance", SlabVariance),
-        new("", "variance_shape", VarianceShape),
-        new("", "variance_scale", VarianceScale),
-        new("", "inclusion_rate", InclusionRate),
-        new("", "skewness", Skewness),
-        new("", "df", Df),
-    ];
+        [
+            new("", "(Intercept)", ages.Average(AgeCurve)),
+            .. Curves
+                .Polynomial(ages, Curves.LearnPolynomial(ages, 2))
+                .Select(
+                    (column, at) =>
+                        new TrueValue("", $"poly(age, 2){at + 1}", column.Zip(ages, (value, age) => value * AgeCurve(age)).Sum())
+                ),
+            new("", "wind", WindEffect),
+            .. MonthEffects.Select((effect, at) => new TrueValue("", $"month(date){DateText.Months[FirstMonth + at - 1]}", effect)).Skip(1),
+            new("", "intercept_variance", InterceptVariance),
+            new("", "slab_variance", SlabVariance),
+            new("", "variance_shape", VarianceShape),
+            new("", "variance_scale", VarianceScale),
+            new("", "inclusion_rate", InclusionRate),
+            new("", "skewness", Skewness),
+            new("", "df", Df),
+        ];
 
     private List<(DateOnly Date, double Age)> Schedule(ref RandomStream random)
     {

@@ -3,7 +3,14 @@ namespace SparseLme.Data;
 /// <summary>A simulated table, the formula that is true of it, and the values that made it.</summary>
 internal sealed record SimulatedData(string Formula, string[] Names, List<string[]> Rows, List<TrueValue> Truth)
 {
-    public Table ToTable() => new("The simulation", Names, [.. Names.Select((_, column) => Rows.Select(row => row[column]).ToArray())], [.. Enumerable.Range(1, Rows.Count)], null);
+    public Table ToTable() =>
+        new(
+            "The simulation",
+            Names,
+            [.. Names.Select((_, column) => Rows.Select(row => row[column]).ToArray())],
+            [.. Enumerable.Range(1, Rows.Count)],
+            null
+        );
 
     /// <summary>A value rounded as it will be written, so that the truth is true of the file.</summary>
     public static double Round(double value, int decimals) => Math.Round(value, decimals) + 0.0;

@@ -10,33 +10,69 @@ internal sealed record StudyCell(int Selectable, double InclusionRate, double Lo
 {
     public const int PaperIndividuals = 300;
 
-    private const int FixedColumns = 5, ShortRows = 50, LongRows = 200;
-    private const double VarianceShape = 10, VarianceScale = 0.1;
+    private const int FixedColumns = 5,
+        ShortRows = 50,
+        LongRows = 200;
+    private const double VarianceShape = 10,
+        VarianceScale = 0.1;
 
     /// <summary>The paper's 32 cells.</summary>
-    public static IReadOnlyList<StudyCell> Grid { get; } = [.. Enumerable.Range(0, 32).Select(bits => new StudyCell(
-        (bits & 16) == 0 ? 10 : 20, (bits & 8) == 0 ? 0.1 : 0.25, (bits & 4) == 0 ? 0.15 : 0.3, (bits & 2) == 0 ? 0 : 4, (bits & 1) == 0 ? 5 : 20))];
+    public static IReadOnlyList<StudyCell> Grid { get; } =
+    [
+        .. Enumerable
+            .Range(0, 32)
+            .Select(bits => new StudyCell(
+                (bits & 16) == 0 ? 10 : 20,
+                (bits & 8) == 0 ? 0.1 : 0.25,
+                (bits & 4) == 0 ? 0.15 : 0.3,
+                (bits & 2) == 0 ? 0 : 4,
+                (bits & 1) == 0 ? 5 : 20
+            )),
+    ];
 
     public SimulatedData Simulate(int individuals, long seed)
     {
-        var random = new RandomStream(seed, RandomStream.OwnerOf(FormattableString.Invariant($"{Selectable} {InclusionRate} {LongShare} {Skewness} {Df}")), 0);
+        var random = new RandomStream(
+            seed,
+            RandomStream.OwnerOf(FormattableString.Invariant($"{Selectable} {InclusionRate} {LongShare} {Skewness} {Df}")),
+            0
+        );
         var law = new SkewTErrors(Skewness, Df);
         string[] fixedNames = [.. Enumerable.Range(1, FixedColumns).Select(column => $"x{column}")];
         string[] columns = [.. fixedNames, .. Enumerable.Range(1, Selectable).Select(column => $"s{column}")];
         var effects = Array.ConvertAll(fixedNames, _ => random.Normal());
-        var data = new SimulatedData($"y ~ {string.Join(" + ", fixedNames)} + ({string.Join(" + ", columns[FixedColumns..])} | id)", ["id", "y", .. columns], [], []);
+        var data = new SimulatedData(
+            $"y ~ {string.Join(" + ", fixedNames)} + ({string.Join(" + ", columns[FixedColumns..])} | id)",
+            ["id", "y", .. columns],
+            [],
+            []
+        );
         data.Truth.AddRange([new("", "(Intercept)", 0), .. fixedNames.Zip(effects, (name, value) => new TrueValue("", name, value))]);
-        data.Truth.AddRange([new("", "variance_shape", VarianceShape), new("", "variance_scale", VarianceScale), new("", "inclusion_rate", InclusionRate)]);
+        data.Truth.AddRange([
+            new("", "variance_shape", VarianceShape),
+            new("", "variance_scale", VarianceScale),
+            new("", "inclusion_rate", InclusionRate),
+        ]);
         data.Truth.AddRange([new("", "skewness", Skewness), new("", "df", Df)]);
         foreach (var id in Enumerable.Range(1, individuals).Select(number => NumberText.Format(number)))
         {
             var sigma = Math.Sqrt(VarianceScale / random.Gamma(VarianceShape));
-            double[] coefficients = [.. effects, .. columns[FixedColumns..].Select(_ => random.Uniform() < InclusionRate ? random.Normal() : 0)];
-            data.Truth.AddRange([new(id, "sigma", sigma), .. columns.Zip(coefficients, (name, value) => new TrueValue(id, name, value)).Skip(FixedColumns)]);
+            double[] coefficients =
+            [
+                .. effects,
+                .. columns[FixedColumns..].Select(_ => random.Uniform() < InclusionRate ? random.Normal() : 0),
+            ];
+            data.Truth.AddRange([
+                new(id, "sigma", sigma),
+                .. columns.Zip(coefficients, (name, value) => new TrueValue(id, name, value)).Skip(FixedColumns),
+            ]);
             for (var rows = random.Uniform() < LongShare ? LongRows : ShortRows; rows > 0; rows--)
             {
                 var values = Array.ConvertAll(columns, _ => SimulatedData.Round(random.Normal(), 4));
-                var response = SimulatedData.Round(values.Zip(coefficients, (x, effect) => x * effect).Sum() + sigma * law.Draw(ref random), 6);
+                var response = SimulatedData.Round(
+                    values.Zip(coefficients, (x, effect) => x * effect).Sum() + sigma * law.Draw(ref random),
+                    6
+                );
                 data.Rows.Add([id, NumberText.Format(response), .. values.Select(NumberText.Format)]);
             }
         }

@@ -12,8 +12,27 @@ internal sealed class CellReader(Table table, ReadSettings settings, ICollection
     private static readonly string[] MissingText = ["", "NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "NaN", "nan", @"\N"];
 
     private static readonly FrozenSet<string> MissingValue = FrozenSet.ToFrozenSet(
-        [.. MissingText, "n.a.", "None", "nil", "NaT", "missing", "-", "--", "\u2013", "\u2014", ".", "?", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NULL!"],
-        StringComparer.OrdinalIgnoreCase);
+        [
+            .. MissingText,
+            "n.a.",
+            "None",
+            "nil",
+            "NaT",
+            "missing",
+            "-",
+            "--",
+            "\u2013",
+            "\u2014",
+            ".",
+            "?",
+            "#DIV/0!",
+            "#VALUE!",
+            "#NUM!",
+            "#REF!",
+            "#NULL!",
+        ],
+        StringComparer.OrdinalIgnoreCase
+    );
 
     private readonly HashSet<string> _missingText = [.. MissingText];
     private readonly HashSet<string> _declaredMissing = new(settings.Missing.Select(text => text.Trim()), StringComparer.OrdinalIgnoreCase);
@@ -21,7 +40,9 @@ internal sealed class CellReader(Table table, ReadSettings settings, ICollection
 
     /// <summary>Labels, with null for missing.</summary>
     public string?[] Labels(int column) =>
-        Array.ConvertAll(table.Columns[column], cell => _missingText.Contains(cell) || _declaredMissing.Contains(cell) ? null : Accents.Compose(cell));
+        Array.ConvertAll(table.Columns[column], cell =>
+            _missingText.Contains(cell) || _declaredMissing.Contains(cell) ? null : Accents.Compose(cell)
+        );
 
     /// <summary>Whether a column holds numbers, perhaps with stray words, and not labels that here and there look like numbers.</summary>
     public bool LooksNumeric(int column)
@@ -33,13 +54,18 @@ internal sealed class CellReader(Table table, ReadSettings settings, ICollection
 
     public bool IsWhollyNumeric(int column) => NumberEvidence(column) is { Strays: 0, IsMixed: false };
 
-    public bool LooksLikeDates(int column) => Present(column).Take(20).ToList() is { Count: > 0 } sample && sample.TrueForAll(cell => DateText.Parse(cell).IsDate);
+    public bool LooksLikeDates(int column) =>
+        Present(column).Take(20).ToList() is { Count: > 0 } sample && sample.TrueForAll(cell => DateText.Parse(cell).IsDate);
 
     /// <summary>Numbers, with NaN for missing.</summary>
     public double[] Numbers(int column, string advice = "")
     {
-        var mark = DecimalMark(column) ?? throw table.Fault(
-            column, NumberEvidence(column).FirstAmbiguous, "which could have decimals or thousands. Say which with --decimal point or --decimal comma.");
+        var mark = DecimalMark(column)
+            ?? throw table.Fault(
+                column,
+                NumberEvidence(column).FirstAmbiguous,
+                "which could have decimals or thousands. Say which with --decimal point or --decimal comma."
+            );
         var cells = table.Columns[column];
         var numbers = new double[cells.Length];
         for (var row = 0; row < cells.Length; row++)
@@ -47,9 +73,13 @@ internal sealed class CellReader(Table table, ReadSettings settings, ICollection
             numbers[row] = _declaredMissing.Contains(cells[row]) ? double.NaN : NumberText.Parse(cells[row], mark);
             if (!double.IsFinite(numbers[row]) && !IsMissing(cells[row]))
             {
-                throw table.Fault(column, row, double.IsNaN(numbers[row]) && IsNumber(cells[row])
-                    ? $"but its numbers are read with a decimal {(mark == '.' ? "point" : "comma")}. Write them all one way."
-                    : $"not a {(double.IsNaN(numbers[row]) ? "" : "finite ")}number. {TreatAsMissing(cells[row])}{advice}");
+                throw table.Fault(
+                    column,
+                    row,
+                    double.IsNaN(numbers[row]) && IsNumber(cells[row])
+                        ? $"but its numbers are read with a decimal {(mark == '.' ? "point" : "comma")}. Write them all one way."
+                        : $"not a {(double.IsNaN(numbers[row]) ? "" : "finite ")}number. {TreatAsMissing(cells[row])}{advice}"
+                );
             }
         }
 
@@ -77,7 +107,8 @@ internal sealed class CellReader(Table table, ReadSettings settings, ICollection
             return '.';
         }
 
-        return Consensus(NumberEvidence) is { } usesPoint ? (usesPoint ? '.' : ',')
+        return Consensus(NumberEvidence) is { } usesPoint
+            ? (usesPoint ? '.' : ',')
             : settings.Fallback?.DecimalMark ?? (hasPoint && table.Separator != ';' ? '.' : null);
     }
 
@@ -87,29 +118,44 @@ internal sealed class CellReader(Table table, ReadSettings settings, ICollection
         var (cells, name) = (table.Columns[column], Wording.Quote(table.Names[column]));
         var dates = ParseDates(column);
         var evidence = DateEvidence(column, dates);
-        var isDayFirst = settings.DayFirst ?? evidence.Verdict ?? (evidence.FirstAmbiguous < 0 ? true : (bool?)null)
-            ?? Consensus(other => LooksLikeDates(other) ? DateEvidence(other, ParseDates(other)) : default) ?? settings.Fallback?.DayFirst
-            ?? throw table.Fault(column, evidence.FirstAmbiguous, "which could have the day or the month first. Say which with --dates dmy or --dates mdy.");
+        var isDayFirst = settings.DayFirst
+            ?? evidence.Verdict
+            ?? (evidence.FirstAmbiguous < 0 ? true : (bool?)null)
+            ?? Consensus(other => LooksLikeDates(other) ? DateEvidence(other, ParseDates(other)) : default)
+            ?? settings.Fallback?.DayFirst
+            ?? throw table.Fault(
+                column,
+                evidence.FirstAmbiguous,
+                "which could have the day or the month first. Say which with --dates dmy or --dates mdy."
+            );
         var days = Array.ConvertAll(dates, date => (isDayFirst ? date.DayFirst : date.MonthFirst) ?? double.NaN);
         for (var row = 0; row < cells.Length; row++)
         {
             if (double.IsNaN(days[row]) && !dates[row].IsPartial && !IsMissing(cells[row]))
             {
-                throw table.Fault(column, row, dates[row].IsDate
-                    ? $"but its dates are read with the {(isDayFirst ? "day" : "month")} first. Write them all one way."
-                    : $"not a date. Write dates as 1986-08-21. {TreatAsMissing(cells[row])}");
+                throw table.Fault(
+                    column,
+                    row,
+                    dates[row].IsDate
+                        ? $"but its dates are read with the {(isDayFirst ? "day" : "month")} first. Write them all one way."
+                        : $"not a date. Write dates as 1986-08-21. {TreatAsMissing(cells[row])}"
+                );
             }
         }
 
         if (Array.FindIndex(dates, date => date.IsPartial) is >= 0 and var partial)
         {
-            warnings.Add($"Column {name} has {Wording.Count(dates.Count(date => date.IsPartial), "date")} with only a year, or a year and a month, "
-                + $"such as {Wording.Quote(cells[partial])} ({table.Place(partial)}). They count as missing.");
+            warnings.Add(
+                $"Column {name} has {Wording.Count(dates.Count(date => date.IsPartial), "date")} with only a year, or a year and a month, "
+                    + $"such as {Wording.Quote(cells[partial])} ({table.Place(partial)}). They count as missing."
+            );
         }
 
         if (Array.Exists(dates, date => date.HasShortYear))
         {
-            warnings.Add($"Column {name} has two-digit years. They were read as {1900 + DateText.CenturyPivot} to {1999 + DateText.CenturyPivot}.");
+            warnings.Add(
+                $"Column {name} has two-digit years. They were read as {1900 + DateText.CenturyPivot} to {1999 + DateText.CenturyPivot}."
+            );
         }
 
         return days;
@@ -126,8 +172,16 @@ internal sealed class CellReader(Table table, ReadSettings settings, ICollection
 
     /// <summary>What the columns that can tell say, if they agree.</summary>
     private bool? Consensus(Func<int, Evidence> evidenceOf) =>
-        Enumerable.Range(0, table.Names.Length).Select(evidenceOf).Where(evidence => evidence is { Verdict: not null, IsMixed: false } && evidence.Readable > 9 * evidence.Strays)
-            .Select(evidence => evidence.Verdict).Distinct().ToList() is [var only] ? only : null;
+        Enumerable
+            .Range(0, table.Names.Length)
+            .Select(evidenceOf)
+            .Where(evidence => evidence is { Verdict: not null, IsMixed: false } && evidence.Readable > 9 * evidence.Strays)
+            .Select(evidence => evidence.Verdict)
+            .Distinct()
+            .ToList()
+            is [var only]
+            ? only
+            : null;
 
     private DateText[] ParseDates(int column)
     {
@@ -141,7 +195,8 @@ internal sealed class CellReader(Table table, ReadSettings settings, ICollection
     private Evidence NumberEvidence(int column)
     {
         var cells = table.Columns[column];
-        return _numberEvidence.TryGetValue(column, out var known) ? known
+        return _numberEvidence.TryGetValue(column, out var known)
+            ? known
             : _numberEvidence[column] = Weigh(column, row => (NumberText.Parse(cells[row], '.'), NumberText.Parse(cells[row], ',')));
     }
 
@@ -161,7 +216,13 @@ internal sealed class CellReader(Table table, ReadSettings settings, ICollection
             }
         }
 
-        return new(onlyFirst + onlySecond == 0 ? null : onlyFirst >= onlySecond, onlyFirst > 0 && onlySecond > 0, readable, strays, ambiguous);
+        return new(
+            onlyFirst + onlySecond == 0 ? null : onlyFirst >= onlySecond,
+            onlyFirst > 0 && onlySecond > 0,
+            readable,
+            strays,
+            ambiguous
+        );
     }
 
     /// <param name="Verdict">Whether the cells that can be read only one way mostly need the first; null if there are none.</param>

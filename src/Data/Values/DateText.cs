@@ -26,7 +26,12 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
             return default;
         }
 
-        if (text is [_, _, _, _, '-', _, _, '-', _, _] && Digits(text[..4]) is { } year && Digits(text[5..7]) is > 0 and var month && Digits(text[8..]) is > 0 and var day)
+        if (
+            text is [_, _, _, _, '-', _, _, '-', _, _]
+            && Digits(text[..4]) is { } year
+            && Digits(text[5..7]) is > 0 and var month
+            && Digits(text[8..]) is > 0 and var day
+        )
         {
             return Certain(year, month, day);
         }
@@ -36,7 +41,11 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
             return FromNumber(number);
         }
 
-        var fields = Field().Matches(Clock().Replace(text, "")).Select(match => match.Groups[1].Value).Where(field => !IsWeekday(field)).ToList();
+        var fields = Field()
+            .Matches(Clock().Replace(text, ""))
+            .Select(match => match.Groups[1].Value)
+            .Where(field => !IsWeekday(field))
+            .ToList();
         var named = fields.FindIndex(field => MonthNumber(field) > 0);
         var numbers = fields.Where((_, at) => at != named).ToArray();
         return !Array.TrueForAll(numbers, field => Digits(field) is not null) ? default
@@ -46,27 +55,39 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
                 [{ Length: 8 } compact] => FromNumber(Value(compact)),
                 [{ Length: 4 }, { Length: <= 2 }] or [{ Length: <= 2 }, { Length: 4 }] => new(null, null, IsPartial: true),
                 [{ Length: 4 } first, var second, var third] => Value(second) * Value(third) == 0
-                    ? new(null, null, IsPartial: true) : Certain(Value(first), Value(second), Value(third)),
-                [var first, var second, { Length: 2 or 4 } third] => EitherOrder(Value(first), Value(second), third, text.Contains('.', StringComparison.Ordinal)),
+                    ? new(null, null, IsPartial: true)
+                    : Certain(Value(first), Value(second), Value(third)),
+                [var first, var second, { Length: 2 or 4 } third] => EitherOrder(
+                    Value(first),
+                    Value(second),
+                    third,
+                    text.Contains('.', StringComparison.Ordinal)
+                ),
                 _ => default,
             };
     }
 
-    private static DateText FromNumber(double number) => number switch
-    {
-        >= 1800 and <= 2100 when double.IsInteger(number) => new(null, null, IsPartial: true),
-        >= 1000 and < 80_000 => new(SpreadsheetDayZero + (int)number, SpreadsheetDayZero + (int)number),
-        >= 1800_00_00 and < 2200_00_00 when double.IsInteger(number) => Certain((int)number / 10000, (int)number / 100 % 100, (int)number % 100),
-        _ => default,
-    };
+    private static DateText FromNumber(double number) =>
+        number switch
+        {
+            >= 1800 and <= 2100 when double.IsInteger(number) => new(null, null, IsPartial: true),
+            >= 1000 and < 80_000 => new(SpreadsheetDayZero + (int)number, SpreadsheetDayZero + (int)number),
+            >= 1800_00_00 and < 2200_00_00 when double.IsInteger(number) => Certain(
+                (int)number / 10000,
+                (int)number / 100 % 100,
+                (int)number % 100
+            ),
+            _ => default,
+        };
 
-    private static DateText WithNamedMonth(int month, string[] numbers) => numbers switch
-    {
-        [{ Length: 4 }] => new(null, null, IsPartial: true),
-        [{ Length: 4 } year, var day] => Certain(Value(year), month, Value(day)),
-        [var day, { Length: 2 or 4 } year] => Certain(Year(year), month, Value(day)) with { HasShortYear = year.Length == 2 },
-        _ => default,
-    };
+    private static DateText WithNamedMonth(int month, string[] numbers) =>
+        numbers switch
+        {
+            [{ Length: 4 }] => new(null, null, IsPartial: true),
+            [{ Length: 4 } year, var day] => Certain(Value(year), month, Value(day)),
+            [var day, { Length: 2 or 4 } year] => Certain(Year(year), month, Value(day)) with { HasShortYear = year.Length == 2 },
+            _ => default,
+        };
 
     private static DateText EitherOrder(int first, int second, string year, bool isDotted)
     {
@@ -78,21 +99,34 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
     private static DateText Certain(int year, int month, int day) => new(Day(year, month, day), Day(year, month, day));
 
     private static int? Day(int year, int month, int day) =>
-        year is >= 1 and <= 9999 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month) ? new DateOnly(year, month, day).DayNumber : null;
+        year is >= 1 and <= 9999 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
+            ? new DateOnly(year, month, day).DayNumber
+            : null;
 
-    private static int Year(string text) => Value(text) + (text.Length > 2 ? 0 : Value(text) < CenturyPivot ? 2000 : 1900);
+    private static int Year(string text) =>
+        Value(text)
+        + (
+            text.Length > 2 ? 0
+            : Value(text) < CenturyPivot ? 2000
+            : 1900
+        );
 
-    private static int? Digits(string text) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : null;
+    private static int? Digits(string text) =>
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : null;
 
     private static int Value(string digits) => Digits(digits) ?? 0;
 
-    private static int MonthNumber(string word) => Array.FindIndex(DateTimeFormatInfo.InvariantInfo.MonthNames, name => IsShortFor(word, name)) + 1;
+    private static int MonthNumber(string word) =>
+        Array.FindIndex(DateTimeFormatInfo.InvariantInfo.MonthNames, name => IsShortFor(word, name)) + 1;
 
     private static bool IsWeekday(string word) => Array.Exists(DateTimeFormatInfo.InvariantInfo.DayNames, name => IsShortFor(word, name));
 
-    private static bool IsShortFor(string word, string name) => word.Length >= 3 && name.StartsWith(word, StringComparison.OrdinalIgnoreCase);
+    private static bool IsShortFor(string word, string name) =>
+        word.Length >= 3 && name.StartsWith(word, StringComparison.OrdinalIgnoreCase);
 
-    [GeneratedRegex(@"(?:[T\s]\s*\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?|T\d{4,6})\s*(?:[AaPp][Mm])?\s*(?:Z|[A-Z]{3,4})?\s*(?:[+-]\d\d(?::?\d\d)?)?$")]
+    [GeneratedRegex(
+        @"(?:[T\s]\s*\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?|T\d{4,6})\s*(?:[AaPp][Mm])?\s*(?:Z|[A-Z]{3,4})?\s*(?:[+-]\d\d(?::?\d\d)?)?$"
+    )]
     private static partial Regex Clock();
 
     [GeneratedRegex(@"([0-9]+)(?:st|nd|rd|th)\b|(?<1>[0-9]+|[^0-9\s,./\-]+)")]

@@ -8,8 +8,14 @@ internal static class NumberText
 
     /// <summary>Whether the text is a number just as our own files write one.</summary>
     public static bool IsPlain(ReadOnlySpan<char> text) =>
-        text.Length > 0 && (char.IsAsciiDigit(text[^1]) || text[^1] == '.')
-        && double.TryParse(text, NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out _);
+        text.Length > 0
+        && (char.IsAsciiDigit(text[^1]) || text[^1] == '.')
+        && double.TryParse(
+            text,
+            NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent,
+            CultureInfo.InvariantCulture,
+            out _
+        );
 
     public static string Format(double value) => value.ToString(CultureInfo.InvariantCulture);
 
@@ -18,11 +24,15 @@ internal static class NumberText
     {
         var sign = text is ['-' or '\u2212' or '\u2013', ..] ? -1 : 1;
         text = sign < 0 || text.StartsWith('+') ? text[1..].TrimStart() : text;
-        var size = text.Length is 0 or > MaxLength ? double.NaN
+        var size =
+            text.Length is 0 or > MaxLength ? double.NaN
             : text.Contains(':') ? Seconds(text, mark)
             : char.IsAsciiDigit(text[0]) || text[0] == mark ? Unsigned(text, mark)
-            : text.Equals("inf", StringComparison.OrdinalIgnoreCase) || text.Equals("infinity", StringComparison.OrdinalIgnoreCase) || text is "∞"
-                ? double.PositiveInfinity : double.NaN;
+            : text.Equals("inf", StringComparison.OrdinalIgnoreCase)
+            || text.Equals("infinity", StringComparison.OrdinalIgnoreCase)
+            || text is "∞"
+                ? double.PositiveInfinity
+            : double.NaN;
 
         // Adding zero turns −0 into 0.
         return sign * size + 0.0;
@@ -48,12 +58,22 @@ internal static class NumberText
 
             isWhole &= char.IsAsciiDigit(character);
             digits += isWhole ? 1 : 0;
-            plain[length++] = character == mark ? '.' : character == '\u2212' ? '-' : character;
+            plain[length++] =
+                character == mark ? '.'
+                : character == '\u2212' ? '-'
+                : character;
         }
 
-        return (groups == 0 || digits == 3)
-            && double.TryParse(plain[..length], NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out var value)
-            ? value : double.NaN;
+        return
+            (groups == 0 || digits == 3)
+            && double.TryParse(
+                plain[..length],
+                NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent,
+                CultureInfo.InvariantCulture,
+                out var value
+            )
+            ? value
+            : double.NaN;
     }
 
     /// <summary>Decimal arithmetic, so that 1:53.28 is exactly the number that 113.28 is.</summary>
@@ -63,9 +83,16 @@ internal static class NumberText
         var total = 0m;
         for (var at = 0; at < parts.Length; at++)
         {
-            var style = at == parts.Length - 1 && !parts[at].Contains(mark == '.' ? ',' : '.', StringComparison.Ordinal) ? NumberStyles.AllowDecimalPoint : NumberStyles.None;
-            if (parts.Length > 3 || parts[at].Length > 20
-                || !decimal.TryParse(parts[at].Replace(mark, '.'), style, CultureInfo.InvariantCulture, out var part) || (at > 0 && part >= 60))
+            var style =
+                at == parts.Length - 1 && !parts[at].Contains(mark == '.' ? ',' : '.', StringComparison.Ordinal)
+                    ? NumberStyles.AllowDecimalPoint
+                    : NumberStyles.None;
+            if (
+                parts.Length > 3
+                || parts[at].Length > 20
+                || !decimal.TryParse(parts[at].Replace(mark, '.'), style, CultureInfo.InvariantCulture, out var part)
+                || (at > 0 && part >= 60)
+            )
             {
                 return double.NaN;
             }

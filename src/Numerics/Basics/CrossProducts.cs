@@ -12,7 +12,9 @@ internal sealed class CrossProducts
     private const int Batch = 64;
     private const int Block = 4;
 
-    private double[] _left = [], _right = [], _total = [];
+    private double[] _left = [],
+        _right = [],
+        _total = [];
     private int _pending;
 
     public int Size { get; private set; }

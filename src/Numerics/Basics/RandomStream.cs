@@ -17,7 +17,10 @@ internal struct RandomStream
 
     private static readonly double[] LayerEdges = BuildLayerEdges();
 
-    private ulong _s0, _s1, _s2, _s3;
+    private ulong _s0,
+        _s1,
+        _s2,
+        _s3;
 
     public RandomStream(long seed, ulong owner, long round)
     {
@@ -51,8 +54,7 @@ internal struct RandomStream
     }
 
     /// <summary>Gamma with rate 1, by the squeeze of Marsaglia and Tsang (2000).</summary>
-    public double Gamma(double shape) =>
-        shape >= 1 ? Gamma(new GammaShape(shape)) : Gamma(shape + 1) * Math.Pow(Uniform(), 1 / shape);
+    public double Gamma(double shape) => shape >= 1 ? Gamma(new GammaShape(shape)) : Gamma(shape + 1) * Math.Pow(Uniform(), 1 / shape);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Gamma(in GammaShape shape)
@@ -63,8 +65,13 @@ internal struct RandomStream
             var root = 1 + shape.Slope * x;
             var cube = root * root * root;
             var uniform = Uniform();
-            if (root > 0 && (uniform < 1 - shape.Squeeze * (x * x) * (x * x) / Math.Min(root, 1)
-                || Math.Log(uniform) < x * x / 2 + shape.Centre * (1 - cube + Math.Log(cube))))
+            if (
+                root > 0
+                && (
+                    uniform < 1 - shape.Squeeze * (x * x) * (x * x) / Math.Min(root, 1)
+                    || Math.Log(uniform) < x * x / 2 + shape.Centre * (1 - cube + Math.Log(cube))
+                )
+            )
             {
                 return shape.Centre * cube;
             }
@@ -76,7 +83,9 @@ internal struct RandomStream
         var (x, y) = (Gamma(a), Gamma(b));
 
         // Tiny shapes underflow both draws, and then the law is all but two points.
-        return x + y > 0 ? x / (x + y) : Uniform() < a / (a + b) ? 1 : 0;
+        return x + y > 0 ? x / (x + y)
+            : Uniform() < a / (a + b) ? 1
+            : 0;
     }
 
     /// <summary>Halves the trials at their median order statistic (Devroye, 1986, X.4.3).</summary>

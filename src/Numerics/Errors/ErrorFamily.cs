@@ -4,7 +4,7 @@ namespace SparseLme.Numerics;
 internal sealed record ErrorFamily(string Name, bool IsSkewed, bool HasHeavyTails, Func<double, double, ErrorLaw> Create)
 {
     public static IReadOnlyList<ErrorFamily> All { get; } =
-        [SkewTErrors.Family, NormalErrors.Family, StudentErrors.Family, SkewNormalErrors.Family];
+    [SkewTErrors.Family, NormalErrors.Family, StudentErrors.Family, SkewNormalErrors.Family];
 
     /// <summary>What a row adds to the shape of σ²: ½, and as much again for d, which also has scale σ.</summary>
     public double ShapePerRow => IsSkewed ? 1 : 0.5;

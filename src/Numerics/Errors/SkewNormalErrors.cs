@@ -5,8 +5,7 @@ internal sealed class SkewNormalErrors(double skewness) : ErrorLaw(skewness)
 {
     private const double FarLeft = -6;
 
-    public static ErrorFamily Family { get; } =
-        new("skew-normal", IsSkewed: true, HasHeavyTails: false, (c, _) => new SkewNormalErrors(c));
+    public static ErrorFamily Family { get; } = new("skew-normal", IsSkewed: true, HasHeavyTails: false, (c, _) => new SkewNormalErrors(c));
 
     public override double Mean => Loading * Math.Sqrt(2 / Math.PI);
 

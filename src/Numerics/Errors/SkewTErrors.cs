@@ -3,8 +3,12 @@ namespace SparseLme.Numerics;
 /// <summary>Azzalini's skew-t, with density 2 t_f(z) T_{f+1}(cz √((f+1)/(f+z²))).</summary>
 internal sealed class SkewTErrors : ErrorLaw
 {
-    private readonly double _df, _logConstant, _digamma, _perRootInflation;
-    private readonly GammaShape _halfDegrees, _shapeGivenLift;
+    private readonly double _df,
+        _logConstant,
+        _digamma,
+        _perRootInflation;
+    private readonly GammaShape _halfDegrees,
+        _shapeGivenLift;
     private readonly StudentCdf _cdf;
     private StudentCdfTable? _table;
 
@@ -61,7 +65,8 @@ internal sealed class SkewTErrors : ErrorLaw
             lift,
             centre * lift + 1 / liftPrecision,
             _digamma - logRate - Math.Log(_df / 2) + 2 * degreesSlope,
-            _logConstant - Math.Log(error.Precision) / 2 - degrees / 2 * logRate + logCdf);
+            _logConstant - Math.Log(error.Precision) / 2 - degrees / 2 * logRate + logCdf
+        );
     }
 
     /// <summary>Draws from the density in proportion to ρ^(f/2) exp(−ρ(rate + (d − centre)²)/2), for d > 0.</summary>

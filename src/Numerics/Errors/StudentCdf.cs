@@ -8,8 +8,11 @@ internal sealed class StudentCdf
 {
     private const int MaxTerms = 400;
 
-    private readonly double _degrees, _logConstant, _switchPoint;
-    private double[] _tailTerms, _centreTerms;
+    private readonly double _degrees,
+        _logConstant,
+        _switchPoint;
+    private double[] _tailTerms,
+        _centreTerms;
 
     public StudentCdf(double degrees)
     {

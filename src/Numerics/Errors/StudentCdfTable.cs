@@ -6,12 +6,19 @@ namespace SparseLme.Numerics;
 internal sealed class StudentCdfTable
 {
     // In units of Student's t. Further left the moments are small differences, and are computed without the table.
-    private const double Lowest = -2.5, Highest = 7.5;
+    private const double Lowest = -2.5,
+        Highest = 7.5;
     private const int Nodes = 321;
 
-    private readonly double _degrees, _degreesStep;
-    private readonly StudentCdf _cdf, _fewer, _more, _twoMore;
-    private readonly HermiteTable _log, _hazard, _degreesSlope;
+    private readonly double _degrees,
+        _degreesStep;
+    private readonly StudentCdf _cdf,
+        _fewer,
+        _more,
+        _twoMore;
+    private readonly HermiteTable _log,
+        _hazard,
+        _degreesSlope;
 
     public StudentCdfTable(double degrees)
     {

@@ -56,7 +56,10 @@ internal static class Diagnostics
     private static (double Within, double Pooled) Variances(double[][] chains)
     {
         var within = chains.Average(ArrayStatistics.Variance);
-        return (within, within * (chains[0].Length - 1) / chains[0].Length + ArrayStatistics.Variance(Array.ConvertAll(chains, ArrayStatistics.Mean)));
+        return (
+            within,
+            within * (chains[0].Length - 1) / chains[0].Length + ArrayStatistics.Variance(Array.ConvertAll(chains, ArrayStatistics.Mean))
+        );
     }
 
     private static double PlainRhat(double[][] chains)

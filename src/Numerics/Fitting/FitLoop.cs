@@ -22,7 +22,9 @@ internal sealed class FitLoop(FitContext fit)
 
     private FitSettings Settings => fit.Settings;
 
-    private int Limit => Settings.Iterations ?? Settings.MaxIterations
+    private int Limit =>
+        Settings.Iterations
+        ?? Settings.MaxIterations
         ?? (Settings.Refine ? (int)Math.Min(Math.Max(20_000, 200L * Settings.Ess), 1_000_000) : 5_000);
 
     public async Task Step()
@@ -69,6 +71,7 @@ internal sealed class FitLoop(FitContext fit)
             : hasRunAway && (fit.PhaseLength >= RunawayPatience || State.Trace.Count >= Limit) ? Ending.SkewnessRanAway
             : hasConverged ? Ending.Converged
             : State.Trace.Count < Limit ? Ending.StillRunning
-            : Settings.Iterations is null ? Ending.CapReached : Ending.CountReached;
+            : Settings.Iterations is null ? Ending.CapReached
+            : Ending.CountReached;
     }
 }

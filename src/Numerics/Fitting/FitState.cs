@@ -40,20 +40,31 @@ internal sealed partial class FitState
 
     /// <summary>The rows of each chain that estimates come from: the sampler's after warm-up, or the paper's last.</summary>
     [MemoryPackIgnore]
-    public List<TraceRow>[] Estimating => Array.ConvertAll(Chains, chain => chain.Trace[(Phase == Phase.Sampling ? PhaseStart : Trace.Count - 1)..]);
+    public List<TraceRow>[] Estimating =>
+        Array.ConvertAll(Chains, chain => chain.Trace[(Phase == Phase.Sampling ? PhaseStart : Trace.Count - 1)..]);
 
     [MemoryPackIgnore]
     public List<Population> PooledDraws => [.. Estimating.SelectMany(rows => rows).Select(row => row.Population)];
 
     /// <summary>The χ of each draw that the individuals have kept.</summary>
-    public Population[] KeptDraws() => Phase == Phase.Sampling
-        ? [.. new DrawSchedule(DrawCapacity).Kept(Trace.Count - PhaseStart)
-            .Select(sweep => Chains[DrawSchedule.ChainOf(sweep, Chains.Length)].Trace[PhaseStart + sweep].Population)]
-        : [.. Enumerable.Repeat(Trace[^1].Population, DrawCapacity)];
+    public Population[] KeptDraws() =>
+        Phase == Phase.Sampling
+            ?
+            [
+                .. new DrawSchedule(DrawCapacity)
+                    .Kept(Trace.Count - PhaseStart)
+                    .Select(sweep => Chains[DrawSchedule.ChainOf(sweep, Chains.Length)].Trace[PhaseStart + sweep].Population),
+            ]
+            : [.. Enumerable.Repeat(Trace[^1].Population, DrawCapacity)];
 
     /// <summary>The start of a run on changed rows, from where this one ended.</summary>
     public FitState Continuation() =>
-        new() { IsContinuation = true, RoundsRun = RoundsRun, Chains = Array.ConvertAll(Chains, chain => new Chain { Next = chain.Trace[^1].Population }) };
+        new()
+        {
+            IsContinuation = true,
+            RoundsRun = RoundsRun,
+            Chains = Array.ConvertAll(Chains, chain => new Chain { Next = chain.Trace[^1].Population }),
+        };
 
     public void Enter(Phase phase) => (Phase, PhaseStart) = (phase, Trace.Count);
 }

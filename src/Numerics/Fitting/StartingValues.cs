@@ -3,7 +3,8 @@ namespace SparseLme.Numerics;
 /// <summary>ζ by least squares; b and the sign of c from its residuals within individuals.</summary>
 internal static class StartingValues
 {
-    private const double VarianceShape = 3, Df = 10;
+    private const double VarianceShape = 3,
+        Df = 10;
 
     public static async Task Find(FitContext fit)
     {
@@ -19,9 +20,10 @@ internal static class StartingValues
             return;
         }
 
-        var variance = sums[Sum.WithinSquares] > 0
-            ? sums[Sum.WithinSquares] / (state.Rows - state.Individuals)
-            : sums[Sum.ResidualSquares] / state.Rows;
+        var variance =
+            sums[Sum.WithinSquares] > 0
+                ? sums[Sum.WithinSquares] / (state.Rows - state.Individuals)
+                : sums[Sum.ResidualSquares] / state.Rows;
         state.Chains[0].Next = leastSquares.WithVariances(VarianceShape, variance) with
         {
             InterceptVariance = 1,
@@ -30,7 +32,10 @@ internal static class StartingValues
             InclusionB = Math.Max(model.SelectableCount / 2, 1),
 
             // Not zero, which is a stationary point.
-            Skewness = !model.Family.IsSkewed ? 0 : sums[Sum.WithinCubes] < 0 ? -1 : 1,
+            Skewness =
+                !model.Family.IsSkewed ? 0
+                : sums[Sum.WithinCubes] < 0 ? -1
+                : 1,
             Df = Df,
         };
     }

@@ -19,8 +19,12 @@ internal sealed class StoppingRule(ModelSpec model, Standardisation units, int e
     {
         // The fixed effects mix best, so they are rarely worth computing.
         LeastEss = null;
-        return AllPass([.. Parameter.Of(model, units).Where(parameter => parameter.IsWatched).Select(parameter => Array.ConvertAll(chains, parameter.Series))])
-            && AllPass(Parameter.FixedSeries(chains, units));
+        return AllPass([
+                .. Parameter
+                    .Of(model, units)
+                    .Where(parameter => parameter.IsWatched)
+                    .Select(parameter => Array.ConvertAll(chains, parameter.Series)),
+            ]) && AllPass(Parameter.FixedSeries(chains, units));
     }
 
     private bool AllPass(double[][][] parameters)

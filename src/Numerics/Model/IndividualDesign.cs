@@ -10,7 +10,8 @@ internal sealed class IndividualDesign
     // Rounding to a few billionths of the response's standard deviation takes it out.
     private const double ResponseSteps = 1 << 28;
 
-    private readonly double[] _fixed, _columns = [];
+    private readonly double[] _fixed,
+        _columns = [];
     private readonly int _fixedCount;
 
     public IndividualDesign(ModelSpec model, Observations rows)
@@ -58,8 +59,12 @@ internal sealed class IndividualDesign
             return low == high ? [] : [.. Enumerable.Range((int)low, (int)Math.Ceiling(high) - (int)low)];
         }
 
-        return [.. Enumerable.Range(0, model.SelectableCount)
-            .Where(column => Enumerable.Range(0, rows.Count).Any(row => rows.Selectable[row * model.SelectableCount + column] != 0))];
+        return
+        [
+            .. Enumerable
+                .Range(0, model.SelectableCount)
+                .Where(column => Enumerable.Range(0, rows.Count).Any(row => rows.Selectable[row * model.SelectableCount + column] != 0)),
+        ];
     }
 
     public ReadOnlySpan<double> FixedRow(int row) => _fixed.AsSpan(row * _fixedCount, _fixedCount);
@@ -105,5 +110,8 @@ internal sealed class IndividualDesign
 /// <summary>A point that is <paramref name="Fraction"/> of the way up one ramp, past all the ramps before it.</summary>
 internal readonly record struct RampPlace(int Ramp, double Fraction)
 {
-    public double Height(int ramp) => ramp < Ramp ? 1 : ramp == Ramp ? Fraction : 0;
+    public double Height(int ramp) =>
+        ramp < Ramp ? 1
+        : ramp == Ramp ? Fraction
+        : 0;
 }

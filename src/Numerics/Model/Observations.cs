@@ -20,8 +20,8 @@ internal sealed partial record Observations(double[] Response, double[] Fixed, d
     public int[] CanonicalOrder()
     {
         var order = Enumerable.Range(0, Count).ToArray();
-        Array.Sort(order, (left, right) =>
-            SelectableRow(left).SequenceCompareTo(SelectableRow(right)) is not 0 and var bySelectable ? bySelectable
+        Array.Sort(order, (left, right) => SelectableRow(left).SequenceCompareTo(SelectableRow(right)) is not 0 and var bySelectable
+                ? bySelectable
             : Response[left].CompareTo(Response[right]) is not 0 and var byResponse ? byResponse
             : FixedRow(left).SequenceCompareTo(FixedRow(right)));
         return order;

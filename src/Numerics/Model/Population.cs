@@ -4,7 +4,10 @@ namespace SparseLme.Numerics;
 [MemoryPackable]
 internal sealed partial record Population
 {
-    public const double MaxVarianceShape = 1e4, MaxInclusionSum = 1e4, MinDf = 2, MaxDf = 200;
+    public const double MaxVarianceShape = 1e4,
+        MaxInclusionSum = 1e4,
+        MinDf = 2,
+        MaxDf = 200;
 
     /// <summary>A floor for b/a. Data that a model fits exactly would drive it to zero.</summary>
     public const double MinErrorVariance = 1e-12;
@@ -50,5 +53,9 @@ internal sealed partial record Population
     public Population WithInclusion(double rate, double sum) => this with { InclusionA = rate * sum, InclusionB = (1 - rate) * sum };
 
     public Population WithVariances(double shape, double errorVariance) =>
-        this with { VarianceShape = shape, VarianceScale = shape * Math.Max(errorVariance, MinErrorVariance) };
+        this with
+        {
+            VarianceShape = shape,
+            VarianceScale = shape * Math.Max(errorVariance, MinErrorVariance),
+        };
 }

@@ -9,7 +9,10 @@ namespace SparseLme.Numerics;
 internal sealed class SizeCounts
 {
     // Element j counts the individuals with more than j such columns: a rising factorial is a product over j.
-    private readonly double[] _included, _excluded, _live, _steps;
+    private readonly double[] _included,
+        _excluded,
+        _live,
+        _steps;
 
     public SizeCounts(double[] histograms)
     {

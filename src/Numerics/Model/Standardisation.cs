@@ -18,7 +18,13 @@ internal sealed partial record Standardisation(double ResponseCentre, double Res
     /// <param name="kept">The columns that are neither constant nor combinations of earlier ones.</param>
     public static Standardisation Learn(double[] response, IReadOnlyList<double[]> columns, out int[] kept)
     {
-        var (centres, mixing, indices) = (new List<double> { 0 }, new List<double[]>([[1]]), new List<int>());
+        var (centres, mixing, indices) = (
+            new List<double> { 0 },
+            new List<double[]>([
+                [1],
+            ]),
+            new List<int>()
+        );
         for (var index = 0; index < columns.Count; index++)
         {
             var column = columns[index];

@@ -35,7 +35,10 @@ internal static class LeaveOneOut
     {
         var (count, quartile) = (sorted.Length, sorted[(int)(sorted.Length / 4.0 + 0.5) - 1]);
         var points = 30 + (int)Math.Sqrt(count);
-        double[] rates = [.. Enumerable.Range(1, points).Select(point => 1 / sorted[^1] + (1 - Math.Sqrt(points / (point - 0.5))) / (3 * quartile))];
+        double[] rates =
+        [
+            .. Enumerable.Range(1, points).Select(point => 1 / sorted[^1] + (1 - Math.Sqrt(points / (point - 0.5))) / (3 * quartile)),
+        ];
         var profile = Array.ConvertAll(rates, rate => ShapeAt(rate) is var shape ? count * (Math.Log(-rate / shape) - shape - 1) : 0);
         var peak = profile.Max();
         var best = rates.Zip(profile, (rate, log) => rate * Math.Exp(log - peak)).Sum() / profile.Sum(log => Math.Exp(log - peak));

@@ -44,10 +44,15 @@ internal sealed class PopulationPosterior
     public double MeanAt(ReadOnlySpan<double> fixedRow) => Simd.Dot(fixedRow, FixedMean) + ErrorMean;
 
     /// <summary>E σ. Where a is so small that there is none, the root of the harmonic mean of σ² stands in.</summary>
-    public static double MeanSigma(Population population) => population.VarianceShape > 1
-        ? Math.Sqrt(population.VarianceScale) * Math.Exp(Special.GammaLn(population.VarianceShape - 0.5) - Special.GammaLn(population.VarianceShape))
-        : Math.Sqrt(population.ErrorVariance);
+    public static double MeanSigma(Population population) =>
+        population.VarianceShape > 1
+            ? Math.Sqrt(population.VarianceScale)
+                * Math.Exp(Special.GammaLn(population.VarianceShape - 0.5) - Special.GammaLn(population.VarianceShape))
+            : Math.Sqrt(population.ErrorVariance);
 
     private static TResult[] Shared<T, TResult>(T[] items, Func<T, TResult> make)
-        where T : class => ReferenceEquals(items[0], items[^1]) ? [.. Enumerable.Repeat(make(items[0]), items.Length)] : Array.ConvertAll(items, item => make(item));
+        where T : class =>
+        ReferenceEquals(items[0], items[^1])
+            ? [.. Enumerable.Repeat(make(items[0]), items.Length)]
+            : Array.ConvertAll(items, item => make(item));
 }

@@ -9,7 +9,8 @@ namespace SparseLme.Numerics;
 /// </summary>
 internal sealed class PredictiveLaw(Trajectory trajectory)
 {
-    private const int ComponentsIfKnown = 1000, ComponentsIfNew = 4000;
+    private const int ComponentsIfKnown = 1000,
+        ComponentsIfNew = 4000;
 
     private Component[] _components = [];
     private Scenario[]? _scenarios;
@@ -124,7 +125,9 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         for (var at = 0; at < scenarios.Length; at++)
         {
             var (chi, (a, b)) = (Population.Draws[at % draws], trajectory.InclusionCounts[at % draws]);
-            var sigma = trajectory.IsNew ? Math.Sqrt(chi.VarianceScale / Math.Max(random.Gamma(chi.VarianceShape), 1e-100)) : trajectory.Sigmas[at % draws];
+            var sigma = trajectory.IsNew
+                ? Math.Sqrt(chi.VarianceScale / Math.Max(random.Gamma(chi.VarianceShape), 1e-100))
+                : trajectory.Sigmas[at % draws];
 
             // Steps of the golden ratio spread the normal values evenly over their quantiles.
             var normal = Normal.InvCDF(0, 1, (0.5 + at * 0.6180339887498949) % 1);

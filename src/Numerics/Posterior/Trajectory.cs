@@ -7,10 +7,17 @@ namespace SparseLme.Numerics;
 internal sealed class Trajectory
 {
     private readonly IndividualPosterior? _posterior;
-    private readonly int[] _live, _slots;
+    private readonly int[] _live,
+        _slots;
     private readonly double[][] _coefficients;
-    private readonly double[] _shifts, _deadVariances, _locations, _means, _centred, _ones;
-    private readonly double _meanDeadVariance, _meanInterceptVariance;
+    private readonly double[] _shifts,
+        _deadVariances,
+        _locations,
+        _means,
+        _centred,
+        _ones;
+    private readonly double _meanDeadVariance,
+        _meanInterceptVariance;
     private readonly List<double> _deadSquares = [];
 
     /// <param name="posterior">Null for a new individual.</param>
@@ -27,7 +34,12 @@ internal sealed class Trajectory
             _slots[live[slot - 1]] = slot;
         }
 
-        (Sigmas, InclusionCounts, _shifts, _deadVariances) = (new double[count], new (double, double)[count], new double[count], new double[count]);
+        (Sigmas, InclusionCounts, _shifts, _deadVariances) = (
+            new double[count],
+            new (double, double)[count],
+            new double[count],
+            new double[count]
+        );
         for (var draw = 0; draw < count; draw++)
         {
             var values = posterior is null ? [] : posterior.Draw(draw);
@@ -40,12 +52,15 @@ internal sealed class Trajectory
 
             var chi = draws[draw];
             Sigmas[draw] = posterior is null ? PopulationPosterior.MeanSigma(chi) : values[0];
-            var variance = posterior is null && chi.VarianceShape > 1 ? chi.VarianceScale / (chi.VarianceShape - 1) : Sigmas[draw] * Sigmas[draw];
+            var variance =
+                posterior is null && chi.VarianceShape > 1 ? chi.VarianceScale / (chi.VarianceShape - 1) : Sigmas[draw] * Sigmas[draw];
             var (selected, left) = InclusionCounts[draw] = (chi.InclusionA + size, chi.InclusionB + live.Length - size);
             _shifts[draw] = Sigmas[draw] * population.Laws[draw].Mean;
             _deadVariances[draw] = selected / (selected + left) * chi.SlabVariance * variance;
-            _meanInterceptVariance += posterior is not null ? 0
-                : (chi.InterceptVariance * variance + Math.Pow(population.Laws[draw].Mean, 2) * variance - _shifts[draw] * _shifts[draw]) / count;
+            _meanInterceptVariance += posterior is not null
+                ? 0
+                : (chi.InterceptVariance * variance + Math.Pow(population.Laws[draw].Mean, 2) * variance - _shifts[draw] * _shifts[draw])
+                    / count;
         }
 
         _meanDeadVariance = _deadVariances.Average();
@@ -103,7 +118,10 @@ internal sealed class Trajectory
 
     /// <summary>The excess of a row's mean over the population's. This leaves its draws in <see cref="ExcessDraws"/>.</summary>
     /// <param name="populationDraws">Draws of the population's mean at the row, if the deviation of their sum is wanted too.</param>
-    public (double Mean, double Deviation, double TotalDeviation) Excess(ReadOnlySpan<double> selectableRow, ReadOnlySpan<double> populationDraws = default)
+    public (double Mean, double Deviation, double TotalDeviation) Excess(
+        ReadOnlySpan<double> selectableRow,
+        ReadOnlySpan<double> populationDraws = default
+    )
     {
         Simd.SetScaled(_locations, 1, _shifts);
         Simd.AddScaled(_locations, -1, Population.ErrorMeans);
@@ -118,7 +136,9 @@ internal sealed class Trajectory
         var centred = _centred.AsSpan();
         Simd.SetScaled(centred, 1, draws);
         Simd.AddScaled(centred, -Simd.Dot(draws, _ones) / draws.Length, _ones);
-        return Math.Sqrt(Simd.Dot(centred, centred) / Math.Max(draws.Length - 1, 1) + _meanInterceptVariance + deadSquares * _meanDeadVariance);
+        return Math.Sqrt(
+            Simd.Dot(centred, centred) / Math.Max(draws.Length - 1, 1) + _meanInterceptVariance + deadSquares * _meanDeadVariance
+        );
     }
 
     /// <returns>The individual's mean excess over the population, and the summed <see cref="DeadSquares"/>.</returns>

@@ -28,5 +28,6 @@ internal sealed partial class IndividualState
     public IndividualPosterior? Posterior { get; set; }
 
     /// <summary>What still holds once the rows have changed: the sampler's coefficients, moved to the new live columns.</summary>
-    public IndividualState AfterNewRows(int[] liveBefore, int[] liveNow) => new() { Samplers = Samplers.ConvertAll(sampler => sampler.Relabel(liveBefore, liveNow)) };
+    public IndividualState AfterNewRows(int[] liveBefore, int[] liveNow) =>
+        new() { Samplers = Samplers.ConvertAll(sampler => sampler.Relabel(liveBefore, liveNow)) };
 }

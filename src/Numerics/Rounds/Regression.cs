@@ -8,7 +8,9 @@ internal sealed class Regression
     private const double PriorPrecision = 1e-8;
 
     private readonly int _size;
-    private readonly double[] _current, _factor, _whitened;
+    private readonly double[] _current,
+        _factor,
+        _whitened;
 
     /// <param name="current">The ζ at which the sums were taken.</param>
     public Regression(Sums sums, double[] current)
@@ -42,13 +44,18 @@ internal sealed class Regression
     }
 
     /// <summary>Vectors whose outer products sum to H⁻¹.</summary>
-    public double[][] CovarianceRoots() => [.. Enumerable.Range(0, _size).Select(column =>
-    {
-        var root = new double[_size];
-        root[column] = 1;
-        Cholesky.SolveUpper(_factor, _size, root);
-        return root;
-    })];
+    public double[][] CovarianceRoots() =>
+        [
+            .. Enumerable
+                .Range(0, _size)
+                .Select(column =>
+                {
+                    var root = new double[_size];
+                    root[column] = 1;
+                    Cholesky.SolveUpper(_factor, _size, root);
+                    return root;
+                }),
+        ];
 
     private double[] Move(double[] step)
     {

@@ -28,7 +28,13 @@ internal sealed class Conditionals(FitContext fit)
         var shape = Math.Exp(logShape);
         return population.WithVariances(shape, random.Gamma(individuals * shape) / (precision * shape)) with
         {
-            InterceptVariance = Variance(population.InterceptVariance, Priors.InterceptVariance, individuals, sums[Sum.InterceptSquares], ref random),
+            InterceptVariance = Variance(
+                population.InterceptVariance,
+                Priors.InterceptVariance,
+                individuals,
+                sums[Sum.InterceptSquares],
+                ref random
+            ),
             SlabVariance = Variance(population.SlabVariance, Priors.SlabVariance, sums[Sum.Size], sums[Sum.SlabSquares], ref random),
         };
 
@@ -38,13 +44,21 @@ internal sealed class Conditionals(FitContext fit)
             var a = Math.Exp(log);
             return a > Population.MaxVarianceShape * (1 + 1e-12)
                 ? double.NegativeInfinity
-                : Special.GammaLn(individuals * a) - individuals * (a * Math.Log(precision) + Special.GammaLn(a)) + a * logPrecision
+                : Special.GammaLn(individuals * a)
+                    - individuals * (a * Math.Log(precision) + Special.GammaLn(a))
+                    + a * logPrecision
                     + Priors.LogConcentration(log);
         }
     }
 
     /// <summary>The variance of some centred normal values, given their number and their squares.</summary>
     private static double Variance(double current, Func<double, double> logPrior, double count, double squares, ref RandomStream random) =>
-        Math.Exp(SliceMove.Step(
-            log => logPrior(Math.Exp(log)) + (1 - count / 2) * log - squares / 2 * Math.Exp(-log), Math.Log(current), 4 / Math.Sqrt(count + 1), ref random));
+        Math.Exp(
+            SliceMove.Step(
+                log => logPrior(Math.Exp(log)) + (1 - count / 2) * log - squares / 2 * Math.Exp(-log),
+                Math.Log(current),
+                4 / Math.Sqrt(count + 1),
+                ref random
+            )
+        );
 }

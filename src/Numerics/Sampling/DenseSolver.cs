@@ -5,9 +5,16 @@ internal sealed class DenseSolver : ICoefficientSolver
 {
     private readonly CrossProducts _products = new();
     private readonly SweptMatrix _swept = new();
-    private double[] _gram = [], _values = [], _factor = [], _whitened = [], _regression = [], _unused = [];
-    private int[] _columns = [], _slots = [];
-    private int _loaded, _count;
+    private double[] _gram = [],
+        _values = [],
+        _factor = [],
+        _whitened = [],
+        _regression = [],
+        _unused = [];
+    private int[] _columns = [],
+        _slots = [];
+    private int _loaded,
+        _count;
     private Population? _population;
 
     private Population Population => _population!;
@@ -59,8 +66,11 @@ internal sealed class DenseSolver : ICoefficientSolver
         for (var column = 2; column < included.Length; column++)
         {
             var other = random.Below(2) == 0 ? column - 1 : 1 + random.Below(included.Length - 1);
-            if (included[column] != included[other]
-                && _swept.Exchange(column, other) is var (volumeRatio, gain) && odds.AcceptsSwap(volumeRatio, gain, ref random))
+            if (
+                included[column] != included[other]
+                && _swept.Exchange(column, other) is var (volumeRatio, gain)
+                && odds.AcceptsSwap(volumeRatio, gain, ref random)
+            )
             {
                 var (entering, leaving) = included[column] ? (other, column) : (column, other);
                 _swept.Flip(leaving, included);

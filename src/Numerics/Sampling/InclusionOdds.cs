@@ -3,10 +3,12 @@ namespace SparseLme.Numerics;
 /// <summary>Decides flips of γ, and keeps count of the model's size for its prior.</summary>
 internal struct InclusionOdds(Population population, int size, int live, double sigma)
 {
-    private readonly double _halfPrecision = 0.5 / (sigma * sigma), _slabVariance = population.SlabVariance;
+    private readonly double _halfPrecision = 0.5 / (sigma * sigma),
+        _slabVariance = population.SlabVariance;
 
     // a₁ + s and b₁ + p − s.
-    private double _for = population.InclusionA + size, _against = population.InclusionB + (live - size);
+    private double _for = population.InclusionA + size,
+        _against = population.InclusionB + (live - size);
 
     /// <summary>s.</summary>
     public int Size { get; private set; } = size;

@@ -85,7 +85,8 @@ internal static class NewtonMove
             above[axis] = target(Nudged(point, axis, Nudge));
             var below = target(Nudged(point, axis, -Nudge));
             gradient[axis] = (above[axis] - below) / (2 * Nudge);
-            diagonal[axis * (size + 1)] = precision[axis * (size + 1)] = Math.Abs(2 * value - above[axis] - below) / (Nudge * Nudge) + Stiffness;
+            diagonal[axis * (size + 1)] = precision[axis * (size + 1)] =
+                Math.Abs(2 * value - above[axis] - below) / (Nudge * Nudge) + Stiffness;
             for (var other = 0; other < axis; other++)
             {
                 var both = target(Nudged(Nudged(point, axis, Nudge), other, Nudge));
@@ -93,7 +94,14 @@ internal static class NewtonMove
             }
         }
 
-        if ((Cholesky.TryFactor(precision, size) ? precision : Cholesky.TryFactor(diagonal, size) ? diagonal : null) is not { } factor)
+        if (
+            (
+                Cholesky.TryFactor(precision, size) ? precision
+                : Cholesky.TryFactor(diagonal, size) ? diagonal
+                : null
+            )
+            is not { } factor
+        )
         {
             return null;
         }

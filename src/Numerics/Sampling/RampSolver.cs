@@ -8,10 +8,14 @@ namespace SparseLme.Numerics;
 internal sealed class RampSolver : ICoefficientSolver
 {
     private Ramp[] _ramps = [];
-    private double[] _levels = [], _products = [];
+    private double[] _levels = [],
+        _products = [];
     private int _count;
     private RampPlace _centre;
-    private double _slabPrecision, _centreWeight, _firstPrecision, _firstProduct;
+    private double _slabPrecision,
+        _centreWeight,
+        _firstPrecision,
+        _firstProduct;
 
     private Span<Ramp> Ramps => _ramps.AsSpan(0, _count);
 
@@ -64,7 +68,11 @@ internal sealed class RampSolver : ICoefficientSolver
         for (var index = ramps.Length - 1; index >= 0; index--)
         {
             ref var ramp = ref ramps[index];
-            var (pivot, cross, gap) = (precision + (ramp.WeightRiseSquare + _slabPrecision), precision + ramp.WeightRise, product + ramp.TargetRise);
+            var (pivot, cross, gap) = (
+                precision + (ramp.WeightRiseSquare + _slabPrecision),
+                precision + ramp.WeightRise,
+                product + ramp.TargetRise
+            );
             var perPivot = (included[index + 1] ? 1 : 0) / pivot;
             (ramp.Pivot, ramp.Cross, ramp.Gap, ramp.PerPivot) = (pivot, cross, gap, perPivot);
             precision = (ramp.FootPrecision = precision + ramp.Weight) - cross * cross * perPivot;
@@ -135,10 +143,18 @@ internal sealed class RampSolver : ICoefficientSolver
     private struct Ramp
     {
         // Sums over the ramp's rows of W, Wφ, Wφ², Wt and Wφt, where φ is how far up the ramp a row lies.
-        public double Weight, WeightRise, WeightRiseSquare, Target, TargetRise;
+        public double Weight,
+            WeightRise,
+            WeightRiseSquare,
+            Target,
+            TargetRise;
 
         // What the rows from here upwards say of the level at the ramp's foot and of its β: a 2 × 2 precision and its products.
-        public double FootPrecision, Cross, Pivot, FootProduct, Gap;
+        public double FootPrecision,
+            Cross,
+            Pivot,
+            FootProduct,
+            Gap;
 
         // 1/Pivot if the ramp is included, else 0.
         public double PerPivot;

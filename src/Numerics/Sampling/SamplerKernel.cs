@@ -13,7 +13,10 @@ internal sealed class SamplerKernel
     {
         var (design, population, sums) = (individual.Design, round.Population, workspace.Sums);
         var samplers = individual.State.Samplers;
-        var state = round.Chain < samplers.Count && samplers[round.Chain] is { Rows.Length: > 0 } current ? Shift(current, round.Shift) : Begin(individual, round);
+        var state =
+            round.Chain < samplers.Count && samplers[round.Chain] is { Rows.Length: > 0 } current
+                ? Shift(current, round.Shift)
+                : Begin(individual, round);
         var solver = SolverFor(design);
         var included = Included(state, out var size);
         DrawLatents(state, round.LawOf(workspace.Model), ref random);
@@ -35,7 +38,12 @@ internal sealed class SamplerKernel
         }
         else
         {
-            VarianceMove.Add(sums.Grid, population, Math.Max(Squares(state) - explained, 0), workspace.Model.Family.ShapePerRow * design.RowCount);
+            VarianceMove.Add(
+                sums.Grid,
+                population,
+                Math.Max(Squares(state) - explained, 0),
+                workspace.Model.Family.ShapePerRow * design.RowCount
+            );
         }
     }
 
@@ -59,7 +67,8 @@ internal sealed class SamplerKernel
         Report(state, size, law, workspace.Sums);
         if (round.DrawsBefore >= 0)
         {
-            var posterior = round.DrawsBefore > 0 ? individual.State.Posterior! : individual.State.Posterior = IndividualPosterior.Empty(design.Size);
+            var posterior =
+                round.DrawsBefore > 0 ? individual.State.Posterior! : individual.State.Posterior = IndividualPosterior.Empty(design.Size);
             posterior.AddDraw(state.Sigma, law.Mean, state.Coefficients);
             if (round.Slot >= 0)
             {
@@ -136,7 +145,13 @@ internal sealed class SamplerKernel
         design.Residuals(population.Fixed, residuals);
         if (round.Chain == samplers.Count)
         {
-            samplers.Add(new() { Sigma = Math.Sqrt(population.ErrorVariance), Coefficients = [residuals.Average(), .. new double[design.Live.Length]] });
+            samplers.Add(
+                new()
+                {
+                    Sigma = Math.Sqrt(population.ErrorVariance),
+                    Coefficients = [residuals.Average(), .. new double[design.Live.Length]],
+                }
+            );
         }
 
         var state = samplers[round.Chain];
@@ -144,7 +159,11 @@ internal sealed class SamplerKernel
         state.Rows = new SampledRow[residuals.Length];
         for (var row = 0; row < residuals.Length; row++)
         {
-            state.Rows[row] = new() { Residual = residuals[row], Error = residuals[row] - Simd.Dot(state.Coefficients, columns[(row * design.Size)..]) };
+            state.Rows[row] = new()
+            {
+                Residual = residuals[row],
+                Error = residuals[row] - Simd.Dot(state.Coefficients, columns[(row * design.Size)..]),
+            };
         }
 
         return state;
@@ -166,7 +185,13 @@ internal sealed class SamplerKernel
         return included;
     }
 
-    private void DrawCoefficients(IndividualDesign design, SamplerState state, double explained, Workspace workspace, ref RandomStream random)
+    private void DrawCoefficients(
+        IndividualDesign design,
+        SamplerState state,
+        double explained,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var population = workspace.Round.Population;
         var shape = population.VarianceShape + workspace.Model.Family.ShapePerRow * design.RowCount;

@@ -4,7 +4,10 @@ namespace SparseLme.Numerics;
 internal sealed class SamplerLoop(FitContext fit)
 {
     // Warm-up is checked in blocks, and ends with the first that shows no drift from the one before.
-    private const int Block = 50, MinWarmup = 200, MinWarmupAfterUpdate = 100, MaxWarmup = 2_000;
+    private const int Block = 50,
+        MinWarmup = 200,
+        MinWarmupAfterUpdate = 100,
+        MaxWarmup = 2_000;
 
     // The regression is the dearest part of a sweep, and ζ mixes best.
     private const int FixedEvery = 3;
@@ -14,20 +17,33 @@ internal sealed class SamplerLoop(FitContext fit)
 
     private FitState State => fit.State;
 
-    public bool IsWarm => fit.PhaseLength >= MaxWarmup
+    public bool IsWarm =>
+        fit.PhaseLength >= MaxWarmup
         || (fit.PhaseLength >= (State.IsContinuation ? MinWarmupAfterUpdate : MinWarmup) && fit.PhaseLength % Block == 0 && !IsDrifting());
 
     /// <summary>Has each individual draw a model and its coefficients from its window, for the first chain.</summary>
     public async Task TakeOver()
     {
         var population = State.Chains[0].Next;
-        await fit.Runner.Run(new SummariseRound { Number = fit.NextRound(), Population = population, Settings = fit.Settings });
+        await fit.Runner.Run(
+            new SummariseRound
+            {
+                Number = fit.NextRound(),
+                Population = population,
+                Settings = fit.Settings,
+            }
+        );
 
         // The paper's algorithm tends to leave these on their bounds, where the sampler would be slow to move them.
         var start = (population with { Df = Math.Clamp(population.Df, 3, 30) })
             .WithVariances(Math.Min(population.VarianceShape, 30), population.ErrorVariance)
             .WithInclusion(Math.Clamp(population.InclusionRate, 0.01, 0.99), Math.Clamp(population.InclusionSum, 0.5, 30));
-        State.Chains = [.. Enumerable.Range(0, fit.Settings.Chains).Select(chain => new Chain { Next = chain == 0 ? start : Disperse(start, chain), Trace = [.. State.Trace] })];
+        State.Chains =
+        [
+            .. Enumerable
+                .Range(0, fit.Settings.Chains)
+                .Select(chain => new Chain { Next = chain == 0 ? start : Disperse(start, chain), Trace = [.. State.Trace] }),
+        ];
     }
 
     public async Task Sweep()
@@ -45,29 +61,39 @@ internal sealed class SamplerLoop(FitContext fit)
     {
         var (model, chain, isWarmup) = (fit.Model, State.Chains[index], sweep < 0);
         var (population, random) = (chain.Next, fit.NewStream());
-        var sums = await fit.Total(new SelectRound
-        {
-            Number = fit.NextRound(),
-            Population = population,
-            Chain = index,
-            Shift = chain.PendingShift,
-            Regresses = movesFixed,
-        });
+        var sums = await fit.Total(
+            new SelectRound
+            {
+                Number = fit.NextRound(),
+                Population = population,
+                Chain = index,
+                Shift = chain.PendingShift,
+                Regresses = movesFixed,
+            }
+        );
         population = movesFixed
-            ? population with { Fixed = new Regression(sums, population.Fixed).Draw(isWarmup ? 0 : FixedPersistence, ref random) }
+            ? population with
+            {
+                Fixed = new Regression(sums, population.Fixed).Draw(isWarmup ? 0 : FixedPersistence, ref random),
+            }
             : VarianceMove.Step(population, sums.Grid, fit.Priors, isWarmup, ref random);
         population = _conditionals.Inclusion(population, new(sums.Sizes), ref random);
 
-        sums = await fit.Total(new DrawRound
-        {
-            Number = fit.NextRound(),
-            Population = population,
-            Chain = index,
-            FixedChanged = movesFixed,
-            DrawsBefore = isWarmup ? -1 : (long)sweep * State.Chains.Length + index,
-            Slot = !isWarmup && DrawSchedule.ChainOf(sweep, State.Chains.Length) == index ? new DrawSchedule(State.DrawCapacity).SlotOf(sweep) : -1,
-            Capacity = State.DrawCapacity,
-        });
+        sums = await fit.Total(
+            new DrawRound
+            {
+                Number = fit.NextRound(),
+                Population = population,
+                Chain = index,
+                FixedChanged = movesFixed,
+                DrawsBefore = isWarmup ? -1 : (long)sweep * State.Chains.Length + index,
+                Slot =
+                    !isWarmup && DrawSchedule.ChainOf(sweep, State.Chains.Length) == index
+                        ? new DrawSchedule(State.DrawCapacity).SlotOf(sweep)
+                        : -1,
+                Capacity = State.DrawCapacity,
+            }
+        );
         var law = model.Family.At(population);
         var errors = new ErrorGrid(sums.Grid, law);
         fit.Record(chain, sums[Sum.Objective] + errors.LogLikelihood(law), population);
@@ -81,19 +107,30 @@ internal sealed class SamplerLoop(FitContext fit)
         var random = new RandomStream(fit.Model.Seed, (ulong)chain, -2);
         var moved = start with
         {
-            Fixed = Array.ConvertAll(start.Fixed, value => value + 0.3 * random.Normal() * Math.Sqrt(start.ErrorVariance / start.Fixed.Length)),
+            Fixed = Array.ConvertAll(start.Fixed, value =>
+                value + 0.3 * random.Normal() * Math.Sqrt(start.ErrorVariance / start.Fixed.Length)
+            ),
             InterceptVariance = start.InterceptVariance * Math.Exp(random.Normal()),
             SlabVariance = start.SlabVariance * Math.Exp(random.Normal()),
             Skewness = fit.Model.Family.IsSkewed ? 6 * random.Uniform() - 3 : 0,
             Df = 3 + 27 * random.Uniform(),
         };
-        return moved.WithVariances(2 + 28 * random.Uniform(), start.ErrorVariance * Math.Exp(random.Normal())).WithInclusion(0.05 + 0.9 * random.Uniform(), 5);
+        return moved
+            .WithVariances(2 + 28 * random.Uniform(), start.ErrorVariance * Math.Exp(random.Normal()))
+            .WithInclusion(0.05 + 0.9 * random.Uniform(), 5);
     }
 
     /// <summary>Whether a watched parameter's mean has moved by much more than its spread within a block.</summary>
-    private bool IsDrifting() => Parameter.Of(fit.Model, fit.Units).Where(parameter => parameter.IsWatched).Any(parameter => State.Chains.Any(chain =>
-    {
-        var (before, now) = (parameter.Series(chain.Trace[^(2 * Block)..^Block]), parameter.Series(chain.Trace[^Block..]));
-        return Math.Abs(now.Average() - before.Average()) > 2 * MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation(now);
-    }));
+    private bool IsDrifting() =>
+        Parameter
+            .Of(fit.Model, fit.Units)
+            .Where(parameter => parameter.IsWatched)
+            .Any(parameter =>
+                State.Chains.Any(chain =>
+                {
+                    var (before, now) = (parameter.Series(chain.Trace[^(2 * Block)..^Block]), parameter.Series(chain.Trace[^Block..]));
+                    return Math.Abs(now.Average() - before.Average())
+                        > 2 * MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation(now);
+                })
+            );
 }

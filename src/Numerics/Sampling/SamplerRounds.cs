@@ -13,12 +13,13 @@ internal sealed partial class SelectRound : Round
 
     public bool Regresses { get; init; }
 
-    public override Sums NewSums(ModelSpec model) => new()
-    {
-        Sizes = SizeCounts.NewHistograms(model.SelectableCount),
-        Regression = Regresses ? Sums.NewRegression(model) : [],
-        Grid = Regresses ? [] : VarianceMove.NewGrids(),
-    };
+    public override Sums NewSums(ModelSpec model) =>
+        new()
+        {
+            Sizes = SizeCounts.NewHistograms(model.SelectableCount),
+            Regression = Regresses ? Sums.NewRegression(model) : [],
+            Grid = Regresses ? [] : VarianceMove.NewGrids(),
+        };
 
     public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
         workspace.Sampler.Select(individual, this, workspace, ref random);

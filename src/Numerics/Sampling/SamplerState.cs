@@ -15,12 +15,16 @@ internal sealed partial class SamplerState
     /// <summary>The summed ρd² of the rows.</summary>
     public double LiftSquares { get; set; }
 
-    public SamplerState Relabel(int[] liveBefore, int[] liveNow) => new()
-    {
-        Sigma = Sigma,
-        Coefficients =
-            [Coefficients[0], .. liveNow.Select(column => Array.BinarySearch(liveBefore, column) is >= 0 and var at ? Coefficients[at + 1] : 0)],
-    };
+    public SamplerState Relabel(int[] liveBefore, int[] liveNow) =>
+        new()
+        {
+            Sigma = Sigma,
+            Coefficients =
+            [
+                Coefficients[0],
+                .. liveNow.Select(column => Array.BinarySearch(liveBefore, column) is >= 0 and var at ? Coefficients[at + 1] : 0),
+            ],
+        };
 }
 
 /// <summary>One row under the current draw.</summary>

@@ -22,17 +22,26 @@ internal sealed class ShapeMove
     private readonly ErrorFamily _family;
     private readonly Priors _priors;
     private readonly ErrorGrid _grid;
-    private readonly double _meanSigma, _interceptSlope, _interceptCurvature;
+    private readonly double _meanSigma,
+        _interceptSlope,
+        _interceptCurvature;
 
     public ShapeMove(FitContext fit, Population population, ErrorGrid grid, Sums sums)
     {
         var individuals = fit.State.Individuals;
         _isSettling = fit.State is { Phase: Phase.Warmup, IsContinuation: false } && fit.PhaseLength < SettlingSweeps;
-        (_population, _family, _priors, _grid, _meanSigma) = (population, fit.Model.Family, fit.Priors, grid, sums[Sum.Sigma] / individuals);
+        (_population, _family, _priors, _grid, _meanSigma) = (
+            population,
+            fit.Model.Family,
+            fit.Priors,
+            grid,
+            sums[Sum.Sigma] / individuals
+        );
 
         // The fixed intercept takes the mean rise, and each β₀ the rest; these give the change in the prior of β₀.
         _interceptSlope = (sums[Sum.InterceptPerSigma] - _meanSigma * sums[Sum.InterceptPerVariance]) / population.InterceptVariance;
-        _interceptCurvature = Math.Max(individuals - _meanSigma * (2 * sums[Sum.PerSigma] - _meanSigma * sums[Sum.Precision]), 0)
+        _interceptCurvature =
+            Math.Max(individuals - _meanSigma * (2 * sums[Sum.PerSigma] - _meanSigma * sums[Sum.Precision]), 0)
             / population.InterceptVariance;
     }
 
@@ -88,16 +97,24 @@ internal sealed class ShapeMove
 
         var law = _family.Create(skewness, df);
         var scale = Math.Exp(point[1]) / Spread(law, df);
-        return _population.ErrorVariance * scale * scale < Population.MinErrorVariance ? null : new(law, skewness, df, point[0] - scale * law.Mean, scale);
+        return _population.ErrorVariance * scale * scale < Population.MinErrorVariance
+            ? null
+            : new(law, skewness, df, point[0] - scale * law.Mean, scale);
     }
 
     /// <summary>All but the likelihood, with the Jacobians of the coordinates.</summary>
     private double LogPrior(Shape shape)
     {
-        var (intercept, slab) = (_population.InterceptVariance / (shape.Scale * shape.Scale), _population.SlabVariance / (shape.Scale * shape.Scale));
-        return _priors.InterceptVariance(intercept) + _priors.SlabVariance(slab) + Math.Log(intercept * slab)
+        var (intercept, slab) = (
+            _population.InterceptVariance / (shape.Scale * shape.Scale),
+            _population.SlabVariance / (shape.Scale * shape.Scale)
+        );
+        return _priors.InterceptVariance(intercept)
+            + _priors.SlabVariance(slab)
+            + Math.Log(intercept * slab)
             - shape.Level * (_interceptSlope + shape.Level * _interceptCurvature / 2)
-            + _priors.Skewness(shape.Skewness) + Math.Log(shape.Law.Inflation) / 2
+            + _priors.Skewness(shape.Skewness)
+            + Math.Log(shape.Law.Inflation) / 2
             + (_family.HasHeavyTails ? _priors.Df(shape.Df) + Math.Log(shape.Df - Population.MinDf) : 0);
     }
 

@@ -6,7 +6,8 @@ namespace SparseLme.Numerics;
 /// </summary>
 internal static class SliceMove
 {
-    private const int MaxSteps = 32, Bisections = 6;
+    private const int MaxSteps = 32,
+        Bisections = 6;
     private const double ReflectedShare = 0.8;
 
     /// <param name="width">About the width of the density. It must not depend on <paramref name="x"/>.</param>

@@ -7,7 +7,8 @@ namespace SparseLme.Numerics;
 internal sealed class SweptMatrix
 {
     private double[] _matrix = [];
-    private int _size, _stride;
+    private int _size,
+        _stride;
     private double _slabPrecision;
 
     /// <summary>u'm.</summary>

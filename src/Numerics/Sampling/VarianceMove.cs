@@ -43,7 +43,8 @@ internal static class VarianceMove
 
             var logGamma = Special.GammaLn(shape);
             return shapes.Sum(own => (Special.GammaLn(shape + own) - logGamma) / own)
-                - shape * plain.Sum(half => Math.Log(1 + half / growth)) - weighted.Sum(half => Math.Log(growth + half))
+                - shape * plain.Sum(half => Math.Log(1 + half / growth))
+                - weighted.Sum(half => Math.Log(growth + half))
                 + priors.LogConcentration(logs[0]);
         }
     }

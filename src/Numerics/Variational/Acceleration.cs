@@ -24,10 +24,16 @@ internal sealed partial class Acceleration
     public static Population Lengthen(Population from, Population to, Sums sums, int individuals)
     {
         return to.WithVariances(
-            Math.Clamp(Move(from.VarianceShape, to.VarianceShape, sums[Sum.OwnShareSquares]), Maximisation.MinShape, Population.MaxVarianceShape),
-            Move(from.ErrorVariance, to.ErrorVariance, sums[Sum.OwnShare]));
+            Math.Clamp(
+                Move(from.VarianceShape, to.VarianceShape, sums[Sum.OwnShareSquares]),
+                Maximisation.MinShape,
+                Population.MaxVarianceShape
+            ),
+            Move(from.ErrorVariance, to.ErrorVariance, sums[Sum.OwnShare])
+        );
 
-        double Move(double before, double after, double seen) => after * Math.Exp(Math.Clamp(Math.Log(after / before) * (individuals / seen - 1), -0.3, 0.3));
+        double Move(double before, double after, double seen) =>
+            after * Math.Exp(Math.Clamp(Math.Log(after / before) * (individuals / seen - 1), -0.3, 0.3));
     }
 
     /// <summary>The point at <paramref name="length"/> on the parabola through three; length 1 gives the newest.</summary>
@@ -51,21 +57,32 @@ internal sealed partial class Acceleration
         }
 
         var length = Math.Min(Math.Sqrt(speed / bend), MaxLength);
-        return length > 1 ? (Restore([.. current.Select((value, at) => Extrapolate(older[at], previous[at], value, length))]), length) : null;
+        return length > 1
+            ? (Restore([.. current.Select((value, at) => Extrapolate(older[at], previous[at], value, length))]), length)
+            : null;
     }
 
     public void Landed(double length, bool isAccepted)
     {
         Path.Clear();
-        MaxLength = !isAccepted ? Math.Max(length / Growth, 2) : length == MaxLength ? MaxLength * Growth : MaxLength;
+        MaxLength =
+            !isAccepted ? Math.Max(length / Growth, 2)
+            : length == MaxLength ? MaxLength * Growth
+            : MaxLength;
     }
 
     private static double[] Flatten(Population population) =>
-    [
-        Math.Log(population.InterceptVariance), Math.Log(population.SlabVariance), Math.Log(population.VarianceShape),
-        Math.Log(population.ErrorVariance), Special.Logit(population.InclusionRate), Math.Log(population.InclusionSum),
-        population.Skewness, Math.Log(population.Df), .. population.Fixed,
-    ];
+        [
+            Math.Log(population.InterceptVariance),
+            Math.Log(population.SlabVariance),
+            Math.Log(population.VarianceShape),
+            Math.Log(population.ErrorVariance),
+            Special.Logit(population.InclusionRate),
+            Math.Log(population.InclusionSum),
+            population.Skewness,
+            Math.Log(population.Df),
+            .. population.Fixed,
+        ];
 
     private static Population Restore(double[] values)
     {
@@ -81,7 +98,8 @@ internal sealed partial class Acceleration
             .WithVariances(Bounded(values[2], Maximisation.MinShape, Population.MaxVarianceShape), Bounded(values[3], 0, 1e15))
             .WithInclusion(
                 Math.Clamp(Special.Logistic(values[4]), Maximisation.MinRate, 1 - Maximisation.MinRate),
-                Bounded(values[5], Maximisation.MinShape, Population.MaxInclusionSum));
+                Bounded(values[5], Maximisation.MinShape, Population.MaxInclusionSum)
+            );
 
         static double Bounded(double log, double low, double high) => Math.Clamp(Math.Exp(log), low, high);
     }

@@ -5,7 +5,10 @@ namespace SparseLme.Numerics;
 /// <summary>The population step of the paper's algorithm: each parameter maximises the expected log posterior.</summary>
 internal static class Maximisation
 {
-    public const double MinShape = 1e-2, MinRate = 1e-6, MinSlabVariance = 1e-12, MaxSkewness = 100;
+    public const double MinShape = 1e-2,
+        MinRate = 1e-6,
+        MinSlabVariance = 1e-12,
+        MaxSkewness = 100;
 
     public static Population Step(Population current, Sums sums, ModelSpec model, int individuals, int rows)
     {
@@ -32,16 +35,28 @@ internal static class Maximisation
     private static double VarianceShape(double dispersion) =>
         Peak(shape => Math.Log(shape) - Special.DiGamma(shape) - dispersion, MinShape, Population.MaxVarianceShape);
 
-    private static double Skewness(double squares, double products, int rows) => Math.CopySign(
-        Peak(c => -c * squares + Math.Abs(products) * (1 + 2 * c * c) / Math.Sqrt(1 + c * c) + rows * c / (1 + c * c) - c / 100, 1e-12, MaxSkewness),
-        products);
+    private static double Skewness(double squares, double products, int rows) =>
+        Math.CopySign(
+            Peak(
+                c => -c * squares + Math.Abs(products) * (1 + 2 * c * c) / Math.Sqrt(1 + c * c) + rows * c / (1 + c * c) - c / 100,
+                1e-12,
+                MaxSkewness
+            ),
+            products
+        );
 
     private static double Df(double tails, int rows) =>
-        Peak(f => rows / 2.0 * (Math.Log(f / 2) + 1 - Special.DiGamma(f / 2)) + tails / 2 + 1 / f - 0.1, Population.MinDf, Population.MaxDf);
+        Peak(
+            f => rows / 2.0 * (Math.Log(f / 2) + 1 - Special.DiGamma(f / 2)) + tails / 2 + 1 / f - 0.1,
+            Population.MinDf,
+            Population.MaxDf
+        );
 
     private static Population Inclusion(Population current, SizeCounts sizes)
     {
-        var sum = sizes.HasPairs ? Peak(trial => sizes.SumSlope(BestRate(trial), trial), MinShape, Population.MaxInclusionSum) : current.InclusionSum;
+        var sum = sizes.HasPairs
+            ? Peak(trial => sizes.SumSlope(BestRate(trial), trial), MinShape, Population.MaxInclusionSum)
+            : current.InclusionSum;
 
         // The profile in a₁ + b₁ can have two peaks.
         var isBetter = sizes.LogPrior(BestRate(sum), sum) >= sizes.LogPrior(current.InclusionRate, current.InclusionSum) - 1e-9;

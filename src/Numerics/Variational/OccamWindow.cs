@@ -5,7 +5,8 @@ internal sealed class OccamWindow(WeightedProblem problem)
 {
     private readonly List<SolvedModel> _solved = [];
     private SolvedModel _spare = new();
-    private ulong[] _models = [], _candidate = [];
+    private ulong[] _models = [],
+        _candidate = [];
     private double[] _weights = [];
     private int _worst;
 

@@ -9,9 +9,12 @@ namespace SparseLme.Numerics;
 internal sealed class SolvedModel
 {
     private int[] _columns = [];
-    private double[] _covariance = [], _mean = [], _border = [];
+    private double[] _covariance = [],
+        _mean = [],
+        _border = [];
     private int _stride;
-    private double _explained, _logVolume;
+    private double _explained,
+        _logVolume;
 
     /// <summary>The number of coefficients, with the intercept.</summary>
     public int Count { get; private set; }
@@ -68,7 +71,11 @@ internal sealed class SolvedModel
         if (Columns.IndexOf(column) is >= 0 and var index)
         {
             var diagonal = _covariance[index * _stride + index];
-            return problem.Score(Count - 2, _logVolume + Math.Log(diagonal / variance), _explained - _mean[index] * _mean[index] / diagonal);
+            return problem.Score(
+                Count - 2,
+                _logVolume + Math.Log(diagonal / variance),
+                _explained - _mean[index] * _mean[index] / diagonal
+            );
         }
 
         var (pivot, gap) = Border(problem, column);

@@ -29,7 +29,8 @@ internal sealed class UpdateBudget
 
     public long Take(double urgency, ref RandomStream random)
     {
-        var taken = urgency <= 0 ? 0
+        var taken =
+            urgency <= 0 ? 0
             : urgency >= _left.Urgency - _rounding ? _left.Updates
             : _left.IsExact ? (long)Math.Round(_left.Updates * urgency / _left.Urgency)
             : random.Binomial(_left.Updates, urgency / _left.Urgency);

@@ -8,7 +8,10 @@ internal sealed class VariationalKernel
     private readonly WeightedProblem _problem = new();
     private readonly WindowMoments _moments = new();
     private readonly OccamWindow _window;
-    private double[] _columns = [], _residuals = [], _weights = [], _targets = [];
+    private double[] _columns = [],
+        _residuals = [],
+        _weights = [],
+        _targets = [];
     private RowLatents[] _latents = [];
 
     public VariationalKernel() => _window = new(_problem);
@@ -24,10 +27,16 @@ internal sealed class VariationalKernel
             state.Failures = _window.TryImprove(ref random) ? 0 : state.Failures + 1;
         }
 
-        sums[Sum.Urgency] += state.Urgency = _window.IsComplete ? 0 : round.Settings.EqualShares ? 1 : random.Exponential() / (1 + state.Failures);
+        sums[Sum.Urgency] += state.Urgency =
+            _window.IsComplete ? 0
+            : round.Settings.EqualShares ? 1
+            : random.Exponential() / (1 + state.Failures);
         var (shape, scale) = (round.Population.VarianceShape, round.Population.VarianceScale);
-        sums[Sum.Objective] += Average(design, columns, round.Settings.Epsilon, workspace)
-            + Special.GammaLn(_problem.Shape) - Special.GammaLn(shape) + shape * Math.Log(scale);
+        sums[Sum.Objective] +=
+            Average(design, columns, round.Settings.Epsilon, workspace)
+            + Special.GammaLn(_problem.Shape)
+            - Special.GammaLn(shape)
+            + shape * Math.Log(scale);
         var ownShare = 1 - shape / _problem.Shape;
         sums[Sum.OwnShare] += ownShare;
         sums[Sum.OwnShareSquares] += ownShare * ownShare;
@@ -41,7 +50,8 @@ internal sealed class VariationalKernel
 
             // The scores hold the row's expected log likelihood under the old latents; the normaliser replaces it.
             var (precision, lift, spread) = latents[row];
-            var squares = precision * (error.Second + lift * (lift * error.Precision - 2 * law.Loading * error.First)) + spread * error.Precision;
+            var squares =
+                precision * (error.Second + lift * (lift * error.Precision - 2 * law.Loading * error.First)) + spread * error.Precision;
             sums[Sum.Objective] += next.LogNormaliser + law.Inflation * squares / 2;
             sums[Sum.LiftSquares] += next.Precision * error.Second + next.LiftSquare * error.Precision;
             sums[Sum.LiftProducts] += next.Lift * error.First;
@@ -127,7 +137,14 @@ internal sealed class VariationalKernel
         }
 
         var models = _window.Start(capacity);
-        return new() { Window = models, WindowBefore = [.. models], Latents = [.. latents], Previous = [.. latents], Older = [.. latents] };
+        return new()
+        {
+            Window = models,
+            WindowBefore = [.. models],
+            Latents = [.. latents],
+            Previous = [.. latents],
+            Older = [.. latents],
+        };
     }
 
     /// <summary>Takes expectations over the window, and returns its log marginal likelihood without constants.</summary>

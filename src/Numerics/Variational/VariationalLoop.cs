@@ -6,7 +6,8 @@ internal sealed class VariationalLoop(FitContext fit)
     private const int UpdatesPerIndividual = 60;
 
     // Gains come in bursts, from leaps and from new models, so they are judged over a stretch of iterations.
-    private const int Stretch = 15, NoisyStretch = 100;
+    private const int Stretch = 15,
+        NoisyStretch = 100;
 
     private FitState State => fit.State;
 
@@ -18,7 +19,8 @@ internal sealed class VariationalLoop(FitContext fit)
         {
             var (trace, allowed) = (State.Trace, fit.Settings.Tolerance * State.Rows);
             return IsNoisy
-                ? trace.Count >= 2 * NoisyStretch && Mean(trace[^NoisyStretch..]) - Mean(trace[^(2 * NoisyStretch)..^NoisyStretch]) < allowed * NoisyStretch
+                ? trace.Count >= 2 * NoisyStretch
+                    && Mean(trace[^NoisyStretch..]) - Mean(trace[^(2 * NoisyStretch)..^NoisyStretch]) < allowed * NoisyStretch
                 : trace.Count > Stretch && trace[^1].Objective - trace[^(Stretch + 1)].Objective < allowed * Stretch;
 
             static double Mean(List<TraceRow> rows) => rows.Average(row => row.Objective);
@@ -56,7 +58,13 @@ internal sealed class VariationalLoop(FitContext fit)
     }
 
     private SummariseRound LastRound() =>
-        new() { Number = fit.NextRound(), Population = State.Trace[^1].Population, Settings = fit.Settings, Draws = State.DrawCapacity };
+        new()
+        {
+            Number = fit.NextRound(),
+            Population = State.Trace[^1].Population,
+            Settings = fit.Settings,
+            Draws = State.DrawCapacity,
+        };
 
     /// <summary>The boldest of a few steps that does not lower the objective.</summary>
     private async Task<Attempt> Step(Population plain)
@@ -96,15 +104,17 @@ internal sealed class VariationalLoop(FitContext fit)
     {
         var random = fit.NewStream();
         var updates = (long)(share * (fit.Settings.Updates ?? (long)UpdatesPerIndividual * State.Individuals));
-        var parts = await fit.Runner.Run(new ExpectRound
-        {
-            Number = fit.NextRound(),
-            Population = population,
-            Settings = fit.Settings,
-            Shares = UpdateBudget.Split(updates, State.Urgencies, fit.Settings.EqualShares, ref random),
-            StepLength = stepLength,
-            UndoLast = undoLast,
-        });
+        var parts = await fit.Runner.Run(
+            new ExpectRound
+            {
+                Number = fit.NextRound(),
+                Population = population,
+                Settings = fit.Settings,
+                Shares = UpdateBudget.Split(updates, State.Urgencies, fit.Settings.EqualShares, ref random),
+                StepLength = stepLength,
+                UndoLast = undoLast,
+            }
+        );
         State.Urgencies = Array.ConvertAll(parts, part => part[Sum.Urgency]);
         var sums = Sums.Total(parts);
         return new(population, sums, sums[Sum.Objective] + fit.Priors.Total(population, fit.Model));

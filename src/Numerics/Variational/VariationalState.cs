@@ -39,7 +39,8 @@ internal readonly record struct RowLatents(double Precision, double Lift, double
         var next = new RowLatents(
             Acceleration.Extrapolate(older.Precision, previous.Precision, Precision, length),
             Acceleration.Extrapolate(older.Lift, previous.Lift, Lift, length),
-            Acceleration.Extrapolate(older.LiftSpread, previous.LiftSpread, LiftSpread, length));
+            Acceleration.Extrapolate(older.LiftSpread, previous.LiftSpread, LiftSpread, length)
+        );
         return next.Precision > 0 && next.Lift >= 0 && next.LiftSpread >= 0 ? next : this;
     }
 }

@@ -4,7 +4,11 @@ namespace SparseLme.Numerics;
 internal sealed class WeightedProblem
 {
     private readonly CrossProducts _products = new();
-    private double[] _gram = [], _sizePriors = [], _risingA = [], _risingB = [], _risingSum = [];
+    private double[] _gram = [],
+        _sizePriors = [],
+        _risingA = [],
+        _risingB = [],
+        _risingSum = [];
     private Population? _population;
     private double _squares;
 
@@ -18,7 +22,13 @@ internal sealed class WeightedProblem
 
     [MethodImpl(Simd.Hot)]
     public void Load(
-        ModelSpec model, Population population, ReadOnlySpan<double> columns, ReadOnlySpan<double> weights, ReadOnlySpan<double> targets, double extra)
+        ModelSpec model,
+        Population population,
+        ReadOnlySpan<double> columns,
+        ReadOnlySpan<double> weights,
+        ReadOnlySpan<double> targets,
+        double extra
+    )
     {
         Size = columns.Length / weights.Length;
         _products.Reset(Size + 1);
@@ -55,7 +65,8 @@ internal sealed class WeightedProblem
     public double Rate(double explained) => Population.VarianceScale + Math.Max(_squares - explained, 0) / 2;
 
     /// <param name="logVolume">log(det P · ψ · g^s).</param>
-    public double Score(int size, double logVolume, double explained) => _sizePriors[size] - logVolume / 2 - Shape * Math.Log(Rate(explained));
+    public double Score(int size, double logVolume, double explained) =>
+        _sizePriors[size] - logVolume / 2 - Shape * Math.Log(Rate(explained));
 
     private static void TabulateRising(ref double[] table, double start, int count)
     {

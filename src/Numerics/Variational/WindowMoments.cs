@@ -6,8 +6,14 @@ namespace SparseLme.Numerics;
 /// </summary>
 internal sealed class WindowMoments
 {
-    private int[] _used = [], _slots = [];
-    private double[] _first = [], _second = [], _covariance = [], _values = [], _products = [], _solved = [];
+    private int[] _used = [],
+        _slots = [];
+    private double[] _first = [],
+        _second = [],
+        _covariance = [],
+        _values = [],
+        _products = [],
+        _solved = [];
     private int _count;
 
     /// <summary>T₀ = E[1/σ²].</summary>
@@ -86,7 +92,12 @@ internal sealed class WindowMoments
     /// <summary>Adds Σ wτ [X t]'V[X t], where V = W − WZBZ'W.</summary>
     [MethodImpl(Simd.Hot)]
     public void AddRegression(
-        IndividualDesign design, ReadOnlySpan<double> columns, ReadOnlySpan<double> weights, ReadOnlySpan<double> targets, CrossProducts total)
+        IndividualDesign design,
+        ReadOnlySpan<double> columns,
+        ReadOnlySpan<double> weights,
+        ReadOnlySpan<double> targets,
+        CrossProducts total
+    )
     {
         var stride = total.Stride;
         var products = Simd.Zeros(ref _products, _count * stride);

@@ -5,12 +5,22 @@ namespace SparseLme.Reports;
 /// <param name="Adjusted">Each result, less what the model puts down to its other inputs.</param>
 /// <param name="Start">The point of the common grid at which the curves begin. They go on past the last result, as a forecast.</param>
 internal sealed record Career(
-    string Id, double[] X, double[] Results, double[] Adjusted, int Start, double[] Mean, double[] Error, double[] Excess, double[] ExcessError);
+    string Id,
+    double[] X,
+    double[] Results,
+    double[] Adjusted,
+    int Start,
+    double[] Mean,
+    double[] Error,
+    double[] Excess,
+    double[] ExcessError
+);
 
 /// <summary>The careers of some individuals, with what the checks need from the same pass over their records.</summary>
 internal sealed class CareerCurves
 {
-    private const int GridPoints = 101, ForecastPoints = 15;
+    private const int GridPoints = 101,
+        ForecastPoints = 15;
     private const double NormalQuantile = ParameterEstimates.NormalQuantile975;
 
     private readonly StoredFit _fit;
@@ -23,16 +33,33 @@ internal sealed class CareerCurves
         (_fit, Individuals) = (fit, fit.Map(members, fit.Load));
         var inputs = TypicalRow.InputsOf(design, [.. Individuals.SelectMany(individual => individual.Rows.Cells)]);
         Typical = new(design, inputs);
-        var places = Typical.Axis is { } axis ? inputs.Numbers[axis] : [.. Individuals.SelectMany(individual => Ranks(individual.Rows.Numbers))];
-        Grid = Typical.Axis is null ? MathNet.Numerics.Generate.LinearSpaced(GridPoints, 1, Math.Max(places.Max(), 2)) : GridOver(Typical.Axis, places);
+        var places = Typical.Axis is { } axis
+            ? inputs.Numbers[axis]
+            : [.. Individuals.SelectMany(individual => Ranks(individual.Rows.Numbers))];
+        Grid = Typical.Axis is null
+            ? MathNet.Numerics.Generate.LinearSpaced(GridPoints, 1, Math.Max(places.Max(), 2))
+            : GridOver(Typical.Axis, places);
         _gridRows = Typical.Along(Typical.Axis, Grid);
         PopulationMean = [.. Grid.Select((_, point) => fit.Units.ResponseFromWorking(population.MeanAt(_gridRows.FixedRow(point))))];
-        _populationDraws = [.. Grid.Select((_, point) =>
-            population.Draws.Select((chi, draw) => Simd.Dot(chi.Fixed, _gridRows.FixedRow(point)) + population.ErrorMeans[draw]).ToArray())];
+        _populationDraws =
+        [
+            .. Grid.Select(
+                (_, point) =>
+                    population
+                        .Draws.Select((chi, draw) => Simd.Dot(chi.Fixed, _gridRows.FixedRow(point)) + population.ErrorMeans[draw])
+                        .ToArray()
+            ),
+        ];
 
         var (typicalRows, end) = (Typical.Along(Typical.Axis, places), 0);
-        var parts = fit.Map([.. Individuals.Select(individual => (Individual: individual, First: (end += individual.Rows.Numbers.Length) - individual.Rows.Numbers.Length))],
-            entry => Follow(entry.Individual, places, typicalRows, entry.First));
+        var parts = fit.Map(
+            [
+                .. Individuals.Select(individual =>
+                    (Individual: individual, First: (end += individual.Rows.Numbers.Length) - individual.Rows.Numbers.Length)
+                ),
+            ],
+            entry => Follow(entry.Individual, places, typicalRows, entry.First)
+        );
         (Careers, Residuals) = ([.. parts.Select(part => part.Career)], [.. parts.SelectMany(part => part.Residuals)]);
     }
 
@@ -51,20 +78,54 @@ internal sealed class CareerCurves
     /// <summary>Standardised errors under the last posterior draw. Unlike those about the posterior mean, they are not shrunk.</summary>
     public double[] Residuals { get; }
 
-    public ResultTable Table(Career career) => new([], ["x", "fitted", "se.fit", "excess", "se.excess", "population"], career.Mean.Select((mean, at) =>
-        new ResultRow([], Grid[career.Start + at], mean, career.Error[at], career.Excess[at], career.ExcessError[at], PopulationMean[career.Start + at])));
+    public ResultTable Table(Career career) =>
+        new(
+            [],
+            ["x", "fitted", "se.fit", "excess", "se.excess", "population"],
+            career.Mean.Select(
+                (mean, at) =>
+                    new ResultRow(
+                        [],
+                        Grid[career.Start + at],
+                        mean,
+                        career.Error[at],
+                        career.Excess[at],
+                        career.ExcessError[at],
+                        PopulationMean[career.Start + at]
+                    )
+            )
+        );
 
     public IEnumerable<Figure> Figures(Career career)
     {
         var (response, x) = (_fit.Snapshot.Design.Formula.Response.Text, Grid[career.Start..(career.Start + career.Mean.Length)]);
         var seen = Math.Min(x.Count(value => value < career.X[^1]) + 1, x.Length);
-        Layer[] results = [new(Mark.Points, "results, adjusted", career.X, career.Adjusted), new(Mark.Line, "population", x, PopulationMean[career.Start..][..x.Length])];
-        yield return new($"trajectory-{career.Id}", career.Id, AxisLabel, response, [.. Curve("trajectory", career.Mean, career.Error), .. results]);
-        yield return new($"excess-{career.Id}", career.Id, AxisLabel, $"{response} above the population", Curve("excess", career.Excess, career.ExcessError));
+        Layer[] results =
+        [
+            new(Mark.Points, "results, adjusted", career.X, career.Adjusted),
+            new(Mark.Line, "population", x, PopulationMean[career.Start..][..x.Length]),
+        ];
+        yield return new(
+            $"trajectory-{career.Id}",
+            career.Id,
+            AxisLabel,
+            response,
+            [.. Curve("trajectory", career.Mean, career.Error), .. results]
+        );
+        yield return new(
+            $"excess-{career.Id}",
+            career.Id,
+            AxisLabel,
+            $"{response} above the population",
+            Curve("excess", career.Excess, career.ExcessError)
+        );
 
         Layer[] Curve(string label, double[] mean, double[] error)
         {
-            var (low, high) = (mean.Zip(error, (y, e) => y - NormalQuantile * e).ToArray(), mean.Zip(error, (y, e) => y + NormalQuantile * e).ToArray());
+            var (low, high) = (
+                mean.Zip(error, (y, e) => y - NormalQuantile * e).ToArray(),
+                mean.Zip(error, (y, e) => y + NormalQuantile * e).ToArray()
+            );
             return [Part(Mark.Line, label, ..seen), Part(Mark.Dashes, "forecast", (seen - 1)..)];
 
             Layer Part(Mark mark, string name, Range range) => new(mark, name, x[range], mean[range], low[range], high[range]);
@@ -88,7 +149,11 @@ internal sealed class CareerCurves
     {
         var (rows, trajectory, units) = (individual.Rows.Observations, _fit.TrajectoryOf(individual), _fit.Units);
         int[] order = [.. Enumerable.Range(0, rows.Count).OrderBy(row => places[first + row])];
-        var (x, adjusted, residuals) = (Array.ConvertAll(order, row => places[first + row]), new double[rows.Count], new double[rows.Count]);
+        var (x, adjusted, residuals) = (
+            Array.ConvertAll(order, row => places[first + row]),
+            new double[rows.Count],
+            new double[rows.Count]
+        );
         foreach (var (at, row) in order.Index())
         {
             var typical = trajectory.Glance(typicalRows.FixedRow(first + row), typicalRows.SelectableRow(first + row)).Mean;
@@ -99,7 +164,10 @@ internal sealed class CareerCurves
 
         var start = Math.Max(Grid.Count(value => value <= x[0]) - 1, 0);
         var end = Math.Min(Grid.Count(value => value < x[^1]) + 1 + ForecastPoints, Grid.Length);
-        var curve = Enumerable.Range(start, end - start).Select(point => trajectory.Excess(_gridRows.SelectableRow(point), _populationDraws[point])).ToArray();
+        var curve = Enumerable
+            .Range(start, end - start)
+            .Select(point => trajectory.Excess(_gridRows.SelectableRow(point), _populationDraws[point]))
+            .ToArray();
         var career = new Career(
             individual.Rows.Id,
             x,
@@ -109,7 +177,8 @@ internal sealed class CareerCurves
             [.. curve.Select((point, at) => PopulationMean[start + at] + units.ResponseScale * point.Mean)],
             Array.ConvertAll(curve, point => units.ResponseScale * point.TotalDeviation),
             Array.ConvertAll(curve, point => units.ResponseScale * point.Mean),
-            Array.ConvertAll(curve, point => units.ResponseScale * point.Deviation));
+            Array.ConvertAll(curve, point => units.ResponseScale * point.Deviation)
+        );
         return (career, residuals);
     }
 }

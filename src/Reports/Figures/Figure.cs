@@ -10,8 +10,23 @@ internal sealed record Figure(string Name, string Title, string XLabel, string Y
     /// <summary>How to read it.</summary>
     public string Caption { get; init; } = "";
 
-    public ResultTable Table() => new(["series", "category"], ["x", "y", "low", "high"], Layers.SelectMany(layer => layer.X.Select((x, at) =>
-        new ResultRow([layer.Label, Categories?[(int)x] ?? ""], x, layer.Y[at], layer.Low?[at] ?? double.NaN, layer.High?[at] ?? double.NaN))));
+    public ResultTable Table() =>
+        new(
+            ["series", "category"],
+            ["x", "y", "low", "high"],
+            Layers.SelectMany(layer =>
+                layer.X.Select(
+                    (x, at) =>
+                        new ResultRow(
+                            [layer.Label, Categories?[(int)x] ?? ""],
+                            x,
+                            layer.Y[at],
+                            layer.Low?[at] ?? double.NaN,
+                            layer.High?[at] ?? double.NaN
+                        )
+                )
+            )
+        );
 }
 
 /// <param name="Low">With <paramref name="High"/>, a 95% band about a line, or an interval about each point.</param>

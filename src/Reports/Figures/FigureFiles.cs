@@ -6,7 +6,11 @@ namespace SparseLme.Reports;
 /// <summary>Writes figures as SVG and PNG, with their numbers as CSV.</summary>
 internal static partial class FigureFiles
 {
-    private const int Width = 800, Height = 520, PngScale = 2, MaxLevelCharacters = 70, MaxStem = 80;
+    private const int Width = 800,
+        Height = 520,
+        PngScale = 2,
+        MaxLevelCharacters = 70,
+        MaxStem = 80;
 
     // Okabe and Ito's colours, which stay apart under colour blindness. Shapes differ too, for print.
     private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"];
@@ -21,7 +25,10 @@ internal static partial class FigureFiles
         {
             // Names come from the user's columns and ids, so two may be left with one stem.
             var stem = string.Concat(Unsafe().Replace(figure.Name, "-").TrimEnd('-').Take(MaxStem));
-            var path = Path.Combine(folder, Enumerable.InfiniteSequence(1, 1).Select(copy => copy == 1 ? stem : $"{stem}-{copy}").First(stems.Add));
+            var path = Path.Combine(
+                folder,
+                Enumerable.InfiniteSequence(1, 1).Select(copy => copy == 1 ? stem : $"{stem}-{copy}").First(stems.Add)
+            );
             ResultFile.Write(path + ".csv", figure.Table().WriteCsv);
             var isCrowded = figure.Categories?.Sum(name => name.Length + 1) > MaxLevelCharacters;
             using var plot = Draw(figure, isCrowded);
@@ -42,7 +49,12 @@ internal static partial class FigureFiles
         {
             // A forecast goes on in the colour of its line.
             style += layer.Mark == Mark.Dashes ? 0 : 1;
-            Draw(plot, layer, Color.FromHex(Colours[style % Colours.Length]), Shapes[figure.Layers.All(other => other.Mark == Mark.Points) ? style % Shapes.Length : 0]);
+            Draw(
+                plot,
+                layer,
+                Color.FromHex(Colours[style % Colours.Length]),
+                Shapes[figure.Layers.All(other => other.Mark == Mark.Points) ? style % Shapes.Length : 0]
+            );
         }
 
         plot.Title(Wording.Printable(figure.Title));
@@ -94,14 +106,31 @@ internal static partial class FigureFiles
         if (layer.Mark == Mark.Bars)
         {
             var width = 0.9 * layer.X.Zip(layer.X.Skip(1), (left, right) => right - left).DefaultIfEmpty(1).Min();
-            plot.Add.Bars(layer.X.Zip(layer.Y, (x, y) => new Bar { Position = x, Value = y, Size = width, FillColor = colour.WithAlpha(0.5), LineWidth = 0 }).ToList())
+            plot
+                .Add.Bars(
+                    layer
+                        .X.Zip(layer.Y, (x, y) => new Bar
+                        {
+                            Position = x,
+                            Value = y,
+                            Size = width,
+                            FillColor = colour.WithAlpha(0.5),
+                            LineWidth = 0,
+                        })
+                        .ToList()
+                )
                 .LegendText = layer.Label;
             return;
         }
 
         // Skia cannot write dashes to SVG, so a forecast is dotted with small markers.
         var marks = plot.Add.Scatter(layer.X, layer.Y, colour);
-        (marks.LineWidth, marks.MarkerSize) = layer.Mark switch { Mark.Points => (0, 7), Mark.Dashes => (0, 3), _ => (2, 0) };
+        (marks.LineWidth, marks.MarkerSize) = layer.Mark switch
+        {
+            Mark.Points => (0, 7),
+            Mark.Dashes => (0, 3),
+            _ => (2, 0),
+        };
         (marks.MarkerShape, marks.LegendText) = (shape, layer.Label);
     }
 

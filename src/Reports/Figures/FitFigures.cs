@@ -3,7 +3,8 @@ namespace SparseLme.Reports;
 /// <summary>All the figures of a fit, over as many of its individuals as a page can carry.</summary>
 internal sealed class FitFigures
 {
-    public const int MaxIndividuals = 3000, MaxRows = 100_000;
+    public const int MaxIndividuals = 3000,
+        MaxRows = 100_000;
 
     /// <param name="ids">Individuals to include however many the fit has.</param>
     public FitFigures(StoredFit fit, IReadOnlyCollection<string> ids)
@@ -14,8 +15,13 @@ internal sealed class FitFigures
             throw new InputException($"The fit has no individual {Wording.List(unknown.Select(Wording.Quote))}.");
         }
 
-        var chosen = members.OrderByDescending(member => member.Rows).Take(MaxIndividuals)
-            .TakeWhile((member, rank) => (rows += member.Rows) <= MaxRows || rank == 0).Select(member => member.Id).Concat(ids).ToHashSet();
+        var chosen = members
+            .OrderByDescending(member => member.Rows)
+            .Take(MaxIndividuals)
+            .TakeWhile((member, rank) => (rows += member.Rows) <= MaxRows || rank == 0)
+            .Select(member => member.Id)
+            .Concat(ids)
+            .ToHashSet();
         Curves = new(fit, members.FindAll(member => chosen.Contains(member.Id)));
         Effects = [.. new PopulationFigures(fit.Snapshot, Curves.Typical).All()];
         Selection = [.. CheckFigures.Selection(fit.Snapshot.Design, Curves.Individuals)];
@@ -33,5 +39,11 @@ internal sealed class FitFigures
     public Figure[] Traces { get; }
 
     public IEnumerable<Figure> With(IReadOnlyCollection<string> ids) =>
-        [.. Effects, .. Selection, .. Residuals, .. Traces, .. Curves.Careers.Where(career => ids.Contains(career.Id)).SelectMany(Curves.Figures)];
+        [
+            .. Effects,
+            .. Selection,
+            .. Residuals,
+            .. Traces,
+            .. Curves.Careers.Where(career => ids.Contains(career.Id)).SelectMany(Curves.Figures),
+        ];
 }

@@ -5,7 +5,9 @@ namespace SparseLme.Reports;
 /// <summary>The population's curve along the careers' axis, and the effect of each other input of the fixed terms.</summary>
 internal sealed class PopulationFigures(FitSnapshot fit, TypicalRow typical)
 {
-    private const int CurvePoints = 101, PeakPoints = 501, MaxDraws = 1000;
+    private const int CurvePoints = 101,
+        PeakPoints = 501,
+        MaxDraws = 1000;
 
     private readonly double[][] _draws = Draws(fit);
 
@@ -13,15 +15,32 @@ internal sealed class PopulationFigures(FitSnapshot fit, TypicalRow typical)
 
     private string Response => Design.Formula.Response.Text;
 
-    public IEnumerable<Figure> All() => TypicalRow.InputsOf(Design.Formula.Fixed.SelectMany(term => term.Variables))
-        .Where(input => typical.Numbers.ContainsKey(input) ? Design.Bases.Ranges[input].Low < Design.Bases.Ranges[input].High : Design.Bases.Levels[input].Length > 1)
-        .OrderBy(input => input != typical.Axis)
-        .Select(input => input == typical.Axis ? Curve(input) : typical.Numbers.ContainsKey(input) ? NumberEffect(input) : FactorEffect(input));
+    public IEnumerable<Figure> All() =>
+        TypicalRow
+            .InputsOf(Design.Formula.Fixed.SelectMany(term => term.Variables))
+            .Where(input =>
+                typical.Numbers.ContainsKey(input)
+                    ? Design.Bases.Ranges[input].Low < Design.Bases.Ranges[input].High
+                    : Design.Bases.Levels[input].Length > 1
+            )
+            .OrderBy(input => input != typical.Axis)
+            .Select(input =>
+                input == typical.Axis ? Curve(input)
+                : typical.Numbers.ContainsKey(input) ? NumberEffect(input)
+                : FactorEffect(input)
+            );
 
     /// <summary>Words for the inputs that are held still while one varies.</summary>
     public static string HeldAt(TypicalRow typical, string? varied) =>
-        typical.Numbers.Select(pair => (pair.Key, Value: $"{pair.Value:G4}")).Concat(typical.Labels.Select(pair => (pair.Key, pair.Value)))
-            .Where(pair => pair.Key != varied).Select(pair => $"{pair.Key} = {pair.Value}").ToList() is { Count: > 0 } held ? $" at {Wording.List(held)}" : "";
+        typical
+            .Numbers.Select(pair => (pair.Key, Value: $"{pair.Value:G4}"))
+            .Concat(typical.Labels.Select(pair => (pair.Key, pair.Value)))
+            .Where(pair => pair.Key != varied)
+            .Select(pair => $"{pair.Key} = {pair.Value}")
+            .ToList()
+            is { Count: > 0 } held
+            ? $" at {Wording.List(held)}"
+            : "";
 
     /// <summary>Draws of ζ with the errors' mean in the intercept. The paper's algorithm has none, so they come from its normal law.</summary>
     private static double[][] Draws(FitSnapshot fit)
@@ -33,28 +52,45 @@ internal sealed class PopulationFigures(FitSnapshot fit, TypicalRow typical)
         }
 
         // In mirrored pairs, so that their mean is the estimate.
-        return [.. Enumerable.Range(0, MaxDraws / 2).SelectMany(_ =>
-        {
-            var (up, down) = (Shifted(all[0]), Shifted(all[0]));
-            foreach (var root in fit.State.FixedCovarianceRoots)
-            {
-                var normal = random.Normal();
-                Simd.AddScaled(up, normal, root);
-                Simd.AddScaled(down, -normal, root);
-            }
+        return
+        [
+            .. Enumerable
+                .Range(0, MaxDraws / 2)
+                .SelectMany(_ =>
+                {
+                    var (up, down) = (Shifted(all[0]), Shifted(all[0]));
+                    foreach (var root in fit.State.FixedCovarianceRoots)
+                    {
+                        var normal = random.Normal();
+                        Simd.AddScaled(up, normal, root);
+                        Simd.AddScaled(down, -normal, root);
+                    }
 
-            return new[] { up, down };
-        })];
+                    return new[] { up, down };
+                }),
+        ];
 
-        double[] Shifted(Population chi) => [chi.Fixed[0] + fit.Model.Family.At(chi).Mean * PopulationPosterior.MeanSigma(chi), .. chi.Fixed.AsSpan(1)];
+        double[] Shifted(Population chi) =>
+            [chi.Fixed[0] + fit.Model.Family.At(chi).Mean * PopulationPosterior.MeanSigma(chi), .. chi.Fixed.AsSpan(1)];
     }
 
-    private static Layer Band(Mark mark, string label, double[] x, double[][] draws) => new(
-        mark, label, x, Array.ConvertAll(draws, ArrayStatistics.Mean), Array.ConvertAll(draws, values => values.Quantile(0.025)), Array.ConvertAll(draws, values => values.Quantile(0.975)));
+    private static Layer Band(Mark mark, string label, double[] x, double[][] draws) =>
+        new(
+            mark,
+            label,
+            x,
+            Array.ConvertAll(draws, ArrayStatistics.Mean),
+            Array.ConvertAll(draws, values => values.Quantile(0.025)),
+            Array.ConvertAll(draws, values => values.Quantile(0.975))
+        );
 
     /// <summary>For each row, the draws of its mean in the units of the data.</summary>
-    private double[][] Means(Observations rows) => [.. Enumerable.Range(0, rows.Count)
-        .Select(row => Array.ConvertAll(_draws, draw => Design.Units.ResponseFromWorking(Simd.Dot(rows.FixedRow(row), draw))))];
+    private double[][] Means(Observations rows) =>
+        [
+            .. Enumerable
+                .Range(0, rows.Count)
+                .Select(row => Array.ConvertAll(_draws, draw => Design.Units.ResponseFromWorking(Simd.Dot(rows.FixedRow(row), draw)))),
+        ];
 
     private double[][] Differences(Observations rows, Observations reference)
     {
@@ -66,7 +102,13 @@ internal sealed class PopulationFigures(FitSnapshot fit, TypicalRow typical)
     private Figure Curve(string axis)
     {
         var grid = typical.Grid(axis, CurvePoints);
-        return new($"effect-{axis}", $"The population over {axis}", axis, Response, [Band(Mark.Line, "population mean", grid, Means(typical.Along(axis, grid)))])
+        return new(
+            $"effect-{axis}",
+            $"The population over {axis}",
+            axis,
+            Response,
+            [Band(Mark.Line, "population mean", grid, Means(typical.Along(axis, grid)))]
+        )
         {
             Caption = $"The mean {Response}{HeldAt(typical, axis)}, with its 95% band.{TurningPoint(axis)}",
         };
@@ -78,7 +120,10 @@ internal sealed class PopulationFigures(FitSnapshot fit, TypicalRow typical)
         var grid = typical.Grid(axis, PeakPoints);
         var draws = Means(typical.Along(axis, grid));
         var (mean, points) = (Array.ConvertAll(draws, ArrayStatistics.Mean), Enumerable.Range(0, PeakPoints));
-        var turns = ((int[])[1, -1]).Select(sign => (Sign: sign, At: points.MaxBy(point => sign * mean[point]))).Where(turn => turn.At is > 0 and < PeakPoints - 1).ToList();
+        var turns = ((int[])[1, -1])
+            .Select(sign => (Sign: sign, At: points.MaxBy(point => sign * mean[point])))
+            .Where(turn => turn.At is > 0 and < PeakPoints - 1)
+            .ToList();
         if (turns.Count == 0)
         {
             return "";
@@ -104,7 +149,12 @@ internal sealed class PopulationFigures(FitSnapshot fit, TypicalRow typical)
     private Figure FactorEffect(string factor)
     {
         var levels = Design.Bases.Levels[factor];
-        var layer = Band(Mark.Points, "effect", [.. levels.Select((_, at) => (double)at)], Differences(typical.Along(factor, levels), typical.Along(factor, levels[..1])));
+        var layer = Band(
+            Mark.Points,
+            "effect",
+            [.. levels.Select((_, at) => (double)at)],
+            Differences(typical.Along(factor, levels), typical.Along(factor, levels[..1]))
+        );
         return new($"effect-{factor}", $"The effect of {factor}", factor, $"change in {Response}", [layer])
         {
             Categories = levels,

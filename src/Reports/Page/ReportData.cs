@@ -10,7 +10,10 @@ internal static class ReportData
     public static string Of(FitSnapshot fit, FitFigures figures)
     {
         var (buffer, curves) = (new ArrayBufferWriter<byte>(), figures.Curves);
-        var (xStep, yStep) = ((curves.Grid[^1] - curves.Grid[0]) / 2000, fit.Design.Units.ResponseScale * Math.Sqrt(fit.State.Trace[^1].Population.ErrorVariance) / 100);
+        var (xStep, yStep) = (
+            (curves.Grid[^1] - curves.Grid[0]) / 2000,
+            fit.Design.Units.ResponseScale * Math.Sqrt(fit.State.Trace[^1].Population.ErrorVariance) / 100
+        );
         using (var json = new Utf8JsonWriter(buffer))
         {
             json.WriteStartObject();

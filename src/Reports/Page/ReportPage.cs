@@ -74,13 +74,19 @@ internal static class ReportPage
             <section id="checks">
             <h2>Checks</h2>
             <div class="figures" data-figures="residuals"></div>
-            {(fit.Settings.Refine ? "<p>A trace should look like level noise. A slow wave means few effective draws; a trend means that the run was too short.</p>" : "")}
+            {(
+                fit.Settings.Refine
+                    ? "<p>A trace should look like level noise. A slow wave means few effective draws; a trend means that the run was too short.</p>"
+                    : ""
+            )}
             <div class="figures" data-figures="traces"></div>
             </section>
             </main>
             <footer>
             <p>An unusual career is a statistical surprise, and no evidence of wrongdoing.</p>
-            <p>Made by SparseLme {HtmlEncode(FitSummary.Version)} with seed {fit.Model.Seed}, after Spyropoulou, Hopker and Griffin. Charts are drawn by uPlot.</p>
+            <p>Made by SparseLme {HtmlEncode(
+                FitSummary.Version
+            )} with seed {fit.Model.Seed}, after Spyropoulou, Hopker and Griffin. Charts are drawn by uPlot.</p>
             </footer>
             <script id="data" type="application/json">{ReportData.Of(fit, figures)}</script>
             <script>/* uPlot: {Resource("LICENSE")}*/{Resource("uPlot.iife.min.js")}</script>
@@ -101,8 +107,11 @@ internal static class ReportPage
     {
         var (formula, model) = (summary.Fit.Design.Formula, summary.Fit.Model);
         var shared = formula.Fixed.Count == 0 ? "a common mean" : $"the effects of {Wording.List(formula.Fixed.Select(term => term.Text))}";
-        var selected = model.SelectableCount == 0 ? "" : $", and selects its own among the {Wording.Count(model.SelectableCount, "column")} of "
-            + $"{Wording.List(formula.Selectable.Select(term => term.Text))}, so that it departs from the population only where its results call for that";
+        var selected =
+            model.SelectableCount == 0
+                ? ""
+                : $", and selects its own among the {Wording.Count(model.SelectableCount, "column")} of "
+                    + $"{Wording.List(formula.Selectable.Select(term => term.Text))}, so that it departs from the population only where its results call for that";
         var errors = (model.Family.IsSkewed, model.Family.HasHeavyTails) switch
         {
             (true, true) => ", which allows a longer tail on one side and the odd wild result",
@@ -115,18 +124,24 @@ internal static class ReportPage
     }
 
     private static string DataInWords(FitSnapshot fit) =>
-        $"It uses {Wording.Count(fit.Ledger.Rows, "row")} from {Wording.Count(fit.Ledger.Individuals, "individual")}. " + (fit.Ledger.Dropped == 0
-            ? "No rows were dropped."
-            : $"{fit.Ledger.Dropped:N0} more were dropped for missing values: {string.Join(", ", fit.Ledger.MissingCounts.Select(pair => $"{pair.Value:N0} in {pair.Key}"))}.");
+        $"It uses {Wording.Count(fit.Ledger.Rows, "row")} from {Wording.Count(fit.Ledger.Individuals, "individual")}. "
+        + (
+            fit.Ledger.Dropped == 0
+                ? "No rows were dropped."
+                : $"{fit.Ledger.Dropped:N0} more were dropped for missing values: {string.Join(", ", fit.Ledger.MissingCounts.Select(pair => $"{pair.Value:N0} in {pair.Key}"))}."
+        );
 
-    private static string HowToReadTables(FitSummary summary) => summary.Fit.Settings.Refine
-        ? "Estimates are posterior means. R-hat compares parts of the run, and should be 1.05 or less. ESS is how many independent draws the run is worth; "
-            + "100 is enough for a mean, and the ends of an interval need more. The run does not wait for the parameters marked *, which barely affect predictions."
-        : "Estimates maximise the objective. Standard errors and bands leave out the uncertainty of the population parameters.";
+    private static string HowToReadTables(FitSummary summary) =>
+        summary.Fit.Settings.Refine
+            ? "Estimates are posterior means. R-hat compares parts of the run, and should be 1.05 or less. ESS is how many independent draws the run is worth; "
+                + "100 is enough for a mean, and the ends of an interval need more. The run does not wait for the parameters marked *, which barely affect predictions."
+            : "Estimates maximise the objective. Standard errors and bands leave out the uncertainty of the population parameters.";
 
-    private static string Subset(FitSnapshot fit, CareerCurves curves) => curves.Careers.Length == fit.Ledger.Individuals ? "" :
-        $"<p class=\"note\">To stay small, this page holds {curves.Careers.Length:N0} of the {fit.Ledger.Individuals:N0} individuals: those with the most results, and any "
-        + "named with <code>sparselme report --id</code>. The residuals and the shares selected are theirs too. The estimates are from everyone.</p>";
+    private static string Subset(FitSnapshot fit, CareerCurves curves) =>
+        curves.Careers.Length == fit.Ledger.Individuals
+            ? ""
+            : $"<p class=\"note\">To stay small, this page holds {curves.Careers.Length:N0} of the {fit.Ledger.Individuals:N0} individuals: those with the most results, and any "
+                + "named with <code>sparselme report --id</code>. The residuals and the shares selected are theirs too. The estimates are from everyone.</p>";
 
     private static string Table(string title, FitSummary summary, bool isFixed)
     {
@@ -136,7 +151,8 @@ internal static class ReportPage
         var body = estimates.Zip(rows, (one, cells) =>
             $"<tr><th scope=\"row\">{HtmlEncode(one.Term)}{(marks && !one.IsWatched ? " *" : "")}"
             + (!isFixed && Meanings.TryGetValue(one.Term, out var meaning) ? $"<small>{HtmlEncode(meaning)}</small>" : "")
-            + $"</th>{string.Concat(shown.Select(column => $"<td>{cells[column]}</td>"))}</tr>\n");
+            + $"</th>{string.Concat(shown.Select(column => $"<td>{cells[column]}</td>"))}</tr>\n"
+        );
         return $"<div class=\"table\"><table><caption>{title}</caption><thead><tr><th>Term</th>{string.Concat(shown.Select(column => $"<th>{FitSummary.Headings[column]}</th>"))}</tr></thead>"
             + $"<tbody>{string.Concat(body)}</tbody></table></div>";
     }

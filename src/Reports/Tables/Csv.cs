@@ -47,7 +47,8 @@ internal static class Csv
     }
 
     /// <summary>The columns of a table that the columns we add will not replace.</summary>
-    public static int[] Surviving(string[] names, string[] added) => [.. Enumerable.Range(0, names.Length).Where(column => !added.Contains(names[column]))];
+    public static int[] Surviving(string[] names, string[] added) =>
+        [.. Enumerable.Range(0, names.Length).Where(column => !added.Contains(names[column]))];
 
     /// <summary>An apostrophe goes before text that a spreadsheet would run as a formula. Our reader takes it off again.</summary>
     private static string Escape(string text)

@@ -9,7 +9,9 @@ internal sealed class GainScreen
     public const string Caveat = "A flag is a statistical surprise, and no evidence of wrongdoing.";
 
     private const double DefaultQuantile = 0.95;
-    private const int StepsOverRange = 200, MaxStepsOverRange = 5000, DrawsPooled = 40;
+    private const int StepsOverRange = 200,
+        MaxStepsOverRange = 5000,
+        DrawsPooled = 40;
 
     /// <param name="sign">1 if a higher response is better, and −1 if a lower one is.</param>
     /// <param name="threshold">Null for a high quantile of the population's gains.</param>
@@ -23,13 +25,18 @@ internal sealed class GainScreen
         var (low, _, high) = design.Bases.Ranges[axis];
         if (span * MaxStepsOverRange < high - low)
         {
-            throw new InputException($"--span is too small for {axis}, which runs from {low:G6} to {high:G6}. Give at least {(high - low) / MaxStepsOverRange:G2}.");
+            throw new InputException(
+                $"--span is too small for {axis}, which runs from {low:G6} to {high:G6}. Give at least {(high - low) / MaxStepsOverRange:G2}."
+            );
         }
 
         // The grid's step divides the span, so that a whole span is among the windows tried.
         var reach = Math.Min(span, high - low);
         var lags = (int)Math.Ceiling(reach * StepsOverRange / (high - low));
-        double[] grid = [.. Enumerable.Range(0, (int)((high - low) * lags / reach + 1e-9) + 1).Select(step => Math.Min(low + step * reach / lags, high))];
+        double[] grid =
+        [
+            .. Enumerable.Range(0, (int)((high - low) * lags / reach + 1e-9) + 1).Select(step => Math.Min(low + step * reach / lags, high)),
+        ];
         var rows = typical.Along(axis, grid);
         var gains = fit.Map(fit.Members(), member =>
         {
@@ -37,15 +44,39 @@ internal sealed class GainScreen
             var seen = TypicalRow.InputsOf(design, individual.Rows.Cells).Numbers[axis];
             var (first, last) = (seen.Min(), seen.Max());
             int[] points = [.. Enumerable.Range(0, grid.Length).Where(point => grid[point] >= first && grid[point] <= last)];
-            return Largest(member.Id, fit.TrajectoryOf(individual), sign * scale, lags, [.. points.Select(point => grid[point])], rows.Take(points));
+            return Largest(
+                member.Id,
+                fit.TrajectoryOf(individual),
+                sign * scale,
+                lags,
+                [.. points.Select(point => grid[point])],
+                rows.Take(points)
+            );
         });
 
         // Few draws of each individual are plenty for a quantile over all of them.
-        var bar = threshold ?? gains.SelectMany(gain => gain.Draws.Where((_, draw) => draw % Math.Max(gain.Draws.Length / DrawsPooled, 1) == 0))
-            .Select(draw => (double)draw).QuantileCustom(DefaultQuantile, QuantileDefinition.R7);
-        Table = new(["id"], ["gain", "from", "to", "probability"], [.. gains.OrderByDescending(gain => gain.Mean)
-            .Select(gain => new ResultRow([gain.Id], gain.Mean, gain.From, gain.To, gain.Draws.Average(draw => draw > bar ? 1 : 0)))]);
-        Note = $"The probability is that of a gain above {FitSummary.Figure(bar)} within {span:G6} of {axis}"
+        var bar = threshold
+            ?? gains
+                .SelectMany(gain => gain.Draws.Where((_, draw) => draw % Math.Max(gain.Draws.Length / DrawsPooled, 1) == 0))
+                .Select(draw => (double)draw)
+                .QuantileCustom(DefaultQuantile, QuantileDefinition.R7);
+        Table = new(
+            ["id"],
+            ["gain", "from", "to", "probability"],
+            [
+                .. gains
+                    .OrderByDescending(gain => gain.Mean)
+                    .Select(gain => new ResultRow(
+                        [gain.Id],
+                        gain.Mean,
+                        gain.From,
+                        gain.To,
+                        gain.Draws.Average(draw => draw > bar ? 1 : 0)
+                    )),
+            ]
+        );
+        Note =
+            $"The probability is that of a gain above {FitSummary.Figure(bar)} within {span:G6} of {axis}"
             + $"{(threshold is null ? $", which is the {DefaultQuantile:0%} quantile of the population's gains" : "")}. {Caveat}";
     }
 
@@ -72,7 +103,10 @@ internal sealed class GainScreen
             }
         }
 
-        return best with { Draws = Array.ConvertAll(largest, value => (float)value) };
+        return best with
+        {
+            Draws = Array.ConvertAll(largest, value => (float)value),
+        };
     }
 
     private sealed record Gain(string Id, double Mean, double From, double To, float[] Draws);

@@ -15,9 +15,11 @@ internal sealed class IndividualTables
         _lines = fit.Map(fit.Members(), member => LinesOf(fit.Load(member)));
     }
 
-    public void WriteIndividuals(string path) => Csv.Write(path, ["id", "n", "intercept", "sigma", "size"], _lines.Select(lines => lines.Individual));
+    public void WriteIndividuals(string path) =>
+        Csv.Write(path, ["id", "n", "intercept", "sigma", "size"], _lines.Select(lines => lines.Individual));
 
-    public void WriteEffects(string path) => Csv.Write(path, ["id", "term", "inclusion", "estimate", "std.error"], _lines.SelectMany(lines => lines.Effects));
+    public void WriteEffects(string path) =>
+        Csv.Write(path, ["id", "term", "inclusion", "estimate", "std.error"], _lines.SelectMany(lines => lines.Effects));
 
     public void WriteFitted(string path)
     {
@@ -32,20 +34,35 @@ internal sealed class IndividualTables
         var (units, scale, trajectory) = (_fit.Units, _fit.Units.ResponseScale, _fit.TrajectoryOf(individual));
         return new(
             Csv.Line([id], observations.Count, scale * posterior.Mean(0), scale * posterior.Sigma, posterior.Size),
-            [.. live.Select((column, at) => Csv.Line(
-                [id, _fit.Snapshot.Design.SelectableNames[column]], posterior.Inclusion(at + 1), scale * posterior.Mean(at + 1), scale * posterior.Deviation(at + 1)))],
+            [
+                .. live.Select(
+                    (column, at) =>
+                        Csv.Line(
+                            [id, _fit.Snapshot.Design.SelectableNames[column]],
+                            posterior.Inclusion(at + 1),
+                            scale * posterior.Mean(at + 1),
+                            scale * posterior.Deviation(at + 1)
+                        )
+                ),
+            ],
             numbers,
-            [.. cells.Select((row, at) =>
-            {
-                var (mean, deviation, population) = trajectory.At(observations.FixedRow(at), observations.SelectableRow(at));
-                return Csv.Line(
-                    _dataColumns.Select(column => row[column]),
-                    units.ResponseFromWorking(mean),
-                    scale * deviation,
-                    units.ResponseFromWorking(population),
-                    scale * (mean - population),
-                    scale * (observations.Response[at] - mean));
-            })]);
+            [
+                .. cells.Select(
+                    (row, at) =>
+                    {
+                        var (mean, deviation, population) = trajectory.At(observations.FixedRow(at), observations.SelectableRow(at));
+                        return Csv.Line(
+                            _dataColumns.Select(column => row[column]),
+                            units.ResponseFromWorking(mean),
+                            scale * deviation,
+                            units.ResponseFromWorking(population),
+                            scale * (mean - population),
+                            scale * (observations.Response[at] - mean)
+                        );
+                    }
+                ),
+            ]
+        );
     }
 
     private sealed record Lines(string Individual, string[] Effects, long[] RowNumbers, string[] Rows);

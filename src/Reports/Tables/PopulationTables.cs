@@ -7,13 +7,14 @@ internal static class PopulationTables
 
     public static double[] Numbers(ParameterEstimate one) => [one.Estimate, one.Error, one.Low, one.High, one.Rhat, one.Ess];
 
-    public static string NameOf(Phase phase) => phase switch
-    {
-        Phase.Start => "start",
-        Phase.Variational => "vb",
-        Phase.Warmup => "warmup",
-        _ => "sampling",
-    };
+    public static string NameOf(Phase phase) =>
+        phase switch
+        {
+            Phase.Start => "start",
+            Phase.Variational => "vb",
+            Phase.Warmup => "warmup",
+            _ => "sampling",
+        };
 
     public static ResultTable Parameters(FitSummary summary) =>
         new(["effect", "term"], NumberColumns, summary.Estimates.Select(one => new ResultRow([one.Effect, one.Term], Numbers(one))));
@@ -22,15 +23,34 @@ internal static class PopulationTables
     public static void WriteTrace(string path, FitSnapshot fit)
     {
         var series = ParameterEstimates.Series(fit, fit.State.Trace);
-        Csv.Write(path, ["iteration", "phase", "objective", .. series.Select(one => one.Term)], fit.State.Trace.Select((row, index) =>
-            Csv.Line([NumberText.Format(index + 1), NameOf(row.Phase)], [row.Objective, .. series.Select(one => one.Chains[0][index])])));
+        Csv.Write(
+            path,
+            ["iteration", "phase", "objective", .. series.Select(one => one.Term)],
+            fit.State.Trace.Select(
+                (row, index) =>
+                    Csv.Line(
+                        [NumberText.Format(index + 1), NameOf(row.Phase)],
+                        [row.Objective, .. series.Select(one => one.Chains[0][index])]
+                    )
+            )
+        );
     }
 
     public static void WriteDraws(string path, FitSnapshot fit)
     {
         var series = ParameterEstimates.Series(fit, fit.State.Estimating);
         var (chains, length) = (series[0].Chains.Length, series[0].Chains[0].Length);
-        Csv.Write(path, [".chain", ".iteration", ".draw", .. series.Select(one => one.Term)], Enumerable.Range(0, chains * length).Select(draw =>
-            Csv.Line([], [draw / length + 1, draw % length + 1, draw + 1, .. series.Select(one => one.Chains[draw / length][draw % length])])));
+        Csv.Write(
+            path,
+            [".chain", ".iteration", ".draw", .. series.Select(one => one.Term)],
+            Enumerable
+                .Range(0, chains * length)
+                .Select(draw =>
+                    Csv.Line(
+                        [],
+                        [draw / length + 1, draw % length + 1, draw + 1, .. series.Select(one => one.Chains[draw / length][draw % length])]
+                    )
+                )
+        );
     }
 }

@@ -19,12 +19,17 @@ internal sealed class PredictionTable
         var members = fit.Find(ids);
         if (ids.Count > members.Count)
         {
-            warnings.Add($"{Wording.Count(ids.Count - members.Count, "id")} not in the fit got the law of a new individual: "
-                + $"{Wording.List(ids.Except(members.Keys).Select(Wording.Quote))}.");
+            warnings.Add(
+                $"{Wording.Count(ids.Count - members.Count, "id")} not in the fit got the law of a new individual: "
+                    + $"{Wording.List(ids.Except(members.Keys).Select(Wording.Quote))}."
+            );
         }
 
-        var tasks = Enumerable.Range(0, input.Usable.Length).GroupBy(row => input.Ids[row] is { } id ? members.GetValueOrDefault(id) : null)
-            .SelectMany(group => group.Chunk(RowsPerTask), (group, rows) => (Member: group.Key, Rows: rows)).ToList();
+        var tasks = Enumerable
+            .Range(0, input.Usable.Length)
+            .GroupBy(row => input.Ids[row] is { } id ? members.GetValueOrDefault(id) : null)
+            .SelectMany(group => group.Chunk(RowsPerTask), (group, rows) => (Member: group.Key, Rows: rows))
+            .ToList();
         fit.Map(tasks, task =>
         {
             var law = new PredictiveLaw(fit.TrajectoryOf(task.Member is null ? null : fit.Load(task.Member)));
@@ -36,14 +41,24 @@ internal sealed class PredictionTable
 
     public bool HasResponse => _input.HasResponse;
 
-    public ResultTable Table() => Beside(Added[..^(_input.HasResponse ? 0 : 2)], (row, _) => [row.Fitted, row.Error, row.Lower, row.Upper, row.LogDensity, row.Cdf]);
+    public ResultTable Table() =>
+        Beside(Added[..^(_input.HasResponse ? 0 : 2)], (row, _) => [row.Fitted, row.Error, row.Lower, row.Upper, row.LogDensity, row.Cdf]);
 
     /// <summary>The input rows, with some numbers added to those that were predicted.</summary>
     public ResultTable Beside(string[] names, Func<PredictedRow, int, double[]> numbers)
     {
         var (table, columns) = (_input.Table, Csv.Surviving(_input.Table.Names, [.. Added, .. names]));
-        return new([.. columns.Select(column => table.Names[column])], names, Rows.Select((row, at) => new ResultRow(
-            [.. columns.Select(column => table.Columns[column][at])], row is null ? [.. names.Select(_ => double.NaN)] : numbers(row, at)[..names.Length])));
+        return new(
+            [.. columns.Select(column => table.Names[column])],
+            names,
+            Rows.Select(
+                (row, at) =>
+                    new ResultRow(
+                        [.. columns.Select(column => table.Columns[column][at])],
+                        row is null ? [.. names.Select(_ => double.NaN)] : numbers(row, at)[..names.Length]
+                    )
+            )
+        );
     }
 
     private static PredictedRow Predict(PredictiveLaw law, Standardisation units, Observations rows, int row, double level)
@@ -55,6 +70,7 @@ internal sealed class PredictionTable
             units.ResponseFromWorking(law.Quantile((1 - level) / 2, fitted)),
             units.ResponseFromWorking(law.Quantile((1 + level) / 2, fitted)),
             double.IsNaN(response) ? response : law.LogDensity(response) - Math.Log(units.ResponseScale),
-            double.IsNaN(response) ? response : law.Cdf(response));
+            double.IsNaN(response) ? response : law.Cdf(response)
+        );
     }
 }

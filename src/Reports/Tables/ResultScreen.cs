@@ -16,7 +16,9 @@ internal static class ResultScreen
 
         var tails = Array.ConvertAll(predictions.Rows, row => Math.Clamp((sign > 0 ? 1 - row?.Cdf : row?.Cdf) ?? double.NaN, LeastTail, 1));
         var adjusted = FalseDiscoveryRates(tails);
-        return predictions.Beside([".fitted", ".lower", ".upper", ".tail_probability", ".fdr"], (row, at) => [row.Fitted, row.Lower, row.Upper, tails[at], adjusted[at]]);
+        return predictions.Beside([".fitted", ".lower", ".upper", ".tail_probability", ".fdr"], (row, at) =>
+            [row.Fitted, row.Lower, row.Upper, tails[at], adjusted[at]]
+        );
     }
 
     /// <summary>Benjamini and Hochberg's (1995) adjustment, over the values that are not NaN.</summary>

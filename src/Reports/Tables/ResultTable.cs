@@ -10,9 +10,14 @@ internal sealed record ResultTable(string[] TextNames, string[] NumberNames, IEn
     public void WriteCsv(string path) => Csv.Write(path, [.. TextNames, .. NumberNames], Lines);
 
     /// <summary>Each row by column name, for JSON.</summary>
-    public IEnumerable<Dictionary<string, object?>> Objects() => Rows.Select(row => TextNames.Zip<string, object?>(row.Texts)
-        .Concat(NumberNames.Zip(row.Numbers.Select(number => double.IsFinite(number) ? (object?)number : null)))
-        .DistinctBy(cell => cell.First).ToDictionary());
+    public IEnumerable<Dictionary<string, object?>> Objects() =>
+        Rows.Select(row =>
+            TextNames
+                .Zip<string, object?>(row.Texts)
+                .Concat(NumberNames.Zip(row.Numbers.Select(number => double.IsFinite(number) ? (object?)number : null)))
+                .DistinctBy(cell => cell.First)
+                .ToDictionary()
+        );
 }
 
 internal sealed record ResultRow(string[] Texts, params double[] Numbers);

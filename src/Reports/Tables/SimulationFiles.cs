@@ -8,7 +8,12 @@ internal static class SimulationFiles
     public static void Write(SimulatedData data, string path, string truthPath)
     {
         ResultFile.Write(path, writer => Csv.Write(writer, data.Names, data.Rows.Select(row => Csv.Line(row))));
-        ResultFile.Write(truthPath, writer => Csv.Write(
-            writer, ["id", "term", "row", "value"], data.Truth.Select(truth => Csv.Line([truth.Id, truth.Term], truth.Row ?? double.NaN, truth.Value))));
+        ResultFile.Write(truthPath, writer =>
+            Csv.Write(
+                writer,
+                ["id", "term", "row", "value"],
+                data.Truth.Select(truth => Csv.Line([truth.Id, truth.Term], truth.Row ?? double.NaN, truth.Value))
+            )
+        );
     }
 }

@@ -11,7 +11,8 @@ internal sealed class ClusterClient(ClusterDatabase database, MutualTls? tls)
 
     private static void Configure(IClientBuilder client, ClusterDatabase database, MutualTls? tls)
     {
-        client.Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = ClusterSilo.Id)
+        client
+            .Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = ClusterSilo.Id)
             .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(3))
             .UseAdoNetClustering(options => (options.Invariant, options.DataSource) = (database.Invariant, database.Source));
         if (tls is not null)

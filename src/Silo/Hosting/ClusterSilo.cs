@@ -20,8 +20,12 @@ internal sealed class ClusterSilo(ClusterDatabase database, SiloEndpoints endpoi
     {
         silo.Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = Id)
             .ConfigureEndpoints(endpoints.Address, endpoints.SiloPort, endpoints.GatewayPort)
-            .Configure<EndpointOptions>(options => (options.SiloListeningEndpoint, options.GatewayListeningEndpoint) =
-                (new(endpoints.Address, endpoints.SiloPort), new(endpoints.Address, endpoints.GatewayPort)))
+            .Configure<EndpointOptions>(options =>
+                (options.SiloListeningEndpoint, options.GatewayListeningEndpoint) = (
+                    new(endpoints.Address, endpoints.SiloPort),
+                    new(endpoints.Address, endpoints.GatewayPort)
+                )
+            )
             .UseAdoNetClustering(options => (options.Invariant, options.DataSource) = (database.Invariant, database.Source))
             .UseAdoNetReminderService(options => (options.Invariant, options.DataSource) = (database.Invariant, database.Source))
             .Configure<ClusterMembershipOptions>(options =>

@@ -25,7 +25,11 @@ internal sealed class EmbeddedSilo(FitDatabase database, int? threads, Action<IS
         });
 
         // Orleans has no switch for its listeners. Were they ever renamed, they would take a free port on loopback.
-        builder.Services.Where(service => !service.IsKeyedService && service.ImplementationType?.Name.EndsWith("ConnectionListener", StringComparison.Ordinal) == true)
-            .ToList().ForEach(service => builder.Services.Remove(service));
+        builder
+            .Services.Where(service =>
+                !service.IsKeyedService && service.ImplementationType?.Name.EndsWith("ConnectionListener", StringComparison.Ordinal) == true
+            )
+            .ToList()
+            .ForEach(service => builder.Services.Remove(service));
     }
 }

@@ -11,21 +11,28 @@ namespace SparseLme.Silo;
 internal static class SiloSetup
 {
     /// <summary>What silos and clients alike need in order to call the grains.</summary>
-    public static IServiceCollection AddMessages(this IServiceCollection services) => services.AddSerializer(serializer => serializer
-
-        // Named, because a program that has only the package's assemblies has nothing that would lead Orleans to them.
-        .AddAssembly(typeof(ICoordinatorGrain).Assembly).AddAssembly(typeof(ShardGrain).Assembly).AddAssembly(typeof(CoordinatorGrain).Assembly)
-        .Configure(types =>
-        {
-            // Orleans checks the T of a Packed<T>, though it never serialises one.
-            types.AddAllowedAssembly(typeof(Job).Assembly);
-            types.AddAllowedAssembly(typeof(Numerics.Round).Assembly);
-        }));
+    public static IServiceCollection AddMessages(this IServiceCollection services) =>
+        services.AddSerializer(serializer =>
+            serializer
+                // Named, because a program that has only the package's assemblies has nothing that would lead Orleans to them.
+                .AddAssembly(typeof(ICoordinatorGrain).Assembly)
+                .AddAssembly(typeof(ShardGrain).Assembly)
+                .AddAssembly(typeof(CoordinatorGrain).Assembly)
+                .Configure(types =>
+                {
+                    // Orleans checks the T of a Packed<T>, though it never serialises one.
+                    types.AddAllowedAssembly(typeof(Job).Assembly);
+                    types.AddAllowedAssembly(typeof(Numerics.Round).Assembly);
+                })
+        );
 
     /// <param name="threads">How many shards may compute at once; null for one for each processor.</param>
     public static ISiloBuilder AddFits(this ISiloBuilder silo, RecordDatabase database, int? threads)
     {
-        silo.Services.AddSingleton(database).AddSingleton<IRecordStore, RecordStore>().AddSingleton<RoundChannels>().AddSingleton(_ => new ComputeGate(threads));
+        silo.Services.AddSingleton(database)
+            .AddSingleton<IRecordStore, RecordStore>()
+            .AddSingleton<RoundChannels>()
+            .AddSingleton(_ => new ComputeGate(threads));
         silo.Services.TryAddSingleton(TimeProvider.System);
         silo.Configure<SiloMessagingOptions>(options =>
         {

@@ -7,7 +7,8 @@ namespace SparseLme.Silo;
 internal sealed class ClusterDatabase : RecordDatabase
 {
     private const string DefaultSchema = "sparselme";
-    private const int Writers = 8, PoolSize = 16;
+    private const int Writers = 8,
+        PoolSize = 16;
 
     // Any number would do, so long as every silo takes the same lock.
     private const long SchemaLock = 0x534C4D45;
@@ -24,7 +25,9 @@ internal sealed class ClusterDatabase : RecordDatabase
         _settings.SearchPath ??= DefaultSchema;
         _settings.MaxPoolSize = _settings.ShouldSerialize("Maximum Pool Size") ? _settings.MaxPoolSize : PoolSize;
         _settings.CommandTimeout = _settings.ShouldSerialize("Command Timeout") ? _settings.CommandTimeout : 300;
-        _settings.GssEncryptionMode = _settings.ShouldSerialize("GSS Encryption Mode") ? _settings.GssEncryptionMode : GssEncryptionMode.Disable;
+        _settings.GssEncryptionMode = _settings.ShouldSerialize("GSS Encryption Mode")
+            ? _settings.GssEncryptionMode
+            : GssEncryptionMode.Disable;
         Source = NpgsqlDataSource.Create(_settings);
     }
 
@@ -35,25 +38,28 @@ internal sealed class ClusterDatabase : RecordDatabase
     public override DbDataSource Source { get; }
 
     /// <summary>Creates or migrates the schema in one transaction. Silos that start together take turns.</summary>
-    public void Prepare() => Use(connection =>
-    {
-        using var transaction = connection.BeginTransaction();
-        connection.Execute("SELECT pg_advisory_xact_lock(@p0)", SchemaLock);
-        if (connection.Scalar<string>("SELECT current_schema()::text") is null)
+    public void Prepare() =>
+        Use(connection =>
         {
-            connection.Execute($"CREATE SCHEMA {new NpgsqlCommandBuilder().QuoteIdentifier(_settings.SearchPath!.Split(',')[0].Trim().ToLowerInvariant())}");
-        }
+            using var transaction = connection.BeginTransaction();
+            connection.Execute("SELECT pg_advisory_xact_lock(@p0)", SchemaLock);
+            if (connection.Scalar<string>("SELECT current_schema()::text") is null)
+            {
+                connection.Execute(
+                    $"CREATE SCHEMA {new NpgsqlCommandBuilder().QuoteIdentifier(_settings.SearchPath!.Split(',')[0].Trim().ToLowerInvariant())}"
+                );
+            }
 
-        foreach (var script in Migrations[SchemaVersion(connection)..].Append("Cluster.Queries.sql"))
-        {
-            using var reader = new StreamReader(typeof(ClusterDatabase).Assembly.GetManifestResourceStream(script)!);
-            connection.Execute(reader.ReadToEnd());
-        }
+            foreach (var script in Migrations[SchemaVersion(connection)..].Append("Cluster.Queries.sql"))
+            {
+                using var reader = new StreamReader(typeof(ClusterDatabase).Assembly.GetManifestResourceStream(script)!);
+                connection.Execute(reader.ReadToEnd());
+            }
 
-        connection.Execute("UPDATE SchemaVersion SET Version = @p0", Migrations.Length);
-        transaction.Commit();
-        return true;
-    });
+            connection.Execute("UPDATE SchemaVersion SET Version = @p0", Migrations.Length);
+            transaction.Commit();
+            return true;
+        });
 
     /// <summary>Checks, for a client, that the database answers and that a silo has set it up.</summary>
     public void CheckReady()
@@ -80,18 +86,27 @@ internal sealed class ClusterDatabase : RecordDatabase
     {
         try
         {
-            return new NpgsqlConnectionStringBuilder(connectionString) is { Host.Length: > 0 } settings ? settings : throw new FormatException();
+            return new NpgsqlConnectionStringBuilder(connectionString) is { Host.Length: > 0 } settings
+                ? settings
+                : throw new FormatException();
         }
         catch (Exception error) when (error is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
         {
-            throw new InputException("--cluster must be a PostgreSQL connection string, such as \"Host=localhost;Database=fits;Username=me;Password=...\".");
+            throw new InputException(
+                "--cluster must be a PostgreSQL connection string, such as \"Host=localhost;Database=fits;Username=me;Password=...\"."
+            );
         }
     }
 
     private int SchemaVersion(DbConnection connection)
     {
-        var version = connection.Scalar<bool>("SELECT to_regclass('SchemaVersion') IS NULL") ? 0 : connection.Scalar<int>("SELECT Version FROM SchemaVersion");
-        return version <= Migrations.Length ? version : throw new InputException(
-            $"The schema of {Name} has version {version}, from a newer SparseLme; this one reads up to {Migrations.Length}. Upgrade to use it.");
+        var version = connection.Scalar<bool>("SELECT to_regclass('SchemaVersion') IS NULL")
+            ? 0
+            : connection.Scalar<int>("SELECT Version FROM SchemaVersion");
+        return version <= Migrations.Length
+            ? version
+            : throw new InputException(
+                $"The schema of {Name} has version {version}, from a newer SparseLme; this one reads up to {Migrations.Length}. Upgrade to use it."
+            );
     }
 }

@@ -15,13 +15,14 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
     public override DbDataSource Source { get; } = new Connections(Path.GetFullPath(path));
 
     /// <summary>Creates the file, or brings it to the current format.</summary>
-    public void Prepare() => Use(connection =>
-    {
-        BeginReading(connection);
-        connection.Execute("COMMIT");
-        FitSchema.Apply(connection);
-        return true;
-    });
+    public void Prepare() =>
+        Use(connection =>
+        {
+            BeginReading(connection);
+            connection.Execute("COMMIT");
+            FitSchema.Apply(connection);
+            return true;
+        });
 
     /// <summary>Copies the log into the file, which is most of the work of closing it.</summary>
     public void Flush() => Use(connection => connection.Execute("PRAGMA wal_checkpoint(PASSIVE)"));
@@ -68,11 +69,13 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
         }
     }
 
-    public override Exception ExplainRead(Exception error) => new InputException(
-        error is SqliteException { SqliteErrorCode: SQLITE_CANTOPEN or SQLITE_BUSY or SQLITE_READONLY or SQLITE_IOERR or SQLITE_FULL }
-            ? $"Cannot open {path}. {error.Message}"
-            : $"{path} is damaged, or is not a fit. {error.Message} It has been left as it is: restore it from a copy, or move it away and fit again.",
-        error);
+    public override Exception ExplainRead(Exception error) =>
+        new InputException(
+            error is SqliteException { SqliteErrorCode: SQLITE_CANTOPEN or SQLITE_BUSY or SQLITE_READONLY or SQLITE_IOERR or SQLITE_FULL }
+                ? $"Cannot open {path}. {error.Message}"
+                : $"{path} is damaged, or is not a fit. {error.Message} It has been left as it is: restore it from a copy, or move it away and fit again.",
+            error
+        );
 
     private sealed class Connections(string path) : DbDataSource
     {

@@ -24,7 +24,9 @@ internal sealed class FitReader : IDisposable
             Record = Guard(() =>
             {
                 _connection.Open();
-                return database.BeginReading(_connection) && Bytes(fit, 0) is { } bytes ? RecordCodec.Decode<FitRecord>(bytes) : FitRecord.Empty;
+                return database.BeginReading(_connection) && Bytes(fit, 0) is { } bytes
+                    ? RecordCodec.Decode<FitRecord>(bytes)
+                    : FitRecord.Empty;
             });
         }
         catch
@@ -40,21 +42,26 @@ internal sealed class FitReader : IDisposable
         snapshot.Shards[shard] == 0 ? [] : Read<ShardRecord>(GrainKeys.Shard(_fit, shard), snapshot.Shards[shard]).Members;
 
     /// <summary>Any thread may call this.</summary>
-    public IndividualRecord Read(FitSnapshot snapshot, Member member) => Read<IndividualRecord>(
-        GrainKeys.Individual(GrainKeys.Shard(_fit, GrainKeys.ShardOf(member.Id, snapshot.Shards.Length)), member.Id), member.Generation);
+    public IndividualRecord Read(FitSnapshot snapshot, Member member) =>
+        Read<IndividualRecord>(
+            GrainKeys.Individual(GrainKeys.Shard(_fit, GrainKeys.ShardOf(member.Id, snapshot.Shards.Length)), member.Id),
+            member.Generation
+        );
 
     /// <summary>Checks the database's structure and every record of a snapshot, so that a writer never builds on damage.</summary>
-    public void Verify(FitSnapshot snapshot) => Guard(() =>
-    {
-        _database.CheckStructure(_connection);
-        return Export(snapshot, _fit).Count();
-    });
+    public void Verify(FitSnapshot snapshot) =>
+        Guard(() =>
+        {
+            _database.CheckStructure(_connection);
+            return Export(snapshot, _fit).Count();
+        });
 
     /// <summary>The checked records of a snapshot's shards and individuals, under the keys that they would have in another fit.</summary>
     public IEnumerable<(string Grain, long Generation, byte[] Payload)> Export(FitSnapshot snapshot, string otherFit) =>
         from shard in Enumerable.Range(0, snapshot.Shards.Length)
         let key = GrainKeys.Shard(_fit, shard)
-        from record in Members(snapshot, shard).Select(member => (Key: GrainKeys.Individual(key, member.Id), member.Generation))
+        from record in Members(snapshot, shard)
+            .Select(member => (Key: GrainKeys.Individual(key, member.Id), member.Generation))
             .Append((Key: key, Generation: snapshot.Shards[shard]))
         select (otherFit + record.Key[_fit.Length..], record.Generation, Guard(() => Verified(record.Key, record.Generation)));
 
@@ -69,7 +76,8 @@ internal sealed class FitReader : IDisposable
         return bytes;
     }
 
-    private byte[] Named(string grain, long generation) => Bytes(grain, generation) ?? throw new InvalidDataException("A record is missing.");
+    private byte[] Named(string grain, long generation) =>
+        Bytes(grain, generation) ?? throw new InvalidDataException("A record is missing.");
 
     private byte[]? Bytes(string grain, long generation)
     {

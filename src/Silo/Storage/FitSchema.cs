@@ -17,13 +17,15 @@ internal static class FitSchema
     [
         ("ReadFromStorageKey", $"SELECT Payload AS PayloadBinary, Version FROM Record {Where}"),
         ("ClearStorageKey", $"DELETE FROM Record {Where} AND Version = @GrainStateVersion RETURNING Version + 1"),
-
         // A row is always returned. Its version is unchanged if another writer got there first.
-        ("WriteToStorageKey", """
+        (
+            "WriteToStorageKey",
+            """
             INSERT INTO Record (Grain, Generation, Version, Payload) VALUES (@GrainIdExtensionString, @GrainTypeString, 1, @PayloadBinary)
             ON CONFLICT (Grain, Generation) DO UPDATE SET Version = Version + 1, Payload = excluded.Payload WHERE Version = @GrainStateVersion;
             SELECT CASE WHEN changes() = 1 THEN coalesce(@GrainStateVersion, 0) + 1 ELSE @GrainStateVersion END AS NewGrainStateVersion
-            """),
+            """
+        ),
     ];
 
     /// <summary>Creates what is missing in one transaction. The queries are always written afresh, never taken from the file.</summary>
@@ -31,7 +33,8 @@ internal static class FitSchema
     {
         connection.Execute("PRAGMA page_size = 8192; PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL");
         using var transaction = connection.BeginTransaction();
-        connection.Execute($"""
+        connection.Execute(
+            $"""
             CREATE TABLE IF NOT EXISTS Record (
                 Grain TEXT NOT NULL, Generation INTEGER NOT NULL, Version INTEGER NOT NULL, Payload BLOB NOT NULL,
                 PRIMARY KEY (Grain, Generation));
@@ -39,7 +42,8 @@ internal static class FitSchema
             DELETE FROM OrleansQuery;
             PRAGMA application_id = {ApplicationId};
             PRAGMA user_version = {FormatVersion};
-            """);
+            """
+        );
         foreach (var (key, text) in Queries)
         {
             connection.Execute("INSERT INTO OrleansQuery VALUES (@p0, @p1)", key, text);
@@ -54,10 +58,16 @@ internal static class FitSchema
         var (application, version) = (connection.Scalar<long>("PRAGMA application_id"), connection.Scalar<long>("PRAGMA user_version"));
         if (application == ApplicationId && version > FormatVersion)
         {
-            throw new InputException($"{path} has format version {version}, from a newer SparseLme; this one reads up to {FormatVersion}. Upgrade to open it.");
+            throw new InputException(
+                $"{path} has format version {version}, from a newer SparseLme; this one reads up to {FormatVersion}. Upgrade to open it."
+            );
         }
 
         return (application == ApplicationId && version > 0)
-            || (connection.Scalar<long>("SELECT count(*) FROM sqlite_schema") > 0 ? throw new InvalidDataException("It is some other database.") : false);
+            || (
+                connection.Scalar<long>("SELECT count(*) FROM sqlite_schema") > 0
+                    ? throw new InvalidDataException("It is some other database.")
+                    : false
+            );
     }
 }

@@ -19,7 +19,10 @@ internal static class RecordCodec
 
     public static void Verify(ReadOnlySpan<byte> bytes)
     {
-        if (bytes.Length < DigestBytes || BinaryPrimitives.ReadUInt64LittleEndian(bytes[^DigestBytes..]) != XxHash3.HashToUInt64(bytes[..^DigestBytes]))
+        if (
+            bytes.Length < DigestBytes
+            || BinaryPrimitives.ReadUInt64LittleEndian(bytes[^DigestBytes..]) != XxHash3.HashToUInt64(bytes[..^DigestBytes])
+        )
         {
             throw new InvalidDataException("A record does not match its checksum.");
         }

@@ -24,9 +24,7 @@ internal abstract class RecordDatabase(int writers) : IDisposable
     public abstract bool BeginReading(DbConnection connection);
 
     /// <summary>Throws if the database's own structure is damaged.</summary>
-    public virtual void CheckStructure(DbConnection connection)
-    {
-    }
+    public virtual void CheckStructure(DbConnection connection) { }
 
     /// <summary>The error to give for a read that failed in the driver, or that found bytes that are not a record.</summary>
     public abstract Exception ExplainRead(Exception error);
@@ -51,38 +49,40 @@ internal abstract class RecordDatabase(int writers) : IDisposable
     public void Sweep(string fit, FitRecord record) => Use(connection => Sweep(connection, fit, record));
 
     /// <summary>Copies a published fit from another database, in one transaction. False if the key has a fit already.</summary>
-    public bool Import(string fit, FitReader source, FitSnapshot snapshot) => Use(connection =>
-    {
-        using var transaction = connection.BeginTransaction();
-        var before = connection.Scalar<byte[]>(FitReader.SelectPayload, fit, 0L);
-        var record = before is null ? FitRecord.Empty : RecordCodec.Decode<FitRecord>(before);
-        if (!record.IsEmpty)
+    public bool Import(string fit, FitReader source, FitSnapshot snapshot) =>
+        Use(connection =>
         {
-            return false;
-        }
+            using var transaction = connection.BeginTransaction();
+            var before = connection.Scalar<byte[]>(FitReader.SelectPayload, fit, 0L);
+            var record = before is null ? FitRecord.Empty : RecordCodec.Decode<FitRecord>(before);
+            if (!record.IsEmpty)
+            {
+                return false;
+            }
 
-        // The copy keeps its generations, so the count goes on from the higher of the two.
-        record = record with { LastGeneration = Math.Max(record.LastGeneration, source.Record.LastGeneration) };
-        var written = connection.Execute(
-            "INSERT INTO Record VALUES (@p0, 0, 1, @p1) ON CONFLICT (Grain, Generation) "
-                + "DO UPDATE SET Version = Record.Version + 1, Payload = excluded.Payload WHERE Record.Payload = @p2",
-            fit,
-            RecordCodec.Encode(record with { Published = snapshot }),
-            before ?? []);
-        if (written == 0)
-        {
-            return false;
-        }
+            // The copy keeps its generations, so the count goes on from the higher of the two.
+            record = record with { LastGeneration = Math.Max(record.LastGeneration, source.Record.LastGeneration) };
+            var written = connection.Execute(
+                "INSERT INTO Record VALUES (@p0, 0, 1, @p1) ON CONFLICT (Grain, Generation) "
+                    + "DO UPDATE SET Version = Record.Version + 1, Payload = excluded.Payload WHERE Record.Payload = @p2",
+                fit,
+                RecordCodec.Encode(record with { Published = snapshot }),
+                before ?? []
+            );
+            if (written == 0)
+            {
+                return false;
+            }
 
-        Sweep(connection, fit, record);
-        foreach (var (grain, generation, payload) in source.Export(snapshot, fit))
-        {
-            connection.Execute("INSERT INTO Record VALUES (@p0, @p1, 1, @p2)", grain, generation, payload);
-        }
+            Sweep(connection, fit, record);
+            foreach (var (grain, generation, payload) in source.Export(snapshot, fit))
+            {
+                connection.Execute("INSERT INTO Record VALUES (@p0, @p1, 1, @p2)", grain, generation, payload);
+            }
 
-        transaction.Commit();
-        return true;
-    });
+            transaction.Commit();
+            return true;
+        });
 
     public void Dispose()
     {
@@ -104,9 +104,11 @@ internal abstract class RecordDatabase(int writers) : IDisposable
     }
 
     // Keys below a fit's run from "NAME/" up to "NAME0", since 0 follows the slash.
-    private static int Sweep(DbConnection connection, string fit, FitRecord record) => connection.Execute(
-        $"DELETE FROM Record WHERE Grain > @p0 AND Grain < @p1 AND Generation <= @p2 AND Generation NOT IN ({string.Join(',', record.GenerationsInUse.Append(0))})",
-        fit + "/",
-        fit + "0",
-        record.LastGeneration);
+    private static int Sweep(DbConnection connection, string fit, FitRecord record) =>
+        connection.Execute(
+            $"DELETE FROM Record WHERE Grain > @p0 AND Grain < @p1 AND Generation <= @p2 AND Generation NOT IN ({string.Join(',', record.GenerationsInUse.Append(0))})",
+            fit + "/",
+            fit + "0",
+            record.LastGeneration
+        );
 }

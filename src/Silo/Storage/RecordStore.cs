@@ -31,11 +31,12 @@ internal sealed class RecordStore([FromKeyedServices(RecordStore.Provider)] IGra
         return state.ETag;
     }
 
-    public Task Sweep(string fit, FitRecord record) => InTurn(() =>
-    {
-        database.Sweep(fit, record);
-        return Task.CompletedTask;
-    });
+    public Task Sweep(string fit, FitRecord record) =>
+        InTurn(() =>
+        {
+            database.Sweep(fit, record);
+            return Task.CompletedTask;
+        });
 
     private static string NameOf(long generation) => generation.ToString(CultureInfo.InvariantCulture);
 

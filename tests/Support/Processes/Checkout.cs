@@ -13,14 +13,28 @@ internal static class Checkout
     public static string Program { get; } = Path.Combine(Root, "src", "Cli", "bin", Configuration, "net10.0", "SparseLme.Cli.dll");
 
     private static string Configuration =>
-        System.Reflection.CustomAttributeExtensions.GetCustomAttribute<System.Reflection.AssemblyConfigurationAttribute>(typeof(Checkout).Assembly).Configuration;
+        System
+            .Reflection.CustomAttributeExtensions.GetCustomAttribute<System.Reflection.AssemblyConfigurationAttribute>(
+                typeof(Checkout).Assembly
+            )
+            .Configuration;
 
     public static ProcessStartInfo Command(params string[] words) =>
-        new(words[0], words[1..]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        new(words[0], words[1..])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
 
     /// <summary>A program's path, or null if it is not installed.</summary>
     public static string Find(string name, params string[] otherFolders) =>
-        Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Concat(otherFolders).Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+        Environment
+            .GetEnvironmentVariable("PATH")
+            .Split(Path.PathSeparator)
+            .Concat(otherFolders)
+            .Select(folder => Path.Combine(folder, name))
+            .FirstOrDefault(File.Exists);
 
     /// <summary>Runs a program that must succeed, and returns its output.</summary>
     public static async Task<string> Output(ProcessStartInfo start)
@@ -29,7 +43,9 @@ internal static class Checkout
         process.StandardInput.Close();
         var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         await process.WaitForExitAsync();
-        return process.ExitCode == 0 ? await output : throw new InvalidOperationException($"{start.FileName} failed: {await errors}{await output}");
+        return process.ExitCode == 0
+            ? await output
+            : throw new InvalidOperationException($"{start.FileName} failed: {await errors}{await output}");
     }
 
     public static void Signal(Process process, string signal)
@@ -56,5 +72,6 @@ internal static class Checkout
         }
     }
 
-    private static string FindRoot(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "SparseLme.sln")) ? folder.FullName : FindRoot(folder.Parent);
+    private static string FindRoot(DirectoryInfo folder) =>
+        File.Exists(Path.Combine(folder.FullName, "SparseLme.sln")) ? folder.FullName : FindRoot(folder.Parent);
 }

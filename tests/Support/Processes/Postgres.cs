@@ -12,7 +12,12 @@ internal sealed class Postgres : IAsyncDisposable
 
     /// <summary>The folder of its programs, or null if they are not installed.</summary>
     public static string Programs { get; } =
-        Path.GetDirectoryName(Checkout.Find("initdb", Directory.Exists(DebianFolder) ? [.. Directory.GetDirectories(DebianFolder).Select(version => version + "/bin")] : []));
+        Path.GetDirectoryName(
+            Checkout.Find(
+                "initdb",
+                Directory.Exists(DebianFolder) ? [.. Directory.GetDirectories(DebianFolder).Select(version => version + "/bin")] : []
+            )
+        );
 
     public string Connection => $"Host=127.0.0.1;Port={_port};Database=postgres;Username=tester;Password={Password}";
 
@@ -25,13 +30,27 @@ internal sealed class Postgres : IAsyncDisposable
             await Checkout.Output(Checkout.Command("chown", "-R", "postgres", server._folder));
         }
 
-        await server.Run("initdb", "--username=tester", "--auth=scram-sha-256", $"--pwfile={server._folder}/password", "--encoding=UTF8", "--no-locale", "--no-sync");
+        await server.Run(
+            "initdb",
+            "--username=tester",
+            "--auth=scram-sha-256",
+            $"--pwfile={server._folder}/password",
+            "--encoding=UTF8",
+            "--no-locale",
+            "--no-sync"
+        );
         await server.Start();
         return server;
     }
 
     public Task Start() =>
-        Run("pg_ctl", "start", "--wait", $"--log={_folder}/log", $"--options=-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''");
+        Run(
+            "pg_ctl",
+            "start",
+            "--wait",
+            $"--log={_folder}/log",
+            $"--options=-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
+        );
 
     /// <summary>As in a crash: without a checkpoint, and without a word to its clients.</summary>
     public Task Stop() => Run("pg_ctl", "stop", "--wait", "--mode=immediate");

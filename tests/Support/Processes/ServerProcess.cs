@@ -23,8 +23,19 @@ internal sealed class ServerProcess : IDisposable
     public static ProcessStartInfo Alone(string folder, params string[] flags) =>
         Checkout.Command(["dotnet", Checkout.Program, "serve", "--data", folder, "--urls", "http://127.0.0.1:0", .. flags]);
 
-    public static ProcessStartInfo Silo(string connection, params string[] flags) => Checkout.Command(
-        ["dotnet", Checkout.Program, "serve", "--cluster", connection, "--silo-port", $"{Checkout.FreePort()}", "--gateway-port", $"{Checkout.FreePort()}", .. flags]);
+    public static ProcessStartInfo Silo(string connection, params string[] flags) =>
+        Checkout.Command([
+            "dotnet",
+            Checkout.Program,
+            "serve",
+            "--cluster",
+            connection,
+            "--silo-port",
+            $"{Checkout.FreePort()}",
+            "--gateway-port",
+            $"{Checkout.FreePort()}",
+            .. flags,
+        ]);
 
     public static async Task<ServerProcess> Start(ProcessStartInfo start)
     {
