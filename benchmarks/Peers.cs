@@ -5,7 +5,7 @@ namespace SparseLme.Benchmarks;
 /// <summary>The product and other programs, one after the other, on the same data.</summary>
 internal static class Peers
 {
-    private const int JagsIterations = 1000;
+    private const int JagsIterations = 500;
 
     public static async Task Run(Bench bench)
     {

@@ -37,8 +37,8 @@ internal static class Updates
         }
 
         var (plain, spaced) = (
-            await bench.Fit(work, "--iterations", "10000", "--checkpoint", "1e9"),
-            await bench.Fit(work, "--iterations", "10000")
+            await bench.Fit(work, "--iterations", "8000", "--checkpoint", "1e9"),
+            await bench.Fit(work, "--iterations", "8000")
         );
         Bench.Ratio("a long fit with the default checkpoints / with none, s", spaced.Seconds, plain.Seconds, "at most 1.05");
 

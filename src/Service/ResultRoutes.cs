@@ -52,7 +52,7 @@ internal static class ResultRoutes
             .Read(
                 null,
                 stored =>
-                    stored.Find(new HashSet<string> { Accents.Compose(id) }).Values.ToList() is [_] members
+                    stored.Find(new HashSet<string> { LabelText.Canonical(id) }).Values.ToList() is [_] members
                         ? new CareerCurves(stored, members)
                         : throw new InputException($"The fit has no individual {Wording.Quote(id)}.") { Fault = InputFault.NotFound },
                 cancellation

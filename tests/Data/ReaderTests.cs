@@ -35,6 +35,7 @@ public class ReaderTests
         ["UTF-16"] = () => Encoding.Unicode.GetBytes("\uFEFF" + Text("\t")),
         ["UTF-16 without a mark"] = () => Encoding.BigEndianUnicode.GetBytes(Text()),
         ["Latin-1"] = () => Encoding.Latin1.GetBytes(Text()),
+        ["no-break spaces"] = () => Utf8(Text().Replace("é M", "é\u00A0M")),
         ["decomposed accents"] = () => Utf8(Text().Replace("é", "e\u0301")),
         ["CRLF"] = () => Utf8(Text().ReplaceLineEndings("\r\n")),
         ["CR"] = () => Utf8(Text().ReplaceLineEndings("\r")),
@@ -68,6 +69,14 @@ public class ReaderTests
         Assert.Equal(Results.Select(result => result.Mark), rows.Inputs.Numbers["mark"]);
         Assert.Equal(Results.Select(result => result.Wind), rows.Inputs.Numbers["wind"]);
         Assert.Equal(Results.Select(result => (result.Date - result.Born).Days / 365.25), rows.Inputs.Numbers["years(born, date)"]);
+    }
+
+    [Fact]
+    public async Task One_foreign_byte_does_not_turn_a_utf8_file_into_a_code_page()
+    {
+        using var stream = new MemoryStream([.. "id,y\nJosé,1\nZoë,2\nRen"u8, 0xE9, .. ",3\n"u8]);
+        var error = await Assert.ThrowsAsync<InputException>(() => TableReader.Read(stream, "mixed.csv", ["id", "y"], new(), []));
+        Assert.Matches("Ren.,3.*--encoding", error.Message);
     }
 
     [Theory]

@@ -19,7 +19,7 @@ internal sealed class ReportCommand : StoredFitCommand
         SetAction(
             (parsed, fit, cancellation) =>
             {
-                string[] wanted = [.. ids(parsed).Select(id => Data.Accents.Compose(id.Trim()))];
+                string[] wanted = [.. ids(parsed).Select(Data.LabelText.Canonical)];
                 var (summary, all) = fit.Home.Read(
                     null,
                     stored => (new FitSummary(stored.Snapshot), new FitFigures(stored, wanted)),

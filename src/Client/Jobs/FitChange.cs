@@ -84,7 +84,7 @@ internal static class FitChange
     {
         await using var writer = home.NewWriter(new(null, progress, cancellation) { Erases = true });
         var fit = Open(writer);
-        var wanted = ids.Select(id => Accents.Compose(id.Trim())).ToHashSet();
+        var wanted = ids.Select(LabelText.Canonical).ToHashSet();
         var members = home.Read(null, stored => stored.Find(wanted), cancellation);
         if (wanted.Count == 0 || members.Count < wanted.Count)
         {

@@ -22,7 +22,14 @@ internal static class TextEncodings
         }
 
         stream.Position = 0;
-        var foreign = Scan(stream, buffer, source);
+        var (foreign, firstForeign, isMostlyUtf8) = Scan(stream, buffer, source);
+        if (known is null && foreign.Count > 0 && isMostlyUtf8)
+        {
+            throw new InputException(
+                $"{source} is UTF-8 but for some lines, first {Wording.Quote(firstForeign)}. Correct them, or read them as they are with --encoding utf-8."
+            );
+        }
+
         return known is not null ? [known]
             : foreign.Count == 0 ? [Encoding.UTF8]
             : [Guess([.. foreign]), .. new[] { Western, 1250, 1251, 10000, 850 }.Select(Encoding.GetEncoding)];
@@ -70,9 +77,9 @@ internal static class TextEncodings
     }
 
     /// <summary>Checks the length of every line, and returns a sample of those that are not UTF-8.</summary>
-    private static List<byte> Scan(Stream stream, byte[] buffer, string source)
+    private static (List<byte> Sample, string First, bool IsMostlyUtf8) Scan(Stream stream, byte[] buffer, string source)
     {
-        var (foreign, held) = (new List<byte>(), 0);
+        var (foreign, first, held, utf8Lead) = (new List<byte>(), "", 0, 0);
         while (true)
         {
             held += stream.ReadAtLeast(buffer.AsSpan(held), buffer.Length - held, throwOnEndOfStream: false);
@@ -83,17 +90,20 @@ internal static class TextEncodings
                 throw Limits.Exceeded($"A line of {source}", Limits.LineBytes, "bytes");
             }
 
-            if (foreign.Count < SampleBytes && !Utf8.IsValid(lines))
+            foreach (var range in ((ReadOnlySpan<byte>)(Ascii.IsValid(lines) ? [] : lines)).SplitAny("\r\n"u8))
             {
-                foreach (var line in ((ReadOnlySpan<byte>)lines).SplitAny("\r\n"u8))
-                {
-                    foreign.AddRange(foreign.Count < SampleBytes && !Utf8.IsValid(lines[line]) ? lines[line] : []);
-                }
+                var isForeign = !Utf8.IsValid(lines[range]);
+                utf8Lead +=
+                    Ascii.IsValid(lines[range]) ? 0
+                    : isForeign ? -1
+                    : 1;
+                first = isForeign && foreign.Count == 0 ? Encoding.UTF8.GetString(lines[range]) : first;
+                foreign.AddRange(isForeign && foreign.Count < SampleBytes ? lines[range] : []);
             }
 
             if (isLast)
             {
-                return foreign;
+                return (foreign, first, utf8Lead > 0);
             }
 
             buffer.AsSpan(lines.Length).CopyTo(buffer);

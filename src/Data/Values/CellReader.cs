@@ -41,7 +41,7 @@ internal sealed class CellReader(Table table, ReadSettings settings, ICollection
     /// <summary>Labels, with null for missing.</summary>
     public string?[] Labels(int column) =>
         Array.ConvertAll(table.Columns[column], cell =>
-            _missingText.Contains(cell) || _declaredMissing.Contains(cell) ? null : Accents.Compose(cell)
+            _missingText.Contains(cell) || _declaredMissing.Contains(cell) ? null : LabelText.Canonical(cell)
         );
 
     /// <summary>Whether a column holds numbers, perhaps with stray words, and not labels that here and there look like numbers.</summary>
