@@ -29,14 +29,18 @@ internal sealed class StudyCommand : Command
                 );
                 var outputs = new OutputFolder(folder(parsed));
                 await using var cluster = await flags.Connect(parsed, cancellation);
-                await using var local = cluster is null ? new LocalHost(outputs.Inside(".work"), threads(parsed)) : null;
-                var table = await new Study(plan, outputs).Run(
-                    cluster?.Host ?? local!.Host,
-                    quiet(parsed) ? _ => { }
-                : terminal.Errors.WriteLine,
-                    cancellation
-                );
-                table.WriteCsv(terminal.Output);
+                var (work, report) = (outputs.Inside(".work"), quiet(parsed) ? TextWriter.Null : terminal.Errors);
+                await using (var local = cluster is null ? new LocalHost(work, threads(parsed)) : null)
+                {
+                    var table = await new Study(plan, outputs).Run(cluster?.Host ?? local!.Host, report.WriteLine, cancellation);
+                    table.WriteCsv(terminal.Output);
+                }
+
+                // Only a stopped study needs the fit that it was working on.
+                if (cluster is null)
+                {
+                    Directory.Delete(work, recursive: true);
+                }
             }
         );
     }
