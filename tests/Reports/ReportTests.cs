@@ -78,6 +78,23 @@ public class ReportTests : Sandbox
         Assert.Equal("PNG"u8, File.ReadAllBytes($"{fit}/figures/effect-wind.png").AsSpan(1, 3));
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(-1)]
+    public void Turning_point_ignores_an_end_that_goes_further(int sign)
+    {
+        // u³ - 3u turns at u = -1 and 1, and passes both values at the ends. Its 201 draws are shifted evenly by up to 0.2.
+        var grid = Enumerable.Range(0, 601).Select(point => point / 100.0 - 3).ToArray();
+        var shifts = Enumerable.Range(-100, 201).Select(draw => draw / 500.0).ToArray();
+        var draws = Array.ConvertAll(grid, x => Array.ConvertAll(shifts, shift => sign * (Math.Pow(x - shift, 3) - 3 * (x - shift))));
+        var turn = Reports.TurningPoint.Find(grid, draws, centre: -0.5);
+        Assert.Equal(sign > 0, turn.IsPeak);
+        Near.Absolute(-1, turn.At, 0.011);
+        Near.Absolute(-1.19, turn.Low, 0.011);
+        Near.Absolute(-0.81, turn.High, 0.011);
+        Assert.Null(Reports.TurningPoint.Find(grid, Array.ConvertAll(grid, x => new[] { sign * x }), centre: 0));
+    }
+
     [Fact]
     public async Task Page_of_a_large_fit_states_its_subset()
     {

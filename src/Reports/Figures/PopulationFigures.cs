@@ -110,30 +110,21 @@ internal sealed class PopulationFigures(FitSnapshot fit, TypicalRow typical)
             [Band(Mark.Line, "population mean", grid, Means(typical.Along(axis, grid)))]
         )
         {
-            Caption = $"The mean {Response}{HeldAt(typical, axis)}, with its 95% band.{TurningPoint(axis)}",
+            Caption = $"The mean {Response}{HeldAt(typical, axis)}, with its 95% band.{DescribeTurn(axis)}",
         };
     }
 
-    /// <summary>The curve's highest or lowest point, if that lies inside the range; of two, the one nearer the bulk of the data.</summary>
-    private string TurningPoint(string axis)
+    private string DescribeTurn(string axis)
     {
         var grid = typical.Grid(axis, PeakPoints);
-        var draws = Means(typical.Along(axis, grid));
-        var (mean, points) = (Array.ConvertAll(draws, ArrayStatistics.Mean), Enumerable.Range(0, PeakPoints));
-        var turns = ((int[])[1, -1])
-            .Select(sign => (Sign: sign, At: points.MaxBy(point => sign * mean[point])))
-            .Where(turn => turn.At is > 0 and < PeakPoints - 1)
-            .ToList();
-        if (turns.Count == 0)
+        if (TurningPoint.Find(grid, Means(typical.Along(axis, grid)), typical.Numbers[axis]) is not { } turn)
         {
             return "";
         }
 
-        var (sign, at) = turns.MinBy(turn => Math.Abs(grid[turn.At] - typical.Numbers[axis]));
-        var places = _draws.Select((_, draw) => grid[points.MaxBy(point => sign * draws[point][draw])]).ToList();
         var format = $"F{Math.Clamp(2 - (int)Math.Floor(Math.Log10(grid[^1] - grid[0])), 0, 15)}";
-        return $" It {(sign > 0 ? "peaks" : "is lowest")} at {axis} {FitSummary.Figure(grid[at], format)} "
-            + $"(95% interval {FitSummary.Figure(places.Quantile(0.025), format)} to {FitSummary.Figure(places.Quantile(0.975), format)}).";
+        return $" It {(turn.IsPeak ? "peaks" : "is lowest")} at {axis} {FitSummary.Figure(turn.At, format)} "
+            + $"(95% interval {FitSummary.Figure(turn.Low, format)} to {FitSummary.Figure(turn.High, format)}).";
     }
 
     private Figure NumberEffect(string input)

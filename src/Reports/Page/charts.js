@@ -81,7 +81,7 @@ function axesOf({ xLabel, yLabel, categories = [] }) {
   const common = { font: "12px system-ui, sans-serif", labelFont: "13px system-ui, sans-serif", stroke: "#39424e", grid: { stroke: "#eceff3", width: 1 }, ticks: { size: 4, width: 1 } };
   const numbers = (_, ticks) => ticks.map(tick => String(Number(tick.toPrecision(12))));
   const widest = texts => 7 * Math.max(1, ...(texts ?? []).map(text => text.length));
-  const isCrowded = plot => widest(categories) * categories.length > plot.width - 70;
+  const isCrowded = plot => (widest(categories) + 8) * (categories.length + 1) > plot.width - 100;
   const named = { splits: () => categories.map((_, at) => at), values: () => categories, rotate: plot => isCrowded(plot) ? 90 : 0, size: plot => isCrowded(plot) ? Math.min(widest(categories) + 14, 120) : 28 };
   return [
     { ...common, label: xLabel, values: numbers, size: 28, ...(categories.length ? named : {}) },
