@@ -9,7 +9,7 @@ namespace SparseLme.Grains;
 internal interface IIndividualGrain : IGrainWithStringKey
 {
     /// <summary>Takes up a stored state, new rows, or both.</summary>
-    /// <returns>Null if the grain is not on its shard's silo. It then steps down, and the next call wakes it there.</returns>
+    /// <returns>Null if the grain is not on its shard's silo. It then moves there, for the next call.</returns>
     [Alias("wake")]
     Task<RowCounts?> Wake(Packed<Awakening> awakening);
 

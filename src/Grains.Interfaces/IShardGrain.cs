@@ -12,7 +12,7 @@ namespace SparseLme.Grains;
 internal interface IShardGrain : IGrainWithStringKey
 {
     /// <summary>Starts an epoch from a checkpoint, and drops whatever was in memory.</summary>
-    /// <returns>False if the grain is not on the silo asked for. It then steps down, and the next call wakes it there.</returns>
+    /// <returns>False if the grain is not on the silo asked for. It then moves there, for the next call.</returns>
     [Alias("open")]
     Task<bool> Open(Packed<ShardOpening> opening);
 

@@ -15,9 +15,8 @@ internal sealed class IndividualGrain(IRecordStore store, RoundChannels channels
     public async Task<RowCounts?> Wake(Packed<Awakening> awakening)
     {
         var (epoch, silo, model, generation, newRows) = awakening.Value;
-        if (silo != RuntimeIdentity)
+        if (!this.SettleOn(silo))
         {
-            DeactivateOnIdle();
             return null;
         }
 

@@ -5,7 +5,7 @@ namespace SparseLme.Grains;
 
 /// <summary>Keeps the list of its individuals, feeds them rounds through a <see cref="RoundChannel"/>, and sums their replies.</summary>
 [GrainType("shard")]
-internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, ComputeGate gate, ILocalSiloDetails silo) : Grain, IShardGrain
+internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, ComputeGate gate) : Grain, IShardGrain
 {
     private const int PlacementAttempts = 20;
 
@@ -30,9 +30,8 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
         (_opening, _lastRound) = (null, null);
         _members.Clear();
         _awake.Clear();
-        if (opening.Value.Silo != silo.SiloAddress.ToParsableString())
+        if (!this.SettleOn(opening.Value.Silo))
         {
-            DeactivateOnIdle();
             return false;
         }
 
@@ -122,7 +121,7 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
         var generation = _members.GetValueOrDefault(id)?.Generation ?? 0;
         for (var attempt = 0; attempt < PlacementAttempts; await Task.Delay(10 * attempt++))
         {
-            if (await GrainOf(id).Wake(new(new(opening.Epoch, RuntimeIdentity, opening.Model, generation, newRows))) is { } counts)
+            if (await GrainOf(id).Wake(new(new(opening.Epoch, opening.Silo, opening.Model, generation, newRows))) is { } counts)
             {
                 _members[id] = new(id, counts.Rows, generation);
                 _awake.Add(id);

@@ -76,6 +76,30 @@ public class TwoSiloTests : Sandbox
         }
     }
 
+    [Fact]
+    public async Task Grains_move_when_asked_though_their_caller_remembers_the_old_silo()
+    {
+        await using var cluster = await Deploy();
+        var (design, data) = DesignLearner.Learn(new(Careers.Formula), new Careers(5, 10).Simulate(1).ToTable(), new(), []);
+        var (model, grains) = (design.Model("skew-t", 1), cluster.Silos[0].ServiceProvider.GetRequiredService<IGrainFactory>());
+        var (shard, individual) = (grains.GetGrain<IShardGrain>("fit/test/0"), grains.GetGrain<IIndividualGrain>("fit/test/0/A"));
+        foreach (var epoch in Enumerable.Range(1, 4))
+        {
+            var silo = cluster.Silos[epoch % 2].SiloAddress.ToParsableString();
+            await Ask();
+
+            // The pause lets the old activations end, so that no message is forwarded by luck.
+            await Task.Delay(300);
+            Assert.Equal((true, true), await Ask());
+
+            async Task<(bool, bool)> Ask() =>
+                (
+                    await shard.Open(new(new(epoch, 0, silo, model, 0, 0))),
+                    await individual.Wake(new(new(epoch, silo, model, 0, data.Individuals[0]))) is not null
+                );
+        }
+    }
+
     private async Task<InProcessTestCluster> Deploy()
     {
         var (database, builder) = (new FitDatabase(At("fits.db")), new InProcessTestClusterBuilder(2));

@@ -17,7 +17,10 @@ public abstract class Sandbox : IDisposable
     internal static async Task<Outcome> Run(params string[] arguments)
     {
         var (output, errors) = (new StringWriter(), new StringWriter());
-        return new(await CommandLine.Run(arguments, new(output, errors, IsInteractive: false)), output.ToString(), errors.ToString());
+
+        // A command that hangs should fail its test, and not stall the whole run.
+        var code = await CommandLine.Run(arguments, new(output, errors, IsInteractive: false)).WaitAsync(TimeSpan.FromMinutes(6));
+        return new(code, output.ToString(), errors.ToString());
     }
 
     internal static async Task<Outcome> Succeed(params string[] arguments)
