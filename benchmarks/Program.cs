@@ -12,6 +12,7 @@ var suites = new Dictionary<string, Func<Bench, Task>>
     ["overheads"] = Overheads.Run,
     ["scaling"] = Scaling.Run,
     ["updates"] = Updates.Run,
+    ["checkpoints"] = Updates.Checkpoints,
     ["cluster"] = Clusters.Scale,
     ["service"] = Clusters.Load,
     ["methods"] = Methods.Run,

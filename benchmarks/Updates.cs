@@ -1,3 +1,5 @@
+using System.Diagnostics.Metrics;
+
 namespace SparseLme.Benchmarks;
 
 internal static class Updates
@@ -36,12 +38,24 @@ internal static class Updates
             );
         }
 
-        var (plain, spaced) = (
-            await bench.Fit(work, "--iterations", "8000", "--checkpoint", "1e9"),
-            await bench.Fit(work, "--iterations", "8000")
-        );
-        Bench.Ratio("a long fit with the default checkpoints / with none, s", spaced.Seconds, plain.Seconds, "at most 1.05");
-
         async Task<double> LogDensity() => (await Methods.Score(bench.At("fit"), test, work)).LogDensity;
+    }
+
+    /// <summary>From the job's own metric, since two long runs differ by more than checkpoints cost.</summary>
+    public static async Task Checkpoints(Bench bench)
+    {
+        var (work, costs) = (await bench.Main(), new List<double>());
+        using var listener = new MeterListener();
+        listener.SetMeasurementEventCallback<double>((_, seconds, _, _) => costs.Add(seconds));
+        listener.EnableMeasurementEvents(Coordinator.JobTelemetry.CheckpointSeconds);
+        await Fit.CreateAsync(DataSource.FromFile(work.Data), work.Formula, bench.At("fit"), new() { Iterations = 8000 });
+
+        // The last one stores the result, which a fit without checkpoints would do too.
+        Bench.Ratio(
+            $"the {costs.Count - 1} checkpoints of a long fit / its job, s",
+            costs.SkipLast(1).Sum(),
+            bench.Summary().GetProperty("seconds").GetDouble(),
+            "at most 0.05"
+        );
     }
 }
