@@ -8,14 +8,21 @@ internal static class Calibration
     private const int Replicates = 100,
         ScreenReplicates = 5;
 
-    /// <summary>Each replicate gives a share covered, and the error is that of their mean, since rows of one fit are not independent.</summary>
+    /// <summary>At two sizes, since a prior that is far from the truth pulls the intervals of a small data set away from it.</summary>
     public static async Task Coverage(Bench bench)
+    {
+        await Coverage(bench, new(300, 25));
+        await Coverage(bench, new(100, 15));
+    }
+
+    /// <summary>Each replicate gives a share covered, and the error is that of their mean, since rows of one fit are not independent.</summary>
+    private static async Task Coverage(Bench bench, Careers careers)
     {
         await using var local = new LocalHost(bench.At("host"), null);
         var shares = new List<(string What, double Share)>();
         for (var seed = 1; seed <= Replicates; seed++)
         {
-            var data = new Careers(100, 15).Simulate(seed);
+            var data = careers.Simulate(seed);
             var truth = data.Truth.Where(value => value.Id == "").ToDictionary(value => value.Term, value => value.Value);
             var means = data.Truth.Where(value => value.Term == "mean").Select(value => value.Value).ToList();
 
@@ -66,7 +73,10 @@ internal static class Calibration
 
         foreach (var group in shares.GroupBy(entry => entry.What, entry => entry.Share))
         {
-            Bench.Show(group.Key, $"{group.Average():P1} ± {group.StandardDeviation() / Math.Sqrt(Replicates):P1}");
+            Bench.Show(
+                $"{careers.Individuals} careers, {group.Key}",
+                $"{group.Average():P1} ± {group.StandardDeviation() / Math.Sqrt(Replicates):P1}"
+            );
         }
     }
 
