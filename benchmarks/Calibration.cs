@@ -11,18 +11,33 @@ internal static class Calibration
     /// <summary>At two sizes, since a prior that is far from the truth pulls the intervals of a small data set away from it.</summary>
     public static async Task Coverage(Bench bench)
     {
-        await Coverage(bench, new(300, 25));
-        await Coverage(bench, new(100, 15));
+        await Coverage(bench, "300 careers", Replicates, _ => new(300, 25));
+        await Coverage(bench, "100 careers", Replicates, _ => new(100, 15));
+    }
+
+    /// <summary>An exact posterior covers at any size on average over its prior, so a miss here cannot be blamed on the prior of f.</summary>
+    public static Task PriorCoverage(Bench bench) =>
+        Coverage(bench, "100 careers, f from its prior", 2 * Replicates, seed => new(100, 15) { Df = DrawDf(seed) });
+
+    private static double DrawDf(int seed)
+    {
+        var random = new RandomStream(seed, 1, 0);
+        double df;
+        do
+        {
+            df = 10 * random.Gamma(2);
+        } while (df is <= Population.MinDf or > Population.MaxDf);
+        return df;
     }
 
     /// <summary>Each replicate gives a share covered, and the error is that of their mean, since rows of one fit are not independent.</summary>
-    private static async Task Coverage(Bench bench, Careers careers)
+    private static async Task Coverage(Bench bench, string title, int replicates, Func<int, Careers> careers)
     {
         await using var local = new LocalHost(bench.At("host"), null);
         var shares = new List<(string What, double Share)>();
-        for (var seed = 1; seed <= Replicates; seed++)
+        for (var seed = 1; seed <= replicates; seed++)
         {
-            var data = careers.Simulate(seed);
+            var data = careers(seed).Simulate(seed);
             var truth = data.Truth.Where(value => value.Id == "").ToDictionary(value => value.Term, value => value.Value);
             var means = data.Truth.Where(value => value.Term == "mean").Select(value => value.Value).ToList();
 
@@ -62,6 +77,14 @@ internal static class Calibration
                 Add("c", fit.Estimates.Where(one => one is { Term: "skewness", Lower: not null }).Select(Covers));
                 Add("f", fit.Estimates.Where(one => one is { Term: "df", Lower: not null }).Select(Covers));
                 Add("trajectories", rows.Select((row, at) => Math.Abs(row.Fitted - means[at]) < 1.959964 * row.StandardError));
+
+                // Unlike the band's coverage, this does not need the posterior to be normal.
+                shares.Add(
+                    (
+                        $"{method}, trajectories' squared error over their variance",
+                        rows.Select((row, at) => Math.Pow((row.Fitted - means[at]) / row.StandardError, 2)).Average()
+                    )
+                );
                 Add("new results", held.Select(at => rows[at].Cdf is > 0.025 and < 0.975));
 
                 void Add(string what, IEnumerable<bool> covered) =>
@@ -74,8 +97,8 @@ internal static class Calibration
         foreach (var group in shares.GroupBy(entry => entry.What, entry => entry.Share))
         {
             Bench.Show(
-                $"{careers.Individuals} careers, {group.Key}",
-                $"{group.Average():P1} ± {group.StandardDeviation() / Math.Sqrt(Replicates):P1}"
+                $"{title}, {group.Key}",
+                $"{group.Average():P1} ± {group.StandardDeviation() / Math.Sqrt(replicates):P1}"
             );
         }
     }

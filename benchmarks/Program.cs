@@ -17,6 +17,7 @@ var suites = new Dictionary<string, Func<Bench, Task>>
     ["service"] = Clusters.Load,
     ["methods"] = Methods.Run,
     ["coverage"] = Calibration.Coverage,
+    ["prior-coverage"] = Calibration.PriorCoverage,
     ["screen"] = Calibration.Screen,
 };
 

@@ -21,11 +21,12 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
         InclusionRate = 0.3,
         VarianceShape = 8,
         VarianceScale = 0.3,
-        Skewness = -2,
-        Df = 6;
+        Skewness = -2;
 
     // The outdoor season, from April to September.
     private static readonly double[] MonthEffects = [0, 0.04, 0.08, 0.1, 0.09, 0.02];
+
+    public double Df { get; init; } = 6;
 
     public SimulatedData Simulate(long seed)
     {
@@ -80,7 +81,7 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
     private static string Fixed(double value, int decimals) =>
         SimulatedData.Round(value, decimals).ToString($"F{decimals}", CultureInfo.InvariantCulture);
 
-    private static IEnumerable<TrueValue> PopulationTruth(double[] ages) =>
+    private IEnumerable<TrueValue> PopulationTruth(double[] ages) =>
         [
             new("", "(Intercept)", ages.Average(AgeCurve)),
             .. Curves
