@@ -57,7 +57,7 @@ internal static class Calibration
                 {
                     Refine = method == "refined",
                     Seed = seed,
-                    Tolerance = 1e-6,
+                    Tolerance = method == "vb" ? 1e-6 : new FitSettings().Tolerance,
                 };
                 var location = new RegisteredFit(local.Registry, "fit");
                 var request = new FitRequest(TableSource.FromTable(training.ToTable()), data.Formula, settings, new() { Force = true });

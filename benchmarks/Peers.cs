@@ -80,7 +80,8 @@ internal static class Peers
         }
     }
 
-    private static async Task<double[]> R(string script, params string[] arguments) =>
+    /// <summary>The numbers on the last line that a script prints.</summary>
+    public static async Task<double[]> R(string script, params string[] arguments) =>
         CsvRows.Numbers(
             (await Bench.Time(["Rscript", Path.Combine(Checkout.Root, "benchmarks", "peers", script), .. arguments]))
                 .Output.Trim()

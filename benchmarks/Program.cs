@@ -22,6 +22,7 @@ var suites = new Dictionary<string, Func<Bench, Task>>
     ["methods"] = Methods.Run,
     ["lists"] = Lists.Run,
     ["list-coverage"] = Lists.Coverage,
+    ["conclusions"] = Conclusions.Run,
     ["forecasts"] = Forecasts.Run,
     ["coverage"] = Calibration.Coverage,
     ["prior-coverage"] = Calibration.PriorCoverage,

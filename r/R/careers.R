@@ -66,7 +66,7 @@ plot.sparselme <- function(x, id = utils::head(x$individuals$id[order(-x$individ
 #' }
 #' @export
 sparselme_screen <- function(object, better, newdata = NULL, ...) {
-  options <- list(better = better, ...)
+  options <- c(list(better = better), command_options("sparselme_screen()", "screen", ...))
   if (is.null(newdata)) {
     return(command_table(object, "screen", options, "id"))
   }
@@ -89,7 +89,11 @@ sparselme_screen <- function(object, better, newdata = NULL, ...) {
 #' @export
 sparselme_compare <- function(..., method = NULL, folds = 5, quiet = FALSE) {
   fits <- list(...)
-  stopifnot("Give fits from sparselme()." = length(fits) > 0 && all(vapply(fits, inherits, TRUE, "sparselme")))
+  others <- dot_names(...)[!vapply(fits, inherits, TRUE, "sparselme")]
+  if (length(fits) == 0 || length(others) > 0) {
+    fail("Give fits from sparselme()", sprintf(", which %s is not", others[nzchar(others)]), ".")
+  }
+  chosen_folds <- if (!missing(folds)) folds
   labels <- vapply(as.list(substitute(list(...)))[-1], function(argument) deparse(argument, nlines = 1), "")
   labels[nzchar(names(labels))] <- names(labels)[nzchar(names(labels))]
   in_folder(NULL, function(folder, file) {
@@ -98,7 +102,7 @@ sparselme_compare <- function(..., method = NULL, folds = 5, quiet = FALSE) {
       dir.create(folders[at])
       writeBin(fits[[at]]$database, file.path(folders[at], "fit.db"))
     }
-    arguments <- c("compare", folders, as_flags(list(method = method, folds = folds)), "--out", file)
+    arguments <- c("compare", folders, as_flags(list(method = method, folds = chosen_folds)), "--out", file)
     run_program(arguments, stats::setNames(labels, folders), quiet)
     table <- read_table(file, c("fit", "method"))
     table$fit <- unname(labels[match(table$fit, folders)])
@@ -145,8 +149,9 @@ sparselme_report <- function(object, file = tempfile(fileext = ".html"), figures
 #' head(simulate_careers(10))
 #' @export
 simulate_careers <- function(individuals = 100, ..., seed = sample.int(.Machine$integer.max, 1)) {
+  options <- c(list(individuals = individuals, seed = seed), command_options("simulate_careers()", c("simulate", "careers"), ...))
   in_folder(NULL, function(folder, file) {
-    run_program(c("simulate", "careers", as_flags(list(individuals = individuals, ..., seed = seed)), "--out", file))
+    run_program(c("simulate", "careers", as_flags(options), "--out", file))
     careers <- read_table(file, c("athlete", "date"))
     careers$date <- as.Date(careers$date)
     careers

@@ -10,7 +10,10 @@
 #' @param object,x A fit.
 #' @param parm The names or numbers of terms; by default the fixed effects.
 #' @param level The probability that an interval holds.
-#' @param sigma,... Not used.
+#' @param all Whether to show the model's own parameters, with what they mean, and its priors.
+#' @param digits How many to print.
+#' @param use.fallback Never needed, since a fit knows its rows.
+#' @param sigma,... Refused.
 #' @return As in lme4, except that `VarCorr()` gives a data frame.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
 #' fit <- sparselme(weight ~ Time + (slope(Time) | Chick), ChickWeight, errors = "normal")
@@ -34,30 +37,47 @@ nlme::VarCorr
 
 #' @rdname estimates
 #' @export
-print.sparselme <- function(x, ...) {
+print.sparselme <- function(x, digits = 4, ...) {
+  refuse_dots("print()", ...)
   cat("Sparse linear mixed model with ", x$summary$errors, " errors\nFormula: ", x$summary$formula, "\n", sep = "")
-  cat(x$summary$rows, " rows of ", x$summary$individuals, " individuals; ", if (!x$summary$converged) "NOT ", "converged\n", sep = "")
+  cat(x$summary$rows, " rows of ", x$summary$individuals, " individuals; ", if (!x$summary$converged) "NOT ", "converged",
+    if (isTRUE(x$summary$adjusted)) ", and then adjusted for changed rows (an approximation)", "\n",
+    sep = ""
+  )
   cat("\nSpreads:\n")
-  print(stats::setNames(x$spreads$estimate, x$spreads$term), digits = 4)
+  print(stats::setNames(x$spreads$estimate, x$spreads$term), digits = digits)
   cat("\nFixed effects:\n")
-  print(fixef(x), digits = 4)
+  print(fixef(x), digits = digits)
   invisible(x)
 }
 
 #' @rdname estimates
 #' @export
-summary.sparselme <- function(object, ...) {
+summary.sparselme <- function(object, all = FALSE, ...) {
+  refuse_dots("summary()", ...)
   fixed <- fixed_rows(object)
   coefficients <- as.matrix(fixed[c("estimate", "std.error", "conf.low", "conf.high", "rhat", "ess")])
   dimnames(coefficients) <- list(fixed$term, c("Estimate", "Std. Error", "2.5 %", "97.5 %", "R-hat", "ESS"))
   structure(class = "summary.sparselme", list(
-    coefficients = coefficients, spreads = object$spreads, parameters = object$parameters, update = object$summary$update,
-    warnings = as.character(unlist(object$summary$warnings)), text = object$text
+    coefficients = coefficients, spreads = object$spreads, parameters = explained_parameters(object), update = object$summary$update,
+    warnings = as.character(unlist(object$summary$warnings)), text = if (all) full_summary(object) else object$text
   ))
+}
+
+# The summary holds the warnings already.
+full_summary <- function(object) {
+  in_folder(object, function(folder, file) suppressWarnings(run_program(c("summary", folder, "--all"), labels_of(folder, file, "data"))))
+}
+
+# Fits that were saved before summaries had meanings lack them.
+explained_parameters <- function(object) {
+  meanings <- vapply(object$summary$parameters, function(one) if (is.null(one$meaning)) NA_character_ else one$meaning, "")
+  cbind(object$parameters, meaning = meanings)
 }
 
 #' @export
 print.summary.sparselme <- function(x, ...) {
+  refuse_dots("print()", ...)
   cat(x$text, sprintf("Warning: %s\n", x$warnings), sep = "")
   invisible(x)
 }
@@ -65,12 +85,16 @@ print.summary.sparselme <- function(x, ...) {
 #' @rdname estimates
 #' @method fixef sparselme
 #' @export
-fixef.sparselme <- function(object, ...) stats::setNames(fixed_rows(object)$estimate, fixed_rows(object)$term)
+fixef.sparselme <- function(object, ...) {
+  refuse_dots("fixef()", ...)
+  stats::setNames(fixed_rows(object)$estimate, fixed_rows(object)$term)
+}
 
 #' @rdname estimates
 #' @method ranef sparselme
 #' @export
 ranef.sparselme <- function(object, ...) {
+  refuse_dots("ranef()", ...)
   ids <- object$individuals$id
   terms <- unique(c(unlist(object$summary$individual_terms), object$effects$term))
   own <- matrix(0, length(ids), length(terms), dimnames = list(ids, sub("^slope\\((.*)\\)$", "\\1", terms)))
@@ -86,6 +110,7 @@ ranef.sparselme <- function(object, ...) {
 #' @rdname estimates
 #' @export
 coef.sparselme <- function(object, ...) {
+  refuse_dots("coef()", ...)
   fixed <- fixef(object)
   lapply(ranef(object), function(effects) {
     for (term in names(fixed)) effects[[term]] <- fixed[[term]] + if (term %in% names(effects)) effects[[term]] else 0
@@ -96,16 +121,26 @@ coef.sparselme <- function(object, ...) {
 #' @rdname estimates
 #' @method VarCorr sparselme
 #' @export
-VarCorr.sparselme <- function(x, sigma = 1, ...) x$spreads
+VarCorr.sparselme <- function(x, sigma = 1, ...) {
+  refuse_dots("VarCorr()", ...)
+  if (!isTRUE(sigma == 1)) {
+    fail("VarCorr() takes no sigma, since the spreads are in the units of the response.")
+  }
+  x$spreads
+}
 
 #' @rdname estimates
 #' @importFrom stats sigma
 #' @export
-sigma.sparselme <- function(object, ...) object$spreads$estimate[object$spreads$term == "residual"]
+sigma.sparselme <- function(object, ...) {
+  refuse_dots("sigma()", ...)
+  object$spreads$estimate[object$spreads$term == "residual"]
+}
 
 #' @rdname estimates
 #' @export
 vcov.sparselme <- function(object, ...) {
+  refuse_dots("vcov()", ...)
   terms <- names(fixef(object))
   matrix(as.numeric(unlist(object$summary$fixed_covariance)), length(terms), dimnames = list(terms, terms))
 }
@@ -113,26 +148,35 @@ vcov.sparselme <- function(object, ...) {
 #' @rdname estimates
 #' @export
 confint.sparselme <- function(object, parm = names(fixef(object)), level = 0.95, ...) {
+  refuse_dots("confint()", ...)
   stopifnot("The level must be between 0 and 1." = level > 0 && level < 1)
-  rows <- if (is.numeric(parm)) parm else match(parm, object$parameters$term)
+  table <- tidy_parameters(object)
+  rows <- if (is.numeric(parm)) seq_len(nrow(table))[parm] else match(parm, table$term)
   if (anyNA(rows)) {
     fail("The fit has no term ", toString(parm[is.na(rows)]), ".")
   }
   tails <- c(1 - level, 1 + level) / 2
   ends <- vapply(rows, FUN.VALUE = tails, function(row) {
-    one <- object$parameters[row, ]
-    if (is.null(object$draws)) one$estimate + one$std.error * stats::qnorm(tails) else stats::quantile(object$draws[[one$term]], tails)
+    one <- table[row, ]
+    draws <- object$draws[[one$term]]
+    if (is.null(draws)) one$estimate + one$std.error * stats::qnorm(tails) else stats::quantile(draws, tails)
   })
-  structure(t(ends), dimnames = list(object$parameters$term[rows], paste(format(100 * tails, trim = TRUE), "%")))
+  structure(t(ends), dimnames = list(table$term[rows], paste(format(100 * tails, trim = TRUE), "%")))
 }
 
 #' @rdname estimates
 #' @importFrom stats nobs
 #' @export
-nobs.sparselme <- function(object, ...) object$summary$rows
+nobs.sparselme <- function(object, use.fallback = FALSE, ...) { # nolint: object_name_linter. The name is nobs()'s own.
+  refuse_dots("nobs()", ...)
+  object$summary$rows
+}
 
 #' @rdname estimates
 #' @export
-formula.sparselme <- function(x, ...) x$formula
+formula.sparselme <- function(x, ...) {
+  refuse_dots("formula()", ...)
+  x$formula
+}
 
 fixed_rows <- function(object) object$parameters[object$parameters$effect == "fixed", ]

@@ -7,7 +7,8 @@
 #' They are lme4's, with these terms for an individual:
 #' * `spline(x)`: lasting changes of level, of which each individual selects its own.
 #' * `fading(x)`: form, which comes and goes.
-#' * `slope(x)`: lme4's random slope. A bare `x` is a slope that each individual selects or leaves out.
+#' * `slope(x)`: lme4's random slope. A bare `x` is a slope that each individual selects or leaves out, unless
+#'   `like = "lme4"`.
 #'
 #' Other grouping factors are added as `(1 | meet)`. For a list that is cut off at a mark, write `y | trunc(lb = 18)`
 #' or `y | trunc(ub = 10.3)`, as in brms.
@@ -19,24 +20,34 @@
 #' @param formula As in `total ~ poly(age, 4) + (spline(age) | athlete) + (1 | meet)`.
 #' @param data A data frame, with one row for each result.
 #' @param errors The law of the errors.
+#' @param subset Which rows to fit, as in [stats::lm()].
+#' @param like `"lme4"` for its model: normal errors, one error scale, and `(x | id)` and `(x || id)` as it reads them.
+#'   `"paper"` for the paper's uncentred errors and priors. Other arguments override either.
+#' @param centre What of the errors is zero: their `"mean"`, or their `"location"` as in the paper.
+#' @param scale Whether the error scale is `"individual"` or `"common"`.
 #' @param ... Other flags of `sparselme fit`, with underscores for dashes: `chains = 4`, `ess = 400`, `threads = 2`,
-#'   `method = "vb"`, `wait_for = "all"`, `prior = c(skewness = 10)`.
+#'   `method = "vb"`, `wait_for = "all"`, `prior = c(skewness = 10)`. Any other argument is refused.
 #' @param seed Fixes the result. By default it comes from R's generator, so `set.seed()` does too.
 #' @param quiet Whether to hide the progress.
 #' @return An object of class `sparselme`. See [estimates], [predict.sparselme()], [update.sparselme()] and
 #'   [trajectories()].
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
-#' fit <- sparselme(weight ~ Time + (slope(Time) | Chick), ChickWeight, errors = "normal")
+#' fit <- sparselme(weight ~ Time + (Time | Chick), ChickWeight, like = "lme4")
 #' summary(fit)
 #' @export
 sparselme <- function(formula, data, errors = c("skew-t", "normal", "t", "skew-normal"), ...,
+                      subset = NULL, like = NULL, centre = NULL, scale = NULL,
                       seed = sample.int(.Machine$integer.max, 1), quiet = FALSE) {
   formula <- stats::as.formula(formula, env = parent.frame())
   if (length(formula) != 3 || !is.data.frame(data)) {
     fail("sparselme() needs a formula with a response, and then a data frame.")
   }
   model <- resolve_names(formula, data)
-  options <- list(errors = match.arg(errors), ..., seed = seed)
+  model$data <- subset_rows(model$data, eval(substitute(subset), data, parent.frame()))
+  options <- c(
+    list(errors = if (!missing(errors) && !is.null(errors)) match.arg(errors), like = like, centre = centre, scale = scale, seed = seed),
+    command_options("sparselme()", "fit", ...)
+  )
   in_folder(NULL, function(folder, file) {
     arguments <- c("fit", write_frame(model$data, model$formula, file), paste0("--formula=", deparse1(model$formula)), "--out", folder)
     text <- run_program(c(arguments, "--no-report", as_flags(options)), labels_of(folder, file, "data"), quiet)
@@ -52,6 +63,7 @@ sparselme <- function(formula, data, errors = c("skew-t", "normal", "t", "skew-n
 #' @param formula. Changes to the formula, as in `. ~ . + wind`. The model is then fitted afresh.
 #' @param newdata New rows. The fit's data are afterwards the old rows followed by these.
 #' @param sync Whether `newdata` is the whole truth, so that rows are added, corrected and dropped to match it.
+#' @param subset Which of the fit's rows to fit afresh.
 #' @param remove Ids to erase from the fit, with their rows of its data.
 #' @param ... With `newdata` or `remove`, flags of `sparselme update`: `replace`, `full`, `force` or `dry_run = TRUE`.
 #'   Otherwise arguments of [sparselme()], for a new fit.
@@ -62,19 +74,27 @@ sparselme <- function(formula, data, errors = c("skew-t", "normal", "t", "skew-n
 #' nobs(update(fit, newdata = subset(ChickWeight, Time == 21)))
 #' @export
 update.sparselme <- function(object, formula. = NULL, newdata = NULL, ..., # nolint: object_name_linter. The name is update()'s own.
-                             sync = FALSE, remove = NULL, quiet = FALSE) {
-  if (is.data.frame(formula.)) {
-    return(update.sparselme(object, newdata = formula., ..., sync = sync, remove = remove, quiet = quiet))
-  }
+                             sync = FALSE, remove = NULL, subset = NULL, quiet = FALSE) {
   if (sum(!is.null(formula.), !is.null(newdata), !is.null(remove)) > 1) {
     fail("Give one of a formula, newdata and remove at a time.")
   }
+  newdata <- if (is.data.frame(formula.)) formula. else newdata
+  check_update(is.null(newdata), is.null(remove), sync, !missing(subset))
   if (!is.null(newdata)) {
-    add_rows(object, newdata, list(..., sync = sync), quiet)
+    add_rows(object, newdata, c(command_options("update() with newdata", "update", ...), list(sync = sync)), quiet)
   } else if (!is.null(remove)) {
-    remove_ids(object, as_cells(remove), list(...), quiet)
+    remove_ids(object, as_cells(remove), command_options("update() with remove", "remove", ...), quiet)
   } else {
-    refit(object, formula., list(..., quiet = quiet))
+    refit(object, formula., substitute(subset), parent.frame(), ..., quiet = quiet)
+  }
+}
+
+check_update <- function(lacks_newdata, lacks_remove, sync, has_subset) {
+  if (lacks_newdata && !isFALSE(sync)) {
+    fail("sync needs newdata.")
+  }
+  if (has_subset && !(lacks_newdata && lacks_remove)) {
+    fail("subset fits afresh, so it cannot go with newdata or remove.")
   }
 }
 
@@ -131,11 +151,17 @@ remove_ids <- function(object, ids, options, quiet) {
 
 individual_ids <- function(fit) do.call(paste, c(unname(lapply(fit$data[unlist(fit$summary$individual_columns)], as_cells)), sep = ":"))
 
-refit <- function(object, changes, options) {
+refit <- function(object, changes, subset, caller, ...) {
+  names <- dot_names(...)
+  is_unknown <- !(names %in% names(formals(sparselme)) | flag_name(names) %in% names(flags_of("fit")))
+  if (any(is_unknown)) {
+    refuse_arguments("update()", names[is_unknown])
+  }
   formula <- if (is.null(changes)) object$formula else stats::update.formula(object$formula, changes)
   environment(formula) <- environment(if (is.null(changes)) object$formula else stats::as.formula(changes))
   arguments <- c(list(formula = formula, data = object$data), object$options)
-  arguments[names(options)] <- options
+  arguments[names] <- list(...)
+  arguments$subset <- eval(subset, arguments$data, caller)
   do.call(sparselme, arguments)
 }
 

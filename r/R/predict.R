@@ -9,8 +9,9 @@
 #' @param level The probability that it holds.
 #' @param se.fit Whether to give the posterior standard deviation of the mean too.
 #' @param re.form `NA` or `~0` to treat every row as a new individual's, as in lme4.
+#' @param type Residuals are on the scale of the `"response"`.
 #' @param listed Whether to condition on making the list, for a fit with `trunc()`.
-#' @param ... Not used.
+#' @param ... Refused.
 #' @return As from [stats::predict.lm()]: a vector; with an interval, a matrix of `fit`, `lwr` and `upr`; and with
 #'   `se.fit`, a list of that and the deviations.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
@@ -19,6 +20,10 @@
 #' @export
 predict.sparselme <- function(object, newdata = object$data, interval = c("none", "prediction"), level = 0.95,
                               se.fit = FALSE, re.form = NULL, listed = FALSE, ...) { # nolint: object_name_linter. The names are lme4's.
+  refuse_dots("predict()", ...)
+  if (!missing(level) && match.arg(interval) == "none") {
+    fail("level needs an interval, as in interval = \"prediction\".")
+  }
   is_population <- identical(re.form, NA) || (inherits(re.form, "formula") && identical(re.form[[2]], 0))
   if (!is.null(re.form) && !is_population) {
     fail("re.form must be NULL, NA or ~0.")
@@ -35,11 +40,20 @@ predict.sparselme <- function(object, newdata = object$data, interval = c("none"
 
 #' @rdname predict.sparselme
 #' @export
-fitted.sparselme <- function(object, ...) stats::setNames(object$rows$.fitted, row.names(object$data))
+fitted.sparselme <- function(object, ...) {
+  refuse_dots("fitted()", ...)
+  stats::setNames(object$rows$.fitted, row.names(object$data))
+}
 
 #' @rdname predict.sparselme
 #' @export
-residuals.sparselme <- function(object, ...) stats::setNames(object$rows$.resid, row.names(object$data))
+residuals.sparselme <- function(object, type = "response", ...) {
+  refuse_dots("residuals()", ...)
+  if (!identical(type, "response")) {
+    fail("type must be \"response\".")
+  }
+  stats::setNames(object$rows$.resid, row.names(object$data))
+}
 
 predict_rows <- function(object, newdata, options = list(), command = "predict") {
   in_folder(object, function(folder, file) {

@@ -104,18 +104,3 @@ in_r_terms <- function(lines, labels) {
   })
   lines
 }
-
-# max_iterations = 500 becomes --max-iterations=500, and force = TRUE becomes --force. A vector repeats its flag.
-as_flags <- function(options) {
-  if (length(options) > 0 && (is.null(names(options)) || !all(nzchar(names(options))))) {
-    fail("Further arguments must have names.")
-  }
-  unlist(use.names = FALSE, Map(function(name, value) {
-    flag <- paste0("--", gsub("[_.]", "-", name))
-    if (is.logical(value)) {
-      flag[isTRUE(value)]
-    } else if (length(value) > 0) {
-      paste0(flag, "=", if (!is.null(names(value))) paste0(names(value), "="), as_cells(unlist(value)))
-    }
-  }, names(options), options))
-}

@@ -3,12 +3,14 @@
 #' Methods for broom's `tidy()`, `glance()` and `augment()`, and for the posterior package's `as_draws_df()`.
 #'
 #' @param x A fit.
-#' @param effects Any of `"fixed"`, `"ran_pars"` for the population's other parameters, and
+#' @param effects Any of `"fixed"`, `"ran_pars"` for the population's other parameters and the spreads, and
 #'   `"ran_vals"` for the individuals' terms and the levels' effects.
 #' @param conf.int,conf.level Whether to give intervals for the parameters, and the probability that they hold.
 #' @param newdata Rows to predict, in place of the fit's own.
 #' @param ... For `augment()` with `newdata`: `level`, `population` or `listed`.
-#' @return A data frame. `augment()` keeps the caller's rows and columns.
+#' @return A data frame. In `tidy()` and in the draws, the terms `sd__` and `cor__` are the spreads of `VarCorr()`, in
+#'   the units of the response. The other `ran_pars` are the model's own, and `meaning` says what each is.
+#'   `augment()` keeps the caller's rows and columns.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
 #' fit <- sparselme(weight ~ Time + (1 | Chick), ChickWeight, errors = "normal")
 #' tidy(fit)
@@ -34,7 +36,8 @@ generics::augment
 tidy.sparselme <- function(x, effects = c("fixed", "ran_pars"),
                            conf.int = TRUE, conf.level = 0.95, ...) { # nolint: object_name_linter. The names are broom's.
   effects <- match.arg(effects, c("fixed", "ran_pars", "ran_vals"), several.ok = TRUE)
-  table <- x$parameters
+  refuse_dots("tidy()", ...)
+  table <- tidy_parameters(x)
   table[c("conf.low", "conf.high")] <- stats::confint(x, seq_len(nrow(table)), conf.level)
   if ("ran_vals" %in% effects) {
     values <- function(group, level, ...) if (length(level) > 0) data.frame(effect = "ran_vals", group = group, level = level, ...)
@@ -49,10 +52,20 @@ tidy.sparselme <- function(x, effects = c("fixed", "ran_pars"),
   `row.names<-`(table, NULL)
 }
 
+# The parameters, and then the spreads.
+tidy_parameters <- function(x) {
+  spreads <- lapply(Filter(function(spread) !is.null(spread$column), x$summary$spreads), function(spread) {
+    error <- if (is.null(x$draws)) NA else stats::sd(x$draws[[spread$column]])
+    data.frame(effect = "ran_pars", term = spread$column, estimate = spread$estimate, std.error = error, meaning = spread$meaning)
+  })
+  bind_all(c(list(explained_parameters(x)), spreads))
+}
+
 #' @rdname tidiers
 #' @method glance sparselme
 #' @export
 glance.sparselme <- function(x, ...) {
+  refuse_dots("glance()", ...)
   facts <- x$summary[c("individuals", "dropped", "errors", "method", "iterations", "converged", "seconds")]
   data.frame(nobs = nobs(x), sigma = sigma(x), facts)
 }
@@ -61,8 +74,11 @@ glance.sparselme <- function(x, ...) {
 #' @method augment sparselme
 #' @export
 augment.sparselme <- function(x, newdata = NULL, ...) {
+  if (is.null(newdata)) {
+    refuse_dots("augment() without newdata", ...)
+  }
   data <- if (is.null(newdata)) x$data else newdata
-  added <- if (is.null(newdata)) x$rows else predict_rows(x, newdata, list(...))
+  added <- if (is.null(newdata)) x$rows else predict_rows(x, newdata, command_options("augment()", "predict", ...))
   for (name in names(added)) data[[name]] <- added[[name]]
   data
 }
@@ -70,6 +86,7 @@ augment.sparselme <- function(x, newdata = NULL, ...) {
 #' @rdname tidiers
 #' @exportS3Method posterior::as_draws_df
 as_draws_df.sparselme <- function(x, ...) { # nolint: object_name_linter. It is a method of a suggested package.
+  refuse_dots("as_draws_df()", ...)
   if (is.null(x$draws)) {
     fail("A fit by method = \"vb\" has no draws.")
   }
@@ -78,7 +95,7 @@ as_draws_df.sparselme <- function(x, ...) { # nolint: object_name_linter. It is 
 
 #' @rdname tidiers
 #' @exportS3Method posterior::as_draws
-as_draws.sparselme <- function(x, ...) as_draws_df.sparselme(x) # nolint: object_name_linter. As above.
+as_draws.sparselme <- function(x, ...) as_draws_df.sparselme(x, ...) # nolint: object_name_linter. As above.
 
 bind_all <- function(frames) {
   frames <- Filter(Negate(is.null), frames)

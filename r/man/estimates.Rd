@@ -15,9 +15,9 @@
 \alias{formula.sparselme}
 \title{Estimates of a fit}
 \usage{
-\method{print}{sparselme}(x, ...)
+\method{print}{sparselme}(x, digits = 4, ...)
 
-\method{summary}{sparselme}(object, ...)
+\method{summary}{sparselme}(object, all = FALSE, ...)
 
 \method{fixef}{sparselme}(object, ...)
 
@@ -33,18 +33,24 @@
 
 \method{confint}{sparselme}(object, parm = names(fixef(object)), level = 0.95, ...)
 
-\method{nobs}{sparselme}(object, ...)
+\method{nobs}{sparselme}(object, use.fallback = FALSE, ...)
 
 \method{formula}{sparselme}(x, ...)
 }
 \arguments{
+\item{digits}{How many to print.}
+
 \item{object, x}{A fit.}
 
-\item{sigma, ...}{Not used.}
+\item{all}{Whether to show the model's own parameters, with what they mean, and its priors.}
+
+\item{sigma, ...}{Refused.}
 
 \item{parm}{The names or numbers of terms; by default the fixed effects.}
 
 \item{level}{The probability that an interval holds.}
+
+\item{use.fallback}{Never needed, since a fit knows its rows.}
 }
 \value{
 As in lme4, except that \code{VarCorr()} gives a data frame.

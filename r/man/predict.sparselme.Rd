@@ -19,7 +19,7 @@
 
 \method{fitted}{sparselme}(object, ...)
 
-\method{residuals}{sparselme}(object, ...)
+\method{residuals}{sparselme}(object, type = "response", ...)
 }
 \arguments{
 \item{object}{A fit.}
@@ -36,7 +36,9 @@
 
 \item{listed}{Whether to condition on making the list, for a fit with \code{trunc()}.}
 
-\item{...}{Not used.}
+\item{...}{Refused.}
+
+\item{type}{Residuals are on the scale of the \code{"response"}.}
 }
 \value{
 As from \code{\link[stats:predict.lm]{stats::predict.lm()}}: a vector; with an interval, a matrix of \code{fit}, \code{lwr} and \code{upr}; and with

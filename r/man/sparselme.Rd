@@ -9,6 +9,10 @@ sparselme(
   data,
   errors = c("skew-t", "normal", "t", "skew-normal"),
   ...,
+  subset = NULL,
+  like = NULL,
+  centre = NULL,
+  scale = NULL,
   seed = sample.int(.Machine$integer.max, 1),
   quiet = FALSE
 )
@@ -21,7 +25,16 @@ sparselme(
 \item{errors}{The law of the errors.}
 
 \item{...}{Other flags of \verb{sparselme fit}, with underscores for dashes: \code{chains = 4}, \code{ess = 400}, \code{threads = 2},
-\code{method = "vb"}, \code{wait_for = "all"}, \code{prior = c(skewness = 10)}.}
+\code{method = "vb"}, \code{wait_for = "all"}, \code{prior = c(skewness = 10)}. Any other argument is refused.}
+
+\item{subset}{Which rows to fit, as in \code{\link[stats:lm]{stats::lm()}}.}
+
+\item{like}{\code{"lme4"} for its model: normal errors, one error scale, and \code{(x | id)} and \code{(x || id)} as it reads them.
+\code{"paper"} for the paper's uncentred errors and priors. Other arguments override either.}
+
+\item{centre}{What of the errors is zero: their \code{"mean"}, or their \code{"location"} as in the paper.}
+
+\item{scale}{Whether the error scale is \code{"individual"} or \code{"common"}.}
 
 \item{seed}{Fixes the result. By default it comes from R's generator, so \code{set.seed()} does too.}
 
@@ -41,7 +54,8 @@ They are lme4's, with these terms for an individual:
 \itemize{
 \item \code{spline(x)}: lasting changes of level, of which each individual selects its own.
 \item \code{fading(x)}: form, which comes and goes.
-\item \code{slope(x)}: lme4's random slope. A bare \code{x} is a slope that each individual selects or leaves out.
+\item \code{slope(x)}: lme4's random slope. A bare \code{x} is a slope that each individual selects or leaves out, unless
+\code{like = "lme4"}.
 }
 
 Other grouping factors are added as \code{(1 | meet)}. For a list that is cut off at a mark, write \code{y | trunc(lb = 18)}
@@ -56,7 +70,7 @@ Factors keep their order, and have treatment contrasts. Dates are days, as in \c
 
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-fit <- sparselme(weight ~ Time + (slope(Time) | Chick), ChickWeight, errors = "normal")
+fit <- sparselme(weight ~ Time + (Time | Chick), ChickWeight, like = "lme4")
 summary(fit)
 \dontshow{\}) # examplesIf}
 }

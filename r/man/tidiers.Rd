@@ -28,7 +28,7 @@ as_draws.sparselme(x, ...)
 \arguments{
 \item{x}{A fit.}
 
-\item{effects}{Any of \code{"fixed"}, \code{"ran_pars"} for the population's other parameters, and
+\item{effects}{Any of \code{"fixed"}, \code{"ran_pars"} for the population's other parameters and the spreads, and
 \code{"ran_vals"} for the individuals' terms and the levels' effects.}
 
 \item{conf.int, conf.level}{Whether to give intervals for the parameters, and the probability that they hold.}
@@ -38,7 +38,9 @@ as_draws.sparselme(x, ...)
 \item{newdata}{Rows to predict, in place of the fit's own.}
 }
 \value{
-A data frame. \code{augment()} keeps the caller's rows and columns.
+A data frame. In \code{tidy()} and in the draws, the terms \code{sd__} and \code{cor__} are the spreads of \code{VarCorr()}, in
+the units of the response. The other \code{ran_pars} are the model's own, and \code{meaning} says what each is.
+\code{augment()} keeps the caller's rows and columns.
 }
 \description{
 Methods for broom's \code{tidy()}, \code{glance()} and \code{augment()}, and for the posterior package's \code{as_draws_df()}.

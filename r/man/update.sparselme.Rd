@@ -11,6 +11,7 @@
   ...,
   sync = FALSE,
   remove = NULL,
+  subset = NULL,
   quiet = FALSE
 )
 }
@@ -27,6 +28,8 @@ Otherwise arguments of \code{\link[=sparselme]{sparselme()}}, for a new fit.}
 \item{sync}{Whether \code{newdata} is the whole truth, so that rows are added, corrected and dropped to match it.}
 
 \item{remove}{Ids to erase from the fit, with their rows of its data.}
+
+\item{subset}{Which of the fit's rows to fit afresh.}
 
 \item{quiet}{Whether to hide the progress.}
 }

@@ -29,9 +29,9 @@ internal static class FitWarnings
         string.Join(
             ", ",
             estimates
-                .Where(one => !StoppingRule.IsMet(one.Ess, one.Rhat, settings.Ess))
-                .OrderBy(one => one.Ess)
-                .Select(one => double.IsNaN(one.Ess) ? one.Term : $"{one.Term} (ESS {one.Ess:F0}, R-hat {one.Rhat:F2})")
+                .Where(one => !StoppingRule.IsMet(one.LeastEss, one.Rhat, settings.Ess))
+                .OrderBy(one => one.LeastEss)
+                .Select(one => double.IsNaN(one.LeastEss) ? one.Term : $"{one.Term} (ESS {one.LeastEss:F0}, R-hat {one.Rhat:F2})")
         );
 
     /// <summary>The sign of it is an uncertain error scale against which ψ and g move, so that their products with it stay put.</summary>
@@ -81,7 +81,7 @@ internal static class FitWarnings
         else if (state.Ending != Ending.Converged && settings.Refine)
         {
             var lagging = Lagging(estimates.Where(one => one.IsWatched), settings);
-            yield return $"{opening}. These need an ESS of {settings.Ess} and an R-hat of at most {StoppingRule.MaxRhat}: {lagging}. {advice}";
+            yield return $"{opening}. These need an ESS of {settings.Ess}, in the bulk and in the tails, and an R-hat of at most {StoppingRule.MaxRhat}: {lagging}. {advice}";
         }
         else if (state.Ending != Ending.Converged)
         {
@@ -111,7 +111,7 @@ internal static class FitWarnings
         (bool Applies, string Text)[] findings =
         [
             (
-                Median(chi => chi.VarianceShape) > 0.95 * Parameters.VarianceShape.High,
+                !fit.Model.HasCommonScale && Median(chi => chi.VarianceShape) > 0.95 * Parameters.VarianceShape.High,
                 $"variance_shape is on its bound of {Parameters.VarianceShape.High:N0}: all individuals have the same error variance, as far as this fit can tell."
             ),
             (

@@ -13,10 +13,14 @@ internal sealed record ParameterEstimate(
     double Low,
     double High,
     double Rhat,
-    double Ess
+    double Ess,
+    double TailEss
 )
 {
     public string Effect => IsFixed ? "fixed" : "ran_pars";
+
+    /// <summary>What the stopping rule compares with its target.</summary>
+    public double LeastEss => Math.Min(Ess, TailEss);
 }
 
 /// <summary>The values that one parameter took, in each chain, in the units of the data.</summary>
@@ -36,7 +40,7 @@ internal static class ParameterEstimates
                 new ParameterSeries(name, true, true, values)
             ),
             .. fit
-                .Model.Parameters.Where(parameter => parameter.IsReported)
+                .Model.Parameters.Where(fit.Model.IsReported)
                 .Select(parameter => new ParameterSeries(
                     parameter.Name,
                     false,
@@ -44,6 +48,13 @@ internal static class ParameterEstimates
                     Array.ConvertAll(chains, rows => parameter.Series(rows, fit.Design.Units))
                 )),
         ];
+
+    /// <summary>The columns of draws.csv: the parameters, and then the spreads.</summary>
+    public static List<ParameterSeries> Draws(FitResult fit) => [.. Series(fit, fit.Estimating), .. Spreads.Series(fit)];
+
+    /// <summary>What a population parameter tells a reader. Null for a fixed effect.</summary>
+    public static string? MeaningOf(string term, bool isFixed, ModelSpec model) =>
+        isFixed ? null : model.Parameters.First(parameter => parameter.Name == term).Meaning;
 
     public static List<ParameterEstimate> Of(FitResult fit)
     {
@@ -93,13 +104,15 @@ internal static class ParameterEstimates
             SortedArrayStatistics.QuantileCustom(sorted, 0.025, QuantileDefinition.R7),
             SortedArrayStatistics.QuantileCustom(sorted, 0.975, QuantileDefinition.R7),
             Diagnostics.Rhat(series.Chains),
-            Diagnostics.BulkEss(series.Chains)
+            Diagnostics.BulkEss(series.Chains),
+            Diagnostics.TailEss(series.Chains)
         );
     }
 
     private static ParameterEstimate AtMaximum(ParameterSeries series, double error)
     {
         var (value, reach) = (series.Values[0], NormalQuantile975 * error);
-        return new(series.Term, series.IsFixed, series.IsWatched, value, error, value - reach, value + reach, double.NaN, double.NaN);
+        const double None = double.NaN;
+        return new(series.Term, series.IsFixed, series.IsWatched, value, error, value - reach, value + reach, None, None, None);
     }
 }

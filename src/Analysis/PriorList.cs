@@ -6,13 +6,15 @@ internal static class PriorList
     public static List<(string Name, string Law)> Of(FitResult fit)
     {
         var priors = fit.Design.Priors(fit.Settings);
-        var listed = PriorText
-            .Settable.Intersect(
-                fit.Model.Parameters.Select(parameter => parameter.Kind).Concat(fit.Model.Mark is null ? [] : [Parameters.FixedEffects])
-            )
-            .Select(parameter => (parameter.Name, $"{priors[parameter]}"));
+        var listed = ParametersOf(fit.Model).Select(parameter => (parameter.Name, $"{priors[parameter]}"));
         return fit.Settings.Refine ? [.. listed, (PriorText.Resolution, $"{Resolution(fit):G4}")] : [.. listed];
     }
+
+    /// <summary>Those whose priors a user can set, and the model uses.</summary>
+    public static IEnumerable<Parameter> ParametersOf(ModelSpec model) =>
+        PriorText.Settable.Intersect(
+            model.Parameters.Select(parameter => parameter.Kind).Concat(model.Mark is null ? [] : [Parameters.FixedEffects])
+        );
 
     /// <summary>In the units of the response.</summary>
     public static double Resolution(FitResult fit) =>

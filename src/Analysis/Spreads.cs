@@ -5,79 +5,109 @@ using MathNet.Numerics.Statistics;
 namespace SparseLme.Analysis;
 
 /// <summary>One row of spreads.csv: a posterior median and 95% interval, or under the paper's algorithm a value alone.</summary>
-internal sealed record Spread(string Term, string Meaning, double Estimate, double Low, double High);
+/// <param name="Column">Its name in draws.csv.</param>
+internal sealed record Spread(string Term, string Column, string Meaning, double Estimate, double Low, double High);
 
 /// <summary>The variance parameters as standard deviations in the units of the response, which is how lme4 gives them.</summary>
 internal static class Spreads
 {
-    private const int MaxDraws = 4000;
     private const int MaxQuantiles = 100;
     private const int ShapeNodes = 24;
     private const double OuterShare = 0.1;
 
     public static List<Spread> Of(FitResult fit)
     {
-        var all = fit.PooledDraws;
-        var draws = all.Where((_, draw) => draw % ((all.Count + MaxDraws - 1) / MaxDraws) == 0).ToList();
+        var draws = fit.PooledDraws;
+        return Definitions(fit, draws)
+            .ConvertAll(spread =>
+            {
+                double[] sorted = [.. draws.Select(spread.Read).Order()];
+                return fit.Settings.Refine
+                    ? new Spread(spread.Term, spread.Column, spread.Meaning, At(0.5), At(0.025), At(0.975))
+                    : new(spread.Term, spread.Column, spread.Meaning, sorted[0], double.NaN, double.NaN);
 
+                double At(double share) => SortedArrayStatistics.QuantileCustom(sorted, share, QuantileDefinition.R7);
+            });
+    }
+
+    /// <summary>Each spread in every draw.</summary>
+    public static List<ParameterSeries> Series(FitResult fit) =>
+        Definitions(fit, fit.PooledDraws)
+            .ConvertAll(spread => new ParameterSeries(
+                spread.Column,
+                IsFixed: false,
+                IsWatched: false,
+                Array.ConvertAll(fit.Estimating, rows => rows.Select(row => spread.Read(row.Population)).ToArray())
+            ));
+
+    /// <summary>Their columns are named as in broom.mixed.</summary>
+    private static List<Definition> Definitions(FitResult fit, List<Population> draws)
+    {
         // The mean of σ² is infinite where a ≤ 1. That over evenly spaced quantiles, one for each individual, never is.
         var count = Math.Min(fit.Ledger.Individuals, MaxQuantiles);
-        var typical = Sigma(draws, [.. Enumerable.Range(0, count).Select(rank => (rank + 0.5) / count)]);
-        var steady = Sigma(draws, [OuterShare]);
-        var erratic = Sigma(draws, [1 - OuterShare]);
-        var covariances = draws.Distinct().ToDictionary(chi => chi, chi => new EffectCovariance(chi));
-        var effects = Effects(fit.Model.Slopes);
-        List<Spread> spreads =
+        var typical = fit.Model.HasCommonScale
+            ? chi => Math.Sqrt(chi.ErrorVariance)
+            : Sigma(draws, [.. Enumerable.Range(0, count).Select(rank => (rank + 0.5) / count)]);
+        var slopes = fit.Model.Slopes;
+        var effects = Effects(slopes);
+        return
         [
             .. effects.Select(
                 (effect, at) =>
-                    Summarise(effect.Term, effect.Meaning, chi =>
+                    Deviation(effect.Term, effect.Meaning, chi =>
                         (chi.EffectScales.Length > 0 ? Math.Sqrt(chi.EffectScales[at]) : typical(chi))
-                        * Math.Sqrt(Covariance(chi, effect, effect))
+                        * Math.Sqrt(new EffectCovariance(chi).Between(effect.Weights, effect.Weights))
                     )
             ),
-            .. (fit.Model.Slopes?.Pairs() ?? []).Select(pair => Correlation(effects[pair.First], effects[pair.Second])),
+            .. (slopes?.Pairs().Where(slopes.AreCorrelated) ?? []).Select(pair => Correlation(effects[pair.First], effects[pair.Second])),
             .. fit.Model.SelectableCount == 0
                 ? []
-                : new[] { Summarise("selected", SelectedInWords(fit), chi => typical(chi) * Math.Sqrt(chi.SlabVariance)) },
+                : new[] { Deviation("selected", SelectedInWords(fit), chi => typical(chi) * Math.Sqrt(chi.SlabVariance)) },
             .. new[] { fit.Design.Formula.Fading }
                 .OfType<Call>()
-                .Select(fading => Summarise(fading.Text, "form, which fades", chi => typical(chi) * Math.Sqrt(chi.FadingVariances[0]))),
+                .Select(fading => Deviation(fading.Text, "form, which fades", chi => typical(chi) * Math.Sqrt(chi.FadingVariances[0]))),
             .. fit.Design.Formula.OtherGroups.Select(
                 (group, factor) =>
-                    Summarise(
+                    Deviation(
                         group.Name,
                         $"between its {fit.Design.GroupLevels[factor].Count(level => level is not null):N0} levels",
                         chi => Math.Sqrt(chi.GroupVariances[factor])
                     )
             ),
-            Summarise("residual", "a typical error", chi => typical(chi) * ErrorDeviation(chi)),
-            Summarise("residual.steady", "one individual in ten has smaller errors", chi => steady(chi) * ErrorDeviation(chi)),
-            Summarise("residual.erratic", "one individual in ten has larger errors", chi => erratic(chi) * ErrorDeviation(chi)),
+            OfErrors("residual", "a typical error", chi => typical(chi) * Math.Exp(ScaleVariance(chi))),
+            .. fit.Model.HasCommonScale
+                ? Array.Empty<Definition>()
+                :
+                [
+                    OfErrors("residual.steady", "one individual in ten has smaller errors", Outer(OuterShare)),
+                    OfErrors("residual.erratic", "one individual in ten has larger errors", Outer(1 - OuterShare)),
+                ],
         ];
-        return spreads;
 
-        double ErrorDeviation(Population chi) => fit.Model.Family.Deviation(chi.Skewness, chi.Df);
+        // The logs of the individuals' scale factors are taken as normal.
+        double ScaleVariance(Population chi) => fit.Model.Scale?.Variance(chi.ScaleEffects) ?? 0;
 
-        double Covariance(Population chi, Effect first, Effect second) => covariances[chi].Between(first.Weights, second.Weights);
-
-        Spread Correlation(Effect first, Effect second) =>
-            Summarise($"cor({first.Term}, {second.Term})", "their correlation", chi =>
-                Covariance(chi, first, second)
-                / Math.Sqrt(Covariance(chi, first, first) * Covariance(chi, second, second))
-                / fit.Design.Units.ResponseScale
-            );
-
-        Spread Summarise(string term, string meaning, Func<Population, double> read)
+        Func<Population, double> Outer(double share)
         {
-            double[] sorted = [.. draws.Select(chi => fit.Design.Units.ResponseScale * read(chi)).Order()];
-            return fit.Settings.Refine
-                ? new(term, meaning, At(0.5), At(0.025), At(0.975))
-                : new(term, meaning, sorted[0], double.NaN, double.NaN);
-
-            double At(double share) => SortedArrayStatistics.QuantileCustom(sorted, share, QuantileDefinition.R7);
+            var (median, outer, score) = (Sigma(draws, [0.5]), Sigma(draws, [share]), Normal.InvCDF(0, 1, share));
+            return chi =>
+                median(chi) * Math.Exp(score * Math.Sqrt(Math.Pow(Math.Log(outer(chi) / median(chi)) / score, 2) + ScaleVariance(chi)));
         }
+
+        Definition Deviation(string term, string meaning, Func<Population, double> read) =>
+            new(term, $"sd__{term}", meaning, chi => fit.Design.Units.ResponseScale * read(chi));
+
+        Definition OfErrors(string term, string meaning, Func<Population, double> sigma) =>
+            Deviation(term, meaning, chi => sigma(chi) * fit.Model.Family.Deviation(chi.Skewness, chi.Df));
     }
+
+    private static Definition Correlation(Effect first, Effect second) =>
+        new($"cor({first.Term}, {second.Term})", $"cor__{first.Term}.{second.Term}", "their correlation", chi =>
+        {
+            var covariance = new EffectCovariance(chi);
+            return covariance.Between(first.Weights, second.Weights)
+                / Math.Sqrt(covariance.Between(first.Weights, first.Weights) * covariance.Between(second.Weights, second.Weights));
+        });
 
     /// <summary>As in lme4, the intercept is where the slopes' variables are zero.</summary>
     private static List<Effect> Effects(SlopesTerm? slopes) =>
@@ -114,6 +144,8 @@ internal static class Spreads
 
         double MeanSquare(double shape) => shares.Average(share => 1 / Math.Max(Gamma.InvCDF(shape, shape, 1 - share), 1e-100));
     }
+
+    private sealed record Definition(string Term, string Column, string Meaning, Func<Population, double> Read);
 
     /// <summary>A combination of the working intercept and slopes.</summary>
     private sealed record Effect(string Term, string Meaning, double[] Weights);

@@ -89,6 +89,9 @@ internal sealed record StoredFit(
                 Timeline.NodesOf(Model, rows.Observations),
                 state.Unselected
             )
+            {
+                ScaleColumns = Model.Scale?.ColumnsOf(rows.Observations) ?? [],
+            }
         );
     }
 

@@ -17,12 +17,12 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInt
     public void Warn(IEnumerable<string> warnings) => NewWarnings(warnings).ToList().ForEach(Errors.WriteLine);
 
     /// <summary>Prints a fit's summary, and then its warnings, where they are the last thing on the screen.</summary>
-    public void Show(FitOutcome fit, bool asJson = false)
+    public void Show(FitOutcome fit, bool asJson = false, bool withAll = false)
     {
         Output.Write(
             fit.Preview is { } preview ? string.Join('\n', preview.Lines()) + '\n'
             : asJson ? fit.Summary.Json()
-            : fit.Summary.Text()
+            : SummaryText.Of(fit.Summary, withAll)
         );
         Output.Flush();
         Warn(fit.Warnings);

@@ -34,9 +34,9 @@ public sealed class Fit
     /// <summary>The fixed effects, and then the population parameters.</summary>
     public IReadOnlyList<Estimate> Estimates => field ??= [.. _outcome.Summary.Estimates.Select(estimate => new Estimate(estimate))];
 
-    /// <summary>The posterior draws of each term. There are none under <see cref="FitMethod.Variational"/>.</summary>
+    /// <summary>The posterior draws of each term and spread, as in draws.csv. There are none under <see cref="FitMethod.Variational"/>.</summary>
     public IReadOnlyDictionary<string, IReadOnlyList<double>> Draws =>
-        field ??= (Result.Settings.Refine ? ParameterEstimates.Series(Result, Result.Estimating) : [])
+        field ??= (Result.Settings.Refine ? ParameterEstimates.Draws(Result) : [])
             .DistinctBy(series => series.Term)
             .ToFrozenDictionary(series => series.Term, series => (IReadOnlyList<double>)series.Values.AsReadOnly());
 
@@ -139,7 +139,7 @@ public sealed class Fit
     public string ToJson() => Invariant.Call(_outcome.Summary.Json);
 
     /// <summary>The summary that <c>sparselme summary</c> prints.</summary>
-    public override string ToString() => Invariant.Call(_outcome.Summary.Text);
+    public override string ToString() => Invariant.Call(() => SummaryText.Of(_outcome.Summary, withAll: false));
 
     internal static Task<Fit> From(Func<Task<FitOutcome>> work, CancellationToken cancellation) =>
         Invariant.Run(async () => new Fit(await work()), cancellation);

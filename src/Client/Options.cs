@@ -15,8 +15,23 @@ public sealed record FitOptions
 {
     private static readonly FitSettings Defaults = new();
 
+    private readonly string? _errors;
+
+    /// <summary>The model of <c>lme4</c> or of the <c>paper</c>. Other options override it.</summary>
+    public string? Like { get; init; }
+
     /// <summary>The error law: skew-t, normal, t or skew-normal.</summary>
-    public string Errors { get; init; } = Defaults.Errors;
+    public string Errors
+    {
+        get => new FitSettings { Like = Like, Errors = _errors }.ErrorLaw;
+        init => _errors = value;
+    }
+
+    /// <summary>What of the errors is zero: their <c>mean</c>, or their <c>location</c> as in the paper.</summary>
+    public string? Centre { get; init; }
+
+    /// <summary>Whether the error scale is <c>individual</c> or <c>common</c>.</summary>
+    public string? Scale { get; init; }
 
     /// <summary>The method.</summary>
     public FitMethod Method { get; init; }
@@ -80,7 +95,10 @@ public sealed record FitOptions
         OptionChecks.Require(Enum.IsDefined(Method), "--method", "refined or vb", Method);
         var settings = new FitSettings
         {
-            Errors = Errors,
+            Like = Like,
+            Errors = _errors,
+            Centre = Centre,
+            Scale = Scale,
             Refine = Method == FitMethod.Refined,
             Priors = Priors.Count == 0 ? null : OptionSpec.Join(Priors, PriorText.Separator),
             WaitsForAll = WaitForAll,

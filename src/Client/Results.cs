@@ -29,6 +29,9 @@ public sealed record Estimate
     /// <summary>The bulk effective sample size.</summary>
     public double? Ess => Source.Ess.OrNull();
 
+    /// <summary>The least of the effective sample sizes of the 5% and 95% quantiles and of the standard deviation.</summary>
+    public double? TailEss => Source.TailEss.OrNull();
+
     private ParameterEstimate Source { get; }
 }
 

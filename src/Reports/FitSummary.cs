@@ -3,13 +3,13 @@ using System.Text.Json;
 
 namespace SparseLme.Reports;
 
-/// <summary>A fit's estimates and warnings, as text in the manner of lme4 and as JSON.</summary>
+/// <summary>A fit's estimates and warnings, in words and as JSON.</summary>
 internal sealed class FitSummary(FitResult fit)
 {
     public static string Version { get; } =
         typeof(FitSummary).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion.Split('+')[0] ?? "";
 
-    public static string[] Headings { get; } = ["Estimate", "Std. Error", "2.5 %", "97.5 %", "R-hat", "ESS"];
+    public static string[] Headings { get; } = ["Estimate", "Std. Error", "2.5 %", "97.5 %", "R-hat", "ESS", "Tail ESS"];
 
     public static string[] SpreadHeadings { get; } = ["Std. Dev.", "2.5 %", "97.5 %"];
 
@@ -37,8 +37,17 @@ internal sealed class FitSummary(FitResult fit)
 
     public string Method => Fit.Settings.Refine ? "refined" : "vb";
 
+    /// <summary>Whether rows have changed since χ was sampled, and its draws have been moved to follow them.</summary>
+    public bool IsAdjusted => Fit.State.Drift is { Shift.Length: > 0 };
+
+    public string ErrorsInWords =>
+        $"{Fit.Model.Errors} errors"
+        + (Fit.Model.HasCommonScale ? " of one scale" : "")
+        + (Fit.Model is { IsCentred: false, Family.IsSkewed: true } ? ", whose mean is not zero" : "");
+
     public string MethodInWords =>
-        Fit.Settings.Refine ? "sampling the exact posterior"
+        IsAdjusted ? "sampling, and then adjusted for changed rows (an approximation)"
+        : Fit.Settings.Refine ? "sampling the exact posterior"
         : Fit.Model.Family.HasLatents ? "variational EM (an approximation)"
         : "EM";
 
@@ -47,9 +56,13 @@ internal sealed class FitSummary(FitResult fit)
         get
         {
             var (state, watched) = (Fit.State, Estimates.Where(one => one.IsWatched).ToList());
-            var verdict = $"{(Fit.HasConverged ? "Converged" : "NOT converged")} after {Wording.Count(state.Iterations, "iteration")}";
+            var opening = IsAdjusted
+                ? $"The posterior was adjusted, and not sampled afresh. The run before that {(Fit.HasConverged ? "converged" : "had NOT converged")}"
+                : Fit.HasConverged ? "Converged" : "NOT converged";
+            var verdict = $"{opening} after {Wording.Count(state.Iterations, "iteration")}";
             return Fit.Settings.Refine
                 ? $"{verdict}, of which {Fit.Estimating[0].Count:N0} are draws{(state.Chains.Length > 1 ? $", in each of {state.Chains.Length} chains" : "")}: smallest ESS {Wording.Figure(watched.Min(one => one.Ess), "F0")}, "
+                    + $"in the tails {Wording.Figure(watched.Min(one => one.TailEss), "F0")}, "
                     + $"largest R-hat {Wording.Figure(watched.Max(one => one.Rhat), "F3")}."
                 : $"{verdict}, with objective {state.Latest.Objective:F3}.";
         }
@@ -57,51 +70,22 @@ internal sealed class FitSummary(FitResult fit)
 
     public static string[] Cells(Spread one) => [Wording.Figure(one.Estimate), Wording.Figure(one.Low), Wording.Figure(one.High)];
 
-    public static string[] Cells(ParameterEstimate one) =>
+    /// <summary>Whether to mark it as one that the stopping rule does not wait for.</summary>
+    public bool IsUnwatched(ParameterEstimate one) => Fit.Settings.Refine && !one.IsWatched;
+
+    public string? MeaningOf(ParameterEstimate one) => ParameterEstimates.MeaningOf(one.Term, one.IsFixed, Fit.Model);
+
+    /// <summary>An adjusted posterior has no diagnostics of its own.</summary>
+    public string[] Cells(ParameterEstimate one) =>
         [
             Wording.Figure(one.Estimate),
             Wording.Figure(one.Error),
             Wording.Figure(one.Low),
             Wording.Figure(one.High),
-            Wording.Figure(one.Rhat, "F2"),
-            Wording.Figure(one.Ess, "F0"),
+            IsAdjusted ? "" : Wording.Figure(one.Rhat, "F2"),
+            IsAdjusted ? "" : Wording.Figure(one.Ess, "F0"),
+            IsAdjusted ? "" : Wording.Figure(one.TailEss, "F0"),
         ];
-
-    public string Text()
-    {
-        var (ledger, formula) = (Fit.Ledger, Fit.Design.Formula);
-        var dropped = ledger.Dropped > 0 ? $" ({ledger.Dropped:N0} more dropped)" : "";
-        string[] lines =
-        [
-            $"Sparse linear mixed model with {Fit.Model.Errors} errors, fitted by {MethodInWords}",
-            $"Formula: {Wording.Printable(formula.Text)}",
-            $"   Data: {Wording.Count(ledger.Rows, "row")}{dropped}; {Wording.Count(ledger.Individuals, "individual")} ({Wording.Printable(formula.Group.Name)}); "
-                + Wording.Count(Fit.Model.SelectableCount, "selectable column"),
-            .. Fit
-                .Design.ChosenKnots()
-                .Select(knots =>
-                    $"  Knots: {Wording.Printable(knots.Name)} has {Wording.Count(knots.Ramps, "ramp")}, from {knots.Low:G4} to {knots.High:G4}"
-                ),
-            "",
-            $"Spreads, in units of {Wording.Printable(formula.Response.Text)}:",
-            .. Aligned([
-                    ["", .. SpreadHeadings],
-                    .. Spreads.Select(one => Cells(one).Prepend(Wording.Printable(one.Term)).ToArray()),
-                ])
-                .Zip(Spreads.Select(one => $"  {Wording.Printable(one.Meaning)}").Prepend(""), string.Concat),
-            "",
-            .. Table("Fixed effects:", [.. Estimates.Where(one => one.IsFixed)]),
-            "",
-            .. Table("Population parameters:", [.. Estimates.Where(one => !one.IsFixed)]),
-            "",
-            $"Priors: {PriorsInWords}",
-            "",
-            .. Update?.Lines().Append("") ?? [],
-            Convergence,
-        ];
-        var star = Fit.Settings is { Refine: true, WaitsForAll: false } ? "* The stopping rule does not wait for these." : null;
-        return string.Join('\n', lines.Append(star).Append(ListLimits).Append(Roughness).OfType<string>()) + '\n';
-    }
 
     public string Json() => JsonText.Of(Write);
 
@@ -111,6 +95,9 @@ internal sealed class FitSummary(FitResult fit)
         json.WriteString("formula", Fit.Design.FormulaText);
         json.WriteString("method", Method);
         json.WriteString("errors", Fit.Model.Errors);
+        json.WriteString("centre", Fit.Model.IsCentred ? FitSettings.Mean : FitSettings.Location);
+        json.WriteString("scale", Fit.Model.HasCommonScale ? FitSettings.Common : FitSettings.Individual);
+        json.WriteString("like", Fit.Settings.Like);
         json.WriteNumber("seed", Fit.Model.Seed);
         json.WriteNumber("rows", Fit.Ledger.Rows);
         json.WriteNumber("dropped", Fit.Ledger.Dropped);
@@ -120,6 +107,7 @@ internal sealed class FitSummary(FitResult fit)
         json.WriteNumber("individuals", Fit.Ledger.Individuals);
         json.WriteNumber("iterations", Fit.State.Iterations);
         json.WriteBoolean("converged", Fit.HasConverged);
+        json.WriteBoolean("adjusted", IsAdjusted);
         json.WriteNumber("seconds", Math.Round(Fit.Ledger.Seconds, 3));
         json.Texts("warnings", Warnings);
         json.WriteString("version", Version);
@@ -146,14 +134,22 @@ internal sealed class FitSummary(FitResult fit)
         Spreads
             .ToList()
             .ForEach(spread =>
-                Write(json, null, spread.Term, PopulationTables.SpreadColumns.Zip([spread.Estimate, spread.Low, spread.High]))
+                Write(
+                    json,
+                    [("term", spread.Term), ("column", spread.Column), ("meaning", spread.Meaning)],
+                    PopulationTables.SpreadColumns.Zip([spread.Estimate, spread.Low, spread.High])
+                )
             );
         json.WriteEndArray();
         json.WriteStartArray("parameters");
         Estimates
             .ToList()
             .ForEach(estimate =>
-                Write(json, estimate.Effect, estimate.Term, PopulationTables.NumberColumns.Zip(PopulationTables.Numbers(estimate)))
+                Write(
+                    json,
+                    [("effect", estimate.Effect), ("term", estimate.Term), ("meaning", MeaningOf(estimate))],
+                    PopulationTables.NumberColumns.Zip(PopulationTables.Numbers(estimate))
+                )
             );
         json.WriteEndArray();
         if (Update is { } update)
@@ -165,49 +161,18 @@ internal sealed class FitSummary(FitResult fit)
         json.WriteEndObject();
     }
 
-    private static void Write(Utf8JsonWriter json, string? effect, string term, IEnumerable<(string, double)> numbers)
+    private static void Write(Utf8JsonWriter json, (string, string?)[] texts, IEnumerable<(string, double)> numbers)
     {
         json.WriteStartObject();
-        if (effect is not null)
+        foreach (var (name, text) in texts)
         {
-            json.WriteString("effect", effect);
+            json.WriteString(name, text);
         }
-
-        json.WriteString("term", term);
         foreach (var (name, value) in numbers)
         {
             json.Number(name, value);
         }
 
         json.WriteEndObject();
-    }
-
-    private IEnumerable<string> Table(string title, ParameterEstimate[] estimates)
-    {
-        string[][] rows =
-        [
-            ["", .. Headings],
-            .. estimates.Select(one =>
-                Cells(one).Prepend(Wording.Printable(one.Term) + (Fit.Settings.Refine && !one.IsWatched ? " *" : "")).ToArray()
-            ),
-        ];
-        return Aligned(rows).Prepend(title);
-    }
-
-    /// <summary>Leaves out the columns that have only a heading.</summary>
-    private static IEnumerable<string> Aligned(string[][] rows)
-    {
-        var shown = Enumerable
-            .Range(0, rows[0].Length)
-            .Where(column => rows.Skip(1).Any(row => row[column] != ""))
-            .Select(column => (Index: column, Width: rows.Max(row => row[column].Length)))
-            .ToList();
-        return rows.Select(row =>
-            string.Join(
-                    "  ",
-                    shown.Select(column => column.Index == 0 ? row[0].PadRight(column.Width) : row[column.Index].PadLeft(column.Width))
-                )
-                .TrimEnd()
-        );
     }
 }

@@ -74,7 +74,10 @@ public class OptionTests
             double number => number * 2,
             IReadOnlyList<string> => new[] { "skewness=1" },
             FitMethod => FitMethod.Variational,
-            string when name == nameof(FitOptions.Errors) => "t",
+            _ when name == nameof(FitOptions.Errors) => "t",
+            _ when name == nameof(FitOptions.Like) => "paper",
+            _ when name == nameof(FitOptions.Centre) => "location",
+            _ when name == nameof(FitOptions.Scale) => "common",
             _ => nullable == typeof(TimeSpan) ? TimeSpan.FromSeconds(1) : Convert.ChangeType(2, nullable, CultureInfo.InvariantCulture),
         };
 }

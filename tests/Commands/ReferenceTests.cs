@@ -54,7 +54,7 @@ public class ReferenceTests : Sandbox
     [InlineData("3")]
     public async Task Sampler_agrees_with_jags(string chains)
     {
-        var fit = Parameters(await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula, "--ess", "1000", "--chains", chains));
+        var fit = Parameters(await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula, "--like", "paper", "--ess", "1000", "--chains", chains));
         Assert.All(Reference(Catalogue.Reference("small-skew.jags.json")), one =>
             Near.Absolute(one.Estimate, fit[one.Name]["estimate"], 0.25 * one.Deviation, one.Name)
         );
@@ -67,7 +67,7 @@ public class ReferenceTests : Sandbox
     public async Task Real_careers_get_the_reference_posterior_and_predictions(string name, string formula)
     {
         var (fit, reference) = (
-            await FitTo("fit", Catalogue.Shared($"data/{name}.train.csv"), formula),
+            await FitTo("fit", Catalogue.Shared($"data/{name}.train.csv"), formula, "--like", "paper"),
             Catalogue.Shared($"reference/{name}.json")
         );
         Assert.True(Summary(fit).GetProperty("converged").GetBoolean());

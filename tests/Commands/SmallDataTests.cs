@@ -12,7 +12,7 @@ public class SmallDataTests : Sandbox
     [Trait(Speed.Name, Speed.Slow)]
     public async Task Textbook_data_get_the_reference_posterior_and_no_wall(string name)
     {
-        var fit = await FitTo("fit", Catalogue.Shared($"data/textbook/{name}.all.csv"), Spline);
+        var fit = await FitTo("fit", Catalogue.Shared($"data/textbook/{name}.all.csv"), Spline, "--like", "paper", "--prior", "skewness=3");
         Assert.True(Summary(fit).GetProperty("converged").GetBoolean());
         Assert.DoesNotMatch("wall|piles up", Summary(fit).Text("warnings"));
         Assert.Contains(CannotTell, Summary(fit).Text("warnings"));
@@ -106,7 +106,7 @@ public class SmallDataTests : Sandbox
             "df=gamma(4000, 100)"
         );
         await Succeed("update", fit, Write("new.csv", Catalogue.NewResults));
-        Assert.Contains("skewness = normal(0, 0.01); df = gamma(4000, 100)", (await Succeed("summary", fit)).Output);
+        Assert.Contains("skewness = normal(0, 0.01); df = gamma(4000, 100)", (await Succeed("summary", fit, "--all")).Output);
         Near.Absolute(0, Parameters(fit)["skewness"]["estimate"], 0.01);
         Near.Absolute(40, Parameters(fit)["df"]["estimate"], 0.5);
         Assert.Equal(
@@ -120,7 +120,7 @@ public class SmallDataTests : Sandbox
 
         var earlier = CopyOf(Catalogue.Stored("1-refined"), "earlier");
         await Succeed("update", earlier, Catalogue.Stored("new.csv"));
-        Assert.Matches(@"skewness = normal\(0, 10\);.*resolution = 0\n", (await Succeed("summary", earlier)).Output);
+        Assert.Matches(@"skewness = normal\(0, 10\);.*resolution = 0\n", (await Succeed("summary", earlier, "--all")).Output);
     }
 
     [Theory]

@@ -11,7 +11,8 @@ public class TermReferenceTests : Sandbox
     [InlineData("groups", "y ~ x + (1 | id) + (1 | meet) + (1 | nation)", "normal")]
     public async Task Term_agrees_with_jags(string name, string formula, string errors)
     {
-        var fit = await FitTo("fit", Catalogue.Reference($"small-{name}.csv"), formula, "--errors", errors, "--ess", "500");
+        string[] flags = ["--errors", errors, "--ess", "500", "--centre", "location", "--prior", "intercept_variance=1,1"];
+        var fit = await FitTo("fit", Catalogue.Reference($"small-{name}.csv"), formula, flags);
         var estimates = Parameters(fit);
         foreach (var level in name == "groups" ? CsvRows.Read($"{fit}/groups.csv") : [])
         {
@@ -23,21 +24,11 @@ public class TermReferenceTests : Sandbox
         );
     }
 
-    /// <summary>The values are lme4's. It gives everyone one σ, which the prior here imitates.</summary>
+    /// <summary>The values are lme4's.</summary>
     [Fact]
     public async Task Sleep_study_agrees_with_lme4()
     {
-        var fit = await FitTo(
-            "fit",
-            Catalogue.Shared("data/textbook/sleep.all.csv"),
-            "y ~ t + (slope(t) | id)",
-            "--errors",
-            "normal",
-            "--prior",
-            "variance_shape=1000",
-            "--ess",
-            "500"
-        );
+        var fit = await FitTo("fit", Catalogue.Shared("data/textbook/sleep.all.csv"), "y ~ t + (t | id)", "--like", "lme4", "--ess", "500");
         Near.Absolute(251.405, Parameters(fit)["(Intercept)"]["estimate"], 1.2);
         Near.Absolute(10.467, Parameters(fit)["t"]["estimate"], 0.3);
         Near.Relative(24.74, Spread(fit, "(Intercept)"), 0.15);
@@ -46,7 +37,7 @@ public class TermReferenceTests : Sandbox
         Near.Relative(25.59, Spread(fit, "residual"), 0.02);
     }
 
-    /// <summary>The values are lme4's. ψ is 0.065 here, far below the bulk of its default prior.</summary>
+    /// <summary>The values are lme4's.</summary>
     [Fact]
     public async Task Crossed_schools_agree_with_lme4()
     {
@@ -59,10 +50,8 @@ public class TermReferenceTests : Sandbox
             "fit",
             Write("scots.csv", text),
             "attain ~ verbal + sex + (1 | primary) + (1 | second)",
-            "--errors",
-            "normal",
-            "--prior",
-            "intercept_variance=inv_gamma(0.01, 0.01)"
+            "--like",
+            "lme4"
         );
         Near.Absolute(0.1596, Parameters(fit)["verbal"]["estimate"], 0.001);
         Near.Absolute(-0.116, Parameters(fit)["sexM"]["estimate"], 0.02);

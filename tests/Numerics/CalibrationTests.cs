@@ -41,6 +41,16 @@ public class CalibrationTests
         Slopes = 2,
         Groups = 4,
         Mark = 8,
+
+        /// <summary>The paper's errors, whose mean is not zero.</summary>
+        Uncentred = 16,
+        CommonScale = 32,
+
+        /// <summary>The second slope is independent of the intercept and the first.</summary>
+        Blocks = 64,
+
+        /// <summary>The error scale depends on the mean of the second fixed column.</summary>
+        Scale = 128,
     }
 
     [Theory]
@@ -80,6 +90,19 @@ public class CalibrationTests
     [InlineData("skew-normal", true, Terms.Fading | Terms.Slopes | Terms.Groups)]
     public async Task So_do_sweeps_of_a_cut_off_list(string errors, bool ramps, Terms terms) =>
         Assert.All(await Drifts(errors, ramps, Replicates / 4, (_, _) => { }, Trials.AsInASmallFit, terms | Terms.Mark), drift =>
+            Near.Absolute(0, drift.Value, Threshold, drift.Key)
+        );
+
+    [Theory]
+    [InlineData("skew-t", true, Terms.Uncentred, Trials.AsInASmallFit)]
+    [InlineData("skew-normal", false, Terms.Uncentred, Trials.None)]
+    [InlineData("skew-t", true, Terms.Scale, Trials.AsInASmallFit)]
+    [InlineData("skew-normal", false, Terms.Scale | Terms.Mark, Trials.AsInASmallFit)]
+    [InlineData("skew-t", true, Terms.CommonScale | Terms.Fading, Trials.AsInASmallFit)]
+    [InlineData("normal", false, Terms.CommonScale | Terms.Slopes | Terms.Blocks | Terms.Groups, Trials.AsInASmallFit)]
+    [InlineData("skew-normal", true, Terms.CommonScale | Terms.Uncentred | Terms.Mark, Trials.AsInASmallFit)]
+    public async Task So_do_sweeps_with_the_other_centre_and_scale(string errors, bool ramps, Terms terms, Trials trials) =>
+        Assert.All(await Drifts(errors, ramps, Replicates / 2, (_, _) => { }, trials, terms), drift =>
             Near.Absolute(0, drift.Value, Threshold, drift.Key)
         );
 
@@ -176,18 +199,24 @@ public class CalibrationTests
                     ramps ? new RampsTerm(Selectable, 1.6) : new ColumnsTerm(Selectable),
                     .. terms.HasFlag(Terms.Mark) ? [new MarkTerm(seed % 2 == 0 ? 1 : -1, 0)] : Array.Empty<RandomTerm>(),
                     .. terms.HasFlag(Terms.Fading) ? [new FadingTerm("x", 0, 1)] : Array.Empty<RandomTerm>(),
-                    .. terms.HasFlag(Terms.Slopes) ? [new SlopesTerm(["u", "v"], [0, 0], [1, 1])] : Array.Empty<RandomTerm>(),
+                    .. terms.HasFlag(Terms.Slopes)
+                        ? [new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, terms.HasFlag(Terms.Blocks) ? 1 : 0] }]
+                        : Array.Empty<RandomTerm>(),
                     .. terms.HasFlag(Terms.Groups)
                         ? [new GroupsTerm(["meet", "season", "nation", "spell"], [6, 3, 2, 2 * Individuals])]
                         : Array.Empty<RandomTerm>(),
+                    .. terms.HasFlag(Terms.Scale) ? [new ScaleTerm(["x"], [1], [[0, 1]], [[1]])] : Array.Empty<RandomTerm>(),
                 ],
                 errors,
-                seed
+                seed,
+                IsCentred: !terms.HasFlag(Terms.Uncentred),
+                HasCommonScale: terms.HasFlag(Terms.CommonScale)
             );
             var random = new RandomStream(seed, 99, 0);
             var truth = NarrowPriors.Draw(model.Family, ref random);
             truth = model.Mark is null ? truth : NarrowPriors.WithLevelAndScale(truth, ref random);
-            foreach (var parameter in model.TimelineParameters.Concat(model.GroupParameters))
+            truth = StartingValues.WithTerms(truth, model);
+            foreach (var parameter in OfTerms(model))
             {
                 truth = NarrowPriors.Draw(parameter, truth, model, ref random);
             }
@@ -260,6 +289,8 @@ public class CalibrationTests
             .ToDictionary(group => group.Key, group => group.Mean() / group.StandardDeviation() * Math.Sqrt(replicates));
     }
 
+    private static Parameter[] OfTerms(ModelSpec model) => [.. model.TimelineParameters, .. model.ScaleParameters, .. model.GroupParameters];
+
     private static Individual Simulate(ModelSpec model, Population truth, double[][] effects, int index, ref RandomStream stream)
     {
         var (random, count) = (new RandomStream(stream.Below(int.MaxValue), 0, 0), 1 + 2 * index);
@@ -270,10 +301,7 @@ public class CalibrationTests
         );
         rows = rows.Take(rows.CanonicalOrder());
         var individual = new Individual(model, $"{index}", rows, new());
-        var (sigma, rate) = (
-            Math.Sqrt(truth.VarianceScale / random.Gamma(truth.VarianceShape)),
-            random.Beta(truth.InclusionA, truth.InclusionB)
-        );
+        var (sigma, rate) = (model.DrawSigma(truth, ref random), random.Beta(truth.InclusionA, truth.InclusionB));
         double[] coefficients =
         [
             sigma * Math.Sqrt(truth.InterceptVariance) * random.Normal(),
@@ -304,10 +332,12 @@ public class CalibrationTests
             new()
             {
                 Sigma = sigma,
+                ScaleFactor = individual.Design.ScaleFactor(truth),
                 Coefficients = coefficients,
                 Unselected = unselected,
             }
         );
+        sigma = individual.State.Samplers[0].ErrorScale;
         var means = Means(individual, effects);
         var law = model.Family.At(truth);
         for (var row = 0; row < count; row++)
@@ -386,7 +416,7 @@ public class CalibrationTests
                         (mean, row) =>
                             (
                                 Z: (individual.Design.Response[row] - mean - Simd.Dot(individual.Design.FixedRow(row), chi.Fixed))
-                                    / individual.State.Samplers[0].Sigma,
+                                    / individual.State.Samplers[0].ErrorScale,
                                 X: individual.Design.FixedRow(row)[1]
                             )
                     )
@@ -404,15 +434,13 @@ public class CalibrationTests
             ("a₁ + b₁", Math.Log(chi.InclusionSum)),
             ("c", chi.Skewness),
             ("f", Math.Log(chi.Df)),
-            ("σ", states.Average(state => Math.Log(state.Sigma * state.Sigma / chi.ErrorVariance))),
+            ("σ", Math.Round(states.Average(state => Math.Log(state.Sigma * state.Sigma / chi.ErrorVariance)), 12)),
             ("β₀", states.Average(state => state.Coefficients[0] / state.Sigma)),
             ("β", states.Average(state => state.Coefficients.Skip(1).Sum(Math.Abs) / state.Sigma)),
             ("size", states.Average(state => state.Coefficients.Count(value => value != 0))),
             ("error", rows.Average(row => Math.Atan(row.Z))),
             ("error by x", rows.Average(row => Math.Atan(row.Z) * row.X)),
-            .. model
-                .TimelineParameters.Concat(model.GroupParameters)
-                .Select(parameter => (parameter.Name, parameter.ToScale(parameter.Read(chi)))),
+            .. OfTerms(model).Select(parameter => (parameter.Name, parameter.ToScale(parameter.Read(chi)))),
             .. effects.Select((values, factor) => ($"effects {factor}", values.Average() / Math.Sqrt(chi.GroupVariances[factor]))),
             .. effects.Select(
                 (values, factor) => ($"size of effects {factor}", values.Average(Math.Abs) / Math.Sqrt(chi.GroupVariances[factor]))
@@ -434,7 +462,7 @@ public class CalibrationTests
         ];
     }
 
-    /// <summary>Normal laws for log ψ, log g, log a, log(a₁ + b₁), c and log(f − 2).</summary>
+    /// <summary>The default prior of ψ, and normal laws for log g, log a, log(a₁ + b₁), c and log(f − 2).</summary>
     private static class NarrowPriors
     {
         private const double Spread = 0.6,
@@ -444,7 +472,7 @@ public class CalibrationTests
             new Population
             {
                 Fixed = [0, 0],
-                InterceptVariance = Math.Exp(Spread * random.Normal()),
+                InterceptVariance = Math.Pow(random.Normal() / random.Normal(), 2),
                 SlabVariance = Math.Exp(Spread * random.Normal()),
                 Skewness = family.IsSkewed ? 2 * random.Normal() : 0,
                 Df = 2 + Math.Exp(Centre + Spread * random.Normal()),
@@ -458,15 +486,13 @@ public class CalibrationTests
             var value = parameter.Scale switch
             {
                 ParameterScale.Logit => random.Beta(0.5, 2),
-                ParameterScale.Correlation => parameter.Name.Contains("(Intercept)")
+                ParameterScale.Correlation => parameter.Name.Contains("(Intercept)") && model.Slopes.Blocks is [0, 0]
                     ? 2 * random.Beta(1.5, 1.5) - 1
                     : 2 * random.Uniform() - 1,
+                ParameterScale.Linear => random.Normal(),
                 _ => Math.Exp(Spread * random.Normal()),
             };
-            return parameter.Move(
-                parameter == model.TimelineParameters.Concat(model.GroupParameters).First() ? StartingValues.WithTerms(chi, model) : chi,
-                value
-            );
+            return parameter.Move(chi, value);
         }
 
         public static Priors All { get; } =
@@ -474,7 +500,6 @@ public class CalibrationTests
                 .Sampler.With(ParameterList.FadingVariances.Kind, new LogNormalPrior(0, 0))
                 .With(ParameterList.SlopeVariances.Kind, new LogNormalPrior(0, 0))
                 .With(ParameterList.GroupVariances.Kind, new LogNormalPrior(0, 0))
-                .With(Parameters.InterceptVariance, new LogNormalPrior(0, 0))
                 .With(Parameters.SlabVariance, new LogNormalPrior(0, 0))
                 .With(Parameters.VarianceShape, new LogNormalPrior(Centre, 0))
                 .With(Parameters.InclusionSum, new LogNormalPrior(Centre, 0))

@@ -83,6 +83,23 @@ public class ErrorLawTests
         Near.Absolute(1, cdf.At(1e3).Probability, 1e-5);
     }
 
+    [Theory]
+    [MemberData(nameof(Laws))]
+    public void Centred_law_is_the_same_law_moved_to_mean_zero(string name, double skewness, double df)
+    {
+        var plain = ErrorFamily.Named(name).Create(skewness, df);
+        var law = (ErrorFamily.Named(name) with { IsCentred = true }).Create(skewness, df);
+        var random = new RandomStream(1, 2, 3);
+        Near.Mean(0, Enumerable.Range(0, 50_000).Select(_ => law.Draw(ref random)));
+        foreach (var z in new[] { -4, -0.9, -0.1, 0.05, 0.8, 3 })
+        {
+            Near.Absolute(plain.LogDensity(z + plain.Mean), law.LogDensity(z), 1e-12, z);
+            Near.Absolute(plain.DensityTable.At(z + plain.Mean), law.DensityTable.At(z), 1e-6, z);
+            Near.Absolute(plain.TailTable(1).At(z + plain.Mean), law.TailTable(1).At(z), 1e-6, z);
+            Near.Absolute(new ErrorCdf(plain).At(z + plain.Mean).Probability, new ErrorCdf(law).At(z).Probability, 1e-9, z);
+        }
+    }
+
     /// <summary>When the error is known exactly, the variational law of the latents is their exact posterior.</summary>
     [Theory]
     [MemberData(nameof(Laws))]
@@ -124,14 +141,15 @@ public class ErrorLawTests
     [MemberData(nameof(Laws))]
     public void Error_grid_gives_the_likelihood_of_its_rows_under_nearby_laws(string name, double skewness, double df)
     {
-        var (family, random, weights) = (ErrorFamily.Named(name), new RandomStream(1, 1, 1), new double[SumGrid.Nodes]);
+        var family = ErrorFamily.Named(name) with { IsCentred = skewness < 0 };
+        var (random, weights) = (new RandomStream(1, 1, 1), new double[SumGrid.Nodes]);
         var (law, other) = (family.Create(skewness, df), family.Create(1.2 * skewness, 0.9 * df));
         double[] errors =
         [
             .. Enumerable.Range(0, 5000).Select(_ => law.Draw(ref random)),
             .. family.HasHeavyTails ? [-1e6, 3e7] : Array.Empty<double>(),
         ];
-        Array.ForEach(errors, z => SumGrid.Add(weights, ErrorGrid.Sharpness(law) * z));
+        Array.ForEach(errors, z => SumGrid.Add(weights, ErrorGrid.PlaceOf(z, law)));
         Near.Absolute(
             errors.Sum(z => other.LogDensity((z - 0.05) / 1.1) - Math.Log(1.1)),
             new ErrorGrid(new(new([], [weights, [], [], []])), law, null).LogLikelihood(other, 0.05, 1.1),

@@ -57,6 +57,7 @@ public class FitLoopTests
             var chains = Array.ConvertAll(row.Text("chains").Split('|'), CsvRows.Numbers);
             Near.Relative(row["rhat"], Diagnostics.Rhat(chains), 1e-9, row.Text("case"));
             Near.Relative(row["ess"], Diagnostics.BulkEss(chains), 1e-9, row.Text("case"));
+            Near.Relative(row["tail"], Diagnostics.TailEss(chains), 1e-9, row.Text("case"));
         });
 
     [Fact]

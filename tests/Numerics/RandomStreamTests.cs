@@ -74,4 +74,19 @@ public class RandomStreamTests
         Assert.Equal([20, 0, 40], UpdateBudget.Split(60, [1, 0, 2], true, ref _random).Select(share => share.Updates));
 
     private static List<double> Draws(int count, Func<double> draw) => [.. Enumerable.Range(0, count).Select(_ => draw())];
+
+    [Theory]
+    [InlineData(3, 2, 5)]
+    [InlineData(12, 0.5, -8)]
+    [InlineData(400, 90, 0)]
+    public void Modified_half_normal_has_the_moments_that_quadrature_gives(double shape, double square, double linear)
+    {
+        var random = new RandomStream(1, 2, 3);
+        var draws = Enumerable.Range(0, 20_000).Select(_ => random.ModifiedHalfNormal(shape, square, linear)).ToList();
+        var nodes = MathNet.Numerics.Generate.LinearSpaced(20_000, 0.001, 20);
+        var weights = Array.ConvertAll(nodes, x => Math.Exp((shape - 1) * Math.Log(x) - square * x * x - linear * x));
+        Assert.All([1, 2], power =>
+            Near.Mean(nodes.Zip(weights, (x, weight) => weight * Math.Pow(x, power)).Sum() / weights.Sum(), draws.Select(x => Math.Pow(x, power)))
+        );
+    }
 }

@@ -9,6 +9,7 @@ cases <- list(
 write.csv(row.names = FALSE, quote = FALSE, file = "diagnostics.csv", do.call(rbind, lapply(names(cases), function(name) {
   data.frame(
     case = name, rhat = posterior::rhat(cases[[name]]), ess = posterior::ess_bulk(cases[[name]]),
+    tail = min(posterior::ess_tail(cases[[name]]), posterior::ess_mean((cases[[name]] - mean(cases[[name]]))^2)),
     chains = paste(apply(cases[[name]], 2, paste, collapse = " "), collapse = "|")
   )
 })))

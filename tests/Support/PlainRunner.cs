@@ -24,7 +24,8 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
     public static FitContext For(Table table, string formula, FitSettings settings, string errors = "skew-t")
     {
         var (design, rows) = DesignLearner.Learn(new(formula), table, new(), []);
-        var model = design.Model(settings with { Errors = errors });
+        settings = (settings with { Errors = errors }).Completed();
+        var model = design.Model(settings);
         return new(
             model,
             design.Units,

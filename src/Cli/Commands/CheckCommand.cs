@@ -6,6 +6,7 @@ internal sealed class CheckCommand : Command
         : base("check", "Show how a file would be read under a formula, without a fit.")
     {
         var formula = this.Required("--formula", "F", "As for fit.");
+        var like = this.Choice("--like", "Read the formula as fit would under this preset.", FitSettings.Lme4, FitSettings.Paper);
         var data = this.Data();
         SetAction(
             async (parsed, _) =>
@@ -13,7 +14,8 @@ internal sealed class CheckCommand : Command
                 var warnings = new List<string>();
                 try
                 {
-                    await Show(terminal.Output, new(formula(parsed)), data(parsed), warnings);
+                    var read = new Formula(formula(parsed), like(parsed) == FitSettings.Lme4 ? new() : null);
+                    await Show(terminal.Output, read, data(parsed), warnings);
                 }
                 finally
                 {
@@ -28,6 +30,7 @@ internal sealed class CheckCommand : Command
     private static async Task Show(TextWriter output, Formula formula, TableSource source, List<string> warnings)
     {
         var table = await source.Read(formula, warnings);
+        formula = DesignLearner.WithIndividualsChosen(formula, table, source.Settings);
         var rows = UsedRows.Read(formula, table, source.Settings, null, warnings);
         var readings = rows.Readings.Value;
         var width = readings.Max(column => column.Name.Length) + 2;

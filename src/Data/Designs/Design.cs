@@ -20,15 +20,22 @@ internal sealed partial record Design(
     string[] TableNames,
     ReadSettings ReadSettings,
     string DefaultPriors,
-    string?[][] GroupLevels
+    string?[][] GroupLevels,
+    Lme4Reading? AsLme4
 )
 {
     [MemoryPackIgnore]
-    public Formula Formula { get; } = new(FormulaText);
+    public Formula Formula { get; } = new(FormulaText, AsLme4);
 
     public Priors Priors(FitSettings settings) => Numerics.Priors.Of(settings, DefaultPriors, Units);
 
-    public ModelSpec Model(FitSettings settings) => new(FixedNames.Length, Terms, settings.Errors, settings.Seed);
+    public ModelSpec Model(FitSettings settings)
+    {
+        var (isCentred, isCommon) = (settings.Centre == FitSettings.Mean, settings.Scale == FitSettings.Common);
+        var needsScale = isCentred && !isCommon && ErrorFamily.Named(settings.ErrorLaw).IsSkewed;
+        var terms = Array.FindAll(Terms, term => needsScale || term is not ScaleTerm);
+        return new(FixedNames.Length, terms, settings.ErrorLaw, settings.Seed, isCentred, isCommon);
+    }
 
     /// <summary>Complete inputs in working units. The response is NaN unless it is given.</summary>
     public Observations Observe(Inputs inputs, double[]? response = null)

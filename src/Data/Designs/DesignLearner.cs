@@ -10,8 +10,17 @@ internal static class DesignLearner
     // Errors any smaller than this, against the residuals' spread, would be lost in the solvers' own rounding.
     private const double FinestResolution = 1e-4;
 
-    public static (Design Design, Dataset Data) Learn(Formula formula, Table table, ReadSettings settings, ICollection<string> warnings) =>
-        Learn(formula, UsedRows.Read(formula, table, settings, null, warnings), settings, null, warnings);
+    public static (Design Design, Dataset Data) Learn(Formula formula, Table table, ReadSettings settings, ICollection<string> warnings)
+    {
+        formula = WithIndividualsChosen(formula, table, settings);
+        return Learn(formula, UsedRows.Read(formula, table, settings, null, warnings), settings, null, warnings);
+    }
+
+    /// <summary>Under lme4's reading, the rows decide which of several factors is the individuals.</summary>
+    public static Formula WithIndividualsChosen(Formula formula, Table table, ReadSettings settings) =>
+        formula is { AsLme4: not null, OtherGroups.Count: > 0 } && !formula.OwnVariables.Any()
+            ? new(formula.Text, Lme4Reading.Of(formula, UsedRows.Read(formula, table, settings, null, [])))
+            : formula;
 
     /// <summary>Learns the columns again from all of a fit's rows. Its bases, priors and the scales of its terms stay.</summary>
     public static (Design Design, Dataset Data) Relearn(Design earlier, Table table, ICollection<string> warnings) =>
@@ -45,14 +54,10 @@ internal static class DesignLearner
             [.. rest.Zip(evaluator.Number(offset), (value, known) => value - known)]
         );
         var columns = evaluator.Columns(formula.Fixed, Evaluator.FixedPart);
+        var between = new ScaleColumns(columns.Select(column => (column.Name, column.Values)), ids);
         var units = Standardisation.Learn(response, [.. columns.Select(column => column.Values)], out var kept);
-        var spread = CheckResponse(
-            formula,
-            response,
-            units,
-            [.. kept.Select(column => columns[column].Values)],
-            isResponseFar || formula.Offsets.Count > 0 ? [] : warnings
-        );
+        var working = Array.ConvertAll(kept, column => columns[column].Values);
+        var spread = CheckResponse(formula, response, units, working, isResponseFar || formula.Offsets.Count > 0 ? [] : warnings);
         if (kept.Length < columns.Count)
         {
             warnings.Add(
@@ -71,6 +76,7 @@ internal static class DesignLearner
             .. formula.Offsets.Count > 0 ? [new OffsetTerm()] : Array.Empty<RandomTerm>(),
             .. formula.Cutoff is { } cutoff ? [TermLearner.Mark(formula, cutoff, evaluator, spread, warnings)] : Array.Empty<RandomTerm>(),
             .. TermLearner.Terms(formula, evaluator, ids, levels),
+            .. between.Term(kept, working),
         ];
         foreach (var (name, values) in inputs.Numbers)
         {
@@ -95,7 +101,8 @@ internal static class DesignLearner
             rows.Table.Names,
             settings,
             earlier?.DefaultPriors ?? DefaultPriors(Math.Max(Rounding.Resolution(results), FinestResolution * spread)),
-            levels
+            levels,
+            formula.AsLme4
         );
         return (design, Dataset.From(design, rows));
     }

@@ -29,9 +29,13 @@ internal static class TermLearner
             var constants = columns.ConvertAll(x => Curves.LearnKnots([.. x.Order()]));
             yield return new SlopesTerm(
                 [.. formula.Slopes.Select(slope => slope.Arguments[0].Text)],
-                [.. constants.Select(own => own[2])],
+                // A slope that is independent of the intercept is so where its variable is zero, and nowhere else.
+                [.. constants.Zip(formula.SlopeBlocks, (own, block) => block == 0 ? own[2] : 0)],
                 [.. constants.Select(own => own[3])]
-            );
+            )
+            {
+                Blocks = formula.SlopeBlocks,
+            };
         }
 
         if (levels.Length > 0)

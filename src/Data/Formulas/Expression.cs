@@ -56,6 +56,10 @@ internal sealed record Negation(Expression Operand) : Expression
 /// <param name="Operators">The one before each operand after the first.</param>
 internal sealed record Chain(IReadOnlyList<Expression> Operands, string Operators) : Expression
 {
+    /// <summary>Whether its bar was written ||. Only lme4's reading tells the two apart.</summary>
+    public bool HasDoubleBar { get; init; }
+
+
     public override string Text =>
         Operands[0].Text + string.Concat(Operators.Select((symbol, at) => Data.Operators.Text(symbol) + Operands[at + 1].Text));
 

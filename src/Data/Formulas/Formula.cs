@@ -7,8 +7,10 @@ internal sealed class Formula
 
     private readonly TermAlgebra _algebra = new();
 
-    public Formula(string text)
+    /// <param name="asLme4">Null for our own reading, in which a bare variable before a bar is selected.</param>
+    public Formula(string text, Lme4Reading? asLme4 = null)
     {
+        AsLme4 = asLme4;
         Text = text.Trim();
         var (left, right) = FormulaParser.Parse(text);
         (Response, Cutoff) = Cutoff.Split(left);
@@ -40,6 +42,16 @@ internal sealed class Formula
         }
 
         var groups = bars.SelectMany(Split).GroupBy(bar => bar.Group.Identity).Select(same => same.ToList()).ToList();
+        if (asLme4 is not null)
+        {
+            groups =
+            [
+                .. groups
+                    .OrderBy(same => same[0].Group.Identity != asLme4.Individuals)
+                    .ThenBy(same => same[0].Group.Identity, StringComparer.Ordinal),
+            ];
+        }
+
         var individual = IndividualOf(groups);
         var own = TermAlgebra.Sort(individual.SelectMany(bar => bar.Terms));
         RefuseMisplaced(Fixed, own);
@@ -47,6 +59,7 @@ internal sealed class Formula
         OtherGroups = [.. groups.Where(group => group != individual).Select(group => group[0].Group)];
         Selectable = own.FindAll(term => !term.Variables.Any(Functions.IsUnselected));
         (Slopes, Fading) = Unselected(own.Except(Selectable));
+        SlopeBlocks = [.. Slopes.Select(slope => asLme4 is null ? 0 : BlockOf(slope, individual))];
         AsksForNoIndividualIntercept = !individual.Exists(bar => bar.HasIntercept);
         if (Variables.FirstOrDefault(variable => variable.Text == Response.Text || variable.Text == Group.Identity) is { } twice)
         {
@@ -57,6 +70,8 @@ internal sealed class Formula
     }
 
     public string Text { get; }
+
+    public Lme4Reading? AsLme4 { get; }
 
     public Expression Response { get; }
 
@@ -75,6 +90,9 @@ internal sealed class Formula
     public IReadOnlyList<Term> Selectable { get; }
 
     public IReadOnlyList<Call> Slopes { get; }
+
+    /// <inheritdoc cref="Numerics.SlopesTerm.Blocks"/>
+    public int[] SlopeBlocks { get; }
 
     public Call? Fading { get; }
 
@@ -181,8 +199,19 @@ internal sealed class Formula
     private IEnumerable<Bar> Split(Chain bar)
     {
         var terms = _algebra.Terms(TermAlgebra.Summands(bar.Operands[0]), out var hasIntercept);
-        return Grouping.Of(bar.Operands[1]).Select(group => new Bar(group, terms, hasIntercept));
+        terms = AsLme4 is null ? terms : terms.ConvertAll(Lme4Reading.Read);
+        return Grouping
+            .Of(bar.Operands[1])
+            .SelectMany(group =>
+                AsLme4 is not null && bar.HasDoubleBar
+                    ? terms.Select(term => new Bar(group, [term], HasIntercept: false)).Prepend(new(group, [], hasIntercept))
+                    : [new Bar(group, terms, hasIntercept)]
+            );
     }
+
+    /// <summary>In lme4, only the effects within one bar are correlated.</summary>
+    private static int BlockOf(Call slope, List<Bar> bars) =>
+        bars.FindIndex(bar => bar.Terms.Exists(term => term.Text == slope.Text)) is var at && bars[at].HasIntercept ? 0 : at + 1;
 
     private sealed record Bar(Grouping Group, List<Term> Terms, bool HasIntercept);
 }

@@ -70,13 +70,15 @@ internal sealed class FormulaParser
         }
 
         var (operands, operators) = (new List<Expression> { Operation(level + 1) }, "");
+        var hasDoubleBar = false;
         while (Levels[level].Contains(Next.Kind, StringComparison.Ordinal))
         {
+            hasDoubleBar |= Next.Text == "||";
             operators += _tokens[_next++].Kind;
             operands.Add(Operation(level + 1));
         }
 
-        return operands.Count == 1 ? operands[0] : new Chain(operands, operators);
+        return operands.Count == 1 ? operands[0] : new Chain(operands, operators) { HasDoubleBar = hasDoubleBar };
     }
 
     private Expression Signed()

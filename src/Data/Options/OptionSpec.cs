@@ -29,6 +29,7 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
     /// <summary>The texts allowed, or none if it is not a choice.</summary>
     public string[] Choices =>
         declared.NamedBy is { } type ? [.. (IEnumerable<string>)type.GetProperty("Names")!.GetValue(null)!]
+        : declared.OneOf is { } texts ? texts.Split('|')
         : declared.WhenTrue is null ? []
         : [.. WordsFor(true), .. WordsFor(false)];
 
@@ -64,7 +65,7 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
     public void Check(object settings)
     {
         var value = property.GetValue(settings);
-        if (declared.NamedBy is not null)
+        if (value is string && Choices.Length > 0)
         {
             OptionChecks.Require(Choices.Contains(value), Flag, $"one of {string.Join(", ", Choices)}", value);
         }

@@ -21,7 +21,7 @@ internal static class NewFit
     public static async Task<JobPlan?> Plan(JobSession session, FitRequest request)
     {
         var (source, _, settings, run) = request;
-        var formula = new Formula(request.Formula);
+        var formula = new Formula(request.Formula, settings.Like == FitSettings.Lme4 ? new() : null);
         if (!settings.Refine && formula.BeyondThePaper is { } term)
         {
             throw new InputException($"--method vb is the paper's algorithm, which cannot fit {term}. Leave out --method, or that term.");
@@ -29,6 +29,9 @@ internal static class NewFit
 
         session.Prepare();
         var (design, data) = DesignLearner.Learn(formula, await source.Read(formula, session.Warnings), source.Settings, session.Warnings);
+        OptionUse.RefuseUnusedPriors(settings, design.Model(settings.Completed()));
+        OptionUse.Warnings(settings).ToList().ForEach(session.Warnings.Add);
+        OptionUse.Notes(formula, settings).ToList().ForEach(session.Notes.Add);
         var fresh = Snapshot(design, data, settings, session.Warnings);
         var record = session.Claim();
         var stored = run.Resume ? Resumption.Demand(session.Location, record, fresh, run.Force) : null;
@@ -38,6 +41,7 @@ internal static class NewFit
         }
 
         stored ??= Resumption.Offer(session, record, fresh);
+        settings = stored is null ? settings.Completed() : settings.CompletedFor(stored.Settings);
         if (stored is not null && stored == record.Published && stored.Settings == settings)
         {
             return null;
@@ -49,7 +53,7 @@ internal static class NewFit
             session.Notes.Add($"Resuming the fit in {session.Location.Place} from iteration {stored.State.Iterations:N0}.");
         }
 
-        var start = stored is null ? fresh : Resumption.Extend(stored, settings);
+        var start = stored is null ? fresh with { Settings = settings } : Resumption.Extend(stored, settings);
         var terms = new JobRecord(Guid.NewGuid(), IndividualsOnly: false, run.CheckpointSeconds);
         return new(start, terms, record.PublishedGeneration, new(stored is null ? [.. data.Individuals] : [], []));
     }

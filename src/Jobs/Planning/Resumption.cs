@@ -101,6 +101,7 @@ internal static class Resumption
 
     private static string? Difference(FitSnapshot stored, FitSnapshot wanted, bool isFinished)
     {
+        wanted = wanted with { Settings = wanted.Settings.CompletedFor(stored.Settings) };
         var choices = OptionTable<FitSettings>
             .All.Where(option => !(option.Declared.OnlyStops && isFinished))
             .Select(option => (option.Flag, Was: TextOf(option, stored), Is: TextOf(option, wanted)))

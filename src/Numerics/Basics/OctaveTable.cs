@@ -4,7 +4,8 @@ namespace SparseLme.Numerics;
 /// Cubic interpolation over the whole line, on cells that double in width with each octave of 1 + |x|. The bits of that number
 /// give the cell, so a lookup needs no logarithm.
 /// </summary>
-internal sealed class OctaveTable(double scale)
+/// <param name="origin">Where the cells are finest.</param>
+internal sealed class OctaveTable(double scale, double origin)
 {
     public const int Count = 2 * Half + 1;
 
@@ -23,7 +24,7 @@ internal sealed class OctaveTable(double scale)
 
     private readonly Cell[] _cells = new Cell[Count - 1];
 
-    public double NodeAt(int node) => Positions[node] / scale;
+    public double NodeAt(int node) => origin + Positions[node] / scale;
 
     public void Fill(double[] values, double[] slopes)
     {
@@ -63,14 +64,15 @@ internal sealed class OctaveTable(double scale)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref readonly Cell Find(double x, out double offset)
     {
-        var steps = (BitConverter.DoubleToInt64Bits(1 + Math.Abs(x * scale)) - BitsOfOne) >> FractionBits;
+        var distance = x - origin;
+        var steps = (BitConverter.DoubleToInt64Bits(1 + Math.Abs(distance * scale)) - BitsOfOne) >> FractionBits;
         if ((ulong)steps >= Half)
         {
             steps = Half - 1;
-            x = NodeAt(x < 0 ? 0 : Count - 1);
+            x = NodeAt(distance < 0 ? 0 : Count - 1);
         }
 
-        ref readonly var cell = ref _cells[Half + (int)(steps ^ (BitConverter.DoubleToInt64Bits(x) >> 63))];
+        ref readonly var cell = ref _cells[Half + (int)(steps ^ (BitConverter.DoubleToInt64Bits(distance) >> 63))];
         offset = x - cell.Start;
         return ref cell;
     }

@@ -78,6 +78,24 @@ internal struct RandomStream
         }
     }
 
+    /// <summary>
+    /// From the density in proportion to x^(shape − 1) exp(−square·x² − linear·x), which Sun, Kong and Pal (2023) call the modified
+    /// half-normal. A gamma proposes, with the square replaced by its tangent.
+    /// </summary>
+    public double ModifiedHalfNormal(double shape, double square, double linear)
+    {
+        var root = Math.Sqrt(linear * linear + 8 * square * shape);
+        var touch = linear > 0 ? 2 * shape / (root + linear) : (root - linear) / (4 * square);
+        while (true)
+        {
+            var x = Gamma(shape) * touch / shape;
+            if (!(Exponential() < square * (x - touch) * (x - touch)))
+            {
+                return x;
+            }
+        }
+    }
+
     /// <summary>The log of a gamma with rate 1, which a tiny shape would round to zero.</summary>
     public double LogGamma(double shape) => shape >= 1 ? Math.Log(Gamma(shape)) : Math.Log(Gamma(shape + 1)) - Exponential() / shape;
 

@@ -9,12 +9,14 @@ internal sealed class ErrorCdf
     private const double Reach = 2e4;
 
     private readonly double _sharpness;
+    private readonly double _offset;
     private readonly HermiteTable _table;
 
     public ErrorCdf(ErrorLaw law)
     {
-        // A skewed density turns within 1/|c| of zero.
-        _sharpness = Math.Sqrt(law.Inflation);
+        // A skewed density turns within 1/|c| of its location.
+        _offset = law.Offset;
+        _sharpness = law.Sharpness;
         var half = (int)(Math.Asinh(_sharpness * Reach) / Step);
         _table = new(-half * Step, Step, 2 * half + 1);
         var (mass, before) = (0.0, Density(_table.NodeAt(0)));
@@ -29,7 +31,8 @@ internal sealed class ErrorCdf
         double Density(double u)
         {
             var growth = Math.Exp(u);
-            return Math.Exp(law.LogDensity((growth - 1 / growth) / (2 * _sharpness))) * (growth + 1 / growth) / (2 * _sharpness);
+            var error = (growth - 1 / growth) / (2 * _sharpness) - _offset;
+            return Math.Exp(law.LogDensity(error)) * (growth + 1 / growth) / (2 * _sharpness);
         }
     }
 
@@ -38,7 +41,7 @@ internal sealed class ErrorCdf
 
     public (double Probability, double Density) At(double z)
     {
-        var x = _sharpness * z;
+        var x = _sharpness * (z + _offset);
         var root = Math.Sqrt(1 + x * x);
         var u = Math.CopySign(Math.Log(Math.Abs(x) + root), x);
         if (!_table.Covers(u))

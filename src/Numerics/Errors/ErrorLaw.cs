@@ -3,7 +3,7 @@ namespace SparseLme.Numerics;
 /// <summary>
 /// A law of the standardised error ε that is normal given two latents, a precision ρ and a lift d:
 /// σε | ρ, d ~ N(δd, σ²/(kρ)), with k = 1 + c² and δ = c/√k. A law without heavy tails has ρ = 1,
-/// and one without skewness has d = 0.
+/// and one without skewness has d = 0. A centred law is that of ε − m, where m is the mean of ε.
 /// </summary>
 internal abstract class ErrorLaw(double skewness)
 {
@@ -19,10 +19,19 @@ internal abstract class ErrorLaw(double skewness)
     /// <summary>k.</summary>
     public double Inflation { get; } = 1 + skewness * skewness;
 
+    /// <summary>√k. The density turns within one over this of its location.</summary>
+    public double Sharpness { get; } = Math.Sqrt(1 + skewness * skewness);
+
     /// <summary>δ.</summary>
     public double Loading { get; } = skewness / Math.Sqrt(1 + skewness * skewness);
 
-    public virtual double Mean => 0;
+    /// <summary>What is taken from ε: m if the law is centred, and otherwise zero.</summary>
+    public double Offset { get; private set; }
+
+    public double Mean => MeanAboutLocation - Offset;
+
+    /// <summary>m.</summary>
+    protected virtual double MeanAboutLocation => 0;
 
     /// <summary>Of <see cref="LogDensity"/>. Threads that race for a table build equal ones.</summary>
     public OctaveTable DensityTable => field ??= ErrorTables.LogDensity(this);
@@ -34,13 +43,24 @@ internal abstract class ErrorLaw(double skewness)
     /// <summary>Enough to aim a proposal. A fit asks for one side only.</summary>
     public OctaveTable RoughTailTable(int side) => _rough ??= ErrorTables.LogTail(this, side, isRough: true);
 
-    public abstract double LogDensity(double z);
+    /// <summary>Gives a new law mean zero.</summary>
+    public ErrorLaw Centred()
+    {
+        Offset = MeanAboutLocation;
+        return this;
+    }
 
-    /// <summary>Draws ε.</summary>
-    public abstract double Draw(ref RandomStream random);
+    public double LogDensity(double z) => LogDensityAboutLocation(z + Offset);
+
+    /// <summary>The mean of a standardised error, given its d/σ.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double MeanGiven(double lift) => Loading * lift - Offset;
+
+    public double Draw(ref RandomStream random) => DrawAboutLocation(ref random) - Offset;
 
     /// <summary>Draws ρ and d/σ given the standardised error.</summary>
-    public abstract (double Precision, double Lift) DrawLatents(double z, ref RandomStream random);
+    public (double Precision, double Lift) DrawLatents(double z, ref RandomStream random) =>
+        DrawLatentsAboutLocation(z + Offset, ref random);
 
     /// <summary>The moments of the variational law of one row's latents, in closed form.</summary>
     public abstract LatentMoments ExpectLatents(in ErrorMoments error);
@@ -61,6 +81,12 @@ internal abstract class ErrorLaw(double skewness)
 
         return new(precision / draws, lift / draws, liftSquare / draws, logPrecision / draws, ExpectLatents(error).LogNormaliser);
     }
+
+    protected abstract double LogDensityAboutLocation(double z);
+
+    protected abstract double DrawAboutLocation(ref RandomStream random);
+
+    protected abstract (double Precision, double Lift) DrawLatentsAboutLocation(double z, ref RandomStream random);
 
     /// <summary>Given ρ, the variational law of d is normal with precision ρA and centre μ, cut at zero.</summary>
     /// <returns>A, μ, and the part kT₂ − Aμ² of ρ's rate that d does not explain.</returns>

@@ -15,7 +15,7 @@ internal static class ErrorTables
 
     public static OctaveTable LogDensity(ErrorLaw law)
     {
-        var table = new OctaveTable(Math.Sqrt(law.Inflation));
+        var table = new OctaveTable(law.Sharpness, -law.Offset);
         double[] nodes = [.. Enumerable.Range(0, OctaveTable.Count).Select(table.NodeAt)];
         table.Fill(Array.ConvertAll(nodes, law.LogDensity), Array.ConvertAll(nodes, z => Slope(law, z)));
         return table;
@@ -25,7 +25,7 @@ internal static class ErrorTables
     /// <param name="isRough">Whether four digits will do, from the density at the nodes alone.</param>
     public static OctaveTable LogTail(ErrorLaw law, int side, bool isRough = false)
     {
-        var table = new OctaveTable(Math.Sqrt(law.Inflation));
+        var table = new OctaveTable(law.Sharpness, -law.Offset);
         double[] logs = [.. Enumerable.Range(0, OctaveTable.Count).Select(node => law.LogDensity(table.NodeAt(node)))];
         var values = new double[OctaveTable.Count];
         var slopes = new double[OctaveTable.Count];

@@ -5,11 +5,11 @@ internal sealed class NormalErrors() : ErrorLaw(0)
 {
     public static ErrorFamily Family { get; } = new("normal", IsSkewed: false, HasHeavyTails: false, (_, _) => new NormalErrors());
 
-    public override double LogDensity(double z) => -z * z / 2 - LogRootTwoPi;
+    protected override double LogDensityAboutLocation(double z) => -z * z / 2 - LogRootTwoPi;
 
-    public override double Draw(ref RandomStream random) => random.Normal();
+    protected override double DrawAboutLocation(ref RandomStream random) => random.Normal();
 
-    public override (double Precision, double Lift) DrawLatents(double z, ref RandomStream random) => (1, 0);
+    protected override (double Precision, double Lift) DrawLatentsAboutLocation(double z, ref RandomStream random) => (1, 0);
 
     public override (double Precision, double Lift) DrawLatents(in ErrorMoments error, ref RandomStream random) => (1, 0);
 

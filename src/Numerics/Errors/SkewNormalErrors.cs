@@ -7,13 +7,14 @@ internal sealed class SkewNormalErrors(double skewness) : ErrorLaw(skewness)
 
     public static ErrorFamily Family { get; } = new("skew-normal", IsSkewed: true, HasHeavyTails: false, (c, _) => new SkewNormalErrors(c));
 
-    public override double Mean => Loading * Math.Sqrt(2 / Math.PI);
+    protected override double MeanAboutLocation => Loading * Math.Sqrt(2 / Math.PI);
 
-    public override double LogDensity(double z) => Math.Log(2) + LogBell(z) + LogCdf(Skewness * z);
+    protected override double LogDensityAboutLocation(double z) => Math.Log(2) + LogBell(z) + LogCdf(Skewness * z);
 
-    public override double Draw(ref RandomStream random) => Loading * Math.Abs(random.Normal()) + random.Normal() / Math.Sqrt(Inflation);
+    protected override double DrawAboutLocation(ref RandomStream random) =>
+        Loading * Math.Abs(random.Normal()) + random.Normal() / Math.Sqrt(Inflation);
 
-    public override (double Precision, double Lift) DrawLatents(double z, ref RandomStream random) =>
+    protected override (double Precision, double Lift) DrawLatentsAboutLocation(double z, ref RandomStream random) =>
         (1, (Skewness * z + random.NormalAbove(-Skewness * z)) / Math.Sqrt(Inflation));
 
     public override (double Precision, double Lift) DrawLatents(in ErrorMoments error, ref RandomStream random)

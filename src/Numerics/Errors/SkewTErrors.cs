@@ -18,7 +18,7 @@ internal sealed class SkewTErrors : ErrorLaw
         (_df, _cdf) = (df, new(df + 1));
         var logGammaRatio = Special.GammaLn((df + 1) / 2) - Special.GammaLn(df / 2);
         _logConstant = Math.Log(2) + logGammaRatio - Math.Log(df * Math.PI) / 2;
-        Mean = Loading * Math.Sqrt(df / Math.PI) * Math.Exp(logGammaRatio) * 2 / (df - 1);
+        MeanAboutLocation = Loading * Math.Sqrt(df / Math.PI) * Math.Exp(logGammaRatio) * 2 / (df - 1);
         (_digamma, _perRootInflation) = (Special.DiGamma((df + 1) / 2), 1 / Math.Sqrt(Inflation));
         (_halfDegrees, _shapeGivenLift) = (new((df + 1) / 2), new(df / 2 + 1));
     }
@@ -26,15 +26,15 @@ internal sealed class SkewTErrors : ErrorLaw
     public static ErrorFamily Family { get; } =
         new("skew-t", IsSkewed: true, HasHeavyTails: true, (skewness, df) => new SkewTErrors(skewness, df));
 
-    public override double Mean { get; }
+    protected override double MeanAboutLocation { get; }
 
-    public override double LogDensity(double z) =>
+    protected override double LogDensityAboutLocation(double z) =>
         _logConstant - (_df + 1) / 2 * Math.Log(1 + z * z / _df) + _cdf.Log(Skewness * z / Math.Sqrt(_df + z * z));
 
-    public override double Draw(ref RandomStream random) =>
+    protected override double DrawAboutLocation(ref RandomStream random) =>
         (Loading * Math.Abs(random.Normal()) + random.Normal() * _perRootInflation) / Math.Sqrt(2 * random.Gamma(_df / 2) / _df);
 
-    public override (double Precision, double Lift) DrawLatents(double z, ref RandomStream random)
+    protected override (double Precision, double Lift) DrawLatentsAboutLocation(double z, ref RandomStream random)
     {
         var (precision, lift) = DrawStandardised(Skewness * z, _df + z * z, ref random);
         return (precision, lift * _perRootInflation);

@@ -9,15 +9,15 @@ internal sealed class StudentErrors(double df) : ErrorLaw(0)
 
     public static ErrorFamily Family { get; } = new("t", IsSkewed: false, HasHeavyTails: true, (_, df) => new StudentErrors(df));
 
-    public override double LogDensity(double z) => LogDensityOfSquare(z * z);
+    protected override double LogDensityAboutLocation(double z) => LogDensityOfSquare(z * z);
 
-    public override double Draw(ref RandomStream random) => random.Normal() / Math.Sqrt(2 * random.Gamma(df / 2) / df);
+    protected override double DrawAboutLocation(ref RandomStream random) => random.Normal() / Math.Sqrt(2 * random.Gamma(df / 2) / df);
 
-    public override (double Precision, double Lift) DrawLatents(double z, ref RandomStream random) =>
+    protected override (double Precision, double Lift) DrawLatentsAboutLocation(double z, ref RandomStream random) =>
         (2 * random.Gamma(_shape) / (df + z * z), 0);
 
     public override (double Precision, double Lift) DrawLatents(in ErrorMoments error, ref RandomStream random) =>
-        DrawLatents(Math.Sqrt(error.Second), ref random);
+        DrawLatentsAboutLocation(Math.Sqrt(error.Second), ref random);
 
     public override LatentMoments ExpectLatents(in ErrorMoments error) =>
         new((df + 1) / (df + error.Second), 0, 0, _digamma - Math.Log((df + error.Second) / 2), LogDensityOfSquare(error.Second));

@@ -10,6 +10,7 @@ namespace SparseLme.Numerics;
 internal static class Diagnostics
 {
     private const int MinLength = 8;
+    private const double TailShare = 0.05;
 
     /// <summary>The larger of the rank-normalised split R-hat of the draws and of their distances from the median.</summary>
     public static double Rhat(double[][] chains)
@@ -25,6 +26,28 @@ internal static class Diagnostics
     }
 
     public static double BulkEss(double[][] chains) => chains[0].Length < MinLength ? double.NaN : Ess(RankNormalise(Split(chains)));
+
+    /// <summary>The least of the effective sizes of the 5% and 95% quantiles and of the standard deviation.</summary>
+    /// <remarks>A chain that overshoots its mean can have a large bulk ESS while its distance from that mean barely changes.</remarks>
+    public static double TailEss(double[][] chains)
+    {
+        if (chains[0].Length < MinLength)
+        {
+            return double.NaN;
+        }
+
+        double[] sorted = [.. chains.SelectMany(chain => chain)];
+        Array.Sort(sorted);
+        var mean = ArrayStatistics.Mean(sorted);
+        var low = SortedArrayStatistics.QuantileCustom(sorted, TailShare, QuantileDefinition.R7);
+        var high = SortedArrayStatistics.QuantileCustom(sorted, 1 - TailShare, QuantileDefinition.R7);
+        return Math.Min(
+            Math.Min(EssOf(value => value <= low ? 1 : 0), EssOf(value => value <= high ? 1 : 0)),
+            EssOf(value => (value - mean) * (value - mean))
+        );
+
+        double EssOf(Converter<double, double> statistic) => Ess(Split(Array.ConvertAll(chains, chain => Array.ConvertAll(chain, statistic))));
+    }
 
     private static double[][] Split(double[][] chains) =>
         [.. chains.SelectMany(chain => new[] { chain[..(chain.Length / 2)], chain[^(chain.Length / 2)..] })];

@@ -5,9 +5,27 @@ namespace SparseLme.Numerics;
 internal sealed partial record FitSettings : IOptionRules
 {
     public const int IterationLimit = 1_000_000;
+    public const string Lme4 = "lme4";
+    public const string Paper = "paper";
+    public const string Mean = "mean";
+    public const string Location = "location";
+    public const string Individual = "individual";
+    public const string Common = "common";
 
-    [Option("errors", "The law of the errors.", NamedBy = typeof(ErrorFamily))]
-    public string Errors { get; init; } = "skew-t";
+    private const string SkewT = "skew-t";
+
+    [Option("like", "Take the model of lme4 or of the paper. Other flags override it.", OneOf = $"{Lme4}|{Paper}")]
+    public string? Like { get; init; }
+
+    [Option("errors", "The law of the errors.", NamedBy = typeof(ErrorFamily), Default = SkewT)]
+    public string? Errors { get; init; }
+
+    /// <summary>Fits in formats 1 and 2 lack this and <see cref="Scale"/>, and have the paper's model.</summary>
+    [Option("centre", "What of the errors is zero. The paper has their location.", OneOf = $"{Mean}|{Location}", Default = Mean)]
+    public string? Centre { get; init; }
+
+    [Option("scale", "Whether each individual has its own error scale.", OneOf = $"{Individual}|{Common}", Default = Individual)]
+    public string? Scale { get; init; }
 
     /// <summary>Whether the sampler follows the paper's algorithm.</summary>
     [Option("method", "The exact posterior, or the paper's algorithm (vb, or em).", WhenTrue = "refined", WhenFalse = "vb|em")]
@@ -77,6 +95,30 @@ internal sealed partial record FitSettings : IOptionRules
     [Option("tolerance", "vb: stop below this gain per row and iteration.", Placeholder = "T", Above = 0, OnlyStops = true)]
     public double Tolerance { get; init; } = 1e-7;
 
+    /// <summary>The name of the error law, whether or not it was given.</summary>
+    [MemoryPackIgnore]
+    public string ErrorLaw => Errors ?? (Like == Lme4 ? NormalErrors.Family.Name : SkewT);
+
+    /// <summary>The settings of a new fit: what was left out is filled in from the preset, or else from today's defaults.</summary>
+    public FitSettings Completed() =>
+        this with
+        {
+            Errors = ErrorLaw,
+            Centre = Centre ?? (Like == Paper || !Refine ? Location : Mean),
+            Scale = Scale ?? (Like == Lme4 ? Common : Individual),
+        };
+
+    /// <summary>The settings for going on with a stored fit. The command that began it may predate some options, and must still serve.</summary>
+    public FitSettings CompletedFor(FitSettings stored) =>
+        stored.Centre is not null
+            ? Completed()
+            : this with
+            {
+                Errors = ErrorLaw,
+                Centre = Centre == Location ? null : Centre,
+                Scale = Scale == Individual ? null : Scale,
+            };
+
     /// <summary>Whether the stopping rule waits for a parameter.</summary>
     public bool WaitsFor(Parameter parameter, ModelSpec model) => model.IsWatched(parameter) || (WaitsForAll && parameter.IsReported);
 
@@ -84,6 +126,9 @@ internal sealed partial record FitSettings : IOptionRules
         [
             (Iterations is null || MaxIterations is null, nameof(MaxIterations), "left out when --iterations is given"),
             (Chains == 1 || Refine, nameof(Chains), "1 under --method vb"),
+            (Like != Lme4 || Refine, nameof(Like), "left out under --method vb, which has the paper's model"),
+            (Centre != Mean || Refine, nameof(Centre), "location under --method vb, which has the paper's model"),
+            (Scale != Common || Refine, nameof(Scale), "individual under --method vb, which has the paper's model"),
             (!WaitsForAll || Refine, nameof(WaitsForAll), "main under --method vb"),
             (Priors is null || Refine, nameof(Priors), "left out under --method vb, which has the paper's priors"),
             (PriorText.Fault(Priors) is null, nameof(Priors), PriorText.Fault(Priors) ?? ""),

@@ -29,6 +29,9 @@ internal sealed class OptionAttribute(string name, string help) : Attribute
     /// <summary>A type whose static property <c>Names</c> lists the texts allowed.</summary>
     public Type? NamedBy { get; init; }
 
+    /// <summary>The texts allowed, parted by bars.</summary>
+    public string? OneOf { get; init; }
+
     /// <summary>The word for true, with any synonyms after bars. A true-or-false option without words is a switch.</summary>
     public string? WhenTrue { get; init; }
 

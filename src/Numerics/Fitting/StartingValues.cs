@@ -24,6 +24,7 @@ internal static class StartingValues
             FadingLengths = model.Fading is null ? [] : [FadingLength],
             SlopeVariances = [.. Enumerable.Repeat(TermShare * chi.InterceptVariance, model.SlopeCount)],
             SlopeCorrelations = new double[model.Slopes?.Pairs().Count() ?? 0],
+            ScaleEffects = new double[model.ScaleParameters.Length],
             GroupVariances = Array.ConvertAll(model.LevelCounts, _ => TermShare * chi.ErrorVariance),
         };
 

@@ -1,6 +1,6 @@
 namespace SparseLme.Numerics;
 
-/// <summary>The sampler stops when the fixed effects and the parameters that it waits for each have enough effective draws and a small R-hat.</summary>
+/// <summary>The sampler stops when the fixed effects and the parameters that it waits for each have enough effective draws, in the bulk and in the tails, and a small R-hat.</summary>
 internal sealed class StoppingRule(ModelSpec model, Standardisation units, FitSettings settings)
 {
     public const double MaxRhat = 1.05;
@@ -28,7 +28,7 @@ internal sealed class StoppingRule(ModelSpec model, Standardisation units, FitSe
 
     private bool AllPass(double[][][] parameters)
     {
-        var sizes = Array.ConvertAll(parameters, Diagnostics.BulkEss);
+        var sizes = Array.ConvertAll(parameters, chains => Math.Min(Diagnostics.BulkEss(chains), Diagnostics.TailEss(chains)));
         LeastEss = Math.Min(LeastEss ?? double.MaxValue, sizes.Min());
         return LeastEss >= settings.Ess
             && parameters.Zip(sizes).All(pair => IsMet(pair.Second, Diagnostics.Rhat(pair.First), settings.Ess));

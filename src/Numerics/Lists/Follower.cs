@@ -32,12 +32,29 @@ internal sealed class Follower
         }
     }
 
-    /// <summary>For a change of a. It keeps the standard score of log σ under a normal approximation to its posterior.</summary>
+    /// <summary>Whether σ follows a change of χ, and the coefficients stay.</summary>
+    public static bool MovesSigma(Population from, Population to) =>
+        from.VarianceShape != to.VarianceShape || !from.ScaleEffects.AsSpan().SequenceEqual(to.ScaleEffects);
+
+    /// <summary>For a change of λ or of a. With a, it keeps the standard score of log σ under a normal approximation to its posterior.</summary>
     /// <returns>The log of the factor by which that stretches log σ.</returns>
     [MethodImpl(Simd.Hot)]
-    public static double RescaleSigma(SamplerState state, ListedRows listed, PriorMass mass, Population from, Population to)
+    public static double RescaleSigma(
+        IndividualDesign design,
+        SamplerState state,
+        ListedRows listed,
+        PriorMass mass,
+        Population from,
+        Population to
+    )
     {
         const double Nudge = 0.1;
+        if (from.VarianceShape == to.VarianceShape)
+        {
+            state.Sigma *= Math.Pow(design.ScaleFactor(from) / design.ScaleFactor(to), design.ScaleResistance(from));
+            return 0;
+        }
+
         var typical = Math.Sqrt(from.ErrorVariance);
         var middle = LogLikelihood(typical);
         var above = LogLikelihood(typical * Math.Exp(Nudge));
@@ -89,12 +106,13 @@ internal sealed class Follower
             case Change.Fixed:
                 FollowFixed(individual, state, workspace, ref random);
                 break;
-            case Change.Scales when lag.Before!.VarianceShape != workspace.Round.Population.VarianceShape:
+            case Change.Scales when MovesSigma(lag.Before!, workspace.Round.Population):
                 RescaleSigma(
+                    design,
                     state,
                     ListKernel.Listed(individual, workspace),
                     PriorMass.Of(design, state, workspace.Round.Prior()),
-                    lag.Before,
+                    lag.Before!,
                     workspace.Round.Population
                 );
                 break;

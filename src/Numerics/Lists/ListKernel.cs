@@ -35,9 +35,9 @@ internal sealed class ListKernel
         Follower.Follow(individual, state, lag, workspace, ref random);
         var listed = Listed(individual, workspace);
         var law = round.LawOf(workspace.Model);
-        var spread = workspace.Model.Family.Spread(round.Population.Skewness, round.Population.Df);
+        var spread = state.ScaleFactor * workspace.Model.Family.Spread(round.Population.Skewness, round.Population.Df);
         _walk.MoveCoefficients(design, state, listed, law, round.Prior(), spread, ref random);
-        ListWalk.MoveLevelAndScale(design, state, listed, round.Prior(), spread, ref random);
+        ListWalk.MoveLevelAndScale(design, state, listed, round.Prior(), spread, !workspace.Model.HasCommonScale, ref random);
         if (round.LearnsWeights)
         {
             Follower.LearnWeights(state, listed);
@@ -45,27 +45,34 @@ internal sealed class ListKernel
 
         state.Included(ref _included, out var size);
         SizeCounts.Count(new DrawSums(workspace.Sums).Sizes, size, design.Live.Length, 1);
-        var sharpness = ErrorGrid.Sharpness(law) / state.Sigma;
         for (var row = 0; row < state.Rows.Length; row++)
         {
-            workspace.Marks.Add(sharpness * (state.Rows[row].Error - listed.Gap(row)));
+            workspace.Marks.Add(ErrorGrid.PlaceOf((state.Rows[row].Error - listed.Gap(row)) / state.ErrorScale, law));
         }
 
         SamplerKernel.Conclude(individual, state, size, round, workspace);
     }
 
-    public static ListedRows Listed(Individual individual, Workspace workspace) =>
-        new(individual.Design, workspace.Round.LawOf(workspace.Model), workspace.Model.Mark!.Side);
+    public static ListedRows Listed(Individual individual, Workspace workspace, Population? other = null) =>
+        new(individual.Design, workspace.Round.LawOf(workspace.Model), workspace.Model.Mark!.Side, other ?? workspace.Round.Population);
 
     private static SamplerState Resume(Individual individual, int chain, Lag lag, Workspace workspace)
     {
         var samplers = individual.State.Samplers;
         if (chain < samplers.Count && samplers[chain].Rows.Length > 0)
         {
-            return lag.Shift == ErrorShift.None ? samplers[chain] : SamplerKernel.Shift(samplers[chain], lag.Shift);
+            var resumed = samplers[chain];
+            if (lag.Shift != ErrorShift.None)
+            {
+                SamplerKernel.Shift(individual.Design, resumed, lag.Shift, workspace.Round.Population);
+            }
+
+            SamplerKernel.SetScale(individual.Design, resumed, workspace);
+            return resumed;
         }
 
         var state = workspace.Sampler.Begin(individual, chain, workspace);
+        SamplerKernel.SetScale(individual.Design, state, workspace);
         foreach (ref var row in state.Rows.AsSpan())
         {
             row.Weight = 1;

@@ -12,7 +12,7 @@ internal enum Change
     /// <summary>The effects of one factor.</summary>
     Level,
 
-    /// <summary>One of the variances, or ℓ, or a.</summary>
+    /// <summary>One of the variances, or ℓ, a or λ.</summary>
     Scales,
 }
 
@@ -119,10 +119,10 @@ internal sealed partial class ListScaleRound : ListRound
 
         var change = -listed.LogLikelihood(state.Rows, sigma);
         workspace.List.Copy.Take(state);
-        if (Candidate.VarianceShape != Population.VarianceShape)
+        if (Follower.MovesSigma(Population, Candidate))
         {
             var mass = PriorMass.Of(design, state, Prior());
-            change += Follower.RescaleSigma(state, listed, mass, Population, Candidate);
+            change += Follower.RescaleSigma(design, state, listed, mass, Population, Candidate);
             change +=
                 mass.LogDensity(state.Sigma)
                 - mass.LogDensity(sigma)
@@ -134,7 +134,7 @@ internal sealed partial class ListScaleRound : ListRound
             Follower.Rescale(design, state, Population, Candidate);
         }
 
-        workspace.Sums.Scalars[0] += change + listed.LogLikelihood(state.Rows, state.Sigma);
+        workspace.Sums.Scalars[0] += change + ListKernel.Listed(individual, workspace, Candidate).LogLikelihood(state.Rows, state.Sigma);
         workspace.List.Copy.Restore(state);
     }
 }

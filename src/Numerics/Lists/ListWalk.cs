@@ -33,6 +33,7 @@ internal sealed class ListWalk
         ListedRows listed,
         CoefficientPrior prior,
         double spread,
+        bool hasOwnScale,
         ref RandomStream random
     )
     {
@@ -60,7 +61,7 @@ internal sealed class ListWalk
         // First with the coefficients held, and then with them in proportion to σ.
         var mass = PriorMass.Of(design, state, prior);
         var chi = prior.Population;
-        for (var pass = 0; pass < 2; pass++)
+        for (var pass = 0; hasOwnScale && pass < 2; pass++)
         {
             var factor = Math.Exp(
                 SigmaStep * random.Normal() / Math.Sqrt(4 * chi.VarianceShape + 2 * rows.Length + (pass == 0 ? 2 * mass.Count : 0))
@@ -158,7 +159,7 @@ internal sealed class ListWalk
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (double Value, double Slope, double Variance) Local(in Site site, ListedRows listed, double error)
     {
-        var tail = listed.Tail.WithSlopesAt(error - site.Gap);
+        var tail = listed.TailAt(error - site.Gap);
         var noise = error - site.Lift;
         return (-site.Weight * noise * noise / 2 - tail.Value, site.Weight * noise + tail.Slope, site.Added + Math.Max(-tail.Curvature, 0));
     }
@@ -171,13 +172,13 @@ internal sealed class ListWalk
         var near = 0.0;
         for (var row = 0; row < sites.Length; row++)
         {
-            var (precision, lift) = law.DrawLatents(state.Rows[row].Error * perSigma, ref random);
+            var (precision, lift) = law.DrawLatents(state.Rows[row].Error / state.ErrorScale, ref random);
             var gap = listed.Gap(row) * perSigma;
             var distance = gap / (NearMark * spread);
             sites[row] = new()
             {
-                Weight = law.Inflation * precision,
-                Lift = law.Loading * lift,
+                Weight = law.Inflation * precision / (state.ScaleFactor * state.ScaleFactor),
+                Lift = state.ScaleFactor * law.MeanGiven(lift),
                 Gap = gap,
                 Added = Math.Max(1 / (1 + distance * distance), 1e-3),
             };
@@ -251,10 +252,10 @@ internal sealed class ListWalk
     /// <summary>One row, in units of σ.</summary>
     private struct Site
     {
-        /// <summary>kρ.</summary>
+        /// <summary>kρ/w².</summary>
         public double Weight;
 
-        /// <summary>δd.</summary>
+        /// <summary>The mean of the error given d.</summary>
         public double Lift;
         public double Gap;
 

@@ -14,6 +14,7 @@ internal sealed record ScaleLine(Parameter[] Moved, bool Carries, bool IsSlow)
             || one == Parameters.SlabVariance
             || one == Parameters.VarianceShape
             || one.Kind == ParameterList.SlopeVariances.Kind
+            || one.Kind == ParameterList.ScaleEffects.Kind
         );
         return
         [

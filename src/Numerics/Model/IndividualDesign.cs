@@ -29,6 +29,7 @@ internal sealed class IndividualDesign
             Places = Array.ConvertAll(all, row => PlaceOf(rows.SelectableRow(row)[0]));
         }
 
+        ScaleColumns = model.Scale?.ColumnsOf(rows) ?? [];
         Timeline = model.HasTimelines ? new(model, rows, Places, Centre) : null;
         if (Places is not null)
         {
@@ -69,12 +70,22 @@ internal sealed class IndividualDesign
     /// <summary>For each of the other grouping factors, each row's level.</summary>
     public int[][] Levels { get; }
 
+    /// <summary>z, of the <see cref="ScaleTerm"/>.</summary>
+    public double[] ScaleColumns { get; }
+
     public int RowCount => Response.Length;
 
     /// <summary>The number of columns of Z.</summary>
     public int Size => Live.Length + 1;
 
     public ReadOnlySpan<double> FixedRow(int row) => _fixed.AsSpan(row * _fixedCount, _fixedCount);
+
+    /// <summary>w, by which its errors are multiplied.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double ScaleFactor(Population chi) => ScaleColumns.Length == 0 ? 1 : Math.Exp(Simd.Dot(ScaleColumns, chi.ScaleEffects));
+
+    /// <summary>The share of a change in log w that log σ is to undo: none where the rows say little, and all where they fix σw.</summary>
+    public double ScaleResistance(Population chi) => RowCount / (chi.VarianceShape + RowCount);
 
     /// <summary>y − Xζ.</summary>
     public void Residuals(ReadOnlySpan<double> fixedEffects, Span<double> residuals)

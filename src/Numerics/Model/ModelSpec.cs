@@ -3,11 +3,24 @@ namespace SparseLme.Numerics;
 /// <summary>What every individual of a fit has in common.</summary>
 /// <param name="FixedCount">q, counting the intercept.</param>
 /// <param name="Terms">The individual's own terms. Rows store their numbers, and S has their columns, in this order.</param>
+/// <param name="IsCentred">Whether the errors have mean zero.</param>
+/// <param name="HasCommonScale">Whether every individual's σ² is b/a. The shape a then stays as it starts, and means nothing.</param>
 [MemoryPackable]
-internal sealed partial record ModelSpec(int FixedCount, RandomTerm[] Terms, string Errors, long Seed)
+internal sealed partial record ModelSpec(
+    int FixedCount,
+    RandomTerm[] Terms,
+    string Errors,
+    long Seed,
+    bool IsCentred = false,
+    bool HasCommonScale = false
+)
 {
     [MemoryPackIgnore]
-    public ErrorFamily Family { get; } = ErrorFamily.Named(Errors);
+    public ErrorFamily Family { get; } = ErrorFamily.Named(Errors) with { IsCentred = IsCentred };
+
+    /// <summary>Whether an individual's σ² is inverse gamma given its latents. Taking σm from the errors adds a term in 1/σ.</summary>
+    [MemoryPackIgnore]
+    public bool HasConjugateScales => !HasCommonScale && !(IsCentred && Family.IsSkewed);
 
     /// <summary>p.</summary>
     [MemoryPackIgnore]
@@ -30,6 +43,12 @@ internal sealed partial record ModelSpec(int FixedCount, RandomTerm[] Terms, str
     /// <summary>Null unless the rows are a list that is cut off.</summary>
     [MemoryPackIgnore]
     public MarkTerm? Mark { get; } = Terms.OfType<MarkTerm>().FirstOrDefault();
+
+    [MemoryPackIgnore]
+    public ScaleTerm? Scale { get; } = Terms.OfType<ScaleTerm>().FirstOrDefault();
+
+    [MemoryPackIgnore]
+    public Parameter[] ScaleParameters { get; } = [.. Terms.OfType<ScaleTerm>().SelectMany(term => term.Parameters())];
 
     [MemoryPackIgnore]
     public bool HasOffset { get; } = Terms.OfType<OffsetTerm>().Any();
@@ -57,8 +76,11 @@ internal sealed partial record ModelSpec(int FixedCount, RandomTerm[] Terms, str
     [MemoryPackIgnore]
     public IReadOnlyList<Parameter> Parameters =>
         field ??= [
-            .. Numerics.Parameters.All.Intersect(Terms.SelectMany(term => term.Parameters()).Concat(Family.Parameters)),
+            .. Numerics
+                .Parameters.All.Intersect(Terms.SelectMany(term => term.Parameters()).Concat(Family.Parameters))
+                .Except(HasCommonScale ? [Numerics.Parameters.VarianceShape, Numerics.Parameters.VarianceScale] : []),
             .. TimelineParameters,
+            .. ScaleParameters,
             .. GroupParameters,
         ];
 
@@ -74,7 +96,24 @@ internal sealed partial record ModelSpec(int FixedCount, RandomTerm[] Terms, str
             );
 
     /// <summary>Whether the stopping rule waits for a parameter by default.</summary>
-    public bool IsWatched(Parameter parameter) => parameter.IsWatched && !OnRidge.Contains(parameter);
+    public bool IsWatched(Parameter parameter) => (parameter.IsWatched || IsCommonVariance(parameter)) && !OnRidge.Contains(parameter);
+
+    /// <summary>Whether the outputs have a parameter.</summary>
+    public bool IsReported(Parameter parameter) => parameter.IsReported || IsCommonVariance(parameter);
+
+    /// <summary>E σ. Where a is so small that there is none, the root of the harmonic mean of σ² stands in.</summary>
+    public double MeanSigma(Population chi) =>
+        HasCommonScale || chi.VarianceShape <= 1
+            ? Math.Sqrt(chi.ErrorVariance)
+            : Math.Sqrt(chi.VarianceScale) * Math.Exp(Special.GammaLn(chi.VarianceShape - 0.5) - Special.GammaLn(chi.VarianceShape));
+
+    /// <summary>E σ², with the same stand-in.</summary>
+    public double MeanVariance(Population chi) =>
+        HasCommonScale || chi.VarianceShape <= 1 ? chi.ErrorVariance : chi.VarianceScale / (chi.VarianceShape - 1);
+
+    /// <summary>The σ of a new individual, before any <see cref="Scale"/>.</summary>
+    public double DrawSigma(Population chi, ref RandomStream random) =>
+        Math.Sqrt(HasCommonScale ? chi.ErrorVariance : chi.VarianceScale / Math.Max(random.Gamma(chi.VarianceShape), 1e-100));
 
     /// <summary>A row's numbers end with those for the form, the slopes and the other factors. This is 0 without a fading term.</summary>
     public double FadingOf(ReadOnlySpan<double> stored) => Fading is null ? 0 : stored[^(1 + SlopeCount + LevelCounts.Length)];
@@ -117,4 +156,6 @@ internal sealed partial record ModelSpec(int FixedCount, RandomTerm[] Terms, str
 
         IEnumerable<double> Stored(int number) => Enumerable.Range(0, rows.Count).Select(row => rows.SelectableRow(row)[number]);
     }
+
+    private bool IsCommonVariance(Parameter parameter) => HasCommonScale && parameter == Numerics.Parameters.ErrorVariance;
 }

@@ -45,6 +45,10 @@ internal sealed class Parameter(string name, Func<Population, double> read)
 
     public Prior DefaultPrior => SamplerPrior ?? PaperPrior;
 
+    /// <summary>The families of prior that a user may choose from, with the default first. They differ in how many numbers they take.</summary>
+    public IEnumerable<Prior> PriorFamilies =>
+        new[] { DefaultPrior, PaperPrior }.Where(prior => prior.Numbers.Length > 0).DistinctBy(prior => prior.Family);
+
     /// <summary>Whether the outputs have it.</summary>
     public bool IsReported { get; init; } = true;
 

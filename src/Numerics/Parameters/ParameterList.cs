@@ -8,11 +8,12 @@ internal sealed class ParameterList(Parameter kind, Func<Population, double[]> r
     private const double Huge = 1e15;
     private const double MaxCorrelation = 1 - 1e-7;
     private const double LengthMargin = 1e-9;
+    private const double MaxScaleEffect = 20;
 
     /// <summary>ω.</summary>
     public static ParameterList FadingVariances { get; } =
         new(
-            Variance("fading_variance", new HalfCauchyRootPrior(1), "how far form moves an individual, in units of its error variance"),
+            Variance("fading_variance", new HalfCauchyRootPrior(1), "the variance of form, as a multiple of the squared error scale"),
             chi => chi.FadingVariances,
             (chi, values) => chi with { FadingVariances = values }
         );
@@ -34,7 +35,7 @@ internal sealed class ParameterList(Parameter kind, Func<Population, double[]> r
 
     public static ParameterList SlopeVariances { get; } =
         new(
-            Variance("slope_variance", new HalfCauchyRootPrior(1), "how far individuals' slopes differ, in units of their error variance"),
+            Variance("slope_variance", new HalfCauchyRootPrior(1), "the variance of the slopes, as a multiple of the squared error scale"),
             chi => chi.SlopeVariances,
             (chi, values) => chi with { SlopeVariances = values }
         );
@@ -47,7 +48,7 @@ internal sealed class ParameterList(Parameter kind, Func<Population, double[]> r
                 Low = -MaxCorrelation,
                 High = MaxCorrelation,
                 SamplerPrior = new LkjPrior(1),
-                Meaning = "with the level taken at the medians, and given any earlier term",
+                Meaning = "a partial correlation, with the level at the slopes' medians; cor() among the spreads is lme4's",
             },
             chi => chi.SlopeCorrelations,
             (chi, values) => chi with { SlopeCorrelations = values }
@@ -56,13 +57,28 @@ internal sealed class ParameterList(Parameter kind, Func<Population, double[]> r
     /// <summary>s².</summary>
     public static ParameterList GroupVariances { get; } =
         new(
-            Variance("group_variance", new ExponentialRootPrior(1), "how far the effects of the factor's levels differ"),
+            Variance("group_variance", new ExponentialRootPrior(1), "the variance of the effects of the factor's levels, in squared units of the response"),
             chi => chi.GroupVariances,
             (chi, values) => chi with { GroupVariances = values }
         );
 
+    /// <summary>λ.</summary>
+    public static ParameterList ScaleEffects { get; } =
+        new(
+            new("scale_effect", _ => double.NaN)
+            {
+                Scale = ParameterScale.Linear,
+                Low = -MaxScaleEffect,
+                High = MaxScaleEffect,
+                SamplerPrior = new NormalPrior(1),
+                Meaning = "the change in the log of the error scale, for each unit of the column",
+            },
+            chi => chi.ScaleEffects,
+            (chi, values) => chi with { ScaleEffects = values }
+        );
+
     public static IReadOnlyList<ParameterList> All { get; } =
-    [SlopeVariances, SlopeCorrelations, FadingVariances, FadingLengths, GroupVariances];
+    [SlopeVariances, SlopeCorrelations, FadingVariances, FadingLengths, ScaleEffects, GroupVariances];
 
     /// <summary>They, and the one list that is a statistic of a draw and has no prior.</summary>
     public static IReadOnlyList<ParameterList> Stored { get; } =
@@ -87,7 +103,7 @@ internal sealed class ParameterList(Parameter kind, Func<Population, double[]> r
             High = kind.High,
             Unit = unit,
             ExtraConcentration = extraConcentration,
-            IsWatched = true,
+            IsWatched = this != ScaleEffects,
             IsVariance = this == GroupVariances,
             Meaning = kind.Meaning,
         };

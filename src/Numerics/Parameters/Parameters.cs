@@ -18,8 +18,10 @@ internal static class Parameters
             Low = 1e-12,
             High = Huge,
             PaperPrior = new InverseGammaPrior(1, 1),
+            // The paper's has almost no mass below 0.15, and so makes individuals differ where they do not (Gelman, 2006).
+            SamplerPrior = new HalfCauchyRootPrior(1),
             IsWatched = true,
-            Meaning = "how far individuals' levels differ, in units of their error variance",
+            Meaning = "the variance of individuals' levels, as a multiple of each one's squared error scale",
         };
 
     /// <summary>g.</summary>
@@ -31,7 +33,7 @@ internal static class Parameters
             Low = 1e-12,
             High = Huge,
             PaperPrior = new HalfCauchyRootPrior(1),
-            Meaning = "how large a selected term is, in the same units",
+            Meaning = "the variance of a selected coefficient, as a multiple of the squared error scale",
         };
 
     /// <summary>a. The upper bound is the model's.</summary>
@@ -57,6 +59,7 @@ internal static class Parameters
             SamplerPrior = new ScaleFreePrior(),
             IsReported = false,
             IsVariance = true,
+            Meaning = "the squared scale of everyone's errors",
         };
 
     /// <summary>b.</summary>
@@ -65,7 +68,7 @@ internal static class Parameters
         {
             Restore = (chi, value) => chi with { VarianceScale = value },
             IsVariance = true,
-            Meaning = "over variance_shape, a typical error variance",
+            Meaning = "over variance_shape, a typical squared error scale",
         };
 
     /// <summary>a₁.</summary>
@@ -78,7 +81,11 @@ internal static class Parameters
 
     /// <summary>b₁.</summary>
     public static Parameter InclusionB { get; } =
-        new("inclusion_b", chi => chi.InclusionB) { Restore = (chi, value) => chi with { InclusionB = value } };
+        new("inclusion_b", chi => chi.InclusionB)
+        {
+            Restore = (chi, value) => chi with { InclusionB = value },
+            Meaning = "with inclusion_a, the beta law of individuals' inclusion rates",
+        };
 
     /// <summary>h.</summary>
     public static Parameter InclusionRate { get; } =

@@ -46,6 +46,9 @@ internal sealed partial record Population
     /// <summary>s², for each of the other grouping factors. Their effects are too many for a trace, and are in the <see cref="Chain"/>.</summary>
     public double[] GroupVariances { get; init; } = [];
 
+    /// <summary>λ, for each column of a <see cref="ScaleTerm"/>.</summary>
+    public double[] ScaleEffects { get; init; } = [];
+
     /// <summary>In a recorded draw, <see cref="EffectSquares.Scales"/>. The sampler never reads it.</summary>
     public double[] EffectScales { get; init; } = [];
 

@@ -4,7 +4,7 @@ namespace SparseLme.Numerics;
 
 /// <summary>
 /// Priors as users give them and fits store them: entries such as <c>skewness=3</c> or <c>df=gamma(2, 0.1)</c>, parted by
-/// semicolons. Each parameter keeps its family, and an entry sets that family's numbers.
+/// semicolons. An entry sets the numbers of one of its parameter's families.
 /// </summary>
 internal static class PriorText
 {
@@ -17,6 +17,21 @@ internal static class PriorText
     private const double Most = 1e6;
 
     public static IEnumerable<Parameter> Settable => Parameters.WithPriors.Where(parameter => parameter.DefaultPrior.Numbers.Length > 0);
+
+    /// <summary>The paper's priors, where they are proper and not the defaults.</summary>
+    public static string OfThePaper { get; } =
+        string.Join(
+            Separator,
+            Settable
+                .Where(one => one.PaperPrior.Numbers.Length > 0 && one.PaperPrior != one.DefaultPrior)
+                .Select(one => $"{one.Name}={one.PaperPrior}")
+        );
+
+    /// <summary>The prior that an entry means, or null if the parameter has no such family.</summary>
+    public static Prior? PriorOf(Parameter parameter, string family, double[] numbers) =>
+        parameter
+            .PriorFamilies.FirstOrDefault(prior => (family == "" || family == prior.Family) && numbers.Length == prior.Numbers.Length)
+            ?.With(numbers);
 
     /// <summary>What the first faulty entry should have been, or null if all are sound.</summary>
     public static string? Fault(string? text)
@@ -55,17 +70,17 @@ internal static class PriorText
                 : $"{Resolution}=STEP, with a step of at least 0";
         }
 
-        if (Settable.FirstOrDefault(parameter => parameter.Name == entry.Name)?.DefaultPrior is not { } prior)
+        if (Settable.FirstOrDefault(parameter => parameter.Name == entry.Name) is not { DefaultPrior: var prior } named)
         {
             return $"NAME=VALUE, for one of {string.Join(", ", Settable.Select(parameter => parameter.Name).Append(Resolution))}";
         }
 
         var isSound =
-            (entry.Family == "" || entry.Family == prior.Family)
-            && entry.Numbers.Length == prior.Numbers.Length
+            PriorOf(named, entry.Family, entry.Numbers) is not null
             && Array.TrueForAll(entry.Numbers, number => number is >= Least and <= Most);
         return isSound
             ? null
-            : $"like {entry.Name}={string.Join(',', prior.Numbers)} or {entry.Name}={prior}, with numbers from {Least:0.######} to {Most:N0}";
+            : $"like {entry.Name}={string.Join(',', prior.Numbers)} or {string.Join(" or ", named.PriorFamilies.Select(one => $"{entry.Name}={one}"))}, "
+                + $"with numbers from {Least:0.######} to {Most:N0}";
     }
 }

@@ -22,17 +22,18 @@ internal sealed class Priors
 
     public Prior this[Parameter parameter] => _priors[parameter.Kind];
 
-    /// <param name="defaults">The fit's own defaults, as <see cref="PriorText"/>. The user's entries come after them.</param>
+    /// <param name="defaults">The fit's own defaults, as <see cref="PriorText"/>. A preset's come after them, and then the user's.</param>
     public static Priors Of(FitSettings settings, string defaults, Standardisation units)
     {
         var priors = Sampler;
-        foreach (var (name, _, numbers) in PriorText.Entries(defaults).Concat(PriorText.Entries(settings.Priors)))
+        string?[] texts = [defaults, settings.Like == FitSettings.Paper ? PriorText.OfThePaper : null, settings.Priors];
+        foreach (var (name, family, numbers) in texts.SelectMany(PriorText.Entries))
         {
             // Rounding to a step adds an error whose variance is a twelfth of the step's square.
             priors =
                 name == PriorText.Resolution
                     ? priors.With(Parameters.ErrorVariance, new ScaleFreePrior(Math.Pow(numbers[0] / units.ResponseScale, 2) / 12))
-                    : priors.With(PriorText.Settable.First(one => one.Name == name), numbers);
+                    : priors.With(PriorText.Settable.First(one => one.Name == name), family, numbers);
         }
 
         return settings.Refine ? priors : Paper;
@@ -68,5 +69,6 @@ internal sealed class Priors
     public double LogDensity(Population population, ModelSpec model) =>
         model.Parameters.Where(one => one.IsFree).Sum(one => this[one].LogDensity(one.Read(population)));
 
-    private Priors With(Parameter parameter, double[] numbers) => With(parameter, this[parameter].With(numbers));
+    private Priors With(Parameter parameter, string family, double[] numbers) =>
+        With(parameter, PriorText.PriorOf(parameter, family, numbers)!);
 }

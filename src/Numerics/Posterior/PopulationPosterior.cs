@@ -16,7 +16,7 @@ internal sealed class PopulationPosterior
         _cdfs = new(() => Shared(Laws, law => new ErrorCdf(law)));
         FixedDraws = [.. Enumerable.Range(0, model.FixedCount).Select(column => Array.ConvertAll(Draws, draw => draw.Fixed[column]))];
         FixedMean = kept.FixedMean;
-        ErrorMeans = [.. Draws.Zip(Laws, (draw, law) => law.Mean * MeanSigma(draw))];
+        ErrorMeans = [.. Draws.Zip(Laws, (draw, law) => law.Mean * model.MeanSigma(draw))];
         ErrorMean = ErrorMeans.Average();
         Levels = kept.Levels;
         Covariances = Shared(Draws, chi => new EffectCovariance(chi));
@@ -87,13 +87,6 @@ internal sealed class PopulationPosterior
     /// <summary>The population's part of a row's mean, without its levels.</summary>
     public double MeanAt(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored) =>
         Simd.Dot(fixedRow, FixedMean) + ErrorMean + Model.OffsetOf(stored);
-
-    /// <summary>E σ. Where a is so small that there is none, the root of the harmonic mean of σ² stands in.</summary>
-    public static double MeanSigma(Population population) =>
-        population.VarianceShape > 1
-            ? Math.Sqrt(population.VarianceScale)
-                * Math.Exp(Special.GammaLn(population.VarianceShape - 0.5) - Special.GammaLn(population.VarianceShape))
-            : Math.Sqrt(population.ErrorVariance);
 
     private double SumOverLevels(ReadOnlySpan<double> stored, Func<IndividualPosterior, int, double> read)
     {

@@ -47,12 +47,13 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
                 squares += random.Uniform() < scenario.InclusionRate ? trajectory.DeadSquares[column] : 0;
             }
 
+            var factor = trajectory.ScaleFactors[draw];
+            var sigma = trajectory.IsNew ? scenario.Sigma * factor : scenario.Sigma;
             var spread = Math.Sqrt(
-                chi.SlabVariance * squares
-                    + trajectory.OpenVariances[draw]
-                    + trajectory.LevelVariances[draw] / (scenario.Sigma * scenario.Sigma)
+                (chi.SlabVariance * squares + trajectory.OpenVariances[draw]) / (factor * factor)
+                    + trajectory.LevelVariances[draw] / (sigma * sigma)
             );
-            components[at] = new(draw, locations[draw], scenario.Sigma, spread, scenario.Normal, scenario.Error);
+            components[at] = new(draw, locations[draw], sigma, spread, scenario.Normal, scenario.Error);
         }
 
         return fitted;
@@ -163,9 +164,7 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         for (var at = 0; at < scenarios.Length; at++)
         {
             var (chi, (a, b)) = (Population.Draws[at % draws], trajectory.InclusionCounts[at % draws]);
-            var sigma = trajectory.IsNew
-                ? Math.Sqrt(chi.VarianceScale / Math.Max(random.Gamma(chi.VarianceShape), 1e-100))
-                : trajectory.Sigmas[at % draws];
+            var sigma = trajectory.IsNew ? Population.Model.DrawSigma(chi, ref random) : trajectory.Sigmas[at % draws];
 
             // Steps of the golden ratio spread the normal values evenly over their quantiles.
             var normal = Normal.InvCDF(0, 1, (0.5 + at * 0.6180339887498949) % 1);

@@ -52,6 +52,8 @@ internal sealed class Trajectory
         _shifts = new double[count];
         _variances = new double[count];
         Sigmas = new double[count];
+        ScaleFactors = [.. _ones];
+        SetScaleFactors(own?.ScaleColumns ?? []);
         InclusionCounts = new (double, double)[count];
         for (var draw = 0; draw < count; draw++)
         {
@@ -65,9 +67,8 @@ internal sealed class Trajectory
 
             var chi = population.Draws[draw];
             var errorMean = population.Laws[draw].Mean;
-            var sigma = Sigmas[draw] = own is null ? PopulationPosterior.MeanSigma(chi) : values[0];
-            var variance = _variances[draw] =
-                own is null && chi.VarianceShape > 1 ? chi.VarianceScale / (chi.VarianceShape - 1) : sigma * sigma;
+            var sigma = Sigmas[draw] = own is null ? model.MeanSigma(chi) : values[0];
+            var variance = _variances[draw] = own is null ? model.MeanVariance(chi) : Math.Pow(sigma / ScaleFactors[draw], 2);
             var (selected, left) = InclusionCounts[draw] = (chi.InclusionA + size, chi.InclusionB + live.Length - size);
             _shifts[draw] = sigma * errorMean;
             _meanDeadVariance += selected / (selected + left) * chi.SlabVariance * variance / count;
@@ -79,8 +80,11 @@ internal sealed class Trajectory
 
     public bool IsNew => _own is null;
 
-    /// <summary>σ in each draw; for a new individual, its mean.</summary>
+    /// <summary>σw in each draw; for a new individual, the mean of σ.</summary>
     public double[] Sigmas { get; }
+
+    /// <summary>w in each draw; for a new individual, at the latest row.</summary>
+    public double[] ScaleFactors { get; }
 
     /// <summary>In each draw, the shapes of the beta law of this individual's inclusion rate.</summary>
     public (double A, double B)[] InclusionCounts { get; }
@@ -108,6 +112,11 @@ internal sealed class Trajectory
         }
 
         var (excess, form, openVariance) = AddOwnPart(stored, withForm: true);
+        if (IsNew && Population.Model.Scale is { } scale)
+        {
+            SetScaleFactors(scale.ColumnsOf(fixedRow));
+        }
+
         var groups = Population.LevelMean(stored);
         openVariance += Population.AddLevels(stored, _locations, _levelVariances);
         Simd.SetScaled(_means, 1, _locations);
@@ -163,6 +172,14 @@ internal sealed class Trajectory
         Simd.SetScaled(_means, 1, _locations);
         Simd.AddScaled(_means, 1, populationDraws);
         return (excess, deviation, Deviation(_means, openVariance));
+    }
+
+    private void SetScaleFactors(double[] columns)
+    {
+        for (var draw = 0; columns.Length > 0 && draw < ScaleFactors.Length; draw++)
+        {
+            ScaleFactors[draw] = Math.Exp(Simd.Dot(columns, Population.Draws[draw].ScaleEffects));
+        }
     }
 
     private double Deviation(double[] draws, double openVariance)
@@ -230,7 +247,11 @@ internal sealed class Trajectory
 /// <summary>All that a fit has kept of one individual's coefficients.</summary>
 /// <param name="Selectable">The intercept and the live columns.</param>
 /// <param name="Unselected">The slopes and then the form at each node; null if the model has neither.</param>
-internal sealed record OwnPosterior(int[] Live, IndividualPosterior Selectable, double[] Nodes, IndividualPosterior? Unselected);
+internal sealed record OwnPosterior(int[] Live, IndividualPosterior Selectable, double[] Nodes, IndividualPosterior? Unselected)
+{
+    /// <inheritdoc cref="IndividualDesign.ScaleColumns"/>
+    public double[] ScaleColumns { get; init; } = [];
+}
 
 /// <param name="Groups">The part of <paramref name="PopulationMean"/> that is the effects of the row's levels.</param>
 /// <param name="Form">The part of the rest that fades.</param>

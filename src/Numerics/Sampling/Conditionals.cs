@@ -27,18 +27,9 @@ internal sealed class Conditionals(FitContext fit)
     public Population Variances(Population population, DrawSums sums, ref RandomStream random)
     {
         var totals = sums.Totals;
-        var (individuals, precision, logPrecision) = (fit.State.Individuals, totals.Precision, totals.LogPrecision);
-        var logShape = SliceMove.Step(LogShapeDensity, Math.Log(population.VarianceShape), 4 / Math.Sqrt(individuals), ref random);
-        var shape = Math.Exp(logShape);
-        var variance = random.Gamma(individuals * shape) / (precision * shape);
-
-        // The draw took log(b/a) as flat and unbounded, so it is a proposal.
-        var prior = Priors[Parameters.ErrorVariance];
-        var logRatio = prior.LogDensityOfLog(Math.Log(variance)) - prior.LogDensityOfLog(Math.Log(population.ErrorVariance));
-        population =
-            variance >= Priors.LeastErrorVariance && (logRatio >= 0 || -random.Exponential() < logRatio)
-                ? population.WithVariances(shape, variance)
-                : population;
+        population = fit.Model.HasCommonScale
+            ? population
+            : ErrorVariances(population, totals.Precision, totals.LogPrecision, ref random);
         population =
             fit.Model.SlopeCount > 0
                 ? Covariance(population, sums.Slopes(fit.Model), ref random)
@@ -47,7 +38,7 @@ internal sealed class Conditionals(FitContext fit)
                     InterceptVariance = Variance(
                         population.InterceptVariance,
                         Priors[Parameters.InterceptVariance],
-                        individuals,
+                        fit.State.Individuals,
                         totals.InterceptSquares,
                         ref random
                     ),
@@ -56,6 +47,21 @@ internal sealed class Conditionals(FitContext fit)
         {
             SlabVariance = Variance(population.SlabVariance, Priors[Parameters.SlabVariance], totals.Size, totals.SlabSquares, ref random),
         };
+    }
+
+    /// <summary>a and b, given the sums of 1/σ² and of its log.</summary>
+    private Population ErrorVariances(Population population, double precision, double logPrecision, ref RandomStream random)
+    {
+        var individuals = fit.State.Individuals;
+        var logShape = SliceMove.Step(LogShapeDensity, Math.Log(population.VarianceShape), 4 / Math.Sqrt(individuals), ref random);
+        var shape = Math.Exp(logShape);
+        var variance = random.Gamma(individuals * shape) / (precision * shape);
+        // The draw took log(b/a) as flat and unbounded, so it is a proposal.
+        var prior = Priors[Parameters.ErrorVariance];
+        var logRatio = prior.LogDensityOfLog(Math.Log(variance)) - prior.LogDensityOfLog(Math.Log(population.ErrorVariance));
+        return variance >= Priors.LeastErrorVariance && (logRatio >= 0 || -random.Exponential() < logRatio)
+            ? population.WithVariances(shape, variance)
+            : population;
 
         // With b integrated out.
         double LogShapeDensity(double log)

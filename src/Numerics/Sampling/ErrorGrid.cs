@@ -1,18 +1,20 @@
 namespace SparseLme.Numerics;
 
-/// <summary>The standardised errors of all rows, on a grid that is fine where a skewed density turns: within 1/|c| of zero.</summary>
+/// <summary>The standardised errors of all rows, on a grid that is fine where a skewed density turns: within 1/|c| of its location.</summary>
 internal sealed class ErrorGrid(DrawSums sums, ErrorLaw law, MarkTerm? mark)
 {
-    private readonly SumGrid _grid = new(sums.ErrorGrid, Sharpness(law));
-    private readonly SumGrid _marks = new(sums.MarkGrid, Sharpness(law));
+    private readonly SumGrid _grid = new(sums.ErrorGrid, law.Sharpness);
+    private readonly SumGrid _marks = new(sums.MarkGrid, law.Sharpness);
 
-    /// <summary>What an error is multiplied by when it is added to the grid.</summary>
-    public static double Sharpness(ErrorLaw law) => Math.Sqrt(law.Inflation);
+    /// <summary>Where a standardised error lies on the grid.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double PlaceOf(double error, ErrorLaw law) => law.Sharpness * (error + law.Offset);
 
     /// <summary>The log likelihood of the errors under a law that is moved to a level and stretched by a scale.</summary>
     public double LogLikelihood(ErrorLaw other, double level = 0, double scale = 1, bool isRough = false)
     {
         var (logScale, perScale) = (Math.Log(scale), 1 / scale);
+        level += law.Offset;
         var tail =
             mark is null ? null
             : isRough ? other.RoughTailTable(mark.Side)

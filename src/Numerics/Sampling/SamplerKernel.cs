@@ -41,7 +41,7 @@ internal sealed class SamplerKernel
         {
             solver.AddRegression(design, state.Rows, 1 / (state.Sigma * state.Sigma), workspace.Regression);
         }
-        else
+        else if (workspace.Model.HasConjugateScales)
         {
             VarianceMove.Add(
                 sums.VarianceGrids,
@@ -59,7 +59,7 @@ internal sealed class SamplerKernel
         var state = individual.State.Samplers[round.Chain];
         if (round.Carriage is { } carriage)
         {
-            Weigh(Carry(state, carriage), round.LawOf(workspace.Model));
+            Weigh(Carry(design, state, carriage, round.Population), round.LawOf(workspace.Model));
         }
 
         if (round.FixedChanged)
@@ -68,10 +68,20 @@ internal sealed class SamplerKernel
         }
 
         var included = state.Included(ref _included, out var size);
+        var model = workspace.Model;
+        var shape = round.Population.VarianceShape + model.Family.ShapePerRow * design.RowCount;
+        if (!model.HasConjugateScales && !model.HasCommonScale)
+        {
+            DrawCentredSigma(design, state, included, shape, round, round.LawOf(model).Offset * state.ScaleFactor, ref random);
+        }
+
         var solver = _solvers.Load(design, state.Rows, round.Prior(), included, state.Unselected);
-        var shape = round.Population.VarianceShape + workspace.Model.Family.ShapePerRow * design.RowCount;
         var squares = Math.Max(Squares(state) - solver.Factor(included), 0);
-        state.Sigma = Math.Sqrt((round.Population.VarianceScale + squares / 2) / random.Gamma(shape));
+        if (model.HasConjugateScales)
+        {
+            state.Sigma = Math.Sqrt((round.Population.VarianceScale + squares / 2) / random.Gamma(shape));
+        }
+
         solver.Draw(design, state.Sigma, state.Coefficients, state.Rows, ref random);
         state.IsUnselectedStale = false;
         Conclude(individual, state, size, round, workspace);
@@ -83,10 +93,10 @@ internal sealed class SamplerKernel
     {
         var law = round.LawOf(workspace.Model);
         Report(state, size, law, workspace);
-        individual.State.Posterior = round.Record(individual.State.Posterior, state.Sigma, law.Mean, state.Coefficients);
+        individual.State.Posterior = round.Record(individual.State.Posterior, state.ErrorScale, law.Mean, state.Coefficients);
         if (individual.Design.Timeline is not null)
         {
-            individual.State.Unselected = round.Record(individual.State.Unselected, state.Sigma, law.Mean, state.Unselected);
+            individual.State.Unselected = round.Record(individual.State.Unselected, state.ErrorScale, law.Mean, state.Unselected);
         }
     }
 
@@ -111,18 +121,19 @@ internal sealed class SamplerKernel
         var samplers = individual.State.Samplers;
         if (round.Carriage is { } carriage)
         {
-            return Carry(samplers[round.Chain], carriage);
+            return Carry(individual.Design, samplers[round.Chain], carriage, round.Population);
         }
 
         var state =
             round.KeepsLatents ? samplers[round.Chain]
-            : round.Chain < samplers.Count && samplers[round.Chain] is { Rows.Length: > 0 } current ? Shift(current, round.Shift)
+            : round.Chain < samplers.Count && samplers[round.Chain] is { Rows.Length: > 0 } current ? Shift(individual.Design, current, round.Shift, round.Population)
             : Begin(individual, round.Chain, workspace);
         var law = round.LawOf(workspace.Model);
-        var perSigma = 1 / state.Sigma;
+        SetScale(individual.Design, state, workspace);
+        var perScale = 1 / state.ErrorScale;
         foreach (ref var row in round.KeepsLatents ? [] : state.Rows.AsSpan())
         {
-            (row.Precision, row.Lift) = law.DrawLatents(row.Error * perSigma, ref random);
+            (row.Precision, row.Lift) = law.DrawLatents(row.Error * perScale, ref random);
         }
 
         if (round.Rebases)
@@ -147,7 +158,7 @@ internal sealed class SamplerKernel
         var rows = Simd.Scratch(ref _rows, state.Rows.Length);
         for (var row = 0; row < rows.Length; row++)
         {
-            rows[row].Weight = state.Rows[row].Precision;
+            rows[row].Weight = state.Rows[row].Precision / (state.ScaleFactor * state.ScaleFactor);
             rows[row].Target = rows[row].Residual = state.Rows[row].Residual - rise;
         }
 
@@ -164,11 +175,22 @@ internal sealed class SamplerKernel
     }
 
     [MethodImpl(Simd.Hot)]
-    private static SamplerState Carry(SamplerState state, Carriage carriage)
+    private static SamplerState Carry(IndividualDesign design, SamplerState state, Carriage carriage, Population chi)
     {
         if (!carriage.Variance.IsNone)
         {
             state.Sigma = Math.Exp(-carriage.Variance.Of(-2 * Math.Log(state.Sigma)) / 2);
+        }
+
+        if (Simd.Dot(design.ScaleColumns, carriage.ScaleChange) is not 0 and var change)
+        {
+            var before = state.ErrorScale;
+            state.Sigma *= Math.Exp(-design.ScaleResistance(chi) * change);
+            state.ScaleFactor = design.ScaleFactor(chi);
+            foreach (ref var row in state.Rows.AsSpan())
+            {
+                row.Lift *= before / state.ErrorScale;
+            }
         }
 
         foreach (ref var row in state.Rows.AsSpan())
@@ -209,9 +231,16 @@ internal sealed class SamplerKernel
         }
     }
 
-    public static SamplerState Shift(SamplerState state, ErrorShift shift)
+    /// <summary>Takes w and any common σ from χ, which an update changes from one sweep to the next.</summary>
+    public static void SetScale(IndividualDesign design, SamplerState state, Workspace workspace)
     {
-        var rise = shift.Level * state.Sigma;
+        state.ScaleFactor = design.ScaleFactor(workspace.Round.Population);
+        state.Sigma = workspace.Model.HasCommonScale ? Math.Sqrt(workspace.Round.Population.ErrorVariance) : state.Sigma;
+    }
+
+    public static SamplerState Shift(IndividualDesign design, SamplerState state, ErrorShift shift, Population chi)
+    {
+        var rise = shift.Level * state.Sigma * design.ScaleFactor(chi);
         foreach (ref var row in state.Rows.AsSpan())
         {
             (row.Residual, row.Error) = (row.Residual - shift.Common, row.Error - rise);
@@ -225,16 +254,50 @@ internal sealed class SamplerKernel
     [MethodImpl(Simd.Hot)]
     public static void Weigh(SamplerState state, ErrorLaw law)
     {
-        var loading = law.Loading * state.Sigma;
+        var (inflation, scale) = (law.Inflation / (state.ScaleFactor * state.ScaleFactor), state.ErrorScale);
         var squares = 0.0;
         foreach (ref var row in state.Rows.AsSpan())
         {
-            row.Weight = law.Inflation * row.Precision;
-            row.Target = row.Residual - loading * row.Lift;
+            row.Weight = inflation * row.Precision;
+            row.Target = row.Residual - scale * law.MeanGiven(row.Lift);
             squares += row.Precision * row.Lift * row.Lift;
         }
 
         state.LiftSquares = squares * state.Sigma * state.Sigma;
+    }
+
+    /// <summary>Draws σ with β integrated out, where each target holds σm. Without that part, they give 1/σ a term in m·1'Vt.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void DrawCentredSigma(
+        IndividualDesign design,
+        SamplerState state,
+        ReadOnlySpan<bool> included,
+        double shape,
+        Round round,
+        double offset,
+        ref RandomStream random
+    )
+    {
+        RaiseTargets(state, -state.Sigma * offset);
+        var solver = _solvers.Load(design, state.Rows, round.Prior(), included, state.Unselected);
+        var squares = Math.Max(Squares(state) - solver.Factor(included), 0);
+        solver.Draw(design, sigma: 0, state.Coefficients, state.Rows, ref random);
+        var pull = 0.0;
+        foreach (ref var row in state.Rows.AsSpan())
+        {
+            pull += row.Weight * row.Noise;
+        }
+
+        state.Sigma = 1 / random.ModifiedHalfNormal(2 * shape, round.Population.VarianceScale + squares / 2, offset * pull);
+        RaiseTargets(state, state.Sigma * offset);
+    }
+
+    private static void RaiseTargets(SamplerState state, double rise)
+    {
+        foreach (ref var row in state.Rows.AsSpan())
+        {
+            row.Target += rise;
+        }
     }
 
     /// <summary>t'Wt + Σρd², which is C before the model takes out what it explains.</summary>
@@ -257,23 +320,24 @@ internal sealed class SamplerKernel
         var (perSigma, intercept) = (1 / state.Sigma, state.Coefficients[0] / state.Sigma);
         var slab = state.Coefficients.AsSpan(1);
         totals.Size += size;
-        totals.Sigma += state.Sigma;
-        totals.PerSigma += perSigma;
+        totals.ErrorScale += state.ErrorScale;
+        totals.FactorSquares += state.ScaleFactor * state.ScaleFactor;
+        totals.PerSigma += state.ScaleFactor * perSigma;
         totals.Precision += perSigma * perSigma;
         var logPerSigma = Math.Log(perSigma);
         totals.LogPrecision += 2 * logPerSigma;
-        totals.Objective += state.Rows.Length * logPerSigma;
-        totals.InterceptPerSigma += intercept;
+        totals.Objective += state.Rows.Length * (logPerSigma - Math.Log(state.ScaleFactor));
+        totals.InterceptPerSigma += state.ScaleFactor * intercept;
         totals.InterceptPerVariance += intercept * perSigma;
         totals.InterceptSquares += intercept * intercept;
         totals.SlabSquares += Simd.Dot(slab, slab) * perSigma * perSigma;
         var slopes = state.Unselected.AsSpan(0, workspace.Model.SlopeCount);
-        SlopeSums.Add(sums.SlopeValues, state.Coefficients[0], slopes, perSigma);
+        SlopeSums.Add(sums.SlopeValues, state.Coefficients[0], slopes, perSigma, state.ScaleFactor);
         EffectSquares.Add(sums.EffectSquares, state.Coefficients[0], slopes, workspace.Model.Slopes, perSigma);
-        var sharpness = ErrorGrid.Sharpness(law) * perSigma;
+        var perScale = 1 / state.ErrorScale;
         foreach (ref var row in state.Rows.AsSpan())
         {
-            workspace.Errors.Add(sharpness * row.Error);
+            workspace.Errors.Add(ErrorGrid.PlaceOf(row.Error * perScale, law));
         }
     }
 

@@ -15,7 +15,7 @@ internal sealed partial class SelectRound : LatentRound
             [
                 SizeCounts.NewHistograms(workspace.Model.SelectableCount),
                 Regresses ? workspace.NewRegression() : [],
-                Regresses ? [] : VarianceMove.NewGrids(),
+                Regresses || !workspace.Model.HasConjugateScales ? [] : VarianceMove.NewGrids(),
             ]
         );
 
@@ -141,12 +141,18 @@ internal readonly struct DrawSums(Sums sums)
 /// <summary>Sums over the individuals' draws.</summary>
 internal struct DrawTotals
 {
-    /// <summary>−n log σ, the part of the log likelihood that the grid of standardised errors lacks.</summary>
+    /// <summary>−n log σw, the part of the log likelihood that the grid of standardised errors lacks.</summary>
     public double Objective;
 
     /// <summary>The number of selected columns.</summary>
     public double Size;
-    public double Sigma;
+    /// <summary>σw.</summary>
+    public double ErrorScale;
+
+    /// <summary>w².</summary>
+    public double FactorSquares;
+
+    /// <summary>w/σ.</summary>
     public double PerSigma;
 
     /// <summary>1/σ².</summary>
@@ -154,7 +160,9 @@ internal struct DrawTotals
 
     /// <summary>log(1/σ²).</summary>
     public double LogPrecision;
+    /// <summary>β₀w/σ.</summary>
     public double InterceptPerSigma;
+
     public double InterceptPerVariance;
 
     /// <summary>β₀²/σ².</summary>
@@ -165,7 +173,7 @@ internal struct DrawTotals
 }
 
 /// <summary>
-/// The individuals' part of a <see cref="ShapeMove"/>: each level rises by <paramref name="Level"/>·σ, of which
+/// The individuals' part of a <see cref="ShapeMove"/>: each level rises by <paramref name="Level"/>·σw, of which
 /// <paramref name="Common"/> went to the fixed intercept, and σ is multiplied by <paramref name="Scale"/>.
 /// </summary>
 internal readonly record struct ErrorShift(double Level, double Common, double Scale)

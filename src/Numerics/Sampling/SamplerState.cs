@@ -5,6 +5,12 @@ internal sealed class SamplerState
 {
     public double Sigma { get; set; }
 
+    /// <summary>w, of the <see cref="ScaleTerm"/>. It follows from χ, and is not stored.</summary>
+    public double ScaleFactor { get; set; } = 1;
+
+    /// <summary>σw.</summary>
+    public double ErrorScale => Sigma * ScaleFactor;
+
     /// <summary>β on the columns of Z. It is exactly zero where γ leaves a column out.</summary>
     public required double[] Coefficients { get; init; }
 
@@ -58,24 +64,24 @@ internal struct SampledRow
     /// <summary>r = y − Xζ, less the effects of the row's levels.</summary>
     public double Residual;
 
-    /// <summary>r − Zβ, which is σε.</summary>
+    /// <summary>r − Zβ.</summary>
     public double Error;
 
-    /// <summary>W = kρ.</summary>
+    /// <summary>W = kρ/w².</summary>
     public double Weight;
 
-    /// <summary>t = r − δd.</summary>
+    /// <summary>t = r − δd, plus σm if the errors are centred.</summary>
     public double Target;
 
     /// <summary>ρ. It and the fields below matter only within a sweep, and are not stored.</summary>
     public double Precision;
 
-    /// <summary>d/σ.</summary>
+    /// <summary>d/σw.</summary>
     public double Lift;
 
     /// <summary>The smoothed residual for a <see cref="LiftTilt"/>.</summary>
     public double Lean;
 
-    /// <summary>The error less δd, which is normal.</summary>
+    /// <summary>The error less its mean given d, which is normal.</summary>
     public readonly double Noise => Error + (Target - Residual);
 }

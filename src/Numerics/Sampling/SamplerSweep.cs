@@ -4,7 +4,8 @@ namespace SparseLme.Numerics;
 /// <param name="sweep">Its number after warm-up, or −1.</param>
 internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int index, int sweep)
 {
-    private const double FixedPersistence = -0.7;
+    // Any stronger, and the mean of ζ would gain at the cost of its spread.
+    private const double FixedPersistence = -0.3;
 
     private readonly Conditionals _conditionals = new(fit);
     private readonly Chain _chain = fit.State.Chains[index];
@@ -152,7 +153,7 @@ internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int i
         _population = next;
     }
 
-    /// <param name="movesFixed">Whether to move ζ, which is drawn given σ, or else a and b, which are drawn without it.</param>
+    /// <param name="movesFixed">Whether to move ζ, which is drawn given σ, or else a and b, if σ can be integrated out.</param>
     private async Task Select(bool movesFixed)
     {
         var round = new SelectRound
@@ -169,12 +170,15 @@ internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int i
         };
         var sums = new SelectSums(await fit.Total(round));
         _carriage = null;
-        _population = movesFixed
-            ? _population with
-            {
-                Fixed = new Regression(sums.Regression, _population.Fixed).Draw(IsWarmup ? 0 : FixedPersistence, ref _random),
-            }
-            : VarianceMove.Step(_population, sums.VarianceGrids, fit.Priors, IsWarmup, ref _random);
+        if (movesFixed)
+        {
+            var regression = new Regression(sums.Regression, _population.Fixed);
+            _population = _population with { Fixed = regression.Draw(IsWarmup ? 0 : FixedPersistence, ref _random) };
+        }
+        else if (fit.Model.HasConjugateScales)
+        {
+            _population = VarianceMove.Step(_population, sums.VarianceGrids, fit.Priors, IsWarmup, ref _random);
+        }
         _population = fit.IsSettling ? _population : _conditionals.Inclusion(_population, new(sums.Sizes), ref _random);
     }
 

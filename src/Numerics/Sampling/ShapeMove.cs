@@ -47,14 +47,15 @@ internal sealed class ShapeMove
         _scaled = Array.FindAll(fit.Model.TimelineParameters, one =>
             one.Kind == ParameterList.SlopeVariances.Kind || one.Kind == ParameterList.FadingVariances.Kind
         );
-        _meanSigma = totals.Sigma / individuals;
+        _meanSigma = totals.ErrorScale / individuals;
 
         // The fixed intercept takes the mean rise, and each β₀ the rest; these give the change in the prior of β₀.
         var covariance = new EffectCovariance(population);
         _interceptSlope = InterceptSlope(population, sums.Slopes(fit.Model), _meanSigma);
 
         _interceptCurvature =
-            Math.Max(individuals - _meanSigma * (2 * totals.PerSigma - _meanSigma * totals.Precision), 0) / covariance.InterceptVariance;
+            Math.Max(totals.FactorSquares - _meanSigma * (2 * totals.PerSigma - _meanSigma * totals.Precision), 0)
+            / covariance.InterceptVariance;
     }
 
     /// <summary>How fast the log prior of the intercepts falls as each level rises by its σ, of which the fixed intercept takes some.</summary>

@@ -25,6 +25,7 @@ internal sealed class SweepSchedule(FitContext fit, int jointIndividuals = 100)
     // γ is drawn at least this often. So is ζ in a fit that has few trials; its regression is dear, and it mixes best.
     private const int SelectEvery = 3;
     private const int TriesToJudge = 6;
+    private const int ScaleTrials = 3;
 
     // With longer steps than this in log h, the ridge is soon crossed and needs fewer of them.
     private const double ShortRidgeSpacing = 0.025;
@@ -42,7 +43,19 @@ internal sealed class SweepSchedule(FitContext fit, int jointIndividuals = 100)
 
     public SweepPlan Plan(Chain chain, int iteration, bool isWarmup, ref RandomStream random)
     {
-        var lines = Array.FindAll(Lines, line => !(line.CarriesSelection && fit.IsSettling));
+        // Only trials move λ. Its lines come last, and take turns.
+        var ofScale = Lines[^fit.Model.ScaleParameters.Length..];
+        var count = Math.Min(ofScale.Length, fit.State.Rows <= SmallRows ? ScaleTrials : 1);
+        var plan = WithoutScale(chain, iteration, isWarmup, ref random);
+        return plan with
+        {
+            Trials = [.. Enumerable.Range(iteration * count, count).Select(turn => ofScale[turn % ofScale.Length]), .. plan.Trials],
+        };
+    }
+
+    private SweepPlan WithoutScale(Chain chain, int iteration, bool isWarmup, ref RandomStream random)
+    {
+        var lines = Array.FindAll(Lines[..^fit.Model.ScaleParameters.Length], line => !(line.CarriesSelection && fit.IsSettling));
         var isTurn = iteration % SelectEvery == 0;
         if (fit.State.Rows <= SmallRows || (fit.Model.HasTimelines && fit.State.Individuals < jointIndividuals))
         {
@@ -55,7 +68,7 @@ internal sealed class SweepSchedule(FitContext fit, int jointIndividuals = 100)
                 }
             }
 
-            return new(trials, Selects: true, MovesFixed: isTurn) { MovesFixedWithLevels = true };
+            return new(trials, Selects: true, MovesFixed: isTurn || !fit.Model.HasConjugateScales) { MovesFixedWithLevels = true };
         }
 
         var plan = fit.Model.HasTimelines
@@ -80,7 +93,8 @@ internal sealed class SweepSchedule(FitContext fit, int jointIndividuals = 100)
         if (random.Uniform() > JointShare)
         {
             // A single line copes where the posterior is far from normal, as for a variance near zero.
-            return new([.. trials, lines[random.Below(fit.Model.TimelineParameters.Length)]], Selects: false, MovesFixed: false);
+            // That of ψ follows those of the slopes and the form.
+            return new([.. trials, lines[random.Below(fit.Model.TimelineParameters.Length + 1)]], Selects: false, MovesFixed: false);
         }
 
         var joint = lines.Except(carried).Where(line => line.Parameter != Parameters.Skewness).ToList();

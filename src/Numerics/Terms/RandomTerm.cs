@@ -13,6 +13,7 @@ namespace SparseLme.Numerics;
 [MemoryPackUnion(5, typeof(GroupsTerm))]
 [MemoryPackUnion(6, typeof(MarkTerm))]
 [MemoryPackUnion(7, typeof(OffsetTerm))]
+[MemoryPackUnion(8, typeof(ScaleTerm))]
 internal abstract partial record RandomTerm
 {
     public static readonly Parameter[] SelectionParameters =

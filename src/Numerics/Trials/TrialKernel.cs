@@ -18,10 +18,24 @@ internal sealed class TrialKernel
         ref RandomStream random
     )
     {
-        var logPrecision = lanes.Variance.Carry(-2 * Math.Log(state.Sigma));
+        var change = Lanes.Zero;
+        for (var column = 0; column < design.ScaleColumns.Length; column++)
+        {
+            change += lanes.ScaleChanges[column] * design.ScaleColumns[column];
+        }
+
+        var resistance = design.ScaleResistance(lanes.Current);
+        var logPrecision = lanes.Variance.Carry(-2 * Math.Log(state.Sigma)) + change * (2 * resistance);
         var precision = Vector512.Exp(logPrecision);
-        var loading = lanes.Loading / Vector512.Sqrt(precision);
-        var total = lanes.Variance.LogDensity(logPrecision, precision) + design.RowCount * (logPrecision * 0.5 + lanes.HalfLogInflation);
+        var factor = lanes.MovesScale ? Vector512.Exp(change) * state.ScaleFactor : Vector512.Create(state.ScaleFactor);
+        var inflation = lanes.Inflation / (factor * factor);
+        var scale = factor / Vector512.Sqrt(precision);
+        var loading = lanes.Loading * scale;
+        var rise = lanes.Rise - lanes.Offset * scale;
+        var total =
+            lanes.Variance.LogDensity(logPrecision, precision) + design.RowCount * (logPrecision * 0.5 + lanes.HalfLogInflation - change);
+        var logShrink = change * (resistance - 1);
+        var shrink = lanes.MovesScale ? Vector512.Exp(logShrink) : Lanes.One;
         var rows = Simd.Scratch(ref _rows, design.RowCount);
         var squares = Lanes.Zero;
 
@@ -48,9 +62,15 @@ internal sealed class TrialKernel
                 total += logDensity;
             }
 
-            var weight = lanes.Inflation * rho;
+            if (lanes.MovesScale)
+            {
+                total += logShrink + (Lanes.One - shrink * shrink) * (row.Precision * row.Lift * row.Lift / 2);
+                lift *= shrink;
+            }
+
+            var weight = inflation * rho;
             var residual = held is null ? row.Residual : row.Residual - held.PartOf(at, state.Unselected) - interceptMean;
-            var target = Vector512.Create(residual) - lanes.Rise - loading * lift;
+            var target = Vector512.Create(residual) - rise - loading * lift;
             rows[at] = new(weight, target);
             squares += weight * target * target;
         }

@@ -12,7 +12,10 @@ internal sealed class TrialLanes
         Inflation = inflation;
         HalfLogInflation = Vector512.Log(inflation) / 2;
         Loading = Gather(candidates, chi => family.IsSkewed ? chi.Skewness : 0) / Vector512.Sqrt(inflation);
+        Offset = Gather(candidates, chi => family.Offset(chi.Skewness, chi.Df));
         Rise = Gather(carriages, carriage => carriage.Rise);
+        ScaleChanges = [.. Current.ScaleEffects.Select((_, column) => Gather(carriages, carriage => carriage.ScaleChange[column]))];
+        MovesScale = Array.Exists(ScaleChanges, change => change != Lanes.Zero);
         Prior = new(Array.ConvertAll(candidates, chi => new CoefficientPrior(chi)));
         Variance = new(
             [.. carriages.Select(carriage => carriage.Variance)],
@@ -38,7 +41,15 @@ internal sealed class TrialLanes
 
     public Lanes Loading { get; }
 
+    /// <inheritdoc cref="ErrorLaw.Offset"/>
+    public Lanes Offset { get; }
+
     public Lanes Rise { get; }
+
+    /// <summary>The change in each of λ.</summary>
+    public Lanes[] ScaleChanges { get; }
+
+    public bool MovesScale { get; }
 
     public Lanes Tilt { get; }
 

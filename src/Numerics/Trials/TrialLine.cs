@@ -48,12 +48,9 @@ internal sealed record TrialLine(
 
     public static TrialLine[] Of(ModelSpec model) =>
         [
-            .. model.TimelineParameters.Select(one => new TrialLine(
-                one,
-                chi => one.ToScale(one.Read(chi)),
-                (chi, place, _) => one.Move!(chi, one.Unbounded(place))
-            )),
+            .. model.TimelineParameters.Select(Alone),
             .. All.Where(line => model.Parameters.Contains(line.Parameter)),
+            .. model.ScaleParameters.Select(Alone),
         ];
 
     public static Population WithSkewness(Population chi, double skewness, ErrorFamily family) =>
@@ -71,9 +68,12 @@ internal sealed record TrialLine(
         var ofDiversities = Math.Pow((chi.VarianceShape + 1) * (chi.InclusionSum + 1), 1.5);
         var ofShape = Math.Sqrt(1 + chi.Skewness * chi.Skewness) * (model.Family.HasHeavyTails ? chi.Df - Parameters.Df.Low : 1);
         return Parameters.Free.Sum(parameter => priors[parameter].LogDensity(parameter.Read(chi)))
-            + model.TimelineParameters.Sum(parameter => priors.LogDensityOnScale(parameter, parameter.Read(chi)))
+            + model.TimelineParameters.Concat(model.ScaleParameters).Sum(parameter => priors.LogDensityOnScale(parameter, parameter.Read(chi)))
             + Math.Log(ofLogs * ofDiversities * ofShape);
     }
+
+    private static TrialLine Alone(Parameter one) =>
+        new(one, chi => one.ToScale(one.Read(chi)), (chi, place, _) => one.Move!(chi, one.Unbounded(place)));
 
     /// <summary>From 0 where individuals are alike to 1. A concentration's own log has a long tail, in which the data say nothing.</summary>
     private static double Diversity(double concentration) => 1 / Math.Sqrt(concentration + 1);

@@ -104,7 +104,12 @@ internal static class CheckFigures
                 !series.IsFixed
                 && (series.IsWatched || series.Term == "inclusion_rate" || series.Term.StartsWith("fading_", StringComparison.Ordinal))
             )
-            .Select(series => Trace(series.Term, fit.State.PhaseStart, series.Chains));
+            .Select(series =>
+                Trace(series.Term, fit.State.PhaseStart, series.Chains) with
+                {
+                    Caption = $"{series.Term}: {ParameterEstimates.MeaningOf(series.Term, series.IsFixed, fit.Model)}.",
+                }
+            );
     }
 
     private static Figure Trace(string term, int before, double[][] chains)

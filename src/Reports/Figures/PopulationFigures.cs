@@ -71,7 +71,7 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
         ];
 
         double[] Shifted(Population chi) =>
-            [chi.Fixed[0] + fit.Model.Family.At(chi).Mean * PopulationPosterior.MeanSigma(chi), .. chi.Fixed.AsSpan(1)];
+            [chi.Fixed[0] + fit.Model.Family.At(chi).Mean * fit.Model.MeanSigma(chi), .. chi.Fixed.AsSpan(1)];
     }
 
     private static Layer Band(Mark mark, string label, double[] x, double[][] draws) =>

@@ -117,7 +117,7 @@ internal static class ReportPage
             model.Fading is { } fading ? $"Each also has form, which fades along {fading.Name}. " : "",
             .. formula.OtherGroups.Select(group => $"Results with the same {group.Name} share an effect. "),
         ];
-        return $"Everyone's {formula.Response.Text} shares {shared}. Each individual has its own level and its own consistency{selected}. "
+        return $"Everyone's {formula.Response.Text} shares {shared}. Each individual has its own level{(model.HasCommonScale ? "" : " and its own consistency")}{selected}. "
             + string.Concat(more)
             + $"Errors follow a {model.Errors} law{errors}. The model was fitted by {summary.MethodInWords}.";
     }
@@ -133,7 +133,7 @@ internal static class ReportPage
     private static string HowToReadTables(FitSummary summary) =>
         summary.Fit.Settings.Refine
             ? "Spreads are posterior medians, and other estimates are means. R-hat compares parts of the run, and should be 1.05 or less. ESS is how many independent draws the run is worth; "
-                + "100 is enough for a mean, and the ends of an interval need more. The run does not wait for any parameter marked *."
+                + "the tail ESS is the same for its interval and its standard error. The run does not wait for any parameter marked *."
             : "Estimates maximise the objective. Standard errors and bands leave out the uncertainty of the population parameters.";
 
     private static string Subset(FitResult fit, CareerCurves curves) =>
@@ -154,9 +154,9 @@ internal static class ReportPage
         var rows = summary
             .Estimates.Where(one => one.IsFixed == isFixed)
             .Select(one => new Row(
-                one.Term + (summary.Fit.Settings.Refine && !one.IsWatched ? " *" : ""),
-                isFixed ? null : summary.Fit.Model.Parameters.First(parameter => parameter.Name == one.Term).Meaning,
-                FitSummary.Cells(one)
+                one.Term + (summary.IsUnwatched(one) ? " *" : ""),
+                summary.MeaningOf(one),
+                summary.Cells(one)
             ));
         return Table(title, FitSummary.Headings, [.. rows]);
     }

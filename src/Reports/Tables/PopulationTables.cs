@@ -3,11 +3,11 @@ namespace SparseLme.Reports;
 /// <summary>The files about χ: parameters.csv, spreads.csv, trace.csv and draws.csv.</summary>
 internal static class PopulationTables
 {
-    public static string[] NumberColumns { get; } = ["estimate", "std.error", "conf.low", "conf.high", "rhat", "ess"];
+    public static string[] NumberColumns { get; } = ["estimate", "std.error", "conf.low", "conf.high", "rhat", "ess", "ess.tail"];
 
     public static string[] SpreadColumns { get; } = ["estimate", "conf.low", "conf.high"];
 
-    public static double[] Numbers(ParameterEstimate one) => [one.Estimate, one.Error, one.Low, one.High, one.Rhat, one.Ess];
+    public static double[] Numbers(ParameterEstimate one) => [one.Estimate, one.Error, one.Low, one.High, one.Rhat, one.Ess, one.TailEss];
 
     public static string NameOf(Phase phase) =>
         phase switch
@@ -43,7 +43,7 @@ internal static class PopulationTables
 
     public static void WriteDraws(string path, FitResult fit)
     {
-        var series = ParameterEstimates.Series(fit, fit.Estimating);
+        var series = ParameterEstimates.Draws(fit);
         var (chains, length) = (series[0].Chains.Length, series[0].Chains[0].Length);
         Csv.Write(
             path,

@@ -5,7 +5,7 @@ namespace SparseLme.Storage;
 /// <summary>The tables of a fit.db, and the queries through which Orleans' ADO.NET provider uses them.</summary>
 internal static class FitSchema
 {
-    public const int FormatVersion = 2;
+    public const int FormatVersion = 3;
 
     // "SLME", which marks the file as ours.
     private const int ApplicationId = 0x534C4D45;

@@ -1,5 +1,6 @@
 namespace SparseLme.Storage;
 
+/// <param name="Lme4Individuals">From version 3 of the record. Null unless the formula is read as lme4 reads it.</param>
 [MemoryPackable]
 internal sealed partial record DesignV2(
     string Formula,
@@ -12,7 +13,8 @@ internal sealed partial record DesignV2(
     string[] TableNames,
     Dictionary<string, string[]> ReadOptions,
     string DefaultPriors,
-    string?[][] GroupLevels
+    string?[][] GroupLevels,
+    string? Lme4Individuals
 )
 {
     public static DesignV2 From(Design design) =>
@@ -27,7 +29,8 @@ internal sealed partial record DesignV2(
             design.TableNames,
             OptionTable<ReadSettings>.ToTexts(design.ReadSettings),
             design.DefaultPriors,
-            design.GroupLevels
+            design.GroupLevels,
+            design.AsLme4?.Individuals
         );
 
     public Design Restore()
@@ -50,7 +53,8 @@ internal sealed partial record DesignV2(
             TableNames,
             OptionTable<ReadSettings>.FromTexts(ReadOptions),
             DefaultPriors,
-            GroupLevels
+            GroupLevels,
+            Lme4Individuals is null ? null : new(Lme4Individuals)
         );
     }
 }
@@ -67,8 +71,13 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
             OffsetTerm => new("offset", [], []),
             MarkTerm mark => new("mark", [mark.Side, mark.Margin], []),
             FadingTerm fading => new("fading", [fading.Centre, fading.Scale], [fading.Name]),
-            SlopesTerm slopes => new("slopes", [.. slopes.Centres, .. slopes.Scales], slopes.Names),
+            SlopesTerm slopes => new("slopes", [.. slopes.Centres, .. slopes.Scales, .. slopes.Blocks], slopes.Names),
             GroupsTerm groups => new("groups", [.. groups.LevelCounts.Select(count => (double)count)], groups.Names),
+            ScaleTerm scale => new(
+                "scale",
+                [.. scale.Scales, .. scale.Covariance.Concat(scale.Loadings).SelectMany(row => row)],
+                scale.Names
+            ),
             _ => throw new ArgumentException($"{term} has no stored form.", nameof(term)),
         };
 
@@ -81,10 +90,23 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
             ("fading", [var centre, var scale]) => new FadingTerm(Names[0], centre, scale),
             ("mark", [var side, var margin]) => new MarkTerm((int)side, margin),
             ("offset", []) => new OffsetTerm(),
-            ("slopes", _) => new SlopesTerm(Names, Numbers[..Names.Length], Numbers[Names.Length..]),
+            // Format 2 has no blocks, since all its slopes are correlated.
+            ("slopes", _) => new SlopesTerm(Names, Numbers[..Names.Length], Numbers[Names.Length..(2 * Names.Length)])
+            {
+                Blocks = [.. Names.Select((_, slope) => (int)Numbers.ElementAtOrDefault(2 * Names.Length + slope))],
+            },
             ("groups", _) => new GroupsTerm(Names, Array.ConvertAll(Numbers, count => (int)count)),
+            ("scale", _) => RestoreScale(Names.Length, Names.Length * (Names.Length + 1)),
             _ => throw new NotSupportedException($"It has a term of the kind {Kind}."),
         };
+
+    private ScaleTerm RestoreScale(int count, int loadings) =>
+        new(
+            Names,
+            Numbers[..count],
+            [.. Numbers[loadings..].Chunk((Numbers.Length - loadings) / count)],
+            [.. Numbers[count..loadings].Chunk(count)]
+        );
 }
 
 /// <param name="Ranges">The lowest value, the median and the highest.</param>

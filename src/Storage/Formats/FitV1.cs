@@ -78,7 +78,8 @@ internal sealed partial record DesignV1(
             TableNames,
             ReadSettings.Migrate(),
             Priors,
-            GroupLevels: []
+            GroupLevels: [],
+            Lme4Individuals: null
         );
     }
 }

@@ -1,0 +1,38 @@
+namespace SparseLme.Data;
+
+/// <summary>Reads a formula's bars as lme4 does: a bare variable is a slope that everyone has, and the order of the bars means nothing.</summary>
+/// <param name="Individuals">
+/// The identity of the grouping factor that is taken as the individuals if none has more than an intercept. Empty until the rows
+/// have been seen.
+/// </param>
+[MemoryPack.MemoryPackable]
+internal sealed partial record Lme4Reading(string Individuals = "")
+{
+    /// <summary>A term before a bar. Those that lme4 lacks keep their meaning.</summary>
+    public static Term Read(Term term) =>
+        !IsBare(term) ? term
+        : term.Variables is [var variable] && !(variable is Call call && (Functions.IsFactor(call) || Functions.IsBasis(call)))
+            ? new([new Call(Functions.Slope, [variable], [null])])
+        : throw new InputException(
+            $"--like lme4 takes each term before a | as a slope, which needs one numeric column, and {term.Text} is not one. "
+                + "Write its columns out, as in (x + I(x^2) + I(x * z) | id), or give a factor f its own (1 | id:f)."
+        );
+
+    /// <summary>Whether lme4 could have a term that stands before a bar.</summary>
+    public static bool IsBare(Term term) =>
+        !term.Variables.Any(variable =>
+            variable is Call { Function: Functions.Slope or Functions.Fading or Functions.Spline or Functions.Hinges }
+        );
+
+    /// <summary>The factor with the most levels makes the best individuals, since their effects are integrated out.</summary>
+    public static Lme4Reading Of(Formula formula, UsedRows rows) =>
+        new(
+            formula
+                .OtherGroups.Select(group => (group.Identity, Levels: rows.Inputs.Labels[group.Key].Distinct().Count()))
+                .Append((formula.Group.Identity, Levels: rows.Ids.Distinct().Count()))
+                .OrderByDescending(group => group.Levels)
+                .ThenBy(group => group.Identity, StringComparer.Ordinal)
+                .First()
+                .Identity
+        );
+}

@@ -1,0 +1,88 @@
+namespace SparseLme.Reports;
+
+/// <summary>A fit's summary as text, in the manner of lme4.</summary>
+internal static class SummaryText
+{
+    /// <param name="withAll">Whether to show the model's own parameters and its priors too.</param>
+    public static string Of(FitSummary summary, bool withAll)
+    {
+        var fit = summary.Fit;
+        var population = summary.Estimates.Where(one => !one.IsFixed).ToList();
+        var shape = population.FindAll(one => one.Term == Parameters.Skewness.Name || one.Term == Parameters.Df.Name);
+        string?[] lines =
+        [
+            .. Heading(summary),
+            "",
+            $"Spreads, in units of {Wording.Printable(fit.Design.Formula.Response.Text)}:",
+            .. Explained(FitSummary.SpreadHeadings, [.. summary.Spreads.Select(one => (one.Term, FitSummary.Cells(one), (string?)one.Meaning))]),
+            "",
+            .. Table("Fixed effects:", summary, [.. summary.Estimates.Where(one => one.IsFixed)]),
+            .. withAll ? Table("Population parameters:", summary, population) : Table("Shape of the errors:", summary, shape),
+            .. withAll ? [$"Priors: {summary.PriorsInWords}", ""] : Array.Empty<string>(),
+            .. summary.Update?.Lines().Append("") ?? [],
+            summary.Convergence,
+            withAll && population.Exists(summary.IsUnwatched) ? "* The stopping rule does not wait for these." : null,
+            summary.ListLimits,
+            summary.Roughness,
+        ];
+        return string.Join('\n', lines.OfType<string>()) + '\n';
+    }
+
+    private static IEnumerable<string> Heading(FitSummary summary)
+    {
+        var (fit, ledger, formula) = (summary.Fit, summary.Fit.Ledger, summary.Fit.Design.Formula);
+        var dropped = ledger.Dropped > 0 ? $" ({ledger.Dropped:N0} more dropped)" : "";
+        return
+        [
+            $"Sparse linear mixed model with {summary.ErrorsInWords}, fitted by {summary.MethodInWords}",
+            $"Formula: {Wording.Printable(formula.Text)}{(formula.AsLme4 is null ? "" : ", read as lme4 does")}",
+            $"   Data: {Wording.Count(ledger.Rows, "row")}{dropped}; {Wording.Count(ledger.Individuals, "individual")} ({Wording.Printable(formula.Group.Name)}); "
+                + Wording.Count(fit.Model.SelectableCount, "selectable column"),
+            .. fit
+                .Design.ChosenKnots()
+                .Select(knots =>
+                    $"  Knots: {Wording.Printable(knots.Name)} has {Wording.Count(knots.Ramps, "ramp")}, from {knots.Low:G4} to {knots.High:G4}"
+                ),
+        ];
+    }
+
+    /// <summary>With a blank line after it, or nothing if it has no rows.</summary>
+    private static IEnumerable<string> Table(string title, FitSummary summary, List<ParameterEstimate> estimates) =>
+        estimates.Count == 0
+            ? []
+            :
+            [
+                title,
+                .. Explained(
+                    FitSummary.Headings,
+                    [.. estimates.Select(one => (one.Term + (summary.IsUnwatched(one) ? " *" : ""), summary.Cells(one), summary.MeaningOf(one)))]
+                ),
+                "",
+            ];
+
+    /// <summary>Rows of a term, its numbers and any words on what it is.</summary>
+    private static IEnumerable<string> Explained(string[] headings, (string Term, string[] Cells, string? Meaning)[] rows)
+    {
+        var lines = Aligned([["", .. headings], .. rows.Select(row => row.Cells.Prepend(Wording.Printable(row.Term)).ToArray())]).ToList();
+        return lines.Zip(rows.Select(row => row.Meaning).Prepend(null), (line, meaning) =>
+            meaning is null ? line : $"{line.PadRight(lines[0].Length)}  {Wording.Printable(meaning)}"
+        );
+    }
+
+    /// <summary>Leaves out the columns that have only a heading.</summary>
+    private static IEnumerable<string> Aligned(string[][] rows)
+    {
+        var shown = Enumerable
+            .Range(0, rows[0].Length)
+            .Where(column => rows.Skip(1).Any(row => row[column] != ""))
+            .Select(column => (Index: column, Width: rows.Max(row => row[column].Length)))
+            .ToList();
+        return rows.Select(row =>
+            string.Join(
+                    "  ",
+                    shown.Select(column => column.Index == 0 ? row[0].PadRight(column.Width) : row[column.Index].PadLeft(column.Width))
+                )
+                .TrimEnd()
+        );
+    }
+}
