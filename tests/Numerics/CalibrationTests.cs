@@ -174,7 +174,9 @@ public class CalibrationTests
                     Simd.SetScaled(new SelectSums(sums).Regression, 0.3, new SelectSums(sums).Regression);
                 }
             },
-            trials
+            trials,
+            // Centred errors leave the shape move little to ask of the intercepts.
+            conditional == "shape move" ? Terms.Uncentred : Terms.None
         );
         Assert.Contains(drifts.Values, drift => Math.Abs(drift) > Threshold);
     }

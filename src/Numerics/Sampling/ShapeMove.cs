@@ -20,8 +20,10 @@ internal sealed class ShapeMove
     private const double Persistence = -0.9;
     private const double TimidShare = 0.15;
 
+    // Within this factor of its bound, b/a may be pressed against it, and then holds back every step that changes the scale.
+    private const double NearBound = 2;
+
     private readonly bool _isSettling;
-    private readonly Population _population;
     private readonly ErrorFamily _family;
     private readonly Priors _priors;
     private readonly ErrorGrid _grid;
@@ -33,6 +35,7 @@ internal sealed class ShapeMove
     private readonly double _meanSigma,
         _interceptSlope,
         _interceptCurvature;
+    private Population _population;
 
     public ShapeMove(FitContext fit, Population population, ErrorGrid grid, DrawSums sums)
     {
@@ -69,6 +72,11 @@ internal sealed class ShapeMove
 
     public (Population Population, ErrorShift Shift) Step(bool isWarmup, ref RandomStream random)
     {
+        if (_family.HasHeavyTails && !_isSettling && _population.ErrorVariance < NearBound * _priors.LeastErrorVariance)
+        {
+            _population = _population with { Df = DrawDfAlone(ref random) };
+        }
+
         var law = _family.At(_population);
         double[] point =
         [
@@ -104,6 +112,18 @@ internal sealed class ShapeMove
             Df = shape.Df,
         };
         return (moved, new(shape.Level, common, shape.Scale));
+    }
+
+    private double DrawDfAlone(ref RandomStream random)
+    {
+        return DfAt(SliceMove.Step(LogDensityAt, Math.Log(_population.Df - Parameters.Df.Low), 1, ref random));
+
+        static double DfAt(double place) => Parameters.Df.Low + Math.Exp(place);
+
+        double LogDensityAt(double place) =>
+            _priors.Allow(_population with { Df = DfAt(place) })
+                ? _grid.LogLikelihood(_family.Create(_population.Skewness, DfAt(place))) + _priors[Parameters.Df].LogDensity(DfAt(place)) + place
+                : double.NegativeInfinity;
     }
 
     private Shape? Locate(double[] point)
