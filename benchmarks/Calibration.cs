@@ -55,7 +55,7 @@ internal static class Calibration
             {
                 var settings = new FitSettings
                 {
-                    Refine = method == "refined",
+                    MethodName = method,
                     Seed = seed,
                     Tolerance = method == "vb" ? 1e-6 : new FitSettings().Tolerance,
                 };

@@ -20,7 +20,7 @@ public class Iterations
     public async Task Start()
     {
         var data = Columns == "study" ? new StudyCell(10, 0.1, 0.15, 4, 5).Simulate(300, 1) : new Careers().Simulate(1);
-        _loop = new(
+        _loop = FitLoop.Of(
             PlainRunner.For(
                 data,
                 PlainRunner.Settings(Samples) with

@@ -84,7 +84,7 @@ internal static class Overheads
             }
         );
         var clock = new Stopwatch();
-        for (var loop = new FitLoop(fit); !loop.IsFinished; await loop.Step())
+        for (var loop = FitLoop.Of(fit); !loop.IsFinished; await loop.Step())
         {
             if (fit.State.Iterations == Sweeps / 4)
             {

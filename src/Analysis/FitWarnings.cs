@@ -19,7 +19,7 @@ internal static class FitWarnings
             estimates.Where(one => !one.IsFixed && fit.Model.OnRidge.Any(parameter => parameter.Name == one.Term)),
             fit.Settings
         );
-        return fit.Settings.Refine && lagging != ""
+        return fit.Settings.Method.KeepsDraws && lagging != ""
             ? $"The inclusion probabilities are rough{(fit.Model.Fading is null ? "" : ", and so is the split between lasting change and form")}, since these lag: {lagging}. Predictions are barely affected."
                 + (fit.Settings.WaitsForAll ? "" : " To sample until they are settled, fit with --wait-for all.")
             : null;
@@ -37,7 +37,7 @@ internal static class FitWarnings
     /// <summary>The sign of it is an uncertain error scale against which ψ and g move, so that their products with it stay put.</summary>
     private static IEnumerable<string> OfErrors(FitResult fit)
     {
-        if (!fit.Settings.Refine || (fit.Model.SelectableCount == 0 && fit.Model.Fading is null) || !fit.HasConverged)
+        if (!fit.Settings.Method.KeepsDraws || (fit.Model.SelectableCount == 0 && fit.Model.Fading is null) || !fit.HasConverged)
         {
             yield break;
         }
@@ -78,7 +78,7 @@ internal static class FitWarnings
                         : "Nearly all the errors lie on one side of the trajectories, which the error law cannot fit, so do not trust these estimates. Try a transformed response, or --errors t."
                 );
         }
-        else if (state.Ending != Ending.Converged && settings.Refine)
+        else if (state.Ending != Ending.Converged && settings.Method.KeepsDraws)
         {
             var lagging = Lagging(estimates.Where(one => one.IsWatched), settings);
             yield return $"{opening}. These need an ESS of {settings.Ess}, in the bulk and in the tails, and an R-hat of at most {StoppingRule.MaxRhat}: {lagging}. {advice}";
@@ -86,6 +86,11 @@ internal static class FitWarnings
         else if (state.Ending != Ending.Converged)
         {
             yield return $"{opening}: the objective is still rising{StillMoving(fit)}. {advice}";
+        }
+
+        if (state is { IsByScore: true, Doubt: { } doubt })
+        {
+            yield return $"Sampling by the score failed its own check, since {doubt}. Do not trust the intervals; fit again with --sampler exact.";
         }
 
         if (fit.Ledger.PopulationLags)

@@ -59,7 +59,7 @@ internal static class ParameterEstimates
     public static List<ParameterEstimate> Of(FitResult fit)
     {
         var series = Series(fit, fit.Estimating);
-        if (fit.Settings.Refine)
+        if (fit.Settings.Method.KeepsDraws)
         {
             return series.ConvertAll(FromDraws);
         }
@@ -81,11 +81,11 @@ internal static class ParameterEstimates
         draws.ForEach(draw => Simd.AddScaled(mean, 1.0 / draws.Count, draw));
         draws.ForEach(draw => Simd.AddScaled(draw, -1, mean));
         var covariance = Array.ConvertAll(mean, _ => new double[mean.Length]);
-        foreach (var root in fit.Settings.Refine ? draws : fit.State.FixedCovarianceRoots.Select(root => units.ChangeFromWorking(root)))
+        foreach (var root in fit.Settings.Method.KeepsDraws ? draws : fit.State.FixedCovarianceRoots.Select(root => units.ChangeFromWorking(root)))
         {
             for (var row = 0; row < covariance.Length; row++)
             {
-                Simd.AddScaled(covariance[row], root[row] / (fit.Settings.Refine ? draws.Count - 1 : 1), root);
+                Simd.AddScaled(covariance[row], root[row] / (fit.Settings.Method.KeepsDraws ? draws.Count - 1 : 1), root);
             }
         }
 

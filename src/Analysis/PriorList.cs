@@ -7,7 +7,7 @@ internal static class PriorList
     {
         var priors = fit.Design.Priors(fit.Settings);
         var listed = ParametersOf(fit.Model).Select(parameter => (parameter.Name, $"{priors[parameter]}"));
-        return fit.Settings.Refine ? [.. listed, (PriorText.Resolution, $"{Resolution(fit):G4}")] : [.. listed];
+        return fit.Settings.Method.FitsEveryModel ? [.. listed, (PriorText.Resolution, $"{Resolution(fit):G4}")] : [.. listed];
     }
 
     /// <summary>Those whose priors a user can set, and the model uses.</summary>

@@ -22,7 +22,7 @@ internal static class Spreads
             .ConvertAll(spread =>
             {
                 double[] sorted = [.. draws.Select(spread.Read).Order()];
-                return fit.Settings.Refine
+                return fit.Settings.Method.KeepsDraws
                     ? new Spread(spread.Term, spread.Column, spread.Meaning, At(0.5), At(0.025), At(0.975))
                     : new(spread.Term, spread.Column, spread.Meaning, sorted[0], double.NaN, double.NaN);
 

@@ -36,7 +36,7 @@ public sealed class Fit
 
     /// <summary>The posterior draws of each term and spread, as in draws.csv. There are none under <see cref="FitMethod.Variational"/>.</summary>
     public IReadOnlyDictionary<string, IReadOnlyList<double>> Draws =>
-        field ??= (Result.Settings.Refine ? ParameterEstimates.Draws(Result) : [])
+        field ??= (Result.Settings.Method.KeepsDraws ? ParameterEstimates.Draws(Result) : [])
             .DistinctBy(series => series.Term)
             .ToFrozenDictionary(series => series.Term, series => (IReadOnlyList<double>)series.Values.AsReadOnly());
 

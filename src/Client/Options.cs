@@ -36,6 +36,9 @@ public sealed record FitOptions
     /// <summary>The method.</summary>
     public FitMethod Method { get; init; }
 
+    /// <summary>How the population is sampled: <c>auto</c>, <c>score</c> or <c>exact</c>.</summary>
+    public string? Sampler { get; init; }
+
     /// <summary>K, how many models each individual keeps in the paper's algorithm.</summary>
     public int Window { get; init; } = Defaults.Window;
 
@@ -99,7 +102,8 @@ public sealed record FitOptions
             Errors = _errors,
             Centre = Centre,
             Scale = Scale,
-            Refine = Method == FitMethod.Refined,
+            MethodName = (Method == FitMethod.Refined ? Numerics.Method.Refined : Numerics.Method.Variational).Name,
+            Sampler = Sampler,
             Priors = Priors.Count == 0 ? null : OptionSpec.Join(Priors, PriorText.Separator),
             WaitsForAll = WaitForAll,
             Ess = Ess,

@@ -58,7 +58,7 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
             await Refresh();
         }
 
-        for (_loop = new(Context()); !_loop.IsFinished && !isCancelled(); await _loop.Step())
+        for (_loop = FitLoop.Of(Context()); !_loop.IsFinished && !isCancelled(); await _loop.Step())
         {
             Metrics.Iterations.Add(1);
             var haveSilosChanged = IsDurable && !Shards.Silos.SequenceEqual(context.ActiveSilos);
@@ -70,7 +70,7 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
             if (haveSilosChanged)
             {
                 await OpenShards();
-                _loop = new(Context());
+                _loop = FitLoop.Of(Context());
             }
         }
 
@@ -93,7 +93,7 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
     /// <summary>Refits those with new rows. If that finds too much drift, the job becomes one that samples χ afresh.</summary>
     private async Task Refresh()
     {
-        await Shards.Summon([], job.Basis, narrows: _snapshot.Settings.Refine);
+        await Shards.Summon([], job.Basis, narrows: _snapshot.Settings.Method.KeepsDraws);
         await new IndividualRefresh(Context()).Run(Terms.ChangedIndividuals, shifts: Terms.FollowsDrift);
         if (Terms.FollowsDrift && !(_snapshot.State.Drift?.Size <= Drift.Limit))
         {

@@ -34,7 +34,7 @@ internal static class FitOutputs
             (Parameters, true, path => PopulationTables.Parameters(summary).WriteCsv(path)),
             (Spreads, true, path => PopulationTables.Spreads(summary).WriteCsv(path)),
             (Summary, true, path => File.WriteAllText(path, summary.Json())),
-            (Draws, fit.Snapshot.Settings.Refine, path => PopulationTables.WriteDraws(path, summary.Fit)),
+            (Draws, fit.Snapshot.Settings.Method.KeepsDraws, path => PopulationTables.WriteDraws(path, summary.Fit)),
         ];
         fit.Map([.. files.Where(file => file.IsWanted)], file =>
         {

@@ -35,7 +35,17 @@ internal sealed class FitSummary(FitResult fit)
 
     public string PriorsInWords => string.Join("; ", PriorList.Of(fit).Select(prior => $"{prior.Name} = {prior.Law}"));
 
-    public string Method => Fit.Settings.Refine ? "refined" : "vb";
+    public string Method => Fit.Settings.Method.Name;
+
+    /// <summary>The one that made the draws, or null if there are none.</summary>
+    public string? Sampler =>
+        !Fit.Settings.Method.KeepsDraws ? null
+        : Fit.State.IsByScore ? SamplerChoice.Score
+        : SamplerChoice.Exact;
+
+    /// <summary>Null unless the exact sampler took over from the score.</summary>
+    public string? Handover =>
+        Fit.State is { IsByScore: false, Doubt: { } doubt } ? $"Sampling by the score was given up, since {doubt}. The draws are the exact sampler's." : null;
 
     /// <summary>Whether rows have changed since χ was sampled, and its draws have been moved to follow them.</summary>
     public bool IsAdjusted => Fit.State.Drift is { Shift.Length: > 0 };
@@ -47,7 +57,8 @@ internal sealed class FitSummary(FitResult fit)
 
     public string MethodInWords =>
         IsAdjusted ? "sampling, and then adjusted for changed rows (an approximation)"
-        : Fit.Settings.Refine ? "sampling the exact posterior"
+        : Fit.State.IsByScore ? "sampling the posterior by its score (a close approximation; see --sampler)"
+        : Fit.Settings.Method.KeepsDraws ? "sampling the exact posterior"
         : Fit.Model.Family.HasLatents ? "variational EM (an approximation)"
         : "EM";
 
@@ -60,7 +71,7 @@ internal sealed class FitSummary(FitResult fit)
                 ? $"The posterior was adjusted, and not sampled afresh. The run before that {(Fit.HasConverged ? "converged" : "had NOT converged")}"
                 : Fit.HasConverged ? "Converged" : "NOT converged";
             var verdict = $"{opening} after {Wording.Count(state.Iterations, "iteration")}";
-            return Fit.Settings.Refine
+            return Fit.Settings.Method.KeepsDraws
                 ? $"{verdict}, of which {Fit.Estimating[0].Count:N0} are draws{(state.Chains.Length > 1 ? $", in each of {state.Chains.Length} chains" : "")}: smallest ESS {Wording.Figure(watched.Min(one => one.Ess), "F0")}, "
                     + $"in the tails {Wording.Figure(watched.Min(one => one.TailEss), "F0")}, "
                     + $"largest R-hat {Wording.Figure(watched.Max(one => one.Rhat), "F3")}."
@@ -71,7 +82,7 @@ internal sealed class FitSummary(FitResult fit)
     public static string[] Cells(Spread one) => [Wording.Figure(one.Estimate), Wording.Figure(one.Low), Wording.Figure(one.High)];
 
     /// <summary>Whether to mark it as one that the stopping rule does not wait for.</summary>
-    public bool IsUnwatched(ParameterEstimate one) => Fit.Settings.Refine && !one.IsWatched;
+    public bool IsUnwatched(ParameterEstimate one) => Fit.Settings.Method.KeepsDraws && !one.IsWatched;
 
     public string? MeaningOf(ParameterEstimate one) => ParameterEstimates.MeaningOf(one.Term, one.IsFixed, Fit.Model);
 
@@ -94,6 +105,7 @@ internal sealed class FitSummary(FitResult fit)
         json.WriteStartObject();
         json.WriteString("formula", Fit.Design.FormulaText);
         json.WriteString("method", Method);
+        json.WriteString("sampler", Sampler);
         json.WriteString("errors", Fit.Model.Errors);
         json.WriteString("centre", Fit.Model.IsCentred ? FitSettings.Mean : FitSettings.Location);
         json.WriteString("scale", Fit.Model.HasCommonScale ? FitSettings.Common : FitSettings.Individual);
@@ -112,6 +124,7 @@ internal sealed class FitSummary(FitResult fit)
         json.Texts("warnings", Warnings);
         json.WriteString("version", Version);
         json.WriteString("inclusion_note", Roughness);
+        json.WriteString("sampler_note", Handover);
         json.WriteString("list_note", ListLimits);
         json.WriteString("response", Fit.Design.Formula.Response.Text);
         json.WriteString("individual", Fit.Design.Formula.Group.Name);

@@ -40,7 +40,7 @@ public class OptionTests
         var settings = new FitSettings
         {
             Errors = "t",
-            Refine = false,
+            MethodName = "vb",
             Seed = long.MinValue,
             Epsilon = 0.1 + 0.2,
             Updates = 0,

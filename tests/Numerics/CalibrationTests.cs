@@ -273,7 +273,7 @@ public class CalibrationTests
                 state.Nestings[factor] = await Nesting.Find(fit, factor);
             }
 
-            var sampler = new SamplerLoop(fit, new(fit, jointIndividuals: 0));
+            var sampler = new ExactSampler(fit, new(fit, jointIndividuals: 0));
             for (var sweep = 0; sweep < Sweeps; sweep++)
             {
                 await sampler.Sweep();

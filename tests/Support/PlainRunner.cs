@@ -37,11 +37,11 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
         );
     }
 
-    public static FitSettings Settings(bool refine) => new() { Refine = refine };
+    public static FitSettings Settings(bool refine) => new() { MethodName = refine ? "refined" : "vb" };
 
     public static async Task<FitContext> Finish(FitContext fit)
     {
-        for (var loop = new FitLoop(fit); !loop.IsFinished;)
+        for (var loop = FitLoop.Of(fit); !loop.IsFinished;)
         {
             await loop.Step();
         }

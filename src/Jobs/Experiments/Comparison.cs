@@ -90,7 +90,7 @@ internal sealed class Comparison(IReadOnlyList<FitLocation> locations, Commentar
                 location.Place,
                 fit.Snapshot,
                 ScoredRows.InCommonOrder(fit),
-                fit.Snapshot.Settings.Refine ? RowScores.LeavingOneOut(fit) : null
+                fit.Snapshot.Settings.Method.KeepsDraws ? RowScores.LeavingOneOut(fit) : null
             ),
             cancellation
         );

@@ -22,7 +22,7 @@ internal static class NewFit
     {
         var (source, _, settings, run) = request;
         var formula = new Formula(request.Formula, settings.Like == FitSettings.Lme4 ? new() : null);
-        if (!settings.Refine && formula.BeyondThePaper is { } term)
+        if (!settings.Method.FitsEveryModel && formula.BeyondThePaper is { } term)
         {
             throw new InputException($"--method vb is the paper's algorithm, which cannot fit {term}. Leave out --method, or that term.");
         }
@@ -30,6 +30,7 @@ internal static class NewFit
         session.Prepare();
         var (design, data) = DesignLearner.Learn(formula, await source.Read(formula, session.Warnings), source.Settings, session.Warnings);
         OptionUse.RefuseUnusedPriors(settings, design.Model(settings.Completed()));
+        OptionUse.RefuseUnfitSampler(settings, design.Model(settings.Completed()));
         OptionUse.Warnings(settings).ToList().ForEach(session.Warnings.Add);
         OptionUse.Notes(formula, settings).ToList().ForEach(session.Notes.Add);
         var fresh = Snapshot(design, data, settings, session.Warnings);

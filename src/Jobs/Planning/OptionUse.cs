@@ -17,16 +17,25 @@ internal static class OptionUse
         }
     }
 
+    /// <exception cref="InputException">The sampler cannot fit the model.</exception>
+    public static void RefuseUnfitSampler(FitSettings settings, ModelSpec model)
+    {
+        if (settings.Sampler == SamplerChoice.Score && model.Mark is not null)
+        {
+            throw new InputException("--sampler score cannot fit a list with trunc(). Leave out --sampler.");
+        }
+    }
+
     /// <summary>For a stopping rule's option under the other method. Scripts that pass the same options to both must keep working.</summary>
     public static IEnumerable<string> Warnings(FitSettings settings)
     {
         var defaults = new FitSettings();
-        if (!settings.Refine && settings.Ess != defaults.Ess)
+        if (!settings.Method.KeepsDraws && settings.Ess != defaults.Ess)
         {
             yield return "--ess does nothing under --method vb, which has no draws. Its stopping rule takes --tolerance.";
         }
 
-        if (settings.Refine && settings.Tolerance != defaults.Tolerance)
+        if (settings.Method.KeepsDraws && settings.Tolerance != defaults.Tolerance)
         {
             yield return "--tolerance does nothing without --method vb. The sampler's stopping rule takes --ess.";
         }
@@ -35,7 +44,7 @@ internal static class OptionUse
     /// <summary>For a term that lme4 would fit for everyone.</summary>
     public static IEnumerable<string> Notes(Formula formula, FitSettings settings)
     {
-        if (settings is { Refine: true, Like: null } && formula.Selectable.Where(Lme4Reading.IsBare).ToList() is [var first, ..] bare)
+        if (settings is { Method.FitsEveryModel: true, Like: null } && formula.Selectable.Where(Lme4Reading.IsBare).ToList() is [var first, ..] bare)
         {
             var id = formula.Group.Name;
             yield return Wording.Printable(

@@ -25,7 +25,7 @@ internal static class UpdatePolicy
     public static string? Objection(FitSnapshot fit, Drift drift, RowDifference difference)
     {
         var share = fit.Model.Mark is null ? MaxChangedShare : MaxChangedShareOfList;
-        return !fit.Settings.Refine ? "the paper's algorithm keeps no draws of it"
+        return !fit.Settings.Method.KeepsDraws ? "the paper's algorithm keeps no draws of it"
             : fit.State.Ending != Ending.Converged ? "the fit had not converged"
             : drift.IsIncomplete ? "earlier rows had not been accounted for"
             : drift.Rows > share * fit.Ledger.Rows ? $"over {100 * share:F0}% of the rows have changed since it was last sampled"

@@ -90,6 +90,16 @@ internal sealed class CrossProducts
         return total;
     }
 
+    /// <summary>Writes the total without its padding.</summary>
+    public void Finish(Span<double> target)
+    {
+        var total = Finish();
+        for (var row = 0; row < Size; row++)
+        {
+            total.Slice(row * Stride, Size).CopyTo(target[(row * Size)..]);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int NextSlot()
     {

@@ -164,7 +164,7 @@ internal struct RandomStream
         while (true)
         {
             var x = bound < 0.4 ? Normal() : bound + Exponential() / rate;
-            if (bound < 0.4 ? x > bound : 2 * Exponential() > (x - rate) * (x - rate))
+            if (bound < 0.4 ? x > bound : !(2 * Exponential() <= (x - rate) * (x - rate)))
             {
                 return x;
             }

@@ -27,9 +27,21 @@ internal sealed partial record FitSettings : IOptionRules
     [Option("scale", "Whether each individual has its own error scale.", OneOf = $"{Individual}|{Common}", Default = Individual)]
     public string? Scale { get; init; }
 
-    /// <summary>Whether the sampler follows the paper's algorithm.</summary>
-    [Option("method", "The exact posterior, or the paper's algorithm (vb, or em).", WhenTrue = "refined", WhenFalse = "vb|em")]
-    public bool Refine { get; init; } = true;
+    [Option("method", "The full posterior, or the paper's algorithm (vb, or em).", NamedBy = typeof(Method))]
+    public string MethodName
+    {
+        get;
+        init => field = Method.Named(value)?.Name ?? value;
+    } = Method.Refined.Name;
+
+    /// <summary>Fits in formats 1 and 2 lack this, and have the exact sampler.</summary>
+    [Option(
+        "sampler",
+        "How the population is sampled: by its score, which is quick and approximate, or exactly. auto takes the score on large data.",
+        OneOf = $"{SamplerChoice.Auto}|{SamplerChoice.Score}|{SamplerChoice.Exact}",
+        Default = SamplerChoice.Auto
+    )]
+    public string? Sampler { get; init; }
 
     /// <summary>As <see cref="PriorText"/>.</summary>
     [Option(
@@ -95,6 +107,10 @@ internal sealed partial record FitSettings : IOptionRules
     [Option("tolerance", "vb: stop below this gain per row and iteration.", Placeholder = "T", Above = 0, OnlyStops = true)]
     public double Tolerance { get; init; } = 1e-7;
 
+    /// <summary>A name that is unknown is refused when the options are checked.</summary>
+    [MemoryPackIgnore]
+    public Method Method => Method.Named(MethodName) ?? Method.Refined;
+
     /// <summary>The name of the error law, whether or not it was given.</summary>
     [MemoryPackIgnore]
     public string ErrorLaw => Errors ?? (Like == Lme4 ? NormalErrors.Family.Name : SkewT);
@@ -104,8 +120,9 @@ internal sealed partial record FitSettings : IOptionRules
         this with
         {
             Errors = ErrorLaw,
-            Centre = Centre ?? (Like == Paper || !Refine ? Location : Mean),
+            Centre = Centre ?? (Like == Paper || !Method.FitsEveryModel ? Location : Mean),
             Scale = Scale ?? (Like == Lme4 ? Common : Individual),
+            Sampler = Sampler ?? (Method.KeepsDraws ? SamplerChoice.Auto : null),
         };
 
     /// <summary>The settings for going on with a stored fit. The command that began it may predate some options, and must still serve.</summary>
@@ -117,6 +134,7 @@ internal sealed partial record FitSettings : IOptionRules
                 Errors = ErrorLaw,
                 Centre = Centre == Location ? null : Centre,
                 Scale = Scale == Individual ? null : Scale,
+                Sampler = Sampler == SamplerChoice.Score ? Sampler : null,
             };
 
     /// <summary>Whether the stopping rule waits for a parameter.</summary>
@@ -125,12 +143,13 @@ internal sealed partial record FitSettings : IOptionRules
     public IEnumerable<(bool Holds, string Property, string MustBe)> Rules() =>
         [
             (Iterations is null || MaxIterations is null, nameof(MaxIterations), "left out when --iterations is given"),
-            (Chains == 1 || Refine, nameof(Chains), "1 under --method vb"),
-            (Like != Lme4 || Refine, nameof(Like), "left out under --method vb, which has the paper's model"),
-            (Centre != Mean || Refine, nameof(Centre), "location under --method vb, which has the paper's model"),
-            (Scale != Common || Refine, nameof(Scale), "individual under --method vb, which has the paper's model"),
-            (!WaitsForAll || Refine, nameof(WaitsForAll), "main under --method vb"),
-            (Priors is null || Refine, nameof(Priors), "left out under --method vb, which has the paper's priors"),
+            (Sampler is null or SamplerChoice.Auto || Method.KeepsDraws, nameof(Sampler), "left out under --method vb, which samples nothing"),
+            (Chains == 1 || Method.KeepsDraws, nameof(Chains), "1 under --method vb"),
+            (Like != Lme4 || Method.FitsEveryModel, nameof(Like), "left out under --method vb, which has the paper's model"),
+            (Centre != Mean || Method.FitsEveryModel, nameof(Centre), "location under --method vb, which has the paper's model"),
+            (Scale != Common || Method.FitsEveryModel, nameof(Scale), "individual under --method vb, which has the paper's model"),
+            (!WaitsForAll || Method.KeepsDraws, nameof(WaitsForAll), "main under --method vb"),
+            (Priors is null || Method.FitsEveryModel, nameof(Priors), "left out under --method vb, which has the paper's priors"),
             (PriorText.Fault(Priors) is null, nameof(Priors), PriorText.Fault(Priors) ?? ""),
         ];
 }

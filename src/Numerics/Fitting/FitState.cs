@@ -46,11 +46,18 @@ internal sealed partial class FitState
     /// <summary>Null unless rows have changed since χ was last sampled.</summary>
     public Drift? Drift { get; set; }
 
+    /// <summary>Whether χ is sampled by its score, and not by the exact sampler.</summary>
+    public bool IsByScore { get; set; }
+
+    /// <summary>Why the score's draws cannot be trusted, if so. It stays once the exact sampler has taken over.</summary>
+    public string? Doubt { get; set; }
+
     /// <summary>The start of a run on changed rows, from where this one ended.</summary>
     public FitState Continuation() =>
         new()
         {
             IsContinuation = true,
+            Doubt = Doubt,
             RoundsRun = RoundsRun,
             Chains = Array.ConvertAll(Chains, chain => new Chain
             {
@@ -81,6 +88,9 @@ internal sealed partial class Chain
 
     /// <summary>What warm-up has learnt of each line of trials, under the name of its parameter.</summary>
     public Dictionary<string, LineTuning> Tunings { get; set; } = [];
+
+    /// <summary>Null unless it is sampled by the score.</summary>
+    public LangevinState? Langevin { get; set; }
 
     /// <summary>The last row of its trace.</summary>
     public TraceRow? Latest { get; set; }

@@ -29,6 +29,13 @@ internal sealed partial record FitTrace(List<List<TraceRow>> Chains)
         }
     }
 
+    /// <summary>Takes back a sweep that only some chains finished.</summary>
+    public void DropUnevenRows()
+    {
+        var count = Chains.Min(rows => rows.Count);
+        Chains.ForEach(rows => rows.RemoveRange(count, rows.Count - count));
+    }
+
     /// <summary>A block of the iterations from one on.</summary>
     public FitTrace From(int iteration) => new(Chains.ConvertAll(rows => rows[iteration..]));
 

@@ -4,6 +4,9 @@ namespace SparseLme.Numerics;
 [MemoryPackable]
 internal sealed partial class StartRound : Round
 {
+    /// <summary>Whether the individuals drop what they have drawn.</summary>
+    public bool Forgets { get; init; }
+
     public override Sums Begin(Workspace workspace, int shard) => Sums.Zeros<StartTotals>(workspace.NewRegression());
 
     public override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
@@ -23,7 +26,8 @@ internal sealed partial class StartRound : Round
         }
 
         // The sampler works its rows out again, for whatever ζ this run starts from.
-        individual.State.Samplers.ForEach(sampler => sampler.Rows = []);
+        individual.State.Samplers.RemoveAll(_ => Forgets);
+        individual.State.Samplers.ForEach(sampler => (sampler.Rows, sampler.SmoothedScores) = ([], []));
         totals.Rows += residuals.Length;
         totals.Individuals++;
     }

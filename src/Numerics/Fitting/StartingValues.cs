@@ -28,11 +28,12 @@ internal static class StartingValues
             GroupVariances = Array.ConvertAll(model.LevelCounts, _ => TermShare * chi.ErrorVariance),
         };
 
-    public static async Task Find(FitContext fit)
+    /// <param name="forgets">Whether the individuals drop what they have drawn.</param>
+    public static async Task Find(FitContext fit, bool forgets = false)
     {
         var (model, state) = (fit.Model, fit.State);
         var origin = new Population { Fixed = new double[model.FixedCount] };
-        var first = new StartSums(await fit.Total(new StartRound { Number = fit.NextRound(), Population = origin }));
+        var first = new StartSums(await fit.Total(new StartRound { Number = fit.NextRound(), Population = origin, Forgets = forgets }));
         var leastSquares = origin with { Fixed = new Regression(first.Regression, origin.Fixed).Maximise() };
         var totals = new StartSums(await fit.Total(new StartRound { Number = fit.NextRound(), Population = leastSquares })).Totals;
         state.Rows = (int)totals.Rows;

@@ -67,6 +67,9 @@ internal sealed class IndividualDesign
     /// <summary>Null if the model has neither slopes nor form.</summary>
     public Timeline? Timeline { get; }
 
+    /// <summary>The rows and the centre, in the order in which a filter visits them.</summary>
+    public Stop[] Stops => Timeline?.Stops ?? (field ??= Timeline.StopsAlong(RowCount, Places, Centre));
+
     /// <summary>For each of the other grouping factors, each row's level.</summary>
     public int[][] Levels { get; }
 

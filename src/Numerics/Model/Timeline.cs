@@ -33,8 +33,7 @@ internal sealed class Timeline
                     )
             ),
         ];
-        stops.Insert(HasRamps ? stops.Count(stop => IsBefore(stop.Place, centre)) : 0, new(Stop.Centre, HasRamps ? centre : default, 0));
-        Stops = [.. stops];
+        Stops = WithCentre(stops, HasRamps ? centre : default);
     }
 
     public int SlopeCount { get; }
@@ -56,6 +55,10 @@ internal sealed class Timeline
             ? []
             : [.. Enumerable.Range(0, rows.Count).Select(row => model.FadingOf(rows.SelectableRow(row))).Distinct().Order()];
 
+    /// <summary>The stops of an individual without slopes or form.</summary>
+    public static Stop[] StopsAlong(int rows, RampPlace[]? places, RampPlace centre) =>
+        WithCentre([.. Enumerable.Range(0, rows).Select(row => new Stop(row, places?[row] ?? default, 0))], centre);
+
     public ReadOnlySpan<double> SlopeRow(int row) => _slopes.AsSpan(row * SlopeCount, SlopeCount);
 
     /// <summary>Where a row's form is among the unselected coefficients, or −1.</summary>
@@ -72,6 +75,12 @@ internal sealed class Timeline
         }
 
         return part;
+    }
+
+    private static Stop[] WithCentre(List<Stop> stops, RampPlace centre)
+    {
+        stops.Insert(stops.Count(stop => IsBefore(stop.Place, centre)), new(Stop.Centre, centre, 0));
+        return [.. stops];
     }
 
     private static bool IsBefore(RampPlace first, RampPlace second) =>

@@ -36,7 +36,7 @@ internal sealed class Priors
                     : priors.With(PriorText.Settable.First(one => one.Name == name), family, numbers);
         }
 
-        return settings.Refine ? priors : Paper;
+        return settings.Method.FitsEveryModel ? priors : Paper;
     }
 
     public Priors With(Parameter parameter, Prior prior) => new(new(_priors) { [parameter] = prior });

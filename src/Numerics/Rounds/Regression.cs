@@ -3,6 +3,9 @@ namespace SparseLme.Numerics;
 /// <summary>Generalised least squares for ζ with the individuals' coefficients integrated out: HΔ = v.</summary>
 internal sealed class Regression
 {
+    /// <summary>The usual persistence. Any stronger, and the mean of ζ would gain at the cost of its spread.</summary>
+    public const double Overshoot = -0.3;
+
     // In working units a real ζ is about 1 or less, so this prior is flat for every purpose. It only keeps ζ finite
     // where removing individuals has left a column without data.
     private const double PriorPrecision = 1e-8;

@@ -13,6 +13,7 @@ namespace SparseLme.Numerics;
 [MemoryPackUnion(8, typeof(ListFixedRound))]
 [MemoryPackUnion(9, typeof(ListLevelRound))]
 [MemoryPackUnion(10, typeof(ListScaleRound))]
+[MemoryPackUnion(11, typeof(ScoreRound))]
 internal abstract partial class Round
 {
     private ErrorLaw? _law;

@@ -20,6 +20,11 @@ internal sealed class Workspace
     /// <summary>Gathers the array of <see cref="NewRegression"/>.</summary>
     public CrossProducts Regression { get; } = new();
 
+    /// <summary>This and the next gather those of <see cref="ScoreSums"/>.</summary>
+    public CrossProducts InstantScores { get; } = new();
+
+    public CrossProducts SmoothedScores { get; } = new();
+
     public GridBatch Errors { get; } = new();
 
     /// <summary>The marks of a cut-off list, standardised as the errors are.</summary>
@@ -32,6 +37,8 @@ internal sealed class Workspace
     public VariationalKernel Variational { get; } = new();
 
     public SamplerKernel Sampler { get; } = new();
+
+    public ScoreKernel Scores { get; } = new();
 
     public TrialKernel Trials { get; } = new();
 
@@ -66,11 +73,7 @@ internal sealed class Workspace
         Round.Finish(this);
         if (_regressionTotal.Length > 0)
         {
-            var total = Regression.Finish();
-            for (var row = 0; row < Regression.Size; row++)
-            {
-                total.Slice(row * Regression.Stride, Regression.Size).CopyTo(_regressionTotal.AsSpan(row * Regression.Size));
-            }
+            Regression.Finish(_regressionTotal);
         }
 
         _sums = null;

@@ -89,7 +89,7 @@ internal sealed class SamplerKernel
 
     /// <summary>Reports a sweep's draw, and adds it to the posterior.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void Conclude(Individual individual, SamplerState state, int size, DrawRound round, Workspace workspace)
+    public static void Conclude(Individual individual, SamplerState state, int size, RecordingRound round, Workspace workspace)
     {
         var law = round.LawOf(workspace.Model);
         Report(state, size, law, workspace);

@@ -36,10 +36,8 @@ internal readonly struct SelectSums(Sums sums)
 
 /// <summary>The end of every sweep: σ and β. It reports their sums, and the standardised errors on an <see cref="ErrorGrid"/>.</summary>
 [MemoryPackable]
-internal sealed partial class DrawRound : Round
+internal sealed partial class DrawRound : RecordingRound
 {
-    public int Chain { get; init; }
-
     public bool FixedChanged { get; init; }
 
     /// <summary>The outcome of the trial just before, in a sweep without a <see cref="SelectRound"/>.</summary>
@@ -51,55 +49,16 @@ internal sealed partial class DrawRound : Round
     /// <summary>Whether they also learn the weights of a <see cref="Follower"/>.</summary>
     public bool LearnsWeights { get; init; }
 
-    /// <summary>How many draws of all chains the posterior has had so far, or −1 during warm-up.</summary>
-    public long DrawsBefore { get; init; } = -1;
-
-    /// <summary>Where to keep this draw, or −1.</summary>
-    public int Slot { get; init; } = -1;
-
-    public int Capacity { get; init; }
-
     public override Sums Begin(Workspace workspace, int shard)
     {
-        var grid = new double[SumGrid.Nodes];
-        workspace.Errors.Begin(grid);
         var marks = new double[Lag is null ? 0 : SumGrid.Nodes];
         workspace.Marks.Begin(marks);
-        return Sums.Zeros<DrawTotals>(
-            grid,
-            SlopeSums.Zeros(workspace.Model.SlopeCount),
-            EffectSquares.Zeros(workspace.Model.SlopeCount),
-            marks,
-            Lag is null ? [] : SizeCounts.NewHistograms(workspace.Model.SelectableCount)
-        );
+        return DrawSumsWith(workspace, marks, Lag is null ? [] : SizeCounts.NewHistograms(workspace.Model.SelectableCount));
     }
-
-    /// <summary>A posterior with this sweep's draw added, once warm-up is over.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public IndividualPosterior? Record(IndividualPosterior? posterior, double sigma, double errorMean, ReadOnlySpan<double> values)
-    {
-        if (DrawsBefore >= 0)
-        {
-            posterior = DrawsBefore > 0 ? posterior! : IndividualPosterior.Empty(values.Length);
-            posterior.AddDraw(sigma, errorMean, values);
-            if (Slot >= 0)
-            {
-                posterior.Keep(Slot, Capacity, sigma, values);
-            }
-        }
-
-        return posterior;
-    }
-
-    /// <summary>The same for the effects of each factor's levels, which the coordinator keeps.</summary>
-    public IndividualPosterior[] RecordLevels(IndividualPosterior[] posteriors, double[][] effects) =>
-        DrawsBefore < 0
-            ? posteriors
-            : [.. effects.Select((values, factor) => Record(posteriors.ElementAtOrDefault(factor), 0, 0, values)!)];
 
     public override void Finish(Workspace workspace)
     {
-        workspace.Errors.Finish();
+        base.Finish(workspace);
         if (Lag is not null)
         {
             workspace.Marks.Finish();

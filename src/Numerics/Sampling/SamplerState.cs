@@ -29,6 +29,9 @@ internal sealed class SamplerState
     /// <summary>For each column of Z, a bit for each lane of the last trial that included it. It matters only within a sweep.</summary>
     public byte[] Candidates { get; set; } = [];
 
+    /// <summary>Its scores and controls, smoothed over the last few sweeps. Empty unless it is sampled by the score.</summary>
+    public double[] SmoothedScores { get; set; } = [];
+
     /// <summary>γ, with a flag for each column of Z, and how many it selects.</summary>
     [MethodImpl(Simd.Hot)]
     public Span<bool> Included(ref bool[] buffer, out int size)
@@ -73,13 +76,13 @@ internal struct SampledRow
     /// <summary>t = r − δd, plus σm if the errors are centred.</summary>
     public double Target;
 
-    /// <summary>ρ. It and the fields below matter only within a sweep, and are not stored.</summary>
+    /// <summary>ρ. The exact sampler draws it and the lift afresh in each sweep, so they are stored only under the score.</summary>
     public double Precision;
 
     /// <summary>d/σw.</summary>
     public double Lift;
 
-    /// <summary>The smoothed residual for a <see cref="LiftTilt"/>.</summary>
+    /// <summary>The smoothed residual for a <see cref="LiftTilt"/>. It matters only within a sweep.</summary>
     public double Lean;
 
     /// <summary>The error less its mean given d, which is normal.</summary>

@@ -4,9 +4,6 @@ namespace SparseLme.Numerics;
 /// <param name="sweep">Its number after warm-up, or −1.</param>
 internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int index, int sweep)
 {
-    // Any stronger, and the mean of ζ would gain at the cost of its spread.
-    private const double FixedPersistence = -0.3;
-
     private readonly Conditionals _conditionals = new(fit);
     private readonly Chain _chain = fit.State.Chains[index];
     private Population _population = fit.State.Chains[index].Next;
@@ -33,11 +30,8 @@ internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int i
         }
 
         var plan = schedule.Plan(_chain, iteration, IsWarmup, ref _random);
-        for (var factor = 0; factor < _chain.Effects.Length; factor++)
-        {
-            await MoveLevels(factor, plan.MovesFixedWithLevels);
-        }
-
+        _population = await LevelSweep.Run(fit, index, _population, hasLatents: false, plan.MovesFixedWithLevels);
+        _hasLatents = _haveLevelsMoved = _chain.Effects.Length > 0;
         foreach (var line in plan.Trials)
         {
             await Try(line);
@@ -66,37 +60,6 @@ internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int i
                 .TuningOf(_chain, line)
                 .AfterOtherSteps(line.Place(_chain.Next) - line.Place(start));
         }
-    }
-
-    private async Task MoveLevels(int factor, bool movesFixed)
-    {
-        var effects = _chain.Effects;
-        var sums = await fit.TotalByLevel(
-            new LevelRound
-            {
-                Number = fit.NextRound(),
-                Population = _population,
-                Effects = effects,
-                Chain = index,
-                Shift = _chain.PendingShift,
-                KeepsLatents = _hasLatents,
-                Rebases = _haveLevelsMoved,
-                Factor = factor,
-                IsWithinIndividuals = fit.State.Nestings[factor].IsWithinIndividuals,
-                Regresses = movesFixed,
-            }
-        );
-        _hasLatents = _haveLevelsMoved = true;
-        var move = new LevelMove(sums.Arrays[^1], effects[factor]);
-        _population = move.DrawVariance(fit, _population, factor, ref _random);
-        var variance = _population.GroupVariances[factor];
-        if (movesFixed)
-        {
-            _population = _population with { Fixed = move.DrawFixed(sums, _population.Fixed, effects[factor], variance, 0, ref _random) };
-        }
-
-        effects[factor] = move.DrawEffects(variance, ref _random);
-        _population = LevelMove.RecentreChildren(fit, _population, effects, factor, ref _random);
     }
 
     private async Task<Sums> Score(Population[] candidates, bool carriesSelection, bool reportsProducts)
@@ -173,7 +136,7 @@ internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int i
         if (movesFixed)
         {
             var regression = new Regression(sums.Regression, _population.Fixed);
-            _population = _population with { Fixed = regression.Draw(IsWarmup ? 0 : FixedPersistence, ref _random) };
+            _population = _population with { Fixed = regression.Draw(IsWarmup ? 0 : Regression.Overshoot, ref _random) };
         }
         else if (fit.Model.HasConjugateScales)
         {
@@ -184,8 +147,6 @@ internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int i
 
     private async Task<Action> Draw(bool fixedChanged, Lag? lag = null)
     {
-        var state = fit.State;
-        var isKept = !IsWarmup && DrawSchedule.ChainOf(sweep, state.Chains.Length) == index;
         var round = new DrawRound
         {
             Number = fit.NextRound(),
@@ -196,22 +157,12 @@ internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int i
             Carriage = _carriage,
             Lag = lag,
             LearnsWeights = IsWarmup,
-            DrawsBefore = IsWarmup ? -1 : (long)sweep * state.Chains.Length + index,
-            Slot = isKept ? new DrawSchedule(state.DrawCapacity).SlotOf(sweep) : -1,
-            Capacity = state.DrawCapacity,
+            Keeping = Keeping.Of(fit.State, index, sweep),
         };
         var sums = new DrawSums(await fit.Total(round));
         var law = round.LawOf(fit.Model);
         var errors = new ErrorGrid(sums, law, fit.Model.Mark);
-        fit.Record(
-            index,
-            sums.Totals.Objective + errors.LogLikelihood(law),
-            _population with
-            {
-                EffectScales = EffectSquares.Scales(sums.EffectSquares),
-            }
-        );
-        fit.Trace.Levels = round.RecordLevels(fit.Trace.Levels, _chain.Effects);
+        round.Log(fit, sums, sums.Totals.Objective + errors.LogLikelihood(law));
         return () => Conclude(sums, errors, drawsInclusion: lag is not null);
     }
 

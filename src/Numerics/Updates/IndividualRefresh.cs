@@ -24,13 +24,13 @@ internal sealed class IndividualRefresh(FitContext fit)
     /// <param name="shifts">Whether the draws of χ follow the drift.</param>
     public async Task Run(int individuals, bool shifts)
     {
-        if (!fit.Settings.Refine)
+        if (!fit.Settings.Method.KeepsDraws)
         {
             await (individuals > 0 ? new VariationalLoop(fit).Refresh(VariationalIterations, individuals) : Task.CompletedTask);
         }
 
         var scores = Drift.Before.Length > 0;
-        var after = fit.Settings.Refine && individuals > 0 ? await Sample(scores, records: true) : NoScores();
+        var after = fit.Settings.Method.KeepsDraws && individuals > 0 ? await Sample(scores, records: true) : NoScores();
         fit.State.Drift = scores ? Drift.With(after, fit.Model, fit.Trace.Pooled(fit.State), shifts) : Drift with { IsIncomplete = true };
     }
 
@@ -84,9 +84,7 @@ internal sealed class IndividualRefresh(FitContext fit)
                 Effects = effects,
                 Lag = lag,
                 LearnsWeights = sweep < 0,
-                DrawsBefore = records ? sweep : -1,
-                Slot = isKept ? draw : -1,
-                Capacity = draws.Length,
+                Keeping = new(records ? sweep : -1, isKept ? draw : -1, draws.Length),
             };
             var sums = new DrawSums(await fit.Total(round));
             meter?.Add(sums, round.LawOf(fit.Model));

@@ -81,7 +81,7 @@ internal static class CheckFigures
 
     public static IEnumerable<Figure> Traces(FitResult fit)
     {
-        if (!fit.Settings.Refine)
+        if (!fit.Settings.Method.KeepsDraws)
         {
             return
             [

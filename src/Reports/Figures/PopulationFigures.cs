@@ -46,7 +46,7 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
     private static double[][] Draws(FitResult fit)
     {
         var (all, random) = (fit.PooledDraws, new RandomStream(fit.Model.Seed, 3, -1));
-        if (fit.Settings.Refine)
+        if (fit.Settings.Method.KeepsDraws)
         {
             return [.. all.Where((_, draw) => draw % ((all.Count + MaxDraws - 1) / MaxDraws) == 0).Select(Shifted)];
         }

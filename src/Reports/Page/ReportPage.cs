@@ -67,7 +67,7 @@ internal static class ReportPage
             <h2>Checks</h2>
             <div class="figures" data-figures="residuals"></div>
             {(
-                fit.Settings.Refine
+                fit.Settings.Method.KeepsDraws
                     ? "<p>A trace should look like level noise. A slow wave means few effective draws; a trend means that the run was too short.</p>"
                     : ""
             )}
@@ -131,7 +131,7 @@ internal static class ReportPage
         );
 
     private static string HowToReadTables(FitSummary summary) =>
-        summary.Fit.Settings.Refine
+        summary.Fit.Settings.Method.KeepsDraws
             ? "Spreads are posterior medians, and other estimates are means. R-hat compares parts of the run, and should be 1.05 or less. ESS is how many independent draws the run is worth; "
                 + "the tail ESS is the same for its interval and its standard error. The run does not wait for any parameter marked *."
             : "Estimates maximise the objective. Standard errors and bands leave out the uncertainty of the population parameters.";

@@ -91,8 +91,9 @@ internal sealed partial record VariationalV1(
 }
 
 /// <param name="Unselected">From version 2 of the record.</param>
+/// <param name="Latents">From version 3, and only under the score, as is the next.</param>
 [MemoryPackable]
-internal sealed partial record SamplerV1(double Sigma, double[] Coefficients, SampledRowV1[] Rows, double LiftSquares, double[]? Unselected)
+internal sealed partial record SamplerV1(double Sigma, double[] Coefficients, SampledRowV1[] Rows, double LiftSquares, double[]? Unselected, LatentsV3[]? Latents, double[]? SmoothedScores)
 {
     public static SamplerV1 From(SamplerState state) =>
         new(
@@ -100,7 +101,9 @@ internal sealed partial record SamplerV1(double Sigma, double[] Coefficients, Sa
             state.Coefficients,
             Array.ConvertAll(state.Rows, row => new SampledRowV1(row.Residual, row.Error, row.Weight, row.Target)),
             state.LiftSquares,
-            state.Unselected
+            state.Unselected,
+            state.SmoothedScores.Length == 0 ? null : Array.ConvertAll(state.Rows, row => new LatentsV3(row.Precision, row.Lift)),
+            state.SmoothedScores
         );
 
     public SamplerState Restore() =>
@@ -108,13 +111,16 @@ internal sealed partial record SamplerV1(double Sigma, double[] Coefficients, Sa
         {
             Sigma = Sigma,
             Coefficients = Coefficients,
-            Rows = Array.ConvertAll(Rows, row => new SampledRow
+            Rows = [.. Rows.Select((row, at) => new SampledRow
             {
                 Residual = row.Residual,
                 Error = row.Error,
                 Weight = row.Weight,
                 Target = row.Target,
-            }),
+                Precision = Latents?[at].Precision ?? 0,
+                Lift = Latents?[at].Lift ?? 0,
+            })],
+            SmoothedScores = SmoothedScores ?? [],
             LiftSquares = LiftSquares,
             Unselected = Unselected ?? [],
         };
@@ -147,6 +153,8 @@ internal sealed partial record PosteriorV1(double Weight, double SigmaSum, doubl
 }
 
 internal readonly record struct SampledRowV1(double Residual, double Error, double Weight, double Target);
+
+internal readonly record struct LatentsV3(double Precision, double Lift);
 
 /// <summary>Three numbers, stored as their bytes.</summary>
 internal readonly record struct Triple(double First, double Second, double Third);

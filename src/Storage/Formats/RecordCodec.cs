@@ -18,7 +18,7 @@ internal static class RecordCodec
         {
             FitRecord fit => Seal(3, FitV2.From(fit)),
             ShardRecord shard => Seal(1, ShardV1.From(shard)),
-            IndividualRecord individual => Seal(2, IndividualV1.From(individual)),
+            IndividualRecord individual => Seal(3, IndividualV1.From(individual)),
             FitTrace block => Seal(1, TraceV1.From(block)),
             KeptDraws kept => Seal(1, KeptDrawsV1.From(kept)),
             _ => throw new ArgumentException($"A {record.GetType().Name} has no stored form.", nameof(record)),
@@ -34,7 +34,7 @@ internal static class RecordCodec
             (nameof(FitRecord), 1) => Unpack<FitV1>(body).Migrate().Restore(),
             (nameof(FitRecord), 2 or 3) => Unpack<FitV2>(body).Restore(),
             (nameof(ShardRecord), 1) => Unpack<ShardV1>(body).Restore(),
-            (nameof(IndividualRecord), 1 or 2) => Unpack<IndividualV1>(body).Restore(),
+            (nameof(IndividualRecord), 1 or 2 or 3) => Unpack<IndividualV1>(body).Restore(),
             (nameof(FitTrace), 1) => Unpack<TraceV1>(body).Restore(),
             (nameof(KeptDraws), 1) => Unpack<KeptDrawsV1>(body).Restore(),
             _ => throw new NotSupportedException($"It has a record of version {version}."),

@@ -1,5 +1,6 @@
 namespace SparseLme.Storage;
 
+/// <param name="IsByScore">From version 3 of the record, as is the next.</param>
 [MemoryPackable]
 internal sealed partial record StateV2(
     int Phase,
@@ -16,7 +17,9 @@ internal sealed partial record StateV2(
     bool IsContinuation,
     int DrawCapacity,
     NestingV2[] Nestings,
-    DriftV2? Drift
+    DriftV2? Drift,
+    bool IsByScore = false,
+    string? Doubt = null
 )
 {
     public static StateV2 From(FitState state) =>
@@ -35,7 +38,9 @@ internal sealed partial record StateV2(
             state.IsContinuation,
             state.DrawCapacity,
             Array.ConvertAll(state.Nestings, nesting => new NestingV2(nesting.IsWithinIndividuals, nesting.Parents)),
-            DriftV2.From(state.Drift)
+            DriftV2.From(state.Drift),
+            state.IsByScore,
+            state.Doubt
         );
 
     public FitState Restore() =>
@@ -55,6 +60,8 @@ internal sealed partial record StateV2(
             IsContinuation = IsContinuation,
             DrawCapacity = DrawCapacity,
             Drift = Drift?.Restore(),
+            IsByScore = IsByScore,
+            Doubt = Doubt,
             Nestings = Array.ConvertAll(Nestings, nesting => new Nesting(nesting.IsWithinIndividuals, nesting.Parents)),
         };
 }
@@ -71,7 +78,8 @@ internal sealed partial record ChainV2(
     Triple PendingShift,
     IterationsV1 Latest,
     Dictionary<string, Triple> Tunings,
-    double[][] Effects
+    double[][] Effects,
+    LangevinV3? Langevin = null
 )
 {
     public static ChainV2 From(Numerics.Chain chain) =>
@@ -80,7 +88,8 @@ internal sealed partial record ChainV2(
             new(chain.PendingShift.Level, chain.PendingShift.Common, chain.PendingShift.Scale),
             IterationsV1.From(chain.Latest is { } row ? [row] : []),
             chain.Tunings.ToDictionary(line => line.Key, line => new Triple(line.Value.Spacing, line.Value.Tries, line.Value.OtherJump)),
-            chain.Effects
+            chain.Effects,
+            LangevinV3.From(chain.Langevin)
         );
 
     public Numerics.Chain Restore() =>
@@ -88,9 +97,30 @@ internal sealed partial record ChainV2(
         {
             Next = Next.Restore()[0],
             Effects = Effects,
+            Langevin = Langevin?.Restore(),
             PendingShift = new(PendingShift.First, PendingShift.Second, PendingShift.Third),
             Latest = Latest.Restore().FirstOrDefault(),
             Tunings = Tunings.ToDictionary(line => line.Key, line => new LineTuning(line.Value.First, line.Value.Second, line.Value.Third)),
+        };
+}
+
+[MemoryPackable]
+internal sealed partial record LangevinV3(int Sweeps, int Steps, double[] Velocity, double[] LastStep, double[] Instant, double[] Slow, int Clipped, double[][] Batches)
+{
+    public static LangevinV3? From(LangevinState? state) =>
+        state is null ? null : new(state.Sweeps, state.Steps, state.Velocity, state.LastStep, state.Instant, state.Slow, state.Clipped, [.. state.Batches]);
+
+    public LangevinState Restore() =>
+        new()
+        {
+            Sweeps = Sweeps,
+            Steps = Steps,
+            Velocity = Velocity,
+            LastStep = LastStep,
+            Instant = Instant,
+            Slow = Slow,
+            Clipped = Clipped,
+            Batches = [.. Batches],
         };
 }
 

@@ -1,0 +1,21 @@
+namespace SparseLme.Numerics;
+
+/// <summary>The paper's algorithm, from start to finish.</summary>
+internal sealed class MaximisingLoop(FitContext fit) : FitLoop(fit)
+{
+    private readonly VariationalLoop _variational = new(fit);
+
+    protected override int DefaultLimit => 5_000;
+
+    protected override Phase Begin() => Phase.Variational;
+
+    protected override async Task Iterate()
+    {
+        await _variational.Iterate();
+        if (Judge(_variational.HasConverged) is not Ending.StillRunning and var ending)
+        {
+            await _variational.Summarise();
+            State.Ending = ending;
+        }
+    }
+}

@@ -1,0 +1,123 @@
+namespace SparseLme.Numerics;
+
+/// <summary>Warm-up and sampling, by the sampler that suits the fit, and by the exact one if the score gives cause for doubt.</summary>
+internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
+{
+    private const int VariationalSpell = 3;
+
+    // A run gives up after the work of this many sweeps of a large fit for each effective draw asked for, and for at least 100.
+    private const int SweepsPerEffectiveDraw = 200;
+    private const int LeastEssBudgeted = 100;
+
+    // A sweep costs as much as its rows and this many more. So a small fit may take up to six times the sweeps of a large one.
+    private const double OverheadRows = 2_500;
+    private const double LargeSweepRows = 15_000;
+
+    // The inclusion parameters are that much slower than the others.
+    private const int PatienceForAll = 10;
+
+    // A runaway skewness must also be far out in the prior, or the prior may be all that speaks.
+    private const double RunawayDeviations = 5;
+
+    // The exact sampler needs this many iterations for its warm-up and its least draws.
+    private const int RoomToStartAgain = 600;
+
+    private readonly VariationalLoop _variational = new(fit);
+    private readonly ExactSampler _exact = new(fit, new(fit));
+    private readonly ScoreSampler _score = new(fit);
+    private readonly StoppingRule _stoppingRule = new(fit.Model, fit.Units, fit.Settings);
+
+    public override double? LeastEss => _stoppingRule.LeastEss;
+
+    protected override int DefaultLimit
+    {
+        get
+        {
+            var sweeps = SweepsPerEffectiveDraw * Math.Max(Settings.Ess, LeastEssBudgeted) * (Settings.WaitsForAll ? PatienceForAll : 1);
+            return (int)Math.Min(sweeps * Math.Max(LargeSweepRows / (State.Rows + OverheadRows), 1), FitSettings.IterationLimit);
+        }
+    }
+
+    protected override double SkewnessLimit => Math.Max(base.SkewnessLimit, RunawayDeviations * Fit.Priors[Parameters.Skewness].Numbers[0]);
+
+    private ISampler Sampler => State.IsByScore ? _score : _exact;
+
+    /// <summary>Warm-up takes at most half of the iterations that were left when it began.</summary>
+    private int WarmupLimit => State.Doubt is null ? Limit / 2 : (State.PhaseStart + Limit) / 2;
+
+    protected override Phase Begin()
+    {
+        State.IsByScore = SamplerChoice.IsScore(Fit);
+        State.Doubt = State.IsByScore ? null : State.Doubt;
+        if (State.IsByScore && !State.IsContinuation)
+        {
+            ChainStarts.Disperse(Fit);
+        }
+
+        return State.IsContinuation || State.IsByScore ? Phase.Warmup : Phase.Variational;
+    }
+
+    protected override async Task Iterate()
+    {
+        switch (State.Phase)
+        {
+            case Phase.Variational when Fit.PhaseLength >= Math.Min(VariationalSpell, Limit / 10):
+                await _exact.TakeOver();
+                State.Enter(Phase.Warmup);
+                break;
+            case Phase.Variational:
+                await _variational.Iterate();
+                break;
+            case Phase.Warmup when Sampler.IsWarm || State.Iterations >= WarmupLimit:
+                State.Enter(Phase.Sampling);
+                break;
+            default:
+                await Sweep();
+                break;
+        }
+    }
+
+    private async Task Sweep()
+    {
+        if (!await Sampler.Sweep())
+        {
+            await StartAgain("it diverged");
+            return;
+        }
+
+        if (State.Phase != Phase.Sampling)
+        {
+            return;
+        }
+
+        var isDue = State.Iterations >= Limit || (Settings.Iterations is null && StoppingRule.IsDue(Fit.PhaseLength));
+        var holds = isDue && _stoppingRule.Holds(Fit.Trace.Estimating(State));
+        State.Doubt = isDue && State.IsByScore ? _score.Doubt(hasMixed: holds) : State.Doubt;
+        if (State is { IsByScore: true, Doubt: { } doubt } && Settings.Sampler == SamplerChoice.Auto && Limit - State.Iterations >= RoomToStartAgain)
+        {
+            await StartAgain(doubt);
+            return;
+        }
+
+        State.Ending = Judge(holds);
+    }
+
+    /// <summary>Gives the score's draws up, and hands the fit to the exact sampler.</summary>
+    private async Task StartAgain(string doubt)
+    {
+        if (Settings.Sampler != SamplerChoice.Auto)
+        {
+            throw new ArithmeticException($"Sampling by the score failed at iteration {State.Iterations + 1}: {doubt}. Use --sampler exact or auto.");
+        }
+
+        State.IsByScore = false;
+        State.IsContinuation = false;
+        State.Doubt = doubt;
+        Fit.Trace.DropUnevenRows();
+        State.Iterations = Fit.Trace.Count;
+        State.Chains = [new() { Latest = Fit.Trace.First.LastOrDefault() }];
+        await StartingValues.Find(Fit, forgets: true);
+        ChainStarts.Disperse(Fit);
+        State.Enter(Phase.Warmup);
+    }
+}

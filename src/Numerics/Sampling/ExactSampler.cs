@@ -1,0 +1,62 @@
+namespace SparseLme.Numerics;
+
+/// <summary>Starts the chains of the collapsed Gibbs sampler, sweeps them in turn, and judges their warm-up.</summary>
+internal sealed class ExactSampler(FitContext fit, SweepSchedule schedule) : ISampler
+{
+    // Warm-up is checked in blocks, and ends with the first that shows no drift from the one before.
+    private const int Block = 50,
+        MinWarmup = 200,
+        MinWarmupAfterUpdate = 100,
+        MaxWarmup = 2_000;
+
+    private FitState State => fit.State;
+
+    public bool IsWarm =>
+        fit.PhaseLength >= MaxWarmup
+        || (fit.PhaseLength >= (State.IsContinuation ? MinWarmupAfterUpdate : MinWarmup) && fit.PhaseLength % Block == 0 && !IsDrifting());
+
+    /// <summary>Has each individual draw a model and its coefficients from its window, for the first chain.</summary>
+    public async Task TakeOver()
+    {
+        var population = State.Chains[0].Next;
+        await fit.Runner.Run(
+            new SummariseRound
+            {
+                Number = fit.NextRound(),
+                Population = population,
+                Settings = fit.Settings,
+            }
+        );
+        ChainStarts.Disperse(fit);
+    }
+
+    public async Task<bool> Sweep()
+    {
+        var (iteration, sweep) = (State.Iterations, State.Phase == Phase.Warmup ? -1 : fit.PhaseLength);
+        Action? conclude = null;
+        for (var chain = 0; chain < State.Chains.Length; chain++)
+        {
+            // One chain concludes while the individuals are busy with the next one's first round.
+            var rounds = new SamplerSweep(fit, schedule, chain, sweep).Run(iteration);
+            conclude?.Invoke();
+            conclude = await rounds;
+        }
+
+        conclude?.Invoke();
+        return true;
+    }
+
+    /// <summary>Whether a watched parameter's mean has moved by much more than its spread within a block.</summary>
+    private bool IsDrifting() =>
+        fit
+            .Model.Parameters.Where(fit.Model.IsWatched)
+            .Any(parameter =>
+                fit.Trace.Chains.Any(rows =>
+                {
+                    var before = parameter.Series(rows[^(2 * Block)..^Block], fit.Units);
+                    var now = parameter.Series(rows[^Block..], fit.Units);
+                    return Math.Abs(now.Average() - before.Average())
+                        > 2 * MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation(now);
+                })
+            );
+}

@@ -1,0 +1,57 @@
+using System.Runtime.InteropServices;
+
+namespace SparseLme.Numerics;
+
+/// <summary>Adds an individual's part of the <see cref="Regression"/> for ζ, by passing the fixed columns through its filter.</summary>
+internal sealed class FixedRegression
+{
+    private Quad[] _means = [];
+    private Quad[] _innovations = [];
+
+    /// <param name="scale">σw.</param>
+    [MethodImpl(Simd.Hot)]
+    public void Add<TSize>(IndividualDesign design, StateSpace space, ForwardFilter filter, double scale, CrossProducts total)
+        where TSize : struct, IStateSize
+    {
+        var states = TSize.Of(space.States);
+        var quads = Quads.For(states);
+        var count = total.Size - 1;
+        var blocks = Quads.For(count);
+        var weight = 1 / (scale * scale);
+
+        // For each block of four columns, a quad for each state.
+        Simd.Zeros(ref _means, blocks * states);
+        var values = MemoryMarshal.Cast<Quad, double>(Simd.Zeros(ref _innovations, blocks))[..count];
+        ref var loading = ref Quads.First(space.Loadings);
+        ref var gain = ref Quads.First(filter.Gains);
+        foreach (ref var site in space.Sites)
+        {
+            if (site.Row == Stop.Centre)
+            {
+                values.Clear();
+            }
+            else
+            {
+                design.FixedRow(site.Row).CopyTo(values);
+            }
+
+            var passed = site.FirstRamp <= site.LastRamp ? 1.0 : 0;
+            for (var block = 0; block < blocks; block++)
+            {
+                ref var means = ref Quads.First(_means).Plus(block * states);
+                means = Quads.MultiplyAdd(passed, means.Plus(StateSpace.Rise), means);
+                means.Plus(StateSpace.Rise) *= 1 - passed;
+                means.Plus(StateSpace.Form) *= site.Decay;
+                var step = (Quads.First(_innovations).Plus(block) -= Quads.Combine(ref loading, ref means, states, 1)) * site.Precision;
+                for (var state = 0; state < states; state++)
+                {
+                    means.Plus(state) = Quads.MultiplyAdd(gain.Entry(state), step, means.Plus(state));
+                }
+            }
+
+            total.Add(weight * site.Precision, values, site.Innovations[0] - scale * site.Innovations[1]);
+            loading = ref loading.Plus(quads);
+            gain = ref gain.Plus(quads);
+        }
+    }
+}

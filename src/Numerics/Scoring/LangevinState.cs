@@ -1,0 +1,29 @@
+namespace SparseLme.Numerics;
+
+/// <summary>What one chain of the <see cref="ScoreSampler"/> carries from sweep to sweep, besides its χ.</summary>
+[MemoryPackable]
+internal sealed partial class LangevinState
+{
+    public int Sweeps { get; set; }
+
+    /// <summary>How many of those followed the climb.</summary>
+    public int Steps { get; set; }
+
+    /// <summary>In posterior standard deviations. It is empty during the climb.</summary>
+    public double[] Velocity { get; set; } = [];
+
+    /// <summary>The last change in the <see cref="ParameterVector"/>.</summary>
+    public double[] LastStep { get; set; } = [];
+
+    /// <summary>The running mean of <see cref="ScoreSums.Instant"/>, after <see cref="Chart.ConvertProducts"/>.</summary>
+    public double[] Instant { get; set; } = [];
+
+    /// <summary>The same for <see cref="ScoreSums.Smoothed"/>.</summary>
+    public double[] Slow { get; set; } = [];
+
+    /// <summary>How many steps since warm-up were so fast that they had to be cut short.</summary>
+    public int Clipped { get; set; }
+
+    /// <summary>The sums of <see cref="SelfCheck"/>.</summary>
+    public List<double[]> Batches { get; set; } = [];
+}
