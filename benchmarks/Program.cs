@@ -8,6 +8,9 @@ using SparseLme.Benchmarks;
 var suites = new Dictionary<string, Func<Bench, Task>>
 {
     ["release"] = Release.Run,
+    ["score"] = Scores.Speed,
+    ["score-exactness"] = Scores.Exactness,
+    ["score-coverage"] = ScoreCalibration.Run,
     ["peers"] = Peers.Run,
     ["jags"] = Peers.Jags,
     ["overheads"] = Overheads.Run,

@@ -2,30 +2,34 @@ using MathNet.Numerics.Statistics;
 
 namespace SparseLme.Benchmarks;
 
-/// <summary>The first release, built from git, as the other side of a ratio.</summary>
+/// <summary>A release, built from git, as the other side of a ratio.</summary>
 internal static class Release
 {
+    /// <summary>The first.</summary>
     public const string Commit = "8c96bcc";
+
+    /// <summary>The last that had only the exact sampler.</summary>
+    public const string Second = "38f7fad";
 
     private const int Seeds = 5;
 
     /// <summary>Outside the checkout, whose own build settings would otherwise reach it. It is built once, and kept.</summary>
-    public static async Task<string> Program()
+    public static async Task<string> Program(string commit = Commit)
     {
         var folder = Path.Combine(
             Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.Create),
-            $"sparselme-{Commit}"
+            $"sparselme-{commit}"
         );
         var built = Path.Combine(folder, "built");
         if (!File.Exists(built))
         {
             var archive = Path.Combine(Directory.CreateDirectory(folder).FullName, "source.tar");
-            await Checkout.Output(Checkout.Command("git", "-C", Checkout.Root, "archive", "--output", archive, Commit));
+            await Checkout.Output(Checkout.Command("git", "-C", Checkout.Root, "archive", "--output", archive, commit));
             await System.Formats.Tar.TarFile.ExtractToDirectoryAsync(archive, folder, overwriteFiles: true);
             await Checkout.Output(
                 Checkout.Command("dotnet", "build", Path.Combine(folder, "src", "Cli"), "-c", "Release", "--disable-build-servers")
             );
-            await File.WriteAllTextAsync(built, Commit);
+            await File.WriteAllTextAsync(built, commit);
         }
 
         return Path.Combine(folder, "src", "Cli", "bin", "Release", "net10.0", "SparseLme.Cli.dll");

@@ -25,6 +25,8 @@
 #'   `"paper"` for the paper's uncentred errors and priors. Other arguments override either.
 #' @param centre What of the errors is zero: their `"mean"`, or their `"location"` as in the paper.
 #' @param scale Whether the error scale is `"individual"` or `"common"`.
+#' @param sampler How the population is sampled: by its `"score"`, which is quick and a close approximation, or
+#'   `"exact"`. The default, `"auto"`, takes the score on large data, and gives it up if its own check fails.
 #' @param ... Other flags of `sparselme fit`, with underscores for dashes: `chains = 4`, `ess = 400`, `threads = 2`,
 #'   `method = "vb"`, `wait_for = "all"`, `prior = c(skewness = 10)`. Any other argument is refused.
 #' @param seed Fixes the result. By default it comes from R's generator, so `set.seed()` does too.
@@ -36,7 +38,7 @@
 #' summary(fit)
 #' @export
 sparselme <- function(formula, data, errors = c("skew-t", "normal", "t", "skew-normal"), ...,
-                      subset = NULL, like = NULL, centre = NULL, scale = NULL,
+                      subset = NULL, like = NULL, centre = NULL, scale = NULL, sampler = NULL,
                       seed = sample.int(.Machine$integer.max, 1), quiet = FALSE) {
   formula <- stats::as.formula(formula, env = parent.frame())
   if (length(formula) != 3 || !is.data.frame(data)) {
@@ -45,7 +47,8 @@ sparselme <- function(formula, data, errors = c("skew-t", "normal", "t", "skew-n
   model <- resolve_names(formula, data)
   model$data <- subset_rows(model$data, eval(substitute(subset), data, parent.frame()))
   options <- c(
-    list(errors = if (!missing(errors) && !is.null(errors)) match.arg(errors), like = like, centre = centre, scale = scale, seed = seed),
+    list(errors = if (!missing(errors) && !is.null(errors)) match.arg(errors), seed = seed),
+    list(like = like, centre = centre, scale = scale, sampler = sampler),
     command_options("sparselme()", "fit", ...)
   )
   in_folder(NULL, function(folder, file) {

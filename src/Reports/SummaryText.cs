@@ -23,6 +23,7 @@ internal static class SummaryText
             summary.Convergence,
             withAll && population.Exists(summary.IsUnwatched) ? "* The stopping rule does not wait for these." : null,
             summary.ListLimits,
+            summary.Handover,
             summary.Roughness,
         ];
         return string.Join('\n', lines.OfType<string>()) + '\n';

@@ -8,9 +8,10 @@ namespace SparseLme.Tests;
 public class ResumeTests : Sandbox
 {
     [Theory]
-    [InlineData("refined", "500", Catalogue.EveryTerm)]
-    [InlineData("refined", "250", Catalogue.ListWithEveryTerm)]
-    [InlineData("vb", "300", Careers.Formula)]
+    [InlineData("--sampler=exact", "500", Catalogue.EveryTerm)]
+    [InlineData("--sampler=score", "300", Catalogue.EveryTerm)]
+    [InlineData("--sampler=exact", "250", Catalogue.ListWithEveryTerm)]
+    [InlineData("--method=vb", "300", Careers.Formula)]
     [Trait(Speed.Name, Speed.Slow)]
     public async Task Fit_killed_again_and_again_ends_as_if_it_had_not_been(string method, string iterations, string formula)
     {
@@ -20,7 +21,6 @@ public class ResumeTests : Sandbox
             await SimulateCareers(60),
             "--formula",
             formula,
-            "--method",
             method,
             "--iterations",
             iterations,

@@ -13,12 +13,13 @@ namespace SparseLme.Tests;
 public class TwoSiloTests : Sandbox
 {
     [Theory]
-    [InlineData(FitMethod.Refined, Careers.Formula)]
-    [InlineData(FitMethod.Refined, Catalogue.ListWithEveryTerm)]
-    [InlineData(FitMethod.Variational, Careers.Formula)]
-    public async Task Two_silos_give_the_result_of_one(FitMethod method, string formula)
+    [InlineData(FitMethod.Refined, "exact", Careers.Formula)]
+    [InlineData(FitMethod.Refined, "score", Catalogue.EveryTerm)]
+    [InlineData(FitMethod.Refined, "auto", Catalogue.ListWithEveryTerm)]
+    [InlineData(FitMethod.Variational, "auto", Careers.Formula)]
+    public async Task Two_silos_give_the_result_of_one(FitMethod method, string sampler, string formula)
     {
-        var (data, options) = (DataSource.FromFile(await SimulateCareers(100)), new FitOptions { Method = method, Iterations = 200 });
+        var (data, options) = (DataSource.FromFile(await SimulateCareers(100)), new FitOptions { Method = method, Sampler = sampler, Iterations = 200 });
         await using var cluster = await Deploy();
         var host = new FitRegistry(cluster.Silos[0].ServiceProvider.GetRequiredService<RecordDatabase>(), () =>
             Task.FromResult<IGrainFactory>(cluster.Client)

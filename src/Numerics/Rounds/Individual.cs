@@ -37,6 +37,26 @@ internal sealed class Individual(ModelSpec model, string id, Observations rows, 
         return residual;
     }
 
+    /// <summary>Sets the <see cref="Residual"/> of every row.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void FindResiduals(Span<SampledRow> sampled, Workspace workspace)
+    {
+        var fixedEffects = workspace.Round.Population.Fixed;
+        for (var row = 0; row < sampled.Length; row++)
+        {
+            sampled[row].Residual = Design.Response[row] - Simd.Dot(Design.FixedRow(row), fixedEffects);
+        }
+
+        for (var factor = 0; factor < Design.Levels.Length; factor++)
+        {
+            var (effects, slots) = (workspace.Effects[factor], SlotsIn(workspace.Levels)[factor]);
+            for (var row = 0; row < sampled.Length; row++)
+            {
+                sampled[row].Residual -= effects[slots[row]];
+            }
+        }
+    }
+
     public void Advance(Workspace workspace)
     {
         var random = new RandomStream(model.Seed, _streamOwner, workspace.Round.Number);

@@ -21,7 +21,7 @@ internal sealed class Workspace
     public CrossProducts Regression { get; } = new();
 
     /// <summary>This and the next gather those of <see cref="ScoreSums"/>.</summary>
-    public CrossProducts InstantScores { get; } = new();
+    public CrossProducts FreshScores { get; } = new();
 
     public CrossProducts SmoothedScores { get; } = new();
 
@@ -60,9 +60,10 @@ internal sealed class Workspace
     }
 
     /// <summary>Room for H and v of the fixed effects, as the q + 1 rows of the cross-products of X and the target.</summary>
-    public double[] NewRegression()
+    /// <param name="more">How many other columns follow X.</param>
+    public double[] NewRegression(int more = 0)
     {
-        var size = Model.FixedCount + 1;
+        var size = Model.FixedCount + more + 1;
         Regression.Reset(size);
         return _regressionTotal = new double[size * size];
     }

@@ -109,9 +109,21 @@ internal sealed class BlurredErrors
         return Vector256.MultiplyAddEstimate(sum, t, Vector256.Create(0.113983514f)) * t;
     }
 
-    /// <summary>Kept well above the subnormal numbers, whose arithmetic is slow.</summary>
+    /// <summary>Kept well above the subnormal numbers, whose arithmetic is slow. The library's is a call, and half the table's cost.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<float> Exp(Vector256<float> x) => Vector256.Exp(Vector256.MaxNative(x, Vector256.Create(-40f)));
+    private static Vector256<float> Exp(Vector256<float> x)
+    {
+        x = Vector256.MaxNative(x, Vector256.Create(-40f));
+        var octaves = Vector256.Round(x * 1.44269504f);
+        var rest = x - octaves * 0.693147181f;
+        var sum = Vector256.MultiplyAddEstimate(Vector256.Create(1f / 720), rest, Vector256.Create(1f / 120));
+        sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256.Create(1f / 24));
+        sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256.Create(1f / 6));
+        sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256.Create(0.5f));
+        sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256<float>.One);
+        sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256<float>.One);
+        return (sum.AsInt32() + (Vector256.ConvertToInt32Native(octaves) << 23)).AsSingle();
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Mix(int level, int place, float weight, ref Vector256<float> left, ref Vector256<float> right)

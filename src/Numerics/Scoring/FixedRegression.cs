@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace SparseLme.Numerics;
 
-/// <summary>Adds an individual's part of the <see cref="Regression"/> for ζ, by passing the fixed columns through its filter.</summary>
+/// <summary>Adds an individual's part of a <see cref="Regression"/> on the fixed columns and on each factor's effects, by passing them through its filter.</summary>
 internal sealed class FixedRegression
 {
     private Quad[] _means = [];
@@ -10,9 +10,10 @@ internal sealed class FixedRegression
 
     /// <param name="scale">σw.</param>
     [MethodImpl(Simd.Hot)]
-    public void Add<TSize>(IndividualDesign design, StateSpace space, ForwardFilter filter, double scale, CrossProducts total)
+    public void Add<TSize>(Individual individual, StateSpace space, ForwardFilter filter, double scale, Workspace workspace)
         where TSize : struct, IStateSize
     {
+        var (design, total, slots) = (individual.Design, workspace.Regression, individual.SlotsIn(workspace.Levels));
         var states = TSize.Of(space.States);
         var quads = Quads.For(states);
         var count = total.Size - 1;
@@ -33,6 +34,10 @@ internal sealed class FixedRegression
             else
             {
                 design.FixedRow(site.Row).CopyTo(values);
+                for (var factor = 0; factor < slots.Length; factor++)
+                {
+                    values[count - slots.Length + factor] = workspace.Effects[factor][slots[factor][site.Row]];
+                }
             }
 
             var passed = site.FirstRamp <= site.LastRamp ? 1.0 : 0;

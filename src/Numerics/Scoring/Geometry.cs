@@ -9,14 +9,16 @@ internal sealed class Geometry
     // Against a bound the curvature comes from the slope, which the products do not see, and it averages this.
     private const double LeastCurvature = 1;
 
-    // Smoothing keeps this share of the variance of a noise that is new in each sweep.
-    private const double KeptNoise = ScoreKernel.Smoothing / (2 - ScoreKernel.Smoothing);
+    // The variance of a noise that is new in each sweep, over that of its departure from its smoothed past.
+    private const double NoiseShare = 1 - ScoreRound.Smoothing / 2;
 
     // For each member of the vector, the weights of the controls and of its score.
     private readonly double[][] _blends;
 
     /// <summary>The controls are regressed on after smoothing, since it is the noise that lasts that does harm.</summary>
-    public Geometry(LangevinState state, Chart chart)
+    /// <param name="smoothed"><see cref="LangevinState.Products"/>.</param>
+    /// <param name="fresh">This sweep's <see cref="ScoreSums.Fresh"/>, converted likewise.</param>
+    public Geometry(double[] smoothed, double[] fresh, Chart chart)
     {
         const int Controls = ScoreLayout.Controls;
         var size = chart.Point.Length;
@@ -24,7 +26,7 @@ internal sealed class Geometry
         var factor = new double[Controls * Controls];
         for (var row = 0; row < Controls; row++)
         {
-            Array.Copy(state.Slow, row * width, factor, row * Controls, Controls);
+            Array.Copy(smoothed, row * width, factor, row * Controls, Controls);
             factor[row * (Controls + 1)] += Ridge * factor[row * (Controls + 1)] + Ridge * Ridge;
         }
 
@@ -33,29 +35,25 @@ internal sealed class Geometry
         for (var member = 0; member < size; member++)
         {
             var blend = _blends[member] = new double[width];
-            Simd.SetScaled(blend, -1, state.Slow.AsSpan((Controls + member) * width, Controls));
+            Simd.SetScaled(blend, -1, smoothed.AsSpan((Controls + member) * width, Controls));
             Cholesky.SolveLower(factor, Controls, blend.AsSpan(0, Controls));
             Cholesky.SolveUpper(factor, Controls, blend.AsSpan(0, Controls));
             blend[Controls + member] = 1;
         }
 
-        Curvature = Blended(state.Instant);
-        Noise = Blended(state.Slow);
-        for (var at = 0; at < Noise.Length; at++)
-        {
-            Noise[at] = (Curvature[at] - Noise[at]) / (1 - KeptNoise);
-        }
-
+        Curvature = Blended(smoothed);
+        Noise = Blended(fresh);
+        Simd.SetScaled(Noise, NoiseShare, Noise);
         for (var member = 0; member < size; member++)
         {
             Curvature[member * (size + 1)] += Math.Max(chart.PriorCurvatures[member], LeastCurvature);
         }
     }
 
-    /// <summary>J, row by row. It counts the noise too, which shortens the steps where that is large.</summary>
+    /// <summary>J, row by row. It counts the lasting noise too, which shortens the steps where that is large.</summary>
     public double[] Curvature { get; }
 
-    /// <summary>The covariance of the gradient's noise within one sweep.</summary>
+    /// <summary>The covariance of the gradient's noise in this sweep.</summary>
     public double[] Noise { get; }
 
     /// <summary>The scores less their regression on the controls.</summary>

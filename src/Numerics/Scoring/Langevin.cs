@@ -7,7 +7,7 @@ namespace SparseLme.Numerics;
 internal static class Langevin
 {
     private const double StepSize = 0.6;
-    private const double Momentum = 0.7;
+    private const double Momentum = 0.8;
     private const double TopSpeed = 6;
 
     // The individuals find their feet before χ moves.
@@ -23,12 +23,14 @@ internal static class Langevin
     // The products are averaged over this share of the run so far. Frozen, they go wrong when h moves away.
     private const double Window = 0.25;
 
-    /// <param name="sweeps">How many sweeps these products stand for.</param>
-    public static void Learn(LangevinState state, Chart chart, ScoreSums sums, int sweeps)
+    /// <summary>Takes a sweep's products into the running mean.</summary>
+    public static Geometry Learn(LangevinState state, Chart chart, ScoreSums sums)
     {
-        var weight = Math.Min(sweeps / (1 + Window * state.Sweeps), 1);
-        state.Instant = Average(state.Instant, chart.ConvertProducts(sums.Instant), weight);
-        state.Slow = Average(state.Slow, chart.ConvertProducts(sums.Smoothed), weight);
+        var weight = 1 / (1 + Window * state.Sweeps);
+        var mean = chart.ConvertProducts(sums.Smoothed);
+        Simd.SetScaled(mean, weight, mean);
+        Simd.AddScaled(mean, 1 - weight, state.Products);
+        return new(state.Products = mean, chart.ConvertProducts(sums.Fresh), chart);
     }
 
     /// <returns>The change in the vector.</returns>
@@ -38,13 +40,6 @@ internal static class Langevin
         double[] factor = [.. geometry.Curvature];
         Cholesky.Factor(factor, size);
         double[] force = [.. gradient];
-
-        // The latents lag behind χ, and so brake it by as much as their lasting noise heats it. That of one sweep has no such match.
-        for (var row = 0; row < state.LastStep.Length; row++)
-        {
-            force[row] -= Simd.Dot(state.LastStep, geometry.Noise.AsSpan(row * size)) / 2;
-        }
-
         Cholesky.SolveLower(factor, size, force);
         state.Sweeps++;
         if (state.Steps == 0)
@@ -58,11 +53,11 @@ internal static class Langevin
         }
 
         state.Steps++;
-        var step = new double[size];
+        var step = Kick(state.Velocity, force, Whiten(geometry.Noise, factor, size));
         var isClipped = false;
         for (var at = 0; at < size; at++)
         {
-            var kicked = state.Velocity[at] + StepSize * force[at];
+            var kicked = step[at];
             isClipped |= Math.Abs(kicked) > TopSpeed;
             kicked = Math.Clamp(kicked, -TopSpeed, TopSpeed);
             state.Velocity[at] = Momentum * kicked + Math.Sqrt(1 - Momentum * Momentum) * random.Normal();
@@ -71,14 +66,49 @@ internal static class Langevin
 
         state.Clipped += isClipped && !isWarmup ? 1 : 0;
         Cholesky.SolveUpper(factor, size, step);
-        return state.LastStep = step;
+        return step;
     }
 
-    private static double[] Average(double[] mean, double[] latest, double weight)
+    /// <summary>
+    /// The latents lag behind χ, and so brake it by as much as their lasting noise heats it. The noise of the sweep itself has no such
+    /// match, so it gets a friction of its own (Chen, Fox and Guestrin, 2014), by the midpoint rule, which is stable for any noise.
+    /// </summary>
+    private static double[] Kick(double[] velocity, double[] force, double[] noise)
     {
-        Simd.SetScaled(latest, weight, latest);
-        Simd.AddScaled(latest, 1 - weight, mean);
-        return latest;
+        var size = velocity.Length;
+        Simd.SetScaled(noise, StepSize * StepSize / 4, noise);
+        var kicked = new double[size];
+        for (var row = 0; row < size; row++)
+        {
+            kicked[row] = velocity[row] + StepSize * force[row] - Simd.Dot(velocity, noise.AsSpan(row * size));
+            noise[row * (size + 1)]++;
+        }
+
+        Cholesky.Factor(noise, size);
+        Cholesky.SolveLower(noise, size, kicked);
+        Cholesky.SolveUpper(noise, size, kicked);
+        return kicked;
+    }
+
+    /// <summary>L⁻¹ A L′⁻¹, for a symmetric A.</summary>
+    private static double[] Whiten(double[] matrix, double[] factor, int size)
+    {
+        for (var side = 0; side < 2; side++)
+        {
+            var before = matrix;
+            matrix = new double[before.Length];
+            for (var at = 0; at < matrix.Length; at++)
+            {
+                matrix[at] = before[at % size * size + at / size];
+            }
+
+            for (var row = 0; row < size; row++)
+            {
+                Cholesky.SolveLower(factor, size, matrix.AsSpan(row * size, size));
+            }
+        }
+
+        return matrix;
     }
 
     /// <summary>A Newton step in which the parameter that would go furthest is stiffened, until none goes beyond reach.</summary>

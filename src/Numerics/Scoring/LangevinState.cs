@@ -12,14 +12,8 @@ internal sealed partial class LangevinState
     /// <summary>In posterior standard deviations. It is empty during the climb.</summary>
     public double[] Velocity { get; set; } = [];
 
-    /// <summary>The last change in the <see cref="ParameterVector"/>.</summary>
-    public double[] LastStep { get; set; } = [];
-
-    /// <summary>The running mean of <see cref="ScoreSums.Instant"/>, after <see cref="Chart.ConvertProducts"/>.</summary>
-    public double[] Instant { get; set; } = [];
-
-    /// <summary>The same for <see cref="ScoreSums.Smoothed"/>.</summary>
-    public double[] Slow { get; set; } = [];
+    /// <summary>The running mean of <see cref="ScoreSums.Smoothed"/>, after <see cref="Chart.ConvertProducts"/>.</summary>
+    public double[] Products { get; set; } = [];
 
     /// <summary>How many steps since warm-up were so fast that they had to be cut short.</summary>
     public int Clipped { get; set; }

@@ -3,9 +3,6 @@ namespace SparseLme.Numerics;
 /// <summary>An individual's side of a <see cref="ScoreRound"/>: one Gibbs sweep at the round's χ, and then its scores.</summary>
 internal sealed class ScoreKernel
 {
-    /// <summary>The weight of the latest sweep in <see cref="SamplerState.SmoothedScores"/>.</summary>
-    public const double Smoothing = 0.3;
-
     // Near the mean of a half-normal.
     private const double StartingLift = 0.8;
 
@@ -26,18 +23,25 @@ internal sealed class ScoreKernel
         var isNew = round.Chain >= samplers.Count || samplers[round.Chain].SmoothedScores.Length == 0;
         var state = isNew ? Begin(individual, round.Chain, workspace, ref random) : samplers[round.Chain];
         SamplerKernel.SetScale(individual.Design, state, workspace);
-        for (var row = 0; row < state.Rows.Length; row++)
-        {
-            state.Rows[row].Residual = individual.Residual(row, workspace);
-        }
+        individual.FindResiduals(state.Rows, workspace);
 
         var size = _space.Load(individual.Design, state, model);
         var scores = Simd.Zeros(ref _scores, state.SmoothedScores.Length);
-        size =
-            _space.States == OneQuad.Of(_space.States)
-                ? Sweep<OneQuad>(individual.Design, state, model, size, isNew, scores, round.Regresses ? workspace.Regression : null, ref random)
-                : Sweep<AnySize>(individual.Design, state, model, size, isNew, scores, round.Regresses ? workspace.Regression : null, ref random);
-        round.Add(scores, state.SmoothedScores, isNew ? 1 : Smoothing, workspace);
+        var isNarrow = _space.States == OneQuad.Of(_space.States);
+        size = isNarrow
+            ? Sweep<OneQuad>(individual.Design, state, model, size, isNew, scores, ref random)
+            : Sweep<AnySize>(individual.Design, state, model, size, isNew, scores, ref random);
+        if (round.Regresses && isNarrow)
+        {
+            _regression.Add<OneQuad>(individual, _space, _filter, state.ErrorScale, workspace);
+        }
+        else if (round.Regresses)
+        {
+            _regression.Add<AnySize>(individual, _space, _filter, state.ErrorScale, workspace);
+        }
+
+        (isNew ? scores : []).CopyTo(state.SmoothedScores);
+        ScoreRound.Add(scores, state.SmoothedScores, workspace);
         if (double.IsFinite(state.Coefficients[0]))
         {
             SamplerKernel.Conclude(individual, state, size, round, workspace);
@@ -64,7 +68,7 @@ internal sealed class ScoreKernel
 
     /// <returns>How many columns γ now selects.</returns>
     [MethodImpl(Simd.Hot)]
-    private int Sweep<TSize>(IndividualDesign design, SamplerState state, ScoreModel model, int size, bool isNew, Span<double> scores, CrossProducts? regression, ref RandomStream random)
+    private int Sweep<TSize>(IndividualDesign design, SamplerState state, ScoreModel model, int size, bool isNew, Span<double> scores, ref RandomStream random)
         where TSize : struct, IStateSize
     {
         var columns = design.Live.Length;
@@ -96,11 +100,6 @@ internal sealed class ScoreKernel
         IndividualScores.OfCovariances(scores, _smoother, _space);
         IndividualScores.OfScales(scores, design, state.Sigma, IndividualScores.OfRows(scores, _space.Sites, state.Rows, model, perScale), model);
         KeepDraw(design, state, model, drawn);
-        if (regression is not null)
-        {
-            _regression.Add<TSize>(design, _space, _filter, state.ErrorScale, regression);
-        }
-
         return size;
     }
 

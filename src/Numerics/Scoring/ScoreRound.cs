@@ -4,51 +4,45 @@ namespace SparseLme.Numerics;
 [MemoryPackable]
 internal sealed partial class ScoreRound : RecordingRound
 {
+    /// <summary>The weight of the latest sweep in <see cref="SamplerState.SmoothedScores"/>.</summary>
+    public const double Smoothing = 0.3;
+
     private ScoreModel? _model;
 
-    /// <summary>Whether to report the regression for ζ, with β integrated out.</summary>
+    /// <summary>Whether to report the regression for ζ and for the scale of each factor's effects, with β integrated out.</summary>
     public bool Regresses { get; init; }
-
-    /// <summary>Whether to report the products of each individual's vector with itself, from which the step is tuned.</summary>
-    public bool ReportsProducts { get; init; }
 
     public ScoreModel ModelOf(ModelSpec model) => _model ??= new(model, this);
 
     public override Sums Begin(Workspace workspace, int shard)
     {
         var length = ScoreLayout.Length(workspace.Model);
-        var products = ReportsProducts ? (length + 1) * (length + 1) : 0;
-        workspace.InstantScores.Reset(length + 1);
+        var products = (length + 1) * (length + 1);
+        workspace.FreshScores.Reset(length + 1);
         workspace.SmoothedScores.Reset(length + 1);
-        return DrawSumsWith(workspace, new double[length], new double[products], new double[products], Regresses ? workspace.NewRegression() : []);
+        return DrawSumsWith(workspace, new double[length], new double[products], new double[products], Regresses ? workspace.NewRegression(more: workspace.Model.LevelCounts.Length) : []);
     }
 
     public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
         workspace.Scores.Advance(individual, this, workspace, ref random);
 
-    /// <summary>Takes one individual's vector into its smoothed one, with some weight, and both into the sums.</summary>
+    /// <summary>Takes one individual's vector into the sums and into its smoothed one, and overwrites it.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Add(ReadOnlySpan<double> scores, Span<double> smoothed, double weight, Workspace workspace)
+    public static void Add(Span<double> scores, Span<double> smoothed, Workspace workspace)
     {
         Simd.AddScaled(new ScoreSums(workspace.Sums).Total, 1, scores);
-        Simd.SetScaled(smoothed, 1 - weight, smoothed);
-        Simd.AddScaled(smoothed, weight, scores);
-        if (ReportsProducts)
-        {
-            workspace.InstantScores.Add(1, scores, 1);
-            workspace.SmoothedScores.Add(1, smoothed, 1);
-        }
+        Simd.AddScaled(scores, -1, smoothed);
+        Simd.AddScaled(smoothed, Smoothing, scores);
+        workspace.FreshScores.Add(1, scores, 1);
+        workspace.SmoothedScores.Add(1, smoothed, 1);
     }
 
     public override void Finish(Workspace workspace)
     {
         base.Finish(workspace);
-        if (ReportsProducts)
-        {
-            var sums = new ScoreSums(workspace.Sums);
-            workspace.InstantScores.Finish(sums.Instant);
-            workspace.SmoothedScores.Finish(sums.Smoothed);
-        }
+        var sums = new ScoreSums(workspace.Sums);
+        workspace.FreshScores.Finish(sums.Fresh);
+        workspace.SmoothedScores.Finish(sums.Smoothed);
     }
 }
 
@@ -58,10 +52,10 @@ internal readonly struct ScoreSums(Sums sums)
     /// <summary>As in <see cref="ScoreLayout"/>.</summary>
     public double[] Total => sums.Arrays[3];
 
-    /// <summary>The products of the individuals' vectors, each with a 1 at its end; or nothing.</summary>
-    public double[] Instant => sums.Arrays[4];
+    /// <summary>The products of the individuals' departures from their smoothed vectors, each with a 1 at its end.</summary>
+    public double[] Fresh => sums.Arrays[4];
 
-    /// <summary>The same for the smoothed ones.</summary>
+    /// <summary>The same for the smoothed vectors.</summary>
     public double[] Smoothed => sums.Arrays[5];
 
     public double[] Regression => sums.Arrays[6];

@@ -7,7 +7,9 @@ namespace SparseLme.Numerics;
 internal sealed class ScoreSampler(FitContext fit) : ISampler
 {
     private const int WarmSteps = 60;
-    private const int ProductsEvery = 4;
+
+    // Once in so many sweeps, ζ also moves together with the levels' effects.
+    private const int Turns = 4;
 
     // No parameter has any prior mass this far out on the vector's scale.
     private const double Divergence = 50;
@@ -46,9 +48,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         var chain = fit.State.Chains[index];
         var state = chain.Langevin ??= new();
         var isWarmup = sweep < 0;
-
-        // A draw of ζ with β integrated out leaves β behind, and the levels need it. So they take turns.
-        var turn = state.Sweeps % (chain.Effects.Length == 0 ? 2 : 3);
+        var turn = state.Sweeps % Turns;
         var round = new ScoreRound
         {
             Number = fit.NextRound(),
@@ -56,15 +56,16 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
             Effects = chain.Effects,
             Chain = index,
             Keeping = Keeping.Of(fit.State, index, sweep),
-            Regresses = turn == 0,
-            ReportsProducts = isWarmup || state.Instant.Length == 0 || state.Sweeps % ProductsEvery == 0,
+
+            // A draw of ζ with β integrated out leaves β behind, and the levels need it. So they take turns.
+            Regresses = chain.Effects.Length == 0 || turn % 2 == 0,
         };
         var pending = fit.Total(round);
         var chart = new Chart(_vector, chain.Next);
         var sums = await pending;
         var (draws, law) = (new DrawSums(sums), round.LawOf(fit.Model));
         var objective = draws.Totals.Objective + new ErrorGrid(draws, law, mark: null).LogLikelihood(law);
-        var point = Step(state, chart, new(sums), sweep, round.ReportsProducts);
+        var point = Step(state, chart, new(sums), sweep);
         if (!double.IsFinite(objective) || !Array.TrueForAll(point, place => Math.Abs(place) < Divergence))
         {
             return false;
@@ -72,21 +73,16 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
 
         round.Log(fit, draws, objective);
         var rest = round.Regresses
-            ? DrawFixed(chain.Next, new(sums), isWarmup)
-            : await LevelSweep.Run(fit, index, chain.Next, hasLatents: true, movesFixed: turn == 2);
+            ? DrawFixed(chain, new(sums), isWarmup)
+            : await LevelSweep.Run(fit, index, chain.Next, hasLatents: true, movesFixed: turn == Turns - 1);
         chain.Next = _vector.At(point, rest);
         return true;
     }
 
     /// <returns>The next point of the vector.</returns>
-    private double[] Step(LangevinState state, Chart chart, ScoreSums sums, int sweep, bool hasProducts)
+    private double[] Step(LangevinState state, Chart chart, ScoreSums sums, int sweep)
     {
-        if (hasProducts)
-        {
-            Langevin.Learn(state, chart, sums, sweep < 0 ? 1 : ProductsEvery);
-        }
-
-        var geometry = new Geometry(state, chart);
+        var geometry = Langevin.Learn(state, chart, sums);
         var gradient = geometry.Blend(chart.Convert(sums.Total));
         Simd.AddScaled(gradient, 1, chart.PriorSlopes);
         if (sweep >= 0)
@@ -100,9 +96,26 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         return point;
     }
 
-    private Population DrawFixed(Population chi, ScoreSums sums, bool isWarmup)
+    /// <summary>Draws ζ and stretches each factor's effects with their variance. The regression proposes, and that variance's prior decides.</summary>
+    private Population DrawFixed(Chain chain, ScoreSums sums, bool isWarmup)
     {
-        var random = fit.NewStream();
-        return chi with { Fixed = new Regression(sums.Regression, chi.Fixed).Draw(isWarmup ? 0 : Regression.Overshoot, ref random) };
+        var (chi, random) = (chain.Next, fit.NewStream());
+        var drawn = new Regression(sums.Regression, [.. chi.Fixed, .. chain.Effects.Select(_ => 1.0)]).Draw(isWarmup ? 0 : Regression.Overshoot, ref random);
+        var stretches = drawn[chi.Fixed.Length..];
+        var moved = chi with
+        {
+            Fixed = drawn[..chi.Fixed.Length],
+            GroupVariances = [.. chi.GroupVariances.Zip(stretches, (variance, stretch) => variance * stretch * stretch)],
+        };
+        if (!(-random.Exponential() < LogPriorOfRoots(moved) - LogPriorOfRoots(chi)))
+        {
+            return chi;
+        }
+
+        chain.Effects = [.. chain.Effects.Zip(stretches, (effects, stretch) => Array.ConvertAll(effects, effect => effect * stretch))];
+        return moved;
     }
+
+    private double LogPriorOfRoots(Population chi) =>
+        fit.Model.GroupParameters.Sum(one => fit.Priors.LogDensityOnScale(one, one.Read(chi)) - Math.Log(one.Read(chi)) / 2);
 }

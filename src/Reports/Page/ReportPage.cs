@@ -60,6 +60,7 @@ internal static class ReportPage
             {Table("Population parameters", summary, isFixed: false)}
             <p>{HtmlEncode(HowToReadTables(summary))}</p>
             <p>Priors: {HtmlEncode(summary.PriorsInWords)}.</p>
+            {(summary.Handover is { } handover ? $"<p class=\"note\">{HtmlEncode(handover)}</p>" : "")}
             {(summary.Roughness is { } roughness ? $"<p class=\"note\">{HtmlEncode(roughness)}</p>" : "")}
             <div class="figures" data-figures="selection"></div>
             </section>

@@ -1,0 +1,86 @@
+namespace SparseLme.Tests;
+
+/// <summary>Which sampler runs, what happens when the score goes wrong, and how near it comes to the exact one.</summary>
+public class SamplerTests : Sandbox
+{
+    private const string Form = "distance ~ poly(age, 2) + wind + (spline(age, 10) + fading(age) | athlete) + (1 | month(date))";
+
+    [Theory]
+    [InlineData(110, "auto", "score")]
+    [InlineData(110, "exact", "exact")]
+    [InlineData(40, "auto", "exact")]
+    [InlineData(40, "score", "score")]
+    public async Task Summaries_name_the_sampler(int individuals, string asked, string ran)
+    {
+        var fit = await FitTo("fit", await SimulateCareers(individuals), Careers.Formula, "--sampler", asked, "--iterations", "20", "--no-report");
+        Assert.Equal(ran, Summary(fit).Text("sampler"));
+        Assert.Contains(ran == "score" ? "by its score (a close approximation" : "the exact posterior", (await Succeed("summary", fit)).Output);
+    }
+
+    [Theory]
+    [InlineData(Careers.Formula, "vb", "--sampler")]
+    [InlineData(Catalogue.ListWithEveryTerm, "refined", "trunc()")]
+    public async Task Score_is_refused_where_it_cannot_run(string formula, string method, string words) =>
+        await Refuse(["fit", await SimulateCareers(10), "--formula", formula, "--out", At("fit"), "--method", method, "--sampler", "score"], words);
+
+    [Fact]
+    public async Task Fit_by_the_score_goes_further_to_the_same_bits_on_other_threads_and_takes_updates()
+    {
+        var data = await SimulateCareers(110, "--rows", "15");
+        string[] flags = ["--chains", "2", "--no-report", "--iterations"];
+        await FitTo("parts", data, Form, [.. flags, "200", "--threads", "1"]);
+        var fit = await FitTo("parts", data, Form, [.. flags, "240", "--resume"]);
+        Assert.Equal("score", Summary(fit).Text("sampler"));
+        Assert.Equal(Tables(await FitTo("whole", data, Form, [.. flags, "240"])), Tables(fit));
+
+        var before = Parameters(fit)["wind"];
+        await Succeed("update", fit, Write("new.csv", Catalogue.NewResults), "--full");
+        Assert.Equal("score", Summary(fit).Text("sampler"));
+        Near.Absolute(before["estimate"], Parameters(fit)["wind"]["estimate"], before["std.error"]);
+    }
+
+    [Theory]
+    [InlineData(double.NaN, "it diverged")]
+    [InlineData(30, "too widely spread")]
+    public async Task Exact_sampler_takes_over_from_a_score_that_goes_wrong(double noise, string doubt)
+    {
+        var fit = Spoilt(new() { Chains = 2, Ess = 10 }, noise);
+        await PlainRunner.Finish(fit);
+        Assert.Contains(doubt, fit.State.Doubt);
+        Assert.Equal((false, Ending.Converged), (fit.State.IsByScore, fit.State.Ending));
+        Assert.Equal(fit.Trace.Chains[0].Count, fit.Trace.Chains[1].Count);
+        Assert.InRange(fit.Trace.Pooled(fit.State).Average(chi => chi.InterceptVariance), 1, 10);
+    }
+
+    [Fact]
+    public async Task Score_that_was_asked_for_keeps_its_doubt_and_fails_if_it_diverges()
+    {
+        var settings = new FitSettings { Sampler = SamplerChoice.Score, Iterations = 900 };
+        Assert.True((await PlainRunner.Finish(Spoilt(settings, 30))).State is { IsByScore: true, Doubt: not null });
+        Assert.True((await PlainRunner.Finish(Spoilt(settings, 0))).State is { IsByScore: true, Doubt: null });
+        Assert.Contains("--sampler exact", (await Assert.ThrowsAsync<ArithmeticException>(() => PlainRunner.Finish(Spoilt(settings, double.NaN)))).Message);
+    }
+
+    [Theory]
+    [InlineData("sleep")]
+    [InlineData("chick")]
+    public async Task Small_textbook_data_go_to_the_exact_sampler(string name) =>
+        Assert.Equal(
+            "exact",
+            Summary(await FitTo("fit", Catalogue.Shared($"data/textbook/{name}.all.csv"), "y ~ poly(t, 3) + (spline(t) | id)", "--iterations", "20", "--no-report")).Text("sampler")
+        );
+
+    /// <summary>From some way into the run, the last chain gets a noise in one score that the individuals' products do not show.</summary>
+    private static FitContext Spoilt(FitSettings settings, double noise)
+    {
+        var fit = PlainRunner.For(new Careers(110, 15).Simulate(1), settings, "t", "distance ~ poly(age, 2) + (1 | athlete)");
+        ((PlainRunner)fit.Runner).Inspect = (round, sums) =>
+        {
+            if (round is ScoreRound { Chain: var chain } && chain == settings.Chains - 1 && fit.State.Iterations > 50)
+            {
+                new ScoreSums(sums).Total[(int)Score.LogErrorVariance] += noise * new RandomStream(1, 1, round.Number).Normal();
+            }
+        };
+        return fit;
+    }
+}
