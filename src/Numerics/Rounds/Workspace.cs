@@ -20,10 +20,8 @@ internal sealed class Workspace
     /// <summary>Gathers the array of <see cref="NewRegression"/>.</summary>
     public CrossProducts Regression { get; } = new();
 
-    /// <summary>This and the next gather those of <see cref="ScoreSums"/>.</summary>
-    public CrossProducts FreshScores { get; } = new();
-
-    public CrossProducts SmoothedScores { get; } = new();
+    /// <summary>They gather the three products of <see cref="ScoreSums"/>.</summary>
+    public CrossProducts[] ScoreProducts { get; } = [new(), new(), new()];
 
     public GridBatch Errors { get; } = new();
 

@@ -3,6 +3,8 @@ namespace SparseLme.Numerics;
 /// <summary>What the individuals' products say of the posterior: how to take the controls from the scores, its curvature, and the noise that is left.</summary>
 internal sealed class Geometry
 {
+    private const int Controls = ScoreLayout.Controls;
+
     // Controls may be zero throughout, or repeat each other.
     private const double Ridge = 1e-6;
 
@@ -12,42 +14,35 @@ internal sealed class Geometry
     // The variance of a noise that is new in each sweep, over that of its departure from its smoothed past.
     private const double NoiseShare = 1 - ScoreRound.Smoothing / 2;
 
+    // The products are averaged over this share of the run so far. Frozen, they go wrong when h moves away.
+    private const double Window = 0.25;
+    private const double MostGain = 2;
+
     // For each member of the vector, the weights of the controls and of its score.
     private readonly double[][] _blends;
 
-    /// <summary>The controls are regressed on after smoothing, since it is the noise that lasts that does harm.</summary>
-    /// <param name="smoothed"><see cref="LangevinState.Products"/>.</param>
-    /// <param name="fresh">This sweep's <see cref="ScoreSums.Fresh"/>, converted likewise.</param>
-    public Geometry(double[] smoothed, double[] fresh, Chart chart)
+    /// <summary>Takes a sweep's products into the state's running means.</summary>
+    public Geometry(LangevinState state, Chart chart, ScoreSums sums)
     {
-        const int Controls = ScoreLayout.Controls;
         var size = chart.Point.Length;
-        var width = Controls + size;
-        var factor = new double[Controls * Controls];
-        for (var row = 0; row < Controls; row++)
-        {
-            Array.Copy(smoothed, row * width, factor, row * Controls, Controls);
-            factor[row * (Controls + 1)] += Ridge * factor[row * (Controls + 1)] + Ridge * Ridge;
-        }
-
-        Cholesky.Factor(factor, Controls);
-        _blends = new double[size][];
-        for (var member = 0; member < size; member++)
-        {
-            var blend = _blends[member] = new double[width];
-            Simd.SetScaled(blend, -1, smoothed.AsSpan((Controls + member) * width, Controls));
-            Cholesky.SolveLower(factor, Controls, blend.AsSpan(0, Controls));
-            Cholesky.SolveUpper(factor, Controls, blend.AsSpan(0, Controls));
-            blend[Controls + member] = 1;
-        }
-
-        Curvature = Blended(smoothed);
-        Noise = Blended(fresh);
-        Simd.SetScaled(Noise, NoiseShare, Noise);
+        var weight = 1 / (1 + Window * state.Sweeps);
+        var instant = chart.ConvertProducts(sums.Instant);
+        state.Instant = Average(state.Instant, [.. instant], weight);
+        state.Smoothed = Average(state.Smoothed, chart.ConvertProducts(sums.Smoothed), weight);
+        _blends = Regress(state.Smoothed, size);
+        Curvature = Blended(state.Smoothed);
         for (var member = 0; member < size; member++)
         {
             Curvature[member * (size + 1)] += Math.Max(chart.PriorCurvatures[member], LeastCurvature);
+
+            // A score shrinks where the likelihood is flat, as for a large f. Controls that kept their usual weight there would
+            // take out more lag than there is, and so push χ further on.
+            var gain = Coefficient(instant, member) / Coefficient(state.Instant, member);
+            Simd.SetScaled(_blends[member], gain > 0 ? Math.Min(gain, MostGain) : 0, _blends[member].AsSpan(0, Controls));
         }
+
+        Noise = Blended(chart.ConvertProducts(sums.Fresh));
+        Simd.SetScaled(Noise, NoiseShare, Noise);
     }
 
     /// <summary>J, row by row. It counts the lasting noise too, which shortens the steps where that is large.</summary>
@@ -58,6 +53,52 @@ internal sealed class Geometry
 
     /// <summary>The scores less their regression on the controls.</summary>
     public double[] Blend(double[] converted) => Array.ConvertAll(_blends, blend => Simd.Dot(blend, converted));
+
+    private static double[] Average(double[] mean, double[] latest, double weight)
+    {
+        Simd.SetScaled(latest, weight, latest);
+        Simd.AddScaled(latest, 1 - weight, mean);
+        return latest;
+    }
+
+    /// <summary>On the smoothed vectors, since it is the noise that lasts that does harm.</summary>
+    private static double[][] Regress(double[] products, int size)
+    {
+        var width = Controls + size;
+        var factor = new double[Controls * Controls];
+        for (var row = 0; row < Controls; row++)
+        {
+            Array.Copy(products, row * width, factor, row * Controls, Controls);
+            factor[row * (Controls + 1)] += Ridge * factor[row * (Controls + 1)] + Ridge * Ridge;
+        }
+
+        Cholesky.Factor(factor, Controls);
+        var blends = new double[size][];
+        for (var member = 0; member < size; member++)
+        {
+            var blend = blends[member] = new double[width];
+            Simd.SetScaled(blend, -1, products.AsSpan((Controls + member) * width, Controls));
+            Cholesky.SolveLower(factor, Controls, blend.AsSpan(0, Controls));
+            Cholesky.SolveUpper(factor, Controls, blend.AsSpan(0, Controls));
+            blend[Controls + member] = 1;
+        }
+
+        return blends;
+    }
+
+    /// <summary>Of a member's score on its one blend of the controls.</summary>
+    private double Coefficient(double[] products, int member)
+    {
+        var width = _blends[member].Length;
+        var weights = _blends[member].AsSpan(0, Controls);
+        var squares = 0.0;
+        for (var row = 0; row < Controls; row++)
+        {
+            squares += weights[row] * Simd.Dot(weights, products.AsSpan(row * width));
+        }
+
+        return Simd.Dot(weights, products.AsSpan((Controls + member) * width)) / squares;
+    }
 
     private double[] Blended(double[] products)
     {

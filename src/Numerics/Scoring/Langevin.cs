@@ -20,19 +20,6 @@ internal static class Langevin
     // The climb is over when the squared distance to the mode, in standard deviations, is at most this for each parameter.
     private const double NearMode = 3;
 
-    // The products are averaged over this share of the run so far. Frozen, they go wrong when h moves away.
-    private const double Window = 0.25;
-
-    /// <summary>Takes a sweep's products into the running mean.</summary>
-    public static Geometry Learn(LangevinState state, Chart chart, ScoreSums sums)
-    {
-        var weight = 1 / (1 + Window * state.Sweeps);
-        var mean = chart.ConvertProducts(sums.Smoothed);
-        Simd.SetScaled(mean, weight, mean);
-        Simd.AddScaled(mean, 1 - weight, state.Products);
-        return new(state.Products = mean, chart.ConvertProducts(sums.Fresh), chart);
-    }
-
     /// <returns>The change in the vector.</returns>
     public static double[] Step(LangevinState state, Geometry geometry, double[] gradient, bool isWarmup, ref RandomStream random)
     {

@@ -13,7 +13,10 @@ internal sealed partial class LangevinState
     public double[] Velocity { get; set; } = [];
 
     /// <summary>The running mean of <see cref="ScoreSums.Smoothed"/>, after <see cref="Chart.ConvertProducts"/>.</summary>
-    public double[] Products { get; set; } = [];
+    public double[] Smoothed { get; set; } = [];
+
+    /// <summary>The same for <see cref="ScoreSums.Instant"/>.</summary>
+    public double[] Instant { get; set; } = [];
 
     /// <summary>How many steps since warm-up were so fast that they had to be cut short.</summary>
     public int Clipped { get; set; }

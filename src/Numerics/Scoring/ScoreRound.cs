@@ -18,9 +18,8 @@ internal sealed partial class ScoreRound : RecordingRound
     {
         var length = ScoreLayout.Length(workspace.Model);
         var products = (length + 1) * (length + 1);
-        workspace.FreshScores.Reset(length + 1);
-        workspace.SmoothedScores.Reset(length + 1);
-        return DrawSumsWith(workspace, new double[length], new double[products], new double[products], Regresses ? workspace.NewRegression(more: workspace.Model.LevelCounts.Length) : []);
+        Array.ForEach(workspace.ScoreProducts, kind => kind.Reset(length + 1));
+        return DrawSumsWith(workspace, new double[length], new double[products], new double[products], new double[products], Regresses ? workspace.NewRegression(more: workspace.Model.LevelCounts.Length) : []);
     }
 
     public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
@@ -31,18 +30,20 @@ internal sealed partial class ScoreRound : RecordingRound
     public static void Add(Span<double> scores, Span<double> smoothed, Workspace workspace)
     {
         Simd.AddScaled(new ScoreSums(workspace.Sums).Total, 1, scores);
+        workspace.ScoreProducts[0].Add(1, scores, 1);
         Simd.AddScaled(scores, -1, smoothed);
         Simd.AddScaled(smoothed, Smoothing, scores);
-        workspace.FreshScores.Add(1, scores, 1);
-        workspace.SmoothedScores.Add(1, smoothed, 1);
+        workspace.ScoreProducts[1].Add(1, scores, 1);
+        workspace.ScoreProducts[2].Add(1, smoothed, 1);
     }
 
     public override void Finish(Workspace workspace)
     {
         base.Finish(workspace);
         var sums = new ScoreSums(workspace.Sums);
-        workspace.FreshScores.Finish(sums.Fresh);
-        workspace.SmoothedScores.Finish(sums.Smoothed);
+        workspace.ScoreProducts[0].Finish(sums.Instant);
+        workspace.ScoreProducts[1].Finish(sums.Fresh);
+        workspace.ScoreProducts[2].Finish(sums.Smoothed);
     }
 }
 
@@ -52,11 +53,14 @@ internal readonly struct ScoreSums(Sums sums)
     /// <summary>As in <see cref="ScoreLayout"/>.</summary>
     public double[] Total => sums.Arrays[3];
 
-    /// <summary>The products of the individuals' departures from their smoothed vectors, each with a 1 at its end.</summary>
-    public double[] Fresh => sums.Arrays[4];
+    /// <summary>The products of the individuals' vectors, each with a 1 at its end.</summary>
+    public double[] Instant => sums.Arrays[4];
+
+    /// <summary>The same for their departures from their smoothed past.</summary>
+    public double[] Fresh => sums.Arrays[5];
 
     /// <summary>The same for the smoothed vectors.</summary>
-    public double[] Smoothed => sums.Arrays[5];
+    public double[] Smoothed => sums.Arrays[6];
 
-    public double[] Regression => sums.Arrays[6];
+    public double[] Regression => sums.Arrays[7];
 }

@@ -82,7 +82,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     /// <returns>The next point of the vector.</returns>
     private double[] Step(LangevinState state, Chart chart, ScoreSums sums, int sweep)
     {
-        var geometry = Langevin.Learn(state, chart, sums);
+        var geometry = new Geometry(state, chart, sums);
         var gradient = geometry.Blend(chart.Convert(sums.Total));
         Simd.AddScaled(gradient, 1, chart.PriorSlopes);
         if (sweep >= 0)
