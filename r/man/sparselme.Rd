@@ -13,6 +13,7 @@ sparselme(
   like = NULL,
   centre = NULL,
   scale = NULL,
+  sampler = NULL,
   seed = sample.int(.Machine$integer.max, 1),
   quiet = FALSE
 )
@@ -35,6 +36,9 @@ sparselme(
 \item{centre}{What of the errors is zero: their \code{"mean"}, or their \code{"location"} as in the paper.}
 
 \item{scale}{Whether the error scale is \code{"individual"} or \code{"common"}.}
+
+\item{sampler}{How the population is sampled: by its \code{"score"}, which is quick and a close approximation, or
+\code{"exact"}. The default, \code{"auto"}, takes the score on large data, and gives it up if its own check fails.}
 
 \item{seed}{Fixes the result. By default it comes from R's generator, so \code{set.seed()} does too.}
 

@@ -3,7 +3,7 @@ namespace SparseLme;
 /// <summary>How a model is fitted.</summary>
 public enum FitMethod
 {
-    /// <summary>A short spell of the paper's algorithm, and then draws from the exact posterior.</summary>
+    /// <summary>A short spell of the paper's algorithm, and then draws from the full posterior.</summary>
     Refined,
 
     /// <summary>The paper's algorithm: EM for normal errors, and variational EM for the others.</summary>
