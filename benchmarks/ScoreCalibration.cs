@@ -12,7 +12,7 @@ internal static class ScoreCalibration
     private const int Fits = 200;
     private const int Individuals = 120;
     private const int Ramps = 12;
-    private const int Iterations = 2_000;
+    private const int Iterations = 3_000;
 
     // Nineteen values of h in twenty lie between 0.22 and 0.88.
     private static readonly (Parameter Parameter, Prior Prior)[] Laws =

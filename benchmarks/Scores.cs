@@ -52,8 +52,8 @@ internal static class Scores
         Workload[] careers = [.. new[] { Bench.Real("weightlifting"), Bench.Real("shot-put") }.Where(work => work is not null)];
         foreach (var work in works.Where(work => work is not null).Concat(careers).Concat(careers.Select(WithForm)))
         {
-            var score = await Estimates(bench, work, "score", 4_000);
-            var exact = await Estimates(bench, work, "exact", 12_000);
+            var score = await Estimates(bench, work, "score", 3_000);
+            var exact = await Estimates(bench, work, "exact", 10_000);
             var gaps = score
                 .Zip(exact, (ours, theirs) => (Term: ours.Text("term"), Ess: Math.Min(theirs["ess"], theirs["ess.tail"]), Mean: (ours["estimate"] - theirs["estimate"]) / theirs["std.error"], Spread: ours["std.error"] / theirs["std.error"]))
                 .ToLookup(gap => gap.Ess >= LeastEss);

@@ -78,6 +78,7 @@ public class OptionTests
             _ when name == nameof(FitOptions.Like) => "paper",
             _ when name == nameof(FitOptions.Centre) => "location",
             _ when name == nameof(FitOptions.Scale) => "common",
+            _ when name == nameof(FitOptions.Sampler) => "exact",
             _ => nullable == typeof(TimeSpan) ? TimeSpan.FromSeconds(1) : Convert.ChangeType(2, nullable, CultureInfo.InvariantCulture),
         };
 }

@@ -99,7 +99,7 @@ public class PresetTests : Sandbox
     {
         var fit = await FitTo("fit", await SimulateCareers(100), "distance ~ age + (1 | athlete)");
         var brief = (await Succeed("summary", fit)).Output;
-        Assert.Matches(@"(?s)exact posterior.*Spreads.*Fixed effects.*skewness.*df.*\nConverged", brief);
+        Assert.Matches(@"(?s)by its score.*Spreads.*Fixed effects.*skewness.*df.*\nConverged", brief);
         Assert.DoesNotMatch("intercept_variance|Priors", brief);
         Assert.Matches(@"(?s)intercept_variance[^\n]*a multiple of.*Priors", (await Succeed("summary", fit, "--all")).Output);
         Assert.All(Parameters(fit).Values.Where(row => row.Text("effect") == "fixed"), row => Assert.InRange(row["ess.tail"], 100, 1e5));
@@ -107,7 +107,7 @@ public class PresetTests : Sandbox
         var row = File.ReadLines(At("careers.csv")).Take(2).Select(line => line.Replace("A0001", "new"));
         var adjusted = (await Succeed("update", fit, Write("new.csv", row))).Output;
         Assert.Contains("The posterior was adjusted, and not sampled afresh", adjusted);
-        Assert.DoesNotMatch("exact posterior|R-hat  ", adjusted);
+        Assert.DoesNotMatch("sampling the|R-hat  ", adjusted);
     }
 
     private string Data(SimulatedTrial trial) => Write("trial.csv", ["id,item,x,y", .. trial.Simulate(1).Rows.Select(row => string.Join(',', row))]);

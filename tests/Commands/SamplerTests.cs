@@ -24,6 +24,13 @@ public class SamplerTests : Sandbox
         await Refuse(["fit", await SimulateCareers(10), "--formula", formula, "--out", At("fit"), "--method", method, "--sampler", "score"], words);
 
     [Fact]
+    public async Task Options_of_the_window_are_not_ignored_in_silence() =>
+        Assert.Contains(
+            "do nothing under the score",
+            Summary(await FitTo("fit", await SimulateCareers(10), Careers.Formula, "--window", "5", "--iterations", "20", "--no-report")).Text("warnings")
+        );
+
+    [Fact]
     public async Task Fit_by_the_score_goes_further_to_the_same_bits_on_other_threads_and_takes_updates()
     {
         var data = await SimulateCareers(110, "--rows", "15");
@@ -70,13 +77,13 @@ public class SamplerTests : Sandbox
             Summary(await FitTo("fit", Catalogue.Shared($"data/textbook/{name}.all.csv"), "y ~ poly(t, 3) + (spline(t) | id)", "--iterations", "20", "--no-report")).Text("sampler")
         );
 
-    /// <summary>From some way into the run, the last chain gets a noise in one score that the individuals' products do not show.</summary>
+    /// <summary>From some way into the run, one score gets a noise that the individuals' products do not show. NaN strikes in the middle of a sweep.</summary>
     private static FitContext Spoilt(FitSettings settings, double noise)
     {
         var fit = PlainRunner.For(new Careers(110, 15).Simulate(1), settings, "t", "distance ~ poly(age, 2) + (1 | athlete)");
         ((PlainRunner)fit.Runner).Inspect = (round, sums) =>
         {
-            if (round is ScoreRound { Chain: var chain } && chain == settings.Chains - 1 && fit.State.Iterations > 50)
+            if (round is ScoreRound { Chain: var chain } && (chain == settings.Chains - 1 || noise > 0) && fit.State.Iterations > 50)
             {
                 new ScoreSums(sums).Total[(int)Score.LogErrorVariance] += noise * new RandomStream(1, 1, round.Number).Normal();
             }

@@ -26,7 +26,7 @@ internal static class OptionUse
         }
     }
 
-    /// <summary>For a stopping rule's option under the other method. Scripts that pass the same options to both must keep working.</summary>
+    /// <summary>For an option of the other method. Scripts that pass the same options to both must keep working.</summary>
     public static IEnumerable<string> Warnings(FitSettings settings)
     {
         var defaults = new FitSettings();
@@ -39,6 +39,14 @@ internal static class OptionUse
         {
             yield return "--tolerance does nothing without --method vb. The sampler's stopping rule takes --ess.";
         }
+
+        if (settings.Method.KeepsDraws && settings.Sampler != SamplerChoice.Exact && OfTheWindow(settings) != OfTheWindow(defaults))
+        {
+            yield return "Without --method vb, --window, --updates, --allocation, --epsilon and --latents only set where the exact sampler "
+                + "starts. They do nothing under the score.";
+        }
+
+        static (int, long?, bool, double, bool) OfTheWindow(FitSettings one) => (one.Window, one.Updates, one.EqualShares, one.Epsilon, one.SampleLatents);
     }
 
     /// <summary>For a term that lme4 would fit for everyone.</summary>

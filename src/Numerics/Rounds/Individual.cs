@@ -12,6 +12,9 @@ internal sealed class Individual(ModelSpec model, string id, Observations rows, 
 
     public IndividualState State { get; } = state;
 
+    /// <summary>Its id puts it in one of two halves, at random.</summary>
+    public bool IsInFirstHalf => _streamOwner >> 63 == 0;
+
     /// <summary>For each factor, where each row's level is among those of the shard.</summary>
     public int[][] SlotsIn(ShardLevels levels)
     {

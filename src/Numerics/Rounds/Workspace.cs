@@ -20,8 +20,8 @@ internal sealed class Workspace
     /// <summary>Gathers the array of <see cref="NewRegression"/>.</summary>
     public CrossProducts Regression { get; } = new();
 
-    /// <summary>They gather the three products of <see cref="ScoreSums"/>.</summary>
-    public CrossProducts[] ScoreProducts { get; } = [new(), new(), new()];
+    /// <summary>One for each of the <see cref="Products"/>.</summary>
+    public CrossProducts[] ScoreProducts { get; } = [new(), new(), new(), new()];
 
     public GridBatch Errors { get; } = new();
 

@@ -53,7 +53,7 @@ internal sealed class Chart
     }
 
     /// <summary>The products of the converted vectors about their mean, row by row.</summary>
-    /// <param name="products">As in <see cref="ScoreSums.Instant"/>.</param>
+    /// <param name="products">As in <see cref="Products"/>.</param>
     public double[] ConvertProducts(double[] products)
     {
         var width = ScoreLayout.Controls + _slopes[0].Length + 1;
@@ -62,7 +62,7 @@ internal sealed class Chart
         for (var row = 0; row < half.Length; row++)
         {
             var centred = products[(row * width)..((row + 1) * width)];
-            Simd.AddScaled(centred, -totals[row] / totals[^1], totals);
+            Simd.AddScaled(centred, -totals[row] / Math.Max(totals[^1], 1), totals);
             half[row] = Convert(centred);
         }
 

@@ -1,6 +1,6 @@
 namespace SparseLme.Numerics;
 
-/// <summary>What the individuals' products say of the posterior: how to take the controls from the scores, its curvature, and the noise that is left.</summary>
+/// <summary>What the individuals' products say of the posterior at one χ: its gradient, its curvature, and the noise that is left.</summary>
 internal sealed class Geometry
 {
     private const int Controls = ScoreLayout.Controls;
@@ -26,24 +26,32 @@ internal sealed class Geometry
     {
         var size = chart.Point.Length;
         var weight = 1 / (1 + Window * state.Sweeps);
-        var instant = chart.ConvertProducts(sums.Instant);
-        state.Instant = Average(state.Instant, [.. instant], weight);
-        state.Smoothed = Average(state.Smoothed, chart.ConvertProducts(sums.Smoothed), weight);
+        var (first, second) = (chart.ConvertProducts(sums[Products.FirstHalf]), chart.ConvertProducts(sums[Products.SecondHalf]));
+        state.Instant = Average(state.Instant, [.. first.Zip(second, (one, other) => one + other)], weight);
+        state.Smoothed = Average(state.Smoothed, chart.ConvertProducts(sums[Products.Smoothed]), weight);
         _blends = Regress(state.Smoothed, size);
         Curvature = Blended(state.Smoothed);
+        Gradient = [.. chart.PriorSlopes];
+        var total = chart.Convert(sums.Total);
+        var totalOfFirst = chart.Convert(sums[Products.FirstHalf].AsSpan(^(sums.Total.Length + 1)));
         for (var member = 0; member < size; member++)
         {
             Curvature[member * (size + 1)] += Math.Max(chart.PriorCurvatures[member], LeastCurvature);
 
-            // A score shrinks where the likelihood is flat, as for a large f. Controls that kept their usual weight there would
-            // take out more lag than there is, and so push χ further on.
-            var gain = Coefficient(instant, member) / Coefficient(state.Instant, member);
-            Simd.SetScaled(_blends[member], gain > 0 ? Math.Min(gain, MostGain) : 0, _blends[member].AsSpan(0, Controls));
+            // Each half's gain comes from the other half, which keeps the controls' mean at zero.
+            var usual = Coefficient(state.Instant, member);
+            var (ofFirst, ofSecond) = (Gain(Coefficient(second, member), usual), Gain(Coefficient(first, member), usual));
+            var weights = _blends[member].AsSpan(0, Controls);
+            Gradient[member] += total[Controls + member] + ofSecond * Simd.Dot(weights, total) + (ofFirst - ofSecond) * Simd.Dot(weights, totalOfFirst);
+            Simd.SetScaled(weights, (ofFirst + ofSecond) / 2, weights);
         }
 
-        Noise = Blended(chart.ConvertProducts(sums.Fresh));
+        Noise = Blended(chart.ConvertProducts(sums[Products.Fresh]));
         Simd.SetScaled(Noise, NoiseShare, Noise);
     }
+
+    /// <summary>Of the log posterior: the prior's, and the scores less their regression on the controls.</summary>
+    public double[] Gradient { get; }
 
     /// <summary>J, row by row. It counts the lasting noise too, which shortens the steps where that is large.</summary>
     public double[] Curvature { get; }
@@ -51,8 +59,11 @@ internal sealed class Geometry
     /// <summary>The covariance of the gradient's noise in this sweep.</summary>
     public double[] Noise { get; }
 
-    /// <summary>The scores less their regression on the controls.</summary>
-    public double[] Blend(double[] converted) => Array.ConvertAll(_blends, blend => Simd.Dot(blend, converted));
+    /// <summary>
+    /// A score shrinks where the likelihood is flat, as for a large f. Controls that kept their usual weight there would take out more
+    /// lag than there is, and so push χ further on.
+    /// </summary>
+    private static double Gain(double now, double usual) => now / usual is > 0 and var gain ? Math.Min(gain, MostGain) : 0;
 
     private static double[] Average(double[] mean, double[] latest, double weight)
     {
@@ -112,7 +123,7 @@ internal sealed class Geometry
                 carried[row] = Simd.Dot(_blends[member], products.AsSpan(row * carried.Length));
             }
 
-            Blend(carried).CopyTo(result, member * size);
+            Array.ConvertAll(_blends, blend => Simd.Dot(blend, carried)).CopyTo(result, member * size);
         }
 
         return result;

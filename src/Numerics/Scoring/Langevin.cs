@@ -21,8 +21,9 @@ internal static class Langevin
     private const double NearMode = 3;
 
     /// <returns>The change in the vector.</returns>
-    public static double[] Step(LangevinState state, Geometry geometry, double[] gradient, bool isWarmup, ref RandomStream random)
+    public static double[] Step(LangevinState state, Geometry geometry, bool isWarmup, ref RandomStream random)
     {
+        var gradient = geometry.Gradient;
         var size = gradient.Length;
         double[] factor = [.. geometry.Curvature];
         Cholesky.Factor(factor, size);

@@ -12,10 +12,10 @@ internal sealed partial class LangevinState
     /// <summary>In posterior standard deviations. It is empty during the climb.</summary>
     public double[] Velocity { get; set; } = [];
 
-    /// <summary>The running mean of <see cref="ScoreSums.Smoothed"/>, after <see cref="Chart.ConvertProducts"/>.</summary>
+    /// <summary>The running mean of <see cref="Products.Smoothed"/>, after <see cref="Chart.ConvertProducts"/>.</summary>
     public double[] Smoothed { get; set; } = [];
 
-    /// <summary>The same for <see cref="ScoreSums.Instant"/>.</summary>
+    /// <summary>The same for the vectors themselves, in both halves.</summary>
     public double[] Instant { get; set; } = [];
 
     /// <summary>How many steps since warm-up were so fast that they had to be cut short.</summary>

@@ -41,7 +41,7 @@ internal sealed class ScoreKernel
         }
 
         (isNew ? scores : []).CopyTo(state.SmoothedScores);
-        ScoreRound.Add(scores, state.SmoothedScores, workspace);
+        ScoreRound.Add(scores, state.SmoothedScores, individual.IsInFirstHalf, workspace);
         if (double.IsFinite(state.Coefficients[0]))
         {
             SamplerKernel.Conclude(individual, state, size, round, workspace);

@@ -17,9 +17,15 @@ internal sealed partial class ScoreRound : RecordingRound
     public override Sums Begin(Workspace workspace, int shard)
     {
         var length = ScoreLayout.Length(workspace.Model);
-        var products = (length + 1) * (length + 1);
         Array.ForEach(workspace.ScoreProducts, kind => kind.Reset(length + 1));
-        return DrawSumsWith(workspace, new double[length], new double[products], new double[products], new double[products], Regresses ? workspace.NewRegression(more: workspace.Model.LevelCounts.Length) : []);
+        return DrawSumsWith(
+            workspace,
+            [
+                new double[length],
+                Regresses ? workspace.NewRegression(more: workspace.Model.LevelCounts.Length) : [],
+                .. workspace.ScoreProducts.Select(kind => new double[kind.Size * kind.Size]),
+            ]
+        );
     }
 
     public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
@@ -27,24 +33,37 @@ internal sealed partial class ScoreRound : RecordingRound
 
     /// <summary>Takes one individual's vector into the sums and into its smoothed one, and overwrites it.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void Add(Span<double> scores, Span<double> smoothed, Workspace workspace)
+    public static void Add(Span<double> scores, Span<double> smoothed, bool isFirstHalf, Workspace workspace)
     {
+        var products = workspace.ScoreProducts;
         Simd.AddScaled(new ScoreSums(workspace.Sums).Total, 1, scores);
-        workspace.ScoreProducts[0].Add(1, scores, 1);
+        products[(int)(isFirstHalf ? Products.FirstHalf : Products.SecondHalf)].Add(1, scores, 1);
         Simd.AddScaled(scores, -1, smoothed);
         Simd.AddScaled(smoothed, Smoothing, scores);
-        workspace.ScoreProducts[1].Add(1, scores, 1);
-        workspace.ScoreProducts[2].Add(1, smoothed, 1);
+        products[(int)Products.Fresh].Add(1, scores, 1);
+        products[(int)Products.Smoothed].Add(1, smoothed, 1);
     }
 
     public override void Finish(Workspace workspace)
     {
         base.Finish(workspace);
-        var sums = new ScoreSums(workspace.Sums);
-        workspace.ScoreProducts[0].Finish(sums.Instant);
-        workspace.ScoreProducts[1].Finish(sums.Fresh);
-        workspace.ScoreProducts[2].Finish(sums.Smoothed);
+        for (var kind = 0; kind < workspace.ScoreProducts.Length; kind++)
+        {
+            workspace.ScoreProducts[kind].Finish(new ScoreSums(workspace.Sums)[(Products)kind]);
+        }
     }
+}
+
+/// <summary>The sums of outer products that a <see cref="ScoreRound"/> reports. Each vector has a 1 at its end, which gives their total too.</summary>
+internal enum Products
+{
+    /// <summary>Of the vectors of half of the individuals.</summary>
+    FirstHalf,
+    SecondHalf,
+
+    /// <summary>Of every vector's departure from its smoothed past.</summary>
+    Fresh,
+    Smoothed,
 }
 
 /// <summary>What a <see cref="ScoreRound"/> reports besides its <see cref="DrawSums"/>.</summary>
@@ -53,14 +72,7 @@ internal readonly struct ScoreSums(Sums sums)
     /// <summary>As in <see cref="ScoreLayout"/>.</summary>
     public double[] Total => sums.Arrays[3];
 
-    /// <summary>The products of the individuals' vectors, each with a 1 at its end.</summary>
-    public double[] Instant => sums.Arrays[4];
+    public double[] Regression => sums.Arrays[4];
 
-    /// <summary>The same for their departures from their smoothed past.</summary>
-    public double[] Fresh => sums.Arrays[5];
-
-    /// <summary>The same for the smoothed vectors.</summary>
-    public double[] Smoothed => sums.Arrays[6];
-
-    public double[] Regression => sums.Arrays[7];
+    public double[] this[Products kind] => sums.Arrays[5 + (int)kind];
 }

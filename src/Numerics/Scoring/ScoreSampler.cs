@@ -83,16 +83,14 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     private double[] Step(LangevinState state, Chart chart, ScoreSums sums, int sweep)
     {
         var geometry = new Geometry(state, chart, sums);
-        var gradient = geometry.Blend(chart.Convert(sums.Total));
-        Simd.AddScaled(gradient, 1, chart.PriorSlopes);
         if (sweep >= 0)
         {
-            SelfCheck.Add(state, sweep, chart.Point, gradient);
+            SelfCheck.Add(state, sweep, chart.Point, geometry.Gradient);
         }
 
         var random = fit.NewStream(nameof(Langevin));
         double[] point = [.. chart.Point];
-        Simd.AddScaled(point, 1, Langevin.Step(state, geometry, gradient, sweep < 0, ref random));
+        Simd.AddScaled(point, 1, Langevin.Step(state, geometry, sweep < 0, ref random));
         return point;
     }
 
