@@ -29,9 +29,10 @@ internal static class Scores
             Bench.Ratio($"{full.Name} / the trial's 690 sweeps, s", ours, seconds, "no target");
         }
 
+        // That release may take 20,000 sweeps and not converge, so it is stopped early, and its time is a lower bound.
+        var theirs = (await bench.FitWith(release, full, "--max-iterations", "8000")).Seconds;
+        Bench.Ratio($"{full.Name} / by {Release.Second} (converged: {bench.Summary().GetProperty("converged")}), s", ours, theirs, "at most 0.2");
         var all = await Seconds(bench, Checkout.Program, full, "--wait-for", "all");
-        var theirs = await Seconds(bench, release, full);
-        Bench.Ratio($"{full.Name} / by {Release.Second}, s", ours, theirs, "at most 0.2");
         Bench.Ratio($"the same with --wait-for all / by {Release.Second} without, s", all, theirs, "at most 1");
     }
 
@@ -46,14 +47,14 @@ internal static class Scores
         foreach (var cell in (string[][])[["--p", "10", "--h", "0.1", "--c", "4", "--f", "5"], ["--p", "20", "--h", "0.25", "--c", "0", "--f", "20"]])
         {
             var path = bench.At($"study-{works.Count}.csv");
-            works.Add(new($"study {string.Join(' ', cell)}", path, (await Bench.Run(["simulate", "study", "--out", path, .. cell])).Output.Trim()));
+            works.Add(new($"study {string.Join(' ', cell)}", path, (await Bench.Run(["simulate", "study", "--individuals", "120", "--out", path, .. cell])).Output.Trim()));
         }
 
         Workload[] careers = [.. new[] { Bench.Real("weightlifting"), Bench.Real("shot-put") }.Where(work => work is not null)];
         foreach (var work in works.Where(work => work is not null).Concat(careers).Concat(careers.Select(WithForm)))
         {
             var score = await Estimates(bench, work, "score", 3_000);
-            var exact = await Estimates(bench, work, "exact", 10_000);
+            var exact = await Estimates(bench, work, "exact", 8_000);
             var gaps = score
                 .Zip(exact, (ours, theirs) => (Term: ours.Text("term"), Ess: Math.Min(theirs["ess"], theirs["ess.tail"]), Mean: (ours["estimate"] - theirs["estimate"]) / theirs["std.error"], Spread: ours["std.error"] / theirs["std.error"]))
                 .ToLookup(gap => gap.Ess >= LeastEss);

@@ -48,7 +48,7 @@ public class SamplerTests : Sandbox
 
     [Theory]
     [InlineData(double.NaN, "it diverged")]
-    [InlineData(30, "too widely spread")]
+    [InlineData(18, "too widely spread")]
     public async Task Exact_sampler_takes_over_from_a_score_that_goes_wrong(double noise, string doubt)
     {
         var fit = Spoilt(new() { Chains = 2, Ess = 10 }, noise);
