@@ -35,21 +35,56 @@ internal static class ScoreCalibration
         var doubts = 0;
         for (var seed = 1; seed <= Fits; seed++)
         {
-            var model = new ModelSpec(2, [new InterceptTerm(), new RampsTerm(Ramps, Ramps / 2.0), new FadingTerm("age", 0, 1)], "skew-t", seed, IsCentred: true);
+            var model = new ModelSpec(
+                2,
+                [new InterceptTerm(), new RampsTerm(Ramps, Ramps / 2.0), new FadingTerm("age", 0, 1)],
+                "skew-t",
+                seed,
+                IsCentred: true
+            );
             var random = new RandomStream(seed, 7, 0);
             var truth = Draw(model, priors, ref random);
-            var individuals = Enumerable.Range(0, Individuals).Select(id => new Individual(model, $"{id}", Career(model, truth, ref random), new())).ToList();
+            var individuals = Enumerable
+                .Range(0, Individuals)
+                .Select(id => new Individual(model, $"{id}", Career(model, truth, ref random), new()))
+                .ToList();
             var settings = new FitSettings { Sampler = SamplerChoice.Score, Iterations = Iterations }.Completed();
-            var fit = await PlainRunner.Finish(new(model, new(0, 1, [0, 0], [[1], [0, 1]]), settings, priors, new(), FitTrace.Empty(), new PlainRunner(model, individuals)));
+            var fit = await PlainRunner.Finish(
+                new(
+                    model,
+                    new(
+                        0,
+                        1,
+                        [0, 0],
+                        [
+                            [1],
+                            [0, 1],
+                        ]
+                    ),
+                    settings,
+                    priors,
+                    new(),
+                    FitTrace.Empty(),
+                    new PlainRunner(model, individuals)
+                )
+            );
             var draws = fit.Trace.Pooled(fit.State);
             doubts += fit.State.Doubt is null ? 0 : 1;
             Parameter[] fixedEffects = [new("intercept", chi => chi.Fixed[0]), new("slope", chi => chi.Fixed[1])];
-            ranks.AddRange(ParameterVector.ParametersOf(model).Concat(fixedEffects).Select(one => (one.Name, draws.Average(chi => one.Read(chi) < one.Read(truth) ? 1.0 : 0))));
+            ranks.AddRange(
+                ParameterVector
+                    .ParametersOf(model)
+                    .Concat(fixedEffects)
+                    .Select(one => (one.Name, draws.Average(chi => one.Read(chi) < one.Read(truth) ? 1.0 : 0)))
+            );
         }
 
         foreach (var shares in ranks.GroupBy(rank => rank.Name, rank => rank.Share))
         {
-            Bench.Show(shares.Key, $"covers {shares.Average(share => share is > 0.025 and < 0.975 ? 1 : 0):P1} (92% to 98%); mean rank {shares.Mean():F2}");
+            Bench.Show(
+                shares.Key,
+                $"covers {shares.Average(share => share is > 0.025 and < 0.975 ? 1 : 0):P1} (92% to 98%); mean rank {shares.Mean():F2}"
+            );
         }
 
         Bench.Show("fits that doubted themselves, and are counted all the same", $"{doubts} of {Fits}");
@@ -57,7 +92,12 @@ internal static class ScoreCalibration
 
     private static Population Draw(ModelSpec model, Priors priors, ref RandomStream random)
     {
-        var chi = StartingValues.WithTerms(new Population { Fixed = [0, 0.3] }.WithVariances(1, 0.2).WithInclusion(0.5, 1), model);
+        var chi = StartingValues.WithTerms(
+            new Population { Fixed = [0, 0.3] }
+                .WithVariances(1, 0.2)
+                .WithInclusion(0.5, 1),
+            model
+        );
         foreach (var parameter in ParameterVector.ParametersOf(model).Except([Parameters.ErrorVariance]))
         {
             double value;
@@ -80,16 +120,26 @@ internal static class ScoreCalibration
     private static Observations Career(ModelSpec model, Population chi, ref RandomStream stream)
     {
         var random = new RandomStream(stream.Below(int.MaxValue), 0, 0);
-        var (sigma, rate, start, law) = (model.DrawSigma(chi, ref random), random.Beta(chi.InclusionA, chi.InclusionB), random.Uniform(), model.Family.At(chi));
+        var (sigma, rate, start, law) = (
+            model.DrawSigma(chi, ref random),
+            random.Beta(chi.InclusionA, chi.InclusionB),
+            random.Uniform(),
+            model.Family.At(chi)
+        );
         double[] places = [.. Enumerable.Range(0, 6 + random.Below(16)).Select(_ => Ramps / 2.0 * (start + random.Uniform())).Order()];
-        double[] rises = [.. Enumerable.Range(0, Ramps).Select(_ => random.Uniform() < rate ? Math.Sqrt(chi.SlabVariance) * random.Normal() : 0)];
+        double[] rises =
+        [
+            .. Enumerable.Range(0, Ramps).Select(_ => random.Uniform() < rate ? Math.Sqrt(chi.SlabVariance) * random.Normal() : 0),
+        ];
         var (level, form) = (Math.Sqrt(chi.InterceptVariance) * random.Normal(), 0.0);
         var (response, fixedRows, stored) = (new List<double>(), new List<double>(), new List<double>());
         foreach (var (row, place) in places.Index())
         {
             var left = row == 0 ? 0 : Math.Exp((places[row - 1] - place) / 3 / chi.FadingLengths[0]);
             form = left * form + Math.Sqrt(chi.FadingVariances[0] * (1 - left * left)) * random.Normal();
-            var lasting = rises.Select((rise, ramp) => rise * (Math.Clamp(place - ramp, 0, 1) - Math.Clamp(Ramps / 2.0 - ramp, 0, 1))).Sum();
+            var lasting = rises
+                .Select((rise, ramp) => rise * (Math.Clamp(place - ramp, 0, 1) - Math.Clamp(Ramps / 2.0 - ramp, 0, 1)))
+                .Sum();
             fixedRows.AddRange(1, random.Normal());
             stored.AddRange(place, place / 3);
             response.Add(chi.Fixed[1] * fixedRows[^1] + sigma * (level + lasting + form + law.Draw(ref random)));

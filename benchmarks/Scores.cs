@@ -14,15 +14,29 @@ internal static class Scores
     public static async Task Speed(Bench bench)
     {
         var (release, plain) = (await Release.Program(Release.Second), await bench.Main());
-        var example = new Workload("the README's example", Path.Combine(Checkout.Root, "examples", "careers.csv"), $"distance ~ poly(age, 2) + wind + month(date) + {Full}");
+        var example = new Workload(
+            "the README's example",
+            Path.Combine(Checkout.Root, "examples", "careers.csv"),
+            $"distance ~ poly(age, 2) + wind + month(date) + {Full}"
+        );
         foreach (var (work, target) in new[] { (plain, "at most 0.7"), (example, "at most 0.35") })
         {
-            Bench.Ratio($"{work.Name} / by {Release.Second}, s", await Seconds(bench, Checkout.Program, work), await Seconds(bench, release, work), target);
+            Bench.Ratio(
+                $"{work.Name} / by {Release.Second}, s",
+                await Seconds(bench, Checkout.Program, work),
+                await Seconds(bench, release, work),
+                target
+            );
         }
 
         var full = WithForm(plain);
         var ours = await Seconds(bench, Checkout.Program, full);
-        Bench.Ratio($"{full.Name} / lme4 with seasons and competitions, s", ours, (await Peers.QuickLme4(plain, plain.Data))[0], "aim for 1");
+        Bench.Ratio(
+            $"{full.Name} / lme4 with seasons and competitions, s",
+            ours,
+            (await Peers.QuickLme4(plain, plain.Data))[0],
+            "aim for 1"
+        );
         if (Bench.Shared("baseline/scoring.py") is { } trial)
         {
             var seconds = (await Bench.Time("/usr/bin/python3", trial, full.Data, "--terms", "fading", "--meets", "--centred")).Seconds;
@@ -31,7 +45,12 @@ internal static class Scores
 
         // That release may take 20,000 sweeps and not converge, so it is stopped early, and its time is a lower bound.
         var theirs = (await bench.FitWith(release, full, "--max-iterations", "8000")).Seconds;
-        Bench.Ratio($"{full.Name} / by {Release.Second} (converged: {bench.Summary().GetProperty("converged")}), s", ours, theirs, "at most 0.2");
+        Bench.Ratio(
+            $"{full.Name} / by {Release.Second} (converged: {bench.Summary().GetProperty("converged")}), s",
+            ours,
+            theirs,
+            "at most 0.2"
+        );
         var all = await Seconds(bench, Checkout.Program, full, "--wait-for", "all");
         Bench.Ratio($"the same with --wait-for all / by {Release.Second} without, s", all, theirs, "at most 1");
     }
@@ -44,10 +63,22 @@ internal static class Scores
             works.Add(Bench.Textbook(name, "y ~ poly(t, 3) + (slope(t) + spline(t) | id)"));
         }
 
-        foreach (var cell in (string[][])[["--p", "10", "--h", "0.1", "--c", "4", "--f", "5"], ["--p", "20", "--h", "0.25", "--c", "0", "--f", "20"]])
+        foreach (
+            var cell in (string[][])
+                [
+                    ["--p", "10", "--h", "0.1", "--c", "4", "--f", "5"],
+                    ["--p", "20", "--h", "0.25", "--c", "0", "--f", "20"],
+                ]
+        )
         {
             var path = bench.At($"study-{works.Count}.csv");
-            works.Add(new($"study {string.Join(' ', cell)}", path, (await Bench.Run(["simulate", "study", "--individuals", "120", "--out", path, .. cell])).Output.Trim()));
+            works.Add(
+                new(
+                    $"study {string.Join(' ', cell)}",
+                    path,
+                    (await Bench.Run(["simulate", "study", "--individuals", "120", "--out", path, .. cell])).Output.Trim()
+                )
+            );
         }
 
         Workload[] careers = [.. new[] { Bench.Real("weightlifting"), Bench.Real("shot-put") }.Where(work => work is not null)];
@@ -56,9 +87,20 @@ internal static class Scores
             var score = await Estimates(bench, work, "score", 3_000);
             var exact = await Estimates(bench, work, "exact", 8_000);
             var gaps = score
-                .Zip(exact, (ours, theirs) => (Term: ours.Text("term"), Ess: Math.Min(theirs["ess"], theirs["ess.tail"]), Mean: (ours["estimate"] - theirs["estimate"]) / theirs["std.error"], Spread: ours["std.error"] / theirs["std.error"]))
+                .Zip(exact, (ours, theirs) =>
+                    (
+                        Term: ours.Text("term"),
+                        Ess: Math.Min(theirs["ess"], theirs["ess.tail"]),
+                        Mean: (ours["estimate"] - theirs["estimate"]) / theirs["std.error"],
+                        Spread: ours["std.error"] / theirs["std.error"]
+                    )
+                )
                 .ToLookup(gap => gap.Ess >= LeastEss);
-            var (far, narrow, wide) = (gaps[true].MaxBy(gap => Math.Abs(gap.Mean)), gaps[true].MinBy(gap => gap.Spread), gaps[true].MaxBy(gap => gap.Spread));
+            var (far, narrow, wide) = (
+                gaps[true].MaxBy(gap => Math.Abs(gap.Mean)),
+                gaps[true].MinBy(gap => gap.Spread),
+                gaps[true].MaxBy(gap => gap.Spread)
+            );
             Bench.Show(
                 work.Name,
                 $"means within {Math.Abs(far.Mean):F2} sd ({far.Term}; at most 0.25); sds from {narrow.Spread:F2} ({narrow.Term}) to {wide.Spread:F2} ({wide.Term}; within 0.15); "

@@ -81,7 +81,11 @@ internal static class ParameterEstimates
         draws.ForEach(draw => Simd.AddScaled(mean, 1.0 / draws.Count, draw));
         draws.ForEach(draw => Simd.AddScaled(draw, -1, mean));
         var covariance = Array.ConvertAll(mean, _ => new double[mean.Length]);
-        foreach (var root in fit.Settings.Method.KeepsDraws ? draws : fit.State.FixedCovarianceRoots.Select(root => units.ChangeFromWorking(root)))
+        foreach (
+            var root in fit.Settings.Method.KeepsDraws
+                ? draws
+                : fit.State.FixedCovarianceRoots.Select(root => units.ChangeFromWorking(root))
+        )
         {
             for (var row = 0; row < covariance.Length; row++)
             {

@@ -45,7 +45,9 @@ internal sealed class FitSummary(FitResult fit)
 
     /// <summary>Null unless the exact sampler took over from the score.</summary>
     public string? Handover =>
-        Fit.State is { IsByScore: false, Doubt: { } doubt } ? $"Sampling by the score was given up, since {doubt}. The draws are the exact sampler's." : null;
+        Fit.State is { IsByScore: false, Doubt: { } doubt }
+            ? $"Sampling by the score was given up, since {doubt}. The draws are the exact sampler's."
+            : null;
 
     /// <summary>Whether rows have changed since χ was sampled, and its draws have been moved to follow them.</summary>
     public bool IsAdjusted => Fit.State.Drift is { Shift.Length: > 0 };
@@ -67,9 +69,11 @@ internal sealed class FitSummary(FitResult fit)
         get
         {
             var (state, watched) = (Fit.State, Estimates.Where(one => one.IsWatched).ToList());
-            var opening = IsAdjusted
-                ? $"The posterior was adjusted, and not sampled afresh. The run before that {(Fit.HasConverged ? "converged" : "had NOT converged")}"
-                : Fit.HasConverged ? "Converged" : "NOT converged";
+            var opening =
+                IsAdjusted
+                    ? $"The posterior was adjusted, and not sampled afresh. The run before that {(Fit.HasConverged ? "converged" : "had NOT converged")}"
+                : Fit.HasConverged ? "Converged"
+                : "NOT converged";
             var verdict = $"{opening} after {Wording.Count(state.Iterations, "iteration")}";
             return Fit.Settings.Method.KeepsDraws
                 ? $"{verdict}, of which {Fit.Estimating[0].Count:N0} are draws{(state.Chains.Length > 1 ? $", in each of {state.Chains.Length} chains" : "")}: smallest ESS {Wording.Figure(watched.Min(one => one.Ess), "F0")}, "

@@ -14,7 +14,10 @@ internal static class SummaryText
             .. Heading(summary),
             "",
             $"Spreads, in units of {Wording.Printable(fit.Design.Formula.Response.Text)}:",
-            .. Explained(FitSummary.SpreadHeadings, [.. summary.Spreads.Select(one => (one.Term, FitSummary.Cells(one), (string?)one.Meaning))]),
+            .. Explained(
+                FitSummary.SpreadHeadings,
+                [.. summary.Spreads.Select(one => (one.Term, FitSummary.Cells(one), (string?)one.Meaning))]
+            ),
             "",
             .. Table("Fixed effects:", summary, [.. summary.Estimates.Where(one => one.IsFixed)]),
             .. withAll ? Table("Population parameters:", summary, population) : Table("Shape of the errors:", summary, shape),
@@ -56,7 +59,11 @@ internal static class SummaryText
                 title,
                 .. Explained(
                     FitSummary.Headings,
-                    [.. estimates.Select(one => (one.Term + (summary.IsUnwatched(one) ? " *" : ""), summary.Cells(one), summary.MeaningOf(one)))]
+                    [
+                        .. estimates.Select(one =>
+                            (one.Term + (summary.IsUnwatched(one) ? " *" : ""), summary.Cells(one), summary.MeaningOf(one))
+                        ),
+                    ]
                 ),
                 "",
             ];
@@ -64,7 +71,11 @@ internal static class SummaryText
     /// <summary>Rows of a term, its numbers and any words on what it is.</summary>
     private static IEnumerable<string> Explained(string[] headings, (string Term, string[] Cells, string? Meaning)[] rows)
     {
-        var lines = Aligned([["", .. headings], .. rows.Select(row => row.Cells.Prepend(Wording.Printable(row.Term)).ToArray())]).ToList();
+        var lines = Aligned([
+                ["", .. headings],
+                .. rows.Select(row => row.Cells.Prepend(Wording.Printable(row.Term)).ToArray()),
+            ])
+            .ToList();
         return lines.Zip(rows.Select(row => row.Meaning).Prepend(null), (line, meaning) =>
             meaning is null ? line : $"{line.PadRight(lines[0].Length)}  {Wording.Printable(meaning)}"
         );

@@ -28,7 +28,10 @@ public class FitTests : Sandbox
     public async Task Outputs_have_their_stated_columns_and_add_up()
     {
         var fit = await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula, Short);
-        Assert.Equal("effect,term,estimate,std.error,conf.low,conf.high,rhat,ess,ess.tail", File.ReadLines($"{fit}/parameters.csv").First());
+        Assert.Equal(
+            "effect,term,estimate,std.error,conf.low,conf.high,rhat,ess,ess.tail",
+            File.ReadLines($"{fit}/parameters.csv").First()
+        );
         Assert.Equal("id,n,intercept,sigma,size", File.ReadLines($"{fit}/individuals.csv").First());
         Assert.Equal("id,term,inclusion,estimate,std.error", File.ReadLines($"{fit}/effects.csv").First());
         Assert.Equal(60, CsvRows.Read($"{fit}/trace.csv").Count);

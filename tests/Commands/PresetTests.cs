@@ -33,7 +33,10 @@ public class PresetTests : Sandbox
         Assert.InRange(Parameters(paper)["x"]["std.error"], 0.25, 1);
         Assert.Equal(
             ["location", "inv_gamma(1, 1)", "normal(0, 10)"],
-            [Summary(paper).Text("centre"), .. ((string[])["intercept_variance", "skewness"]).Select(name => Summary(paper).GetProperty("priors").Text(name))]
+            [
+                Summary(paper).Text("centre"),
+                .. ((string[])["intercept_variance", "skewness"]).Select(name => Summary(paper).GetProperty("priors").Text(name)),
+            ]
         );
     }
 
@@ -42,7 +45,10 @@ public class PresetTests : Sandbox
     {
         string[] flags = ["--like", "lme4", "--iterations", "100"];
         var data = Catalogue.Reference("small-groups.csv");
-        Assert.Equal(Tables(await FitTo("one", data, Crossed, flags)), Tables(await FitTo("other", data, "y ~ x + (1 | id) + (1 | meet)", flags)));
+        Assert.Equal(
+            Tables(await FitTo("one", data, Crossed, flags)),
+            Tables(await FitTo("other", data, "y ~ x + (1 | id) + (1 | meet)", flags))
+        );
     }
 
     [Theory]
@@ -62,8 +68,13 @@ public class PresetTests : Sandbox
     [Fact]
     public async Task Other_flags_override_a_preset()
     {
-        var summary = Summary(await FitTo("fit", Slopes, "y ~ (t | id)", "--like", "lme4", "--errors", "t", "--scale", "individual", "--iterations", "9"));
-        Assert.Equal(("t", "individual", "slope(t)"), (summary.Text("errors"), summary.Text("scale"), summary.GetProperty("individual_terms")[0].GetString()));
+        var summary = Summary(
+            await FitTo("fit", Slopes, "y ~ (t | id)", "--like", "lme4", "--errors", "t", "--scale", "individual", "--iterations", "9")
+        );
+        Assert.Equal(
+            ("t", "individual", "slope(t)"),
+            (summary.Text("errors"), summary.Text("scale"), summary.GetProperty("individual_terms")[0].GetString())
+        );
     }
 
     [Fact]
@@ -91,7 +102,10 @@ public class PresetTests : Sandbox
     {
         var fit = CopyOf(Catalogue.Stored(name), "fit");
         await Succeed("update", fit, Catalogue.Stored("new.csv"), "--full");
-        Assert.Equal(("location", "inv_gamma(1, 1)"), (Summary(fit).Text("centre"), Summary(fit).GetProperty("priors").Text("intercept_variance")));
+        Assert.Equal(
+            ("location", "inv_gamma(1, 1)"),
+            (Summary(fit).Text("centre"), Summary(fit).GetProperty("priors").Text("intercept_variance"))
+        );
     }
 
     [Fact]
@@ -110,5 +124,6 @@ public class PresetTests : Sandbox
         Assert.DoesNotMatch("sampling the|R-hat  ", adjusted);
     }
 
-    private string Data(SimulatedTrial trial) => Write("trial.csv", ["id,item,x,y", .. trial.Simulate(1).Rows.Select(row => string.Join(',', row))]);
+    private string Data(SimulatedTrial trial) =>
+        Write("trial.csv", ["id,item,x,y", .. trial.Simulate(1).Rows.Select(row => string.Join(',', row))]);
 }

@@ -54,7 +54,9 @@ public class ReferenceTests : Sandbox
     [InlineData("3")]
     public async Task Sampler_agrees_with_jags(string chains)
     {
-        var fit = Parameters(await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula, "--like", "paper", "--ess", "1000", "--chains", chains));
+        var fit = Parameters(
+            await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula, "--like", "paper", "--ess", "1000", "--chains", chains)
+        );
         Assert.All(Reference(Catalogue.Reference("small-skew.jags.json")), one =>
             Near.Absolute(one.Estimate, fit[one.Name]["estimate"], 0.25 * one.Deviation, one.Name)
         );

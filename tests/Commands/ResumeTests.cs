@@ -15,17 +15,7 @@ public class ResumeTests : Sandbox
     [Trait(Speed.Name, Speed.Slow)]
     public async Task Fit_killed_again_and_again_ends_as_if_it_had_not_been(string method, string iterations, string formula)
     {
-        string[] command =
-        [
-            "fit",
-            await SimulateCareers(60),
-            "--formula",
-            formula,
-            method,
-            "--iterations",
-            iterations,
-            "--out",
-        ];
+        string[] command = ["fit", await SimulateCareers(60), "--formula", formula, method, "--iterations", iterations, "--out"];
         await Succeed([.. command, At("plain")]);
         var (random, kills, reached) = (new Random(1), 0, 0);
         while (await WasKilled(random.Next(50 + 20 * kills * kills), [.. command, At("killed"), "--resume", "--checkpoint", "0.01"]))

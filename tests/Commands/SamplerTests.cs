@@ -12,22 +12,38 @@ public class SamplerTests : Sandbox
     [InlineData(40, "score", "score")]
     public async Task Summaries_name_the_sampler(int individuals, string asked, string ran)
     {
-        var fit = await FitTo("fit", await SimulateCareers(individuals), Careers.Formula, "--sampler", asked, "--iterations", "20", "--no-report");
+        var fit = await FitTo(
+            "fit",
+            await SimulateCareers(individuals),
+            Careers.Formula,
+            "--sampler",
+            asked,
+            "--iterations",
+            "20",
+            "--no-report"
+        );
         Assert.Equal(ran, Summary(fit).Text("sampler"));
-        Assert.Contains(ran == "score" ? "by its score (a close approximation" : "the exact posterior", (await Succeed("summary", fit)).Output);
+        Assert.Contains(
+            ran == "score" ? "by its score (a close approximation" : "the exact posterior",
+            (await Succeed("summary", fit)).Output
+        );
     }
 
     [Theory]
     [InlineData(Careers.Formula, "vb", "--sampler")]
     [InlineData(Catalogue.ListWithEveryTerm, "refined", "trunc()")]
     public async Task Score_is_refused_where_it_cannot_run(string formula, string method, string words) =>
-        await Refuse(["fit", await SimulateCareers(10), "--formula", formula, "--out", At("fit"), "--method", method, "--sampler", "score"], words);
+        await Refuse(
+            ["fit", await SimulateCareers(10), "--formula", formula, "--out", At("fit"), "--method", method, "--sampler", "score"],
+            words
+        );
 
     [Fact]
     public async Task Options_of_the_window_are_not_ignored_in_silence() =>
         Assert.Contains(
             "do nothing under the score",
-            Summary(await FitTo("fit", await SimulateCareers(10), Careers.Formula, "--window", "5", "--iterations", "20", "--no-report")).Text("warnings")
+            Summary(await FitTo("fit", await SimulateCareers(10), Careers.Formula, "--window", "5", "--iterations", "20", "--no-report"))
+                .Text("warnings")
         );
 
     [Fact]
@@ -65,7 +81,10 @@ public class SamplerTests : Sandbox
         var settings = new FitSettings { Sampler = SamplerChoice.Score, Iterations = 900 };
         Assert.True((await PlainRunner.Finish(Spoilt(settings, 30))).State is { IsByScore: true, Doubt: not null });
         Assert.True((await PlainRunner.Finish(Spoilt(settings, 0))).State is { IsByScore: true, Doubt: null });
-        Assert.Contains("--sampler exact", (await Assert.ThrowsAsync<ArithmeticException>(() => PlainRunner.Finish(Spoilt(settings, double.NaN)))).Message);
+        Assert.Contains(
+            "--sampler exact",
+            (await Assert.ThrowsAsync<ArithmeticException>(() => PlainRunner.Finish(Spoilt(settings, double.NaN)))).Message
+        );
     }
 
     [Theory]
@@ -74,7 +93,17 @@ public class SamplerTests : Sandbox
     public async Task Small_textbook_data_go_to_the_exact_sampler(string name) =>
         Assert.Equal(
             "exact",
-            Summary(await FitTo("fit", Catalogue.Shared($"data/textbook/{name}.all.csv"), "y ~ poly(t, 3) + (spline(t) | id)", "--iterations", "20", "--no-report")).Text("sampler")
+            Summary(
+                    await FitTo(
+                        "fit",
+                        Catalogue.Shared($"data/textbook/{name}.all.csv"),
+                        "y ~ poly(t, 3) + (spline(t) | id)",
+                        "--iterations",
+                        "20",
+                        "--no-report"
+                    )
+                )
+                .Text("sampler")
         );
 
     /// <summary>From some way into the run, one score gets a noise that the individuals' products do not show. NaN strikes in the middle of a sweep.</summary>

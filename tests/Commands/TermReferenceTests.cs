@@ -46,13 +46,7 @@ public class TermReferenceTests : Sandbox
             Checkout.Command("Rscript", "-e", "if (nzchar(system.file(package = 'mlmRev'))) write.csv(mlmRev::ScotsSec)")
         );
         Assert.SkipWhen(text.Length == 0, "mlmRev is not installed.");
-        var fit = await FitTo(
-            "fit",
-            Write("scots.csv", text),
-            "attain ~ verbal + sex + (1 | primary) + (1 | second)",
-            "--like",
-            "lme4"
-        );
+        var fit = await FitTo("fit", Write("scots.csv", text), "attain ~ verbal + sex + (1 | primary) + (1 | second)", "--like", "lme4");
         Near.Absolute(0.1596, Parameters(fit)["verbal"]["estimate"], 0.001);
         Near.Absolute(-0.116, Parameters(fit)["sexM"]["estimate"], 0.02);
         Near.Relative(0.5256, Spread(fit, "(Intercept)"), 0.05);

@@ -19,7 +19,15 @@ public class TwoSiloTests : Sandbox
     [InlineData(FitMethod.Variational, "auto", Careers.Formula)]
     public async Task Two_silos_give_the_result_of_one(FitMethod method, string sampler, string formula)
     {
-        var (data, options) = (DataSource.FromFile(await SimulateCareers(100)), new FitOptions { Method = method, Sampler = sampler, Iterations = 200 });
+        var (data, options) = (
+            DataSource.FromFile(await SimulateCareers(100)),
+            new FitOptions
+            {
+                Method = method,
+                Sampler = sampler,
+                Iterations = 200,
+            }
+        );
         await using var cluster = await Deploy();
         var host = new FitRegistry(cluster.Silos[0].ServiceProvider.GetRequiredService<RecordDatabase>(), () =>
             Task.FromResult<IGrainFactory>(cluster.Client)
@@ -71,7 +79,12 @@ public class TwoSiloTests : Sandbox
     [InlineData(false)]
     public async Task Second_coordinator_never_deletes_a_checkpoint_that_takes_effect(bool checkpointEndsFirst)
     {
-        var fit = await Fit.CreateAsync(DataSource.FromFile(await SimulateCareers(5)), Careers.Formula, At("one"), new() { Iterations = 20 });
+        var fit = await Fit.CreateAsync(
+            DataSource.FromFile(await SimulateCareers(5)),
+            Careers.Formula,
+            At("one"),
+            new() { Iterations = 20 }
+        );
         await using var cluster = await Deploy();
         var store = cluster.Silos[0].ServiceProvider.GetRequiredService<IRecordStore>();
         var (coordinator, shard) = (GrainId.Create("coordinator", "fit/test"), GrainId.Create("shard", "fit/test/0"));

@@ -176,7 +176,9 @@ public class CalibrationTests
             },
             trials,
             // Centred errors leave the shape move little to ask of the intercepts.
-            conditional == "shape move" ? Terms.Uncentred : Terms.None
+            conditional == "shape move"
+                ? Terms.Uncentred
+                : Terms.None
         );
         Assert.Contains(drifts.Values, drift => Math.Abs(drift) > Threshold);
     }
@@ -207,7 +209,21 @@ public class CalibrationTests
                     .. terms.HasFlag(Terms.Groups)
                         ? [new GroupsTerm(["meet", "season", "nation", "spell"], [6, 3, 2, 2 * Individuals])]
                         : Array.Empty<RandomTerm>(),
-                    .. terms.HasFlag(Terms.Scale) ? [new ScaleTerm(["x"], [1], [[0, 1]], [[1]])] : Array.Empty<RandomTerm>(),
+                    .. terms.HasFlag(Terms.Scale)
+                        ?
+                        [
+                            new ScaleTerm(
+                                ["x"],
+                                [1],
+                                [
+                                    [0, 1],
+                                ],
+                                [
+                                    [1],
+                                ]
+                            ),
+                        ]
+                        : Array.Empty<RandomTerm>(),
                 ],
                 errors,
                 seed,
@@ -291,7 +307,8 @@ public class CalibrationTests
             .ToDictionary(group => group.Key, group => group.Mean() / group.StandardDeviation() * Math.Sqrt(replicates));
     }
 
-    private static Parameter[] OfTerms(ModelSpec model) => [.. model.TimelineParameters, .. model.ScaleParameters, .. model.GroupParameters];
+    private static Parameter[] OfTerms(ModelSpec model) =>
+        [.. model.TimelineParameters, .. model.ScaleParameters, .. model.GroupParameters];
 
     private static Individual Simulate(ModelSpec model, Population truth, double[][] effects, int index, ref RandomStream stream)
     {

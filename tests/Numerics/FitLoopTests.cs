@@ -47,7 +47,9 @@ public class FitLoopTests
     public async Task Df_is_not_left_on_its_bound_by_a_start_that_lacks_large_terms(string sampler)
     {
         var data = new StudyCell(20, 0.25, 0.3, 4, 5).Simulate(StudyCell.PaperIndividuals, 1);
-        var fit = await PlainRunner.Finish(PlainRunner.For(data, PlainRunner.Settings(refine: true) with { Iterations = 300, Sampler = sampler }));
+        var fit = await PlainRunner.Finish(
+            PlainRunner.For(data, PlainRunner.Settings(refine: true) with { Iterations = 300, Sampler = sampler })
+        );
         var draws = fit.Trace.Pooled(fit.State);
         Near.Absolute(5, draws.Average(draw => draw.Df), 0.6);
         Near.Absolute(4, draws.Average(draw => draw.Skewness), 0.5);

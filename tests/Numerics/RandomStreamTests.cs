@@ -86,7 +86,10 @@ public class RandomStreamTests
         var nodes = MathNet.Numerics.Generate.LinearSpaced(20_000, 0.001, 20);
         var weights = Array.ConvertAll(nodes, x => Math.Exp((shape - 1) * Math.Log(x) - square * x * x - linear * x));
         Assert.All([1, 2], power =>
-            Near.Mean(nodes.Zip(weights, (x, weight) => weight * Math.Pow(x, power)).Sum() / weights.Sum(), draws.Select(x => Math.Pow(x, power)))
+            Near.Mean(
+                nodes.Zip(weights, (x, weight) => weight * Math.Pow(x, power)).Sum() / weights.Sum(),
+                draws.Select(x => Math.Pow(x, power))
+            )
         );
     }
 }

@@ -49,8 +49,18 @@ public class ScoreTests
 
         var terms = slow.Terms(chi).Chunk(3_000).ToList();
         Agree(Slope(slow, step => chi with { Fixed = [chi.Fixed[0], chi.Fixed[1] + step] }), sampled[^3], 0.02, "ζ");
-        Agree(terms.ConvertAll(batch => batch.Sum(term => term.Weight * term.Error) / batch.Sum(term => term.Weight)), sampled[^2], 0.02, "error");
-        Agree(terms.ConvertAll(batch => batch.Sum(term => term.Weight * term.Square) / batch.Sum(term => term.Weight)), sampled[^1], 0.03, "its square");
+        Agree(
+            terms.ConvertAll(batch => batch.Sum(term => term.Weight * term.Error) / batch.Sum(term => term.Weight)),
+            sampled[^2],
+            0.02,
+            "error"
+        );
+        Agree(
+            terms.ConvertAll(batch => batch.Sum(term => term.Weight * term.Square) / batch.Sum(term => term.Weight)),
+            sampled[^1],
+            0.03,
+            "its square"
+        );
     }
 
     [Theory]
@@ -62,15 +72,32 @@ public class ScoreTests
         var runner = new PlainRunner(model, [individual]);
         for (var number = 1; number < 20; number++)
         {
-            var sums = (await runner.Run(new ScoreRound { Number = number, Population = chi, Regresses = true })).Common;
+            var sums = (
+                await runner.Run(
+                    new ScoreRound
+                    {
+                        Number = number,
+                        Population = chi,
+                        Regresses = true,
+                    }
+                )
+            ).Common;
             var (design, state, buffer) = (individual.Design, individual.State.Samplers[0], Array.Empty<double>());
             var columns = design.Columns(ref buffer).ToArray().Chunk(design.Size).ToList();
             Assert.All(state.Rows, (row, at) =>
-                Near.Absolute(row.Residual - row.Error, Simd.Dot(columns[at], state.Coefficients) + (design.Timeline?.PartOf(at, state.Unselected) ?? 0), 1e-5)
+                Near.Absolute(
+                    row.Residual - row.Error,
+                    Simd.Dot(columns[at], state.Coefficients) + (design.Timeline?.PartOf(at, state.Unselected) ?? 0),
+                    1e-5
+                )
             );
             var included = state.Coefficients.Skip(1).Select((value, at) => value == 0 ? 0 : 1 << at).Sum();
-            var noise = Array.ConvertAll(state.Rows, row => Math.Pow(state.ScaleFactor, 2) / (1 + chi.Skewness * chi.Skewness) / row.Precision);
-            var covariance = (new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, included) + Matrix<double>.Build.DenseOfDiagonalArray(noise)) * (state.Sigma * state.Sigma);
+            var noise = Array.ConvertAll(state.Rows, row =>
+                Math.Pow(state.ScaleFactor, 2) / (1 + chi.Skewness * chi.Skewness) / row.Precision
+            );
+            var covariance =
+                (new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, included) + Matrix<double>.Build.DenseOfDiagonalArray(noise))
+                * (state.Sigma * state.Sigma);
             var x = Matrix<double>.Build.DenseOfRowMajor(3, 2, rows.Fixed);
             Assert.All((x.Transpose() * covariance.Solve(x)).EnumerateIndexed(), entry =>
                 Near.Absolute(entry.Item3, new ScoreSums(sums).Regression[3 * entry.Item1 + entry.Item2], 1e-4)
@@ -95,7 +122,10 @@ public class ScoreTests
             var jacobian = Matrix<double>.Build.Dense(point.Length, point.Length, (member, along) =>
                 (Read(member, along, Nudge) - Read(member, along, -Nudge)) / (2 * Nudge)
             );
-            var density = vector.Members.Sum(one => priors[one].LogDensity(one.Read(there)) + (one.ExtraConcentration > 0 ? one.ExtraConcentration * Math.Log(1 - Math.Pow(one.Read(there), 2)) : 0));
+            var density = vector.Members.Sum(one =>
+                priors[one].LogDensity(one.Read(there))
+                + (one.ExtraConcentration > 0 ? one.ExtraConcentration * Math.Log(1 - Math.Pow(one.Read(there), 2)) : 0)
+            );
             gaps.Add(vector.LogPrior(there) - density - Math.Log(Math.Abs(jacobian.Determinant())));
 
             double Read(int member, int along, double step) =>
@@ -129,7 +159,9 @@ public class ScoreTests
                     family.IsSkewed ? Math.Log(Z(error, skewness + step, df) / Z(error, skewness - step, df)) / (2 * step) : slopes[2],
                     Math.Log(Z(error, skewness, df * (1 + step)) / Z(error, skewness, df * (1 - step))) / (2 * step),
                 ];
-                Assert.All(expected, (value, at) => Near.Absolute(value, slopes[at], 3e-3 * (1 + Math.Abs(value)), $"{at} at {error}, {blur}"));
+                Assert.All(expected, (value, at) =>
+                    Near.Absolute(value, slopes[at], 3e-3 * (1 + Math.Abs(value)), $"{at} at {error}, {blur}")
+                );
             }
 
             double Z(double error, double c, double f)
@@ -181,7 +213,18 @@ public class ScoreTests
         var (runner, sweeps) = (new PlainRunner(model, copies), new List<double[]>());
         for (var number = 0; number < (Batches + 4) * SweepsPerBatch; number++)
         {
-            var sums = new ScoreSums((await runner.Run(new ScoreRound { Number = number, Population = chi, Regresses = true })).Common);
+            var sums = new ScoreSums(
+                (
+                    await runner.Run(
+                        new ScoreRound
+                        {
+                            Number = number,
+                            Population = chi,
+                            Regresses = true,
+                        }
+                    )
+                ).Common
+            );
             var errors = copies.ConvertAll(copy => copy.State.Samplers[0].Rows[^1].Error);
             sweeps.Add([.. chart.Convert(sums.Total), sums.Regression[^2], errors.Sum(), errors.Sum(error => error * error)]);
         }
@@ -201,7 +244,19 @@ public class ScoreTests
                 .. If<RandomTerm>("columns", new ColumnsTerm(2)),
                 .. If<RandomTerm>("form", new FadingTerm("x", 0, 1)),
                 .. If<RandomTerm>("slopes", new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, 0] }),
-                .. If<RandomTerm>("scale", new ScaleTerm(["x"], [1], [[0, 1]], [[1]])),
+                .. If<RandomTerm>(
+                    "scale",
+                    new ScaleTerm(
+                        ["x"],
+                        [1],
+                        [
+                            [0, 1],
+                        ],
+                        [
+                            [1],
+                        ]
+                    )
+                ),
             ],
             errors,
             Seed: 1,
@@ -211,8 +266,15 @@ public class ScoreTests
         double[] places = [0.2, 2.1, 3.6];
         double[] stored =
         [
-            .. places.SelectMany((place, row) =>
-                (double[])[.. If("ramps", place), .. If("columns", place - 1, row % 2), .. If("form", (parts.Contains("backwards") ? 4 - place : place) / 8), .. If("slopes", row - 0.8, 1 - place / 2)]
+            .. places.SelectMany(
+                (place, row) =>
+                    (double[])
+                        [
+                            .. If("ramps", place),
+                            .. If("columns", place - 1, row % 2),
+                            .. If("form", (parts.Contains("backwards") ? 4 - place : place) / 8),
+                            .. If("slopes", row - 0.8, 1 - place / 2),
+                        ]
             ),
         ];
         var chi = new Population

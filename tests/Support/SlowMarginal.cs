@@ -26,7 +26,9 @@ internal sealed class SlowMarginal
         _draws = Generate.Map(new int[draws], _ =>
         {
             var rate = Beta.Sample(random, origin.InclusionA, origin.InclusionB);
-            var precisions = Generate.Map(rows.Response, _ => model.Family.HasHeavyTails ? Gamma.Sample(random, origin.Df / 2, origin.Df / 2) : 1);
+            var precisions = Generate.Map(rows.Response, _ =>
+                model.Family.HasHeavyTails ? Gamma.Sample(random, origin.Df / 2, origin.Df / 2) : 1
+            );
             return new Hidden(
                 Gamma.Sample(random, origin.VarianceShape, origin.VarianceScale),
                 _design.Live.Select((_, column) => random.NextDouble() < rate ? 1 << column : 0).Sum(),
@@ -57,10 +59,16 @@ internal sealed class SlowMarginal
     public (double Weight, double Error, double Square)[] Terms(Population chi)
     {
         var signals = Enumerable.Range(0, 1 << _design.Live.Length).Select(included => Signal(chi, included).ToArray()).ToArray();
-        var sizes = Generate.Map(Generate.LinearRangeInt32(0, _design.Live.Length), size => LogSizePrior(chi, size) - LogSizePrior(_origin, size));
+        var sizes = Generate.Map(Generate.LinearRangeInt32(0, _design.Live.Length), size =>
+            LogSizePrior(chi, size) - LogSizePrior(_origin, size)
+        );
         var residuals = new double[3];
         _design.Residuals(chi.Fixed, residuals);
-        var (inflation, factor, offset) = (1 + chi.Skewness * chi.Skewness, _design.ScaleFactor(chi), _model.Family.Offset(chi.Skewness, chi.Df));
+        var (inflation, factor, offset) = (
+            1 + chi.Skewness * chi.Skewness,
+            _design.ScaleFactor(chi),
+            _model.Family.Offset(chi.Skewness, chi.Df)
+        );
         var ofScale = LogGammaRatio(chi.VarianceShape, chi.VarianceScale, _origin.VarianceShape, _origin.VarianceScale);
         var ofPrecision = LogGammaRatio(chi.Df / 2, chi.Df / 2, _origin.Df / 2, _origin.Df / 2);
         return Generate.Map(_draws, draw =>
@@ -84,7 +92,11 @@ internal sealed class SlowMarginal
                 + (_model.HasCommonScale ? 0 : ofScale(draw.ScalePrecision))
                 + (chi.Df == _origin.Df ? 0 : rho.Sum(ofPrecision));
             var error = sigma * (Mean(2) + Noise(2) * y2 / v2);
-            return (Math.Exp(log) / (Math.Sqrt(v0 * v1 * v2) * sigma * sigma * sigma), error, error * error + sigma * sigma * Noise(2) * (1 - Noise(2) / v2));
+            return (
+                Math.Exp(log) / (Math.Sqrt(v0 * v1 * v2) * sigma * sigma * sigma),
+                error,
+                error * error + sigma * sigma * Noise(2) * (1 - Noise(2) / v2)
+            );
         });
     }
 
@@ -94,17 +106,21 @@ internal sealed class SlowMarginal
         double[] roots = [Math.Sqrt(chi.InterceptVariance), .. chi.SlopeVariances.Select(Math.Sqrt)];
         double[] r = [.. chi.SlopeCorrelations, 0, 0, 0];
         r[2] = r[0] * r[1] + r[2] * Math.Sqrt((1 - r[0] * r[0]) * (1 - r[1] * r[1]));
-        return Matrix<double>.Build.Dense(roots.Length, roots.Length, (row, column) => roots[row] * roots[column] * (row == column ? 1 : r[row + column - 1]));
+        return Matrix<double>.Build.Dense(roots.Length, roots.Length, (row, column) =>
+            roots[row] * roots[column] * (row == column ? 1 : r[row + column - 1])
+        );
     }
 
     private static Func<double, double> LogGammaRatio(double shape, double rate, double oldShape, double oldRate)
     {
-        var constant = shape * Math.Log(rate) - SpecialFunctions.GammaLn(shape) - oldShape * Math.Log(oldRate) + SpecialFunctions.GammaLn(oldShape);
+        var constant =
+            shape * Math.Log(rate) - SpecialFunctions.GammaLn(shape) - oldShape * Math.Log(oldRate) + SpecialFunctions.GammaLn(oldShape);
         return x => constant + (shape - oldShape) * Math.Log(x) - (rate - oldRate) * x;
     }
 
     private double LogSizePrior(Population chi, int size) =>
-        SpecialFunctions.BetaLn(chi.InclusionA + size, chi.InclusionB + _design.Live.Length - size) - SpecialFunctions.BetaLn(chi.InclusionA, chi.InclusionB);
+        SpecialFunctions.BetaLn(chi.InclusionA + size, chi.InclusionB + _design.Live.Length - size)
+        - SpecialFunctions.BetaLn(chi.InclusionA, chi.InclusionB);
 
     private sealed record Hidden(double ScalePrecision, int Included, double[] Precisions, double[] Lifts);
 }

@@ -28,7 +28,10 @@ internal sealed class ScaleColumns
     /// <param name="working">The working columns after the intercept, which are orthogonal with a mean square of 1.</param>
     public IEnumerable<RandomTerm> Term(int[] kept, double[][] working)
     {
-        var columns = _between.Where(column => kept.Contains(column.Index)).Select(column => Standardise(column.Name, column.Values)).ToList();
+        var columns = _between
+            .Where(column => kept.Contains(column.Index))
+            .Select(column => Standardise(column.Name, column.Values))
+            .ToList();
         var own = columns.ConvertAll(column => Array.ConvertAll(_firstRows, row => column.Values[row]));
         return columns.Count == 0
             ? []
@@ -37,7 +40,11 @@ internal sealed class ScaleColumns
                 new ScaleTerm(
                     [.. columns.Select(column => column.Name)],
                     [.. columns.Select(column => column.Scale)],
-                    [.. columns.Select(column => working.Select(other => MeanProduct(column.Values, other)).Prepend(column.Values.Mean()).ToArray())],
+                    [
+                        .. columns.Select(column =>
+                            working.Select(other => MeanProduct(column.Values, other)).Prepend(column.Values.Mean()).ToArray()
+                        ),
+                    ],
                     [.. own.Select(first => own.Select(second => MeanProduct(first, second)).ToArray())]
                 ),
             ];

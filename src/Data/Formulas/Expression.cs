@@ -59,7 +59,6 @@ internal sealed record Chain(IReadOnlyList<Expression> Operands, string Operator
     /// <summary>Whether its bar was written ||. Only lme4's reading tells the two apart.</summary>
     public bool HasDoubleBar { get; init; }
 
-
     public override string Text =>
         Operands[0].Text + string.Concat(Operators.Select((symbol, at) => Data.Operators.Text(symbol) + Operands[at + 1].Text));
 

@@ -11,7 +11,11 @@ internal static class OptionUse
         {
             throw new InputException(
                 $"--prior {unused} would do nothing, since "
-                    + (unused == Parameters.FixedEffects.Name ? "fixed effects have a prior only under trunc()" : "this model has no such parameter")
+                    + (
+                        unused == Parameters.FixedEffects.Name
+                            ? "fixed effects have a prior only under trunc()"
+                            : "this model has no such parameter"
+                    )
                     + $". It takes priors for {string.Join(", ", usable)}."
             );
         }
@@ -46,13 +50,17 @@ internal static class OptionUse
                 + "starts. They do nothing under the score.";
         }
 
-        static (int, long?, bool, double, bool) OfTheWindow(FitSettings one) => (one.Window, one.Updates, one.EqualShares, one.Epsilon, one.SampleLatents);
+        static (int, long?, bool, double, bool) OfTheWindow(FitSettings one) =>
+            (one.Window, one.Updates, one.EqualShares, one.Epsilon, one.SampleLatents);
     }
 
     /// <summary>For a term that lme4 would fit for everyone.</summary>
     public static IEnumerable<string> Notes(Formula formula, FitSettings settings)
     {
-        if (settings is { Method.FitsEveryModel: true, Like: null } && formula.Selectable.Where(Lme4Reading.IsBare).ToList() is [var first, ..] bare)
+        if (
+            settings is { Method.FitsEveryModel: true, Like: null }
+            && formula.Selectable.Where(Lme4Reading.IsBare).ToList() is [var first, ..] bare
+        )
         {
             var id = formula.Group.Name;
             yield return Wording.Printable(

@@ -46,7 +46,8 @@ internal static class Diagnostics
             EssOf(value => (value - mean) * (value - mean))
         );
 
-        double EssOf(Converter<double, double> statistic) => Ess(Split(Array.ConvertAll(chains, chain => Array.ConvertAll(chain, statistic))));
+        double EssOf(Converter<double, double> statistic) =>
+            Ess(Split(Array.ConvertAll(chains, chain => Array.ConvertAll(chain, statistic))));
     }
 
     private static double[][] Split(double[][] chains) =>

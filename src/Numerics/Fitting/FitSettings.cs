@@ -143,7 +143,11 @@ internal sealed partial record FitSettings : IOptionRules
     public IEnumerable<(bool Holds, string Property, string MustBe)> Rules() =>
         [
             (Iterations is null || MaxIterations is null, nameof(MaxIterations), "left out when --iterations is given"),
-            (Sampler is null or SamplerChoice.Auto || Method.KeepsDraws, nameof(Sampler), "left out under --method vb, which samples nothing"),
+            (
+                Sampler is null or SamplerChoice.Auto || Method.KeepsDraws,
+                nameof(Sampler),
+                "left out under --method vb, which samples nothing"
+            ),
             (Chains == 1 || Method.KeepsDraws, nameof(Chains), "1 under --method vb"),
             (Like != Lme4 || Method.FitsEveryModel, nameof(Like), "left out under --method vb, which has the paper's model"),
             (Centre != Mean || Method.FitsEveryModel, nameof(Centre), "location under --method vb, which has the paper's model"),

@@ -93,7 +93,11 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
         var isDue = State.Iterations >= Limit || (Settings.Iterations is null && StoppingRule.IsDue(Fit.PhaseLength));
         var holds = isDue && _stoppingRule.Holds(Fit.Trace.Estimating(State));
         State.Doubt = isDue && State.IsByScore ? _score.Doubt(hasMixed: holds) : State.Doubt;
-        if (State is { IsByScore: true, Doubt: { } doubt } && Settings.Sampler == SamplerChoice.Auto && Limit - State.Iterations >= RoomToStartAgain)
+        if (
+            State is { IsByScore: true, Doubt: { } doubt }
+            && Settings.Sampler == SamplerChoice.Auto
+            && Limit - State.Iterations >= RoomToStartAgain
+        )
         {
             await StartAgain(doubt);
             return;
@@ -107,7 +111,9 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
     {
         if (Settings.Sampler != SamplerChoice.Auto)
         {
-            throw new ArithmeticException($"Sampling by the score failed at iteration {State.Iterations + 1}: {doubt}. Use --sampler exact or auto.");
+            throw new ArithmeticException(
+                $"Sampling by the score failed at iteration {State.Iterations + 1}: {doubt}. Use --sampler exact or auto."
+            );
         }
 
         State.IsByScore = false;

@@ -33,7 +33,16 @@ internal static class StartingValues
     {
         var (model, state) = (fit.Model, fit.State);
         var origin = new Population { Fixed = new double[model.FixedCount] };
-        var first = new StartSums(await fit.Total(new StartRound { Number = fit.NextRound(), Population = origin, Forgets = forgets }));
+        var first = new StartSums(
+            await fit.Total(
+                new StartRound
+                {
+                    Number = fit.NextRound(),
+                    Population = origin,
+                    Forgets = forgets,
+                }
+            )
+        );
         var leastSquares = origin with { Fixed = new Regression(first.Regression, origin.Fixed).Maximise() };
         var totals = new StartSums(await fit.Total(new StartRound { Number = fit.NextRound(), Population = leastSquares })).Totals;
         state.Rows = (int)totals.Rows;

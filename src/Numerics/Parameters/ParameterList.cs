@@ -57,7 +57,11 @@ internal sealed class ParameterList(Parameter kind, Func<Population, double[]> r
     /// <summary>s².</summary>
     public static ParameterList GroupVariances { get; } =
         new(
-            Variance("group_variance", new ExponentialRootPrior(1), "the variance of the effects of the factor's levels, in squared units of the response"),
+            Variance(
+                "group_variance",
+                new ExponentialRootPrior(1),
+                "the variance of the effects of the factor's levels, in squared units of the response"
+            ),
             chi => chi.GroupVariances,
             (chi, values) => chi with { GroupVariances = values }
         );

@@ -52,12 +52,17 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors)
     /// <summary>The power of the errors' squared spread by which a parameter is multiplied.</summary>
     private static int SpreadPower(Parameter one) =>
         one == Parameters.ErrorVariance ? 1
-        : one == Parameters.InterceptVariance || one == Parameters.SlabVariance || one.Kind == ParameterList.FadingVariances.Kind || one.Kind == ParameterList.SlopeVariances.Kind ? -1
+        : one == Parameters.InterceptVariance
+        || one == Parameters.SlabVariance
+        || one.Kind == ParameterList.FadingVariances.Kind
+        || one.Kind == ParameterList.SlopeVariances.Kind
+            ? -1
         : 0;
 
     private double Shear(Parameter one, Population chi) =>
         SpreadPower(one) is not 0 and var power
-            ? 2 * power * Math.Log(model.Family.Spread(chi.Skewness, chi.Df)) + (one == Parameters.SlabVariance ? Math.Log(chi.InclusionRate) : 0)
+            ? 2 * power * Math.Log(model.Family.Spread(chi.Skewness, chi.Df))
+                + (one == Parameters.SlabVariance ? Math.Log(chi.InclusionRate) : 0)
             : 0;
 
     private double MeanError(Population chi) => Math.Sqrt(chi.ErrorVariance) * model.Family.Mean(chi.Skewness, chi.Df);

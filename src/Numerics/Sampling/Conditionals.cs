@@ -27,9 +27,7 @@ internal sealed class Conditionals(FitContext fit)
     public Population Variances(Population population, DrawSums sums, ref RandomStream random)
     {
         var totals = sums.Totals;
-        population = fit.Model.HasCommonScale
-            ? population
-            : ErrorVariances(population, totals.Precision, totals.LogPrecision, ref random);
+        population = fit.Model.HasCommonScale ? population : ErrorVariances(population, totals.Precision, totals.LogPrecision, ref random);
         population =
             fit.Model.SlopeCount > 0
                 ? Covariance(population, sums.Slopes(fit.Model), ref random)

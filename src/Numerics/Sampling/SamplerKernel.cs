@@ -126,7 +126,8 @@ internal sealed class SamplerKernel
 
         var state =
             round.KeepsLatents ? samplers[round.Chain]
-            : round.Chain < samplers.Count && samplers[round.Chain] is { Rows.Length: > 0 } current ? Shift(individual.Design, current, round.Shift, round.Population)
+            : round.Chain < samplers.Count && samplers[round.Chain] is { Rows.Length: > 0 } current
+                ? Shift(individual.Design, current, round.Shift, round.Population)
             : Begin(individual, round.Chain, workspace);
         var law = round.LawOf(workspace.Model);
         SetScale(individual.Design, state, workspace);

@@ -105,6 +105,7 @@ internal struct DrawTotals
 
     /// <summary>The number of selected columns.</summary>
     public double Size;
+
     /// <summary>σw.</summary>
     public double ErrorScale;
 
@@ -119,6 +120,7 @@ internal struct DrawTotals
 
     /// <summary>log(1/σ²).</summary>
     public double LogPrecision;
+
     /// <summary>β₀w/σ.</summary>
     public double InterceptPerSigma;
 

@@ -122,7 +122,9 @@ internal sealed class ShapeMove
 
         double LogDensityAt(double place) =>
             _priors.Allow(_population with { Df = DfAt(place) })
-                ? _grid.LogLikelihood(_family.Create(_population.Skewness, DfAt(place))) + _priors[Parameters.Df].LogDensity(DfAt(place)) + place
+                ? _grid.LogLikelihood(_family.Create(_population.Skewness, DfAt(place)))
+                    + _priors[Parameters.Df].LogDensity(DfAt(place))
+                    + place
                 : double.NegativeInfinity;
     }
 

@@ -56,7 +56,16 @@ internal sealed class BackwardSmoother
         for (var at = sites.Length - 1; at >= 0; at--)
         {
             ref var site = ref sites[at];
-            Observe<TSize, TVisitor>(ref matrix, ref scratch, states, ref site, ref Quads.First(space.Loadings).Plus(at * quads), ref Quads.First(filter.Gains).Plus(at * quads), perScale, ref visitor);
+            Observe<TSize, TVisitor>(
+                ref matrix,
+                ref scratch,
+                states,
+                ref site,
+                ref Quads.First(space.Loadings).Plus(at * quads),
+                ref Quads.First(filter.Gains).Plus(at * quads),
+                perScale,
+                ref visitor
+            );
             if (site.Span > 0)
             {
                 visitor.VisitForm<TSize>(ref site, ref matrix, ref Quads.First(filter.FormRows).Plus(at * quads), states);
@@ -68,7 +77,14 @@ internal sealed class BackwardSmoother
                 // A ramp without a site adds its whole rise to the level.
                 for (var ramp = site.LastRamp; ramp >= site.FirstRamp; ramp--)
                 {
-                    Visit<TSize, TVisitor>(ref matrix, ref scratch, states, ramp == site.LastRamp ? StateSpace.Rise : StateSpace.Level, ramp + 1, ref visitor);
+                    Visit<TSize, TVisitor>(
+                        ref matrix,
+                        ref scratch,
+                        states,
+                        ramp == site.LastRamp ? StateSpace.Rise : StateSpace.Level,
+                        ramp + 1,
+                        ref visitor
+                    );
                 }
 
                 LeaveRamp<TSize>(ref matrix, states);
@@ -82,7 +98,16 @@ internal sealed class BackwardSmoother
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Observe<TSize, TVisitor>(ref Quad matrix, ref Quad scratch, int states, ref Site site, ref Quad loading, ref Quad gain, double perScale, ref TVisitor visitor)
+    private static void Observe<TSize, TVisitor>(
+        ref Quad matrix,
+        ref Quad scratch,
+        int states,
+        ref Site site,
+        ref Quad loading,
+        ref Quad gain,
+        double perScale,
+        ref TVisitor visitor
+    )
         where TSize : struct, IStateSize
         where TVisitor : struct, ISiteVisitor, allows ref struct
     {
@@ -101,7 +126,11 @@ internal sealed class BackwardSmoother
 
         var precision = weight + weight * Quads.Dot(ref gain, ref carried, quads);
         var innovation = site.Innovations[0] * perScale - site.Innovations[1];
-        var pulls = (Vector256.Create(innovation, innovation - site.Innovations[2], 0, 0) - Quads.Combine(ref gain, ref matrix.Plus(quads), states, width)) * weight;
+        var pulls =
+            (
+                Vector256.Create(innovation, innovation - site.Innovations[2], 0, 0)
+                - Quads.Combine(ref gain, ref matrix.Plus(quads), states, width)
+            ) * weight;
         for (var quad = 0; quad < quads; quad++)
         {
             shared.Plus(quad) = loading.Plus(quad) * precision - carried.Plus(quad);
@@ -121,12 +150,32 @@ internal sealed class BackwardSmoother
 
         for (var state = 0; state < states; state++)
         {
-            Update<TSize, TVisitor>(ref matrix.Plus(state * width), states, state, ref loading, ref carried, ref shared, pulls, shift, change);
+            Update<TSize, TVisitor>(
+                ref matrix.Plus(state * width),
+                states,
+                state,
+                ref loading,
+                ref carried,
+                ref shared,
+                pulls,
+                shift,
+                change
+            );
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Update<TSize, TVisitor>(ref Quad row, int states, int state, ref Quad loading, ref Quad carried, ref Quad shared, Quad pulls, Quad shift, double change)
+    private static void Update<TSize, TVisitor>(
+        ref Quad row,
+        int states,
+        int state,
+        ref Quad loading,
+        ref Quad carried,
+        ref Quad shared,
+        Quad pulls,
+        Quad shift,
+        double change
+    )
         where TSize : struct, IStateSize
         where TVisitor : struct, ISiteVisitor, allows ref struct
     {

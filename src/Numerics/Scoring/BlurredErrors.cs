@@ -38,7 +38,9 @@ internal sealed class BlurredErrors
     {
         var perWidth = 1 / MathF.Sqrt((float)(blur + 1 / _inflation));
         var scaled = (float)error * perWidth;
-        var logs = Vector128.Log(Vector128.Create(MathF.Abs(scaled) + MathF.Sqrt(1 + scaled * scaled), (float)(1 + blur / _blurUnit), 1, 1));
+        var logs = Vector128.Log(
+            Vector128.Create(MathF.Abs(scaled) + MathF.Sqrt(1 + scaled * scaled), (float)(1 + blur / _blurUnit), 1, 1)
+        );
         var place = (MathF.CopySign(logs[0], scaled) + Reach) * PlacesPerUnit;
         var level = logs[1] * (1 / BlurStep);
         if (!(place >= 1 && place < Places - 2 && level < Blurs - 2))
@@ -60,7 +62,9 @@ internal sealed class BlurredErrors
         var both =
             left * Vector256.Shuffle(across, Vector256.Create(0, 0, 0, 0, 1, 1, 1, 1))
             + right * Vector256.Shuffle(across, Vector256.Create(2, 2, 2, 2, 3, 3, 3, 3));
-        slopes = Vector256.WidenLower(((both.GetLower() + both.GetUpper()) * Vector128.Create(perWidth, perWidth * perWidth, 1, 1)).ToVector256Unsafe());
+        slopes = Vector256.WidenLower(
+            ((both.GetLower() + both.GetUpper()) * Vector128.Create(perWidth, perWidth * perWidth, 1, 1)).ToVector256Unsafe()
+        );
         return true;
     }
 
@@ -174,10 +178,18 @@ internal sealed class BlurredErrors
         foreach (ref readonly var part in parts)
         {
             var x = errors * part.PerScale;
-            top = Vector256.MaxNative(top, Vector256.Create(part.LogWeight) - x * x * (Vector256.Create(0.5f) + (isThinSide & Vector256.Create(part.Slant * part.Slant / 2))));
+            top = Vector256.MaxNative(
+                top,
+                Vector256.Create(part.LogWeight)
+                    - x * x * (Vector256.Create(0.5f) + (isThinSide & Vector256.Create(part.Slant * part.Slant / 2)))
+            );
         }
 
-        Vector256<float> total = default, first = default, second = default, bySkewness = default, byLogDf = default;
+        Vector256<float> total = default,
+            first = default,
+            second = default,
+            bySkewness = default,
+            byLogDf = default;
         foreach (ref readonly var part in parts)
         {
             var x = errors * part.PerScale;
@@ -189,7 +201,8 @@ internal sealed class BlurredErrors
             var edge = joint * 0.3989422804f;
             total += density;
             first += (edge * part.Slant - x * density) * part.PerScale;
-            second += ((x * x - Vector256<float>.One) * density - y * edge * (2 + part.Slant * part.Slant)) * (part.PerScale * part.PerScale);
+            second +=
+                ((x * x - Vector256<float>.One) * density - y * edge * (2 + part.Slant * part.Slant)) * (part.PerScale * part.PerScale);
             bySkewness += edge * x * part.SlantBySkewness;
             byLogDf += density * part.ByLogDf;
         }

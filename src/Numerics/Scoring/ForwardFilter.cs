@@ -117,7 +117,14 @@ internal sealed class ForwardFilter
 
     /// <summary>The level takes up the last ramp's rise and those of any ramps without a site, and a new rise begins.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void EnterRamps<TSize>(ref Quad matrix, int states, in Site site, ReadOnlySpan<bool> included, double slab, ReadOnlySpan<double> rises)
+    private static void EnterRamps<TSize>(
+        ref Quad matrix,
+        int states,
+        in Site site,
+        ReadOnlySpan<bool> included,
+        double slab,
+        ReadOnlySpan<double> rises
+    )
         where TSize : struct, IStateSize
     {
         states = TSize.Of(states);
@@ -191,7 +198,8 @@ internal sealed class ForwardFilter
         {
             for (var other = 0; other < covariance.Size; other++)
             {
-                matrix.Plus((StateSpace.Intercept + effect) * width).Entry(StateSpace.Intercept + other) = covariance.Covariance(effect, other) * space.Shrink;
+                matrix.Plus((StateSpace.Intercept + effect) * width).Entry(StateSpace.Intercept + other) =
+                    covariance.Covariance(effect, other) * space.Shrink;
             }
         }
 

@@ -42,7 +42,8 @@ internal sealed class Geometry
             var usual = Coefficient(state.Instant, member);
             var (ofFirst, ofSecond) = (Gain(Coefficient(second, member), usual), Gain(Coefficient(first, member), usual));
             var weights = _blends[member].AsSpan(0, Controls);
-            Gradient[member] += total[Controls + member] + ofSecond * Simd.Dot(weights, total) + (ofFirst - ofSecond) * Simd.Dot(weights, totalOfFirst);
+            Gradient[member] +=
+                total[Controls + member] + ofSecond * Simd.Dot(weights, total) + (ofFirst - ofSecond) * Simd.Dot(weights, totalOfFirst);
             Simd.SetScaled(weights, (ofFirst + ofSecond) / 2, weights);
         }
 

@@ -19,8 +19,14 @@ internal static class IndividualScores
         var (law, blurred) = (model.Law, model.Blurred);
         var (loading, perInflation, halfDf) = (law.Loading, 1 / law.Inflation, model.HasHeavyTails ? model.Chi.Df / 2 : 0);
         var (byLift, byNoise) = model.IsSkewed ? (perInflation / law.Sharpness, law.Skewness * perInflation) : (0, 0);
-        Quad summed = default, gaps = default, weighted = default;
-        double sigma = 0, lifts = 0, scale = 0, logPrecisions = 0, product = 1;
+        Quad summed = default,
+            gaps = default,
+            weighted = default;
+        double sigma = 0,
+            lifts = 0,
+            scale = 0,
+            logPrecisions = 0,
+            product = 1;
         foreach (ref readonly var site in sites)
         {
             if (site.Row == Stop.Centre)
@@ -35,7 +41,12 @@ internal static class IndividualScores
             var error = pull * variance + loading * row.Lift;
 
             // As the table has them, but given the row's latents. The last lacks its log ρ.
-            var given = Vector256.Create(-pull, curve, pull * row.Lift * byLift - curve * site.Noise * byNoise, halfDf * (model.DfConstant - row.Precision));
+            var given = Vector256.Create(
+                -pull,
+                curve,
+                pull * row.Lift * byLift - curve * site.Noise * byNoise,
+                halfDf * (model.DfConstant - row.Precision)
+            );
             if (blurred is not null && blurred.TryAt(error, blur, out var slopes))
             {
                 product *= row.Precision;
@@ -81,9 +92,20 @@ internal static class IndividualScores
     /// <param name="rate">hᵢ.</param>
     /// <param name="rest">1 − hᵢ.</param>
     [MethodImpl(Simd.Hot)]
-    public static void OfColumns(Span<double> scores, ReadOnlySpan<ColumnCavity> cavities, ReadOnlySpan<bool> included, int size, double rate, double rest, ScoreModel model)
+    public static void OfColumns(
+        Span<double> scores,
+        ReadOnlySpan<ColumnCavity> cavities,
+        ReadOnlySpan<bool> included,
+        int size,
+        double rate,
+        double rest,
+        ScoreModel model
+    )
     {
-        double slope = 0, slab = 0, surprises = 0, sized = 0;
+        double slope = 0,
+            slab = 0,
+            surprises = 0,
+            sized = 0;
         for (var column = 0; column < cavities.Length; column++)
         {
             var against = cavities[column].OddsAgainst;
@@ -116,7 +138,10 @@ internal static class IndividualScores
         {
             for (var other = StateSpace.Intercept; other <= state; other++)
             {
-                scores[at++] = (smoother.Pulls(state)[0] * smoother.Pulls(other)[0] - smoother.Precision(state, other)) * space.Shrink * (other == state ? 0.5 : 1);
+                scores[at++] =
+                    (smoother.Pulls(state)[0] * smoother.Pulls(other)[0] - smoother.Precision(state, other))
+                    * space.Shrink
+                    * (other == state ? 0.5 : 1);
             }
         }
     }

@@ -68,7 +68,15 @@ internal sealed class ScoreKernel
 
     /// <returns>How many columns γ now selects.</returns>
     [MethodImpl(Simd.Hot)]
-    private int Sweep<TSize>(IndividualDesign design, SamplerState state, ScoreModel model, int size, bool isNew, Span<double> scores, ref RandomStream random)
+    private int Sweep<TSize>(
+        IndividualDesign design,
+        SamplerState state,
+        ScoreModel model,
+        int size,
+        bool isNew,
+        Span<double> scores,
+        ref RandomStream random
+    )
         where TSize : struct, IStateSize
     {
         var columns = design.Live.Length;
@@ -86,7 +94,14 @@ internal sealed class ScoreKernel
         var perScale = 1 / state.ErrorScale;
         var cavities = Simd.Scratch(ref _cavities, columns);
         var drawn = _filter.Drawn.AsSpan(_space.FirstColumn, columns);
-        var readings = new SiteReadings(_space.Included, drawn, cavities, model.Chi.SlabVariance * _space.Shrink, model.FadingVariance * _space.Shrink, perScale);
+        var readings = new SiteReadings(
+            _space.Included,
+            drawn,
+            cavities,
+            model.Chi.SlabVariance * _space.Shrink,
+            model.FadingVariance * _space.Shrink,
+            perScale
+        );
         _smoother.Run<TSize, SiteReadings>(_space, _filter, perScale, ref readings);
         scores.At(Score.LogFadingVariance) = readings.FadingVarianceScore;
         scores.At(Score.LogFadingLength) = readings.FadingLengthScore;
@@ -98,7 +113,13 @@ internal sealed class ScoreKernel
         }
 
         IndividualScores.OfCovariances(scores, _smoother, _space);
-        IndividualScores.OfScales(scores, design, state.Sigma, IndividualScores.OfRows(scores, _space.Sites, state.Rows, model, perScale), model);
+        IndividualScores.OfScales(
+            scores,
+            design,
+            state.Sigma,
+            IndividualScores.OfRows(scores, _space.Sites, state.Rows, model, perScale),
+            model
+        );
         KeepDraw(design, state, model, drawn);
         return size;
     }
@@ -118,7 +139,12 @@ internal sealed class ScoreKernel
             products = Quads.MultiplyAdd(site.Precision * site.Innovations[0], site.Innovations, products);
         }
 
-        return 1 / random.ModifiedHalfNormal(state.Rows.Length + 2 * model.Chi.VarianceShape, model.Chi.VarianceScale + products[0] * _space.Shrink / 2, -products[1] / state.ScaleFactor);
+        return 1
+            / random.ModifiedHalfNormal(
+                state.Rows.Length + 2 * model.Chi.VarianceShape,
+                model.Chi.VarianceScale + products[0] * _space.Shrink / 2,
+                -products[1] / state.ScaleFactor
+            );
     }
 
     /// <summary>Writes the draw of β, of the slopes, of the form and of the errors in working units, as the exact sampler leaves them.</summary>

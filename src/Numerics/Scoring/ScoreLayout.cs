@@ -103,7 +103,9 @@ internal static class ScoreLayout
             Math.Log(chi.Df),
             chi.FadingVariances is [var variance] ? Math.Log(variance) : 0,
             chi.FadingLengths is [var length] ? Math.Log(length) : 0,
-            .. Enumerable.Range(0, covariance.Size).SelectMany(row => Enumerable.Range(0, row + 1).Select(column => covariance.Covariance(row, column))),
+            .. Enumerable
+                .Range(0, covariance.Size)
+                .SelectMany(row => Enumerable.Range(0, row + 1).Select(column => covariance.Covariance(row, column))),
             .. chi.ScaleEffects,
         ];
     }

@@ -23,14 +23,19 @@ internal sealed class ScoreModel
         Rates = new(chi.InclusionA, chi.InclusionB);
         PrecisionShape = new(chi.Df / 2 + family.ShapePerRow);
         OffsetBySkewness = (family.Offset(chi.Skewness + Nudge, chi.Df) - family.Offset(chi.Skewness - Nudge, chi.Df)) / (2 * Nudge);
-        OffsetByLogDf = (family.Offset(chi.Skewness, chi.Df * (1 + Nudge)) - family.Offset(chi.Skewness, chi.Df * (1 - Nudge))) / (2 * Nudge);
+        OffsetByLogDf =
+            (family.Offset(chi.Skewness, chi.Df * (1 + Nudge)) - family.Offset(chi.Skewness, chi.Df * (1 - Nudge))) / (2 * Nudge);
         DfConstant = GammaConstant(chi.Df / 2);
         ShapeConstant = GammaConstant(chi.VarianceShape);
         _harmonics = new (double, double, double)[model.SelectableCount + 1];
         for (var count = 0; count < model.SelectableCount; count++)
         {
             var (a, b, sum) = _harmonics[count];
-            _harmonics[count + 1] = (a + 1 / (chi.InclusionA + count), b + 1 / (chi.InclusionB + count), sum + 1 / (chi.InclusionSum + count));
+            _harmonics[count + 1] = (
+                a + 1 / (chi.InclusionA + count),
+                b + 1 / (chi.InclusionB + count),
+                sum + 1 / (chi.InclusionSum + count)
+            );
         }
     }
 
@@ -73,7 +78,10 @@ internal sealed class ScoreModel
     /// <summary>The beta-binomial's scores of log a₁ and log b₁.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double ByLogA, double ByLogB) SizeScores(int size, int columns) =>
-        (Chi.InclusionA * (_harmonics[size].A - _harmonics[columns].Sum), Chi.InclusionB * (_harmonics[columns - size].B - _harmonics[columns].Sum));
+        (
+            Chi.InclusionA * (_harmonics[size].A - _harmonics[columns].Sum),
+            Chi.InclusionB * (_harmonics[columns - size].B - _harmonics[columns].Sum)
+        );
 
     /// <summary>For a gamma variable x of mean 1, the score of its shape is this plus log x − x.</summary>
     private static double GammaConstant(double shape) => Math.Log(shape) + 1 - Special.DiGamma(shape);

@@ -21,11 +21,8 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     /// <inheritdoc cref="SelfCheck.Doubt"/>
     /// <param name="hasMixed">Whether the stopping rule holds.</param>
     public string? Doubt(bool hasMixed) =>
-        SelfCheck.Doubt(
-            Array.ConvertAll(fit.State.Chains, chain => chain.Langevin!),
-            fit.PhaseLength,
-            _vector.Members,
-            parameter => hasMixed && fit.Settings.WaitsFor(parameter, fit.Model)
+        SelfCheck.Doubt(Array.ConvertAll(fit.State.Chains, chain => chain.Langevin!), fit.PhaseLength, _vector.Members, parameter =>
+            hasMixed && fit.Settings.WaitsFor(parameter, fit.Model)
         );
 
     public async Task<bool> Sweep()
@@ -98,7 +95,10 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     private Population DrawFixed(Chain chain, ScoreSums sums, bool isWarmup)
     {
         var (chi, random) = (chain.Next, fit.NewStream());
-        var drawn = new Regression(sums.Regression, [.. chi.Fixed, .. chain.Effects.Select(_ => 1.0)]).Draw(isWarmup ? 0 : Regression.Overshoot, ref random);
+        var drawn = new Regression(sums.Regression, [.. chi.Fixed, .. chain.Effects.Select(_ => 1.0)]).Draw(
+            isWarmup ? 0 : Regression.Overshoot,
+            ref random
+        );
         var stretches = drawn[chi.Fixed.Length..];
         var moved = chi with
         {

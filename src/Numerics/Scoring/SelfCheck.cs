@@ -26,14 +26,21 @@ internal static class SelfCheck
 
         for (var member = 0; member < point.Length; member++)
         {
-            Simd.AddScaled(state.Batches[^1].AsSpan(3 * member), 1.0 / BatchSweeps, [point[member], gradient[member], point[member] * gradient[member]]);
+            Simd.AddScaled(
+                state.Batches[^1].AsSpan(3 * member),
+                1.0 / BatchSweeps,
+                [point[member], gradient[member], point[member] * gradient[member]]
+            );
         }
     }
 
     /// <summary>The temperature of one member of the vector, and its standard error by batches.</summary>
     public static (double Mean, double Error) Temperature(IEnumerable<LangevinState> chains, int sweeps, int member)
     {
-        var batches = chains.SelectMany(chain => chain.Batches.Take(sweeps / BatchSweeps)).Select(sums => sums[(3 * member)..(3 * member + 3)]).ToList();
+        var batches = chains
+            .SelectMany(chain => chain.Batches.Take(sweeps / BatchSweeps))
+            .Select(sums => sums[(3 * member)..(3 * member + 3)])
+            .ToList();
         if (batches.Count < LeastBatches)
         {
             return (double.NaN, double.NaN);

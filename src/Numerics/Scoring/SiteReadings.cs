@@ -2,7 +2,14 @@ namespace SparseLme.Numerics;
 
 /// <summary>Keeps each site's cavity for the scores, sums the scores of the form, and turns the draw from the prior into one from the posterior.</summary>
 /// <param name="drawn">That of each selectable column.</param>
-internal ref struct SiteReadings(Span<bool> included, Span<double> drawn, Span<ColumnCavity> cavities, double slab, double fading, double perScale) : ISiteVisitor
+internal ref struct SiteReadings(
+    Span<bool> included,
+    Span<double> drawn,
+    Span<ColumnCavity> cavities,
+    double slab,
+    double fading,
+    double perScale
+) : ISiteVisitor
 {
     private readonly Span<bool> _included = included;
     private readonly Span<double> _drawn = drawn;
@@ -47,7 +54,8 @@ internal ref struct SiteReadings(Span<bool> included, Span<double> drawn, Span<C
         FadingVarianceScore += own * fresh / 2;
         if (site.Decay > 0)
         {
-            var smoothed = site.FormMeans[0] * perScale - site.FormMeans[1] + Quads.Combine(ref formRow, ref adjoints.Plus(quads), states, width)[0];
+            var smoothed =
+                site.FormMeans[0] * perScale - site.FormMeans[1] + Quads.Combine(ref formRow, ref adjoints.Plus(quads), states, width)[0];
             FadingLengthScore += site.Span * (pulls[0] * smoothed - Quads.Dot(ref row, ref formRow, quads) - own * fading);
         }
     }

@@ -35,7 +35,8 @@ internal static class Quads
     public static ref double Entry(this ref Quad first, int state) => ref Unsafe.Add(ref Unsafe.As<Quad, double>(ref first), state);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Quad MultiplyAdd(double factor, Quad x, Quad addend) => Vector256.MultiplyAddEstimate(Vector256.Create(factor), x, addend);
+    public static Quad MultiplyAdd(double factor, Quad x, Quad addend) =>
+        Vector256.MultiplyAddEstimate(Vector256.Create(factor), x, addend);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Dot(ref Quad x, ref Quad y, int quads)

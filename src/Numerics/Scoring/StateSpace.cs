@@ -75,7 +75,9 @@ internal sealed class StateSpace
                 if (row != Stop.Centre)
                 {
                     (timeline is null ? [] : timeline.SlopeRow(row)).CopyTo(rest);
-                    (columns.IsEmpty ? [] : columns.Slice(row * design.Size + 1, design.Live.Length)).CopyTo(rest[(FirstColumn - Intercept - 1)..]);
+                    (columns.IsEmpty ? [] : columns.Slice(row * design.Size + 1, design.Live.Length)).CopyTo(
+                        rest[(FirstColumn - Intercept - 1)..]
+                    );
                 }
             }
         }

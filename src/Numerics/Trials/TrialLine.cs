@@ -68,7 +68,9 @@ internal sealed record TrialLine(
         var ofDiversities = Math.Pow((chi.VarianceShape + 1) * (chi.InclusionSum + 1), 1.5);
         var ofShape = Math.Sqrt(1 + chi.Skewness * chi.Skewness) * (model.Family.HasHeavyTails ? chi.Df - Parameters.Df.Low : 1);
         return Parameters.Free.Sum(parameter => priors[parameter].LogDensity(parameter.Read(chi)))
-            + model.TimelineParameters.Concat(model.ScaleParameters).Sum(parameter => priors.LogDensityOnScale(parameter, parameter.Read(chi)))
+            + model
+                .TimelineParameters.Concat(model.ScaleParameters)
+                .Sum(parameter => priors.LogDensityOnScale(parameter, parameter.Read(chi)))
             + Math.Log(ofLogs * ofDiversities * ofShape);
     }
 

@@ -154,11 +154,7 @@ internal static class ReportPage
     {
         var rows = summary
             .Estimates.Where(one => one.IsFixed == isFixed)
-            .Select(one => new Row(
-                one.Term + (summary.IsUnwatched(one) ? " *" : ""),
-                summary.MeaningOf(one),
-                summary.Cells(one)
-            ));
+            .Select(one => new Row(one.Term + (summary.IsUnwatched(one) ? " *" : ""), summary.MeaningOf(one), summary.Cells(one)));
         return Table(title, FitSummary.Headings, [.. rows]);
     }
 

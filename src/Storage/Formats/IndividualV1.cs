@@ -93,7 +93,15 @@ internal sealed partial record VariationalV1(
 /// <param name="Unselected">From version 2 of the record.</param>
 /// <param name="Latents">From version 3, and only under the score, as is the next.</param>
 [MemoryPackable]
-internal sealed partial record SamplerV1(double Sigma, double[] Coefficients, SampledRowV1[] Rows, double LiftSquares, double[]? Unselected, LatentsV3[]? Latents, double[]? SmoothedScores)
+internal sealed partial record SamplerV1(
+    double Sigma,
+    double[] Coefficients,
+    SampledRowV1[] Rows,
+    double LiftSquares,
+    double[]? Unselected,
+    LatentsV3[]? Latents,
+    double[]? SmoothedScores
+)
 {
     public static SamplerV1 From(SamplerState state) =>
         new(
@@ -111,15 +119,21 @@ internal sealed partial record SamplerV1(double Sigma, double[] Coefficients, Sa
         {
             Sigma = Sigma,
             Coefficients = Coefficients,
-            Rows = [.. Rows.Select((row, at) => new SampledRow
-            {
-                Residual = row.Residual,
-                Error = row.Error,
-                Weight = row.Weight,
-                Target = row.Target,
-                Precision = Latents?[at].Precision ?? 0,
-                Lift = Latents?[at].Lift ?? 0,
-            })],
+            Rows =
+            [
+                .. Rows.Select(
+                    (row, at) =>
+                        new SampledRow
+                        {
+                            Residual = row.Residual,
+                            Error = row.Error,
+                            Weight = row.Weight,
+                            Target = row.Target,
+                            Precision = Latents?[at].Precision ?? 0,
+                            Lift = Latents?[at].Lift ?? 0,
+                        }
+                ),
+            ],
             SmoothedScores = SmoothedScores ?? [],
             LiftSquares = LiftSquares,
             Unselected = Unselected ?? [],

@@ -105,10 +105,20 @@ internal sealed partial record ChainV2(
 }
 
 [MemoryPackable]
-internal sealed partial record LangevinV3(int Sweeps, int Steps, double[] Velocity, double[] Smoothed, double[] Instant, int Clipped, double[][] Batches)
+internal sealed partial record LangevinV3(
+    int Sweeps,
+    int Steps,
+    double[] Velocity,
+    double[] Smoothed,
+    double[] Instant,
+    int Clipped,
+    double[][] Batches
+)
 {
     public static LangevinV3? From(LangevinState? state) =>
-        state is null ? null : new(state.Sweeps, state.Steps, state.Velocity, state.Smoothed, state.Instant, state.Clipped, [.. state.Batches]);
+        state is null
+            ? null
+            : new(state.Sweeps, state.Steps, state.Velocity, state.Smoothed, state.Instant, state.Clipped, [.. state.Batches]);
 
     public LangevinState Restore() =>
         new()
