@@ -12,13 +12,13 @@ internal sealed record Spread(string Term, string Column, string Meaning, double
 internal static class Spreads
 {
     private const int MaxQuantiles = 100;
-    private const int ShapeNodes = 24;
+    private const double LogShapeStep = 0.25;
     private const double OuterShare = 0.1;
 
     public static List<Spread> Of(FitResult fit)
     {
         var draws = fit.PooledDraws;
-        return Definitions(fit, draws)
+        return Definitions(fit)
             .ConvertAll(spread =>
             {
                 double[] sorted = [.. draws.Select(spread.Read).Order()];
@@ -32,7 +32,7 @@ internal static class Spreads
 
     /// <summary>Each spread in every draw.</summary>
     public static List<ParameterSeries> Series(FitResult fit) =>
-        Definitions(fit, fit.PooledDraws)
+        Definitions(fit)
             .ConvertAll(spread => new ParameterSeries(
                 spread.Column,
                 IsFixed: false,
@@ -41,13 +41,13 @@ internal static class Spreads
             ));
 
     /// <summary>Their columns are named as in broom.mixed.</summary>
-    private static List<Definition> Definitions(FitResult fit, List<Population> draws)
+    private static List<Definition> Definitions(FitResult fit)
     {
         // The mean of σ² is infinite where a ≤ 1. That over evenly spaced quantiles, one for each individual, never is.
         var count = Math.Min(fit.Ledger.Individuals, MaxQuantiles);
         var typical = fit.Model.HasCommonScale
             ? chi => Math.Sqrt(chi.ErrorVariance)
-            : Sigma(draws, [.. Enumerable.Range(0, count).Select(rank => (rank + 0.5) / count)]);
+            : Sigma([.. Enumerable.Range(0, count).Select(rank => (rank + 0.5) / count)]);
         var slopes = fit.Model.Slopes;
         var effects = Effects(slopes);
         return
@@ -89,7 +89,7 @@ internal static class Spreads
 
         Func<Population, double> Outer(double share)
         {
-            var (median, outer, score) = (Sigma(draws, [0.5]), Sigma(draws, [share]), Normal.InvCDF(0, 1, share));
+            var (median, outer, score) = (Sigma([0.5]), Sigma([share]), Normal.InvCDF(0, 1, share));
             return chi =>
                 median(chi) * Math.Exp(score * Math.Sqrt(Math.Pow(Math.Log(outer(chi) / median(chi)) / score, 2) + ScaleVariance(chi)));
         }
@@ -133,14 +133,26 @@ internal static class Spreads
     private static string SelectedInWords(FitResult fit) =>
         fit.Model.SoleRamps is null ? "a selected coefficient, for each unit of its column" : "a selected change between two knots";
 
-    /// <summary>The root mean square of σ over some of its quantiles. They are dear, so they are found for a few values of a.</summary>
-    private static Func<Population, double> Sigma(List<Population> draws, double[] shares)
+    /// <summary>
+    /// The root mean square of σ over some of its quantiles. They are dear, so they are interpolated in log a. The nodes are fixed,
+    /// so that a draw's value does not depend on the other draws.
+    /// </summary>
+    private static Func<Population, double> Sigma(double[] shares)
     {
-        var least = Math.Log(draws.Min(chi => chi.VarianceShape));
-        var most = Math.Log(draws.Max(chi => chi.VarianceShape));
-        var nodes = MathNet.Numerics.Generate.LinearSpaced(ShapeNodes, least, most + 1e-6);
-        var curve = CubicSpline.InterpolateNaturalSorted(nodes, Array.ConvertAll(nodes, log => Math.Log(MeanSquare(Math.Exp(log)))));
-        return chi => Math.Sqrt(chi.ErrorVariance * Math.Exp(curve.Interpolate(Math.Log(chi.VarianceShape))));
+        var nodes = new Dictionary<int, double>();
+        return chi =>
+        {
+            var place = Math.Log(chi.VarianceShape) / LogShapeStep;
+            var first = (int)Math.Floor(place) - 1;
+            var curve = NevillePolynomialInterpolation.InterpolateSorted(
+                [0, 1, 2, 3],
+                [At(first), At(first + 1), At(first + 2), At(first + 3)]
+            );
+            return Math.Sqrt(chi.ErrorVariance * Math.Exp(curve.Interpolate(place - first)));
+        };
+
+        double At(int node) =>
+            nodes.TryGetValue(node, out var log) ? log : nodes[node] = Math.Log(MeanSquare(Math.Exp(node * LogShapeStep)));
 
         double MeanSquare(double shape) => shares.Average(share => 1 / Math.Max(Gamma.InvCDF(shape, shape, 1 - share), 1e-100));
     }
