@@ -80,7 +80,7 @@ internal sealed class LevelMove
         return parameter.Move!(chi, Math.Exp(log));
     }
 
-    /// <summary>Draws ζ with the effects integrated out, and takes its change into account for <see cref="DrawEffects"/>.</summary>
+    /// <summary>Draws ζ with the effects integrated out, and takes its change into account for their draw.</summary>
     public double[] DrawFixed(Sums sums, double[] current, double[] effects, double variance, double persistence, ref RandomStream random)
     {
         var size = current.Length + 1;
@@ -113,14 +113,31 @@ internal sealed class LevelMove
             sums.Arrays[^1].AsSpan(level * (LevelRound.Columns + current.Length) + LevelRound.Columns, current.Length);
     }
 
+    /// <summary>Each effect's distance from its conditional mean, in standard deviations. It is independent of the variance and of ζ.</summary>
     [MethodImpl(Simd.Hot)]
-    public double[] DrawEffects(double variance, ref RandomStream random)
+    public double[] Standardise(double[] effects, double variance)
     {
-        var effects = new double[_levels];
+        var deviates = new double[_levels];
+        for (var level = 0; level < deviates.Length; level++)
+        {
+            var left = variance / (1 + variance * _precisions[level]);
+            deviates[level] = (effects[level] - left * _products[level]) / Math.Sqrt(left);
+        }
+
+        return deviates;
+    }
+
+    public double[] DrawEffects(double variance, ref RandomStream random) => DrawEffects(variance, new double[_levels], 0, ref random);
+
+    /// <param name="deviates">From <see cref="Standardise"/>.</param>
+    [MethodImpl(Simd.Hot)]
+    public double[] DrawEffects(double variance, double[] deviates, double persistence, ref RandomStream random)
+    {
+        var (effects, fresh) = (new double[_levels], Math.Sqrt(1 - persistence * persistence));
         for (var level = 0; level < effects.Length; level++)
         {
             var left = variance / (1 + variance * _precisions[level]);
-            effects[level] = left * _products[level] + Math.Sqrt(left) * random.Normal();
+            effects[level] = left * _products[level] + Math.Sqrt(left) * (persistence * deviates[level] + fresh * random.Normal());
         }
 
         return effects;

@@ -5,7 +5,8 @@ internal static class LevelSweep
 {
     /// <param name="hasLatents">Whether an earlier round of this sweep has drawn the latents.</param>
     /// <param name="movesFixed">Whether ζ moves together with each factor's effects.</param>
-    public static async Task<Population> Run(FitContext fit, int index, Population chi, bool hasLatents, bool movesFixed)
+    /// <param name="persistence">Of the effects, as in <see cref="Regression.Draw"/>.</param>
+    public static async Task<Population> Run(FitContext fit, int index, Population chi, bool hasLatents, bool movesFixed, double persistence = 0)
     {
         var chain = fit.State.Chains[index];
         for (var factor = 0; factor < chain.Effects.Length; factor++)
@@ -23,17 +24,18 @@ internal static class LevelSweep
                 IsWithinIndividuals = fit.State.Nestings[factor].IsWithinIndividuals,
                 Regresses = movesFixed,
             };
-            chi = Draw(fit, round, await fit.TotalByLevel(round));
+            chi = Draw(fit, round, await fit.TotalByLevel(round), persistence);
         }
 
         return chi;
     }
 
-    private static Population Draw(FitContext fit, LevelRound round, Sums sums)
+    private static Population Draw(FitContext fit, LevelRound round, Sums sums, double persistence)
     {
         var random = fit.NewStream(nameof(LevelSweep));
         var (effects, factor) = (round.Effects, round.Factor);
         var move = new LevelMove(sums.Arrays[^1], effects[factor]);
+        var deviates = move.Standardise(effects[factor], round.Population.GroupVariances[factor]);
         var chi = move.DrawVariance(fit, round.Population, factor, ref random);
         var variance = chi.GroupVariances[factor];
         if (round.Regresses)
@@ -41,7 +43,7 @@ internal static class LevelSweep
             chi = chi with { Fixed = move.DrawFixed(sums, chi.Fixed, effects[factor], variance, 0, ref random) };
         }
 
-        effects[factor] = move.DrawEffects(variance, ref random);
+        effects[factor] = move.DrawEffects(variance, deviates, persistence, ref random);
         return LevelMove.RecentreChildren(fit, chi, effects, factor, ref random);
     }
 }

@@ -8,6 +8,10 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
 {
     private const int WarmSteps = 60;
 
+    // Overrelaxation. A trend in the dates' effects trades against age and the intercepts, and overshooting it halves its lag.
+    private const double LevelsPersistence = -0.9;
+    private const double FixedPersistence = -0.6;
+
     // Once in so many sweeps, ζ also moves together with the levels' effects.
     private const int Turns = 4;
 
@@ -71,7 +75,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         round.Log(fit, draws, objective);
         var rest = round.Regresses
             ? DrawFixed(chain, new(sums), isWarmup)
-            : await LevelSweep.Run(fit, index, chain.Next, hasLatents: true, movesFixed: turn == Turns - 1);
+            : await LevelSweep.Run(fit, index, chain.Next, hasLatents: true, movesFixed: turn == Turns - 1, isWarmup ? 0 : LevelsPersistence);
         chain.Next = _vector.At(point, rest);
         return true;
     }
@@ -96,7 +100,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     {
         var (chi, random) = (chain.Next, fit.NewStream());
         var drawn = new Regression(sums.Regression, [.. chi.Fixed, .. chain.Effects.Select(_ => 1.0)]).Draw(
-            isWarmup ? 0 : Regression.Overshoot,
+            isWarmup ? 0 : FixedPersistence,
             ref random
         );
         var stretches = drawn[chi.Fixed.Length..];
