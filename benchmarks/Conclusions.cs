@@ -7,15 +7,13 @@ namespace SparseLme.Benchmarks;
 /// </remarks>
 internal static class Conclusions
 {
-    private const int Replicates = 200;
-
     public static async Task Run(Bench bench)
     {
         await using var local = new EmbeddedRegistry(bench.At("host"), null);
         var location = new RegisteredFit(local.Registry, "fit");
         foreach (var trial in SimulatedTrial.All)
         {
-            var sets = Enumerable.Range(1, Replicates).Select(trial.Simulate).ToList();
+            var sets = Enumerable.Range(1, trial.Replicates).Select(trial.Simulate).ToList();
             foreach (var like in (string[])[null, FitSettings.Lme4])
             {
                 var intervals = new List<double[]>();

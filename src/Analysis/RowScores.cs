@@ -4,7 +4,7 @@ namespace SparseLme.Analysis;
 /// <param name="Unreliable">How many rows have too large a Pareto k.</param>
 internal sealed record RowScores(double[] LogDensities, int Unreliable)
 {
-    /// <summary>By PSIS-LOO, which needs draws of the exact posterior.</summary>
+    /// <summary>By PSIS-LOO, which needs draws of the full posterior.</summary>
     public static RowScores LeavingOneOut(StoredFit fit)
     {
         var estimates = fit.Map(fit.Members(), member => Estimates(fit, fit.Load(member)).ToList()).SelectMany(rows => rows).ToList();

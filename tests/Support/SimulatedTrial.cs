@@ -15,6 +15,9 @@ internal sealed record SimulatedTrial(
     private const string Between = "y ~ x + (1 | id)";
     private const int Items = 16;
 
+    // 200 data sets cannot tell 5% from 8%. On the first 200 with crossed factors, even the exact t-test errs in 10.5%.
+    private const int ManyReplicates = 800;
+
     /// <summary>60 people with 8 rows. The errors are gamma of shape 2, with twice the spread in one arm.</summary>
     public static SimulatedTrial UnequalSpreads { get; } =
         new("skewed, unequal spreads", Between, 0.5, 60, (id, random, _) =>
@@ -39,13 +42,22 @@ internal sealed record SimulatedTrial(
         {
             var (level, slope) = (Normal(random), 0.4 * Normal(random));
             return Enumerable.Range(0, 8).Select(row => (row / 2.0, 0, level + slope * row / 2 + Normal(random)));
-        }),
+        })
+        {
+            Replicates = ManyReplicates,
+        },
         new("crossed factors", "y ~ x + (1 | id) + (1 | item)", 0.5, 20, (_, random, items) =>
         {
             var level = 0.5 * Normal(random);
             return items.Select((own, item) => ((double)(item % 2), item, level + 0.3 * own + Normal(random)));
-        }),
+        })
+        {
+            Replicates = ManyReplicates,
+        },
     ];
+
+    /// <summary>How many data sets the benchmark fits.</summary>
+    public int Replicates { get; private init; } = 200;
 
     public SimulatedData Simulate(int seed)
     {

@@ -59,7 +59,7 @@ internal sealed class Comparison(IReadOnlyList<FitLocation> locations, Commentar
     private static double[] Total(double[] values) => [values.Sum(), Math.Sqrt(values.Length * values.Variance())];
 
     private static string? DoubtAbout(Candidate fit) =>
-        fit.LeaveOneOut is not { Unreliable: var unreliable } ? $"{fit.Place} has no draws of the exact posterior"
+        fit.LeaveOneOut is not { Unreliable: var unreliable } ? $"{fit.Place} has no draws of the full posterior"
         : unreliable > MaxUnreliableShare * fit.RowCount
             ? $"{fit.Place} has {unreliable:N0} of {fit.RowCount:N0} rows with too large a Pareto k"
         : null;
