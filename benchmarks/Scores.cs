@@ -92,7 +92,8 @@ internal static class Scores
                         Term: ours.Text("term"),
                         Ess: Math.Min(theirs["ess"], theirs["ess.tail"]),
                         Mean: (ours["estimate"] - theirs["estimate"]) / theirs["std.error"],
-                        Spread: ours["std.error"] / theirs["std.error"]
+                        Spread: ours["std.error"] / theirs["std.error"],
+                        Width: (ours["conf.high"] - ours["conf.low"]) / (theirs["conf.high"] - theirs["conf.low"])
                     )
                 )
                 .ToLookup(gap => gap.Ess >= LeastEss);
@@ -104,6 +105,7 @@ internal static class Scores
             Bench.Show(
                 work.Name,
                 $"means within {Math.Abs(far.Mean):F2} sd ({far.Term}; at most 0.25); sds from {narrow.Spread:F2} ({narrow.Term}) to {wide.Spread:F2} ({wide.Term}; within 0.15); "
+                    + $"widths of intervals from {gaps[true].Min(gap => gap.Width):F2} to {gaps[true].Max(gap => gap.Width):F2}; "
                     + $"left out: {string.Join(", ", gaps[false].Select(gap => $"{gap.Term} (ESS {gap.Ess:F0})"))}"
             );
         }

@@ -122,7 +122,7 @@ public class ScoreTests
             var jacobian = Matrix<double>.Build.Dense(point.Length, point.Length, (member, along) =>
                 (Read(member, along, Nudge) - Read(member, along, -Nudge)) / (2 * Nudge)
             );
-            var density = vector.Members.Sum(one =>
+            var density = ParameterVector.ParametersOf(model).Sum(one =>
                 priors[one].LogDensity(one.Read(there))
                 + (one.ExtraConcentration > 0 ? one.ExtraConcentration * Math.Log(1 - Math.Pow(one.Read(there), 2)) : 0)
             );

@@ -1,19 +1,27 @@
 namespace SparseLme.Numerics;
 
 /// <summary>
-/// The free parameters of χ as one vector without bounds, with their prior. ζ and the levels' variances are left out, since they are
-/// drawn exactly. Two shears, which keep volume, make the posterior more nearly normal: variances are relative to the errors' spread
-/// and not to σ², and g is multiplied by h.
+/// The free parameters of χ as one vector without bounds, with their prior. The levels' variances and ζ, but for its intercept,
+/// are left out, since they are drawn exactly. Shears, which keep volume, make the posterior more nearly normal: variances are
+/// relative to the errors' spread and not to σ², g is multiplied by h, and the intercept includes the errors' mean.
 /// </summary>
 internal sealed class ParameterVector(ModelSpec model, Priors priors)
 {
-    public Parameter[] Members { get; } = ParametersOf(model);
+    /// <summary>Skewed errors tie it to c, f and σ. Drawn given the latents, it would take on their lag behind those, and spread too widely.</summary>
+    public static Parameter Intercept { get; } =
+        new("(Intercept)", chi => chi.Fixed[0])
+        {
+            Move = (chi, value) => chi.Raised(value - chi.Fixed[0]),
+            Scale = ParameterScale.Linear,
+        };
+
+    public Parameter[] Members { get; } = [.. ParametersOf(model), Intercept];
 
     public static Parameter[] ParametersOf(ModelSpec model) => [.. model.Parameters.Where(one => one.IsFree).Except(model.GroupParameters)];
 
     public double[] Of(Population chi) => Array.ConvertAll(Members, one => Place(one, one.Read(chi)) + Shear(one, chi));
 
-    /// <summary>χ at a point, with the rest from another χ. The fixed intercept moves so that the mean result stays.</summary>
+    /// <summary>χ at a point, with the rest from another χ.</summary>
     public Population At(ReadOnlySpan<double> point, Population rest)
     {
         // The parameters that the shears depend on are not sheared themselves.
@@ -23,18 +31,19 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors)
             for (var at = 0; at < point.Length; at++)
             {
                 var one = Members[at];
-                chi = SpreadPower(one) != 0 == isSheared ? one.Move!(chi, Value(one, point[at] - Shear(one, chi))) : chi;
+                chi = (SpreadPower(one) != 0 || one == Intercept) == isSheared ? one.Move!(chi, Value(one, point[at] - Shear(one, chi))) : chi;
             }
         }
 
-        return chi.Raised(MeanError(rest) - MeanError(chi));
+        return chi;
     }
 
     /// <summary>The log prior density of the vector at a χ, with the Jacobian.</summary>
     public double LogPrior(Population chi)
     {
+        // The intercept's is flat.
         var total = 0.0;
-        foreach (var one in Members)
+        foreach (var one in Members.AsSpan(..^1))
         {
             var (value, (low, high)) = (one.Read(chi), Bounds(one));
             total +=
@@ -60,10 +69,11 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors)
         : 0;
 
     private double Shear(Parameter one, Population chi) =>
-        SpreadPower(one) is not 0 and var power
+        one == Intercept ? MeanError(chi)
+        : SpreadPower(one) is not 0 and var power
             ? 2 * power * Math.Log(model.Family.Spread(chi.Skewness, chi.Df))
                 + (one == Parameters.SlabVariance ? Math.Log(chi.InclusionRate) : 0)
-            : 0;
+        : 0;
 
     private double MeanError(Population chi) => Math.Sqrt(chi.ErrorVariance) * model.Family.Mean(chi.Skewness, chi.Df);
 

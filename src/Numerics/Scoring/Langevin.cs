@@ -6,8 +6,9 @@ namespace SparseLme.Numerics;
 /// </summary>
 internal static class Langevin
 {
-    private const double StepSize = 0.6;
-    private const double Momentum = 0.8;
+    // In posterior standard deviations. The error grows with its square where the posterior is skewed, as that of a is.
+    private const double StepSize = 0.45;
+    private const double Momentum = 0.85;
     private const double TopSpeed = 6;
 
     // The individuals find their feet before χ moves.

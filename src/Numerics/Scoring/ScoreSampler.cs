@@ -2,7 +2,7 @@ namespace SparseLme.Numerics;
 
 /// <summary>
 /// Samples χ by the gradient of its marginal likelihood, which the individuals estimate, so that their latents do not hold it back.
-/// ζ and the levels' effects are drawn exactly, given those latents.
+/// The other fixed effects and the levels' effects are drawn exactly, given those latents.
 /// </summary>
 internal sealed class ScoreSampler(FitContext fit) : ISampler
 {
@@ -76,7 +76,9 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         var rest = round.Regresses
             ? DrawFixed(chain, new(sums), isWarmup)
             : await LevelSweep.Run(fit, index, chain.Next, hasLatents: true, movesFixed: turn == Turns - 1, isWarmup ? 0 : LevelsPersistence);
-        chain.Next = _vector.At(point, rest);
+
+        // The levels may have moved the intercept too.
+        chain.Next = _vector.At(point, rest).Raised(rest.Fixed[0] - chain.Next.Fixed[0]);
         return true;
     }
 
@@ -95,14 +97,13 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         return point;
     }
 
-    /// <summary>Draws ζ and stretches each factor's effects with their variance. The regression proposes, and that variance's prior decides.</summary>
+    /// <summary>Draws the rest of ζ, and stretches each factor's effects with their variance. The regression proposes, and that variance's prior decides.</summary>
     private Population DrawFixed(Chain chain, ScoreSums sums, bool isWarmup)
     {
         var (chi, random) = (chain.Next, fit.NewStream());
-        var drawn = new Regression(sums.Regression, [.. chi.Fixed, .. chain.Effects.Select(_ => 1.0)]).Draw(
-            isWarmup ? 0 : FixedPersistence,
-            ref random
-        );
+        double[] current = [.. chi.Fixed.AsSpan(1), .. chain.Effects.Select(_ => 1.0)];
+        double[] products = [.. sums.Regression.Chunk(current.Length + 2).Skip(1).SelectMany(row => row[1..])];
+        double[] drawn = [chi.Fixed[0], .. new Regression(products, current).Draw(isWarmup ? 0 : FixedPersistence, ref random)];
         var stretches = drawn[chi.Fixed.Length..];
         var moved = chi with
         {
