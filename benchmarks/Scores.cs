@@ -43,8 +43,8 @@ internal static class Scores
             Bench.Ratio($"{full.Name} / the trial's 690 sweeps, s", ours, seconds, "no target");
         }
 
-        // That release may take 20,000 sweeps and not converge, so it is stopped early, and its time is a lower bound.
-        var theirs = (await bench.FitWith(release, full, "--max-iterations", "8000")).Seconds;
+        // That release takes minutes, so it runs with one seed.
+        var theirs = (await bench.FitWith(release, full)).Seconds;
         Bench.Ratio(
             $"{full.Name} / by {Release.Second} (converged: {bench.Summary().GetProperty("converged")}), s",
             ours,

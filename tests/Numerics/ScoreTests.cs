@@ -122,10 +122,12 @@ public class ScoreTests
             var jacobian = Matrix<double>.Build.Dense(point.Length, point.Length, (member, along) =>
                 (Read(member, along, Nudge) - Read(member, along, -Nudge)) / (2 * Nudge)
             );
-            var density = ParameterVector.ParametersOf(model).Sum(one =>
-                priors[one].LogDensity(one.Read(there))
-                + (one.ExtraConcentration > 0 ? one.ExtraConcentration * Math.Log(1 - Math.Pow(one.Read(there), 2)) : 0)
-            );
+            var density = ParameterVector
+                .ParametersOf(model)
+                .Sum(one =>
+                    priors[one].LogDensity(one.Read(there))
+                    + (one.ExtraConcentration > 0 ? one.ExtraConcentration * Math.Log(1 - Math.Pow(one.Read(there), 2)) : 0)
+                );
             gaps.Add(vector.LogPrior(there) - density - Math.Log(Math.Abs(jacobian.Determinant())));
 
             double Read(int member, int along, double step) =>
@@ -188,6 +190,21 @@ public class ScoreTests
             Near.Relative((Beta.CDF(a * (1 - Nudge), b, x) - Beta.CDF(a * (1 + Nudge), b, x)) * perDensity, byA, 1e-3);
             Near.Relative((Beta.CDF(a, b * (1 - Nudge), x) - Beta.CDF(a, b * (1 + Nudge), x)) * perDensity, byB, 1e-3);
         }
+    }
+
+    [Fact]
+    public void Overrelaxed_effects_have_their_conditional_law_under_a_new_variance()
+    {
+        const int Levels = 40_000;
+        var random = new RandomStream(1, 1, 1);
+
+        // Each level's rows have a precision of 2 and a mean of 1.5.
+        var move = new LevelMove([.. Enumerable.Repeat<double[]>([2, 3], Levels).SelectMany(sums => sums)], new double[Levels]);
+        var before = move.DrawEffects(2, ref random);
+        var after = move.DrawEffects(0.5, move.Standardise(before, 2), -0.9, ref random);
+        Near.Absolute(0.75, after.Mean(), 0.01);
+        Near.Absolute(0.25, after.Variance(), 0.007);
+        Near.Absolute(-0.9, Correlation.Pearson(before, after), 0.005);
     }
 
     /// <param name="mostError">Above this standard error, the comparison would prove little.</param>

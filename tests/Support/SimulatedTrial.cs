@@ -42,18 +42,12 @@ internal sealed record SimulatedTrial(
         {
             var (level, slope) = (Normal(random), 0.4 * Normal(random));
             return Enumerable.Range(0, 8).Select(row => (row / 2.0, 0, level + slope * row / 2 + Normal(random)));
-        })
-        {
-            Replicates = ManyReplicates,
-        },
+        }) { Replicates = ManyReplicates },
         new("crossed factors", "y ~ x + (1 | id) + (1 | item)", 0.5, 20, (_, random, items) =>
         {
             var level = 0.5 * Normal(random);
             return items.Select((own, item) => ((double)(item % 2), item, level + 0.3 * own + Normal(random)));
-        })
-        {
-            Replicates = ManyReplicates,
-        },
+        }) { Replicates = ManyReplicates },
     ];
 
     /// <summary>How many data sets the benchmark fits.</summary>

@@ -6,7 +6,14 @@ internal static class LevelSweep
     /// <param name="hasLatents">Whether an earlier round of this sweep has drawn the latents.</param>
     /// <param name="movesFixed">Whether ζ moves together with each factor's effects.</param>
     /// <param name="persistence">Of the effects, as in <see cref="Regression.Draw"/>.</param>
-    public static async Task<Population> Run(FitContext fit, int index, Population chi, bool hasLatents, bool movesFixed, double persistence = 0)
+    public static async Task<Population> Run(
+        FitContext fit,
+        int index,
+        Population chi,
+        bool hasLatents,
+        bool movesFixed,
+        double persistence = 0
+    )
     {
         var chain = fit.State.Chains[index];
         for (var factor = 0; factor < chain.Effects.Length; factor++)

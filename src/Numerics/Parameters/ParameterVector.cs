@@ -9,11 +9,7 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors)
 {
     /// <summary>Skewed errors tie it to c, f and σ. Drawn given the latents, it would take on their lag behind those, and spread too widely.</summary>
     public static Parameter Intercept { get; } =
-        new("(Intercept)", chi => chi.Fixed[0])
-        {
-            Move = (chi, value) => chi.Raised(value - chi.Fixed[0]),
-            Scale = ParameterScale.Linear,
-        };
+        new("(Intercept)", chi => chi.Fixed[0]) { Move = (chi, value) => chi.Raised(value - chi.Fixed[0]), Scale = ParameterScale.Linear };
 
     public Parameter[] Members { get; } = [.. ParametersOf(model), Intercept];
 
@@ -31,7 +27,10 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors)
             for (var at = 0; at < point.Length; at++)
             {
                 var one = Members[at];
-                chi = (SpreadPower(one) != 0 || one == Intercept) == isSheared ? one.Move!(chi, Value(one, point[at] - Shear(one, chi))) : chi;
+                chi =
+                    (SpreadPower(one) != 0 || one == Intercept) == isSheared
+                        ? one.Move!(chi, Value(one, point[at] - Shear(one, chi)))
+                        : chi;
             }
         }
 

@@ -75,7 +75,14 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         round.Log(fit, draws, objective);
         var rest = round.Regresses
             ? DrawFixed(chain, new(sums), isWarmup)
-            : await LevelSweep.Run(fit, index, chain.Next, hasLatents: true, movesFixed: turn == Turns - 1, isWarmup ? 0 : LevelsPersistence);
+            : await LevelSweep.Run(
+                fit,
+                index,
+                chain.Next,
+                hasLatents: true,
+                movesFixed: turn == Turns - 1,
+                isWarmup ? 0 : LevelsPersistence
+            );
 
         // The levels may have moved the intercept too.
         chain.Next = _vector.At(point, rest).Raised(rest.Fixed[0] - chain.Next.Fixed[0]);
