@@ -62,5 +62,6 @@ internal ref struct SiteDraws(StateSpace space, SampledRow[] rows, ScoreModel mo
     }
 
     public readonly void VisitForm<TSize>(ref Site site, ref Quad adjoints, ref Quad formRow, int states)
-        where TSize : struct, IStateSize { }
+        where TSize : struct, IStateSize
+    { }
 }
