@@ -9,7 +9,7 @@ namespace SparseLme.Benchmarks;
 /// </summary>
 internal static class ScoreCalibration
 {
-    private const int Fits = 200;
+    private const int Fits = 400;
     private const int Individuals = 120;
     private const int Ramps = 12;
     private const int Iterations = 3_000;
