@@ -73,7 +73,7 @@ internal static class FitWarnings
         {
             yield return $"{opening}, and was stopped: skewness ran away, to {state.Chains.Select(chain => chain.Next.Skewness).MaxBy(Math.Abs):F0}. "
                 + (
-                    PileUp.IsAmong(fit.Ledger.Warnings)
+                    Wall.IsAmong(fit.Ledger.Warnings)
                         ? "The results end at a wall, as a list does that is cut off at a qualifying mark. Do not trust these estimates; fit again with trunc(), as the warning of the pile-up shows."
                         : "Nearly all the errors lie on one side of the trajectories, which the error law cannot fit, so do not trust these estimates. Try a transformed response, or --errors t."
                 );

@@ -113,7 +113,10 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
             _snapshot.State,
             _draws.Trace,
             Shards
-        );
+        )
+        {
+            HasWall = Wall.IsAmong(_snapshot.Ledger.Warnings),
+        };
 
     private async Task OpenShards()
     {

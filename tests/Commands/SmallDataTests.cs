@@ -86,7 +86,7 @@ public class SmallDataTests : Sandbox
                 new(),
                 warnings
             );
-            return PileUp.IsAmong(warnings);
+            return Wall.IsAmong(warnings);
         }
     }
 

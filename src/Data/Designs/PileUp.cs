@@ -5,16 +5,12 @@ namespace SparseLme.Data;
 /// <summary>Looks for a wall in the response: an extreme value with many rows close to it, where a law with tails has next to none.</summary>
 internal static class PileUp
 {
-    private const string Phrase = " piles up against its ";
-
     // Distances are in standard deviations of the residuals from the fixed terms.
     private const double Close = 0.1;
     private const double Explained = 0.5;
 
     private const int LeastRows = 50;
     private const double LeastShare = 0.02;
-
-    public static bool IsAmong(IEnumerable<string> warnings) => warnings.Any(warning => warning.Contains(Phrase, StringComparison.Ordinal));
 
     /// <param name="working">The response in working units.</param>
     /// <param name="fitted">Its least-squares fit. Rows that this puts at the extreme anyway, as at birth in a growth study, are no wall.</param>
@@ -31,7 +27,7 @@ internal static class PileUp
                 var mark = $"{units.ResponseFromWorking(edge):G10}";
                 var listed =
                     $"{formula.Response.Text} | trunc({(inwards > 0 ? "lb" : "ub")} = {mark}) {formula.Text[formula.Text.LastIndexOf('~')..]}";
-                yield return $"The response {formula.Response.Text}{Phrase}{side} value, {mark}, with {near:N0} rows close to it. "
+                yield return $"The response {formula.Response.Text}{Wall.Phrase}{side} value, {mark}, with {near:N0} rows close to it. "
                     + "If the scale ends there, the model does not hold, and its estimates are biased."
                     + (formula.Cutoff is null ? $" If the list is cut off at a qualifying mark, use the formula: {listed}" : "");
             }

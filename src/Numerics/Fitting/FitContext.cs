@@ -14,6 +14,9 @@ internal sealed record FitContext(
     private const ulong StreamOwner = 0;
     private const int SettlingSweeps = 30;
 
+    /// <summary>Whether the response has a <see cref="Wall"/> that the formula does not explain.</summary>
+    public bool HasWall { get; init; }
+
     /// <summary>How many iterations the current phase has run.</summary>
     public int PhaseLength => State.Iterations - State.PhaseStart;
 

@@ -19,6 +19,9 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
     // A runaway skewness must also be far out in the prior, or the prior may be all that speaks.
     private const double RunawayDeviations = 5;
 
+    // Centred errors creep towards a wall for thousands of sweeps, so there this much skewness is proof enough.
+    private const double SkewnessAtAWall = 6;
+
     // The exact sampler needs this many iterations for its warm-up and its least draws.
     private const int RoomToStartAgain = 600;
 
@@ -38,7 +41,10 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
         }
     }
 
-    protected override double SkewnessLimit => Math.Max(base.SkewnessLimit, RunawayDeviations * Fit.Priors[Parameters.Skewness].Numbers[0]);
+    protected override double SkewnessLimit =>
+        Fit.HasWall && Fit.Model.IsCentred
+            ? SkewnessAtAWall
+            : Math.Max(base.SkewnessLimit, RunawayDeviations * Fit.Priors[Parameters.Skewness].Numbers[0]);
 
     private ISampler Sampler => State.IsByScore ? _score : _exact;
 
