@@ -7,7 +7,7 @@ public class ScreenTests : Sandbox
     [Fact]
     public async Task Planted_jumps_come_first_at_the_right_age_and_in_the_right_direction()
     {
-        var fit = await FitTo("fit", await SimulateCareers(200, "--jumps", "0.05"), Careers.Formula);
+        var fit = await FitTo("fit", await SimulateCareers(200, "--jumps", "0.05"), Careers.Formula, "--sampler", "exact");
         var jumps = CsvRows
             .Read(At("careers.truth.csv"))
             .Where(row => row.Text("term") == "jump_age")
@@ -32,7 +32,7 @@ public class ScreenTests : Sandbox
     {
         var lines = File.ReadAllLines(await SimulateCareers(500, "--rows", "12"));
         var latest = lines.Skip(1).GroupBy(line => line[..5]).Select(career => career.Last()).ToList();
-        var fit = await FitTo("fit", Write("old.csv", lines.Except(latest)), Careers.Formula);
+        var fit = await FitTo("fit", Write("old.csv", lines.Except(latest)), Careers.Formula, "--sampler", "exact");
         var rows = CsvRows.Parse(
             (await Succeed("screen", fit, Write("new.csv", [lines[0], .. latest, "A0001,2020-06-01,25,0,12"]), "--better", "higher")).Output
         );
