@@ -192,6 +192,30 @@ public class ScoreTests
         }
     }
 
+    /// <summary>Without data, the steps must sample the prior. The log of a gamma variable is skewed, and its curvature is not constant.</summary>
+    [Fact]
+    public void Steps_sample_a_skewed_law_without_bias()
+    {
+        var (model, _, start) = Case("normal", "ramps");
+        var vector = new ParameterVector(model, Priors.Sampler.With(Parameters.InclusionSum, new GammaPrior(3, 0.2)));
+        var length = ScoreLayout.Length(model);
+        var sums = new ScoreSums(
+            new([], [[], [], [], new double[length], [], .. Enumerable.Repeat(new double[(length + 1) * (length + 1)], 4)])
+        );
+        var (state, random, chi, logs) = (new LangevinState(), new RandomStream(1, 1, 1), start, new List<double>());
+        while (logs.Count < 12_000)
+        {
+            var chart = new Chart(vector, chi);
+            var step = Langevin.Step(state, new(state, chart, sums), isWarmup: false, ref random);
+            var moved = vector.At([.. chart.Point.Zip(step, (place, change) => place + change)], chi);
+            chi = start.WithInclusion(start.InclusionRate, moved.InclusionSum);
+            logs.Add(Math.Log(chi.InclusionSum));
+        }
+
+        Near.Absolute(SpecialFunctions.DiGamma(3) - Math.Log(0.2), logs.Mean(), 0.045);
+        Near.Relative(Math.PI * Math.PI / 6 - 1.25, logs.Variance(), 0.12);
+    }
+
     [Fact]
     public void Overrelaxed_effects_have_their_conditional_law_under_a_new_variance()
     {

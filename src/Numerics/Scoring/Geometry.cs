@@ -29,6 +29,7 @@ internal sealed class Geometry
         var (first, second) = (chart.ConvertProducts(sums[Products.FirstHalf]), chart.ConvertProducts(sums[Products.SecondHalf]));
         state.Instant = Average(state.Instant, [.. first.Zip(second, (one, other) => one + other)], weight);
         state.Smoothed = Average(state.Smoothed, chart.ConvertProducts(sums[Products.Smoothed]), weight);
+        state.PriorCurvatures = Average(state.PriorCurvatures, [.. chart.PriorCurvatures], weight);
         _blends = Regress(state.Smoothed, size);
         Curvature = Blended(state.Smoothed);
         Gradient = [.. chart.PriorSlopes];
@@ -36,7 +37,7 @@ internal sealed class Geometry
         var totalOfFirst = chart.Convert(sums[Products.FirstHalf].AsSpan(^(sums.Total.Length + 1)));
         for (var member = 0; member < size; member++)
         {
-            Curvature[member * (size + 1)] += Math.Max(chart.PriorCurvatures[member], LeastCurvature);
+            Curvature[member * (size + 1)] += Math.Max(state.PriorCurvatures[member], LeastCurvature);
 
             // Each half's gain comes from the other half, which keeps the controls' mean at zero.
             var usual = Coefficient(state.Instant, member);

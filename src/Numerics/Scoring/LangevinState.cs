@@ -18,6 +18,9 @@ internal sealed partial class LangevinState
     /// <summary>The same for the vectors themselves, in both halves.</summary>
     public double[] Instant { get; set; } = [];
 
+    /// <summary>The running mean of the prior's curvature. A curvature that followed χ would draw it to where that is large.</summary>
+    public double[] PriorCurvatures { get; set; } = [];
+
     /// <summary>How many steps since warm-up were so fast that they had to be cut short.</summary>
     public int Clipped { get; set; }
 

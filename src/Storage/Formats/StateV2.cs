@@ -112,13 +112,14 @@ internal sealed partial record LangevinV3(
     double[] Smoothed,
     double[] Instant,
     int Clipped,
-    double[][] Batches
+    double[][] Batches,
+    double[]? PriorCurvatures
 )
 {
     public static LangevinV3? From(LangevinState? state) =>
         state is null
             ? null
-            : new(state.Sweeps, state.Steps, state.Velocity, state.Smoothed, state.Instant, state.Clipped, [.. state.Batches]);
+            : new(state.Sweeps, state.Steps, state.Velocity, state.Smoothed, state.Instant, state.Clipped, [.. state.Batches], state.PriorCurvatures);
 
     public LangevinState Restore() =>
         new()
@@ -130,6 +131,7 @@ internal sealed partial record LangevinV3(
             Instant = Instant,
             Clipped = Clipped,
             Batches = [.. Batches],
+            PriorCurvatures = PriorCurvatures ?? [],
         };
 }
 
