@@ -12,7 +12,7 @@ internal static class ScoreCalibration
     private const int Fits = 400;
     private const int Individuals = 120;
     private const int Ramps = 12;
-    private const int Iterations = 3_000;
+    private const int Iterations = 2_000;
 
     // Nineteen values of h in twenty lie between 0.22 and 0.88.
     private static readonly (Parameter Parameter, Prior Prior)[] Laws =
@@ -70,7 +70,7 @@ internal static class ScoreCalibration
             );
             var draws = fit.Trace.Pooled(fit.State);
             doubts += fit.State.Doubt is null ? 0 : 1;
-            Parameter[] fixedEffects = [new("intercept", chi => chi.Fixed[0]), new("slope", chi => chi.Fixed[1])];
+            Parameter[] fixedEffects = [ParameterVector.Intercept, new("slope", chi => chi.Fixed[1])];
             ranks.AddRange(
                 ParameterVector
                     .ParametersOf(model)
