@@ -1,5 +1,4 @@
 using System.Net;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
 
@@ -37,7 +36,6 @@ internal sealed class ClusterSilo(ClusterDatabase database, SiloEndpoints endpoi
                 options.ProbeTimeout = options.MinProbeTimeout = TimeSpan.FromSeconds(3);
                 options.IAmAliveTablePublishTimeout = options.TableRefreshTimeout = TimeSpan.FromSeconds(5);
             });
-        silo.Services.AddSingleton<IFatalErrorHandler, Eviction>();
         return endpoints.Tls is { } tls ? silo.UseTls(tls.Configure) : silo;
     }
 }

@@ -34,6 +34,7 @@ internal static class SiloSetup
     {
         silo.Services.AddSingleton(database)
             .AddSingleton<IRecordStore, RecordStore>()
+            .AddSingleton<IFatalErrorHandler, Eviction>()
             .AddSingleton<RoundChannels>()
             .AddSingleton<RollCallGate>()
             .AddSingleton(_ => new ComputeGate(threads));
