@@ -28,9 +28,7 @@ public class CalibrationTests
     public enum Trials
     {
         AsInASmallFit,
-        AsInALargeFit,
         None,
-        Jointly,
     }
 
     [Flags]
@@ -63,8 +61,6 @@ public class CalibrationTests
         Assert.All(await Drifts(errors, ramps, Replicates, (_, _) => { }), drift => Near.Absolute(0, drift.Value, Threshold, drift.Key));
 
     [Theory]
-    [InlineData(true, Trials.AsInALargeFit)]
-    [InlineData(false, Trials.AsInALargeFit)]
     [InlineData(true, Trials.None)]
     public async Task So_do_sweeps_with_fewer_trials(bool ramps, Trials trials) =>
         Assert.All(await Drifts("skew-t", ramps, Replicates, (_, _) => { }, trials), drift =>
@@ -76,8 +72,8 @@ public class CalibrationTests
     [InlineData("skew-t", false, Terms.Slopes, Trials.AsInASmallFit)]
     [InlineData("normal", true, Terms.Groups, Trials.None)]
     [InlineData("skew-t", true, Terms.Fading | Terms.Slopes | Terms.Groups, Trials.AsInASmallFit)]
-    [InlineData("t", true, Terms.Fading | Terms.Slopes | Terms.Groups, Trials.Jointly)]
-    [InlineData("skew-normal", false, Terms.Fading | Terms.Slopes | Terms.Groups, Trials.Jointly)]
+    [InlineData("t", true, Terms.Fading | Terms.Slopes | Terms.Groups, Trials.AsInASmallFit)]
+    [InlineData("skew-normal", false, Terms.Fading | Terms.Slopes | Terms.Groups, Trials.AsInASmallFit)]
     public async Task So_do_sweeps_with_the_unselected_terms(string errors, bool ramps, Terms terms, Trials trials) =>
         Assert.All(await Drifts(errors, ramps, Replicates / 2, (_, _) => { }, trials, terms), drift =>
             Near.Absolute(0, drift.Value, Threshold, drift.Key)
@@ -253,7 +249,6 @@ public class CalibrationTests
                 Phase = Phase.Sampling,
                 Individuals = Individuals,
                 DrawCapacity = 2,
-                Rows = trials == Trials.AsInASmallFit ? 0 : 1_000_000,
                 Chains =
                 [
                     new()
@@ -262,7 +257,7 @@ public class CalibrationTests
                         Effects = effects,
                         Tunings = TrialLine
                             .Of(model)
-                            .ToDictionary(line => line.Parameter.Name, _ => new LineTuning(0.2, 100, trials == Trials.None ? 1e9 : 0)),
+                            .ToDictionary(line => line.Parameter.Name, _ => new LineTuning(0.2, 100)),
                     },
                 ],
             };
@@ -289,7 +284,7 @@ public class CalibrationTests
                 state.Nestings[factor] = await Nesting.Find(fit, factor);
             }
 
-            var sampler = new ExactSampler(fit, new(fit, jointIndividuals: 0));
+            var sampler = new ExactSampler(fit, trials == Trials.None ? [] : TrialLine.Of(model));
             for (var sweep = 0; sweep < Sweeps; sweep++)
             {
                 await sampler.Sweep();

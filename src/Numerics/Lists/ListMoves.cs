@@ -3,6 +3,9 @@ namespace SparseLme.Numerics;
 /// <summary>The population's steps for a cut-off list, up to the round in which the individuals draw. Each is Metropolis–Hastings on the exact likelihood.</summary>
 internal sealed class ListMoves(FitContext fit, int index, bool isWarmup)
 {
+    // Up to so many rows, a round's arithmetic costs little more than its messages.
+    private const int SmallRows = 3000;
+
     private const int FixedEvery = 5;
     private const double WantedAcceptance = 0.44;
     private const double TimidShare = 0.25;
@@ -21,7 +24,7 @@ internal sealed class ListMoves(FitContext fit, int index, bool isWarmup)
     public async Task Run()
     {
         // ζ mixes well, and its step is the dearest.
-        if (fit.State.Rows <= SweepSchedule.SmallRows || fit.State.Iterations % FixedEvery == 0 || isWarmup)
+        if (fit.State.Rows <= SmallRows || fit.State.Iterations % FixedEvery == 0 || isWarmup)
         {
             await MoveFixed();
         }
@@ -33,7 +36,7 @@ internal sealed class ListMoves(FitContext fit, int index, bool isWarmup)
 
         var lines = ScaleLine.Of(fit.Model);
         var lucky = _random.Below(lines.Count);
-        foreach (var line in lines.Where((line, at) => at == lucky || line.IsSlow || fit.State.Rows <= SweepSchedule.SmallRows))
+        foreach (var line in lines.Where((line, at) => at == lucky || line.IsSlow || fit.State.Rows <= SmallRows))
         {
             await MoveScale(line);
         }

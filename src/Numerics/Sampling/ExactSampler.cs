@@ -1,7 +1,7 @@
 namespace SparseLme.Numerics;
 
 /// <summary>Starts the chains of the collapsed Gibbs sampler, sweeps them in turn, and judges their warm-up.</summary>
-internal sealed class ExactSampler(FitContext fit, SweepSchedule schedule) : ISampler
+internal sealed class ExactSampler(FitContext fit, TrialLine[] lines) : ISampler
 {
     // Warm-up is checked in blocks, and ends with the first that shows no drift from the one before.
     private const int Block = 50,
@@ -33,16 +33,11 @@ internal sealed class ExactSampler(FitContext fit, SweepSchedule schedule) : ISa
     public async Task<bool> Sweep()
     {
         var (iteration, sweep) = (State.Iterations, State.Phase == Phase.Warmup ? -1 : fit.PhaseLength);
-        Action? conclude = null;
         for (var chain = 0; chain < State.Chains.Length; chain++)
         {
-            // One chain concludes while the individuals are busy with the next one's first round.
-            var rounds = new SamplerSweep(fit, schedule, chain, sweep).Run(iteration);
-            conclude?.Invoke();
-            conclude = await rounds;
+            await new SamplerSweep(fit, lines, chain, sweep).Run(iteration);
         }
 
-        conclude?.Invoke();
         return true;
     }
 

@@ -57,11 +57,6 @@ internal sealed class SamplerKernel
     {
         var design = individual.Design;
         var state = individual.State.Samplers[round.Chain];
-        if (round.Carriage is { } carriage)
-        {
-            Weigh(Carry(design, state, carriage, round.Population), round.LawOf(workspace.Model));
-        }
-
         if (round.FixedChanged)
         {
             Rebase(individual, state, workspace);

@@ -40,9 +40,6 @@ internal sealed partial class DrawRound : RecordingRound
 {
     public bool FixedChanged { get; init; }
 
-    /// <summary>The outcome of the trial just before, in a sweep without a <see cref="SelectRound"/>.</summary>
-    public Carriage? Carriage { get; init; }
-
     /// <summary>For a cut-off list, whose individuals take all their steps in this round.</summary>
     public Lag? Lag { get; init; }
 

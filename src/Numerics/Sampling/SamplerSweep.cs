@@ -2,7 +2,7 @@ namespace SparseLme.Numerics;
 
 /// <summary>The population's side of one sweep of one chain: the levels' effects, any trials, perhaps γ, and then σ and β.</summary>
 /// <param name="sweep">Its number after warm-up, or −1.</param>
-internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int index, int sweep)
+internal sealed class SamplerSweep(FitContext fit, TrialLine[] lines, int index, int sweep)
 {
     private readonly Conditionals _conditionals = new(fit);
     private readonly Chain _chain = fit.State.Chains[index];
@@ -18,51 +18,31 @@ internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int i
     /// <summary>The effects, for a round that must follow a change in them.</summary>
     private double[][] MovedEffects => _haveLevelsMoved ? _chain.Effects : [];
 
-    /// <returns>The population's last and dearest step, which needs no round and touches no other chain.</returns>
-    public async Task<Action> Run(int iteration)
+    public async Task Run(int iteration)
     {
         if (fit.Model.Mark is not null)
         {
             var moves = new ListMoves(fit, index, IsWarmup);
             await moves.Run();
             _population = moves.Population;
-            return await Draw(fixedChanged: true, moves.Lag);
+            await Draw(fixedChanged: true, moves.Lag);
+            return;
         }
 
-        var plan = schedule.Plan(_chain, iteration, IsWarmup, ref _random);
-        _population = await LevelSweep.Run(fit, index, _population, hasLatents: false, plan.MovesFixedWithLevels);
+        var trials = SweepSchedule.Choose(fit, lines, iteration, ref _random);
+        _population = await LevelSweep.Run(fit, index, _population, hasLatents: false, movesFixed: true);
         _hasLatents = _haveLevelsMoved = _chain.Effects.Length > 0;
-        foreach (var line in plan.Trials)
+        foreach (var line in trials)
         {
             await Try(line);
         }
 
-        if (plan.Joint.Count > 0)
-        {
-            await TryJointly(plan.Joint);
-        }
-
-        var start = _population;
-        // The last round needs latents that have been weighed, which a trial on a bound may not have left.
-        if (plan.Selects || _carriage is null)
-        {
-            await Select(plan.MovesFixed);
-        }
-
-        return await Draw(plan.MovesFixed) + (() => Tune(start));
+        var movesFixed = iteration % 3 == 0 || !fit.Model.HasConjugateScales;
+        await Select(movesFixed);
+        await Draw(movesFixed);
     }
 
-    private void Tune(Population start)
-    {
-        foreach (var line in IsWarmup ? schedule.Lines : [])
-        {
-            _chain.Tunings[line.Parameter.Name] = schedule
-                .TuningOf(_chain, line)
-                .AfterOtherSteps(line.Place(_chain.Next) - line.Place(start));
-        }
-    }
-
-    private async Task<Sums> Score(Population[] candidates, bool carriesSelection, bool reportsProducts)
+    private async Task<Sums> Score(Population[] candidates, bool carriesSelection)
     {
         var sums = await fit.Total(
             new TrialRound
@@ -77,7 +57,6 @@ internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int i
                 Rebases = _haveLevelsMoved,
                 Candidates = candidates,
                 CarriesSelection = carriesSelection,
-                ReportsProducts = reportsProducts,
             }
         );
         _haveLevelsMoved = false;
@@ -85,26 +64,11 @@ internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int i
         return sums;
     }
 
-    private async Task TryJointly(IReadOnlyList<TrialLine> lines)
-    {
-        var hasScored = false;
-        var next = await new JointTrial(fit, lines, _population).Step(
-            candidates =>
-            {
-                hasScored = true;
-                return Score(candidates, carriesSelection: false, reportsProducts: true);
-            },
-            IsWarmup
-        );
-        _carriage = hasScored ? Carriage.Between(_population, next, 0) : _carriage;
-        _population = next;
-    }
-
     private async Task Try(TrialLine line)
     {
-        var tuning = schedule.TuningOf(_chain, line);
+        var tuning = _chain.Tunings.TryGetValue(line.Parameter.Name, out var known) ? known : LineTuning.Untried(fit.State.Individuals);
         var move = new TrialMove(fit, line, _population, tuning.Spacing, ref _random);
-        var sums = await Score(move.Candidates, line.CarriesSelection, reportsProducts: false);
+        var sums = await Score(move.Candidates, line.CarriesSelection);
         var lane = move.Choose(sums.Scalars, ref _random);
         var next = move.Candidates[lane];
         if (IsWarmup)
@@ -145,7 +109,7 @@ internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int i
         _population = fit.IsSettling ? _population : _conditionals.Inclusion(_population, new(sums.Sizes), ref _random);
     }
 
-    private async Task<Action> Draw(bool fixedChanged, Lag? lag = null)
+    private async Task Draw(bool fixedChanged, Lag? lag = null)
     {
         var round = new DrawRound
         {
@@ -154,7 +118,6 @@ internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int i
             Chain = index,
             FixedChanged = fixedChanged,
             Effects = fixedChanged ? _chain.Effects : [],
-            Carriage = _carriage,
             Lag = lag,
             LearnsWeights = IsWarmup,
             Keeping = Keeping.Of(fit.State, index, sweep),
@@ -163,7 +126,7 @@ internal sealed class SamplerSweep(FitContext fit, SweepSchedule schedule, int i
         var law = round.LawOf(fit.Model);
         var errors = new ErrorGrid(sums, law, fit.Model.Mark);
         round.Log(fit, sums, sums.Totals.Objective + errors.LogLikelihood(law));
-        return () => Conclude(sums, errors, drawsInclusion: lag is not null);
+        Conclude(sums, errors, drawsInclusion: lag is not null);
     }
 
     private void Conclude(DrawSums sums, ErrorGrid errors, bool drawsInclusion)

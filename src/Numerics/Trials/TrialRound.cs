@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace SparseLme.Numerics;
 
 /// <summary>
@@ -17,13 +15,10 @@ internal sealed partial class TrialRound : LatentRound
     /// <summary>Whether γ is carried too, and not held.</summary>
     public bool CarriesSelection { get; init; }
 
-    /// <summary>Whether to report too the products of each individual's differences from the first lane, for a <see cref="JointTrial"/>.</summary>
-    public bool ReportsProducts { get; init; }
-
     public TrialLanes LanesOf(ModelSpec model) => _lanes ??= new(model.Family, Prior(), Candidates);
 
     public override Sums Begin(Workspace workspace, int shard) =>
-        new(new double[Lanes.Count], [new double[ReportsProducts ? Lanes.Count * Lanes.Count : 0]]);
+        new(new double[Lanes.Count], []);
 
     [MethodImpl(Simd.Hot)]
     public override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
@@ -42,12 +37,6 @@ internal sealed partial class TrialRound : LatentRound
 
         var likelihood = workspace.Trials.LogLikelihood(individual.Design, state, lanes, CarriesSelection, ref random);
         (Vector512.Create<double>(workspace.Sums.Scalars) + likelihood).CopyTo(workspace.Sums.Scalars);
-        var products = MemoryMarshal.Cast<double, Lanes>(workspace.Sums.Arrays[0].AsSpan());
-        var differences = likelihood - Vector512.Create(likelihood.ToScalar());
-        for (var lane = 1; lane < products.Length; lane++)
-        {
-            products[lane] += differences * differences[lane];
-        }
     }
 }
 

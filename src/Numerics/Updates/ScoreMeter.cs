@@ -37,7 +37,7 @@ internal sealed class ScoreMeter
             var lines in Enumerable
                 .Range(0, _lines.Length)
                 .Where(line => !_lines[line].CarriesSelection && !IsOfShape(line))
-                .Chunk(JointTrial.MaxLines)
+                .Chunk(Lanes.Count - 1)
         )
         {
             var sums = await _fit.Total(
@@ -54,7 +54,7 @@ internal sealed class ScoreMeter
                     [
                         _chi,
                         .. lines.Select(line => _nudged[line]),
-                        .. Enumerable.Repeat(_chi, JointTrial.MaxLines - lines.Length),
+                        .. Enumerable.Repeat(_chi, Lanes.Count - 1 - lines.Length),
                     ],
                 }
             );

@@ -71,7 +71,7 @@ internal sealed partial record NestingV2(bool IsWithinIndividuals, int[][] Paren
 
 /// <param name="PendingShift">The level, the common part and the scale.</param>
 /// <param name="Latest">One iteration, or none.</param>
-/// <param name="Tunings">For each line of trials: the spacing, the tries and the other steps' jump.</param>
+/// <param name="Tunings">For each line of trials: the spacing, the tries, and a number that is not read.</param>
 [MemoryPackable]
 internal sealed partial record ChainV2(
     PopulationsV1 Next,
@@ -87,7 +87,7 @@ internal sealed partial record ChainV2(
             PopulationsV1.From([chain.Next]),
             new(chain.PendingShift.Level, chain.PendingShift.Common, chain.PendingShift.Scale),
             IterationsV1.From(chain.Latest is { } row ? [row] : []),
-            chain.Tunings.ToDictionary(line => line.Key, line => new Triple(line.Value.Spacing, line.Value.Tries, line.Value.OtherJump)),
+            chain.Tunings.ToDictionary(line => line.Key, line => new Triple(line.Value.Spacing, line.Value.Tries, 0)),
             chain.Effects,
             LangevinV3.From(chain.Langevin)
         );
@@ -100,7 +100,7 @@ internal sealed partial record ChainV2(
             Langevin = Langevin?.Restore(),
             PendingShift = new(PendingShift.First, PendingShift.Second, PendingShift.Third),
             Latest = Latest.Restore().FirstOrDefault(),
-            Tunings = Tunings.ToDictionary(line => line.Key, line => new LineTuning(line.Value.First, line.Value.Second, line.Value.Third)),
+            Tunings = Tunings.ToDictionary(line => line.Key, line => new LineTuning(line.Value.First, line.Value.Second)),
         };
 }
 
