@@ -26,7 +26,7 @@ internal static class Clusters
 
         foreach (var silos in (int[])[10, 100])
         {
-            var (hops, called) = (silos - 1 > Errand.FanOut ? 2 : 1, Math.Min(silos - 1, Errand.FanOut));
+            var (hops, called) = (silos - 1 > Broadcast.FanOut ? 2 : 1, Math.Min(silos - 1, Broadcast.FanOut));
             var busiest = (one["wall"] - one["coordinator"]) * Math.Ceiling((double)shards / silos) / shards;
             var sweep = busiest + most["coordinator"] + hops * most["rounds"] * 2 * (called * perMessage + OneWayDelay);
             Bench.Ratio(

@@ -135,13 +135,13 @@ internal sealed class CareerCurves
     {
         const double LeastTail = 1e-7;
         var error = (rows.Response[row] - location) / sigma;
-        if (_fit.Model.Mark is not { Side: var side })
+        if (_fit.Model.Bound is not { Side: var side })
         {
             return error;
         }
 
         var tail = _fit.Population.Laws[^1].TailTable(side);
-        var beyond = Math.Exp(tail.At(error) - tail.At((_fit.Model.MarkOf(rows.SelectableRow(row)) - location) / sigma));
+        var beyond = Math.Exp(tail.At(error) - tail.At((_fit.Model.BoundOf(rows.SelectableRow(row)) - location) / sigma));
         return _lastCdf.Quantile(Math.Clamp(side > 0 ? 1 - beyond : beyond, LeastTail, 1 - LeastTail));
     }
 
@@ -191,9 +191,9 @@ internal sealed class CareerCurves
             Array.ConvertAll(curve, point => units.ResponseScale * point.Deviation)
         )
         {
-            Marks = _fit.Model.Mark is { } mark
+            Marks = _fit.Model.Bound is { } mark
                 ? Array.ConvertAll(order, row =>
-                    units.ResponseFromWorking(_fit.Model.MarkOf(rows.SelectableRow(row))) + mark.Side * mark.Margin
+                    units.ResponseFromWorking(_fit.Model.BoundOf(rows.SelectableRow(row))) + mark.Side * mark.Margin
                 )
                 : [],
             Lasting = Array.ConvertAll(lasting, point => units.ResponseScale * point.Mean),

@@ -66,7 +66,7 @@ internal sealed class PredictionTable
     {
         var rows = input.Observations;
         var (fitted, response) = (law.Load(rows.FixedRow(row), rows.SelectableRow(row)), rows.Response[row]);
-        var listed = input.AreListed ? law.Listed(rows.SelectableRow(row)) : null;
+        var listed = input.AreListed ? law.Truncated(rows.SelectableRow(row)) : null;
         return new(
             units.ResponseFromWorking(listed?.Mean() ?? fitted.Mean),
             units.ResponseScale * fitted.Deviation,

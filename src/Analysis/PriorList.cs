@@ -13,7 +13,7 @@ internal static class PriorList
     /// <summary>Those whose priors a user can set, and the model uses.</summary>
     public static IEnumerable<Parameter> ParametersOf(ModelSpec model) =>
         PriorText.Settable.Intersect(
-            model.Parameters.Select(parameter => parameter.Kind).Concat(model.Mark is null ? [] : [Parameters.FixedEffects])
+            model.Parameters.Select(parameter => parameter.Kind).Concat(model.Bound is null ? [] : [Parameters.FixedEffects])
         );
 
     /// <summary>In the units of the response.</summary>

@@ -24,9 +24,9 @@ internal sealed record RowScores(double[] LogDensities, int Unreliable)
                     (law, draw) =>
                         law.LogDensity((response - trajectory.Locations[draw]) / trajectory.Sigmas[draw])
                         - (
-                            fit.Model.Mark is { } mark
+                            fit.Model.Bound is { } mark
                                 ? law.TailTable(mark.Side)
-                                    .At((fit.Model.MarkOf(rows.SelectableRow(row)) - trajectory.Locations[draw]) / trajectory.Sigmas[draw])
+                                    .At((fit.Model.BoundOf(rows.SelectableRow(row)) - trajectory.Locations[draw]) / trajectory.Sigmas[draw])
                                 : 0
                         )
                         - Math.Log(trajectory.Sigmas[draw] * fit.Units.ResponseScale)

@@ -86,7 +86,7 @@ internal sealed record StoredFit(
             new(
                 Model.LiveColumns(rows.Observations),
                 state.Posterior ?? throw new InvalidDataException("The fit has not finished."),
-                Timeline.NodesOf(Model, rows.Observations),
+                StateSpaceModel.NodesOf(Model, rows.Observations),
                 state.Unselected
             )
             {

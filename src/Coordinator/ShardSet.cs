@@ -30,7 +30,7 @@ internal sealed class ShardSet(
 
     private int[] _attending = [.. Enumerable.Range(0, start.Shards.Length)];
     private ShardLevels[]? _levels;
-    private Crew[]? _crews;
+    private SiloShards[]? _perSilo;
 
     public IReadOnlyList<SiloAddress> Silos => silos;
 
@@ -56,7 +56,7 @@ internal sealed class ShardSet(
         var own = ids.ToLookup(id => GrainKeys.ShardOf(id, _shards.Length));
         var counts = await All(_shards.Select((shard, index) => shard.Summon(epoch, [.. own[index]], restUpTo)));
         _attending = [.. Enumerable.Range(0, counts.Length).Where(shard => counts[shard] > 0 || !narrows)];
-        (_levels, _crews) = (null, null);
+        (_levels, _perSilo) = (null, null);
     }
 
     public async Task<ShardLevels[]> Levels() =>
@@ -65,21 +65,21 @@ internal sealed class ShardSet(
     public async Task<ShardSums> Run(Round round)
     {
         var levels = round.Effects.Length > 0 ? await Levels() : null;
-        var crews = _crews ??= Crews();
+        var perSilo = _perSilo ??= ShardsBySilo();
         if (levels is not null)
         {
-            crews = Array.ConvertAll(crews, crew =>
-                crew with
+            perSilo = Array.ConvertAll(perSilo, silo =>
+                silo with
                 {
-                    Effects = Array.ConvertAll(levels[crew.First..(crew.First + crew.Shards.Length)], own => own.Gather(round.Effects)),
+                    Effects = Array.ConvertAll(levels[silo.First..(silo.First + silo.Shards.Length)], own => own.Gather(round.Effects)),
                 }
             );
         }
 
-        var own = SiloOf(crews[^1].Shards[0]) == silos.Length - 1 ? crews[^1] : null;
+        var own = SiloOf(perSilo[^1].Shards[0]) == silos.Length - 1 ? perSilo[^1] : null;
         Metrics.Rounds.Add(1);
         Metrics.CoordinatorSeconds.Add(_sinceLastAnswer.Elapsed.TotalSeconds);
-        var parts = await new Errand(fit, epoch, round, crews).Run(own, shard => _shards[shard]).WaitAsync(abandon);
+        var parts = await new Broadcast(fit, epoch, round, perSilo).Run(own, shard => _shards[shard]).WaitAsync(abandon);
         _sinceLastAnswer.Restart();
         return ShardSums.Total(parts);
     }
@@ -102,12 +102,12 @@ internal sealed class ShardSet(
 
     private int SiloOf(int shard) => shard * silos.Length / _shards.Length;
 
-    private Crew[] Crews() =>
+    private SiloShards[] ShardsBySilo() =>
         [
             .. _attending
                 .Index()
                 .GroupBy(shard => SiloOf(shard.Item))
-                .Select(crew => new Crew(crew.First().Index, [.. crew.Select(shard => shard.Item)], null)),
+                .Select(silo => new SiloShards(silo.First().Index, [.. silo.Select(shard => shard.Item)], null)),
         ];
 
     private Task<T[]> All<T>(IEnumerable<Task<T>> calls) => Task.WhenAll(calls).WaitAsync(abandon);

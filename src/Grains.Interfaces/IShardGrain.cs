@@ -35,7 +35,7 @@ internal interface IShardGrain : IGrainWithStringKey
 
     /// <summary>Runs a round on every shard of the errand, whose first is this one, and adds up what it can.</summary>
     [Alias("relay")]
-    Task<Packed<ShardSums[]>> Relay(Packed<Errand> errand);
+    Task<Packed<ShardSums[]>> Relay(Packed<Broadcast> broadcast);
 
     /// <summary>Writes a generation: the individuals that have taken part, and then the list of members if it has changed.</summary>
     [Alias("save")]

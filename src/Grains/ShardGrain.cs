@@ -21,7 +21,7 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
     private long _latestEpoch;
     private bool _hasLostMembers;
     private ShardOpening? _opening;
-    private Sitting? _sitting;
+    private Session? _session;
     private ShardLevels _levels = ShardLevels.None;
     private (long Number, Packed<Sums> Reply)? _lastRound;
 
@@ -92,11 +92,11 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
         return _lastRound.Value.Reply;
     }
 
-    public async Task<Packed<ShardSums[]>> Relay(Packed<Errand> errand)
+    public async Task<Packed<ShardSums[]>> Relay(Packed<Broadcast> broadcast)
     {
-        var index = OpeningOf(errand.Value.Epoch).Index;
-        var parts = await errand.Value.Run(errand.Value.Crews[0], shard =>
-            shard == index ? this : GrainFactory.GetGrain<IShardGrain>(GrainKeys.Shard(errand.Value.Fit, shard))
+        var index = OpeningOf(broadcast.Value.Epoch).Index;
+        var parts = await broadcast.Value.Run(broadcast.Value.Silos[0], shard =>
+            shard == index ? this : GrainFactory.GetGrain<IShardGrain>(GrainKeys.Shard(broadcast.Value.Fit, shard))
         );
         return new(ShardSums.Branches(parts));
     }
@@ -147,14 +147,14 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
 
     private async ValueTask<Sums> Offer(ShardOpening opening, Round round, double[][] effects)
     {
-        var sitting = _sitting ?? await Convene(opening);
+        var session = _session ?? await Convene(opening);
         await gate.Enter();
         var began = Stopwatch.GetTimestamp();
         try
         {
             var workspace = _workspace ??= new();
             workspace.Begin(opening.Model, round, opening.Index, _levels, effects);
-            if (sitting.Channel.Offer(workspace))
+            if (session.Channel.Offer(workspace))
             {
                 return workspace.Finish();
             }
@@ -168,7 +168,7 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
         // Some individuals have made the round and some have not, so only a checkpoint can be trusted.
         _opening = null;
         await Dismiss();
-        await Task.WhenAll(sitting.Calls);
+        await Task.WhenAll(session.Calls);
         throw new StateLostException(this.GetPrimaryKeyString());
     }
 
@@ -200,38 +200,38 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
             member => Wake(opening, member.Id, null)
         );
 
-    private async Task<Sitting> Convene(ShardOpening opening)
+    private async Task<Session> Convene(ShardOpening opening)
     {
         await WakeTheRest(opening);
-        var sitting = _sitting = new(Guid.NewGuid(), new(_awake.Count), []);
-        channels[sitting.Key] = sitting.Channel;
-        var first = sitting.Channel.Full;
+        var session = _session = new(Guid.NewGuid(), new(_awake.Count), []);
+        channels[session.Key] = session.Channel;
+        var first = session.Channel.Full;
         await roll.Pass(async () =>
         {
-            sitting.Calls.AddRange(_awake.Select((id, seat) => GrainOf(id).Attend(opening.Epoch, sitting.Key, seat)));
-            first = await Task.WhenAny([first, .. sitting.Calls]);
+            session.Calls.AddRange(_awake.Select((id, seat) => GrainOf(id).Attend(opening.Epoch, session.Key, seat)));
+            first = await Task.WhenAny([first, .. session.Calls]);
         });
-        if (first != sitting.Channel.Full)
+        if (first != session.Channel.Full)
         {
             await Dismiss();
             await first;
             throw new StateLostException(this.GetPrimaryKeyString());
         }
 
-        return sitting;
+        return session;
     }
 
     /// <summary>Ends the individuals' calls. Those that failed are reported by whoever was waiting on them.</summary>
     private async Task Dismiss()
     {
-        if (_sitting is { } sitting)
+        if (_session is { } session)
         {
-            _sitting = null;
-            channels.TryRemove(sitting.Key, out _);
-            sitting.Channel.Close();
-            await Task.WhenAll(sitting.Calls).ConfigureAwait(IgnoringFailures);
+            _session = null;
+            channels.TryRemove(session.Key, out _);
+            session.Channel.Close();
+            await Task.WhenAll(session.Calls).ConfigureAwait(IgnoringFailures);
         }
     }
 
-    private sealed record Sitting(Guid Key, RoundChannel Channel, List<Task> Calls);
+    private sealed record Session(Guid Key, RoundChannel Channel, List<Task> Calls);
 }

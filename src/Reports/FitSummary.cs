@@ -26,7 +26,7 @@ internal sealed class FitSummary(FitResult fit)
 
     /// <summary>Null unless the fit is of a cut-off list.</summary>
     public string? ListLimits =>
-        Fit.Model.Mark is null
+        Fit.Model.Bound is null
             ? null
             : "A list tells nothing about those who never made it, and little about seasons that fell short of the mark. "
                 + "The population here is that of the listed individuals, and what lies short of the mark rests on the shape of the error law.";

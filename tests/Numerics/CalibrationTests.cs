@@ -38,7 +38,7 @@ public class CalibrationTests
         Fading = 1,
         Slopes = 2,
         Groups = 4,
-        Mark = 8,
+        Bound = 8,
 
         /// <summary>The paper's errors, whose mean is not zero.</summary>
         Uncentred = 16,
@@ -85,7 +85,7 @@ public class CalibrationTests
     [InlineData("t", false, Terms.Fading | Terms.Slopes)]
     [InlineData("skew-normal", true, Terms.Fading | Terms.Slopes | Terms.Groups)]
     public async Task So_do_sweeps_of_a_cut_off_list(string errors, bool ramps, Terms terms) =>
-        Assert.All(await Drifts(errors, ramps, Replicates / 4, (_, _) => { }, Trials.AsInASmallFit, terms | Terms.Mark), drift =>
+        Assert.All(await Drifts(errors, ramps, Replicates / 4, (_, _) => { }, Trials.AsInASmallFit, terms | Terms.Bound), drift =>
             Near.Absolute(0, drift.Value, Threshold, drift.Key)
         );
 
@@ -93,10 +93,10 @@ public class CalibrationTests
     [InlineData("skew-t", true, Terms.Uncentred, Trials.AsInASmallFit)]
     [InlineData("skew-normal", false, Terms.Uncentred, Trials.None)]
     [InlineData("skew-t", true, Terms.Scale, Trials.AsInASmallFit)]
-    [InlineData("skew-normal", false, Terms.Scale | Terms.Mark, Trials.AsInASmallFit)]
+    [InlineData("skew-normal", false, Terms.Scale | Terms.Bound, Trials.AsInASmallFit)]
     [InlineData("skew-t", true, Terms.CommonScale | Terms.Fading, Trials.AsInASmallFit)]
     [InlineData("normal", false, Terms.CommonScale | Terms.Slopes | Terms.Blocks | Terms.Groups, Trials.AsInASmallFit)]
-    [InlineData("skew-normal", true, Terms.CommonScale | Terms.Uncentred | Terms.Mark, Trials.AsInASmallFit)]
+    [InlineData("skew-normal", true, Terms.CommonScale | Terms.Uncentred | Terms.Bound, Trials.AsInASmallFit)]
     public async Task So_do_sweeps_with_the_other_centre_and_scale(string errors, bool ramps, Terms terms, Trials trials) =>
         Assert.All(await Drifts(errors, ramps, Replicates / 2, (_, _) => { }, trials, terms), drift =>
             Near.Absolute(0, drift.Value, Threshold, drift.Key)
@@ -110,9 +110,9 @@ public class CalibrationTests
                     "normal",
                     true,
                     1000,
-                    (round, sums) => (round is DrawRound ? new DrawSums(sums).MarkGrid : []).AsSpan().Clear(),
+                    (round, sums) => (round is DrawRound ? new DrawSums(sums).BoundGrid : []).AsSpan().Clear(),
                     Trials.None,
-                    Terms.Mark
+                    Terms.Bound
                 )
             ).Values,
             drift => Math.Abs(drift) > Threshold
@@ -161,7 +161,7 @@ public class CalibrationTests
                     totals.Size += conditional == "slab variance" ? 2 : 0;
                     totals.InterceptPerSigma += conditional == "shape move" ? 3 : 0;
                 }
-                else if (round is TrialRound)
+                else if (round is InterweavingRound)
                 {
                     Simd.SetScaled(sums.Scalars, conditional == "trial" ? 0.5 : 1, sums.Scalars);
                 }
@@ -197,7 +197,7 @@ public class CalibrationTests
                 [
                     new InterceptTerm(),
                     ramps ? new RampsTerm(Selectable, 1.6) : new ColumnsTerm(Selectable),
-                    .. terms.HasFlag(Terms.Mark) ? [new MarkTerm(seed % 2 == 0 ? 1 : -1, 0)] : Array.Empty<RandomTerm>(),
+                    .. terms.HasFlag(Terms.Bound) ? [new BoundTerm(seed % 2 == 0 ? 1 : -1, 0)] : Array.Empty<RandomTerm>(),
                     .. terms.HasFlag(Terms.Fading) ? [new FadingTerm("x", 0, 1)] : Array.Empty<RandomTerm>(),
                     .. terms.HasFlag(Terms.Slopes)
                         ? [new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, terms.HasFlag(Terms.Blocks) ? 1 : 0] }]
@@ -228,7 +228,7 @@ public class CalibrationTests
             );
             var random = new RandomStream(seed, 99, 0);
             var truth = NarrowPriors.Draw(model.Family, ref random);
-            truth = model.Mark is null ? truth : NarrowPriors.WithLevelAndScale(truth, ref random);
+            truth = model.Bound is null ? truth : NarrowPriors.WithInterceptAndScale(truth, ref random);
             truth = StartingValues.WithTerms(truth, model);
             foreach (var parameter in OfTerms(model))
             {
@@ -255,9 +255,9 @@ public class CalibrationTests
                     {
                         Next = truth,
                         Effects = effects,
-                        Tunings = TrialLine
+                        Tunings = Direction
                             .Of(model)
-                            .ToDictionary(line => line.Parameter.Name, _ => new LineTuning(0.2, 100)),
+                            .ToDictionary(line => line.Parameter.Name, _ => new StepTuning(0.2, 100)),
                     },
                 ],
             };
@@ -273,7 +273,7 @@ public class CalibrationTests
                     ]
                 ),
                 PlainRunner.Settings(refine: true),
-                model.Mark is null ? NarrowPriors.All : NarrowPriors.OfAList,
+                model.Bound is null ? NarrowPriors.All : NarrowPriors.OfAList,
                 state,
                 FitTrace.Empty(),
                 new PlainRunner(model, individuals) { Inspect = spoil }
@@ -284,7 +284,7 @@ public class CalibrationTests
                 state.Nestings[factor] = await Nesting.Find(fit, factor);
             }
 
-            var sampler = new ExactSampler(fit, trials == Trials.None ? [] : TrialLine.Of(model));
+            var sampler = new ExactSampler(fit, trials == Trials.None ? [] : Direction.Of(model));
             for (var sweep = 0; sweep < Sweeps; sweep++)
             {
                 await sampler.Sweep();
@@ -303,7 +303,7 @@ public class CalibrationTests
     }
 
     private static Parameter[] OfTerms(ModelSpec model) =>
-        [.. model.TimelineParameters, .. model.ScaleParameters, .. model.GroupParameters];
+        [.. model.SlopeAndFormParameters, .. model.ScaleParameters, .. model.GroupParameters];
 
     private static Individual Simulate(ModelSpec model, Population truth, double[][] effects, int index, ref RandomStream stream)
     {
@@ -321,7 +321,7 @@ public class CalibrationTests
             sigma * Math.Sqrt(truth.InterceptVariance) * random.Normal(),
             .. individual.Design.Live.Select(_ => random.Uniform() < rate ? sigma * Math.Sqrt(truth.SlabVariance) * random.Normal() : 0),
         ];
-        var unselected = new double[individual.Design.Timeline?.Size ?? 0];
+        var unselected = new double[individual.Design.StateSpace?.Size ?? 0];
         if (model.SlopeCount > 0)
         {
             // The partial correlations of a three-by-three matrix, written out.
@@ -334,7 +334,7 @@ public class CalibrationTests
                 * (r[1] * z + Math.Sqrt(1 - r[1] * r[1]) * (r[2] * first + Math.Sqrt(1 - r[2] * r[2]) * second));
         }
 
-        var nodes = Timeline.NodesOf(model, rows);
+        var nodes = StateSpaceModel.NodesOf(model, rows);
         for (var (node, form) = (0, 0.0); node < nodes.Length; node++)
         {
             var left = node == 0 ? 0 : Math.Exp((nodes[node - 1] - nodes[node]) / truth.FadingLengths[0]);
@@ -361,8 +361,8 @@ public class CalibrationTests
                 mean
                 + sigma
                     * (
-                        model.Mark is { Side: var side }
-                            ? ListedError(law.TailTable(side), (individual.Design.Marks[row] - mean) / sigma, random.Exponential())
+                        model.Bound is { Side: var side }
+                            ? ListedError(law.TailTable(side), (individual.Design.Bounds[row] - mean) / sigma, random.Exponential())
                             : law.Draw(ref random)
                     );
         }
@@ -370,9 +370,9 @@ public class CalibrationTests
         return individual;
     }
 
-    private static double ListedError(OctaveTable tail, double mark, double fall) =>
+    private static double ListedError(OctaveTable tail, double bound, double fall) =>
         MathNet.Numerics.RootFinding.Bisection.FindRoot(
-            error => tail.At(error) - tail.At(mark) + fall,
+            error => tail.At(error) - tail.At(bound) + fall,
             -1e4,
             1e4,
             accuracy: 1e-5,
@@ -388,7 +388,7 @@ public class CalibrationTests
         return
         [
             .. model.SoleRamps is null ? Enumerable.Range(0, Selectable).Select(_ => random.Normal()) : [position],
-            .. model.Mark is null ? Array.Empty<double>() : [random.Normal()],
+            .. model.Bound is null ? Array.Empty<double>() : [random.Normal()],
             .. model.Fading is null ? Array.Empty<double>() : [Math.Round(index == 3 ? 4 * random.Uniform() : position) / 4],
             .. Enumerable.Range(0, model.SlopeCount).Select(_ => random.Normal()),
             .. model.LevelCounts.Length == 0
@@ -409,7 +409,7 @@ public class CalibrationTests
                 .Select(
                     (row, at) =>
                         Simd.Dot(row, individual.State.Samplers[0].Coefficients)
-                        + (individual.Design.Timeline?.PartOf(at, individual.State.Samplers[0].Unselected) ?? 0)
+                        + (individual.Design.StateSpace?.PartOf(at, individual.State.Samplers[0].Unselected) ?? 0)
                         + effects.Zip(individual.Design.Levels, (values, levels) => values[levels[at]]).Sum()
                 ),
         ];
@@ -441,7 +441,7 @@ public class CalibrationTests
             ("ψ", Math.Log(chi.InterceptVariance)),
             ("g", Math.Log(chi.SlabVariance)),
             ("a", Math.Log(chi.VarianceShape)),
-            .. model.Mark is null
+            .. model.Bound is null
                 ? Array.Empty<(string, double)>()
                 : [("ζ₀", chi.Fixed[0]), ("ζ₁", chi.Fixed[1]), ("b/a", Math.Log(chi.ErrorVariance))],
             ("h", SpecialFunctions.Logit(chi.InclusionRate)),
@@ -472,7 +472,7 @@ public class CalibrationTests
         [
             .. values,
             .. values.Select(pair => ($"{pair.Name} squared", pair.Value * pair.Value)),
-            .. model.Mark is { Side: var side } ? values.Select(pair => ($"{pair.Name} by side", side * pair.Value)) : [],
+            .. model.Bound is { Side: var side } ? values.Select(pair => ($"{pair.Name} by side", side * pair.Value)) : [],
         ];
     }
 
@@ -524,7 +524,7 @@ public class CalibrationTests
         public static Priors OfAList { get; } =
             All.With(Parameters.FixedEffects, new NormalPrior(1)).With(Parameters.ErrorVariance, new LogNormalPrior(0, 0));
 
-        public static Population WithLevelAndScale(Population chi, ref RandomStream random) =>
+        public static Population WithInterceptAndScale(Population chi, ref RandomStream random) =>
             chi.WithVariances(chi.VarianceShape, Math.Exp(Spread * random.Normal())) with
             {
                 Fixed = [random.Normal(), random.Normal()],

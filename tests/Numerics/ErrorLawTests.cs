@@ -52,8 +52,8 @@ public class ErrorLawTests
             );
             var moments = new SkewTErrors(1, row["f"]).ExpectLatents(error);
             Near.Relative(row["rho"], moments.Precision, 1e-5);
-            Near.Relative(row["rho_d"], moments.WeightedLift, 1e-5);
-            Near.Relative(row["rho_d2"], moments.WeightedLiftSquare, 1e-5);
+            Near.Relative(row["rho_d"], moments.WeightedLatent, 1e-5);
+            Near.Relative(row["rho_d2"], moments.WeightedLatentSquare, 1e-5);
             Near.Absolute(row["log_rho"], moments.LogPrecision, 1e-5);
         });
 
@@ -112,8 +112,8 @@ public class ErrorLawTests
             var draws = Enumerable.Range(0, 20_000).Select(_ => law.DrawLatents(z, ref random)).ToList();
             Near.Absolute(law.LogDensity(z), exact.LogNormaliser, 1e-7, z);
             Near.Mean(exact.Precision, draws.Select(draw => draw.Precision), z);
-            Near.Mean(exact.WeightedLift, draws.Select(draw => draw.Precision * draw.Lift), z);
-            Near.Mean(exact.WeightedLiftSquare, draws.Select(draw => draw.Precision * draw.Lift * draw.Lift), z);
+            Near.Mean(exact.WeightedLatent, draws.Select(draw => draw.Precision * draw.HalfNormal), z);
+            Near.Mean(exact.WeightedLatentSquare, draws.Select(draw => draw.Precision * draw.HalfNormal * draw.HalfNormal), z);
             Near.Mean(exact.LogPrecision, draws.Select(draw => Math.Log(draw.Precision)), z);
         }
     }
@@ -132,8 +132,8 @@ public class ErrorLawTests
             Enumerable.Range(0, 300).Select(_ => law.AverageLatents(error, 100, ref random)).ToList()
         );
         Near.Mean(exact.Precision, averages.Select(moments => moments.Precision));
-        Near.Mean(exact.WeightedLift, averages.Select(moments => moments.WeightedLift));
-        Near.Mean(exact.WeightedLiftSquare, averages.Select(moments => moments.WeightedLiftSquare));
+        Near.Mean(exact.WeightedLatent, averages.Select(moments => moments.WeightedLatent));
+        Near.Mean(exact.WeightedLatentSquare, averages.Select(moments => moments.WeightedLatentSquare));
         Near.Mean(exact.LogPrecision, averages.Select(moments => moments.LogPrecision));
     }
 

@@ -87,7 +87,7 @@ public class ScoreTests
             Assert.All(state.Rows, (row, at) =>
                 Near.Absolute(
                     row.Residual - row.Error,
-                    Simd.Dot(columns[at], state.Coefficients) + (design.Timeline?.PartOf(at, state.Unselected) ?? 0),
+                    Simd.Dot(columns[at], state.Coefficients) + (design.StateSpace?.PartOf(at, state.Unselected) ?? 0),
                     1e-5
                 )
             );

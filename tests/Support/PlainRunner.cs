@@ -57,8 +57,8 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
         // What a round makes once for all its individuals is not their allocation.
         var law = round.LawOf(model);
         _ = round is ExpectRound or SummariseRound ? law.ExpectLatents(new(1, 0, 1)) : default;
-        _ = (round as TrialRound)?.LanesOf(model).Rate.Value;
-        _ = (round.Prior().GivenSlopes, round.Prior().Lanes, (round as TrialRound)?.LanesOf(model).Symmetric?.Lanes);
+        _ = (round as InterweavingRound)?.LanesOf(model).Rate.Value;
+        _ = (round.Prior().GivenSlopes, round.Prior().Lanes, (round as InterweavingRound)?.LanesOf(model).Symmetric?.Lanes);
 
         var before = GC.GetAllocatedBytesForCurrentThread();
         for (var index = 0; index < individuals.Count; index++)

@@ -75,7 +75,7 @@ internal sealed class SlowMarginal
         {
             var sigma = Math.Sqrt(_model.HasCommonScale ? chi.ErrorVariance : 1 / draw.ScalePrecision);
             var (signal, rho) = (signals[draw.Included], draw.Precisions);
-            double Mean(int row) => factor * (chi.Skewness / Math.Sqrt(inflation) * draw.Lifts[row] - offset);
+            double Mean(int row) => factor * (chi.Skewness / Math.Sqrt(inflation) * draw.HalfNormals[row] - offset);
             double Noise(int row) => factor * factor / (inflation * rho[row]);
 
             // The rows one at a time, each given those before it.
@@ -122,5 +122,5 @@ internal sealed class SlowMarginal
         SpecialFunctions.BetaLn(chi.InclusionA + size, chi.InclusionB + _design.Live.Length - size)
         - SpecialFunctions.BetaLn(chi.InclusionA, chi.InclusionB);
 
-    private sealed record Hidden(double ScalePrecision, int Included, double[] Precisions, double[] Lifts);
+    private sealed record Hidden(double ScalePrecision, int Included, double[] Precisions, double[] HalfNormals);
 }

@@ -104,7 +104,7 @@ internal sealed partial record Design(
         return Array.ConvertAll(labels ?? new string?[rows], label => (double)places.GetValueOrDefault(label ?? "", GroupsTerm.Unseen));
     }
 
-    private double[] Marks(MarkTerm mark, Evaluator evaluator, Inputs inputs) =>
+    private double[] Marks(BoundTerm mark, Evaluator evaluator, Inputs inputs) =>
         Inputs.Of(Formula.Cutoff!.Bound).All(input => inputs.Numbers.ContainsKey(input.Text))
             ? Array.ConvertAll(evaluator.Number(Formula.Cutoff.Bound), bound => Units.ResponseToWorking(bound - mark.Side * mark.Margin))
             : [.. Enumerable.Repeat(double.NaN, inputs.Count)];
@@ -121,7 +121,7 @@ internal sealed partial record Design(
                     [.. total.Zip(evaluator.Number(offset), (sum, value) => sum + value / Units.ResponseScale)]
                 ),
             ],
-            MarkTerm mark => [Marks(mark, evaluator, inputs)],
+            BoundTerm mark => [Marks(mark, evaluator, inputs)],
             FadingTerm fading => [Scaled(evaluator.Number(Formula.Fading!.Arguments[0]), fading.Centre, fading.Scale)],
             SlopesTerm slopes => Formula.Slopes.Select(
                 (slope, at) => Scaled(evaluator.Number(slope.Arguments[0]), slopes.Centres[at], slopes.Scales[at])

@@ -93,7 +93,7 @@ internal static class DesignLearner
             fixedNames,
             selectableNames,
             Array.ConvertAll(terms, term =>
-                term is FadingTerm or SlopesTerm or MarkTerm
+                term is FadingTerm or SlopesTerm or BoundTerm
                     ? earlier?.Terms.First(other => other.GetType() == term.GetType()) ?? term
                     : term
             ),

@@ -45,7 +45,7 @@ internal static class TermLearner
     }
 
     /// <param name="spread">That of the residuals from the fixed terms.</param>
-    public static MarkTerm Mark(Formula formula, Cutoff cutoff, Evaluator evaluator, double spread, ICollection<string> warnings)
+    public static BoundTerm Mark(Formula formula, Cutoff cutoff, Evaluator evaluator, double spread, ICollection<string> warnings)
     {
         var results = evaluator.Number(formula.Response);
         if (results.Zip(evaluator.Number(cutoff.Bound), (result, bound) => cutoff.Side * (result - bound)).Min() > spread)

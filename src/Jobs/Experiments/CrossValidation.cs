@@ -51,7 +51,7 @@ internal sealed class CrossValidation(FitSnapshot whole, ScoredRows[] individual
                 {
                     law.Load(rows.FixedRow(row), rows.SelectableRow(row));
                     scores[index][row] =
-                        (law.Listed(rows.SelectableRow(row))?.LogDensity(rows.Response[row]) ?? law.LogDensity(rows.Response[row]))
+                        (law.Truncated(rows.SelectableRow(row))?.LogDensity(rows.Response[row]) ?? law.LogDensity(rows.Response[row]))
                         - Math.Log(stored.Units.ResponseScale);
                 }
 

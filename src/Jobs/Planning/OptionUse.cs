@@ -24,7 +24,7 @@ internal static class OptionUse
     /// <exception cref="InputException">The sampler cannot fit the model.</exception>
     public static void RefuseUnfitSampler(FitSettings settings, ModelSpec model)
     {
-        if (settings.Sampler == SamplerChoice.Score && model.Mark is not null)
+        if (settings.Sampler == SamplerChoice.Score && model.Bound is not null)
         {
             throw new InputException("--sampler score cannot fit a list with trunc(). Leave out --sampler.");
         }

@@ -24,7 +24,7 @@ internal static class UpdatePolicy
     /// <summary>Why χ must be sampled afresh, or null if it need not be.</summary>
     public static string? Objection(FitSnapshot fit, Drift drift, RowDifference difference)
     {
-        var share = fit.Model.Mark is null ? MaxChangedShare : MaxChangedShareOfList;
+        var share = fit.Model.Bound is null ? MaxChangedShare : MaxChangedShareOfList;
         return !fit.Settings.Method.KeepsDraws ? "the paper's algorithm keeps no draws of it"
             : fit.State.Ending != Ending.Converged ? "the fit had not converged"
             : drift.IsIncomplete ? "earlier rows had not been accounted for"

@@ -42,7 +42,7 @@ internal sealed class OctaveTable(double scale, double origin)
         }
     }
 
-    /// <summary>Beyond the last nodes the function is taken as level.</summary>
+    /// <summary>Beyond the last nodes the function is taken as constant.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double At(double x)
     {

@@ -1,7 +1,7 @@
 namespace SparseLme.Numerics;
 
 /// <summary>
-/// A law of the standardised error ε that is normal given two latents, a precision ρ and a lift d:
+/// A law of the standardised error ε that is normal given two latents, a precision ρ and a half-normal d:
 /// σε | ρ, d ~ N(δd, σ²/(kρ)), with k = 1 + c² and δ = c/√k. A law without heavy tails has ρ = 1,
 /// and one without skewness has d = 0. A centred law is that of ε − m, where m is the mean of ε.
 /// </summary>
@@ -54,43 +54,43 @@ internal abstract class ErrorLaw(double skewness)
 
     /// <summary>The mean of a standardised error, given its d/σ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double MeanGiven(double lift) => Loading * lift - Offset;
+    public double MeanGiven(double halfNormal) => Loading * halfNormal - Offset;
 
     public double Draw(ref RandomStream random) => DrawAboutLocation(ref random) - Offset;
 
     /// <summary>Draws ρ and d/σ given the standardised error.</summary>
-    public (double Precision, double Lift) DrawLatents(double z, ref RandomStream random) =>
+    public (double Precision, double HalfNormal) DrawLatents(double z, ref RandomStream random) =>
         DrawLatentsAboutLocation(z + Offset, ref random);
 
     /// <summary>The moments of the variational law of one row's latents, in closed form.</summary>
     public abstract LatentMoments ExpectLatents(in ErrorMoments error);
 
     /// <summary>Draws ρ and d from their variational law.</summary>
-    public abstract (double Precision, double Lift) DrawLatents(in ErrorMoments error, ref RandomStream random);
+    public abstract (double Precision, double Latent) DrawLatents(in ErrorMoments error, ref RandomStream random);
 
     /// <summary>The moments as the paper finds them, by averaging draws.</summary>
     public LatentMoments AverageLatents(in ErrorMoments error, int draws, ref RandomStream random)
     {
-        var (precision, lift, liftSquare, logPrecision) = (0.0, 0.0, 0.0, 0.0);
+        var (precision, latent, latentSquare, logPrecision) = (0.0, 0.0, 0.0, 0.0);
         for (var draw = 0; draw < draws; draw++)
         {
             var (rho, d) = DrawLatents(error, ref random);
-            (precision, lift, liftSquare) = (precision + rho, lift + rho * d, liftSquare + rho * d * d);
+            (precision, latent, latentSquare) = (precision + rho, latent + rho * d, latentSquare + rho * d * d);
             logPrecision += Math.Log(rho);
         }
 
-        return new(precision / draws, lift / draws, liftSquare / draws, logPrecision / draws, ExpectLatents(error).LogNormaliser);
+        return new(precision / draws, latent / draws, latentSquare / draws, logPrecision / draws, ExpectLatents(error).LogNormaliser);
     }
 
     protected abstract double LogDensityAboutLocation(double z);
 
     protected abstract double DrawAboutLocation(ref RandomStream random);
 
-    protected abstract (double Precision, double Lift) DrawLatentsAboutLocation(double z, ref RandomStream random);
+    protected abstract (double Precision, double HalfNormal) DrawLatentsAboutLocation(double z, ref RandomStream random);
 
     /// <summary>Given ρ, the variational law of d is normal with precision ρA and centre μ, cut at zero.</summary>
     /// <returns>A, μ, and the part kT₂ − Aμ² of ρ's rate that d does not explain.</returns>
-    protected (double Precision, double Centre, double Unexplained) LiftLaw(in ErrorMoments error)
+    protected (double Precision, double Centre, double Unexplained) LatentLaw(in ErrorMoments error)
     {
         var (precision, centre) = (Inflation * error.Precision, Loading * error.First / error.Precision);
         return (precision, centre, Math.Max(Inflation * error.Second - precision * centre * centre, 0));
@@ -103,8 +103,8 @@ internal readonly record struct ErrorMoments(double Precision, double First, dou
 /// <summary>Eρ, Eρd, Eρd² and E log ρ, with the row's part of the objective: the log of their law's normalising constant.</summary>
 internal readonly record struct LatentMoments(
     double Precision,
-    double WeightedLift,
-    double WeightedLiftSquare,
+    double WeightedLatent,
+    double WeightedLatentSquare,
     double LogPrecision,
     double LogNormaliser
 );

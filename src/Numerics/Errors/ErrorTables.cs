@@ -1,6 +1,6 @@
 namespace SparseLme.Numerics;
 
-/// <summary>An error law's log density and log tails as tables, which keep their digits however far out a mark lies.</summary>
+/// <summary>An error law's log density and log tails as tables, which keep their digits however far out a bound lies.</summary>
 internal static class ErrorTables
 {
     private const double Nudge = 1e-5;

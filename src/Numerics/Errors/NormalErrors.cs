@@ -9,9 +9,9 @@ internal sealed class NormalErrors() : ErrorLaw(0)
 
     protected override double DrawAboutLocation(ref RandomStream random) => random.Normal();
 
-    protected override (double Precision, double Lift) DrawLatentsAboutLocation(double z, ref RandomStream random) => (1, 0);
+    protected override (double Precision, double HalfNormal) DrawLatentsAboutLocation(double z, ref RandomStream random) => (1, 0);
 
-    public override (double Precision, double Lift) DrawLatents(in ErrorMoments error, ref RandomStream random) => (1, 0);
+    public override (double Precision, double Latent) DrawLatents(in ErrorMoments error, ref RandomStream random) => (1, 0);
 
     public override LatentMoments ExpectLatents(in ErrorMoments error) => new(1, 0, 0, 0, -error.Second / 2 - LogRootTwoPi);
 }

@@ -14,23 +14,23 @@ internal sealed class SkewNormalErrors(double skewness) : ErrorLaw(skewness)
     protected override double DrawAboutLocation(ref RandomStream random) =>
         Loading * Math.Abs(random.Normal()) + random.Normal() / Math.Sqrt(Inflation);
 
-    protected override (double Precision, double Lift) DrawLatentsAboutLocation(double z, ref RandomStream random) =>
+    protected override (double Precision, double HalfNormal) DrawLatentsAboutLocation(double z, ref RandomStream random) =>
         (1, (Skewness * z + random.NormalAbove(-Skewness * z)) / Math.Sqrt(Inflation));
 
-    public override (double Precision, double Lift) DrawLatents(in ErrorMoments error, ref RandomStream random)
+    public override (double Precision, double Latent) DrawLatents(in ErrorMoments error, ref RandomStream random)
     {
-        var (precision, centre, _) = LiftLaw(error);
+        var (precision, centre, _) = LatentLaw(error);
         return (1, centre + random.NormalAbove(-centre * Math.Sqrt(precision)) / Math.Sqrt(precision));
     }
 
     public override LatentMoments ExpectLatents(in ErrorMoments error)
     {
-        var (precision, centre, unexplained) = LiftLaw(error);
+        var (precision, centre, unexplained) = LatentLaw(error);
         var x = centre * Math.Sqrt(precision);
         var logCdf = LogCdf(x);
-        var lift = (x < FarLeft ? MeanExcess(-x) : x + Math.Exp(LogBell(x) - logCdf)) / Math.Sqrt(precision);
+        var latent = (x < FarLeft ? MeanExcess(-x) : x + Math.Exp(LogBell(x) - logCdf)) / Math.Sqrt(precision);
         var logNormaliser = Math.Log(2 / (Math.PI * error.Precision)) / 2 - unexplained / 2 + logCdf;
-        return new(1, lift, centre * lift + 1 / precision, 0, logNormaliser);
+        return new(1, latent, centre * latent + 1 / precision, 0, logNormaliser);
     }
 
     private static double LogBell(double x) => -x * x / 2 - LogRootTwoPi;

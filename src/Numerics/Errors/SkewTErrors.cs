@@ -8,7 +8,7 @@ internal sealed class SkewTErrors : ErrorLaw
         _digamma,
         _perRootInflation;
     private readonly GammaShape _halfDegrees,
-        _shapeGivenLift;
+        _shapeGivenHalfNormal;
     private readonly StudentCdf _cdf;
     private StudentCdfTable? _table;
 
@@ -20,7 +20,7 @@ internal sealed class SkewTErrors : ErrorLaw
         _logConstant = Math.Log(2) + logGammaRatio - Math.Log(df * Math.PI) / 2;
         MeanAboutLocation = Loading * Math.Sqrt(df / Math.PI) * Math.Exp(logGammaRatio) * 2 / (df - 1);
         (_digamma, _perRootInflation) = (Special.DiGamma((df + 1) / 2), 1 / Math.Sqrt(Inflation));
-        (_halfDegrees, _shapeGivenLift) = (new((df + 1) / 2), new(df / 2 + 1));
+        (_halfDegrees, _shapeGivenHalfNormal) = (new((df + 1) / 2), new(df / 2 + 1));
     }
 
     public static ErrorFamily Family { get; } =
@@ -34,36 +34,36 @@ internal sealed class SkewTErrors : ErrorLaw
     protected override double DrawAboutLocation(ref RandomStream random) =>
         (Loading * Math.Abs(random.Normal()) + random.Normal() * _perRootInflation) / Math.Sqrt(2 * random.Gamma(_df / 2) / _df);
 
-    protected override (double Precision, double Lift) DrawLatentsAboutLocation(double z, ref RandomStream random)
+    protected override (double Precision, double HalfNormal) DrawLatentsAboutLocation(double z, ref RandomStream random)
     {
-        var (precision, lift) = DrawStandardised(Skewness * z, _df + z * z, ref random);
-        return (precision, lift * _perRootInflation);
+        var (precision, halfNormal) = DrawStandardised(Skewness * z, _df + z * z, ref random);
+        return (precision, halfNormal * _perRootInflation);
     }
 
-    public override (double Precision, double Lift) DrawLatents(in ErrorMoments error, ref RandomStream random)
+    public override (double Precision, double Latent) DrawLatents(in ErrorMoments error, ref RandomStream random)
     {
-        var (liftPrecision, centre, unexplained) = LiftLaw(error);
-        var root = Math.Sqrt(liftPrecision);
-        var (precision, lift) = DrawStandardised(centre * root, _df + unexplained, ref random);
-        return (precision, lift / root);
+        var (latentPrecision, centre, unexplained) = LatentLaw(error);
+        var root = Math.Sqrt(latentPrecision);
+        var (precision, latent) = DrawStandardised(centre * root, _df + unexplained, ref random);
+        return (precision, latent / root);
     }
 
     [MethodImpl(Simd.Hot)]
     public override LatentMoments ExpectLatents(in ErrorMoments error)
     {
-        var (liftPrecision, centre, unexplained) = LiftLaw(error);
+        var (latentPrecision, centre, unexplained) = LatentLaw(error);
         var (rate, degrees) = (_df + unexplained, _df + 1);
-        var perScale = Math.Sqrt(liftPrecision / rate);
+        var perScale = Math.Sqrt(latentPrecision / rate);
 
         // Threads that race here build equal tables.
         var (logCdf, hazard, ratio, degreesSlope) = (_table ??= new(degrees)).At(centre * perScale);
         var precision = degrees / rate * ratio;
-        var lift = centre * precision + hazard / (rate * perScale);
+        var latent = centre * precision + hazard / (rate * perScale);
         var logRate = Math.Log(rate / _df);
         return new(
             precision,
-            lift,
-            centre * lift + 1 / liftPrecision,
+            latent,
+            centre * latent + 1 / latentPrecision,
             _digamma - logRate - Math.Log(_df / 2) + 2 * degreesSlope,
             _logConstant - Math.Log(error.Precision) / 2 - degrees / 2 * logRate + logCdf
         );
@@ -71,7 +71,7 @@ internal sealed class SkewTErrors : ErrorLaw
 
     /// <summary>Draws from the density in proportion to ρ^(f/2) exp(−ρ(rate + (d − centre)²)/2), for d > 0.</summary>
     [MethodImpl(Simd.Hot)]
-    private (double Precision, double Lift) DrawStandardised(double centre, double rate, ref RandomStream random)
+    private (double Precision, double Latent) DrawStandardised(double centre, double rate, ref RandomStream random)
     {
         if (centre > 0)
         {
@@ -79,16 +79,16 @@ internal sealed class SkewTErrors : ErrorLaw
             while (true)
             {
                 var precision = 2 * random.Gamma(_halfDegrees) / rate;
-                var lift = centre + random.Normal() / Math.Sqrt(precision);
-                if (lift > 0)
+                var latent = centre + random.Normal() / Math.Sqrt(precision);
+                if (latent > 0)
                 {
-                    return (precision, lift);
+                    return (precision, latent);
                 }
             }
         }
 
         var scale = Math.Sqrt(rate);
         var x = random.ScaledStudentAbove(-centre / scale, _df + 1, _halfDegrees);
-        return (2 * random.Gamma(_shapeGivenLift) / (rate * (1 + x * x)), centre + scale * x);
+        return (2 * random.Gamma(_shapeGivenHalfNormal) / (rate * (1 + x * x)), centre + scale * x);
     }
 }

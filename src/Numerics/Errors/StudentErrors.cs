@@ -13,10 +13,10 @@ internal sealed class StudentErrors(double df) : ErrorLaw(0)
 
     protected override double DrawAboutLocation(ref RandomStream random) => random.Normal() / Math.Sqrt(2 * random.Gamma(df / 2) / df);
 
-    protected override (double Precision, double Lift) DrawLatentsAboutLocation(double z, ref RandomStream random) =>
+    protected override (double Precision, double HalfNormal) DrawLatentsAboutLocation(double z, ref RandomStream random) =>
         (2 * random.Gamma(_shape) / (df + z * z), 0);
 
-    public override (double Precision, double Lift) DrawLatents(in ErrorMoments error, ref RandomStream random) =>
+    public override (double Precision, double Latent) DrawLatents(in ErrorMoments error, ref RandomStream random) =>
         DrawLatentsAboutLocation(Math.Sqrt(error.Second), ref random);
 
     public override LatentMoments ExpectLatents(in ErrorMoments error) =>

@@ -23,17 +23,17 @@ internal sealed class PriorLanes
     public PriorLanes(CoefficientPrior[] priors)
     {
         var slopes = Enumerable.Range(1, priors[0].Covariance.Size - 1).ToArray();
-        InterceptPrecision = TrialLanes.Gather(priors, prior => 1 / prior.Covariance.InterceptVariance);
-        SlabVariance = TrialLanes.Gather(priors, prior => prior.Population.SlabVariance);
-        FadingVariance = TrialLanes.Gather(priors, prior => prior.Population.FadingVariances is [var variance] ? variance : 0);
-        FadingRate = TrialLanes.Gather(priors, prior => prior.Population.FadingLengths is [var length] ? 1 / length : 0);
-        LogDeterminant = TrialLanes.Gather(priors, prior => prior.Covariance.LogDeterminant);
-        Loadings = Array.ConvertAll(slopes, slope => TrialLanes.Gather(priors, prior => prior.Covariance.Loadings[slope - 1]));
+        InterceptPrecision = CandidateLanes.Gather(priors, prior => 1 / prior.Covariance.InterceptVariance);
+        SlabVariance = CandidateLanes.Gather(priors, prior => prior.Population.SlabVariance);
+        FadingVariance = CandidateLanes.Gather(priors, prior => prior.Population.FadingVariances is [var variance] ? variance : 0);
+        FadingRate = CandidateLanes.Gather(priors, prior => prior.Population.FadingLengths is [var length] ? 1 / length : 0);
+        LogDeterminant = CandidateLanes.Gather(priors, prior => prior.Covariance.LogDeterminant);
+        Loadings = Array.ConvertAll(slopes, slope => CandidateLanes.Gather(priors, prior => prior.Covariance.Loadings[slope - 1]));
         SlopePrecision =
         [
             .. slopes.SelectMany(row =>
                 slopes.Select(column =>
-                    TrialLanes.Gather(priors, prior => prior.Covariance.Precision(row, column))
+                    CandidateLanes.Gather(priors, prior => prior.Covariance.Precision(row, column))
                     - Loadings[row - 1] * Loadings[column - 1] * InterceptPrecision
                 )
             ),

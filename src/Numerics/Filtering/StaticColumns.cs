@@ -1,7 +1,7 @@
 namespace SparseLme.Numerics;
 
 /// <summary>
-/// The coefficients that a <see cref="StateFilter"/> leaves to a small regression on its innovations: the first level, which
+/// The coefficients that a <see cref="KalmanFilter"/> leaves to a small regression on its innovations: the first height, which
 /// has a flat prior; the slopes; and any included columns that are not its ramps.
 /// </summary>
 internal sealed class StaticColumns
@@ -19,11 +19,11 @@ internal sealed class StaticColumns
     public ReadOnlySpan<int> Selected => _selected.AsSpan(0, Count - FirstSelected);
 
     [MethodImpl(Simd.Hot)]
-    public void Load(IndividualDesign design, Timeline timeline, ReadOnlySpan<bool> included)
+    public void Load(IndividualDesign design, StateSpaceModel stateSpace, ReadOnlySpan<bool> included)
     {
-        Count = FirstSelected = 1 + timeline.SlopeCount;
+        Count = FirstSelected = 1 + stateSpace.SlopeCount;
         var selected = Simd.Scratch(ref _selected, design.Size);
-        for (var column = 1; !timeline.HasRamps && column < selected.Length; column++)
+        for (var column = 1; !stateSpace.HasRamps && column < selected.Length; column++)
         {
             selected[Count - FirstSelected] = column;
             Count += included[column] ? 1 : 0;
@@ -34,7 +34,7 @@ internal sealed class StaticColumns
         for (int row = 0, at = 0; row < design.RowCount; row++)
         {
             values[at++] = 1;
-            foreach (var value in timeline.SlopeRow(row))
+            foreach (var value in stateSpace.SlopeRow(row))
             {
                 values[at++] = value;
             }
@@ -48,7 +48,7 @@ internal sealed class StaticColumns
 
     public ReadOnlySpan<double> Row(int row) => _values.AsSpan(row * Count, Count);
 
-    /// <summary>A column's value at the centre, where the level less its mean given the slopes is observed as zero.</summary>
+    /// <summary>A column's value at the centre, where the height less its mean given the slopes is observed as zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes AtCentre(int column, PriorLanes prior) =>
         column == 0 ? Lanes.One

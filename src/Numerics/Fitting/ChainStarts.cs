@@ -13,8 +13,8 @@ internal static class ChainStarts
         var (population, latest) = (fit.State.Chains[0].Next, fit.State.Chains[0].Latest);
 
         // The paper's algorithm tends to leave these on their bounds, where the sampler would be slow to move them.
-        // It also takes the mark of a list for skewness.
-        var start = (population with { Df = Math.Clamp(population.Df, 3, 30), Skewness = fit.Model.Mark is null ? population.Skewness : 0 })
+        // It also takes the bound of truncated data for skewness.
+        var start = (population with { Df = Math.Clamp(population.Df, 3, 30), Skewness = fit.Model.Bound is null ? population.Skewness : 0 })
             .WithVariances(Math.Min(population.VarianceShape, 30), Math.Max(population.ErrorVariance, LeastStart(fit)))
             .WithInclusion(StartingRate, StartingSum);
         start = StartingValues.WithTerms(start, fit.Model);
@@ -48,7 +48,7 @@ internal static class ChainStarts
             Skewness = fit.Model.Family.IsSkewed ? 6 * random.Uniform() - 3 : 0,
             Df = 3 + 27 * random.Uniform(),
         };
-        foreach (var parameter in fit.Model.TimelineParameters.Concat(fit.Model.GroupParameters))
+        foreach (var parameter in fit.Model.SlopeAndFormParameters.Concat(fit.Model.GroupParameters))
         {
             moved = parameter.Move!(moved, parameter.FromScale(parameter.ToScale(parameter.Read(moved)) + random.Normal()));
         }

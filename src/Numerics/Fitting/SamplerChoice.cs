@@ -24,7 +24,7 @@ internal static class SamplerChoice
         // Otherwise nothing hidden holds χ back, and the exact sampler is as quick.
         var hasHiddenParts = model.Family.HasLatents || model.SelectableCount > 0 || model.Fading is not null;
         return hasHiddenParts
-            && model.Mark is null
+            && model.Bound is null
             && state.Doubt is null
             && state.Rows >= LeastRows
             && state.Individuals >= Math.Max(LeastIndividuals, IndividualsPerParameter * ParameterVector.ParametersOf(model).Length)

@@ -26,7 +26,7 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
     private const int RoomToStartAgain = 600;
 
     private readonly VariationalLoop _variational = new(fit);
-    private readonly ExactSampler _exact = new(fit, TrialLine.Of(fit.Model));
+    private readonly ExactSampler _exact = new(fit, Direction.Of(fit.Model));
     private readonly ScoreSampler _score = new(fit);
     private readonly StoppingRule _stoppingRule = new(fit.Model, fit.Units, fit.Settings);
 

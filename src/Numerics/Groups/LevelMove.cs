@@ -81,7 +81,7 @@ internal sealed class LevelMove
     }
 
     /// <summary>Draws ζ with the effects integrated out, and takes its change into account for their draw.</summary>
-    public double[] DrawFixed(Sums sums, double[] current, double[] effects, double variance, double persistence, ref RandomStream random)
+    public double[] DrawFixed(Sums sums, double[] current, double[] effects, double variance, double overrelaxation, ref RandomStream random)
     {
         var size = current.Length + 1;
         var products = sums.Arrays[0];
@@ -99,7 +99,7 @@ internal sealed class LevelMove
             Simd.AddScaled(products.AsSpan(row * size), -1, total.Slice(row * explained.Stride, size));
         }
 
-        var next = new Regression(products, current).Draw(persistence, ref random);
+        var next = new Regression(products, current).Draw(overrelaxation, ref random);
         double[] change = [.. next];
         Simd.AddScaled(change, -1, current);
         for (var level = 0; level < _levels; level++)
@@ -131,13 +131,13 @@ internal sealed class LevelMove
 
     /// <param name="deviates">From <see cref="Standardise"/>.</param>
     [MethodImpl(Simd.Hot)]
-    public double[] DrawEffects(double variance, double[] deviates, double persistence, ref RandomStream random)
+    public double[] DrawEffects(double variance, double[] deviates, double overrelaxation, ref RandomStream random)
     {
-        var (effects, fresh) = (new double[_levels], Math.Sqrt(1 - persistence * persistence));
+        var (effects, fresh) = (new double[_levels], Math.Sqrt(1 - overrelaxation * overrelaxation));
         for (var level = 0; level < effects.Length; level++)
         {
             var left = variance / (1 + variance * _precisions[level]);
-            effects[level] = left * _products[level] + Math.Sqrt(left) * (persistence * deviates[level] + fresh * random.Normal());
+            effects[level] = left * _products[level] + Math.Sqrt(left) * (overrelaxation * deviates[level] + fresh * random.Normal());
         }
 
         return effects;

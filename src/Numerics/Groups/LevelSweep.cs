@@ -5,14 +5,14 @@ internal static class LevelSweep
 {
     /// <param name="hasLatents">Whether an earlier round of this sweep has drawn the latents.</param>
     /// <param name="movesFixed">Whether ζ moves together with each factor's effects.</param>
-    /// <param name="persistence">Of the effects, as in <see cref="Regression.Draw"/>.</param>
+    /// <param name="overrelaxation">Of the effects, as in <see cref="Regression.Draw"/>.</param>
     public static async Task<Population> Run(
         FitContext fit,
         int index,
         Population chi,
         bool hasLatents,
         bool movesFixed,
-        double persistence = 0
+        double overrelaxation = 0
     )
     {
         var chain = fit.State.Chains[index];
@@ -31,13 +31,13 @@ internal static class LevelSweep
                 IsWithinIndividuals = fit.State.Nestings[factor].IsWithinIndividuals,
                 Regresses = movesFixed,
             };
-            chi = Draw(fit, round, await fit.TotalByLevel(round), persistence);
+            chi = Draw(fit, round, await fit.TotalByLevel(round), overrelaxation);
         }
 
         return chi;
     }
 
-    private static Population Draw(FitContext fit, LevelRound round, Sums sums, double persistence)
+    private static Population Draw(FitContext fit, LevelRound round, Sums sums, double overrelaxation)
     {
         var random = fit.NewStream(nameof(LevelSweep));
         var (effects, factor) = (round.Effects, round.Factor);
@@ -50,7 +50,7 @@ internal static class LevelSweep
             chi = chi with { Fixed = move.DrawFixed(sums, chi.Fixed, effects[factor], variance, 0, ref random) };
         }
 
-        effects[factor] = move.DrawEffects(variance, deviates, persistence, ref random);
+        effects[factor] = move.DrawEffects(variance, deviates, overrelaxation, ref random);
         return LevelMove.RecentreChildren(fit, chi, effects, factor, ref random);
     }
 }

@@ -1,20 +1,20 @@
 namespace SparseLme.Numerics;
 
 /// <summary>A Newton proposal for each level of one factor, which are independent given the rest.</summary>
-/// <param name="sums">Those of a <see cref="ListLevelRound"/> at the effects.</param>
+/// <param name="sums">Those of a <see cref="TruncatedLevelRound"/> at the effects.</param>
 internal sealed class LevelSteps(double[] sums, double[] effects, double variance)
 {
     private double[] _proposed = [];
-    private double _persistence;
+    private double _overrelaxation;
 
     /// <summary>The individuals' part of the log posterior, at the effects that were decided on.</summary>
     public double Value { get; private set; }
 
-    public static double Total(double[] sums) => sums.Where((_, at) => at % ListLevelRound.Width == ListLevelRound.Value).Sum();
+    public static double Total(double[] sums) => sums.Where((_, at) => at % TruncatedLevelRound.Width == TruncatedLevelRound.Value).Sum();
 
-    public double[] Propose(double persistence, ref RandomStream random)
+    public double[] Propose(double overrelaxation, ref RandomStream random)
     {
-        _persistence = persistence;
+        _overrelaxation = overrelaxation;
         _proposed = new double[effects.Length];
         for (var level = 0; level < effects.Length; level++)
         {
@@ -33,21 +33,21 @@ internal sealed class LevelSteps(double[] sums, double[] effects, double varianc
                 -random.Exponential()
                 < LogFlow(there, level, _proposed[level], effects[level]) - LogFlow(sums, level, effects[level], _proposed[level]);
             next[level] = accepts ? _proposed[level] : effects[level];
-            Value += (accepts ? there : sums)[level * ListLevelRound.Width + ListLevelRound.Value];
+            Value += (accepts ? there : sums)[level * TruncatedLevelRound.Width + TruncatedLevelRound.Value];
         }
 
         return next;
     }
 
-    private double Precision(int level) => sums[level * ListLevelRound.Width + ListLevelRound.Information] + 1 / variance;
+    private double Precision(int level) => sums[level * TruncatedLevelRound.Width + TruncatedLevelRound.Information] + 1 / variance;
 
-    private double Spread(int level) => (1 - _persistence * _persistence) / Precision(level);
+    private double Spread(int level) => (1 - _overrelaxation * _overrelaxation) / Precision(level);
 
     private double Centre(double[] at, int level, double effect) =>
-        effect + (1 - _persistence) * (at[level * ListLevelRound.Width + ListLevelRound.Slope] - effect / variance) / Precision(level);
+        effect + (1 - _overrelaxation) * (at[level * TruncatedLevelRound.Width + TruncatedLevelRound.Slope] - effect / variance) / Precision(level);
 
     private double LogFlow(double[] at, int level, double from, double to) =>
-        at[level * ListLevelRound.Width + ListLevelRound.Value]
+        at[level * TruncatedLevelRound.Width + TruncatedLevelRound.Value]
         - from * from / (2 * variance)
         - Math.Pow(to - Centre(at, level, from), 2) / (2 * Spread(level));
 }

@@ -34,7 +34,7 @@ internal readonly record struct PriorMass(double Squares, int Count)
     [MethodImpl(Simd.Hot)]
     public static (double Squares, double LogVolume) OfForm(IndividualDesign design, SamplerState state, Population chi, bool withVolume)
     {
-        var nodes = design.Timeline?.Nodes ?? [];
+        var nodes = design.StateSpace?.Nodes ?? [];
         var form = state.Unselected.AsSpan()[^nodes.Length..];
         var squares = 0.0;
         var logVolume = 0.0;

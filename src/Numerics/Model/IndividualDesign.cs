@@ -22,7 +22,7 @@ internal sealed class IndividualDesign
         Live = model.LiveColumns(rows);
         var all = Enumerable.Range(0, rows.Count).ToArray();
         Levels = [.. model.LevelCounts.Select((_, factor) => Array.ConvertAll(all, row => model.LevelOf(rows.SelectableRow(row), factor)))];
-        Marks = model.Mark is null ? [] : Array.ConvertAll(all, row => Net(model.MarkOf(rows.SelectableRow(row)), row));
+        Bounds = model.Bound is null ? [] : Array.ConvertAll(all, row => Net(model.BoundOf(rows.SelectableRow(row)), row));
         if (model.SoleRamps is { } ramps && Live.Length > 0)
         {
             Centre = PlaceOf(ramps.Centre);
@@ -30,7 +30,7 @@ internal sealed class IndividualDesign
         }
 
         ScaleColumns = model.Scale?.ColumnsOf(rows) ?? [];
-        Timeline = model.HasTimelines ? new(model, rows, Places, Centre) : null;
+        StateSpace = model.HasSlopesOrForm ? new(model, rows, Places, Centre) : null;
         if (Places is not null)
         {
             return;
@@ -51,11 +51,11 @@ internal sealed class IndividualDesign
         double Net(double value, int row) => Math.Round((value - model.OffsetOf(rows.SelectableRow(row))) * ResponseSteps) / ResponseSteps;
     }
 
-    /// <summary>Less any offset, as the marks are.</summary>
+    /// <summary>Less any offset, as the bounds are.</summary>
     public double[] Response { get; }
 
-    /// <summary>Empty unless the rows are a list that is cut off.</summary>
-    public double[] Marks { get; }
+    /// <summary>Empty unless the rows are truncated.</summary>
+    public double[] Bounds { get; }
 
     public int[] Live { get; }
 
@@ -65,10 +65,10 @@ internal sealed class IndividualDesign
     public RampPlace Centre { get; }
 
     /// <summary>Null if the model has neither slopes nor form.</summary>
-    public Timeline? Timeline { get; }
+    public StateSpaceModel? StateSpace { get; }
 
     /// <summary>The rows and the centre, in the order in which a filter visits them.</summary>
-    public Stop[] Stops => Timeline?.Stops ?? (field ??= Timeline.StopsAlong(RowCount, Places, Centre));
+    public TimeStep[] TimeSteps => StateSpace?.TimeSteps ?? (field ??= StateSpaceModel.TimeStepsAlong(RowCount, Places, Centre));
 
     /// <summary>For each of the other grouping factors, each row's level.</summary>
     public int[][] Levels { get; }

@@ -30,7 +30,7 @@ internal sealed partial record ModelSpec(
     [MemoryPackIgnore]
     public int SelectableWidth { get; } = Terms.Sum(term => term.Width());
 
-    /// <summary>The spline whose ramps are all of S, if there is one. The levels at its knots are then a random walk.</summary>
+    /// <summary>The spline whose ramps are all of S, if there is one. The heights at its knots are then a random walk.</summary>
     [MemoryPackIgnore]
     public RampsTerm? SoleRamps => Terms is [InterceptTerm, RampsTerm ramps, ..] ? ramps : null;
 
@@ -40,9 +40,9 @@ internal sealed partial record ModelSpec(
     [MemoryPackIgnore]
     public SlopesTerm? Slopes { get; } = Terms.OfType<SlopesTerm>().FirstOrDefault();
 
-    /// <summary>Null unless the rows are a list that is cut off.</summary>
+    /// <summary>Null unless the rows are truncated.</summary>
     [MemoryPackIgnore]
-    public MarkTerm? Mark { get; } = Terms.OfType<MarkTerm>().FirstOrDefault();
+    public BoundTerm? Bound { get; } = Terms.OfType<BoundTerm>().FirstOrDefault();
 
     [MemoryPackIgnore]
     public ScaleTerm? Scale { get; } = Terms.OfType<ScaleTerm>().FirstOrDefault();
@@ -58,7 +58,7 @@ internal sealed partial record ModelSpec(
 
     /// <summary>Whether individuals have slopes or form.</summary>
     [MemoryPackIgnore]
-    public bool HasTimelines => Fading is not null || Slopes is not null;
+    public bool HasSlopesOrForm => Fading is not null || Slopes is not null;
 
     /// <summary>For each of the other grouping factors.</summary>
     [MemoryPackIgnore]
@@ -66,7 +66,7 @@ internal sealed partial record ModelSpec(
 
     /// <summary>Those of the slopes and the form.</summary>
     [MemoryPackIgnore]
-    public Parameter[] TimelineParameters { get; } =
+    public Parameter[] SlopeAndFormParameters { get; } =
     [.. Terms.Where(term => term is SlopesTerm or FadingTerm).SelectMany(term => term.Parameters())];
 
     [MemoryPackIgnore]
@@ -79,7 +79,7 @@ internal sealed partial record ModelSpec(
             .. Numerics
                 .Parameters.All.Intersect(Terms.SelectMany(term => term.Parameters()).Concat(Family.Parameters))
                 .Except(HasCommonScale ? [Numerics.Parameters.VarianceShape, Numerics.Parameters.VarianceScale] : []),
-            .. TimelineParameters,
+            .. SlopeAndFormParameters,
             .. ScaleParameters,
             .. GroupParameters,
         ];
@@ -118,8 +118,8 @@ internal sealed partial record ModelSpec(
     /// <summary>A row's numbers end with those for the form, the slopes and the other factors. This is 0 without a fading term.</summary>
     public double FadingOf(ReadOnlySpan<double> stored) => Fading is null ? 0 : stored[^(1 + SlopeCount + LevelCounts.Length)];
 
-    /// <summary>The mark comes just before those.</summary>
-    public double MarkOf(ReadOnlySpan<double> stored) => stored[^((Fading is null ? 1 : 2) + SlopeCount + LevelCounts.Length)];
+    /// <summary>The bound comes just before those.</summary>
+    public double BoundOf(ReadOnlySpan<double> stored) => stored[^((Fading is null ? 1 : 2) + SlopeCount + LevelCounts.Length)];
 
     /// <summary>And any offset before that.</summary>
     public double OffsetOf(ReadOnlySpan<double> stored) => HasOffset ? stored[Terms[1].Width()] : 0;

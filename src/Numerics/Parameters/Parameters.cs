@@ -141,8 +141,8 @@ internal static class Parameters
         };
 
     /// <summary>
-    /// Each of ζ in working units, for a cut-off list alone; it has a prior and no value. Such a list looks much the same from any
-    /// distance beyond the mark, so under a flat prior the posterior would not be proper.
+    /// Each of ζ in working units, for truncated data alone; it has a prior and no value. Such data look much the same from any
+    /// distance beyond the bound, so under a flat prior the posterior would not be proper.
     /// </summary>
     public static Parameter FixedEffects { get; } = new("fixed_effects", _ => double.NaN) { SamplerPrior = new NormalPrior(10) };
 

@@ -88,9 +88,9 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         return (peak + Math.Log(total / _count), density / total);
     }
 
-    /// <summary>This law given that the latest row makes its list, or null if the model has no mark.</summary>
-    public ListedLaw? Listed(ReadOnlySpan<double> stored) =>
-        Population.Model.Mark is { } mark ? new(this, mark.Side, Population.Model.MarkOf(stored)) : null;
+    /// <summary>This law given that the latest row passes its bound, or null if the model has no bound.</summary>
+    public TruncatedLaw? Truncated(ReadOnlySpan<double> stored) =>
+        Population.Model.Bound is { } bound ? new(this, bound.Side, Population.Model.BoundOf(stored)) : null;
 
     public double LogDensity(double value)
     {

@@ -3,7 +3,7 @@ namespace SparseLme.Numerics;
 /// <summary>Generalised least squares for ζ with the individuals' coefficients integrated out: HΔ = v.</summary>
 internal sealed class Regression
 {
-    /// <summary>The usual persistence. Any stronger, and the mean of ζ would gain at the cost of its spread.</summary>
+    /// <summary>The usual overrelaxation. Any stronger, and the mean of ζ would gain at the cost of its spread.</summary>
     public const double Overshoot = -0.3;
 
     // In working units a real ζ is about 1 or less, so this prior is flat for every purpose. It only keeps ζ finite
@@ -37,13 +37,13 @@ internal sealed class Regression
     /// <summary>ζ + H⁻¹v.</summary>
     public double[] Maximise() => Move([.. _whitened]);
 
-    /// <summary>A step that keeps the law N(ζ + H⁻¹v, H⁻¹). A persistence below zero overshoots its mean (Adler, 1981).</summary>
-    public double[] Draw(double persistence, ref RandomStream random)
+    /// <summary>A step that keeps the law N(ζ + H⁻¹v, H⁻¹). An overrelaxation below zero overshoots its mean (Adler, 1981).</summary>
+    public double[] Draw(double overrelaxation, ref RandomStream random)
     {
         var step = new double[_size];
         for (var column = 0; column < _size; column++)
         {
-            step[column] = (1 - persistence) * _whitened[column] + Math.Sqrt(1 - persistence * persistence) * random.Normal();
+            step[column] = (1 - overrelaxation) * _whitened[column] + Math.Sqrt(1 - overrelaxation * overrelaxation) * random.Normal();
         }
 
         return Move(step);

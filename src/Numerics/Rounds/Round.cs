@@ -7,12 +7,12 @@ namespace SparseLme.Numerics;
 [MemoryPackUnion(2, typeof(SummariseRound))]
 [MemoryPackUnion(3, typeof(SelectRound))]
 [MemoryPackUnion(4, typeof(DrawRound))]
-[MemoryPackUnion(5, typeof(TrialRound))]
+[MemoryPackUnion(5, typeof(InterweavingRound))]
 [MemoryPackUnion(6, typeof(LevelRound))]
 [MemoryPackUnion(7, typeof(NestingRound))]
-[MemoryPackUnion(8, typeof(ListFixedRound))]
-[MemoryPackUnion(9, typeof(ListLevelRound))]
-[MemoryPackUnion(10, typeof(ListScaleRound))]
+[MemoryPackUnion(8, typeof(TruncatedFixedRound))]
+[MemoryPackUnion(9, typeof(TruncatedLevelRound))]
+[MemoryPackUnion(10, typeof(TruncatedScaleRound))]
 [MemoryPackUnion(11, typeof(ScoreRound))]
 internal abstract partial class Round
 {

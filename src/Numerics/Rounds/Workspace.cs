@@ -25,10 +25,10 @@ internal sealed class Workspace
 
     public GridBatch Errors { get; } = new();
 
-    /// <summary>The marks of a cut-off list, standardised as the errors are.</summary>
-    public GridBatch Marks { get; } = new();
+    /// <summary>The bounds of truncated data, standardised as the errors are.</summary>
+    public GridBatch Bounds { get; } = new();
 
-    public ListKernel List { get; } = new();
+    public TruncationKernel Truncation { get; } = new();
 
     public UpdateBudget Budget { get; } = new();
 
@@ -38,7 +38,7 @@ internal sealed class Workspace
 
     public ScoreKernel Scores { get; } = new();
 
-    public TrialKernel Trials { get; } = new();
+    public InterweavingKernel Interweaving { get; } = new();
 
     public LevelKernel Groups { get; } = new();
 

@@ -78,7 +78,7 @@ internal sealed class Conditionals(FitContext fit)
     private Population Covariance(Population population, SlopeSums sums, ref RandomStream random)
     {
         var individuals = fit.State.Individuals;
-        var ofSlopes = fit.Model.TimelineParameters.Where(one =>
+        var ofSlopes = fit.Model.SlopeAndFormParameters.Where(one =>
             one.Kind == ParameterList.SlopeVariances.Kind || one.Kind == ParameterList.SlopeCorrelations.Kind
         );
         foreach (var parameter in ofSlopes.Prepend(Parameters.InterceptVariance))

@@ -1,7 +1,7 @@
 namespace SparseLme.Numerics;
 
 /// <summary>Starts the chains of the collapsed Gibbs sampler, sweeps them in turn, and judges their warm-up.</summary>
-internal sealed class ExactSampler(FitContext fit, TrialLine[] lines) : ISampler
+internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISampler
 {
     // Warm-up is checked in blocks, and ends with the first that shows no drift from the one before.
     private const int Block = 50,
@@ -35,7 +35,7 @@ internal sealed class ExactSampler(FitContext fit, TrialLine[] lines) : ISampler
         var (iteration, sweep) = (State.Iterations, State.Phase == Phase.Warmup ? -1 : fit.PhaseLength);
         for (var chain = 0; chain < State.Chains.Length; chain++)
         {
-            await new SamplerSweep(fit, lines, chain, sweep).Run(iteration);
+            await new SamplerSweep(fit, directions, chain, sweep).Run(iteration);
         }
 
         return true;

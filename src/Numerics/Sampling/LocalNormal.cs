@@ -32,35 +32,35 @@ internal sealed record LocalNormal(double[] Point, double Value, double[] Factor
         return Move(Array.ConvertAll(Whitened, value => share * Math.Min(1, 1 / reach) * value));
     }
 
-    /// <param name="persistence">The correlation of the proposal with the point; below zero it overshoots the peak.</param>
-    public double[] Propose(double persistence, ref RandomStream random)
+    /// <param name="overrelaxation">The correlation of the proposal with the point; below zero it overshoots the peak.</param>
+    public double[] Propose(double overrelaxation, ref RandomStream random)
     {
         var step = new double[Point.Length];
         for (var at = 0; at < step.Length; at++)
         {
-            step[at] = (1 - persistence) * Whitened[at] + Math.Sqrt(1 - persistence * persistence) * random.Normal();
+            step[at] = (1 - overrelaxation) * Whitened[at] + Math.Sqrt(1 - overrelaxation * overrelaxation) * random.Normal();
         }
 
         return Move(step);
     }
 
     /// <summary>The log of the Metropolis–Hastings ratio, for a proposal from here.</summary>
-    public double LogAcceptance(LocalNormal there, double persistence) =>
-        there.Value - Value + there.LogProposal(Point, persistence) - LogProposal(there.Point, persistence);
+    public double LogAcceptance(LocalNormal there, double overrelaxation) =>
+        there.Value - Value + there.LogProposal(Point, overrelaxation) - LogProposal(there.Point, overrelaxation);
 
-    private double LogProposal(double[] other, double persistence)
+    private double LogProposal(double[] other, double overrelaxation)
     {
         var size = Point.Length;
         var log = 0.0;
         for (var column = 0; column < size; column++)
         {
-            var noise = -(1 - persistence) * Whitened[column];
+            var noise = -(1 - overrelaxation) * Whitened[column];
             for (var row = column; row < size; row++)
             {
                 noise += Factor[row * size + column] * (other[row] - Point[row]);
             }
 
-            log += Math.Log(Factor[column * (size + 1)]) - noise * noise / (2 * (1 - persistence * persistence));
+            log += Math.Log(Factor[column * (size + 1)]) - noise * noise / (2 * (1 - overrelaxation * overrelaxation));
         }
 
         return log;

@@ -6,19 +6,19 @@ namespace SparseLme.Numerics;
 /// </summary>
 internal static class NewtonMove
 {
-    /// <summary>A persistence that overshoots the mode, so that a parameter held tightly by its latents keeps travelling.</summary>
+    /// <summary>An overrelaxation that overshoots the mode, so that a parameter held tightly by its latents keeps travelling.</summary>
     public const double Overrelaxed = -0.8;
 
     private const double Nudge = 1e-4;
     private const int ClimbTries = 7;
 
-    /// <param name="persistence">The correlation of the proposal with the current point; below zero it overshoots the peak.</param>
+    /// <param name="overrelaxation">The correlation of the proposal with the current point; below zero it overshoots the peak.</param>
     /// <param name="mayClimb">During warm-up, a point far from the peak goes straight uphill.</param>
     /// <param name="guide">A cheaper likeness of the target, which only shapes the proposal.</param>
     public static double[] Step(
         Func<double[], double> target,
         double[] point,
-        double persistence,
+        double overrelaxation,
         bool mayClimb,
         ref RandomStream random,
         Func<double[], double>? guide = null
@@ -38,8 +38,8 @@ internal static class NewtonMove
         }
 
         return
-            Approximate(guide ?? target, here.Propose(persistence, ref random)) is { } there
-            && -random.Exponential() < here.LogAcceptance(there, persistence) + Shortfall(there) - Shortfall(here)
+            Approximate(guide ?? target, here.Propose(overrelaxation, ref random)) is { } there
+            && -random.Exponential() < here.LogAcceptance(there, overrelaxation) + Shortfall(there) - Shortfall(here)
             ? there.Point
             : point;
 

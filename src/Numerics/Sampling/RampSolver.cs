@@ -1,14 +1,14 @@
 namespace SparseLme.Numerics;
 
 /// <summary>
-/// The regression on ramps, in time linear in their number. The level at each knot is the level at the one before plus
-/// that ramp's β, so the levels are a random walk, and a Kalman filter in information form replaces the matrices.
+/// The regression on ramps, in time linear in their number. The height at each knot is the height at the one before plus
+/// that ramp's β, so the heights are a random walk, and a Kalman filter in information form replaces the matrices.
 /// The prior of the intercept is one more row: a zero at the centre, with weight 1/ψ.
 /// </summary>
 internal sealed class RampSolver : ISelectingSolver
 {
     private Ramp[] _ramps = [];
-    private double[] _levels = [],
+    private double[] _heights = [],
         _products = [];
     private int _count;
     private RampPlace _centre;
@@ -43,9 +43,9 @@ internal sealed class RampSolver : ISelectingSolver
         for (var index = 0; index < ramps.Length; index++)
         {
             ref var ramp = ref ramps[index];
-            var perLevel = 1 / (precision + ramp.FootPrecision);
-            var pivot = Math.Max(ramp.Pivot - ramp.Cross * ramp.Cross * perLevel, _slabPrecision);
-            var gap = ramp.Gap - ramp.Cross * (product + ramp.FootProduct) * perLevel;
+            var perHeight = 1 / (precision + ramp.FootPrecision);
+            var pivot = Math.Max(ramp.Pivot - ramp.Cross * ramp.Cross * perHeight, _slabPrecision);
+            var gap = ramp.Gap - ramp.Cross * (product + ramp.FootProduct) * perHeight;
 
             (precision, product) = (precision + ramp.Weight, product + ramp.Target);
             var (cross, rest) = (ramp.WeightRise - precision, ramp.TargetRise - product);
@@ -88,9 +88,9 @@ internal sealed class RampSolver : ISelectingSolver
             var gap = product + ramp.TargetRise;
             precision += ramp.Weight;
             product += ramp.Target;
-            var perLevel = 1 / (precision + ramp.FootPrecision);
-            var ownPivot = Math.Max(pivot - cross * cross * perLevel, _slabPrecision);
-            var ownGap = gap - cross * (product + ramp.FootProduct) * perLevel;
+            var perHeight = 1 / (precision + ramp.FootPrecision);
+            var ownPivot = Math.Max(pivot - cross * cross * perHeight, _slabPrecision);
+            var ownGap = gap - cross * (product + ramp.FootProduct) * perHeight;
             included[index + 1] = odds.Decide(included[index + 1], ownPivot, ownGap * ownGap / ownPivot, ref random);
             var perPivot = (included[index + 1] ? 1 : 0) / pivot;
             precision -= cross * cross * perPivot;
@@ -161,21 +161,21 @@ internal sealed class RampSolver : ISelectingSolver
     public void Draw(IndividualDesign design, double sigma, Span<double> coefficients, Span<SampledRow> rows, ref RandomStream random)
     {
         var ramps = Ramps;
-        var levels = Simd.Scratch(ref _levels, ramps.Length);
+        var heights = Simd.Scratch(ref _heights, ramps.Length);
         var rises = coefficients.Slice(1, ramps.Length);
-        var level = _firstProduct / _firstPrecision + sigma * random.Normal() / Math.Sqrt(_firstPrecision);
+        var height = _firstProduct / _firstPrecision + sigma * random.Normal() / Math.Sqrt(_firstPrecision);
         for (var index = 0; index < ramps.Length; index++)
         {
             ref var ramp = ref ramps[index];
-            levels[index] = level;
-            level += rises[index] = (ramp.Gap - ramp.Cross * level) * ramp.PerPivot + sigma * Math.Sqrt(ramp.PerPivot) * random.Normal();
+            heights[index] = height;
+            height += rises[index] = (ramp.Gap - ramp.Cross * height) * ramp.PerPivot + sigma * Math.Sqrt(ramp.PerPivot) * random.Normal();
         }
 
-        coefficients[0] = levels[_centre.Ramp] + _centre.Fraction * rises[_centre.Ramp];
+        coefficients[0] = heights[_centre.Ramp] + _centre.Fraction * rises[_centre.Ramp];
         var places = design.Places.AsSpan(0, rows.Length);
         for (var row = 0; row < rows.Length; row++)
         {
-            rows[row].Error = rows[row].Residual - levels[places[row].Ramp] - places[row].Fraction * rises[places[row].Ramp];
+            rows[row].Error = rows[row].Residual - heights[places[row].Ramp] - places[row].Fraction * rises[places[row].Ramp];
         }
     }
 
@@ -188,7 +188,7 @@ internal sealed class RampSolver : ISelectingSolver
             Target,
             TargetRise;
 
-        // What the rows from here upwards say of the level at the ramp's foot and of its β: a 2 × 2 precision and its products.
+        // What the rows from here upwards say of the height at the ramp's foot and of its β: a 2 × 2 precision and its products.
         public double FootPrecision,
             Cross,
             Pivot,

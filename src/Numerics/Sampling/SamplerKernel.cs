@@ -3,7 +3,7 @@ namespace SparseLme.Numerics;
 /// <summary>An individual's side of the collapsed Gibbs sampler.</summary>
 internal sealed class SamplerKernel
 {
-    private readonly Solvers _solvers = new();
+    private readonly SolverSet _solvers = new();
     private bool[] _included = [];
     private double[] _columns = [];
     private double[] _means = [];
@@ -31,8 +31,8 @@ internal sealed class SamplerKernel
         }
 
         SizeCounts.Count(sums.Sizes, odds.Size, design.Live.Length, 1);
-        var solver = design.Timeline is null ? selecting : _solvers.Load(design, state.Rows, round.Prior(), included, state.Unselected);
-        if (round.Regresses || design.Timeline is not null)
+        var solver = design.StateSpace is null ? selecting : _solvers.Load(design, state.Rows, round.Prior(), included, state.Unselected);
+        if (round.Regresses || design.StateSpace is not null)
         {
             explained = solver.Factor(included);
         }
@@ -89,7 +89,7 @@ internal sealed class SamplerKernel
         var law = round.LawOf(workspace.Model);
         Report(state, size, law, workspace);
         individual.State.Posterior = round.Record(individual.State.Posterior, state.ErrorScale, law.Mean, state.Coefficients);
-        if (individual.Design.Timeline is not null)
+        if (individual.Design.StateSpace is not null)
         {
             individual.State.Unselected = round.Record(individual.State.Unselected, state.ErrorScale, law.Mean, state.Unselected);
         }
@@ -114,9 +114,9 @@ internal sealed class SamplerKernel
     public SamplerState Prepare(Individual individual, LatentRound round, Workspace workspace, ref RandomStream random)
     {
         var samplers = individual.State.Samplers;
-        if (round.Carriage is { } carriage)
+        if (round.Transport is { } map)
         {
-            return Carry(individual.Design, samplers[round.Chain], carriage, round.Population);
+            return Transport(individual.Design, samplers[round.Chain], map, round.Population);
         }
 
         var state =
@@ -129,7 +129,7 @@ internal sealed class SamplerKernel
         var perScale = 1 / state.ErrorScale;
         foreach (ref var row in round.KeepsLatents ? [] : state.Rows.AsSpan())
         {
-            (row.Precision, row.Lift) = law.DrawLatents(row.Error * perScale, ref random);
+            (row.Precision, row.HalfNormal) = law.DrawLatents(row.Error * perScale, ref random);
         }
 
         if (round.Rebases)
@@ -142,7 +142,7 @@ internal sealed class SamplerKernel
 
     /// <summary>Sets each row's standardised error about the posterior mean under a χ without skewness, which needs no d.</summary>
     [MethodImpl(Simd.Hot)]
-    public void FindLeans(
+    public void FindSmoothedResiduals(
         IndividualDesign design,
         SamplerState state,
         Population current,
@@ -166,48 +166,48 @@ internal sealed class SamplerKernel
         var perSigma = Math.Sqrt(current.VarianceScale / symmetric.Population.VarianceScale) / state.Sigma;
         for (var row = 0; row < rows.Length; row++)
         {
-            state.Rows[row].Lean = rows[row].Error * Math.Sqrt(rows[row].Weight) * perSigma;
+            state.Rows[row].SmoothedResidual = rows[row].Error * Math.Sqrt(rows[row].Weight) * perSigma;
         }
     }
 
     [MethodImpl(Simd.Hot)]
-    private static SamplerState Carry(IndividualDesign design, SamplerState state, Carriage carriage, Population chi)
+    private static SamplerState Transport(IndividualDesign design, SamplerState state, TransportMap map, Population chi)
     {
-        if (!carriage.Variance.IsNone)
+        if (!map.Variance.IsNone)
         {
-            state.Sigma = Math.Exp(-carriage.Variance.Of(-2 * Math.Log(state.Sigma)) / 2);
+            state.Sigma = Math.Exp(-map.Variance.Of(-2 * Math.Log(state.Sigma)) / 2);
         }
 
-        if (Simd.Dot(design.ScaleColumns, carriage.ScaleChange) is not 0 and var change)
+        if (Simd.Dot(design.ScaleColumns, map.ScaleChange) is not 0 and var change)
         {
             var before = state.ErrorScale;
             state.Sigma *= Math.Exp(-design.ScaleResistance(chi) * change);
             state.ScaleFactor = design.ScaleFactor(chi);
             foreach (ref var row in state.Rows.AsSpan())
             {
-                row.Lift *= before / state.ErrorScale;
+                row.HalfNormal *= before / state.ErrorScale;
             }
         }
 
         foreach (ref var row in state.Rows.AsSpan())
         {
-            row.Residual -= carriage.Rise;
-            if (!carriage.Precision.IsNone)
+            row.Residual -= map.Rise;
+            if (!map.Precision.IsNone)
             {
-                var precision = Math.Exp(carriage.Precision.Of(Math.Log(row.Precision)));
-                row.Lift *= Math.Sqrt(row.Precision / precision);
+                var precision = Math.Exp(map.Precision.Of(Math.Log(row.Precision)));
+                row.HalfNormal *= Math.Sqrt(row.Precision / precision);
                 row.Precision = precision;
             }
-            else if (carriage.Tilt != 0)
+            else if (map.Tilt != 0)
             {
                 var root = Math.Sqrt(row.Precision);
-                row.Lift = LiftTilt.Carry(row.Lift * root, carriage.Tilt * row.Lean) / root;
+                row.HalfNormal = HalfNormalTilt.Transport(row.HalfNormal * root, map.Tilt * row.SmoothedResidual) / root;
             }
         }
 
-        for (var column = 1; carriage.Lane > 0 && column < state.Coefficients.Length; column++)
+        for (var column = 1; map.Lane > 0 && column < state.Coefficients.Length; column++)
         {
-            state.Coefficients[column] = (state.Candidates[column] >> carriage.Lane) & 1;
+            state.Coefficients[column] = (state.Candidates[column] >> map.Lane) & 1;
         }
 
         return state;
@@ -236,7 +236,7 @@ internal sealed class SamplerKernel
 
     public static SamplerState Shift(IndividualDesign design, SamplerState state, ErrorShift shift, Population chi)
     {
-        var rise = shift.Level * state.Sigma * design.ScaleFactor(chi);
+        var rise = shift.Location * state.Sigma * design.ScaleFactor(chi);
         foreach (ref var row in state.Rows.AsSpan())
         {
             (row.Residual, row.Error) = (row.Residual - shift.Common, row.Error - rise);
@@ -255,11 +255,11 @@ internal sealed class SamplerKernel
         foreach (ref var row in state.Rows.AsSpan())
         {
             row.Weight = inflation * row.Precision;
-            row.Target = row.Residual - scale * law.MeanGiven(row.Lift);
-            squares += row.Precision * row.Lift * row.Lift;
+            row.Target = row.Residual - scale * law.MeanGiven(row.HalfNormal);
+            squares += row.Precision * row.HalfNormal * row.HalfNormal;
         }
 
-        state.LiftSquares = squares * state.Sigma * state.Sigma;
+        state.LatentSquares = squares * state.Sigma * state.Sigma;
     }
 
     /// <summary>Draws σ with β integrated out, where each target holds σm. Without that part, they give 1/σ a term in m·1'Vt.</summary>
@@ -299,7 +299,7 @@ internal sealed class SamplerKernel
     /// <summary>t'Wt + Σρd², which is C before the model takes out what it explains.</summary>
     private static double Squares(SamplerState state)
     {
-        var squares = state.LiftSquares;
+        var squares = state.LatentSquares;
         foreach (ref var row in state.Rows.AsSpan())
         {
             squares += row.Weight * row.Target * row.Target;
@@ -356,9 +356,9 @@ internal sealed class SamplerKernel
         var state = samplers[chain];
         var columns = design.Columns(ref _columns);
         state.Rows = new SampledRow[residuals.Length];
-        if (design.Timeline is { } timeline && state.Unselected.Length != timeline.Size)
+        if (design.StateSpace is { } stateSpace && state.Unselected.Length != stateSpace.Size)
         {
-            state.Unselected = new double[timeline.Size];
+            state.Unselected = new double[stateSpace.Size];
         }
 
         for (var row = 0; row < residuals.Length; row++)
@@ -369,7 +369,7 @@ internal sealed class SamplerKernel
                 Error =
                     residuals[row]
                     - Simd.Dot(state.Coefficients, columns[(row * design.Size)..])
-                    - (design.Timeline?.PartOf(row, state.Unselected) ?? 0),
+                    - (design.StateSpace?.PartOf(row, state.Unselected) ?? 0),
             };
         }
 

@@ -40,17 +40,17 @@ internal sealed partial class DrawRound : RecordingRound
 {
     public bool FixedChanged { get; init; }
 
-    /// <summary>For a cut-off list, whose individuals take all their steps in this round.</summary>
+    /// <summary>For truncated data, whose individuals take all their steps in this round.</summary>
     public Lag? Lag { get; init; }
 
-    /// <summary>Whether they also learn the weights of a <see cref="Follower"/>.</summary>
+    /// <summary>Whether they also learn the weights of a <see cref="TruncatedTransport"/>.</summary>
     public bool LearnsWeights { get; init; }
 
     public override Sums Begin(Workspace workspace, int shard)
     {
-        var marks = new double[Lag is null ? 0 : SumGrid.Nodes];
-        workspace.Marks.Begin(marks);
-        return DrawSumsWith(workspace, marks, Lag is null ? [] : SizeCounts.NewHistograms(workspace.Model.SelectableCount));
+        var bounds = new double[Lag is null ? 0 : SumGrid.Nodes];
+        workspace.Bounds.Begin(bounds);
+        return DrawSumsWith(workspace, bounds, Lag is null ? [] : SizeCounts.NewHistograms(workspace.Model.SelectableCount));
     }
 
     public override void Finish(Workspace workspace)
@@ -58,7 +58,7 @@ internal sealed partial class DrawRound : RecordingRound
         base.Finish(workspace);
         if (Lag is not null)
         {
-            workspace.Marks.Finish();
+            workspace.Bounds.Finish();
         }
     }
 
@@ -70,7 +70,7 @@ internal sealed partial class DrawRound : RecordingRound
         }
         else
         {
-            workspace.List.Draw(individual, this, Lag, workspace, ref random);
+            workspace.Truncation.Draw(individual, this, Lag, workspace, ref random);
         }
     }
 }
@@ -86,8 +86,8 @@ internal readonly struct DrawSums(Sums sums)
 
     public double[] EffectSquares => sums.Arrays[2];
 
-    /// <summary>This and the next are empty except for a cut-off list.</summary>
-    public double[] MarkGrid => sums.Arrays[3];
+    /// <summary>This and the next are empty except for truncated data.</summary>
+    public double[] BoundGrid => sums.Arrays[3];
 
     public double[] Sizes => sums.Arrays[4];
 
@@ -131,10 +131,10 @@ internal struct DrawTotals
 }
 
 /// <summary>
-/// The individuals' part of a <see cref="ShapeMove"/>: each level rises by <paramref name="Level"/>·σw, of which
+/// The individuals' part of a <see cref="ShapeMove"/>: each intercept rises by <paramref name="Location"/>·σw, of which
 /// <paramref name="Common"/> went to the fixed intercept, and σ is multiplied by <paramref name="Scale"/>.
 /// </summary>
-internal readonly record struct ErrorShift(double Level, double Common, double Scale)
+internal readonly record struct ErrorShift(double Location, double Common, double Scale)
 {
     public static ErrorShift None => new(0, 0, 1);
 }

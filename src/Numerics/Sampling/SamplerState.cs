@@ -14,19 +14,19 @@ internal sealed class SamplerState
     /// <summary>β on the columns of Z. It is exactly zero where γ leaves a column out.</summary>
     public required double[] Coefficients { get; init; }
 
-    /// <summary>The slopes, and the form at each node of the <see cref="Timeline"/>.</summary>
+    /// <summary>The slopes, and the form at each node of the <see cref="StateSpaceModel"/>.</summary>
     public double[] Unselected { get; set; } = [];
 
-    /// <summary>Whether a trial has integrated those out since they were drawn. It matters only within a sweep.</summary>
+    /// <summary>Whether an interweaving step has integrated those out since they were drawn. It matters only within a sweep.</summary>
     public bool IsUnselectedStale { get; set; }
 
     /// <summary>Empty until the first sweep over these rows.</summary>
     public SampledRow[] Rows { get; set; } = [];
 
     /// <summary>The summed ρd² of the rows.</summary>
-    public double LiftSquares { get; set; }
+    public double LatentSquares { get; set; }
 
-    /// <summary>For each column of Z, a bit for each lane of the last trial that included it. It matters only within a sweep.</summary>
+    /// <summary>For each column of Z, a bit for each lane of the last interweaving step that included it. It matters only within a sweep.</summary>
     public byte[] Candidates { get; set; } = [];
 
     /// <summary>Its scores and controls, smoothed over the last few sweeps. Empty unless it is sampled by the score.</summary>
@@ -76,14 +76,14 @@ internal struct SampledRow
     /// <summary>t = r − δd, plus σm if the errors are centred.</summary>
     public double Target;
 
-    /// <summary>ρ. The exact sampler draws it and the lift afresh in each sweep, so they are stored only under the score.</summary>
+    /// <summary>ρ. The exact sampler draws it and d afresh in each sweep, so they are stored only under the score.</summary>
     public double Precision;
 
     /// <summary>d/σw.</summary>
-    public double Lift;
+    public double HalfNormal;
 
-    /// <summary>The smoothed residual for a <see cref="LiftTilt"/>. It matters only within a sweep.</summary>
-    public double Lean;
+    /// <summary>The smoothed residual for a <see cref="HalfNormalTilt"/>. It matters only within a sweep.</summary>
+    public double SmoothedResidual;
 
     /// <summary>The error less its mean given d, which is normal.</summary>
     public readonly double Noise => Error + (Target - Residual);

@@ -1,14 +1,14 @@
 namespace SparseLme.Numerics;
 
-/// <summary>The population's side of one sweep of one chain: the levels' effects, any trials, perhaps γ, and then σ and β.</summary>
+/// <summary>The population's side of one sweep of one chain: the levels' effects, any interweaving steps, perhaps γ, and then σ and β.</summary>
 /// <param name="sweep">Its number after warm-up, or −1.</param>
-internal sealed class SamplerSweep(FitContext fit, TrialLine[] lines, int index, int sweep)
+internal sealed class SamplerSweep(FitContext fit, Direction[] directions, int index, int sweep)
 {
     private readonly Conditionals _conditionals = new(fit);
     private readonly Chain _chain = fit.State.Chains[index];
     private Population _population = fit.State.Chains[index].Next;
     private RandomStream _random = fit.NewStream();
-    private Carriage? _carriage;
+    private TransportMap? _transport;
 
     private bool _hasLatents;
     private bool _haveLevelsMoved;
@@ -20,21 +20,21 @@ internal sealed class SamplerSweep(FitContext fit, TrialLine[] lines, int index,
 
     public async Task Run(int iteration)
     {
-        if (fit.Model.Mark is not null)
+        if (fit.Model.Bound is not null)
         {
-            var moves = new ListMoves(fit, index, IsWarmup);
+            var moves = new TruncatedSweep(fit, index, IsWarmup);
             await moves.Run();
             _population = moves.Population;
             await Draw(fixedChanged: true, moves.Lag);
             return;
         }
 
-        var trials = SweepSchedule.Choose(fit, lines, iteration, ref _random);
+        var chosen = SweepSchedule.Choose(fit, directions, iteration, ref _random);
         _population = await LevelSweep.Run(fit, index, _population, hasLatents: false, movesFixed: true);
         _hasLatents = _haveLevelsMoved = _chain.Effects.Length > 0;
-        foreach (var line in trials)
+        foreach (var direction in chosen)
         {
-            await Try(line);
+            await Try(direction);
         }
 
         var movesFixed = iteration % 3 == 0 || !fit.Model.HasConjugateScales;
@@ -42,41 +42,41 @@ internal sealed class SamplerSweep(FitContext fit, TrialLine[] lines, int index,
         await Draw(movesFixed);
     }
 
-    private async Task<Sums> Score(Population[] candidates, bool carriesSelection)
+    private async Task<Sums> Score(Population[] candidates, bool transportsSelection)
     {
         var sums = await fit.Total(
-            new TrialRound
+            new InterweavingRound
             {
                 Number = fit.NextRound(),
                 Population = _population,
                 Effects = MovedEffects,
                 Chain = index,
                 Shift = _chain.PendingShift,
-                Carriage = _carriage,
+                Transport = _transport,
                 KeepsLatents = _hasLatents,
                 Rebases = _haveLevelsMoved,
                 Candidates = candidates,
-                CarriesSelection = carriesSelection,
+                TransportsSelection = transportsSelection,
             }
         );
         _haveLevelsMoved = false;
-        _carriage = Carriage.Between(_population, _population, 0);
+        _transport = TransportMap.Between(_population, _population, 0);
         return sums;
     }
 
-    private async Task Try(TrialLine line)
+    private async Task Try(Direction direction)
     {
-        var tuning = _chain.Tunings.TryGetValue(line.Parameter.Name, out var known) ? known : LineTuning.Untried(fit.State.Individuals);
-        var move = new TrialMove(fit, line, _population, tuning.Spacing, ref _random);
-        var sums = await Score(move.Candidates, line.CarriesSelection);
+        var tuning = _chain.Tunings.TryGetValue(direction.Parameter.Name, out var known) ? known : StepTuning.Untried(fit.State.Individuals);
+        var move = new InterweavingStep(fit, direction, _population, tuning.StepSize, ref _random);
+        var sums = await Score(move.Candidates, direction.TransportsSelection);
         var lane = move.Choose(sums.Scalars, ref _random);
         var next = move.Candidates[lane];
         if (IsWarmup)
         {
-            _chain.Tunings[line.Parameter.Name] = tuning.AfterTrial(move.Spread(sums.Scalars));
+            _chain.Tunings[direction.Parameter.Name] = tuning.AfterStep(move.Spread(sums.Scalars));
         }
 
-        _carriage = Carriage.Between(_population, next, line.CarriesSelection ? lane : 0);
+        _transport = TransportMap.Between(_population, next, direction.TransportsSelection ? lane : 0);
         _population = next;
     }
 
@@ -89,14 +89,14 @@ internal sealed class SamplerSweep(FitContext fit, TrialLine[] lines, int index,
             Population = _population,
             Chain = index,
             Shift = _chain.PendingShift,
-            Carriage = _carriage,
+            Transport = _transport,
             Effects = MovedEffects,
             KeepsLatents = _hasLatents,
             Rebases = _haveLevelsMoved,
             Regresses = movesFixed,
         };
         var sums = new SelectSums(await fit.Total(round));
-        _carriage = null;
+        _transport = null;
         if (movesFixed)
         {
             var regression = new Regression(sums.Regression, _population.Fixed);
@@ -124,7 +124,7 @@ internal sealed class SamplerSweep(FitContext fit, TrialLine[] lines, int index,
         };
         var sums = new DrawSums(await fit.Total(round));
         var law = round.LawOf(fit.Model);
-        var errors = new ErrorGrid(sums, law, fit.Model.Mark);
+        var errors = new ErrorGrid(sums, law, fit.Model.Bound);
         round.Log(fit, sums, sums.Totals.Objective + errors.LogLikelihood(law));
         Conclude(sums, errors, drawsInclusion: lag is not null);
     }

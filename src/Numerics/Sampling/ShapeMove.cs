@@ -1,8 +1,8 @@
 namespace SparseLme.Numerics;
 
 /// <summary>
-/// Moves c and f together with the errors' level and scale, with the latents integrated out. Every σ is multiplied by
-/// one factor, b with it and the variances in its units against it; every individual's level rises in proportion to its σ.
+/// Moves c and f together with the errors' location and scale, with the latents integrated out. Every σ is multiplied by
+/// one factor, b with it and the variances in its units against it; every individual's intercept rises in proportion to its σ.
 /// </summary>
 /// <remarks>
 /// The coordinates are the errors' mean, their log spread, asinh c and log(f − 2), in which the posterior is nearly normal.
@@ -17,7 +17,7 @@ internal sealed class ShapeMove
     // Any nearer to its bound, and differences in f would be lost to rounding.
     private const double MinDfMargin = 1e-6;
 
-    private const double Persistence = -0.9;
+    private const double Overrelaxation = -0.9;
     private const double TimidShare = 0.15;
 
     // Within this factor of its bound, b/a may be pressed against it, and then holds back every step that changes the scale.
@@ -28,9 +28,9 @@ internal sealed class ShapeMove
     private readonly Priors _priors;
     private readonly ErrorGrid _grid;
     private readonly Parameter[] _scaled;
-    private readonly bool _isList;
+    private readonly bool _isTruncated;
 
-    // A list needs a table for each law, and most points share theirs with others.
+    // Truncation needs a table for each law, and most points share theirs with others.
     private readonly Dictionary<(double, double), ErrorLaw> _laws = [];
     private readonly double _meanSigma,
         _interceptSlope,
@@ -46,8 +46,8 @@ internal sealed class ShapeMove
         _family = fit.Model.Family;
         _priors = fit.Priors;
         _grid = grid;
-        _isList = fit.Model.Mark is not null;
-        _scaled = Array.FindAll(fit.Model.TimelineParameters, one =>
+        _isTruncated = fit.Model.Bound is not null;
+        _scaled = Array.FindAll(fit.Model.SlopeAndFormParameters, one =>
             one.Kind == ParameterList.SlopeVariances.Kind || one.Kind == ParameterList.FadingVariances.Kind
         );
         _meanSigma = totals.ErrorScale / individuals;
@@ -61,7 +61,7 @@ internal sealed class ShapeMove
             / covariance.InterceptVariance;
     }
 
-    /// <summary>How fast the log prior of the intercepts falls as each level rises by its σ, of which the fixed intercept takes some.</summary>
+    /// <summary>How fast the log prior of the intercepts falls as each intercept rises by its σ, of which the fixed intercept takes some.</summary>
     public static double InterceptSlope(Population population, SlopeSums effects, double common)
     {
         var covariance = new EffectCovariance(population);
@@ -86,8 +86,8 @@ internal sealed class ShapeMove
             .. _family.HasHeavyTails ? [Math.Log(_population.Df - Parameters.Df.Low)] : Array.Empty<double>(),
         ];
 
-        Func<double[], double>? guide = _isList ? at => LogDensity(at, isRough: true) : null;
-        var next = NewtonMove.Step(LogDensity, point, Persistence, isWarmup, ref random, guide);
+        Func<double[], double>? guide = _isTruncated ? at => LogDensity(at, isRough: true) : null;
+        var next = NewtonMove.Step(LogDensity, point, Overrelaxation, isWarmup, ref random, guide);
 
         // A timid step now and then keeps the chain moving where the normal approximation is poor.
         if (random.Uniform() < TimidShare)
@@ -105,13 +105,13 @@ internal sealed class ShapeMove
             return (_population, ErrorShift.None);
         }
 
-        var common = shape.Level * _meanSigma;
+        var common = shape.Location * _meanSigma;
         var moved = _population.Raised(common).WithErrorsScaled(shape.Scale * shape.Scale) with
         {
             Skewness = shape.Skewness,
             Df = shape.Df,
         };
-        return (moved, new(shape.Level, common, shape.Scale));
+        return (moved, new(shape.Location, common, shape.Scale));
     }
 
     private double DrawDfAlone(ref RandomStream random)
@@ -154,10 +154,10 @@ internal sealed class ShapeMove
         return _priors[Parameters.InterceptVariance].LogDensity(intercept)
             + _priors[Parameters.SlabVariance].LogDensity(slab)
             + Math.Log(intercept * slab)
-            + (_isList ? _priors[Parameters.FixedEffects].LogDensity(_population.Fixed[0] + shape.Level * _meanSigma) : 0)
+            + (_isTruncated ? _priors[Parameters.FixedEffects].LogDensity(_population.Fixed[0] + shape.Location * _meanSigma) : 0)
             + _priors[Parameters.ErrorVariance].LogDensityOfLog(Math.Log(_population.ErrorVariance * shape.Scale * shape.Scale))
             + _scaled.Sum(one => _priors.LogDensityOnScale(one, one.Read(_population) / (shape.Scale * shape.Scale)))
-            - shape.Level * (_interceptSlope + shape.Level * _interceptCurvature / 2)
+            - shape.Location * (_interceptSlope + shape.Location * _interceptCurvature / 2)
             + _priors[Parameters.Skewness].LogDensity(shape.Skewness)
             + Math.Log(shape.Law.Inflation) / 2
             + (_family.HasHeavyTails ? _priors[Parameters.Df].LogDensity(shape.Df) + Math.Log(shape.Df - Parameters.Df.Low) : 0);
@@ -167,8 +167,8 @@ internal sealed class ShapeMove
 
     private double LogDensity(double[] point, bool isRough) =>
         Locate(point) is { } shape
-            ? _grid.LogLikelihood(shape.Law, shape.Level, shape.Scale, isRough) + LogPrior(shape)
+            ? _grid.LogLikelihood(shape.Law, shape.Location, shape.Scale, isRough) + LogPrior(shape)
             : double.NegativeInfinity;
 
-    private sealed record Shape(ErrorLaw Law, double Skewness, double Df, double Level, double Scale);
+    private sealed record Shape(ErrorLaw Law, double Skewness, double Df, double Location, double Scale);
 }

@@ -13,29 +13,29 @@ internal static class SliceMove
     /// <param name="width">About the width of the density. It must not depend on <paramref name="x"/>.</param>
     public static double Step(Func<double, double> logDensity, double x, double width, ref RandomStream random)
     {
-        var level = logDensity(x) - random.Exponential();
+        var height = logDensity(x) - random.Exponential();
         var left = x - width * random.Uniform();
         var right = left + width;
         var leftSteps = random.Below(MaxSteps);
-        for (var steps = leftSteps; steps > 0 && logDensity(left) > level; steps--)
+        for (var steps = leftSteps; steps > 0 && logDensity(left) > height; steps--)
         {
             left -= width;
         }
 
-        for (var steps = MaxSteps - 1 - leftSteps; steps > 0 && logDensity(right) > level; steps--)
+        for (var steps = MaxSteps - 1 - leftSteps; steps > 0 && logDensity(right) > height; steps--)
         {
             right += width;
         }
 
         if (random.Uniform() < ReflectedShare)
         {
-            return Reflect(logDensity, x, level, left, right, width);
+            return Reflect(logDensity, x, height, left, right, width);
         }
 
         for (var attempt = 0; attempt < 100; attempt++)
         {
             var next = left + (right - left) * random.Uniform();
-            if (logDensity(next) > level)
+            if (logDensity(next) > height)
             {
                 return next;
             }
@@ -46,12 +46,12 @@ internal static class SliceMove
         return x;
     }
 
-    private static double Reflect(Func<double, double> logDensity, double x, double level, double left, double right, double width)
+    private static double Reflect(Func<double, double> logDensity, double x, double height, double left, double right, double width)
     {
         var bisections = Bisections;
         if (right - left < 1.1 * width)
         {
-            for (; bisections > 0 && !(logDensity((left + right) / 2) > level); bisections--, width /= 2)
+            for (; bisections > 0 && !(logDensity((left + right) / 2) > height); bisections--, width /= 2)
             {
                 (left, right) = x > (left + right) / 2 ? ((left + right) / 2, right) : (left, (left + right) / 2);
             }
@@ -61,11 +61,11 @@ internal static class SliceMove
         for (; bisections > 0; bisections--)
         {
             width /= 2;
-            low += logDensity(low + width) > level ? 0 : width;
-            high -= logDensity(high - width) > level ? 0 : width;
+            low += logDensity(low + width) > height ? 0 : width;
+            high -= logDensity(high - width) > height ? 0 : width;
         }
 
         var next = low + high - x;
-        return next >= left && next <= right && logDensity(next) > level ? next : x;
+        return next >= left && next <= right && logDensity(next) > height ? next : x;
     }
 }

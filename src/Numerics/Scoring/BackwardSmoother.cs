@@ -41,14 +41,14 @@ internal sealed class BackwardSmoother
 
     /// <param name="perScale">1/σw.</param>
     [MethodImpl(Simd.Hot)]
-    public void Run<TSize, TVisitor>(StateSpace space, ForwardFilter filter, double perScale, ref TVisitor visitor)
+    public void Run<TSize, TVisitor>(SystemMatrices system, ForwardFilter filter, double perScale, ref TVisitor visitor)
         where TSize : struct, IStateSize
         where TVisitor : struct, ISiteVisitor, allows ref struct
     {
-        var states = TSize.Of(space.States);
+        var states = TSize.Of(system.States);
         var quads = Quads.For(states);
         var width = _width = quads + 1;
-        var sites = space.Sites;
+        var sites = system.Sites;
         Simd.Zeros(ref _matrix, states * width);
         Simd.Scratch(ref _scratch, 2 * width);
         ref var matrix = ref Quads.First(_matrix);
@@ -61,7 +61,7 @@ internal sealed class BackwardSmoother
                 ref scratch,
                 states,
                 ref site,
-                ref Quads.First(space.Loadings).Plus(at * quads),
+                ref Quads.First(system.Loadings).Plus(at * quads),
                 ref Quads.First(filter.Gains).Plus(at * quads),
                 perScale,
                 ref visitor
@@ -74,14 +74,14 @@ internal sealed class BackwardSmoother
 
             if (site.FirstRamp <= site.LastRamp)
             {
-                // A ramp without a site adds its whole rise to the level.
+                // A ramp without a site adds its whole rise to the height.
                 for (var ramp = site.LastRamp; ramp >= site.FirstRamp; ramp--)
                 {
                     Visit<TSize, TVisitor>(
                         ref matrix,
                         ref scratch,
                         states,
-                        ramp == site.LastRamp ? StateSpace.Rise : StateSpace.Level,
+                        ramp == site.LastRamp ? SystemMatrices.Rise : SystemMatrices.Height,
                         ramp + 1,
                         ref visitor
                     );
@@ -91,9 +91,9 @@ internal sealed class BackwardSmoother
             }
         }
 
-        for (var state = space.FirstColumn; state < states; state++)
+        for (var state = system.FirstColumn; state < states; state++)
         {
-            Visit<TSize, TVisitor>(ref matrix, ref scratch, states, state, state - space.FirstColumn + 1, ref visitor);
+            Visit<TSize, TVisitor>(ref matrix, ref scratch, states, state, state - system.FirstColumn + 1, ref visitor);
         }
     }
 
@@ -137,7 +137,7 @@ internal sealed class BackwardSmoother
         }
 
         var (shift, change) = (Quad.Zero, 0.0);
-        if (site.Row != Stop.Centre)
+        if (site.Row != TimeStep.Centre)
         {
             var (pull, next) = visitor.VisitRow(ref site, pulls, precision);
             if (TVisitor.Redraws)
@@ -240,11 +240,11 @@ internal sealed class BackwardSmoother
 
         for (var quad = 0; quad < width; quad++)
         {
-            matrix.Plus(StateSpace.Form * width + quad) *= decay;
+            matrix.Plus(SystemMatrices.Form * width + quad) *= decay;
         }
     }
 
-    /// <summary>Seen from later sites, the earlier ramp's rise is part of the level.</summary>
+    /// <summary>Seen from later sites, the earlier ramp's rise is part of the height.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void LeaveRamp<TSize>(ref Quad matrix, int states)
         where TSize : struct, IStateSize

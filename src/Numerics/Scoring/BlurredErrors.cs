@@ -42,23 +42,23 @@ internal sealed class BlurredErrors
             Vector128.Create(MathF.Abs(scaled) + MathF.Sqrt(1 + scaled * scaled), (float)(1 + blur / _blurUnit), 1, 1)
         );
         var place = (MathF.CopySign(logs[0], scaled) + Reach) * PlacesPerUnit;
-        var level = logs[1] * (1 / BlurStep);
-        if (!(place >= 1 && place < Places - 2 && level < Blurs - 2))
+        var blurCell = logs[1] * (1 / BlurStep);
+        if (!(place >= 1 && place < Places - 2 && blurCell < Blurs - 2))
         {
             slopes = default;
             return false;
         }
 
         var firstPlace = float.ConvertToIntegerNative<int>(place) - 1;
-        var firstLevel = Math.Max(float.ConvertToIntegerNative<int>(level) - 1, 0);
-        var down = Lagrange(level - firstLevel);
+        var firstBlur = Math.Max(float.ConvertToIntegerNative<int>(blurCell) - 1, 0);
+        var down = Lagrange(blurCell - firstBlur);
         var across = Lagrange(place - firstPlace).ToVector256Unsafe();
         var left = Vector256<float>.Zero;
         var right = Vector256<float>.Zero;
-        Mix(firstLevel, firstPlace, down[0], ref left, ref right);
-        Mix(firstLevel + 1, firstPlace, down[1], ref left, ref right);
-        Mix(firstLevel + 2, firstPlace, down[2], ref left, ref right);
-        Mix(firstLevel + 3, firstPlace, down[3], ref left, ref right);
+        Mix(firstBlur, firstPlace, down[0], ref left, ref right);
+        Mix(firstBlur + 1, firstPlace, down[1], ref left, ref right);
+        Mix(firstBlur + 2, firstPlace, down[2], ref left, ref right);
+        Mix(firstBlur + 3, firstPlace, down[3], ref left, ref right);
         var both =
             left * Vector256.Shuffle(across, Vector256.Create(0, 0, 0, 0, 1, 1, 1, 1))
             + right * Vector256.Shuffle(across, Vector256.Create(2, 2, 2, 2, 3, 3, 3, 3));
@@ -130,17 +130,17 @@ internal sealed class BlurredErrors
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Mix(int level, int place, float weight, ref Vector256<float> left, ref Vector256<float> right)
+    private void Mix(int blurCell, int place, float weight, ref Vector256<float> left, ref Vector256<float> right)
     {
-        ref var cells = ref Unsafe.As<Vector128<float>, float>(ref (_rows[level] ?? Build(level))[place]);
+        ref var cells = ref Unsafe.As<Vector128<float>, float>(ref (_rows[blurCell] ?? Build(blurCell))[place]);
         left = Vector256.MultiplyAddEstimate(Vector256.Create(weight), Vector256.LoadUnsafe(ref cells), left);
         right = Vector256.MultiplyAddEstimate(Vector256.Create(weight), Vector256.LoadUnsafe(ref cells, 8), right);
     }
 
     [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
-    private Vector128<float>[] Build(int level)
+    private Vector128<float>[] Build(int blurCell)
     {
-        var blur = _blurUnit * (Math.Exp(level * (double)BlurStep) - 1);
+        var blur = _blurUnit * (Math.Exp(blurCell * (double)BlurStep) - 1);
         var width = Math.Sqrt(blur + 1 / _inflation);
         Span<SkewNormal> parts = stackalloc SkewNormal[_nodes.Length];
         for (var node = 0; node < parts.Length; node++)
@@ -166,7 +166,7 @@ internal sealed class BlurredErrors
             Integrate((grown - Vector256<float>.One / grown) * 0.5f, parts, row.AsSpan(first, Vector256<float>.Count));
         }
 
-        return _rows[level] = row;
+        return _rows[blurCell] = row;
     }
 
     /// <summary>Each term is taken relative to the largest, since far out they would all underflow.</summary>

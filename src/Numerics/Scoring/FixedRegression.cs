@@ -10,11 +10,11 @@ internal sealed class FixedRegression
 
     /// <param name="scale">σw.</param>
     [MethodImpl(Simd.Hot)]
-    public void Add<TSize>(Individual individual, StateSpace space, ForwardFilter filter, double scale, Workspace workspace)
+    public void Add<TSize>(Individual individual, SystemMatrices system, ForwardFilter filter, double scale, Workspace workspace)
         where TSize : struct, IStateSize
     {
         var (design, total, slots) = (individual.Design, workspace.Regression, individual.SlotsIn(workspace.Levels));
-        var states = TSize.Of(space.States);
+        var states = TSize.Of(system.States);
         var quads = Quads.For(states);
         var count = total.Size - 1;
         var blocks = Quads.For(count);
@@ -23,11 +23,11 @@ internal sealed class FixedRegression
         // For each block of four columns, a quad for each state.
         Simd.Zeros(ref _means, blocks * states);
         var values = MemoryMarshal.Cast<Quad, double>(Simd.Zeros(ref _innovations, blocks))[..count];
-        ref var loading = ref Quads.First(space.Loadings);
+        ref var loading = ref Quads.First(system.Loadings);
         ref var gain = ref Quads.First(filter.Gains);
-        foreach (ref var site in space.Sites)
+        foreach (ref var site in system.Sites)
         {
-            if (site.Row == Stop.Centre)
+            if (site.Row == TimeStep.Centre)
             {
                 values.Clear();
             }
@@ -44,9 +44,9 @@ internal sealed class FixedRegression
             for (var block = 0; block < blocks; block++)
             {
                 ref var means = ref Quads.First(_means).Plus(block * states);
-                means = Quads.MultiplyAdd(passed, means.Plus(StateSpace.Rise), means);
-                means.Plus(StateSpace.Rise) *= 1 - passed;
-                means.Plus(StateSpace.Form) *= site.Decay;
+                means = Quads.MultiplyAdd(passed, means.Plus(SystemMatrices.Rise), means);
+                means.Plus(SystemMatrices.Rise) *= 1 - passed;
+                means.Plus(SystemMatrices.Form) *= site.Decay;
                 var step = (Quads.First(_innovations).Plus(block) -= Quads.Combine(ref loading, ref means, states, 1)) * site.Precision;
                 for (var state = 0; state < states; state++)
                 {

@@ -1,13 +1,13 @@
 namespace SparseLme.Numerics;
 
 /// <summary>
-/// The Kalman filter of a <see cref="StateSpace"/>, given γ and the latents. Each row of its matrix is a state's covariances, and then
+/// The Kalman filter of a <see cref="SystemMatrices"/>, given γ and the latents. Each row of its matrix is a state's covariances, and then
 /// one quad of its means for three responses: the residuals, the errors' means given d, and a draw from the model. So σ can be chosen
 /// afterwards, and the smoother can draw β as Durbin and Koopman (2002) do.
 /// </summary>
 internal sealed class ForwardFilter
 {
-    // The variance of the first level, as a multiple of its prior's. Its bias and its rounding are both then negligible.
+    // The variance of the first height, as a multiple of its prior's. Its bias and its rounding are both then negligible.
     private const double Diffuse = 1e6;
 
     private Quad[] _matrix = [];
@@ -26,21 +26,21 @@ internal sealed class ForwardFilter
 
     /// <param name="simulates">Whether to draw from the model, and keep all that the scores need.</param>
     [MethodImpl(Simd.Hot)]
-    public void Run<TSize>(StateSpace space, SampledRow[] rows, ScoreModel model, bool simulates, ref RandomStream random)
+    public void Run<TSize>(SystemMatrices system, SampledRow[] rows, ScoreModel model, bool simulates, ref RandomStream random)
         where TSize : struct, IStateSize
     {
-        var states = TSize.Of(space.States);
+        var states = TSize.Of(system.States);
         var quads = Quads.For(states);
         var width = quads + 1;
-        var sites = space.Sites;
-        Begin(space, model, simulates, ref random);
+        var sites = system.Sites;
+        Begin(system, model, simulates, ref random);
         ref var matrix = ref Quads.First(_matrix);
-        ref var loading = ref Quads.First(space.Loadings);
+        ref var loading = ref Quads.First(system.Loadings);
         ref var gain = ref Quads.First(_gains);
         ref var formRow = ref Quads.First(_formRows);
-        var (slab, fading) = (model.Chi.SlabVariance * space.Shrink, model.FadingVariance * space.Shrink);
-        var (law, hasRamps) = (model.Law, space.Ramps > 0);
-        var included = space.Included;
+        var (slab, fading) = (model.Chi.SlabVariance * system.Shrink, model.FadingVariance * system.Shrink);
+        var (law, hasRamps) = (model.Law, system.Ramps > 0);
+        var included = system.Included;
         var rises = _drawn.AsSpan(states);
         foreach (ref var site in sites)
         {
@@ -54,24 +54,24 @@ internal sealed class ForwardFilter
                 var fresh = fading * (1 - site.Decay * site.Decay);
                 site.Shock = simulates ? Math.Sqrt(fresh) * random.Normal() : 0;
                 Fade<TSize>(ref matrix, states, site.Decay, fresh, site.Shock);
-                site.FormMeans = matrix.Plus(StateSpace.Form * width + quads);
+                site.FormMeans = matrix.Plus(SystemMatrices.Form * width + quads);
                 for (var quad = 0; quad < quads; quad++)
                 {
-                    formRow.Plus(quad) = matrix.Plus(StateSpace.Form * width + quad);
+                    formRow.Plus(quad) = matrix.Plus(SystemMatrices.Form * width + quad);
                 }
             }
 
             var responses = Quad.Zero;
             site.Noise = 0;
-            if (site.Row != Stop.Centre)
+            if (site.Row != TimeStep.Centre)
             {
                 ref var row = ref rows[site.Row];
                 site.Noise = 1 / (law.Inflation * row.Precision);
                 site.DrawnNoise = simulates ? Math.Sqrt(site.Noise) * random.Normal() : 0;
-                responses = Vector256.Create(row.Residual, law.MeanGiven(row.Lift), site.DrawnNoise, 0);
+                responses = Vector256.Create(row.Residual, law.MeanGiven(row.HalfNormal), site.DrawnNoise, 0);
             }
 
-            if (site.Row != Stop.Centre || hasRamps)
+            if (site.Row != TimeStep.Centre || hasRamps)
             {
                 for (var quad = 0; quad < quads; quad++)
                 {
@@ -115,7 +115,7 @@ internal sealed class ForwardFilter
         row.Plus(quads) = Quads.MultiplyAdd(share, innovations, row.Plus(quads));
     }
 
-    /// <summary>The level takes up the last ramp's rise and those of any ramps without a site, and a new rise begins.</summary>
+    /// <summary>The height takes up the last ramp's rise and those of any ramps without a site, and a new rise begins.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void EnterRamps<TSize>(
         ref Quad matrix,
@@ -140,7 +140,7 @@ internal sealed class ForwardFilter
         for (var state = 0; state < states; state++)
         {
             ref var row = ref matrix.Plus(state * width);
-            row = Quads.MultiplyAdd(row.Entry(StateSpace.Rise), Vector256.Create(1.0, -1, 0, 0), row);
+            row = Quads.MultiplyAdd(row.Entry(SystemMatrices.Rise), Vector256.Create(1.0, -1, 0, 0), row);
         }
 
         ref var rise = ref matrix.Plus(width);
@@ -169,7 +169,7 @@ internal sealed class ForwardFilter
             matrix.Plus(state * width) *= factors;
         }
 
-        ref var form = ref matrix.Plus(StateSpace.Form * width);
+        ref var form = ref matrix.Plus(SystemMatrices.Form * width);
         for (var quad = 1; quad < quads; quad++)
         {
             form.Plus(quad) *= decay;
@@ -181,31 +181,31 @@ internal sealed class ForwardFilter
 
     /// <summary>The mean for the third response is the filtered one less the drawn state, so a draw is taken from it.</summary>
     [MethodImpl(Simd.Hot)]
-    private void Begin(StateSpace space, ScoreModel model, bool simulates, ref RandomStream random)
+    private void Begin(SystemMatrices system, ScoreModel model, bool simulates, ref RandomStream random)
     {
-        var (states, covariance) = (space.States, model.Covariance);
+        var (states, covariance) = (system.States, model.Covariance);
         var quads = Quads.For(states);
         var width = quads + 1;
         Simd.Zeros(ref _matrix, states * width);
-        Simd.Scratch(ref _gains, space.Sites.Length * quads);
-        Simd.Scratch(ref _formRows, space.Sites.Length * quads);
-        var drawn = Simd.Scratch(ref _drawn, states + space.Ramps);
-        var included = space.Included;
+        Simd.Scratch(ref _gains, system.Sites.Length * quads);
+        Simd.Scratch(ref _formRows, system.Sites.Length * quads);
+        var drawn = Simd.Scratch(ref _drawn, states + system.Ramps);
+        var included = system.Included;
         ref var matrix = ref Quads.First(_matrix);
-        var slab = model.Chi.SlabVariance * space.Shrink;
-        matrix.Entry(0) = space.Ramps == 0 ? 0 : Diffuse * (model.Chi.InterceptVariance * space.Shrink + slab * space.Ramps);
+        var slab = model.Chi.SlabVariance * system.Shrink;
+        matrix.Entry(0) = system.Ramps == 0 ? 0 : Diffuse * (model.Chi.InterceptVariance * system.Shrink + slab * system.Ramps);
         for (var effect = 0; effect < covariance.Size; effect++)
         {
             for (var other = 0; other < covariance.Size; other++)
             {
-                matrix.Plus((StateSpace.Intercept + effect) * width).Entry(StateSpace.Intercept + other) =
-                    covariance.Covariance(effect, other) * space.Shrink;
+                matrix.Plus((SystemMatrices.Intercept + effect) * width).Entry(SystemMatrices.Intercept + other) =
+                    covariance.Covariance(effect, other) * system.Shrink;
             }
         }
 
-        for (var state = space.FirstColumn; state < states; state++)
+        for (var state = system.FirstColumn; state < states; state++)
         {
-            matrix.Plus(state * width).Entry(state) = included[state - space.FirstColumn + 1] ? slab : 0;
+            matrix.Plus(state * width).Entry(state) = included[state - system.FirstColumn + 1] ? slab : 0;
         }
 
         if (!simulates)
@@ -213,10 +213,10 @@ internal sealed class ForwardFilter
             return;
         }
 
-        var effects = drawn.Slice(StateSpace.Intercept, covariance.Size);
+        var effects = drawn.Slice(SystemMatrices.Intercept, covariance.Size);
         foreach (ref var effect in effects)
         {
-            effect = random.Normal() * Math.Sqrt(space.Shrink);
+            effect = random.Normal() * Math.Sqrt(system.Shrink);
         }
 
         for (var effect = effects.Length - 1; effect >= 0; effect--)
@@ -227,10 +227,10 @@ internal sealed class ForwardFilter
         var deviation = Math.Sqrt(slab);
         for (var column = 1; column < included.Length; column++)
         {
-            drawn[space.FirstColumn + column - 1] = deviation * random.Normal() * (included[column] ? 1 : 0);
+            drawn[system.FirstColumn + column - 1] = deviation * random.Normal() * (included[column] ? 1 : 0);
         }
 
-        for (var state = StateSpace.Intercept; state < states; state++)
+        for (var state = SystemMatrices.Intercept; state < states; state++)
         {
             matrix.Plus(state * width + quads) = Vector256.Create(0, 0, -drawn[state], 0);
         }

@@ -18,18 +18,18 @@ internal static class IndividualScores
     {
         var (law, blurred) = (model.Law, model.Blurred);
         var (loading, perInflation, halfDf) = (law.Loading, 1 / law.Inflation, model.HasHeavyTails ? model.Chi.Df / 2 : 0);
-        var (byLift, byNoise) = model.IsSkewed ? (perInflation / law.Sharpness, law.Skewness * perInflation) : (0, 0);
+        var (byHalfNormal, byNoise) = model.IsSkewed ? (perInflation / law.Sharpness, law.Skewness * perInflation) : (0, 0);
         Quad summed = default,
             gaps = default,
             weighted = default;
         double sigma = 0,
-            lifts = 0,
+            halfNormals = 0,
             scale = 0,
             logPrecisions = 0,
             product = 1;
         foreach (ref readonly var site in sites)
         {
-            if (site.Row == Stop.Centre)
+            if (site.Row == TimeStep.Centre)
             {
                 continue;
             }
@@ -38,13 +38,13 @@ internal static class IndividualScores
             var (pull, variance) = (site.Pull, 1 / site.CavityPrecision);
             var curve = pull * pull - site.CavityPrecision;
             var blur = double.MaxNative(variance - site.Noise, 0);
-            var error = pull * variance + loading * row.Lift;
+            var error = pull * variance + loading * row.HalfNormal;
 
             // As the table has them, but given the row's latents. The last lacks its log ρ.
             var given = Vector256.Create(
                 -pull,
                 curve,
-                pull * row.Lift * byLift - curve * site.Noise * byNoise,
+                pull * row.HalfNormal * byHalfNormal - curve * site.Noise * byNoise,
                 halfDf * (model.DfConstant - row.Precision)
             );
             if (blurred is not null && blurred.TryAt(error, blur, out var slopes))
@@ -67,7 +67,7 @@ internal static class IndividualScores
             weighted += (given - slopes) * factors;
             scale -= 1 + slopes[0] * (error - law.Offset) + slopes[1] * blur;
             sigma += pull * row.Residual * perScale - 1;
-            lifts += row.Precision * row.Lift * row.Lift - 1 - pull * loading * row.Lift;
+            halfNormals += row.Precision * row.HalfNormal * row.HalfNormal - 1 - pull * loading * row.HalfNormal;
         }
 
         scores.At(Control.Sigma) = sigma;
@@ -78,7 +78,7 @@ internal static class IndividualScores
         scores.At(Score.Intercept) = -summed[0] * perScale;
         if (model.IsSkewed)
         {
-            scores.At(Control.Lifts) = lifts;
+            scores.At(Control.HalfNormals) = halfNormals;
             scores.At(Control.Skewness) = gaps[2];
             scores.At(Score.Skewness) = summed[2] + summed[0] * model.OffsetBySkewness;
         }
@@ -132,15 +132,15 @@ internal static class IndividualScores
 
     /// <summary>½(rr′ − N) at the start, where an entry below the diagonal stands for two.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void OfCovariances(Span<double> scores, BackwardSmoother smoother, StateSpace space)
+    public static void OfCovariances(Span<double> scores, BackwardSmoother smoother, SystemMatrices system)
     {
-        for (int state = StateSpace.Intercept, at = ScoreLayout.Covariances; state < space.FirstColumn; state++)
+        for (int state = SystemMatrices.Intercept, at = ScoreLayout.Covariances; state < system.FirstColumn; state++)
         {
-            for (var other = StateSpace.Intercept; other <= state; other++)
+            for (var other = SystemMatrices.Intercept; other <= state; other++)
             {
                 scores[at++] =
                     (smoother.Pulls(state)[0] * smoother.Pulls(other)[0] - smoother.Precision(state, other))
-                    * space.Shrink
+                    * system.Shrink
                     * (other == state ? 0.5 : 1);
             }
         }

@@ -4,12 +4,12 @@ namespace SparseLme.Numerics;
 internal sealed class ScoreKernel
 {
     // Near the mean of a half-normal.
-    private const double StartingLift = 0.8;
+    private const double StartingHalfNormal = 0.8;
 
     // Any nearer to 0 or 1, hᵢ would say the same.
     private const double RateMargin = 1e-100;
 
-    private readonly StateSpace _space = new();
+    private readonly SystemMatrices _system = new();
     private readonly ForwardFilter _filter = new();
     private readonly BackwardSmoother _smoother = new();
     private readonly FixedRegression _regression = new();
@@ -25,19 +25,19 @@ internal sealed class ScoreKernel
         SamplerKernel.SetScale(individual.Design, state, workspace);
         individual.FindResiduals(state.Rows, workspace);
 
-        var size = _space.Load(individual.Design, state, model);
+        var size = _system.Load(individual.Design, state, model);
         var scores = Simd.Zeros(ref _scores, state.SmoothedScores.Length);
-        var isNarrow = _space.States == OneQuad.Of(_space.States);
+        var isNarrow = _system.States == OneQuad.Of(_system.States);
         size = isNarrow
             ? Sweep<OneQuad>(individual.Design, state, model, size, isNew, scores, ref random)
             : Sweep<AnySize>(individual.Design, state, model, size, isNew, scores, ref random);
         if (round.Regresses && isNarrow)
         {
-            _regression.Add<OneQuad>(individual, _space, _filter, state.ErrorScale, workspace);
+            _regression.Add<OneQuad>(individual, _system, _filter, state.ErrorScale, workspace);
         }
         else if (round.Regresses)
         {
-            _regression.Add<AnySize>(individual, _space, _filter, state.ErrorScale, workspace);
+            _regression.Add<AnySize>(individual, _system, _filter, state.ErrorScale, workspace);
         }
 
         (isNew ? scores : []).CopyTo(state.SmoothedScores);
@@ -59,7 +59,7 @@ internal sealed class ScoreKernel
 
         foreach (ref var row in state.Rows.AsSpan())
         {
-            (row.Precision, row.Lift) = (1, workspace.Model.Family.IsSkewed ? StartingLift : 0);
+            (row.Precision, row.HalfNormal) = (1, workspace.Model.Family.IsSkewed ? StartingHalfNormal : 0);
         }
 
         state.SmoothedScores = new double[ScoreLayout.Length(workspace.Model)];
@@ -82,42 +82,42 @@ internal sealed class ScoreKernel
         var columns = design.Live.Length;
         if (model.Blurred is not null || columns > 0)
         {
-            _filter.Run<TSize>(_space, state.Rows, model, simulates: false, ref random);
+            _filter.Run<TSize>(_system, state.Rows, model, simulates: false, ref random);
             state.Sigma = isNew ? DrawSigma(state, model, ref random) : state.Sigma;
-            var draws = new SiteDraws(_space, state.Rows, model, size, random);
-            _smoother.Run<TSize, SiteDraws>(_space, _filter, 1 / state.ErrorScale, ref draws);
+            var draws = new SiteDraws(_system, state.Rows, model, size, random);
+            _smoother.Run<TSize, SiteDraws>(_system, _filter, 1 / state.ErrorScale, ref draws);
             (size, random) = (draws.Size, draws.Random);
         }
 
-        _filter.Run<TSize>(_space, state.Rows, model, simulates: true, ref random);
+        _filter.Run<TSize>(_system, state.Rows, model, simulates: true, ref random);
         state.Sigma = DrawSigma(state, model, ref random);
         var perScale = 1 / state.ErrorScale;
         var cavities = Simd.Scratch(ref _cavities, columns);
-        var drawn = _filter.Drawn.AsSpan(_space.FirstColumn, columns);
+        var drawn = _filter.Drawn.AsSpan(_system.FirstColumn, columns);
         var readings = new SiteReadings(
-            _space.Included,
+            _system.Included,
             drawn,
             cavities,
-            model.Chi.SlabVariance * _space.Shrink,
-            model.FadingVariance * _space.Shrink,
+            model.Chi.SlabVariance * _system.Shrink,
+            model.FadingVariance * _system.Shrink,
             perScale
         );
-        _smoother.Run<TSize, SiteReadings>(_space, _filter, perScale, ref readings);
+        _smoother.Run<TSize, SiteReadings>(_system, _filter, perScale, ref readings);
         scores.At(Score.LogFadingVariance) = readings.FadingVarianceScore;
         scores.At(Score.LogFadingLength) = readings.FadingLengthScore;
         if (columns > 0)
         {
             var has = Math.Max(random.Gamma(model.Chi.InclusionA + size), RateMargin);
             var lacks = Math.Max(random.Gamma(model.Chi.InclusionB + (columns - size)), RateMargin);
-            IndividualScores.OfColumns(scores, cavities, _space.Included, size, has / (has + lacks), lacks / (has + lacks), model);
+            IndividualScores.OfColumns(scores, cavities, _system.Included, size, has / (has + lacks), lacks / (has + lacks), model);
         }
 
-        IndividualScores.OfCovariances(scores, _smoother, _space);
+        IndividualScores.OfCovariances(scores, _smoother, _system);
         IndividualScores.OfScales(
             scores,
             design,
             state.Sigma,
-            IndividualScores.OfRows(scores, _space.Sites, state.Rows, model, perScale),
+            IndividualScores.OfRows(scores, _system.Sites, state.Rows, model, perScale),
             model
         );
         KeepDraw(design, state, model, drawn);
@@ -134,7 +134,7 @@ internal sealed class ScoreKernel
         }
 
         var products = Quad.Zero;
-        foreach (ref var site in _space.Sites)
+        foreach (ref var site in _system.Sites)
         {
             products = Quads.MultiplyAdd(site.Precision * site.Innovations[0], site.Innovations, products);
         }
@@ -142,7 +142,7 @@ internal sealed class ScoreKernel
         return 1
             / random.ModifiedHalfNormal(
                 state.Rows.Length + 2 * model.Chi.VarianceShape,
-                model.Chi.VarianceScale + products[0] * _space.Shrink / 2,
+                model.Chi.VarianceScale + products[0] * _system.Shrink / 2,
                 -products[1] / state.ScaleFactor
             );
     }
@@ -155,28 +155,28 @@ internal sealed class ScoreKernel
         Simd.SetScaled(state.Coefficients.AsSpan(1), scale, columns);
         for (var effect = 0; effect < covariance.Size; effect++)
         {
-            var value = _filter.Drawn[StateSpace.Intercept + effect];
+            var value = _filter.Drawn[SystemMatrices.Intercept + effect];
             for (var other = 0; other < covariance.Size; other++)
             {
-                value += covariance.Covariance(effect, other) * _space.Shrink * _smoother.Pulls(StateSpace.Intercept + other)[1];
+                value += covariance.Covariance(effect, other) * _system.Shrink * _smoother.Pulls(SystemMatrices.Intercept + other)[1];
             }
 
             (effect == 0 ? ref state.Coefficients[0] : ref state.Unselected[effect - 1]) = scale * value;
         }
 
         var form = 0.0;
-        foreach (ref var site in _space.Sites)
+        foreach (ref var site in _system.Sites)
         {
             if (site.Span > 0)
             {
                 form = site.Decay * form + site.Shock;
-                state.Unselected[design.Timeline!.FormOf(site.Row)] = scale * form;
+                state.Unselected[design.StateSpace!.FormOf(site.Row)] = scale * form;
             }
 
-            if (site.Row != Stop.Centre)
+            if (site.Row != TimeStep.Centre)
             {
                 ref var row = ref state.Rows[site.Row];
-                row.Error = scale * (model.Law.MeanGiven(row.Lift) + site.DrawnNoise);
+                row.Error = scale * (model.Law.MeanGiven(row.HalfNormal) + site.DrawnNoise);
             }
         }
     }

@@ -22,7 +22,7 @@ internal enum Control
     Selection,
 
     /// <summary>The derivative for rescaling every d.</summary>
-    Lifts,
+    HalfNormals,
 
     // The six above times log(b/aσ²), which serve a.
     TiltedSigma,
@@ -30,7 +30,7 @@ internal enum Control
     TiltedPullByError,
     TiltedCurveByBlur,
     TiltedSelection,
-    TiltedLifts,
+    TiltedHalfNormals,
 
     /// <summary>Σ (w − w̄).</summary>
     Curve,

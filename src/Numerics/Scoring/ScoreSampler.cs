@@ -9,8 +9,8 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     private const int WarmSteps = 60;
 
     // Overrelaxation. A trend in the dates' effects trades against age and the intercepts, and overshooting it halves its lag.
-    private const double LevelsPersistence = -0.9;
-    private const double FixedPersistence = -0.6;
+    private const double LevelsOverrelaxation = -0.9;
+    private const double FixedOverrelaxation = -0.6;
 
     // Once in so many sweeps, ζ also moves together with the levels' effects.
     private const int Turns = 4;
@@ -65,7 +65,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         var chart = new Chart(_vector, chain.Next);
         var sums = await pending;
         var (draws, law) = (new DrawSums(sums), round.LawOf(fit.Model));
-        var objective = draws.Totals.Objective + new ErrorGrid(draws, law, mark: null).LogLikelihood(law);
+        var objective = draws.Totals.Objective + new ErrorGrid(draws, law, bound: null).LogLikelihood(law);
         var point = Step(state, chart, new(sums), sweep);
         if (!double.IsFinite(objective) || !Array.TrueForAll(point, place => Math.Abs(place) < Divergence))
         {
@@ -81,7 +81,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
                 chain.Next,
                 hasLatents: true,
                 movesFixed: turn == Turns - 1,
-                isWarmup ? 0 : LevelsPersistence
+                isWarmup ? 0 : LevelsOverrelaxation
             );
 
         // The levels may have moved the intercept too.
@@ -110,7 +110,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         var (chi, random) = (chain.Next, fit.NewStream());
         double[] current = [.. chi.Fixed.AsSpan(1), .. chain.Effects.Select(_ => 1.0)];
         double[] products = [.. sums.Regression.Chunk(current.Length + 2).Skip(1).SelectMany(row => row[1..])];
-        double[] drawn = [chi.Fixed[0], .. new Regression(products, current).Draw(isWarmup ? 0 : FixedPersistence, ref random)];
+        double[] drawn = [chi.Fixed[0], .. new Regression(products, current).Draw(isWarmup ? 0 : FixedOverrelaxation, ref random)];
         var stretches = drawn[chi.Fixed.Length..];
         var moved = chi with
         {

@@ -2,10 +2,10 @@ namespace SparseLme.Numerics;
 
 /// <summary>Draws each row's latents and each column's γ in turn, with β and hᵢ integrated out.</summary>
 /// <param name="size">How many columns γ selects.</param>
-internal ref struct SiteDraws(StateSpace space, SampledRow[] rows, ScoreModel model, int size, RandomStream random) : ISiteVisitor
+internal ref struct SiteDraws(SystemMatrices system, SampledRow[] rows, ScoreModel model, int size, RandomStream random) : ISiteVisitor
 {
-    private readonly Span<bool> _included = space.Included;
-    private readonly double _slab = model.Chi.SlabVariance * space.Shrink;
+    private readonly Span<bool> _included = system.Included;
+    private readonly double _slab = model.Chi.SlabVariance * system.Shrink;
     private readonly double _inclusionA = model.Chi.InclusionA;
     private readonly double _inclusionB = model.Chi.InclusionB;
     private readonly double _loading = model.Law.Loading;
@@ -27,20 +27,20 @@ internal ref struct SiteDraws(StateSpace space, SampledRow[] rows, ScoreModel mo
         ref var row = ref rows[site.Row];
         var variance = 1 / precision;
         var blur = double.MaxNative(variance - site.Noise, 0);
-        var error = pulls[0] * variance + _loading * row.Lift;
+        var error = pulls[0] * variance + _loading * row.HalfNormal;
         if (model.IsSkewed)
         {
             var spread = 1 / Math.Sqrt(row.Precision + _loading * _loading * precision);
             var centre = _loading * error * precision * spread;
-            row.Lift = (centre + _random.NormalAbove(-centre)) * spread;
-            error -= _loading * row.Lift;
+            row.HalfNormal = (centre + _random.NormalAbove(-centre)) * spread;
+            error -= _loading * row.HalfNormal;
         }
 
         if (model.HasHeavyTails)
         {
             var share = site.Noise * precision;
             var noise = share * error + Math.Sqrt(share * blur) * _random.Normal();
-            var (gamma, rate) = (2 * _random.Gamma(_shape), _df + row.Lift * row.Lift + _inflation * noise * noise);
+            var (gamma, rate) = (2 * _random.Gamma(_shape), _df + row.HalfNormal * row.HalfNormal + _inflation * noise * noise);
             row.Precision = gamma / rate;
             precision = _inflation * gamma / (_inflation * gamma * blur + rate);
         }

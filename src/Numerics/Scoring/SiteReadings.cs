@@ -46,9 +46,9 @@ internal ref struct SiteReadings(
         states = TSize.Of(states);
         var quads = Quads.For(states);
         var width = quads + 1;
-        ref var row = ref adjoints.Plus(StateSpace.Form * width);
+        ref var row = ref adjoints.Plus(SystemMatrices.Form * width);
         var pulls = row.Plus(quads);
-        var own = pulls[0] * pulls[0] - row.Entry(StateSpace.Form);
+        var own = pulls[0] * pulls[0] - row.Entry(SystemMatrices.Form);
         var fresh = fading * (1 - site.Decay * site.Decay);
         site.Shock += fresh * pulls[1];
         FadingVarianceScore += own * fresh / 2;

@@ -1,6 +1,6 @@
 namespace SparseLme.Numerics;
 
-/// <summary>β₀, the level that every individual has. It is never selected, and is column 0 of Z.</summary>
+/// <summary>β₀, the intercept that every individual has. It is never selected, and is column 0 of Z.</summary>
 [MemoryPackable]
 internal sealed partial record InterceptTerm : RandomTerm
 {

@@ -11,7 +11,7 @@ namespace SparseLme.Numerics;
 [MemoryPackUnion(3, typeof(FadingTerm))]
 [MemoryPackUnion(4, typeof(SlopesTerm))]
 [MemoryPackUnion(5, typeof(GroupsTerm))]
-[MemoryPackUnion(6, typeof(MarkTerm))]
+[MemoryPackUnion(6, typeof(BoundTerm))]
 [MemoryPackUnion(7, typeof(OffsetTerm))]
 [MemoryPackUnion(8, typeof(ScaleTerm))]
 internal abstract partial record RandomTerm

@@ -12,7 +12,7 @@ internal sealed class DenseLanes
     public void Integrate(IndividualDesign design, ReadOnlySpan<LaneRow> rows, ref LaneModel model, ref RandomStream random)
     {
         Load(design, rows, model);
-        var variance = model.IsCarried ? model.MeanVariance : model.SlabVariance;
+        var variance = model.IsTransported ? model.MeanVariance : model.SlabVariance;
         var priorPrecision = Lanes.One / variance;
         for (var column = 0; column < _size; column++)
         {
@@ -21,15 +21,15 @@ internal sealed class DenseLanes
             model.Multiply(column == 0 ? pivot : pivot * variance);
             model.Explained += Row(column)[_size] * Row(column)[_size] * perPivot;
 
-            // Only a γ that is carried needs the columns already passed, which then hold −B and m.
-            Eliminate(column, model.IsCarried ? 0 : column + 1, perPivot);
-            if (model.IsCarried)
+            // Only a γ that is transported needs the columns already passed, which then hold −B and m.
+            Eliminate(column, model.IsTransported ? 0 : column + 1, perPivot);
+            if (model.IsTransported)
             {
                 Invert(column, perPivot);
             }
         }
 
-        for (var column = 1; model.IsCarried && column < _size; column++)
+        for (var column = 1; model.IsTransported && column < _size; column++)
         {
             Decide(column, priorPrecision, ref model, ref random);
         }
@@ -58,7 +58,7 @@ internal sealed class DenseLanes
         for (var column = 0; column < columns.Length; column++)
         {
             columns[_size] = column;
-            _size += column == 0 || model.IsCarried || model.Has(column) ? 1 : 0;
+            _size += column == 0 || model.IsTransported || model.Has(column) ? 1 : 0;
         }
 
         Simd.Zeros(ref _matrix, _size * (_size + 1));

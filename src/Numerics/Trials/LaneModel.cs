@@ -2,12 +2,12 @@ namespace SparseLme.Numerics;
 
 /// <summary>One individual's γ in each lane, with the running parts of its marginal likelihood.</summary>
 /// <remarks>
-/// Given γ, the data pin h far more tightly than they do without it. So γ can be carried: it is taken as drawn column by
+/// Given γ, the data pin h far more tightly than they do without it. So γ can be transported: it is taken as drawn column by
 /// column from an approximation to its posterior, in which the columns still to come have their mean variance hᵢg. The
 /// uniforms behind those draws are held, and each lane redraws from them. The likelihood over the approximation then
 /// hardly depends on γ, so h moves nearly as if γ were integrated out. The move is exact however poor the approximation is.
 /// </remarks>
-internal struct LaneModel(TrialLanes lanes, SamplerState state, Lanes halfPrecision)
+internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPrecision)
 {
     // The odds then stop near 10¹², which leaves room in a uniform's digits for the other outcome.
     private const double MaxExponent = 56;
@@ -22,7 +22,7 @@ internal struct LaneModel(TrialLanes lanes, SamplerState state, Lanes halfPrecis
     private Lanes _volume = Lanes.One / lanes.Prior.InterceptPrecision;
     private int _factors;
 
-    public bool IsCarried { get; private set; }
+    public bool IsTransported { get; private set; }
 
     /// <summary>u'm.</summary>
     public Lanes Explained { get; set; }
@@ -38,9 +38,9 @@ internal struct LaneModel(TrialLanes lanes, SamplerState state, Lanes halfPrecis
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly bool Has(int column) => state.Coefficients[column] != 0;
 
-    /// <summary>Draws the individual's own rate hᵢ given its γ, carries it to each lane, and returns its log density there.</summary>
+    /// <summary>Draws the individual's own rate hᵢ given its γ, transports it to each lane, and returns its log density there.</summary>
     [MethodImpl(Simd.Hot)]
-    public Lanes CarryRate(ref RandomStream random)
+    public Lanes TransportRate(ref RandomStream random)
     {
         var live = state.Coefficients.Length - 1;
         var size = 0;
@@ -50,16 +50,16 @@ internal struct LaneModel(TrialLanes lanes, SamplerState state, Lanes halfPrecis
         }
 
         var logit = random.LogGamma(lanes.Current.InclusionA + size) - random.LogGamma(lanes.Current.InclusionB + live - size);
-        IsCarried = true;
+        IsTransported = true;
         if (state.Candidates.Length <= live)
         {
             state.Candidates = new byte[live + 1];
         }
 
-        return lanes.Rate.Value.Carry(logit, out _rate, out _complement);
+        return lanes.Rate.Value.Transport(logit, out _rate, out _complement);
     }
 
-    /// <summary>Decides a carried column, and returns a mask of the lanes that include it.</summary>
+    /// <summary>Decides a transported column, and returns a mask of the lanes that include it.</summary>
     /// <param name="root">The square root of g times the column's precision, once the others are taken out.</param>
     /// <param name="explained">What including it would add to u'm.</param>
     /// <param name="volume">The factor for <see cref="Multiply"/> that turns the approximation into the prior.</param>

@@ -22,7 +22,7 @@ internal sealed class RampLanes
         }
 
         var slabPrecision = Lanes.One / model.SlabVariance;
-        if (model.IsCarried)
+        if (model.IsTransported)
         {
             LookAhead(ramps, Lanes.One / model.MeanVariance);
         }
@@ -35,16 +35,16 @@ internal sealed class RampLanes
             ref var ramp = ref ramps[index];
             var volume = Lanes.One;
             var included = Vector512.Create(model.Has(index + 1) ? -1L : 0).AsDouble();
-            if (model.IsCarried)
+            if (model.IsTransported)
             {
-                // The column's pivot and gap, each times the level's precision, so that one division serves.
-                var level = precision + ramp.FootPrecision;
+                // The column's pivot and gap, each times the height's precision, so that one division serves.
+                var height = precision + ramp.FootPrecision;
                 var scaledPivot = Vector512.MaxNative(
-                    (ramp.Pivot + slabPrecision) * level - ramp.Cross * ramp.Cross,
-                    slabPrecision * level
+                    (ramp.Pivot + slabPrecision) * height - ramp.Cross * ramp.Cross,
+                    slabPrecision * height
                 );
-                var scaledGap = ramp.Gap * level - ramp.Cross * (product + ramp.FootProduct);
-                var reciprocal = Lanes.One / (scaledPivot * level);
+                var scaledGap = ramp.Gap * height - ramp.Cross * (product + ramp.FootProduct);
+                var reciprocal = Lanes.One / (scaledPivot * height);
                 var root = scaledPivot * Vector512.Sqrt(model.SlabVariance * reciprocal);
                 included = model.Decide(index + 1, root, scaledGap * scaledGap * reciprocal, ref random, out volume);
             }

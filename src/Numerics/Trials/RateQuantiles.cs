@@ -1,7 +1,7 @@
 namespace SparseLme.Numerics;
 
 /// <summary>
-/// Carries an individual's own inclusion rate to the same quantile of each lane's beta law. A <see cref="Stretch"/> would not do,
+/// Transports an individual's own inclusion rate to the same quantile of each lane's beta law. A <see cref="Stretch"/> would not do,
 /// since a small a₁ or b₁ changes the law's shape. The map is linear between nodes, and its own slope is the Jacobian, so the
 /// move is exact however roughly the nodes are found.
 /// </summary>
@@ -27,7 +27,7 @@ internal sealed class RateQuantiles
         var quantiles = Array.ConvertAll(candidates, chi => Quantiles(chi.InclusionA, chi.InclusionB));
         for (var node = 0; node < Nodes; node++)
         {
-            _nodes[node] = TrialLanes.Gather(quantiles, logits => logits[node]);
+            _nodes[node] = CandidateLanes.Gather(quantiles, logits => logits[node]);
         }
 
         for (var cell = 0; cell < Nodes - 1; cell++)
@@ -36,14 +36,14 @@ internal sealed class RateQuantiles
         }
 
         _first = quantiles[0];
-        _a = TrialLanes.Gather(candidates, chi => chi.InclusionA);
-        _sum = TrialLanes.Gather(candidates, chi => chi.InclusionSum);
-        _logConstant = TrialLanes.Gather(candidates, chi => -Special.BetaLn(chi.InclusionA, chi.InclusionB));
+        _a = CandidateLanes.Gather(candidates, chi => chi.InclusionA);
+        _sum = CandidateLanes.Gather(candidates, chi => chi.InclusionSum);
+        _logConstant = CandidateLanes.Gather(candidates, chi => -Special.BetaLn(chi.InclusionA, chi.InclusionB));
     }
 
     /// <summary>Returns the log density, with the Jacobian, of a rate that has this logit in the first lane.</summary>
     [MethodImpl(Simd.Hot)]
-    public Lanes Carry(double firstLogit, out Lanes rate, out Lanes complement)
+    public Lanes Transport(double firstLogit, out Lanes rate, out Lanes complement)
     {
         var cell = 0;
         for (var stride = (Nodes - 1) / 2; stride > 0; stride /= 2)

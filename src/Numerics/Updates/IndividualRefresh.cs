@@ -7,13 +7,13 @@ internal sealed class IndividualRefresh(FitContext fit)
 {
     private const int WarmupDraws = 20;
     private const int SweepsPerDraw = 2;
-    private const int ListSweepsPerDraw = 5;
+    private const int TruncatedSweepsPerDraw = 5;
     private const int VariationalIterations = 60;
     private const int Batches = 16;
 
     private readonly NewLevels _newLevels = new(fit);
 
-    private bool IsList => fit.Model.Mark is not null;
+    private bool IsTruncated => fit.Model.Bound is not null;
 
     private Drift Drift => fit.State.Drift ?? new();
 
@@ -44,7 +44,7 @@ internal sealed class IndividualRefresh(FitContext fit)
         var known = fit.Trace.Levels;
         var effects = StartingValues.Widened([], fit.Model);
         var totals = NoScores();
-        var sweeps = IsList ? ListSweepsPerDraw : SweepsPerDraw;
+        var sweeps = IsTruncated ? TruncatedSweepsPerDraw : SweepsPerDraw;
         IndividualPosterior[] levels = [];
         ScoreMeter? meter = null;
         for (var sweep = -WarmupDraws * sweeps; sweep < sweeps * draws.Length; sweep++)
@@ -60,9 +60,9 @@ internal sealed class IndividualRefresh(FitContext fit)
             meter = scores && sweep >= 0 && sweep % sweeps == 0 ? new(fit, draws[draw]) : meter;
             if (meter is not null && isKept)
             {
-                await (IsList ? meter.ScoreList(effects) : meter.Select(effects, hasLatents));
+                await (IsTruncated ? meter.ScoreTruncated(effects) : meter.Select(effects, hasLatents));
             }
-            else if (!IsList)
+            else if (!IsTruncated)
             {
                 await fit.Runner.Run(
                     new SelectRound

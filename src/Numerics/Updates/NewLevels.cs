@@ -8,17 +8,17 @@ internal sealed class NewLevels(FitContext fit)
     private readonly int[] _firsts = Array.ConvertAll(fit.Trace.Levels, posterior => posterior.Columns.Length);
 
     /// <param name="haveRows">False before the rows have come.</param>
-    /// <returns>Whether that drew the latents; and for a cut-off list, how its individuals are to follow.</returns>
+    /// <returns>Whether that drew the latents; and for truncated data, how its individuals are to follow.</returns>
     public async Task<(bool HasLatents, Lag? Lag)> Draw(Population chi, double[][] effects, bool haveRows)
     {
         var hasLatents = false;
         foreach (var factor in Enumerable.Range(0, effects.Length).Where(factor => haveRows && _firsts[factor] < effects[factor].Length))
         {
-            await (fit.Model.Mark is null ? DrawPlain(chi, effects, factor, hasLatents) : DrawListed(chi, effects, factor));
+            await (fit.Model.Bound is null ? DrawPlain(chi, effects, factor, hasLatents) : DrawTruncated(chi, effects, factor));
             hasLatents = true;
         }
 
-        return (hasLatents, fit.Model.Mark is null ? null : Held);
+        return (hasLatents, fit.Model.Bound is null ? null : Held);
     }
 
     /// <summary>Adds what their effects say of the log of each factor's variance.</summary>
@@ -51,7 +51,7 @@ internal sealed class NewLevels(FitContext fit)
             .CopyTo(effects[factor], first);
     }
 
-    private async Task DrawListed(Population chi, double[][] effects, int factor)
+    private async Task DrawTruncated(Population chi, double[][] effects, int factor)
     {
         var first = _firsts[factor];
         var follows = Lag.None with { Change = Change.Level, Factor = factor };
@@ -64,7 +64,7 @@ internal sealed class NewLevels(FitContext fit)
         async Task<double[]> Score(Lag lag, bool isProposal) =>
             (
                 await fit.TotalByLevel(
-                    new ListLevelRound
+                    new TruncatedLevelRound
                     {
                         Number = fit.NextRound(),
                         Population = chi,
@@ -74,6 +74,6 @@ internal sealed class NewLevels(FitContext fit)
                         Factor = factor,
                     }
                 )
-            ).Arrays[^1][(first * ListLevelRound.Width)..];
+            ).Arrays[^1][(first * TruncatedLevelRound.Width)..];
     }
 }

@@ -21,7 +21,7 @@ internal sealed class Maximisation(FitContext fit)
         {
             Fixed = new Regression(sums.Regression, current.Fixed).Maximise(),
             InterceptVariance = Variance(Parameters.InterceptVariance, individuals, totals.InterceptSquares),
-            Skewness = fit.Model.Family.IsSkewed ? Skewness(totals.LiftSquares, totals.LiftProducts) : 0,
+            Skewness = fit.Model.Family.IsSkewed ? Skewness(totals.LatentSquares, totals.LatentProducts) : 0,
             Df = fit.Model.Family.HasHeavyTails ? Df(totals.Tails) : current.Df,
         };
         var sizes = new SizeCounts(sums.Sizes);

@@ -52,12 +52,12 @@ internal sealed class VariationalKernel
             var next = isSampled ? law.AverageLatents(error, LatentDraws, ref random) : law.ExpectLatents(error);
 
             // The scores hold the row's expected log likelihood under the old latents; the normaliser replaces it.
-            var (precision, lift, spread) = latents[row];
+            var (precision, latentMean, spread) = latents[row];
             var squares =
-                precision * (error.Second + lift * (lift * error.Precision - 2 * law.Loading * error.First)) + spread * error.Precision;
+                precision * (error.Second + latentMean * (latentMean * error.Precision - 2 * law.Loading * error.First)) + spread * error.Precision;
             totals.Objective += next.LogNormaliser + law.Inflation * squares / 2;
-            totals.LiftSquares += next.Precision * error.Second + next.WeightedLiftSquare * error.Precision;
-            totals.LiftProducts += next.WeightedLift * error.First;
+            totals.LatentSquares += next.Precision * error.Second + next.WeightedLatentSquare * error.Precision;
+            totals.LatentProducts += next.WeightedLatent * error.First;
             totals.Tails += next.LogPrecision - next.Precision;
             state.Latents[row] = RowLatents.From(next);
         }
@@ -121,9 +121,9 @@ internal sealed class VariationalKernel
         var extra = 0.0;
         for (var row = 0; row < latents.Length; row++)
         {
-            var (precision, lift, spread) = latents[row];
-            (weights[row], targets[row]) = (law.Inflation * precision, residuals[row] - law.Loading * lift);
-            extra += law.Inflation * spread + precision * lift * lift;
+            var (precision, latentMean, spread) = latents[row];
+            (weights[row], targets[row]) = (law.Inflation * precision, residuals[row] - law.Loading * latentMean);
+            extra += law.Inflation * spread + precision * latentMean * latentMean;
         }
 
         var columns = design.Columns(ref _columns);

@@ -85,10 +85,10 @@ internal struct WindowTotals
     public double Size;
 
     /// <summary>Eρ·T₂ + Eρd²·T₀.</summary>
-    public double LiftSquares;
+    public double LatentSquares;
 
     /// <summary>Eρd·T₁.</summary>
-    public double LiftProducts;
+    public double LatentProducts;
 
     /// <summary>E log ρ − Eρ.</summary>
     public double Tails;

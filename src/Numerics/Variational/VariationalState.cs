@@ -24,12 +24,12 @@ internal sealed class VariationalState
 }
 
 /// <summary>One row's latent moments as the model uses them: Eρ, Eρd/Eρ, and Eρd² − (Eρd)²/Eρ.</summary>
-internal readonly record struct RowLatents(double Precision, double Lift, double LiftSpread)
+internal readonly record struct RowLatents(double Precision, double LatentMean, double LatentSpread)
 {
     public static RowLatents From(in LatentMoments moments)
     {
-        var lift = moments.WeightedLift / moments.Precision;
-        return new(moments.Precision, lift, Math.Max(moments.WeightedLiftSquare - lift * moments.WeightedLift, 0));
+        var latentMean = moments.WeightedLatent / moments.Precision;
+        return new(moments.Precision, latentMean, Math.Max(moments.WeightedLatentSquare - latentMean * moments.WeightedLatent, 0));
     }
 
     /// <summary>The step of <see cref="Acceleration"/>, or no step if that would leave the range of the moments.</summary>
@@ -37,9 +37,9 @@ internal readonly record struct RowLatents(double Precision, double Lift, double
     {
         var next = new RowLatents(
             Acceleration.Extrapolate(older.Precision, previous.Precision, Precision, length),
-            Acceleration.Extrapolate(older.Lift, previous.Lift, Lift, length),
-            Acceleration.Extrapolate(older.LiftSpread, previous.LiftSpread, LiftSpread, length)
+            Acceleration.Extrapolate(older.LatentMean, previous.LatentMean, LatentMean, length),
+            Acceleration.Extrapolate(older.LatentSpread, previous.LatentSpread, LatentSpread, length)
         );
-        return next.Precision > 0 && next.Lift >= 0 && next.LiftSpread >= 0 ? next : this;
+        return next.Precision > 0 && next.LatentMean >= 0 && next.LatentSpread >= 0 ? next : this;
     }
 }

@@ -69,7 +69,7 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
             ColumnsTerm columns => new("columns", [columns.Count], []),
             RampsTerm ramps => new("ramps", [ramps.Count, ramps.Centre], []),
             OffsetTerm => new("offset", [], []),
-            MarkTerm mark => new("mark", [mark.Side, mark.Margin], []),
+            BoundTerm mark => new("mark", [mark.Side, mark.Margin], []),
             FadingTerm fading => new("fading", [fading.Centre, fading.Scale], [fading.Name]),
             SlopesTerm slopes => new("slopes", [.. slopes.Centres, .. slopes.Scales, .. slopes.Blocks], slopes.Names),
             GroupsTerm groups => new("groups", [.. groups.LevelCounts.Select(count => (double)count)], groups.Names),
@@ -88,7 +88,7 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
             ("columns", [var count]) => new ColumnsTerm((int)count),
             ("ramps", [var count, var centre]) => new RampsTerm((int)count, centre),
             ("fading", [var centre, var scale]) => new FadingTerm(Names[0], centre, scale),
-            ("mark", [var side, var margin]) => new MarkTerm((int)side, margin),
+            ("mark", [var side, var margin]) => new BoundTerm((int)side, margin),
             ("offset", []) => new OffsetTerm(),
             // Format 2 has no blocks, since all its slopes are correlated.
             ("slopes", _) => new SlopesTerm(Names, Numbers[..Names.Length], Numbers[Names.Length..(2 * Names.Length)])

@@ -85,7 +85,7 @@ internal sealed partial record VariationalV1(
             Claim = Claim,
         };
 
-    private static Triple[] Store(RowLatents[] rows) => Array.ConvertAll(rows, row => new Triple(row.Precision, row.Lift, row.LiftSpread));
+    private static Triple[] Store(RowLatents[] rows) => Array.ConvertAll(rows, row => new Triple(row.Precision, row.LatentMean, row.LatentSpread));
 
     private static RowLatents[] Restore(Triple[] rows) => Array.ConvertAll(rows, row => new RowLatents(row.First, row.Second, row.Third));
 }
@@ -108,9 +108,9 @@ internal sealed partial record SamplerV1(
             state.Sigma,
             state.Coefficients,
             Array.ConvertAll(state.Rows, row => new SampledRowV1(row.Residual, row.Error, row.Weight, row.Target)),
-            state.LiftSquares,
+            state.LatentSquares,
             state.Unselected,
-            state.SmoothedScores.Length == 0 ? null : Array.ConvertAll(state.Rows, row => new LatentsV3(row.Precision, row.Lift)),
+            state.SmoothedScores.Length == 0 ? null : Array.ConvertAll(state.Rows, row => new LatentsV3(row.Precision, row.HalfNormal)),
             state.SmoothedScores
         );
 
@@ -130,12 +130,12 @@ internal sealed partial record SamplerV1(
                             Weight = row.Weight,
                             Target = row.Target,
                             Precision = Latents?[at].Precision ?? 0,
-                            Lift = Latents?[at].Lift ?? 0,
+                            HalfNormal = Latents?[at].Lift ?? 0,
                         }
                 ),
             ],
             SmoothedScores = SmoothedScores ?? [],
-            LiftSquares = LiftSquares,
+            LatentSquares = LiftSquares,
             Unselected = Unselected ?? [],
         };
 }

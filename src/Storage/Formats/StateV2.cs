@@ -85,9 +85,9 @@ internal sealed partial record ChainV2(
     public static ChainV2 From(Numerics.Chain chain) =>
         new(
             PopulationsV1.From([chain.Next]),
-            new(chain.PendingShift.Level, chain.PendingShift.Common, chain.PendingShift.Scale),
+            new(chain.PendingShift.Location, chain.PendingShift.Common, chain.PendingShift.Scale),
             IterationsV1.From(chain.Latest is { } row ? [row] : []),
-            chain.Tunings.ToDictionary(line => line.Key, line => new Triple(line.Value.Spacing, line.Value.Tries, 0)),
+            chain.Tunings.ToDictionary(line => line.Key, line => new Triple(line.Value.StepSize, line.Value.Tries, 0)),
             chain.Effects,
             LangevinV3.From(chain.Langevin)
         );
@@ -100,7 +100,7 @@ internal sealed partial record ChainV2(
             Langevin = Langevin?.Restore(),
             PendingShift = new(PendingShift.First, PendingShift.Second, PendingShift.Third),
             Latest = Latest.Restore().FirstOrDefault(),
-            Tunings = Tunings.ToDictionary(line => line.Key, line => new LineTuning(line.Value.First, line.Value.Second)),
+            Tunings = Tunings.ToDictionary(line => line.Key, line => new StepTuning(line.Value.First, line.Value.Second)),
         };
 }
 

@@ -1,16 +1,16 @@
 namespace SparseLme.Numerics;
 
-/// <summary>The exact likelihood of one individual's listed rows: each one's density over its chance of making the list.</summary>
-internal readonly struct ListedRows(IndividualDesign design, ErrorLaw law, int side, Population chi)
+/// <summary>The exact likelihood of one individual's truncated rows: each one's density over its chance of passing the bound.</summary>
+internal readonly struct TruncatedLikelihood(IndividualDesign design, ErrorLaw law, int side, Population chi)
 {
     private readonly OctaveTable _density = law.DensityTable;
 
     private readonly OctaveTable _tail = law.TailTable(side);
     private readonly double _perFactor = 1 / design.ScaleFactor(chi);
 
-    /// <summary>A row's result less its mark.</summary>
+    /// <summary>A row's result less its bound.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Gap(int row) => design.Response[row] - design.Marks[row];
+    public double Gap(int row) => design.Response[row] - design.Bounds[row];
 
     /// <summary>With the individual's part of each mean multiplied by <paramref name="stretch"/>, and then raised.</summary>
     [MethodImpl(Simd.Hot)]

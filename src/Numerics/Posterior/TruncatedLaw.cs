@@ -2,14 +2,14 @@ using MathNet.Numerics.Integration;
 
 namespace SparseLme.Numerics;
 
-/// <summary>A <see cref="PredictiveLaw"/> at its latest row, given that the result makes the list.</summary>
-internal sealed class ListedLaw(PredictiveLaw law, int side, double mark)
+/// <summary>A <see cref="PredictiveLaw"/> at its latest row, given that the result passes its bound.</summary>
+internal sealed class TruncatedLaw(PredictiveLaw law, int side, double bound)
 {
     private const int MeanPoints = 16;
 
     private static readonly GaussLegendreRule Rule = new(0, 1, MeanPoints);
 
-    private readonly double _logChance = law.LogTail(mark, side).Log;
+    private readonly double _logChance = law.LogTail(bound, side).Log;
 
     public double LogDensity(double value) => law.LogDensity(value) - _logChance;
 
@@ -24,7 +24,7 @@ internal sealed class ListedLaw(PredictiveLaw law, int side, double mark)
         var distance = law.Scale;
         for (var iteration = 0; iteration < 100; iteration++)
         {
-            var (log, hazard) = law.LogTail(mark + side * distance, side);
+            var (log, hazard) = law.LogTail(bound + side * distance, side);
             if (Math.Abs(log - wanted) < 1e-7)
             {
                 break;
@@ -38,7 +38,7 @@ internal sealed class ListedLaw(PredictiveLaw law, int side, double mark)
                 : 2 * distance;
         }
 
-        return mark + side * distance;
+        return bound + side * distance;
     }
 
     /// <summary>The median, plus the integrals of the two tails from it.</summary>
@@ -47,7 +47,7 @@ internal sealed class ListedLaw(PredictiveLaw law, int side, double mark)
         var median = Quantile(0.5);
         var inner = Math.Abs(median - Quantile(side > 0 ? 0.1 : 0.9));
         var outer = Math.Abs(Quantile(side > 0 ? 0.9 : 0.1) - median);
-        var reach = Math.Abs(median - mark) / (Math.Abs(median - mark) + inner);
+        var reach = Math.Abs(median - bound) / (Math.Abs(median - bound) + inner);
         var total = 0.0;
         foreach (var (place, weight) in Rule.Abscissas.Zip(Rule.Weights))
         {

@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace SparseLme.Tests;
 
 /// <summary>Holds the filter for slopes and form to the dense covariance matrix of the rows.</summary>
-public class TimelineTests
+public class KalmanTests
 {
     public static TheoryData<int> Seeds => new(Enumerable.Range(0, 24));
 
@@ -12,16 +12,16 @@ public class TimelineTests
     public void Regression_and_likelihood_match_dense_algebra(int seed)
     {
         var dense = new Dense(seed);
-        var (solver, products) = (dense.Solver(new double[dense.Design.Timeline.Size]), new CrossProducts());
+        var (solver, products) = (dense.Solver(new double[dense.Design.StateSpace.Size]), new CrossProducts());
         var squares = dense.Target * dense.Marginal.Solve(dense.Target);
         Near.Absolute(dense.Rows.Sum(row => row.Weight * row.Target * row.Target) - squares, solver.Factor(dense.Included), 1e-7);
         products.Reset(2);
         solver.AddRegression(dense.Design, dense.Rows, 1, products);
         Near.Absolute(dense.Marginal.Solve(dense.Target).Sum(), products.Finish()[1], 1e-7);
 
-        var (logVolume, left) = new TimelineLanes().Integrate(
+        var (logVolume, left) = new KalmanLanes().Integrate(
             dense.Design,
-            dense.Design.Timeline,
+            dense.Design.StateSpace,
             new() { Coefficients = Array.ConvertAll(dense.Included, has => has ? 1.0 : 0) },
             Array.ConvertAll(dense.Rows, row => new LaneRow(
                 System.Runtime.Intrinsics.Vector512.Create(row.Weight),
@@ -40,7 +40,7 @@ public class TimelineTests
     public void Rows_means_are_drawn_from_their_normal_law(int seed)
     {
         var (dense, random) = (new Dense(seed), new RandomStream(seed, 1, 1));
-        var (unselected, coefficients) = (new double[dense.Design.Timeline.Size], new double[dense.Design.Size]);
+        var (unselected, coefficients) = (new double[dense.Design.StateSpace.Size], new double[dense.Design.Size]);
         var solver = dense.Solver(unselected);
         solver.Factor(dense.Included);
         var mean = dense.Signal * dense.Marginal.Solve(dense.Target);
@@ -51,7 +51,7 @@ public class TimelineTests
                 solver.Draw(dense.Design, 1.5, coefficients, dense.Rows, ref random);
                 var drawn =
                     dense.Z * CreateVector.Dense(coefficients)
-                    + CreateVector.Dense(mean.Count, row => dense.Design.Timeline.PartOf(row, unselected));
+                    + CreateVector.Dense(mean.Count, row => dense.Design.StateSpace.PartOf(row, unselected));
                 Near.Absolute(dense.Target[^1] - drawn[^1], dense.Rows[^1].Error, 1e-9);
                 return drawn - mean;
             })
@@ -175,6 +175,6 @@ public class TimelineTests
 
         public static double Form(double distance) => 1.3 * Math.Exp(-Math.Abs(distance) / 0.4);
 
-        public ICoefficientSolver Solver(double[] unselected) => new Solvers().Load(Design, Rows, Prior, Included, unselected);
+        public ICoefficientSolver Solver(double[] unselected) => new SolverSet().Load(Design, Rows, Prior, Included, unselected);
     }
 }

@@ -1,16 +1,16 @@
 namespace SparseLme.Numerics;
 
 /// <summary>
-/// Takes an individual of a cut-off list along with a change of χ. Its coefficients cannot be integrated out, so they move by
+/// Takes an individual of truncated data along with a change of χ. Its coefficients cannot be integrated out, so they move by
 /// a fixed map that keeps what its rows fix best.
 /// </summary>
 /// <remarks>A row's weight is here the mean information of its likelihood, which is learnt in warm-up and then fixed.</remarks>
-internal sealed class Follower
+internal sealed class TruncatedTransport
 {
     private const double LeastWeight = 0.01;
     private const double Memory = 20;
 
-    private readonly Solvers _solvers = new();
+    private readonly SolverSet _solvers = new();
     private SampledRow[] _rows = [];
     private bool[] _included = [];
     private double[] _coefficients = [];
@@ -23,12 +23,12 @@ internal sealed class Follower
         !design.Levels[factor].AsSpan().ContainsAnyExcept(design.Levels[factor][0]);
 
     [MethodImpl(Simd.Hot)]
-    public static void LearnWeights(SamplerState state, ListedRows listed)
+    public static void LearnWeights(SamplerState state, TruncatedLikelihood likelihood)
     {
         for (var at = 0; at < state.Rows.Length; at++)
         {
             ref var row = ref state.Rows[at];
-            row.Weight += (listed.At(at, row.Error, 1 / state.Sigma).Information - row.Weight) / Memory;
+            row.Weight += (likelihood.At(at, row.Error, 1 / state.Sigma).Information - row.Weight) / Memory;
         }
     }
 
@@ -42,7 +42,7 @@ internal sealed class Follower
     public static double RescaleSigma(
         IndividualDesign design,
         SamplerState state,
-        ListedRows listed,
+        TruncatedLikelihood likelihood,
         PriorMass mass,
         Population from,
         Population to
@@ -69,7 +69,7 @@ internal sealed class Follower
         state.Sigma = typical * Math.Exp((slope + 1) / after + stretch * (Math.Log(state.Sigma / typical) - (slope + 1) / before));
         return Math.Log(stretch);
 
-        double LogLikelihood(double sigma) => listed.LogLikelihood(state.Rows, sigma) + mass.LogDensity(sigma);
+        double LogLikelihood(double sigma) => likelihood.LogLikelihood(state.Rows, sigma) + mass.LogDensity(sigma);
     }
 
     /// <summary>For a change of a variance or of ℓ. It keeps each coefficient's standard score.</summary>
@@ -83,16 +83,16 @@ internal sealed class Follower
         for (var at = 0; at < state.Rows.Length; at++)
         {
             ref var row = ref state.Rows[at];
-            var selected = row.Residual - row.Error - intercept - (design.Timeline?.PartOf(at, state.Unselected) ?? 0);
+            var selected = row.Residual - row.Error - intercept - (design.StateSpace?.PartOf(at, state.Unselected) ?? 0);
             row.Error = row.Residual - state.Coefficients[0] - slab * selected;
         }
 
-        if (design.Timeline is { } timeline)
+        if (design.StateSpace is { } stateSpace)
         {
-            RescaleUnselected(timeline, state.Unselected, from, to);
+            RescaleUnselected(stateSpace, state.Unselected, from, to);
             for (var at = 0; at < state.Rows.Length; at++)
             {
-                state.Rows[at].Error -= timeline.PartOf(at, state.Unselected);
+                state.Rows[at].Error -= stateSpace.PartOf(at, state.Unselected);
             }
         }
     }
@@ -110,7 +110,7 @@ internal sealed class Follower
                 RescaleSigma(
                     design,
                     state,
-                    ListKernel.Listed(individual, workspace),
+                    TruncationKernel.LikelihoodOf(individual, workspace),
                     PriorMass.Of(design, state, workspace.Round.Prior()),
                     lag.Before!,
                     workspace.Round.Population
@@ -137,7 +137,7 @@ internal sealed class Follower
     /// <summary>Adds the gradient of the log posterior along <see cref="Change.Fixed"/>, with about its curvature.</summary>
     /// <returns>The log posterior.</returns>
     [MethodImpl(Simd.Hot)]
-    public double AddRegression(IndividualDesign design, SamplerState state, ListedRows listed, Workspace workspace)
+    public double AddRegression(IndividualDesign design, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace)
     {
         var rows = Simd.Scratch(ref _rows, state.Rows.Length);
         var perSigma = 1 / state.Sigma;
@@ -145,7 +145,7 @@ internal sealed class Follower
         for (var at = 0; at < rows.Length; at++)
         {
             ref var row = ref state.Rows[at];
-            var (value, slope, _) = listed.At(at, row.Error, perSigma);
+            var (value, slope, _) = likelihood.At(at, row.Error, perSigma);
             total += value;
             rows[at].Weight = WeightOf(row);
             rows[at].Target = row.Residual - row.Error + state.Sigma * slope / rows[at].Weight;
@@ -155,20 +155,20 @@ internal sealed class Follower
         return total;
     }
 
-    private static void RescaleUnselected(Timeline timeline, Span<double> values, Population from, Population to)
+    private static void RescaleUnselected(StateSpaceModel stateSpace, Span<double> values, Population from, Population to)
     {
-        for (var slope = 0; slope < timeline.SlopeCount; slope++)
+        for (var slope = 0; slope < stateSpace.SlopeCount; slope++)
         {
             values[slope] *= Math.Sqrt(to.SlopeVariances[slope] / from.SlopeVariances[slope]);
         }
 
-        var form = values[timeline.SlopeCount..];
+        var form = values[stateSpace.SlopeCount..];
         var oldLast = 0.0;
         var newLast = 0.0;
         for (var node = 0; node < form.Length; node++)
         {
-            var before = PriorMass.Step(timeline.Nodes, node, from);
-            var after = PriorMass.Step(timeline.Nodes, node, to);
+            var before = PriorMass.Step(stateSpace.Nodes, node, from);
+            var after = PriorMass.Step(stateSpace.Nodes, node, to);
             var shock = form[node] - before.Left * oldLast;
             oldLast = form[node];
             newLast = form[node] = after.Left * newLast + shock * Math.Sqrt(after.Variance / before.Variance);

@@ -1,7 +1,7 @@
 namespace SparseLme.Numerics;
 
-/// <summary>The population's steps for a cut-off list, up to the round in which the individuals draw. Each is Metropolis–Hastings on the exact likelihood.</summary>
-internal sealed class ListMoves(FitContext fit, int index, bool isWarmup)
+/// <summary>The population's steps for truncated data, up to the round in which the individuals draw. Each is Metropolis–Hastings on the exact likelihood.</summary>
+internal sealed class TruncatedSweep(FitContext fit, int index, bool isWarmup)
 {
     // Up to so many rows, a round's arithmetic costs little more than its messages.
     private const int SmallRows = 3000;
@@ -12,7 +12,7 @@ internal sealed class ListMoves(FitContext fit, int index, bool isWarmup)
     private const double Timid = 0.9;
 
     private readonly Chain _chain = fit.State.Chains[index];
-    private RandomStream _random = fit.NewStream(nameof(ListMoves));
+    private RandomStream _random = fit.NewStream(nameof(TruncatedSweep));
 
     public Population Population { get; private set; } = fit.State.Chains[index].Next;
 
@@ -34,15 +34,15 @@ internal sealed class ListMoves(FitContext fit, int index, bool isWarmup)
             await MoveLevels(factor);
         }
 
-        var lines = ScaleLine.Of(fit.Model);
-        var lucky = _random.Below(lines.Count);
-        foreach (var line in lines.Where((line, at) => at == lucky || line.IsSlow || fit.State.Rows <= SmallRows))
+        var directions = ScaleDirection.Of(fit.Model);
+        var lucky = _random.Below(directions.Count);
+        foreach (var direction in directions.Where((direction, at) => at == lucky || direction.IsSlow || fit.State.Rows <= SmallRows))
         {
-            await MoveScale(line);
+            await MoveScale(direction);
         }
     }
 
-    private double Persistence() => _random.Uniform() < TimidShare ? Timid : 0;
+    private double Overrelaxation() => _random.Uniform() < TimidShare ? Timid : 0;
 
     private Lag TakeLag()
     {
@@ -58,16 +58,16 @@ internal sealed class ListMoves(FitContext fit, int index, bool isWarmup)
             return;
         }
 
-        var persistence = Persistence();
+        var overrelaxation = Overrelaxation();
         var climbs = isWarmup && here.IsFarAway;
         var proposal = Population with
         {
-            Fixed = climbs ? here.Uphill(persistence == 0 ? 1 : 1 - Timid) : here.Propose(persistence, ref _random),
+            Fixed = climbs ? here.Uphill(overrelaxation == 0 ? 1 : 1 - Timid) : here.Propose(overrelaxation, ref _random),
         };
         var lag = Lag.None with { Change = Change.Fixed };
         if (
             await Approximate(proposal, lag, isProposal: true) is { } there
-            && (climbs ? there.Value > here.Value : -_random.Exponential() < here.LogAcceptance(there, persistence))
+            && (climbs ? there.Value > here.Value : -_random.Exponential() < here.LogAcceptance(there, overrelaxation))
         )
         {
             Population = proposal;
@@ -78,7 +78,7 @@ internal sealed class ListMoves(FitContext fit, int index, bool isWarmup)
     private async Task<LocalNormal?> Approximate(Population chi, Lag lag, bool isProposal)
     {
         var sums = await fit.Total(
-            new ListFixedRound
+            new TruncatedFixedRound
             {
                 Number = fit.NextRound(),
                 Population = chi,
@@ -110,10 +110,10 @@ internal sealed class ListMoves(FitContext fit, int index, bool isWarmup)
             _chain.Effects[factor],
             parameter.Read(Population)
         );
-        var proposed = steps.Propose(Persistence(), ref _random);
+        var proposed = steps.Propose(Overrelaxation(), ref _random);
         var effects = steps.Decide(await ScoreLevels(factor, proposed, null), ref _random);
 
-        var stretch = Math.Exp(Spacing(parameter.Name) * _random.Normal());
+        var stretch = Math.Exp(StepSize(parameter.Name) * _random.Normal());
         var stretched = Array.ConvertAll(effects, effect => effect * stretch);
         var variance = parameter.Read(Population);
         var gain = LevelSteps.Total(await ScoreLevels(factor, stretched, null)) - steps.Value;
@@ -145,7 +145,7 @@ internal sealed class ListMoves(FitContext fit, int index, bool isWarmup)
     private async Task<double[]> ScoreLevels(int factor, double[] effects, Lag? lag) =>
         (
             await fit.TotalByLevel(
-                new ListLevelRound
+                new TruncatedLevelRound
                 {
                     Number = fit.NextRound(),
                     Population = Population,
@@ -158,15 +158,15 @@ internal sealed class ListMoves(FitContext fit, int index, bool isWarmup)
             )
         ).Arrays[^1];
 
-    private async Task MoveScale(ScaleLine line)
+    private async Task MoveScale(ScaleDirection direction)
     {
-        var candidate = line.Along(Population, Spacing(line.Name) * _random.Normal());
-        var gain = line.LogPrior(candidate, fit) - line.LogPrior(Population, fit);
+        var candidate = direction.Along(Population, StepSize(direction.Name) * _random.Normal());
+        var gain = direction.LogPrior(candidate, fit) - direction.LogPrior(Population, fit);
         if (double.IsFinite(gain))
         {
             gain += (
                 await fit.Total(
-                    new ListScaleRound
+                    new TruncatedScaleRound
                     {
                         Number = fit.NextRound(),
                         Population = Population,
@@ -174,23 +174,23 @@ internal sealed class ListMoves(FitContext fit, int index, bool isWarmup)
                         Chain = index,
                         Lag = TakeLag(),
                         Candidate = candidate,
-                        Carries = line.Carries,
+                        Transports = direction.Transports,
                     }
                 )
             ).Scalars[0];
         }
 
-        if (Accepts(line.Name, gain))
+        if (Accepts(direction.Name, gain))
         {
-            Lag = line.Carries ? new(Change.Scales, ErrorShift.None, Before: Population) : Lag.None;
+            Lag = direction.Transports ? new(Change.Scales, ErrorShift.None, Before: Population) : Lag.None;
             Population = candidate;
         }
     }
 
-    private LineTuning TuningOf(string name) =>
-        _chain.Tunings.TryGetValue(name, out var tuning) ? tuning : LineTuning.Untried(fit.State.Individuals);
+    private StepTuning TuningOf(string name) =>
+        _chain.Tunings.TryGetValue(name, out var tuning) ? tuning : StepTuning.Untried(fit.State.Individuals);
 
-    private double Spacing(string name) => TuningOf(name).Spacing;
+    private double StepSize(string name) => TuningOf(name).StepSize;
 
     private bool Accepts(string name, double logRatio)
     {

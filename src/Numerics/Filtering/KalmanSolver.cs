@@ -3,11 +3,11 @@ using System.Runtime.InteropServices;
 namespace SparseLme.Numerics;
 
 /// <summary>The regression of an individual with slopes or form, given γ. Each lane of the filter takes a different column.</summary>
-internal sealed class TimelineSolver : ICoefficientSolver
+internal sealed class KalmanSolver : ICoefficientSolver
 {
-    private readonly StateFilter _filter = new();
+    private readonly KalmanFilter _filter = new();
     private readonly StaticColumns _columns = new();
-    private Timeline _timeline = null!;
+    private StateSpaceModel _stateSpace = null!;
     private PriorLanes _prior = null!;
     private LaneRow[] _rows = [];
     private bool[] _included = [];
@@ -27,32 +27,32 @@ internal sealed class TimelineSolver : ICoefficientSolver
     [MethodImpl(Simd.Hot)]
     public void Load(
         IndividualDesign design,
-        Timeline timeline,
+        StateSpaceModel stateSpace,
         ReadOnlySpan<SampledRow> rows,
         PriorLanes prior,
         ReadOnlySpan<bool> included,
         double[] unselected
     )
     {
-        _timeline = timeline;
+        _stateSpace = stateSpace;
         _prior = prior;
         _unselected = unselected;
         included.CopyTo(Simd.Scratch(ref _included, included.Length));
-        _columns.Load(design, timeline, included);
+        _columns.Load(design, stateSpace, included);
         _blocks = (Width + Lanes.Count - 1) / Lanes.Count;
         _squares = 0;
         var weights = Simd.Scratch(ref _rows, rows.Length);
-        var values = MemoryMarshal.Cast<Lanes, double>(Simd.Zeros(ref _values, timeline.Stops.Length * _blocks));
-        for (var at = 0; at < timeline.Stops.Length; at++)
+        var values = MemoryMarshal.Cast<Lanes, double>(Simd.Zeros(ref _values, stateSpace.TimeSteps.Length * _blocks));
+        for (var at = 0; at < stateSpace.TimeSteps.Length; at++)
         {
-            var row = timeline.Stops[at].Row;
+            var row = stateSpace.TimeSteps[at].Row;
             var own = values[(at * _blocks * Lanes.Count)..];
             for (var column = 0; column < _columns.Count; column++)
             {
-                own[column] = row == Stop.Centre ? _columns.AtCentre(column, prior).ToScalar() : _columns.Row(row)[column];
+                own[column] = row == TimeStep.Centre ? _columns.AtCentre(column, prior).ToScalar() : _columns.Row(row)[column];
             }
 
-            if (row != Stop.Centre)
+            if (row != TimeStep.Centre)
             {
                 own[_columns.Count] = rows[row].Target;
                 weights[row] = new(Vector512.Create(rows[row].Weight), default);
@@ -64,7 +64,7 @@ internal sealed class TimelineSolver : ICoefficientSolver
     [MethodImpl(Simd.Hot)]
     public double Factor(ReadOnlySpan<bool> included)
     {
-        _filter.Prepare(_timeline, included, _rows, _prior);
+        _filter.Prepare(_stateSpace, included, _rows, _prior);
         _filter.Whiten(_values, _blocks);
         var gains = _filter.Gains;
         var count = _columns.Count;
@@ -102,7 +102,7 @@ internal sealed class TimelineSolver : ICoefficientSolver
         var values = MemoryMarshal.Cast<Lanes, double>(lanes);
         for (var at = 0; at < gains.Length; at++)
         {
-            if (_timeline.Stops[at].Row is not Stop.Centre and var row)
+            if (_stateSpace.TimeSteps[at].Row is not TimeStep.Centre and var row)
             {
                 design.FixedRow(row).CopyTo(values[(at * blocks * Lanes.Count)..]);
             }
@@ -127,7 +127,7 @@ internal sealed class TimelineSolver : ICoefficientSolver
     [MethodImpl(Simd.Hot)]
     public void Draw(IndividualDesign design, double sigma, Span<double> coefficients, Span<SampledRow> rows, ref RandomStream random)
     {
-        var stops = _timeline.Stops;
+        var timeSteps = _stateSpace.TimeSteps;
         var count = _columns.Count;
         var drawn = Simd.Scratch(ref _products, count);
         for (var column = 0; column < count; column++)
@@ -136,14 +136,14 @@ internal sealed class TimelineSolver : ICoefficientSolver
         }
 
         Cholesky.SolveUpper(_factor, Width, drawn);
-        var forms = Simd.Scratch(ref _forms, stops.Length);
-        for (var at = 0; at < stops.Length; at++)
+        var forms = Simd.Scratch(ref _forms, timeSteps.Length);
+        for (var at = 0; at < timeSteps.Length; at++)
         {
             forms[at] = Innovations(at)[count] - Dot(drawn, Innovations(at));
         }
 
         coefficients.Clear();
-        var rises = _timeline.HasRamps ? coefficients[1..] : [];
+        var rises = _stateSpace.HasRamps ? coefficients[1..] : [];
         _filter.Draw(forms, rises, _included, _rows, _prior, sigma, ref random);
         drawn[1.._columns.FirstSelected].CopyTo(_unselected);
         for (var column = _columns.FirstSelected; column < count; column++)
@@ -152,23 +152,23 @@ internal sealed class TimelineSolver : ICoefficientSolver
         }
 
         var foot = 0.0;
-        for (int at = 0, ramp = 0; at < stops.Length; at++)
+        for (int at = 0, ramp = 0; at < timeSteps.Length; at++)
         {
-            var (row, (next, fraction), _) = stops[at];
+            var (row, (next, fraction), _) = timeSteps[at];
             for (; ramp < next; ramp++)
             {
                 foot += rises[ramp];
             }
 
-            var level = rises.IsEmpty ? 0 : foot + fraction * rises[ramp];
-            if (row == Stop.Centre)
+            var height = rises.IsEmpty ? 0 : foot + fraction * rises[ramp];
+            if (row == TimeStep.Centre)
             {
-                coefficients[0] = drawn[0] + level;
+                coefficients[0] = drawn[0] + height;
                 continue;
             }
 
-            rows[row].Error = rows[row].Residual - Dot(drawn, _columns.Row(row)) - level - forms[at];
-            if (_timeline.FormOf(row) is >= 0 and var node)
+            rows[row].Error = rows[row].Residual - Dot(drawn, _columns.Row(row)) - height - forms[at];
+            if (_stateSpace.FormOf(row) is >= 0 and var node)
             {
                 _unselected[node] = forms[at];
             }
@@ -189,5 +189,5 @@ internal sealed class TimelineSolver : ICoefficientSolver
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ReadOnlySpan<double> Innovations(int stop) => MemoryMarshal.Cast<Lanes, double>(_values.AsSpan(stop * _blocks, _blocks));
+    private ReadOnlySpan<double> Innovations(int timeStep) => MemoryMarshal.Cast<Lanes, double>(_values.AsSpan(timeStep * _blocks, _blocks));
 }

@@ -4,7 +4,7 @@ using MathNet.Numerics.Distributions;
 
 namespace SparseLme.Tests;
 
-public class TrialTests
+public class InterweavingTests
 {
     public static TheoryData<bool, int> Cases =>
         new(from ramps in new[] { true, false } from seed in Enumerable.Range(1, 6) select (ramps, seed));
@@ -21,7 +21,7 @@ public class TrialTests
                 SlabVariance = chi.SlabVariance / (1 + lane),
             }
         );
-        var (logs, _) = Run(model, candidates, carriesSelection: false, new(seed, 0, 0));
+        var (logs, _) = Run(model, candidates, transportsSelection: false, new(seed, 0, 0));
         var expected = Array.ConvertAll(candidates, chi => LogMarginal(model, chi, model.Included));
         Assert.All(Enumerable.Range(1, 7), lane => Near.Absolute(expected[lane] - expected[0], logs[lane] - logs[0], 1e-8));
     }
@@ -49,7 +49,7 @@ public class TrialTests
             .Select(draw =>
             {
                 all[random.Choose(weights[0])].CopyTo(model.Included, 0);
-                var (logs, state) = Run(model, candidates, carriesSelection: true, new(seed, 2, draw));
+                var (logs, state) = Run(model, candidates, transportsSelection: true, new(seed, 2, draw));
                 Assert.Equal(model.Included[1..], state.Candidates.Skip(1).Select(lanes => (lanes & 1) == 1));
                 return Vector512.Exp(logs - Vector512.Create(logs[0]));
             })
@@ -76,7 +76,7 @@ public class TrialTests
         ]);
         foreach (var rate in new[] { 0.05, 0.3, 0.6, 0.885, 0.99 }.Where(rate => Beta.CDF(a, b, rate) is > 0.001 and < 0.999))
         {
-            quantiles.Carry(SpecialFunctions.Logit(rate), out var carried, out _);
+            quantiles.Transport(SpecialFunctions.Logit(rate), out var carried, out _);
             Near.Relative(rate, carried[0], 1e-9);
             Near.Absolute(Beta.CDF(a, b, rate), Beta.CDF(1.7 * a, b, carried[7]), 0.005);
         }
@@ -107,7 +107,7 @@ public class TrialTests
     private static (Vector512<double> Logs, SamplerState State) Run(
         SlowModel model,
         Population[] candidates,
-        bool carriesSelection,
+        bool transportsSelection,
         RandomStream random
     )
     {
@@ -118,11 +118,11 @@ public class TrialTests
             Rows = Array.ConvertAll(model.Rows, row => row with { Precision = row.Weight }),
         };
         return (
-            new TrialKernel().LogLikelihood(
+            new InterweavingKernel().LogLikelihood(
                 model.Design,
                 state,
                 new(model.Spec.Family, new(candidates[0]), candidates),
-                carriesSelection,
+                transportsSelection,
                 ref random
             ),
             state

@@ -6,13 +6,13 @@ namespace SparseLme.Numerics;
 /// </summary>
 /// <param name="Place">The parameter's own coordinate.</param>
 /// <param name="MoveTo">χ with that coordinate set. It may be out of bounds, or hold NaN.</param>
-internal sealed record TrialLine(
+internal sealed record Direction(
     Parameter Parameter,
     Func<Population, double> Place,
     Func<Population, double, ErrorFamily, Population> MoveTo
 )
 {
-    private static readonly TrialLine[] All =
+    private static readonly Direction[] All =
     [
         new(
             Parameters.InterceptVariance,
@@ -44,12 +44,12 @@ internal sealed record TrialLine(
         ),
     ];
 
-    public bool CarriesSelection => Parameter == Parameters.InclusionRate || Parameter == Parameters.InclusionSum;
+    public bool TransportsSelection => Parameter == Parameters.InclusionRate || Parameter == Parameters.InclusionSum;
 
-    public static TrialLine[] Of(ModelSpec model) =>
+    public static Direction[] Of(ModelSpec model) =>
         [
-            .. model.TimelineParameters.Select(Alone),
-            .. All.Where(line => model.Parameters.Contains(line.Parameter)),
+            .. model.SlopeAndFormParameters.Select(Alone),
+            .. All.Where(direction => model.Parameters.Contains(direction.Parameter)),
             .. model.ScaleParameters.Select(Alone),
         ];
 
@@ -69,12 +69,12 @@ internal sealed record TrialLine(
         var ofShape = Math.Sqrt(1 + chi.Skewness * chi.Skewness) * (model.Family.HasHeavyTails ? chi.Df - Parameters.Df.Low : 1);
         return Parameters.Free.Sum(parameter => priors[parameter].LogDensity(parameter.Read(chi)))
             + model
-                .TimelineParameters.Concat(model.ScaleParameters)
+                .SlopeAndFormParameters.Concat(model.ScaleParameters)
                 .Sum(parameter => priors.LogDensityOnScale(parameter, parameter.Read(chi)))
             + Math.Log(ofLogs * ofDiversities * ofShape);
     }
 
-    private static TrialLine Alone(Parameter one) =>
+    private static Direction Alone(Parameter one) =>
         new(one, chi => one.ToScale(one.Read(chi)), (chi, place, _) => one.Move!(chi, one.Unbounded(place)));
 
     /// <summary>From 0 where individuals are alike to 1. A concentration's own log has a long tail, in which the data say nothing.</summary>

@@ -1,12 +1,13 @@
 namespace SparseLme.Numerics;
 
-/// <summary>A direction for a <see cref="ListScaleRound"/>: the same step in each of some parameters, on their own scales.</summary>
+/// <summary>A direction for a <see cref="TruncatedScaleRound"/>: the same step in each of some parameters, on their own scales.</summary>
 /// <param name="IsSlow">Whether even a large fit needs it in every sweep.</param>
-internal sealed record ScaleLine(Parameter[] Moved, bool Carries, bool IsSlow)
+internal sealed record ScaleDirection(Parameter[] Moved, bool Transports, bool IsSlow)
 {
-    public string Name => $"{string.Join(" and ", Moved.Select(parameter => parameter.Name))}, {(Carries ? "carried" : "held")}";
+    /// <summary>Fits store its step size under this.</summary>
+    public string Name => $"{string.Join(" and ", Moved.Select(parameter => parameter.Name))}, {(Transports ? "carried" : "held")}";
 
-    public static List<ScaleLine> Of(ModelSpec model)
+    public static List<ScaleDirection> Of(ModelSpec model)
     {
         Parameter[] form = [.. model.Fading?.Parameters() ?? []];
         var others = model.Parameters.Where(one =>
@@ -18,11 +19,11 @@ internal sealed record ScaleLine(Parameter[] Moved, bool Carries, bool IsSlow)
         );
         return
         [
-            .. others.Select(one => new ScaleLine([one], Carries: true, IsSlow: one == Parameters.VarianceShape)),
-            .. form.Select(one => new ScaleLine([one], Carries: true, IsSlow: true)),
+            .. others.Select(one => new ScaleDirection([one], Transports: true, IsSlow: one == Parameters.VarianceShape)),
+            .. form.Select(one => new ScaleDirection([one], Transports: true, IsSlow: true)),
             .. form.Length == 0
-                ? Array.Empty<ScaleLine>()
-                : [new(form[1..], Carries: false, IsSlow: true), new(form, Carries: false, IsSlow: true)],
+                ? Array.Empty<ScaleDirection>()
+                : [new(form[1..], Transports: false, IsSlow: true), new(form, Transports: false, IsSlow: true)],
         ];
     }
 

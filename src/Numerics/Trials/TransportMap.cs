@@ -5,18 +5,18 @@ namespace SparseLme.Numerics;
 /// <param name="Variance">For log(1/σ²).</param>
 /// <param name="ScaleChange">The change in λ. Each d stays as it is, since under a strong skew the rows all but fix it.</param>
 /// <param name="Precision">For each row's log ρ. Its d√ρ/σ stays as it is.</param>
-/// <param name="Tilt">The change in <see cref="LiftTilt.Strength"/>.</param>
+/// <param name="Tilt">The change in <see cref="HalfNormalTilt.Strength"/>.</param>
 /// <param name="Lane">The lane whose γ to take, or 0 to keep the present one.</param>
 [MemoryPackable]
-internal sealed partial record Carriage(double Rise, Stretch Variance, double[] ScaleChange, Stretch Precision, double Tilt, int Lane)
+internal sealed partial record TransportMap(double Rise, Stretch Variance, double[] ScaleChange, Stretch Precision, double Tilt, int Lane)
 {
-    public static Carriage Between(Population from, Population to, int lane) =>
+    public static TransportMap Between(Population from, Population to, int lane) =>
         new(
             to.Fixed[0] - from.Fixed[0],
             Stretch.OfLogGamma(from.VarianceShape, from.VarianceScale, to.VarianceShape, to.VarianceScale),
             [.. to.ScaleEffects.Zip(from.ScaleEffects, (after, before) => after - before)],
             Stretch.OfLogGamma(from.Df / 2, from.Df / 2, to.Df / 2, to.Df / 2),
-            from.Skewness == to.Skewness ? 0 : LiftTilt.Strength(to.Skewness) - LiftTilt.Strength(from.Skewness),
+            from.Skewness == to.Skewness ? 0 : HalfNormalTilt.Strength(to.Skewness) - HalfNormalTilt.Strength(from.Skewness),
             lane
         );
 }

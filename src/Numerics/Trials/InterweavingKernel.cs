@@ -1,20 +1,20 @@
 namespace SparseLme.Numerics;
 
-/// <summary>An individual's side of a <see cref="TrialRound"/>.</summary>
-internal sealed class TrialKernel
+/// <summary>An individual's side of a <see cref="InterweavingRound"/>.</summary>
+internal sealed class InterweavingKernel
 {
     private readonly RampLanes _ramps = new();
     private readonly DenseLanes _dense = new();
-    private readonly TimelineLanes _timeline = new();
+    private readonly KalmanLanes _kalman = new();
     private LaneRow[] _rows = [];
 
-    /// <summary>The log density of the rows and of all that was carried, up to a term that every lane shares.</summary>
+    /// <summary>The log density of the rows and of all that was transported, up to a term that every lane shares.</summary>
     [MethodImpl(Simd.Hot)]
     public Lanes LogLikelihood(
         IndividualDesign design,
         SamplerState state,
-        TrialLanes lanes,
-        bool carriesSelection,
+        CandidateLanes lanes,
+        bool transportsSelection,
         ref RandomStream random
     )
     {
@@ -25,7 +25,7 @@ internal sealed class TrialKernel
         }
 
         var resistance = design.ScaleResistance(lanes.Current);
-        var logPrecision = lanes.Variance.Carry(-2 * Math.Log(state.Sigma)) + change * (2 * resistance);
+        var logPrecision = lanes.Variance.Transport(-2 * Math.Log(state.Sigma)) + change * (2 * resistance);
         var precision = Vector512.Exp(logPrecision);
         var factor = lanes.MovesScale ? Vector512.Exp(change) * state.ScaleFactor : Vector512.Create(state.ScaleFactor);
         var inflation = lanes.Inflation / (factor * factor);
@@ -39,53 +39,53 @@ internal sealed class TrialKernel
         var rows = Simd.Scratch(ref _rows, design.RowCount);
         var squares = Lanes.Zero;
 
-        // γ can be carried only with the slopes and the form held.
-        var held = carriesSelection ? design.Timeline : null;
+        // γ can be transported only with the slopes and the form held.
+        var held = transportsSelection ? design.StateSpace : null;
         var interceptMean = held is null ? 0 : lanes.CurrentPrior.InterceptMean(state.Unselected);
         for (var at = 0; at < rows.Length; at++)
         {
             ref var row = ref state.Rows[at];
             var rho = Vector512.Create(row.Precision);
-            var lift = Vector512.Create(row.Lift);
+            var halfNormal = Vector512.Create(row.HalfNormal);
             if (lanes.Precision is { } law)
             {
-                var logRho = law.Carry(Math.Log(row.Precision));
-                var carried = Vector512.Exp(logRho);
-                lift *= Vector512.Sqrt(rho / carried);
-                rho = carried;
+                var logRho = law.Transport(Math.Log(row.Precision));
+                var transported = Vector512.Exp(logRho);
+                halfNormal *= Vector512.Sqrt(rho / transported);
+                rho = transported;
                 total += law.LogDensity(logRho, rho) + logRho * 0.5;
             }
             else if (lanes.Symmetric is not null)
             {
                 var root = Math.Sqrt(row.Precision);
-                lift = LiftTilt.Carry(row.Lift * root, lanes.Tilt * row.Lean, out var logDensity) / root;
+                halfNormal = HalfNormalTilt.Transport(row.HalfNormal * root, lanes.Tilt * row.SmoothedResidual, out var logDensity) / root;
                 total += logDensity;
             }
 
             if (lanes.MovesScale)
             {
-                total += logShrink + (Lanes.One - shrink * shrink) * (row.Precision * row.Lift * row.Lift / 2);
-                lift *= shrink;
+                total += logShrink + (Lanes.One - shrink * shrink) * (row.Precision * row.HalfNormal * row.HalfNormal / 2);
+                halfNormal *= shrink;
             }
 
             var weight = inflation * rho;
             var residual = held is null ? row.Residual : row.Residual - held.PartOf(at, state.Unselected) - interceptMean;
-            var target = Vector512.Create(residual) - rise - loading * lift;
+            var target = Vector512.Create(residual) - rise - loading * halfNormal;
             rows[at] = new(weight, target);
             squares += weight * target * target;
         }
 
-        if (!carriesSelection && design.Timeline is { } timeline)
+        if (!transportsSelection && design.StateSpace is { } stateSpace)
         {
             state.IsUnselectedStale = true;
-            var (logVolume, left) = _timeline.Integrate(design, timeline, state, rows, lanes.Prior);
+            var (logVolume, left) = _kalman.Integrate(design, stateSpace, state, rows, lanes.Prior);
             return total - (logVolume + left * precision) * 0.5;
         }
 
         var model = new LaneModel(lanes, state, precision * 0.5);
-        if (carriesSelection && design.Live.Length > 0)
+        if (transportsSelection && design.Live.Length > 0)
         {
-            total += model.CarryRate(ref random);
+            total += model.TransportRate(ref random);
         }
 
         if (design.Places is null)

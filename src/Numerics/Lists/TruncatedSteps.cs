@@ -1,36 +1,36 @@
 namespace SparseLme.Numerics;
 
 /// <summary>
-/// Metropolis steps for one individual of a cut-off list, on its exact likelihood. Nothing that was left off the list is
-/// imputed, so an individual far from the mark costs no more than any other.
+/// Metropolis steps for one individual of truncated data, on its exact likelihood. Nothing that was cut off is
+/// imputed, so an individual far from the bound costs no more than any other.
 /// </summary>
-internal sealed class ListWalk
+internal sealed class TruncatedSteps
 {
-    // The added weight of a row at the mark, for each root of the number of such rows, against the weight of an error.
+    // The added weight of a row at the bound, for each root of the number of such rows, against the weight of an error.
     private const double Damping = 0.08;
 
     // Steps are spread evenly in their logs, so that some suit every individual. This is the log of the range.
     private const double DampingRange = 2.5;
 
-    // A result this many error spreads from its mark counts half as near.
-    private const double NearMark = 2;
+    // A result this many error spreads from its bound counts half as near.
+    private const double NearBound = 2;
 
-    private const double LevelStep = 2;
-    private const double LongestLevelStep = 6;
+    private const double InterceptStep = 2;
+    private const double LongestInterceptStep = 6;
     private const double SigmaStep = 1.8;
 
-    private readonly Solvers _solvers = new();
+    private readonly SolverSet _solvers = new();
     private readonly StateCopy _copy = new();
     private SampledRow[] _surrogate = [];
     private Site[] _sites = [];
     private bool[] _included = [];
 
-    /// <summary>Moves the level and σ, with the latents integrated out.</summary>
+    /// <summary>Moves the intercept and σ, with the latents integrated out.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void MoveLevelAndScale(
+    public static void MoveInterceptAndScale(
         IndividualDesign design,
         SamplerState state,
-        ListedRows listed,
+        TruncatedLikelihood likelihood,
         CoefficientPrior prior,
         double spread,
         bool hasOwnScale,
@@ -39,16 +39,16 @@ internal sealed class ListWalk
     {
         var rows = state.Rows;
         var perRoot = 1 / Math.Sqrt(rows.Length);
-        var current = listed.LogLikelihood(rows, state.Sigma);
+        var current = likelihood.LogLikelihood(rows, state.Sigma);
         var rise =
             state.Sigma
             * spread
-            * LevelStep
+            * InterceptStep
             * perRoot
-            * Math.Pow(LongestLevelStep / (LevelStep * perRoot), random.Uniform() * random.Uniform())
+            * Math.Pow(LongestInterceptStep / (InterceptStep * perRoot), random.Uniform() * random.Uniform())
             * random.Normal();
         var offset = state.Coefficients[0] - prior.InterceptMean(state.Unselected);
-        var proposed = listed.LogLikelihood(rows, state.Sigma, rise);
+        var proposed = likelihood.LogLikelihood(rows, state.Sigma, rise);
         if (
             -random.Exponential()
             < proposed - current - rise * (offset + rise / 2) / (prior.Covariance.InterceptVariance * state.Sigma * state.Sigma)
@@ -68,7 +68,7 @@ internal sealed class ListWalk
             );
             var sigma = state.Sigma * factor;
             var stretch = pass == 0 ? 1 : factor;
-            proposed = listed.LogLikelihood(rows, sigma, 0, stretch);
+            proposed = likelihood.LogLikelihood(rows, sigma, 0, stretch);
             var priors =
                 LogPrior(chi, sigma) - LogPrior(chi, state.Sigma) + (pass == 0 ? mass.LogDensity(sigma) - mass.LogDensity(state.Sigma) : 0);
             if (-random.Exponential() < proposed - current + priors)
@@ -86,29 +86,29 @@ internal sealed class ListWalk
 
     /// <summary>
     /// Moves γ and the coefficients. Each row draws a surrogate result along its gradient, the solver proposes as if those were
-    /// the data, and the exact likelihood decides (Titsias and Papaspiliopoulos, 2018). Where the mark is far below, it always accepts.
+    /// the data, and the exact likelihood decides (Titsias and Papaspiliopoulos, 2018). Where the bound is far below, it always accepts.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     public void MoveCoefficients(
         IndividualDesign design,
         SamplerState state,
-        ListedRows listed,
+        TruncatedLikelihood likelihood,
         ErrorLaw law,
         CoefficientPrior prior,
         double spread,
         ref RandomStream random
     )
     {
-        DrawLatents(state, listed, law, spread, ref random);
+        DrawLatents(state, likelihood, law, spread, ref random);
         var included = state.Included(ref _included, out var size);
-        if (design.Live.Length > 0 || design.Timeline is null)
+        if (design.Live.Length > 0 || design.StateSpace is null)
         {
-            var before = DrawSurrogate(state, listed, ref random);
+            var before = DrawSurrogate(state, likelihood, ref random);
             var rows = _surrogate.AsSpan(0, state.Rows.Length);
             var mean = prior.InterceptMean(state.Unselected);
-            for (var row = 0; design.Timeline is { } timeline && row < rows.Length; row++)
+            for (var row = 0; design.StateSpace is { } stateSpace && row < rows.Length; row++)
             {
-                var held = timeline.PartOf(row, state.Unselected) + mean;
+                var held = stateSpace.PartOf(row, state.Unselected) + mean;
                 rows[row].Target -= held;
                 rows[row].Residual -= held;
             }
@@ -129,18 +129,18 @@ internal sealed class ListWalk
             solver.Factor(included);
             solver.Draw(design, state.Sigma, state.Coefficients, rows, ref random);
             state.Coefficients[0] += mean;
-            Decide(state, listed, before, ref random);
+            Decide(state, likelihood, before, ref random);
         }
 
-        if (design.Timeline is not null)
+        if (design.StateSpace is not null)
         {
-            var before = DrawSurrogate(state, listed, ref random);
+            var before = DrawSurrogate(state, likelihood, ref random);
             var rows = _surrogate.AsSpan(0, state.Rows.Length);
             included = state.Included(ref _included, out _);
             var solver = _solvers.Load(design, rows, prior, included, state.Unselected);
             solver.Factor(included);
             solver.Draw(design, state.Sigma, state.Coefficients, rows, ref random);
-            Decide(state, listed, before, ref random);
+            Decide(state, likelihood, before, ref random);
         }
     }
 
@@ -157,28 +157,28 @@ internal sealed class ListWalk
 
     /// <summary>A row's log likelihood given its latents, that one's slope, and the variance of its surrogate's pull. All are in units of σ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (double Value, double Slope, double Variance) Local(in Site site, ListedRows listed, double error)
+    private static (double Value, double Slope, double Variance) Local(in Site site, TruncatedLikelihood likelihood, double error)
     {
-        var tail = listed.TailAt(error - site.Gap);
-        var noise = error - site.Lift;
+        var tail = likelihood.TailAt(error - site.Gap);
+        var noise = error - site.ErrorMean;
         return (-site.Weight * noise * noise / 2 - tail.Value, site.Weight * noise + tail.Slope, site.Added + Math.Max(-tail.Curvature, 0));
     }
 
     [MethodImpl(Simd.Hot)]
-    private void DrawLatents(SamplerState state, ListedRows listed, ErrorLaw law, double spread, ref RandomStream random)
+    private void DrawLatents(SamplerState state, TruncatedLikelihood likelihood, ErrorLaw law, double spread, ref RandomStream random)
     {
         var sites = Simd.Scratch(ref _sites, state.Rows.Length);
         var perSigma = 1 / state.Sigma;
         var near = 0.0;
         for (var row = 0; row < sites.Length; row++)
         {
-            var (precision, lift) = law.DrawLatents(state.Rows[row].Error / state.ErrorScale, ref random);
-            var gap = listed.Gap(row) * perSigma;
-            var distance = gap / (NearMark * spread);
+            var (precision, halfNormal) = law.DrawLatents(state.Rows[row].Error / state.ErrorScale, ref random);
+            var gap = likelihood.Gap(row) * perSigma;
+            var distance = gap / (NearBound * spread);
             sites[row] = new()
             {
                 Weight = law.Inflation * precision / (state.ScaleFactor * state.ScaleFactor),
-                Lift = state.ScaleFactor * law.MeanGiven(lift),
+                ErrorMean = state.ScaleFactor * law.MeanGiven(halfNormal),
                 Gap = gap,
                 Added = Math.Max(1 / (1 + distance * distance), 1e-3),
             };
@@ -194,7 +194,7 @@ internal sealed class ListWalk
 
     /// <returns>The current draw's side of the ratio, but for the variances, which each site keeps.</returns>
     [MethodImpl(Simd.Hot)]
-    private double DrawSurrogate(SamplerState state, ListedRows listed, ref RandomStream random)
+    private double DrawSurrogate(SamplerState state, TruncatedLikelihood likelihood, ref RandomStream random)
     {
         _copy.Take(state);
         var rows = Simd.Scratch(ref _surrogate, state.Rows.Length);
@@ -204,7 +204,7 @@ internal sealed class ListWalk
         {
             ref var site = ref _sites[row];
             ref var own = ref state.Rows[row];
-            var (value, slope, variance) = Local(site, listed, own.Error * perSigma);
+            var (value, slope, variance) = Local(site, likelihood, own.Error * perSigma);
             var weight = site.Weight + site.Added;
             var normal = random.Normal();
             var pull = (slope + Math.Sqrt(variance) * normal) / weight;
@@ -220,7 +220,7 @@ internal sealed class ListWalk
     }
 
     [MethodImpl(Simd.Hot)]
-    private void Decide(SamplerState state, ListedRows listed, double before, ref RandomStream random)
+    private void Decide(SamplerState state, TruncatedLikelihood likelihood, double before, ref RandomStream random)
     {
         const int FactorsPerLog = 16;
         var perSigma = 1 / state.Sigma;
@@ -230,7 +230,7 @@ internal sealed class ListWalk
         {
             ref var site = ref _sites[row];
             var error = (state.Rows[row].Error = _surrogate[row].Error) * perSigma;
-            var (value, slope, variance) = Local(site, listed, error);
+            var (value, slope, variance) = Local(site, likelihood, error);
             var weight = site.Weight + site.Added;
             var pull = site.Beyond + error;
             var miss = weight * pull - slope;
@@ -256,7 +256,7 @@ internal sealed class ListWalk
         public double Weight;
 
         /// <summary>The mean of the error given d.</summary>
-        public double Lift;
+        public double ErrorMean;
         public double Gap;
 
         /// <summary>The surrogate's weight above kρ. The more of it, the shorter the step.</summary>

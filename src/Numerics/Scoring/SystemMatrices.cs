@@ -3,13 +3,13 @@ using System.Runtime.InteropServices;
 namespace SparseLme.Numerics;
 
 /// <summary>
-/// One individual as a state-space model, in units of its error scale σw. The states are the level at the foot of the present ramp,
-/// that ramp's rise, the form, β₀, the slopes, and any selectable columns that are not ramps. The first level is diffuse, and at the
-/// centre the level is observed to equal β₀.
+/// One individual as a state-space model, in units of its error scale σw. The states are the height at the foot of the present ramp,
+/// that ramp's rise, the form, β₀, the slopes, and any selectable columns that are not ramps. The first height is diffuse, and at the
+/// centre the height is observed to equal β₀.
 /// </summary>
-internal sealed class StateSpace
+internal sealed class SystemMatrices
 {
-    public const int Level = 0;
+    public const int Height = 0;
     public const int Rise = 1;
     public const int Form = 2;
     public const int Intercept = 3;
@@ -44,20 +44,20 @@ internal sealed class StateSpace
     [MethodImpl(Simd.Hot)]
     public int Load(IndividualDesign design, SamplerState state, ScoreModel model)
     {
-        var (timeline, stops) = (design.Timeline, design.Stops);
-        Ramps = (timeline?.HasRamps ?? design.Places is not null) ? design.Live.Length : 0;
+        var (stateSpace, timeSteps) = (design.StateSpace, design.TimeSteps);
+        Ramps = (stateSpace?.HasRamps ?? design.Places is not null) ? design.Live.Length : 0;
         FirstColumn = Intercept + model.Covariance.Size;
         States = FirstColumn + design.Live.Length - Ramps;
         Shrink = 1 / (state.ScaleFactor * state.ScaleFactor);
         _size = state.Included(ref _included, out var selected).Length;
-        var sites = Simd.Scratch(ref _sites, _count = stops.Length);
+        var sites = Simd.Scratch(ref _sites, _count = timeSteps.Length);
         var quads = Quads.For(States);
-        var loadings = Simd.Scratch(ref _loadings, stops.Length * quads);
+        var loadings = Simd.Scratch(ref _loadings, timeSteps.Length * quads);
         var columns = States > FirstColumn ? design.Columns(ref _columns) : [];
         var (form, rate) = (model.FadingVariance > 0 ? 1 : 0, model.FadingRate);
-        for (int at = 0, ramp = Ramps > 0 ? -1 : 0; at < stops.Length; at++)
+        for (int at = 0, ramp = Ramps > 0 ? -1 : 0; at < timeSteps.Length; at++)
         {
-            var (row, (next, fraction), gap) = stops[at];
+            var (row, (next, fraction), gap) = timeSteps[at];
             ref var site = ref sites[at];
             site.Row = row;
             site.FirstRamp = ramp + 1;
@@ -66,15 +66,15 @@ internal sealed class StateSpace
             site.Decay = site.Span > 0 ? Math.Exp(-site.Span) : 1;
             loadings[at * quads] =
                 Ramps == 0 ? Vector256.Create(0, 0, form, 1.0)
-                : row == Stop.Centre ? Vector256.Create(1, fraction, 0, -1)
+                : row == TimeStep.Centre ? Vector256.Create(1, fraction, 0, -1)
                 : Vector256.Create(1, fraction, form, 0);
             if (quads > 1)
             {
                 var rest = MemoryMarshal.Cast<Quad, double>(loadings.Slice(at * quads + 1, quads - 1));
                 rest.Clear();
-                if (row != Stop.Centre)
+                if (row != TimeStep.Centre)
                 {
-                    (timeline is null ? [] : timeline.SlopeRow(row)).CopyTo(rest);
+                    (stateSpace is null ? [] : stateSpace.SlopeRow(row)).CopyTo(rest);
                     (columns.IsEmpty ? [] : columns.Slice(row * design.Size + 1, design.Live.Length)).CopyTo(
                         rest[(FirstColumn - Intercept - 1)..]
                     );
@@ -92,7 +92,7 @@ internal struct Site
     /// <summary>The innovations of the residual, of the error's mean given d, and of a draw from the model.</summary>
     public Quad Innovations;
 
-    /// <summary>Or <see cref="Stop.Centre"/>.</summary>
+    /// <summary>Or <see cref="TimeStep.Centre"/>.</summary>
     public int Row;
 
     /// <summary>The ramps that begin between the site before and this one, which lies on the last.</summary>

@@ -2,14 +2,14 @@ namespace SparseLme.Numerics;
 
 /// <summary>
 /// One individual's slopes and form, which are its unselected coefficients: the slopes, and then the form at each node.
-/// It also has the order in which a <see cref="StateFilter"/> visits the rows.
+/// It also has the order in which a <see cref="KalmanFilter"/> visits the rows.
 /// </summary>
-internal sealed class Timeline
+internal sealed class StateSpaceModel
 {
     private readonly double[] _slopes;
     private readonly int[] _nodeOfRow;
 
-    public Timeline(ModelSpec model, Observations rows, RampPlace[]? places, RampPlace centre)
+    public StateSpaceModel(ModelSpec model, Observations rows, RampPlace[]? places, RampPlace centre)
     {
         var all = Enumerable.Range(0, rows.Count).ToArray();
         var times = Array.ConvertAll(all, row => model.FadingOf(rows.SelectableRow(row)));
@@ -22,18 +22,18 @@ internal sealed class Timeline
         // The rows come sorted by their place, and this sort is stable.
         int[] order = [.. all.OrderBy(row => times[row])];
         HasRamps = places is not null && order.Zip(order.Skip(1)).All(pair => !IsBefore(places[pair.Second], places[pair.First]));
-        List<Stop> stops =
+        List<TimeStep> timeSteps =
         [
             .. order.Select(
                 (row, at) =>
-                    new Stop(
+                    new TimeStep(
                         row,
                         HasRamps ? places![row] : default,
                         at == 0 && nodes.Length > 0 ? double.PositiveInfinity : times[row] - times[order[Math.Max(at - 1, 0)]]
                     )
             ),
         ];
-        Stops = WithCentre(stops, HasRamps ? centre : default);
+        TimeSteps = WithCentre(timeSteps, HasRamps ? centre : default);
     }
 
     public int SlopeCount { get; }
@@ -44,7 +44,7 @@ internal sealed class Timeline
     /// <summary>Whether the ramps run the same way as the form. If not, they are solved as any other columns.</summary>
     public bool HasRamps { get; }
 
-    public Stop[] Stops { get; }
+    public TimeStep[] TimeSteps { get; }
 
     /// <inheritdoc cref="NodesOf"/>
     public double[] Nodes { get; }
@@ -55,9 +55,9 @@ internal sealed class Timeline
             ? []
             : [.. Enumerable.Range(0, rows.Count).Select(row => model.FadingOf(rows.SelectableRow(row))).Distinct().Order()];
 
-    /// <summary>The stops of an individual without slopes or form.</summary>
-    public static Stop[] StopsAlong(int rows, RampPlace[]? places, RampPlace centre) =>
-        WithCentre([.. Enumerable.Range(0, rows).Select(row => new Stop(row, places?[row] ?? default, 0))], centre);
+    /// <summary>The time steps of an individual without slopes or form.</summary>
+    public static TimeStep[] TimeStepsAlong(int rows, RampPlace[]? places, RampPlace centre) =>
+        WithCentre([.. Enumerable.Range(0, rows).Select(row => new TimeStep(row, places?[row] ?? default, 0))], centre);
 
     public ReadOnlySpan<double> SlopeRow(int row) => _slopes.AsSpan(row * SlopeCount, SlopeCount);
 
@@ -77,10 +77,10 @@ internal sealed class Timeline
         return part;
     }
 
-    private static Stop[] WithCentre(List<Stop> stops, RampPlace centre)
+    private static TimeStep[] WithCentre(List<TimeStep> timeSteps, RampPlace centre)
     {
-        stops.Insert(stops.Count(stop => IsBefore(stop.Place, centre)), new(Stop.Centre, centre, 0));
-        return [.. stops];
+        timeSteps.Insert(timeSteps.Count(timeStep => IsBefore(timeStep.Place, centre)), new(TimeStep.Centre, centre, 0));
+        return [.. timeSteps];
     }
 
     private static bool IsBefore(RampPlace first, RampPlace second) =>
@@ -89,7 +89,7 @@ internal sealed class Timeline
 
 /// <summary>A row, or the centre, where the prior of the intercept counts as one more row.</summary>
 /// <param name="Gap">How far form has faded since the row before.</param>
-internal readonly record struct Stop(int Row, RampPlace Place, double Gap)
+internal readonly record struct TimeStep(int Row, RampPlace Place, double Gap)
 {
     public const int Centre = -1;
 }

@@ -1,17 +1,17 @@
 namespace SparseLme.Numerics;
 
-/// <summary>An individual's side of the sampler for a cut-off list.</summary>
-internal sealed class ListKernel
+/// <summary>An individual's side of the sampler for truncated data.</summary>
+internal sealed class TruncationKernel
 {
-    private readonly ListWalk _walk = new();
+    private readonly TruncatedSteps _walk = new();
     private bool[] _included = [];
 
-    public Follower Follower { get; } = new();
+    public TruncatedTransport Transport { get; } = new();
 
     public StateCopy Copy { get; } = new();
 
     [MethodImpl(Simd.Hot)]
-    public void Score(Individual individual, ListRound round, Workspace workspace, ref RandomStream random)
+    public void Score(Individual individual, TruncatedRound round, Workspace workspace, ref RandomStream random)
     {
         var state = Resume(individual, round.Chain, round.Lag, workspace);
         if (round.IsProposal)
@@ -19,8 +19,8 @@ internal sealed class ListKernel
             Copy.Take(state);
         }
 
-        Follower.Follow(individual, state, round.Lag, workspace, ref random);
-        round.Report(individual, state, Listed(individual, workspace), workspace);
+        Transport.Follow(individual, state, round.Lag, workspace, ref random);
+        round.Report(individual, state, LikelihoodOf(individual, workspace), workspace);
         if (round.IsProposal)
         {
             Copy.Restore(state);
@@ -32,29 +32,29 @@ internal sealed class ListKernel
     {
         var design = individual.Design;
         var state = Resume(individual, round.Chain, lag, workspace);
-        Follower.Follow(individual, state, lag, workspace, ref random);
-        var listed = Listed(individual, workspace);
+        Transport.Follow(individual, state, lag, workspace, ref random);
+        var likelihood = LikelihoodOf(individual, workspace);
         var law = round.LawOf(workspace.Model);
         var spread = state.ScaleFactor * workspace.Model.Family.Spread(round.Population.Skewness, round.Population.Df);
-        _walk.MoveCoefficients(design, state, listed, law, round.Prior(), spread, ref random);
-        ListWalk.MoveLevelAndScale(design, state, listed, round.Prior(), spread, !workspace.Model.HasCommonScale, ref random);
+        _walk.MoveCoefficients(design, state, likelihood, law, round.Prior(), spread, ref random);
+        TruncatedSteps.MoveInterceptAndScale(design, state, likelihood, round.Prior(), spread, !workspace.Model.HasCommonScale, ref random);
         if (round.LearnsWeights)
         {
-            Follower.LearnWeights(state, listed);
+            TruncatedTransport.LearnWeights(state, likelihood);
         }
 
         state.Included(ref _included, out var size);
         SizeCounts.Count(new DrawSums(workspace.Sums).Sizes, size, design.Live.Length, 1);
         for (var row = 0; row < state.Rows.Length; row++)
         {
-            workspace.Marks.Add(ErrorGrid.PlaceOf((state.Rows[row].Error - listed.Gap(row)) / state.ErrorScale, law));
+            workspace.Bounds.Add(ErrorGrid.PlaceOf((state.Rows[row].Error - likelihood.Gap(row)) / state.ErrorScale, law));
         }
 
         SamplerKernel.Conclude(individual, state, size, round, workspace);
     }
 
-    public static ListedRows Listed(Individual individual, Workspace workspace, Population? other = null) =>
-        new(individual.Design, workspace.Round.LawOf(workspace.Model), workspace.Model.Mark!.Side, other ?? workspace.Round.Population);
+    public static TruncatedLikelihood LikelihoodOf(Individual individual, Workspace workspace, Population? other = null) =>
+        new(individual.Design, workspace.Round.LawOf(workspace.Model), workspace.Model.Bound!.Side, other ?? workspace.Round.Population);
 
     private static SamplerState Resume(Individual individual, int chain, Lag lag, Workspace workspace)
     {

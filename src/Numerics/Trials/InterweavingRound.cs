@@ -2,20 +2,20 @@ namespace SparseLme.Numerics;
 
 /// <summary>
 /// Asks for the likelihood, with β integrated out, of several values of χ at once: one in each vector lane. Each individual
-/// carries its σ and its latents to each of them, keeping their standardised values (Yu and Meng's interweaving, 2011).
+/// transports its σ and its latents to each of them, keeping their standardised values (Yu and Meng's interweaving, 2011).
 /// </summary>
 [MemoryPackable]
-internal sealed partial class TrialRound : LatentRound
+internal sealed partial class InterweavingRound : LatentRound
 {
-    private TrialLanes? _lanes;
+    private CandidateLanes? _lanes;
 
-    /// <summary>If γ is carried, the first is the current χ.</summary>
+    /// <summary>If γ is transported, the first is the current χ.</summary>
     public required Population[] Candidates { get; init; }
 
-    /// <summary>Whether γ is carried too, and not held.</summary>
-    public bool CarriesSelection { get; init; }
+    /// <summary>Whether γ is transported too, and not held.</summary>
+    public bool TransportsSelection { get; init; }
 
-    public TrialLanes LanesOf(ModelSpec model) => _lanes ??= new(model.Family, Prior(), Candidates);
+    public CandidateLanes LanesOf(ModelSpec model) => _lanes ??= new(model.Family, Prior(), Candidates);
 
     public override Sums Begin(Workspace workspace, int shard) =>
         new(new double[Lanes.Count], []);
@@ -27,15 +27,15 @@ internal sealed partial class TrialRound : LatentRound
         var lanes = LanesOf(workspace.Model);
         if (lanes.Symmetric is { } symmetric)
         {
-            workspace.Sampler.FindLeans(individual.Design, state, Population, symmetric, ref random);
+            workspace.Sampler.FindSmoothedResiduals(individual.Design, state, Population, symmetric, ref random);
         }
 
-        if (CarriesSelection)
+        if (TransportsSelection)
         {
             workspace.Sampler.RedrawUnselected(individual.Design, state, workspace, ref random);
         }
 
-        var likelihood = workspace.Trials.LogLikelihood(individual.Design, state, lanes, CarriesSelection, ref random);
+        var likelihood = workspace.Interweaving.LogLikelihood(individual.Design, state, lanes, TransportsSelection, ref random);
         (Vector512.Create<double>(workspace.Sums.Scalars) + likelihood).CopyTo(workspace.Sums.Scalars);
     }
 }
@@ -48,8 +48,8 @@ internal abstract class LatentRound : Round
     /// <summary>What is left of the last sweep's shape move. It counts only in the round that draws the latents.</summary>
     public required ErrorShift Shift { get; init; }
 
-    /// <summary>The outcome of the trial just before, which keeps the latents.</summary>
-    public Carriage? Carriage { get; init; }
+    /// <summary>The outcome of the interweaving step just before, which keeps the latents.</summary>
+    public TransportMap? Transport { get; init; }
 
     /// <summary>Whether an earlier round of this sweep has drawn the latents.</summary>
     public bool KeepsLatents { get; init; }

@@ -1,30 +1,30 @@
 namespace SparseLme.Numerics;
 
 /// <summary>
-/// The population's side of a <see cref="TrialRound"/>. The candidates are evenly spaced on a line, with the current χ at a
+/// The population's side of a <see cref="InterweavingRound"/>. The candidates are evenly spaced along a direction, with the current χ at a
 /// random place among them, so each would have made the same set, and one can be drawn in proportion to its posterior.
 /// </summary>
-internal sealed class TrialMove
+internal sealed class InterweavingStep
 {
     // As in SliceMove, most moves go to the far side of the density.
     private const double ReflectedShare = 0.8;
 
-    // The width, on the log scale, within which the spacing varies. The best spacing differs over the posterior.
+    // The width, on the log scale, within which the step size varies. The best step size differs over the posterior.
     private const double Jitter = 1;
 
     private readonly double[] _logPriors = new double[Lanes.Count];
     private readonly int _place;
 
-    /// <param name="spacing">The usual distance between candidates.</param>
-    public TrialMove(FitContext fit, TrialLine line, Population current, double spacing, ref RandomStream random)
+    /// <param name="stepSize">The usual distance between candidates.</param>
+    public InterweavingStep(FitContext fit, Direction direction, Population current, double stepSize, ref RandomStream random)
     {
         _place = random.Below(Lanes.Count);
-        spacing *= Math.Exp(Jitter * (random.Uniform() - 0.5));
+        stepSize *= Math.Exp(Jitter * (random.Uniform() - 0.5));
         for (var lane = 0; lane < Lanes.Count; lane++)
         {
             var candidate =
-                lane == 0 ? current : line.MoveTo(current, line.Place(current) + (PlaceOf(lane) - _place) * spacing, fit.Model.Family);
-            _logPriors[lane] = TrialLine.LogPrior(candidate, fit.Priors, fit.Model);
+                lane == 0 ? current : direction.MoveTo(current, direction.Place(current) + (PlaceOf(lane) - _place) * stepSize, fit.Model.Family);
+            _logPriors[lane] = Direction.LogPrior(candidate, fit.Priors, fit.Model);
             Candidates[lane] = double.IsFinite(_logPriors[lane]) ? candidate : current;
         }
     }
@@ -53,7 +53,7 @@ internal sealed class TrialMove
     }
 
     /// <summary>
-    /// The posterior's standard deviation among the candidates, in spacings. Its slope is taken out first, so that a chain
+    /// The posterior's standard deviation among the candidates, in step sizes. Its slope is taken out first, so that a chain
     /// that is still climbing does not take that for a narrow peak.
     /// </summary>
     public double Spread(double[] logLikelihoods)
@@ -80,7 +80,7 @@ internal sealed class TrialMove
         return weights;
     }
 
-    /// <summary>In the order of the line.</summary>
+    /// <summary>In the order of the direction.</summary>
     private double[] LogPosteriors(double[] logLikelihoods)
     {
         var logs = new double[Lanes.Count];

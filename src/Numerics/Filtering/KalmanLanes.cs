@@ -1,9 +1,9 @@
 namespace SparseLme.Numerics;
 
 /// <summary>The likelihood of an individual with slopes or form in every lane at once, with all its coefficients integrated out.</summary>
-internal sealed class TimelineLanes
+internal sealed class KalmanLanes
 {
-    private readonly StateFilter _filter = new();
+    private readonly KalmanFilter _filter = new();
     private readonly StaticColumns _columns = new();
     private bool[] _included = [];
     private Lanes[] _values = [];
@@ -13,29 +13,29 @@ internal sealed class TimelineLanes
     [MethodImpl(Simd.Hot)]
     public (Lanes LogVolume, Lanes Squares) Integrate(
         IndividualDesign design,
-        Timeline timeline,
+        StateSpaceModel stateSpace,
         SamplerState state,
         ReadOnlySpan<LaneRow> rows,
         PriorLanes prior
     )
     {
         var included = state.Included(ref _included, out _);
-        _filter.Prepare(timeline, included, rows, prior);
+        _filter.Prepare(stateSpace, included, rows, prior);
         var logVolume = _filter.LogVolume() + prior.LogDeterminant;
-        _columns.Load(design, timeline, included);
+        _columns.Load(design, stateSpace, included);
         var count = _columns.Count;
         var width = count + 1;
-        var values = Simd.Scratch(ref _values, timeline.Stops.Length * width);
-        for (var at = 0; at < timeline.Stops.Length; at++)
+        var values = Simd.Scratch(ref _values, stateSpace.TimeSteps.Length * width);
+        for (var at = 0; at < stateSpace.TimeSteps.Length; at++)
         {
-            var row = timeline.Stops[at].Row;
+            var row = stateSpace.TimeSteps[at].Row;
             for (var column = 0; column < count; column++)
             {
                 values[at * width + column] =
-                    row == Stop.Centre ? _columns.AtCentre(column, prior) : Vector512.Create(_columns.Row(row)[column]);
+                    row == TimeStep.Centre ? _columns.AtCentre(column, prior) : Vector512.Create(_columns.Row(row)[column]);
             }
 
-            values[at * width + count] = row == Stop.Centre ? Lanes.Zero : rows[row].Target;
+            values[at * width + count] = row == TimeStep.Centre ? Lanes.Zero : rows[row].Target;
         }
 
         _filter.Whiten(values, width);

@@ -1,6 +1,6 @@
 namespace SparseLme.Numerics;
 
-/// <summary>What has changed in χ since the individuals of a cut-off list last heard, which decides how they follow.</summary>
+/// <summary>What has changed in χ since the individuals of truncated data last heard, which decides how they follow.</summary>
 internal enum Change
 {
     None,
@@ -23,8 +23,8 @@ internal sealed partial record Lag(Change Change, ErrorShift Shift, int Factor =
     public static Lag None { get; } = new(Change.None, ErrorShift.None);
 }
 
-/// <summary>Asks the individuals of a cut-off list for their log posterior, at the current χ or at a proposal.</summary>
-internal abstract class ListRound : Round
+/// <summary>Asks the individuals of truncated data for their log posterior, at the current χ or at a proposal.</summary>
+internal abstract class TruncatedRound : Round
 {
     public int Chain { get; init; }
 
@@ -34,24 +34,24 @@ internal abstract class ListRound : Round
     public bool IsProposal { get; init; }
 
     public sealed override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
-        workspace.List.Score(individual, this, workspace, ref random);
+        workspace.Truncation.Score(individual, this, workspace, ref random);
 
-    public abstract void Report(Individual individual, SamplerState state, ListedRows listed, Workspace workspace);
+    public abstract void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace);
 }
 
 /// <summary>With the gradient and the curvature in ζ.</summary>
 [MemoryPackable]
-internal sealed partial class ListFixedRound : ListRound
+internal sealed partial class TruncatedFixedRound : TruncatedRound
 {
     public override Sums Begin(Workspace workspace, int shard) => new([0], [workspace.NewRegression()]);
 
-    public override void Report(Individual individual, SamplerState state, ListedRows listed, Workspace workspace) =>
-        workspace.Sums.Scalars[0] += workspace.List.Follower.AddRegression(individual.Design, state, listed, workspace);
+    public override void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace) =>
+        workspace.Sums.Scalars[0] += workspace.Truncation.Transport.AddRegression(individual.Design, state, likelihood, workspace);
 }
 
 /// <summary>Level by level, with the gradient and the curvature in the level's effect.</summary>
 [MemoryPackable]
-internal sealed partial class ListLevelRound : ListRound, IByLevel
+internal sealed partial class TruncatedLevelRound : TruncatedRound, IByLevel
 {
     public const int Value = 0;
     public const int Slope = 1;
@@ -65,12 +65,12 @@ internal sealed partial class ListLevelRound : ListRound, IByLevel
     public override Sums Begin(Workspace workspace, int shard) => new([], [new double[workspace.Levels.Numbers[Factor].Length * Width]]);
 
     [MethodImpl(Simd.Hot)]
-    public override void Report(Individual individual, SamplerState state, ListedRows listed, Workspace workspace)
+    public override void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace)
     {
         var slots = individual.SlotsIn(workspace.Levels)[Factor];
         var sums = workspace.Sums.Arrays[^1];
         var perSigma = 1 / state.Sigma;
-        if (Follower.Absorbs(individual.Design, Factor))
+        if (TruncatedTransport.Absorbs(individual.Design, Factor))
         {
             var precision = perSigma * perSigma / Prior().Covariance.InterceptVariance;
             var offset = state.Coefficients[0] - Prior().InterceptMean(state.Unselected);
@@ -80,8 +80,8 @@ internal sealed partial class ListLevelRound : ListRound, IByLevel
 
         for (var row = 0; row < slots.Length; row++)
         {
-            var (value, slope, _) = listed.At(row, state.Rows[row].Error, perSigma);
-            Add(sums, slots[row], value, slope * perSigma, Follower.WeightOf(state.Rows[row]) * perSigma * perSigma);
+            var (value, slope, _) = likelihood.At(row, state.Rows[row].Error, perSigma);
+            Add(sums, slots[row], value, slope * perSigma, TruncatedTransport.WeightOf(state.Rows[row]) * perSigma * perSigma);
         }
     }
 
@@ -95,21 +95,21 @@ internal sealed partial class ListLevelRound : ListRound, IByLevel
 
 /// <summary>Only its change, from the round's χ to a candidate with other scales.</summary>
 [MemoryPackable]
-internal sealed partial class ListScaleRound : ListRound
+internal sealed partial class TruncatedScaleRound : TruncatedRound
 {
     public required Population Candidate { get; init; }
 
-    /// <summary>Whether the individuals follow, by <see cref="Follower.Rescale"/>. If not, only the form's law may differ.</summary>
-    public bool Carries { get; init; }
+    /// <summary>Whether the individuals follow, by <see cref="TruncatedTransport.Rescale"/>. If not, only the form's law may differ.</summary>
+    public bool Transports { get; init; }
 
     public override Sums Begin(Workspace workspace, int shard) => new([0], []);
 
     [MethodImpl(Simd.Hot)]
-    public override void Report(Individual individual, SamplerState state, ListedRows listed, Workspace workspace)
+    public override void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace)
     {
         var design = individual.Design;
         var sigma = state.Sigma;
-        if (!Carries)
+        if (!Transports)
         {
             var before = PriorMass.OfForm(design, state, Population, withVolume: true);
             var after = PriorMass.OfForm(design, state, Candidate, withVolume: true);
@@ -117,24 +117,24 @@ internal sealed partial class ListScaleRound : ListRound
             return;
         }
 
-        var change = -listed.LogLikelihood(state.Rows, sigma);
-        workspace.List.Copy.Take(state);
-        if (Follower.MovesSigma(Population, Candidate))
+        var change = -likelihood.LogLikelihood(state.Rows, sigma);
+        workspace.Truncation.Copy.Take(state);
+        if (TruncatedTransport.MovesSigma(Population, Candidate))
         {
             var mass = PriorMass.Of(design, state, Prior());
-            change += Follower.RescaleSigma(design, state, listed, mass, Population, Candidate);
+            change += TruncatedTransport.RescaleSigma(design, state, likelihood, mass, Population, Candidate);
             change +=
                 mass.LogDensity(state.Sigma)
                 - mass.LogDensity(sigma)
-                + ListWalk.LogPrior(Candidate, state.Sigma)
-                - ListWalk.LogPrior(Population, sigma);
+                + TruncatedSteps.LogPrior(Candidate, state.Sigma)
+                - TruncatedSteps.LogPrior(Population, sigma);
         }
         else
         {
-            Follower.Rescale(design, state, Population, Candidate);
+            TruncatedTransport.Rescale(design, state, Population, Candidate);
         }
 
-        workspace.Sums.Scalars[0] += change + ListKernel.Listed(individual, workspace, Candidate).LogLikelihood(state.Rows, state.Sigma);
-        workspace.List.Copy.Restore(state);
+        workspace.Sums.Scalars[0] += change + TruncationKernel.LikelihoodOf(individual, workspace, Candidate).LogLikelihood(state.Rows, state.Sigma);
+        workspace.Truncation.Copy.Restore(state);
     }
 }

@@ -7,14 +7,14 @@ namespace SparseLme.Grains;
 /// <param name="First">The place of the first, among all that take part.</param>
 /// <param name="Effects">For each shard, those of its own levels, if the round has any.</param>
 [MemoryPackable]
-internal sealed partial record Crew(int First, int[] Shards, double[][][]? Effects);
+internal sealed partial record SiloShards(int First, int[] Shards, double[][][]? Effects);
 
 /// <summary>
 /// A round on its way to some silos. Each gets it once, through its crew's first shard, and answers once. Beyond ten silos some
 /// pass it on to others, so that nobody's work grows with the cluster.
 /// </summary>
 [MemoryPackable]
-internal sealed partial record Errand(string Fit, long Epoch, Round Round, Crew[] Crews)
+internal sealed partial record Broadcast(string Fit, long Epoch, Round Round, SiloShards[] Silos)
 {
     public const int FanOut = 10;
 
@@ -22,14 +22,14 @@ internal sealed partial record Errand(string Fit, long Epoch, Round Round, Crew[
 
     /// <param name="own">The crew on this silo, if there is one.</param>
     /// <param name="shardOf">The caller stands in for itself, if it is a shard.</param>
-    public async Task<IEnumerable<ShardSums>> Run(Crew? own, Func<int, IShardGrain> shardOf)
+    public async Task<IEnumerable<ShardSums>> Run(SiloShards? own, Func<int, IShardGrain> shardOf)
     {
-        var others = Array.FindAll(Crews, crew => !ReferenceEquals(crew, own));
+        var others = Array.FindAll(Silos, silo => !ReferenceEquals(silo, own));
         Task<Packed<ShardSums[]>>[] far =
         [
             .. others
                 .Chunk(Math.Max(1, (others.Length + FanOut - 1) / FanOut))
-                .Select(crews => shardOf(crews[0].Shards[0]).Relay(new(this with { Crews = crews }))),
+                .Select(perSilo => shardOf(perSilo[0].Shards[0]).Relay(new(this with { Silos = perSilo }))),
         ];
         if (far.Length > 0 && own is not null)
         {

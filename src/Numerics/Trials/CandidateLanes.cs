@@ -1,35 +1,35 @@
 namespace SparseLme.Numerics;
 
-/// <summary>What every individual needs of a trial's candidates, with one in each lane.</summary>
-internal sealed class TrialLanes
+/// <summary>What every individual needs of an interweaving step's candidates, with one in each lane.</summary>
+internal sealed class CandidateLanes
 {
-    public TrialLanes(ErrorFamily family, CoefficientPrior current, Population[] candidates)
+    public CandidateLanes(ErrorFamily family, CoefficientPrior current, Population[] candidates)
     {
         Current = current.Population;
         CurrentPrior = current;
-        var carriages = Array.ConvertAll(candidates, chi => Carriage.Between(Current, chi, 0));
+        var maps = Array.ConvertAll(candidates, chi => TransportMap.Between(Current, chi, 0));
         var inflation = Gather(candidates, chi => family.IsSkewed ? 1 + chi.Skewness * chi.Skewness : 1);
         Inflation = inflation;
         HalfLogInflation = Vector512.Log(inflation) / 2;
         Loading = Gather(candidates, chi => family.IsSkewed ? chi.Skewness : 0) / Vector512.Sqrt(inflation);
         Offset = Gather(candidates, chi => family.Offset(chi.Skewness, chi.Df));
-        Rise = Gather(carriages, carriage => carriage.Rise);
-        ScaleChanges = [.. Current.ScaleEffects.Select((_, column) => Gather(carriages, carriage => carriage.ScaleChange[column]))];
+        Rise = Gather(maps, map => map.Rise);
+        ScaleChanges = [.. Current.ScaleEffects.Select((_, column) => Gather(maps, map => map.ScaleChange[column]))];
         MovesScale = Array.Exists(ScaleChanges, change => change != Lanes.Zero);
         Prior = new(Array.ConvertAll(candidates, chi => new CoefficientPrior(chi)));
         Variance = new(
-            [.. carriages.Select(carriage => carriage.Variance)],
+            [.. maps.Select(map => map.Variance)],
             Gather(candidates, chi => chi.VarianceShape),
             Gather(candidates, chi => chi.VarianceScale)
         );
-        if (!Array.TrueForAll(carriages, carriage => carriage.Precision.IsNone))
+        if (!Array.TrueForAll(maps, map => map.Precision.IsNone))
         {
             var halfDf = Gather(candidates, chi => chi.Df / 2);
-            Precision = new([.. carriages.Select(carriage => carriage.Precision)], halfDf, halfDf);
+            Precision = new([.. maps.Select(map => map.Precision)], halfDf, halfDf);
         }
 
-        Tilt = Gather(carriages, carriage => carriage.Tilt);
-        Symmetric = Tilt == Lanes.Zero ? null : new(TrialLine.WithSkewness(Current, 0, family));
+        Tilt = Gather(maps, map => map.Tilt);
+        Symmetric = Tilt == Lanes.Zero ? null : new(Direction.WithSkewness(Current, 0, family));
         Rate = new(() => new RateQuantiles(candidates));
     }
 
@@ -53,7 +53,7 @@ internal sealed class TrialLanes
 
     public Lanes Tilt { get; }
 
-    /// <summary>Where the candidates' line has c = 0, which is the same seen from any of them; null if they share one c.</summary>
+    /// <summary>Where the candidates' direction has c = 0, which is the same seen from any of them; null if they share one c.</summary>
     public CoefficientPrior? Symmetric { get; }
 
     public CoefficientPrior CurrentPrior { get; }
@@ -61,10 +61,10 @@ internal sealed class TrialLanes
     public PriorLanes Prior { get; }
 
     /// <summary>For log(1/σ²).</summary>
-    public CarriedGamma Variance { get; }
+    public TransportedGamma Variance { get; }
 
     /// <summary>For log ρ; null if f is the same in every lane.</summary>
-    public CarriedGamma? Precision { get; }
+    public TransportedGamma? Precision { get; }
 
     /// <summary>For an individual's own inclusion rate.</summary>
     public Lazy<RateQuantiles> Rate { get; }
@@ -72,8 +72,8 @@ internal sealed class TrialLanes
     public static Lanes Gather<T>(T[] items, Func<T, double> read) => Vector512.Create(Array.ConvertAll(items, item => read(item)));
 }
 
-/// <summary>A gamma law in each lane, and the stretch that carries the log of a value there from the current χ.</summary>
-internal sealed class CarriedGamma
+/// <summary>A gamma law in each lane, and the stretch that transports the log of a value there from the current χ.</summary>
+internal sealed class TransportedGamma
 {
     private readonly Lanes _offset;
     private readonly Lanes _slope;
@@ -81,22 +81,22 @@ internal sealed class CarriedGamma
     private readonly Lanes _rate;
     private readonly Lanes _logConstant;
 
-    public CarriedGamma(Stretch[] stretches, Lanes shape, Lanes rate)
+    public TransportedGamma(Stretch[] stretches, Lanes shape, Lanes rate)
     {
-        _offset = TrialLanes.Gather(stretches, stretch => stretch.Offset);
-        _slope = TrialLanes.Gather(stretches, stretch => stretch.Slope);
+        _offset = CandidateLanes.Gather(stretches, stretch => stretch.Offset);
+        _slope = CandidateLanes.Gather(stretches, stretch => stretch.Slope);
         _shape = shape;
         _rate = rate;
         _logConstant =
             shape * Vector512.Log(rate)
             + Vector512.Log(_slope)
-            - TrialLanes.Gather([.. Enumerable.Range(0, Lanes.Count)], lane => Special.GammaLn(shape[lane]));
+            - CandidateLanes.Gather([.. Enumerable.Range(0, Lanes.Count)], lane => Special.GammaLn(shape[lane]));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Lanes Carry(double log) => _offset + _slope * log;
+    public Lanes Transport(double log) => _offset + _slope * log;
 
-    /// <summary>The log density of a carried value's log, with the stretch's Jacobian.</summary>
+    /// <summary>The log density of a transported value's log, with the stretch's Jacobian.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes LogDensity(Lanes log, Lanes value) => _logConstant + _shape * log - _rate * value;
 }

@@ -1,11 +1,11 @@
 namespace SparseLme.Numerics;
 
 /// <summary>One thread's solvers, and the choice among them for each individual.</summary>
-internal sealed class Solvers
+internal sealed class SolverSet
 {
     private readonly RampSolver _ramps = new();
     private readonly DenseSolver _dense = new();
-    private readonly TimelineSolver _timeline = new();
+    private readonly KalmanSolver _kalman = new();
     private SampledRow[] _rows = [];
 
     /// <summary>Loads the solver for all of an individual's coefficients, given γ.</summary>
@@ -19,10 +19,10 @@ internal sealed class Solvers
         double[] unselected
     )
     {
-        if (design.Timeline is { } timeline)
+        if (design.StateSpace is { } stateSpace)
         {
-            _timeline.Load(design, timeline, rows, prior.Lanes, included, unselected);
-            return _timeline;
+            _kalman.Load(design, stateSpace, rows, prior.Lanes, included, unselected);
+            return _kalman;
         }
 
         var solver = Selecting(design);
@@ -35,14 +35,14 @@ internal sealed class Solvers
     public ISelectingSolver LoadToSelect(IndividualDesign design, SamplerState state, CoefficientPrior prior)
     {
         var rows = state.Rows.AsSpan();
-        if (design.Timeline is { } timeline)
+        if (design.StateSpace is { } stateSpace)
         {
             var mean = prior.InterceptMean(state.Unselected);
             rows = Simd.Scratch(ref _rows, rows.Length);
             for (var row = 0; row < rows.Length; row++)
             {
                 rows[row].Weight = state.Rows[row].Weight;
-                rows[row].Target = state.Rows[row].Target - timeline.PartOf(row, state.Unselected) - mean;
+                rows[row].Target = state.Rows[row].Target - stateSpace.PartOf(row, state.Unselected) - mean;
             }
         }
 
