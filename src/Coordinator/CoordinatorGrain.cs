@@ -159,8 +159,7 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
     /// <summary>Whether the running job will leave just what the wanted one would, so that its client need only watch.</summary>
     private static bool IsSameWork(JobRecord running, FitSnapshot? checkpoint, Job wanted) =>
         checkpoint is not null
-        && running.FollowsDrift == wanted.Terms.FollowsDrift
-        && (running.FollowsDrift || running.IndividualsOnly == wanted.Terms.IndividualsOnly)
+        && running.Planned == wanted.Terms.Planned
         && running.Removal == wanted.Terms.Removal
         && checkpoint.Ledger.Changes.SequenceEqual(wanted.Start.Ledger.Changes)
         && checkpoint.Settings == wanted.Start.Settings

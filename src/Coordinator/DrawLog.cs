@@ -31,8 +31,8 @@ internal sealed class DrawLog(IRecordStore store, string fit)
         _storedIterations = index.Inline is null ? Trace.Count : 0;
     }
 
-    /// <param name="keepsPopulation">Whether the job leaves χ as it is, and with it the kept draws and their generation.</param>
-    public async Task<DrawIndex> Save(long generation, FitState state, bool keepsPopulation)
+    /// <param name="keepsDraws">Whether the job leaves χ as it is, and with it the kept draws and their generation.</param>
+    public async Task<DrawIndex> Save(long generation, FitState state, bool keepsDraws)
     {
         if (Trace.Count > _storedIterations)
         {
@@ -42,7 +42,7 @@ internal sealed class DrawLog(IRecordStore store, string fit)
         }
 
         // The levels' posterior is in no block, so it is written whenever it may have changed.
-        if (keepsPopulation && Trace.Levels.Length == 0)
+        if (keepsDraws && Trace.Levels.Length == 0)
         {
             return _index;
         }

@@ -42,17 +42,21 @@ internal sealed record FitRecord(long LastGeneration, FitSnapshot? Published, Fi
 }
 
 /// <summary>What a coordinator needs, beside a checkpoint, to go on with a job.</summary>
-/// <param name="IndividualsOnly">Whether to refit only those with new rows, against the stored population posterior.</param>
 /// <param name="CheckpointSeconds">The time between checkpoints, or null to keep their cost to a small share of the run.</param>
 [MemoryPackable]
-internal sealed partial record JobRecord(Guid Id, bool IndividualsOnly, double? CheckpointSeconds)
+internal sealed partial record JobRecord(Guid Id, PopulationUpdate Population, double? CheckpointSeconds)
 {
     public JobStage Stage { get; init; }
 
     public int ChangedIndividuals { get; init; }
 
-    /// <summary>Whether such a job also shifts the draws of χ, and samples it afresh if they have drifted too far.</summary>
-    public bool FollowsDrift { get; init; }
+    /// <summary>Whether only those with new rows are refitted, against the stored draws of χ.</summary>
+    [MemoryPackIgnore]
+    public bool KeepsDraws => Population is PopulationUpdate.Adjusted or PopulationUpdate.Unchanged;
+
+    /// <summary>What its client planned.</summary>
+    [MemoryPackIgnore]
+    public PopulationUpdate Planned => Population == PopulationUpdate.Drifted ? PopulationUpdate.Adjusted : Population;
 
     public string? Failure { get; init; }
 

@@ -73,7 +73,7 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
 
     public async Task<Packed<ShardLevels>> Levels(long epoch)
     {
-        var census = CensusRound.New();
+        var census = new CensusRound();
         await Offer(OpeningOf(epoch), census, []);
         return new(_levels = census.Result);
     }

@@ -135,7 +135,7 @@ public class TwoSiloTests : Sandbox
                 {
                     Number = 1,
                     Population = population,
-                    Shift = ErrorShift.None,
+                    Pending = PendingChange.None with { StartsSweep = true },
                 },
                 new DrawRound { Number = 2, Population = population },
             ];

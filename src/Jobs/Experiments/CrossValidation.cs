@@ -90,7 +90,7 @@ internal sealed class CrossValidation(FitSnapshot whole, ScoredRows[] individual
             []
         );
         await using var session = new JobSession(location, new(null, null, cancellation));
-        var outcome = await session.Run(new(start, new(Guid.NewGuid(), IndividualsOnly: false, null), 0, changes));
+        var outcome = await session.Run(new(start, new(Guid.NewGuid(), PopulationUpdate.Resampled, null), 0, changes));
         return outcome.Summary.Fit;
     }
 }

@@ -55,7 +55,7 @@ internal static class NewFit
         }
 
         var start = stored is null ? fresh with { Settings = settings } : Resumption.Extend(stored, settings);
-        var terms = new JobRecord(Guid.NewGuid(), IndividualsOnly: false, run.CheckpointSeconds);
+        var terms = new JobRecord(Guid.NewGuid(), PopulationUpdate.Resampled, run.CheckpointSeconds);
         return new(start, terms, record.PublishedGeneration, new(stored is null ? [.. data.Individuals] : [], []));
     }
 

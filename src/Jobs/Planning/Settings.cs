@@ -32,6 +32,11 @@ internal record ResamplingSettings : ComputeSettings, IOptionRules
     [Option("full", "Sample the population afresh, whatever the drift.")]
     public bool Full { get; init; }
 
+    public PopulationUpdate Wanted =>
+        IndividualsOnly ? PopulationUpdate.Unchanged
+        : Full ? PopulationUpdate.Resampled
+        : PopulationUpdate.Adjusted;
+
     public virtual IEnumerable<(bool Holds, string Property, string MustBe)> Rules() =>
         [(!(Full && IndividualsOnly), nameof(Full), "left out when --individuals-only is given")];
 }

@@ -16,7 +16,8 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
         RefuseTooFew();
         var drift = UpdatePolicy.Entered(stored, difference);
         var objection = growth.KeepsRows ? UpdatePolicy.Objection(Fit, drift, difference) : "the model has new columns";
-        var isQuick = growth.KeepsRows && (settings.IndividualsOnly || (!settings.Full && objection is null));
+        var isOverruled = !growth.KeepsRows || (settings.Wanted == PopulationUpdate.Adjusted && objection is not null);
+        var terms = new JobRecord(Guid.NewGuid(), isOverruled ? PopulationUpdate.Resampled : settings.Wanted, null);
         var update = new UpdateRecord(
             difference.Added,
             difference.Corrected,
@@ -26,22 +27,22 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
             [.. difference.NewIds.Take(NamesKept)],
             difference.Gone,
             growth.Notes,
-            isQuick ? null
-                : settings.Full ? "that was asked for"
+            terms.KeepsDraws ? null
+                : settings.Wanted == PopulationUpdate.Resampled ? "that was asked for"
                 : objection,
             Surprises.Of(stored, difference.Unseen)
         );
         var start = Fit with
         {
             Design = growth.Design,
-            Ledger = ledger with { PopulationLags = isQuick && settings.IndividualsOnly, Seconds = 0, Update = update },
+            Ledger = ledger with { PopulationLags = terms.Population == PopulationUpdate.Unchanged, Seconds = 0, Update = update },
         };
         RowChanges changes = new([.. difference.Uploads], [.. difference.Removed]);
-        if (!growth.KeepsRows || (!isQuick && GrainKeys.ShardCount(RowsAfter) >= OutgrownRatio * Fit.Shards.Length))
+        if (!growth.KeepsRows || (!terms.KeepsDraws && GrainKeys.ShardCount(RowsAfter) >= OutgrownRatio * Fit.Shards.Length))
         {
             (start, changes) = Rebuilt(start, warnings);
         }
-        else if (isQuick)
+        else if (terms.KeepsDraws)
         {
             start.State.Drift = drift;
         }
@@ -51,10 +52,9 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
         }
 
         start = start with { Ledger = start.Ledger with { UpdateWarnings = [.. warnings] } };
-        var terms = new JobRecord(Guid.NewGuid(), isQuick, null) { FollowsDrift = isQuick && !settings.IndividualsOnly };
         return new(start, terms, Fit.Generations[^1], changes)
         {
-            Reviewed = isQuick && objection is null ? [.. difference.Touched.Select(member => member.Id)] : null,
+            Reviewed = terms.KeepsDraws && objection is null ? [.. difference.Touched.Select(member => member.Id)] : null,
         };
     }
 

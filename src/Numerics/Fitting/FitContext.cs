@@ -31,31 +31,8 @@ internal sealed record FitContext(
     /// <summary>A second such stream, for a step that runs while the first is in use.</summary>
     public RandomStream NewStream(string step) => new(Model.Seed, ~RandomStream.OwnerOf(step), State.RoundsRun);
 
-    /// <summary>The total, with the last array laid out over all the factor's levels.</summary>
-    public async Task<Sums> TotalByLevel<TRound>(TRound round)
-        where TRound : Round, IByLevel
-    {
-        var levels = await Runner.Levels();
-        var total = await Runner.Run(round);
-        var width = round.WidthOf(Model);
-        var byLevel = new double[Model.LevelCounts[round.Factor] * width];
-        for (var shard = 0; shard < levels.Length; shard++)
-        {
-            var numbers = levels[shard].Numbers[round.Factor];
-            var own = total.Own[shard];
-            for (var slot = 0; slot < numbers.Length; slot++)
-            {
-                Simd.AddScaled(byLevel.AsSpan(numbers[slot] * width), 1, own.AsSpan(slot * width, width));
-            }
-        }
-
-        return total.Common with
-        {
-            Arrays = [.. total.Common.Arrays, byLevel],
-        };
-    }
-
-    public async Task<Sums> Total(Round round) => (await Runner.Run(round)).Common;
+    /// <summary>A round's total. If it reports by level, the last array is laid out over all the factor's levels.</summary>
+    public async Task<Sums> Total(Round round) => round is IByLevel byLevel ? await TotalByLevel(round, byLevel) : (await Runner.Run(round)).Common;
 
     public void Record(int chain, double objective, Population population)
     {
@@ -68,5 +45,27 @@ internal sealed record FitContext(
         Trace.Chains[chain].Add(row);
         State.Chains[chain].Latest = row;
         State.Iterations = Trace.Count;
+    }
+
+    private async Task<Sums> TotalByLevel(Round round, IByLevel layout)
+    {
+        var levels = await Runner.Levels();
+        var total = await Runner.Run(round);
+        var width = layout.WidthOf(Model);
+        var byLevel = new double[Model.LevelCounts[layout.Factor] * width];
+        for (var shard = 0; shard < levels.Length; shard++)
+        {
+            var numbers = levels[shard].Numbers[layout.Factor];
+            var own = total.Own[shard];
+            for (var slot = 0; slot < numbers.Length; slot++)
+            {
+                Simd.AddScaled(byLevel.AsSpan(numbers[slot] * width), 1, own.AsSpan(slot * width, width));
+            }
+        }
+
+        return total.Common with
+        {
+            Arrays = [.. total.Common.Arrays, byLevel],
+        };
     }
 }

@@ -78,7 +78,7 @@ internal sealed partial class FitState
 internal sealed partial class Chain
 {
     /// <summary>The χ that the next iteration starts from.</summary>
-    public Population Next { get; set; } = new() { Fixed = [] };
+    public Population Next { get; set; } = Population.Empty;
 
     /// <summary>For each of the other grouping factors, the effect of each level.</summary>
     public double[][] Effects { get; set; } = [];

@@ -68,7 +68,8 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
         switch (State.Phase)
         {
             case Phase.Variational when Fit.PhaseLength >= Math.Min(VariationalSpell, Limit / 10):
-                await _exact.TakeOver();
+                await _variational.HandOver();
+                ChainStarts.Disperse(Fit);
                 State.Enter(Phase.Warmup);
                 break;
             case Phase.Variational:

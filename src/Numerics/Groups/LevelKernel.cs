@@ -12,8 +12,8 @@ internal sealed class LevelKernel
     public void Report(Individual individual, LevelRound round, Workspace workspace, ref RandomStream random)
     {
         var design = individual.Design;
-        var state = workspace.Sampler.Prepare(individual, round, workspace, ref random);
-        SamplerKernel.Weigh(state, round.LawOf(workspace.Model));
+        var state = IndividualChain.CatchUp(individual, round, workspace, ref random);
+        IndividualChain.Weigh(state, round.LawOf(workspace.Model));
         var slots = individual.SlotsIn(workspace.Levels)[round.Factor];
         var width = round.WidthOf(workspace.Model);
         var sums = workspace.Sums.Arrays[^1].AsSpan();
@@ -29,7 +29,7 @@ internal sealed class LevelKernel
         }
 
         // An earlier factor's round may have integrated the intercept out.
-        if (round.IsWithinIndividuals || round.KeepsLatents)
+        if (round.IsWithinIndividuals || !round.Pending.StartsSweep)
         {
             var effects = round.IsWithinIndividuals ? workspace.Effects[round.Factor] : null;
             var evidence = effects is null

@@ -81,7 +81,7 @@ internal sealed class LevelMove
     }
 
     /// <summary>Draws ζ with the effects integrated out, and takes its change into account for their draw.</summary>
-    public double[] DrawFixed(Sums sums, double[] current, double[] effects, double variance, double overrelaxation, ref RandomStream random)
+    public double[] DrawFixed(Sums sums, double[] current, double[] effects, double variance, ref RandomStream random)
     {
         var size = current.Length + 1;
         var products = sums.Arrays[0];
@@ -99,7 +99,7 @@ internal sealed class LevelMove
             Simd.AddScaled(products.AsSpan(row * size), -1, total.Slice(row * explained.Stride, size));
         }
 
-        var next = new Regression(products, current).Draw(overrelaxation, ref random);
+        var next = new Regression(products, current).Draw(0, ref random);
         double[] change = [.. next];
         Simd.AddScaled(change, -1, current);
         for (var level = 0; level < _levels; level++)

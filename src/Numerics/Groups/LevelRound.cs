@@ -5,7 +5,7 @@ namespace SparseLme.Numerics;
 /// reports the sums of w and of w·e, with w = W/σ² and e the error less δd, and perhaps of w·x.
 /// </summary>
 [MemoryPackable]
-internal sealed partial class LevelRound : LatentRound, IByLevel
+internal sealed partial class LevelRound : ChainRound, IByLevel
 {
     public const int Precision = 0;
     public const int Product = 1;
@@ -19,6 +19,8 @@ internal sealed partial class LevelRound : LatentRound, IByLevel
     /// <summary>Whether ζ is to move with the effects, which needs its regression too.</summary>
     public bool Regresses { get; init; }
 
+    public override bool NeedsEffects() => true;
+
     public int WidthOf(ModelSpec model) => Columns + (Regresses ? model.FixedCount : 0);
 
     public override Sums Begin(Workspace workspace, int shard) =>
@@ -28,5 +30,5 @@ internal sealed partial class LevelRound : LatentRound, IByLevel
         );
 
     public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
-        workspace.Groups.Report(individual, this, workspace, ref random);
+        workspace.Kernel<LevelKernel>().Report(individual, this, workspace, ref random);
 }

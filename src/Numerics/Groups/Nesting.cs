@@ -11,10 +11,9 @@ internal sealed partial record Nesting(bool IsWithinIndividuals, int[][] Parents
         var round = new NestingRound
         {
             Number = fit.NextRound(),
-            Population = new() { Fixed = [] },
             Factor = factor,
         };
-        var levels = (await fit.TotalByLevel(round)).Arrays[^1].Chunk(round.WidthOf(fit.Model)).ToArray();
+        var levels = (await fit.Total(round)).Arrays[^1].Chunk(round.WidthOf(fit.Model)).ToArray();
         return new(
             Array.TrueForAll(levels, sums => sums[NestingRound.Individuals] <= 1),
             [.. fit.Model.LevelCounts.Select((_, other) => other == factor ? [] : ParentsIn(levels, NestingRound.Moments + 2 * other))]

@@ -32,13 +32,6 @@ internal sealed class CensusRound : Round
 
     public ShardLevels Result => new(Array.ConvertAll(_levels, levels => levels.ToArray()));
 
-    public static CensusRound New() =>
-        new()
-        {
-            Number = 0,
-            Population = new() { Fixed = [] },
-        };
-
     public override Sums Begin(Workspace workspace, int shard)
     {
         _levels = Array.ConvertAll(workspace.Model.LevelCounts, _ => new SortedSet<int>());

@@ -10,6 +10,14 @@ internal sealed class LevelSteps(double[] sums, double[] effects, double varianc
     /// <summary>The individuals' part of the log posterior, at the effects that were decided on.</summary>
     public double Value { get; private set; }
 
+    /// <summary>The sums at other effects for one factor, from which the individuals go back.</summary>
+    public static async Task<double[]> SumsAt(ChainDriver chain, int factor, double[] proposed)
+    {
+        double[][] effects = [.. chain.Effects[..factor], proposed, .. chain.Effects[(factor + 1)..]];
+        var sums = await chain.Propose(new TruncatedLevelRound { Factor = factor }, chain.Population, effects, new(Change.Effects, factor));
+        return sums.Arrays[^1];
+    }
+
     public static double Total(double[] sums) => sums.Where((_, at) => at % TruncatedLevelRound.Width == TruncatedLevelRound.Value).Sum();
 
     public double[] Propose(double overrelaxation, ref RandomStream random)

@@ -1,40 +1,12 @@
 namespace SparseLme.Numerics;
 
-/// <summary>What has changed in χ since the individuals of truncated data last heard, which decides how they follow.</summary>
-internal enum Change
-{
-    None,
-
-    /// <summary>ζ or any effects, with the coefficients held.</summary>
-    Held,
-    Fixed,
-
-    /// <summary>The effects of one factor.</summary>
-    Level,
-
-    /// <summary>One of the variances, or ℓ, a or λ.</summary>
-    Scales,
-}
-
-/// <param name="Before">The χ that <see cref="Change.Scales"/> started from.</param>
-[MemoryPackable]
-internal sealed partial record Lag(Change Change, ErrorShift Shift, int Factor = 0, Population? Before = null)
-{
-    public static Lag None { get; } = new(Change.None, ErrorShift.None);
-}
-
 /// <summary>Asks the individuals of truncated data for their log posterior, at the current χ or at a proposal.</summary>
-internal abstract class TruncatedRound : Round
+internal abstract class TruncatedRound : ChainRound
 {
-    public int Chain { get; init; }
-
-    public required Lag Lag { get; init; }
-
-    /// <summary>Whether the individuals go back afterwards to where they were.</summary>
-    public bool IsProposal { get; init; }
+    public sealed override bool NeedsEffects() => true;
 
     public sealed override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
-        workspace.Truncation.Score(individual, this, workspace, ref random);
+        workspace.Kernel<TruncationKernel>().Score(individual, this, workspace, ref random);
 
     public abstract void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace);
 }
@@ -46,7 +18,7 @@ internal sealed partial class TruncatedFixedRound : TruncatedRound
     public override Sums Begin(Workspace workspace, int shard) => new([0], [workspace.NewRegression()]);
 
     public override void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace) =>
-        workspace.Sums.Scalars[0] += workspace.Truncation.Transport.AddRegression(individual.Design, state, likelihood, workspace);
+        workspace.Sums.Scalars[0] += workspace.Kernel<TruncationKernel>().Transport.AddRegression(individual.Design, state, likelihood, workspace);
 }
 
 /// <summary>Level by level, with the gradient and the curvature in the level's effect.</summary>
@@ -118,7 +90,7 @@ internal sealed partial class TruncatedScaleRound : TruncatedRound
         }
 
         var change = -likelihood.LogLikelihood(state.Rows, sigma);
-        workspace.Truncation.Copy.Take(state);
+        workspace.Kernel<TruncationKernel>().Copy.Take(state);
         if (TruncatedTransport.MovesSigma(Population, Candidate))
         {
             var mass = PriorMass.Of(design, state, Prior());
@@ -135,6 +107,6 @@ internal sealed partial class TruncatedScaleRound : TruncatedRound
         }
 
         workspace.Sums.Scalars[0] += change + TruncationKernel.LikelihoodOf(individual, workspace, Candidate).LogLikelihood(state.Rows, state.Sigma);
-        workspace.Truncation.Copy.Restore(state);
+        workspace.Kernel<TruncationKernel>().Copy.Restore(state);
     }
 }

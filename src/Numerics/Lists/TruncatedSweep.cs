@@ -1,7 +1,7 @@
 namespace SparseLme.Numerics;
 
-/// <summary>The population's steps for truncated data, up to the round in which the individuals draw. Each is Metropolis–Hastings on the exact likelihood.</summary>
-internal sealed class TruncatedSweep(FitContext fit, int index, bool isWarmup)
+/// <summary>The population's side of one sweep of truncated data. Each step is Metropolis–Hastings on the exact likelihood.</summary>
+internal sealed class TruncatedSweep(ChainDriver chain)
 {
     // Up to so many rows, a round's arithmetic costs little more than its messages.
     private const int SmallRows = 3000;
@@ -11,83 +11,70 @@ internal sealed class TruncatedSweep(FitContext fit, int index, bool isWarmup)
     private const double TimidShare = 0.25;
     private const double Timid = 0.9;
 
-    private readonly Chain _chain = fit.State.Chains[index];
-    private RandomStream _random = fit.NewStream(nameof(TruncatedSweep));
+    // Part of the seed of this sweep's own stream.
+    private const string StreamName = "ListMoves";
 
-    public Population Population { get; private set; } = fit.State.Chains[index].Next;
+    private readonly FitContext _fit = chain.Fit;
+    private RandomStream _random = chain.Fit.NewStream(StreamName);
 
-    /// <summary>What the next round must tell the individuals.</summary>
-    public Lag Lag { get; private set; } = new(Change.None, fit.State.Chains[index].PendingShift);
+    private Population Population => chain.Population;
 
-    private double FixedPrecision => Math.Pow(fit.Priors[Parameters.FixedEffects].Numbers[0], -2);
+    private double FixedPrecision => Math.Pow(_fit.Priors[Parameters.FixedEffects].Numbers[0], -2);
 
     public async Task Run()
     {
+        var random = _fit.NewStream();
+
         // ζ mixes well, and its step is the dearest.
-        if (fit.State.Rows <= SmallRows || fit.State.Iterations % FixedEvery == 0 || isWarmup)
+        if (_fit.State.Rows <= SmallRows || _fit.State.Iterations % FixedEvery == 0 || chain.IsWarmup)
         {
             await MoveFixed();
         }
 
-        for (var factor = 0; factor < _chain.Effects.Length; factor++)
+        for (var factor = 0; factor < chain.Effects.Length; factor++)
         {
             await MoveLevels(factor);
         }
 
-        var directions = ScaleDirection.Of(fit.Model);
+        var directions = ScaleDirection.Of(_fit.Model);
         var lucky = _random.Below(directions.Count);
-        foreach (var direction in directions.Where((direction, at) => at == lucky || direction.IsSlow || fit.State.Rows <= SmallRows))
+        foreach (var direction in directions.Where((direction, at) => at == lucky || direction.IsSlow || _fit.State.Rows <= SmallRows))
         {
             await MoveScale(direction);
         }
+
+        var end = await SweepEnd.Draw(chain, new TruncatedDrawRound { Keeping = chain.Keeping, LearnsWeights = chain.IsWarmup });
+        chain.Move(new Conditionals(_fit).Inclusion(Population, new(end.Sums.Sizes), ref random));
+        end.Conclude(ref random);
     }
 
     private double Overrelaxation() => _random.Uniform() < TimidShare ? Timid : 0;
 
-    private Lag TakeLag()
-    {
-        var lag = Lag;
-        Lag = Lag.None;
-        return lag;
-    }
-
     private async Task MoveFixed()
     {
-        if (await Approximate(Population, TakeLag(), isProposal: false) is not { } here)
+        if (Approximate(Population, await chain.Run(new TruncatedFixedRound())) is not { } here)
         {
             return;
         }
 
         var overrelaxation = Overrelaxation();
-        var climbs = isWarmup && here.IsFarAway;
+        var climbs = chain.IsWarmup && here.IsFarAway;
         var proposal = Population with
         {
             Fixed = climbs ? here.Uphill(overrelaxation == 0 ? 1 : 1 - Timid) : here.Propose(overrelaxation, ref _random),
         };
-        var lag = Lag.None with { Change = Change.Fixed };
+        var change = new PendingChange(Change.Fixed);
         if (
-            await Approximate(proposal, lag, isProposal: true) is { } there
+            Approximate(proposal, await chain.Propose(new TruncatedFixedRound(), proposal, chain.Effects, change)) is { } there
             && (climbs ? there.Value > here.Value : -_random.Exponential() < here.LogAcceptance(there, overrelaxation))
         )
         {
-            Population = proposal;
-            Lag = lag;
+            chain.Move(proposal, change);
         }
     }
 
-    private async Task<LocalNormal?> Approximate(Population chi, Lag lag, bool isProposal)
+    private LocalNormal? Approximate(Population chi, Sums sums)
     {
-        var sums = await fit.Total(
-            new TruncatedFixedRound
-            {
-                Number = fit.NextRound(),
-                Population = chi,
-                Effects = _chain.Effects,
-                Chain = index,
-                Lag = lag,
-                IsProposal = isProposal,
-            }
-        );
         var size = chi.Fixed.Length;
         var gradient = sums.Arrays[0][(size * (size + 1))..^1];
         var precision = new double[size * size];
@@ -104,25 +91,22 @@ internal sealed class TruncatedSweep(FitContext fit, int index, bool isWarmup)
     /// <summary>Each effect by itself, then all in proportion with their spread, then the spread alone, and last their mean against the intercept.</summary>
     private async Task MoveLevels(int factor)
     {
-        var parameter = fit.Model.GroupParameters[factor];
-        var steps = new LevelSteps(
-            await ScoreLevels(factor, _chain.Effects[factor], TakeLag()),
-            _chain.Effects[factor],
-            parameter.Read(Population)
-        );
+        var parameter = _fit.Model.GroupParameters[factor];
+        var sums = await chain.Run(new TruncatedLevelRound { Factor = factor });
+        var steps = new LevelSteps(sums.Arrays[^1], chain.Effects[factor], parameter.Read(Population));
         var proposed = steps.Propose(Overrelaxation(), ref _random);
-        var effects = steps.Decide(await ScoreLevels(factor, proposed, null), ref _random);
+        var effects = steps.Decide(await LevelSteps.SumsAt(chain, factor, proposed), ref _random);
 
         var stretch = Math.Exp(StepSize(parameter.Name) * _random.Normal());
         var stretched = Array.ConvertAll(effects, effect => effect * stretch);
         var variance = parameter.Read(Population);
-        var gain = LevelSteps.Total(await ScoreLevels(factor, stretched, null)) - steps.Value;
+        var gain = LevelSteps.Total(await LevelSteps.SumsAt(chain, factor, stretched)) - steps.Value;
         if (
             Accepts(
                 parameter.Name,
                 gain
-                    + fit.Priors.LogDensityOnScale(parameter, variance * stretch * stretch)
-                    - fit.Priors.LogDensityOnScale(parameter, variance)
+                    + _fit.Priors.LogDensityOnScale(parameter, variance * stretch * stretch)
+                    - _fit.Priors.LogDensityOnScale(parameter, variance)
             )
         )
         {
@@ -132,74 +116,35 @@ internal sealed class TruncatedSweep(FitContext fit, int index, bool isWarmup)
 
         var precision = effects.Length / variance + FixedPrecision;
         var rise = (effects.Sum() / variance - FixedPrecision * Population.Fixed[0]) / precision + _random.Normal() / Math.Sqrt(precision);
-        effects = _chain.Effects[factor] = Array.ConvertAll(effects, effect => effect - rise);
-        Population = parameter.Move!(
+        effects = chain.Effects[factor] = Array.ConvertAll(effects, effect => effect - rise);
+        var chi = parameter.Move!(
             Population.Raised(rise),
-            Conditionals.Variance(variance, fit.Priors[parameter], effects.Length, Simd.Dot(effects, effects), ref _random)
+            Conditionals.Variance(variance, _fit.Priors[parameter], effects.Length, Simd.Dot(effects, effects), ref _random)
         );
-        Population = LevelMove.RecentreChildren(fit, Population, _chain.Effects, factor, ref _random);
-        Lag = new(Change.Level, ErrorShift.None, factor);
+        chain.Move(LevelMove.RecentreChildren(_fit, chi, chain.Effects, factor, ref _random), new(Change.Effects, factor));
     }
-
-    /// <param name="lag">Null for a proposal.</param>
-    private async Task<double[]> ScoreLevels(int factor, double[] effects, Lag? lag) =>
-        (
-            await fit.TotalByLevel(
-                new TruncatedLevelRound
-                {
-                    Number = fit.NextRound(),
-                    Population = Population,
-                    Effects = [.. _chain.Effects[..factor], effects, .. _chain.Effects[(factor + 1)..]],
-                    Chain = index,
-                    Lag = lag ?? new(Change.Level, ErrorShift.None, factor),
-                    IsProposal = lag is null,
-                    Factor = factor,
-                }
-            )
-        ).Arrays[^1];
 
     private async Task MoveScale(ScaleDirection direction)
     {
         var candidate = direction.Along(Population, StepSize(direction.Name) * _random.Normal());
-        var gain = direction.LogPrior(candidate, fit) - direction.LogPrior(Population, fit);
+        var gain = direction.LogPrior(candidate, _fit) - direction.LogPrior(Population, _fit);
         if (double.IsFinite(gain))
         {
-            gain += (
-                await fit.Total(
-                    new TruncatedScaleRound
-                    {
-                        Number = fit.NextRound(),
-                        Population = Population,
-                        Effects = _chain.Effects,
-                        Chain = index,
-                        Lag = TakeLag(),
-                        Candidate = candidate,
-                        Transports = direction.Transports,
-                    }
-                )
-            ).Scalars[0];
+            gain += (await chain.Run(new TruncatedScaleRound { Candidate = candidate, Transports = direction.Transports })).Scalars[0];
         }
 
         if (Accepts(direction.Name, gain))
         {
-            Lag = direction.Transports ? new(Change.Scales, ErrorShift.None, Before: Population) : Lag.None;
-            Population = candidate;
+            chain.Move(candidate, direction.Transports ? new(Change.Transport, Before: Population) : PendingChange.None);
         }
     }
 
-    private StepTuning TuningOf(string name) =>
-        _chain.Tunings.TryGetValue(name, out var tuning) ? tuning : StepTuning.Untried(fit.State.Individuals);
-
-    private double StepSize(string name) => TuningOf(name).StepSize;
+    private double StepSize(string name) => chain.TuningOf(name).StepSize;
 
     private bool Accepts(string name, double logRatio)
     {
         var accepts = -_random.Exponential() < logRatio;
-        if (isWarmup)
-        {
-            _chain.Tunings[name] = TuningOf(name).Lengthened((accepts ? 1 : 0) - WantedAcceptance);
-        }
-
+        chain.Tune(name, (accepts ? 1 : 0) - WantedAcceptance);
         return accepts;
     }
 }

@@ -98,28 +98,28 @@ internal sealed class TruncatedTransport
     }
 
     [MethodImpl(Simd.Hot)]
-    public void Follow(Individual individual, SamplerState state, Lag lag, Workspace workspace, ref RandomStream random)
+    public void Follow(Individual individual, SamplerState state, PendingChange pending, Workspace workspace, ref RandomStream random)
     {
         var design = individual.Design;
-        switch (lag.Change)
+        switch (pending.Change)
         {
             case Change.Fixed:
                 FollowFixed(individual, state, workspace, ref random);
                 break;
-            case Change.Scales when MovesSigma(lag.Before!, workspace.Round.Population):
+            case Change.Transport when MovesSigma(pending.Before!, workspace.Round.Population):
                 RescaleSigma(
                     design,
                     state,
                     TruncationKernel.LikelihoodOf(individual, workspace),
                     PriorMass.Of(design, state, workspace.Round.Prior()),
-                    lag.Before!,
+                    pending.Before!,
                     workspace.Round.Population
                 );
                 break;
-            case Change.Scales:
-                Rescale(design, state, lag.Before!, workspace.Round.Population);
+            case Change.Transport:
+                Rescale(design, state, pending.Before!, workspace.Round.Population);
                 break;
-            case Change.Level when Absorbs(design, lag.Factor):
+            case Change.Effects when Absorbs(design, pending.Factor):
                 var fall = individual.Residual(0, workspace) - state.Rows[0].Residual;
                 state.Coefficients[0] += fall;
                 foreach (ref var row in state.Rows.AsSpan())
@@ -128,8 +128,8 @@ internal sealed class TruncatedTransport
                 }
 
                 break;
-            case Change.Level or Change.Held:
-                SamplerKernel.Rebase(individual, state, workspace);
+            case Change.Effects or Change.Residuals:
+                IndividualChain.Rebase(individual, state, workspace);
                 break;
         }
     }

@@ -8,18 +8,21 @@ internal sealed class TruncationKernel
 
     public TruncatedTransport Transport { get; } = new();
 
+    /// <summary>The bounds, standardised as the errors are.</summary>
+    public GridBatch Bounds { get; } = new();
+
     public StateCopy Copy { get; } = new();
 
     [MethodImpl(Simd.Hot)]
     public void Score(Individual individual, TruncatedRound round, Workspace workspace, ref RandomStream random)
     {
-        var state = Resume(individual, round.Chain, round.Lag, workspace);
+        var state = IndividualChain.Resume(individual, round, workspace);
         if (round.IsProposal)
         {
             Copy.Take(state);
         }
 
-        Transport.Follow(individual, state, round.Lag, workspace, ref random);
+        Transport.Follow(individual, state, round.Pending, workspace, ref random);
         round.Report(individual, state, LikelihoodOf(individual, workspace), workspace);
         if (round.IsProposal)
         {
@@ -28,11 +31,11 @@ internal sealed class TruncationKernel
     }
 
     [MethodImpl(Simd.Hot)]
-    public void Draw(Individual individual, DrawRound round, Lag lag, Workspace workspace, ref RandomStream random)
+    public void Draw(Individual individual, TruncatedDrawRound round, Workspace workspace, ref RandomStream random)
     {
         var design = individual.Design;
-        var state = Resume(individual, round.Chain, lag, workspace);
-        Transport.Follow(individual, state, lag, workspace, ref random);
+        var state = IndividualChain.Resume(individual, round, workspace);
+        Transport.Follow(individual, state, round.Pending, workspace, ref random);
         var likelihood = LikelihoodOf(individual, workspace);
         var law = round.LawOf(workspace.Model);
         var spread = state.ScaleFactor * workspace.Model.Family.Spread(round.Population.Skewness, round.Population.Df);
@@ -47,37 +50,12 @@ internal sealed class TruncationKernel
         SizeCounts.Count(new DrawSums(workspace.Sums).Sizes, size, design.Live.Length, 1);
         for (var row = 0; row < state.Rows.Length; row++)
         {
-            workspace.Bounds.Add(ErrorGrid.PlaceOf((state.Rows[row].Error - likelihood.Gap(row)) / state.ErrorScale, law));
+            Bounds.Add(ErrorGrid.PlaceOf((state.Rows[row].Error - likelihood.Gap(row)) / state.ErrorScale, law));
         }
 
-        SamplerKernel.Conclude(individual, state, size, round, workspace);
+        round.Conclude(individual, state, size, workspace);
     }
 
     public static TruncatedLikelihood LikelihoodOf(Individual individual, Workspace workspace, Population? other = null) =>
         new(individual.Design, workspace.Round.LawOf(workspace.Model), workspace.Model.Bound!.Side, other ?? workspace.Round.Population);
-
-    private static SamplerState Resume(Individual individual, int chain, Lag lag, Workspace workspace)
-    {
-        var samplers = individual.State.Samplers;
-        if (chain < samplers.Count && samplers[chain].Rows.Length > 0)
-        {
-            var resumed = samplers[chain];
-            if (lag.Shift != ErrorShift.None)
-            {
-                SamplerKernel.Shift(individual.Design, resumed, lag.Shift, workspace.Round.Population);
-            }
-
-            SamplerKernel.SetScale(individual.Design, resumed, workspace);
-            return resumed;
-        }
-
-        var state = workspace.Sampler.Begin(individual, chain, workspace);
-        SamplerKernel.SetScale(individual.Design, state, workspace);
-        foreach (ref var row in state.Rows.AsSpan())
-        {
-            row.Weight = 1;
-        }
-
-        return state;
-    }
 }

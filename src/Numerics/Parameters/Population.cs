@@ -4,6 +4,9 @@ namespace SparseLme.Numerics;
 [MemoryPackable]
 internal sealed partial record Population
 {
+    /// <summary>For a round that needs no χ.</summary>
+    public static Population Empty { get; } = new() { Fixed = [] };
+
     /// <summary>ζ.</summary>
     public required double[] Fixed { get; init; }
 

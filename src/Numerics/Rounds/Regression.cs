@@ -34,6 +34,11 @@ internal sealed class Regression
         Cholesky.SolveLower(_factor, _size, _whitened);
     }
 
+    /// <summary>The regression with its first coefficient held where it is.</summary>
+    /// <param name="others">The current values of the rest.</param>
+    public static Regression WithoutFirst(double[] products, double[] others) =>
+        new([.. products.Chunk(others.Length + 2).Skip(1).SelectMany(row => row[1..])], others);
+
     /// <summary>ζ + H⁻¹v.</summary>
     public double[] Maximise() => Move([.. _whitened]);
 

@@ -14,19 +14,20 @@ namespace SparseLme.Numerics;
 [MemoryPackUnion(9, typeof(TruncatedLevelRound))]
 [MemoryPackUnion(10, typeof(TruncatedScaleRound))]
 [MemoryPackUnion(11, typeof(ScoreRound))]
+[MemoryPackUnion(12, typeof(TruncatedDrawRound))]
 internal abstract partial class Round
 {
     private ErrorLaw? _law;
     private CoefficientPrior? _prior;
 
     /// <summary>Counts up through a fit. It names the random streams, and lets a shard recognise a repeated request.</summary>
-    public required long Number { get; init; }
+    public long Number { get; set; }
 
-    public required Population Population { get; init; }
+    public Population Population { get; set; } = Population.Empty;
 
     /// <summary>The effects of all levels, if the round needs them. They do not travel with it: each shard is sent its own.</summary>
     [MemoryPackIgnore]
-    public double[][] Effects { get; init; } = [];
+    public double[][] Effects { get; set; } = [];
 
     public CoefficientPrior Prior() => _prior ??= new(Population);
 

@@ -6,6 +6,10 @@ namespace SparseLme.Numerics;
 /// </summary>
 internal sealed class Workspace
 {
+    private static int _kernelKinds;
+
+    private object?[] _kernels = [];
+    private double[] _columns = [];
     private Sums? _sums;
     private Round? _round;
     private ModelSpec? _model;
@@ -20,32 +24,21 @@ internal sealed class Workspace
     /// <summary>Gathers the array of <see cref="NewRegression"/>.</summary>
     public CrossProducts Regression { get; } = new();
 
-    /// <summary>One for each of the <see cref="Products"/>.</summary>
-    public CrossProducts[] ScoreProducts { get; } = [new(), new(), new(), new()];
-
+    /// <summary>Gathers the rows' standardised errors.</summary>
     public GridBatch Errors { get; } = new();
 
-    /// <summary>The bounds of truncated data, standardised as the errors are.</summary>
-    public GridBatch Bounds { get; } = new();
-
-    public TruncationKernel Truncation { get; } = new();
-
-    public UpdateBudget Budget { get; } = new();
-
-    public VariationalKernel Variational { get; } = new();
-
-    public SamplerKernel Sampler { get; } = new();
-
-    public ScoreKernel Scores { get; } = new();
-
-    public InterweavingKernel Interweaving { get; } = new();
-
-    public LevelKernel Groups { get; } = new();
+    /// <summary>Room for an individual's columns.</summary>
+    public ref double[] Columns => ref _columns;
 
     public ShardLevels Levels { get; private set; } = ShardLevels.None;
 
     /// <summary>The round's effects of those levels.</summary>
     public double[][] Effects { get; private set; } = [];
+
+    /// <summary>This thread's one instance of a method's kernel, with that kernel's buffers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Kernel<T>()
+        where T : class, new() => Slot<T>.Index < _kernels.Length && _kernels[Slot<T>.Index] is T kernel ? kernel : NewKernel<T>();
 
     public void Begin(ModelSpec model, Round round, int shard, ShardLevels levels, double[][] effects)
     {
@@ -81,4 +74,16 @@ internal sealed class Workspace
     }
 
     private static InvalidOperationException NotBegun() => new("No round has begun in this workspace.");
+
+    private T NewKernel<T>()
+        where T : class, new()
+    {
+        Array.Resize(ref _kernels, Math.Max(_kernels.Length, Slot<T>.Index + 1));
+        return (T)(_kernels[Slot<T>.Index] = new T());
+    }
+
+    private static class Slot<T>
+    {
+        public static readonly int Index = Interlocked.Increment(ref _kernelKinds);
+    }
 }

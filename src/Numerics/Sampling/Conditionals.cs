@@ -7,6 +7,11 @@ internal sealed class Conditionals(FitContext fit)
 
     public Population Inclusion(Population population, SizeCounts sizes, ref RandomStream random)
     {
+        if (fit.IsSettling)
+        {
+            return population;
+        }
+
         var (logit, logSum) = (Special.Logit(population.InclusionRate), Math.Log(population.InclusionSum));
         logit = SliceMove.Step(value => LogDensity(value, logSum), logit, 4 / Math.Sqrt(fit.State.Individuals), ref random);
         logSum = SliceMove.Step(value => LogDensity(logit, value), logSum, 0.5, ref random);

@@ -4,7 +4,7 @@ namespace SparseLme.Numerics;
 internal sealed class ErrorGrid(DrawSums sums, ErrorLaw law, BoundTerm? bound)
 {
     private readonly SumGrid _grid = new(sums.ErrorGrid, law.Sharpness);
-    private readonly SumGrid _bounds = new(sums.BoundGrid, law.Sharpness);
+    private readonly SumGrid _bounds = new(bound is null ? [] : sums.BoundGrid, law.Sharpness);
 
     /// <summary>Where a standardised error lies on the grid.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

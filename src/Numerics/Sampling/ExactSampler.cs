@@ -1,6 +1,6 @@
 namespace SparseLme.Numerics;
 
-/// <summary>Starts the chains of the collapsed Gibbs sampler, sweeps them in turn, and judges their warm-up.</summary>
+/// <summary>Sweeps the chains of the collapsed Gibbs sampler in turn, and judges their warm-up.</summary>
 internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISampler
 {
     // Warm-up is checked in blocks, and ends with the first that shows no drift from the one before.
@@ -15,27 +15,12 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
         fit.PhaseLength >= MaxWarmup
         || (fit.PhaseLength >= (State.IsContinuation ? MinWarmupAfterUpdate : MinWarmup) && fit.PhaseLength % Block == 0 && !IsDrifting());
 
-    /// <summary>Has each individual draw a model and its coefficients from its window, for the first chain.</summary>
-    public async Task TakeOver()
-    {
-        var population = State.Chains[0].Next;
-        await fit.Runner.Run(
-            new SummariseRound
-            {
-                Number = fit.NextRound(),
-                Population = population,
-                Settings = fit.Settings,
-            }
-        );
-        ChainStarts.Disperse(fit);
-    }
-
     public async Task<bool> Sweep()
     {
-        var (iteration, sweep) = (State.Iterations, State.Phase == Phase.Warmup ? -1 : fit.PhaseLength);
-        for (var chain = 0; chain < State.Chains.Length; chain++)
+        foreach (var (index, state) in State.Chains.Index())
         {
-            await new SamplerSweep(fit, directions, chain, sweep).Run(iteration);
+            var chain = new ChainDriver(fit, state, index);
+            await (fit.Model.Bound is null ? new GibbsSweep(chain, directions).Run() : new TruncatedSweep(chain).Run());
         }
 
         return true;

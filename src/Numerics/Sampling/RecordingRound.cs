@@ -1,11 +1,22 @@
 namespace SparseLme.Numerics;
 
 /// <summary>A round that ends with a draw of every individual, and adds it to the posterior. Its sums begin as <see cref="DrawSums"/>.</summary>
-internal abstract class RecordingRound : Round
+internal abstract class RecordingRound : ChainRound
 {
-    public int Chain { get; init; }
-
     public Keeping Keeping { get; init; } = Keeping.None;
+
+    /// <summary>Reports a sweep's draw, and adds it to the posterior.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Conclude(Individual individual, SamplerState state, int size, Workspace workspace)
+    {
+        var law = LawOf(workspace.Model);
+        Report(state, size, law, workspace);
+        individual.State.Posterior = Record(individual.State.Posterior, state.ErrorScale, law.Mean, state.Coefficients);
+        if (individual.Design.StateSpace is not null)
+        {
+            individual.State.Unselected = Record(individual.State.Unselected, state.ErrorScale, law.Mean, state.Unselected);
+        }
+    }
 
     /// <summary>A posterior with this sweep's draw added, once warm-up is over.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -47,22 +58,33 @@ internal abstract class RecordingRound : Round
         var slopes = workspace.Model.SlopeCount;
         return Sums.Zeros<DrawTotals>([grid, SlopeSums.Zeros(slopes), EffectSquares.Zeros(slopes), .. more]);
     }
-}
 
-/// <summary>What becomes of a draw.</summary>
-/// <param name="DrawsBefore">How many draws of all chains the posterior has had so far, or −1 during warm-up.</param>
-/// <param name="Slot">Where to keep this draw, or −1.</param>
-internal readonly record struct Keeping(long DrawsBefore, int Slot, int Capacity)
-{
-    public static Keeping None => new(-1, -1, 0);
-
-    /// <param name="sweep">Its number after warm-up, or −1.</param>
-    public static Keeping Of(FitState state, int chain, int sweep) =>
-        sweep < 0
-            ? None
-            : new(
-                (long)sweep * state.Chains.Length + chain,
-                DrawSchedule.ChainOf(sweep, state.Chains.Length) == chain ? new DrawSchedule(state.DrawCapacity).SlotOf(sweep) : -1,
-                state.DrawCapacity
-            );
+    [MethodImpl(Simd.Hot)]
+    private static void Report(SamplerState state, int size, ErrorLaw law, Workspace workspace)
+    {
+        var sums = new DrawSums(workspace.Sums);
+        ref var totals = ref sums.Totals;
+        var (perSigma, intercept) = (1 / state.Sigma, state.Coefficients[0] / state.Sigma);
+        var slab = state.Coefficients.AsSpan(1);
+        totals.Size += size;
+        totals.ErrorScale += state.ErrorScale;
+        totals.FactorSquares += state.ScaleFactor * state.ScaleFactor;
+        totals.PerSigma += state.ScaleFactor * perSigma;
+        totals.Precision += perSigma * perSigma;
+        var logPerSigma = Math.Log(perSigma);
+        totals.LogPrecision += 2 * logPerSigma;
+        totals.Objective += state.Rows.Length * (logPerSigma - Math.Log(state.ScaleFactor));
+        totals.InterceptPerSigma += state.ScaleFactor * intercept;
+        totals.InterceptPerVariance += intercept * perSigma;
+        totals.InterceptSquares += intercept * intercept;
+        totals.SlabSquares += Simd.Dot(slab, slab) * perSigma * perSigma;
+        var slopes = state.Unselected.AsSpan(0, workspace.Model.SlopeCount);
+        SlopeSums.Add(sums.SlopeValues, state.Coefficients[0], slopes, perSigma, state.ScaleFactor);
+        EffectSquares.Add(sums.EffectSquares, state.Coefficients[0], slopes, workspace.Model.Slopes, perSigma);
+        var perScale = 1 / state.ErrorScale;
+        foreach (ref var row in state.Rows.AsSpan())
+        {
+            workspace.Errors.Add(ErrorGrid.PlaceOf(row.Error * perScale, law));
+        }
+    }
 }

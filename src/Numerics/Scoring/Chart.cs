@@ -53,7 +53,7 @@ internal sealed class Chart
     }
 
     /// <summary>The products of the converted vectors about their mean, row by row.</summary>
-    /// <param name="products">As in <see cref="Products"/>.</param>
+    /// <param name="products">As in <see cref="ProductKind"/>.</param>
     public double[] ConvertProducts(double[] products)
     {
         var width = ScoreLayout.Controls + _slopes[0].Length + 1;

@@ -26,15 +26,15 @@ internal sealed class Geometry
     {
         var size = chart.Point.Length;
         var weight = 1 / (1 + Window * state.Sweeps);
-        var (first, second) = (chart.ConvertProducts(sums[Products.FirstHalf]), chart.ConvertProducts(sums[Products.SecondHalf]));
+        var (first, second) = (chart.ConvertProducts(sums[ProductKind.FirstHalf]), chart.ConvertProducts(sums[ProductKind.SecondHalf]));
         state.Instant = Average(state.Instant, [.. first.Zip(second, (one, other) => one + other)], weight);
-        state.Smoothed = Average(state.Smoothed, chart.ConvertProducts(sums[Products.Smoothed]), weight);
+        state.Smoothed = Average(state.Smoothed, chart.ConvertProducts(sums[ProductKind.Smoothed]), weight);
         state.PriorCurvatures = Average(state.PriorCurvatures, [.. chart.PriorCurvatures], weight);
         _blends = Regress(state.Smoothed, size);
         Curvature = Blended(state.Smoothed);
         Gradient = [.. chart.PriorSlopes];
         var total = chart.Convert(sums.Total);
-        var totalOfFirst = chart.Convert(sums[Products.FirstHalf].AsSpan(^(sums.Total.Length + 1)));
+        var totalOfFirst = chart.Convert(sums[ProductKind.FirstHalf].AsSpan(^(sums.Total.Length + 1)));
         for (var member = 0; member < size; member++)
         {
             Curvature[member * (size + 1)] += Math.Max(state.PriorCurvatures[member], LeastCurvature);
@@ -48,7 +48,7 @@ internal sealed class Geometry
             Simd.SetScaled(weights, (ofFirst + ofSecond) / 2, weights);
         }
 
-        Noise = Blended(chart.ConvertProducts(sums[Products.Fresh]));
+        Noise = Blended(chart.ConvertProducts(sums[ProductKind.Fresh]));
         Simd.SetScaled(Noise, NoiseShare, Noise);
     }
 

@@ -12,7 +12,7 @@ internal sealed partial class LangevinState
     /// <summary>In posterior standard deviations. It is empty during the climb.</summary>
     public double[] Velocity { get; set; } = [];
 
-    /// <summary>The running mean of <see cref="Products.Smoothed"/>, after <see cref="Chart.ConvertProducts"/>.</summary>
+    /// <summary>The running mean of <see cref="ProductKind.Smoothed"/>, after <see cref="Chart.ConvertProducts"/>.</summary>
     public double[] Smoothed { get; set; } = [];
 
     /// <summary>The same for the vectors themselves, in both halves.</summary>

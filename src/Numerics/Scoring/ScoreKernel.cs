@@ -16,13 +16,16 @@ internal sealed class ScoreKernel
     private ColumnCavity[] _cavities = [];
     private double[] _scores = [];
 
+    /// <summary>One for each of the <see cref="ProductKind"/>.</summary>
+    public CrossProducts[] Products { get; } = [new(), new(), new(), new()];
+
     [MethodImpl(Simd.Hot)]
     public void Advance(Individual individual, ScoreRound round, Workspace workspace, ref RandomStream random)
     {
         var (samplers, model) = (individual.State.Samplers, round.ModelOf(workspace.Model));
         var isNew = round.Chain >= samplers.Count || samplers[round.Chain].SmoothedScores.Length == 0;
         var state = isNew ? Begin(individual, round.Chain, workspace, ref random) : samplers[round.Chain];
-        SamplerKernel.SetScale(individual.Design, state, workspace);
+        IndividualChain.SetScale(individual.Design, state, workspace);
         individual.FindResiduals(state.Rows, workspace);
 
         var size = _system.Load(individual.Design, state, model);
@@ -41,17 +44,17 @@ internal sealed class ScoreKernel
         }
 
         (isNew ? scores : []).CopyTo(state.SmoothedScores);
-        ScoreRound.Add(scores, state.SmoothedScores, individual.IsInFirstHalf, workspace);
+        ScoreRound.Add(scores, state.SmoothedScores, individual.IsInFirstHalf, Products, workspace.Sums);
         if (double.IsFinite(state.Coefficients[0]))
         {
-            SamplerKernel.Conclude(individual, state, size, round, workspace);
+            round.Conclude(individual, state, size, workspace);
         }
     }
 
     private static SamplerState Begin(Individual individual, int chain, Workspace workspace, ref RandomStream random)
     {
         var hasDrawn = chain < individual.State.Samplers.Count;
-        var state = workspace.Sampler.Begin(individual, chain, workspace);
+        var state = IndividualChain.Begin(individual, chain, workspace);
         for (var column = 1; !hasDrawn && column < state.Coefficients.Length; column++)
         {
             state.Coefficients[column] = random.Uniform() < workspace.Round.Population.InclusionRate ? 1 : 0;

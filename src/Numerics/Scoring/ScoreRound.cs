@@ -12,50 +12,53 @@ internal sealed partial class ScoreRound : RecordingRound
     /// <summary>Whether to report the regression for ζ and for the scale of each factor's effects, with β integrated out.</summary>
     public bool Regresses { get; init; }
 
+    public override bool NeedsEffects() => true;
+
     public ScoreModel ModelOf(ModelSpec model) => _model ??= new(model, this);
 
     public override Sums Begin(Workspace workspace, int shard)
     {
         var length = ScoreLayout.Length(workspace.Model);
-        Array.ForEach(workspace.ScoreProducts, kind => kind.Reset(length + 1));
+        var products = workspace.Kernel<ScoreKernel>().Products;
+        Array.ForEach(products, kind => kind.Reset(length + 1));
         return DrawSumsWith(
             workspace,
             [
                 new double[length],
                 Regresses ? workspace.NewRegression(more: workspace.Model.LevelCounts.Length) : [],
-                .. workspace.ScoreProducts.Select(kind => new double[kind.Size * kind.Size]),
+                .. products.Select(kind => new double[kind.Size * kind.Size]),
             ]
         );
     }
 
     public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
-        workspace.Scores.Advance(individual, this, workspace, ref random);
+        workspace.Kernel<ScoreKernel>().Advance(individual, this, workspace, ref random);
 
     /// <summary>Takes one individual's vector into the sums and into its smoothed one, and overwrites it.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void Add(Span<double> scores, Span<double> smoothed, bool isFirstHalf, Workspace workspace)
+    public static void Add(Span<double> scores, Span<double> smoothed, bool isFirstHalf, CrossProducts[] products, Sums sums)
     {
-        var products = workspace.ScoreProducts;
-        Simd.AddScaled(new ScoreSums(workspace.Sums).Total, 1, scores);
-        products[(int)(isFirstHalf ? Products.FirstHalf : Products.SecondHalf)].Add(1, scores, 1);
+        Simd.AddScaled(new ScoreSums(sums).Total, 1, scores);
+        products[(int)(isFirstHalf ? ProductKind.FirstHalf : ProductKind.SecondHalf)].Add(1, scores, 1);
         Simd.AddScaled(scores, -1, smoothed);
         Simd.AddScaled(smoothed, Smoothing, scores);
-        products[(int)Products.Fresh].Add(1, scores, 1);
-        products[(int)Products.Smoothed].Add(1, smoothed, 1);
+        products[(int)ProductKind.Fresh].Add(1, scores, 1);
+        products[(int)ProductKind.Smoothed].Add(1, smoothed, 1);
     }
 
     public override void Finish(Workspace workspace)
     {
         base.Finish(workspace);
-        for (var kind = 0; kind < workspace.ScoreProducts.Length; kind++)
+        var products = workspace.Kernel<ScoreKernel>().Products;
+        for (var kind = 0; kind < products.Length; kind++)
         {
-            workspace.ScoreProducts[kind].Finish(new ScoreSums(workspace.Sums)[(Products)kind]);
+            products[kind].Finish(new ScoreSums(workspace.Sums)[(ProductKind)kind]);
         }
     }
 }
 
 /// <summary>The sums of outer products that a <see cref="ScoreRound"/> reports. Each vector has a 1 at its end, which gives their total too.</summary>
-internal enum Products
+internal enum ProductKind
 {
     /// <summary>Of the vectors of half of the individuals.</summary>
     FirstHalf,
@@ -74,5 +77,5 @@ internal readonly struct ScoreSums(Sums sums)
 
     public double[] Regression => sums.Arrays[4];
 
-    public double[] this[Products kind] => sums.Arrays[5 + (int)kind];
+    public double[] this[ProductKind kind] => sums.Arrays[5 + (int)kind];
 }

@@ -32,9 +32,9 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     public async Task<bool> Sweep()
     {
         var sweep = fit.State.Phase == Phase.Warmup ? -1 : fit.PhaseLength;
-        for (var chain = 0; chain < fit.State.Chains.Length; chain++)
+        foreach (var (index, chain) in fit.State.Chains.Index())
         {
-            if (!await Sweep(chain, sweep))
+            if (!await Sweep(new(fit, chain, index), chain.Langevin ??= new(), sweep))
             {
                 return false;
             }
@@ -44,26 +44,15 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     }
 
     /// <param name="sweep">Its number after warm-up, or −1.</param>
-    private async Task<bool> Sweep(int index, int sweep)
+    private async Task<bool> Sweep(ChainDriver chain, LangevinState state, int sweep)
     {
-        var chain = fit.State.Chains[index];
-        var state = chain.Langevin ??= new();
-        var isWarmup = sweep < 0;
-        var turn = state.Sweeps % Turns;
-        var round = new ScoreRound
-        {
-            Number = fit.NextRound(),
-            Population = chain.Next,
-            Effects = chain.Effects,
-            Chain = index,
-            Keeping = Keeping.Of(fit.State, index, sweep),
+        var (start, turn) = (chain.Population, state.Sweeps % Turns);
 
-            // A draw of ζ with β integrated out leaves β behind, and the levels need it. So they take turns.
-            Regresses = chain.Effects.Length == 0 || turn % 2 == 0,
-        };
-        var pending = fit.Total(round);
-        var chart = new Chart(_vector, chain.Next);
-        var sums = await pending;
+        // A draw of ζ with β integrated out leaves β behind, and the levels need it. So they take turns.
+        var round = new ScoreRound { Keeping = chain.Keeping, Regresses = chain.Effects.Length == 0 || turn % 2 == 0 };
+        var answer = chain.Run(round);
+        var chart = new Chart(_vector, start);
+        var sums = await answer;
         var (draws, law) = (new DrawSums(sums), round.LawOf(fit.Model));
         var objective = draws.Totals.Objective + new ErrorGrid(draws, law, bound: null).LogLikelihood(law);
         var point = Step(state, chart, new(sums), sweep);
@@ -73,19 +62,18 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         }
 
         round.Log(fit, draws, objective);
-        var rest = round.Regresses
-            ? DrawFixed(chain, new(sums), isWarmup)
-            : await LevelSweep.Run(
-                fit,
-                index,
-                chain.Next,
-                hasLatents: true,
-                movesFixed: turn == Turns - 1,
-                isWarmup ? 0 : LevelsOverrelaxation
-            );
+        if (round.Regresses)
+        {
+            DrawFixed(chain, new(sums));
+        }
+        else
+        {
+            await LevelSweep.Run(chain, movesFixed: turn == Turns - 1, chain.IsWarmup ? 0 : LevelsOverrelaxation);
+        }
 
-        // The levels may have moved the intercept too.
-        chain.Next = _vector.At(point, rest).Raised(rest.Fixed[0] - chain.Next.Fixed[0]);
+        // The levels may have moved the intercept too. The next score round works every residual out again.
+        var rest = chain.Population;
+        chain.EndSweep(_vector.At(point, rest).Raised(rest.Fixed[0] - start.Fixed[0]), ErrorShift.None);
         return true;
     }
 
@@ -105,12 +93,11 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     }
 
     /// <summary>Draws the rest of ζ, and stretches each factor's effects with their variance. The regression proposes, and that variance's prior decides.</summary>
-    private Population DrawFixed(Chain chain, ScoreSums sums, bool isWarmup)
+    private void DrawFixed(ChainDriver chain, ScoreSums sums)
     {
-        var (chi, random) = (chain.Next, fit.NewStream());
+        var (chi, random) = (chain.Population, fit.NewStream());
         double[] current = [.. chi.Fixed.AsSpan(1), .. chain.Effects.Select(_ => 1.0)];
-        double[] products = [.. sums.Regression.Chunk(current.Length + 2).Skip(1).SelectMany(row => row[1..])];
-        double[] drawn = [chi.Fixed[0], .. new Regression(products, current).Draw(isWarmup ? 0 : FixedOverrelaxation, ref random)];
+        double[] drawn = [chi.Fixed[0], .. Regression.WithoutFirst(sums.Regression, current).Draw(chain.IsWarmup ? 0 : FixedOverrelaxation, ref random)];
         var stretches = drawn[chi.Fixed.Length..];
         var moved = chi with
         {
@@ -119,11 +106,15 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         };
         if (!(-random.Exponential() < LogPriorOfRoots(moved) - LogPriorOfRoots(chi)))
         {
-            return chi;
+            return;
         }
 
-        chain.Effects = [.. chain.Effects.Zip(stretches, (effects, stretch) => Array.ConvertAll(effects, effect => effect * stretch))];
-        return moved;
+        foreach (var (factor, stretch) in stretches.Index())
+        {
+            chain.Effects[factor] = Array.ConvertAll(chain.Effects[factor], effect => effect * stretch);
+        }
+
+        chain.Move(moved, new(Change.Residuals));
     }
 
     private double LogPriorOfRoots(Population chi) =>

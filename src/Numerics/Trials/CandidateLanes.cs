@@ -7,7 +7,7 @@ internal sealed class CandidateLanes
     {
         Current = current.Population;
         CurrentPrior = current;
-        var maps = Array.ConvertAll(candidates, chi => TransportMap.Between(Current, chi, 0));
+        var maps = Array.ConvertAll(candidates, chi => TransportMap.Between(Current, chi));
         var inflation = Gather(candidates, chi => family.IsSkewed ? 1 + chi.Skewness * chi.Skewness : 1);
         Inflation = inflation;
         HalfLogInflation = Vector512.Log(inflation) / 2;

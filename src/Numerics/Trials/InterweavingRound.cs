@@ -5,7 +5,7 @@ namespace SparseLme.Numerics;
 /// transports its σ and its latents to each of them, keeping their standardised values (Yu and Meng's interweaving, 2011).
 /// </summary>
 [MemoryPackable]
-internal sealed partial class InterweavingRound : LatentRound
+internal sealed partial class InterweavingRound : ChainRound
 {
     private CandidateLanes? _lanes;
 
@@ -23,37 +23,19 @@ internal sealed partial class InterweavingRound : LatentRound
     [MethodImpl(Simd.Hot)]
     public override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
     {
-        var state = workspace.Sampler.Prepare(individual, this, workspace, ref random);
+        var state = IndividualChain.CatchUp(individual, this, workspace, ref random);
         var lanes = LanesOf(workspace.Model);
         if (lanes.Symmetric is { } symmetric)
         {
-            workspace.Sampler.FindSmoothedResiduals(individual.Design, state, Population, symmetric, ref random);
+            workspace.Kernel<GibbsKernel>().FindSmoothedResiduals(individual.Design, state, Population, symmetric, ref random);
         }
 
         if (TransportsSelection)
         {
-            workspace.Sampler.RedrawUnselected(individual.Design, state, workspace, ref random);
+            workspace.Kernel<GibbsKernel>().RedrawUnselected(individual.Design, state, workspace, ref random);
         }
 
-        var likelihood = workspace.Interweaving.LogLikelihood(individual.Design, state, lanes, TransportsSelection, ref random);
+        var likelihood = workspace.Kernel<InterweavingKernel>().LogLikelihood(individual.Design, state, lanes, TransportsSelection, ref random);
         (Vector512.Create<double>(workspace.Sums.Scalars) + likelihood).CopyTo(workspace.Sums.Scalars);
     }
-}
-
-/// <summary>A round that works with the latents, and with β integrated out.</summary>
-internal abstract class LatentRound : Round
-{
-    public int Chain { get; init; }
-
-    /// <summary>What is left of the last sweep's shape move. It counts only in the round that draws the latents.</summary>
-    public required ErrorShift Shift { get; init; }
-
-    /// <summary>The outcome of the interweaving step just before, which keeps the latents.</summary>
-    public TransportMap? Transport { get; init; }
-
-    /// <summary>Whether an earlier round of this sweep has drawn the latents.</summary>
-    public bool KeepsLatents { get; init; }
-
-    /// <summary>Whether ζ or the levels' effects have changed since the last round.</summary>
-    public bool Rebases { get; init; }
 }

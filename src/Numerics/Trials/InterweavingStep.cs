@@ -12,11 +12,14 @@ internal sealed class InterweavingStep
     // The width, on the log scale, within which the step size varies. The best step size differs over the posterior.
     private const double Jitter = 1;
 
+    // The step size aims at a posterior whose standard deviation is this many steps.
+    private const double WantedSpread = 1.4;
+
     private readonly double[] _logPriors = new double[Lanes.Count];
     private readonly int _place;
 
     /// <param name="stepSize">The usual distance between candidates.</param>
-    public InterweavingStep(FitContext fit, Direction direction, Population current, double stepSize, ref RandomStream random)
+    private InterweavingStep(FitContext fit, Direction direction, Population current, double stepSize, ref RandomStream random)
     {
         _place = random.Below(Lanes.Count);
         stepSize *= Math.Exp(Jitter * (random.Uniform() - 0.5));
@@ -29,10 +32,22 @@ internal sealed class InterweavingStep
         }
     }
 
-    public Population[] Candidates { get; } = new Population[Lanes.Count];
+    private Population[] Candidates { get; } = new Population[Lanes.Count];
+
+    /// <returns>The stream, after this step's draws.</returns>
+    public static async Task<RandomStream> Run(ChainDriver chain, Direction direction, RandomStream random)
+    {
+        var name = direction.Parameter.Name;
+        var step = new InterweavingStep(chain.Fit, direction, chain.Population, chain.TuningOf(name).StepSize, ref random);
+        var sums = await chain.Run(new InterweavingRound { Candidates = step.Candidates, TransportsSelection = direction.TransportsSelection });
+        var lane = step.Choose(sums.Scalars, ref random);
+        chain.Tune(name, step.Spread(sums.Scalars) - WantedSpread);
+        chain.Move(step.Candidates[lane], new(Change.Transport, Before: chain.Population, Lane: direction.TransportsSelection ? lane : 0));
+        return random;
+    }
 
     /// <summary>Draws a lane.</summary>
-    public int Choose(double[] logLikelihoods, ref RandomStream random)
+    private int Choose(double[] logLikelihoods, ref RandomStream random)
     {
         var logs = LogPosteriors(logLikelihoods);
         if (!double.IsFinite(logs[_place]))
@@ -56,7 +71,7 @@ internal sealed class InterweavingStep
     /// The posterior's standard deviation among the candidates, in step sizes. Its slope is taken out first, so that a chain
     /// that is still climbing does not take that for a narrow peak.
     /// </summary>
-    public double Spread(double[] logLikelihoods)
+    private double Spread(double[] logLikelihoods)
     {
         var logs = LogPosteriors(logLikelihoods);
         var first = Array.FindIndex(logs, double.IsFinite);

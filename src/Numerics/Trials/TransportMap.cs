@@ -6,18 +6,15 @@ namespace SparseLme.Numerics;
 /// <param name="ScaleChange">The change in λ. Each d stays as it is, since under a strong skew the rows all but fix it.</param>
 /// <param name="Precision">For each row's log ρ. Its d√ρ/σ stays as it is.</param>
 /// <param name="Tilt">The change in <see cref="HalfNormalTilt.Strength"/>.</param>
-/// <param name="Lane">The lane whose γ to take, or 0 to keep the present one.</param>
-[MemoryPackable]
-internal sealed partial record TransportMap(double Rise, Stretch Variance, double[] ScaleChange, Stretch Precision, double Tilt, int Lane)
+internal sealed record TransportMap(double Rise, Stretch Variance, double[] ScaleChange, Stretch Precision, double Tilt)
 {
-    public static TransportMap Between(Population from, Population to, int lane) =>
+    public static TransportMap Between(Population from, Population to) =>
         new(
             to.Fixed[0] - from.Fixed[0],
             Stretch.OfLogGamma(from.VarianceShape, from.VarianceScale, to.VarianceShape, to.VarianceScale),
             [.. to.ScaleEffects.Zip(from.ScaleEffects, (after, before) => after - before)],
             Stretch.OfLogGamma(from.Df / 2, from.Df / 2, to.Df / 2, to.Df / 2),
-            from.Skewness == to.Skewness ? 0 : HalfNormalTilt.Strength(to.Skewness) - HalfNormalTilt.Strength(from.Skewness),
-            lane
+            from.Skewness == to.Skewness ? 0 : HalfNormalTilt.Strength(to.Skewness) - HalfNormalTilt.Strength(from.Skewness)
         );
 }
 

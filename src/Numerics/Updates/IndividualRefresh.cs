@@ -21,8 +21,7 @@ internal sealed class IndividualRefresh(FitContext fit)
     public async Task Review(bool hasIndividuals) =>
         fit.State.Drift = Drift with { Before = hasIndividuals ? await Sample(scores: true, records: false) : NoScores() };
 
-    /// <param name="shifts">Whether the draws of χ follow the drift.</param>
-    public async Task Run(int individuals, bool shifts)
+    public async Task Run(int individuals, PopulationUpdate update)
     {
         if (!fit.Settings.Method.KeepsDraws)
         {
@@ -31,7 +30,7 @@ internal sealed class IndividualRefresh(FitContext fit)
 
         var scores = Drift.Before.Length > 0;
         var after = fit.Settings.Method.KeepsDraws && individuals > 0 ? await Sample(scores, records: true) : NoScores();
-        fit.State.Drift = scores ? Drift.With(after, fit.Model, fit.Trace.Pooled(fit.State), shifts) : Drift with { IsIncomplete = true };
+        fit.State.Drift = scores ? Drift.With(after, fit.Model, fit.Trace.Pooled(fit.State), shifts: update == PopulationUpdate.Adjusted) : Drift with { IsIncomplete = true };
     }
 
     private double[][] NoScores() => [.. Enumerable.Range(0, Batches).Select(_ => new double[new Coordinates(fit.Model).Count])];
@@ -56,37 +55,21 @@ internal sealed class IndividualRefresh(FitContext fit)
                 TensorPrimitives.ConvertChecked<float, double>(posterior.Draw(draw)[1..], values);
             }
 
-            var (hasLatents, lag) = await _newLevels.Draw(draws[draw], effects, records);
+            var chain = new ChainDriver(fit, new() { Next = draws[draw], Effects = effects }, 0, Change.Residuals);
+            await (records ? _newLevels.Draw(chain) : Task.CompletedTask);
             meter = scores && sweep >= 0 && sweep % sweeps == 0 ? new(fit, draws[draw]) : meter;
             if (meter is not null && isKept)
             {
-                await (IsTruncated ? meter.ScoreTruncated(effects) : meter.Select(effects, hasLatents));
+                await (IsTruncated ? meter.ScoreTruncated(chain) : meter.Select(chain));
             }
             else if (!IsTruncated)
             {
-                await fit.Runner.Run(
-                    new SelectRound
-                    {
-                        Number = fit.NextRound(),
-                        Population = draws[draw],
-                        Effects = effects,
-                        Shift = ErrorShift.None,
-                        KeepsLatents = hasLatents,
-                        Rebases = true,
-                    }
-                );
+                await chain.Run(new SelectRound());
             }
 
-            var round = new DrawRound
-            {
-                Number = fit.NextRound(),
-                Population = draws[draw],
-                Effects = effects,
-                Lag = lag,
-                LearnsWeights = sweep < 0,
-                Keeping = new(records ? sweep : -1, isKept ? draw : -1, draws.Length),
-            };
-            var sums = new DrawSums(await fit.Total(round));
+            var keeping = new Keeping(records ? sweep : -1, isKept ? draw : -1, draws.Length);
+            RecordingRound round = IsTruncated ? new TruncatedDrawRound { Keeping = keeping, LearnsWeights = sweep < 0 } : new DrawRound { Keeping = keeping };
+            var sums = new DrawSums(await chain.Run(round));
             meter?.Add(sums, round.LawOf(fit.Model));
             if (meter is not null && isKept)
             {

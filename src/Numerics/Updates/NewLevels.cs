@@ -3,22 +3,15 @@ namespace SparseLme.Numerics;
 /// <summary>The levels that join in an <see cref="IndividualRefresh"/>. All their rows are among those that the runner reaches.</summary>
 internal sealed class NewLevels(FitContext fit)
 {
-    private static readonly Lag Held = Lag.None with { Change = Change.Held };
-
     private readonly int[] _firsts = Array.ConvertAll(fit.Trace.Levels, posterior => posterior.Columns.Length);
 
-    /// <param name="haveRows">False before the rows have come.</param>
-    /// <returns>Whether that drew the latents; and for truncated data, how its individuals are to follow.</returns>
-    public async Task<(bool HasLatents, Lag? Lag)> Draw(Population chi, double[][] effects, bool haveRows)
+    public async Task Draw(ChainDriver chain)
     {
-        var hasLatents = false;
-        foreach (var factor in Enumerable.Range(0, effects.Length).Where(factor => haveRows && _firsts[factor] < effects[factor].Length))
+        foreach (var factor in Enumerable.Range(0, chain.Effects.Length).Where(factor => _firsts[factor] < chain.Effects[factor].Length))
         {
-            await (fit.Model.Bound is null ? DrawPlain(chi, effects, factor, hasLatents) : DrawTruncated(chi, effects, factor));
-            hasLatents = true;
+            await (fit.Model.Bound is null ? DrawPlain(chain, factor) : DrawTruncated(chain, factor));
+            chain.Move(chain.Population, new(Change.Residuals));
         }
-
-        return (hasLatents, fit.Model.Bound is null ? null : Held);
     }
 
     /// <summary>Adds what their effects say of the log of each factor's variance.</summary>
@@ -31,49 +24,26 @@ internal sealed class NewLevels(FitContext fit)
         }
     }
 
-    private async Task DrawPlain(Population chi, double[][] effects, int factor, bool hasLatents)
+    private async Task DrawPlain(ChainDriver chain, int factor)
     {
-        var first = _firsts[factor];
-        var round = new LevelRound
-        {
-            Number = fit.NextRound(),
-            Population = chi,
-            Effects = effects,
-            Shift = ErrorShift.None,
-            KeepsLatents = hasLatents,
-            Rebases = true,
-            Factor = factor,
-        };
-        var sums = (await fit.TotalByLevel(round)).Arrays[^1];
+        var (first, effects) = (_firsts[factor], chain.Effects[factor]);
+        var sums = (await chain.Run(new LevelRound { Factor = factor })).Arrays[^1];
         var random = fit.NewStream();
-        new LevelMove(sums[(first * LevelRound.Columns)..], effects[factor][first..])
-            .DrawEffects(chi.GroupVariances[factor], ref random)
-            .CopyTo(effects[factor], first);
+        new LevelMove(sums[(first * LevelRound.Columns)..], effects[first..])
+            .DrawEffects(chain.Population.GroupVariances[factor], ref random)
+            .CopyTo(effects, first);
     }
 
-    private async Task DrawTruncated(Population chi, double[][] effects, int factor)
+    private async Task DrawTruncated(ChainDriver chain, int factor)
     {
-        var first = _firsts[factor];
-        var follows = Lag.None with { Change = Change.Level, Factor = factor };
-        var steps = new LevelSteps(await Score(Held, isProposal: false), effects[factor][first..], chi.GroupVariances[factor]);
+        var (first, effects) = (_firsts[factor], chain.Effects[factor]);
+        var ofNew = (first * TruncatedLevelRound.Width)..;
+        var sums = (await chain.Run(new TruncatedLevelRound { Factor = factor })).Arrays[^1];
+        var steps = new LevelSteps(sums[ofNew], effects[first..], chain.Population.GroupVariances[factor]);
         var random = fit.NewStream();
-        steps.Propose(0, ref random).CopyTo(effects[factor], first);
-        steps.Decide(await Score(follows, isProposal: true), ref random).CopyTo(effects[factor], first);
-        await Score(follows, isProposal: false);
-
-        async Task<double[]> Score(Lag lag, bool isProposal) =>
-            (
-                await fit.TotalByLevel(
-                    new TruncatedLevelRound
-                    {
-                        Number = fit.NextRound(),
-                        Population = chi,
-                        Effects = effects,
-                        Lag = lag,
-                        IsProposal = isProposal,
-                        Factor = factor,
-                    }
-                )
-            ).Arrays[^1][(first * TruncatedLevelRound.Width)..];
+        var there = await LevelSteps.SumsAt(chain, factor, [.. effects[..first], .. steps.Propose(0, ref random)]);
+        steps.Decide(there[ofNew], ref random).CopyTo(effects, first);
+        chain.Move(chain.Population, new(Change.Effects, factor));
+        await chain.Run(new TruncatedLevelRound { Factor = factor });
     }
 }

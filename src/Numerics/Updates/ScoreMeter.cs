@@ -30,66 +30,23 @@ internal sealed class ScoreMeter
     }
 
     /// <summary>Takes the place of one sweep's <see cref="SelectRound"/>. It scores ζ and the variances, with the coefficients integrated out.</summary>
-    public async Task Select(double[][] effects, bool hasLatents)
+    public async Task Select(ChainDriver chain)
     {
-        TransportMap? map = null;
-        foreach (
-            var directions in Enumerable
-                .Range(0, _directions.Length)
-                .Where(direction => !_directions[direction].TransportsSelection && !IsOfShape(direction))
-                .Chunk(Lanes.Count - 1)
-        )
+        var scored = Enumerable.Range(0, _directions.Length).Where(at => !_directions[at].TransportsSelection && !IsOfShape(at));
+        foreach (var batch in scored.Chunk(Lanes.Count - 1))
         {
-            var sums = await _fit.Total(
-                new InterweavingRound
-                {
-                    Number = _fit.NextRound(),
-                    Population = _chi,
-                    Effects = effects,
-                    Shift = ErrorShift.None,
-                    Transport = map,
-                    KeepsLatents = hasLatents,
-                    Rebases = hasLatents,
-                    Candidates =
-                    [
-                        _chi,
-                        .. directions.Select(direction => _nudged[direction]),
-                        .. Enumerable.Repeat(_chi, Lanes.Count - 1 - directions.Length),
-                    ],
-                }
-            );
-            map = TransportMap.Between(_chi, _chi, 0);
-            for (var lane = 1; lane <= directions.Length; lane++)
+            Population[] candidates = [_chi, .. batch.Select(at => _nudged[at]), .. Enumerable.Repeat(_chi, Lanes.Count - 1 - batch.Length)];
+            var sums = await chain.Run(new InterweavingRound { Candidates = candidates });
+            for (var lane = 1; lane <= batch.Length; lane++)
             {
-                _slopes[directions[lane - 1]] = (sums.Scalars[lane] - sums.Scalars[0]) / Nudge;
+                _slopes[batch[lane - 1]] = (sums.Scalars[lane] - sums.Scalars[0]) / Nudge;
             }
         }
 
-        var select = new SelectRound
-        {
-            Number = _fit.NextRound(),
-            Population = _chi,
-            Shift = ErrorShift.None,
-            Transport = map,
-            Regresses = true,
-        };
-        SetFixed(new SelectSums(await _fit.Total(select)).Regression);
+        SetFixed(new SelectSums(await chain.Run(new SelectRound { Regresses = true })).Regression);
     }
 
-    public async Task ScoreTruncated(double[][] effects) =>
-        SetFixed(
-            (
-                await _fit.Total(
-                    new TruncatedFixedRound
-                    {
-                        Number = _fit.NextRound(),
-                        Population = _chi,
-                        Effects = effects,
-                        Lag = Lag.None with { Change = Change.Held },
-                    }
-                )
-            ).Arrays[0]
-        );
+    public async Task ScoreTruncated(ChainDriver chain) => SetFixed((await chain.Run(new TruncatedFixedRound())).Arrays[0]);
 
     /// <summary>Scores the errors' law from any sweep, with the latents integrated out. The individuals follow as in a <see cref="ShapeMove"/>.</summary>
     public void Add(DrawSums sums, ErrorLaw law)

@@ -16,6 +16,8 @@ internal sealed class VariationalKernel
 
     public VariationalKernel() => _window = new(_problem);
 
+    public UpdateBudget Budget { get; } = new();
+
     public void Expect(Individual individual, ExpectRound round, Workspace workspace, ref RandomStream random)
     {
         var design = individual.Design;
@@ -24,7 +26,7 @@ internal sealed class VariationalKernel
         var latents = state is null ? StartingLatents(design, workspace) : Rewind(state, round);
         var columns = Load(design, latents, workspace);
         state = individual.State.Variational = OpenWindow(state, latents, round.Settings.Window);
-        for (var updates = workspace.Budget.Take(state.Claim, ref random); updates > 0; updates--)
+        for (var updates = Budget.Take(state.Claim, ref random); updates > 0; updates--)
         {
             state.Failures = _window.TryImprove(ref random) ? 0 : state.Failures + 1;
         }

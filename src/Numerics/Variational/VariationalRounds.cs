@@ -27,12 +27,12 @@ internal sealed partial class ExpectRound : Round
 
     public override Sums Begin(Workspace workspace, int shard)
     {
-        workspace.Budget.Reset(Shares.Length > 0 ? Shares[shard] : default);
+        workspace.Kernel<VariationalKernel>().Budget.Reset(Shares.Length > 0 ? Shares[shard] : default);
         return WindowSums.Zeros(workspace);
     }
 
     public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
-        workspace.Variational.Expect(individual, this, workspace, ref random);
+        workspace.Kernel<VariationalKernel>().Expect(individual, this, workspace, ref random);
 }
 
 /// <summary>Ends the paper's algorithm, with each individual's posterior or with one draw for the sampler to start from.</summary>
@@ -47,7 +47,7 @@ internal sealed partial class SummariseRound : Round
     public override Sums Begin(Workspace workspace, int shard) => WindowSums.Zeros(workspace);
 
     public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
-        workspace.Variational.Summarise(individual, this, workspace, ref random);
+        workspace.Kernel<VariationalKernel>().Summarise(individual, this, workspace, ref random);
 }
 
 /// <summary>What the rounds of the paper's algorithm report.</summary>

@@ -31,23 +31,28 @@ internal sealed partial record JobV2(
     public static JobV2 From(JobRecord job) =>
         new(
             job.Id,
-            job.IndividualsOnly,
+            job.KeepsDraws,
             job.CheckpointSeconds,
             (int)job.Stage,
             job.ChangedIndividuals,
             job.Failure,
             job.Removal,
-            job.FollowsDrift
+            job.Planned == PopulationUpdate.Adjusted
         );
 
     public JobRecord Restore() =>
-        new(Id, IndividualsOnly, CheckpointSeconds)
+        new(Id, (IndividualsOnly, FollowsDrift) switch
+        {
+            (false, false) => PopulationUpdate.Resampled,
+            (true, true) => PopulationUpdate.Adjusted,
+            (true, false) => PopulationUpdate.Unchanged,
+            (false, true) => PopulationUpdate.Drifted,
+        }, CheckpointSeconds)
         {
             Stage = (JobStage)Stage,
             ChangedIndividuals = ChangedIndividuals,
             Failure = Failure,
             Removal = Removal,
-            FollowsDrift = FollowsDrift,
         };
 }
 
