@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using SparseLme.Grains;
 
 namespace SparseLme.Benchmarks;
@@ -44,70 +43,40 @@ internal static class Clusters
     /// </summary>
     private static async Task<double> MessageCost(Bench bench)
     {
-        await using var database = await Postgres.Create();
-        using var silos = new MeteredSilos(bench, database.Connection);
-        await silos.GrowTo(Sizes[^1]);
-        using var client = StartFit(bench, await bench.Simulate(4_000, 10), database);
-        try
-        {
-            var meters = await silos.Settle(1_000);
-            var sweep = await meters.Mean(meters.Iterations, 500);
-            var cost = (sweep["processor"] - sweep["shards"] - sweep["coordinator"]) / sweep["messages"];
-            Bench.Show(
-                $"a sweep of 40,000 rows on {Sizes[^1]} silos",
-                $"{1e3 * sweep["wall"]:F0} ms, {sweep["messages"]:F1} messages at the coordinator's silo, {1e3 * cost:F3} ms of processor for each"
-            );
-            return cost;
-        }
-        finally
-        {
-            client.Kill();
-        }
-    }
-
-    private static Process StartFit(Bench bench, Workload work, Postgres database)
-    {
-        bench.Clear();
-        return Process.Start(
-            Checkout.Command(bench.FitCommand(work, "--cluster", database.Connection, "--iterations", "900000", "--checkpoint", "1e9"))
+        await using var silos = await MeteredSilos.Fitting(bench, await bench.Simulate(4_000, 10), Sizes[^1]);
+        var meters = await silos.Settle(1_000);
+        var sweep = await meters.Mean(meters.Iterations, 500);
+        var cost = (sweep["processor"] - sweep["shards"] - sweep["coordinator"]) / sweep["messages"];
+        Bench.Show(
+            $"a sweep of 40,000 rows on {Sizes[^1]} silos",
+            $"{1e3 * sweep["wall"]:F0} ms, {sweep["messages"]:F1} messages at the coordinator's silo, {1e3 * cost:F3} ms of processor for each"
         );
+        return cost;
     }
 
     private static async Task<Dictionary<int, Dictionary<string, double>>> Grow(Bench bench, Workload work)
     {
-        await using var database = await Postgres.Create();
-        using var silos = new MeteredSilos(bench, database.Connection);
+        await using var silos = await MeteredSilos.Fitting(bench, work, 1);
         var sweeps = new Dictionary<int, Dictionary<string, double>>();
-        await silos.GrowTo(1);
-        using var client = StartFit(bench, work, database);
-        try
+        foreach (var size in Sizes)
         {
-            await silos.Settle(2);
-            client.Kill();
-            foreach (var size in Sizes)
+            await silos.GrowTo(size);
+            var meters = await silos.Settle(size == 1 ? Warmup : Settling);
+            var sweep = sweeps[size] = await meters.Mean(meters.Iterations, Sweeps);
+            Bench.Show(
+                $"a sweep on {size} silos",
+                $"{1e3 * sweep["wall"]:F0} ms, {sweep["rounds"]:F1} rounds, {sweep["loopback"] / 1e3:F0} kB in all; at the coordinator's silo "
+                    + $"{sweep["messages"]:F1} messages, {sweep["bytes"] / 1e3:F0} kB, {1e3 * sweep["shards"]:F0} ms in shards, "
+                    + $"{1e3 * (sweep["processor"] - sweep["shards"]):F1} ms of processor besides, {1e3 * sweep["coordinator"]:F1} ms between rounds"
+            );
+            if (size == 1)
             {
-                await silos.GrowTo(size);
-                var meters = await silos.Settle(size == 1 ? Warmup : Settling);
-                var sweep = sweeps[size] = await meters.Mean(meters.Iterations, Sweeps);
-                Bench.Show(
-                    $"a sweep on {size} silos",
-                    $"{1e3 * sweep["wall"]:F0} ms, {sweep["rounds"]:F1} rounds, {sweep["loopback"] / 1e3:F0} kB in all; at the coordinator's silo "
-                        + $"{sweep["messages"]:F1} messages, {sweep["bytes"] / 1e3:F0} kB, {1e3 * sweep["shards"]:F0} ms in shards, "
-                        + $"{1e3 * (sweep["processor"] - sweep["shards"]):F1} ms of processor besides, {1e3 * sweep["coordinator"]:F1} ms between rounds"
-                );
-                if (size == 1)
-                {
-                    var ceiling = await BesideAnotherFit(bench, work, meters);
-                    Bench.Ratio("two sweeps alone / one beside an unrelated fit, ms", 2e3 * sweep["wall"], 1e3 * ceiling, "the machine's ceiling");
-                }
+                var ceiling = await BesideAnotherFit(bench, work, meters);
+                Bench.Ratio("two sweeps alone / one beside an unrelated fit, ms", 2e3 * sweep["wall"], 1e3 * ceiling, "the machine's ceiling");
             }
+        }
 
-            return sweeps;
-        }
-        finally
-        {
-            client.Kill();
-        }
+        return sweeps;
     }
 
     /// <summary>Two virtual cores may share a real one, its caches or its memory, and no program then gets twice the work from them.</summary>
@@ -115,17 +84,8 @@ internal static class Clusters
     {
         var others = new Meters(bench.At("beside.csv"));
         bench.Clear();
-        using var other = Process.Start(
-            Checkout.Command([.. others.Prefix, "taskset", "-c", "1", .. bench.FitCommand(work, "--checkpoint", "1e9")])
-        );
-        try
-        {
-            await others.Mean(10, 1);
-            return (await meters.Mean(meters.Iterations, Sweeps))["wall"];
-        }
-        finally
-        {
-            other.Kill();
-        }
+        using var other = new Background([.. others.Prefix, "taskset", "-c", "1", .. bench.FitCommand(work, "--checkpoint", "1e9")]);
+        await others.Mean(10, 1);
+        return (await meters.Mean(meters.Iterations, Sweeps))["wall"];
     }
 }

@@ -4,9 +4,30 @@ using System.Diagnostics;
 namespace SparseLme.Benchmarks;
 
 /// <summary>The silos of one cluster with one fit. The coordinator's has core 0, and all the others share core 1.</summary>
-internal sealed class MeteredSilos(Bench bench, string connection) : IDisposable
+internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDisposable
 {
     private readonly ConcurrentQueue<(ServerProcess Process, Meters Meters)> _silos = new();
+
+    private string Connection => database.Connection;
+
+    /// <summary>A new cluster, with a fit under way that needs no client and does not end.</summary>
+    public static async Task<MeteredSilos> Fitting(Bench bench, Workload work, int size)
+    {
+        var silos = new MeteredSilos(bench, await Postgres.Create());
+        try
+        {
+            await silos.GrowTo(size);
+            bench.Clear();
+            using var client = new Background(bench.FitCommand(work, "--cluster", silos.Connection, "--iterations", "900000", "--checkpoint", "1e9"));
+            await silos.Settle(2);
+            return silos;
+        }
+        catch
+        {
+            await silos.DisposeAsync();
+            throw;
+        }
+    }
 
     /// <summary>Starts them together, so that the shards are dealt out again only once or twice.</summary>
     public Task GrowTo(int size) => Task.WhenAll(Enumerable.Range(_silos.Count, size - _silos.Count).Select(Add));
@@ -33,12 +54,16 @@ internal sealed class MeteredSilos(Bench bench, string connection) : IDisposable
         throw new TimeoutException($"The fit stands still.\n{string.Join('\n', _silos.Select(silo => silo.Process.Log))}");
     }
 
-    public void Dispose() => Array.ForEach([.. _silos], silo => silo.Process.Dispose());
+    public ValueTask DisposeAsync()
+    {
+        Array.ForEach([.. _silos], silo => silo.Process.Dispose());
+        return database.DisposeAsync();
+    }
 
     private async Task Add(int index)
     {
         var meters = new Meters(bench.At($"meters-{Guid.NewGuid():N}.csv"));
         string[] prefix = [.. meters.Prefix, "taskset", "-c", index == 0 ? "0" : "1", "dotnet"];
-        _silos.Enqueue((await ServerProcess.Start(Checkout.Command([.. prefix, .. ServerProcess.Silo(connection).ArgumentList])), meters));
+        _silos.Enqueue((await ServerProcess.Start(Checkout.Command([.. prefix, .. ServerProcess.Silo(Connection).ArgumentList])), meters));
     }
 }

@@ -61,7 +61,7 @@ internal static class ScoreCalibration
                             [0, 1],
                         ]
                     ),
-                    settings,
+                    settings.ForLoop(),
                     priors,
                     new(),
                     FitTrace.Empty(),

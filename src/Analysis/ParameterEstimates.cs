@@ -44,7 +44,7 @@ internal static class ParameterEstimates
                 .Select(parameter => new ParameterSeries(
                     parameter.Name,
                     false,
-                    fit.Settings.WaitsFor(parameter, fit.Model),
+                    fit.Settings.ForLoop().WaitsFor(parameter, fit.Model),
                     Array.ConvertAll(chains, rows => parameter.Series(rows, fit.Design.Units))
                 )),
         ];
@@ -54,7 +54,7 @@ internal static class ParameterEstimates
 
     /// <summary>What a population parameter tells a reader. Null for a fixed effect.</summary>
     public static string? MeaningOf(string term, bool isFixed, ModelSpec model) =>
-        isFixed ? null : model.Parameters.First(parameter => parameter.Name == term).Meaning;
+        isFixed ? null : ParameterMeanings.Of(model.Parameters.First(parameter => parameter.Name == term));
 
     public static List<ParameterEstimate> Of(FitResult fit)
     {

@@ -102,7 +102,7 @@ public sealed record FitOptions
             Errors = _errors,
             Centre = Centre,
             Scale = Scale,
-            MethodName = (Method == FitMethod.Refined ? Numerics.Method.Refined : Numerics.Method.Variational).Name,
+            MethodName = (Method == FitMethod.Refined ? MethodTable.Refined : MethodTable.Variational).Name,
             Sampler = Sampler,
             Priors = Priors.Count == 0 ? null : OptionSpec.Join(Priors, PriorText.Separator),
             WaitsForAll = WaitForAll,

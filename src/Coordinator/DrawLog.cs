@@ -1,5 +1,7 @@
 using SparseLme.Grains;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Coordinator;
 

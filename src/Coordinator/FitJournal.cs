@@ -1,6 +1,6 @@
 using MemoryPack;
 using SparseLme.Grains;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Coordinator;
 

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Orleans.Runtime.Placement;
 using SparseLme.Grains;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Coordinator;
 

@@ -1,5 +1,6 @@
+using SparseLme.Data;
 using SparseLme.Grains;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Coordinator;
 
@@ -27,7 +28,7 @@ internal sealed class WorkingFit(Job job, CoordinatorContext context)
     }
 
     public FitContext Context(IRoundRunner runner) =>
-        new(Snapshot.Model, Snapshot.Design.Units, Snapshot.Settings, Snapshot.Design.Priors(Snapshot.Settings), Snapshot.State, _draws.Trace, runner)
+        new(Snapshot.Model, Snapshot.Design.Units, Snapshot.Settings.ForLoop(), Snapshot.Design.Priors(Snapshot.Settings), Snapshot.State, _draws.Trace, runner)
         {
             HasWall = Wall.IsAmong(Snapshot.Ledger.Warnings),
         };

@@ -1,5 +1,5 @@
 using MemoryPack;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Grains;
 

@@ -1,5 +1,7 @@
 using System.Globalization;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Grains;
 

@@ -1,6 +1,7 @@
 using MemoryPack;
 using Orleans.Concurrency;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Fitting;
 
 namespace SparseLme.Grains;
 

@@ -1,6 +1,6 @@
 using MemoryPack;
 using SparseLme.Data;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Grains;
 

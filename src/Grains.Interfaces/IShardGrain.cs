@@ -1,6 +1,7 @@
 using MemoryPack;
 using SparseLme.Data;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Grains;
 

@@ -13,6 +13,10 @@ internal static class Metrics
 
     public static Counter<long> Rounds { get; } = Meter.CreateCounter<long>("sparselme.rounds");
 
+    public static Counter<long> RecordsWritten { get; } = Meter.CreateCounter<long>("sparselme.records.written");
+
+    public static Counter<long> OutputsWritten { get; } = Meter.CreateCounter<long>("sparselme.outputs.written");
+
     public static Counter<long> Recoveries { get; } = Meter.CreateCounter<long>("sparselme.recoveries");
 
     public static UpDownCounter<long> RunningJobs { get; } = Meter.CreateUpDownCounter<long>("sparselme.jobs.running");

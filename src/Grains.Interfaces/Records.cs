@@ -1,6 +1,9 @@
 using MemoryPack;
 using SparseLme.Data;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Fitting;
+using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Grains;
 

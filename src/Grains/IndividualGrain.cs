@@ -1,6 +1,7 @@
 using Orleans.Placement;
 using SparseLme.Data;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Grains;
 

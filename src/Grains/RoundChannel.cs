@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Grains;
 

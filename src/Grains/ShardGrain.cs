@@ -1,27 +1,18 @@
-using System.Diagnostics;
-using SparseLme.Data;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Grains;
 
-/// <summary>Keeps the list of its individuals, feeds them rounds through a <see cref="RoundChannel"/>, and sums their replies.</summary>
+/// <summary>Answers the coordinator for a share of a fit's individuals. It refuses any call from an epoch that is not its own.</summary>
 [GrainType("shard")]
-internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, ComputeGate gate, RollCallGate roll) : Grain, IShardGrain
+internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, SiloGates gates) : Grain, IShardGrain
 {
-    private const int PlacementAttempts = 20;
     private const ConfigureAwaitOptions IgnoringFailures =
         ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext;
 
-    // A round never spans an await, so each thread can keep one warm workspace for all shards.
-    [ThreadStatic]
-    private static Workspace? _workspace;
-
-    private readonly SortedDictionary<string, Member> _members = new(StringComparer.Ordinal);
-    private readonly SortedSet<string> _awake = new(StringComparer.Ordinal);
     private long _latestEpoch;
-    private bool _hasLostMembers;
-    private ShardOpening? _opening;
-    private Session? _session;
+    private bool _isSpoilt;
+    private ShardRoster? _roster;
+    private ShardSession? _session;
     private ShardLevels _levels = ShardLevels.None;
     private (long Number, Packed<Sums> Reply)? _lastRound;
 
@@ -40,47 +31,35 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
         }
 
         var generation = opening.Value.Generation;
-        foreach (var member in generation == 0 ? [] : (await store.ReadNamed<ShardRecord>(this.GetGrainId(), generation)).Members)
-        {
-            _members[member.Id] = member;
-        }
-
-        _opening = opening.Value;
+        var members = generation == 0 ? [] : (await store.ReadNamed<ShardRecord>(this.GetGrainId(), generation)).Members;
+        _roster = new(GrainFactory, gates, this.GetPrimaryKeyString(), opening.Value, members);
         return true;
     }
 
     public async Task Change(long epoch, Packed<RowChanges> changes)
     {
-        var opening = OpeningOf(epoch);
-        await Dismiss();
-        foreach (var id in changes.Value.Removed)
-        {
-            _hasLostMembers |= _members.Remove(id);
-        }
-
-        await roll.Each([.. changes.Value.Removed.Where(_awake.Remove)], id => GrainOf(id).Release(epoch));
-        await roll.Each(changes.Value.Added, rows => Wake(opening, rows.Id, rows));
+        var roster = RosterOf(epoch);
+        await EndSession();
+        await roster.Change(changes.Value);
     }
 
     public async Task<int> Summon(long epoch, string[] ids, long restUpTo)
     {
-        var opening = _opening = OpeningOf(epoch) with { RestUpTo = restUpTo };
-        await Dismiss();
-        await roll.Each(ids, id => Wake(opening, id, null));
-        await WakeTheRest(opening);
-        return _awake.Count;
+        var roster = RosterOf(epoch);
+        await EndSession();
+        return await roster.Summon(ids, restUpTo);
     }
 
     public async Task<Packed<ShardLevels>> Levels(long epoch)
     {
         var census = new CensusRound();
-        await Offer(OpeningOf(epoch), census, []);
+        await Offer(RosterOf(epoch), census, []);
         return new(_levels = census.Result);
     }
 
     public async Task<Packed<Sums>> Advance(long epoch, Packed<Round> round, Packed<double[][]>? effects)
     {
-        var opening = OpeningOf(epoch);
+        var roster = RosterOf(epoch);
         if (_lastRound is var (number, reply) && number >= round.Value.Number)
         {
             return number == round.Value.Number
@@ -88,13 +67,13 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
                 : throw new InvalidOperationException($"Round {round.Value.Number} came after round {number}.");
         }
 
-        _lastRound = (round.Value.Number, new(await Offer(opening, round.Value, effects?.Value ?? [])));
+        _lastRound = (round.Value.Number, new(await Offer(roster, round.Value, effects?.Value ?? [])));
         return _lastRound.Value.Reply;
     }
 
     public async Task<Packed<ShardSums[]>> Relay(Packed<Broadcast> broadcast)
     {
-        var index = OpeningOf(broadcast.Value.Epoch).Index;
+        var index = RosterOf(broadcast.Value.Epoch).Opening.Index;
         var parts = await broadcast.Value.Run(broadcast.Value.Silos[0], shard =>
             shard == index ? this : GrainFactory.GetGrain<IShardGrain>(GrainKeys.Shard(broadcast.Value.Fit, shard))
         );
@@ -103,23 +82,15 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
 
     public async Task<ShardTally> Save(long epoch, long generation)
     {
-        var opening = OpeningOf(epoch);
-        await Dismiss();
-        await WakeTheRest(opening);
-        await roll.Each(_awake, id => GrainOf(id).Save(epoch, generation));
-        foreach (var id in _awake)
+        var roster = RosterOf(epoch);
+        await EndSession();
+        await roster.Save(generation);
+        if (roster.HasChanged)
         {
-            _members[id] = _members[id] with { Generation = generation };
+            await store.Write(this.GetGrainId(), generation, new ShardRecord([.. roster.Members]));
         }
 
-        // A job that writes every individual leaves no earlier generation.
-        var writes = opening.RestUpTo == 0 || _awake.Count > 0 || _hasLostMembers;
-        if (writes)
-        {
-            await store.Write(this.GetGrainId(), generation, new ShardRecord([.. _members.Values]));
-        }
-
-        return new(_members.Values.Sum(member => member.Rows), _members.Count, writes ? generation : opening.Generation);
+        return new(roster.Members.Sum(member => member.Rows), roster.Members.Count, roster.HasChanged ? generation : roster.Opening.Generation);
     }
 
     public async Task Close(long epoch, bool releases)
@@ -129,109 +100,58 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Com
             return;
         }
 
-        await Dismiss();
-        if (releases)
+        await EndSession();
+        if (releases && _roster is not null)
         {
-            await roll.Each(_awake, id => GrainOf(id).Release(epoch)).ConfigureAwait(IgnoringFailures);
+            await _roster.Release().ConfigureAwait(IgnoringFailures);
         }
 
-        _opening = null;
+        _roster = null;
+        _isSpoilt = false;
         _lastRound = null;
         _levels = ShardLevels.None;
-        _hasLostMembers = false;
-        _members.Clear();
-        _awake.Clear();
     }
 
-    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => Dismiss();
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => EndSession();
 
-    private async ValueTask<Sums> Offer(ShardOpening opening, Round round, double[][] effects)
+    private async ValueTask<Sums> Offer(ShardRoster roster, Round round, double[][] effects)
     {
-        var session = _session ?? await Convene(opening);
-        await gate.Enter();
-        var began = Stopwatch.GetTimestamp();
-        try
+        var session = _session ?? await BeginSession(roster);
+        if (await session.Run(round, _levels, effects) is { } sums)
         {
-            var workspace = _workspace ??= new();
-            workspace.Begin(opening.Model, round, opening.Index, _levels, effects);
-            if (session.Channel.Offer(workspace))
-            {
-                return workspace.Finish();
-            }
-        }
-        finally
-        {
-            Metrics.ShardSeconds.Add(Stopwatch.GetElapsedTime(began).TotalSeconds);
-            gate.Leave();
+            return sums;
         }
 
         // Some individuals have made the round and some have not, so only a checkpoint can be trusted.
-        _opening = null;
-        await Dismiss();
-        await Task.WhenAll(session.Calls);
-        throw new StateLostException(this.GetPrimaryKeyString());
+        _isSpoilt = true;
+        throw await Abandon(session);
     }
 
-    private ShardOpening OpeningOf(long epoch) =>
-        _opening?.Epoch == epoch ? _opening : throw new StateLostException(this.GetPrimaryKeyString());
+    private ShardRoster RosterOf(long epoch) =>
+        _roster?.Opening.Epoch == epoch && !_isSpoilt ? _roster : throw new StateLostException(this.GetPrimaryKeyString());
 
-    private IIndividualGrain GrainOf(string id) =>
-        GrainFactory.GetGrain<IIndividualGrain>(GrainKeys.Individual(this.GetPrimaryKeyString(), id));
-
-    private async Task Wake(ShardOpening opening, string id, IndividualRows? newRows)
+    private async Task<ShardSession> BeginSession(ShardRoster roster)
     {
-        var generation = _members.GetValueOrDefault(id)?.Generation ?? 0;
-        for (var attempt = 0; attempt < PlacementAttempts; await Task.Delay(10 * attempt++))
-        {
-            if (await GrainOf(id).Wake(new(new(opening.Epoch, opening.Silo, opening.Model, generation, newRows))) is { } rows)
-            {
-                _members[id] = new(id, rows, generation);
-                _awake.Add(id);
-                return;
-            }
-        }
-
-        throw new StateLostException(GrainKeys.Individual(this.GetPrimaryKeyString(), id));
+        await roster.WakeTheRest();
+        var session = _session = new(channels, gates, roster.Opening, roster.Awake);
+        return await session.Begin() ? session : throw await Abandon(session);
     }
 
-    private Task WakeTheRest(ShardOpening opening) =>
-        roll.Each(
-            [.. _members.Values.Where(member => member.Generation > opening.RestUpTo && !_awake.Contains(member.Id))],
-            member => Wake(opening, member.Id, null)
-        );
-
-    private async Task<Session> Convene(ShardOpening opening)
+    /// <summary>Throws the failure of an individual's call, if there is one.</summary>
+    private async Task<StateLostException> Abandon(ShardSession session)
     {
-        await WakeTheRest(opening);
-        var session = _session = new(Guid.NewGuid(), new(_awake.Count), []);
-        channels[session.Key] = session.Channel;
-        var first = session.Channel.Full;
-        await roll.Pass(async () =>
-        {
-            session.Calls.AddRange(_awake.Select((id, seat) => GrainOf(id).Attend(opening.Epoch, session.Key, seat)));
-            first = await Task.WhenAny([first, .. session.Calls]);
-        });
-        if (first != session.Channel.Full)
-        {
-            await Dismiss();
-            await first;
-            throw new StateLostException(this.GetPrimaryKeyString());
-        }
-
-        return session;
+        _session = null;
+        await session.End();
+        return new(this.GetPrimaryKeyString());
     }
 
-    /// <summary>Ends the individuals' calls. Those that failed are reported by whoever was waiting on them.</summary>
-    private async Task Dismiss()
+    /// <summary>Calls that failed are reported by whoever was waiting on them.</summary>
+    private async Task EndSession()
     {
         if (_session is { } session)
         {
             _session = null;
-            channels.TryRemove(session.Key, out _);
-            session.Channel.Close();
-            await Task.WhenAll(session.Calls).ConfigureAwait(IgnoringFailures);
+            await session.End().ConfigureAwait(IgnoringFailures);
         }
     }
-
-    private sealed record Session(Guid Key, RoundChannel Channel, List<Task> Calls);
 }

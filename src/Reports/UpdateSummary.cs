@@ -93,5 +93,5 @@ internal sealed record UpdateSummary(UpdateRecord Record, string Population, dou
         IsResampled ? $"sampled afresh, since {Reason}"
         : Population == Unchanged ? "left as it was"
         : IsPlanned ? "adjusted for these rows, or sampled afresh if the drift then passes its limit"
-        : $"adjusted for these rows, and not sampled afresh, since the drift is {Drift:F2} of a limit of {Numerics.Drift.Limit}";
+        : $"adjusted for these rows, and not sampled afresh, since the drift is {Drift:F2} of a limit of {Numerics.Posterior.Drift.Limit}";
 }

@@ -23,10 +23,11 @@ internal sealed class RecordStore([FromKeyedServices(RecordStore.Provider)] IGra
     {
         // Encoding inside the turn keeps one record's bytes in memory, and not those of everyone who is waiting.
         var state = new GrainState<Payload> { ETag = version };
-        await InTurn(() =>
+        await InTurn(async () =>
         {
             state.State = new() { Bytes = RecordCodec.Encode(value) };
-            return storage.WriteStateAsync(NameOf(generation), grain, state);
+            await storage.WriteStateAsync(NameOf(generation), grain, state).ConfigureAwait(false);
+            Metrics.RecordsWritten.Add(1);
         });
         return state.ETag;
     }

@@ -14,8 +14,10 @@ internal static class SiloSetup
     public static readonly TimeSpan Unlimited = TimeSpan.FromDays(40);
 
     /// <summary>What silos and clients alike need in order to call the grains.</summary>
-    public static IServiceCollection AddMessages(this IServiceCollection services) =>
-        services.AddSerializer(serializer =>
+    public static IServiceCollection AddMessages(this IServiceCollection services)
+    {
+        Numerics.Fitting.RoundKinds.Register();
+        return services.AddSerializer(serializer =>
             serializer
                 // Named, because a program that has only the package's assemblies has nothing that would lead Orleans to them.
                 .AddAssembly(typeof(ICoordinatorGrain).Assembly)
@@ -25,9 +27,10 @@ internal static class SiloSetup
                 {
                     // Orleans checks the T of a Packed<T>, though it never serialises one.
                     types.AddAllowedAssembly(typeof(Job).Assembly);
-                    types.AddAllowedAssembly(typeof(Numerics.Round).Assembly);
+                    types.AddAllowedAssembly(typeof(Numerics.Engine.Round).Assembly);
                 })
         );
+    }
 
     /// <param name="threads">How many shards may compute at once; null for one for each processor.</param>
     public static ISiloBuilder AddFits(this ISiloBuilder silo, RecordDatabase database, int? threads)
@@ -36,8 +39,7 @@ internal static class SiloSetup
             .AddSingleton<IRecordStore, RecordStore>()
             .AddSingleton<IFatalErrorHandler, Eviction>()
             .AddSingleton<RoundChannels>()
-            .AddSingleton<RollCallGate>()
-            .AddSingleton(_ => new ComputeGate(threads));
+            .AddSingleton(_ => new SiloGates(threads));
         silo.Services.TryAddSingleton(TimeProvider.System);
         silo.Configure<SiloMessagingOptions>(options =>
         {

@@ -24,16 +24,17 @@ public class DurableJobTests : ClusterSandbox
     public async Task Acknowledged_update_is_applied_once_though_its_client_and_silo_die(string flag)
     {
         var (laptop, rows) = (
-            await FitTo("laptop", await SimulateCareers(80), Careers.Formula, "--iterations", "1200"),
+            await FitTo("laptop", await SimulateCareers(80), Careers.Formula, "--iterations", "200"),
             Write("new.csv", Catalogue.NewResults)
         );
-        await AddSilos(1);
+        var breakpoint = BreakAt(Breakpoint.Job, 1);
+        await AddSilo(breakpoint.SetIn(ServerProcess.Silo(Database.Connection)));
         await Succeed(["fits", "push", laptop, "fit", .. OnCluster]);
         await Succeed(["fits", "attach", "fit", At("cluster"), .. OnCluster]);
         string[] update = ["update", At("cluster"), rows, flag, .. OnCluster];
         using (var client = Launch(update))
         {
-            await Until("fit", record => record.Job is not null);
+            await breakpoint.Reached();
             Silos[0].Kill();
             client.Kill();
         }

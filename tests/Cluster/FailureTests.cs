@@ -1,11 +1,12 @@
-using System.Diagnostics;
-
 namespace SparseLme.Tests;
 
 [Trait(Speed.Name, Speed.Slow)]
-public class FailureTests(ITestOutputHelper output) : ClusterSandbox
+public class FailureTests : ClusterSandbox
 {
-    private static readonly string[] Long = ["--iterations", "2500"];
+    private static readonly string[] Iterations = ["--iterations", "40"];
+
+    // In attempts that fail, a second apart. That is longer than the silos take to miss their table.
+    private const int Outage = 8;
 
     [Theory]
     [InlineData("coordinator's silo killed")]
@@ -17,28 +18,16 @@ public class FailureTests(ITestOutputHelper output) : ClusterSandbox
     public async Task Fit_without_a_client_ends_with_the_laptops_result(string fault)
     {
         var data = await SimulateCareers(80);
-        await AddSilos(2);
-        using (
-            var client = Launch([
-                "fit",
-                data,
-                "--formula",
-                Careers.Formula,
-                "--out",
-                At("cluster"),
-                "--name",
-                "fit",
-                "--checkpoint",
-                "0.3",
-                .. Long,
-                .. OnCluster,
-            ])
-        )
+        var breakpoint = BreakAt(Breakpoint.Iteration, 10);
+        await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => AddSilo(breakpoint.SetIn(ServerProcess.Silo(Database.Connection)))));
+        string[] command = ["fit", data, "--formula", Careers.Formula, "--out", At("cluster"), "--name", "fit", "--checkpoint", "0"];
+        using (var client = Launch([.. command, .. Iterations, .. OnCluster]))
         {
-            await Until("fit", record => record.Working?.State.Iterations > 20);
+            await breakpoint.Reached();
             client.Kill();
         }
 
+        await Eventually.Holds(() => Logs().Contains("Coordinating"), Logs);
         var coordinator = Silos.Single(silo => silo.Log.Contains("Coordinating"));
         switch (fault)
         {
@@ -49,7 +38,9 @@ public class FailureTests(ITestOutputHelper output) : ClusterSandbox
                 Silos.Single(silo => silo != coordinator).Kill();
                 break;
             case "coordinator's silo stopped":
-                Assert.Equal(0, await coordinator.StopGracefully());
+                var stopping = coordinator.StopGracefully();
+                breakpoint.Release();
+                Assert.Equal(0, await stopping);
                 break;
             case "other silo paused":
                 Silos.Single(silo => silo != coordinator).Pause();
@@ -59,18 +50,17 @@ public class FailureTests(ITestOutputHelper output) : ClusterSandbox
                 break;
             default:
                 await Database.Stop();
-                await Task.Delay(TimeSpan.FromSeconds(15));
+                breakpoint.Release();
+                await Eventually.Holds(() => coordinator.Log.AsSpan().Count("returns to its checkpoint") >= Outage, Logs);
                 await Database.Start();
                 break;
         }
 
-        var (clock, reached) = (Stopwatch.StartNew(), (await Until("fit", _ => true)).Working.State.Iterations);
+        breakpoint.Release();
         await AddSilos(fault == "every silo restarted" ? 2 : 0);
-        await Until("fit", record => record.Working is null || record.Working.State.Iterations > reached);
-        output.WriteLine($"{fault}: the next checkpoint came after {clock.Elapsed.TotalSeconds:F0} s");
+        await Until("fit", record => !record.IsRunning);
         if (fault == "other silo paused")
         {
-            await Until("fit", record => record.Working is null || record.Working.State.Iterations > reached + 500);
             var evicted = Silos.Single(silo => silo != coordinator);
             Assert.Equal(1, await evicted.ExitAfter("CONT"));
             Assert.Contains("cannot go on", evicted.Log);
@@ -78,6 +68,6 @@ public class FailureTests(ITestOutputHelper output) : ClusterSandbox
 
         await Succeed(["fits", "attach", "fit", At("cluster"), .. OnCluster]);
         Assert.Single(Silos.SelectMany(silo => silo.Log.Split('\n')), line => line.Contains("from iteration 0."));
-        Assert.Equal(Tables(await FitTo("laptop", data, Careers.Formula, Long)), Tables(At("cluster")));
+        Assert.Equal(Tables(await FitTo("laptop", data, Careers.Formula, Iterations)), Tables(At("cluster")));
     }
 }

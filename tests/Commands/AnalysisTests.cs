@@ -51,14 +51,7 @@ public class AnalysisTests : Sandbox
     public async Task Killed_study_goes_on_to_the_results_of_an_unbroken_one()
     {
         string[] command = ["study", "--cells", "3", "18", "--replicates", "1", "--individuals", "20", "--out"];
-        using (var process = Launch([.. command, At("killed")]))
-        {
-            while (!(await process.StandardError.ReadLineAsync()).StartsWith("fit 3", StringComparison.Ordinal)) { }
-
-            process.Kill();
-            await process.WaitForExitAsync();
-        }
-
+        Assert.True(await BreakAt(Breakpoint.Job, 3).Kill([.. command, At("killed")]));
         await Refuse([.. command, At("killed"), "--seed", "2"], "--seed 1");
         var (resumed, plain) = (await Succeed([.. command, At("killed")]), await Succeed([.. command, At("plain")]));
         Assert.DoesNotContain("fit 1 of", resumed.Errors);

@@ -22,13 +22,16 @@ public class ApiTests : Sandbox
         Assert.Equal(Summary(At("file")).GetProperty("warnings").EnumerateArray().Select(warning => warning.GetString()), fit.Warnings);
     }
 
-    [Fact]
-    public async Task Cancelled_update_leaves_the_fit_as_it_was()
+    /// <summary>A short one is cancelled when its loop has ended, and a long one while it runs.</summary>
+    [Theory]
+    [InlineData("10")]
+    [InlineData("600")]
+    public async Task Cancelled_update_leaves_the_fit_as_it_was(string iterations)
     {
-        var fit = await Fit.OpenAsync(await FitTo("fit", await SimulateCareers(40), Careers.Formula, "--iterations", "3000"));
+        var fit = await Fit.OpenAsync(await FitTo("fit", await SimulateCareers(40), Careers.Formula, "--iterations", iterations));
         using var cancellation = new CancellationTokenSource();
         var (before, rows) = (Tables(fit.Folder), DataSource.FromFile(Write("new.csv", Catalogue.NewResults)));
-        var progress = new Listener(report => cancellation.CancelAfter(report.Iteration > 0 ? 0 : Timeout.Infinite));
+        var progress = new Listener(report => { if (report.Iteration > 0) { cancellation.Cancel(); } });
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => fit.UpdateAsync(rows, null, progress, cancellation.Token));
         Assert.Equal(before, Tables(fit.Folder));
         Assert.Equal(fit.Rows + 2, (await fit.UpdateAsync(rows, new() { IndividualsOnly = true })).Rows);

@@ -63,19 +63,8 @@ public class ErasureTests : Sandbox
     [Trait(Speed.Name, Speed.Slow)]
     public async Task Removal_killed_before_it_took_effect_says_so_once_and_removes_nobody()
     {
-        var fit = await FitTo("fit", await SimulateCareers(40), Careers.Formula, "--iterations", "4000");
-        using (var process = Launch("remove", fit, Id))
-        {
-            await process.StandardError.ReadLineAsync();
-            while (!new OutputFolder(fit).PendingErasure.Exists && !process.HasExited)
-            {
-                await Task.Delay(10);
-            }
-
-            process.Kill();
-            await process.WaitForExitAsync();
-        }
-
+        var fit = await FitTo("fit", await SimulateCareers(40), Careers.Formula, "--iterations", "60");
+        Assert.True(await BreakAt(Breakpoint.Iteration, 1).Kill("remove", fit, Id));
         Assert.Contains($"the fit has \"{Id}\"", (await Succeed("summary", fit)).Errors);
         Assert.DoesNotContain("removal", (await Succeed("summary", fit)).Errors);
         Assert.Equal(40, (await Fit.OpenAsync(fit)).Individuals);

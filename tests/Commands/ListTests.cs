@@ -41,10 +41,10 @@ public class ListTests : Sandbox
     [Trait(Speed.Name, Speed.Slow)]
     public async Task Upper_bound_is_the_mirror_of_a_lower_one()
     {
-        var lower = Parameters(await FitTo("lower", Data, Formula, "--errors", "t"));
-        var upper = Parameters(await FitTo("upper", Data, "I(-y) | trunc(ub = -mark) ~ x + (1 | id)", "--errors", "t"));
-        Assert.All(["(Intercept)", "x"], term =>
-            Near.Absolute(-lower[term]["estimate"], upper[term]["estimate"], 0.5 * lower[term]["std.error"], term)
+        var lower = Parameters(await FitTo("lower", Data, Formula, "--errors", "skew-normal", "--ess", "200"));
+        var upper = Parameters(await FitTo("upper", Data, "I(-y) | trunc(ub = -mark) ~ x + (1 | id)", "--errors", "skew-normal", "--ess", "200"));
+        Assert.All(["(Intercept)", "x", "skewness"], term =>
+            Near.Absolute(-lower[term]["estimate"], upper[term]["estimate"], 0.35 * lower[term]["std.error"], term)
         );
         Assert.Contains("never made it", Summary(At("upper")).Text("list_note"));
     }
@@ -121,7 +121,7 @@ public class ListTests : Sandbox
             .Parse((await Succeed("predict", fit, test)).Output)
             .FindAll(row => ages[row.Text("athlete")] is var own && own.Any() && row["age"] >= own.Min() && row["age"] <= own.Max());
         Near.Absolute(0, rows.Average(row => row["distance"] - row[".fitted"]), 0.05);
-        Assert.InRange(Math.Sqrt(rows.Average(row => Math.Pow(row["distance"] - row[".fitted"], 2))), 0, 0.605);
+        Assert.InRange(Math.Sqrt(rows.Average(row => Math.Pow(row["distance"] - row[".fitted"], 2))), 0, 0.6);
         Assert.InRange(rows.Average(row => row["distance"] > row[".lower"] && row["distance"] < row[".upper"] ? 1 : 0), 0.93, 0.97);
     }
 }

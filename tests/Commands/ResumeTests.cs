@@ -4,28 +4,41 @@ using SparseLme.Storage;
 
 namespace SparseLme.Tests;
 
-/// <summary>Real processes, stopped at many points. Checkpoints come so often here that most kills land in one.</summary>
+/// <summary>Real processes, stopped at named iterations and writes.</summary>
 public class ResumeTests : Sandbox
 {
+    // With a checkpoint of some 65 records in each iteration, these fall before the first, within several, and in every phase.
+    private static readonly (string Counter, int Count)[] Kills =
+    [
+        (Breakpoint.Record, 3),
+        (Breakpoint.Record, 170),
+        (Breakpoint.Iteration, 3),
+        (Breakpoint.Record, 100),
+        (Breakpoint.Iteration, 35),
+        (Breakpoint.Iteration, 30),
+        (Breakpoint.Record, 129),
+    ];
+
     [Theory]
-    [InlineData("--sampler=exact", "500", Catalogue.EveryTerm)]
-    [InlineData("--sampler=score", "300", Catalogue.EveryTerm)]
-    [InlineData("--sampler=exact", "250", Catalogue.ListWithEveryTerm)]
-    [InlineData("--method=vb", "300", Careers.Formula)]
+    [InlineData("--sampler=exact", Catalogue.EveryTerm)]
+    [InlineData("--sampler=score", Catalogue.EveryTerm)]
+    [InlineData("--sampler=exact", Catalogue.ListWithEveryTerm)]
+    [InlineData("--method=vb", Careers.Formula)]
     [Trait(Speed.Name, Speed.Slow)]
-    public async Task Fit_killed_again_and_again_ends_as_if_it_had_not_been(string method, string iterations, string formula)
+    public async Task Fit_killed_again_and_again_ends_as_if_it_had_not_been(string method, string formula)
     {
-        string[] command = ["fit", await SimulateCareers(60), "--formula", formula, method, "--iterations", iterations, "--out"];
+        string[] command = ["fit", await SimulateCareers(60), "--formula", formula, method, "--iterations", "100", "--out"];
         await Succeed([.. command, At("plain")]);
-        var (random, kills, reached) = (new Random(1), 0, 0);
-        while (await WasKilled(random.Next(50 + 20 * kills * kills), [.. command, At("killed"), "--resume", "--checkpoint", "0.01"]))
+        var reached = 0;
+        foreach (var (counter, count) in Kills)
         {
-            kills++;
-            Assert.InRange(Reached("killed"), reached, int.MaxValue);
+            Assert.True(await BreakAt(counter, count).Kill([.. command, At("killed"), "--resume", "--checkpoint", "0"]));
+            Assert.InRange(Reached("killed"), reached, 99);
             reached = Reached("killed");
         }
 
-        Assert.True(kills > 1 && reached > 0);
+        Assert.InRange(reached, 55, 99);
+        await Succeed([.. command, At("killed"), "--resume"]);
         Assert.Equal(Tables(At("plain")), Tables(At("killed")));
     }
 
@@ -33,20 +46,34 @@ public class ResumeTests : Sandbox
     [Trait(Speed.Name, Speed.Slow)]
     public async Task Killed_update_leaves_the_earlier_fit_or_the_later_one_with_matching_outputs()
     {
-        var fit = await FitTo("fit", await SimulateCareers(40), Careers.Formula, "--iterations", "60");
-        var (rows, plain) = (Write("new.csv", Catalogue.NewResults), CopyOf(fit, "plain"));
-        var earlier = Tables(fit);
-        await Succeed("update", plain, rows);
-        for (var delay = 0; await WasKilled(delay, "update", fit, rows); delay += 20 + delay / 4)
+        const int Individuals = 40;
+        var earlier = await FitTo("earlier", await SimulateCareers(Individuals), Careers.Formula, "--iterations", "60");
+        var (rows, later) = (Write("new.csv", Catalogue.NewResults), CopyOf(earlier, "later"));
+        await Succeed("update", later, rows);
+        var seen = new HashSet<string>();
+
+        // Some of the individuals' records, and then each of those that follow them.
+        var record = 1;
+        while (await IsKilledAt(Breakpoint.Record, record))
         {
-            Assert.Equal((await Succeed("summary", fit, "--json")).Output, File.ReadAllText($"{fit}/summary.json"));
-            Assert.Equal(
-                Summary(fit).GetProperty("rows").GetInt32() == Summary(plain).GetProperty("rows").GetInt32() ? Tables(plain) : earlier,
-                Tables(fit)
-            );
+            record += record < Individuals ? Individuals / 2 : 1;
         }
 
-        Assert.Equal(Tables(plain), Tables(fit));
+        Assert.True(await IsKilledAt(Breakpoint.Output, 1) && await IsKilledAt(Breakpoint.Output, 4));
+        Assert.Equal([earlier, later], seen.Order());
+
+        async Task<bool> IsKilledAt(string counter, int count)
+        {
+            var fit = CopyOf(earlier, $"{counter}-{count}");
+            var isKilled = await BreakAt(counter, count).Kill("update", fit, rows);
+            Assert.Equal((await Succeed("summary", fit, "--json")).Output, File.ReadAllText($"{fit}/summary.json"));
+            var twin = Summary(fit).GetProperty("rows").GetInt32() == Summary(later).GetProperty("rows").GetInt32() ? later : earlier;
+            Assert.Equal(Tables(twin), Tables(fit));
+            seen.UnionWith(isKilled ? [twin] : []);
+            await Succeed("update", fit, rows);
+            Assert.Equal(Tables(later), Tables(fit));
+            return isKilled;
+        }
     }
 
     [Fact]
@@ -133,9 +160,13 @@ public class ResumeTests : Sandbox
     public async Task Fit_outlasts_a_pause()
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "This needs signals.");
-        using var process = Launch(await LongCommand());
-        await ReadUntil(process, "warmup", "sampling");
+        var breakpoint = BreakAt(Breakpoint.Iteration, 10);
+        using var process = Process.Start(breakpoint.SetIn(StartInfo(await Command())));
+        await breakpoint.Reached();
         Checkout.Signal(process, "STOP");
+        breakpoint.Release();
+
+        // This waits for nothing. Orleans' usual limit on a call is 30 s of real time, and the test is that it does not apply.
         await Task.Delay(TimeSpan.FromSeconds(35));
         Checkout.Signal(process, "CONT");
         var errors = await process.StandardError.ReadToEndAsync();
@@ -161,30 +192,16 @@ public class ResumeTests : Sandbox
         }
     }
 
-    private static async Task<bool> WasKilled(int milliseconds, params string[] arguments)
-    {
-        using var process = Launch(arguments);
-        await ReadUntil(process, "start");
-        await Task.WhenAny(process.WaitForExitAsync(), Task.Delay(200 + milliseconds));
-        process.Kill();
-        await process.WaitForExitAsync();
-        Assert.True(process.ExitCode is not (1 or 2), await process.StandardError.ReadToEndAsync());
-        return process.ExitCode != 0;
-    }
-
     private int Reached(string folder) =>
         new FolderFit(At(folder)).Record() is var record ? (record.Working ?? record.Published)?.State.Iterations ?? 0 : 0;
 
-    private async Task<string[]> LongCommand() =>
-        ["fit", await SimulateCareers(30), "--formula", Careers.Formula, "--iterations", "3000", "--out", At("fit")];
+    private async Task<string[]> Command() =>
+        ["fit", await SimulateCareers(30), "--formula", Careers.Formula, "--iterations", "60", "--out", At("fit")];
 
     private async Task<string[]> Interrupt()
     {
-        var command = await LongCommand();
-        using var process = Launch([.. command, "--checkpoint", "0"]);
-        await ReadUntil(process, "warmup", "sampling");
-        process.Kill();
-        await process.WaitForExitAsync();
+        var command = await Command();
+        Assert.True(await BreakAt(Breakpoint.Iteration, 10).Kill([.. command, "--checkpoint", "0"]));
         return command;
     }
 }

@@ -48,10 +48,10 @@ public class TwoSiloTests : Sandbox
         Assert.Equal((2, 100), (shards.Values.Distinct().Count(), individuals.Count));
         Assert.All(individuals, grain => Assert.Equal(shards[grain.GrainId.Key.ToString()[..^"/A0001".Length]], grain.SiloAddress));
 
-        for (var tries = 0; (await Active()).Any(grain => grain.GrainId.Type.ToString() == "individual"); await Task.Delay(100))
-        {
-            Assert.True(++tries < 300, "The individuals of a finished fit are still in memory.");
-        }
+        await Eventually.Holds(
+            async () => !(await Active()).Any(grain => grain.GrainId.Type.ToString() == "individual"),
+            () => "The individuals of a finished fit are still in memory."
+        );
 
         Task<DetailedGrainStatistic[]> Active() => cluster.Client.GetGrain<IManagementGrain>(0).GetDetailedGrainStatistics();
     }
@@ -161,8 +161,14 @@ public class TwoSiloTests : Sandbox
             var silo = cluster.Silos[epoch % 2].SiloAddress.ToParsableString();
             await Ask();
 
-            // The pause lets the old activations end, so that no message is forwarded by luck.
-            await Task.Delay(300);
+            // The old activations must have ended, so that no message is forwarded by luck.
+            await Eventually.Holds(
+                async () =>
+                    (await cluster.Client.GetGrain<IManagementGrain>(0).GetDetailedGrainStatistics()).All(grain =>
+                        grain.GrainId.Type.ToString() is not ("shard" or "individual") || grain.SiloAddress.ToParsableString() == silo
+                    ),
+                () => "A grain has not left its silo."
+            );
             Assert.Equal((true, true), await Ask());
 
             async Task<(bool, bool)> Ask() =>

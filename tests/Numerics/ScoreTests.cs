@@ -36,7 +36,7 @@ public class ScoreTests
         var chart = new Chart(vector, chi);
         var sampled = await Sample(model, rows, chi, chart);
         var slow = new SlowMarginal(model, rows, chi, Batches * 3_000, 1);
-        foreach (var control in Enum.GetValues<Numerics.Control>())
+        foreach (var control in Enum.GetValues<Numerics.Methods.Score.Control>())
         {
             Agree([0, 0], sampled[(int)control], 0.05, control);
         }

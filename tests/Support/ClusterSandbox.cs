@@ -51,15 +51,17 @@ public abstract class ClusterSandbox : Sandbox, IAsyncLifetime
     internal async Task<FitRecord> Until(string name, Func<FitRecord, bool> holds)
     {
         using var database = new ClusterDatabase(Database.Connection);
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed < TimeSpan.FromMinutes(4); await Task.Delay(50))
-        {
-            using var reader = new FitReader(database, GrainKeys.Fit(name));
-            if (holds(reader.Record))
+        FitRecord record = null;
+        await Eventually.Holds(
+            () =>
             {
-                return reader.Record;
-            }
-        }
-
-        throw new TimeoutException(string.Join("\n\n", Silos.Select(silo => string.Concat(silo.Log.TakeLast(6000)))));
+                using var reader = new FitReader(database, GrainKeys.Fit(name));
+                return holds(record = reader.Record);
+            },
+            Logs
+        );
+        return record;
     }
+
+    internal string Logs() => string.Join("\n\n", Silos.Select(silo => string.Concat(silo.Log.TakeLast(6000))));
 }

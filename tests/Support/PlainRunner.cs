@@ -29,7 +29,7 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
         return new(
             model,
             design.Units,
-            settings,
+            settings.ForLoop(),
             design.Priors(settings),
             new(),
             FitTrace.Empty(),

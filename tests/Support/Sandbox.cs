@@ -64,6 +64,8 @@ public abstract class Sandbox : IDisposable
 
     internal string At(string name) => Path.Combine(_folder.FullName, name);
 
+    internal Breakpoint BreakAt(string counter, int count) => new(_folder.FullName, counter, count);
+
     internal string Write(string name, params IEnumerable<string> lines)
     {
         File.WriteAllText(At(name), string.Concat(lines.Select(line => line + "\n")));

@@ -1,5 +1,5 @@
 using MathNet.Numerics.Statistics;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Data;
 

@@ -1,7 +1,7 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using MemoryPack;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 

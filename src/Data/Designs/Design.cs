@@ -1,5 +1,6 @@
 using MemoryPack;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Fitting;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 
@@ -27,7 +28,7 @@ internal sealed partial record Design(
     [MemoryPackIgnore]
     public Formula Formula { get; } = new(FormulaText, AsLme4);
 
-    public Priors Priors(FitSettings settings) => Numerics.Priors.Of(settings, DefaultPriors, Units);
+    public Priors Priors(FitSettings settings) => PriorText.Resolve(settings, DefaultPriors, Units);
 
     public ModelSpec Model(FitSettings settings)
     {

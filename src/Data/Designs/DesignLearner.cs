@@ -1,4 +1,5 @@
-using SparseLme.Numerics;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 

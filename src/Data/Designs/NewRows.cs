@@ -1,4 +1,4 @@
-using SparseLme.Numerics;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Statistics;
-using SparseLme.Numerics;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 

@@ -1,5 +1,4 @@
 using MemoryPack;
-using SparseLme.Numerics;
 
 namespace SparseLme.Data;
 

@@ -91,7 +91,7 @@ internal sealed class Formula
 
     public IReadOnlyList<Call> Slopes { get; }
 
-    /// <inheritdoc cref="Numerics.SlopesTerm.Blocks"/>
+    /// <inheritdoc cref="Numerics.Model.SlopesTerm.Blocks"/>
     public int[] SlopeBlocks { get; }
 
     public Call? Fading { get; }

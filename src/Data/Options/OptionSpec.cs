@@ -1,6 +1,5 @@
 using System.Reflection;
 using System.Text.Json;
-using SparseLme.Numerics;
 
 namespace SparseLme.Data;
 

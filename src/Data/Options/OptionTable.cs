@@ -1,5 +1,4 @@
 using System.Reflection;
-using SparseLme.Numerics;
 
 namespace SparseLme.Data;
 

@@ -11,8 +11,8 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
 {
     private static readonly (string Name, FitSettings Settings)[] Methods =
     [
-        ("vb-30", new() { MethodName = Method.Variational.Name, Window = 30 }),
-        ("vb-100", new() { MethodName = Method.Variational.Name, Window = 100 }),
+        ("vb-30", new() { MethodName = MethodTable.Variational.Name, Window = 30 }),
+        ("vb-100", new() { MethodName = MethodTable.Variational.Name, Window = 100 }),
         ("refined", new()),
     ];
 

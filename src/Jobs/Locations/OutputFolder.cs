@@ -115,6 +115,7 @@ internal sealed class OutputFolder
             try
             {
                 Replace(target, file);
+                Metrics.OutputsWritten.Add(1);
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {

@@ -1,4 +1,4 @@
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Basics;
 
 /// <summary>
 /// A = L·L' for the small matrices of every round, in place and in rows of <c>size</c>. MathNet's version allocates.

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Basics;
 
 /// <summary>
 /// Sums outer products whose total is symmetric. They are gathered into batches, so that a block of the total stays

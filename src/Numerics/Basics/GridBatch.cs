@@ -1,4 +1,4 @@
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Basics;
 
 /// <summary>Does <see cref="SumGrid.Add"/> for many values of weight 1, with its logarithms and its polynomials in vectors.</summary>
 internal sealed class GridBatch

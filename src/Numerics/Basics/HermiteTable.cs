@@ -1,4 +1,4 @@
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Basics;
 
 /// <summary>Cubic interpolation of a smooth function from its values and slopes at evenly spaced nodes.</summary>
 internal sealed class HermiteTable(double start, double step, int nodes)

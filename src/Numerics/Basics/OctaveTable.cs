@@ -1,4 +1,4 @@
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Basics;
 
 /// <summary>
 /// Cubic interpolation over the whole line, on cells that double in width with each octave of 1 + |x|. The bits of that number

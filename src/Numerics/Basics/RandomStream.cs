@@ -2,7 +2,7 @@ using System.IO.Hashing;
 using System.Numerics;
 using System.Text;
 
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Basics;
 
 /// <summary>
 /// Random draws from xoshiro256++ (Blackman and Vigna, 2021). A stream is named by a seed, an owner and a round,

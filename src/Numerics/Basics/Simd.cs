@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Basics;
 
 /// <summary>
 /// Vector loops that inline. An individual's rows are a dozen or two numbers long, and at that length a call to
@@ -109,6 +109,9 @@ internal static class Simd
         System.Runtime.Intrinsics.X86.Fma.IsSupported || System.Runtime.Intrinsics.Arm.AdvSimd.IsSupported
             ? Vector.FusedMultiplyAdd(x, y, addend)
             : x * y + addend;
+
+    /// <summary>A value of each of eight items.</summary>
+    public static Lanes Gather<T>(T[] items, Func<T, double> read) => Vector512.Create(Array.ConvertAll(items, item => read(item)));
 
     /// <summary>log(exp(x) + exp(y)).</summary>
     public static double LogSum(double x, double y) => Math.Max(x, y) + Math.Log(1 + Math.Exp(-Math.Abs(x - y)));

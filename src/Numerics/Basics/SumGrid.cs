@@ -1,4 +1,4 @@
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Basics;
 
 /// <summary>
 /// Any number of values as weights on a fixed grid. Each value adds its six Lagrange interpolation weights, so the

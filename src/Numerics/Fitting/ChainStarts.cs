@@ -1,4 +1,8 @@
-namespace SparseLme.Numerics;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Fitting;
 
 /// <summary>Where a sampler's chains begin.</summary>
 internal static class ChainStarts

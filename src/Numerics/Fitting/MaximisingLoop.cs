@@ -1,4 +1,7 @@
-namespace SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Methods.Variational;
+
+namespace SparseLme.Numerics.Fitting;
 
 /// <summary>The paper's algorithm, from start to finish.</summary>
 internal sealed class MaximisingLoop(FitContext fit) : FitLoop(fit)
@@ -7,7 +10,11 @@ internal sealed class MaximisingLoop(FitContext fit) : FitLoop(fit)
 
     protected override int DefaultLimit => 5_000;
 
-    protected override Phase Begin() => Phase.Variational;
+    protected override async Task<Phase> Begin()
+    {
+        await StartingValues.Find(Fit);
+        return Phase.Variational;
+    }
 
     protected override async Task Iterate()
     {

@@ -1,4 +1,7 @@
-namespace SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Methods.Score;
+
+namespace SparseLme.Numerics.Fitting;
 
 /// <summary>Which sampler a run starts with.</summary>
 internal static class SamplerChoice

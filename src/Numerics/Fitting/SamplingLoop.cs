@@ -1,4 +1,10 @@
-namespace SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Methods.Exact;
+using SparseLme.Numerics.Methods.Score;
+using SparseLme.Numerics.Methods.Variational;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Fitting;
 
 /// <summary>Warm-up and sampling, by the sampler that suits the fit, and by the exact one if the score gives cause for doubt.</summary>
 internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
@@ -37,7 +43,7 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
         get
         {
             var sweeps = SweepsPerEffectiveDraw * Math.Max(Settings.Ess, LeastEssBudgeted) * (Settings.WaitsForAll ? PatienceForAll : 1);
-            return (int)Math.Min(sweeps * Math.Max(LargeSweepRows / (State.Rows + OverheadRows), 1), FitSettings.IterationLimit);
+            return (int)Math.Min(sweeps * Math.Max(LargeSweepRows / (State.Rows + OverheadRows), 1), LoopSettings.IterationLimit);
         }
     }
 
@@ -51,8 +57,9 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
     /// <summary>Warm-up takes at most half of the iterations that were left when it began.</summary>
     private int WarmupLimit => State.Doubt is null ? Limit / 2 : (State.PhaseStart + Limit) / 2;
 
-    protected override Phase Begin()
+    protected override async Task<Phase> Begin()
     {
+        await StartingValues.Find(Fit);
         State.IsByScore = SamplerChoice.IsScore(Fit);
         State.Doubt = State.IsByScore ? null : State.Doubt;
         if (State.IsByScore && !State.IsContinuation)

@@ -1,4 +1,9 @@
-namespace SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Posterior;
+
+namespace SparseLme.Numerics.Fitting;
 
 /// <summary>ζ by least squares; b and the sign of c from its residuals within individuals.</summary>
 internal static class StartingValues
@@ -51,7 +56,7 @@ internal static class StartingValues
         state.Nestings = new Nesting[model.LevelCounts.Length];
         for (var factor = 0; factor < state.Nestings.Length; factor++)
         {
-            state.Nestings[factor] = await Nesting.Find(fit, factor);
+            state.Nestings[factor] = await NestingRound.Find(fit, factor);
         }
 
         Array.ForEach(state.Chains, chain => chain.Effects = Widened(chain.Effects, model));

@@ -1,7 +1,11 @@
-namespace SparseLme.Numerics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Posterior;
+
+namespace SparseLme.Numerics.Fitting;
 
 /// <summary>The sampler stops when the fixed effects and the parameters that it waits for each have enough effective draws, in the bulk and in the tails, and a small R-hat.</summary>
-internal sealed class StoppingRule(ModelSpec model, Standardisation units, FitSettings settings)
+internal sealed class StoppingRule(ModelSpec model, Standardisation units, LoopSettings settings)
 {
     public const double MaxRhat = 1.05;
 

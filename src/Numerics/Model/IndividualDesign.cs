@@ -1,4 +1,6 @@
-namespace SparseLme.Numerics;
+using SparseLme.Numerics.Basics;
+
+namespace SparseLme.Numerics.Model;
 
 /// <summary>
 /// One individual's rows, reduced to the live columns: those of S that are not zero throughout. Index 0 of Z is the

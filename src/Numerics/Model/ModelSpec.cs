@@ -1,4 +1,6 @@
-namespace SparseLme.Numerics;
+using SparseLme.Numerics.Basics;
+
+namespace SparseLme.Numerics.Model;
 
 /// <summary>What every individual of a fit has in common.</summary>
 /// <param name="FixedCount">q, counting the intercept.</param>
@@ -15,6 +17,12 @@ internal sealed partial record ModelSpec(
     bool HasCommonScale = false
 )
 {
+    private readonly int _offsetAt = StartOf<OffsetTerm>(Terms);
+    private readonly int _boundAt = StartOf<BoundTerm>(Terms);
+    private readonly int _fadingAt = StartOf<FadingTerm>(Terms);
+    private readonly int _slopesAt = StartOf<SlopesTerm>(Terms);
+    private readonly int _levelsAt = StartOf<GroupsTerm>(Terms);
+
     [MemoryPackIgnore]
     public ErrorFamily Family { get; } = ErrorFamily.Named(Errors) with { IsCentred = IsCentred };
 
@@ -76,9 +84,8 @@ internal sealed partial record ModelSpec(
     [MemoryPackIgnore]
     public IReadOnlyList<Parameter> Parameters =>
         field ??= [
-            .. Numerics
-                .Parameters.All.Intersect(Terms.SelectMany(term => term.Parameters()).Concat(Family.Parameters))
-                .Except(HasCommonScale ? [Numerics.Parameters.VarianceShape, Numerics.Parameters.VarianceScale] : []),
+            .. Model.Parameters.All.Intersect(Terms.SelectMany(term => term.Parameters()).Concat(Family.Parameters))
+                .Except(HasCommonScale ? [Model.Parameters.VarianceShape, Model.Parameters.VarianceScale] : []),
             .. SlopeAndFormParameters,
             .. ScaleParameters,
             .. GroupParameters,
@@ -115,18 +122,16 @@ internal sealed partial record ModelSpec(
     public double DrawSigma(Population chi, ref RandomStream random) =>
         Math.Sqrt(HasCommonScale ? chi.ErrorVariance : chi.VarianceScale / Math.Max(random.Gamma(chi.VarianceShape), 1e-100));
 
-    /// <summary>A row's numbers end with those for the form, the slopes and the other factors. This is 0 without a fading term.</summary>
-    public double FadingOf(ReadOnlySpan<double> stored) => Fading is null ? 0 : stored[^(1 + SlopeCount + LevelCounts.Length)];
+    /// <summary>This is 0 without a fading term.</summary>
+    public double FadingOf(ReadOnlySpan<double> stored) => Fading is null ? 0 : stored[_fadingAt];
 
-    /// <summary>The bound comes just before those.</summary>
-    public double BoundOf(ReadOnlySpan<double> stored) => stored[^((Fading is null ? 1 : 2) + SlopeCount + LevelCounts.Length)];
+    public double BoundOf(ReadOnlySpan<double> stored) => stored[_boundAt];
 
-    /// <summary>And any offset before that.</summary>
-    public double OffsetOf(ReadOnlySpan<double> stored) => HasOffset ? stored[Terms[1].Width()] : 0;
+    public double OffsetOf(ReadOnlySpan<double> stored) => HasOffset ? stored[_offsetAt] : 0;
 
-    public ReadOnlySpan<double> SlopesOf(ReadOnlySpan<double> stored) => stored[^(SlopeCount + LevelCounts.Length)..^LevelCounts.Length];
+    public ReadOnlySpan<double> SlopesOf(ReadOnlySpan<double> stored) => stored.Slice(_slopesAt, SlopeCount);
 
-    public int LevelOf(ReadOnlySpan<double> stored, int factor) => (int)stored[^(LevelCounts.Length - factor)];
+    public int LevelOf(ReadOnlySpan<double> stored, int factor) => (int)stored[_levelsAt + factor];
 
     /// <summary>Writes the p columns of S for a row's stored numbers.</summary>
     public void Expand(ReadOnlySpan<double> stored, Span<double> columns)
@@ -157,5 +162,8 @@ internal sealed partial record ModelSpec(
         IEnumerable<double> Stored(int number) => Enumerable.Range(0, rows.Count).Select(row => rows.SelectableRow(row)[number]);
     }
 
-    private bool IsCommonVariance(Parameter parameter) => HasCommonScale && parameter == Numerics.Parameters.ErrorVariance;
+    /// <summary>Where a term's numbers begin among those that a row stores.</summary>
+    private static int StartOf<TTerm>(RandomTerm[] terms) => terms.TakeWhile(term => term is not TTerm).Sum(term => term.Width());
+
+    private bool IsCommonVariance(Parameter parameter) => HasCommonScale && parameter == Model.Parameters.ErrorVariance;
 }

@@ -1,4 +1,4 @@
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Model;
 
 /// <summary>Rows in working units: y, then X and S row by row, as <see cref="ModelSpec"/> lays them out.</summary>
 [MemoryPackable]

@@ -1,6 +1,7 @@
 using System.Numerics;
+using SparseLme.Numerics.Basics;
 
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Model;
 
 /// <summary>
 /// The summed log prior of the individuals' models as a function of a₁ and b₁. It depends only on three histograms:

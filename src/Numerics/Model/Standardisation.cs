@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
+using SparseLme.Numerics.Basics;
 
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Model;
 
 /// <summary>
 /// The change to working units: a response of mean 0 and variance 1, and fixed columns that are centred and orthogonal.
@@ -78,13 +79,6 @@ internal sealed partial record Standardisation(double ResponseCentre, double Res
         var effects = ChangeFromWorking(working);
         effects[0] += ResponseCentre;
         return effects;
-    }
-
-    /// <summary>For each fixed effect, its values in each chain, in the units of the data.</summary>
-    public double[][][] FixedSeries(List<TraceRow>[] chains)
-    {
-        var effects = Array.ConvertAll(chains, rows => rows.ConvertAll(row => FixedFromWorking(row.Population.Fixed)));
-        return [.. Centres.Select((_, column) => Array.ConvertAll(effects, rows => rows.Select(row => row[column]).ToArray()))];
     }
 
     /// <summary>A difference between two values of ζ, in the units of the data.</summary>

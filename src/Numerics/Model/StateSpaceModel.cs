@@ -1,8 +1,8 @@
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Model;
 
 /// <summary>
 /// One individual's slopes and form, which are its unselected coefficients: the slopes, and then the form at each node.
-/// It also has the order in which a <see cref="KalmanFilter"/> visits the rows.
+/// It also has the order in which a <c>KalmanFilter</c> visits the rows.
 /// </summary>
 internal sealed class StateSpaceModel
 {

@@ -1,4 +1,6 @@
-namespace SparseLme.Numerics;
+using SparseLme.Numerics.Basics;
+
+namespace SparseLme.Numerics.Posterior;
 
 /// <summary>
 /// Which sweeps an individual keeps, when it has room for only so many and nobody knows how long the run will be:

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
+using SparseLme.Numerics.Basics;
 
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Posterior;
 
 /// <summary>One individual's form at any point, in each draw: a bridge between the nodes on either side, or the prior far from both.</summary>
 internal sealed class FormPath

@@ -1,4 +1,6 @@
-namespace SparseLme.Numerics;
+using SparseLme.Numerics.Basics;
+
+namespace SparseLme.Numerics.Posterior;
 
 /// <summary>The posterior of one individual's coefficients: running moments over every sweep, and a bounded number of draws.</summary>
 /// <remarks>It serves for the effects of a factor's levels too, without σ.</remarks>

@@ -1,4 +1,4 @@
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Posterior;
 
 /// <summary>Leave-one-out prediction by Pareto-smoothed importance sampling (Vehtari, Simpson, Gelman, Yao and Gabry, 2024).</summary>
 internal static class LeaveOneOut

@@ -1,4 +1,7 @@
-namespace SparseLme.Numerics;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Posterior;
 
 /// <summary>
 /// The population side of a finished fit, for prediction: one χ for each draw that the individuals kept.
@@ -43,7 +46,7 @@ internal sealed class PopulationPosterior
     /// <summary>That mean in each draw.</summary>
     public double[] ErrorMeans { get; }
 
-    /// <inheritdoc cref="FitTrace.Levels"/>
+    /// <inheritdoc cref="KeptDraws.Levels"/>
     public IndividualPosterior[] Levels { get; }
 
     public EffectCovariance[] Covariances { get; }

@@ -1,6 +1,8 @@
 using MathNet.Numerics.Distributions;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
 
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Posterior;
 
 /// <summary>
 /// The posterior predictive law of a new result, as a mixture of error laws over the stored draws. What a draw leaves

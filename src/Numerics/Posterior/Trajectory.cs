@@ -1,4 +1,7 @@
-namespace SparseLme.Numerics;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Posterior;
 
 /// <summary>
 /// The posterior of one individual's mean at any row, in working units. Columns that were dead in the individual's own

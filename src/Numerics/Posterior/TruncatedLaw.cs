@@ -1,6 +1,6 @@
 using MathNet.Numerics.Integration;
 
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Posterior;
 
 /// <summary>A <see cref="PredictiveLaw"/> at its latest row, given that the result passes its bound.</summary>
 internal sealed class TruncatedLaw(PredictiveLaw law, int side, double bound)

@@ -82,7 +82,7 @@ internal sealed partial record ChainV2(
     LangevinV3? Langevin = null
 )
 {
-    public static ChainV2 From(Numerics.Chain chain) =>
+    public static ChainV2 From(Numerics.Engine.Chain chain) =>
         new(
             PopulationsV1.From([chain.Next]),
             new(chain.PendingShift.Location, chain.PendingShift.Common, chain.PendingShift.Scale),
@@ -92,7 +92,7 @@ internal sealed partial record ChainV2(
             LangevinV3.From(chain.Langevin)
         );
 
-    public Numerics.Chain Restore() =>
+    public Numerics.Engine.Chain Restore() =>
         new()
         {
             Next = Next.Restore()[0],

@@ -1,4 +1,4 @@
-namespace SparseLme.Numerics;
+namespace SparseLme.Numerics.Engine;
 
 /// <summary>
 /// The individuals' part of a move of c and f: each intercept rises by <paramref name="Location"/>·σw, of which

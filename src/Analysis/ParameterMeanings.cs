@@ -1,0 +1,26 @@
+namespace SparseLme.Analysis;
+
+/// <summary>What each population parameter tells a reader of a summary.</summary>
+internal static class ParameterMeanings
+{
+    private static readonly Dictionary<Parameter, string> ByKind = new()
+    {
+        [Parameters.InterceptVariance] = "the variance of individuals' levels, as a multiple of each one's squared error scale",
+        [Parameters.SlabVariance] = "the variance of a selected coefficient, as a multiple of the squared error scale",
+        [Parameters.VarianceShape] = "how alike individuals' error variances are; higher is more alike",
+        [Parameters.ErrorVariance] = "the squared scale of everyone's errors",
+        [Parameters.VarianceScale] = "over variance_shape, a typical squared error scale",
+        [Parameters.InclusionA] = "with inclusion_b, how alike individuals' inclusion rates are",
+        [Parameters.InclusionB] = "with inclusion_a, the beta law of individuals' inclusion rates",
+        [Parameters.InclusionRate] = "the share of terms that an individual selects",
+        [Parameters.Df] = "how heavy the tails are; lower is heavier",
+        [ParameterList.FadingVariances.Kind] = ", new HalfCauchyRootPrior(1), ",
+        [ParameterList.FadingLengths.Kind] = "the distance over which form fades to 37%",
+        [ParameterList.SlopeVariances.Kind] = ", new HalfCauchyRootPrior(1), ",
+        [ParameterList.SlopeCorrelations.Kind] = "a partial correlation, with the level at the slopes' medians; cor() among the spreads is lme4's",
+        [ParameterList.GroupVariances.Kind] = "the variance of the effects of the factor's levels, in squared units of the response",
+        [ParameterList.ScaleEffects.Kind] = "the change in the log of the error scale, for each unit of the column",
+    };
+
+    public static string? Of(Parameter parameter) => ByKind.GetValueOrDefault(parameter.Kind);
+}

@@ -1,0 +1,164 @@
+using MemoryPack;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Fitting;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Data;
+
+/// <summary>The options that decide a fit's result. A fit stores them, and resumes only under the same ones.</summary>
+[MemoryPackable]
+internal sealed partial record FitSettings : IOptionRules
+{
+    public const string Lme4 = "lme4";
+    public const string Paper = "paper";
+    public const string Mean = "mean";
+    public const string Location = "location";
+    public const string Individual = "individual";
+    public const string Common = "common";
+
+    private const string SkewT = "skew-t";
+
+    [Option("like", "Take the model of lme4 or of the paper. Other flags override it.", OneOf = $"{Lme4}|{Paper}")]
+    public string? Like { get; init; }
+
+    [Option("errors", "The law of the errors.", NamedBy = typeof(ErrorFamily), Default = SkewT)]
+    public string? Errors { get; init; }
+
+    /// <summary>Fits in formats 1 and 2 lack this and <see cref="Scale"/>, and have the paper's model.</summary>
+    [Option("centre", "What of the errors is zero. The paper has their location.", OneOf = $"{Mean}|{Location}", Default = Mean)]
+    public string? Centre { get; init; }
+
+    [Option("scale", "Whether each individual has its own error scale.", OneOf = $"{Individual}|{Common}", Default = Individual)]
+    public string? Scale { get; init; }
+
+    [Option("method", "The full posterior, or the paper's algorithm (vb, or em).", NamedBy = typeof(MethodTable))]
+    public string MethodName
+    {
+        get;
+        init => field = MethodTable.Named(value)?.Name ?? value;
+    } = MethodTable.Refined.Name;
+
+    /// <summary>Fits in formats 1 and 2 lack this, and have the exact sampler.</summary>
+    [Option(
+        "sampler",
+        "How the population is sampled: by its score, which is quick and approximate, or exactly. auto takes the score on large data.",
+        OneOf = $"{SamplerChoice.Auto}|{SamplerChoice.Score}|{SamplerChoice.Exact}",
+        Default = SamplerChoice.Auto
+    )]
+    public string? Sampler { get; init; }
+
+    /// <summary>As <see cref="PriorText"/>.</summary>
+    [Option(
+        "prior",
+        "A prior in place of its default, such as skewness=10 for the sd of c. May be repeated.",
+        Placeholder = "NAME=VALUE",
+        JoinedBy = PriorText.Separator
+    )]
+    public string? Priors { get; init; }
+
+    [Option(
+        "wait-for",
+        "Whether the stopping rule also waits for the inclusion parameters.",
+        WhenTrue = "all",
+        WhenFalse = "main",
+        OnlyStops = true
+    )]
+    public bool WaitsForAll { get; init; }
+
+    [Option("ess", "The effective sample size to run for.", AtLeast = 1, AtMost = 100_000, OnlyStops = true)]
+    public int Ess { get; init; } = 100;
+
+    [Option(
+        "iterations",
+        "Run exactly N iterations, in place of the stopping rule.",
+        AtLeast = 1,
+        AtMost = LoopSettings.IterationLimit,
+        OnlyStops = true
+    )]
+    public int? Iterations { get; init; }
+
+    [Option("max-iterations", "Where the stopping rule gives up.", AtLeast = 1, AtMost = LoopSettings.IterationLimit, OnlyStops = true)]
+    public int? MaxIterations { get; init; }
+
+    [Option("chains", "Independent chains, from dispersed starts.", AtLeast = 1, AtMost = 64)]
+    public int Chains { get; init; } = 1;
+
+    [Option("seed", "Fixes the result.")]
+    public long Seed { get; init; } = 1;
+
+    [Option("window", "vb: the models that each individual keeps.", Placeholder = "K", AtLeast = 1, AtMost = 2_000)]
+    public int Window { get; init; } = 30;
+
+    [Option(
+        "updates",
+        "vb: window updates in an iteration, in all.",
+        Placeholder = "L",
+        Default = "60 per individual",
+        AtLeast = 0,
+        AtMost = 1e10
+    )]
+    public long? Updates { get; init; }
+
+    [Option("allocation", "vb: how the updates are shared out.", WhenTrue = "equal", WhenFalse = "multinomial")]
+    public bool EqualShares { get; init; }
+
+    [Option("epsilon", "vb: skip models of this weight or less.", Placeholder = "E", AtLeast = 0, Below = 1)]
+    public double Epsilon { get; init; } = 1e-4;
+
+    [Option("latents", "vb: how the latents' moments are found.", WhenTrue = "sampled", WhenFalse = "exact")]
+    public bool SampleLatents { get; init; }
+
+    [Option("tolerance", "vb: stop below this gain per row and iteration.", Placeholder = "T", Above = 0, OnlyStops = true)]
+    public double Tolerance { get; init; } = 1e-7;
+
+    /// <summary>A name that is unknown is refused when the options are checked.</summary>
+    [MemoryPackIgnore]
+    public Method Method => MethodTable.Named(MethodName) ?? MethodTable.Refined;
+
+    /// <summary>The name of the error law, whether or not it was given.</summary>
+    [MemoryPackIgnore]
+    public string ErrorLaw => Errors ?? (Like == Lme4 ? NormalErrors.Family.Name : SkewT);
+
+    /// <summary>The settings of a new fit: what was left out is filled in from the preset, or else from today's defaults.</summary>
+    public FitSettings Completed() =>
+        this with
+        {
+            Errors = ErrorLaw,
+            Centre = Centre ?? (Like == Paper || !Method.FitsEveryModel ? Location : Mean),
+            Scale = Scale ?? (Like == Lme4 ? Common : Individual),
+            Sampler = Sampler ?? (Method.KeepsDraws ? SamplerChoice.Auto : null),
+        };
+
+    /// <summary>The settings for going on with a stored fit. The command that began it may predate some options, and must still serve.</summary>
+    public FitSettings CompletedFor(FitSettings stored) =>
+        stored.Centre is not null
+            ? Completed()
+            : this with
+            {
+                Errors = ErrorLaw,
+                Centre = Centre == Location ? null : Centre,
+                Scale = Scale == Individual ? null : Scale,
+                Sampler = Sampler == SamplerChoice.Score ? Sampler : null,
+            };
+
+    /// <summary>What the population loop needs of them.</summary>
+    public LoopSettings ForLoop() =>
+        new(Method, Sampler, Chains, WaitsForAll, Ess, Iterations, MaxIterations, new(Window, Updates, EqualShares, Epsilon, SampleLatents, Tolerance));
+
+    public IEnumerable<(bool Holds, string Property, string MustBe)> Rules() =>
+        [
+            (Iterations is null || MaxIterations is null, nameof(MaxIterations), "left out when --iterations is given"),
+            (
+                Sampler is null or SamplerChoice.Auto || Method.KeepsDraws,
+                nameof(Sampler),
+                "left out under --method vb, which samples nothing"
+            ),
+            (Chains == 1 || Method.KeepsDraws, nameof(Chains), "1 under --method vb"),
+            (Like != Lme4 || Method.FitsEveryModel, nameof(Like), "left out under --method vb, which has the paper's model"),
+            (Centre != Mean || Method.FitsEveryModel, nameof(Centre), "location under --method vb, which has the paper's model"),
+            (Scale != Common || Method.FitsEveryModel, nameof(Scale), "individual under --method vb, which has the paper's model"),
+            (!WaitsForAll || Method.KeepsDraws, nameof(WaitsForAll), "main under --method vb"),
+            (Priors is null || Method.FitsEveryModel, nameof(Priors), "left out under --method vb, which has the paper's priors"),
+            (PriorText.Fault(Priors) is null, nameof(Priors), PriorText.Fault(Priors) ?? ""),
+        ];
+}

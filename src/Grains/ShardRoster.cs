@@ -1,0 +1,86 @@
+using SparseLme.Data;
+
+namespace SparseLme.Grains;
+
+/// <summary>A shard's individuals during one epoch: who they are, which of them are in memory, and where each is stored.</summary>
+/// <param name="shard">Its key.</param>
+internal sealed class ShardRoster(IGrainFactory grains, SiloGates gates, string shard, ShardOpening opening, IEnumerable<Member> stored)
+{
+    private const int PlacementAttempts = 20;
+
+    private readonly SortedDictionary<string, Member> _members = new(stored.ToDictionary(member => member.Id), StringComparer.Ordinal);
+    private readonly SortedSet<string> _awake = new(StringComparer.Ordinal);
+    private bool _hasLostMembers;
+
+    public ShardOpening Opening { get; private set; } = opening;
+
+    public IReadOnlyCollection<Member> Members => _members.Values;
+
+    /// <summary>In the order of their ids.</summary>
+    public IIndividualGrain[] Awake => [.. _awake.Select(GrainOf)];
+
+    /// <summary>Whether the shard's record must be written again. A job that writes every individual leaves no earlier generation.</summary>
+    public bool HasChanged => Opening.RestUpTo == 0 || _awake.Count > 0 || _hasLostMembers;
+
+    public async Task Change(RowChanges changes)
+    {
+        foreach (var id in changes.Removed)
+        {
+            _hasLostMembers |= _members.Remove(id);
+        }
+
+        await CallEach([.. changes.Removed.Where(_awake.Remove)], id => GrainOf(id).Release(Opening.Epoch));
+        await CallEach(changes.Added, rows => Wake(rows.Id, rows));
+    }
+
+    /// <returns>How many now take part in rounds.</returns>
+    public async Task<int> Summon(string[] ids, long restUpTo)
+    {
+        Opening = Opening with { RestUpTo = restUpTo };
+        await CallEach(ids, id => Wake(id, null));
+        await WakeTheRest();
+        return _awake.Count;
+    }
+
+    public Task WakeTheRest() =>
+        CallEach([.. _members.Values.Where(member => member.Generation > Opening.RestUpTo && !_awake.Contains(member.Id))], member => Wake(member.Id, null));
+
+    public async Task Save(long generation)
+    {
+        await WakeTheRest();
+        await CallEach(_awake, id => GrainOf(id).Save(Opening.Epoch, generation));
+        foreach (var id in _awake)
+        {
+            _members[id] = _members[id] with { Generation = generation };
+        }
+    }
+
+    public Task Release() => CallEach(_awake, id => GrainOf(id).Release(Opening.Epoch));
+
+    private IIndividualGrain GrainOf(string id) => grains.GetGrain<IIndividualGrain>(GrainKeys.Individual(shard, id));
+
+    private async Task CallEach<T>(IReadOnlyCollection<T> members, Func<T, Task> call)
+    {
+        if (members.Count > 0)
+        {
+            using var turn = await gates.ToCall();
+            await Task.WhenAll(members.Select(call));
+        }
+    }
+
+    private async Task Wake(string id, IndividualRows? newRows)
+    {
+        var generation = _members.GetValueOrDefault(id)?.Generation ?? 0;
+        for (var attempt = 0; attempt < PlacementAttempts; await Task.Delay(10 * attempt++))
+        {
+            if (await GrainOf(id).Wake(new(new(Opening.Epoch, Opening.Silo, Opening.Model, generation, newRows))) is { } rows)
+            {
+                _members[id] = new(id, rows, generation);
+                _awake.Add(id);
+                return;
+            }
+        }
+
+        throw new StateLostException(GrainKeys.Individual(shard, id));
+    }
+}

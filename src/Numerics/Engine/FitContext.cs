@@ -1,0 +1,74 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Engine;
+
+/// <summary>What the population steps of one fit share.</summary>
+internal sealed record FitContext(
+    ModelSpec Model,
+    Standardisation Units,
+    LoopSettings Settings,
+    Priors Priors,
+    FitState State,
+    FitTrace Trace,
+    IRoundRunner Runner
+)
+{
+    private const ulong StreamOwner = 0;
+    private const int SettlingSweeps = 30;
+
+    /// <summary>Whether the response piles up against an extreme value that the formula does not explain.</summary>
+    public bool HasWall { get; init; }
+
+    /// <summary>How many iterations the current phase has run.</summary>
+    public int PhaseLength => State.Iterations - State.PhaseStart;
+
+    /// <summary>Whether the individuals have yet to find their terms, so that some of χ must not follow them.</summary>
+    public bool IsSettling => State is { Phase: Phase.Warmup, IsContinuation: false } && PhaseLength < SettlingSweeps;
+
+    public long NextRound() => ++State.RoundsRun;
+
+    /// <summary>The stream for the population step that follows the latest round.</summary>
+    public RandomStream NewStream() => new(Model.Seed, StreamOwner, State.RoundsRun);
+
+    /// <summary>A second such stream, for a step that runs while the first is in use.</summary>
+    public RandomStream NewStream(string step) => new(Model.Seed, ~RandomStream.OwnerOf(step), State.RoundsRun);
+
+    /// <summary>A round's total. If it reports by level, the last array is laid out over all the factor's levels.</summary>
+    public async Task<Sums> Total(Round round) => round is IByLevel byLevel ? await TotalByLevel(round, byLevel) : (await Runner.Run(round)).Common;
+
+    public void Record(int chain, double objective, Population population)
+    {
+        if (!double.IsFinite(objective))
+        {
+            throw new ArithmeticException($"The objective is {objective} at iteration {State.Iterations + 1}.");
+        }
+
+        var row = new TraceRow(State.Phase, objective - State.Rows * Math.Log(Units.ResponseScale), population);
+        Trace.Chains[chain].Add(row);
+        State.Chains[chain].Latest = row;
+        State.Iterations = Trace.Count;
+    }
+
+    private async Task<Sums> TotalByLevel(Round round, IByLevel layout)
+    {
+        var levels = await Runner.Levels();
+        var total = await Runner.Run(round);
+        var width = layout.WidthOf(Model);
+        var byLevel = new double[Model.LevelCounts[layout.Factor] * width];
+        for (var shard = 0; shard < levels.Length; shard++)
+        {
+            var numbers = levels[shard].Numbers[layout.Factor];
+            var own = total.Own[shard];
+            for (var slot = 0; slot < numbers.Length; slot++)
+            {
+                Simd.AddScaled(byLevel.AsSpan(numbers[slot] * width), 1, own.AsSpan(slot * width, width));
+            }
+        }
+
+        return total.Common with
+        {
+            Arrays = [.. total.Common.Arrays, byLevel],
+        };
+    }
+}

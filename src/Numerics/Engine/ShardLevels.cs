@@ -1,0 +1,59 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Engine;
+
+/// <summary>The levels that a shard's rows have. It is sent the effects of these alone, and reports on these alone.</summary>
+/// <param name="Numbers">For each factor, in order.</param>
+[MemoryPackable]
+internal sealed partial record ShardLevels(int[][] Numbers)
+{
+    public static ShardLevels None { get; } = new([]);
+
+    /// <summary>The shard's part of all the effects, or nothing of nothing.</summary>
+    public double[][] Gather(double[][] effects)
+    {
+        var own = new double[effects.Length][];
+        for (var factor = 0; factor < own.Length; factor++)
+        {
+            var numbers = Numbers[factor];
+            own[factor] = new double[numbers.Length];
+            for (var slot = 0; slot < numbers.Length; slot++)
+            {
+                own[factor][slot] = effects[factor][numbers[slot]];
+            }
+        }
+
+        return own;
+    }
+}
+
+/// <summary>Finds a shard's levels. A shard runs it for itself, and it changes no individual.</summary>
+internal sealed class CensusRound : Round
+{
+    private SortedSet<int>[] _levels = [];
+
+    public ShardLevels Result => new(Array.ConvertAll(_levels, levels => levels.ToArray()));
+
+    public override Sums Begin(Workspace workspace, int shard)
+    {
+        _levels = Array.ConvertAll(workspace.Model.LevelCounts, _ => new SortedSet<int>());
+        return new([], []);
+    }
+
+    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
+    {
+        foreach (var (levels, own) in _levels.Zip(individual.Design.Levels))
+        {
+            levels.UnionWith(own);
+        }
+    }
+}
+
+/// <summary>A round that reports so many numbers for each level of one factor, as the last of its arrays.</summary>
+internal interface IByLevel
+{
+    int Factor { get; }
+
+    int WidthOf(ModelSpec model);
+}

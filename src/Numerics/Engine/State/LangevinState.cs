@@ -1,0 +1,29 @@
+namespace SparseLme.Numerics.Engine;
+
+/// <summary>What one chain of the <c>ScoreSampler</c> carries from sweep to sweep, besides its χ.</summary>
+[MemoryPackable]
+internal sealed partial class LangevinState
+{
+    public int Sweeps { get; set; }
+
+    /// <summary>How many of those followed the climb.</summary>
+    public int Steps { get; set; }
+
+    /// <summary>In posterior standard deviations. It is empty during the climb.</summary>
+    public double[] Velocity { get; set; } = [];
+
+    /// <summary>The running mean of <c>ProductKind.Smoothed</c>, after <c>Chart.ConvertProducts</c>.</summary>
+    public double[] Smoothed { get; set; } = [];
+
+    /// <summary>The same for the vectors themselves, in both halves.</summary>
+    public double[] Instant { get; set; } = [];
+
+    /// <summary>The running mean of the prior's curvature. A curvature that followed χ would draw it to where that is large.</summary>
+    public double[] PriorCurvatures { get; set; } = [];
+
+    /// <summary>How many steps since warm-up were so fast that they had to be cut short.</summary>
+    public int Clipped { get; set; }
+
+    /// <summary>The sums of <c>SelfCheck</c>.</summary>
+    public List<double[]> Batches { get; set; } = [];
+}

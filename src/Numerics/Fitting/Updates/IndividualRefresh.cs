@@ -1,0 +1,93 @@
+using System.Numerics.Tensors;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Methods.Exact;
+using SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Methods.Variational;
+using SparseLme.Numerics.Posterior;
+
+namespace SparseLme.Numerics.Fitting;
+
+/// <summary>Refits the individuals that a runner reaches against a finished fit's draws of χ, and accounts for them in its <see cref="Drift"/>.</summary>
+internal sealed class IndividualRefresh(FitContext fit)
+{
+    private const int WarmupDraws = 20;
+    private const int SweepsPerDraw = 2;
+    private const int TruncatedSweepsPerDraw = 5;
+    private const int VariationalIterations = 60;
+    private const int Batches = 16;
+
+    private readonly NewLevels _newLevels = new(fit);
+
+    private bool IsTruncated => fit.Model.Bound is not null;
+
+    private Drift Drift => fit.State.Drift ?? new();
+
+    /// <summary>Scores the individuals before their rows change.</summary>
+    public async Task Review(bool hasIndividuals) =>
+        fit.State.Drift = Drift with { Before = hasIndividuals ? await Sample(scores: true, records: false) : NoScores() };
+
+    public async Task Run(int individuals, PopulationUpdate update)
+    {
+        if (!fit.Settings.Method.KeepsDraws)
+        {
+            await (individuals > 0 ? new VariationalLoop(fit).Refresh(VariationalIterations, individuals) : Task.CompletedTask);
+        }
+
+        var scores = Drift.Before.Length > 0;
+        var after = fit.Settings.Method.KeepsDraws && individuals > 0 ? await Sample(scores, records: true) : NoScores();
+        fit.State.Drift = scores ? Drift.With(after, fit.Model, fit.Trace.Pooled(fit.State), shifts: update == PopulationUpdate.Adjusted) : Drift with { IsIncomplete = true };
+    }
+
+    private double[][] NoScores() => [.. Enumerable.Range(0, Batches).Select(_ => new double[new Coordinates(fit.Model).Count])];
+
+    /// <summary>A few sweeps at each kept χ in turn, so that the new draws pair with the population's as the old ones did.</summary>
+    /// <returns>The mean score in each batch of draws.</returns>
+    private async Task<double[][]> Sample(bool scores, bool records)
+    {
+        var draws = Drift.Apply(fit.State.Drift, fit.Model, fit.Trace.Kept(fit.State).Draws);
+        var known = fit.Trace.Levels;
+        var effects = StartingValues.Widened([], fit.Model);
+        var totals = NoScores();
+        var sweeps = IsTruncated ? TruncatedSweepsPerDraw : SweepsPerDraw;
+        IndividualPosterior[] levels = [];
+        ScoreMeter? meter = null;
+        for (var sweep = -WarmupDraws * sweeps; sweep < sweeps * draws.Length; sweep++)
+        {
+            var draw = Math.Max(sweep, 0) / sweeps;
+            var isKept = sweep % sweeps == sweeps - 1;
+            foreach (var (posterior, values) in known.Zip(effects))
+            {
+                TensorPrimitives.ConvertChecked<float, double>(posterior.Draw(draw)[1..], values);
+            }
+
+            var chain = new ChainDriver(fit, new() { Next = draws[draw], Effects = effects }, 0, Change.Residuals);
+            await (records ? _newLevels.Draw(chain) : Task.CompletedTask);
+            meter = scores && sweep >= 0 && sweep % sweeps == 0 ? new(fit, draws[draw]) : meter;
+            if (meter is not null && isKept)
+            {
+                await (IsTruncated ? meter.ScoreTruncated(chain) : meter.Select(chain));
+            }
+            else if (!IsTruncated)
+            {
+                await chain.Run(new SelectRound());
+            }
+
+            var keeping = new Keeping(records ? sweep : -1, isKept ? draw : -1, draws.Length);
+            RecordingRound round = IsTruncated ? new TruncatedDrawRound { Keeping = keeping, LearnsWeights = sweep < 0 } : new DrawRound { Keeping = keeping };
+            var sums = new DrawSums(await chain.Run(round));
+            meter?.Add(sums, round.LawOf(fit.Model));
+            if (meter is not null && isKept)
+            {
+                var score = meter.Score();
+                _newLevels.AddScore(score, draws[draw], effects, records);
+                Simd.AddScaled(totals[draw * Batches / draws.Length], (double)Batches / draws.Length, score);
+            }
+
+            levels = round.RecordLevels(levels, effects);
+        }
+
+        fit.Trace.Levels = records ? [.. known.Zip(levels, (before, after) => before.Widened(after))] : known;
+        return totals;
+    }
+}

@@ -1,0 +1,54 @@
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Methods.Exact;
+using SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Fitting;
+
+/// <summary>The levels that join in an <see cref="IndividualRefresh"/>. All their rows are among those that the runner reaches.</summary>
+internal sealed class NewLevels(FitContext fit)
+{
+    private readonly int[] _firsts = Array.ConvertAll(fit.Trace.Levels, posterior => posterior.Columns.Length);
+
+    public async Task Draw(ChainDriver chain)
+    {
+        foreach (var factor in Enumerable.Range(0, chain.Effects.Length).Where(factor => _firsts[factor] < chain.Effects[factor].Length))
+        {
+            await (fit.Model.Bound is null ? DrawPlain(chain, factor) : DrawTruncated(chain, factor));
+            chain.Move(chain.Population, new(Change.Residuals));
+        }
+    }
+
+    /// <summary>Adds what their effects say of the log of each factor's variance.</summary>
+    public void AddScore(double[] score, Population chi, double[][] effects, bool haveRows)
+    {
+        for (var factor = 0; haveRows && factor < effects.Length; factor++)
+        {
+            score[^(effects.Length - factor)] +=
+                effects[factor][_firsts[factor]..].Sum(effect => effect * effect / chi.GroupVariances[factor] - 1) / 2;
+        }
+    }
+
+    private async Task DrawPlain(ChainDriver chain, int factor)
+    {
+        var (first, effects) = (_firsts[factor], chain.Effects[factor]);
+        var sums = (await chain.Run(new LevelRound { Factor = factor })).Arrays[^1];
+        var random = fit.NewStream();
+        new LevelMove(sums[(first * LevelRound.Columns)..], effects[first..])
+            .DrawEffects(chain.Population.GroupVariances[factor], ref random)
+            .CopyTo(effects, first);
+    }
+
+    private async Task DrawTruncated(ChainDriver chain, int factor)
+    {
+        var (first, effects) = (_firsts[factor], chain.Effects[factor]);
+        var ofNew = (first * TruncatedLevelRound.Width)..;
+        var sums = (await chain.Run(new TruncatedLevelRound { Factor = factor })).Arrays[^1];
+        var steps = new LevelSteps(sums[ofNew], effects[first..], chain.Population.GroupVariances[factor]);
+        var random = fit.NewStream();
+        var there = await LevelSteps.SumsAt(chain, factor, [.. effects[..first], .. steps.Propose(0, ref random)]);
+        steps.Decide(there[ofNew], ref random).CopyTo(effects, first);
+        chain.Move(chain.Population, new(Change.Effects, factor));
+        await chain.Run(new TruncatedLevelRound { Factor = factor });
+    }
+}

@@ -1,0 +1,28 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Methods.Sampling;
+
+namespace SparseLme.Numerics.Methods.Exact;
+
+/// <summary>How every exact sweep ends, with or without truncation: the individuals draw, and then the variances and the errors' shape move.</summary>
+internal sealed class SweepEnd(ChainDriver chain, DrawSums sums, ErrorGrid errors)
+{
+    public DrawSums Sums => sums;
+
+    /// <summary>Runs the sweep's last round, and adds its draw to the trace.</summary>
+    public static async Task<SweepEnd> Draw(ChainDriver chain, RecordingRound round)
+    {
+        var sums = new DrawSums(await chain.Run(round));
+        var law = round.LawOf(chain.Fit.Model);
+        var errors = new ErrorGrid(sums, law, chain.Fit.Model.Bound);
+        round.Log(chain.Fit, sums, sums.Totals.Objective + errors.LogLikelihood(law));
+        return new(chain, sums, errors);
+    }
+
+    public void Conclude(ref RandomStream random)
+    {
+        var chi = new Conditionals(chain.Fit).Variances(chain.Population, sums, ref random);
+        var (next, shift) = new ShapeMove(chain.Fit, chi, errors, sums).Step(chain.IsWarmup, ref random);
+        chain.EndSweep(next, shift);
+    }
+}

@@ -1,0 +1,91 @@
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Methods.Sampling;
+
+/// <summary>
+/// Takes one chain through one sweep. Moves tell it what they changed, and it tells the individuals with the next round,
+/// so that no move needs to know which came before it.
+/// </summary>
+/// <param name="change">Anything that has changed since the individuals' last sweep, besides the chain's own shift.</param>
+internal sealed class ChainDriver(FitContext fit, Chain chain, int index, Change change = Change.None)
+{
+    private PendingChange _pending = new(change) { StartsSweep = true, Shift = chain.PendingShift };
+
+    public FitContext Fit => fit;
+
+    public Population Population => chain.Next;
+
+    /// <summary>For each factor. A move replaces a factor's effects here, and then says so.</summary>
+    public double[][] Effects => chain.Effects;
+
+    public bool IsWarmup => fit.State.Phase == Phase.Warmup;
+
+    /// <summary>How many iterations this chain has had, not counting this sweep.</summary>
+    public int Iteration => fit.Trace.Chains[index].Count;
+
+    /// <summary>What becomes of this sweep's draw.</summary>
+    public Keeping Keeping => IsWarmup ? Keeping.None : Keeping.Of(fit.State, index, Iteration - fit.State.PhaseStart);
+
+    /// <summary>Runs a round at the chain's χ. The individuals first make the pending change.</summary>
+    public Task<Sums> Run(ChainRound round)
+    {
+        var pending = _pending;
+        _pending = PendingChange.None;
+        return Send(round, Population, Effects, pending);
+    }
+
+    /// <summary>Runs a round somewhere else, from which the individuals go back.</summary>
+    public Task<Sums> Propose(ChainRound round, Population chi, double[][] effects, PendingChange change)
+    {
+        CheckNothingIsPending();
+        round.IsProposal = true;
+        return Send(round, chi, effects, change);
+    }
+
+    /// <summary>For a step that leaves the individuals as they are.</summary>
+    public void Move(Population next) => chain.Next = next;
+
+    public void Move(Population next, PendingChange change)
+    {
+        CheckNothingIsPending();
+        chain.Next = next;
+        _pending = change;
+    }
+
+    /// <summary>The shift waits in the chain for the next sweep, and so outlasts a checkpoint.</summary>
+    public void EndSweep(Population next, ErrorShift shift)
+    {
+        chain.Next = next;
+        chain.PendingShift = shift;
+    }
+
+    public StepTuning TuningOf(string step) => chain.Tunings.TryGetValue(step, out var tuning) ? tuning : StepTuning.Untried(fit.State.Individuals);
+
+    /// <summary>Lengthens or shortens a step, during warm-up only.</summary>
+    public void Tune(string step, double push)
+    {
+        if (IsWarmup)
+        {
+            chain.Tunings[step] = TuningOf(step).Lengthened(push);
+        }
+    }
+
+    private Task<Sums> Send(ChainRound round, Population chi, double[][] effects, PendingChange pending)
+    {
+        round.Number = fit.NextRound();
+        round.Chain = index;
+        round.Population = chi;
+        round.Pending = pending;
+        round.Effects = round.NeedsEffects() || pending.MovesResiduals ? effects : [];
+        return fit.Total(round);
+    }
+
+    private void CheckNothingIsPending()
+    {
+        if (_pending != PendingChange.None)
+        {
+            throw new InvalidOperationException($"The individuals have yet to hear of {_pending}.");
+        }
+    }
+}

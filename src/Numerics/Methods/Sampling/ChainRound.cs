@@ -1,0 +1,23 @@
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Methods.Sampling;
+
+/// <summary>A round of one of a sampler's chains. A <see cref="ChainDriver"/> addresses it.</summary>
+internal abstract class ChainRound : Round
+{
+    private TransportMap? _transport;
+
+    public int Chain { get; set; }
+
+    public PendingChange Pending { get; set; } = PendingChange.None;
+
+    /// <summary>Whether the individuals go back afterwards to where they were.</summary>
+    public bool IsProposal { get; set; }
+
+    /// <summary>Whether it reads the levels' effects even if they have not changed.</summary>
+    public virtual bool NeedsEffects() => false;
+
+    /// <summary>The map of a pending transport.</summary>
+    public TransportMap Transport() => _transport ??= TransportMap.Between(Pending.Before!, Population);
+}

@@ -1,0 +1,27 @@
+namespace SparseLme.Numerics.Methods.Sampling;
+
+/// <summary>
+/// Transports a row's half-normal x = d√ρ/σ along a change of c. Held still, the x would remember the sign of c: each leans towards
+/// its row's residual if c is positive, and away if not. That lean is the law exp(λx), with λ the product of <see cref="Strength"/>
+/// and the row's smoothed residual under c = 0. A shift in the inverse softplus of x is close to the quantile map between two such laws.
+/// </summary>
+internal static class HalfNormalTilt
+{
+    // That map's slope in λ is 0.8x near zero and about 1 far out, and this has nearly the same.
+    private const double Knee = 1.1;
+    private const double Gain = 0.8;
+
+    /// <summary>δ over the errors' spread.</summary>
+    public static double Strength(double skewness) => Gain * skewness / Math.Sqrt(1 + (1 - 2 / Math.PI) * skewness * skewness);
+
+    public static double Transport(double standardised, double shift) => Knee * Math.Log(1 + (Math.Exp(standardised / Knee) - 1) * Math.Exp(shift));
+
+    /// <param name="logDensity">Of the transported value, with the Jacobian, up to a term that every lane shares.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Transport(double standardised, Lanes shift, out Lanes logDensity)
+    {
+        var softplus = Vector512.Log(Lanes.One + Vector512.Exp(shift) * (Math.Exp(standardised / Knee) - 1));
+        logDensity = shift - softplus - softplus * softplus * (Knee * Knee / 2);
+        return softplus * Knee;
+    }
+}

@@ -1,0 +1,163 @@
+using System.Runtime.InteropServices;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Methods.Sampling;
+
+/// <summary>
+/// The population's side of a <see cref="LevelRound"/>. The levels are independent given the rest, so their variance and ζ are
+/// drawn with their effects integrated out, as Papaspiliopoulos, Roberts and Zanella (2020) do for the intercept.
+/// </summary>
+internal sealed class LevelMove
+{
+    private readonly int _levels;
+
+    // What the data say of each effect, padded with zeros to whole vectors.
+    private readonly double[] _precisions;
+    private readonly double[] _products;
+
+    /// <param name="sums">Those of the round, by level.</param>
+    /// <param name="effects">Those at which they were taken.</param>
+    public LevelMove(double[] sums, double[] effects)
+        : this(effects.Length)
+    {
+        var width = sums.Length / _levels;
+        for (var level = 0; level < _levels; level++)
+        {
+            _precisions[level] = sums[level * width + LevelRound.Precision];
+            _products[level] = sums[level * width + LevelRound.Product] + _precisions[level] * effects[level];
+        }
+    }
+
+    private LevelMove(int levels)
+    {
+        _levels = levels;
+        _precisions = new double[(levels + Lanes.Count - 1) / Lanes.Count * Lanes.Count];
+        _products = new double[_precisions.Length];
+    }
+
+    public static Population RecentreChildren(FitContext fit, Population chi, double[][] effects, int parent, ref RandomStream random)
+    {
+        for (var child = 0; child < effects.Length; child++)
+        {
+            if (fit.State.Nestings[child].Parents[parent].Length > 0)
+            {
+                chi = Recentre(fit, chi, effects, parent, child, ref random);
+            }
+        }
+
+        return chi;
+    }
+
+    /// <summary>Draws a factor again with each row's total held, so that the effects nested in it take up the change.</summary>
+    private static Population Recentre(FitContext fit, Population chi, double[][] effects, int parent, int child, ref RandomStream random)
+    {
+        var parents = fit.State.Nestings[child].Parents[parent];
+        var before = effects[parent];
+        var move = new LevelMove(before.Length);
+        for (var level = 0; level < parents.Length; level++)
+        {
+            if (parents[level] is >= 0 and var above)
+            {
+                move._precisions[above] += 1 / chi.GroupVariances[child];
+                move._products[above] += (effects[child][level] + before[above]) / chi.GroupVariances[child];
+            }
+        }
+
+        chi = move.DrawVariance(fit, chi, parent, ref random);
+        var after = effects[parent] = move.DrawEffects(chi.GroupVariances[parent], ref random);
+        effects[child] = [.. effects[child].Zip(parents, (effect, above) => above < 0 ? effect : effect + before[above] - after[above])];
+        return chi;
+    }
+
+    public Population DrawVariance(FitContext fit, Population chi, int factor, ref RandomStream random)
+    {
+        var parameter = fit.Model.GroupParameters[factor];
+        var log = SliceMove.Step(
+            place => fit.Priors.LogDensityOnScale(parameter, Math.Exp(place)) + LogLikelihood(Math.Exp(place)),
+            Math.Log(chi.GroupVariances[factor]),
+            Math.Min(8 / Math.Sqrt(_levels), 2),
+            ref random
+        );
+        return parameter.Move!(chi, Math.Exp(log));
+    }
+
+    /// <summary>Draws ζ with the effects integrated out, and takes its change into account for their draw.</summary>
+    public double[] DrawFixed(Sums sums, double[] current, double[] effects, double variance, ref RandomStream random)
+    {
+        var size = current.Length + 1;
+        var products = sums.Arrays[0];
+        var explained = new CrossProducts();
+        explained.Reset(size);
+        for (var level = 0; level < _levels; level++)
+        {
+            explained.Add(1 / (_precisions[level] + 1 / variance), ColumnsOf(level), _products[level]);
+            Simd.AddScaled(products.AsSpan(current.Length * size), effects[level], ColumnsOf(level));
+        }
+
+        var total = explained.Finish();
+        for (var row = 0; row < size; row++)
+        {
+            Simd.AddScaled(products.AsSpan(row * size), -1, total.Slice(row * explained.Stride, size));
+        }
+
+        var next = new Regression(products, current).Draw(0, ref random);
+        double[] change = [.. next];
+        Simd.AddScaled(change, -1, current);
+        for (var level = 0; level < _levels; level++)
+        {
+            _products[level] -= Simd.Dot(change, ColumnsOf(level));
+        }
+
+        return next;
+
+        ReadOnlySpan<double> ColumnsOf(int level) =>
+            sums.Arrays[^1].AsSpan(level * (LevelRound.Columns + current.Length) + LevelRound.Columns, current.Length);
+    }
+
+    /// <summary>Each effect's distance from its conditional mean, in standard deviations. It is independent of the variance and of ζ.</summary>
+    [MethodImpl(Simd.Hot)]
+    public double[] Standardise(double[] effects, double variance)
+    {
+        var deviates = new double[_levels];
+        for (var level = 0; level < deviates.Length; level++)
+        {
+            var left = variance / (1 + variance * _precisions[level]);
+            deviates[level] = (effects[level] - left * _products[level]) / Math.Sqrt(left);
+        }
+
+        return deviates;
+    }
+
+    public double[] DrawEffects(double variance, ref RandomStream random) => DrawEffects(variance, new double[_levels], 0, ref random);
+
+    /// <param name="deviates">From <see cref="Standardise"/>.</param>
+    [MethodImpl(Simd.Hot)]
+    public double[] DrawEffects(double variance, double[] deviates, double overrelaxation, ref RandomStream random)
+    {
+        var (effects, fresh) = (new double[_levels], Math.Sqrt(1 - overrelaxation * overrelaxation));
+        for (var level = 0; level < effects.Length; level++)
+        {
+            var left = variance / (1 + variance * _precisions[level]);
+            effects[level] = left * _products[level] + Math.Sqrt(left) * (overrelaxation * deviates[level] + fresh * random.Normal());
+        }
+
+        return effects;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private double LogLikelihood(double variance)
+    {
+        var precisions = MemoryMarshal.Cast<double, Lanes>(_precisions);
+        var products = MemoryMarshal.Cast<double, Lanes>(_products);
+        var total = Lanes.Zero;
+        for (var at = 0; at < precisions.Length; at++)
+        {
+            var growth = Lanes.One + precisions[at] * variance;
+            total += products[at] * products[at] * variance / growth - Vector512.Log(growth);
+        }
+
+        return Vector512.Sum(total) / 2;
+    }
+}

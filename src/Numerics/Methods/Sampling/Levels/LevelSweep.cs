@@ -1,0 +1,42 @@
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Methods.Sampling;
+
+/// <summary>Draws each other grouping factor's variance and effects in turn, in a round for each.</summary>
+internal static class LevelSweep
+{
+    /// <param name="movesFixed">Whether ζ moves together with each factor's effects.</param>
+    /// <param name="overrelaxation">Of the effects, as in <see cref="Regression.Draw"/>.</param>
+    public static async Task Run(ChainDriver chain, bool movesFixed, double overrelaxation = 0)
+    {
+        for (var factor = 0; factor < chain.Effects.Length; factor++)
+        {
+            var round = new LevelRound
+            {
+                Factor = factor,
+                IsWithinIndividuals = chain.Fit.State.Nestings[factor].IsWithinIndividuals,
+                Regresses = movesFixed,
+            };
+            var sums = await chain.Run(round);
+            chain.Move(Draw(chain, round, sums, overrelaxation), new(Change.Residuals));
+        }
+    }
+
+    private static Population Draw(ChainDriver chain, LevelRound round, Sums sums, double overrelaxation)
+    {
+        var (fit, effects, factor) = (chain.Fit, chain.Effects, round.Factor);
+        var random = fit.NewStream(nameof(LevelSweep));
+        var move = new LevelMove(sums.Arrays[^1], effects[factor]);
+        var deviates = overrelaxation == 0 ? null : move.Standardise(effects[factor], chain.Population.GroupVariances[factor]);
+        var chi = move.DrawVariance(fit, chain.Population, factor, ref random);
+        var variance = chi.GroupVariances[factor];
+        if (round.Regresses)
+        {
+            chi = chi with { Fixed = move.DrawFixed(sums, chi.Fixed, effects[factor], variance, ref random) };
+        }
+
+        effects[factor] = deviates is null ? move.DrawEffects(variance, ref random) : move.DrawEffects(variance, deviates, overrelaxation, ref random);
+        return LevelMove.RecentreChildren(fit, chi, effects, factor, ref random);
+    }
+}

@@ -1,0 +1,73 @@
+using SparseLme.Numerics.Basics;
+
+namespace SparseLme.Numerics.Methods.Sampling;
+
+/// <summary>
+/// Slice sampling in one dimension (Neal, 2003). Most moves are overrelaxed: they reflect the point in its slice.
+/// A parameter that its latents pin tightly then keeps travelling one way, where fresh draws would wander.
+/// </summary>
+internal static class SliceMove
+{
+    private const int MaxSteps = 32,
+        Bisections = 6;
+    private const double ReflectedShare = 0.8;
+
+    /// <param name="width">About the width of the density. It must not depend on <paramref name="x"/>.</param>
+    public static double Step(Func<double, double> logDensity, double x, double width, ref RandomStream random)
+    {
+        var height = logDensity(x) - random.Exponential();
+        var left = x - width * random.Uniform();
+        var right = left + width;
+        var leftSteps = random.Below(MaxSteps);
+        for (var steps = leftSteps; steps > 0 && logDensity(left) > height; steps--)
+        {
+            left -= width;
+        }
+
+        for (var steps = MaxSteps - 1 - leftSteps; steps > 0 && logDensity(right) > height; steps--)
+        {
+            right += width;
+        }
+
+        if (random.Uniform() < ReflectedShare)
+        {
+            return Reflect(logDensity, x, height, left, right, width);
+        }
+
+        for (var attempt = 0; attempt < 100; attempt++)
+        {
+            var next = left + (right - left) * random.Uniform();
+            if (logDensity(next) > height)
+            {
+                return next;
+            }
+
+            (left, right) = next < x ? (next, right) : (left, next);
+        }
+
+        return x;
+    }
+
+    private static double Reflect(Func<double, double> logDensity, double x, double height, double left, double right, double width)
+    {
+        var bisections = Bisections;
+        if (right - left < 1.1 * width)
+        {
+            for (; bisections > 0 && !(logDensity((left + right) / 2) > height); bisections--, width /= 2)
+            {
+                (left, right) = x > (left + right) / 2 ? ((left + right) / 2, right) : (left, (left + right) / 2);
+            }
+        }
+
+        var (low, high) = (left, right);
+        for (; bisections > 0; bisections--)
+        {
+            width /= 2;
+            low += logDensity(low + width) > height ? 0 : width;
+            high -= logDensity(high - width) > height ? 0 : width;
+        }
+
+        var next = low + high - x;
+        return next >= left && next <= right && logDensity(next) > height ? next : x;
+    }
+}

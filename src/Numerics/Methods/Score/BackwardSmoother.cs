@@ -1,0 +1,267 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Methods.Score;
+
+/// <summary>What a <see cref="BackwardSmoother"/> does at each row and selectable column, where it knows what all the others say.</summary>
+internal interface ISiteVisitor
+{
+    /// <summary>Whether it draws γ and the latents afresh. Otherwise it only reads.</summary>
+    static abstract bool Redraws { get; }
+
+    /// <param name="pulls">u, for the data and for the data less the draw from the model.</param>
+    /// <param name="precision">Of the row given all the others.</param>
+    /// <returns>The first u and the precision, after any change of the row's latents.</returns>
+    (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision);
+
+    /// <param name="column">Its place in Z.</param>
+    /// <param name="pulls">r, for the same two responses.</param>
+    /// <param name="precision">N.</param>
+    /// <returns>The change in the prior variance of its coefficient.</returns>
+    double VisitColumn(int column, Quad pulls, double precision);
+
+    /// <param name="adjoints">The first row of the smoother's matrix.</param>
+    /// <param name="formRow">As in <see cref="ForwardFilter.FormRows"/>.</param>
+    void VisitForm<TSize>(ref Site site, ref Quad adjoints, ref Quad formRow, int states)
+        where TSize : struct, IStateSize;
+}
+
+/// <summary>
+/// The backward pass of the Kalman smoother, with de Jong's (1989) adjoints. Each row of its matrix is a state's row of N, and then one
+/// quad with its r. A change at a site corrects both by one rank, which makes single-site Gibbs possible with no coefficient drawn.
+/// </summary>
+internal sealed class BackwardSmoother
+{
+    private Quad[] _matrix = [];
+    private Quad[] _scratch = [];
+    private int _width;
+
+    /// <summary>After a pass, r of a state at the start, for both responses.</summary>
+    public Quad Pulls(int state) => _matrix[state * _width + _width - 1];
+
+    /// <summary>After a pass, an entry of N at the start.</summary>
+    public double Precision(int state, int other) => _matrix[state * _width].Entry(other);
+
+    /// <param name="perScale">1/σw.</param>
+    [MethodImpl(Simd.Hot)]
+    public void Run<TSize, TVisitor>(SystemMatrices system, ForwardFilter filter, double perScale, ref TVisitor visitor)
+        where TSize : struct, IStateSize
+        where TVisitor : struct, ISiteVisitor, allows ref struct
+    {
+        var states = TSize.Of(system.States);
+        var quads = Quads.For(states);
+        var width = _width = quads + 1;
+        var sites = system.Sites;
+        Simd.Zeros(ref _matrix, states * width);
+        Simd.Scratch(ref _scratch, 2 * width);
+        ref var matrix = ref Quads.First(_matrix);
+        ref var scratch = ref Quads.First(_scratch);
+        for (var at = sites.Length - 1; at >= 0; at--)
+        {
+            ref var site = ref sites[at];
+            Observe<TSize, TVisitor>(
+                ref matrix,
+                ref scratch,
+                states,
+                ref site,
+                ref Quads.First(system.Loadings).Plus(at * quads),
+                ref Quads.First(filter.Gains).Plus(at * quads),
+                perScale,
+                ref visitor
+            );
+            if (site.Span > 0)
+            {
+                visitor.VisitForm<TSize>(ref site, ref matrix, ref Quads.First(filter.FormRows).Plus(at * quads), states);
+                Fade<TSize>(ref matrix, states, site.Decay);
+            }
+
+            if (site.FirstRamp <= site.LastRamp)
+            {
+                // A ramp without a site adds its whole rise to the height.
+                for (var ramp = site.LastRamp; ramp >= site.FirstRamp; ramp--)
+                {
+                    Visit<TSize, TVisitor>(
+                        ref matrix,
+                        ref scratch,
+                        states,
+                        ramp == site.LastRamp ? SystemMatrices.Rise : SystemMatrices.Height,
+                        ramp + 1,
+                        ref visitor
+                    );
+                }
+
+                LeaveRamp<TSize>(ref matrix, states);
+            }
+        }
+
+        for (var state = system.FirstColumn; state < states; state++)
+        {
+            Visit<TSize, TVisitor>(ref matrix, ref scratch, states, state, state - system.FirstColumn + 1, ref visitor);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Observe<TSize, TVisitor>(
+        ref Quad matrix,
+        ref Quad scratch,
+        int states,
+        ref Site site,
+        ref Quad loading,
+        ref Quad gain,
+        double perScale,
+        ref TVisitor visitor
+    )
+        where TSize : struct, IStateSize
+        where TVisitor : struct, ISiteVisitor, allows ref struct
+    {
+        states = TSize.Of(states);
+        var quads = Quads.For(states);
+        var width = quads + 1;
+        var weight = site.Precision;
+
+        // N times the gain and the weight; and the covariance of the new r with u.
+        ref var carried = ref scratch;
+        ref var shared = ref scratch.Plus(width);
+        for (var quad = 0; quad < quads; quad++)
+        {
+            carried.Plus(quad) = Quads.Combine(ref gain, ref matrix.Plus(quad), states, width) * weight;
+        }
+
+        var precision = weight + weight * Quads.Dot(ref gain, ref carried, quads);
+        var innovation = site.Innovations[0] * perScale - site.Innovations[1];
+        var pulls =
+            (
+                Vector256.Create(innovation, innovation - site.Innovations[2], 0, 0)
+                - Quads.Combine(ref gain, ref matrix.Plus(quads), states, width)
+            ) * weight;
+        for (var quad = 0; quad < quads; quad++)
+        {
+            shared.Plus(quad) = loading.Plus(quad) * precision - carried.Plus(quad);
+        }
+
+        var (shift, change) = (Quad.Zero, 0.0);
+        if (site.Row != TimeStep.Centre)
+        {
+            var (pull, next) = visitor.VisitRow(ref site, pulls, precision);
+            if (TVisitor.Redraws)
+            {
+                var variance = 1 / precision;
+                shift = Vector256.CreateScalar((pull - pulls[0]) * variance);
+                change = (next - precision) * variance * variance;
+            }
+        }
+
+        for (var state = 0; state < states; state++)
+        {
+            Update<TSize, TVisitor>(
+                ref matrix.Plus(state * width),
+                states,
+                state,
+                ref loading,
+                ref carried,
+                ref shared,
+                pulls,
+                shift,
+                change
+            );
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Update<TSize, TVisitor>(
+        ref Quad row,
+        int states,
+        int state,
+        ref Quad loading,
+        ref Quad carried,
+        ref Quad shared,
+        Quad pulls,
+        Quad shift,
+        double change
+    )
+        where TSize : struct, IStateSize
+        where TVisitor : struct, ISiteVisitor, allows ref struct
+    {
+        var quads = Quads.For(TSize.Of(states));
+        var (own, back) = (loading.Entry(state), -carried.Entry(state));
+        var along = TVisitor.Redraws ? own + change * shared.Entry(state) : own;
+        row = Quads.MultiplyAdd(along, shared, Quads.MultiplyAdd(back, loading, row));
+        for (var quad = 1; quad < quads; quad++)
+        {
+            row.Plus(quad) = Quads.MultiplyAdd(along, shared.Plus(quad), Quads.MultiplyAdd(back, loading.Plus(quad), row.Plus(quad)));
+        }
+
+        var moved = Quads.MultiplyAdd(own, pulls, row.Plus(quads));
+        row.Plus(quads) = TVisitor.Redraws ? Quads.MultiplyAdd(shared.Entry(state), shift, moved) : moved;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Visit<TSize, TVisitor>(ref Quad matrix, ref Quad scratch, int states, int state, int column, ref TVisitor visitor)
+        where TSize : struct, IStateSize
+        where TVisitor : struct, ISiteVisitor, allows ref struct
+    {
+        states = TSize.Of(states);
+        var quads = Quads.For(states);
+        var width = quads + 1;
+        ref var own = ref matrix.Plus(state * width);
+        var precision = own.Entry(state);
+        var change = visitor.VisitColumn(column, own.Plus(quads), precision);
+        if (!TVisitor.Redraws || change == 0)
+        {
+            return;
+        }
+
+        var weight = -change / double.MaxNative(1 + change * precision, ColumnCavity.LeastShare);
+        for (var quad = 0; quad < width; quad++)
+        {
+            scratch.Plus(quad) = own.Plus(quad);
+        }
+
+        for (var other = 0; other < states; other++)
+        {
+            var share = scratch.Entry(other) * weight;
+            ref var row = ref matrix.Plus(other * width);
+            row = Quads.MultiplyAdd(share, scratch, row);
+            for (var quad = 1; quad < width; quad++)
+            {
+                row.Plus(quad) = Quads.MultiplyAdd(share, scratch.Plus(quad), row.Plus(quad));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Fade<TSize>(ref Quad matrix, int states, double decay)
+        where TSize : struct, IStateSize
+    {
+        states = TSize.Of(states);
+        var width = Quads.For(states) + 1;
+        var factors = Vector256.Create(1, 1, decay, 1);
+        for (var state = 0; state < states; state++)
+        {
+            matrix.Plus(state * width) *= factors;
+        }
+
+        for (var quad = 0; quad < width; quad++)
+        {
+            matrix.Plus(SystemMatrices.Form * width + quad) *= decay;
+        }
+    }
+
+    /// <summary>Seen from later sites, the earlier ramp's rise is part of the height.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void LeaveRamp<TSize>(ref Quad matrix, int states)
+        where TSize : struct, IStateSize
+    {
+        states = TSize.Of(states);
+        var width = Quads.For(states) + 1;
+        for (var state = 0; state < states; state++)
+        {
+            matrix.Plus(state * width) = Vector256.Shuffle(matrix.Plus(state * width), Vector256.Create(0, 0, 2, 3));
+        }
+
+        for (var quad = 0; quad < width; quad++)
+        {
+            matrix.Plus(width + quad) = matrix.Plus(quad);
+        }
+    }
+}

@@ -1,0 +1,65 @@
+using System.Runtime.InteropServices;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Methods.Score;
+
+/// <summary>Adds an individual's part of a <see cref="Regression"/> on the fixed columns and on each factor's effects, by passing them through its filter.</summary>
+internal sealed class FixedRegression
+{
+    private Quad[] _means = [];
+    private Quad[] _innovations = [];
+
+    /// <param name="scale">σw.</param>
+    [MethodImpl(Simd.Hot)]
+    public void Add<TSize>(Individual individual, SystemMatrices system, ForwardFilter filter, double scale, Workspace workspace)
+        where TSize : struct, IStateSize
+    {
+        var (design, total, slots) = (individual.Design, workspace.Regression, individual.SlotsIn(workspace.Levels));
+        var states = TSize.Of(system.States);
+        var quads = Quads.For(states);
+        var count = total.Size - 1;
+        var blocks = Quads.For(count);
+        var weight = 1 / (scale * scale);
+
+        // For each block of four columns, a quad for each state.
+        Simd.Zeros(ref _means, blocks * states);
+        var values = MemoryMarshal.Cast<Quad, double>(Simd.Zeros(ref _innovations, blocks))[..count];
+        ref var loading = ref Quads.First(system.Loadings);
+        ref var gain = ref Quads.First(filter.Gains);
+        foreach (ref var site in system.Sites)
+        {
+            if (site.Row == TimeStep.Centre)
+            {
+                values.Clear();
+            }
+            else
+            {
+                design.FixedRow(site.Row).CopyTo(values);
+                for (var factor = 0; factor < slots.Length; factor++)
+                {
+                    values[count - slots.Length + factor] = workspace.Effects[factor][slots[factor][site.Row]];
+                }
+            }
+
+            var passed = site.FirstRamp <= site.LastRamp ? 1.0 : 0;
+            for (var block = 0; block < blocks; block++)
+            {
+                ref var means = ref Quads.First(_means).Plus(block * states);
+                means = Quads.MultiplyAdd(passed, means.Plus(SystemMatrices.Rise), means);
+                means.Plus(SystemMatrices.Rise) *= 1 - passed;
+                means.Plus(SystemMatrices.Form) *= site.Decay;
+                var step = (Quads.First(_innovations).Plus(block) -= Quads.Combine(ref loading, ref means, states, 1)) * site.Precision;
+                for (var state = 0; state < states; state++)
+                {
+                    means.Plus(state) = Quads.MultiplyAdd(gain.Entry(state), step, means.Plus(state));
+                }
+            }
+
+            total.Add(weight * site.Precision, values, site.Innovations[0] - scale * site.Innovations[1]);
+            loading = ref loading.Plus(quads);
+            gain = ref gain.Plus(quads);
+        }
+    }
+}

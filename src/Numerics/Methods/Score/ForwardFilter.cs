@@ -1,0 +1,242 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Solvers;
+
+namespace SparseLme.Numerics.Methods.Score;
+
+/// <summary>
+/// The Kalman filter of a <see cref="SystemMatrices"/>, given γ and the latents. Each row of its matrix is a state's covariances, and then
+/// one quad of its means for three responses: the residuals, the errors' means given d, and a draw from the model. So σ can be chosen
+/// afterwards, and the smoother can draw β as Durbin and Koopman (2002) do.
+/// </summary>
+internal sealed class ForwardFilter
+{
+    // The variance of the first height, as a multiple of its prior's. Its bias and its rounding are both then negligible.
+    private const double Diffuse = 1e6;
+
+    private Quad[] _matrix = [];
+    private Quad[] _gains = [];
+    private Quad[] _formRows = [];
+    private double[] _drawn = [];
+
+    /// <summary>For each site in turn, each state's covariance with the innovation.</summary>
+    public Quad[] Gains => _gains;
+
+    /// <summary>For each site in turn, each state's covariance with the form just before it.</summary>
+    public Quad[] FormRows => _formRows;
+
+    /// <summary>The draw from the prior of each state from β₀ on, and after those of each ramp.</summary>
+    public double[] Drawn => _drawn;
+
+    /// <param name="simulates">Whether to draw from the model, and keep all that the scores need.</param>
+    [MethodImpl(Simd.Hot)]
+    public void Run<TSize>(SystemMatrices system, SampledRow[] rows, ScoreModel model, bool simulates, ref RandomStream random)
+        where TSize : struct, IStateSize
+    {
+        var states = TSize.Of(system.States);
+        var quads = Quads.For(states);
+        var width = quads + 1;
+        var sites = system.Sites;
+        Begin(system, model, simulates, ref random);
+        ref var matrix = ref Quads.First(_matrix);
+        ref var loading = ref Quads.First(system.Loadings);
+        ref var gain = ref Quads.First(_gains);
+        ref var formRow = ref Quads.First(_formRows);
+        var (slab, fading) = (model.Chi.SlabVariance * system.Shrink, model.FadingVariance * system.Shrink);
+        var (law, hasRamps) = (model.Law, system.Ramps > 0);
+        var included = system.Included;
+        var rises = _drawn.AsSpan(states);
+        foreach (ref var site in sites)
+        {
+            if (site.FirstRamp <= site.LastRamp)
+            {
+                EnterRamps<TSize>(ref matrix, states, in site, included, slab, simulates ? rises : []);
+            }
+
+            if (site.Span > 0)
+            {
+                var fresh = fading * (1 - site.Decay * site.Decay);
+                site.Shock = simulates ? Math.Sqrt(fresh) * random.Normal() : 0;
+                Fade<TSize>(ref matrix, states, site.Decay, fresh, site.Shock);
+                site.FormMeans = matrix.Plus(SystemMatrices.Form * width + quads);
+                for (var quad = 0; quad < quads; quad++)
+                {
+                    formRow.Plus(quad) = matrix.Plus(SystemMatrices.Form * width + quad);
+                }
+            }
+
+            var responses = Quad.Zero;
+            site.Noise = 0;
+            if (site.Row != TimeStep.Centre)
+            {
+                ref var row = ref rows[site.Row];
+                site.Noise = 1 / (law.Inflation * row.Precision);
+                site.DrawnNoise = simulates ? Math.Sqrt(site.Noise) * random.Normal() : 0;
+                responses = Vector256.Create(row.Residual, law.MeanGiven(row.HalfNormal), site.DrawnNoise, 0);
+            }
+
+            if (site.Row != TimeStep.Centre || hasRamps)
+            {
+                for (var quad = 0; quad < quads; quad++)
+                {
+                    gain.Plus(quad) = Quads.Combine(ref loading, ref matrix.Plus(quad), states, width);
+                }
+
+                var innovations = site.Innovations = responses - Quads.Combine(ref loading, ref matrix.Plus(quads), states, width);
+                var precision = site.Precision = 1 / (site.Noise + double.MaxNative(Quads.Dot(ref gain, ref loading, quads), 0));
+                for (var state = 0; state < states; state++)
+                {
+                    Observe<TSize>(ref matrix.Plus(state * width), states, gain.Entry(state) * precision, ref gain, innovations);
+                }
+            }
+            else
+            {
+                site.Innovations = Quad.Zero;
+                site.Precision = 0;
+                for (var quad = 0; quad < quads; quad++)
+                {
+                    gain.Plus(quad) = Quad.Zero;
+                }
+            }
+
+            loading = ref loading.Plus(quads);
+            gain = ref gain.Plus(quads);
+            formRow = ref formRow.Plus(quads);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Observe<TSize>(ref Quad row, int states, double share, ref Quad gain, Quad innovations)
+        where TSize : struct, IStateSize
+    {
+        var quads = Quads.For(TSize.Of(states));
+        row = Quads.MultiplyAdd(-share, gain, row);
+        for (var quad = 1; quad < quads; quad++)
+        {
+            row.Plus(quad) = Quads.MultiplyAdd(-share, gain.Plus(quad), row.Plus(quad));
+        }
+
+        row.Plus(quads) = Quads.MultiplyAdd(share, innovations, row.Plus(quads));
+    }
+
+    /// <summary>The height takes up the last ramp's rise and those of any ramps without a site, and a new rise begins.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void EnterRamps<TSize>(
+        ref Quad matrix,
+        int states,
+        in Site site,
+        ReadOnlySpan<bool> included,
+        double slab,
+        ReadOnlySpan<double> rises
+    )
+        where TSize : struct, IStateSize
+    {
+        states = TSize.Of(states);
+        var quads = Quads.For(states);
+        var width = quads + 1;
+        var (passed, drawn) = (0, 0.0);
+        for (var ramp = site.FirstRamp; ramp < site.LastRamp; ramp++)
+        {
+            passed += included[ramp + 1] ? 1 : 0;
+            drawn += rises.IsEmpty ? 0 : rises[ramp];
+        }
+
+        for (var state = 0; state < states; state++)
+        {
+            ref var row = ref matrix.Plus(state * width);
+            row = Quads.MultiplyAdd(row.Entry(SystemMatrices.Rise), Vector256.Create(1.0, -1, 0, 0), row);
+        }
+
+        ref var rise = ref matrix.Plus(width);
+        for (var quad = 1; quad < quads; quad++)
+        {
+            matrix.Plus(quad) += rise.Plus(quad);
+            rise.Plus(quad) = Quad.Zero;
+        }
+
+        matrix += rise + Vector256.CreateScalar(slab * passed);
+        rise = Vector256.Create(0, slab * (included[site.LastRamp + 1] ? 1 : 0), 0, 0);
+        matrix.Plus(quads) += rise.Plus(quads) - Vector256.Create(0, 0, drawn, 0);
+        rise.Plus(quads) = Vector256.Create(0, 0, rises.IsEmpty ? 0 : -rises[site.LastRamp], 0);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Fade<TSize>(ref Quad matrix, int states, double decay, double fresh, double shock)
+        where TSize : struct, IStateSize
+    {
+        states = TSize.Of(states);
+        var quads = Quads.For(states);
+        var width = quads + 1;
+        var factors = Vector256.Create(1, 1, decay, 1);
+        for (var state = 0; state < states; state++)
+        {
+            matrix.Plus(state * width) *= factors;
+        }
+
+        ref var form = ref matrix.Plus(SystemMatrices.Form * width);
+        for (var quad = 1; quad < quads; quad++)
+        {
+            form.Plus(quad) *= decay;
+        }
+
+        form = Quads.MultiplyAdd(decay, form, Vector256.Create(0, 0, fresh, 0));
+        form.Plus(quads) = Quads.MultiplyAdd(decay, form.Plus(quads), Vector256.Create(0, 0, -shock, 0));
+    }
+
+    /// <summary>The mean for the third response is the filtered one less the drawn state, so a draw is taken from it.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void Begin(SystemMatrices system, ScoreModel model, bool simulates, ref RandomStream random)
+    {
+        var (states, covariance) = (system.States, model.Covariance);
+        var quads = Quads.For(states);
+        var width = quads + 1;
+        Simd.Zeros(ref _matrix, states * width);
+        Simd.Scratch(ref _gains, system.Sites.Length * quads);
+        Simd.Scratch(ref _formRows, system.Sites.Length * quads);
+        var drawn = Simd.Scratch(ref _drawn, states + system.Ramps);
+        var included = system.Included;
+        ref var matrix = ref Quads.First(_matrix);
+        var slab = model.Chi.SlabVariance * system.Shrink;
+        matrix.Entry(0) = system.Ramps == 0 ? 0 : Diffuse * (model.Chi.InterceptVariance * system.Shrink + slab * system.Ramps);
+        for (var effect = 0; effect < covariance.Size; effect++)
+        {
+            for (var other = 0; other < covariance.Size; other++)
+            {
+                matrix.Plus((SystemMatrices.Intercept + effect) * width).Entry(SystemMatrices.Intercept + other) =
+                    covariance.Covariance(effect, other) * system.Shrink;
+            }
+        }
+
+        for (var state = system.FirstColumn; state < states; state++)
+        {
+            matrix.Plus(state * width).Entry(state) = included[state - system.FirstColumn + 1] ? slab : 0;
+        }
+
+        if (!simulates)
+        {
+            return;
+        }
+
+        var effects = drawn.Slice(SystemMatrices.Intercept, covariance.Size);
+        foreach (ref var effect in effects)
+        {
+            effect = random.Normal() * Math.Sqrt(system.Shrink);
+        }
+
+        for (var effect = effects.Length - 1; effect >= 0; effect--)
+        {
+            effects[effect] = Simd.Dot(covariance.Root(effect), effects);
+        }
+
+        var deviation = Math.Sqrt(slab);
+        for (var column = 1; column < included.Length; column++)
+        {
+            drawn[system.FirstColumn + column - 1] = deviation * random.Normal() * (included[column] ? 1 : 0);
+        }
+
+        for (var state = SystemMatrices.Intercept; state < states; state++)
+        {
+            matrix.Plus(state * width + quads) = Vector256.Create(0, 0, -drawn[state], 0);
+        }
+    }
+}

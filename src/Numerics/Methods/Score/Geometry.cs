@@ -1,0 +1,136 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+
+namespace SparseLme.Numerics.Methods.Score;
+
+/// <summary>What the individuals' products say of the posterior at one χ: its gradient, its curvature, and the noise that is left.</summary>
+internal sealed class Geometry
+{
+    private const int Controls = ScoreLayout.Controls;
+
+    // Controls may be zero throughout, or repeat each other.
+    private const double Ridge = 1e-6;
+
+    // Against a bound the curvature comes from the slope, which the products do not see, and it averages this.
+    private const double LeastCurvature = 1;
+
+    // The variance of a noise that is new in each sweep, over that of its departure from its smoothed past.
+    private const double NoiseShare = 1 - ScoreRound.Smoothing / 2;
+
+    // The products are averaged over this share of the run so far. Frozen, they go wrong when h moves away.
+    private const double Window = 0.25;
+    private const double MostGain = 2;
+
+    // For each member of the vector, the weights of the controls and of its score.
+    private readonly double[][] _blends;
+
+    /// <summary>Takes a sweep's products into the state's running means.</summary>
+    public Geometry(LangevinState state, Chart chart, ScoreSums sums)
+    {
+        var size = chart.Point.Length;
+        var weight = 1 / (1 + Window * state.Sweeps);
+        var (first, second) = (chart.ConvertProducts(sums[ProductKind.FirstHalf]), chart.ConvertProducts(sums[ProductKind.SecondHalf]));
+        state.Instant = Average(state.Instant, [.. first.Zip(second, (one, other) => one + other)], weight);
+        state.Smoothed = Average(state.Smoothed, chart.ConvertProducts(sums[ProductKind.Smoothed]), weight);
+        state.PriorCurvatures = Average(state.PriorCurvatures, [.. chart.PriorCurvatures], weight);
+        _blends = Regress(state.Smoothed, size);
+        Curvature = Blended(state.Smoothed);
+        Gradient = [.. chart.PriorSlopes];
+        var total = chart.Convert(sums.Total);
+        var totalOfFirst = chart.Convert(sums[ProductKind.FirstHalf].AsSpan(^(sums.Total.Length + 1)));
+        for (var member = 0; member < size; member++)
+        {
+            Curvature[member * (size + 1)] += Math.Max(state.PriorCurvatures[member], LeastCurvature);
+
+            // Each half's gain comes from the other half, which keeps the controls' mean at zero.
+            var usual = Coefficient(state.Instant, member);
+            var (ofFirst, ofSecond) = (Gain(Coefficient(second, member), usual), Gain(Coefficient(first, member), usual));
+            var weights = _blends[member].AsSpan(0, Controls);
+            Gradient[member] +=
+                total[Controls + member] + ofSecond * Simd.Dot(weights, total) + (ofFirst - ofSecond) * Simd.Dot(weights, totalOfFirst);
+            Simd.SetScaled(weights, (ofFirst + ofSecond) / 2, weights);
+        }
+
+        Noise = Blended(chart.ConvertProducts(sums[ProductKind.Fresh]));
+        Simd.SetScaled(Noise, NoiseShare, Noise);
+    }
+
+    /// <summary>Of the log posterior: the prior's, and the scores less their regression on the controls.</summary>
+    public double[] Gradient { get; }
+
+    /// <summary>J, row by row. It counts the lasting noise too, which shortens the steps where that is large.</summary>
+    public double[] Curvature { get; }
+
+    /// <summary>The covariance of the gradient's noise in this sweep.</summary>
+    public double[] Noise { get; }
+
+    /// <summary>
+    /// A score shrinks where the likelihood is flat, as for a large f. Controls that kept their usual weight there would take out more
+    /// lag than there is, and so push χ further on.
+    /// </summary>
+    private static double Gain(double now, double usual) => now / usual is > 0 and var gain ? Math.Min(gain, MostGain) : 0;
+
+    private static double[] Average(double[] mean, double[] latest, double weight)
+    {
+        Simd.SetScaled(latest, weight, latest);
+        Simd.AddScaled(latest, 1 - weight, mean);
+        return latest;
+    }
+
+    /// <summary>On the smoothed vectors, since it is the noise that lasts that does harm.</summary>
+    private static double[][] Regress(double[] products, int size)
+    {
+        var width = Controls + size;
+        var factor = new double[Controls * Controls];
+        for (var row = 0; row < Controls; row++)
+        {
+            Array.Copy(products, row * width, factor, row * Controls, Controls);
+            factor[row * (Controls + 1)] += Ridge * factor[row * (Controls + 1)] + Ridge * Ridge;
+        }
+
+        Cholesky.Factor(factor, Controls);
+        var blends = new double[size][];
+        for (var member = 0; member < size; member++)
+        {
+            var blend = blends[member] = new double[width];
+            Simd.SetScaled(blend, -1, products.AsSpan((Controls + member) * width, Controls));
+            Cholesky.SolveLower(factor, Controls, blend.AsSpan(0, Controls));
+            Cholesky.SolveUpper(factor, Controls, blend.AsSpan(0, Controls));
+            blend[Controls + member] = 1;
+        }
+
+        return blends;
+    }
+
+    /// <summary>Of a member's score on its one blend of the controls.</summary>
+    private double Coefficient(double[] products, int member)
+    {
+        var width = _blends[member].Length;
+        var weights = _blends[member].AsSpan(0, Controls);
+        var squares = 0.0;
+        for (var row = 0; row < Controls; row++)
+        {
+            squares += weights[row] * Simd.Dot(weights, products.AsSpan(row * width));
+        }
+
+        return Simd.Dot(weights, products.AsSpan((Controls + member) * width)) / squares;
+    }
+
+    private double[] Blended(double[] products)
+    {
+        var size = _blends.Length;
+        var result = new double[size * size];
+        var carried = new double[_blends[0].Length];
+        for (var member = 0; member < size; member++)
+        {
+            for (var row = 0; row < carried.Length; row++)
+            {
+                carried[row] = Simd.Dot(_blends[member], products.AsSpan(row * carried.Length));
+            }
+
+            Array.ConvertAll(_blends, blend => Simd.Dot(blend, carried)).CopyTo(result, member * size);
+        }
+
+        return result;
+    }
+}

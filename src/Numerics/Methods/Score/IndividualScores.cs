@@ -1,0 +1,179 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Solvers;
+
+namespace SparseLme.Numerics.Methods.Score;
+
+/// <summary>
+/// An individual's scores and controls, from its cavities. By Fisher's identity each score has, over the individual's posterior,
+/// the gradient of its log marginal likelihood as its mean.
+/// </summary>
+internal static class IndividualScores
+{
+    // What a row tells of log σ², against the prior's a. It only lessens noise, and any value would leave the scores unbiased.
+    private const double InformationPerRow = 0.4;
+
+    // Precisions are multiplied, which is quicker than adding their logs, while their product stays in range.
+    private const double LeastProduct = 1e-100;
+
+    /// <returns>The score of log w.</returns>
+    [MethodImpl(Simd.Hot)]
+    public static double OfRows(Span<double> scores, ReadOnlySpan<Site> sites, SampledRow[] rows, ScoreModel model, double perScale)
+    {
+        var (law, blurred) = (model.Law, model.Blurred);
+        var (loading, perInflation, halfDf) = (law.Loading, 1 / law.Inflation, model.HasHeavyTails ? model.Chi.Df / 2 : 0);
+        var (byHalfNormal, byNoise) = model.IsSkewed ? (perInflation / law.Sharpness, law.Skewness * perInflation) : (0, 0);
+        Quad summed = default,
+            gaps = default,
+            weighted = default;
+        double sigma = 0,
+            halfNormals = 0,
+            scale = 0,
+            logPrecisions = 0,
+            product = 1;
+        foreach (ref readonly var site in sites)
+        {
+            if (site.Row == TimeStep.Centre)
+            {
+                continue;
+            }
+
+            ref var row = ref rows[site.Row];
+            var (pull, variance) = (site.Pull, 1 / site.CavityPrecision);
+            var curve = pull * pull - site.CavityPrecision;
+            var blur = double.MaxNative(variance - site.Noise, 0);
+            var error = pull * variance + loading * row.HalfNormal;
+
+            // As the table has them, but given the row's latents. The last lacks its log ρ.
+            var given = Vector256.Create(
+                -pull,
+                curve,
+                pull * row.HalfNormal * byHalfNormal - curve * site.Noise * byNoise,
+                halfDf * (model.DfConstant - row.Precision)
+            );
+            if (blurred is not null && blurred.TryAt(error, blur, out var slopes))
+            {
+                product *= row.Precision;
+                if (product is < LeastProduct or > 1 / LeastProduct)
+                {
+                    (logPrecisions, product) = (logPrecisions + Math.Log(product), 1);
+                }
+            }
+            else
+            {
+                slopes = given;
+                summed += Vector256.Create(0, 0, 0, halfDf * Math.Log(row.Precision));
+            }
+
+            var factors = Vector256.Create(error - law.Offset, blur, 0, 0);
+            summed += slopes;
+            gaps += given - slopes;
+            weighted += (given - slopes) * factors;
+            scale -= 1 + slopes[0] * (error - law.Offset) + slopes[1] * blur;
+            sigma += pull * row.Residual * perScale - 1;
+            halfNormals += row.Precision * row.HalfNormal * row.HalfNormal - 1 - pull * loading * row.HalfNormal;
+        }
+
+        scores.At(Control.Sigma) = sigma;
+        scores.At(Control.Pull) = -gaps[0];
+        scores.At(Control.Curve) = gaps[1];
+        scores.At(Control.PullByError) = -weighted[0];
+        scores.At(Control.CurveByBlur) = weighted[1];
+        scores.At(Score.Intercept) = -summed[0] * perScale;
+        if (model.IsSkewed)
+        {
+            scores.At(Control.HalfNormals) = halfNormals;
+            scores.At(Control.Skewness) = gaps[2];
+            scores.At(Score.Skewness) = summed[2] + summed[0] * model.OffsetBySkewness;
+        }
+
+        scores.At(Control.Df) = gaps[3] + halfDf * (logPrecisions + Math.Log(product));
+        scores.At(Score.LogDf) = summed[3] + summed[0] * model.OffsetByLogDf;
+        return scale;
+    }
+
+    /// <summary>h and a₁ + b₁ act through hᵢ, at its quantile. The beta-binomial's own score is far noisier as h nears 1.</summary>
+    /// <param name="rate">hᵢ.</param>
+    /// <param name="rest">1 − hᵢ.</param>
+    [MethodImpl(Simd.Hot)]
+    public static void OfColumns(
+        Span<double> scores,
+        ReadOnlySpan<ColumnCavity> cavities,
+        ReadOnlySpan<bool> included,
+        int size,
+        double rate,
+        double rest,
+        ScoreModel model
+    )
+    {
+        double slope = 0,
+            slab = 0,
+            surprises = 0,
+            sized = 0;
+        for (var column = 0; column < cavities.Length; column++)
+        {
+            var against = cavities[column].OddsAgainst;
+            var perMass = 1 / (rate + rest * against);
+            var surprise = (included[column + 1] ? 1 : 0) - rate * perMass;
+            slope += (1 - against) * perMass;
+            slab += rate * perMass * cavities[column].SlabScore;
+            surprises += surprise;
+            sized += surprise * cavities[column].SlabScore;
+        }
+
+        var (a, b) = (model.Chi.InclusionA, model.Chi.InclusionB);
+        var (byA, byB) = model.Rates.Slopes(rate, rest);
+        var (countedA, countedB) = model.SizeScores(size, cavities.Length);
+        scores.At(Score.LogSlabVariance) = slab;
+        scores.At(Score.LogitInclusionRate) = slope * (byA * b - byB * a) / (a + b);
+        scores.At(Score.LogInclusionSum) = slope * (byA + byB);
+        scores.At(Control.Selection) = surprises;
+        scores.At(Control.SelectionBySize) = sized;
+        scores.At(Control.InclusionRate) = (countedA * b - countedB * a) / (a + b) - scores.At(Score.LogitInclusionRate);
+        scores.At(Control.InclusionSum) = countedA + countedB - scores.At(Score.LogInclusionSum);
+        scores.At(Control.OwnRate) = slope * rate * rest + a * rest - b * rate;
+    }
+
+    /// <summary>½(rr′ − N) at the start, where an entry below the diagonal stands for two.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void OfCovariances(Span<double> scores, BackwardSmoother smoother, SystemMatrices system)
+    {
+        for (int state = SystemMatrices.Intercept, at = ScoreLayout.Covariances; state < system.FirstColumn; state++)
+        {
+            for (var other = SystemMatrices.Intercept; other <= state; other++)
+            {
+                scores[at++] =
+                    (smoother.Pulls(state)[0] * smoother.Pulls(other)[0] - smoother.Precision(state, other))
+                    * system.Shrink
+                    * (other == state ? 0.5 : 1);
+            }
+        }
+    }
+
+    /// <summary>
+    /// a, b and λ, after <see cref="OfRows"/> and <see cref="OfColumns"/>. Where the prior says more of σ than the rows do, σ follows
+    /// these parameters, and otherwise it is held. That only adds a multiple of a control.
+    /// </summary>
+    /// <param name="byScale">The score of log w.</param>
+    [MethodImpl(Simd.Hot)]
+    public static void OfScales(Span<double> scores, IndividualDesign design, double sigma, double byScale, ScoreModel model)
+    {
+        if (model.Spec.HasCommonScale)
+        {
+            scores.At(Score.LogErrorVariance) = scores.At(Control.Sigma) / 2;
+            scores.At(Control.Sigma) = 0;
+            return;
+        }
+
+        var shape = model.Chi.VarianceShape;
+        var precision = model.Chi.ErrorVariance / (sigma * sigma);
+        var log = Math.Log(precision);
+        var followed = shape / (shape + InformationPerRow * design.RowCount);
+        var bySigma = scores.At(Control.Sigma) -= 2 * shape * (1 - precision);
+        Simd.SetScaled(scores[(int)Control.TiltedSigma..], log, scores[..(int)Control.TiltedSigma]);
+        scores.At(Control.TiltedSigma) -= 2;
+        scores.At(Score.LogErrorVariance) = shape * (1 - precision) + followed * bySigma / 2;
+        scores.At(Score.LogVarianceShape) = shape * (model.ShapeConstant + log - precision) + followed * scores.At(Control.TiltedSigma) / 4;
+        Simd.SetScaled(scores[^design.ScaleColumns.Length..], byScale - (1 - followed) * bySigma, design.ScaleColumns);
+    }
+}

@@ -1,0 +1,109 @@
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Methods.Score;
+
+/// <summary>
+/// The free parameters of χ as one vector without bounds, with their prior. The levels' variances and ζ, but for its intercept,
+/// are left out, since they are drawn exactly. Shears, which keep volume, make the posterior more nearly normal: variances are
+/// relative to the errors' spread and not to σ², g is multiplied by h, and the intercept includes the errors' mean.
+/// </summary>
+internal sealed class ParameterVector(ModelSpec model, Priors priors)
+{
+    // The intercept's prior is flat.
+    private readonly Parameter[] _withPriors = ParametersOf(model);
+
+    /// <summary>Skewed errors tie it to c, f and σ. Drawn given the latents, it would take on their lag behind those, and spread too widely.</summary>
+    public static Parameter Intercept { get; } =
+        new("(Intercept)", chi => chi.Fixed[0]) { Move = (chi, value) => chi.Raised(value - chi.Fixed[0]), Scale = ParameterScale.Linear };
+
+    public Parameter[] Members { get; } = [.. ParametersOf(model), Intercept];
+
+    public static Parameter[] ParametersOf(ModelSpec model) => [.. model.Parameters.Where(one => one.IsFree).Except(model.GroupParameters)];
+
+    public double[] Of(Population chi) => Array.ConvertAll(Members, one => Place(one, one.Read(chi)) + Shear(one, chi));
+
+    /// <summary>χ at a point, with the rest from another χ.</summary>
+    public Population At(ReadOnlySpan<double> point, Population rest)
+    {
+        // The parameters that the shears depend on are not sheared themselves.
+        var chi = rest;
+        foreach (var isSheared in (ReadOnlySpan<bool>)[false, true])
+        {
+            for (var at = 0; at < point.Length; at++)
+            {
+                var one = Members[at];
+                chi =
+                    (SpreadPower(one) != 0 || one == Intercept) == isSheared
+                        ? one.Move!(chi, Value(one, point[at] - Shear(one, chi)))
+                        : chi;
+            }
+        }
+
+        return chi;
+    }
+
+    /// <summary>The log prior density of the vector at a χ, with the Jacobian.</summary>
+    public double LogPrior(Population chi)
+    {
+        var total = 0.0;
+        foreach (var one in _withPriors)
+        {
+            var (value, (low, high)) = (one.Read(chi), Bounds(one));
+            total +=
+                priors[one].LogDensity(value)
+                + (
+                    one == Parameters.Skewness ? Math.Log(1 + value * value) / 2
+                    : one.Scale == ParameterScale.Linear ? 0
+                    : Math.Log((value - low) * (double.IsFinite(high) ? high - value : 1)) * (1 + one.ExtraConcentration)
+                );
+        }
+
+        return total;
+    }
+
+    /// <summary>The power of the errors' squared spread by which a parameter is multiplied.</summary>
+    private static int SpreadPower(Parameter one) =>
+        one == Parameters.ErrorVariance ? 1
+        : one == Parameters.InterceptVariance
+        || one == Parameters.SlabVariance
+        || one.Kind == ParameterList.FadingVariances.Kind
+        || one.Kind == ParameterList.SlopeVariances.Kind
+            ? -1
+        : 0;
+
+    private double Shear(Parameter one, Population chi) =>
+        one == Intercept ? MeanError(chi)
+        : SpreadPower(one) is not 0 and var power
+            ? 2 * power * Math.Log(model.Family.Spread(chi.Skewness, chi.Df))
+                + (one == Parameters.SlabVariance ? Math.Log(chi.InclusionRate) : 0)
+        : 0;
+
+    private double MeanError(Population chi) => Math.Sqrt(chi.ErrorVariance) * model.Family.Mean(chi.Skewness, chi.Df);
+
+    /// <summary>Those of the model. The table's others only guard against overflow.</summary>
+    private (double Low, double High) Bounds(Parameter one) =>
+        one == Parameters.Df ? (one.Low, one.High)
+        : one == Parameters.VarianceShape || one == Parameters.InclusionSum ? (0, one.High)
+        : one == Parameters.ErrorVariance ? (priors.LeastErrorVariance, double.PositiveInfinity)
+        : one.Scale == ParameterScale.Logit ? (0, 1)
+        : one.Scale == ParameterScale.Correlation ? (-1, 1)
+        : (0, double.PositiveInfinity);
+
+    private double Place(Parameter one, double value)
+    {
+        // The exact sampler may leave a value on its bound.
+        const double Margin = 1e-13;
+        var (low, high) = Bounds(one);
+        return one == Parameters.Skewness ? Math.Asinh(value)
+            : one.Scale == ParameterScale.Linear ? value
+            : Math.Log(Math.Max(value - low, Margin * Math.Abs(low)) / (double.IsFinite(high) ? Math.Max(high - value, Margin * high) : 1));
+    }
+
+    private double Value(Parameter one, double place)
+    {
+        var (low, high) = Bounds(one);
+        return one == Parameters.Skewness ? Math.Sinh(place)
+            : one.Scale == ParameterScale.Linear ? place
+            : low + (double.IsFinite(high) ? (high - low) * Special.Logistic(place) : Math.Exp(place));
+    }
+}

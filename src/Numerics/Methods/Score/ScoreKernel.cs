@@ -1,0 +1,192 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Solvers;
+
+namespace SparseLme.Numerics.Methods.Score;
+
+/// <summary>An individual's side of a <see cref="ScoreRound"/>: one Gibbs sweep at the round's χ, and then its scores.</summary>
+internal sealed class ScoreKernel
+{
+    // Near the mean of a half-normal.
+    private const double StartingHalfNormal = 0.8;
+
+    // Any nearer to 0 or 1, hᵢ would say the same.
+    private const double RateMargin = 1e-100;
+
+    private readonly SystemMatrices _system = new();
+    private readonly ForwardFilter _filter = new();
+    private readonly BackwardSmoother _smoother = new();
+    private readonly FixedRegression _regression = new();
+    private ColumnCavity[] _cavities = [];
+    private double[] _scores = [];
+
+    /// <summary>One for each of the <see cref="ProductKind"/>.</summary>
+    public CrossProducts[] Products { get; } = [new(), new(), new(), new()];
+
+    [MethodImpl(Simd.Hot)]
+    public void Advance(Individual individual, ScoreRound round, Workspace workspace, ref RandomStream random)
+    {
+        var (samplers, model) = (individual.State.Samplers, round.ModelOf(workspace.Model));
+        var isNew = round.Chain >= samplers.Count || samplers[round.Chain].SmoothedScores.Length == 0;
+        var state = isNew ? Begin(individual, round.Chain, workspace, ref random) : samplers[round.Chain];
+        IndividualChain.SetScale(individual.Design, state, workspace);
+        individual.FindResiduals(state.Rows, workspace);
+
+        var size = _system.Load(individual.Design, state, model);
+        var scores = Simd.Zeros(ref _scores, state.SmoothedScores.Length);
+        var isNarrow = _system.States == OneQuad.Of(_system.States);
+        size = isNarrow
+            ? Sweep<OneQuad>(individual.Design, state, model, size, isNew, scores, ref random)
+            : Sweep<AnySize>(individual.Design, state, model, size, isNew, scores, ref random);
+        if (round.Regresses && isNarrow)
+        {
+            _regression.Add<OneQuad>(individual, _system, _filter, state.ErrorScale, workspace);
+        }
+        else if (round.Regresses)
+        {
+            _regression.Add<AnySize>(individual, _system, _filter, state.ErrorScale, workspace);
+        }
+
+        (isNew ? scores : []).CopyTo(state.SmoothedScores);
+        ScoreRound.Add(scores, state.SmoothedScores, individual.IsInFirstHalf, Products, workspace.Sums);
+        if (double.IsFinite(state.Coefficients[0]))
+        {
+            round.Conclude(individual, state, size, workspace);
+        }
+    }
+
+    private static SamplerState Begin(Individual individual, int chain, Workspace workspace, ref RandomStream random)
+    {
+        var hasDrawn = chain < individual.State.Samplers.Count;
+        var state = IndividualChain.Begin(individual, chain, workspace);
+        for (var column = 1; !hasDrawn && column < state.Coefficients.Length; column++)
+        {
+            state.Coefficients[column] = random.Uniform() < workspace.Round.Population.InclusionRate ? 1 : 0;
+        }
+
+        foreach (ref var row in state.Rows.AsSpan())
+        {
+            (row.Precision, row.HalfNormal) = (1, workspace.Model.Family.IsSkewed ? StartingHalfNormal : 0);
+        }
+
+        state.SmoothedScores = new double[ScoreLayout.Length(workspace.Model)];
+        return state;
+    }
+
+    /// <returns>How many columns γ now selects.</returns>
+    [MethodImpl(Simd.Hot)]
+    private int Sweep<TSize>(
+        IndividualDesign design,
+        SamplerState state,
+        ScoreModel model,
+        int size,
+        bool isNew,
+        Span<double> scores,
+        ref RandomStream random
+    )
+        where TSize : struct, IStateSize
+    {
+        var columns = design.Live.Length;
+        if (model.Blurred is not null || columns > 0)
+        {
+            _filter.Run<TSize>(_system, state.Rows, model, simulates: false, ref random);
+            state.Sigma = isNew ? DrawSigma(state, model, ref random) : state.Sigma;
+            var draws = new SiteDraws(_system, state.Rows, model, size, random);
+            _smoother.Run<TSize, SiteDraws>(_system, _filter, 1 / state.ErrorScale, ref draws);
+            (size, random) = (draws.Size, draws.Random);
+        }
+
+        _filter.Run<TSize>(_system, state.Rows, model, simulates: true, ref random);
+        state.Sigma = DrawSigma(state, model, ref random);
+        var perScale = 1 / state.ErrorScale;
+        var cavities = Simd.Scratch(ref _cavities, columns);
+        var drawn = _filter.Drawn.AsSpan(_system.FirstColumn, columns);
+        var readings = new SiteReadings(
+            _system.Included,
+            drawn,
+            cavities,
+            model.Chi.SlabVariance * _system.Shrink,
+            model.FadingVariance * _system.Shrink,
+            perScale
+        );
+        _smoother.Run<TSize, SiteReadings>(_system, _filter, perScale, ref readings);
+        scores.At(Score.LogFadingVariance) = readings.FadingVarianceScore;
+        scores.At(Score.LogFadingLength) = readings.FadingLengthScore;
+        if (columns > 0)
+        {
+            var has = Math.Max(random.Gamma(model.Chi.InclusionA + size), RateMargin);
+            var lacks = Math.Max(random.Gamma(model.Chi.InclusionB + (columns - size)), RateMargin);
+            IndividualScores.OfColumns(scores, cavities, _system.Included, size, has / (has + lacks), lacks / (has + lacks), model);
+        }
+
+        IndividualScores.OfCovariances(scores, _smoother, _system);
+        IndividualScores.OfScales(
+            scores,
+            design,
+            state.Sigma,
+            IndividualScores.OfRows(scores, _system.Sites, state.Rows, model, perScale),
+            model
+        );
+        KeepDraw(design, state, model, drawn);
+        return size;
+    }
+
+    /// <summary>With β integrated out, and each d in proportion to σ, 1/σ is modified half-normal.</summary>
+    [MethodImpl(Simd.Hot)]
+    private double DrawSigma(SamplerState state, ScoreModel model, ref RandomStream random)
+    {
+        if (model.Spec.HasCommonScale)
+        {
+            return state.Sigma;
+        }
+
+        var products = Quad.Zero;
+        foreach (ref var site in _system.Sites)
+        {
+            products = Quads.MultiplyAdd(site.Precision * site.Innovations[0], site.Innovations, products);
+        }
+
+        return 1
+            / random.ModifiedHalfNormal(
+                state.Rows.Length + 2 * model.Chi.VarianceShape,
+                model.Chi.VarianceScale + products[0] * _system.Shrink / 2,
+                -products[1] / state.ScaleFactor
+            );
+    }
+
+    /// <summary>Writes the draw of β, of the slopes, of the form and of the errors in working units, as the exact sampler leaves them.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void KeepDraw(IndividualDesign design, SamplerState state, ScoreModel model, ReadOnlySpan<double> columns)
+    {
+        var (scale, covariance) = (state.ErrorScale, model.Covariance);
+        Simd.SetScaled(state.Coefficients.AsSpan(1), scale, columns);
+        for (var effect = 0; effect < covariance.Size; effect++)
+        {
+            var value = _filter.Drawn[SystemMatrices.Intercept + effect];
+            for (var other = 0; other < covariance.Size; other++)
+            {
+                value += covariance.Covariance(effect, other) * _system.Shrink * _smoother.Pulls(SystemMatrices.Intercept + other)[1];
+            }
+
+            (effect == 0 ? ref state.Coefficients[0] : ref state.Unselected[effect - 1]) = scale * value;
+        }
+
+        var form = 0.0;
+        foreach (ref var site in _system.Sites)
+        {
+            if (site.Span > 0)
+            {
+                form = site.Decay * form + site.Shock;
+                state.Unselected[design.StateSpace!.FormOf(site.Row)] = scale * form;
+            }
+
+            if (site.Row != TimeStep.Centre)
+            {
+                ref var row = ref state.Rows[site.Row];
+                row.Error = scale * (model.Law.MeanGiven(row.HalfNormal) + site.DrawnNoise);
+            }
+        }
+    }
+}

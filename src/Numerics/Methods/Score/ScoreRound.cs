@@ -1,0 +1,87 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Solvers;
+
+namespace SparseLme.Numerics.Methods.Score;
+
+/// <summary>Moves every individual on at one χ, records its draw, and asks for the sum of their scores and controls.</summary>
+[MemoryPackable]
+internal sealed partial class ScoreRound : RecordingRound
+{
+    /// <summary>The weight of the latest sweep in <see cref="SamplerState.SmoothedScores"/>.</summary>
+    public const double Smoothing = 0.3;
+
+    private ScoreModel? _model;
+
+    /// <summary>Whether to report the regression for ζ and for the scale of each factor's effects, with β integrated out.</summary>
+    public bool Regresses { get; init; }
+
+    public override bool NeedsEffects() => true;
+
+    public ScoreModel ModelOf(ModelSpec model) => _model ??= new(model, this);
+
+    public override Sums Begin(Workspace workspace, int shard)
+    {
+        var length = ScoreLayout.Length(workspace.Model);
+        var products = workspace.Kernel<ScoreKernel>().Products;
+        Array.ForEach(products, kind => kind.Reset(length + 1));
+        return DrawSumsWith(
+            workspace,
+            [
+                new double[length],
+                Regresses ? workspace.NewRegression(more: workspace.Model.LevelCounts.Length) : [],
+                .. products.Select(kind => new double[kind.Size * kind.Size]),
+            ]
+        );
+    }
+
+    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
+        workspace.Kernel<ScoreKernel>().Advance(individual, this, workspace, ref random);
+
+    /// <summary>Takes one individual's vector into the sums and into its smoothed one, and overwrites it.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void Add(Span<double> scores, Span<double> smoothed, bool isFirstHalf, CrossProducts[] products, Sums sums)
+    {
+        Simd.AddScaled(new ScoreSums(sums).Total, 1, scores);
+        products[(int)(isFirstHalf ? ProductKind.FirstHalf : ProductKind.SecondHalf)].Add(1, scores, 1);
+        Simd.AddScaled(scores, -1, smoothed);
+        Simd.AddScaled(smoothed, Smoothing, scores);
+        products[(int)ProductKind.Fresh].Add(1, scores, 1);
+        products[(int)ProductKind.Smoothed].Add(1, smoothed, 1);
+    }
+
+    public override void Finish(Workspace workspace)
+    {
+        base.Finish(workspace);
+        var products = workspace.Kernel<ScoreKernel>().Products;
+        for (var kind = 0; kind < products.Length; kind++)
+        {
+            products[kind].Finish(new ScoreSums(workspace.Sums)[(ProductKind)kind]);
+        }
+    }
+}
+
+/// <summary>The sums of outer products that a <see cref="ScoreRound"/> reports. Each vector has a 1 at its end, which gives their total too.</summary>
+internal enum ProductKind
+{
+    /// <summary>Of the vectors of half of the individuals.</summary>
+    FirstHalf,
+    SecondHalf,
+
+    /// <summary>Of every vector's departure from its smoothed past.</summary>
+    Fresh,
+    Smoothed,
+}
+
+/// <summary>What a <see cref="ScoreRound"/> reports besides its <see cref="DrawSums"/>.</summary>
+internal readonly struct ScoreSums(Sums sums)
+{
+    /// <summary>As in <see cref="ScoreLayout"/>.</summary>
+    public double[] Total => sums.Arrays[3];
+
+    public double[] Regression => sums.Arrays[4];
+
+    public double[] this[ProductKind kind] => sums.Arrays[5 + (int)kind];
+}

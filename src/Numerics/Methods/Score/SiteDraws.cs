@@ -1,0 +1,70 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Solvers;
+
+namespace SparseLme.Numerics.Methods.Score;
+
+/// <summary>Draws each row's latents and each column's γ in turn, with β and hᵢ integrated out.</summary>
+/// <param name="size">How many columns γ selects.</param>
+internal ref struct SiteDraws(SystemMatrices system, SampledRow[] rows, ScoreModel model, int size, RandomStream random) : ISiteVisitor
+{
+    private readonly Span<bool> _included = system.Included;
+    private readonly double _slab = model.Chi.SlabVariance * system.Shrink;
+    private readonly double _inclusionA = model.Chi.InclusionA;
+    private readonly double _inclusionB = model.Chi.InclusionB;
+    private readonly double _loading = model.Law.Loading;
+    private readonly double _inflation = model.Law.Inflation;
+    private readonly double _df = model.Chi.Df;
+    private readonly GammaShape _shape = model.PrecisionShape;
+    private RandomStream _random = random;
+
+    public static bool Redraws => true;
+
+    public int Size { get; private set; } = size;
+
+    public readonly RandomStream Random => _random;
+
+    /// <summary>d given ρ; then the error's normal part, and ρ given both.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision)
+    {
+        ref var row = ref rows[site.Row];
+        var variance = 1 / precision;
+        var blur = double.MaxNative(variance - site.Noise, 0);
+        var error = pulls[0] * variance + _loading * row.HalfNormal;
+        if (model.IsSkewed)
+        {
+            var spread = 1 / Math.Sqrt(row.Precision + _loading * _loading * precision);
+            var centre = _loading * error * precision * spread;
+            row.HalfNormal = (centre + _random.NormalAbove(-centre)) * spread;
+            error -= _loading * row.HalfNormal;
+        }
+
+        if (model.HasHeavyTails)
+        {
+            var share = site.Noise * precision;
+            var noise = share * error + Math.Sqrt(share * blur) * _random.Normal();
+            var (gamma, rate) = (2 * _random.Gamma(_shape), _df + row.HalfNormal * row.HalfNormal + _inflation * noise * noise);
+            row.Precision = gamma / rate;
+            precision = _inflation * gamma / (_inflation * gamma * blur + rate);
+        }
+
+        return (error * precision, precision);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double VisitColumn(int column, Quad pulls, double precision)
+    {
+        var was = _included[column];
+        var others = Size - (was ? 1 : 0);
+        var prior = _inclusionA + others;
+        var against = (_inclusionB + (_included.Length - 2 - others)) * new ColumnCavity(was, _slab, pulls[0], precision).OddsAgainst;
+        var now = _included[column] = _random.Uniform() * (prior + against) < prior;
+        var change = (now ? 1 : 0) - (was ? 1 : 0);
+        Size += change;
+        return change * _slab;
+    }
+
+    public readonly void VisitForm<TSize>(ref Site site, ref Quad adjoints, ref Quad formRow, int states)
+        where TSize : struct, IStateSize
+    { }
+}

@@ -1,0 +1,112 @@
+using SparseLme.Numerics.Basics;
+
+namespace SparseLme.Numerics.Model;
+
+/// <summary>
+/// A law of the standardised error ε that is normal given two latents, a precision ρ and a half-normal d:
+/// σε | ρ, d ~ N(δd, σ²/(kρ)), with k = 1 + c² and δ = c/√k. A law without heavy tails has ρ = 1,
+/// and one without skewness has d = 0. A centred law is that of ε − m, where m is the mean of ε.
+/// </summary>
+internal abstract class ErrorLaw(double skewness)
+{
+    protected const double LogRootTwoPi = 0.9189385332046727;
+
+    private OctaveTable? _above;
+    private OctaveTable? _below;
+    private OctaveTable? _rough;
+
+    /// <summary>c.</summary>
+    public double Skewness { get; } = skewness;
+
+    /// <summary>k.</summary>
+    public double Inflation { get; } = 1 + skewness * skewness;
+
+    /// <summary>√k. The density turns within one over this of its location.</summary>
+    public double Sharpness { get; } = Math.Sqrt(1 + skewness * skewness);
+
+    /// <summary>δ.</summary>
+    public double Loading { get; } = skewness / Math.Sqrt(1 + skewness * skewness);
+
+    /// <summary>What is taken from ε: m if the law is centred, and otherwise zero.</summary>
+    public double Offset { get; private set; }
+
+    public double Mean => MeanAboutLocation - Offset;
+
+    /// <summary>m.</summary>
+    protected virtual double MeanAboutLocation => 0;
+
+    /// <summary>Of <see cref="LogDensity"/>. Threads that race for a table build equal ones.</summary>
+    public OctaveTable DensityTable => field ??= ErrorTables.LogDensity(this);
+
+    /// <inheritdoc cref="ErrorTables.LogTail"/>
+    public OctaveTable TailTable(int side) =>
+        side > 0 ? _above ??= ErrorTables.LogTail(this, side) : _below ??= ErrorTables.LogTail(this, side);
+
+    /// <summary>Enough to aim a proposal. A fit asks for one side only.</summary>
+    public OctaveTable RoughTailTable(int side) => _rough ??= ErrorTables.LogTail(this, side, isRough: true);
+
+    /// <summary>Gives a new law mean zero.</summary>
+    public ErrorLaw Centred()
+    {
+        Offset = MeanAboutLocation;
+        return this;
+    }
+
+    public double LogDensity(double z) => LogDensityAboutLocation(z + Offset);
+
+    /// <summary>The mean of a standardised error, given its d/σ.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double MeanGiven(double halfNormal) => Loading * halfNormal - Offset;
+
+    public double Draw(ref RandomStream random) => DrawAboutLocation(ref random) - Offset;
+
+    /// <summary>Draws ρ and d/σ given the standardised error.</summary>
+    public (double Precision, double HalfNormal) DrawLatents(double z, ref RandomStream random) =>
+        DrawLatentsAboutLocation(z + Offset, ref random);
+
+    /// <summary>The moments of the variational law of one row's latents, in closed form.</summary>
+    public abstract LatentMoments ExpectLatents(in ErrorMoments error);
+
+    /// <summary>Draws ρ and d from their variational law.</summary>
+    public abstract (double Precision, double Latent) DrawLatents(in ErrorMoments error, ref RandomStream random);
+
+    /// <summary>The moments as the paper finds them, by averaging draws.</summary>
+    public LatentMoments AverageLatents(in ErrorMoments error, int draws, ref RandomStream random)
+    {
+        var (precision, latent, latentSquare, logPrecision) = (0.0, 0.0, 0.0, 0.0);
+        for (var draw = 0; draw < draws; draw++)
+        {
+            var (rho, d) = DrawLatents(error, ref random);
+            (precision, latent, latentSquare) = (precision + rho, latent + rho * d, latentSquare + rho * d * d);
+            logPrecision += Math.Log(rho);
+        }
+
+        return new(precision / draws, latent / draws, latentSquare / draws, logPrecision / draws, ExpectLatents(error).LogNormaliser);
+    }
+
+    protected abstract double LogDensityAboutLocation(double z);
+
+    protected abstract double DrawAboutLocation(ref RandomStream random);
+
+    protected abstract (double Precision, double HalfNormal) DrawLatentsAboutLocation(double z, ref RandomStream random);
+
+    /// <summary>Given ρ, the variational law of d is normal with precision ρA and centre μ, cut at zero.</summary>
+    /// <returns>A, μ, and the part kT₂ − Aμ² of ρ's rate that d does not explain.</returns>
+    protected (double Precision, double Centre, double Unexplained) LatentLaw(in ErrorMoments error)
+    {
+        var (precision, centre) = (Inflation * error.Precision, Loading * error.First / error.Precision);
+        return (precision, centre, Math.Max(Inflation * error.Second - precision * centre * centre, 0));
+    }
+}
+
+/// <summary>T₀, T₁ and T₂: the expectations of 1/σ², e/σ² and e²/σ² for one row's error e.</summary>
+internal readonly record struct ErrorMoments(double Precision, double First, double Second);
+
+/// <summary>Eρ, Eρd, Eρd² and E log ρ, with the row's part of the objective: the log of their law's normalising constant.</summary>
+internal readonly record struct LatentMoments(
+    double Precision,
+    double WeightedLatent,
+    double WeightedLatentSquare,
+    double LogPrecision,
+    double LogNormaliser
+);

@@ -1,0 +1,54 @@
+namespace SparseLme.Numerics.Model;
+
+/// <summary>The priors of one fit: each parameter's own from <see cref="Parameters"/>, unless another has been put in its place.</summary>
+internal sealed class Priors
+{
+    // Any nearer to a bound, and differences would be lost to rounding.
+    private const double MinDfMargin = 1e-6;
+    private const double MaxOdds = 1e13;
+    private const double MaxSkewness = 1e3;
+
+    private readonly Dictionary<Parameter, Prior> _priors;
+
+    private Priors(Dictionary<Parameter, Prior> priors) => _priors = priors;
+
+    public static Priors Paper { get; } = new(Parameters.WithPriors.ToDictionary(one => one, one => one.PaperPrior));
+
+    public static Priors Sampler { get; } = new(Parameters.WithPriors.ToDictionary(one => one, one => one.DefaultPrior));
+
+    /// <summary>The lower bound of b/a, in working units.</summary>
+    public double LeastErrorVariance =>
+        Math.Max((this[Parameters.ErrorVariance] as ScaleFreePrior)?.Least ?? 0, Parameters.ErrorVariance.Low);
+
+    public Prior this[Parameter parameter] => _priors[parameter.Kind];
+
+    public Priors With(Parameter parameter, Prior prior) => new(new(_priors) { [parameter] = prior });
+
+    /// <summary>The log density of a value's place on the parameter's scale, within its bounds.</summary>
+    public double LogDensityOnScale(Parameter parameter, double value) =>
+        value >= parameter.Low && value <= parameter.High
+            ? this[parameter].LogDensity(value)
+                + parameter.Scale switch
+                {
+                    ParameterScale.Log => Math.Log(value),
+                    ParameterScale.Logit => Math.Log(value * (1 - value)),
+                    ParameterScale.Correlation => (1 + parameter.ExtraConcentration) * Math.Log(1 - value * value),
+                    _ => 0,
+                }
+            : double.NegativeInfinity;
+
+    /// <summary>Whether χ is within the sampler's bounds.</summary>
+    public bool Allow(Population chi) =>
+        chi.ErrorVariance >= LeastErrorVariance
+        && chi.VarianceShape <= Parameters.VarianceShape.High * (1 + 1e-12)
+        && chi.InclusionSum <= Parameters.InclusionSum.High * (1 + 1e-12)
+        && Math.Min(chi.InclusionA, chi.InclusionB) > 0
+        && Math.Max(chi.InclusionA, chi.InclusionB) < MaxOdds * Math.Min(chi.InclusionA, chi.InclusionB)
+        && chi.Df > Parameters.Df.Low + MinDfMargin
+        && chi.Df <= Parameters.Df.High
+        && Math.Abs(chi.Skewness) < MaxSkewness;
+
+    /// <summary>The log density of χ, over the parameters that the model has. ζ is flat.</summary>
+    public double LogDensity(Population population, ModelSpec model) =>
+        model.Parameters.Where(one => one.IsFree).Sum(one => this[one].LogDensity(one.Read(population)));
+}

@@ -1,0 +1,10 @@
+namespace SparseLme.Numerics.Model;
+
+/// <summary>The bound that a result must equal or beat to be observed. A row stores its own in working units, or NaN if it is not known.</summary>
+/// <param name="Side">1 if the observed results lie above the bound, and −1 if below.</param>
+/// <param name="Margin">How far the bound is moved out: half the step to which the response was rounded, in its own units.</param>
+[MemoryPackable]
+internal sealed partial record BoundTerm(int Side, double Margin) : RandomTerm
+{
+    public override int Width() => 1;
+}

@@ -1,0 +1,90 @@
+using MathNet.Numerics.Statistics;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Posterior;
+
+/// <summary>
+/// What the rows that have changed since χ was last sampled say of it. To first order they weight each draw by exp(s·χ), where s is
+/// their score (Chopin, 2002). Under a normal posterior of covariance Σ that is a shift by Σs, which loses no draws as weights would.
+/// </summary>
+[MemoryPackable]
+internal sealed partial record Drift
+{
+    /// <summary>The most that <see cref="Size"/> may be before χ is sampled afresh.</summary>
+    public const double Limit = 2;
+
+    // The Monte Carlo variance of any one shift, in posterior variances, that uses up the limit.
+    private const double NoiseLimit = 0.015;
+
+    /// <summary>s, in <see cref="Coordinates"/>.</summary>
+    public double[] Score { get; init; } = [];
+
+    /// <summary>What is added to every stored draw. It lags behind Σs after an update of the individuals only.</summary>
+    public double[] Shift { get; init; } = [];
+
+    /// <summary>The Monte Carlo variance of each part of Σs, over its posterior variance.</summary>
+    public double[] Noise { get; init; } = [];
+
+    /// <summary>s'Σs, which is the variance of the log weights.</summary>
+    public double Distance { get; init; }
+
+    /// <summary>The most that new rows have added to what is known of one level's effect, against its stored precision. At 1 it uses up the limit.</summary>
+    public double Levels { get; init; }
+
+    /// <summary>How many rows have been added, corrected or dropped.</summary>
+    public int Rows { get; init; }
+
+    /// <summary>Whether some rows have changed without being scored.</summary>
+    public bool IsIncomplete { get; init; }
+
+    /// <summary>While a job runs: in batches, the score of its individuals' rows as they were.</summary>
+    public double[][] Before { get; init; } = [];
+
+    [MemoryPackIgnore]
+    public double Size => Math.Max(Distance, Limit * Math.Max(Levels, Noise.DefaultIfEmpty().Max() / NoiseLimit));
+
+    public static Population[] Apply(Drift? drift, ModelSpec model, IEnumerable<Population> draws)
+    {
+        var coordinates = new Coordinates(model);
+        return [.. drift is { Shift.Length: > 0 } ? draws.Select(chi => coordinates.Shifted(chi, drift.Shift)) : draws];
+    }
+
+    public static KeptDraws Apply(Drift? drift, ModelSpec model, KeptDraws kept) =>
+        drift is { Shift.Length: > 0 }
+            ? kept with
+            {
+                Draws = Apply(drift, model, kept.Draws),
+                FixedMean = [.. kept.FixedMean.Zip(drift.Shift, (mean, change) => mean + change)],
+            }
+            : kept;
+
+    /// <param name="after">The score of the same individuals' rows as they are now, in the batches of <see cref="Before"/>.</param>
+    /// <param name="draws">As they were sampled.</param>
+    public Drift With(double[][] after, ModelSpec model, IReadOnlyList<Population> draws, bool shifts)
+    {
+        var coordinates = new Coordinates(model);
+        var covariance = coordinates.Covariance(draws);
+        var changes = after.Zip(Before, (now, then) => now.Zip(then, (x, y) => x - y).ToArray()).ToList();
+        double[] score = [.. covariance.Select((_, at) => Score.ElementAtOrDefault(at) + changes.Average(change => change[at]))];
+        var shift = Array.ConvertAll(covariance, row => Simd.Dot(row, score));
+        return this with
+        {
+            Score = score,
+            Shift = shifts ? shift : Shift,
+            Noise =
+            [
+                .. covariance.Select(
+                    (row, at) =>
+                        Noise.ElementAtOrDefault(at)
+                        + (Matters(at) ? changes.Select(change => Simd.Dot(row, change)).Variance() / (changes.Count * row[at]) : 0)
+                ),
+            ],
+            Distance = Simd.Dot(score, shift),
+            Before = [],
+        };
+
+        bool Matters(int at) =>
+            covariance[at][at] > 0 && (at < model.FixedCount || model.IsWatched(coordinates.Free[at - model.FixedCount]));
+    }
+}

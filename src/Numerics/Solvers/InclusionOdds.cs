@@ -1,0 +1,43 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Solvers;
+
+/// <summary>Decides flips of γ, and keeps count of the model's size for its prior.</summary>
+internal struct InclusionOdds(Population population, int size, int live, double sigma)
+{
+    private readonly double _halfPrecision = 0.5 / (sigma * sigma),
+        _slabVariance = population.SlabVariance;
+
+    // a₁ + s and b₁ + p − s.
+    private double _for = population.InclusionA + size,
+        _against = population.InclusionB + (live - size);
+
+    /// <summary>s.</summary>
+    public int Size { get; private set; } = size;
+
+    /// <summary>Accepts or rejects flipping a column, and returns its new state.</summary>
+    /// <param name="pivot">The column's precision, once the other included columns are taken out.</param>
+    /// <param name="explained">What including it adds to u'm.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Decide(bool isIncluded, double pivot, double explained, ref RandomStream random)
+    {
+        var now = isIncluded ? 1.0 : 0.0;
+        var (othersFor, othersAgainst) = (_for - now, _against - 1 + now);
+        var inside = othersFor * Math.Exp(Math.Min(explained * _halfPrecision, 600));
+        var outside = othersAgainst * Math.Sqrt(_slabVariance * pivot);
+
+        // A flip that was certain whenever the odds are even would make the chain periodic, hence the 1.05.
+        var threshold = 1.05 * random.Uniform();
+        var flips = threshold < 1 & threshold * (now * inside + (1 - now) * outside) < now * outside + (1 - now) * inside;
+        var next = isIncluded ^ flips;
+        var after = next ? 1.0 : 0.0;
+        Size += (next ? 1 : 0) - (isIncluded ? 1 : 0);
+        (_for, _against) = (othersFor + after, othersAgainst + 1 - after);
+        return next;
+    }
+
+    /// <summary>Accepts or rejects exchanging one column for another, which leaves the prior as it is.</summary>
+    public readonly bool AcceptsSwap(double volumeRatio, double explainedGain, ref RandomStream random) =>
+        random.Uniform() * Math.Sqrt(volumeRatio) < Math.Exp(explainedGain * _halfPrecision);
+}

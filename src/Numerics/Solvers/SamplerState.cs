@@ -1,0 +1,93 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Solvers;
+
+/// <summary>An individual's current draw.</summary>
+internal sealed class SamplerState
+{
+    public double Sigma { get; set; }
+
+    /// <summary>w, of the <see cref="ScaleTerm"/>. It follows from χ, and is not stored.</summary>
+    public double ScaleFactor { get; set; } = 1;
+
+    /// <summary>σw.</summary>
+    public double ErrorScale => Sigma * ScaleFactor;
+
+    /// <summary>β on the columns of Z. It is exactly zero where γ leaves a column out.</summary>
+    public required double[] Coefficients { get; init; }
+
+    /// <summary>The slopes, and the form at each node of the <see cref="StateSpaceModel"/>.</summary>
+    public double[] Unselected { get; set; } = [];
+
+    /// <summary>Whether an interweaving step has integrated those out since they were drawn. It matters only within a sweep.</summary>
+    public bool IsUnselectedStale { get; set; }
+
+    /// <summary>Empty until the first sweep over these rows.</summary>
+    public SampledRow[] Rows { get; set; } = [];
+
+    /// <summary>The summed ρd² of the rows.</summary>
+    public double LatentSquares { get; set; }
+
+    /// <summary>For each column of Z, a bit for each lane of the last interweaving step that included it. It matters only within a sweep.</summary>
+    public byte[] Candidates { get; set; } = [];
+
+    /// <summary>Its scores and controls, smoothed over the last few sweeps. Empty unless it is sampled by the score.</summary>
+    public double[] SmoothedScores { get; set; } = [];
+
+    /// <summary>γ, with a flag for each column of Z, and how many it selects.</summary>
+    [MethodImpl(Simd.Hot)]
+    public Span<bool> Included(ref bool[] buffer, out int size)
+    {
+        var coefficients = Coefficients;
+        var count = 0;
+        var included = Simd.Scratch(ref buffer, coefficients.Length);
+        for (var column = 1; column < included.Length; column++)
+        {
+            count += (included[column] = coefficients[column] != 0) ? 1 : 0;
+        }
+
+        size = count;
+        included[0] = true;
+        return included;
+    }
+
+    public SamplerState Relabel(int[] liveBefore, int[] liveNow) =>
+        new()
+        {
+            Sigma = Sigma,
+            Coefficients =
+            [
+                Coefficients[0],
+                .. liveNow.Select(column => Array.BinarySearch(liveBefore, column) is >= 0 and var at ? Coefficients[at + 1] : 0),
+            ],
+        };
+}
+
+/// <summary>One row under the current draw.</summary>
+internal struct SampledRow
+{
+    /// <summary>r = y − Xζ, less the effects of the row's levels.</summary>
+    public double Residual;
+
+    /// <summary>r − Zβ.</summary>
+    public double Error;
+
+    /// <summary>W = kρ/w².</summary>
+    public double Weight;
+
+    /// <summary>t = r − δd, plus σm if the errors are centred.</summary>
+    public double Target;
+
+    /// <summary>ρ. The exact sampler draws it and d afresh in each sweep, so they are stored only under the score.</summary>
+    public double Precision;
+
+    /// <summary>d/σw.</summary>
+    public double HalfNormal;
+
+    /// <summary>The smoothed residual for a <c>HalfNormalTilt</c>. It matters only within a sweep.</summary>
+    public double SmoothedResidual;
+
+    /// <summary>The error less its mean given d, which is normal.</summary>
+    public readonly double Noise => Error + (Target - Residual);
+}

@@ -1,0 +1,71 @@
+namespace SparseLme.Tests;
+
+/// <summary>How often each move changes what it should, as seen from the rounds alone. A move that always rejects keeps any law.</summary>
+internal sealed class Acceptance
+{
+    private readonly Dictionary<string, (int Tries, int Changes)> _tallies = [];
+
+    public Dictionary<string, double> Rates => _tallies.ToDictionary(pair => pair.Key, pair => (double)pair.Value.Changes / pair.Value.Tries);
+
+    /// <returns>What to call after each round of this chain.</returns>
+    public Action<Round> Watch(ModelSpec model, Numerics.Engine.Chain chain, List<Individual> individuals)
+    {
+        var (selected, due) = (Selected(), new List<(string Move, Func<double> Read, double Before)>());
+        return round =>
+        {
+            if (round is not ChainRound { IsProposal: false })
+            {
+                return;
+            }
+
+            due.ForEach(one => Count(one.Move, Differ(one.Read(), one.Before)));
+            due = [.. MovesAfter(round, model, chain).Select(one => ($"{round.GetType().Name}: {one.Name}", one.Read, one.Read()))];
+            if (round is SelectRound or TruncatedDrawRound)
+            {
+                Count($"{round.GetType().Name}: γ", !selected.SequenceEqual(Selected()));
+            }
+
+            selected = Selected();
+        };
+
+        bool[] Selected() => [.. individuals.SelectMany(one => one.State.Samplers[0].Coefficients.Select(value => value != 0))];
+    }
+
+    private static bool Differ(double first, double second) => Math.Abs(first - second) > 1e-9 * Math.Abs(first);
+
+    private static IEnumerable<(string Name, Func<double> Read)> MovesAfter(Round round, ModelSpec model, Numerics.Engine.Chain chain)
+    {
+        Parameter[] inclusion = [Parameters.InclusionRate, Parameters.InclusionSum];
+        var free = model.Parameters.Where(one => one.IsFree).ToList();
+        var drawn = free.Except([.. model.Fading?.Parameters() ?? [], .. model.ScaleParameters, .. model.GroupParameters]);
+        (string, Func<double>) slope = ("ζ", () => chain.Next.Fixed[1]);
+        return round switch
+        {
+            InterweavingRound step => Along(step.Candidates, ""),
+            TruncatedScaleRound step => Along([step.Candidate], step.Transports ? "" : ", held"),
+            SelectRound select => [.. inclusion.Select(Of), select.Regresses ? slope : Of(Parameters.VarianceShape)],
+            TruncatedFixedRound => [slope],
+            DrawRound => drawn.Except(inclusion).Select(Of),
+            TruncatedDrawRound => drawn.Select(Of),
+            IByLevel { Factor: var factor } => [Of(model.GroupParameters[factor]), ($"effects {factor}", () => Pattern(chain.Effects[factor]))],
+            _ => throw new ArgumentException($"No move is known to follow {round}."),
+        };
+
+        (string, Func<double>) Of(Parameter one) => (one.Name, () => one.Read(chain.Next));
+
+        IEnumerable<(string, Func<double>)> Along(Population[] candidates, string how)
+        {
+            var moved = free.FindAll(one => candidates.Any(other => Differ(one.Read(other), one.Read(chain.Next))));
+            return moved.Take(1).Select(first => (string.Join(" and ", moved.Select(one => one.Name)) + how, Of(first).Item2));
+        }
+
+        // Shifting or stretching all the effects leaves this as it is.
+        static double Pattern(double[] effects) => effects.Length > 2 ? (effects[0] - effects[1]) / (effects[0] - effects[2]) : effects[0];
+    }
+
+    private void Count(string move, bool hasChanged)
+    {
+        var (tries, changes) = _tallies.GetValueOrDefault(move);
+        _tallies[move] = (tries + 1, changes + (hasChanged ? 1 : 0));
+    }
+}

@@ -1,0 +1,85 @@
+namespace SparseLme.Tests;
+
+/// <summary>Negative controls: a fault in each kind of move fails one of the cases of <see cref="CalibrationTests"/>.</summary>
+[Trait(Speed.Name, Speed.Slow)]
+public class BrokenCalibrationTests
+{
+    private const Terms Unselected = Terms.Fading | Terms.Slopes | Terms.Groups;
+
+    private static readonly Dictionary<string, Control> Controls = new()
+    {
+        ["interweaving"] = Scaled<InterweavingRound>("normal", Terms.None, (round, sums) => round.TransportsSelection ? [] : sums.Scalars, 0.5),
+        ["interweaving with γ"] = Scaled<InterweavingRound>("normal", Terms.None, (round, sums) => round.TransportsSelection ? sums.Scalars : [], 3),
+        ["γ"] = OfIndividuals<SelectRound>("normal", Terms.None, state => state.Coefficients[^1] = 0),
+        ["σ and β"] = OfIndividuals<DrawRound>("normal", Terms.None, state => state.Coefficients[0] += 0.5 * state.Sigma),
+        ["h and a₁ + b₁"] = Scaled<SelectRound>("skew-t", Terms.GibbsOnly, (_, sums) => new SelectSums(sums).Sizes, 2),
+        ["ζ"] = Scaled<SelectRound>("skew-t", Terms.GibbsOnly, (_, sums) => new SelectSums(sums).Regression, 0.3),
+        ["a and b with σ integrated out"] = Scaled<SelectRound>("t", Terms.GibbsOnly | Terms.Slopes, (_, sums) => new SelectSums(sums).VarianceGrids, 0.1),
+        ["a and b"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.LogPrecision -= 0.3),
+        ["ψ"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.InterceptSquares *= 1.3),
+        ["g"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.Size += 2),
+        ["Ψ"] = Scaled<DrawRound>("t", Terms.GibbsOnly | Terms.Slopes, (_, sums) => new DrawSums(sums).SlopeValues, 1.3),
+        ["c and f"] = OfTotals("skew-normal", Terms.GibbsOnly | Terms.Columns | Terms.Uncentred, (ref totals) => totals.InterceptPerSigma += 3),
+        ["levels"] = Scaled<LevelRound>("normal", Terms.GibbsOnly | Terms.Groups, (_, sums) => sums.Arrays[^1], 0.5),
+        ["truncated γ and β"] = OfIndividuals<TruncatedDrawRound>("normal", Terms.Bound | Terms.Columns, state => state.Sigma *= 1.2),
+        ["truncated ζ"] = Scaled<TruncatedFixedRound>("normal", Terms.Bound | Terms.Columns, (_, sums) => sums.Scalars, 0.3),
+        ["truncated scales"] = Scaled<TruncatedScaleRound>("normal", Terms.Bound | Terms.Columns, (_, sums) => sums.Scalars, -1),
+        ["truncated levels"] = Scaled<TruncatedLevelRound>("skew-normal", Terms.Bound | Unselected, (_, sums) => sums.Arrays[^1], 0.5),
+        ["truncated shape"] = Scaled<TruncatedDrawRound>("normal", Terms.Bound | Terms.Columns, (_, sums) => new DrawSums(sums).BoundGrid, 0),
+    };
+
+    private delegate void TotalsFault(ref DrawTotals totals);
+
+    public static TheoryData<string> Moves => new(Controls.Keys);
+
+    [Theory]
+    [MemberData(nameof(Moves))]
+    public async Task Test_fails_when_a_move_is_broken(string move)
+    {
+        var (errors, terms, fault) = Controls[move];
+        Assert.Contains(CalibrationTests.Cases, row => row.Data == (errors, terms));
+        var law = new JointLaw(errors, terms) { Fault = fault };
+        await law.Run();
+        Assert.True(law.HasDrifted, $"The largest drift is {law.Drifts.Values.Max(Math.Abs)}.");
+    }
+
+    [Fact]
+    public async Task Test_fails_when_a_move_always_rejects()
+    {
+        // Only interweaving moves the parameters of form.
+        var (errors, terms, fault) = Scaled<InterweavingRound>("skew-t", Terms.Fading, (_, sums) => sums.Scalars, double.NaN);
+        var law = new JointLaw(errors, terms) { Fault = fault };
+        await Task.WhenAll(Enumerable.Range(0, 10).Select(law.Replicate));
+        Assert.Equal(double.NaN, law.Drifts["fading_length[x]"]);
+        Assert.InRange(law.Acceptance.Rates["InterweavingRound: slab_variance"], 0, CalibrationTests.LeastAcceptance);
+    }
+
+    private static Control Scaled<TRound>(string errors, Terms terms, Func<TRound, Sums, double[]> pick, double factor)
+        where TRound : Round =>
+        new(errors, terms, (round, sums, _) =>
+        {
+            var values = round is TRound picked ? pick(picked, sums) : [];
+            Simd.SetScaled(values, factor, values);
+        });
+
+    private static Control OfTotals(string errors, Terms terms, TotalsFault fault) =>
+        new(errors, terms, (round, sums, _) =>
+        {
+            if (round is DrawRound)
+            {
+                fault(ref new DrawSums(sums).Totals);
+            }
+        });
+
+    /// <summary>The fault strikes one individual of the six.</summary>
+    private static Control OfIndividuals<TRound>(string errors, Terms terms, Action<SamplerState> fault) =>
+        new(errors, terms, (round, _, individuals) =>
+        {
+            if (round is TRound)
+            {
+                fault(individuals[2].State.Samplers[0]);
+            }
+        });
+
+    private sealed record Control(string Errors, Terms Terms, Action<Round, Sums, List<Individual>> Fault);
+}

@@ -1,0 +1,48 @@
+namespace SparseLme.Tests;
+
+/// <summary>The exact sampler passes the test of a <see cref="JointLaw"/>, and each of its moves does move.</summary>
+[Trait(Speed.Name, Speed.Slow)]
+public class CalibrationTests
+{
+    public const double LeastAcceptance = 0.2;
+
+    private const Terms Unselected = Terms.Fading | Terms.Slopes | Terms.Groups;
+
+    public static TheoryData<string, Terms> Cases =>
+        new()
+        {
+            { "skew-t", Terms.None },
+            { "skew-t", Terms.Columns },
+            { "normal", Terms.None },
+            { "t", Terms.Columns },
+            { "skew-normal", Terms.None },
+            { "skew-t", Terms.GibbsOnly },
+            { "t", Terms.GibbsOnly | Terms.Slopes },
+            { "normal", Terms.GibbsOnly | Terms.Groups },
+            { "skew-t", Terms.Fading },
+            { "skew-t", Terms.Columns | Terms.Slopes },
+            { "skew-t", Unselected },
+            { "skew-normal", Terms.Columns | Unselected },
+            { "skew-t", Terms.Uncentred },
+            { "skew-normal", Terms.GibbsOnly | Terms.Columns | Terms.Uncentred },
+            { "skew-t", Terms.Scale },
+            { "skew-t", Terms.CommonScale | Terms.Fading },
+            { "normal", Terms.Columns | Terms.CommonScale | Terms.Slopes | Terms.Blocks | Terms.Groups },
+            { "skew-t", Terms.Bound },
+            { "normal", Terms.Bound | Terms.Columns },
+            { "t", Terms.Bound | Terms.Columns | Terms.Fading | Terms.Slopes },
+            { "skew-normal", Terms.Bound | Unselected },
+            { "skew-normal", Terms.Bound | Terms.Columns | Terms.Scale },
+            { "skew-normal", Terms.Bound | Terms.CommonScale | Terms.Uncentred },
+        };
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public async Task Sweeps_keep_the_joint_law_of_parameters_and_data(string errors, Terms terms)
+    {
+        var law = new JointLaw(errors, terms);
+        await law.Run();
+        Assert.All(law.Drifts, drift => Near.Absolute(0, drift.Value, JointLaw.Threshold, drift.Key));
+        Assert.All(law.Acceptance.Rates, rate => Assert.True(rate.Value > LeastAcceptance, $"{rate}"));
+    }
+}

@@ -1,0 +1,158 @@
+namespace SparseLme.Tests;
+
+/// <summary>A small model with some terms, and individuals that are drawn from it together with their coefficients.</summary>
+internal static class SimulatedModel
+{
+    public const int Individuals = 6;
+
+    private const int Selectable = 4;
+
+    public static ModelSpec Of(string errors, Terms terms, int seed) =>
+            new ModelSpec(
+                2,
+                [
+                    new InterceptTerm(),
+                    !terms.HasFlag(Terms.Columns) ? new RampsTerm(Selectable, 1.6) : new ColumnsTerm(Selectable),
+                    .. terms.HasFlag(Terms.Bound) ? [new BoundTerm(seed % 2 == 0 ? 1 : -1, 0)] : Array.Empty<RandomTerm>(),
+                    .. terms.HasFlag(Terms.Fading) ? [new FadingTerm("x", 0, 1)] : Array.Empty<RandomTerm>(),
+                    .. terms.HasFlag(Terms.Slopes)
+                        ? [new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, terms.HasFlag(Terms.Blocks) ? 1 : 0] }]
+                        : Array.Empty<RandomTerm>(),
+                    .. terms.HasFlag(Terms.Groups)
+                        ? [new GroupsTerm(["meet", "season", "nation", "spell"], [6, 3, 2, 2 * Individuals])]
+                        : Array.Empty<RandomTerm>(),
+                    .. terms.HasFlag(Terms.Scale)
+                        ?
+                        [
+                            new ScaleTerm(
+                                ["x"],
+                                [1],
+                                [
+                                    [0, 1],
+                                ],
+                                [
+                                    [1],
+                                ]
+                            ),
+                        ]
+                        : Array.Empty<RandomTerm>(),
+                ],
+                errors,
+                seed,
+                IsCentred: !terms.HasFlag(Terms.Uncentred),
+                HasCommonScale: terms.HasFlag(Terms.CommonScale)
+            );
+
+    public static Parameter[] OfTerms(ModelSpec model) =>
+        [.. model.SlopeAndFormParameters, .. model.ScaleParameters, .. model.GroupParameters];
+
+    public static Individual Simulate(ModelSpec model, Population truth, double[][] effects, int index, ref RandomStream stream)
+    {
+        var (random, count) = (new RandomStream(stream.Below(int.MaxValue), 0, 0), 1 + 2 * index);
+        var rows = new Observations(
+            new double[count],
+            [.. Enumerable.Range(0, 2 * count).Select(at => at % 2 == 0 ? 1 : random.Normal())],
+            [.. Enumerable.Range(0, count).SelectMany(_ => Stored(model, index, ref random))]
+        );
+        rows = rows.Take(rows.CanonicalOrder());
+        var individual = new Individual(model, $"{index}", rows, new());
+        var (sigma, rate) = (model.DrawSigma(truth, ref random), random.Beta(truth.InclusionA, truth.InclusionB));
+        double[] coefficients =
+        [
+            sigma * Math.Sqrt(truth.InterceptVariance) * random.Normal(),
+            .. individual.Design.Live.Select(_ => random.Uniform() < rate ? sigma * Math.Sqrt(truth.SlabVariance) * random.Normal() : 0),
+        ];
+        var unselected = new double[individual.Design.StateSpace?.Size ?? 0];
+        if (model.SlopeCount > 0)
+        {
+            // The partial correlations of a three-by-three matrix, written out.
+            var (z, first, second) = (coefficients[0] / sigma / Math.Sqrt(truth.InterceptVariance), random.Normal(), random.Normal());
+            var r = truth.SlopeCorrelations;
+            unselected[0] = sigma * Math.Sqrt(truth.SlopeVariances[0]) * (r[0] * z + Math.Sqrt(1 - r[0] * r[0]) * first);
+            unselected[1] =
+                sigma
+                * Math.Sqrt(truth.SlopeVariances[1])
+                * (r[1] * z + Math.Sqrt(1 - r[1] * r[1]) * (r[2] * first + Math.Sqrt(1 - r[2] * r[2]) * second));
+        }
+
+        var nodes = StateSpaceModel.NodesOf(model, rows);
+        for (var (node, form) = (0, 0.0); node < nodes.Length; node++)
+        {
+            var left = node == 0 ? 0 : Math.Exp((nodes[node - 1] - nodes[node]) / truth.FadingLengths[0]);
+            unselected[model.SlopeCount + node] = form =
+                left * form + sigma * Math.Sqrt(truth.FadingVariances[0] * (1 - left * left)) * random.Normal();
+        }
+
+        individual.State.Samplers.Add(
+            new()
+            {
+                Sigma = sigma,
+                ScaleFactor = individual.Design.ScaleFactor(truth),
+                Coefficients = coefficients,
+                Unselected = unselected,
+            }
+        );
+        sigma = individual.State.Samplers[0].ErrorScale;
+        var means = Means(individual, effects);
+        var law = model.Family.At(truth);
+        for (var row = 0; row < count; row++)
+        {
+            var mean = means[row] + Simd.Dot(individual.Design.FixedRow(row), truth.Fixed);
+            individual.Design.Response[row] =
+                mean
+                + sigma
+                    * (
+                        model.Bound is { Side: var side }
+                            ? ListedError(law.TailTable(side), (individual.Design.Bounds[row] - mean) / sigma, random.Exponential())
+                            : law.Draw(ref random)
+                    );
+        }
+
+        return individual;
+    }
+
+    private static double ListedError(OctaveTable tail, double bound, double fall) =>
+        MathNet.Numerics.RootFinding.Bisection.FindRoot(
+            error => tail.At(error) - tail.At(bound) + fall,
+            -1e4,
+            1e4,
+            accuracy: 1e-5,
+            maxIterations: 200
+        );
+
+    /// <summary>Form runs with the ramps in all but one individual, and has ties. Meets lie in seasons, and spells in individuals.</summary>
+    private static double[] Stored(ModelSpec model, int index, ref RandomStream stream)
+    {
+        var random = new RandomStream(stream.Below(int.MaxValue), 0, 0);
+        var position = Selectable * random.Uniform();
+        var meet = random.Below(6);
+        return
+        [
+            .. model.SoleRamps is null ? Enumerable.Range(0, Selectable).Select(_ => random.Normal()) : [position],
+            .. model.Bound is null ? Array.Empty<double>() : [random.Normal()],
+            .. model.Fading is null ? Array.Empty<double>() : [Math.Round(index == 3 ? 4 * random.Uniform() : position) / 4],
+            .. Enumerable.Range(0, model.SlopeCount).Select(_ => random.Normal()),
+            .. model.LevelCounts.Length == 0
+                ? Array.Empty<double>()
+                : [meet, meet / 2, index == 4 ? random.Below(2) : index % 2, 2 * index + random.Below(2)],
+        ];
+    }
+
+    public static double[] Means(Individual individual, double[][] effects)
+    {
+        double[] buffer = [];
+        return
+        [
+            .. individual
+                .Design.Columns(ref buffer)
+                .ToArray()
+                .Chunk(individual.Design.Size)
+                .Select(
+                    (row, at) =>
+                        Simd.Dot(row, individual.State.Samplers[0].Coefficients)
+                        + (individual.Design.StateSpace?.PartOf(at, individual.State.Samplers[0].Unselected) ?? 0)
+                        + effects.Zip(individual.Design.Levels, (values, levels) => values[levels[at]]).Sum()
+                ),
+        ];
+    }
+}

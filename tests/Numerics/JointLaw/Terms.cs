@@ -1,0 +1,27 @@
+namespace SparseLme.Tests;
+
+[Flags]
+public enum Terms
+{
+    None = 0,
+    Fading = 1,
+    Slopes = 2,
+    Groups = 4,
+    Bound = 8,
+
+    /// <summary>The paper's errors, whose mean is not zero.</summary>
+    Uncentred = 16,
+    CommonScale = 32,
+
+    /// <summary>The second slope is independent of the intercept and the first.</summary>
+    Blocks = 64,
+
+    /// <summary>The error scale depends on the mean of the second fixed column.</summary>
+    Scale = 128,
+
+    /// <summary>Dense selectable columns, in place of ramps.</summary>
+    Columns = 256,
+
+    /// <summary>No interweaving, which would mend much of what another step got wrong.</summary>
+    GibbsOnly = 512,
+}
