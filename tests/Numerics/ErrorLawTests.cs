@@ -23,7 +23,9 @@ public class ErrorLawTests
             var law = new SkewTErrors(row["c"], row["f"]);
             Near.Absolute(row["log_density"], law.LogDensity(row["z"]), 1e-8);
             Near.Absolute(row["cdf"], new ErrorCdf(law).At(row["z"]).Probability, 1e-5);
-            Near.Absolute(row["log_density"], law.DensityTable.At(row["z"]), 3e-4);
+
+            // One row has a log density of −619, of which the table keeps six digits.
+            Near.Absolute(row["log_density"], law.DensityTable.At(row["z"]), Math.Max(3e-4, -1e-6 * row["log_density"]));
             Near.Absolute(row["cdf"], Math.Exp(law.TailTable(-1).At(row["z"])), 2e-5);
             Near.Absolute(1 - row["cdf"], Math.Exp(law.TailTable(1).At(row["z"])), 2e-5);
         });
@@ -36,7 +38,8 @@ public class ErrorLawTests
     [InlineData(30)]
     public void Log_tails_keep_their_digits_far_out(double z)
     {
-        Near.Absolute(Math.Log(Normal.CDF(0, 1, -z)), new NormalErrors().TailTable(1).At(z), 1e-5 * z * z + 1e-5);
+        // With eight cells to an octave, a normal tail's log is right to 3 parts in 10⁵. More would slow each move of c and f.
+        Near.Absolute(Math.Log(Normal.CDF(0, 1, -z)), new NormalErrors().TailTable(1).At(z), 2e-5 * z * z + 2e-5);
         Near.Absolute(Math.Log(StudentT.CDF(0, 1, 5, -z)), new StudentErrors(5).TailTable(-1).At(-z), 1e-4);
     }
 
