@@ -41,6 +41,19 @@ internal sealed class Chart
 
     public double[] PriorCurvatures { get; }
 
+    /// <summary>The weights on a converted vector that give a member's score given the latents.</summary>
+    public double[] GivenLatents(int member)
+    {
+        var weights = new double[ScoreLayout.Controls + Point.Length];
+        weights[ScoreLayout.Controls + member] = 1;
+        foreach (var (score, control) in ScoreLayout.SummedOut)
+        {
+            weights[(int)control] = _slopes[member][(int)score - ScoreLayout.Controls];
+        }
+
+        return weights;
+    }
+
     /// <summary>The controls as they are, and then the scores of the vector's members.</summary>
     /// <param name="scores">As in <see cref="ScoreLayout"/>.</param>
     public double[] Convert(ReadOnlySpan<double> scores)

@@ -53,6 +53,11 @@ internal sealed class Geometry
 
         Noise = Blended(chart.ConvertProducts(sums[ProductKind.Fresh]));
         Simd.SetScaled(Noise, NoiseShare, Noise);
+        double[] shares = [.. _blends.Select((blend, member) => UnbrakedShare(state.Instant, blend, chart.GivenLatents(member)))];
+        for (var at = 0; at < Noise.Length; at++)
+        {
+            Noise[at] *= Math.Sqrt(shares[at / size] * shares[at % size]);
+        }
     }
 
     /// <summary>Of the log posterior: the prior's, and the scores less their regression on the controls.</summary>
@@ -61,7 +66,7 @@ internal sealed class Geometry
     /// <summary>J, row by row. It counts the lasting noise too, which shortens the steps where that is large.</summary>
     public double[] Curvature { get; }
 
-    /// <summary>The covariance of the gradient's noise in this sweep.</summary>
+    /// <summary>The covariance of the gradient's noise in this sweep, as far as the latents' lag does not already brake it.</summary>
     public double[] Noise { get; }
 
     /// <summary>
@@ -69,6 +74,23 @@ internal sealed class Geometry
     /// lag than there is, and so push χ further on.
     /// </summary>
     private static double Gain(double now, double usual) => now / usual is > 0 and var gain ? Math.Min(gain, MostGain) : 0;
+
+    /// <summary>
+    /// The latents lag along the score given them, so the friction that is still owed is the gradient's covariance with that score,
+    /// and not its variance. For h it is about half, since the noise from drawing hᵢ is in the controls too.
+    /// </summary>
+    private static double UnbrakedShare(double[] products, double[] blend, double[] givenLatents)
+    {
+        var (covariance, variance) = (0.0, 0.0);
+        for (var row = 0; row < blend.Length; row++)
+        {
+            var withBlend = Simd.Dot(blend, products.AsSpan(row * blend.Length));
+            covariance += givenLatents[row] * withBlend;
+            variance += blend[row] * withBlend;
+        }
+
+        return Gain(covariance, variance);
+    }
 
     private static double[] Average(double[] mean, double[] latest, double weight)
     {

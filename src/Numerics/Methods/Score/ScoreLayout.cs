@@ -80,6 +80,16 @@ internal static class ScoreLayout
     /// <summary>Where the lower triangle of Ψ begins, row by row.</summary>
     public const int Covariances = (int)Score.LogFadingLength + 1;
 
+    /// <summary>The scores from which latents are summed out, each with the control that puts them back.</summary>
+    public static (Score Score, Control Control)[] SummedOut { get; } =
+    [
+        (Score.LogitInclusionRate, Control.InclusionRate),
+        (Score.LogInclusionSum, Control.InclusionSum),
+        (Score.Skewness, Control.Skewness),
+        (Score.LogDf, Control.Df),
+        (Score.LogSlabVariance, Control.SelectionBySize),
+    ];
+
     public static int ScaleEffects(ModelSpec model) => Covariances + (model.SlopeCount + 1) * (model.SlopeCount + 2) / 2;
 
     public static int Length(ModelSpec model) => ScaleEffects(model) + model.ScaleParameters.Length;
