@@ -1,12 +1,12 @@
 namespace SparseLme.Tests;
 
 /// <summary>Whole fits against answers that were found in other ways.</summary>
-[Trait(Speed.Name, Speed.Slow)]
 public class ReferenceTests : Sandbox
 {
     private static readonly string[] CompleteWindow = ["--window", "16", "--epsilon", "0"];
 
     [Fact]
+    [Trait(Speed.Name, Speed.Slow)]
     public async Task Em_reaches_the_exact_maximum()
     {
         var fit = await FitTo(
@@ -34,6 +34,7 @@ public class ReferenceTests : Sandbox
     [Theory]
     [InlineData("exact", 0.02, 0.01)]
     [InlineData("sampled", 0.1, 0.15)]
+    [Trait(Speed.Name, Speed.Slow)]
     public async Task Vb_reaches_its_fixed_point(string latents, double share, double skewness)
     {
         var fit = Parameters(
@@ -49,9 +50,24 @@ public class ReferenceTests : Sandbox
         );
     }
 
+    /// <summary>Sixty individuals are fewer than the score takes by itself, and too few for it to get the long tail of f right.</summary>
+    [Theory]
+    [InlineData("exact", null)]
+    [InlineData("score", "df")]
+    public async Task Each_sampler_has_the_means_and_spreads_of_jags(string sampler, string leftOut)
+    {
+        var fit = Parameters(await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula, "--like", "paper", "--sampler", sampler, "--iterations", "1500", "--no-report"));
+        Assert.All(Reference(Catalogue.Reference("small-skew.jags.json")).Where(one => one.Name != leftOut), one =>
+        {
+            Near.Absolute(one.Estimate, fit[one.Name]["estimate"], 0.3 * one.Deviation, one.Name);
+            Near.Relative(one.Deviation, fit[one.Name]["std.error"], 0.25, one.Name);
+        });
+    }
+
     [Theory]
     [InlineData("1")]
     [InlineData("3")]
+    [Trait(Speed.Name, Speed.Slow)]
     public async Task Sampler_agrees_with_jags(string chains)
     {
         var fit = Parameters(
@@ -66,6 +82,7 @@ public class ReferenceTests : Sandbox
     [Theory]
     [InlineData("weightlifting", Catalogue.WeightliftingFormula)]
     [InlineData("shot-put", Catalogue.ShotPutFormula)]
+    [Trait(Speed.Name, Speed.Slow)]
     public async Task Real_careers_get_the_reference_posterior_and_predictions(string name, string formula)
     {
         var (fit, reference) = (
@@ -92,6 +109,7 @@ public class ReferenceTests : Sandbox
     }
 
     [Fact]
+    [Trait(Speed.Name, Speed.Slow)]
     public async Task List_cut_off_at_a_qualifying_mark_stops_with_a_warning()
     {
         const string Formula = "Mark ~ poly(years(DOB, Date), 4) + WIND + month(Date) + (spline(years(DOB, Date), 50) | Competitor)";

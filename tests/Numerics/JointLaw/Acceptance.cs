@@ -37,7 +37,7 @@ internal sealed class Acceptance
     {
         Parameter[] inclusion = [Parameters.InclusionRate, Parameters.InclusionSum];
         var free = model.Parameters.Where(one => one.IsFree).ToList();
-        var drawn = free.Except([.. model.Fading?.Parameters() ?? [], .. model.ScaleParameters, .. model.GroupParameters]);
+        var drawn = free.Except([.. model.ScaleParameters, .. model.GroupParameters]).Where(one => !one.Name.StartsWith("fading", StringComparison.Ordinal));
         (string, Func<double>) slope = ("ζ", () => chain.Next.Fixed[1]);
         return round switch
         {

@@ -169,6 +169,11 @@ internal sealed class JointLaw(string errors, Terms terms)
             ("β₀", states.Average(state => state.Coefficients[0] / state.Sigma)),
             ("β", states.Average(state => state.Coefficients.Skip(1).Sum(Math.Abs) / state.Sigma)),
             ("size", states.Average(state => state.Coefficients.Count(value => value != 0))),
+            // A step that slights the likelihood keeps each parameter's own law, and shows only in how χ and the individuals agree.
+            ("β₀ against ψ", states.Average(state => Math.Atan(Math.Abs(state.Coefficients[0] / state.Sigma) / Math.Sqrt(chi.InterceptVariance)))),
+            ("β against g", states.Average(state => state.Coefficients.Skip(1).Sum(Math.Abs) / state.Sigma) / Math.Sqrt(chi.SlabVariance)),
+            ("size against h", states.Average(state => state.Coefficients.Skip(1).Sum(value => (value != 0 ? 1 : 0) - chi.InclusionRate))),
+            ("σ against a", states.Average(state => Math.Abs(Math.Log(state.Sigma * state.Sigma / chi.ErrorVariance))) * Math.Sqrt(chi.VarianceShape)),
             ("error", rows.Average(row => Math.Atan(row.Z))),
             ("error by x", rows.Average(row => Math.Atan(row.Z) * row.X)),
             .. OfTerms(model).Select(parameter => (parameter.Name, parameter.ToScale(parameter.Read(chi)))),
@@ -186,7 +191,7 @@ internal sealed class JointLaw(string errors, Terms terms)
 
         string[] fixedByTheModel =
         [
-            .. model.HasCommonScale ? ["a", "σ"] : Array.Empty<string>(),
+            .. model.HasCommonScale ? ["a", "σ", "σ against a"] : Array.Empty<string>(),
             .. model.Family.IsSkewed ? Array.Empty<string>() : ["c"],
             .. model.Family.HasHeavyTails ? Array.Empty<string>() : ["f"],
             .. model.HasSlopesOrForm ? Array.Empty<string>() : ["unselected", "β₀ by slope"],

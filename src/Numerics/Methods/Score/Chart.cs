@@ -13,6 +13,7 @@ internal sealed class Chart
 
     public Chart(ParameterVector vector, Population chi)
     {
+        Members = vector.Members;
         Point = vector.Of(chi);
         _slopes = new double[Point.Length][];
         PriorSlopes = new double[Point.Length];
@@ -35,18 +36,20 @@ internal sealed class Chart
         }
     }
 
+    public Parameter[] Members { get; }
+
     public double[] Point { get; }
 
     public double[] PriorSlopes { get; }
 
     public double[] PriorCurvatures { get; }
 
-    /// <summary>The weights on a converted vector that give a member's score given the latents.</summary>
-    public double[] GivenLatents(int member)
+    /// <summary>The weights on a converted vector that give a member's score given γ.</summary>
+    public double[] GivenSelection(int member)
     {
         var weights = new double[ScoreLayout.Controls + Point.Length];
         weights[ScoreLayout.Controls + member] = 1;
-        foreach (var (score, control) in ScoreLayout.SummedOut)
+        foreach (var (score, control) in ScoreLayout.OfSelection)
         {
             weights[(int)control] = _slopes[member][(int)score - ScoreLayout.Controls];
         }

@@ -1,5 +1,6 @@
 using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
 
@@ -53,7 +54,7 @@ internal sealed class Geometry
 
         Noise = Blended(chart.ConvertProducts(sums[ProductKind.Fresh]));
         Simd.SetScaled(Noise, NoiseShare, Noise);
-        double[] shares = [.. _blends.Select((blend, member) => UnbrakedShare(state.Instant, blend, chart.GivenLatents(member)))];
+        double[] shares = [.. chart.Members.Select((one, member) => one == Parameters.InclusionRate || one == Parameters.InclusionSum ? UnbrakedShare(state.Instant, _blends[member], chart.GivenSelection(member)) : 1)];
         for (var at = 0; at < Noise.Length; at++)
         {
             Noise[at] *= Math.Sqrt(shares[at / size] * shares[at % size]);
@@ -76,16 +77,17 @@ internal sealed class Geometry
     private static double Gain(double now, double usual) => now / usual is > 0 and var gain ? Math.Min(gain, MostGain) : 0;
 
     /// <summary>
-    /// The latents lag along the score given them, so the friction that is still owed is the gradient's covariance with that score,
-    /// and not its variance. For h it is about half, since the noise from drawing hᵢ is in the controls too.
+    /// γ lags along the score given it, so the friction that is still owed is the gradient's covariance with that score, and not its
+    /// variance. For h and a₁ + b₁ that is about half, since the noise from drawing hᵢ is in their controls too.
     /// </summary>
-    private static double UnbrakedShare(double[] products, double[] blend, double[] givenLatents)
+    /// <remarks>For c and f the same ratio is too noisy to use: it leaves f too wide.</remarks>
+    private static double UnbrakedShare(double[] products, double[] blend, double[] givenSelection)
     {
         var (covariance, variance) = (0.0, 0.0);
         for (var row = 0; row < blend.Length; row++)
         {
             var withBlend = Simd.Dot(blend, products.AsSpan(row * blend.Length));
-            covariance += givenLatents[row] * withBlend;
+            covariance += givenSelection[row] * withBlend;
             variance += blend[row] * withBlend;
         }
 

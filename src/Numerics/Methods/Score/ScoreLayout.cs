@@ -80,13 +80,11 @@ internal static class ScoreLayout
     /// <summary>Where the lower triangle of Ψ begins, row by row.</summary>
     public const int Covariances = (int)Score.LogFadingLength + 1;
 
-    /// <summary>The scores from which latents are summed out, each with the control that puts them back.</summary>
-    public static (Score Score, Control Control)[] SummedOut { get; } =
+    /// <summary>The scores from which γ is summed out, each with the control that puts it back.</summary>
+    public static (Score Score, Control Control)[] OfSelection { get; } =
     [
         (Score.LogitInclusionRate, Control.InclusionRate),
         (Score.LogInclusionSum, Control.InclusionSum),
-        (Score.Skewness, Control.Skewness),
-        (Score.LogDf, Control.Df),
         (Score.LogSlabVariance, Control.SelectionBySize),
     ];
 
