@@ -3,7 +3,13 @@ using System.Text.Json;
 
 namespace SparseLme.Benchmarks;
 
-internal sealed record Workload(string Name, string Data, string Formula);
+internal sealed record Workload(string Name, string Data, string Formula)
+{
+    public const string FullTerms = "(spline(age) + fading(age) | athlete) + (1 | date)";
+
+    /// <summary>The recommended formula, with the same fixed terms.</summary>
+    public Workload WithForm() => new($"{Name} with form and competitions", Data, $"{Formula.Split("(spline")[0]}{FullTerms}");
+}
 
 internal sealed record Timing(double Seconds, double PeakGiB, string Output);
 

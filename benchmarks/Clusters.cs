@@ -72,7 +72,12 @@ internal static class Clusters
             if (size == 1)
             {
                 var ceiling = await BesideAnotherFit(bench, work, meters);
-                Bench.Ratio("two sweeps alone / one beside an unrelated fit, ms", 2e3 * sweep["wall"], 1e3 * ceiling, "the machine's ceiling");
+                Bench.Ratio(
+                    "two sweeps alone / one beside an unrelated fit, ms",
+                    2e3 * sweep["wall"],
+                    1e3 * ceiling,
+                    "the machine's ceiling"
+                );
             }
         }
 

@@ -12,10 +12,7 @@ internal static class Forecasts
                 continue;
             }
 
-            var work = plain with
-            {
-                Formula = plain.Formula.Replace("(spline(age, 50) | athlete)", "(spline(age) + fading(age) | athlete) + (1 | date)"),
-            };
+            var work = plain.WithForm() with { Name = plain.Name };
             var test = Bench.Shared($"data/{name}.test.csv");
             var seconds = await Score(bench, work, test);
             Bench.Ratio(

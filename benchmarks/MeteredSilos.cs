@@ -18,7 +18,9 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
         {
             await silos.GrowTo(size);
             bench.Clear();
-            using var client = new Background(bench.FitCommand(work, "--cluster", silos.Connection, "--iterations", "900000", "--checkpoint", "1e9"));
+            using var client = new Background(
+                bench.FitCommand(work, "--cluster", silos.Connection, "--iterations", "900000", "--checkpoint", "1e9")
+            );
             await silos.Settle(2);
             return silos;
         }

@@ -5,8 +5,6 @@ namespace SparseLme.Benchmarks;
 /// <summary>What sampling by the score gains in time, and what it costs in exactness.</summary>
 internal static class Scores
 {
-    private const string Full = "(spline(age) + fading(age) | athlete) + (1 | date)";
-
     // With fewer effective draws than this, the exact run cannot fix a parameter.
     private const int LeastEss = 100;
 
@@ -17,7 +15,7 @@ internal static class Scores
         var example = new Workload(
             "the README's example",
             Path.Combine(Checkout.Root, "examples", "careers.csv"),
-            $"distance ~ poly(age, 2) + wind + month(date) + {Full}"
+            $"distance ~ poly(age, 2) + wind + month(date) + {Workload.FullTerms}"
         );
         foreach (var (work, target) in new[] { (plain, "at most 0.7"), (example, "at most 0.35") })
         {
@@ -29,7 +27,7 @@ internal static class Scores
             );
         }
 
-        var full = WithForm(plain);
+        var full = plain.WithForm();
         var ours = await Seconds(bench, Checkout.Program, full);
         Bench.Ratio(
             $"{full.Name} / lme4 with seasons and competitions, s",
@@ -82,7 +80,7 @@ internal static class Scores
         }
 
         Workload[] careers = [.. new[] { Bench.Real("weightlifting"), Bench.Real("shot-put") }.Where(work => work is not null)];
-        foreach (var work in works.Where(work => work is not null).Concat(careers).Concat(careers.Select(WithForm)))
+        foreach (var work in works.Where(work => work is not null).Concat(careers).Concat(careers.Select(plain => plain.WithForm())))
         {
             var score = await Estimates(bench, work, "score", 3_000);
             var exact = await Estimates(bench, work, "exact", 8_000);
@@ -110,9 +108,6 @@ internal static class Scores
             );
         }
     }
-
-    private static Workload WithForm(Workload plain) =>
-        new($"{plain.Name} with form and competitions", plain.Data, $"{plain.Formula.Split("(spline")[0]}{Full}");
 
     private static async Task<List<CsvRow>> Estimates(Bench bench, Workload work, string sampler, int iterations)
     {

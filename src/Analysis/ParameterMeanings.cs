@@ -17,7 +17,8 @@ internal static class ParameterMeanings
         [ParameterList.FadingVariances.Kind] = ", new HalfCauchyRootPrior(1), ",
         [ParameterList.FadingLengths.Kind] = "the distance over which form fades to 37%",
         [ParameterList.SlopeVariances.Kind] = ", new HalfCauchyRootPrior(1), ",
-        [ParameterList.SlopeCorrelations.Kind] = "a partial correlation, with the level at the slopes' medians; cor() among the spreads is lme4's",
+        [ParameterList.SlopeCorrelations.Kind] =
+            "a partial correlation, with the level at the slopes' medians; cor() among the spreads is lme4's",
         [ParameterList.GroupVariances.Kind] = "the variance of the effects of the factor's levels, in squared units of the response",
         [ParameterList.ScaleEffects.Kind] = "the change in the log of the error scale, for each unit of the column",
     };

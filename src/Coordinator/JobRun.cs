@@ -1,7 +1,6 @@
 using SparseLme.Grains;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Fitting;
-using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Coordinator;

@@ -28,7 +28,15 @@ internal sealed class WorkingFit(Job job, CoordinatorContext context)
     }
 
     public FitContext Context(IRoundRunner runner) =>
-        new(Snapshot.Model, Snapshot.Design.Units, Snapshot.Settings.ForLoop(), Snapshot.Design.Priors(Snapshot.Settings), Snapshot.State, _draws.Trace, runner)
+        new(
+            Snapshot.Model,
+            Snapshot.Design.Units,
+            Snapshot.Settings.ForLoop(),
+            Snapshot.Design.Priors(Snapshot.Settings),
+            Snapshot.State,
+            _draws.Trace,
+            runner
+        )
         {
             HasWall = Wall.IsAmong(Snapshot.Ledger.Warnings),
         };

@@ -10,7 +10,7 @@ namespace SparseLme.Grains;
 internal sealed partial record SiloShards(int First, int[] Shards, double[][][]? Effects);
 
 /// <summary>
-/// A round on its way to some silos. Each gets it once, through its crew's first shard, and answers once. Beyond ten silos some
+/// A round on its way to some silos. Each gets it once, through its first shard, and answers once. Beyond ten silos some
 /// pass it on to others, so that nobody's work grows with the cluster.
 /// </summary>
 [MemoryPackable]
@@ -20,7 +20,7 @@ internal sealed partial record Broadcast(string Fit, long Epoch, Round Round, Si
 
     private const int TurnsToTheSocket = 4;
 
-    /// <param name="own">The crew on this silo, if there is one.</param>
+    /// <param name="own">The shards on this silo, if it has any.</param>
     /// <param name="shardOf">The caller stands in for itself, if it is a shard.</param>
     public async Task<IEnumerable<ShardSums>> Run(SiloShards? own, Func<int, IShardGrain> shardOf)
     {

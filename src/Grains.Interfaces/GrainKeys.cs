@@ -1,7 +1,5 @@
 using System.Globalization;
 using SparseLme.Numerics.Basics;
-using SparseLme.Numerics.Engine;
-using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Grains;
 

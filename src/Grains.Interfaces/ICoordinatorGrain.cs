@@ -81,6 +81,9 @@ internal sealed partial record JobStatus(
     {
         var known = job is null ? record.Job : record.FindJob(job.Value);
         var stage = job is null && record.Published is not null ? JobStage.Finished : JobStage.Cancelled;
-        return Of(known ?? new(job ?? Guid.Empty, PopulationUpdate.Resampled, null) { Stage = stage }, (record.Working ?? record.Published)?.State);
+        return Of(
+            known ?? new(job ?? Guid.Empty, PopulationUpdate.Resampled, null) { Stage = stage },
+            (record.Working ?? record.Published)?.State
+        );
     }
 }

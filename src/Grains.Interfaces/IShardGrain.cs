@@ -34,7 +34,7 @@ internal interface IShardGrain : IGrainWithStringKey
     [Alias("advance")]
     Task<Packed<Sums>> Advance(long epoch, Packed<Round> round, Packed<double[][]>? effects);
 
-    /// <summary>Runs a round on every shard of the errand, whose first is this one, and adds up what it can.</summary>
+    /// <summary>Runs a round on every shard of the broadcast, whose first is this one, and adds up what it can.</summary>
     [Alias("relay")]
     Task<Packed<ShardSums[]>> Relay(Packed<Broadcast> broadcast);
 

@@ -90,7 +90,11 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
             await store.Write(this.GetGrainId(), generation, new ShardRecord([.. roster.Members]));
         }
 
-        return new(roster.Members.Sum(member => member.Rows), roster.Members.Count, roster.HasChanged ? generation : roster.Opening.Generation);
+        return new(
+            roster.Members.Sum(member => member.Rows),
+            roster.Members.Count,
+            roster.HasChanged ? generation : roster.Opening.Generation
+        );
     }
 
     public async Task Close(long epoch, bool releases)

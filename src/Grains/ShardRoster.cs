@@ -43,7 +43,9 @@ internal sealed class ShardRoster(IGrainFactory grains, SiloGates gates, string 
     }
 
     public Task WakeTheRest() =>
-        CallEach([.. _members.Values.Where(member => member.Generation > Opening.RestUpTo && !_awake.Contains(member.Id))], member => Wake(member.Id, null));
+        CallEach([.. _members.Values.Where(member => member.Generation > Opening.RestUpTo && !_awake.Contains(member.Id))], member =>
+            Wake(member.Id, null)
+        );
 
     public async Task Save(long generation)
     {

@@ -31,7 +31,13 @@ public class ApiTests : Sandbox
         var fit = await Fit.OpenAsync(await FitTo("fit", await SimulateCareers(40), Careers.Formula, "--iterations", iterations));
         using var cancellation = new CancellationTokenSource();
         var (before, rows) = (Tables(fit.Folder), DataSource.FromFile(Write("new.csv", Catalogue.NewResults)));
-        var progress = new Listener(report => { if (report.Iteration > 0) { cancellation.Cancel(); } });
+        var progress = new Listener(report =>
+        {
+            if (report.Iteration > 0)
+            {
+                cancellation.Cancel();
+            }
+        });
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => fit.UpdateAsync(rows, null, progress, cancellation.Token));
         Assert.Equal(before, Tables(fit.Folder));
         Assert.Equal(fit.Rows + 2, (await fit.UpdateAsync(rows, new() { IndividualsOnly = true })).Rows);

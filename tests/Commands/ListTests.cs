@@ -42,7 +42,9 @@ public class ListTests : Sandbox
     public async Task Upper_bound_is_the_mirror_of_a_lower_one()
     {
         var lower = Parameters(await FitTo("lower", Data, Formula, "--errors", "skew-normal", "--ess", "200"));
-        var upper = Parameters(await FitTo("upper", Data, "I(-y) | trunc(ub = -mark) ~ x + (1 | id)", "--errors", "skew-normal", "--ess", "200"));
+        var upper = Parameters(
+            await FitTo("upper", Data, "I(-y) | trunc(ub = -mark) ~ x + (1 | id)", "--errors", "skew-normal", "--ess", "200")
+        );
         Assert.All(["(Intercept)", "x", "skewness"], term =>
             Near.Absolute(-lower[term]["estimate"], upper[term]["estimate"], 0.35 * lower[term]["std.error"], term)
         );

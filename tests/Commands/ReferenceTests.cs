@@ -52,11 +52,24 @@ public class ReferenceTests : Sandbox
 
     /// <summary>Sixty individuals are fewer than the score takes by itself, and too few for it to get the long tail of f right.</summary>
     [Theory]
-    [InlineData("exact", null)]
+    [InlineData("exact", "")]
     [InlineData("score", "df")]
     public async Task Each_sampler_has_the_means_and_spreads_of_jags(string sampler, string leftOut)
     {
-        var fit = Parameters(await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula, "--like", "paper", "--sampler", sampler, "--iterations", "1500", "--no-report"));
+        var fit = Parameters(
+            await FitTo(
+                "fit",
+                Catalogue.SmallSkew,
+                Catalogue.SmallFormula,
+                "--like",
+                "paper",
+                "--sampler",
+                sampler,
+                "--iterations",
+                "1500",
+                "--no-report"
+            )
+        );
         Assert.All(Reference(Catalogue.Reference("small-skew.jags.json")).Where(one => one.Name != leftOut), one =>
         {
             Near.Absolute(one.Estimate, fit[one.Name]["estimate"], 0.3 * one.Deviation, one.Name);

@@ -8,7 +8,9 @@ public partial class LayerTests
     private static readonly string Root = Path.Combine(Checkout.Root, "src", "Numerics");
     private static readonly string[] Common = ["Basics", "Model", "Solvers", "Posterior", "Engine"];
 
-    private static readonly Dictionary<string, string[]> MayUse = new(Common.Select((layer, at) => KeyValuePair.Create(layer, Common[..at])))
+    private static readonly Dictionary<string, string[]> MayUse = new(
+        Common.Select((layer, at) => KeyValuePair.Create(layer, Common[..at]))
+    )
     {
         ["Methods.Variational"] = Common,
         ["Methods.Sampling"] = Common,
@@ -26,7 +28,9 @@ public partial class LayerTests
         Assert.All(sources, file =>
         {
             var text = File.ReadAllText(Path.Combine(Root, file));
-            var layer = Assert.Single(MayUse.Keys, one => file.Replace(Path.DirectorySeparatorChar, '.').StartsWith($"{one}.", StringComparison.Ordinal));
+            var layer = Assert.Single(MayUse.Keys, one =>
+                file.Replace(Path.DirectorySeparatorChar, '.').StartsWith($"{one}.", StringComparison.Ordinal)
+            );
             Assert.True(text.Contains($"namespace SparseLme.Numerics.{layer};") || !text.Contains("namespace "), file);
             Assert.Empty(Mentioned(text).Except([layer, .. MayUse[layer]]));
         });
@@ -44,9 +48,12 @@ public partial class LayerTests
     private static IEnumerable<string> Mentioned(string code) =>
         MayUse.Keys.Where(layer =>
             code.Contains($"SparseLme.Numerics.{layer}")
-            || Qualified().Matches(code).Any(name =>
-                layer.Split('.')[^1] == name.Groups[1].Value && typeof(Round).Assembly.GetType($"SparseLme.Numerics.{layer}.{name.Groups[2]}") is not null
-            )
+            || Qualified()
+                .Matches(code)
+                .Any(name =>
+                    layer.Split('.')[^1] == name.Groups[1].Value
+                    && typeof(Round).Assembly.GetType($"SparseLme.Numerics.{layer}.{name.Groups[2]}") is not null
+                )
         );
 
     [GeneratedRegex(@"\b(\w+)\s*\.(?=(\w+))")]

@@ -200,7 +200,17 @@ public class ScoreTests
         var vector = new ParameterVector(model, Priors.Sampler.With(Parameters.InclusionSum, new GammaPrior(3, 0.2)));
         var length = ScoreLayout.Length(model);
         var sums = new ScoreSums(
-            new([], [[], [], [], new double[length], [], .. Enumerable.Repeat(new double[(length + 1) * (length + 1)], 4)])
+            new(
+                [],
+                [
+                    [],
+                    [],
+                    [],
+                    new double[length],
+                    [],
+                    .. Enumerable.Repeat(new double[(length + 1) * (length + 1)], 4),
+                ]
+            )
         );
         var (state, random, chi, logs) = (new LangevinState(), new RandomStream(1, 1, 1), start, new List<double>());
         while (logs.Count < 12_000)
@@ -214,6 +224,23 @@ public class ScoreTests
 
         Near.Absolute(SpecialFunctions.DiGamma(3) - Math.Log(0.2), logs.Mean(), 0.045);
         Near.Relative(Math.PI * Math.PI / 6 - 1.25, logs.Variance(), 0.12);
+    }
+
+    [Fact]
+    public void Residuals_of_all_rows_are_those_of_each_row()
+    {
+        var (design, data) = DesignLearner.Learn(new(Catalogue.EveryTerm), new Careers(8, 10).Simulate(1).ToTable(), new(), []);
+        var (model, random, workspace) = (design.Model(new()), new RandomStream(1, 1, 1), new Workspace());
+        var individual = new Individual(model, "1", data.Individuals[0].Observations, new());
+        var levels = new ShardLevels(Array.ConvertAll(model.LevelCounts, count => Enumerable.Range(0, count).ToArray()));
+        var round = new CensusRound { Population = new() { Fixed = Normals(model.FixedCount) } };
+        workspace.Begin(model, round, 0, levels, Array.ConvertAll(model.LevelCounts, Normals));
+        var rows = new SampledRow[individual.Design.RowCount];
+        individual.FindResiduals(rows, workspace);
+        Assert.NotEmpty(model.LevelCounts);
+        Assert.Equal(rows.Select((_, row) => individual.Residual(row, workspace)), rows.Select(row => row.Residual));
+
+        double[] Normals(int count) => [.. Enumerable.Range(0, count).Select(_ => random.Normal())];
     }
 
     [Fact]

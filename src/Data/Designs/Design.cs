@@ -1,5 +1,4 @@
 using MemoryPack;
-using SparseLme.Numerics.Fitting;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;

@@ -143,7 +143,16 @@ internal sealed partial record FitSettings : IOptionRules
 
     /// <summary>What the population loop needs of them.</summary>
     public LoopSettings ForLoop() =>
-        new(Method, Sampler, Chains, WaitsForAll, Ess, Iterations, MaxIterations, new(Window, Updates, EqualShares, Epsilon, SampleLatents, Tolerance));
+        new(
+            Method,
+            Sampler,
+            Chains,
+            WaitsForAll,
+            Ess,
+            Iterations,
+            MaxIterations,
+            new(Window, Updates, EqualShares, Epsilon, SampleLatents, Tolerance)
+        );
 
     public IEnumerable<(bool Holds, string Property, string MustBe)> Rules() =>
         [

@@ -35,7 +35,8 @@ internal sealed record FitContext(
     public RandomStream NewStream(string step) => new(Model.Seed, ~RandomStream.OwnerOf(step), State.RoundsRun);
 
     /// <summary>A round's total. If it reports by level, the last array is laid out over all the factor's levels.</summary>
-    public async Task<Sums> Total(Round round) => round is IByLevel byLevel ? await TotalByLevel(round, byLevel) : (await Runner.Run(round)).Common;
+    public async Task<Sums> Total(Round round) =>
+        round is IByLevel byLevel ? await TotalByLevel(round, byLevel) : (await Runner.Run(round)).Common;
 
     public void Record(int chain, double objective, Population population)
     {

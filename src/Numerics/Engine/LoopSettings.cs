@@ -6,7 +6,16 @@ namespace SparseLme.Numerics.Engine;
 /// <param name="Sampler">Null for the exact one.</param>
 /// <param name="WaitsForAll">Whether the stopping rule waits for the parameters on the ridge too.</param>
 /// <param name="Iterations">An exact number, in place of the stopping rule.</param>
-internal sealed record LoopSettings(Method Method, string? Sampler, int Chains, bool WaitsForAll, int Ess, int? Iterations, int? MaxIterations, VariationalSettings Variational)
+internal sealed record LoopSettings(
+    Method Method,
+    string? Sampler,
+    int Chains,
+    bool WaitsForAll,
+    int Ess,
+    int? Iterations,
+    int? MaxIterations,
+    VariationalSettings Variational
+)
 {
     public const int IterationLimit = 1_000_000;
 
@@ -21,4 +30,11 @@ internal sealed record LoopSettings(Method Method, string? Sampler, int Chains, 
 /// <param name="Epsilon">ε: models of this weight or less are skipped.</param>
 /// <param name="Tolerance">The least gain for each row and iteration.</param>
 [MemoryPackable]
-internal sealed partial record VariationalSettings(int Window, long? Updates, bool EqualShares, double Epsilon, bool SampleLatents, double Tolerance);
+internal sealed partial record VariationalSettings(
+    int Window,
+    long? Updates,
+    bool EqualShares,
+    double Epsilon,
+    bool SampleLatents,
+    double Tolerance
+);

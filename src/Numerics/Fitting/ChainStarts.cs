@@ -18,7 +18,13 @@ internal static class ChainStarts
 
         // The paper's algorithm tends to leave these on their bounds, where the sampler would be slow to move them.
         // It also takes the bound of truncated data for skewness.
-        var start = (population with { Df = Math.Clamp(population.Df, 3, 30), Skewness = fit.Model.Bound is null ? population.Skewness : 0 })
+        var start = (
+            population with
+            {
+                Df = Math.Clamp(population.Df, 3, 30),
+                Skewness = fit.Model.Bound is null ? population.Skewness : 0,
+            }
+        )
             .WithVariances(Math.Min(population.VarianceShape, 30), Math.Max(population.ErrorVariance, LeastStart(fit)))
             .WithInclusion(StartingRate, StartingSum);
         start = StartingValues.WithTerms(start, fit.Model);

@@ -10,7 +10,22 @@ namespace SparseLme.Numerics.Fitting;
 /// <summary>Every round that travels between silos. They are listed here, so that <see cref="Round"/> need not know any method.</summary>
 internal static class RoundKinds
 {
-    private static readonly Type[] All = [typeof(StartRound), typeof(ExpectRound), typeof(SummariseRound), typeof(SelectRound), typeof(DrawRound), typeof(InterweavingRound), typeof(LevelRound), typeof(NestingRound), typeof(TruncatedFixedRound), typeof(TruncatedLevelRound), typeof(TruncatedScaleRound), typeof(ScoreRound), typeof(TruncatedDrawRound), ];
+    private static readonly Type[] All =
+    [
+        typeof(StartRound),
+        typeof(ExpectRound),
+        typeof(SummariseRound),
+        typeof(SelectRound),
+        typeof(DrawRound),
+        typeof(InterweavingRound),
+        typeof(LevelRound),
+        typeof(NestingRound),
+        typeof(TruncatedFixedRound),
+        typeof(TruncatedLevelRound),
+        typeof(TruncatedScaleRound),
+        typeof(ScoreRound),
+        typeof(TruncatedDrawRound),
+    ];
 
     public static void Register() =>
         MemoryPackFormatterProvider.Register(new DynamicUnionFormatter<Round>([.. All.Select((kind, tag) => ((ushort)tag, kind))]));

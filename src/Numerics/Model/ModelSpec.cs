@@ -84,7 +84,8 @@ internal sealed partial record ModelSpec(
     [MemoryPackIgnore]
     public IReadOnlyList<Parameter> Parameters =>
         field ??= [
-            .. Model.Parameters.All.Intersect(Terms.SelectMany(term => term.Parameters()).Concat(Family.Parameters))
+            .. Model
+                .Parameters.All.Intersect(Terms.SelectMany(term => term.Parameters()).Concat(Family.Parameters))
                 .Except(HasCommonScale ? [Model.Parameters.VarianceShape, Model.Parameters.VarianceScale] : []),
             .. SlopeAndFormParameters,
             .. ScaleParameters,

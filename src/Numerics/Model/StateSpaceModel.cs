@@ -2,7 +2,7 @@ namespace SparseLme.Numerics.Model;
 
 /// <summary>
 /// One individual's slopes and form, which are its unselected coefficients: the slopes, and then the form at each node.
-/// It also has the order in which a <c>KalmanFilter</c> visits the rows.
+/// It also has the order in which a Kalman filter visits the rows.
 /// </summary>
 internal sealed class StateSpaceModel
 {

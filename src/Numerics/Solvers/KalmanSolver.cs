@@ -191,5 +191,6 @@ internal sealed class KalmanSolver : ICoefficientSolver
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ReadOnlySpan<double> Innovations(int timeStep) => MemoryMarshal.Cast<Lanes, double>(_values.AsSpan(timeStep * _blocks, _blocks));
+    private ReadOnlySpan<double> Innovations(int timeStep) =>
+        MemoryMarshal.Cast<Lanes, double>(_values.AsSpan(timeStep * _blocks, _blocks));
 }

@@ -85,7 +85,7 @@ internal struct SampledRow
     /// <summary>d/σw.</summary>
     public double HalfNormal;
 
-    /// <summary>The smoothed residual for a <c>HalfNormalTilt</c>. It matters only within a sweep.</summary>
+    /// <summary>The smoothed residual for transporting d along c. It matters only within a sweep.</summary>
     public double SmoothedResidual;
 
     /// <summary>The error less its mean given d, which is normal.</summary>

@@ -41,13 +41,17 @@ internal sealed partial record JobV2(
         );
 
     public JobRecord Restore() =>
-        new(Id, (IndividualsOnly, FollowsDrift) switch
-        {
-            (false, false) => PopulationUpdate.Resampled,
-            (true, true) => PopulationUpdate.Adjusted,
-            (true, false) => PopulationUpdate.Unchanged,
-            (false, true) => PopulationUpdate.Drifted,
-        }, CheckpointSeconds)
+        new(
+            Id,
+            (IndividualsOnly, FollowsDrift) switch
+            {
+                (false, false) => PopulationUpdate.Resampled,
+                (true, true) => PopulationUpdate.Adjusted,
+                (true, false) => PopulationUpdate.Unchanged,
+                (false, true) => PopulationUpdate.Drifted,
+            },
+            CheckpointSeconds
+        )
         {
             Stage = (JobStage)Stage,
             ChangedIndividuals = ChangedIndividuals,

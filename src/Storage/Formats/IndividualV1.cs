@@ -48,7 +48,7 @@ internal sealed partial record IndividualStateV1(
     PosteriorV1? Unselected
 );
 
-/// <param name="Latents">For each row: the precision, the lift and its spread.</param>
+/// <param name="Latents">For each row: the precision, and the mean and the spread of d.</param>
 [MemoryPackable]
 internal sealed partial record VariationalV1(
     ulong[] Window,
@@ -85,7 +85,8 @@ internal sealed partial record VariationalV1(
             Claim = Claim,
         };
 
-    private static Triple[] Store(RowLatents[] rows) => Array.ConvertAll(rows, row => new Triple(row.Precision, row.LatentMean, row.LatentSpread));
+    private static Triple[] Store(RowLatents[] rows) =>
+        Array.ConvertAll(rows, row => new Triple(row.Precision, row.LatentMean, row.LatentSpread));
 
     private static RowLatents[] Restore(Triple[] rows) => Array.ConvertAll(rows, row => new RowLatents(row.First, row.Second, row.Third));
 }

@@ -119,7 +119,16 @@ internal sealed partial record LangevinV3(
     public static LangevinV3? From(LangevinState? state) =>
         state is null
             ? null
-            : new(state.Sweeps, state.Steps, state.Velocity, state.Smoothed, state.Instant, state.Clipped, [.. state.Batches], state.PriorCurvatures);
+            : new(
+                state.Sweeps,
+                state.Steps,
+                state.Velocity,
+                state.Smoothed,
+                state.Instant,
+                state.Clipped,
+                [.. state.Batches],
+                state.PriorCurvatures
+            );
 
     public LangevinState Restore() =>
         new()

@@ -5,7 +5,8 @@ internal sealed class Acceptance
 {
     private readonly Dictionary<string, (int Tries, int Changes)> _tallies = [];
 
-    public Dictionary<string, double> Rates => _tallies.ToDictionary(pair => pair.Key, pair => (double)pair.Value.Changes / pair.Value.Tries);
+    public Dictionary<string, double> Rates =>
+        _tallies.ToDictionary(pair => pair.Key, pair => (double)pair.Value.Changes / pair.Value.Tries);
 
     /// <returns>What to call after each round of this chain.</returns>
     public Action<Round> Watch(ModelSpec model, Numerics.Engine.Chain chain, List<Individual> individuals)
@@ -37,7 +38,8 @@ internal sealed class Acceptance
     {
         Parameter[] inclusion = [Parameters.InclusionRate, Parameters.InclusionSum];
         var free = model.Parameters.Where(one => one.IsFree).ToList();
-        var drawn = free.Except([.. model.ScaleParameters, .. model.GroupParameters]).Where(one => !one.Name.StartsWith("fading", StringComparison.Ordinal));
+        var drawn = free.Except([.. model.ScaleParameters, .. model.GroupParameters])
+            .Where(one => !one.Name.StartsWith("fading", StringComparison.Ordinal));
         (string, Func<double>) slope = ("ζ", () => chain.Next.Fixed[1]);
         return round switch
         {
@@ -47,7 +49,11 @@ internal sealed class Acceptance
             TruncatedFixedRound => [slope],
             DrawRound => drawn.Except(inclusion).Select(Of),
             TruncatedDrawRound => drawn.Select(Of),
-            IByLevel { Factor: var factor } => [Of(model.GroupParameters[factor]), ($"effects {factor}", () => Pattern(chain.Effects[factor]))],
+            IByLevel { Factor: var factor } =>
+            [
+                Of(model.GroupParameters[factor]),
+                ($"effects {factor}", () => Pattern(chain.Effects[factor])),
+            ],
             _ => throw new ArgumentException($"No move is known to follow {round}."),
         };
 

@@ -8,24 +8,45 @@ public class BrokenCalibrationTests
 
     private static readonly Dictionary<string, Control> Controls = new()
     {
-        ["interweaving"] = Scaled<InterweavingRound>("skew-t", Terms.None, (round, sums) => round.TransportsSelection ? [] : sums.Scalars, 0.5),
-        ["interweaving with γ"] = Tilted<InterweavingRound>("normal", Terms.None, round => [.. round.Candidates.Select(chi => Math.Log(chi.InclusionRate))]),
+        ["interweaving"] = Scaled<InterweavingRound>(
+            "skew-t",
+            Terms.None,
+            (round, sums) => round.TransportsSelection ? [] : sums.Scalars,
+            0.5
+        ),
+        ["interweaving with γ"] = Tilted<InterweavingRound>("normal", Terms.None, round =>
+            [.. round.Candidates.Select(chi => Math.Log(chi.InclusionRate))]
+        ),
         ["γ"] = OfIndividuals<SelectRound>("normal", Terms.None, state => state.Coefficients[^1] = 0),
         ["σ and β"] = OfIndividuals<DrawRound>("normal", Terms.None, state => state.Coefficients[0] += 0.5 * state.Sigma),
         ["h and a₁ + b₁"] = Scaled<SelectRound>("skew-t", Terms.GibbsOnly, (_, sums) => new SelectSums(sums).Sizes, 2),
         ["ζ"] = Scaled<SelectRound>("skew-t", Terms.GibbsOnly, (_, sums) => new SelectSums(sums).Regression, 0.3),
-        ["a and b with σ integrated out"] = Scaled<SelectRound>("t", Terms.GibbsOnly | Terms.Slopes, (_, sums) => new SelectSums(sums).VarianceGrids, 5),
+        ["a and b with σ integrated out"] = Scaled<SelectRound>(
+            "t",
+            Terms.GibbsOnly | Terms.Slopes,
+            (_, sums) => new SelectSums(sums).VarianceGrids,
+            5
+        ),
         ["a and b"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.LogPrecision -= 0.3),
         ["ψ"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.InterceptSquares *= 1.3),
         ["g"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.Size += 2),
         ["Ψ"] = Scaled<DrawRound>("t", Terms.GibbsOnly | Terms.Slopes, (_, sums) => new DrawSums(sums).SlopeValues, 1.3),
-        ["c and f"] = OfTotals("skew-normal", Terms.GibbsOnly | Terms.Columns | Terms.Uncentred, (ref totals) => totals.InterceptPerSigma += 3),
+        ["c and f"] = OfTotals("skew-normal", Terms.GibbsOnly | Terms.Columns | Terms.Uncentred, (ref totals) =>
+            totals.InterceptPerSigma += 3
+        ),
         ["levels"] = Scaled<LevelRound>("normal", Terms.GibbsOnly | Terms.Groups, (_, sums) => sums.Arrays[^1], 0.5),
         ["truncated γ and β"] = OfIndividuals<TruncatedDrawRound>("normal", Terms.Bound | Terms.Columns, state => state.Sigma *= 1.2),
         ["truncated ζ"] = Tilted<TruncatedFixedRound>("normal", Terms.Bound | Terms.Columns, round => [round.Population.Fixed[0]]),
-        ["truncated scales"] = Tilted<TruncatedScaleRound>("normal", Terms.Bound | Terms.Columns, round => [2 * Math.Log(round.Candidate.SlabVariance / round.Population.SlabVariance)]),
+        ["truncated scales"] = Tilted<TruncatedScaleRound>("normal", Terms.Bound | Terms.Columns, round =>
+            [2 * Math.Log(round.Candidate.SlabVariance / round.Population.SlabVariance)]
+        ),
         ["truncated levels"] = Scaled<TruncatedLevelRound>("skew-normal", Terms.Bound | Unselected, (_, sums) => sums.Arrays[^1], 3),
-        ["truncated shape"] = Scaled<TruncatedDrawRound>("normal", Terms.Bound | Terms.Columns, (_, sums) => new DrawSums(sums).BoundGrid, 0),
+        ["truncated shape"] = Scaled<TruncatedDrawRound>(
+            "normal",
+            Terms.Bound | Terms.Columns,
+            (_, sums) => new DrawSums(sums).BoundGrid,
+            0
+        ),
     };
 
     private delegate void TotalsFault(ref DrawTotals totals);
@@ -55,8 +76,7 @@ public class BrokenCalibrationTests
     }
 
     private static Control Scaled<TRound>(string errors, Terms terms, Func<TRound, Sums, double[]> pick, double factor)
-        where TRound : Round =>
-        new(errors, terms, (round, sums, _) =>
+        where TRound : Round => new(errors, terms, (round, sums, _) =>
         {
             var values = round is TRound picked ? pick(picked, sums) : [];
             Simd.SetScaled(values, factor, values);
@@ -64,10 +84,10 @@ public class BrokenCalibrationTests
 
     /// <summary>Adds a term to the log likelihoods, as a forgotten Jacobian would.</summary>
     private static Control Tilted<TRound>(string errors, Terms terms, Func<TRound, double[]> term)
-        where TRound : Round => new(errors, terms, (round, sums, _) => Simd.AddScaled(sums.Scalars, 1, round is TRound picked ? term(picked) : []));
+        where TRound : Round =>
+        new(errors, terms, (round, sums, _) => Simd.AddScaled(sums.Scalars, 1, round is TRound picked ? term(picked) : []));
 
-    private static Control OfTotals(string errors, Terms terms, TotalsFault fault) =>
-        new(errors, terms, (round, sums, _) =>
+    private static Control OfTotals(string errors, Terms terms, TotalsFault fault) => new(errors, terms, (round, sums, _) =>
         {
             if (round is DrawRound)
             {

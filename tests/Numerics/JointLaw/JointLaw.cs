@@ -52,72 +52,70 @@ internal sealed class JointLaw(string errors, Terms terms)
     public async Task Replicate(int seed)
     {
         var model = Of(errors, terms, seed);
-            var random = new RandomStream(seed, 99, 0);
-            var truth = NarrowPriors.Draw(model.Family, ref random);
-            truth = model.Bound is null ? truth : NarrowPriors.WithInterceptAndScale(truth, ref random);
-            truth = StartingValues.WithTerms(truth, model);
-            foreach (var parameter in OfTerms(model))
-            {
-                truth = NarrowPriors.Draw(parameter, truth, model, ref random);
-            }
+        var random = new RandomStream(seed, 99, 0);
+        var truth = NarrowPriors.Draw(model.Family, ref random);
+        truth = model.Bound is null ? truth : NarrowPriors.WithInterceptAndScale(truth, ref random);
+        truth = StartingValues.WithTerms(truth, model);
+        foreach (var parameter in OfTerms(model))
+        {
+            truth = NarrowPriors.Draw(parameter, truth, model, ref random);
+        }
 
-            double[][] effects =
+        double[][] effects =
+        [
+            .. model.LevelCounts.Select(
+                (count, factor) =>
+                    Enumerable.Range(0, count).Select(_ => Math.Sqrt(truth.GroupVariances[factor]) * random.Normal()).ToArray()
+            ),
+        ];
+        var individuals = Enumerable.Range(0, Individuals).Select(index => Simulate(model, truth, effects, index, ref random)).ToList();
+        var before = Statistics(model, truth, effects, individuals);
+        var state = new FitState
+        {
+            Phase = Phase.Sampling,
+            Individuals = individuals.Count,
+            DrawCapacity = 2,
+            Chains =
             [
-                .. model.LevelCounts.Select(
-                    (count, factor) =>
-                        Enumerable.Range(0, count).Select(_ => Math.Sqrt(truth.GroupVariances[factor]) * random.Normal()).ToArray()
-                ),
-            ];
-            var individuals = Enumerable.Range(0, Individuals).Select(index => Simulate(model, truth, effects, index, ref random)).ToList();
-            var before = Statistics(model, truth, effects, individuals);
-            var state = new FitState
-            {
-                Phase = Phase.Sampling,
-                Individuals = individuals.Count,
-                DrawCapacity = 2,
-                Chains =
-                [
-                    new()
-                    {
-                        Next = truth,
-                        Effects = effects,
-                        Tunings = Direction
-                            .Of(model)
-                            .ToDictionary(line => line.Parameter.Name, _ => new StepTuning(0.2, 100)),
-                    },
-                ],
-            };
-            var watch = Acceptance.Watch(model, state.Chains[0], individuals);
-            var runner = new PlainRunner(model, individuals)
-            {
-                Inspect = (round, sums) =>
+                new()
                 {
-                    Fault?.Invoke(round, sums, individuals);
-                    watch(round);
+                    Next = truth,
+                    Effects = effects,
+                    Tunings = Direction.Of(model).ToDictionary(line => line.Parameter.Name, _ => new StepTuning(0.2, 100)),
                 },
-            };
-            var fit = new FitContext(
-                model,
-                new(
-                    0,
-                    1,
-                    [0, 0],
-                    [
-                        [1],
-                        [0, 1],
-                    ]
-                ),
-                PlainRunner.Settings(refine: true).ForLoop(),
-                model.Bound is null ? NarrowPriors.All : NarrowPriors.OfAList,
-                state,
-                FitTrace.Empty(),
-                runner
-            );
-            state.Nestings = new Nesting[effects.Length];
-            for (var factor = 0; factor < effects.Length; factor++)
+            ],
+        };
+        var watch = Acceptance.Watch(model, state.Chains[0], individuals);
+        var runner = new PlainRunner(model, individuals)
+        {
+            Inspect = (round, sums) =>
             {
-                state.Nestings[factor] = await NestingRound.Find(fit, factor);
-            }
+                Fault?.Invoke(round, sums, individuals);
+                watch(round);
+            },
+        };
+        var fit = new FitContext(
+            model,
+            new(
+                0,
+                1,
+                [0, 0],
+                [
+                    [1],
+                    [0, 1],
+                ]
+            ),
+            PlainRunner.Settings(refine: true).ForLoop(),
+            model.Bound is null ? NarrowPriors.All : NarrowPriors.OfAList,
+            state,
+            FitTrace.Empty(),
+            runner
+        );
+        state.Nestings = new Nesting[effects.Length];
+        for (var factor = 0; factor < effects.Length; factor++)
+        {
+            state.Nestings[factor] = await NestingRound.Find(fit, factor);
+        }
 
         var sampler = new ExactSampler(fit, terms.HasFlag(Terms.GibbsOnly) ? [] : Direction.Of(model));
         for (var sweep = 0; sweep < Sweeps; sweep++)
@@ -170,10 +168,16 @@ internal sealed class JointLaw(string errors, Terms terms)
             ("β", states.Average(state => state.Coefficients.Skip(1).Sum(Math.Abs) / state.Sigma)),
             ("size", states.Average(state => state.Coefficients.Count(value => value != 0))),
             // A step that slights the likelihood keeps each parameter's own law, and shows only in how χ and the individuals agree.
-            ("β₀ against ψ", states.Average(state => Math.Atan(Math.Abs(state.Coefficients[0] / state.Sigma) / Math.Sqrt(chi.InterceptVariance)))),
+            (
+                "β₀ against ψ",
+                states.Average(state => Math.Atan(Math.Abs(state.Coefficients[0] / state.Sigma) / Math.Sqrt(chi.InterceptVariance)))
+            ),
             ("β against g", states.Average(state => state.Coefficients.Skip(1).Sum(Math.Abs) / state.Sigma) / Math.Sqrt(chi.SlabVariance)),
             ("size against h", states.Average(state => state.Coefficients.Skip(1).Sum(value => (value != 0 ? 1 : 0) - chi.InclusionRate))),
-            ("σ against a", states.Average(state => Math.Abs(Math.Log(state.Sigma * state.Sigma / chi.ErrorVariance))) * Math.Sqrt(chi.VarianceShape)),
+            (
+                "σ against a",
+                states.Average(state => Math.Abs(Math.Log(state.Sigma * state.Sigma / chi.ErrorVariance))) * Math.Sqrt(chi.VarianceShape)
+            ),
             ("error", rows.Average(row => Math.Atan(row.Z))),
             ("error by x", rows.Average(row => Math.Atan(row.Z) * row.X)),
             .. OfTerms(model).Select(parameter => (parameter.Name, parameter.ToScale(parameter.Read(chi)))),

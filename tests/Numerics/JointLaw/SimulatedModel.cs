@@ -8,40 +8,40 @@ internal static class SimulatedModel
     private const int Selectable = 4;
 
     public static ModelSpec Of(string errors, Terms terms, int seed) =>
-            new ModelSpec(
-                2,
-                [
-                    new InterceptTerm(),
-                    !terms.HasFlag(Terms.Columns) ? new RampsTerm(Selectable, 1.6) : new ColumnsTerm(Selectable),
-                    .. terms.HasFlag(Terms.Bound) ? [new BoundTerm(seed % 2 == 0 ? 1 : -1, 0)] : Array.Empty<RandomTerm>(),
-                    .. terms.HasFlag(Terms.Fading) ? [new FadingTerm("x", 0, 1)] : Array.Empty<RandomTerm>(),
-                    .. terms.HasFlag(Terms.Slopes)
-                        ? [new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, terms.HasFlag(Terms.Blocks) ? 1 : 0] }]
-                        : Array.Empty<RandomTerm>(),
-                    .. terms.HasFlag(Terms.Groups)
-                        ? [new GroupsTerm(["meet", "season", "nation", "spell"], [6, 3, 2, 2 * Individuals])]
-                        : Array.Empty<RandomTerm>(),
-                    .. terms.HasFlag(Terms.Scale)
-                        ?
-                        [
-                            new ScaleTerm(
-                                ["x"],
+        new ModelSpec(
+            2,
+            [
+                new InterceptTerm(),
+                !terms.HasFlag(Terms.Columns) ? new RampsTerm(Selectable, 1.6) : new ColumnsTerm(Selectable),
+                .. terms.HasFlag(Terms.Bound) ? [new BoundTerm(seed % 2 == 0 ? 1 : -1, 0)] : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.Fading) ? [new FadingTerm("x", 0, 1)] : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.Slopes)
+                    ? [new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, terms.HasFlag(Terms.Blocks) ? 1 : 0] }]
+                    : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.Groups)
+                    ? [new GroupsTerm(["meet", "season", "nation", "spell"], [6, 3, 2, 2 * Individuals])]
+                    : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.Scale)
+                    ?
+                    [
+                        new ScaleTerm(
+                            ["x"],
+                            [1],
+                            [
+                                [0, 1],
+                            ],
+                            [
                                 [1],
-                                [
-                                    [0, 1],
-                                ],
-                                [
-                                    [1],
-                                ]
-                            ),
-                        ]
-                        : Array.Empty<RandomTerm>(),
-                ],
-                errors,
-                seed,
-                IsCentred: !terms.HasFlag(Terms.Uncentred),
-                HasCommonScale: terms.HasFlag(Terms.CommonScale)
-            );
+                            ]
+                        ),
+                    ]
+                    : Array.Empty<RandomTerm>(),
+            ],
+            errors,
+            seed,
+            IsCentred: !terms.HasFlag(Terms.Uncentred),
+            HasCommonScale: terms.HasFlag(Terms.CommonScale)
+        );
 
     public static Parameter[] OfTerms(ModelSpec model) =>
         [.. model.SlopeAndFormParameters, .. model.ScaleParameters, .. model.GroupParameters];

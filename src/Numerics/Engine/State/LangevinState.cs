@@ -1,6 +1,6 @@
 namespace SparseLme.Numerics.Engine;
 
-/// <summary>What one chain of the <c>ScoreSampler</c> carries from sweep to sweep, besides its χ.</summary>
+/// <summary>What one chain of the sampler by the score carries from sweep to sweep, besides its χ.</summary>
 [MemoryPackable]
 internal sealed partial class LangevinState
 {
@@ -12,7 +12,7 @@ internal sealed partial class LangevinState
     /// <summary>In posterior standard deviations. It is empty during the climb.</summary>
     public double[] Velocity { get; set; } = [];
 
-    /// <summary>The running mean of <c>ProductKind.Smoothed</c>, after <c>Chart.ConvertProducts</c>.</summary>
+    /// <summary>The running mean of the products of the individuals' smoothed controls and scores.</summary>
     public double[] Smoothed { get; set; } = [];
 
     /// <summary>The same for the vectors themselves, in both halves.</summary>
@@ -24,6 +24,6 @@ internal sealed partial class LangevinState
     /// <summary>How many steps since warm-up were so fast that they had to be cut short.</summary>
     public int Clipped { get; set; }
 
-    /// <summary>The sums of <c>SelfCheck</c>.</summary>
+    /// <summary>The sums of the sampler's check on itself.</summary>
     public List<double[]> Batches { get; set; } = [];
 }

@@ -36,7 +36,12 @@ internal sealed class IndividualRefresh(FitContext fit)
 
         var scores = Drift.Before.Length > 0;
         var after = fit.Settings.Method.KeepsDraws && individuals > 0 ? await Sample(scores, records: true) : NoScores();
-        fit.State.Drift = scores ? Drift.With(after, fit.Model, fit.Trace.Pooled(fit.State), shifts: update == PopulationUpdate.Adjusted) : Drift with { IsIncomplete = true };
+        fit.State.Drift = scores
+            ? Drift.With(after, fit.Model, fit.Trace.Pooled(fit.State), shifts: update == PopulationUpdate.Adjusted)
+            : Drift with
+            {
+                IsIncomplete = true,
+            };
     }
 
     private double[][] NoScores() => [.. Enumerable.Range(0, Batches).Select(_ => new double[new Coordinates(fit.Model).Count])];
@@ -74,7 +79,9 @@ internal sealed class IndividualRefresh(FitContext fit)
             }
 
             var keeping = new Keeping(records ? sweep : -1, isKept ? draw : -1, draws.Length);
-            RecordingRound round = IsTruncated ? new TruncatedDrawRound { Keeping = keeping, LearnsWeights = sweep < 0 } : new DrawRound { Keeping = keeping };
+            RecordingRound round = IsTruncated
+                ? new TruncatedDrawRound { Keeping = keeping, LearnsWeights = sweep < 0 }
+                : new DrawRound { Keeping = keeping };
             var sums = new DrawSums(await chain.Run(round));
             meter?.Add(sums, round.LawOf(fit.Model));
             if (meter is not null && isKept)

@@ -3,7 +3,6 @@ using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Exact;
 using SparseLme.Numerics.Methods.Sampling;
-using SparseLme.Numerics.Methods.Score;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Posterior;
 
@@ -42,7 +41,12 @@ internal sealed class ScoreMeter
         var scored = Enumerable.Range(0, _directions.Length).Where(at => !_directions[at].TransportsSelection && !IsOfShape(at));
         foreach (var batch in scored.Chunk(Lanes.Count - 1))
         {
-            Population[] candidates = [_chi, .. batch.Select(at => _nudged[at]), .. Enumerable.Repeat(_chi, Lanes.Count - 1 - batch.Length)];
+            Population[] candidates =
+            [
+                _chi,
+                .. batch.Select(at => _nudged[at]),
+                .. Enumerable.Repeat(_chi, Lanes.Count - 1 - batch.Length),
+            ];
             var sums = await chain.Run(new InterweavingRound { Candidates = candidates });
             for (var lane = 1; lane <= batch.Length; lane++)
             {
@@ -81,8 +85,12 @@ internal sealed class ScoreMeter
         var coordinates = new Coordinates(_fit.Model);
         var origin = coordinates.Of(_chi);
         var tangents = Array.ConvertAll(_nudged, other => coordinates.Of(other).Zip(origin, (to, from) => (to - from) / Nudge).ToArray());
-        var matrix = CreateMatrix.Dense(_directions.Length, _directions.Length, (direction, at) => tangents[direction][_ofFixed.Length + at]);
-        var rest = matrix.Solve(CreateVector.Dense(_directions.Length, direction => _slopes[direction] - Simd.Dot(_ofFixed, tangents[direction])));
+        var matrix = CreateMatrix.Dense(_directions.Length, _directions.Length, (direction, at) =>
+            tangents[direction][_ofFixed.Length + at]
+        );
+        var rest = matrix.Solve(
+            CreateVector.Dense(_directions.Length, direction => _slopes[direction] - Simd.Dot(_ofFixed, tangents[direction]))
+        );
         return [.. _ofFixed, .. rest, .. new double[_fit.Model.GroupParameters.Length]];
     }
 

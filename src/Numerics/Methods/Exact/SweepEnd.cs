@@ -1,5 +1,4 @@
 using SparseLme.Numerics.Basics;
-using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 
 namespace SparseLme.Numerics.Methods.Exact;

@@ -60,7 +60,8 @@ internal sealed class ChainDriver(FitContext fit, Chain chain, int index, Change
         chain.PendingShift = shift;
     }
 
-    public StepTuning TuningOf(string step) => chain.Tunings.TryGetValue(step, out var tuning) ? tuning : StepTuning.Untried(fit.State.Individuals);
+    public StepTuning TuningOf(string step) =>
+        chain.Tunings.TryGetValue(step, out var tuning) ? tuning : StepTuning.Untried(fit.State.Individuals);
 
     /// <summary>Lengthens or shortens a step, during warm-up only.</summary>
     public void Tune(string step, double push)

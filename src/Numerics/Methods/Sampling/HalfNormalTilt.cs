@@ -14,7 +14,8 @@ internal static class HalfNormalTilt
     /// <summary>δ over the errors' spread.</summary>
     public static double Strength(double skewness) => Gain * skewness / Math.Sqrt(1 + (1 - 2 / Math.PI) * skewness * skewness);
 
-    public static double Transport(double standardised, double shift) => Knee * Math.Log(1 + (Math.Exp(standardised / Knee) - 1) * Math.Exp(shift));
+    public static double Transport(double standardised, double shift) =>
+        Knee * Math.Log(1 + (Math.Exp(standardised / Knee) - 1) * Math.Exp(shift));
 
     /// <param name="logDensity">Of the transported value, with the Jacobian, up to a term that every lane shares.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

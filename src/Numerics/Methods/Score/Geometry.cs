@@ -54,7 +54,15 @@ internal sealed class Geometry
 
         Noise = Blended(chart.ConvertProducts(sums[ProductKind.Fresh]));
         Simd.SetScaled(Noise, NoiseShare, Noise);
-        double[] shares = [.. chart.Members.Select((one, member) => one == Parameters.InclusionRate || one == Parameters.InclusionSum ? UnbrakedShare(state.Instant, _blends[member], chart.GivenSelection(member)) : 1)];
+        double[] shares =
+        [
+            .. chart.Members.Select(
+                (one, member) =>
+                    one == Parameters.InclusionRate || one == Parameters.InclusionSum
+                        ? UnbrakedShare(state.Instant, _blends[member], chart.GivenSelection(member))
+                        : 1
+            ),
+        ];
         for (var at = 0; at < Noise.Length; at++)
         {
             Noise[at] *= Math.Sqrt(shares[at / size] * shares[at % size]);

@@ -1,5 +1,4 @@
 using SparseLme.Numerics.Model;
-using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Numerics.Methods.Score;
 

@@ -102,7 +102,11 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     {
         var (chi, random) = (chain.Population, fit.NewStream());
         double[] current = [.. chi.Fixed.AsSpan(1), .. chain.Effects.Select(_ => 1.0)];
-        double[] drawn = [chi.Fixed[0], .. Regression.WithoutFirst(sums.Regression, current).Draw(chain.IsWarmup ? 0 : FixedOverrelaxation, ref random)];
+        double[] drawn =
+        [
+            chi.Fixed[0],
+            .. Regression.WithoutFirst(sums.Regression, current).Draw(chain.IsWarmup ? 0 : FixedOverrelaxation, ref random),
+        ];
         var stretches = drawn[chi.Fixed.Length..];
         var moved = chi with
         {

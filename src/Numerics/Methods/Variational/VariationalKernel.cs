@@ -60,7 +60,8 @@ internal sealed class VariationalKernel
             // The scores hold the row's expected log likelihood under the old latents; the normaliser replaces it.
             var (precision, latentMean, spread) = latents[row];
             var squares =
-                precision * (error.Second + latentMean * (latentMean * error.Precision - 2 * law.Loading * error.First)) + spread * error.Precision;
+                precision * (error.Second + latentMean * (latentMean * error.Precision - 2 * law.Loading * error.First))
+                + spread * error.Precision;
             totals.Objective += next.LogNormaliser + law.Inflation * squares / 2;
             totals.LatentSquares += next.Precision * error.Second + next.WeightedLatentSquare * error.Precision;
             totals.LatentProducts += next.WeightedLatent * error.First;

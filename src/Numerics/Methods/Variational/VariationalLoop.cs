@@ -52,7 +52,15 @@ internal sealed class VariationalLoop(FitContext fit)
     }
 
     /// <summary>Has each individual draw a model and its coefficients from its window, for a sampler's first chain.</summary>
-    public Task HandOver() => fit.Runner.Run(new SummariseRound { Number = fit.NextRound(), Population = State.Chains[0].Next, Settings = Settings });
+    public Task HandOver() =>
+        fit.Runner.Run(
+            new SummariseRound
+            {
+                Number = fit.NextRound(),
+                Population = State.Chains[0].Next,
+                Settings = Settings,
+            }
+        );
 
     /// <summary>Improves the windows and latents of some individuals with χ held at the estimate, and sums them up.</summary>
     public async Task Refresh(int iterations, int individuals)

@@ -55,9 +55,7 @@ internal sealed class ParameterList(Parameter kind, Func<Population, double[]> r
     /// <summary>s².</summary>
     public static ParameterList GroupVariances { get; } =
         new(
-            Variance(
-                "group_variance",
-                new ExponentialRootPrior(1)),
+            Variance("group_variance", new ExponentialRootPrior(1)),
             chi => chi.GroupVariances,
             (chi, values) => chi with { GroupVariances = values }
         );

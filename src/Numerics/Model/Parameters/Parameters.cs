@@ -60,25 +60,15 @@ internal static class Parameters
 
     /// <summary>b.</summary>
     public static Parameter VarianceScale { get; } =
-        new("variance_scale", chi => chi.VarianceScale)
-        {
-            Restore = (chi, value) => chi with { VarianceScale = value },
-            IsVariance = true,
-        };
+        new("variance_scale", chi => chi.VarianceScale) { Restore = (chi, value) => chi with { VarianceScale = value }, IsVariance = true };
 
     /// <summary>a₁.</summary>
     public static Parameter InclusionA { get; } =
-        new("inclusion_a", chi => chi.InclusionA)
-        {
-            Restore = (chi, value) => chi with { InclusionA = value },
-        };
+        new("inclusion_a", chi => chi.InclusionA) { Restore = (chi, value) => chi with { InclusionA = value } };
 
     /// <summary>b₁.</summary>
     public static Parameter InclusionB { get; } =
-        new("inclusion_b", chi => chi.InclusionB)
-        {
-            Restore = (chi, value) => chi with { InclusionB = value },
-        };
+        new("inclusion_b", chi => chi.InclusionB) { Restore = (chi, value) => chi with { InclusionB = value } };
 
     /// <summary>h.</summary>
     public static Parameter InclusionRate { get; } =

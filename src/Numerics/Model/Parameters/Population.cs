@@ -46,13 +46,13 @@ internal sealed partial record Population
     /// <summary>The partial correlations of <see cref="EffectCovariance"/>.</summary>
     public double[] SlopeCorrelations { get; init; } = [];
 
-    /// <summary>s², for each of the other grouping factors. Their effects are too many for a trace, and are in the <c>Chain</c>.</summary>
+    /// <summary>s², for each of the other grouping factors. Their effects are too many for a trace, and are in the chain's state.</summary>
     public double[] GroupVariances { get; init; } = [];
 
     /// <summary>λ, for each column of a <see cref="ScaleTerm"/>.</summary>
     public double[] ScaleEffects { get; init; } = [];
 
-    /// <summary>In a recorded draw, <c>EffectSquares.Scales</c>. The sampler never reads it.</summary>
+    /// <summary>In a recorded draw, the σ² that turns each variance in Ψ into one in working units. The sampler never reads it.</summary>
     public double[] EffectScales { get; init; } = [];
 
     /// <summary>h.</summary>

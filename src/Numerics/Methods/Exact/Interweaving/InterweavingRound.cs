@@ -22,8 +22,7 @@ internal sealed partial class InterweavingRound : ChainRound
 
     public CandidateLanes LanesOf(ModelSpec model) => _lanes ??= new(model.Family, Prior(), Candidates);
 
-    public override Sums Begin(Workspace workspace, int shard) =>
-        new(new double[Lanes.Count], []);
+    public override Sums Begin(Workspace workspace, int shard) => new(new double[Lanes.Count], []);
 
     [MethodImpl(Simd.Hot)]
     public override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
@@ -40,7 +39,9 @@ internal sealed partial class InterweavingRound : ChainRound
             workspace.Kernel<GibbsKernel>().RedrawUnselected(individual.Design, state, workspace, ref random);
         }
 
-        var likelihood = workspace.Kernel<InterweavingKernel>().LogLikelihood(individual.Design, state, lanes, TransportsSelection, ref random);
+        var likelihood = workspace
+            .Kernel<InterweavingKernel>()
+            .LogLikelihood(individual.Design, state, lanes, TransportsSelection, ref random);
         (Vector512.Create<double>(workspace.Sums.Scalars) + likelihood).CopyTo(workspace.Sums.Scalars);
     }
 }

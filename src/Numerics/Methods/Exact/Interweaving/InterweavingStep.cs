@@ -31,7 +31,9 @@ internal sealed class InterweavingStep
         for (var lane = 0; lane < Lanes.Count; lane++)
         {
             var candidate =
-                lane == 0 ? current : direction.MoveTo(current, direction.Place(current) + (PlaceOf(lane) - _place) * stepSize, fit.Model.Family);
+                lane == 0
+                    ? current
+                    : direction.MoveTo(current, direction.Place(current) + (PlaceOf(lane) - _place) * stepSize, fit.Model.Family);
             _logPriors[lane] = Direction.LogPrior(candidate, fit.Priors, fit.Model);
             Candidates[lane] = double.IsFinite(_logPriors[lane]) ? candidate : current;
         }
@@ -44,7 +46,9 @@ internal sealed class InterweavingStep
     {
         var name = direction.Parameter.Name;
         var step = new InterweavingStep(chain.Fit, direction, chain.Population, chain.TuningOf(name).StepSize, ref random);
-        var sums = await chain.Run(new InterweavingRound { Candidates = step.Candidates, TransportsSelection = direction.TransportsSelection });
+        var sums = await chain.Run(
+            new InterweavingRound { Candidates = step.Candidates, TransportsSelection = direction.TransportsSelection }
+        );
         var lane = step.Choose(sums.Scalars, ref random);
         chain.Tune(name, step.Spread(sums.Scalars) - WantedSpread);
         chain.Move(step.Candidates[lane], new(Change.Transport, Before: chain.Population, Lane: direction.TransportsSelection ? lane : 0));

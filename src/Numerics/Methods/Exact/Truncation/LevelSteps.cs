@@ -55,7 +55,10 @@ internal sealed class LevelSteps(double[] sums, double[] effects, double varianc
     private double Spread(int level) => (1 - _overrelaxation * _overrelaxation) / Precision(level);
 
     private double Centre(double[] at, int level, double effect) =>
-        effect + (1 - _overrelaxation) * (at[level * TruncatedLevelRound.Width + TruncatedLevelRound.Slope] - effect / variance) / Precision(level);
+        effect
+        + (1 - _overrelaxation)
+            * (at[level * TruncatedLevelRound.Width + TruncatedLevelRound.Slope] - effect / variance)
+            / Precision(level);
 
     private double LogFlow(double[] at, int level, double from, double to) =>
         at[level * TruncatedLevelRound.Width + TruncatedLevelRound.Value]

@@ -24,7 +24,9 @@ internal sealed partial class TruncatedFixedRound : TruncatedRound
     public override Sums Begin(Workspace workspace, int shard) => new([0], [workspace.NewRegression()]);
 
     public override void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace) =>
-        workspace.Sums.Scalars[0] += workspace.Kernel<TruncationKernel>().Transport.AddRegression(individual.Design, state, likelihood, workspace);
+        workspace.Sums.Scalars[0] += workspace
+            .Kernel<TruncationKernel>()
+            .Transport.AddRegression(individual.Design, state, likelihood, workspace);
 }
 
 /// <summary>Level by level, with the gradient and the curvature in the level's effect.</summary>
@@ -112,7 +114,8 @@ internal sealed partial class TruncatedScaleRound : TruncatedRound
             TruncatedTransport.Rescale(design, state, Population, Candidate);
         }
 
-        workspace.Sums.Scalars[0] += change + TruncationKernel.LikelihoodOf(individual, workspace, Candidate).LogLikelihood(state.Rows, state.Sigma);
+        workspace.Sums.Scalars[0] +=
+            change + TruncationKernel.LikelihoodOf(individual, workspace, Candidate).LogLikelihood(state.Rows, state.Sigma);
         workspace.Kernel<TruncationKernel>().Copy.Restore(state);
     }
 }

@@ -36,7 +36,9 @@ internal static class LevelSweep
             chi = chi with { Fixed = move.DrawFixed(sums, chi.Fixed, effects[factor], variance, ref random) };
         }
 
-        effects[factor] = deviates is null ? move.DrawEffects(variance, ref random) : move.DrawEffects(variance, deviates, overrelaxation, ref random);
+        effects[factor] = deviates is null
+            ? move.DrawEffects(variance, ref random)
+            : move.DrawEffects(variance, deviates, overrelaxation, ref random);
         return LevelMove.RecentreChildren(fit, chi, effects, factor, ref random);
     }
 }

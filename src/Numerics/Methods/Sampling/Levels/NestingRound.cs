@@ -16,11 +16,7 @@ internal sealed partial class NestingRound : Round, IByLevel
 
     public static async Task<Nesting> Find(FitContext fit, int factor)
     {
-        var round = new NestingRound
-        {
-            Number = fit.NextRound(),
-            Factor = factor,
-        };
+        var round = new NestingRound { Number = fit.NextRound(), Factor = factor };
         var levels = (await fit.Total(round)).Arrays[^1].Chunk(round.WidthOf(fit.Model)).ToArray();
         return new Nesting(
             Array.TrueForAll(levels, sums => sums[Individuals] <= 1),
