@@ -8,19 +8,34 @@ internal static class Lists
 {
     private const int Replicates = 10;
 
+    private static Workload HundredMetres =>
+        Bench.Shared("data/100-metres.csv") is { } path
+            ? new(
+                "100 m",
+                path,
+                "Mark | trunc(ub = 10.3) ~ poly(years(DOB, Date), 4) + WIND + month(Date) + (spline(years(DOB, Date), 50) | Competitor)"
+            )
+            : null;
+
     public static async Task Run(Bench bench)
     {
-        const string Formula =
-            "Mark | trunc(ub = 10.3) ~ poly(years(DOB, Date), 4) + WIND + month(Date) + (spline(years(DOB, Date), 50) | Competitor)";
-        if (Bench.Shared("data/100-metres.csv") is not { } path)
+        if (HundredMetres is not { } work)
         {
             return;
         }
 
-        var release = (await bench.FitWith(await Release.Program(), await bench.Main())).Seconds;
-        var fit = await bench.Fit(new("100 m", path, Formula));
-        Bench.Ratio($"the 100 m / weightlifting by {Release.Commit}, s", fit.Seconds, release, "at most 5");
+        var release = await bench.FitWith(await Release.Program(Release.Second), work);
+        var fit = await bench.Fit(work);
+        Bench.Ratio($"the 100 m / by {Release.Second}, s", fit.Seconds, release.Seconds, "at most 0.35");
         Console.WriteLine(fit.Output);
+
+        // The score needs the unlisted results imputed. The mean chance of being listed gives a lower bound on how many.
+        var rows = CsvRows.Read(work.Data);
+        var bound = rows.Select(row => string.Join(',', row.Names.Select(name => name == "Mark" ? "10.305" : $"\"{row.Text(name)}\"")));
+        await File.WriteAllLinesAsync(bench.At("bound.csv"), bound.Prepend(string.Join(',', rows[0].Names)));
+        var predicted = CsvRows.Parse((await Bench.Run("predict", bench.At("fit"), bench.At("bound.csv"))).Output);
+        var unlisted = predicted.Where(row => row.Text(".cdf") != "").Select(row => 1 / row[".cdf"] - 1).ToList();
+        Bench.Show("unlisted results for each listed one", $"mean {unlisted.Average():G3}, median {unlisted.Median():G3}, most {unlisted.Max():G3}");
     }
 
     /// <summary>The worst results of simulated careers are dropped, as a list drops them. Each career's middle result is held out first.</summary>

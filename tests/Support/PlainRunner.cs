@@ -58,6 +58,7 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
         var law = round.LawOf(model);
         _ = round is ExpectRound or SummariseRound ? law.ExpectLatents(new(1, 0, 1)) : default;
         _ = (round as InterweavingRound)?.LanesOf(model).Rate.Value;
+        _ = round is ChainRound { Pending.Change: Change.Transport } moved ? moved.Transport() : null;
         _ = (round.Prior().GivenSlopes, round.Prior().Lanes, (round as InterweavingRound)?.LanesOf(model).Symmetric?.Lanes);
 
         var before = GC.GetAllocatedBytesForCurrentThread();
