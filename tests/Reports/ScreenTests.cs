@@ -16,7 +16,11 @@ public class ScreenTests : Sandbox
         var rows = CsvRows.Parse(outcome.Output);
         var found = rows[..(2 * jumps.Count)].FindAll(row => jumps.ContainsKey(row.Text("id")));
         Assert.InRange(found.Count, 0.7 * jumps.Count, jumps.Count);
-        Assert.All(found, row => Near.Absolute(jumps[row.Text("id")], row["from"] / 2 + row["to"] / 2, 1.5));
+
+        // A weak candidate may have two rises of like size, and then the seed decides which is named.
+        var likely = found.FindAll(row => row["probability"] > 0.3);
+        Assert.InRange(likely.Count, 0.7 * jumps.Count, jumps.Count);
+        Assert.All(likely, row => Near.Absolute(jumps[row.Text("id")], row["from"] / 2 + row["to"] / 2, 1.5));
         Assert.All(found, row => Assert.InRange(row["to"] - row["from"], 0, 1 + 1e-9));
         Assert.Equal(rows.Select(row => row["gain"]).OrderDescending(), rows.Select(row => row["gain"]));
         Near.Absolute(0.05, rows.Average(row => row["probability"]), 0.005);
