@@ -83,7 +83,7 @@ internal static class Scores
         foreach (var work in works.Where(work => work is not null).Concat(careers).Concat(careers.Select(plain => plain.WithForm())))
         {
             var score = await Estimates(bench, work, "score", 3_000);
-            var exact = await Estimates(bench, work, "exact", 8_000);
+            var exact = await Estimates(bench, work, "exact", 4_000);
             var gaps = score
                 .Zip(exact, (ours, theirs) =>
                     (

@@ -7,15 +7,17 @@ public class DurableJobTests : ClusterSandbox
     public async Task Added_silo_takes_a_share_and_changes_nothing()
     {
         var data = await SimulateCareers(80);
-        string[] flags = ["--iterations", "12000"];
-        await AddSilos(1);
+        string[] flags = ["--iterations", "300"];
+        var breakpoint = BreakAt(Breakpoint.Iteration, 10);
+        await AddSilo(breakpoint.SetIn(ServerProcess.Silo(Database.Connection)));
         var fitting = FitTo("cluster", data, Careers.Formula, ["--name", "fit", "--checkpoint", "1000", .. flags, .. OnCluster]);
-        await Until("fit", record => record.IsRunning);
+        await breakpoint.Reached();
         await AddSilos(1);
-
-        // Only a move makes a checkpoint this early.
-        await Until("fit", record => record.Working.State.Iterations > 0);
+        breakpoint.Release();
         Assert.Equal(Tables(await FitTo("laptop", data, Careers.Formula, flags)), Tables(await fitting));
+
+        // Only a move makes a checkpoint before the last.
+        Assert.InRange((await Until("fit", _ => true)).Published.Draws.Blocks.Length, 2, 4);
     }
 
     [Theory]

@@ -4,6 +4,7 @@ namespace SparseLme.Tests;
 public class ListTests : Sandbox
 {
     private const string Formula = "y | trunc(lb = mark) ~ x + (1 | id)";
+    private const string Mirror = "I(-y) | trunc(ub = -mark) ~ x + (1 | id)";
 
     private static string Data => Catalogue.Reference("small-list.csv");
 
@@ -41,14 +42,39 @@ public class ListTests : Sandbox
     [Trait(Speed.Name, Speed.Slow)]
     public async Task Upper_bound_is_the_mirror_of_a_lower_one()
     {
-        var lower = Parameters(await FitTo("lower", Data, Formula, "--errors", "skew-normal", "--ess", "200"));
-        var upper = Parameters(
-            await FitTo("upper", Data, "I(-y) | trunc(ub = -mark) ~ x + (1 | id)", "--errors", "skew-normal", "--ess", "200")
-        );
-        Assert.All(["(Intercept)", "x", "skewness"], term =>
+        // On a small list c needs some 200 sweeps for an effective draw, so the next test holds the skewness, and exactly.
+        string[] flags = ["--errors", "normal", "--ess", "200", "--no-report"];
+        var lower = Parameters(await FitTo("lower", Data, Formula, flags));
+        var upper = Parameters(await FitTo("upper", Data, Mirror, flags));
+        Assert.All(["(Intercept)", "x"], term =>
             Near.Absolute(-lower[term]["estimate"], upper[term]["estimate"], 0.35 * lower[term]["std.error"], term)
         );
         Assert.Contains("never made it", Summary(At("upper")).Text("list_note"));
+    }
+
+    [Theory]
+    [InlineData("skew-t")]
+    [InlineData("skew-normal")]
+    public async Task Mirrored_list_has_the_same_likelihood_at_the_opposite_skewness(string errors)
+    {
+        var table = await TableSource.FromFile(Data, new()).Read(new(Formula), []);
+        Near.Relative(LogLikelihood(Formula, 2), LogLikelihood(Mirror, -2), 1e-7);
+        Assert.True(Math.Abs(LogLikelihood(Formula, 2) - LogLikelihood(Mirror, 2)) > 1);
+
+        double LogLikelihood(string formula, double skewness)
+        {
+            var (design, data) = DesignLearner.Learn(new(formula), table, new(), []);
+            var model = design.Model(new FitSettings { Errors = errors }.Completed());
+            var chi = Population.Empty with { Skewness = skewness, Df = 6 };
+            return data
+                .Individuals.Select(one => new IndividualDesign(model, one.Observations))
+                .Sum(rows =>
+                    new TruncatedLikelihood(rows, model.Family.At(chi), model.Bound.Side, chi).LogLikelihood(
+                        Array.ConvertAll(rows.Response, value => new SampledRow { Residual = value, Error = value }),
+                        sigma: 1.5
+                    )
+                );
+        }
     }
 
     [Theory]

@@ -171,7 +171,7 @@ public class ResumeTests : Sandbox
         Checkout.Signal(process, "CONT");
         var errors = await process.StandardError.ReadToEndAsync();
         await process.WaitForExitAsync();
-        Assert.True(process.ExitCode == 0, errors);
+        Assert.True(process.ExitCode == 0, $"Exit {process.ExitCode}: {errors}");
     }
 
     [Fact]

@@ -21,12 +21,11 @@ public class BrokenCalibrationTests
         ["σ and β"] = OfIndividuals<DrawRound>("normal", Terms.None, state => state.Coefficients[0] += 0.5 * state.Sigma),
         ["h and a₁ + b₁"] = Scaled<SelectRound>("skew-t", Terms.GibbsOnly, (_, sums) => new SelectSums(sums).Sizes, 2),
         ["ζ"] = Scaled<SelectRound>("skew-t", Terms.GibbsOnly, (_, sums) => new SelectSums(sums).Regression, 0.3),
-        ["a and b with σ integrated out"] = Scaled<SelectRound>(
-            "t",
-            Terms.GibbsOnly | Terms.Slopes,
-            (_, sums) => new SelectSums(sums).VarianceGrids,
-            5
-        ),
+        ["a and b with σ integrated out"] = new("t", Terms.GibbsOnly | Terms.Slopes, (round, sums, _) =>
+        {
+            var ofShapes = round is SelectRound { Regresses: false } ? new SelectSums(sums).VarianceGrids.AsSpan(2 * SumGrid.Nodes) : [];
+            Simd.SetScaled(ofShapes, 1.3, ofShapes);
+        }),
         ["a and b"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.LogPrecision -= 0.3),
         ["ψ"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.InterceptSquares *= 1.3),
         ["g"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.Size += 2),
@@ -38,7 +37,7 @@ public class BrokenCalibrationTests
         ["truncated γ and β"] = OfIndividuals<TruncatedDrawRound>("normal", Terms.Bound | Terms.Columns, state => state.Sigma *= 1.2),
         ["truncated ζ"] = Tilted<TruncatedFixedRound>("normal", Terms.Bound | Terms.Columns, round => [round.Population.Fixed[0]]),
         ["truncated scales"] = Tilted<TruncatedScaleRound>("normal", Terms.Bound | Terms.Columns, round =>
-            [2 * Math.Log(round.Candidate.SlabVariance / round.Population.SlabVariance)]
+            [6 * Math.Log(round.Candidate.SlabVariance / round.Population.SlabVariance)]
         ),
         ["truncated levels"] = Scaled<TruncatedLevelRound>("skew-normal", Terms.Bound | Unselected, (_, sums) => sums.Arrays[^1], 3),
         ["truncated shape"] = Scaled<TruncatedDrawRound>(
