@@ -21,10 +21,10 @@ public class BrokenCalibrationTests
         ["σ and β"] = OfIndividuals<DrawRound>("normal", Terms.None, state => state.Coefficients[0] += 0.5 * state.Sigma),
         ["h and a₁ + b₁"] = Scaled<SelectRound>("skew-t", Terms.GibbsOnly, (_, sums) => new SelectSums(sums).Sizes, 2),
         ["ζ"] = Scaled<SelectRound>("skew-t", Terms.GibbsOnly, (_, sums) => new SelectSums(sums).Regression, 0.3),
-        ["a and b with σ integrated out"] = new("t", Terms.GibbsOnly | Terms.Slopes, (round, sums, _) =>
+        ["a and b with σ integrated out"] = new("normal", Terms.GibbsOnly, (round, sums, _) =>
         {
-            var ofShapes = round is SelectRound { Regresses: false } ? new SelectSums(sums).VarianceGrids.AsSpan(2 * SumGrid.Nodes) : [];
-            Simd.SetScaled(ofShapes, 1.3, ofShapes);
+            var weighted = round is SelectRound { Regresses: false } ? new SelectSums(sums).VarianceGrids.AsSpan(SumGrid.Nodes, SumGrid.Nodes) : [];
+            Simd.SetScaled(weighted, 1.15, weighted);
         }),
         ["a and b"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.LogPrecision -= 0.3),
         ["ψ"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.InterceptSquares *= 1.3),

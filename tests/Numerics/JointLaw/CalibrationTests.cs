@@ -17,6 +17,7 @@ public class CalibrationTests
             { "t", Terms.Columns },
             { "skew-normal", Terms.None },
             { "skew-t", Terms.GibbsOnly },
+            { "normal", Terms.GibbsOnly },
             { "t", Terms.GibbsOnly | Terms.Slopes },
             { "normal", Terms.GibbsOnly | Terms.Groups },
             { "skew-t", Terms.Fading },
