@@ -35,7 +35,10 @@ internal static class Lists
         await File.WriteAllLinesAsync(bench.At("bound.csv"), bound.Prepend(string.Join(',', rows[0].Names)));
         var predicted = CsvRows.Parse((await Bench.Run("predict", bench.At("fit"), bench.At("bound.csv"))).Output);
         var unlisted = predicted.Where(row => row.Text(".cdf") != "").Select(row => 1 / row[".cdf"] - 1).ToList();
-        Bench.Show("unlisted results for each listed one", $"mean {unlisted.Average():G3}, median {unlisted.Median():G3}, most {unlisted.Max():G3}");
+        Bench.Show(
+            "unlisted results for each listed one",
+            $"mean {unlisted.Average():G3}, median {unlisted.Median():G3}, most {unlisted.Max():G3}"
+        );
     }
 
     /// <summary>The worst results of simulated careers are dropped, as a list drops them. Each career's middle result is held out first.</summary>

@@ -23,7 +23,9 @@ public class BrokenCalibrationTests
         ["ζ"] = Scaled<SelectRound>("skew-t", Terms.GibbsOnly, (_, sums) => new SelectSums(sums).Regression, 0.3),
         ["a and b with σ integrated out"] = new("normal", Terms.GibbsOnly, (round, sums, _) =>
         {
-            var weighted = round is SelectRound { Regresses: false } ? new SelectSums(sums).VarianceGrids.AsSpan(SumGrid.Nodes, SumGrid.Nodes) : [];
+            var weighted = round is SelectRound { Regresses: false }
+                ? new SelectSums(sums).VarianceGrids.AsSpan(SumGrid.Nodes, SumGrid.Nodes)
+                : [];
             Simd.SetScaled(weighted, 1.15, weighted);
         }),
         ["a and b"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.LogPrecision -= 0.3),
