@@ -1,5 +1,6 @@
 using ParquetSharp;
 using ParquetSharp.Arrow;
+using ParquetSharp.IO;
 
 namespace SparseLme.Data;
 
@@ -11,11 +12,16 @@ internal static class ParquetTableReader
 
     public static async Task<Table> Read(Stream stream, string source, HeaderSearch search)
     {
+        // The library closes this through a callback when its last reader goes. Were it collected by then, the process would abort.
+        var input = new ManagedRandomAccessFile(stream, leaveOpen: true);
         try
         {
             using var properties = ArrowReaderProperties.GetDefault();
             properties.CoerceInt96TimestampUnit = Apache.Arrow.Types.TimeUnit.Microsecond;
-            using var reader = new FileReader(stream, null, properties, leaveOpen: true);
+
+            // Reading ahead would leave a reader on one of the library's own threads.
+            properties.PreBuffer = false;
+            using var reader = new FileReader(input, null, properties);
             using var file = reader.ParquetReader;
             var rows = file.FileMetaData.NumRows;
             var manifest = reader.SchemaManifest;
@@ -61,6 +67,11 @@ internal static class ParquetTableReader
         {
             // The library reports damage with exceptions of many types.
             throw new InputException($"{source} cannot be read as Parquet: {error.Message}", error);
+        }
+        finally
+        {
+            input.Dispose();
+            GC.KeepAlive(input);
         }
     }
 
