@@ -31,7 +31,7 @@ internal static class Lists
 
         // The score needs the unlisted results imputed. The mean chance of being listed gives a lower bound on how many.
         var rows = CsvRows.Read(work.Data);
-        var bound = rows.Select(row => string.Join(',', row.Names.Select(name => name == "Mark" ? "10.305" : $"\"{row.Text(name)}\"")));
+        var bound = rows.Select(row => string.Join(',', row.Names.Select(name => name == "Mark" ? "10.305" : Quoted(row.Text(name)))));
         await File.WriteAllLinesAsync(bench.At("bound.csv"), bound.Prepend(string.Join(',', rows[0].Names)));
         var predicted = CsvRows.Parse((await Bench.Run("predict", bench.At("fit"), bench.At("bound.csv"))).Output);
         var unlisted = predicted.Where(row => row.Text(".cdf") != "").Select(row => 1 / row[".cdf"] - 1).ToList();
@@ -40,6 +40,8 @@ internal static class Lists
             $"mean {unlisted.Average():G3}, median {unlisted.Median():G3}, most {unlisted.Max():G3}"
         );
     }
+
+    private static string Quoted(string cell) => '"' + cell.Replace("\"", "\"\"") + '"';
 
     /// <summary>The worst results of simulated careers are dropped, as a list drops them. Each career's middle result is held out first.</summary>
     public static async Task Coverage(Bench bench)
