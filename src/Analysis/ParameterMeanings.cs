@@ -13,10 +13,11 @@ internal static class ParameterMeanings
         [Parameters.InclusionA] = "with inclusion_b, how alike individuals' inclusion rates are",
         [Parameters.InclusionB] = "with inclusion_a, the beta law of individuals' inclusion rates",
         [Parameters.InclusionRate] = "the share of terms that an individual selects",
+        [Parameters.Skewness] = "below 0, the long tail is of low results; above 0, of high ones",
         [Parameters.Df] = "how heavy the tails are; lower is heavier",
-        [ParameterList.FadingVariances.Kind] = ", new HalfCauchyRootPrior(1), ",
+        [ParameterList.FadingVariances.Kind] = "the variance of form, as a multiple of the squared error scale",
         [ParameterList.FadingLengths.Kind] = "the distance over which form fades to 37%",
-        [ParameterList.SlopeVariances.Kind] = ", new HalfCauchyRootPrior(1), ",
+        [ParameterList.SlopeVariances.Kind] = "the variance of the slopes, as a multiple of the squared error scale",
         [ParameterList.SlopeCorrelations.Kind] =
             "a partial correlation, with the level at the slopes' medians; cor() among the spreads is lme4's",
         [ParameterList.GroupVariances.Kind] = "the variance of the effects of the factor's levels, in squared units of the response",
