@@ -67,7 +67,8 @@ sparselme <- function(formula, data, errors = c("skew-t", "normal", "t", "skew-n
 #' @param newdata New rows. The fit's data are afterwards the old rows followed by these.
 #' @param sync Whether `newdata` is the whole truth, so that rows are added, corrected and dropped to match it.
 #' @param subset Which of the fit's rows to fit afresh.
-#' @param remove Ids to erase from the fit, with their rows of its data.
+#' @param remove Ids to erase from the fit, with their rows of its data. Where others' rows name them, as an opponent,
+#'   they get a pseudonym.
 #' @param ... With `newdata` or `remove`, flags of `sparselme update`: `replace`, `full`, `force` or `dry_run = TRUE`.
 #'   Otherwise arguments of [sparselme()], for a new fit.
 #' @param quiet Whether to hide the progress.
@@ -143,16 +144,6 @@ keep_rows <- function(fit, kept) {
   fit$keys <- fit$keys[kept]
   fit
 }
-
-remove_ids <- function(object, ids, options, quiet) {
-  in_folder(object, function(folder, file) {
-    text <- run_program(c("remove", folder, as_flags(options), "--", ids), labels_of(folder, file, "data"), quiet)
-    fit <- read_fit(folder, text, object$formula, object$data, object$options, object$keys)
-    keep_rows(fit, !(individual_ids(fit) %in% ids))
-  })
-}
-
-individual_ids <- function(fit) do.call(paste, c(unname(lapply(fit$data[unlist(fit$summary$individual_columns)], as_cells)), sep = ":"))
 
 refit <- function(object, changes, subset, caller, ...) {
   names <- dot_names(...)

@@ -4,7 +4,8 @@
 #' `SPARSELME_PATH`, then on the `PATH`, and last where `install_sparselme()` puts it.
 #'
 #' @param archive The path or URL of the archive for this system, such as `sparselme-win-x64.zip`.
-#' @param dir Where to unpack it. Anywhere but the default needs `options(sparselme.path)`.
+#' @param dir Where to unpack it, as a folder `sparselme`. That may replace an earlier installation, but nothing else.
+#'   Anywhere but the default needs `options(sparselme.path)`.
 #' @param must_exist Whether a missing program is an error. If not, the result is `NULL`.
 #' @return The path of the program.
 #' @examples
@@ -31,12 +32,20 @@ sparselme_path <- function(must_exist = TRUE) {
 #' @rdname sparselme_path
 #' @export
 install_sparselme <- function(archive, dir = tools::R_user_dir("sparselme")) {
+  target <- file.path(dir, "sparselme")
+  if (!is_our_installation(target)) {
+    fail(target, " holds files that install_sparselme() did not put there. Move them away, or choose another dir. Nothing was changed.")
+  }
   dir.create(dir, recursive = TRUE, showWarnings = FALSE)
   staging <- tempfile("unpacking", dir)
   dir.create(staging)
   on.exit(unlink(staging, recursive = TRUE))
   if (grepl("^https?://", archive)) {
     copy <- file.path(staging, basename(archive))
+
+    # R's default of 60 s is too short for an archive of this size.
+    earlier <- options(timeout = max(getOption("timeout"), 3600))
+    on.exit(options(earlier), add = TRUE)
     utils::download.file(archive, copy, mode = "wb")
     archive <- copy
   }
@@ -49,12 +58,31 @@ install_sparselme <- function(archive, dir = tools::R_user_dir("sparselme")) {
   version <- tryCatch(run_program("--version", program = installed_program(staging)), error = function(error) {
     fail(archive, " holds no program that runs here. This system needs ", archive_name(), ".")
   })
-  unlink(file.path(dir, "sparselme"), recursive = TRUE)
-  if (!file.rename(file.path(staging, "sparselme"), file.path(dir, "sparselme"))) {
+  unpacked <- file.path(staging, "sparselme")
+  writeLines(c(files_in(unpacked), manifest_name), file.path(unpacked, manifest_name))
+  unlink(target, recursive = TRUE, expand = FALSE)
+  if (!file.rename(unpacked, target)) {
     fail("Cannot replace the program in ", dir, ". Is it running?")
   }
   message("Installed sparselme ", trimws(version), ".")
   invisible(installed_program(dir))
+}
+
+manifest_name <- "installed-files.txt"
+
+files_in <- function(folder) list.files(folder, all.files = TRUE, recursive = TRUE)
+
+# Whether there is nothing at a path but what was installed there. Earlier versions wrote no list of that.
+is_our_installation <- function(target) {
+  if (!dir.exists(target)) {
+    return(!file.exists(target))
+  }
+  files <- setdiff(files_in(target), ".DS_Store")
+  if (manifest_name %in% files) {
+    return(all(files %in% readLines(file.path(target, manifest_name))))
+  }
+  is_ours <- grepl("[.](dll|so|dylib)$|^SparseLme[.].*[.]json$|^LICENSE", files) | files == program_name()
+  length(files) == 0 || (all(is_ours) && all(c(program_name(), "SparseLme.Cli.dll") %in% files))
 }
 
 program_name <- function() if (.Platform$OS.type == "windows") "sparselme.exe" else "sparselme"

@@ -14,7 +14,8 @@ install_sparselme(archive, dir = tools::R_user_dir("sparselme"))
 
 \item{archive}{The path or URL of the archive for this system, such as \code{sparselme-win-x64.zip}.}
 
-\item{dir}{Where to unpack it. Anywhere but the default needs \code{options(sparselme.path)}.}
+\item{dir}{Where to unpack it, as a folder \code{sparselme}. That may replace an earlier installation, but nothing else.
+Anywhere but the default needs \code{options(sparselme.path)}.}
 }
 \value{
 The path of the program.

@@ -27,7 +27,8 @@ Otherwise arguments of \code{\link[=sparselme]{sparselme()}}, for a new fit.}
 
 \item{sync}{Whether \code{newdata} is the whole truth, so that rows are added, corrected and dropped to match it.}
 
-\item{remove}{Ids to erase from the fit, with their rows of its data.}
+\item{remove}{Ids to erase from the fit, with their rows of its data. Where others' rows name them, as an opponent,
+they get a pseudonym.}
 
 \item{subset}{Which of the fit's rows to fit afresh.}
 

@@ -1,0 +1,18 @@
+test_that("only an earlier installation is replaced", {
+  skip_on_os("windows")
+  source <- tempfile()
+  dir.create(file.path(source, "sparselme"), recursive = TRUE)
+  writeLines(c("#!/bin/sh", "echo 1.0"), file.path(source, "sparselme", "sparselme"))
+  Sys.chmod(file.path(source, "sparselme", "sparselme"))
+  archive <- file.path(source, "archive.tar.gz")
+  processx::run("tar", c("-czf", archive, "-C", source, "sparselme"))
+
+  dir <- tempfile()
+  for (time in 1:2) expect_message(install_sparselme(archive, dir), "Installed sparselme 1.0")
+  mine <- file.path(dir, "sparselme", "notes.txt")
+  writeLines("mine", mine)
+  expect_error(install_sparselme(archive, dir), "did not put there")
+  unlink(file.path(dir, "sparselme", c("installed-files.txt", "sparselme")))
+  expect_error(install_sparselme(archive, dir), "did not put there")
+  expect_identical(readLines(mine), "mine")
+})
