@@ -193,7 +193,9 @@ internal sealed class CareerCurves
         {
             Marks = _fit.Model.Bound is { } mark
                 ? Array.ConvertAll(order, row =>
-                    units.ResponseFromWorking(_fit.Model.BoundOf(rows.SelectableRow(row))) + mark.Side * mark.Margin
+                    _fit.Model.BoundOf(rows.SelectableRow(row)) is var bound && bound != mark.None
+                        ? units.ResponseFromWorking(bound) + mark.Side * mark.Margin
+                        : double.NaN
                 )
                 : [],
             Lasting = Array.ConvertAll(lasting, point => units.ResponseScale * point.Mean),

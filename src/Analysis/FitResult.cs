@@ -1,8 +1,13 @@
+using MathNet.Numerics.Statistics;
+
 namespace SparseLme.Analysis;
 
 /// <summary>The population side of a finished fit, with its whole trace. It needs nothing more from the database.</summary>
 internal sealed record FitResult(FitSnapshot Snapshot, FitTrace Trace)
 {
+    // In working units. A coefficient this large would move the mean by ten of the response's standard deviations in a typical row.
+    private const double MostError = 10;
+
     public Design Design => Snapshot.Design;
 
     public ModelSpec Model { get; } = Snapshot.Model;
@@ -13,7 +18,10 @@ internal sealed record FitResult(FitSnapshot Snapshot, FitTrace Trace)
 
     public Ledger Ledger => Snapshot.Ledger;
 
-    public bool HasConverged => State.Ending == Ending.Converged;
+    public bool HasConverged => State.Ending == Ending.Converged && Unsupported.Length == 0;
+
+    /// <summary>The fixed effects that the data leave all but free. Their draws may mix well, and still mean nothing.</summary>
+    public string[] Unsupported => field ??= [.. Design.FixedNames.Where((_, column) => WorkingError(column) > MostError)];
 
     /// <summary>As <see cref="FitTrace.Estimating"/>, moved by any drift.</summary>
     public List<TraceRow>[] Estimating =>
@@ -23,4 +31,9 @@ internal sealed record FitResult(FitSnapshot Snapshot, FitTrace Trace)
         );
 
     public List<Population> PooledDraws => [.. Estimating.SelectMany(rows => rows).Select(row => row.Population)];
+
+    private double WorkingError(int column) =>
+        Settings.Method.KeepsDraws
+            ? Estimating.SelectMany(rows => rows).Select(row => row.Population.Fixed[column]).StandardDeviation()
+            : Math.Sqrt(State.FixedCovarianceRoots.Sum(root => root[column] * root[column]));
 }

@@ -10,7 +10,7 @@ internal static class FitWarnings
     private const double NearRounding = 1.5;
 
     public static List<string> Of(FitResult fit, IReadOnlyList<ParameterEstimate> estimates) =>
-        [.. fit.Ledger.Warnings.Union(fit.Ledger.UpdateWarnings), .. OfEnding(fit, estimates), .. OfBounds(fit), .. OfErrors(fit)];
+        [.. fit.Snapshot.DataWarnings, .. OfEnding(fit, estimates), .. OfBounds(fit), .. OfErrors(fit)];
 
     /// <summary>What to say if the parameters of selection fall short of the stopping rule, or else null.</summary>
     public static string? OfSelection(FitResult fit, IReadOnlyList<ParameterEstimate> estimates)
@@ -73,9 +73,18 @@ internal static class FitWarnings
         {
             yield return $"{opening}, and was stopped: skewness ran away, to {state.Chains.Select(chain => chain.Next.Skewness).MaxBy(Math.Abs):F0}. "
                 + (
-                    Wall.IsAmong(fit.Ledger.Warnings)
+                    Wall.IsAmong(fit.Snapshot.DataWarnings)
                         ? "The results end at a wall, as a list does that is cut off at a qualifying mark. Do not trust these estimates; fit again with trunc(), as the warning of the pile-up shows."
                         : "Nearly all the errors lie on one side of the trajectories, which the error law cannot fit, so do not trust these estimates. Try a transformed response, or --errors t."
+                );
+        }
+        else if (fit.Unsupported is [_, ..] terms)
+        {
+            yield return $"{opening}: the data cannot fix {Wording.List(terms)}, whose standard errors are out of all proportion to the response. Do not trust these estimates. "
+                + (
+                    fit.Ledger.Account.Findings is null && fit.Ledger.Changes.Length > 1
+                        ? "An earlier release may have kept a column that has no rows now; update with --sync and the present data learns the columns again."
+                        : "Leave out the terms that few individuals or levels speak for, or get more of those."
                 );
         }
         else if (state.Ending != Ending.Converged && settings.Method.KeepsDraws)

@@ -38,7 +38,7 @@ internal sealed class WorkingFit(Job job, CoordinatorContext context)
             runner
         )
         {
-            HasWall = Wall.IsAmong(Snapshot.Ledger.Warnings),
+            HasWall = Wall.IsAmong(Snapshot.DataWarnings),
         };
 
     public async Task Checkpoint(ShardSet shards, JobRecord terms)

@@ -12,6 +12,7 @@ internal static class Limits
     public const int FactorLevels = 500;
     public const int FormulaLength = 20_000;
     public const int FormulaNesting = 30;
+    public const int InteractionOrder = 20;
     public const int PolynomialDegree = 20;
     public const int Knots = 1_000;
     public const int GroupingFactors = 100;

@@ -92,6 +92,22 @@ internal sealed partial record FitSnapshot(
 {
     [MemoryPackIgnore]
     public ModelSpec Model => Design.Model(Settings);
+
+    /// <summary>For each column that has any, in the order of the data, how many of the dropped rows lack it.</summary>
+    [MemoryPackIgnore]
+    public Dictionary<string, int> MissingCounts =>
+        Ledger.Account.MissingCounts.OrderBy(column => Array.IndexOf(Design.TableNames, column.Key)).ToDictionary();
+
+    /// <summary>All those about the data. A fit from an earlier format has them among its reading warnings until its rows change.</summary>
+    [MemoryPackIgnore]
+    public IEnumerable<string> DataWarnings =>
+        Ledger
+            .ReadingWarnings.Append(
+                Ledger.Account.Findings is null ? null : UsedRows.DropWarning(Ledger.Account.Dropped, Ledger.Rows, MissingCounts)
+            )
+            .OfType<string>()
+            .Union(Ledger.Account.Findings ?? [])
+            .Union(Ledger.UpdateWarnings);
 }
 
 /// <summary>Where the draws of χ are stored.</summary>
@@ -124,9 +140,7 @@ internal sealed partial record Ledger
 
     public int Individuals { get; init; }
 
-    public int Dropped { get; init; }
-
-    public required Dictionary<string, int> MissingCounts { get; init; }
+    public required RowAccount Account { get; init; }
 
     /// <summary>The number that the next row to arrive will have.</summary>
     public long NextRowNumber { get; init; }
@@ -134,8 +148,8 @@ internal sealed partial record Ledger
     /// <summary>A digest of each change to the rows, beginning with the first file.</summary>
     public required string[] Changes { get; init; }
 
-    /// <summary>The warnings about the first file.</summary>
-    public required string[] Warnings { get; init; }
+    /// <summary>About how files were read. They may quote a row, so they last only until some row goes.</summary>
+    public required string[] ReadingWarnings { get; init; }
 
     /// <summary>The warnings about the latest change.</summary>
     public string[] UpdateWarnings { get; init; } = [];

@@ -116,9 +116,9 @@ internal sealed class FitSummary(FitResult fit)
         json.WriteString("like", Fit.Settings.Like);
         json.WriteNumber("seed", Fit.Model.Seed);
         json.WriteNumber("rows", Fit.Ledger.Rows);
-        json.WriteNumber("dropped", Fit.Ledger.Dropped);
+        json.WriteNumber("dropped", Fit.Ledger.Account.Dropped);
         json.WriteStartObject("dropped_by_column");
-        Fit.Ledger.MissingCounts.ToList().ForEach(pair => json.WriteNumber(pair.Key, pair.Value));
+        Fit.Snapshot.MissingCounts.ToList().ForEach(pair => json.WriteNumber(pair.Key, pair.Value));
         json.WriteEndObject();
         json.WriteNumber("individuals", Fit.Ledger.Individuals);
         json.WriteNumber("iterations", Fit.State.Iterations);

@@ -35,7 +35,7 @@ internal static class SummaryText
     private static IEnumerable<string> Heading(FitSummary summary)
     {
         var (fit, ledger, formula) = (summary.Fit, summary.Fit.Ledger, summary.Fit.Design.Formula);
-        var dropped = ledger.Dropped > 0 ? $" ({ledger.Dropped:N0} more dropped)" : "";
+        var dropped = ledger.Account.Dropped > 0 ? $" ({ledger.Account.Dropped:N0} more dropped)" : "";
         return
         [
             $"Sparse linear mixed model with {summary.ErrorsInWords}, fitted by {summary.MethodInWords}",

@@ -80,5 +80,66 @@ public class ErasureTests : Sandbox
         Assert.Equal(rows + 2, (await Fit.OpenAsync(fit)).Rows);
     }
 
+    [Theory]
+    [InlineData("y ~ age + (spline(age, 3) | athlete) + (1 | opponent) + (1 | coach) + (1 | athlete:season)", false)]
+    [InlineData("y ~ age + club + opponent + (1 | athlete)", true)]
+    public async Task No_byte_keeps_a_mark_that_was_planted_in_any_column(string formula, bool isSyncedFirst)
+    {
+        const double Age = 41.2345678;
+        var lines = File.ReadLines(Catalogue.Input("erasure/data.csv"))
+            .Select(
+                (line, row) =>
+                    $"{line.Replace("28.63", $"{Age}").Replace("81.2345", "81.2345 PB")},{(row == 0 ? "note" : row == 1 ? "lost to LEAVER" : line.StartsWith("LEAVER", StringComparison.Ordinal) ? "LONENOTE" : "")}"
+            )
+            .ToList();
+        string[] flags = ["--errors", "normal", "--iterations", "60", "--levels", """{"club": ["aLONE", "c0"], "athlete": ["LEAVER"]}"""];
+        var fit = await FitTo("fit", Write("data.csv", lines), formula, flags);
+        await Succeed("report", fit, "--figures", "--id", "LEAVER", "A1");
+        File.WriteAllText($"{fit}/figures/mine.txt", "");
+        if (isSyncedFirst)
+        {
+            await Succeed(
+                "update",
+                fit,
+                Write("without.csv", lines.Where(line => !line.StartsWith("LEAVER", StringComparison.Ordinal))),
+                "--sync"
+            );
+        }
+
+        await Succeed("remove", fit, "LEAVER");
+        Assert.All(["LEAVER", "LONE", "81.2345", "41.234"], mark => Assert.Empty(FitFile.Mentioning(fit, mark)));
+        Assert.All([Age, 81.2345], number =>
+            Assert.Equal(-1, File.ReadAllBytes($"{fit}/fit.db").AsSpan().IndexOf(BitConverter.GetBytes(number)))
+        );
+        Assert.Equal(10, CsvRows.Read($"{fit}/fitted.csv").Count(row => row.Text("opponent") == "erased-1"));
+        Assert.All(["mine.txt", "trajectory-A1.png", "residuals.svg"], name => Assert.True(File.Exists($"{fit}/figures/{name}"), name));
+        await Refuse(["remove", fit, "LEAVER"], "no individual");
+    }
+
+    [Fact]
+    public async Task Short_id_is_erased_among_opponents_but_a_lane_of_that_number_stays()
+    {
+        var rows =
+            from id in Enumerable.Range(1, 8)
+            from lane in Enumerable.Range(1, 6)
+            select $"{id},{lane},{(id + lane - 1) % 8 + 1},{id + Math.Sin(id * lane):F2}";
+        var fit = await FitTo(
+            "fit",
+            Write("data.csv", rows.Prepend("id,lane,opponent,y")),
+            "y ~ (1 | id) + (1 | lane) + (1 | opponent)",
+            "--iterations",
+            "40",
+            "--no-report"
+        );
+        Assert.Contains("\"lane\" also has the value \"3\"", (await Succeed("remove", fit, "3")).Errors);
+        Assert.Equal(
+            ["lane 3", "opponent erased-1"],
+            CsvRows
+                .Read($"{fit}/groups.csv")
+                .Where(row => row.Text("level") is "3" or "erased-1")
+                .Select(row => $"{row.Text("factor")} {row.Text("level")}")
+        );
+    }
+
     private async Task<string> ShortFit() => await FitTo("fit", await SimulateCareers(20), Careers.Formula, "--iterations", "60");
 }

@@ -31,6 +31,10 @@ public class InputTests : Sandbox
     [InlineData("parquet/v2date.parquet", "time ~ age + (1 | id)", " 0 dropped")]
     [InlineData("parquet/blob.parquet", "time ~ age + (1 | id)", " 0 dropped")]
     [InlineData("formulas/data.csv", "y ~ spline(date, 5) + (1 | id)", @"date +date +0  20\d\d-")]
+    [InlineData("strict-workbook/strict.xlsx", Plain, "40 used")]
+    [InlineData("swapped-typed-dates/book.xlsx", ByMonth, "swapped day and month")]
+    [InlineData("trunc-time-bound/data.csv", "time | trunc(ub = \"1:47.00\") ~ 1 + (1 | id)", "6 used")]
+    [InlineData("parquet/spark.parquet", ByMonth, "without its time zone")]
     public async Task Check_shows_how_a_file_is_read(string file, string formula, string pattern)
     {
         var outcome = await Succeed("check", Catalogue.Input(file), "--formula", formula);
@@ -44,11 +48,53 @@ public class InputTests : Sandbox
     [InlineData("advice/dots.csv", Plain, "No cell of the column is a number")]
     [InlineData("advice/data.csv", "venue ~ x + (1 | id)", "No cell of the column is a number")]
     [InlineData("advice/year.csv", "y ~ years(born, date) + (1 | id)", "I(year(date) - born)")]
+    [InlineData("space-separator/data.csv", "weight ~ day + (1 | mouse)", "Its columns are \"Mouse ID\"")]
     public async Task Doubtful_file_is_named_without_wrong_advice(string file, string formula, string words)
     {
         var errors = (await Run("check", Catalogue.Input(file), "--formula", formula)).Errors;
         Assert.Contains(words, errors);
         Assert.DoesNotMatch("Use --na|qualifying", errors);
+    }
+
+    [Fact]
+    public async Task Infinite_bound_is_none()
+    {
+        const string Formula = "y | trunc(lb = mark) ~ 1 + (1 | id)";
+        var text = File.ReadAllText(Catalogue.Input("trunc-infinite/data.csv"));
+        var fit = await FitTo("fit", Write("data.csv", text), Formula, "--errors", "normal");
+        var far = await FitTo("far", Write("far.csv", text.Replace("-Inf", "-100")), Formula, "--errors", "normal");
+        Assert.Equal(16, Summary(fit).GetProperty("rows").GetInt32());
+        Near.Absolute(Parameters(far)["(Intercept)"]["estimate"], Parameters(fit)["(Intercept)"]["estimate"], 0.2);
+        await Succeed("remove", fit, "P1", "--full");
+        await Succeed("report", fit, "--figures", "--id", "P2");
+        Assert.Contains(
+            "could not be listed",
+            (await Run("check", Write("wrong.csv", text.Replace("-Inf", "Inf")), "--formula", Formula)).Errors
+        );
+    }
+
+    [Theory]
+    [InlineData("y ~ {0} + (1 | id)")]
+    [InlineData("y ~ (1 | {0})")]
+    public Task Deep_nesting_is_refused_before_any_row_is_read(string formula) =>
+        Refuse(
+            [
+                "check",
+                "absent.csv",
+                "--formula",
+                formula.Replace("{0}", string.Join('/', Enumerable.Range(1, 60).Select(term => $"x{term}"))),
+            ],
+            "more than 20 variables"
+        );
+
+    [Fact]
+    public async Task Range_of_dates_is_given_in_dates()
+    {
+        var fit = await Quick("date-group-spelling/iso.csv", "y ~ date + (1 | id)");
+        Assert.Contains(
+            "outside 2023-01-14 to 2023-",
+            (await Succeed("predict", fit, Write("new.csv", "id,date", "P1,2024-01-01"))).Errors
+        );
     }
 
     [Fact]

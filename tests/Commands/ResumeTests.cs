@@ -92,6 +92,17 @@ public class ResumeTests : Sandbox
     }
 
     [Fact]
+    public async Task Finished_fit_is_read_on_a_full_disk()
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "This needs ulimit.");
+        var fit = await FitTo("fit", await SimulateCareers(10), Careers.Formula, "--iterations", "40", "--no-report");
+        Assert.Equal(
+            File.ReadAllText($"{fit}/summary.json"),
+            await Checkout.Output(Checkout.WithFilesUpTo(0, StartInfo("summary", fit, "--json")))
+        );
+    }
+
+    [Fact]
     public async Task Running_fit_opens_no_port_refuses_a_second_writer_and_checkpoints_when_interrupted()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "This reads /proc.");

@@ -46,7 +46,7 @@ public class WeeklyUpdateTests : Sandbox
         await Succeed(
             "update",
             fit,
-            Write("gale.csv", Enumerable.Range(2, 20).Select(id => $"A{id:D4},2020-06-01,25,{9 + id},7.5").Prepend(Header)),
+            Write("gale.csv", Enumerable.Range(2, 20).Select(id => $"A{id:D4},2020-06-01,25,8,6.5").Prepend(Header)),
             "--force"
         );
         Assert.Equal("the drift passed its limit", Update(fit).Text("reason"));

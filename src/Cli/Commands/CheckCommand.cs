@@ -45,7 +45,8 @@ internal sealed class CheckCommand : Command
             "",
         ];
         Array.ForEach(lines, output.WriteLine);
-        var (design, data) = DesignLearner.Learn(formula, rows, source.Settings, null, warnings);
+        var design = DesignLearner.Learn(formula, rows, source.Settings, new(), warnings);
+        var data = Dataset.From(design, rows);
         lines =
         [
             $"{Wording.Count(data.Individuals.Count, "individual")}, with {data.Individuals.Min(one => one.Numbers.Length):N0} to {data.Individuals.Max(one => one.Numbers.Length):N0} rows each",

@@ -2,7 +2,7 @@ using MemoryPack;
 
 namespace SparseLme.Data;
 
-/// <summary>What was learnt from the rows of a fit, under the text of the expression that it serves. Later data only add to it.</summary>
+/// <summary>What was learnt from the rows of a fit, under the text of the expression that it serves.</summary>
 [MemoryPackable]
 internal sealed partial class Bases
 {
@@ -38,6 +38,13 @@ internal sealed partial class Bases
     }
 
     public void SetGrowth(string key, Knots knots) => Constants[GrowthKey(key)] = [knots.Below, knots.Above];
+
+    /// <summary>So that it is learnt again.</summary>
+    public void Forget(string key)
+    {
+        Constants.Remove(key);
+        Constants.Remove(GrowthKey(key));
+    }
 
     private static string DateKey(string column) => $"dates in {column}";
 

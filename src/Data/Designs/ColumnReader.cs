@@ -9,6 +9,9 @@ internal sealed class ColumnReader
     private readonly MissingCells _missing;
     private readonly Dictionary<int, string[]> _declared;
     private readonly HashSet<int> _ids;
+    private readonly HashSet<int> _groups;
+    private readonly HashSet<int> _bounds;
+    private readonly bool _isStored;
     private readonly Dictionary<int, double[]> _numbers = [];
     private readonly Dictionary<int, double[]> _dates = [];
     private readonly Dictionary<int, string?[]> _labels = [];
@@ -25,6 +28,12 @@ internal sealed class ColumnReader
             .DistinctBy(pair => pair.column)
             .ToDictionary();
         _ids = [.. formula.Group.Columns.SelectMany(table.Matches)];
+        _groups =
+        [
+            .. formula.OtherGroups.SelectMany(group => group.Parts).OfType<ColumnName>().SelectMany(name => table.Matches(name.Name)),
+        ];
+        _bounds = [.. formula.Cutoff?.Bound is ColumnName bound ? table.Matches(bound.Name) : []];
+        _isStored = settings.IsStored;
         int[] witnesses =
         [
             .. Formula
@@ -57,9 +66,23 @@ internal sealed class ColumnReader
     public bool IsReadAsDates(int column) => _dates.ContainsKey(column);
 
     public double[] Numbers(int column, string advice = "") =>
-        _numbers.GetValueOrDefault(column) ?? (_numbers[column] = AsNumbers.Read(column, advice));
+        _numbers.GetValueOrDefault(column) ?? (_numbers[column] = AsNumbers.Read(column, advice, _bounds.Contains(column)));
 
     public double[] Dates(int column) => _dates.GetValueOrDefault(column) ?? (_dates[column] = AsDates.Read(column));
+
+    /// <summary>A column of dates with their times of day, and with null for missing.</summary>
+    public string?[] Moments(int column)
+    {
+        var texts = new Dictionary<string, string?>();
+        return
+        [
+            .. _table
+                .Columns[column]
+                .Zip(Dates(column), (cell, day) =>
+                    texts.TryGetValue(cell, out var text) ? text : texts[cell] = double.IsNaN(day) ? null : DateText.Moment((int)day, cell)
+                ),
+        ];
+    }
 
     /// <summary>With null for missing, and with one spelling for each value.</summary>
     public string?[] Labels(int column) => _labels.GetValueOrDefault(column) ?? (_labels[column] = ReadLabels(column));
@@ -71,11 +94,16 @@ internal sealed class ColumnReader
         var cells = _table.Columns[column];
         if (_numbers.TryGetValue(column, out var numbers))
         {
-            return [.. cells.Zip(numbers, (cell, number) => !double.IsFinite(number) ? ""
+            return [.. cells.Zip(numbers, (cell, number) => double.IsNaN(number) ? ""
                     : (NumberText.IsPlain(cell) && cell[0] != '+' && double.Parse(cell, CultureInfo.InvariantCulture) == number)
                     || _labels.ContainsKey(column) && !NumberText.IsPlain(cell.Replace(',', '.'))
                         ? cell
                     : NumberText.Format(number))];
+        }
+
+        if (_dates.ContainsKey(column) && (_groups.Contains(column) || _labels.ContainsKey(column)))
+        {
+            return Array.ConvertAll(Moments(column), moment => moment ?? "");
         }
 
         if (_dates.TryGetValue(column, out var days))
@@ -120,7 +148,8 @@ internal sealed class ColumnReader
             labels
         )
             ?? declared;
-        var respelt = Spellings.Respell([.. labels], known, ignoresCase: !_ids.Contains(column));
+        var byValue = declared.Count > 0 && _known is null ? [] : ByValue(column, labels, known);
+        var respelt = Spellings.Respell([.. labels.Except(byValue.Keys)], known, ignoresCase: !_ids.Contains(column));
         if (
             respelt
                 .Where(pair =>
@@ -135,6 +164,13 @@ internal sealed class ColumnReader
             );
         }
 
-        return Array.ConvertAll(cells, cell => canonical[cell] is { } label ? respelt.GetValueOrDefault(label, label) : null);
+        return Array.ConvertAll(cells, cell =>
+            canonical[cell] is { } label ? byValue.GetValueOrDefault(label) ?? respelt.GetValueOrDefault(label, label) : null
+        );
     }
+
+    private Dictionary<string, string> ByValue(int column, HashSet<string> labels, HashSet<string> known) =>
+        new DateLabels(AsDates, column, known, _known?.Design.ReadSettings.DayFirst).Respell(labels, _isStored) is { Count: > 0 } dates
+            ? dates
+            : DecimalLabels.Respell(labels, known);
 }

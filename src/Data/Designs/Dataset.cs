@@ -7,7 +7,7 @@ namespace SparseLme.Data;
 
 /// <summary>The rows of one file, ready to be handed to their individuals.</summary>
 /// <param name="Individuals">In the ordinal order of their ids.</param>
-internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int RowCount, int Dropped, Dictionary<string, int> MissingCounts)
+internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int RowCount)
 {
     /// <summary>Rows to add to a fit, on its own bases, and what its design gains from them.</summary>
     /// <param name="firstNumber">The number of the first row, counting on from those that the fit has had.</param>
@@ -29,9 +29,7 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
             { } beyond
         )
         {
-            warnings.Add(
-                $"The new rows go far beyond the fitted range: {beyond}. Polynomials and other bases stay as fitted, so consider a new fit."
-            );
+            warnings.Add($"The new rows go far beyond the fitted range: {beyond}.");
         }
 
         // Rows that must be learnt again need only their text, for which the old columns will do.
@@ -42,7 +40,12 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
     {
         var evaluator = new Evaluator(rows.Inputs, design.Bases);
         var response = evaluator.Number(design.Formula.Response);
-        design.Formula.Cutoff?.Check(design.Formula.Response, response, evaluator.Number(design.Formula.Cutoff.Bound), rows.Inputs.Place);
+        design.Formula.Cutoff?.Check(
+            design.Formula.Response,
+            response,
+            design.Formula.Cutoff.Bounds(rows.Inputs, design.Bases),
+            rows.Inputs.Place
+        );
         var all = design.Observe(rows.Inputs, response);
         var columns = rows.Table.Names.SequenceEqual(design.TableNames)
             ? rows.Table.Columns
@@ -61,12 +64,12 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
                     Array.ConvertAll(own, row => Array.ConvertAll(columns, cells => cells?[row] ?? ""))
                 ).Sorted();
             });
-        return new([.. individuals], all.Count, rows.Dropped, rows.MissingCounts);
+        return new([.. individuals], all.Count);
     }
 
     /// <summary>
     /// A digest of the values that the model sees. Neither row order nor the way the file was saved changes it.
-    /// Fits store these digests to recognise a file that comes again, so the bytes that go into one must never change.
+    /// Fits store these digests to recognise the file that they began with, so the bytes that go into one must never change.
     /// </summary>
     public string Fingerprint(Design design)
     {

@@ -104,9 +104,11 @@ internal sealed partial record Design(
         return Array.ConvertAll(labels ?? new string?[rows], label => (double)places.GetValueOrDefault(label ?? "", GroupsTerm.Unseen));
     }
 
-    private double[] Marks(BoundTerm mark, Evaluator evaluator, Inputs inputs) =>
+    private double[] Marks(BoundTerm mark, Inputs inputs) =>
         Inputs.Of(Formula.Cutoff!.Bound).All(input => inputs.Numbers.ContainsKey(input.Text))
-            ? Array.ConvertAll(evaluator.Number(Formula.Cutoff.Bound), bound => Units.ResponseToWorking(bound - mark.Side * mark.Margin))
+            ? Array.ConvertAll(Formula.Cutoff.Bounds(inputs, Bases), bound =>
+                double.IsInfinity(bound) ? mark.None : Units.ResponseToWorking(bound - mark.Side * mark.Margin)
+            )
             : [.. Enumerable.Repeat(double.NaN, inputs.Count)];
 
     /// <summary>The columns of the numbers that rows store for a term.</summary>
@@ -121,7 +123,7 @@ internal sealed partial record Design(
                     [.. total.Zip(evaluator.Number(offset), (sum, value) => sum + value / Units.ResponseScale)]
                 ),
             ],
-            BoundTerm mark => [Marks(mark, evaluator, inputs)],
+            BoundTerm mark => [Marks(mark, inputs)],
             FadingTerm fading => [Scaled(evaluator.Number(Formula.Fading!.Arguments[0]), fading.Centre, fading.Scale)],
             SlopesTerm slopes => Formula.Slopes.Select(
                 (slope, at) => Scaled(evaluator.Number(slope.Arguments[0]), slopes.Centres[at], slopes.Scales[at])

@@ -37,7 +37,7 @@ internal sealed record DesignGrowth(Design Design, string[] Notes, bool KeepsRow
 
             bases.SetGrowth(key, after);
             notes.Add(
-                $"{spline.Text} gains {Wording.Count(after.Count - before.Count, "ramp")} at the same spacing, and now runs from {after.Low:G6} to {after.High:G6}."
+                $"{spline.Text} gains {Wording.Count(after.Count - before.Count, "ramp")} at the same spacing, and now runs from {inputs.Show(spline.Arguments[0].Text, after.Low)} to {inputs.Show(spline.Arguments[0].Text, after.High)}."
             );
             keepsRows &= !isFixed && design.Formula.SoleSpline is not null && after.Below == before.Below;
             design = keepsRows
@@ -47,11 +47,13 @@ internal sealed record DesignGrowth(Design Design, string[] Notes, bool KeepsRow
                     Terms = Array.ConvertAll(design.Terms, term => term is RampsTerm ramps ? ramps with { Count = after.Count } : term),
                 }
                 : design;
-            foreach (var name in TypicalRow.InputsOf([spline]))
-            {
-                var (low, median, high) = bases.Ranges[name];
-                bases.Ranges[name] = new(Math.Min(low, inputs.Numbers[name].Min()), median, Math.Max(high, inputs.Numbers[name].Max()));
-            }
+        }
+
+        foreach (var (name, values) in inputs.Numbers)
+        {
+            var (low, median, high) = bases.Ranges[name];
+            var finite = values.Where(double.IsFinite).Append(median).ToList();
+            bases.Ranges[name] = new(Math.Min(low, finite.Min()), median, Math.Max(high, finite.Max()));
         }
 
         return new(design, [.. notes], keepsRows);

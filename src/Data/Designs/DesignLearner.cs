@@ -14,7 +14,9 @@ internal static class DesignLearner
     public static (Design Design, Dataset Data) Learn(Formula formula, Table table, ReadSettings settings, ICollection<string> warnings)
     {
         formula = WithIndividualsChosen(formula, table, settings);
-        return Learn(formula, UsedRows.Read(formula, table, settings, null, warnings), settings, null, warnings);
+        var rows = UsedRows.Read(formula, table, settings, null, warnings);
+        var design = Learn(formula, rows, settings, new(), warnings);
+        return (design, Dataset.From(design, rows));
     }
 
     /// <summary>Under lme4's reading, the rows decide which of several factors is the individuals.</summary>
@@ -23,32 +25,17 @@ internal static class DesignLearner
             ? new(formula.Text, Lme4Reading.Of(formula, UsedRows.Read(formula, table, settings, null, [])))
             : formula;
 
-    /// <summary>Learns the columns again from all of a fit's rows. Its bases, priors and the scales of its terms stay.</summary>
-    public static (Design Design, Dataset Data) Relearn(Design earlier, Table table, ICollection<string> warnings) =>
-        Learn(
-            earlier.Formula,
-            UsedRows.Read(earlier.Formula, table, ReadSettings.Stored, Vocabulary.OfOwnRows(earlier), warnings),
-            earlier.ReadSettings,
-            earlier,
-            warnings
-        );
-
-    public static (Design Design, Dataset Data) Learn(
-        Formula formula,
-        UsedRows rows,
-        ReadSettings settings,
-        Design? earlier,
-        ICollection<string> warnings
-    )
+    /// <param name="bases">Any that are to stay as they are. The others are learnt into it.</param>
+    /// <param name="warnings">Gets what the rows themselves give cause for, however they were read.</param>
+    public static Design Learn(Formula formula, UsedRows rows, ReadSettings settings, Bases bases, ICollection<string> warnings)
     {
-        var isResponseFar = FarValues.Warn(formula, rows, earlier is null ? warnings : []);
+        var isResponseFar = FarValues.Warn(formula, rows, warnings);
         CheckIndividuals(formula, rows.Ids, warnings);
 
         // Sums over rows run in an order that the file's own cannot change.
         var order = CanonicalOrder(rows.Inputs);
         var inputs = rows.Inputs.Take(order);
         var ids = Array.ConvertAll(order, row => rows.Ids[row]);
-        var bases = earlier?.Bases.Copy() ?? new();
         var evaluator = new Evaluator(inputs, bases, ids);
         var results = evaluator.Number(formula.Response);
         var response = formula.Offsets.Aggregate(results, (rest, offset) =>
@@ -75,37 +62,35 @@ internal static class DesignLearner
             new InterceptTerm(),
             ramps.Names is null ? new ColumnsTerm(selectableNames.Length) : new RampsTerm(selectableNames.Length, ramps.Centre),
             .. formula.Offsets.Count > 0 ? [new OffsetTerm()] : Array.Empty<RandomTerm>(),
-            .. formula.Cutoff is { } cutoff ? [TermLearner.Mark(formula, cutoff, evaluator, spread, warnings)] : Array.Empty<RandomTerm>(),
+            .. formula.Cutoff is { } cutoff
+                ? [TermLearner.Mark(formula, cutoff, results, cutoff.Bounds(inputs, bases), spread, warnings)]
+                : Array.Empty<RandomTerm>(),
             .. TermLearner.Terms(formula, evaluator, ids, levels),
             .. between.Term(kept, working),
         ];
         foreach (var (name, values) in inputs.Numbers)
         {
-            bases.Ranges[name] = ValueRange.Of([.. values.Order()]);
+            bases.Ranges[name] = ValueRange.Of([.. values.Where(double.IsFinite).DefaultIfEmpty().Order()]);
         }
 
         inputs.Dates.ToList().ForEach(bases.SetDate);
         WarnOfLevels(bases, warnings);
         string[] fixedNames = ["(Intercept)", .. kept.Select(column => columns[column].Name)];
-        var design = new Design(
+        var typicalSpread = isResponseFar ? Math.Min(spread, Curves.LearnScale([.. FarValues.Bulk(response).Order()])[1]) : spread;
+        return new(
             formula.Text,
             bases,
             kept,
             fixedNames,
             selectableNames,
-            Array.ConvertAll(terms, term =>
-                term is FadingTerm or SlopesTerm or BoundTerm
-                    ? earlier?.Terms.First(other => other.GetType() == term.GetType()) ?? term
-                    : term
-            ),
+            terms,
             units,
             rows.Table.Names,
             settings,
-            earlier?.DefaultPriors ?? DefaultPriors(Math.Max(Rounding.Resolution(results), FinestResolution * spread)),
+            DefaultPriors(Math.Max(Rounding.Resolution(results), FinestResolution * typicalSpread)),
             levels,
             formula.AsLme4
         );
-        return (design, Dataset.From(design, rows));
     }
 
     private static string DefaultPriors(double resolution) =>

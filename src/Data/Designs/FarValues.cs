@@ -23,8 +23,15 @@ internal static class FarValues
         var found = new HashSet<string>();
         foreach (var (name, values) in rows.Inputs.Numbers)
         {
-            var (low, high) = logged.Contains(name) && values.Min() > 0 ? BulkOf(values, Math.Log) : BulkOf(values, value => value);
-            if (Enumerable.Range(0, values.Length).Where(row => values[row] < low || values[row] > high).ToList() is [_, ..] far)
+            var finite = Array.FindAll(values, double.IsFinite) is [_, ..] some ? some : [0];
+            var (low, high) = logged.Contains(name) && finite.Min() > 0 ? BulkOf(finite, Math.Log) : BulkOf(finite, value => value);
+            if (
+                Enumerable
+                    .Range(0, values.Length)
+                    .Where(row => double.IsFinite(values[row]) && (values[row] < low || values[row] > high))
+                    .ToList()
+                is [_, ..] far
+            )
             {
                 found.Add(name);
                 warnings.Add(
@@ -43,7 +50,7 @@ internal static class FarValues
         foreach (var (name, values) in rows.Inputs.Numbers)
         {
             var (low, _, high) = bases.Ranges[name];
-            if (high > low && among.Where(row => Widths(row) > 1).ToList() is [_, ..] far)
+            if (high > low && among.Where(row => double.IsFinite(values[row]) && Widths(row) > 1).ToList() is [_, ..] far)
             {
                 yield return (
                     Describe(
@@ -60,8 +67,14 @@ internal static class FarValues
         }
     }
 
-    private static string Show(UsedRows rows, string name, double value) =>
-        rows.Inputs.Dates.Contains(name) ? DateText.Format((int)value + DateText.Epoch) : $"{value:G6}";
+    /// <summary>The values without those that stand far from the others.</summary>
+    public static double[] Bulk(double[] values)
+    {
+        var (low, high) = BulkOf(values, value => value);
+        return Array.FindAll(values, value => value >= low && value <= high);
+    }
+
+    private static string Show(UsedRows rows, string name, double value) => rows.Inputs.Show(name, value);
 
     private static string Describe(UsedRows rows, string name, List<int> far, string finding) =>
         $"{name} has {Wording.Count(far.Count, "value")} {finding}: {Show(rows, name, rows.Inputs.Numbers[name][far[0]])}{(far.Count > 1 ? " and more" : "")} in {rows.Source.Source}, {rows.Source.Places(far.Select(row => rows.SourceRows[row]))}.";

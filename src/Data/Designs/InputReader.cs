@@ -6,6 +6,8 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
 {
     private const double DaysPerYear = 365.25;
 
+    private readonly HashSet<int> _warnedOfTimes = [];
+
     public ColumnReader Columns { get; } = new(formula, table, settings, known, warnings);
 
     public Inputs Inputs { get; } = new(table.RowCount, [], [], table.Place);
@@ -24,6 +26,16 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
     {
         var gaps = Columns.Gaps.ToList();
         return [.. Enumerable.Range(0, table.RowCount).Where(row => !gaps.Exists(gap => gap.IsMissing(row)))];
+    }
+
+    /// <summary>The other rows, each with the names of the columns that it lacks.</summary>
+    public IEnumerable<(int Row, string[] Lacking)> IncompleteRows()
+    {
+        var gaps = Columns.Gaps.OrderBy(gap => gap.Column).ToList();
+        return Enumerable
+            .Range(0, table.RowCount)
+            .Where(row => gaps.Exists(gap => gap.IsMissing(row)))
+            .Select(row => (row, gaps.Where(gap => gap.IsMissing(row)).Select(gap => table.Names[gap.Column]).Distinct().ToArray()));
     }
 
     public void ReadVariables()
@@ -68,6 +80,7 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
                     [
                         .. Columns.Dates(columns[0]).Zip(Columns.Dates(columns[^1]), (from, to) => (to - from) / DaysPerYear),
                     ];
+                    columns.ForEach(WarnOfTimes);
                     break;
                 case Call { Function: Functions.Year }:
                     Inputs.Numbers[input.Text] = Array.ConvertAll(Columns.Dates(columns[0]), day =>
@@ -89,9 +102,7 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
 
     /// <summary>The same for another grouping factor, except that a column that is read as dates has them for levels.</summary>
     public void ReadLevels(Grouping group) =>
-        Inputs.Labels[group.Key] = Join(group, column =>
-            Columns.IsReadAsDates(column) ? DateLabels(column, day => DateText.Format(day.DayNumber)) : Ids(column)
-        );
+        Inputs.Labels[group.Key] = Join(group, column => Columns.IsReadAsDates(column) ? Columns.Moments(column) : Ids(column));
 
     /// <inheritdoc cref="ColumnReader.Normalised"/>
     public Table Normalised(bool respells) =>
@@ -109,10 +120,18 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
         Inputs.Numbers[name.Text] = isDate
             ? Array.ConvertAll(Columns.Dates(column), day => day - DateText.Epoch)
             : Columns.Numbers(column, advice);
-        if (isDate && Inputs.Dates.Add(name.Text) && Array.FindIndex(table.Columns[column], DateText.HasTimeOfDay) is >= 0 and var row)
+        if (isDate && Inputs.Dates.Add(name.Text))
+        {
+            WarnOfTimes(column);
+        }
+    }
+
+    private void WarnOfTimes(int column)
+    {
+        if (Array.FindIndex(table.Columns[column], DateText.HasTimeOfDay) is >= 0 and var row && _warnedOfTimes.Add(column))
         {
             warnings.Add(
-                $"Column {Wording.Quote(name.Name)} has times of day, such as {Wording.Quote(table.Columns[column][row])} ({table.Place(row)}). Only the dates are used."
+                $"Column {Wording.Quote(table.Names[column])} has times of day, such as {Wording.Quote(table.Columns[column][row])} ({table.Place(row)}). Only the dates are used where it is a number."
             );
         }
     }
@@ -184,16 +203,21 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
     private string?[] FactorLabels(Expression factor, int column) =>
         Functions.CoreOf(factor) switch
         {
-            Call { Function: Functions.Month } => DateLabels(column, day => DateText.Months[day.Month - 1]),
-            Call => DateLabels(column, day => NumberText.Format(day.Year)),
+            Call { Function: Functions.Month } => PartsOfDates(column, day => DateText.Months[day.Month - 1]),
+            Call => PartsOfDates(column, day => NumberText.Format(day.Year)),
             _ when Columns.DeclaredLevels(column) is null
                     && (known is null || Array.TrueForAll(known.Bases.Levels[factor.Text], Factors.IsNumber))
-                    && Columns.AsNumbers.NamesLevels(column) => Array.ConvertAll(Columns.Numbers(column), value =>
-                double.IsNaN(value) ? null : NumberText.Format(value)
-            ),
+                    && Columns.AsNumbers.NamesLevels(column) => NumberLabels(factor, Columns.Numbers(column)),
             _ => Columns.Labels(column),
         };
 
-    private string?[] DateLabels(int column, Func<DateOnly, string> name) =>
+    private string?[] NumberLabels(Expression factor, double[] values)
+    {
+        var labels = values.Distinct().Where(double.IsFinite).ToDictionary(value => value, NumberText.Format);
+        var respelt = DecimalLabels.Respell(labels.Values, (known?.Bases.Levels[factor.Text] ?? []).ToHashSet());
+        return Array.ConvertAll(values, value => labels.TryGetValue(value, out var label) ? respelt.GetValueOrDefault(label, label) : null);
+    }
+
+    private string?[] PartsOfDates(int column, Func<DateOnly, string> name) =>
         Array.ConvertAll(Columns.Dates(column), day => double.IsNaN(day) ? null : name(DateOnly.FromDayNumber((int)day)));
 }

@@ -26,6 +26,10 @@ internal sealed record Inputs(
             ? [expression]
             : expression.Children.SelectMany(Of).DistinctBy(input => input.Text);
 
+    /// <summary>A value of one input, for a message.</summary>
+    public string Show(string name, double value) =>
+        Dates.Contains(name) ? DateText.Format((int)Math.Round(value) + DateText.Epoch) : $"{value:G6}";
+
     public Inputs Take(int[] rows) =>
         this with
         {

@@ -84,7 +84,7 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
 
         var hasResponse = Formula.ColumnsOf([formula.Response]).All(name => table.Matches(name).Length > 0);
         var response = hasResponse ? Response(design, reader, usable) : null;
-        cutoff?.Check(formula.Response, response ?? [], new Evaluator(inputs, design.Bases).Number(cutoff.Bound), inputs.Place);
+        cutoff?.Check(formula.Response, response ?? [], cutoff.Bounds(inputs, design.Bases), inputs.Place);
         var observations = design.Observe(inputs, response);
         return new(reader.Normalised(respells: false), usable, Array.ConvertAll(usable, row => ids[row]), observations, hasResponse)
         {

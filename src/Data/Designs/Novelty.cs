@@ -35,7 +35,9 @@ internal static class Novelty
                 var count = inputs
                     .Numbers[name]
                     .Count(value => value < low - margin * (high - low) || value > high + margin * (high - low));
-                return count == 0 ? null : $"{name} is outside {low:G6} to {high:G6} in {Wording.Count(count, "row")}";
+                return count == 0 || (margin > 0 && low == high)
+                    ? null
+                    : $"{name} is outside {inputs.Show(name, low)} to {inputs.Show(name, high)} in {Wording.Count(count, "row")}";
             })
             .OfType<string>()
             .ToList();

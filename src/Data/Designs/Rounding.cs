@@ -9,9 +9,10 @@ internal static class Rounding
     // A finer lattice than this, against the range, cannot be told from chance.
     private const double FinestLattice = 1e-6;
 
-    /// <summary>Zero if the values show no rounding.</summary>
-    public static double Resolution(double[] response)
+    /// <summary>Zero if the values show no rounding. A slip that lies far from the others has no say.</summary>
+    public static double Resolution(double[] results)
     {
+        var response = FarValues.Bulk(results);
         var levels = response.CountBy(value => value).OrderBy(level => level.Key).ToArray();
         var gaps = levels.Zip(levels.Skip(1), (low, high) => high.Key - low.Key).ToArray();
         var range = levels[^1].Key - levels[0].Key;

@@ -45,10 +45,16 @@ internal static class TermLearner
     }
 
     /// <param name="spread">That of the residuals from the fixed terms.</param>
-    public static BoundTerm Mark(Formula formula, Cutoff cutoff, Evaluator evaluator, double spread, ICollection<string> warnings)
+    public static BoundTerm Mark(
+        Formula formula,
+        Cutoff cutoff,
+        double[] results,
+        double[] bounds,
+        double spread,
+        ICollection<string> warnings
+    )
     {
-        var results = evaluator.Number(formula.Response);
-        if (results.Zip(evaluator.Number(cutoff.Bound), (result, bound) => cutoff.Side * (result - bound)).Min() > spread)
+        if (results.Zip(bounds, (result, bound) => cutoff.Side * (result - bound)).Min() > spread)
         {
             warnings.Add(
                 $"No result comes near the bound of {cutoff.Text}, so it changes little. It is in the units of {formula.Response.Text}."

@@ -15,6 +15,13 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
 
     public required Lazy<List<ColumnReading>> Readings { get; init; }
 
+    /// <summary>For each row that was dropped, its id if it has one, and the columns that it lacks.</summary>
+    public required (string? Id, string[] Lacking)[] Incomplete { get; init; }
+
+    /// <summary>Null if no row was dropped.</summary>
+    public static string? DropWarning(int dropped, int used, Dictionary<string, int> missing) =>
+        dropped == 0 ? null : $"Dropped {dropped:N0} of {dropped + used:N0} rows for missing values: {Counts(missing)}.";
+
     public static UsedRows Read(Formula formula, Table table, ReadSettings settings, Vocabulary? known, ICollection<string> warnings)
     {
         // Every name is checked before any value.
@@ -30,17 +37,18 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
         var ids = reader.ReadIds();
         formula.OtherGroups.ToList().ForEach(reader.ReadLevels);
         var (rows, missing) = (reader.CompleteRows(), reader.MissingCounts);
-        var counts = string.Join(", ", missing.Select(pair => $"{pair.Value:N0} in {Wording.Quote(pair.Key)}"));
         if (rows.Length == 0)
         {
             throw new InputException(
-                table.RowCount == 0 ? $"{table.Source} has a header but no rows." : $"Every row of {table.Source} lacks a value: {counts}."
+                table.RowCount == 0
+                    ? $"{table.Source} has a header but no rows."
+                    : $"Every row of {table.Source} lacks a value: {Counts(missing)}."
             );
         }
 
-        if (rows.Length < table.RowCount)
+        if (DropWarning(table.RowCount - rows.Length, rows.Length, missing) is { } warning)
         {
-            warnings.Add($"Dropped {table.RowCount - rows.Length:N0} of {table.RowCount:N0} rows for missing values: {counts}.");
+            warnings.Add(warning);
         }
 
         var whole = reader.Normalised(respells: true);
@@ -55,6 +63,14 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
             SourceRows = rows,
             Emptied = [.. ids.OfType<string>().Except(rows.Select(row => ids[row]!))],
             Readings = new(reader.Columns.Readings),
+            Incomplete = [.. reader.IncompleteRows().Select(row => (ids[row.Row], row.Lacking))],
         };
     }
+
+    /// <summary>A fit words that one anew as its rows change.</summary>
+    public string[] WithoutDropWarning(IEnumerable<string> warnings) =>
+        [.. warnings.Where(warning => warning != DropWarning(Dropped, Ids.Length, MissingCounts))];
+
+    private static string Counts(Dictionary<string, int> missing) =>
+        string.Join(", ", missing.Select(pair => $"{pair.Value:N0} in {Wording.Quote(pair.Key)}"));
 }

@@ -9,7 +9,7 @@ using NodaTime;
 namespace SparseLme.Data;
 
 /// <summary>Writes the values of one Parquet column as the text that means just the same. Times and durations are seconds.</summary>
-internal sealed class ArrowCells
+internal sealed partial class ArrowCells
 {
     private const int SecondsPerDay = 86_400;
 
@@ -22,14 +22,10 @@ internal sealed class ArrowCells
         var column = file.Schema.Column(leaf);
         using var type = column.LogicalType;
         _logicalType = type.Type;
-        _sparkZone =
-            file.KeyValueMetadata.GetValueOrDefault("org.apache.spark.timeZone") is { } zone
-            && (
-                column.PhysicalType == ParquetSharp.PhysicalType.Int96
-                || type is ParquetSharp.TimestampLogicalType { IsAdjustedToUtc: true }
-            )
-                ? zone
-                : null;
+        var isInstant =
+            column.PhysicalType == ParquetSharp.PhysicalType.Int96 || type is ParquetSharp.TimestampLogicalType { IsAdjustedToUtc: true };
+        _sparkZone = isInstant ? file.KeyValueMetadata.GetValueOrDefault("org.apache.spark.timeZone") : null;
+        HasLostItsZone = isInstant && _sparkZone is null && file.KeyValueMetadata.ContainsKey("org.apache.spark.version");
 
         // Spark writes a duration as bare microseconds, and names its type only in its own schema.
         _isSparkInterval =
@@ -44,6 +40,9 @@ internal sealed class ArrowCells
                     && field.GetProperty("type").ToString().StartsWith("interval", StringComparison.Ordinal)
                 );
     }
+
+    /// <summary>Spark turns local times into UTC, and says from which zone only in its legacy mode.</summary>
+    public bool HasLostItsZone { get; }
 
     public IEnumerable<string> Texts(IArrowArray array, Field field)
     {
@@ -80,10 +79,19 @@ internal sealed class ArrowCells
                 $"Column {Wording.Quote(field.Name)} holds intervals of months, which have no fixed length. Write them as numbers."
             );
 
+    /// <summary>A name of the IANA's, or an offset as Arrow or Java writes it: +09:00, +0900 or GMT+9.</summary>
     private static DateTimeZone ZoneOf(string? name) =>
-        string.IsNullOrEmpty(name) || name is "UTC" ? DateTimeZone.Utc
-        : NodaTime.Text.OffsetPattern.GeneralInvariantWithZ.Parse(name) is { Success: true } offset ? DateTimeZone.ForOffset(offset.Value)
+        string.IsNullOrEmpty(name) || name is "UTC" or "UT" or "Z" ? DateTimeZone.Utc
+        : ZoneOffset().Match(name) is { Success: true, Groups: [_, var sign, var hours, var minutes] }
+            ? DateTimeZone.ForOffset(
+                Offset.FromTimeSpan(
+                    (sign.Value == "-" ? -1 : 1) * TimeSpan.Parse($"{hours.Value}:0{minutes.Value}", CultureInfo.InvariantCulture)
+                )
+            )
         : DateTimeZoneProviders.Tzdb[name];
+
+    [System.Text.RegularExpressions.GeneratedRegex(@"^(?:GMT|UTC?)?([+-])([0-9]{1,2})(?::?([0-9]{2}))?\z")]
+    private static partial System.Text.RegularExpressions.Regex ZoneOffset();
 
     private Func<int, object?> ReaderOf(IArrowArray array, Field field) =>
         array switch

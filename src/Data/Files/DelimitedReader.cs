@@ -72,8 +72,18 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
                 .Select(record => (record.Line, Cells: record.Cells.ToArray()))
                 .ToList();
             var header = search.Find([.. first.Select(record => record.Cells)]);
+
+            // Names with spaces in them fall into words, some of which may be the wanted ones.
+            var splitsNames =
+                separator == ' '
+                && header.Row >= 0
+                && best.Header.Regularity > 0
+                && first[header.Row].Cells.Any(cell => cell.Contains(best.Separator, StringComparison.Ordinal))
+                && best.Separator != ' '
+                && best.Header.Regularity >= header.Regularity;
             if (
                 header.Row >= 0
+                && !splitsNames
                 && (best.Header.Row < 0 || (header.Matches, header.Regularity).CompareTo((best.Header.Matches, best.Header.Regularity)) > 0)
             )
             {

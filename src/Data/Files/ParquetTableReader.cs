@@ -10,7 +10,7 @@ internal static class ParquetTableReader
     // For each row, in a column that is only passed on.
     private const int MaxPassedBytes = 1000;
 
-    public static async Task<Table> Read(Stream stream, string source, HeaderSearch search)
+    public static async Task<Table> Read(Stream stream, string source, HeaderSearch search, ICollection<string> warnings)
     {
         // The library closes this through a callback when its last reader goes. Were it collected by then, the process would abort.
         var input = new ManagedRandomAccessFile(stream, leaveOpen: true);
@@ -47,11 +47,18 @@ internal static class ParquetTableReader
 
                 if (
                     (isWanted || (path.Length == 1 && bytes <= MaxPassedBytes * (rows + 1) && (columns.Count + 1) * rows <= Limits.Cells))
-                    && await TryRead(reader, leaf, new(file.FileMetaData, leaf), isWanted) is { } cells
+                    && new ArrowCells(file.FileMetaData, leaf) is var kind
+                    && await TryRead(reader, leaf, kind, isWanted) is { } cells
                     && cells.Length == rows
                 )
                 {
                     columns.Add((path[0].Trim(), cells));
+                    if (isWanted && kind.HasLostItsZone && Array.Exists(cells, DateText.HasTimeOfDay))
+                    {
+                        warnings.Add(
+                            $"Spark wrote column {Wording.Quote(path[0])} of {source} without its time zone, so it was read in UTC, and its dates may be a day off. Cast it to date or timestamp_ntz before writing."
+                        );
+                    }
                 }
             }
 

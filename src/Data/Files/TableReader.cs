@@ -62,7 +62,7 @@ internal static class TableReader
 
         var search = new HeaderSearch(wanted);
         return isWorkbook ? WorkbookReader.Read(stream, source, search, settings.Sheet, warnings)
-            : StartsWith(stream, "PAR1\u0015"u8) ? await ParquetTableReader.Read(stream, source, search)
+            : StartsWith(stream, "PAR1\u0015"u8) ? await ParquetTableReader.Read(stream, source, search, warnings)
             : DelimitedReader.Read(stream, source, search, settings.Encoding, warnings);
     }
 

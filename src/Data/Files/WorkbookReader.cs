@@ -10,8 +10,7 @@ internal static partial class WorkbookReader
     {
         try
         {
-            CheckInflatedSize(stream, source);
-            using var reader = ExcelReaderFactory.CreateReader(stream, new() { LeaveOpen = true });
+            using var reader = ExcelReaderFactory.CreateReader(Readable(stream, source), new() { LeaveOpen = true });
             var sheets = new List<Sheet>();
             do
             {
@@ -45,7 +44,7 @@ internal static partial class WorkbookReader
         }
     }
 
-    private static void CheckInflatedSize(Stream stream, string source)
+    private static Stream Readable(Stream stream, string source)
     {
         var isZip = stream.ReadByte() == 'P';
         stream.Position = 0;
@@ -55,7 +54,9 @@ internal static partial class WorkbookReader
             throw TableReader.TooLarge(source);
         }
 
+        var converted = archive is null ? null : StrictWorkbook.Convert(archive);
         stream.Position = 0;
+        return converted ?? stream;
     }
 
     private static Sheet Choose(List<Sheet> sheets, string source, string? name)

@@ -18,6 +18,12 @@ internal sealed record Cutoff(Expression Bound, int Side)
                 Operators: "|",
                 Operands: [var response, Call { Function: "trunc", Labels: ["lb" or "ub"], Arguments: [var bound] } call]
             }:
+                bound =
+                    bound is Quoted { Value: var time }
+                    && time.Contains(':', StringComparison.Ordinal)
+                    && NumberText.Parse(time, '.') is >= 0 and var seconds
+                        ? new Constant(seconds, bound.Text)
+                        : bound;
                 CallChecks.Number(bound);
                 return (response, new(bound, call.Labels[0] == "lb" ? 1 : -1));
             case Chain { Operators: "|", Operands: [_, Call { Function: "trunc" } call] }:
@@ -33,13 +39,17 @@ internal sealed record Cutoff(Expression Bound, int Side)
         }
     }
 
+    /// <summary>Each row's bound. In a column of them, an infinite one is none.</summary>
+    public double[] Bounds(Inputs inputs, Bases bases) =>
+        Bound is ColumnName ? inputs.Numbers[Bound.Text] : new Arithmetic(inputs, bases).Number(Bound);
+
     /// <summary>Refuses a result that could not have been listed. One that is NaN passes.</summary>
     public void Check(Expression response, double[] results, double[] bounds, Func<int, string> place)
     {
         const double Rounding = 1e-12;
         var wrong = Enumerable
             .Range(0, results.Length)
-            .Where(row => Side * (bounds[row] - results[row]) > Rounding * Math.Abs(bounds[row]))
+            .Where(row => Side * (bounds[row] - results[row]) > Rounding * Math.Abs(results[row]))
             .ToList();
         if (wrong is [var first, ..])
         {

@@ -15,7 +15,7 @@ internal sealed record ColumnName(string Name) : Expression
     public override string Text => FormulaTokens.IsName(Name) ? Name : $"`{Name}`";
 }
 
-/// <param name="Name">TRUE, FALSE or pi, if it was written so.</param>
+/// <param name="Name">TRUE, FALSE, pi or a time in quotes, if it was written so.</param>
 internal sealed record Constant(double Value, string? Name = null) : Expression
 {
     public static Constant True { get; } = new(1, "TRUE");

@@ -33,12 +33,13 @@ internal sealed record Grouping(IReadOnlyList<Expression> Parts)
         };
 
     private static List<Grouping> Cross(List<Grouping> left, List<Grouping> right) =>
-        left.Count * right.Count > Limits.GroupingFactors
-            ? throw Limits.Exceeded("The formula", Limits.GroupingFactors, "grouping factors")
-            :
-            [
-                .. left.SelectMany(first =>
-                    right.Select(second => new Grouping([.. first.Parts.Concat(second.Parts).DistinctBy(part => part.Text)]))
-                ),
-            ];
+        left.Count * right.Count > Limits.GroupingFactors ? throw Limits.Exceeded("The formula", Limits.GroupingFactors, "grouping factors")
+        : left.Max(group => group.Parts.Count) + right.Max(group => group.Parts.Count) > Limits.InteractionOrder
+            ? throw Limits.Exceeded("A grouping factor in the formula", Limits.InteractionOrder, "variables")
+        :
+        [
+            .. left.SelectMany(first =>
+                right.Select(second => new Grouping([.. first.Parts.Concat(second.Parts).DistinctBy(part => part.Text)]))
+            ),
+        ];
 }

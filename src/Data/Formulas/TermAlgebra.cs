@@ -99,7 +99,10 @@ internal sealed class TermAlgebra
         left.SelectMany(first => right.Select(second => Joined([first, second]))).Where(term => term.Variables.Count > 0);
 
     private Term Joined(IEnumerable<Term> terms) =>
-        new([.. terms.SelectMany(term => term.Variables).DistinctBy(variable => variable.Text).OrderBy(variable => _ranks[variable.Text])]);
+        terms.SelectMany(term => term.Variables).DistinctBy(variable => variable.Text).OrderBy(variable => _ranks[variable.Text]).ToList()
+            is { Count: <= Limits.InteractionOrder } variables
+            ? new(variables)
+            : throw Limits.Exceeded("An interaction in the formula", Limits.InteractionOrder, "variables");
 }
 
 internal sealed record Summand(Expression Expression, bool IsRemoved);

@@ -47,6 +47,17 @@ internal static class PriorText
         static Parameter Named(string name) => Settable.First(one => one.Name == name);
     }
 
+    /// <summary>The step in a fit's default priors. It is 0 in format 1, whose errors have no floor.</summary>
+    public static double ResolutionOf(string defaults) => Entries(defaults).Last(entry => entry.Name == Resolution).Numbers[0];
+
+    public static string WithResolution(string defaults, double step) =>
+        string.Join(
+            Separator,
+            defaults
+                .Split(Separator)
+                .Select(entry => entry.StartsWith(Resolution, StringComparison.Ordinal) ? $"{Resolution}={step:G4}" : entry)
+        );
+
     /// <summary>The prior that an entry means, or null if the parameter has no such family.</summary>
     public static Prior? PriorOf(Parameter parameter, string family, double[] numbers) =>
         parameter

@@ -24,16 +24,7 @@ internal sealed class DateColumns(Table table, ReadSettings settings, IReadOnlyC
     {
         var dates = Parse(column);
         var evidence = Weigh(column, dates);
-        var isDayFirst = settings.DayFirst
-            ?? evidence.Verdict
-            ?? (evidence.FirstAmbiguous < 0 ? true : (bool?)null)
-            ?? Evidence.Consensus(witnesses.Where(LooksLikeDates).Select(other => Weigh(other, Parse(other))))
-            ?? settings.Fallback?.DayFirst
-            ?? throw table.Fault(
-                column,
-                evidence.FirstAmbiguous,
-                "which could have the day or the month first. Say which with --dates dmy or --dates mdy."
-            );
+        var isDayFirst = IsDayFirst(evidence) ?? throw Ambiguity(column);
         var days = Array.ConvertAll(dates, date => (isDayFirst ? date.DayFirst : date.MonthFirst) ?? double.NaN);
         if (Present(column).Where(row => double.IsNaN(days[row]) && !dates[row].IsPartial).ToList() is [var first, ..] strays)
         {
@@ -47,7 +38,53 @@ internal sealed class DateColumns(Table table, ReadSettings settings, IReadOnlyC
         }
 
         Comment(column, dates, days, evidence.Readable);
+        WarnOfSwap(column, dates, days);
         return days;
+    }
+
+    /// <summary>Null if nothing settles it.</summary>
+    public bool? IsDayFirst(int column) => IsDayFirst(Weigh(column, Parse(column)));
+
+    public InputException Ambiguity(int column) =>
+        table.Fault(
+            column,
+            Weigh(column, Parse(column)).FirstAmbiguous,
+            "which could have the day or the month first. Say which with --dates dmy or --dates mdy."
+        );
+
+    public DateText Parse(string cell) => DateText.Parse(cell, settings.DayZero ?? settings.Fallback?.DayZero);
+
+    private bool? IsDayFirst(Evidence evidence) =>
+        settings.DayFirst
+        ?? evidence.Verdict
+        ?? (evidence.FirstAmbiguous < 0 ? true : (bool?)null)
+        ?? Evidence.Consensus(witnesses.Where(LooksLikeDates).Select(other => Weigh(other, Parse(other))))
+        ?? settings.Fallback?.DayFirst;
+
+    /// <summary>A spreadsheet that expects the other order converts the dates that it can, wrongly, and leaves the rest as text.</summary>
+    private void WarnOfSwap(int column, DateText[] dates, double[] days)
+    {
+        const int Months = 12;
+        const double LeastChance = 0.01;
+        var cells = table.Columns[column];
+        var isConverted = Present(column)
+            .Where(row => dates[row].IsDate)
+            .DistinctBy(row => cells[row])
+            .ToLookup(row => DateText.DayOf(cells[row].Split(' ', 'T')[0]) is not null);
+        var (converted, left) = (isConverted[true].ToList(), isConverted[false].ToList());
+        if (
+            converted.Count * left.Count > 0
+            && converted.TrueForAll(row => DateOnly.FromDayNumber((int)days[row]).Day <= Months)
+            && left.TrueForAll(row => dates[row].DayFirst is null || dates[row].MonthFirst is null)
+            && Math.Pow(Months / 30.4, converted.Count) * Math.Pow(1 - Months / 30.4, left.Count) < LeastChance
+        )
+        {
+            warnings.Add(
+                $"Column {Wording.Quote(table.Names[column])} has dates whose day is at most 12, such as {Wording.Quote(cells[converted[0]])} ({table.Place(converted[0])}), "
+                    + $"and text whose day is over 12, such as {Wording.Quote(cells[left[0]])}. A spreadsheet has probably swapped day and month in the former. "
+                    + "Import the original again with the right order of day and month."
+            );
+        }
     }
 
     private string Remedy(int column, List<int> strays, int readable) =>
@@ -96,11 +133,7 @@ internal sealed class DateColumns(Table table, ReadSettings settings, IReadOnlyC
 
     private DateText[] Parse(int column)
     {
-        var origin = settings.DayZero ?? settings.Fallback?.DayZero;
-        var parsed = table
-            .Columns[column]
-            .Distinct()
-            .ToDictionary(cell => cell, cell => _missing.IsValue(cell) ? default : DateText.Parse(cell, origin));
+        var parsed = table.Columns[column].Distinct().ToDictionary(cell => cell, cell => _missing.IsValue(cell) ? default : Parse(cell));
         return Array.ConvertAll(table.Columns[column], cell => parsed[cell]);
     }
 

@@ -37,6 +37,22 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
         && !text.Contains("00:00:00", StringComparison.Ordinal)
         && !text.EndsWith(" 00:00", StringComparison.Ordinal);
 
+    /// <summary>A day with the time that its text has, as in 1986-08-21 17:30:00. Midnight is left out.</summary>
+    public static string Moment(int day, string text)
+    {
+        if (TimeOfDay().Match(text) is not { Success: true, Groups: var parts })
+        {
+            return Format(day);
+        }
+
+        var hour = Value(parts["hour"].Value);
+        hour = parts["half"].Value is [var half] ? hour % 12 + (half is 'p' or 'P' ? 12 : 0) : hour;
+        var time = $"{hour:00}:{parts["minute"].Value}:{Value(parts["second"].Value):00}.{parts["fraction"].Value}"
+            .TrimEnd('0')
+            .TrimEnd('.');
+        return time == "00:00:00" ? Format(day) : $"{Format(day)} {time}";
+    }
+
     /// <param name="origin">The day from which numbers count, if it is not a spreadsheet's.</param>
     public static DateText Parse(string text, int? origin = null)
     {
@@ -159,6 +175,11 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
         @"(?:[T\s]\s*\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?|T\d{4,6})\s*(?:[AaPp][Mm])?\s*(?:Z|[A-Z]{3,4})?\s*(?:[+-]\d\d(?::?\d\d)?)?$"
     )]
     private static partial Regex Clock();
+
+    [GeneratedRegex(
+        @"(?:[T\s]\s*(?<hour>\d{1,2}):(?<minute>\d\d)(?::(?<second>\d\d)(?:[.,](?<fraction>\d+))?)?|T(?<hour>\d\d)(?<minute>\d\d)(?<second>\d\d)?)\s*(?:(?<half>[AaPp])[Mm])?"
+    )]
+    private static partial Regex TimeOfDay();
 
     [GeneratedRegex(@"([0-9]+)(?:st|nd|rd|th)\b|(?<1>[0-9]+|[^0-9\s,./\-]+)")]
     private static partial Regex Field();

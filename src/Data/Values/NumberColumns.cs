@@ -52,7 +52,7 @@ internal sealed class NumberColumns(Table table, ReadSettings settings, IReadOnl
     }
 
     /// <summary>With NaN for missing. As in R, TRUE is 1 and FALSE is 0.</summary>
-    public double[] Read(int column, string advice = "")
+    public double[] Read(int column, string advice = "", bool allowsInfinity = false)
     {
         var cells = table.Columns[column];
         var (bare, evidence) = Survey(column);
@@ -76,7 +76,7 @@ internal sealed class NumberColumns(Table table, ReadSettings settings, IReadOnl
             var number = isMissing ? double.NaN : NumberText.Parse(bare[row], mark);
             numbers[row] =
                 isMissing || (double.IsFinite(number) && _missing.IsCode(number)) ? double.NaN
-                : double.IsFinite(number) ? number
+                : double.IsFinite(number) || (allowsInfinity && double.IsInfinity(number)) ? number
                 : throw Unreadable(column, row, mark, advice);
         }
 

@@ -4,6 +4,7 @@ namespace SparseLme.Data;
 internal static class NumberText
 {
     private const int MaxLength = 400;
+    private const double FourteenDigits = 1e-13;
     private const string GroupSpaces = " \u00A0\u202F\u2009'\u2019";
 
     private static readonly System.Buffers.SearchValues<char> DurationLetters = System.Buffers.SearchValues.Create("PdDhHmMsS");
@@ -20,6 +21,21 @@ internal static class NumberText
         );
 
     public static string Format(double value) => value.ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>Whether two numbers agree to 14 digits, past which programs differ in what they write. Whole numbers are exact.</summary>
+    public static bool AreSame(double first, double second) =>
+        first == second
+        || (
+            Math.Abs(first - second) < FourteenDigits * Math.Min(Math.Abs(first), Math.Abs(second))
+            && !(double.IsInteger(first) && double.IsInteger(second))
+        );
+
+    /// <summary>For each of some numbers, the least of those that <see cref="AreSame"/> as it.</summary>
+    public static Dictionary<double, double> Representatives(IEnumerable<double> values)
+    {
+        var least = double.NaN;
+        return values.Distinct().Order().ToDictionary(value => value, value => least = AreSame(least, value) ? least : value);
+    }
 
     /// <summary>The value under one decimal mark, or NaN. The other mark may group thousands. A time such as 1:53.28 is seconds.</summary>
     public static double Parse(ReadOnlySpan<char> text, char mark)

@@ -7,10 +7,6 @@ internal static partial class Erasure
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
-    /// <summary>What a <see cref="PendingErasure"/> holds for one individual: the id, and the names of its figures.</summary>
-    public static IEnumerable<string> DigestsOf(string id) =>
-        CareerFigures.NamesFor(id).Select(FigureFiles.StemOf).Append(id).Select(PendingErasure.Digest);
-
     /// <exception cref="IOException">Traces remain, and the erasure is still pending.</exception>
     public static void Finish(JobSession session, bool areOutputsStaged)
     {
@@ -35,7 +31,7 @@ internal static partial class Erasure
 
         var warnings = new List<string>();
         var digests = pending.Read();
-        if (MemberIds(session).FindAll(id => digests.Contains(PendingErasure.Digest(id))) is [_, ..] remaining)
+        if (MemberIds(session).FindAll(id => digests.Contains(RowAccount.Digest(id))) is [_, ..] remaining)
         {
             var names = Wording.List(remaining.Select(Wording.Quote));
             if (record.IsRunning)
@@ -44,7 +40,7 @@ internal static partial class Erasure
             }
 
             warnings.Add($"A removal did not finish, and the fit has {names}. Run the same remove command again.");
-            pending.Write([.. digests.Except(remaining.SelectMany(DigestsOf))]);
+            pending.Write([.. digests.Except(remaining.Select(RowAccount.Digest))]);
         }
 
         if (pending.Exists && Attempt(session, areOutputsStaged: false, TimeSpan.Zero) is [_, ..] obstacles)
@@ -76,7 +72,8 @@ internal static partial class Erasure
                     : session.Stage(location.Published).Fit.Snapshot
             )
         );
-        Try(() => DeleteStrayFiles(session, outputs));
+        Try(() => DeletePartialFiles(outputs));
+        Try(() => location.Read(null, fit => FigureFolder.Redraw(outputs.Figures, fit), session.Context.Cancellation));
         if (obstacles.Count == 0)
         {
             Try(() => outputs.PendingErasure.Write([]));
@@ -97,35 +94,12 @@ internal static partial class Erasure
         }
     }
 
-    /// <summary>The individuals' figures in their default place, and what killed commands have left half written.</summary>
-    private static void DeleteStrayFiles(JobSession session, OutputFolder outputs)
+    /// <summary>What killed commands have left half written.</summary>
+    private static void DeletePartialFiles(OutputFolder outputs)
     {
-        var digests = outputs.PendingErasure.Read();
-        var others = new Lazy<HashSet<string>>(() => [.. MemberIds(session).SelectMany(DigestsOf)]);
         var figures = Directory.Exists(outputs.Figures) ? Directory.GetFiles(outputs.Figures) : [];
-        foreach (
-            var path in figures
-                .Where(IsTheirs)
-                .Union(Directory.GetFiles(outputs.Path).Concat(figures).Where(path => PartialFile().IsMatch(path)))
-        )
-        {
-            File.Delete(path);
-        }
-
-        // A second figure with the same stem has a number after it, which may also be the end of someone else's id.
-        bool IsTheirs(string path)
-        {
-            var stem = Path.GetFileNameWithoutExtension(path);
-            return digests.Contains(PendingErasure.Digest(stem))
-                || (
-                    digests.Contains(PendingErasure.Digest(CopyNumber().Replace(stem, "")))
-                    && !others.Value.Contains(PendingErasure.Digest(stem))
-                );
-        }
+        Array.ForEach([.. Directory.GetFiles(outputs.Path).Concat(figures).Where(path => PartialFile().IsMatch(path))], File.Delete);
     }
-
-    [GeneratedRegex(@"-[0-9]+\z")]
-    private static partial Regex CopyNumber();
 
     [GeneratedRegex(@"\.[0-9]+\.partial\z")]
     private static partial Regex PartialFile();

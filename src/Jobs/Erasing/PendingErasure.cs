@@ -1,6 +1,3 @@
-using System.IO.Hashing;
-using System.Text;
-
 namespace SparseLme.Jobs;
 
 /// <summary>A file that stands in a folder from before an erasure begins until no trace is left. It holds digests, never ids.</summary>
@@ -11,8 +8,6 @@ internal sealed class PendingErasure(string folder)
     private readonly string _path = Path.Combine(folder, "erasure-pending.txt");
 
     public bool Exists => File.Exists(_path);
-
-    public static string Digest(string text) => Convert.ToHexString(XxHash128.Hash(Encoding.UTF8.GetBytes(text)));
 
     public HashSet<string> Read() => Exists ? [.. File.ReadLines(_path).Where(line => line != Heading)] : [];
 

@@ -14,9 +14,20 @@ internal static class Removal
         var earlier = pending.Read();
         var wanted = location.Read(null, stored => stored.Spelt(ids), context.Cancellation).ToHashSet();
         var members = location.Read(null, stored => stored.Find(wanted), context.Cancellation);
+        var account = location.Snapshot().Ledger.Account;
+        var erased = wanted.Where(id => members.ContainsKey(id) || account.Remembers(id)).Order(StringComparer.Ordinal).ToList();
 
         // Someone whose erasure is pending has left the fit already, and naming them again asks to finish it.
-        var unknown = wanted.Where(id => !members.ContainsKey(id) && !earlier.Contains(PendingErasure.Digest(id))).ToList();
+        var unknown = wanted.Except(erased).Where(id => !earlier.Contains(RowAccount.Digest(id))).ToList();
+        if (unknown.Count > 0 && Array.Exists(account.Absences, absence => absence.Owner == RowAccount.Unknown))
+        {
+            session.Notices.Add(
+                $"The fit has no individual {Wording.List(unknown.Select(Wording.Quote))}. An earlier release kept no account of whom its updates dropped, so they are erased in case; check the spelling."
+            );
+            erased.AddRange(unknown);
+            unknown.Clear();
+        }
+
         if (wanted.Count == 0 || unknown.Count > 0)
         {
             throw new InputException(
@@ -26,14 +37,14 @@ internal static class Removal
             );
         }
 
-        if (members.Count > 0)
+        if (erased.Count > 0)
         {
             var plan = FitChange.Cleared(
                 session,
                 record,
-                location.Read(null, stored => Plan(stored, [.. members.Values], settings), context.Cancellation)
+                location.Read(null, stored => Plan(stored, erased, settings, session.Notices), context.Cancellation)
             );
-            pending.Write([.. earlier.Union(members.Keys.SelectMany(Erasure.DigestsOf))]);
+            pending.Write([.. earlier.Union(erased.Select(RowAccount.Digest))]);
             try
             {
                 await session.Execute(plan);
@@ -45,7 +56,7 @@ internal static class Removal
             }
         }
 
-        Erasure.Finish(session, areOutputsStaged: members.Count > 0);
+        Erasure.Finish(session, areOutputsStaged: erased.Count > 0);
         return session.Conclude(location.Summary(context.Cancellation));
     }
 
@@ -55,30 +66,24 @@ internal static class Removal
             ? location.Record().PublishedGeneration == plan.Basis
             : error is InputException { Fault: InputFault.Conflict };
 
-    private static JobPlan Plan(StoredFit stored, List<Member> members, ResamplingSettings settings)
+    /// <param name="ids">Of members, and of any who have left without an erasure.</param>
+    private static JobPlan Plan(StoredFit stored, List<string> ids, ResamplingSettings settings, List<string> notices)
     {
         var fit = stored.Snapshot;
-
-        string[] ids = [.. members.Select(member => member.Id).Order(StringComparer.Ordinal)];
         var ledger = fit.Ledger with
         {
+            Account = fit.Ledger.Account.Forgetting(ids),
             Changes = [.. fit.Ledger.Changes, Change],
-            Warnings =
-            [
-                .. fit.Ledger.Warnings.Where(warning => !ids.Any(id => warning.Contains(Wording.Quote(id), StringComparison.Ordinal))),
-            ],
+            ReadingWarnings = UpdateDraft.LastingWarnings(fit, keepsRows: false),
         };
-
-        // A level's name may hold an id, as with (1 | athlete:season), so those that are left without rows go too.
-        var counts = LevelEstimates.RowCounts(stored, [.. stored.Members().Except(members)]);
-        var design = fit.Design.WithLevels([
-            .. fit.Design.GroupLevels.Zip(counts, (levels, own) => levels.Zip(own, (level, count) => count > 0 ? level : null).ToArray()),
-        ]);
-        var plan = new ChangePlan(stored, RowDifference.Removing(design, members), settings).For(
-            new(design, [], KeepsRows: true),
+        var mentions = new Mentions(fit.Design, ids, stored.Members().Select(member => member.Id).Union(ids).ToHashSet());
+        var difference = RowDifference.Removing(fit.Design, stored.Find(ids.ToHashSet()).Values);
+        var plan = new ChangePlan(stored, difference, settings) { Edit = mentions.Replace }.For(
+            new(fit.Design, [], KeepsRows: true),
             ledger,
             []
         );
-        return plan with { Terms = plan.Terms with { Removal = PendingErasure.Digest(string.Join('\0', ids)) } };
+        notices.AddRange(mentions.Doubts);
+        return plan with { Terms = plan.Terms with { Removal = RowAccount.Digest(string.Join('\0', ids)) } };
     }
 }

@@ -84,7 +84,7 @@ internal sealed partial class RegisteredFit(FitRegistry registry, string name, O
     /// <summary>A fit that cannot be read can still be deleted, and one whose erasure is pending can be deleted again.</summary>
     public async Task Delete(CancellationToken cancellation)
     {
-        var digest = PendingErasure.Digest(Name);
+        var digest = RowAccount.Digest(Name);
         if (Entry().Exists)
         {
             await registry.NoteErasure(digest);

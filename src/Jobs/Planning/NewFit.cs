@@ -28,12 +28,10 @@ internal static class NewFit
         }
 
         session.Prepare();
-        var (design, data) = DesignLearner.Learn(formula, await source.Read(formula, session.Warnings), source.Settings, session.Warnings);
-        OptionUse.RefuseUnusedPriors(settings, design.Model(settings.Completed()));
-        OptionUse.RefuseUnfitSampler(settings, design.Model(settings.Completed()));
-        OptionUse.Warnings(settings).ToList().ForEach(session.Warnings.Add);
+        var (fresh, data) = Learn(formula, await source.Read(formula, session.Warnings), source.Settings, settings, session.Warnings);
+        OptionUse.RefuseUnusedPriors(settings, fresh.Design.Model(settings.Completed()));
+        OptionUse.RefuseUnfitSampler(settings, fresh.Design.Model(settings.Completed()));
         OptionUse.Notes(formula, settings).ToList().ForEach(session.Notes.Add);
-        var fresh = Snapshot(design, data, settings, session.Warnings);
         var record = session.Claim();
         var stored = run.Resume ? Resumption.Demand(session.Location, record, fresh, run.Force) : null;
         if (stored is null && !run.Force)
@@ -60,19 +58,31 @@ internal static class NewFit
     }
 
     /// <summary>A fit that has yet to be given its rows.</summary>
-    private static FitSnapshot Snapshot(Design design, Dataset data, FitSettings settings, IEnumerable<string> warnings)
+    private static (FitSnapshot Fit, Dataset Data) Learn(
+        Formula formula,
+        Table table,
+        ReadSettings reading,
+        FitSettings settings,
+        List<string> warnings
+    )
     {
+        formula = DesignLearner.WithIndividualsChosen(formula, table, reading);
+        var rows = UsedRows.Read(formula, table, reading, null, warnings);
+        var findings = new List<string>();
+        var design = DesignLearner.Learn(formula, rows, reading, new(), findings);
+        var data = Dataset.From(design, rows);
+        warnings.AddRange(OptionUse.Warnings(settings));
         var ledger = new Ledger
         {
             Rows = data.RowCount,
             Individuals = data.Individuals.Count,
-            Dropped = data.Dropped,
-            MissingCounts = data.MissingCounts,
+            Account = new RowAccount([.. findings], [], [new RowValues(design).Digest(data)]).With(rows),
             NextRowNumber = data.RowCount,
             Changes = [data.Fingerprint(design)],
-            Warnings = [.. warnings],
+            ReadingWarnings = rows.WithoutDropWarning(warnings),
         };
-        return new(design, settings, new(), ledger, new long[GrainKeys.ShardCount(data.RowCount)], [], DrawIndex.None);
+        warnings.AddRange(findings);
+        return (new(design, settings, new(), ledger, new long[GrainKeys.ShardCount(data.RowCount)], [], DrawIndex.None), data);
     }
 
     private static void RefuseToOverwrite(FitLocation location, FitRecord record)

@@ -1,10 +1,16 @@
 namespace SparseLme.Jobs;
 
-/// <summary>Turns a change to the rows of a finished fit into a job, for <c>update</c> and <c>remove</c> alike.</summary>
+/// <summary>
+/// Turns a change to the rows of a finished fit into a job, for <c>update</c> and <c>remove</c> alike. Afterwards the fit must say
+/// what a new one would, so its design is learnt again from the rows that will be there, and replaces the stored one if they differ.
+/// </summary>
 internal sealed class ChangePlan(StoredFit stored, RowDifference difference, ResamplingSettings settings)
 {
     private const int NamesKept = 200;
     private const int OutgrownRatio = 3;
+
+    /// <summary>Changes the text of the rows that stay, or returns null to leave it.</summary>
+    public Func<Table, Table?>? Edit { get; init; }
 
     private FitSnapshot Fit => stored.Snapshot;
 
@@ -15,34 +21,35 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
     {
         RefuseTooFew();
         var drift = UpdatePolicy.Entered(stored, difference);
-        var objection = growth.KeepsRows ? UpdatePolicy.Objection(Fit, drift, difference) : "the model has new columns";
-        var isOverruled = !growth.KeepsRows || (settings.Wanted == PopulationUpdate.Adjusted && objection is not null);
+        var objection = growth.KeepsRows ? UpdatePolicy.Objection(Fit, drift, difference) : null;
+        var (relearning, staleness) = objection is null && IsRoutine(growth, warnings) ? default : Relearn(growth);
+        objection = staleness ?? objection;
+        var isOverruled = staleness is not null || (settings.Wanted == PopulationUpdate.Adjusted && objection is not null);
         var terms = new JobRecord(Guid.NewGuid(), isOverruled ? PopulationUpdate.Resampled : settings.Wanted, null);
-        var update = new UpdateRecord(
-            difference.Added,
-            difference.Corrected,
-            difference.Dropped,
-            difference.Touched.Count - difference.Gone,
-            difference.NewIds.Count,
-            [.. difference.NewIds.Take(NamesKept)],
-            difference.Gone,
-            growth.Notes,
+        var reason =
             terms.KeepsDraws ? null
-                : settings.Wanted == PopulationUpdate.Resampled ? "that was asked for"
-                : objection,
-            Surprises.Of(stored, difference.Unseen)
-        );
+            : settings.Wanted == PopulationUpdate.Resampled ? "that was asked for"
+            : objection;
         var start = Fit with
         {
             Design = growth.Design,
-            Ledger = ledger with { PopulationLags = terms.Population == PopulationUpdate.Unchanged, Seconds = 0, Update = update },
+            Ledger = ledger with
+            {
+                Account = ledger.Account with { Findings = [.. relearning?.Findings ?? []] },
+                PopulationLags = terms.Population == PopulationUpdate.Unchanged,
+                Seconds = 0,
+                Update = Record([.. growth.Notes, .. relearning?.Notes ?? []], reason),
+                UpdateWarnings = [.. warnings],
+            },
         };
-        RowChanges changes = new([.. difference.Uploads], [.. difference.Removed]);
-        if (!growth.KeepsRows || (!terms.KeepsDraws && GrainKeys.ShardCount(RowsAfter) >= OutgrownRatio * Fit.Shards.Length))
+        var isOutgrown = !terms.KeepsDraws && GrainKeys.ShardCount(RowsAfter) >= OutgrownRatio * Fit.Shards.Length;
+        if (relearning is not null && (staleness is not null || isOutgrown || settings.Wanted == PopulationUpdate.Resampled))
         {
-            (start, changes) = Rebuilt(start, warnings);
+            return Rebuilt(start, relearning, terms);
         }
-        else if (terms.KeepsDraws)
+
+        start = start with { Design = relearning?.Tidied ?? growth.Design };
+        if (terms.KeepsDraws)
         {
             start.State.Drift = drift;
         }
@@ -51,16 +58,64 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
             start = start with { State = Fit.State.Continuation(), Draws = DrawIndex.None };
         }
 
-        start = start with { Ledger = start.Ledger with { UpdateWarnings = [.. warnings] } };
-        return new(start, terms, Fit.Generations[^1], changes)
+        return new(start, terms, Fit.Generations[^1], new([.. difference.Uploads], [.. difference.Removed]))
         {
             Reviewed = terms.KeepsDraws && objection is null ? [.. difference.Touched.Select(member => member.Id)] : null,
         };
     }
 
+    /// <summary>A few ordinary rows more, in a fit with nothing amiss, cannot change its design. That spares reading all the others.</summary>
+    private bool IsRoutine(DesignGrowth growth, List<string> warnings) =>
+        settings.Wanted != PopulationUpdate.Resampled
+        && growth.KeepsRows
+        && difference.Removed.Count == 0
+        && Edit is null
+        && warnings.Count == 0
+        && Fit.Ledger.Account.Findings is []
+        && Fit.Model.Scale is null
+        && !growth.Design.GroupLevels.Any(levels => Factors.CaseTwins("", levels.OfType<string>()).Any());
+
+    /// <returns>With why the stored rows and draws no longer serve, or null if they do.</returns>
+    private (Relearning? Relearning, string? Staleness) Relearn(DesignGrowth growth)
+    {
+        var present = StoredCells.Table(growth.Design, difference.Result(stored));
+        var edited = Edit?.Invoke(present);
+        try
+        {
+            var relearning = new Relearning(growth.Design, edited ?? present, difference.Departed(stored));
+            return (
+                relearning,
+                !growth.KeepsRows ? "the model has new columns"
+                : edited is not null ? "other individuals' rows have changed"
+                : relearning.Objection(Fit.Settings)
+            );
+        }
+        catch (InputException error) when (error.Fault == InputFault.Invalid)
+        {
+            throw new InputException(
+                $"The rows that the fit would have could not be fitted, so nothing was changed. {error.Message}",
+                error
+            );
+        }
+    }
+
+    private UpdateRecord Record(string[] notes, string? reason) =>
+        new(
+            difference.Added,
+            difference.Corrected,
+            difference.Dropped,
+            difference.Touched.Count - difference.Gone.Count,
+            difference.NewIds.Count,
+            [.. difference.NewIds.Take(NamesKept)],
+            difference.Gone.Count,
+            notes,
+            reason,
+            Surprises.Of(stored, difference.Unseen)
+        );
+
     private void RefuseTooFew()
     {
-        var individuals = Fit.Ledger.Individuals + difference.NewIds.Count - difference.Gone;
+        var individuals = Fit.Ledger.Individuals + difference.NewIds.Count - difference.Gone.Count;
         if (individuals < 2 || RowsAfter <= Math.Max(individuals, Fit.Model.FixedCount))
         {
             throw new InputException(
@@ -69,25 +124,15 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
         }
     }
 
-    /// <summary>A new fit of all the rows, on the grown bases and in as many shards as they call for.</summary>
-    private (FitSnapshot Start, RowChanges Changes) Rebuilt(FitSnapshot start, List<string> warnings)
+    /// <summary>A new fit of all the rows, in as many shards as they call for.</summary>
+    private JobPlan Rebuilt(FitSnapshot start, Relearning relearning, JobRecord terms)
     {
-        var learnt = new List<string>();
-        var (design, data) = DesignLearner.Relearn(start.Design, StoredCells.Table(start.Design, difference.Result(stored)), learnt);
-        warnings.AddRange(learnt.Except(start.Ledger.Warnings));
-        return (
-            new(
-                design,
-                start.Settings,
-                new(),
-                start.Ledger with
-                {
-                    NextRowNumber = data.RowCount,
-                },
-                new long[GrainKeys.ShardCount(data.RowCount)],
-                [],
-                DrawIndex.None
-            ),
+        var data = relearning.Data;
+        var ledger = start.Ledger with { NextRowNumber = data.RowCount };
+        return new(
+            new(relearning.Fresh, start.Settings, new(), ledger, new long[GrainKeys.ShardCount(data.RowCount)], [], DrawIndex.None),
+            terms,
+            Fit.Generations[^1],
             new([.. data.Individuals], [])
         );
     }

@@ -3,9 +3,9 @@ namespace SparseLme.Jobs;
 /// <summary>How a file changes the rows of a fit.</summary>
 internal sealed class RowDifference
 {
-    private readonly Func<string[], string[]> _values;
+    private readonly RowValues _values;
 
-    private RowDifference(Design design) => _values = StoredCells.Values(design);
+    private RowDifference(Design design) => _values = new(design);
 
     /// <summary>The rows to hand over: more for some individuals, and all for those who are also in <see cref="Removed"/>.</summary>
     public List<IndividualRows> Uploads { get; } = [];
@@ -26,22 +26,28 @@ internal sealed class RowDifference
 
     public int Dropped { get; private set; }
 
-    /// <summary>How many of the added rows equal one that stays.</summary>
+    /// <summary>How many of the file's rows equal one that the fit has.</summary>
     public int Repeats { get; private set; }
 
-    /// <summary>How many individuals are left with no rows.</summary>
-    public int Gone { get; private set; }
+    /// <summary>The individuals who are left with no rows.</summary>
+    public List<string> Gone { get; } = [];
 
-    public bool IsEmpty => Uploads.Count + Removed.Count == 0;
+    /// <summary>Whether any row comes, goes or gets another value.</summary>
+    public bool ChangesValues => Added + Corrected + Dropped > 0;
 
-    public static RowDifference Appending(StoredFit fit, Dataset data)
+    /// <param name="skipsKnown">Whether to leave out the rows that the fit has, as it may for a file that it has been given before.</param>
+    public static RowDifference Appending(StoredFit fit, Dataset data, bool skipsKnown)
     {
         var difference = new RowDifference(fit.Snapshot.Design);
         foreach (var (rows, member, stored) in Pairs(fit, data))
         {
-            var known = stored?.Cells.Select(difference.KeyOf).ToHashSet() ?? [];
-            difference.Repeats += rows.Cells.Select(difference.KeyOf).Count(known.Contains);
-            difference.Append(rows, member);
+            var (own, known) = difference._values.Of(rows.Cells, stored?.Cells ?? []);
+            var lacking = Unmatched(own, known);
+            difference.Repeats += own.Length - lacking.Length;
+            if (!skipsKnown || lacking.Length > 0)
+            {
+                difference.Append(skipsKnown ? rows.Take(lacking) : rows, member);
+            }
         }
 
         return difference;
@@ -62,7 +68,7 @@ internal sealed class RowDifference
             difference.Touched.Add(member);
             difference.Removed.Add(member.Id);
             difference.Dropped += member.Rows;
-            difference.Gone++;
+            difference.Gone.Add(member.Id);
         }
 
         return difference;
@@ -71,6 +77,10 @@ internal sealed class RowDifference
     /// <summary>Everyone's rows afterwards.</summary>
     public IEnumerable<IndividualRows> Result(StoredFit fit) =>
         fit.Map([.. fit.Members().ExceptBy(Removed, member => member.Id)], member => fit.Read(member).Rows).Concat(Uploads);
+
+    /// <summary>The rows that the fit had of those who lose some.</summary>
+    public List<string[]> Departed(StoredFit fit) =>
+        [.. Touched.IntersectBy(Removed, member => member.Id).SelectMany(member => fit.Read(member).Rows.Cells)];
 
     private static (IndividualRows Rows, Member? Member, IndividualRows? Stored)[] Pairs(StoredFit fit, Dataset data)
     {
@@ -111,8 +121,9 @@ internal sealed class RowDifference
 
     private void Compare(IndividualRows rows, Member member, IndividualRows stored, bool keepsEqualRows)
     {
-        var incoming = Unmatched(rows, stored);
-        var outgoing = Unmatched(stored, rows);
+        var (own, known) = _values.Of(rows.Cells, stored.Cells);
+        var incoming = Unmatched(own, known);
+        var outgoing = Unmatched(known, own);
         if (keepsEqualRows && outgoing.Length == 0)
         {
             if (incoming.Length > 0)
@@ -124,9 +135,9 @@ internal sealed class RowDifference
         }
 
         // A row that differs from one that has gone in a single value counts as its correction.
-        var candidates = outgoing.Select(row => _values(stored.Cells[row])).ToList();
+        var candidates = outgoing.Select(row => known[row]).ToList();
         var corrected = incoming
-            .Select(row => _values(rows.Cells[row]))
+            .Select(row => own[row])
             .Count(values =>
                 candidates.Find(other => other.Zip(values).Count(pair => pair.First != pair.Second) == 1) is { } old
                 && candidates.Remove(old)
@@ -141,16 +152,16 @@ internal sealed class RowDifference
     }
 
     /// <summary>The rows of one that are left when equal rows have been paired off.</summary>
-    private int[] Unmatched(IndividualRows own, IndividualRows other)
+    private static int[] Unmatched(string[][] own, string[][] other)
     {
-        var counts = other.Cells.CountBy(KeyOf).ToDictionary();
+        var counts = other.CountBy(KeyOf).ToDictionary();
         return
         [
             .. Enumerable
-                .Range(0, own.Cells.Length)
-                .Where(row => KeyOf(own.Cells[row]) is var key && (counts[key] = counts.GetValueOrDefault(key) - 1) < 0),
+                .Range(0, own.Length)
+                .Where(row => KeyOf(own[row]) is var key && (counts[key] = counts.GetValueOrDefault(key) - 1) < 0),
         ];
     }
 
-    private string KeyOf(string[] cells) => string.Join('\0', _values(cells));
+    private static string KeyOf(string[] values) => string.Join('\0', values);
 }

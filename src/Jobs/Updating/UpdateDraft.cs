@@ -6,9 +6,6 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
     private const string Replaced = "replaced:";
     private const string Synced = "synced:";
 
-    // From here on in a ledger's changes, earlier files would have other fingerprints.
-    private const string Grown = "grown";
-
     private const double MaxDroppedShare = 0.1;
 
     /// <summary>Null if there is nothing to do.</summary>
@@ -16,26 +13,29 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
     {
         var fit = stored.Snapshot;
         var rows = UsedRows.Read(fit.Design.Formula, table, reading.After(fit.Design.ReadSettings), stored.Vocabulary, warnings);
+        var readingWarnings = rows.WithoutDropWarning(warnings);
         var (growth, data) = Dataset.ForUpdate(fit.Design, rows, fit.Ledger.NextRowNumber, warnings);
+        var digest = new RowValues(growth.Design).Digest(data);
+        var isKnown = fit.Ledger.Account.Files.Contains(digest);
         var difference =
             settings.Sync ? RowDifference.Syncing(stored, data)
             : settings.Replace ? RowDifference.Replacing(stored, data, rows.Emptied)
-            : RowDifference.Appending(stored, data);
-        var fingerprint = data.Fingerprint(growth.Design);
+            : RowDifference.Appending(stored, data, skipsKnown: isKnown);
         var change =
             (
                 settings.Sync ? Synced
                 : settings.Replace ? Replaced
                 : ""
-            ) + fingerprint;
-        if (IsRepeat(fit.Ledger, fingerprint, change, difference))
+            ) + digest;
+        var account = Entered(fit.Ledger.Account, rows, difference, isKnown) with { Files = [.. fit.Ledger.Account.Files.Union([digest])] };
+        if (IsRepeat(fit.Ledger, change, data.RowCount, difference, account))
         {
             warnings.Clear();
             warnings.Add($"The rows of {table.Source} have been applied to this fit already. Nothing was changed.");
             return null;
         }
 
-        Check(fit.Ledger, table, difference);
+        Check(fit.Ledger, table, difference, isKnown);
         warnings.AddRange(stored.Resemblances(difference.NewIds));
         foreach (
             var (finding, isWild) in FarValues.Against(
@@ -48,32 +48,43 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
             warnings.Add(isWild ? Forced(finding, "Check the units and the decimal mark. If the values are right") : finding);
         }
 
-        var missing = settings.Sync
-            ? data.MissingCounts
-            : fit
-                .Ledger.MissingCounts.Concat(data.MissingCounts)
-                .AggregateBy(pair => pair.Key, 0, (total, pair) => total + pair.Value)
-                .ToDictionary();
         var ledger = fit.Ledger with
         {
-            Dropped = data.Dropped + (settings.Sync ? 0 : fit.Ledger.Dropped),
-            MissingCounts = missing,
+            Account = account,
+            ReadingWarnings =
+            [
+                .. LastingWarnings(fit, keepsRows: !settings.Sync && difference.Removed.Count == 0)
+                    .Union(settings.Sync ? readingWarnings : []),
+            ],
             NextRowNumber = fit.Ledger.NextRowNumber + data.RowCount,
-            Changes = [.. fit.Ledger.Changes, .. growth.Notes.Length > 0 ? [Grown] : Array.Empty<string>(), change],
+            Changes = [.. fit.Ledger.Changes, change],
             Requests = requestKey is null ? fit.Ledger.Requests : new(fit.Ledger.Requests) { [requestKey] = change },
         };
         return new ChangePlan(stored, difference, settings).For(growth, ledger, warnings);
     }
 
-    private bool IsRepeat(Ledger ledger, string fingerprint, string change, RowDifference difference)
+    /// <summary>Those about the options always last. Those about earlier files do until a row goes, unless they are mixed with an earlier format's findings.</summary>
+    public static string[] LastingWarnings(FitSnapshot fit, bool keepsRows) =>
+        keepsRows && fit.Ledger.Account.Findings is not null
+            ? fit.Ledger.ReadingWarnings
+            : [.. fit.Ledger.ReadingWarnings.Intersect(OptionUse.Warnings(fit.Settings))];
+
+    private RowAccount Entered(RowAccount account, UsedRows rows, RowDifference difference, bool isKnown) =>
+        (
+            settings.Sync ? account.Uncounted(null).With(rows)
+            : settings.Replace ? account.Uncounted(rows.Ids.Concat(rows.Emptied)).With(rows)
+            : isKnown && difference.Repeats > 0 ? account
+            : account.With(rows)
+        ).WithDeparted(difference.Gone);
+
+    /// <param name="account">As the change would leave it.</param>
+    private bool IsRepeat(Ledger ledger, string change, int rows, RowDifference difference, RowAccount account)
     {
-        var isAllThere = difference.Repeats == difference.Added && difference.Corrected + difference.Dropped == 0;
+        // A synced file may hold any earlier one, and earlier formats had other digests.
+        var hasUnknownFiles = ledger.Account.Files.Contains(RowAccount.Unknown);
         var mayBeDisguised =
-            isAllThere
-            && (
-                ledger.Changes.Contains(Grown)
-                || Array.Exists(ledger.Changes, earlier => earlier.StartsWith(Synced, StringComparison.Ordinal))
-            );
+            (settings.Sync || settings.Replace ? !difference.ChangesValues : difference.Repeats == rows)
+            && (hasUnknownFiles || Array.Exists(ledger.Changes, earlier => earlier.StartsWith(Synced, StringComparison.Ordinal)));
         if (requestKey is not null && ledger.Requests.GetValueOrDefault(requestKey) is { } applied)
         {
             return applied == change || mayBeDisguised
@@ -84,21 +95,26 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
                 };
         }
 
-        // Only the latest change makes a replacement a repeat. Replace A, add a row to A, replace A again: that must run.
-        // And a file whose individuals have all been removed since may be applied again.
-        return settings.Sync ? difference.IsEmpty
-            : settings.Replace
-                ? difference.Touched.Count > 0 && (ledger.Changes[^1] == change || (mayBeDisguised && ledger.Changes is [.., Grown, _]))
-            : difference.Touched.Count > 0
-                && (mayBeDisguised || ledger.Changes.Contains(fingerprint) || ledger.Changes.Contains(Replaced + fingerprint));
+        if (!settings.Sync && !settings.Replace)
+        {
+            return !difference.ChangesValues || mayBeDisguised;
+        }
+
+        // An earlier format's updates may have left a design that no longer suits the rows, which any --sync mends.
+        var mayBeStale = ledger.Account.Findings is null && ledger.Changes.Length > 1;
+        return !difference.ChangesValues
+            && account.Dropped == ledger.Account.Dropped
+            && (settings.Sync ? !mayBeStale : ledger.Changes[^1] == change || hasUnknownFiles);
     }
 
-    private void Check(Ledger ledger, Table table, RowDifference difference)
+    private void Check(Ledger ledger, Table table, RowDifference difference, bool isKnown)
     {
         if (difference.Repeats > 0)
         {
             warnings.Add(
-                $"{difference.Repeats:N0} of the new rows equal a row that the fit already had, and were added again. If the file holds whole careers, apply it with --replace; if it holds everything, with --sync."
+                isKnown
+                    ? $"{table.Source} has been applied before, and the fit still has {difference.Repeats:N0} of its rows. Only the others were added."
+                    : $"{difference.Repeats:N0} of the new rows equal a row that the fit already had, and were added again. If the file holds whole careers, apply it with --replace; if it holds everything, with --sync."
             );
         }
 

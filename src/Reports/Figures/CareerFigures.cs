@@ -12,13 +12,16 @@ internal static class CareerFigures
         var names = NamesFor(career.Id);
         var x = curves.Grid[career.Start..(career.Start + career.Mean.Length)];
         var seen = Math.Min(x.Count(value => value < career.X[^1]) + 1, x.Length);
+        List<(double X, double Y)> marks =
+            career.Marks.Length == 0 ? [] : [(x[0], career.Marks[0]), .. career.X.Zip(career.Marks), (x[^1], career.Marks[^1])];
+        marks.RemoveAll(mark => double.IsNaN(mark.Y));
         Layer[] results =
         [
             new(Mark.Points, "results, adjusted", career.X, career.Adjusted),
             new(Mark.Line, "population", x, curves.PopulationMean[career.Start..][..x.Length]),
-            .. career.Marks.Length == 0
+            .. marks.Count == 0
                 ? Array.Empty<Layer>()
-                : [new(Mark.Dashes, "mark", [x[0], .. career.X, x[^1]], [career.Marks[0], .. career.Marks, career.Marks[^1]])],
+                : [new(Mark.Dashes, "mark", [.. marks.Select(mark => mark.X)], [.. marks.Select(mark => mark.Y)])],
         ];
         yield return new(
             names[0],

@@ -126,9 +126,9 @@ internal static class ReportPage
     private static string DataInWords(FitResult fit) =>
         $"It uses {Wording.Count(fit.Ledger.Rows, "row")} from {Wording.Count(fit.Ledger.Individuals, "individual")}. "
         + (
-            fit.Ledger.Dropped == 0
+            fit.Ledger.Account.Dropped == 0
                 ? "No rows were dropped."
-                : $"{fit.Ledger.Dropped:N0} more were dropped for missing values: {string.Join(", ", fit.Ledger.MissingCounts.Select(pair => $"{pair.Value:N0} in {pair.Key}"))}."
+                : $"{fit.Ledger.Account.Dropped:N0} more were dropped for missing values: {string.Join(", ", fit.Snapshot.MissingCounts.Select(pair => $"{pair.Value:N0} in {pair.Key}"))}."
         );
 
     private static string HowToReadTables(FitSummary summary) =>

@@ -83,13 +83,23 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
     public override DbConnection OpenForReading()
     {
         var connection = Open(Source.ConnectionString + ";Mode=ReadWrite");
-        if (File.Exists(path + "-wal") || File.Exists(path + "-journal") || CanStartLog(connection))
+        var hasLog = File.Exists(path + "-wal") || File.Exists(path + "-journal");
+        var obstacle = ObstacleToLog(connection);
+        if (obstacle == SQLITE_OK || (hasLog && obstacle != SQLITE_FULL))
         {
             return connection;
         }
 
-        // The file or its folder is read-only, and with no log beside it the file is whole.
         connection.Dispose();
+        if (obstacle == SQLITE_FULL)
+        {
+            // With the file to itself, a connection keeps the log's index in its own memory, and needs no room on the disk.
+            connection = Open(Source.ConnectionString + ";Mode=ReadWrite");
+            connection.Execute("PRAGMA locking_mode = EXCLUSIVE");
+            return connection;
+        }
+
+        // The file or its folder is read-only, and with no log beside it the file is whole.
         var escaped = string.Join('/', Path.GetFullPath(path).Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString));
         return Open(
             new SqliteConnectionStringBuilder
@@ -139,16 +149,24 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
         return connection;
     }
 
-    private static bool CanStartLog(SqliteConnection connection)
+    /// <summary>SQLITE_READONLY, SQLITE_FULL, or SQLITE_OK for none.</summary>
+    private static int ObstacleToLog(SqliteConnection connection)
     {
         try
         {
-            return sqlite3_db_readonly(connection.Handle, "main") == 0 && connection.Scalar<long>("PRAGMA schema_version") >= 0;
+            return sqlite3_db_readonly(connection.Handle, "main") == 0 && connection.Scalar<long>("PRAGMA schema_version") >= 0
+                ? SQLITE_OK
+                : SQLITE_READONLY;
         }
         catch (SqliteException error)
         {
             // Any other fault is met again, and explained, by the first real read.
-            return error.SqliteErrorCode is not (SQLITE_CANTOPEN or SQLITE_READONLY);
+            return error.SqliteErrorCode switch
+            {
+                SQLITE_CANTOPEN or SQLITE_READONLY => SQLITE_READONLY,
+                SQLITE_FULL or SQLITE_IOERR => SQLITE_FULL,
+                _ => SQLITE_OK,
+            };
         }
     }
 

@@ -101,6 +101,7 @@ internal sealed partial record SnapshotV2(
 }
 
 /// <param name="Update">From version 2 of the record.</param>
+/// <param name="Account">From version 3, where it takes the place of the two counts of what was dropped.</param>
 [MemoryPackable]
 internal sealed partial record LedgerV1(
     int Rows,
@@ -114,23 +115,25 @@ internal sealed partial record LedgerV1(
     bool PopulationLags,
     double Seconds,
     Dictionary<string, string> Requests,
-    UpdateV2? Update
+    UpdateV2? Update,
+    AccountV3? Account
 )
 {
     public static LedgerV1 From(Ledger ledger) =>
         new(
             ledger.Rows,
             ledger.Individuals,
-            ledger.Dropped,
-            ledger.MissingCounts,
+            0,
+            [],
             ledger.NextRowNumber,
             ledger.Changes,
-            ledger.Warnings,
+            ledger.ReadingWarnings,
             ledger.UpdateWarnings,
             ledger.PopulationLags,
             ledger.Seconds,
             ledger.Requests,
-            UpdateV2.From(ledger.Update)
+            UpdateV2.From(ledger.Update),
+            AccountV3.From(ledger.Account)
         );
 
     public Ledger Restore() =>
@@ -138,11 +141,16 @@ internal sealed partial record LedgerV1(
         {
             Rows = Rows,
             Individuals = Individuals,
-            Dropped = Dropped,
-            MissingCounts = MissingCounts,
+            // The entries of --sync and --replace begin with a word and a colon.
+            Account = Account?.Restore()
+                ?? RowAccount.Inherited(
+                    Dropped,
+                    MissingCounts,
+                    Array.Exists(Changes, change => change.Contains(':', StringComparison.Ordinal))
+                ),
             NextRowNumber = NextRowNumber,
             Changes = Changes,
-            Warnings = Warnings,
+            ReadingWarnings = Warnings,
             UpdateWarnings = UpdateWarnings,
             PopulationLags = PopulationLags,
             Seconds = Seconds,

@@ -3,6 +3,7 @@
 import datetime as dt
 import decimal
 import json
+import zoneinfo
 
 import duckdb
 import pyarrow as pa
@@ -51,12 +52,19 @@ encodings = {"number double": "BYTE_STREAM_SPLIT", "whole int32": "DELTA_BINARY_
 pq.write_table(table.select(list(encodings)), "types-delta.parquet", use_dictionary=False, column_encoding=encodings,
                data_page_version="2.0", compression="brotli")
 
-spark = {"org.apache.spark.timeZone": "Asia/Tokyo",
+# Spark names the zone only in its legacy mode, and as Java spells it.
+spark = {"org.apache.spark.timeZone": "GMT+09:00",
          "org.apache.spark.sql.parquet.row.metadata": json.dumps({"fields": [{"name": "time", "type": "interval day to second"}]})}
 like_spark = pa.table({"date": local("Asia/Tokyo"), "time": scaled(10**3, pa.int64())})
 with pq.ParquetWriter("types-spark.parquet", like_spark.schema, use_deprecated_int96_timestamps=True, store_schema=False) as writer:
     writer.write_table(like_spark)
     writer.add_key_value_metadata(spark)
+
+midnights = [dt.datetime(2020, month, 1, tzinfo=zoneinfo.ZoneInfo("Asia/Tokyo")) for month in (3, 3, 4, 4, 5, 5)]
+today = pa.table({"id": list("ababab"), "date": midnights, "y": [7.1, 8.3, 7.4, 8.0, 7.2, 8.6]})
+with pq.ParquetWriter("spark.parquet", today.schema, use_deprecated_int96_timestamps=True, store_schema=False) as writer:
+    writer.write_table(today)
+    writer.add_key_value_metadata({"org.apache.spark.version": "3.5.1"})
 
 duckdb.sql("""COPY (SELECT "number double"::DECIMAL(9, 2) AS number, "whole int32"::HUGEINT AS whole, "text string" AS text,
     "text string"::ENUM('José', '007') AS "text coded", "date ms"::TIMESTAMP_NS AS date, "time us" AS time,

@@ -6,5 +6,9 @@ namespace SparseLme.Numerics.Model;
 [MemoryPackable]
 internal sealed partial record BoundTerm(int Side, double Margin) : RandomTerm
 {
+    /// <summary>What a row without a bound stores: so far out that every result passes.</summary>
+    [MemoryPackIgnore]
+    public double None => -Side * 1e4;
+
     public override int Width() => 1;
 }

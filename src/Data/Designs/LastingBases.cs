@@ -1,0 +1,86 @@
+namespace SparseLme.Data;
+
+/// <summary>Which of a fit's levels, knots and centres still serve its present rows. Those stay, so that their terms keep their meaning.</summary>
+/// <param name="departed">The rows that the fit had of those individuals who have lost some.</param>
+internal sealed class LastingBases(Design design, Inputs present, Inputs? departed)
+{
+    // In widths of the present range. A polynomial or a centre means little if it was learnt from a value this far out.
+    private const double FarOut = 0.5;
+
+    // Knots that cannot grow leave the rows beyond them a straight line.
+    private const double MostOutgrown = 0.1;
+
+    private readonly Evaluator _present = new(present, design.Bases);
+
+    /// <param name="notes">Gets one for each term whose meaning changes. None names a level that has gone, which may be someone's.</param>
+    public Bases Kept(List<string> notes)
+    {
+        var (formula, bases) = (design.Formula, design.Bases.Copy());
+        foreach (var variable in formula.Variables.Where(variable => bases.Levels.ContainsKey(variable.Text)))
+        {
+            var known = bases.Levels[variable.Text];
+            var levels = Factors.Learn(variable, _present.Labels(variable)!, [.. known.Union(DeclaredFor(variable))]);
+            bases.Levels[variable.Text] = levels;
+            if (known.Except(levels).Count() is > 0 and var lost)
+            {
+                notes.Add(
+                    $"{variable.Text} loses {Wording.Count(lost, "level")} that no row has now. "
+                        + (
+                            levels[0] == known[0]
+                                ? $"Its reference stays {Wording.Quote(levels[0])}."
+                                : $"Its reference has gone, and is now {Wording.Quote(levels[0])}, so its coefficients and the intercept change their meaning."
+                        )
+                );
+            }
+        }
+
+        var calls = formula.Variables.Append(formula.Response).Append(formula.Cutoff?.Bound ?? Constant.True).SelectMany(CallsIn);
+        foreach (var call in calls.DistinctBy(call => call.Text).Where(call => KeysOf(call).Any() && CallsIn(call).Any(IsOutlived)))
+        {
+            KeysOf(call).ToList().ForEach(bases.Forget);
+            notes.Add($"{call.Text} is learnt again from the present rows, so its coefficients change their meaning.");
+        }
+
+        return bases;
+    }
+
+    /// <summary>Whether some constants hold a value of an expression that only departed rows had.</summary>
+    public bool Quote(IEnumerable<double> constants, Expression of) => constants.Intersect(Gone(of)).Any();
+
+    private static IEnumerable<Call> CallsIn(Expression expression) => expression.SelfAndDescendants().OfType<Call>();
+
+    private string[] DeclaredFor(Expression factor) =>
+        Functions.CoreOf(factor) is ColumnName column ? design.ReadSettings.DeclaredLevels().GetValueOrDefault(column.Name, []) : [];
+
+    private IEnumerable<string> KeysOf(Call call) =>
+        new[] { call.Text, call.Function == Functions.Spline ? Bases.KeyOf(call, isFixed: true) : call.Text }
+            .Distinct()
+            .Where(design.Bases.Constants.ContainsKey);
+
+    private IEnumerable<double> Gone(Expression of) =>
+        departed is null ? [] : new Evaluator(departed, design.Bases).Number(of).Except(_present.Number(of));
+
+    private bool IsOutlived(Call call) => KeysOf(call).Any(key => IsOutlived(call, key));
+
+    private bool IsOutlived(Call call, string key)
+    {
+        var (x, constants) = (_present.Number(call.Arguments[0]), design.Bases.Constants[key]);
+        var (low, high) = (x.Min(), x.Max());
+        var gone = Gone(call.Arguments[0]).ToList();
+        if (constants.Intersect(gone).Any() || gone.Exists(value => Math.Max(low - value, value - high) > FarOut * (high - low)))
+        {
+            return true;
+        }
+
+        if (call.Function == Functions.Spline)
+        {
+            var knots = design.Bases.KnotsOf(call, key);
+            return (knots.Below > 0 && low >= knots.Low + knots.Spacing) || (knots.Above > 0 && high <= knots.High - knots.Spacing);
+        }
+
+        var hasLearntEnds =
+            call.Function == Functions.Hinges
+            || (call.Function is Functions.Natural or Functions.BSpline && Signatures.Bind(call)[^1] is null);
+        return hasLearntEnds && Math.Max(constants[0] - low, high - constants[1]) > MostOutgrown * (constants[1] - constants[0]);
+    }
+}

@@ -1,0 +1,121 @@
+using System.Text.Json.Nodes;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Data;
+
+/// <summary>A fit's design, learnt again from all its present rows, beside the one that it has.</summary>
+internal sealed class Relearning
+{
+    // Units and floors that are off by less than these factors leave the posterior as it is, to well within its spread.
+    private const double ScaleFactor = 1.2;
+    private const double ColumnFactor = 2;
+    private const double CentreShift = 0.25;
+
+    private readonly Design _stored;
+    private readonly UsedRows _rows;
+    private readonly LastingBases _lasting;
+
+    /// <param name="stored">With whatever it has gained from new rows.</param>
+    /// <param name="departed">The rows that the fit had of those individuals who have lost some.</param>
+    public Relearning(Design stored, Table present, IReadOnlyList<string[]> departed)
+    {
+        _stored = stored;
+        _rows = Read(present);
+        _lasting = new(stored, _rows.Inputs, departed.Count == 0 ? null : Read(StoredCells.Table(stored, departed)).Inputs);
+        var fresh = DesignLearner.Learn(stored.Formula, _rows, SettingsFor(present), _lasting.Kept(Notes), Findings);
+        var hasFloor = PriorText.ResolutionOf(stored.DefaultPriors) > 0;
+        Fresh = fresh with
+        {
+            DefaultPriors = hasFloor
+                ? PriorText.WithResolution(stored.DefaultPriors, PriorText.ResolutionOf(fresh.DefaultPriors))
+                : stored.DefaultPriors,
+        };
+
+        UsedRows Read(Table table) => UsedRows.Read(stored.Formula, table, ReadSettings.Stored, Vocabulary.OfOwnRows(stored), []);
+    }
+
+    /// <summary>What a new fit of the rows would have, but that terms keep their meaning where they can, and priors stay.</summary>
+    public Design Fresh { get; }
+
+    /// <summary>One for each term that loses a level or changes its meaning.</summary>
+    public List<string> Notes { get; } = [];
+
+    /// <summary>The warnings that the present rows give cause for.</summary>
+    public List<string> Findings { get; } = [];
+
+    /// <summary>The rows under <see cref="Fresh"/>.</summary>
+    public Dataset Data => Dataset.From(Fresh, _rows);
+
+    /// <summary>The stored design with all that can be brought up to date while its rows stay as they are.</summary>
+    public Design Tidied =>
+        _stored.WithLevels([
+            .. _stored.GroupLevels.Zip(Fresh.GroupLevels.Select(levels => levels.ToHashSet()), (known, present) =>
+                Array.ConvertAll(known, level => present.Contains(level) ? level : null)
+            ),
+        ]) with
+        {
+            Bases = Fresh.Bases,
+            ReadSettings = Fresh.ReadSettings,
+            DefaultPriors = Fresh.DefaultPriors,
+        };
+
+    /// <summary>Why the stored design no longer serves, or null if it does.</summary>
+    public string? Objection(FitSettings settings) =>
+        Notes.Count > 0
+        || !_stored.FixedNames.SequenceEqual(Fresh.FixedNames)
+        || !_stored.SelectableNames.SequenceEqual(Fresh.SelectableNames)
+            ? "the model has other columns"
+        : !AreNear(PriorText.ResolutionOf(_stored.DefaultPriors), PriorText.ResolutionOf(Fresh.DefaultPriors), ScaleFactor)
+            ? "the response has another resolution"
+        : !AreAlike(_stored.Units, Fresh.Units) || !AreAlike(_stored.Model(settings), Fresh.Model(settings))
+            ? "the data have other centres or scales"
+        : null;
+
+    private static bool AreNear(double first, double second, double factor) => first <= factor * second && second <= factor * first;
+
+    private static bool AreAlike(Standardisation first, Standardisation second) =>
+        AreNear(first.ResponseScale, second.ResponseScale, ScaleFactor)
+        && Math.Abs(first.ResponseCentre - second.ResponseCentre) <= CentreShift * second.ResponseScale
+        && first.Mixing.Zip(second.Mixing).All(column => AreNear(column.First[^1], column.Second[^1], ColumnFactor));
+
+    private bool AreAlike(ModelSpec first, ModelSpec second) =>
+        (first.Scale?.Names ?? []).SequenceEqual(second.Scale?.Names ?? [])
+        && (first.Scale?.Scales ?? []).Zip(second.Scale?.Scales ?? []).All(scale => AreNear(scale.First, scale.Second, ScaleFactor))
+        && _stored.Terms.All(term =>
+            (term, Array.Find(Fresh.Terms, other => other.GetType() == term.GetType())) switch
+            {
+                (BoundTerm old, BoundTerm now) => AreNear(old.Margin, now.Margin, ScaleFactor),
+                (FadingTerm old, FadingTerm now) => AreNear(old.Scale, now.Scale, ScaleFactor)
+                    && !_lasting.Quote([old.Centre], _stored.Formula.Fading!.Arguments[0]),
+                (SlopesTerm old, SlopesTerm now) => _stored
+                    .Formula.Slopes.Index()
+                    .All(slope =>
+                        AreNear(old.Scales[slope.Index], now.Scales[slope.Index], ScaleFactor)
+                        && Math.Abs(old.Centres[slope.Index] - now.Centres[slope.Index]) <= CentreShift * now.Scales[slope.Index]
+                        && !_lasting.Quote([old.Centres[slope.Index]], slope.Item.Arguments[0])
+                    ),
+                _ => true,
+            }
+        );
+
+    /// <summary>With only those declared levels that some row has.</summary>
+    private ReadSettings SettingsFor(Table present)
+    {
+        if (_stored.ReadSettings.Levels is null)
+        {
+            return _stored.ReadSettings;
+        }
+
+        var kept = new JsonObject();
+        foreach (var (name, levels) in _stored.ReadSettings.DeclaredLevels())
+        {
+            var cells = present.Matches(name).SelectMany(column => present.Columns[column]).Distinct().Select(LabelText.Canonical);
+            kept[name] = new JsonArray([.. levels.Intersect(cells).Select(level => JsonValue.Create(level))]);
+        }
+
+        return _stored.ReadSettings with
+        {
+            Levels = kept.ToJsonString(),
+        };
+    }
+}

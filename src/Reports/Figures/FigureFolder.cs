@@ -1,0 +1,31 @@
+using System.Text.RegularExpressions;
+
+namespace SparseLme.Reports;
+
+/// <summary>A folder to which a fit's figures have been written.</summary>
+internal static partial class FigureFolder
+{
+    /// <summary>Deletes our figures, and draws them again from the present rows. Any other file stays.</summary>
+    /// <returns>How many were drawn.</returns>
+    public static int Redraw(string folder, StoredFit fit)
+    {
+        var files = Directory.Exists(folder)
+            ? Array.FindAll(Directory.GetFiles(folder), path => OurName().IsMatch(Path.GetFileName(path)))
+            : [];
+        if (files.Length == 0)
+        {
+            return 0;
+        }
+
+        var stems = files.Select(Path.GetFileNameWithoutExtension).ToHashSet();
+        var ids = fit.Members()
+            .Select(member => member.Id)
+            .Where(id => CareerFigures.NamesFor(id).Select(FigureFiles.StemOf).Any(stems.Contains))
+            .ToList();
+        Array.ForEach(files, File.Delete);
+        return FigureFiles.Write(folder, new FitFigures(fit, ids).With(ids)).Count;
+    }
+
+    [GeneratedRegex(@"^(?:selection|residuals|quantiles|(?:effect|groups|trace|trajectory|excess)(?:-.*)?)\.(?:csv|svg|png)\z")]
+    private static partial Regex OurName();
+}
