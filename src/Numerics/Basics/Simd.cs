@@ -53,8 +53,7 @@ internal static class Simd
         var (factors, at) = (new Vector<double>(factor), 0);
         for (; at <= x.Length - Width; at += Width)
         {
-            Vector
-                .MultiplyAddEstimate(factors, Vector.LoadUnsafe(ref from, (nuint)at), Vector.LoadUnsafe(ref to, (nuint)at))
+            MultiplyAdd(factors, Vector.LoadUnsafe(ref from, (nuint)at), Vector.LoadUnsafe(ref to, (nuint)at))
                 .StoreUnsafe(ref to, (nuint)at);
         }
 

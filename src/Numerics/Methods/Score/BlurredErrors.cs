@@ -41,12 +41,10 @@ internal sealed class BlurredErrors
     {
         var perWidth = 1 / MathF.Sqrt((float)(blur + 1 / _inflation));
         var scaled = (float)error * perWidth;
-        var logs = Vector128.Log(
-            Vector128.Create(MathF.Abs(scaled) + MathF.Sqrt(1 + scaled * scaled), (float)(1 + blur / _blurUnit), 1, 1)
-        );
+        var logs = Log(Vector128.Create(MathF.Abs(scaled) + MathF.Sqrt(1 + scaled * scaled), (float)(1 + blur / _blurUnit), 1, 1));
         var place = (MathF.CopySign(logs[0], scaled) + Reach) * PlacesPerUnit;
         var blurCell = logs[1] * (1 / BlurStep);
-        if (!(place >= 1 && place < Places - 2 && blurCell < Blurs - 2))
+        if (!(place >= 1 && place < Places - 2 && blurCell < Blurs - 2 && float.IsFinite(scaled)))
         {
             slopes = default;
             return false;
@@ -130,6 +128,19 @@ internal sealed class BlurredErrors
         sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256<float>.One);
         sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256<float>.One);
         return (sum.AsInt32() + (Vector256.ConvertToInt32Native(octaves) << 23)).AsSingle();
+    }
+
+    /// <summary>Of positive numbers, to about 2·10⁻⁷. The library's is too deep to inline, and makes a call for each multiplication.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> Log(Vector128<float> x)
+    {
+        const int BitsOfRootHalf = 0x3F3504F3;
+        var octaves = (x.AsInt32() - Vector128.Create(BitsOfRootHalf)) >> 23;
+        var rest = (x.AsInt32() - (octaves << 23)).AsSingle();
+        var s = (rest - Vector128<float>.One) / (rest + Vector128<float>.One);
+        var square = s * s;
+        var series = (square * (2f / 7) + Vector128.Create(2f / 5)) * (square * square) + (square * (2f / 3) + Vector128.Create(2f));
+        return Vector128.ConvertToSingle(octaves) * 0.693147181f + s * series;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
