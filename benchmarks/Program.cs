@@ -9,7 +9,8 @@ var suites = new Dictionary<string, Func<Bench, Task>>
 {
     ["release"] = Release.Run,
     ["score"] = Scores.Speed,
-    ["score-exactness"] = Scores.Exactness,
+    ["score-exactness"] = ScoreExactness.OnSmallData,
+    ["score-exactness-careers"] = ScoreExactness.OnCareers,
     ["score-coverage"] = ScoreCalibration.Run,
     ["peers"] = Peers.Run,
     ["jags"] = Peers.Jags,

@@ -2,12 +2,9 @@ using MathNet.Numerics.Statistics;
 
 namespace SparseLme.Benchmarks;
 
-/// <summary>What sampling by the score gains in time, and what it costs in exactness.</summary>
+/// <summary>What sampling by the score gains in time.</summary>
 internal static class Scores
 {
-    // With fewer effective draws than this, the exact run cannot fix a parameter.
-    private const int LeastEss = 100;
-
     /// <summary>Whole processes, each under its own stopping rule.</summary>
     public static async Task Speed(Bench bench)
     {
@@ -51,68 +48,6 @@ internal static class Scores
         );
         var all = await Seconds(bench, Checkout.Program, full, "--wait-for", "all");
         Bench.Ratio($"the same with --wait-for all / by {Release.Second} without, s", all, theirs, "at most 1");
-    }
-
-    public static async Task Exactness(Bench bench)
-    {
-        var works = new List<Workload>();
-        foreach (var name in (string[])["pbc", "maths"])
-        {
-            works.Add(Bench.Textbook(name, "y ~ poly(t, 3) + (slope(t) + spline(t) | id)"));
-        }
-
-        foreach (
-            var cell in (string[][])
-                [
-                    ["--p", "10", "--h", "0.1", "--c", "4", "--f", "5"],
-                    ["--p", "20", "--h", "0.25", "--c", "0", "--f", "20"],
-                ]
-        )
-        {
-            var path = bench.At($"study-{works.Count}.csv");
-            works.Add(
-                new(
-                    $"study {string.Join(' ', cell)}",
-                    path,
-                    (await Bench.Run(["simulate", "study", "--individuals", "120", "--out", path, .. cell])).Output.Trim()
-                )
-            );
-        }
-
-        Workload[] careers = [.. new[] { Bench.Real("weightlifting"), Bench.Real("shot-put") }.Where(work => work is not null)];
-        foreach (var work in works.Where(work => work is not null).Concat(careers).Concat(careers.Select(plain => plain.WithForm())))
-        {
-            var score = await Estimates(bench, work, "score", 3_000);
-            var exact = await Estimates(bench, work, "exact", 4_000);
-            var gaps = score
-                .Zip(exact, (ours, theirs) =>
-                    (
-                        Term: ours.Text("term"),
-                        Ess: Math.Min(theirs["ess"], theirs["ess.tail"]),
-                        Mean: (ours["estimate"] - theirs["estimate"]) / theirs["std.error"],
-                        Spread: ours["std.error"] / theirs["std.error"],
-                        Width: (ours["conf.high"] - ours["conf.low"]) / (theirs["conf.high"] - theirs["conf.low"])
-                    )
-                )
-                .ToLookup(gap => gap.Ess >= LeastEss);
-            var (far, narrow, wide) = (
-                gaps[true].MaxBy(gap => Math.Abs(gap.Mean)),
-                gaps[true].MinBy(gap => gap.Spread),
-                gaps[true].MaxBy(gap => gap.Spread)
-            );
-            Bench.Show(
-                work.Name,
-                $"means within {Math.Abs(far.Mean):F2} sd ({far.Term}; at most 0.25); sds from {narrow.Spread:F2} ({narrow.Term}) to {wide.Spread:F2} ({wide.Term}; within 0.15); "
-                    + $"widths of intervals from {gaps[true].Min(gap => gap.Width):F2} to {gaps[true].Max(gap => gap.Width):F2}; "
-                    + $"left out: {string.Join(", ", gaps[false].Select(gap => $"{gap.Term} (ESS {gap.Ess:F0})"))}"
-            );
-        }
-    }
-
-    private static async Task<List<CsvRow>> Estimates(Bench bench, Workload work, string sampler, int iterations)
-    {
-        await bench.Fit(work, "--sampler", sampler, "--iterations", $"{iterations}", "--no-report");
-        return CsvRows.Read(bench.At("fit/parameters.csv"));
     }
 
     /// <summary>The geometric mean over three seeds.</summary>
