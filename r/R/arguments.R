@@ -57,6 +57,12 @@ flags_of <- function(command) {
   known_flags[[key]]
 }
 
+# The worker does not follow R's working directory.
+absolute_path <- function(path) {
+  path <- path.expand(path)
+  if (grepl("^([A-Za-z]:)?[/\\\\]", path)) path else file.path(getwd(), path)
+}
+
 flag_name <- function(name) paste0("--", gsub("[_.]", "-", name))
 
 # max_iterations = 500 becomes --max-iterations=500, and force = TRUE becomes --force. A vector repeats its flag.

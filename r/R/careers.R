@@ -127,7 +127,7 @@ sparselme_compare <- function(..., method = NULL, folds = 5, quiet = FALSE) {
 #' @export
 sparselme_report <- function(object, file = tempfile(fileext = ".html"), figures = NULL, id = NULL, open = interactive()) {
   in_folder(object, function(folder, data) {
-    options <- list(figures = if (!is.null(figures)) path.expand(figures), id = unname(id))
+    options <- list(figures = if (!is.null(figures)) absolute_path(figures), id = unname(id))
     run_program(c("report", folder, as_flags(options)), labels_of(folder, data, "data"))
     if (!file.copy(file.path(folder, "report.html"), file, overwrite = TRUE)) {
       fail("Cannot write ", file, ".")

@@ -1,4 +1,5 @@
 remove_ids <- function(object, ids, options, quiet) {
+  forget_folders()
   in_folder(object, function(folder, file) {
     text <- run_program(c("remove", folder, as_flags(options), "--", ids), labels_of(folder, file, "data"), quiet)
     fit <- read_fit(folder, text, object$formula, object$data, object$options, object$keys)
@@ -7,7 +8,7 @@ remove_ids <- function(object, ids, options, quiet) {
     # The program says whose rows have gone, however their ids were spelt. Their incomplete rows go with them.
     ids <- union(bare_text(ids), owners[!is.na(object$rows$.fitted) & is.na(fit$rows$.fitted)])
     fit <- keep_rows(fit, !(owners %in% ids))
-    stored <- read_table(file.path(folder, "fitted.csv"), names(fit$data))
+    stored <- read_table(file.path(folder, "fitted.csv"), names(fit$data), only = c(row_column, names(fit$data)))
     fit$data <- without_mentions(fit, ids, union(owners, ids), stored[match(fit$keys, stored[[row_column]]), ])
     row.names(fit$rows) <- NULL
     fit

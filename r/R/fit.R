@@ -85,7 +85,9 @@ update.sparselme <- function(object, formula. = NULL, newdata = NULL, ..., # nol
   newdata <- if (is.data.frame(formula.)) formula. else newdata
   check_update(is.null(newdata), is.null(remove), sync, !missing(subset))
   if (!is.null(newdata)) {
-    add_rows(object, newdata, c(command_options("update() with newdata", "update", ...), list(sync = sync)), quiet)
+    options <- c(command_options("update() with newdata", "update", ...), list(sync = sync))
+    fit <- add_rows(object, newdata, options, quiet)
+    if (isTRUE(options$dry_run)) invisible(fit) else fit
   } else if (!is.null(remove)) {
     remove_ids(object, as_cells(remove), command_options("update() with remove", "remove", ...), quiet)
   } else {
@@ -109,7 +111,7 @@ add_rows <- function(object, newdata, options, quiet) {
     text <- run_program(c("update", folder, write_frame(newdata, object$formula, file, first), as_flags(options)), labels, quiet)
     if (isTRUE(options$dry_run)) {
       cat(text)
-      return(invisible(object))
+      return(object)
     }
     keys <- first - 1 + seq_len(nrow(newdata))
     has_changed <- file.exists(file.path(folder, "summary.json"))
@@ -159,25 +161,10 @@ refit <- function(object, changes, subset, caller, ...) {
   do.call(sparselme, arguments)
 }
 
-# Runs some work with a fit's folder and a file for data, and deletes both afterwards.
-in_folder <- function(object, work) {
-  root <- tempfile("sparselme")
-  folder <- file.path(root, "fit")
-  dir.create(folder, recursive = TRUE)
-  on.exit(unlink(root, recursive = TRUE))
-  if (!is.null(object)) {
-    stopifnot("That is not a fit from sparselme()." = inherits(object, "sparselme"))
-    writeBin(object$database, file.path(folder, "fit.db"))
-  }
-  work(folder, file.path(root, "rows.csv"))
-}
-
-labels_of <- function(folder, file, data_name) stats::setNames(c("the fit", data_name), c(folder, file))
-
 read_fit <- function(folder, text, formula, data, options, keys = seq_len(nrow(data))) {
   table <- function(name, ...) read_table(file.path(folder, paste0(name, ".csv")), c(...))
   database <- file.path(folder, "fit.db")
-  fitted <- table("fitted")
+  fitted <- read_table(file.path(folder, "fitted.csv"), only = c(row_column, ".fitted", ".se.fit", ".resid"))
   structure(class = "sparselme", list(
     formula = formula,
     data = data,

@@ -108,15 +108,25 @@ replace_names <- function(part, values) {
 }
 
 # Reads one of the program's tables. The columns named stay text, without the apostrophe that guards a spreadsheet.
-read_table <- function(path, text = character()) {
+# The others are numbers. `only` picks columns, given all their names or as names.
+read_table <- function(path, text = character(), only = NULL) {
   if (!file.exists(path)) {
     return(NULL)
   }
-  table <- utils::read.csv(path, colClasses = "character", check.names = FALSE, na.strings = character(), encoding = "UTF-8")
-  unguarded <- function(cells) sub("^'([-=+@])", "\\1", cells)
-  names(table) <- unguarded(names(table))
-  table[] <- Map(function(name, cells) if (name %in% text) unguarded(cells) else suppressWarnings(as.numeric(cells)), names(table), table)
-  table
+  connection <- file(path, "r")
+  on.exit(close(connection))
+  read <- function(what, ...) {
+    scan(connection, what, sep = ",", quote = "\"", na.strings = character(), quiet = TRUE, encoding = "UTF-8", ...)
+  }
+  unguarded <- function(cells) {
+    guarded <- which(startsWith(cells, "'"))
+    replace(cells, guarded, sub("^'([-=+@])", "\\1", cells[guarded]))
+  }
+  names <- unguarded(read("", nlines = 1))
+  wanted <- if (is.null(only)) names else if (is.function(only)) only(names) else only
+  kinds <- lapply(names, function(name) if (name %in% wanted) if (name %in% text) "" else 0)
+  columns <- stats::setNames(read(kinds, multi.line = FALSE, blank.lines.skip = FALSE), names)[names %in% wanted]
+  list2DF(lapply(columns, function(cells) if (is.character(cells)) unguarded(cells) else cells))
 }
 
 # Rows are bound on the columns that both frames have, and a column whose classes differ becomes text.

@@ -60,7 +60,6 @@ predict_rows <- function(object, newdata, options = list(), command = "predict")
     out <- file.path(dirname(file), "out.csv")
     arguments <- c(command, folder, write_frame(newdata, object$formula, file), as_flags(options), "--out", out)
     run_program(arguments, labels_of(folder, file, "newdata"))
-    table <- read_table(out)
-    table[-seq_len(match(row_column, names(table)))]
+    read_table(out, only = function(names) names[-seq_len(match(row_column, names))])
   })
 }

@@ -55,9 +55,10 @@ install_sparselme <- function(archive, dir = tools::R_user_dir("sparselme")) {
   if (grepl("[.]zip$", archive)) utils::unzip(archive, exdir = staging) else utils::untar(archive, exdir = staging, tar = "internal")
 
   # An earlier copy stays until the new one is known to run.
-  version <- tryCatch(run_program("--version", program = installed_program(staging)), error = function(error) {
+  version <- tryCatch(processx::run(installed_program(staging), "--version")$stdout, error = function(error) {
     fail(archive, " holds no program that runs here. This system needs ", archive_name(), ".")
   })
+  stop_worker()
   unpacked <- file.path(staging, "sparselme")
   writeLines(c(files_in(unpacked), manifest_name), file.path(unpacked, manifest_name))
   unlink(target, recursive = TRUE, expand = FALSE)
@@ -100,26 +101,22 @@ archive_name <- function() {
 fail <- function(...) stop(errorCondition(paste0(...), class = "sparselme_error"))
 
 # Returns the program's output. Its progress and notes become messages, and its warnings and errors R's own.
-# An interrupt kills it. `labels` says what to call each temporary path.
-run_program <- function(arguments, labels = character(), quiet = FALSE, program = sparselme_path()) {
-  if (endsWith(program, ".dll")) {
-    arguments <- c(program, arguments)
-    program <- "dotnet"
-  }
-  show <- function(line, process) {
+# An interrupt stops its job. `labels` says what to call each temporary path.
+run_program <- function(arguments, labels = character(), quiet = FALSE) {
+  result <- ask_worker(arguments, function(line) {
     if (!quiet && grepl("^[0-9]+ s |: fold [0-9]+ of", line)) message(in_r_terms(line, labels))
+  })
+  lines <- if (length(result$lines) > 0) in_r_terms(result$lines, labels) else character()
+  if (any(startsWith(lines, "error: Unrecognized") & grepl("--worker", lines, fixed = TRUE))) {
+    fail("The program at ", sparselme_path(), " is older than this package. Install its own release with install_sparselme().")
   }
-  result <- processx::run(program, enc2utf8(as.character(arguments)),
-    error_on_status = FALSE, stderr_line_callback = show, encoding = "UTF-8", windows_hide_window = TRUE
-  )
-  lines <- in_r_terms(strsplit(result$stderr, "\r?\n")[[1]], labels)
   said <- function(prefix) substring(lines[startsWith(lines, prefix)], nchar(prefix) + 1)
   for (text in said("note: ")) message(text)
   for (text in said("warning: ")) warning(warningCondition(text, class = "sparselme_warning"))
   if (!identical(result$status, 0L)) {
     fail(c(said("error: "), paste(c("The program stopped unexpectedly.", lines), collapse = "\n"))[1])
   }
-  gsub("\r\n", "\n", result$stdout, fixed = TRUE)
+  gsub("\r\n", "\n", result$output, fixed = TRUE)
 }
 
 # A line of the file that was written for the program is one more than the row of the data frame.

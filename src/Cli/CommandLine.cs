@@ -31,7 +31,8 @@ internal static class CommandLine
             new FitsCommand(terminal),
         };
 
-    public static async Task<int> Run(string[] arguments, Terminal terminal)
+    /// <param name="stop">In place of Ctrl+C.</param>
+    public static async Task<int> Run(string[] arguments, Terminal terminal, CancellationToken? stop = null)
     {
         var root = Root(terminal);
 
@@ -62,8 +63,9 @@ internal static class CommandLine
                     Output = terminal.Output,
                     Error = terminal.Errors,
                     EnableDefaultExceptionHandler = false,
-                    ProcessTerminationTimeout = ShutdownPatience,
-                }
+                    ProcessTerminationTimeout = stop is null ? ShutdownPatience : null,
+                },
+                stop ?? default
             );
             await terminal.Output.FlushAsync();
             return code;

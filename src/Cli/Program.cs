@@ -9,6 +9,12 @@ if (IsWindowsConsole(Console.IsOutputRedirected && Console.IsErrorRedirected))
 
 await using var output = new StreamWriter(Console.OpenStandardOutput(), EncodingOf(Console.IsOutputRedirected), 1 << 16);
 await using var errors = new StreamWriter(Console.OpenStandardError(), EncodingOf(Console.IsErrorRedirected)) { AutoFlush = true };
+if (args is [Worker.Argument])
+{
+    using var input = new StreamReader(Console.OpenStandardInput(), Encoding.UTF8);
+    return await new Worker(input, output).Run();
+}
+
 return await CommandLine.Run(args, new(output, errors, IsInteractive: !Console.IsErrorRedirected));
 
 static bool IsWindowsConsole(bool isRedirected) => OperatingSystem.IsWindows() && !isRedirected;

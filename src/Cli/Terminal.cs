@@ -6,6 +6,9 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInt
 {
     private readonly HashSet<string> _shown = [];
 
+    /// <summary>Opens the fit in a folder.</summary>
+    public Func<string, FolderFit> Folder { get; init; } = path => new(path);
+
     public void Error(string message) => Errors.WriteLine($"error: {message.ReplaceLineEndings(" ")}");
 
     public void Note(string message) => Errors.WriteLine($"note: {message}");

@@ -20,8 +20,9 @@ internal interface IIndividualGrain : IGrainWithStringKey
     [Alias("attend"), ResponseTimeout("40.00:00:00")]
     Task Attend(long epoch, Guid channel, int seat);
 
-    [Alias("save")]
-    Task Save(long epoch, long generation);
+    /// <summary>Its state as it stands, for its shard to store before the next round.</summary>
+    [Alias("record")]
+    Task<Packed<IndividualRecord>> Record(long epoch);
 
     /// <summary>Drops its state and leaves memory, unless a later epoch has woken it.</summary>
     [Alias("release")]

@@ -12,6 +12,9 @@ internal interface IRecordStore
     Task<string?> Write<T>(GrainId grain, long generation, T value, string? version = null)
         where T : class;
 
+    /// <summary>Writes some grains' records of a new generation, in one transaction.</summary>
+    Task WriteAll(long generation, IReadOnlyList<(GrainId Grain, object Value)> records);
+
     /// <summary>Deletes the records of a fit's draws, shards and individuals, except those that its record names or has yet to hear of.</summary>
     Task Sweep(string fit, FitRecord record);
 

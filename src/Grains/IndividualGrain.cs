@@ -45,8 +45,8 @@ internal sealed class IndividualGrain(IRecordStore store, RoundChannels channels
         }
     }
 
-    public Task Save(long epoch, long generation) =>
-        store.Write(this.GetGrainId(), generation, new IndividualRecord(_rows ?? throw NotAwake(), StateIn(epoch).State));
+    public Task<Packed<IndividualRecord>> Record(long epoch) =>
+        Task.FromResult(new Packed<IndividualRecord>(new(_rows ?? throw NotAwake(), StateIn(epoch).State)));
 
     public Task Release(long epoch)
     {

@@ -84,10 +84,10 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
     {
         var roster = RosterOf(epoch);
         await EndSession();
-        await roster.Save(generation);
+        var records = await roster.Records(generation);
         if (roster.HasChanged)
         {
-            await store.Write(this.GetGrainId(), generation, new ShardRecord([.. roster.Members]));
+            await store.WriteAll(generation, [.. records, (this.GetGrainId(), new ShardRecord([.. roster.Members]))]);
         }
 
         return new(

@@ -47,14 +47,21 @@ internal sealed class ShardRoster(IGrainFactory grains, SiloGates gates, string 
             Wake(member.Id, null)
         );
 
-    public async Task Save(long generation)
+    /// <summary>The records of those who are awake, who from now on belong to a new generation.</summary>
+    public async Task<List<(GrainId Grain, object Value)>> Records(long generation)
     {
         await WakeTheRest();
-        await CallEach(_awake, id => GrainOf(id).Save(Opening.Epoch, generation));
+        var grains = Awake;
+        var records = new (GrainId, object)[grains.Length];
+        await CallEach([.. grains.Index()], async one =>
+            records[one.Index] = (one.Item.GetGrainId(), (await one.Item.Record(Opening.Epoch)).Value)
+        );
         foreach (var id in _awake)
         {
             _members[id] = _members[id] with { Generation = generation };
         }
+
+        return [.. records];
     }
 
     public Task Release() => CallEach(_awake, id => GrainOf(id).Release(Opening.Epoch));

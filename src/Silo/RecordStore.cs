@@ -32,6 +32,10 @@ internal sealed class RecordStore([FromKeyedServices(RecordStore.Provider)] IGra
         return state.ETag;
     }
 
+    // The provider has a transaction for each record, which costs several times what the record does.
+    public Task WriteAll(long generation, IReadOnlyList<(GrainId Grain, object Value)> records) =>
+        InTurn(() => Task.Run(() => database.Insert(generation, records.Select(record => (record.Grain.Key.ToString(), record.Value)))));
+
     public Task Sweep(string fit, FitRecord record) => InTurn(() => Task.Run(() => database.Sweep(fit, record)));
 
     public Task Clear(string fit) => InTurn(() => Task.Run(() => database.Clear(fit)));

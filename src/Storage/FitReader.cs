@@ -81,7 +81,7 @@ internal sealed class FitReader : IDisposable
             Guard(() =>
             {
                 var bytes = Named(grain, generation);
-                RecordCodec.Decode<T>(bytes);
+                RecordCodec.Check<T>(bytes);
                 return (otherFit + grain[_fit.Length..], generation, bytes);
             });
     }
@@ -91,7 +91,10 @@ internal sealed class FitReader : IDisposable
     private string KeyOf(FitSnapshot snapshot, Member member) =>
         GrainKeys.Individual(GrainKeys.Shard(_fit, GrainKeys.ShardOf(member.Id, snapshot.Shards.Length)), member.Id);
 
-    private T Read<T>(string grain, long generation) => Guard(() => RecordCodec.Decode<T>(Named(grain, generation)));
+    private T Read<T>(string grain, long generation) =>
+        _database.Latest?.GetValueOrDefault(grain) is { Value: T held } latest && latest.Generation == generation
+            ? held
+            : Guard(() => RecordCodec.Decode<T>(Named(grain, generation)));
 
     private byte[] Named(string grain, long generation) =>
         Bytes(grain, generation) ?? throw new InvalidDataException("A record is missing.");

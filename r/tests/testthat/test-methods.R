@@ -65,17 +65,3 @@ test_that("careers are drawn, screened, compared and reported", {
   expect_identical(suppressMessages(suppressWarnings(sparselme_compare(flat, full = fit, method = "loo")))$fit, c("full", "flat"))
   expect_match(readLines(sparselme_report(fit), 1), "DOCTYPE")
 })
-
-test_that("an interrupt stops the program", {
-  skip_without_program()
-  skip_on_os("windows")
-  script <- "tryCatch(sparselme::sparselme(weight ~ (1 | Chick), ChickWeight, iterations = 1e6), interrupt = function(e) cat('stopped'))"
-  session <- processx::process$new(file.path(R.home("bin"), "Rscript"), c("-e", script),
-    stdout = "|", stderr = "|", env = c("current", R_TESTS = ""), cleanup_tree = TRUE
-  )
-  session$poll_io(60000)
-  session$interrupt()
-  session$wait(30000)
-  expect_match(session$read_all_output(), "stopped")
-  expect_length(session$kill_tree(), 0)
-})

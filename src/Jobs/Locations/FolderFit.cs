@@ -1,16 +1,21 @@
+using System.Collections.Concurrent;
+
 namespace SparseLme.Jobs;
 
 /// <summary>A fit in a fit.db, beside its output files.</summary>
 internal sealed class FolderFit(string path) : FitLocation
 {
+    // What a job has stored, for its outputs. It is emptied when the job's link goes.
+    private readonly ConcurrentDictionary<string, (long, object)> _written = [];
+
     public override string Place => Outputs.Path;
 
     public override OutputFolder Outputs { get; } = new(path);
 
     public override FitReader? OpenReader() =>
-        File.Exists(Outputs.Database) ? new(new FitDatabase(Outputs.Database), GrainKeys.LocalFit) : null;
+        File.Exists(Outputs.Database) ? new(new FitDatabase(Outputs.Database) { Latest = _written }, GrainKeys.LocalFit) : null;
 
-    public override ICoordinatorLink Connect(JobContext context) => new FolderLink(Outputs.Database, context);
+    public override ICoordinatorLink Connect(JobContext context) => new FolderLink(new(Outputs.Database) { Latest = _written }, context);
 
     public override void LabelOutputs() => File.Delete(Outputs.ClusterLink);
 

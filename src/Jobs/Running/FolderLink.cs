@@ -8,9 +8,9 @@ internal sealed class FolderLink : ICoordinatorLink
     private readonly CancellationToken _cancellation;
     private bool _hasWritten;
 
-    public FolderLink(string path, JobContext context)
+    public FolderLink(FitDatabase database, JobContext context)
     {
-        _database = new(path);
+        _database = database;
         _silo = Task.Run(() => new EmbeddedSilo(_database, context.Threads, silo => silo.KeepIdleGrains()));
         _cancellation = context.Cancellation;
     }
@@ -31,6 +31,7 @@ internal sealed class FolderLink : ICoordinatorLink
     {
         using var database = _database;
         await (await _silo).DisposeAsync();
+        database.Latest?.Clear();
         if (_hasWritten)
         {
             database.Close();

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Data.Common;
 
 namespace SparseLme.Storage;
@@ -18,6 +19,12 @@ internal abstract class RecordDatabase(int writers) : IDisposable
     public abstract DbDataSource Source { get; }
 
     public SemaphoreSlim Turn { get; } = new(writers);
+
+    /// <summary>
+    /// If given, it gets each grain's last inserted record as an object, which spares a reader in this process decoding it.
+    /// Grains change their state in place, so it is true only of a job that has ended.
+    /// </summary>
+    public ConcurrentDictionary<string, (long Generation, object Value)>? Latest { get; init; }
 
     public abstract DbConnection OpenForReading();
 
@@ -55,6 +62,25 @@ internal abstract class RecordDatabase(int writers) : IDisposable
             return false;
         }
     }
+
+    /// <summary>Writes records of a new generation in one transaction. Each is encoded only when its turn comes.</summary>
+    public void Insert(long generation, IEnumerable<(string Grain, object Value)> records) =>
+        Use(connection =>
+        {
+            using var transaction = connection.BeginTransaction();
+            using var insert = connection.Command("INSERT INTO Record VALUES (@p0, @p1, 1, @p2)", "", generation, Array.Empty<byte>());
+            foreach (var (grain, value) in records)
+            {
+                insert.Parameters[0].Value = grain;
+                insert.Parameters[2].Value = RecordCodec.Encode(value);
+                insert.ExecuteNonQuery();
+                Metrics.RecordsWritten.Add(1);
+                Latest?[grain] = (generation, value);
+            }
+
+            transaction.Commit();
+            return true;
+        });
 
     public void Sweep(string fit, FitRecord record) =>
         Use(connection =>

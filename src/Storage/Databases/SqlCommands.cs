@@ -31,7 +31,7 @@ internal static class SqlCommands
         return [.. reader.Cast<System.Data.IDataRecord>().Select(row => (row.GetString(0), row.GetInt64(1)))];
     }
 
-    private static DbCommand Command(this DbConnection connection, string sql, object[] values)
+    public static DbCommand Command(this DbConnection connection, string sql, params object[] values)
     {
         var command = connection.CreateCommand();
         command.CommandText = sql;

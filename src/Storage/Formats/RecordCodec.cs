@@ -11,6 +11,7 @@ internal static class RecordCodec
 {
     // No MemoryPack object begins with this byte. Format 1 wrote neither mark nor version, and its records have version 1.
     private const byte Mark = 0xFB;
+    private const byte IndividualVersion = 3;
     private const int DigestBytes = sizeof(ulong);
 
     public static byte[] Encode(object record) =>
@@ -18,7 +19,7 @@ internal static class RecordCodec
         {
             FitRecord fit => Seal(3, FitV2.From(fit)),
             ShardRecord shard => Seal(1, ShardV1.From(shard)),
-            IndividualRecord individual => Seal(3, IndividualV1.From(individual)),
+            IndividualRecord individual => Seal(IndividualVersion, IndividualV1.From(individual)),
             FitTrace block => Seal(1, TraceV1.From(block)),
             KeptDraws kept => Seal(1, KeptDrawsV1.From(kept)),
             _ => throw new ArgumentException($"A {record.GetType().Name} has no stored form.", nameof(record)),
@@ -34,12 +35,23 @@ internal static class RecordCodec
             (nameof(FitRecord), 1) => Unpack<FitV1>(body).Migrate().Restore(),
             (nameof(FitRecord), 2 or 3) => Unpack<FitV2>(body).Restore(),
             (nameof(ShardRecord), 1) => Unpack<ShardV1>(body).Restore(),
-            (nameof(IndividualRecord), 1 or 2 or 3) => Unpack<IndividualV1>(body).Restore(),
+            (nameof(IndividualRecord), >= 1 and <= IndividualVersion) => Unpack<IndividualV1>(body).Restore(),
             (nameof(FitTrace), 1) => Unpack<TraceV1>(body).Restore(),
             (nameof(KeptDraws), 1) => Unpack<KeptDrawsV1>(body).Restore(),
             _ => throw new NotSupportedException($"It has a record of version {version}."),
         };
         return (T)record;
+    }
+
+    /// <summary>An individual's record is only held to its checksum and its version, which is far quicker than decoding it.</summary>
+    /// <inheritdoc cref="Decode"/>
+    public static void Check<T>(ReadOnlySpan<byte> bytes)
+    {
+        Unseal(bytes, out var version);
+        if (typeof(T) != typeof(IndividualRecord) || version is < 1 or > IndividualVersion)
+        {
+            Decode<T>(bytes);
+        }
     }
 
     public static byte[] Seal<TStored>(byte version, TStored stored)

@@ -1,0 +1,18 @@
+namespace SparseLme.Cli;
+
+/// <summary>The folders that a <see cref="Worker"/> has used last. Each keeps its population's posterior in memory until its fit changes.</summary>
+internal sealed class RecentFits
+{
+    private const int Kept = 4;
+
+    private readonly List<FolderFit> _fits = [];
+
+    public FolderFit Open(string folder)
+    {
+        var fit = _fits.Find(known => known.Place == folder) ?? new(folder);
+        _fits.Remove(fit);
+        _fits.Insert(0, fit);
+        _fits.RemoveRange(Math.Min(Kept, _fits.Count), Math.Max(_fits.Count - Kept, 0));
+        return fit;
+    }
+}
