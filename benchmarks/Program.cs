@@ -12,6 +12,7 @@ var suites = new Dictionary<string, Func<Bench, Task>>
     ["score-exactness"] = ScoreExactness.OnSmallData,
     ["score-exactness-careers"] = ScoreExactness.OnCareers,
     ["score-coverage"] = ScoreCalibration.Run,
+    ["answers"] = Answers.Run,
     ["peers"] = Peers.Run,
     ["jags"] = Peers.Jags,
     ["overheads"] = Overheads.Run,

@@ -22,14 +22,11 @@ internal static class FitOutputs
     {
         // The report and the tables go through the same records, so a fit that the report holds whole is read once.
         fit = withReport && fit.Snapshot.Ledger.Individuals <= FitFigures.MaxIndividuals ? fit.Remembering() : fit;
-        var individuals = new Lazy<IndividualTables>(() => new(fit));
         (string Name, bool IsWanted, Action<string> Write)[] files =
         [
             (Report, withReport, path => File.WriteAllText(path, ReportPage.Of(summary, new(fit, [])))),
-            (Fitted, true, path => individuals.Value.WriteFitted(path)),
+            (Fitted, true, path => new IndividualTables(fit).Write(Path.Combine(folder, Individuals), Path.Combine(folder, Effects), path)),
             (Trace, true, path => PopulationTables.WriteTrace(path, summary.Fit)),
-            (Effects, true, path => individuals.Value.WriteEffects(path)),
-            (Individuals, true, path => individuals.Value.WriteIndividuals(path)),
             (Groups, fit.Model.LevelCounts.Length > 0, path => LevelEstimates.Table(LevelEstimates.Of(fit)).WriteCsv(path)),
             (Parameters, true, path => PopulationTables.Parameters(summary).WriteCsv(path)),
             (Spreads, true, path => PopulationTables.Spreads(summary).WriteCsv(path)),

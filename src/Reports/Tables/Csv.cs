@@ -10,6 +10,14 @@ internal static class Csv
 
     public static StreamWriter Create(string path) => new(path, append: false, new UTF8Encoding(false), 1 << 16) { NewLine = "\n" };
 
+    /// <summary>A new file with its header, for lines from a <see cref="CsvBuffer"/>.</summary>
+    public static FileStream Begin(string path, IEnumerable<string> header)
+    {
+        var file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, 1 << 16);
+        file.Write(Encoding.UTF8.GetBytes(Line(header) + '\n'));
+        return file;
+    }
+
     /// <summary>Writes a file through to the disk, so that it is whole before anything names it.</summary>
     public static void Write(string path, IEnumerable<string> header, IEnumerable<string> lines)
     {
@@ -55,7 +63,7 @@ internal static class Csv
     private static IEnumerable<string> LinesOf(ResultTable table) => table.Rows.Select(row => Line(row.Texts, row.Numbers));
 
     /// <summary>An apostrophe goes before text that a spreadsheet would run as a formula. Our reader takes it off again.</summary>
-    private static string Escape(string text)
+    public static string Escape(string text)
     {
         text = text is ['=' or '+' or '-' or '@', ..] && !NumberText.IsPlain(text) ? "'" + text : text;
         return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;

@@ -1,12 +1,16 @@
+using System.Runtime.InteropServices;
+
 namespace SparseLme.Reports;
 
 /// <summary>The files about individuals and their rows, from one pass over the records: individuals.csv, effects.csv and fitted.csv.</summary>
 internal sealed class IndividualTables
 {
+    private const int BatchSize = 16;
+    private const int BatchesAtOnce = 256;
+
     private readonly StoredFit _fit;
     private readonly (string Name, Func<FittedValue, double, double> Read)[] _added;
     private readonly int[] _dataColumns;
-    private readonly Lines[] _lines;
 
     public IndividualTables(StoredFit fit)
     {
@@ -24,70 +28,96 @@ internal sealed class IndividualTables
         ];
         _added = [.. columns.Where(column => column.IsWanted).Select(column => (column.Name, column.Read))];
         _dataColumns = ResultTable.Surviving(fit.Snapshot.Design.TableNames, [.. _added.Select(column => column.Name)]);
-        _lines = fit.Map(fit.Members(), member => LinesOf(fit.Load(member)));
     }
 
-    public void WriteIndividuals(string path) =>
-        Csv.Write(path, ["id", "n", "intercept", "sigma", "size"], _lines.Select(lines => lines.Individual));
-
-    public void WriteEffects(string path) =>
-        Csv.Write(path, ["id", "term", "inclusion", "estimate", "std.error"], _lines.SelectMany(lines => lines.Effects));
-
-    public void WriteFitted(string path)
+    /// <summary>Only fitted.csv, which has the order of the input, must be held until the last individual has been read.</summary>
+    public void Write(string individualsPath, string effectsPath, string fittedPath)
     {
-        var (numbers, rows) = (_lines.SelectMany(lines => lines.RowNumbers).ToArray(), _lines.SelectMany(lines => lines.Rows).ToArray());
-        Array.Sort(numbers, rows);
-        Csv.Write(
-            path,
-            [.. _dataColumns.Select(column => _fit.Snapshot.Design.TableNames[column]), .. _added.Select(column => column.Name)],
-            rows
+        using var individuals = Csv.Begin(individualsPath, ["id", "n", "intercept", "sigma", "size"]);
+        using var effects = Csv.Begin(effectsPath, ["id", "term", "inclusion", "estimate", "std.error"]);
+        var (numbers, rows) = (new List<long>(_fit.Snapshot.Ledger.Rows), new List<ReadOnlyMemory<byte>>(_fit.Snapshot.Ledger.Rows));
+        foreach (var batches in _fit.Members().Chunk(BatchSize).Chunk(BatchesAtOnce))
+        {
+            foreach (var lines in _fit.Map(batches, LinesOf))
+            {
+                individuals.Write(lines.Individuals.Bytes);
+                effects.Write(lines.Effects.Bytes);
+                var text = lines.Rows.Bytes.ToArray();
+                numbers.AddRange(lines.Places.Select(place => place.Number));
+                rows.AddRange(lines.Places.Select(place => (ReadOnlyMemory<byte>)text.AsMemory(place.Start..place.End)));
+            }
+        }
+
+        CollectionsMarshal.AsSpan(numbers).Sort(CollectionsMarshal.AsSpan(rows));
+        using var fitted = Csv.Begin(
+            fittedPath,
+            [.. _dataColumns.Select(column => _fit.Snapshot.Design.TableNames[column]), .. _added.Select(column => column.Name)]
         );
+        rows.ForEach(row => fitted.Write(row.Span));
+        Array.ForEach([individuals, effects, fitted], file => file.Flush(flushToDisk: true));
     }
 
-    private Lines LinesOf(StoredIndividual individual)
+    private Lines LinesOf(Member[] members)
     {
-        var ((id, observations, numbers, cells), (live, posterior, _, unselected)) = individual;
-        var scale = _fit.Units.ResponseScale;
-        var trajectory = _fit.TrajectoryOf(individual);
+        var lines = new Lines(new(), new(), new(), []);
+        foreach (var individual in members.Select(_fit.Load))
+        {
+            AddEffects(individual, lines);
+            AddRows(individual, lines);
+        }
+
+        return lines;
+    }
+
+    private void AddEffects(StoredIndividual individual, Lines lines)
+    {
+        var (id, (live, posterior, _, unselected)) = (individual.Rows.Id, individual.Own);
+        var (scale, design) = (_fit.Units.ResponseScale, _fit.Snapshot.Design);
         var slopes = _fit.Model.Slopes ?? new([], [], []);
         var intercept = posterior.Mean(0) + slopes.AtZero.Select((value, slope) => value * unselected!.Mean(slope)).Sum();
-        return new(
-            Csv.Line([id], observations.Count, scale * intercept, scale * posterior.Sigma, posterior.Size),
-            [
-                .. slopes.Scales.Select(
-                    (unit, slope) =>
-                        Csv.Line(
-                            [id, _fit.Snapshot.Design.Formula.Slopes[slope].Text],
-                            1,
-                            scale * unselected!.Mean(slope) / unit,
-                            scale * unselected.Deviation(slope) / unit
-                        )
-                ),
-                .. live.Select(
-                    (column, at) =>
-                        Csv.Line(
-                            [id, _fit.Snapshot.Design.SelectableNames[column]],
-                            posterior.Inclusion(at + 1),
-                            scale * posterior.Mean(at + 1),
-                            scale * posterior.Deviation(at + 1)
-                        )
-                ),
-            ],
-            numbers,
-            [
-                .. cells.Select(
-                    (row, at) =>
-                    {
-                        var fitted = trajectory.At(observations.FixedRow(at), observations.SelectableRow(at));
-                        return Csv.Line(
-                            _dataColumns.Select(column => row[column]),
-                            Array.ConvertAll(_added, column => column.Read(fitted, observations.Response[at]))
-                        );
-                    }
-                ),
-            ]
-        );
+        lines.Individuals.Text(id).End(individual.Rows.Numbers.Length, scale * intercept, scale * posterior.Sigma, posterior.Size);
+        foreach (var (slope, unit) in slopes.Scales.Index())
+        {
+            lines
+                .Effects.Text(id)
+                .Text(design.Formula.Slopes[slope].Text)
+                .End(1, scale * unselected!.Mean(slope) / unit, scale * unselected.Deviation(slope) / unit);
+        }
+
+        for (var column = 1; column <= live.Length; column++)
+        {
+            lines
+                .Effects.Text(id)
+                .Text(design.SelectableNames[live[column - 1]])
+                .End(posterior.Inclusion(column), scale * posterior.Mean(column), scale * posterior.Deviation(column));
+        }
     }
 
-    private sealed record Lines(string Individual, string[] Effects, long[] RowNumbers, string[] Rows);
+    private void AddRows(StoredIndividual individual, Lines lines)
+    {
+        var (_, observations, numbers, cells) = individual.Rows;
+        var trajectory = _fit.TrajectoryOf(individual);
+        Span<double> added = stackalloc double[_added.Length];
+        for (var row = 0; row < numbers.Length; row++)
+        {
+            var (fitted, start) = (trajectory.At(observations.FixedRow(row), observations.SelectableRow(row)), lines.Rows.Bytes.Length);
+            foreach (var column in _dataColumns)
+            {
+                lines.Rows.Text(cells[row][column]);
+            }
+
+            for (var column = 0; column < added.Length; column++)
+            {
+                added[column] = _added[column].Read(fitted, observations.Response[row]);
+            }
+
+            lines.Rows.End(added);
+            lines.Places.Add(new(numbers[row], start, lines.Rows.Bytes.Length));
+        }
+    }
+
+    private sealed record Lines(CsvBuffer Individuals, CsvBuffer Effects, CsvBuffer Rows, List<Place> Places);
+
+    /// <summary>Where a row's line is among those of its batch.</summary>
+    private sealed record Place(long Number, int Start, int End);
 }
