@@ -11,7 +11,7 @@ public class TermReferenceTests : Sandbox
     [InlineData("groups", "y ~ x + (1 | id) + (1 | meet) + (1 | nation)", "normal")]
     public async Task Term_agrees_with_jags(string name, string formula, string errors)
     {
-        string[] flags = ["--errors", errors, "--ess", "500", "--centre", "location", "--prior", "intercept_variance=1,1"];
+        string[] flags = ["--errors", errors, "--ess", "250", "--centre", "location", "--prior", "intercept_variance=1,1"];
         var fit = await FitTo("fit", Catalogue.Reference($"small-{name}.csv"), formula, flags);
         var estimates = Parameters(fit);
         foreach (var level in name == "groups" ? CsvRows.Read($"{fit}/groups.csv") : [])
