@@ -3,6 +3,15 @@ namespace SparseLme.Tests;
 public class SpellingTests
 {
     [Theory]
+    [InlineData("0,50", "0.5 1.25", "0.5")]
+    [InlineData("1.25E+00", "0.5 1.25", "1.25")]
+    [InlineData("0.30000000000000004", "0.3", "0.3")]
+    [InlineData("1,10", "1.1 1.10", "1.10")]
+    [InlineData("007", "7 0.5", "007")]
+    public void Decimal_is_spelt_as_the_known_one_of_its_value(string label, string known, string expected) =>
+        Assert.Equal(expected, DecimalLabels.Respell([label], known.Split(' ').ToHashSet()).GetValueOrDefault(label, label));
+
+    [Theory]
     [InlineData("7.0", "7", "7")]
     [InlineData("7", "7.0", "7.0")]
     [InlineData("7.0", "7 7.0", "7.0")]

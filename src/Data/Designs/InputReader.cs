@@ -192,7 +192,9 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
     {
         var ids = Columns.Labels(column);
         var rounded = Array.FindIndex(ids, id =>
-            id is [_, '.' or ',', .., 'E' or 'e', '+', _, _] && NumberText.IsPlain(id.Replace(',', '.')) && Spellings.Key(id) == id
+            id is [_, '.' or ',', .., 'E' or 'e', '+', _, _] and not [.., '0', <= '2']
+            && NumberText.IsPlain(id.Replace(',', '.'))
+            && Spellings.Key(id) == id
         );
         return rounded < 0
             ? ids

@@ -42,9 +42,9 @@ internal static partial class DecimalLabels
 
     private static double ValueOf(string label) => NumberText.Parse(Pointed(label), '.');
 
-    /// <summary>A longer one would lose digits as a number.</summary>
+    /// <summary>A longer one would lose digits as a number, and a larger exponent may hide lost ones.</summary>
     private static bool IsDecimal(string label) => Pattern().IsMatch(label);
 
-    [GeneratedRegex(@"^-?(?:0|[1-9][0-9]{0,11})(?:[.,][0-9]{1,24})?(?:[eE]-[0-9]{1,3})?\z")]
+    [GeneratedRegex(@"^-?(?:0|[1-9][0-9]{0,11})(?:[.,][0-9]{1,24})?(?:[eE](?:-[0-9]{1,3}|\+0[0-2]))?\z")]
     private static partial Regex Pattern();
 }
