@@ -119,25 +119,33 @@ add_rows <- function(object, newdata, options, quiet) {
     if (has_changed) {
       fit <- read_fit(folder, text, object$formula, bind_frames(object$data, newdata), object$options, c(object$keys, keys))
     }
-    if (options$sync) synced(fit, newdata, keys) else without_replaced(fit, object)
+    if (options$sync) synced(fit, newdata, keys) else without_superseded(fit, object)
   })
 }
 
 # Rows that a sync keeps have their old numbers, so they are matched to the caller's by their values.
 synced <- function(fit, data, keys) {
   used <- intersect(all.vars(fit$formula), names(data))
-  identity_of <- function(frame) make.unique(do.call(paste, c(unname(lapply(frame[used], as_cells)), sep = "\r")), sep = "\n")
+  identity_of <- function(frame, cells) make.unique(do.call(paste, c(unname(lapply(frame[used], cells)), sep = "\r")), sep = "\n")
   stored <- keep_rows(fit, !is.na(fit$rows$.fitted))
-  at <- match(identity_of(data), identity_of(stored$data))
+  at <- match(identity_of(data, as_cells), identity_of(stored$data, as_cells))
+
+  # The program also keeps a row that differs only in its last digits, or in stray spaces.
+  roughly <- function(values) if (is.numeric(values)) sprintf("%.5e", values * pi) else bare_text(as_cells(values))
+  left <- setdiff(seq_along(stored$keys), at)
+  wanted <- identity_of(data[is.na(at), , drop = FALSE], roughly)
+  at[is.na(at)] <- left[match(wanted, identity_of(stored$data[left, , drop = FALSE], roughly))]
   fit$data <- data
   fit$keys <- ifelse(is.na(at), keys, stored$keys[at])
   fit$rows <- stored$rows[at, ]
   fit
 }
 
-without_replaced <- function(fit, before) {
+# Without old rows that were replaced, and new ones that the fit had already.
+without_superseded <- function(fit, before) {
   was_used <- fit$keys %in% before$keys[!is.na(before$rows$.fitted)]
-  keep_rows(fit, !(was_used & is.na(fit$rows$.fitted)))
+  is_whole <- !(fit$keys %in% before$keys) & stats::complete.cases(fit$data[intersect(all.vars(fit$formula), names(fit$data))])
+  keep_rows(fit, !((was_used | is_whole) & is.na(fit$rows$.fitted)))
 }
 
 keep_rows <- function(fit, kept) {

@@ -140,6 +140,16 @@ public class SmallDataTests : Sandbox
         );
 
     [Fact]
+    public async Task Score_says_when_the_data_hardly_fix_the_slab()
+    {
+        var random = new RandomStream(1, 1, 1);
+        var rows = from id in Enumerable.Range(1, 150) from t in Enumerable.Range(0, 5) select $"{id},{t},{id % 3 + random.Normal():F2}";
+        string[] flags = ["--errors", "normal", "--sampler", "score", "--iterations", "1500", "--no-report"];
+        var fit = await FitTo("fit", Write("flat.csv", rows.Prepend("id,t,y")), "y ~ (spline(t, 4) | id)", flags);
+        Assert.Contains("hardly fix slab_variance", $"{Summary(fit).GetProperty("warnings")}");
+    }
+
+    [Fact]
     public async Task Selection_is_called_rough_until_it_has_been_waited_for()
     {
         var data = await SimulateCareers(60);

@@ -47,6 +47,7 @@ test_that("updates leave the old fit valid, and keep rows in line", {
   expect_equal(observed(changed(new, newdata = data[2, ], replace = TRUE)), as.numeric(data$time[c(which(data$id != "7"), 2)]))
   synced <- changed(new, newdata = data[60:2, ], sync = TRUE)
   expect_equal(observed(synced), as.numeric(data$time[60:2]))
+  expect_equal(observed(changed(new, newdata = transform(data, x = signif(x, 15))[-1, ], sync = TRUE)), as.numeric(data$time[-1]))
   expect_equal(observed(changed(synced, remove = "-x")), as.numeric(subset(data[60:2, ], id != "-x")$time))
   expect_named(fixef(changed(old, . ~ . + indoor)), c("(Intercept)", "x", "indoorTRUE"))
 })

@@ -36,10 +36,10 @@ internal sealed class DateLabels(DateColumns dates, int column, IReadOnlySet<str
                 label => label,
                 label =>
                 {
-                    // 1-2-10 and 01-02-10 may be two codes.
+                    // 1-2-10 may be a code, and 01-02-10 another.
                     var moment = MomentOf(label, ownOrder ?? order);
-                    return
-                        (known.Contains(label) && MomentOf(label, order) == moment) || (known.Count == 0 && dates.Parse(label).HasShortYear)
+                    var mayBeCode = dates.Parse(label).HasShortYear;
+                    return (known.Contains(label) ? mayBeCode || MomentOf(label, order) == moment : mayBeCode && known.Count == 0)
                         ? label
                         : spellings.GetValueOrDefault(moment) ?? (spellings[moment] = keepsSpelling && IsWritten(label) ? label : moment);
                 }
