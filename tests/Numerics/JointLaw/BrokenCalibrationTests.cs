@@ -4,8 +4,6 @@ namespace SparseLme.Tests;
 [Trait(Speed.Name, Speed.Slow)]
 public class BrokenCalibrationTests
 {
-    private const Terms Unselected = Terms.Fading | Terms.Slopes | Terms.Groups;
-
     private static readonly Dictionary<string, Control> Controls = new()
     {
         ["interweaving"] = Scaled<InterweavingRound>(
@@ -41,7 +39,12 @@ public class BrokenCalibrationTests
         ["truncated scales"] = Tilted<TruncatedScaleRound>("normal", Terms.Bound | Terms.Columns, round =>
             [6 * Math.Log(round.Candidate.SlabVariance / round.Population.SlabVariance)]
         ),
-        ["truncated levels"] = Scaled<TruncatedLevelRound>("skew-normal", Terms.Bound | Unselected, (_, sums) => sums.Arrays[^1], 3),
+        ["truncated levels"] = Scaled<TruncatedLevelRound>(
+            "skew-normal",
+            Terms.Bound | CalibrationTests.Unselected,
+            (_, sums) => sums.Arrays[^1],
+            3
+        ),
         ["truncated shape"] = Scaled<TruncatedDrawRound>(
             "normal",
             Terms.Bound | Terms.Columns,

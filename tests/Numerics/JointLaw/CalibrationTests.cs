@@ -6,7 +6,7 @@ public class CalibrationTests
 {
     public const double LeastAcceptance = 0.2;
 
-    private const Terms Unselected = Terms.Fading | Terms.Slopes | Terms.Groups;
+    internal const Terms Unselected = Terms.Fading | Terms.Slopes | Terms.Groups;
 
     public static TheoryData<string, Terms> Cases =>
         new()
