@@ -172,6 +172,9 @@ refit <- function(object, changes, subset, caller, ...) {
 read_fit <- function(folder, text, formula, data, options, keys = seq_len(nrow(data))) {
   table <- function(name, ...) read_table(file.path(folder, paste0(name, ".csv")), c(...))
   database <- file.path(folder, "fit.db")
+  if (isTRUE(file.size(paste0(database, "-wal")) > 0)) {
+    fail("The fit could not be stored whole. Is the disk of tempdir() full?")
+  }
   fitted <- read_table(file.path(folder, "fitted.csv"), only = c(row_column, ".fitted", ".se.fit", ".resid"))
   structure(class = "sparselme", list(
     formula = formula,

@@ -7,6 +7,7 @@ own_session <- function() {
     session$inherited <- c(session$inherited, session$worker)
     session$pid <- Sys.getpid()
     session$worker <- NULL
+    session$is_busy <- FALSE
     session$folders <- list()
   }
   session
@@ -49,14 +50,22 @@ receive <- function(worker, milliseconds = -1) {
 # The command's status, its output and its other lines, each of which is shown as it comes. The status is NULL if the worker has gone.
 ask_worker <- function(arguments, show) {
   program <- sparselme_path()
-  if (!identical(own_session()$program, program)) {
+  if (own_session()$is_busy) {
+    fail("A sparselme call is running, and another cannot start from within it.")
+  }
+  if (!identical(session$program, program)) {
     stop_worker()
   }
   is_new <- is.null(session$worker)
   worker <- if (is_new) start_worker(program) else session$worker
   result <- NULL
-  on.exit(if (is.null(result)) cancel(worker))
+  session$is_busy <- TRUE
+  on.exit({
+    session$is_busy <- FALSE
+    if (is.null(result)) cancel(worker)
+  })
   result <- converse(worker, arguments, show)
+  session$is_busy <- FALSE
   if (is.null(result$status)) {
     stop_worker()
 

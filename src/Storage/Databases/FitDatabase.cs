@@ -84,7 +84,9 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
     {
         var connection = Open(Source.ConnectionString + ";Mode=ReadWrite");
         var hasLog = File.Exists(path + "-wal") || File.Exists(path + "-journal");
-        var obstacle = ObstacleToLog(connection);
+
+        // A connection that locks the whole file needs no room for the log's index, and asking would double its wait for the lock.
+        var obstacle = hasLog && _connections.IsExclusive ? SQLITE_OK : ObstacleToLog(connection);
         if (obstacle == SQLITE_OK || (hasLog && obstacle != SQLITE_FULL))
         {
             return connection;
