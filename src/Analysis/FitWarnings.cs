@@ -85,7 +85,7 @@ internal static class FitWarnings
         {
             yield return $"{opening}: the data cannot fix {Wording.List(terms)}, whose standard errors are out of all proportion to the response. Do not trust these estimates. "
                 + (
-                    fit.Ledger.Account.Findings is null && fit.Ledger.Changes.Length > 1
+                    fit.Ledger.MayBeStale
                         ? "An earlier release may have kept a column that has no rows now; update with --sync and the present data learns the columns again."
                         : "Leave out the terms that few individuals or levels speak for, or get more of those."
                 );

@@ -13,7 +13,7 @@ internal static class LevelEstimates
         var scale = fit.Units.ResponseScale;
         return
         [
-            .. RowCounts(fit, fit.Members())
+            .. RowCounts(fit)
                 .SelectMany(
                     (counts, factor) =>
                         counts
@@ -37,12 +37,12 @@ internal static class LevelEstimates
             levels.Select(one => new ResultRow([one.Factor, one.Level], one.Rows, one.Estimate, one.Error))
         );
 
-    /// <summary>For each factor, how many rows of some individuals each level has.</summary>
-    public static int[][] RowCounts(StoredFit fit, IReadOnlyList<Member> members)
+    /// <summary>For each factor, how many rows each level has.</summary>
+    private static int[][] RowCounts(StoredFit fit)
     {
         var model = fit.Model;
         var counts = Array.ConvertAll(model.LevelCounts, count => new int[count]);
-        fit.Map(counts.Length == 0 ? [] : members, member =>
+        fit.Map(counts.Length == 0 ? [] : fit.Members(), member =>
         {
             var rows = fit.Read(member).Rows.Observations;
             for (var row = 0; row < rows.Count; row++)

@@ -17,10 +17,5 @@ internal static class PriorList
         );
 
     /// <summary>In the units of the response.</summary>
-    public static double Resolution(FitResult fit) =>
-        PriorText
-            .Entries(fit.Design.DefaultPriors)
-            .Concat(PriorText.Entries(fit.Settings.Priors))
-            .Last(entry => entry.Name == PriorText.Resolution)
-            .Numbers[0];
+    public static double Resolution(FitResult fit) => PriorText.ResolutionOf(fit.Design.DefaultPriors, fit.Settings.Priors);
 }

@@ -108,6 +108,10 @@ internal sealed partial record FitSnapshot(
             .OfType<string>()
             .Union(Ledger.Account.Findings ?? [])
             .Union(Ledger.UpdateWarnings);
+
+    /// <summary>A fit that has yet to be given its rows, in as many shards as they call for.</summary>
+    public static FitSnapshot Unstarted(Design design, FitSettings settings, Ledger ledger, int rows) =>
+        new(design, settings, new(), ledger, new long[GrainKeys.ShardCount(rows)], [], DrawIndex.None);
 }
 
 /// <summary>Where the draws of χ are stored.</summary>
@@ -164,6 +168,10 @@ internal sealed partial record Ledger
 
     /// <summary>For each idempotency key that an update came with, that update's entry in <see cref="Changes"/>.</summary>
     public Dictionary<string, string> Requests { get; init; } = [];
+
+    /// <summary>Whether an earlier format's updates may have left a design that no longer suits the rows. Any sync mends that.</summary>
+    [MemoryPackIgnore]
+    public bool MayBeStale => Account.Findings is null && Changes.Length > 1;
 }
 
 /// <summary>A shard's individuals, in the ordinal order of their ids.</summary>

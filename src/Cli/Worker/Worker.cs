@@ -33,7 +33,6 @@ internal sealed class Worker(TextReader input, TextWriter output)
                 await Serve(request, stop);
             }
         });
-        _replies.Send("ready", FitSummary.Version);
         await Task.Factory.StartNew(() => Listen(requests.Writer), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         await Task.WhenAny(serving, Task.Delay(OrphanPatience));
         return CommandLine.Success;

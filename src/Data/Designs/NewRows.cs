@@ -58,7 +58,7 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
         {
             warnings.Add(
                 $"Left {Wording.Count(table.RowCount - usable.Length, "row")} empty for missing values: "
-                    + $"{string.Join(", ", reader.MissingCounts.Select(pair => $"{pair.Value:N0} in {Wording.Quote(pair.Key)}"))}."
+                    + $"{UsedRows.Counts(reader.MissingCounts)}."
             );
         }
 

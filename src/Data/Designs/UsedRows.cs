@@ -63,7 +63,7 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
             SourceRows = rows,
             Emptied = [.. ids.OfType<string>().Except(rows.Select(row => ids[row]!))],
             Readings = new(reader.Columns.Readings),
-            Incomplete = [.. reader.IncompleteRows().Select(row => (ids[row.Row], row.Lacking))],
+            Incomplete = rows.Length == table.RowCount ? [] : [.. reader.IncompleteRows().Select(row => (ids[row.Row], row.Lacking))],
         };
     }
 
@@ -71,6 +71,7 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
     public string[] WithoutDropWarning(IEnumerable<string> warnings) =>
         [.. warnings.Where(warning => warning != DropWarning(Dropped, Ids.Length, MissingCounts))];
 
-    private static string Counts(Dictionary<string, int> missing) =>
+    /// <summary>How many values each column lacks, for a message.</summary>
+    public static string Counts(Dictionary<string, int> missing) =>
         string.Join(", ", missing.Select(pair => $"{pair.Value:N0} in {Wording.Quote(pair.Key)}"));
 }

@@ -47,8 +47,9 @@ internal static class PriorText
         static Parameter Named(string name) => Settable.First(one => one.Name == name);
     }
 
-    /// <summary>The step in a fit's default priors. It is 0 in format 1, whose errors have no floor.</summary>
-    public static double ResolutionOf(string defaults) => Entries(defaults).Last(entry => entry.Name == Resolution).Numbers[0];
+    /// <summary>The last step that some priors give. In the defaults of format 1 it is 0, since its errors have no floor.</summary>
+    public static double ResolutionOf(params string?[] texts) =>
+        texts.SelectMany(Entries).Last(entry => entry.Name == Resolution).Numbers[0];
 
     public static string WithResolution(string defaults, double step) =>
         string.Join(

@@ -57,7 +57,6 @@ internal static class NewFit
         return new(start, terms, record.PublishedGeneration, new(stored is null ? [.. data.Individuals] : [], []));
     }
 
-    /// <summary>A fit that has yet to be given its rows.</summary>
     private static (FitSnapshot Fit, Dataset Data) Learn(
         Formula formula,
         Table table,
@@ -82,7 +81,7 @@ internal static class NewFit
             ReadingWarnings = rows.WithoutDropWarning(warnings),
         };
         warnings.AddRange(findings);
-        return (new(design, settings, new(), ledger, new long[GrainKeys.ShardCount(data.RowCount)], [], DrawIndex.None), data);
+        return (FitSnapshot.Unstarted(design, settings, ledger, data.RowCount), data);
     }
 
     private static void RefuseToOverwrite(FitLocation location, FitRecord record)

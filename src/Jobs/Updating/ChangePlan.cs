@@ -124,13 +124,13 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
         }
     }
 
-    /// <summary>A new fit of all the rows, in as many shards as they call for.</summary>
+    /// <summary>A new fit of all the rows.</summary>
     private JobPlan Rebuilt(FitSnapshot start, Relearning relearning, JobRecord terms)
     {
         var data = relearning.Data;
         var ledger = start.Ledger with { NextRowNumber = data.RowCount };
         return new(
-            new(relearning.Fresh, start.Settings, new(), ledger, new long[GrainKeys.ShardCount(data.RowCount)], [], DrawIndex.None),
+            FitSnapshot.Unstarted(relearning.Fresh, start.Settings, ledger, data.RowCount),
             terms,
             Fit.Generations[^1],
             new([.. data.Individuals], [])

@@ -100,11 +100,9 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
             return !difference.ChangesValues || mayBeDisguised;
         }
 
-        // An earlier format's updates may have left a design that no longer suits the rows, which any --sync mends.
-        var mayBeStale = ledger.Account.Findings is null && ledger.Changes.Length > 1;
         return !difference.ChangesValues
             && account.Dropped == ledger.Account.Dropped
-            && (settings.Sync ? !mayBeStale : ledger.Changes[^1] == change || hasUnknownFiles);
+            && (settings.Sync ? !ledger.MayBeStale : ledger.Changes[^1] == change || hasUnknownFiles);
     }
 
     private void Check(Ledger ledger, Table table, RowDifference difference, bool isKnown)
