@@ -164,6 +164,7 @@ internal sealed class CareerCurves
     private (Career Career, double[] Residuals) Follow(StoredIndividual individual, double[] places, Observations typicalRows, int first)
     {
         var (rows, trajectory, units) = (individual.Rows.Observations, _fit.TrajectoryOf(individual), _fit.Units);
+        var means = new RowMeans(_fit.Population, individual.Own);
         int[] order = [.. Enumerable.Range(0, rows.Count).OrderBy(row => places[first + row])];
         var (x, adjusted, residuals) = (
             Array.ConvertAll(order, row => places[first + row]),
@@ -172,8 +173,9 @@ internal sealed class CareerCurves
         );
         foreach (var (at, row) in order.Index())
         {
-            var typical = trajectory.Glance(typicalRows.FixedRow(first + row), typicalRows.SelectableRow(first + row)).Mean;
-            var (mean, location) = trajectory.Glance(rows.FixedRow(row), rows.SelectableRow(row));
+            var typical = means.At(typicalRows.FixedRow(first + row), typicalRows.SelectableRow(first + row)).Mean;
+            var mean = means.At(rows.FixedRow(row), rows.SelectableRow(row)).Mean;
+            var location = trajectory.LastLocation(rows.FixedRow(row), rows.SelectableRow(row));
             adjusted[at] = units.ResponseFromWorking(rows.Response[row] + typical - mean);
             residuals[at] = Residual(rows, row, location, trajectory.Sigmas[^1]);
         }

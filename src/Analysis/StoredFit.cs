@@ -17,6 +17,12 @@ internal sealed record StoredFit(
 
     public PopulationPosterior Population => LazyPopulation.Value;
 
+    /// <summary>The population as it was sampled, without the shift of any updates since.</summary>
+    public required Lazy<PopulationPosterior> Unshifted { get; init; }
+
+    /// <summary>Any that are stored. They hold for the members whose records are no newer than that generation.</summary>
+    public required Func<(RowDeviations Rows, long Generation)?> ReadDeviations { get; init; }
+
     public ModelSpec Model { get; } = Snapshot.Model;
 
     public Standardisation Units => Snapshot.Design.Units;
@@ -101,7 +107,7 @@ internal sealed record StoredFit(
             rows,
             new(
                 Model.LiveColumns(rows.Observations),
-                state.Posterior ?? throw new InvalidDataException("The fit has not finished."),
+                state.Posterior?.Unpacked() ?? throw new InvalidDataException("The fit has not finished."),
                 StateSpaceModel.NodesOf(Model, rows.Observations),
                 state.Unselected
             )

@@ -28,6 +28,8 @@ internal static class GrainKeys
 
     public static string KeptDraws(string fit) => fit + "/kept";
 
+    public static string Deviations(string fit) => fit + "/deviations";
+
     public static string Individual(string shard, string id) => $"{shard}/{id}";
 
     /// <summary>It depends on the data alone, because the shards fix the order of every sum.</summary>

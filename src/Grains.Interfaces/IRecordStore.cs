@@ -3,13 +3,13 @@ namespace SparseLme.Grains;
 /// <summary>Grain storage in which a grain has a record for each generation, so that a checkpoint is written beside the last.</summary>
 internal interface IRecordStore
 {
-    /// <summary>The record, or null if there is none, and its version.</summary>
-    Task<(T? Value, string? Version)> Read<T>(GrainId grain, long generation)
+    /// <summary>The record, or null if there is none, and its version, which is then 0.</summary>
+    Task<(T? Value, long Version)> Read<T>(GrainId grain, long generation)
         where T : class;
 
     /// <summary>Writes a new record, or replaces the given version of one. It fails if someone else got there first.</summary>
     /// <returns>The new version.</returns>
-    Task<string?> Write<T>(GrainId grain, long generation, T value, string? version = null)
+    Task<long> Write<T>(GrainId grain, long generation, T value, long version = 0)
         where T : class;
 
     /// <summary>Writes some grains' records of a new generation, in one transaction.</summary>

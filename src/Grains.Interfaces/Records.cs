@@ -181,3 +181,13 @@ internal sealed record ShardRecord(Member[] Members);
 internal sealed record Member(string Id, int Rows, long Generation);
 
 internal sealed record IndividualRecord(IndividualRows Rows, IndividualState State);
+
+/// <summary>
+/// The posterior standard deviation of each row's mean, which is the one output that needs an individual's draws. A folder keeps them,
+/// since an update that only shifts χ leaves them as they are for everyone whose rows it does not change.
+/// </summary>
+/// <param name="Numbers">Those of the rows, in order.</param>
+internal sealed record RowDeviations(long[] Numbers, double[] Values)
+{
+    public double Of(long number) => Values[Array.BinarySearch(Numbers, number)];
+}

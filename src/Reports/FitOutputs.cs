@@ -18,14 +18,17 @@ internal static class FitOutputs
     public static IReadOnlyList<string> Names { get; } =
     [Parameters, Spreads, Individuals, Effects, Groups, Fitted, Trace, Draws, Summary, Report];
 
-    public static void Write(string folder, StoredFit fit, FitSummary summary, bool withReport)
+    public static RowDeviations Write(string folder, StoredFit fit, FitSummary summary, bool withReport)
     {
         // The report and the tables go through the same records, so a fit that the report holds whole is read once.
         fit = withReport && fit.Snapshot.Ledger.Individuals <= FitFigures.MaxIndividuals ? fit.Remembering() : fit;
+        RowDeviations? deviations = null;
         (string Name, bool IsWanted, Action<string> Write)[] files =
         [
             (Report, withReport, path => File.WriteAllText(path, ReportPage.Of(summary, new(fit, [])))),
-            (Fitted, true, path => new IndividualTables(fit).Write(Path.Combine(folder, Individuals), Path.Combine(folder, Effects), path)),
+            (Fitted, true, path =>
+                deviations = new IndividualTables(fit).Write(Path.Combine(folder, Individuals), Path.Combine(folder, Effects), path)
+            ),
             (Trace, true, path => PopulationTables.WriteTrace(path, summary.Fit)),
             (Groups, fit.Model.LevelCounts.Length > 0, path => LevelEstimates.Table(LevelEstimates.Of(fit)).WriteCsv(path)),
             (Parameters, true, path => PopulationTables.Parameters(summary).WriteCsv(path)),
@@ -38,5 +41,6 @@ internal static class FitOutputs
             file.Write(Path.Combine(folder, file.Name));
             return file.Name;
         });
+        return deviations!;
     }
 }

@@ -27,8 +27,8 @@ internal sealed class ClusterSilo(ClusterDatabase database, SiloEndpoints endpoi
                     new(endpoints.Address, endpoints.GatewayPort)
                 )
             )
-            .UseAdoNetClustering(options => (options.Invariant, options.DataSource) = (database.Invariant, database.Source))
-            .UseAdoNetReminderService(options => (options.Invariant, options.DataSource) = (database.Invariant, database.Source))
+            .UseAdoNetClustering(options => (options.Invariant, options.DataSource) = (ClusterDatabase.Invariant, database.Source))
+            .UseAdoNetReminderService(options => (options.Invariant, options.DataSource) = (ClusterDatabase.Invariant, database.Source))
             .Configure<ClusterMembershipOptions>(options =>
             {
                 // Every job stands still until a dead silo is voted out, so the votes come sooner than Orleans would have them.

@@ -6,11 +6,14 @@ namespace SparseLme.Silo;
 
 /// <summary>
 /// A silo of one, inside this process. It opens no port, so nothing else can reach it and any number can run at once.
-/// Building it is most of its start-up time, and nothing touches the database until it starts.
+/// Nothing touches the database until a grain is called.
 /// </summary>
 internal sealed class EmbeddedSilo(FitDatabase database, int? threads, Action<ISiloBuilder>? configure = null)
     : OrleansNode(builder => Configure(builder, database, threads, configure))
 {
+    // Orleans sets room aside for a million, and walks all of it when a silo starts or stops.
+    private const int CachedAddresses = 50_000;
+
     // Whatever matters is in the database, so the grains need no time to wind down.
     protected override TimeSpan Patience => TimeSpan.Zero;
 
@@ -22,6 +25,7 @@ internal sealed class EmbeddedSilo(FitDatabase database, int? threads, Action<IS
                 .Configure<EndpointOptions>(options => options.SiloListeningEndpoint = new(IPAddress.Loopback, 0))
                 .AddFits(database, threads)
                 .Configure<SiloMessagingOptions>(LiftTimeLimits)
+                .Configure<GrainDirectoryOptions>(options => options.CacheSize = CachedAddresses)
                 .Configure<GrainCollectionOptions>(options =>
                     options.ActivationTimeout = options.DeactivationTimeout = SiloSetup.Unlimited
                 );

@@ -1,58 +1,47 @@
-using System.Globalization;
-using Microsoft.Extensions.DependencyInjection;
 using Orleans.Storage;
 using SparseLme.Grains;
 
 namespace SparseLme.Silo;
 
-/// <summary>Keeps records through Orleans' ADO.NET storage provider, with the generation as the name of the state.</summary>
-internal sealed class RecordStore([FromKeyedServices(RecordStore.Provider)] IGrainStorage storage, RecordDatabase database) : IRecordStore
+/// <summary>
+/// Keeps grains' records in a database. Orleans' ADO.NET provider has a transaction for each record, which costs several times what
+/// the record does, and it reads the database as its silo starts, which would keep a silo from starting while the data are checked.
+/// </summary>
+internal sealed class RecordStore(RecordDatabase database) : IRecordStore
 {
-    public const string Provider = "fits";
-
-    public async Task<(T? Value, string? Version)> Read<T>(GrainId grain, long generation)
+    public async Task<(T? Value, long Version)> Read<T>(GrainId grain, long generation)
         where T : class
     {
-        var state = new GrainState<Payload>();
-        await InTurn(() => storage.ReadStateAsync(NameOf(generation), grain, state));
-        return (state is { RecordExists: true, State: { } payload } ? RecordCodec.Decode<T>(payload.Bytes.Span) : null, state.ETag);
+        var (bytes, version) = await InTurn(() => database.Read(grain.Key.ToString(), generation)).ConfigureAwait(false);
+        return (bytes is null ? null : RecordCodec.Decode<T>(bytes), version);
     }
 
-    public async Task<string?> Write<T>(GrainId grain, long generation, T value, string? version = null)
-        where T : class
-    {
-        // Encoding inside the turn keeps one record's bytes in memory, and not those of everyone who is waiting.
-        var state = new GrainState<Payload> { ETag = version };
-        await InTurn(async () =>
-        {
-            state.State = new() { Bytes = RecordCodec.Encode(value) };
-            await storage.WriteStateAsync(NameOf(generation), grain, state).ConfigureAwait(false);
-            Metrics.RecordsWritten.Add(1);
-        });
-        return state.ETag;
-    }
+    public async Task<long> Write<T>(GrainId grain, long generation, T value, long version = 0)
+        where T : class =>
+        await InTurn(() => database.TryWrite(grain.Key.ToString(), generation, value, version)).ConfigureAwait(false)
+            ? version + 1
+            : throw new InconsistentStateException($"The record of {grain.Key} has been written by someone else.");
 
-    // The provider has a transaction for each record, which costs several times what the record does.
     public Task WriteAll(long generation, IReadOnlyList<(GrainId Grain, object Value)> records) =>
-        InTurn(() => Task.Run(() => database.Insert(generation, records.Select(record => (record.Grain.Key.ToString(), record.Value)))));
+        InTurn(() => database.Insert(generation, records.Select(record => (record.Grain.Key.ToString(), record.Value))));
 
-    public Task Sweep(string fit, FitRecord record) => InTurn(() => Task.Run(() => database.Sweep(fit, record)));
+    public Task Sweep(string fit, FitRecord record) => InTurn(() => database.Sweep(fit, record));
 
-    public Task Clear(string fit) => InTurn(() => Task.Run(() => database.Clear(fit)));
+    public Task Clear(string fit) => InTurn(() => database.Clear(fit));
 
-    private static string NameOf(long generation) => generation.ToString(CultureInfo.InvariantCulture);
+    private Task<bool> InTurn(Action work) =>
+        InTurn(() =>
+        {
+            work();
+            return true;
+        });
 
-    private async Task InTurn(Func<Task> work)
+    private async Task<T> InTurn<T>(Func<T> work)
     {
         await database.Turn.WaitAsync().ConfigureAwait(false);
         try
         {
-            await work().ConfigureAwait(false);
-        }
-        catch (Exception error) when (error is System.Data.Common.DbException or System.Net.Sockets.SocketException)
-        {
-            // Orleans would not carry the driver's own exception to the caller.
-            throw database.ExplainWrite(error);
+            return await Task.Run(work).ConfigureAwait(false);
         }
         finally
         {

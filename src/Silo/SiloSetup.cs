@@ -47,13 +47,7 @@ internal static class SiloSetup
             options.MaxRequestProcessingTime = options.GrainWorkloadAnalysisPeriod = Unlimited;
             options.ResponseTimeout = TimeSpan.FromHours(1);
         });
-        silo.Configure<ReminderOptions>(options => options.MinimumReminderPeriod = CoordinatorGrain.ReminderPeriod);
-        return silo.AddAdoNetGrainStorage(RecordStore.Provider, options =>
-        {
-            options.Invariant = database.Invariant;
-            options.DataSource = database.Source;
-            options.GrainStorageSerializer = new PayloadSerializer();
-        });
+        return silo.Configure<ReminderOptions>(options => options.MinimumReminderPeriod = CoordinatorGrain.ReminderPeriod);
     }
 
     /// <summary>For a job that cannot recover by itself: after a long pause, grains that are between rounds would look idle.</summary>

@@ -13,6 +13,7 @@ internal sealed class FitReader : IDisposable
     private readonly RecordDatabase _database;
     private readonly string _fit;
     private readonly DbConnection _connection;
+    private readonly DbCommand _select;
     private readonly Lock _oneThread = new();
 
     public FitReader(RecordDatabase database, string fit)
@@ -20,6 +21,7 @@ internal sealed class FitReader : IDisposable
         _database = database;
         _fit = fit;
         _connection = Guard(database.OpenForReading);
+        _select = _connection.Command(SelectPayload, "", 0L);
         try
         {
             Record = Guard(() =>
@@ -28,7 +30,7 @@ internal sealed class FitReader : IDisposable
         }
         catch
         {
-            _connection.Dispose();
+            Dispose();
             throw;
         }
     }
@@ -47,11 +49,27 @@ internal sealed class FitReader : IDisposable
     public KeptDraws Kept(FitSnapshot snapshot) =>
         snapshot.Draws.Kept == 0 ? Trace(snapshot).Kept(snapshot.State) : Read<KeptDraws>(GrainKeys.KeptDraws(_fit), snapshot.Draws.Kept);
 
+    /// <summary>Those stored with a snapshot, or else with the one that it updated, and their generation. Null if there are none.</summary>
+    public (RowDeviations Rows, long Generation)? Deviations(FitSnapshot snapshot) =>
+        Guard(() =>
+        {
+            foreach (var generation in Enumerable.Reverse(snapshot.Generations).Take(2))
+            {
+                if (Bytes(GrainKeys.Deviations(_fit), generation) is { } bytes)
+                {
+                    return (RecordCodec.Decode<RowDeviations>(bytes), generation);
+                }
+            }
+
+            return ((RowDeviations, long)?)null;
+        });
+
     /// <summary>Checks the database's structure and every record of a snapshot, so that a writer never builds on damage.</summary>
     public void Verify(FitSnapshot snapshot) =>
         Guard(() =>
         {
             _database.CheckStructure(_connection);
+            Deviations(snapshot);
             return Export(snapshot, _fit).Count();
         });
 
@@ -86,7 +104,11 @@ internal sealed class FitReader : IDisposable
             });
     }
 
-    public void Dispose() => _connection.Dispose();
+    public void Dispose()
+    {
+        _select.Dispose();
+        _connection.Dispose();
+    }
 
     private string KeyOf(FitSnapshot snapshot, Member member) =>
         GrainKeys.Individual(GrainKeys.Shard(_fit, GrainKeys.ShardOf(member.Id, snapshot.Shards.Length)), member.Id);
@@ -103,7 +125,8 @@ internal sealed class FitReader : IDisposable
     {
         lock (_oneThread)
         {
-            return _connection.Scalar<byte[]>(SelectPayload, grain, generation);
+            (_select.Parameters[0].Value, _select.Parameters[1].Value) = (grain, generation);
+            return _select.ExecuteScalar() as byte[];
         }
     }
 

@@ -35,6 +35,12 @@ public class WeeklyUpdateTests : Sandbox
         Near.Absolute(Parameters(full)["wind"]["estimate"], Parameters(fit)["wind"]["estimate"], 0.2 * before["std.error"]);
         Assert.Equal(7, new FolderFit(fit).Read(null, stored => stored.Members().Count(member => member.Generation > generation), default));
 
+        // Predictions read every draw, where fitted.csv has kept what the draws said.
+        var predicted = CsvRows.Parse((await Succeed("predict", fit, At("careers.csv"))).Output);
+        Assert.All(predicted.Zip(CsvRows.Read($"{fit}/fitted.csv")), pair =>
+            Assert.All([".fitted", ".se.fit"], column => Near.Relative(pair.First[column], pair.Second[column], 1e-9, column))
+        );
+
         // The way back, through a correction and an erasure that sample nothing afresh.
         await Succeed("update", fit, At("careers.csv"), "--sync");
         Near.Absolute(before["estimate"], Parameters(fit)["wind"]["estimate"], 0.1 * before["std.error"]);
@@ -51,6 +57,42 @@ public class WeeklyUpdateTests : Sandbox
         );
         Assert.Equal("the drift passed its limit", Update(fit).Text("reason"));
         Assert.True(Summary(fit).GetProperty("converged").GetBoolean());
+    }
+
+    [Theory]
+    [InlineData("mean")]
+    [InlineData("location")]
+    public async Task Small_update_reuses_the_deviations_of_others_and_writes_what_it_would_without_them(string centre)
+    {
+        const string Key = "fit/local/deviations";
+        var fit = await FitTo(
+            "fit",
+            await SimulateCareers(60),
+            Catalogue.EveryTerm,
+            "--centre",
+            centre,
+            "--iterations",
+            "150",
+            "--no-report"
+        );
+        FitFile.Execute($"{CopyOf(fit, "without")}/fit.db", "DELETE FROM Record WHERE Grain = @p0", Key);
+        var stored = new FolderFit(fit).Read(null, own => own.ReadDeviations().Value.Rows, default);
+        var planted = Storage.RecordCodec.Encode(stored with { Values = new double[stored.Values.Length] });
+        FitFile.Execute($"{CopyOf(fit, "planted")}/fit.db", "UPDATE Record SET Payload = @p1 WHERE Grain = @p0", Key, planted);
+        foreach (var folder in (string[])[fit, At("without"), At("planted")])
+        {
+            await Succeed("update", folder, Write("new.csv", Catalogue.NewResults), "--individuals-only");
+            await Succeed("remove", folder, "A0005", "--individuals-only");
+        }
+
+        Assert.Equal(Tables(At("without")), Tables(fit));
+        Assert.Single(FitFile.Keys($"{fit}/fit.db"), Key);
+        var workedOut = CsvRows
+            .Read(At("planted/fitted.csv"))
+            .Where(row => row[".se.fit"] > 0)
+            .Select(row => row.Text("athlete"))
+            .ToHashSet();
+        Assert.Equal(centre == "mean" ? 2 : 60, workedOut.Count);
     }
 
     [Fact]

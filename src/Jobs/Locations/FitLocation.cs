@@ -49,15 +49,20 @@ internal abstract class FitLocation
             MaxDegreeOfParallelism = threads ?? Environment.ProcessorCount,
             CancellationToken = cancellation,
         };
+        var population = new Lazy<PopulationPosterior>(() => PopulationOf(snapshot, reader));
         return read(
             new(
                 snapshot,
                 new(() => new FitResult(snapshot, reader.Trace(snapshot))),
-                new(() => PopulationOf(snapshot, reader)),
+                population,
                 shard => reader.Members(snapshot, shard),
                 member => reader.Read(snapshot, member),
                 parallelism
             )
+            {
+                Unshifted = snapshot.State.Drift is null ? population : new(() => new(snapshot.Model, reader.Kept(snapshot))),
+                ReadDeviations = () => reader.Deviations(snapshot),
+            }
         );
     }
 

@@ -73,13 +73,13 @@ internal sealed class OutputFolder
     }
 
     /// <summary>Writes the outputs of a fit that is published, or about to be. The caller holds the lock.</summary>
-    public void Stage(StoredFit fit, FitSummary summary, bool withReport)
+    public RowDeviations Stage(StoredFit fit, FitSummary summary, bool withReport)
     {
         var partial = Inside(StagedPrefix + "partial");
         var whole = FolderFor(fit.Snapshot);
         Discard(partial);
         Directory.CreateDirectory(partial);
-        FitOutputs.Write(partial, fit, summary, withReport);
+        var deviations = FitOutputs.Write(partial, fit, summary, withReport);
 
         // An empty file marks an output that this fit does not have, so that an older fit's cannot stay.
         foreach (var absent in FitOutputs.Names.Select(name => System.IO.Path.Combine(partial, name)).Where(path => !File.Exists(path)))
@@ -89,6 +89,7 @@ internal sealed class OutputFolder
 
         Discard(whole);
         Directory.Move(partial, whole);
+        return deviations;
     }
 
     /// <summary>The snapshot if its outputs are staged, and otherwise null.</summary>

@@ -11,21 +11,27 @@ internal sealed class FolderLink : ICoordinatorLink
     public FolderLink(FitDatabase database, JobContext context)
     {
         _database = database;
-        _silo = Task.Run(() => new EmbeddedSilo(_database, context.Threads, silo => silo.KeepIdleGrains()));
+        _silo = Task.Run(async () =>
+        {
+            var silo = new EmbeddedSilo(_database, context.Threads, builder => builder.KeepIdleGrains());
+            await silo.Start();
+            return silo;
+        });
         _cancellation = context.Cancellation;
     }
 
     public async Task<JobClient> Open()
     {
-        var silo = await _silo;
         _cancellation.ThrowIfCancellationRequested();
         _hasWritten = true;
         _database.Prepare();
-        await silo.Start();
-        return new(silo.Grains.GetGrain<ICoordinatorGrain>(GrainKeys.LocalFit), isDurable: false);
+        return new((await _silo).Grains.GetGrain<ICoordinatorGrain>(GrainKeys.LocalFit), isDurable: false);
     }
 
     public void Flush() => _database.Flush();
+
+    public void Keep(long generation, RowDeviations deviations) =>
+        _database.Insert(generation, [(GrainKeys.Deviations(GrainKeys.LocalFit), deviations)]);
 
     public async ValueTask DisposeAsync()
     {

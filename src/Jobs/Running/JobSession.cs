@@ -73,7 +73,7 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
         }
 
         // A job that needs its client waits for its outputs, so that a failure to write them leaves the earlier fit.
-        var staging = Task.Run(() => Stage(record => record.Working!));
+        var staging = Task.Run(() => Stage(record => record.Working!, Link.Keep));
         await Task.WhenAll(staging, Task.Run(Link.Flush));
         await client.Publish(job);
         await Disconnect();
@@ -95,18 +95,24 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
         return new(location, summary, Notices);
     }
 
-    public FitSummary Stage(Func<FitRecord, FitSnapshot> choose) =>
+    /// <param name="keep">Takes what the next outputs need not work out again.</param>
+    public FitSummary Stage(Func<FitRecord, FitSnapshot> choose, Action<long, RowDeviations>? keep = null) =>
         location.Read(
             choose,
             context.Threads,
             stored =>
             {
                 var summary = new FitSummary(stored.Result);
-                location.Outputs?.Stage(
-                    stored,
-                    summary,
-                    context.WithReport ?? location.Outputs.ExistingOutputs.Contains(FitOutputs.Report)
-                );
+                if (location.Outputs is { } outputs)
+                {
+                    var deviations = outputs.Stage(
+                        stored,
+                        summary,
+                        context.WithReport ?? outputs.ExistingOutputs.Contains(FitOutputs.Report)
+                    );
+                    keep?.Invoke(stored.Snapshot.Generations[^1], deviations);
+                }
+
                 return summary;
             },
             context.Cancellation

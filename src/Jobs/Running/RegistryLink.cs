@@ -22,5 +22,7 @@ internal sealed class RegistryLink : ICoordinatorLink
 
     public void Flush() { }
 
+    public void Keep(long generation, RowDeviations deviations) { }
+
     public ValueTask DisposeAsync() => ValueTask.CompletedTask;
 }

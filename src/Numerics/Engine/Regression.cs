@@ -42,10 +42,13 @@ internal sealed class Regression
         new([.. products.Chunk(others.Length + 2).Skip(1).SelectMany(row => row[1..])], others);
 
     /// <summary>ζ + H⁻¹v.</summary>
-    public double[] Maximise() => Move([.. _whitened]);
+    public double[] Maximise() => At(_whitened);
 
     /// <summary>A step that keeps the law N(ζ + H⁻¹v, H⁻¹). An overrelaxation below zero overshoots its mean (Adler, 1981).</summary>
-    public double[] Draw(double overrelaxation, ref RandomStream random)
+    public double[] Draw(double overrelaxation, ref RandomStream random) => At(DrawWhitened(overrelaxation, ref random));
+
+    /// <summary>That step as L′Δ, whose coordinates are independent. The last few of those settle the last few coefficients.</summary>
+    public double[] DrawWhitened(double overrelaxation, ref RandomStream random)
     {
         var step = new double[_size];
         for (var column = 0; column < _size; column++)
@@ -53,8 +56,11 @@ internal sealed class Regression
             step[column] = (1 - overrelaxation) * _whitened[column] + Math.Sqrt(1 - overrelaxation * overrelaxation) * random.Normal();
         }
 
-        return Move(step);
+        return step;
     }
+
+    /// <summary>Of a whitened step, up to a constant.</summary>
+    public double LogDensity(double[] whitened) => Simd.Dot(whitened, _whitened) - Simd.Dot(whitened, whitened) / 2;
 
     /// <summary>Vectors whose outer products sum to H⁻¹.</summary>
     public double[][] CovarianceRoots() =>
@@ -70,8 +76,10 @@ internal sealed class Regression
                 }),
         ];
 
-    private double[] Move(double[] step)
+    /// <summary>The coefficients after a whitened step.</summary>
+    public double[] At(double[] whitened)
     {
+        double[] step = [.. whitened];
         Cholesky.SolveUpper(_factor, _size, step);
         Simd.AddScaled(step, 1, _current);
         return step;

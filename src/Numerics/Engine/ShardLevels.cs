@@ -10,13 +10,13 @@ internal sealed partial record ShardLevels(int[][] Numbers)
 {
     public static ShardLevels None { get; } = new([]);
 
-    /// <summary>The shard's part of all the effects, or nothing of nothing.</summary>
+    /// <summary>The shard's part of all the effects, and of any further arrays for each factor that follow them.</summary>
     public double[][] Gather(double[][] effects)
     {
         var own = new double[effects.Length][];
         for (var factor = 0; factor < own.Length; factor++)
         {
-            var numbers = Numbers[factor];
+            var numbers = Numbers[factor % Numbers.Length];
             own[factor] = new double[numbers.Length];
             for (var slot = 0; slot < numbers.Length; slot++)
             {

@@ -25,6 +25,8 @@ internal static class RoundKinds
         typeof(TruncatedScaleRound),
         typeof(ScoreRound),
         typeof(TruncatedDrawRound),
+        typeof(ProductsRound),
+        typeof(LevelScoreRound),
     ];
 
     public static void Register() =>

@@ -8,10 +8,15 @@ namespace SparseLme.Numerics.Posterior;
 /// </summary>
 internal readonly record struct DrawSchedule(int Capacity)
 {
+    private const int LeastKept = 40;
+
     /// <summary>Fits of very many individuals keep fewer draws of each, which bounds memory and the stored file.</summary>
     /// <remarks>A small fit keeps more: its predictions are often far wider than its errors, and a few draws would leave them lumpy.</remarks>
     public static int CapacityFor(int individuals, int rows) =>
-        2 * Math.Clamp(2_000_000 / individuals, 40, Math.Clamp(640_000 / rows, 160, 640));
+        2 * Math.Clamp(2_000_000 / individuals, LeastKept, Math.Clamp(640_000 / rows, 160, 640));
+
+    /// <summary>Whether the fit is so large that memory matters more than the time that packing its draws takes.</summary>
+    public bool IsShortOfRoom => Capacity <= 2 * LeastKept;
 
     /// <summary>The gap between kept sweeps, once this many have run.</summary>
     public int Spacing(int sweeps) => (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)((sweeps + Capacity - 1) / Capacity));

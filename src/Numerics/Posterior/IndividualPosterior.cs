@@ -9,6 +9,9 @@ internal sealed class IndividualPosterior
     private float[] _draws = [];
     private int _drawValues;
 
+    // In place of those, while a very large fit runs.
+    private PackedDraws? _packed;
+
     public double Weight { get; set; }
 
     public double SigmaSum { get; set; }
@@ -22,11 +25,11 @@ internal sealed class IndividualPosterior
     /// <summary>Draw by draw: σ, then β, with exactly zero for a column that is left out.</summary>
     public ArraySegment<float> Draws
     {
-        get => new(_draws, 0, _drawValues);
-        set => (_draws, _drawValues) = (value.Array?.Length == value.Count ? value.Array : [.. value], value.Count);
+        get => _packed?.Unpack() ?? new ArraySegment<float>(_draws, 0, _drawValues);
+        set => (_draws, _drawValues, _packed) = (value.Array?.Length == value.Count ? value.Array : [.. value], value.Count, null);
     }
 
-    public int DrawCount => _drawValues / (Columns.Length + 1);
+    public int DrawCount => _packed?.Count ?? _drawValues / (Columns.Length + 1);
 
     public double Sigma => SigmaSum / Weight;
 
@@ -43,7 +46,20 @@ internal sealed class IndividualPosterior
 
     public double Inclusion(int column) => Math.Min(Columns[column].Included / Weight, 1);
 
-    public ReadOnlySpan<float> Draw(int slot) => _draws.AsSpan(slot * (Columns.Length + 1), Columns.Length + 1);
+    /// <summary>This posterior, or a copy of it whose draws are quick to read.</summary>
+    public IndividualPosterior Unpacked() =>
+        _packed is null
+            ? this
+            : new()
+            {
+                Weight = Weight,
+                SigmaSum = SigmaSum,
+                ErrorMeanSum = ErrorMeanSum,
+                Columns = Columns,
+                Draws = Draws,
+            };
+
+    public ReadOnlySpan<float> Draw(int slot) => Draws.AsSpan(slot * (Columns.Length + 1), Columns.Length + 1);
 
     /// <summary>One column's value in each kept draw.</summary>
     public double[] DrawsOf(int column)
@@ -56,9 +72,10 @@ internal sealed class IndividualPosterior
     [MethodImpl(Simd.Hot)]
     public void AddDrawsOf(int column, Span<double> totals)
     {
+        var draws = Draws.AsSpan();
         for (int draw = 0, at = column + 1; draw < totals.Length; draw++, at += Columns.Length + 1)
         {
-            totals[draw] += _draws[at];
+            totals[draw] += draws[at];
         }
     }
 
@@ -124,6 +141,31 @@ internal sealed class IndividualPosterior
         }
 
         _drawValues = (slot + 1) * width;
+    }
+
+    /// <summary>As <see cref="Keep"/>, in less memory if many of the coefficients are zero.</summary>
+    public void KeepPacked(int slot, int capacity, double sigma, ReadOnlySpan<double> coefficients)
+    {
+        if (_packed is null)
+        {
+            var packed = new PackedDraws(Columns.Length + 1);
+            for (var earlier = 0; earlier < DrawCount; earlier++)
+            {
+                packed.Add(Draw(earlier), capacity);
+            }
+
+            (_draws, _drawValues, _packed) = ([], 0, packed);
+        }
+
+        if (slot < _packed.Count)
+        {
+            _packed.Thin(slot);
+        }
+
+        Span<float> draw = stackalloc float[Columns.Length + 1];
+        draw[0] = (float)sigma;
+        System.Numerics.Tensors.TensorPrimitives.ConvertTruncating(coefficients, draw[1..]);
+        _packed.Add(draw, capacity);
     }
 }
 

@@ -134,30 +134,27 @@ internal sealed class Trajectory
         return new(population + excess, Deviation(_means, openVariance + levelVariance), population, groups, form);
     }
 
-    /// <summary>The mean of one of the individual's own rows, and its location in the last draw alone. This is far quicker than <see cref="At"/>.</summary>
+    /// <summary>The location of one of the individual's own rows, in the last draw alone. This is far quicker than <see cref="At"/>.</summary>
     [MethodImpl(Simd.Hot)]
-    public (double Mean, double LastLocation) Glance(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored)
+    public double LastLocation(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored)
     {
         var own = _own ?? throw new InvalidOperationException("A new individual has no rows.");
         var model = Population.Model;
-        var mean = Population.MeanAt(fixedRow, stored) + Population.LevelMean(stored) + own.Selectable.ErrorMean - Population.ErrorMean;
         var location = Simd.Dot(fixedRow, Population.Draws[^1].Fixed) + Population.LastLevels(stored) + model.OffsetOf(stored);
         model.Expand(stored, _columns);
         for (var slot = 0; slot < _coefficients.Length; slot++)
         {
-            var value = slot == 0 ? 1 : _columns[own.Live[slot - 1]];
-            mean += value * own.Selectable.Mean(slot);
-            location += value * _coefficients[slot][^1];
+            location += (slot == 0 ? 1 : _columns[own.Live[slot - 1]]) * _coefficients[slot][^1];
         }
 
         for (var slope = 0; slope < _slopes.Length; slope++)
         {
-            mean += model.SlopesOf(stored)[slope] * own.Unselected!.Mean(slope);
             location += model.SlopesOf(stored)[slope] * _slopes[slope][^1];
         }
 
         Array.Clear(_locations);
-        return (mean + (_form?.Add(model.FadingOf(stored), _locations, _openVariances) ?? 0), location + _locations[^1]);
+        _form?.Add(model.FadingOf(stored), _locations, _openVariances);
+        return location + _locations[^1];
     }
 
     /// <summary>The excess of a row's mean over the population's. This leaves its draws in <see cref="Locations"/>.</summary>

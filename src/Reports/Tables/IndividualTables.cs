@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using MathNet.Numerics.Statistics;
 
 namespace SparseLme.Reports;
@@ -13,11 +12,18 @@ internal sealed class IndividualTables
     private readonly (string Name, Func<FittedValue, double, double> Read)[] _added;
     private readonly int[] _dataColumns;
     private readonly string[] _terms;
+    private readonly PopulationPosterior _ofDeviations;
+    private readonly (RowDeviations Rows, long Generation)? _known;
 
     public IndividualTables(StoredFit fit)
     {
         _fit = fit;
         _terms = fit.Snapshot.Design.IndividualTerms;
+
+        // A shift of χ moves every draw of a mean alike, unless the errors have a mean of their own.
+        var isShiftMute = fit.Model.IsCentred || !fit.Model.Family.IsSkewed;
+        _ofDeviations = isShiftMute ? fit.Unshifted.Value : fit.Population;
+        _known = isShiftMute ? fit.ReadDeviations() : null;
         var units = fit.Units;
         (string Name, bool IsWanted, Func<FittedValue, double, double> Read)[] columns =
         [
@@ -34,11 +40,11 @@ internal sealed class IndividualTables
     }
 
     /// <summary>Only fitted.csv, which has the order of the input, must be held until the last individual has been read.</summary>
-    public void Write(string individualsPath, string effectsPath, string fittedPath)
+    public RowDeviations Write(string individualsPath, string effectsPath, string fittedPath)
     {
         using var individuals = Csv.Begin(individualsPath, ["id", "n", "intercept", "sigma", "size", "se.intercept"]);
         using var effects = Csv.Begin(effectsPath, ["id", "term", "inclusion", "estimate", "std.error"]);
-        var (numbers, rows) = (new List<long>(_fit.Snapshot.Ledger.Rows), new List<ReadOnlyMemory<byte>>(_fit.Snapshot.Ledger.Rows));
+        var (numbers, rows, count) = (new long[_fit.Snapshot.Ledger.Rows], new Line[_fit.Snapshot.Ledger.Rows], 0);
         foreach (var batches in _fit.Members().Chunk(BatchSize).Chunk(BatchesAtOnce))
         {
             foreach (var lines in _fit.Map(batches, LinesOf))
@@ -46,27 +52,32 @@ internal sealed class IndividualTables
                 individuals.Write(lines.Individuals.Bytes);
                 effects.Write(lines.Effects.Bytes);
                 var text = lines.Rows.Bytes.ToArray();
-                numbers.AddRange(lines.Places.Select(place => place.Number));
-                rows.AddRange(lines.Places.Select(place => (ReadOnlyMemory<byte>)text.AsMemory(place.Start..place.End)));
+                foreach (var place in lines.Places)
+                {
+                    numbers[count] = place.Number;
+                    rows[count++] = new(text.AsMemory(place.Start..place.End), place.Deviation);
+                }
             }
         }
 
-        CollectionsMarshal.AsSpan(numbers).Sort(CollectionsMarshal.AsSpan(rows));
+        Array.Sort(numbers, rows);
         using var fitted = Csv.Begin(
             fittedPath,
             [.. _dataColumns.Select(column => _fit.Snapshot.Design.TableNames[column]), .. _added.Select(column => column.Name)]
         );
-        rows.ForEach(row => fitted.Write(row.Span));
+        Array.ForEach(rows, row => fitted.Write(row.Text.Span));
         Array.ForEach([individuals, effects, fitted], file => file.Flush(flushToDisk: true));
+        return new(numbers, Array.ConvertAll(rows, row => row.Deviation));
     }
 
     private Lines LinesOf(Member[] members)
     {
         var lines = new Lines(new(), new(), new(), []);
-        foreach (var individual in members.Select(_fit.Load))
+        foreach (var member in members)
         {
+            var individual = _fit.Load(member);
             AddEffects(individual, lines);
-            AddRows(individual, lines);
+            AddRows(individual, DeviationsOf(member, individual), lines);
         }
 
         return lines;
@@ -105,14 +116,27 @@ internal sealed class IndividualTables
         }
     }
 
-    private void AddRows(StoredIndividual individual, Lines lines)
+    private double[] DeviationsOf(Member member, StoredIndividual individual)
+    {
+        var (_, observations, numbers, _) = individual.Rows;
+        if (_known is var (known, generation) && member.Generation <= generation)
+        {
+            return Array.ConvertAll(numbers, known.Of);
+        }
+
+        var trajectory = new Trajectory(_ofDeviations, individual.Own);
+        return [.. numbers.Select((_, row) => trajectory.At(observations.FixedRow(row), observations.SelectableRow(row)).Deviation)];
+    }
+
+    private void AddRows(StoredIndividual individual, double[] deviations, Lines lines)
     {
         var (_, observations, numbers, cells) = individual.Rows;
-        var trajectory = _fit.TrajectoryOf(individual);
+        var means = new RowMeans(_fit.Population, individual.Own);
         Span<double> added = stackalloc double[_added.Length];
         for (var row = 0; row < numbers.Length; row++)
         {
-            var (fitted, start) = (trajectory.At(observations.FixedRow(row), observations.SelectableRow(row)), lines.Rows.Bytes.Length);
+            var fitted = means.At(observations.FixedRow(row), observations.SelectableRow(row), deviations[row]);
+            var start = lines.Rows.Bytes.Length;
             foreach (var column in _dataColumns)
             {
                 lines.Rows.Text(cells[row][column]);
@@ -126,12 +150,14 @@ internal sealed class IndividualTables
             }
 
             lines.Rows.End(added);
-            lines.Places.Add(new(numbers[row], start, lines.Rows.Bytes.Length));
+            lines.Places.Add(new(numbers[row], start, lines.Rows.Bytes.Length, deviations[row]));
         }
     }
 
     private sealed record Lines(CsvBuffer Individuals, CsvBuffer Effects, CsvBuffer Rows, List<Place> Places);
 
     /// <summary>Where a row's line is among those of its batch.</summary>
-    private sealed record Place(long Number, int Start, int End);
+    private sealed record Place(long Number, int Start, int End, double Deviation);
+
+    private readonly record struct Line(ReadOnlyMemory<byte> Text, double Deviation);
 }

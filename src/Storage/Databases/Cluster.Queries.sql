@@ -3,22 +3,6 @@
 DELETE FROM OrleansQuery;
 INSERT INTO OrleansQuery VALUES
 
--- Storage. The provider passes a grain's key as GrainIdExtensionString, and we pass the generation as the name of the state.
-('ReadFromStorageKey', $$
-  SELECT Payload AS PayloadBinary, Version FROM Record
-  WHERE Grain = @GrainIdExtensionString AND Generation = @GrainTypeString::bigint $$),
-('WriteToStorageKey', $$
-  WITH written AS (
-    INSERT INTO Record VALUES (@GrainIdExtensionString, @GrainTypeString::bigint, 1, @PayloadBinary)
-    ON CONFLICT (Grain, Generation) DO UPDATE SET Version = Record.Version + 1, Payload = excluded.Payload
-    WHERE Record.Version = @GrainStateVersion
-    RETURNING Version)
-  SELECT coalesce((SELECT Version FROM written), @GrainStateVersion) AS NewGrainStateVersion $$),
-('ClearStorageKey', $$
-  DELETE FROM Record
-  WHERE Grain = @GrainIdExtensionString AND Generation = @GrainTypeString::bigint AND Version = @GrainStateVersion
-  RETURNING Version + 1 $$),
-
 -- Membership. A change takes effect only if it is the one that raises the version that its writer read.
 ('InsertMembershipVersionKey', $$
   WITH added AS (INSERT INTO MembershipVersion VALUES (@DeploymentId, 0) ON CONFLICT DO NOTHING RETURNING 1)

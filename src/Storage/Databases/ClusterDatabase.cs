@@ -9,6 +9,9 @@ internal sealed class ClusterDatabase : RecordDatabase
     /// <summary>The size of the pool for reads, which is apart so that slow ones cannot keep checkpoints and membership waiting.</summary>
     public const int Readers = 3;
 
+    /// <summary>The name by which Orleans' ADO.NET providers know the driver.</summary>
+    public const string Invariant = "Npgsql";
+
     private const string DefaultSchema = "sparselme";
 
     // Two silos and a client then fit within PgBouncer's default pool of 20, even when all are busy.
@@ -56,8 +59,6 @@ internal sealed class ClusterDatabase : RecordDatabase
     }
 
     public override string Name => $"the cluster's database at {_settings.Host}:{_settings.Port}";
-
-    public override string Invariant => "Npgsql";
 
     public override DbDataSource Source { get; }
 

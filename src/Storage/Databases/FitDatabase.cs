@@ -20,8 +20,6 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
 
     public override string Name => path;
 
-    public override string Invariant => "System.Data.SQLite";
-
     public override DbDataSource Source => _connections;
 
     /// <summary>Creates the file, or brings it to the current format.</summary>

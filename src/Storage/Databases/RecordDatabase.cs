@@ -13,9 +13,6 @@ internal abstract class RecordDatabase(int writers) : IDisposable
     /// <summary>What messages call it.</summary>
     public abstract string Name { get; }
 
-    /// <summary>The name by which Orleans' ADO.NET providers know the driver.</summary>
-    public abstract string Invariant { get; }
-
     public abstract DbDataSource Source { get; }
 
     public SemaphoreSlim Turn { get; } = new(writers);
@@ -62,6 +59,35 @@ internal abstract class RecordDatabase(int writers) : IDisposable
             return false;
         }
     }
+
+    /// <summary>A record's bytes and version, or null and 0.</summary>
+    public (byte[]? Bytes, long Version) Read(string grain, long generation) =>
+        Use(connection =>
+        {
+            using var select = connection.Command(
+                "SELECT Payload, Version FROM Record WHERE Grain = @p0 AND Generation = @p1",
+                grain,
+                generation
+            );
+            using var row = select.ExecuteReader();
+            return row.Read() ? ((byte[]?)row.GetValue(0), (long)row.GetInt32(1)) : (null, 0);
+        });
+
+    /// <summary>Writes a new record, or replaces the given version of one. False if it has another.</summary>
+    public bool TryWrite(string grain, long generation, object value, long version) =>
+        Use(connection =>
+        {
+            var written = connection.Execute(
+                "INSERT INTO Record VALUES (@p0, @p1, 1, @p2) ON CONFLICT (Grain, Generation) "
+                    + "DO UPDATE SET Version = Record.Version + 1, Payload = excluded.Payload WHERE Record.Version = @p3",
+                grain,
+                generation,
+                RecordCodec.Encode(value),
+                version
+            );
+            Metrics.RecordsWritten.Add(written);
+            return written == 1;
+        });
 
     /// <summary>Writes records of a new generation in one transaction. Each is encoded only when its turn comes.</summary>
     public void Insert(long generation, IEnumerable<(string Grain, object Value)> records) =>
@@ -194,7 +220,11 @@ internal abstract class RecordDatabase(int writers) : IDisposable
     /// <summary>An update that writes only some records keeps the earlier generations, which still hold those that it replaced or removed.</summary>
     private static void Prune(DbConnection connection, string fit, FitSnapshot published)
     {
-        var named = new HashSet<(string Grain, long Generation)> { (GrainKeys.KeptDraws(fit), published.Draws.Kept) };
+        var named = new HashSet<(string Grain, long Generation)>
+        {
+            (GrainKeys.KeptDraws(fit), published.Draws.Kept),
+            (GrainKeys.Deviations(fit), published.Generations[^1]),
+        };
         foreach (var (index, generation) in published.Shards.Index())
         {
             var shard = GrainKeys.Shard(fit, index);

@@ -22,6 +22,7 @@ internal static class RecordCodec
             IndividualRecord individual => Seal(IndividualVersion, IndividualV1.From(individual)),
             FitTrace block => Seal(1, TraceV1.From(block)),
             KeptDraws kept => Seal(1, KeptDrawsV1.From(kept)),
+            RowDeviations deviations => Seal(1, DeviationsV3.From(deviations)),
             _ => throw new ArgumentException($"A {record.GetType().Name} has no stored form.", nameof(record)),
         };
 
@@ -38,6 +39,7 @@ internal static class RecordCodec
             (nameof(IndividualRecord), >= 1 and <= IndividualVersion) => Unpack<IndividualV1>(body).Restore(),
             (nameof(FitTrace), 1) => Unpack<TraceV1>(body).Restore(),
             (nameof(KeptDraws), 1) => Unpack<KeptDrawsV1>(body).Restore(),
+            (nameof(RowDeviations), 1) => Unpack<DeviationsV3>(body).Restore(),
             _ => throw new NotSupportedException($"It has a record of version {version}."),
         };
         return (T)record;

@@ -37,7 +37,12 @@ internal sealed partial record StateV2(
             state.FixedCovarianceRoots,
             state.IsContinuation,
             state.DrawCapacity,
-            Array.ConvertAll(state.Nestings, nesting => new NestingV2(nesting.IsWithinIndividuals, nesting.Parents)),
+            Array.ConvertAll(state.Nestings, nesting => new NestingV2(
+                nesting.IsWithinIndividuals,
+                nesting.Parents,
+                nesting.Rows,
+                nesting.IsSpread
+            )),
             DriftV2.From(state.Drift),
             state.IsByScore,
             state.Doubt
@@ -62,12 +67,18 @@ internal sealed partial record StateV2(
             Drift = Drift?.Restore(),
             IsByScore = IsByScore,
             Doubt = Doubt,
-            Nestings = Array.ConvertAll(Nestings, nesting => new Nesting(nesting.IsWithinIndividuals, nesting.Parents)),
+            Nestings = Array.ConvertAll(Nestings, nesting => new Nesting(
+                nesting.IsWithinIndividuals,
+                nesting.Parents,
+                nesting.Rows ?? [],
+                nesting.IsSpread
+            )),
         };
 }
 
+/// <param name="Rows">From version 3 of the record, as is the next.</param>
 [MemoryPackable]
-internal sealed partial record NestingV2(bool IsWithinIndividuals, int[][] Parents);
+internal sealed partial record NestingV2(bool IsWithinIndividuals, int[][] Parents, int[]? Rows = null, bool IsSpread = false);
 
 /// <param name="PendingShift">The level, the common part and the scale.</param>
 /// <param name="Latest">One iteration, or none.</param>
@@ -113,7 +124,8 @@ internal sealed partial record LangevinV3(
     double[] Instant,
     int Clipped,
     double[][] Batches,
-    double[]? PriorCurvatures
+    double[]? PriorCurvatures,
+    double[]? StretchOffsets
 )
 {
     public static LangevinV3? From(LangevinState? state) =>
@@ -127,7 +139,8 @@ internal sealed partial record LangevinV3(
                 state.Instant,
                 state.Clipped,
                 [.. state.Batches],
-                state.PriorCurvatures
+                state.PriorCurvatures,
+                state.StretchOffsets
             );
 
     public LangevinState Restore() =>
@@ -141,6 +154,7 @@ internal sealed partial record LangevinV3(
             Clipped = Clipped,
             Batches = [.. Batches],
             PriorCurvatures = PriorCurvatures ?? [],
+            StretchOffsets = StretchOffsets ?? [],
         };
 }
 

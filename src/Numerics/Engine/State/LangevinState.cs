@@ -21,6 +21,9 @@ internal sealed partial class LangevinState
     /// <summary>The running mean of the prior's curvature. A curvature that followed χ would draw it to where that is large.</summary>
     public double[] PriorCurvatures { get; set; } = [];
 
+    /// <summary>For each grouping factor, the κ of one row in its stretch. It is fixed once sampling begins.</summary>
+    public double[] StretchOffsets { get; set; } = [];
+
     /// <summary>How many steps since warm-up were so fast that they had to be cut short.</summary>
     public int Clipped { get; set; }
 

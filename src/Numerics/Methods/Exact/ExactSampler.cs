@@ -9,24 +9,43 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
     // Warm-up is checked in blocks, and ends with the first that shows no drift from the one before.
     private const int Block = 50,
         MinWarmup = 200,
-        MinWarmupAfterUpdate = 100,
+        ShortWarmup = 100,
         MaxWarmup = 2_000;
+
+    private MarginalLikelihood? _marginal;
 
     private FitState State => fit.State;
 
+    private bool IsMarginal => MarginalLikelihood.Serves(fit.Model, State.Individuals);
+
     public bool IsWarm =>
         fit.PhaseLength >= MaxWarmup
-        || (fit.PhaseLength >= (State.IsContinuation ? MinWarmupAfterUpdate : MinWarmup) && fit.PhaseLength % Block == 0 && !IsDrifting());
+        || (
+            fit.PhaseLength >= (State.IsContinuation || IsMarginal ? ShortWarmup : MinWarmup)
+            && fit.PhaseLength % Block == 0
+            && !IsDrifting()
+        );
 
     public async Task<bool> Sweep()
     {
+        var marginal = IsMarginal ? await Marginal() : null;
         foreach (var (index, state) in State.Chains.Index())
         {
-            var chain = new ChainDriver(fit, state, index);
-            await (fit.Model.Bound is null ? new GibbsSweep(chain, directions).Run() : new TruncatedSweep(chain).Run());
+            await (
+                marginal is not null ? MarginalSweep.Run(new(fit, state, index, Change.Residuals), marginal, directions)
+                : fit.Model.Bound is null ? new GibbsSweep(new(fit, state, index), directions).Run()
+                : new TruncatedSweep(new(fit, state, index)).Run()
+            );
         }
 
         return true;
+    }
+
+    /// <summary>Every sweep takes a round's number for this, so that a run which is resumed has the streams of one that never stopped.</summary>
+    private async ValueTask<MarginalLikelihood> Marginal()
+    {
+        var number = fit.NextRound();
+        return _marginal ??= new(fit.Model, (await fit.Runner.Run(new ProductsRound { Number = number })).Own);
     }
 
     /// <summary>Whether a watched parameter's mean has moved by much more than its spread within a block.</summary>

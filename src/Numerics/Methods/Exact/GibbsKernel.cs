@@ -64,6 +64,11 @@ internal sealed class GibbsKernel
         var state = IndividualChain.CatchUp(individual, round, workspace, ref random);
         var included = state.Included(ref _included, out var size);
         var model = workspace.Model;
+        if (round.Pending.StartsSweep)
+        {
+            IndividualChain.Weigh(design, state, round.LawOf(model));
+        }
+
         var shape = round.Population.VarianceShape + model.Family.ShapePerRow * design.RowCount;
         if (!model.HasConjugateScales && !model.HasCommonScale)
         {

@@ -78,7 +78,7 @@ internal sealed class ChainDriver(FitContext fit, Chain chain, int index, Change
         round.Chain = index;
         round.Population = chi;
         round.Pending = pending;
-        round.Effects = round.NeedsEffects() || pending.MovesResiduals ? effects : [];
+        round.Effects = round.NeedsEffects() || pending.MovesResiduals ? round.ByLevel(effects) : [];
         return fit.Total(round);
     }
 

@@ -17,6 +17,9 @@ internal abstract class ChainRound : Round
     /// <summary>Whether it reads the levels' effects even if they have not changed.</summary>
     public virtual bool NeedsEffects() => false;
 
+    /// <summary>All that it then carries for each level.</summary>
+    public virtual double[][] ByLevel(double[][] effects) => effects;
+
     /// <summary>The map of a pending transport.</summary>
     public TransportMap Transport() => _transport ??= TransportMap.Between(Pending.Before!, Population);
 }

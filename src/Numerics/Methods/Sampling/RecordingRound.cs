@@ -17,7 +17,13 @@ internal abstract class RecordingRound : ChainRound
     {
         var law = LawOf(workspace.Model);
         Report(individual.Design, state, size, law, workspace);
-        individual.State.Posterior = Record(individual.State.Posterior, state.ErrorScale, law.Mean, state.Coefficients);
+        individual.State.Posterior = Record(
+            individual.State.Posterior,
+            state.ErrorScale,
+            law.Mean,
+            state.Coefficients,
+            packs: new DrawSchedule(Keeping.Capacity).IsShortOfRoom
+        );
         if (individual.Design.StateSpace is not null)
         {
             individual.State.Unselected = Record(individual.State.Unselected, state.ErrorScale, law.Mean, state.Unselected);
@@ -26,14 +32,24 @@ internal abstract class RecordingRound : ChainRound
 
     /// <summary>A posterior with this sweep's draw added, once warm-up is over.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public IndividualPosterior? Record(IndividualPosterior? posterior, double sigma, double errorMean, ReadOnlySpan<double> values)
+    public IndividualPosterior? Record(
+        IndividualPosterior? posterior,
+        double sigma,
+        double errorMean,
+        ReadOnlySpan<double> values,
+        bool packs = false
+    )
     {
         var (drawsBefore, slot, capacity) = Keeping;
         if (drawsBefore >= 0)
         {
             posterior = drawsBefore > 0 ? posterior! : IndividualPosterior.Empty(values.Length);
             posterior.AddDraw(sigma, errorMean, values);
-            if (slot >= 0)
+            if (slot >= 0 && packs)
+            {
+                posterior.KeepPacked(slot, capacity, sigma, values);
+            }
+            else if (slot >= 0)
             {
                 posterior.Keep(slot, capacity, sigma, values);
             }

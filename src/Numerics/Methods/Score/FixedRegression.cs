@@ -5,7 +5,7 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>Adds an individual's part of a <see cref="Regression"/> on the fixed columns and on each factor's effects, by passing them through its filter.</summary>
+/// <summary>Adds an individual's part of a <see cref="Regression"/> on the fixed columns and on each factor's stretch, by passing them through its filter.</summary>
 internal sealed class FixedRegression
 {
     private Quad[] _means = [];
@@ -39,7 +39,7 @@ internal sealed class FixedRegression
                 design.FixedRow(site.Row).CopyTo(values);
                 for (var factor = 0; factor < slots.Length; factor++)
                 {
-                    values[count - slots.Length + factor] = workspace.Effects[factor][slots[factor][site.Row]];
+                    values[count - slots.Length + factor] = workspace.Effects[^(slots.Length - factor)][slots[factor][site.Row]];
                 }
 
                 if (site.PerRowScale != 1)

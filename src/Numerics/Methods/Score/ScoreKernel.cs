@@ -40,19 +40,15 @@ internal sealed class ScoreKernel
 
         var size = _system.Load(individual.Design, state, model);
         var scores = Simd.Zeros(ref _scores, state.SmoothedScores.Length);
-        var isNarrow = _system.States == OneQuad.Of(_system.States);
-        size = isNarrow
-            ? Sweep<OneQuad>(individual.Design, state, model, size, isNew, scores, ref random)
-            : Sweep<AnySize>(individual.Design, state, model, size, isNew, scores, ref random);
-        if (round.Regresses && isNarrow)
+        size = _system.States switch
         {
-            _regression.Add<OneQuad>(individual, _system, _filter, state.ErrorScale, workspace);
-        }
-        else if (round.Regresses)
-        {
-            _regression.Add<AnySize>(individual, _system, _filter, state.ErrorScale, workspace);
-        }
-
+            4 => Sweep<OneQuad>(individual, state, workspace, model, size, isNew, scores, ref random),
+            5 => Sweep<OneMore<OneQuad>>(individual, state, workspace, model, size, isNew, scores, ref random),
+            6 => Sweep<OneMore<OneMore<OneQuad>>>(individual, state, workspace, model, size, isNew, scores, ref random),
+            7 => Sweep<OneMore<OneMore<OneMore<OneQuad>>>>(individual, state, workspace, model, size, isNew, scores, ref random),
+            8 => Sweep<OneMore<OneMore<OneMore<OneMore<OneQuad>>>>>(individual, state, workspace, model, size, isNew, scores, ref random),
+            _ => Sweep<AnySize>(individual, state, workspace, model, size, isNew, scores, ref random),
+        };
         (isNew ? scores : []).CopyTo(state.SmoothedScores);
         ScoreRound.Add(scores, state.SmoothedScores, individual.IsInFirstHalf, Products, workspace.Sums);
         if (double.IsFinite(state.Coefficients[0]))
@@ -82,8 +78,9 @@ internal sealed class ScoreKernel
     /// <returns>How many columns γ now selects.</returns>
     [MethodImpl(Simd.Hot)]
     private int Sweep<TSize>(
-        IndividualDesign design,
+        Individual individual,
         SamplerState state,
+        Workspace workspace,
         ScoreModel model,
         int size,
         bool isNew,
@@ -92,6 +89,7 @@ internal sealed class ScoreKernel
     )
         where TSize : struct, IStateSize
     {
+        var design = individual.Design;
         var columns = design.Live.Length;
         if (model.Blurred is not null || columns > 0 || model.Spec.HasCensoring)
         {
@@ -134,6 +132,24 @@ internal sealed class ScoreKernel
             model
         );
         KeepDraw(design, state, model, drawn);
+        if (workspace.Round is ScoreRound { Regresses: true })
+        {
+            _regression.Add<TSize>(individual, _system, _filter, state.ErrorScale, workspace);
+        }
+        else if (workspace.Round is LevelScoreRound round)
+        {
+            var nuggets = new NuggetDraws(
+                design,
+                individual.SlotsIn(workspace.Levels)[round.Factor],
+                round,
+                workspace,
+                state.ErrorScale,
+                random
+            );
+            _smoother.Run<TSize, NuggetDraws>(_system, _filter, perScale, ref nuggets);
+            random = nuggets.Random;
+        }
+
         return size;
     }
 

@@ -8,7 +8,7 @@ namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>Moves every individual on at one χ, records its draw, and asks for the sum of their scores and controls.</summary>
 [MemoryPackable]
-internal sealed partial class ScoreRound : RecordingRound
+internal partial class ScoreRound : RecordingRound
 {
     /// <summary>The weight of the latest sweep in <see cref="SamplerState.SmoothedScores"/>.</summary>
     public const double Smoothing = 0.3;
@@ -18,7 +18,13 @@ internal sealed partial class ScoreRound : RecordingRound
     /// <summary>Whether to report the regression for ζ and for the scale of each factor's effects, with β integrated out.</summary>
     public bool Regresses { get; init; }
 
+    /// <summary>For each factor, the <see cref="LevelStretch.Column"/> of that regression. They travel with the effects.</summary>
+    [MemoryPackIgnore]
+    public double[][] Stretches { get; init; } = [];
+
     public override bool NeedsEffects() => true;
+
+    public override double[][] ByLevel(double[][] effects) => [.. effects, .. Stretches];
 
     public ScoreModel ModelOf(ModelSpec model) => _model ??= new(model, Population, LawOf(model), Prior().Covariance);
 
@@ -29,11 +35,7 @@ internal sealed partial class ScoreRound : RecordingRound
         Array.ForEach(products, kind => kind.Reset(length + 1));
         return DrawSumsWith(
             workspace,
-            [
-                new double[length],
-                Regresses ? workspace.NewRegression(more: workspace.Model.LevelCounts.Length) : [],
-                .. products.Select(kind => new double[kind.Size * kind.Size]),
-            ]
+            [new double[length], NewRegression(workspace), .. products.Select(kind => new double[kind.Size * kind.Size])]
         );
     }
 
@@ -61,6 +63,9 @@ internal sealed partial class ScoreRound : RecordingRound
             products[kind].Finish(new ScoreSums(workspace.Sums)[(ProductKind)kind]);
         }
     }
+
+    protected virtual double[] NewRegression(Workspace workspace) =>
+        Regresses ? workspace.NewRegression(more: workspace.Model.LevelCounts.Length) : [];
 }
 
 /// <summary>The sums of outer products that a <see cref="ScoreRound"/> reports. Each vector has a 1 at its end, which gives their total too.</summary>

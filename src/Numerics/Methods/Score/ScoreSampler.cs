@@ -15,7 +15,9 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
 
     // Overrelaxation. A trend in the dates' effects trades against age and the intercepts, and overshooting it halves its lag.
     private const double LevelsOverrelaxation = -0.9;
-    private const double FixedOverrelaxation = -0.6;
+
+    // Nuggets leave the effects much freer, and overshooting that far would keep their squares from moving.
+    private const double NuggetOverrelaxation = -0.6;
 
     // Once in so many sweeps, ζ also moves together with the levels' effects.
     private const int Turns = 4;
@@ -51,10 +53,25 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     /// <param name="sweep">Its number after warm-up, or −1.</param>
     private async Task<bool> Sweep(ChainDriver chain, LangevinState state, int sweep)
     {
-        var (start, turn) = (chain.Population, state.Sweeps % Turns);
+        var start = chain.Population;
 
-        // A draw of ζ with β integrated out leaves β behind, and the levels need it. So they take turns.
-        var round = new ScoreRound { Keeping = chain.Keeping, Regresses = chain.Effects.Length == 0 || turn % 2 == 0 };
+        // A draw of ζ with β integrated out leaves β behind, and the levels need it or its nuggets. So they take turns.
+        var fixedStep = chain.Effects.Length == 0 || state.Sweeps % 2 == 0 ? new FixedStep(chain, state) : null;
+        var movesFixed = state.Sweeps % Turns == Turns - 1;
+        var round =
+            fixedStep is null && SpreadFactor(state.Sweeps) is { } factor
+                ? new LevelScoreRound
+                {
+                    Keeping = chain.Keeping,
+                    Factor = factor,
+                    MovesFixed = movesFixed,
+                }
+                : new ScoreRound
+                {
+                    Keeping = chain.Keeping,
+                    Regresses = fixedStep is not null,
+                    Stretches = fixedStep?.Columns ?? [],
+                };
         var answer = chain.Run(round);
         var chart = new Chart(_vector, start);
         var sums = await answer;
@@ -67,19 +84,44 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         }
 
         round.Log(fit, draws, objective);
-        if (round.Regresses)
+        if (fixedStep is not null)
         {
-            DrawFixed(chain, new(sums));
+            fixedStep.Draw(new ScoreSums(sums).Regression);
+        }
+        else if (round is LevelScoreRound own)
+        {
+            chain.Move(
+                LevelSweep.Draw(
+                    chain,
+                    own.Factor,
+                    sums.Arrays[^1],
+                    new ScoreSums(sums).Regression,
+                    chain.IsWarmup ? 0 : NuggetOverrelaxation
+                )
+            );
         }
         else
         {
-            await LevelSweep.Run(chain, movesFixed: turn == Turns - 1, chain.IsWarmup ? 0 : LevelsOverrelaxation);
+            await LevelSweep.Run(chain, movesFixed, chain.IsWarmup ? 0 : LevelsOverrelaxation);
         }
 
         // The levels may have moved the intercept too. The next score round works every residual out again.
         var rest = chain.Population;
         chain.EndSweep(_vector.At(point, rest).Raised(rest.Fixed[0] - start.Fixed[0]), ErrorShift.None);
         return true;
+    }
+
+    /// <summary>
+    /// The factor that a sweep draws from its nuggets, or null to draw each given β. Nuggets are no help where an individual has many
+    /// rows of a level, so any such factor leaves them every other turn.
+    /// </summary>
+    private int? SpreadFactor(int sweep)
+    {
+        int[] spread = [.. Enumerable.Range(0, fit.State.Nestings.Length).Where(factor => fit.State.Nestings[factor].IsSpread)];
+        var isLate = sweep % Turns == Turns - 1;
+        return spread.Length == 0 || (isLate && spread.Length < fit.State.Nestings.Length)
+            ? null
+            : spread[(sweep / Turns + (isLate ? 1 : 0)) % spread.Length];
     }
 
     /// <returns>The next point of the vector.</returns>
@@ -96,38 +138,4 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         Simd.AddScaled(point, 1, Langevin.Step(state, geometry, sweep < 0, ref random));
         return point;
     }
-
-    /// <summary>Draws the rest of ζ, and stretches each factor's effects with their variance. The regression proposes, and that variance's prior decides.</summary>
-    private void DrawFixed(ChainDriver chain, ScoreSums sums)
-    {
-        var (chi, random) = (chain.Population, fit.NewStream());
-        double[] current = [.. chi.Fixed.AsSpan(1), .. chain.Effects.Select(_ => 1.0)];
-        double[] drawn =
-        [
-            chi.Fixed[0],
-            .. Regression
-                .WithoutFirst(fit.WithPrior(sums.Regression, chi.Fixed), current)
-                .Draw(chain.IsWarmup ? 0 : FixedOverrelaxation, ref random),
-        ];
-        var stretches = drawn[chi.Fixed.Length..];
-        var moved = chi with
-        {
-            Fixed = drawn[..chi.Fixed.Length],
-            GroupVariances = [.. chi.GroupVariances.Zip(stretches, (variance, stretch) => variance * stretch * stretch)],
-        };
-        if (!(-random.Exponential() < LogPriorOfRoots(moved) - LogPriorOfRoots(chi)))
-        {
-            return;
-        }
-
-        foreach (var (factor, stretch) in stretches.Index())
-        {
-            chain.Effects[factor] = Array.ConvertAll(chain.Effects[factor], effect => effect * stretch);
-        }
-
-        chain.Move(moved, new(Change.Residuals));
-    }
-
-    private double LogPriorOfRoots(Population chi) =>
-        fit.Model.GroupParameters.Sum(one => fit.Priors.LogDensityOnScale(one, one.Read(chi)) - Math.Log(one.Read(chi)) / 2);
 }

@@ -14,6 +14,14 @@ internal readonly struct OneQuad : IStateSize
     public static int Of(int states) => 4;
 }
 
+/// <summary>One state more than another size, for a slope or a selectable column.</summary>
+internal readonly struct OneMore<TSize> : IStateSize
+    where TSize : struct, IStateSize
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Of(int states) => TSize.Of(states) + 1;
+}
+
 internal readonly struct AnySize : IStateSize
 {
     public static int Of(int states) => states;

@@ -47,14 +47,27 @@ internal sealed class LevelKernel
         for (var row = 0; row < slots.Length; row++)
         {
             var own = sums.Slice(slots[row] * width, width);
-            var weight = state.Rows[row].Weight * perVariance;
-            own[LevelRound.Precision] += weight;
-            own[LevelRound.Product] += weight * state.Rows[row].Noise;
-            if (round.Regresses)
-            {
-                Simd.AddScaled(own[LevelRound.Columns..], weight, design.FixedRow(row));
-                workspace.Regression.Add(weight, design.FixedRow(row), state.Rows[row].Noise);
-            }
+            AddRow(
+                own,
+                design,
+                row,
+                state.Rows[row].Weight * perVariance,
+                state.Rows[row].Noise,
+                round.Regresses ? workspace.Regression : null
+            );
+        }
+    }
+
+    /// <summary>Adds a row, whose normal noise has a precision, to the sums of its level and to any regression for ζ.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddRow(Span<double> level, IndividualDesign design, int row, double weight, double noise, CrossProducts? regression)
+    {
+        level[LevelRound.Precision] += weight;
+        level[LevelRound.Product] += weight * noise;
+        if (regression is not null)
+        {
+            Simd.AddScaled(level[LevelRound.Columns..], weight, design.FixedRow(row));
+            regression.Add(weight, design.FixedRow(row), noise);
         }
     }
 

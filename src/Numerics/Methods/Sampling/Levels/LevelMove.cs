@@ -12,6 +12,7 @@ namespace SparseLme.Numerics.Methods.Sampling;
 internal sealed class LevelMove
 {
     private readonly int _levels;
+    private readonly double[] _sums = [];
 
     // What the data say of each effect, padded with zeros to whole vectors.
     private readonly double[] _precisions;
@@ -22,6 +23,7 @@ internal sealed class LevelMove
     public LevelMove(double[] sums, double[] effects)
         : this(effects.Length)
     {
+        _sums = sums;
         var width = sums.Length / _levels;
         for (var level = 0; level < _levels; level++)
         {
@@ -84,10 +86,17 @@ internal sealed class LevelMove
     }
 
     /// <summary>Draws ζ with the effects integrated out, and takes its change into account for their draw.</summary>
-    public double[] DrawFixed(FitContext fit, Sums sums, double[] current, double[] effects, double variance, ref RandomStream random)
+    public double[] DrawFixed(
+        FitContext fit,
+        double[] regression,
+        double[] current,
+        double[] effects,
+        double variance,
+        ref RandomStream random
+    )
     {
         var size = current.Length + 1;
-        var products = fit.WithPrior(sums.Arrays[0], current);
+        var products = fit.WithPrior(regression, current);
         var explained = new CrossProducts();
         explained.Reset(size);
         for (var level = 0; level < _levels; level++)
@@ -113,7 +122,7 @@ internal sealed class LevelMove
         return next;
 
         ReadOnlySpan<double> ColumnsOf(int level) =>
-            sums.Arrays[^1].AsSpan(level * (LevelRound.Columns + current.Length) + LevelRound.Columns, current.Length);
+            _sums.AsSpan(level * (LevelRound.Columns + current.Length) + LevelRound.Columns, current.Length);
     }
 
     /// <summary>Each effect's distance from its conditional mean, in standard deviations. It is independent of the variance and of ζ.</summary>

@@ -20,7 +20,9 @@ internal sealed partial class NestingRound : Round, IByLevel
         var levels = (await fit.Total(round)).Arrays[^1].Chunk(round.WidthOf(fit.Model)).ToArray();
         return new Nesting(
             Array.TrueForAll(levels, sums => sums[Individuals] <= 1),
-            [.. fit.Model.LevelCounts.Select((_, other) => other == factor ? [] : ParentsIn(levels, Moments + 2 * other))]
+            [.. fit.Model.LevelCounts.Select((_, other) => other == factor ? [] : ParentsIn(levels, Moments + 2 * other))],
+            Array.ConvertAll(levels, sums => (int)sums[Rows]),
+            2 * levels.Sum(sums => sums[Individuals]) >= levels.Sum(sums => sums[Rows])
         );
     }
 

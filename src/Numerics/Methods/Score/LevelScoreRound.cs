@@ -1,0 +1,25 @@
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Methods.Score;
+
+/// <summary>A <see cref="ScoreRound"/> that also reports on one factor as a <see cref="LevelRound"/> does, from <see cref="NuggetDraws"/>.</summary>
+[MemoryPackable]
+internal sealed partial class LevelScoreRound : ScoreRound, IByLevel
+{
+    public int Factor { get; init; }
+
+    /// <inheritdoc cref="LevelRound.Regresses"/>
+    public bool MovesFixed { get; init; }
+
+    public int WidthOf(ModelSpec model) => LevelRound.Columns + (MovesFixed ? model.FixedCount : 0);
+
+    public override Sums Begin(Workspace workspace, int shard)
+    {
+        var sums = base.Begin(workspace, shard);
+        return sums with { Arrays = [.. sums.Arrays, new double[workspace.Levels.Numbers[Factor].Length * WidthOf(workspace.Model)]] };
+    }
+
+    protected override double[] NewRegression(Workspace workspace) => MovesFixed ? workspace.NewRegression() : [];
+}

@@ -1,0 +1,64 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Methods.Score;
+
+/// <summary>
+/// Parts an individual's residuals, with β integrated out, into an independent nugget for each row and a correlated rest. Given the
+/// rest, the levels' effects are independent, as they are given β. But a nugget is most of what the other rows leave unknown of its row,
+/// where the error given its latents may be a hundredth of that, and would hold the effects still.
+/// </summary>
+/// <remarks>
+/// Taking less than a row's whole cavity variance from it leaves the covariance of the rest positive definite. So the nuggets can be
+/// sized and drawn one at a time, in one backward pass. Their sizes depend on the latents alone, which keeps the step exact.
+/// </remarks>
+/// <param name="slots">Each row's level, among those of the shard.</param>
+/// <param name="scale">σw.</param>
+internal ref struct NuggetDraws(
+    IndividualDesign design,
+    int[] slots,
+    LevelScoreRound round,
+    Workspace workspace,
+    double scale,
+    RandomStream random
+) : ISiteVisitor
+{
+    // A larger share leaves less for the row's neighbours. Along a random walk, three quarters gives each the most.
+    private const double Share = 0.7;
+
+    private readonly double[] _sums = workspace.Sums.Arrays[^1];
+    private readonly int _width = round.WidthOf(workspace.Model);
+    private RandomStream _random = random;
+
+    public static bool Redraws => true;
+
+    public readonly RandomStream Random => _random;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision)
+    {
+        var (variance, perUnit) = (1 / precision, site.PerRowScale / scale);
+        var innovation = pulls[0] * variance;
+        var nugget = Share * innovation + Math.Sqrt(Share * (1 - Share) * variance) * _random.Normal();
+        var own = _sums.AsSpan(slots[site.Row] * _width, _width);
+        LevelKernel.AddRow(
+            own,
+            design,
+            site.Row,
+            precision * perUnit * perUnit / Share,
+            nugget / perUnit,
+            round.MovesFixed ? workspace.Regression : null
+        );
+        return ((innovation - nugget) * precision / (1 - Share), precision / (1 - Share));
+    }
+
+    public readonly double VisitColumn(int column, Quad pulls, double precision) => 0;
+
+    public readonly void VisitForm<TSize>(ref Site site, ref Quad adjoints, ref Quad formRow, int states)
+        where TSize : struct, IStateSize
+    {
+        // Only the rows matter here.
+    }
+}

@@ -1,0 +1,68 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace SparseLme.Tests;
+
+public class NuggetTests
+{
+    /// <summary>
+    /// Every row has a level of its own. Nuggets of variances R keep the joint law if, over R, they have the mean V⁻¹r and the
+    /// covariance R⁻¹ − V⁻¹.
+    /// </summary>
+    [Fact]
+    public async Task Nuggets_have_their_law_given_the_residuals_and_are_far_larger_than_the_errors()
+    {
+        const int Rows = 4;
+        var model = new ModelSpec(
+            1,
+            [
+                new InterceptTerm(),
+                new PrecisionTerm(1),
+                new FadingTerm("x", 0, 1),
+                new SlopesTerm(["u"], [0], [1]) { Blocks = [0] },
+                new GroupsTerm(["meet"], [Rows]),
+            ],
+            "normal",
+            Seed: 1,
+            HasCommonScale: true
+        );
+        var rows = new Observations([1.5, -0.5, 0.25, 2], [1, 1, 1, 1], [1, 0.1, -1, 0, 0.5, 0.2, 0.3, 1, 2, 0.6, 0.8, 2, 1, 0.9, 0.1, 3]);
+        var chi = new Population
+        {
+            Fixed = [0.25],
+            InterceptVariance = 300,
+            FadingVariances = [200],
+            FadingLengths = [0.5],
+            SlopeVariances = [50],
+            SlopeCorrelations = [0.4],
+            GroupVariances = [1],
+        }.WithVariances(3, 0.01);
+        double[] effects = [0.3, 0, -0.2, 0.1];
+        var noise = Matrix<double>.Build.DenseDiagonal(Rows, Rows, row => Math.Pow(model.RowScaleOf(rows.SelectableRow(row)), 2));
+        var precision = ((new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, 0) + noise) * chi.ErrorVariance).Inverse();
+        var mean = precision * Vector<double>.Build.Dense(Rows, row => rows.Response[row] - chi.Fixed[0] - effects[row]);
+
+        var (runner, sweeps) = (new PlainRunner(model, [new(model, "one", rows, new())]), new List<double[][]>());
+        for (var number = 0; number < 20_000; number++)
+        {
+            var round = new LevelScoreRound
+            {
+                Number = number,
+                Population = chi,
+                Effects = [effects],
+            };
+            sweeps.Add([.. (await runner.Run(round)).Own[0].Chunk(LevelRound.Columns)]);
+        }
+
+        foreach (var (row, other, entry) in precision.EnumerateIndexed())
+        {
+            var weight = sweeps[0][row][LevelRound.Precision];
+            Assert.InRange(weight, precision[row, row], 0.2 / (noise[row, row] * chi.ErrorVariance));
+            Near.Mean(mean[row], sweeps.Select(sums => sums[row][LevelRound.Product]), row);
+            Near.Mean(
+                (row == other ? weight : 0) - entry,
+                sweeps.Select(sums => (sums[row][LevelRound.Product] - mean[row]) * (sums[other][LevelRound.Product] - mean[other])),
+                (row, other)
+            );
+        }
+    }
+}
