@@ -21,9 +21,10 @@ internal static class Answers
         Bench.Ratio("predicting two rows in R, s", ours.InR[1], theirs.InR[1], "at most 0.1");
         Bench.Ratio("sleepstudy in R, like lme4 / lmer, s", ours.InR[2], ours.InR[3], "at most 10");
         Bench.Ratio($"sleepstudy with the defaults / by {Release.Second}, s", ours.Sleep, theirs.Sleep, "at most 0.5");
+        Bench.Ratio($"weightlifting, spline alone / by {Release.Second}, s", ours.Fit, theirs.Fit, "at most 0.45");
     }
 
-    private static async Task<(double Update, double Sleep, double[] InR)> Measure(
+    private static async Task<(double Fit, double Update, double Sleep, double[] InR)> Measure(
         Bench bench,
         string program,
         Workload work,
@@ -31,16 +32,16 @@ internal static class Answers
         Workload sleep
     )
     {
-        await bench.FitWith(program, work, "--no-report");
+        var seed = Runs;
+        var fit = await Bench.Median(Runs, async () => (await bench.FitWith(program, work, "--seed", $"{seed--}")).Seconds);
         File.Move(bench.At("fit/fit.db"), bench.At("before.db"), overwrite: true);
         var update = await Bench.Median(Runs, async () =>
         {
             File.Copy(bench.At("before.db"), bench.At("fit/fit.db"), overwrite: true);
             return (await Bench.Time("dotnet", program, "update", bench.At("fit"), week, "--no-report")).Seconds;
         });
-        var seed = 0;
         var small = await Bench.Median(Runs, async () => (await bench.FitWith(program, sleep, "--seed", $"{++seed}")).Seconds);
         var package = Path.Combine(program[..program.LastIndexOf(Path.Combine("src", "Cli"), StringComparison.Ordinal)], "r");
-        return (update, small, await Peers.R("answers.R", package, program, work.Data, work.Formula, week));
+        return (fit, update, small, await Peers.R("answers.R", package, program, work.Data, work.Formula, week));
     }
 }

@@ -48,7 +48,7 @@ internal static class Forecasts
         foreach (var (name, last) in new[] { ("weightlifting", 2019), ("shot-put", 2015), ("powerlifting", 2019) })
         {
             var work =
-                name == "powerlifting" ? new(name, "", Powerlifting.WithSlopes)
+                name == "powerlifting" ? new(name, "", Powerlifting.WithExperience)
                 : Bench.Real(name)?.WithForm() is { } full ? full with { Name = name }
                 : null;
             var lines =
@@ -57,7 +57,7 @@ internal static class Forecasts
                 : AllLines(work);
             for (var season = last - 4; season <= last && lines.Count > 0; season++)
             {
-                await NextSeason(bench, work, lines, season, "--iterations", "400");
+                await NextSeason(bench, work, lines, season, "--iterations", "300", "--no-report");
             }
         }
     }
@@ -69,7 +69,8 @@ internal static class Forecasts
         var rows = CsvRows.Parse((await Bench.Run("predict", bench.At("fit"), test)).Output).FindAll(row => row.Text(".fitted") != "");
         Bench.Show(
             work.Name,
-            $"{rows.Count:N0} rows; {seconds:F0} s, {memory:F1} GiB, converged {bench.Summary().GetProperty("converged")}, log density {rows.Average(row => row[".log_density"]):F3}, "
+            $"{rows.Count:N0} rows; {seconds:F0} s, {memory:F1} GiB, {bench.Summary().GetProperty("iterations")} iterations, "
+                + $"converged {bench.Summary().GetProperty("converged")}, log density {rows.Average(row => row[".log_density"]):F3}, "
                 + $"RMSE {Math.Sqrt(rows.Average(row => Math.Pow(row[response] - row[".fitted"], 2))):G4}, "
                 + $"covered {rows.Average(row => Math.Abs(row[".cdf"] - 0.5) < 0.475 ? 1 : 0):P1}, below {rows.Average(row => row[".cdf"] < 0.025 ? 1 : 0):P1}, in the top 1% {rows.Average(row => row[".cdf"] > 0.99 ? 1 : 0):P1}"
         );

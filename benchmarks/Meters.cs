@@ -12,6 +12,13 @@ internal sealed class Meters(string path)
 
     public int Iterations => File.Exists(path) ? File.ReadAllText(path).Count('\n') - 1 : 0;
 
+    /// <summary>The seconds that each iteration has taken, after so many.</summary>
+    public List<double> Gaps(int after)
+    {
+        var rows = CsvRows.Parse(string.Join('\n', File.ReadLines(path).Take(1 + Iterations)))[(after - 1)..];
+        return [.. rows.Zip(rows.Skip(1), (before, now) => now["wall"] - before["wall"])];
+    }
+
     /// <summary>Waits for that stretch of iterations, and gives each column's mean for one of them.</summary>
     public async Task<Dictionary<string, double>> Mean(int after, int count)
     {

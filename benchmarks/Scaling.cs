@@ -47,7 +47,10 @@ internal static class Scaling
             bench.Clear();
             var whole = await Bench.Time([.. meters.Prefix, .. bench.FitCommand(work, "--iterations", "40")]);
             var sweep = (await meters.Mean(25, 15))["wall"];
-            Bench.Show($"{rows:N0} rows", $"{whole.Seconds:F0} s, {sweep:F2} s a sweep, {whole.PeakGiB:F1} GiB (within 20)");
+            Bench.Show(
+                $"{rows:N0} rows",
+                $"{whole.Seconds:F0} s, {sweep:F2} s a sweep, {whole.PeakGiB:F1} GiB (at most 9.75 for ten million)"
+            );
             return (1e9 * sweep / rows, 1e6 * whole.Seconds / rows);
         }
     }

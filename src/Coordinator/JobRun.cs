@@ -27,8 +27,11 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
     public async Task Open()
     {
         await _fit.Load();
-        await OpenShards();
+        _shards = await context.NewShards(_fit.Snapshot, _abandon.Token);
+        await _shards.Open(restUpTo: Terms.KeepsDraws ? job.Basis : 0);
     }
+
+    public bool Uses(SiloAddress silo) => _shards?.Silos.Contains(silo) == true;
 
     public async Task Review(string[] ids)
     {
@@ -59,16 +62,14 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
         for (_loop = FitLoop.Of(_fit.Context(Shards)); !_loop.IsFinished && !isCancelled(); await _loop.Step())
         {
             Metrics.Iterations.Add(1);
-            var haveSilosChanged = IsDurable && !Shards.Silos.SequenceEqual(context.ActiveSilos);
-            if (_fit.IsCheckpointDue || haveSilosChanged || _wantedCheckpoint is not null)
+            if (_fit.IsCheckpointDue || _wantedCheckpoint is not null)
             {
                 await Checkpoint(JobStage.Running);
             }
 
-            if (haveSilosChanged)
+            if (IsDurable && context.StayingSilos is [_, ..] silos)
             {
-                await OpenShards();
-                _loop = FitLoop.Of(_fit.Context(Shards));
+                await Shards.Rebalance(silos, context.Journal.NextGeneration);
             }
         }
 
@@ -99,12 +100,6 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
             _fit.StartAfresh();
             await Shards.Summon([], restUpTo: 0, narrows: false);
         }
-    }
-
-    private async Task OpenShards()
-    {
-        _shards = await context.NewShards(_fit.Snapshot, _abandon.Token);
-        await _shards.Open(restUpTo: Terms.KeepsDraws ? job.Basis : 0);
     }
 
     private async Task Checkpoint(JobStage stage)

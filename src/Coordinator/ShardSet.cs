@@ -5,22 +5,24 @@ using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Coordinator;
 
-/// <summary>
-/// The shards of one fit during one epoch: from being opened at a checkpoint until one of them loses its state, or the
-/// silos change. Each silo gets an even share, since a round takes as long as the busiest; and of neighbours, whose sums it can add.
-/// </summary>
-/// <param name="silos">With the coordinator's own last.</param>
+/// <summary>The shards of one fit during one epoch: from being opened at a checkpoint until one of them loses its state.</summary>
+/// <param name="homes">The silo of each shard. It is kept up to date as they move.</param>
+/// <param name="own">The coordinator's silo.</param>
 /// <param name="abandon">Ends every wait.</param>
 internal sealed class ShardSet(
     IGrainFactory grains,
     string fit,
     FitSnapshot start,
     long epoch,
-    SiloAddress[] silos,
+    SiloAddress[] homes,
+    SiloAddress own,
     CancellationToken abandon
 ) : IRoundRunner
 {
     private const int PlacementAttempts = 20;
+
+    // The fit stands still while shards move, so at most one in so many moves between two iterations.
+    private const int MovingShare = 16;
 
     private readonly Stopwatch _sinceLastAnswer = new();
     private readonly IShardGrain[] _shards =
@@ -29,12 +31,45 @@ internal sealed class ShardSet(
     ];
 
     private int[] _attending = [.. Enumerable.Range(0, start.Shards.Length)];
+    private SiloAddress[] _moving = [];
     private ShardLevels[]? _levels;
     private SiloShards[]? _perSilo;
 
-    public IReadOnlyList<SiloAddress> Silos => silos;
+    /// <summary>Those that have shards, or are giving or taking some.</summary>
+    public IEnumerable<SiloAddress> Silos => homes.Union(_moving);
 
-    public Task Open(long restUpTo) => Task.WhenAll(_shards.Select((_, shard) => Open(shard, restUpTo))).WaitAsync(abandon);
+    public Task Open(long restUpTo) =>
+        Task.WhenAll(_shards.Select((_, shard) => Open(shard, start.Shards[shard], restUpTo))).WaitAsync(abandon);
+
+    /// <summary>
+    /// Moves a few shards towards an even share for each silo. They go through records of a generation that no checkpoint names, so a
+    /// failure meanwhile returns to the last one. The others stay in memory.
+    /// </summary>
+    public async Task Rebalance(SiloAddress[] silos, Func<Task<long>> newGeneration)
+    {
+        var wanted = Dealing.Deal(homes, silos);
+        int[] moving = [.. _attending.Where(shard => !wanted[shard].Equals(homes[shard])).Take(Math.Max(homes.Length / MovingShare, 1))];
+        if (moving.Length == 0)
+        {
+            return;
+        }
+
+        _moving = [.. moving.SelectMany(shard => new[] { homes[shard], wanted[shard] })];
+        var generation = await newGeneration();
+        await Task.WhenAll(moving.Select(Move)).WaitAsync(abandon);
+        (_moving, _perSilo) = ([], null);
+        _sinceLastAnswer.Reset();
+
+        async Task Move(int shard)
+        {
+            var saved = await _shards[shard].Save(epoch, generation);
+            homes[shard] = wanted[shard];
+            await Open(shard, saved.Generation, restUpTo: 0);
+
+            // This wakes its individuals, and tells it again which levels it has.
+            await _shards[shard].Levels(epoch);
+        }
+    }
 
     public async Task Change(RowChanges changes)
     {
@@ -55,8 +90,8 @@ internal sealed class ShardSet(
     /// <param name="narrows">Whether those rounds leave out the shards that have nobody to take part.</param>
     public async Task Summon(string[] ids, long restUpTo, bool narrows)
     {
-        var own = ids.ToLookup(id => GrainKeys.ShardOf(id, _shards.Length));
-        var counts = await All(_shards.Select((shard, index) => shard.Summon(epoch, [.. own[index]], restUpTo)));
+        var named = ids.ToLookup(id => GrainKeys.ShardOf(id, _shards.Length));
+        var counts = await All(_shards.Select((shard, index) => shard.Summon(epoch, [.. named[index]], restUpTo)));
         _attending = [.. Enumerable.Range(0, counts.Length).Where(shard => counts[shard] > 0 || !narrows)];
         (_levels, _perSilo) = (null, null);
     }
@@ -73,15 +108,15 @@ internal sealed class ShardSet(
             perSilo = Array.ConvertAll(perSilo, silo =>
                 silo with
                 {
-                    Effects = Array.ConvertAll(levels[silo.First..(silo.First + silo.Shards.Length)], own => own.Gather(round.Effects)),
+                    Effects = Array.ConvertAll(silo.Places, place => levels[place].Gather(round.Effects)),
                 }
             );
         }
 
-        var own = SiloOf(perSilo[^1].Shards[0]) == silos.Length - 1 ? perSilo[^1] : null;
+        var near = Array.Find(perSilo, silo => homes[silo.Shards[0]].Equals(own));
         Metrics.Rounds.Add(1);
         Metrics.CoordinatorSeconds.Add(_sinceLastAnswer.Elapsed.TotalSeconds);
-        var parts = await new Broadcast(fit, epoch, round, perSilo).Run(own, shard => _shards[shard]).WaitAsync(abandon);
+        var parts = await new Broadcast(fit, epoch, round, perSilo).Run(near, shard => _shards[shard]).WaitAsync(abandon);
         _sinceLastAnswer.Restart();
         return ShardSums.Total(parts);
     }
@@ -102,23 +137,21 @@ internal sealed class ShardSet(
     /// <summary>Nothing waits on this, since a shard that cannot be reached has nothing left to close.</summary>
     public void Close(bool releases) => Array.ForEach(_shards, shard => shard.Close(epoch, releases).Ignore());
 
-    private int SiloOf(int shard) => shard * silos.Length / _shards.Length;
-
     private SiloShards[] ShardsBySilo() =>
         [
             .. _attending
                 .Index()
-                .GroupBy(shard => SiloOf(shard.Item))
-                .Select(silo => new SiloShards(silo.First().Index, [.. silo.Select(shard => shard.Item)], null)),
+                .GroupBy(shard => homes[shard.Item])
+                .Select(silo => new SiloShards([.. silo.Select(shard => shard.Index)], [.. silo.Select(shard => shard.Item)], null)),
         ];
 
     private Task<T[]> All<T>(IEnumerable<Task<T>> calls) => Task.WhenAll(calls).WaitAsync(abandon);
 
-    private async Task Open(int shard, long restUpTo)
+    private async Task Open(int shard, long generation, long restUpTo)
     {
-        var silo = silos[SiloOf(shard)];
+        var silo = homes[shard];
         RequestContext.Set(IPlacementDirector.PlacementHintKey, silo);
-        var opening = new ShardOpening(epoch, shard, silo.ToParsableString(), start.Model, start.Shards[shard], restUpTo);
+        var opening = new ShardOpening(epoch, shard, silo.ToParsableString(), start.Model, generation, restUpTo);
         for (var attempt = 0; !await _shards[shard].Open(new(opening)); await Task.Delay(10 * attempt++, abandon))
         {
             if (attempt == PlacementAttempts)

@@ -4,10 +4,10 @@ using SparseLme.Numerics.Engine;
 namespace SparseLme.Grains;
 
 /// <summary>The shards on one silo that take part in a round.</summary>
-/// <param name="First">The place of the first, among all that take part.</param>
+/// <param name="Places">Of each, among all that take part.</param>
 /// <param name="Effects">For each shard, those of its own levels, if the round has any.</param>
 [MemoryPackable]
-internal sealed partial record SiloShards(int First, int[] Shards, double[][][]? Effects);
+internal sealed partial record SiloShards(int[] Places, int[] Shards, double[][][]? Effects);
 
 /// <summary>
 /// A round on its way to some silos. Each gets it once, through its first shard, and answers once. Beyond ten silos some
@@ -46,7 +46,7 @@ internal sealed partial record Broadcast(string Fit, long Epoch, Round Round, Si
 
         await Task.WhenAll([.. far, .. near]);
         return far.SelectMany(call => call.Result.Value)
-            .Concat(near.Select((call, at) => Round.Report(own!.First + at, call.Result.Value)));
+            .Concat(near.Select((call, at) => Round.Report(own!.Places[at], call.Result.Value)));
     }
 
     /// <summary>

@@ -12,7 +12,7 @@ namespace SparseLme.Grains;
 [Alias("shard")]
 internal interface IShardGrain : IGrainWithStringKey
 {
-    /// <summary>Starts an epoch from a checkpoint, and drops whatever was in memory.</summary>
+    /// <summary>Starts an epoch from a checkpoint, or goes on with it on another silo, and drops whatever was in memory.</summary>
     /// <returns>False if the grain is not on the silo asked for. It then moves there, for the next call.</returns>
     [Alias("open")]
     Task<bool> Open(Packed<ShardOpening> opening);

@@ -4,20 +4,27 @@ namespace SparseLme.Tests;
 public class DurableJobTests : ClusterSandbox
 {
     [Fact]
-    public async Task Added_silo_takes_a_share_and_changes_nothing()
+    public async Task Silo_that_comes_and_goes_takes_a_share_and_hands_it_back_and_changes_nothing()
     {
-        var data = await SimulateCareers(80);
-        string[] flags = ["--iterations", "300"];
-        var breakpoint = BreakAt(Breakpoint.Iteration, 10);
-        await AddSilo(breakpoint.SetIn(ServerProcess.Silo(Database.Connection)));
-        var fitting = FitTo("cluster", data, Careers.Formula, ["--name", "fit", "--checkpoint", "1000", .. flags, .. OnCluster]);
-        await breakpoint.Reached();
-        await AddSilos(1);
-        breakpoint.Release();
-        Assert.Equal(Tables(await FitTo("laptop", data, Careers.Formula, flags)), Tables(await fitting));
+        var data = await SimulateCareers(170);
+        string[] flags = ["--iterations", "300", "--no-report"];
+        var (running, writing) = (BreakAt(Breakpoint.Iteration, 10), BreakAt(Breakpoint.Record, 1));
+        await AddSilo(running.SetIn(ServerProcess.Silo(Database.Connection)));
+        var fitting = FitTo("cluster", data, Catalogue.EveryTerm, ["--name", "fit", "--checkpoint", "1000", .. flags, .. OnCluster]);
+        await running.Reached();
+        var generation = (await Until("fit", _ => true)).LastGeneration;
+        var guest = await AddSilo(writing.SetIn(ServerProcess.Silo(Database.Connection)));
+        running.Release();
 
-        // Only a move makes a checkpoint before the last.
-        Assert.InRange((await Until("fit", _ => true)).Published.Draws.Blocks.Length, 2, 4);
+        // A move takes a generation, and a silo writes only the shards that it has.
+        await Until("fit", record => record.LastGeneration > generation);
+        var stopping = guest.StopGracefully();
+        await writing.Reached();
+        writing.Release();
+        Assert.Equal(0, await stopping);
+        Assert.Equal(Tables(await FitTo("laptop", data, Catalogue.EveryTerm, flags)), Tables(await fitting));
+        Assert.False(Logs().Contains("returns to its checkpoint"), Logs());
+        Assert.Single((await Until("fit", _ => true)).Published.Draws.Blocks);
     }
 
     [Theory]

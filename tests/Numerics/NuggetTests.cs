@@ -65,4 +65,43 @@ public class NuggetTests
             );
         }
     }
+
+    [Fact]
+    public async Task Nuggets_stay_large_along_a_long_career_with_slopes_and_ties()
+    {
+        const int Rows = 300;
+        var model = new ModelSpec(
+            1,
+            [
+                new InterceptTerm(),
+                new FadingTerm("x", 0, 1),
+                new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, 0] },
+                new GroupsTerm(["meet"], [Rows]),
+            ],
+            "normal",
+            Seed: 1,
+            HasCommonScale: true
+        );
+        var random = new RandomStream(1, 1, 1);
+        double[] stored =
+        [
+            .. Enumerable
+                .Range(0, Rows)
+                .SelectMany(row => (double[])[row / 3 * 2 / 200.0 + row % 3 / 2 / 200.0, random.Below(2), random.Normal(), row]),
+        ];
+        var rows = new Observations(new double[Rows], [.. Enumerable.Repeat(1.0, Rows)], stored);
+        var chi = new Population
+        {
+            Fixed = [0],
+            InterceptVariance = 3000,
+            FadingVariances = [2000],
+            FadingLengths = [0.5],
+            SlopeVariances = [500, 500],
+            SlopeCorrelations = [0.4, 0, 0],
+        }.WithVariances(3, 1);
+        var precision = (new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, 0) + Matrix<double>.Build.DenseIdentity(Rows)).Inverse();
+        var round = new LevelScoreRound { Population = chi, Effects = [new double[Rows]] };
+        var sums = (await new PlainRunner(model, [new(model, "one", rows, new())]).Run(round)).Own[0];
+        Assert.InRange(Enumerable.Range(0, Rows).Average(row => sums[LevelRound.Columns * row] / precision[row, row]), 1, 10);
+    }
 }

@@ -6,6 +6,13 @@ public class RandomStreamTests
 {
     private RandomStream _random = new(1, 2, 3);
 
+    [Theory]
+    [InlineData(1e149)]
+    [InlineData(1e200)]
+    [InlineData(double.PositiveInfinity)]
+    public void Normal_beyond_an_absurd_bound_is_that_bound(double bound) =>
+        Assert.Equal(bound, new RandomStream(1, 1, 1).NormalAbove(bound));
+
     [Fact]
     public void Normal_draws_are_normal_out_to_the_tail()
     {

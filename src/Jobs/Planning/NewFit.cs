@@ -70,6 +70,7 @@ internal static class NewFit
         var rows = UsedRows.Read(formula, table, reading, null, warnings);
         var findings = new List<string>();
         var design = DesignLearner.Learn(formula, rows, reading, new(), findings);
+        session.ReturnMemory(table.RowCount);
         var data = Dataset.From(design, rows);
         OptionUse.Notes(formula, rows, design.Bases).ToList().ForEach(session.Notes.Add);
         warnings.AddRange(OptionUse.Warnings(settings));

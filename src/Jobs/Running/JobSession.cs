@@ -21,6 +21,8 @@ internal sealed record FitOutcome(FitLocation Location, FitSummary Summary, IRea
 /// <summary>One command's hold on a fit, in a folder or a registry alike: claim it, submit a job, follow that, and write the outputs.</summary>
 internal sealed class JobSession(FitLocation location, JobContext context) : IAsyncDisposable
 {
+    private const int RowsWorthCollecting = 500_000;
+
     private IDisposable? _lock;
     private ICoordinatorLink? _link;
 
@@ -64,13 +66,18 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
     /// <summary>Takes a job as far as being published, with its outputs staged but not in place.</summary>
     public async Task<FitSummary> Execute(JobPlan plan)
     {
+        var rows = plan.Terms.KeepsDraws ? 0 : plan.Start.Ledger.Rows;
+        ReturnMemory(rows);
         var (client, job) = await Submit(plan);
+        ReturnMemory(rows);
         Report(PopulationTables.NameOf(Phase.Start));
         await Follow(client, job);
         if (client.IsDurable)
         {
             return Stage(location.Published);
         }
+
+        ReturnMemory(rows);
 
         // A job that needs its client waits for its outputs, so that a failure to write them leaves the earlier fit.
         var staging = Task.Run(() => Stage(record => record.Working!, Link.Keep));
@@ -120,6 +127,18 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
 
     public void Report(string stage, JobStatus? status = null) =>
         context.Progress?.Invoke(new(stage, status, [.. Warnings, .. Notices], [.. Notes]));
+
+    /// <summary>
+    /// Each stage of a very large fit leaves gigabytes that were long in use, and the collector would let the heap double before it
+    /// looked at them. A registry's silos are left alone, since the pause could get one voted dead.
+    /// </summary>
+    public void ReturnMemory(int rows)
+    {
+        if (location is FolderFit && rows >= RowsWorthCollecting)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
+    }
 
     /// <summary>Finishes what a killed or hindered command has left undone in the folder, if no writer is at work there.</summary>
     /// <returns>Warnings about what is still undone.</returns>

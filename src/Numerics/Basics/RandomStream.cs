@@ -160,7 +160,8 @@ internal struct RandomStream
     /// <summary>A standard normal above a bound. The tail uses the exponential envelope of Robert (1995).</summary>
     public double NormalAbove(double bound)
     {
-        var rate = (bound + Math.Sqrt(bound * bound + 4)) / 2;
+        // Where the square overflowed, every draw would be rejected.
+        var rate = bound < 1e150 ? (bound + Math.Sqrt(bound * bound + 4)) / 2 : bound;
         while (true)
         {
             var x = bound < 0.4 ? Normal() : bound + Exponential() / rate;

@@ -7,7 +7,7 @@ namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
 /// Parts an individual's residuals, with β integrated out, into an independent nugget for each row and a correlated rest. Given the
-/// rest, the levels' effects are independent, as they are given β. But a nugget is most of what the other rows leave unknown of its row,
+/// rest, the levels' effects are independent, as they are given β. But a nugget is about half of what the other rows leave unknown of its row,
 /// where the error given its latents may be a hundredth of that, and would hold the effects still.
 /// </summary>
 /// <remarks>
@@ -25,8 +25,8 @@ internal ref struct NuggetDraws(
     RandomStream random
 ) : ISiteVisitor
 {
-    // A larger share leaves less for the row's neighbours. Along a random walk, three quarters gives each the most.
-    private const double Share = 0.7;
+    // Along a random walk seven tenths would give each row the most, but beside slopes that much leaves the rest all but singular.
+    private const double Share = 0.5;
 
     private readonly double[] _sums = workspace.Sums.Arrays[^1];
     private readonly int _width = round.WidthOf(workspace.Model);
@@ -40,18 +40,21 @@ internal ref struct NuggetDraws(
     public (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision)
     {
         var (variance, perUnit) = (1 / precision, site.PerRowScale / scale);
+
+        // Where the nuggets so far have halved a cavity, a fixed share of it would drive the rest to singular at a geometric rate.
+        var share = Share * Math.Min(2 * site.CavityPrecision * variance, 1);
         var innovation = pulls[0] * variance;
-        var nugget = Share * innovation + Math.Sqrt(Share * (1 - Share) * variance) * _random.Normal();
+        var nugget = share * innovation + Math.Sqrt(share * (1 - share) * variance) * _random.Normal();
         var own = _sums.AsSpan(slots[site.Row] * _width, _width);
         LevelKernel.AddRow(
             own,
             design,
             site.Row,
-            precision * perUnit * perUnit / Share,
+            precision * perUnit * perUnit / share,
             nugget / perUnit,
             round.MovesFixed ? workspace.Regression : null
         );
-        return ((innovation - nugget) * precision / (1 - Share), precision / (1 - Share));
+        return ((innovation - nugget) * precision / (1 - share), precision / (1 - share));
     }
 
     public readonly double VisitColumn(int column, Quad pulls, double precision) => 0;
