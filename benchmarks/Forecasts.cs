@@ -1,6 +1,6 @@
 namespace SparseLme.Benchmarks;
 
-/// <summary>The unselected terms, scored on held-out rows, on the next season, and on the textbook sets.</summary>
+/// <summary>The unselected terms, scored on held-out rows, on the next season, and on short series.</summary>
 internal static class Forecasts
 {
     public static async Task Run(Bench bench)
@@ -24,19 +24,30 @@ internal static class Forecasts
 
             await NextSeason(bench, work, AllLines(work), season);
         }
+    }
 
-        foreach (var name in (string[])["sleep", "chick", "pbc", "maths"])
+    /// <summary>The textbook sets, under the default errors and under those that the peers have.</summary>
+    public static async Task ShortSeries(Bench bench)
+    {
+        (string Term, string[] Flags)[] models =
+        [
+            ("smooth", ["--like", "lme4"]),
+            ("fading", ["--like", "lme4"]),
+            ("spline", []),
+            ("smooth", ["--max-iterations", "2500"]),
+        ];
+        foreach (var (term, flags) in models)
         {
-            if (Bench.Shared($"data/textbook/{name}.train.csv") is { } path)
+            foreach (var name in (string[])["sleep", "chick", "pbc", "maths"])
             {
-                foreach (var term in (string[])["spline", "smooth"])
+                if (Bench.Shared($"data/textbook/{name}.train.csv") is { } path)
                 {
-                    await Score(
-                        bench,
-                        new($"{name}, {term}", path, $"y ~ poly(t, 3) + (slope(t) + {term}(t) | id)"),
-                        Bench.Shared($"data/textbook/{name}.test.csv"),
-                        term == "smooth" ? ["--max-iterations", "2500"] : []
+                    var work = new Workload(
+                        $"{name}, {term} {string.Join(' ', flags)}",
+                        path,
+                        $"y ~ poly(t, 3) + (slope(t) + {term}(t) | id)"
                     );
+                    await Score(bench, work, Bench.Shared($"data/textbook/{name}.test.csv"), flags);
                 }
             }
         }
@@ -72,9 +83,12 @@ internal static class Forecasts
             $"{rows.Count:N0} rows; {seconds:F0} s, {memory:F1} GiB, {bench.Summary().GetProperty("iterations")} iterations, "
                 + $"converged {bench.Summary().GetProperty("converged")}, log density {rows.Average(row => row[".log_density"]):F3}, "
                 + $"RMSE {Math.Sqrt(rows.Average(row => Math.Pow(row[response] - row[".fitted"], 2))):G4}, "
-                + $"covered {rows.Average(row => Math.Abs(row[".cdf"] - 0.5) < 0.475 ? 1 : 0):P1}, below {rows.Average(row => row[".cdf"] < 0.025 ? 1 : 0):P1}, in the top 1% {rows.Average(row => row[".cdf"] > 0.99 ? 1 : 0):P1}"
+                + $"covered {rows.Average(row => Math.Abs(row[".cdf"] - 0.5) < 0.475 ? 1 : 0):P1}, below {rows.Average(row => row[".cdf"] < 0.025 ? 1 : 0):P1}, in the top 1% {rows.Average(row => row[".cdf"] > 0.99 ? 1 : 0):P1}; "
+                + $"mean miss {rows.Average(Miss):G2}, or {rows.GroupBy(row => row.Text(row.Names[0])).Average(own => own.Average(Miss)):G2} over individuals"
         );
         return seconds;
+
+        double Miss(CsvRow row) => row[response] - row[".fitted"];
     }
 
     private static List<string> AllLines(Workload work) =>

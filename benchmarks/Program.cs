@@ -30,6 +30,7 @@ var suites = new Dictionary<string, Func<Bench, Task>>
     ["list-coverage"] = Lists.Coverage,
     ["conclusions"] = Conclusions.Run,
     ["forecasts"] = Forecasts.Run,
+    ["short-series"] = Forecasts.ShortSeries,
     ["seasons"] = Forecasts.Seasons,
     ["powerlifting"] = Powerlifting.Run,
     ["doping-flags"] = DopingFlags.Run,

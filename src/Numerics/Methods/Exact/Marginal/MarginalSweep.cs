@@ -22,6 +22,7 @@ internal static class MarginalSweep
         var regression = new Regression(fit.WithPrior(likelihood.RegressionProducts(chi, ref random), chi.Fixed), chi.Fixed);
         chain.Move(chi with { Fixed = regression.Draw(0, ref random) });
         await SweepEnd.Draw(chain, new DrawRound { Keeping = chain.Keeping });
+        chain.EndSweep(chain.Population, ErrorShift.None);
     }
 
     private static Population Walk(ChainDriver chain, MarginalLikelihood likelihood, Direction[] directions, ref RandomStream random)
