@@ -1,7 +1,6 @@
 using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
-using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
 
