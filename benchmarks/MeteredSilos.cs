@@ -34,8 +34,6 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
     /// <summary>Starts them together, so that the shards are dealt out again only once or twice.</summary>
     public Task GrowTo(int size) => Task.WhenAll(Enumerable.Range(_silos.Count, size - _silos.Count).Select(Add));
 
-    public Task StopLatest() => _silos.Last().Process.StopGracefully();
-
     /// <summary>Waits for that many iterations, and gives the meters of the coordinator, which can move when silos join.</summary>
     public async Task<Meters> Settle(int iterations)
     {
@@ -44,7 +42,7 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
         {
             if (before.Keys.FirstOrDefault(meters => meters.Iterations >= before[meters] + iterations) is { } coordinator)
             {
-                foreach (var (process, meters) in _silos.Where(silo => !silo.Process.HasExited))
+                foreach (var (process, meters) in _silos)
                 {
                     // It fails if a thread ends meanwhile, and then it is tried again.
                     string[] pin = ["taskset", "-apc", meters == coordinator ? "0" : "1", $"{process.Id}"];

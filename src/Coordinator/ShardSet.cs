@@ -31,12 +31,10 @@ internal sealed class ShardSet(
     ];
 
     private int[] _attending = [.. Enumerable.Range(0, start.Shards.Length)];
-    private SiloAddress[] _moving = [];
     private ShardLevels[]? _levels;
     private SiloShards[]? _perSilo;
 
-    /// <summary>Those that have shards, or are giving or taking some.</summary>
-    public IEnumerable<SiloAddress> Silos => homes.Union(_moving);
+    public IEnumerable<SiloAddress> Silos => homes.Distinct();
 
     public Task Open(long restUpTo) =>
         Task.WhenAll(_shards.Select((_, shard) => Open(shard, start.Shards[shard], restUpTo))).WaitAsync(abandon);
@@ -54,10 +52,9 @@ internal sealed class ShardSet(
             return;
         }
 
-        _moving = [.. moving.SelectMany(shard => new[] { homes[shard], wanted[shard] })];
         var generation = await newGeneration();
         await Task.WhenAll(moving.Select(Move)).WaitAsync(abandon);
-        (_moving, _perSilo) = ([], null);
+        _perSilo = null;
         _sinceLastAnswer.Reset();
 
         async Task Move(int shard)

@@ -1,5 +1,4 @@
 using System.Net;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
 
@@ -14,8 +13,6 @@ internal sealed class ClusterSilo(ClusterDatabase database, SiloEndpoints endpoi
 {
     /// <summary>The cluster id and the service id. A schema holds one cluster, so they need not vary.</summary>
     public const string Id = "sparselme";
-
-    public string Address => Services.GetRequiredService<ILocalSiloDetails>().SiloAddress.ToParsableString();
 
     /// <summary>A silo that has been put out has nothing to hand over.</summary>
     protected override TimeSpan Patience => TimeSpan.FromSeconds(Stopping.IsCancellationRequested ? 1 : 30);
