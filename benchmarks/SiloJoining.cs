@@ -21,7 +21,10 @@ internal static class SiloJoining
         await silos.GrowTo(2);
         await silos.Settle(Settling);
         var gaps = meters.Gaps(first);
-        Bench.Show("a silo joins", $"the longest pause is {gaps.Max():F1} s, and {gaps.Sum(gap => Math.Max(gap - one, 0)):F0} s are lost in all");
+        Bench.Show(
+            "a silo joins",
+            $"the longest pause is {gaps.Max():F1} s, and {gaps.Sum(gap => Math.Max(gap - one, 0)):F0} s are lost in all"
+        );
         var two = await meters.Mean(meters.Iterations, Sweeps);
         Bench.Ratio("a sweep on one silo / on two, a core each, ms", 1e3 * one, 1e3 * two["wall"], "1.8 or more");
         Bench.Show("on two", $"{two["rounds"]:F1} rounds, {two["bytes"] / 1e3:F0} kB, {1e3 * two["coordinator"]:F1} ms between rounds");
