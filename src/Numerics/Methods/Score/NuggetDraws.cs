@@ -7,8 +7,8 @@ namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
 /// Parts an individual's residuals, with β integrated out, into an independent nugget for each row and a correlated rest. Given the
-/// rest, the levels' effects are independent, as they are given β. But a nugget is about half of what the other rows leave unknown of its row,
-/// where the error given its latents may be a hundredth of that, and would hold the effects still.
+/// rest, the levels' effects are independent, as they are given β. But a nugget is about half of what the other rows leave unknown of
+/// its row, where the error given its latents may be a hundredth of that, and would hold the effects still.
 /// </summary>
 /// <remarks>
 /// Taking less than a row's whole cavity variance from it leaves the covariance of the rest positive definite. So the nuggets can be
