@@ -31,6 +31,7 @@ internal sealed class ShardSet(
     ];
 
     private int[] _attending = [.. Enumerable.Range(0, start.Shards.Length)];
+    private SiloAddress[] _settledOn = [];
     private ShardLevels[]? _levels;
     private SiloShards[]? _perSilo;
 
@@ -45,10 +46,16 @@ internal sealed class ShardSet(
     /// </summary>
     public async Task Rebalance(SiloAddress[] silos, Func<Task<long>> newGeneration)
     {
+        if (silos.SequenceEqual(_settledOn))
+        {
+            return;
+        }
+
         var wanted = Dealing.Deal(homes, silos);
         int[] moving = [.. _attending.Where(shard => !wanted[shard].Equals(homes[shard])).Take(Math.Max(homes.Length / MovingShare, 1))];
         if (moving.Length == 0)
         {
+            _settledOn = silos;
             return;
         }
 

@@ -23,8 +23,7 @@ internal sealed record FixedPrior(double[][] Rows, double[] Targets)
         );
     }
 
-    public double LogDensity(double[] fixedEffects) =>
-        Rows.Length == 0 ? 0 : -Rows.Select((_, at) => Math.Pow(Gap(at, fixedEffects), 2)).Sum() / 2;
+    public double LogDensity(double[] fixedEffects) => -Rows.Select((_, at) => Math.Pow(Gap(at, fixedEffects), 2)).Sum() / 2;
 
     /// <summary>The precision and the slope of the log density, along the intercept.</summary>
     public (double Precision, double Slope) AlongIntercept(double[] fixedEffects) =>
