@@ -15,15 +15,19 @@ public class OccamWindowTests
         }
 
         solved.Solve(problem, words);
-        Near.Absolute(slow.Score(slow.Included), solved.Score, 1e-7);
+        var scorer = new ModelScorer(problem);
+        scorer.Centre(words, words.Length);
+        Near.Absolute(slow.Score(slow.Included), scorer.Score(words), 1e-7);
         Assert.All(slow.Mean(slow.Included).ToArray(), (mean, at) => Near.Absolute(mean, solved.Mean[at], 1e-8));
-        Assert.All(Enumerable.Range(1, slow.Design.Live.Length), column =>
-            Near.Absolute(
-                slow.Score([.. slow.Included.Select((flag, at) => flag ^ (at == column))]),
-                solved.ScoreFlipped(problem, column),
-                1e-7
-            )
-        );
+
+        // Each model differs from the last in one column, and so from the swept one in more and more.
+        bool[] included = [.. slow.Included];
+        for (var column = 0; column < slow.Design.Live.Length; column++)
+        {
+            words[column / 64] ^= 1UL << column;
+            included[column + 1] ^= true;
+            Near.Absolute(slow.Score(included), scorer.Score(words), 1e-7);
+        }
     }
 
     [Theory]
@@ -75,7 +79,5 @@ public class OccamWindowTests
     }
 
     private static void AssertScores(IEnumerable<double> expected, OccamWindow window) =>
-        Assert.Equal(expected, Enumerable.Range(0, window.Count).Select(index => window[index].Score).OrderDescending(), (x, y) =>
-            Math.Abs(x - y) < 1e-8
-        );
+        Assert.Equal(expected, window.Scores.ToArray().OrderDescending(), (x, y) => Math.Abs(x - y) < 1e-8);
 }

@@ -1,6 +1,3 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
-
 namespace SparseLme.Numerics.Basics;
 
 /// <summary>
@@ -10,7 +7,6 @@ namespace SparseLme.Numerics.Basics;
 internal sealed class CrossProducts
 {
     private const int Batch = 64;
-    private const int Block = 4;
 
     private double[] _left = [],
         _right = [],
@@ -24,7 +20,7 @@ internal sealed class CrossProducts
 
     public void Reset(int size)
     {
-        (Size, Stride, _pending) = (size, Simd.Pad((size + Block - 1) / Block * Block), 0);
+        (Size, Stride, _pending) = (size, MatrixProduct.Pad(size), 0);
         Simd.Scratch(ref _left, Batch * Stride);
         Simd.Scratch(ref _right, Batch * Stride);
         Simd.Zeros(ref _total, Stride * Stride);
@@ -52,6 +48,14 @@ internal sealed class CrossProducts
         (_left[at], _right[at]) = (weight * last, last);
     }
 
+    /// <summary>Adds x·y' for each row x of one matrix and row y of another, which are <see cref="Stride"/> long.</summary>
+    public void AddRows(ReadOnlySpan<double> left, ReadOnlySpan<double> right) =>
+        MatrixProduct.AddLower(left, right, Stride, left.Length / Stride, _total);
+
+    /// <summary>Adds to the start of one row of the total. Only its entries up to the diagonal count.</summary>
+    public void AddToRow(int row, double weight, ReadOnlySpan<double> values) =>
+        Simd.AddScaled(_total.AsSpan(row * Stride, Stride), weight, values);
+
     /// <summary>Takes out what some coefficients explain, given the Cholesky factor of their precision.</summary>
     /// <param name="products">Each coefficient's products with x, in turn. They are overwritten.</param>
     /// <param name="whitenedLast">L⁻¹ times their products with the last number.</param>
@@ -78,15 +82,7 @@ internal sealed class CrossProducts
     {
         Flush();
         var total = _total.AsSpan(0, Size * Stride);
-        for (var row = 0; row < Size; row++)
-        {
-            var values = total.Slice(row * Stride, Stride);
-            for (var column = row + 1; column < values.Length; column++)
-            {
-                values[column] = column < Size ? total[column * Stride + row] : 0;
-            }
-        }
-
+        MatrixProduct.Mirror(total, Size, Stride);
         return total;
     }
 
@@ -111,39 +107,9 @@ internal sealed class CrossProducts
         return _pending++ * Stride;
     }
 
-    [MethodImpl(Simd.Hot)]
     private void Flush()
     {
-        var stride = (nuint)Stride;
-        var end = (nuint)_pending * stride;
-        for (nuint row = 0; row < (nuint)Size; row += Block)
-        {
-            ref var left = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_left), row);
-            for (nuint column = 0; column < row + Block; column += (nuint)Simd.Width)
-            {
-                ref var right = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_right), column);
-                ref var total = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_total), row * stride + column);
-                var sum0 = Vector.LoadUnsafe(ref total);
-                var sum1 = Vector.LoadUnsafe(ref total, stride);
-                var sum2 = Vector.LoadUnsafe(ref total, 2 * stride);
-                var sum3 = Vector.LoadUnsafe(ref total, 3 * stride);
-                for (nuint at = 0; at < end; at += stride)
-                {
-                    var values = Vector.LoadUnsafe(ref right, at);
-                    ref var factors = ref Unsafe.Add(ref left, at);
-                    sum0 = Simd.MultiplyAdd(new(factors), values, sum0);
-                    sum1 = Simd.MultiplyAdd(new(Unsafe.Add(ref factors, 1)), values, sum1);
-                    sum2 = Simd.MultiplyAdd(new(Unsafe.Add(ref factors, 2)), values, sum2);
-                    sum3 = Simd.MultiplyAdd(new(Unsafe.Add(ref factors, 3)), values, sum3);
-                }
-
-                sum0.StoreUnsafe(ref total);
-                sum1.StoreUnsafe(ref total, stride);
-                sum2.StoreUnsafe(ref total, 2 * stride);
-                sum3.StoreUnsafe(ref total, 3 * stride);
-            }
-        }
-
+        MatrixProduct.AddLower(_left, _right, Stride, _pending, _total);
         _pending = 0;
     }
 }

@@ -10,12 +10,16 @@ namespace SparseLme.Numerics.Solvers;
 internal sealed class SweptMatrix
 {
     private double[] _matrix = [];
+    private double[] _block = [];
     private int _size,
         _stride;
     private double _slabPrecision;
 
     /// <summary>u'm.</summary>
     public double Explained { get; private set; }
+
+    /// <summary>log(det P · ψ · g^s), as it was loaded.</summary>
+    public double LogVolume { get; private set; }
 
     /// <param name="gram">The rows of G, each followed by its element of u.</param>
     public void Load(ReadOnlySpan<double> gram, int size, int stride, Population population, ReadOnlySpan<bool> included)
@@ -27,10 +31,12 @@ internal sealed class SweptMatrix
             At(column, column) += column == 0 ? 1 / population.InterceptVariance : _slabPrecision;
         }
 
+        LogVolume = 0;
         for (var column = 0; column < size; column++)
         {
             if (included[column])
             {
+                LogVolume += Math.Log(Math.Max(At(column, column) * (column == 0 ? population.InterceptVariance : population.SlabVariance), 1));
                 Sweep(column, entering: true);
             }
         }
@@ -49,6 +55,48 @@ internal sealed class SweptMatrix
         var (a, b, cross, u, v) = (At(first, first), At(second, second), At(first, second), At(first, _size), At(second, _size));
         var determinant = a * b - cross * cross;
         return (-determinant, (b * u * u - 2 * cross * u * v + a * v * v) / determinant);
+    }
+
+    /// <summary>The gains in <see cref="LogVolume"/> and in u'm from flipping several columns, by elimination within their block.</summary>
+    [MethodImpl(Simd.Hot)]
+    public (double LogVolume, double Explained) Flipped(ReadOnlySpan<int> columns, ReadOnlySpan<bool> included)
+    {
+        // Each column in turn leaves its pivot's reciprocal, its element of u, and its entries against the earlier ones.
+        var width = columns.Length + 2;
+        var block = Simd.Scratch(ref _block, columns.Length * width);
+        var (logVolume, volume, explained) = (0.0, 1.0, 0.0);
+        for (var at = 0; at < columns.Length; at++)
+        {
+            var source = _matrix.AsSpan(columns[at] * _stride, _size + 1);
+            var own = block.Slice(at * width, width);
+            var (pivot, product) = (source[columns[at]], source[_size]);
+            for (var earlier = 0; earlier < at; earlier++)
+            {
+                var other = block.Slice(earlier * width, width);
+                var entry = source[columns[earlier]];
+                for (var before = 0; before < earlier; before++)
+                {
+                    entry -= own[before + 2] * other[before + 2] * block[before * width];
+                }
+
+                own[earlier + 2] = entry;
+                pivot -= entry * entry * other[0];
+                product -= entry * other[1] * other[0];
+            }
+
+            var isLeaving = included[columns[at]];
+            pivot = isLeaving ? -Math.Abs(pivot) : double.MaxNative(pivot, _slabPrecision);
+            own[0] = 1 / pivot;
+            own[1] = product;
+            explained += product * product * own[0];
+            volume *= isLeaving ? -pivot * _slabPrecision : pivot / _slabPrecision;
+            if (volume is > 1e200 or < 1e-200)
+            {
+                (logVolume, volume) = (logVolume + Math.Log(volume), 1);
+            }
+        }
+
+        return (logVolume + Math.Log(volume), explained);
     }
 
     public void Flip(int column, Span<bool> included) => Sweep(column, entering: included[column] = !included[column]);

@@ -2,14 +2,16 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Methods.Variational;
 
-/// <summary>The K best models that one individual has seen, solved for the current <see cref="WeightedProblem"/>.</summary>
+/// <summary>The K best models that one individual has seen, scored for the current <see cref="WeightedProblem"/>.</summary>
 internal sealed class OccamWindow(WeightedProblem problem)
 {
     private readonly List<SolvedModel> _solved = [];
-    private SolvedModel _spare = new();
+    private readonly ModelScorer _scorer = new(problem);
     private ulong[] _models = [],
         _candidate = [];
     private double[] _weights = [];
+    private double[] _scores = [];
+    private bool[] _isSolved = [];
     private int _worst;
 
     public int Count { get; private set; }
@@ -20,11 +22,31 @@ internal sealed class OccamWindow(WeightedProblem problem)
     /// <summary>The weights from the last call to <see cref="Weigh"/>.</summary>
     public ReadOnlySpan<double> Weights => _weights.AsSpan(0, Count);
 
+    public ReadOnlySpan<double> Scores => _scores.AsSpan(0, Count);
+
     private int Live => problem.Size - 1;
 
     private int Words => Live / 64 + 1;
 
-    public SolvedModel this[int index] => _solved[index];
+    /// <summary>A model is solved only when asked for, since most have no weight.</summary>
+    public SolvedModel this[int index]
+    {
+        get
+        {
+            while (_solved.Count <= index)
+            {
+                _solved.Add(new());
+            }
+
+            if (!_isSolved[index])
+            {
+                _solved[index].Solve(problem, Model(index));
+                _isSolved[index] = true;
+            }
+
+            return _solved[index];
+        }
+    }
 
     /// <summary>Fills a window with the best of the smallest models: all those up to the first size that makes enough.</summary>
     public ulong[] Start(int capacity)
@@ -35,36 +57,37 @@ internal sealed class OccamWindow(WeightedProblem problem)
             total += ofSize = ofSize * (Live - largest) / ++largest;
         }
 
-        (_models, Count) = (new ulong[Math.Min(total, capacity) * Words], 0);
+        Open(new ulong[Math.Min(total, capacity) * Words], 0);
         OfferWithSupersets(Simd.Zeros(ref _candidate, Words), 0, largest);
         return _models;
     }
 
-    /// <summary>Solves a stored window. Later improvements are written to the same array.</summary>
+    /// <summary>Scores a stored window. Later improvements are written to the same array.</summary>
+    [MethodImpl(Simd.Hot)]
     public void Load(ulong[] models)
     {
-        (_models, Count) = (models, models.Length / Words);
+        Open(models, models.Length / Words);
         for (var index = 0; index < Count; index++)
         {
-            Slot(index).Solve(problem, Model(index));
+            _scores[index] = _scorer.Score(Model(index));
         }
 
         FindWorst();
     }
 
     /// <summary>Flips one column of one model. The result replaces the worst model if it is new and better.</summary>
+    [MethodImpl(Simd.Hot)]
     public bool TryImprove(ref RandomStream random)
     {
         var (index, column) = (random.Below(Count), random.Below(Live));
-        if (!(_solved[index].ScoreFlipped(problem, column + 1) > _solved[_worst].Score))
+        var candidate = Simd.Scratch(ref _candidate, Words);
+        for (var word = 0; word < candidate.Length; word++)
         {
-            return false;
+            candidate[word] = _models[index * candidate.Length + word];
         }
 
-        var candidate = Simd.Scratch(ref _candidate, Words);
-        Model(index).CopyTo(candidate);
         candidate[column / 64] ^= 1UL << column;
-        return !Contains(candidate) && Offer(candidate);
+        return Offer(candidate);
     }
 
     /// <summary>Sets the weights, with zero for those of ε or less. The best model always stays.</summary>
@@ -75,12 +98,12 @@ internal sealed class OccamWindow(WeightedProblem problem)
         var (best, total, kept) = (double.NegativeInfinity, 0.0, 0.0);
         for (var index = 0; index < Count; index++)
         {
-            best = Math.Max(best, _solved[index].Score);
+            best = Math.Max(best, _scores[index]);
         }
 
         for (var index = 0; index < Count; index++)
         {
-            weights[index] = Math.Exp(_solved[index].Score - best);
+            weights[index] = Math.Exp(_scores[index] - best);
             total += weights[index];
         }
 
@@ -98,14 +121,12 @@ internal sealed class OccamWindow(WeightedProblem problem)
 
     private Span<ulong> Model(int index) => _models.AsSpan(index * Words, Words);
 
-    private SolvedModel Slot(int index)
+    private void Open(ulong[] models, int count)
     {
-        if (index == _solved.Count)
-        {
-            _solved.Add(new());
-        }
-
-        return _solved[index];
+        (_models, Count) = (models, count);
+        Simd.Scratch(ref _scores, models.Length / Words);
+        Simd.Zeros(ref _isSolved, models.Length / Words);
+        _scorer.Centre(models, Words);
     }
 
     private bool Contains(ReadOnlySpan<ulong> model)
@@ -135,15 +156,14 @@ internal sealed class OccamWindow(WeightedProblem problem)
     [MethodImpl(Simd.Hot)]
     private bool Offer(ReadOnlySpan<ulong> model)
     {
-        _spare.Solve(problem, model);
-        var isFull = Count * Words == _models.Length;
-        if (isFull && !(_spare.Score > _solved[_worst].Score))
+        var (score, isFull) = (_scorer.Score(model), Count * Words == _models.Length);
+        if (isFull && (!(score > _scores[_worst]) || Contains(model)))
         {
             return false;
         }
 
         var index = isFull ? _worst : Count++;
-        (_spare, _solved[index]) = (Slot(index), _spare);
+        (_scores[index], _isSolved[index]) = (score, false);
         model.CopyTo(Model(index));
         FindWorst();
         return true;
@@ -155,7 +175,7 @@ internal sealed class OccamWindow(WeightedProblem problem)
         _worst = 0;
         for (var index = 1; index < Count; index++)
         {
-            _worst = _solved[index].Score < _solved[_worst].Score ? index : _worst;
+            _worst = _scores[index] < _scores[_worst] ? index : _worst;
         }
     }
 }

@@ -3,10 +3,7 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Methods.Variational;
 
-/// <summary>
-/// One model of one individual: B = P⁻¹, m = Bu and the score. B grows one column at a time by bordering,
-/// which also scores a neighbouring model without solving it.
-/// </summary>
+/// <summary>One model of one individual: B = P⁻¹ and m = Bu. B grows one column at a time, by bordering.</summary>
 internal sealed class SolvedModel
 {
     private int[] _columns = [];
@@ -14,13 +11,10 @@ internal sealed class SolvedModel
         _mean = [],
         _border = [];
     private int _stride;
-    private double _explained,
-        _logVolume;
+    private double _explained;
 
     /// <summary>The number of coefficients, with the intercept.</summary>
     public int Count { get; private set; }
-
-    public double Score { get; private set; }
 
     /// <summary>b + C/2.</summary>
     public double Rate { get; private set; }
@@ -46,46 +40,22 @@ internal sealed class SolvedModel
         Simd.Zeros(ref _covariance, count * _stride);
         Simd.Zeros(ref _mean, _stride);
         Simd.Scratch(ref _border, _stride);
-        (Count, _explained, _logVolume) = (0, 0, 0);
-        var volume = Append(problem, 0);
+        (Count, _explained) = (0, 0);
+        Append(problem, 0);
         for (var word = 0; word < model.Length; word++)
         {
             for (var bits = model[word]; bits != 0; bits &= bits - 1)
             {
-                volume *= Append(problem, 64 * word + BitOperations.TrailingZeroCount(bits) + 1);
-                if (volume > 1e200)
-                {
-                    (_logVolume, volume) = (_logVolume + Math.Log(volume), 1);
-                }
+                Append(problem, 64 * word + BitOperations.TrailingZeroCount(bits) + 1);
             }
         }
 
-        _logVolume += Math.Log(volume);
-        (Rate, Score) = (problem.Rate(_explained), problem.Score(Count - 1, _logVolume, _explained));
-    }
-
-    /// <summary>The score of the model that differs from this one in one column of Z.</summary>
-    [MethodImpl(Simd.Hot)]
-    public double ScoreFlipped(WeightedProblem problem, int column)
-    {
-        var variance = problem.PriorVariance(column);
-        if (Columns.IndexOf(column) is >= 0 and var index)
-        {
-            var diagonal = _covariance[index * _stride + index];
-            return problem.Score(
-                Count - 2,
-                _logVolume + Math.Log(diagonal / variance),
-                _explained - _mean[index] * _mean[index] / diagonal
-            );
-        }
-
-        var (pivot, gap) = Border(problem, column);
-        return problem.Score(Count, _logVolume + Math.Log(pivot * variance), _explained + gap * gap / pivot);
+        Rate = problem.Rate(_explained);
     }
 
     /// <summary>Leaves B·G[·, column] in the border.</summary>
     /// <returns>The column's precision and its product with the target, once the model's columns are taken out.</returns>
-    [MethodImpl(Simd.Hot)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (double Pivot, double Gap) Border(WeightedProblem problem, int column)
     {
         var products = problem.Row(column);
@@ -114,7 +84,7 @@ internal sealed class SolvedModel
     }
 
     [MethodImpl(Simd.Hot)]
-    private double Append(WeightedProblem problem, int column)
+    private void Append(WeightedProblem problem, int column)
     {
         var (pivot, gap) = Border(problem, column);
         (_columns[Count], _border[Count]) = (column, -1);
@@ -135,6 +105,5 @@ internal sealed class SolvedModel
         }
 
         _explained += gap * gap * perPivot;
-        return pivot * problem.PriorVariance(column);
     }
 }

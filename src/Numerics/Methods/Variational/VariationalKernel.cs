@@ -17,6 +17,7 @@ internal sealed class VariationalKernel
         _weights = [],
         _targets = [];
     private RowLatents[] _latents = [];
+    private ErrorMoments[] _errors = [];
 
     public VariationalKernel() => _window = new(_problem);
 
@@ -52,9 +53,11 @@ internal sealed class VariationalKernel
 
         var law = round.LawOf(workspace.Model);
         var isSampled = round.Settings.SampleLatents && workspace.Model.Family.HasLatents;
+        var errors = Simd.Scratch(ref _errors, latents.Length);
+        _moments.ErrorsOf(_residuals, errors);
         for (var row = 0; row < latents.Length; row++)
         {
-            var error = _moments.ErrorOf(columns.Slice(row * design.Size, design.Size), _residuals[row]);
+            var error = errors[row];
             var next = isSampled ? law.AverageLatents(error, LatentDraws, ref random) : law.ExpectLatents(error);
 
             // The scores hold the row's expected log likelihood under the old latents; the normaliser replaces it.
@@ -162,7 +165,8 @@ internal sealed class VariationalKernel
     {
         var logTotal = _window.Weigh(epsilon);
         _moments.Gather(_window, _problem, new(workspace.Sums));
-        _moments.AddRegression(design, columns, _weights.AsSpan(0, design.RowCount), _targets, workspace.Regression);
+        _moments.Select(columns, design.Size);
+        _moments.AddRegression(design, _weights.AsSpan(0, design.RowCount), _targets, workspace.Regression);
         return logTotal;
     }
 }

@@ -16,8 +16,11 @@ internal sealed class WindowMoments
         _covariance = [],
         _values = [],
         _products = [],
-        _solved = [];
+        _solved = [],
+        _augmented = [],
+        _weighted = [];
     private int _count;
+    private int _width;
 
     /// <summary>T₀ = E[1/σ²].</summary>
     public double Precision { get; private set; }
@@ -28,19 +31,20 @@ internal sealed class WindowMoments
     {
         ref var totals = ref sums.Totals;
         FindUsedColumns(window, problem.Size);
-        var first = Simd.Zeros(ref _first, _count);
-        var second = Simd.Zeros(ref _second, _count * _count);
-        var covariance = Simd.Zeros(ref _covariance, _count * _count);
+        var first = Simd.Zeros(ref _first, _width);
+        var second = Simd.Zeros(ref _second, _width * _width);
+        var covariance = Simd.Zeros(ref _covariance, _width * _width);
         Precision = 0;
         totals.LogPrecision += Special.DiGamma(problem.Shape);
         for (var index = 0; index < window.Count; index++)
         {
-            var (weight, model) = (window.Weights[index], window[index]);
+            var weight = window.Weights[index];
             if (weight == 0)
             {
                 continue;
             }
 
+            var model = window[index];
             var weightedPrecision = weight * problem.Shape / model.Rate;
             Precision += weightedPrecision;
             totals.LogPrecision -= weight * Math.Log(model.Rate);
@@ -56,7 +60,7 @@ internal sealed class WindowMoments
                 first[slot] += scaledMean;
                 for (var column = 0; column < columns.Length; column++)
                 {
-                    var at = slot * _count + _slots[columns[column]];
+                    var at = slot * _width + _slots[columns[column]];
                     second[at] += scaledMean * mean[column] + weight * entries[column];
                     covariance[at] += weightedPrecision * entries[column];
                 }
@@ -67,70 +71,67 @@ internal sealed class WindowMoments
         totals.InterceptSquares += second[0];
         for (var slot = 1; slot < _count; slot++)
         {
-            totals.SlabSquares += second[slot * _count + slot];
+            totals.SlabSquares += second[slot * _width + slot];
         }
     }
 
-    /// <summary>T₀, T₁ and T₂ of the row with these columns of Z and this value of y − Xζ.</summary>
+    /// <summary>Takes the used columns of Z, for <see cref="ErrorsOf"/> and <see cref="AddRegression"/>.</summary>
     [MethodImpl(Simd.Hot)]
-    public ErrorMoments ErrorOf(ReadOnlySpan<double> columns, double residual)
+    public void Select(ReadOnlySpan<double> columns, int size)
     {
-        var values = Simd.Scratch(ref _values, _count);
-        for (var slot = 0; slot < values.Length; slot++)
+        var rows = columns.Length / size;
+        var used = _used.AsSpan(0, _count);
+        var values = Simd.Zeros(ref _values, MatrixProduct.Pad(rows) * _width);
+        for (var row = 0; row < rows; row++)
         {
-            values[slot] = columns[_used[slot]];
+            var source = columns.Slice(row * size, size);
+            var own = values.Slice(row * _width, used.Length);
+            for (var slot = 0; slot < own.Length; slot++)
+            {
+                own[slot] = source[used[slot]];
+            }
         }
+    }
 
-        var (fitted, square) = (Simd.Dot(values, _first), 0.0);
-        for (var slot = 0; slot < values.Length; slot++)
+    /// <summary>T₀, T₁ and T₂ of each row, given its y − Xζ.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void ErrorsOf(ReadOnlySpan<double> residuals, Span<ErrorMoments> errors)
+    {
+        var carried = Simd.Zeros(ref _products, MatrixProduct.Pad(errors.Length) * _width);
+        MatrixProduct.AddPlain(_values.AsSpan(0, carried.Length), _second, _width, _count, carried);
+        var perPrecision = 1 / Precision;
+        for (var row = 0; row < errors.Length; row++)
         {
-            square += values[slot] == 0 ? 0 : values[slot] * Simd.Dot(values, _second.AsSpan(slot * _count));
+            var values = _values.AsSpan(row * _width, _width);
+            var (fitted, square) = (Simd.Dot(values, _first), Simd.Dot(values, carried[(row * _width)..]));
+            var first = Precision * residuals[row] - fitted;
+            errors[row] = new(Precision, first, double.MaxNative(residuals[row] * (first - fitted) + square, first * first * perPrecision));
         }
-
-        var first = Precision * residual - fitted;
-        return new(Precision, first, Math.Max(residual * (first - fitted) + square, first * first / Precision));
     }
 
     /// <summary>Adds Σ wτ [X t]'V[X t], where V = W − WZBZ'W.</summary>
     [MethodImpl(Simd.Hot)]
-    public void AddRegression(
-        IndividualDesign design,
-        ReadOnlySpan<double> columns,
-        ReadOnlySpan<double> weights,
-        ReadOnlySpan<double> targets,
-        CrossProducts total
-    )
+    public void AddRegression(IndividualDesign design, ReadOnlySpan<double> weights, ReadOnlySpan<double> targets, CrossProducts total)
     {
-        var stride = total.Stride;
-        var products = Simd.Zeros(ref _products, _count * stride);
-        var augmented = Simd.Zeros(ref _solved, stride);
-        for (var row = 0; row < weights.Length; row++)
+        var (stride, rows) = (total.Stride, weights.Length);
+        var augmented = Simd.Zeros(ref _augmented, rows * stride);
+        var weighted = Simd.Zeros(ref _weighted, rows * stride);
+        for (var row = 0; row < rows; row++)
         {
-            design.FixedRow(row).CopyTo(augmented);
-            augmented[total.Size - 1] = targets[row];
-            total.Add(Precision * weights[row], augmented);
-            for (var slot = 0; slot < _count; slot++)
-            {
-                if (columns[row * design.Size + _used[slot]] is not 0 and var value)
-                {
-                    Simd.AddScaled(products[(slot * stride)..], weights[row] * value, augmented);
-                }
-            }
+            var (at, last) = (row * stride, row * stride + total.Size - 1);
+            Simd.SetScaled(augmented[at..], Precision, design.FixedRow(row));
+            Simd.SetScaled(weighted[at..], weights[row], design.FixedRow(row));
+            augmented[last] = Precision * targets[row];
+            weighted[last] = weights[row] * targets[row];
         }
 
-        for (var slot = 0; slot < _count; slot++)
-        {
-            augmented.Clear();
-            for (var other = 0; other < _count; other++)
-            {
-                if (_covariance[slot * _count + other] is not 0 and var value)
-                {
-                    Simd.AddScaled(augmented, value, products.Slice(other * stride, stride));
-                }
-            }
-
-            total.Add(-1, products.Slice(slot * stride, stride), augmented);
-        }
+        total.AddRows(augmented, weighted);
+        var products = Simd.Zeros(ref _products, _width * stride);
+        MatrixProduct.AddTransposed(_values, _width, weighted, stride, rows, products);
+        var solved = Simd.Zeros(ref _solved, _width * stride);
+        MatrixProduct.AddTransposed(_covariance, _width, products, stride, _count, solved);
+        Simd.SetScaled(solved, -1, solved);
+        total.AddRows(products[..(_count * stride)], solved);
     }
 
     private void FindUsedColumns(OccamWindow window, int size)
@@ -153,5 +154,7 @@ internal sealed class WindowMoments
                 (used[_count], slots[column]) = (column, _count++);
             }
         }
+
+        _width = MatrixProduct.Pad(_count);
     }
 }

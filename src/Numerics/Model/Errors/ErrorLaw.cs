@@ -129,6 +129,7 @@ internal abstract class ErrorLaw(double skewness)
 
     /// <summary>Given ρ, the variational law of d is normal with precision ρA and centre μ, cut at zero.</summary>
     /// <returns>A, μ, and the part kT₂ − Aμ² of ρ's rate that d does not explain.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected (double Precision, double Centre, double Unexplained) LatentLaw(in ErrorMoments error)
     {
         var (precision, centre) = (Inflation * error.Precision, Loading * error.First / error.Precision);
