@@ -47,7 +47,8 @@ internal sealed class MissingCells(ReadSettings settings)
 
     public bool IsLabel(string cell) => settings.IsStored ? cell == "" : Texts.Contains(cell) || IsDeclared(cell);
 
-    public bool IsValue(string cell) => Values.Contains(cell) || IsDeclared(cell);
+    /// <summary>None of the usual spellings ends in a digit, which spares most cells the search.</summary>
+    public bool IsValue(string cell) => (cell is not [.., >= '0' and <= '9'] && Values.Contains(cell)) || IsDeclared(cell);
 
     /// <summary>Whether a number is one that was declared, however it was written.</summary>
     public bool IsCode(double value) => _codes.Contains(value);
