@@ -87,6 +87,20 @@ public class SamplerTests : Sandbox
         );
     }
 
+    /// <summary>The errors are a thirtieth of the response, so the start is far off, and ψ is all but zero.</summary>
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public async Task Climb_reaches_the_posterior_where_individuals_share_one_intercept(int seed)
+    {
+        var data = new StudyCell(10, 0.25, 0, 4, 5).Simulate(120, seed);
+        var fit = PlainRunner.For(data, new() { Sampler = SamplerChoice.Score, Iterations = 400 });
+        var draws = (await PlainRunner.Finish(fit)).Trace.Pooled(fit.State).ToList();
+        Assert.All(fit.Trace.First.Skip(80), row => Assert.InRange(row.Population.InterceptVariance, 0, 0.1));
+        Assert.All(fit.Trace.First.Take(60), row => Assert.InRange(row.Population.VarianceShape, 0, 1000));
+        Near.Absolute(4, draws.Average(chi => chi.Skewness), 0.8);
+    }
+
     [Theory]
     [InlineData("sleep")]
     [InlineData("chick")]

@@ -8,8 +8,11 @@ public class NuggetTests
     /// Every row has a level of its own. Nuggets of variances R keep the joint law if, over R, they have the mean V⁻¹r and the
     /// covariance R⁻¹ − V⁻¹.
     /// </summary>
-    [Fact]
-    public async Task Nuggets_have_their_law_given_the_residuals_and_are_far_larger_than_the_errors()
+    /// <param name="hasForm">Otherwise a column that everyone selects takes its place, and no filter runs.</param>
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task Nuggets_have_their_law_given_the_residuals_and_are_far_larger_than_the_errors(bool hasForm)
     {
         const int Rows = 4;
         var model = new ModelSpec(
@@ -17,7 +20,7 @@ public class NuggetTests
             [
                 new InterceptTerm(),
                 new PrecisionTerm(1),
-                new FadingTerm("x", 0, 1),
+                hasForm ? new FadingTerm("x", 0, 1) : new ColumnsTerm(1),
                 new SlopesTerm(["u"], [0], [1]) { Blocks = [0] },
                 new GroupsTerm(["meet"], [Rows]),
             ],
@@ -30,15 +33,17 @@ public class NuggetTests
         {
             Fixed = [0.25],
             InterceptVariance = 300,
-            FadingVariances = [200],
-            FadingLengths = [0.5],
+            SlabVariance = 200,
+            FadingVariances = hasForm ? [200] : [],
+            FadingLengths = hasForm ? [0.5] : [],
             SlopeVariances = [50],
             SlopeCorrelations = [0.4],
             GroupVariances = [1],
-        }.WithVariances(3, 0.01);
+        };
+        chi = chi.WithVariances(3, 0.01).WithInclusion(1 - 1e-12, 100);
         double[] effects = [0.3, 0, -0.2, 0.1];
         var noise = Matrix<double>.Build.DenseDiagonal(Rows, Rows, row => Math.Pow(model.RowScaleOf(rows.SelectableRow(row)), 2));
-        var precision = ((new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, 0) + noise) * chi.ErrorVariance).Inverse();
+        var precision = ((new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, hasForm ? 0 : 1) + noise) * chi.ErrorVariance).Inverse();
         var mean = precision * Vector<double>.Build.Dense(Rows, row => rows.Response[row] - chi.Fixed[0] - effects[row]);
 
         var (runner, sweeps) = (new PlainRunner(model, [new(model, "one", rows, new())]), new List<double[][]>());
@@ -56,7 +61,9 @@ public class NuggetTests
         foreach (var (row, other, entry) in precision.EnumerateIndexed())
         {
             var weight = sweeps[0][row][LevelRound.Precision];
-            Assert.InRange(weight, precision[row, row], 0.2 / (noise[row, row] * chi.ErrorVariance));
+
+            // Without form the other rows leave little unknown, and a nugget may be less than its row's error.
+            Assert.InRange(weight, precision[row, row], hasForm ? 0.2 / (noise[row, row] * chi.ErrorVariance) : double.MaxValue);
             Near.Mean(mean[row], sweeps.Select(sums => sums[row][LevelRound.Product]), row);
             Near.Mean(
                 (row == other ? weight : 0) - entry,

@@ -19,6 +19,7 @@ public class ScoreTests
             { "skew-t", "ramps form" },
             { "skew-t", "ramps form slopes scale" },
             { "skew-t", "columns uncentred" },
+            { "skew-t", "columns slopes precision scale" },
             { "skew-normal", "ramps uncentred common" },
             { "skew-normal", "form" },
             { "t", "ramps form backwards" },
@@ -114,7 +115,9 @@ public class ScoreTests
     {
         var (model, _, chi) = Case(errors, parts);
         var priors = Priors.Sampler.With(Parameters.ErrorVariance, new ScaleFreePrior(0.01));
-        var vector = new ParameterVector(model, priors);
+
+        // The points fall on both sides of where ψ's scale bends.
+        var vector = new ParameterVector(model, priors, leastSeenVariance: 1);
         var random = new RandomStream(1, 2, 3);
         var gaps = new List<double>();
         while (gaps.Count < 10)

@@ -91,6 +91,9 @@ internal sealed class IndividualDesign
 
     public ReadOnlySpan<double> FixedRow(int row) => _fixed.AsSpan(row * _fixedCount, _fixedCount);
 
+    /// <summary>A row of Z, unless its columns are ramps.</summary>
+    public ReadOnlySpan<double> DenseRow(int row) => _columns.AsSpan(row * Size, Size);
+
     /// <inheritdoc cref="ModelSpec.RowScaleOf"/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double RowScale(int row) => _rowScales is null ? 1 : _rowScales[row];

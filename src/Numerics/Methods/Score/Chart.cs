@@ -15,6 +15,9 @@ internal sealed class Chart
     {
         Members = vector.Members;
         Point = vector.Of(chi);
+        Units = Array.ConvertAll(Members, one =>
+            one == ParameterVector.Intercept ? Math.Min(Math.Sqrt(chi.ErrorVariance * (1 + chi.InterceptVariance)), 1) : 1
+        );
         _slopes = new double[Point.Length][];
         PriorSlopes = new double[Point.Length];
         PriorCurvatures = new double[Point.Length];
@@ -39,6 +42,12 @@ internal sealed class Chart
     public Parameter[] Members { get; }
 
     public double[] Point { get; }
+
+    /// <summary>
+    /// How long a step of each member is long. The intercept's is the spread of a row about it: a step far beyond that would pass
+    /// for a difference between individuals, and keep ψ from ever coming down.
+    /// </summary>
+    public double[] Units { get; }
 
     public double[] PriorSlopes { get; }
 

@@ -11,6 +11,18 @@ internal sealed class FixedRegression
     private Quad[] _means = [];
     private Quad[] _innovations = [];
 
+    /// <summary>A row's fixed columns and stretches, over its s.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void WriteRow(IndividualDesign design, int[][] slots, int row, Workspace workspace, Span<double> values)
+    {
+        var perRowScale = design.PerRowScale(row);
+        Simd.SetScaled(values, perRowScale, design.FixedRow(row));
+        for (var factor = 0; factor < slots.Length; factor++)
+        {
+            values[^(slots.Length - factor)] = perRowScale * workspace.Effects[^(slots.Length - factor)][slots[factor][row]];
+        }
+    }
+
     /// <param name="scale">σw.</param>
     [MethodImpl(Simd.Hot)]
     public void Add<TSize>(Individual individual, SystemMatrices system, ForwardFilter filter, double scale, Workspace workspace)
@@ -36,16 +48,7 @@ internal sealed class FixedRegression
             }
             else
             {
-                design.FixedRow(site.Row).CopyTo(values);
-                for (var factor = 0; factor < slots.Length; factor++)
-                {
-                    values[count - slots.Length + factor] = workspace.Effects[^(slots.Length - factor)][slots[factor][site.Row]];
-                }
-
-                if (site.PerRowScale != 1)
-                {
-                    Simd.SetScaled(values, site.PerRowScale, values);
-                }
+                WriteRow(design, slots, site.Row, workspace, values);
             }
 
             var passed = site.FirstRamp <= site.LastRamp ? 1.0 : 0;

@@ -29,6 +29,7 @@ internal sealed class Geometry
     public Geometry(LangevinState state, Chart chart, ScoreSums sums)
     {
         var size = chart.Point.Length;
+        Units = chart.Units;
         var weight = 1 / (1 + Window * state.Sweeps);
         var (first, second) = (chart.ConvertProducts(sums[ProductKind.FirstHalf]), chart.ConvertProducts(sums[ProductKind.SecondHalf]));
         state.Instant = Average(state.Instant, [.. first.Zip(second, (one, other) => one + other)], weight);
@@ -71,6 +72,9 @@ internal sealed class Geometry
 
     /// <summary>Of the log posterior: the prior's, and the scores less their regression on the controls.</summary>
     public double[] Gradient { get; }
+
+    /// <inheritdoc cref="Chart.Units"/>
+    public double[] Units { get; }
 
     /// <summary>J, row by row. It counts the lasting noise too, which shortens the steps where that is large.</summary>
     public double[] Curvature { get; }

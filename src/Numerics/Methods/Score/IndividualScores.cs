@@ -138,16 +138,16 @@ internal static class IndividualScores
 
     /// <summary>½(rr′ − N) at the start, where an entry below the diagonal stands for two.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void OfCovariances(Span<double> scores, BackwardSmoother smoother, SystemMatrices system)
+    public static void OfCovariances(Span<double> scores, ISiteSolver solver, SystemMatrices system)
     {
-        for (int state = SystemMatrices.Intercept, at = ScoreLayout.Covariances; state < system.FirstColumn; state++)
+        for (int effect = 0, at = ScoreLayout.Covariances; effect < system.FirstColumn - SystemMatrices.Intercept; effect++)
         {
-            for (var other = SystemMatrices.Intercept; other <= state; other++)
+            for (var other = 0; other <= effect; other++)
             {
                 scores[at++] =
-                    (smoother.Pulls(state)[0] * smoother.Pulls(other)[0] - smoother.Precision(state, other))
+                    (solver.Pull(effect) * solver.Pull(other) - solver.Precision(effect, other))
                     * system.Shrink
-                    * (other == state ? 0.5 : 1);
+                    * (other == effect ? 0.5 : 1);
             }
         }
     }

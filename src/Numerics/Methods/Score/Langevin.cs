@@ -38,7 +38,7 @@ internal static class Langevin
         {
             if (isWarmup && state.Sweeps < MostClimb && (state.Sweeps < LeastClimb || !(Simd.Dot(force, force) <= NearMode * size)))
             {
-                return state.Sweeps > StillSweeps ? Climb(geometry.Curvature, gradient) : new double[size];
+                return state.Sweeps > StillSweeps ? Climb(geometry.Curvature, gradient, geometry.Units) : new double[size];
             }
 
             state.Velocity = new double[size];
@@ -104,7 +104,7 @@ internal static class Langevin
     }
 
     /// <summary>A Newton step in which the parameter that would go furthest is stiffened, until none goes beyond reach.</summary>
-    private static double[] Climb(double[] curvature, double[] gradient)
+    private static double[] Climb(double[] curvature, double[] gradient, double[] units)
     {
         var size = gradient.Length;
         double[] stiffness = [.. curvature];
@@ -115,8 +115,9 @@ internal static class Langevin
             double[] step = [.. gradient];
             Cholesky.SolveLower(factor, size, step);
             Cholesky.SolveUpper(factor, size, step);
-            var furthest = System.Numerics.Tensors.TensorPrimitives.IndexOfMaxMagnitude<double>(step);
-            var excess = Math.Abs(step[furthest]) / Reach;
+            double[] lengths = [.. step.Zip(units, (change, unit) => change / unit)];
+            var furthest = System.Numerics.Tensors.TensorPrimitives.IndexOfMaxMagnitude<double>(lengths);
+            var excess = Math.Abs(lengths[furthest]) / Reach;
             if (!(excess > 1.05) || tries == 10 * size)
             {
                 Simd.SetScaled(step, Damping / Math.Max(excess, 1), step);

@@ -7,8 +7,13 @@ namespace SparseLme.Numerics.Methods.Score;
 /// are left out, since they are drawn exactly. Shears, which keep volume, make the posterior more nearly normal: variances are
 /// relative to the errors' spread and not to σ², g is multiplied by h, and the intercept includes the errors' mean.
 /// </summary>
-internal sealed class ParameterVector(ModelSpec model, Priors priors)
+/// <param name="leastSeenVariance">About the least ψ that the data can tell from zero.</param>
+internal sealed class ParameterVector(ModelSpec model, Priors priors, double leastSeenVariance = 0)
 {
+    // Below that ψ the likelihood is flat, so log ψ has a long exponential tail, which steps that suit its other side take long to
+    // cross. There log ψ falls with the square of its place, which makes the tail normal.
+    private readonly double _knee = Math.Log(leastSeenVariance);
+
     private readonly Parameter[] _withPriors = ParametersOf(model);
 
     /// <summary>Skewed errors tie it to c, f and σ. Drawn given the latents, it would take on their lag behind those, and spread too widely.</summary>
@@ -54,7 +59,8 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors)
                     one == Parameters.Skewness ? Math.Log(1 + value * value) / 2
                     : one.Scale == ParameterScale.Linear ? 0
                     : Math.Log((value - low) * (double.IsFinite(high) ? high - value : 1)) * (1 + one.ExtraConcentration)
-                );
+                )
+                + (IsBent(one, Math.Log(value)) ? Math.Log(1 + 4 * (_knee - Math.Log(value))) / 2 : 0);
         }
 
         return total;
@@ -77,6 +83,8 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors)
                 + (one == Parameters.SlabVariance ? Math.Log(chi.InclusionRate) : 0)
         : 0;
 
+    private bool IsBent(Parameter one, double log) => one == Parameters.InterceptVariance && log < _knee;
+
     private double MeanError(Population chi) => Math.Sqrt(chi.ErrorVariance) * model.Family.Mean(chi.Skewness, chi.Df);
 
     /// <summary>Those of the model. The table's others only guard against overflow.</summary>
@@ -95,6 +103,7 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors)
         var (low, high) = Bounds(one);
         return one == Parameters.Skewness ? Math.Asinh(value)
             : one.Scale == ParameterScale.Linear ? value
+            : IsBent(one, Math.Log(value)) ? _knee - (Math.Sqrt(1 + 4 * (_knee - Math.Log(value))) - 1) / 2
             : Math.Log(Math.Max(value - low, Margin * Math.Abs(low)) / (double.IsFinite(high) ? Math.Max(high - value, Margin * high) : 1));
     }
 
@@ -103,6 +112,7 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors)
         var (low, high) = Bounds(one);
         return one == Parameters.Skewness ? Math.Sinh(place)
             : one.Scale == ParameterScale.Linear ? place
+            : IsBent(one, place) ? Math.Exp(place - (_knee - place) * (_knee - place))
             : low + (double.IsFinite(high) ? (high - low) * Special.Logistic(place) : Math.Exp(place));
     }
 }

@@ -16,11 +16,14 @@ internal sealed class ScoreKernel
     private const double RateMargin = 1e-100;
 
     private readonly SystemMatrices _system = new();
-    private readonly ForwardFilter _filter = new();
-    private readonly BackwardSmoother _smoother = new();
-    private readonly FixedRegression _regression = new();
+    private readonly StaticSolver _static;
+
+    // By the number of states, from four. The last serves any number.
+    private readonly ISiteSolver?[] _stateSpace = new ISiteSolver?[6];
     private ColumnCavity[] _cavities = [];
     private double[] _scores = [];
+
+    public ScoreKernel() => _static = new(_system);
 
     /// <summary>One for each of the <see cref="ProductKind"/>.</summary>
     public CrossProducts[] Products { get; } = [new(), new(), new(), new()];
@@ -38,17 +41,10 @@ internal sealed class ScoreKernel
             state.Rows[row].Residual += state.Beyond[row];
         }
 
-        var size = _system.Load(individual.Design, state, model);
+        var isStatic = StaticSolver.Serves(individual.Design, model.Spec);
+        var size = _system.Load(individual.Design, state, model, isStatic);
         var scores = Simd.Zeros(ref _scores, state.SmoothedScores.Length);
-        size = _system.States switch
-        {
-            4 => Sweep<OneQuad>(individual, state, workspace, model, size, isNew, scores, ref random),
-            5 => Sweep<OneMore<OneQuad>>(individual, state, workspace, model, size, isNew, scores, ref random),
-            6 => Sweep<OneMore<OneMore<OneQuad>>>(individual, state, workspace, model, size, isNew, scores, ref random),
-            7 => Sweep<OneMore<OneMore<OneMore<OneQuad>>>>(individual, state, workspace, model, size, isNew, scores, ref random),
-            8 => Sweep<OneMore<OneMore<OneMore<OneMore<OneQuad>>>>>(individual, state, workspace, model, size, isNew, scores, ref random),
-            _ => Sweep<AnySize>(individual, state, workspace, model, size, isNew, scores, ref random),
-        };
+        size = Sweep(isStatic ? _static : StateSpace(), individual, state, workspace, model, size, isNew, scores, ref random);
         (isNew ? scores : []).CopyTo(state.SmoothedScores);
         ScoreRound.Add(scores, state.SmoothedScores, individual.IsInFirstHalf, Products, workspace.Sums);
         if (double.IsFinite(state.Coefficients[0]))
@@ -75,9 +71,21 @@ internal sealed class ScoreKernel
         return state;
     }
 
+    private ISiteSolver StateSpace() =>
+        _stateSpace[Math.Min(_system.States - 4, _stateSpace.Length - 1)] ??= _system.States switch
+        {
+            4 => new StateSpaceSolver<OneQuad>(_system),
+            5 => new StateSpaceSolver<OneMore<OneQuad>>(_system),
+            6 => new StateSpaceSolver<OneMore<OneMore<OneQuad>>>(_system),
+            7 => new StateSpaceSolver<OneMore<OneMore<OneMore<OneQuad>>>>(_system),
+            8 => new StateSpaceSolver<OneMore<OneMore<OneMore<OneMore<OneQuad>>>>>(_system),
+            _ => new StateSpaceSolver<AnySize>(_system),
+        };
+
     /// <returns>How many columns γ now selects.</returns>
     [MethodImpl(Simd.Hot)]
-    private int Sweep<TSize>(
+    private int Sweep(
+        ISiteSolver solver,
         Individual individual,
         SamplerState state,
         Workspace workspace,
@@ -87,24 +95,23 @@ internal sealed class ScoreKernel
         Span<double> scores,
         ref RandomStream random
     )
-        where TSize : struct, IStateSize
     {
         var design = individual.Design;
         var columns = design.Live.Length;
         if (model.Blurred is not null || columns > 0 || model.Spec.HasCensoring)
         {
-            _filter.Run<TSize>(_system, state.Rows, model, simulates: false, ref random);
-            state.Sigma = isNew ? DrawSigma(state, model, ref random) : state.Sigma;
+            solver.Condition(design, state.Rows, model, simulates: false, ref random);
+            state.Sigma = isNew ? DrawSigma(solver, state, model, ref random) : state.Sigma;
             var draws = new SiteDraws(_system, design.Censoring, state, model, size, random);
-            _smoother.Run<TSize, SiteDraws>(_system, _filter, 1 / state.ErrorScale, ref draws);
+            solver.Redraw(individual, state.Rows, model, workspace, 1 / state.ErrorScale, ref draws);
             (size, random) = (draws.Size, draws.Random);
         }
 
-        _filter.Run<TSize>(_system, state.Rows, model, simulates: true, ref random);
-        state.Sigma = DrawSigma(state, model, ref random);
+        solver.Condition(design, state.Rows, model, simulates: true, ref random);
+        state.Sigma = DrawSigma(solver, state, model, ref random);
         var perScale = 1 / state.ErrorScale;
         var cavities = Simd.Scratch(ref _cavities, columns);
-        var drawn = _filter.Drawn.AsSpan(_system.FirstColumn, columns);
+        var drawn = solver.DrawnColumns;
         var readings = new SiteReadings(
             _system.Included,
             drawn,
@@ -113,7 +120,7 @@ internal sealed class ScoreKernel
             model.FadingVariance * _system.Shrink,
             perScale
         );
-        _smoother.Run<TSize, SiteReadings>(_system, _filter, perScale, ref readings);
+        solver.Read(perScale, ref readings);
         scores.At(Score.LogFadingVariance) = readings.FadingVarianceScore;
         scores.At(Score.LogFadingLength) = readings.FadingLengthScore;
         if (columns > 0)
@@ -123,7 +130,7 @@ internal sealed class ScoreKernel
             IndividualScores.OfColumns(scores, cavities, _system.Included, size, has / (has + lacks), lacks / (has + lacks), model);
         }
 
-        IndividualScores.OfCovariances(scores, _smoother, _system);
+        IndividualScores.OfCovariances(scores, solver, _system);
         IndividualScores.OfScales(
             scores,
             design,
@@ -131,10 +138,10 @@ internal sealed class ScoreKernel
             IndividualScores.OfRows(scores, _system.Sites, state.Rows, model, perScale),
             model
         );
-        KeepDraw(design, state, model, drawn);
+        KeepDraw(solver, design, state, model);
         if (workspace.Round is ScoreRound { Regresses: true })
         {
-            _regression.Add<TSize>(individual, _system, _filter, state.ErrorScale, workspace);
+            solver.AddRegression(individual, state.ErrorScale, workspace);
         }
         else if (workspace.Round is LevelScoreRound round)
         {
@@ -146,7 +153,7 @@ internal sealed class ScoreKernel
                 state.ErrorScale,
                 random
             );
-            _smoother.Run<TSize, NuggetDraws>(_system, _filter, perScale, ref nuggets);
+            solver.Part(perScale, ref nuggets);
             random = nuggets.Random;
         }
 
@@ -155,42 +162,31 @@ internal sealed class ScoreKernel
 
     /// <summary>With β integrated out, and each d in proportion to σ, 1/σ is modified half-normal.</summary>
     [MethodImpl(Simd.Hot)]
-    private double DrawSigma(SamplerState state, ScoreModel model, ref RandomStream random)
+    private double DrawSigma(ISiteSolver solver, SamplerState state, ScoreModel model, ref RandomStream random)
     {
         if (model.Spec.HasCommonScale)
         {
             return state.Sigma;
         }
 
-        var products = Quad.Zero;
-        foreach (ref var site in _system.Sites)
-        {
-            products = Quads.MultiplyAdd(site.Precision * site.Innovations[0], site.Innovations, products);
-        }
-
+        var (squares, products) = solver.Forms;
         return 1
             / random.ModifiedHalfNormal(
                 state.Rows.Length + 2 * model.Chi.VarianceShape,
-                model.Chi.VarianceScale + products[0] * _system.Shrink / 2,
-                -products[1] / state.ScaleFactor
+                model.Chi.VarianceScale + squares * _system.Shrink / 2,
+                -products / state.ScaleFactor
             );
     }
 
     /// <summary>Writes the draw of β, of the slopes, of the form and of the errors in working units, as the exact sampler leaves them.</summary>
     [MethodImpl(Simd.Hot)]
-    private void KeepDraw(IndividualDesign design, SamplerState state, ScoreModel model, ReadOnlySpan<double> columns)
+    private void KeepDraw(ISiteSolver solver, IndividualDesign design, SamplerState state, ScoreModel model)
     {
         var (scale, covariance) = (state.ErrorScale, model.Covariance);
-        Simd.SetScaled(state.Coefficients.AsSpan(1), scale, columns);
+        Simd.SetScaled(state.Coefficients.AsSpan(1), scale, solver.DrawnColumns);
         for (var effect = 0; effect < covariance.Size; effect++)
         {
-            var value = _filter.Drawn[SystemMatrices.Intercept + effect];
-            for (var other = 0; other < covariance.Size; other++)
-            {
-                value += covariance.Covariance(effect, other) * _system.Shrink * _smoother.Pulls(SystemMatrices.Intercept + other)[1];
-            }
-
-            (effect == 0 ? ref state.Coefficients[0] : ref state.Unselected[effect - 1]) = scale * value;
+            (effect == 0 ? ref state.Coefficients[0] : ref state.Unselected[effect - 1]) = scale * solver.DrawnEffect(effect, covariance);
         }
 
         var form = 0.0;

@@ -1,6 +1,7 @@
 using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
 
@@ -21,17 +22,22 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     // Once in so many sweeps, ζ also moves together with the levels' effects.
     private const int Turns = 4;
 
+    // In the log of the errors' variance, for one step of the climb.
+    private const double FastFall = 0.02;
+    private const double LargeShape = 30;
+
     // No parameter has any prior mass this far out on the vector's scale.
     private const double Divergence = 50;
 
-    private readonly ParameterVector _vector = new(fit.Model, fit.Priors);
-
     public bool IsWarm => Array.TrueForAll(fit.State.Chains, chain => chain.Langevin?.Steps >= WarmSteps);
+
+    /// <summary>The standard error of ψ at zero, for M individuals of n rows, is √(2/M)/n. The counts are known once the fit has begun.</summary>
+    private ParameterVector Vector => field ??= new(fit.Model, fit.Priors, Math.Sqrt(2.0 * fit.State.Individuals) / fit.State.Rows);
 
     /// <inheritdoc cref="SelfCheck.Doubt"/>
     /// <param name="hasMixed">Whether the stopping rule holds.</param>
     public string? Doubt(bool hasMixed) =>
-        SelfCheck.Doubt(Array.ConvertAll(fit.State.Chains, chain => chain.Langevin!), fit.PhaseLength, _vector.Members, parameter =>
+        SelfCheck.Doubt(Array.ConvertAll(fit.State.Chains, chain => chain.Langevin!), fit.PhaseLength, Vector.Members, parameter =>
             hasMixed && fit.Settings.WaitsFor(parameter, fit.Model)
         );
 
@@ -72,11 +78,11 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
                     Stretches = fixedStep?.Columns ?? [],
                 };
         var answer = chain.Run(round);
-        var chart = new Chart(_vector, start);
+        var chart = new Chart(Vector, start);
         var sums = await answer;
         var (draws, law) = (new DrawSums(sums), round.LawOf(fit.Model));
         var objective = draws.Totals.Objective + new ErrorGrid(draws, law, bound: null).LogLikelihood(law);
-        var point = Step(state, chart, new(sums), sweep);
+        var point = Step(state, chart, start, new(sums), sweep);
         if (!double.IsFinite(objective) || !Array.TrueForAll(point, place => Math.Abs(place) < Divergence))
         {
             return false;
@@ -106,7 +112,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
 
         // The levels may have moved the intercept too. The next score round works every residual out again.
         var rest = chain.Population;
-        chain.EndSweep(_vector.At(point, rest).Raised(rest.Fixed[0] - start.Fixed[0]), ErrorShift.None);
+        chain.EndSweep(Vector.At(point, rest).Raised(rest.Fixed[0] - start.Fixed[0]), ErrorShift.None);
         return true;
     }
 
@@ -124,7 +130,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     }
 
     /// <returns>The next point of the vector.</returns>
-    private double[] Step(LangevinState state, Chart chart, ScoreSums sums, int sweep)
+    private double[] Step(LangevinState state, Chart chart, Population chi, ScoreSums sums, int sweep)
     {
         var geometry = new Geometry(state, chart, sums);
         if (sweep >= 0)
@@ -134,7 +140,23 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
 
         var random = fit.NewStream(nameof(Langevin));
         double[] point = [.. chart.Point];
-        Simd.AddScaled(point, 1, Langevin.Step(state, geometry, sweep < 0, ref random));
+        var step = Langevin.Step(state, geometry, sweep < 0, ref random);
+        if (state.Steps == 0)
+        {
+            HoldShape(step, chi.VarianceShape);
+        }
+
+        Simd.AddScaled(point, 1, step);
         return point;
+    }
+
+    /// <summary>While the errors' variance falls fast, every σ is far too large alike. That would send a to its bound, a long way back.</summary>
+    private void HoldShape(double[] step, double shape)
+    {
+        var at = Array.IndexOf(Vector.Members, Parameters.VarianceShape);
+        if (at >= 0 && shape > LargeShape && step[Array.IndexOf(Vector.Members, Parameters.ErrorVariance)] < -FastFall)
+        {
+            step[at] = Math.Min(step[at], 0);
+        }
     }
 }

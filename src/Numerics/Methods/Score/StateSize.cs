@@ -37,6 +37,9 @@ internal static class Quads
     public static ref Quad First(Quad[] quads) => ref MemoryMarshal.GetArrayDataReference(quads);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ref Quad First(double[] values) => ref Unsafe.As<double, Quad>(ref MemoryMarshal.GetArrayDataReference(values));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ref Quad Plus(this ref Quad first, int quads) => ref Unsafe.Add(ref first, quads);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

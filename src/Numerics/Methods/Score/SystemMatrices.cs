@@ -43,9 +43,10 @@ internal sealed class SystemMatrices
     /// <summary>For each site in turn, the loading of each state.</summary>
     public Quad[] Loadings => _loadings;
 
+    /// <param name="isStatic">Whether it is for a <see cref="StaticSolver"/>, which needs no loadings.</param>
     /// <returns>How many columns γ selects.</returns>
     [MethodImpl(Simd.Hot)]
-    public int Load(IndividualDesign design, SamplerState state, ScoreModel model)
+    public int Load(IndividualDesign design, SamplerState state, ScoreModel model, bool isStatic = false)
     {
         var (stateSpace, timeSteps) = (design.StateSpace, design.TimeSteps);
         Ramps = (stateSpace?.HasRamps ?? design.Places is not null) ? design.Live.Length : 0;
@@ -67,6 +68,12 @@ internal sealed class SystemMatrices
             site.LastRamp = ramp = next;
             site.Span = gap * rate;
             site.Decay = site.Span > 0 ? Math.Exp(-site.Span) : 1;
+            site.PerRowScale = row == TimeStep.Centre ? 1 : design.PerRowScale(row);
+            if (isStatic)
+            {
+                continue;
+            }
+
             loadings[at * quads] =
                 Ramps == 0 ? Vector256.Create(0, 0, form, 1.0)
                 : row == TimeStep.Centre ? Vector256.Create(1, fraction, 0, -1)
@@ -84,7 +91,6 @@ internal sealed class SystemMatrices
                 }
             }
 
-            site.PerRowScale = row == TimeStep.Centre ? 1 : design.PerRowScale(row);
             for (var quad = 0; site.PerRowScale != 1 && quad < quads; quad++)
             {
                 loadings[at * quads + quad] *= site.PerRowScale;

@@ -1,0 +1,68 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Solvers;
+
+namespace SparseLme.Numerics.Methods.Score;
+
+/// <summary>Solves any individual, by a Kalman filter and smoother. A row costs the square of the states.</summary>
+internal sealed class StateSpaceSolver<TSize>(SystemMatrices system) : ISiteSolver
+    where TSize : struct, IStateSize
+{
+    private readonly ForwardFilter _filter = new();
+    private readonly BackwardSmoother _smoother = new();
+    private readonly FixedRegression _regression = new();
+
+    public (double Squares, double Products) Forms
+    {
+        [MethodImpl(Simd.Hot)]
+        get
+        {
+            var products = Quad.Zero;
+            foreach (ref var site in system.Sites)
+            {
+                products = Quads.MultiplyAdd(site.Precision * site.Innovations[0], site.Innovations, products);
+            }
+
+            return (products[0], products[1]);
+        }
+    }
+
+    public Span<double> DrawnColumns => _filter.Drawn.AsSpan(system.FirstColumn, system.Included.Length - 1);
+
+    public void Condition(IndividualDesign design, SampledRow[] rows, ScoreModel model, bool simulates, ref RandomStream random) =>
+        _filter.Run<TSize>(system, rows, model, simulates, ref random);
+
+    public void Redraw(
+        Individual individual,
+        SampledRow[] rows,
+        ScoreModel model,
+        Workspace workspace,
+        double perScale,
+        ref SiteDraws draws
+    ) => _smoother.Run<TSize, SiteDraws>(system, _filter, perScale, ref draws);
+
+    public void Read(double perScale, ref SiteReadings readings) =>
+        _smoother.Run<TSize, SiteReadings>(system, _filter, perScale, ref readings);
+
+    public void Part(double perScale, ref NuggetDraws nuggets) => _smoother.Run<TSize, NuggetDraws>(system, _filter, perScale, ref nuggets);
+
+    public double DrawnEffect(int effect, EffectCovariance covariance)
+    {
+        var value = _filter.Drawn[SystemMatrices.Intercept + effect];
+        for (var other = 0; other < covariance.Size; other++)
+        {
+            value += covariance.Covariance(effect, other) * system.Shrink * _smoother.Pulls(SystemMatrices.Intercept + other)[1];
+        }
+
+        return value;
+    }
+
+    public double Pull(int effect) => _smoother.Pulls(SystemMatrices.Intercept + effect)[0];
+
+    public double Precision(int effect, int other) =>
+        _smoother.Precision(SystemMatrices.Intercept + effect, SystemMatrices.Intercept + other);
+
+    public void AddRegression(Individual individual, double scale, Workspace workspace) =>
+        _regression.Add<TSize>(individual, system, _filter, scale, workspace);
+}
