@@ -2,12 +2,12 @@ using SparseLme.Grains;
 
 namespace SparseLme.Benchmarks;
 
-/// <summary>One fit of a million rows, while silos are added.</summary>
+/// <summary>One fit of a million rows, while silos come and go.</summary>
 internal static class Clusters
 {
-    private const int Warmup = 220,
-        Settling = 50,
-        Sweeps = 80;
+    private const int Warmup = 100,
+        Settling = 30,
+        Sweeps = 40;
 
     private const double OneWayDelay = 0.25e-3;
 
@@ -32,7 +32,7 @@ internal static class Clusters
                 $"projected for {shards} shards, one silo / {silos} at {1e3 * OneWayDelay} ms each way, ms",
                 1e3 * one["wall"],
                 1e3 * sweep,
-                "no target"
+                silos == 100 ? "30 or more" : "no target"
             );
         }
     }
@@ -60,15 +60,16 @@ internal static class Clusters
         var sweeps = new Dictionary<int, Dictionary<string, double>>();
         foreach (var size in Sizes)
         {
-            await silos.GrowTo(size);
-            var meters = await silos.Settle(size == 1 ? Warmup : Settling);
+            var meters = size == 1 ? await silos.Settle(Warmup) : await silos.ShowPause($"growing to {size}", () => silos.GrowTo(size), Settling);
             var sweep = sweeps[size] = await meters.Mean(meters.Iterations, Sweeps);
-            Bench.Show(
-                $"a sweep on {size} silos",
-                $"{1e3 * sweep["wall"]:F0} ms, {sweep["rounds"]:F1} rounds, {sweep["loopback"] / 1e3:F0} kB in all; at the coordinator's silo "
-                    + $"{sweep["messages"]:F1} messages, {sweep["bytes"] / 1e3:F0} kB, {1e3 * sweep["shards"]:F0} ms in shards, "
-                    + $"{1e3 * (sweep["processor"] - sweep["shards"]):F1} ms of processor besides, {1e3 * sweep["coordinator"]:F1} ms between rounds"
-            );
+            Bench.Show($"a sweep on {size} silos", Meters.Describe(sweep));
+            if (size == 2)
+            {
+                await silos.ShowPause("the other silo leaves", () => silos.Stop(own => own != meters), 3);
+                await silos.ShowPause("one joins again", () => silos.GrowTo(2), Settling);
+                await silos.ShowPause("the coordinator's silo leaves", () => silos.Stop(own => own == meters), 3);
+            }
+
             if (size == 1)
             {
                 var ceiling = await BesideAnotherFit(bench, work, meters);

@@ -10,6 +10,8 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
 
     private string Connection => database.Connection;
 
+    private List<(ServerProcess Process, Meters Meters)> Running => [.. _silos.Where(silo => !silo.Process.HasExited)];
+
     /// <summary>A new cluster, with a fit under way that needs no client and does not end.</summary>
     public static async Task<MeteredSilos> Fitting(Bench bench, Workload work, int size)
     {
@@ -32,7 +34,24 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
     }
 
     /// <summary>Starts them together, so that the shards are dealt out again only once or twice.</summary>
-    public Task GrowTo(int size) => Task.WhenAll(Enumerable.Range(_silos.Count, size - _silos.Count).Select(Add));
+    public Task GrowTo(int size) => Task.WhenAll(Enumerable.Range(Running.Count, size - Running.Count).Select(Add));
+
+    /// <summary>Stops the first silo whose meters pass a test, as Ctrl+C would.</summary>
+    public Task Stop(Func<Meters, bool> isMeant) => Running.First(silo => isMeant(silo.Meters)).Process.StopGracefully();
+
+    /// <summary>Shows the longest time between two iterations, from a change until so many after it.</summary>
+    /// <returns>The meters of the coordinator.</returns>
+    public async Task<Meters> ShowPause(string what, Func<Task> change, int iterations)
+    {
+        var from = Times().Last();
+        await change();
+        var coordinator = await Settle(iterations);
+        var times = Times().Where(time => time >= from).ToList();
+        Bench.Show(what, $"the longest pause is {times.Zip(times.Skip(1), (before, now) => now - before).Max():F1} s (at most 15)");
+        return coordinator;
+
+        IEnumerable<double> Times() => _silos.SelectMany(silo => silo.Meters.Times).Order();
+    }
 
     /// <summary>Waits for that many iterations, and gives the meters of the coordinator, which can move when silos join.</summary>
     public async Task<Meters> Settle(int iterations)
@@ -42,7 +61,7 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
         {
             if (before.Keys.FirstOrDefault(meters => meters.Iterations >= before[meters] + iterations) is { } coordinator)
             {
-                foreach (var (process, meters) in _silos)
+                foreach (var (process, meters) in Running)
                 {
                     // It fails if a thread ends meanwhile, and then it is tried again.
                     string[] pin = ["taskset", "-apc", meters == coordinator ? "0" : "1", $"{process.Id}"];

@@ -12,12 +12,14 @@ internal sealed class Meters(string path)
 
     public int Iterations => File.Exists(path) ? File.ReadAllText(path).Count('\n') - 1 : 0;
 
-    /// <summary>The seconds that each iteration has taken, after so many.</summary>
-    public List<double> Gaps(int after)
-    {
-        var rows = CsvRows.Parse(string.Join('\n', File.ReadLines(path).Take(1 + Iterations)))[(after - 1)..];
-        return [.. rows.Zip(rows.Skip(1), (before, now) => now["wall"] - before["wall"])];
-    }
+    /// <summary>When each iteration ended, in seconds.</summary>
+    public IEnumerable<double> Times => CsvRows.Parse(string.Join('\n', File.ReadLines(path).Take(1 + Iterations))).Select(row => row["wall"]);
+
+    /// <param name="sweep">From <see cref="Mean"/>, of the coordinator's silo.</param>
+    public static string Describe(Dictionary<string, double> sweep) =>
+        $"{1e3 * sweep["wall"]:F0} ms, {sweep["rounds"]:F1} rounds, {sweep["loopback"] / 1e3:F0} kB in all; at the coordinator's silo "
+        + $"{sweep["messages"]:F1} messages, {sweep["bytes"] / 1e3:F0} kB, {1e3 * sweep["shards"]:F0} ms in shards, "
+        + $"{1e3 * (sweep["processor"] - sweep["shards"]):F1} ms of processor besides, {1e3 * sweep["coordinator"]:F1} ms between rounds";
 
     /// <summary>Waits for that stretch of iterations, and gives each column's mean for one of them.</summary>
     public async Task<Dictionary<string, double>> Mean(int after, int count)

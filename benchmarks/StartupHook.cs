@@ -9,11 +9,11 @@ internal static class StartupHook
 
     private static readonly ConcurrentDictionary<string, (long Count, double Sum)> Totals = new();
     private static readonly MeterListener Listener = new();
-    private static readonly Stopwatch Clock = Stopwatch.StartNew();
 
     private static readonly (string Column, Func<double> Read)[] Columns =
     [
-        ("wall", () => Clock.Elapsed.TotalSeconds),
+        // On one clock for all the machine's processes.
+        ("wall", () => Stopwatch.GetElapsedTime(0).TotalSeconds),
         ("processor", () => Environment.CpuUsage.TotalTime.TotalSeconds),
         ("shards", () => Totals.GetValueOrDefault("sparselme.shards.time").Sum),
         ("coordinator", () => Totals.GetValueOrDefault("sparselme.coordinator.time").Sum),

@@ -25,11 +25,17 @@ internal sealed record CoordinatorContext(
                 .OrderBy(Own.Equals),
         ];
 
+    /// <summary>Those that have said that they are about to stop.</summary>
+    public HashSet<SiloAddress> Leaving { get; } = [];
+
+    /// <summary>Those that are to have shards.</summary>
+    public SiloAddress[] StayingSilos => Array.FindAll(ActiveSilos, silo => !Leaving.Contains(silo));
+
     /// <summary>The shards of a new epoch, on the silos that are there now. As many as can be stay where the last epoch had them.</summary>
     public async Task<ShardSet> NewShards(FitSnapshot start, CancellationToken abandon)
     {
         var epoch = await Journal.NextGeneration();
-        var silos = ActiveSilos is [_, ..] active ? active : throw new StateLostException(Fit);
+        var silos = StayingSilos is [_, ..] staying ? staying : throw new StateLostException(Fit);
         _homes = Dealing.Deal(_homes.Length == start.Shards.Length ? _homes : new SiloAddress?[start.Shards.Length], silos);
         return new(Grains, Fit, start, epoch, _homes, Own, abandon);
     }

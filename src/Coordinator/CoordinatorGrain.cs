@@ -116,7 +116,21 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
         }
     }
 
-    public Task Checkpoint() => Task.WhenAny(_runner.Running, _runner.Current?.NextCheckpoint() ?? Task.CompletedTask);
+    public async Task Leave(string? silo)
+    {
+        var address = silo is null ? _context.Own : SiloAddress.FromParsableString(silo);
+        if (address.Equals(_context.Own))
+        {
+            await Task.WhenAny(_runner.Running, _runner.Current?.NextCheckpoint() ?? Task.CompletedTask);
+            return;
+        }
+
+        _context.Leaving.Add(address);
+        while (_runner.IsRunning && _runner.Current?.Uses(address) == true)
+        {
+            await Task.Delay(WatchInterval, _context.Time);
+        }
+    }
 
     public async Task Cancel(Guid job)
     {

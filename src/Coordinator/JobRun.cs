@@ -31,6 +31,8 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
         await _shards.Open(restUpTo: Terms.KeepsDraws ? job.Basis : 0);
     }
 
+    public bool Uses(SiloAddress silo) => _shards?.Silos.Contains(silo) == true;
+
     public async Task Review(string[] ids)
     {
         await Shards.Summon(ids, job.Basis, narrows: true);
@@ -65,7 +67,7 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
                 await Checkpoint(JobStage.Running);
             }
 
-            if (IsDurable && context.ActiveSilos is [_, ..] silos)
+            if (IsDurable && context.StayingSilos is [_, ..] silos)
             {
                 await Shards.Rebalance(silos, context.Journal.NextGeneration);
             }

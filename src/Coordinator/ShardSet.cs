@@ -32,10 +32,12 @@ internal sealed class ShardSet(
 
     private int[] _attending = [.. Enumerable.Range(0, start.Shards.Length)];
     private SiloAddress[] _settledOn = [];
+    private SiloAddress[] _moving = [];
     private ShardLevels[]? _levels;
     private SiloShards[]? _perSilo;
 
-    public IEnumerable<SiloAddress> Silos => homes.Distinct();
+    /// <summary>Those that have shards, or are giving or taking some.</summary>
+    public IEnumerable<SiloAddress> Silos => homes.Union(_moving);
 
     public Task Open(long restUpTo) =>
         Task.WhenAll(_shards.Select((_, shard) => Open(shard, start.Shards[shard], restUpTo))).WaitAsync(abandon);
@@ -59,9 +61,10 @@ internal sealed class ShardSet(
             return;
         }
 
+        _moving = [.. moving.SelectMany(shard => new[] { homes[shard], wanted[shard] })];
         var generation = await newGeneration();
         await Task.WhenAll(moving.Select(Move)).WaitAsync(abandon);
-        _perSilo = null;
+        (_moving, _perSilo) = ([], null);
         _sinceLastAnswer.Reset();
 
         async Task Move(int shard)

@@ -37,9 +37,13 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     [Alias("revive")]
     Task Revive();
 
-    /// <summary>Answers when the running job has written another checkpoint, or has ended.</summary>
-    [Alias("checkpoint"), AlwaysInterleave]
-    Task Checkpoint();
+    /// <summary>
+    /// Answers when a silo can stop at little cost to the running job: when its shards have moved to the others or, if it is the
+    /// coordinator's own, when the job has written another checkpoint.
+    /// </summary>
+    /// <param name="silo">Null for the coordinator's own.</param>
+    [Alias("leave"), AlwaysInterleave]
+    Task Leave(string? silo);
 
     /// <summary>Asks the job, if it is running, to write a checkpoint and stop.</summary>
     [Alias("cancel-job")]

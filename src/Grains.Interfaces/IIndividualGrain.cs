@@ -1,17 +1,19 @@
-using MemoryPack;
 using SparseLme.Data;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Grains;
 
-/// <summary>One individual: the owner of its rows, window, latents and draws. Like its shard, it serves one epoch at a time.</summary>
+/// <summary>
+/// One individual: the owner of its rows, window, latents and draws. Like its shard, it serves one epoch at a time. Only its shard
+/// calls it, and it lives on that shard's silo, so these messages are never serialised.
+/// </summary>
 [Alias("individual")]
 internal interface IIndividualGrain : IGrainWithStringKey
 {
     /// <summary>Takes up a stored state, new rows, or both.</summary>
-    /// <returns>Its number of rows, or null if the grain is not on its shard's silo. It then moves there, for the next call.</returns>
+    /// <returns>Its number of rows.</returns>
     [Alias("wake")]
-    Task<int?> Wake(Packed<Awakening> awakening);
+    Task<int> Wake(Packed<Awakening> awakening);
 
     /// <summary>Takes a further part of the rows with which it has just been woken.</summary>
     /// <returns>Its number of rows.</returns>
@@ -34,7 +36,4 @@ internal interface IIndividualGrain : IGrainWithStringKey
     Task Release(long epoch);
 }
 
-/// <param name="Silo">Where the shard is.</param>
-/// <param name="Generation">The record to start from, or 0 for none.</param>
-[MemoryPackable]
-internal sealed partial record Awakening(long Epoch, string Silo, ModelSpec Model, long Generation, IndividualRows? NewRows);
+internal sealed record Awakening(long Epoch, ModelSpec Model, IndividualRecord? Stored, IndividualRows? NewRows);

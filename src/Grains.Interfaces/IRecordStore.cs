@@ -7,6 +7,9 @@ internal interface IRecordStore
     Task<(T? Value, long Version)> Read<T>(GrainId grain, long generation)
         where T : class;
 
+    /// <summary>The records of one generation whose keys lie below a shard's, by their keys.</summary>
+    Task<Dictionary<string, IndividualRecord>> ReadBelow(string shard, long generation);
+
     /// <summary>Writes a new record, or replaces the given version of one. It fails if someone else got there first.</summary>
     /// <returns>The new version.</returns>
     Task<long> Write<T>(GrainId grain, long generation, T value, long version = 0)
@@ -27,5 +30,7 @@ internal static class RecordStoreExtensions
     /// <summary>A record that another one names, and that therefore must exist.</summary>
     public static async Task<T> ReadNamed<T>(this IRecordStore store, GrainId grain, long generation)
         where T : class =>
-        (await store.Read<T>(grain, generation)).Value ?? throw new InvalidDataException($"The record of {grain.Key} is missing.");
+        (await store.Read<T>(grain, generation)).Value ?? throw Missing(grain.Key.ToString());
+
+    public static InvalidDataException Missing(string key) => new($"The record of {key} is missing.");
 }

@@ -1,4 +1,4 @@
-using Orleans.Placement;
+using Orleans.GrainDirectory;
 using SparseLme.Data;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
@@ -6,22 +6,16 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Grains;
 
 /// <summary>Owns one individual's state. It is not reentrant, so nothing else can reach that state while it attends a channel.</summary>
-[PreferLocalPlacement, GrainType("individual")]
-internal sealed class IndividualGrain(IRecordStore store, RoundChannels channels) : Grain, IIndividualGrain
+[BesideCallerPlacement, GrainDirectory(BesideCaller.Directory), GrainType("individual")]
+internal sealed class IndividualGrain(RoundChannels channels) : Grain, IIndividualGrain
 {
     private IndividualRows? _rows;
     private Individual? _individual;
     private long _epoch;
 
-    public async Task<int?> Wake(Packed<Awakening> awakening)
+    public Task<int> Wake(Packed<Awakening> awakening)
     {
-        var (epoch, silo, model, generation, newRows) = awakening.Value;
-        if (!this.SettleOn(silo))
-        {
-            return null;
-        }
-
-        var stored = generation == 0 ? null : await store.ReadNamed<IndividualRecord>(this.GetGrainId(), generation);
+        var (epoch, model, stored, newRows) = awakening.Value;
         var (rows, state) = (stored, newRows) switch
         {
             (null, not null) => (newRows, new IndividualState()),
@@ -32,7 +26,7 @@ internal sealed class IndividualGrain(IRecordStore store, RoundChannels channels
         _epoch = epoch;
         _rows = rows;
         _individual = new(model, rows.Id, rows.Observations, state);
-        return rows.Observations.Count;
+        return Task.FromResult(rows.Observations.Count);
     }
 
     public Task<int> Extend(long epoch, Packed<ModelSpec> model, Packed<IndividualRows> rows)

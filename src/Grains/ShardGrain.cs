@@ -1,3 +1,4 @@
+using Orleans.Runtime.Placement;
 using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Grains;
@@ -25,14 +26,14 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
 
         await Close(_latestEpoch, releases: true);
         _latestEpoch = opening.Value.Epoch;
-        if (!this.SettleOn(opening.Value.Silo))
+        if (!SettleOn(SiloAddress.FromParsableString(opening.Value.Silo)))
         {
             return false;
         }
 
         var generation = opening.Value.Generation;
         var members = generation == 0 ? [] : (await store.ReadNamed<ShardRecord>(this.GetGrainId(), generation)).Members;
-        _roster = new(GrainFactory, gates, this.GetPrimaryKeyString(), opening.Value, members);
+        _roster = new(GrainFactory, store, gates, this.GetPrimaryKeyString(), opening.Value, members);
         return true;
     }
 
@@ -117,6 +118,22 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
     }
 
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => EndSession();
+
+    /// <summary>
+    /// False if the grain is not on that silo, and then it moves there once the current call ends.
+    /// Deactivating would not do: a caller that has cached the old silo would only activate it there again.
+    /// </summary>
+    private bool SettleOn(SiloAddress silo)
+    {
+        if (silo.Equals(GrainContext.Address.SiloAddress))
+        {
+            return true;
+        }
+
+        RequestContext.Set(IPlacementDirector.PlacementHintKey, silo);
+        this.MigrateOnIdle();
+        return false;
+    }
 
     private async ValueTask<Sums> Offer(ShardRoster roster, Round round, double[][] effects)
     {

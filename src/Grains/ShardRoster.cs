@@ -4,10 +4,15 @@ namespace SparseLme.Grains;
 
 /// <summary>A shard's individuals during one epoch: who they are, which of them are in memory, and where each is stored.</summary>
 /// <param name="shard">Its key.</param>
-internal sealed class ShardRoster(IGrainFactory grains, SiloGates gates, string shard, ShardOpening opening, IEnumerable<Member> stored)
+internal sealed class ShardRoster(
+    IGrainFactory grains,
+    IRecordStore store,
+    SiloGates gates,
+    string shard,
+    ShardOpening opening,
+    IEnumerable<Member> stored
+)
 {
-    private const int PlacementAttempts = 20;
-
     private readonly SortedDictionary<string, Member> _members = new(stored.ToDictionary(member => member.Id), StringComparer.Ordinal);
     private readonly SortedSet<string> _awake = new(StringComparer.Ordinal);
     private bool _hasLostMembers;
@@ -42,10 +47,19 @@ internal sealed class ShardRoster(IGrainFactory grains, SiloGates gates, string 
         return _awake.Count;
     }
 
-    public Task WakeTheRest() =>
-        CallEach([.. _members.Values.Where(member => member.Generation > Opening.RestUpTo && !_awake.Contains(member.Id))], member =>
-            Wake(member.Id, null)
-        );
+    /// <summary>They are all but always most of their generation, so each generation is read in one query.</summary>
+    public async Task WakeTheRest()
+    {
+        var resting = _members.Values.Where(member => member.Generation > Opening.RestUpTo && !_awake.Contains(member.Id));
+        foreach (var members in resting.ToLookup(member => member.Generation, member => member.Id))
+        {
+            using var turn = await gates.ToCall();
+            var records = await store.ReadBelow(shard, members.Key);
+            await Task.WhenAll(members.Select(id => Wake(id, RecordOf(GrainKeys.Individual(shard, id)), null)));
+
+            IndividualRecord RecordOf(string key) => records.GetValueOrDefault(key) ?? throw RecordStoreExtensions.Missing(key);
+        }
+    }
 
     /// <summary>The records of those who are awake, who from now on belong to a new generation.</summary>
     public async Task<List<(GrainId Grain, object Value)>> Records(long generation)
@@ -82,17 +96,16 @@ internal sealed class ShardRoster(IGrainFactory grains, SiloGates gates, string 
 
     private async Task Wake(string id, IndividualRows? newRows)
     {
-        var generation = _members.GetValueOrDefault(id)?.Generation ?? 0;
-        for (var attempt = 0; attempt < PlacementAttempts; await Task.Delay(10 * attempt++))
-        {
-            if (await GrainOf(id).Wake(new(new(Opening.Epoch, Opening.Silo, Opening.Model, generation, newRows))) is { } rows)
-            {
-                _members[id] = new(id, rows, generation);
-                _awake.Add(id);
-                return;
-            }
-        }
-
-        throw new StateLostException(GrainKeys.Individual(shard, id));
+        var generation = GenerationOf(id);
+        await Wake(id, generation == 0 ? null : await store.ReadNamed<IndividualRecord>(GrainOf(id).GetGrainId(), generation), newRows);
     }
+
+    private async Task Wake(string id, IndividualRecord? record, IndividualRows? newRows)
+    {
+        var rows = await GrainOf(id).Wake(new(new(Opening.Epoch, Opening.Model, record, newRows)));
+        _members[id] = new(id, rows, GenerationOf(id));
+        _awake.Add(id);
+    }
+
+    private long GenerationOf(string id) => _members.GetValueOrDefault(id)?.Generation ?? 0;
 }

@@ -8,7 +8,7 @@ namespace SparseLme.Service;
 /// <summary>A silo with the HTTP service in front of it, from start to orderly stop.</summary>
 internal static class Server
 {
-    private static readonly TimeSpan CheckpointPatience = TimeSpan.FromSeconds(60),
+    private static readonly TimeSpan LeavingPatience = TimeSpan.FromSeconds(60),
         RequestPatience = TimeSpan.FromSeconds(15);
 
     /// <param name="ready">Told the service's addresses once it takes requests.</param>
@@ -20,7 +20,7 @@ internal static class Server
             await using var local = new EmbeddedRegistry(options.DataFolder, options.Threads, erases: true, silo =>
                 silo.ConfigureLogging(Telemetry.ConfigureLogs)
             );
-            await Serve(options, local.Registry, ready, CancellationToken.None, stop);
+            await Serve(options, local.Registry, null, ready, CancellationToken.None, stop);
             return;
         }
 
@@ -33,7 +33,7 @@ internal static class Server
             await silo.Start(stop);
             return silo.Grains;
         });
-        await Serve(options, new(database, () => joined.Value), ready, silo.Stopping, either.Token);
+        await Serve(options, new(database, () => joined.Value), silo.Address, ready, silo.Stopping, either.Token);
     }
 
     private static void Configure(ISiloBuilder silo, ServeOptions options)
@@ -53,9 +53,11 @@ internal static class Server
     }
 
     /// <summary>The service starts first, so that a silo that is slow to join is seen to be alive.</summary>
+    /// <param name="address">The silo's, unless it is alone.</param>
     private static async Task Serve(
         ServeOptions options,
         FitRegistry registry,
+        string? address,
         Action<IEnumerable<string>> ready,
         CancellationToken evicted,
         CancellationToken stop
@@ -82,7 +84,7 @@ internal static class Server
             throw new IOException("The silo has been put out of its cluster, and the others go on with its jobs. Start it again.");
         }
 
-        await CallRunning(registry, coordinator => coordinator.Checkpoint(), app.Logger);
+        await CallRunning(registry, coordinator => coordinator.Leave(address), app.Logger);
     }
 
     private static async Task FinishErasure(FitRegistry registry, ILogger logger)
@@ -102,7 +104,7 @@ internal static class Server
     {
         try
         {
-            await registry.CallRunning(call).WaitAsync(CheckpointPatience);
+            await registry.CallRunning(call).WaitAsync(LeavingPatience);
         }
         catch (Exception error) when (Failures.MayPass(error) || Failures.IsRefusal(error) || error is InputException)
         {

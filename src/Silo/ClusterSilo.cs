@@ -1,4 +1,5 @@
 using System.Net;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
 
@@ -13,6 +14,8 @@ internal sealed class ClusterSilo(ClusterDatabase database, SiloEndpoints endpoi
 {
     /// <summary>The cluster id and the service id. A schema holds one cluster, so they need not vary.</summary>
     public const string Id = "sparselme";
+
+    public string Address => Services.GetRequiredService<ILocalSiloDetails>().SiloAddress.ToParsableString();
 
     /// <summary>A silo that has been put out has nothing to hand over.</summary>
     protected override TimeSpan Patience => TimeSpan.FromSeconds(Stopping.IsCancellationRequested ? 1 : 30);
@@ -36,6 +39,11 @@ internal sealed class ClusterSilo(ClusterDatabase database, SiloEndpoints endpoi
                 options.ProbeTimeout = options.MinProbeTimeout = TimeSpan.FromSeconds(3);
                 options.IAmAliveTablePublishTimeout = options.TableRefreshTimeout = TimeSpan.FromSeconds(5);
             });
+
+        // With the default directory, a silo that leaves takes with it the other silos' grains whose addresses it kept.
+#pragma warning disable ORLEANSEXP003
+        silo.AddDistributedGrainDirectory();
+#pragma warning restore ORLEANSEXP003
         return endpoints.Tls is { } tls ? silo.UseTls(tls.Configure) : silo;
     }
 }

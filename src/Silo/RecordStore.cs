@@ -16,6 +16,12 @@ internal sealed class RecordStore(RecordDatabase database) : IRecordStore
         return (bytes is null ? null : RecordCodec.Decode<T>(bytes), version);
     }
 
+    public async Task<Dictionary<string, IndividualRecord>> ReadBelow(string shard, long generation) =>
+        (await InTurn(() => database.ReadBelow(shard, generation)).ConfigureAwait(false)).ToDictionary(
+            record => record.Grain,
+            record => RecordCodec.Decode<IndividualRecord>(record.Bytes)
+        );
+
     public async Task<long> Write<T>(GrainId grain, long generation, T value, long version = 0)
         where T : class =>
         await InTurn(() => database.TryWrite(grain.Key.ToString(), generation, value, version)).ConfigureAwait(false)

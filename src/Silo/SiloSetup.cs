@@ -1,6 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Orleans.Configuration;
+using Orleans.Runtime.Hosting;
 using Orleans.Serialization;
 using SparseLme.Coordinator;
 using SparseLme.Grains;
@@ -40,6 +41,7 @@ internal static class SiloSetup
             .AddSingleton<IFatalErrorHandler, Eviction>()
             .AddSingleton<RoundChannels>()
             .AddSingleton(_ => new SiloGates(threads));
+        silo.AddPlacementDirector<BesideCallerPlacement, BesideCaller>().AddGrainDirectory(BesideCaller.Directory, (_, _) => new BesideCaller());
         silo.Services.TryAddSingleton(TimeProvider.System);
         silo.Configure<SiloMessagingOptions>(options =>
         {

@@ -4,7 +4,7 @@ namespace SparseLme.Tests;
 public class DurableJobTests : ClusterSandbox
 {
     [Fact]
-    public async Task Added_silo_takes_a_share_without_a_checkpoint_and_changes_nothing()
+    public async Task Silo_that_comes_and_goes_takes_a_share_and_hands_it_back_and_changes_nothing()
     {
         var data = await SimulateCareers(170);
         string[] flags = ["--iterations", "300", "--no-report"];
@@ -12,20 +12,18 @@ public class DurableJobTests : ClusterSandbox
         await AddSilo(running.SetIn(ServerProcess.Silo(Database.Connection)));
         var fitting = FitTo("cluster", data, Catalogue.EveryTerm, ["--name", "fit", "--checkpoint", "1000", .. flags, .. OnCluster]);
         await running.Reached();
-        var joining = AddSilo(writing.SetIn(ServerProcess.Silo(Database.Connection)));
-        using var database = new Storage.ClusterDatabase(Database.Connection);
-        using var connection = database.Source.OpenConnection();
-        await Eventually.Holds(
-            () => Storage.SqlCommands.Texts(connection, "SELECT SiloName FROM Membership WHERE Status = 3").Count == 2,
-            Logs
-        );
+        var generation = (await Until("fit", _ => true)).LastGeneration;
+        var guest = await AddSilo(writing.SetIn(ServerProcess.Silo(Database.Connection)));
         running.Release();
-        await joining;
 
-        // A silo writes only the shards that it has.
+        // A move takes a generation, and a silo writes only the shards that it has.
+        await Until("fit", record => record.LastGeneration > generation);
+        var stopping = guest.StopGracefully();
         await writing.Reached();
         writing.Release();
+        Assert.Equal(0, await stopping);
         Assert.Equal(Tables(await FitTo("laptop", data, Catalogue.EveryTerm, flags)), Tables(await fitting));
+        Assert.False(Logs().Contains("returns to its checkpoint"), Logs());
         Assert.Single((await Until("fit", _ => true)).Published.Draws.Blocks);
     }
 

@@ -150,12 +150,12 @@ public class TwoSiloTests : Sandbox
     }
 
     [Fact]
-    public async Task Grains_move_when_asked_though_their_caller_remembers_the_old_silo()
+    public async Task Shard_moves_with_its_individuals_though_its_caller_remembers_the_old_silo()
     {
         await using var cluster = await Deploy();
         var (design, data) = DesignLearner.Learn(new(Careers.Formula), new Careers(5, 10).Simulate(1).ToTable(), new(), []);
         var (model, grains) = (design.Model(new()), cluster.Silos[0].ServiceProvider.GetRequiredService<IGrainFactory>());
-        var (shard, individual) = (grains.GetGrain<IShardGrain>("fit/test/0"), grains.GetGrain<IIndividualGrain>("fit/test/0/A"));
+        var shard = grains.GetGrain<IShardGrain>("fit/test/0");
         foreach (var epoch in Enumerable.Range(1, 4))
         {
             var silo = cluster.Silos[epoch % 2].SiloAddress.ToParsableString();
@@ -169,13 +169,16 @@ public class TwoSiloTests : Sandbox
                     ),
                 () => "A grain has not left its silo."
             );
-            Assert.Equal((true, true), await Ask());
+            Assert.True(await Ask());
+            await shard.Change(epoch, new(new([.. data.Individuals], [])));
+            Assert.Equal(
+                Enumerable.Repeat(silo, data.Individuals.Count),
+                (await cluster.Client.GetGrain<IManagementGrain>(0).GetDetailedGrainStatistics())
+                    .Where(grain => grain.GrainId.Type.ToString() == "individual")
+                    .Select(grain => grain.SiloAddress.ToParsableString())
+            );
 
-            async Task<(bool, bool)> Ask() =>
-                (
-                    await shard.Open(new(new(epoch, 0, silo, model, 0, 0))),
-                    await individual.Wake(new(new(epoch, silo, model, 0, data.Individuals[0]))) is not null
-                );
+            Task<bool> Ask() => shard.Open(new(new(epoch, 0, silo, model, 0, 0)));
         }
     }
 

@@ -125,6 +125,20 @@ internal sealed class ClusterDatabase : RecordDatabase
         base.Dispose();
     }
 
+    /// <summary>In one stream, since a statement for each record would wait for the server as many times.</summary>
+    protected override void InsertRows(DbConnection connection, long generation, IEnumerable<(string Grain, byte[] Bytes)> records)
+    {
+        using var copy = ((NpgsqlConnection)connection).BeginBinaryImport(
+            "COPY Record (Grain, Generation, Version, Payload) FROM STDIN (FORMAT BINARY)"
+        );
+        foreach (var (grain, bytes) in records)
+        {
+            copy.WriteRow(grain, generation, 1, bytes);
+        }
+
+        copy.Complete();
+    }
+
     protected override string Cause(Exception error) =>
         error is PostgresException { SqlState: PostgresErrorCodes.TooManyConnections }
             ? $"{error.Message}. A silo opens up to {JobConnections + Readers} connections: raise the database's limit, or set Maximum Pool Size lower."

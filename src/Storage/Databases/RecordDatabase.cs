@@ -73,6 +73,20 @@ internal abstract class RecordDatabase(int writers) : IDisposable
             return row.Read() ? ((byte[]?)row.GetValue(0), (long)row.GetInt32(1)) : (null, 0);
         });
 
+    /// <summary>The records of one generation whose keys lie below a key.</summary>
+    public List<(string Grain, byte[] Bytes)> ReadBelow(string key, long generation) =>
+        Use(connection =>
+        {
+            using var select = connection.Command(
+                $"SELECT Grain, Payload FROM Record WHERE {Below} AND Generation = @p2",
+                key + "/",
+                key + "0",
+                generation
+            );
+            using var rows = select.ExecuteReader();
+            return rows.Cast<System.Data.IDataRecord>().Select(row => (row.GetString(0), (byte[])row.GetValue(1))).ToList();
+        });
+
     /// <summary>Writes a new record, or replaces the given version of one. False if it has another.</summary>
     public bool TryWrite(string grain, long generation, object value, long version) =>
         Use(connection =>
@@ -94,18 +108,19 @@ internal abstract class RecordDatabase(int writers) : IDisposable
         Use(connection =>
         {
             using var transaction = connection.BeginTransaction();
-            using var insert = connection.Command("INSERT INTO Record VALUES (@p0, @p1, 1, @p2)", "", generation, Array.Empty<byte>());
-            foreach (var (grain, value) in records)
-            {
-                insert.Parameters[0].Value = grain;
-                insert.Parameters[2].Value = RecordCodec.Encode(value);
-                insert.ExecuteNonQuery();
-                Metrics.RecordsWritten.Add(1);
-                Latest?[grain] = (generation, value);
-            }
-
+            InsertRows(connection, generation, Encoded());
             transaction.Commit();
             return true;
+
+            IEnumerable<(string Grain, byte[] Bytes)> Encoded()
+            {
+                foreach (var (grain, value) in records)
+                {
+                    yield return (grain, RecordCodec.Encode(value));
+                    Metrics.RecordsWritten.Add(1);
+                    Latest?[grain] = (generation, value);
+                }
+            }
         });
 
     public void Sweep(string fit, FitRecord record) =>
@@ -189,6 +204,17 @@ internal abstract class RecordDatabase(int writers) : IDisposable
 
     /// <summary>Whether the database answered and would not do the work, so that asking again is unlikely to help.</summary>
     protected abstract bool IsRefusal(Exception error);
+
+    protected virtual void InsertRows(DbConnection connection, long generation, IEnumerable<(string Grain, byte[] Bytes)> records)
+    {
+        using var insert = connection.Command("INSERT INTO Record VALUES (@p0, @p1, 1, @p2)", "", generation, Array.Empty<byte>());
+        foreach (var (grain, bytes) in records)
+        {
+            insert.Parameters[0].Value = grain;
+            insert.Parameters[2].Value = bytes;
+            insert.ExecuteNonQuery();
+        }
+    }
 
     protected virtual string Cause(Exception error) => error.Message;
 
