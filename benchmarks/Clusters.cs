@@ -37,6 +37,16 @@ internal static class Clusters
         }
     }
 
+    /// <summary>The pauses as silos come and go, once the individuals hold their draws. Each should be at most 15 s.</summary>
+    public static async Task Changes(Bench bench)
+    {
+        await using var silos = await MeteredSilos.Fitting(bench, await bench.Simulate(100_000, 10), 2);
+        var meters = await silos.Settle(2 * Warmup);
+        await silos.ShowPause("the coordinator's silo leaves", () => silos.Stop(own => own == meters), 3);
+        meters = await silos.ShowPause("a silo joins", () => silos.GrowTo(2), Settling / 2);
+        await silos.ShowPause("the other silo leaves", () => silos.Stop(own => own != meters), 3);
+    }
+
     /// <summary>
     /// All the processor time of the coordinator's silo outside its shards, for each message. It comes from a small fit, whose sweeps
     /// are as short as a large cluster's. Long ones would charge each message with the upkeep that an idle silo does every second.
@@ -63,13 +73,6 @@ internal static class Clusters
             var meters = size == 1 ? await silos.Settle(Warmup) : await silos.ShowPause($"growing to {size}", () => silos.GrowTo(size), Settling);
             var sweep = sweeps[size] = await meters.Mean(meters.Iterations, Sweeps);
             Bench.Show($"a sweep on {size} silos", Meters.Describe(sweep));
-            if (size == 2)
-            {
-                await silos.ShowPause("the other silo leaves", () => silos.Stop(own => own != meters), 3);
-                await silos.ShowPause("one joins again", () => silos.GrowTo(2), Settling);
-                await silos.ShowPause("the coordinator's silo leaves", () => silos.Stop(own => own == meters), 3);
-            }
-
             if (size == 1)
             {
                 var ceiling = await BesideAnotherFit(bench, work, meters);

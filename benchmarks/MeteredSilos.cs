@@ -36,8 +36,9 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
     /// <summary>Starts them together, so that the shards are dealt out again only once or twice.</summary>
     public Task GrowTo(int size) => Task.WhenAll(Enumerable.Range(Running.Count, size - Running.Count).Select(Add));
 
-    /// <summary>Stops the first silo whose meters pass a test, as Ctrl+C would.</summary>
-    public Task Stop(Func<Meters, bool> isMeant) => Running.First(silo => isMeant(silo.Meters)).Process.StopGracefully();
+    /// <summary>Signals the first silo whose meters pass a test, and waits for it to end.</summary>
+    public Task Stop(Func<Meters, bool> isMeant, string signal = "TERM") =>
+        Running.First(silo => isMeant(silo.Meters)).Process.ExitAfter(signal);
 
     /// <summary>Shows the longest time between two iterations, from a change until so many after it.</summary>
     /// <returns>The meters of the coordinator.</returns>
@@ -47,7 +48,7 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
         await change();
         var coordinator = await Settle(iterations);
         var times = Times().Where(time => time >= from).ToList();
-        Bench.Show(what, $"the longest pause is {times.Zip(times.Skip(1), (before, now) => now - before).Max():F1} s (at most 15)");
+        Bench.Show(what, $"the longest pause is {times.Zip(times.Skip(1), (before, now) => now - before).Max():F1} s");
         return coordinator;
 
         IEnumerable<double> Times() => _silos.SelectMany(silo => silo.Meters.Times).Order();

@@ -23,6 +23,7 @@ var suites = new Dictionary<string, Func<Bench, Task>>
     ["checkpoints"] = Checkpoints.Run,
     ["ten-million"] = Scaling.TenMillion,
     ["cluster"] = Clusters.Run,
+    ["silo-changes"] = Clusters.Changes,
     ["two-silos"] = TwoSilos.Run,
     ["service"] = ServiceLoad.Run,
     ["methods"] = Methods.Run,

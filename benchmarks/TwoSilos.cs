@@ -22,5 +22,6 @@ internal static class TwoSilos
         Bench.Ratio("a sweep on one silo / on two, a core each, ms", 1e3 * one["wall"], 1e3 * two["wall"], "1.8 or more");
         Bench.Show("on one", Meters.Describe(one));
         Bench.Show("on two", Meters.Describe(two));
+        await silos.ShowPause("the other silo is killed", () => silos.Stop(own => own != meters, "KILL"), 3);
     }
 }

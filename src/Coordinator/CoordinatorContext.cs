@@ -31,6 +31,18 @@ internal sealed record CoordinatorContext(
     /// <summary>Those that are to have shards.</summary>
     public SiloAddress[] StayingSilos => Array.FindAll(ActiveSilos, silo => !Leaving.Contains(silo));
 
+    /// <summary>From the coordinator's last silo, until a job has looked at it.</summary>
+    public Handover? Inheritance { get; set; }
+
+    /// <summary>The open shards that were handed over at this checkpoint, or null. Only the first attempt after a move can have them.</summary>
+    public ShardSet? InheritedShards(FitSnapshot start, CancellationToken abandon)
+    {
+        (var handover, Inheritance) = (Inheritance, null);
+        return handover is not null && handover.Checkpoint == start.Generations.LastOrDefault()
+            ? new(Grains, Fit, start, handover.Epoch, _homes = [.. handover.Homes], Own, abandon)
+            : null;
+    }
+
     /// <summary>The shards of a new epoch, on the silos that are there now. As many as can be stay where the last epoch had them.</summary>
     public async Task<ShardSet> NewShards(FitSnapshot start, CancellationToken abandon)
     {

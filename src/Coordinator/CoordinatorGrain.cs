@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Orleans.Runtime.Placement;
 using SparseLme.Grains;
 
 namespace SparseLme.Coordinator;
@@ -8,7 +9,7 @@ namespace SparseLme.Coordinator;
 /// which the grain answers its callers. While a durable job runs, a reminder brings the grain back if its silo dies.
 /// </summary>
 [GrainType("coordinator")]
-internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, IDisposable
+internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, IGrainMigrationParticipant, IDisposable
 {
     public static readonly TimeSpan ReminderPeriod = TimeSpan.FromSeconds(5);
 
@@ -33,6 +34,9 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
 
     private FitRecord Record => _context.Journal.Record;
 
+    /// <summary>A job that has stopped for a move still counts as under way.</summary>
+    private bool IsIdle => !_runner.IsRunning && _runner.Handover is null;
+
     public async Task<Guid?> Begin(Packed<Job> job)
     {
         await Revive();
@@ -41,12 +45,12 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
             return known.Id;
         }
 
-        if (_runner is { IsRunning: true, Job: { } running } && IsSameWork(running, Record.Working, job.Value))
+        if (!IsIdle && _runner.Job is { } running && IsSameWork(running, Record.Working, job.Value))
         {
             return running.Id;
         }
 
-        if (_runner.IsRunning || Record.PublishedGeneration != job.Value.Basis)
+        if (!IsIdle || Record.PublishedGeneration != job.Value.Basis)
         {
             throw new FitBusyException();
         }
@@ -87,7 +91,7 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
 
     public async Task<Packed<JobStatus>> Watch(Guid? job)
     {
-        if (!_runner.IsRunning && _runner.Current is not { IsDurable: false } && !_context.Journal.HasUnwrittenEnd)
+        if (IsIdle && _runner.Current is not { IsDurable: false } && !_context.Journal.HasUnwrittenEnd)
         {
             // As a call, so that it waits its turn and never reads the journal while another call writes it.
             await this.AsReference<ICoordinatorGrain>().Revive();
@@ -105,7 +109,7 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
 
     public async Task Revive()
     {
-        if (!_runner.IsRunning)
+        if (IsIdle)
         {
             await _context.Journal.Load();
             await _context.Journal.TryWriteEnd();
@@ -116,20 +120,38 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
         }
     }
 
-    public async Task Leave(string? silo)
+    public async Task<bool> Leave(string? silo)
     {
         var address = silo is null ? _context.Own : SiloAddress.FromParsableString(silo);
-        if (address.Equals(_context.Own))
+        _context.Leaving.Add(address);
+        while (_runner.IsRunning)
         {
-            await Task.WhenAny(_runner.Running, _runner.Current?.NextCheckpoint() ?? Task.CompletedTask);
-            return;
+            if (_context.StayingSilos is [])
+            {
+                await Task.WhenAny(_runner.Running, _runner.Current?.NextCheckpoint() ?? Task.CompletedTask);
+                return true;
+            }
+
+            if (address.Equals(_context.Own))
+            {
+                _runner.Current?.StopAtNextCheckpoint();
+            }
+            else if (_runner.Current?.Uses(address) == false)
+            {
+                return true;
+            }
+
+            await Task.WhenAny(_runner.Running, Task.Delay(WatchInterval, _context.Time));
         }
 
-        _context.Leaving.Add(address);
-        while (_runner.IsRunning && _runner.Current?.Uses(address) == true)
+        if (_runner.Handover is null || _context.StayingSilos is not [var next, ..])
         {
-            await Task.Delay(WatchInterval, _context.Time);
+            return true;
         }
+
+        RequestContext.Set(IPlacementDirector.PlacementHintKey, next);
+        this.MigrateOnIdle();
+        return false;
     }
 
     public async Task Cancel(Guid job)
@@ -160,9 +182,40 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
             run.Dispose();
         }
 
-        if (!_runner.IsRunning && !_context.Journal.HasUnwrittenEnd && await this.GetReminder(Reminder) is { } reminder)
+        if (IsIdle && !_context.Journal.HasUnwrittenEnd && await this.GetReminder(Reminder) is { } reminder)
         {
             await this.UnregisterReminder(reminder);
+        }
+    }
+
+    public void OnDehydrate(IDehydrationContext dehydrationContext)
+    {
+        if (_runner.Handover is { } handover)
+        {
+            dehydrationContext.TryAddValue(
+                nameof(Handover),
+                handover with
+                {
+                    Leaving = [.. _context.Leaving],
+                    IsCancelled = _runner.IsCancelled,
+                }
+            );
+        }
+    }
+
+    public void OnRehydrate(IRehydrationContext rehydrationContext) =>
+        _context.Inheritance = rehydrationContext.TryGetValue(nameof(Handover), out Handover? handover) ? handover : null;
+
+    public override async Task OnActivateAsync(CancellationToken cancellationToken)
+    {
+        if (_context.Inheritance is { } handover)
+        {
+            _context.Leaving.UnionWith(handover.Leaving);
+            await Revive();
+            if (handover.IsCancelled)
+            {
+                _runner.Cancel();
+            }
         }
     }
 

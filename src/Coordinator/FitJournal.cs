@@ -35,7 +35,7 @@ internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
     }
 
     /// <summary>
-    /// Deletes what earlier attempts left half written. While silos join, Orleans can briefly run two coordinators of one fit, so
+    /// Deletes what earlier attempts left half written. A silo that has been voted dead may still run this fit's coordinator, so
     /// the record is written first: the other can then no longer name a checkpoint whose records are being deleted.
     /// </summary>
     public Task TakeOver() => Commit(Record);

@@ -13,12 +13,16 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
     private ShardSet? _shards;
     private FitLoop? _loop;
     private TaskCompletionSource? _wantedCheckpoint;
+    private bool _isToHandOver;
 
     public JobRecord Terms { get; private set; } = job.Terms;
 
     public bool IsDurable => job.IsDurable;
 
     public JobStatus Status => JobStatus.Of(Terms, _fit.Snapshot.State) with { LeastEss = _loop?.LeastEss };
+
+    /// <summary>Set once the run has stopped for <see cref="StopAtNextCheckpoint"/>.</summary>
+    public Handover? Handover { get; private set; }
 
     public bool HasLostASilo => _shards?.Silos.Except(context.ActiveSilos).Any() == true;
 
@@ -27,8 +31,12 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
     public async Task Open()
     {
         await _fit.Load();
-        _shards = await context.NewShards(_fit.Snapshot, _abandon.Token);
-        await _shards.Open(restUpTo: Terms.KeepsDraws ? job.Basis : 0);
+        _shards = context.InheritedShards(_fit.Snapshot, _abandon.Token);
+        if (_shards is null)
+        {
+            _shards = await context.NewShards(_fit.Snapshot, _abandon.Token);
+            await _shards.Open(restUpTo: Terms.KeepsDraws ? job.Basis : 0);
+        }
     }
 
     public bool Uses(SiloAddress silo) => _shards?.Silos.Contains(silo) == true;
@@ -59,18 +67,26 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
             await Refresh();
         }
 
-        for (_loop = FitLoop.Of(_fit.Context(Shards)); !_loop.IsFinished && !isCancelled(); await _loop.Step())
+        _loop = FitLoop.Of(_fit.Context(Shards));
+        while (!_loop.IsFinished && !isCancelled())
         {
-            Metrics.Iterations.Add(1);
-            if (_fit.IsCheckpointDue || _wantedCheckpoint is not null)
+            if (_fit.IsCheckpointDue || _wantedCheckpoint is not null || _isToHandOver)
             {
                 await Checkpoint(JobStage.Running);
+                if (_isToHandOver)
+                {
+                    Handover = Shards.HandOver(_fit.Snapshot.Generations[^1]);
+                    return;
+                }
             }
 
             if (IsDurable && context.StayingSilos is [_, ..] silos)
             {
                 await Shards.Rebalance(silos, context.Journal.NextGeneration);
             }
+
+            await _loop.Step();
+            Metrics.Iterations.Add(1);
         }
 
         await Checkpoint(_loop.IsFinished ? JobStage.Finished : JobStage.Cancelled);
@@ -78,14 +94,17 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
 
     public Task NextCheckpoint() => (_wantedCheckpoint ??= new()).Task;
 
-    /// <summary>Gives up any wait for the shards, and lets their individuals go.</summary>
+    /// <summary>Has the run end at a checkpoint, with its shards left open for another to go on with.</summary>
+    public void StopAtNextCheckpoint() => _isToHandOver = true;
+
+    /// <summary>Gives up any wait for the shards, and lets their individuals go unless they are handed over.</summary>
     public void Dispose()
     {
         if (!_abandon.IsCancellationRequested)
         {
             _abandon.Cancel();
             _wantedCheckpoint?.TrySetResult();
-            _shards?.Close(releases: IsDurable);
+            (Handover is null ? _shards : null)?.Close(releases: IsDurable);
         }
     }
 

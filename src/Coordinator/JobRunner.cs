@@ -11,13 +11,17 @@ internal sealed class JobRunner(CoordinatorContext context, ILogger logger)
 {
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
 
-    private bool _isCancelled;
     private bool _isHalted;
 
     /// <summary>The latest attempt. A durable job's goes when the job ends, since the journal then has all there is to tell.</summary>
     public JobRun? Current { get; private set; }
 
     public Task Running { get; private set; } = Task.CompletedTask;
+
+    public bool IsCancelled { get; private set; }
+
+    /// <summary>What the job left when it stopped for the coordinator to move, if it has.</summary>
+    public Handover? Handover { get; private set; }
 
     public bool IsRunning => !Running.IsCompleted;
 
@@ -30,12 +34,12 @@ internal sealed class JobRunner(CoordinatorContext context, ILogger logger)
     public void Start(JobRun? run)
     {
         Current = run;
-        _isCancelled = false;
+        IsCancelled = false;
         _isHalted = false;
         Running = run is { IsDurable: false } ? Attempt(run) : Persist(run);
     }
 
-    public void Cancel() => _isCancelled = true;
+    public void Cancel() => IsCancelled = true;
 
     /// <summary>Stops without a checkpoint.</summary>
     public async Task Halt()
@@ -51,7 +55,8 @@ internal sealed class JobRunner(CoordinatorContext context, ILogger logger)
         Metrics.RunningJobs.Add(1);
         try
         {
-            await run.Run(() => _isCancelled);
+            await run.Run(() => IsCancelled);
+            Handover = run.Handover;
         }
         finally
         {
@@ -97,7 +102,7 @@ internal sealed class JobRunner(CoordinatorContext context, ILogger logger)
                 return true;
             }
 
-            if (_isCancelled)
+            if (IsCancelled)
             {
                 await Journal.End(JobStage.Cancelled, null);
                 return true;

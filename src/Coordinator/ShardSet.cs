@@ -39,6 +39,8 @@ internal sealed class ShardSet(
     /// <summary>Those that have shards, or are giving or taking some.</summary>
     public IEnumerable<SiloAddress> Silos => homes.Union(_moving);
 
+    public Handover HandOver(long checkpoint) => new(checkpoint, epoch, [.. homes]);
+
     public Task Open(long restUpTo) =>
         Task.WhenAll(_shards.Select((_, shard) => Open(shard, start.Shards[shard], restUpTo))).WaitAsync(abandon);
 

@@ -38,12 +38,13 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     Task Revive();
 
     /// <summary>
-    /// Answers when a silo can stop at little cost to the running job: when its shards have moved to the others or, if it is the
-    /// coordinator's own, when the job has written another checkpoint.
+    /// Answers when a silo can stop at little cost to the running job: when its shards have moved to the others or, if none is
+    /// staying, when the job has written another checkpoint.
     /// </summary>
     /// <param name="silo">Null for the coordinator's own.</param>
+    /// <returns>False if the coordinator itself is moving first. Ask again.</returns>
     [Alias("leave"), AlwaysInterleave]
-    Task Leave(string? silo);
+    Task<bool> Leave(string? silo);
 
     /// <summary>Asks the job, if it is running, to write a checkpoint and stop.</summary>
     [Alias("cancel-job")]

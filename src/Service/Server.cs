@@ -8,8 +8,9 @@ namespace SparseLme.Service;
 /// <summary>A silo with the HTTP service in front of it, from start to orderly stop.</summary>
 internal static class Server
 {
-    private static readonly TimeSpan LeavingPatience = TimeSpan.FromSeconds(60),
-        RequestPatience = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan LeavingPatience = TimeSpan.FromSeconds(75),
+        RequestPatience = TimeSpan.FromSeconds(15),
+        MovePause = TimeSpan.FromMilliseconds(100);
 
     /// <param name="ready">Told the service's addresses once it takes requests.</param>
     public static async Task Run(ServeOptions options, Action<IEnumerable<string>> ready, CancellationToken stop)
@@ -84,7 +85,15 @@ internal static class Server
             throw new IOException("The silo has been put out of its cluster, and the others go on with its jobs. Start it again.");
         }
 
-        await CallRunning(registry, coordinator => coordinator.Leave(address), app.Logger);
+        await CallRunning(registry, coordinator => Leave(coordinator, address), app.Logger);
+    }
+
+    private static async Task Leave(ICoordinatorGrain coordinator, string? address)
+    {
+        while (!await coordinator.Leave(address))
+        {
+            await Task.Delay(MovePause);
+        }
     }
 
     private static async Task FinishErasure(FitRegistry registry, ILogger logger)

@@ -27,6 +27,29 @@ public class DurableJobTests : ClusterSandbox
         Assert.Single((await Until("fit", _ => true)).Published.Draws.Blocks);
     }
 
+    [Fact]
+    public async Task Coordinator_moves_off_a_silo_that_stops_and_reads_no_other_silos_shard_again()
+    {
+        var data = await SimulateCareers(170);
+        string[] flags = ["--iterations", "1500", "--no-report"];
+        var running = BreakAt(Breakpoint.Iteration, 10);
+        await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => AddSilo(running.SetIn(ServerProcess.Silo(Database.Connection)))));
+        var fitting = FitTo("cluster", data, Catalogue.EveryTerm, ["--name", "fit", "--checkpoint", "1000", .. flags, .. OnCluster]);
+        await running.Reached();
+        await Eventually.Holds(() => Logs().Contains("Coordinating"), Logs);
+        var (first, before) = (Silos.Single(silo => silo.Log.Contains("Coordinating")), (await Until("fit", _ => true)).LastGeneration);
+        var stopping = first.StopGracefully();
+        running.Release();
+        Assert.Equal(0, await stopping);
+        Assert.Equal(Tables(await FitTo("laptop", data, Catalogue.EveryTerm, flags)), Tables(await fitting));
+        Assert.Contains("Coordinating", Silos.Single(silo => silo != first).Log);
+        Assert.False(Logs().Contains("returns to its checkpoint"), Logs());
+
+        // The handover's checkpoint, a move for each of the first silo's shards, and the last checkpoint. A new epoch would take one more.
+        var record = await Until("fit", _ => true);
+        Assert.Equal(before + 1 + record.Published.Shards.Length / 2 + 1, record.LastGeneration);
+    }
+
     [Theory]
     [InlineData("--quiet")]
     [InlineData("--individuals-only")]
