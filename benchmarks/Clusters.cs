@@ -70,7 +70,8 @@ internal static class Clusters
         var sweeps = new Dictionary<int, Dictionary<string, double>>();
         foreach (var size in Sizes)
         {
-            var meters = size == 1 ? await silos.Settle(Warmup) : await silos.ShowPause($"growing to {size}", () => silos.GrowTo(size), Settling);
+            await silos.GrowTo(size);
+            var meters = await silos.Settle(size == 1 ? Warmup : Settling);
             var sweep = sweeps[size] = await meters.Mean(meters.Iterations, Sweeps);
             Bench.Show($"a sweep on {size} silos", Meters.Describe(sweep));
             if (size == 1)

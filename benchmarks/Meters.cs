@@ -13,7 +13,8 @@ internal sealed class Meters(string path)
     public int Iterations => File.Exists(path) ? File.ReadAllText(path).Count('\n') - 1 : 0;
 
     /// <summary>When each iteration ended, in seconds.</summary>
-    public IEnumerable<double> Times => CsvRows.Parse(string.Join('\n', File.ReadLines(path).Take(1 + Iterations))).Select(row => row["wall"]);
+    public IEnumerable<double> Times =>
+        CsvRows.Parse(string.Join('\n', File.ReadLines(path).Take(1 + Iterations))).Select(row => row["wall"]);
 
     /// <param name="sweep">From <see cref="Mean"/>, of the coordinator's silo.</param>
     public static string Describe(Dictionary<string, double> sweep) =>

@@ -104,7 +104,10 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
         {
             _abandon.Cancel();
             _wantedCheckpoint?.TrySetResult();
-            (Handover is null ? _shards : null)?.Close(releases: IsDurable);
+            if (Handover is null)
+            {
+                _shards?.Close(releases: IsDurable);
+            }
         }
     }
 

@@ -41,7 +41,8 @@ internal static class SiloSetup
             .AddSingleton<IFatalErrorHandler, Eviction>()
             .AddSingleton<RoundChannels>()
             .AddSingleton(_ => new SiloGates(threads));
-        silo.AddPlacementDirector<BesideCallerPlacement, BesideCaller>().AddGrainDirectory(BesideCaller.Directory, (_, _) => new BesideCaller());
+        silo.AddPlacementDirector<BesideCallerPlacement, BesideCaller>()
+            .AddGrainDirectory(BesideCaller.Directory, (_, _) => new BesideCaller());
         silo.Services.TryAddSingleton(TimeProvider.System);
         silo.Configure<SiloMessagingOptions>(options =>
         {

@@ -64,15 +64,18 @@ internal static class MatrixProduct
         {
             ref var factors = ref Unsafe.Add(ref MemoryMarshal.GetReference(left), row * along);
             ref var sums = ref Unsafe.Add(ref firstTotal, row * width);
-            var (column, end) = ((nuint)0, isLower ? row + Block : width);
-            for (; column + lanes < end; column += 2 * lanes)
+            var end = isLower ? row + Block : width;
+            for (nuint column = 0; column < end; column += 2 * lanes)
             {
-                AddPair(ref factors, along, down, ref Unsafe.Add(ref firstRight, column), ref Unsafe.Add(ref sums, column), width, size.Depth);
-            }
-
-            if (column < end)
-            {
-                AddOne(ref factors, along, down, ref Unsafe.Add(ref firstRight, column), ref Unsafe.Add(ref sums, column), width, size.Depth);
+                ref var values = ref Unsafe.Add(ref firstRight, column);
+                if (column + lanes < end)
+                {
+                    AddPair(ref factors, along, down, ref values, ref Unsafe.Add(ref sums, column), width, size.Depth);
+                }
+                else
+                {
+                    AddOne(ref factors, along, down, ref values, ref Unsafe.Add(ref sums, column), width, size.Depth);
+                }
             }
         }
     }

@@ -36,7 +36,8 @@ internal sealed class SweptMatrix
         {
             if (included[column])
             {
-                LogVolume += Math.Log(Math.Max(At(column, column) * (column == 0 ? population.InterceptVariance : population.SlabVariance), 1));
+                var variance = column == 0 ? population.InterceptVariance : population.SlabVariance;
+                LogVolume += Math.Log(Math.Max(At(column, column) * variance, 1));
                 Sweep(column, entering: true);
             }
         }

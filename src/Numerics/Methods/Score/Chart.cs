@@ -44,8 +44,8 @@ internal sealed class Chart
     public double[] Point { get; }
 
     /// <summary>
-    /// How long a step of each member is long. The intercept's is the spread of a row about it: a step far beyond that would pass
-    /// for a difference between individuals, and keep ψ from ever coming down.
+    /// The unit in which each member's steps are limited. The intercept's is the spread of a row about it: a step far beyond that would
+    /// pass for a difference between individuals, and keep ψ from ever coming down.
     /// </summary>
     public double[] Units { get; }
 

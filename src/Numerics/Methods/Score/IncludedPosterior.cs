@@ -28,6 +28,17 @@ internal sealed class IncludedPosterior(SystemMatrices system)
     /// <inheritdoc cref="ISiteSolver.Forms"/>
     public (double Squares, double Products) Forms => (_swept[_count * (_width + 1)], _swept[_count * (_width + 1) + 1]);
 
+    /// <summary>Each row of a design times the precision of its error, kρ.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void Weigh(ReadOnlySpan<double> design, SampledRow[] rows, double inflation, Span<double> weighted)
+    {
+        var width = design.Length / rows.Length;
+        for (var row = 0; row < rows.Length; row++)
+        {
+            Simd.SetScaled(weighted[(row * width)..], inflation * rows[row].Precision, design.Slice(row * width, width));
+        }
+    }
+
     /// <inheritdoc cref="ISiteSolver.Condition"/>
     [MethodImpl(Simd.Hot)]
     public void Condition(IndividualDesign design, SampledRow[] rows, ScoreModel model, bool simulates, ref RandomStream random)
@@ -167,17 +178,6 @@ internal sealed class IncludedPosterior(SystemMatrices system)
         }
 
         Weigh(values, rows, law.Inflation, Simd.Scratch(ref _weighted, values.Length));
-    }
-
-    /// <summary>Each row of a design times the precision of its error, kρ.</summary>
-    [MethodImpl(Simd.Hot)]
-    public static void Weigh(ReadOnlySpan<double> design, SampledRow[] rows, double inflation, Span<double> weighted)
-    {
-        var width = design.Length / rows.Length;
-        for (var row = 0; row < rows.Length; row++)
-        {
-            Simd.SetScaled(weighted[(row * width)..], inflation * rows[row].Precision, design.Slice(row * width, width));
-        }
     }
 
     private ReadOnlySpan<int> Selected()

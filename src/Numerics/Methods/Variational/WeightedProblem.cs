@@ -63,7 +63,8 @@ internal sealed class WeightedProblem
     /// <summary>A row of G, followed by that column's element of u.</summary>
     public ReadOnlySpan<double> Row(int column) => _gram.AsSpan(column * _products.Stride, Size + 1);
 
-    public void Sweep(SweptMatrix matrix, ReadOnlySpan<bool> included) => matrix.Load(_gram, Size, _products.Stride, Population, included);
+    public void Sweep(SweptMatrix matrix, ReadOnlySpan<bool> included) =>
+        matrix.Load(_gram, Size, _products.Stride, Population, included);
 
     public double PriorVariance(int column) => column == 0 ? Population.InterceptVariance : Population.SlabVariance;
 
