@@ -12,6 +12,9 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
         ShortWarmup = 100,
         MaxWarmup = 2_000;
 
+    // Within this of zero, c hardly changes the errors' shape.
+    private const double Plateau = 0.5;
+
     private MarginalLikelihood? _marginal;
 
     private FitState State => fit.State;
@@ -24,6 +27,7 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
             fit.PhaseLength >= (State.IsContinuation || IsMarginal ? ShortWarmup : MinWarmup)
             && fit.PhaseLength % Block == 0
             && !IsDrifting()
+            && !IsOnThePlateau()
         );
 
     public async Task<bool> Sweep()
@@ -47,6 +51,15 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
         var number = fit.NextRound();
         return _marginal ??= new(fit.Model, (await fit.Runner.Run(new ProductsRound { Number = number })).Own);
     }
+
+    /// <summary>
+    /// A list starts at c = 0, where its likelihood is flat, and has no interweaving step to carry it away. It can linger there without
+    /// any drift for many hundreds of sweeps, which as draws would spoil every estimate that goes with c.
+    /// </summary>
+    private bool IsOnThePlateau() =>
+        fit.Model is { Bound: not null, Family.IsSkewed: true }
+        && !State.IsContinuation
+        && fit.Trace.Chains.Any(rows => Math.Abs(rows[^Block..].Average(row => row.Population.Skewness)) < Plateau);
 
     /// <summary>Whether a watched parameter's mean has moved by much more than its spread within a block.</summary>
     private bool IsDrifting() =>
