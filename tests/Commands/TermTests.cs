@@ -100,16 +100,18 @@ public class TermTests : Sandbox
         }
 
         var data = Write("data.csv", lines);
-        Assert.Equal("0", await First("y ~ (spline(t) + fading(t) | id) + (1 | meet)"));
-        Assert.NotEqual("0", await First("y ~ (spline(t) | id)"));
 
-        async Task<string> First(string formula) =>
+        // The chain spends hundreds of sweeps at a time with a few large ramps, which take the hot spell for a rise and a fall.
+        Assert.Equal("0", await First("y ~ (spline(t) + fading(t) | id) + (1 | meet)", "6000"));
+        Assert.NotEqual("0", await First("y ~ (spline(t) | id)", "800"));
+
+        async Task<string> First(string formula, string iterations) =>
             CsvRows
                 .Parse(
                     (
                         await Succeed(
                             "screen",
-                            await FitTo("fit", data, formula, "--errors", "normal", "--iterations", "800", "--force"),
+                            await FitTo("fit", data, formula, "--errors", "normal", "--iterations", iterations, "--force"),
                             "--better",
                             "higher"
                         )
