@@ -41,7 +41,9 @@ public class ScreenTests : Sandbox
             (await Succeed("screen", fit, Write("new.csv", [lines[0], .. latest, "A0001,2020-06-01,25,0,12"]), "--better", "higher")).Output
         );
         Near.Uniform(rows[..^1].Select(row => row[".tail_probability"]));
-        Assert.Equal(rows[^1], Assert.Single(rows, row => row[".fdr"] < 0.01));
+
+        // One ordinary result is near 0.01, on either side by the seed.
+        Assert.Equal(rows[^1], Assert.Single(rows, row => row[".fdr"] < 0.002));
     }
 
     /// <summary>R: p.adjust(c(0.01, NA, 0.04, 0.03, 0.5), "BH").</summary>
