@@ -158,7 +158,10 @@ public class ScoreTests
         {
             foreach (var error in (double[])[-2.9, -0.6, 0.05, 1.1, 3.3])
             {
-                Assert.True(table.TryAt(error, blur, out var slopes));
+                var places = new TablePlace[8];
+                table.Locate([0, 0, 0, 0, 0, error, double.NaN, 1e300], [0, 0, 0, 0, 0, blur, blur, blur], places);
+                Assert.True(table.TryAt(places[5], out var slopes));
+                Assert.All(places[6..], place => Assert.False(table.TryAt(place, out _)));
                 var (here, step) = (Z(error, skewness, df), 1e-3);
                 var (above, below) = (Z(error + step, skewness, df), Z(error - step, skewness, df));
                 double[] expected =

@@ -36,14 +36,14 @@ internal static class SingleMath
 
     /// <summary>Of positive numbers, to about 2·10⁻⁷. The library's is too deep to inline, and makes a call for each multiplication.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<float> Log(Vector128<float> x)
+    public static Vector256<float> Log(Vector256<float> x)
     {
         const int BitsOfRootHalf = 0x3F3504F3;
-        var octaves = (x.AsInt32() - Vector128.Create(BitsOfRootHalf)) >> 23;
+        var octaves = (x.AsInt32() - Vector256.Create(BitsOfRootHalf)) >> 23;
         var rest = (x.AsInt32() - (octaves << 23)).AsSingle();
-        var s = (rest - Vector128<float>.One) / (rest + Vector128<float>.One);
+        var s = (rest - Vector256<float>.One) / (rest + Vector256<float>.One);
         var square = s * s;
-        var series = (square * (2f / 7) + Vector128.Create(2f / 5)) * (square * square) + (square * (2f / 3) + Vector128.Create(2f));
-        return Vector128.ConvertToSingle(octaves) * 0.693147181f + s * series;
+        var series = (square * (2f / 7) + Vector256.Create(2f / 5)) * (square * square) + (square * (2f / 3) + Vector256.Create(2f));
+        return Vector256.ConvertToSingle(octaves) * 0.693147181f + s * series;
     }
 }

@@ -34,16 +34,30 @@ internal sealed class BlurredErrors
         _nodes = PrecisionNodes.Of(df);
     }
 
+    /// <summary>Where eight rows lie in the table. One at a time, each would wait on two roots and a logarithm.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Locate(ReadOnlySpan<double> errors, ReadOnlySpan<double> blurs, Span<TablePlace> places)
+    {
+        var (low, high) = (Vector256.Create(blurs), Vector256.Create(blurs[Quad.Count..]));
+        var (noise, one) = (Vector256.Create(1 / _inflation), Vector256<float>.One);
+        var perWidth = one / Vector256.Sqrt(Vector256.Narrow(low + noise, high + noise));
+        var scaled = Vector256.Narrow(Vector256.Create(errors), Vector256.Create(errors[Quad.Count..])) * perWidth;
+        var distance = Log(Vector256.Abs(scaled) + Vector256.Sqrt(one + scaled * scaled));
+        var across = (Vector256.CopySign(distance, scaled) + Vector256.Create(Reach)) * PlacesPerUnit;
+        var down = Log(Vector256.Narrow(Quad.One + low / _blurUnit, Quad.One + high / _blurUnit)) * (1 / BlurStep);
+        across &= Vector256.IsFinite(scaled);
+        for (var at = 0; at < Vector256<float>.Count; at++)
+        {
+            places[at] = new(across[at], down[at], perWidth[at]);
+        }
+    }
+
     /// <summary>Z′/Z and Z″/Z in e, and the slopes of log Z in c and in log f. False beyond the table.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryAt(double error, double blur, out Quad slopes)
+    public bool TryAt(in TablePlace row, out Quad slopes)
     {
-        var perWidth = 1 / MathF.Sqrt((float)(blur + 1 / _inflation));
-        var scaled = (float)error * perWidth;
-        var logs = Log(Vector128.Create(MathF.Abs(scaled) + MathF.Sqrt(1 + scaled * scaled), (float)(1 + blur / _blurUnit), 1, 1));
-        var place = (MathF.CopySign(logs[0], scaled) + Reach) * PlacesPerUnit;
-        var blurCell = logs[1] * (1 / BlurStep);
-        if (!(place >= 1 && place < Places - 2 && blurCell < Blurs - 2 && float.IsFinite(scaled)))
+        var (place, blurCell, perWidth) = (row.Error, row.Blur, row.PerWidth);
+        if (!(place >= 1 && place < Places - 2 && blurCell < Blurs - 2))
         {
             slopes = default;
             return false;
@@ -165,3 +179,6 @@ internal sealed class BlurredErrors
     /// <summary>The blurred error given one ρ, in units of the row's width.</summary>
     private readonly record struct SkewNormal(float LogWeight, float PerScale, float Slant, float SlantBySkewness, float ByLogDf);
 }
+
+/// <summary>A row's place along each side of the table of <see cref="BlurredErrors"/>, and one over its width.</summary>
+internal readonly record struct TablePlace(float Error, float Blur, float PerWidth);

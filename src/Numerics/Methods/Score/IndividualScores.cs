@@ -18,7 +18,14 @@ internal static class IndividualScores
 
     /// <returns>The score of log w.</returns>
     [MethodImpl(Simd.Hot)]
-    public static double OfRows(Span<double> scores, ReadOnlySpan<Site> sites, SampledRow[] rows, ScoreModel model, double perScale)
+    public static double OfRows(
+        Span<double> scores,
+        ReadOnlySpan<Site> sites,
+        SampledRow[] rows,
+        BlurredRows cavities,
+        ScoreModel model,
+        double perScale
+    )
     {
         var (law, blurred) = (model.Law, model.Blurred);
         var (loading, perInflation, halfDf) = (law.Loading, 1 / law.Inflation, model.HasHeavyTails ? model.Chi.Df / 2 : 0);
@@ -32,18 +39,17 @@ internal static class IndividualScores
             scale = 0,
             logPrecisions = 0,
             product = 1;
-        foreach (ref readonly var site in sites)
+        for (var at = 0; at < sites.Length; at++)
         {
+            ref readonly var site = ref sites[at];
             if (site.Row == TimeStep.Centre)
             {
                 continue;
             }
 
             ref var row = ref rows[site.Row];
-            var (pull, variance) = (site.Pull, 1 / site.CavityPrecision);
+            var (pull, error, blur) = (site.Pull, cavities.Errors[at], cavities.Blurs[at]);
             var curve = pull * pull - site.CavityPrecision;
-            var blur = double.MaxNative(variance - site.Noise, 0);
-            var error = pull * variance + loading * row.HalfNormal;
 
             // As the table has them, but given the row's latents. The last lacks its log ρ.
             var given = Vector256.Create(
@@ -52,7 +58,7 @@ internal static class IndividualScores
                 pull * row.HalfNormal * byHalfNormal - curve * site.Noise * byNoise,
                 halfDf * (model.DfConstant - row.Precision)
             );
-            if (blurred is not null && blurred.TryAt(error, blur, out var slopes))
+            if (blurred is not null && blurred.TryAt(cavities.Places[at], out var slopes))
             {
                 product *= row.Precision;
                 if (product is < LeastProduct or > 1 / LeastProduct)

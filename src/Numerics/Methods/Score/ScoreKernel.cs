@@ -16,6 +16,7 @@ internal sealed class ScoreKernel
     private const double RateMargin = 1e-100;
 
     private readonly SystemMatrices _system = new();
+    private readonly BlurredRows _blurred = new();
     private readonly StaticSolver _static;
 
     // By the number of states, from four. The last serves any number.
@@ -131,11 +132,12 @@ internal sealed class ScoreKernel
         }
 
         IndividualScores.OfCovariances(scores, solver, _system);
+        _blurred.Load(_system.Sites, state.Rows, model);
         IndividualScores.OfScales(
             scores,
             design,
             state.Sigma,
-            IndividualScores.OfRows(scores, _system.Sites, state.Rows, model, perScale),
+            IndividualScores.OfRows(scores, _system.Sites, state.Rows, _blurred, model, perScale),
             model
         );
         KeepDraw(solver, design, state, model);

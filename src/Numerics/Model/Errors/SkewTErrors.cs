@@ -7,6 +7,7 @@ internal sealed class SkewTErrors : ErrorLaw
 {
     private readonly double _df,
         _logConstant,
+        _logHalfDf,
         _digamma,
         _perRootInflation;
     private readonly GammaShape _halfDegrees,
@@ -17,7 +18,7 @@ internal sealed class SkewTErrors : ErrorLaw
     public SkewTErrors(double skewness, double df)
         : base(skewness)
     {
-        (_df, _cdf) = (df, new(df + 1));
+        (_df, _logHalfDf, _cdf) = (df, Math.Log(df / 2), new(df + 1));
         var logGammaRatio = Special.GammaLn((df + 1) / 2) - Special.GammaLn(df / 2);
         _logConstant = Math.Log(2) + logGammaRatio - Math.Log(df * Math.PI) / 2;
         MeanAboutLocation = Loading * Math.Sqrt(df / Math.PI) * Math.Exp(logGammaRatio) * 2 / (df - 1);
@@ -66,7 +67,7 @@ internal sealed class SkewTErrors : ErrorLaw
             precision,
             latent,
             centre * latent + 1 / latentPrecision,
-            _digamma - logRate - Math.Log(_df / 2) + 2 * degreesSlope,
+            _digamma - logRate - _logHalfDf + 2 * degreesSlope,
             _logConstant - Math.Log(error.Precision) / 2 - degrees / 2 * logRate + logCdf
         );
     }
