@@ -95,7 +95,7 @@ internal sealed class ColumnReader
         if (_numbers.TryGetValue(column, out var numbers))
         {
             return [.. cells.Zip(numbers, (cell, number) => double.IsNaN(number) ? ""
-                    : (NumberText.IsPlain(cell) && cell[0] != '+' && double.Parse(cell, CultureInfo.InvariantCulture) == number)
+                    : (NumberText.ParsePlain(cell) == number && cell[0] != '+')
                     || _labels.ContainsKey(column) && !NumberText.IsPlain(cell.Replace(',', '.'))
                         ? cell
                     : NumberText.Format(number))];

@@ -10,15 +10,19 @@ internal static class NumberText
     private static readonly System.Buffers.SearchValues<char> DurationLetters = System.Buffers.SearchValues.Create("PdDhHmMsS");
 
     /// <summary>Whether the text is a number just as our own files write one.</summary>
-    public static bool IsPlain(ReadOnlySpan<char> text) =>
-        text.Length > 0
-        && (char.IsAsciiDigit(text[^1]) || text[^1] == '.')
+    public static bool IsPlain(ReadOnlySpan<char> text) => !double.IsNaN(ParsePlain(text));
+
+    /// <summary>The value of such a text, or NaN.</summary>
+    public static double ParsePlain(ReadOnlySpan<char> text) =>
+        text is [.., (>= '0' and <= '9') or '.']
         && double.TryParse(
             text,
             NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent,
             CultureInfo.InvariantCulture,
-            out _
-        );
+            out var value
+        )
+            ? value
+            : double.NaN;
 
     public static string Format(double value) => value.ToString(CultureInfo.InvariantCulture);
 
