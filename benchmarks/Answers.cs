@@ -32,6 +32,11 @@ internal static class Answers
         Workload sleep
     )
     {
+        if (program is null)
+        {
+            return (double.NaN, double.NaN, double.NaN, [double.NaN, double.NaN]);
+        }
+
         var seed = Runs;
         var fit = await Bench.Median(Runs, async () => (await bench.FitWith(program, work, "--seed", $"{seed--}")).Seconds);
         File.Move(bench.At("fit/fit.db"), bench.At("before.db"), overwrite: true);

@@ -40,7 +40,7 @@ internal sealed class Bench : IDisposable
     public static void Show(string what, string value) => Console.WriteLine($"  {what}: {value}");
 
     public static void Ratio(string what, double top, double bottom, string target) =>
-        Show(what, $"{top:G3} / {bottom:G3} = {top / bottom:G3} ({target})");
+        Show(what, double.IsNaN(bottom) ? $"{top:G3} / not run" : $"{top:G3} / {bottom:G3} = {top / bottom:G3} ({target})");
 
     public static async Task<Timing> Time(params string[] command)
     {
@@ -95,6 +95,11 @@ internal sealed class Bench : IDisposable
 
     public Task<Timing> FitWith(string program, Workload work, params string[] flags)
     {
+        if (program is null)
+        {
+            return Task.FromResult(new Timing(double.NaN, double.NaN, ""));
+        }
+
         Clear();
         return Time(["dotnet", program, .. FitCommand(work, flags)[2..]]);
     }

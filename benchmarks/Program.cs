@@ -43,6 +43,9 @@ var suites = new Dictionary<string, Func<Bench, Task>>
     ["screen"] = Calibration.Screen,
 };
 
+const string NoReleases = "--no-releases";
+Release.IsLeftOut = args.Contains(NoReleases);
+string[] names = [.. args.Where(name => name != NoReleases)];
 switch (args)
 {
     case ["kernel", .. var rest]:
@@ -52,8 +55,10 @@ switch (args)
     case [Overheads.PlainCommand, var data, var formula]:
         Console.WriteLine(await Overheads.PlainSweep(data, formula));
         return 0;
-    case var _ when args.Except(suites.Keys).Any():
-        await Console.Error.WriteLineAsync($"Name any of {string.Join(", ", suites.Keys)}, or nothing for them all; or kernel.");
+    case var _ when names.Except(suites.Keys).Any():
+        await Console.Error.WriteLineAsync(
+            $"Name any of {string.Join(", ", suites.Keys)}, or nothing for them all; or kernel. {NoReleases} leaves out earlier releases."
+        );
         return 2;
 }
 
@@ -64,7 +69,7 @@ Console.WriteLine(
     $"{processor}, {Environment.ProcessorCount} cores, {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 30} GiB, "
         + $"{RuntimeInformation.OSDescription}, {RuntimeInformation.FrameworkDescription}"
 );
-foreach (var name in args.Length > 0 ? args : [.. suites.Keys])
+foreach (var name in names.Length > 0 ? names : [.. suites.Keys])
 {
     Console.WriteLine($"\n{name}");
     using var bench = new Bench();

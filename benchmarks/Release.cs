@@ -13,9 +13,17 @@ internal static class Release
 
     private const int Seeds = 5;
 
+    public static bool IsLeftOut { get; set; }
+
     /// <summary>Outside the checkout, whose own build settings would otherwise reach it. It is built once, and kept.</summary>
+    /// <returns>Null if releases are left out. Its times are then NaN.</returns>
     public static async Task<string> Program(string commit = Commit)
     {
+        if (IsLeftOut)
+        {
+            return null;
+        }
+
         var folder = Path.Combine(
             Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.Create),
             $"sparselme-{commit}"
@@ -70,6 +78,11 @@ internal static class Release
 
     public static async Task<(double Seconds, double Ess)> Seeded(Bench bench, string program, Workload work)
     {
+        if (program is null)
+        {
+            return (double.NaN, double.NaN);
+        }
+
         var runs = new List<(double Seconds, double Ess, string Iterations)>();
         foreach (var seed in Enumerable.Range(1, Seeds))
         {

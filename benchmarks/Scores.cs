@@ -53,6 +53,11 @@ internal static class Scores
     /// <summary>The geometric mean over three seeds.</summary>
     private static async Task<double> Seconds(Bench bench, string program, Workload work, params string[] flags)
     {
+        if (program is null)
+        {
+            return double.NaN;
+        }
+
         var seconds = new List<double>();
         foreach (var seed in (int[])[1, 2, 3])
         {
