@@ -114,12 +114,7 @@ internal sealed class ShardSet(
         var perSilo = _perSilo ??= ShardsBySilo();
         if (levels is not null)
         {
-            perSilo = Array.ConvertAll(perSilo, silo =>
-                silo with
-                {
-                    Effects = Array.ConvertAll(silo.Places, place => levels[place].Gather(round.Effects)),
-                }
-            );
+            perSilo = Array.ConvertAll(perSilo, silo => silo.With(round.Effects, levels));
         }
 
         var near = Array.Find(perSilo, silo => homes[silo.Shards[0]].Equals(own));

@@ -5,9 +5,23 @@ namespace SparseLme.Grains;
 
 /// <summary>The shards on one silo that take part in a round.</summary>
 /// <param name="Places">Of each, among all that take part.</param>
-/// <param name="Effects">For each shard, those of its own levels, if the round has any.</param>
+/// <param name="Effects">If the round has any: for each shard those of its own levels, or else all of them, once.</param>
 [MemoryPackable]
-internal sealed partial record SiloShards(int[] Places, int[] Shards, double[][][]? Effects);
+internal sealed partial record SiloShards(int[] Places, int[] Shards, double[][][]? Effects)
+{
+    /// <summary>With the effects in whichever form is shorter.</summary>
+    /// <param name="levels">Of every shard that takes part.</param>
+    public SiloShards With(double[][] effects, ShardLevels[] levels) =>
+        this with
+        {
+            Effects =
+                Places.Sum(place => levels[place].CountIn(effects)) > effects.Sum(factor => factor.Length)
+                    ? [effects]
+                    : Array.ConvertAll(Places, place => levels[place].Gather(effects)),
+        };
+
+    public Packed<double[][]>? EffectsFor(int at) => Effects is null ? null : new(Effects is [var all] ? all : Effects[at]);
+}
 
 /// <summary>
 /// A round on its way to some silos. Each gets it once, through its first shard, and answers once. Beyond ten silos some
@@ -41,7 +55,7 @@ internal sealed partial record Broadcast(string Fit, long Epoch, Round Round, Si
         var message = new Packed<Round>(Round);
         for (var at = near.Length - 1; at >= 0; at--)
         {
-            near[at] = shardOf(own!.Shards[at]).Advance(Epoch, message, own.Effects is null ? null : new(own.Effects[at]));
+            near[at] = shardOf(own!.Shards[at]).Advance(Epoch, message, own.EffectsFor(at));
         }
 
         await Task.WhenAll([.. far, .. near]);

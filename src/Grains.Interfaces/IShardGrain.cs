@@ -30,7 +30,7 @@ internal interface IShardGrain : IGrainWithStringKey
     Task<Packed<ShardLevels>> Levels(long epoch);
 
     /// <summary>Runs a round. Asking for the last round again gives its answer again, and changes nothing.</summary>
-    /// <param name="effects">Those of its own levels, if the round has any.</param>
+    /// <param name="effects">Those of all levels or of its own, if the round has any.</param>
     [Alias("advance")]
     Task<Packed<Sums>> Advance(long epoch, Packed<Round> round, Packed<double[][]>? effects);
 

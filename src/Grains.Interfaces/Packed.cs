@@ -1,4 +1,5 @@
 using MemoryPack;
+using Orleans.Serialization.Buffers;
 
 namespace SparseLme.Grains;
 
@@ -12,11 +13,21 @@ internal sealed class Packed<T>(T value)
     [NonSerialized]
     private T _value = value;
 
+    /// <summary>Pooled, since a round's sums can be megabytes. Orleans returns the buffer that it sends.</summary>
     [Id(0)]
-    internal byte[] Bytes
+    internal PooledBuffer Bytes
     {
-        get => MemoryPackSerializer.Serialize(Value);
-        set => _value = MemoryPackSerializer.Deserialize<T>(value)!;
+        get
+        {
+            var buffer = new PooledBuffer();
+            MemoryPackSerializer.Serialize(in buffer, Value);
+            return buffer;
+        }
+        set
+        {
+            _value = MemoryPackSerializer.Deserialize<T>(value.AsReadOnlySequence())!;
+            value.Dispose();
+        }
     }
 
     public T Value => _value;

@@ -53,7 +53,7 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
 
     public Task<ShardSums> Run(Round round)
     {
-        _workspace.Begin(model, round, 0, Census, Census.Gather(round.Effects));
+        _workspace.Begin(model, round, 0, Census, round.Effects);
         // What a round makes once for all its individuals is not their allocation.
         var law = round.LawOf(model);
         _ = round is ExpectRound or SummariseRound ? law.ExpectLatents(new(1, 0, 1)) : default;

@@ -16,7 +16,7 @@ internal abstract partial class Round
 
     public Population Population { get; set; } = Population.Empty;
 
-    /// <summary>The effects of all levels, if the round needs them. They do not travel with it: each shard is sent its own.</summary>
+    /// <summary>The effects of all levels, if the round needs them. They travel beside it, since a silo may need only some.</summary>
     [MemoryPackIgnore]
     public double[][] Effects { get; set; } = [];
 

@@ -3,29 +3,37 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Engine;
 
-/// <summary>The levels that a shard's rows have. It is sent the effects of these alone, and reports on these alone.</summary>
+/// <summary>The levels that a shard's rows have. It needs the effects of these alone, and reports on these alone.</summary>
 /// <param name="Numbers">For each factor, in order.</param>
 [MemoryPackable]
 internal sealed partial record ShardLevels(int[][] Numbers)
 {
     public static ShardLevels None { get; } = new([]);
 
-    /// <summary>The shard's part of all the effects, and of any further arrays for each factor that follow them.</summary>
-    public double[][] Gather(double[][] effects)
+    /// <summary>The shard's part of all the effects, and of any further arrays for each factor that follow them. A part is left as it is.</summary>
+    public double[][] Gather(double[][] effects) => [.. effects.Select((values, factor) => Gather(values, NumbersOf(factor)))];
+
+    /// <summary>How many numbers that part has.</summary>
+    public int CountIn(double[][] effects) => effects.Select((_, factor) => NumbersOf(factor).Length).Sum();
+
+    [MethodImpl(Simd.Hot)]
+    private static double[] Gather(double[] values, int[] numbers)
     {
-        var own = new double[effects.Length][];
-        for (var factor = 0; factor < own.Length; factor++)
+        if (values.Length == numbers.Length)
         {
-            var numbers = Numbers[factor % Numbers.Length];
-            own[factor] = new double[numbers.Length];
-            for (var slot = 0; slot < numbers.Length; slot++)
-            {
-                own[factor][slot] = effects[factor][numbers[slot]];
-            }
+            return values;
+        }
+
+        var own = new double[numbers.Length];
+        for (var slot = 0; slot < numbers.Length; slot++)
+        {
+            own[slot] = values[numbers[slot]];
         }
 
         return own;
     }
+
+    private int[] NumbersOf(int factor) => Numbers[factor % Numbers.Length];
 }
 
 /// <summary>Finds a shard's levels. A shard runs it for itself, and it changes no individual.</summary>

@@ -46,7 +46,7 @@ internal sealed class Workspace
     public void Begin(ModelSpec model, Round round, int shard, ShardLevels levels, double[][] effects)
     {
         Levels = levels;
-        Effects = effects;
+        Effects = levels.Gather(effects);
         _model = model;
         _round = round;
         _regressionTotal = [];
