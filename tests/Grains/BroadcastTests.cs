@@ -24,7 +24,7 @@ public class BroadcastTests
                     );
                     Assert.All(shards, (shard, at) => Assert.Equal(EffectsOf(shard.Numbers[0]), shard.Gather(silo.EffectsFor(at).Value)));
                 },
-                seed: "0000000000001"
+                seed: "0N0XIzNsQ0O2"
             );
 
     private static double[][] EffectsOf(IEnumerable<int> levels) =>
