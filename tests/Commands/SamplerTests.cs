@@ -101,6 +101,29 @@ public class SamplerTests : Sandbox
         Near.Absolute(4, draws.Average(chi => chi.Skewness), 0.8);
     }
 
+    [Fact]
+    public async Task Skewness_that_overshoots_is_not_blamed_on_the_data()
+    {
+        var fit = PlainRunner.For(new StudyCell(2, 0.25, 0, 4, 5).Simulate(100, 1), new() { Iterations = 900 });
+        for (var loop = FitLoop.Of(fit); fit.State.Phase != Phase.Sampling;)
+        {
+            await loop.Step();
+        }
+
+        fit.State.Chains[0].Next = fit.State.Chains[0].Next with { Skewness = 130 };
+        await PlainRunner.Finish(fit);
+        Assert.Contains("overshot", fit.State.Doubt);
+        Assert.False(fit.State.IsByScore);
+        Near.Absolute(4, fit.Trace.Pooled(fit.State).Average(chi => chi.Skewness), 0.8);
+    }
+
+    [Fact]
+    public async Task Errors_of_one_side_only_are_still_diagnosed() =>
+        Assert.Equal(
+            Ending.SkewnessRanAway,
+            (await PlainRunner.Finish(PlainRunner.For(new StudyCell(2, 0.25, 0, 1000, 20).Simulate(150, 1), new()))).State.Ending
+        );
+
     [Theory]
     [InlineData("sleep")]
     [InlineData("chick")]

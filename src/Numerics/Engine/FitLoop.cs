@@ -24,6 +24,8 @@ internal abstract class FitLoop(FitContext fit)
 
     protected virtual double SkewnessLimit => RunawaySkewness;
 
+    protected bool HasRunAway => Array.Exists(State.Chains, chain => Math.Abs(chain.Next.Skewness) > SkewnessLimit);
+
     public static FitLoop Of(FitContext fit) => fit.Settings.Method.NewLoop(fit);
 
     public async Task Step()
@@ -44,14 +46,11 @@ internal abstract class FitLoop(FitContext fit)
 
     protected abstract Task Iterate();
 
-    protected Ending Judge(bool hasConverged)
-    {
-        var hasRunAway = Array.Exists(State.Chains, chain => Math.Abs(chain.Next.Skewness) > SkewnessLimit);
-        return Settings.Iterations is not null && State.Iterations < Limit ? Ending.StillRunning
-            : hasRunAway && (fit.PhaseLength >= RunawayPatience || State.Iterations >= Limit) ? Ending.SkewnessRanAway
-            : hasConverged ? Ending.Converged
-            : State.Iterations < Limit ? Ending.StillRunning
-            : Settings.Iterations is null ? Ending.CapReached
-            : Ending.CountReached;
-    }
+    protected Ending Judge(bool hasConverged) =>
+        Settings.Iterations is not null && State.Iterations < Limit ? Ending.StillRunning
+        : HasRunAway && (fit.PhaseLength >= RunawayPatience || State.Iterations >= Limit) ? Ending.SkewnessRanAway
+        : hasConverged ? Ending.Converged
+        : State.Iterations < Limit ? Ending.StillRunning
+        : Settings.Iterations is null ? Ending.CapReached
+        : Ending.CountReached;
 }

@@ -106,9 +106,10 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
 
         var isDue = State.Iterations >= Limit || (Settings.Iterations is null && StoppingRule.IsDue(Fit.PhaseLength));
         var holds = isDue && _stoppingRule.Holds(Fit.Trace.Estimating(State));
-        State.Doubt = isDue && State.IsByScore ? _score.Doubt(hasMixed: holds) : State.Doubt;
+        var overshoot = DoubtOfTheSkewness();
+        State.Doubt = overshoot ?? (isDue && State.IsByScore ? _score.Doubt(hasMixed: holds) : State.Doubt);
         if (
-            isDue
+            (isDue || overshoot is not null)
             && State.IsByScore
             && Settings.Sampler == SamplerChoice.Auto
             && Limit - State.Iterations >= RoomToStartAgain
@@ -121,6 +122,10 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
 
         State.Ending = Judge(holds);
     }
+
+    /// <summary>The score's climb can overshoot far and stay there. Unless the data show a wall, only the exact sampler can blame them.</summary>
+    private string? DoubtOfTheSkewness() =>
+        State.IsByScore && HasRunAway && !Fit.HasWall ? $"it may have overshot the {Parameters.Skewness.Name}" : null;
 
     /// <summary>Only g's own interval suffers, so a run that does not wait for g goes on, and warns.</summary>
     private string? DoubtOfTheSlab() =>
