@@ -105,7 +105,8 @@ public class SamplerTests : Sandbox
     public async Task Skewness_that_overshoots_is_not_blamed_on_the_data()
     {
         var fit = PlainRunner.For(new StudyCell(2, 0.25, 0, 4, 5).Simulate(100, 1), new() { Iterations = 900 });
-        for (var loop = FitLoop.Of(fit); fit.State.Phase != Phase.Sampling;)
+        var loop = FitLoop.Of(fit);
+        while (fit.State.Phase != Phase.Sampling)
         {
             await loop.Step();
         }

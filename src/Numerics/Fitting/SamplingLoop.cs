@@ -123,7 +123,7 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
         State.Ending = Judge(holds);
     }
 
-    /// <summary>The score's climb can overshoot far and stay there. Unless the data show a wall, only the exact sampler can blame them.</summary>
+    /// <summary>The score can overshoot far and stay there. Unless the data show a wall, only the exact sampler can blame them.</summary>
     private string? DoubtOfTheSkewness() =>
         State.IsByScore && HasRunAway && !Fit.HasWall ? $"it may have overshot the {Parameters.Skewness.Name}" : null;
 
