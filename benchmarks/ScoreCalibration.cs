@@ -48,7 +48,7 @@ internal static class ScoreCalibration
                 .Range(0, Individuals)
                 .Select(id => new Individual(model, $"{id}", Career(model, truth, ref random), new()))
                 .ToList();
-            var settings = new FitSettings { Sampler = SamplerChoice.Score, Iterations = Iterations }.Completed();
+            var settings = new FitSettings { Sampler = SamplerChoice.Score, Iterations = Iterations }.Completed(isCareer: true);
             var fit = await PlainRunner.Finish(
                 new(
                     model,
@@ -96,7 +96,8 @@ internal static class ScoreCalibration
             new Population { Fixed = [0, 0.3] }
                 .WithVariances(1, 0.2)
                 .WithInclusion(0.5, 1),
-            model
+                model,
+                priors
         );
         foreach (var parameter in ParameterVector.ParametersOf(model).Except([Parameters.ErrorVariance]))
         {

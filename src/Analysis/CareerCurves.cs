@@ -133,15 +133,16 @@ internal sealed class CareerCurves
         return numbers.Select(number => Array.BinarySearch(sorted, number) + 1.0);
     }
 
-    /// <summary>A listed row gets the error that has the same rank in the whole law as it has among those that make the list. A censored one gets a draw.</summary>
+    /// <summary>A listed row gets the error that has the same rank in the whole law as it has among those that make the list. An interval gets a draw.</summary>
     private double Residual(Observations rows, int row, double location, double sigma)
     {
         const double LeastTail = 1e-7;
-        var error = (rows.Response[row] - location) / (sigma * _fit.Model.RowScaleOf(rows.SelectableRow(row)));
-        if (_fit.Model.CensoringOf(rows.SelectableRow(row)) is not 0 and var beyond)
+        var scale = sigma * _fit.Population.LastRowScale(rows.FixedRow(row), rows.SelectableRow(row));
+        var error = (rows.Response[row] - location) / scale;
+        if (_fit.Model.IntervalOf(rows.SelectableRow(row)) is { IsPoint: false } interval)
         {
             var random = new RandomStream(_fit.Model.Seed, BitConverter.DoubleToUInt64Bits(location), row);
-            return _fit.Population.Laws[^1].DrawBeyond(error, beyond, ref random);
+            return _fit.Population.Laws[^1].DrawWithin(interval.Standardised(error * scale, scale), ref random);
         }
 
         if (_fit.Model.Bound is not { Side: var side })
@@ -150,7 +151,7 @@ internal sealed class CareerCurves
         }
 
         var tail = _fit.Population.Laws[^1].TailTable(side);
-        var share = Math.Exp(tail.At(error) - tail.At((_fit.Model.BoundOf(rows.SelectableRow(row)) - location) / sigma));
+        var share = Math.Exp(tail.At(error) - tail.At((_fit.Model.BoundOf(rows.SelectableRow(row)) - location) / scale));
         return _lastCdf.Quantile(Math.Clamp(side > 0 ? 1 - share : share, LeastTail, 1 - LeastTail));
     }
 

@@ -34,6 +34,9 @@ internal static class EffectDraws
                 (Design.Intercept, 1, Intercept(slopes, own)),
                 .. (slopes?.Scales ?? []).Select((scale, slope) => (names[slope], 1 / scale, own.Unselected!.DrawsOf(slope))),
                 .. own.Live.Select((column, at) => (names[fit.Model.SlopeCount + column], 1.0, own.Selectable.DrawsOf(at + 1))),
+                .. fit.Model.HasTrend
+                    ? [(names[^1], 1 / fit.Model.SigmaSlopes!.Scales[^1], own.Unselected!.DrawsOf(own.TrendColumn))]
+                    : Array.Empty<(string, double, double[])>(),
             ];
             return
             [

@@ -77,9 +77,15 @@ internal static class FitWarnings
             yield return $"{opening}, and was stopped: skewness ran away, to {state.Chains.Select(chain => chain.Next.Skewness).MaxBy(Math.Abs):F0}. "
                 + (
                     Wall.IsAmong(fit.Snapshot.DataWarnings)
-                        ? "The results end at a wall, as a list does that is cut off at a qualifying mark. Do not trust these estimates; fit again with trunc(), as the warning of the pile-up shows."
+                        ? "The results end at a wall. Do not trust these estimates; fit again as the warning of the pile-up says."
                         : "Nearly all the errors lie on one side of the trajectories, which the error law cannot fit, so do not trust these estimates. Try a transformed response, or --errors t."
                 );
+        }
+        else if (state.Ending == Ending.Stalled)
+        {
+            var drifting = Wording.List(estimates.Where(one => one.IsWatched && one.LeastEss < StallRule.DriftingEss * state.Chains.Length).Select(one => one.Term));
+            yield return $"{opening}, and was stopped, since it is going nowhere. These are still drifting: {drifting}. {StallCause.Of(fit)} "
+                + "Do not trust these estimates. To go on all the same, run it again with --resume and --max-iterations.";
         }
         else if (fit.Unsupported is [_, ..] terms)
         {

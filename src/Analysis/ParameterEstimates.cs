@@ -17,6 +17,11 @@ internal sealed record ParameterEstimate(
     double TailEss
 )
 {
+    /// <summary>For a fixed effect, the linear estimate of a fit that has one.</summary>
+    public double MeanEstimate { get; init; } = double.NaN;
+
+    public double MeanError { get; init; } = double.NaN;
+
     public string Effect => IsFixed ? "fixed" : "ran_pars";
 
     /// <summary>What the stopping rule compares with its target.</summary>
@@ -59,18 +64,17 @@ internal static class ParameterEstimates
     public static List<ParameterEstimate> Of(FitResult fit)
     {
         var series = Series(fit, fit.Estimating);
-        if (fit.Settings.Method.KeepsDraws)
-        {
-            return series.ConvertAll(FromDraws);
-        }
-
         var roots = Array.ConvertAll(fit.State.FixedCovarianceRoots, root => fit.Design.Units.ChangeFromWorking(root));
-        return
-        [
-            .. series.Select(
-                (one, index) => AtMaximum(one, one.IsFixed ? Math.Sqrt(roots.Sum(root => root[index] * root[index])) : double.NaN)
-            ),
-        ];
+        var linear = MeanCheck.LinearEstimates(fit);
+        return [.. series.Select(Estimate)];
+
+        ParameterEstimate Estimate(ParameterSeries one, int index)
+        {
+            var estimate = fit.Settings.Method.KeepsDraws
+                ? FromDraws(one)
+                : AtMaximum(one, one.IsFixed ? Math.Sqrt(roots.Sum(root => root[index] * root[index])) : double.NaN);
+            return index < linear.Length ? estimate with { MeanEstimate = linear[index].Estimate, MeanError = linear[index].Error } : estimate;
+        }
     }
 
     public static double[][] FixedCovariance(FitResult fit)

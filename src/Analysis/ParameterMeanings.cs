@@ -23,6 +23,7 @@ internal static class ParameterMeanings
             "a partial correlation, with the level at the slopes' medians; cor() among the spreads is lme4's",
         [ParameterList.GroupVariances.Kind] = "the variance of the effects of the factor's levels, in squared units of the response",
         [ParameterList.ScaleEffects.Kind] = "the change in the log of the error scale, for each unit of the column",
+        [ParameterList.SigmaSlopes.Kind] = "how much an individual's own effect of the column rises with its error scale",
     };
 
     public static string? Of(Parameter parameter) => ByKind.GetValueOrDefault(parameter.Kind);

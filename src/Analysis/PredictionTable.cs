@@ -3,7 +3,14 @@ using MathNet.Numerics.Distributions;
 namespace SparseLme.Analysis;
 
 /// <summary>One row's prediction in the units of the data. What does not apply is NaN.</summary>
-internal sealed record PredictedRow(double Fitted, double Error, double Lower, double Upper, double LogDensity, double Cdf);
+internal sealed record PredictedRow(double Fitted, double Error, double Lower, double Upper, double LogDensity, double Cdf)
+{
+    /// <summary>The probability of the very result that the row has, which is not zero if results are coarsely rounded.</summary>
+    public double TieProbability { get; init; }
+
+    /// <summary>The probability of a result at least as far to one side. <see cref="Cdf"/> counts half of the ties.</summary>
+    public double Tail(int side) => (side > 0 ? 1 - Cdf : Cdf) + TieProbability / 2;
+}
 
 /// <summary>Predictions for the rows of a table, with null for each row that could not be predicted.</summary>
 internal sealed class PredictionTable
@@ -31,7 +38,7 @@ internal sealed class PredictionTable
             return Array.ConvertAll(task.Rows, row =>
                 Rows[input.Usable[row]] =
                     input.Scope.IsOfResults || input.Scope.AreListed
-                        ? Predict(law, fit.Units, input, row, level)
+                        ? Predict(law, fit, input, row, level)
                         : PredictMean(trajectory, fit, input.Observations, row, level)
             );
         });
@@ -77,21 +84,33 @@ internal sealed class PredictionTable
         return new(mean, error, mean - reach, mean + reach, double.NaN, double.NaN);
     }
 
-    private static PredictedRow Predict(PredictiveLaw law, Standardisation units, NewRows input, int row, double? level)
+    private static PredictedRow Predict(PredictiveLaw law, StoredFit fit, NewRows input, int row, double? level)
     {
+        var (units, rounding) = (fit.Units, fit.Model.Rounding);
         var rows = input.Observations;
         var (fitted, response) = (law.Load(rows.FixedRow(row), rows.SelectableRow(row)), rows.Response[row]);
         var listed = input.Scope.AreListed ? law.Truncated(rows.SelectableRow(row)) : null;
+        var halfStep = fit.Model.CensoringOf(rows.SelectableRow(row)) == 0 ? rounding?.Step / 2 ?? 0 : 0;
+        var below = Cdf(response - halfStep);
+        var through = halfStep == 0 ? below : Cdf(response + halfStep);
         return new(
             units.ResponseFromWorking(listed?.Mean() ?? fitted.Mean),
             units.ResponseScale * fitted.Deviation,
             Quantile((1 - level) / 2),
             Quantile((1 + level) / 2),
             double.IsNaN(response) ? response : law.LogLikelihood(response, rows.SelectableRow(row), input.Scope.AreListed, units),
-            double.IsNaN(response) ? response : listed?.Cdf(response) ?? law.Cdf(response)
-        );
+            (below + through) / 2
+        )
+        {
+            TieProbability = through - below,
+        };
 
-        double Quantile(double? probability) =>
-            probability is { } share ? units.ResponseFromWorking(listed?.Quantile(share) ?? law.Quantile(share, fitted)) : double.NaN;
+        double Cdf(double value) => double.IsNaN(value) ? value : listed?.Cdf(value) ?? law.Cdf(value);
+
+        double Quantile(double? probability)
+        {
+            var value = probability is { } share ? listed?.Quantile(share) ?? law.Quantile(share, fitted) : double.NaN;
+            return units.ResponseFromWorking(rounding?.Round(value) ?? value);
+        }
     }
 }

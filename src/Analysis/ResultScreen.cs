@@ -14,7 +14,7 @@ internal static class ResultScreen
             throw new InputException("The rows to screen need the response column, since that is what is scored.");
         }
 
-        var tails = Array.ConvertAll(predictions.Rows, row => Math.Clamp((sign > 0 ? 1 - row?.Cdf : row?.Cdf) ?? double.NaN, LeastTail, 1));
+        var tails = Array.ConvertAll(predictions.Rows, row => Math.Clamp(row?.Tail(sign) ?? double.NaN, LeastTail, 1));
         var adjusted = FalseDiscoveryRates(tails);
         return predictions.Beside([".fitted", ".lower", ".upper", ".tail_probability", ".fdr"], (row, at) =>
             [row.Fitted, row.Lower, row.Upper, tails[at], adjusted[at]]

@@ -72,7 +72,8 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
                 what == Drawn.Mean ? law.Mean
                 : input.Scope.AreListed ? law.DrawBeyond((model.BoundOf(stored) - location) / scale, model.Bound!.Side, ref random)
                 : law.Draw(ref random);
-            values[at] = fit.Units.ResponseFromWorking(location + scale * error);
+            var value = location + scale * error;
+            values[at] = fit.Units.ResponseFromWorking(what == Drawn.Result ? model.Rounding?.Round(value) ?? value : value);
         }
 
         return values;

@@ -44,6 +44,8 @@ internal sealed class RowLikelihoods(StoredFit fit)
             .. rows.Response.Select(
                 (response, row) =>
                 {
+                    var scales = new double[trajectory.Sigmas.Length];
+                    fit.Population.SetRowScales(rows.FixedRow(row), rows.SelectableRow(row), scales);
                     trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
                     return fit
                         .Population.Laws.Select(
@@ -54,7 +56,7 @@ internal sealed class RowLikelihoods(StoredFit fit)
                                     rows.SelectableRow(row),
                                     response,
                                     trajectory.Locations[draw],
-                                    trajectory.Sigmas[draw]
+                                    trajectory.Sigmas[draw] * scales[draw]
                                 )
                         )
                         .ToArray();

@@ -55,12 +55,8 @@ internal static class Spreads
             .. (slopes?.Plain() ?? [])
                 .Select(slope => slope + 1)
                 .Prepend(0)
-                .Select(at =>
-                    Deviation(effects[at].Term, effects[at].Meaning, chi =>
-                        ScaleOf(at, chi) * Math.Sqrt(new EffectCovariance(chi).Between(effects[at].Weights, effects[at].Weights))
-                    )
-                ),
-            .. (slopes?.Pairs().Where(slopes.AreCorrelated) ?? []).Select(pair => Correlation(effects[pair.First], effects[pair.Second])),
+                .Select(at => Deviation(effects[at].Term, effects[at].Meaning, chi => Math.Sqrt(Covariance(at, at, chi)))),
+            .. (slopes?.Pairs().Where(slopes.AreCorrelated) ?? []).Select(pair => Correlation(pair.First, pair.Second)),
             .. fit.Model.Curves.Select(curve =>
                 Deviation(
                     $"{(curve is SeasonTerm ? Functions.Season : Functions.Smooth)}({curve.Name})",
@@ -86,7 +82,7 @@ internal static class Spreads
                 "residual",
                 (fit.Model.Family.HasHeavyTails ? "an error, which rare large ones inflate" : "a typical error")
                     + (fit.Model.Precision is null ? "" : "; at a precision of 1"),
-                chi => typical(chi) * Math.Exp(ScaleVariance(chi))
+                chi => typical(chi) * Math.Exp(ScaleVariance(chi) + (fit.Model.Scale?.VarianceWithin(chi.ScaleEffects) ?? 0))
             ),
             .. fit.Model.HasCommonScale
                 ? Array.Empty<Definition>()
@@ -100,6 +96,23 @@ internal static class Spreads
 
         double ScaleOf(int effect, Population chi) => chi.EffectScales.Length > 0 ? Math.Sqrt(chi.EffectScales[effect]) : typical(chi);
 
+        // That of two of an individual's effects: from Ψ, and from the σ on which both lean.
+        double Covariance(int first, int second, Population chi)
+        {
+            var (one, other) = (effects[first].Weights, effects[second].Weights);
+            var leans = fit.Model.SigmaSlopes?.ByEffect(chi, fit.Model.SlopeCount) ?? [];
+            return ScaleOf(first, chi) * ScaleOf(second, chi) * new EffectCovariance(chi).Between(one, other)
+                + chi.SigmaSpread * chi.SigmaSpread * Simd.Dot(leans, one) * Simd.Dot(leans, other);
+        }
+
+        Definition Correlation(int first, int second)
+        {
+            var (one, other) = (effects[first].Term, effects[second].Term);
+            return new($"cor({one}, {other})", $"cor__{one}.{other}", "their correlation", chi =>
+                Covariance(first, second, chi) / Math.Sqrt(Covariance(first, first, chi) * Covariance(second, second, chi))
+            );
+        }
+
         Definition Half()
         {
             var (median, size) = (fit.Model.HasCommonScale ? typical : Sigma([0.5]), new MedianError(fit.Model.Family));
@@ -109,7 +122,7 @@ internal static class Spreads
         }
 
         // The logs of the individuals' scale factors are taken as normal.
-        double ScaleVariance(Population chi) => fit.Model.Scale?.Variance(chi.ScaleEffects) ?? 0;
+        double ScaleVariance(Population chi) => fit.Model.Scale?.VarianceBetween(chi.ScaleEffects) ?? 0;
 
         Func<Population, double> Outer(double share)
         {
@@ -124,14 +137,6 @@ internal static class Spreads
         Definition OfErrors(string term, string meaning, Func<Population, double> sigma) =>
             Deviation(term, meaning, chi => sigma(chi) * fit.Model.UnitScale * fit.Model.Family.Deviation(chi.Skewness, chi.Df));
     }
-
-    private static Definition Correlation(Effect first, Effect second) =>
-        new($"cor({first.Term}, {second.Term})", $"cor__{first.Term}.{second.Term}", "their correlation", chi =>
-        {
-            var covariance = new EffectCovariance(chi);
-            return covariance.Between(first.Weights, second.Weights)
-                / Math.Sqrt(covariance.Between(first.Weights, first.Weights) * covariance.Between(second.Weights, second.Weights));
-        });
 
     /// <summary>As in lme4, the intercept is where the slopes' variables are zero.</summary>
     private static List<Effect> Effects(SlopesTerm? slopes) =>

@@ -112,7 +112,7 @@ internal sealed record StoredFit(
                 state.Unselected
             )
             {
-                ScaleColumns = Model.Scale?.ColumnsOf(rows.Observations) ?? [],
+                ScaleColumns = Model.MeanScaleColumns(rows.Observations),
             }
         );
     }

@@ -90,11 +90,13 @@ internal static class Flags
     }
 
     /// <summary>A flag for each option that a type of settings declares.</summary>
-    public static Func<ParseResult, T> Settings<T>(this Command command)
+    /// <param name="names">The options to offer, if not all. The others keep their defaults.</param>
+    public static Func<ParseResult, T> Settings<T>(this Command command, params string[] names)
         where T : class, new()
     {
-        var flags = OptionTable<T>.All.ToDictionary(option => option, command.Declared);
-        return parsed => OptionTable<T>.Parse(option => flags[option](parsed));
+        var offered = OptionTable<T>.All.Where(option => names.Length == 0 || names.Contains(option.Declared.Name));
+        var flags = offered.ToDictionary(option => option, command.Declared);
+        return parsed => OptionTable<T>.Parse(option => flags.GetValueOrDefault(option)?.Invoke(parsed) ?? []);
     }
 
     public static Func<ParseResult, int?> Threads(this Command command)

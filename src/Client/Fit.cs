@@ -48,7 +48,7 @@ public sealed class Fit
     private FitResult Result => _outcome.Summary.Fit;
 
     /// <summary>Fits a model, and stores it in a folder with its output files.</summary>
-    /// <param name="formula">As in lme4: <c>response ~ fixed terms + (selectable terms | id)</c>.</param>
+    /// <param name="formula">As in lme4: <c>response ~ fixed terms + (each individual's terms | id)</c>.</param>
     /// <param name="cancellation">Writes a checkpoint and stops. The same call goes on from there.</param>
     public static Task<Fit> CreateAsync(
         DataSource data,

@@ -15,23 +15,26 @@ public sealed record FitOptions
 {
     private static readonly FitSettings Defaults = new();
 
-    private readonly string? _errors;
-
     /// <summary>The model of <c>lme4</c> or of the <c>paper</c>. Other options override it.</summary>
     public string? Like { get; init; }
 
-    /// <summary>The error law: skew-t, normal, t or skew-normal.</summary>
-    public string Errors
-    {
-        get => new FitSettings { Like = Like, Errors = _errors }.ErrorLaw;
-        init => _errors = value;
-    }
+    /// <summary>The error law: skew-t, normal, t or skew-normal. By default the formula chooses.</summary>
+    public string? Errors { get; init; }
 
     /// <summary>What of the errors is zero: their <c>mean</c>, or their <c>location</c> as in the paper.</summary>
     public string? Centre { get; init; }
 
     /// <summary>Whether the error scale is <c>individual</c> or <c>common</c>.</summary>
     public string? Scale { get; init; }
+
+    /// <summary>The terms in which the log of a row's error scale is linear, as in <c>~ x + z</c>.</summary>
+    public string? Sigma { get; init; }
+
+    /// <summary>What becomes of a result that is listed twice: <c>auto</c>, <c>keep</c> or <c>drop</c>.</summary>
+    public string? Repeats { get; init; }
+
+    /// <summary>Whether a rounded result stands for an interval: <c>auto</c>, <c>interval</c> or <c>none</c>.</summary>
+    public string? Rounding { get; init; }
 
     /// <summary>The method.</summary>
     public FitMethod Method { get; init; }
@@ -99,9 +102,12 @@ public sealed record FitOptions
         var settings = new FitSettings
         {
             Like = Like,
-            Errors = _errors,
+            Errors = Errors,
             Centre = Centre,
             Scale = Scale,
+            Sigma = Sigma,
+            Repeats = Repeats,
+            Rounding = Rounding,
             MethodName = (Method == FitMethod.Refined ? MethodTable.Refined : MethodTable.Variational).Name,
             Sampler = Sampler,
             Priors = Priors.Count == 0 ? null : OptionSpec.Join(Priors, PriorText.Separator),

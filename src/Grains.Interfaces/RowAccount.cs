@@ -21,6 +21,10 @@ internal sealed partial record RowAccount(string[]? Findings, Absence[] Absences
     [MemoryPackIgnore]
     public int Dropped => Absences.Sum(absence => absence.Rows);
 
+    /// <summary>How many rows were left out as <see cref="RepeatedRows"/>.</summary>
+    [MemoryPackIgnore]
+    public int Repeats => Absences.Sum(absence => absence.Repeats);
+
     [MemoryPackIgnore]
     public Dictionary<string, int> MissingCounts => Total(Absences.SelectMany(absence => absence.MissingCounts));
 
@@ -33,11 +37,17 @@ internal sealed partial record RowAccount(string[]? Findings, Absence[] Absences
     /// <summary>Whether the fit has been given rows of an individual that it does not hold.</summary>
     public bool Remembers(string id) => Digest(id) is var owner && Array.Exists(Absences, absence => absence.Owner == owner);
 
-    /// <summary>With a file's incomplete rows.</summary>
-    public RowAccount With(UsedRows rows)
+    /// <summary>With a file's incomplete and repeated rows.</summary>
+    public RowAccount With(UsedRows rows) => With(rows.Incomplete, rows.Repeats);
+
+    /// <param name="repeats">The id of each row that was left out as a repeat.</param>
+    public RowAccount With((string? Id, string[] Lacking)[] incomplete, IEnumerable<string> repeats)
     {
         var owners = Absences.Select(absence => absence.Owner).ToHashSet();
-        return Merged(rows.Incomplete.Select(row => new Absence(OwnerOf(row.Id), 1, row.Lacking.ToDictionary(name => name, _ => 1))));
+        return Merged([
+            .. incomplete.Select(row => new Absence(OwnerOf(row.Id), 1, row.Lacking.ToDictionary(name => name, _ => 1))),
+            .. repeats.Select(id => new Absence(OwnerOf(id), 0, [], Repeats: 1)),
+        ]);
 
         string OwnerOf(string? id) =>
             id is not null && Digest(id) is var owner && (owners.Contains(owner) || (owners.Count < MostOwners && owners.Add(owner)))
@@ -48,7 +58,7 @@ internal sealed partial record RowAccount(string[]? Findings, Absence[] Absences
     /// <summary>Remembers individuals who have left with no erasure, so that one can still be asked for.</summary>
     public RowAccount WithDeparted(IEnumerable<string> ids) => Merged(ids.Select(id => new Absence(Digest(id), 0, [])));
 
-    /// <summary>Without the count of some individuals' incomplete rows, or with null of anyone's.</summary>
+    /// <summary>Without the count of some individuals' incomplete and repeated rows, or with null of anyone's.</summary>
     public RowAccount Uncounted(IEnumerable<string>? ids)
     {
         var owners = ids?.Select(Digest).ToHashSet();
@@ -80,13 +90,14 @@ internal sealed partial record RowAccount(string[]? Findings, Absence[] Absences
                     .Select(own => new Absence(
                         own.Key,
                         own.Sum(absence => absence.Rows),
-                        Total(own.SelectMany(absence => absence.MissingCounts))
+                        Total(own.SelectMany(absence => absence.MissingCounts)),
+                        own.Sum(absence => absence.Repeats)
                     )),
             ],
         };
 }
 
-/// <summary>One individual's rows that were dropped for missing values. There are none for someone who has only left.</summary>
+/// <summary>One individual's rows that were dropped for missing values, or as repeats. There are none for someone who has only left.</summary>
 /// <param name="Owner">A digest of the id.</param>
 [MemoryPackable]
-internal sealed partial record Absence(string Owner, int Rows, Dictionary<string, int> MissingCounts);
+internal sealed partial record Absence(string Owner, int Rows, Dictionary<string, int> MissingCounts, int Repeats = 0);

@@ -31,6 +31,26 @@ internal sealed class FitSummary(FitResult fit)
             : "A list tells nothing about those who never made it, and little about seasons that fell short of the mark. "
                 + "The population here is that of the listed individuals, and what lies short of the mark rests on the shape of the error law.";
 
+    /// <inheritdoc cref="ModelWords.OfErrorShape"/>
+    public string? ErrorShape => ModelWords.OfErrorShape(fit);
+
+    /// <summary>Null unless some effects differ from their linear estimates.</summary>
+    public string? MeanNote
+    {
+        get
+        {
+            var pairs = MeanCheck
+                .Disagreeing(fit, Estimates)
+                .ConvertAll(one =>
+                    $"{Wording.Printable(one.Term)} is {Wording.Figure(one.Estimate)} (standard error {Wording.Figure(one.Error)}), "
+                    + $"and its linear estimate is {Wording.Figure(one.MeanEstimate)} ({Wording.Figure(one.MeanError)})"
+                );
+            return pairs.Count == 0
+                ? null
+                : $"Two estimates disagree by more than chance: {string.Join("; ", pairs)}. {ModelWords.WhyMeansDiffer(fit)}";
+        }
+    }
+
     public UpdateSummary? Update => UpdateSummary.Of(fit.Snapshot);
 
     public string PriorsInWords => string.Join("; ", PriorList.Of(fit).Select(prior => $"{prior.Name} = {prior.Law}"));
@@ -52,10 +72,7 @@ internal sealed class FitSummary(FitResult fit)
     /// <summary>Whether rows have changed since χ was sampled, and its draws have been moved to follow them.</summary>
     public bool IsAdjusted => Fit.State.Drift is { Shift.Length: > 0 };
 
-    public string ErrorsInWords =>
-        $"{Fit.Model.Errors} errors"
-        + (Fit.Model.HasCommonScale ? " of one scale" : "")
-        + (Fit.Model is { IsCentred: false, Family.IsSkewed: true } ? ", whose mean is not zero" : "");
+    public string ModelInWords => ModelWords.Kind(fit.Model, fit.Settings, fit.Design.Formula);
 
     public string MethodInWords =>
         IsAdjusted ? "sampling, and then adjusted for changed rows (an approximation)"
@@ -113,6 +130,9 @@ internal sealed class FitSummary(FitResult fit)
         json.WriteString("errors", Fit.Model.Errors);
         json.WriteString("centre", Fit.Model.IsCentred ? FitSettings.Mean : FitSettings.Location);
         json.WriteString("scale", Fit.Model.HasCommonScale ? FitSettings.Common : FitSettings.Individual);
+        json.WriteString("model", ModelInWords);
+        json.WriteString("sigma", Fit.Settings.SigmaTerms);
+        json.Number("rounding", Fit.Model.Rounding?.Step * Fit.Design.Units.ResponseScale ?? double.NaN);
         json.WriteString("like", Fit.Settings.Like);
         json.WriteNumber("seed", Fit.Model.Seed);
         json.WriteNumber("rows", Fit.Ledger.Rows);
@@ -120,6 +140,7 @@ internal sealed class FitSummary(FitResult fit)
         json.WriteStartObject("dropped_by_column");
         Fit.Snapshot.MissingCounts.ToList().ForEach(pair => json.WriteNumber(pair.Key, pair.Value));
         json.WriteEndObject();
+        json.WriteNumber("repeats", Fit.Ledger.Account.Repeats);
         json.WriteNumber("individuals", Fit.Ledger.Individuals);
         json.WriteNumber("iterations", Fit.State.Iterations);
         json.WriteBoolean("converged", Fit.HasConverged);
@@ -130,6 +151,8 @@ internal sealed class FitSummary(FitResult fit)
         json.WriteString("inclusion_note", Roughness);
         json.WriteString("sampler_note", Handover);
         json.WriteString("list_note", ListLimits);
+        json.WriteString("errors_note", ErrorShape);
+        json.WriteString("mean_note", MeanNote);
         json.WriteString("response", Fit.Design.Formula.Response.Text);
         json.WriteString("individual", Fit.Design.Formula.Group.Name);
         json.Texts("individual_columns", Fit.Design.Formula.Group.Columns);

@@ -9,6 +9,7 @@ internal static class SummaryText
         var fit = summary.Fit;
         var population = summary.Estimates.Where(one => !one.IsFixed).ToList();
         var shape = population.FindAll(one => one.Term == Parameters.Skewness.Name || one.Term == Parameters.Df.Name);
+        var spread = population.FindAll(one => fit.Model.ScaleParameters.Any(own => own.Name == one.Term && fit.Model.IsNamedScaleEffect(own)));
         string?[] lines =
         [
             .. Heading(summary),
@@ -20,11 +21,13 @@ internal static class SummaryText
             ),
             "",
             .. Table("Fixed effects:", summary, [.. summary.Estimates.Where(one => one.IsFixed)]),
-            .. withAll ? Table("Population parameters:", summary, population) : Table("Shape of the errors:", summary, shape),
+            .. summary.MeanNote is { } note ? [note, ""] : Array.Empty<string>(),
+            .. withAll ? Table("Population parameters:", summary, population) : Table("Shape of the errors:", summary, [.. shape, .. spread]),
             .. withAll ? [$"Priors: {summary.PriorsInWords}", ""] : Array.Empty<string>(),
             .. summary.Update?.Lines().Append("") ?? [],
             summary.Convergence,
             withAll && population.Exists(summary.IsUnwatched) ? "* The stopping rule does not wait for these." : null,
+            summary.ErrorShape,
             summary.ListLimits,
             summary.Handover,
             summary.Roughness,
@@ -36,11 +39,14 @@ internal static class SummaryText
     {
         var (fit, ledger, formula) = (summary.Fit, summary.Fit.Ledger, summary.Fit.Design.Formula);
         var dropped = ledger.Account.Dropped > 0 ? $" ({ledger.Account.Dropped:N0} more dropped)" : "";
+        var repeats = ledger.Account.Repeats > 0 ? $" ({Wording.Count(ledger.Account.Repeats, "repeat")} left out)" : "";
         return
         [
-            $"Sparse linear mixed model with {summary.ErrorsInWords}, fitted by {summary.MethodInWords}",
-            $"Formula: {Wording.Printable(formula.Text)}{(formula.AsLme4 is null ? "" : ", read as lme4 does")}",
-            $"   Data: {Wording.Count(ledger.Rows, "row")}{dropped}; {Wording.Count(ledger.Individuals, "individual")} ({Wording.Printable(formula.Group.Name)}); "
+            $"Linear mixed model, fitted by {summary.MethodInWords}",
+            $"  Model: {summary.ModelInWords}",
+            $"Formula: {Wording.Printable(formula.Text)}{(formula.AsLme4 is null ? ", in which a bare term before a | is selectable" : "")}",
+            .. ModelWords.Extras(fit).Select(extra => $"{extra.Label, 7}: {Wording.Printable(extra.Text)}"),
+            $"   Data: {Wording.Count(ledger.Rows, "row")}{dropped}{repeats}; {Wording.Count(ledger.Individuals, "individual")} ({Wording.Printable(formula.Group.Name)}); "
                 + Wording.Count(fit.Model.SelectableCount, "selectable column"),
             .. fit
                 .Design.ChosenKnots()

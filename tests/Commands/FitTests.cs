@@ -29,7 +29,7 @@ public class FitTests : Sandbox
     {
         var fit = await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula, Short);
         Assert.Equal(
-            "effect,term,estimate,std.error,conf.low,conf.high,rhat,ess,ess.tail",
+            "effect,term,estimate,std.error,conf.low,conf.high,rhat,ess,ess.tail,mean.estimate,mean.std.error",
             File.ReadLines($"{fit}/parameters.csv").First()
         );
         Assert.Equal("id,n,intercept,sigma,size,se.intercept", File.ReadLines($"{fit}/individuals.csv").First());

@@ -8,7 +8,7 @@ public class HistoryTests : Sandbox
     private const string Header = "id,age,wind,venue,arm,meet,y";
 
     private static readonly string[] FixedTerms = ["wind", "venue", "arm", "poly(age, 2)", "wind:venue", "scale(age)"];
-    private static readonly string[] OwnTerms = ["1", "slope(age)", "wind", "fading(age)", "spline(age, 4)"];
+    private static readonly string[] OwnTerms = ["1", "slope(age)", "sparse(wind)", "fading(age)", "spline(age, 4)"];
     private static readonly string[] Policies = ["--quiet", "--quiet", "--individuals-only"];
 
     public static TheoryData<int> Seeds => [.. Enumerable.Range(1, 12)];

@@ -63,14 +63,18 @@ public class ListTests : Sandbox
 
         double LogLikelihood(string formula, double skewness)
         {
-            var (design, data) = DesignLearner.Learn(new(formula), table, new(), []);
-            var model = design.Model(new FitSettings { Errors = errors }.Completed());
+            var (design, data, settings) = PlainRunner.Learn(formula, table, new() { Errors = errors, Sigma = "~ 1" });
+            var model = design.Model(settings);
             var chi = Population.Empty with { Skewness = skewness, Df = 6 };
             return data
                 .Individuals.Select(one => new IndividualDesign(model, one.Observations))
                 .Sum(rows =>
                     new TruncatedLikelihood(rows, model.Family.At(chi), model.Bound.Side, chi).LogLikelihood(
-                        Array.ConvertAll(rows.Response, value => new SampledRow { Residual = value, Error = value }),
+                        new()
+                        {
+                            Coefficients = [],
+                            Rows = Array.ConvertAll(rows.Response, value => new SampledRow { Residual = value, Error = value, Scale = 1 }),
+                        },
                         sigma: 1.5
                     )
                 );

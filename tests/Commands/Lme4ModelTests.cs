@@ -14,7 +14,7 @@ public class Lme4ModelTests : Sandbox
         var fit = await FitTo("fit", data, "y ~ cond + (slope(cond) | id)", Quick);
         Assert.Equal(["slope(condhard)"], CsvRows.Read($"{fit}/effects.csv").Select(row => row.Text("term")).Distinct());
         Assert.Equal(
-            Tables(await FitTo("like", data, "y ~ cond + (cond || id)", [.. Quick, "--like", "lme4", "--scale", "individual"])),
+            Tables(await FitTo("like", data, "y ~ cond + (cond || id)", Quick)),
             Tables(fit)
         );
 
@@ -43,7 +43,7 @@ public class Lme4ModelTests : Sandbox
     public async Task Precisions_and_censoring_recover_the_truth_without_an_intercept_and_through_an_update(string sampler)
     {
         var rows = CensoredRows.Simulate(1, 150);
-        string[] flags = ["--sampler", sampler, "--iterations", "450", "--no-report"];
+        string[] flags = [.. Catalogue.CareerErrors, "--sampler", sampler, "--iterations", "450", "--no-report"];
         var fit = await FitTo("fit", Write("first.csv", rows[..^5]), "y | cens(code) + precision(w) ~ 0 + x + (1 | id)", flags);
         await Succeed("update", fit, Write("last.csv", [rows[0], .. rows[^5..]]));
         var estimates = Parameters(fit);
@@ -103,12 +103,12 @@ public class Lme4ModelTests : Sandbox
     [InlineData("y | weights(w) ~ x + (1 | id)", "precision(w)")]
     [InlineData("y | precision(w - 1) ~ x + (1 | id)", "must be above 0")]
     [InlineData("y | cens(w) ~ x + (1 | id)", "not a code of censoring")]
-    [InlineData("y | cens(2 * (x > 1)) ~ x + (1 | id)", "Intervals are not supported")]
+    [InlineData("y | cens(2 * (x > 1)) ~ x + (1 | id)", "With cens(code, upper)")]
     [InlineData("y | cens(x > -9) ~ x + (1 | id)", "are not censored")]
     [InlineData("y | cens(code) + trunc(lb = -9) ~ x + (1 | id)", "cannot stand beside")]
     [InlineData("y ~ precision(w) + (1 | id)", "belongs with the response")]
     [InlineData("y ~ 0 + (1 | id)", "without a fixed term")]
-    [InlineData("y | precision(w) ~ x + (1 | id)", "--centre mean", "--centre", "location")]
+    [InlineData("y | precision(w) ~ x + (1 | id)", "--centre mean", "--errors", "skew-t", "--centre", "location")]
     [InlineData("y | precision(w) ~ x + (1 | id)", "cannot fit precision(w)", "--method", "vb")]
     [InlineData("y ~ 0 + x + (1 | id)", "Keep the intercept", "--method", "vb")]
     [InlineData("y ~ x + (1 | id)", "b[x]", "--prior", "b[z]=normal(0, 1)")]

@@ -79,6 +79,9 @@ public class OptionTests
             _ when name == nameof(FitOptions.Centre) => "location",
             _ when name == nameof(FitOptions.Scale) => "common",
             _ when name == nameof(FitOptions.Sampler) => "exact",
+            _ when name == nameof(FitOptions.Sigma) => "~ x",
+            _ when name == nameof(FitOptions.Repeats) => "keep",
+            _ when name == nameof(FitOptions.Rounding) => "none",
             _ => nullable == typeof(TimeSpan) ? TimeSpan.FromSeconds(1) : Convert.ChangeType(2, nullable, CultureInfo.InvariantCulture),
         };
 }

@@ -14,7 +14,7 @@ public class PresetTests : Sandbox
     public async Task Effect_is_a_difference_of_means_unless_the_location_is_centred(string centre, double least, double most)
     {
         var trial = SimulatedTrial.UnequalSpreads with { People = 200 };
-        var fit = Parameters(await FitTo("fit", Data(trial), trial.Formula, "--centre", centre, "--iterations", "800"));
+        var fit = Parameters(await FitTo("fit", Data(trial), trial.Formula, [.. Catalogue.CareerErrors, "--centre", centre, "--iterations", "800"]));
         Assert.InRange(Math.Abs(fit["x"]["estimate"] - trial.Effect) / fit["x"]["std.error"], least, most);
         Assert.InRange(Math.Abs(fit["(Intercept)"]["estimate"]) / fit["(Intercept)"]["std.error"], least, most);
     }
@@ -24,7 +24,7 @@ public class PresetTests : Sandbox
     public async Task Clusters_that_hardly_differ_are_not_made_to_except_by_the_papers_prior()
     {
         var (data, formula) = (Data(SimulatedTrial.FewClusters), SimulatedTrial.FewClusters.Formula);
-        var fit = await FitTo("fit", data, formula, "--errors", "normal");
+        var fit = await FitTo("fit", data, formula);
         Assert.True(Summary(fit).GetProperty("converged").GetBoolean());
         Assert.InRange(Parameters(fit)["x"]["std.error"], 0.09, 0.16);
         Assert.InRange(CsvRows.Read($"{fit}/draws.csv").Min(draw => draw["intercept_variance"]), 0, 1e-3);
@@ -77,13 +77,6 @@ public class PresetTests : Sandbox
         );
     }
 
-    [Fact]
-    public async Task Bare_variable_gets_a_note_that_it_is_selected() =>
-        Assert.Contains(
-            "note: Each id selects t or leaves it out. For lme4's random slope write (slope(t) | id), or use --like lme4.",
-            (await Succeed("fit", Slopes, "--formula", "y ~ (t | id)", "--out", At("fit"), "--iterations", "9", "--quiet")).Errors
-        );
-
     [Theory]
     [InlineData("(1 | id)", "--prior fixed_effects=1", "only under trunc()")]
     [InlineData("(1 | id)", "--like lme4 --prior df=2,1", "--prior df would do nothing")]
@@ -111,7 +104,7 @@ public class PresetTests : Sandbox
     [Fact]
     public async Task Summary_is_brief_and_says_when_the_posterior_was_adjusted()
     {
-        var fit = await FitTo("fit", await SimulateCareers(100), "distance ~ age + (1 | athlete)");
+        var fit = await FitTo("fit", await SimulateCareers(100), "distance ~ age + (1 | athlete)", Catalogue.CareerErrors);
         var brief = (await Succeed("summary", fit)).Output;
         Assert.Matches(@"(?s)by its score.*Spreads.*Fixed effects.*skewness.*df.*\nConverged", brief);
         Assert.DoesNotMatch("intercept_variance|Priors", brief);

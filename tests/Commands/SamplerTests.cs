@@ -147,6 +147,7 @@ public class SamplerTests : Sandbox
     /// <summary>From some way into the run, one score gets a noise that the individuals' products do not show. NaN strikes in the middle of a sweep.</summary>
     private static FitContext Spoilt(FitSettings settings, double noise)
     {
+        settings = settings with { Scale = FitSettings.Individual };
         var fit = PlainRunner.For(new Careers(110, 15).Simulate(1), settings, "t", "distance ~ poly(age, 2) + (1 | athlete)");
         ((PlainRunner)fit.Runner).Inspect = (round, sums) =>
         {

@@ -43,7 +43,7 @@ public class SmallDataTests : Sandbox
             .Select(id => (Id: id, Level: 50 + 5 * random.Normal(), Slope: 2 + random.Normal()))
             .ToList()
             .SelectMany(line => Enumerable.Range(1, 6).Select(t => $"{line.Id},{t},{Math.Round(line.Level + line.Slope * t, decimals)}"));
-        var summary = Summary(await FitTo("fit", Write("exact.csv", lines.Prepend("id,t,y")), "y ~ t + (t | id)", "--errors", "t"));
+        var summary = Summary(await FitTo("fit", Write("exact.csv", lines.Prepend("id,t,y")), "y ~ t + (sparse(t) | id)", "--errors", "t"));
         Assert.True(summary.GetProperty("converged").GetBoolean());
         Assert.Contains(CannotTell, summary.Text("warnings"));
         Assert.StartsWith(resolution, summary.GetProperty("priors").Text("resolution"));
@@ -75,8 +75,8 @@ public class SmallDataTests : Sandbox
         static bool HasWall(IEnumerable<(int Id, int T, double Y)> rows)
         {
             var warnings = new List<string>();
-            DesignLearner.Learn(
-                new("y ~ t + (1 | id)"),
+            PlainRunner.Learn(
+                "y ~ t + (1 | id)",
                 new SimulatedData(
                     "",
                     ["id", "t", "y"],
@@ -188,7 +188,7 @@ public class SmallDataTests : Sandbox
         var fit = await FitTo(
             "fit",
             Write("data.csv", lines.Prepend("id,t,y")),
-            "y ~ t + (t | id)",
+            "y ~ t + (sparse(t) | id)",
             "--errors",
             "normal",
             "--method",

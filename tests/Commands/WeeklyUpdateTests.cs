@@ -23,7 +23,7 @@ public class WeeklyUpdateTests : Sandbox
                 .Skip(1)
                 .DistinctBy(line => line[..5])
                 .Take(6)
-                .Select(line => line.Split(',') is var cells ? $"{cells[0]},2020-06-01,{cells[2]},3,{cells[4]}" : "")
+                .Select(line => line.Split(',') is var cells ? $"{cells[0]},2020-06-01,{cells[2]}1,3,{cells[4]}" : "")
                 .Append("Zoë,2020-06-01,25,0,7.7")
                 .Prepend(Header)
         );
@@ -117,8 +117,8 @@ public class WeeklyUpdateTests : Sandbox
             Write("new.csv", Header, "A0002,2020-02-01,25,0,7.6", "A0003,2020-02-01,25,0,7.4")
         );
         Assert.Contains("gains the level \"Feb\". Its reference stays \"Apr\"", (await Succeed("update", fit, rows)).Output);
-        Assert.Equal(terms, Parameters(fit).Keys.Except(["month(date)Feb"]));
-        Assert.Equal(terms.Count + 1, Parameters(fit).Count);
+        Assert.Equal(terms, Parameters(fit).Keys.Except(["month(date)Feb", "scale_effect[month(date)Feb]"]));
+        Assert.Equal(terms.Count + 2, Parameters(fit).Count);
         Assert.Equal(["2020-02-01", "2020-02-01"], CsvRows.Read($"{fit}/fitted.csv")[^2..].Select(row => row.Text("date")));
         foreach (var file in (string[])[rows, At("careers.csv")])
         {

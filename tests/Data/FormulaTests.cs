@@ -128,6 +128,7 @@ public class FormulaTests
             "round(",
             "spline(x)",
             "slope(",
+            "sparse(",
             "fading(x)",
             "month(",
             "years(x, ",
@@ -137,20 +138,18 @@ public class FormulaTests
         ];
         var table = await TableReader.Read(Catalogue.Reference("terms.csv"), ["y"], new(), []);
         var text = Gen.Int[0, pieces.Length - 1].Array[1, 5].Select(picks => string.Concat(picks.Select(pick => pieces[pick])));
-        Gen.Select(text, Gen.Int[0, 2])
+        Gen.Select(text, Gen.Int[0, 3])
             .Sample(
                 (terms, place) =>
                 {
                     try
                     {
-                        var formula = new Formula(
-                            string.Format(
-                                CultureInfo.InvariantCulture,
-                                new[] { "y ~ {0} + (1 | id)", "y ~ ({0} | id)", "{0} ~ (1 | id)" }[place],
-                                terms
-                            )
+                        var formula = string.Format(
+                            CultureInfo.InvariantCulture,
+                            new[] { "y ~ {0} + (1 | id)", "y ~ ({0} | id)", "{0} ~ (1 | id)", "y ~ (sparse({0}) | id)" }[place],
+                            terms
                         );
-                        var rows = DesignLearner.Learn(formula, table, new(), []).Data.Individuals.Select(one => one.Observations);
+                        var rows = PlainRunner.Learn(formula, table).Data.Individuals.Select(one => one.Observations);
                         return rows.SelectMany(one => one.Response.Concat(one.Fixed).Concat(one.Selectable)).All(double.IsFinite);
                     }
                     catch (InputException error)

@@ -21,7 +21,7 @@ public class FitLoopTests
 
     [Theory]
     [InlineData(true, Careers.Formula)]
-    [InlineData(true, "distance ~ age + (hinges(age, 9) + wind | athlete)")]
+    [InlineData(true, "distance ~ age + (hinges(age, 9) + sparse(wind) | athlete)")]
     [InlineData(false, Careers.Formula)]
     public async Task Individuals_allocate_nothing_once_the_buffers_have_grown(bool refine, string formula)
     {
@@ -34,7 +34,7 @@ public class FitLoopTests
             formula: formula
         );
         var (runner, late) = ((PlainRunner)fit.Runner, new List<long>());
-        runner.Inspect = (round, _) => late.AddRange(fit.State.Iterations > 800 && round is not SummariseRound ? [runner.Allocated] : []);
+        runner.Inspect = (_, _) => late.AddRange(fit.State.Iterations is > 800 and < 900 ? [runner.Allocated] : []);
         await PlainRunner.Finish(fit);
         Assert.NotEmpty(late);
         Assert.Equal(0, late.Sum());

@@ -115,13 +115,13 @@ public class InterweavingTests
         {
             Sigma = 1,
             Coefficients = Array.ConvertAll(model.Included, has => has ? 1.0 : 0),
-            Rows = Array.ConvertAll(model.Rows, row => row with { Precision = row.Weight }),
+            Rows = Array.ConvertAll(model.Rows, row => row with { Precision = row.Weight, Scale = 1 }),
         };
         return (
             new InterweavingKernel().LogLikelihood(
                 model.Design,
                 state,
-                new(model.Spec.Family, new(candidates[0]), candidates),
+                new(model.Spec, new(candidates[0]), candidates),
                 transportsSelection,
                 ref random
             ),

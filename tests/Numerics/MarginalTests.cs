@@ -119,7 +119,7 @@ public class MarginalTests
         chi.ErrorVariance
         * (
             new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, 0)
-            + Matrix<double>.Build.DenseDiagonal(rows.Count, rows.Count, row => Math.Pow(model.RowScaleOf(rows.SelectableRow(row)), 2))
+            + Matrix<double>.Build.DenseDiagonal(rows.Count, rows.Count, row => Math.Pow(model.KnownScaleOf(rows.SelectableRow(row)), 2))
         );
 
     /// <summary>Individuals of one to six rows, with known precisions and two slopes.</summary>

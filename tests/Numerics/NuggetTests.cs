@@ -42,7 +42,7 @@ public class NuggetTests
         };
         chi = chi.WithVariances(3, 0.01).WithInclusion(1 - 1e-12, 100);
         double[] effects = [0.3, 0, -0.2, 0.1];
-        var noise = Matrix<double>.Build.DenseDiagonal(Rows, Rows, row => Math.Pow(model.RowScaleOf(rows.SelectableRow(row)), 2));
+        var noise = Matrix<double>.Build.DenseDiagonal(Rows, Rows, row => Math.Pow(model.KnownScaleOf(rows.SelectableRow(row)), 2));
         var precision = ((new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, hasForm ? 0 : 1) + noise) * chi.ErrorVariance).Inverse();
         var mean = precision * Vector<double>.Build.Dense(Rows, row => rows.Response[row] - chi.Fixed[0] - effects[row]);
 

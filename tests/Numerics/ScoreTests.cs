@@ -27,6 +27,9 @@ public class ScoreTests
             { "normal", "columns slopes form" },
             { "normal", "ramps crowded" },
             { "skew-t", "ramps form slopes precision" },
+            { "skew-t", "ramps form scale leaning" },
+            { "normal", "slopes scale leaning" },
+            { "t", "columns common scale" },
         };
 
     [Theory]
@@ -94,10 +97,9 @@ public class ScoreTests
                 )
             );
             var included = state.Coefficients.Skip(1).Select((value, at) => value == 0 ? 0 : 1 << at).Sum();
+            var weights = model.Scale?.InputWeights(chi.ScaleEffects) ?? [];
             var noise = state
-                .Rows.Select(
-                    (row, at) => Math.Pow(state.ScaleFactor * design.RowScale(at), 2) / (1 + chi.Skewness * chi.Skewness) / row.Precision
-                )
+                .Rows.Select((row, at) => Math.Pow(design.RowScale(at, weights), 2) / (1 + chi.Skewness * chi.Skewness) / row.Precision)
                 .ToArray();
             var covariance =
                 (new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, included) + Matrix<double>.Build.DenseOfDiagonalArray(noise))
@@ -174,7 +176,7 @@ public class ScoreTests
                 Near.Absolute(Math.Log(here * 0.009 / Math.Sqrt(2 * Math.PI)), density.Log(error, blur), 1e-3);
                 Near.Absolute(
                     Math.Exp(density.Log(error, blur)),
-                    (Math.Exp(density.LogTail(error + 0.01, blur, -1)) - Math.Exp(density.LogTail(error - 0.01, blur, -1))) / 0.02,
+                    Math.Exp(density.LogProbability(new(error - 0.01, error + 0.01), blur)) / 0.02,
                     0.02
                 );
                 Assert.All(expected, (value, at) =>
@@ -219,9 +221,7 @@ public class ScoreTests
             new(
                 [],
                 [
-                    [],
-                    [],
-                    [],
+                    .. Enumerable.Repeat<double[]>([], DrawSums.Count),
                     new double[length],
                     [],
                     .. Enumerable.Repeat(new double[(length + 1) * (length + 1)], 4),
@@ -232,7 +232,7 @@ public class ScoreTests
         while (logs.Count < 12_000)
         {
             var chart = new Chart(vector, chi);
-            var step = Langevin.Step(state, new(state, chart, sums), isWarmup: false, ref random);
+            var step = Langevin.Step(state, new(state, chart, sums, []), isWarmup: false, ref random);
             var moved = vector.At([.. chart.Point.Zip(step, (place, change) => place + change)], chi);
             chi = start.WithInclusion(start.InclusionRate, moved.InclusionSum);
             logs.Add(Math.Log(chi.InclusionSum));
@@ -245,8 +245,8 @@ public class ScoreTests
     [Fact]
     public void Residuals_of_all_rows_are_those_of_each_row()
     {
-        var (design, data) = DesignLearner.Learn(new(Catalogue.EveryTerm), new Careers(8, 10).Simulate(1).ToTable(), new(), []);
-        var (model, random, workspace) = (design.Model(new()), new RandomStream(1, 1, 1), new Workspace());
+        var (design, data, settings) = PlainRunner.Learn(Catalogue.EveryTerm, new Careers(8, 10).Simulate(1).ToTable());
+        var (model, random, workspace) = (design.Model(settings), new RandomStream(1, 1, 1), new Workspace());
         var individual = new Individual(model, "1", data.Individuals[0].Observations, new());
         var levels = new ShardLevels(Array.ConvertAll(model.LevelCounts, count => Enumerable.Range(0, count).ToArray()));
         var round = new CensusRound { Population = new() { Fixed = Normals(model.FixedCount) } };
@@ -329,26 +329,15 @@ public class ScoreTests
                 .. If<RandomTerm>("precision", new PrecisionTerm(1)),
                 .. If<RandomTerm>("form", new FadingTerm("x", 0, 1)),
                 .. If<RandomTerm>("slopes", new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, 0] }),
-                .. If<RandomTerm>(
-                    "scale",
-                    new ScaleTerm(
-                        ["x"],
-                        [1],
-                        [
-                            [0, 1],
-                        ],
-                        [
-                            [1],
-                        ]
-                    )
-                ),
-            ],
-            errors,
+                .. If<RandomTerm>("scale", SmallTerms.Scale),
+                .. If<RandomTerm>("leaning", SmallTerms.SigmaSlopes),
+                ], errors,
             Seed: 1,
             IsCentred: !parts.Contains("uncentred"),
             HasCommonScale: parts.Contains("common")
         );
         double[] places = [0.2, 2.1, 3.6];
+        double[] x = [0.3, 1.2, 0.6];
         double[] stored =
         [
             .. places.SelectMany(
@@ -360,6 +349,8 @@ public class ScoreTests
                             .. If("precision", 1.6 - row * 0.45),
                             .. If("form", (parts.Contains("backwards") ? 4 - place : place) / 8),
                             .. If("slopes", row - 0.8, 1 - place / 2),
+                            .. If("scale", 0.4 - row * 0.3),
+                            .. If("leaning", x[row]),
                         ]
             ),
         ];
@@ -374,10 +365,11 @@ public class ScoreTests
             FadingLengths = If("form", 0.3),
             SlopeVariances = If("slopes", 0.3, 0.5),
             SlopeCorrelations = If("slopes", 0.4, -0.3, 0.5),
-            ScaleEffects = If("scale", 0.5),
+            ScaleEffects = If("scale", 0.5, -0.7),
+            SigmaSlopes = If("leaning", 0.8, -0.6),
         };
         chi = parts.Contains("crowded") ? chi.WithInclusion(0.9, 1.5) : chi.WithInclusion(0.4, 3);
-        return (model, new([-1.4, 0.9, 1.6], [1, 0.3, 1, 1.2, 1, 0.6], stored), chi.WithVariances(4, 0.7));
+        return (model, new([-1.4, 0.9, 1.6], [1, x[0], 1, x[1], 1, x[2]], stored), chi.WithVariances(4, 0.7));
 
         T[] If<T>(string part, params T[] values) => parts.Contains(part) ? values : [];
     }

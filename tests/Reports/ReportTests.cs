@@ -12,7 +12,7 @@ public class ReportTests : Sandbox
     [InlineData($"distance ~ poly(age, 2) + `{Column}` + month(date) + (spline(age, 20) | athlete)", "refined", 14)]
     [InlineData($"log(distance) ~ age * `{Column}` + (`{Column}` + hinges(age, 3) | athlete)", "vb", 8)]
     [InlineData("distance ~ (1 | athlete)", "vb", 5)]
-    [InlineData("distance | trunc(lb = 4) ~ (1 | athlete)", "refined", 8)]
+    [InlineData("distance | trunc(lb = 4) ~ (1 | athlete)", "refined", 6)]
     [InlineData($"distance ~ age + (spline(age) + fading(age) + slope(age) | athlete) + (1 | `{Column}`)", "refined", 18)]
     public async Task Page_works_offline_on_a_phone_and_keeps_text_as_text(string formula, string method, int charts)
     {

@@ -5,7 +5,7 @@ namespace SparseLme.Tests;
 /// <summary>The data sets that tests share.</summary>
 internal static class Catalogue
 {
-    public const string SmallFormula = "y ~ x1 + x2 + (s1 + s2 + s3 + s4 | id)";
+    public const string SmallFormula = "y ~ x1 + x2 + (sparse(s1 + s2 + s3 + s4) | id)";
     public const string WeightliftingFormula =
         "total ~ poly(age, 4) + poly(log(bodyweight), 2) + month(date) + (spline(age, 50) | athlete)";
     public const string ShotPutFormula = "distance ~ poly(age, 4) + environment + month(date) + (spline(age, 50) | athlete)";
@@ -14,6 +14,9 @@ internal static class Catalogue
     public const string ListWithEveryTerm =
         "distance | trunc(lb = 4) ~ age + (spline(age) + fading(age) + slope(wind) | athlete) + (1 | month(date))";
     public const string PropertySeed = "0000000000a1";
+
+    /// <summary>The flags that give any formula the errors of a career formula.</summary>
+    public static string[] CareerErrors { get; } = ["--errors", "skew-t", "--scale", "individual"];
 
     public static string[] NewResults { get; } = ["athlete,date,age,wind,distance", "A0002,2020-06-01,25,0,8.1", "new,2020-06-01,25,0,7.1"];
 

@@ -23,8 +23,7 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
 
     public static FitContext For(Table table, string formula, FitSettings settings, string errors = "skew-t")
     {
-        var (design, rows) = DesignLearner.Learn(new(formula), table, new(), []);
-        settings = (settings with { Errors = errors }).Completed();
+        (var design, var rows, settings) = Learn(formula, table, settings with { Errors = errors });
         var model = design.Model(settings);
         return new(
             model,
@@ -35,6 +34,21 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
             FitTrace.Empty(),
             new PlainRunner(model, [.. rows.Individuals.Select(one => new Individual(model, one.Id, one.Observations, new()))])
         );
+    }
+
+    /// <summary>What a new fit learns of a table, with its completed settings.</summary>
+    public static (Design Design, Dataset Data, FitSettings Settings) Learn(
+        string formula,
+        Table table,
+        FitSettings settings = null,
+        List<string> warnings = null
+    )
+    {
+        settings ??= new();
+        warnings ??= [];
+        var (choice, rows) = ModelChoice.Of(formula, settings).Read(table, new(), settings, warnings);
+        var design = DesignLearner.Learn(choice, rows, new(), new(), warnings);
+        return (design, Dataset.From(design, rows), choice.Settings);
     }
 
     public static FitSettings Settings(bool refine) => new() { MethodName = refine ? "refined" : "vb" };

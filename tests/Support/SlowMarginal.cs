@@ -64,22 +64,22 @@ internal sealed class SlowMarginal
         );
         var residuals = new double[3];
         _design.Residuals(chi.Fixed, residuals);
-        var (inflation, factor, offset) = (
-            1 + chi.Skewness * chi.Skewness,
-            _design.ScaleFactor(chi),
-            _model.Family.Offset(chi.Skewness, chi.Df)
-        );
+        var inflation = 1 + chi.Skewness * chi.Skewness;
+        var offset = _model.Family.Offset(chi.Skewness, chi.Df);
+        var scales = Generate.LinearRangeMap(0, 1, 2, row => _design.RowScale((int)row, _model.Scale?.InputWeights(chi.ScaleEffects) ?? []));
+        var leans = Generate.LinearRangeMap(0, 1, 2, row => _design.Lean((int)row, chi));
         var ofScale = LogGammaRatio(chi.VarianceShape, chi.VarianceScale, _origin.VarianceShape, _origin.VarianceScale);
         var ofPrecision = LogGammaRatio(chi.Df / 2, chi.Df / 2, _origin.Df / 2, _origin.Df / 2);
         return Generate.Map(_draws, draw =>
         {
             var sigma = Math.Sqrt(_model.HasCommonScale ? chi.ErrorVariance : 1 / draw.ScalePrecision);
             var (signal, rho) = (signals[draw.Included], draw.Precisions);
-            double Mean(int row) => factor * _design.RowScale(row) * (chi.Skewness / Math.Sqrt(inflation) * draw.HalfNormals[row] - offset);
-            double Noise(int row) => Math.Pow(factor * _design.RowScale(row), 2) / (inflation * rho[row]);
+            double Mean(int row) => scales[row] * (chi.Skewness / Math.Sqrt(inflation) * draw.HalfNormals[row] - offset);
+            double Noise(int row) => scales[row] * scales[row] / (inflation * rho[row]);
+            double Left(int row) => (residuals[row] - (sigma - chi.SigmaCentre) * leans[row]) / sigma - Mean(row);
 
             // The rows one at a time, each given those before it.
-            var (y0, y1, y2) = (residuals[0] / sigma - Mean(0), residuals[1] / sigma - Mean(1), residuals[2] / sigma - Mean(2));
+            var (y0, y1, y2) = (Left(0), Left(1), Left(2));
             var v0 = signal[0, 0] + Noise(0);
             var v1 = signal[1, 1] + Noise(1) - signal[0, 1] * signal[0, 1] / v0;
             var between = signal[1, 2] - signal[0, 1] * signal[0, 2] / v0;

@@ -6,7 +6,7 @@ internal sealed class CheckCommand : Command
         : base("check", "Show how a file would be read under a formula, without a fit.")
     {
         var formula = this.Required("--formula", "F", "As for fit.");
-        var like = this.Choice("--like", "Read the formula as fit would under this preset.", FitSettings.Lme4, FitSettings.Paper);
+        var settings = this.Settings<FitSettings>("like", "errors", "scale", "sigma", "repeats", "rounding");
         var data = this.Data();
         SetAction(
             async (parsed, _) =>
@@ -14,8 +14,7 @@ internal sealed class CheckCommand : Command
                 var warnings = new List<string>();
                 try
                 {
-                    var read = new Formula(formula(parsed), like(parsed) == FitSettings.Lme4 ? new() : null);
-                    await Show(terminal.Output, read, data(parsed), warnings);
+                    await Show(terminal.Output, formula(parsed), settings(parsed), data(parsed), warnings);
                 }
                 finally
                 {
@@ -27,16 +26,17 @@ internal sealed class CheckCommand : Command
     }
 
     /// <summary>The columns come first, since they often explain an error in the design.</summary>
-    private static async Task Show(TextWriter output, Formula formula, TableSource source, List<string> warnings)
+    private static async Task Show(TextWriter output, string formula, FitSettings given, TableSource source, List<string> warnings)
     {
-        var table = await source.Read(formula, warnings);
-        formula = DesignLearner.WithIndividualsChosen(formula, table, source.Settings);
-        var rows = UsedRows.Read(formula, table, source.Settings, null, warnings);
+        var choice = ModelChoice.Of(formula, given);
+        var table = await source.Read(choice.Formula, warnings);
+        (choice, var rows) = choice.Read(table, source.Settings, given, warnings);
+        var repeats = rows.Repeats.Length == 0 ? "" : $"{rows.Repeats.Length:N0} left out as repeats, ";
         var readings = rows.Readings.Value;
         var width = readings.Max(column => column.Name.Length) + 2;
         string[] lines =
         [
-            $"{table.Source}: {Wording.Count(table.RowCount + table.Skipped, "row")} below the header: {rows.Ids.Length:N0} used, {rows.Dropped:N0} dropped for missing values, and {table.Skipped:N0} empty or a header again",
+            $"{table.Source}: {Wording.Count(table.RowCount + table.Skipped, "row")} below the header: {rows.Ids.Length:N0} used, {rows.Dropped:N0} dropped for missing values, {repeats}and {table.Skipped:N0} empty or a header again",
             "",
             $"{"".PadRight(width)}{"Type", -9}{"Missing", 7}  Values",
             .. readings.Select(column =>
@@ -45,11 +45,12 @@ internal sealed class CheckCommand : Command
             "",
         ];
         Array.ForEach(lines, output.WriteLine);
-        var design = DesignLearner.Learn(formula, rows, source.Settings, new(), warnings);
+        var design = DesignLearner.Learn(choice, rows, source.Settings, new(), warnings);
         var data = Dataset.From(design, rows);
         lines =
         [
             $"{Wording.Count(data.Individuals.Count, "individual")}, with {data.Individuals.Min(one => one.Numbers.Length):N0} to {data.Individuals.Max(one => one.Numbers.Length):N0} rows each",
+            $"Model: {ModelWords.Kind(design.Model(choice.Settings), choice.Settings, design.Formula)}",
             $"Fixed columns: {string.Join(", ", design.FixedNames.Select(Wording.Printable))}",
             $"Selectable columns: {design.SelectableNames.Length:N0}",
         ];

@@ -11,6 +11,7 @@ internal sealed class ColumnReader
     private readonly HashSet<int> _ids;
     private readonly HashSet<int> _groups;
     private readonly HashSet<int> _bounds;
+    private readonly HashSet<int> _optional;
     private readonly bool _isStored;
     private readonly Dictionary<int, double[]> _numbers = [];
     private readonly Dictionary<int, double[]> _dates = [];
@@ -32,7 +33,8 @@ internal sealed class ColumnReader
         [
             .. formula.OtherGroups.SelectMany(group => group.Parts).OfType<ColumnName>().SelectMany(name => table.Matches(name.Name)),
         ];
-        _bounds = [.. formula.Cutoff?.Bound is ColumnName bound ? table.Matches(bound.Name) : []];
+        _optional = [.. formula.OptionalColumns.SelectMany(table.Matches)];
+        _bounds = [.. formula.Cutoff?.Bound is ColumnName bound ? table.Matches(bound.Name) : [], .. _optional];
         _isStored = settings.IsStored;
         int[] witnesses =
         [
@@ -57,6 +59,7 @@ internal sealed class ColumnReader
     public IEnumerable<(int Column, Func<int, bool> IsMissing)> Gaps =>
         _numbers
             .Concat(_dates)
+            .Where(pair => !_optional.Contains(pair.Key))
             .Select(pair => (pair.Key, (Func<int, bool>)(row => double.IsNaN(pair.Value[row]))))
             .Concat(_labels.Select(pair => (pair.Key, (Func<int, bool>)(row => pair.Value[row] is null))));
 

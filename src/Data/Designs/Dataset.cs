@@ -130,6 +130,9 @@ internal sealed partial record IndividualRows(string Id, Observations Observatio
 
     public IndividualRows Sorted() => Take(Observations.CanonicalOrder());
 
+    public IndividualRows Without(IReadOnlySet<long> numbers) =>
+        Take([.. Enumerable.Range(0, Numbers.Length).Where(row => !numbers.Contains(Numbers[row]))]);
+
     public IndividualRows Take(int[] rows) =>
         new(Id, Observations.Take(rows), Array.ConvertAll(rows, row => Numbers[row]), Array.ConvertAll(rows, row => Cells[row]));
 }

@@ -1,4 +1,5 @@
 using MemoryPack;
+using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
@@ -21,15 +22,16 @@ internal sealed partial record Design(
     ReadSettings ReadSettings,
     string DefaultPriors,
     string?[][] GroupLevels,
-    Lme4Reading? AsLme4
+    Lme4Reading? AsLme4,
+    string? SigmaText
 )
 {
     public const string Intercept = "(Intercept)";
 
     [MemoryPackIgnore]
-    public Formula Formula { get; } = new(FormulaText, AsLme4);
+    public Formula Formula { get; } = new(FormulaText, AsLme4, SigmaText);
 
-    /// <summary>The names of an individual's slopes, and then of its selectable columns.</summary>
+    /// <summary>The names of an individual's slopes, of its selectable columns, and of any trend that its σ gives it.</summary>
     [MemoryPackIgnore]
     public string[] IndividualTerms =>
         [
@@ -37,6 +39,7 @@ internal sealed partial record Design(
                 .OfType<SlopesTerm>()
                 .SelectMany(slopes => slopes.Names.Zip(slopes.Blocks, (name, block) => block < 0 ? name : $"{Functions.Slope}({name})")),
             .. SelectableNames,
+            .. Terms.OfType<SigmaSlopeTerm>().Where(term => term.HasTrend).Select(term => $"trend({term.Names[^1]})"),
         ];
 
     private int FixedCount => KeptColumns.Length + 1;
@@ -46,10 +49,10 @@ internal sealed partial record Design(
 
     public ModelSpec Model(FitSettings settings)
     {
-        var (isCentred, isCommon) = (settings.Centre == FitSettings.Mean, settings.Scale == FitSettings.Common);
-        var needsScale = isCentred && !isCommon && ErrorFamily.Named(settings.ErrorLaw).IsSkewed;
-        var terms = Array.FindAll(Terms, term => needsScale || term is not ScaleTerm);
-        return new(FixedCount, terms, settings.ErrorLaw, settings.Seed, isCentred, isCommon, Units.HasIntercept);
+        // A design in format 3 has a scale term whether or not its model uses it.
+        var terms = Array.FindAll(Terms, term => term is not ScaleTerm || settings.SigmaTerms != SigmaFormula.Nothing);
+        var family = settings.Family;
+        return new(FixedCount, terms, family.Name, settings.Seed, family.IsCentred, settings.Scale == FitSettings.Common, Units.HasIntercept);
     }
 
     /// <summary>Complete inputs in working units. The response is NaN unless it is given.</summary>
@@ -72,7 +75,7 @@ internal sealed partial record Design(
         return new(
             Array.ConvertAll(response ?? [.. Enumerable.Repeat(double.NaN, inputs.Count)], Units.ResponseToWorking),
             fixedRows,
-            RowMajor([.. Terms.SelectMany(term => Stored(term, evaluator, inputs))], inputs.Count)
+            RowMajor([.. Terms.SelectMany(term => Stored(term, evaluator, inputs, fixedRows, response))], inputs.Count)
         );
     }
 
@@ -95,10 +98,10 @@ internal sealed partial record Design(
 
     /// <summary>Each spline, with the key of its knots in the bases.</summary>
     public IEnumerable<(Call Spline, string Key, bool IsFixed)> Splines() =>
-        from part in new[] { Formula.Fixed, Formula.Selectable }
+        from part in new[] { Formula.Fixed, Formula.Selectable, Formula.Sigma }.Distinct()
         from spline in part.SelectMany(term => term.Variables).OfType<Call>().DistinctBy(call => call.Text)
         where spline.Function == Functions.Spline
-        let isFixed = ReferenceEquals(part, Formula.Fixed)
+        let isFixed = !ReferenceEquals(part, Formula.Selectable)
         select (spline, Bases.KeyOf(spline, isFixed), isFixed);
 
     /// <summary>Each spline whose knots were chosen from the data, or have grown.</summary>
@@ -126,8 +129,30 @@ internal sealed partial record Design(
             )
             : [.. Enumerable.Repeat(double.NaN, inputs.Count)];
 
+    /// <summary>Rows whose means alone are wanted may lack these columns.</summary>
+    private IEnumerable<double[]> OwnScaleColumns(ScaleTerm scale, Evaluator evaluator, Inputs inputs)
+    {
+        var areRead = scale.OwnColumns.Length > 0 && Formula.Variables.All(inputs.Has);
+        var columns = areRead ? evaluator.AsFixed(Formula.Sigma) : [];
+        return scale.OwnColumns.Zip(scale.OwnCentres, (at, centre) =>
+            areRead ? Scaled(columns.First(column => column.Name == scale.Names[at]).Values, centre, scale.Scales[at]) : new double[inputs.Count]
+        );
+    }
+
+    /// <summary>Rows without a response or a code are not censored.</summary>
+    private IEnumerable<double[]> CensoringColumns(CensoringTerm term, Inputs inputs, double[]? response)
+    {
+        var censoring = Formula.Additions.Censoring!;
+        var sides = inputs.Has(censoring.Code) ? censoring.Sides(inputs, Bases) : new double[inputs.Count];
+        yield return sides;
+        if (term.HasUpper)
+        {
+            yield return response is null ? new double[inputs.Count] : Scaled(censoring.Widths(inputs, Bases, sides, response), 0, Units.ResponseScale);
+        }
+    }
+
     /// <summary>The columns of the numbers that rows store for a term.</summary>
-    private IEnumerable<double[]> Stored(RandomTerm term, Evaluator evaluator, Inputs inputs) =>
+    private IEnumerable<double[]> Stored(RandomTerm term, Evaluator evaluator, Inputs inputs, double[] fixedRows, double[]? response) =>
         term switch
         {
             RampsTerm => [evaluator.RampPositions(Formula.SoleSpline!, Formula.Fading is not null).Positions],
@@ -146,9 +171,11 @@ internal sealed partial record Design(
                     ? Array.ConvertAll(Formula.Additions.Precisions(inputs, Bases), own => Math.Sqrt(precision.Unit / own))
                     : [.. Enumerable.Repeat(1.0, inputs.Count)],
             ],
-            CensoringTerm =>
+            CensoringTerm censoring => CensoringColumns(censoring, inputs, response),
+            ScaleTerm scale => OwnScaleColumns(scale, evaluator, inputs),
+            SigmaSlopeTerm { HasTrend: true } slopes =>
             [
-                inputs.Has(Formula.Additions.Censoring!.Code) ? Formula.Additions.Censoring.Sides(inputs, Bases) : new double[inputs.Count],
+                [.. Enumerable.Range(0, inputs.Count).Select(row => Simd.Dot(slopes.Loadings[^1], fixedRows.AsSpan(row * FixedCount)))],
             ],
             SlopesTerm slopes => evaluator
                 .Slopes(Formula)

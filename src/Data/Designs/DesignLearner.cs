@@ -11,24 +11,11 @@ internal static class DesignLearner
     // Errors any smaller than this, against the residuals' spread, would be lost in the solvers' own rounding.
     private const double FinestResolution = 1e-4;
 
-    public static (Design Design, Dataset Data) Learn(Formula formula, Table table, ReadSettings settings, ICollection<string> warnings)
-    {
-        formula = WithIndividualsChosen(formula, table, settings);
-        var rows = UsedRows.Read(formula, table, settings, null, warnings);
-        var design = Learn(formula, rows, settings, new(), warnings);
-        return (design, Dataset.From(design, rows));
-    }
-
-    /// <summary>Under lme4's reading, the rows decide which of several factors is the individuals.</summary>
-    public static Formula WithIndividualsChosen(Formula formula, Table table, ReadSettings settings) =>
-        formula is { AsLme4: not null, OtherGroups.Count: > 0 } && !formula.OwnVariables.Any()
-            ? new(formula.Text, Lme4Reading.Of(formula, UsedRows.Read(formula, table, settings, null, [])))
-            : formula;
-
     /// <param name="bases">Any that are to stay as they are. The others are learnt into it.</param>
     /// <param name="warnings">Gets what the rows themselves give cause for, however they were read.</param>
-    public static Design Learn(Formula formula, UsedRows rows, ReadSettings settings, Bases bases, ICollection<string> warnings)
+    public static Design Learn(ModelChoice choice, UsedRows rows, ReadSettings settings, Bases bases, ICollection<string> warnings)
     {
+        var formula = choice.Formula;
         var isResponseFar = FarValues.Warn(formula, rows, warnings);
         CheckIndividuals(formula, rows.Ids, warnings);
 
@@ -42,19 +29,19 @@ internal static class DesignLearner
             [.. rest.Zip(evaluator.Number(offset), (value, known) => value - known)]
         );
         var columns = evaluator.Fixed(formula);
-        var between = new ScaleColumns(columns.Select(column => (column.Name, column.Values)), ids);
-        var (units, kept, estimated, working) = FixedColumns.Learn(
-            response,
-            [.. columns.Select(column => column.Values)],
-            formula.HasIntercept
-        );
-        var spread = CheckResponse(
+        var individuals = Occasions.Individuals(ids);
+        var scaleColumns = new ScaleColumns(choice, evaluator, columns, individuals);
+        var areBetween = columns.ConvertAll(column => column.IsConstantWithin(individuals));
+        var fixedColumns = FixedColumns.Learn(response, [.. columns.Select(column => column.Values)], formula.HasIntercept);
+        var (units, kept, estimated, working) = fixedColumns;
+        var residuals = CheckResponse(
             formula,
             response,
             units,
             working,
             isResponseFar || formula.Offsets.Count > 0 || formula.Additions.Censoring is not null ? [] : warnings
         );
+        var spread = Math.Sqrt(Simd.Dot(residuals, residuals) / residuals.Length);
         if (estimated.Length < columns.Count)
         {
             warnings.Add(
@@ -76,7 +63,18 @@ internal static class DesignLearner
                 : Array.Empty<RandomTerm>(),
             .. TermLearner.OfErrors(formula.Additions, inputs, bases),
             .. TermLearner.Terms(formula, evaluator, bases, ids, levels),
-            .. between.Term(kept, working, units.HasIntercept),
+        ];
+        var sides = formula.Additions.Censoring?.Sides(inputs, bases);
+        double[] measured = [.. results.Where((_, row) => (sides?[row] ?? 0) == 0)];
+        var resolution = Rounding.Resolution(measured);
+        var step = PriorText.ResolutionOf($"{PriorText.Resolution}={resolution}", choice.Settings.Priors);
+        var between = kept.Index().Where(column => areBetween[column.Item]).Select(column => (columns[column.Item].Name, column.Index + 1));
+        var slopes = terms.OfType<SlopesTerm>().FirstOrDefault();
+        RandomTerm?[] ofSpread =
+        [
+            scaleColumns.Term(fixedColumns, [.. kept.Select(column => columns[column].Name)], evaluator, warnings),
+            choice.Settings.HasSigmaSlopes ? new SigmaSlopeColumns(formula, evaluator, fixedColumns).Term(slopes, between, individuals) : null,
+            Rounding.Term(choice, measured, step, units, () => Rounding.LocalSpread(residuals, Occasions.Of(formula, inputs, individuals))),
         ];
         foreach (var (name, values) in inputs.Numbers)
         {
@@ -90,9 +88,12 @@ internal static class DesignLearner
             .. formula.HasIntercept ? [Design.Intercept] : Array.Empty<string>(),
             .. estimated.Select(column => columns[column].Name),
         ];
-        var measured = formula.Additions.Censoring?.Sides(inputs, bases) is { } sides
-            ? [.. results.Where((_, row) => sides[row] == 0)]
-            : results;
+        var priors = Priors.Sampler;
+        if (terms.OfType<FadingTerm>().FirstOrDefault() is { } form && choice.Settings is { HasEarlierDefaults: false, IsPapers: false })
+        {
+            priors = priors.With(ParameterList.FadingLengths.Kind, TermLearner.FadingLengthPrior(formula, evaluator, form, ids));
+        }
+
         var typicalSpread = isResponseFar ? Math.Min(spread, Curves.LearnScale([.. FarValues.Bulk(response).Order()])[1]) : spread;
         return new(
             formula.Text,
@@ -100,44 +101,29 @@ internal static class DesignLearner
             kept,
             fixedNames,
             selectableNames,
-            terms,
+            [.. terms, .. ofSpread.OfType<RandomTerm>()],
             units,
             rows.Table.Names,
             settings,
-            DefaultPriors(Math.Max(Rounding.Resolution(measured), FinestResolution * typicalSpread)),
+            DefaultPriors(priors, Math.Max(resolution, FinestResolution * typicalSpread)),
             levels,
-            formula.AsLme4
+            formula.AsLme4,
+            formula.SigmaText
         );
     }
 
-    private static string DefaultPriors(double resolution) =>
+    private static string DefaultPriors(Priors priors, double resolution) =>
         string.Join(
             PriorText.Separator,
             PriorText
-                .Settable.Select(parameter => $"{parameter.Name}={parameter.DefaultPrior}")
+                .Settable.Select(parameter => $"{parameter.Name}={priors[parameter]}")
                 .Append($"{PriorText.Resolution}={resolution:G4}")
         );
 
     private static int[] CanonicalOrder(Inputs inputs)
     {
-        var (numbers, labels, order) = (
-            inputs.Numbers.Values.ToArray(),
-            inputs.Labels.Values.ToArray(),
-            Enumerable.Range(0, inputs.Count).ToArray()
-        );
-        Array.Sort(order, (left, right) =>
-        {
-            var comparison = 0;
-            for (var at = 0; comparison == 0 && at < numbers.Length + labels.Length; at++)
-            {
-                comparison =
-                    at < numbers.Length
-                        ? numbers[at][left].CompareTo(numbers[at][right])
-                        : string.CompareOrdinal(labels[at - numbers.Length][left], labels[at - numbers.Length][right]);
-            }
-
-            return comparison;
-        });
+        var order = Enumerable.Range(0, inputs.Count).ToArray();
+        Array.Sort(order, inputs.ComparisonBy([.. inputs.Numbers.Keys.Union(inputs.Labels.Keys)]));
         return order;
     }
 
@@ -161,8 +147,8 @@ internal static class DesignLearner
     }
 
     /// <param name="warnings">For a pile-up, which a far value would fake.</param>
-    /// <returns>The standard deviation of the residuals from the fixed terms.</returns>
-    private static double CheckResponse(
+    /// <returns>The residuals from the fixed terms.</returns>
+    private static double[] CheckResponse(
         Formula formula,
         double[] response,
         Standardisation units,
@@ -195,7 +181,7 @@ internal static class DesignLearner
         }
 
         PileUp.Warnings(formula, working, fitted, units).ToList().ForEach(warnings.Add);
-        return units.ResponseScale * Math.Sqrt(unexplained);
+        return [.. working.Zip(fitted, (value, mean) => units.ResponseScale * (value - mean))];
     }
 
     private static string[] LearnSelectable(Formula formula, Evaluator evaluator, ICollection<string> warnings)

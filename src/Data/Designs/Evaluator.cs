@@ -10,6 +10,8 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
 
     private readonly Arithmetic _arithmetic = new(inputs, bases);
 
+    public int RowCount => inputs.Count;
+
     public double[] Number(Expression expression) => _arithmetic.Number(expression);
 
     /// <summary>The labels of a variable, or null if it is not a factor.</summary>
@@ -24,6 +26,9 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
 
     /// <summary>The fixed model matrix without any intercept, coded and named as R does it.</summary>
     public List<NamedColumn> Fixed(Formula formula) => Columns(formula.Fixed, FixedPart, formula.HasIntercept);
+
+    /// <summary>The columns that some terms would have as the fixed ones of a formula with an intercept.</summary>
+    public List<NamedColumn> AsFixed(IReadOnlyList<Term> terms) => Columns(terms, FixedPart, hasIntercept: true);
 
     public List<NamedColumn> Selectable(Formula formula) => Columns(formula.Selectable, SelectablePart, hasIntercept: true);
 
@@ -209,4 +214,9 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
 }
 
 /// <param name="Term">Its term's place in its part of the formula.</param>
-internal sealed record NamedColumn(string Name, double[] Values, int Term = 0);
+internal sealed record NamedColumn(string Name, double[] Values, int Term = 0)
+{
+    /// <param name="individuals">Each one's rows.</param>
+    public bool IsConstantWithin(int[][] individuals) =>
+        Array.TrueForAll(individuals, rows => Array.TrueForAll(rows, row => Values[row] == Values[rows[0]]));
+}

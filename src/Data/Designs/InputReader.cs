@@ -36,10 +36,11 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
             .Select(row => (row, gaps.Where(gap => gap.IsMissing(row)).Select(gap => table.Names[gap.Column]).Distinct().ToArray()));
     }
 
-    public void ReadVariables()
+    /// <param name="withSigma">Whether to read those that only the errors' scale needs.</param>
+    public void ReadVariables(bool withSigma = true)
     {
         // A column that any function or arithmetic takes is a number, even where it also stands alone.
-        var variables = formula.Variables.ToList();
+        var variables = (withSigma ? formula.Variables : formula.MeanVariables).ToList();
         variables.FindAll(variable => variable is not ColumnName).SelectMany(ReadFirst).ToList().ForEach(Read);
         foreach (var variable in variables.OfType<ColumnName>().Where(variable => !Inputs.Numbers.ContainsKey(variable.Text)))
         {

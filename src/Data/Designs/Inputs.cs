@@ -27,8 +27,28 @@ internal sealed record Inputs(
             ? [expression]
         : expression.Children.SelectMany(Of).DistinctBy(input => input.Text);
 
-    /// <summary>Whether all the inputs of a number have been read.</summary>
-    public bool Has(Expression expression) => Of(expression).All(input => Numbers.ContainsKey(input.Text));
+    /// <summary>Whether all the inputs of an expression have been read.</summary>
+    public bool Has(Expression expression) => Of(expression).All(input => Numbers.ContainsKey(input.Text) || Labels.ContainsKey(input.Text));
+
+    /// <summary>Compares rows by some inputs in turn, the numbers first.</summary>
+    public Comparison<int> ComparisonBy(IReadOnlyCollection<string> names)
+    {
+        double[][] numbers = [.. names.Select(Numbers.GetValueOrDefault).OfType<double[]>()];
+        string?[][] labels = [.. names.Select(Labels.GetValueOrDefault).OfType<string?[]>()];
+        return (left, right) =>
+        {
+            var comparison = 0;
+            for (var at = 0; comparison == 0 && at < numbers.Length + labels.Length; at++)
+            {
+                comparison =
+                    at < numbers.Length
+                        ? numbers[at][left].CompareTo(numbers[at][right])
+                        : string.CompareOrdinal(labels[at - numbers.Length][left], labels[at - numbers.Length][right]);
+            }
+
+            return comparison;
+        };
+    }
 
     /// <summary>A value of one input, for a message.</summary>
     public string Show(string name, double value) =>

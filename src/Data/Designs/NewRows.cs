@@ -18,7 +18,7 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
         var design = known.Design;
         var formula = design.Formula;
         var reader = new InputReader(formula, table, settings.After(design.ReadSettings), known, warnings);
-        reader.ReadVariables();
+        reader.ReadVariables(withSigma: scope.IsOfResults || scope.AreListed);
         var cutoff = !scope.AreListed
             ? null
             : formula.Cutoff
@@ -131,7 +131,7 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
         return scope.Terms.HasIndividual ? reader.Inputs.Labels[formula.Group.Key] : new string?[table.RowCount];
     }
 
-    /// <summary>The response of the usable rows, with NaN where it or its code of censoring is missing. Their inputs gain any such codes.</summary>
+    /// <summary>The response of the usable rows, with NaN where it or its code of censoring is missing. Their inputs gain any such codes and bounds.</summary>
     private static double[] Response(Design design, Table table, InputReader reader, int[] usable, Inputs inputs)
     {
         reader.Read(design.Formula.Response);
@@ -144,6 +144,15 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
                     name,
                     Array.ConvertAll(usable, row => reader.Inputs.Numbers[name][row] is not double.NaN and var value ? value : 0)
                 );
+            }
+        }
+
+        if (design.Formula.Additions.Censoring?.Upper is { } upper && Absent(table, Formula.ColumnsOf([upper])) is null)
+        {
+            reader.Read(upper);
+            foreach (var name in Inputs.Of(upper).Select(input => input.Text))
+            {
+                inputs.Numbers.TryAdd(name, Array.ConvertAll(usable, row => reader.Inputs.Numbers[name][row]));
             }
         }
 

@@ -49,6 +49,7 @@ internal sealed record PredictionScope(KeptTerms Terms, bool ZeroesOthers = fals
             ),
             RampsTerm ramps => [Unless(formula.SoleSpline!.Text, ramps.Centre)],
             FadingTerm => [Unless(formula.Fading!.Text, double.NaN)],
+            SigmaSlopeTerm { HasTrend: true } => [Unless(formula.Timeline!.Value.Term, 0)],
             ColumnsTerm when Terms.LeftOut.Count > 0 => evaluator
                 .Selectable(formula)
                 .Select(column => Unless(formula.Selectable[column.Term].Text, 0)),

@@ -12,17 +12,19 @@ internal sealed class Relearning
     private const double CentreShift = 0.25;
 
     private readonly Design _stored;
+    private readonly FitSettings _settings;
     private readonly UsedRows _rows;
     private readonly LastingBases _lasting;
 
     /// <param name="stored">With whatever it has gained from new rows.</param>
     /// <param name="departed">The rows that the fit had of those individuals who have lost some.</param>
-    public Relearning(Design stored, Table present, IReadOnlyList<string[]> departed)
+    public Relearning(Design stored, FitSettings settings, Table present, IReadOnlyList<string[]> departed)
     {
+        _settings = settings;
         _stored = stored;
         _rows = Read(present);
         _lasting = new(stored, _rows.Inputs, departed.Count == 0 ? null : Read(StoredCells.Table(stored, departed)).Inputs);
-        var fresh = DesignLearner.Learn(stored.Formula, _rows, SettingsFor(present), _lasting.Kept(Notes), Findings);
+        var fresh = DesignLearner.Learn(ModelChoice.Of(stored, settings), _rows, SettingsFor(present), _lasting.Kept(Notes), Findings);
         var hasFloor = PriorText.ResolutionOf(stored.DefaultPriors) > 0;
         Fresh = fresh with
         {
@@ -60,7 +62,7 @@ internal sealed class Relearning
         };
 
     /// <summary>Why the stored design no longer serves, or null if it does.</summary>
-    public string? Objection(FitSettings settings) =>
+    public string? Objection =>
         Notes.Count > 0
         || !_stored.FixedNames.SequenceEqual(Fresh.FixedNames)
         || _stored.Units.HasIntercept != Fresh.Units.HasIntercept
@@ -68,7 +70,9 @@ internal sealed class Relearning
             ? "the model has other columns"
         : !AreNear(PriorText.ResolutionOf(_stored.DefaultPriors), PriorText.ResolutionOf(Fresh.DefaultPriors), ScaleFactor)
             ? "the response has another resolution"
-        : !AreAlike(_stored.Units, Fresh.Units) || !AreAlike(_stored.Model(settings), Fresh.Model(settings))
+        : _stored.Terms.OfType<RoundingTerm>().Any() != Fresh.Terms.OfType<RoundingTerm>().Any()
+            ? "the rounding has another size next to the errors"
+        : !AreAlike(_stored.Units, Fresh.Units) || !AreAlike(_stored.Model(_settings), Fresh.Model(_settings))
             ? "the data have other centres or scales"
         : null;
 
@@ -82,12 +86,16 @@ internal sealed class Relearning
     private bool AreAlike(ModelSpec first, ModelSpec second) =>
         (first.Scale?.Names ?? []).SequenceEqual(second.Scale?.Names ?? [])
         && (first.Scale?.Scales ?? []).Zip(second.Scale?.Scales ?? []).All(scale => AreNear(scale.First, scale.Second, ScaleFactor))
+        && (first.SigmaSlopes?.Names ?? []).SequenceEqual(second.SigmaSlopes?.Names ?? [])
+        && first.Centring.Names.SequenceEqual(second.Centring.Names)
+        && first.Centring.Products.Length == second.Centring.Products.Length
         && _stored.Terms.All(term =>
             (term, Array.Find(Fresh.Terms, other => other.GetType() == term.GetType())) switch
             {
                 (BoundTerm old, BoundTerm now) => AreNear(old.Margin, now.Margin, ScaleFactor),
                 (FadingTerm old, FadingTerm now) => AreNear(old.Scale, now.Scale, ScaleFactor)
                     && !_lasting.Quotes(old.Centre, rows => rows.Number(_stored.Formula.Fading!.Arguments[0])),
+                (SigmaSlopeTerm old, SigmaSlopeTerm now) => AreNear(old.Scales[^1], now.Scales[^1], ScaleFactor),
                 (PrecisionTerm old, PrecisionTerm now) => AreNear(old.Unit, now.Unit, ScaleFactor),
                 (SlopesTerm old, SlopesTerm now) => Enumerable
                     .Range(0, old.Names.Length)

@@ -5,7 +5,8 @@ namespace SparseLme.Data;
 /// <summary>How individuals' rows lie along a variable, from which its knots and the scale of its form are chosen.</summary>
 /// <param name="Gap">The median distance from one of an individual's values to the next.</param>
 /// <param name="Span">The median distance from an individual's first value to its last.</param>
-internal sealed record Spacing(double Gap, double Span)
+/// <param name="ShortGap">The lower quartile of the gaps.</param>
+internal sealed record Spacing(double Gap, double Span, double ShortGap)
 {
     private const int MinRamps = 20;
     private const int MaxSoleRamps = 200;
@@ -25,13 +26,9 @@ internal sealed record Spacing(double Gap, double Span)
             .Select(values => values.Distinct().Order().ToArray())
             .Where(values => values.Length > 1)
             .ToList();
-        return careers.Count == 0
-            ? null
-            : new(
-                careers.SelectMany(values => values.Zip(values.Skip(1), (low, high) => high - low)).Median(),
-                careers.Select(values => values[^1] - values[0]).Median()
-            );
-    }
+        var gaps = careers.SelectMany(values => values.Zip(values.Skip(1), (low, high) => high - low)).ToList();
+        return careers.Count == 0 ? null : new(gaps.Median(), careers.Select(values => values[^1] - values[0]).Median(), gaps.LowerQuartile());
+        }
 
     /// <summary>As <see cref="Curves.LearnKnots"/> without the far values, and then the number of ramps.</summary>
     /// <param name="spacing">A selectable spline has about one ramp for each gap.</param>

@@ -9,6 +9,22 @@ internal static class TermLearner
     private const double CareersBesideSelection = 0.5;
     private const double CareersWithoutSelection = 10;
 
+    // The floor of ℓ, as a share of that, leaves it some room however few rows the individuals have.
+    private const double LowestFloor = 1e-6;
+    private const double HighestFloor = 0.5;
+
+    /// <summary>
+    /// The prior of ℓ. Form that fades before an individual's next result cannot be told from an error. It would take the errors' place,
+    /// all the more under a model of the spread, whose λ is free once the errors are gone. So ℓ has a floor at the shorter gaps.
+    /// </summary>
+    public static Prior FadingLengthPrior(Formula formula, Evaluator evaluator, FadingTerm term, string[] ids)
+    {
+        var gap = Spacing.Of(evaluator.Number(formula.Fading!.Arguments[0]), ids)!.ShortGap;
+        var floor = Math.Clamp(gap / term.Scale, LowestFloor, HighestFloor);
+        var usual = (FlooredBetaPrior)ParameterList.FadingLengths.Kind.LearntPrior!;
+        return usual with { Floor = double.Parse($"{floor:G2}", CultureInfo.InvariantCulture) };
+    }
+
     /// <summary>Those that the formula has, in the order of <see cref="ModelSpec"/>.</summary>
     public static IEnumerable<RandomTerm> Terms(Formula formula, Evaluator evaluator, Bases bases, string[] ids, string?[][] levels)
     {
@@ -57,15 +73,11 @@ internal static class TermLearner
 
         if (additions.Censoring is { } censoring)
         {
+            // Results that only bound their true values to one side cannot fix a scale.
+            var sides = censoring.Sides(inputs, bases);
             var results = new Arithmetic(inputs, bases).Number(additions.Response);
-            yield return censoring
-                .Sides(inputs, bases)
-                .Zip(results)
-                .Where(row => row.First == 0)
-                .DistinctBy(row => row.Second)
-                .Skip(1)
-                .Any()
-                ? new CensoringTerm()
+            yield return results.Where((_, row) => sides[row] is 0 or CensoringTerm.Interval).Distinct().Skip(1).Any()
+                ? new CensoringTerm(HasUpper: censoring.Upper is not null)
                 : throw new InputException($"Under {censoring.Text}, fewer than two different results are not censored. {Censoring.Codes}");
         }
     }
@@ -115,7 +127,7 @@ internal static class TermLearner
                 "The formula",
                 Limits.Slopes,
                 "slopes",
-                "A curve has one for each of its columns, and a factor for each level but its first. For many levels, write (1 | id) + (1 | id:f)."
+                "A curve has one for each of its columns, and a factor for each level but its first. For many levels, write (1 | id) + (1 | id:f). For columns of which each individual has a few, write sparse(x + z)."
             );
         }
 

@@ -18,6 +18,9 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
     /// <summary>For each row that was dropped, its id if it has one, and the columns that it lacks.</summary>
     public required (string? Id, string[] Lacking)[] Incomplete { get; init; }
 
+    /// <summary>The id of each row that was left out as one of the <see cref="RepeatedRows"/>.</summary>
+    public string[] Repeats { get; init; } = [];
+
     /// <summary>Null if no row was dropped.</summary>
     public static string? DropWarning(int dropped, int used, Dictionary<string, int> missing) =>
         dropped == 0 ? null : $"Dropped {dropped:N0} of {dropped + used:N0} rows for missing values: {Counts(missing)}.";
@@ -48,12 +51,7 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
         }
 
         var whole = reader.Normalised(respells: true);
-        var used = whole with
-        {
-            Columns = [.. whole.Columns.Select(cells => Array.ConvertAll(rows, row => cells[row]))],
-            Lines = Array.ConvertAll(rows, row => whole.Lines[row]),
-        };
-        return new(used, reader.Inputs.Take(rows), Array.ConvertAll(rows, row => ids[row]!), table.RowCount - rows.Length, missing)
+        return new(Take(whole, rows), reader.Inputs.Take(rows), Array.ConvertAll(rows, row => ids[row]!), table.RowCount - rows.Length, missing)
         {
             Source = table,
             SourceRows = rows,
@@ -63,11 +61,31 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
         };
     }
 
+    public UsedRows WithoutRepeats(int[] repeats)
+    {
+        int[] kept = [.. Enumerable.Range(0, Ids.Length).Except(repeats)];
+        return this with
+        {
+            Table = Take(Table, kept),
+            Inputs = Inputs.Take(kept),
+            Ids = Array.ConvertAll(kept, row => Ids[row]),
+            SourceRows = Array.ConvertAll(kept, row => SourceRows[row]),
+            Repeats = Array.ConvertAll(repeats, row => Ids[row]),
+        };
+    }
+
     /// <summary>A fit words that one anew as its rows change.</summary>
     public string[] WithoutDropWarning(IEnumerable<string> warnings) =>
-        [.. warnings.Where(warning => warning != DropWarning(Dropped, Ids.Length, MissingCounts))];
+        [.. warnings.Where(warning => warning != DropWarning(Dropped, Ids.Length + Repeats.Length, MissingCounts))];
 
     /// <summary>How many values each column lacks, for a message.</summary>
     public static string Counts(Dictionary<string, int> missing) =>
         string.Join(", ", missing.Select(pair => $"{pair.Value:N0} in {Wording.Quote(pair.Key)}"));
+
+    private static Table Take(Table table, int[] rows) =>
+        table with
+        {
+            Columns = [.. table.Columns.Select(cells => Array.ConvertAll(rows, row => cells[row]))],
+            Lines = Array.ConvertAll(rows, row => table.Lines[row]),
+        };
 }

@@ -5,7 +5,7 @@ namespace SparseLme.Data;
 internal sealed record Additions(Expression Response, Cutoff? Cutoff = null, Expression? Precision = null, Censoring? Censoring = null)
 {
     /// <summary>What they read from each row.</summary>
-    public IEnumerable<Expression> Expressions => new[] { Cutoff?.Bound, Precision, Censoring?.Code }.OfType<Expression>();
+    public IEnumerable<Expression> Expressions => new[] { Cutoff?.Bound, Precision, Censoring?.Code, Censoring?.Upper }.OfType<Expression>();
 
     /// <summary>The text of one of them, or null if there is none.</summary>
     public string? First => Cutoff?.Text ?? Censoring?.Text ?? (Precision is null ? null : $"precision({Precision.Text})");
@@ -24,9 +24,9 @@ internal sealed record Additions(Expression Response, Cutoff? Cutoff = null, Exp
             .Aggregate(new Additions(chain.Operands[0]), (known, next) =>
                 known.With(next.IsRemoved ? new Negation(next.Expression) : next.Expression)
             );
-        return additions.Cutoff is not null && additions.Expressions.Count() > 1
+        return additions is { Cutoff: not null, Censoring: not null }
             ? throw new InputException(
-                "The formula's trunc() cannot stand beside cens() or precision(). If results beyond the mark are in the data, at the mark, write cens() alone."
+                "The formula's trunc() cannot stand beside cens(). If results beyond the mark are in the data, at the mark, write cens() alone."
             )
             : additions;
     }
@@ -64,7 +64,7 @@ internal sealed record Additions(Expression Response, Cutoff? Cutoff = null, Exp
                 );
             default:
                 throw new InputException(
-                    $"The formula adds {addition.Text} to the response, which is not supported. It may have one each of precision(w) and cens(code), or one trunc(lb = ...) or trunc(ub = ...)."
+                    $"The formula adds {addition.Text} to the response, which is not supported. It may have one precision(w), and one of cens(code), trunc(lb = ...) and trunc(ub = ...)."
                 );
         }
     }

@@ -59,6 +59,10 @@ internal static class CallChecks
                 throw new InputException(
                     $"The formula's {addition.Text} belongs with the response, as in y | {addition.Text} ~ x + (1 | id)."
                 );
+            case Call { Function: Functions.Sparse } sparse:
+                throw new InputException(
+                    $"The formula's {sparse.Text} must be added as a term of its own before a |, as in (sparse(x + z) | id). Put any interaction inside it."
+                );
             case Call { Function: Functions.Years or Functions.Year } dates:
                 Dates(dates);
                 return;

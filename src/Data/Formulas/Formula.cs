@@ -7,10 +7,12 @@ internal sealed class Formula
 
     private readonly TermAlgebra _algebra = new();
 
-    /// <param name="asLme4">Null for our own reading, in which a bare variable before a bar is selected.</param>
-    public Formula(string text, Lme4Reading? asLme4 = null)
+    /// <param name="asLme4">Null for the paper's reading, in which a bare variable before a bar is selected.</param>
+    /// <param name="sigma">As <see cref="SigmaFormula"/>.</param>
+    public Formula(string text, Lme4Reading? asLme4 = null, string? sigma = null)
     {
         AsLme4 = asLme4;
+        SigmaText = SigmaFormula.NamesTerms(sigma) ? sigma : null;
         Text = text.Trim();
         var (left, right) = FormulaParser.Parse(text);
         Additions = Additions.Of(left);
@@ -48,10 +50,11 @@ internal sealed class Formula
         var groups = bars.SelectMany(Split).GroupBy(bar => bar.Group.Identity).Select(same => same.ToList()).ToList();
         if (asLme4 is not null)
         {
+            var individuals = asLme4.Individuals == "" ? groups.FirstOrDefault()?[0].Group.Identity : asLme4.Individuals;
             groups =
             [
                 .. groups
-                    .OrderBy(same => same[0].Group.Identity != asLme4.Individuals)
+                    .OrderBy(same => same[0].Group.Identity != individuals)
                     .ThenBy(same => same[0].Group.Identity, StringComparer.Ordinal),
             ];
         }
@@ -65,6 +68,8 @@ internal sealed class Formula
         (Slopes, Fading) = Unselected(own.Except(Selectable));
         SlopeBlocks = [.. Slopes.Select(slope => asLme4 is null ? 0 : BlockOf(slope, individual))];
         AsksForNoIndividualIntercept = !individual.Exists(bar => bar.HasIntercept);
+        Sigma = SigmaText is null ? Fixed : SigmaFormula.Terms(SigmaText, Fixed, _algebra);
+
         if (Variables.FirstOrDefault(variable => variable.Text == Response.Text || variable.Text == Group.Identity) is { } twice)
         {
             throw new InputException(
@@ -76,6 +81,12 @@ internal sealed class Formula
     public string Text { get; }
 
     public Lme4Reading? AsLme4 { get; }
+
+    /// <summary>Null unless a user has named the terms of <see cref="Sigma"/>.</summary>
+    public string? SigmaText { get; }
+
+    /// <summary>The terms that any model of the spread takes its columns from.</summary>
+    public IReadOnlyList<Term> Sigma { get; }
 
     public Additions Additions { get; }
 
@@ -107,6 +118,20 @@ internal sealed class Formula
 
     public bool AsksForNoIndividualIntercept { get; }
 
+    /// <summary>Whether individuals have any term that lme4 lacks.</summary>
+    public bool IsCareer => Selectable.Count > 0 || Fading is not null || Slopes.Any(slope => Functions.IsCurve(slope.Arguments[0]));
+
+    /// <summary>The individual's term whose variable careers run along, with that variable. Null if there is none.</summary>
+    public (string Term, Expression Variable)? Timeline =>
+        Selectable
+            .Select(term => (term.Text, Call: term.Variables is [Call only] ? only : null))
+            .Concat(Slopes.Select(slope => (slope.Text, Call: slope.Arguments[0] as Call)))
+            .Append((Text: Fading?.Text ?? "", Call: Fading))
+            .FirstOrDefault(term => term.Call?.Function is Functions.Spline or Functions.Hinges or Functions.Smooth or Functions.Fading)
+            is (var text, { } call)
+            ? (text, call.Arguments[0])
+            : null;
+
     /// <summary>What only an individual's own terms use.</summary>
     public IEnumerable<Expression> OwnVariables =>
         [.. Selectable.SelectMany(term => term.Variables), .. new[] { Fading }.OfType<Call>(), .. Slopes];
@@ -121,6 +146,10 @@ internal sealed class Formula
             .FirstOrDefault();
 
     public IEnumerable<Expression> Variables =>
+        MeanVariables.Concat(Sigma.SelectMany(term => term.Variables)).DistinctBy(variable => variable.Text);
+
+    /// <summary>Those that a row's mean needs.</summary>
+    public IEnumerable<Expression> MeanVariables =>
         Fixed
             .SelectMany(term => term.Variables)
             .Concat(Offsets)
@@ -129,11 +158,18 @@ internal sealed class Formula
             .DistinctBy(variable => variable.Text);
 
     /// <summary>The names of all the columns used.</summary>
-    public IEnumerable<string> Columns =>
-        ColumnsOf([Response, .. Additions.Expressions, .. Variables, .. Group.Parts, .. OtherGroups.SelectMany(group => group.Parts)]);
+    public IEnumerable<string> Columns => ColumnsOf([Response, .. Additions.Expressions, .. Variables, .. GroupParts]);
+
+    /// <summary>Those that only give the upper end of an interval, and so may be empty in other rows.</summary>
+    public IEnumerable<string> OptionalColumns =>
+        Additions.Censoring?.Upper is { } upper
+            ? ColumnsOf([upper]).Except(ColumnsOf([Response, .. Additions.Expressions.Where(one => one != upper), .. Variables, .. GroupParts]))
+            : [];
 
     /// <summary>The spline that is the whole selectable part, if there is one. Its columns then form a random walk.</summary>
     public Call? SoleSpline => Selectable is [{ Variables: [Call { Function: Functions.Spline } spline] }] ? spline : null;
+
+    private IEnumerable<Expression> GroupParts => OtherGroups.Prepend(Group).SelectMany(group => group.Parts);
 
     public static IEnumerable<string> ColumnsOf(IEnumerable<Expression> expressions) =>
         expressions.SelectMany(expression => expression.SelfAndDescendants()).OfType<ColumnName>().Select(column => column.Name).Distinct();
@@ -219,8 +255,11 @@ internal sealed class Formula
 
     private IEnumerable<Bar> Split(Chain bar)
     {
-        var terms = _algebra.Terms(TermAlgebra.Summands(bar.Operands[0]), out var hasIntercept);
+        var parts = TermAlgebra.Summands(bar.Operands[0]);
+        var sparse = parts.FindAll(part => part is { IsRemoved: false, Expression: Call { Function: Functions.Sparse } });
+        var terms = _algebra.Terms(parts.Where(part => !sparse.Contains(part)), out var hasIntercept);
         terms = (AsLme4 is null ? terms : terms.ConvertAll(Lme4Reading.Read)).ConvertAll(AsSlopes);
+        terms.AddRange(sparse.SelectMany(part => SelectableTerms((Call)part.Expression)));
         return Grouping
             .Of(bar.Operands[1])
             .SelectMany(group =>
@@ -228,6 +267,18 @@ internal sealed class Formula
                     ? terms.Select(term => new Bar(group, [term], HasIntercept: false)).Prepend(new(group, [], hasIntercept))
                     : [new Bar(group, terms, hasIntercept)]
             );
+    }
+
+    /// <summary>The terms inside a sparse().</summary>
+    private List<Term> SelectableTerms(Call sparse)
+    {
+        var terms = _algebra.Terms(TermAlgebra.Summands(Signatures.Bind(sparse)[0]!), out var hasIntercept);
+        var unselected = terms.SelectMany(term => term.Variables).FirstOrDefault(one => Functions.IsUnselected(one) || Functions.IsCurve(one));
+        return unselected is not null
+                ? throw new InputException($"The formula's {unselected.Text} is never selected, so it must stand outside sparse().")
+            : terms.Count == 0 || !hasIntercept
+                ? throw new InputException($"The formula's {sparse.Text} should hold the terms to select among, as in sparse(x + z), and no 0.")
+            : terms;
     }
 
     /// <summary>In lme4, only the effects within one bar are correlated.</summary>
@@ -241,4 +292,6 @@ internal sealed class Formula
 internal sealed record Term(IReadOnlyList<Expression> Variables)
 {
     public string Text { get; } = string.Join(':', Variables.Select(variable => variable.Text));
+
+    public Expression AsExpression() => Variables is [var only] ? only : new Chain(Variables, new(':', Variables.Count - 1));
 }

@@ -9,6 +9,7 @@ internal static class Functions
     public const string Natural = "ns";
     public const string BSpline = "bs";
     public const string Slope = "slope";
+    public const string Sparse = "sparse";
     public const string Fading = "fading";
     public const string Season = "season";
     public const string Smooth = "smooth";

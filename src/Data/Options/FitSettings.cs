@@ -16,20 +16,56 @@ internal sealed partial record FitSettings : IOptionRules
     public const string Individual = "individual";
     public const string Common = "common";
 
+    public const string Auto = "auto";
+    public const string Keep = "keep";
+    public const string Drop = "drop";
+    public const string Interval = "interval";
+    public const string None = "none";
+
     private const string SkewT = "skew-t";
 
     [Option("like", "Take the model of lme4 or of the paper. Other flags override it.", OneOf = $"{Lme4}|{Paper}")]
     public string? Like { get; init; }
 
-    [Option("errors", "The law of the errors.", NamedBy = typeof(ErrorFamily), Default = SkewT)]
+    [Option("errors", "The law of the errors.", NamedBy = typeof(ErrorFamily), Default = "skew-t for a career formula, else normal")]
     public string? Errors { get; init; }
 
     /// <summary>Fits in formats 1 and 2 lack this and <see cref="Scale"/>, and have the paper's model.</summary>
     [Option("centre", "What of the errors is zero. The paper has their location.", OneOf = $"{Mean}|{Location}", Default = Mean)]
     public string? Centre { get; init; }
 
-    [Option("scale", "Whether each individual has its own error scale.", OneOf = $"{Individual}|{Common}", Default = Individual)]
+    [Option(
+        "scale",
+        "Whether each individual has its own error scale.",
+        OneOf = $"{Individual}|{Common}",
+        Default = "individual for a career formula, else common"
+    )]
     public string? Scale { get; init; }
+
+    /// <summary>As <see cref="SigmaFormula"/>. Fits in formats 1 to 3 lack this and the next two.</summary>
+    [Option(
+        "sigma",
+        "What the log of a row's error scale is linear in, as in \"~ x + z\". A dot is the fixed terms.",
+        Placeholder = "TERMS",
+        Default = "all the fixed terms if the errors are skewed"
+    )]
+    public string? Sigma { get; init; }
+
+    [Option(
+        "repeats",
+        "What becomes of a result that is listed twice. auto counts it once under a career formula, if such repeats are far beyond chance.",
+        OneOf = $"{Auto}|{Keep}|{Drop}",
+        Default = Auto
+    )]
+    public string? Repeats { get; init; }
+
+    [Option(
+        "rounding",
+        "Whether a rounded result stands for the interval around it. auto says so where the rounding is coarse, unless the model is lme4's.",
+        OneOf = $"{Auto}|{Interval}|{None}",
+        Default = Auto
+    )]
+    public string? Rounding { get; init; }
 
     [Option("method", "The full posterior, or the paper's algorithm (vb, or em).", NamedBy = typeof(MethodTable))]
     public string MethodName
@@ -115,31 +151,57 @@ internal sealed partial record FitSettings : IOptionRules
     [MemoryPackIgnore]
     public Method Method => MethodTable.Named(MethodName) ?? MethodTable.Refined;
 
-    /// <summary>The name of the error law, whether or not it was given.</summary>
+    /// <summary>Whether the model is the paper's, whatever the formula.</summary>
     [MemoryPackIgnore]
-    public string ErrorLaw => Errors ?? (Like == Lme4 ? NormalErrors.Family.Name : SkewT);
+    public bool IsPapers => Like == Paper || !Method.FitsEveryModel;
 
-    /// <summary>The settings of a new fit: what was left out is filled in from the preset, or else from today's defaults.</summary>
-    public FitSettings Completed() =>
-        this with
+    /// <summary>Of completed settings, as are the properties below.</summary>
+    [MemoryPackIgnore]
+    public ErrorFamily Family => ErrorFamily.Named(Errors ?? SkewT) with { IsCentred = Centre == Mean };
+
+    /// <summary>Whether they are those of a fit that began in format 3 or earlier, which keeps the model that it had.</summary>
+    [MemoryPackIgnore]
+    public bool HasEarlierDefaults => Repeats is null;
+
+    /// <summary>Whether the model has lme4's errors: normal, with one scale.</summary>
+    [MemoryPackIgnore]
+    public bool HasPlainErrors => !Family.HasLatents && Scale == Common;
+
+    /// <summary>Whether level and trend may depend on σ.</summary>
+    [MemoryPackIgnore]
+    public bool HasSigmaSlopes => !HasEarlierDefaults && !IsPapers && Scale != Common && !PriorText.LeavesOutSigmaSlopes(Priors);
+
+    /// <summary><see cref="Sigma"/>, or what a fit from an earlier format has in its place.</summary>
+    [MemoryPackIgnore]
+    public string SigmaTerms =>
+        Sigma ?? (Family is { IsSkewed: true, IsCentred: true } && Scale != Common ? SigmaFormula.Between : SigmaFormula.Nothing);
+
+    /// <summary>The settings of a new fit: what was left out is filled in from the preset, or else by the kind of formula.</summary>
+    public FitSettings Completed(bool isCareer)
+    {
+        var settings = WithModel(isLme4s: Like == Lme4 || !(isCareer || IsPapers)) with
         {
-            Errors = ErrorLaw,
-            Centre = Centre ?? (Like == Paper || !Method.FitsEveryModel ? Location : Mean),
-            Scale = Scale ?? (Like == Lme4 ? Common : Individual),
-            Sampler = Sampler ?? (Method.KeepsDraws ? SamplerChoice.Auto : null),
+            Repeats = Repeats ?? Auto,
+            Rounding = Rounding ?? (IsPapers ? None : Auto),
         };
 
-    /// <summary>The settings for going on with a stored fit. The command that began it may predate some options, and must still serve.</summary>
-    public FitSettings CompletedFor(FitSettings stored) =>
-        stored.Centre is not null
-            ? Completed()
-            : this with
+        var sigma = settings.Family is { IsSkewed: true, IsCentred: true } ? SigmaFormula.FixedTerms : SigmaFormula.Nothing;
+        return settings with { Sigma = Sigma ?? sigma };
+    }
+
+    /// <summary>The settings for going on with a fit that <see cref="HasEarlierDefaults"/>. The command that began it must still serve.</summary>
+    public FitSettings CompletedAsBefore(FitSettings stored)
+    {
+        var settings = WithModel(isLme4s: Like == Lme4);
+        return stored.Centre is not null
+            ? settings
+            : settings with
             {
-                Errors = ErrorLaw,
                 Centre = Centre == Location ? null : Centre,
                 Scale = Scale == Individual ? null : Scale,
                 Sampler = Sampler == SamplerChoice.Score ? Sampler : null,
             };
+    }
 
     /// <summary>What the population loop needs of them.</summary>
     public LoopSettings ForLoop() =>
@@ -166,8 +228,19 @@ internal sealed partial record FitSettings : IOptionRules
             (Like != Lme4 || Method.FitsEveryModel, nameof(Like), "left out under --method vb, which has the paper's model"),
             (Centre != Mean || Method.FitsEveryModel, nameof(Centre), "location under --method vb, which has the paper's model"),
             (Scale != Common || Method.FitsEveryModel, nameof(Scale), "individual under --method vb, which has the paper's model"),
+            (Sigma is null || Method.FitsEveryModel, nameof(Sigma), "left out under --method vb, which has the paper's model"),
+            (Rounding != Interval || Method.FitsEveryModel, nameof(Rounding), "left out under --method vb, which has the paper's model"),
             (!WaitsForAll || Method.KeepsDraws, nameof(WaitsForAll), "main under --method vb"),
             (Priors is null || Method.FitsEveryModel, nameof(Priors), "left out under --method vb, which has the paper's priors"),
             (PriorText.Fault(Priors) is null, nameof(Priors), PriorText.Fault(Priors) ?? ""),
         ];
+
+    private FitSettings WithModel(bool isLme4s) =>
+        this with
+        {
+            Errors = Errors ?? (isLme4s ? NormalErrors.Family.Name : SkewT),
+            Centre = Centre ?? (IsPapers ? Location : Mean),
+            Scale = Scale ?? (isLme4s ? Common : Individual),
+            Sampler = Sampler ?? (Method.KeepsDraws ? SamplerChoice.Auto : null),
+        };
 }

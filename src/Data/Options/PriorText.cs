@@ -33,7 +33,7 @@ internal static class PriorText
     {
         var priors = Priors.Sampler;
         string?[] texts = [defaults, settings.Like == FitSettings.Paper ? OfThePaper : null, settings.Priors];
-        foreach (var (name, family, numbers) in texts.SelectMany(Entries).Where(entry => !FixedPriorText.Covers(entry.Name)))
+        foreach (var (name, family, numbers) in texts.SelectMany(Entries).Where(IsOfAParameter))
         {
             // Rounding to a step adds an error whose variance is a twelfth of the step's square.
             priors =
@@ -44,8 +44,17 @@ internal static class PriorText
 
         return settings.Method.FitsEveryModel ? priors : Priors.Paper;
 
+        static bool IsOfAParameter((string Name, string Family, double[] Numbers) entry) =>
+            !FixedPriorText.Covers(entry.Name) && !IsWithoutSigmaSlopes(entry);
+
         static Parameter Named(string name) => Settable.First(one => one.Name == name);
     }
+
+    /// <summary>Whether some priors have <c>sigma_slope=0</c>.</summary>
+    public static bool LeavesOutSigmaSlopes(string? text) => Entries(text).Exists(IsWithoutSigmaSlopes);
+
+    public static bool IsWithoutSigmaSlopes((string Name, string Family, double[] Numbers) entry) =>
+        entry is { Family: "" or NormalPrior.Name, Numbers: [0] } && entry.Name == ParameterList.SigmaSlopes.Kind.Name;
 
     /// <summary>The last step that some priors give. In the defaults of format 1 it is 0, since its errors have no floor.</summary>
     public static double ResolutionOf(params string?[] texts) =>
@@ -115,7 +124,7 @@ internal static class PriorText
         var isSound =
             PriorOf(named, entry.Family, entry.Numbers) is not null
             && Array.TrueForAll(entry.Numbers, number => number is >= Least and <= Most);
-        return isSound
+        return isSound || IsWithoutSigmaSlopes(entry)
             ? null
             : $"like {entry.Name}={string.Join(',', prior.Numbers)} or {string.Join(" or ", named.PriorFamilies.Select(one => $"{entry.Name}={one}"))}, "
                 + $"with numbers from {Least:0.######} to {Most:N0}";

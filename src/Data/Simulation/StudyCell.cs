@@ -43,7 +43,7 @@ internal sealed record StudyCell(int Selectable, double InclusionRate, double Lo
         string[] columns = [.. fixedNames, .. Enumerable.Range(1, Selectable).Select(column => $"s{column}")];
         var effects = Array.ConvertAll(fixedNames, _ => random.Normal());
         var data = new SimulatedData(
-            $"y ~ {string.Join(" + ", fixedNames)} + ({string.Join(" + ", columns[FixedColumns..])} | id)",
+            $"y ~ {string.Join(" + ", fixedNames)} + (sparse({string.Join(" + ", columns[FixedColumns..])}) | id)",
             ["id", "y", .. columns],
             [],
             []

@@ -20,18 +20,19 @@ internal static class NewFit
     /// <summary>Null if the fit asked for has finished already.</summary>
     public static async Task<JobPlan?> Plan(JobSession session, FitRequest request)
     {
-        var (source, _, settings, run) = request;
-        var formula = new Formula(request.Formula, settings.Like == FitSettings.Lme4 ? new() : null);
-        if (!settings.Method.FitsEveryModel && formula.BeyondThePaper is { } term)
+        var run = request.Run;
+        var choice = ModelChoice.Of(request.Formula, request.Settings);
+        if (!choice.Settings.Method.FitsEveryModel && choice.Formula.BeyondThePaper is { } term)
         {
             throw new InputException($"--method vb is the paper's algorithm, which cannot fit {term}. Leave out --method, or that term.");
         }
 
         session.Prepare();
-        var (fresh, data) = Learn(formula, await source.Read(formula, session.Warnings), source.Settings, settings, session);
+        var table = await request.Data.Read(choice.Formula, session.Warnings);
+        var (fresh, data) = Learn(ChoiceOfAnEarlierFit(session, request, table) ?? choice, request, table, session.Warnings, session);
+        var settings = fresh.Settings;
         OptionUse.RefuseUnusedPriors(settings, fresh.Design);
-        OptionUse.RefuseUnfit(settings, fresh.Design.Model(settings.Completed()));
-        OptionUse.Notes(formula, settings).ToList().ForEach(session.Notes.Add);
+        OptionUse.RefuseUnfit(settings, fresh.Model);
         var record = session.Claim();
         var stored = run.Resume ? Resumption.Demand(session.Location, record, fresh, run.Force) : null;
         if (stored is null && !run.Force)
@@ -40,7 +41,6 @@ internal static class NewFit
         }
 
         stored ??= Resumption.Offer(session, record, fresh);
-        settings = stored is null ? settings.Completed() : settings.CompletedFor(stored.Settings);
         if (stored is not null && stored == record.Published && stored.Settings == settings)
         {
             return null;
@@ -52,27 +52,45 @@ internal static class NewFit
             session.Notes.Add($"Resuming the fit in {session.Location.Place} from iteration {stored.State.Iterations:N0}.");
         }
 
-        var start = stored is null ? fresh with { Settings = settings } : Resumption.Extend(stored, settings);
+        var start = stored is null ? fresh : Resumption.Extend(stored, settings);
         var terms = new JobRecord(Guid.NewGuid(), PopulationUpdate.Resampled, run.CheckpointSeconds);
         return new(start, terms, record.PublishedGeneration, new(stored is null ? [.. data.Individuals] : [], []));
     }
 
+    /// <summary>A fit that began under earlier defaults keeps its model, if this command goes on with it. Otherwise null.</summary>
+    private static ModelChoice? ChoiceOfAnEarlierFit(JobSession session, FitRequest request, Table table)
+    {
+        var record = session.Location.Record();
+        var stored = request.Run.Resume ? Resumption.Candidate(record) : record.Working;
+        if (stored is not { Settings.HasEarlierDefaults: true, Generations.Length: > 0 })
+        {
+            return null;
+        }
+
+        var choice = ModelChoice.AsBefore(request.Formula, request.Settings, stored.Settings);
+        var mustResume = request.Run is { Resume: true, Force: false };
+        return mustResume || Resumption.Difference(stored, Learn(choice, request, table, [], null).Fit, stored == record.Published) is null
+            ? choice
+            : null;
+    }
+
+    /// <param name="session">Null for a trial, which leaves no notes.</param>
     private static (FitSnapshot Fit, Dataset Data) Learn(
-        Formula formula,
+        ModelChoice choice,
+        FitRequest request,
         Table table,
-        ReadSettings reading,
-        FitSettings settings,
-        JobSession session
+        List<string> warnings,
+        JobSession? session
     )
     {
-        var warnings = session.Warnings;
-        formula = DesignLearner.WithIndividualsChosen(formula, table, reading);
-        var rows = UsedRows.Read(formula, table, reading, null, warnings);
+        var reading = request.Data.Settings;
+        (choice, var rows) = choice.Read(table, reading, request.Settings, warnings);
+        var settings = choice.Settings;
         var findings = new List<string>();
-        var design = DesignLearner.Learn(formula, rows, reading, new(), findings);
-        session.ReturnMemory(table.RowCount);
+        var design = DesignLearner.Learn(choice, rows, reading, new(), findings);
+        session?.ReturnMemory(table.RowCount);
         var data = Dataset.From(design, rows);
-        OptionUse.Notes(formula, rows, design.Bases).ToList().ForEach(session.Notes.Add);
+        session?.Notes.AddRange(OptionUse.Notes(choice.Formula, rows, design.Bases));
         warnings.AddRange(OptionUse.Warnings(settings));
         var ledger = new Ledger
         {

@@ -1,6 +1,6 @@
 namespace SparseLme.Jobs;
 
-/// <summary>Keeps a new fit from ignoring an option, or from reading a formula otherwise than its writer may expect.</summary>
+/// <summary>Keeps a new fit from ignoring an option.</summary>
 internal static class OptionUse
 {
     /// <exception cref="InputException">A prior is for a parameter that the model lacks.</exception>
@@ -8,12 +8,13 @@ internal static class OptionUse
     {
         string[] usable =
         [
-            .. PriorList.ParametersOf(design.Model(settings.Completed())).Select(parameter => parameter.Name),
+            .. PriorList.ParametersOf(design.Model(settings)).Select(parameter => parameter.Name),
             PriorText.Resolution,
             .. design.FixedNames is [Design.Intercept] ? Array.Empty<string>() : [FixedPriorText.Class],
             .. design.FixedNames.Select(FixedPriorText.NameOf),
         ];
-        if (PriorText.Entries(settings.Priors).Select(entry => entry.Name).Except(usable).FirstOrDefault() is { } unused)
+        var given = PriorText.Entries(settings.Priors).Where(entry => !PriorText.IsWithoutSigmaSlopes(entry));
+        if (given.Select(entry => entry.Name).Except(usable).FirstOrDefault() is { } unused)
         {
             var cause =
                 unused == Parameters.FixedEffects.Name ? "that prior applies only under trunc()" : "this model has no such parameter";
@@ -33,6 +34,7 @@ internal static class OptionUse
                 ? "--sampler score cannot fit a list with trunc(). Leave out --sampler."
             : model.Precision is not null && hasErrorMean
                 ? "precision() needs --centre mean, or else a row's precision would move its mean."
+            : model.Scale is not null && hasErrorMean ? "--sigma needs --centre mean, or else a row's spread would move its mean."
             : model.HasIntercept ? null
             : !settings.Method.FitsEveryModel ? $"{Origin} cannot be fitted by --method vb. Keep the intercept, or leave out --method."
             : model.Bound is not null ? $"{Origin} cannot be fitted with trunc(). Keep the intercept."
@@ -51,7 +53,8 @@ internal static class OptionUse
         {
             var sides = censoring.Sides(rows.Inputs, bases);
             yield return Wording.Printable(
-                $"Under {censoring.Text}, the true value lies below the response in {Wording.Count(sides.Count(side => side < 0), "row")}, and above it in {sides.Count(side => side > 0):N0}."
+                $"Under {censoring.Text}, the true value lies below the response in {Wording.Count(sides.Count(side => side < 0), "row")}, and above it in {sides.Count(side => side == 1):N0}."
+                    + (censoring.Upper is null ? "" : $" It lies within an interval in {sides.Count(side => side == CensoringTerm.Interval):N0}.")
             );
         }
     }
@@ -60,6 +63,11 @@ internal static class OptionUse
     public static IEnumerable<string> Warnings(FitSettings settings)
     {
         var defaults = new FitSettings();
+        if (settings is { Centre: FitSettings.Location, IsPapers: false, Family.IsSkewed: false })
+        {
+            yield return $"--centre does nothing with {settings.Family.Name} errors, whose mean is their location. For skewed ones, add --errors skew-t.";
+        }
+
         if (!settings.Method.KeepsDraws && settings.Ess != defaults.Ess)
         {
             yield return "--ess does nothing under --method vb, which has no draws. Its stopping rule takes --tolerance.";
@@ -78,21 +86,5 @@ internal static class OptionUse
 
         static (int, long?, bool, double, bool) OfTheWindow(FitSettings one) =>
             (one.Window, one.Updates, one.EqualShares, one.Epsilon, one.SampleLatents);
-    }
-
-    /// <summary>For a term that lme4 would fit for everyone.</summary>
-    public static IEnumerable<string> Notes(Formula formula, FitSettings settings)
-    {
-        if (
-            settings is { Method.FitsEveryModel: true, Like: null }
-            && formula.Selectable.Where(Lme4Reading.IsBare).ToList() is [var first, ..] bare
-        )
-        {
-            var id = formula.Group.Name;
-            yield return Wording.Printable(
-                $"Each {id} selects {Wording.List(bare.Select(term => term.Text))} or leaves {(bare.Count == 1 ? "it" : "each")} out. "
-                    + $"For lme4's random slope write (slope({first.Text}) | {id}), or use --like lme4."
-            );
-        }
     }
 }

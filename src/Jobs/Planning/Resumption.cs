@@ -3,12 +3,14 @@ namespace SparseLme.Jobs;
 /// <summary>Decides what a fit goes on from, and says so when a checkpoint is lost.</summary>
 internal static class Resumption
 {
+    /// <summary>What <c>--resume</c> would go on from. An update that was killed leaves a checkpoint too, but is run again from its start.</summary>
+    public static FitSnapshot? Candidate(FitRecord record) => record.Working is { Ledger.Changes.Length: 1 } ? record.Working : record.Published;
+
     /// <summary>For <c>--resume</c>: the stored snapshot of the fit asked for, or null if it must start from the beginning.</summary>
     /// <exception cref="InputException">The location holds a fit of other data or with other options.</exception>
     public static FitSnapshot? Demand(FitLocation location, FitRecord record, FitSnapshot wanted, bool force)
     {
-        // An update that was killed leaves a checkpoint too, but is run again from its start.
-        var stored = record.Working is { Ledger.Changes.Length: 1 } ? record.Working : record.Published;
+        var stored = Candidate(record);
         var isFinished = stored == record.Published;
         if (stored is not null && Difference(stored, wanted, isFinished) is { } difference)
         {
@@ -99,9 +101,9 @@ internal static class Resumption
         }
     }
 
-    private static string? Difference(FitSnapshot stored, FitSnapshot wanted, bool isFinished)
+    /// <summary>Why a stored fit is not the one that is wanted, or null if it is.</summary>
+    public static string? Difference(FitSnapshot stored, FitSnapshot wanted, bool isFinished)
     {
-        wanted = wanted with { Settings = wanted.Settings.CompletedFor(stored.Settings) };
         var choices = OptionTable<FitSettings>
             .All.Where(option => !(option.Declared.OnlyStops && isFinished))
             .Select(option => (option.Flag, Was: TextOf(option, stored), Is: TextOf(option, wanted)))

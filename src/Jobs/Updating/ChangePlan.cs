@@ -16,6 +16,10 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
 
     private int RowsAfter => Fit.Ledger.Rows + difference.Added - difference.Dropped;
 
+    /// <summary>One new row could make such a column vary within an individual.</summary>
+    private bool RestsOnColumnsBetweenIndividuals =>
+        Fit.Model.Centring.Names.Length > 0 || (Fit.Model.Scale is not null && Fit.Settings.SigmaTerms == SigmaFormula.Between);
+
     /// <param name="ledger">The published fit's, with this change entered.</param>
     public JobPlan For(DesignGrowth growth, Ledger ledger, List<string> warnings)
     {
@@ -72,7 +76,7 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
         && Edit is null
         && warnings.Count == 0
         && Fit.Ledger.Account.Findings is []
-        && Fit.Model.Scale is null
+        && !RestsOnColumnsBetweenIndividuals
         && !growth.Design.GroupLevels.Any(levels => Factors.CaseTwins("", levels.OfType<string>()).Any());
 
     /// <returns>With why the stored rows and draws no longer serve, or null if they do.</returns>
@@ -82,12 +86,12 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
         var edited = Edit?.Invoke(present);
         try
         {
-            var relearning = new Relearning(growth.Design, edited ?? present, difference.Departed(stored));
+            var relearning = new Relearning(growth.Design, Fit.Settings, edited ?? present, difference.Departed(stored));
             return (
                 relearning,
                 !growth.KeepsRows ? "the model has new columns"
                 : edited is not null ? "other individuals' rows have changed"
-                : relearning.Objection(Fit.Settings)
+                : relearning.Objection
             );
         }
         catch (InputException error) when (error.Fault == InputFault.Invalid)

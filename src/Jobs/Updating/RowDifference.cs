@@ -78,6 +78,28 @@ internal sealed class RowDifference
     public IEnumerable<IndividualRows> Result(StoredFit fit) =>
         fit.Map([.. fit.Members().ExceptBy(Removed, member => member.Id)], member => fit.Read(member).Rows).Concat(Uploads);
 
+    /// <summary>The rows afterwards of those who gain some.</summary>
+    public IEnumerable<IndividualRows> ResultOfTouched(StoredFit fit) =>
+        Touched.ExceptBy(Removed, member => member.Id).Select(member => fit.Read(member).Rows).Concat(Uploads);
+
+    /// <summary>Also drops some rows that the fit has, of individuals who keep others.</summary>
+    public void Drop(StoredFit fit, IReadOnlyCollection<(string Id, long Number)> rows)
+    {
+        var numbers = rows.Select(row => row.Number).ToHashSet();
+        foreach (var member in fit.Find(rows.Select(row => row.Id).ToHashSet()).Values)
+        {
+            var kept = fit.Read(member).Rows.Without(numbers);
+            var added = Uploads.Find(upload => upload.Id == member.Id);
+            Uploads.RemoveAll(upload => upload.Id == member.Id);
+            Uploads.Add(added is null ? kept : kept.Append(added));
+            Touched.AddRange(added is null ? [member] : []);
+            Removed.Add(member.Id);
+        }
+
+        Uploads.Sort((first, second) => string.CompareOrdinal(first.Id, second.Id));
+        Dropped += rows.Count;
+    }
+
     /// <summary>The rows that the fit had of those who lose some.</summary>
     public List<string[]> Departed(StoredFit fit) =>
         [.. Touched.IntersectBy(Removed, member => member.Id).SelectMany(member => fit.Read(member).Rows.Cells)];

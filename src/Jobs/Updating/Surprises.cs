@@ -42,7 +42,7 @@ internal static class Surprises
                                 law.Fitted,
                                 law.Lower,
                                 law.Upper,
-                                Math.Max(Math.Min(law.Cdf, 1 - law.Cdf), ResultScreen.LeastTail)
+                                Math.Max(Math.Min(law.Tail(-1), law.Tail(1)), ResultScreen.LeastTail)
                             )
                             : null
                 )

@@ -13,21 +13,33 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
     {
         var fit = stored.Snapshot;
         var rows = UsedRows.Read(fit.Design.Formula, table, reading.After(fit.Design.ReadSettings), stored.Vocabulary, warnings);
+        var choice = ModelChoice.Of(fit.Design, fit.Settings);
+        rows = settings.Sync ? RepeatedRows.CountOnce(choice, rows, warnings) : rows;
         var readingWarnings = rows.WithoutDropWarning(warnings);
         var (growth, data) = Dataset.ForUpdate(fit.Design, rows, fit.Ledger.NextRowNumber, warnings);
         var digest = new RowValues(growth.Design).Digest(data);
         var isKnown = fit.Ledger.Account.Files.Contains(digest);
-        var difference =
-            settings.Sync ? RowDifference.Syncing(stored, data)
-            : settings.Replace ? RowDifference.Replacing(stored, data, rows.Emptied)
-            : RowDifference.Appending(stored, data, skipsKnown: isKnown);
+        var difference = Compare(data);
+        var earlier = settings.Replace ? fit.Ledger.Account.Uncounted(rows.Ids.Concat(rows.Emptied)) : fit.Ledger.Account;
+        var repeats = settings.Sync ? new([]) : RepeatedUpdate.Of(stored, growth.Design, difference, earlier.Repeats);
+        if (repeats.Rows.Length > 0)
+        {
+            var firstNumber = fit.Ledger.NextRowNumber;
+            difference = Compare(repeats.Without(data));
+            difference.Drop(stored, Array.FindAll(repeats.Rows, row => row.Number < firstNumber));
+            var first = repeats.Rows.Where(row => row.Number >= firstNumber).Min(row => row.Number);
+            warnings.Add(RepeatedRows.Warning(choice, repeats.Rows.Length, rows.Inputs.Place((int)(first - firstNumber))));
+        }
         var change =
             (
                 settings.Sync ? Synced
                 : settings.Replace ? Replaced
                 : ""
             ) + digest;
-        var account = Entered(fit.Ledger.Account, rows, difference, isKnown) with { Files = [.. fit.Ledger.Account.Files.Union([digest])] };
+        var account = Entered(fit.Ledger.Account, rows, difference, isKnown).With([], repeats.Rows.Select(row => row.Id)) with
+        {
+            Files = [.. fit.Ledger.Account.Files.Union([digest])],
+        };
         if (IsRepeat(fit.Ledger, change, data.RowCount, difference, account))
         {
             warnings.Clear();
@@ -61,6 +73,11 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
             Requests = requestKey is null ? fit.Ledger.Requests : new(fit.Ledger.Requests) { [requestKey] = change },
         };
         return new ChangePlan(stored, difference, settings).For(growth, ledger, warnings);
+
+        RowDifference Compare(Dataset incoming) =>
+            settings.Sync ? RowDifference.Syncing(stored, incoming)
+            : settings.Replace ? RowDifference.Replacing(stored, incoming, rows.Emptied)
+            : RowDifference.Appending(stored, incoming, skipsKnown: isKnown);
     }
 
     /// <summary>Those about the options always last. Those about earlier files do until a row goes, unless they are mixed with an earlier format's findings.</summary>
@@ -102,6 +119,7 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
 
         return !difference.ChangesValues
             && account.Dropped == ledger.Account.Dropped
+            && account.Repeats == ledger.Account.Repeats
             && (settings.Sync ? !ledger.MayBeStale : ledger.Changes[^1] == change || hasUnknownFiles);
     }
 

@@ -172,6 +172,27 @@ internal struct RandomStream
         }
     }
 
+    /// <summary>A standard normal between two bounds, either of which may be infinite.</summary>
+    public double NormalBetween(double low, double high)
+    {
+        if (low + high < 0)
+        {
+            return -NormalBetween(-high, -low);
+        }
+
+        // Over a narrow interval the density is nearly even, and a wide one holds much of the tail above its lower end.
+        var isNarrow = (high - low) * Math.Max(low, 1) < 1;
+        var peak = Math.Max(low, 0);
+        while (true)
+        {
+            var x = isNarrow ? low + (high - low) * Uniform() : NormalAbove(low);
+            if (isNarrow ? !(2 * Exponential() < (x - peak) * (x + peak)) : !(x > high))
+            {
+                return x;
+            }
+        }
+    }
+
     /// <summary>A draw above a bound from the density in proportion to (1 + x²)^−(ν+1)/2, which is t over √ν.</summary>
     public double ScaledStudentAbove(double bound, double degrees, in GammaShape halfDegrees)
     {

@@ -17,8 +17,8 @@ internal sealed record FitContext(
     private const ulong StreamOwner = 0;
     private const int SettlingSweeps = 30;
 
-    // The precision that holds the intercept of a model without one.
-    private const double Held = 1e24;
+    /// <summary>The precision that holds the intercept of a model without one.</summary>
+    public const double Held = 1e24;
 
     /// <summary>Whether the response piles up against an extreme value that the formula does not explain.</summary>
     public bool HasWall { get; init; }

@@ -33,6 +33,7 @@ internal abstract class FitLoop(FitContext fit)
         if (State.Phase != Phase.Start)
         {
             await Iterate();
+            await (IsFinished ? Conclude() : Task.CompletedTask);
             return;
         }
 
@@ -45,6 +46,9 @@ internal abstract class FitLoop(FitContext fit)
     protected abstract Task<Phase> Begin();
 
     protected abstract Task Iterate();
+
+    /// <summary>Follows the last iteration.</summary>
+    protected abstract Task Conclude();
 
     protected Ending Judge(bool hasConverged) =>
         Settings.Iterations is not null && State.Iterations < Limit ? Ending.StillRunning

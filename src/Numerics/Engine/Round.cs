@@ -10,6 +10,7 @@ internal abstract partial class Round
 {
     private ErrorLaw? _law;
     private CoefficientPrior? _prior;
+    private double[]? _scaleWeights;
 
     /// <summary>Counts up through a fit. It names the random streams, and lets a shard recognise a repeated request.</summary>
     public long Number { get; set; }
@@ -24,6 +25,9 @@ internal abstract partial class Round
 
     /// <summary>The error law, with tables that all the shards of a silo share.</summary>
     public ErrorLaw LawOf(ModelSpec model) => _law ??= model.Family.At(Population);
+
+    /// <inheritdoc cref="ScaleTerm.InputWeights"/>
+    public double[] ScaleWeightsOf(ModelSpec model) => _scaleWeights ??= model.Scale?.InputWeights(Population.ScaleEffects) ?? [];
 
     /// <summary>Readies a workspace for one shard, and returns zeros for what this round reports.</summary>
     public abstract Sums Begin(Workspace workspace, int shard);

@@ -27,7 +27,7 @@ internal static class ChainStarts
         )
             .WithVariances(Math.Min(population.VarianceShape, 30), Math.Max(population.ErrorVariance, LeastStart(fit)))
             .WithInclusion(StartingRate, StartingSum);
-        start = StartingValues.WithTerms(start, fit.Model);
+        start = StartingValues.WithTerms(start, fit.Model, fit.Priors);
         fit.State.Chains =
         [
             .. Enumerable
@@ -65,6 +65,7 @@ internal static class ChainStarts
             moved = parameter.Move!(moved, parameter.FromScale(parameter.ToScale(parameter.Read(moved)) + random.Normal()));
         }
 
+        moved = moved with { FadingLengths = [.. moved.FadingLengths.Select(length => StartingValues.AboveItsFloor(length, fit.Priors))] };
         return moved
             .WithVariances(2 + 28 * random.Uniform(), Math.Max(start.ErrorVariance * Math.Exp(random.Normal()), LeastStart(fit)))
             .WithInclusion(0.05 + 0.9 * random.Uniform(), 5);

@@ -16,6 +16,8 @@ internal sealed class MaximisingLoop(FitContext fit) : FitLoop(fit)
         return Phase.Variational;
     }
 
+    protected override Task Conclude() => FinalChecks.Run(Fit);
+
     protected override async Task Iterate()
     {
         await _variational.Iterate();

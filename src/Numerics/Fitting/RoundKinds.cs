@@ -27,6 +27,11 @@ internal static class RoundKinds
         typeof(TruncatedDrawRound),
         typeof(ProductsRound),
         typeof(LevelScoreRound),
+        typeof(TruncatedScaleEffectRound),
+        typeof(ErrorShapeRound),
+        typeof(LinearRegressionRound),
+        typeof(SandwichRound),
+        typeof(SharedLevelRound),
     ];
 
     public static void Register() =>

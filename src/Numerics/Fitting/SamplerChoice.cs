@@ -26,11 +26,14 @@ internal static class SamplerChoice
 
         // Otherwise nothing hidden holds χ back, and the exact sampler is as quick.
         var hasHiddenParts = model.Family.HasLatents || model.SelectableCount > 0 || model.Fading is not null;
+        
+        // The curvature in λ is known from the design.
+        var parameters = ParameterVector.ParametersOf(model).Length - model.ScaleParameters.Length;
         return hasHiddenParts
             && model.Bound is null
             && state.Doubt is null
             && state.Rows >= LeastRows
-            && state.Individuals >= Math.Max(LeastIndividuals, IndividualsPerParameter * ParameterVector.ParametersOf(model).Length)
+            && state.Individuals >= Math.Max(LeastIndividuals, IndividualsPerParameter * parameters)
             && model.SlopeCount + (model.SoleRamps is null ? model.SelectableCount : 0) <= MostStates;
     }
 }

@@ -35,6 +35,7 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
     private readonly ExactSampler _exact = new(fit, Direction.Of(fit.Model));
     private readonly ScoreSampler _score = new(fit);
     private readonly StoppingRule _stoppingRule = new(fit.Model, fit.Units, fit.Settings);
+    private readonly StallRule _stallRule = new(fit);
 
     public override double? LeastEss => _stoppingRule.LeastEss;
 
@@ -91,6 +92,8 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
         }
     }
 
+    protected override Task Conclude() => FinalChecks.Run(Fit);
+
     private async Task Sweep()
     {
         if (!await Sampler.Sweep())
@@ -121,6 +124,12 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
         }
 
         State.Ending = Judge(holds);
+
+        // Whoever sets a limit has asked for that many iterations.
+        if (isDue && !IsFinished && Settings is { Iterations: null, MaxIterations: null } && _stallRule.Holds(LeastEss, Limit))
+        {
+            State.Ending = Ending.Stalled;
+        }
     }
 
     /// <summary>The score can overshoot far and stay there. Unless the data show a wall, only the exact sampler can blame them.</summary>

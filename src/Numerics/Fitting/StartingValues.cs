@@ -22,15 +22,16 @@ internal static class StartingValues
         ];
 
     /// <summary>χ with the parameters that the paper's algorithm lacks.</summary>
-    public static Population WithTerms(Population chi, ModelSpec model) =>
+    public static Population WithTerms(Population chi, ModelSpec model, Priors priors) =>
         model.Curves.Aggregate(
             chi with
             {
                 FadingVariances = model.Fading is null ? [] : [TermShare],
-                FadingLengths = model.Fading is null ? [] : [FadingLength],
+                FadingLengths = model.Fading is null ? [] : [AboveItsFloor(FadingLength, priors)],
                 SlopeVariances = [.. Enumerable.Repeat(TermShare * chi.InterceptVariance, model.SlopeCount)],
                 SlopeCorrelations = new double[model.Slopes?.Pairs().Count() ?? 0],
                 ScaleEffects = new double[model.ScaleParameters.Length],
+                SigmaSlopes = new double[model.SigmaSlopeParameters.Length],
                 GroupVariances = Array.ConvertAll(model.LevelCounts, _ => TermShare * chi.ErrorVariance),
             },
             (start, curve) => curve.Start(start)
@@ -83,6 +84,10 @@ internal static class StartingValues
                 : totals.WithinCubes < 0 ? -1
                 : 1,
             Df = Df,
-        };
-    }
+            };
+            }
+
+            /// <summary>A start for ℓ, raised clear of any floor that its prior has.</summary>
+            public static double AboveItsFloor(double length, Priors priors) =>
+                priors[ParameterList.FadingLengths.Kind] is FlooredBetaPrior prior ? Math.Max(length, Math.Min(1.5 * prior.Floor, 0.9)) : length;
 }

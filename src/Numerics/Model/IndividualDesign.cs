@@ -15,7 +15,12 @@ internal sealed class IndividualDesign
     private readonly double[] _fixed,
         _columns = [];
     private readonly int _fixedCount;
-    private readonly double[]? _rowScales;
+    private readonly double[]? _knownScales;
+    private readonly double[] _ownScaleColumns;
+    private readonly int _ownScaleCount;
+    private readonly double[] _leanColumns;
+    private readonly int _leanCount;
+    private readonly bool _hasCommonScale;
 
     public IndividualDesign(ModelSpec model, Observations rows)
     {
@@ -26,15 +31,22 @@ internal sealed class IndividualDesign
         var all = Enumerable.Range(0, rows.Count).ToArray();
         Levels = [.. model.LevelCounts.Select((_, factor) => Array.ConvertAll(all, row => model.LevelOf(rows.SelectableRow(row), factor)))];
         Bounds = model.Bound is null ? [] : Array.ConvertAll(all, row => Net(model.BoundOf(rows.SelectableRow(row)), row));
-        _rowScales = model.Precision is null ? null : Array.ConvertAll(all, row => model.RowScaleOf(rows.SelectableRow(row)));
-        Censoring = model.HasCensoring ? Array.ConvertAll(all, row => model.CensoringOf(rows.SelectableRow(row))) : [];
+        Intervals = model.HasIntervals ? Array.ConvertAll(all, row => model.IntervalOf(rows.SelectableRow(row))) : [];
+        _knownScales = model.Precision is null ? null : Array.ConvertAll(all, row => model.KnownScaleOf(rows.SelectableRow(row)));
+        _hasCommonScale = model.HasCommonScale;
+        _ownScaleCount = model.Scale?.Width() ?? 0;
+        _ownScaleColumns = _ownScaleCount == 0 ? [] : [.. all.SelectMany(row => model.OwnScaleColumnsOf(rows.SelectableRow(row)).ToArray())];
+        var leans = model.SigmaSlopes?.Loadings ?? [];
+        _leanCount = leans.Length;
+        BetweenColumns = Array.ConvertAll(model.Centring.Loadings, loadings => Simd.Dot(loadings, FixedRow(0)));
+        _leanColumns = [.. all.SelectMany(_ => leans, (row, loadings) => Simd.Dot(loadings, FixedRow(row)))];
         if (model.SoleRamps is { } ramps && Live.Length > 0)
         {
             Centre = PlaceOf(ramps.Centre);
             Places = Array.ConvertAll(all, row => PlaceOf(rows.SelectableRow(row)[0]));
         }
 
-        ScaleColumns = model.Scale?.ColumnsOf(rows) ?? [];
+        ScaleColumns = model.MeanScaleColumns(rows);
         StateSpace = model.HasSlopesOrForm ? new(model, rows, Places, Centre) : null;
         if (Places is not null)
         {
@@ -62,8 +74,8 @@ internal sealed class IndividualDesign
     /// <summary>Empty unless the rows are truncated.</summary>
     public double[] Bounds { get; }
 
-    /// <summary>Each row's side, as in <see cref="CensoringTerm"/>. Empty if the model has none.</summary>
-    public int[] Censoring { get; }
+    /// <summary>One for each row. Empty if the model has none.</summary>
+    public RowInterval[] Intervals { get; }
 
     public int[] Live { get; }
 
@@ -81,8 +93,11 @@ internal sealed class IndividualDesign
     /// <summary>For each of the other grouping factors, each row's level.</summary>
     public int[][] Levels { get; }
 
-    /// <summary>z, of the <see cref="ScaleTerm"/>.</summary>
+    /// <inheritdoc cref="ModelSpec.MeanScaleColumns"/>
     public double[] ScaleColumns { get; }
+
+    /// <summary>b, of the <see cref="GroupCentring"/>.</summary>
+    public double[] BetweenColumns { get; }
 
     public int RowCount => Response.Length;
 
@@ -94,20 +109,51 @@ internal sealed class IndividualDesign
     /// <summary>A row of Z, unless its columns are ramps.</summary>
     public ReadOnlySpan<double> DenseRow(int row) => _columns.AsSpan(row * Size, Size);
 
-    /// <inheritdoc cref="ModelSpec.RowScaleOf"/>
+    /// <inheritdoc cref="ModelSpec.KnownScaleOf"/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double RowScale(int row) => _rowScales is null ? 1 : _rowScales[row];
+    public double KnownScale(int row) => _knownScales is null ? 1 : _knownScales[row];
 
-    /// <summary>1/s.</summary>
+    /// <inheritdoc cref="ModelSpec.OwnScaleColumnsOf"/>
+    public ReadOnlySpan<double> OwnScaleRow(int row) => _ownScaleColumns.AsSpan(row * _ownScaleCount, _ownScaleCount);
+
+    /// <summary>s, by which a row's error is multiplied: its known scale times exp(λ′z).</summary>
+    /// <param name="weights">The <see cref="ScaleTerm.InputWeights"/>, or empty if the model has no such term.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double PerRowScale(int row) => _rowScales is null ? 1 : 1 / _rowScales[row];
+    public double RowScale(int row, ReadOnlySpan<double> weights) =>
+        weights.IsEmpty
+            ? KnownScale(row)
+            : KnownScale(row) * Math.Exp(Simd.Dot(FixedRow(row), weights) + Simd.Dot(OwnScaleRow(row), weights[_fixedCount..]));
 
-    /// <summary>w, by which its errors are multiplied.</summary>
+    /// <summary>Adds a multiple of a row's inputs to a <see cref="ScaleTerm"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double ScaleFactor(Population chi) => ScaleColumns.Length == 0 ? 1 : Math.Exp(Simd.Dot(ScaleColumns, chi.ScaleEffects));
+    public void AddScaleInputs(Span<double> total, double factor, int row)
+    {
+        Simd.AddScaled(total, factor, FixedRow(row));
+        Simd.AddScaled(total[_fixedCount..], factor, OwnScaleRow(row));
+    }
 
-    /// <summary>The share of a change in log w that log σ is to undo: none where the rows say little, and all where they fix σw.</summary>
-    public double ScaleResistance(Population chi) => RowCount / (chi.VarianceShape + RowCount);
+    /// <summary>λ′z̄, the mean over its rows of the log of what λ multiplies their errors by.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double MeanLogScale(Population chi) => Simd.Dot(ScaleColumns, chi.ScaleEffects);
+
+    /// <summary>The share of a change in that which log σ is to undo: none where the rows say little, and all where they fix the sum.</summary>
+    public double ScaleResistance(Population chi) => _hasCommonScale ? 0 : RowCount / (chi.VarianceShape + RowCount);
+
+    /// <summary>x, of the <see cref="SigmaSlopeTerm"/>. Empty if the model has none.</summary>
+    public ReadOnlySpan<double> LeanRow(int row) => _leanColumns.AsSpan(row * _leanCount, _leanCount);
+
+    /// <inheritdoc cref="ModelSpec.LeanOf"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Lean(int row, Population chi)
+    {
+        var lean = 0.0;
+        for (var column = 0; column < _leanCount; column++)
+        {
+            lean += _leanColumns[row * _leanCount + column] * chi.SigmaSlopes[column];
+        }
+
+        return lean;
+    }
 
     /// <summary>y − Xζ.</summary>
     public void Residuals(ReadOnlySpan<double> fixedEffects, Span<double> residuals)

@@ -26,13 +26,20 @@ internal sealed partial record ModelSpec(
     private readonly int _fadingAt = StartOf<FadingTerm>(Terms);
     private readonly int _slopesAt = StartOf<SlopesTerm>(Terms);
     private readonly int _levelsAt = StartOf<GroupsTerm>(Terms);
+    private readonly int _scaleAt = StartOf<ScaleTerm>(Terms);
+    private readonly int _trendAt = StartOf<SigmaSlopeTerm>(Terms);
 
     [MemoryPackIgnore]
     public ErrorFamily Family { get; } = ErrorFamily.Named(Errors) with { IsCentred = IsCentred };
 
-    /// <summary>Whether an individual's σ² is inverse gamma given its latents. Taking σm from the errors adds a term in 1/σ.</summary>
+    /// <summary>Whether an individual's σ² is inverse gamma given its latents. A mean that holds σm or σκ adds a term in 1/σ.</summary>
     [MemoryPackIgnore]
-    public bool HasConjugateScales => !HasCommonScale && !(IsCentred && Family.IsSkewed);
+    public bool HasConjugateScales => !HasCommonScale && !(IsCentred && Family.IsSkewed) && SigmaSlopes is null;
+
+    /// <summary>Whether lme4 fits this very model. Its estimates are then linear in the response, and so are differences of means.</summary>
+    [MemoryPackIgnore]
+    public bool IsLme4s =>
+        this is { Family.HasLatents: false, HasCommonScale: true, SelectableCount: 0, Fading: null, Curves: [], Scale: null, Rounding: null };
 
     /// <summary>p.</summary>
     [MemoryPackIgnore]
@@ -65,6 +72,13 @@ internal sealed partial record ModelSpec(
     [MemoryPackIgnore]
     public bool HasCensoring { get; } = Terms.OfType<CensoringTerm>().Any();
 
+    [MemoryPackIgnore]
+    public RoundingTerm? Rounding { get; } = Terms.OfType<RoundingTerm>().FirstOrDefault();
+
+    /// <summary>Whether any row may be a <see cref="RowInterval"/>.</summary>
+    [MemoryPackIgnore]
+    public bool HasIntervals => HasCensoring || Rounding is not null;
+
     /// <summary>What turns σ into the scale of an error of precision 1.</summary>
     [MemoryPackIgnore]
     public double UnitScale => Math.Sqrt(Precision?.Unit ?? 1);
@@ -74,6 +88,23 @@ internal sealed partial record ModelSpec(
 
     [MemoryPackIgnore]
     public Parameter[] ScaleParameters { get; } = [.. Terms.OfType<ScaleTerm>().SelectMany(term => term.Parameters())];
+
+    /// <summary>Whether one individual's rows can differ in their error scale.</summary>
+    [MemoryPackIgnore]
+    public bool HasRowScales => Precision is not null || Scale is not null;
+
+    [MemoryPackIgnore]
+    public SigmaSlopeTerm? SigmaSlopes { get; } = Terms.OfType<SigmaSlopeTerm>().FirstOrDefault();
+
+    [MemoryPackIgnore]
+    public Parameter[] SigmaSlopeParameters { get; } = [.. Terms.OfType<SigmaSlopeTerm>().SelectMany(term => term.Parameters())];
+
+    [MemoryPackIgnore]
+    public GroupCentring Centring => SigmaSlopes?.Centring ?? GroupCentring.None;
+
+    /// <summary>Whether individuals have a <see cref="SigmaSlopeTerm.Trend"/>.</summary>
+    [MemoryPackIgnore]
+    public bool HasTrend => SigmaSlopes is { HasTrend: true };
 
     [MemoryPackIgnore]
     public bool HasOffset { get; } = Terms.OfType<OffsetTerm>().Any();
@@ -106,6 +137,7 @@ internal sealed partial record ModelSpec(
                 .Except(HasCommonScale ? [Model.Parameters.VarianceShape, Model.Parameters.VarianceScale] : []),
             .. SlopeAndFormParameters,
             .. ScaleParameters,
+            .. SigmaSlopeParameters,
             .. GroupParameters,
         ];
 
@@ -121,7 +153,11 @@ internal sealed partial record ModelSpec(
             );
 
     /// <summary>Whether the stopping rule waits for a parameter by default.</summary>
-    public bool IsWatched(Parameter parameter) => (parameter.IsWatched || IsCommonVariance(parameter)) && !OnRidge.Contains(parameter);
+    public bool IsWatched(Parameter parameter) =>
+        (parameter.IsWatched || IsCommonVariance(parameter) || IsNamedScaleEffect(parameter)) && !OnRidge.Contains(parameter);
+
+    /// <summary>Whether a parameter is the λ of a column that the user named.</summary>
+    public bool IsNamedScaleEffect(Parameter parameter) => Scale is { IsNamed: true } && parameter.Kind == ParameterList.ScaleEffects.Kind;
 
     /// <summary>Whether the outputs have a parameter.</summary>
     public bool IsReported(Parameter parameter) => parameter.IsReported || IsCommonVariance(parameter);
@@ -145,11 +181,67 @@ internal sealed partial record ModelSpec(
 
     public double BoundOf(ReadOnlySpan<double> stored) => stored[_boundAt];
 
-    /// <summary>s, by which a row's error is multiplied.</summary>
-    public double RowScaleOf(ReadOnlySpan<double> stored) => Precision is null ? 1 : stored[_precisionAt];
+    /// <summary>What a row's known precision multiplies its error by.</summary>
+    public double KnownScaleOf(ReadOnlySpan<double> stored) => Precision is null ? 1 : stored[_precisionAt];
 
-    /// <inheritdoc cref="CensoringTerm"/>
+    /// <summary>A row's <see cref="ScaleTerm.OwnColumns"/>.</summary>
+    public ReadOnlySpan<double> OwnScaleColumnsOf(ReadOnlySpan<double> stored) => stored.Slice(_scaleAt, Scale?.Width() ?? 0);
+
+    /// <summary>z̄, the mean of z over an individual's rows. Empty without a <see cref="ScaleTerm"/>.</summary>
+    public double[] MeanScaleColumns(Observations rows)
+    {
+        if (Scale is null)
+        {
+            return [];
+        }
+
+        var inputs = new double[FixedCount + Scale.Width()];
+        for (var row = 0; row < rows.Count; row++)
+        {
+            Simd.AddScaled(inputs, 1.0 / rows.Count, rows.FixedRow(row));
+            Simd.AddScaled(inputs.AsSpan(FixedCount), 1.0 / rows.Count, OwnScaleColumnsOf(rows.SelectableRow(row)));
+        }
+
+        var columns = new double[Scale.Names.Length];
+        Scale.WriteColumns(inputs, columns);
+        return columns;
+    }
+
+    /// <summary>This is 0 unless the model <see cref="HasTrend"/>.</summary>
+    public double TrendOf(ReadOnlySpan<double> stored) => HasTrend ? stored[_trendAt] : 0;
+
+    /// <summary>x′κ, by which a row's mean rises with σ.</summary>
+    public double LeanOf(ReadOnlySpan<double> stored, Population chi)
+    {
+        var lean = 0.0;
+        for (var column = 0; column < chi.SigmaSlopes.Length; column++)
+        {
+            var value = SigmaSlopes!.Effects[column] switch
+            {
+                0 => 1,
+                SigmaSlopeTerm.Trend => TrendOf(stored),
+                var effect => SlopesOf(stored)[effect - 1],
+            };
+            lean += value * chi.SigmaSlopes[column];
+        }
+
+        return lean;
+    }
+
+    /// <inheritdoc cref="SigmaSlopeTerm.KeepingMeans"/>
+    public Population KeepingMeans(Population before, Population after) => SigmaSlopes?.KeepingMeans(before, after) ?? after;
+
+    /// <summary>A row's code, as in <see cref="CensoringTerm"/>.</summary>
     public int CensoringOf(ReadOnlySpan<double> stored) => HasCensoring ? (int)stored[_censoringAt] : 0;
+
+    public RowInterval IntervalOf(ReadOnlySpan<double> stored) =>
+        CensoringOf(stored) switch
+        {
+            0 => Rounding is null ? default : new(-Rounding.Step / 2, Rounding.Step / 2),
+            CensoringTerm.Interval => new(0, stored[_censoringAt + 1]),
+            > 0 => new(0, double.PositiveInfinity),
+            _ => new(double.NegativeInfinity, 0),
+        };
 
     public double OffsetOf(ReadOnlySpan<double> stored) => HasOffset ? stored[_offsetAt] : 0;
 

@@ -85,6 +85,21 @@ internal sealed partial record Standardisation(double ResponseCentre, double Res
         }
     }
 
+    /// <summary>A column of X after the intercept, as a combination of the working columns.</summary>
+    public double[] InWorkingColumns(int column)
+    {
+        var weights = new double[Centres.Length];
+        weights[column] = 1;
+        for (var later = column; later > 0; later--)
+        {
+            weights[later] /= Mixing[later][later];
+            Simd.AddScaled(weights, -weights[later], Mixing[later].AsSpan(0, later));
+        }
+
+        weights[0] = Centres[column];
+        return weights;
+    }
+
     /// <summary>ζ in the units of the data.</summary>
     public double[] FixedFromWorking(ReadOnlySpan<double> working)
     {

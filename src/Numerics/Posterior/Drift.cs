@@ -46,25 +46,33 @@ internal sealed partial record Drift
 
     public static Population[] Apply(Drift? drift, ModelSpec model, IEnumerable<Population> draws)
     {
-        var coordinates = new Coordinates(model);
-        return [.. drift is { Shift.Length: > 0 } ? draws.Select(chi => coordinates.Shifted(chi, drift.Shift)) : draws];
+        if (drift is not { Shift.Length: > 0 })
+        {
+            return [.. draws];
+        }
+
+        var (coordinates, centring) = (new Coordinates(model), model.Centring);
+        return [.. draws.Select(chi => centring.Recorded(coordinates.Shifted(centring.Sampled(chi), drift.Shift)))];
     }
 
-    public static KeptDraws Apply(Drift? drift, ModelSpec model, KeptDraws kept) =>
-        drift is { Shift.Length: > 0 }
-            ? kept with
-            {
-                Draws = Apply(drift, model, kept.Draws),
-                FixedMean = [.. kept.FixedMean.Zip(drift.Shift, (mean, change) => mean + change)],
-            }
-            : kept;
+    public static KeptDraws Apply(Drift? drift, ModelSpec model, KeptDraws kept)
+    {
+        var moved = Apply(drift, model, kept.Draws);
+        double[] mean = [.. kept.FixedMean];
+        Simd.AddScaled(mean, 1, FixedShift(kept.Draws, moved));
+        return kept with { Draws = moved, FixedMean = mean };
+    }
+
+    /// <summary>How far the mean of ζ has moved between some draws and what <see cref="Apply(Drift, ModelSpec, IEnumerable{Population})"/> made of them.</summary>
+    public static double[] FixedShift(IReadOnlyList<Population> draws, IReadOnlyList<Population> moved) =>
+        [.. draws[0].Fixed.Select((_, effect) => draws.Zip(moved, (before, after) => after.Fixed[effect] - before.Fixed[effect]).Average())];
 
     /// <param name="after">The score of the same individuals' rows as they are now, in the batches of <see cref="Before"/>.</param>
     /// <param name="draws">As they were sampled.</param>
     public Drift With(double[][] after, ModelSpec model, IReadOnlyList<Population> draws, bool shifts)
     {
         var coordinates = new Coordinates(model);
-        var covariance = coordinates.Covariance(draws);
+        var covariance = coordinates.Covariance([.. draws.Select(model.Centring.Sampled)]);
         var changes = after.Zip(Before, (now, then) => now.Zip(then, (x, y) => x - y).ToArray()).ToList();
         double[] score = [.. covariance.Select((_, at) => Score.ElementAtOrDefault(at) + changes.Average(change => change[at]))];
         var shift = Array.ConvertAll(covariance, row => Simd.Dot(row, score));

@@ -25,12 +25,16 @@ internal sealed class JointDraws
         _rows = rows;
         var columns = Array.ConvertAll(all, _ => new double[Model.SelectableCount]);
         (Locations, Scales) = (new double[rows.Count][], new double[rows.Count][]);
+        var leans = new double[rows.Count][];
+        var rowScales = new double[trajectory.Population.Draws.Length];
         foreach (var row in all)
         {
+            trajectory.Population.SetRowScales(rows.FixedRow(row), rows.SelectableRow(row), rowScales);
             trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
             Model.Expand(rows.SelectableRow(row), columns[row]);
             Locations[row] = Array.ConvertAll(draws, draw => trajectory.Locations[draw]);
-            Scales[row] = Array.ConvertAll(draws, draw => trajectory.ScaleFactors[draw] * Model.RowScaleOf(rows.SelectableRow(row)));
+            Scales[row] = Array.ConvertAll(draws, draw => rowScales[draw]);
+            leans[row] = Array.ConvertAll(draws, draw => trajectory.Leans[draw]);
         }
 
         int[] dead =
@@ -47,12 +51,12 @@ internal sealed class JointDraws
             var sigma =
                 trajectory.IsAverage ? Model.MeanSigma(chi)
                 : trajectory.IsNew ? Model.DrawSigma(chi, ref random)
-                : trajectory.Sigmas[draw] / trajectory.ScaleFactors[draw];
+                : trajectory.Sigmas[draw];
             var open = trajectory.IsAverage ? new double[rows.Count] : OpenPart(draw, ref random);
             foreach (var row in all)
             {
                 Scales[row][at] *= sigma;
-                Locations[row][at] += sigma * open[row];
+                Locations[row][at] += sigma * open[row] + (sigma - chi.SigmaCentre) * leans[row][at];
                 for (var factor = 0; factor < Model.LevelCounts.Length; factor++)
                 {
                     Locations[row][at] +=
@@ -67,7 +71,7 @@ internal sealed class JointDraws
     /// <summary>For each row, its draws.</summary>
     public double[][] Locations { get; }
 
-    /// <summary>σws, likewise.</summary>
+    /// <summary>σs, likewise.</summary>
     public double[][] Scales { get; }
 
     private ModelSpec Model => _trajectory.Population.Model;

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
@@ -10,6 +11,7 @@ namespace SparseLme.Numerics.Posterior;
 internal sealed class PopulationPosterior
 {
     private readonly Lazy<ErrorCdf[]> _cdfs;
+    private readonly double[] _lastScaleWeights;
 
     public PopulationPosterior(ModelSpec model, KeptDraws kept)
     {
@@ -18,6 +20,7 @@ internal sealed class PopulationPosterior
         Laws = Shared(Draws, model.Family.At);
         _cdfs = new(() => Shared(Laws, law => new ErrorCdf(law)));
         FixedDraws = [.. Enumerable.Range(0, model.FixedCount).Select(column => Array.ConvertAll(Draws, draw => draw.Fixed[column]))];
+        _lastScaleWeights = model.Scale?.InputWeights(Draws[^1].ScaleEffects) ?? [];
         FixedMean = kept.FixedMean;
         ErrorMeans = [.. Draws.Zip(Laws, (draw, law) => law.Mean * model.MeanSigma(draw))];
         ErrorMean = ErrorMeans.Average();
@@ -56,6 +59,47 @@ internal sealed class PopulationPosterior
 
     /// <summary>1/ℓ in each draw.</summary>
     public double[] FadingRates { get; }
+
+    /// <summary>The draws of each of the <see cref="ScaleTerm.InputWeights"/>.</summary>
+    private double[][] ScaleWeightDraws
+    {
+        get
+        {
+            if (field is null)
+            {
+                var weights = Array.ConvertAll(Draws, chi => Model.Scale?.InputWeights(chi.ScaleEffects) ?? []);
+                field = [.. weights[0].Select((_, input) => Array.ConvertAll(weights, own => own[input]))];
+            }
+
+            return field;
+        }
+    }
+
+    /// <summary>Sets s, by which a row's error is multiplied, in each draw.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void SetRowScales(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored, Span<double> scales)
+    {
+        // Far beyond the fitted range, a polynomial could overflow it.
+        const double MostLog = 30;
+        scales.Clear();
+        var own = Model.OwnScaleColumnsOf(stored);
+        foreach (var (input, weights) in ScaleWeightDraws.Index())
+        {
+            Simd.AddScaled(scales, input < fixedRow.Length ? fixedRow[input] : own[input - fixedRow.Length], weights);
+        }
+
+        TensorPrimitives.Clamp(scales, -MostLog, MostLog, scales);
+        TensorPrimitives.Exp(scales, scales);
+        Simd.SetScaled(scales, Model.KnownScaleOf(stored), scales);
+    }
+
+    /// <summary>The s of one of the fit's own rows, in the last draw alone.</summary>
+    public double LastRowScale(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored)
+    {
+        var weights = _lastScaleWeights.AsSpan();
+        var log = weights.IsEmpty ? 0 : Simd.Dot(fixedRow, weights) + Simd.Dot(Model.OwnScaleColumnsOf(stored), weights[fixedRow.Length..]);
+        return Model.KnownScaleOf(stored) * Math.Exp(log);
+    }
 
     /// <summary>The summed mean effects of a row's levels.</summary>
     public double LevelMean(ReadOnlySpan<double> stored) => SumOverLevels(stored, (posterior, level) => posterior.Mean(level));

@@ -15,6 +15,7 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         ComponentsIfNew = 4000;
 
     private Component[] _components = [];
+    private readonly double[] _rowScales = new double[trajectory.Population.Draws.Length];
     private Scenario[]? _scenarios;
     private int _count;
 
@@ -30,7 +31,7 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
     {
         var fitted = trajectory.At(fixedRow, selectableRow);
         var locations = trajectory.Locations;
-        var rowScale = Population.Model.RowScaleOf(selectableRow);
+        Population.SetRowScales(fixedRow, selectableRow, _rowScales);
         var isSettled = trajectory.DeadSquares.Count == 0 && trajectory.OpenVariances[0] == 0 && trajectory.LevelVariances[0] == 0;
         var scenarios = isSettled ? [] : _scenarios ??= Simulate();
         var components = Simd.Scratch(ref _components, _count = isSettled ? locations.Length : scenarios.Length);
@@ -38,6 +39,7 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         for (var at = 0; at < components.Length; at++)
         {
             var draw = at % locations.Length;
+            var rowScale = _rowScales[draw];
             if (isSettled)
             {
                 components[at] = new(draw, locations[draw], trajectory.Sigmas[draw] * rowScale, 0, 0, 0);
@@ -50,13 +52,12 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
                 squares += random.Uniform() < scenario.InclusionRate ? trajectory.DeadSquares[column] : 0;
             }
 
-            var factor = trajectory.ScaleFactors[draw];
-            var sigma = trajectory.IsNew ? scenario.Sigma * factor : scenario.Sigma;
+            var sigma = scenario.Sigma;
             var spread = Math.Sqrt(
-                (chi.SlabVariance * squares + trajectory.OpenVariances[draw]) / (factor * factor)
-                    + trajectory.LevelVariances[draw] / (sigma * sigma)
+                chi.SlabVariance * squares + trajectory.OpenVariances[draw] + trajectory.LevelVariances[draw] / (sigma * sigma)
             );
-            components[at] = new(draw, locations[draw], sigma * rowScale, spread / rowScale, scenario.Normal, scenario.Error);
+            var location = locations[draw] + (sigma - chi.SigmaCentre) * trajectory.Leans[draw];
+            components[at] = new(draw, location, sigma * rowScale, spread / rowScale, scenario.Normal, scenario.Error);
         }
 
         return fitted;
@@ -95,12 +96,15 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
     public TruncatedLaw? Truncated(ReadOnlySpan<double> stored) =>
         Population.Model.Bound is { } bound ? new(this, bound.Side, Population.Model.BoundOf(stored)) : null;
 
-    /// <summary>The log density of a result in the units of the data, or the log probability of a censored one.</summary>
+    /// <summary>That of a result, in the units of the data, as <see cref="RowLikelihood"/> defines it.</summary>
     /// <param name="isListed">Whether it is known to pass any bound.</param>
-    public double LogLikelihood(double value, ReadOnlySpan<double> stored, bool isListed, Standardisation units) =>
-        Population.Model.CensoringOf(stored) is not 0 and var side
-            ? LogTail(value, side).Log
-            : ((isListed ? Truncated(stored)?.LogDensity(value) : null) ?? LogDensity(value)) - Math.Log(units.ResponseScale);
+    public double LogLikelihood(double value, ReadOnlySpan<double> stored, bool isListed, Standardisation units)
+    {
+        var log = Population.Model.IntervalOf(stored) is { IsPoint: false } interval
+            ? LogProbability(value, interval)
+            : (isListed ? Truncated(stored)?.LogDensity(value) : null) ?? LogDensity(value);
+        return log + RowLikelihood.LogJacobian(Population.Model, stored, units);
+    }
 
     public double LogDensity(double value)
     {
@@ -151,6 +155,14 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
     {
         var (logError, logNormal) = (law.LogDensity(error), Normal.PDFLn(0, spread, z - error));
         return Math.Min(logError, logNormal) - Math.Log(1 + Math.Exp(-Math.Abs(logError - logNormal)));
+    }
+
+    private double LogProbability(double response, RowInterval interval)
+    {
+        var centre = _components[0].Location;
+        var (near, far, side) = interval.Standardised(response - centre, 1).InTail();
+        var logNear = LogTail(centre + near, side).Log;
+        return double.IsInfinity(far) ? logNear : RowInterval.LogProbability(logNear, LogTail(centre + far, side).Log);
     }
 
     private (double Probability, double Density) CdfAndDensity(double value)

@@ -19,6 +19,7 @@ internal sealed class RowMeans(PopulationPosterior population, OwnPosterior own)
             excess += model.SlopesOf(stored)[slope] * own.Unselected!.Mean(slope);
         }
 
+        excess += model.HasTrend ? model.TrendOf(stored) * own.Unselected!.Mean(own.TrendColumn) : 0;
         model.Expand(stored, _columns);
         for (var slot = 1; slot <= own.Live.Length; slot++)
         {

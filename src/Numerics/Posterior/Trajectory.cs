@@ -14,6 +14,8 @@ internal sealed class Trajectory
     private readonly int[] _slots;
     private readonly double[][] _coefficients;
     private readonly double[][] _slopes;
+    private readonly double[] _trend;
+    private readonly double[] _leans;
     private readonly double[] _shifts;
     private readonly double[] _variances;
     private readonly double[] _locations;
@@ -41,6 +43,8 @@ internal sealed class Trajectory
         _form = model.Fading is null ? null : new(population, own?.Nodes ?? [], own?.Unselected);
         _slopes = own is null ? [] : [.. Enumerable.Range(0, model.SlopeCount).Select(slope => own.Unselected!.DrawsOf(slope))];
         _coefficients = [.. Enumerable.Range(0, own is null ? 0 : live.Length + 1).Select(_ => new double[count])];
+        _trend = own is not null && model.HasTrend ? own.Unselected!.DrawsOf(own.TrendColumn) : [];
+        _leans = new double[count];
         _slots = new int[model.SelectableCount];
         for (var slot = 1; slot < _coefficients.Length; slot++)
         {
@@ -57,8 +61,6 @@ internal sealed class Trajectory
         _shifts = new double[count];
         _variances = new double[count];
         Sigmas = new double[count];
-        ScaleFactors = [.. _ones];
-        SetScaleFactors(own?.ScaleColumns ?? []);
         InclusionCounts = new (double, double)[count];
         for (var draw = 0; draw < count; draw++)
         {
@@ -72,8 +74,8 @@ internal sealed class Trajectory
 
             var chi = population.Draws[draw];
             var errorMean = population.Laws[draw].Mean;
-            var sigma = Sigmas[draw] = own is null ? model.MeanSigma(chi) : values[0];
-            var variance = _variances[draw] = own is null ? model.MeanVariance(chi) : Math.Pow(sigma / ScaleFactors[draw], 2);
+            var sigma = Sigmas[draw] = own is null ? model.MeanSigma(chi) : values[0] * Math.Exp(-Simd.Dot(own.ScaleColumns, chi.ScaleEffects));
+            var variance = _variances[draw] = own is null ? model.MeanVariance(chi) : sigma * sigma;
             var (selected, left) = InclusionCounts[draw] = (chi.InclusionA + size, chi.InclusionB + live.Length - size);
             _shifts[draw] = sigma * errorMean;
             _meanDeadVariance += selected / (selected + left) * chi.SlabVariance * variance / count;
@@ -90,11 +92,11 @@ internal sealed class Trajectory
     /// <summary>Where the draws settle the form.</summary>
     public double[] Nodes => _own?.Nodes ?? [];
 
-    /// <summary>σw in each draw; for a new individual, the mean of σ.</summary>
+    /// <summary>σ in each draw; for a new individual, its mean.</summary>
     public double[] Sigmas { get; }
 
-    /// <summary>w in each draw; for a new individual, at the latest row.</summary>
-    public double[] ScaleFactors { get; }
+    /// <summary>In each draw, the latest row's x′κ for a new individual. It is zero for a known one, whose coefficients have it.</summary>
+    public ReadOnlySpan<double> Leans => _leans;
 
     /// <summary>In each draw, the shapes of the beta law of this individual's inclusion rate.</summary>
     public (double A, double B)[] InclusionCounts { get; }
@@ -122,10 +124,6 @@ internal sealed class Trajectory
         var (excess, form, openVariance) = IsAverage
             ? default
             : AddOwnPart(stored, withForm: !double.IsNaN(Population.Model.FadingOf(stored)));
-        if (IsNew && Population.Model.Scale is { } scale)
-        {
-            SetScaleFactors(scale.ColumnsOf(fixedRow));
-        }
 
         var groups = Population.LevelMean(stored);
         Simd.SetScaled(_means, 1, _locations);
@@ -152,6 +150,7 @@ internal sealed class Trajectory
             location += model.SlopesOf(stored)[slope] * _slopes[slope][^1];
         }
 
+        location += _trend.Length > 0 ? model.TrendOf(stored) * _trend[^1] : 0;
         Array.Clear(_locations);
         _form?.Add(model.FadingOf(stored), _locations, _openVariances);
         return location + _locations[^1];
@@ -180,14 +179,6 @@ internal sealed class Trajectory
         return (excess, deviation, Deviation(_means, openVariance));
     }
 
-    private void SetScaleFactors(double[] columns)
-    {
-        for (var draw = 0; columns.Length > 0 && draw < ScaleFactors.Length; draw++)
-        {
-            ScaleFactors[draw] = Math.Exp(Simd.Dot(columns, Population.Draws[draw].ScaleEffects));
-        }
-    }
-
     private double Deviation(double[] draws, double openVariance)
     {
         var centred = _centred.AsSpan();
@@ -201,7 +192,7 @@ internal sealed class Trajectory
     private (double Excess, double Form, double OpenVariance) AddOwnPart(ReadOnlySpan<double> stored, bool withForm)
     {
         var model = Population.Model;
-        var excess = AddInterceptAndSlopes(model.SlopesOf(stored));
+        var excess = AddInterceptAndSlopes(stored);
         var deadSquares = 0.0;
         _deadSquares.Clear();
         model.Expand(stored, _columns);
@@ -221,11 +212,26 @@ internal sealed class Trajectory
         }
 
         var form = withForm && _form is not null ? _form.Add(model.FadingOf(stored), _locations, _openVariances) : 0;
-        return (excess + form, form, deadSquares * _meanDeadVariance + Simd.Dot(_openVariances, _variances) / _variances.Length);
+        var openVariance = deadSquares * _meanDeadVariance + Simd.Dot(_openVariances, _variances) / _variances.Length;
+        return (excess + form, form, openVariance + (IsNew ? SetLeans(stored) : 0));
     }
 
-    private double AddInterceptAndSlopes(ReadOnlySpan<double> values)
+    /// <returns>The variance that they give a new individual's mean.</returns>
+    private double SetLeans(ReadOnlySpan<double> stored)
     {
+        var variance = 0.0;
+        foreach (var (draw, chi) in Population.Draws.Index())
+        {
+            _leans[draw] = Population.Model.LeanOf(stored, chi);
+            variance += Math.Pow(_leans[draw] * chi.SigmaSpread, 2) / _leans.Length;
+        }
+
+        return variance;
+    }
+
+    private double AddInterceptAndSlopes(ReadOnlySpan<double> stored)
+    {
+        var values = Population.Model.SlopesOf(stored);
         if (_own is null)
         {
             double[] row = [1, .. values];
@@ -246,17 +252,26 @@ internal sealed class Trajectory
             excess += values[slope] * _own.Unselected!.Mean(slope);
         }
 
+        if (_trend.Length > 0)
+        {
+            Simd.AddScaled(_locations, Population.Model.TrendOf(stored), _trend);
+            excess += Population.Model.TrendOf(stored) * _own.Unselected!.Mean(_own.TrendColumn);
+        }
+
         return excess;
     }
 }
 
 /// <summary>All that a fit has kept of one individual's coefficients.</summary>
 /// <param name="Selectable">The intercept and the live columns.</param>
-/// <param name="Unselected">The slopes and then the form at each node; null if the model has neither.</param>
+/// <param name="Unselected">The slopes, the form at each node and any trend; null if the model has none of them.</param>
 internal sealed record OwnPosterior(int[] Live, IndividualPosterior Selectable, double[] Nodes, IndividualPosterior? Unselected)
 {
     /// <inheritdoc cref="IndividualDesign.ScaleColumns"/>
     public double[] ScaleColumns { get; init; } = [];
+
+    /// <summary>Where the trend is among the unselected coefficients, if the model has one.</summary>
+    public int TrendColumn => Unselected!.Columns.Length - 1;
 }
 
 /// <param name="Groups">The part of <paramref name="PopulationMean"/> that is the effects of the row's levels.</param>

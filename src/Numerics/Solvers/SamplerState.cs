@@ -8,11 +8,8 @@ internal sealed class SamplerState
 {
     public double Sigma { get; set; }
 
-    /// <summary>w, of the <see cref="ScaleTerm"/>. It follows from χ, and is not stored.</summary>
-    public double ScaleFactor { get; set; } = 1;
-
-    /// <summary>σw.</summary>
-    public double ErrorScale => Sigma * ScaleFactor;
+    /// <summary>The λ under which each <see cref="SampledRow.Scale"/> was found, or null if none has been. It is not stored.</summary>
+    public double[]? ScaledBy { get; set; }
 
     /// <summary>β on the columns of Z. It is exactly zero where γ leaves a column out.</summary>
     public required double[] Coefficients { get; init; }
@@ -26,7 +23,7 @@ internal sealed class SamplerState
     /// <summary>Empty until the first sweep over these rows.</summary>
     public SampledRow[] Rows { get; set; } = [];
 
-    /// <summary>For each row, how far its drawn value is from its response: zero unless it is censored. Empty without censoring.</summary>
+    /// <summary>For each row, how far its drawn value is from its response: zero unless it is an interval. Empty without any.</summary>
     public double[] Beyond { get; set; } = [];
 
     /// <summary>The summed ρd² of the rows.</summary>
@@ -70,13 +67,16 @@ internal sealed class SamplerState
 /// <summary>One row under the current draw.</summary>
 internal struct SampledRow
 {
-    /// <summary>r = y − Xζ, less the effects of the row's levels. A censored y is as it was last drawn.</summary>
+    /// <summary>r = y − Xζ − (σ − σ̄)x′κ, less the effects of the row's levels. An interval's y is as it was last drawn.</summary>
     public double Residual;
 
     /// <summary>r − Zβ.</summary>
     public double Error;
 
-    /// <summary>W = kρ/w²s².</summary>
+    /// <summary>s. It follows from χ, and is not stored.</summary>
+    public double Scale;
+
+    /// <summary>W = kρ/s².</summary>
     public double Weight;
 
     /// <summary>t = r − δds, plus σms if the errors are centred.</summary>
@@ -85,7 +85,7 @@ internal struct SampledRow
     /// <summary>ρ. The exact sampler draws it and d afresh in each sweep, so they are stored only under the score.</summary>
     public double Precision;
 
-    /// <summary>d/σw.</summary>
+    /// <summary>d/σ.</summary>
     public double HalfNormal;
 
     /// <summary>The smoothed residual for transporting d along c. It matters only within a sweep.</summary>

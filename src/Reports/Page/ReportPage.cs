@@ -57,6 +57,8 @@ internal static class ReportPage
             <h2>Estimates</h2>
             {SpreadTable(summary, response)}
             {Table("Fixed effects", summary, isFixed: true)}
+            {(summary.MeanNote is { } means ? $"<p class=\"note\">{HtmlEncode(means)}</p>" : "")}
+            {(summary.ErrorShape is { } shape ? $"<p class=\"note\">{HtmlEncode(shape)}</p>" : "")}
             {Table("Population parameters", summary, isFixed: false)}
             <p>{HtmlEncode(HowToReadTables(summary))}</p>
             <p>Priors: {HtmlEncode(summary.PriorsInWords)}.</p>
@@ -119,6 +121,7 @@ internal static class ReportPage
             ),
             formula.Additions.Precision is { } precision ? $"A row's error variance is divided by {precision.Text}. " : "",
             model.HasCensoring ? "A censored result is drawn at its limit, and counts as lying beyond it. " : "",
+            .. ModelWords.Extras(summary.Fit).Select(extra => $"{extra.Label}: {extra.Text}. "),
             model.Fading is { } fading ? $"Each also has form, which fades along {fading.Name}. " : "",
             .. formula.OtherGroups.Select(group => $"Results with the same {group.Name} share an effect. "),
         ];

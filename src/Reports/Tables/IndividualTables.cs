@@ -114,6 +114,12 @@ internal sealed class IndividualTables
                 .Text(design.SelectableNames[live[column - 1]])
                 .End(posterior.Inclusion(column), scale * posterior.Mean(column), scale * posterior.Deviation(column));
         }
+
+        if (_fit.Model.HasTrend)
+        {
+            var (unit, column) = (scale / _fit.Model.SigmaSlopes!.Scales[^1], individual.Own.TrendColumn);
+            lines.Effects.Text(id).Text(_terms[^1]).End(1, unit * unselected!.Mean(column), unit * unselected.Deviation(column));
+        }
     }
 
     private double[] DeviationsOf(Member member, StoredIndividual individual)

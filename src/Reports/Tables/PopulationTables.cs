@@ -3,11 +3,13 @@ namespace SparseLme.Reports;
 /// <summary>The files about χ: parameters.csv, spreads.csv, trace.csv and draws.csv.</summary>
 internal static class PopulationTables
 {
-    public static string[] NumberColumns { get; } = ["estimate", "std.error", "conf.low", "conf.high", "rhat", "ess", "ess.tail"];
+    public static string[] NumberColumns { get; } =
+    ["estimate", "std.error", "conf.low", "conf.high", "rhat", "ess", "ess.tail", "mean.estimate", "mean.std.error"];
 
     public static string[] SpreadColumns { get; } = ["estimate", "conf.low", "conf.high"];
 
-    public static double[] Numbers(ParameterEstimate one) => [one.Estimate, one.Error, one.Low, one.High, one.Rhat, one.Ess, one.TailEss];
+    public static double[] Numbers(ParameterEstimate one) =>
+        [one.Estimate, one.Error, one.Low, one.High, one.Rhat, one.Ess, one.TailEss, one.MeanEstimate, one.MeanError];
 
     public static string NameOf(Phase phase) =>
         phase switch

@@ -28,7 +28,7 @@ internal sealed class ClusterDatabase : RecordDatabase
     private const int SilentSeconds = 30;
 
     // The script at index i takes the schema from version i to i + 1. A released script never changes.
-    private static readonly string[] Migrations = ["Cluster.1.sql", "Cluster.2.sql", "Cluster.3.sql"];
+    private static readonly string[] Migrations = ["Cluster.1.sql", "Cluster.2.sql", "Cluster.3.sql", "Cluster.4.sql"];
 
     private readonly NpgsqlConnectionStringBuilder _settings;
     private readonly string[] _schemas;

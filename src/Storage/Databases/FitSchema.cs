@@ -5,7 +5,7 @@ namespace SparseLme.Storage;
 /// <summary>The table of a fit.db, and the marks by which the file is known.</summary>
 internal static class FitSchema
 {
-    public const int FormatVersion = 3;
+    public const int FormatVersion = 4;
 
     // "SLME", which marks the file as ours.
     private const int ApplicationId = 0x534C4D45;

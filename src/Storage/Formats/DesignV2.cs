@@ -2,6 +2,7 @@ namespace SparseLme.Storage;
 
 /// <param name="Lme4Individuals">From version 3 of the record. Null unless the formula is read as lme4 reads it.</param>
 /// <param name="Recoding">From version 3. Null unless the formula has no intercept.</param>
+/// <param name="Sigma">From version 4. Null unless a user named the terms of the spread.</param>
 [MemoryPackable]
 internal sealed partial record DesignV2(
     string Formula,
@@ -16,7 +17,8 @@ internal sealed partial record DesignV2(
     string DefaultPriors,
     string?[][] GroupLevels,
     string? Lme4Individuals,
-    double[][]? Recoding = null
+    double[][]? Recoding = null,
+    string? Sigma = null
 )
 {
     public static DesignV2 From(Design design) =>
@@ -33,7 +35,8 @@ internal sealed partial record DesignV2(
             design.DefaultPriors,
             design.GroupLevels,
             design.AsLme4?.Individuals,
-            design.Units.Recoding
+            design.Units.Recoding,
+            design.SigmaText
         );
 
     public Design Restore()
@@ -57,13 +60,14 @@ internal sealed partial record DesignV2(
             OptionTable<ReadSettings>.FromTexts(ReadOptions),
             DefaultPriors,
             GroupLevels,
-            Lme4Individuals is null ? null : new(Lme4Individuals)
+            Lme4Individuals is null ? null : new(Lme4Individuals),
+            Sigma
         );
     }
 }
 
 [MemoryPackable]
-internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Names)
+internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Names, CentringV4? Centring = null)
 {
     public static TermV2 From(RandomTerm term) =>
         term switch
@@ -74,16 +78,19 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
             OffsetTerm => new("offset", [], []),
             BoundTerm mark => new("mark", [mark.Side, mark.Margin], []),
             PrecisionTerm precision => new("precision", [precision.Unit], []),
-            CensoringTerm => new("censoring", [], []),
+            CensoringTerm censoring => new(censoring.HasUpper ? "intervals" : "censoring", [], []),
+            RoundingTerm rounding => new("rounding", [rounding.Step, rounding.Origin], []),
             FadingTerm fading => new("fading", [fading.Centre, fading.Scale], [fading.Name]),
             SlopesTerm slopes => new("slopes", [.. slopes.Centres, .. slopes.Scales, .. slopes.Blocks], slopes.Names),
             SeasonTerm season => new("season", [season.First, season.Count], [season.Name]),
             SmoothTerm smooth => new("smooth", [smooth.First, smooth.Count, smooth.Span], [smooth.Name]),
             GroupsTerm groups => new("groups", [.. groups.LevelCounts.Select(count => (double)count)], groups.Names),
-            ScaleTerm scale => new(
-                "scale",
-                [.. scale.Scales, .. scale.Covariance.Concat(scale.Loadings).SelectMany(row => row)],
-                scale.Names
+            ScaleTerm scale => new(scale.IsNamed ? "named row scale" : "row scale", [.. scale.Names.Index().SelectMany(one => RowOf(scale, one.Index))], scale.Names),
+            SigmaSlopeTerm slopes => new(
+                "sigma slopes",
+                [.. slopes.Loadings.SelectMany((loadings, at) => loadings.Prepend(slopes.Effects[at]).Prepend(slopes.Scales[at]))],
+                slopes.Names,
+                CentringV4.From(slopes.Centring)
             ),
             _ => throw new ArgumentException($"{term} has no stored form.", nameof(term)),
         };
@@ -98,7 +105,8 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
             ("mark", [var side, var margin]) => new BoundTerm((int)side, margin),
             ("offset", []) => new OffsetTerm(),
             ("precision", [var unit]) => new PrecisionTerm(unit),
-            ("censoring", []) => new CensoringTerm(),
+            ("censoring" or "intervals", []) => new CensoringTerm(HasUpper: Kind == "intervals"),
+            ("rounding", [var step, var origin]) => new RoundingTerm(step, origin),
             // Format 2 has no blocks, since all its slopes are correlated.
             ("slopes", _) => new SlopesTerm(Names, Numbers[..Names.Length], Numbers[Names.Length..(2 * Names.Length)])
             {
@@ -107,17 +115,63 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
             ("season", [var first, var count]) => new SeasonTerm(Names[0], (int)first, (int)count),
             ("smooth", [var first, var count, var span]) => new SmoothTerm(Names[0], (int)first, (int)count, span),
             ("groups", _) => new GroupsTerm(Names, Array.ConvertAll(Numbers, count => (int)count)),
-            ("scale", _) => RestoreScale(Names.Length, Names.Length * (Names.Length + 1)),
+            ("scale", _) => RestoreScaleBetweenIndividuals(Names.Length, Names.Length * (Names.Length + 1)),
+            ("row scale" or "named row scale", _) => RestoreScale(Rows(), Names.Length),
+            ("sigma slopes", _) => RestoreSigmaSlopes(Rows()) with { Centring = Centring?.Restore() ?? GroupCentring.None },
             _ => throw new NotSupportedException($"It has a term of the kind {Kind}."),
         };
 
-    private ScaleTerm RestoreScale(int count, int loadings) =>
+    /// <summary>A column's scale; its centre, or NaN if it is a fixed column; its two rows of covariances; and its loadings.</summary>
+    private static double[] RowOf(ScaleTerm term, int column) =>
+        [
+            term.Scales[column],
+            Array.IndexOf(term.OwnColumns, column) is >= 0 and var own ? term.OwnCentres[own] : double.NaN,
+            .. term.Between[column],
+            .. term.Within[column],
+            .. term.Loadings[column],
+        ];
+
+    /// <summary>The numbers, as one row for each name.</summary>
+    private double[][] Rows() => [.. Numbers.Chunk(Numbers.Length / Names.Length)];
+
+    private ScaleTerm RestoreScale(double[][] rows, int count) =>
+        new(
+            Names,
+            Array.ConvertAll(rows, row => row[0]),
+            Loadings: Array.ConvertAll(rows, row => row[(2 + 2 * count)..]),
+            Between: Array.ConvertAll(rows, row => row[2..(2 + count)]),
+            Within: Array.ConvertAll(rows, row => row[(2 + count)..(2 + 2 * count)])
+        )
+        {
+            OwnColumns = [.. Enumerable.Range(0, count).Where(column => !double.IsNaN(rows[column][1]))],
+            OwnCentres = [.. rows.Select(row => row[1]).Where(centre => !double.IsNaN(centre))],
+            IsNamed = Kind == "named row scale",
+        };
+
+    /// <summary>That of format 3, whose columns are all fixed ones, and constant within individuals.</summary>
+    private ScaleTerm RestoreScaleBetweenIndividuals(int count, int loadings) =>
         new(
             Names,
             Numbers[..count],
-            [.. Numbers[loadings..].Chunk((Numbers.Length - loadings) / count)],
-            [.. Numbers[count..loadings].Chunk(count)]
+            Loadings: [.. Numbers[loadings..].Chunk((Numbers.Length - loadings) / count)],
+            Between: [.. Numbers[count..loadings].Chunk(count)],
+            Within: Array.ConvertAll(Names, _ => new double[count])
         );
+
+    /// <summary>Each row has a column's scale, its effect and its loadings.</summary>
+    private SigmaSlopeTerm RestoreSigmaSlopes(double[][] rows) =>
+        new(Names, Array.ConvertAll(rows, row => row[0]), Array.ConvertAll(rows, row => row[2..]), Array.ConvertAll(rows, row => (int)row[1]));
+}
+
+/// <param name="Products">For each: the column of κ, the column between individuals, and then its loadings.</param>
+[MemoryPackable]
+internal sealed partial record CentringV4(string[] Names, double[][] Loadings, double[][] Products)
+{
+    public static CentringV4 From(GroupCentring centring) =>
+        new(centring.Names, centring.Loadings, Array.ConvertAll(centring.Products, one => (double[])[one.Column, one.Between, .. one.Loadings]));
+
+    public GroupCentring Restore() =>
+        new(Names, Loadings, Array.ConvertAll(Products, row => new CentredProduct((int)row[0], (int)row[1], row[2..])));
 }
 
 /// <param name="Ranges">The lowest value, the median and the highest.</param>

@@ -17,7 +17,7 @@ internal static class RecordCodec
     public static byte[] Encode(object record) =>
         record switch
         {
-            FitRecord fit => Seal(3, FitV2.From(fit)),
+            FitRecord fit => Seal(4, FitV2.From(fit)),
             ShardRecord shard => Seal(1, ShardV1.From(shard)),
             IndividualRecord individual => Seal(IndividualVersion, IndividualV1.From(individual)),
             FitTrace block => Seal(1, TraceV1.From(block)),
@@ -34,7 +34,7 @@ internal static class RecordCodec
         object record = (typeof(T).Name, version) switch
         {
             (nameof(FitRecord), 1) => Unpack<FitV1>(body).Migrate().Restore(),
-            (nameof(FitRecord), 2 or 3) => Unpack<FitV2>(body).Restore(),
+            (nameof(FitRecord), >= 2 and <= 4) => Unpack<FitV2>(body).Restore(),
             (nameof(ShardRecord), 1) => Unpack<ShardV1>(body).Restore(),
             (nameof(IndividualRecord), >= 1 and <= IndividualVersion) => Unpack<IndividualV1>(body).Restore(),
             (nameof(FitTrace), 1) => Unpack<TraceV1>(body).Restore(),

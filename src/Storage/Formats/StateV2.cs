@@ -1,6 +1,8 @@
 namespace SparseLme.Storage;
 
 /// <param name="IsByScore">From version 3 of the record, as is the next.</param>
+/// <param name="LinearFixed">From version 4, as are the next two.</param>
+/// <param name="ErrorShape">The skewness and the excess kurtosis.</param>
 [MemoryPackable]
 internal sealed partial record StateV2(
     int Phase,
@@ -19,7 +21,10 @@ internal sealed partial record StateV2(
     NestingV2[] Nestings,
     DriftV2? Drift,
     bool IsByScore = false,
-    string? Doubt = null
+    string? Doubt = null,
+    double[]? LinearFixed = null,
+    double[][]? LinearCovariance = null,
+    double[]? ErrorShape = null
 )
 {
     public static StateV2 From(FitState state) =>
@@ -45,7 +50,10 @@ internal sealed partial record StateV2(
             )),
             DriftV2.From(state.Drift),
             state.IsByScore,
-            state.Doubt
+            state.Doubt,
+            state.LinearEstimate?.Fixed,
+            state.LinearEstimate?.Covariance,
+            state.ErrorShape is { } shape ? [shape.Skewness, shape.ExcessKurtosis] : null
         );
 
     public FitState Restore() =>
@@ -67,6 +75,8 @@ internal sealed partial record StateV2(
             Drift = Drift?.Restore(),
             IsByScore = IsByScore,
             Doubt = Doubt,
+            LinearEstimate = LinearFixed is null || LinearCovariance is null ? null : new(LinearFixed, LinearCovariance),
+            ErrorShape = ErrorShape is [var skewness, var kurtosis] ? new(skewness, kurtosis) : null,
             Nestings = Array.ConvertAll(Nestings, nesting => new Nesting(
                 nesting.IsWithinIndividuals,
                 nesting.Parents,

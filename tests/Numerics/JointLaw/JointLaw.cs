@@ -70,7 +70,7 @@ internal sealed class JointLaw(string errors, Terms terms)
         }
 
         truth = model.HasIntercept ? truth : truth.Raised(-truth.Fixed[0]);
-        truth = StartingValues.WithTerms(truth, model);
+        truth = StartingValues.WithTerms(truth, model, priors);
         foreach (var parameter in OfTerms(model))
         {
             truth = NarrowPriors.Draw(parameter, truth, model, ref random);
@@ -84,7 +84,7 @@ internal sealed class JointLaw(string errors, Terms terms)
             ),
         ];
         var individuals = Enumerable.Range(0, Individuals).Select(index => Simulate(model, truth, effects, index, ref random)).ToList();
-        individuals.FindAll(_ => model.HasCensoring).ForEach(individual => Censor(individual, truth, effects));
+        individuals.FindAll(_ => model.HasIntervals).ForEach(individual => Coarsen(model, individual, truth, effects));
         var before = Statistics(model, truth, effects, individuals);
         var state = new FitState
         {
@@ -147,14 +147,14 @@ internal sealed class JointLaw(string errors, Terms terms)
     }
 
     /// <summary>Whether ζ and b/a have proper priors too, as they must where shifts and scalings would change the model.</summary>
-    private bool IsProper(ModelSpec model) => model.Bound is not null || model.HasCensoring || terms.HasFlag(Terms.FixedPrior);
+    private bool IsProper(ModelSpec model) => model.Bound is not null || model.HasIntervals || terms.HasFlag(Terms.FixedPrior);
 
     private List<(string Name, double Value)> Statistics(ModelSpec model, Population chi, double[][] effects, List<Individual> individuals)
     {
         var states = individuals.ConvertAll(individual => individual.State.Samplers[0]);
         var rows = individuals
             .SelectMany(individual =>
-                Means(individual, effects)
+                Means(individual, chi, effects)
                     .Select(
                         (mean, row) =>
                             (
@@ -163,7 +163,7 @@ internal sealed class JointLaw(string errors, Terms terms)
                                     + individual.State.Samplers[0].Beyond.ElementAtOrDefault(row)
                                     - mean
                                     - Simd.Dot(individual.Design.FixedRow(row), chi.Fixed)
-                                ) / (individual.State.Samplers[0].ErrorScale * individual.Design.RowScale(row)),
+                                ) / ErrorScale(model, individual, chi, row),
                                 X: individual.Design.FixedRow(row)[1]
                             )
                     )

@@ -38,6 +38,7 @@ internal static class NarrowPriors
             .Sampler.With(ParameterList.FadingVariances.Kind, new LogNormalPrior(0, 0))
             .With(ParameterList.SlopeVariances.Kind, new LogNormalPrior(0, 0))
             .With(ParameterList.GroupVariances.Kind, new LogNormalPrior(0, 0))
+            .With(ParameterList.SigmaSlopes.Kind, new NormalPrior(1))
             .With(ParameterList.SmoothLengths.Kind, new BetaPrior(0.5, 2))
             .With(Parameters.SlabVariance, new LogNormalPrior(0, 0))
             .With(Parameters.VarianceShape, new LogNormalPrior(Centre, 0))

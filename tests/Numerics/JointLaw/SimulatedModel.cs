@@ -30,23 +30,10 @@ internal static class SimulatedModel
                 .. terms.HasFlag(Terms.Groups)
                     ? [new GroupsTerm(["meet", "season", "nation", "spell"], [6, 3, 2, 2 * Individuals])]
                     : Array.Empty<RandomTerm>(),
-                .. terms.HasFlag(Terms.Scale)
-                    ?
-                    [
-                        new ScaleTerm(
-                            ["x"],
-                            [1],
-                            [
-                                [0, 1],
-                            ],
-                            [
-                                [1],
-                            ]
-                        ),
-                    ]
-                    : Array.Empty<RandomTerm>(),
-            ],
-            errors,
+                .. terms.HasFlag(Terms.Scale) ? [SmallTerms.Scale] : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.SigmaSlopes) ? [SmallTerms.SigmaSlopes] : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.Rounding) ? [new RoundingTerm(1.5, 0)] : Array.Empty<RandomTerm>(),
+                ], errors,
             seed,
             IsCentred: !terms.HasFlag(Terms.Uncentred),
             HasCommonScale: terms.HasFlag(Terms.CommonScale),
@@ -54,15 +41,16 @@ internal static class SimulatedModel
         );
 
     public static Parameter[] OfTerms(ModelSpec model) =>
-        [.. model.SlopeAndFormParameters, .. model.ScaleParameters, .. model.GroupParameters];
+        [.. model.SlopeAndFormParameters, .. model.ScaleParameters, .. model.SigmaSlopeParameters, .. model.GroupParameters];
 
     public static Individual Simulate(ModelSpec model, Population truth, double[][] effects, int index, ref RandomStream stream)
     {
         var (random, count) = (new RandomStream(stream.Below(int.MaxValue), 0, 0), 1 + 2 * index);
+        var x = Array.ConvertAll(new double[count], _ => random.Normal());
         var rows = new Observations(
             new double[count],
-            [.. Enumerable.Range(0, 2 * count).Select(at => at % 2 == 0 ? 1 : random.Normal())],
-            [.. Enumerable.Range(0, count).SelectMany(_ => Stored(model, index, ref random))]
+            [.. x.SelectMany(value => new[] { 1, value })],
+            [.. x.SelectMany(value => Stored(model, index, value, ref random))]
         );
         rows = rows.Take(rows.CanonicalOrder());
         var individual = new Individual(model, $"{index}", rows, new());
@@ -97,47 +85,47 @@ internal static class SimulatedModel
             new()
             {
                 Sigma = sigma,
-                ScaleFactor = individual.Design.ScaleFactor(truth),
                 Coefficients = coefficients,
                 Unselected = unselected,
             }
         );
-        sigma = individual.State.Samplers[0].ErrorScale;
-        var means = Means(individual, effects);
+        var means = Means(individual, truth, effects);
         var law = model.Family.At(truth);
         for (var row = 0; row < count; row++)
         {
             var mean = means[row] + Simd.Dot(individual.Design.FixedRow(row), truth.Fixed);
-            individual.Design.Response[row] =
-                mean
-                + sigma
-                    * individual.Design.RowScale(row)
-                    * (
-                        model.Bound is { Side: var side }
-                            ? ListedError(law.TailTable(side), (individual.Design.Bounds[row] - mean) / sigma, random.Exponential())
-                            : law.Draw(ref random)
-                    );
+            var scale = ErrorScale(model, individual, truth, row);
+            var error = model.Bound is { Side: var side }
+                ? ListedError(law.TailTable(side), (individual.Design.Bounds[row] - mean) / scale, random.Exponential())
+                : law.Draw(ref random);
+            individual.Design.Response[row] = mean + scale * error;
         }
 
         return individual;
-    }
+        }
 
-    /// <summary>Moves the results that lie beyond two limits to them. The sampler starts from their true values.</summary>
-    public static void Censor(Individual individual, Population truth, double[][] effects)
+        public static double ErrorScale(ModelSpec model, Individual individual, Population chi, int row) =>
+            individual.State.Samplers[0].Sigma * individual.Design.RowScale(row, model.Scale?.InputWeights(chi.ScaleEffects) ?? []);
+
+    /// <summary>Rounds the results, or moves those that lie beyond two limits to them. The sampler starts from their true values.</summary>
+    public static void Coarsen(ModelSpec model, Individual individual, Population truth, double[][] effects)
     {
-        var (design, state, means) = (individual.Design, individual.State.Samplers[0], Means(individual, effects));
+        var (design, state, means) = (individual.Design, individual.State.Samplers[0], Means(individual, truth, effects));
         (state.Rows, state.Beyond) = (new SampledRow[design.RowCount], new double[design.RowCount]);
         foreach (var (row, result) in design.Response.ToList().Index())
         {
             var residual = result - Simd.Dot(design.FixedRow(row), truth.Fixed);
             state.Rows[row] = new()
             {
-                Residual = residual - effects.Zip(design.Levels, (values, levels) => values[levels[row]]).Sum(),
+                Residual = residual - SharedPart(individual, truth, effects, row),
                 Error = residual - means[row],
             };
-            design.Response[row] = Math.Clamp(result, -0.7, 2);
+            design.Response[row] = model.Rounding?.Round(result) ?? Math.Clamp(result, -0.7, 2);
             state.Beyond[row] = result - design.Response[row];
-            design.Censoring[row] = Math.Sign(state.Beyond[row]);
+            if (model.HasCensoring && state.Beyond[row] != 0)
+            {
+                design.Intervals[row] = state.Beyond[row] > 0 ? new(0, double.PositiveInfinity) : new(double.NegativeInfinity, 0);
+            }
         }
     }
 
@@ -151,7 +139,7 @@ internal static class SimulatedModel
         );
 
     /// <summary>Form runs with the ramps in all but one individual, and has ties. Meets lie in seasons, and spells in individuals.</summary>
-    private static double[] Stored(ModelSpec model, int index, ref RandomStream stream)
+    private static double[] Stored(ModelSpec model, int index, double x, ref RandomStream stream)
     {
         var random = new RandomStream(stream.Below(int.MaxValue), 0, 0);
         var position = Selectable * random.Uniform();
@@ -167,10 +155,12 @@ internal static class SimulatedModel
             .. model.LevelCounts.Length == 0
                 ? Array.Empty<double>()
                 : [meet, meet / 2, index == 4 ? random.Below(2) : index % 2, 2 * index + random.Below(2)],
+                .. model.Scale is null ? Array.Empty<double>() : [random.Uniform() - 0.5],
+                .. model.HasTrend ? [x] : Array.Empty<double>(),
         ];
     }
 
-    public static double[] Means(Individual individual, double[][] effects)
+    public static double[] Means(Individual individual, Population chi, double[][] effects)
     {
         double[] buffer = [];
         return
@@ -183,8 +173,11 @@ internal static class SimulatedModel
                     (row, at) =>
                         Simd.Dot(row, individual.State.Samplers[0].Coefficients)
                         + (individual.Design.StateSpace?.PartOf(at, individual.State.Samplers[0].Unselected) ?? 0)
-                        + effects.Zip(individual.Design.Levels, (values, levels) => values[levels[at]]).Sum()
-                ),
-        ];
-    }
+                        + SharedPart(individual, chi, effects, at)
+                        ), ]; }
+
+                        /// <summary>What the levels' effects and κ add to a row's mean.</summary>
+                        private static double SharedPart(Individual individual, Population chi, double[][] effects, int row) =>
+                            effects.Zip(individual.Design.Levels, (values, levels) => values[levels[row]]).Sum()
+                            + (individual.State.Samplers[0].Sigma - chi.SigmaCentre) * individual.Design.Lean(row, chi);
 }

@@ -16,7 +16,7 @@ public enum Terms
     /// <summary>The second slope is independent of the intercept and the first.</summary>
     Blocks = 64,
 
-    /// <summary>The error scale depends on the mean of the second fixed column.</summary>
+    /// <summary>A row's error scale depends on the second fixed column, and on a column of its own.</summary>
     Scale = 128,
 
     /// <summary>Dense selectable columns, in place of ramps.</summary>
@@ -35,4 +35,10 @@ public enum Terms
 
     /// <summary>The two slopes are the columns of a smooth curve.</summary>
     Smooth = 16384,
+
+    /// <summary>Level and trend depend on σ.</summary>
+    SigmaSlopes = 32768,
+
+    /// <summary>Results are rounded to a step about as wide as the errors.</summary>
+    Rounding = 65536,
 }

@@ -54,6 +54,12 @@ internal sealed partial class FitState
     /// <summary>Why the score's draws cannot be trusted, if so. It stays once the exact sampler has taken over.</summary>
     public string? Doubt { get; set; }
 
+    /// <summary>Found when a run ends, unless the model is lme4's or the rows are truncated or censored.</summary>
+    public LinearEstimate? LinearEstimate { get; set; }
+
+    /// <summary>Found when a run of lme4's model ends.</summary>
+    public ErrorShape? ErrorShape { get; set; }
+
     /// <summary>The start of a run on changed rows, from where this one ended.</summary>
     public FitState Continuation() =>
         new()
@@ -96,4 +102,7 @@ internal enum Ending
 
     /// <summary>The skewness grew without limit, as it does when the errors have one side only.</summary>
     SkewnessRanAway = 4,
+
+    /// <summary>The chain had all but stopped moving, so that no more iterations would have helped.</summary>
+    Stalled = 5,
 }

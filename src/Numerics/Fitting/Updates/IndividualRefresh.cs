@@ -50,7 +50,7 @@ internal sealed class IndividualRefresh(FitContext fit)
     /// <returns>The mean score in each batch of draws.</returns>
     private async Task<double[][]> Sample(bool scores, bool records)
     {
-        var draws = Drift.Apply(fit.State.Drift, fit.Model, fit.Trace.Kept(fit.State).Draws);
+        var draws = Array.ConvertAll(Drift.Apply(fit.State.Drift, fit.Model, fit.Trace.Kept(fit.State).Draws), fit.Model.Centring.Sampled);
         var known = fit.Trace.Levels;
         var effects = StartingValues.Widened([], fit.Model);
         var totals = NoScores();

@@ -102,5 +102,6 @@ internal sealed class ScoreMeter
             || (parameter == Parameters.ErrorVariance && _fit.Model.Bound is not null)
         );
 
-    private void SetFixed(double[] regression) => _ofFixed = regression[(_chi.Fixed.Length * (_chi.Fixed.Length + 1))..^1];
+    private void SetFixed(double[] regression) =>
+        _ofFixed = regression.AsSpan(_chi.Fixed.Length * (_chi.Fixed.Length + 1), _chi.Fixed.Length).ToArray();
 }

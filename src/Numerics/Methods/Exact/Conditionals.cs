@@ -66,10 +66,12 @@ internal sealed class Conditionals(FitContext fit)
         var variance = random.Gamma(individuals * shape) / (precision * shape);
         // The draw took log(b/a) as flat and unbounded, so it is a proposal.
         var prior = Priors[Parameters.ErrorVariance];
-        var logRatio = prior.LogDensityOfLog(Math.Log(variance)) - prior.LogDensityOfLog(Math.Log(population.ErrorVariance));
-        return variance >= Priors.LeastErrorVariance && (logRatio >= 0 || -random.Exponential() < logRatio)
-            ? population.WithVariances(shape, variance)
-            : population;
+        var proposal = fit.Model.KeepingMeans(population, population.WithVariances(shape, variance));
+        var logRatio =
+            prior.LogDensityOfLog(Math.Log(variance))
+            - prior.LogDensityOfLog(Math.Log(population.ErrorVariance))
+            + (Priors.LogDensityOfFixed(proposal, fit.Model) - Priors.LogDensityOfFixed(population, fit.Model));
+        return variance >= Priors.LeastErrorVariance && (logRatio >= 0 || -random.Exponential() < logRatio) ? proposal : population;
 
         // With b integrated out.
         double LogShapeDensity(double log)

@@ -10,6 +10,7 @@ namespace SparseLme.Numerics.Methods.Exact;
 internal sealed class GibbsKernel
 {
     private readonly SolverSet _solvers = new();
+    private readonly JointRegression _regression = new();
     private bool[] _included = [];
     private double[] _means = [];
     private double[] _unselectedMeans = [];
@@ -22,7 +23,7 @@ internal sealed class GibbsKernel
         var population = round.Population;
         var sums = new SelectSums(workspace.Sums);
         var state = IndividualChain.CatchUp(individual, round, workspace, ref random);
-        IndividualChain.Weigh(design, state, round.LawOf(workspace.Model));
+        IndividualChain.Weigh(state, round.LawOf(workspace.Model));
         RedrawUnselected(design, state, workspace, ref random);
         var included = state.Included(ref _included, out var size);
         var selecting = _solvers.LoadToSelect(design, state, round.Prior());
@@ -36,6 +37,7 @@ internal sealed class GibbsKernel
         }
 
         SizeCounts.Count(sums.Sizes, odds.Size, design.Live.Length, 1);
+        CentreRegression.Add(sums.CentreRegression, design, state.Sigma, population);
         var solver = design.StateSpace is null ? selecting : _solvers.Load(design, state.Rows, round.Prior(), included, state.Unselected);
         if (round.Regresses || design.StateSpace is not null)
         {
@@ -44,7 +46,7 @@ internal sealed class GibbsKernel
 
         if (round.Regresses)
         {
-            solver.AddRegression(design, state.Rows, 1 / (state.Sigma * state.Sigma), workspace.Regression);
+            _regression.Add(solver, design, state.Rows, state.Sigma, workspace, sums.Regression);
         }
         else if (workspace.Model.HasConjugateScales)
         {
@@ -66,13 +68,13 @@ internal sealed class GibbsKernel
         var model = workspace.Model;
         if (round.Pending.StartsSweep)
         {
-            IndividualChain.Weigh(design, state, round.LawOf(model));
+            IndividualChain.Weigh(state, round.LawOf(model));
         }
 
         var shape = round.Population.VarianceShape + model.Family.ShapePerRow * design.RowCount;
         if (!model.HasConjugateScales && !model.HasCommonScale)
         {
-            DrawCentredSigma(design, state, included, shape, round, round.LawOf(model).Offset * state.ScaleFactor, ref random);
+            DrawSigmaInTheMean(design, state, included, shape, round, round.LawOf(model).Offset, ref random);
         }
 
         var solver = _solvers.Load(design, state.Rows, round.Prior(), included, state.Unselected);
@@ -92,7 +94,7 @@ internal sealed class GibbsKernel
     {
         if (state.IsUnselectedStale)
         {
-            IndividualChain.Weigh(design, state, workspace.Round.LawOf(workspace.Model));
+            IndividualChain.Weigh(state, workspace.Round.LawOf(workspace.Model));
             var included = state.Included(ref _included, out _);
             var solver = _solvers.Load(design, state.Rows, workspace.Round.Prior(), included, state.Unselected);
             solver.Factor(included);
@@ -115,7 +117,7 @@ internal sealed class GibbsKernel
         var rows = Simd.Scratch(ref _rows, state.Rows.Length);
         for (var row = 0; row < rows.Length; row++)
         {
-            var factor = state.ScaleFactor * design.RowScale(row);
+            var factor = state.Rows[row].Scale;
             rows[row].Weight = state.Rows[row].Precision / (factor * factor);
             rows[row].Target = rows[row].Residual = state.Rows[row].Residual - rise;
         }
@@ -132,9 +134,12 @@ internal sealed class GibbsKernel
         }
     }
 
-    /// <summary>Draws σ with β integrated out, where each target holds σm. Without that part, they give 1/σ a term in m·1'Vt.</summary>
+    /// <summary>
+    /// Draws σ with β integrated out, where each target is t₀ + σo, with o = ms − x′κ. Then 1/σ is modified half-normal, with a term in o′Vt₀.
+    /// </summary>
+    /// <param name="offset">m.</param>
     [MethodImpl(Simd.Hot)]
-    private void DrawCentredSigma(
+    private void DrawSigmaInTheMean(
         IndividualDesign design,
         SamplerState state,
         ReadOnlySpan<bool> included,
@@ -144,25 +149,33 @@ internal sealed class GibbsKernel
         ref RandomStream random
     )
     {
-        RaiseTargets(design, state, -state.Sigma * offset);
+        var chi = round.Population;
+        var before = state.Sigma;
+        RaiseTargets(design, state, chi, offset, -before);
         var solver = _solvers.Load(design, state.Rows, round.Prior(), included, state.Unselected);
         var squares = Math.Max(Squares(state) - solver.Factor(included), 0);
         solver.Draw(design, sigma: 0, state.Coefficients, state.Rows, ref random);
         var pull = 0.0;
         for (var row = 0; row < state.Rows.Length; row++)
         {
-            pull += state.Rows[row].Weight * state.Rows[row].Noise * design.RowScale(row);
+            pull += state.Rows[row].Weight * state.Rows[row].Noise * TargetPerSigma(design, state, row, chi, offset);
         }
 
-        state.Sigma = 1 / random.ModifiedHalfNormal(2 * shape, round.Population.VarianceScale + squares / 2, offset * pull);
-        RaiseTargets(design, state, state.Sigma * offset);
+        state.Sigma = 1 / random.ModifiedHalfNormal(2 * shape, chi.VarianceScale + squares / 2, pull);
+        RaiseTargets(design, state, chi, offset, state.Sigma);
+        IndividualChain.Lean(design, state.Rows, chi, state.Sigma - before);
     }
 
-    private static void RaiseTargets(IndividualDesign design, SamplerState state, double rise)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double TargetPerSigma(IndividualDesign design, SamplerState state, int row, Population chi, double offset) =>
+        offset * state.Rows[row].Scale - design.Lean(row, chi);
+
+    [MethodImpl(Simd.Hot)]
+    private static void RaiseTargets(IndividualDesign design, SamplerState state, Population chi, double offset, double sigma)
     {
         for (var row = 0; row < state.Rows.Length; row++)
         {
-            state.Rows[row].Target += rise * design.RowScale(row);
+            state.Rows[row].Target += sigma * TargetPerSigma(design, state, row, chi, offset);
         }
     }
 

@@ -6,7 +6,7 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// Draws γ. With β integrated out, it reports either the regression for ζ
+/// Draws γ. With β integrated out, it reports either the <see cref="JointRegression"/>
 /// or what a <see cref="VarianceMove"/> needs.
 /// </summary>
 [MemoryPackable]
@@ -19,8 +19,9 @@ internal sealed partial class SelectRound : ChainRound
             [],
             [
                 SizeCounts.NewHistograms(workspace.Model.SelectableCount),
-                Regresses ? workspace.NewRegression() : [],
+                Regresses ? JointRegression.Zeros(workspace) : [],
                 Regresses || !workspace.Model.HasConjugateScales ? [] : VarianceMove.NewGrids(),
+                CentreRegression.Zeros(workspace.Model),
             ]
         );
 
@@ -37,6 +38,8 @@ internal readonly struct SelectSums(Sums sums)
     public double[] Regression => sums.Arrays[1];
 
     public double[] VarianceGrids => sums.Arrays[2];
+
+    public double[] CentreRegression => sums.Arrays[3];
 }
 
 /// <summary>The end of every sweep: σ and β. It reports their sums, and the standardised errors on an <see cref="ErrorGrid"/>.</summary>

@@ -12,6 +12,9 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
     private const double DirectionShare = 0.4;
     private const int ScaleEffectsPerSweep = 3;
 
+    // In sweeps, for a model with very many of those.
+    private const int LongestTurn = 8;
+
     // The round that draws γ serves either ζ, or a and b.
     private const int FixedEvery = 3;
 
@@ -36,9 +39,12 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
     {
         // Nothing else moves λ, whose directions take turns.
         var ofScale = Array.FindAll(directions, direction => direction.Parameter.Kind == ParameterList.ScaleEffects.Kind);
-        var count = Math.Min(ofScale.Length, ScaleEffectsPerSweep);
+        var count = Math.Min(ofScale.Length, Math.Max(ScaleEffectsPerSweep, ofScale.Length / LongestTurn));
         List<Direction> chosen = [.. Enumerable.Range(chain.Iteration * count, count).Select(turn => ofScale[turn % ofScale.Length])];
-        foreach (var direction in directions.Except(ofScale).Where(direction => !(direction.TransportsSelection && _fit.IsSettling)))
+        
+        // κ is drawn with ζ.
+        var others = directions.Except(ofScale).Where(direction => direction.Parameter.Kind != ParameterList.SigmaSlopes.Kind);
+        foreach (var direction in others.Where(direction => !(direction.TransportsSelection && _fit.IsSettling)))
         {
             if (direction.Parameter == Parameters.Skewness || _random.Uniform() < DirectionShare)
             {
@@ -56,11 +62,9 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         var chi = chain.Population;
         if (movesFixed)
         {
-            var drawn = new Regression(_fit.WithPrior(sums.Regression, chi.Fixed), chi.Fixed).Draw(
-                chain.IsWarmup ? 0 : Regression.Overshoot,
-                ref _random
-            );
-            chain.Move(chi with { Fixed = drawn }, new(Change.Residuals));
+            var regression = new Regression(JointRegression.Products(_fit, sums.Regression, chi), JointRegression.Coefficients(chi));
+            var drawn = regression.Draw(chain.IsWarmup ? 0 : Regression.Overshoot, ref _random);
+            chain.Move(JointRegression.With(chi, drawn), new(Change.Residuals));
         }
         else
         {
@@ -68,5 +72,8 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         }
 
         chain.Move(new Conditionals(_fit).Inclusion(chain.Population, new(sums.Sizes), ref _random));
+
+        // From these σ, and not those of the last sweep, since they belong with the χ that is about to be recorded.
+        chain.Move(CentreRegression.Draw(_fit, chain.Population, sums.CentreRegression));
     }
 }

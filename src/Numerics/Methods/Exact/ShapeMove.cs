@@ -35,7 +35,7 @@ internal sealed class ShapeMove
     private readonly Parameter[] _scaled;
     private readonly bool _isTruncated;
 
-    // A rise needs an intercept to take it up, and would shift errors of unequal precisions unequally. Without it, their mean stays zero.
+    // A rise needs an intercept to take it up, and would shift errors of unequal scales unequally. Without it, their mean stays zero.
     private readonly bool _holdsMean;
 
     // Truncation needs a table for each law, and most points share theirs with others.
@@ -55,19 +55,18 @@ internal sealed class ShapeMove
         _priors = fit.Priors;
         _grid = grid;
         _isTruncated = fit.Model.Bound is not null;
-        _holdsMean = !fit.Model.HasIntercept || fit.Model.Precision is not null;
+        _holdsMean = !fit.Model.HasIntercept || fit.Model.HasRowScales;
         _scaled = Array.FindAll(fit.Model.SlopeAndFormParameters, one =>
             one.Kind == ParameterList.SlopeVariances.Kind || one.Kind == ParameterList.FadingVariances.Kind
         );
-        _meanSigma = totals.ErrorScale / individuals;
+        _meanSigma = totals.Sigma / individuals;
 
         // The fixed intercept takes the mean rise, and each β₀ the rest; these give the change in the prior of β₀.
         var covariance = new EffectCovariance(population);
         _interceptSlope = InterceptSlope(population, sums.Slopes(fit.Model), _meanSigma);
 
         _interceptCurvature =
-            Math.Max(totals.FactorSquares - _meanSigma * (2 * totals.PerSigma - _meanSigma * totals.Precision), 0)
-            / covariance.InterceptVariance;
+            Math.Max(individuals - _meanSigma * (2 * totals.PerSigma - _meanSigma * totals.Precision), 0) / covariance.InterceptVariance;
     }
 
     /// <summary>How fast the log prior of the intercepts falls as each intercept rises by its σ, of which the fixed intercept takes some.</summary>
@@ -168,6 +167,9 @@ internal sealed class ShapeMove
             + (_isTruncated ? _priors[Parameters.FixedEffects].LogDensity(_population.Fixed[0] + shape.Location * _meanSigma) : 0)
             + _priors[Parameters.ErrorVariance].LogDensityOfLog(Math.Log(_population.ErrorVariance * shape.Scale * shape.Scale))
             + _scaled.Sum(one => _priors.LogDensityOnScale(one, one.Read(_population) / (shape.Scale * shape.Scale)))
+            + _population.SigmaSlopes.Sum(slope =>
+                _priors[ParameterList.SigmaSlopes.Kind].LogDensity(slope / shape.Scale) - Math.Log(shape.Scale)
+            )
             - shape.Location * (_interceptSlope + shape.Location * _interceptCurvature / 2)
             + _priors[Parameters.Skewness].LogDensity(shape.Skewness)
             + Math.Log(shape.Law.Inflation) / 2

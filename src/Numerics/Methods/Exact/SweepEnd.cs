@@ -20,6 +20,7 @@ internal sealed class SweepEnd(ChainDriver chain, DrawSums sums, ErrorGrid error
 
     public void Conclude(ref RandomStream random)
     {
+        chain.FollowMeanSigma(chain.Population, sums.Totals);
         var chi = new Conditionals(chain.Fit).Variances(chain.Population, sums, ref random);
         var (next, shift) = new ShapeMove(chain.Fit, chi, errors, sums).Step(chain.IsWarmup, ref random);
         chain.EndSweep(next, shift);

@@ -60,6 +60,22 @@ internal sealed class ChainDriver(FitContext fit, Chain chain, int index, Change
         chain.PendingShift = shift;
     }
 
+    /// <summary>
+    /// Keeps σ̄ at the mean σ of the fit's own individuals, by a running mean. The law of σ would give it only if it had the right tail.
+    /// No row's mean changes.
+    /// </summary>
+    /// <param name="drawnAt">The χ of the round that has these totals.</param>
+    public void FollowMeanSigma(Population drawnAt, in DrawTotals totals)
+    {
+        const double Window = 0.25;
+        if (fit.Model.SigmaSlopes is { } term)
+        {
+            var ratio = drawnAt.CentreRatio * totals.Sigma / fit.State.Individuals / drawnAt.SigmaCentre;
+            var mean = double.Lerp(Population.CentreRatio, ratio, 1 / (1 + Window * Iteration));
+            chain.Next = term.KeepingMeans(Population, Population with { CentreRatio = mean });
+        }
+    }
+
     public StepTuning TuningOf(string step) =>
         chain.Tunings.TryGetValue(step, out var tuning) ? tuning : StepTuning.Untried(fit.State.Individuals);
 

@@ -6,6 +6,9 @@ namespace SparseLme.Numerics.Methods.Sampling;
 /// <summary>What a <see cref="RecordingRound"/> reports.</summary>
 internal readonly struct DrawSums(Sums sums)
 {
+    /// <summary>How many arrays every such round has. Those of its own kind follow.</summary>
+    public const int Count = 4;
+
     public ref DrawTotals Totals => ref sums.Totals<DrawTotals>();
 
     public double[] ErrorGrid => sums.Arrays[0];
@@ -14,10 +17,12 @@ internal readonly struct DrawSums(Sums sums)
 
     public double[] EffectSquares => sums.Arrays[2];
 
-    /// <summary>This and the next are empty except for truncated data.</summary>
-    public double[] BoundGrid => sums.Arrays[3];
+    public double[] CentreRegression => sums.Arrays[3];
 
-    public double[] Sizes => sums.Arrays[4];
+    /// <summary>This and the next are empty except for truncated data.</summary>
+    public double[] BoundGrid => sums.Arrays[Count];
+
+    public double[] Sizes => sums.Arrays[Count + 1];
 
     public SlopeSums Slopes(ModelSpec model) => new(SlopeValues, model.SlopeCount, Totals);
 }
@@ -25,19 +30,18 @@ internal readonly struct DrawSums(Sums sums)
 /// <summary>Sums over the individuals' draws.</summary>
 internal struct DrawTotals
 {
-    /// <summary>−n log σw, the part of the log likelihood that the grid of standardised errors lacks.</summary>
+    /// <summary>−Σ log σs, the part of the log likelihood that the grid of standardised errors lacks.</summary>
     public double Objective;
 
     /// <summary>The number of selected columns.</summary>
     public double Size;
 
-    /// <summary>σw.</summary>
-    public double ErrorScale;
+    public double Sigma;
 
-    /// <summary>w².</summary>
-    public double FactorSquares;
+    /// <summary>σ².</summary>
+    public double Variance;
 
-    /// <summary>w/σ.</summary>
+    /// <summary>1/σ.</summary>
     public double PerSigma;
 
     /// <summary>1/σ².</summary>
@@ -46,7 +50,7 @@ internal struct DrawTotals
     /// <summary>log(1/σ²).</summary>
     public double LogPrecision;
 
-    /// <summary>β₀w/σ.</summary>
+    /// <summary>β₀/σ.</summary>
     public double InterceptPerSigma;
 
     public double InterceptPerVariance;

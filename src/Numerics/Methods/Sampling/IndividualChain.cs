@@ -17,8 +17,8 @@ internal static class IndividualChain
         if (pending.StartsSweep)
         {
             var law = round.LawOf(workspace.Model);
-            DrawCensored(individual.Design, state, law, ref random);
-            DrawLatents(individual.Design, state, law, ref random);
+            DrawIntervals(individual.Design, state, law, ref random);
+            DrawLatents(state, law, ref random);
         }
 
         if (pending.MovesResiduals)
@@ -27,7 +27,7 @@ internal static class IndividualChain
         }
         else if (pending.Change == Change.Transport)
         {
-            Transport(individual.Design, state, round.Transport(), pending.Lane, round.Population);
+            Transport(individual.Design, state, round, workspace);
         }
 
         return state;
@@ -40,7 +40,7 @@ internal static class IndividualChain
         var state =
             round.Chain >= samplers.Count || samplers[round.Chain].Rows.Length == 0 ? Begin(individual, round.Chain, workspace)
             : round.Pending.Shift == ErrorShift.None ? samplers[round.Chain]
-            : Shift(individual.Design, samplers[round.Chain], round.Pending.Shift, round.Population);
+            : Shift(samplers[round.Chain], round.Pending.Shift);
         SetScale(individual.Design, state, workspace);
         return state;
     }
@@ -64,7 +64,8 @@ internal static class IndividualChain
         var state = samplers[chain];
         var columns = design.Columns(ref workspace.Columns);
         state.Rows = new SampledRow[residuals.Length];
-        state.Beyond = new double[design.Censoring.Length];
+        state.ScaledBy = null;
+        state.Beyond = new double[design.Intervals.Length];
         if (design.StateSpace is { } stateSpace && state.Unselected.Length != stateSpace.Size)
         {
             state.Unselected = new double[stateSpace.Size];
@@ -72,6 +73,7 @@ internal static class IndividualChain
 
         for (var row = 0; row < residuals.Length; row++)
         {
+            residuals[row] -= (state.Sigma - population.SigmaCentre) * design.Lean(row, population);
             state.Rows[row] = new()
             {
                 Residual = residuals[row],
@@ -86,38 +88,69 @@ internal static class IndividualChain
         return state;
     }
 
-    /// <summary>Follows a change of ζ or of the levels' effects, with the coefficients and the latents held.</summary>
+    /// <summary>What a row's <see cref="SampledRow.Residual"/> is under the round's χ.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double ResidualOf(Individual individual, SamplerState state, int row, Workspace workspace)
+    {
+        var chi = workspace.Round.Population;
+        var residual = individual.Residual(row, workspace) + (state.Beyond.Length > 0 ? state.Beyond[row] : 0);
+        return chi.SigmaSlopes.Length == 0 ? residual : residual - (state.Sigma - chi.SigmaCentre) * individual.Design.Lean(row, chi);
+    }
+
+    /// <summary>Follows a change of ζ, of κ or of the levels' effects, with the coefficients and the latents held.</summary>
     [MethodImpl(Simd.Hot)]
     public static void Rebase(Individual individual, SamplerState state, Workspace workspace)
     {
         for (var at = 0; at < state.Rows.Length; at++)
         {
             ref var row = ref state.Rows[at];
-            var residual = individual.Residual(at, workspace) + (state.Beyond.Length > 0 ? state.Beyond[at] : 0);
+            var residual = ResidualOf(individual, state, at, workspace);
             row.Target += residual - row.Residual;
             row.Error += residual - row.Residual;
             row.Residual = residual;
         }
     }
 
-    /// <summary>Takes w and any common σ from χ, which an update changes from one sweep to the next.</summary>
+    /// <summary>Follows a rise in σ − σ̄, which raises each row's mean by its lean. The coefficients are held.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void Lean(IndividualDesign design, Span<SampledRow> rows, Population chi, double rise)
+    {
+        for (var at = 0; chi.SigmaSlopes.Length > 0 && at < rows.Length; at++)
+        {
+            var change = rise * design.Lean(at, chi);
+            rows[at].Residual -= change;
+            rows[at].Error -= change;
+        }
+    }
+
+    /// <summary>Takes the rows' scales and any common σ from χ, which an update changes from one sweep to the next.</summary>
+    [MethodImpl(Simd.Hot)]
     public static void SetScale(IndividualDesign design, SamplerState state, Workspace workspace)
     {
-        state.ScaleFactor = design.ScaleFactor(workspace.Round.Population);
-        state.Sigma = workspace.Model.HasCommonScale ? Math.Sqrt(workspace.Round.Population.ErrorVariance) : state.Sigma;
+        var chi = workspace.Round.Population;
+        state.Sigma = workspace.Model.HasCommonScale ? Math.Sqrt(chi.ErrorVariance) : state.Sigma;
+        if (state.ScaledBy is { } effects && effects.AsSpan().SequenceEqual(chi.ScaleEffects))
+        {
+            return;
+        }
+
+        var weights = workspace.Round.ScaleWeightsOf(workspace.Model);
+        for (var at = 0; at < state.Rows.Length; at++)
+        {
+            state.Rows[at].Scale = design.RowScale(at, weights);
+        }
+
+        state.ScaledBy = chi.ScaleEffects;
     }
 
     [MethodImpl(Simd.Hot)]
-    public static void Weigh(IndividualDesign design, SamplerState state, ErrorLaw law)
+    public static void Weigh(SamplerState state, ErrorLaw law)
     {
-        var (inflation, scale) = (law.Inflation / (state.ScaleFactor * state.ScaleFactor), state.ErrorScale);
         var squares = 0.0;
-        for (var at = 0; at < state.Rows.Length; at++)
+        foreach (ref var row in state.Rows.AsSpan())
         {
-            ref var row = ref state.Rows[at];
-            var perRowScale = design.PerRowScale(at);
-            row.Weight = inflation * row.Precision * perRowScale * perRowScale;
-            row.Target = row.Residual - scale * design.RowScale(at) * law.MeanGiven(row.HalfNormal);
+            row.Weight = law.Inflation * row.Precision / (row.Scale * row.Scale);
+            row.Target = row.Residual - state.Sigma * row.Scale * law.MeanGiven(row.HalfNormal);
             squares += row.Precision * row.HalfNormal * row.HalfNormal;
         }
 
@@ -125,27 +158,25 @@ internal static class IndividualChain
     }
 
     [MethodImpl(Simd.Hot)]
-    public static void DrawLatents(IndividualDesign design, SamplerState state, ErrorLaw law, ref RandomStream random)
+    public static void DrawLatents(SamplerState state, ErrorLaw law, ref RandomStream random)
     {
-        var perScale = 1 / state.ErrorScale;
-        for (var at = 0; at < state.Rows.Length; at++)
+        foreach (ref var row in state.Rows.AsSpan())
         {
-            ref var row = ref state.Rows[at];
-            (row.Precision, row.HalfNormal) = law.DrawLatents(row.Error * perScale * design.PerRowScale(at), ref random);
+            (row.Precision, row.HalfNormal) = law.DrawLatents(row.Error / (state.Sigma * row.Scale), ref random);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void DrawCensored(IndividualDesign design, SamplerState state, ErrorLaw law, ref RandomStream random)
+    private static void DrawIntervals(IndividualDesign design, SamplerState state, ErrorLaw law, ref RandomStream random)
     {
-        for (var at = 0; at < design.Censoring.Length; at++)
+        for (var at = 0; at < design.Intervals.Length; at++)
         {
-            if (design.Censoring[at] is not 0 and var side)
+            if (!design.Intervals[at].IsPoint)
             {
                 ref var row = ref state.Rows[at];
-                var scale = state.ErrorScale * design.RowScale(at);
-                var change =
-                    scale * law.StepBeyond(row.Error / scale, (row.Error - state.Beyond[at]) / scale, side, ref random) - row.Error;
+                var scale = state.Sigma * row.Scale;
+                var interval = design.Intervals[at].Standardised(row.Error - state.Beyond[at], scale);
+                var change = scale * law.StepWithin(row.Error / scale, interval, ref random) - row.Error;
                 row.Error += change;
                 row.Residual += change;
                 state.Beyond[at] += change;
@@ -153,9 +184,9 @@ internal static class IndividualChain
         }
     }
 
-    private static SamplerState Shift(IndividualDesign design, SamplerState state, ErrorShift shift, Population chi)
+    private static SamplerState Shift(SamplerState state, ErrorShift shift)
     {
-        var rise = shift.Location * state.Sigma * design.ScaleFactor(chi);
+        var rise = shift.Location * state.Sigma;
         foreach (ref var row in state.Rows.AsSpan())
         {
             (row.Residual, row.Error) = (row.Residual - shift.Common, row.Error - rise);
@@ -167,27 +198,31 @@ internal static class IndividualChain
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void Transport(IndividualDesign design, SamplerState state, TransportMap map, int lane, Population chi)
+    private static void Transport(IndividualDesign design, SamplerState state, ChainRound round, Workspace workspace)
     {
+        var map = round.Transport();
+        var lane = round.Pending.Lane;
+        var before = round.Pending.Before!;
+        var chi = round.Population;
+
+        // The residuals give up their lean under the old χ and σ, and take it again under the new.
+        Lean(design, state.Rows, before, before.SigmaCentre - state.Sigma);
         if (!map.Variance.IsNone)
         {
             state.Sigma = Math.Exp(-map.Variance.Of(-2 * Math.Log(state.Sigma)) / 2);
         }
 
-        if (Simd.Dot(design.ScaleColumns, map.ScaleChange) is not 0 and var change)
+        if (map.ScaleChange.AsSpan().ContainsAnyExcept(0.0))
         {
-            var before = state.ErrorScale;
-            state.Sigma *= Math.Exp(-design.ScaleResistance(chi) * change);
-            state.ScaleFactor = design.ScaleFactor(chi);
-            foreach (ref var row in state.Rows.AsSpan())
-            {
-                row.HalfNormal *= before / state.ErrorScale;
-            }
+            FollowScaleEffects(design, state, map, workspace);
         }
 
-        foreach (ref var row in state.Rows.AsSpan())
+        Lean(design, state.Rows, chi, state.Sigma - chi.SigmaCentre);
+        var movesFixed = map.FixedChange.AsSpan().ContainsAnyExcept(0.0);
+        for (var at = 0; at < state.Rows.Length; at++)
         {
-            row.Residual -= map.Rise;
+            ref var row = ref state.Rows[at];
+            row.Residual -= movesFixed ? Simd.Dot(design.FixedRow(at), map.FixedChange) : 0;
             if (!map.Precision.IsNone)
             {
                 var precision = Math.Exp(map.Precision.Of(Math.Log(row.Precision)));
@@ -204,6 +239,23 @@ internal static class IndividualChain
         for (var column = 1; lane > 0 && column < state.Coefficients.Length; column++)
         {
             state.Coefficients[column] = (state.Candidates[column] >> lane) & 1;
+        }
+    }
+
+    /// <summary>σ undoes its share of a change of λ, and each row's part δds of its error stays as it is.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static void FollowScaleEffects(IndividualDesign design, SamplerState state, TransportMap map, Workspace workspace)
+    {
+        foreach (ref var row in state.Rows.AsSpan())
+        {
+            row.HalfNormal *= state.Sigma * row.Scale;
+        }
+
+        state.Sigma *= Math.Exp(-design.ScaleResistance(workspace.Round.Population) * Simd.Dot(design.ScaleColumns, map.ScaleChange));
+        SetScale(design, state, workspace);
+        foreach (ref var row in state.Rows.AsSpan())
+        {
+            row.HalfNormal /= state.Sigma * row.Scale;
         }
     }
 }

@@ -16,17 +16,23 @@ internal abstract class RecordingRound : ChainRound
     public void Conclude(Individual individual, SamplerState state, int size, Workspace workspace)
     {
         var law = LawOf(workspace.Model);
-        Report(individual.Design, state, size, law, workspace);
-        individual.State.Posterior = Record(
-            individual.State.Posterior,
-            state.ErrorScale,
-            law.Mean,
-            state.Coefficients,
-            packs: new DrawSchedule(Keeping.Capacity).IsShortOfRoom
-        );
-        if (individual.Design.StateSpace is not null)
+        var meanLogScale = individual.Design.MeanLogScale(Population);
+        Report(state, size, meanLogScale, law, workspace);
+        CentreRegression.Add(new DrawSums(workspace.Sums).CentreRegression, individual.Design, state.Sigma, Population);
+        if (Keeping.DrawsBefore < 0)
         {
-            individual.State.Unselected = Record(individual.State.Unselected, state.ErrorScale, law.Mean, state.Unselected);
+            return;
+        }
+
+        // What is kept as σ is the error scale of the individual's typical row.
+        var sigma = state.Sigma * Math.Exp(meanLogScale);
+        var effects = workspace.Kernel<OwnEffects>();
+        effects.Load(individual.Design, state, workspace.Model, Population);
+        var packs = new DrawSchedule(Keeping.Capacity).IsShortOfRoom;
+        individual.State.Posterior = Record(individual.State.Posterior, sigma, law.Mean, effects.Coefficients, packs);
+        if (!effects.Unselected.IsEmpty)
+        {
+            individual.State.Unselected = Record(individual.State.Unselected, sigma, law.Mean, effects.Unselected);
         }
     }
 
@@ -67,7 +73,10 @@ internal abstract class RecordingRound : ChainRound
     /// <summary>Adds the round's χ and its chain's effects to the trace.</summary>
     public void Log(FitContext fit, DrawSums sums, double objective)
     {
-        fit.Record(Chain, objective, Population with { EffectScales = EffectSquares.Scales(sums.EffectSquares) });
+        var mean = sums.Totals.Sigma / fit.State.Individuals;
+        var spread = Math.Sqrt(Math.Max(sums.Totals.Variance / fit.State.Individuals - mean * mean, 0));
+        var chi = fit.Model.Centring.Recorded(Population);
+        fit.Record(Chain, objective, chi with { EffectScales = EffectSquares.Scales(sums.EffectSquares), SigmaSpread = spread });
         fit.Trace.Levels = RecordLevels(fit.Trace.Levels, fit.State.Chains[Chain].Effects);
     }
 
@@ -78,35 +87,35 @@ internal abstract class RecordingRound : ChainRound
         var grid = new double[SumGrid.Nodes];
         workspace.Errors.Begin(grid);
         var slopes = workspace.Model.SlopeCount;
-        return Sums.Zeros<DrawTotals>([grid, SlopeSums.Zeros(slopes), EffectSquares.Zeros(slopes), .. more]);
+        var ofCentre = CentreRegression.Zeros(workspace.Model);
+        return Sums.Zeros<DrawTotals>([grid, SlopeSums.Zeros(slopes), EffectSquares.Zeros(slopes), ofCentre, .. more]);
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void Report(IndividualDesign design, SamplerState state, int size, ErrorLaw law, Workspace workspace)
+    private static void Report(SamplerState state, int size, double meanLogScale, ErrorLaw law, Workspace workspace)
     {
         var sums = new DrawSums(workspace.Sums);
         ref var totals = ref sums.Totals;
         var (perSigma, intercept) = (1 / state.Sigma, state.Coefficients[0] / state.Sigma);
         var slab = state.Coefficients.AsSpan(1);
         totals.Size += size;
-        totals.ErrorScale += state.ErrorScale;
-        totals.FactorSquares += state.ScaleFactor * state.ScaleFactor;
-        totals.PerSigma += state.ScaleFactor * perSigma;
+        totals.Sigma += state.Sigma;
+        totals.Variance += state.Sigma * state.Sigma;
+        totals.PerSigma += perSigma;
         totals.Precision += perSigma * perSigma;
         var logPerSigma = Math.Log(perSigma);
         totals.LogPrecision += 2 * logPerSigma;
-        totals.Objective += state.Rows.Length * (logPerSigma - Math.Log(state.ScaleFactor));
-        totals.InterceptPerSigma += state.ScaleFactor * intercept;
+        totals.Objective += state.Rows.Length * (logPerSigma - meanLogScale);
+        totals.InterceptPerSigma += intercept;
         totals.InterceptPerVariance += intercept * perSigma;
         totals.InterceptSquares += intercept * intercept;
         totals.SlabSquares += Simd.Dot(slab, slab) * perSigma * perSigma;
         var slopes = state.Unselected.AsSpan(0, workspace.Model.SlopeCount);
-        SlopeSums.Add(sums.SlopeValues, state.Coefficients[0], slopes, perSigma, state.ScaleFactor);
+        SlopeSums.Add(sums.SlopeValues, state.Coefficients[0], slopes, perSigma);
         EffectSquares.Add(sums.EffectSquares, state.Coefficients[0], slopes, workspace.Model.Slopes, perSigma);
-        var perScale = 1 / state.ErrorScale;
         for (var row = 0; row < state.Rows.Length; row++)
         {
-            workspace.Errors.Add(ErrorGrid.PlaceOf(state.Rows[row].Error * perScale * design.PerRowScale(row), law));
+            workspace.Errors.Add(ErrorGrid.PlaceOf(state.Rows[row].Error * perSigma / state.Rows[row].Scale, law));
         }
     }
 }

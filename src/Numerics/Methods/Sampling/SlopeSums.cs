@@ -4,7 +4,7 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Sampling;
 
 /// <summary>Sums over the individuals' draws of their intercept, which is 0, and of their slopes.</summary>
-/// <param name="values">For each slope: its products with the others over σ², then itself times w/σ and over σ².</param>
+/// <param name="values">For each slope: its products with the others over σ², then itself over σ and over σ².</param>
 internal readonly struct SlopeSums(double[] values, int slopes, DrawTotals totals)
 {
     private const int Others = 3;
@@ -12,7 +12,7 @@ internal readonly struct SlopeSums(double[] values, int slopes, DrawTotals total
     public static double[] Zeros(int slopes) => new double[slopes * (slopes + Others)];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Add(Span<double> values, double intercept, ReadOnlySpan<double> slopes, double perSigma, double scaleFactor)
+    public static void Add(Span<double> values, double intercept, ReadOnlySpan<double> slopes, double perSigma)
     {
         for (var slope = 0; slope < slopes.Length; slope++)
         {
@@ -20,7 +20,7 @@ internal readonly struct SlopeSums(double[] values, int slopes, DrawTotals total
             var perVariance = slopes[slope] * perSigma * perSigma;
             own[0] += perVariance * intercept;
             Simd.AddScaled(own[1..], perVariance, slopes);
-            own[^2] += slopes[slope] * perSigma * scaleFactor;
+            own[^2] += slopes[slope] * perSigma;
             own[^1] += perVariance;
         }
     }

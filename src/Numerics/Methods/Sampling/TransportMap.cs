@@ -3,16 +3,16 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Sampling;
 
 /// <summary>How an individual follows χ from one value to another.</summary>
-/// <param name="Rise">The change in the fixed intercept.</param>
+/// <param name="FixedChange">The change in ζ.</param>
 /// <param name="Variance">For log(1/σ²).</param>
 /// <param name="ScaleChange">The change in λ. Each d stays as it is, since under a strong skew the rows all but fix it.</param>
 /// <param name="Precision">For each row's log ρ. Its d√ρ/σ stays as it is.</param>
 /// <param name="Tilt">The change in <see cref="HalfNormalTilt.Strength"/>.</param>
-internal sealed record TransportMap(double Rise, Stretch Variance, double[] ScaleChange, Stretch Precision, double Tilt)
+internal sealed record TransportMap(double[] FixedChange, Stretch Variance, double[] ScaleChange, Stretch Precision, double Tilt)
 {
     public static TransportMap Between(Population from, Population to) =>
         new(
-            to.Fixed[0] - from.Fixed[0],
+            [.. to.Fixed.Zip(from.Fixed, (after, before) => after - before)],
             Stretch.OfLogGamma(from.VarianceShape, from.VarianceScale, to.VarianceShape, to.VarianceScale),
             [.. to.ScaleEffects.Zip(from.ScaleEffects, (after, before) => after - before)],
             Stretch.OfLogGamma(from.Df / 2, from.Df / 2, to.Df / 2, to.Df / 2),

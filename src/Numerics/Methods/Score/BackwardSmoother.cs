@@ -42,7 +42,7 @@ internal sealed class BackwardSmoother
     /// <summary>After a pass, an entry of N at the start.</summary>
     public double Precision(int state, int other) => _matrix[state * _width].Entry(other);
 
-    /// <param name="perScale">1/σw.</param>
+    /// <param name="perScale">1/σ.</param>
     [MethodImpl(Simd.Hot)]
     public void Run<TSize, TVisitor>(SystemMatrices system, ForwardFilter filter, double perScale, ref TVisitor visitor)
         where TSize : struct, IStateSize

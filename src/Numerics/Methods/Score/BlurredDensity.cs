@@ -73,15 +73,14 @@ internal sealed class BlurredDensity
         return top + Math.Log(Vector256.Sum(total));
     }
 
-    /// <summary>The log probability of a blurred error beyond a limit, to one side.</summary>
-    /// <param name="limit">About the law's location.</param>
-    public double LogTail(double limit, double blur, int side)
+    /// <summary>The log probability of a blurred error within an interval.</summary>
+    public double LogProbability(RowInterval interval, double blur)
     {
-        var (tail, deviation, total) = (_law.TailTable(side), Math.Sqrt(blur), double.MinValue);
+        var (deviation, total) = (Math.Sqrt(blur), double.MinValue);
         for (var node = -TailNodes; node <= TailNodes; node++)
         {
             var normal = node * TailStep;
-            total = Simd.LogSum(total, tail.At(limit - _law.Offset - deviation * normal) - normal * normal / 2);
+            total = Simd.LogSum(total, _law.LogProbability(interval.Standardised(-deviation * normal, 1)) - normal * normal / 2);
         }
 
         return total + Math.Log(TailStep / Math.Sqrt(2 * Math.PI));

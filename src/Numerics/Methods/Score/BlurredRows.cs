@@ -12,12 +12,16 @@ internal sealed class BlurredRows
     private double[] _errors = [];
     private double[] _blurs = [];
     private TablePlace[] _places = [];
+    private double[] _byLogScale = [];
 
     public ReadOnlySpan<double> Errors => _errors;
 
     public ReadOnlySpan<double> Blurs => _blurs;
 
     public ReadOnlySpan<TablePlace> Places => _places;
+
+    /// <summary>Room for the slope of each row's log likelihood in its log s.</summary>
+    public Span<double> ByLogScale => _byLogScale;
 
     [MethodImpl(Simd.Hot)]
     public void Load(ReadOnlySpan<Site> sites, SampledRow[] rows, ScoreModel model)
@@ -26,6 +30,7 @@ internal sealed class BlurredRows
         var errors = Simd.Scratch(ref _errors, count);
         var blurs = Simd.Scratch(ref _blurs, count);
         var places = Simd.Scratch(ref _places, count);
+        Simd.Scratch(ref _byLogScale, count);
         var loading = model.Law.Loading;
         for (var at = 0; at < sites.Length; at++)
         {

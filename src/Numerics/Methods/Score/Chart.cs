@@ -16,7 +16,7 @@ internal sealed class Chart
         Members = vector.Members;
         Point = vector.Of(chi);
         Units = Array.ConvertAll(Members, one =>
-            one == ParameterVector.Intercept ? Math.Min(Math.Sqrt(chi.ErrorVariance * (1 + chi.InterceptVariance)), 1) : 1
+            ParameterVector.IsLocation(one) ? Math.Min(Math.Sqrt(chi.ErrorVariance * (1 + chi.InterceptVariance)), 1) : 1
         );
         _slopes = new double[Point.Length][];
         PriorSlopes = new double[Point.Length];

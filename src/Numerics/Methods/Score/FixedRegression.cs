@@ -13,9 +13,9 @@ internal sealed class FixedRegression
 
     /// <summary>A row's fixed columns and stretches, over its s.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void WriteRow(IndividualDesign design, int[][] slots, int row, Workspace workspace, Span<double> values)
+    public static void WriteRow(IndividualDesign design, int[][] slots, in Site site, Workspace workspace, Span<double> values)
     {
-        var perRowScale = design.PerRowScale(row);
+        var (row, perRowScale) = (site.Row, site.PerRowScale);
         Simd.SetScaled(values, perRowScale, design.FixedRow(row));
         for (var factor = 0; factor < slots.Length; factor++)
         {
@@ -23,7 +23,7 @@ internal sealed class FixedRegression
         }
     }
 
-    /// <param name="scale">σw.</param>
+    /// <param name="scale">σ.</param>
     [MethodImpl(Simd.Hot)]
     public void Add<TSize>(Individual individual, SystemMatrices system, ForwardFilter filter, double scale, Workspace workspace)
         where TSize : struct, IStateSize
@@ -48,7 +48,7 @@ internal sealed class FixedRegression
             }
             else
             {
-                WriteRow(design, slots, site.Row, workspace, values);
+                WriteRow(design, slots, site, workspace, values);
             }
 
             var passed = site.FirstRamp <= site.LastRamp ? 1.0 : 0;

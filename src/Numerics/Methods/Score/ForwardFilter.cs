@@ -42,7 +42,7 @@ internal sealed class ForwardFilter
         ref var loading = ref Quads.First(system.Loadings);
         ref var gain = ref Quads.First(_gains);
         ref var formRow = ref Quads.First(_formRows);
-        var (slab, fading) = (model.Chi.SlabVariance * system.Shrink, model.FadingVariance * system.Shrink);
+        var (slab, fading) = (model.Chi.SlabVariance, model.FadingVariance);
         var (law, hasRamps) = (model.Law, system.Ramps > 0);
         var included = system.Included;
         var rises = _drawn.AsSpan(states);
@@ -72,7 +72,7 @@ internal sealed class ForwardFilter
                 ref var row = ref rows[site.Row];
                 site.Noise = 1 / (law.Inflation * row.Precision);
                 site.DrawnNoise = simulates ? Math.Sqrt(site.Noise) * random.Normal() : 0;
-                responses = Vector256.Create(row.Residual * site.PerRowScale, law.MeanGiven(row.HalfNormal), site.DrawnNoise, 0);
+                responses = Vector256.Create(row.Residual * site.PerRowScale, law.MeanGiven(row.HalfNormal) + site.Lean, site.DrawnNoise, 0);
             }
 
             if (site.Row != TimeStep.Centre || hasRamps)
@@ -196,14 +196,14 @@ internal sealed class ForwardFilter
         var drawn = Simd.Scratch(ref _drawn, states + system.Ramps);
         var included = system.Included;
         ref var matrix = ref Quads.First(_matrix);
-        var slab = model.Chi.SlabVariance * system.Shrink;
-        matrix.Entry(0) = system.Ramps == 0 ? 0 : Diffuse * (model.Chi.InterceptVariance * system.Shrink + slab * system.Ramps);
+        var slab = model.Chi.SlabVariance;
+        matrix.Entry(0) = system.Ramps == 0 ? 0 : Diffuse * (model.Chi.InterceptVariance + slab * system.Ramps);
         for (var effect = 0; effect < covariance.Size; effect++)
         {
             for (var other = 0; other < covariance.Size; other++)
             {
                 matrix.Plus((SystemMatrices.Intercept + effect) * width).Entry(SystemMatrices.Intercept + other) =
-                    covariance.Covariance(effect, other) * system.Shrink;
+                    covariance.Covariance(effect, other);
             }
         }
 
@@ -220,7 +220,7 @@ internal sealed class ForwardFilter
         var effects = drawn.Slice(SystemMatrices.Intercept, covariance.Size);
         foreach (ref var effect in effects)
         {
-            effect = random.Normal() * Math.Sqrt(system.Shrink);
+            effect = random.Normal();
         }
 
         for (var effect = effects.Length - 1; effect >= 0; effect--)

@@ -26,7 +26,8 @@ internal sealed class Geometry
     private readonly double[][] _blends;
 
     /// <summary>Takes a sweep's products into the state's running means.</summary>
-    public Geometry(LangevinState state, Chart chart, ScoreSums sums)
+    /// <param name="scaleInformation">That about λ, up to a factor.</param>
+    public Geometry(LangevinState state, Chart chart, ScoreSums sums, double[] scaleInformation)
     {
         var size = chart.Point.Length;
         Units = chart.Units;
@@ -37,6 +38,7 @@ internal sealed class Geometry
         state.PriorCurvatures = Average(state.PriorCurvatures, [.. chart.PriorCurvatures], weight);
         _blends = Regress(state.Smoothed, size);
         Curvature = Blended(state.Smoothed);
+        ShapeScaleEffects(Curvature, chart.Members, scaleInformation);
         Gradient = [.. chart.PriorSlopes];
         var total = chart.Convert(sums.Total);
         var totalOfFirst = chart.Convert(sums[ProductKind.FirstHalf].AsSpan(^(sums.Total.Length + 1)));
@@ -104,6 +106,32 @@ internal sealed class Geometry
         }
 
         return Gain(covariance, variance);
+    }
+
+    /// <summary>
+    /// Gives λ's block of the curvature the shape that the design says, and parts it from the rest. Only its size is then learnt from the
+    /// individuals, so that many columns do not need many individuals.
+    /// </summary>
+    private static void ShapeScaleEffects(double[] curvature, Parameter[] members, double[] shape)
+    {
+        var first = Array.FindIndex(members, one => one.Kind == ParameterList.ScaleEffects.Kind);
+        var count = (int)Math.Sqrt(shape.Length);
+        var size = members.Length;
+        var factor = 0.0;
+        for (var at = 0; at < count; at++)
+        {
+            factor += curvature[(first + at) * (size + 1)] / shape[at * (count + 1)] / count;
+        }
+
+        for (var at = 0; at < count; at++)
+        {
+            for (var other = 0; other < size; other++)
+            {
+                var entry = other >= first && other < first + count ? factor * shape[at * count + other - first] : 0;
+                curvature[(first + at) * size + other] = entry;
+                curvature[other * size + first + at] = entry;
+            }
+        }
     }
 
     private static double[] Average(double[] mean, double[] latest, double weight)

@@ -21,7 +21,7 @@ internal interface ISiteSolver
     /// <param name="simulates">Whether to begin a draw of the coefficients.</param>
     void Condition(IndividualDesign design, SampledRow[] rows, ScoreModel model, bool simulates, ref RandomStream random);
 
-    /// <param name="perScale">1/σw.</param>
+    /// <param name="perScale">1/σ.</param>
     void Redraw(Individual individual, SampledRow[] rows, ScoreModel model, Workspace workspace, double perScale, ref SiteDraws draws);
 
     void Read(double perScale, ref SiteReadings readings);
@@ -38,6 +38,6 @@ internal interface ISiteSolver
     double Precision(int effect, int other);
 
     /// <summary>Adds the individual's part of a <see cref="Regression"/> on the fixed columns and on each factor's stretch.</summary>
-    /// <param name="scale">σw.</param>
+    /// <param name="scale">σ.</param>
     void AddRegression(Individual individual, double scale, Workspace workspace);
 }

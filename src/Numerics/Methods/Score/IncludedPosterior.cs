@@ -125,8 +125,7 @@ internal sealed class IncludedPosterior(SystemMatrices system)
     }
 
     /// <summary>After a visit.</summary>
-    public double DrawnEffect(int effect, EffectCovariance covariance) =>
-        -Math.Sqrt(system.Shrink) * Simd.Dot(covariance.Root(effect), _drawnErrors);
+    public double DrawnEffect(int effect, EffectCovariance covariance) => -Simd.Dot(covariance.Root(effect), _drawnErrors);
 
     /// <summary>After a visit. Those that γ leaves out are zero.</summary>
     public void WriteDrawnColumns(Span<double> drawn)
@@ -147,8 +146,8 @@ internal sealed class IncludedPosterior(SystemMatrices system)
         var count = _count = effects + selected.Length;
         var width = _width = MatrixProduct.Pad(count + 2);
         var values = Simd.Zeros(ref _design, rows.Length * width);
-        var (deviation, root) = (_slabDeviation = Math.Sqrt(model.Chi.SlabVariance * system.Shrink), Math.Sqrt(system.Shrink));
-        var intercept = covariance.Root(0)[0] * root;
+        var deviation = _slabDeviation = Math.Sqrt(model.Chi.SlabVariance);
+        var intercept = covariance.Root(0)[0];
         foreach (ref var site in system.Sites)
         {
             if (site.Row == TimeStep.Centre)
@@ -162,7 +161,7 @@ internal sealed class IncludedPosterior(SystemMatrices system)
             own[0] = intercept * site.PerRowScale;
             for (var slope = 1; slope < effects; slope++)
             {
-                Simd.AddScaled(own, design.StateSpace!.SlopeRow(site.Row)[slope - 1] * root * site.PerRowScale, covariance.Root(slope));
+                Simd.AddScaled(own, design.StateSpace!.SlopeRow(site.Row)[slope - 1] * site.PerRowScale, covariance.Root(slope));
             }
 
             for (var at = 0; at < selected.Length; at++)
@@ -171,7 +170,7 @@ internal sealed class IncludedPosterior(SystemMatrices system)
             }
 
             own[count] = row.Residual * site.PerRowScale;
-            own[count + 1] = law.MeanGiven(row.HalfNormal);
+            own[count + 1] = law.MeanGiven(row.HalfNormal) + site.Lean;
             site.Precision = law.Inflation * row.Precision;
             site.Noise = 1 / site.Precision;
             site.DrawnNoise = 0;

@@ -16,9 +16,12 @@ internal static class IndividualScores
     // Precisions are multiplied, which is quicker than adding their logs, while their product stays in range.
     private const double LeastProduct = 1e-100;
 
-    /// <returns>The score of log w.</returns>
+    /// <summary>The prior's share in what is known of the σ of an individual with so many rows.</summary>
+    public static double PriorShare(Population chi, double rows) => chi.VarianceShape / (chi.VarianceShape + InformationPerRow * rows);
+
+    /// <summary>This also leaves each row's slope in its scale with its cavity.</summary>
     [MethodImpl(Simd.Hot)]
-    public static double OfRows(
+    public static void OfRows(
         Span<double> scores,
         ReadOnlySpan<Site> sites,
         SampledRow[] rows,
@@ -36,7 +39,6 @@ internal static class IndividualScores
         double sigma = 0,
             intercept = 0,
             halfNormals = 0,
-            scale = 0,
             logPrecisions = 0,
             product = 1;
         for (var at = 0; at < sites.Length; at++)
@@ -76,7 +78,7 @@ internal static class IndividualScores
             summed += slopes;
             gaps += given - slopes;
             weighted += (given - slopes) * factors;
-            scale -= 1 + slopes[0] * (error - law.Offset) + slopes[1] * blur;
+            cavities.ByLogScale[at] = -1 - slopes[0] * (error - law.Offset) - slopes[1] * blur;
             intercept -= slopes[0] * site.PerRowScale;
             sigma += pull * row.Residual * site.PerRowScale * perScale - 1;
             halfNormals += row.Precision * row.HalfNormal * row.HalfNormal - 1 - pull * loading * row.HalfNormal;
@@ -97,7 +99,49 @@ internal static class IndividualScores
 
         scores.At(Control.Df) = gaps[3] + halfDf * (logPrecisions + Math.Log(product));
         scores.At(Score.LogDf) = summed[3] + summed[0] * model.OffsetByLogDf;
-        return scale;
+    }
+
+    /// <summary>λ, with σ held: the sum of z times each row's slope in log s. This follows <see cref="OfRows"/>.</summary>
+    /// <param name="inputs">Zeros, one for each input of the term.</param>
+    [MethodImpl(Simd.Hot)]
+    public static void OfScaleEffects(
+        Span<double> scores,
+        IndividualDesign design,
+        ReadOnlySpan<Site> sites,
+        BlurredRows cavities,
+        ModelSpec model,
+        Span<double> inputs
+    )
+    {
+        for (var at = 0; at < sites.Length; at++)
+        {
+            if (sites[at].Row != TimeStep.Centre)
+            {
+                design.AddScaleInputs(inputs, cavities.ByLogScale[at], sites[at].Row);
+            }
+        }
+
+        model.Scale!.WriteColumns(inputs, scores[ScoreLayout.ScaleEffects(model)..]);
+    }
+
+    /// <summary>
+    /// κ and σ̄, through each row's mean, which has (σ − σ̄)x′κ. They take u and not ū: over an individual's rows the u all but cancel,
+    /// and the noise in the ū does not.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    public static void OfSigmaSlopes(Span<double> scores, IndividualDesign design, ReadOnlySpan<Site> sites, double sigma, ScoreModel model)
+    {
+        var slopes = scores.Slice(ScoreLayout.SigmaSlopes(model.Spec), model.Chi.SigmaSlopes.Length);
+        for (var at = 0; at < sites.Length; at++)
+        {
+            if (sites[at].Row != TimeStep.Centre)
+            {
+                Simd.AddScaled(slopes, sites[at].Pull * sites[at].PerRowScale / sigma, design.LeanRow(sites[at].Row));
+            }
+        }
+
+        scores[^1] = -Simd.Dot(slopes, model.Chi.SigmaSlopes);
+        Simd.SetScaled(slopes, sigma - model.Chi.SigmaCentre, slopes);
     }
 
     /// <summary>h and a₁ + b₁ act through hᵢ, at its quantile. The beta-binomial's own score is far noisier as h nears 1.</summary>
@@ -150,21 +194,17 @@ internal static class IndividualScores
         {
             for (var other = 0; other <= effect; other++)
             {
-                scores[at++] =
-                    (solver.Pull(effect) * solver.Pull(other) - solver.Precision(effect, other))
-                    * system.Shrink
-                    * (other == effect ? 0.5 : 1);
+                scores[at++] = (solver.Pull(effect) * solver.Pull(other) - solver.Precision(effect, other)) * (other == effect ? 0.5 : 1);
             }
         }
     }
 
     /// <summary>
-    /// a, b and λ, after <see cref="OfRows"/> and <see cref="OfColumns"/>. Where the prior says more of σ than the rows do, σ follows
+    /// a, b and λ, after all the other scores. Where the prior says more of σ than the rows do, σ follows
     /// these parameters, and otherwise it is held. That only adds a multiple of a control.
     /// </summary>
-    /// <param name="byScale">The score of log w.</param>
     [MethodImpl(Simd.Hot)]
-    public static void OfScales(Span<double> scores, IndividualDesign design, double sigma, double byScale, ScoreModel model)
+    public static void OfScales(Span<double> scores, IndividualDesign design, double sigma, ScoreModel model)
     {
         if (model.Spec.HasCommonScale)
         {
@@ -176,12 +216,12 @@ internal static class IndividualScores
         var shape = model.Chi.VarianceShape;
         var precision = model.Chi.ErrorVariance / (sigma * sigma);
         var log = Math.Log(precision);
-        var followed = shape / (shape + InformationPerRow * design.RowCount);
+        var followed = PriorShare(model.Chi, design.RowCount);
         var bySigma = scores.At(Control.Sigma) -= 2 * shape * (1 - precision);
         Simd.SetScaled(scores[(int)Control.TiltedSigma..], log, scores[..(int)Control.TiltedSigma]);
         scores.At(Control.TiltedSigma) -= 2;
         scores.At(Score.LogErrorVariance) = shape * (1 - precision) + followed * bySigma / 2;
         scores.At(Score.LogVarianceShape) = shape * (model.ShapeConstant + log - precision) + followed * scores.At(Control.TiltedSigma) / 4;
-        Simd.SetScaled(scores[^design.ScaleColumns.Length..], byScale - (1 - followed) * bySigma, design.ScaleColumns);
+        Simd.AddScaled(scores[ScoreLayout.ScaleEffects(model.Spec)..], -(1 - followed) * bySigma, design.ScaleColumns);
     }
 }

@@ -39,7 +39,7 @@ internal sealed class MarginalProducts(SystemMatrices system)
         {
             if (included[column])
             {
-                AddVariance(_intercept + column, model.Chi.SlabVariance * system.Shrink);
+                AddVariance(_intercept + column, model.Chi.SlabVariance);
             }
         }
     }
@@ -75,7 +75,7 @@ internal sealed class MarginalProducts(SystemMatrices system)
             total.AddToRow(column, weight, Row(first + column).Slice(first, count));
         }
 
-        // The target is y − σwm.
+        // The target is y − σm.
         var target = Simd.Scratch(ref _direction, _width + 1);
         Simd.SetScaled(target, 1, Row(_residual));
         Simd.AddScaled(target, -scale, Row(_residual + 1));
@@ -99,17 +99,22 @@ internal sealed class MarginalProducts(SystemMatrices system)
         var residual = _residual = intercept + design.Size;
         var width = _width = MatrixProduct.Pad(_size = residual + 2 + regressors);
         var values = Simd.Scratch(ref _design, rows.Length * width);
-        for (var row = 0; row < rows.Length; row++)
+        foreach (ref var site in system.Sites)
         {
+            if (site.Row == TimeStep.Centre)
+            {
+                continue;
+            }
+
+            var (row, perRowScale) = (site.Row, site.PerRowScale);
             var own = values.Slice(row * width, width);
-            var perRowScale = design.PerRowScale(row);
             Simd.SetScaled(own, perRowScale, intercept == 0 ? [] : design.StateSpace!.SlopeRow(row));
             Simd.SetScaled(own[intercept..], perRowScale, design.DenseRow(row));
             own[residual] = rows[row].Residual * perRowScale;
-            own[residual + 1] = law.MeanGiven(rows[row].HalfNormal);
+            own[residual + 1] = law.MeanGiven(rows[row].HalfNormal) + site.Lean;
             if (regressors > 0)
             {
-                FixedRegression.WriteRow(design, slots, row, workspace, own.Slice(residual + 2, regressors));
+                FixedRegression.WriteRow(design, slots, site, workspace, own.Slice(residual + 2, regressors));
             }
         }
 
@@ -132,7 +137,7 @@ internal sealed class MarginalProducts(SystemMatrices system)
             precision += covariance.Root(effect)[source] * direction[PlaceOf(effect)];
         }
 
-        Subtract(system.Shrink / (1 + system.Shrink * precision), direction);
+        Subtract(1 / (1 + precision), direction);
     }
 
     /// <summary>Changes the prior variance of one column's coefficient. Its own row is scaled, since a difference would lose its digits.</summary>

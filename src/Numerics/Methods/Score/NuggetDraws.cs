@@ -15,7 +15,7 @@ namespace SparseLme.Numerics.Methods.Score;
 /// sized and drawn one at a time, in one backward pass. Their sizes depend on the latents alone, which keeps the step exact.
 /// </remarks>
 /// <param name="slots">Each row's level, among those of the shard.</param>
-/// <param name="scale">σw.</param>
+/// <param name="scale">σ.</param>
 internal ref struct NuggetDraws(
     IndividualDesign design,
     int[] slots,

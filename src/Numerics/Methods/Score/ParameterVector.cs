@@ -6,6 +6,7 @@ namespace SparseLme.Numerics.Methods.Score;
 /// The free parameters of χ as one vector without bounds, with their prior. The levels' variances and ζ, but for its intercept,
 /// are left out, since they are drawn exactly. Shears, which keep volume, make the posterior more nearly normal: variances are
 /// relative to the errors' spread and not to σ², g is multiplied by h, and the intercept includes the errors' mean.
+/// κ is multiplied by the spread of σ.
 /// </summary>
 /// <param name="leastSeenVariance">About the least ψ that the data can tell from zero.</param>
 internal sealed class ParameterVector(ModelSpec model, Priors priors, double leastSeenVariance = 0)
@@ -14,7 +15,7 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
     // cross. There log ψ falls with the square of its place, which makes the tail normal.
     private readonly double _knee = Math.Log(leastSeenVariance);
 
-    private readonly Parameter[] _withPriors = ParametersOf(model);
+    private readonly Parameter[] _withPriors = [.. ParametersOf(model).Where(one => !IsSigmaSlope(one))];
 
     /// <summary>Skewed errors tie it to c, f and σ. Drawn given the latents, it would take on their lag behind those, and spread too widely.</summary>
     public static Parameter Intercept { get; } =
@@ -22,25 +23,26 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
 
     public Parameter[] Members { get; } = [.. ParametersOf(model), .. model.HasIntercept ? [Intercept] : Array.Empty<Parameter>()];
 
+    /// <summary>The members' places, each after those that its shear depends on.</summary>
+    private int[] Order =>
+        field ??= [.. Enumerable.Range(0, Members.Length).OrderBy(at => IsLocation(Members[at]) ? 2 : Math.Abs(SpreadPower(Members[at])))];
+
     public static Parameter[] ParametersOf(ModelSpec model) => [.. model.Parameters.Where(one => one.IsFree).Except(model.GroupParameters)];
 
-    public double[] Of(Population chi) => Array.ConvertAll(Members, one => Place(one, one.Read(chi)) + Shear(one, chi));
+    public double[] Of(Population chi) =>
+        Array.ConvertAll(Members, one => IsSigmaSlope(one) ? one.Read(chi) * chi.SigmaSlopeUnit : Place(one, one.Read(chi)) + Shear(one, chi));
+
+    /// <summary>Whether a member's place is in the units of the response.</summary>
+    public static bool IsLocation(Parameter one) => one == Intercept || IsSigmaSlope(one);
 
     /// <summary>χ at a point, with the rest from another χ.</summary>
     public Population At(ReadOnlySpan<double> point, Population rest)
     {
-        // The parameters that the shears depend on are not sheared themselves.
         var chi = rest;
-        foreach (var isSheared in (ReadOnlySpan<bool>)[false, true])
+        foreach (var at in Order)
         {
-            for (var at = 0; at < point.Length; at++)
-            {
-                var one = Members[at];
-                chi =
-                    (SpreadPower(one) != 0 || one == Intercept) == isSheared
-                        ? one.Move!(chi, Value(one, point[at] - Shear(one, chi)))
-                        : chi;
-            }
+            var one = Members[at];
+            chi = one.Move!(chi, IsSigmaSlope(one) ? point[at] / chi.SigmaSlopeUnit : Value(one, point[at] - Shear(one, chi)));
         }
 
         return chi;
@@ -49,7 +51,7 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
     /// <summary>The log prior density of the vector at a χ, with the Jacobian.</summary>
     public double LogPrior(Population chi)
     {
-        var total = priors.Fixed.LogDensity(chi.Fixed);
+        var total = priors.Fixed.LogDensity(chi.Fixed) + priors.LogDensityOfSigmaSlopes(chi);
         foreach (var one in _withPriors)
         {
             var (value, (low, high)) = (one.Read(chi), Bounds(one));
@@ -65,6 +67,8 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
 
         return total;
     }
+
+    private static bool IsSigmaSlope(Parameter one) => one.Kind == ParameterList.SigmaSlopes.Kind;
 
     /// <summary>The power of the errors' squared spread by which a parameter is multiplied.</summary>
     private static int SpreadPower(Parameter one) =>

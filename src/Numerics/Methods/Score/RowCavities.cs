@@ -26,6 +26,11 @@ internal sealed class RowCavities(PopulationPosterior population)
         ),
     ];
 
+    // In each draw, what recording added to ζ.
+    private readonly double[][] _centrings = Array.ConvertAll(population.Draws, chi =>
+        chi.Fixed.Zip(population.Model.Centring.Sampled(chi).Fixed, (recorded, sampled) => recorded - sampled).ToArray()
+    );
+
     /// <summary>Row by row, in working units. Any thread may call this.</summary>
     /// <param name="rows">All of the individual's, in their stored order.</param>
     [MethodImpl(Simd.Hot)]
@@ -33,6 +38,7 @@ internal sealed class RowCavities(PopulationPosterior population)
     {
         var (design, trajectory) = (new IndividualDesign(population.Model, rows), new Trajectory(population, own));
         var (errors, residuals, logs) = (new double[rows.Count][], new double[rows.Count][], new double[rows.Count][]);
+        var scales = new double[rows.Count][];
         for (var row = 0; row < rows.Count; row++)
         {
             trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
@@ -40,6 +46,8 @@ internal sealed class RowCavities(PopulationPosterior population)
             logs[row] = new double[_models.Length];
             population.SetShared(rows.FixedRow(row), rows.SelectableRow(row), logs[row], new double[_models.Length]);
             residuals[row] = Less(rows.Response[row], logs[row]);
+            scales[row] = new double[_models.Length];
+            population.SetRowScales(rows.FixedRow(row), rows.SelectableRow(row), scales[row]);
         }
 
         var (system, filter, smoother) = (new SystemMatrices(), new ForwardFilter(), new BackwardSmoother());
@@ -52,22 +60,28 @@ internal sealed class RowCavities(PopulationPosterior population)
         var random = new RandomStream(population.Model.Seed, RandomStream.OwnerOf(id), -1);
         foreach (var (draw, model) in _models.Index())
         {
-            state.ScaleFactor = trajectory.ScaleFactors[draw];
-            state.Sigma = trajectory.Sigmas[draw] / state.ScaleFactor;
+            state.Sigma = trajectory.Sigmas[draw];
             System.Numerics.Tensors.TensorPrimitives.ConvertChecked<float, double>(own.Selectable.Draw(draw)[1..], state.Coefficients);
             for (var row = 0; row < rows.Count; row++)
             {
-                var (error, scale) = (errors[row][draw], state.ErrorScale * design.RowScale(row));
-                var side = population.Model.CensoringOf(rows.SelectableRow(row));
-                var beyond = state.Beyond[row] = side == 0 ? 0 : scale * model.Law.DrawBeyond(error / scale, side, ref random) - error;
-                state.Rows[row] = new() { Residual = residuals[row][draw] + beyond, Error = error + beyond };
+                var (error, scale) = (errors[row][draw], state.Sigma * scales[row][draw]);
+                var interval = population.Model.IntervalOf(rows.SelectableRow(row));
+                var beyond = interval.IsPoint ? 0 : scale * model.Law.DrawWithin(interval.Standardised(error, scale), ref random) - error;
+                var withoutSigma = Simd.Dot(_centrings[draw], design.FixedRow(row)) + model.Chi.SigmaCentre * design.Lean(row, model.Chi);
+                state.Beyond[row] = beyond;
+                state.Rows[row] = new()
+                {
+                    Residual = residuals[row][draw] + beyond + withoutSigma,
+                    Error = error + beyond,
+                    Scale = scales[row][draw],
+                };
             }
 
-            IndividualChain.DrawLatents(design, state, model.Law, ref random);
+            IndividualChain.DrawLatents(state, model.Law, ref random);
             system.Load(design, state, model);
             filter.Run<AnySize>(system, state.Rows, model, simulates: false, ref random);
             var reader = new Reader(design, state, model.Law, _densities[draw], logs, draw);
-            smoother.Run<AnySize, Reader>(system, filter, 1 / state.ErrorScale, ref reader);
+            smoother.Run<AnySize, Reader>(system, filter, 1 / state.Sigma, ref reader);
         }
 
         return logs;
@@ -88,12 +102,12 @@ internal sealed class RowCavities(PopulationPosterior population)
 
         public (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision)
         {
-            var (row, scale) = (site.Row, state.ErrorScale / site.PerRowScale);
+            var (row, scale) = (site.Row, state.Sigma / site.PerRowScale);
             var error = pulls[0] / precision + law.Loading * state.Rows[row].HalfNormal - state.Beyond[row] / scale;
             var blur = Math.Max(1 / precision - site.Noise, 0);
             logs[row][draw] =
-                design.Censoring.Length > 0 && design.Censoring[row] is not 0 and var side
-                    ? density.LogTail(error, blur, side)
+                design.Intervals.Length > 0 && design.Intervals[row] is { IsPoint: false } interval
+                    ? density.LogProbability(interval.Standardised((error - law.Offset) * scale, scale), blur)
                     : density.Log(error, blur) - Math.Log(scale);
             return default;
         }

@@ -23,6 +23,7 @@ internal sealed class ScoreKernel
     private readonly ISiteSolver?[] _stateSpace = new ISiteSolver?[6];
     private ColumnCavity[] _cavities = [];
     private double[] _scores = [];
+    private double[] _scaleInputs = [];
 
     public ScoreKernel() => _static = new(_system);
 
@@ -42,6 +43,8 @@ internal sealed class ScoreKernel
             state.Rows[row].Residual += state.Beyond[row];
         }
 
+        // While σ is drawn, the residuals are those at σ = 0. Its own part of the lean goes with the errors' means.
+        IndividualChain.Lean(individual.Design, state.Rows, model.Chi, -model.Chi.SigmaCentre);
         var isStatic = StaticSolver.Serves(individual.Design, model.Spec);
         var size = _system.Load(individual.Design, state, model, isStatic);
         var scores = Simd.Zeros(ref _scores, state.SmoothedScores.Length);
@@ -99,28 +102,23 @@ internal sealed class ScoreKernel
     {
         var design = individual.Design;
         var columns = design.Live.Length;
-        if (model.Blurred is not null || columns > 0 || model.Spec.HasCensoring)
+        if (model.Blurred is not null || columns > 0 || model.Spec.HasIntervals)
         {
             solver.Condition(design, state.Rows, model, simulates: false, ref random);
-            state.Sigma = isNew ? DrawSigma(solver, state, model, ref random) : state.Sigma;
-            var draws = new SiteDraws(_system, design.Censoring, state, model, size, random);
-            solver.Redraw(individual, state.Rows, model, workspace, 1 / state.ErrorScale, ref draws);
+
+            // With κ, a σ that had not followed χ would shift the rows' means, and the latents would take that in.
+            state.Sigma = isNew || model.Spec.SigmaSlopes is not null ? DrawSigma(solver, state, model, ref random) : state.Sigma;
+            var draws = new SiteDraws(_system, design.Intervals, state, model, size, random);
+            solver.Redraw(individual, state.Rows, model, workspace, 1 / state.Sigma, ref draws);
             (size, random) = (draws.Size, draws.Random);
         }
 
         solver.Condition(design, state.Rows, model, simulates: true, ref random);
         state.Sigma = DrawSigma(solver, state, model, ref random);
-        var perScale = 1 / state.ErrorScale;
+        var perScale = 1 / state.Sigma;
         var cavities = Simd.Scratch(ref _cavities, columns);
         var drawn = solver.DrawnColumns;
-        var readings = new SiteReadings(
-            _system.Included,
-            drawn,
-            cavities,
-            model.Chi.SlabVariance * _system.Shrink,
-            model.FadingVariance * _system.Shrink,
-            perScale
-        );
+        var readings = new SiteReadings(_system.Included, drawn, cavities, model.Chi.SlabVariance, model.FadingVariance, perScale);
         solver.Read(perScale, ref readings);
         scores.At(Score.LogFadingVariance) = readings.FadingVarianceScore;
         scores.At(Score.LogFadingLength) = readings.FadingLengthScore;
@@ -133,28 +131,29 @@ internal sealed class ScoreKernel
 
         IndividualScores.OfCovariances(scores, solver, _system);
         _blurred.Load(_system.Sites, state.Rows, model);
-        IndividualScores.OfScales(
-            scores,
-            design,
-            state.Sigma,
-            IndividualScores.OfRows(scores, _system.Sites, state.Rows, _blurred, model, perScale),
-            model
-        );
+        IndividualScores.OfRows(scores, _system.Sites, state.Rows, _blurred, model, perScale);
+        if (model.Spec.Scale is { } scale)
+        {
+            var inputs = Simd.Zeros(ref _scaleInputs, scale.Loadings[0].Length);
+            IndividualScores.OfScaleEffects(scores, design, _system.Sites, _blurred, model.Spec, inputs);
+        }
+
+        if (model.Spec.SigmaSlopes is not null)
+        {
+            IndividualScores.OfSigmaSlopes(scores, design, _system.Sites, state.Sigma, model);
+        }
+
+        IndividualScores.OfScales(scores, design, state.Sigma, model);
+        IndividualChain.Lean(design, state.Rows, model.Chi, state.Sigma);
         KeepDraw(solver, design, state, model);
         if (workspace.Round is ScoreRound { Regresses: true })
         {
-            solver.AddRegression(individual, state.ErrorScale, workspace);
+            solver.AddRegression(individual, state.Sigma, workspace);
         }
         else if (workspace.Round is LevelScoreRound round)
         {
-            var nuggets = new NuggetDraws(
-                design,
-                individual.SlotsIn(workspace.Levels)[round.Factor],
-                round,
-                workspace,
-                state.ErrorScale,
-                random
-            );
+            var slots = individual.SlotsIn(workspace.Levels)[round.Factor];
+            var nuggets = new NuggetDraws(design, slots, round, workspace, state.Sigma, random);
             solver.Part(perScale, ref nuggets);
             random = nuggets.Random;
         }
@@ -164,7 +163,7 @@ internal sealed class ScoreKernel
 
     /// <summary>With β integrated out, and each d in proportion to σ, 1/σ is modified half-normal.</summary>
     [MethodImpl(Simd.Hot)]
-    private double DrawSigma(ISiteSolver solver, SamplerState state, ScoreModel model, ref RandomStream random)
+    private static double DrawSigma(ISiteSolver solver, SamplerState state, ScoreModel model, ref RandomStream random)
     {
         if (model.Spec.HasCommonScale)
         {
@@ -172,19 +171,14 @@ internal sealed class ScoreKernel
         }
 
         var (squares, products) = solver.Forms;
-        return 1
-            / random.ModifiedHalfNormal(
-                state.Rows.Length + 2 * model.Chi.VarianceShape,
-                model.Chi.VarianceScale + squares * _system.Shrink / 2,
-                -products / state.ScaleFactor
-            );
+        return 1 / random.ModifiedHalfNormal(state.Rows.Length + 2 * model.Chi.VarianceShape, model.Chi.VarianceScale + squares / 2, -products);
     }
 
     /// <summary>Writes the draw of β, of the slopes, of the form and of the errors in working units, as the exact sampler leaves them.</summary>
     [MethodImpl(Simd.Hot)]
     private void KeepDraw(ISiteSolver solver, IndividualDesign design, SamplerState state, ScoreModel model)
     {
-        var (scale, covariance) = (state.ErrorScale, model.Covariance);
+        var (scale, covariance) = (state.Sigma, model.Covariance);
         Simd.SetScaled(state.Coefficients.AsSpan(1), scale, solver.DrawnColumns);
         for (var effect = 0; effect < covariance.Size; effect++)
         {
@@ -203,7 +197,7 @@ internal sealed class ScoreKernel
             if (site.Row != TimeStep.Centre)
             {
                 ref var row = ref state.Rows[site.Row];
-                row.Error = scale * design.RowScale(site.Row) * (model.Law.MeanGiven(row.HalfNormal) + site.DrawnNoise);
+                row.Error = scale * row.Scale * (model.Law.MeanGiven(row.HalfNormal) + site.DrawnNoise);
             }
         }
     }

@@ -56,7 +56,7 @@ internal enum Control
     OwnRate,
 }
 
-/// <summary>The coordinates in which an individual gives its score, after the controls. The entries of Ψ and then λ follow them.</summary>
+/// <summary>The coordinates in which an individual gives its score, after the controls. The entries of Ψ, λ, κ and σ̄ follow them.</summary>
 internal enum Score
 {
     Intercept = Control.OwnRate + 1,
@@ -89,7 +89,9 @@ internal static class ScoreLayout
 
     public static int ScaleEffects(ModelSpec model) => Covariances + (model.SlopeCount + 1) * (model.SlopeCount + 2) / 2;
 
-    public static int Length(ModelSpec model) => ScaleEffects(model) + model.ScaleParameters.Length;
+    public static int SigmaSlopes(ModelSpec model) => ScaleEffects(model) + model.ScaleParameters.Length;
+
+    public static int Length(ModelSpec model) => SigmaSlopes(model) + (model.SigmaSlopes is null ? 0 : model.SigmaSlopeParameters.Length + 1);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ref double At(this Span<double> vector, Control control) => ref vector[(int)control];
@@ -117,6 +119,8 @@ internal static class ScoreLayout
                 .Range(0, covariance.Size)
                 .SelectMany(row => Enumerable.Range(0, row + 1).Select(column => covariance.Covariance(row, column))),
             .. chi.ScaleEffects,
+            .. chi.SigmaSlopes,
+            .. chi.SigmaSlopes.Length > 0 ? [chi.SigmaCentre] : Array.Empty<double>(),
         ];
     }
 }

@@ -84,9 +84,9 @@ internal enum ProductKind
 internal readonly struct ScoreSums(Sums sums)
 {
     /// <summary>As in <see cref="ScoreLayout"/>.</summary>
-    public double[] Total => sums.Arrays[3];
+    public double[] Total => sums.Arrays[DrawSums.Count];
 
-    public double[] Regression => sums.Arrays[4];
+    public double[] Regression => sums.Arrays[DrawSums.Count + 1];
 
-    public double[] this[ProductKind kind] => sums.Arrays[5 + (int)kind];
+    public double[] this[ProductKind kind] => sums.Arrays[DrawSums.Count + 2 + (int)kind];
 }

@@ -113,6 +113,8 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         // The levels may have moved the intercept too. The next score round works every residual out again.
         var rest = chain.Population;
         chain.EndSweep(Vector.At(point, rest).Raised(rest.Fixed[0] - start.Fixed[0]), ErrorShift.None);
+        chain.FollowMeanSigma(start, draws.Totals);
+        chain.Move(CentreRegression.Draw(fit, chain.Population, draws.CentreRegression));
         return true;
     }
 
@@ -132,7 +134,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     /// <returns>The next point of the vector.</returns>
     private double[] Step(LangevinState state, Chart chart, Population chi, ScoreSums sums, int sweep)
     {
-        var geometry = new Geometry(state, chart, sums);
+        var geometry = new Geometry(state, chart, sums, ScaleInformation(chi));
         if (sweep >= 0)
         {
             SelfCheck.Add(state, sweep, chart.Point, geometry.Gradient);
@@ -148,6 +150,13 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
 
         Simd.AddScaled(point, 1, step);
         return point;
+    }
+
+    /// <summary>The information about λ, up to a factor. What rows say of a column between individuals, their σ shares with the prior.</summary>
+    private double[] ScaleInformation(Population chi)
+    {
+        var rows = (double)fit.State.Rows / fit.State.Individuals;
+        return fit.Model.Scale?.Information(1, fit.Model.HasCommonScale ? 1 : IndividualScores.PriorShare(chi, rows)) ?? [];
     }
 
     /// <summary>While the errors' variance falls fast, every σ is far too large alike. That would send a to its bound, a long way back.</summary>

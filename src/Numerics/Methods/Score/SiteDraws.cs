@@ -1,16 +1,23 @@
 using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>Draws each censored value, each row's latents and each column's γ in turn, with β and hᵢ integrated out.</summary>
+/// <summary>Draws each interval's value, each row's latents and each column's γ in turn, with β and hᵢ integrated out.</summary>
 /// <param name="size">How many columns γ selects.</param>
-internal ref struct SiteDraws(SystemMatrices system, int[] censoring, SamplerState state, ScoreModel model, int size, RandomStream random)
-    : ISiteVisitor
+internal ref struct SiteDraws(
+    SystemMatrices system,
+    RowInterval[] intervals,
+    SamplerState state,
+    ScoreModel model,
+    int size,
+    RandomStream random
+) : ISiteVisitor
 {
     private readonly Span<bool> _included = system.Included;
     private readonly SampledRow[] _rows = state.Rows;
-    private readonly double _slab = model.Chi.SlabVariance * system.Shrink;
+    private readonly double _slab = model.Chi.SlabVariance;
     private readonly double _inclusionA = model.Chi.InclusionA;
     private readonly double _inclusionB = model.Chi.InclusionB;
     private readonly double _loading = model.Law.Loading;
@@ -33,9 +40,9 @@ internal ref struct SiteDraws(SystemMatrices system, int[] censoring, SamplerSta
         var variance = 1 / precision;
         var blur = double.MaxNative(variance - site.Noise, 0);
         var innovation = pulls[0] * variance;
-        if (censoring.Length > 0 && censoring[site.Row] != 0)
+        if (intervals.Length > 0 && !intervals[site.Row].IsPoint)
         {
-            innovation = DrawCensored(in site, innovation, Math.Sqrt(variance));
+            innovation = DrawValue(in site, innovation, Math.Sqrt(variance));
         }
 
         var error = innovation + _loading * row.HalfNormal;
@@ -78,15 +85,16 @@ internal ref struct SiteDraws(SystemMatrices system, int[] censoring, SamplerSta
         // Only the sites matter here.
     }
 
-    /// <summary>Given its latents and the other rows, a censored value is normal, and cut at its limit.</summary>
+    /// <summary>Given its latents and the other rows, a row's value is normal, and cut to its interval.</summary>
     /// <returns>Its new distance from the mean of that law.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double DrawCensored(in Site site, double innovation, double deviation)
+    private double DrawValue(in Site site, double innovation, double deviation)
     {
-        var (side, scale) = (censoring[site.Row], state.ErrorScale / site.PerRowScale);
-        var limit = innovation - state.Beyond[site.Row] / scale;
-        var drawn = side * deviation * _random.NormalAbove(side * limit / deviation);
-        state.Beyond[site.Row] = scale * (drawn - limit);
+        var scale = state.Sigma / site.PerRowScale;
+        var ofResponse = scale * innovation - state.Beyond[site.Row];
+        var (low, high) = intervals[site.Row].Standardised(ofResponse, scale * deviation);
+        var drawn = deviation * _random.NormalBetween(low, high);
+        state.Beyond[site.Row] = scale * drawn - ofResponse;
         _rows[site.Row].Residual += scale * (drawn - innovation);
         return drawn;
     }

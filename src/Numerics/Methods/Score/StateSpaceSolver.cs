@@ -52,7 +52,7 @@ internal sealed class StateSpaceSolver<TSize>(SystemMatrices system) : ISiteSolv
         var value = _filter.Drawn[SystemMatrices.Intercept + effect];
         for (var other = 0; other < covariance.Size; other++)
         {
-            value += covariance.Covariance(effect, other) * system.Shrink * _smoother.Pulls(SystemMatrices.Intercept + other)[1];
+            value += covariance.Covariance(effect, other) * _smoother.Pulls(SystemMatrices.Intercept + other)[1];
         }
 
         return value;

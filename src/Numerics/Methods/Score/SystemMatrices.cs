@@ -6,7 +6,7 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// One individual as a state-space model, in units of its error scale σw. The states are the height at the foot of the present ramp,
+/// One individual as a state-space model, in units of σ. The states are the height at the foot of the present ramp,
 /// that ramp's rise, the form, β₀, the slopes, and any selectable columns that are not ramps. The first height is diffuse, and at the
 /// centre the height is observed to equal β₀. A row's equation is divided by its s.
 /// </summary>
@@ -32,9 +32,6 @@ internal sealed class SystemMatrices
     /// <summary>How many of the selectable columns are ramps: all or none.</summary>
     public int Ramps { get; private set; }
 
-    /// <summary>1/w², which turns a variance in units of σ² into one in these units.</summary>
-    public double Shrink { get; private set; }
-
     public Span<Site> Sites => _sites.AsSpan(0, _count);
 
     /// <summary>γ, with a flag for each column of Z.</summary>
@@ -52,7 +49,6 @@ internal sealed class SystemMatrices
         Ramps = (stateSpace?.HasRamps ?? design.Places is not null) ? design.Live.Length : 0;
         FirstColumn = Intercept + model.Covariance.Size;
         States = FirstColumn + design.Live.Length - Ramps;
-        Shrink = 1 / (state.ScaleFactor * state.ScaleFactor);
         _size = state.Included(ref _included, out var selected).Length;
         var sites = Simd.Scratch(ref _sites, _count = timeSteps.Length);
         var quads = Quads.For(States);
@@ -68,7 +64,8 @@ internal sealed class SystemMatrices
             site.LastRamp = ramp = next;
             site.Span = gap * rate;
             site.Decay = site.Span > 0 ? Math.Exp(-site.Span) : 1;
-            site.PerRowScale = row == TimeStep.Centre ? 1 : design.PerRowScale(row);
+            site.PerRowScale = row == TimeStep.Centre ? 1 : 1 / state.Rows[row].Scale;
+            site.Lean = row == TimeStep.Centre ? 0 : design.Lean(row, model.Chi) * site.PerRowScale;
             if (isStatic)
             {
                 continue;
@@ -117,6 +114,9 @@ internal struct Site
 
     /// <summary>1/s.</summary>
     public double PerRowScale;
+
+    /// <summary>x′κ/s. In units of σ it is one more part of the error's mean.</summary>
+    public double Lean;
 
     /// <summary>The gap since the site before, over ℓ.</summary>
     public double Span;

@@ -60,41 +60,41 @@ internal abstract class ErrorLaw(double skewness)
 
     public double Draw(ref RandomStream random) => DrawAboutLocation(ref random) - Offset;
 
-    /// <summary>An error beyond a bound, to one side, by inverting the tail.</summary>
-    public double DrawBeyond(double bound, int side, ref RandomStream random)
+    /// <summary>The log probability of an error within an interval.</summary>
+    public double LogProbability(RowInterval interval)
     {
-        const int Halvings = 40;
+        var (near, far, side) = interval.InTail();
         var tail = TailTable(side);
-        var (wanted, near, far) = (tail.At(bound) - random.Exponential(), 0.0, 1.0);
-        for (var doubling = 0; doubling < Halvings && tail.At(bound + side * far) > wanted; doubling++)
-        {
-            (near, far) = (far, 2 * far);
-        }
-
-        for (var halving = 0; halving < Halvings; halving++)
-        {
-            var middle = (near + far) / 2;
-            (near, far) = tail.At(bound + side * middle) > wanted ? (middle, far) : (near, middle);
-        }
-
-        return bound + side * near;
+        return double.IsInfinity(far) ? tail.At(near) : RowInterval.LogProbability(tail.At(near), tail.At(far));
     }
 
-    /// <summary>A step that keeps that law, and needs no table: a fresh draw if one lands beyond the bound, or else one given the latents.</summary>
-    public double StepBeyond(double error, double bound, int side, ref RandomStream random)
+    /// <summary>An error beyond a bound, to one side.</summary>
+    public double DrawBeyond(double bound, int side, ref RandomStream random) => InvertTail(bound, side, random.Exponential());
+
+    public double DrawWithin(RowInterval interval, ref RandomStream random)
+    {
+        var (near, _, side) = interval.InTail();
+        var share = Math.Exp(LogProbability(interval) - TailTable(side).At(near));
+        return InvertTail(near, side, -Special.Log1p(-share * random.Uniform()));
+    }
+
+    /// <summary>A step that keeps that law, and needs no table: a fresh draw if one lands within, or else one given the latents.</summary>
+    public double StepWithin(double error, RowInterval interval, ref RandomStream random)
     {
         const int Tries = 4;
         for (var tries = 0; tries < Tries; tries++)
         {
-            if (Draw(ref random) is var fresh && side * (fresh - bound) > 0)
+            var fresh = Draw(ref random);
+            if (fresh > interval.Low && fresh < interval.High)
             {
                 return fresh;
             }
         }
 
         var (precision, halfNormal) = DrawLatents(error, ref random);
-        var (mean, deviation) = (MeanGiven(halfNormal), 1 / Math.Sqrt(Inflation * precision));
-        return mean + side * deviation * random.NormalAbove(side * (bound - mean) / deviation);
+        var mean = MeanGiven(halfNormal);
+        var deviation = 1 / Math.Sqrt(Inflation * precision);
+        return mean + deviation * random.NormalBetween((interval.Low - mean) / deviation, (interval.High - mean) / deviation);
     }
 
     /// <summary>Draws ρ and d/σ given the standardised error.</summary>
@@ -134,6 +134,26 @@ internal abstract class ErrorLaw(double skewness)
     {
         var (precision, centre) = (Inflation * error.Precision, Loading * error.First / error.Precision);
         return (precision, centre, Math.Max(Inflation * error.Second - precision * centre * centre, 0));
+    }
+
+    /// <summary>The error beyond a bound at which the log of the tail has fallen by so much.</summary>
+    private double InvertTail(double bound, int side, double fall)
+    {
+        const int Halvings = 40;
+        var tail = TailTable(side);
+        var (wanted, near, far) = (tail.At(bound) - fall, 0.0, 1.0);
+        for (var doubling = 0; doubling < Halvings && tail.At(bound + side * far) > wanted; doubling++)
+        {
+            (near, far) = (far, 2 * far);
+        }
+
+        for (var halving = 0; halving < Halvings; halving++)
+        {
+            var middle = (near + far) / 2;
+            (near, far) = tail.At(bound + side * middle) > wanted ? (middle, far) : (near, middle);
+        }
+
+        return bound + side * near;
     }
 }
 

@@ -43,11 +43,16 @@ internal sealed class Parameter(string name, Func<Population, double> read)
     /// <summary>Null where the sampler has the paper's prior.</summary>
     public Prior? SamplerPrior { get; init; }
 
+    /// <summary>A further family, whose numbers a fit learns from its rows.</summary>
+    public Prior? LearntPrior { get; init; }
+
     public Prior DefaultPrior => SamplerPrior ?? PaperPrior;
 
     /// <summary>The families of prior that a user may choose from, with the default first. They differ in how many numbers they take.</summary>
     public IEnumerable<Prior> PriorFamilies =>
-        new[] { DefaultPrior, PaperPrior }.Where(prior => prior.Numbers.Length > 0).DistinctBy(prior => prior.Family);
+        new[] { DefaultPrior, PaperPrior, LearntPrior ?? DefaultPrior }
+            .Where(prior => prior.Numbers.Length > 0)
+            .DistinctBy(prior => prior.Family);
 
     /// <summary>Whether the outputs have it.</summary>
     public bool IsReported { get; init; } = true;

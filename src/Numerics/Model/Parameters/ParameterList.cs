@@ -20,7 +20,11 @@ internal sealed class ParameterList(Parameter kind, Func<Population, double[]> r
 
     /// <summary>ℓ, as a share of the longest that it may be.</summary>
     public static ParameterList FadingLengths { get; } =
-        new(Length("fading_length", new BetaPrior(0.5, 2)), chi => chi.FadingLengths, (chi, values) => chi with { FadingLengths = values });
+        new(
+            Length("fading_length", new BetaPrior(0.5, 2), new FlooredBetaPrior(0.5, 2, 0.01)),
+            chi => chi.FadingLengths,
+            (chi, values) => chi with { FadingLengths = values }
+        );
 
     public static ParameterList SlopeVariances { get; } =
         new(
@@ -67,12 +71,30 @@ internal sealed class ParameterList(Parameter kind, Func<Population, double[]> r
             (chi, values) => chi with { ScaleEffects = values }
         );
 
-    public static IReadOnlyList<ParameterList> All { get; } =
-    [SlopeVariances, SlopeCorrelations, SmoothLengths, FadingVariances, FadingLengths, ScaleEffects, GroupVariances];
+    /// <summary>κ. Where σ hardly varies the data say nothing of it, and its prior then keeps (σ − σ̄)κ small.</summary>
+    public static ParameterList SigmaSlopes { get; } =
+        new(
+            new("sigma_slope", _ => double.NaN)
+            {
+                Scale = ParameterScale.Linear,
+                Low = -Huge,
+                High = Huge,
+                SamplerPrior = new NormalPrior(5),
+            },
+            chi => chi.SigmaSlopes,
+            (chi, values) => chi with { SigmaSlopes = values }
+        );
 
-    /// <summary>They, and the one list that is a statistic of a draw and has no prior.</summary>
+    public static IReadOnlyList<ParameterList> All { get; } =
+    [SlopeVariances, SlopeCorrelations, SmoothLengths, FadingVariances, FadingLengths, ScaleEffects, SigmaSlopes, GroupVariances];
+
+    /// <summary>They, and the lists that are statistics of a draw and have no prior.</summary>
     public static IReadOnlyList<ParameterList> Stored { get; } =
-    [.. All, new(new("effect_scale", _ => double.NaN), chi => chi.EffectScales, (chi, values) => chi with { EffectScales = values })];
+    [
+        .. All,
+        new(new("effect_scale", _ => double.NaN), chi => chi.EffectScales, (chi, values) => chi with { EffectScales = values }),
+        new(new("centre_slope", _ => double.NaN), chi => chi.CentreSlopes, (chi, values) => chi with { CentreSlopes = values }),
+    ];
 
     /// <summary>It has the name under which they are stored and given priors, and no value.</summary>
     public Parameter Kind => kind;
@@ -104,17 +126,18 @@ internal sealed class ParameterList(Parameter kind, Func<Population, double[]> r
             High = kind.High,
             Unit = unit,
             ExtraConcentration = extraConcentration,
-            IsWatched = this != ScaleEffects,
+            IsWatched = this != ScaleEffects && this != SigmaSlopes,
             IsVariance = this == GroupVariances,
         };
 
-    private static Parameter Length(string name, Prior prior) =>
+    private static Parameter Length(string name, Prior prior, Prior? learnt = null) =>
         new(name, _ => double.NaN)
         {
             Scale = ParameterScale.Logit,
             Low = LengthMargin,
             High = 1 - LengthMargin,
             SamplerPrior = prior,
+            LearntPrior = learnt,
         };
 
     private static Parameter Variance(string name, Prior prior) =>

@@ -147,5 +147,11 @@ internal static class Parameters
     /// <summary>The free ones, and each kind of <see cref="ParameterList"/>.</summary>
     public static IReadOnlyList<Parameter> WithPriors { get; } = [.. Free, .. ParameterList.All.Select(list => list.Kind), FixedEffects];
 
-    public static IReadOnlyList<Parameter> Stored { get; } = [.. All.Where(one => one.Restore is not null)];
+    /// <summary>Those with a field, and the two statistics that go with κ.</summary>
+    public static IReadOnlyList<Parameter> Stored { get; } =
+    [
+        .. All.Where(one => one.Restore is not null),
+        new("centre_ratio", chi => chi.CentreRatio) { Restore = (chi, value) => chi with { CentreRatio = value } },
+        new("sigma_spread", chi => chi.SigmaSpread) { Restore = (chi, value) => chi with { SigmaSpread = value } },
+    ];
 }

@@ -55,6 +55,18 @@ internal sealed partial record Population
     /// <summary>λ, for each column of a <see cref="ScaleTerm"/>.</summary>
     public double[] ScaleEffects { get; init; } = [];
 
+    /// <summary>κ, for each column of a <see cref="SigmaSlopeTerm"/>.</summary>
+    public double[] SigmaSlopes { get; init; } = [];
+
+    /// <summary>What brings <see cref="SigmaCentre"/> to the mean σ of the fit's own individuals. A run learns it as it goes.</summary>
+    public double CentreRatio { get; init; } = 1;
+
+    /// <summary>The slopes of σ/σ̄ for a <see cref="GroupCentring"/>. They say how a draw is recorded, and the sampler never reads them.</summary>
+    public double[] CentreSlopes { get; init; } = [];
+
+    /// <summary>In a recorded draw, the standard deviation of the individuals' σ. The sampler never reads it.</summary>
+    public double SigmaSpread { get; init; }
+
     /// <summary>In a recorded draw, the σ² that turns each variance in Ψ into one in working units. The sampler never reads it.</summary>
     public double[] EffectScales { get; init; } = [];
 
@@ -69,6 +81,14 @@ internal sealed partial record Population
     [MemoryPackIgnore]
     public double ErrorVariance => VarianceScale / VarianceShape;
 
+    /// <summary>σ̄, the σ at which ζ holds. The root is the series of E σ in 1/a, which unlike E σ is finite for every a.</summary>
+    [MemoryPackIgnore]
+    public double SigmaCentre => CentreRatio * Math.Sqrt(ErrorVariance * (1 + (0.75 + 0.56 / VarianceShape) / VarianceShape));
+
+    /// <summary>About the standard deviation of σ, but not zero where all are alike. The data fix κ times this, so the samplers move that.</summary>
+    [MemoryPackIgnore]
+    public double SigmaSlopeUnit => Math.Sqrt(ErrorVariance * (0.25 / VarianceShape + 0.0025));
+
     public Population WithInclusion(double rate, double sum) => this with { InclusionA = rate * sum, InclusionB = (1 - rate) * sum };
 
     public Population WithVariances(double shape, double errorVariance) =>
@@ -78,7 +98,14 @@ internal sealed partial record Population
             VarianceScale = shape * Math.Max(errorVariance, Parameters.ErrorVariance.Low),
         };
 
-    /// <summary>With every error variance multiplied, and the variances of the coefficients left as they were.</summary>
+    /// <summary>With another a, and κ such that the individuals' effects differ through σ as much as before.</summary>
+    public Population WithVarianceShape(double shape)
+    {
+        var moved = WithVariances(shape, ErrorVariance);
+        return moved with { SigmaSlopes = Array.ConvertAll(SigmaSlopes, slope => slope * SigmaSlopeUnit / moved.SigmaSlopeUnit) };
+    }
+
+    /// <summary>With every error variance multiplied, and the law of the coefficients left as it was.</summary>
     public Population WithErrorsScaled(double factor) =>
         this with
         {
@@ -87,6 +114,7 @@ internal sealed partial record Population
             SlabVariance = SlabVariance / factor,
             FadingVariances = Array.ConvertAll(FadingVariances, variance => variance / factor),
             SlopeVariances = Array.ConvertAll(SlopeVariances, variance => variance / factor),
+            SigmaSlopes = Array.ConvertAll(SigmaSlopes, slope => slope / Math.Sqrt(factor)),
         };
 
     public Population Raised(double rise) => this with { Fixed = [Fixed[0] + rise, .. Fixed.AsSpan(1)] };

@@ -134,6 +134,19 @@ internal sealed record BetaPrior(double A, double B) : Prior
     public override double LogDensity(double value) => (A - 1) * Math.Log(value) + (B - 1) * Math.Log(1 - value);
 }
 
+/// <summary>A beta law times exp(−(floor/value)⁴), which leaves almost no mass below the floor and hardly changes it above.</summary>
+internal sealed record FlooredBetaPrior(double A, double B, double Floor) : Prior
+{
+    public override string Family => "floored_beta";
+
+    public override double[] Numbers => [A, B, Floor];
+
+    public override Prior With(double[] numbers) => new FlooredBetaPrior(numbers[0], numbers[1], numbers[2]);
+
+    public override double LogDensity(double value) =>
+        (A - 1) * Math.Log(value) + (B - 1) * Math.Log(1 - value) - Math.Pow(Floor / value, 4);
+}
+
 /// <summary>The value's square root is exponential.</summary>
 internal sealed record ExponentialRootPrior(double Rate) : Prior
 {

@@ -42,6 +42,14 @@ internal sealed class Priors
                 }
             : double.NegativeInfinity;
 
+    /// <summary>The log density of ζ, with the prior that a list needs.</summary>
+    public double LogDensityOfFixed(Population chi, ModelSpec model) =>
+        Fixed.LogDensity(chi.Fixed) + (model.Bound is null ? 0 : chi.Fixed.Sum(this[Parameters.FixedEffects].LogDensity));
+
+    /// <summary>The log density of κ times its <see cref="Population.SigmaSlopeUnit"/>.</summary>
+    public double LogDensityOfSigmaSlopes(Population chi) =>
+        chi.SigmaSlopes.Sum(slope => this[ParameterList.SigmaSlopes.Kind].LogDensity(slope) - Math.Log(chi.SigmaSlopeUnit));
+
     /// <summary>Whether χ is within the sampler's bounds.</summary>
     public bool Allow(Population chi) =>
         chi.ErrorVariance >= LeastErrorVariance

@@ -18,6 +18,8 @@ namespace SparseLme.Numerics.Model;
 [MemoryPackUnion(10, typeof(CensoringTerm))]
 [MemoryPackUnion(11, typeof(SeasonTerm))]
 [MemoryPackUnion(12, typeof(SmoothTerm))]
+[MemoryPackUnion(13, typeof(SigmaSlopeTerm))]
+[MemoryPackUnion(14, typeof(RoundingTerm))]
 internal abstract partial record RandomTerm
 {
     public static readonly Parameter[] SelectionParameters =

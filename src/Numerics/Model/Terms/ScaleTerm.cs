@@ -3,46 +3,66 @@ using SparseLme.Numerics.Basics;
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// Multiplies an individual's errors by w = exp(λ'z), where z is the fixed columns that are constant within individuals. A skewed
-/// error fixes its location better than its mean, which lies σm beyond. Without this, a group with large errors would have its σ
-/// shrunk towards everyone else's, and its mean with it.
+/// A model of the spread: a row's error is multiplied by exp(λ′z). A skewed error fixes its location better than its mean, which lies
+/// σm beyond it. Without this term, whatever widens the errors would seem to move the mean.
 /// </summary>
-/// <remarks>The coefficients keep their prior, so that only the errors speak of λ.</remarks>
+/// <remarks>
+/// Most of z are fixed columns, which rows store already. So z is a combination of a row's inputs: its working fixed columns, and
+/// then the numbers that it stores for this term. The coefficients keep their prior, so that only the errors speak of λ.
+/// </remarks>
 /// <param name="Scales">What each column was divided by, once centred over the individuals.</param>
-/// <param name="Loadings">Each z as a combination of the working fixed columns.</param>
-/// <param name="Covariance">Of z over the individuals.</param>
+/// <param name="Loadings">Each z as a combination of the inputs.</param>
+/// <param name="Between">The covariance of the individuals' means of z.</param>
+/// <param name="Within">The covariance of z about those means.</param>
 [MemoryPackable]
-internal sealed partial record ScaleTerm(string[] Names, double[] Scales, double[][] Loadings, double[][] Covariance) : RandomTerm
+internal sealed partial record ScaleTerm(string[] Names, double[] Scales, double[][] Loadings, double[][] Between, double[][] Within)
+    : RandomTerm
 {
-    public override int Width() => 0;
+    /// <summary>The places of the columns that are not among the fixed ones, and that rows therefore store.</summary>
+    public int[] OwnColumns { get; init; } = [];
+
+    /// <summary>What is taken from each of those.</summary>
+    public double[] OwnCentres { get; init; } = [];
+
+    /// <summary>Whether a user named the columns, and so wants to read λ.</summary>
+    public bool IsNamed { get; init; }
+
+    public override int Width() => OwnColumns.Length;
 
     public override IEnumerable<Parameter> Parameters() =>
         Names.Select((name, at) => ParameterList.ScaleEffects.Member(at, name, 1 / Scales[at]));
 
-    /// <summary>z.</summary>
-    public double[] ColumnsOf(ReadOnlySpan<double> fixedRow)
+    /// <summary>The weight of each input in λ′z.</summary>
+    public double[] InputWeights(ReadOnlySpan<double> effects)
     {
-        var columns = new double[Loadings.Length];
-        for (var column = 0; column < columns.Length; column++)
+        var weights = new double[Loadings[0].Length];
+        for (var column = 0; column < effects.Length; column++)
         {
-            columns[column] = Simd.Dot(Loadings[column], fixedRow);
+            Simd.AddScaled(weights, effects[column], Loadings[column]);
         }
 
-        return columns;
+        return weights;
     }
 
-    /// <summary>The mean over an individual's rows, since an update may have made a column vary within them.</summary>
-    public double[] ColumnsOf(Observations rows)
+    /// <summary>Turns a row's inputs, or any sum of rows' inputs, into z.</summary>
+    public void WriteColumns(ReadOnlySpan<double> inputs, Span<double> columns)
     {
-        var mean = new double[Loadings[0].Length];
-        for (var row = 0; row < rows.Count; row++)
+        for (var column = 0; column < Loadings.Length; column++)
         {
-            Simd.AddScaled(mean, 1.0 / rows.Count, rows.FixedRow(row));
+            columns[column] = Simd.Dot(Loadings[column], inputs);
         }
-
-        return ColumnsOf(mean);
     }
 
-    /// <summary>That of λ'z over the individuals.</summary>
-    public double Variance(double[] effects) => Covariance.Zip(effects, (row, effect) => effect * Simd.Dot(row, effects)).Sum();
+    /// <summary>A weighted sum of the two covariances, row by row. The information about λ is close to one.</summary>
+    public double[] Information(double within, double between) =>
+        [.. Within.Zip(Between).SelectMany(rows => rows.First.Zip(rows.Second, (own, shared) => within * own + between * shared))];
+
+    /// <summary>The variance of λ′z over individuals, at each one's mean of z.</summary>
+    public double VarianceBetween(double[] effects) => Quadratic(Between, effects);
+
+    /// <summary>The variance of λ′z over an individual's rows.</summary>
+    public double VarianceWithin(double[] effects) => Quadratic(Within, effects);
+
+    private static double Quadratic(double[][] matrix, double[] effects) =>
+        matrix.Zip(effects, (row, effect) => effect * Simd.Dot(row, effects)).Sum();
 }

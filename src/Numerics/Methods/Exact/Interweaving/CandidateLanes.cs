@@ -8,8 +8,10 @@ namespace SparseLme.Numerics.Methods.Exact;
 /// <summary>What every individual needs of an interweaving step's candidates, with one in each lane.</summary>
 internal sealed class CandidateLanes
 {
-    public CandidateLanes(ErrorFamily family, CoefficientPrior current, Population[] candidates)
+    public CandidateLanes(ModelSpec model, CoefficientPrior current, Population[] candidates)
     {
+        var family = model.Family;
+        IsSkewed = family.IsSkewed;
         Current = current.Population;
         CurrentPrior = current;
         var maps = Array.ConvertAll(candidates, chi => TransportMap.Between(Current, chi));
@@ -18,9 +20,11 @@ internal sealed class CandidateLanes
         HalfLogInflation = Vector512.Log(inflation) / 2;
         Loading = Simd.Gather(candidates, chi => family.IsSkewed ? chi.Skewness : 0) / Vector512.Sqrt(inflation);
         Offset = Simd.Gather(candidates, chi => family.Offset(chi.Skewness, chi.Df));
-        Rise = Simd.Gather(maps, map => map.Rise);
-        ScaleChanges = [.. Current.ScaleEffects.Select((_, column) => Simd.Gather(maps, map => map.ScaleChange[column]))];
-        MovesScale = Array.Exists(ScaleChanges, change => change != Lanes.Zero);
+        FixedChanges = Changes(Array.ConvertAll(maps, map => map.FixedChange));
+        ScaleChanges = Changes(Array.ConvertAll(maps, map => map.ScaleChange));
+        InputChanges = MovesScale ? Changes(Array.ConvertAll(maps, map => model.Scale!.InputWeights(map.ScaleChange))) : [];
+        SigmaSlopes = [.. Current.SigmaSlopes.Select((_, column) => Simd.Gather(candidates, chi => chi.SigmaSlopes[column]))];
+        SigmaCentre = Simd.Gather(candidates, chi => chi.SigmaCentre);
         Prior = new(Array.ConvertAll(candidates, chi => new CoefficientPrior(chi)));
         Variance = new(
             [.. maps.Select(map => map.Variance)],
@@ -49,12 +53,24 @@ internal sealed class CandidateLanes
     /// <inheritdoc cref="ErrorLaw.Offset"/>
     public Lanes Offset { get; }
 
-    public Lanes Rise { get; }
+    public bool IsSkewed { get; }
 
-    /// <summary>The change in each of λ.</summary>
+    /// <summary>The change in ζ. This and the next two end with the last entry that changes.</summary>
+    public Lanes[] FixedChanges { get; }
+
+    /// <summary>The change in λ.</summary>
     public Lanes[] ScaleChanges { get; }
 
-    public bool MovesScale { get; }
+    /// <summary>The change in the <see cref="ScaleTerm.InputWeights"/>.</summary>
+    public Lanes[] InputChanges { get; }
+
+    public bool MovesScale => ScaleChanges.Length > 0;
+
+    /// <summary>κ.</summary>
+    public Lanes[] SigmaSlopes { get; }
+
+    /// <summary>σ̄.</summary>
+    public Lanes SigmaCentre { get; }
 
     public Lanes Tilt { get; }
 
@@ -73,6 +89,13 @@ internal sealed class CandidateLanes
 
     /// <summary>For an individual's own inclusion rate.</summary>
     public Lazy<RateQuantiles> Rate { get; }
+
+    /// <param name="changes">One vector for each lane.</param>
+    private static Lanes[] Changes(double[][] changes)
+    {
+        var count = 1 + changes.Max(change => change.AsSpan().LastIndexOfAnyExcept(0.0));
+        return [.. Enumerable.Range(0, count).Select(entry => Simd.Gather(changes, change => change[entry]))];
+    }
 }
 
 /// <summary>A gamma law in each lane, and the stretch that transports the log of a value there from the current χ.</summary>

@@ -4,7 +4,7 @@ namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
 /// A direction in which χ is tried. Each changes one parameter, and others with it so as to keep what the data fix best: the
-/// errors' mean and spread, ψσ², and hgσ². All keep volume in the coordinates of <see cref="LogPrior"/>.
+/// errors' mean and spread, ψσ², hgσ², and κ times the spread of σ. All keep volume in the coordinates of <see cref="LogPrior"/>.
 /// </summary>
 /// <param name="Place">The parameter's own coordinate.</param>
 /// <param name="MoveTo">χ with that coordinate set. It may be out of bounds, or hold NaN.</param>
@@ -25,7 +25,7 @@ internal sealed record Direction(
         new(
             Parameters.VarianceShape,
             chi => Diversity(chi.VarianceShape),
-            (chi, place, _) => chi.WithVariances(Concentration(place), chi.ErrorVariance)
+            (chi, place, _) => chi.WithVarianceShape(Concentration(place))
         ),
         new(
             Parameters.ErrorVariance,
@@ -52,7 +52,8 @@ internal sealed record Direction(
         [
             .. model.SlopeAndFormParameters.Select(Alone),
             .. All.Where(direction => model.Parameters.Contains(direction.Parameter)),
-            .. model.ScaleParameters.Select(Alone),
+            .. ScaleEffectDirections.Of(model),
+            .. model.SigmaSlopeParameters.Select(Alone),
         ];
 
     public static Population WithSkewness(Population chi, double skewness, ErrorFamily family) =>
@@ -73,6 +74,7 @@ internal sealed record Direction(
             + model
                 .SlopeAndFormParameters.Concat(model.ScaleParameters)
                 .Sum(parameter => priors.LogDensityOnScale(parameter, parameter.Read(chi)))
+            + priors.LogDensityOfSigmaSlopes(chi)
             + priors.Fixed.LogDensity(chi.Fixed)
             + Math.Log(ofLogs * ofDiversities * ofShape);
     }

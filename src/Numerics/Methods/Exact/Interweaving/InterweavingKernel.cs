@@ -23,24 +23,17 @@ internal sealed class InterweavingKernel
         ref RandomStream random
     )
     {
-        var change = Lanes.Zero;
-        for (var column = 0; column < design.ScaleColumns.Length; column++)
-        {
-            change += lanes.ScaleChanges[column] * design.ScaleColumns[column];
-        }
-
-        var resistance = design.ScaleResistance(lanes.Current);
-        var logPrecision = lanes.Variance.Transport(-2 * Math.Log(state.Sigma)) + change * (2 * resistance);
+        var meanScaleChange = Dot(design.ScaleColumns, lanes.ScaleChanges);
+        var resisted = meanScaleChange * design.ScaleResistance(lanes.Current);
+        var logPrecision = lanes.Variance.Transport(-2 * Math.Log(state.Sigma)) + resisted * 2;
         var precision = Vector512.Exp(logPrecision);
-        var factor = lanes.MovesScale ? Vector512.Exp(change) * state.ScaleFactor : Vector512.Create(state.ScaleFactor);
-        var inflation = lanes.Inflation / (factor * factor);
-        var scale = factor / Vector512.Sqrt(precision);
-        var loading = lanes.Loading * scale;
-        var offset = lanes.Offset * scale;
+        var sigma = Lanes.One / Vector512.Sqrt(precision);
         var total =
-            lanes.Variance.LogDensity(logPrecision, precision) + design.RowCount * (logPrecision * 0.5 + lanes.HalfLogInflation - change);
-        var logShrink = change * (resistance - 1);
-        var shrink = lanes.MovesScale ? Vector512.Exp(logShrink) : Lanes.One;
+            lanes.Variance.LogDensity(logPrecision, precision)
+            + design.RowCount * (logPrecision * 0.5 + lanes.HalfLogInflation - meanScaleChange);
+        var departure = state.Sigma - lanes.Current.SigmaCentre;
+        var departures = sigma - lanes.SigmaCentre;
+        var resistedGrowth = lanes.MovesScale ? Vector512.Exp(resisted) : Lanes.One;
         var rows = Simd.Scratch(ref _rows, design.RowCount);
         var squares = Lanes.Zero;
 
@@ -67,16 +60,36 @@ internal sealed class InterweavingKernel
                 total += logDensity;
             }
 
+            var rowScale = Vector512.Create(row.Scale);
+            var weight = lanes.Inflation * rho * (1 / (row.Scale * row.Scale));
             if (lanes.MovesScale)
             {
-                total += logShrink + (Lanes.One - shrink * shrink) * (row.Precision * row.HalfNormal * row.HalfNormal / 2);
-                halfNormal *= shrink;
+                var logGrowth = InputChange(design, at, lanes.InputChanges);
+                var growth = Vector512.Exp(logGrowth);
+                var perGrowth = Lanes.One / growth;
+                rowScale *= growth;
+                weight *= perGrowth * perGrowth;
+                if (lanes.IsSkewed)
+                {
+                    // δds is held, so d/σ shrinks. Its half-normal density and the Jacobian follow.
+                    var shrink = resistedGrowth * perGrowth;
+                    var halfSquare = row.Precision * row.HalfNormal * row.HalfNormal / 2;
+                    total += resisted - logGrowth + (Lanes.One - shrink * shrink) * halfSquare;
+                    halfNormal *= shrink;
+                }
             }
 
-            var perRowScale = design.PerRowScale(at);
-            var weight = inflation * rho * (perRowScale * perRowScale);
             var residual = held is null ? row.Residual : row.Residual - held.PartOf(at, state.Unselected) - interceptMean;
-            var target = Vector512.Create(residual) - (lanes.Rise - offset * design.RowScale(at)) - loading * halfNormal * design.RowScale(at);
+            var target =
+                Vector512.Create(residual)
+                - Dot(design.FixedRow(at), lanes.FixedChanges)
+                - sigma * rowScale * (lanes.Loading * halfNormal - lanes.Offset);
+            if (lanes.SigmaSlopes.Length > 0)
+            {
+                target += Vector512.Create(departure * design.Lean(at, lanes.Current));
+                target -= departures * Dot(design.LeanRow(at), lanes.SigmaSlopes);
+            }
+
             rows[at] = new(weight, target);
             squares += weight * target * target;
         }
@@ -104,5 +117,26 @@ internal sealed class InterweavingKernel
         }
 
         return total + model.LogFactor() - (squares - model.Explained) * precision * 0.5;
+    }
+
+    /// <summary>Over as many values as there are weights.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Lanes Dot(ReadOnlySpan<double> values, ReadOnlySpan<Lanes> weights)
+    {
+        var total = Lanes.Zero;
+        for (var at = 0; at < weights.Length; at++)
+        {
+            total += weights[at] * values[at];
+        }
+
+        return total;
+    }
+
+    /// <summary>The change in a row's log s.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Lanes InputChange(IndividualDesign design, int row, ReadOnlySpan<Lanes> changes)
+    {
+        var ofFixed = Math.Min(design.FixedRow(row).Length, changes.Length);
+        return Dot(design.FixedRow(row), changes[..ofFixed]) + Dot(design.OwnScaleRow(row), changes[ofFixed..]);
     }
 }

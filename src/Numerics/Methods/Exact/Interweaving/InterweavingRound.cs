@@ -20,7 +20,7 @@ internal sealed partial class InterweavingRound : ChainRound
     /// <summary>Whether γ is transported too, and not held.</summary>
     public bool TransportsSelection { get; init; }
 
-    public CandidateLanes LanesOf(ModelSpec model) => _lanes ??= new(model.Family, Prior(), Candidates);
+    public CandidateLanes LanesOf(ModelSpec model) => _lanes ??= new(model, Prior(), Candidates);
 
     public override Sums Begin(Workspace workspace, int shard) => new(new double[Lanes.Count], []);
 

@@ -39,7 +39,8 @@ internal sealed class MarginalLikelihood
     }
 
     public static bool Serves(ModelSpec model, int individuals) =>
-        model is { Family.HasLatents: false, SelectableCount: 0, Fading: null, Bound: null, HasCensoring: false, LevelCounts: [] }
+        model is { Family.HasLatents: false, SelectableCount: 0, Fading: null, Bound: null, HasIntervals: false, LevelCounts: [] }
+        && model is { Scale: null, SigmaSlopes: null }
         && (long)individuals * WidthOf(model) * WidthOf(model) <= MostProducts;
 
     /// <summary>The number of columns in Z, X and y.</summary>

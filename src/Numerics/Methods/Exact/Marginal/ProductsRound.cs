@@ -26,7 +26,7 @@ internal sealed partial class ProductsRound : Round
             double[] values = [1, .. design.StateSpace is { } own ? own.SlopeRow(row) : [], .. design.FixedRow(row), design.Response[row]];
             for (var column = 0; column < width; column++)
             {
-                Simd.AddScaled(products.AsSpan(column * width), values[column] * design.PerRowScale(row) * design.PerRowScale(row), values);
+                Simd.AddScaled(products.AsSpan(column * width), values[column] / Math.Pow(design.KnownScale(row), 2), values);
             }
         }
 

@@ -18,7 +18,6 @@ internal sealed record ScaleDirection(Parameter[] Moved, bool Transports, bool I
             || one == Parameters.SlabVariance
             || one == Parameters.VarianceShape
             || one.Kind == ParameterList.SlopeVariances.Kind
-            || one.Kind == ParameterList.ScaleEffects.Kind
         );
         return
         [
@@ -30,12 +29,13 @@ internal sealed record ScaleDirection(Parameter[] Moved, bool Transports, bool I
         ];
     }
 
-    public Population Along(Population chi, double step) =>
-        Moved.Aggregate(chi, (moved, one) => one.Move!(moved, one.Unbounded(one.ToScale(one.Read(moved)) + step)));
+    public Population Along(Population chi, double step, ModelSpec model) =>
+        model.KeepingMeans(chi, Moved.Aggregate(chi, (moved, one) => one.Move!(moved, one.Unbounded(one.ToScale(one.Read(moved)) + step))));
 
     /// <summary>For a, this has the constant of each individual's law of σ.</summary>
     public double LogPrior(Population chi, FitContext fit) =>
         Moved.Sum(one => fit.Priors.LogDensityOnScale(one, one.Read(chi)))
+        + fit.Priors.LogDensityOfFixed(chi, fit.Model)
         + (
             Moved[0] == Parameters.VarianceShape
                 ? fit.State.Individuals * (chi.VarianceShape * Math.Log(chi.VarianceScale) - Special.GammaLn(chi.VarianceShape))

@@ -8,46 +8,59 @@ namespace SparseLme.Numerics.Methods.Exact;
 internal readonly struct TruncatedLikelihood(IndividualDesign design, ErrorLaw law, int side, Population chi)
 {
     private readonly OctaveTable _density = law.DensityTable;
-
     private readonly OctaveTable _tail = law.TailTable(side);
-    private readonly double _perFactor = 1 / design.ScaleFactor(chi);
 
     /// <summary>A row's result less its bound.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Gap(int row) => design.Response[row] - design.Bounds[row];
 
-    /// <summary>With the individual's part of each mean multiplied by <paramref name="stretch"/>, and then raised.</summary>
+    /// <summary>
+    /// At another σ, with the individual's coefficients multiplied by <paramref name="stretch"/> and then its intercept raised. It leaves
+    /// out −Σ log s.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    public double LogLikelihood(ReadOnlySpan<SampledRow> rows, double sigma, double rise = 0, double stretch = 1)
+    public double LogLikelihood(SamplerState state, double sigma, double rise = 0, double stretch = 1)
     {
-        var perScale = _perFactor / sigma;
-        var total = rows.Length * Math.Log(perScale);
-        for (var row = 0; row < rows.Length; row++)
+        var rows = state.Rows;
+        var total = -rows.Length * Math.Log(sigma);
+        for (var at = 0; at < rows.Length; at++)
         {
-            var error = rows[row].Residual - stretch * (rows[row].Residual - rows[row].Error) - rise;
-            total += _density.At(error * perScale) - _tail.At((error - Gap(row)) * perScale);
+            ref var row = ref rows[at];
+            var error = row.Residual - stretch * (row.Residual - row.Error) - rise - (sigma - state.Sigma) * design.Lean(at, chi);
+            var perScale = 1 / (sigma * row.Scale);
+            total += _density.At(error * perScale) - _tail.At((error - Gap(at)) * perScale);
         }
 
         return total;
     }
 
-    /// <summary>One row's log likelihood without −log σw, its slope in the mean over σ, and its curvature with the sign turned.</summary>
+    /// <summary>One row's log likelihood without −log σs, its slope in the mean over σ, and its curvature with the sign turned.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (double Value, double Slope, double Information) At(int row, double error, double perSigma)
+    public (double Value, double Slope, double Information) At(int at, in SampledRow row, double perSigma)
     {
-        var density = Stretched(_density, error * perSigma);
-        var tail = TailAt((error - Gap(row)) * perSigma);
+        var density = Stretched(_density, row.Error * perSigma, 1 / row.Scale);
+        var tail = TailAt((row.Error - Gap(at)) * perSigma, 1 / row.Scale);
         return (density.Value - tail.Value, tail.Slope - density.Slope, tail.Curvature - density.Curvature);
     }
 
-    /// <summary>The log chance of an error beyond a value, which is in units of σ, with its slope and its curvature.</summary>
+    /// <summary>The slope of one row's log likelihood in log s.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (double Value, double Slope, double Curvature) TailAt(double error) => Stretched(_tail, error);
+    public double SlopeInLogScale(int at, in SampledRow row, double perSigma)
+    {
+        var error = row.Error * perSigma / row.Scale;
+        var bound = (row.Error - Gap(at)) * perSigma / row.Scale;
+        return bound * _tail.WithSlopesAt(bound).Slope - error * _density.WithSlopesAt(error).Slope - 1;
+    }
+
+    /// <summary>The log chance of an error beyond a value, which is in units of σ, with its slope and its curvature.</summary>
+    /// <param name="perScale">1/s.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (double Value, double Slope, double Curvature) TailAt(double error, double perScale) => Stretched(_tail, error, perScale);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (double Value, double Slope, double Curvature) Stretched(OctaveTable table, double error)
+    private static (double Value, double Slope, double Curvature) Stretched(OctaveTable table, double error, double perScale)
     {
-        var (value, slope, curvature) = table.WithSlopesAt(error * _perFactor);
-        return (value, slope * _perFactor, curvature * _perFactor * _perFactor);
+        var (value, slope, curvature) = table.WithSlopesAt(error * perScale);
+        return (value, slope * perScale, curvature * perScale * perScale);
     }
 }

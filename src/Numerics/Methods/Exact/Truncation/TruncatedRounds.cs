@@ -17,11 +17,11 @@ internal abstract class TruncatedRound : ChainRound
     public abstract void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace);
 }
 
-/// <summary>With the gradient and the curvature in ζ.</summary>
+/// <summary>With the gradient and the curvature in ζ and κ.</summary>
 [MemoryPackable]
 internal sealed partial class TruncatedFixedRound : TruncatedRound
 {
-    public override Sums Begin(Workspace workspace, int shard) => new([0], [workspace.NewRegression()]);
+    public override Sums Begin(Workspace workspace, int shard) => new([0], [JointRegression.Zeros(workspace)]);
 
     public override void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace) =>
         workspace.Sums.Scalars[0] += workspace
@@ -60,7 +60,7 @@ internal sealed partial class TruncatedLevelRound : TruncatedRound, IByLevel
 
         for (var row = 0; row < slots.Length; row++)
         {
-            var (value, slope, _) = likelihood.At(row, state.Rows[row].Error, perSigma);
+            var (value, slope, _) = likelihood.At(row, state.Rows[row], perSigma);
             Add(sums, slots[row], value, slope * perSigma, TruncatedTransport.WeightOf(state.Rows[row]) * perSigma * perSigma);
         }
     }
@@ -97,9 +97,9 @@ internal sealed partial class TruncatedScaleRound : TruncatedRound
             return;
         }
 
-        var change = -likelihood.LogLikelihood(state.Rows, sigma);
+        var change = -likelihood.LogLikelihood(state, sigma);
         workspace.Kernel<TruncationKernel>().Copy.Take(state);
-        if (TruncatedTransport.MovesSigma(Population, Candidate))
+        if (Population.VarianceShape != Candidate.VarianceShape)
         {
             var mass = PriorMass.Of(design, state, Prior());
             change += TruncatedTransport.RescaleSigma(design, state, likelihood, mass, Population, Candidate);
@@ -114,8 +114,7 @@ internal sealed partial class TruncatedScaleRound : TruncatedRound
             TruncatedTransport.Rescale(design, state, Population, Candidate);
         }
 
-        workspace.Sums.Scalars[0] +=
-            change + TruncationKernel.LikelihoodOf(individual, workspace, Candidate).LogLikelihood(state.Rows, state.Sigma);
+        workspace.Sums.Scalars[0] += change + likelihood.LogLikelihood(state, state.Sigma);
         workspace.Kernel<TruncationKernel>().Copy.Restore(state);
     }
 }

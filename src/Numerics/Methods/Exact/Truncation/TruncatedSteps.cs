@@ -43,7 +43,7 @@ internal sealed class TruncatedSteps
     {
         var rows = state.Rows;
         var perRoot = 1 / Math.Sqrt(rows.Length);
-        var current = likelihood.LogLikelihood(rows, state.Sigma);
+        var current = likelihood.LogLikelihood(state, state.Sigma);
         var rise =
             state.Sigma
             * spread
@@ -52,7 +52,7 @@ internal sealed class TruncatedSteps
             * Math.Pow(LongestInterceptStep / (InterceptStep * perRoot), random.Uniform() * random.Uniform())
             * random.Normal();
         var offset = state.Coefficients[0] - prior.InterceptMean(state.Unselected);
-        var proposed = likelihood.LogLikelihood(rows, state.Sigma, rise);
+        var proposed = likelihood.LogLikelihood(state, state.Sigma, rise);
         if (
             -random.Exponential()
             < proposed - current - rise * (offset + rise / 2) / (prior.Covariance.InterceptVariance * state.Sigma * state.Sigma)
@@ -72,13 +72,13 @@ internal sealed class TruncatedSteps
             );
             var sigma = state.Sigma * factor;
             var stretch = pass == 0 ? 1 : factor;
-            proposed = likelihood.LogLikelihood(rows, sigma, 0, stretch);
+            proposed = likelihood.LogLikelihood(state, sigma, 0, stretch);
             var priors =
                 LogPrior(chi, sigma) - LogPrior(chi, state.Sigma) + (pass == 0 ? mass.LogDensity(sigma) - mass.LogDensity(state.Sigma) : 0);
             if (-random.Exponential() < proposed - current + priors)
             {
                 Move(state, 0, stretch);
-                state.Sigma = sigma;
+                TruncatedTransport.SetSigma(design, state, chi, sigma);
                 current = proposed;
             }
         }
@@ -163,7 +163,7 @@ internal sealed class TruncatedSteps
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (double Value, double Slope, double Variance) Local(in Site site, TruncatedLikelihood likelihood, double error)
     {
-        var tail = likelihood.TailAt(error - site.Gap);
+        var tail = likelihood.TailAt(error - site.Gap, site.PerScale);
         var noise = error - site.ErrorMean;
         return (-site.Weight * noise * noise / 2 - tail.Value, site.Weight * noise + tail.Slope, site.Added + Math.Max(-tail.Curvature, 0));
     }
@@ -176,13 +176,15 @@ internal sealed class TruncatedSteps
         var near = 0.0;
         for (var row = 0; row < sites.Length; row++)
         {
-            var (precision, halfNormal) = law.DrawLatents(state.Rows[row].Error / state.ErrorScale, ref random);
+            var scale = state.Rows[row].Scale;
+            var (precision, halfNormal) = law.DrawLatents(state.Rows[row].Error * perSigma / scale, ref random);
             var gap = likelihood.Gap(row) * perSigma;
             var distance = gap / (NearBound * spread);
             sites[row] = new()
             {
-                Weight = law.Inflation * precision / (state.ScaleFactor * state.ScaleFactor),
-                ErrorMean = state.ScaleFactor * law.MeanGiven(halfNormal),
+                PerScale = 1 / scale,
+                Weight = law.Inflation * precision / (scale * scale),
+                ErrorMean = scale * law.MeanGiven(halfNormal),
                 Gap = gap,
                 Added = Math.Max(1 / (1 + distance * distance), 1e-3),
             };
@@ -256,7 +258,10 @@ internal sealed class TruncatedSteps
     /// <summary>One row, in units of σ.</summary>
     private struct Site
     {
-        /// <summary>kρ/w².</summary>
+        /// <summary>1/s.</summary>
+        public double PerScale;
+
+        /// <summary>kρ/s².</summary>
         public double Weight;
 
         /// <summary>The mean of the error given d.</summary>

@@ -41,6 +41,11 @@ internal sealed class TruncatedSweep(ChainDriver chain)
             await MoveLevels(factor);
         }
 
+        if (_fit.Model.Scale is not null)
+        {
+            await MoveScaleEffects();
+        }
+
         var directions = ScaleDirection.Of(_fit.Model);
         var lucky = _random.Below(directions.Count);
         foreach (var direction in directions.Where((direction, at) => at == lucky || direction.IsSlow || _fit.State.Rows <= SmallRows))
@@ -50,27 +55,42 @@ internal sealed class TruncatedSweep(ChainDriver chain)
 
         var end = await SweepEnd.Draw(chain, new TruncatedDrawRound { Keeping = chain.Keeping, LearnsWeights = chain.IsWarmup });
         chain.Move(new Conditionals(_fit).Inclusion(Population, new(end.Sums.Sizes), ref random));
+        chain.Move(CentreRegression.Draw(_fit, Population, end.Sums.CentreRegression));
         end.Conclude(ref random);
     }
 
     private double Overrelaxation() => _random.Uniform() < TimidShare ? Timid : 0;
 
-    private async Task MoveFixed()
+    private Task MoveFixed() =>
+        NewtonStep(() => new TruncatedFixedRound(), ApproximateFixed, point => JointRegression.With(Population, point), new(Change.Fixed));
+
+    private Task MoveScaleEffects() =>
+        NewtonStep(
+            () => new TruncatedScaleEffectRound(),
+            (chi, sums) => TruncatedScaleEffectRound.Approximate(_fit, chi, sums),
+            point => Population with { ScaleEffects = point },
+            new(Change.Transport, Before: Population)
+        );
+
+    /// <summary>Metropolis–Hastings for some coefficients, with a proposal from the normal approximation that a round gives.</summary>
+    /// <param name="moveTo">The present χ with other values of those coefficients.</param>
+    private async Task NewtonStep(
+        Func<TruncatedRound> newRound,
+        Func<Population, Sums, LocalNormal?> approximate,
+        Func<double[], Population> moveTo,
+        PendingChange change
+    )
     {
-        if (Approximate(Population, await chain.Run(new TruncatedFixedRound())) is not { } here)
+        if (approximate(Population, await chain.Run(newRound())) is not { } here)
         {
             return;
         }
 
         var overrelaxation = Overrelaxation();
         var climbs = chain.IsWarmup && here.IsFarAway;
-        var proposal = Population with
-        {
-            Fixed = climbs ? here.Uphill(overrelaxation == 0 ? 1 : 1 - Timid) : here.Propose(overrelaxation, ref _random),
-        };
-        var change = new PendingChange(Change.Fixed);
+        var proposal = moveTo(climbs ? here.Uphill(overrelaxation == 0 ? 1 : 1 - Timid) : here.Propose(overrelaxation, ref _random));
         if (
-            Approximate(proposal, await chain.Propose(new TruncatedFixedRound(), proposal, chain.Effects, change)) is { } there
+            approximate(proposal, await chain.Propose(newRound(), proposal, chain.Effects, change)) is { } there
             && (climbs ? there.Value > here.Value : -_random.Exponential() < here.LogAcceptance(there, overrelaxation))
         )
         {
@@ -78,21 +98,22 @@ internal sealed class TruncatedSweep(ChainDriver chain)
         }
     }
 
-    private LocalNormal? Approximate(Population chi, Sums sums)
+    private LocalNormal? ApproximateFixed(Population chi, Sums sums)
     {
-        var size = chi.Fixed.Length;
-        var products = _fit.WithPrior(sums.Arrays[0], chi.Fixed);
+        var point = JointRegression.Coefficients(chi);
+        var size = point.Length;
+        var products = JointRegression.Products(_fit, sums.Arrays[0], chi);
         var gradient = products[(size * (size + 1))..^1];
         var precision = new double[size * size];
         for (var row = 0; row < size; row++)
         {
             Array.Copy(products, row * (size + 1), precision, row * size, size);
-            precision[row * (size + 1)] += FixedPrecision;
+            precision[row * (size + 1)] += row < chi.Fixed.Length ? FixedPrecision : 0;
         }
 
         Simd.AddScaled(gradient, -FixedPrecision, chi.Fixed);
-        var logPrior = _fit.Priors.Fixed.LogDensity(chi.Fixed) - FixedPrecision * Simd.Dot(chi.Fixed, chi.Fixed) / 2;
-        return LocalNormal.Of(chi.Fixed, sums.Scalars[0] + logPrior, gradient, precision);
+        var logPrior = _fit.Priors.LogDensityOfFixed(chi, _fit.Model) + _fit.Priors.LogDensityOfSigmaSlopes(chi);
+        return LocalNormal.Of(point, sums.Scalars[0] + logPrior, gradient, precision);
     }
 
     /// <summary>Each effect by itself, then all in proportion with their spread, then the spread alone, and last their mean against the intercept.</summary>
@@ -136,7 +157,7 @@ internal sealed class TruncatedSweep(ChainDriver chain)
 
     private async Task MoveScale(ScaleDirection direction)
     {
-        var candidate = direction.Along(Population, StepSize(direction.Name) * _random.Normal());
+        var candidate = direction.Along(Population, StepSize(direction.Name) * _random.Normal(), _fit.Model);
         var gain = direction.LogPrior(candidate, _fit) - direction.LogPrior(Population, _fit);
         if (double.IsFinite(gain))
         {

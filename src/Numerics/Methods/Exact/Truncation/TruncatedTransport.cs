@@ -17,6 +17,7 @@ internal sealed class TruncatedTransport
     private const double Memory = 20;
 
     private readonly SolverSet _solvers = new();
+    private readonly JointRegression _regression = new();
     private SampledRow[] _rows = [];
     private bool[] _included = [];
     private double[] _coefficients = [];
@@ -34,15 +35,18 @@ internal sealed class TruncatedTransport
         for (var at = 0; at < state.Rows.Length; at++)
         {
             ref var row = ref state.Rows[at];
-            row.Weight += (likelihood.At(at, row.Error, 1 / state.Sigma).Information - row.Weight) / Memory;
+            row.Weight += (likelihood.At(at, row, 1 / state.Sigma).Information - row.Weight) / Memory;
         }
     }
 
-    /// <summary>Whether σ follows a change of χ, and the coefficients stay.</summary>
-    public static bool MovesSigma(Population from, Population to) =>
-        from.VarianceShape != to.VarianceShape || !from.ScaleEffects.AsSpan().SequenceEqual(to.ScaleEffects);
+    /// <summary>Sets σ, with the coefficients held.</summary>
+    public static void SetSigma(IndividualDesign design, SamplerState state, Population chi, double sigma)
+    {
+        IndividualChain.Lean(design, state.Rows, chi, sigma - state.Sigma);
+        state.Sigma = sigma;
+    }
 
-    /// <summary>For a change of λ or of a. With a, it keeps the standard score of log σ under a normal approximation to its posterior.</summary>
+    /// <summary>For a change of a. It keeps the standard score of log σ under a normal approximation to its posterior.</summary>
     /// <returns>The log of the factor by which that stretches log σ.</returns>
     [MethodImpl(Simd.Hot)]
     public static double RescaleSigma(
@@ -55,11 +59,6 @@ internal sealed class TruncatedTransport
     )
     {
         const double Nudge = 0.1;
-        if (from.VarianceShape == to.VarianceShape)
-        {
-            state.Sigma *= Math.Pow(design.ScaleFactor(from) / design.ScaleFactor(to), design.ScaleResistance(from));
-            return 0;
-        }
 
         var typical = Math.Sqrt(from.ErrorVariance);
         var middle = LogLikelihood(typical);
@@ -72,10 +71,11 @@ internal sealed class TruncatedTransport
         var stretch = Math.Sqrt(before / after);
 
         // The 1 is the pull of the skewed prior of log σ, whose mean is about 1/4a above its mode.
-        state.Sigma = typical * Math.Exp((slope + 1) / after + stretch * (Math.Log(state.Sigma / typical) - (slope + 1) / before));
+        var sigma = typical * Math.Exp((slope + 1) / after + stretch * (Math.Log(state.Sigma / typical) - (slope + 1) / before));
+        SetSigma(design, state, to, sigma);
         return Math.Log(stretch);
 
-        double LogLikelihood(double sigma) => likelihood.LogLikelihood(state.Rows, sigma) + mass.LogDensity(sigma);
+        double LogLikelihood(double sigma) => likelihood.LogLikelihood(state, sigma) + mass.LogDensity(sigma);
     }
 
     /// <summary>For a change of a variance or of ℓ. It keeps each coefficient's standard score.</summary>
@@ -107,26 +107,25 @@ internal sealed class TruncatedTransport
     public void Follow(Individual individual, SamplerState state, PendingChange pending, Workspace workspace, ref RandomStream random)
     {
         var design = individual.Design;
+        var chi = workspace.Round.Population;
         switch (pending.Change)
         {
             case Change.Fixed:
                 FollowFixed(individual, state, workspace, ref random);
                 break;
-            case Change.Transport when MovesSigma(pending.Before!, workspace.Round.Population):
-                RescaleSigma(
-                    design,
-                    state,
-                    TruncationKernel.LikelihoodOf(individual, workspace),
-                    PriorMass.Of(design, state, workspace.Round.Prior()),
-                    pending.Before!,
-                    workspace.Round.Population
-                );
+            case Change.Transport when pending.Before!.VarianceShape != chi.VarianceShape:
+                var mass = PriorMass.Of(design, state, workspace.Round.Prior());
+                RescaleSigma(design, state, TruncationKernel.LikelihoodOf(individual, workspace), mass, pending.Before, chi);
+                break;
+            case Change.Transport when !pending.Before!.ScaleEffects.AsSpan().SequenceEqual(chi.ScaleEffects):
+                var rise = design.MeanLogScale(chi) - design.MeanLogScale(pending.Before);
+                SetSigma(design, state, chi, state.Sigma * Math.Exp(-design.ScaleResistance(chi) * rise));
                 break;
             case Change.Transport:
-                Rescale(design, state, pending.Before!, workspace.Round.Population);
+                Rescale(design, state, pending.Before!, chi);
                 break;
             case Change.Effects when Absorbs(design, pending.Factor):
-                var fall = individual.Residual(0, workspace) - state.Rows[0].Residual;
+                var fall = IndividualChain.ResidualOf(individual, state, 0, workspace) - state.Rows[0].Residual;
                 state.Coefficients[0] += fall;
                 foreach (ref var row in state.Rows.AsSpan())
                 {
@@ -151,13 +150,13 @@ internal sealed class TruncatedTransport
         for (var at = 0; at < rows.Length; at++)
         {
             ref var row = ref state.Rows[at];
-            var (value, slope, _) = likelihood.At(at, row.Error, perSigma);
+            var (value, slope, _) = likelihood.At(at, row, perSigma);
             total += value;
             rows[at].Weight = WeightOf(row);
             rows[at].Target = row.Residual - row.Error + state.Sigma * slope / rows[at].Weight;
         }
 
-        Solver(design, state, rows, workspace).AddRegression(design, rows, perSigma * perSigma, workspace.Regression);
+        _regression.Add(Solver(design, state, rows, workspace), design, rows, state.Sigma, workspace, workspace.Sums.Arrays[0]);
         return total;
     }
 
@@ -181,7 +180,7 @@ internal sealed class TruncatedTransport
         }
     }
 
-    /// <summary>The coefficients take up the change of ζ as their posterior mean would, if the rows were normal with their weights.</summary>
+    /// <summary>The coefficients take up the change of ζ and κ as their posterior mean would, if the rows were normal with their weights.</summary>
     [MethodImpl(Simd.Hot)]
     private void FollowFixed(Individual individual, SamplerState state, Workspace workspace, ref RandomStream random)
     {
@@ -189,7 +188,7 @@ internal sealed class TruncatedTransport
         for (var at = 0; at < rows.Length; at++)
         {
             rows[at].Weight = WeightOf(state.Rows[at]);
-            rows[at].Target = rows[at].Residual = individual.Residual(at, workspace) - state.Rows[at].Residual;
+            rows[at].Target = rows[at].Residual = IndividualChain.ResidualOf(individual, state, at, workspace) - state.Rows[at].Residual;
         }
 
         var changes = Simd.Scratch(ref _coefficients, state.Coefficients.Length);

@@ -43,7 +43,8 @@ internal sealed class TruncationKernel
         Transport.Follow(individual, state, round.Pending, workspace, ref random);
         var likelihood = LikelihoodOf(individual, workspace);
         var law = round.LawOf(workspace.Model);
-        var spread = state.ScaleFactor * workspace.Model.Family.Spread(round.Population.Skewness, round.Population.Df);
+        var spread =
+            Math.Exp(design.MeanLogScale(round.Population)) * workspace.Model.Family.Spread(round.Population.Skewness, round.Population.Df);
         _walk.MoveCoefficients(design, state, likelihood, law, round.Prior(), spread, ref random);
         TruncatedSteps.MoveInterceptAndScale(design, state, likelihood, round.Prior(), spread, !workspace.Model.HasCommonScale, ref random);
         if (round.LearnsWeights)
@@ -55,12 +56,12 @@ internal sealed class TruncationKernel
         SizeCounts.Count(new DrawSums(workspace.Sums).Sizes, size, design.Live.Length, 1);
         for (var row = 0; row < state.Rows.Length; row++)
         {
-            Bounds.Add(ErrorGrid.PlaceOf((state.Rows[row].Error - likelihood.Gap(row)) / state.ErrorScale, law));
+            Bounds.Add(ErrorGrid.PlaceOf((state.Rows[row].Error - likelihood.Gap(row)) / (state.Sigma * state.Rows[row].Scale), law));
         }
 
         round.Conclude(individual, state, size, workspace);
     }
 
-    public static TruncatedLikelihood LikelihoodOf(Individual individual, Workspace workspace, Population? other = null) =>
-        new(individual.Design, workspace.Round.LawOf(workspace.Model), workspace.Model.Bound!.Side, other ?? workspace.Round.Population);
+    public static TruncatedLikelihood LikelihoodOf(Individual individual, Workspace workspace) =>
+        new(individual.Design, workspace.Round.LawOf(workspace.Model), workspace.Model.Bound!.Side, workspace.Round.Population);
 }

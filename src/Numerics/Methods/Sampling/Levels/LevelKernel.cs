@@ -18,7 +18,7 @@ internal sealed class LevelKernel
     {
         var design = individual.Design;
         var state = IndividualChain.CatchUp(individual, round, workspace, ref random);
-        IndividualChain.Weigh(design, state, round.LawOf(workspace.Model));
+        IndividualChain.Weigh(state, round.LawOf(workspace.Model));
         var slots = individual.SlotsIn(workspace.Levels)[round.Factor];
         var width = round.WidthOf(workspace.Model);
         var sums = workspace.Sums.Arrays[^1].AsSpan();

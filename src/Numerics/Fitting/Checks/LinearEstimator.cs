@@ -1,0 +1,72 @@
+using MathNet.Numerics.LinearAlgebra;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Fitting;
+
+/// <summary>
+/// Finds a <see cref="LinearEstimate"/> by generalised least squares under a <see cref="WorkingCovariance"/>: H⁻¹X′V⁻¹y. Its covariance
+/// is the sandwich over individuals, plus what the levels of other factors make them share, so it does not rest on V being right.
+/// </summary>
+internal static class LinearEstimator
+{
+    // As in a regression for ζ, this keeps a column without data finite.
+    private const double Ridge = 1e-8;
+
+    /// <summary>Null if rounding has left H without a factor.</summary>
+    public static async Task<LinearEstimate?> Find(FitContext fit)
+    {
+        var size = fit.Model.FixedCount;
+        var working = WorkingCovariance.Of(fit);
+        var chi = working.Coefficients;
+        var products = (await fit.Total(new LinearRegressionRound { Number = fit.NextRound(), Covariance = working })).Arrays[0];
+        products[0] += fit.Model.HasIntercept ? 0 : FitContext.Held;
+        var factor = new double[size * size];
+        for (var row = 0; row < size; row++)
+        {
+            Array.Copy(products, row * (size + 1), factor, row * size, row + 1);
+            factor[row * (size + 1)] += Ridge;
+        }
+
+        if (!Basics.Cholesky.TryFactor(factor, size))
+        {
+            return null;
+        }
+
+        var estimate = new Regression(products, new double[size]).Maximise();
+        var sandwich = new SandwichRound
+        {
+            Number = fit.NextRound(),
+            Population = new Population { Fixed = estimate },
+            Covariance = working,
+            Factor = factor,
+            TypicalVariance = fit.Model.HasCommonScale ? chi.ErrorVariance : Math.Pow(chi.SigmaCentre, 2),
+        };
+        var unwhiten = Square(factor).Transpose().Inverse();
+        var ofIndividuals = unwhiten.Transpose() * Square((await fit.Total(sandwich)).Arrays[0]) * unwhiten;
+        var inverse = unwhiten.TransposeThisAndMultiply(unwhiten);
+        var covariance = ofIndividuals;
+        foreach (var (at, variance) in chi.GroupVariances.Index())
+        {
+            covariance += variance * inverse * await Shared(at) * inverse;
+        }
+
+        // What individuals share can take variance away, and with few of them more than the sandwich has found.
+        return new(estimate, (covariance.Diagonal().ForAll(variance => variance >= 0) ? covariance : ofIndividuals).ToRowArrays());
+
+        Matrix<double> Square(double[] values) => CreateMatrix.Dense(size, size, values);
+
+        async Task<Matrix<double>> Shared(int grouping)
+        {
+            var round = new SharedLevelRound
+            {
+                Number = fit.NextRound(),
+                Covariance = working,
+                Factor = grouping,
+            };
+            var sums = (await fit.Total(round)).Arrays;
+            var byLevel = CreateMatrix.Dense(size, fit.Model.LevelCounts[grouping], sums[1]);
+            return byLevel.TransposeAndMultiply(byLevel) - Square(sums[0]);
+        }
+    }
+}

@@ -1,0 +1,172 @@
+using MathNet.Numerics.LinearAlgebra;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Solvers;
+
+namespace SparseLme.Numerics.Fitting;
+
+/// <summary>A round of a <see cref="LinearEstimator"/>, in which each individual first finds its <see cref="LinearWeights"/>.</summary>
+internal abstract class LinearRound : Round
+{
+    private CoefficientPrior? _prior;
+
+    public required WorkingCovariance Covariance { get; init; }
+
+    public sealed override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
+    {
+        var weights = workspace.Kernel<LinearWeights>();
+        weights.Find(individual.Design, Covariance, _prior ??= new(Covariance.Coefficients), ref random);
+        Report(individual, weights, workspace);
+    }
+
+    protected abstract void Report(Individual individual, LinearWeights weights, Workspace workspace);
+}
+
+/// <summary>Reports H = X′V⁻¹X and X′V⁻¹y, as a <see cref="Regression"/> takes them.</summary>
+[MemoryPackable]
+internal sealed partial class LinearRegressionRound : LinearRound
+{
+    public override Sums Begin(Workspace workspace, int shard) => new([], [workspace.NewRegression()]);
+
+    protected override void Report(Individual individual, LinearWeights weights, Workspace workspace)
+    {
+        var design = individual.Design;
+        for (var row = 0; row < design.RowCount; row++)
+        {
+            for (var effect = 0; effect < workspace.Model.FixedCount; effect++)
+            {
+                workspace.Regression.AddToRow(effect, design.FixedRow(row)[effect], weights.Row(row));
+            }
+
+            workspace.Regression.AddToRow(workspace.Model.FixedCount, design.Response[row], weights.Row(row));
+        }
+    }
+}
+
+/// <summary>
+/// Reports Σ gg′ over individuals, where g = X′V⁻¹e at the round's ζ, in coordinates in which H is the identity. An individual's
+/// residuals are too small by its own part B of H, so g is first multiplied by (I − B)^−½ (Bell and McCaffrey, 2002).
+/// </summary>
+[MemoryPackable]
+internal sealed partial class SandwichRound : LinearRound
+{
+    // Below this trace of B the binomial series of that power is quick. At most twice as many individuals as columns are above it.
+    private const double SeriesLeverage = 0.5;
+    private const int SeriesTerms = 24;
+
+    // An individual with this much of H in some direction leaves no residual there.
+    private const double WholeLeverage = 1 - 1e-6;
+
+    /// <summary>The Cholesky factor of H.</summary>
+    public required double[] Factor { get; init; }
+
+    /// <summary>The model's own σ², which stands in where residuals say nothing.</summary>
+    public double TypicalVariance { get; init; }
+
+    public override Sums Begin(Workspace workspace, int shard) => new([], [new double[Factor.Length]]);
+
+    protected override void Report(Individual individual, LinearWeights weights, Workspace workspace)
+    {
+        var design = individual.Design;
+        var size = workspace.Model.FixedCount;
+        var score = new double[size];
+        var leverage = new double[size * size];
+        var whitened = new double[size];
+        var trace = 0.0;
+        for (var row = 0; row < design.RowCount; row++)
+        {
+            design.FixedRow(row).CopyTo(whitened);
+            Cholesky.SolveLower(Factor, size, whitened);
+            Cholesky.SolveLower(Factor, size, weights.Row(row));
+            Simd.AddScaled(score, design.Response[row] - Simd.Dot(design.FixedRow(row), Population.Fixed), weights.Row(row));
+            AddOuter(leverage, 1, whitened, weights.Row(row));
+            trace += Simd.Dot(whitened, weights.Row(row));
+        }
+
+        var total = workspace.Sums.Arrays[0];
+        var corrected = trace < SeriesLeverage ? BySeries(leverage, score) : ByEigenvectors(leverage, score, total);
+        AddOuter(total, 1, corrected, corrected);
+    }
+
+    public static void AddOuter(Span<double> matrix, double factor, ReadOnlySpan<double> left, ReadOnlySpan<double> right)
+    {
+        for (var row = 0; row < left.Length; row++)
+        {
+            Simd.AddScaled(matrix[(row * right.Length)..], factor * left[row], right);
+        }
+    }
+
+    private static double[] BySeries(double[] leverage, double[] score)
+    {
+        double[] total = [.. score];
+        var (term, next) = (score, new double[score.Length]);
+        for (var power = 1; power <= SeriesTerms && Simd.Dot(term, term) > 1e-12 * Simd.Dot(total, total); power++)
+        {
+            for (var row = 0; row < next.Length; row++)
+            {
+                next[row] = (power - 0.5) / power * Simd.Dot(term, leverage.AsSpan(row * next.Length));
+            }
+
+            (term, next) = (next, term);
+            Simd.AddScaled(total, 1, term);
+        }
+
+        return total;
+    }
+
+    /// <param name="total">Gets the model's own variance for each direction that the individual has to itself.</param>
+    private double[] ByEigenvectors(double[] leverage, double[] score, double[] total)
+    {
+        var corrected = new double[score.Length];
+        var eigen = CreateMatrix.Dense(score.Length, score.Length, leverage).Evd(Symmetricity.Symmetric);
+        foreach (var (value, vector) in eigen.EigenValues.Zip(eigen.EigenVectors.ToColumnArrays()))
+        {
+            if (value.Real < WholeLeverage)
+            {
+                Simd.AddScaled(corrected, Simd.Dot(vector, score) / Math.Sqrt(1 - value.Real), vector);
+            }
+            else
+            {
+                AddOuter(total, TypicalVariance, vector, vector);
+            }
+        }
+
+        return corrected;
+    }
+}
+
+/// <summary>
+/// Reports a, the sum of the rows' weights, for each level of one factor. Its first array is Σ aa′ over each individual's own part of each
+/// level, which the sandwich has counted already.
+/// </summary>
+[MemoryPackable]
+internal sealed partial class SharedLevelRound : LinearRound, IByLevel
+{
+    public int Factor { get; init; }
+
+    public int WidthOf(ModelSpec model) => model.FixedCount;
+
+    public override Sums Begin(Workspace workspace, int shard)
+    {
+        var size = workspace.Model.FixedCount;
+        return new([], [new double[size * size], new double[workspace.Levels.Numbers[Factor].Length * size]]);
+    }
+
+    protected override void Report(Individual individual, LinearWeights weights, Workspace workspace)
+    {
+        var slots = individual.SlotsIn(workspace.Levels)[Factor];
+        var own = new double[workspace.Model.FixedCount];
+        foreach (var level in Enumerable.Range(0, slots.Length).GroupBy(row => slots[row]))
+        {
+            Array.Clear(own);
+            foreach (var row in level)
+            {
+                Simd.AddScaled(own, 1, weights.Row(row));
+            }
+
+            SandwichRound.AddOuter(workspace.Sums.Arrays[0], 1, own, own);
+            Simd.AddScaled(workspace.Sums.Arrays[1].AsSpan(level.Key * own.Length), 1, own);
+        }
+    }
+}

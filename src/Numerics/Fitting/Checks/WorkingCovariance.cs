@@ -1,0 +1,57 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Posterior;
+
+namespace SparseLme.Numerics.Fitting;
+
+/// <summary>
+/// V, the covariance of an individual's rows under a fit's own model made normal, in units of a typical σ². Everyone has that σ, and
+/// every selectable column with the variance hg. λ is left out, so that no row's weight depends on how its results are spread.
+/// </summary>
+/// <param name="Coefficients">The variances of the intercept, the slopes, the form and the selectable columns; and κ.</param>
+/// <param name="ErrorVariance">That of an error whose known scale is 1.</param>
+/// <param name="LevelVariance">What the other grouping factors add to each row.</param>
+/// <param name="LeanVariance">That of σ, which multiplies x′κ.</param>
+[MemoryPackable]
+internal sealed partial record WorkingCovariance(Population Coefficients, double ErrorVariance, double LevelVariance, double LeanVariance)
+{
+    public static WorkingCovariance Of(FitContext fit)
+    {
+        var model = fit.Model;
+        var draws = fit.Trace.Pooled(fit.State);
+        var chi = Centre(model, draws);
+        var typicalVariance = model.HasCommonScale ? chi.ErrorVariance : Math.Pow(chi.SigmaCentre, 2);
+        var logScaleVariance = model.Scale is { } scale ? scale.VarianceBetween(chi.ScaleEffects) + scale.VarianceWithin(chi.ScaleEffects) : 0;
+
+        // The effect of a level that most of an individual's rows share is like its intercept, and any other is like an error.
+        var (ofRows, ofIntercept) = (0.0, 0.0);
+        foreach (var (nesting, variance) in fit.State.Nestings.Zip(chi.GroupVariances))
+        {
+            var isLikeAnError = nesting.IsSpread || nesting.IsWithinIndividuals;
+            ofRows += isLikeAnError ? variance / typicalVariance : 0;
+            ofIntercept += isLikeAnError ? 0 : variance / typicalVariance;
+        }
+
+        return new(
+            chi with
+            {
+                InterceptVariance = chi.InterceptVariance + ofIntercept,
+                SlabVariance = chi.SlabVariance * chi.InclusionRate,
+            },
+            Math.Pow(model.Family.Spread(chi.Skewness, chi.Df), 2) * Math.Exp(logScaleVariance),
+            ofRows,
+            draws.Average(draw => draw.SigmaSpread * draw.SigmaSpread) / typicalVariance
+        );
+    }
+
+    /// <summary>The mean of some draws, on the scales where they are roughly normal.</summary>
+    private static Population Centre(ModelSpec model, List<Population> draws)
+    {
+        var coordinates = new Coordinates(model);
+        var shift = new double[coordinates.Count];
+        draws.ForEach(draw => Simd.AddScaled(shift, 1.0 / draws.Count, coordinates.Of(draw)));
+        Simd.AddScaled(shift, -1, coordinates.Of(draws[^1]));
+        return coordinates.Shifted(draws[^1], shift);
+    }
+}

@@ -1,0 +1,69 @@
+using MathNet.Numerics.LinearAlgebra;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Methods.Exact;
+
+/// <summary>
+/// The directions in which λ is tried. They are conjugate under its rough information, so that correlated columns do not hold each
+/// other back. ζ moves along, so as to keep what the rows fix best: the errors' location, and each individual's level.
+/// </summary>
+internal static class ScaleEffectDirections
+{
+    // Against a column that varies within individuals, one that varies between them says about this much of λ, since σ takes up the rest.
+    private const double BetweenShare = 0.3;
+
+    // In the same terms, the prior. It also serves for columns that repeat each other.
+    private const double Ridge = 1e-3;
+
+    // About the share of a change between individuals that σ undoes.
+    private const double Resistance = 0.7;
+
+    public static IEnumerable<Direction> Of(ModelSpec model)
+    {
+        if (model.Scale is not { } term)
+        {
+            return [];
+        }
+
+        var count = term.Names.Length;
+        var within = CreateMatrix.Dense(count, count, term.Information(1, 0));
+        var information = CreateMatrix.Dense(count, count, term.Information(1, BetweenShare));
+        var cholesky = (information + Ridge * CreateMatrix.DenseIdentity<double>(count)).Cholesky();
+        var steps = cholesky.Factor.Transpose().Inverse().NormalizeColumns(2);
+        var varying = cholesky.Solve(within * steps);
+        return model.ScaleParameters.Select((parameter, at) => Along(model, term, parameter, steps.Column(at), varying.Column(at)));
+    }
+
+    /// <param name="step">The change in λ, of length 1.</param>
+    /// <param name="varying">The part of it that varies within individuals.</param>
+    private static Direction Along(ModelSpec model, ScaleTerm term, Parameter parameter, Vector<double> step, Vector<double> varying)
+    {
+        var effects = step.ToArray();
+        var withinIndividuals = OnFixedColumns(varying);
+        var betweenIndividuals = OnFixedColumns(step - varying);
+        return new(parameter, Place, MoveTo);
+
+        double Place(Population chi) => Simd.Dot(effects, chi.ScaleEffects);
+
+        Population MoveTo(Population chi, double place, ErrorFamily family)
+        {
+            var distance = place - Place(chi);
+            var moved = chi with { ScaleEffects = [.. chi.ScaleEffects], Fixed = [.. chi.Fixed] };
+            Simd.AddScaled(moved.ScaleEffects, distance, effects);
+
+            // The location is the mean less σsm, and the level has (σ − σ̄)κ in it.
+            var leanOfLevel = model.SigmaSlopes is { Effects: [0, ..] } ? chi.SigmaSlopes[0] : 0;
+            Simd.AddScaled(moved.Fixed, distance * chi.SigmaCentre * family.Offset(chi.Skewness, chi.Df), withinIndividuals);
+            Simd.AddScaled(moved.Fixed, distance * chi.SigmaCentre * Resistance * leanOfLevel, betweenIndividuals);
+            return moved;
+        }
+
+        double[] OnFixedColumns(Vector<double> change)
+        {
+            var weights = term.InputWeights(change.ToArray())[..model.FixedCount];
+            weights[0] = model.HasIntercept ? weights[0] : 0;
+            return weights;
+        }
+    }
+}

@@ -1,0 +1,88 @@
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Methods.Sampling;
+
+/// <summary>
+/// The regression of the individuals' σ/σ̄ − 1 on their columns b, which gives the slopes of a <see cref="GroupCentring"/>. Each sweep
+/// draws them with their sampling error, by the sandwich, since other individuals would have had other σ.
+/// </summary>
+internal static class CentreRegression
+{
+    /// <summary>Room for Σ vv′ and for Σ d²vv′, where v is 1, b and then the departure d. Empty if there is nothing to centre.</summary>
+    public static double[] Zeros(ModelSpec model) => model.Centring.Products.Length == 0 ? [] : new double[2 * Size(model) * Size(model)];
+
+    [MethodImpl(Simd.Hot)]
+    public static void Add(Span<double> sums, IndividualDesign design, double sigma, Population chi)
+    {
+        if (sums.IsEmpty)
+        {
+            return;
+        }
+
+        var size = design.BetweenColumns.Length + 2;
+        var departure = sigma / chi.SigmaCentre - 1;
+        Span<double> values = stackalloc double[size];
+        values[0] = 1;
+        design.BetweenColumns.CopyTo(values[1..]);
+        values[^1] = departure;
+        for (var row = 0; row < size; row++)
+        {
+            Simd.AddScaled(sums[(row * size)..], values[row], values);
+            Simd.AddScaled(sums[((size + row) * size)..], departure * departure * values[row], values);
+        }
+    }
+
+    /// <summary>χ with new slopes. A prior on the fixed effects is of the recorded ones, and may refuse them.</summary>
+    public static Population Draw(FitContext fit, Population chi, double[] sums)
+    {
+        if (sums.Length == 0)
+        {
+            return chi;
+        }
+
+        var centring = fit.Model.Centring;
+        var size = Size(fit.Model);
+        var random = fit.NewStream(nameof(CentreRegression));
+        int[] all = [.. Enumerable.Range(0, size - 1)];
+
+        // The products with d, and noise with their covariance.
+        var root = Factor(sums.AsSpan(size * size), size, all);
+        var normals = Array.ConvertAll(all, _ => random.Normal());
+        var products = Array.ConvertAll(all, row => sums[(size - 1) * size + row] + Simd.Dot(root.AsSpan(row * all.Length, row + 1), normals));
+        var slopes = new List<double>();
+        foreach (var ofColumn in centring.Products.GroupBy(product => product.Column))
+        {
+            int[] used = [0, .. ofColumn.Select(product => 1 + product.Between)];
+            var factor = Factor(sums, size, used);
+            var solution = Array.ConvertAll(used, row => products[row]);
+            Cholesky.SolveLower(factor, used.Length, solution);
+            Cholesky.SolveUpper(factor, used.Length, solution);
+            slopes.AddRange(solution[1..]);
+        }
+
+        var proposal = chi with { CentreSlopes = [.. slopes] };
+        var prior = fit.Priors.Fixed;
+        var logRatio = prior.LogDensity(centring.Recorded(proposal).Fixed) - prior.LogDensity(centring.Recorded(chi).Fixed);
+        return -random.Exponential() <= logRatio ? proposal : chi;
+    }
+
+    private static int Size(ModelSpec model) => model.Centring.Names.Length + 2;
+
+    /// <summary>The Cholesky factor of some rows and columns of a matrix.</summary>
+    private static double[] Factor(ReadOnlySpan<double> matrix, int size, int[] used)
+    {
+        // It serves where σ are all alike, or an update has left a column without individuals.
+        const double Ridge = 1e-9;
+        var block = new double[used.Length * used.Length];
+        for (var at = 0; at < block.Length; at++)
+        {
+            var (row, column) = Math.DivRem(at, used.Length);
+            block[at] = matrix[used[row] * size + used[column]] + (row == column ? Ridge : 0);
+        }
+
+        Cholesky.Factor(block, used.Length);
+        return block;
+    }
+}
