@@ -14,8 +14,8 @@ internal static class TermLearner
     private const double HighestFloor = 0.5;
 
     /// <summary>
-    /// The prior of ℓ. Form that fades before an individual's next result cannot be told from an error. It would take the errors' place,
-    /// all the more under a model of the spread, whose λ is free once the errors are gone. So ℓ has a floor at the shorter gaps.
+    /// The prior of ℓ. Form that fades before an individual's next result cannot be told from an error, and would take the errors'
+    /// place. So ℓ has a floor at the shorter gaps.
     /// </summary>
     public static Prior FadingLengthPrior(Formula formula, Evaluator evaluator, FadingTerm term, string[] ids)
     {

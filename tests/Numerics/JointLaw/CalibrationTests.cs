@@ -26,7 +26,7 @@ public class CalibrationTests
             { "skew-normal", Terms.Columns | Unselected },
             { "skew-t", Terms.Uncentred },
             { "skew-normal", Terms.GibbsOnly | Terms.Columns | Terms.Uncentred },
-            { "skew-t", Terms.Scale | Terms.SigmaSlopes },
+            { "skew-t", Terms.Scale | Terms.SigmaSlopes | Terms.Fading },
             { "normal", Terms.Scale | Terms.SigmaSlopes | Terms.Slopes | Terms.Groups },
             { "t", Terms.Scale | Terms.CommonScale | Terms.Columns },
             { "skew-t", Terms.Rounding | Terms.Fading },

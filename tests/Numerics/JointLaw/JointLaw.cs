@@ -71,10 +71,16 @@ internal sealed class JointLaw(string errors, Terms terms)
 
         truth = model.HasIntercept ? truth : truth.Raised(-truth.Fixed[0]);
         truth = StartingValues.WithTerms(truth, model, priors);
-        foreach (var parameter in OfTerms(model))
+        var floored = new FlooredBetaPrior(0.5, 2, 0.2);
+        var hasFloor = terms.HasFlag(Terms.Fading | Terms.Scale);
+        priors = hasFloor ? priors.With(ParameterList.FadingLengths.Kind, floored) : priors;
+        do
         {
-            truth = NarrowPriors.Draw(parameter, truth, model, ref random);
-        }
+            foreach (var parameter in OfTerms(model))
+            {
+                truth = NarrowPriors.Draw(parameter, truth, model, ref random);
+            }
+        } while (hasFloor && random.Exponential() < Math.Pow(floored.Floor / truth.FadingLengths[0], 4) - priors.LogFactorOfForm(truth));
 
         double[][] effects =
         [

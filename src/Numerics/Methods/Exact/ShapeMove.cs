@@ -170,6 +170,7 @@ internal sealed class ShapeMove
             + _population.SigmaSlopes.Sum(slope =>
                 _priors[ParameterList.SigmaSlopes.Kind].LogDensity(slope / shape.Scale) - Math.Log(shape.Scale)
             )
+            + (_population.FadingVariances is [] ? 0 : _priors.LogFactorOfForm(_population.WithErrorsScaled(shape.Scale * shape.Scale)))
             - shape.Location * (_interceptSlope + shape.Location * _interceptCurvature / 2)
             + _priors[Parameters.Skewness].LogDensity(shape.Skewness)
             + Math.Log(shape.Law.Inflation) / 2

@@ -51,7 +51,7 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
     /// <summary>The log prior density of the vector at a χ, with the Jacobian.</summary>
     public double LogPrior(Population chi)
     {
-        var total = priors.Fixed.LogDensity(chi.Fixed) + priors.LogDensityOfSigmaSlopes(chi);
+        var total = priors.Fixed.LogDensity(chi.Fixed) + priors.LogDensityOfSigmaSlopes(chi) + priors.LogFactorOfForm(chi);
         foreach (var one in _withPriors)
         {
             var (value, (low, high)) = (one.Read(chi), Bounds(one));

@@ -1,3 +1,5 @@
+using SparseLme.Numerics.Basics;
+
 namespace SparseLme.Numerics.Model;
 
 /// <summary>The priors of one fit: each parameter's own from <see cref="Parameters"/>, unless another has been put in its place.</summary>
@@ -49,6 +51,26 @@ internal sealed class Priors
     /// <summary>The log density of κ times its <see cref="Population.SigmaSlopeUnit"/>.</summary>
     public double LogDensityOfSigmaSlopes(Population chi) =>
         chi.SigmaSlopes.Sum(slope => this[ParameterList.SigmaSlopes.Kind].LogDensity(slope) - Math.Log(chi.SigmaSlopeUnit));
+
+    /// <summary>
+    /// The log of a factor of the prior of form, for a model with λ. The less of the rows' scatter is error, the less the data say of λ,
+    /// and a λ that they leave free costs no evidence. So each column of λ would favour form over errors by 1/r, where r is the errors'
+    /// share in a row given its neighbours. This takes that back, as Jeffreys's prior would. It goes with the floor of ℓ, which is the
+    /// gap between rows that r is found for.
+    /// </summary>
+    public double LogFactorOfForm(Population chi)
+    {
+        if (chi.FadingLengths is not [var length] || this[ParameterList.FadingLengths.Kind] is not FlooredBetaPrior { Floor: var gap })
+        {
+            return 0;
+        }
+
+        // r = 1 − ω/√((ω + t)(ω + 1/t)), with t = tanh(gap/2ℓ): the mean of 1/(1 + ωS) over the spectrum S of form.
+        var variance = chi.FadingVariances[0];
+        var t = Math.Tanh(gap / (2 * length));
+        var logShareOfForm = -(Special.Log1p(t / variance) + Special.Log1p(1 / (t * variance))) / 2;
+        return chi.ScaleEffects.Length * Math.Log(-Special.Expm1(logShareOfForm));
+    }
 
     /// <summary>Whether χ is within the sampler's bounds.</summary>
     public bool Allow(Population chi) =>

@@ -75,6 +75,7 @@ internal sealed record Direction(
                 .SlopeAndFormParameters.Concat(model.ScaleParameters)
                 .Sum(parameter => priors.LogDensityOnScale(parameter, parameter.Read(chi)))
             + priors.LogDensityOfSigmaSlopes(chi)
+            + priors.LogFactorOfForm(chi)
             + priors.Fixed.LogDensity(chi.Fixed)
             + Math.Log(ofLogs * ofDiversities * ofShape);
     }

@@ -36,6 +36,7 @@ internal sealed record ScaleDirection(Parameter[] Moved, bool Transports, bool I
     public double LogPrior(Population chi, FitContext fit) =>
         Moved.Sum(one => fit.Priors.LogDensityOnScale(one, one.Read(chi)))
         + fit.Priors.LogDensityOfFixed(chi, fit.Model)
+        + fit.Priors.LogFactorOfForm(chi)
         + (
             Moved[0] == Parameters.VarianceShape
                 ? fit.State.Individuals * (chi.VarianceShape * Math.Log(chi.VarianceScale) - Special.GammaLn(chi.VarianceShape))
