@@ -40,14 +40,15 @@ internal static class SummaryText
         var (fit, ledger, formula) = (summary.Fit, summary.Fit.Ledger, summary.Fit.Design.Formula);
         var dropped = ledger.Account.Dropped > 0 ? $" ({ledger.Account.Dropped:N0} more dropped)" : "";
         var repeats = ledger.Account.Repeats > 0 ? $" ({Wording.Count(ledger.Account.Repeats, "repeat")} left out)" : "";
+        var individuals = $"{Wording.Count(ledger.Individuals, "individual")} ({Wording.Printable(formula.Group.Name)})";
+        var selectable = fit.Model.SelectableCount > 0 ? $"; {Wording.Count(fit.Model.SelectableCount, "selectable column")}" : "";
         return
         [
             $"Linear mixed model, fitted by {summary.MethodInWords}",
             $"  Model: {summary.ModelInWords}",
             $"Formula: {Wording.Printable(formula.Text)}{(formula.AsLme4 is null ? ", in which a bare term before a | is selectable" : "")}",
             .. ModelWords.Extras(fit).Select(extra => $"{extra.Label, 7}: {Wording.Printable(extra.Text)}"),
-            $"   Data: {Wording.Count(ledger.Rows, "row")}{dropped}{repeats}; {Wording.Count(ledger.Individuals, "individual")} ({Wording.Printable(formula.Group.Name)}); "
-                + Wording.Count(fit.Model.SelectableCount, "selectable column"),
+            $"   Data: {Wording.Count(ledger.Rows, "row")}{dropped}{repeats}; {individuals}{selectable}",
             .. fit
                 .Design.ChosenKnots()
                 .Select(knots =>

@@ -170,7 +170,7 @@ public class Lme4ModelTests : Sandbox
         );
         var predicted = CsvRows.Parse((await Succeed("predict", fit, rows)).Output);
         var draws = CsvRows
-            .Parse((await Succeed("inspect", fit, rows, "--of", "result", "--draws", "4000")).Output)
+            .Parse((await Succeed("inspect", fit, rows, "--of", "result", "--draws", "40000")).Output)
             .ConvertAll(row => row.Names.Select(name => row[name]).ToArray());
         Assert.All(predicted.Zip(draws), pair =>
             Near.Absolute(0.95, pair.Second.Average(draw => draw > pair.First[".lower"] && draw < pair.First[".upper"] ? 1 : 0), 0.015)

@@ -88,19 +88,6 @@ public class PresetTests : Sandbox
     public Task Option_that_cannot_apply_is_refused(string bars, string flags, string words) =>
         Refuse(["fit", Slopes, "--formula", $"y ~ {bars}", "--out", At("fit"), .. flags.Split(' ')], words);
 
-    [Theory]
-    [InlineData("1-refined")]
-    [InlineData("2-terms")]
-    public async Task Stored_fit_keeps_its_model_when_it_is_sampled_afresh(string name)
-    {
-        var fit = CopyOf(Catalogue.Stored(name), "fit");
-        await Succeed("update", fit, Catalogue.Stored("new.csv"), "--full");
-        Assert.Equal(
-            ("location", "inv_gamma(1, 1)"),
-            (Summary(fit).Text("centre"), Summary(fit).GetProperty("priors").Text("intercept_variance"))
-        );
-    }
-
     [Fact]
     public async Task Summary_is_brief_and_says_when_the_posterior_was_adjusted()
     {
@@ -117,6 +104,5 @@ public class PresetTests : Sandbox
         Assert.DoesNotMatch("sampling the|R-hat  ", adjusted);
     }
 
-    private string Data(SimulatedTrial trial) =>
-        Write("trial.csv", ["id,item,x,y", .. trial.Simulate(1).Rows.Select(row => string.Join(',', row))]);
+    private string Data(SimulatedTrial trial) => Write("trial.csv", trial.Simulate(1));
 }

@@ -70,6 +70,7 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
         _workspace.Begin(model, round, 0, Census, round.Effects);
         // What a round makes once for all its individuals is not their allocation.
         var law = round.LawOf(model);
+        _ = round.ScaleWeightsOf(model);
         _ = round is ExpectRound or SummariseRound ? law.ExpectLatents(new(1, 0, 1)) : default;
         _ = (round as InterweavingRound)?.LanesOf(model).Rate.Value;
         _ = round is ChainRound { Pending.Change: Change.Transport } moved ? moved.Transport() : null;

@@ -25,13 +25,7 @@ internal sealed class Relearning
         _rows = Read(present);
         _lasting = new(stored, _rows.Inputs, departed.Count == 0 ? null : Read(StoredCells.Table(stored, departed)).Inputs);
         var fresh = DesignLearner.Learn(ModelChoice.Of(stored, settings), _rows, SettingsFor(present), _lasting.Kept(Notes), Findings);
-        var hasFloor = PriorText.ResolutionOf(stored.DefaultPriors) > 0;
-        Fresh = fresh with
-        {
-            DefaultPriors = hasFloor
-                ? PriorText.WithResolution(stored.DefaultPriors, PriorText.ResolutionOf(fresh.DefaultPriors))
-                : stored.DefaultPriors,
-        };
+        Fresh = fresh with { DefaultPriors = PriorText.WithFloorsOf(fresh.DefaultPriors, stored.DefaultPriors) };
 
         UsedRows Read(Table table) => UsedRows.Read(stored.Formula, table, ReadSettings.Stored, Vocabulary.OfOwnRows(stored), []);
     }

@@ -60,13 +60,16 @@ internal static class PriorText
     public static double ResolutionOf(params string?[] texts) =>
         texts.SelectMany(Entries).Last(entry => entry.Name == Resolution).Numbers[0];
 
-    public static string WithResolution(string defaults, double step) =>
-        string.Join(
-            Separator,
-            defaults
-                .Split(Separator)
-                .Select(entry => entry.StartsWith(Resolution, StringComparison.Ordinal) ? $"{Resolution}={step:G4}" : entry)
-        );
+    /// <summary>A fit's defaults, with the floors that it learnt from its rows as a new fit of the present rows has them.</summary>
+    public static string WithFloorsOf(string fresh, string stored)
+    {
+        return string.Join(Separator, stored.Split(Separator).Select(entry => IsFloor(Entries(entry)[0]) ? Counterpart(entry) : entry));
+
+        static bool IsFloor((string Name, string Family, double[] Numbers) entry) =>
+            entry is { Name: Resolution, Numbers: [> 0] } or { Family: FlooredBetaPrior.Name };
+
+        string Counterpart(string entry) => fresh.Split(Separator).First(other => Entries(other)[0].Name == Entries(entry)[0].Name);
+    }
 
     /// <summary>The prior that an entry means, or null if the parameter has no such family.</summary>
     public static Prior? PriorOf(Parameter parameter, string family, double[] numbers) =>

@@ -87,7 +87,12 @@ internal sealed class Comparison(IReadOnlyList<FitLocation> locations, Commentar
             throw new InputException(
                 $"Only fits of the same rows and response can be compared. {first.Place} has {first.RowCount:N0} rows of {first.Response}, "
                     + $"and {fit.Place} has {fit.RowCount:N0} {(fit.RowCount == first.RowCount ? "other " : "")}rows of {fit.Response}."
-            );
+                        + (
+                            fit.Snapshot.Ledger.Account.Repeats != first.Snapshot.Ledger.Account.Repeats
+                                ? " They differ in the repeated results that they left out, so give both the same --repeats, keep or drop."
+                                : ""
+                        )
+                    );
         }
     }
 
@@ -133,13 +138,14 @@ internal sealed class Comparison(IReadOnlyList<FitLocation> locations, Commentar
     {
         public int RowCount => Snapshot.Ledger.Rows;
 
-        /// <summary>How many of each individual's rows are censored to each side.</summary>
-        public IEnumerable<(int Left, int Right)> Sides
+        /// <summary>How many of each individual's rows are censored to each side, and to an interval.</summary>
+        public IEnumerable<(int Left, int Right, int Interval)> Sides
         {
             get
             {
                 var model = Snapshot.Model;
-                return Rows.Select(one => (Count(one.Rows.Observations, -1), Count(one.Rows.Observations, 1)));
+                return Rows.Select(one => one.Rows.Observations)
+                    .Select(rows => (Count(rows, -1), Count(rows, 1), Count(rows, CensoringTerm.Interval)));
 
                 int Count(Observations rows, int side) =>
                     Enumerable.Range(0, rows.Count).Count(row => model.CensoringOf(rows.SelectableRow(row)) == side);

@@ -22,15 +22,18 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
         var difference = Compare(data);
         var earlier = settings.Replace ? fit.Ledger.Account.Uncounted(rows.Ids.Concat(rows.Emptied)) : fit.Ledger.Account;
         var repeats = settings.Sync ? new([]) : RepeatedUpdate.Of(stored, growth.Design, difference, earlier.Repeats);
+        string? ofRepeats = null;
         if (repeats.Rows.Length > 0)
         {
             var firstNumber = fit.Ledger.NextRowNumber;
             difference = Compare(repeats.Without(data));
             difference.Drop(stored, Array.FindAll(repeats.Rows, row => row.Number < firstNumber));
             var first = repeats.Rows.Where(row => row.Number >= firstNumber).Min(row => row.Number);
-            warnings.Add(RepeatedRows.Warning(choice, repeats.Rows.Length, rows.Inputs.Place((int)(first - firstNumber))));
-        }
-        var change =
+            ofRepeats = RepeatedRows.Warning(choice, repeats.Rows.Length, rows.Inputs.Place((int)(first - firstNumber)));
+            warnings.Add(ofRepeats);
+            }
+
+            var change =
             (
                 settings.Sync ? Synced
                 : settings.Replace ? Replaced
@@ -43,7 +46,8 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
         if (IsRepeat(fit.Ledger, change, data.RowCount, difference, account))
         {
             warnings.Clear();
-            warnings.Add($"The rows of {table.Source} have been applied to this fit already. Nothing was changed.");
+            var cause = isKnown || ofRepeats is null ? $"The rows of {table.Source} have been applied to this fit already." : ofRepeats;
+            warnings.Add($"{cause} Nothing was changed.");
             return null;
         }
 

@@ -38,7 +38,7 @@ internal sealed class Acceptance
     {
         Parameter[] inclusion = [Parameters.InclusionRate, Parameters.InclusionSum];
         var free = model.Parameters.Where(one => one.IsFree).ToList();
-        var drawn = free.Except([.. model.ScaleParameters, .. model.GroupParameters])
+        var drawn = free.Except([.. model.ScaleParameters, .. model.SigmaSlopeParameters, .. model.GroupParameters])
             .Where(one => !one.Name.StartsWith("fading", StringComparison.Ordinal));
         (string, Func<double>) slope = ("ζ", () => chain.Next.Fixed[1]);
         return round switch
@@ -47,6 +47,7 @@ internal sealed class Acceptance
             TruncatedScaleRound step => Along([step.Candidate], step.Transports ? "" : ", held"),
             SelectRound select => [.. inclusion.Select(Of), select.Regresses ? slope : Of(Parameters.VarianceShape)],
             TruncatedFixedRound => [slope],
+            TruncatedScaleEffectRound => model.ScaleParameters.Select(Of),
             DrawRound => drawn.Except(inclusion).Select(Of),
             TruncatedDrawRound => drawn.Select(Of),
             IByLevel { Factor: var factor } =>

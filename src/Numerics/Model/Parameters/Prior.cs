@@ -137,7 +137,9 @@ internal sealed record BetaPrior(double A, double B) : Prior
 /// <summary>A beta law times exp(−(floor/value)⁴), which leaves almost no mass below the floor and hardly changes it above.</summary>
 internal sealed record FlooredBetaPrior(double A, double B, double Floor) : Prior
 {
-    public override string Family => "floored_beta";
+    public const string Name = "floored_beta";
+
+    public override string Family => Name;
 
     public override double[] Numbers => [A, B, Floor];
 
