@@ -100,7 +100,7 @@ after_na_action <- function(data, formula, action) {
   if (is.null(action)) {
     return(data)
   }
-  frame <- as.data.frame(data)[intersect(all.vars(formula), names(data))]
+  frame <- as.data.frame(data)[intersect(required_names(formula), names(data))]
   kept <- tryCatch(match.fun(action)(frame), error = function(error) fail("na.action: ", conditionMessage(error)))
   if (inherits(attr(kept, "na.action"), "exclude")) {
     return(data)

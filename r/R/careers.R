@@ -10,7 +10,7 @@
 #'   `population`, `excess` over it, their standard errors, and `forecast`. Results have `result`, and `adjusted` for
 #'   the other variables.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
-#' fit <- sparselme(weight ~ Time + (slope(Time) | Chick), ChickWeight, errors = "normal")
+#' fit <- sparselme(weight ~ Time + (Time | Chick), ChickWeight)
 #' head(trajectories(fit, id = 1))
 #' @export
 trajectories <- function(object, id = NULL, results = FALSE) {
@@ -78,7 +78,7 @@ sparselme_screen <- function(object, better, newdata = NULL, ...) {
 #' @return A data frame with the best fit first. An `elpd_diff` of more than twice its `se_diff` is a real difference.
 #' @examples
 #' \dontrun{
-#' sparselme_compare(fit, normal = update(fit, errors = "normal"))
+#' sparselme_compare(fit, skewed = update(fit, errors = "skew-t"))
 #' }
 #' @export
 sparselme_compare <- function(..., method = NULL, folds = 5, quiet = FALSE) {

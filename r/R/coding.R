@@ -8,7 +8,7 @@ learn_coding <- function(formula, data, contrasts, home) {
   if (length(contrasts) > 0 && (is.null(names(contrasts)) || !all(names(contrasts) %in% names(variables)))) {
     fail("contrasts must be a list that is named by factors among the fixed terms: ", toString(names(variables)), ".")
   }
-  complete <- data[stats::complete.cases(data[intersect(all.vars(formula), names(data))]), , drop = FALSE]
+  complete <- data[stats::complete.cases(data[intersect(required_names(formula), names(data))]), , drop = FALSE]
   is_foreign <- !vapply(variables, is_native, TRUE, names(objects))
   kinds <- vapply(variables, contrast_kind, "", complete, environment(terms))
   is_coded <- is_foreign | names(variables) %in% names(contrasts) | !(kinds %in% c("", "contr.treatment"))

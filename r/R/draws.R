@@ -19,7 +19,7 @@
 #'   matrix with a row for each draw, and a column for each row that was fitted or is new. Results are never censored,
 #'   and those of a list pass its mark.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
-#' fit <- sparselme(weight ~ Time + (1 | Chick), ChickWeight, like = "lme4")
+#' fit <- sparselme(weight ~ Time + (1 | Chick), ChickWeight)
 #' head(simulate(fit, 2))
 #' @name draws
 #' @importFrom stats simulate

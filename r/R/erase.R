@@ -33,7 +33,7 @@ without_mentions <- function(fit, ids, members, stored) {
     if (is.list(values) || !is.null(dim(values))) {
       return(rapply(list(values), function(text) without_words(text, ids, members), "character", how = "replace")[[1]])
     }
-    with_pseudonyms(values, ids, members, owners, stored[[name]], name %in% all.vars(fit$formula))
+    with_pseudonyms(values, ids, members, owners, stored[[name]], name %in% all.vars(formula_read(fit)))
   }, names(fit$data), fit$data)
   names <- attr(fit$data, "row.names")
   names <- if (is.character(names)) make.unique(without_words(names, ids, members)) else names

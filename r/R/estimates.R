@@ -4,7 +4,8 @@
 #'
 #' * `ranef()` has a data frame for each grouping factor. An individual's effect is zero for a term that its rows do
 #'   not bear on.
-#' * `coef()` adds the fixed effects to those.
+#' * `coef()` adds the fixed effects to those. `trend(x)` is the part of an individual's trend that goes with its error
+#'   scale.
 #' * `VarCorr()` has the standard deviations and correlations, in the units of the response, with 95% intervals. As in
 #'   lme4, `VarCorr(fit)$id` is a factor's covariance matrix, and `as.data.frame()` adds `grp`, `var1`, `var2`, `vcov` and
 #'   `sdcor`.
@@ -21,7 +22,7 @@
 #' @param sigma,... Refused.
 #' @return As in lme4, except that `VarCorr()` gives a data frame.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
-#' fit <- sparselme(weight ~ Time + (slope(Time) | Chick), ChickWeight, errors = "normal")
+#' fit <- sparselme(weight ~ Time + (Time | Chick), ChickWeight)
 #' fixef(fit)
 #' VarCorr(fit)
 #' head(coef(fit)$Chick)
@@ -44,7 +45,8 @@ nlme::VarCorr
 #' @export
 print.sparselme <- function(x, digits = 4, ...) {
   refuse_dots("print()", ...)
-  cat("Sparse linear mixed model with ", x$summary$errors, " errors\nFormula: ", x$summary$formula, "\n", sep = "")
+  model <- if (is.null(x$summary[["model"]])) paste(x$summary$errors, "errors") else x$summary[["model"]]
+  cat("Linear mixed model: ", model, "\nFormula: ", x$summary$formula, "\n", sep = "")
   cat(x$summary$rows, " rows of ", x$summary$individuals, " individuals; ", if (!x$summary$converged) "NOT ", "converged",
     if (isTRUE(x$summary$adjusted)) ", and then adjusted for changed rows (an approximation)", "\n",
     sep = ""
@@ -53,6 +55,7 @@ print.sparselme <- function(x, digits = 4, ...) {
   print(stats::setNames(x$spreads$estimate, x$spreads$term), digits = digits)
   cat("\nFixed effects:\n")
   print(fixef(x), digits = digits)
+  if (!is.null(x$summary$mean_note)) cat("", strwrap(x$summary$mean_note), sep = "\n")
   invisible(x)
 }
 

@@ -1,20 +1,20 @@
-#' Fit a sparse linear mixed model
+#' Fit a linear mixed model
 #'
-#' Every individual has a level, and selects its own among the other terms before its `|`. The fit is an ordinary R
-#' object that holds all it needs, so `saveRDS()` keeps it.
+#' A formula that lme4 can read gets lme4's model, with its full posterior. The fit is an ordinary R object that holds
+#' all it needs, so `saveRDS()` keeps it.
 #'
 #' @section Formulas:
-#' They are lme4's, with these terms for an individual:
+#' They are lme4's, with these further terms for an individual. Any of them makes a career formula, which has skew-t
+#' errors and an error scale for each individual.
 #' * `spline(x)`: lasting changes of level, of which each individual selects its own.
 #' * `fading(x)`: form, which comes and goes.
 #' * `smooth(x)`: a smooth departure, as for growth curves.
 #' * `season(date)`: a curve over the year. Among the fixed terms it is the population's.
-#' * `slope(x)`: lme4's random slope, or for a factor one for each contrast. A bare `x` is a slope that each
-#'   individual selects or leaves out, unless `like = "lme4"`.
+#' * `sparse(x + z)`: slopes that each individual selects or leaves out. A bare `x` is lme4's slope, which everyone has.
 #'
 #' Other grouping factors are added as `(1 | meet)`. For a list that is cut off at a mark, write `y | trunc(lb = 18)`
 #' or `y | trunc(ub = 10.3)`, as in brms. For limits of detection, write `y | cens(code)`, with `"left"`, `"none"` or
-#' `"right"` for each row.
+#' `"right"` for each row. With `cens(code, upper)`, the code `"interval"` puts a row between its response and `upper`.
 #'
 #' A fixed term may call any function, which is saved with the fit. `predict()` gives new rows the breaks, centres and
 #' scales of the fit's own, and refuses a function that depends on the other rows in any other way.
@@ -26,17 +26,21 @@
 #'
 #' @param formula As in `total ~ poly(age, 4) + (spline(age) | athlete) + (1 | meet)`.
 #' @param data A data frame, with one row for each result.
-#' @param errors The law of the errors.
+#' @param errors The law of the errors: `"normal"`, `"t"`, `"skew-normal"` or `"skew-t"`. By default the formula chooses.
+#' @param sigma A one-sided formula for the log of a row's error scale, as in `~ visit`. A dot stands for the fixed terms,
+#'   which are the default if the errors are skewed. Otherwise the default is `~ 1`.
+#' @param repeats What becomes of a result that is listed twice: `"keep"` or `"drop"`. The default, `"auto"`, counts it
+#'   once under a career formula, if such repeats are far beyond chance. A row that is left out has `NA` in `fitted()`.
 #' @param subset Which rows to fit, as in [stats::lm()].
 #' @param weights Known precisions, as in lme4: each row's error variance is divided by its own. This is
 #'   `y | precision(w)` in the formula. Name a column, so that new rows can bring theirs.
 #' @param na.action As in [stats::lm()]. By default incomplete rows are left out with a warning, and have `NA` in
 #'   `fitted()`.
 #' @param contrasts As in [stats::lm()].
-#' @param like `"lme4"` for its model: normal errors, one error scale, and `(x | id)` and `(x || id)` as it reads them.
-#'   `"paper"` for the paper's uncentred errors and priors. Other arguments override either.
+#' @param like `"lme4"` for its errors under any formula: normal, with one scale. `"paper"` for the paper's uncentred
+#'   errors, its priors and its reading of a bare `x` as selectable. Other arguments override either.
 #' @param centre What of the errors is zero: their `"mean"`, or their `"location"` as in the paper.
-#' @param scale Whether the error scale is `"individual"` or `"common"`.
+#' @param scale Whether the error scale is `"individual"` or `"common"`. By default the formula chooses.
 #' @param sampler How the population is sampled: by its `"score"`, which is quick and a close approximation, or
 #'   `"exact"`. The default, `"auto"`, takes the score on large data, and gives it up if its own check fails.
 #' @param ... Other flags of `sparselme fit`, with underscores for dashes: `chains = 4`, `ess = 400`, `threads = 2`,
@@ -49,37 +53,49 @@
 #' @return An object of class `sparselme`. See [estimates], [predict.sparselme()], [update.sparselme()] and
 #'   [trajectories()].
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
-#' fit <- sparselme(weight ~ Time + (Time | Chick), ChickWeight, like = "lme4")
+#' fit <- sparselme(weight ~ Time + (Time | Chick), ChickWeight)
 #' summary(fit)
 #' @export
-sparselme <- function(formula, data, errors = c("skew-t", "normal", "t", "skew-normal"), ...,
+sparselme <- function(formula, data, errors = NULL, ..., sigma = NULL, repeats = NULL,
                       subset = NULL, weights = NULL, na.action = NULL, contrasts = NULL, # nolint: object_name_linter. It is lm()'s.
                       like = NULL, centre = NULL, scale = NULL, sampler = NULL, cluster = NULL,
                       seed = sample.int(.Machine$integer.max, 1), quiet = FALSE) {
+  original <- attr(formula, "refit_of")
   formula <- stats::as.formula(formula, env = parent.frame())
   if (length(formula) != 3 || !is.data.frame(data)) {
     fail("sparselme() needs a formula with a response, and then a data frame.")
   }
   model <- if (missing(weights)) list(formula = formula, data = data) else with_weights(formula, data, substitute(weights), parent.frame())
-  model <- resolve_names(model$formula, model$data)
-  model$data <- subset_rows(model$data, eval(substitute(subset), data, parent.frame()))
-  model$data <- after_na_action(model$data, model$formula, na.action)
-  model$coding <- learn_coding(model$formula, model$data, contrasts, environment(formula))
+  model <- with_sigma(resolve_names(model$formula, model$data), sigma)
   model$options <- c(
-    list(errors = if (!missing(errors) && !is.null(errors)) match.arg(errors), seed = seed),
+    model$options,
+    list(errors = if (!is.null(errors)) match.arg(errors, choices$errors), seed = seed, repeats = repeats),
     list(like = like, centre = centre, scale = scale, sampler = sampler),
     command_options("sparselme()", "fit", ...)
   )
+  model$data <- subset_rows(model$data, eval(substitute(subset), data, parent.frame()))
+  model$data <- after_na_action(model$data, formula_read(model), na.action)
+  model$coding <- learn_coding(model$formula, model$data, contrasts, environment(formula))
   reach <- list(cluster = cluster, tls = model$options[["tls"]])
   model$options$tls <- NULL
   in_folder(NULL, function(folder, file) {
     computed <- if (!is.null(model$coding)) as.data.frame(coded_matrix(model$coding, model$data)[, model$coding$columns, drop = FALSE])
-    rows <- write_frame(model$data, model$formula, file, computed = computed)
+    rows <- write_frame(model$data, formula_read(model), file, computed = computed)
     arguments <- c("fit", rows, paste0("--formula=", deparse1(formula_sent(model))), "--out", folder, "--no-report")
+    arguments <- c(arguments, refit_flag(original, dirname(folder)))
     run <- function(...) run_program(c(arguments, as_flags(model$options), ...), labels_of(folder, file, "data"), quiet)
     text <- if (is.null(cluster) && is.null(reach$tls)) run() else on_cluster(run, folder, reach)
     read_fit(folder, text, model)
   })
+}
+
+# The program gives a variant of a fit the defaults under which that fit began.
+refit_flag <- function(original, root) {
+  if (!is.null(original)) {
+    dir.create(folder <- file.path(root, "original"))
+    writeBin(original$database, file.path(folder, "fit.db"))
+    c("--refit-of", folder)
+  }
 }
 
 on_cluster <- function(run, folder, reach) {
@@ -105,7 +121,8 @@ on_cluster <- function(run, folder, reach) {
 #' A small update refits only the individuals concerned. `summary()` then says what changed. The old fit stays valid.
 #'
 #' @param object A fit.
-#' @param formula. Changes to the formula, as in `. ~ . + wind`. The model is then fitted afresh.
+#' @param formula. Changes to the formula, as in `. ~ . + wind`. The model is then fitted afresh. A fit from an
+#'   earlier release keeps that release's defaults.
 #' @param newdata New rows. The fit's data are afterwards the old rows followed by these.
 #' @param sync Whether `newdata` is the whole truth, so that rows are added, corrected and dropped to match it.
 #' @param subset Which of the fit's rows to fit afresh.
@@ -116,7 +133,7 @@ on_cluster <- function(run, folder, reach) {
 #' @param quiet Whether to hide the progress.
 #' @return The new fit. A dry run prints what it would do, and returns the old one.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
-#' fit <- sparselme(weight ~ Time + (1 | Chick), subset(ChickWeight, Time < 21), errors = "normal")
+#' fit <- sparselme(weight ~ Time + (1 | Chick), subset(ChickWeight, Time < 21))
 #' nobs(update(fit, newdata = subset(ChickWeight, Time == 21)))
 #' @export
 update.sparselme <- function(object, formula. = NULL, newdata = NULL, ..., # nolint: object_name_linter. The name is update()'s own.
@@ -151,7 +168,8 @@ add_rows <- function(object, newdata, options, quiet) {
     first <- max(0, object$keys) + 1
     labels <- labels_of(folder, file, "newdata")
     computed <- computed_columns(object, newdata)
-    text <- run_program(c("update", folder, write_frame(newdata, object$formula, file, first, computed), as_flags(options)), labels, quiet)
+    rows <- write_frame(newdata, formula_read(object), file, first, computed)
+    text <- run_program(c("update", folder, rows, as_flags(options)), labels, quiet)
     if (isTRUE(options$dry_run)) {
       cat(with_arguments(text))
       return(object)
@@ -168,7 +186,7 @@ add_rows <- function(object, newdata, options, quiet) {
 
 # Rows that a sync keeps have their old numbers, so they are matched to the caller's by their values.
 synced <- function(fit, data, computed, keys) {
-  used <- c(intersect(all.vars(formula_sent(fit)), names(data)), names(computed))
+  used <- c(intersect(all.vars(formula_read(fit, formula_sent(fit))), names(data)), names(computed))
   identity_of <- function(frame, cells) make.unique(do.call(paste, c(unname(lapply(frame[used], cells)), sep = "\r")), sep = "\n")
   stored <- used_rows(fit)
   sent <- list2DF(c(data[setdiff(used, names(computed))], computed))
@@ -189,7 +207,8 @@ synced <- function(fit, data, computed, keys) {
 # Without old rows that were replaced, and new ones that the fit had already.
 without_superseded <- function(fit, before) {
   was_used <- fit$keys %in% before$keys[!is.na(before$rows$.fitted)]
-  is_whole <- !(fit$keys %in% before$keys) & stats::complete.cases(fit$data[intersect(all.vars(fit$formula), names(fit$data))])
+  required <- intersect(required_names(formula_read(fit)), names(fit$data))
+  is_whole <- !(fit$keys %in% before$keys) & stats::complete.cases(fit$data[required])
   keep_rows(fit, !((was_used | is_whole) & is.na(fit$rows$.fitted)))
 }
 
@@ -210,6 +229,7 @@ refit <- function(object, changes, subset, caller, ...) {
   environment(formula) <- environment(if (is.null(changes)) object$formula else stats::as.formula(changes))
   saved <- object$coding$objects
   environment(formula) <- list2env(as.list(saved[!vapply(names(saved), exists, TRUE, environment(formula))]), parent = environment(formula))
+  attr(formula, "refit_of") <- object
   arguments <- c(list(formula = formula, data = object$data), object$options)
   arguments$contrasts <- object$coding$given[names(object$coding$given) %in% all.vars(formula)]
   expressions <- as.list(substitute(list(...)))[-1]

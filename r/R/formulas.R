@@ -44,6 +44,36 @@ with_weights <- function(formula, data, weights, caller) {
   list(formula = formula, data = data)
 }
 
+# `sigma` is kept as text among the options, since a formula would bring its environment.
+with_sigma <- function(model, sigma) {
+  if (inherits(sigma, "formula")) {
+    if (length(sigma) != 2) {
+      fail("sigma must be a formula without a response, as in ~ x.")
+    }
+    resolved <- resolve_names(sigma, model$data)
+    model$data <- resolved$data
+    sigma <- deparse1(resolved$formula)
+  } else if (!is.null(sigma) && !(is.character(sigma) && length(sigma) == 1)) {
+    fail("sigma must be a formula, as in ~ x.")
+  }
+  c(model, list(options = list(sigma = sigma)))
+}
+
+# A formula that names every column which the program reads: the model's own, with the terms of `sigma`.
+formula_read <- function(model, formula = model$formula) {
+  sigma <- model$options[["sigma"]]
+  terms <- if (!is.null(sigma)) tryCatch(str2lang(sub(".*~", "", sigma)), error = function(error) NULL)
+  formula[[3]] <- sum_of(c(formula[[3]], terms))
+  formula
+}
+
+# The names in which a row must have values. Only intervals need the upper end that cens() gives.
+required_names <- function(formula) {
+  left <- split_left(formula)
+  additions <- lapply(left$additions, function(one) if (is_call_of(one, "cens")) one[1:2] else one)
+  all.vars(sum_of(c(left$response, additions, formula[[3]])))
+}
+
 is_of_columns <- function(part, data) {
   is_native(part) && length(all.vars(part)) > 0 && all(all.vars(part) %in% names(data))
 }
@@ -57,7 +87,7 @@ native_functions <- c(
 )
 
 # These get the program's own message, which says what to write.
-misplaced_functions <- c("slope", "fading", "precision", "cens", "s", "te", "ti", "t2", "gp", "ar", "mo")
+misplaced_functions <- c("slope", "sparse", "fading", "precision", "cens", "s", "te", "ti", "t2", "gp", "ar", "mo")
 
 is_native <- function(part, own = character()) {
   if (!is.call(part)) {

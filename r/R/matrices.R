@@ -8,7 +8,7 @@
 #' @param ... Refused.
 #' @return As in lme4, for the rows that were fitted. In a frame, `spline(x)` stands as `x`.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
-#' fit <- sparselme(weight ~ Time + Diet + (1 | Chick), ChickWeight, like = "lme4")
+#' fit <- sparselme(weight ~ Time + Diet + (1 | Chick), ChickWeight)
 #' head(model.matrix(fit))
 #' @name matrices
 #' @importFrom stats terms
@@ -26,6 +26,7 @@ model.frame.sparselme <- function(formula, fixed.only = FALSE, ...) { # nolint: 
   wanted <- fixed_formula(formula$formula, formula$coding$objects)
   if (!fixed.only) {
     others <- all.vars(sum_of(c(split_bars(formula$formula[[3]])$bars, split_left(formula$formula)$additions)))
+    others <- union(others, setdiff(all.vars(formula_read(formula)), all.vars(formula$formula)))
     wanted[[3]] <- sum_of(c(wanted[[3]], lapply(intersect(others, names(formula$data)), as.name)))
   }
   frame <- in_fixed_terms(model.frame(wanted, used_rows(formula)$data, na.action = stats::na.pass, drop.unused.levels = TRUE))
@@ -56,7 +57,7 @@ term_numbers <- function(object) {
 
 # With the columns that the fit has dropped too. What only the random terms use may be absent.
 fixed_matrix <- function(object, data) {
-  for (name in setdiff(intersect(all.vars(object$formula[[3]]), names(object$data)), names(data))) {
+  for (name in setdiff(intersect(all.vars(formula_read(object)[[3]]), names(object$data)), names(data))) {
     data[[name]] <- used_rows(object)$data[[name]][1]
   }
   table <- predict_rows(object, data, list(of = "matrix"), command = "inspect")
@@ -93,7 +94,7 @@ emm_basis.sparselme <- function(object, trms, xlev, grid, ...) { # nolint: objec
 #' @param ... More fits, and any arguments of [sparselme_compare()].
 #' @return A table with `Chisq`, `Df` and `Pr(>Chisq)` for each term, or the comparison.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
-#' anova(sparselme(weight ~ Time * Diet + (1 | Chick), ChickWeight, like = "lme4"))
+#' anova(sparselme(weight ~ Time * Diet + (1 | Chick), ChickWeight))
 #' @importFrom stats anova
 #' @export
 anova.sparselme <- function(object, ...) {

@@ -18,12 +18,14 @@ switches <- c("force", "sync", "full", "replace", "listed", "individuals-only", 
 choices <- list(
   like = c("lme4", "paper"), errors = c("skew-t", "normal", "t", "skew-normal"), centre = c("mean", "location"),
   scale = c("individual", "common"), method = c("vb", "refined", "loo", "kfold"), sampler = c("auto", "score", "exact"),
+  repeats = c("auto", "keep", "drop"), rounding = c("auto", "interval", "none"),
   `wait-for` = c("all", "main"), interval = c("prediction", "confidence", "none"), dates = c("dmy", "mdy"), decimal = c("point", "comma")
 )
 
 # --like lme4 becomes like = "lme4". What stands in quotes is the user's own.
 with_arguments <- function(text) {
   text <- sub("Run it again with --resume and a larger", "Fit it again with a larger", text, fixed = TRUE)
+  text <- sub("run it again with --resume and", "fit it again with", text, fixed = TRUE)
   text <- gsub("Use --na ([^ \"]+) to", "Use na = \"\\1\" to", text)
   places <- gregexpr("\"[^\"\n]*\"(*SKIP)(*FAIL)|(?<![^ (\n])--[a-z]+(-[a-z]+)*( [a-z0-9]+(-[a-z]+)?\\b)?", text, perl = TRUE)
   regmatches(text, places) <- lapply(regmatches(text, places), function(found) vapply(found, as_argument, ""))

@@ -9,7 +9,7 @@
 #' @param parm For `"trace"`: the parameters; by default the nine with the least effective size.
 #' @return What was drawn, invisibly.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
-#' fit <- sparselme(weight ~ Time + (1 | Chick), ChickWeight, like = "lme4")
+#' fit <- sparselme(weight ~ Time + (1 | Chick), ChickWeight)
 #' plot(fit, which = "residuals")
 #' @export
 plot.sparselme <- function(x, id = utils::head(x$individuals$id[order(-x$individuals$n)], 6), ...,

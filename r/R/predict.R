@@ -18,7 +18,7 @@
 #' @return As from [stats::predict.lm()]: a vector; with an interval, a matrix of `fit`, `lwr` and `upr`; and with
 #'   `se.fit`, a list of that and the deviations.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
-#' fit <- sparselme(weight ~ Time + (slope(Time) | Chick), ChickWeight, errors = "normal")
+#' fit <- sparselme(weight ~ Time + (Time | Chick), ChickWeight)
 #' predict(fit, data.frame(Chick = "1", Time = 21), interval = "prediction")
 #' @export
 predict.sparselme <- function(object, newdata = object$data, interval = c("none", "prediction", "confidence"), level = 0.95,
@@ -73,7 +73,8 @@ predict_rows <- function(object, newdata, options = list(), command = "predict")
   computed <- computed_columns(object, newdata, unseen = warn)
   in_folder(object, function(folder, file) {
     out <- file.path(dirname(file), "out.csv")
-    arguments <- c(command, folder, write_frame(newdata, object$formula, file, computed = computed), as_flags(options), "--out", out)
+    rows <- write_frame(newdata, formula_read(object), file, computed = computed)
+    arguments <- c(command, folder, rows, as_flags(options), "--out", out)
     run_program(arguments, labels_of(folder, file, "newdata"))
     read_table(out, only = function(names) names[seq_along(names) > match(row_column, names, 0)])
   })

@@ -10,9 +10,10 @@
 #' @param ... For `augment()` with `newdata`: `level`, `population` or `listed`.
 #' @return A data frame. In `tidy()` and in the draws, the terms `sd__` and `cor__` are the spreads of `VarCorr()`, in
 #'   the units of the response. The other `ran_pars` are the model's own, and `meaning` says what each is.
+#'   Unless the model is lme4's, `mean.estimate` and `mean.std.error` give each fixed effect's linear estimate.
 #'   `augment()` keeps the caller's rows and columns.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
-#' fit <- sparselme(weight ~ Time + (1 | Chick), ChickWeight, errors = "normal")
+#' fit <- sparselme(weight ~ Time + (1 | Chick), ChickWeight)
 #' tidy(fit)
 #' head(augment(fit))
 #' @name tidiers

@@ -21,6 +21,6 @@ With several fits, this is \code{\link[=sparselme_compare]{sparselme_compare()}}
 }
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-anova(sparselme(weight ~ Time * Diet + (1 | Chick), ChickWeight, like = "lme4"))
+anova(sparselme(weight ~ Time * Diet + (1 | Chick), ChickWeight))
 \dontshow{\}) # examplesIf}
 }

@@ -75,7 +75,7 @@ it is given the drawn effects.
 }
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-fit <- sparselme(weight ~ Time + (1 | Chick), ChickWeight, like = "lme4")
+fit <- sparselme(weight ~ Time + (1 | Chick), ChickWeight)
 head(simulate(fit, 2))
 \dontshow{\}) # examplesIf}
 }

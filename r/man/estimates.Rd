@@ -67,7 +67,8 @@ These are the methods that lme4 and brms have. Estimates are posterior means, an
 \itemize{
 \item \code{ranef()} has a data frame for each grouping factor. An individual's effect is zero for a term that its rows do
 not bear on.
-\item \code{coef()} adds the fixed effects to those.
+\item \code{coef()} adds the fixed effects to those. \code{trend(x)} is the part of an individual's trend that goes with its error
+scale.
 \item \code{VarCorr()} has the standard deviations and correlations, in the units of the response, with 95\% intervals. As in
 lme4, \code{VarCorr(fit)$id} is a factor's covariance matrix, and \code{as.data.frame()} adds \code{grp}, \code{var1}, \code{var2}, \code{vcov} and
 \code{sdcor}.
@@ -75,7 +76,7 @@ lme4, \code{VarCorr(fit)$id} is a factor's covariance matrix, and \code{as.data.
 }
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-fit <- sparselme(weight ~ Time + (slope(Time) | Chick), ChickWeight, errors = "normal")
+fit <- sparselme(weight ~ Time + (Time | Chick), ChickWeight)
 fixef(fit)
 VarCorr(fit)
 head(coef(fit)$Chick)

@@ -29,7 +29,7 @@ covariance of the fixed effects, with infinite degrees of freedom.
 }
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-fit <- sparselme(weight ~ Time + Diet + (1 | Chick), ChickWeight, like = "lme4")
+fit <- sparselme(weight ~ Time + Diet + (1 | Chick), ChickWeight)
 head(model.matrix(fit))
 \dontshow{\}) # examplesIf}
 }

@@ -33,7 +33,7 @@ Plot a fit
 }
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-fit <- sparselme(weight ~ Time + (1 | Chick), ChickWeight, like = "lme4")
+fit <- sparselme(weight ~ Time + (1 | Chick), ChickWeight)
 plot(fit, which = "residuals")
 \dontshow{\}) # examplesIf}
 }

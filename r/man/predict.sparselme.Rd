@@ -55,7 +55,7 @@ the fit does not have gets the law of a new individual.
 }
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-fit <- sparselme(weight ~ Time + (slope(Time) | Chick), ChickWeight, errors = "normal")
+fit <- sparselme(weight ~ Time + (Time | Chick), ChickWeight)
 predict(fit, data.frame(Chick = "1", Time = 21), interval = "prediction")
 \dontshow{\}) # examplesIf}
 }

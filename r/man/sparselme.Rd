@@ -2,13 +2,15 @@
 % Please edit documentation in R/fit.R
 \name{sparselme}
 \alias{sparselme}
-\title{Fit a sparse linear mixed model}
+\title{Fit a linear mixed model}
 \usage{
 sparselme(
   formula,
   data,
-  errors = c("skew-t", "normal", "t", "skew-normal"),
+  errors = NULL,
   ...,
+  sigma = NULL,
+  repeats = NULL,
   subset = NULL,
   weights = NULL,
   na.action = NULL,
@@ -27,11 +29,17 @@ sparselme(
 
 \item{data}{A data frame, with one row for each result.}
 
-\item{errors}{The law of the errors.}
+\item{errors}{The law of the errors: \code{"normal"}, \code{"t"}, \code{"skew-normal"} or \code{"skew-t"}. By default the formula chooses.}
 
 \item{...}{Other flags of \verb{sparselme fit}, with underscores for dashes: \code{chains = 4}, \code{ess = 400}, \code{threads = 2},
 \code{method = "vb"}, \code{wait_for = "all"}, \code{prior = c(skewness = 10)}. A fixed effect's prior is
 \code{prior = c("b[Days]" = "normal(10, 2)")}, and \code{b} sets all but the intercept's. Any other argument is refused.}
+
+\item{sigma}{A one-sided formula for the log of a row's error scale, as in \code{~ visit}. A dot stands for the fixed terms,
+which are the default if the errors are skewed. Otherwise the default is \code{~ 1}.}
+
+\item{repeats}{What becomes of a result that is listed twice: \code{"keep"} or \code{"drop"}. The default, \code{"auto"}, counts it
+once under a career formula, if such repeats are far beyond chance. A row that is left out has \code{NA} in \code{fitted()}.}
 
 \item{subset}{Which rows to fit, as in \code{\link[stats:lm]{stats::lm()}}.}
 
@@ -43,12 +51,12 @@ sparselme(
 
 \item{contrasts}{As in \code{\link[stats:lm]{stats::lm()}}.}
 
-\item{like}{\code{"lme4"} for its model: normal errors, one error scale, and \code{(x | id)} and \code{(x || id)} as it reads them.
-\code{"paper"} for the paper's uncentred errors and priors. Other arguments override either.}
+\item{like}{\code{"lme4"} for its errors under any formula: normal, with one scale. \code{"paper"} for the paper's uncentred
+errors, its priors and its reading of a bare \code{x} as selectable. Other arguments override either.}
 
 \item{centre}{What of the errors is zero: their \code{"mean"}, or their \code{"location"} as in the paper.}
 
-\item{scale}{Whether the error scale is \code{"individual"} or \code{"common"}.}
+\item{scale}{Whether the error scale is \code{"individual"} or \code{"common"}. By default the formula chooses.}
 
 \item{sampler}{How the population is sampled: by its \code{"score"}, which is quick and a close approximation, or
 \code{"exact"}. The default, \code{"auto"}, takes the score on large data, and gives it up if its own check fails.}
@@ -65,24 +73,24 @@ An object of class \code{sparselme}. See \link{estimates}, \code{\link[=predict.
 \code{\link[=trajectories]{trajectories()}}.
 }
 \description{
-Every individual has a level, and selects its own among the other terms before its \code{|}. The fit is an ordinary R
-object that holds all it needs, so \code{saveRDS()} keeps it.
+A formula that lme4 can read gets lme4's model, with its full posterior. The fit is an ordinary R object that holds
+all it needs, so \code{saveRDS()} keeps it.
 }
 \section{Formulas}{
 
-They are lme4's, with these terms for an individual:
+They are lme4's, with these further terms for an individual. Any of them makes a career formula, which has skew-t
+errors and an error scale for each individual.
 \itemize{
 \item \code{spline(x)}: lasting changes of level, of which each individual selects its own.
 \item \code{fading(x)}: form, which comes and goes.
 \item \code{smooth(x)}: a smooth departure, as for growth curves.
 \item \code{season(date)}: a curve over the year. Among the fixed terms it is the population's.
-\item \code{slope(x)}: lme4's random slope, or for a factor one for each contrast. A bare \code{x} is a slope that each
-individual selects or leaves out, unless \code{like = "lme4"}.
+\item \code{sparse(x + z)}: slopes that each individual selects or leaves out. A bare \code{x} is lme4's slope, which everyone has.
 }
 
 Other grouping factors are added as \code{(1 | meet)}. For a list that is cut off at a mark, write \code{y | trunc(lb = 18)}
 or \code{y | trunc(ub = 10.3)}, as in brms. For limits of detection, write \code{y | cens(code)}, with \code{"left"}, \code{"none"} or
-\code{"right"} for each row.
+\code{"right"} for each row. With \code{cens(code, upper)}, the code \code{"interval"} puts a row between its response and \code{upper}.
 
 A fixed term may call any function, which is saved with the fit. \code{predict()} gives new rows the breaks, centres and
 scales of the fit's own, and refuses a function that depends on the other rows in any other way.
@@ -97,7 +105,7 @@ Rows with a missing value are left out, with a warning.
 
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-fit <- sparselme(weight ~ Time + (Time | Chick), ChickWeight, like = "lme4")
+fit <- sparselme(weight ~ Time + (Time | Chick), ChickWeight)
 summary(fit)
 \dontshow{\}) # examplesIf}
 }

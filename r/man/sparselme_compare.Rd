@@ -23,6 +23,6 @@ Compare fits of the same rows
 }
 \examples{
 \dontrun{
-sparselme_compare(fit, normal = update(fit, errors = "normal"))
+sparselme_compare(fit, skewed = update(fit, errors = "skew-t"))
 }
 }

@@ -40,6 +40,7 @@ as_draws.sparselme(x, ...)
 \value{
 A data frame. In \code{tidy()} and in the draws, the terms \code{sd__} and \code{cor__} are the spreads of \code{VarCorr()}, in
 the units of the response. The other \code{ran_pars} are the model's own, and \code{meaning} says what each is.
+Unless the model is lme4's, \code{mean.estimate} and \code{mean.std.error} give each fixed effect's linear estimate.
 \code{augment()} keeps the caller's rows and columns.
 }
 \description{
@@ -47,7 +48,7 @@ Methods for broom's \code{tidy()}, \code{glance()} and \code{augment()}, and for
 }
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-fit <- sparselme(weight ~ Time + (1 | Chick), ChickWeight, errors = "normal")
+fit <- sparselme(weight ~ Time + (1 | Chick), ChickWeight)
 tidy(fit)
 head(augment(fit))
 \dontshow{\}) # examplesIf}

@@ -24,7 +24,7 @@ individual's last result as a forecast. The band is for the mean, and not for si
 }
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-fit <- sparselme(weight ~ Time + (slope(Time) | Chick), ChickWeight, errors = "normal")
+fit <- sparselme(weight ~ Time + (Time | Chick), ChickWeight)
 head(trajectories(fit, id = 1))
 \dontshow{\}) # examplesIf}
 }

@@ -18,7 +18,8 @@
 \arguments{
 \item{object}{A fit.}
 
-\item{formula.}{Changes to the formula, as in \code{. ~ . + wind}. The model is then fitted afresh.}
+\item{formula.}{Changes to the formula, as in \code{. ~ . + wind}. The model is then fitted afresh. A fit from an
+earlier release keeps that release's defaults.}
 
 \item{newdata}{New rows. The fit's data are afterwards the old rows followed by these.}
 
@@ -42,7 +43,7 @@ A small update refits only the individuals concerned. \code{summary()} then says
 }
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-fit <- sparselme(weight ~ Time + (1 | Chick), subset(ChickWeight, Time < 21), errors = "normal")
+fit <- sparselme(weight ~ Time + (1 | Chick), subset(ChickWeight, Time < 21))
 nobs(update(fit, newdata = subset(ChickWeight, Time == 21)))
 \dontshow{\}) # examplesIf}
 }

@@ -11,18 +11,19 @@ lme4_cases <- function() {
     list(yield ~ nitro + Variety + (1 | Block / Variety), nlme::Oats),
     list(score ~ Machine + (Machine | Worker), nlme::Machines),
     list(Reaction ~ 0 + Days + (1 | Subject), lme4::sleepstudy),
+    list(pixel ~ day + I(day^2) + (day | Dog) + (1 | Dog:Side), nlme::Pixel),
     list(normexam ~ standLRT + sex + schgend + (standLRT | school), mlmRev::Exam),
     list(attain ~ verbal * sex + (1 | primary) + (1 | second), mlmRev::ScotsSec)
   )
 }
 
-test_that("like lme4 gives lme4's answers on its own examples", {
+test_that("the default gives lme4's answers on its own examples", {
   skip_without_program()
   skip_if_not_installed("lme4")
   skip_if_not_installed("mlmRev")
   for (case in lme4_cases()) {
     theirs <- suppressMessages(lme4::lmer(case[[1]], case[[2]]))
-    ours <- suppressWarnings(sparselme(case[[1]], case[[2]], like = "lme4", seed = 1, quiet = TRUE))
+    ours <- suppressWarnings(sparselme(case[[1]], case[[2]], seed = 1, quiet = TRUE))
     errors <- sqrt(diag(as.matrix(vcov(theirs))))
     label <- deparse1(case[[1]])
     expect_true(glance(ours)$converged, label = label)
@@ -39,7 +40,7 @@ test_that("the spreads are lme4's, in tidy and in the draws", {
   skip_without_program()
   skip_if_not_installed("lme4")
   theirs <- as.data.frame(lme4::VarCorr(lme4::lmer(Reaction ~ Days + (Days | Subject), lme4::sleepstudy)))
-  fit <- sparselme(Reaction ~ Days + (Days | Subject), lme4::sleepstudy, like = "lme4", seed = 1, quiet = TRUE)
+  fit <- sparselme(Reaction ~ Days + (Days | Subject), lme4::sleepstudy, seed = 1, quiet = TRUE)
   table <- tidy(fit)
   spreads <- table[match(c("sd__(Intercept)", "sd__slope(Days)", "cor__(Intercept).slope(Days)", "sd__residual"), table$term), ]
   expect_lt(max(abs(spreads$estimate - theirs$sdcor) / spreads$std.error), 0.75)

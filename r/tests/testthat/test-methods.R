@@ -3,9 +3,7 @@ test_that("the sleep study has lme4's methods and about its answers", {
   skip_if_not_installed("lme4")
   skip_if_not_installed("posterior")
   theirs <- lme4::lmer(Reaction ~ Days + (Days | Subject), lme4::sleepstudy)
-  progress <- capture_messages(
-    fit <- sparselme(Reaction ~ Days + (slope(Days) | Subject), lme4::sleepstudy, "normal", prior = c(variance_shape = 1000), seed = 1)
-  )
+  progress <- capture_messages(fit <- sparselme(Reaction ~ Days + (Days | Subject), lme4::sleepstudy, seed = 1))
   expect_match(progress, "sampling", all = FALSE)
   expect_equal(lme4::fixef(fit), fixef(theirs), tolerance = 0.02)
   expect_equal(coef(fit)$Subject, coef(theirs)$Subject, tolerance = 0.05, ignore_attr = TRUE)

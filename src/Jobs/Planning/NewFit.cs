@@ -1,7 +1,11 @@
 namespace SparseLme.Jobs;
 
 /// <summary>All that <c>fit</c> is given. The settings have been checked.</summary>
-internal sealed record FitRequest(TableSource Data, string Formula, FitSettings Settings, RunSettings Run);
+internal sealed record FitRequest(TableSource Data, string Formula, FitSettings Settings, RunSettings Run)
+{
+    /// <summary>A fit of which this one is a variant. If that began under earlier defaults, this one has them too.</summary>
+    public FitSnapshot? Original { get; init; }
+}
 
 /// <summary>The <c>fit</c> command: a new fit, or one that goes on from what is stored.</summary>
 internal static class NewFit
@@ -21,7 +25,9 @@ internal static class NewFit
     public static async Task<JobPlan?> Plan(JobSession session, FitRequest request)
     {
         var run = request.Run;
-        var choice = ModelChoice.Of(request.Formula, request.Settings);
+        var choice = request.Original is { Settings.HasEarlierDefaults: true } original
+            ? ModelChoice.AsBefore(request.Formula, request.Settings, original.Settings)
+            : ModelChoice.Of(request.Formula, request.Settings);
         if (!choice.Settings.Method.FitsEveryModel && choice.Formula.BeyondThePaper is { } term)
         {
             throw new InputException($"--method vb is the paper's algorithm, which cannot fit {term}. Leave out --method, or that term.");
@@ -88,6 +94,11 @@ internal static class NewFit
         var settings = choice.Settings;
         var findings = new List<string>();
         var design = DesignLearner.Learn(choice, rows, reading, new(), findings);
+        if (request.Original is { Settings.HasEarlierDefaults: true, Design.DefaultPriors: var priors })
+        {
+            design = design with { DefaultPriors = PriorText.WithFloorsOf(design.DefaultPriors, priors) };
+        }
+
         session?.ReturnMemory(table.RowCount);
         var data = Dataset.From(design, rows);
         session?.Notes.AddRange(OptionUse.Notes(choice.Formula, rows, design.Bases));
