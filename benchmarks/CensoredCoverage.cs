@@ -19,6 +19,8 @@ internal static class CensoredCoverage
                     "y | cens(code) + precision(w) ~ x + (1 | id)",
                     new()
                     {
+                        Errors = "skew-t",
+                        Scale = FitSettings.Individual,
                         Sampler = sampler,
                         Seed = seed,
                         Iterations = 700,

@@ -44,7 +44,7 @@ internal static class Peers
     public static async Task Jags(Bench bench)
     {
         var formula = (await Bench.Run("simulate", "study", "--out", bench.At("study.csv"))).Output.Trim();
-        var seconds = (await bench.Fit(new("study", bench.At("study.csv"), formula))).Seconds;
+        var seconds = (await bench.Fit(new("study", bench.At("study.csv"), formula), "--like", "paper")).Seconds;
         var jags = await R("jags.R", bench.At("study.csv"), bench.At("study.truth.csv"), $"{JagsIterations}");
         Bench.Show("ESS of skewness", $"{bench.Parameter("skewness")["ess"]:F0} in {seconds:F1} s; JAGS {jags[1]:F1} in {jags[0]:F0} s");
         Bench.Ratio(

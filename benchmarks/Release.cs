@@ -50,7 +50,7 @@ internal static class Release
         var (ours, theirs) = (await Seeded(bench, Checkout.Program, work), await Seeded(bench, release, work));
         Bench.Ratio($"default fit of {work.Name} / that of {Commit}, s", ours.Seconds, theirs.Seconds, "at most 0.5");
         Bench.Show("ESS of inclusion_rate", $"{ours.Ess:F0} (at least 25), against {theirs.Ess:F0}");
-        if (Bench.Textbook("sleep", "y ~ t + (t | id)") is not { } sleep)
+        if (Bench.Textbook("sleep", "y ~ t + (spline(t, 20) | id)") is not { } sleep)
         {
             return;
         }
@@ -63,7 +63,7 @@ internal static class Release
         );
         foreach (var name in (string[])["sleep", "chick", "pbc", "maths"])
         {
-            foreach (var term in (string[])["spline(t, 20)", "t"])
+            foreach (var term in (string[])["spline(t, 20)", "sparse(t)"])
             {
                 var small = Bench.Textbook(name, $"y ~ poly(t, 3) + ({term} | id)");
                 Bench.Ratio(

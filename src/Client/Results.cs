@@ -32,6 +32,12 @@ public sealed record Estimate
     /// <summary>The least of the effective sample sizes of the 5% and 95% quantiles and of the standard deviation.</summary>
     public double? TailEss => Source.TailEss.OrNull();
 
+    /// <summary>A fixed effect's linear estimate, which is of a difference of means whatever the errors' law. lme4's model has none.</summary>
+    public double? MeanEstimate => Source.MeanEstimate.OrNull();
+
+    /// <summary>The standard error of that.</summary>
+    public double? MeanStandardError => Source.MeanError.OrNull();
+
     private ParameterEstimate Source { get; }
 }
 

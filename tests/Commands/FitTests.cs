@@ -88,8 +88,8 @@ public class FitTests : Sandbox
 
     [Theory]
     [InlineData("distance ~ age + I(2 * age) + I(0 * wind) + (1 | athlete)", "dropped: I(2 * age), I(0 * wind)")]
-    [InlineData("distance ~ age + (wind + I(1e5 * age) | athlete)", "differ wildly")]
-    [InlineData("distance ~ age + (month(date) | athlete)", "")]
+    [InlineData("distance ~ age + (sparse(wind + I(1e5 * age)) | athlete)", "differ wildly")]
+    [InlineData("distance ~ age + (sparse(month(date)) | athlete)", "")]
     [InlineData("distance ~ spline(age, 4) + poly(age, 2) + (spline(age, 9) + hinges(age, 3) || athlete)", "")]
     [InlineData("log(distance) ~ wind * month(date) + (spline(age, 200) | athlete)", "")]
     [InlineData("distance ~ age + (hinges(age, 140) | athlete)", "")]

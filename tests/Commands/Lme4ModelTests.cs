@@ -122,7 +122,8 @@ public class Lme4ModelTests : Sandbox
     public async Task Viral_loads_agree_with_jags()
     {
         const string Formula = "log10(RNA) | cens(ifelse(RNAcens == 1, 'left', RNAcens == 2)) ~ 0 + factor(Fup) + (1 | Patid)";
-        var estimates = Parameters(await FitTo("fit", Catalogue.Shared("data/viral-load.csv"), Formula, "--errors", "t", "--ess", "400"));
+        string[] flags = ["--errors", "t", .. Catalogue.OwnScalesAlone, "--ess", "400"];
+        var estimates = Parameters(await FitTo("fit", Catalogue.Shared("data/viral-load.csv"), Formula, flags));
         Assert.All(CsvRows.Read(Catalogue.Reference("viral-load.jags.csv")), row =>
             Near.Absolute(row["estimate"], estimates[row.Text("term")]["estimate"], 0.25 * row["sd"], row.Text("term"))
         );

@@ -6,13 +6,13 @@ public class TermReferenceTests : Sandbox
 {
     [Theory]
     [InlineData("slope", "y ~ x + (slope(t) | id)", "skew-t")]
-    [InlineData("fading", "y ~ x + (fading(t) | id)", "t")]
-    [InlineData("list", "y | trunc(lb = mark) ~ x + (x | id)", "t")]
+    [InlineData("fading", "y ~ x + (fading(t) | id)", "t", "--prior", "fading_length=0.5,2")]
+    [InlineData("list", "y | trunc(lb = mark) ~ x + (sparse(x) | id)", "t")]
     [InlineData("groups", "y ~ x + (1 | id) + (1 | meet) + (1 | nation)", "normal")]
-    public async Task Term_agrees_with_jags(string name, string formula, string errors)
+    public async Task Term_agrees_with_jags(string name, string formula, string errors, params string[] more)
     {
-        string[] flags = ["--errors", errors, "--ess", "250", "--centre", "location", "--prior", "intercept_variance=1,1"];
-        var fit = await FitTo("fit", Catalogue.Reference($"small-{name}.csv"), formula, flags);
+        string[] model = ["--errors", errors, "--centre", "location", "--prior", "intercept_variance=1,1", .. Catalogue.OwnScalesAlone];
+        var fit = await FitTo("fit", Catalogue.Reference($"small-{name}.csv"), formula, [.. model, .. more, "--ess", "250"]);
         var estimates = Parameters(fit);
         foreach (var level in name == "groups" ? CsvRows.Read($"{fit}/groups.csv") : [])
         {
@@ -28,7 +28,7 @@ public class TermReferenceTests : Sandbox
     [Fact]
     public async Task Sleep_study_agrees_with_lme4()
     {
-        var fit = await FitTo("fit", Catalogue.Shared("data/textbook/sleep.all.csv"), "y ~ t + (t | id)", "--like", "lme4", "--ess", "500");
+        var fit = await FitTo("fit", Catalogue.Shared("data/textbook/sleep.all.csv"), "y ~ t + (t | id)",  "--ess", "500");
         Near.Absolute(251.405, Parameters(fit)["(Intercept)"]["estimate"], 1.2);
         Near.Absolute(10.467, Parameters(fit)["t"]["estimate"], 0.3);
         Near.Relative(24.74, Spread(fit, "(Intercept)"), 0.15);
@@ -46,7 +46,7 @@ public class TermReferenceTests : Sandbox
             Checkout.Command("Rscript", "-e", "if (nzchar(system.file(package = 'mlmRev'))) write.csv(mlmRev::ScotsSec)")
         );
         Assert.SkipWhen(text.Length == 0, "mlmRev is not installed.");
-        var fit = await FitTo("fit", Write("scots.csv", text), "attain ~ verbal + sex + (1 | primary) + (1 | second)", "--like", "lme4");
+        var fit = await FitTo("fit", Write("scots.csv", text), "attain ~ verbal + sex + (1 | primary) + (1 | second)");
         Near.Absolute(0.1596, Parameters(fit)["verbal"]["estimate"], 0.001);
         Near.Absolute(-0.116, Parameters(fit)["sexM"]["estimate"], 0.02);
         Near.Relative(0.5256, Spread(fit, "(Intercept)"), 0.05);

@@ -18,6 +18,9 @@ internal static class Catalogue
     /// <summary>The flags that give any formula the errors of a career formula.</summary>
     public static string[] CareerErrors { get; } = ["--errors", "skew-t", "--scale", "individual"];
 
+    /// <summary>Each individual has its own σ, on which its level and trend do not depend, as in the models that JAGS fitted.</summary>
+    public static string[] OwnScalesAlone { get; } = ["--scale", "individual", "--prior", "sigma_slope=0"];
+
     public static string[] NewResults { get; } = ["athlete,date,age,wind,distance", "A0002,2020-06-01,25,0,8.1", "new,2020-06-01,25,0,7.1"];
 
     public static string SmallSkew => Reference("small-skew.csv");

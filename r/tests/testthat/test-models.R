@@ -46,7 +46,7 @@ test_that("sparse and intervals are read as the program reads them", {
   expect_equal(rows_used(formula, careers), nrow(careers))
   expect_equal(rows_used(formula, careers, na.action = na.omit), nrow(careers))
   expect_equal(rows_used(update(formula, . ~ . + cut(age, 3)), careers), nrow(careers))
-  })
+})
 
 # Each was saved by a release, from sparselme(distance ~ age + wind + (wind | athlete), careers, iterations = 40).
 for (name in list.files(test_path("saved"), "[.]rds$")) {

@@ -13,7 +13,8 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
     [
         ("vb-30", new() { MethodName = MethodTable.Variational.Name, Window = 30 }),
         ("vb-100", new() { MethodName = MethodTable.Variational.Name, Window = 100 }),
-        ("refined", new()),
+        // The data follow the paper's model, and so have neither λ nor κ.
+        ("refined", new() { Sigma = SigmaFormula.Nothing, Priors = "sigma_slope=0" }),
     ];
 
     private string ResultsPath => folder.Inside("results.csv");

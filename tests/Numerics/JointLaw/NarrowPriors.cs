@@ -27,7 +27,7 @@ internal static class NarrowPriors
             ParameterScale.Correlation => parameter.Name.Contains("(Intercept)") && model.Slopes.Blocks is [0, 0]
                 ? 2 * random.Beta(1.5, 1.5) - 1
                 : 2 * random.Uniform() - 1,
-            ParameterScale.Linear => random.Normal(),
+            ParameterScale.Linear => Spread * random.Normal(),
             _ => Math.Exp(Spread * random.Normal()),
         };
         return parameter.Move(chi, value);
@@ -38,7 +38,8 @@ internal static class NarrowPriors
             .Sampler.With(ParameterList.FadingVariances.Kind, new LogNormalPrior(0, 0))
             .With(ParameterList.SlopeVariances.Kind, new LogNormalPrior(0, 0))
             .With(ParameterList.GroupVariances.Kind, new LogNormalPrior(0, 0))
-            .With(ParameterList.SigmaSlopes.Kind, new NormalPrior(1))
+            .With(ParameterList.ScaleEffects.Kind, new NormalPrior(Spread))
+            .With(ParameterList.SigmaSlopes.Kind, new NormalPrior(Spread))
             .With(ParameterList.SmoothLengths.Kind, new BetaPrior(0.5, 2))
             .With(Parameters.SlabVariance, new LogNormalPrior(0, 0))
             .With(Parameters.VarianceShape, new LogNormalPrior(Centre, 0))
