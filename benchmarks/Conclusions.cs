@@ -38,7 +38,9 @@ internal sealed class Conclusions(Bench bench, RegisteredFit location)
         $"{intervals.Average(one => one.Low < effect.Truth && effect.Truth < one.High ? 1.0 : 0):P1}";
 
     private static string Power(Effect effect, IEnumerable<(double Low, double High)> intervals) =>
-        effect.Truth == 0 ? "" : $", power {intervals.Average(one => one.Low * effect.Truth > 0 && one.High * effect.Truth > 0 ? 1.0 : 0):P1}";
+        effect.Truth == 0
+            ? ""
+            : $", power {intervals.Average(one => one.Low * effect.Truth > 0 && one.High * effect.Truth > 0 ? 1.0 : 0):P1}";
 
     private static string Counts(List<Outcome> fits) =>
         $"{fits.Count(fit => fit.IsFlagged)} of {fits.Count} flagged, {fits.Count(fit => !fit.HasConverged)} not converged";

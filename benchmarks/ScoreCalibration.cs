@@ -96,8 +96,8 @@ internal static class ScoreCalibration
             new Population { Fixed = [0, 0.3] }
                 .WithVariances(1, 0.2)
                 .WithInclusion(0.5, 1),
-                model,
-                priors
+            model,
+            priors
         );
         foreach (var parameter in ParameterVector.ParametersOf(model).Except([Parameters.ErrorVariance]))
         {

@@ -83,7 +83,9 @@ internal static class FitWarnings
         }
         else if (state.Ending == Ending.Stalled)
         {
-            var drifting = Wording.List(estimates.Where(one => one.IsWatched && one.LeastEss < StallRule.DriftingEss * state.Chains.Length).Select(one => one.Term));
+            var drifting = Wording.List(
+                estimates.Where(one => one.IsWatched && one.LeastEss < StallRule.DriftingEss * state.Chains.Length).Select(one => one.Term)
+            );
             yield return $"{opening}, and was stopped, since it is going nowhere. These are still drifting: {drifting}. {StallCause.Of(fit)} "
                 + "Do not trust these estimates. To go on all the same, run it again with --resume and --max-iterations.";
         }

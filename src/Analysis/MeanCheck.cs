@@ -27,7 +27,9 @@ internal static class MeanCheck
         [
             .. units
                 .FixedFromWorking(working)
-                .Select((estimate, effect) => (estimate, Math.Sqrt(units.ChangeFromWorking(Array.ConvertAll(half, row => row[effect]))[effect]))),
+                .Select(
+                    (estimate, effect) => (estimate, Math.Sqrt(units.ChangeFromWorking(Array.ConvertAll(half, row => row[effect]))[effect]))
+                ),
         ];
     }
 

@@ -73,7 +73,13 @@ internal static class ParameterEstimates
             var estimate = fit.Settings.Method.KeepsDraws
                 ? FromDraws(one)
                 : AtMaximum(one, one.IsFixed ? Math.Sqrt(roots.Sum(root => root[index] * root[index])) : double.NaN);
-            return index < linear.Length ? estimate with { MeanEstimate = linear[index].Estimate, MeanError = linear[index].Error } : estimate;
+            return index < linear.Length
+                ? estimate with
+                {
+                    MeanEstimate = linear[index].Estimate,
+                    MeanError = linear[index].Error,
+                }
+                : estimate;
         }
     }
 

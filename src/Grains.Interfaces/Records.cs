@@ -103,7 +103,9 @@ internal sealed partial record FitSnapshot(
     public IEnumerable<string> DataWarnings =>
         Ledger
             .ReadingWarnings.Append(
-                Ledger.Account.Findings is null ? null : UsedRows.DropWarning(Ledger.Account.Dropped, Ledger.Rows + Ledger.Account.Repeats, MissingCounts)
+                Ledger.Account.Findings is null
+                    ? null
+                    : UsedRows.DropWarning(Ledger.Account.Dropped, Ledger.Rows + Ledger.Account.Repeats, MissingCounts)
             )
             .OfType<string>()
             .Union(Ledger.Account.Findings ?? [])

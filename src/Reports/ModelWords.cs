@@ -41,7 +41,10 @@ internal static class ModelWords
 
         if (fit.Model.Rounding is { } rounding)
         {
-            yield return ("Results", $"each stands for an interval of {rounding.Step * fit.Design.Units.ResponseScale:G4} around it, since it was rounded");
+            yield return (
+                "Results",
+                $"each stands for an interval of {rounding.Step * fit.Design.Units.ResponseScale:G4} around it, since it was rounded"
+            );
         }
     }
 

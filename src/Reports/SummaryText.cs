@@ -9,7 +9,9 @@ internal static class SummaryText
         var fit = summary.Fit;
         var population = summary.Estimates.Where(one => !one.IsFixed).ToList();
         var shape = population.FindAll(one => one.Term == Parameters.Skewness.Name || one.Term == Parameters.Df.Name);
-        var spread = population.FindAll(one => fit.Model.ScaleParameters.Any(own => own.Name == one.Term && fit.Model.IsNamedScaleEffect(own)));
+        var spread = population.FindAll(one =>
+            fit.Model.ScaleParameters.Any(own => own.Name == one.Term && fit.Model.IsNamedScaleEffect(own))
+        );
         string?[] lines =
         [
             .. Heading(summary),
@@ -22,7 +24,9 @@ internal static class SummaryText
             "",
             .. Table("Fixed effects:", summary, [.. summary.Estimates.Where(one => one.IsFixed)]),
             .. summary.MeanNote is { } note ? [note, ""] : Array.Empty<string>(),
-            .. withAll ? Table("Population parameters:", summary, population) : Table("Shape of the errors:", summary, [.. shape, .. spread]),
+            .. withAll
+                ? Table("Population parameters:", summary, population)
+                : Table("Shape of the errors:", summary, [.. shape, .. spread]),
             .. withAll ? [$"Priors: {summary.PriorsInWords}", ""] : Array.Empty<string>(),
             .. summary.Update?.Lines().Append("") ?? [],
             summary.Convergence,

@@ -70,11 +70,12 @@ public class ListTests : Sandbox
                 .Individuals.Select(one => new IndividualDesign(model, one.Observations))
                 .Sum(rows =>
                     new TruncatedLikelihood(rows, model.Family.At(chi), model.Bound.Side, chi).LogLikelihood(
-                        new()
-                        {
-                            Coefficients = [],
-                            Rows = Array.ConvertAll(rows.Response, value => new SampledRow { Residual = value, Error = value, Scale = 1 }),
-                        },
+                        new() { Coefficients = [], Rows = Array.ConvertAll(rows.Response, value => new SampledRow
+                            {
+                                Residual = value,
+                                Error = value,
+                                Scale = 1,
+                            }) },
                         sigma: 1.5
                     )
                 );

@@ -13,10 +13,7 @@ public class Lme4ModelTests : Sandbox
         var data = Catalogue.Input("slope-of-factor/data.csv");
         var fit = await FitTo("fit", data, "y ~ cond + (slope(cond) | id)", Quick);
         Assert.Equal(["slope(condhard)"], CsvRows.Read($"{fit}/effects.csv").Select(row => row.Text("term")).Distinct());
-        Assert.Equal(
-            Tables(await FitTo("like", data, "y ~ cond + (cond || id)", Quick)),
-            Tables(fit)
-        );
+        Assert.Equal(Tables(await FitTo("like", data, "y ~ cond + (cond || id)", Quick)), Tables(fit));
 
         await Succeed("update", fit, Write("new.csv", "id,y,cond", "P1,12,mixed", "P2,11,mixed", "P3,11.5,mixed"));
         Assert.Contains("slope_correlation[condhard,condmixed]", Parameters(fit).Keys);

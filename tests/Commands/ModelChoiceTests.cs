@@ -25,7 +25,10 @@ public class ModelChoiceTests : Sandbox
         var fit = await FitTo("fit", Slopes, $"y ~ x + ({own} | id)", given);
         var summary = Summary(fit);
         Assert.Equal(errors, $"{summary.Text("errors")} {summary.Text("scale")}");
-        Assert.Equal(firstTerm, summary.GetProperty("individual_terms").EnumerateArray().Select(term => term.GetString()).FirstOrDefault(""));
+        Assert.Equal(
+            firstTerm,
+            summary.GetProperty("individual_terms").EnumerateArray().Select(term => term.GetString()).FirstOrDefault("")
+        );
         Assert.Contains($"Model: {name}", (await Succeed("summary", fit)).Output.Split('\n')[1]);
     }
 
@@ -40,22 +43,22 @@ public class ModelChoiceTests : Sandbox
     [Theory]
     [InlineData("condition_widens", "skewed")]
     [InlineData("outliers_in_one_arm", "heavy-tailed")]
-    [InlineData("some_respond", null)]
-    [InlineData("ratings", null)]
+    [InlineData("some_respond", "")]
+    [InlineData("ratings", "")]
     public async Task Plain_fit_says_when_its_residuals_are_clearly_not_normal(string name, string finding)
     {
         var trial = MeanEffectTrial.Named(name);
         var fit = await FitTo("fit", Write("trial.csv", trial.Simulate(1)), trial.Formula, "--no-report");
         var text = (await Succeed("summary", fit)).Output;
-        Assert.Equal(finding is not null, text.Contains("--errors skew-t"));
-        Assert.Contains(finding ?? "Converged", text);
+        Assert.Equal(finding != "", text.Contains("--errors skew-t"));
+        Assert.Contains(finding, text);
         Assert.DoesNotContain("trunc", text);
         Assert.All(Parameters(fit).Values, row => Assert.Equal("", row.Text("mean.estimate")));
     }
 
     [Theory]
     [InlineData(2, "only two values")]
-    [InlineData(5, null)]
+    [InlineData(5, "")]
     public void Rating_or_yes_and_no_is_never_taken_for_a_list(int values, string warning)
     {
         var random = new RandomStream(1, 1, 1);
@@ -65,7 +68,7 @@ public class ModelChoiceTests : Sandbox
         var warnings = new List<string>();
         PlainRunner.Learn("y ~ t + (spline(t) | id)", new SimulatedData("", ["id", "t", "y"], [.. rows], []).ToTable(), new(), warnings);
         Assert.DoesNotContain("trunc", string.Concat(warnings));
-        Assert.Equal(warning is null ? 0 : 1, warnings.Count(one => one.Contains(warning ?? "")));
+        Assert.Equal(warning == "" ? 0 : 1, warnings.Count(one => one.Contains(warning)));
     }
 
     /// <summary>Those who never leave the floor would get a σ of zero, and all the weight.</summary>

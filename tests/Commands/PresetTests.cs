@@ -14,7 +14,9 @@ public class PresetTests : Sandbox
     public async Task Effect_is_a_difference_of_means_unless_the_location_is_centred(string centre, double least, double most)
     {
         var trial = SimulatedTrial.UnequalSpreads with { People = 200 };
-        var fit = Parameters(await FitTo("fit", Data(trial), trial.Formula, [.. Catalogue.CareerErrors, "--centre", centre, "--iterations", "800"]));
+        var fit = Parameters(
+            await FitTo("fit", Data(trial), trial.Formula, [.. Catalogue.CareerErrors, "--centre", centre, "--iterations", "800"])
+        );
         Assert.InRange(Math.Abs(fit["x"]["estimate"] - trial.Effect) / fit["x"]["std.error"], least, most);
         Assert.InRange(Math.Abs(fit["(Intercept)"]["estimate"]) / fit["(Intercept)"]["std.error"], least, most);
     }

@@ -27,7 +27,7 @@ public class RepeatedRowTests : Sandbox
 
     [Theory]
     [InlineData(Formula, FitSettings.Keep, 765)]
-    [InlineData("total ~ age + (age | athlete)", null, 765)]
+    [InlineData("total ~ age + (age | athlete)", FitSettings.Auto, 765)]
     [InlineData("total ~ age + (age | athlete)", FitSettings.Drop, 720)]
     public async Task Plain_formula_keeps_every_row_and_the_flag_overrides_either(string formula, string repeats, int rows)
     {
@@ -76,7 +76,7 @@ public class RepeatedRowTests : Sandbox
         Assert.Equal(722, CsvRows.Read($"{fit}/fitted.csv").Count);
         outcome = await Succeed("update", fit, Write("late.csv", Header, "A00,M99-open,31.5,250"));
         Assert.Matches("Left out 1 row .* Nothing was changed", outcome.Errors);
-        }
+    }
 
     [Fact]
     public async Task Run_that_repeats_ruin_stops_early_and_names_them()

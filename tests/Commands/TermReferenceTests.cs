@@ -28,7 +28,7 @@ public class TermReferenceTests : Sandbox
     [Fact]
     public async Task Sleep_study_agrees_with_lme4()
     {
-        var fit = await FitTo("fit", Catalogue.Shared("data/textbook/sleep.all.csv"), "y ~ t + (t | id)",  "--ess", "500");
+        var fit = await FitTo("fit", Catalogue.Shared("data/textbook/sleep.all.csv"), "y ~ t + (t | id)", "--ess", "500");
         Near.Absolute(251.405, Parameters(fit)["(Intercept)"]["estimate"], 1.2);
         Near.Absolute(10.467, Parameters(fit)["t"]["estimate"], 0.3);
         Near.Relative(24.74, Spread(fit, "(Intercept)"), 0.15);

@@ -107,7 +107,11 @@ public class TwoSiloTests : Sandbox
     public async Task Repeated_round_applies_once_and_an_old_epoch_is_refused()
     {
         await using var cluster = await Deploy();
-        var (design, data, settings) = PlainRunner.Learn(Careers.Formula, new Careers(5, 10).Simulate(1).ToTable(), new() { MethodName = "vb" });
+        var (design, data, settings) = PlainRunner.Learn(
+            Careers.Formula,
+            new Careers(5, 10).Simulate(1).ToTable(),
+            new() { MethodName = "vb" }
+        );
         var (model, silo) = (design.Model(settings), cluster.Silos[0].SiloAddress);
         var population = new Population
         {
@@ -153,7 +157,11 @@ public class TwoSiloTests : Sandbox
     public async Task Shard_moves_with_its_individuals_though_its_caller_remembers_the_old_silo()
     {
         await using var cluster = await Deploy();
-        var (design, data, settings) = PlainRunner.Learn(Careers.Formula, new Careers(5, 10).Simulate(1).ToTable(), new() { MethodName = "vb" });
+        var (design, data, settings) = PlainRunner.Learn(
+            Careers.Formula,
+            new Careers(5, 10).Simulate(1).ToTable(),
+            new() { MethodName = "vb" }
+        );
         var (model, grains) = (design.Model(settings), cluster.Silos[0].ServiceProvider.GetRequiredService<IGrainFactory>());
         var shard = grains.GetGrain<IShardGrain>("fit/test/0");
         foreach (var epoch in Enumerable.Range(1, 4))

@@ -15,7 +15,10 @@ public class LinearEstimateTests
         var formula = $"distance ~ age + wind + ({own} | athlete)";
         var fit = await PlainRunner.Finish(PlainRunner.For(table, formula, new() { Iterations = 60 }));
         var working = WorkingCovariance.Of(fit);
-        var whitened = PlainRunner.Learn(formula, table).Data.Individuals.Select(one => Whiten(fit.Model, one.Observations, working)).ToList();
+        var whitened = PlainRunner
+            .Learn(formula, table)
+            .Data.Individuals.Select(one => Whiten(fit.Model, one.Observations, working))
+            .ToList();
 
         var bread = whitened.Select(one => one.X.TransposeThisAndMultiply(one.X)).Aggregate((sum, next) => sum + next).Inverse();
         var estimate = bread * whitened.Select(one => one.X.TransposeThisAndMultiply(one.Y)).Aggregate((sum, next) => sum + next);
@@ -43,7 +46,10 @@ public class LinearEstimateTests
             + working.LeanVariance * lean.OuterProduct(lean)
             + working.ErrorVariance * Matrix<double>.Build.DenseIdentity(rows.Count);
         var root = InverseRoot(covariance);
-        return (root * Matrix<double>.Build.DenseOfRowMajor(rows.Count, model.FixedCount, rows.Fixed), root * Vector<double>.Build.Dense(rows.Response));
+        return (
+            root * Matrix<double>.Build.DenseOfRowMajor(rows.Count, model.FixedCount, rows.Fixed),
+            root * Vector<double>.Build.Dense(rows.Response)
+        );
     }
 
     private static Matrix<double> InverseRoot(Matrix<double> matrix)

@@ -331,7 +331,8 @@ public class ScoreTests
                 .. If<RandomTerm>("slopes", new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, 0] }),
                 .. If<RandomTerm>("scale", SmallTerms.Scale),
                 .. If<RandomTerm>("leaning", SmallTerms.SigmaSlopes),
-                ], errors,
+            ],
+            errors,
             Seed: 1,
             IsCentred: !parts.Contains("uncentred"),
             HasCommonScale: parts.Contains("common")

@@ -58,7 +58,10 @@ internal sealed record MeanEffectTrial(
         {
             ShapeDiffers = true,
         },
-        new("unequal_arms", "arm", "1", "arm", 0, 60, 6, p => p.Each((_, _) => (1 + p.Arm) * (0.5 * p.Level + p.Skewed()))) { Treated = 12 },
+        new("unequal_arms", "arm", "1", "arm", 0, 60, 6, p => p.Each((_, _) => (1 + p.Arm) * (0.5 * p.Level + p.Skewed())))
+        {
+            Treated = 12,
+        },
         new("arm_multiplies", "arm", "1", "arm", 5, 60, 6, p => p.Each((_, _) => p.Size * (10 + 5 * p.Arm) * (1 + 0.2 * p.Normal()))),
         new("ratings", "cond", "1", "cond", MeanRating(3.9) - MeanRating(3.5), 40, 8, p =>
             p.Each((_, cond) => Math.Clamp(Math.Round(3.5 + 0.4 * cond + 0.6 * p.Level + 0.8 * p.Normal()), 1, 5))

@@ -55,7 +55,7 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
 
     public static async Task<FitContext> Finish(FitContext fit)
     {
-        for (var loop = FitLoop.Of(fit); !loop.IsFinished;)
+        for (var loop = FitLoop.Of(fit); !loop.IsFinished; )
         {
             await loop.Step();
         }

@@ -72,7 +72,8 @@ public abstract class Sandbox : IDisposable
         return At(name);
     }
 
-    internal string Write(string name, SimulatedData data) => Write(name, data.Rows.Prepend(data.Names).Select(row => string.Join(',', row)));
+    internal string Write(string name, SimulatedData data) =>
+        Write(name, data.Rows.Prepend(data.Names).Select(row => string.Join(',', row)));
 
     internal string CopyOf(string folder, string name)
     {

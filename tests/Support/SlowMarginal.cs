@@ -66,7 +66,9 @@ internal sealed class SlowMarginal
         _design.Residuals(chi.Fixed, residuals);
         var inflation = 1 + chi.Skewness * chi.Skewness;
         var offset = _model.Family.Offset(chi.Skewness, chi.Df);
-        var scales = Generate.LinearRangeMap(0, 1, 2, row => _design.RowScale((int)row, _model.Scale?.InputWeights(chi.ScaleEffects) ?? []));
+        var scales = Generate.LinearRangeMap(0, 1, 2, row =>
+            _design.RowScale((int)row, _model.Scale?.InputWeights(chi.ScaleEffects) ?? [])
+        );
         var leans = Generate.LinearRangeMap(0, 1, 2, row => _design.Lean((int)row, chi));
         var ofScale = LogGammaRatio(chi.VarianceShape, chi.VarianceScale, _origin.VarianceShape, _origin.VarianceScale);
         var ofPrecision = LogGammaRatio(chi.Df / 2, chi.Df / 2, _origin.Df / 2, _origin.Df / 2);

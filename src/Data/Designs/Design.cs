@@ -52,7 +52,15 @@ internal sealed partial record Design(
         // A design in format 3 has a scale term whether or not its model uses it.
         var terms = Array.FindAll(Terms, term => term is not ScaleTerm || settings.SigmaTerms != SigmaFormula.Nothing);
         var family = settings.Family;
-        return new(FixedCount, terms, family.Name, settings.Seed, family.IsCentred, settings.Scale == FitSettings.Common, Units.HasIntercept);
+        return new(
+            FixedCount,
+            terms,
+            family.Name,
+            settings.Seed,
+            family.IsCentred,
+            settings.Scale == FitSettings.Common,
+            Units.HasIntercept
+        );
     }
 
     /// <summary>Complete inputs in working units. The response is NaN unless it is given.</summary>
@@ -135,7 +143,9 @@ internal sealed partial record Design(
         var areRead = scale.OwnColumns.Length > 0 && Formula.Variables.All(inputs.Has);
         var columns = areRead ? evaluator.AsFixed(Formula.Sigma) : [];
         return scale.OwnColumns.Zip(scale.OwnCentres, (at, centre) =>
-            areRead ? Scaled(columns.First(column => column.Name == scale.Names[at]).Values, centre, scale.Scales[at]) : new double[inputs.Count]
+            areRead
+                ? Scaled(columns.First(column => column.Name == scale.Names[at]).Values, centre, scale.Scales[at])
+                : new double[inputs.Count]
         );
     }
 
@@ -147,7 +157,9 @@ internal sealed partial record Design(
         yield return sides;
         if (term.HasUpper)
         {
-            yield return response is null ? new double[inputs.Count] : Scaled(censoring.Widths(inputs, Bases, sides, response), 0, Units.ResponseScale);
+            yield return response is null
+                ? new double[inputs.Count]
+                : Scaled(censoring.Widths(inputs, Bases, sides, response), 0, Units.ResponseScale);
         }
     }
 

@@ -73,7 +73,9 @@ internal static class DesignLearner
         RandomTerm?[] ofSpread =
         [
             scaleColumns.Term(fixedColumns, [.. kept.Select(column => columns[column].Name)], evaluator, warnings),
-            choice.Settings.HasSigmaSlopes ? new SigmaSlopeColumns(formula, evaluator, fixedColumns).Term(slopes, between, individuals) : null,
+            choice.Settings.HasSigmaSlopes
+                ? new SigmaSlopeColumns(formula, evaluator, fixedColumns).Term(slopes, between, individuals)
+                : null,
             Rounding.Term(choice, measured, step, units, () => Rounding.LocalSpread(residuals, Occasions.Of(formula, inputs, individuals))),
         ];
         foreach (var (name, values) in inputs.Numbers)

@@ -28,7 +28,8 @@ internal sealed record Inputs(
         : expression.Children.SelectMany(Of).DistinctBy(input => input.Text);
 
     /// <summary>Whether all the inputs of an expression have been read.</summary>
-    public bool Has(Expression expression) => Of(expression).All(input => Numbers.ContainsKey(input.Text) || Labels.ContainsKey(input.Text));
+    public bool Has(Expression expression) =>
+        Of(expression).All(input => Numbers.ContainsKey(input.Text) || Labels.ContainsKey(input.Text));
 
     /// <summary>Compares rows by some inputs in turn, the numbers first.</summary>
     public Comparison<int> ComparisonBy(IReadOnlyCollection<string> names)

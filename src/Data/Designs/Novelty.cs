@@ -9,7 +9,11 @@ internal static class Novelty
     public static IEnumerable<UnseenLevel> UnseenLevels(Design design, Inputs inputs)
     {
         var evaluator = new Evaluator(inputs, design.Bases);
-        foreach (var variable in design.Formula.Variables.Where(variable => design.Bases.Levels.ContainsKey(variable.Text) && inputs.Has(variable)))
+        foreach (
+            var variable in design.Formula.Variables.Where(variable =>
+                design.Bases.Levels.ContainsKey(variable.Text) && inputs.Has(variable)
+            )
+        )
         {
             var (levels, labels) = (design.Bases.Levels[variable.Text], evaluator.Labels(variable)!);
             var known = levels.ToHashSet<string?>();

@@ -86,7 +86,13 @@ internal static class PileUp
         public static End Of(string side, int inwards, List<KeyValuePair<double, int>> fromEdge)
         {
             var (value, rows) = fromEdge[0];
-            return new(side, inwards, value, rows, rows > Denser * fromEdge.Skip(1).Take(Neighbours).Max(level => level.Value) + Neighbours);
+            return new(
+                side,
+                inwards,
+                value,
+                rows,
+                rows > Denser * fromEdge.Skip(1).Take(Neighbours).Max(level => level.Value) + Neighbours
+            );
         }
     }
 }

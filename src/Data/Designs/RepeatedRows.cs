@@ -25,8 +25,8 @@ internal sealed class RepeatedRows
     private readonly Dictionary<int, int> _gaps = [];
 
     // Of the pairs of rows from successive occasions.
-    private double _pairs;
-    private double _tiedPairs;
+    private readonly double _pairs;
+    private readonly double _tiedPairs;
 
     public RepeatedRows(ModelChoice choice, UsedRows rows)
     {

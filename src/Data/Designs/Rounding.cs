@@ -51,7 +51,9 @@ internal static class Rounding
         var (squares, degrees) = (0.0, 0.0);
         foreach (var occasions in individuals)
         {
-            foreach (var rows in occasions.Count == 1 ? occasions : occasions.Zip(occasions.Skip(1), (first, next) => (int[])[.. first, .. next]))
+            foreach (
+                var rows in occasions.Count == 1 ? occasions : occasions.Zip(occasions.Skip(1), (first, next) => (int[])[.. first, .. next])
+            )
             {
                 var mean = rows.Average(row => residuals[row]);
                 squares += rows.Sum(row => Math.Pow(residuals[row] - mean, 2));

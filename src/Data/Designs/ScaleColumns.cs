@@ -33,7 +33,9 @@ internal sealed class ScaleColumns
         var columns = _columns.FindAll(column => column.Scale > 0 && (!AreTheFixedColumns || keptNames.Contains(column.Name)));
         if (_formula.SigmaText is not null && columns.Count < _columns.Count)
         {
-            warnings.Add($"Columns of --sigma that are constant were dropped: {Wording.List(_columns.Except(columns).Select(one => one.Name))}.");
+            warnings.Add(
+                $"Columns of --sigma that are constant were dropped: {Wording.List(_columns.Except(columns).Select(one => one.Name))}."
+            );
         }
 
         if (columns.Count == 0)

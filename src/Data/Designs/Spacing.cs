@@ -27,8 +27,10 @@ internal sealed record Spacing(double Gap, double Span, double ShortGap)
             .Where(values => values.Length > 1)
             .ToList();
         var gaps = careers.SelectMany(values => values.Zip(values.Skip(1), (low, high) => high - low)).ToList();
-        return careers.Count == 0 ? null : new(gaps.Median(), careers.Select(values => values[^1] - values[0]).Median(), gaps.LowerQuartile());
-        }
+        return careers.Count == 0
+            ? null
+            : new(gaps.Median(), careers.Select(values => values[^1] - values[0]).Median(), gaps.LowerQuartile());
+    }
 
     /// <summary>As <see cref="Curves.LearnKnots"/> without the far values, and then the number of ramps.</summary>
     /// <param name="spacing">A selectable spline has about one ramp for each gap.</param>

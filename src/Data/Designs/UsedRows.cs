@@ -51,7 +51,13 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
         }
 
         var whole = reader.Normalised(respells: true);
-        return new(Take(whole, rows), reader.Inputs.Take(rows), Array.ConvertAll(rows, row => ids[row]!), table.RowCount - rows.Length, missing)
+        return new(
+            Take(whole, rows),
+            reader.Inputs.Take(rows),
+            Array.ConvertAll(rows, row => ids[row]!),
+            table.RowCount - rows.Length,
+            missing
+        )
         {
             Source = table,
             SourceRows = rows,

@@ -5,7 +5,8 @@ namespace SparseLme.Data;
 internal sealed record Additions(Expression Response, Cutoff? Cutoff = null, Expression? Precision = null, Censoring? Censoring = null)
 {
     /// <summary>What they read from each row.</summary>
-    public IEnumerable<Expression> Expressions => new[] { Cutoff?.Bound, Precision, Censoring?.Code, Censoring?.Upper }.OfType<Expression>();
+    public IEnumerable<Expression> Expressions =>
+        new[] { Cutoff?.Bound, Precision, Censoring?.Code, Censoring?.Upper }.OfType<Expression>();
 
     /// <summary>The text of one of them, or null if there is none.</summary>
     public string? First => Cutoff?.Text ?? Censoring?.Text ?? (Precision is null ? null : $"precision({Precision.Text})");

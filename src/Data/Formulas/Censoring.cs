@@ -45,14 +45,19 @@ internal sealed record Censoring(string Text, Expression Code, Expression? Upper
     public double[] Widths(Inputs inputs, Bases bases, double[] sides, double[] response)
     {
         var widths = new double[sides.Length];
-        int[] rows = [.. Enumerable.Range(0, sides.Length).Where(row => sides[row] == CensoringTerm.Interval && !double.IsNaN(response[row]))];
+        int[] rows =
+        [
+            .. Enumerable.Range(0, sides.Length).Where(row => sides[row] == CensoringTerm.Interval && !double.IsNaN(response[row])),
+        ];
         if (rows.Length == 0)
         {
             return widths;
         }
 
         var names = Inputs.Of(Upper!).Select(input => input.Text).ToList();
-        var lacking = Array.FindIndex(rows, row => !names.TrueForAll(name => double.IsFinite(inputs.Numbers.GetValueOrDefault(name)?[row] ?? double.NaN)));
+        var lacking = Array.FindIndex(rows, row =>
+            !names.TrueForAll(name => double.IsFinite(inputs.Numbers.GetValueOrDefault(name)?[row] ?? double.NaN))
+        );
         if (lacking >= 0)
         {
             throw new InputException(

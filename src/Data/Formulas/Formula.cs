@@ -163,7 +163,8 @@ internal sealed class Formula
     /// <summary>Those that only give the upper end of an interval, and so may be empty in other rows.</summary>
     public IEnumerable<string> OptionalColumns =>
         Additions.Censoring?.Upper is { } upper
-            ? ColumnsOf([upper]).Except(ColumnsOf([Response, .. Additions.Expressions.Where(one => one != upper), .. Variables, .. GroupParts]))
+            ? ColumnsOf([upper])
+                .Except(ColumnsOf([Response, .. Additions.Expressions.Where(one => one != upper), .. Variables, .. GroupParts]))
             : [];
 
     /// <summary>The spline that is the whole selectable part, if there is one. Its columns then form a random walk.</summary>
@@ -273,11 +274,15 @@ internal sealed class Formula
     private List<Term> SelectableTerms(Call sparse)
     {
         var terms = _algebra.Terms(TermAlgebra.Summands(Signatures.Bind(sparse)[0]!), out var hasIntercept);
-        var unselected = terms.SelectMany(term => term.Variables).FirstOrDefault(one => Functions.IsUnselected(one) || Functions.IsCurve(one));
+        var unselected = terms
+            .SelectMany(term => term.Variables)
+            .FirstOrDefault(one => Functions.IsUnselected(one) || Functions.IsCurve(one));
         return unselected is not null
                 ? throw new InputException($"The formula's {unselected.Text} is never selected, so it must stand outside sparse().")
             : terms.Count == 0 || !hasIntercept
-                ? throw new InputException($"The formula's {sparse.Text} should hold the terms to select among, as in sparse(x + z), and no 0.")
+                ? throw new InputException(
+                    $"The formula's {sparse.Text} should hold the terms to select among, as in sparse(x + z), and no 0."
+                )
             : terms;
     }
 

@@ -87,12 +87,12 @@ internal sealed class Comparison(IReadOnlyList<FitLocation> locations, Commentar
             throw new InputException(
                 $"Only fits of the same rows and response can be compared. {first.Place} has {first.RowCount:N0} rows of {first.Response}, "
                     + $"and {fit.Place} has {fit.RowCount:N0} {(fit.RowCount == first.RowCount ? "other " : "")}rows of {fit.Response}."
-                        + (
-                            fit.Snapshot.Ledger.Account.Repeats != first.Snapshot.Ledger.Account.Repeats
-                                ? " They differ in the repeated results that they left out, so give both the same --repeats, keep or drop."
-                                : ""
-                        )
-                    );
+                    + (
+                        fit.Snapshot.Ledger.Account.Repeats != first.Snapshot.Ledger.Account.Repeats
+                            ? " They differ in the repeated results that they left out, so give both the same --repeats, keep or drop."
+                            : ""
+                    )
+            );
         }
     }
 

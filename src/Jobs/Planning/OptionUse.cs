@@ -54,7 +54,11 @@ internal static class OptionUse
             var sides = censoring.Sides(rows.Inputs, bases);
             yield return Wording.Printable(
                 $"Under {censoring.Text}, the true value lies below the response in {Wording.Count(sides.Count(side => side < 0), "row")}, and above it in {sides.Count(side => side == 1):N0}."
-                    + (censoring.Upper is null ? "" : $" It lies within an interval in {sides.Count(side => side == CensoringTerm.Interval):N0}.")
+                    + (
+                        censoring.Upper is null
+                            ? ""
+                            : $" It lies within an interval in {sides.Count(side => side == CensoringTerm.Interval):N0}."
+                    )
             );
         }
     }

@@ -4,7 +4,8 @@ namespace SparseLme.Jobs;
 internal static class Resumption
 {
     /// <summary>What <c>--resume</c> would go on from. An update that was killed leaves a checkpoint too, but is run again from its start.</summary>
-    public static FitSnapshot? Candidate(FitRecord record) => record.Working is { Ledger.Changes.Length: 1 } ? record.Working : record.Published;
+    public static FitSnapshot? Candidate(FitRecord record) =>
+        record.Working is { Ledger.Changes.Length: 1 } ? record.Working : record.Published;
 
     /// <summary>For <c>--resume</c>: the stored snapshot of the fit asked for, or null if it must start from the beginning.</summary>
     /// <exception cref="InputException">The location holds a fit of other data or with other options.</exception>

@@ -31,9 +31,9 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
             var first = repeats.Rows.Where(row => row.Number >= firstNumber).Min(row => row.Number);
             ofRepeats = RepeatedRows.Warning(choice, repeats.Rows.Length, rows.Inputs.Place((int)(first - firstNumber)));
             warnings.Add(ofRepeats);
-            }
+        }
 
-            var change =
+        var change =
             (
                 settings.Sync ? Synced
                 : settings.Replace ? Replaced

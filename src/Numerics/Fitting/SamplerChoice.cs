@@ -26,7 +26,7 @@ internal static class SamplerChoice
 
         // Otherwise nothing hidden holds χ back, and the exact sampler is as quick.
         var hasHiddenParts = model.Family.HasLatents || model.SelectableCount > 0 || model.Fading is not null;
-        
+
         // The curvature in λ is known from the design.
         var parameters = ParameterVector.ParametersOf(model).Length - model.ScaleParameters.Length;
         return hasHiddenParts

@@ -84,10 +84,10 @@ internal static class StartingValues
                 : totals.WithinCubes < 0 ? -1
                 : 1,
             Df = Df,
-            };
-            }
+        };
+    }
 
-            /// <summary>A start for ℓ, raised clear of any floor that its prior has.</summary>
-            public static double AboveItsFloor(double length, Priors priors) =>
-                priors[ParameterList.FadingLengths.Kind] is FlooredBetaPrior prior ? Math.Max(length, Math.Min(1.5 * prior.Floor, 0.9)) : length;
+    /// <summary>A start for ℓ, raised clear of any floor that its prior has.</summary>
+    public static double AboveItsFloor(double length, Priors priors) =>
+        priors[ParameterList.FadingLengths.Kind] is FlooredBetaPrior prior ? Math.Max(length, Math.Min(1.5 * prior.Floor, 0.9)) : length;
 }

@@ -35,7 +35,8 @@ internal sealed class IndividualDesign
         _knownScales = model.Precision is null ? null : Array.ConvertAll(all, row => model.KnownScaleOf(rows.SelectableRow(row)));
         _hasCommonScale = model.HasCommonScale;
         _ownScaleCount = model.Scale?.Width() ?? 0;
-        _ownScaleColumns = _ownScaleCount == 0 ? [] : [.. all.SelectMany(row => model.OwnScaleColumnsOf(rows.SelectableRow(row)).ToArray())];
+        _ownScaleColumns =
+            _ownScaleCount == 0 ? [] : [.. all.SelectMany(row => model.OwnScaleColumnsOf(rows.SelectableRow(row)).ToArray())];
         var leans = model.SigmaSlopes?.Loadings ?? [];
         _leanCount = leans.Length;
         BetweenColumns = Array.ConvertAll(model.Centring.Loadings, loadings => Simd.Dot(loadings, FixedRow(0)));

@@ -65,7 +65,10 @@ internal sealed partial record Drift
 
     /// <summary>How far the mean of ζ has moved between some draws and what <see cref="Apply(Drift, ModelSpec, IEnumerable{Population})"/> made of them.</summary>
     public static double[] FixedShift(IReadOnlyList<Population> draws, IReadOnlyList<Population> moved) =>
-        [.. draws[0].Fixed.Select((_, effect) => draws.Zip(moved, (before, after) => after.Fixed[effect] - before.Fixed[effect]).Average())];
+        [
+            .. draws[0]
+                .Fixed.Select((_, effect) => draws.Zip(moved, (before, after) => after.Fixed[effect] - before.Fixed[effect]).Average()),
+        ];
 
     /// <param name="after">The score of the same individuals' rows as they are now, in the batches of <see cref="Before"/>.</param>
     /// <param name="draws">As they were sampled.</param>

@@ -74,7 +74,9 @@ internal sealed class Trajectory
 
             var chi = population.Draws[draw];
             var errorMean = population.Laws[draw].Mean;
-            var sigma = Sigmas[draw] = own is null ? model.MeanSigma(chi) : values[0] * Math.Exp(-Simd.Dot(own.ScaleColumns, chi.ScaleEffects));
+            var sigma = Sigmas[draw] = own is null
+                ? model.MeanSigma(chi)
+                : values[0] * Math.Exp(-Simd.Dot(own.ScaleColumns, chi.ScaleEffects));
             var variance = _variances[draw] = own is null ? model.MeanVariance(chi) : sigma * sigma;
             var (selected, left) = InclusionCounts[draw] = (chi.InclusionA + size, chi.InclusionB + live.Length - size);
             _shifts[draw] = sigma * errorMean;

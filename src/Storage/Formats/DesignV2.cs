@@ -85,7 +85,11 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
             SeasonTerm season => new("season", [season.First, season.Count], [season.Name]),
             SmoothTerm smooth => new("smooth", [smooth.First, smooth.Count, smooth.Span], [smooth.Name]),
             GroupsTerm groups => new("groups", [.. groups.LevelCounts.Select(count => (double)count)], groups.Names),
-            ScaleTerm scale => new(scale.IsNamed ? "named row scale" : "row scale", [.. scale.Names.Index().SelectMany(one => RowOf(scale, one.Index))], scale.Names),
+            ScaleTerm scale => new(
+                scale.IsNamed ? "named row scale" : "row scale",
+                [.. scale.Names.Index().SelectMany(one => RowOf(scale, one.Index))],
+                scale.Names
+            ),
             SigmaSlopeTerm slopes => new(
                 "sigma slopes",
                 [.. slopes.Loadings.SelectMany((loadings, at) => loadings.Prepend(slopes.Effects[at]).Prepend(slopes.Scales[at]))],
@@ -160,7 +164,12 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
 
     /// <summary>Each row has a column's scale, its effect and its loadings.</summary>
     private SigmaSlopeTerm RestoreSigmaSlopes(double[][] rows) =>
-        new(Names, Array.ConvertAll(rows, row => row[0]), Array.ConvertAll(rows, row => row[2..]), Array.ConvertAll(rows, row => (int)row[1]));
+        new(
+            Names,
+            Array.ConvertAll(rows, row => row[0]),
+            Array.ConvertAll(rows, row => row[2..]),
+            Array.ConvertAll(rows, row => (int)row[1])
+        );
 }
 
 /// <param name="Products">For each: the column of κ, the column between individuals, and then its loadings.</param>
@@ -168,7 +177,11 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
 internal sealed partial record CentringV4(string[] Names, double[][] Loadings, double[][] Products)
 {
     public static CentringV4 From(GroupCentring centring) =>
-        new(centring.Names, centring.Loadings, Array.ConvertAll(centring.Products, one => (double[])[one.Column, one.Between, .. one.Loadings]));
+        new(
+            centring.Names,
+            centring.Loadings,
+            Array.ConvertAll(centring.Products, one => (double[])[one.Column, one.Between, .. one.Loadings])
+        );
 
     public GroupCentring Restore() =>
         new(Names, Loadings, Array.ConvertAll(Products, row => new CentredProduct((int)row[0], (int)row[1], row[2..])));

@@ -33,7 +33,8 @@ internal static class SimulatedModel
                 .. terms.HasFlag(Terms.Scale) ? [SmallTerms.Scale] : Array.Empty<RandomTerm>(),
                 .. terms.HasFlag(Terms.SigmaSlopes) ? [SmallTerms.SigmaSlopes] : Array.Empty<RandomTerm>(),
                 .. terms.HasFlag(Terms.Rounding) ? [new RoundingTerm(1.5, 0)] : Array.Empty<RandomTerm>(),
-                ], errors,
+            ],
+            errors,
             seed,
             IsCentred: !terms.HasFlag(Terms.Uncentred),
             HasCommonScale: terms.HasFlag(Terms.CommonScale),
@@ -102,10 +103,10 @@ internal static class SimulatedModel
         }
 
         return individual;
-        }
+    }
 
-        public static double ErrorScale(ModelSpec model, Individual individual, Population chi, int row) =>
-            individual.State.Samplers[0].Sigma * individual.Design.RowScale(row, model.Scale?.InputWeights(chi.ScaleEffects) ?? []);
+    public static double ErrorScale(ModelSpec model, Individual individual, Population chi, int row) =>
+        individual.State.Samplers[0].Sigma * individual.Design.RowScale(row, model.Scale?.InputWeights(chi.ScaleEffects) ?? []);
 
     /// <summary>Rounds the results, or moves those that lie beyond two limits to them. The sampler starts from their true values.</summary>
     public static void Coarsen(ModelSpec model, Individual individual, Population truth, double[][] effects)
@@ -115,11 +116,7 @@ internal static class SimulatedModel
         foreach (var (row, result) in design.Response.ToList().Index())
         {
             var residual = result - Simd.Dot(design.FixedRow(row), truth.Fixed);
-            state.Rows[row] = new()
-            {
-                Residual = residual - SharedPart(individual, truth, effects, row),
-                Error = residual - means[row],
-            };
+            state.Rows[row] = new() { Residual = residual - SharedPart(individual, truth, effects, row), Error = residual - means[row] };
             design.Response[row] = model.Rounding?.Round(result) ?? Math.Clamp(result, -0.7, 2);
             state.Beyond[row] = result - design.Response[row];
             if (model.HasCensoring && state.Beyond[row] != 0)
@@ -155,8 +152,8 @@ internal static class SimulatedModel
             .. model.LevelCounts.Length == 0
                 ? Array.Empty<double>()
                 : [meet, meet / 2, index == 4 ? random.Below(2) : index % 2, 2 * index + random.Below(2)],
-                .. model.Scale is null ? Array.Empty<double>() : [random.Uniform() - 0.5],
-                .. model.HasTrend ? [x] : Array.Empty<double>(),
+            .. model.Scale is null ? Array.Empty<double>() : [random.Uniform() - 0.5],
+            .. model.HasTrend ? [x] : Array.Empty<double>(),
         ];
     }
 
@@ -174,10 +171,12 @@ internal static class SimulatedModel
                         Simd.Dot(row, individual.State.Samplers[0].Coefficients)
                         + (individual.Design.StateSpace?.PartOf(at, individual.State.Samplers[0].Unselected) ?? 0)
                         + SharedPart(individual, chi, effects, at)
-                        ), ]; }
+                ),
+        ];
+    }
 
-                        /// <summary>What the levels' effects and κ add to a row's mean.</summary>
-                        private static double SharedPart(Individual individual, Population chi, double[][] effects, int row) =>
-                            effects.Zip(individual.Design.Levels, (values, levels) => values[levels[row]]).Sum()
-                            + (individual.State.Samplers[0].Sigma - chi.SigmaCentre) * individual.Design.Lean(row, chi);
+    /// <summary>What the levels' effects and κ add to a row's mean.</summary>
+    private static double SharedPart(Individual individual, Population chi, double[][] effects, int row) =>
+        effects.Zip(individual.Design.Levels, (values, levels) => values[levels[row]]).Sum()
+        + (individual.State.Samplers[0].Sigma - chi.SigmaCentre) * individual.Design.Lean(row, chi);
 }

@@ -22,7 +22,9 @@ internal sealed partial record WorkingCovariance(Population Coefficients, double
         var draws = fit.Trace.Pooled(fit.State);
         var chi = Centre(model, draws);
         var typicalVariance = model.HasCommonScale ? chi.ErrorVariance : Math.Pow(chi.SigmaCentre, 2);
-        var logScaleVariance = model.Scale is { } scale ? scale.VarianceBetween(chi.ScaleEffects) + scale.VarianceWithin(chi.ScaleEffects) : 0;
+        var logScaleVariance = model.Scale is { } scale
+            ? scale.VarianceBetween(chi.ScaleEffects) + scale.VarianceWithin(chi.ScaleEffects)
+            : 0;
 
         // The effect of a level that most of an individual's rows share is like its intercept, and any other is like an error.
         var (ofRows, ofIntercept) = (0.0, 0.0);

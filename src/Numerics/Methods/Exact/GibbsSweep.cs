@@ -41,7 +41,7 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         var ofScale = Array.FindAll(directions, direction => direction.Parameter.Kind == ParameterList.ScaleEffects.Kind);
         var count = Math.Min(ofScale.Length, Math.Max(ScaleEffectsPerSweep, ofScale.Length / LongestTurn));
         List<Direction> chosen = [.. Enumerable.Range(chain.Iteration * count, count).Select(turn => ofScale[turn % ofScale.Length])];
-        
+
         // κ is drawn with ζ.
         var others = directions.Except(ofScale).Where(direction => direction.Parameter.Kind != ParameterList.SigmaSlopes.Kind);
         foreach (var direction in others.Where(direction => !(direction.TransportsSelection && _fit.IsSettling)))

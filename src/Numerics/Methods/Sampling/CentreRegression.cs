@@ -50,7 +50,9 @@ internal static class CentreRegression
         // The products with d, and noise with their covariance.
         var root = Factor(sums.AsSpan(size * size), size, all);
         var normals = Array.ConvertAll(all, _ => random.Normal());
-        var products = Array.ConvertAll(all, row => sums[(size - 1) * size + row] + Simd.Dot(root.AsSpan(row * all.Length, row + 1), normals));
+        var products = Array.ConvertAll(all, row =>
+            sums[(size - 1) * size + row] + Simd.Dot(root.AsSpan(row * all.Length, row + 1), normals)
+        );
         var slopes = new List<double>();
         foreach (var ofColumn in centring.Products.GroupBy(product => product.Column))
         {

@@ -72,7 +72,12 @@ internal sealed class ForwardFilter
                 ref var row = ref rows[site.Row];
                 site.Noise = 1 / (law.Inflation * row.Precision);
                 site.DrawnNoise = simulates ? Math.Sqrt(site.Noise) * random.Normal() : 0;
-                responses = Vector256.Create(row.Residual * site.PerRowScale, law.MeanGiven(row.HalfNormal) + site.Lean, site.DrawnNoise, 0);
+                responses = Vector256.Create(
+                    row.Residual * site.PerRowScale,
+                    law.MeanGiven(row.HalfNormal) + site.Lean,
+                    site.DrawnNoise,
+                    0
+                );
             }
 
             if (site.Row != TimeStep.Centre || hasRamps)
@@ -202,8 +207,10 @@ internal sealed class ForwardFilter
         {
             for (var other = 0; other < covariance.Size; other++)
             {
-                matrix.Plus((SystemMatrices.Intercept + effect) * width).Entry(SystemMatrices.Intercept + other) =
-                    covariance.Covariance(effect, other);
+                matrix.Plus((SystemMatrices.Intercept + effect) * width).Entry(SystemMatrices.Intercept + other) = covariance.Covariance(
+                    effect,
+                    other
+                );
             }
         }
 

@@ -30,7 +30,9 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
     public static Parameter[] ParametersOf(ModelSpec model) => [.. model.Parameters.Where(one => one.IsFree).Except(model.GroupParameters)];
 
     public double[] Of(Population chi) =>
-        Array.ConvertAll(Members, one => IsSigmaSlope(one) ? one.Read(chi) * chi.SigmaSlopeUnit : Place(one, one.Read(chi)) + Shear(one, chi));
+        Array.ConvertAll(Members, one =>
+            IsSigmaSlope(one) ? one.Read(chi) * chi.SigmaSlopeUnit : Place(one, one.Read(chi)) + Shear(one, chi)
+        );
 
     /// <summary>Whether a member's place is in the units of the response.</summary>
     public static bool IsLocation(Parameter one) => one == Intercept || IsSigmaSlope(one);

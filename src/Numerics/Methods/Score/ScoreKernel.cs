@@ -171,7 +171,8 @@ internal sealed class ScoreKernel
         }
 
         var (squares, products) = solver.Forms;
-        return 1 / random.ModifiedHalfNormal(state.Rows.Length + 2 * model.Chi.VarianceShape, model.Chi.VarianceScale + squares / 2, -products);
+        return 1
+            / random.ModifiedHalfNormal(state.Rows.Length + 2 * model.Chi.VarianceShape, model.Chi.VarianceScale + squares / 2, -products);
     }
 
     /// <summary>Writes the draw of β, of the slopes, of the form and of the errors in working units, as the exact sampler leaves them.</summary>

@@ -91,7 +91,8 @@ internal static class ScoreLayout
 
     public static int SigmaSlopes(ModelSpec model) => ScaleEffects(model) + model.ScaleParameters.Length;
 
-    public static int Length(ModelSpec model) => SigmaSlopes(model) + (model.SigmaSlopes is null ? 0 : model.SigmaSlopeParameters.Length + 1);
+    public static int Length(ModelSpec model) =>
+        SigmaSlopes(model) + (model.SigmaSlopes is null ? 0 : model.SigmaSlopeParameters.Length + 1);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ref double At(this Span<double> vector, Control control) => ref vector[(int)control];

@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Model;
 
 /// <summary>The priors of one fit: each parameter's own from <see cref="Parameters"/>, unless another has been put in its place.</summary>

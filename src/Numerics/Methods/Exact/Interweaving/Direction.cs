@@ -22,11 +22,7 @@ internal sealed record Direction(
             (chi, place, _) => chi with { InterceptVariance = Math.Exp(place) }
         ),
         new(Parameters.SlabVariance, chi => Math.Log(chi.SlabVariance), (chi, place, _) => chi with { SlabVariance = Math.Exp(place) }),
-        new(
-            Parameters.VarianceShape,
-            chi => Diversity(chi.VarianceShape),
-            (chi, place, _) => chi.WithVarianceShape(Concentration(place))
-        ),
+        new(Parameters.VarianceShape, chi => Diversity(chi.VarianceShape), (chi, place, _) => chi.WithVarianceShape(Concentration(place))),
         new(
             Parameters.ErrorVariance,
             chi => Math.Log(chi.ErrorVariance),
