@@ -39,6 +39,16 @@ public class BrokenCalibrationTests
         ["truncated scales"] = Tilted<TruncatedScaleRound>("normal", Terms.Bound | Terms.Columns, round =>
             [6 * Math.Log(round.Candidate.SlabVariance / round.Population.SlabVariance)]
         ),
+        ["truncated λ"] = Tilted<TruncatedScaleEffectRound>("skew-normal", Terms.Bound | Terms.Columns | Terms.Scale, round =>
+            [3 * round.Population.ScaleEffects[0]]
+        ),
+        ["intervals"] = OfIndividuals<DrawRound>("skew-t", Terms.Rounding | Terms.Fading, state => Array.Clear(state.Beyond)),
+        ["ζ and κ"] = Scaled<SelectRound>(
+            "normal",
+            Terms.Scale | Terms.SigmaSlopes | Terms.Slopes | Terms.Groups,
+            (_, sums) => new SelectSums(sums).Regression,
+            0.1
+        ),
         ["truncated levels"] = Scaled<TruncatedLevelRound>(
             "skew-normal",
             Terms.Bound | CalibrationTests.Unselected,
