@@ -11,7 +11,7 @@ internal static class PriorList
             .Concat(
                 FixedPriorText
                     .Laws(fit.Settings.Priors, fit.Design)
-                    .Select(law => (FixedPriorText.NameOf(fit.Design.FixedNames[law.Effect]), $"normal({law.Mean}, {law.Deviation})"))
+                    .Select(law => (FixedPriorText.NameOf(fit.Design.FixedNames[law.Effect]), $"normal({law.Mean}, {law.Deviation:G6})"))
             );
         return fit.Settings.Method.FitsEveryModel ? [.. listed, (PriorText.Resolution, $"{Resolution(fit):G4}")] : [.. listed];
     }

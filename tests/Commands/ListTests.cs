@@ -52,6 +52,39 @@ public class ListTests : Sandbox
         Assert.Contains("never made it", Summary(At("upper")).Text("list_note"));
     }
 
+    [Fact]
+    public async Task Effect_of_a_level_has_a_weak_prior_that_the_user_can_replace()
+    {
+        const string WithLevel = "y | trunc(lb = mark) ~ x + I(x > 0) + (1 | id)";
+        var results = CsvRows.Parse(await File.ReadAllTextAsync(Data)).Select(row => row["y"]).ToArray();
+        var byDefault = Assert.Single(await PriorsOfEffects("default"));
+        Assert.StartsWith("b[I(x > 0)", byDefault.Name);
+        var deviation = double.Parse(byDefault.Value.GetString()["normal(0, ".Length..^1], CultureInfo.InvariantCulture);
+        Near.Relative(2.5 * MathNet.Numerics.Statistics.Statistics.StandardDeviation(results), deviation, 0.01);
+        Assert.All(await PriorsOfEffects("given", "--prior", "b=normal(0, 7)"), prior => Assert.Equal("normal(0, 7)", $"{prior.Value}"));
+
+        async Task<System.Text.Json.JsonProperty[]> PriorsOfEffects(string name, params string[] flags)
+        {
+            await FitTo(name, Data, WithLevel, ["--iterations", "5", "--no-report", .. flags]);
+            return
+            [
+                .. Summary(At(name))
+                    .GetProperty("priors")
+                    .EnumerateObject()
+                    .Where(prior => prior.Name.StartsWith("b[", StringComparison.Ordinal)),
+            ];
+        }
+    }
+
+    [Fact]
+    public async Task Level_depends_on_sigma_only_if_that_is_given_a_prior()
+    {
+        const string Kappa = "sigma_slope[(Intercept)]";
+        string[] flags = ["--scale", "individual", "--iterations", "5", "--no-report"];
+        Assert.False(Parameters(await FitTo("default", Data, Formula, flags)).ContainsKey(Kappa));
+        Assert.True(Parameters(await FitTo("given", Data, Formula, [.. flags, "--prior", "sigma_slope=5"])).ContainsKey(Kappa));
+    }
+
     [Theory]
     [InlineData("skew-t")]
     [InlineData("skew-normal")]
@@ -70,16 +103,19 @@ public class ListTests : Sandbox
                 .Individuals.Select(one => new IndividualDesign(model, one.Observations))
                 .Sum(rows =>
                     new TruncatedLikelihood(rows, model.Family.At(chi), model.Bound.Side, chi).LogLikelihood(
-                        new() { Coefficients = [], Rows = Array.ConvertAll(rows.Response, value => new SampledRow
-                            {
-                                Residual = value,
-                                Error = value,
-                                Scale = 1,
-                            }) },
+                        new() { Coefficients = [], Rows = Array.ConvertAll(rows.Response, AllError) },
                         sigma: 1.5
                     )
                 );
         }
+
+        static SampledRow AllError(double value) =>
+            new()
+            {
+                Residual = value,
+                Error = value,
+                Scale = 1,
+            };
     }
 
     [Theory]

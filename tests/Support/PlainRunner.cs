@@ -55,7 +55,8 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
 
     public static async Task<FitContext> Finish(FitContext fit)
     {
-        for (var loop = FitLoop.Of(fit); !loop.IsFinished; )
+        var loop = FitLoop.Of(fit);
+        while (!loop.IsFinished)
         {
             await loop.Step();
         }

@@ -32,6 +32,7 @@ internal static class DesignLearner
         var individuals = Occasions.Individuals(ids);
         var scaleColumns = new ScaleColumns(choice, evaluator, columns, individuals);
         var areBetween = columns.ConvertAll(column => column.IsConstantWithin(individuals));
+        var indicators = choice.Settings.HasEarlierDefaults || !formula.HasIntercept ? [] : Indicators(columns);
         var fixedColumns = FixedColumns.Learn(response, [.. columns.Select(column => column.Values)], formula.HasIntercept);
         var (units, kept, estimated, working) = fixedColumns;
         var residuals = CheckResponse(
@@ -59,7 +60,7 @@ internal static class DesignLearner
             ramps.Names is null ? new ColumnsTerm(selectableNames.Length) : new RampsTerm(selectableNames.Length, ramps.Centre),
             .. formula.Offsets.Count > 0 ? [new OffsetTerm()] : Array.Empty<RandomTerm>(),
             .. formula.Cutoff is { } cutoff
-                ? [TermLearner.Mark(formula, cutoff, results, cutoff.Bounds(inputs, bases), spread, warnings)]
+                ? [TermLearner.Mark(formula, cutoff, results, cutoff.Bounds(inputs, bases), spread, indicators, warnings)]
                 : Array.Empty<RandomTerm>(),
             .. TermLearner.OfErrors(formula.Additions, inputs, bases),
             .. TermLearner.Terms(formula, evaluator, bases, ids, levels),
@@ -73,9 +74,7 @@ internal static class DesignLearner
         RandomTerm?[] ofSpread =
         [
             scaleColumns.Term(fixedColumns, [.. kept.Select(column => columns[column].Name)], evaluator, warnings),
-            choice.Settings.HasSigmaSlopes
-                ? new SigmaSlopeColumns(formula, evaluator, fixedColumns).Term(slopes, between, individuals)
-                : null,
+            choice.HasSigmaSlopes ? new SigmaSlopeColumns(formula, evaluator, fixedColumns).Term(slopes, between, individuals) : null,
             Rounding.Term(choice, measured, step, units, () => Rounding.LocalSpread(residuals, Occasions.Of(formula, inputs, individuals))),
         ];
         foreach (var (name, values) in inputs.Numbers)
@@ -113,6 +112,9 @@ internal static class DesignLearner
             formula.SigmaText
         );
     }
+
+    private static string[] Indicators(List<NamedColumn> columns) =>
+        [.. columns.Where(column => Array.TrueForAll(column.Values, value => value is 0 or 1)).Select(column => column.Name)];
 
     private static string DefaultPriors(Priors priors, double resolution) =>
         string.Join(

@@ -89,6 +89,7 @@ internal static class TermLearner
         double[] results,
         double[] bounds,
         double spread,
+        string[] indicators,
         ICollection<string> warnings
     )
     {
@@ -99,7 +100,7 @@ internal static class TermLearner
             );
         }
 
-        return new(cutoff.Side, Rounding.Resolution(results) / 2);
+        return new(cutoff.Side, Rounding.Resolution(results) / 2, indicators);
     }
 
     public static string?[] Levels(Grouping group, Inputs inputs, ICollection<string> warnings)

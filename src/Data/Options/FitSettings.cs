@@ -167,7 +167,7 @@ internal sealed partial record FitSettings : IOptionRules
     [MemoryPackIgnore]
     public bool HasPlainErrors => !Family.HasLatents && Scale == Common;
 
-    /// <summary>Whether level and trend may depend on σ.</summary>
+    /// <summary>Whether they let level and trend depend on σ.</summary>
     [MemoryPackIgnore]
     public bool HasSigmaSlopes => !HasEarlierDefaults && !IsPapers && Scale != Common && !PriorText.LeavesOutSigmaSlopes(Priors);
 

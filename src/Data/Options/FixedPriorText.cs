@@ -8,6 +8,9 @@ internal static class FixedPriorText
     /// <summary>brms's class of them.</summary>
     public const string Class = "b";
 
+    // In standard deviations of the response: the weakly informative scale of Gelman, Jakulin, Pittau and Su (2008).
+    private const double IndicatorScale = 2.5;
+
     public static bool Covers(string name) => name is Class or ['b', '[', _, .., ']'];
 
     public static string NameOf(string effect) => $"{Class}[{effect}]";
@@ -27,10 +30,20 @@ internal static class FixedPriorText
             .. from effect in design.FixedNames.Index()
             let numbers = entries.GetValueOrDefault(NameOf(effect.Item))
                 ?? (effect.Item == Design.Intercept ? null : entries.GetValueOrDefault(Class))
+                ?? OnAList(effect.Item, design)
             where numbers is not null
             select (effect.Index, numbers.Length > 1 ? numbers[0] : 0, numbers[^1]),
         ];
     }
 
     public static FixedPrior Resolve(string? text, Design design) => FixedPrior.Of(design.Units, Laws(text, design));
+
+    /// <summary>
+    /// With heavy tails, a few listed results fit about as well if their level lies very far short of the mark. Without this prior, the
+    /// effect of a rare level has a second mode there.
+    /// </summary>
+    private static double[]? OnAList(string effect, Design design) =>
+        design.Terms.OfType<BoundTerm>().Any(bound => bound.Indicators.Contains(effect))
+            ? [IndicatorScale * design.Units.ResponseScale]
+            : null;
 }

@@ -3,6 +3,12 @@ namespace SparseLme.Data;
 /// <summary>A formula as it is read, with the settings that complete its model. The formula chooses whatever the user has left out.</summary>
 internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
 {
+    /// <summary>
+    /// Whether level and trend may depend on σ. On a list, wider errors already look like a better level, and κ would keep the chain
+    /// from settling. So a list has it only if it is given a prior.
+    /// </summary>
+    public bool HasSigmaSlopes => Settings.HasSigmaSlopes && (Formula.Cutoff is null || PriorText.NamesSigmaSlopes(Settings.Priors));
+
     /// <summary>That of a new fit, before its rows have been seen.</summary>
     public static ModelChoice Of(string text, FitSettings given)
     {

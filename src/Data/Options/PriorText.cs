@@ -53,6 +53,8 @@ internal static class PriorText
     /// <summary>Whether some priors have <c>sigma_slope=0</c>.</summary>
     public static bool LeavesOutSigmaSlopes(string? text) => Entries(text).Exists(IsWithoutSigmaSlopes);
 
+    public static bool NamesSigmaSlopes(string? text) => Entries(text).Exists(entry => entry.Name == ParameterList.SigmaSlopes.Kind.Name);
+
     public static bool IsWithoutSigmaSlopes((string Name, string Family, double[] Numbers) entry) =>
         entry is { Family: "" or NormalPrior.Name, Numbers: [0] } && entry.Name == ParameterList.SigmaSlopes.Kind.Name;
 

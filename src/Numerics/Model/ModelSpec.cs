@@ -39,16 +39,7 @@ internal sealed partial record ModelSpec(
     /// <summary>Whether lme4 fits this very model. Its estimates are then linear in the response, and so are differences of means.</summary>
     [MemoryPackIgnore]
     public bool IsLme4s =>
-        this
-            is {
-                Family.HasLatents: false,
-                HasCommonScale: true,
-                SelectableCount: 0,
-                Fading: null,
-                Curves: [],
-                Scale: null,
-                Rounding: null
-            };
+        !Family.HasLatents && HasCommonScale && this is { SelectableCount: 0, Fading: null, Curves: [], Scale: null, Rounding: null };
 
     /// <summary>p.</summary>
     [MemoryPackIgnore]

@@ -107,6 +107,7 @@ internal sealed class JointLaw(string errors, Terms terms)
                 },
             ],
         };
+        state.Chains[0].Tunings[nameof(TruncatedScaleEffectRound.MeanPerLogScale)] = new(0.5 * (model.Bound?.Side ?? 0), 100);
         var watch = Acceptance.Watch(model, state.Chains[0], individuals);
         var runner = new PlainRunner(model, individuals)
         {

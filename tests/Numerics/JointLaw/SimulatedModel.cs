@@ -13,7 +13,7 @@ internal static class SimulatedModel
             [
                 new InterceptTerm(),
                 !terms.HasFlag(Terms.Columns) ? new RampsTerm(Selectable, 1.6) : new ColumnsTerm(Selectable),
-                .. terms.HasFlag(Terms.Bound) ? [new BoundTerm(seed % 2 == 0 ? 1 : -1, 0)] : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.Bound) ? [new BoundTerm(seed % 2 == 0 ? 1 : -1, 0, [])] : Array.Empty<RandomTerm>(),
                 .. terms.HasFlag(Terms.Precision) ? [new PrecisionTerm(1)] : Array.Empty<RandomTerm>(),
                 .. terms.HasFlag(Terms.Censoring) ? [new CensoringTerm()] : Array.Empty<RandomTerm>(),
                 .. terms.HasFlag(Terms.Fading) ? [new FadingTerm("x", 0, 1)] : Array.Empty<RandomTerm>(),

@@ -88,6 +88,20 @@ internal sealed class ChainDriver(FitContext fit, Chain chain, int index, Change
         }
     }
 
+    /// <summary>A number that a move has learnt in warm-up, or zero. It is kept among the step sizes.</summary>
+    public double Learnt(string name) => chain.Tunings.GetValueOrDefault(name).StepSize;
+
+    /// <summary>Takes an estimate into a running mean that soon forgets the start, during warm-up only.</summary>
+    public void Learn(string name, double estimate)
+    {
+        const double Window = 0.1;
+        if (IsWarmup && double.IsFinite(estimate))
+        {
+            var (mean, count) = chain.Tunings.GetValueOrDefault(name);
+            chain.Tunings[name] = new(double.Lerp(mean, estimate, 1 / (1 + Window * count)), count + 1);
+        }
+    }
+
     private Task<Sums> Send(ChainRound round, Population chi, double[][] effects, PendingChange pending)
     {
         round.Number = fit.NextRound();

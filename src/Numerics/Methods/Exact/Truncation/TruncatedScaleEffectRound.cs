@@ -5,10 +5,28 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>The log posterior of truncated data with its gradient in λ, along which each σ follows by its resistance.</summary>
+/// <summary>
+/// The log posterior of truncated data with its gradient in λ. Near the mark, wider errors look much like a better mean. So ζ follows λ,
+/// to take that back; and each σ follows by its resistance.
+/// </summary>
 [MemoryPackable]
 internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
 {
+    /// <summary>The change of a row's mean, in working units, that looks most like a rise of 1 in its log scale.</summary>
+    public double MeanPerLogScale { get; init; }
+
+    /// <summary>What a round's rows say of <see cref="MeanPerLogScale"/>: the regression of the one score on the other.</summary>
+    public static double EstimateMeanPerLogScale(Sums sums) => sums.Totals<Totals>().ScoreProducts / sums.Totals<Totals>().MeanInformation;
+
+    /// <summary>χ with another λ, which ζ has followed.</summary>
+    public static Population MoveTo(Population chi, double[] effects, ScaleTerm term, double meanPerLogScale)
+    {
+        double[] fixedEffects = [.. chi.Fixed];
+        Simd.AddScaled(fixedEffects, meanPerLogScale, term.InputWeights(chi.ScaleEffects).AsSpan(0, fixedEffects.Length));
+        Simd.AddScaled(fixedEffects, -meanPerLogScale, term.InputWeights(effects).AsSpan(0, fixedEffects.Length));
+        return chi with { ScaleEffects = effects, Fixed = fixedEffects };
+    }
+
     /// <summary>The normal approximation in λ that the round's sums give.</summary>
     public static LocalNormal? Approximate(FitContext fit, Population chi, Sums sums)
     {
@@ -25,7 +43,8 @@ internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
             precision[at * (gradient.Length + 1)] += Math.Pow(prior.Numbers[0], -2);
         }
 
-        return LocalNormal.Of(chi.ScaleEffects, totals.Value + chi.ScaleEffects.Sum(prior.LogDensity), gradient, precision);
+        var logPrior = chi.ScaleEffects.Sum(prior.LogDensity) + fit.Priors.LogDensityOfFixed(chi, fit.Model);
+        return LocalNormal.Of(chi.ScaleEffects, totals.Value + logPrior, gradient, precision);
     }
 
     /// <summary>The gradient comes in two parts: through the rows' scales, by the term's inputs; and through σ.</summary>
@@ -44,27 +63,31 @@ internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
             + TruncatedSteps.LogPrior(chi, state.Sigma)
             - design.RowCount * (Math.Log(state.Sigma) + design.MeanLogScale(chi));
         var bySigma = (mass.Squares + 2 * chi.VarianceScale) * perSigma * perSigma - mass.Count - 2 * chi.VarianceShape;
-        var sigmaInformation = 4 * chi.VarianceShape + 2 * mass.Count;
+        var resistance = design.ScaleResistance(chi);
         var rowInformation = 0.0;
+        var betweenInformation = resistance * resistance * (4 * chi.VarianceShape + 2 * mass.Count);
+        ref var totals = ref workspace.Sums.Totals<Totals>();
         for (var at = 0; at < state.Rows.Length; at++)
         {
             ref var row = ref state.Rows[at];
             var (own, byMean, _) = likelihood.At(at, row, perSigma);
             var byScale = likelihood.SlopeInLogScale(at, row, perSigma);
             var lean = design.Lean(at, chi);
+            var byFixed = byMean * perSigma;
             design.AddScaleInputs(workspace.Sums.Arrays[0], byScale, at);
+            Simd.AddScaled(workspace.Sums.Arrays[0], -MeanPerLogScale * byFixed, design.FixedRow(at));
+            totals.ScoreProducts += byScale * byFixed;
+            totals.MeanInformation += byFixed * byFixed;
             value += own;
             bySigma += byScale + byMean * lean;
-            rowInformation += byScale * byScale;
-            sigmaInformation += TruncatedTransport.WeightOf(row) * lean * lean;
+            rowInformation += Math.Pow(byScale - MeanPerLogScale * byFixed, 2);
+            betweenInformation += Math.Pow((1 - resistance) * byScale - MeanPerLogScale * byFixed - resistance * byMean * lean, 2);
         }
 
-        var resistance = design.ScaleResistance(chi);
         Simd.AddScaled(workspace.Sums.Arrays[1], -resistance * bySigma, design.ScaleColumns);
-        ref var totals = ref workspace.Sums.Totals<Totals>();
         totals.Value += value;
         totals.WithinInformation += rowInformation;
-        totals.BetweenInformation += Math.Pow(1 - resistance, 2) * rowInformation + resistance * resistance * sigmaInformation;
+        totals.BetweenInformation += betweenInformation;
     }
 
     private struct Totals
@@ -75,5 +98,10 @@ internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
         public double WithinInformation;
 
         public double BetweenInformation;
+
+        /// <summary>The sum of the products of each row's scores for its log scale and for its mean.</summary>
+        public double ScoreProducts;
+
+        public double MeanInformation;
     }
 }

@@ -64,13 +64,21 @@ internal sealed class TruncatedSweep(ChainDriver chain)
     private Task MoveFixed() =>
         NewtonStep(() => new TruncatedFixedRound(), ApproximateFixed, point => JointRegression.With(Population, point), new(Change.Fixed));
 
-    private Task MoveScaleEffects() =>
-        NewtonStep(
-            () => new TruncatedScaleEffectRound(),
-            (chi, sums) => TruncatedScaleEffectRound.Approximate(_fit, chi, sums),
-            point => Population with { ScaleEffects = point },
+    private Task MoveScaleEffects()
+    {
+        const string Name = nameof(TruncatedScaleEffectRound.MeanPerLogScale);
+        var meanPerLogScale = chain.Learnt(Name);
+        return NewtonStep(
+            () => new TruncatedScaleEffectRound { MeanPerLogScale = meanPerLogScale },
+            (chi, sums) =>
+            {
+                chain.Learn(Name, TruncatedScaleEffectRound.EstimateMeanPerLogScale(sums));
+                return TruncatedScaleEffectRound.Approximate(_fit, chi, sums);
+            },
+            point => TruncatedScaleEffectRound.MoveTo(Population, point, _fit.Model.Scale!, meanPerLogScale),
             new(Change.Transport, Before: Population)
         );
+    }
 
     /// <summary>Metropolis–Hastings for some coefficients, with a proposal from the normal approximation that a round gives.</summary>
     /// <param name="moveTo">The present χ with other values of those coefficients.</param>

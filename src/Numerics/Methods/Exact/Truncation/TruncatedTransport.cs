@@ -119,7 +119,8 @@ internal sealed class TruncatedTransport
                 break;
             case Change.Transport when !pending.Before!.ScaleEffects.AsSpan().SequenceEqual(chi.ScaleEffects):
                 var rise = design.MeanLogScale(chi) - design.MeanLogScale(pending.Before);
-                SetSigma(design, state, chi, state.Sigma * Math.Exp(-design.ScaleResistance(chi) * rise));
+                state.Sigma *= Math.Exp(-design.ScaleResistance(chi) * rise);
+                IndividualChain.Rebase(individual, state, workspace);
                 break;
             case Change.Transport:
                 Rescale(design, state, pending.Before!, chi);
