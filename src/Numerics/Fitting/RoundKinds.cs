@@ -32,6 +32,7 @@ internal static class RoundKinds
         typeof(LinearRegressionRound),
         typeof(SandwichRound),
         typeof(SharedLevelRound),
+        typeof(TruncatedLikelihoodRound),
     ];
 
     public static void Register() =>

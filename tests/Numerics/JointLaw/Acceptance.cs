@@ -46,7 +46,7 @@ internal sealed class Acceptance
             InterweavingRound step => Along(step.Candidates, ""),
             TruncatedScaleRound step => Along([step.Candidate], step.Transports ? "" : ", held"),
             SelectRound select => [.. inclusion.Select(Of), select.Regresses ? slope : Of(Parameters.VarianceShape)],
-            TruncatedFixedRound => [slope],
+            TruncatedFixedRound or TruncatedLikelihoodRound => [slope],
             TruncatedScaleEffectRound => model.ScaleParameters.Select(Of),
             DrawRound => drawn.Except(inclusion).Select(Of),
             TruncatedDrawRound => drawn.Select(Of),

@@ -42,7 +42,8 @@ public class BrokenCalibrationTests
         ["truncated λ"] = Tilted<TruncatedScaleEffectRound>("skew-normal", Terms.Bound | Terms.Columns | Terms.Scale, round =>
             [3 * round.Population.ScaleEffects[0]]
         ),
-        ["intervals"] = OfIndividuals<DrawRound>("skew-t", Terms.Rounding | Terms.Fading, state => Array.Clear(state.Beyond)),
+        ["intervals"] = OfIndividuals<DrawRound>("skew-t", Terms.Rounding | Terms.Fading, state => Array.Fill(state.Beyond, state.Sigma)),
+        ["truncated leaps"] = Tilted<TruncatedLikelihoodRound>("skew-t", Terms.Bound, round => [3 * round.Population.Fixed[1]]),
         ["ζ and κ"] = Scaled<SelectRound>(
             "normal",
             Terms.Scale | Terms.SigmaSlopes | Terms.Slopes | Terms.Groups,

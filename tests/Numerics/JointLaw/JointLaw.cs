@@ -69,6 +69,20 @@ internal sealed class JointLaw(string errors, Terms terms)
             );
         }
 
+        if (terms == Terms.Bound)
+        {
+            priors = priors.With(
+                FixedPrior.Flat with
+                {
+                    Directions =
+                    [
+                        [0.2, 1],
+                        [-0.5, 2],
+                    ],
+                }
+            );
+        }
+
         truth = model.HasIntercept ? truth : truth.Raised(-truth.Fixed[0]);
         truth = StartingValues.WithTerms(truth, model, priors);
         var floored = new FlooredBetaPrior(0.5, 2, 0.2);

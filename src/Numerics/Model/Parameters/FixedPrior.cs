@@ -8,6 +8,9 @@ internal sealed record FixedPrior(double[][] Rows, double[] Targets)
 {
     public static FixedPrior Flat { get; } = new([], []);
 
+    /// <summary>For each effect but the intercept, the change of ζ that raises it alone by its prior's standard deviation.</summary>
+    public double[][] Directions { get; init; } = [];
+
     /// <param name="laws">In the units of the data.</param>
     public static FixedPrior Of(Standardisation units, IReadOnlyList<(int Effect, double Mean, double Deviation)> laws)
     {
@@ -20,7 +23,15 @@ internal sealed record FixedPrior(double[][] Rows, double[] Targets)
         return new(
             [.. laws.Select(law => Array.ConvertAll(slopes, effects => effects[law.Effect] / law.Deviation))],
             [.. laws.Select(law => (law.Mean - origin[law.Effect]) / law.Deviation)]
-        );
+        )
+        {
+            Directions =
+            [
+                .. from law in laws
+                where law.Effect > 0 && units.Recoding is null
+                select Array.ConvertAll(units.InWorkingColumns(law.Effect), weight => weight * law.Deviation / units.ResponseScale),
+            ],
+        };
     }
 
     public double LogDensity(double[] fixedEffects) => -Rows.Select((_, at) => Math.Pow(Gap(at, fixedEffects), 2)).Sum() / 2;

@@ -17,6 +17,16 @@ internal abstract class TruncatedRound : ChainRound
     public abstract void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace);
 }
 
+/// <summary>The likelihood alone, which is all that changes while the individuals hold their own parameters.</summary>
+[MemoryPackable]
+internal sealed partial class TruncatedLikelihoodRound : TruncatedRound
+{
+    public override Sums Begin(Workspace workspace, int shard) => new([0], []);
+
+    public override void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace) =>
+        workspace.Sums.Scalars[0] += likelihood.LogLikelihood(state, state.Sigma);
+}
+
 /// <summary>With the gradient and the curvature in ζ and κ.</summary>
 [MemoryPackable]
 internal sealed partial class TruncatedFixedRound : TruncatedRound

@@ -12,6 +12,8 @@ internal sealed class TruncatedSweep(ChainDriver chain)
     private const int SmallRows = 3000;
 
     private const int FixedEvery = 5;
+    private const int Leaps = 4;
+    private const double ShortestLeap = 0.2;
     private const double WantedAcceptance = 0.44;
     private const double TimidShare = 0.25;
     private const double Timid = 0.9;
@@ -34,6 +36,7 @@ internal sealed class TruncatedSweep(ChainDriver chain)
         if (_fit.State.Rows <= SmallRows || _fit.State.Iterations % FixedEvery == 0 || chain.IsWarmup)
         {
             await MoveFixed();
+            await LeapFixed();
         }
 
         for (var factor = 0; factor < chain.Effects.Length; factor++)
@@ -63,6 +66,39 @@ internal sealed class TruncatedSweep(ChainDriver chain)
 
     private Task MoveFixed() =>
         NewtonStep(() => new TruncatedFixedRound(), ApproximateFixed, point => JointRegression.With(Population, point), new(Change.Fixed));
+
+    /// <summary>
+    /// A random walk of one effect at a time, on the scale of its prior. The effect of a rare level has a long tail, away from the mark,
+    /// where the Newton step's curvature is far too high.
+    /// </summary>
+    private async Task LeapFixed()
+    {
+        var directions = _fit.Priors.Fixed.Directions;
+        var change = new PendingChange(Change.Residuals);
+        double? here = null;
+        for (var leap = 0; leap < Math.Min(Leaps, directions.Length); leap++)
+        {
+            here ??= LogPosterior(Population, await chain.Run(new TruncatedLikelihoodRound()));
+            double[] point = [.. Population.Fixed];
+            Simd.AddScaled(point, Math.Pow(ShortestLeap, _random.Uniform()) * _random.Normal(), FavouringShort(directions));
+            var proposal = Population with { Fixed = point };
+            var there = LogPosterior(proposal, await chain.Propose(new TruncatedLikelihoodRound(), proposal, chain.Effects, change));
+            if (-_random.Exponential() < there - here)
+            {
+                chain.Move(proposal, change);
+                here = null;
+            }
+        }
+
+        double LogPosterior(Population chi, Sums sums) => sums.Scalars[0] + _fit.Priors.LogDensityOfFixed(chi, _fit.Model);
+    }
+
+    /// <summary>One of them, with a chance inverse to its squared length. A short one changes few rows.</summary>
+    private double[] FavouringShort(double[][] directions)
+    {
+        var waits = Array.ConvertAll(directions, direction => Simd.Dot(direction, direction) * _random.Exponential());
+        return directions[Array.IndexOf(waits, waits.Min())];
+    }
 
     private Task MoveScaleEffects()
     {
