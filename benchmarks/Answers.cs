@@ -19,7 +19,7 @@ internal static class Answers
         Bench.Ratio($"a 30-row update, --no-report / by {Release.Second}, s", ours.Update, theirs.Update, "at most 0.4");
         Bench.Ratio("the same in R, s", ours.InR[0], theirs.InR[0], "at most 0.2");
         Bench.Ratio("predicting two rows in R, s", ours.InR[1], theirs.InR[1], "at most 0.1");
-        Bench.Ratio("sleepstudy in R, like lme4 / lmer, s", ours.InR[2], ours.InR[3], "at most 10");
+        Bench.Ratio("sleepstudy in R / lmer, s", ours.InR[2], ours.InR[3], "at most 10");
         Bench.Ratio($"sleepstudy with the defaults / by {Release.Second}, s", ours.Sleep, theirs.Sleep, "at most 0.5");
         Bench.Ratio($"weightlifting, spline alone / by {Release.Second}, s", ours.Fit, theirs.Fit, "at most 0.45");
     }

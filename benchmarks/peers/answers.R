@@ -16,6 +16,6 @@ has_preset <- "like" %in% names(formals(sparselme))
 cat(
   seconds(5, function(run) update(fit, newdata = week, quiet = TRUE)),
   seconds(15, function(run) predict(fit, week[1:2, ])),
-  if (has_preset) seconds(9, function(run) sparselme(sleep, lme4::sleepstudy,  seed = run, quiet = TRUE)) else 0,
+  if (has_preset) seconds(9, function(run) sparselme(sleep, lme4::sleepstudy, seed = run, quiet = TRUE)) else 0,
   seconds(9, function(run) lme4::lmer(sleep, lme4::sleepstudy))
 )
