@@ -32,7 +32,8 @@ internal static class DesignLearner
         var individuals = Occasions.Individuals(ids);
         var scaleColumns = new ScaleColumns(choice, evaluator, columns, individuals);
         var areBetween = columns.ConvertAll(column => column.IsConstantWithin(individuals));
-        var indicators = choice.Settings.HasEarlierDefaults || !formula.HasIntercept ? [] : Indicators(columns);
+        var indicators =
+            formula is { Cutoff: not null, HasIntercept: true } && !choice.Settings.HasEarlierDefaults ? Indicators(columns) : [];
         var fixedColumns = FixedColumns.Learn(response, [.. columns.Select(column => column.Values)], formula.HasIntercept);
         var (units, kept, estimated, working) = fixedColumns;
         var residuals = CheckResponse(

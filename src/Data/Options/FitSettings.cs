@@ -167,10 +167,6 @@ internal sealed partial record FitSettings : IOptionRules
     [MemoryPackIgnore]
     public bool HasPlainErrors => !Family.HasLatents && Scale == Common;
 
-    /// <summary>Whether they let level and trend depend on σ.</summary>
-    [MemoryPackIgnore]
-    public bool HasSigmaSlopes => !HasEarlierDefaults && !IsPapers && Scale != Common && !PriorText.LeavesOutSigmaSlopes(Priors);
-
     /// <summary><see cref="Sigma"/>, or what a fit from an earlier format has in its place.</summary>
     [MemoryPackIgnore]
     public string SigmaTerms =>

@@ -7,7 +7,10 @@ internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
     /// Whether level and trend may depend on σ. On a list, wider errors already look like a better level, and κ would keep the chain
     /// from settling. So a list has it only if it is given a prior.
     /// </summary>
-    public bool HasSigmaSlopes => Settings.HasSigmaSlopes && (Formula.Cutoff is null || PriorText.NamesSigmaSlopes(Settings.Priors));
+    public bool HasSigmaSlopes =>
+        Settings is { HasEarlierDefaults: false, IsPapers: false, Scale: not FitSettings.Common }
+        && !PriorText.LeavesOutSigmaSlopes(Settings.Priors)
+        && (Formula.Cutoff is null || PriorText.NamesSigmaSlopes(Settings.Priors));
 
     /// <summary>That of a new fit, before its rows have been seen.</summary>
     public static ModelChoice Of(string text, FitSettings given)
