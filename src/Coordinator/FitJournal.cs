@@ -7,7 +7,7 @@ namespace SparseLme.Coordinator;
 /// <summary>The coordinator's record. Writing it is the one step that makes a checkpoint, or a finished fit, take effect.</summary>
 internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
 {
-    private long _version;
+    private string? _version;
     private JobRecord? _unwrittenEnd;
 
     public FitRecord Record { get; private set; } = FitRecord.Empty;

@@ -3,16 +3,16 @@ namespace SparseLme.Grains;
 /// <summary>Grain storage in which a grain has a record for each generation, so that a checkpoint is written beside the last.</summary>
 internal interface IRecordStore
 {
-    /// <summary>The record, or null if there is none, and its version, which is then 0.</summary>
-    Task<(T? Value, long Version)> Read<T>(GrainId grain, long generation)
+    /// <summary>The record and its version, or nulls if there is none.</summary>
+    Task<(T? Value, string? Version)> Read<T>(GrainId grain, long generation)
         where T : class;
 
     /// <summary>The records of one generation whose keys lie below a shard's, by their keys.</summary>
     Task<Dictionary<string, IndividualRecord>> ReadBelow(string shard, long generation);
 
-    /// <summary>Writes a new record, or replaces the given version of one. It fails if someone else got there first.</summary>
+    /// <summary>Writes a new record, or replaces the given version of one. It fails if someone else wrote or deleted it first.</summary>
     /// <returns>The new version.</returns>
-    Task<long> Write<T>(GrainId grain, long generation, T value, long version = 0)
+        Task<string?> Write<T>(GrainId grain, long generation, T value, string? version = null)
         where T : class;
 
     /// <summary>Writes some grains' records of a new generation, in one transaction.</summary>

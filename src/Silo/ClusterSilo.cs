@@ -30,15 +30,9 @@ internal sealed class ClusterSilo(ClusterDatabase database, SiloEndpoints endpoi
                     new(endpoints.Address, endpoints.GatewayPort)
                 )
             )
-            .UseAdoNetClustering(options => (options.Invariant, options.DataSource) = (ClusterDatabase.Invariant, database.Source))
-            .UseAdoNetReminderService(options => (options.Invariant, options.DataSource) = (ClusterDatabase.Invariant, database.Source))
-            .Configure<ClusterMembershipOptions>(options =>
-            {
-                // Every job stands still until a dead silo is voted out, so the votes come sooner than Orleans would have them.
-                // It would halve the limit among silos that answer quickly, which a full collection of a large heap outlasts.
-                options.ProbeTimeout = options.MinProbeTimeout = TimeSpan.FromSeconds(3);
-                options.IAmAliveTablePublishTimeout = options.TableRefreshTimeout = TimeSpan.FromSeconds(5);
-            });
+            .UseAdoNetClustering(options => (options.Invariant, options.DataSource) = (database.Driver, database.Source))
+            .UseAdoNetReminderService(options => (options.Invariant, options.DataSource) = (database.Driver, database.Source))
+                        .DetectFailures();
 
         // With the default directory, a silo that leaves takes with it the other silos' grains whose addresses it kept.
 #pragma warning disable ORLEANSEXP003

@@ -1,32 +1,48 @@
+using System.Data.Common;
+using System.Globalization;
+using System.Net.Sockets;
 using Orleans.Storage;
 using SparseLme.Grains;
 
 namespace SparseLme.Silo;
 
 /// <summary>
-/// Keeps grains' records in a database. Orleans' ADO.NET provider has a transaction for each record, which costs several times what
-/// the record does, and it reads the database as its silo starts, which would keep a silo from starting while the data are checked.
+/// Keeps grains' records. One record at a time goes through Orleans' ADO.NET provider, with its generation as the name of the state.
+/// A shard's checkpoint and the deletions are statements of our own on the same table, since the provider has a transaction for
+/// each record, which costs several times what the record does.
 /// </summary>
-internal sealed class RecordStore(RecordDatabase database) : IRecordStore
+internal sealed class RecordStore(RecordProvider provider, RecordDatabase database) : IRecordStore
 {
-    public async Task<(T? Value, long Version)> Read<T>(GrainId grain, long generation)
+    public async Task<(T? Value, string? Version)> Read<T>(GrainId grain, long generation)
         where T : class
     {
-        var (bytes, version) = await InTurn(() => database.Read(grain.Key.ToString(), generation)).ConfigureAwait(false);
-        return (bytes is null ? null : RecordCodec.Decode<T>(bytes), version);
+        var state = new GrainState<RecordProvider.Payload>();
+        await ThroughProvider(storage => storage.ReadStateAsync(NameOf(generation), grain, state)).ConfigureAwait(false);
+        return state is { RecordExists: true, State: { } payload } ? (RecordCodec.Decode<T>(payload.Bytes.Span), state.ETag) : (null, null);
     }
 
-    public async Task<Dictionary<string, IndividualRecord>> ReadBelow(string shard, long generation) =>
-        (await InTurn(() => database.ReadBelow(shard, generation)).ConfigureAwait(false)).ToDictionary(
-            record => record.Grain,
-            record => RecordCodec.Decode<IndividualRecord>(record.Bytes)
-        );
+    public async Task<string?> Write<T>(GrainId grain, long generation, T value, string? version = null)
+        where T : class
+    {
+        var state = new GrainState<RecordProvider.Payload> { ETag = version };
+        await ThroughProvider(Store).ConfigureAwait(false);
+        Metrics.RecordsWritten.Add(1);
+        return state.ETag;
 
-    public async Task<long> Write<T>(GrainId grain, long generation, T value, long version = 0)
-        where T : class =>
-        await InTurn(() => database.TryWrite(grain.Key.ToString(), generation, value, version)).ConfigureAwait(false)
-            ? version + 1
-            : throw new InconsistentStateException($"The record of {grain.Key} has been written by someone else.");
+        // Encoding within the turn keeps one record's bytes in memory, and not those of everyone who is waiting.
+        Task Store(IGrainStorage storage)
+        {
+            state.State = new() { Bytes = RecordCodec.Encode(value) };
+            return storage.WriteStateAsync(NameOf(generation), grain, state);
+        }
+    }
+
+    public async Task<Dictionary<string, IndividualRecord>> ReadBelow(string shard, long generation)
+    {
+        List<(string Grain, byte[] Bytes)> records = [];
+        await InTurn(() => records = database.ReadBelow(shard, generation)).ConfigureAwait(false);
+        return records.ToDictionary(record => record.Grain, record => RecordCodec.Decode<IndividualRecord>(record.Bytes));
+    }
 
     public Task WriteAll(long generation, IReadOnlyList<(GrainId Grain, object Value)> records) =>
         InTurn(() => database.Insert(generation, records.Select(record => (record.Grain.Key.ToString(), record.Value))));
@@ -35,19 +51,36 @@ internal sealed class RecordStore(RecordDatabase database) : IRecordStore
 
     public Task Clear(string fit) => InTurn(() => database.Clear(fit));
 
-    private Task<bool> InTurn(Action work) =>
+    private static string NameOf(long generation) => generation.ToString(CultureInfo.InvariantCulture);
+
+    private Task ThroughProvider(Func<IGrainStorage, Task> work) =>
+        InTurn(async () =>
+        {
+            try
+            {
+                await work(await provider.Started().ConfigureAwait(false)).ConfigureAwait(false);
+            }
+            catch (Exception error) when (error is DbException or SocketException)
+            {
+                // Orleans would not carry the driver's own exception to the caller.
+                throw database.ExplainWrite(error);
+            }
+        });
+
+    private Task InTurn(Action work) =>
         InTurn(() =>
         {
             work();
-            return true;
+            return Task.CompletedTask;
         });
 
-    private async Task<T> InTurn<T>(Func<T> work)
+    /// <summary>On the thread pool, because SQLite's driver blocks even in its asynchronous calls.</summary>
+    private async Task InTurn(Func<Task> work)
     {
         await database.Turn.WaitAsync().ConfigureAwait(false);
         try
         {
-            return await Task.Run(work).ConfigureAwait(false);
+            await Task.Run(work).ConfigureAwait(false);
         }
         finally
         {

@@ -69,7 +69,7 @@ public class ClusterRecoveryTests : ClusterSandbox
         Execute(
             """
             CREATE FUNCTION refuse() RETURNS trigger AS $$ BEGIN RAISE disk_full USING MESSAGE = 'No space left on device'; END $$ LANGUAGE plpgsql;
-            CREATE TRIGGER refuse BEFORE INSERT ON Record FOR EACH ROW EXECUTE FUNCTION refuse()
+            CREATE TRIGGER refuse BEFORE INSERT OR UPDATE ON Record FOR EACH ROW EXECUTE FUNCTION refuse()
             """
         );
         Assert.Matches("error: The job failed.*No space left", (await updating).Errors);

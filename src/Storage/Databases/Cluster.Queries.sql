@@ -1,27 +1,26 @@
--- The queries that Orleans' ADO.NET providers look up by key. Each silo writes them afresh when it starts.
--- Every one is a single statement, and so a single transaction.
-DELETE FROM OrleansQuery;
+-- The queries that Orleans' providers of membership and reminders look up by key. Each silo writes them afresh when it starts,
+-- after Record.Queries.sql has emptied the table. Every one is a single statement, and so a single transaction.
 INSERT INTO OrleansQuery VALUES
 
--- Membership. A change takes effect only if it is the one that raises the version that its writer read.
+-- Membership. A change locks the version that its writer read, writes its row, and raises the version only if that succeeded.
 ('InsertMembershipVersionKey', $$
   WITH added AS (INSERT INTO MembershipVersion VALUES (@DeploymentId, 0) ON CONFLICT DO NOTHING RETURNING 1)
   SELECT EXISTS (SELECT FROM added) $$),
 ('InsertMembershipKey', $$
-  WITH raised AS (
-    UPDATE MembershipVersion SET Version = Version + 1 WHERE Deployment = @DeploymentId AND Version = @Version RETURNING 1),
+  WITH locked AS (SELECT FROM MembershipVersion WHERE Deployment = @DeploymentId AND Version = @Version FOR UPDATE),
   added AS (
     INSERT INTO Membership
     SELECT @DeploymentId, @Address, @Port, @Generation, @SiloName, @HostName, @Status, @ProxyPort, NULL, @StartTime, @IAmAliveTime
-    FROM raised ON CONFLICT DO NOTHING RETURNING 1)
-  SELECT EXISTS (SELECT FROM added) $$),
+    FROM locked ON CONFLICT DO NOTHING RETURNING 1),
+  raised AS (UPDATE MembershipVersion SET Version = Version + 1 FROM added WHERE Deployment = @DeploymentId RETURNING 1)
+  SELECT EXISTS (SELECT FROM raised) $$),
 ('UpdateMembershipKey', $$
-  WITH raised AS (
-    UPDATE MembershipVersion SET Version = Version + 1 WHERE Deployment = @DeploymentId AND Version = @Version RETURNING 1),
+  WITH locked AS (SELECT FROM MembershipVersion WHERE Deployment = @DeploymentId AND Version = @Version FOR UPDATE),
   changed AS (
     UPDATE Membership SET Status = @Status, SuspectTimes = @SuspectTimes, IAmAliveTime = greatest(IAmAliveTime, @IAmAliveTime)
-    FROM raised WHERE (Deployment, Address, Port, Generation) = (@DeploymentId, @Address, @Port, @Generation) RETURNING 1)
-  SELECT EXISTS (SELECT FROM changed) $$),
+    FROM locked WHERE (Deployment, Address, Port, Generation) = (@DeploymentId, @Address, @Port, @Generation) RETURNING 1),
+  raised AS (UPDATE MembershipVersion SET Version = Version + 1 FROM changed WHERE Deployment = @DeploymentId RETURNING 1)
+  SELECT EXISTS (SELECT FROM raised) $$),
 ('UpdateIAmAlivetimeKey', $$
   UPDATE Membership SET IAmAliveTime = greatest(IAmAliveTime, @IAmAliveTime)
   WHERE (Deployment, Address, Port, Generation) = (@DeploymentId, @Address, @Port, @Generation) $$),
@@ -36,9 +35,9 @@ INSERT INTO OrleansQuery VALUES
 ('DeleteMembershipTableEntriesKey', $$
   DELETE FROM MembershipVersion WHERE Deployment = @DeploymentId $$),
 
--- Status 3 is Active.
+-- Status 6 is Dead. A silo in any other state may still be running, and must find its row.
 ('CleanupDefunctSiloEntriesKey', $$
-  DELETE FROM Membership WHERE Deployment = @DeploymentId AND Status <> 3 AND IAmAliveTime < @IAmAliveTime $$),
+  DELETE FROM Membership WHERE Deployment = @DeploymentId AND Status = 6 AND IAmAliveTime < @IAmAliveTime $$),
 
 -- Reminders. Hashes are unsigned but arrive as signed integers, and a range leaves out its start.
 ('UpsertReminderRowKey', $$

@@ -9,10 +9,7 @@ internal sealed class ClusterDatabase : RecordDatabase
     /// <summary>The size of the pool for reads, which is apart so that slow ones cannot keep checkpoints and membership waiting.</summary>
     public const int Readers = 3;
 
-    /// <summary>The name by which Orleans' ADO.NET providers know the driver.</summary>
-    public const string Invariant = "Npgsql";
-
-    private const string DefaultSchema = "sparselme";
+        private const string DefaultSchema = "sparselme";
 
     // Two silos and a client then fit within PgBouncer's default pool of 20, even when all are busy.
     private const int Writers = 2,
@@ -60,7 +57,9 @@ internal sealed class ClusterDatabase : RecordDatabase
 
     public override string Name => $"the cluster's database at {_settings.Host}:{_settings.Port}";
 
-    public override DbDataSource Source { get; }
+        public override string Driver => "Npgsql";
+
+        public override DbDataSource Source { get; }
 
     private string SetSearchPath => $"SET search_path = {string.Join(", ", _schemas)}";
 
@@ -82,11 +81,10 @@ internal sealed class ClusterDatabase : RecordDatabase
                 RefuseEarlierSilos(connection);
             }
 
-            foreach (var script in Migrations[version..].Append("Cluster.Queries.sql"))
-            {
-                using var reader = new StreamReader(typeof(ClusterDatabase).Assembly.GetManifestResourceStream(script)!);
-                connection.Execute(reader.ReadToEnd());
-            }
+                        foreach (var script in Migrations[version..].Concat(["Record.Queries.sql", "Cluster.Queries.sql"]))
+                        {
+                            connection.ExecuteScript(script);
+                        }
 
             connection.Execute("UPDATE SchemaVersion SET Version = @p0", Migrations.Length);
             transaction.Commit();

@@ -2,7 +2,7 @@ using System.Data.Common;
 
 namespace SparseLme.Storage;
 
-/// <summary>The table of a fit.db, and the marks by which the file is known.</summary>
+/// <summary>The tables of a fit.db, and the marks by which the file is known.</summary>
 internal static class FitSchema
 {
     public const int FormatVersion = 4;
@@ -19,11 +19,13 @@ internal static class FitSchema
             CREATE TABLE IF NOT EXISTS Record (
                 Grain TEXT NOT NULL, Generation INTEGER NOT NULL, Version INTEGER NOT NULL, Payload BLOB NOT NULL,
                 PRIMARY KEY (Grain, Generation));
-            PRAGMA application_id = {ApplicationId};
+                        CREATE TABLE IF NOT EXISTS OrleansQuery (QueryKey TEXT NOT NULL PRIMARY KEY, QueryText TEXT NOT NULL);
+                        PRAGMA application_id = {ApplicationId};
             PRAGMA user_version = {FormatVersion};
             """
         );
-        transaction.Commit();
+                connection.ExecuteScript("Record.Queries.sql");
+                transaction.Commit();
     }
 
     /// <summary>False for a database with nothing in it, as a kill leaves one just after it was created.</summary>

@@ -13,7 +13,10 @@ internal abstract class RecordDatabase(int writers) : IDisposable
     /// <summary>What messages call it.</summary>
     public abstract string Name { get; }
 
-    public abstract DbDataSource Source { get; }
+        /// <summary>The name by which Orleans' ADO.NET providers know the driver.</summary>
+        public abstract string Driver { get; }
+
+        public abstract DbDataSource Source { get; }
 
     public SemaphoreSlim Turn { get; } = new(writers);
 
@@ -60,20 +63,7 @@ internal abstract class RecordDatabase(int writers) : IDisposable
         }
     }
 
-    /// <summary>A record's bytes and version, or null and 0.</summary>
-    public (byte[]? Bytes, long Version) Read(string grain, long generation) =>
-        Use(connection =>
-        {
-            using var select = connection.Command(
-                "SELECT Payload, Version FROM Record WHERE Grain = @p0 AND Generation = @p1",
-                grain,
-                generation
-            );
-            using var row = select.ExecuteReader();
-            return row.Read() ? ((byte[]?)row.GetValue(0), (long)row.GetInt32(1)) : (null, 0);
-        });
-
-    /// <summary>The records of one generation whose keys lie below a key.</summary>
+        /// <summary>The records of one generation whose keys lie below a key.</summary>
     public List<(string Grain, byte[] Bytes)> ReadBelow(string key, long generation) =>
         Use(connection =>
         {
@@ -87,23 +77,7 @@ internal abstract class RecordDatabase(int writers) : IDisposable
             return rows.Cast<System.Data.IDataRecord>().Select(row => (row.GetString(0), (byte[])row.GetValue(1))).ToList();
         });
 
-    /// <summary>Writes a new record, or replaces the given version of one. False if it has another.</summary>
-    public bool TryWrite(string grain, long generation, object value, long version) =>
-        Use(connection =>
-        {
-            var written = connection.Execute(
-                "INSERT INTO Record VALUES (@p0, @p1, 1, @p2) ON CONFLICT (Grain, Generation) "
-                    + "DO UPDATE SET Version = Record.Version + 1, Payload = excluded.Payload WHERE Record.Version = @p3",
-                grain,
-                generation,
-                RecordCodec.Encode(value),
-                version
-            );
-            Metrics.RecordsWritten.Add(written);
-            return written == 1;
-        });
-
-    /// <summary>Writes records of a new generation in one transaction. Each is encoded only when its turn comes.</summary>
+        /// <summary>Writes records of a new generation in one transaction. Each is encoded only when its turn comes.</summary>
     public void Insert(long generation, IEnumerable<(string Grain, object Value)> records) =>
         Use(connection =>
         {
