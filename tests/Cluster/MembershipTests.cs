@@ -27,12 +27,12 @@ public class MembershipTests : ClusterSandbox
 
         var (next, stale) = (await Next(), new TableVersion(1, "0"));
         Assert.False(await table.InsertRowAsync(Entry(SiloStatus.Active), next, default));
-        Assert.False(await table.UpdateRowAsync(Entry(SiloStatus.Created), "0", next, default));
+        Assert.False(await table.UpdateRowAsync(Entry(SiloStatus.Created), next.VersionEtag, next, default));
         Assert.False(await table.InsertRowAsync(Entry(SiloStatus.Created), stale, default));
         Assert.False(await table.UpdateRowAsync(Entry(SiloStatus.Active), "0", stale, default));
         Assert.Equal(next.Version, (await Next()).Version);
 
-        var rivals = await Task.WhenAll(statuses.Select(status => table.UpdateRowAsync(Entry(status), "0", next, default)));
+        var rivals = await Task.WhenAll(statuses.Select(status => table.UpdateRowAsync(Entry(status), next.VersionEtag, next, default)));
         Assert.Single(rivals, won => won);
         Assert.Equal(next.Version + 1, (await Next()).Version);
 

@@ -18,16 +18,19 @@ internal sealed class ReportCommand : StoredFitCommand
             (parsed, fit, cancellation) =>
             {
                 var outputs = fit.Outputs!;
-                var figureFolder = parsed.GetResult(figures) is null ? null : parsed.GetValue(figures) ?? outputs.Figures;
+                var figureFolder = parsed.GetResult(figures) is null ? null : parsed.GetValue(figures) ?? outputs.Figures.Folder;
+                                var warnings = new List<string>();
+                                outputs.RefuseForeign(FitOutputs.Report);
 
                 // Written while the fit is being read, so that an erasure cannot finish before these files are there to be replaced.
                 fit.Read(
                         null,
-                        stored => Write(stored, outputs.Inside(FitOutputs.Report), figureFolder, stored.Spelt(ids(parsed))),
+                        stored => Write(stored, outputs.Files, figureFolder, stored.Spelt(ids(parsed)), warnings),
                         cancellation
                     )
                     .ForEach(terminal.Output.WriteLine);
-                return Task.CompletedTask;
+                                terminal.Warn(warnings);
+                                return Task.CompletedTask;
             }
         );
     }
@@ -38,11 +41,18 @@ internal sealed class ReportCommand : StoredFitCommand
             ? ["report", folder, "--figures", .. rest]
             : arguments;
 
-    private static List<string> Write(StoredFit fit, string page, string? figureFolder, string[] ids)
-    {
-        var figures = new FitFigures(fit, ids);
-        ResultFile.Write(page, writer => writer.Write(ReportPage.Of(new(fit.Result), figures)));
-        var stems = figureFolder is null ? [] : FigureFiles.Write(figureFolder, figures.With(ids));
-        return [page, .. stems.Select(stem => stem + ".{svg,png,csv}")];
+        private static List<string> Write(StoredFit fit, OwnFiles outputs, string? figureFolder, string[] ids, List<string> warnings)
+        {
+            var figures = new FitFigures(fit, ids);
+            try
+            {
+                outputs.Write(FitOutputs.Report, path => File.WriteAllText(path, ReportPage.Of(new(fit.Result), figures)));
+                var stems = figureFolder is null ? [] : FigureFiles.Write(new(figureFolder), figures.With(ids), warnings);
+                return [outputs.PathOf(FitOutputs.Report), .. stems.Select(stem => stem + ".{svg,png,csv}")];
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                throw new InputException($"Cannot write the report or its figures: {error.Message}", error);
+            }
     }
 }

@@ -1,9 +1,8 @@
-using System.Text.RegularExpressions;
 
 namespace SparseLme.Jobs;
 
 /// <summary>Clears the traces of individuals who have left a fit: from its database's file, its outputs and its figures.</summary>
-internal static partial class Erasure
+internal static class Erasure
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
@@ -21,7 +20,7 @@ internal static partial class Erasure
 
     /// <summary>For a command that has other work, and so does not wait for readers.</summary>
     /// <returns>A warning if an erasure is still pending, or has come to nothing.</returns>
-    public static List<string> TryFinish(JobSession session)
+        public static List<string> TryFinish(JobSession session, bool areOutputsStaged = false)
     {
         var location = session.Location;
         if (location.Outputs?.PendingErasure is not { Exists: true } pending || location.Record() is not { Published: not null } record)
@@ -43,7 +42,7 @@ internal static partial class Erasure
             pending.Write([.. digests.Except(remaining.Select(RowAccount.Digest))]);
         }
 
-        if (pending.Exists && Attempt(session, areOutputsStaged: false, TimeSpan.Zero) is [_, ..] obstacles)
+        if (pending.Exists && Attempt(session, areOutputsStaged, TimeSpan.Zero) is [_, ..] obstacles)
         {
             warnings.Add(
                 $"An erasure has not finished, and traces of removed individuals remain in {location.Place}. {string.Join(' ', obstacles)}"
@@ -72,8 +71,9 @@ internal static partial class Erasure
                     : session.Stage(location.Published).Fit.Snapshot
             )
         );
-        Try(() => DeletePartialFiles(outputs));
-        Try(() => location.Read(null, fit => FigureFolder.Redraw(outputs.Figures, fit), session.Context.Cancellation));
+                Try(() => location.Read(null, fit => FigureFolder.Redraw(outputs.Figures, fit), session.Context.Cancellation));
+                Try(outputs.Files.Tidy);
+                Try(outputs.Figures.Tidy);
         if (obstacles.Count == 0)
         {
             Try(() => outputs.PendingErasure.Write([]));
@@ -94,13 +94,19 @@ internal static partial class Erasure
         }
     }
 
-    /// <summary>What killed commands have left half written.</summary>
-    private static void DeletePartialFiles(OutputFolder outputs)
-    {
-        var figures = Directory.Exists(outputs.Figures) ? Directory.GetFiles(outputs.Figures) : [];
-        Array.ForEach([.. Directory.GetFiles(outputs.Path).Concat(figures).Where(path => PartialFile().IsMatch(path))], File.Delete);
-    }
-
-    [GeneratedRegex(@"\.[0-9]+\.partial\z")]
-    private static partial Regex PartialFile();
+        /// <summary>A warning that names the files which an erasure has had to leave alone, if there are any.</summary>
+        public static IEnumerable<string> FilesLeft(OutputFolder outputs)
+        {
+            var link = outputs.HasClusterLink ? outputs.ClusterLink : null;
+            var paths = new[] { outputs.Files, outputs.Figures }
+                .SelectMany(folder => folder.Names.Where(folder.IsForeign).Select(folder.PathOf))
+                .Where(path => path != link)
+                .Select(path => Wording.Printable(Path.GetRelativePath(outputs.Path, path)))
+                .ToList();
+            if (paths.Count > 0)
+            {
+                yield return $"These files in {outputs.Path} are not known to be as SparseLme wrote them, so they were left as they are: "
+                    + $"{string.Join(", ", paths)}. Delete any that show someone who was removed.";
+            }
+        }
 }

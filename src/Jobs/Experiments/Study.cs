@@ -19,11 +19,13 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
 
     private string ResultsPath => folder.Inside("results.csv");
 
-    /// <summary>What must stay the same for results to be pooled. Cells and replicates may be added.</summary>
+        private string TablePath => folder.Inside("table.csv");
+
+        /// <summary>What must stay the same for results to be pooled. Cells and replicates may be added.</summary>
     private string Terms =>
         $"--individuals {plan.Individuals} --seed {plan.Seed} --allocation {(plan.EqualShares ? "equal" : "multinomial")}";
 
-    public async Task<ResultTable> Run(FitRegistry registry, Action<string> report, CancellationToken cancellation)
+    public async Task<ResultTable> Run(FitRegistry registry, Action<string> report, List<string> warnings, CancellationToken cancellation)
     {
         using var held = folder.Lock();
         var results = await Stored();
@@ -44,8 +46,8 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
             }
         }
 
-        ResultFile.Write(folder.Inside("table.csv"), StudyTables.Summary(results).WriteCsv);
-        FigureFiles.Write(folder.Path, StudyTables.Figures(results));
+                ResultFile.Write(TablePath, StudyTables.Summary(results).WriteCsv);
+                FigureFiles.Write(folder.Files, StudyTables.Figures(results), warnings);
         return StudyTables.Summary(results);
     }
 
@@ -70,7 +72,7 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
         var path = folder.Inside("study.txt");
         var earlier =
             File.Exists(path) ? (await File.ReadAllTextAsync(path)).Trim()
-            : File.Exists(ResultsPath) ? "other options"
+            : File.Exists(ResultsPath) || File.Exists(TablePath) ? "other options"
             : Terms;
         if (earlier != Terms)
         {

@@ -3,7 +3,9 @@ namespace SparseLme.Jobs;
 /// <summary>An embedded silo that keeps many fits in one SQLite file, in a folder that it has to itself.</summary>
 internal sealed class EmbeddedRegistry : IAsyncDisposable
 {
-    private readonly IDisposable _lock;
+        private const string DatabaseName = "fits.db";
+
+        private readonly IDisposable _lock;
     private readonly FitDatabase _database;
     private readonly Lazy<Task<EmbeddedSilo>> _silo;
     private readonly string? _scratch;
@@ -14,7 +16,7 @@ internal sealed class EmbeddedRegistry : IAsyncDisposable
     {
         var place = new OutputFolder(folder ?? (_scratch = Directory.CreateTempSubdirectory("sparselme-").FullName));
         _lock = place.Lock();
-        _database = new(place.Inside("fits.db"));
+        _database = new(place.Inside(DatabaseName));
         _database.Prepare();
         _silo = new(() =>
             Task.Run(async () =>
@@ -34,7 +36,17 @@ internal sealed class EmbeddedRegistry : IAsyncDisposable
 
     public FitRegistry Registry { get; }
 
-    public async ValueTask DisposeAsync()
+        /// <summary>Deletes the database of a registry that has been disposed of, and its folder if that holds nothing else.</summary>
+        public static void Discard(string folder)
+        {
+            Array.ForEach(["", "-wal", "-shm"], ending => File.Delete(Path.Combine(folder, DatabaseName + ending)));
+            if (Directory.GetFileSystemEntries(folder).Length == 0)
+            {
+                Directory.Delete(folder);
+            }
+        }
+
+        public async ValueTask DisposeAsync()
     {
         if (_silo.IsValueCreated)
         {

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace SparseLme.Jobs;
 
@@ -6,7 +7,7 @@ namespace SparseLme.Jobs;
 /// The folder of a fit's output files. New outputs are staged in a hidden folder named after their generation, and moved
 /// into place once that generation is published. Whoever comes after a kill finishes the move.
 /// </summary>
-internal sealed class OutputFolder
+internal sealed partial class OutputFolder
 {
     private const string StagedPrefix = ".pending-";
 
@@ -26,18 +27,24 @@ internal sealed class OutputFolder
     /// <summary>In place of a fit.db, this names the fit on a cluster that the outputs belong to.</summary>
     public string ClusterLink => Inside("cluster.json");
 
-    /// <summary>Where figures go unless the user says otherwise.</summary>
-    public string Figures => Inside("figures");
+        public OwnFiles Files => new(Path);
+
+        /// <summary>Where figures go unless the user says otherwise.</summary>
+        public OwnFiles Figures => new(Inside("figures"));
 
     public PendingErasure PendingErasure => new(Path);
 
-    public IEnumerable<string> ExistingOutputs => FitOutputs.Names.Where(name => File.Exists(Inside(name)));
+        /// <summary>The outputs that we have written here, for this fit or another.</summary>
+        public IEnumerable<string> ExistingOutputs => FitOutputs.Names.Where(Files.IsOurs);
+
+        /// <summary>Whether cluster.json is as we write it.</summary>
+        public bool HasClusterLink => UnrecordedFiles.Begins(ClusterLink, @"\{ ""name"": ""[A-Za-z0-9._-]+"" \}\r?\n\z");
 
     public bool HasStagedOutputs => StagedFolders.Length > 0;
 
     public bool IsUntidy => HasStagedOutputs || PendingErasure.Exists;
 
-    private string[] StagedFolders => Directory.Exists(Path) ? Directory.GetDirectories(Path, StagedPrefix + "*") : [];
+        private string[] StagedFolders => Directory.Exists(Path) ? Array.FindAll(Directory.GetDirectories(Path), IsStaged) : [];
 
     public string Inside(string name) => System.IO.Path.Combine(Path, name);
 
@@ -72,7 +79,35 @@ internal sealed class OutputFolder
         }
     }
 
-    /// <summary>Writes the outputs of a fit that is published, or about to be. The caller holds the lock.</summary>
+        /// <summary>Refuses, before any work is done, to write a fit's outputs over someone else's file or over the command's input.</summary>
+        public void RefuseToOverwrite(FitSnapshot fit, bool withReport, string? input)
+        {
+            var written = FitOutputs.NamesFor(fit, withReport);
+            foreach (var name in input is null ? [] : written.Concat(FitOutputs.Names.Except(written).Where(Files.IsOurs)))
+            {
+                InputGuard.RefuseToOverwrite(input, Inside(name));
+            }
+
+            foreach (var name in input is null ? [] : Figures.Names.Where(name => name.EndsWith(".csv", StringComparison.Ordinal) && Figures.IsOurs(name)))
+            {
+                InputGuard.RefuseToOverwrite(input, Figures.PathOf(name));
+            }
+
+            RefuseForeign(written);
+        }
+
+        public void RefuseForeign(params string[] names)
+        {
+            if (Array.Find(names, Files.IsForeign) is { } name)
+            {
+                throw new InputException($"{Files.Objection(name)}, and would be overwritten. Nothing was changed. Move it away, or delete it.")
+                {
+                    Fault = InputFault.Conflict,
+                };
+            }
+        }
+
+        /// <summary>Writes the outputs of a fit that is published, or about to be. The caller holds the lock.</summary>
     public RowDeviations Stage(StoredFit fit, FitSummary summary, bool withReport)
     {
         var partial = Inside(StagedPrefix + "partial");
@@ -115,7 +150,7 @@ internal sealed class OutputFolder
             var target = Inside(file.Name);
             try
             {
-                Replace(target, file);
+                                Replace(file);
                 Metrics.OutputsWritten.Add(1);
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -130,21 +165,29 @@ internal sealed class OutputFolder
         return failures;
     }
 
-    private static void Replace(string target, FileInfo staged)
-    {
-        if (staged.Length == 0)
-        {
-            File.Delete(target);
-        }
-        else
-        {
-            staged.MoveTo(target, overwrite: true);
-        }
-    }
+        /// <summary>One that holds anything but outputs is not ours, whatever its name.</summary>
+        private static bool IsStaged(string folder) =>
+            StagedName().IsMatch(System.IO.Path.GetFileName(folder))
+            && Directory.GetFileSystemEntries(folder).Select(System.IO.Path.GetFileName).All(name => name is ['.', ..] || FitOutputs.Names.Contains(name));
 
-    private static void Discard(string folder)
+        [GeneratedRegex(@"^\.pending-(partial|[0-9]+)\z")]
+        private static partial Regex StagedName();
+
+        private void Replace(FileInfo staged)
+        {
+            if (staged.Length == 0)
+            {
+                Files.Delete(staged.Name);
+            }
+            else if (FitOutputs.Names.Contains(staged.Name))
+            {
+                Files.Put(staged.Name, staged.FullName);
+            }
+        }
+
+        private static void Discard(string folder)
     {
-        if (Directory.Exists(folder))
+                if (Directory.Exists(folder) && IsStaged(folder))
         {
             Directory.Delete(folder, recursive: true);
         }
@@ -153,6 +196,11 @@ internal sealed class OutputFolder
     private string FolderFor(FitSnapshot snapshot) =>
         Inside(StagedPrefix + snapshot.Generations[^1].ToString(CultureInfo.InvariantCulture));
 
-    private FileStream OpenLock() =>
-        new(Inside(".lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, 1, FileOptions.DeleteOnClose);
+        /// <summary>Ours is empty. Any other file of that name serves as well, and stays.</summary>
+        private FileStream OpenLock()
+        {
+            var file = new FileInfo(Inside(".lock"));
+            var options = file is { Exists: true, Length: > 0 } ? FileOptions.None : FileOptions.DeleteOnClose;
+            return new(file.FullName, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, 1, options);
+        }
 }

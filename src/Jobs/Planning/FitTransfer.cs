@@ -24,7 +24,8 @@ internal static class FitTransfer
             throw new InputException($"{folder.Place} already holds a fit. Use another folder.");
         }
 
-        using var database = new FitDatabase(folder.Outputs.Database);
+                session.RefuseToOverwrite(snapshot);
+                using var database = new FitDatabase(folder.Outputs.Database);
         database.Prepare();
         database.Import(GrainKeys.LocalFit, source, snapshot);
         database.Close();
@@ -46,7 +47,8 @@ internal static class FitTransfer
             throw new InputException($"{folder.Path} already holds a {name} that is not this fit's. Use another folder.");
         }
 
-        fit.LabelOutputs();
+                fit.Outputs?.RefuseForeign(FitOutputs.Report);
+                fit.LabelOutputs();
         await (isRunning ? session.FollowLatest() : Task.CompletedTask);
         return session.Rewrite();
     }

@@ -17,7 +17,10 @@ internal static class NewFit
         CancellationToken cancellation
     )
     {
-        await using var session = new JobSession(location, new(request.Run.Threads, progress, cancellation, !request.Run.NoReport));
+        await using var session = new JobSession(location, new(request.Run.Threads, progress, cancellation, !request.Run.NoReport))
+                {
+                    Input = request.Data.Path,
+                };
         return await Plan(session, request) is { } plan ? await session.Run(plan) : session.Rewrite();
     }
 
@@ -40,7 +43,8 @@ internal static class NewFit
         OptionUse.RefuseUnusedPriors(settings, fresh.Design);
         OptionUse.RefuseUnfit(settings, fresh.Model);
         var record = session.Claim();
-        var stored = run.Resume ? Resumption.Demand(session.Location, record, fresh, run.Force) : null;
+                session.RefuseToOverwrite(fresh);
+                var stored = run.Resume ? Resumption.Demand(session.Location, record, fresh, run.Force) : null;
         if (stored is null && !run.Force)
         {
             RefuseToOverwrite(session.Location, record);
@@ -58,7 +62,13 @@ internal static class NewFit
             session.Notes.Add($"Resuming the fit in {session.Location.Place} from iteration {stored.State.Iterations:N0}.");
         }
 
-        var start = stored is null ? fresh : Resumption.Extend(stored, settings);
+                // What this fit takes the place of may have had other individuals, whom nobody could ask it to remove.
+                if (session.Location.Outputs is { } outputs && (!record.IsEmpty || outputs.Figures.Names.Length > 0))
+                {
+                    outputs.PendingErasure.Write([.. outputs.PendingErasure.Read().Append(PendingErasure.EarlierFit).Distinct()]);
+                }
+
+                var start = stored is null ? fresh : Resumption.Extend(stored, settings);
         var terms = new JobRecord(Guid.NewGuid(), PopulationUpdate.Resampled, run.CheckpointSeconds);
         return new(start, terms, record.PublishedGeneration, new(stored is null ? [.. data.Individuals] : [], []));
     }
@@ -131,7 +141,7 @@ internal static class NewFit
         if (record.Working is null && location.Outputs?.ExistingOutputs.FirstOrDefault() is { } name)
         {
             throw new InputException(
-                $"{location.Place} already holds a {name}, which a fit would overwrite. Use --force, or another --out."
+                $"{location.Place} already holds another fit's {name}, which this one would overwrite. Use --force, or another --out."
             );
         }
     }
