@@ -1,131 +1,50 @@
 namespace SparseLme.Analysis;
 
-/// <summary>One individual along the careers' axis, in the units of the data, with every other input at its typical value.</summary>
-/// <param name="X">Where each result lies on the axis, in order.</param>
-/// <param name="Adjusted">Each result, less what the model puts down to its other inputs.</param>
-/// <param name="Start">The point of the common grid at which the curves begin. They go on past the last result, as a forecast.</param>
-internal sealed record Career(
-    string Id,
-    double[] X,
-    double[] Results,
-    double[] Adjusted,
-    int Start,
-    double[] Mean,
-    double[] Error,
-    double[] Excess,
-    double[] ExcessError
-)
-{
-    /// <summary>The excess without the form. Empty if the model has none.</summary>
-    public double[] Lasting { get; init; } = [];
-
-    public double[] LastingError { get; init; } = [];
-
-    /// <summary>The mark that each result had to beat. Empty unless the fit is of a list.</summary>
-    public double[] Marks { get; init; } = [];
-}
-
-/// <summary>The careers of some individuals, with what the checks need from the same pass over their records.</summary>
+/// <summary>
+/// The careers of some individuals, with what the checks need from the same pass over their records.
+/// Each career rests on its own rows and the fit alone, so it is the same whoever else is asked for.
+/// </summary>
 internal sealed class CareerCurves
 {
     private const int GridPoints = 101,
         ForecastPoints = 15;
 
     private readonly StoredFit _fit;
-    private readonly Observations _gridRows;
+    private readonly TypicalRow _typical;
     private readonly ErrorCdf _lastCdf;
-    private readonly double[][] _populationDraws;
 
     public CareerCurves(StoredFit fit, IReadOnlyList<Member> members)
     {
-        var (design, population) = (fit.Snapshot.Design, fit.Population);
-        (_fit, Individuals) = (fit, fit.Map(members, fit.Load));
-        var inputs = Inputs = TypicalRow.InputsOf(design, [.. Individuals.SelectMany(individual => individual.Rows.Cells)]);
-        Typical = new(design, inputs);
-        _lastCdf = new(population.Laws[^1]);
-        var places = Typical.Axis is { } axis
-            ? inputs.Numbers[axis]
-            : [.. Individuals.SelectMany(individual => Ranks(individual.Rows.Numbers))];
-        Grid = Typical.Axis is null
-            ? MathNet.Numerics.Generate.LinearSpaced(GridPoints, 1, Math.Max(places.Max(), 2))
-            : GridOver(Typical.Axis, places);
-        _gridRows = Typical.Along(Typical.Axis, Grid);
-        PopulationMean =
-        [
-            .. Grid.Select(
-                (_, point) => fit.Units.ResponseFromWorking(population.MeanAt(_gridRows.FixedRow(point), _gridRows.SelectableRow(point)))
-            ),
-        ];
-        _populationDraws =
-        [
-            .. Grid.Select(
-                (_, point) =>
-                    population
-                        .Draws.Select((chi, draw) => Simd.Dot(chi.Fixed, _gridRows.FixedRow(point)) + population.ErrorMeans[draw])
-                        .ToArray()
-            ),
-        ];
+        _fit = fit;
+        _typical = fit.Typical;
+        _lastCdf = new(fit.Population.Laws[^1]);
+        Individuals = fit.Map(members, fit.Load);
+        Inputs = _typical.Read([.. Individuals.SelectMany(individual => individual.Rows.Cells)]);
 
-        var (typicalRows, end) = (Typical.Along(Typical.Axis, places), 0);
-        var parts = fit.Map(
-            [
-                .. Individuals.Select(individual =>
-                    (Individual: individual, First: (end += individual.Rows.Numbers.Length) - individual.Rows.Numbers.Length)
-                ),
-            ],
-            entry => Follow(entry.Individual, places, typicalRows, entry.First)
-        );
-        (Careers, Residuals) = ([.. parts.Select(part => part.Career)], [.. parts.SelectMany(part => part.Residuals)]);
+        var spans = new List<(StoredIndividual Individual, int First, int Count)>();
+        foreach (var individual in Individuals)
+        {
+            spans.Add((individual, spans is [.., var last] ? last.First + last.Count : 0, individual.Rows.Numbers.Length));
+        }
+
+        var parts = fit.Map(spans, span => Follow(span.Individual, Inputs.Take([.. Enumerable.Range(span.First, span.Count)])));
+        Careers = [.. parts.Select(part => part.Career)];
+        Residuals = [.. parts.SelectMany(part => part.Residuals)];
     }
 
     public StoredIndividual[] Individuals { get; }
 
-    /// <summary>Those of all their rows.</summary>
+    /// <summary>Those of all their rows, in the order of the individuals.</summary>
     public Inputs Inputs { get; }
-
-    public TypicalRow Typical { get; }
 
     public string Response => _fit.Snapshot.Design.Formula.Response.Text;
 
-    public string AxisLabel => Typical.Axis ?? "result number";
-
-    public double[] Grid { get; }
-
-    public double[] PopulationMean { get; }
+    public string AxisLabel => _typical.Axis ?? "result number";
 
     public Career[] Careers { get; }
 
     /// <summary>Standardised errors under the last posterior draw. Unlike those about the posterior mean, they are not shrunk.</summary>
     public double[] Residuals { get; }
-
-    public ResultTable Table(Career career) =>
-        new(
-            [],
-            [
-                "x",
-                "fitted",
-                "se.fit",
-                "excess",
-                "se.excess",
-                "population",
-                .. career.Lasting.Length > 0 ? ["lasting", "se.lasting"] : Array.Empty<string>(),
-            ],
-            career.Mean.Select(
-                (mean, at) =>
-                    new ResultRow(
-                        [],
-                        [
-                            Grid[career.Start + at],
-                            mean,
-                            career.Error[at],
-                            career.Excess[at],
-                            career.ExcessError[at],
-                            PopulationMean[career.Start + at],
-                            .. career.Lasting.Length > 0 ? [career.Lasting[at], career.LastingError[at]] : Array.Empty<double>(),
-                        ]
-                    )
-            )
-        );
 
     private static IEnumerable<double> Ranks(long[] numbers)
     {
@@ -155,64 +74,75 @@ internal sealed class CareerCurves
         return _lastCdf.Quantile(Math.Clamp(side > 0 ? 1 - share : share, LeastTail, 1 - LeastTail));
     }
 
-    /// <summary>Updates may have gone beyond the fitted range.</summary>
-    private double[] GridOver(string axis, double[] places)
+    /// <summary>The part of a grid over the axis that covers some places, in order, and a forecast. Updates may have gone beyond the fitted range.</summary>
+    private double[] GridOver(double[] places)
     {
-        var (low, _, high) = _fit.Snapshot.Design.Bases.Ranges[axis];
-        return MathNet.Numerics.Generate.LinearSpaced(GridPoints, Math.Min(low, places.Min()), Math.Max(high, places.Max()));
+        var (low, _, high) = _typical.Axis is { } axis ? _typical.RangeOf(axis) : new ValueRange(1, 1, 2);
+        var grid = MathNet.Numerics.Generate.LinearSpaced(GridPoints, Math.Min(low, places[0]), Math.Max(high, places[^1]));
+        var start = Math.Max(grid.Count(value => value <= places[0]) - 1, 0);
+        var end = Math.Min(grid.Count(value => value < places[^1]) + 1 + ForecastPoints, grid.Length);
+        return grid[start..end];
     }
 
-    private (Career Career, double[] Residuals) Follow(StoredIndividual individual, double[] places, Observations typicalRows, int first)
+    private (Career Career, double[] Residuals) Follow(StoredIndividual individual, Inputs inputs)
     {
-        var (rows, trajectory, units) = (individual.Rows.Observations, _fit.TrajectoryOf(individual), _fit.Units);
-        var means = new RowMeans(_fit.Population, individual.Own);
-        int[] order = [.. Enumerable.Range(0, rows.Count).OrderBy(row => places[first + row])];
-        var (x, adjusted, residuals) = (
-            Array.ConvertAll(order, row => places[first + row]),
-            new double[rows.Count],
-            new double[rows.Count]
-        );
-        foreach (var (at, row) in order.Index())
-        {
-            var typical = means.At(typicalRows.FixedRow(first + row), typicalRows.SelectableRow(first + row)).Mean;
-            var mean = means.At(rows.FixedRow(row), rows.SelectableRow(row)).Mean;
-            var location = trajectory.LastLocation(rows.FixedRow(row), rows.SelectableRow(row));
-            adjusted[at] = units.ResponseFromWorking(rows.Response[row] + typical - mean);
-            residuals[at] = Residual(rows, row, location, trajectory.Sigmas[^1]);
-        }
+        var (rows, units, population) = (individual.Rows.Observations, _fit.Units, _fit.Population);
+        var trajectory = _fit.TrajectoryOf(individual);
+        var typical = _typical.Of(individual.Rows.Id, inputs);
+        var places = typical.Axis is { } axis ? inputs.Numbers[axis] : [.. Ranks(individual.Rows.Numbers)];
+        int[] order = [.. Enumerable.Range(0, rows.Count).OrderBy(row => places[row])];
+        var x = Array.ConvertAll(order, row => places[row]);
+        var grid = GridOver(x);
 
-        var start = Math.Max(Grid.Count(value => value <= x[0]) - 1, 0);
-        var end = Math.Min(Grid.Count(value => value < x[^1]) + 1 + ForecastPoints, Grid.Length);
-        var curve = Enumerable
-            .Range(start, end - start)
-            .Select(point => trajectory.Excess(_gridRows.SelectableRow(point), withForm: true, _populationDraws[point]))
-            .ToArray();
-        var lasting = Enumerable
-            .Range(start, _fit.Model.Fading is null ? 0 : end - start)
-            .Select(point => trajectory.Excess(_gridRows.SelectableRow(point), withForm: false))
-            .ToArray();
-        var career = new Career(
-            individual.Rows.Id,
-            x,
-            Array.ConvertAll(order, row => units.ResponseFromWorking(rows.Response[row])),
-            adjusted,
-            start,
-            [.. curve.Select((point, at) => PopulationMean[start + at] + units.ResponseScale * point.Mean)],
-            Array.ConvertAll(curve, point => units.ResponseScale * point.TotalDeviation),
-            Array.ConvertAll(curve, point => units.ResponseScale * point.Mean),
-            Array.ConvertAll(curve, point => units.ResponseScale * point.Deviation)
-        )
+        // The typical row at each point of the grid, and then at each result's place.
+        var held = typical.Along(typical.Axis, [.. grid, .. places]);
+        var points = Enumerable.Range(0, grid.Length).ToArray();
+        var populationDraws = new double[population.Draws.Length];
+        var unseenLevels = new double[population.Draws.Length];
+        var curve = Array.ConvertAll(points, ExcessAt);
+        var lasting = Array.ConvertAll(_fit.Model.Fading is null ? [] : points, point => trajectory.Excess(held.SelectableRow(point), withForm: false));
+        var means = new RowMeans(population, individual.Own);
+        var career = new Career
         {
-            Marks = _fit.Model.Bound is { } mark
-                ? Array.ConvertAll(order, row =>
-                    _fit.Model.BoundOf(rows.SelectableRow(row)) is var bound && bound != mark.None
-                        ? units.ResponseFromWorking(bound) + mark.Side * mark.Margin
-                        : double.NaN
-                )
-                : [],
+            Id = individual.Rows.Id,
+            Held = typical.HeldWhile(typical.Axis),
+            X = x,
+            Results = Array.ConvertAll(order, row => units.ResponseFromWorking(rows.Response[row])),
+            Adjusted = Array.ConvertAll(order, AdjustedResult),
+            Marks = _fit.Model.Bound is { } mark ? Array.ConvertAll(order, row => MarkOf(mark, rows.SelectableRow(row))) : [],
+            Grid = grid,
+            Population = Array.ConvertAll(points, PopulationAt),
+            Error = Array.ConvertAll(curve, point => units.ResponseScale * point.TotalDeviation),
+            Excess = Array.ConvertAll(curve, point => units.ResponseScale * point.Mean),
+            ExcessError = Array.ConvertAll(curve, point => units.ResponseScale * point.Deviation),
             Lasting = Array.ConvertAll(lasting, point => units.ResponseScale * point.Mean),
             LastingError = Array.ConvertAll(lasting, point => units.ResponseScale * point.Deviation),
         };
+        var residuals = Array.ConvertAll(order, row =>
+            Residual(rows, row, trajectory.LastLocation(rows.FixedRow(row), rows.SelectableRow(row)), trajectory.Sigmas[^1])
+        );
         return (career, residuals);
+
+        (double Mean, double Deviation, double TotalDeviation) ExcessAt(int point)
+        {
+            population.SetShared(held.FixedRow(point), held.SelectableRow(point), populationDraws, unseenLevels);
+            Simd.AddScaled(populationDraws, 1, population.ErrorMeans);
+            return trajectory.Excess(held.SelectableRow(point), withForm: true, populationDraws);
+        }
+
+        double PopulationAt(int point) =>
+            units.ResponseFromWorking(population.MeanAt(held.FixedRow(point), held.SelectableRow(point)) + population.LevelMean(held.SelectableRow(point)));
+
+        double AdjustedResult(int row)
+        {
+            var atTypical = means.At(held.FixedRow(grid.Length + row), held.SelectableRow(grid.Length + row)).Mean;
+            var asItWas = means.At(rows.FixedRow(row), rows.SelectableRow(row)).Mean;
+            return units.ResponseFromWorking(rows.Response[row] + atTypical - asItWas);
+        }
     }
+
+    private double MarkOf(BoundTerm mark, ReadOnlySpan<double> stored) =>
+        _fit.Model.BoundOf(stored) is var bound && bound != mark.None
+            ? _fit.Units.ResponseFromWorking(bound) + mark.Side * mark.Margin
+            : double.NaN;
 }

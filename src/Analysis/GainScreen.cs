@@ -19,7 +19,7 @@ internal sealed class GainScreen
     public GainScreen(StoredFit fit, int sign, double span, double? threshold)
     {
         var (design, scale) = (fit.Snapshot.Design, fit.Units.ResponseScale);
-        var typical = new TypicalRow(design);
+        var typical = fit.Typical;
         var axis = Peaks.AxisOf(design)
             ?? throw new InputException("The screen needs careers that can change for good: a term such as spline(age) before the |.");
         var (low, _, high) = design.Bases.Ranges[axis];
@@ -37,21 +37,14 @@ internal sealed class GainScreen
         [
             .. Enumerable.Range(0, (int)((high - low) * lags / reach + 1e-9) + 1).Select(step => Math.Min(low + step * reach / lags, high)),
         ];
-        var rows = typical.Along(axis, grid);
         var gains = fit.Map(fit.Members(), member =>
         {
             var individual = fit.Load(member);
-            var seen = TypicalRow.InputsOf(design, individual.Rows.Cells).Numbers[axis];
-            var (first, last) = (seen.Min(), seen.Max());
-            int[] points = [.. Enumerable.Range(0, grid.Length).Where(point => grid[point] >= first && grid[point] <= last)];
-            return Largest(
-                member.Id,
-                fit.TrajectoryOf(individual),
-                sign * scale,
-                lags,
-                [.. points.Select(point => grid[point])],
-                rows.Take(points)
-            );
+                        var own = typical.Read(individual.Rows.Cells);
+                        var (first, last) = (own.Numbers[axis].Min(), own.Numbers[axis].Max());
+                        var points = Array.FindAll(grid, point => point >= first && point <= last);
+                        var rows = typical.Of(member.Id, own).Along(axis, points);
+                        return Largest(member.Id, fit.TrajectoryOf(individual), sign * scale, lags, points, rows);
         });
 
         // Few draws of each individual are plenty for a quantile over all of them.

@@ -37,7 +37,7 @@ internal sealed class Peaks
     {
         var (design, kept) = (fit.Snapshot.Design, fit.Population.Draws.Length);
         _fit = fit;
-        _typical = new(design);
+                _typical = fit.Typical;
         _sign = sign;
         _draws = [.. Enumerable.Range(0, Math.Min(kept, MostDraws)).Select(at => at * kept / Math.Min(kept, MostDraws))];
         Axis = AxisOf(design)
@@ -70,8 +70,7 @@ internal sealed class Peaks
     public static ResultTable Table(StoredFit fit, int sign)
     {
         var members = fit.Members();
-        var rows = TypicalRow.InputsOf(
-            fit.Snapshot.Design,
+                var rows = fit.Typical.Read(
             [.. fit.Map(members, member => fit.Read(member).Rows.Cells).SelectMany(cells => cells)]
         );
         var peaks = new Peaks(fit, rows, sign);
@@ -92,23 +91,22 @@ internal sealed class Peaks
         );
     }
 
-    /// <summary>The other inputs are as in the individual's last row.</summary>
+    /// <summary>The other inputs are at the individual's typical values, as in its trajectory.</summary>
     public Peak Of(StoredIndividual individual)
     {
-        var own = TypicalRow.InputsOf(_fit.Snapshot.Design, individual.Rows.Cells);
-        var last = System.Numerics.Tensors.TensorPrimitives.IndexOfMax<double>(own.Numbers[Axis]);
-        var places = Best(individual, Repeated(Grid.Length).With(Axis, Grid), Axis);
-        var passed = places.Average(place => place < own.Numbers[Axis][last] ? 1.0 : 0);
+        var own = _typical.Read(individual.Rows.Cells);
+        var typical = _typical.Of(individual.Rows.Id, own);
+        var last = own.Numbers[Axis].Max();
+        var places = Best(individual, typical, typical.Repeated(Grid.Length).With(Axis, Grid), Axis);
+        var passed = places.Average(place => place < last ? 1.0 : 0);
         if (_season is null)
         {
             return new(individual.Rows.Id, Summarise(places), passed, null);
         }
 
         var input = Functions.DayOf(_season).Text;
-        var year = Repeated(_days.Length).With(input, _days).With(MonthOf(_season), Array.ConvertAll(_days, MonthAt));
-        return new(individual.Rows.Id, Summarise(places), passed, SummariseDays(Best(individual, year, input)));
-
-        Inputs Repeated(int count) => own.Take([.. Enumerable.Repeat(last, count)]);
+        var year = typical.Repeated(_days.Length).With(input, _days).With(MonthOf(_season), Array.ConvertAll(_days, MonthAt));
+        return new(individual.Rows.Id, Summarise(places), passed, SummariseDays(Best(individual, typical, year, input)));
     }
 
     private static string MonthOf(Call season) => new Call(Functions.Month, [season.Arguments[0]], [null]).Text;
@@ -148,9 +146,9 @@ internal sealed class Peaks
     }
 
     /// <summary>In each draw, the value of an input at the best of some rows.</summary>
-    private double[] Best(StoredIndividual individual, Inputs rows, string varied)
-    {
-        var observations = _typical.Observe(rows, varied, isLasting: true);
+    private double[] Best(StoredIndividual individual, TypicalRow typical, Inputs rows, string varied)
+        {
+            var observations = typical.Observe(rows, varied, isLasting: true);
         var means = new JointDraws(
             _fit.TrajectoryOf(individual),
             observations,

@@ -56,16 +56,12 @@ internal static class ResultRoutes
     private static TrajectoryAnswer Trajectory(FitCatalogue fits, string name, string id, CancellationToken cancellation)
     {
         var curves = fits[name].Read(null, stored => new CareerCurves(stored, stored.Named(stored.Spelt([id]))), cancellation);
-        var (career, typical) = (curves.Careers[0], curves.Typical);
-        var held = typical
-            .Numbers.Where(pair => pair.Key != typical.Axis)
-            .Select(pair => (pair.Key, (object)pair.Value))
-            .Concat(typical.Labels.Select(pair => (pair.Key, (object)pair.Value)));
+                var career = curves.Careers[0];
         return new(
             career.Id,
             curves.AxisLabel,
-            held.ToDictionary(),
-            curves.Table(career).Objects(),
+                        career.Held,
+                        career.Table().Objects(),
             career.X.Select((x, at) => new ResultEntry(x, career.Results[at], career.Adjusted[at]))
         );
     }

@@ -7,12 +7,13 @@ internal sealed class PeaksCommand : StoredFitCommand
     {
         var better = this.Required("--better", "higher|lower", "Which way a result improves.");
         var (output, threads) = (this.Output(), this.Threads());
-        this.Quiet();
-        SetAction(
-            (parsed, fit, cancellation) =>
-            {
-                terminal.WriteTable(output(parsed), Screening.Peaks(fit, better(parsed), threads(parsed), cancellation).WriteCsv);
-                return Task.CompletedTask;
+                var computed = this.Computed();
+                this.Quiet();
+                SetAction(
+                    async (parsed, fit, cancellation) =>
+                    {
+                        var peaks = Screening.Peaks(fit, better(parsed), threads(parsed), await computed(parsed), cancellation);
+                        terminal.WriteTable(output(parsed), peaks.WriteCsv);
             }
         );
     }

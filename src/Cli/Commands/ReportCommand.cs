@@ -13,10 +13,12 @@ internal sealed class ReportCommand : StoredFitCommand
         };
         Add(figures);
         var ids = this.Several("--id", "ID...", "Individuals to draw, and to keep in the report of a very large fit.");
-        this.Quiet();
-        SetAction(
-            (parsed, fit, cancellation) =>
-            {
+                var computed = this.Computed();
+                this.Quiet();
+                SetAction(
+                    async (parsed, fit, cancellation) =>
+                    {
+                        var columns = await computed(parsed);
                 var outputs = fit.Outputs!;
                 var figureFolder = parsed.GetResult(figures) is null ? null : parsed.GetValue(figures) ?? outputs.Figures.Folder;
                                 var warnings = new List<string>();
@@ -25,12 +27,11 @@ internal sealed class ReportCommand : StoredFitCommand
                 // Written while the fit is being read, so that an erasure cannot finish before these files are there to be replaced.
                 fit.Read(
                         null,
-                        stored => Write(stored, outputs.Files, figureFolder, stored.Spelt(ids(parsed)), warnings),
+                        stored => Write(stored with { Computed = columns }, outputs.Files, figureFolder, stored.Spelt(ids(parsed)), warnings),
                         cancellation
                     )
                     .ForEach(terminal.Output.WriteLine);
                                 terminal.Warn(warnings);
-                                return Task.CompletedTask;
             }
         );
     }

@@ -15,7 +15,8 @@ internal sealed class ColumnReader
     private readonly bool _isStored;
     private readonly Dictionary<int, double[]> _numbers = [];
     private readonly Dictionary<int, double[]> _dates = [];
-    private readonly Dictionary<int, string?[]> _labels = [];
+        private readonly Dictionary<int, string?[]> _labels = [];
+        private readonly HashSet<int> _timed = [];
 
     public ColumnReader(Formula formula, Table table, ReadSettings settings, Vocabulary? known, ICollection<string> warnings)
     {
@@ -73,18 +74,30 @@ internal sealed class ColumnReader
 
     public double[] Dates(int column) => _dates.GetValueOrDefault(column) ?? (_dates[column] = AsDates.Read(column));
 
-    /// <summary>A column of dates with their times of day, and with null for missing.</summary>
-    public string?[] Moments(int column)
-    {
-        var texts = new Dictionary<string, string?>();
-        return
-        [
-            .. _table
-                .Columns[column]
-                .Zip(Dates(column), (cell, day) =>
-                    texts.TryGetValue(cell, out var text) ? text : texts[cell] = double.IsNaN(day) ? null : DateText.Moment((int)day, cell)
-                ),
-        ];
+        /// <summary>As <see cref="Dates"/>, with each time of day as a fraction.</summary>
+        public double[] DatesWithTimes(int column)
+        {
+            _timed.Add(column);
+            return [.. Dates(column).Zip(Moments(column), (day, moment) => moment is null ? day : day + DateText.ShareOfDay(moment))];
+        }
+
+        /// <summary>A column of dates with their times of day, and with null for missing.</summary>
+        public string?[] Moments(int column)
+        {
+            var cells = _table.Columns[column];
+            var days = Dates(column);
+            var texts = new Dictionary<string, string?>();
+            var moments = new string?[cells.Length];
+            foreach (var (row, cell) in cells.Index())
+            {
+                if (!texts.TryGetValue(cell, out moments[row]) && !double.IsNaN(days[row]))
+                {
+                    moments[row] = DateText.Moment((int)days[row], _timed.Contains(column) ? DateText.WithClock(cell) : cell);
+                    texts[cell] = moments[row];
+                }
+            }
+
+            return moments;
     }
 
     /// <summary>With null for missing, and with one spelling for each value.</summary>
@@ -104,7 +117,7 @@ internal sealed class ColumnReader
                     : NumberText.Format(number))];
         }
 
-        if (_dates.ContainsKey(column) && (_groups.Contains(column) || _labels.ContainsKey(column)))
+        if (_dates.ContainsKey(column) && (_timed.Contains(column) || _groups.Contains(column) || _labels.ContainsKey(column)))
         {
             return Array.ConvertAll(Moments(column), moment => moment ?? "");
         }

@@ -8,7 +8,7 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
 
     public ColumnReader Columns { get; } = new(formula, table, settings, known, warnings);
 
-    public Inputs Inputs { get; } = new(table.RowCount, [], [], table.Place);
+    public Inputs Inputs { get; } = new(table.RowCount, [], [], table.Place) { UsesTimesOfDay = known?.Bases.UsesTimesOfDay ?? !settings.DropsTimesOfDay };
 
     /// <summary>For each column read so far that has any, the number of its missing values.</summary>
     public Dictionary<string, int> MissingCounts =>
@@ -73,9 +73,8 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
                 case Call { Function: Functions.Years }:
                     Inputs.Numbers[input.Text] =
                     [
-                        .. Columns.Dates(columns[0]).Zip(Columns.Dates(columns[^1]), (from, to) => (to - from) / Curves.DaysPerYear),
-                    ];
-                    columns.ForEach(WarnOfTimes);
+                        .. Days(columns[0]).Zip(Days(columns[^1]), (from, to) => (to - from) / Curves.DaysPerYear),
+                                            ];
                     break;
                 case Call { Function: Functions.Season }:
                     Inputs.Numbers[input.Text] = Array.ConvertAll(Columns.Dates(columns[0]), day =>
@@ -150,25 +149,42 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
         var column = table.Find(name.Name);
         var isDate = known?.Bases.IsDate(name.Text) ?? Columns.AsDates.LooksLikeDates(column);
         Inputs.Numbers[name.Text] = isDate
-            ? Array.ConvertAll(Columns.Dates(column), day => day - DateText.Epoch)
-            : Columns.Numbers(column, advice);
-        if (isDate && Inputs.Dates.Add(name.Text))
-        {
-            WarnOfTimes(column);
-        }
-    }
+                        ? Array.ConvertAll(Days(column), day => day - DateText.Epoch)
+                        : Columns.Numbers(column, advice);
+                    if (isDate)
+                    {
+                        Inputs.Dates.Add(name.Text);
+                    }
+                }
 
-    private void WarnOfTimes(int column)
-    {
-        if (Array.FindIndex(table.Columns[column], DateText.HasTimeOfDay) is >= 0 and var row && _warnedOfTimes.Add(column))
-        {
-            warnings.Add(
-                $"Column {Wording.Quote(table.Names[column])} has times of day, such as {Wording.Quote(table.Columns[column][row])} ({table.Place(row)}). Only the dates are used where it is a number."
-            );
-        }
-    }
+                /// <summary>A column of dates as a number of days, in which a time of day is a fraction.</summary>
+                private double[] Days(int column)
+                {
+                    var days = Inputs.UsesTimesOfDay ? Columns.DatesWithTimes(column) : Columns.Dates(column);
+                    var cells = table.Columns[column];
+                    if (Array.FindIndex(cells, DateText.HasTimeOfDay) is not (>= 0 and var row) || !_warnedOfTimes.Add(column))
+                    {
+                        return days;
+                    }
 
-    private void SetLabels(Expression variable, int column, string?[] labels)
+                    var name = $"Column {Wording.Quote(table.Names[column])}";
+                    if (!Inputs.UsesTimesOfDay)
+                    {
+                        warnings.Add(
+                            $"{name} has times of day, such as {Wording.Quote(cells[row])} ({table.Place(row)}). This fit uses only the dates where it is a number, as it always has. A new fit uses the times."
+                        );
+                    }
+                    else if (cells.Where(DateText.HasTimeOfDay).DistinctBy(DateText.ZoneOf).Take(2).ToList() is [var first, var second])
+                    {
+                        warnings.Add(
+                            $"{name} has times in several zones, such as {Wording.Quote(first)} and {Wording.Quote(second)}. Each was read as the clock showed it. If an hour matters, give them all in one zone."
+                        );
+                    }
+
+                    return days;
+                }
+
+                private void SetLabels(Expression variable, int column, string?[] labels)
     {
         Inputs.Labels[variable.Text] = labels;
         if (Functions.CoreOf(variable) is ColumnName && Columns.DeclaredLevels(column) is { } order)

@@ -15,7 +15,10 @@ internal sealed record Inputs(
     /// <summary>The numbers that are dates.</summary>
     public HashSet<string> Dates { get; init; } = [];
 
-    /// <summary>The order of the levels, for the labels whose columns were declared.</summary>
+        /// <summary>Whether dates that are numbers have any time of day as a fraction.</summary>
+        public bool UsesTimesOfDay { get; init; }
+
+        /// <summary>The order of the levels, for the labels whose columns were declared.</summary>
     public Dictionary<string, string[]> Orders { get; init; } = [];
 
     /// <summary>The inputs of an expression, each once.</summary>
@@ -53,7 +56,7 @@ internal sealed record Inputs(
 
     /// <summary>A value of one input, for a message.</summary>
     public string Show(string name, double value) =>
-        Dates.Contains(name) ? DateText.Format((int)Math.Round(value) + DateText.Epoch) : $"{value:G6}";
+        Dates.Contains(name) ? DateText.Format((int)Math.Floor(value) + DateText.Epoch) : $"{value:G6}";
 
     /// <summary>These inputs with other values for one, if they have it.</summary>
     public Inputs With(string? name, double[] values) =>

@@ -17,7 +17,8 @@ internal static class Functions
     public const string Years = "years";
     public const string Year = "year";
     public const string Month = "month";
-    public const string Log = "log";
+        public const string AsDate = "as.Date";
+        public const string Log = "log";
     public const string Factor = "factor";
     public const string Relevel = "relevel";
     public const string Offset = "offset";
@@ -41,7 +42,7 @@ internal static class Functions
             ["round"] = Math.Round,
             ["as.integer"] = Math.Truncate,
             ["as.numeric"] = value => value,
-            ["as.Date"] = value => value,
+            [AsDate] = value => value,
             ["I"] = value => value,
             [Offset] = value => value,
         };

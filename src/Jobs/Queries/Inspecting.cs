@@ -70,7 +70,7 @@ internal static class Inspecting
     private static ResultTable Columns(StoredFit fit)
     {
         var design = fit.Snapshot.Design;
-        var inputs = TypicalRow.InputsOf(design, fit.Read(fit.Members()[0]).Rows.Cells);
+        var inputs = fit.Typical.Read(fit.Read(fit.Members()[0]).Rows.Cells);
         return new(
             ["name"],
             ["term"],

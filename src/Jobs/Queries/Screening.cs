@@ -28,10 +28,10 @@ internal static class Screening
         return (ResultScreen.Of(predictions, sign), warnings);
     }
 
-    public static ResultTable Peaks(FitLocation location, string? better, int? threads, CancellationToken cancellation)
+    public static ResultTable Peaks(FitLocation location, string? better, int? threads, ComputedColumns? computed,  CancellationToken cancellation)
     {
         var sign = SignOf(better);
-        return location.Read(threads, fit => Analysis.Peaks.Table(fit, sign), cancellation);
+        return location.Read(threads, fit => Analysis.Peaks.Table(fit with { Computed = computed }, sign), cancellation);
     }
 
     private static int SignOf(string? better)

@@ -10,7 +10,7 @@ internal static class CareerFigures
     public static IEnumerable<Figure> Of(CareerCurves curves, Career career)
     {
         var names = NamesFor(career.Id);
-        var x = curves.Grid[career.Start..(career.Start + career.Mean.Length)];
+        var x = career.Grid;
         var seen = Math.Min(x.Count(value => value < career.X[^1]) + 1, x.Length);
         List<(double X, double Y)> marks =
             career.Marks.Length == 0 ? [] : [(x[0], career.Marks[0]), .. career.X.Zip(career.Marks), (x[^1], career.Marks[^1])];
@@ -18,7 +18,7 @@ internal static class CareerFigures
         Layer[] results =
         [
             new(Mark.Points, "results, adjusted", career.X, career.Adjusted),
-            new(Mark.Line, "population", x, curves.PopulationMean[career.Start..][..x.Length]),
+            new(Mark.Line, "population", x, career.Population),
             .. marks.Count == 0
                 ? Array.Empty<Layer>()
                 : [new(Mark.Dashes, "mark", [.. marks.Select(mark => mark.X)], [.. marks.Select(mark => mark.Y)])],

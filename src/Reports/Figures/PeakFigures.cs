@@ -6,14 +6,14 @@ internal static class PeakFigures
     private const int Shown = 30;
 
     /// <summary>None unless the population's curve has a turn, which says which way is better.</summary>
-    public static IEnumerable<Figure> Of(StoredFit fit, CareerCurves curves, TurningPoint? turn)
+    public static IEnumerable<Figure> Of(StoredFit fit, CareerCurves curves, Inputs rows, TurningPoint? turn)
     {
         if (turn is null || Peaks.AxisOf(fit.Snapshot.Design) is not { } axis)
         {
             yield break;
         }
 
-        var finder = new Peaks(fit, curves.Inputs, turn.IsPeak ? 1 : -1);
+        var finder = new Peaks(fit, rows, turn.IsPeak ? 1 : -1);
         var peaks = fit.Map([.. curves.Individuals.OrderByDescending(one => one.Rows.Numbers.Length).Take(Shown)], finder.Of);
         var (group, best) = (fit.Snapshot.Design.Formula.Group.Name, $"{curves.Response} is {(turn.IsPeak ? "highest" : "lowest")}");
         var among = $"for the {peaks.Length} with the most results, with 95% intervals. The command peaks has everyone's.";

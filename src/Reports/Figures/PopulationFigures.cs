@@ -18,9 +18,11 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
     public IEnumerable<Figure> All() =>
         TypicalRow
             .InputsOf(Design.Formula.Fixed.SelectMany(term => term.Variables))
-            .Where(input =>
-                typical.Numbers.ContainsKey(input)
-                    ? Design.Bases.Ranges[input].Low < Design.Bases.Ranges[input].High
+                        .Select(input => typical.FollowsAxis(input) ? typical.Axis! : input)
+                        .Distinct()
+                        .Where(input =>
+                            typical.Numbers.ContainsKey(input)
+                                ? typical.RangeOf(input).Low < typical.RangeOf(input).High
                     : Design.Bases.Levels[input].Length > 1
             )
             .OrderBy(input => input != typical.Axis)
@@ -38,16 +40,8 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
                 : null;
 
     /// <summary>Words for the inputs that are held still while one varies.</summary>
-    public static string HeldAt(TypicalRow typical, string? varied) =>
-        typical
-            .Numbers.Select(pair => (pair.Key, Value: $"{pair.Value:G4}"))
-            .Concat(typical.Labels.Select(pair => (pair.Key, pair.Value)))
-            .Where(pair => pair.Key != varied)
-            .Select(pair => $"{pair.Key} = {pair.Value}")
-            .ToList()
-            is { Count: > 0 } held
-            ? $" at {Wording.List(held)}"
-            : "";
+        public static string HeldAt(Dictionary<string, object> held) =>
+            held.Count == 0 ? "" : $" at {Wording.List(held.Select(pair => $"{pair.Key} = {pair.Value:G4}"))}";
 
     /// <summary>Draws of ζ with the errors' mean in the intercept. The paper's algorithm has none, so they come from its normal law.</summary>
     private static double[][] Draws(FitResult fit)
@@ -121,13 +115,13 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
             [Band(Mark.Line, "population mean", grid, Means(typical.Along(axis, grid)))]
         )
         {
-            Caption = $"The mean {Response}{HeldAt(typical, axis)}, with its 95% band.{DescribeTurn(axis)}",
+            Caption = $"The mean {Response}{HeldAt(typical.HeldWhile(axis))}, with its 95% band.{DescribeTurn(axis)}",
         };
     }
 
     private string DescribeTurn(string axis)
     {
-        var (low, _, high) = Design.Bases.Ranges[axis];
+        var (low, _, high) = typical.RangeOf(axis);
         if (Turn is not { } turn)
         {
             return "";

@@ -8,9 +8,13 @@ const grey = { colour: "#6b7480" }, black = { colour: "#111111" }, shownMatches 
 const chosen = new Map([[careers[0], styles[0]]]);
 let isExample = true, removers = [];
 
+function gridOf({ gridEnds: [first, last], population }) {
+  return population.map((_, at) => first + (last - first) * at / Math.max(population.length - 1, 1));
+}
+
 // A line with its band over the results, and dashes beyond them.
 function curveLayers(career, style, values, errors) {
-  const x = report.grid.slice(career.start, career.start + values.length);
+  const x = gridOf(career);
   const seen = Math.min(x.filter(value => value < career.x.at(-1)).length + 1, x.length);
   const band = side => values.map((value, at) => value + side * bandWidth * errors[at]);
   const part = (mark, from, to) => ({ mark, style, x: x.slice(from, to), y: values.slice(from, to), low: band(-1).slice(from, to), high: band(1).slice(from, to) });
@@ -18,9 +22,15 @@ function curveLayers(career, style, values, errors) {
 }
 
 function drawCareers() {
-  const trajectories = [], excesses = [], forms = [];
+    const populations = [], trajectories = [], excesses = [], forms = [];
   for (const [career, style] of chosen) {
-    const means = career.excess.map((excess, at) => excess + report.population[career.start + at]);
+    const means = career.excess.map((excess, at) => excess + career.population[at]);
+        const shown = forecast.checked ? means.length : curveLayers(career, style, means, career.error)[0].x.length;
+        const isAlone = chosen.size === 1 || !career.heldAt;
+        populations.push({
+          mark: "line", style: isAlone ? grey : { colour: style.colour + "66" }, x: gridOf(career).slice(0, shown), y: career.population.slice(0, shown),
+          label: !isAlone ? `population, as ${career.id}` : populations.length === 0 ? "population" : "",
+        });
     const [line, ...rest] = report.hasForm ? curveLayers(career, style, career.lasting, career.lastingError) : curveLayers(career, style, career.excess, career.excessError);
     trajectories.push(...curveLayers(career, style, means, career.error), { mark: "points", style, label: career.id, x: career.x, y: adjusted.checked ? career.adjusted : career.results });
     if (career.marks.length > 0) {
@@ -32,15 +42,14 @@ function drawCareers() {
   }
 
   const covered = excesses.flatMap(layer => layer.x), [first, last] = [Math.min(...covered), Math.max(...covered)];
-  const within = (_, at) => report.grid[at] >= first && report.grid[at] <= last;
-  const population = { mark: "line", style: grey, label: "population", x: report.grid.filter(within), y: report.population.filter(within) };
-  const results = !report.heldAt ? "Points are results." : adjusted.checked ? `Points are results, adjusted to what they would have been${report.heldAt}.`
-    : `Points are results as recorded; lines are${report.heldAt}.`;
-  const dashes = forecast.checked ? " Dashes are the forecast, whose band widens as it leaves the results behind." : "";
-  const zero = { ...population, y: population.y.map(() => 0) };
+    const heldAt = [...chosen.keys()].filter(career => career.heldAt).map(career => `${career.id}${career.heldAt}`).join("; ");
+    const results = !heldAt ? "Points are results."
+      : `Lines, the population's too, are at each one's own typical values: ${heldAt}. Points are results, ${adjusted.checked ? "adjusted to those values" : "as recorded"}.`;
+    const dashes = forecast.checked ? " Dashes are the forecast, whose band widens as it leaves the results behind." : "";
+  const zero = { mark: "line", style: grey, label: "population", x: [first, last], y: [0, 0] };
   removers.forEach(remove => remove());
   removers = chosen.size === 0 ? [] : [
-    { title: "Results and trajectory", yLabel: report.response, layers: [population, ...trajectories], caption: `${results} The 95% band is for the mean, not for single results.${dashes}` },
+    { title: "Results and trajectory", yLabel: report.response, layers: [...populations, ...trajectories], caption: `${results} The 95% band is for the mean, not for single results.${dashes}` },
     { title: report.hasForm ? "Lasting excess over the population" : "Excess over the population", yLabel: `${report.response} above the population`, layers: [zero, ...excesses], caption: "A level line is a career that follows the population's curve. A rise or a fall is a change that the shared effects do not explain." },
     ...(report.hasForm ? [{ title: "Form", yLabel: `change in ${report.response}`, layers: [{ ...zero, label: "" }, ...forms], caption: "The part of the trajectory that fades. The screen leaves it out." }] : []),
   ].map(figure => drawFigure(careerFigures, { ...figure, xLabel: report.axis }));

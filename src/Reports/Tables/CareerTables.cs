@@ -8,10 +8,10 @@ internal static class CareerTables
     public static ResultTable Curves(CareerCurves curves) =>
         new(
             ["id", "axis"],
-            [.. curves.Table(curves.Careers[0]).NumberNames, "lower", "upper", "forecast"],
+            [.. curves.Careers[0].Table().NumberNames, "lower", "upper", "forecast"],
             curves.Careers.SelectMany(career =>
-                curves
-                    .Table(career)
+                                career
+                                    .Table()
                     .Rows.Select(
                         (row, at) =>
                             new ResultRow(
@@ -20,7 +20,7 @@ internal static class CareerTables
                                     .. row.Numbers,
                                     career.Mean[at] - Reach * career.Error[at],
                                     career.Mean[at] + Reach * career.Error[at],
-                                    curves.Grid[career.Start + at] > career.X[^1] ? 1 : 0,
+                                    career.Grid[at] > career.X[^1] ? 1 : 0,
                                 ]
                             )
                     )
