@@ -24,7 +24,7 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
     public JobPlan For(DesignGrowth growth, Ledger ledger, List<string> warnings)
     {
         RefuseTooFew();
-        var drift = UpdatePolicy.Entered(stored, difference);
+        var drift = UpdatePolicy.Entered(stored, difference, growth.Design);
         var objection = growth.KeepsRows ? UpdatePolicy.Objection(Fit, drift, difference) : null;
         var (relearning, staleness) = objection is null && IsRoutine(growth, warnings) ? default : Relearn(growth);
         objection = staleness ?? objection;

@@ -58,13 +58,16 @@ internal sealed partial record DriftV2(
     double Levels,
     int Rows,
     bool IsIncomplete,
-    double[][] Before
-)
+        double[][] Before,
+        double[]? Information,
+        double PrecisionChange,
+        double OtherPrecisionChange
+    )
 {
     public static DriftV2? From(Drift? drift) =>
         drift is null
             ? null
-            : new(drift.Score, drift.Shift, drift.Noise, drift.Distance, drift.Levels, drift.Rows, drift.IsIncomplete, drift.Before);
+            : new(drift.Score, drift.Shift, drift.Noise, drift.Distance, drift.Levels, drift.Rows, drift.IsIncomplete, drift.Before, drift.Information, drift.PrecisionChange, drift.OtherPrecisionChange);
 
     public Drift Restore() =>
         new()
@@ -76,6 +79,9 @@ internal sealed partial record DriftV2(
             Levels = Levels,
             Rows = Rows,
             IsIncomplete = IsIncomplete,
-            Before = Before,
+                        Before = Before,
+                        Information = Information ?? [],
+                        PrecisionChange = PrecisionChange,
+                        OtherPrecisionChange = OtherPrecisionChange,
         };
 }

@@ -1,0 +1,80 @@
+using MathNet.Numerics.LinearAlgebra;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Fitting;
+
+/// <summary>
+/// Measures the information about ζ in the rows of the individuals that a runner reaches, as a mean over some sweeps. The effects of new levels
+/// are integrated out, since a hundred results from one new competition say little more of its month than ten do.
+/// </summary>
+/// <remarks>Whatever it leaves out, such as censoring or the uncertainty of known levels, could only make the information less.</remarks>
+internal sealed class InformationMeter
+{
+    // Its sums grow with the square of their number. With more than this they are taken as known.
+    private const int MostNewLevels = 300;
+
+    private readonly ModelSpec _model;
+    private readonly int[] _firstLevels;
+    private readonly List<Sums> _sweeps = [];
+    private readonly List<Population> _draws = [];
+    private double? _perRow;
+
+    public InformationMeter(FitContext fit)
+    {
+        _model = fit.Model;
+        var known = Array.ConvertAll(fit.Trace.Levels, posterior => posterior.Columns.Length);
+        _firstLevels = _model.LevelCounts.Sum() - known.Sum() <= MostNewLevels ? known : _model.LevelCounts;
+    }
+
+    /// <summary>The mean of the squared slope of the log density, by the midpoint rule.</summary>
+    public static double LocationInformation(ErrorLaw law)
+    {
+        const int Points = 2000;
+        const double Nudge = 1e-4;
+        var information = 0.0;
+        for (var point = 0; point < Points; point++)
+        {
+            // z = tan θ puts the whole line between −π/2 and π/2, with dz = (1 + z²) dθ.
+            var z = Math.Tan(Math.PI * ((point + 0.5) / Points - 0.5));
+            var slope = (law.LogDensity(z + Nudge) - law.LogDensity(z - Nudge)) / (2 * Nudge);
+            var mass = Math.Exp(law.LogDensity(z)) * (1 + z * z) * Math.PI / Points;
+            information += mass > 0 && double.IsFinite(slope) ? mass * slope * slope : 0;
+        }
+
+        return information;
+    }
+
+    /// <summary>At the end of a sweep.</summary>
+    public async Task Add(ChainDriver chain)
+    {
+        _perRow ??= LocationInformation(_model.Family.At(chain.Population));
+        _sweeps.Add(await chain.Run(new InformationRound { PerRow = _perRow.Value, FirstLevels = _firstLevels }));
+        _draws.Add(chain.Population);
+    }
+
+    /// <summary>X′VX − X′VZ (Z′VZ + G⁻¹)⁻¹ Z′VX, where G has the variances of the new levels' effects.</summary>
+    public Matrix<double> Information()
+    {
+        var count = _model.FixedCount;
+        var information = CreateMatrix.Dense(count, count, (row, column) => Mean(array: 0, row * (count + 1) + column));
+        double[] precisions =
+        [
+            .. _firstLevels.SelectMany(
+                (first, factor) => Enumerable.Repeat(1 / _draws.Average(chi => chi.GroupVariances[factor]), _model.LevelCounts[factor] - first)
+            ),
+        ];
+        if (precisions.Length == 0)
+        {
+            return information;
+        }
+
+        var (levels, width) = (precisions.Length, count + precisions.Length);
+        var withFixed = CreateMatrix.Dense(levels, count, (row, column) => Mean(array: 1, row * width + column));
+        var amongLevels = CreateMatrix.Dense(levels, levels, (row, column) => Mean(array: 1, row * width + count + column));
+        return information - withFixed.TransposeThisAndMultiply((amongLevels + CreateMatrix.DenseOfDiagonalArray(precisions)).Solve(withFixed));
+    }
+
+    private double Mean(int array, int at) => _sweeps.Average(sums => sums.Arrays[array][at]);
+}
