@@ -1,7 +1,8 @@
 #' Individuals' trajectories
 #'
-#' The curves run along the variable of the spline, with the other variables at their typical values, and go on past an
-#' individual's last result as a forecast. The band is for the mean, and not for single results.
+#' The curves run along the variable of the spline, and go on past an individual's last result as a forecast. Every other
+#' variable is at that individual's own median or commonest value, in `population` too. The band is for the mean, and not
+#' for single results.
 #'
 #' @param object A fit.
 #' @param id The individuals; by default all.
@@ -14,14 +15,11 @@
 #' head(trajectories(fit, id = 1))
 #' @export
 trajectories <- function(object, id = NULL, results = FALSE) {
-  warn_of_held_terms(object)
-  table <- command_table(object, "trajectories", list(id = unname(id), results = results), c("id", "axis"))
+    table <- command_table(object, "trajectories", list(id = unname(id), results = results), c("id", "axis"), has_curves = TRUE)
   if (!results) {
     table$forecast <- table$forecast == 1
   }
-  if (inherits(object$data[[table$axis[1]]], c("Date", "POSIXt"))) {
-    table$x <- as.Date(table$x, origin = "1970-01-01")
-  }
+    table$x <- from_axis(table$x, object$data[[gsub("^`|`$", "", table$axis[1])]])
   table
 }
 
@@ -40,8 +38,7 @@ trajectories <- function(object, id = NULL, results = FALSE) {
 #' }
 #' @export
 sparselme_peaks <- function(object, better) {
-  warn_of_held_terms(object)
-  command_table(object, "peaks", list(better = better), "id")
+    command_table(object, "peaks", list(better = better), "id", has_curves = TRUE)
 }
 
 #' Screen careers or new results
@@ -126,10 +123,10 @@ labels_of_calls <- function(call) {
 #' }
 #' @export
 sparselme_report <- function(object, file = tempfile(fileext = ".html"), figures = NULL, id = NULL, open = interactive()) {
-  warn_of_held_terms(object)
-  in_folder(object, function(folder, data) {
+    in_folder(object, function(folder, data) {
     options <- list(figures = if (!is.null(figures)) absolute_path(figures), id = unname(id))
-    run_program(c("report", folder, as_flags(options)), labels_of(folder, data, "data"))
+        options <- c(options, computed_options(object, NULL, folder))
+        run_program(c("report", folder, as_flags(options)), labels_of(folder, data, "data"))
     if (!file.copy(file.path(folder, "report.html"), file, overwrite = TRUE)) {
       fail("Cannot write ", file, ".")
     }
@@ -159,8 +156,9 @@ simulate_careers <- function(individuals = 100, ..., seed = sample.int(.Machine$
   })
 }
 
-command_table <- function(object, command, options, ...) {
+command_table <- function(object, command, options, ..., has_curves = FALSE) {
   in_folder(object, function(folder, file) {
+    options <- c(options, if (has_curves) computed_options(object, options[["id"]], folder))
     run_program(c(command, folder, as_flags(options), "--out", file), labels_of(folder, file, "data"))
     read_table(file, ...)
   })

@@ -149,12 +149,3 @@ computed_columns <- function(object, data, unseen = fail) {
 }
 
 used_rows <- function(object) keep_rows(object, !is.na(object$rows$.fitted))
-
-# The program varies its own inputs along a curve, and cannot vary what R has computed from them.
-warn_of_held_terms <- function(object) {
-  along <- all.vars(sum_of(lapply(split_bars(object$formula[[3]])$bars, function(bar) bar[[2]][[2]])))
-  held <- Filter(function(name) !is.factor(object$data[[name]]), intersect(object$coding$inputs, along))
-  if (length(held) > 0) {
-    warn("The curves hold the terms that R computes from ", toString(held), " at typical values. predict() has their whole effect.")
-  }
-}

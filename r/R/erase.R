@@ -15,8 +15,10 @@ remove_ids <- function(object, ids, options, quiet) {
   })
 }
 
+# As the program writes them, with any colon in a part of an interaction escaped.
 individual_ids <- function(fit) {
   parts <- lapply(fit$data[unlist(fit$summary$individual_columns)], function(values) bare_text(as_cells(values)))
+  if (length(parts) > 1) parts <- lapply(parts, function(part) gsub("([\\\\:])", "\\\\\\1", part))
   do.call(paste, c(unname(parts), sep = ":"))
 }
 
@@ -46,7 +48,8 @@ with_pseudonyms <- function(values, ids, members, owners, stored, is_used) {
   is_renamed <- grepl("erased-[0-9]", stored)
   renamed <- c(stored[is_renamed], cells)[match(cells, c(cells[is_renamed], cells))]
   if (!is_used && holds_ids(cells, members, owners)) {
-    renamed[renamed %in% ids] <- "erased"
+        is_erased <- tolower(renamed) %in% tolower(ids) & !(renamed %in% setdiff(members, ids))
+        renamed[is_erased] <- "erased"
   }
   if (is.character(values) || is.factor(values)) {
     renamed <- without_words(renamed, ids, members)
@@ -66,11 +69,18 @@ holds_ids <- function(cells, members, owners) {
   2 * shared > length(labels) && 4 * shared >= length(members) && !any(cells == owners)
 }
 
-without_words <- function(text, ids, members) {
+# A pattern for an id. Ignoring case does not cover the dotless i, or the sharp s and its two capitals.
+in_any_case <- function(id) {
+  pattern <- gsub("([[:punct:]])", "\\\\\\1", enc2utf8(id), perl = TRUE)
+  pattern <- gsub("[iI\u0131\u0130]", "[iI\u0131\u0130]", pattern)
+  gsub("[sS]{2}|\u00df|\u1e9e", "(?:ss|\u00df|\u1e9e)", pattern)
+}
+
+without_words <-  function(text, ids, members) {
   is_other <- text %in% setdiff(members, ids)
   for (id in ids[nchar(ids) >= 4 & grepl("\\p{L}", ids, perl = TRUE)]) {
-    word <- paste0("(?<![\\p{L}\\p{N}])", gsub("([[:punct:]])", "\\\\\\1", id, perl = TRUE), "(?![\\p{L}\\p{N}])")
-    text[!is_other] <- gsub(word, "erased", text[!is_other], perl = TRUE)
+        word <- paste0("(*UTF)(?<![\\p{L}\\p{N}])", in_any_case(id), "(?![\\p{L}\\p{N}])")
+        text[!is_other] <- gsub(word, "erased", enc2utf8(text[!is_other]), perl = TRUE, ignore.case = TRUE)
   }
   text
 }

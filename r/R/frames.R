@@ -43,13 +43,16 @@ write_frame <- function(data, formula, path, first_row = 1, computed = NULL) {
       fail("Column \"", name, "\" is a list or a matrix. Give each value a column of its own.")
     }
   }
-  columns <- c(used, computed, stats::setNames(list(first_row - 1 + seq_len(nrow(data))), row_column))
+    write_columns(c(used, computed, stats::setNames(list(first_row - 1 + seq_len(nrow(data))), row_column)), path)
+    c(path, level_flag(used, formula))
+  }
+
+  write_columns <- function(columns, path) {
   quoted <- function(cells) sprintf("\"%s\"", gsub("\"", "\"\"", cells, fixed = TRUE))
   lines <- do.call(paste, c(unname(lapply(columns, function(values) quoted(as_cells(values)))), sep = ","))
   connection <- file(path, "wb")
   on.exit(close(connection))
   writeLines(c(paste(quoted(enc2utf8(names(columns))), collapse = ","), lines), connection, useBytes = TRUE)
-  c(path, level_flag(used, formula))
 }
 
 # Factors keep their order, and text stays text even where it looks like numbers.

@@ -33,7 +33,7 @@ draw <- function(.frame, ...) do.call(graphics::plot, utils::modifyList(.frame, 
 
 plot_trajectories <- function(x, id, ...) {
   curves <- trajectories(x, id)
-  points <- suppressWarnings(trajectories(x, id, results = TRUE))
+  points <- trajectories(x, id, results = TRUE)
   ids <- unique(curves$id)
   before <- graphics::par(mfrow = grDevices::n2mfrow(length(ids)), mar = c(4, 4, 2, 1))
   on.exit(graphics::par(before))

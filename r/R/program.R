@@ -58,8 +58,9 @@ install_sparselme <- function(archive, dir = tools::R_user_dir("sparselme")) {
   version <- tryCatch(processx::run(installed_program(staging), "--version")$stdout, error = function(error) {
     fail(archive, " holds no program that runs here. This system needs ", archive_name(), ".")
   })
-  stop_worker()
-  unpacked <- file.path(staging, "sparselme")
+    try_a_fit(installed_program(staging), file.path(staging, "trial"), archive)
+    stop_worker()
+    unpacked <- file.path(staging, "sparselme")
   writeLines(c(files_in(unpacked), manifest_name), file.path(unpacked, manifest_name))
   unlink(target, recursive = TRUE, expand = FALSE)
   if (!file.rename(unpacked, target)) {
@@ -69,7 +70,19 @@ install_sparselme <- function(archive, dir = tools::R_user_dir("sparselme")) {
   invisible(installed_program(dir))
 }
 
-manifest_name <- "installed-files.txt"
+# The program can start without its native libraries, which a fit then needs.
+try_a_fit <- function(program, folder, archive) {
+  dir.create(folder)
+  rows <- file.path(folder, "rows.csv")
+  write_columns(list(id = rep(1:6, 4), y = rep(1:6, 4) + sin(1:24)), rows)
+  arguments <- c("fit", rows, "--formula=y ~ (1 | id)", "--iterations=20", "--quiet", "--out", file.path(folder, "fit"))
+  trial <- processx::run(program, arguments, error_on_status = FALSE, env = c("current", SPARSELME_CLUSTER = ""))
+  if (!identical(trial$status, 0L)) {
+    fail("The program in ", archive, " starts here, but cannot fit a model. Nothing was installed. ", trimws(trial$stderr))
+  }
+}
+
+manifest_name <-  "installed-files.txt"
 
 files_in <- function(folder) list.files(folder, all.files = TRUE, recursive = TRUE)
 

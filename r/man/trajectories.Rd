@@ -19,8 +19,9 @@ A data frame for ggplot2. Curves have \code{id}, \code{axis} (what \code{x} is),
 the other variables.
 }
 \description{
-The curves run along the variable of the spline, with the other variables at their typical values, and go on past an
-individual's last result as a forecast. The band is for the mean, and not for single results.
+The curves run along the variable of the spline, and go on past an individual's last result as a forecast. Every other
+variable is at that individual's own median or commonest value, in \code{population} too. The band is for the mean, and not
+for single results.
 }
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

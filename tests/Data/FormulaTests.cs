@@ -137,8 +137,15 @@ public class FormulaTests
             "é",
         ];
         var table = await TableReader.Read(Catalogue.Reference("terms.csv"), ["y"], new(), []);
-        var text = Gen.Int[0, pieces.Length - 1].Array[1, 5].Select(picks => string.Concat(picks.Select(pick => pieces[pick])));
-        Gen.Select(text, Gen.Int[0, 3])
+        
+                // Pieces at random seldom parse, so some formulas are put together by the grammar.
+                var number = Gen.Select(Gen.OneOfConst("{0}", "log({0})", "I({0}^2)", "scale({0})", "round({0})", "exp({0})"), Gen.OneOfConst("x", "k", "`body weight`"), (call, name) => call.Replace("{0}", name));
+                var text = Gen.Frequency(
+                    (19, Gen.OneOfConst(pieces).Array[1, 5].Select(picks => string.Concat(picks))),
+                    (1, Gen.Select(number, Gen.OneOfConst(" + ", " * ", ":", " - "), number, string.Concat))
+                );
+                HashSet<string>[] accepted = [[], [], [], []];
+                Gen.Select(text, Gen.Int[0, 3])
             .Sample(
                 (terms, place) =>
                 {
@@ -150,7 +157,8 @@ public class FormulaTests
                             terms
                         );
                         var rows = PlainRunner.Learn(formula, table).Data.Individuals.Select(one => one.Observations);
-                        return rows.SelectMany(one => one.Response.Concat(one.Fixed).Concat(one.Selectable)).All(double.IsFinite);
+                                                accepted[place].Add(terms);
+                                                return rows.SelectMany(one => one.Response.Concat(one.Fixed).Concat(one.Selectable)).All(double.IsFinite);
                     }
                     catch (InputException error)
                     {
@@ -159,7 +167,8 @@ public class FormulaTests
                 },
                 seed: Catalogue.PropertySeed,
                 iter: 20_000,
-                threads: 1
-            );
+                                threads: 1
+                            );
+                        Assert.All(accepted, formulas => Assert.InRange(formulas.Count, 50, 2000));
     }
 }

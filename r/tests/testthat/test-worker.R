@@ -23,7 +23,7 @@ test_that("a fit outlives its folder, and an update leaves it as it was", {
   before <- predict(old)
   suppressWarnings(update(old, newdata = results()[51:60, ], quiet = TRUE))
   expect_identical(predict(old), before)
-  unlink(session$folders[[1]]$root, recursive = TRUE)
+  unlink(kept_name(session$folders[[1]]$root), recursive = TRUE)
   expect_identical(predict(old), before)
 })
 

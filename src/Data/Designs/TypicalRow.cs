@@ -31,7 +31,7 @@ internal sealed record TypicalRow
                 .. formula.Variables,
             ])
             .OrderBy(Seasons.Contains)
-            .FirstOrDefault(Numbers.ContainsKey);
+                        .FirstOrDefault(name => Numbers.ContainsKey(name) && computed?.Has(name) != true);
         if (computed?.Axis is { } variable)
         {
             Axis = variable.Text;

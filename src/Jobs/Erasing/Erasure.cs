@@ -72,8 +72,8 @@ internal static class Erasure
             )
         );
                 Try(() => location.Read(null, fit => FigureFolder.Redraw(outputs.Figures, fit), session.Context.Cancellation));
-                Try(outputs.Files.Tidy);
-                Try(outputs.Figures.Tidy);
+                Try(outputs.Files.DeletePartialFiles);
+                Try(outputs.Figures.DeletePartialFiles);
         if (obstacles.Count == 0)
         {
             Try(() => outputs.PendingErasure.Write([]));

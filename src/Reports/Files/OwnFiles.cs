@@ -97,17 +97,13 @@ internal sealed partial class OwnFiles(string folder)
         }
     }
 
-    /// <summary>Deletes what killed commands have left half written, and the marks of files that have gone.</summary>
-    public void Tidy()
-    {
-        if (!Directory.Exists(_record))
+        /// <summary>Deletes what killed commands have left half written.</summary>
+        public void DeletePartialFiles()
         {
-            return;
-        }
-
-        var current = Names.Where(name => HasBytes(PathOf(name))).Select(name => MarkOf(name, PathOf(name)));
-        var stale = Directory.GetFiles(_record, "*" + MarkEnding).Except(current);
-        Array.ForEach([.. stale, .. Directory.GetFiles(_record, "*" + PartialEnding)], File.Delete);
+            if (Directory.Exists(_record))
+            {
+                Array.ForEach(Directory.GetFiles(_record, "*" + PartialEnding), File.Delete);
+            }
     }
 
     /// <summary>We write no empty files, and a pipe or a device has no length.</summary>
