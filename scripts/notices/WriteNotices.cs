@@ -78,7 +78,9 @@ public sealed class WriteNotices : Microsoft.Build.Utilities.Task
 
         var carried = Directory
             .GetFiles(root, "*", SearchOption.AllDirectories)
-            .Where(path => NoticeName.IsMatch(path.Substring(root.Length)) && Regex.IsMatch(Path.GetExtension(path), @"(?i)^(\.txt|\.md)?$"))
+            .Where(path =>
+                NoticeName.IsMatch(path.Substring(root.Length)) && Regex.IsMatch(Path.GetExtension(path), @"(?i)^(\.txt|\.md)?$")
+            )
             .OrderBy(path => path, StringComparer.Ordinal);
         var texts = new[] { terms }.Concat(carried).Concat(Directory.GetFiles(Folder, Field("id") + ".txt"));
         var source = (string)fields["repository"].FirstOrDefault()?.Attribute("url") ?? Field("projectUrl");

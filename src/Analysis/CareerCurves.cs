@@ -100,7 +100,9 @@ internal sealed class CareerCurves
         var populationDraws = new double[population.Draws.Length];
         var unseenLevels = new double[population.Draws.Length];
         var curve = Array.ConvertAll(points, ExcessAt);
-        var lasting = Array.ConvertAll(_fit.Model.Fading is null ? [] : points, point => trajectory.Excess(held.SelectableRow(point), withForm: false));
+        var lasting = Array.ConvertAll(_fit.Model.Fading is null ? [] : points, point =>
+            trajectory.Excess(held.SelectableRow(point), withForm: false)
+        );
         var means = new RowMeans(population, individual.Own);
         var career = new Career
         {
@@ -131,7 +133,9 @@ internal sealed class CareerCurves
         }
 
         double PopulationAt(int point) =>
-            units.ResponseFromWorking(population.MeanAt(held.FixedRow(point), held.SelectableRow(point)) + population.LevelMean(held.SelectableRow(point)));
+            units.ResponseFromWorking(
+                population.MeanAt(held.FixedRow(point), held.SelectableRow(point)) + population.LevelMean(held.SelectableRow(point))
+            );
 
         double AdjustedResult(int row)
         {

@@ -40,11 +40,11 @@ internal sealed class GainScreen
         var gains = fit.Map(fit.Members(), member =>
         {
             var individual = fit.Load(member);
-                        var own = typical.Read(individual.Rows.Cells);
-                        var (first, last) = (own.Numbers[axis].Min(), own.Numbers[axis].Max());
-                        var points = Array.FindAll(grid, point => point >= first && point <= last);
-                        var rows = typical.Of(member.Id, own).Along(axis, points);
-                        return Largest(member.Id, fit.TrajectoryOf(individual), sign * scale, lags, points, rows);
+            var own = typical.Read(individual.Rows.Cells);
+            var (first, last) = (own.Numbers[axis].Min(), own.Numbers[axis].Max());
+            var points = Array.FindAll(grid, point => point >= first && point <= last);
+            var rows = typical.Of(member.Id, own).Along(axis, points);
+            return Largest(member.Id, fit.TrajectoryOf(individual), sign * scale, lags, points, rows);
         });
 
         // Few draws of each individual are plenty for a quantile over all of them.

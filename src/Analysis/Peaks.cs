@@ -37,7 +37,7 @@ internal sealed class Peaks
     {
         var (design, kept) = (fit.Snapshot.Design, fit.Population.Draws.Length);
         _fit = fit;
-                _typical = fit.Typical;
+        _typical = fit.Typical;
         _sign = sign;
         _draws = [.. Enumerable.Range(0, Math.Min(kept, MostDraws)).Select(at => at * kept / Math.Min(kept, MostDraws))];
         Axis = AxisOf(design)
@@ -70,9 +70,7 @@ internal sealed class Peaks
     public static ResultTable Table(StoredFit fit, int sign)
     {
         var members = fit.Members();
-                var rows = fit.Typical.Read(
-            [.. fit.Map(members, member => fit.Read(member).Rows.Cells).SelectMany(cells => cells)]
-        );
+        var rows = fit.Typical.Read([.. fit.Map(members, member => fit.Read(member).Rows.Cells).SelectMany(cells => cells)]);
         var peaks = new Peaks(fit, rows, sign);
         return new(
             ["id"],
@@ -147,8 +145,8 @@ internal sealed class Peaks
 
     /// <summary>In each draw, the value of an input at the best of some rows.</summary>
     private double[] Best(StoredIndividual individual, TypicalRow typical, Inputs rows, string varied)
-        {
-            var observations = typical.Observe(rows, varied, isLasting: true);
+    {
+        var observations = typical.Observe(rows, varied, isLasting: true);
         var means = new JointDraws(
             _fit.TrajectoryOf(individual),
             observations,

@@ -23,13 +23,13 @@ internal sealed record StoredFit(
     /// <summary>Any that are stored. They hold for the members whose records are no newer than that generation.</summary>
     public required Func<(RowDeviations Rows, long Generation)?> ReadDeviations { get; init; }
 
-        /// <summary>What the caller has computed along the curves, if anything.</summary>
-        public ComputedColumns? Computed { get; init; }
+    /// <summary>What the caller has computed along the curves, if anything.</summary>
+    public ComputedColumns? Computed { get; init; }
 
-        /// <summary>The row from which curves start, before it takes the values of any rows.</summary>
-        public TypicalRow Typical => new(Snapshot.Design, Computed);
+    /// <summary>The row from which curves start, before it takes the values of any rows.</summary>
+    public TypicalRow Typical => new(Snapshot.Design, Computed);
 
-        public ModelSpec Model { get; } = Snapshot.Model;
+    public ModelSpec Model { get; } = Snapshot.Model;
 
     public Standardisation Units => Snapshot.Design.Units;
 

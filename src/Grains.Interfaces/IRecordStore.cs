@@ -12,7 +12,7 @@ internal interface IRecordStore
 
     /// <summary>Writes a new record, or replaces the given version of one. It fails if someone else wrote or deleted it first.</summary>
     /// <returns>The new version.</returns>
-        Task<string?> Write<T>(GrainId grain, long generation, T value, string? version = null)
+    Task<string?> Write<T>(GrainId grain, long generation, T value, string? version = null)
         where T : class;
 
     /// <summary>Writes some grains' records of a new generation, in one transaction.</summary>
@@ -29,8 +29,7 @@ internal static class RecordStoreExtensions
 {
     /// <summary>A record that another one names, and that therefore must exist.</summary>
     public static async Task<T> ReadNamed<T>(this IRecordStore store, GrainId grain, long generation)
-        where T : class =>
-        (await store.Read<T>(grain, generation)).Value ?? throw Missing(grain.Key.ToString());
+        where T : class => (await store.Read<T>(grain, generation)).Value ?? throw Missing(grain.Key.ToString());
 
     public static InvalidDataException Missing(string key) => new($"The record of {key} is missing.");
 }

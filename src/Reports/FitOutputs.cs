@@ -18,40 +18,40 @@ internal static class FitOutputs
     public static IReadOnlyList<string> Names { get; } =
     [Parameters, Spreads, Individuals, Effects, Groups, Fitted, Trace, Draws, Summary, Report];
 
-        /// <summary>The names of those that a fit has.</summary>
-        public static string[] NamesFor(FitSnapshot fit, bool withReport) =>
-            [
-                .. Names.Where(name =>
-                    name switch
-                    {
-                        Report => withReport,
-                        Groups => fit.Model.LevelCounts.Length > 0,
-                        Draws => fit.Settings.Method.KeepsDraws,
-                        _ => true,
-                    }
-                ),
-            ];
+    /// <summary>The names of those that a fit has.</summary>
+    public static string[] NamesFor(FitSnapshot fit, bool withReport) =>
+        [
+            .. Names.Where(name =>
+                name switch
+                {
+                    Report => withReport,
+                    Groups => fit.Model.LevelCounts.Length > 0,
+                    Draws => fit.Settings.Method.KeepsDraws,
+                    _ => true,
+                }
+            ),
+        ];
 
-        public static RowDeviations Write(string folder, StoredFit fit, FitSummary summary, bool withReport)
+    public static RowDeviations Write(string folder, StoredFit fit, FitSummary summary, bool withReport)
     {
         // The report and the tables go through the same records, so a fit that the report holds whole is read once.
         fit = withReport && fit.Snapshot.Ledger.Individuals <= FitFigures.MaxIndividuals ? fit.Remembering() : fit;
         RowDeviations? deviations = null;
-                (string Name, Action<string> Write)[] files =
-                [
-                    (Report, path => File.WriteAllText(path, ReportPage.Of(summary, new(fit, [])))),
-                    (Fitted, path =>
-                        deviations = new IndividualTables(fit).Write(Path.Combine(folder, Individuals), Path.Combine(folder, Effects), path)
-                    ),
-                    (Trace, path => PopulationTables.WriteTrace(path, summary.Fit)),
-                    (Groups, path => LevelEstimates.Table(LevelEstimates.Of(fit)).WriteCsv(path)),
-                    (Parameters, path => PopulationTables.Parameters(summary).WriteCsv(path)),
-                    (Spreads, path => PopulationTables.Spreads(summary).WriteCsv(path)),
-                    (Summary, path => File.WriteAllText(path, summary.Json())),
-                    (Draws, path => PopulationTables.WriteDraws(path, summary.Fit)),
-                ];
-                var wanted = NamesFor(fit.Snapshot, withReport);
-                fit.Map([.. files.Where(file => wanted.Contains(file.Name))], file =>
+        (string Name, Action<string> Write)[] files =
+        [
+            (Report, path => File.WriteAllText(path, ReportPage.Of(summary, new(fit, [])))),
+            (Fitted, path =>
+                deviations = new IndividualTables(fit).Write(Path.Combine(folder, Individuals), Path.Combine(folder, Effects), path)
+            ),
+            (Trace, path => PopulationTables.WriteTrace(path, summary.Fit)),
+            (Groups, path => LevelEstimates.Table(LevelEstimates.Of(fit)).WriteCsv(path)),
+            (Parameters, path => PopulationTables.Parameters(summary).WriteCsv(path)),
+            (Spreads, path => PopulationTables.Spreads(summary).WriteCsv(path)),
+            (Summary, path => File.WriteAllText(path, summary.Json())),
+            (Draws, path => PopulationTables.WriteDraws(path, summary.Fit)),
+        ];
+        var wanted = NamesFor(fit.Snapshot, withReport);
+        fit.Map([.. files.Where(file => wanted.Contains(file.Name))], file =>
         {
             file.Write(Path.Combine(folder, file.Name));
             return file.Name;

@@ -56,12 +56,12 @@ internal static class ResultRoutes
     private static TrajectoryAnswer Trajectory(FitCatalogue fits, string name, string id, CancellationToken cancellation)
     {
         var curves = fits[name].Read(null, stored => new CareerCurves(stored, stored.Named(stored.Spelt([id]))), cancellation);
-                var career = curves.Careers[0];
+        var career = curves.Careers[0];
         return new(
             career.Id,
             curves.AxisLabel,
-                        career.Held,
-                        career.Table().Objects(),
+            career.Held,
+            career.Table().Objects(),
             career.X.Select((x, at) => new ResultEntry(x, career.Results[at], career.Adjusted[at]))
         );
     }

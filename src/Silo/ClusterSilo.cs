@@ -32,7 +32,7 @@ internal sealed class ClusterSilo(ClusterDatabase database, SiloEndpoints endpoi
             )
             .UseAdoNetClustering(options => (options.Invariant, options.DataSource) = (database.Driver, database.Source))
             .UseAdoNetReminderService(options => (options.Invariant, options.DataSource) = (database.Driver, database.Source))
-                        .DetectFailures();
+            .DetectFailures();
 
         // With the default directory, a silo that leaves takes with it the other silos' grains whose addresses it kept.
 #pragma warning disable ORLEANSEXP003

@@ -23,7 +23,7 @@ internal abstract class OrleansNode : IAsyncDisposable
     /// <summary>Signals when the node stops by itself, as a silo does when the others have voted it dead.</summary>
     public CancellationToken Stopping => _host.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
 
-        public IServiceProvider Services => _host.Services;
+    public IServiceProvider Services => _host.Services;
 
     /// <summary>How long the node may take to leave in good order.</summary>
     protected abstract TimeSpan Patience { get; }

@@ -36,8 +36,8 @@ internal static class SiloSetup
     /// <param name="threads">How many shards may compute at once; null for one for each processor.</param>
     public static ISiloBuilder AddFits(this ISiloBuilder silo, RecordDatabase database, int? threads)
     {
-                RecordProvider.Register(silo.Services, database);
-                silo.Services.AddSingleton(database)
+        RecordProvider.Register(silo.Services, database);
+        silo.Services.AddSingleton(database)
             .AddSingleton<IRecordStore, RecordStore>()
             .AddSingleton<IFatalErrorHandler, Eviction>()
             .AddSingleton<RoundChannels>()

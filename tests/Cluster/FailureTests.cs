@@ -12,8 +12,8 @@ public class FailureTests : ClusterSandbox
     [InlineData("coordinator's silo killed")]
     [InlineData("other silo killed")]
     [InlineData("coordinator's silo stopped")]
-        [InlineData("coordinator's silo paused")]
-        [InlineData("other silo paused")]
+    [InlineData("coordinator's silo paused")]
+    [InlineData("other silo paused")]
     [InlineData("every silo restarted")]
     [InlineData("database away")]
     public async Task Fit_without_a_client_ends_with_the_laptops_result(string fault)
@@ -30,28 +30,28 @@ public class FailureTests : ClusterSandbox
 
         await Eventually.Holds(() => Logs().Contains("Coordinating"), Logs);
         var coordinator = Silos.Single(silo => silo.Log.Contains("Coordinating"));
-                var other = Silos.Single(silo => silo != coordinator);
-                var paused = fault switch
-                {
-                    "coordinator's silo paused" => coordinator,
-                    "other silo paused" => other,
-                    _ => null,
-                };
-                switch (fault)
+        var other = Silos.Single(silo => silo != coordinator);
+        var paused = fault switch
+        {
+            "coordinator's silo paused" => coordinator,
+            "other silo paused" => other,
+            _ => null,
+        };
+        switch (fault)
         {
             case "coordinator's silo killed":
                 coordinator.Kill();
                 break;
             case "other silo killed":
-                                other.Kill();
+                other.Kill();
                 break;
             case "coordinator's silo stopped":
                 var stopping = coordinator.StopGracefully();
                 breakpoint.Release();
                 Assert.Equal(0, await stopping);
                 break;
-                        case "coordinator's silo paused" or "other silo paused":
-                            paused.Pause();
+            case "coordinator's silo paused" or "other silo paused":
+                paused.Pause();
                 break;
             case "every silo restarted":
                 Silos.ForEach(silo => silo.Kill());
@@ -67,10 +67,10 @@ public class FailureTests : ClusterSandbox
         breakpoint.Release();
         await AddSilos(fault == "every silo restarted" ? 2 : 0);
         await Until("fit", record => !record.IsRunning);
-                if (paused is not null)
-                {
-                    Assert.Equal(1, await paused.ExitAfter("CONT"));
-                    Assert.Contains("cannot go on", paused.Log);
+        if (paused is not null)
+        {
+            Assert.Equal(1, await paused.ExitAfter("CONT"));
+            Assert.Contains("cannot go on", paused.Log);
         }
 
         await Succeed(["fits", "attach", "fit", At("cluster"), .. OnCluster]);

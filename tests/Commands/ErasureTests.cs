@@ -144,44 +144,50 @@ public class ErasureTests : Sandbox
         );
     }
 
-        [Theory]
-        [InlineData("Zoë Quixote", "ZOË QUIXOTE", "zoë quixote")]
-        [InlineData("Ayşe Yılmaz", "AYŞE YILMAZ", "ayşe yılmaz")]
-        [InlineData("Jan Strauß", "JAN STRAUSS", "jan strauß")]
-        [InlineData("Νικος Παπας", "ΝΙΚΟΣ ΠΑΠΑΣ", "νικος παπας")]
-        public async Task Mention_in_any_letter_case_is_erased(string id, string upper, string lower)
-        {
-            var rows =
-                from person in Enumerable.Range(0, 6)
-                from row in Enumerable.Range(0, 5)
-                select $"{(person == 0 ? id : $"P{person}")},{(row == 0 ? $"beat {upper}" : row == 1 ? lower : "")},{person + Math.Sin(row + person):F2}";
-            var fit = await FitTo("fit", Write("data.csv", rows.Prepend("id,note,y")), "y ~ (1 | id)", "--iterations", "30", "--no-report");
-            await Succeed("remove", fit, id);
-            Assert.All([id, upper, lower], text => Assert.Empty(FitFile.Mentioning(fit, text)));
-            Assert.Equal(5, CsvRows.Read($"{fit}/fitted.csv").Count(row => row.Text("note") == "beat erased-1"));
-        }
+    [Theory]
+    [InlineData("Zoë Quixote", "ZOË QUIXOTE", "zoë quixote")]
+    [InlineData("Ayşe Yılmaz", "AYŞE YILMAZ", "ayşe yılmaz")]
+    [InlineData("Jan Strauß", "JAN STRAUSS", "jan strauß")]
+    [InlineData("Νικος Παπας", "ΝΙΚΟΣ ΠΑΠΑΣ", "νικος παπας")]
+    public async Task Mention_in_any_letter_case_is_erased(string id, string upper, string lower)
+    {
+        var rows =
+            from person in Enumerable.Range(0, 6)
+            from row in Enumerable.Range(0, 5)
+            select $"{(person == 0 ? id : $"P{person}")},{(row == 0 ? $"beat {upper}" : row == 1 ? lower : "")},{person + Math.Sin(row + person):F2}";
+        var fit = await FitTo("fit", Write("data.csv", rows.Prepend("id,note,y")), "y ~ (1 | id)", "--iterations", "30", "--no-report");
+        await Succeed("remove", fit, id);
+        Assert.All([id, upper, lower], text => Assert.Empty(FitFile.Mentioning(fit, text)));
+        Assert.Equal(5, CsvRows.Read($"{fit}/fitted.csv").Count(row => row.Text("note") == "beat erased-1"));
+    }
 
-        [Fact]
-        public async Task New_fit_leaves_no_trace_of_the_one_that_it_replaces()
-        {
-            var fit = await ShortFit();
-            await Succeed("report", fit, "--figures", "--id", Id, "A0003");
-            var without = Write("without.csv", File.ReadLines(At("careers.csv")).Where(line => !line.StartsWith(Id, StringComparison.Ordinal)).ToList());
-            await FitTo("fit", without, Careers.Formula, "--iterations", "60", "--force");
-            Assert.Empty(FitFile.Mentioning(fit, Id));
-            Assert.True(File.Exists($"{fit}/figures/trajectory-A0003.svg"));
-            Assert.False(new OutputFolder(fit).IsUntidy);
-        }
+    [Fact]
+    public async Task New_fit_leaves_no_trace_of_the_one_that_it_replaces()
+    {
+        var fit = await ShortFit();
+        await Succeed("report", fit, "--figures", "--id", Id, "A0003");
+        var without = Write(
+            "without.csv",
+            File.ReadLines(At("careers.csv")).Where(line => !line.StartsWith(Id, StringComparison.Ordinal)).ToList()
+        );
+        await FitTo("fit", without, Careers.Formula, "--iterations", "60", "--force");
+        Assert.Empty(FitFile.Mentioning(fit, Id));
+        Assert.True(File.Exists($"{fit}/figures/trajectory-A0003.svg"));
+        Assert.False(new OutputFolder(fit).IsUntidy);
+    }
 
-        [Fact]
-        public async Task Earlier_formats_fit_is_cleared_of_someone_whom_it_never_had()
-        {
-            var fit = CopyOf(Catalogue.Stored("3-refined"), "fit");
-            FitFile.Execute($"{fit}/fit.db", "PRAGMA secure_delete = OFF; INSERT INTO Record VALUES ('LEAVER', 1, 1, x'00'); DELETE FROM Record WHERE Grain = 'LEAVER'");
-            Assert.NotEmpty(FitFile.Mentioning(fit, "LEAVER"));
-            await Refuse(["remove", fit, "LEAVER"], "no individual", "have been cleared");
-            Assert.Empty(FitFile.Mentioning(fit, "LEAVER"));
-        }
+    [Fact]
+    public async Task Earlier_formats_fit_is_cleared_of_someone_whom_it_never_had()
+    {
+        var fit = CopyOf(Catalogue.Stored("3-refined"), "fit");
+        FitFile.Execute(
+            $"{fit}/fit.db",
+            "PRAGMA secure_delete = OFF; INSERT INTO Record VALUES ('LEAVER', 1, 1, x'00'); DELETE FROM Record WHERE Grain = 'LEAVER'"
+        );
+        Assert.NotEmpty(FitFile.Mentioning(fit, "LEAVER"));
+        await Refuse(["remove", fit, "LEAVER"], "no individual", "have been cleared");
+        Assert.Empty(FitFile.Mentioning(fit, "LEAVER"));
+    }
 
-        private async Task<string> ShortFit() => await FitTo("fit", await SimulateCareers(20), Careers.Formula, "--iterations", "60");
+    private async Task<string> ShortFit() => await FitTo("fit", await SimulateCareers(20), Careers.Formula, "--iterations", "60");
 }

@@ -62,7 +62,9 @@ public class HistoryEstimateTests : Sandbox
                 2 => Remove(random.Next(8)),
                 3 => Add(Enumerable.Range(0, random.Next(1, 9)).Select(_ => Row(random.Next(8, People), true, false))),
                 4 => Add([Row(random.Next(8, People), false, true)]),
-                _ => Sync(rows.Where(row => (row[3] != "rare" && !row[2].StartsWith("25", StringComparison.Ordinal)) || random.Next(4) > 0)),
+                _ => Sync(
+                    rows.Where(row => (row[3] != "rare" && !row[2].StartsWith("25", StringComparison.Ordinal)) || random.Next(4) > 0)
+                ),
             };
 
         Task Add(IEnumerable<string[]> more)

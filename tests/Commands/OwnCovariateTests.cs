@@ -9,7 +9,13 @@ public class OwnCovariateTests : Sandbox
     public async Task Woman_is_drawn_as_a_woman_alone_and_among_men()
     {
         var fit = await FitTo("fit", Catalogue.Input("own-covariates/data.csv"), "y ~ age + sex + (slope(age) | id)", "--no-report");
-        foreach (var flags in (string[][])[[], ["--results"]])
+        foreach (
+            var flags in (string[][])
+                [
+                    [],
+                    ["--results"],
+                ]
+        )
         {
             var alone = (await Succeed(["trajectories", fit, "--id", "W0", .. flags])).Output.Split('\n')[1..^1];
             var all = (await Succeed(["trajectories", fit, .. flags])).Output.Split('\n');
@@ -35,8 +41,18 @@ public class OwnCovariateTests : Sandbox
             from age in Enumerable.Range(18, 17)
             let wind = Math.Round(id % 4 + random.NextDouble(), 2)
             let isIndoor = age % 4 == 0 == (id % 2 == 0)
-            let y = 50 - 0.2 * Math.Pow(age - (isMan ? 29 : 23), 2) + slope * age + wind + 5 * (id % 7) + (isIndoor ? 2 : 0) + random.NextDouble()
-            select (Id: $"P{id}", Wind: wind, Line: $"P{id},{age},{(isMan ? "m" : "f")},{(isMan ? 1 : 0)},s{id % 7},{(isIndoor ? "in" : "out")},m{random.Next(9)},{wind},{y:F2}")
+            let y = 50
+                - 0.2 * Math.Pow(age - (isMan ? 29 : 23), 2)
+                + slope * age
+                + wind
+                + 5 * (id % 7)
+                + (isIndoor ? 2 : 0)
+                + random.NextDouble()
+            select (
+                Id: $"P{id}",
+                Wind: wind,
+                Line: $"P{id},{age},{(isMan ? "m" : "f")},{(isMan ? 1 : 0)},s{id % 7},{(isIndoor ? "in" : "out")},m{random.Next(9)},{wind},{y:F2}"
+            )
         ).ToList();
         const string Header = "id,age,sex,man,school,hall,meet,wind";
         var fit = await FitTo(
@@ -50,7 +66,9 @@ public class OwnCovariateTests : Sandbox
 
         var curves = CsvRows.Parse((await Succeed("trajectories", fit)).Output).FindAll(row => row.Text("id") is "P0" or "P1" or "P9");
         var typical = Write("typical.csv", curves.Select(TypicalRow).Prepend(Header));
-        var own = CsvRows.Parse((await Succeed("predict", fit, typical, "--interval", "confidence", "--terms", "(slope(age:man) | id) + (1 | school)")).Output);
+        var own = CsvRows.Parse(
+            (await Succeed("predict", fit, typical, "--interval", "confidence", "--terms", "(slope(age:man) | id) + (1 | school)")).Output
+        );
         var shared = CsvRows.Parse((await Succeed("predict", fit, typical, "--interval", "confidence", "--terms", "(1 | school)")).Output);
         Assert.All(curves.Zip(own, shared), point =>
         {

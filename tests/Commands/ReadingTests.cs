@@ -57,7 +57,10 @@ public class ReadingTests : Sandbox
     {
         var data = Catalogue.Input("censored-blank/data.csv");
         await Refuse(["fit", data, "--formula", Censored, "--out", At("fit")], "42 rows", "limit", "lines 5, 6, 7");
-        var unmeasured = Write("rows.csv", File.ReadLines(data).Select((line, row) => line.Replace(",,left", row % 2 == 0 ? ",,none" : ",,")));
+        var unmeasured = Write(
+            "rows.csv",
+            File.ReadLines(data).Select((line, row) => line.Replace(",,left", row % 2 == 0 ? ",,none" : ",,"))
+        );
         Assert.Contains("42 dropped", (await Succeed("check", unmeasured, "--formula", Censored)).Output);
     }
 

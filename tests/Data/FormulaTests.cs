@@ -137,15 +137,25 @@ public class FormulaTests
             "é",
         ];
         var table = await TableReader.Read(Catalogue.Reference("terms.csv"), ["y"], new(), []);
-        
-                // Pieces at random seldom parse, so some formulas are put together by the grammar.
-                var number = Gen.Select(Gen.OneOfConst("{0}", "log({0})", "I({0}^2)", "scale({0})", "round({0})", "exp({0})"), Gen.OneOfConst("x", "k", "`body weight`"), (call, name) => call.Replace("{0}", name));
-                var text = Gen.Frequency(
-                    (19, Gen.OneOfConst(pieces).Array[1, 5].Select(picks => string.Concat(picks))),
-                    (1, Gen.Select(number, Gen.OneOfConst(" + ", " * ", ":", " - "), number, string.Concat))
-                );
-                HashSet<string>[] accepted = [[], [], [], []];
-                Gen.Select(text, Gen.Int[0, 3])
+
+        // Pieces at random seldom parse, so some formulas are put together by the grammar.
+        var number = Gen.Select(
+            OneOf("{0}", "log({0})", "I({0}^2)", "scale({0})", "round({0})", "exp({0})"),
+            OneOf("x", "k", "`body weight`"),
+            (call, name) => call.Replace("{0}", name)
+        );
+        var text = Gen.Frequency(
+            (19, OneOf(pieces).Array[1, 5].Select(picks => string.Concat(picks))),
+            (1, Gen.Select(number, OneOf(" + ", " * ", ":", " - "), number, string.Concat))
+        );
+        HashSet<string>[] accepted =
+        [
+            [],
+            [],
+            [],
+            [],
+        ];
+        Gen.Select(text, Gen.Int[0, 3])
             .Sample(
                 (terms, place) =>
                 {
@@ -157,8 +167,8 @@ public class FormulaTests
                             terms
                         );
                         var rows = PlainRunner.Learn(formula, table).Data.Individuals.Select(one => one.Observations);
-                                                accepted[place].Add(terms);
-                                                return rows.SelectMany(one => one.Response.Concat(one.Fixed).Concat(one.Selectable)).All(double.IsFinite);
+                        accepted[place].Add(terms);
+                        return rows.SelectMany(one => one.Response.Concat(one.Fixed).Concat(one.Selectable)).All(double.IsFinite);
                     }
                     catch (InputException error)
                     {
@@ -167,8 +177,10 @@ public class FormulaTests
                 },
                 seed: Catalogue.PropertySeed,
                 iter: 20_000,
-                                threads: 1
-                            );
-                        Assert.All(accepted, formulas => Assert.InRange(formulas.Count, 50, 2000));
+                threads: 1
+            );
+        Assert.All(accepted, formulas => Assert.InRange(formulas.Count, 50, 2000));
+
+        static Gen<string> OneOf(params string[] texts) => Gen.Int[0, texts.Length - 1].Select(at => texts[at]);
     }
 }

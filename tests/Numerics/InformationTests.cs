@@ -37,7 +37,11 @@ public class InformationTests : Sandbox
         var toWorking = CreateMatrix.DenseOfRowArrays(Working(0), [.. Working(1).Zip(Working(0), (one, zero) => one - zero)]);
         expected = toWorking.Transpose() * expected * toWorking * Math.Pow(snapshot.Design.Units.ResponseScale, 2);
         Assert.All(expected.EnumerateIndexed(), cell =>
-            Near.Absolute(cell.Item3, found[cell.Item1, cell.Item2], 0.05 * Math.Sqrt(expected[cell.Item1, cell.Item1] * expected[cell.Item2, cell.Item2]))
+            Near.Absolute(
+                cell.Item3,
+                found[cell.Item1, cell.Item2],
+                0.05 * Math.Sqrt(expected[cell.Item1, cell.Item1] * expected[cell.Item2, cell.Item2])
+            )
         );
 
         double[] Working(double x)

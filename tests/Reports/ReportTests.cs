@@ -70,7 +70,9 @@ public class ReportTests : Sandbox
             Near.Absolute(Parameters(fit)[$"month(date){row.Text("category")}"]["estimate"], row["y"], 1e-3)
         );
 
-        var held = System.Text.RegularExpressions.Regex.Match(page, @"""A0002"",""heldAt"":"" at wind = (\S+), month\(date\) = (\w+)").Groups;
+        var held = System
+            .Text.RegularExpressions.Regex.Match(page, @"""A0002"",""heldAt"":"" at wind = (\S+), month\(date\) = (\w+)")
+            .Groups;
         var curve = CsvRows.Read($"{fit}/figures/trajectory-A0002.csv").FindAll(row => row.Text("series") is "trajectory" or "forecast");
         var rows = Write("grid.csv", curve.Select(row => $"A0002,1 {held[2]} 2020,{row["x"]},{held[1]}").Prepend("athlete,date,age,wind"));
         Assert.All(curve.Zip(CsvRows.Parse((await Succeed("predict", fit, rows)).Output)), pair =>

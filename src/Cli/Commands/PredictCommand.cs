@@ -12,8 +12,8 @@ internal sealed class PredictCommand : StoredFitCommand
         SetAction(
             async (parsed, fit, cancellation) =>
             {
-                                InputGuard.RefuseToOverwrite(data(parsed).Path, output(parsed));
-                                var (predictions, warnings) = await Predicting.Run(fit, data(parsed), settings(parsed), cancellation);
+                InputGuard.RefuseToOverwrite(data(parsed).Path, output(parsed));
+                var (predictions, warnings) = await Predicting.Run(fit, data(parsed), settings(parsed), cancellation);
                 terminal.WriteTable(output(parsed), predictions.Table().WriteCsv);
                 terminal.Warn(warnings);
             }

@@ -13,25 +13,26 @@ internal sealed class ReportCommand : StoredFitCommand
         };
         Add(figures);
         var ids = this.Several("--id", "ID...", "Individuals to draw, and to keep in the report of a very large fit.");
-                var computed = this.Computed();
-                this.Quiet();
-                SetAction(
-                    async (parsed, fit, cancellation) =>
-                    {
-                        var columns = await computed(parsed);
+        var computed = this.Computed();
+        this.Quiet();
+        SetAction(
+            async (parsed, fit, cancellation) =>
+            {
+                var columns = await computed(parsed);
                 var outputs = fit.Outputs!;
                 var figureFolder = parsed.GetResult(figures) is null ? null : parsed.GetValue(figures) ?? outputs.Figures.Folder;
-                                var warnings = new List<string>();
-                                outputs.RefuseForeign(FitOutputs.Report);
+                var warnings = new List<string>();
+                outputs.RefuseForeign(FitOutputs.Report);
 
                 // Written while the fit is being read, so that an erasure cannot finish before these files are there to be replaced.
                 fit.Read(
                         null,
-                        stored => Write(stored with { Computed = columns }, outputs.Files, figureFolder, stored.Spelt(ids(parsed)), warnings),
+                        stored =>
+                            Write(stored with { Computed = columns }, outputs.Files, figureFolder, stored.Spelt(ids(parsed)), warnings),
                         cancellation
                     )
                     .ForEach(terminal.Output.WriteLine);
-                                terminal.Warn(warnings);
+                terminal.Warn(warnings);
             }
         );
     }
@@ -42,18 +43,18 @@ internal sealed class ReportCommand : StoredFitCommand
             ? ["report", folder, "--figures", .. rest]
             : arguments;
 
-        private static List<string> Write(StoredFit fit, OwnFiles outputs, string? figureFolder, string[] ids, List<string> warnings)
+    private static List<string> Write(StoredFit fit, OwnFiles outputs, string? figureFolder, string[] ids, List<string> warnings)
+    {
+        var figures = new FitFigures(fit, ids);
+        try
         {
-            var figures = new FitFigures(fit, ids);
-            try
-            {
-                outputs.Write(FitOutputs.Report, path => File.WriteAllText(path, ReportPage.Of(new(fit.Result), figures)));
-                var stems = figureFolder is null ? [] : FigureFiles.Write(new(figureFolder), figures.With(ids), warnings);
-                return [outputs.PathOf(FitOutputs.Report), .. stems.Select(stem => stem + ".{svg,png,csv}")];
-            }
-            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-            {
-                throw new InputException($"Cannot write the report or its figures: {error.Message}", error);
-            }
+            outputs.Write(FitOutputs.Report, path => File.WriteAllText(path, ReportPage.Of(new(fit.Result), figures)));
+            var stems = figureFolder is null ? [] : FigureFiles.Write(new(figureFolder), figures.With(ids), warnings);
+            return [outputs.PathOf(FitOutputs.Report), .. stems.Select(stem => stem + ".{svg,png,csv}")];
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"Cannot write the report or its figures: {error.Message}", error);
+        }
     }
 }

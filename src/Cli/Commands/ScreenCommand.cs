@@ -32,8 +32,8 @@ internal sealed class ScreenCommand : StoredFitCommand
                     "left out when DATA is given",
                     span(parsed) ?? gain(parsed)
                 );
-                                InputGuard.RefuseToOverwrite(results.Path, output(parsed));
-                                var (table, warnings) = await Screening.Results(fit, results, better(parsed), cancellation);
+                InputGuard.RefuseToOverwrite(results.Path, output(parsed));
+                var (table, warnings) = await Screening.Results(fit, results, better(parsed), cancellation);
                 terminal.WriteTable(output(parsed), table.WriteCsv);
                 terminal.Warn(warnings);
                 terminal.Note(GainScreen.Caveat);

@@ -29,16 +29,21 @@ internal sealed class StudyCommand : Command
                 var (work, report) = (outputs.Inside(".work"), quiet(parsed) ? TextWriter.Null : terminal.Errors);
                 await using (var local = cluster is null ? new EmbeddedRegistry(work, threads(parsed)) : null)
                 {
-                                        var warnings = new List<string>();
-                                        var table = await new Study(plan, outputs).Run(cluster?.Registry ?? local!.Registry, report.WriteLine, warnings, cancellation);
-                                        table.WriteCsv(terminal.Output);
-                                        terminal.Warn(warnings);
+                    var warnings = new List<string>();
+                    var table = await new Study(plan, outputs).Run(
+                        cluster?.Registry ?? local!.Registry,
+                        report.WriteLine,
+                        warnings,
+                        cancellation
+                    );
+                    table.WriteCsv(terminal.Output);
+                    terminal.Warn(warnings);
                 }
 
                 // Only a stopped study needs the fit that it was working on.
                 if (cluster is null)
                 {
-                                        EmbeddedRegistry.Discard(work);
+                    EmbeddedRegistry.Discard(work);
                 }
             }
         );

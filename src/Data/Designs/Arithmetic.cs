@@ -79,10 +79,10 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
                 return Everywhere(Learn(call, x, 1, sorted => [summarise(sorted)])[0]);
             case var name when arguments is [_, { } second] && Functions.Pairwise.TryGetValue(name, out var combine):
                 return [.. x.Zip(Number(second), combine)];
-                        case Functions.AsDate when inputs.Dates.Contains(call.Arguments[0].Text) || bases.IsDate(call.Arguments[0].Text):
-                            return Array.ConvertAll(x, Math.Floor);
-                        default:
-                            return [.. x.Select(Functions.Elementwise[call.Function])];
+            case Functions.AsDate when inputs.Dates.Contains(call.Arguments[0].Text) || bases.IsDate(call.Arguments[0].Text):
+                return Array.ConvertAll(x, Math.Floor);
+            default:
+                return [.. x.Select(Functions.Elementwise[call.Function])];
         }
     }
 

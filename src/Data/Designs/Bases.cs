@@ -6,9 +6,9 @@ namespace SparseLme.Data;
 [MemoryPackable]
 internal sealed partial class Bases
 {
-        private const string TimesOfDayKey = "times of day";
+    private const string TimesOfDayKey = "times of day";
 
-        /// <summary>Knots, centres and polynomial coefficients.</summary>
+    /// <summary>Knots, centres and polynomial coefficients.</summary>
     public Dictionary<string, double[]> Constants { get; init; } = [];
 
     /// <summary>Each factor's levels, the reference first.</summary>
@@ -17,11 +17,11 @@ internal sealed partial class Bases
     /// <summary>The lowest value, median and highest value of each numeric input.</summary>
     public Dictionary<string, ValueRange> Ranges { get; init; } = [];
 
-        /// <summary>Whether a date that is used as a number has its time of day. Fits from before format 4 used the day alone, and go on so.</summary>
-        [MemoryPackIgnore]
-        public bool UsesTimesOfDay => Constants.ContainsKey(TimesOfDayKey);
+    /// <summary>Whether a date that is used as a number has its time of day. Fits from before format 4 used the day alone, and go on so.</summary>
+    [MemoryPackIgnore]
+    public bool UsesTimesOfDay => Constants.ContainsKey(TimesOfDayKey);
 
-        /// <summary>Where a basis has its constants. Those of a spline(x) end with its number of ramps, which each part of a formula chooses for itself.</summary>
+    /// <summary>Where a basis has its constants. Those of a spline(x) end with its number of ramps, which each part of a formula chooses for itself.</summary>
     public static string KeyOf(Call basis, bool isFixed) => isFixed && Functions.SizeOf(basis) is null ? $"fixed {basis.Text}" : basis.Text;
 
     /// <summary>Whether a column that is used as a number holds dates.</summary>
@@ -29,9 +29,9 @@ internal sealed partial class Bases
 
     public void SetDate(string column) => Constants[DateKey(column)] = [];
 
-        public void SetTimesOfDay() => Constants[TimesOfDayKey] = [];
+    public void SetTimesOfDay() => Constants[TimesOfDayKey] = [];
 
-        public Bases Copy() =>
+    public Bases Copy() =>
         new()
         {
             Constants = new(Constants),

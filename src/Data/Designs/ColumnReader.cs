@@ -15,8 +15,8 @@ internal sealed class ColumnReader
     private readonly bool _isStored;
     private readonly Dictionary<int, double[]> _numbers = [];
     private readonly Dictionary<int, double[]> _dates = [];
-        private readonly Dictionary<int, string?[]> _labels = [];
-        private readonly HashSet<int> _timed = [];
+    private readonly Dictionary<int, string?[]> _labels = [];
+    private readonly HashSet<int> _timed = [];
 
     public ColumnReader(Formula formula, Table table, ReadSettings settings, Vocabulary? known, ICollection<string> warnings)
     {
@@ -74,30 +74,30 @@ internal sealed class ColumnReader
 
     public double[] Dates(int column) => _dates.GetValueOrDefault(column) ?? (_dates[column] = AsDates.Read(column));
 
-        /// <summary>As <see cref="Dates"/>, with each time of day as a fraction.</summary>
-        public double[] DatesWithTimes(int column)
+    /// <summary>As <see cref="Dates"/>, with each time of day as a fraction.</summary>
+    public double[] DatesWithTimes(int column)
+    {
+        _timed.Add(column);
+        return [.. Dates(column).Zip(Moments(column), (day, moment) => moment is null ? day : day + DateText.ShareOfDay(moment))];
+    }
+
+    /// <summary>A column of dates with their times of day, and with null for missing.</summary>
+    public string?[] Moments(int column)
+    {
+        var cells = _table.Columns[column];
+        var days = Dates(column);
+        var texts = new Dictionary<string, string?>();
+        var moments = new string?[cells.Length];
+        foreach (var (row, cell) in cells.Index())
         {
-            _timed.Add(column);
-            return [.. Dates(column).Zip(Moments(column), (day, moment) => moment is null ? day : day + DateText.ShareOfDay(moment))];
+            if (!texts.TryGetValue(cell, out moments[row]) && !double.IsNaN(days[row]))
+            {
+                moments[row] = DateText.Moment((int)days[row], _timed.Contains(column) ? DateText.WithClock(cell) : cell);
+                texts[cell] = moments[row];
+            }
         }
 
-        /// <summary>A column of dates with their times of day, and with null for missing.</summary>
-        public string?[] Moments(int column)
-        {
-            var cells = _table.Columns[column];
-            var days = Dates(column);
-            var texts = new Dictionary<string, string?>();
-            var moments = new string?[cells.Length];
-            foreach (var (row, cell) in cells.Index())
-            {
-                if (!texts.TryGetValue(cell, out moments[row]) && !double.IsNaN(days[row]))
-                {
-                    moments[row] = DateText.Moment((int)days[row], _timed.Contains(column) ? DateText.WithClock(cell) : cell);
-                    texts[cell] = moments[row];
-                }
-            }
-
-            return moments;
+        return moments;
     }
 
     /// <summary>With null for missing, and with one spelling for each value.</summary>

@@ -42,7 +42,8 @@ internal sealed class ComputedColumns
     public bool Has(string input) => _columns.ContainsKey(input);
 
     public bool Varies(string input) =>
-        _columns.TryGetValue(input, out var values) && _rowsOf.Values.Any(rows => Array.Exists(rows, row => values[row] != values[rows[0]]));
+        _columns.TryGetValue(input, out var values)
+        && _rowsOf.Values.Any(rows => Array.Exists(rows, row => values[row] != values[rows[0]]));
 
     /// <summary>Some rows of an individual, with the computed columns at each one's place on the axis.</summary>
     /// <param name="except">An input that stays as it is.</param>

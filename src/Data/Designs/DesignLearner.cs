@@ -83,11 +83,11 @@ internal static class DesignLearner
             bases.Ranges[name] = ValueRange.Of([.. values.Where(double.IsFinite).DefaultIfEmpty().Order()]);
         }
 
-                inputs.Dates.ToList().ForEach(bases.SetDate);
-                if (inputs.UsesTimesOfDay)
-                {
-                    bases.SetTimesOfDay();
-                }
+        inputs.Dates.ToList().ForEach(bases.SetDate);
+        if (inputs.UsesTimesOfDay)
+        {
+            bases.SetTimesOfDay();
+        }
         WarnOfLevels(bases, warnings);
         string[] fixedNames =
         [

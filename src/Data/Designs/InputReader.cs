@@ -8,7 +8,8 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
 
     public ColumnReader Columns { get; } = new(formula, table, settings, known, warnings);
 
-    public Inputs Inputs { get; } = new(table.RowCount, [], [], table.Place) { UsesTimesOfDay = known?.Bases.UsesTimesOfDay ?? !settings.DropsTimesOfDay };
+    public Inputs Inputs { get; } =
+        new(table.RowCount, [], [], table.Place) { UsesTimesOfDay = known?.Bases.UsesTimesOfDay ?? !settings.DropsTimesOfDay };
 
     /// <summary>For each column read so far that has any, the number of its missing values.</summary>
     public Dictionary<string, int> MissingCounts =>
@@ -74,7 +75,7 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
                     Inputs.Numbers[input.Text] =
                     [
                         .. Days(columns[0]).Zip(Days(columns[^1]), (from, to) => (to - from) / Curves.DaysPerYear),
-                                            ];
+                    ];
                     break;
                 case Call { Function: Functions.Season }:
                     Inputs.Numbers[input.Text] = Array.ConvertAll(Columns.Dates(columns[0]), day =>
@@ -148,43 +149,41 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
     {
         var column = table.Find(name.Name);
         var isDate = known?.Bases.IsDate(name.Text) ?? Columns.AsDates.LooksLikeDates(column);
-        Inputs.Numbers[name.Text] = isDate
-                        ? Array.ConvertAll(Days(column), day => day - DateText.Epoch)
-                        : Columns.Numbers(column, advice);
-                    if (isDate)
-                    {
-                        Inputs.Dates.Add(name.Text);
-                    }
-                }
+        Inputs.Numbers[name.Text] = isDate ? Array.ConvertAll(Days(column), day => day - DateText.Epoch) : Columns.Numbers(column, advice);
+        if (isDate)
+        {
+            Inputs.Dates.Add(name.Text);
+        }
+    }
 
-                /// <summary>A column of dates as a number of days, in which a time of day is a fraction.</summary>
-                private double[] Days(int column)
-                {
-                    var days = Inputs.UsesTimesOfDay ? Columns.DatesWithTimes(column) : Columns.Dates(column);
-                    var cells = table.Columns[column];
-                    if (Array.FindIndex(cells, DateText.HasTimeOfDay) is not (>= 0 and var row) || !_warnedOfTimes.Add(column))
-                    {
-                        return days;
-                    }
+    /// <summary>A column of dates as a number of days, in which a time of day is a fraction.</summary>
+    private double[] Days(int column)
+    {
+        var days = Inputs.UsesTimesOfDay ? Columns.DatesWithTimes(column) : Columns.Dates(column);
+        var cells = table.Columns[column];
+        if (Array.FindIndex(cells, DateText.HasTimeOfDay) is not (>= 0 and var row) || !_warnedOfTimes.Add(column))
+        {
+            return days;
+        }
 
-                    var name = $"Column {Wording.Quote(table.Names[column])}";
-                    if (!Inputs.UsesTimesOfDay)
-                    {
-                        warnings.Add(
-                            $"{name} has times of day, such as {Wording.Quote(cells[row])} ({table.Place(row)}). This fit uses only the dates where it is a number, as it always has. A new fit uses the times."
-                        );
-                    }
-                    else if (cells.Where(DateText.HasTimeOfDay).DistinctBy(DateText.ZoneOf).Take(2).ToList() is [var first, var second])
-                    {
-                        warnings.Add(
-                            $"{name} has times in several zones, such as {Wording.Quote(first)} and {Wording.Quote(second)}. Each was read as the clock showed it. If an hour matters, give them all in one zone."
-                        );
-                    }
+        var name = $"Column {Wording.Quote(table.Names[column])}";
+        if (!Inputs.UsesTimesOfDay)
+        {
+            warnings.Add(
+                $"{name} has times of day, such as {Wording.Quote(cells[row])} ({table.Place(row)}). This fit uses only the dates where it is a number, as it always has. A new fit uses the times."
+            );
+        }
+        else if (cells.Where(DateText.HasTimeOfDay).DistinctBy(DateText.ZoneOf).Take(2).ToList() is [var first, var second])
+        {
+            warnings.Add(
+                $"{name} has times in several zones, such as {Wording.Quote(first)} and {Wording.Quote(second)}. Each was read as the clock showed it. If an hour matters, give them all in one zone."
+            );
+        }
 
-                    return days;
-                }
+        return days;
+    }
 
-                private void SetLabels(Expression variable, int column, string?[] labels)
+    private void SetLabels(Expression variable, int column, string?[] labels)
     {
         Inputs.Labels[variable.Text] = labels;
         if (Functions.CoreOf(variable) is ColumnName && Columns.DeclaredLevels(column) is { } order)

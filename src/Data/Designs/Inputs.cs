@@ -15,10 +15,10 @@ internal sealed record Inputs(
     /// <summary>The numbers that are dates.</summary>
     public HashSet<string> Dates { get; init; } = [];
 
-        /// <summary>Whether dates that are numbers have any time of day as a fraction.</summary>
-        public bool UsesTimesOfDay { get; init; }
+    /// <summary>Whether dates that are numbers have any time of day as a fraction.</summary>
+    public bool UsesTimesOfDay { get; init; }
 
-        /// <summary>The order of the levels, for the labels whose columns were declared.</summary>
+    /// <summary>The order of the levels, for the labels whose columns were declared.</summary>
     public Dictionary<string, string[]> Orders { get; init; } = [];
 
     /// <summary>The inputs of an expression, each once.</summary>

@@ -31,7 +31,7 @@ internal sealed record TypicalRow
                 .. formula.Variables,
             ])
             .OrderBy(Seasons.Contains)
-                        .FirstOrDefault(name => Numbers.ContainsKey(name) && computed?.Has(name) != true);
+            .FirstOrDefault(name => Numbers.ContainsKey(name) && computed?.Has(name) != true);
         if (computed?.Axis is { } variable)
         {
             Axis = variable.Text;
@@ -118,7 +118,8 @@ internal sealed record TypicalRow
     public ValueRange RangeOf(string input) => _design.Bases.Ranges.TryGetValue(input, out var range) ? range : _computed!.Range;
 
     /// <summary>Evenly spaced values over an input's fitted range.</summary>
-    public double[] Grid(string input, int points) => MathNet.Numerics.Generate.LinearSpaced(points, RangeOf(input).Low, RangeOf(input).High);
+    public double[] Grid(string input, int points) =>
+        MathNet.Numerics.Generate.LinearSpaced(points, RangeOf(input).Low, RangeOf(input).High);
 
     /// <param name="input">Null to vary nothing.</param>
     public Observations Along(string? input, double[] values) => Observe(Repeated(values.Length).With(input, values), input);
@@ -165,5 +166,10 @@ internal sealed record TypicalRow
 
     /// <summary>Of equally common levels, the first by its characters, so that the order of the rows does not matter.</summary>
     private static string Commonest(string?[] labels) =>
-        labels.CountBy(label => label!).OrderByDescending(level => level.Value).ThenBy(level => level.Key, StringComparer.Ordinal).First().Key;
+        labels
+            .CountBy(label => label!)
+            .OrderByDescending(level => level.Value)
+            .ThenBy(level => level.Key, StringComparer.Ordinal)
+            .First()
+            .Key;
 }

@@ -35,8 +35,8 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
         reader.ReadVariables();
         var ids = reader.ReadIds();
         formula.OtherGroups.ToList().ForEach(reader.ReadLevels);
-                RefuseCensoredWithoutLimit(formula, table, reader, known);
-                var (rows, missing) = (reader.CompleteRows(), reader.MissingCounts);
+        RefuseCensoredWithoutLimit(formula, table, reader, known);
+        var (rows, missing) = (reader.CompleteRows(), reader.MissingCounts);
         if (rows.Length == 0)
         {
             throw new InputException(
@@ -89,30 +89,30 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
     public static string Counts(Dictionary<string, int> missing) =>
         string.Join(", ", missing.Select(pair => $"{pair.Value:N0} in {Wording.Quote(pair.Key)}"));
 
-        /// <summary>Such a row is no mere gap. Dropping it would leave out the lowest or the highest results.</summary>
-        private static void RefuseCensoredWithoutLimit(Formula formula, Table table, InputReader reader, Vocabulary? known)
+    /// <summary>Such a row is no mere gap. Dropping it would leave out the lowest or the highest results.</summary>
+    private static void RefuseCensoredWithoutLimit(Formula formula, Table table, InputReader reader, Vocabulary? known)
+    {
+        if (formula.Additions.Censoring is not { } censoring)
         {
-            if (formula.Additions.Censoring is not { } censoring)
-            {
-                return;
-            }
-
-            var limits = NamesIn(formula.Response).Except(NamesIn(censoring.Code)).ToList();
-            int[] blank = [.. reader.IncompleteRows().Where(row => row.Lacking.All(limits.Contains)).Select(row => row.Row)];
-            var sides = blank.Length == 0 ? [] : censoring.Sides(reader.Inputs.Take(blank), known?.Bases.Copy() ?? new());
-            if (blank.Where((_, at) => sides[at] != 0).ToList() is [_, ..] censored)
-            {
-                throw new InputException(
-                    $"{table.Source} has {Wording.Count(censored.Count, "row")} that {censoring.Text} codes as censored, with no {Wording.List(limits.Select(Wording.Quote))}: "
-                        + $"{table.Places(censored)}. A censored row needs its limit as the result, such as 50 for a value below 50. "
-                        + "If a row was not measured at all, leave its code empty too."
-                );
-            }
-
-            IEnumerable<string> NamesIn(Expression expression) => Formula.ColumnsOf([expression]).Select(name => table.Names[table.Find(name)]);
+            return;
         }
 
-        private static Table Take(Table table, int[] rows) =>
+        var limits = NamesIn(formula.Response).Except(NamesIn(censoring.Code)).ToList();
+        int[] blank = [.. reader.IncompleteRows().Where(row => row.Lacking.All(limits.Contains)).Select(row => row.Row)];
+        var sides = blank.Length == 0 ? [] : censoring.Sides(reader.Inputs.Take(blank), known?.Bases.Copy() ?? new());
+        if (blank.Where((_, at) => sides[at] != 0).ToList() is [_, ..] censored)
+        {
+            throw new InputException(
+                $"{table.Source} has {Wording.Count(censored.Count, "row")} that {censoring.Text} codes as censored, with no {Wording.List(limits.Select(Wording.Quote))}: "
+                    + $"{table.Places(censored)}. A censored row needs its limit as the result, such as 50 for a value below 50. "
+                    + "If a row was not measured at all, leave its code empty too."
+            );
+        }
+
+        IEnumerable<string> NamesIn(Expression expression) => Formula.ColumnsOf([expression]).Select(name => table.Names[table.Find(name)]);
+    }
+
+    private static Table Take(Table table, int[] rows) =>
         table with
         {
             Columns = [.. table.Columns.Select(cells => Array.ConvertAll(rows, row => cells[row]))],

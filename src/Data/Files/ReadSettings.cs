@@ -36,12 +36,12 @@ internal sealed partial record ReadSettings : IOptionRules
     [MemoryPackIgnore]
     public bool IsStored { get; private init; }
 
-        /// <summary>For a command that goes on with a fit from before format 4. See <see cref="Bases.UsesTimesOfDay"/>.</summary>
-        [MemoryPackIgnore]
-        public bool DropsTimesOfDay { get; init; }
+    /// <summary>For a command that goes on with a fit from before format 4. See <see cref="Bases.UsesTimesOfDay"/>.</summary>
+    [MemoryPackIgnore]
+    public bool DropsTimesOfDay { get; init; }
 
-        [MemoryPackIgnore]
-        public char? DecimalMark => DecimalComma is { } isComma ? (isComma ? ',' : '.') : null;
+    [MemoryPackIgnore]
+    public char? DecimalMark => DecimalComma is { } isComma ? (isComma ? ',' : '.') : null;
 
     [MemoryPackIgnore]
     public ReadSettings? Fallback { get; private init; }

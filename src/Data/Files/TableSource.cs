@@ -5,11 +5,11 @@ internal sealed class TableSource(ReadSettings settings, Func<IEnumerable<string
 {
     public ReadSettings Settings => settings;
 
-        /// <summary>Null unless it is read from a file, or from standard input.</summary>
-        public string? Path { get; private init; }
+    /// <summary>Null unless it is read from a file, or from standard input.</summary>
+    public string? Path { get; private init; }
 
-        public static TableSource FromFile(string path, ReadSettings settings) =>
-            new(settings, (wanted, warnings) => TableReader.Read(path, wanted, settings, warnings)) { Path = path };
+    public static TableSource FromFile(string path, ReadSettings settings) =>
+        new(settings, (wanted, warnings) => TableReader.Read(path, wanted, settings, warnings)) { Path = path };
 
     public static TableSource FromStream(Stream stream, string name, ReadSettings settings) =>
         new(settings, (wanted, warnings) => TableReader.Read(stream, name, wanted, settings, warnings));

@@ -17,8 +17,8 @@ internal static class Functions
     public const string Years = "years";
     public const string Year = "year";
     public const string Month = "month";
-        public const string AsDate = "as.Date";
-        public const string Log = "log";
+    public const string AsDate = "as.Date";
+    public const string Log = "log";
     public const string Factor = "factor";
     public const string Relevel = "relevel";
     public const string Offset = "offset";

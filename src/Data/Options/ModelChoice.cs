@@ -30,8 +30,8 @@ internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
     /// <param name="given">The settings as the user gave them.</param>
     public (ModelChoice Choice, UsedRows Rows) Read(Table table, ReadSettings reading, FitSettings given, ICollection<string> warnings)
     {
-                var formula = Formula;
-                reading = reading with { DropsTimesOfDay = Settings.HasEarlierDefaults };
+        var formula = Formula;
+        reading = reading with { DropsTimesOfDay = Settings.HasEarlierDefaults };
         if (Settings.Like == FitSettings.Lme4 && formula.OtherGroups.Count > 0 && !formula.OwnVariables.Any())
         {
             formula = new(formula.Text, Lme4Reading.Of(formula, UsedRows.Read(formula, table, reading, null, [])), formula.SigmaText);

@@ -14,9 +14,9 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
     // Larger numbers are dates such as 19860821.
     private const int MaxCount = 1_000_000;
 
-        private const double SecondsPerDay = 86_400;
+    private const double SecondsPerDay = 86_400;
 
-        private static readonly int SpreadsheetDayZero = new DateOnly(1899, 12, 30).DayNumber;
+    private static readonly int SpreadsheetDayZero = new DateOnly(1899, 12, 30).DayNumber;
 
     /// <summary>The day from which R counts.</summary>
     public static int Epoch { get; } = new DateOnly(1970, 1, 1).DayNumber;
@@ -55,22 +55,23 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
         return time == "00:00:00" ? Format(day) : $"{Format(day)} {time}";
     }
 
-        /// <summary>How much of its day has passed at a <see cref="Moment"/>.</summary>
-        public static double ShareOfDay(string moment) =>
-            moment.Split(' ') is [_, var time] && time.Split(':') is [var hour, var minute, var second]
-                ? (3600 * Value(hour) + 60 * Value(minute) + double.Parse(second, CultureInfo.InvariantCulture)) / SecondsPerDay
-                : 0;
+    /// <summary>How much of its day has passed at a <see cref="Moment"/>.</summary>
+    public static double ShareOfDay(string moment) =>
+        moment.Split(' ') is [_, var time] && time.Split(':') is [var hour, var minute, var second]
+            ? (3600 * Value(hour) + 60 * Value(minute) + double.Parse(second, CultureInfo.InvariantCulture)) / SecondsPerDay
+            : 0;
 
-        /// <summary>For a count of days with a fraction, as spreadsheets keep a time, that time to the second. Any other text stays as it is.</summary>
-        public static string WithClock(string text) =>
-            NumberText.ParsePlain(text.Replace(',', '.')) is var count && Math.Abs(count) < MaxCount
-                ? $"T{TimeSpan.FromSeconds(Math.Min(Math.Round((count - Math.Floor(count)) * SecondsPerDay), SecondsPerDay - 1)):c}"
-                : text;
+    /// <summary>For a count of days with a fraction, as spreadsheets keep a time, that time to the second. Any other text stays as it is.</summary>
+    public static string WithClock(string text) =>
+        NumberText.ParsePlain(text.Replace(',', '.')) is var count && Math.Abs(count) < MaxCount
+            ? $"T{TimeSpan.FromSeconds(Math.Min(Math.Round((count - Math.Floor(count)) * SecondsPerDay), SecondsPerDay - 1)):c}"
+            : text;
 
-        /// <summary>Whatever follows the time of day, such as +02:00.</summary>
-        public static string ZoneOf(string text) => TimeOfDay().Match(text) is var time && time.Success ? text[(time.Index + time.Length)..].Trim() : "";
+    /// <summary>Whatever follows the time of day, such as +02:00.</summary>
+    public static string ZoneOf(string text) =>
+        TimeOfDay().Match(text) is var time && time.Success ? text[(time.Index + time.Length)..].Trim() : "";
 
-        /// <param name="origin">The day from which numbers count, if it is not a spreadsheet's.</param>
+    /// <param name="origin">The day from which numbers count, if it is not a spreadsheet's.</param>
     public static DateText Parse(string text, int? origin = null)
     {
         if (text.Length > 60)

@@ -145,17 +145,17 @@ internal sealed class NumberColumns(Table table, ReadSettings settings, IReadOnl
             );
         }
 
-                if (bare[row] is ['<' or '>' or '≤' or '≥', .. var limit] && IsNumber(limit.TrimStart('=', ' ')))
-                {
-                    return table.Fault(
-                        column,
-                        row,
-                        "which looks like a censored result. Write its limit alone there, and in another column left for a value below it, right for one above, "
-                            + "and none for the rest. Then name that column after the response, as in y | cens(code) ~ x. Dropping such rows would bias the fit."
-                    );
-                }
+        if (bare[row] is ['<' or '>' or '≤' or '≥', .. var limit] && IsNumber(limit.TrimStart('=', ' ')))
+        {
+            return table.Fault(
+                column,
+                row,
+                "which looks like a censored result. Write its limit alone there, and in another column left for a value below it, right for one above, "
+                    + "and none for the rest. Then name that column after the response, as in y | cens(code) ~ x. Dropping such rows would bias the fit."
+            );
+        }
 
-                List<string> strays =
+        List<string> strays =
         [
             .. Present(column)
                 .Where(other => !double.IsFinite(NumberText.Parse(bare[other], mark)))

@@ -1,4 +1,3 @@
-
 namespace SparseLme.Jobs;
 
 /// <summary>Clears the traces of individuals who have left a fit: from its database's file, its outputs and its figures.</summary>
@@ -20,7 +19,7 @@ internal static class Erasure
 
     /// <summary>For a command that has other work, and so does not wait for readers.</summary>
     /// <returns>A warning if an erasure is still pending, or has come to nothing.</returns>
-        public static List<string> TryFinish(JobSession session, bool areOutputsStaged = false)
+    public static List<string> TryFinish(JobSession session, bool areOutputsStaged = false)
     {
         var location = session.Location;
         if (location.Outputs?.PendingErasure is not { Exists: true } pending || location.Record() is not { Published: not null } record)
@@ -71,9 +70,9 @@ internal static class Erasure
                     : session.Stage(location.Published).Fit.Snapshot
             )
         );
-                Try(() => location.Read(null, fit => FigureFolder.Redraw(outputs.Figures, fit), session.Context.Cancellation));
-                Try(outputs.Files.DeletePartialFiles);
-                Try(outputs.Figures.DeletePartialFiles);
+        Try(() => location.Read(null, fit => FigureFolder.Redraw(outputs.Figures, fit), session.Context.Cancellation));
+        Try(outputs.Files.DeletePartialFiles);
+        Try(outputs.Figures.DeletePartialFiles);
         if (obstacles.Count == 0)
         {
             Try(() => outputs.PendingErasure.Write([]));
@@ -94,19 +93,19 @@ internal static class Erasure
         }
     }
 
-        /// <summary>A warning that names the files which an erasure has had to leave alone, if there are any.</summary>
-        public static IEnumerable<string> FilesLeft(OutputFolder outputs)
+    /// <summary>A warning that names the files which an erasure has had to leave alone, if there are any.</summary>
+    public static IEnumerable<string> FilesLeft(OutputFolder outputs)
+    {
+        var link = outputs.HasClusterLink ? outputs.ClusterLink : null;
+        var paths = new[] { outputs.Files, outputs.Figures }
+            .SelectMany(folder => folder.Names.Where(folder.IsForeign).Select(folder.PathOf))
+            .Where(path => path != link)
+            .Select(path => Wording.Printable(Path.GetRelativePath(outputs.Path, path)))
+            .ToList();
+        if (paths.Count > 0)
         {
-            var link = outputs.HasClusterLink ? outputs.ClusterLink : null;
-            var paths = new[] { outputs.Files, outputs.Figures }
-                .SelectMany(folder => folder.Names.Where(folder.IsForeign).Select(folder.PathOf))
-                .Where(path => path != link)
-                .Select(path => Wording.Printable(Path.GetRelativePath(outputs.Path, path)))
-                .ToList();
-            if (paths.Count > 0)
-            {
-                yield return $"These files in {outputs.Path} are not known to be as SparseLme wrote them, so they were left as they are: "
-                    + $"{string.Join(", ", paths)}. Delete any that show someone who was removed.";
-            }
+            yield return $"These files in {outputs.Path} are not known to be as SparseLme wrote them, so they were left as they are: "
+                + $"{string.Join(", ", paths)}. Delete any that show someone who was removed.";
         }
+    }
 }

@@ -9,18 +9,18 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
     private const string Pseudonym = "erased-";
     private const int LeastDistinctiveLength = 4;
 
-        private const RegexOptions AnyCase = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;
+    private const RegexOptions AnyCase = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;
 
-        private readonly List<(string Id, Regex Pattern)> _wholeIds = [.. ids.Select(id => (id, new Regex($@"\A{InAnyCase(id)}\z", AnyCase)))];
+    private readonly List<(string Id, Regex Pattern)> _wholeIds = [.. ids.Select(id => (id, new Regex($@"\A{InAnyCase(id)}\z", AnyCase)))];
 
-        /// <summary>One for each column that has an id's text, but was taken to mean something else by it.</summary>
+    /// <summary>One for each column that has an id's text, but was taken to mean something else by it.</summary>
     public List<string> Doubts { get; } = [];
 
     /// <summary>Null if no row mentions any.</summary>
     public Table? Replace(Table table)
     {
-                RefuseNamed();
-                NoteCaseTwins();
+        RefuseNamed();
+        NoteCaseTwins();
         var own = design.Formula.Group.Parts.OfType<ColumnName>().SelectMany(part => table.Matches(part.Name)).ToList();
         var measured = Formula.ColumnsOf(Measured()).SelectMany(table.Matches).ToHashSet();
         var taken = table.Columns.SelectMany(cells => cells).Where(cell => cell.Contains(Pseudonym, StringComparison.Ordinal)).ToHashSet();
@@ -40,37 +40,37 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
     /// <summary>An id such as 7 or M may be a lane or a sex in another column.</summary>
     private static bool IsDistinctive(string id) => id.Length >= LeastDistinctiveLength && id.Any(char.IsLetter);
 
-        /// <summary>A pattern for an id in any letter case. Beyond the simple pairs, ß has two capitals, and i and σ have three forms each.</summary>
-        private static string InAnyCase(string id) =>
-            CaseForms()
-                .Replace(Regex.Escape(id), letter =>
-                    letter.Value switch
-                    {
-                        "i" or "I" or "ı" or "İ" => "[iIıİ]",
-                        "σ" or "ς" or "Σ" => "[σςΣ]",
-                        _ => "(?:ß|ẞ|ss)",
-                    }
-                );
+    /// <summary>A pattern for an id in any letter case. Beyond the simple pairs, ß has two capitals, and i and σ have three forms each.</summary>
+    private static string InAnyCase(string id) =>
+        CaseForms()
+            .Replace(Regex.Escape(id), letter => letter.Value switch
+                {
+                    "i" or "I" or "ı" or "İ" => "[iIıİ]",
+                    "σ" or "ς" or "Σ" => "[σςΣ]",
+                    _ => "(?:ß|ẞ|ss)",
+                });
 
-        [GeneratedRegex("[iIıİσςΣßẞ]|[sS]{2}")]
-        private static partial Regex CaseForms();
+    [GeneratedRegex("[iIıİσςΣßẞ]|[sS]{2}")]
+    private static partial Regex CaseForms();
 
-        /// <summary>The erased id that a text is, in any letter case, or null. Someone else's id is theirs, however alike the two are.</summary>
-        private string? ErasedIdOf(string text) =>
-            ids.Contains(text) ? text
-            : members.Contains(text) ? null
-            : _wholeIds.Find(id => id.Pattern.IsMatch(text)).Id;
+    /// <summary>The erased id that a text is, in any letter case, or null. Someone else's id is theirs, however alike the two are.</summary>
+    private string? ErasedIdOf(string text) =>
+        ids.Contains(text) ? text
+        : members.Contains(text) ? null
+        : _wholeIds.Find(id => id.Pattern.IsMatch(text)).Id;
 
-        private void NoteCaseTwins()
+    private void NoteCaseTwins()
+    {
+        var twins = members.Except(ids).Where(member => _wholeIds.Exists(id => id.Pattern.IsMatch(member))).Select(Wording.Quote).ToList();
+        if (twins.Count > 0)
         {
-            var twins = members.Except(ids).Where(member => _wholeIds.Exists(id => id.Pattern.IsMatch(member))).Select(Wording.Quote).ToList();
-            if (twins.Count > 0)
-            {
-                Doubts.Add($"The fit still has {Wording.List(twins)}, which differs only in letter case. If that is the same person, remove them too.");
-            }
+            Doubts.Add(
+                $"The fit still has {Wording.List(twins)}, which differs only in letter case. If that is the same person, remove them too."
+            );
         }
+    }
 
-        private IEnumerable<Expression> Measured() =>
+    private IEnumerable<Expression> Measured() =>
         design
             .Formula.Variables.Append(design.Formula.Response)
             .Concat(design.Formula.Additions.Expressions)
@@ -84,7 +84,7 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
             .Formula.Variables.SelectMany(variable => variable.SelfAndDescendants())
             .OfType<Quoted>()
             .Select(text => LabelText.Canonical(text.Value));
-                if (named.Select(ErasedIdOf).OfType<string>().FirstOrDefault(IsDistinctive) is { } id)
+        if (named.Select(ErasedIdOf).OfType<string>().FirstOrDefault(IsDistinctive) is { } id)
         {
             throw new InputException(
                 $"The formula itself names {Wording.Quote(id)}. Make a new fit without that, and delete this one. Nothing was removed."
@@ -106,7 +106,7 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
             && own is [var idColumn]
             && !cells.Zip(table.Columns[idColumn]).Any(row => row.First == row.Second);
         var words = ids.Where(IsDistinctive).OrderByDescending(id => id.Length).Select(InAnyCase).ToList();
-                var word = new Regex($@"(?<![\p{{L}}\p{{N}}])(?:{string.Join('|', words)})(?![\p{{L}}\p{{N}}])", AnyCase);
+        var word = new Regex($@"(?<![\p{{L}}\p{{N}}])(?:{string.Join('|', words)})(?![\p{{L}}\p{{N}}])", AnyCase);
         var replaced = labels
             .Select(pair =>
                 (

@@ -28,15 +28,15 @@ internal static class Removal
             unknown.Clear();
         }
 
-                if (wanted.Count == 0)
-                {
-                    throw new InputException("Name at least one id to remove.");
-                }
+        if (wanted.Count == 0)
+        {
+            throw new InputException("Name at least one id to remove.");
+        }
 
-                if (unknown.Count > 0)
-                {
-                    throw Refusal(session, unknown);
-                }
+        if (unknown.Count > 0)
+        {
+            throw Refusal(session, unknown);
+        }
 
         if (erased.Count > 0)
         {
@@ -58,23 +58,25 @@ internal static class Removal
         }
 
         Erasure.Finish(session, areOutputsStaged: erased.Count > 0);
-                session.Notices.AddRange(Erasure.FilesLeft(location.Outputs));
-                return session.Conclude(location.Summary(context.Cancellation));
-            }
+        session.Notices.AddRange(Erasure.FilesLeft(location.Outputs));
+        return session.Conclude(location.Summary(context.Cancellation));
+    }
 
-            /// <summary>A release before format 4 left the traces of a fit that it replaced, and these ids may have been in that one.</summary>
-            private static InputException Refusal(JobSession session, List<string> unknown)
-            {
-                var location = session.Location;
-                var absence = $"The fit in {location.Place} has no individual {Wording.List(unknown.Select(Wording.Quote))}. Nothing was removed.";
-                if (!location.Snapshot().Settings.HasEarlierDefaults)
-                {
-                    return new(absence);
-                }
+    /// <summary>A release before format 4 left the traces of a fit that it replaced, and these ids may have been in that one.</summary>
+    private static InputException Refusal(JobSession session, List<string> unknown)
+    {
+        var location = session.Location;
+        var absence = $"The fit in {location.Place} has no individual {Wording.List(unknown.Select(Wording.Quote))}. Nothing was removed.";
+        if (!location.Snapshot().Settings.HasEarlierDefaults)
+        {
+            return new(absence);
+        }
 
-                Erasure.Finish(session, areOutputsStaged: false);
-                return new(string.Join(' ', [absence, "Any traces of a fit that it replaced have been cleared.", .. Erasure.FilesLeft(location.Outputs!)]));
-            }
+        Erasure.Finish(session, areOutputsStaged: false);
+        return new(
+            string.Join(' ', [absence, "Any traces of a fit that it replaced have been cleared.", .. Erasure.FilesLeft(location.Outputs!)])
+        );
+    }
 
     /// <summary>A registry's job may go on after any failure here, unless the registry has refused it.</summary>
     private static bool HasChangedNothing(FitLocation location, JobPlan plan, Exception error) =>

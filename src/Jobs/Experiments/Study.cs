@@ -19,9 +19,9 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
 
     private string ResultsPath => folder.Inside("results.csv");
 
-        private string TablePath => folder.Inside("table.csv");
+    private string TablePath => folder.Inside("table.csv");
 
-        /// <summary>What must stay the same for results to be pooled. Cells and replicates may be added.</summary>
+    /// <summary>What must stay the same for results to be pooled. Cells and replicates may be added.</summary>
     private string Terms =>
         $"--individuals {plan.Individuals} --seed {plan.Seed} --allocation {(plan.EqualShares ? "equal" : "multinomial")}";
 
@@ -46,8 +46,8 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
             }
         }
 
-                ResultFile.Write(TablePath, StudyTables.Summary(results).WriteCsv);
-                FigureFiles.Write(folder.Files, StudyTables.Figures(results), warnings);
+        ResultFile.Write(TablePath, StudyTables.Summary(results).WriteCsv);
+        FigureFiles.Write(folder.Files, StudyTables.Figures(results), warnings);
         return StudyTables.Summary(results);
     }
 

@@ -3,9 +3,9 @@ namespace SparseLme.Jobs;
 /// <summary>An embedded silo that keeps many fits in one SQLite file, in a folder that it has to itself.</summary>
 internal sealed class EmbeddedRegistry : IAsyncDisposable
 {
-        private const string DatabaseName = "fits.db";
+    private const string DatabaseName = "fits.db";
 
-        private readonly IDisposable _lock;
+    private readonly IDisposable _lock;
     private readonly FitDatabase _database;
     private readonly Lazy<Task<EmbeddedSilo>> _silo;
     private readonly string? _scratch;
@@ -36,17 +36,17 @@ internal sealed class EmbeddedRegistry : IAsyncDisposable
 
     public FitRegistry Registry { get; }
 
-        /// <summary>Deletes the database of a registry that has been disposed of, and its folder if that holds nothing else.</summary>
-        public static void Discard(string folder)
+    /// <summary>Deletes the database of a registry that has been disposed of, and its folder if that holds nothing else.</summary>
+    public static void Discard(string folder)
+    {
+        Array.ForEach(["", "-wal", "-shm"], ending => File.Delete(Path.Combine(folder, DatabaseName + ending)));
+        if (Directory.GetFileSystemEntries(folder).Length == 0)
         {
-            Array.ForEach(["", "-wal", "-shm"], ending => File.Delete(Path.Combine(folder, DatabaseName + ending)));
-            if (Directory.GetFileSystemEntries(folder).Length == 0)
-            {
-                Directory.Delete(folder);
-            }
+            Directory.Delete(folder);
         }
+    }
 
-        public async ValueTask DisposeAsync()
+    public async ValueTask DisposeAsync()
     {
         if (_silo.IsValueCreated)
         {

@@ -17,13 +17,13 @@ internal sealed class FolderFit(string path) : FitLocation
 
     public override ICoordinatorLink Connect(JobContext context) => new FolderLink(new(Outputs.Database) { Latest = _written }, context);
 
-        public override void LabelOutputs()
+    public override void LabelOutputs()
+    {
+        if (Outputs.HasClusterLink)
         {
-            if (Outputs.HasClusterLink)
-            {
-                File.Delete(Outputs.ClusterLink);
-            }
+            File.Delete(Outputs.ClusterLink);
         }
+    }
 
     public override void Scrub(FitRecord record, TimeSpan patience)
     {

@@ -27,24 +27,24 @@ internal sealed partial class OutputFolder
     /// <summary>In place of a fit.db, this names the fit on a cluster that the outputs belong to.</summary>
     public string ClusterLink => Inside("cluster.json");
 
-        public OwnFiles Files => new(Path);
+    public OwnFiles Files => new(Path);
 
-        /// <summary>Where figures go unless the user says otherwise.</summary>
-        public OwnFiles Figures => new(Inside("figures"));
+    /// <summary>Where figures go unless the user says otherwise.</summary>
+    public OwnFiles Figures => new(Inside("figures"));
 
     public PendingErasure PendingErasure => new(Path);
 
-        /// <summary>The outputs that we have written here, for this fit or another.</summary>
-        public IEnumerable<string> ExistingOutputs => FitOutputs.Names.Where(Files.IsOurs);
+    /// <summary>The outputs that we have written here, for this fit or another.</summary>
+    public IEnumerable<string> ExistingOutputs => FitOutputs.Names.Where(Files.IsOurs);
 
-        /// <summary>Whether cluster.json is as we write it.</summary>
-        public bool HasClusterLink => UnrecordedFiles.Begins(ClusterLink, @"\{ ""name"": ""[A-Za-z0-9._-]+"" \}\r?\n\z");
+    /// <summary>Whether cluster.json is as we write it.</summary>
+    public bool HasClusterLink => UnrecordedFiles.Begins(ClusterLink, @"\{ ""name"": ""[A-Za-z0-9._-]+"" \}\r?\n\z");
 
     public bool HasStagedOutputs => StagedFolders.Length > 0;
 
     public bool IsUntidy => HasStagedOutputs || PendingErasure.Exists;
 
-        private string[] StagedFolders => Directory.Exists(Path) ? Array.FindAll(Directory.GetDirectories(Path), IsStaged) : [];
+    private string[] StagedFolders => Directory.Exists(Path) ? Array.FindAll(Directory.GetDirectories(Path), IsStaged) : [];
 
     public string Inside(string name) => System.IO.Path.Combine(Path, name);
 
@@ -79,35 +79,39 @@ internal sealed partial class OutputFolder
         }
     }
 
-        /// <summary>Refuses, before any work is done, to write a fit's outputs over someone else's file or over the command's input.</summary>
-        public void RefuseToOverwrite(FitSnapshot fit, bool withReport, string? input)
+    /// <summary>Refuses, before any work is done, to write a fit's outputs over someone else's file or over the command's input.</summary>
+    public void RefuseToOverwrite(FitSnapshot fit, bool withReport, string? input)
+    {
+        var written = FitOutputs.NamesFor(fit, withReport);
+        foreach (var name in input is null ? [] : written.Concat(FitOutputs.Names.Except(written).Where(Files.IsOurs)))
         {
-            var written = FitOutputs.NamesFor(fit, withReport);
-            foreach (var name in input is null ? [] : written.Concat(FitOutputs.Names.Except(written).Where(Files.IsOurs)))
-            {
-                InputGuard.RefuseToOverwrite(input, Inside(name));
-            }
-
-            foreach (var name in input is null ? [] : Figures.Names.Where(name => name.EndsWith(".csv", StringComparison.Ordinal) && Figures.IsOurs(name)))
-            {
-                InputGuard.RefuseToOverwrite(input, Figures.PathOf(name));
-            }
-
-            RefuseForeign(written);
+            InputGuard.RefuseToOverwrite(input, Inside(name));
         }
 
-        public void RefuseForeign(params string[] names)
+        foreach (
+            var name in input is null
+                ? []
+                : Figures.Names.Where(name => name.EndsWith(".csv", StringComparison.Ordinal) && Figures.IsOurs(name))
+        )
         {
-            if (Array.Find(names, Files.IsForeign) is { } name)
-            {
-                throw new InputException($"{Files.Objection(name)}, and would be overwritten. Nothing was changed. Move it away, or delete it.")
-                {
-                    Fault = InputFault.Conflict,
-                };
-            }
+            InputGuard.RefuseToOverwrite(input, Figures.PathOf(name));
         }
 
-        /// <summary>Writes the outputs of a fit that is published, or about to be. The caller holds the lock.</summary>
+        RefuseForeign(written);
+    }
+
+    public void RefuseForeign(params string[] names)
+    {
+        if (Array.Find(names, Files.IsForeign) is { } name)
+        {
+            throw new InputException($"{Files.Objection(name)}, and would be overwritten. Nothing was changed. Move it away, or delete it.")
+            {
+                Fault = InputFault.Conflict,
+            };
+        }
+    }
+
+    /// <summary>Writes the outputs of a fit that is published, or about to be. The caller holds the lock.</summary>
     public RowDeviations Stage(StoredFit fit, FitSummary summary, bool withReport)
     {
         var partial = Inside(StagedPrefix + "partial");
@@ -150,7 +154,7 @@ internal sealed partial class OutputFolder
             var target = Inside(file.Name);
             try
             {
-                                Replace(file);
+                Replace(file);
                 Metrics.OutputsWritten.Add(1);
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -165,29 +169,32 @@ internal sealed partial class OutputFolder
         return failures;
     }
 
-        /// <summary>One that holds anything but outputs is not ours, whatever its name.</summary>
-        private static bool IsStaged(string folder) =>
-            StagedName().IsMatch(System.IO.Path.GetFileName(folder))
-            && Directory.GetFileSystemEntries(folder).Select(System.IO.Path.GetFileName).All(name => name is ['.', ..] || FitOutputs.Names.Contains(name));
+    /// <summary>One that holds anything but outputs is not ours, whatever its name.</summary>
+    private static bool IsStaged(string folder) =>
+        StagedName().IsMatch(System.IO.Path.GetFileName(folder))
+        && Directory
+            .GetFileSystemEntries(folder)
+            .Select(System.IO.Path.GetFileName)
+            .All(name => name is ['.', ..] || FitOutputs.Names.Contains(name));
 
-        [GeneratedRegex(@"^\.pending-(partial|[0-9]+)\z")]
-        private static partial Regex StagedName();
+    [GeneratedRegex(@"^\.pending-(partial|[0-9]+)\z")]
+    private static partial Regex StagedName();
 
-        private void Replace(FileInfo staged)
-        {
-            if (staged.Length == 0)
-            {
-                Files.Delete(staged.Name);
-            }
-            else if (FitOutputs.Names.Contains(staged.Name))
-            {
-                Files.Put(staged.Name, staged.FullName);
-            }
-        }
-
-        private static void Discard(string folder)
+    private void Replace(FileInfo staged)
     {
-                if (Directory.Exists(folder) && IsStaged(folder))
+        if (staged.Length == 0)
+        {
+            Files.Delete(staged.Name);
+        }
+        else if (FitOutputs.Names.Contains(staged.Name))
+        {
+            Files.Put(staged.Name, staged.FullName);
+        }
+    }
+
+    private static void Discard(string folder)
+    {
+        if (Directory.Exists(folder) && IsStaged(folder))
         {
             Directory.Delete(folder, recursive: true);
         }
@@ -196,11 +203,11 @@ internal sealed partial class OutputFolder
     private string FolderFor(FitSnapshot snapshot) =>
         Inside(StagedPrefix + snapshot.Generations[^1].ToString(CultureInfo.InvariantCulture));
 
-        /// <summary>Ours is empty. Any other file of that name serves as well, and stays.</summary>
-        private FileStream OpenLock()
-        {
-            var file = new FileInfo(Inside(".lock"));
-            var options = file is { Exists: true, Length: > 0 } ? FileOptions.None : FileOptions.DeleteOnClose;
-            return new(file.FullName, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, 1, options);
-        }
+    /// <summary>Ours is empty. Any other file of that name serves as well, and stays.</summary>
+    private FileStream OpenLock()
+    {
+        var file = new FileInfo(Inside(".lock"));
+        var options = file is { Exists: true, Length: > 0 } ? FileOptions.None : FileOptions.DeleteOnClose;
+        return new(file.FullName, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, 1, options);
+    }
 }

@@ -32,8 +32,8 @@ internal sealed partial class RegisteredFit(FitRegistry registry, string name, O
     public static RegisteredFit For(FitRegistry registry, OutputFolder folder, string? name)
     {
         var stem = string.Concat(new DirectoryInfo(folder.Path).Name.Where(char.IsAsciiLetterOrDigit).Take(40));
-                var linked = LinkedName(folder);
-                return new(registry, name ?? linked ?? $"{(stem == "" ? "fit" : stem)}-{Guid.NewGuid().ToString("N")[..8]}", folder);
+        var linked = LinkedName(folder);
+        return new(registry, name ?? linked ?? $"{(stem == "" ? "fit" : stem)}-{Guid.NewGuid().ToString("N")[..8]}", folder);
     }
 
     /// <summary>The fit that a folder's cluster.json names.</summary>
@@ -67,14 +67,14 @@ internal sealed partial class RegisteredFit(FitRegistry registry, string name, O
     /// <summary>Names the fit in its folder. The connection string stays out, since it may hold a password.</summary>
     public override void LabelOutputs()
     {
-                if (Outputs is not null && LinkedName(Outputs) != Name)
+        if (Outputs is not null && LinkedName(Outputs) != Name)
         {
-                        if (File.Exists(Outputs.ClusterLink) && !Outputs.HasClusterLink)
-                        {
-                            throw new InputException($"{Outputs.ClusterLink} is not a file that SparseLme wrote. Move it away, or use another folder.");
-                        }
+            if (File.Exists(Outputs.ClusterLink) && !Outputs.HasClusterLink)
+            {
+                throw new InputException($"{Outputs.ClusterLink} is not a file that SparseLme wrote. Move it away, or use another folder.");
+            }
 
-                        ResultFile.Write(Outputs.ClusterLink,  writer => writer.WriteLine($"{{ \"name\": \"{Name}\" }}"));
+            ResultFile.Write(Outputs.ClusterLink, writer => writer.WriteLine($"{{ \"name\": \"{Name}\" }}"));
         }
     }
 

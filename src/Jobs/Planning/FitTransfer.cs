@@ -24,8 +24,8 @@ internal static class FitTransfer
             throw new InputException($"{folder.Place} already holds a fit. Use another folder.");
         }
 
-                session.RefuseToOverwrite(snapshot);
-                using var database = new FitDatabase(folder.Outputs.Database);
+        session.RefuseToOverwrite(snapshot);
+        using var database = new FitDatabase(folder.Outputs.Database);
         database.Prepare();
         database.Import(GrainKeys.LocalFit, source, snapshot);
         database.Close();
@@ -47,8 +47,8 @@ internal static class FitTransfer
             throw new InputException($"{folder.Path} already holds a {name} that is not this fit's. Use another folder.");
         }
 
-                fit.Outputs?.RefuseForeign(FitOutputs.Report);
-                fit.LabelOutputs();
+        fit.Outputs?.RefuseForeign(FitOutputs.Report);
+        fit.LabelOutputs();
         await (isRunning ? session.FollowLatest() : Task.CompletedTask);
         return session.Rewrite();
     }

@@ -18,9 +18,9 @@ internal static class NewFit
     )
     {
         await using var session = new JobSession(location, new(request.Run.Threads, progress, cancellation, !request.Run.NoReport))
-                {
-                    Input = request.Data.Path,
-                };
+        {
+            Input = request.Data.Path,
+        };
         return await Plan(session, request) is { } plan ? await session.Run(plan) : session.Rewrite();
     }
 
@@ -43,8 +43,8 @@ internal static class NewFit
         OptionUse.RefuseUnusedPriors(settings, fresh.Design);
         OptionUse.RefuseUnfit(settings, fresh.Model);
         var record = session.Claim();
-                session.RefuseToOverwrite(fresh);
-                var stored = run.Resume ? Resumption.Demand(session.Location, record, fresh, run.Force) : null;
+        session.RefuseToOverwrite(fresh);
+        var stored = run.Resume ? Resumption.Demand(session.Location, record, fresh, run.Force) : null;
         if (stored is null && !run.Force)
         {
             RefuseToOverwrite(session.Location, record);
@@ -62,13 +62,13 @@ internal static class NewFit
             session.Notes.Add($"Resuming the fit in {session.Location.Place} from iteration {stored.State.Iterations:N0}.");
         }
 
-                // What this fit takes the place of may have had other individuals, whom nobody could ask it to remove.
-                if (session.Location.Outputs is { } outputs && (!record.IsEmpty || outputs.Figures.Names.Length > 0))
-                {
-                    outputs.PendingErasure.Write([.. outputs.PendingErasure.Read().Append(PendingErasure.EarlierFit).Distinct()]);
-                }
+        // What this fit takes the place of may have had other individuals, whom nobody could ask it to remove.
+        if (session.Location.Outputs is { } outputs && (!record.IsEmpty || outputs.Figures.Names.Length > 0))
+        {
+            outputs.PendingErasure.Write([.. outputs.PendingErasure.Read().Append(PendingErasure.EarlierFit).Distinct()]);
+        }
 
-                var start = stored is null ? fresh : Resumption.Extend(stored, settings);
+        var start = stored is null ? fresh : Resumption.Extend(stored, settings);
         var terms = new JobRecord(Guid.NewGuid(), PopulationUpdate.Resampled, run.CheckpointSeconds);
         return new(start, terms, record.PublishedGeneration, new(stored is null ? [.. data.Individuals] : [], []));
     }

@@ -28,7 +28,13 @@ internal static class Screening
         return (ResultScreen.Of(predictions, sign), warnings);
     }
 
-    public static ResultTable Peaks(FitLocation location, string? better, int? threads, ComputedColumns? computed,  CancellationToken cancellation)
+    public static ResultTable Peaks(
+        FitLocation location,
+        string? better,
+        int? threads,
+        ComputedColumns? computed,
+        CancellationToken cancellation
+    )
     {
         var sign = SignOf(better);
         return location.Read(threads, fit => Analysis.Peaks.Table(fit with { Computed = computed }, sign), cancellation);

@@ -30,10 +30,10 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
 
     public JobContext Context => context;
 
-        /// <summary>The file that the command reads, if any.</summary>
-        public string? Input { get; init; }
+    /// <summary>The file that the command reads, if any.</summary>
+    public string? Input { get; init; }
 
-        /// <summary>About the data. The fit keeps them.</summary>
+    /// <summary>About the data. The fit keeps them.</summary>
     public List<string> Warnings { get; } = [];
 
     /// <summary>Warnings about this command alone.</summary>
@@ -43,9 +43,9 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
 
     private ICoordinatorLink Link => _link ??= location.Connect(context);
 
-        private bool WithReport => context.WithReport ?? location.Outputs?.Files.IsOurs(FitOutputs.Report) ?? false;
+    private bool WithReport => context.WithReport ?? location.Outputs?.Files.IsOurs(FitOutputs.Report) ?? false;
 
-        /// <summary>Begins whatever can go on while the data are read.</summary>
+    /// <summary>Begins whatever can go on while the data are read.</summary>
     public void Prepare() => _ = Link;
 
     /// <summary>Becomes the one writer of the outputs, and returns what is stored.</summary>
@@ -59,10 +59,10 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
         return record;
     }
 
-        /// <inheritdoc cref="OutputFolder.RefuseToOverwrite"/>
-        public void RefuseToOverwrite(FitSnapshot fit) => location.Outputs?.RefuseToOverwrite(fit, WithReport, Input);
+    /// <inheritdoc cref="OutputFolder.RefuseToOverwrite"/>
+    public void RefuseToOverwrite(FitSnapshot fit) => location.Outputs?.RefuseToOverwrite(fit, WithReport, Input);
 
-        /// <summary>Returns once the coordinator has the job and its rows.</summary>
+    /// <summary>Returns once the coordinator has the job and its rows.</summary>
     public async Task<(JobClient Client, Guid Job)> Submit(JobPlan plan)
     {
         var client = await Link.Open();
@@ -99,17 +99,17 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
     public async Task FollowLatest() => await Follow(await Link.Open(), null);
 
     /// <summary>Writes the published fit's outputs.</summary>
-        public FitOutcome Rewrite()
-        {
-            RefuseToOverwrite(location.Snapshot());
-            return Conclude(Stage(location.Published));
-        }
+    public FitOutcome Rewrite()
+    {
+        RefuseToOverwrite(location.Snapshot());
+        return Conclude(Stage(location.Published));
+    }
 
     /// <summary>Puts the staged outputs in place, and takes the chance to finish any erasure.</summary>
     public FitOutcome Conclude(FitSummary summary)
     {
         location.LabelOutputs();
-                Notices.AddRange(Erasure.TryFinish(this, areOutputsStaged: true));
+        Notices.AddRange(Erasure.TryFinish(this, areOutputsStaged: true));
         location.Outputs?.Settle(summary.Fit.Snapshot);
         return new(location, summary, Notices);
     }
@@ -124,7 +124,7 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
                 var summary = new FitSummary(stored.Result);
                 if (location.Outputs is { } outputs)
                 {
-                                        var deviations = outputs.Stage(stored, summary, WithReport);
+                    var deviations = outputs.Stage(stored, summary, WithReport);
                     keep?.Invoke(stored.Snapshot.Generations[^1], deviations);
                 }
 

@@ -17,9 +17,9 @@ internal static class FitChange
         }
 
         await using var session = new JobSession(location, new(settings.Threads, progress, cancellation, settings.NoReport ? false : null))
-                {
-                    Input = source.Path,
-                };
+        {
+            Input = source.Path,
+        };
         if (await PlanUpdate(session, source, settings) is { } plan)
         {
             return await session.Run(plan);
@@ -79,9 +79,9 @@ internal static class FitChange
     }
 
     /// <summary>The plan, once the fit is known to be sound, and nothing is in the way of its outputs.</summary>
-        public static JobPlan Cleared(JobSession session, FitRecord record, JobPlan plan)
-        {
-            session.RefuseToOverwrite(plan.Start);
+    public static JobPlan Cleared(JobSession session, FitRecord record, JobPlan plan)
+    {
+        session.RefuseToOverwrite(plan.Start);
         // A file may have been damaged since it was written. A server guards its own pages, and each record has a checksum.
         (session.Location as FolderFit)?.Verify(session.Location.Published(record));
         Resumption.WarnOfDiscard(session, record, "this change starts from the finished fit");

@@ -12,20 +12,20 @@ internal static class UpdatePolicy
     // With more of the rows than this, scoring the individuals twice costs as much as sampling χ.
     private const double MaxTouchedShare = 0.25;
 
-        // A level's effect is not even shifted, and its standard error is off by 20% once this share of its precision has gone.
-        private const double MaxLevelPrecisionChange = 0.3;
+    // A level's effect is not even shifted, and its standard error is off by 20% once this share of its precision has gone.
+    private const double MaxLevelPrecisionChange = 0.3;
 
-        /// <summary>The fit's drift with a change entered, but not yet scored.</summary>
-        /// <param name="grown">The design with any new levels.</param>
-        public static Drift Entered(StoredFit fit, RowDifference difference, Design grown)
+    /// <summary>The fit's drift with a change entered, but not yet scored.</summary>
+    /// <param name="grown">The design with any new levels.</param>
+    public static Drift Entered(StoredFit fit, RowDifference difference, Design grown)
     {
         var drift = fit.Snapshot.State.Drift ?? new() { IsIncomplete = fit.Snapshot.Ledger.PopulationLags };
-                var changes = new Lazy<List<(IndividualRows Rows, int Sign)>>(() => Replacements(fit, difference));
-                return drift with
+        var changes = new Lazy<List<(IndividualRows Rows, int Sign)>>(() => Replacements(fit, difference));
+        return drift with
         {
             Rows = drift.Rows + difference.Added + difference.Corrected + difference.Dropped,
             Levels = drift.Levels + OfLevels(fit, difference, changes) / MaxLevelPrecisionChange,
-                        OtherPrecisionChange = drift.OtherPrecisionChange + Math.Max(OfFactors(fit, grown), OfScaleColumns(fit, difference, changes)),
+            OtherPrecisionChange = drift.OtherPrecisionChange + Math.Max(OfFactors(fit, grown), OfScaleColumns(fit, difference, changes)),
         };
     }
 
@@ -36,46 +36,49 @@ internal static class UpdatePolicy
         return !fit.Settings.Method.KeepsDraws ? "the paper's algorithm keeps no draws of it"
             : fit.State.Ending != Ending.Converged ? "the fit had not converged"
             : drift.IsIncomplete ? "earlier rows had not been accounted for"
-                        : drift is { Score.Length: > 0, Information: [] } ? "an earlier release adjusted it with no account of its spread"
-                        : drift.Rows > share * fit.Ledger.Rows ? $"over {100 * share:F0}% of the rows have changed since it was last sampled"
+            : drift is { Score.Length: > 0, Information: [] } ? "an earlier release adjusted it with no account of its spread"
+            : drift.Rows > share * fit.Ledger.Rows ? $"over {100 * share:F0}% of the rows have changed since it was last sampled"
             : difference.Touched.Sum(member => member.Rows) > MaxTouchedShare * fit.Ledger.Rows
                 ? $"the individuals concerned hold over {100 * MaxTouchedShare:F0}% of the rows"
             : drift.Levels > 1 ? "the rows say much of a level whose effect was drawn without them"
-                        : drift.OtherPrecisionChange > Drift.PrecisionLimit ? "the rows say much of a factor's variance or of the errors' scale"
-                        : null;
-                }
+            : drift.OtherPrecisionChange > Drift.PrecisionLimit ? "the rows say much of a factor's variance or of the errors' scale"
+            : null;
+    }
 
-                /// <summary>The rows of those whose careers are replaced or removed: as they were with −1, and as they will be with 1.</summary>
-                private static List<(IndividualRows Rows, int Sign)> Replacements(StoredFit fit, RowDifference difference) =>
-                    [
-                        .. difference.Touched.IntersectBy(difference.Removed, member => member.Id).Select(member => (fit.Read(member).Rows, -1)),
-                        .. difference.Uploads.IntersectBy(difference.Removed, rows => rows.Id).Select(rows => (rows, 1)),
-                    ];
+    /// <summary>The rows of those whose careers are replaced or removed: as they were with −1, and as they will be with 1.</summary>
+    private static List<(IndividualRows Rows, int Sign)> Replacements(StoredFit fit, RowDifference difference) =>
+        [
+            .. difference.Touched.IntersectBy(difference.Removed, member => member.Id).Select(member => (fit.Read(member).Rows, -1)),
+            .. difference.Uploads.IntersectBy(difference.Removed, rows => rows.Id).Select(rows => (rows, 1)),
+        ];
 
-                /// <summary>What is known of a factor's variance grows with the number of its levels.</summary>
-                private static double OfFactors(StoredFit fit, Design grown) =>
-                    fit.Snapshot.Design.GroupLevels.Zip(grown.GroupLevels, (known, all) => (all.Length - known.Length) / (double)known.Count(level => level is not null))
-                        .DefaultIfEmpty()
-                        .Max();
+    /// <summary>What is known of a factor's variance grows with the number of its levels.</summary>
+    private static double OfFactors(StoredFit fit, Design grown) =>
+        fit
+            .Snapshot.Design.GroupLevels.Zip(grown.GroupLevels, (known, all) =>
+                (all.Length - known.Length) / (double)known.Count(level => level is not null)
+            )
+            .DefaultIfEmpty()
+            .Max();
 
-                /// <summary>A row has information of at most 2z² about the λ of a column z. Columns among the fixed ones are watched through ζ.</summary>
-                private static double OfScaleColumns(StoredFit fit, RowDifference difference, Lazy<List<(IndividualRows Rows, int Sign)>> changes)
-                {
-                    var model = fit.Model;
-                    var largest = 0.0;
-                    foreach (var (slot, column) in (model.Scale?.OwnColumns ?? []).Index())
-                    {
-                        var added = difference.Uploads.ExceptBy(difference.Removed, rows => rows.Id).Sum(Squares);
-                        var squares = added + changes.Value.Sum(change => change.Sign * Squares(change.Rows));
-                        var variance = fit.Population.Draws.Select(chi => chi.ScaleEffects[column]).Variance();
-                        largest = Math.Max(largest, 2 * Math.Abs(squares) * variance);
+    /// <summary>A row has information of at most 2z² about the λ of a column z. Columns among the fixed ones are watched through ζ.</summary>
+    private static double OfScaleColumns(StoredFit fit, RowDifference difference, Lazy<List<(IndividualRows Rows, int Sign)>> changes)
+    {
+        var model = fit.Model;
+        var largest = 0.0;
+        foreach (var (slot, column) in (model.Scale?.OwnColumns ?? []).Index())
+        {
+            var added = difference.Uploads.ExceptBy(difference.Removed, rows => rows.Id).Sum(Squares);
+            var squares = added + changes.Value.Sum(change => change.Sign * Squares(change.Rows));
+            var variance = fit.Population.Draws.Select(chi => chi.ScaleEffects[column]).Variance();
+            largest = Math.Max(largest, 2 * Math.Abs(squares) * variance);
 
-                        double Squares(IndividualRows rows) =>
-                            rows.Numbers.Select((_, row) => Math.Pow(model.OwnScaleColumnsOf(rows.Observations.SelectableRow(row))[slot], 2)).Sum();
-                    }
+            double Squares(IndividualRows rows) =>
+                rows.Numbers.Select((_, row) => Math.Pow(model.OwnScaleColumnsOf(rows.Observations.SelectableRow(row))[slot], 2)).Sum();
+        }
 
-                    return largest;
-                }
+        return largest;
+    }
 
     /// <summary>The effects of known levels stay as they were drawn, so this counts what the rows that come or go would add to one.</summary>
     private static double OfLevels(StoredFit fit, RowDifference difference, Lazy<List<(IndividualRows Rows, int Sign)>> changes)
@@ -87,7 +90,7 @@ internal static class UpdatePolicy
         }
 
         var variance = fit.Snapshot.State.Latest.Population.ErrorVariance;
-                return fit
+        return fit
             .Population.Levels.Select(
                 (posterior, factor) =>
                     Counts(changes.Value, factor)

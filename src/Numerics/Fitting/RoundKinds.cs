@@ -32,8 +32,8 @@ internal static class RoundKinds
         typeof(LinearRegressionRound),
         typeof(SandwichRound),
         typeof(SharedLevelRound),
-                typeof(TruncatedLikelihoodRound),
-                typeof(InformationRound),
+        typeof(TruncatedLikelihoodRound),
+        typeof(InformationRound),
     ];
 
     public static void Register() =>

@@ -16,10 +16,10 @@ internal sealed partial record Drift
     /// <summary>The most that <see cref="Size"/> may be before χ is sampled afresh.</summary>
     public const double Limit = 2;
 
-        /// <summary>The most by which any precision may have changed, as a share of itself. No standard error is then off by over 12%.</summary>
-        public const double PrecisionLimit = 0.2;
+    /// <summary>The most by which any precision may have changed, as a share of itself. No standard error is then off by over 12%.</summary>
+    public const double PrecisionLimit = 0.2;
 
-        // The Monte Carlo variance of any one shift, in posterior variances, that uses up the limit.
+    // The Monte Carlo variance of any one shift, in posterior variances, that uses up the limit.
     private const double NoiseLimit = 0.015;
 
     /// <summary>s, in <see cref="Coordinates"/>.</summary>
@@ -34,17 +34,17 @@ internal sealed partial record Drift
     /// <summary>s'Σs, which is the variance of the log weights.</summary>
     public double Distance { get; init; }
 
-        /// <summary>I, of ζ, by rows: what the rows that came have added, less what went with those that left. Empty in a drift from before format 4.</summary>
-        public double[] Information { get; init; } = [];
+    /// <summary>I, of ζ, by rows: what the rows that came have added, less what went with those that left. Empty in a drift from before format 4.</summary>
+    public double[] Information { get; init; } = [];
 
-        /// <summary>The largest size of an eigenvalue of ΣI, which is the largest change in the precision of any contrast of ζ, as a share of itself.</summary>
-        public double PrecisionChange { get; init; }
+    /// <summary>The largest size of an eigenvalue of ΣI, which is the largest change in the precision of any contrast of ζ, as a share of itself.</summary>
+    public double PrecisionChange { get; init; }
 
-        /// <summary>The like for the effects of known levels, as a share of what is allowed them. At 1 it uses up the limit.</summary>
-        public double Levels { get; init; }
+    /// <summary>The like for the effects of known levels, as a share of what is allowed them. At 1 it uses up the limit.</summary>
+    public double Levels { get; init; }
 
-        /// <summary>The like for the parameters of which I says nothing: the variances of factors, and the effects on the errors' scale alone.</summary>
-        public double OtherPrecisionChange { get; init; }
+    /// <summary>The like for the parameters of which I says nothing: the variances of factors, and the effects on the errors' scale alone.</summary>
+    public double OtherPrecisionChange { get; init; }
 
     /// <summary>How many rows have been added, corrected or dropped.</summary>
     public int Rows { get; init; }
@@ -56,15 +56,15 @@ internal sealed partial record Drift
     public double[][] Before { get; init; } = [];
 
     [MemoryPackIgnore]
-        public double Size =>
-            new[]
-            {
-                Distance,
-                Limit * Levels,
-                Limit * Noise.DefaultIfEmpty().Max() / NoiseLimit,
-                Limit * PrecisionChange / PrecisionLimit,
-                Limit * OtherPrecisionChange / PrecisionLimit,
-            }.Max();
+    public double Size =>
+        new[]
+        {
+            Distance,
+            Limit * Levels,
+            Limit * Noise.DefaultIfEmpty().Max() / NoiseLimit,
+            Limit * PrecisionChange / PrecisionLimit,
+            Limit * OtherPrecisionChange / PrecisionLimit,
+        }.Max();
 
     public static Population[] Apply(Drift? drift, ModelSpec model, IEnumerable<Population> draws)
     {
@@ -92,13 +92,13 @@ internal sealed partial record Drift
                 .Fixed.Select((_, effect) => draws.Zip(moved, (before, after) => after.Fixed[effect] - before.Fixed[effect]).Average()),
         ];
 
-        public Drift WithInformation(Matrix<double> change) =>
-            this with
-            {
-                Information = [.. change.ToRowMajorArray().Select((value, at) => value + Information.ElementAtOrDefault(at))],
-            };
+    public Drift WithInformation(Matrix<double> change) =>
+        this with
+        {
+            Information = [.. change.ToRowMajorArray().Select((value, at) => value + Information.ElementAtOrDefault(at))],
+        };
 
-        /// <param name="after">The score of the same individuals' rows as they are now, in the batches of <see cref="Before"/>.</param>
+    /// <param name="after">The score of the same individuals' rows as they are now, in the batches of <see cref="Before"/>.</param>
     /// <param name="draws">As they were sampled.</param>
     public Drift With(double[][] after, ModelSpec model, IReadOnlyList<Population> draws, bool shifts)
     {
@@ -120,26 +120,26 @@ internal sealed partial record Drift
                 ),
             ],
             Distance = Simd.Dot(score, shift),
-                        PrecisionChange = LargestPrecisionChange(covariance, model.FixedCount),
-                        Before = [],
+            PrecisionChange = LargestPrecisionChange(covariance, model.FixedCount),
+            Before = [],
         };
 
         bool Matters(int at) =>
             covariance[at][at] > 0 && (at < model.FixedCount || model.IsWatched(coordinates.Free[at - model.FixedCount]));
-                }
+    }
 
-                /// <summary>With Σ = RR′, the eigenvalues of ΣI are those of the symmetric R′IR. Σ may be singular, as when the intercept is held at zero.</summary>
-                private double LargestPrecisionChange(double[][] covariance, int count)
-                {
-                    var information = CreateMatrix.DenseOfColumnMajor(count, count, Information);
-                    if (!information.ForAll(double.IsFinite))
-                    {
-                        return double.PositiveInfinity;
-                    }
+    /// <summary>With Σ = RR′, the eigenvalues of ΣI are those of the symmetric R′IR. Σ may be singular, as when the intercept is held at zero.</summary>
+    private double LargestPrecisionChange(double[][] covariance, int count)
+    {
+        var information = CreateMatrix.DenseOfColumnMajor(count, count, Information);
+        if (!information.ForAll(double.IsFinite))
+        {
+            return double.PositiveInfinity;
+        }
 
-                    var spectrum = CreateMatrix.Dense(count, count, (row, column) => covariance[row][column]).Evd(Symmetricity.Symmetric);
-                    var root = spectrum.EigenVectors * spectrum.D.Map(variance => Math.Sqrt(Math.Max(variance, 0)));
-                    var change = root.TransposeThisAndMultiply(information) * root;
-                    return change.Evd(Symmetricity.Symmetric).EigenValues.Max(value => value.Magnitude);
-                }
+        var spectrum = CreateMatrix.Dense(count, count, (row, column) => covariance[row][column]).Evd(Symmetricity.Symmetric);
+        var root = spectrum.EigenVectors * spectrum.D.Map(variance => Math.Sqrt(Math.Max(variance, 0)));
+        var change = root.TransposeThisAndMultiply(information) * root;
+        return change.Evd(Symmetricity.Symmetric).EigenValues.Max(value => value.Magnitude);
+    }
 }

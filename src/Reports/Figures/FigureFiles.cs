@@ -17,39 +17,39 @@ internal static partial class FigureFiles
 
     private static readonly MarkerShape[] Shapes = [MarkerShape.FilledCircle, MarkerShape.OpenSquare, MarkerShape.FilledTriangleUp];
 
-        /// <param name="warnings">Gets one for each file that was not written, because someone else's has its name.</param>
-        /// <returns>The files' paths, without their endings.</returns>
-        public static List<string> Write(OwnFiles folder, IEnumerable<Figure> figures, List<string> warnings)
+    /// <param name="warnings">Gets one for each file that was not written, because someone else's has its name.</param>
+    /// <returns>The files' paths, without their endings.</returns>
+    public static List<string> Write(OwnFiles folder, IEnumerable<Figure> figures, List<string> warnings)
+    {
+        var (stems, paths) = (new HashSet<string>(StringComparer.OrdinalIgnoreCase), new List<string>());
+        foreach (var figure in figures)
         {
-            var (stems, paths) = (new HashSet<string>(StringComparer.OrdinalIgnoreCase), new List<string>());
-            foreach (var figure in figures)
-            {
-                // Names come from the user's columns and ids, so two may be left with one stem.
-                var wanted = StemOf(figure.Name);
-                var stem = Enumerable.InfiniteSequence(1, 1).Select(copy => copy == 1 ? wanted : $"{wanted}-{copy}").First(stems.Add);
-                Save(stem + ".csv", figure.Table().WriteCsv);
-                var isCrowded = figure.Categories?.Sum(name => name.Length + 1) > MaxLevelCharacters;
-                using var plot = Draw(figure, isCrowded);
-                var height = isCrowded ? Height + 120 : Height;
-                Save(stem + ".svg", path => plot.SaveSvg(path, Width, height));
-                plot.ScaleFactor = PngScale;
-                Save(stem + ".png", path => plot.SavePng(path, PngScale * Width, PngScale * height));
-                paths.Add(folder.PathOf(stem));
-            }
-
-            return paths;
-
-            void Save(string name, Action<string> write)
-            {
-                if (folder.IsForeign(name))
-                {
-                    warnings.Add($"{folder.Objection(name)}, so it was left as it is. Move it away to have that figure.");
-                    return;
-                }
-
-                folder.Write(name, write);
-            }
+            // Names come from the user's columns and ids, so two may be left with one stem.
+            var wanted = StemOf(figure.Name);
+            var stem = Enumerable.InfiniteSequence(1, 1).Select(copy => copy == 1 ? wanted : $"{wanted}-{copy}").First(stems.Add);
+            Save(stem + ".csv", figure.Table().WriteCsv);
+            var isCrowded = figure.Categories?.Sum(name => name.Length + 1) > MaxLevelCharacters;
+            using var plot = Draw(figure, isCrowded);
+            var height = isCrowded ? Height + 120 : Height;
+            Save(stem + ".svg", path => plot.SaveSvg(path, Width, height));
+            plot.ScaleFactor = PngScale;
+            Save(stem + ".png", path => plot.SavePng(path, PngScale * Width, PngScale * height));
+            paths.Add(folder.PathOf(stem));
         }
+
+        return paths;
+
+        void Save(string name, Action<string> write)
+        {
+            if (folder.IsForeign(name))
+            {
+                warnings.Add($"{folder.Objection(name)}, so it was left as it is. Move it away to have that figure.");
+                return;
+            }
+
+            folder.Write(name, write);
+        }
+    }
 
     /// <summary>A figure's name as a file can have it.</summary>
     public static string StemOf(string name) => string.Concat(Unsafe().Replace(name, "-").TrimEnd('-').Take(MaxStem));
@@ -116,21 +116,18 @@ internal static partial class FigureFiles
         if (layer.Mark == Mark.Bars)
         {
             var width = 0.9 * layer.X.Zip(layer.X.Skip(1), (left, right) => right - left).DefaultIfEmpty(1).Min();
-            plot
-                .Add.Bars(
-                    layer
-                        .X.Zip(layer.Y, (x, y) => new Bar
-                        {
-                            Position = x,
-                            Value = y,
-                            Size = width,
-                            FillColor = colour.WithAlpha(0.5),
-                            LineWidth = 0,
-                        })
-                        .ToList()
-                )
-                .LegendText = layer.Label;
+            plot.Add.Bars(layer.X.Zip(layer.Y, BarAt).ToList()).LegendText = layer.Label;
             return;
+
+            Bar BarAt(double x, double y) =>
+                new()
+                {
+                    Position = x,
+                    Value = y,
+                    Size = width,
+                    FillColor = colour.WithAlpha(0.5),
+                    LineWidth = 0,
+                };
         }
 
         // Skia cannot write dashes to SVG, so a forecast is dotted with small markers.

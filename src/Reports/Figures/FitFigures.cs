@@ -11,17 +11,17 @@ internal sealed class FitFigures
     {
         var (members, rows) = (fit.Members(), 0L);
 
-                var shown = members
-                    .OrderByDescending(member => member.Rows)
-                    .Take(MaxIndividuals)
-                    .TakeWhile((member, rank) => (rows += member.Rows) <= MaxRows || rank == 0)
-                    .ToHashSet();
-                Curves = new(fit, [.. members.Where(shown.Contains).Union(fit.Named(ids))]);
+        var shown = members
+            .OrderByDescending(member => member.Rows)
+            .Take(MaxIndividuals)
+            .TakeWhile((member, rank) => (rows += member.Rows) <= MaxRows || rank == 0)
+            .ToHashSet();
+        Curves = new(fit, [.. members.Where(shown.Contains).Union(fit.Named(ids))]);
 
-                // The population's figures must not depend on who else was asked for.
-                var shownRows = Curves.Inputs.Take([.. Enumerable.Range(0, shown.Sum(member => member.Rows))]);
-                var population = new PopulationFigures(fit.Result, fit.Typical.AtCommonestLevels(shownRows));
-                Effects = [.. population.All(), .. GroupFigures.Of(fit), .. PeakFigures.Of(fit, Curves, shownRows, population.Turn)];
+        // The population's figures must not depend on who else was asked for.
+        var shownRows = Curves.Inputs.Take([.. Enumerable.Range(0, shown.Sum(member => member.Rows))]);
+        var population = new PopulationFigures(fit.Result, fit.Typical.AtCommonestLevels(shownRows));
+        Effects = [.. population.All(), .. GroupFigures.Of(fit), .. PeakFigures.Of(fit, Curves, shownRows, population.Turn)];
         Selection = [.. CheckFigures.Selection(fit.Snapshot.Design, Curves.Individuals)];
         Residuals = [.. CheckFigures.Residuals(fit.Population, Curves.Residuals)];
         Traces = [.. CheckFigures.Traces(fit.Result)];

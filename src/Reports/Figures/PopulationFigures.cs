@@ -18,11 +18,11 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
     public IEnumerable<Figure> All() =>
         TypicalRow
             .InputsOf(Design.Formula.Fixed.SelectMany(term => term.Variables))
-                        .Select(input => typical.FollowsAxis(input) ? typical.Axis! : input)
-                        .Distinct()
-                        .Where(input =>
-                            typical.Numbers.ContainsKey(input)
-                                ? typical.RangeOf(input).Low < typical.RangeOf(input).High
+            .Select(input => typical.FollowsAxis(input) ? typical.Axis! : input)
+            .Distinct()
+            .Where(input =>
+                typical.Numbers.ContainsKey(input)
+                    ? typical.RangeOf(input).Low < typical.RangeOf(input).High
                     : Design.Bases.Levels[input].Length > 1
             )
             .OrderBy(input => input != typical.Axis)
@@ -40,8 +40,8 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
                 : null;
 
     /// <summary>Words for the inputs that are held still while one varies.</summary>
-        public static string HeldAt(Dictionary<string, object> held) =>
-            held.Count == 0 ? "" : $" at {Wording.List(held.Select(pair => $"{pair.Key} = {pair.Value:G4}"))}";
+    public static string HeldAt(Dictionary<string, object> held) =>
+        held.Count == 0 ? "" : $" at {Wording.List(held.Select(pair => $"{pair.Key} = {pair.Value:G4}"))}";
 
     /// <summary>Draws of ζ with the errors' mean in the intercept. The paper's algorithm has none, so they come from its normal law.</summary>
     private static double[][] Draws(FitResult fit)

@@ -23,14 +23,21 @@ internal sealed partial class OwnFiles(string folder)
 
     public string Folder => folder;
 
-        /// <summary>
-        /// The names of the folder's files, ours or not, but for hidden ones and databases. Closing a database's file
-        /// would release the locks that SQLite holds on it in this process, so it is never opened here.
-        /// </summary>
-        public string[] Names =>
-            Directory.Exists(folder)
-                ? [.. Directory.GetFiles(folder).Select(path => Path.GetFileName(path)).Where(name => !HiddenOrDatabase().IsMatch(name)).Order()]
-                : [];
+    /// <summary>
+    /// The names of the folder's files, ours or not, but for hidden ones and databases. Closing a database's file
+    /// would release the locks that SQLite holds on it in this process, so it is never opened here.
+    /// </summary>
+    public string[] Names =>
+        Directory.Exists(folder)
+            ?
+            [
+                .. Directory
+                    .GetFiles(folder)
+                    .Select(path => Path.GetFileName(path))
+                    .Where(name => !HiddenOrDatabase().IsMatch(name))
+                    .Order(),
+            ]
+            : [];
 
     // It is written last, so the record is complete once it is there.
     private string Readme => Path.Combine(_record, "README.txt");
@@ -97,13 +104,13 @@ internal sealed partial class OwnFiles(string folder)
         }
     }
 
-        /// <summary>Deletes what killed commands have left half written.</summary>
-        public void DeletePartialFiles()
+    /// <summary>Deletes what killed commands have left half written.</summary>
+    public void DeletePartialFiles()
+    {
+        if (Directory.Exists(_record))
         {
-            if (Directory.Exists(_record))
-            {
-                Array.ForEach(Directory.GetFiles(_record, "*" + PartialEnding), File.Delete);
-            }
+            Array.ForEach(Directory.GetFiles(_record, "*" + PartialEnding), File.Delete);
+        }
     }
 
     /// <summary>We write no empty files, and a pipe or a device has no length.</summary>
@@ -131,9 +138,9 @@ internal sealed partial class OwnFiles(string folder)
             File.WriteAllBytes(MarkOf(name, PathOf(name)), []);
         }
 
-                File.WriteAllText(Readme, Explanation);
-            }
+        File.WriteAllText(Readme, Explanation);
+    }
 
-            [GeneratedRegex(@"^\.|^fits?\.db(-wal|-shm|-journal)?\z")]
-            private static partial Regex HiddenOrDatabase();
+    [GeneratedRegex(@"^\.|^fits?\.db(-wal|-shm|-journal)?\z")]
+    private static partial Regex HiddenOrDatabase();
 }

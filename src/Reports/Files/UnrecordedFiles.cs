@@ -16,7 +16,8 @@ internal static class UnrecordedFiles
 
     private static readonly Dictionary<string, string> OutputBeginnings = new()
     {
-        ["parameters.csv"] = @"effect,term,estimate,std\.error,conf\.low,conf\.high,rhat,ess(,ess\.tail(,mean\.estimate,mean\.std\.error)?)?\n",
+        ["parameters.csv"] =
+            @"effect,term,estimate,std\.error,conf\.low,conf\.high,rhat,ess(,ess\.tail(,mean\.estimate,mean\.std\.error)?)?\n",
         ["spreads.csv"] = @"term,estimate,conf\.low,conf\.high\n",
         ["individuals.csv"] = @"id,n,intercept,sigma,size(,se\.intercept)?\n",
         ["effects.csv"] = @"id,term,inclusion,estimate,std\.error\n",

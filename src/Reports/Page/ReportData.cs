@@ -11,7 +11,7 @@ internal static class ReportData
     {
         var (buffer, curves) = (new ArrayBufferWriter<byte>(), figures.Curves);
         var (xStep, yStep) = (
-                        (curves.Careers.Max(career => career.Grid[^1]) - curves.Careers.Min(career => career.Grid[0])) / 2000,
+            (curves.Careers.Max(career => career.Grid[^1]) - curves.Careers.Min(career => career.Grid[0])) / 2000,
             fit.Design.Units.ResponseScale * Math.Sqrt(fit.State.Latest.Population.ErrorVariance) / 100
         );
         using (var json = new Utf8JsonWriter(buffer))
@@ -27,9 +27,9 @@ internal static class ReportData
             json.Objects("careers", curves.Careers, career =>
             {
                 json.WriteString("id", career.Id);
-                                json.WriteString("heldAt", PopulationFigures.HeldAt(career.Held));
-                                json.Numbers("gridEnds", [career.Grid[0], career.Grid[^1]], xStep);
-                                json.Numbers("population", career.Population, yStep);
+                json.WriteString("heldAt", PopulationFigures.HeldAt(career.Held));
+                json.Numbers("gridEnds", [career.Grid[0], career.Grid[^1]], xStep);
+                json.Numbers("population", career.Population, yStep);
                 json.Numbers("x", career.X, xStep);
                 json.Numbers("results", career.Results, yStep);
                 json.Numbers("adjusted", career.Adjusted, yStep);

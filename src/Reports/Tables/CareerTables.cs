@@ -10,8 +10,8 @@ internal static class CareerTables
             ["id", "axis"],
             [.. curves.Careers[0].Table().NumberNames, "lower", "upper", "forecast"],
             curves.Careers.SelectMany(career =>
-                                career
-                                    .Table()
+                career
+                    .Table()
                     .Rows.Select(
                         (row, at) =>
                             new ResultRow(

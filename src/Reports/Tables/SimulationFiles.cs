@@ -3,28 +3,28 @@ namespace SparseLme.Reports;
 /// <summary>Writes a simulated data set, and its truth in a second file.</summary>
 internal static class SimulationFiles
 {
-        private static readonly string[] TruthColumns = ["id", "term", "row", "value"];
+    private static readonly string[] TruthColumns = ["id", "term", "row", "value"];
 
-        /// <summary>Where the truth goes if the user has not said. A file there is replaced only if it is an earlier truth.</summary>
-        public static string TruthPathFor(string path)
+    /// <summary>Where the truth goes if the user has not said. A file there is replaced only if it is an earlier truth.</summary>
+    public static string TruthPathFor(string path)
+    {
+        var truthPath = Path.ChangeExtension(path, null) + ".truth.csv";
+        return !File.Exists(truthPath) || UnrecordedFiles.Begins(truthPath, string.Join(',', TruthColumns) + "\n")
+            ? truthPath
+            : throw new InputException($"{truthPath} is not a file that SparseLme wrote. Move it away, or name another with --truth.");
+    }
+
+    public static void Write(SimulatedData data, string path, string truthPath)
+    {
+        if (path != "" && truthPath != "" && InputGuard.Resolve(path).FullName == InputGuard.Resolve(truthPath).FullName)
         {
-            var truthPath = Path.ChangeExtension(path, null) + ".truth.csv";
-            return !File.Exists(truthPath) || UnrecordedFiles.Begins(truthPath, string.Join(',', TruthColumns) + "\n")
-                ? truthPath
-                : throw new InputException($"{truthPath} is not a file that SparseLme wrote. Move it away, or name another with --truth.");
+            throw new InputException("--truth must name another file than --out.");
         }
-
-        public static void Write(SimulatedData data, string path, string truthPath)
-        {
-            if (path != "" && truthPath != "" && InputGuard.Resolve(path).FullName == InputGuard.Resolve(truthPath).FullName)
-            {
-                throw new InputException("--truth must name another file than --out.");
-            }
         ResultFile.Write(path, writer => Csv.Write(writer, data.Names, data.Rows.Select(row => Csv.Line(row))));
         ResultFile.Write(truthPath, writer =>
             Csv.Write(
                 writer,
-                                TruthColumns,
+                TruthColumns,
                 data.Truth.Select(truth => Csv.Line([truth.Id, truth.Term], truth.Row ?? double.NaN, truth.Value))
             )
         );

@@ -9,7 +9,7 @@ internal sealed class ClusterDatabase : RecordDatabase
     /// <summary>The size of the pool for reads, which is apart so that slow ones cannot keep checkpoints and membership waiting.</summary>
     public const int Readers = 3;
 
-        private const string DefaultSchema = "sparselme";
+    private const string DefaultSchema = "sparselme";
 
     // Two silos and a client then fit within PgBouncer's default pool of 20, even when all are busy.
     private const int Writers = 2,
@@ -57,9 +57,9 @@ internal sealed class ClusterDatabase : RecordDatabase
 
     public override string Name => $"the cluster's database at {_settings.Host}:{_settings.Port}";
 
-        public override string Driver => "Npgsql";
+    public override string Driver => "Npgsql";
 
-        public override DbDataSource Source { get; }
+    public override DbDataSource Source { get; }
 
     private string SetSearchPath => $"SET search_path = {string.Join(", ", _schemas)}";
 
@@ -81,10 +81,10 @@ internal sealed class ClusterDatabase : RecordDatabase
                 RefuseEarlierSilos(connection);
             }
 
-                        foreach (var script in Migrations[version..].Concat(["Record.Queries.sql", "Cluster.Queries.sql"]))
-                        {
-                            connection.ExecuteScript(script);
-                        }
+            foreach (var script in Migrations[version..].Concat(["Record.Queries.sql", "Cluster.Queries.sql"]))
+            {
+                connection.ExecuteScript(script);
+            }
 
             connection.Execute("UPDATE SchemaVersion SET Version = @p0", Migrations.Length);
             transaction.Commit();

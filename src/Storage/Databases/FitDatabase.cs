@@ -20,9 +20,9 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
 
     public override string Name => path;
 
-        public override string Driver => "System.Data.SQLite";
+    public override string Driver => "System.Data.SQLite";
 
-        public override DbDataSource Source => _connections;
+    public override DbDataSource Source => _connections;
 
     /// <summary>Creates the file, or brings it to the current format.</summary>
     public void Prepare() =>

@@ -24,8 +24,8 @@ internal static class FitSchema
             PRAGMA user_version = {FormatVersion};
             """
         );
-                connection.ExecuteScript("Record.Queries.sql");
-                transaction.Commit();
+        connection.ExecuteScript("Record.Queries.sql");
+        transaction.Commit();
     }
 
     /// <summary>False for a database with nothing in it, as a kill leaves one just after it was created.</summary>

@@ -13,10 +13,10 @@ internal abstract class RecordDatabase(int writers) : IDisposable
     /// <summary>What messages call it.</summary>
     public abstract string Name { get; }
 
-        /// <summary>The name by which Orleans' ADO.NET providers know the driver.</summary>
-        public abstract string Driver { get; }
+    /// <summary>The name by which Orleans' ADO.NET providers know the driver.</summary>
+    public abstract string Driver { get; }
 
-        public abstract DbDataSource Source { get; }
+    public abstract DbDataSource Source { get; }
 
     public SemaphoreSlim Turn { get; } = new(writers);
 
@@ -63,7 +63,7 @@ internal abstract class RecordDatabase(int writers) : IDisposable
         }
     }
 
-        /// <summary>The records of one generation whose keys lie below a key.</summary>
+    /// <summary>The records of one generation whose keys lie below a key.</summary>
     public List<(string Grain, byte[] Bytes)> ReadBelow(string key, long generation) =>
         Use(connection =>
         {
@@ -77,7 +77,7 @@ internal abstract class RecordDatabase(int writers) : IDisposable
             return rows.Cast<System.Data.IDataRecord>().Select(row => (row.GetString(0), (byte[])row.GetValue(1))).ToList();
         });
 
-        /// <summary>Writes records of a new generation in one transaction. Each is encoded only when its turn comes.</summary>
+    /// <summary>Writes records of a new generation in one transaction. Each is encoded only when its turn comes.</summary>
     public void Insert(long generation, IEnumerable<(string Grain, object Value)> records) =>
         Use(connection =>
         {

@@ -11,14 +11,14 @@ internal static class SqlCommands
         return command.ExecuteNonQuery();
     }
 
-        /// <summary>Runs one of the .sql files beside this one.</summary>
-        public static void ExecuteScript(this DbConnection connection, string name)
-        {
-            using var script = new StreamReader(typeof(SqlCommands).Assembly.GetManifestResourceStream(name)!);
-            connection.Execute(script.ReadToEnd());
-        }
+    /// <summary>Runs one of the .sql files beside this one.</summary>
+    public static void ExecuteScript(this DbConnection connection, string name)
+    {
+        using var script = new StreamReader(typeof(SqlCommands).Assembly.GetManifestResourceStream(name)!);
+        connection.Execute(script.ReadToEnd());
+    }
 
-        public static T? Scalar<T>(this DbConnection connection, string sql, params object[] values)
+    public static T? Scalar<T>(this DbConnection connection, string sql, params object[] values)
     {
         using var command = connection.Command(sql, values);
         return command.ExecuteScalar() is T value ? value : default;

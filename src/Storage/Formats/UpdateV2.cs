@@ -58,16 +58,28 @@ internal sealed partial record DriftV2(
     double Levels,
     int Rows,
     bool IsIncomplete,
-        double[][] Before,
-        double[]? Information,
-        double PrecisionChange,
-        double OtherPrecisionChange
-    )
+    double[][] Before,
+    double[]? Information,
+    double PrecisionChange,
+    double OtherPrecisionChange
+)
 {
     public static DriftV2? From(Drift? drift) =>
         drift is null
             ? null
-            : new(drift.Score, drift.Shift, drift.Noise, drift.Distance, drift.Levels, drift.Rows, drift.IsIncomplete, drift.Before, drift.Information, drift.PrecisionChange, drift.OtherPrecisionChange);
+            : new(
+                drift.Score,
+                drift.Shift,
+                drift.Noise,
+                drift.Distance,
+                drift.Levels,
+                drift.Rows,
+                drift.IsIncomplete,
+                drift.Before,
+                drift.Information,
+                drift.PrecisionChange,
+                drift.OtherPrecisionChange
+            );
 
     public Drift Restore() =>
         new()
@@ -79,9 +91,9 @@ internal sealed partial record DriftV2(
             Levels = Levels,
             Rows = Rows,
             IsIncomplete = IsIncomplete,
-                        Before = Before,
-                        Information = Information ?? [],
-                        PrecisionChange = PrecisionChange,
-                        OtherPrecisionChange = OtherPrecisionChange,
+            Before = Before,
+            Information = Information ?? [],
+            PrecisionChange = PrecisionChange,
+            OtherPrecisionChange = OtherPrecisionChange,
         };
 }

@@ -25,11 +25,11 @@ internal sealed class IndividualRefresh(FitContext fit)
     private Drift Drift => fit.State.Drift ?? new();
 
     /// <summary>Scores the individuals before their rows change.</summary>
-        public async Task Review(bool hasIndividuals)
-        {
-            var before = hasIndividuals ? await Sample(scores: true, records: false) : NoEvidence();
-            fit.State.Drift = Drift.WithInformation(-before.Information) with { Before = before.Scores };
-        }
+    public async Task Review(bool hasIndividuals)
+    {
+        var before = hasIndividuals ? await Sample(scores: true, records: false) : NoEvidence();
+        fit.State.Drift = Drift.WithInformation(-before.Information) with { Before = before.Scores };
+    }
 
     public async Task Run(int individuals, PopulationUpdate update)
     {
@@ -41,19 +41,21 @@ internal sealed class IndividualRefresh(FitContext fit)
         var scores = Drift.Before.Length > 0;
         var after = fit.Settings.Method.KeepsDraws && individuals > 0 ? await Sample(scores, records: true) : NoEvidence();
         fit.State.Drift = scores
-            ? Drift.WithInformation(after.Information).With(after.Scores, fit.Model, fit.Trace.Pooled(fit.State), shifts: update == PopulationUpdate.Adjusted)
+            ? Drift
+                .WithInformation(after.Information)
+                .With(after.Scores, fit.Model, fit.Trace.Pooled(fit.State), shifts: update == PopulationUpdate.Adjusted)
             : Drift with
             {
                 IsIncomplete = true,
             };
     }
 
-        private Evidence NoEvidence() => new(NoScores(), CreateMatrix.Dense<double>(fit.Model.FixedCount, fit.Model.FixedCount));
+    private Evidence NoEvidence() => new(NoScores(), CreateMatrix.Dense<double>(fit.Model.FixedCount, fit.Model.FixedCount));
 
-        private double[][] NoScores() => [.. Enumerable.Range(0, Batches).Select(_ => new double[new Coordinates(fit.Model).Count])];
+    private double[][] NoScores() => [.. Enumerable.Range(0, Batches).Select(_ => new double[new Coordinates(fit.Model).Count])];
 
     /// <summary>A few sweeps at each kept χ in turn, so that the new draws pair with the population's as the old ones did.</summary>
-        private async Task<Evidence> Sample(bool scores, bool records)
+    private async Task<Evidence> Sample(bool scores, bool records)
     {
         var draws = Array.ConvertAll(Drift.Apply(fit.State.Drift, fit.Model, fit.Trace.Kept(fit.State).Draws), fit.Model.Centring.Sampled);
         var known = fit.Trace.Levels;
@@ -61,8 +63,8 @@ internal sealed class IndividualRefresh(FitContext fit)
         var totals = NoScores();
         var sweeps = IsTruncated ? TruncatedSweepsPerDraw : SweepsPerDraw;
         IndividualPosterior[] levels = [];
-                ScoreMeter? meter = null;
-                var information = new InformationMeter(fit);
+        ScoreMeter? meter = null;
+        var information = new InformationMeter(fit);
         for (var sweep = -WarmupDraws * sweeps; sweep < sweeps * draws.Length; sweep++)
         {
             var draw = Math.Max(sweep, 0) / sweeps;
@@ -95,19 +97,19 @@ internal sealed class IndividualRefresh(FitContext fit)
                 var score = meter.Score();
                 _newLevels.AddScore(score, draws[draw], effects, records);
                 Simd.AddScaled(totals[draw * Batches / draws.Length], (double)Batches / draws.Length, score);
-                                var beginsBatch = draw * Batches % draws.Length < Batches;
-                                await (beginsBatch ? information.Add(chain) : Task.CompletedTask);
+                var beginsBatch = draw * Batches % draws.Length < Batches;
+                await (beginsBatch ? information.Add(chain) : Task.CompletedTask);
             }
 
             levels = round.RecordLevels(levels, effects);
         }
 
         fit.Trace.Levels = records ? [.. known.Zip(levels, (before, after) => before.Widened(after))] : known;
-                return scores ? new(totals, information.Information()) : NoEvidence();
-            }
+        return scores ? new(totals, information.Information()) : NoEvidence();
+    }
 
-            /// <summary>What the rows of some individuals say of χ.</summary>
-            /// <param name="Scores">The mean score in each batch of draws.</param>
-            /// <param name="Information">About ζ.</param>
-            private sealed record Evidence(double[][] Scores, Matrix<double> Information);
+    /// <summary>What the rows of some individuals say of χ.</summary>
+    /// <param name="Scores">The mean score in each batch of draws.</param>
+    /// <param name="Information">About ζ.</param>
+    private sealed record Evidence(double[][] Scores, Matrix<double> Information);
 }

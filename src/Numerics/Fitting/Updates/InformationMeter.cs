@@ -62,7 +62,8 @@ internal sealed class InformationMeter
         double[] precisions =
         [
             .. _firstLevels.SelectMany(
-                (first, factor) => Enumerable.Repeat(1 / _draws.Average(chi => chi.GroupVariances[factor]), _model.LevelCounts[factor] - first)
+                (first, factor) =>
+                    Enumerable.Repeat(1 / _draws.Average(chi => chi.GroupVariances[factor]), _model.LevelCounts[factor] - first)
             ),
         ];
         if (precisions.Length == 0)
@@ -73,7 +74,8 @@ internal sealed class InformationMeter
         var (levels, width) = (precisions.Length, count + precisions.Length);
         var withFixed = CreateMatrix.Dense(levels, count, (row, column) => Mean(array: 1, row * width + column));
         var amongLevels = CreateMatrix.Dense(levels, levels, (row, column) => Mean(array: 1, row * width + count + column));
-        return information - withFixed.TransposeThisAndMultiply((amongLevels + CreateMatrix.DenseOfDiagonalArray(precisions)).Solve(withFixed));
+        return information
+            - withFixed.TransposeThisAndMultiply((amongLevels + CreateMatrix.DenseOfDiagonalArray(precisions)).Solve(withFixed));
     }
 
     private double Mean(int array, int at) => _sweeps.Average(sums => sums.Arrays[array][at]);
