@@ -15,11 +15,11 @@
 #' head(trajectories(fit, id = 1))
 #' @export
 trajectories <- function(object, id = NULL, results = FALSE) {
-    table <- command_table(object, "trajectories", list(id = unname(id), results = results), c("id", "axis"), has_curves = TRUE)
+  table <- command_table(object, "trajectories", list(id = unname(id), results = results), c("id", "axis"), has_curves = TRUE)
   if (!results) {
     table$forecast <- table$forecast == 1
   }
-    table$x <- from_axis(table$x, object$data[[gsub("^`|`$", "", table$axis[1])]])
+  table$x <- from_axis(table$x, object$data[[gsub("^`|`$", "", table$axis[1])]])
   table
 }
 
@@ -38,7 +38,7 @@ trajectories <- function(object, id = NULL, results = FALSE) {
 #' }
 #' @export
 sparselme_peaks <- function(object, better) {
-    command_table(object, "peaks", list(better = better), "id", has_curves = TRUE)
+  command_table(object, "peaks", list(better = better), "id", has_curves = TRUE)
 }
 
 #' Screen careers or new results
@@ -123,10 +123,10 @@ labels_of_calls <- function(call) {
 #' }
 #' @export
 sparselme_report <- function(object, file = tempfile(fileext = ".html"), figures = NULL, id = NULL, open = interactive()) {
-    in_folder(object, function(folder, data) {
+  in_folder(object, function(folder, data) {
     options <- list(figures = if (!is.null(figures)) absolute_path(figures), id = unname(id))
-        options <- c(options, computed_options(object, NULL, folder))
-        run_program(c("report", folder, as_flags(options)), labels_of(folder, data, "data"))
+    options <- c(options, computed_options(object, NULL, folder))
+    run_program(c("report", folder, as_flags(options)), labels_of(folder, data, "data"))
     if (!file.copy(file.path(folder, "report.html"), file, overwrite = TRUE)) {
       fail("Cannot write ", file, ".")
     }

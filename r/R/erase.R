@@ -48,8 +48,8 @@ with_pseudonyms <- function(values, ids, members, owners, stored, is_used) {
   is_renamed <- grepl("erased-[0-9]", stored)
   renamed <- c(stored[is_renamed], cells)[match(cells, c(cells[is_renamed], cells))]
   if (!is_used && holds_ids(cells, members, owners)) {
-        is_erased <- tolower(renamed) %in% tolower(ids) & !(renamed %in% setdiff(members, ids))
-        renamed[is_erased] <- "erased"
+    is_erased <- tolower(renamed) %in% tolower(ids) & !(renamed %in% setdiff(members, ids))
+    renamed[is_erased] <- "erased"
   }
   if (is.character(values) || is.factor(values)) {
     renamed <- without_words(renamed, ids, members)
@@ -76,11 +76,11 @@ in_any_case <- function(id) {
   gsub("[sS]{2}|\u00df|\u1e9e", "(?:ss|\u00df|\u1e9e)", pattern)
 }
 
-without_words <-  function(text, ids, members) {
+without_words <- function(text, ids, members) {
   is_other <- text %in% setdiff(members, ids)
   for (id in ids[nchar(ids) >= 4 & grepl("\\p{L}", ids, perl = TRUE)]) {
-        word <- paste0("(*UTF)(?<![\\p{L}\\p{N}])", in_any_case(id), "(?![\\p{L}\\p{N}])")
-        text[!is_other] <- gsub(word, "erased", enc2utf8(text[!is_other]), perl = TRUE, ignore.case = TRUE)
+    word <- paste0("(*UTF)(?<![\\p{L}\\p{N}])", in_any_case(id), "(?![\\p{L}\\p{N}])")
+    text[!is_other] <- gsub(word, "erased", enc2utf8(text[!is_other]), perl = TRUE, ignore.case = TRUE)
   }
   text
 }

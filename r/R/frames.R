@@ -43,11 +43,11 @@ write_frame <- function(data, formula, path, first_row = 1, computed = NULL) {
       fail("Column \"", name, "\" is a list or a matrix. Give each value a column of its own.")
     }
   }
-    write_columns(c(used, computed, stats::setNames(list(first_row - 1 + seq_len(nrow(data))), row_column)), path)
-    c(path, level_flag(used, formula))
-  }
+  write_columns(c(used, computed, stats::setNames(list(first_row - 1 + seq_len(nrow(data))), row_column)), path)
+  c(path, level_flag(used, formula))
+}
 
-  write_columns <- function(columns, path) {
+write_columns <- function(columns, path) {
   quoted <- function(cells) sprintf("\"%s\"", gsub("\"", "\"\"", cells, fixed = TRUE))
   lines <- do.call(paste, c(unname(lapply(columns, function(values) quoted(as_cells(values)))), sep = ","))
   connection <- file(path, "wb")

@@ -58,9 +58,9 @@ install_sparselme <- function(archive, dir = tools::R_user_dir("sparselme")) {
   version <- tryCatch(processx::run(installed_program(staging), "--version")$stdout, error = function(error) {
     fail(archive, " holds no program that runs here. This system needs ", archive_name(), ".")
   })
-    try_a_fit(installed_program(staging), file.path(staging, "trial"), archive)
-    stop_worker()
-    unpacked <- file.path(staging, "sparselme")
+  try_a_fit(installed_program(staging), file.path(staging, "trial"), archive)
+  stop_worker()
+  unpacked <- file.path(staging, "sparselme")
   writeLines(c(files_in(unpacked), manifest_name), file.path(unpacked, manifest_name))
   unlink(target, recursive = TRUE, expand = FALSE)
   if (!file.rename(unpacked, target)) {
@@ -82,7 +82,7 @@ try_a_fit <- function(program, folder, archive) {
   }
 }
 
-manifest_name <-  "installed-files.txt"
+manifest_name <- "installed-files.txt"
 
 files_in <- function(folder) list.files(folder, all.files = TRUE, recursive = TRUE)
 

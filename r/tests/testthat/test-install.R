@@ -9,14 +9,14 @@ test_that("only an earlier installation is replaced", {
 
   dir <- tempfile()
   for (time in 1:2) expect_message(install_sparselme(archive, dir), "Installed sparselme 1.0")
-  
-    writeLines(c("#!/bin/sh", "[ $1 = --version ] || { echo GLIBC not found >&2; exit 1; }"), file.path(source, "sparselme", "sparselme"))
-    broken <- file.path(source, "broken.tar.gz")
-    processx::run("tar", c("-czf", broken, "-C", source, "sparselme"))
-    expect_error(install_sparselme(broken, dir), "cannot fit a model.*GLIBC not found")
-    expect_identical(readLines(file.path(dir, "sparselme", "sparselme"))[2], "echo 1.0")
 
-    mine <- file.path(dir, "sparselme", "notes.txt")
+  writeLines(c("#!/bin/sh", "[ $1 = --version ] || { echo GLIBC not found >&2; exit 1; }"), file.path(source, "sparselme", "sparselme"))
+  broken <- file.path(source, "broken.tar.gz")
+  processx::run("tar", c("-czf", broken, "-C", source, "sparselme"))
+  expect_error(install_sparselme(broken, dir), "cannot fit a model.*GLIBC not found")
+  expect_identical(readLines(file.path(dir, "sparselme", "sparselme"))[2], "echo 1.0")
+
+  mine <- file.path(dir, "sparselme", "notes.txt")
   writeLines("mine", mine)
   expect_error(install_sparselme(archive, dir), "did not put there")
   unlink(file.path(dir, "sparselme", c("installed-files.txt", "sparselme")))

@@ -22,15 +22,15 @@ function curveLayers(career, style, values, errors) {
 }
 
 function drawCareers() {
-    const populations = [], trajectories = [], excesses = [], forms = [];
+  const populations = [], trajectories = [], excesses = [], forms = [];
   for (const [career, style] of chosen) {
     const means = career.excess.map((excess, at) => excess + career.population[at]);
-        const shown = forecast.checked ? means.length : curveLayers(career, style, means, career.error)[0].x.length;
-        const isAlone = chosen.size === 1 || !career.heldAt;
-        populations.push({
-          mark: "line", style: isAlone ? grey : { colour: style.colour + "66" }, x: gridOf(career).slice(0, shown), y: career.population.slice(0, shown),
-          label: !isAlone ? `population, as ${career.id}` : populations.length === 0 ? "population" : "",
-        });
+    const shown = forecast.checked ? means.length : curveLayers(career, style, means, career.error)[0].x.length;
+    const isAlone = chosen.size === 1 || !career.heldAt;
+    populations.push({
+      mark: "line", style: isAlone ? grey : { colour: style.colour + "66" }, x: gridOf(career).slice(0, shown), y: career.population.slice(0, shown),
+      label: !isAlone ? `population, as ${career.id}` : populations.length === 0 ? "population" : "",
+    });
     const [line, ...rest] = report.hasForm ? curveLayers(career, style, career.lasting, career.lastingError) : curveLayers(career, style, career.excess, career.excessError);
     trajectories.push(...curveLayers(career, style, means, career.error), { mark: "points", style, label: career.id, x: career.x, y: adjusted.checked ? career.adjusted : career.results });
     if (career.marks.length > 0) {
@@ -42,10 +42,10 @@ function drawCareers() {
   }
 
   const covered = excesses.flatMap(layer => layer.x), [first, last] = [Math.min(...covered), Math.max(...covered)];
-    const heldAt = [...chosen.keys()].filter(career => career.heldAt).map(career => `${career.id}${career.heldAt}`).join("; ");
-    const results = !heldAt ? "Points are results."
-      : `Lines, the population's too, are at each one's own typical values: ${heldAt}. Points are results, ${adjusted.checked ? "adjusted to those values" : "as recorded"}.`;
-    const dashes = forecast.checked ? " Dashes are the forecast, whose band widens as it leaves the results behind." : "";
+  const heldAt = [...chosen.keys()].filter(career => career.heldAt).map(career => `${career.id}${career.heldAt}`).join("; ");
+  const results = !heldAt ? "Points are results."
+    : `Lines, the population's too, are at each one's own typical values: ${heldAt}. Points are results, ${adjusted.checked ? "adjusted to those values" : "as recorded"}.`;
+  const dashes = forecast.checked ? " Dashes are the forecast, whose band widens as it leaves the results behind." : "";
   const zero = { mark: "line", style: grey, label: "population", x: [first, last], y: [0, 0] };
   removers.forEach(remove => remove());
   removers = chosen.size === 0 ? [] : [
