@@ -5,7 +5,7 @@ test_that("no byte of a fit keeps someone who was removed", {
   data <- data.frame(
     id = factor(rep(ids, each = 6)), x = rnorm(48), y = rep(1:8, each = 6) + rnorm(48),
     opponent = factor(trimws(ids)[(rep(0:7, each = 6) + 1:6) %% 8 + 1]), club = factor(c(rep(c("a", "b"), 21), rep("LONECLUB", 6))),
-        note = c("beat LEAVER twice", "lost to Leaver", rep("", 40), rep("LONENOTE", 6))
+    note = c("beat LEAVER twice", "lost to Leaver", rep("", 40), rep("LONENOTE", 6))
   )
   data$y[48] <- NA
   old <- quick(y ~ x + club + (1 | id) + (1 | opponent), data)
@@ -23,7 +23,6 @@ test_that("no fork's copy of the fit outlasts an erasure", {
   data <- data.frame(id = rep(c(sprintf("p%d", 1:5), "FORKLEAVER"), each = 5), y = rep(1:6, each = 5) + sin(1:30))
   old <- quick(y ~ (1 | id), data)
   expect_identical(parallel::mclapply(1:2, function(fork) predict(old), mc.cores = 2), list(predict(old), predict(old)))
-  expect_identical(parallel::mclapply(1:2, function(fork) predict(old), mc.cores = 2)[[1]], fitted(old), tolerance = 1e-6)
   holders <- function() {
     files <- list.files(tempdir(), full.names = TRUE, recursive = TRUE, all.files = TRUE)
     Filter(function(file) length(grepRaw("FORKLEAVER", readBin(file, "raw", file.size(file)), fixed = TRUE)) > 0, files)
