@@ -3,7 +3,7 @@ namespace SparseLme.Tests;
 /// <summary>Histories of small changes, of which many are only adjusted for, against the estimates of a new fit of the rows that are left.</summary>
 public class HistoryEstimateTests : Sandbox
 {
-    private const string Header = "id,age,x,venue,arm,meet,y";
+    private const string Header = "id,age,x,venue,arm,meet,altitude,y";
     private const int People = 200;
     private const int Steps = 6;
 
@@ -17,8 +17,8 @@ public class HistoryEstimateTests : Sandbox
     {
         var random = new Random(seed);
         var levels = Enumerable.Range(0, 2 * People).Select(_ => 2 * Normal()).ToArray();
-        var meets = Enumerable.Range(0, 40).Select(_ => 0.3 * Normal()).ToArray();
-        var formula = $"y ~ age + x + venue + arm + {own}";
+        var meets = Enumerable.Range(0, 40).Select(_ => own.Contains("meet") ? Normal() : 0).ToArray();
+        var formula = $"y ~ age + x + venue + arm + altitude + {own}";
         string[] flags = ["--sampler", sampler, "--ess", "1000", "--no-report", .. sampler == "score" ? ["--errors", "t"] : (string[])[]];
 
         // Persons 0 to 3 are the rare arm, 4 to 6 have all the rows at the rare venue, and 7 has two far values of x.
@@ -92,7 +92,7 @@ public class HistoryEstimateTests : Sandbox
             var x = isFar ? 25 + random.NextDouble() : Normal();
             var y = 50 + levels[person] + meets[meet] + 0.2 * age + 0.5 * x + (isRare ? 1 : 0) + Normal();
             var arm = person < 4 ? "rare" : $"arm{person % 2}";
-            return [$"P{person}", $"{age:F3}", $"{x:F2}", isRare ? "rare" : "home", arm, $"m{meet}", $"{y:F3}"];
+            return [$"P{person}", $"{age:F3}", $"{x:F2}", isRare ? "rare" : "home", arm, $"m{meet}", $"{meet % 7}", $"{y:F3}"];
         }
 
         double Normal() => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);

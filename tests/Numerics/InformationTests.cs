@@ -15,34 +15,35 @@ public class InformationTests : Sandbox
         Near.Relative(expected, InformationMeter.LocationInformation(law), 1e-3);
     }
 
-    [Fact]
-    public async Task Information_of_rows_at_new_levels_is_that_of_dense_matrices()
+    [Theory]
+    [InlineData(60)]
+    [InlineData(0)]
+    public async Task Change_in_information_and_mean_is_that_of_dense_matrices(int firstMeet)
     {
         var random = new Random(1);
         var effects = Enumerable.Range(0, 400).Select(_ => Normal()).ToArray();
-        var old = Enumerable.Range(0, 1500).Select(row => Row(row % 250, random.Next(60))).ToList();
+        var old = Enumerable.Range(0, 750).Select(row => Row(row % 125, random.Next(30))).ToList();
         var fit = await FitTo("fit", Save(old), "y ~ x + (1 | id) + (1 | meet)", "--ess", "400", "--no-report");
 
-        // Some are at both new meets, and one is a newcomer.
-        var added = Enumerable.Range(0, 14).Select(row => Row(row == 0 ? 250 : row % 9, 60 + row % 2)).Append(Row(250, 61)).ToList();
+        // Some are at several meets, and one is a newcomer. A known meet may gain only a few rows without a refit.
+        var added = Enumerable.Range(0, firstMeet == 0 ? 4 : 24).Select(row => Row(row == 0 ? 250 : row % 9, firstMeet + row % 4)).ToList();
+        added = added.ConvertAll(row => row with { Y = row.Y + 2 });
         await Succeed("update", fit, Save(added), "--individuals-only");
 
         var parameters = Parameters(fit).ToDictionary(pair => pair.Key, pair => pair.Value["estimate"]);
-        var before = old.FindAll(row => added.Exists(one => one.Id == row.Id));
-        var expected = Information([.. before, .. added]) - Information(before);
+        var expected = Information([.. old, .. added]) - Information(old);
         var snapshot = new FolderFit(fit).Snapshot();
-        var found = CreateMatrix.DenseOfColumnMajor(2, 2, snapshot.State.Drift.Information);
+        var (drift, scale) = (snapshot.State.Drift, snapshot.Design.Units.ResponseScale);
 
-        // The information is in working units, where a row of the design is (1, x) times a matrix.
-        var toWorking = CreateMatrix.DenseOfRowArrays(Working(0), [.. Working(1).Zip(Working(0), (one, zero) => one - zero)]);
-        expected = toWorking.Transpose() * expected * toWorking * Math.Pow(snapshot.Design.Units.ResponseScale, 2);
-        Assert.All(expected.EnumerateIndexed(), cell =>
-            Near.Absolute(
-                cell.Item3,
-                found[cell.Item1, cell.Item2],
-                0.05 * Math.Sqrt(expected[cell.Item1, cell.Item1] * expected[cell.Item2, cell.Item2])
-            )
-        );
+        // From working units, in which a row of the design is (1, x) times a matrix. Errors are judged against what was known before.
+        var fromWorking = CreateMatrix.DenseOfRowArrays(Working(0), [.. Working(1).Zip(Working(0), (one, zero) => one - zero)]).Inverse();
+        var information =
+            fromWorking.Transpose() * CreateMatrix.DenseOfColumnMajor(2, 2, drift.Information) * fromWorking / (scale * scale);
+        var score = fromWorking.Transpose() * CreateVector.Dense(drift.Score[..2]) / scale;
+        var whitening = Information(old).Cholesky().Factor.Inverse();
+        Assert.InRange((whitening * (information - expected) * whitening.Transpose()).L2Norm(), 0, 0.02);
+        var shift = Mean([.. old, .. added]) - Mean(old);
+        Assert.InRange((whitening * (score - Information([.. old, .. added]) * shift)).L2Norm(), 0, 0.2);
 
         double[] Working(double x)
         {
@@ -51,15 +52,19 @@ public class InformationTests : Sandbox
             return row;
         }
 
-        Matrix<double> Information(List<(int Id, int Meet, double X, double Y)> rows)
+        Matrix<double> Information(List<(int Id, int Meet, double X, double Y)> rows) => Products(rows).SubMatrix(0, 2, 0, 2);
+
+        Vector<double> Mean(List<(int Id, int Meet, double X, double Y)> rows) => Information(rows).Solve(Products(rows).Column(2, 0, 2));
+
+        Matrix<double> Products(List<(int Id, int Meet, double X, double Y)> rows)
         {
-            var design = CreateMatrix.Dense(rows.Count, 2, (row, column) => column == 0 ? 1 : rows[row].X);
+            var design = CreateMatrix.DenseOfRowArrays(rows.Select(row => new[] { 1, row.X, row.Y }));
             var covariance = CreateMatrix.Dense(rows.Count, rows.Count, (one, other) =>
                 (one == other ? parameters["error_variance"] : 0)
                 + (rows[one].Id == rows[other].Id ? parameters["intercept_variance"] * parameters["error_variance"] : 0)
-                + (rows[one].Meet >= 60 && rows[one].Meet == rows[other].Meet ? parameters["group_variance[meet]"] : 0)
+                + (rows[one].Meet == rows[other].Meet ? parameters["group_variance[meet]"] : 0)
             );
-            return design.Transpose() * covariance.Solve(design);
+            return design.Transpose() * covariance.Cholesky().Solve(design);
         }
 
         (int Id, int Meet, double X, double Y) Row(int id, int meet)

@@ -21,10 +21,19 @@ internal static class UpdatePolicy
     {
         var drift = fit.Snapshot.State.Drift ?? new() { IsIncomplete = fit.Snapshot.Ledger.PopulationLags };
         var changes = new Lazy<List<(IndividualRows Rows, int Sign)>>(() => Replacements(fit, difference));
+        // Where known levels cannot follow ζ, what their rows say of them would be put down to it.
+        const double TooMuch = 2;
+        var ofLevels = OfLevels(fit, difference, changes);
         return drift with
         {
             Rows = drift.Rows + difference.Added + difference.Corrected + difference.Dropped,
-            Levels = drift.Levels + OfLevels(fit, difference, changes) / MaxLevelPrecisionChange,
+            Levels =
+                drift.Levels
+                + (
+                    ofLevels > 0 && !KnownLevels.CanFollow(fit.Model, fit.Population.Draws.Length)
+                        ? TooMuch
+                        : ofLevels / MaxLevelPrecisionChange
+                ),
             OtherPrecisionChange = drift.OtherPrecisionChange + Math.Max(OfFactors(fit, grown), OfScaleColumns(fit, difference, changes)),
         };
     }

@@ -34,6 +34,7 @@ internal static class RoundKinds
         typeof(SharedLevelRound),
         typeof(TruncatedLikelihoodRound),
         typeof(InformationRound),
+        typeof(FollowingScoreRound),
     ];
 
     public static void Register() =>

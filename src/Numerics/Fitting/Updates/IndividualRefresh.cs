@@ -64,7 +64,8 @@ internal sealed class IndividualRefresh(FitContext fit)
         var sweeps = IsTruncated ? TruncatedSweepsPerDraw : SweepsPerDraw;
         IndividualPosterior[] levels = [];
         ScoreMeter? meter = null;
-        var information = new InformationMeter(fit);
+        var slopes = scores ? KnownLevels.Slopes(fit) : [];
+        var information = new InformationMeter(fit, slopes);
         for (var sweep = -WarmupDraws * sweeps; sweep < sweeps * draws.Length; sweep++)
         {
             var draw = Math.Max(sweep, 0) / sweeps;
@@ -79,7 +80,7 @@ internal sealed class IndividualRefresh(FitContext fit)
             meter = scores && sweep >= 0 && sweep % sweeps == 0 ? new(fit, draws[draw]) : meter;
             if (meter is not null && isKept)
             {
-                await (IsTruncated ? meter.ScoreTruncated(chain) : meter.Select(chain));
+                await (IsTruncated ? meter.ScoreTruncated(chain) : meter.Select(chain, slopes));
             }
             else if (!IsTruncated)
             {

@@ -9,7 +9,7 @@ namespace SparseLme.Numerics.Fitting;
 /// Measures the information about ζ in the rows of the individuals that a runner reaches, as a mean over some sweeps. The effects of new levels
 /// are integrated out, since a hundred results from one new competition say little more of its month than ten do.
 /// </summary>
-/// <remarks>Whatever it leaves out, such as censoring or the uncertainty of known levels, could only make the information less.</remarks>
+/// <remarks>Whatever it leaves out, such as censoring, could only make the information less.</remarks>
 internal sealed class InformationMeter
 {
     // Its sums grow with the square of their number. With more than this they are taken as known.
@@ -17,12 +17,15 @@ internal sealed class InformationMeter
 
     private readonly ModelSpec _model;
     private readonly int[] _firstLevels;
-    private readonly List<Sums> _sweeps = [];
+    private readonly double[][] _slopes;
+    private readonly List<double[]> _sweeps = [];
     private readonly List<Population> _draws = [];
     private double? _perRow;
 
-    public InformationMeter(FitContext fit)
+    /// <param name="slopes">Those of <see cref="KnownLevels"/>.</param>
+    public InformationMeter(FitContext fit, double[][] slopes)
     {
+        _slopes = slopes;
         _model = fit.Model;
         var known = Array.ConvertAll(fit.Trace.Levels, posterior => posterior.Columns.Length);
         _firstLevels = _model.LevelCounts.Sum() - known.Sum() <= MostNewLevels ? known : _model.LevelCounts;
@@ -50,15 +53,20 @@ internal sealed class InformationMeter
     public async Task Add(ChainDriver chain)
     {
         _perRow ??= LocationInformation(_model.Family.At(chain.Population));
-        _sweeps.Add(await chain.Run(new InformationRound { PerRow = _perRow.Value, FirstLevels = _firstLevels }));
+        var round = new InformationRound
+        {
+            PerRow = _perRow.Value,
+            FirstLevels = _firstLevels,
+            Slopes = _slopes,
+        };
+        _sweeps.Add((await chain.Run(round)).Arrays[0]);
         _draws.Add(chain.Population);
     }
 
-    /// <summary>X′VX − X′VZ (Z′VZ + G⁻¹)⁻¹ Z′VX, where G has the variances of the new levels' effects.</summary>
+    /// <summary>X′VX − X′VZ (Z′VZ + G⁻¹)⁻¹ Z′VX, where Z marks the new levels and G has the variances of their effects.</summary>
     public Matrix<double> Information()
     {
         var count = _model.FixedCount;
-        var information = CreateMatrix.Dense(count, count, (row, column) => Mean(array: 0, row * (count + 1) + column));
         double[] precisions =
         [
             .. _firstLevels.SelectMany(
@@ -66,17 +74,15 @@ internal sealed class InformationMeter
                     Enumerable.Repeat(1 / _draws.Average(chi => chi.GroupVariances[factor]), _model.LevelCounts[factor] - first)
             ),
         ];
-        if (precisions.Length == 0)
+        var (levels, width) = (precisions.Length, count + precisions.Length);
+        var products = CreateMatrix.Dense(width, width, (row, column) => _sweeps.Average(sums => sums[row * width + column]));
+        if (levels == 0)
         {
-            return information;
+            return products;
         }
 
-        var (levels, width) = (precisions.Length, count + precisions.Length);
-        var withFixed = CreateMatrix.Dense(levels, count, (row, column) => Mean(array: 1, row * width + column));
-        var amongLevels = CreateMatrix.Dense(levels, levels, (row, column) => Mean(array: 1, row * width + count + column));
-        return information
-            - withFixed.TransposeThisAndMultiply((amongLevels + CreateMatrix.DenseOfDiagonalArray(precisions)).Solve(withFixed));
+        var withFixed = products.SubMatrix(count, levels, 0, count);
+        var amongLevels = products.SubMatrix(count, levels, count, levels) + CreateMatrix.DenseOfDiagonalArray(precisions);
+        return products.SubMatrix(0, count, 0, count) - withFixed.TransposeThisAndMultiply(amongLevels.Solve(withFixed));
     }
-
-    private double Mean(int array, int at) => _sweeps.Average(sums => sums.Arrays[array][at]);
 }

@@ -24,6 +24,7 @@ internal sealed class ScoreMeter
     private readonly Population[] _nudged;
     private readonly double[] _slopes;
     private double[] _ofFixed = [];
+    private double[] _byKnownLevels = [];
     private int _sweeps;
 
     public ScoreMeter(FitContext fit, Population chi)
@@ -36,7 +37,8 @@ internal sealed class ScoreMeter
     }
 
     /// <summary>Takes the place of one sweep's <see cref="SelectRound"/>. It scores ζ and the variances, with the coefficients integrated out.</summary>
-    public async Task Select(ChainDriver chain)
+    /// <param name="levelSlopes">Those of <see cref="KnownLevels"/>.</param>
+    public async Task Select(ChainDriver chain, double[][] levelSlopes)
     {
         var scored = Enumerable.Range(0, _directions.Length).Where(at => !_directions[at].TransportsSelection && !IsOfShape(at));
         foreach (var batch in scored.Chunk(Lanes.Count - 1))
@@ -55,6 +57,7 @@ internal sealed class ScoreMeter
         }
 
         SetFixed(new SelectSums(await chain.Run(new SelectRound { Regresses = true })).Regression);
+        _byKnownLevels = levelSlopes.Length == 0 ? [] : (await chain.Run(new FollowingScoreRound { Slopes = levelSlopes })).Scalars;
     }
 
     public async Task ScoreTruncated(ChainDriver chain) => SetFixed((await chain.Run(new TruncatedFixedRound())).Arrays[0]);
@@ -91,7 +94,9 @@ internal sealed class ScoreMeter
         var rest = matrix.Solve(
             CreateVector.Dense(_directions.Length, direction => _slopes[direction] - Simd.Dot(_ofFixed, tangents[direction]))
         );
-        return [.. _ofFixed, .. rest, .. new double[_fit.Model.GroupParameters.Length]];
+        double[] score = [.. _ofFixed, .. rest, .. new double[_fit.Model.GroupParameters.Length]];
+        Simd.AddScaled(score, 1, _byKnownLevels);
+        return score;
     }
 
     private bool IsOfShape(int direction) =>

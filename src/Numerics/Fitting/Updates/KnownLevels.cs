@@ -1,0 +1,139 @@
+using System.Numerics.Tensors;
+using MathNet.Numerics.LinearAlgebra;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Solvers;
+
+namespace SparseLme.Numerics.Fitting;
+
+/// <summary>
+/// How the effects of known levels follow ζ in the posterior: b = Bζ + e. More results from a well-known competition say little of its month,
+/// because the competition's effect gives way to the month's. So to an update, a row's columns are x + B′z, where z marks its levels.
+/// </summary>
+internal static class KnownLevels
+{
+    private const int LeastDrawsPerColumn = 2;
+
+    /// <summary>B, by least squares over the kept draws: for each fixed column and then each factor, one slope for each level.</summary>
+    /// <returns>None if the model has no levels, or B cannot be used.</returns>
+    public static double[][] Slopes(FitContext fit)
+    {
+        var draws = Array.ConvertAll(fit.Trace.Kept(fit.State).Draws, chi => fit.Model.Centring.Sampled(chi).Fixed);
+        if (!CanFollow(fit.Model, draws.Length))
+        {
+            return [];
+        }
+
+        var centred = CreateMatrix.DenseOfRowArrays(draws);
+        var means = centred.ColumnSums() / draws.Length;
+        centred.MapIndexedInplace((_, column, value) => value - means[column]);
+
+        // ζ may have no spread in some direction, as when the intercept is held at zero.
+        var weights = centred.TransposeThisAndMultiply(centred).PseudoInverse().TransposeAndMultiply(centred);
+        var factors = fit.Model.LevelCounts.Length;
+        double[][] slopes =
+        [
+            .. Enumerable.Range(0, weights.RowCount * factors).Select(at => new double[fit.Model.LevelCounts[at % factors]]),
+        ];
+        foreach (var (factor, posterior) in fit.Trace.Levels.Index())
+        {
+            var effects = new double[posterior.Columns.Length];
+            for (var draw = 0; draw < draws.Length; draw++)
+            {
+                TensorPrimitives.ConvertChecked<float, double>(posterior.Draw(draw)[1..], effects);
+                for (var column = 0; column < weights.RowCount; column++)
+                {
+                    Simd.AddScaled(slopes[column * factors + factor], weights[column, draw], effects);
+                }
+            }
+        }
+
+        return slopes;
+    }
+
+    /// <summary>The rows of a list have no normal law given their latents, which the rounds here need.</summary>
+    public static bool CanFollow(ModelSpec model, int draws) =>
+        model is { LevelCounts.Length: > 0, Bound: null } && draws >= LeastDrawsPerColumn * model.FixedCount;
+}
+
+/// <summary>A round of an update that carries the slopes of <see cref="KnownLevels"/>. It changes no individual.</summary>
+internal abstract class KnownLevelRound : ChainRound
+{
+    [MemoryPackIgnore]
+    public double[][] Slopes { get; init; } = [];
+
+    public override bool NeedsEffects() => true;
+
+    public override double[][] ByLevel(double[][] effects) => [.. effects, .. Slopes];
+
+    /// <summary>One column of ZB, over an individual's rows.</summary>
+    protected static double[] FollowingColumn(Individual individual, Workspace workspace, int column)
+    {
+        var values = new double[individual.Design.RowCount];
+        var factors = individual.Design.Levels.Length;
+        for (var factor = 0; factor < factors && workspace.Effects.Length > factors; factor++)
+        {
+            var slopes = workspace.Effects[(column + 1) * factors + factor];
+            foreach (var (row, slot) in individual.SlotsIn(workspace.Levels)[factor].Index())
+            {
+                values[row] += slopes[slot];
+            }
+        }
+
+        return values;
+    }
+
+    /// <summary>Vt, where V is the rows' precision with the individual's coefficients integrated out, under its present σ and γ.</summary>
+    protected double[] TimesPrecision(
+        Individual individual,
+        Workspace workspace,
+        double[] weights,
+        double[] targets,
+        ref RandomStream random
+    )
+    {
+        var (design, state) = (individual.Design, individual.State.Samplers[Chain]);
+        var rows = new SampledRow[weights.Length];
+        for (var row = 0; row < rows.Length; row++)
+        {
+            rows[row] = new()
+            {
+                Weight = weights[row],
+                Target = targets[row],
+                Residual = targets[row],
+            };
+        }
+
+        // It is what a regression on the individual's own columns leaves of t, times the rows' weights.
+        bool[] included = [true, .. state.Coefficients.Skip(1).Select(coefficient => coefficient != 0)];
+        var solver = workspace.Kernel<SolverSet>().Load(design, rows, Prior(), included, new double[state.Unselected.Length]);
+        solver.Factor(included);
+        solver.Draw(design, sigma: 0, new double[design.Size], rows, ref random);
+        return Array.ConvertAll(rows, row => row.Weight * row.Error / (state.Sigma * state.Sigma));
+    }
+}
+
+/// <summary>Reports B′Z′Vt: what the score in ζ gains as the known levels follow it. It comes straight after the round that finds X′Vt.</summary>
+[MemoryPackable]
+internal sealed partial class FollowingScoreRound : KnownLevelRound
+{
+    public override Sums Begin(Workspace workspace, int shard) => new(new double[workspace.Model.FixedCount], []);
+
+    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
+    {
+        var rows = individual.State.Samplers[Chain].Rows;
+        var pulls = TimesPrecision(
+            individual,
+            workspace,
+            Array.ConvertAll(rows, row => row.Weight),
+            Array.ConvertAll(rows, row => row.Target),
+            ref random
+        );
+        for (var column = 0; column < workspace.Model.FixedCount; column++)
+        {
+            workspace.Sums.Scalars[column] += Simd.Dot(FollowingColumn(individual, workspace, column), pulls);
+        }
+    }
+}
