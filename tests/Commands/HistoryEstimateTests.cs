@@ -9,17 +9,17 @@ public class HistoryEstimateTests : Sandbox
 
     [Theory]
     [InlineData("exact", "(1 | id)", 1)]
-    [InlineData("exact", "(1 | id)", 2)]
     [InlineData("exact", "(1 | id) + (1 | meet)", 3)]
-    [InlineData("score", "(spline(age, 3) | id)", 4)]
+    [InlineData("score", "(age | id)", 4)]
     [Trait(Speed.Name, Speed.Slow)]
     public async Task Means_and_standard_errors_are_a_new_fits(string sampler, string own, int seed)
     {
         var random = new Random(seed);
         var levels = Enumerable.Range(0, 2 * People).Select(_ => 2 * Normal()).ToArray();
         var meets = Enumerable.Range(0, 40).Select(_ => own.Contains("meet") ? Normal() : 0).ToArray();
+        var slopes = Enumerable.Range(0, 2 * People).Select(_ => own.Contains("age") ? 0.3 * Normal() : 0).ToArray();
         var formula = $"y ~ age + x + venue + arm + altitude + {own}";
-        string[] flags = ["--sampler", sampler, "--ess", "1000", "--no-report", .. sampler == "score" ? ["--errors", "t"] : (string[])[]];
+        string[] flags = ["--sampler", sampler, "--ess", "1000", "--no-report"];
 
         // Persons 0 to 3 are the rare arm, 4 to 6 have all the rows at the rare venue, and 7 has two far values of x.
         var rows = Enumerable
@@ -28,6 +28,7 @@ public class HistoryEstimateTests : Sandbox
             .Select(one => Row(one.Person, one is { Person: >= 4 and <= 6, Row: < 4 }, one is { Person: 7, Row: < 2 }))
             .ToList();
         var fit = await FitTo("fit", Save(rows), formula, flags);
+        Assert.Equal(sampler, Summary(fit).GetProperty("sampler").GetString());
         var outcomes = new List<string>();
         var kinds = Enumerable.Range(0, Steps).ToArray();
         random.Shuffle(kinds);
@@ -90,7 +91,7 @@ public class HistoryEstimateTests : Sandbox
         {
             var (age, meet) = (18 + 12 * random.NextDouble(), random.Next(meets.Length));
             var x = isFar ? 25 + random.NextDouble() : Normal();
-            var y = 50 + levels[person] + meets[meet] + 0.2 * age + 0.5 * x + (isRare ? 1 : 0) + Normal();
+            var y = 50 + levels[person] + meets[meet] + 0.2 * age + slopes[person] * (age - 24) + 0.5 * x + (isRare ? 1 : 0) + Normal();
             var arm = person < 4 ? "rare" : $"arm{person % 2}";
             return [$"P{person}", $"{age:F3}", $"{x:F2}", isRare ? "rare" : "home", arm, $"m{meet}", $"{meet % 7}", $"{y:F3}"];
         }

@@ -29,6 +29,11 @@ internal static class Erasure
 
         var warnings = new List<string>();
         var digests = pending.Read();
+        if (digests.SetEquals([PendingErasure.EarlierFit]) && (record.IsRunning || record.Working is not null))
+        {
+            // The new fit has yet to take the earlier one's place.
+            return [];
+        }
         if (MemberIds(session).FindAll(id => digests.Contains(RowAccount.Digest(id))) is [_, ..] remaining)
         {
             var names = Wording.List(remaining.Select(Wording.Quote));

@@ -63,7 +63,7 @@ internal static class NewFit
         }
 
         // What this fit takes the place of may have had other individuals, whom nobody could ask it to remove.
-        if (session.Location.Outputs is { } outputs && (!record.IsEmpty || outputs.Figures.Names.Length > 0))
+        if (session.Location.Outputs is { } outputs && (!record.IsEmpty || outputs.ExistingOutputs.Any()))
         {
             outputs.PendingErasure.Write([.. outputs.PendingErasure.Read().Append(PendingErasure.EarlierFit).Distinct()]);
         }

@@ -7,7 +7,7 @@ internal static class FigureFolder
     /// <returns>How many were drawn.</returns>
     public static int Redraw(OwnFiles folder, StoredFit fit)
     {
-        var names = Array.FindAll(folder.Names, folder.IsOurs);
+        var names = folder.Names.Except(FitOutputs.Names).Where(folder.IsOurs).ToArray();
         if (names.Length == 0)
         {
             return 0;
