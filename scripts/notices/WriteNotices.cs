@@ -42,7 +42,7 @@ public sealed class WriteNotices : Microsoft.Build.Utilities.Task
         }
 
         var folders = PackageFiles.Select(file => Path.GetDirectoryName(file.GetMetadata("FullPath"))).Distinct();
-        foreach (var manifest in folders.Select(ManifestAbove).Distinct().OrderBy(Path.GetFileName, StringComparer.Ordinal))
+        foreach (var manifest in folders.Select(ManifestOf).Distinct().OrderBy(Path.GetFileName, StringComparer.Ordinal))
         {
             notices.Append(Describe(manifest));
         }
@@ -57,9 +57,18 @@ public sealed class WriteNotices : Microsoft.Build.Utilities.Task
         return !Log.HasLoggedErrors;
     }
 
-    private static string ManifestAbove(string folder) =>
-        Directory.GetFiles(folder, "*.nuspec").FirstOrDefault()
-        ?? ManifestAbove(Path.GetDirectoryName(folder) ?? throw new FileNotFoundException("A published file is in no package."));
+    private static string ManifestOf(string folder)
+    {
+        for (var above = folder; above != null; above = Path.GetDirectoryName(above))
+        {
+            if (Directory.GetFiles(above, "*.nuspec").FirstOrDefault() is string manifest)
+            {
+                return manifest;
+            }
+        }
+
+        throw new FileNotFoundException($"The published files in {folder} are in no package.");
+    }
 
     private string Describe(string manifest)
     {
