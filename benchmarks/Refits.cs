@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using SparseLme.Analysis;
 
 namespace SparseLme.Benchmarks;
 
@@ -9,7 +10,7 @@ internal static class Refits
     {
         var work = await bench.Main();
         var random = new Random(1);
-        string[] lines = [.. File.ReadLines(work.Data).Select((line, at) => $"{line},{(at == 0 ? "line" : at)}")];
+        string[] lines = [.. File.ReadLines(work.Data).Select((line, at) => $"{line},{(at == 0 ? RowKeys.Column : at)}")];
         var left = lines.Skip(1).GroupBy(line => line.Split(',')[0], (_, own) => own.ElementAt(random.Next(own.Count()))).ToList();
         File.WriteAllLines(bench.At("all.csv"), lines);
         File.WriteAllLines(bench.At("rest.csv"), lines.Except(left));
@@ -17,16 +18,14 @@ internal static class Refits
         foreach (var errors in (string[])["skew-t", "normal"])
         {
             await bench.Fit(work with { Data = bench.At("all.csv") }, "--errors", errors, "--no-report");
-            var cavities = CsvRows
-                .Parse((await Bench.Run("inspect", bench.At("fit"), "--of", "cavities")).Output)
-                .ToDictionary(row => row["line"]);
+            var cavities = new FolderFit(bench.At("fit"))
+                .Read(null, stored => new RowLikelihoods(stored).Table(), default)
+                .Rows.ToDictionary(row => row.Numbers[0], row => row.Numbers[1..]);
             await bench.Fit(work with { Data = bench.At("rest.csv") }, "--errors", errors, "--no-report");
             var gaps = CsvRows
                 .Parse((await Bench.Run("predict", bench.At("fit"), bench.At("left.csv"))).Output)
                 .ConvertAll(row =>
-                    LeaveOneOut
-                        .Estimate(cavities[row["line"]].Names.Where(name => name[0] == '.').Select(name => cavities[row["line"]][name]))
-                        .LogDensity - row[".log_density"]
+                    LeaveOneOut.Estimate(cavities[row[RowKeys.Column]]).LogDensity - row[".log_density"]
                 );
             Bench.Show(
                 errors,

@@ -15,11 +15,11 @@
 #' head(trajectories(fit, id = 1))
 #' @export
 trajectories <- function(object, id = NULL, results = FALSE) {
-  table <- command_table(object, "trajectories", list(id = unname(id), results = results), c("id", "axis"), has_curves = TRUE)
+  table <- ask_curves(object, "trajectories", id, ids = sent_ids(id), results = results)$tables$trajectories
   if (!results) {
     table$forecast <- table$forecast == 1
   }
-  table$x <- from_axis(table$x, object$data[[gsub("^`|`$", "", table$axis[1])]])
+  table$x <- from_days(table$x, object$data[[gsub("^`|`$", "", table$axis[1])]])
   table
 }
 
@@ -38,7 +38,7 @@ trajectories <- function(object, id = NULL, results = FALSE) {
 #' }
 #' @export
 sparselme_peaks <- function(object, better) {
-  command_table(object, "peaks", list(better = better), "id", has_curves = TRUE)
+  ask_curves(object, "peaks", NULL, better = better)$tables$peaks
 }
 
 #' Screen careers or new results
@@ -57,11 +57,11 @@ sparselme_peaks <- function(object, better) {
 #' }
 #' @export
 sparselme_screen <- function(object, better, newdata = NULL, ...) {
-  options <- c(list(better = better), command_options("sparselme_screen()", "screen", ...))
+  options <- request_options("sparselme_screen()", "screen", ...)
   if (is.null(newdata)) {
-    return(command_table(object, "screen", options, "id"))
+    return(ask_fit(object, "screen", better = better, options = options)$tables$careers)
   }
-  scores <- predict_rows(object, newdata, options, command = "screen")
+  scores <- ask_rows(object, "screen", newdata, better = better, options = options)
   for (name in names(scores)) newdata[[name]] <- scores[[name]]
   newdata
 }
@@ -86,17 +86,10 @@ sparselme_compare <- function(..., method = NULL, folds = 5, quiet = FALSE) {
   }
   chosen_folds <- if (!missing(folds)) folds
   labels <- labels_of_calls(substitute(list(...)))
-  in_folder(NULL, function(folder, file) {
-    folders <- file.path(folder, sprintf("%d-fit", seq_along(fits)))
-    for (at in seq_along(fits)) {
-      dir.create(folders[at])
-      writeBin(fits[[at]]$database, file.path(folders[at], "fit.db"))
-    }
-    arguments <- c("compare", folders, as_flags(list(method = method, folds = chosen_folds)), "--out", file)
-    run_program(arguments, stats::setNames(labels, folders), quiet)
-    table <- read_table(file, c("fit", "method"))
-    table$fit <- unname(labels[match(table$fit, folders)])
-    table
+  in_folder(NULL, function(folder) {
+    folders <- Map(copy_of, fits, file.path(folder, seq_along(fits)))
+    options <- list(method = method, folds = chosen_folds)
+    ask("compare", fits = unname(folders), names = as.list(unname(labels)), options = options, quiet = quiet)$tables$comparison
   })
 }
 
@@ -123,11 +116,11 @@ labels_of_calls <- function(call) {
 #' }
 #' @export
 sparselme_report <- function(object, file = tempfile(fileext = ".html"), figures = NULL, id = NULL, open = interactive()) {
-  in_folder(object, function(folder, data) {
-    options <- list(figures = if (!is.null(figures)) absolute_path(figures), id = unname(id))
-    options <- c(options, computed_options(object, NULL, folder))
-    run_program(c("report", folder, as_flags(options)), labels_of(folder, data, "data"))
-    if (!file.copy(file.path(folder, "report.html"), file, overwrite = TRUE)) {
+  along <- columns_along(current(object), NULL)
+  in_folder(object, function(folder) {
+    figures <- if (!is.null(figures)) absolute_path(figures)
+    path <- ask("report", fit = folder, figures = figures, ids = sent_ids(id), computed = along$table, axis = along$axis)$path
+    if (!file.copy(path, file, overwrite = TRUE)) {
       fail("Cannot write ", file, ".")
     }
   })
@@ -147,19 +140,8 @@ sparselme_report <- function(object, file = tempfile(fileext = ".html"), figures
 #' head(simulate_careers(10))
 #' @export
 simulate_careers <- function(individuals = 100, ..., seed = sample.int(.Machine$integer.max, 1)) {
-  options <- c(list(individuals = individuals, seed = seed), command_options("simulate_careers()", c("simulate", "careers"), ...))
-  in_folder(NULL, function(folder, file) {
-    run_program(c("simulate", "careers", as_flags(options), "--out", file))
-    careers <- read_table(file, c("athlete", "date"))
-    careers$date <- as.Date(careers$date)
-    careers
-  })
-}
-
-command_table <- function(object, command, options, ..., has_curves = FALSE) {
-  in_folder(object, function(folder, file) {
-    options <- c(options, if (has_curves) computed_options(object, options[["id"]], folder))
-    run_program(c(command, folder, as_flags(options), "--out", file), labels_of(folder, file, "data"))
-    read_table(file, ...)
-  })
+  options <- c(list(individuals = individuals, seed = seed), request_options("simulate_careers()", "simulate", ...))
+  careers <- ask("simulate", options = options)$tables$careers
+  careers$date <- as.Date(careers$date)
+  careers
 }

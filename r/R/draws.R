@@ -4,7 +4,10 @@
 #'
 #' `log_lik()` gives each of the fit's own rows its density given the individual's other rows, with the individual's
 #' effects integrated out. So `loo()` is reliable for short careers too. With `newdata`, or for a list with `trunc()`,
-#' it is given the drawn effects.
+#' it is given the drawn effects. For the same reason `p_loo` counts only the population's parameters, and is far below
+#' brms's. `elpd_loo` is comparable with brms's.
+#'
+#' As in lme4, `simulate()` draws new individuals unless it is given `re.form = NULL`.
 #'
 #' @param object,x A fit.
 #' @param nsim,ndraws How many draws; by default as many as the fit has kept of each individual.
@@ -26,6 +29,12 @@
 #' @export
 simulate.sparselme <- function(object, nsim = 1, seed = NULL, newdata = NULL, re.form = NA, ...) { # nolint: object_name_linter. As lme4.
   refuse_dots("simulate()", ...)
+  if (missing(re.form) && !is.null(newdata) && has_known_ids(object, newdata)) {
+    message(
+      "As in lme4, simulate() draws new individuals, though the fit knows some of these. ",
+      "For their own results, give re.form = NULL. To hide this note, give re.form = NA."
+    )
+  }
   if (!is.null(seed)) {
     stats::runif(1)
     before <- get(".Random.seed", globalenv())
@@ -34,6 +43,12 @@ simulate.sparselme <- function(object, nsim = 1, seed = NULL, newdata = NULL, re
   }
   draws <- t(row_draws(object, "result", if (is.null(newdata)) object$data else newdata, re.form, nsim))
   stats::setNames(as.data.frame(draws), paste0("sim_", seq_len(nsim)))
+}
+
+has_known_ids <- function(object, newdata) {
+  is_known <- function(name) any(text_of(newdata[[name]]) %in% text_of(object$data[[name]]))
+  columns <- intersect(unlist(object$summary$individual_columns), names(object$data))
+  length(columns) > 0 && all(columns %in% names(newdata)) && all(vapply(columns, is_known, TRUE))
 }
 
 # nolint start: object_name_linter. These are methods of suggested packages, with lme4's name for an argument.
@@ -60,16 +75,46 @@ log_lik.sparselme <- function(object, newdata = NULL, ...) {
     return(row_draws(sampled(object), "likelihood", newdata, NULL, NULL))
   }
   used <- used_rows(sampled(object))
-  table <- command_table(object, "inspect", list(of = "cavities"), only = function(names) names[match(row_column, names):length(names)])
-  draws <- t(as.matrix(table[match(used$keys, table[[row_column]]), -1]))
+  table <- ask_fit(object, "likelihoods")$tables$likelihoods
+  draws <- do.call(rbind, rows_at(table[-1], match(used$keys, table$key)))
   `dimnames<-`(draws, list(NULL, row.names(used$data)))
 }
 
 #' @rdname draws
 #' @exportS3Method loo::loo
-loo.sparselme <- function(x, ...) {
+loo.sparselme <- function(x, ..., r_eff = NULL) {
   draws <- log_lik.sparselme(x)
-  loo::loo(draws, r_eff = rep(1, ncol(draws)), ...)
+  result <- loo::loo(draws, r_eff = if (is.null(r_eff)) relative_efficiency(draws) else r_eff, ...)
+
+  # By this, loo_compare() knows fits of different responses.
+  used <- used_rows(x)
+  as_read <- function(error) used$rows$.fitted + used$rows$.resid
+  response <- tryCatch(own_values(used, split_left(x$formula)$response), sparselme_error = as_read)
+  structure(result, class = c("sparselme_loo", class(result)), yhash = hash_of(sent_values(response)))
+}
+
+# The draws are thinned evenly from the chains, one chain after another.
+relative_efficiency <- function(draws) {
+  likelihoods <- exp(sweep(draws, 2, apply(draws, 2, max)))
+  efficiency <- loo::relative_eff(likelihoods, chain_id = rep(1L, nrow(draws)))
+  replace(efficiency, !is.finite(efficiency), 1)
+}
+
+hash_of <- function(values) {
+  file <- tempfile()
+  on.exit(unlink(file))
+  writeBin(if (is.character(values)) values else signif(as.double(values), 12), file)
+  unname(tools::md5sum(file))
+}
+
+#' @export
+print.sparselme_loo <- function(x, ...) {
+  NextMethod()
+  cat("", fill = TRUE, strwrap(paste(
+    "Each individual's effects are integrated out, so p_loo counts only the population's parameters.",
+    "It is far below brms's, which counts the individuals' too. elpd_loo is comparable."
+  )), sep = "\n")
+  invisible(x)
 }
 
 #' @rdname draws
@@ -84,7 +129,7 @@ pp_check.sparselme <- function(object, type = "dens_overlay", ndraws = NULL, gro
     used <- keep_rows(used, !is.na(used$rows$.resid))
   }
   ndraws <- if (is.null(ndraws) && !grepl("^stat|avg|^intervals|^ribbon", type)) 10 else ndraws
-  arguments <- list(y = used$rows$.fitted + used$rows$.resid, yrep = row_draws(object, "result", used$data, NULL, ndraws), ...)
+  arguments <- list(y = used$rows$.fitted + used$rows$.resid, yrep = row_draws(used, "result", NULL, NULL, ndraws), ...)
   arguments$group <- if (!is.null(group)) used$data[, group, drop = TRUE]
   do.call(getExportedValue("bayesplot", paste0("ppc_", type)), arguments)
 }
@@ -98,11 +143,12 @@ sampled <- function(object) {
   object
 }
 
-row_draws <- function(object, of, newdata, form, count) {
+row_draws <- function(object, of, newdata, form, count, seed = sample.int(.Machine$integer.max, 1)) {
   if (!is.null(count) && !(is.numeric(count) && length(count) == 1 && isTRUE(count >= 1 && count == round(count)))) {
     fail("The number of draws must be a whole number, and at least 1.")
   }
-  newdata <- if (is.null(newdata)) used_rows(object)$data else newdata
-  options <- list(of = of, terms = kept_terms(form), draws = count, seed = sample.int(.Machine$integer.max, 1))
-  `dimnames<-`(do.call(rbind, predict_rows(object, newdata, options, command = "inspect")), list(NULL, row.names(newdata)))
+  object <- if (is.null(newdata)) used_rows(object) else current(object)
+  options <- list(of = of, terms = kept_terms(form, object), draws = count, seed = seed)
+  draws <- do.call(rbind, ask_rows(object, "draws", newdata, options = options))
+  `dimnames<-`(draws, list(NULL, row.names(if (is.null(newdata)) object$data else newdata)))
 }

@@ -1,86 +1,95 @@
+# The program says which rows go and which cells change, in the whole of the fit's data. R only carries that out.
 remove_ids <- function(object, ids, options, quiet) {
   forget_folders()
-  in_folder(object, function(folder, file) {
-    text <- run_program(c("remove", folder, as_flags(options), "--", ids), labels_of(folder, file, "data"), quiet)
-    fit <- read_fit(folder, text, object, object$data, object$keys)
-    owners <- individual_ids(fit)
-
-    # The program says whose rows have gone, however their ids were spelt. Their incomplete rows go with them.
-    ids <- union(bare_text(ids), owners[!is.na(object$rows$.fitted) & is.na(fit$rows$.fitted)])
-    fit <- keep_rows(fit, !(owners %in% ids))
-    stored <- read_table(file.path(folder, "fitted.csv"), names(fit$data), only = c(row_column, names(fit$data)))
-    fit$data <- without_mentions(fit, ids, union(owners, ids), stored[match(fit$keys, stored[[row_column]]), ])
-    row.names(fit$rows) <- NULL
-    fit
+  in_folder(object, function(folder) {
+    is_cells <- vapply(object$data, is_single, TRUE)
+    columns <- c(lapply(as.list(object$data)[is_cells], sent_labels), lapply(object$computed, sent_labels))
+    texts <- unique(texts_in(other_parts(object)))
+    reply <- ask("remove",
+      fit = folder, ids = sent_ids(ids), data = sent_table(columns, nrow(object$data), "data"),
+      texts = sent_table(list(text = texts), length(texts)), options = options, quiet = quiet
+    )
+    changes <- reply$tables$texts
+    scrub <- function(text) replace(text, text %in% texts[changes$row], changes$text[stats::na.omit(match(text, texts[changes$row]))])
+    with_results(erased(object, reply$tables$kept$row, reply$tables$edits, scrub), reply, folder)
   })
 }
 
-# As the program writes them, with any colon in a part of an interaction escaped.
-individual_ids <- function(fit) {
-  parts <- lapply(fit$data[unlist(fit$summary$individual_columns)], function(values) bare_text(as_cells(values)))
-  if (length(parts) > 1) parts <- lapply(parts, function(part) gsub("([\\\\:])", "\\\\\\1", part))
-  do.call(paste, c(unname(parts), sep = ":"))
+# Where a fit may have text, beside the cells of its data.
+other_parts <- function(fit) {
+  cells <- Filter(is_single, as.list(fit$data))
+  list(fit$design, fit$arguments, attr(fit$data, "row.names"), Filter(Negate(is_single), as.list(fit$data)), lapply(cells, attributes))
 }
 
-bare_text <- function(text) trimws(gsub("[\u00a0\u202f]", " ", text), whitespace = "[\\h\\v]")
-
-# A plain data frame, so that no attribute or unused level keeps an id. `stored` has the fit's own text of each row.
-without_mentions <- function(fit, ids, members, stored) {
-  own <- unlist(fit$summary$individual_columns)
-  owners <- individual_ids(fit)
-  columns <- Map(function(name, values) {
-    if (name %in% own) {
-      return(if (is.factor(values)) droplevels(values) else values)
-    }
-    if (is.list(values) || !is.null(dim(values))) {
-      return(rapply(list(values), function(text) without_words(text, ids, members), "character", how = "replace")[[1]])
-    }
-    with_pseudonyms(values, ids, members, owners, stored[[name]], name %in% all.vars(formula_read(fit)))
-  }, names(fit$data), fit$data)
-  names <- attr(fit$data, "row.names")
-  names <- if (is.character(names)) make.unique(without_words(names, ids, members)) else names
-  structure(columns, class = "data.frame", row.names = names)
+texts_in <- function(value) {
+  found <- list()
+  with_texts(value, function(text) {
+    found[[length(found) + 1]] <<- text
+    text
+  })
+  as.character(stats::na.omit(unlist(found, use.names = FALSE)))
 }
 
-# In a column that the formula uses, the pseudonyms are the program's, so that the rows keep their levels.
-with_pseudonyms <- function(values, ids, members, owners, stored, is_used) {
-  cells <- bare_text(as_cells(values))
-  is_renamed <- grepl("erased-[0-9]", stored)
-  renamed <- c(stored[is_renamed], cells)[match(cells, c(cells[is_renamed], cells))]
-  if (!is_used && holds_ids(cells, members, owners)) {
-    is_erased <- tolower(renamed) %in% tolower(ids) & !(renamed %in% setdiff(members, ids))
-    renamed[is_erased] <- "erased"
+# The value with a change to all its text, at any depth: in lists, calls and attributes.
+with_texts <- function(value, change) {
+  if (!is.atomic(value) && !is.list(value) && !is.call(value)) {
+    return(value)
   }
-  if (is.character(values) || is.factor(values)) {
-    renamed <- without_words(renamed, ids, members)
+  attributes <- attributes(value)
+  if (is.character(value)) {
+    value <- change(as.vector(unclass(value)))
+  } else if (is.call(value)) {
+    value <- as.call(lapply(as.list(unclass(value)), with_texts, change))
+  } else if (is.list(value)) {
+    value <- lapply(unclass(value), with_texts, change)
   }
-  changed <- which(renamed != cells)
-  if (is.factor(values)) {
-    levels(values)[as.integer(values[changed])] <- renamed[changed]
-    return(droplevels(values))
-  }
-  if (length(changed) == 0) values else replace(replace(as_cells(values), is.na(values), NA), changed, renamed[changed])
+  for (name in setdiff(names(attributes), "class")) attributes[[name]] <- with_texts(attributes[[name]], change)
+  if (is.null(attributes)) value else `attributes<-`(value, attributes)
 }
 
-# The program's rules: a column of other people has mostly ids, and a short id may mean something else in any other.
-holds_ids <- function(cells, members, owners) {
-  labels <- setdiff(cells, "")
-  shared <- sum(labels %in% members)
-  2 * shared > length(labels) && 4 * shared >= length(members) && !any(cells == owners)
-}
-
-# A pattern for an id. Ignoring case does not cover the dotless i, or the sharp s and its two capitals.
-in_any_case <- function(id) {
-  pattern <- gsub("([[:punct:]])", "\\\\\\1", enc2utf8(id), perl = TRUE)
-  pattern <- gsub("[iI\u0131\u0130]", "[iI\u0131\u0130]", pattern)
-  gsub("[sS]{2}|\u00df|\u1e9e", "(?:ss|\u00df|\u1e9e)", pattern)
-}
-
-without_words <- function(text, ids, members) {
-  is_other <- text %in% setdiff(members, ids)
-  for (id in ids[nchar(ids) >= 4 & grepl("\\p{L}", ids, perl = TRUE)]) {
-    word <- paste0("(*UTF)(?<![\\p{L}\\p{N}])", in_any_case(id), "(?![\\p{L}\\p{N}])")
-    text[!is_other] <- gsub(word, "erased", enc2utf8(text[!is_other]), perl = TRUE, ignore.case = TRUE)
+# The data become a plain data frame, so that no attribute keeps an id.
+erased <- function(fit, kept, edits, scrub) {
+  computed_from <- unlist(lapply(fit$design$computed, function(variable) inputs_of(fit, variable)))
+  erase <- function(frame) {
+    frame_of(rows = length(kept), Map(name = names(frame), values = as.list(frame), function(name, values) {
+      if (!is_single(values)) {
+        return(with_texts(if (is.null(dim(values))) values[kept] else values[kept, , drop = FALSE], scrub))
+      }
+      own <- edits[edits$column == name, ]
+      if (is.factor(values)) erased_factor(values, kept, own, scrub, name %in% computed_from) else erased_cells(values, kept, own, scrub)
+    }))
   }
-  text
+  names <- attr(fit$data, "row.names")[kept]
+  fit$data <- structure(erase(fit$data), row.names = if (is.character(names)) make.unique(scrub(names)) else names)
+  fit$computed <- erase(fit$computed)
+  fit$keys <- fit$keys[kept]
+  fit$design$contrasts <- lapply(fit$design$contrasts, without_level_names)
+  fit$arguments["contrasts"] <- list(if (!is.null(fit$arguments$contrasts)) lapply(fit$arguments$contrasts, without_level_names))
+  fit$arguments <- with_texts(fit$arguments, scrub)
+  for (part in c("computed", "calls", "objects", "contrasts")) fit$design[[part]] <- with_texts(fit$design[[part]], scrub)
+  without_origin(fit)
+}
+
+without_level_names <- function(contrasts) if (is.matrix(contrasts)) `rownames<-`(contrasts, NULL) else contrasts
+
+erased_cells <- function(values, kept, edits, scrub) {
+  if (nrow(edits) > 0) {
+    return(replace(text_of(values), edits$row, edits$text)[kept])
+  }
+  values <- unname(values[kept])
+  `attributes<-`(values, with_texts(attributes(values), scrub))
+}
+
+# A level that only the erased had goes too. Where a term may use the codes, it keeps its place under another name.
+erased_factor <- function(values, kept, edits, scrub, keeps_codes) {
+  levels <- replace(scrub(levels(values)), as.integer(values[edits$row]), edits$text)
+  is_used <- tabulate(values[kept], length(levels)) > 0
+  is_lost <- !is_used & tabulate(values, length(levels)) > 0
+  if (keeps_codes) {
+    levels[is_lost] <- sprintf("erased level %d", which(is_lost))
+  }
+  remaining <- unique(levels[is_used | keeps_codes])
+  contrasts <- if (length(remaining) == length(levels)) with_texts(without_level_names(attr(values, "contrasts")), scrub)
+  codes <- match(levels, remaining)[as.integer(values[kept])]
+  structure(codes, levels = remaining, class = class(values), contrasts = contrasts)
 }

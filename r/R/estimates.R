@@ -3,7 +3,7 @@
 #' These are the methods that lme4 and brms have. Estimates are posterior means, and spreads are posterior medians.
 #'
 #' * `ranef()` has a data frame for each grouping factor. An individual's effect is zero for a term that its rows do
-#'   not bear on.
+#'   not bear on. `as.data.frame()` gives lme4's long table.
 #' * `coef()` adds the fixed effects to those. `trend(x)` is the part of an individual's trend that goes with its error
 #'   scale.
 #' * `VarCorr()` has the standard deviations and correlations, in the units of the response, with 95% intervals. As in
@@ -17,6 +17,7 @@
 #' @param condVar Whether each data frame gets its levels' posterior covariances, as the attribute `postVar`. By default
 #'   it does unless terms are selected, which can be many.
 #' @param complete Only `FALSE`: dropped columns are left out.
+#' @param fixed.only,random.only Whether to give only that part of the formula.
 #' @param digits How many to print.
 #' @param use.fallback Never needed, since a fit knows its rows.
 #' @param sigma,... Refused.
@@ -68,14 +69,9 @@ summary.sparselme <- function(object, all = FALSE, ...) {
   dimnames(coefficients) <- list(fixed$term, c("Estimate", "Std. Error", "2.5 %", "97.5 %", "R-hat", "ESS"))
   structure(class = "summary.sparselme", list(
     coefficients = coefficients, spreads = object$spreads, parameters = explained_parameters(object), update = object$summary$update,
-    warnings = with_arguments(as.character(unlist(object$summary$warnings))),
-    text = as_written(if (all) full_summary(object) else object$text, object)
+    warnings = as.character(unlist(object$summary$warnings)),
+    text = if (all) ask_fit(object, "summary", all = TRUE)$text else current(object)$text
   ))
-}
-
-# The summary holds the warnings already.
-full_summary <- function(object) {
-  in_folder(object, function(folder, file) suppressWarnings(run_program(c("summary", folder, "--all"), labels_of(folder, file, "data"))))
 }
 
 # Fits that were saved before summaries had meanings lack them.
@@ -121,7 +117,33 @@ ranef.sparselme <- function(object, condVar = NULL, ...) { # nolint: object_name
     )
     effects <- Map(`attr<-`, effects, "postVar", variances)
   }
-  effects
+  structure(effects, class = c("ranef.sparselme", "ranef.mer"))
+}
+
+#' @export
+print.ranef.sparselme <- function(x, ...) {
+  print(lapply(x, `attr<-`, "postVar", NULL), ...)
+  invisible(x)
+}
+
+#' @export
+as.data.frame.ranef.sparselme <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter. As the generic.
+  tables <- Map(names(x), x, f = function(factor, effects) {
+    table <- data.frame(
+      grpvar = factor, term = rep(names(effects), each = nrow(effects)), grp = row.names(effects),
+      condval = unlist(effects, use.names = FALSE)
+    )
+    variances <- attr(effects, "postVar")
+    table$condsd <- if (!is.null(variances)) sqrt(unlist(lapply(seq_along(effects), function(term) variances[term, term, ])))
+    table
+  })
+  table <- do.call(rbind, unname(tables))
+
+  # lme4 orders the levels by their first effect, for plots.
+  ordered <- unlist(lapply(x, function(effects) row.names(effects)[order(effects[[1]])]))
+  table$term <- factor(table$term, unique(table$term))
+  table$grp <- factor(table$grp, unique(ordered))
+  `row.names<-`(table, row.names)
 }
 
 #' @rdname estimates
@@ -181,9 +203,35 @@ nobs.sparselme <- function(object, use.fallback = FALSE, ...) { # nolint: object
 
 #' @rdname estimates
 #' @export
-formula.sparselme <- function(x, ...) {
+formula.sparselme <- function(x, fixed.only = FALSE, random.only = FALSE, ...) { # nolint: object_name_linter. The names are lme4's.
   refuse_dots("formula()", ...)
-  x$formula
+  if (fixed.only && random.only) {
+    fail("Give only one of fixed.only and random.only.")
+  }
+  if (random.only) {
+    stats::as.formula(call("~", split_left(x$formula)$response, sum_of(split_bars(x$formula[[3]])$bars)), env = globalenv())
+  } else if (fixed.only) {
+    fixed_formula(x$formula, globalenv())
+  } else {
+    x$formula
+  }
 }
+
+#' @importFrom stats df.residual
+#' @export
+df.residual.sparselme <- function(object, ...) {
+  refuse_dots("df.residual()", ...)
+  Inf
+}
+
+#' @importFrom stats logLik
+#' @export
+logLik.sparselme <- function(object, ...) {
+  fail("A posterior has no maximised likelihood, and so no deviance, AIC or BIC. Compare fits with anova(first, second) or loo().")
+}
+
+#' @importFrom stats deviance
+#' @export
+deviance.sparselme <- logLik.sparselme
 
 fixed_rows <- function(object) object$parameters[object$parameters$effect == "fixed", ]

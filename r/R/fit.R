@@ -16,13 +16,24 @@
 #' or `y | trunc(ub = 10.3)`, as in brms. For limits of detection, write `y | cens(code)`, with `"left"`, `"none"` or
 #' `"right"` for each row. With `cens(code, upper)`, the code `"interval"` puts a row between its response and `upper`.
 #'
-#' A fixed term may call any function, which is saved with the fit. `predict()` gives new rows the breaks, centres and
-#' scales of the fit's own, and refuses a function that depends on the other rows in any other way.
+#' A term may call any function, and has the columns that [stats::model.matrix()] gives it. The functions are saved with
+#' the fit. `predict()` gives new rows the breaks, centres and scales of the fit's own, and refuses a function that depends
+#' on the other rows in any other way.
+#'
+#' `years(from, to)`, `year(date)` and `month(date)` take dates and times, and `month()` is a factor. If R sees another
+#' `month()` or `year()`, such as lubridate's, a term calls that one.
 #'
 #' @section Data:
-#' Factors keep their order, and among the fixed terms have the contrasts that `lm()` would give them. Dates are days,
-#' as in `lm()`; `years(from, to)` and `month(date)` take them too. Durations are seconds.
-#' Rows with a missing value are left out, with a warning.
+#' Columns mean what they mean in `lm()`. Factors keep their order and their contrasts, which slopes share with the fixed
+#' terms. A Date is in days, a time in seconds and a difftime in its own units. Inside `spline()` and `fading()`, a time
+#' is in days. A row is left out, with a warning, if one of its terms has no value.
+#'
+#' New rows take the classes of the fit's own. So a difftime is converted to the fit's units, and plain numbers are taken
+#' to be in them.
+#'
+#' @section Warnings and errors:
+#' They have the classes `sparselme_warning` and `sparselme_error`. Those from the program also have a `code`, such as
+#' `"rows_dropped"`, its `fields`, and a class such as `sparselme_rows_dropped`.
 #'
 #' @param formula As in `total ~ poly(age, 4) + (spline(age) | athlete) + (1 | meet)`.
 #' @param data A data frame, with one row for each result.
@@ -36,7 +47,7 @@
 #'   `y | precision(w)` in the formula. Name a column, so that new rows can bring theirs.
 #' @param na.action As in [stats::lm()]. By default incomplete rows are left out with a warning, and have `NA` in
 #'   `fitted()`.
-#' @param contrasts As in [stats::lm()].
+#' @param contrasts As in [stats::lm()]. They hold for slopes too.
 #' @param like `"lme4"` for its errors under any formula: normal, with one scale. `"paper"` for the paper's uncentred
 #'   errors, its priors and its reading of a bare `x` as selectable. Other arguments override either.
 #' @param centre What of the errors is zero: their `"mean"`, or their `"location"` as in the paper.
@@ -60,214 +71,147 @@ sparselme <- function(formula, data, errors = NULL, ..., sigma = NULL, repeats =
                       subset = NULL, weights = NULL, na.action = NULL, contrasts = NULL, # nolint: object_name_linter. It is lm()'s.
                       like = NULL, centre = NULL, scale = NULL, sampler = NULL, cluster = NULL,
                       seed = sample.int(.Machine$integer.max, 1), quiet = FALSE) {
-  original <- attr(formula, "refit_of")
   formula <- stats::as.formula(formula, env = parent.frame())
+  options <- c(
+    list(errors = errors, seed = seed, repeats = repeats, like = like, centre = centre, scale = scale, sampler = sampler, sigma = sigma),
+    request_options("sparselme()", "fit", ..., .also = "tls")
+  )
+  arguments <- list(
+    data = substitute(data), subsets = c(substitute(subset)), weights = substitute(weights), na_action = na.action, contrasts = contrasts
+  )
+  new_fit(formula, data, arguments, options, parent.frame(), cluster, quiet)
+}
+
+# `arguments` are those that R acts on, of which data, subsets and weights are unevaluated. `options` are the program's.
+# It gives a variant of an `original` the defaults under which that fit began.
+new_fit <- function(formula, data, arguments, options, caller, cluster, quiet, original = NULL) {
   if (length(formula) != 3 || !is.data.frame(data)) {
     fail("sparselme() needs a formula with a response, and then a data frame.")
   }
-  model <- if (missing(weights)) list(formula = formula, data = data) else with_weights(formula, data, substitute(weights), parent.frame())
-  model <- with_sigma(resolve_names(model$formula, model$data), sigma)
-  model$options <- c(
-    model$options,
-    list(errors = if (!is.null(errors)) match.arg(errors, choices$errors), seed = seed, repeats = repeats),
-    list(like = like, centre = centre, scale = scale, sampler = sampler),
-    command_options("sparselme()", "fit", ...)
-  )
-  model$data <- subset_rows(model$data, eval(substitute(subset), data, parent.frame()))
-  model$data <- after_na_action(model$data, formula_read(model), na.action)
-  model$coding <- learn_coding(model$formula, model$data, contrasts, environment(formula))
-  reach <- list(cluster = cluster, tls = model$options[["tls"]])
-  model$options$tls <- NULL
-  in_folder(NULL, function(folder, file) {
-    computed <- if (!is.null(model$coding)) as.data.frame(coded_matrix(model$coding, model$data)[, model$coding$columns, drop = FALSE])
-    rows <- write_frame(model$data, formula_read(model), file, computed = computed)
-    arguments <- c("fit", rows, paste0("--formula=", deparse1(formula_sent(model))), "--out", folder, "--no-report")
-    arguments <- c(arguments, refit_flag(original, dirname(folder)))
-    run <- function(...) run_program(c(arguments, as_flags(model$options), ...), labels_of(folder, file, "data"), quiet)
-    text <- if (is.null(cluster) && is.null(reach$tls)) run() else on_cluster(run, folder, reach)
-    read_fit(folder, text, model)
-  })
-}
-
-# The program gives a variant of a fit the defaults under which that fit began.
-refit_flag <- function(original, root) {
-  if (!is.null(original)) {
-    dir.create(folder <- file.path(root, "original"))
-    writeBin(original$database, file.path(folder, "fit.db"))
-    c("--refit-of", folder)
-  }
-}
-
-on_cluster <- function(run, folder, reach) {
-  if (!is.character(reach$cluster) || length(reach$cluster) != 1) {
+  tls <- if (!is.null(options[["tls"]])) absolute_path(options[["tls"]])
+  if (if (is.null(cluster)) !is.null(tls) else !(is.character(cluster) && length(cluster) == 1)) {
     fail("cluster must be a PostgreSQL connection string.")
   }
-  name <- paste0("r-", Sys.getpid(), "-", basename(tempfile("")))
-  flags <- as_flags(list(cluster = reach$cluster, tls = if (!is.null(reach$tls)) absolute_path(reach$tls)))
+  model <- read_model(formula, data, arguments, options[names(options) != "tls"], caller)
+  design <- model$design
+  columns <- sent_columns(design, model$data, model$computed)
+  complete <- is_complete(design, columns)
+  coded <- with_contrasts(columns, design, arguments$contrasts, complete)
+  model$design$contrasts <- coded$contrasts
+  reply_to <- function(folder) {
+    ask("fit",
+      fit = folder, formula = deparse1(design$formula), data = sent_table(coded$columns, nrow(model$data), "data", first_key = 1),
+      options = replace(model$options, "sigma", list(if (!is.null(design$sigma)) deparse1(design$sigma))),
+      constants = if (sum(complete) < nrow(data) && length(model$constants) > 0) model$constants,
+      original = if (!is.null(original)) copy_of(original, file.path(dirname(folder), "original")),
+      cluster = cluster, tls = tls, quiet = quiet
+    )
+  }
+  model$keys <- seq_len(nrow(model$data))
+  in_folder(NULL, function(folder) with_results(model[names(model) != "constants"], reply_to(folder), folder))
+}
 
-  # After an error or an interrupt too, so that no rows stay behind.
-  on.exit(tryCatch(run_program(c("fits", "delete", name, flags)), error = function(error) {
-    if (!startsWith(conditionMessage(error), "There is no fit")) {
-      warn("The cluster may still hold the rows, as the fit ", name, ". ", conditionMessage(error))
+# The formula with its names resolved, its design, and the rows to fit.
+read_model <- function(formula, data, arguments, options, caller) {
+  scope <- list2env(list(data = plain_frame(data), home = environment(formula)))
+  formula <- resolved(with_weights(without_dot(formula, scope$data), scope, arguments$weights, caller), scope)
+  sigma <- NULL
+  if (!is.null(options[["sigma"]])) {
+    sigma <- resolved(sigma_terms(options[["sigma"]]), scope)
+    options$sigma <- deparse1(call("~", sigma))
+  }
+  objects <- objects_of(sum_of(c(formula[[2]], formula[[3]], sigma)), scope$data, scope$home)
+  model <- plan_design(formula, sigma, scope$data, objects, options[intersect(names(options), option_names("variable"))])
+
+  # A formula's environment would be saved with the fit.
+  model$formula <- stats::as.formula(call("~", formula[[2]], formula[[3]]), env = globalenv())
+  model <- c(model, list(data = scope$data, places = seq_len(nrow(data)), options = options))
+  for (subset in arguments$subsets) {
+    picked <- eval(subset, model$data, caller)
+    if (!is.null(picked)) model <- with_rows(model, subset_rows(model$data, picked))
+  }
+  model <- after_na_action(model, arguments$na_action)
+  model$arguments <- lasting_arguments(arguments, data, caller)
+  model$origin <- if (nrow(model$data) < nrow(data)) list(rows = nrow(data), places = model$places)
+  model[names(model) != "places"]
+}
+
+# `weights` becomes precision(), so that updates and predictions find it in their rows.
+with_weights <- function(formula, scope, weights, caller) {
+  if (is.null(weights)) {
+    return(formula)
+  }
+  names <- names_in(weights)
+  if (length(names) == 0 || !all(names %in% names(scope$data))) {
+    values <- tryCatch(eval(weights, scope$data, caller), error = function(error) fail("weights: ", conditionMessage(error)))
+    if (is.null(values)) {
+      return(formula)
     }
-  }))
-  text <- run(flags, "--name", name)
-  run_program(c("fits", "pull", name, folder, flags))
-  text
-}
-
-#' Add results to a fit, or change its model
-#'
-#' A small update refits only the individuals concerned. `summary()` then says what changed. The old fit stays valid.
-#'
-#' @param object A fit.
-#' @param formula. Changes to the formula, as in `. ~ . + wind`. The model is then fitted afresh. A fit from an
-#'   earlier release keeps that release's defaults.
-#' @param newdata New rows. The fit's data are afterwards the old rows followed by these.
-#' @param sync Whether `newdata` is the whole truth, so that rows are added, corrected and dropped to match it.
-#' @param subset Which of the fit's rows to fit afresh.
-#' @param remove Ids to erase from the fit, with their rows of its data. Where others' rows name them, as an opponent,
-#'   they get a pseudonym.
-#' @param ... With `newdata` or `remove`, flags of `sparselme update`: `replace`, `full`, `force` or `dry_run = TRUE`.
-#'   Otherwise arguments of [sparselme()], for a new fit.
-#' @param quiet Whether to hide the progress.
-#' @return The new fit. A dry run prints what it would do, and returns the old one.
-#' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
-#' fit <- sparselme(weight ~ Time + (1 | Chick), subset(ChickWeight, Time < 21))
-#' nobs(update(fit, newdata = subset(ChickWeight, Time == 21)))
-#' @export
-update.sparselme <- function(object, formula. = NULL, newdata = NULL, ..., # nolint: object_name_linter. The name is update()'s own.
-                             sync = FALSE, remove = NULL, subset = NULL, quiet = FALSE) {
-  if (sum(!is.null(formula.), !is.null(newdata), !is.null(remove)) > 1) {
-    fail("Give one of a formula, newdata and remove at a time.")
-  }
-  newdata <- if (is.data.frame(formula.)) formula. else newdata
-  check_update(is.null(newdata), is.null(remove), sync, !missing(subset))
-  if (!is.null(newdata)) {
-    options <- c(command_options("update() with newdata", "update", ...), list(sync = sync))
-    fit <- add_rows(object, newdata, options, quiet)
-    if (isTRUE(options$dry_run)) invisible(fit) else fit
-  } else if (!is.null(remove)) {
-    remove_ids(object, as_cells(remove), command_options("update() with remove", "remove", ...), quiet)
-  } else {
-    refit(object, formula., substitute(subset), parent.frame(), ..., quiet = quiet)
-  }
-}
-
-check_update <- function(lacks_newdata, lacks_remove, sync, has_subset) {
-  if (lacks_newdata && !isFALSE(sync)) {
-    fail("sync needs newdata.")
-  }
-  if (has_subset && !(lacks_newdata && lacks_remove)) {
-    fail("subset fits afresh, so it cannot go with newdata or remove.")
-  }
-}
-
-add_rows <- function(object, newdata, options, quiet) {
-  in_folder(object, function(folder, file) {
-    first <- max(0, object$keys) + 1
-    labels <- labels_of(folder, file, "newdata")
-    computed <- computed_columns(object, newdata)
-    rows <- write_frame(newdata, formula_read(object), file, first, computed)
-    text <- run_program(c("update", folder, rows, as_flags(options)), labels, quiet)
-    if (isTRUE(options$dry_run)) {
-      cat(with_arguments(text))
-      return(object)
+    if (!is.numeric(values) || length(values) != nrow(scope$data)) {
+      fail("weights must have a number for each of the ", nrow(scope$data), " rows.")
     }
-    keys <- first - 1 + seq_len(nrow(newdata))
-    has_changed <- file.exists(file.path(folder, "summary.json"))
-    fit <- object
-    if (has_changed) {
-      fit <- read_fit(folder, text, object, bind_frames(object$data, newdata), c(object$keys, keys))
-    }
-    if (options$sync) synced(fit, newdata, computed, keys) else without_superseded(fit, object)
-  })
-}
-
-# Rows that a sync keeps have their old numbers, so they are matched to the caller's by their values.
-synced <- function(fit, data, computed, keys) {
-  used <- c(intersect(all.vars(formula_read(fit, formula_sent(fit))), names(data)), names(computed))
-  identity_of <- function(frame, cells) make.unique(do.call(paste, c(unname(lapply(frame[used], cells)), sep = "\r")), sep = "\n")
-  stored <- used_rows(fit)
-  sent <- list2DF(c(data[setdiff(used, names(computed))], computed))
-  stored$data <- list2DF(c(stored$data[setdiff(used, names(computed))], stored$rows[names(computed)]))
-  at <- match(identity_of(sent, as_cells), identity_of(stored$data, as_cells))
-
-  # The program also keeps a row that differs only in its last digits, or in stray spaces.
-  roughly <- function(values) if (is.numeric(values)) sprintf("%.5e", values * pi) else bare_text(as_cells(values))
-  left <- setdiff(seq_along(stored$keys), at)
-  wanted <- identity_of(sent[is.na(at), , drop = FALSE], roughly)
-  at[is.na(at)] <- left[match(wanted, identity_of(stored$data[left, , drop = FALSE], roughly))]
-  fit$data <- data
-  fit$keys <- ifelse(is.na(at), keys, stored$keys[at])
-  fit$rows <- stored$rows[at, ]
-  fit
-}
-
-# Without old rows that were replaced, and new ones that the fit had already.
-without_superseded <- function(fit, before) {
-  was_used <- fit$keys %in% before$keys[!is.na(before$rows$.fitted)]
-  required <- intersect(required_names(formula_read(fit)), names(fit$data))
-  is_whole <- !(fit$keys %in% before$keys) & stats::complete.cases(fit$data[required])
-  keep_rows(fit, !((was_used | is_whole) & is.na(fit$rows$.fitted)))
-}
-
-keep_rows <- function(fit, kept) {
-  fit$data <- fit$data[kept, , drop = FALSE]
-  fit$rows <- fit$rows[kept, , drop = FALSE]
-  fit$keys <- fit$keys[kept]
-  fit
-}
-
-refit <- function(object, changes, subset, caller, ...) {
-  names <- dot_names(...)
-  is_unknown <- !(names %in% names(formals(sparselme)) | flag_name(names) %in% names(flags_of("fit")))
-  if (any(is_unknown)) {
-    refuse_arguments("update()", names[is_unknown])
+    weights <- if (is.name(weights)) weights else quote(.weights)
+    scope$data[[as.character(weights)]] <- values
   }
-  formula <- if (is.null(changes)) object$formula else stats::update.formula(object$formula, changes)
-  environment(formula) <- environment(if (is.null(changes)) object$formula else stats::as.formula(changes))
-  saved <- object$coding$objects
-  environment(formula) <- list2env(as.list(saved[!vapply(names(saved), exists, TRUE, environment(formula))]), parent = environment(formula))
-  attr(formula, "refit_of") <- object
-  arguments <- c(list(formula = formula, data = object$data), object$options)
-  arguments$contrasts <- object$coding$given[names(object$coding$given) %in% all.vars(formula)]
-  expressions <- as.list(substitute(list(...)))[-1]
-  for (at in seq_along(names)) arguments[names[at]] <- list(if (names[at] == "weights") expressions[[at]] else ...elt(at))
-  arguments$subset <- eval(subset, arguments$data, caller)
-  do.call(sparselme, arguments, envir = caller)
+  formula <- without_weights(formula)
+  left <- split_left(formula)
+  formula[[2]] <- join_left(left$response, c(left$additions, call("precision", weights)))
+  formula
 }
 
-formula_sent <- function(model) if (is.null(model$coding)) model$formula else model$coding$formula
+without_weights <- function(formula) {
+  left <- split_left(formula)
+  formula[[2]] <- join_left(left$response, Filter(function(addition) !is_call_of(addition, "precision"), left$additions))
+  formula
+}
 
-# The program's words, with the user's formula and R's arguments.
-as_written <- function(text, model) with_arguments(sub(deparse1(formula_sent(model)), deparse1(model$formula), text, fixed = TRUE))
+# A fit keeps `sigma` as text, since a formula would bring its environment.
+sigma_terms <- function(sigma) {
+  if (is.character(sigma) && length(sigma) == 1) {
+    sigma <- tryCatch(call("~", str2lang(sub(".*~", "", sigma))), error = function(error) NULL)
+  }
+  if (!is_call_of(sigma, "~")) {
+    fail("sigma must be a formula, as in ~ x.")
+  }
+  if (length(sigma) != 2) {
+    fail("sigma must be a formula without a response, as in ~ x.")
+  }
+  sigma[[2]]
+}
 
-read_fit <- function(folder, text, model, data = model$data, keys = seq_len(nrow(data))) {
-  table <- function(name, ...) read_table(file.path(folder, paste0(name, ".csv")), c(...))
+# What update() needs of the call. Values that were passed for one data frame say nothing of another, so NA stands for them.
+lasting_arguments <- function(arguments, data, caller) {
+  lasting <- function(part) {
+    if (!is.language(part)) {
+      return(NA)
+    }
+    for (name in setdiff(names_in(part), names(data))) {
+      value <- get0(name, caller)
+      if (is_plain_constant(value) && length(value) != nrow(data)) part <- replace_part(part, as.name(name), written_out(value))
+    }
+    part
+  }
+  arguments["data"] <- list(if (is.name(arguments$data)) arguments$data)
+  arguments["subsets"] <- list(lapply(arguments$subsets, lasting))
+  arguments["weights"] <- list(if (!is.null(arguments$weights)) lasting(arguments$weights))
+  arguments
+}
+
+fitted_columns <- c(".fitted", ".se.fit", ".resid")
+
+# The fit with what a job has found, and with the database that the job has left in its folder.
+with_results <- function(fit, reply, folder) {
   database <- file.path(folder, "fit.db")
   if (isTRUE(file.size(paste0(database, "-wal")) > 0)) {
     fail("The fit could not be stored whole. Is the disk of tempdir() full?")
   }
-  columns <- c(fitted_columns, model$coding$columns)
-  fitted <- read_table(file.path(folder, "fitted.csv"), only = c(row_column, columns))
-  summary <- jsonlite::read_json(file.path(folder, "summary.json"))
-  summary$formula <- as_written(summary$formula, model)
-  structure(class = "sparselme", list(
-    formula = model$formula,
-    coding = model$coding,
-    data = data,
-    options = model$options,
-    keys = keys,
-    text = text,
-    summary = summary,
-    parameters = table("parameters", "effect", "term"),
-    spreads = table("spreads", "term"),
-    individuals = table("individuals", "id"),
-    effects = table("effects", "id", "term"),
-    groups = table("groups", "factor", "level"),
-    draws = table("draws"),
-    rows = fitted[match(keys, fitted[[row_column]]), columns],
-    database = readBin(database, "raw", file.size(database))
-  ))
+  tables <- reply$tables
+  for (name in c("parameters", "spreads", "individuals", "effects", "groups", "draws")) fit[name] <- list(tables[[name]])
+  fit$rows <- rows_at(tables$rows[fitted_columns], match(fit$keys, tables$rows$key))
+  fit$text <- reply$text
+  fit$summary <- reply$summary
+  fit$database <- readBin(database, "raw", file.size(database))
+  structure(fit, class = "sparselme")
 }
+
+rows_at <- function(table, at) list2DF(lapply(table, `[`, at), length(at))

@@ -1,11 +1,11 @@
 most_folders <- 4
 
-# Runs some work with a file for data, and a folder that holds the fit if there is one.
+# Runs some work with a folder, which holds the fit if there is one.
 in_folder <- function(object, work) {
   root <- take_folder(object)
   on.exit(unlink(root, recursive = TRUE))
   folder <- file.path(root, "fit")
-  result <- work(folder, file.path(root, "rows.csv"))
+  result <- work(folder)
 
   # The folder now holds any fit that the work has made, and otherwise the one that it began with.
   held <- if (inherits(result, "sparselme")) result else object
@@ -24,7 +24,6 @@ kept_name <- function(root) paste0(root, "-kept")
 
 # A kept folder is taken off the list while it is in use, so that one whose work fails is never used again.
 take_folder <- function(object) {
-  stopifnot("That is not a fit from sparselme()." = is.null(object) || inherits(object, "sparselme"))
   at <- Position(function(kept) identical(kept$database, object$database), own_session()$folders)
   root <- if (!is.na(at)) session$folders[[at]]$root
   session$folders[at[!is.na(at)]] <- NULL
@@ -60,4 +59,8 @@ forget_folders <- function() {
   unlink(Filter(function(root) endsWith(root, kept_name("")) || is_orphaned(root), all_folders()), recursive = TRUE)
 }
 
-labels_of <- function(folder, file, data_name) stats::setNames(c("the fit", data_name), c(folder, file))
+copy_of <- function(object, folder) {
+  dir.create(folder)
+  writeBin(object$database, file.path(folder, "fit.db"))
+  folder
+}

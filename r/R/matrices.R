@@ -1,7 +1,6 @@
 #' The fixed terms of a fit
 #'
-#' These are the methods on which emmeans and its kind rely. `emmeans::emmeans()` takes the posterior mean and
-#' covariance of the fixed effects, with infinite degrees of freedom.
+#' These are the methods on which [other packages][others] rely.
 #'
 #' @param x,object,formula A fit.
 #' @param fixed.only Whether to leave out the variables that only the random terms use.
@@ -23,20 +22,17 @@ terms.sparselme <- function(x, fixed.only = TRUE, ...) { # nolint: object_name_l
 #' @export
 model.frame.sparselme <- function(formula, fixed.only = FALSE, ...) { # nolint: object_name_linter. As above.
   refuse_dots("model.frame()", ...)
-  wanted <- fixed_formula(formula$formula, formula$coding$objects)
+  used <- used_rows(formula)
+  wanted <- fixed_formula(used$formula, term_environment(used$design$objects))
   if (!fixed.only) {
-    others <- all.vars(sum_of(c(split_bars(formula$formula[[3]])$bars, split_left(formula$formula)$additions)))
-    others <- union(others, setdiff(all.vars(formula_read(formula)), all.vars(formula$formula)))
-    wanted[[3]] <- sum_of(c(wanted[[3]], lapply(intersect(others, names(formula$data)), as.name)))
+    others <- all.vars(sum_of(c(split_bars(used$formula[[3]])$bars, split_left(used$formula)$additions)))
+    others <- union(others, setdiff(used$design$used, all.vars(used$formula)))
+    wanted[[3]] <- sum_of(c(wanted[[3]], lapply(intersect(others, names(used$data)), as.name)))
   }
-  frame <- in_fixed_terms(model.frame(wanted, used_rows(formula)$data, na.action = stats::na.pass, drop.unused.levels = TRUE))
-  if (!is.null(formula$coding)) {
-    learnt <- as.list(attr(formula$coding$terms, "predvars"))[-1]
-    terms <- attr(frame, "terms")
-    attr(terms, "predvars")[2 + seq_along(learnt)] <- learnt
-    frame <- model.frame(terms, used_rows(formula)$data, na.action = stats::na.pass, drop.unused.levels = TRUE)
-  }
-  frame
+  terms <- terms(wanted)
+  attr(terms, "predvars") <- learnt_calls(used, terms)
+  inputs <- `row.names<-`(term_inputs(used$design, used$data, wanted), attr(used$data, "row.names"))
+  in_term("the fixed terms", suppressWarnings(model.frame(terms, inputs, na.action = stats::na.pass, drop.unused.levels = TRUE)))
 }
 
 #' @rdname matrices
@@ -44,44 +40,26 @@ model.frame.sparselme <- function(formula, fixed.only = FALSE, ...) { # nolint: 
 #' @export
 model.matrix.sparselme <- function(object, ...) {
   refuse_dots("model.matrix()", ...)
-  matrix <- fixed_matrix(object, used_rows(object)$data)[, names(fixef(object)), drop = FALSE]
-  structure(matrix, assign = term_numbers(object), contrasts = object$coding$contrasts)
+  used <- used_rows(object)
+  matrix <- fixed_matrix(used, new_rows(used, NULL))[, names(fixef(used)), drop = FALSE]
+  contrasts <- used$design$contrasts
+  is_fixed <- vapply(names(contrasts), grepl, TRUE, deparse1(split_bars(used$formula[[3]])$fixed), fixed = TRUE)
+  structure(matrix, assign = term_numbers(used), contrasts = if (any(is_fixed)) contrasts[is_fixed])
 }
 
 # For each fixed effect, its place among the terms, or 0 for the intercept.
 term_numbers <- function(object) {
-  columns <- command_table(object, "inspect", list(of = "columns"), "name")
-  numbers <- if (is.null(object$coding)) columns$term else object$coding$term_of[columns$term]
+  columns <- ask_fit(object, "design")$tables$columns
+  term_of <- current(object)$design$term_of
+  numbers <- if (is.null(term_of)) columns$term else term_of[columns$term]
   as.integer(c(numbers, 0)[match(names(fixef(object)), columns$name, length(numbers) + 1)])
 }
 
-# With the columns that the fit has dropped too. What only the random terms use may be absent.
-fixed_matrix <- function(object, data) {
-  for (name in setdiff(intersect(all.vars(formula_read(object)[[3]]), names(object$data)), names(data))) {
-    data[[name]] <- used_rows(object)$data[[name]][1]
-  }
-  table <- predict_rows(object, data, list(of = "matrix"), command = "inspect")
-  matrix <- cbind(`(Intercept)` = if ("(Intercept)" %in% names(fixef(object))) rep(1, nrow(table)), as.matrix(table[-1]))
-  `rownames<-`(matrix[match(seq_len(nrow(data)), table[[1]]), , drop = FALSE], row.names(data))
-}
-
-#' @exportS3Method emmeans::recover_data
-recover_data.sparselme <- function(object, data = NULL, ...) { # nolint: object_name_linter. It is a method of a suggested package.
-  terms <- terms(object)
-  call <- call("sparselme", formula = stats::formula(terms))
-  emmeans::recover_data(call, stats::delete.response(terms), NULL, data = if (is.null(data)) used_rows(object)$data else data, ...)
-}
-
-#' @exportS3Method emmeans::emm_basis
-emm_basis.sparselme <- function(object, trms, xlev, grid, ...) { # nolint: object_name_linter. As above.
-  matrix <- fixed_matrix(object, grid)
-  estimates <- unname(fixef(object)[colnames(matrix)])
-  is_shifted <- !identical(object$summary$centre, "mean") && grepl("skew", object$summary$errors)
-  list(
-    X = matrix, bhat = estimates, V = stats::vcov(object), dffun = function(k, dfargs) Inf, dfargs = list(),
-    nbasis = if (anyNA(estimates)) estimability::nonest.basis(fixed_matrix(object, used_rows(object)$data)) else matrix(NA),
-    misc = list(initMesg = if (is_shifted) "These are locations, since the errors' mean is not zero. Contrasts are not affected.")
-  )
+# With the columns that the fit has dropped too. The rows need only the variables of the fixed terms.
+fixed_matrix <- function(object, rows) {
+  table <- ask_rows(object, "matrix", rows = rows)
+  matrix <- cbind(`(Intercept)` = if ("(Intercept)" %in% names(fixef(object))) rep(1, nrow(table)), as.matrix(table))
+  `rownames<-`(matrix, row.names(rows$data))
 }
 
 #' Test whole terms, or compare fits
@@ -106,24 +84,30 @@ anova.sparselme <- function(object, ...) {
     }
     return(do.call(sparselme_compare, arguments))
   }
+  wald_tests(object, "II", stats::vcov(object))
+}
+
+# Under type III, each term is tested after all the others, and so is the intercept.
+wald_tests <- function(object, type, covariance) {
   terms <- terms(object)
   numbers <- term_numbers(object)
   wald <- function(tested) {
     at <- numbers %in% tested
-    scaled <- (fixef(object) / sqrt(diag(stats::vcov(object))))[at]
-    if (any(at)) sum(scaled * solve(stats::cov2cor(stats::vcov(object))[at, at], scaled)) else 0
+    scaled <- (fixef(object) / sqrt(diag(covariance)))[at]
+    if (any(at)) sum(scaled * solve(stats::cov2cor(covariance)[at, at], scaled)) else 0
   }
-  all <- seq_along(attr(terms, "term.labels"))
+  all <- c(if (type == "III" && 0 %in% numbers) 0, seq_along(attr(terms, "term.labels")))
   statistics <- vapply(all, FUN.VALUE = 0, function(term) {
     uses <- attr(terms, "factors") > 0
-    containing <- all[colSums(uses[uses[, term], , drop = FALSE]) == sum(uses[, term])]
+    containing <- if (type == "III") term else all[colSums(uses[uses[, term], , drop = FALSE]) == sum(uses[, term])]
     wald(containing) - wald(setdiff(containing, term))
   })
-  df <- tabulate(numbers, length(all))
+  df <- vapply(all, function(term) sum(numbers == term), 0L)
   if (isTRUE(sum(df) > min(fixed_rows(object)$ess) / 20)) {
     warn("So many coefficients need more draws, or their statistics may be a fifth too large. Fit again with ess = ", 40 * sum(df), ".")
   }
   table <- data.frame(statistics, df, stats::pchisq(statistics, replace(df, df == 0, NA), lower.tail = FALSE))
-  dimnames(table) <- list(attr(terms, "term.labels"), c("Chisq", "Df", "Pr(>Chisq)"))
-  structure(table, class = c("anova", "data.frame"), heading = "Wald tests of type II, from a normal approximation to the posterior\n")
+  dimnames(table) <- list(c("(Intercept)", attr(terms, "term.labels"))[all + 1], c("Chisq", "Df", "Pr(>Chisq)"))
+  heading <- paste0("Wald tests of type ", type, ", from a normal approximation to the posterior\n")
+  structure(table, class = c("anova", "data.frame"), heading = heading)
 }

@@ -65,7 +65,7 @@ plot_residuals <- function(x, ...) {
 # A censored result has only a range of ranks, so it gets one at random.
 plot_scores <- function(x, ...) {
   used <- used_rows(x)
-  rows <- predict_rows(x, used$data, list(listed = !is.null(x$summary$list_note)))
+  rows <- ask_rows(used, "predict", NULL, options = list(listed = !is.null(x$summary$list_note)))
   ranks <- rows$.cdf
   censored <- which(is.na(used$rows$.resid))
   is_left <- abs(exp(rows$.log_density) - ranks)[censored] < abs(exp(rows$.log_density) + ranks - 1)[censored]

@@ -12,7 +12,8 @@
 #'   `~ (1 | id)`. The others are zero in the mean and in its deviation. A prediction interval, with its `se.fit`, takes
 #'   them as a new individual's and new levels'.
 #' @param allow.new.levels They always are.
-#' @param type Residuals are on the scale of the `"response"`.
+#' @param type Predictions and residuals are on the scale of the `"response"`, which is the `"link"` too. `"pearson"`
+#'   residuals are lme4's: those times the square root of the weights.
 #' @param listed Whether to condition on making the list, for a fit with `trunc()`.
 #' @param ... Refused.
 #' @return As from [stats::predict.lm()]: a vector; with an interval, a matrix of `fit`, `lwr` and `upr`; and with
@@ -23,8 +24,10 @@
 #' @export
 predict.sparselme <- function(object, newdata = object$data, interval = c("none", "prediction", "confidence"), level = 0.95,
                               se.fit = FALSE, re.form = NULL, listed = FALSE, ..., # nolint: object_name_linter. The names are lme4's.
-                              allow.new.levels = TRUE) { # nolint: object_name_linter. As above.
+                              type = c("response", "link"), allow.new.levels = TRUE) { # nolint: object_name_linter. As above.
   refuse_dots("predict()", ...)
+  object <- current(object)
+  match.arg(type)
   interval <- match.arg(interval)
   if (!missing(level) && interval == "none") {
     fail("level needs an interval, as in interval = \"prediction\".")
@@ -33,7 +36,8 @@ predict.sparselme <- function(object, newdata = object$data, interval = c("none"
     fail("New levels are always allowed, with a warning, so leave out allow.new.levels.")
   }
   newdata <- if (is.null(newdata)) object$data else newdata
-  rows <- predict_rows(object, newdata, list(interval = interval, level = level, terms = kept_terms(re.form), listed = listed))
+  options <- list(interval = interval, level = level, terms = kept_terms(re.form, object), listed = listed)
+  rows <- ask_rows(object, "predict", newdata, options = options)
   named <- function(values) stats::setNames(values, row.names(newdata))
   fit <- named(rows$.fitted)
   if (interval != "none") {
@@ -42,14 +46,18 @@ predict.sparselme <- function(object, newdata = object$data, interval = c("none"
   if (se.fit) list(fit = fit, se.fit = named(rows$.se.fit)) else fit
 }
 
-kept_terms <- function(form) {
+kept_terms <- function(form, object) {
   if (is.null(form)) {
     return(NULL)
   }
   if (!identical(form, NA) && !inherits(form, "formula")) {
     fail("re.form must be NULL, NA, or a formula such as ~ (1 | id).")
   }
-  if (identical(form, NA) || is.numeric(form[[length(form)]])) "none" else deparse1(form[[length(form)]])
+  if (identical(form, NA) || is.numeric(form[[length(form)]])) {
+    return("none")
+  }
+  as_sent <- function(part, role) object$design$sent[[paste(role, label_of(part))]] %||% part
+  deparse1(map_terms(form[[length(form)]], as_sent))
 }
 
 #' @rdname predict.sparselme
@@ -63,19 +71,25 @@ fitted.sparselme <- function(object, ...) {
 #' @export
 residuals.sparselme <- function(object, type = "response", ...) {
   refuse_dots("residuals()", ...)
-  if (!identical(type, "response")) {
-    fail("type must be \"response\".")
+  if (!isTRUE(type %in% c("response", "pearson"))) {
+    fail("type must be \"response\" or \"pearson\".")
   }
-  stats::setNames(object$rows$.resid, row.names(object$data))
+  stats::setNames(object$rows$.resid * if (type == "pearson") sqrt(row_weights(object)) else 1, row.names(object$data))
 }
 
-predict_rows <- function(object, newdata, options = list(), command = "predict") {
-  computed <- computed_columns(object, newdata, unseen = warn)
-  in_folder(object, function(folder, file) {
-    out <- file.path(dirname(file), "out.csv")
-    rows <- write_frame(newdata, formula_read(object), file, computed = computed)
-    arguments <- c(command, folder, rows, as_flags(options), "--out", out)
-    run_program(arguments, labels_of(folder, file, "newdata"))
-    read_table(out, only = function(names) names[seq_along(names) > match(row_column, names, 0)])
-  })
+#' @rdname predict.sparselme
+#' @importFrom stats weights
+#' @export
+weights.sparselme <- function(object, type = "prior", ...) {
+  refuse_dots("weights()", ...)
+  if (!identical(type, "prior")) {
+    fail("type must be \"prior\".")
+  }
+  replace(row_weights(object), is.na(object$rows$.fitted), NA)
+}
+
+row_weights <- function(object) {
+  object <- current(object)
+  precision <- Find(function(addition) is_call_of(addition, "precision"), split_left(object$formula)$additions)
+  if (is.null(precision)) rep(1, nrow(object$data)) else numbers_of(own_values(object, precision[[2]]))
 }

@@ -55,9 +55,10 @@ install_sparselme <- function(archive, dir = tools::R_user_dir("sparselme")) {
   if (grepl("[.]zip$", archive)) utils::unzip(archive, exdir = staging) else utils::untar(archive, exdir = staging, tar = "internal")
 
   # An earlier copy stays until the new one is known to run.
-  version <- tryCatch(processx::run(installed_program(staging), "--version")$stdout, error = function(error) {
+  version <- run_installed(installed_program(staging), "--version")
+  if (!is.null(attr(version, "status"))) {
     fail(archive, " holds no program that runs here. This system needs ", archive_name(), ".")
-  })
+  }
   try_a_fit(installed_program(staging), file.path(staging, "trial"), archive)
   stop_worker()
   unpacked <- file.path(staging, "sparselme")
@@ -74,29 +75,33 @@ install_sparselme <- function(archive, dir = tools::R_user_dir("sparselme")) {
 try_a_fit <- function(program, folder, archive) {
   dir.create(folder)
   rows <- file.path(folder, "rows.csv")
-  write_columns(list(id = rep(1:6, 4), y = rep(1:6, 4) + sin(1:24)), rows)
-  arguments <- c("fit", rows, "--formula=y ~ (1 | id)", "--iterations=20", "--quiet", "--out", file.path(folder, "fit"))
-  trial <- processx::run(program, arguments, error_on_status = FALSE, env = c("current", SPARSELME_CLUSTER = ""))
-  if (!identical(trial$status, 0L)) {
-    fail("The program in ", archive, " starts here, but cannot fit a model. Nothing was installed. ", trimws(trial$stderr))
+  utils::write.csv(data.frame(id = rep(1:6, 4), y = rep(1:6, 4) + sin(1:24)), rows, row.names = FALSE)
+  cluster <- Sys.getenv("SPARSELME_CLUSTER", NA)
+  Sys.unsetenv("SPARSELME_CLUSTER")
+  on.exit(if (!is.na(cluster)) Sys.setenv(SPARSELME_CLUSTER = cluster))
+  said <- run_installed(program, "fit", rows, "--formula=y ~ (1 | id)", "--iterations=20", "--quiet", "--out", file.path(folder, "fit"))
+  if (!is.null(attr(said, "status"))) {
+    fail("The program in ", archive, " starts here, but cannot fit a model. Nothing was installed. ", paste(said, collapse = " "))
   }
+}
+
+# What it printed, with a `status` if it failed.
+run_installed <- function(program, ...) {
+  failed <- function(error) structure(conditionMessage(error), status = 127)
+  tryCatch(suppressWarnings(system2(program, shQuote(c(...)), stdout = TRUE, stderr = TRUE)), error = failed)
 }
 
 manifest_name <- "installed-files.txt"
 
 files_in <- function(folder) list.files(folder, all.files = TRUE, recursive = TRUE)
 
-# Whether there is nothing at a path but what was installed there. Earlier versions wrote no list of that.
+# Whether there is nothing at a path but what was installed there.
 is_our_installation <- function(target) {
   if (!dir.exists(target)) {
     return(!file.exists(target))
   }
   files <- setdiff(files_in(target), ".DS_Store")
-  if (manifest_name %in% files) {
-    return(all(files %in% readLines(file.path(target, manifest_name))))
-  }
-  is_ours <- grepl("[.](dll|so|dylib)$|^SparseLme[.].*[.]json$|^LICENSE", files) | files == program_name()
-  length(files) == 0 || (all(is_ours) && all(c(program_name(), "SparseLme.Cli.dll") %in% files))
+  all(files %in% if (manifest_name %in% files) readLines(file.path(target, manifest_name)))
 }
 
 program_name <- function() if (.Platform$OS.type == "windows") "sparselme.exe" else "sparselme"
@@ -109,23 +114,4 @@ archive_name <- function() {
     Darwin = "sparselme-osx-arm64.tar.gz",
     sprintf("sparselme-linux-%s.tar.gz", if (R.version$arch == "aarch64") "arm64" else "x64")
   )
-}
-
-# Returns the program's output. Its progress and notes become messages, and its warnings and errors R's own.
-# An interrupt stops its job. `labels` says what to call each temporary path.
-run_program <- function(arguments, labels = character(), quiet = FALSE) {
-  result <- ask_worker(arguments, function(line) {
-    if (!quiet && grepl("^[0-9]+ s |: fold [0-9]+ of", line)) message(in_r_terms(line, labels))
-  })
-  lines <- if (length(result$lines) > 0) in_r_terms(result$lines, labels) else character()
-  if (any(startsWith(lines, "error: Unrecognized") & grepl("--worker|'inspect'|--interval", result$lines))) {
-    fail("The program at ", sparselme_path(), " is older than this package. Install its own release with install_sparselme().")
-  }
-  said <- function(prefix) substring(lines[startsWith(lines, prefix)], nchar(prefix) + 1)
-  for (text in said("note: ")) message(text)
-  for (text in said("warning: ")) warn(text)
-  if (!identical(result$status, 0L)) {
-    fail(c(said("error: "), paste(c("The program stopped unexpectedly.", lines), collapse = "\n"))[1])
-  }
-  gsub("\r\n", "\n", result$output, fixed = TRUE)
 }

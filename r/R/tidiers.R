@@ -1,6 +1,7 @@
 #' A fit as data frames
 #'
-#' Methods for broom's `tidy()`, `glance()` and `augment()`, and for the posterior package's `as_draws_df()`.
+#' Methods for broom's `tidy()`, `glance()` and `augment()`, and for the posterior package's `as_draws_df()`. `as.matrix()`
+#' gives the same draws.
 #'
 #' @param x A fit.
 #' @param effects Any of `"fixed"`, `"ran_pars"` for the population's other parameters and the spreads, and
@@ -80,7 +81,8 @@ augment.sparselme <- function(x, newdata = NULL, ...) {
     refuse_dots("augment() without newdata", ...)
   }
   data <- if (is.null(newdata)) x$data else newdata
-  added <- if (is.null(newdata)) x$rows[fitted_columns] else predict_rows(x, newdata, command_options("augment()", "predict", ...))
+  options <- request_options("augment()", "predict", ...)
+  added <- if (is.null(newdata)) x$rows[fitted_columns] else ask_rows(x, "predict", newdata, options = options)
   for (name in names(added)) data[[name]] <- added[[name]]
   data
 }
@@ -95,6 +97,14 @@ as_draws_df.sparselme <- function(x, ...) { # nolint: object_name_linter. It is 
 #' @rdname tidiers
 #' @exportS3Method posterior::as_draws
 as_draws.sparselme <- function(x, ...) as_draws_df.sparselme(x, ...) # nolint: object_name_linter. As above.
+
+#' @rdname tidiers
+#' @export
+as.matrix.sparselme <- function(x, ...) {
+  refuse_dots("as.matrix()", ...)
+  draws <- sampled(x)$draws
+  as.matrix(draws[setdiff(names(draws), c(".chain", ".iteration", ".draw"))])
+}
 
 bind_all <- function(frames) {
   frames <- Filter(Negate(is.null), frames)

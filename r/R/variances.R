@@ -60,7 +60,7 @@ as.data.frame.VarCorr.sparselme <- function(x, row.names = NULL, optional = FALS
 
 # Each individual's posterior covariance. A term that its rows do not bear on has none.
 posterior_variances <- function(object, ids, terms) {
-  table <- command_table(object, "inspect", list(of = "covariances"), c("id", "first", "second"))
+  table <- ask_fit(object, "covariances")$tables$covariances
   at <- cbind(match(table$first, terms), match(table$second, terms), match(table$id, ids))
   variances <- array(NA_real_, c(length(terms), length(terms), length(ids)))
   variances[rbind(at, at[, c(2, 1, 3)])] <- table$covariance

@@ -3,8 +3,8 @@ session <- new.env()
 
 own_session <- function() {
   if (!identical(session$pid, Sys.getpid())) {
-    # A fork must leave its parent's worker alone, so it keeps the handle from the garbage collector.
-    session$inherited <- c(session$inherited, session$worker)
+    # A fork lets go of its parent's worker, which goes on serving the parent.
+    if (!is.null(session$worker)) close_pipes(session$worker)
     session$pid <- Sys.getpid()
     session$worker <- NULL
     session$is_busy <- FALSE
@@ -13,44 +13,78 @@ own_session <- function() {
   session
 }
 
-command_of <- function(program) if (endsWith(program, ".dll")) c("dotnet", program) else program
-
 # The worker ends when its input closes, as it does however R ends.
 start_worker <- function(program) {
-  command <- command_of(program)
-  # A killed worker would leave the runtime's diagnostic pipes in the temporary folder.
-  env <- c("current", SPARSELME_CLUSTER = "", DOTNET_EnableDiagnostics = "0")
-  worker <- processx::process$new(command[1], c(command[-1], "--worker"),
-    stdin = "|", stdout = "|", stderr = "2>&1", env = env, wd = R.home(),
-    cleanup = FALSE, encoding = "UTF-8", windows_hide_window = TRUE
-  )
-  session$worker <- worker
+  command <- c(if (endsWith(program, ".dll")) "dotnet", program, "worker")
+  session$worker <- if (.Platform$OS.type == "windows") start_on_windows(command) else start_on_unix(command)
   session$program <- program
-  worker
+  session$worker
+}
+
+start_on_windows <- function(command) {
+  process <- processx::process$new(command[1], command[-1],
+    stdin = "|", stdout = "|", stderr = "2>&1", wd = R.home(), cleanup = FALSE, encoding = "UTF-8", windows_hide_window = TRUE
+  )
+  list(pid = process$get_pid(), input = process$get_input_connection(), output = process$get_output_connection(), process = process)
+}
+
+# The shell starts it, since processx would take over the signal by which mclapply() learns that its forks have ended.
+start_on_unix <- function(command) {
+  paths <- tempfile(c("requests", "replies"), tempdir(check = TRUE))
+  on.exit(unlink(paths))
+  input <- processx::conn_create_fifo(paths[1], write = TRUE)
+  output <- processx::conn_create_fifo(paths[2], read = TRUE, encoding = "UTF-8")
+
+  # A worker that had inherited our end of its input would never see that close.
+  processx::conn_disable_inheritance()
+
+  # With its diagnostics on, a killed worker would leave the runtime's pipes in the temporary folder.
+  script <- sprintf(
+    "exec 3<%s 4>%s; cd /; DOTNET_EnableDiagnostics=0 %s <&3 >&4 2>&4 3<&- 4>&- & echo $!",
+    shQuote(paths[1]), shQuote(paths[2]), paste(shQuote(command), collapse = " ")
+  )
+  list(pid = as.integer(system(script, intern = TRUE)), input = input, output = output)
+}
+
+close_pipes <- function(worker) {
+  close(worker$input)
+  close(worker$output)
 }
 
 stop_worker <- function() {
   worker <- own_session()$worker
   session$worker <- NULL
-  if (!is.null(worker)) worker$kill()
+  if (!is.null(worker)) {
+    # Once its output has ended, its process number may be another's.
+    if (!is.null(receive(worker, 0))) {
+      if (is.null(worker$process)) tools::pskill(worker$pid, tools::SIGKILL) else worker$process$kill()
+    }
+    close_pipes(worker)
+  }
 }
 
 .onUnload <- function(libpath) stop_worker() # nolint: object_name_linter. The name is R's own.
 
+# A worker that has gone takes nothing, which the next receive() then finds.
 send <- function(worker, text) {
   left <- charToRaw(paste0(enc2utf8(text), "\n"))
-  while (length(left) > 0) left <- worker$write_input(left)
+  repeat {
+    left <- tryCatch(processx::conn_write(worker$input, left), error = function(error) raw())
+    if (length(left) == 0 || is.null(receive(worker, 10))) break
+  }
 }
 
-# The next lines, or NULL once the worker has gone.
-receive <- function(worker, milliseconds = -1) {
-  worker$poll_io(milliseconds)
-  lines <- worker$read_output_lines()
-  if (length(lines) > 0 || worker$is_incomplete_output()) lines
+# The lines that come within a time, or NULL once the worker has gone.
+receive <- function(worker, milliseconds = 200) {
+  processx::poll(list(worker$output), milliseconds)
+  lines <- processx::conn_read_lines(worker$output)
+  if (length(lines) > 0 || processx::conn_is_incomplete(worker$output)) lines
 }
 
-# The command's status, its output and its other lines, each of which is shown as it comes. The status is NULL if the worker has gone.
-ask_worker <- function(arguments, show) {
+is_last <- function(reply) isTRUE(reply$type %in% c("result", "error"))
+
+# Sends a line and returns the replies to it, but for progress, which is shown as it comes. An interrupt stops the job.
+exchange <- function(line, show_progress) {
   program <- sparselme_path()
   if (own_session()$is_busy) {
     fail("A sparselme call is running, and another cannot start from within it.")
@@ -60,47 +94,49 @@ ask_worker <- function(arguments, show) {
   }
   is_new <- is.null(session$worker)
   worker <- if (is_new) start_worker(program) else session$worker
-  result <- NULL
+  replies <- NULL
   session$is_busy <- TRUE
   on.exit({
     session$is_busy <- FALSE
-    if (is.null(result)) cancel(worker)
+    if (is.null(replies)) cancel(worker)
   })
-  result <- converse(worker, arguments, show)
+  replies <- converse(worker, line, show_progress)
   session$is_busy <- FALSE
-  if (is.null(result$status)) {
+  if (!any(vapply(replies, is_last, TRUE))) {
     stop_worker()
 
     # One that had died before the request came has done nothing.
-    if (!is_new && length(result$lines) == 0) {
-      return(ask_worker(arguments, show))
+    if (!is_new && length(replies) == 0) {
+      return(exchange(line, show_progress))
     }
   }
-  result
+  replies
 }
 
-converse <- function(worker, arguments, show) {
-  result <- list(lines = character())
-  try(send(worker, jsonlite::toJSON(list(arguments = enc2utf8(as.character(arguments))))), silent = TRUE)
-  while (is.null(result$status) && !is.null(lines <- receive(worker))) {
-    for (line in lines) {
-      reply <- if (startsWith(line, "{\"")) jsonlite::parse_json(line) else list(line = line)
-      result$lines <- c(result$lines, reply$line)
-      result$status <- reply$status
-      result$output <- reply$output
-      if (!is.null(reply$line)) show(reply$line)
+converse <- function(worker, line, show_progress) {
+  replies <- list()
+  has_ended <- FALSE
+  send(worker, line)
+  while (!has_ended && !is.null(lines <- receive(worker))) {
+    for (reply in lapply(lines, as_reply)) {
+      has_ended <- has_ended || is_last(reply)
+      replies <- c(replies, list(reply))
+      if (reply$type == "progress") show_progress(reply$text)
     }
   }
-  result
+  replies
 }
+
+# The runtime itself may write a line, as when it cannot start.
+as_reply <- function(line) if (startsWith(line, "{\"")) jsonlite::parse_json(line) else list(type = "stray", text = line)
 
 # Stops the running job and keeps the worker, unless that takes long or R is interrupted again.
 cancel <- function(worker) {
   has_stopped <- FALSE
   on.exit(if (!has_stopped) stop_worker())
-  try(send(worker, "{}"), silent = TRUE)
+  send(worker, "{}")
   deadline <- Sys.time() + 10
-  while (!has_stopped && Sys.time() < deadline && !is.null(lines <- receive(worker, 200))) {
-    has_stopped <- any(startsWith(lines, "{\"output\""))
+  while (!has_stopped && Sys.time() < deadline && !is.null(lines <- receive(worker))) {
+    has_stopped <- any(vapply(lapply(lines, as_reply), is_last, TRUE))
   }
 }

@@ -32,7 +32,7 @@ posterior_epred.sparselme(
 
 log_lik.sparselme(object, newdata = NULL, ...)
 
-loo.sparselme(x, ...)
+loo.sparselme(x, ..., r_eff = NULL)
 
 pp_check.sparselme(
   object,
@@ -71,7 +71,10 @@ and those of a list pass its mark.
 \details{
 \code{log_lik()} gives each of the fit's own rows its density given the individual's other rows, with the individual's
 effects integrated out. So \code{loo()} is reliable for short careers too. With \code{newdata}, or for a list with \code{trunc()},
-it is given the drawn effects.
+it is given the drawn effects. For the same reason \code{p_loo} counts only the population's parameters, and is far below
+brms's. \code{elpd_loo} is comparable with brms's.
+
+As in lme4, \code{simulate()} draws new individuals unless it is given \code{re.form = NULL}.
 }
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -33,7 +33,7 @@
 
 \method{nobs}{sparselme}(object, use.fallback = FALSE, ...)
 
-\method{formula}{sparselme}(x, ...)
+\method{formula}{sparselme}(x, fixed.only = FALSE, random.only = FALSE, ...)
 
 \method{VarCorr}{sparselme}(x, sigma = 1, ...)
 }
@@ -55,6 +55,8 @@ it does unless terms are selected, which can be many.}
 
 \item{use.fallback}{Never needed, since a fit knows its rows.}
 
+\item{fixed.only, random.only}{Whether to give only that part of the formula.}
+
 \item{sigma, ...}{Refused.}
 }
 \value{
@@ -66,7 +68,7 @@ These are the methods that lme4 and brms have. Estimates are posterior means, an
 \details{
 \itemize{
 \item \code{ranef()} has a data frame for each grouping factor. An individual's effect is zero for a term that its rows do
-not bear on.
+not bear on. \code{as.data.frame()} gives lme4's long table.
 \item \code{coef()} adds the fixed effects to those. \code{trend(x)} is the part of an individual's trend that goes with its error
 scale.
 \item \code{VarCorr()} has the standard deviations and correlations, in the units of the response, with 95\% intervals. As in

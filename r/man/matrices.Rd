@@ -24,8 +24,7 @@
 As in lme4, for the rows that were fitted. In a frame, \code{spline(x)} stands as \code{x}.
 }
 \description{
-These are the methods on which emmeans and its kind rely. \code{emmeans::emmeans()} takes the posterior mean and
-covariance of the fixed effects, with infinite degrees of freedom.
+These are the methods on which \link[=others]{other packages} rely.
 }
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

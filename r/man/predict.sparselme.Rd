@@ -4,6 +4,7 @@
 \alias{predict.sparselme}
 \alias{fitted.sparselme}
 \alias{residuals.sparselme}
+\alias{weights.sparselme}
 \title{Fitted values and predictions}
 \usage{
 \method{predict}{sparselme}(
@@ -15,12 +16,15 @@
   re.form = NULL,
   listed = FALSE,
   ...,
+  type = c("response", "link"),
   allow.new.levels = TRUE
 )
 
 \method{fitted}{sparselme}(object, ...)
 
 \method{residuals}{sparselme}(object, type = "response", ...)
+
+\method{weights}{sparselme}(object, type = "prior", ...)
 }
 \arguments{
 \item{object}{A fit.}
@@ -41,9 +45,10 @@ them as a new individual's and new levels'.}
 
 \item{...}{Refused.}
 
-\item{allow.new.levels}{They always are.}
+\item{type}{Predictions and residuals are on the scale of the \code{"response"}, which is the \code{"link"} too. \code{"pearson"}
+residuals are lme4's: those times the square root of the weights.}
 
-\item{type}{Residuals are on the scale of the \code{"response"}.}
+\item{allow.new.levels}{They always are.}
 }
 \value{
 As from \code{\link[stats:predict.lm]{stats::predict.lm()}}: a vector; with an interval, a matrix of \code{fit}, \code{lwr} and \code{upr}; and with

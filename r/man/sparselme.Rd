@@ -49,7 +49,7 @@ once under a career formula, if such repeats are far beyond chance. A row that i
 \item{na.action}{As in \code{\link[stats:lm]{stats::lm()}}. By default incomplete rows are left out with a warning, and have \code{NA} in
 \code{fitted()}.}
 
-\item{contrasts}{As in \code{\link[stats:lm]{stats::lm()}}.}
+\item{contrasts}{As in \code{\link[stats:lm]{stats::lm()}}. They hold for slopes too.}
 
 \item{like}{\code{"lme4"} for its errors under any formula: normal, with one scale. \code{"paper"} for the paper's uncentred
 errors, its priors and its reading of a bare \code{x} as selectable. Other arguments override either.}
@@ -92,15 +92,28 @@ Other grouping factors are added as \code{(1 | meet)}. For a list that is cut of
 or \code{y | trunc(ub = 10.3)}, as in brms. For limits of detection, write \code{y | cens(code)}, with \code{"left"}, \code{"none"} or
 \code{"right"} for each row. With \code{cens(code, upper)}, the code \code{"interval"} puts a row between its response and \code{upper}.
 
-A fixed term may call any function, which is saved with the fit. \code{predict()} gives new rows the breaks, centres and
-scales of the fit's own, and refuses a function that depends on the other rows in any other way.
+A term may call any function, and has the columns that \code{\link[stats:model.matrix]{stats::model.matrix()}} gives it. The functions are saved with
+the fit. \code{predict()} gives new rows the breaks, centres and scales of the fit's own, and refuses a function that depends
+on the other rows in any other way.
+
+\code{years(from, to)}, \code{year(date)} and \code{month(date)} take dates and times, and \code{month()} is a factor. If R sees another
+\code{month()} or \code{year()}, such as lubridate's, a term calls that one.
 }
 
 \section{Data}{
 
-Factors keep their order, and among the fixed terms have the contrasts that \code{lm()} would give them. Dates are days,
-as in \code{lm()}; \code{years(from, to)} and \code{month(date)} take them too. Durations are seconds.
-Rows with a missing value are left out, with a warning.
+Columns mean what they mean in \code{lm()}. Factors keep their order and their contrasts, which slopes share with the fixed
+terms. A Date is in days, a time in seconds and a difftime in its own units. Inside \code{spline()} and \code{fading()}, a time
+is in days. A row is left out, with a warning, if one of its terms has no value.
+
+New rows take the classes of the fit's own. So a difftime is converted to the fit's units, and plain numbers are taken
+to be in them.
+}
+
+\section{Warnings and errors}{
+
+They have the classes \code{sparselme_warning} and \code{sparselme_error}. Those from the program also have a \code{code}, such as
+\code{"rows_dropped"}, its \code{fields}, and a class such as \code{sparselme_rows_dropped}.
 }
 
 \examples{

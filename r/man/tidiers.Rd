@@ -7,6 +7,7 @@
 \alias{augment.sparselme}
 \alias{as_draws_df.sparselme}
 \alias{as_draws.sparselme}
+\alias{as.matrix.sparselme}
 \title{A fit as data frames}
 \usage{
 \method{tidy}{sparselme}(
@@ -24,6 +25,8 @@
 as_draws_df.sparselme(x, ...)
 
 as_draws.sparselme(x, ...)
+
+\method{as.matrix}{sparselme}(x, ...)
 }
 \arguments{
 \item{x}{A fit.}
@@ -44,7 +47,8 @@ Unless the model is lme4's, \code{mean.estimate} and \code{mean.std.error} give 
 \code{augment()} keeps the caller's rows and columns.
 }
 \description{
-Methods for broom's \code{tidy()}, \code{glance()} and \code{augment()}, and for the posterior package's \code{as_draws_df()}.
+Methods for broom's \code{tidy()}, \code{glance()} and \code{augment()}, and for the posterior package's \code{as_draws_df()}. \code{as.matrix()}
+gives the same draws.
 }
 \examples{
 \dontshow{if (!is.null(sparselme_path(must_exist = FALSE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

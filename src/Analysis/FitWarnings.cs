@@ -57,17 +57,18 @@ internal static class FitWarnings
         var isLoose = logVariances.StandardDeviation() > Math.Max(LooseLogVariance, 1.5 * logChanges.StandardDeviation());
         if (isAtRounding || isLoose)
         {
-            yield return "The data cannot tell the errors from the trajectories, which can pass close to every result"
-                + (isAtRounding ? $": the errors may be no more than the rounding to {PriorList.Resolution(fit):G4}. " : ". ")
-                + "The size and shape of the errors rest partly on their priors, and so do intercept_variance and slab_variance, which are in their units. "
-                + "The fixed effects, the trajectories, predictions, and the spreads between individuals and of selected terms are little affected.";
+            yield return Messages.ErrorsUnclear.With(
+                (isAtRounding ? $": the errors may be no more than the rounding to {PriorList.Resolution(fit):G4}. " : ". ")
+                    + "The size and shape of the errors rest partly on their priors, and so do intercept_variance and slab_variance, which are in their units. "
+                    + "The fixed effects, the trajectories, predictions, and the spreads between individuals and of selected terms are little affected."
+            );
         }
     }
 
     private static IEnumerable<string> OfEnding(FitResult fit, IReadOnlyList<ParameterEstimate> estimates)
     {
         var (state, settings) = (fit.State, fit.Settings);
-        var opening = $"The fit has not converged after {Wording.Count(state.Iterations, "iteration")}";
+        var opening = Messages.NotConverged.With(state.Iterations, "");
         var advice =
             state.Ending == Ending.CapReached
                 ? "Run it again with --resume and a larger --max-iterations."
@@ -110,7 +111,7 @@ internal static class FitWarnings
 
         if (state is { IsByScore: true, Doubt: { } doubt })
         {
-            yield return $"Sampling by the score failed its own check, since {doubt}. Do not trust the intervals; fit again with --sampler exact.";
+            yield return Messages.ScoreFailed.With(doubt);
         }
 
         if (state.IsByScore && SelfCheck.HasLooseSlab(fit.Model, fit.PooledDraws))
@@ -120,7 +121,7 @@ internal static class FitWarnings
 
         if (fit.Ledger.PopulationLags)
         {
-            yield return "Some rows were added with --individuals-only, so the population estimates do not reflect them yet. The next plain update takes them in.";
+            yield return Messages.PopulationLags.With();
         }
     }
 
@@ -138,19 +139,22 @@ internal static class FitWarnings
     private static IEnumerable<string> OfBounds(FitResult fit)
     {
         var (draws, family, selects) = (fit.PooledDraws, fit.Model.Family, fit.Model.SelectableCount > 0);
-        (bool Applies, string Text)[] findings =
+        (bool Applies, string Parameter, string Bound)[] findings =
         [
             (
                 !fit.Model.HasCommonScale && Median(chi => chi.VarianceShape) > 0.95 * Parameters.VarianceShape.High,
-                $"variance_shape is on its bound of {Parameters.VarianceShape.High:N0}: all individuals have the same error variance, as far as this fit can tell."
+                "variance_shape",
+                $"bound of {Parameters.VarianceShape.High:N0}: all individuals have the same error variance, as far as this fit can tell."
             ),
             (
                 selects && Median(chi => chi.InclusionSum) > 0.95 * Parameters.InclusionSum.High,
-                $"inclusion_a + inclusion_b is on its bound of {Parameters.InclusionSum.High:N0}: all individuals have the same inclusion rate, as far as this fit can tell."
+                "inclusion_a + inclusion_b",
+                $"bound of {Parameters.InclusionSum.High:N0}: all individuals have the same inclusion rate, as far as this fit can tell."
             ),
             (
                 selects && Median(chi => chi.InclusionSum) < 1.05 * Parameters.InclusionSum.Low,
-                "inclusion_a + inclusion_b is on its lower bound: each individual has either all of its terms or none."
+                "inclusion_a + inclusion_b",
+                "lower bound: each individual has either all of its terms or none."
             ),
             (
                 selects
@@ -160,33 +164,39 @@ internal static class FitWarnings
                             chi.SlabVariance / Parameters.SlabVariance.Low
                         )
                     ) < 1.05,
-                "inclusion_rate or slab_variance is on its bound of zero: the selectable terms add nothing to the individuals' intercepts."
+                "inclusion_rate or slab_variance",
+                "bound of zero: the selectable terms add nothing to the individuals' intercepts."
             ),
             (
                 selects && Median(chi => chi.InclusionRate) > 1 - 1.05 * Parameters.InclusionRate.Low,
-                "inclusion_rate is on its bound of 1: every individual has every term."
+                "inclusion_rate",
+                "bound of 1: every individual has every term."
             ),
             (
                 family.HasHeavyTails && Median(chi => chi.Df) > 0.95 * Parameters.Df.High,
-                $"df is on its bound of {Parameters.Df.High}: the errors' tails are no heavier than a normal law's."
+                "df",
+                $"bound of {Parameters.Df.High}: the errors' tails are no heavier than a normal law's."
             ),
             (
                 family.HasHeavyTails && Median(chi => chi.Df) < 1.03 * Parameters.Df.Low,
-                $"df is on its bound of {Parameters.Df.Low}: the errors' tails are heavier than the model allows, and their standard deviation means little; read residual.half. "
+                "df",
+                $"bound of {Parameters.Df.Low}: the errors' tails are heavier than the model allows, and their standard deviation means little; read residual.half. "
                     + "Sort fitted.csv by .resid, and leave out mistyped results, placeholders and token attempts."
             ),
             (
                 fit.Model.Fading is not null && Median(chi => chi.FadingLengths[0]) > NearLongest,
-                "fading_length is on its cap, so the cap and not the data parts form from lasting change. Predictions are barely affected. "
+                "fading_length",
+                "cap, so the cap and not the data parts form from lasting change. Predictions are barely affected. "
                     + "Read a trajectory whole, and expect the screen and the peaks to miss some slow change."
             ),
             (
                 Median(chi => chi.ErrorVariance) < 100 * Parameters.ErrorVariance.Low,
-                $"variance_scale is on its bound near zero: the model gives {fit.Design.Formula.Response.Text} exactly for many individuals, "
+                "variance_scale",
+                $"bound near zero: the model gives {fit.Design.Formula.Response.Text} exactly for many individuals, "
                     + "as when all of an individual's results are identical. Intervals will be too narrow."
             ),
         ];
-        return findings.Where(finding => finding.Applies).Select(finding => finding.Text);
+        return findings.Where(finding => finding.Applies).Select(finding => Messages.OnBound.With(finding.Parameter, finding.Bound));
 
         double Median(Func<Population, double> read) => draws.Select(read).Median();
     }

@@ -25,16 +25,18 @@ internal sealed class RowLikelihoods(StoredFit fit)
         return logs;
     }
 
-    /// <summary>Each stored row, with a column for each draw.</summary>
-    public ResultTable Table() =>
-        new(
-            fit.Snapshot.Design.TableNames,
-            RowDraws.Names(fit.Population.Draws.Length),
-            fit.Map(fit.Members(), member =>
-                    fit.Load(member) is var one ? one.Rows.Cells.Zip(Of(one), (cells, logs) => new ResultRow(cells, logs)).ToList() : []
-                )
-                .SelectMany(rows => rows)
-        );
+    /// <summary>Each stored row's key, with a column for each draw.</summary>
+    public ResultTable Table()
+    {
+        var keyOf = RowKeys.Reader(fit.Snapshot.Design);
+        return new([], ["key", .. RowDraws.Names(fit.Population.Draws.Length)], fit.Map(fit.Members(), RowsOf).SelectMany(rows => rows));
+
+        List<ResultRow> RowsOf(Member member)
+        {
+            var individual = fit.Load(member);
+            return [.. individual.Rows.Cells.Zip(Of(individual), (cells, logs) => new ResultRow([], [keyOf(cells), .. logs]))];
+        }
+    }
 
     private double[][] GivenCoefficients(StoredIndividual individual)
     {

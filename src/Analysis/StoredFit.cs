@@ -59,7 +59,7 @@ internal sealed record StoredFit(
     {
         var members = Find(ids.ToHashSet());
         return ids.Except(members.Keys).ToList() is [_, ..] unknown
-            ? throw new InputException($"The fit has no individual {Wording.List(unknown.Select(Wording.Quote))}.")
+            ? throw new InputException(Messages.NoIndividual.With(Wording.List(unknown.Select(Wording.Quote)), "Check the spelling."))
             {
                 Fault = InputFault.NotFound,
             }
@@ -82,7 +82,7 @@ internal sealed record StoredFit(
         if (ids.Except(members.Keys).ToList() is [_, ..] unknown)
         {
             warnings.Add(
-                $"{Wording.Count(unknown.Count, "id")} not in the fit got the law of a new individual: {Wording.List(unknown.Select(Wording.Quote))}."
+                Messages.NewIndividuals.With(unknown.Count, Wording.List(unknown.Select(Wording.Quote)))
             );
             Resemblances(unknown).ToList().ForEach(warnings.Add);
         }
@@ -95,7 +95,7 @@ internal sealed record StoredFit(
         unknown.Count > 0 && Spellings.Resembling(unknown, Members().ConvertAll(member => member.Id)) is [_, ..] pairs
             ?
             [
-                $"Some new ids are close to known ones, but count as other individuals: {Wording.List(pairs.Select(pair => $"{Wording.Quote(pair.New)} and {Wording.Quote(pair.Known)}"))}.",
+                Messages.SimilarIds.With(Wording.List(pairs.Select(pair => $"{Wording.Quote(pair.New)} and {Wording.Quote(pair.Known)}"))),
             ]
             : [];
 

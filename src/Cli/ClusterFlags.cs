@@ -29,7 +29,7 @@ internal sealed class ClusterFlags(Command command)
     {
         if (cluster is null)
         {
-            return terminal.Folder(folder);
+            return new FolderFit(folder);
         }
 
         if (!File.Exists(new OutputFolder(folder).Database))
@@ -38,6 +38,6 @@ internal sealed class ClusterFlags(Command command)
         }
 
         terminal.Warn([$"{folder} holds its own fit.db, so the cluster is not used for it. To copy it there: sparselme fits push"]);
-        return terminal.Folder(folder);
+        return new FolderFit(folder);
     }
 }

@@ -30,7 +30,6 @@ internal static class CommandLine
             new StudyCommand(terminal),
             new ServeCommand(terminal),
             new FitsCommand(terminal),
-            new InspectCommand(terminal),
         };
 
     /// <param name="stop">In place of Ctrl+C.</param>

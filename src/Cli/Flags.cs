@@ -107,23 +107,6 @@ internal static class Flags
 
     public static Func<ParseResult, bool> Quiet(this Command command) => command.Switch("--quiet", "Show no progress.");
 
-    /// <summary>Serves the R package alone, which is released with the program, so it may change.</summary>
-    public static Func<ParseResult, Task<ComputedColumns?>> Computed(this Command command)
-    {
-        var path = command.Flag(new Option<string?>("--computed") { Hidden = true });
-        var axis = command.Flag(new Option<string?>("--computed-along") { Hidden = true });
-        return parsed =>
-        {
-            OptionChecks.Require(
-                path(parsed) is not null || axis(parsed) is null,
-                "--computed-along",
-                "given with --computed",
-                axis(parsed)
-            );
-            return ComputedColumns.Read(path(parsed), axis(parsed));
-        };
-    }
-
     /// <summary>The data file, with the flags that say how to read it.</summary>
     public static Func<ParseResult, TableSource> Data(this Command command)
     {

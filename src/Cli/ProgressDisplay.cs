@@ -11,6 +11,23 @@ internal static class ProgressDisplay
     public static async Task Run(Terminal terminal, bool quiet, Func<Action<JobProgress>, Task<FitOutcome>> job) =>
         terminal.Show(await (terminal.IsInteractive && !quiet ? Live(terminal, job) : Logged(terminal, quiet, job)));
 
+    /// <summary>Writes a line at each new stage, and now and then within one.</summary>
+    public static Action<JobProgress> Log(Action<string> write)
+    {
+        var clock = Stopwatch.StartNew();
+        var lastStage = "";
+        var lastTime = TimeSpan.Zero;
+        return progress =>
+        {
+            if (progress.Stage != lastStage || clock.Elapsed - lastTime >= LogInterval)
+            {
+                lastStage = progress.Stage;
+                lastTime = clock.Elapsed;
+                write(Describe(progress, clock));
+            }
+        };
+    }
+
     private static Task<FitOutcome> Live(Terminal terminal, Func<Action<JobProgress>, Task<FitOutcome>> job)
     {
         var (console, clock) = (
@@ -28,14 +45,13 @@ internal static class ProgressDisplay
 
     private static Task<FitOutcome> Logged(Terminal terminal, bool quiet, Func<Action<JobProgress>, Task<FitOutcome>> job)
     {
-        var (clock, lastStage, lastTime) = (Stopwatch.StartNew(), "", TimeSpan.Zero);
+        var log = Log(terminal.Errors.WriteLine);
         return job(progress =>
         {
             terminal.NewLines(progress).ForEach(terminal.Errors.WriteLine);
-            if (!quiet && (progress.Stage != lastStage || clock.Elapsed - lastTime >= LogInterval))
+            if (!quiet)
             {
-                (lastStage, lastTime) = (progress.Stage, clock.Elapsed);
-                terminal.Errors.WriteLine(Describe(progress, clock));
+                log(progress);
             }
         });
     }

@@ -6,9 +6,6 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInt
 {
     private readonly HashSet<string> _shown = [];
 
-    /// <summary>Opens the fit in a folder.</summary>
-    public Func<string, FolderFit> Folder { get; init; } = path => new(path);
-
     public void Error(string message) => Errors.WriteLine($"error: {message.ReplaceLineEndings(" ")}");
 
     public void Note(string message) => Errors.WriteLine($"note: {message}");
@@ -22,11 +19,7 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInt
     /// <summary>Prints a fit's summary, and then its warnings, where they are the last thing on the screen.</summary>
     public void Show(FitOutcome fit, bool asJson = false, bool withAll = false)
     {
-        Output.Write(
-            fit.Preview is { } preview ? string.Join('\n', preview.Lines()) + '\n'
-            : asJson ? fit.Summary.Json()
-            : SummaryText.Of(fit.Summary, withAll)
-        );
+        Output.Write(asJson && fit.Preview is null ? fit.Summary.Json() : fit.Text(withAll));
         Output.Flush();
         Warn(fit.Warnings);
     }

@@ -41,14 +41,14 @@ internal static class FitOutputs
         [
             (Report, path => File.WriteAllText(path, ReportPage.Of(summary, new(fit, [])))),
             (Fitted, path =>
-                deviations = new IndividualTables(fit).Write(Path.Combine(folder, Individuals), Path.Combine(folder, Effects), path)
+                deviations = new IndividualFiles(fit).Write(Path.Combine(folder, Individuals), Path.Combine(folder, Effects), path)
             ),
             (Trace, path => PopulationTables.WriteTrace(path, summary.Fit)),
             (Groups, path => LevelEstimates.Table(LevelEstimates.Of(fit)).WriteCsv(path)),
             (Parameters, path => PopulationTables.Parameters(summary).WriteCsv(path)),
             (Spreads, path => PopulationTables.Spreads(summary).WriteCsv(path)),
             (Summary, path => File.WriteAllText(path, summary.Json())),
-            (Draws, path => PopulationTables.WriteDraws(path, summary.Fit)),
+            (Draws, path => PopulationTables.Draws(summary.Fit).WriteCsv(path)),
         ];
         var wanted = NamesFor(fit.Snapshot, withReport);
         fit.Map([.. files.Where(file => wanted.Contains(file.Name))], file =>

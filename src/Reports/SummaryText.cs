@@ -50,7 +50,7 @@ internal static class SummaryText
         [
             $"Linear mixed model, fitted by {summary.MethodInWords}",
             $"  Model: {summary.ModelInWords}",
-            $"Formula: {Wording.Printable(formula.Text)}{(formula.AsLme4 is null ? ", in which a bare term before a | is selectable" : "")}",
+            $"Formula: {Wording.Printable(formula.ShownText)}{(formula.AsLme4 is null ? ", in which a bare term before a | is selectable" : "")}",
             .. ModelWords.Extras(fit).Select(extra => $"{extra.Label, 7}: {Wording.Printable(extra.Text)}"),
             $"   Data: {Wording.Count(ledger.Rows, "row")}{dropped}{repeats}; {individuals}{selectable}",
             .. fit

@@ -1,4 +1,6 @@
 using MathNet.Numerics.Statistics;
+using SparseLme.Analysis;
+using SparseLme.Jobs;
 
 namespace SparseLme.Tests;
 
@@ -167,9 +169,11 @@ public class Lme4ModelTests : Sandbox
             $"{id},2020-12-01,33.0001,0"
         );
         var predicted = CsvRows.Parse((await Succeed("predict", fit, rows)).Output);
-        var draws = CsvRows
-            .Parse((await Succeed("inspect", fit, rows, "--of", "result", "--draws", "40000")).Output)
-            .ConvertAll(row => row.Names.Select(name => row[name]).ToArray());
+        var table = await TableReader.Read(rows, ["athlete"], new(), []);
+        var draws = new FolderFit(fit)
+            .Read(null, stored => Drawing.Run(stored, table, new() { Draws = 40_000 }, []), default)
+            .Rows.Select(row => row.Numbers)
+            .ToList();
         Assert.All(predicted.Zip(draws), pair =>
             Near.Absolute(0.95, pair.Second.Average(draw => draw > pair.First[".lower"] && draw < pair.First[".upper"] ? 1 : 0), 0.015)
         );
@@ -183,20 +187,21 @@ public class Lme4ModelTests : Sandbox
         const string Formula = "y | cens(code) + precision(w) ~ x + (spline(x, 4) + fading(x) | id)";
         string[] flags = ["--iterations", "1200", "--no-report"];
         var rows = CensoredRows.Simulate(4, 40, each: 5);
-        var fit = await FitTo("fit", Write("all.csv", rows), Formula, flags);
-        var cavities = CsvRows.Parse((await Succeed("inspect", fit, "--of", "cavities")).Output).ToDictionary(row => row.Text("x"));
+        var keyed = rows.Select((row, line) => $"{row},{(line == 0 ? RowKeys.Column : line)}").ToList();
+        var fit = await FitTo("fit", Write("all.csv", keyed), Formula, flags);
+        var cavities = new FolderFit(fit)
+            .Read(null, stored => new RowLikelihoods(stored).Table(), default)
+            .Rows.ToDictionary(row => row.Numbers[0], row => row.Numbers[1..]);
 
         // Rows of different individuals bear on each other only through χ, so a few can be left out at once.
         var gaps = new List<double>();
         foreach (var first in (int[])[1, 8, 14])
         {
-            string[] left = [.. Enumerable.Range(0, 10).Select(at => rows[first + 20 * at])];
-            var refit = await FitTo($"without-{first}", Write("rest.csv", rows.Except(left)), Formula, flags);
+            string[] left = [.. Enumerable.Range(0, 10).Select(at => keyed[first + 20 * at])];
+            var refit = await FitTo($"without-{first}", Write("rest.csv", keyed.Except(left)), Formula, flags);
             gaps.AddRange(
-                from row in CsvRows.Parse((await Succeed("predict", refit, Write("left.csv", [rows[0], .. left]))).Output)
-                let own = cavities[row.Text("x")]
-                select LeaveOneOut.Estimate(own.Names.Where(name => name[0] == '.').Select(name => own[name])).LogDensity
-                    - row[".log_density"]
+                from row in CsvRows.Parse((await Succeed("predict", refit, Write("left.csv", [keyed[0], .. left]))).Output)
+                select LeaveOneOut.Estimate(cavities[row[RowKeys.Column]]).LogDensity - row[".log_density"]
             );
         }
 

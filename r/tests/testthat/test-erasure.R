@@ -22,18 +22,28 @@ test_that("no fork's copy of the fit outlasts an erasure", {
   skip_on_os("windows")
   data <- data.frame(id = rep(c(sprintf("p%d", 1:5), "FORKLEAVER"), each = 5), y = rep(1:6, each = 5) + sin(1:30))
   old <- quick(y ~ (1 | id), data)
-  expect_identical(parallel::mclapply(1:2, function(fork) predict(old), mc.cores = 2), list(predict(old), predict(old)))
+  expected <- predict(old)
+  expect_identical(parallel::mclapply(1:2, function(fork) predict(old), mc.cores = 2), list(expected, expected))
   holders <- function() {
     files <- list.files(tempdir(), full.names = TRUE, recursive = TRUE, all.files = TRUE)
     Filter(function(file) length(grepRaw("FORKLEAVER", readBin(file, "raw", file.size(file)), fixed = TRUE)) > 0, files)
   }
-  expect_gt(length(holders()), 1)
+
+  # A fork deletes the folders of those that have ended, so only the last one's is sure to be there.
+  expect_true(any(!grepl(sprintf("sparselme-%d-", Sys.getpid()), holders())))
   suppressWarnings(update(old, remove = "FORKLEAVER", quiet = TRUE))
   expect_length(holders(), 0)
 })
 
-test_that("a mention is found in any letter case", {
-  text <- c("beat ZO\u00cb QUIXOTE", "JAN STRAUSS won", "YILMAZ", "Zo\u00ebs")
-  ids <- c("Zo\u00eb Quixote", "Jan Strau\u00df", "Y\u0131lmaz")
-  expect_identical(without_words(text, ids, ids), c("beat erased", "erased won", "erased", "Zo\u00ebs"))
+test_that("an erasure reaches row names, lists and the call, and leaves terms their meaning", {
+  skip_without_program()
+  set.seed(1)
+  data <- data.frame(id = rep(c(sprintf("p%d", 1:6), "Zo\u00eb Quixote"), each = 6), y = rnorm(42), x = rnorm(42))
+  data$grade <- factor(c(rep(c("b", "c", "d"), 12), rep("aLONE", 6)))
+  data$notes <- c(list(list(about = "beat ZO\u00cb QUIXOTE")), as.list(1:41))
+  row.names(data)[2] <- "after Zo\u00eb Quixote"
+  old <- suppressWarnings(sparselme(y ~ as.numeric(grade) + (1 | id), data, subset = x < 9 | id == "Zo\u00eb Quixote", quiet = TRUE))
+  fit <- suppressWarnings(update(old, remove = "Zo\u00eb Quixote", quiet = TRUE))
+  for (mark in c("Quixote", "QUIXOTE", "LONE")) expect_length(grepRaw(mark, serialize(fit, NULL), fixed = TRUE), 0)
+  expect_equal(predict(fit, data[3:5, ]), fitted(fit)[3:5], tolerance = 1e-6)
 })

@@ -1,7 +1,8 @@
-test_that("numbers keep every digit", {
-  numbers <- c(0.1, 1 / 3, 1e5, 123456789012345678, 1e-300, -pi)
-  expect_identical(as.numeric(as_cells(numbers)), numbers)
-  expect_identical(as_cells(c(1e5, NA, 0.1)), c("100000", "", "0.1"))
+test_that("a table keeps every digit and every character", {
+  columns <- list(number = c(1 / 3, 123456789012345678, 1e-300, NA), text = c("Zo\u00eb \"Z\",\n", "", "NA", "\u674e"))
+  path <- tempfile()
+  write_table(columns, 4, path)
+  expect_identical(as.list(read_table(path)), columns)
 })
 
 test_that("a data frame arrives whole, and results line up with it", {
@@ -13,8 +14,9 @@ test_that("a data frame arrives whole, and results line up with it", {
   expect_named(fixef(fit), c("(Intercept)", "poly(x, 2)1", "poly(x, 2)2", "venueNA", "venue10", "indoorTRUE", "day"))
   expect_setequal(row.names(ranef(fit)$id), data$id)
   expect_identical(nobs(fit), 58L)
-  expect_equal(unname(fitted(fit) + residuals(fit)), replace(as.numeric(data$time) * 60, c(2, 60), NA), tolerance = 1e-12)
-  expect_warning(reversed <- predict(fit, data[60:1, ]), "2 rows", class = "sparselme_warning")
+  expect_equal(unname(fitted(fit) + residuals(fit)), replace(as.numeric(data$time), c(2, 60), NA), tolerance = 1e-12)
+  left <- expect_warning(reversed <- predict(fit, data[60:1, ]), "2 rows", class = "sparselme_rows_left_empty")
+  expect_identical(left$fields$count, 2L)
   expect_equal(reversed, rev(fitted(fit)))
   expect_identical(unique(trajectories(fit, "-x")$id), "-x")
 })

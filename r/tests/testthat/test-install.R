@@ -5,14 +5,14 @@ test_that("only an earlier installation is replaced", {
   writeLines(c("#!/bin/sh", "echo 1.0"), file.path(source, "sparselme", "sparselme"))
   Sys.chmod(file.path(source, "sparselme", "sparselme"))
   archive <- file.path(source, "archive.tar.gz")
-  processx::run("tar", c("-czf", archive, "-C", source, "sparselme"))
+  system2("tar", c("-czf", archive, "-C", source, "sparselme"))
 
   dir <- tempfile()
   for (time in 1:2) expect_message(install_sparselme(archive, dir), "Installed sparselme 1.0")
 
   writeLines(c("#!/bin/sh", "[ $1 = --version ] || { echo GLIBC not found >&2; exit 1; }"), file.path(source, "sparselme", "sparselme"))
   broken <- file.path(source, "broken.tar.gz")
-  processx::run("tar", c("-czf", broken, "-C", source, "sparselme"))
+  system2("tar", c("-czf", broken, "-C", source, "sparselme"))
   expect_error(install_sparselme(broken, dir), "cannot fit a model.*GLIBC not found")
   expect_identical(readLines(file.path(dir, "sparselme", "sparselme"))[2], "echo 1.0")
 

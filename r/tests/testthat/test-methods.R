@@ -28,7 +28,7 @@ test_that("set.seed fixes a fit, and a saved one opens in another R", {
   path <- tempfile()
   saveRDS(fit, path)
   script <- "library(sparselme); cat(predict(readRDS(commandArgs(TRUE)))[1])"
-  output <- processx::run(file.path(R.home("bin"), "Rscript"), c("-e", script, path), env = c("current", R_TESTS = ""))$stdout
+  output <- system2(file.path(R.home("bin"), "Rscript"), shQuote(c("-e", script, path)), stdout = TRUE)
   expect_equal(as.numeric(output), unname(fitted(fit)[1]), tolerance = 1e-6)
 })
 
@@ -36,7 +36,7 @@ test_that("updates leave the old fit valid, and keep rows in line", {
   skip_without_program()
   data <- results()
   changed <- function(...) suppressWarnings(update(..., quiet = TRUE))
-  observed <- function(fit) unname(fitted(fit) + residuals(fit)) / 60
+  observed <- function(fit) unname(fitted(fit) + residuals(fit))
   old <- quick(time ~ x + (1 | id), data[1:50, ])
   new <- changed(old, newdata = data[51:60, ])
   expect_equal(observed(new), as.numeric(data$time))

@@ -49,7 +49,7 @@ test_that("sparse and intervals are read as the program reads them", {
 })
 
 # Each was saved by a release, from sparselme(distance ~ age + wind + (wind | athlete), careers, iterations = 40).
-for (name in list.files(test_path("saved"), "[.]rds$")) {
+for (name in list.files(test_path("saved"), "^format")) {
   test_that(paste(name, "keeps its model through updates and refits"), {
     skip_without_program()
     fit <- readRDS(test_path("saved", name))
@@ -65,3 +65,17 @@ for (name in list.files(test_path("saved"), "[.]rds$")) {
     expect_equal(model_of(suppressWarnings(update(fit, subset = age > 20, quiet = TRUE))), model_of(updated))
   })
 }
+
+# The release saved y ~ cut(x, 2) + since + as.numeric(visit) + stage + when + (slope(flag) | id), with its predictions for some rows.
+test_that("a saved fit reads durations, times and factors as it did", {
+  skip_without_program()
+  saved <- readRDS(test_path("saved", "classes-3.rds"))
+  predicted <- function(fit) suppressWarnings(predict(fit, saved$new))
+  expect_equal(predicted(saved$fit), saved$predicted)
+  expect_identical(row.names(suppressWarnings(anova(saved$fit))), c("cut(x, 2)", "since", "as.numeric(visit)", "stage", "when"))
+  expect_true(all(is.finite(suppressWarnings(trajectories(saved$fit, "a"))$fitted)))
+  more <- suppressWarnings(update(saved$fit, newdata = saved$new, quiet = TRUE))
+  expect_equal(unname(predicted(more)), unname(utils::tail(fitted(more), 4)), tolerance = 1e-6)
+  fewer <- suppressWarnings(update(more, remove = "f", quiet = TRUE))
+  expect_equal(unname(predicted(fewer)), unname(utils::tail(fitted(fewer), 4)), tolerance = 1e-6)
+})

@@ -64,11 +64,8 @@ test_that("na.action is lm's", {
 })
 
 test_that("messages name arguments, and leave the user's text alone", {
-  expect_identical(
-    with_arguments(c("use --like lme4.", "fit with --wait-for all, or --force it", "--max-iterations must be", "id \"a --sync\"")),
-    c("use like = \"lme4\".", "fit with wait_for = \"all\", or force = TRUE it", "max_iterations must be", "id \"a --sync\"")
-  )
   skip_without_program()
+  expect_error(quick(time ~ `a --sync` + (1 | id), results()), "no column \"a --sync\"")
   expect_error(quick(time ~ x + (1 | id), results(), method = "vb", chains = 2), "^chains must be 1 under method = \"vb\"")
   expect_false(any(grepl("--[a-z]", capture.output(summary(quick(time ~ x + (x | id), results()))))))
 })

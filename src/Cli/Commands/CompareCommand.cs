@@ -7,9 +7,10 @@ internal sealed class CompareCommand : Command
     {
         var folders = new Argument<string[]>("DIR") { Description = "The folders of the fits.", Arity = ArgumentArity.OneOrMore };
         Add(folders);
-        var method = this.Choice("--method", "PSIS-LOO, or refits to folds. [default: the first, where it is reliable]", "loo", "kfold");
-        var folds = this.Within("--folds", "K", "The number of folds.", 5, 2, 100);
-        var (output, threads, quiet, flags) = (this.Output(), this.Threads(), this.Quiet(), new ClusterFlags(this));
+        var settings = this.Settings<CompareSettings>();
+        var output = this.Output();
+        var quiet = this.Quiet();
+        var flags = new ClusterFlags(this);
         SetAction(
             async (parsed, cancellation) =>
             {
@@ -21,7 +22,7 @@ internal sealed class CompareCommand : Command
                     terminal.Warn(await JobSession.Tidy(fits[^1], cancellation));
                 }
 
-                await using var local = cluster is null ? new EmbeddedRegistry(null, threads(parsed)) : null;
+                await using var local = cluster is null ? new EmbeddedRegistry(null, settings(parsed).Threads) : null;
                 var commentary = new Commentary(quiet(parsed) ? _ => { }
                 : terminal.Errors.WriteLine, terminal.Note, warning =>
                     terminal.Warn([warning])
@@ -29,7 +30,7 @@ internal sealed class CompareCommand : Command
                 var comparison = new Comparison(fits, commentary, cancellation);
                 terminal.WriteTable(
                     output(parsed),
-                    (await comparison.Run(method(parsed), folds(parsed), cluster?.Registry ?? local!.Registry)).WriteCsv
+                    (await comparison.Run(settings(parsed).Method, settings(parsed).Folds, cluster?.Registry ?? local!.Registry)).WriteCsv
                 );
             }
         );

@@ -13,16 +13,10 @@ internal sealed class FitCommand : Command
         var data = this.Data();
         var flags = new ClusterFlags(this);
         var name = this.Text("--name", "NAME", "The fit's name on the cluster. [default: made from the folder's]");
-        // R's update() names the fit whose formula or rows it changes.
-        var original = new Option<string?>("--refit-of") { Hidden = true };
-        Options.Add(original);
         SetAction(
             async (parsed, cancellation) =>
             {
-                var request = new FitRequest(data(parsed), formula(parsed), settings(parsed), run(parsed))
-                {
-                    Original = parsed.GetValue(original) is { } place ? new FolderFit(place).Snapshot() : null,
-                };
+                var request = new FitRequest(data(parsed), formula(parsed), settings(parsed), run(parsed));
                 await using var cluster = flags.Connect(parsed);
                 OptionChecks.Require(cluster is not null || name(parsed) is null, "--name", "left out without --cluster", name(parsed));
                 FitLocation location = cluster is null

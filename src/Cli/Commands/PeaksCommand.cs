@@ -7,13 +7,13 @@ internal sealed class PeaksCommand : StoredFitCommand
     {
         var better = this.Required("--better", "higher|lower", "Which way a result improves.");
         var (output, threads) = (this.Output(), this.Threads());
-        var computed = this.Computed();
         this.Quiet();
         SetAction(
-            async (parsed, fit, cancellation) =>
+            (parsed, fit, cancellation) =>
             {
-                var peaks = Screening.Peaks(fit, better(parsed), threads(parsed), await computed(parsed), cancellation);
+                var peaks = Screening.Peaks(fit, better(parsed), threads(parsed), null, cancellation);
                 terminal.WriteTable(output(parsed), peaks.WriteCsv);
+                return Task.CompletedTask;
             }
         );
     }

@@ -7,12 +7,7 @@ internal sealed class ScreenCommand : StoredFitCommand
     {
         var data = this.OptionalData("New results to score, in place of ranking the careers.");
         var better = this.Required("--better", "higher|lower", "Which way a result improves.");
-        var span = this.Number<double>(
-            "--span",
-            "S",
-            "The longest time that a gain may take, in the units of the spline's variable. [default: 1]"
-        );
-        var gain = this.Number<double>("--gain", "G", "The gain that counts as unusual. [default: the 95% quantile of the population's]");
+        var settings = this.Settings<ScreenSettings>();
         var output = this.Output();
         this.Quiet();
         SetAction(
@@ -20,18 +15,13 @@ internal sealed class ScreenCommand : StoredFitCommand
             {
                 if (data(parsed) is not { } results)
                 {
-                    var screen = Screening.Careers(fit, better(parsed), span(parsed), gain(parsed), cancellation);
+                    var screen = Screening.Careers(fit, better(parsed), settings(parsed).Span, settings(parsed).Gain, cancellation);
                     terminal.WriteTable(output(parsed), screen.Table.WriteCsv);
                     terminal.Note(screen.Note);
                     return;
                 }
 
-                OptionChecks.Require(
-                    (span(parsed) ?? gain(parsed)) is null,
-                    span(parsed) is null ? "--gain" : "--span",
-                    "left out when DATA is given",
-                    span(parsed) ?? gain(parsed)
-                );
+                settings(parsed).RefuseForResults();
                 InputGuard.RefuseToOverwrite(results.Path, output(parsed));
                 var (table, warnings) = await Screening.Results(fit, results, better(parsed), cancellation);
                 terminal.WriteTable(output(parsed), table.WriteCsv);

@@ -1,44 +1,89 @@
-using System.Text;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace SparseLme.Cli;
 
-/// <summary>What a <see cref="Worker"/> says: lines of JSON in plain ASCII, so that no locale can garble them.</summary>
-internal sealed class Replies(TextWriter output)
+/// <summary>What a <see cref="Worker"/> says to one request: lines of JSON in plain ASCII, so that no locale can garble them.</summary>
+internal sealed class Replies(TextWriter output, FrontWords words)
 {
     private readonly Lock _oneAtATime = new();
+    private readonly HashSet<string> _said = [];
 
-    /// <param name="status">A command's exit code, with its last reply.</param>
-    public void Send(string kind, string text, int? status = null)
+    public FrontWords Words => words;
+
+    public void Progress(string text) => Send(new() { ["type"] = "progress", ["text"] = text });
+
+    public void Note(string text) => Say("note", text);
+
+    public void Warn(IEnumerable<string> warnings) => warnings.ToList().ForEach(warning => Say("warning", warning));
+
+    /// <summary>Passes on what a running job has to say.</summary>
+    public Action<JobProgress> Following()
+    {
+        var log = ProgressDisplay.Log(Progress);
+        return progress =>
+        {
+            Warn(progress.Warnings);
+            Array.ForEach(progress.Notes, Note);
+            log(progress);
+        };
+    }
+
+    public void Result(JsonObject result)
+    {
+        result.Insert(0, "type", "result");
+        Send(result);
+    }
+
+    public void Error(Exception error)
+    {
+        var code = error switch
+        {
+            OperationCanceledException => "stopped",
+            JsonException => "bad_request",
+            InputException input => JsonNamingPolicy.SnakeCaseLower.ConvertName(input.Fault.ToString()),
+            _ => "failure",
+        };
+        Send(Message("error", error is OperationCanceledException ? "Stopped." : error.Message.ReplaceLineEndings(" "), code));
+    }
+
+    private void Say(string type, string text)
     {
         lock (_oneAtATime)
         {
-            output.Write(
-                $"{{\"{kind}\":\"{JsonEncodedText.Encode(Encoding.UTF8.GetBytes(text))}\"{(status is null ? "" : $",\"status\":{status}")}}}\n"
-            );
-            output.Flush();
+            if (_said.Add(text))
+            {
+                Send(Message(type, text, "other"));
+            }
         }
     }
 
-    /// <summary>Sends each line as it is written.</summary>
-    public TextWriter Errors() => new LineWriter(this) { NewLine = "\n" };
-
-    private sealed class LineWriter(Replies replies) : TextWriter
+    /// <param name="code">For a message that has none of its own.</param>
+    private JsonObject Message(string type, string text, string code)
     {
-        private readonly StringBuilder _line = new();
-
-        public override Encoding Encoding => Encoding.Unicode;
-
-        public override void Write(char value)
+        var kind = Messages.Identify(text);
+        var fields = new JsonObject();
+        foreach (var (name, value) in kind?.Fields ?? [])
         {
-            if (value != '\n')
-            {
-                _line.Append(value);
-                return;
-            }
+            // A user's own text stays as it is, whatever it looks like.
+            fields[name] = value is long count ? count : name is "value" or "column" or "level" ? (string)value : words.Of((string)value);
+        }
 
-            replies.Send("line", _line.ToString());
-            _line.Clear();
+        return new()
+        {
+            ["type"] = type,
+            ["code"] = kind?.Code ?? code,
+            ["text"] = words.Of(text),
+            ["fields"] = fields,
+        };
+    }
+
+    private void Send(JsonObject reply)
+    {
+        lock (_oneAtATime)
+        {
+            output.Write(reply.ToJsonString() + '\n');
+            output.Flush();
         }
     }
 }

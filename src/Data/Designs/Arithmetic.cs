@@ -3,30 +3,8 @@ namespace SparseLme.Data;
 /// <summary>Computes expressions that give one number for each row. Constants such as a mean are learnt once, and kept in the bases.</summary>
 internal sealed class Arithmetic(Inputs inputs, Bases bases)
 {
-    public double[] Number(Expression expression) =>
-        Checked(
-            expression,
-            inputs.Numbers.GetValueOrDefault(expression.Text)
-                ?? expression switch
-                {
-                    Constant constant => Everywhere(constant.Value),
-                    Quoted date => Everywhere(DateText.DayOf(date.Value)!.Value - DateText.Epoch),
-                    Parentheses group => Number(group.Inner),
-                    Negation negation => Array.ConvertAll(Number(negation.Operand), value => -value),
-                    Not not => Array.ConvertAll(Number(not.Operand), value => value == 0 ? 1.0 : 0),
-                    Chain { Operators: [Operators.In], Operands: [var value, var set] } => Functions
-                        .ListOf(set)
-                        .Select(Number)
-                        .Aggregate(Everywhere(0), (found, one) => [.. Number(value).Select((x, row) => x == one[row] ? 1 : found[row])]),
-                    Chain chain => chain
-                        .Operators.Index()
-                        .Aggregate(Number(chain.Operands[0]), (left, next) =>
-                            [.. left.Zip(Number(chain.Operands[next.Index + 1]), Operators.Of(next.Item))]
-                        ),
-                    Call call => Apply(call),
-                    _ => throw new ArgumentOutOfRangeException(nameof(expression)),
-                }
-        );
+    /// <summary>As in R, only the result must be finite. So ifelse(x > 0, log(x), 0) has a value where log(x) has none.</summary>
+    public double[] Number(Expression expression) => Checked(expression, Unchecked(expression));
 
     public double[] Learn(Call call, double[] x, int distinctNeeded, Func<double[], double[]> learn, string? key = null)
     {
@@ -44,13 +22,24 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
                 );
     }
 
-    // Past 1e100, sums of squares of products would overflow.
     public double[] Checked(Expression expression, double[] values)
     {
-        var row = Array.FindIndex(values, value => !(Math.Abs(value) < 1e100));
+        var row = Array.FindIndex(values, IsUnusable);
         if (row < 0)
         {
             return values;
+        }
+
+        if (!inputs.Numbers.ContainsKey(expression.Text) && !(expression is Call call && Functions.IsBasis(call)))
+        {
+            // The message names the innermost part that is at fault.
+            foreach (var part in expression.Children.Where(part => part is not Call { Function: "c" }))
+            {
+                if (Unchecked(part) is var own && IsUnusable(own[row]))
+                {
+                    Checked(part, [.. own.Select((value, at) => at == row ? value : 0)]);
+                }
+            }
         }
 
         var causes = Inputs
@@ -63,22 +52,66 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
         );
     }
 
+    // Past 1e100, sums of squares of products would overflow.
+    private static bool IsUnusable(double value) => !(Math.Abs(value) < 1e100);
+
+    private static double Choose(double test, double yes, double no) =>
+        double.IsNaN(test) ? test
+        : test != 0 ? yes
+        : no;
+
+    private double[] Unchecked(Expression expression) =>
+        inputs.Numbers.GetValueOrDefault(expression.Text)
+        ?? expression switch
+        {
+            Constant constant => Everywhere(constant.Value),
+            Quoted date => Everywhere(DateText.DayOf(date.Value)!.Value - DateText.Epoch),
+            ColumnSet { Columns: [var column] } => Unchecked(column),
+            ColumnSet matrix => throw new InputException($"{matrix.Text} has several columns, and stands where one number is needed."),
+            Parentheses group => Unchecked(group.Inner),
+            Negation negation => Array.ConvertAll(Unchecked(negation.Operand), value => -value),
+            Not not => Array.ConvertAll(Unchecked(not.Operand), value => Choose(value, 0, 1)),
+            Chain { Operators: [Operators.In], Operands: [var value, var set] } => Among(Unchecked(value), set),
+            Chain chain => Combined(chain),
+            Call call => Apply(call),
+            _ => throw new ArgumentOutOfRangeException(nameof(expression)),
+        };
+
+    private double[] Among(double[] values, Expression set)
+    {
+        var members = Functions.ListOf(set).Select(Unchecked).ToList();
+        return [.. values.Select((value, row) => members.Exists(member => member[row] == value) ? 1.0 : 0)];
+    }
+
+    private double[] Combined(Chain chain)
+    {
+        var result = Unchecked(chain.Operands[0]);
+        foreach (var (symbol, operand) in chain.Operators.Zip(chain.Operands.Skip(1)))
+        {
+            result = [.. result.Zip(Unchecked(operand), Operators.Of(symbol, inputs.HasEarlierReading))];
+        }
+
+        return result;
+    }
+
     private double[] Everywhere(double value) => [.. Enumerable.Repeat(value, inputs.Count)];
 
     private double[] Apply(Call call)
     {
         var arguments = Signatures.Bind(call);
-        var x = Number(arguments[0]!);
+        var x = Unchecked(arguments[0]!);
         switch (call.Function)
         {
             case Functions.Scale:
-                return Scaled(call, x, arguments[1] ?? Constant.True, arguments[2] ?? Constant.True);
+                return Scaled(call, Checked(arguments[0]!, x), arguments[1] ?? Constant.True, arguments[2] ?? Constant.True);
             case "ifelse":
-                return [.. x.Zip(Number(arguments[1]!), Number(arguments[2]!)).Select(row => row.First != 0 ? row.Second : row.Third)];
+                return [.. x.Zip(Unchecked(arguments[1]!), Unchecked(arguments[2]!)).Select(row => Choose(row.First, row.Second, row.Third))];
             case var name when Functions.Summaries.TryGetValue(name, out var summarise):
-                return Everywhere(Learn(call, x, 1, sorted => [summarise(sorted)])[0]);
+                return Everywhere(Learn(call, Checked(arguments[0]!, x), 1, sorted => [summarise(sorted)])[0]);
+            case "round" when inputs.HasEarlierReading && arguments[1] is { } digits:
+                return [.. x.Zip(Unchecked(digits), (value, count) => Math.Round(value * Math.Pow(10, count)) / Math.Pow(10, count))];
             case var name when arguments is [_, { } second] && Functions.Pairwise.TryGetValue(name, out var combine):
-                return [.. x.Zip(Number(second), combine)];
+                return [.. x.Zip(Unchecked(second), combine)];
             case Functions.AsDate when inputs.Dates.Contains(call.Arguments[0].Text) || bases.IsDate(call.Arguments[0].Text):
                 return Array.ConvertAll(x, Math.Floor);
             default:

@@ -6,7 +6,7 @@ namespace SparseLme.Data;
 [MemoryPackable]
 internal sealed partial class Bases
 {
-    private const string TimesOfDayKey = "times of day";
+    private const string PresentReadingKey = "times of day";
 
     /// <summary>Knots, centres and polynomial coefficients.</summary>
     public Dictionary<string, double[]> Constants { get; init; } = [];
@@ -14,12 +14,18 @@ internal sealed partial class Bases
     /// <summary>Each factor's levels, the reference first.</summary>
     public Dictionary<string, string[]> Levels { get; init; } = [];
 
+    /// <summary>For the factors that are not coded by treatment contrasts.</summary>
+    public Dictionary<string, Contrasts> Contrasts { get; init; } = [];
+
     /// <summary>The lowest value, median and highest value of each numeric input.</summary>
     public Dictionary<string, ValueRange> Ranges { get; init; } = [];
 
-    /// <summary>Whether a date that is used as a number has its time of day. Fits from before format 4 used the day alone, and go on so.</summary>
+    /// <summary>
+    /// Whether the fit is from before format 4, and goes on reading its formula as it did. A date that is a number then has no time
+    /// of day, a number in relevel() is a label, and round(), %% and %/% settle their edge cases otherwise than R does.
+    /// </summary>
     [MemoryPackIgnore]
-    public bool UsesTimesOfDay => Constants.ContainsKey(TimesOfDayKey);
+    public bool HasEarlierReading => !Constants.ContainsKey(PresentReadingKey);
 
     /// <summary>Where a basis has its constants. Those of a spline(x) end with its number of ramps, which each part of a formula chooses for itself.</summary>
     public static string KeyOf(Call basis, bool isFixed) => isFixed && Functions.SizeOf(basis) is null ? $"fixed {basis.Text}" : basis.Text;
@@ -29,13 +35,14 @@ internal sealed partial class Bases
 
     public void SetDate(string column) => Constants[DateKey(column)] = [];
 
-    public void SetTimesOfDay() => Constants[TimesOfDayKey] = [];
+    public void SetPresentReading() => Constants[PresentReadingKey] = [];
 
     public Bases Copy() =>
         new()
         {
             Constants = new(Constants),
             Levels = new(Levels),
+            Contrasts = new(Contrasts),
             Ranges = new(Ranges),
         };
 

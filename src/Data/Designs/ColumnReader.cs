@@ -29,6 +29,14 @@ internal sealed class ColumnReader
             .SelectMany(pair => table.Matches(pair.Key).Select(column => (column, pair.Value)))
             .DistinctBy(pair => pair.column)
             .ToDictionary();
+        foreach (var (column, type) in (table.Types ?? []).Index())
+        {
+            if (type is FactorColumn factor)
+            {
+                _declared[column] = factor.Levels;
+            }
+        }
+
         _ids = [.. formula.Group.Columns.SelectMany(table.Matches)];
         _groups =
         [
@@ -69,16 +77,54 @@ internal sealed class ColumnReader
 
     public bool IsReadAsDates(int column) => _dates.ContainsKey(column);
 
-    public double[] Numbers(int column, string advice = "") =>
-        _numbers.GetValueOrDefault(column) ?? (_numbers[column] = AsNumbers.Read(column, advice, _bounds.Contains(column)));
+    public bool HoldsNumbers(int column) =>
+        _table.Types?[column] switch
+        {
+            NumberColumn => true,
+            DateColumn => false,
+            _ => AsNumbers.LooksNumeric(column),
+        };
 
-    public double[] Dates(int column) => _dates.GetValueOrDefault(column) ?? (_dates[column] = AsDates.Read(column));
+    public bool HoldsDates(int column) =>
+        _table.Types?[column] switch
+        {
+            NumberColumn => false,
+            DateColumn => true,
+            _ => AsDates.LooksLikeDates(column),
+        };
+
+    public double[] Numbers(int column, string advice = "")
+    {
+        if (!_numbers.TryGetValue(column, out var numbers))
+        {
+            numbers = _table.Types?[column] is NumberColumn typed
+                ? Checked(column, typed.Values)
+                : AsNumbers.Read(column, advice, _bounds.Contains(column));
+            _numbers[column] = numbers;
+        }
+
+        return numbers;
+    }
+
+    public double[] Dates(int column)
+    {
+        if (!_dates.TryGetValue(column, out var days))
+        {
+            days = _table.Types?[column] is DateColumn typed ? typed.DayNumbers(withTimes: false) : AsDates.Read(column);
+            _dates[column] = days;
+        }
+
+        return days;
+    }
 
     /// <summary>As <see cref="Dates"/>, with each time of day as a fraction.</summary>
     public double[] DatesWithTimes(int column)
     {
         _timed.Add(column);
-        return [.. Dates(column).Zip(Moments(column), (day, moment) => moment is null ? day : day + DateText.ShareOfDay(moment))];
+        var days = Dates(column);
+        return _table.Types?[column] is DateColumn typed
+            ? typed.DayNumbers(withTimes: true)
+            : [.. days.Zip(Moments(column), (day, moment) => moment is null ? day : day + DateText.ShareOfDay(moment))];
     }
 
     /// <summary>A column of dates with their times of day, and with null for missing.</summary>
@@ -86,6 +132,11 @@ internal sealed class ColumnReader
     {
         var cells = _table.Columns[column];
         var days = Dates(column);
+        if (_table.Types?[column] is DateColumn)
+        {
+            return Array.ConvertAll(cells, cell => cell == "" ? null : cell);
+        }
+
         var texts = new Dictionary<string, string?>();
         var moments = new string?[cells.Length];
         foreach (var (row, cell) in cells.Index())
@@ -110,11 +161,8 @@ internal sealed class ColumnReader
         var cells = _table.Columns[column];
         if (_numbers.TryGetValue(column, out var numbers))
         {
-            return [.. cells.Zip(numbers, (cell, number) => double.IsNaN(number) ? ""
-                    : (NumberText.ParsePlain(cell) == number && cell[0] != '+')
-                    || _labels.ContainsKey(column) && !NumberText.IsPlain(cell.Replace(',', '.'))
-                        ? cell
-                    : NumberText.Format(number))];
+            var isTyped = _table.Types?[column] is NumberColumn;
+            return [.. cells.Zip(numbers, (cell, number) => double.IsNaN(number) ? "" : isTyped ? cell : NumberCell(column, cell, number))];
         }
 
         if (_dates.ContainsKey(column) && (_timed.Contains(column) || _groups.Contains(column) || _labels.ContainsKey(column)))
@@ -148,16 +196,24 @@ internal sealed class ColumnReader
                 ),
         ];
 
+    private string NumberCell(int column, string cell, double number)
+    {
+        var isPlain = NumberText.ParsePlain(cell) == number && cell[0] != '+';
+        var isLabelToo = _labels.ContainsKey(column) && !NumberText.IsPlain(cell.Replace(',', '.'));
+        return isPlain || isLabelToo ? cell : NumberText.Format(number);
+    }
+
+    /// <summary>With NaN for any number that the user has declared to mean missing.</summary>
+    private double[] Checked(int column, double[] numbers) =>
+        Array.FindIndex(numbers, double.IsInfinity) is >= 0 and var row && !_bounds.Contains(column)
+            ? throw _table.Fault(column, row, "not a finite number.")
+            : Array.ConvertAll(numbers, number => _missing.IsCode(number) ? double.NaN : number);
+
     private string?[] ReadLabels(int column)
     {
         var cells = _table.Columns[column];
         var declared = DeclaredLevels(column)?.ToHashSet() ?? [];
-        var canonical = cells
-            .Distinct()
-            .ToDictionary(
-                cell => cell,
-                cell => _missing.IsLabel(cell) && (cell == "" || !declared.Contains(cell)) ? null : LabelText.Canonical(cell)
-            );
+        var canonical = cells.Distinct().ToDictionary(cell => cell, cell => IsMissing(cell) ? null : LabelText.Canonical(cell));
         var labels = canonical.Values.OfType<string>().ToHashSet();
         var known = _known?.SpellingsOf(
             part => part is ColumnName name && _table.Matches(name.Name) is [var only] && only == column,
@@ -175,14 +231,17 @@ internal sealed class ColumnReader
             is [_, ..] recased
         )
         {
-            _warnings.Add(
-                $"In column {Wording.Quote(_table.Names[column])}, {Wording.List(recased.Select(pair => $"{Wording.Quote(pair.Key)} was read as {Wording.Quote(pair.Value)}"))}."
-            );
+            var pairs = recased.Select(pair => $"{Wording.Quote(pair.Key)} was read as {Wording.Quote(pair.Value)}");
+            _warnings.Add(Messages.LabelsRespelt.With(_table.Names[column], Wording.List(pairs)));
         }
 
         return Array.ConvertAll(cells, cell =>
             canonical[cell] is { } label ? byValue.GetValueOrDefault(label) ?? respelt.GetValueOrDefault(label, label) : null
         );
+
+        // Typed text has its own way to be missing, so NA there is a label like any other.
+        bool IsMissing(string cell) =>
+            cell == "" || (_table.Types is null ? _missing.IsLabel(cell) && !declared.Contains(cell) : _missing.IsDeclared(cell));
     }
 
     private Dictionary<string, string> ByValue(int column, HashSet<string> labels, HashSet<string> known) =>

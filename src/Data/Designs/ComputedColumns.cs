@@ -14,36 +14,43 @@ internal sealed class ComputedColumns
 
     private readonly double[] _places;
     private readonly Dictionary<string, double[]> _columns;
+    private readonly Dictionary<string, string[]> _factors;
     private readonly Dictionary<string, int[]> _rowsOf;
 
-    /// <param name="table">The columns .id and .x, and then those computed.</param>
-    /// <param name="axis">The column of the data whose values .x has, or null if nothing is computed from the axis.</param>
+    /// <param name="table">A typed one, with the columns .id and .x, and then those computed.</param>
+    /// <param name="axis">What .x has the values of, as a formula writes it, or null if nothing is computed from the axis.</param>
     public ComputedColumns(Table table, string? axis)
     {
-        var numbers = new NumberColumns(table, new(), [], []);
         var ids = table.Columns[table.Find(IdColumn)];
-        Axis = axis is null ? null : new(axis);
-        _places = numbers.Read(table.Find(PlaceColumn), "");
-        _columns = table.Names.Except([IdColumn, PlaceColumn]).ToDictionary(name => name, name => numbers.Read(table.Find(name), ""));
+        var computed = table.Names.Index().Where(column => column.Item is not (IdColumn or PlaceColumn)).ToList();
+        Axis = axis is null ? null : FormulaParser.Parse($"y ~ {axis}").Terms;
+        _places = NumbersOf(table.Find(PlaceColumn)) ?? throw new InputException($"The computed columns need numbers in {PlaceColumn}.");
+        _columns = computed.Where(column => NumbersOf(column.Index) is not null).ToDictionary(column => column.Item, column => NumbersOf(column.Index)!);
+        _factors = computed
+            .Where(column => table.Types?[column.Index] is FactorColumn)
+            .ToDictionary(column => column.Item, column => Array.ConvertAll(table.Columns[column.Index], LabelText.Canonical));
         _rowsOf = Enumerable
             .Range(0, table.RowCount)
-            .GroupBy(row => LabelText.Canonical(ids[row]))
+            .GroupBy(row => ids[row])
             .ToDictionary(rows => rows.Key, rows => rows.OrderBy(row => _places[row]).ToArray());
+
+        double[]? NumbersOf(int column) => (table.Types?[column] as NumberColumn)?.Values;
     }
 
-    public ColumnName? Axis { get; }
+    public Expression? Axis { get; }
 
     /// <summary>Of the axis.</summary>
     public ValueRange Range => ValueRange.Of(Array.ConvertAll(RowsOf(Population), row => _places[row]));
 
-    public static async Task<ComputedColumns?> Read(string? path, string? axis) =>
-        path is null ? null : new(await TableReader.Read(path, [IdColumn, PlaceColumn], new() { Encoding = "utf-8" }, []), axis);
-
     public bool Has(string input) => _columns.ContainsKey(input);
 
+    /// <summary>A factor is given only if it follows the axis.</summary>
     public bool Varies(string input) =>
-        _columns.TryGetValue(input, out var values)
-        && _rowsOf.Values.Any(rows => Array.Exists(rows, row => values[row] != values[rows[0]]));
+        _factors.ContainsKey(input)
+        || (
+            _columns.TryGetValue(input, out var values)
+            && _rowsOf.Values.Any(rows => Array.Exists(rows, row => values[row] != values[rows[0]]))
+        );
 
     /// <summary>Some rows of an individual, with the computed columns at each one's place on the axis.</summary>
     /// <param name="except">An input that stays as it is.</param>
@@ -56,6 +63,13 @@ internal sealed class ComputedColumns
         {
             var own = Array.ConvertAll(rows, row => values[row]);
             inputs = inputs.With(name, Array.ConvertAll(wanted, place => Interpolate(known, own, place)));
+        }
+
+        foreach (var (name, labels) in _factors.Where(factor => factor.Key != except && inputs.Labels.ContainsKey(factor.Key)))
+        {
+            // Where the caller has no level, the typical one stays.
+            var nearest = wanted.Select(place => labels[rows.MinBy(row => Math.Abs(_places[row] - place))]);
+            inputs = inputs.With(name, [.. nearest.Zip(inputs.Labels[name], (own, typical) => own == "" ? typical : own)]);
         }
 
         return inputs;

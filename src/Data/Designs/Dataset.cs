@@ -29,7 +29,7 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
             { } beyond
         )
         {
-            warnings.Add($"The new rows go far beyond the fitted range: {beyond}.");
+            warnings.Add(Messages.BeyondRange.With(beyond));
         }
 
         // Rows that must be learnt again need only their text, for which the old columns will do.

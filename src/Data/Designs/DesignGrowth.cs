@@ -66,6 +66,11 @@ internal sealed record DesignGrowth(Design Design, string[] Notes, bool KeepsRow
         {
             var known = bases.Levels[variable.Text];
             var more = Factors.Ordered(variable, [.. evaluator.Labels(variable)!.Except(known).OfType<string>()]);
+            if (more.Length > 0 && bases.Contrasts.ContainsKey(variable.Text))
+            {
+                throw new InputException(Messages.LevelWithoutContrasts.With(variable.Text, more[0]));
+            }
+
             if (more.Length > 0)
             {
                 // The reference stays, and with it the meaning of every coefficient.

@@ -46,10 +46,8 @@ internal static class DesignLearner
         var spread = Math.Sqrt(Simd.Dot(residuals, residuals) / residuals.Length);
         if (estimated.Length < columns.Count)
         {
-            warnings.Add(
-                "Fixed columns that are constant, or combinations of earlier ones, were dropped: "
-                    + $"{Wording.List(columns.Where((_, column) => !estimated.Contains(column)).Select(column => column.Name))}."
-            );
+            var dropped = columns.Where((_, column) => !estimated.Contains(column)).Select(column => column.Name);
+            warnings.Add(Messages.ColumnsDropped.With(Wording.List(dropped)));
         }
 
         var ramps = formula.SoleSpline is { } spline ? evaluator.RampPositions(spline, formula.Fading is not null) : default;
@@ -84,10 +82,11 @@ internal static class DesignLearner
         }
 
         inputs.Dates.ToList().ForEach(bases.SetDate);
-        if (inputs.UsesTimesOfDay)
+        if (!inputs.HasEarlierReading)
         {
-            bases.SetTimesOfDay();
+            bases.SetPresentReading();
         }
+
         WarnOfLevels(bases, warnings);
         string[] fixedNames =
         [
@@ -151,7 +150,7 @@ internal static class DesignLearner
         Factors.CaseTwins(name, distinct).ToList().ForEach(warnings.Add);
         if (formula.AsksForNoIndividualIntercept)
         {
-            warnings.Add("Each individual always has an intercept, so the formula's 0 + or - 1 before the | was ignored.");
+            warnings.Add(Messages.InterceptKept.With());
         }
     }
 
@@ -207,10 +206,7 @@ internal static class DesignLearner
             .ToList();
         if (sizes.Count > 1 && sizes[^1].Size > WildScaleRatio * sizes[0].Size)
         {
-            warnings.Add(
-                $"The selectable columns differ wildly in scale: {sizes[^1].Name} is about {sizes[^1].Size / sizes[0].Size:G2} times {sizes[0].Name}. "
-                    + "They share one slab variance, so bring them to one scale, as scale(x) does."
-            );
+            warnings.Add(Messages.ScalesDiffer.With(sizes[^1].Name, $"{sizes[^1].Size / sizes[0].Size:G2}", sizes[0].Name));
         }
 
         return [.. columns.Select(column => column.Name)];
@@ -223,7 +219,7 @@ internal static class DesignLearner
             Factors.CaseTwins($"The factor {name}", levels).ToList().ForEach(warnings.Add);
             if (levels.Length == 1)
             {
-                warnings.Add($"The factor {name} is constant, at {Wording.Quote(levels[0])}, and was dropped.");
+                warnings.Add(Messages.FactorDropped.With(name, levels[0]));
             }
         }
     }

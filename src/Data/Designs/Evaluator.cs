@@ -109,11 +109,27 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
 
     private (string[] Names, IEnumerable<double[]> Values) Dummies(Expression factor, string?[] labels, bool dropsReference)
     {
-        var levels = bases.Levels.GetValueOrDefault(factor.Text)
-            ?? (bases.Levels[factor.Text] = Factors.Learn(factor, labels, inputs.Orders.GetValueOrDefault(factor.Text)));
+        if (!bases.Levels.TryGetValue(factor.Text, out var levels))
+        {
+            levels = Factors.Learn(factor, labels, inputs.Orders.GetValueOrDefault(factor.Text), inputs.HasEarlierReading);
+            bases.Levels[factor.Text] = levels;
+            if (inputs.Contrasts.TryGetValue(factor.Text, out var given))
+            {
+                bases.Contrasts[factor.Text] = given.Keeping(levels);
+            }
+        }
+
+        if (dropsReference && bases.Contrasts.TryGetValue(factor.Text, out var contrasts))
+        {
+            return (
+                [.. contrasts.Names.Select(name => factor.Text + name)],
+                contrasts.Names.Select((_, column) => contrasts.Column(column, labels))
+            );
+        }
+
         var coded = dropsReference ? levels[1..] : levels;
         return (
-            [.. coded.Select(level => factor.Text + level)],
+            [.. coded.Select(level => factor.Text + Factors.Unprotected(level))],
             coded.Select(level => Array.ConvertAll(labels, label => label == level ? 1.0 : 0))
         );
     }
@@ -121,6 +137,11 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
     /// <summary>The values are computed only when they are asked for, after the limits have been checked.</summary>
     private (string[] Names, IEnumerable<double[]> Values) Columns(Expression variable, SplineUse use)
     {
+        if (variable is ColumnSet { Columns.Count: > 1 } matrix)
+        {
+            return ([.. matrix.Columns.Select(column => column.Name)], matrix.Columns.Select(column => Number(column).ToArray()));
+        }
+
         if (variable is not Call basis || !Functions.IsBasis(basis))
         {
             return (

@@ -3,15 +3,30 @@ namespace SparseLme.Data;
 /// <summary>The levels of factors.</summary>
 internal static class Factors
 {
+    private const char Opening = '⟦';
+    private const char Closing = '⟧';
+
+    /// <summary>A level as a cell. One that is empty, or that a reader would trim, is put in brackets, and so stays a level of its own.</summary>
+    public static string Protected(string level) =>
+        level != "" && TableBuilder.Clean(level).Length == level.Length ? level : $"{Opening}{level}{Closing}";
+
+    /// <summary>A level as its column's name has it.</summary>
+    public static string Unprotected(string level) => level is [Opening, .. var inner, Closing] ? inner : level;
+
     /// <summary>Whether a label is a number, written as the level of a numeric column is.</summary>
     public static bool IsNumber(string label) => NumberText.Format(NumberText.Parse(label, '.')) == label;
 
     /// <summary>The levels that occur, with the reference first.</summary>
     /// <param name="declared">The order that the user has given for the column, which the formula may change.</param>
-    public static string[] Learn(Expression factor, string?[] labels, string[]? declared)
+    /// <param name="hasEarlierReading">As <see cref="Bases.HasEarlierReading"/>.</param>
+    public static string[] Learn(Expression factor, string?[] labels, string[]? declared, bool hasEarlierReading) =>
+        Arranged(factor, Present(factor, labels, declared ?? []), hasEarlierReading);
+
+    /// <summary>The levels that occur, beginning with those that have a known order.</summary>
+    public static string[] Present(Expression factor, string?[] labels, string[] order)
     {
         var levels = Ordered(factor, Distinct(factor, labels));
-        return Arranged(factor, [.. (declared ?? []).Intersect(levels).Union(levels)]);
+        return [.. order.Intersect(levels).Union(levels)];
     }
 
     public static List<string> Distinct(Expression factor, IEnumerable<string?> labels) =>
@@ -41,22 +56,29 @@ internal static class Factors
             .GroupBy(label => label, StringComparer.OrdinalIgnoreCase)
             .Where(twins => twins.Count() > 1)
             .Take(1)
-            .Select(twins =>
-                $"{what} has values that differ only in letter case, such as {string.Join(" and ", twins.Select(Wording.Quote))}. They count as different."
-            );
+            .Select(twins => Messages.CaseTwins.With(what, string.Join(" and ", twins.Select(Wording.Quote))));
 
     /// <summary>Applies relevel's reference and factor's levels, from the inside out.</summary>
-    private static string[] Arranged(Expression factor, string[] levels)
+    private static string[] Arranged(Expression factor, string[] levels, bool hasEarlierReading)
     {
         if (factor is not Call call || !Functions.IsFactor(call))
         {
             return levels;
         }
 
-        levels = Arranged(call.Arguments[0], levels);
+        levels = Arranged(call.Arguments[0], levels, hasEarlierReading);
         if (Signatures.Bind(call) is not [_, { } given])
         {
             return levels;
+        }
+
+        if (call.Function == Functions.Relevel && given is Constant { Name: null, Value: var place } && !hasEarlierReading)
+        {
+            return double.IsInteger(place) && place >= 1 && place <= levels.Length
+                ? [.. levels.Prepend(levels[(int)place - 1]).Distinct()]
+                : throw new InputException(
+                    $"The formula's {call.Text} asks for level number {given.Text}, and there are {levels.Length}. For the level with that label, write ref = \"{given.Text}\"."
+                );
         }
 
         var named = Functions

@@ -35,7 +35,7 @@ internal static class FarValues
             {
                 found.Add(name);
                 warnings.Add(
-                    $"{Describe(rows, name, far, $"far from the others, which run from {rows.Inputs.Show(name, low)} to {rows.Inputs.Show(name, high)}")} Check for a slip, another unit or a placeholder, which --na can mark as missing."
+                    $"{Describe(rows, name, far, $"the others, which run from {rows.Inputs.Show(name, low)} to {rows.Inputs.Show(name, high)}")} Check for a slip, another unit or a placeholder, which --na can mark as missing."
                 );
             }
         }
@@ -57,7 +57,7 @@ internal static class FarValues
                         rows,
                         name,
                         far,
-                        $"far from the fit's own, which run from {rows.Inputs.Show(name, low)} to {rows.Inputs.Show(name, high)}"
+                        $"the fit's own, which run from {rows.Inputs.Show(name, low)} to {rows.Inputs.Show(name, high)}"
                     ),
                     far.Exists(row => Widths(row) > WideGap || (low > 0 && values[row] < low / OtherUnit))
                 );
@@ -74,8 +74,12 @@ internal static class FarValues
         return Array.FindAll(values, value => value >= low && value <= high);
     }
 
-    private static string Describe(UsedRows rows, string name, List<int> far, string finding) =>
-        $"{name} has {Wording.Count(far.Count, "value")} {finding}: {rows.Inputs.Show(name, rows.Inputs.Numbers[name][far[0]])}{(far.Count > 1 ? " and more" : "")} in {rows.Source.Source}, {rows.Source.Places(far.Select(row => rows.SourceRows[row]))}.";
+    private static string Describe(UsedRows rows, string name, List<int> far, string others) =>
+        Messages.FarValues.With(
+            name,
+            far.Count,
+            $"{others}: {rows.Inputs.Show(name, rows.Inputs.Numbers[name][far[0]])}{(far.Count > 1 ? " and more" : "")} in {rows.Source.Source}, {rows.Source.Places(far.Select(row => rows.SourceRows[row]))}."
+        );
 
     /// <summary>Starts from the shortest stretch that holds half the rows, and takes in the nearest value until a gap is too wide.</summary>
     private static (double Low, double High) BulkOf(double[] values, Func<double, double> scale)

@@ -9,7 +9,7 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
     public ColumnReader Columns { get; } = new(formula, table, settings, known, warnings);
 
     public Inputs Inputs { get; } =
-        new(table.RowCount, [], [], table.Place) { UsesTimesOfDay = known?.Bases.UsesTimesOfDay ?? !settings.DropsTimesOfDay };
+        new(table.RowCount, [], [], table.Place) { HasEarlierReading = known?.Bases.HasEarlierReading ?? settings.HasEarlierReading };
 
     /// <summary>For each column read so far that has any, the number of its missing values.</summary>
     public Dictionary<string, int> MissingCounts =>
@@ -38,10 +38,12 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
     }
 
     /// <param name="withSigma">Whether to read those that only the errors' scale needs.</param>
-    public void ReadVariables(bool withSigma = true)
+    public void ReadVariables(bool withSigma = true) => ReadVariables(withSigma ? formula.Variables : formula.MeanVariables);
+
+    public void ReadVariables(IEnumerable<Expression> wanted)
     {
         // A column that any function or arithmetic takes is a number, even where it also stands alone.
-        var variables = (withSigma ? formula.Variables : formula.MeanVariables).ToList();
+        var variables = wanted.DistinctBy(variable => variable.Text).ToList();
         variables.FindAll(variable => variable is not ColumnName).SelectMany(ReadFirst).ToList().ForEach(Read);
         foreach (var variable in variables.OfType<ColumnName>().Where(variable => !Inputs.Numbers.ContainsKey(variable.Text)))
         {
@@ -113,6 +115,7 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
         {
             Columns = [.. table.Columns.Select((_, column) => Columns.Normalised(column, respells))],
             Separator = null,
+            Types = null,
         };
 
     private bool IsNumber(ColumnName name) =>
@@ -120,17 +123,17 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
             ? !known.Bases.Levels.ContainsKey(name.Text)
             : table.Find(name.Name) is var column
                 && Columns.DeclaredLevels(column) is null
-                && (Columns.AsNumbers.LooksNumeric(column) || Columns.AsDates.LooksLikeDates(column));
+                && (Columns.HoldsNumbers(column) || Columns.HoldsDates(column));
 
     /// <summary>A factor under a slope is read with the bare columns. A column of TRUE and FALSE is a number there.</summary>
     private IEnumerable<Expression> ReadFirst(Expression variable) =>
         variable is Call { Function: Functions.Slope } slope
             ? Functions
                 .SidesOf(slope)
-                .Where(side =>
-                    side is not ColumnName name || IsNumber(name) || (known is null && Columns.AsNumbers.IsLogical(table.Find(name.Name)))
-                )
+                .Where(side => side is not ColumnName name || IsNumber(name) || (known is null && IsLogical(table.Find(name.Name))))
             : [variable];
+
+    private bool IsLogical(int column) => Columns.DeclaredLevels(column) is null && Columns.AsNumbers.IsLogical(column);
 
     private double[] Sides(int column)
     {
@@ -148,7 +151,9 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
     private void ReadNumbers(ColumnName name, string advice)
     {
         var column = table.Find(name.Name);
-        var isDate = known?.Bases.IsDate(name.Text) ?? Columns.AsDates.LooksLikeDates(column);
+        
+        // A curve may run along a column that the fit itself has never read.
+        var isDate = known?.Bases.Ranges.ContainsKey(name.Text) == true ? known.Bases.IsDate(name.Text) : Columns.HoldsDates(column);
         Inputs.Numbers[name.Text] = isDate ? Array.ConvertAll(Days(column), day => day - DateText.Epoch) : Columns.Numbers(column, advice);
         if (isDate)
         {
@@ -159,7 +164,7 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
     /// <summary>A column of dates as a number of days, in which a time of day is a fraction.</summary>
     private double[] Days(int column)
     {
-        var days = Inputs.UsesTimesOfDay ? Columns.DatesWithTimes(column) : Columns.Dates(column);
+        var days = Inputs.HasEarlierReading ? Columns.Dates(column) : Columns.DatesWithTimes(column);
         var cells = table.Columns[column];
         if (Array.FindIndex(cells, DateText.HasTimeOfDay) is not (>= 0 and var row) || !_warnedOfTimes.Add(column))
         {
@@ -167,7 +172,7 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
         }
 
         var name = $"Column {Wording.Quote(table.Names[column])}";
-        if (!Inputs.UsesTimesOfDay)
+        if (Inputs.HasEarlierReading)
         {
             warnings.Add(
                 $"{name} has times of day, such as {Wording.Quote(cells[row])} ({table.Place(row)}). This fit uses only the dates where it is a number, as it always has. A new fit uses the times."
@@ -189,6 +194,11 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
         if (Functions.CoreOf(variable) is ColumnName && Columns.DeclaredLevels(column) is { } order)
         {
             Inputs.Orders[variable.Text] = order;
+        }
+
+        if (variable is ColumnName && table.Types?[column] is FactorColumn { Contrasts: { } contrasts })
+        {
+            Inputs.Contrasts[variable.Text] = contrasts;
         }
     }
 

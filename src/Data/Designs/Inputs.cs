@@ -15,11 +15,14 @@ internal sealed record Inputs(
     /// <summary>The numbers that are dates.</summary>
     public HashSet<string> Dates { get; init; } = [];
 
-    /// <summary>Whether dates that are numbers have any time of day as a fraction.</summary>
-    public bool UsesTimesOfDay { get; init; }
+    /// <inheritdoc cref="Bases.HasEarlierReading"/>
+    public bool HasEarlierReading { get; init; }
 
     /// <summary>The order of the levels, for the labels whose columns were declared.</summary>
     public Dictionary<string, string[]> Orders { get; init; } = [];
+
+    /// <summary>For the labels that came with their own.</summary>
+    public Dictionary<string, Contrasts> Contrasts { get; init; } = [];
 
     /// <summary>The inputs of an expression, each once.</summary>
     public static IEnumerable<Expression> Of(Expression expression) =>

@@ -19,9 +19,19 @@ internal sealed class LastingBases(Design design, Inputs present, Inputs? depart
         foreach (var variable in formula.Variables.Where(variable => bases.Levels.ContainsKey(variable.Text)))
         {
             var known = bases.Levels[variable.Text];
-            var levels = Factors.Learn(variable, _present.Labels(variable)!, [.. known.Union(DeclaredFor(variable))]);
+            var levels = Factors.Present(variable, _present.Labels(variable)!, [.. known.Union(DeclaredFor(variable))]);
             bases.Levels[variable.Text] = levels;
-            if (known.Except(levels).Count() is > 0 and var lost)
+            if (bases.Contrasts.TryGetValue(variable.Text, out var contrasts))
+            {
+                if (known.Except(levels).Count() is > 0 and var gone)
+                {
+                    bases.Contrasts[variable.Text] = contrasts.Keeping(levels);
+                    notes.Add(
+                        $"{variable.Text} loses {Wording.Count(gone, "level")} that no row has now, so its contrasts change their meaning. Fit afresh to code it anew."
+                    );
+                }
+            }
+            else if (known.Except(levels).Count() is > 0 and var lost)
             {
                 notes.Add(
                     $"{variable.Text} loses {Wording.Count(lost, "level")} that no row has now. "

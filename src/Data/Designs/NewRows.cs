@@ -32,9 +32,8 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
         {
             if (Absent(table, Formula.ColumnsOf([precision])) is { } column)
             {
-                warnings.Add(
-                    $"{table.Source} has no column {Wording.Quote(column)}, so every row got the fit's typical precision, {design.Terms.OfType<PrecisionTerm>().First().Unit:G4}."
-                );
+                var unit = design.Terms.OfType<PrecisionTerm>().First().Unit;
+                warnings.Add(Messages.ColumnAssumed.With(table.Source, column, $"the fit's typical precision, {unit:G4}"));
             }
             else
             {
@@ -46,23 +45,20 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
         var usable = reader.CompleteRows();
         if (usable.Length < table.RowCount)
         {
-            warnings.Add(
-                $"Left {Wording.Count(table.RowCount - usable.Length, "row")} empty for missing values: "
-                    + $"{UsedRows.Counts(reader.MissingCounts)}."
-            );
+            warnings.Add(Messages.RowsLeftEmpty.With(table.RowCount - usable.Length, UsedRows.Counts(reader.MissingCounts)));
         }
 
         var complete = usable;
         foreach (var unseen in Novelty.UnseenLevels(design, reader.Inputs.Take(complete)))
         {
-            warnings.Add($"{unseen.Description} Left {Wording.Count(unseen.Rows.Length, "such row")} empty.");
+            warnings.Add(unseen.Warning);
             usable = [.. usable.Except(unseen.Rows.Select(row => complete[row]))];
         }
 
         var inputs = reader.Inputs.Take(usable);
         if (Novelty.BeyondRange(design, inputs, margin: 0, formula.Variables) is { } beyond)
         {
-            warnings.Add($"Some rows lie beyond the fitted range, where predictions are extrapolated: {beyond}.");
+            warnings.Add(Messages.Extrapolated.With(beyond));
         }
 
         foreach (
@@ -72,7 +68,7 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
         )
         {
             warnings.Add(
-                $"{Wording.Count(levels.Length, "level")} of {group.Name} not in the fit got the law of a new one: {Wording.List(levels.Select(Wording.Quote))}."
+                Messages.NewLevels.With(levels.Length, group.Name, Wording.List(levels.Select(Wording.Quote)))
             );
         }
 
@@ -104,7 +100,7 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
         if (scope.Terms.HasIndividual && absent is not null)
         {
             throw new InputException(
-                $"{table.Source} has no column {Wording.Quote(absent)}. Add it, or use --population to predict for new individuals."
+                Messages.NoColumn.With(table.Source, absent, "Add it, or use --population to predict for new individuals.")
             );
         }
 
@@ -124,7 +120,7 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
             }
             else if (isKept)
             {
-                warnings.Add($"{table.Source} has no column {Wording.Quote(column)}, so every row got the law of a new {group.Name}.");
+                warnings.Add(Messages.ColumnAssumed.With(table.Source, column, $"the law of a new {group.Name}"));
             }
         }
 

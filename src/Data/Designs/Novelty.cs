@@ -19,11 +19,8 @@ internal static class Novelty
             var known = levels.ToHashSet<string?>();
             if (Enumerable.Range(0, inputs.Count).Where(row => !known.Contains(labels[row])).ToArray() is [var first, ..] rows)
             {
-                yield return new(
-                    rows,
-                    $"{inputs.Place(first)}: {variable.Text} is {Wording.Quote(labels[first]!)}, a level that the fit has never seen. "
-                        + $"It knows {Wording.List(levels.Select(Wording.Quote))}."
-                );
+                var names = Wording.List(levels.Select(Wording.Quote));
+                yield return new(rows, Messages.UnseenLevel.With(inputs.Place(first), variable.Text, labels[first]!, names, rows.Length));
             }
         }
     }
@@ -51,4 +48,4 @@ internal static class Novelty
     }
 }
 
-internal sealed record UnseenLevel(int[] Rows, string Description);
+internal sealed record UnseenLevel(int[] Rows, string Warning);

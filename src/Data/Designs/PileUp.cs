@@ -22,7 +22,7 @@ internal static class PileUp
     // With this share of the rows at a floor, some individuals have no others.
     private const double HeapedShare = 0.05;
 
-    /// <summary>In words, how the response keeps to a value or two so that no law with a density can follow it. Null if it does not.</summary>
+    /// <summary>In words, what the response has if it keeps to a value or two, so that no law with a density can follow it. Otherwise null.</summary>
     public static string? Heap(Formula formula, Inputs inputs)
     {
         if (formula.Additions.Censoring is not null || formula.Cutoff is not null)
@@ -33,12 +33,12 @@ internal static class PileUp
         var levels = LevelsOf(new Arithmetic(inputs, new()).Number(formula.Response));
         if (levels.Count <= MostRatings)
         {
-            return levels.Count == 2 ? "has only two values" : null;
+            return levels.Count == 2 ? "only two values" : null;
         }
 
         return Ends(levels)
             .Where(end => end.IsFloor && end.Rows >= HeapedShare * inputs.Count)
-            .Select(end => $"has {(double)end.Rows / inputs.Count:0%} of its rows at its {end.Side} value, {end.Value:G10}")
+            .Select(end => $"{(double)end.Rows / inputs.Count:0%} of its rows at its {end.Side} value, {end.Value:G10}")
             .FirstOrDefault();
     }
 
@@ -65,11 +65,12 @@ internal static class PileUp
 
             var mark = $"{units.ResponseFromWorking(edge):G10}";
             var listed =
-                $"{formula.Response.Text} | trunc({(inwards > 0 ? "lb" : "ub")} = {mark}) {formula.Text[formula.Text.LastIndexOf('~')..]}";
-            yield return $"The response {formula.Response.Text}{Wall.Phrase}{side} value, {mark}, with {near:N0} rows close to it. "
-                + "If the scale ends there, the model does not hold, and its estimates are biased."
+                $"{formula.Response.Text} | trunc({(inwards > 0 ? "lb" : "ub")} = {mark}) {formula.ShownText[formula.ShownText.LastIndexOf('~')..]}";
+            var advice =
+                "If the scale ends there, the model does not hold, and its estimates are biased."
                 + (formula.Cutoff is null ? " If those rows stand for results beyond a limit of detection, mark them with cens()." : "")
                 + (formula.Cutoff is null && !isFloor ? $" If the list is cut off at a qualifying mark, use the formula: {listed}" : "");
+            yield return Messages.PileUp.With(formula.Response.Text, side, mark, near, advice);
         }
     }
 

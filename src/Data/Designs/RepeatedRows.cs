@@ -76,12 +76,11 @@ internal sealed class RepeatedRows
     {
         var formula = choice.Formula;
         var agreed = Wording.List([formula.Group.Name, formula.Response.Text, .. Occasions.TimeInputs(formula)]);
-        return $"Left out {Wording.Count(count, "row")} that {(count == 1 ? "repeats" : "repeat")} another's {agreed}, as {place} does."
-            + (
-                choice.Settings.Repeats == FitSettings.Drop
-                    ? ""
-                    : " That is far beyond chance, as when one result is listed under two events, so each counts once. If they are separate results, fit with --repeats keep."
-            );
+        var advice =
+            choice.Settings.Repeats == FitSettings.Drop
+                ? ""
+                : " That is far beyond chance, as when one result is listed under two events, so each counts once. If they are separate results, fit with --repeats keep.";
+        return Messages.RepeatsLeftOut.With(count, $"{(count == 1 ? "repeats" : "repeat")} another's {agreed}, as {place} does.{advice}");
     }
 
     /// <summary>Whether the ties are far more than honest results would give.</summary>

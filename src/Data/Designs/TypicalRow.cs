@@ -106,7 +106,7 @@ internal sealed record TypicalRow
         Numbers
             .Where(pair => _computed?.Has(pair.Key) != true)
             .Select(pair => (pair.Key, Value: (object)pair.Value))
-            .Concat(Labels.Select(pair => (pair.Key, Value: (object)pair.Value)))
+            .Concat(Labels.Where(pair => !FollowsAxis(pair.Key)).Select(pair => (pair.Key, Value: (object)pair.Value)))
             .Concat(Levels.Select(pair => (Key: pair.Key.Name, Value: (object)pair.Value)))
             .Where(pair => pair.Key != varied)
             .DistinctBy(pair => pair.Key)
@@ -155,7 +155,10 @@ internal sealed record TypicalRow
                 .Concat(Levels.Select(pair => KeyValuePair.Create(pair.Key.Key, pair.Value)))
                 .ToDictionary(pair => pair.Key, pair => Enumerable.Repeat<string?>(pair.Value, count).ToArray()),
             _ => "A typical row"
-        );
+        )
+        {
+            HasEarlierReading = _design.Bases.HasEarlierReading,
+        };
 
     /// <summary>The median, but never half way between 0 and 1 in a column that has only those.</summary>
     private static double Middle(double[] values)

@@ -23,7 +23,7 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
 
     /// <summary>Null if no row was dropped.</summary>
     public static string? DropWarning(int dropped, int used, Dictionary<string, int> missing) =>
-        dropped == 0 ? null : $"Dropped {dropped:N0} of {dropped + used:N0} rows for missing values: {Counts(missing)}.";
+        dropped == 0 ? null : Messages.RowsDropped.With(dropped, dropped + used, Counts(missing));
 
     public static UsedRows Read(Formula formula, Table table, ReadSettings settings, Vocabulary? known, ICollection<string> warnings)
     {
@@ -53,7 +53,7 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
 
         var whole = reader.Normalised(respells: true);
         return new(
-            Take(whole, rows),
+            whole.Take(rows),
             reader.Inputs.Take(rows),
             Array.ConvertAll(rows, row => ids[row]!),
             table.RowCount - rows.Length,
@@ -73,7 +73,7 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
         int[] kept = [.. Enumerable.Range(0, Ids.Length).Except(repeats)];
         return this with
         {
-            Table = Take(Table, kept),
+            Table = Table.Take(kept),
             Inputs = Inputs.Take(kept),
             Ids = Array.ConvertAll(kept, row => Ids[row]),
             SourceRows = Array.ConvertAll(kept, row => SourceRows[row]),
@@ -112,10 +112,4 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
         IEnumerable<string> NamesIn(Expression expression) => Formula.ColumnsOf([expression]).Select(name => table.Names[table.Find(name)]);
     }
 
-    private static Table Take(Table table, int[] rows) =>
-        table with
-        {
-            Columns = [.. table.Columns.Select(cells => Array.ConvertAll(rows, row => cells[row]))],
-            Lines = Array.ConvertAll(rows, row => table.Lines[row]),
-        };
 }

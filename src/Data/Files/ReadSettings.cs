@@ -36,9 +36,9 @@ internal sealed partial record ReadSettings : IOptionRules
     [MemoryPackIgnore]
     public bool IsStored { get; private init; }
 
-    /// <summary>For a command that goes on with a fit from before format 4. See <see cref="Bases.UsesTimesOfDay"/>.</summary>
+    /// <summary>For a command that goes on with a fit from before format 4. See <see cref="Bases.HasEarlierReading"/>.</summary>
     [MemoryPackIgnore]
-    public bool DropsTimesOfDay { get; init; }
+    public bool HasEarlierReading { get; init; }
 
     [MemoryPackIgnore]
     public char? DecimalMark => DecimalComma is { } isComma ? (isComma ? ',' : '.') : null;

@@ -11,6 +11,30 @@ internal sealed record Table(string Source, string[] Names, string[][] Columns, 
     /// <summary>How many rows below the header were empty, or the header again.</summary>
     public int Skipped { get; init; }
 
+    /// <summary>For each column, its type and values if its sender knew them. Null if the table is all text.</summary>
+    public TypedColumn[]? Types { get; init; }
+
+    public static Table Of(string source, int rows, IReadOnlyList<(string Name, TypedColumn Values)> columns) =>
+        new(
+            source,
+            [.. columns.Select(column => column.Name)],
+            [.. columns.Select(column => column.Values.Cells())],
+            [.. Enumerable.Range(1, rows)],
+            null
+        )
+        {
+            Types = [.. columns.Select(column => column.Values)],
+        };
+
+    /// <summary>Some of its rows, as text alone.</summary>
+    public Table Take(int[] rows) =>
+        this with
+        {
+            Columns = [.. Columns.Select(cells => Array.ConvertAll(rows, row => cells[row]))],
+            Lines = Array.ConvertAll(rows, row => Lines[row]),
+            Types = null,
+        };
+
     /// <summary>The key under which names match: letter case, and spaces against dots or underscores, do not matter.</summary>
     public static string KeyOf(string name) =>
         string.Join(
@@ -27,7 +51,7 @@ internal sealed record Table(string Source, string[] Names, string[][] Columns, 
         $"{(Separator is null ? "row" : "line")}{(rows.Skip(1).Any() ? "s" : "")} {Wording.List(rows.Select(row => $"{Lines[row]}"))}";
 
     public InputException Fault(int column, int row, string problem) =>
-        new($"{Place(row)}: column {Wording.Quote(Names[column])} holds {Wording.Quote(Columns[column][row])}, {problem}");
+        new(Messages.BadValue.With(Place(row), Names[column], Columns[column][row], problem));
 
     /// <summary>The columns of this name: those that match exactly, or else those that match by <see cref="KeyOf"/>.</summary>
     public int[] Matches(string name)
@@ -44,11 +68,13 @@ internal sealed record Table(string Source, string[] Names, string[][] Columns, 
             throw new InputException($"{Source} has {matches.Length} columns called {Wording.Quote(name)}. Give each its own name.");
         }
 
-        var guess = matches.Length == 0 && Wording.Nearest(name, Names) is { } nearest ? $" Did you mean {Wording.Quote(nearest)}?" : "";
-        return matches.Length == 1
-            ? matches[0]
-            : throw new InputException(
-                $"{Source} has no column {Wording.Quote(name)}.{guess} Its columns are {Wording.List(Names.Where(other => other != "").Select(Wording.Quote))}."
-            );
+        if (matches is [var only])
+        {
+            return only;
+        }
+
+        var guess = Wording.Nearest(name, Names) is { } nearest ? $"Did you mean {Wording.Quote(nearest)}? " : "";
+        var columns = Wording.List(Names.Where(other => other is not ("" or RowKeys.Column)).Select(Wording.Quote));
+        throw new InputException(Messages.NoColumn.With(Source, name, $"{guess}Its columns are {columns}."));
     }
 }

@@ -18,6 +18,17 @@ internal sealed record ColumnName(string Name) : Expression
     public override string Text => IsVerbatim || FormulaTokens.IsName(Name) ? Name : $"`{Name}`";
 }
 
+/// <summary>
+/// Numbers that a caller has computed, written column("label", "a", "b"): a variable of that label, whose values are in those columns.
+/// If there are several, as of a matrix, their effects have the columns' names.
+/// </summary>
+internal sealed record ColumnSet(string Label, IReadOnlyList<ColumnName> Columns) : Expression
+{
+    public override string Text => Label;
+
+    public override IEnumerable<Expression> Children => Columns;
+}
+
 /// <param name="Name">TRUE, FALSE, pi or a time in quotes, if it was written so.</param>
 internal sealed record Constant(double Value, string? Name = null) : Expression
 {

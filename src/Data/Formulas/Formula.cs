@@ -80,6 +80,9 @@ internal sealed class Formula
 
     public string Text { get; }
 
+    /// <summary>The text for a reader, with each column() as its label.</summary>
+    public string ShownText => FormulaTokens.WithLabels(Text);
+
     public Lme4Reading? AsLme4 { get; }
 
     /// <summary>Null unless a user has named the terms of <see cref="Sigma"/>.</summary>

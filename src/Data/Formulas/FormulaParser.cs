@@ -136,8 +136,16 @@ internal sealed class FormulaParser
         return new Parentheses(inner);
     }
 
-    private static Expression Verbatim(Call call) =>
-        call is { Function: "column", Arguments: [Quoted name] } ? new ColumnName(name.Value) { IsVerbatim = true } : call;
+    private static Expression Verbatim(Call call)
+    {
+        if (call.Function != Functions.Column || !call.Arguments.All(argument => argument is Quoted))
+        {
+            return call;
+        }
+
+        var columns = call.Arguments.Cast<Quoted>().Select(name => new ColumnName(name.Value) { IsVerbatim = true }).ToList();
+        return columns is [var only] ? only : new ColumnSet(columns[0].Name, columns[1..]);
+    }
 
     private Call Qualified(string package)
     {

@@ -27,6 +27,10 @@ internal static partial class FormulaTokens
         return [.. tokens, new(End, "", formula.Length)];
     }
 
+    /// <summary>Some text of a formula, with each column("label", ...) as its label.</summary>
+    public static string WithLabels(string formula) =>
+        ColumnCall().Replace(formula, call => Escape().Replace(call.Groups[1].Value, "$1"));
+
     public static InputException Fault(int position, string problem) =>
         new($"Cannot read the formula at character {position + 1}: {problem}");
 
@@ -87,6 +91,9 @@ internal static partial class FormulaTokens
 
     [GeneratedRegex(@"\G(?:""(?:\\.|[^""\\])*""|'(?:\\.|[^'\\])*')")]
     private static partial Regex Text();
+
+    [GeneratedRegex(@"\bcolumn\(""((?:\\.|[^""\\])*)""(?:, *""(?:\\.|[^""\\])*"")*\)")]
+    private static partial Regex ColumnCall();
 
     [GeneratedRegex(@"\\(.)")]
     private static partial Regex Escape();

@@ -24,6 +24,10 @@ internal static class Functions
     public const string Offset = "offset";
     public const string Precision = "precision";
     public const string Censored = "cens";
+    public const string Column = "column";
+
+    /// <summary>The words of our own that a term may have. The other functions are R's.</summary>
+    public static string[] OwnWords { get; } = [Spline, Hinges, Slope, Sparse, Fading, Season, Smooth, Years, Year, Month];
 
     public static IReadOnlyDictionary<string, Func<double, double>> Elementwise { get; } =
         new Dictionary<string, Func<double, double>>
@@ -51,7 +55,7 @@ internal static class Functions
         new Dictionary<string, Func<double, double, double>>
         {
             [Log] = (value, basis) => Math.Log(value) / Math.Log(basis),
-            ["round"] = (value, digits) => Math.Round(value * Math.Pow(10, digits)) / Math.Pow(10, digits),
+            ["round"] = RArithmetic.Round,
             ["pmin"] = Math.Min,
             ["pmax"] = Math.Max,
         };

@@ -43,7 +43,9 @@ internal static class Operators
         && (chain.Operators[0] == In || right is Quoted)
         && Functions.ListOf(right).All(item => item is Quoted text && DateText.DayOf(text.Value) is null);
 
-    public static Func<double, double, double> Of(char symbol) =>
+    /// <summary>What is not defined stays so through a comparison.</summary>
+    /// <param name="hasEarlierReading">As <see cref="Bases.HasEarlierReading"/>.</param>
+    public static Func<double, double, double> Of(char symbol, bool hasEarlierReading) =>
         symbol switch
         {
             '+' => (left, right) => left + right,
@@ -51,10 +53,19 @@ internal static class Operators
             '*' => (left, right) => left * right,
             '/' => (left, right) => left / right,
             '^' => Math.Pow,
-            '÷' => (left, right) => Math.Floor(left / right),
-            '%' => (left, right) => left - right * Math.Floor(left / right),
-            _ => (left, right) => Holds(symbol, left, right) ? 1 : 0,
+            '÷' when hasEarlierReading => (left, right) => Math.Floor(left / right),
+            '%' when hasEarlierReading => (left, right) => left - right * Math.Floor(left / right),
+            '÷' => RArithmetic.Quotient,
+            '%' => RArithmetic.Remainder,
+            '&' => (left, right) => left == 0 || right == 0 ? 0 : Truth(true, left, right),
+            '|' => (left, right) => Math.Abs(left) > 0 || Math.Abs(right) > 0 ? 1 : Truth(false, left, right),
+            _ => (left, right) => Truth(Holds(symbol, left, right), left, right),
         };
+
+    private static double Truth(bool holds, double left, double right) =>
+        double.IsNaN(left) || double.IsNaN(right) ? double.NaN
+        : holds ? 1
+        : 0;
 
     private static bool Holds(char symbol, double left, double right) =>
         symbol switch
@@ -64,8 +75,6 @@ internal static class Operators
             '≤' => left <= right,
             '≥' => left >= right,
             Equal => left == right,
-            Unequal => left != right,
-            '&' => left != 0 && right != 0,
-            _ => left != 0 || right != 0,
+            _ => left != right,
         };
 }

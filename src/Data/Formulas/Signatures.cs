@@ -34,13 +34,19 @@ internal static class Signatures
         [Functions.Year] = (1, ["date"]),
     };
 
-    private static readonly (string[] Names, string Advice)[] Alternatives =
+    /// <summary>Terms of other packages that are no columns, so that no front can compute them either.</summary>
+    public static (string[] Names, string Advice)[] OtherModels { get; } =
     [
         (["s", "te", "ti", "t2", "rcs", "pspline", "lo"], "For a smooth curve, use ns(x, 4), spline(x, knots) or poly(x, degree)."),
         (["gp", "ar", "ar1", "arma", "corAR1", "corCAR1"], "For serial correlation, use (fading(x) | id) or (smooth(x) | id)."),
+    ];
+
+    private static readonly (string[] Names, string Advice)[] Alternatives =
+    [
+        .. OtherModels,
         (
             ["C", "contr.sum", "contr.treatment", "ordered", "as.ordered", "mo"],
-            "Choose the reference with relevel(x, ref = \"level\"). Other contrasts are for the fixed terms, in R."
+            "Choose the reference with relevel(x, ref = \"level\"). Other contrasts are for R."
         ),
         (["interaction", "paste", "paste0"], "Write a:b."),
         (["cut"], "Write comparisons, as in I(x > 20) + I(x > 30)."),
@@ -81,6 +87,9 @@ internal static class Signatures
         : Functions.Summaries.ContainsKey(call.Function) ? (1, ["x", "na.rm"])
         : Functions.Elementwise.ContainsKey(call.Function) ? (1, ["x"])
         : throw new InputException(
-            $"The formula calls {Wording.Printable(call.Function)}(), which is not supported. {Array.Find(Alternatives, other => other.Names.Contains(call.Function)).Advice ?? Supported}"
+            Messages.UnknownFunction.With(
+                Wording.Printable(call.Function),
+                Array.Find(Alternatives, other => other.Names.Contains(call.Function)).Advice ?? Supported
+            )
         );
 }

@@ -12,6 +12,9 @@ internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
         && !PriorText.LeavesOutSigmaSlopes(Settings.Priors)
         && (Formula.Cutoff is null || PriorText.NamesSigmaSlopes(Settings.Priors));
 
+    /// <inheritdoc cref="Bases.HasEarlierReading"/>
+    public bool HasEarlierReading { get; init; }
+
     /// <summary>That of a new fit, before its rows have been seen.</summary>
     public static ModelChoice Of(string text, FitSettings given)
     {
@@ -24,14 +27,14 @@ internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
 
     /// <summary>What a command meant when it began a fit in format 3 or earlier, so that it can go on with that fit.</summary>
     public static ModelChoice AsBefore(string text, FitSettings given, FitSettings stored) =>
-        new(new(text, given.Like == FitSettings.Lme4 ? new() : null, given.Sigma), given.CompletedAsBefore(stored));
+        new(new(text, given.Like == FitSettings.Lme4 ? new() : null, given.Sigma), given.CompletedAsBefore(stored)) { HasEarlierReading = true };
 
     /// <summary>Reads a table for a new fit, and settles what only its rows can.</summary>
     /// <param name="given">The settings as the user gave them.</param>
     public (ModelChoice Choice, UsedRows Rows) Read(Table table, ReadSettings reading, FitSettings given, ICollection<string> warnings)
     {
         var formula = Formula;
-        reading = reading with { DropsTimesOfDay = Settings.HasEarlierDefaults };
+        reading = reading with { HasEarlierReading = HasEarlierReading };
         if (Settings.Like == FitSettings.Lme4 && formula.OtherGroups.Count > 0 && !formula.OwnVariables.Any())
         {
             formula = new(formula.Text, Lme4Reading.Of(formula, UsedRows.Read(formula, table, reading, null, [])), formula.SigmaText);
@@ -44,10 +47,7 @@ internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
         {
             // Those whose results all lie in the heap would get a σ of zero, and with it all the weight in the fixed effects.
             settings = plain;
-            warnings.Add(
-                $"The response {formula.Response.Text} {heap}, which neither skew-t errors nor a scale for each individual can follow. "
-                    + "So the defaults are --errors normal and --scale common, under which effects are still differences of means."
-            );
+            warnings.Add(Messages.ResponseHeaped.With(formula.Response.Text, heap));
         }
 
         var choice = new ModelChoice(formula, settings);

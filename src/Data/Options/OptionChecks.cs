@@ -9,7 +9,7 @@ internal static class OptionChecks
     {
         if (!holds)
         {
-            throw new InputException($"{flag} must be {range}, not {(value is string text ? Wording.Quote(text) : value)}.");
+            throw new InputException(Messages.BadOption.With(flag, range, value is string text ? Wording.Quote(text) : $"{value}"));
         }
     }
 

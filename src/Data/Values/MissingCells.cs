@@ -50,6 +50,8 @@ internal sealed class MissingCells(ReadSettings settings)
     /// <summary>None of the usual spellings ends in a digit, which spares most cells the search.</summary>
     public bool IsValue(string cell) => (cell is not [.., >= '0' and <= '9'] && Values.Contains(cell)) || IsDeclared(cell);
 
+    public bool IsDeclared(string cell) => _declared.Count > 0 && _declared.Contains(Spellings.Key(cell));
+
     /// <summary>Whether a number is one that was declared, however it was written.</summary>
     public bool IsCode(double value) => _codes.Contains(value);
 
@@ -62,5 +64,4 @@ internal sealed class MissingCells(ReadSettings settings)
             ? $"Use --na {(cell.Length < 20 && cell.All(char.IsAsciiLetterOrDigit) ? cell : Wording.Quote(cell))} to treat it as missing."
             : null;
 
-    private bool IsDeclared(string cell) => _declared.Count > 0 && _declared.Contains(Spellings.Key(cell));
 }

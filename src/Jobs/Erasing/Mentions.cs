@@ -13,28 +13,62 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
 
     private readonly List<(string Id, Regex Pattern)> _wholeIds = [.. ids.Select(id => (id, new Regex($@"\A{InAnyCase(id)}\z", AnyCase)))];
 
+    private readonly Regex? _word = WordPattern(ids);
+    private readonly Dictionary<string, bool> _holdsIds = [];
+    private Dictionary<string, string> _pseudonyms = [];
+
     /// <summary>One for each column that has an id's text, but was taken to mean something else by it.</summary>
     public List<string> Doubts { get; } = [];
 
-    /// <summary>Null if no row mentions any.</summary>
-    public Table? Replace(Table table)
+    /// <summary>Settles the pseudonyms from the fit's stored rows, and gives those rows with them. Null if no row mentions any.</summary>
+    public Table? Replace(Table stored)
     {
         RefuseNamed();
         NoteCaseTwins();
-        var own = design.Formula.Group.Parts.OfType<ColumnName>().SelectMany(part => table.Matches(part.Name)).ToList();
-        var measured = Formula.ColumnsOf(Measured()).SelectMany(table.Matches).ToHashSet();
-        var taken = table.Columns.SelectMany(cells => cells).Where(cell => cell.Contains(Pseudonym, StringComparison.Ordinal)).ToHashSet();
+        var taken = stored.Columns.SelectMany(cells => cells).Where(cell => cell.Contains(Pseudonym, StringComparison.Ordinal)).ToHashSet();
         var free = Enumerable
             .InfiniteSequence(1, 1)
             .Select(number => $"{Pseudonym}{number}")
             .Where(name => !taken.Any(cell => cell.Contains(name, StringComparison.Ordinal)));
-        var pseudonyms = ids.Order(StringComparer.Ordinal).Zip(free).ToDictionary();
-        var columns = table
-            .Columns.Select(
-                (cells, column) => own.Contains(column) || measured.Contains(column) ? cells : Replace(table, column, own, pseudonyms)
-            )
-            .ToArray();
-        return columns.SequenceEqual(table.Columns) ? null : table with { Columns = columns };
+        _pseudonyms = ids.Order(StringComparer.Ordinal).Zip(free).ToDictionary();
+        var columns = Columns(stored);
+        NoteDoubts(stored, columns);
+        return columns.SequenceEqual(stored.Columns) ? null : stored with { Columns = columns };
+    }
+
+    /// <summary>A table's columns with the same pseudonyms. One in which nothing changes is the table's own array.</summary>
+    public string[][] Columns(Table table)
+    {
+        var left = Unsearched(table);
+        return [.. table.Columns.Select((cells, column) => left.Contains(column) ? cells : Replace(cells, HoldsIds(table, column)))];
+    }
+
+    /// <summary>Any text, with a pseudonym for each id that stands in it as a word.</summary>
+    public string InText(string text) => Replace([text], holdsIds: false)[0];
+
+    /// <summary>Contrasts are given level by level, so they must follow a level to its pseudonym.</summary>
+    public Design WithPseudonyms(Design grown)
+    {
+        var bases = grown.Bases.Copy();
+        foreach (var (factor, contrasts) in grown.Bases.Contrasts)
+        {
+            var holdsIds = _holdsIds.GetValueOrDefault(factor.Trim('`'));
+            var levels = grown.Bases.Levels[factor];
+            var renamed = levels.Zip(Replace(levels, holdsIds)).ToDictionary();
+            bases.Levels[factor] = [.. renamed.Values.Distinct()];
+            bases.Contrasts[factor] = contrasts.Renamed(name => renamed.GetValueOrDefault(name, name));
+        }
+
+        return grown with
+        {
+            Bases = bases,
+        };
+    }
+
+    private static Regex? WordPattern(IEnumerable<string> ids)
+    {
+        var words = ids.Where(IsDistinctive).OrderByDescending(id => id.Length).Select(InAnyCase).ToList();
+        return words.Count == 0 ? null : new($@"(?<![\p{{L}}\p{{N}}])(?:{string.Join('|', words)})(?![\p{{L}}\p{{N}}])", AnyCase);
     }
 
     /// <summary>An id such as 7 or M may be a lane or a sex in another column.</summary>
@@ -80,11 +114,12 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
 
     private void RefuseNamed()
     {
-        var named = design
-            .Formula.Variables.SelectMany(variable => variable.SelfAndDescendants())
-            .OfType<Quoted>()
-            .Select(text => LabelText.Canonical(text.Value));
-        if (named.Select(ErasedIdOf).OfType<string>().FirstOrDefault(IsDistinctive) is { } id)
+        var parts = design.Formula.Variables.SelectMany(variable => variable.SelfAndDescendants()).ToList();
+        var texts = parts.OfType<Quoted>().Select(text => LabelText.Canonical(text.Value));
+
+        // A front's computed column is named after its expression, which has any such text in quotes.
+        var inLabels = parts.OfType<ColumnName>().Where(column => column.IsVerbatim).SelectMany(column => column.Name.Split('"').Skip(1));
+        if (texts.Concat(inLabels).Select(ErasedIdOf).OfType<string>().FirstOrDefault(IsDistinctive) is { } id)
         {
             throw new InputException(
                 $"The formula itself names {Wording.Quote(id)}. Make a new fit without that, and delete this one. Nothing was removed."
@@ -92,43 +127,66 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
         }
     }
 
-    /// <returns>The column itself if nothing in it changes.</returns>
-    private string[] Replace(Table table, int column, List<int> own, Dictionary<string, string> pseudonyms)
-    {
-        var cells = table.Columns[column];
-        var labels = cells.Distinct().Where(cell => cell != "").ToDictionary(cell => cell, LabelText.Canonical);
+    private List<int> IdColumns(Table table) => [.. design.Formula.Group.Parts.OfType<ColumnName>().SelectMany(part => table.Matches(part.Name))];
 
-        // A column of other people has mostly ids, of many individuals, and never the row's own.
-        var shared = labels.Values.Count(members.Contains);
-        var holdsIds =
-            2 * shared > labels.Count
-            && 4 * shared >= members.Count
-            && own is [var idColumn]
-            && !cells.Zip(table.Columns[idColumn]).Any(row => row.First == row.Second);
-        var words = ids.Where(IsDistinctive).OrderByDescending(id => id.Length).Select(InAnyCase).ToList();
-        var word = new Regex($@"(?<![\p{{L}}\p{{N}}])(?:{string.Join('|', words)})(?![\p{{L}}\p{{N}}])", AnyCase);
-        var replaced = labels
-            .Select(pair =>
-                (
-                    Cell: pair.Key,
-                    Label: pair.Value,
-                    Text: holdsIds && ErasedIdOf(pair.Value) is { } whole ? pseudonyms[whole]
-                    : words.Count == 0 || (members.Contains(pair.Value) && !pseudonyms.ContainsKey(pair.Value)) ? pair.Value
-                    : word.Replace(pair.Value, match => ErasedIdOf(match.Value) is { } id ? pseudonyms[id] : match.Value)
-                )
-            )
-            .Where(one => one.Text != one.Label)
-            .ToDictionary(one => one.Cell, one => one.Text);
-        if (
-            labels.FirstOrDefault(pair => pseudonyms.ContainsKey(pair.Value) && !replaced.ContainsKey(pair.Key)).Value is { } left
-            && design.Formula.Columns.SelectMany(table.Matches).Contains(column)
-        )
+    /// <summary>The individuals' own ids, measurements and the rows' keys mention nobody.</summary>
+    private HashSet<int> Unsearched(Table table) =>
+        [.. IdColumns(table), .. Formula.ColumnsOf(Measured()).Append(RowKeys.Column).SelectMany(table.Matches)];
+
+    /// <summary>A column of other people has mostly ids, of many individuals, and never the row's own. The first table to have it decides.</summary>
+    private bool HoldsIds(Table table, int column)
+    {
+        if (!_holdsIds.TryGetValue(table.Names[column], out var holdsIds))
         {
-            Doubts.Add(
-                $"Column {Wording.Quote(table.Names[column])} also has the value {Wording.Quote(left)}, which was left, since it does not seem to hold individuals. If it does, change it and update with --sync."
-            );
+            var cells = table.Columns[column];
+            var labels = cells.Distinct().Where(cell => cell != "").Select(LabelText.Canonical).ToList();
+            var shared = labels.Count(members.Contains);
+            holdsIds =
+                2 * shared > labels.Count
+                && 4 * shared >= members.Count
+                && IdColumns(table) is [var idColumn]
+                && !cells.Zip(table.Columns[idColumn]).Any(row => row.First == row.Second);
+            _holdsIds[table.Names[column]] = holdsIds;
+        }
+
+        return holdsIds;
+    }
+
+    /// <returns>The cells themselves if none changes.</returns>
+    private string[] Replace(string[] cells, bool holdsIds)
+    {
+        var replaced = new Dictionary<string, string>();
+        foreach (var cell in cells.Distinct())
+        {
+            var label = LabelText.Canonical(cell);
+            var text = holdsIds && ErasedIdOf(label) is { } whole ? _pseudonyms[whole] : WithoutWords(label);
+            if (text != label)
+            {
+                replaced[cell] = text;
+            }
         }
 
         return replaced.Count == 0 ? cells : Array.ConvertAll(cells, cell => replaced.GetValueOrDefault(cell, cell));
+    }
+
+    private string WithoutWords(string label)
+    {
+        var isAnothersId = members.Contains(label) && !_pseudonyms.ContainsKey(label);
+        return _word is null || isAnothersId
+            ? label
+            : _word.Replace(label, match => ErasedIdOf(match.Value) is { } id ? _pseudonyms[id] : match.Value);
+    }
+
+    private void NoteDoubts(Table table, string[][] replaced)
+    {
+        foreach (var column in design.Formula.Columns.SelectMany(table.Matches).Except(Unsearched(table)).Order())
+        {
+            if (replaced[column].Distinct().Select(LabelText.Canonical).FirstOrDefault(_pseudonyms.ContainsKey) is { } left)
+            {
+                Doubts.Add(
+                    $"Column {Wording.Quote(table.Names[column])} also has the value {Wording.Quote(left)}, which was left, since it does not seem to hold individuals. If it does, change it and update with --sync."
+                );
+            }
+        }
     }
 }

@@ -38,13 +38,12 @@ internal static class Removal
             throw Refusal(session, unknown);
         }
 
+        Mentions? mentions = null;
         if (erased.Count > 0)
         {
-            var plan = FitChange.Cleared(
-                session,
-                record,
-                location.Read(null, stored => Plan(stored, erased, settings, session.Notices), context.Cancellation)
-            );
+            (var planned, mentions) = location.Read(null, stored => Plan(stored, erased, settings), context.Cancellation);
+            session.Notices.AddRange(mentions.Doubts);
+            var plan = FitChange.Cleared(session, record, planned);
             pending.Write([.. earlier.Union(erased.Select(RowAccount.Digest))]);
             try
             {
@@ -59,14 +58,14 @@ internal static class Removal
 
         Erasure.Finish(session, areOutputsStaged: erased.Count > 0);
         session.Notices.AddRange(Erasure.FilesLeft(location.Outputs));
-        return session.Conclude(location.Summary(context.Cancellation));
+        return session.Conclude(location.Summary(context.Cancellation)) with { Mentions = mentions };
     }
 
     /// <summary>A release before format 4 left the traces of a fit that it replaced, and these ids may have been in that one.</summary>
     private static InputException Refusal(JobSession session, List<string> unknown)
     {
         var location = session.Location;
-        var absence = $"The fit in {location.Place} has no individual {Wording.List(unknown.Select(Wording.Quote))}. Nothing was removed.";
+        var absence = Messages.NoIndividual.With(Wording.List(unknown.Select(Wording.Quote)), "Nothing was removed.");
         if (!location.Snapshot().Settings.HasEarlierDefaults)
         {
             return new(absence);
@@ -85,7 +84,7 @@ internal static class Removal
             : error is InputException { Fault: InputFault.Conflict };
 
     /// <param name="ids">Of members, and of any who have left without an erasure.</param>
-    private static JobPlan Plan(StoredFit stored, List<string> ids, ResamplingSettings settings, List<string> notices)
+    private static (JobPlan Plan, Mentions Mentions) Plan(StoredFit stored, List<string> ids, ResamplingSettings settings)
     {
         var fit = stored.Snapshot;
         var ledger = fit.Ledger with
@@ -96,12 +95,11 @@ internal static class Removal
         };
         var mentions = new Mentions(fit.Design, ids, stored.Members().Select(member => member.Id).Union(ids).ToHashSet());
         var difference = RowDifference.Removing(fit.Design, stored.Find(ids.ToHashSet()).Values);
-        var plan = new ChangePlan(stored, difference, settings) { Edit = mentions.Replace }.For(
+        var plan = new ChangePlan(stored, difference, settings) { Mentions = mentions }.For(
             new(fit.Design, [], KeepsRows: true),
             ledger,
             []
         );
-        notices.AddRange(mentions.Doubts);
-        return plan with { Terms = plan.Terms with { Removal = RowAccount.Digest(string.Join('\0', ids)) } };
+        return (plan with { Terms = plan.Terms with { Removal = RowAccount.Digest(string.Join('\0', ids)) } }, mentions);
     }
 }

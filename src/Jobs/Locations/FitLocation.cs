@@ -10,6 +10,9 @@ internal abstract class FitLocation
 
     public abstract OutputFolder? Outputs { get; }
 
+    /// <summary>For a front that takes a job's results itself: it gets each fit that would have had its output files written.</summary>
+    public Func<StoredFit, FitSummary, RowDeviations>? Collect { get; init; }
+
     /// <summary>Null if nothing has been stored.</summary>
     public abstract FitReader? OpenReader();
 

@@ -3,12 +3,13 @@ using System.Collections.Concurrent;
 namespace SparseLme.Jobs;
 
 /// <summary>A fit in a fit.db, beside its output files.</summary>
-internal sealed class FolderFit(string path) : FitLocation
+/// <param name="label">What messages call it, if not by its path.</param>
+internal sealed class FolderFit(string path, string? label = null) : FitLocation
 {
     // What a job has stored, for its outputs. It is emptied when the job's link goes.
     private readonly ConcurrentDictionary<string, (long, object)> _written = [];
 
-    public override string Place => Outputs.Path;
+    public override string Place => label ?? Outputs.Path;
 
     public override OutputFolder Outputs { get; } = new(path);
 

@@ -5,6 +5,9 @@ internal sealed record FitRequest(TableSource Data, string Formula, FitSettings 
 {
     /// <summary>A fit of which this one is a variant. If that began under earlier defaults, this one has them too.</summary>
     public FitSnapshot? Original { get; init; }
+
+    /// <summary>Knots and centres that are not to be learnt from the fit's rows. R learns them before it leaves any rows out.</summary>
+    public Dictionary<string, double[]> Constants { get; init; } = [];
 }
 
 /// <summary>The <c>fit</c> command: a new fit, or one that goes on from what is stored.</summary>
@@ -29,7 +32,7 @@ internal static class NewFit
     {
         var run = request.Run;
         var choice = request.Original is { Settings.HasEarlierDefaults: true } original
-            ? ModelChoice.AsBefore(request.Formula, request.Settings, original.Settings)
+            ? ModelChoice.AsBefore(request.Formula, request.Settings, original.Settings) with { HasEarlierReading = false }
             : ModelChoice.Of(request.Formula, request.Settings);
         if (!choice.Settings.Method.FitsEveryModel && choice.Formula.BeyondThePaper is { } term)
         {
@@ -103,7 +106,7 @@ internal static class NewFit
         (choice, var rows) = choice.Read(table, reading, request.Settings, warnings);
         var settings = choice.Settings;
         var findings = new List<string>();
-        var design = DesignLearner.Learn(choice, rows, reading, new(), findings);
+        var design = DesignLearner.Learn(choice, rows, reading, new() { Constants = new(request.Constants) }, findings);
         if (request.Original is { Settings.HasEarlierDefaults: true, Design.DefaultPriors: var priors })
         {
             design = design with { DefaultPriors = PriorText.WithFloorsOf(design.DefaultPriors, priors) };

@@ -62,6 +62,76 @@ internal sealed record UpdateSettings : ResamplingSettings
         [.. base.Rules(), (!(Sync && Replace), nameof(Sync), "left out when --replace is given")];
 }
 
+internal sealed record DrawSettings
+{
+    [Option("of", "What is drawn: the mean, a single result, or the log likelihood of the row's own.", OneOf = "mean|result|likelihood")]
+    public string Of { get; init; } = "result";
+
+    [Option("terms", "The random terms to use, as in (1 | id), or none.", Placeholder = "TERMS", Default = "all")]
+    public string? Terms { get; init; }
+
+    [Option("draws", "How many.", Default = "as many as the fit has kept", AtLeast = 1)]
+    public int? Draws { get; init; }
+
+    [Option("seed", "Fixes them.")]
+    public long Seed { get; init; } = 1;
+
+    public Drawn Drawn =>
+        Of switch
+        {
+            "mean" => Drawn.Mean,
+            "result" => Drawn.Result,
+            _ => Drawn.LogLikelihood,
+        };
+}
+
+/// <summary>The options of a screen of careers.</summary>
+internal sealed record ScreenSettings
+{
+    [Option("span", "The longest time that a gain may take, in the units of the spline's variable.", Placeholder = "S", Default = "1", Above = 0)]
+    public double? Span { get; init; }
+
+    [Option("gain", "The gain that counts as unusual.", Placeholder = "G", Default = "the 95% quantile of the population's", AtLeast = 0)]
+    public double? Gain { get; init; }
+
+    public void RefuseForResults() =>
+        OptionChecks.Require((Span ?? Gain) is null, Span is null ? "--gain" : "--span", "left out when results are given", Span ?? Gain);
+}
+
+internal sealed record CompareSettings : ComputeSettings
+{
+    [Option("method", "PSIS-LOO, or refits to folds.", OneOf = "loo|kfold", Default = "the first, where it is reliable")]
+    public string? Method { get; init; }
+
+    [Option("folds", "The number of folds.", Placeholder = "K", AtLeast = 2, AtMost = 100)]
+    public int Folds { get; init; } = 5;
+}
+
+/// <summary>The options of any simulation.</summary>
+internal record SimulationSettings
+{
+    [Option("individuals", "How many individuals.", Placeholder = "M", AtLeast = 2, AtMost = 1_000_000)]
+    public int Individuals { get; init; } = StudyCell.PaperIndividuals;
+
+    [Option("seed", "Fixes the data.")]
+    public long Seed { get; init; } = 1;
+}
+
+internal sealed record CareerSettings : SimulationSettings
+{
+    [Option("rows", "The average number of results in a career.", AtLeast = 2, AtMost = 1000)]
+    public int Rows { get; init; } = new Careers().MeanRows;
+
+    [Option("jumps", "The share of athletes with a planted jump of four error standard deviations.", Placeholder = "SHARE", AtLeast = 0, AtMost = 1)]
+    public double Jumps { get; init; }
+
+    public SimulatedData Simulate()
+    {
+        TableBuilder.CheckSize("The simulation", (long)Individuals * Rows, 1);
+        return new Careers(Individuals, Rows, Jumps).Simulate(Seed);
+    }
+}
+
 internal sealed record PredictSettings : ComputeSettings, IOptionRules
 {
     public const string OfResult = "prediction";

@@ -15,7 +15,13 @@ internal sealed record FitOutcome(FitLocation Location, FitSummary Summary, IRea
     /// <summary>After a dry run, what the update would do.</summary>
     public UpdateSummary? Preview { get; init; }
 
+    /// <summary>After a removal, how it has replaced the ids in other rows.</summary>
+    public Mentions? Mentions { get; init; }
+
     public IEnumerable<string> Warnings => Preview is null ? Summary.Warnings.Union(Notices) : Notices;
+
+    /// <inheritdoc cref="SummaryText.Of"/>
+    public string Text(bool withAll = false) => Preview is null ? SummaryText.Of(Summary, withAll) : string.Join('\n', Preview.Lines()) + '\n';
 }
 
 /// <summary>One command's hold on a fit, in a folder or a registry alike: claim it, submit a job, follow that, and write the outputs.</summary>
@@ -122,9 +128,9 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
             stored =>
             {
                 var summary = new FitSummary(stored.Result);
-                if (location.Outputs is { } outputs)
+                var deviations = location.Collect?.Invoke(stored, summary) ?? location.Outputs?.Stage(stored, summary, WithReport);
+                if (deviations is not null)
                 {
-                    var deviations = outputs.Stage(stored, summary, WithReport);
                     keep?.Invoke(stored.Snapshot.Generations[^1], deviations);
                 }
 

@@ -9,8 +9,8 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
     private const int NamesKept = 200;
     private const int OutgrownRatio = 3;
 
-    /// <summary>Changes the text of the rows that stay, or returns null to leave it.</summary>
-    public Func<Table, Table?>? Edit { get; init; }
+    /// <summary>In an erasure, this changes the text of the rows that stay.</summary>
+    public Mentions? Mentions { get; init; }
 
     private FitSnapshot Fit => stored.Snapshot;
 
@@ -73,7 +73,7 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
         settings.Wanted != PopulationUpdate.Resampled
         && growth.KeepsRows
         && difference.Removed.Count == 0
-        && Edit is null
+        && Mentions is null
         && warnings.Count == 0
         && Fit.Ledger.Account.Findings is []
         && !RestsOnColumnsBetweenIndividuals
@@ -83,10 +83,11 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
     private (Relearning? Relearning, string? Staleness) Relearn(DesignGrowth growth)
     {
         var present = StoredCells.Table(growth.Design, difference.Result(stored));
-        var edited = Edit?.Invoke(present);
+        var edited = Mentions?.Replace(present);
+        var design = edited is null ? growth.Design : Mentions!.WithPseudonyms(growth.Design);
         try
         {
-            var relearning = new Relearning(growth.Design, Fit.Settings, edited ?? present, difference.Departed(stored));
+            var relearning = new Relearning(design, Fit.Settings, edited ?? present, difference.Departed(stored));
             return (
                 relearning,
                 !growth.KeepsRows ? "the model has new columns"

@@ -74,6 +74,9 @@ internal sealed class RowDifference
         return difference;
     }
 
+    /// <summary>Equal just for rows whose <see cref="RowValues"/> are.</summary>
+    public static string KeyOf(string[] values) => string.Join('\0', values);
+
     /// <summary>Everyone's rows afterwards.</summary>
     public IEnumerable<IndividualRows> Result(StoredFit fit) =>
         fit.Map([.. fit.Members().ExceptBy(Removed, member => member.Id)], member => fit.Read(member).Rows).Concat(Uploads);
@@ -185,5 +188,4 @@ internal sealed class RowDifference
         ];
     }
 
-    private static string KeyOf(string[] values) => string.Join('\0', values);
 }

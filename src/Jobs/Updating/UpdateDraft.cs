@@ -46,8 +46,7 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
         if (IsRepeat(fit.Ledger, change, data.RowCount, difference, account))
         {
             warnings.Clear();
-            var cause = isKnown || ofRepeats is null ? $"The rows of {table.Source} have been applied to this fit already." : ofRepeats;
-            warnings.Add($"{cause} Nothing was changed.");
+            warnings.Add(isKnown || ofRepeats is null ? Messages.AlreadyApplied.With(table.Source) : $"{ofRepeats} Nothing was changed.");
             return null;
         }
 
@@ -134,7 +133,7 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
             warnings.Add(
                 isKnown
                     ? $"{table.Source} has been applied before, and the fit still has {difference.Repeats:N0} of its rows. Only the others were added."
-                    : $"{difference.Repeats:N0} of the new rows equal a row that the fit already had, and were added again. If the file holds whole careers, apply it with --replace; if it holds everything, with --sync."
+                    : Messages.AddedAgain.With(difference.Repeats)
             );
         }
 
@@ -153,5 +152,5 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
     private string Forced(string finding, string condition) =>
         settings.Force ? finding
         : settings.DryRun ? $"{finding} The update would need --force."
-        : throw new InputException($"{finding} {condition}, use --force. Nothing was changed.");
+        : throw new InputException(Messages.NeedsForce.With($"{finding} {condition}"));
 }

@@ -30,7 +30,7 @@ internal static class ReportPage
             <noscript><p class="warning">The charts need JavaScript.</p></noscript>
             <section id="model">
             <h2>The model</h2>
-            <p><code>{HtmlEncode(fit.Design.FormulaText)}</code></p>
+            <p><code>{HtmlEncode(fit.Design.Formula.ShownText)}</code></p>
             <p>{HtmlEncode(ModelInWords(summary))}</p>
             {(summary.ListLimits is { } limits ? $"<p class=\"note\">{HtmlEncode(limits)}</p>" : "")}
             <p>{HtmlEncode(DataInWords(fit))} {HtmlEncode(summary.Convergence)}</p>

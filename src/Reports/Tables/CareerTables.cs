@@ -5,6 +5,14 @@ internal static class CareerTables
 {
     private const double Reach = ParameterEstimates.NormalQuantile975;
 
+    /// <param name="ids">As a user typed them, or none for everyone.</param>
+    /// <param name="results">Whether to give their results in place of their curves.</param>
+    public static ResultTable Of(StoredFit fit, string[] ids, bool results)
+    {
+        var curves = new CareerCurves(fit, ids.Length > 0 ? fit.Named(fit.Spelt(ids)) : fit.Members());
+        return results ? Results(curves) : Curves(curves);
+    }
+
     public static ResultTable Curves(CareerCurves curves) =>
         new(
             ["id", "axis"],

@@ -43,21 +43,20 @@ internal static class PopulationTables
         );
     }
 
-    public static void WriteDraws(string path, FitResult fit)
+    public static ResultTable Draws(FitResult fit)
     {
         var series = ParameterEstimates.Draws(fit);
-        var (chains, length) = (series[0].Chains.Length, series[0].Chains[0].Length);
-        Csv.Write(
-            path,
+        var length = series[0].Chains[0].Length;
+        return new(
+            [],
             [".chain", ".iteration", ".draw", .. series.Select(one => one.Term)],
-            Enumerable
-                .Range(0, chains * length)
-                .Select(draw =>
-                    Csv.Line(
-                        [],
-                        [draw / length + 1, draw % length + 1, draw + 1, .. series.Select(one => one.Chains[draw / length][draw % length])]
-                    )
-                )
+            Enumerable.Range(0, series[0].Chains.Length * length).Select(Row)
         );
+
+        ResultRow Row(int draw)
+        {
+            var (chain, iteration) = Math.DivRem(draw, length);
+            return new([], [chain + 1, iteration + 1, draw + 1, .. series.Select(one => one.Chains[chain][iteration])]);
+        }
     }
 }

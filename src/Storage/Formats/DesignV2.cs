@@ -3,6 +3,7 @@ namespace SparseLme.Storage;
 /// <param name="Lme4Individuals">From version 3 of the record. Null unless the formula is read as lme4 reads it.</param>
 /// <param name="Recoding">From version 3. Null unless the formula has no intercept.</param>
 /// <param name="Sigma">From version 4. Null unless a user named the terms of the spread.</param>
+/// <param name="Contrasts">From version 4. For each factor that is not coded by treatment contrasts.</param>
 [MemoryPackable]
 internal sealed partial record DesignV2(
     string Formula,
@@ -18,7 +19,8 @@ internal sealed partial record DesignV2(
     string?[][] GroupLevels,
     string? Lme4Individuals,
     double[][]? Recoding = null,
-    string? Sigma = null
+    string? Sigma = null,
+    Dictionary<string, ContrastsV4>? Contrasts = null
 )
 {
     public static DesignV2 From(Design design) =>
@@ -36,7 +38,8 @@ internal sealed partial record DesignV2(
             design.GroupLevels,
             design.AsLme4?.Individuals,
             design.Units.Recoding,
-            design.SigmaText
+            design.SigmaText,
+            design.Bases.Contrasts.ToDictionary(factor => factor.Key, factor => new ContrastsV4(factor.Value.Names, factor.Value.Rows))
         );
 
     public Design Restore()
@@ -48,9 +51,15 @@ internal sealed partial record DesignV2(
             throw new NotSupportedException("It has priors of another kind.");
         }
 
+        var bases = Bases.Restore();
+        foreach (var (factor, contrasts) in Contrasts ?? [])
+        {
+            bases.Contrasts[factor] = new(contrasts.Names, contrasts.Rows);
+        }
+
         return new(
             Formula,
-            Bases.Restore(),
+            bases,
             KeptColumns,
             FixedNames,
             SelectableNames,
@@ -65,6 +74,9 @@ internal sealed partial record DesignV2(
         );
     }
 }
+
+[MemoryPackable]
+internal sealed partial record ContrastsV4(string[] Names, Dictionary<string, double[]> Rows);
 
 [MemoryPackable]
 internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Names, CentringV4? Centring = null)
