@@ -9,15 +9,16 @@ term_inputs <- function(design, data, part, role = "term") {
   }))
 }
 
-# As in lm(), a variable is evaluated on all the rows. A function that takes no NA, such as poly(), gets the others.
+# As in lm(), a variable is evaluated on all the rows. If an NA spoils them all, as in poly() or mean(), it gets the others.
 evaluate <- function(part, inputs, objects, is_variable = TRUE) {
   run <- function(rows) suppressWarnings(eval(part, rows, term_environment(objects)))
-  values <- tryCatch(run(inputs), error = function(error) {
-    complete <- which(!Reduce(`|`, lapply(inputs, is_missing), FALSE))
-    if (length(complete) %in% c(0, nrow(inputs))) stop(error)
-    some <- run(inputs[complete, , drop = FALSE])
-    if (NROW(some) == length(complete)) spread(some, match(seq_len(nrow(inputs)), complete)) else some
-  })
+  complete <- which(!Reduce(`|`, lapply(inputs, is_missing), FALSE))
+  has_gaps <- length(complete) > 0 && length(complete) < nrow(inputs) && length(inputs) > 0
+  values <- if (has_gaps) tryCatch(run(inputs), error = function(error) NA) else run(inputs)
+  if (has_gaps && is.atomic(values) && all(is.na(values))) {
+    values <- run(inputs[complete, , drop = FALSE])
+    values <- if (NROW(values) == length(complete)) spread(values, match(seq_len(nrow(inputs)), complete)) else values
+  }
   if (is_variable && !has_each_row(values, inputs)) {
     stop("it must give a value for each of the ", nrow(inputs), " rows.")
   }

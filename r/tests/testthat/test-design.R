@@ -92,10 +92,10 @@ test_that("a basis is learnt from all the rows, before the subset", {
   skip_without_program()
   data <- results()
   formula <- time ~ poly(x, 2) + cut(x, 2) + scale(day)
-  fit <- sparselme(update(formula, ~ . + (1 | id)), data, subset = indoor, iterations = 8, quiet = TRUE)
+  fit <- sparselme(update(formula, ~ . + (1 | id)), data, subset = indoor, quiet = TRUE)
   theirs <- model.matrix(lm(formula, data, subset = indoor))
   expect_equal(model.matrix(fit)[, ], theirs[, ])
-  expect_equal(model.matrix(update(fit, errors = "t", quiet = TRUE))[, ], theirs[, ])
+  expect_equal(model.matrix(update(fit, seed = 2, quiet = TRUE))[, ], theirs[, ])
 })
 
 test_that("the formula may use a dot, other objects and the user's own functions", {
@@ -145,4 +145,5 @@ test_that("a value that was declared missing is so in R's terms too", {
   data <- results()
   data$x[1:2] <- -99
   expect_identical(nobs(quick(time ~ I(x > 0) + (1 | id), data, na = -99)), 58L)
+  expect_identical(nobs(quick(time ~ I(x > mean(x)) + (1 | id), data, na = -99)), 58L)
 })

@@ -17,7 +17,7 @@ test_that("other data get the same subset, weights, na.action and contrasts", {
   expect_identical(nobs(update(fit, subset = NULL, quiet = TRUE)), 60L)
   expect_message(fewer <- update(fit, subset = indoor, quiet = TRUE), "has a subset already")
   expect_identical(nobs(update(fewer, data = other, quiet = TRUE)), nrow(na.omit(subset(other, x > -1 & indoor))))
-  expect_warning(update(fit, newdata = subset(data, x < -1), quiet = TRUE), "subset, x > -1, would leave out")
+  expect_match(capture_warnings(update(fit, newdata = subset(data, x < -1), quiet = TRUE))[1], "subset, x > -1, would leave out")
 })
 
 test_that("a row that was incomplete comes back when its term goes", {
