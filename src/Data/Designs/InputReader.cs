@@ -151,7 +151,7 @@ internal sealed class InputReader(Formula formula, Table table, ReadSettings set
     private void ReadNumbers(ColumnName name, string advice)
     {
         var column = table.Find(name.Name);
-        
+
         // A curve may run along a column that the fit itself has never read.
         var isDate = known?.Bases.Ranges.ContainsKey(name.Text) == true ? known.Bases.IsDate(name.Text) : Columns.HoldsDates(column);
         Inputs.Numbers[name.Text] = isDate ? Array.ConvertAll(Days(column), day => day - DateText.Epoch) : Columns.Numbers(column, advice);
