@@ -114,15 +114,37 @@ with_column_for <- function(object, part, name) {
   object
 }
 
+new_columns <- function(object, variable, data) {
+  data <- frame_of(as.list(data)[inputs_of(object, variable)], nrow(data))
+  is_alone <- is_row_by_row(variable$call, names(data), names(object$design$objects))
+  columns <- (if (is_alone) variable_columns(object$design, variable, data)) %||% witnessed_columns(object, variable, data)
+  refuse_codes_of_new_levels(object, variable, data)
+  as.list(columns)
+}
+
+row_by_row_functions <- c(
+  "(", "I", "+", "-", "*", "/", "^", "<", "<=", ">", ">=", "==", "!=", "!", "&", "|",
+  "abs", "sqrt", "exp", "log", "log2", "log10", "log1p", "month", "year", "years"
+)
+
+# Whether a row's value is plainly its own affair. `masked` names the user's own objects and functions.
+is_row_by_row <- function(part, inputs, masked) {
+  if (is.call(part)) {
+    is_known <- is.name(part[[1]]) && as.character(part[[1]]) %in% setdiff(row_by_row_functions, masked)
+    is_known && all(vapply(as.list(part)[-1], is_row_by_row, TRUE, inputs, masked))
+  } else {
+    if (is.name(part)) as.character(part) %in% inputs else length(part) == 1
+  }
+}
+
 most_witnesses <- 500
 
 # New rows are computed together with some of the fit's own, which must keep their values. Failing that they go with all
 # of them, and if those then change, as under x - mean(x), the change is undone.
-new_columns <- function(object, variable, data) {
-  inputs <- inputs_of(object, variable)
+witnessed_columns <- function(object, variable, data) {
   stored <- object$computed[variable$columns]
   beside <- function(rows) {
-    both <- bind_frames(object$data[rows, inputs, drop = FALSE], data[inputs])
+    both <- bind_frames(object$data[rows, names(data), drop = FALSE], data)
     columns <- variable_columns(object$design, variable, both)
     is_old <- seq_len(nrow(both)) <= length(rows)
     if (!is.null(columns)) {
@@ -146,8 +168,7 @@ new_columns <- function(object, variable, data) {
       "It depends on the other rows, or has changed. Compute it as a column of the data."
     )
   }
-  refuse_codes_of_new_levels(object, variable, data[inputs])
-  as.list(found$new)
+  found$new
 }
 
 # NULL if the variable now has other columns.

@@ -128,12 +128,12 @@ has_each_row <- function(value, data) !is.null(value) && (is.atomic(value) || is
 
 # As all.vars(), but the x of d$x is no variable.
 names_in <- function(part) {
-  if (is_call_of(part, c("$", "@"))) {
+  if (!any(all.names(part) %in% c("$", "@", "::", ":::"))) {
+    all.vars(part)
+  } else if (is_call_of(part, c("$", "@"))) {
     names_in(part[[2]])
-  } else if (is.call(part) && !is_call_of(part, c("::", ":::"))) {
-    unique(as.character(unlist(lapply(as.list(part)[-1], names_in))))
   } else {
-    as.character(if (is.name(part)) all.vars(part))
+    unique(as.character(if (!is_call_of(part, c("::", ":::"))) unlist(lapply(as.list(part)[-1], names_in))))
   }
 }
 

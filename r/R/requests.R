@@ -2,8 +2,8 @@
 
 protocol <- 1
 
-# How the program should write an argument in its messages.
-spelling <- list(assign = " = ", true = "TRUE", options = list(terms = "re.form", population = "re.form = NA"))
+# How the program should write an argument in its messages. Encoding it for each request would slow a small prediction.
+spelling <- structure('{"assign":" = ","true":"TRUE","options":{"terms":"re.form","population":"re.form = NA"}}', class = "json")
 
 fail <- function(...) stop(errorCondition(paste0(...), class = "sparselme_error"))
 
@@ -23,7 +23,7 @@ ask <- function(request, ..., options = list(), quiet = FALSE) {
   options <- lapply(without_nulls(options), function(value) if (is.null(names(value))) value else as.list(value))
   members <- c(list(protocol = protocol, request = request, scratch = scratch, spelling = spelling), members)
   members$options <- if (length(options) > 0) options
-  line <- jsonlite::toJSON(members, auto_unbox = TRUE, digits = NA)
+  line <- jsonlite::toJSON(members, auto_unbox = TRUE, digits = NA, json_verbatim = TRUE)
   result <- result_of(exchange(line, function(text) if (!quiet) message(text)))
   result$tables <- lapply(result$tables, read_table)
   result
