@@ -17,6 +17,7 @@
 #'   afresh, once for each individual or level.
 #' @param type Which of bayesplot's `ppc_` functions to call.
 #' @param group The name of a column, for a type that ends in `_grouped`.
+#' @param r_eff As in `loo::loo()`. By default it is worked out from the draws.
 #' @param ... Passed to `loo::loo()` or to bayesplot. The others refuse them.
 #' @return `simulate()` gives a data frame with a column for each draw. The `posterior_` methods and `log_lik()` give a
 #'   matrix with a row for each draw, and a column for each row that was fitted or is new. Results are never censored,

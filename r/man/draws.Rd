@@ -56,6 +56,8 @@ afresh, once for each individual or level.}
 
 \item{...}{Passed to \code{loo::loo()} or to bayesplot. The others refuse them.}
 
+\item{r_eff}{As in \code{loo::loo()}. By default it is worked out from the draws.}
+
 \item{type}{Which of bayesplot's \code{ppc_} functions to call.}
 
 \item{group}{The name of a column, for a type that ends in \verb{_grouped}.}
