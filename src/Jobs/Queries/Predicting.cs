@@ -11,7 +11,7 @@ internal static class Predicting
     )
     {
         var warnings = new List<string>();
-        var table = await data.Read(location.Snapshot().Design.Formula, warnings);
+        var table = await data.ReadWith(() => location.Snapshot().Design.Formula, warnings);
         return (location.Read(settings.Threads, Predict, cancellation), warnings);
 
         PredictionTable Predict(StoredFit fit) =>
