@@ -61,6 +61,6 @@ public class AnalysisTests : Sandbox
         );
         Assert.All(CsvRows.Parse(plain.Output), row => Assert.InRange(row["gamma_mse"], 0, 0.03));
         Assert.Equal(4, Directory.GetFiles(At("plain"), "*.png").Length);
-        Assert.Empty(Directory.GetDirectories(At("killed")));
+        Assert.Equal([At("killed/.sparselme")], Directory.GetDirectories(At("killed"), "*", SearchOption.AllDirectories));
     }
 }
