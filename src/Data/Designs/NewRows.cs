@@ -48,13 +48,7 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
             warnings.Add(Messages.RowsLeftEmpty.With(table.RowCount - usable.Length, UsedRows.Counts(reader.MissingCounts)));
         }
 
-        var complete = usable;
-        foreach (var unseen in Novelty.UnseenLevels(design, reader.Inputs.Take(complete)))
-        {
-            warnings.Add(unseen.Warning);
-            usable = [.. usable.Except(unseen.Rows.Select(row => complete[row]))];
-        }
-
+        usable = Novelty.WithKnownLevels(design, reader.Inputs, usable, warnings);
         var inputs = reader.Inputs.Take(usable);
         if (Novelty.BeyondRange(design, inputs, margin: 0, formula.Variables) is { } beyond)
         {

@@ -6,8 +6,11 @@ internal static class Novelty
     // A column that is computed again may differ in its last digits.
     private const double Rounding = 1e-12;
 
-    public static IEnumerable<UnseenLevel> UnseenLevels(Design design, Inputs inputs)
+    /// <summary>Those of some rows whose levels the design all knows. Each factor that has others gets a warning.</summary>
+    public static int[] WithKnownLevels(Design design, Inputs all, int[] rows, ICollection<string> warnings)
     {
+        var inputs = all.Take(rows);
+        var kept = rows;
         var evaluator = new Evaluator(inputs, design.Bases);
         foreach (
             var variable in design.Formula.Variables.Where(variable =>
@@ -17,12 +20,15 @@ internal static class Novelty
         {
             var (levels, labels) = (design.Bases.Levels[variable.Text], evaluator.Labels(variable)!);
             var known = levels.ToHashSet<string?>();
-            if (Enumerable.Range(0, inputs.Count).Where(row => !known.Contains(labels[row])).ToArray() is [var first, ..] rows)
+            if (Enumerable.Range(0, inputs.Count).Where(row => !known.Contains(labels[row])).ToArray() is [var first, ..] unseen)
             {
                 var names = Wording.List(levels.Select(Wording.Quote));
-                yield return new(rows, Messages.UnseenLevel.With(inputs.Place(first), variable.Text, labels[first]!, names, rows.Length));
+                warnings.Add(Messages.UnseenLevel.With(inputs.Place(first), variable.Text, labels[first]!, names, unseen.Length));
+                kept = [.. kept.Except(unseen.Select(row => rows[row]))];
             }
         }
+
+        return kept;
     }
 
     /// <summary>Describes the inputs that leave their fitted range by more than a share of it, or null if none do.</summary>
@@ -47,5 +53,3 @@ internal static class Novelty
         return findings.Count == 0 ? null : string.Join("; ", findings);
     }
 }
-
-internal sealed record UnseenLevel(int[] Rows, string Warning);

@@ -17,10 +17,7 @@ internal static class ModelMatrix
         var design = fit.Snapshot.Design;
         var reader = new InputReader(design.Formula, table, new ReadSettings().After(design.ReadSettings), fit.Vocabulary, warnings);
         reader.ReadVariables(design.Formula.Fixed.SelectMany(term => term.Variables));
-        var complete = reader.CompleteRows();
-        var unseen = Novelty.UnseenLevels(design, reader.Inputs.Take(complete)).ToList();
-        unseen.ForEach(level => warnings.Add(level.Warning));
-        int[] rows = [.. complete.Except(unseen.SelectMany(level => level.Rows).Select(row => complete[row]))];
+        var rows = Novelty.WithKnownLevels(design, reader.Inputs, reader.CompleteRows(), warnings);
         return AsTable(new Evaluator(reader.Inputs.Take(rows), design.Bases).Fixed(design.Formula), rows, table.RowCount);
     }
 
