@@ -21,25 +21,26 @@ internal sealed class LastingBases(Design design, Inputs present, Inputs? depart
             var known = bases.Levels[variable.Text];
             var levels = Factors.Present(variable, _present.Labels(variable)!, [.. known.Union(DeclaredFor(variable))]);
             bases.Levels[variable.Text] = levels;
+            var lost = known.Except(levels).Count();
+            if (lost == 0)
+            {
+                continue;
+            }
+
+            var loss = $"{variable.Text} loses {Wording.Count(lost, "level")} that no row has now";
             if (bases.Contrasts.TryGetValue(variable.Text, out var contrasts))
             {
-                if (known.Except(levels).Count() is > 0 and var gone)
-                {
-                    bases.Contrasts[variable.Text] = contrasts.Keeping(levels);
-                    notes.Add(
-                        $"{variable.Text} loses {Wording.Count(gone, "level")} that no row has now, so its contrasts change their meaning. Fit afresh to code it anew."
-                    );
-                }
+                bases.Contrasts[variable.Text] = contrasts.Keeping(levels);
+                notes.Add($"{loss}, so its contrasts change their meaning. Fit afresh to code it anew.");
             }
-            else if (known.Except(levels).Count() is > 0 and var lost)
+            else if (levels[0] == known[0])
+            {
+                notes.Add($"{loss}. Its reference stays {Wording.Quote(levels[0])}.");
+            }
+            else
             {
                 notes.Add(
-                    $"{variable.Text} loses {Wording.Count(lost, "level")} that no row has now. "
-                        + (
-                            levels[0] == known[0]
-                                ? $"Its reference stays {Wording.Quote(levels[0])}."
-                                : $"Its reference has gone, and is now {Wording.Quote(levels[0])}, so its coefficients and the intercept change their meaning."
-                        )
+                    $"{loss}. Its reference has gone, and is now {Wording.Quote(levels[0])}, so its coefficients and the intercept change their meaning."
                 );
             }
         }
