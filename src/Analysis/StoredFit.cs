@@ -66,6 +66,9 @@ internal sealed record StoredFit(
             : [.. ids.Select(id => members[id])];
     }
 
+    /// <summary>Those whose ids a user has typed, or everyone if there are none.</summary>
+    public List<Member> Chosen(string[] typed) => typed.Length > 0 ? Named(Spelt(typed)) : Members();
+
     /// <summary>Ids that a user has typed, as the fit spells them.</summary>
     public string[] Spelt(IEnumerable<string> typed)
     {

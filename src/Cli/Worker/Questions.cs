@@ -18,8 +18,9 @@ internal static class Questions
 
     public static JsonObject Design(Request request)
     {
-        var reply = request.Answer(("columns", request.Read(ModelMatrix.Columns)));
-        reply["axis"] = request.Read(fit => fit.Typical.Axis);
+        var (columns, axis) = request.Read(fit => (ModelMatrix.Columns(fit), fit.Typical.Axis));
+        var reply = request.Answer(("columns", columns));
+        reply["axis"] = axis;
         return reply;
     }
 
@@ -27,7 +28,7 @@ internal static class Questions
         request.Read(fit =>
         {
             var keyOf = RowKeys.Reader(fit.Snapshot.Design);
-            var members = request.Ids() is [_, ..] ids ? fit.Named(fit.Spelt(ids)) : fit.Members();
+            var members = fit.Chosen(request.Ids());
             var rows = fit.Map(members, member => Array.ConvertAll(fit.Read(member).Rows.Cells, cells => new ResultRow([member.Id], keyOf(cells))));
             return request.Answer(("owners", new(["id"], ["key"], rows.SelectMany(own => own))));
         });

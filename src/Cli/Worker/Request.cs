@@ -46,11 +46,7 @@ internal sealed class Request(JsonElement json, Replies replies, RecentFits fits
         );
     }
 
-    public TableSource Data()
-    {
-        var table = Table("data");
-        return new(Options<ReadSettings>(), (_, _) => Task.FromResult(table));
-    }
+    public TableSource Data() => TableSource.FromTable(Table("data"), Options<ReadSettings>());
 
     /// <summary>The ids asked for. They come as a table of one column, so that they are spelt as those of the data were.</summary>
     public string[] Ids() => Find("ids") is null ? [] : Table("ids").Columns[0];

@@ -14,7 +14,7 @@ internal sealed class TableSource(ReadSettings settings, Func<Func<Formula>, ICo
     public static TableSource FromStream(Stream stream, string name, ReadSettings settings) =>
         new(settings, (formula, warnings) => TableReader.Read(stream, name, formula().Columns, settings, warnings));
 
-    public static TableSource FromTable(Table table) => new(new(), (_, _) => Task.FromResult(table));
+    public static TableSource FromTable(Table table, ReadSettings? settings = null) => new(settings ?? new(), (_, _) => Task.FromResult(table));
 
     public Task<Table> Read(Formula formula, ICollection<string> warnings) => read(() => formula, warnings);
 

@@ -9,7 +9,7 @@ internal static class CareerTables
     /// <param name="results">Whether to give their results in place of their curves.</param>
     public static ResultTable Of(StoredFit fit, string[] ids, bool results)
     {
-        var curves = new CareerCurves(fit, ids.Length > 0 ? fit.Named(fit.Spelt(ids)) : fit.Members());
+        var curves = new CareerCurves(fit, fit.Chosen(ids));
         return results ? Results(curves) : Curves(curves);
     }
 
