@@ -94,6 +94,9 @@ computed_for <- function(object, data, variables = object$design$computed) {
 
 inputs_of <- function(object, variable) intersect(names_in(variable$call), names(object$data))
 
+# The columns from which R computes any variable.
+computed_inputs <- function(object) unlist(lapply(object$design$computed, function(variable) inputs_of(object, variable)))
+
 # A variable with what it has learnt from the fit's rows.
 learnt_call <- function(object, part) object$design$calls[[label_of(part)]] %||% part
 

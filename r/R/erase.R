@@ -49,7 +49,7 @@ with_texts <- function(value, change) {
 
 # The data become a plain data frame, so that no attribute keeps an id.
 erased <- function(fit, kept, edits, scrub) {
-  computed_from <- unlist(lapply(fit$design$computed, function(variable) inputs_of(fit, variable)))
+  computed_from <- computed_inputs(fit)
   erase <- function(frame) {
     frame_of(rows = length(kept), Map(name = names(frame), values = as.list(frame), function(name, values) {
       if (!is_single(values)) {

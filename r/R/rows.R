@@ -129,9 +129,8 @@ conformed_rows <- function(object, data) {
     fail("newdata must be a data frame.")
   }
   data <- plain_frame(data)
-  design <- object$design
-  computed_from <- unlist(lapply(design$computed, function(variable) inputs_of(object, variable)))
-  measured <- names(Filter(function(roles) any(roles != "label"), design$roles))
+  computed_from <- computed_inputs(object)
+  measured <- names(Filter(function(roles) any(roles != "label"), object$design$roles))
   for (name in intersect(union(computed_from, measured), names(data))) {
     like <- object$data[[name]]
     values <- conformed(data[[name]], like)

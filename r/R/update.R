@@ -97,9 +97,7 @@ without_origin <- function(fit) {
 # A subset may be a cut-off that new rows are meant to pass, so they are all taken.
 note_beyond_subset <- function(object, data) {
   for (subset in object$arguments$subsets) {
-    picked <- if (is.language(subset) && all(names_in(subset) %in% names(data))) {
-      tryCatch(eval(subset, data, globalenv()), error = function(error) NULL)
-    }
+    picked <- if (is_of_columns(subset, data)) tryCatch(eval(subset, data, globalenv()), error = function(error) NULL)
     if (is.logical(picked) && length(picked) == nrow(data) && !all(picked, na.rm = TRUE)) {
       warn(
         "The fit's subset, ", deparse1(subset), ", would leave out ", sum(!picked, na.rm = TRUE), " of the new rows. ",
