@@ -8,7 +8,12 @@ internal sealed record Workload(string Name, string Data, string Formula)
     public const string FullTerms = "(spline(age) + fading(age) | athlete) + (1 | date)";
 
     /// <summary>The recommended formula, with the same fixed terms.</summary>
-    public Workload WithForm() => new($"{Name} with form and competitions", Data, $"{Formula.Split("(spline")[0]}{FullTerms}");
+    public Workload WithForm() =>
+        new(
+            $"{Name} with form and competitions",
+            Data,
+            $"{Formula.Split("(spline")[0]}{FullTerms}"
+        );
 }
 
 internal sealed record Timing(double Seconds, double PeakGiB, string Output);
@@ -19,7 +24,9 @@ internal sealed class Bench : IDisposable
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("sparselme-bench-");
 
     public static string Shared(string name) =>
-        Path.Combine(Checkout.Root, "..", "shared", name) is var path && File.Exists(path) ? path : null;
+        Path.Combine(Checkout.Root, "..", "shared", name) is var path && File.Exists(path)
+            ? path
+            : null;
 
     /// <summary>Null if the real data are not beside the checkout.</summary>
     public static Workload Real(string name) =>
@@ -35,24 +42,38 @@ internal sealed class Bench : IDisposable
 
     /// <inheritdoc cref="Real"/>
     public static Workload Textbook(string name, string formula) =>
-        Shared($"data/textbook/{name}.all.csv") is { } path ? new($"{name}, {formula}", path, formula) : null;
+        Shared($"data/textbook/{name}.all.csv") is { } path
+            ? new($"{name}, {formula}", path, formula)
+            : null;
 
     public static void Show(string what, string value) => Console.WriteLine($"  {what}: {value}");
 
     public static void Ratio(string what, double top, double bottom, string target) =>
-        Show(what, double.IsNaN(bottom) ? $"{top:G3} / not run" : $"{top:G3} / {bottom:G3} = {top / bottom:G3} ({target})");
+        Show(
+            what,
+            double.IsNaN(bottom)
+                ? $"{top:G3} / not run"
+                : $"{top:G3} / {bottom:G3} = {top / bottom:G3} ({target})"
+        );
 
     public static async Task<Timing> Time(params string[] command)
     {
         var clock = Stopwatch.StartNew();
         var log = Path.GetTempFileName();
-        var output = await Checkout.Output(Checkout.Command(["time", "--format=%M", $"--output={log}", .. command]));
-        var timing = new Timing(clock.Elapsed.TotalSeconds, CsvRows.Numbers(File.ReadAllText(log).Trim())[0] / (1 << 20), output);
+        var output = await Checkout.Output(
+            Checkout.Command(["time", "--format=%M", $"--output={log}", .. command])
+        );
+        var timing = new Timing(
+            clock.Elapsed.TotalSeconds,
+            CsvRows.Numbers(File.ReadAllText(log).Trim())[0] / (1 << 20),
+            output
+        );
         File.Delete(log);
         return timing;
     }
 
-    public static Task<Timing> Run(params string[] arguments) => Time(["dotnet", Checkout.Program, .. arguments]);
+    public static Task<Timing> Run(params string[] arguments) =>
+        Time(["dotnet", Checkout.Program, .. arguments]);
 
     public static async Task<double> Median(int runs, Func<Task<double>> measure)
     {
@@ -73,7 +94,17 @@ internal sealed class Bench : IDisposable
     public async Task<Workload> Simulate(int individuals, int rows, params string[] flags)
     {
         var path = At($"careers-{individuals}-{rows}.csv");
-        await Run(["simulate", "careers", "--individuals", $"{individuals}", "--rows", $"{rows}", "--out", path, .. flags]);
+        await Run([
+            "simulate",
+            "careers",
+            "--individuals",
+            $"{individuals}",
+            "--rows",
+            $"{rows}",
+            "--out",
+            path,
+            .. flags,
+        ]);
         return new("simulated careers", path, Careers.Formula);
     }
 
@@ -83,15 +114,34 @@ internal sealed class Bench : IDisposable
         var lines = File.ReadAllLines(work.Data);
         File.WriteAllLines(
             At("repeated.csv"),
-            [lines[0], .. Enumerable.Range(0, times).SelectMany(copy => lines.Skip(1).Select(line => copy == 0 ? line : $"{copy}-{line}"))]
+            [
+                lines[0],
+                .. Enumerable
+                    .Range(0, times)
+                    .SelectMany(copy =>
+                        lines.Skip(1).Select(line => copy == 0 ? line : $"{copy}-{line}")
+                    ),
+            ]
         );
         return work with { Data = At("repeated.csv") };
     }
 
     public string[] FitCommand(Workload work, params string[] flags) =>
-        ["dotnet", Checkout.Program, "fit", work.Data, "--formula", work.Formula, "--out", At("fit"), "--quiet", .. flags];
+        [
+            "dotnet",
+            Checkout.Program,
+            "fit",
+            work.Data,
+            "--formula",
+            work.Formula,
+            "--out",
+            At("fit"),
+            "--quiet",
+            .. flags,
+        ];
 
-    public Task<Timing> Fit(Workload work, params string[] flags) => FitWith(Checkout.Program, work, flags);
+    public Task<Timing> Fit(Workload work, params string[] flags) =>
+        FitWith(Checkout.Program, work, flags);
 
     public Task<Timing> FitWith(string program, Workload work, params string[] flags)
     {
@@ -106,10 +156,16 @@ internal sealed class Bench : IDisposable
 
     public JsonElement Summary() => JsonElement.Parse(File.ReadAllText(At("fit/summary.json")));
 
-    public CsvRow Parameter(string term) => CsvRows.Read(At("fit/parameters.csv")).Find(row => row.Text("term") == term);
+    public CsvRow Parameter(string term) =>
+        CsvRows.Read(At("fit/parameters.csv")).Find(row => row.Text("term") == term);
 
     /// <summary>Milliseconds for a sweep: the difference between a long run and a short one, so that start and finish cancel.</summary>
-    public async Task<(double Milliseconds, Timing Longer)> Sweep(Workload work, int sweeps, string[] prefix = null, params string[] flags)
+    public async Task<(double Milliseconds, Timing Longer)> Sweep(
+        Workload work,
+        int sweeps,
+        string[] prefix = null,
+        params string[] flags
+    )
     {
         var (seconds, last) = (new List<double>(), (Timing)null);
         foreach (var iterations in (int[])[sweeps / 4, sweeps / 4 + sweeps])
@@ -117,7 +173,17 @@ internal sealed class Bench : IDisposable
             Clear();
             last = await Time([
                 .. prefix ?? [],
-                .. FitCommand(work, ["--iterations", $"{iterations}", "--checkpoint", "1e9", "--no-report", .. flags]),
+                .. FitCommand(
+                    work,
+                    [
+                        "--iterations",
+                        $"{iterations}",
+                        "--checkpoint",
+                        "1e9",
+                        "--no-report",
+                        .. flags,
+                    ]
+                ),
             ]);
             seconds.Add(Summary().GetProperty("seconds").GetDouble());
         }

@@ -27,9 +27,19 @@ internal static class CensoredCoverage
                     },
                     new() { Force = true }
                 );
-                var estimates = (await NewFit.Run(new RegisteredFit(local.Registry, "fit"), request, null, default)).Summary.Estimates;
+                var estimates = (
+                    await NewFit.Run(
+                        new RegisteredFit(local.Registry, "fit"),
+                        request,
+                        null,
+                        default
+                    )
+                )
+                    .Summary
+                    .Estimates;
                 covered.AddRange(
-                    from truth in ((string Term, double Value)[])[("(Intercept)", 0), ("x", 0.5), ("skewness", -2), ("df", 8)]
+                    from truth in ((string Term, double Value)[])
+                        [("(Intercept)", 0), ("x", 0.5), ("skewness", -2), ("df", 8)]
                     let estimate = estimates.First(one => one.Term == truth.Term)
                     select (truth.Term, estimate.Low < truth.Value && truth.Value < estimate.High)
                 );
@@ -37,7 +47,13 @@ internal static class CensoredCoverage
 
             Bench.Show(
                 sampler,
-                string.Join(", ", covered.GroupBy(one => one.Term, (term, own) => $"{term} {own.Count(one => one.Holds)} of {Sets}"))
+                string.Join(
+                    ", ",
+                    covered.GroupBy(
+                        one => one.Term,
+                        (term, own) => $"{term} {own.Count(one => one.Holds)} of {Sets}"
+                    )
+                )
             );
         }
     }

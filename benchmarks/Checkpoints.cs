@@ -13,7 +13,12 @@ internal static class Checkpoints
         listener.EnableMeasurementEvents(Grains.Metrics.CheckpointSeconds);
         await NewFit.Run(
             new FolderFit(bench.At("fit")),
-            new(TableSource.FromFile(work.Data, new()), work.Formula, new() { Iterations = 8000 }, new()),
+            new(
+                TableSource.FromFile(work.Data, new()),
+                work.Formula,
+                new() { Iterations = 8000 },
+                new()
+            ),
             null,
             default
         );

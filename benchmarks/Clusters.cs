@@ -20,14 +20,31 @@ internal static class Clusters
         var shards = GrainKeys.ShardCount(File.ReadLines(work.Data).Count() - 1);
         var sweeps = await Grow(bench, work);
         var (one, most) = (sweeps[1], sweeps[Sizes[^1]]);
-        Bench.Ratio("coordinator's own work / a sweep on one core, ms", 1e3 * one["coordinator"], 1e3 * one["wall"], "at most 0.0125");
-        Bench.Ratio("sweep on one silo / on two, a core each, ms", 1e3 * one["wall"], 1e3 * sweeps[2]["wall"], "1.6 or more");
+        Bench.Ratio(
+            "coordinator's own work / a sweep on one core, ms",
+            1e3 * one["coordinator"],
+            1e3 * one["wall"],
+            "at most 0.0125"
+        );
+        Bench.Ratio(
+            "sweep on one silo / on two, a core each, ms",
+            1e3 * one["wall"],
+            1e3 * sweeps[2]["wall"],
+            "1.6 or more"
+        );
 
         foreach (var silos in (int[])[10, 100])
         {
-            var (hops, called) = (silos - 1 > Broadcast.FanOut ? 2 : 1, Math.Min(silos - 1, Broadcast.FanOut));
-            var busiest = (one["wall"] - one["coordinator"]) * Math.Ceiling((double)shards / silos) / shards;
-            var sweep = busiest + most["coordinator"] + hops * most["rounds"] * 2 * (called * perMessage + OneWayDelay);
+            var (hops, called) = (
+                silos - 1 > Broadcast.FanOut ? 2 : 1,
+                Math.Min(silos - 1, Broadcast.FanOut)
+            );
+            var busiest =
+                (one["wall"] - one["coordinator"]) * Math.Ceiling((double)shards / silos) / shards;
+            var sweep =
+                busiest
+                + most["coordinator"]
+                + hops * most["rounds"] * 2 * (called * perMessage + OneWayDelay);
             Bench.Ratio(
                 $"projected for {shards} shards, one silo / {silos} at {1e3 * OneWayDelay} ms each way, ms",
                 1e3 * one["wall"],
@@ -40,9 +57,17 @@ internal static class Clusters
     /// <summary>The pauses as silos come and go, once the individuals hold their draws. Each should be at most 15 s.</summary>
     public static async Task Changes(Bench bench)
     {
-        await using var silos = await MeteredSilos.Fitting(bench, await bench.Simulate(100_000, 10), 2);
+        await using var silos = await MeteredSilos.Fitting(
+            bench,
+            await bench.Simulate(100_000, 10),
+            2
+        );
         var meters = await silos.Settle(2 * Warmup);
-        await silos.ShowPause("the coordinator's silo leaves", () => silos.Stop(own => own == meters), 3);
+        await silos.ShowPause(
+            "the coordinator's silo leaves",
+            () => silos.Stop(own => own == meters),
+            3
+        );
         meters = await silos.ShowPause("a silo joins", () => silos.GrowTo(2), Settling / 2);
         await silos.ShowPause("the other silo leaves", () => silos.Stop(own => own != meters), 3);
     }
@@ -53,10 +78,15 @@ internal static class Clusters
     /// </summary>
     private static async Task<double> MessageCost(Bench bench)
     {
-        await using var silos = await MeteredSilos.Fitting(bench, await bench.Simulate(4_000, 10), Sizes[^1]);
+        await using var silos = await MeteredSilos.Fitting(
+            bench,
+            await bench.Simulate(4_000, 10),
+            Sizes[^1]
+        );
         var meters = await silos.Settle(1_000);
         var sweep = await meters.Mean(meters.Iterations, 500);
-        var cost = (sweep["processor"] - sweep["shards"] - sweep["coordinator"]) / sweep["messages"];
+        var cost =
+            (sweep["processor"] - sweep["shards"] - sweep["coordinator"]) / sweep["messages"];
         Bench.Show(
             $"a sweep of 40,000 rows on {Sizes[^1]} silos",
             $"{1e3 * sweep["wall"]:F0} ms, {sweep["messages"]:F1} messages at the coordinator's silo, {1e3 * cost:F3} ms of processor for each"
@@ -64,7 +94,10 @@ internal static class Clusters
         return cost;
     }
 
-    private static async Task<Dictionary<int, Dictionary<string, double>>> Grow(Bench bench, Workload work)
+    private static async Task<Dictionary<int, Dictionary<string, double>>> Grow(
+        Bench bench,
+        Workload work
+    )
     {
         await using var silos = await MeteredSilos.Fitting(bench, work, 1);
         var sweeps = new Dictionary<int, Dictionary<string, double>>();
@@ -94,7 +127,13 @@ internal static class Clusters
     {
         var others = new Meters(bench.At("beside.csv"));
         bench.Clear();
-        using var other = new Background([.. others.Prefix, "taskset", "-c", "1", .. bench.FitCommand(work, "--checkpoint", "1e9")]);
+        using var other = new Background([
+            .. others.Prefix,
+            "taskset",
+            "-c",
+            "1",
+            .. bench.FitCommand(work, "--checkpoint", "1e9"),
+        ]);
         await others.Mean(10, 1);
         return (await meters.Mean(meters.Iterations, Sweeps))["wall"];
     }

@@ -23,7 +23,11 @@ internal sealed class Conclusions(Bench bench, RegisteredFit location)
         foreach (var trial in MeanEffectTrial.All)
         {
             var sets = Enumerable.Range(1, PlainSets).Select(trial.Simulate).ToList();
-            await conclusions.BesideLme4(new(trial.Name, trial.Term, trial.Truth), trial.Formula, sets);
+            await conclusions.BesideLme4(
+                new(trial.Name, trial.Term, trial.Truth),
+                trial.Formula,
+                sets
+            );
             await conclusions.WithSpline(trial, sets[..CareerSets]);
         }
 
@@ -34,7 +38,10 @@ internal sealed class Conclusions(Bench bench, RegisteredFit location)
         }
     }
 
-    private static string Coverage(Effect effect, IEnumerable<(double Low, double High)> intervals) =>
+    private static string Coverage(
+        Effect effect,
+        IEnumerable<(double Low, double High)> intervals
+    ) =>
         $"{intervals.Average(one => one.Low < effect.Truth && effect.Truth < one.High ? 1.0 : 0):P1}";
 
     private static string Power(Effect effect, IEnumerable<(double Low, double High)> intervals) =>
@@ -75,29 +82,63 @@ internal sealed class Conclusions(Bench bench, RegisteredFit location)
     /// <summary>Careers that follow the model, where an effect should seldom be said to differ from its linear estimate.</summary>
     private async Task UnderTheModel()
     {
-        var sets = Enumerable.Range(1, CareerSets).Select(seed => new Careers(60, 12).Simulate(seed)).ToList();
-        Bench.Show("careers from the model", Counts(await Fit(sets, Careers.Formula, "wind", Brief)));
+        var sets = Enumerable
+            .Range(1, CareerSets)
+            .Select(seed => new Careers(60, 12).Simulate(seed))
+            .ToList();
+        Bench.Show(
+            "careers from the model",
+            Counts(await Fit(sets, Careers.Formula, "wind", Brief))
+        );
     }
 
-    private async Task<List<Outcome>> Fit(List<SimulatedData> sets, string formula, string term, FitSettings settings)
+    private async Task<List<Outcome>> Fit(
+        List<SimulatedData> sets,
+        string formula,
+        string term,
+        FitSettings settings
+    )
     {
         var outcomes = new List<Outcome>();
         foreach (var (index, data) in sets.Index())
         {
             var source = TableSource.FromTable(data.ToTable());
-            var request = new FitRequest(source, formula, settings with { Seed = index + 1 }, new() { Force = true });
+            var request = new FitRequest(
+                source,
+                formula,
+                settings with
+                {
+                    Seed = index + 1,
+                },
+                new() { Force = true }
+            );
             var summary = (await NewFit.Run(location, request, null, default)).Summary;
             var isFlagged = MeanCheck.Disagreeing(summary.Fit, summary.Estimates).Count > 0;
-            outcomes.Add(new(summary.Estimates.First(one => one.Term == term), isFlagged, summary.Fit.HasConverged));
+            outcomes.Add(
+                new(
+                    summary.Estimates.First(one => one.Term == term),
+                    isFlagged,
+                    summary.Fit.HasConverged
+                )
+            );
         }
 
         return outcomes;
     }
 
-    private async Task<List<(double Low, double High)>> ByLme4(List<SimulatedData> sets, string formula, string term)
+    private async Task<List<(double Low, double High)>> ByLme4(
+        List<SimulatedData> sets,
+        string formula,
+        string term
+    )
     {
-        var rows = sets.SelectMany((data, set) => data.Rows.Select(row => $"{set},{string.Join(',', row)}"));
-        File.WriteAllLines(bench.At("sets.csv"), [$"set,{string.Join(',', sets[0].Names)}", .. rows]);
+        var rows = sets.SelectMany(
+            (data, set) => data.Rows.Select(row => $"{set},{string.Join(',', row)}")
+        );
+        File.WriteAllLines(
+            bench.At("sets.csv"),
+            [$"set,{string.Join(',', sets[0].Names)}", .. rows]
+        );
         var ends = await Peers.R("lme4-intervals.R", bench.At("sets.csv"), formula, term);
         return [.. ends.Chunk(2).Select(pair => (pair[0], pair[1]))];
     }

@@ -56,7 +56,14 @@ internal static class Forecasts
     /// <summary>Five seasons of each sport. Of the powerlifters it takes one in ten.</summary>
     public static async Task Seasons(Bench bench)
     {
-        foreach (var (name, last) in new[] { ("weightlifting", 2019), ("shot-put", 2015), ("powerlifting", 2019) })
+        foreach (
+            var (name, last) in new[]
+            {
+                ("weightlifting", 2019),
+                ("shot-put", 2015),
+                ("powerlifting", 2019),
+            }
+        )
         {
             var work =
                 name == "powerlifting" ? new(name, "", Powerlifting.WithExperience)
@@ -64,7 +71,13 @@ internal static class Forecasts
                 : null;
             var lines =
                 work is null ? []
-                : name == "powerlifting" ? [.. Powerlifting.Lines().Where((line, at) => at == 0 || line.Split(',')[0].EndsWith('0'))]
+                : name == "powerlifting"
+                    ?
+                    [
+                        .. Powerlifting
+                            .Lines()
+                            .Where((line, at) => at == 0 || line.Split(',')[0].EndsWith('0')),
+                    ]
                 : AllLines(work);
             for (var season = last - 4; season <= last && lines.Count > 0; season++)
             {
@@ -73,11 +86,18 @@ internal static class Forecasts
         }
     }
 
-    public static async Task<double> Score(Bench bench, Workload work, string test, params string[] flags)
+    public static async Task<double> Score(
+        Bench bench,
+        Workload work,
+        string test,
+        params string[] flags
+    )
     {
         var (seconds, memory, _) = await bench.Fit(work, flags);
         var response = work.Formula.Split(' ')[0];
-        var rows = CsvRows.Parse((await Bench.Run("predict", bench.At("fit"), test)).Output).FindAll(row => row.Text(".fitted") != "");
+        var rows = CsvRows
+            .Parse((await Bench.Run("predict", bench.At("fit"), test)).Output)
+            .FindAll(row => row.Text(".fitted") != "");
         Bench.Show(
             work.Name,
             $"{rows.Count:N0} rows; {seconds:F0} s, {memory:F1} GiB, {bench.Summary().GetProperty("iterations")} iterations, "
@@ -92,18 +112,46 @@ internal static class Forecasts
     }
 
     private static List<string> AllLines(Workload work) =>
-        [.. File.ReadLines(work.Data), .. File.ReadLines(work.Data.Replace(".train.", ".test.")).Skip(1)];
+        [
+            .. File.ReadLines(work.Data),
+            .. File.ReadLines(work.Data.Replace(".train.", ".test.")).Skip(1),
+        ];
 
     /// <summary>Fits the rows before a year, and scores that year's results of the individuals already seen.</summary>
-    private static async Task NextSeason(Bench bench, Workload work, List<string> lines, int season, params string[] flags)
+    private static async Task NextSeason(
+        Bench bench,
+        Workload work,
+        List<string> lines,
+        int season,
+        params string[] flags
+    )
     {
-        var earlier = lines.Skip(1).Where(line => string.CompareOrdinal(line.Split(',')[1], $"{season}") < 0).ToList();
+        var earlier = lines
+            .Skip(1)
+            .Where(line => string.CompareOrdinal(line.Split(',')[1], $"{season}") < 0)
+            .ToList();
         var seen = earlier.Select(line => line.Split(',')[0]).ToHashSet();
         File.WriteAllLines(bench.At("earlier.csv"), [lines[0], .. earlier]);
         File.WriteAllLines(
             bench.At("next.csv"),
-            [lines[0], .. lines.Where(line => line.Split(',') is var cells && seen.Contains(cells[0]) && cells[1][..4] == $"{season}")]
+            [
+                lines[0],
+                .. lines.Where(line =>
+                    line.Split(',') is var cells
+                    && seen.Contains(cells[0])
+                    && cells[1][..4] == $"{season}"
+                ),
+            ]
         );
-        await Score(bench, work with { Name = $"{work.Name}, {season}", Data = bench.At("earlier.csv") }, bench.At("next.csv"), flags);
+        await Score(
+            bench,
+            work with
+            {
+                Name = $"{work.Name}, {season}",
+                Data = bench.At("earlier.csv"),
+            },
+            bench.At("next.csv"),
+            flags
+        );
     }
 }

@@ -19,7 +19,10 @@ public class Iterations
     [GlobalSetup]
     public async Task Start()
     {
-        var data = Columns == "study" ? new StudyCell(10, 0.1, 0.15, 4, 5).Simulate(300, 1) : new Careers().Simulate(1);
+        var data =
+            Columns == "study"
+                ? new StudyCell(10, 0.1, 0.15, 4, 5).Simulate(300, 1)
+                : new Careers().Simulate(1);
         _loop = FitLoop.Of(
             PlainRunner.For(
                 data,
@@ -71,12 +74,20 @@ public class GrainCalls
     {
         var local = new EmbeddedRegistry(null, null);
         var grains = await local.Registry.Grains();
-        (_host, _grains) = (local, [.. Enumerable.Range(0, Calls).Select(shard => grains.GetGrain<IShardGrain>($"fit/idle/{shard}"))]);
+        (_host, _grains) = (
+            local,
+            [
+                .. Enumerable
+                    .Range(0, Calls)
+                    .Select(shard => grains.GetGrain<IShardGrain>($"fit/idle/{shard}")),
+            ]
+        );
     }
 
     [GlobalCleanup]
     public Task Stop() => _host.DisposeAsync().AsTask();
 
     [Benchmark(OperationsPerInvoke = Calls)]
-    public Task Call() => Task.WhenAll(Array.ConvertAll(_grains, grain => grain.Close(-1, releases: false)));
+    public Task Call() =>
+        Task.WhenAll(Array.ConvertAll(_grains, grain => grain.Close(-1, releases: false)));
 }

@@ -10,7 +10,8 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
 
     private string Connection => database.Connection;
 
-    private List<(ServerProcess Process, Meters Meters)> Running => [.. _silos.Where(silo => !silo.Process.HasExited)];
+    private List<(ServerProcess Process, Meters Meters)> Running =>
+        [.. _silos.Where(silo => !silo.Process.HasExited)];
 
     /// <summary>A new cluster, with a fit under way that needs no client and does not end.</summary>
     public static async Task<MeteredSilos> Fitting(Bench bench, Workload work, int size)
@@ -21,7 +22,15 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
             await silos.GrowTo(size);
             bench.Clear();
             using var client = new Background(
-                bench.FitCommand(work, "--cluster", silos.Connection, "--iterations", "900000", "--checkpoint", "1e9")
+                bench.FitCommand(
+                    work,
+                    "--cluster",
+                    silos.Connection,
+                    "--iterations",
+                    "900000",
+                    "--checkpoint",
+                    "1e9"
+                )
             );
             await silos.Settle(2);
             return silos;
@@ -34,7 +43,8 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
     }
 
     /// <summary>Starts them together, so that the shards are dealt out again only once or twice.</summary>
-    public Task GrowTo(int size) => Task.WhenAll(Enumerable.Range(Running.Count, size - Running.Count).Select(Add));
+    public Task GrowTo(int size) =>
+        Task.WhenAll(Enumerable.Range(Running.Count, size - Running.Count).Select(Add));
 
     /// <summary>Signals the first silo whose meters pass a test, and waits for it to end.</summary>
     public Task Stop(Func<Meters, bool> isMeant, string signal = "TERM") =>
@@ -48,7 +58,10 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
         await change();
         var coordinator = await Settle(iterations);
         var times = Times().Where(time => time >= from).ToList();
-        Bench.Show(what, $"the longest pause is {times.Zip(times.Skip(1), (before, now) => now - before).Max():F1} s");
+        Bench.Show(
+            what,
+            $"the longest pause is {times.Zip(times.Skip(1), (before, now) => now - before).Max():F1} s"
+        );
         return coordinator;
 
         IEnumerable<double> Times() => _silos.SelectMany(silo => silo.Meters.Times).Order();
@@ -58,22 +71,41 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
     public async Task<Meters> Settle(int iterations)
     {
         var before = _silos.ToDictionary(silo => silo.Meters, silo => silo.Meters.Iterations);
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed < Meters.Patience; await Task.Delay(1000))
+        for (
+            var clock = Stopwatch.StartNew();
+            clock.Elapsed < Meters.Patience;
+            await Task.Delay(1000)
+        )
         {
-            if (before.Keys.FirstOrDefault(meters => meters.Iterations >= before[meters] + iterations) is { } coordinator)
+            if (
+                before.Keys.FirstOrDefault(meters =>
+                    meters.Iterations >= before[meters] + iterations
+                ) is
+                { } coordinator
+            )
             {
                 foreach (var (process, meters) in Running)
                 {
                     // It fails if a thread ends meanwhile, and then it is tried again.
-                    string[] pin = ["taskset", "-apc", meters == coordinator ? "0" : "1", $"{process.Id}"];
-                    await Checkout.Output(Checkout.Command(["sh", "-c", "\"$@\" || \"$@\"", "sh", .. pin]));
+                    string[] pin =
+                    [
+                        "taskset",
+                        "-apc",
+                        meters == coordinator ? "0" : "1",
+                        $"{process.Id}",
+                    ];
+                    await Checkout.Output(
+                        Checkout.Command(["sh", "-c", "\"$@\" || \"$@\"", "sh", .. pin])
+                    );
                 }
 
                 return coordinator;
             }
         }
 
-        throw new TimeoutException($"The fit stands still.\n{string.Join('\n', _silos.Select(silo => silo.Process.Log))}");
+        throw new TimeoutException(
+            $"The fit stands still.\n{string.Join('\n', _silos.Select(silo => silo.Process.Log))}"
+        );
     }
 
     public ValueTask DisposeAsync()
@@ -86,6 +118,13 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
     {
         var meters = new Meters(bench.At($"meters-{Guid.NewGuid():N}.csv"));
         string[] prefix = [.. meters.Prefix, "taskset", "-c", index == 0 ? "0" : "1", "dotnet"];
-        _silos.Enqueue((await ServerProcess.Start(Checkout.Command([.. prefix, .. ServerProcess.Silo(Connection).ArgumentList])), meters));
+        _silos.Enqueue(
+            (
+                await ServerProcess.Start(
+                    Checkout.Command([.. prefix, .. ServerProcess.Silo(Connection).ArgumentList])
+                ),
+                meters
+            )
+        );
     }
 }

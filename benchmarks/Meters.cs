@@ -8,13 +8,20 @@ internal sealed class Meters(string path)
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(15);
 
     /// <summary>The words that start a command with the hook in it.</summary>
-    public string[] Prefix => ["env", $"DOTNET_STARTUP_HOOKS={typeof(Meters).Assembly.Location}", $"{StartupHook.Variable}={path}"];
+    public string[] Prefix =>
+        [
+            "env",
+            $"DOTNET_STARTUP_HOOKS={typeof(Meters).Assembly.Location}",
+            $"{StartupHook.Variable}={path}",
+        ];
 
     public int Iterations => File.Exists(path) ? File.ReadAllText(path).Count('\n') - 1 : 0;
 
     /// <summary>When each iteration ended, in seconds.</summary>
     public IEnumerable<double> Times =>
-        CsvRows.Parse(string.Join('\n', File.ReadLines(path).Take(1 + Iterations))).Select(row => row["wall"]);
+        CsvRows
+            .Parse(string.Join('\n', File.ReadLines(path).Take(1 + Iterations)))
+            .Select(row => row["wall"]);
 
     /// <param name="sweep">From <see cref="Mean"/>, of the coordinator's silo.</param>
     public static string Describe(Dictionary<string, double> sweep) =>
@@ -29,11 +36,17 @@ internal sealed class Meters(string path)
         {
             if (clock.Elapsed > Patience)
             {
-                throw new TimeoutException($"The fit has come to iteration {Iterations}, of {after + count}.");
+                throw new TimeoutException(
+                    $"The fit has come to iteration {Iterations}, of {after + count}."
+                );
             }
         }
 
         var rows = CsvRows.Parse(string.Join('\n', File.ReadLines(path).Take(1 + after + count)));
-        return rows[0].Names.ToDictionary(name => name, name => (rows[^1][name] - rows[^(count + 1)][name]) / count);
+        return rows[0]
+            .Names.ToDictionary(
+                name => name,
+                name => (rows[^1][name] - rows[^(count + 1)][name]) / count
+            );
     }
 }

@@ -21,13 +21,26 @@ internal static class Overheads
             await Bench.Median(3, () => Plain(0)),
             await Bench.Median(3, async () => (await Task.WhenAll(Plain(0), Plain(1))).Average())
         );
-        Bench.Ratio("the machine's own limit: twice a plain sweep alone / beside another, ms", 2 * alone, together, "no target");
+        Bench.Ratio(
+            "the machine's own limit: twice a plain sweep alone / beside another, ms",
+            2 * alone,
+            together,
+            "no target"
+        );
         var pinned = await Sweep(OneCore);
         Bench.Ratio("sweep on one core / on two, ms", pinned, two, "1.7 or more");
-        Bench.Ratio("sweep through grains less a plain loop / sweep through grains, one core, ms", pinned - alone, pinned, "at most 0.33");
+        Bench.Ratio(
+            "sweep through grains less a plain loop / sweep through grains, one core, ms",
+            pinned - alone,
+            pinned,
+            "at most 0.33"
+        );
 
         var whole = (await bench.Fit(work)).Seconds;
-        Bench.Show("of a default fit", $"{whole:F1} s in all, {bench.Summary().GetProperty("seconds")} s in the job");
+        Bench.Show(
+            "of a default fit",
+            $"{whole:F1} s in all, {bench.Summary().GetProperty("seconds")} s in the job"
+        );
         var (without, with) = (
             await Seconds(5, bench.FitCommand(work, "--resume", "--no-report")),
             await Seconds(5, bench.FitCommand(work, "--resume"))
@@ -40,10 +53,24 @@ internal static class Overheads
         );
 
         await Bench.Time("dotnet", "new", "console", "-o", bench.At("empty"));
-        await Bench.Time("dotnet", "build", bench.At("empty"), "-c", "Release", "-o", bench.At("built"), "--disable-build-servers");
+        await Bench.Time(
+            "dotnet",
+            "build",
+            bench.At("empty"),
+            "-c",
+            "Release",
+            "-o",
+            bench.At("built"),
+            "--disable-build-servers"
+        );
         File.WriteAllLines(bench.At("row.csv"), File.ReadLines(work.Data).Take(2));
         var empty = await Brief(bench.At("built/empty.dll"));
-        Bench.Ratio("--help / an empty program, s", await Brief(Checkout.Program, "--help"), empty, "at most 4");
+        Bench.Ratio(
+            "--help / an empty program, s",
+            await Brief(Checkout.Program, "--help"),
+            empty,
+            "at most 4"
+        );
         Bench.Ratio(
             "one-row predict / an empty program, s",
             await Brief(Checkout.Program, "predict", bench.At("fit"), bench.At("row.csv")),
@@ -52,7 +79,9 @@ internal static class Overheads
         );
 
         Task<double> Sweep(string[] prefix, params string[] flags) =>
-            Bench.Median(3, async () => (await bench.Sweep(work, Sweeps, prefix, flags)).Milliseconds);
+            Bench.Median(3, async () =>
+                (await bench.Sweep(work, Sweeps, prefix, flags)).Milliseconds
+            );
 
         async Task<double> Plain(int core) =>
             CsvRows.Numbers(
@@ -97,7 +126,10 @@ internal static class Overheads
 
     /// <summary>Many runs from one shell, since starting a process from here takes as long as these programs do.</summary>
     private static async Task<double> Brief(params string[] arguments) =>
-        await Seconds(3, ["bash", "-c", "for run in {1..20}; do dotnet \"$@\" || exit; done", "-", .. arguments]) / 20;
+        await Seconds(
+            3,
+            ["bash", "-c", "for run in {1..20}; do dotnet \"$@\" || exit; done", "-", .. arguments]
+        ) / 20;
 
     private static Task<double> Seconds(int runs, params string[] command) =>
         Bench.Median(runs, async () => (await Bench.Time(command)).Seconds);

@@ -14,12 +14,21 @@ internal static class PeakCoverage
             .Read(Path.ChangeExtension(work.Data, "truth.csv"))
             .Where(row => row.Text("term") == "peak")
             .ToDictionary(row => row.Text("id"), row => row["value"]);
-        var finished = CsvRows.Read(work.Data).Where(row => row["age"] > Finished).Select(row => row.Text("athlete")).ToHashSet();
-        var peaks = CsvRows.Parse((await Bench.Run("peaks", bench.At("fit"), "--better", "higher")).Output);
+        var finished = CsvRows
+            .Read(work.Data)
+            .Where(row => row["age"] > Finished)
+            .Select(row => row.Text("athlete"))
+            .ToHashSet();
+        var peaks = CsvRows.Parse(
+            (await Bench.Run("peaks", bench.At("fit"), "--better", "higher")).Output
+        );
         foreach (var careers in peaks.GroupBy(row => finished.Contains(row.Text("id"))))
         {
             var share = careers.Average(row =>
-                row["conf.low"] <= truth[row.Text("id")] && truth[row.Text("id")] <= row["conf.high"] ? 1 : 0
+                row["conf.low"] <= truth[row.Text("id")]
+                && truth[row.Text("id")] <= row["conf.high"]
+                    ? 1
+                    : 0
             );
             Bench.Show(careers.Key ? "finished" : "unfinished", $"{share:P1} of {careers.Count()}");
         }

@@ -11,8 +11,18 @@ internal static class Peers
     {
         var work = await bench.Main();
         var ours = (await Release.Seeded(bench, Checkout.Program, work)).Seconds;
-        Bench.Ratio("default fit / lme4's spline fit, s", ours, (await Lme4(work, work.Data, "splines::ns(age, 4)"))[0], "below 1");
-        Bench.Ratio("default fit / lme4's quick fit, s", ours, (await QuickLme4(work, work.Data))[0], "no target");
+        Bench.Ratio(
+            "default fit / lme4's spline fit, s",
+            ours,
+            (await Lme4(work, work.Data, "splines::ns(age, 4)"))[0],
+            "below 1"
+        );
+        Bench.Ratio(
+            "default fit / lme4's quick fit, s",
+            ours,
+            (await QuickLme4(work, work.Data))[0],
+            "no target"
+        );
         if (Bench.Textbook("sleep", "y ~ t + (t | id)") is { } sleep)
         {
             await Stan(bench, sleep);
@@ -23,9 +33,18 @@ internal static class Peers
             return;
         }
 
-        var sampler = JsonElement.Parse((await Bench.Time(baseline, work.Data, "--iterations", "1000")).Output);
-        Bench.Ratio("default fit / the baseline's 1,000 sweeps, s", ours, sampler.GetProperty("seconds").GetDouble(), "at most 0.4");
-        var plain = JsonElement.Parse((await Bench.Time(baseline, work.Data, "--method", "vb", "--iterations", "200")).Output);
+        var sampler = JsonElement.Parse(
+            (await Bench.Time(baseline, work.Data, "--iterations", "1000")).Output
+        );
+        Bench.Ratio(
+            "default fit / the baseline's 1,000 sweeps, s",
+            ours,
+            sampler.GetProperty("seconds").GetDouble(),
+            "at most 0.4"
+        );
+        var plain = JsonElement.Parse(
+            (await Bench.Time(baseline, work.Data, "--method", "vb", "--iterations", "200")).Output
+        );
         await bench.Fit(work, "--method", "vb", "--iterations", "200");
         var needed = CsvRows
             .Read(bench.At("fit/trace.csv"))
@@ -43,10 +62,22 @@ internal static class Peers
     /// <summary>JAGS starts at the truth, and pays for neither compiling nor adapting. We pay for the whole process.</summary>
     public static async Task Jags(Bench bench)
     {
-        var formula = (await Bench.Run("simulate", "study", "--out", bench.At("study.csv"))).Output.Trim();
-        var seconds = (await bench.Fit(new("study", bench.At("study.csv"), formula), "--like", "paper")).Seconds;
-        var jags = await R("jags.R", bench.At("study.csv"), bench.At("study.truth.csv"), $"{JagsIterations}");
-        Bench.Show("ESS of skewness", $"{bench.Parameter("skewness")["ess"]:F0} in {seconds:F1} s; JAGS {jags[1]:F1} in {jags[0]:F0} s");
+        var formula = (
+            await Bench.Run("simulate", "study", "--out", bench.At("study.csv"))
+        ).Output.Trim();
+        var seconds = (
+            await bench.Fit(new("study", bench.At("study.csv"), formula), "--like", "paper")
+        ).Seconds;
+        var jags = await R(
+            "jags.R",
+            bench.At("study.csv"),
+            bench.At("study.truth.csv"),
+            $"{JagsIterations}"
+        );
+        Bench.Show(
+            "ESS of skewness",
+            $"{bench.Parameter("skewness")["ess"]:F0} in {seconds:F1} s; JAGS {jags[1]:F1} in {jags[0]:F0} s"
+        );
         Bench.Ratio(
             "effective draws a second, ours / JAGS",
             bench.Parameter("skewness")["ess"] / seconds,
@@ -67,10 +98,15 @@ internal static class Peers
     private static async Task Stan(Bench bench, Workload work)
     {
         var stan = await R("rstanarm.R", work.Data, work.Formula);
-        Bench.Show("rstanarm", $"{stan[0]:F1} s, smallest ESS {stan[1]:F0}, slope {stan[2]:F2} ± {stan[3]:F2}");
+        Bench.Show(
+            "rstanarm",
+            $"{stan[0]:F1} s, smallest ESS {stan[1]:F0}, slope {stan[2]:F2} ± {stan[3]:F2}"
+        );
         foreach (var errors in (string[])["skew-t", "normal"])
         {
-            var seconds = (await bench.Fit(work, "--errors", errors, "--ess", $"{stan[1]:F0}")).Seconds;
+            var seconds = (
+                await bench.Fit(work, "--errors", errors, "--ess", $"{stan[1]:F0}")
+            ).Seconds;
             Bench.Ratio(
                 $"{errors} errors to that ESS (slope {bench.Parameter("t")["estimate"]:F2} ± {bench.Parameter("t")["std.error"]:F2}) / rstanarm, s",
                 seconds,
@@ -83,7 +119,13 @@ internal static class Peers
     /// <summary>The numbers on the last line that a script prints.</summary>
     public static async Task<double[]> R(string script, params string[] arguments) =>
         CsvRows.Numbers(
-            (await Bench.Time(["Rscript", Path.Combine(Checkout.Root, "benchmarks", "peers", script), .. arguments]))
+            (
+                await Bench.Time([
+                    "Rscript",
+                    Path.Combine(Checkout.Root, "benchmarks", "peers", script),
+                    .. arguments,
+                ])
+            )
                 .Output.Trim()
                 .Split('\n')[^1]
         );

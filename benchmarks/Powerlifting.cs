@@ -10,10 +10,12 @@ internal static class Powerlifting
 
     private static readonly DateOnly Monday = new(2024, 6, 17);
 
-    public static string WithSlopes => Formula.Replace("fading(age)", "fading(age) + slope(equipment) + slope(log(bodyweight))");
+    public static string WithSlopes =>
+        Formula.Replace("fading(age)", "fading(age) + slope(equipment) + slope(log(bodyweight))");
 
     /// <summary>The same with the time since a lifter's first result.</summary>
-    public static string WithExperience => WithSlopes.Replace("equipment + (", "equipment + ns(log1p(years(debut, date)), 3) + (");
+    public static string WithExperience =>
+        WithSlopes.Replace("equipment + (", "equipment + ns(log1p(years(debut, date)), 3) + (");
 
     /// <summary>Its header and lines, each with its lifter's first date added, or nothing if the data are not beside the checkout.</summary>
     public static List<string> Lines()
@@ -23,13 +25,20 @@ internal static class Powerlifting
             return [];
         }
 
-        using var reader = new StreamReader(new GZipStream(File.OpenRead(path), CompressionMode.Decompress));
+        using var reader = new StreamReader(
+            new GZipStream(File.OpenRead(path), CompressionMode.Decompress)
+        );
         var lines = reader.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries);
         var debuts = lines
             .Skip(1)
             .GroupBy(line => line.Split(',')[0], line => line.Split(',')[1])
             .ToDictionary(career => career.Key, career => career.Min(StringComparer.Ordinal));
-        return [.. lines.Select(line => $"{line},{debuts.GetValueOrDefault(line.Split(',')[0], "debut")}")];
+        return
+        [
+            .. lines.Select(line =>
+                $"{line},{debuts.GetValueOrDefault(line.Split(',')[0], "debut")}"
+            ),
+        ];
     }
 
     public static async Task Run(Bench bench)
@@ -41,7 +50,10 @@ internal static class Powerlifting
 
         // One week's meets are kept back for the update.
         var isOfWeek = all.ToLookup(line =>
-            DateOnly.Parse(line.Split(',')[1], CultureInfo.InvariantCulture).DayNumber - Monday.DayNumber is >= 0 and < 7
+            DateOnly.Parse(line.Split(',')[1], CultureInfo.InvariantCulture).DayNumber
+                - Monday.DayNumber
+                is >= 0
+                    and < 7
         );
         var lines = isOfWeek[false].ToList();
         int[] later =
@@ -54,13 +66,29 @@ internal static class Powerlifting
         ];
         new Random(1).Shuffle(later);
         var held = later[..(int)(0.15 * lines.Count)].ToHashSet();
-        File.WriteAllLines(bench.At("train.csv"), lines.Where((_, at) => !held.Contains(at)).Prepend(header));
-        File.WriteAllLines(bench.At("test.csv"), lines.Where((_, at) => held.Contains(at)).Prepend(header));
+        File.WriteAllLines(
+            bench.At("train.csv"),
+            lines.Where((_, at) => !held.Contains(at)).Prepend(header)
+        );
+        File.WriteAllLines(
+            bench.At("test.csv"),
+            lines.Where((_, at) => held.Contains(at)).Prepend(header)
+        );
         File.WriteAllLines(bench.At("week.csv"), isOfWeek[true].Prepend(header));
         var seconds = new List<double>();
-        foreach (var (name, formula) in ((string, string)[])[("plain", Formula), ("with slopes", WithSlopes)])
+        foreach (
+            var (name, formula) in ((string, string)[])
+                [("plain", Formula), ("with slopes", WithSlopes)]
+        )
         {
-            seconds.Add(await Forecasts.Score(bench, new(name, bench.At("train.csv"), formula), bench.At("test.csv"), "--no-report"));
+            seconds.Add(
+                await Forecasts.Score(
+                    bench,
+                    new(name, bench.At("train.csv"), formula),
+                    bench.At("test.csv"),
+                    "--no-report"
+                )
+            );
         }
 
         string[][] commands =
@@ -77,7 +105,10 @@ internal static class Powerlifting
             Bench.Show(command[0], $"{timing.Seconds:F0} s, {timing.PeakGiB:F1} GiB");
         }
 
-        Bench.Show($"that update of {isOfWeek[true].Count()} rows", $"{bench.Summary().GetProperty("update").GetProperty("population")}");
+        Bench.Show(
+            $"that update of {isOfWeek[true].Count()} rows",
+            $"{bench.Summary().GetProperty("update").GetProperty("population")}"
+        );
         var release = await bench.FitWith(
             await Release.Program(Release.Second),
             new("", bench.At("train.csv"), Formula),
@@ -85,6 +116,11 @@ internal static class Powerlifting
             "1500",
             "--no-report"
         );
-        Bench.Ratio($"the slower fit / 1,500 sweeps of {Release.Second}, s", seconds.Max(), release.Seconds, "at most 2");
+        Bench.Ratio(
+            $"the slower fit / 1,500 sweeps of {Release.Second}, s",
+            seconds.Max(),
+            release.Seconds,
+            "at most 2"
+        );
     }
 }

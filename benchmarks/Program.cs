@@ -49,8 +49,12 @@ string[] names = [.. args.Where(name => name != NoReleases)];
 switch (args)
 {
     case ["kernel", .. var rest]:
-        var config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance));
-        BenchmarkSwitcher.FromAssembly(typeof(Bench).Assembly).Run(rest.Length > 0 ? rest : ["--filter", "*"], config);
+        var config = DefaultConfig.Instance.AddJob(
+            Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)
+        );
+        BenchmarkSwitcher
+            .FromAssembly(typeof(Bench).Assembly)
+            .Run(rest.Length > 0 ? rest : ["--filter", "*"], config);
         return 0;
     case [Overheads.PlainCommand, var data, var formula]:
         Console.WriteLine(await Overheads.PlainSweep(data, formula));

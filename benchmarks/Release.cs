@@ -25,17 +25,33 @@ internal static class Release
         }
 
         var folder = Path.Combine(
-            Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.Create),
+            Environment.GetFolderPath(
+                Environment.SpecialFolder.LocalApplicationData,
+                Environment.SpecialFolderOption.Create
+            ),
             $"sparselme-{commit}"
         );
         var built = Path.Combine(folder, "built");
         if (!File.Exists(built))
         {
             var archive = Path.Combine(Directory.CreateDirectory(folder).FullName, "source.tar");
-            await Checkout.Output(Checkout.Command("git", "-C", Checkout.Root, "archive", "--output", archive, commit));
-            await System.Formats.Tar.TarFile.ExtractToDirectoryAsync(archive, folder, overwriteFiles: true);
             await Checkout.Output(
-                Checkout.Command("dotnet", "build", Path.Combine(folder, "src", "Cli"), "-c", "Release", "--disable-build-servers")
+                Checkout.Command("git", "-C", Checkout.Root, "archive", "--output", archive, commit)
+            );
+            await System.Formats.Tar.TarFile.ExtractToDirectoryAsync(
+                archive,
+                folder,
+                overwriteFiles: true
+            );
+            await Checkout.Output(
+                Checkout.Command(
+                    "dotnet",
+                    "build",
+                    Path.Combine(folder, "src", "Cli"),
+                    "-c",
+                    "Release",
+                    "--disable-build-servers"
+                )
             );
             await File.WriteAllTextAsync(built, commit);
         }
@@ -47,9 +63,20 @@ internal static class Release
     public static async Task Run(Bench bench)
     {
         var (work, release) = (await bench.Main(), await Program());
-        var (ours, theirs) = (await Seeded(bench, Checkout.Program, work), await Seeded(bench, release, work));
-        Bench.Ratio($"default fit of {work.Name} / that of {Commit}, s", ours.Seconds, theirs.Seconds, "at most 0.5");
-        Bench.Show("ESS of inclusion_rate", $"{ours.Ess:F0} (at least 25), against {theirs.Ess:F0}");
+        var (ours, theirs) = (
+            await Seeded(bench, Checkout.Program, work),
+            await Seeded(bench, release, work)
+        );
+        Bench.Ratio(
+            $"default fit of {work.Name} / that of {Commit}, s",
+            ours.Seconds,
+            theirs.Seconds,
+            "at most 0.5"
+        );
+        Bench.Show(
+            "ESS of inclusion_rate",
+            $"{ours.Ess:F0} (at least 25), against {theirs.Ess:F0}"
+        );
         if (Bench.Textbook("sleep", "y ~ t + (spline(t, 20) | id)") is not { } sleep)
         {
             return;
@@ -76,7 +103,11 @@ internal static class Release
         }
     }
 
-    public static async Task<(double Seconds, double Ess)> Seeded(Bench bench, string program, Workload work)
+    public static async Task<(double Seconds, double Ess)> Seeded(
+        Bench bench,
+        string program,
+        Workload work
+    )
     {
         if (program is null)
         {
@@ -87,14 +118,25 @@ internal static class Release
         foreach (var seed in Enumerable.Range(1, Seeds))
         {
             var seconds = (await bench.FitWith(program, work, "--seed", $"{seed}")).Seconds;
-            var verdict = bench.Summary().GetProperty("converged").GetBoolean() ? "" : ", NOT converged";
-            runs.Add((seconds, bench.Parameter("inclusion_rate")["ess"], $"{bench.Summary().GetProperty("iterations")}{verdict}"));
+            var verdict = bench.Summary().GetProperty("converged").GetBoolean()
+                ? ""
+                : ", NOT converged";
+            runs.Add(
+                (
+                    seconds,
+                    bench.Parameter("inclusion_rate")["ess"],
+                    $"{bench.Summary().GetProperty("iterations")}{verdict}"
+                )
+            );
         }
 
         Bench.Show(
             $"  {work.Name}{(program == Checkout.Program ? "" : $" by {Commit}")}",
             string.Join("; ", runs.Select(run => $"{run.Seconds:F1} s ({run.Iterations})"))
         );
-        return (runs.Select(run => run.Seconds).GeometricMean(), runs.Select(run => run.Ess).GeometricMean());
+        return (
+            runs.Select(run => run.Seconds).GeometricMean(),
+            runs.Select(run => run.Ess).GeometricMean()
+        );
     }
 }

@@ -30,14 +30,20 @@ internal static class ScoreCalibration
 
     public static async Task Run(Bench _)
     {
-        var priors = Laws.Aggregate(Priors.Sampler, (all, law) => all.With(law.Parameter, law.Prior));
+        var priors = Laws.Aggregate(Priors.Sampler, (all, law) =>
+            all.With(law.Parameter, law.Prior)
+        );
         var ranks = new List<(string Name, double Share)>();
         var doubts = 0;
         for (var seed = 1; seed <= Fits; seed++)
         {
             var model = new ModelSpec(
                 2,
-                [new InterceptTerm(), new RampsTerm(Ramps, Ramps / 2.0), new FadingTerm("age", 0, 1)],
+                [
+                    new InterceptTerm(),
+                    new RampsTerm(Ramps, Ramps / 2.0),
+                    new FadingTerm("age", 0, 1),
+                ],
                 "skew-t",
                 seed,
                 IsCentred: true
@@ -46,9 +52,18 @@ internal static class ScoreCalibration
             var truth = Draw(model, priors, ref random);
             var individuals = Enumerable
                 .Range(0, Individuals)
-                .Select(id => new Individual(model, $"{id}", Career(model, truth, ref random), new()))
+                .Select(id => new Individual(
+                    model,
+                    $"{id}",
+                    Career(model, truth, ref random),
+                    new()
+                ))
                 .ToList();
-            var settings = new FitSettings { Sampler = SamplerChoice.Score, Iterations = Iterations }.Completed(isCareer: true);
+            var settings = new FitSettings
+            {
+                Sampler = SamplerChoice.Score,
+                Iterations = Iterations,
+            }.Completed(isCareer: true);
             var fit = await PlainRunner.Finish(
                 new(
                     model,
@@ -70,12 +85,18 @@ internal static class ScoreCalibration
             );
             var draws = fit.Trace.Pooled(fit.State);
             doubts += fit.State.Doubt is null ? 0 : 1;
-            Parameter[] fixedEffects = [ParameterVector.Intercept, new("slope", chi => chi.Fixed[1])];
+            Parameter[] fixedEffects =
+            [
+                ParameterVector.Intercept,
+                new("slope", chi => chi.Fixed[1]),
+            ];
             ranks.AddRange(
                 ParameterVector
                     .ParametersOf(model)
                     .Concat(fixedEffects)
-                    .Select(one => (one.Name, draws.Average(chi => one.Read(chi) < one.Read(truth) ? 1.0 : 0)))
+                    .Select(one =>
+                        (one.Name, draws.Average(chi => one.Read(chi) < one.Read(truth) ? 1.0 : 0))
+                    )
             );
         }
 
@@ -87,7 +108,10 @@ internal static class ScoreCalibration
             );
         }
 
-        Bench.Show("fits that doubted themselves, and are counted all the same", $"{doubts} of {Fits}");
+        Bench.Show(
+            "fits that doubted themselves, and are counted all the same",
+            $"{doubts} of {Fits}"
+        );
     }
 
     private static Population Draw(ModelSpec model, Priors priors, ref RandomStream random)
@@ -99,7 +123,9 @@ internal static class ScoreCalibration
             model,
             priors
         );
-        foreach (var parameter in ParameterVector.ParametersOf(model).Except([Parameters.ErrorVariance]))
+        foreach (
+            var parameter in ParameterVector.ParametersOf(model).Except([Parameters.ErrorVariance])
+        )
         {
             double value;
             do
@@ -127,23 +153,47 @@ internal static class ScoreCalibration
             random.Uniform(),
             model.Family.At(chi)
         );
-        double[] places = [.. Enumerable.Range(0, 6 + random.Below(16)).Select(_ => Ramps / 2.0 * (start + random.Uniform())).Order()];
+        double[] places =
+        [
+            .. Enumerable
+                .Range(0, 6 + random.Below(16))
+                .Select(_ => Ramps / 2.0 * (start + random.Uniform()))
+                .Order(),
+        ];
         double[] rises =
         [
-            .. Enumerable.Range(0, Ramps).Select(_ => random.Uniform() < rate ? Math.Sqrt(chi.SlabVariance) * random.Normal() : 0),
+            .. Enumerable
+                .Range(0, Ramps)
+                .Select(_ =>
+                    random.Uniform() < rate ? Math.Sqrt(chi.SlabVariance) * random.Normal() : 0
+                ),
         ];
         var (level, form) = (Math.Sqrt(chi.InterceptVariance) * random.Normal(), 0.0);
-        var (response, fixedRows, stored) = (new List<double>(), new List<double>(), new List<double>());
+        var (response, fixedRows, stored) = (
+            new List<double>(),
+            new List<double>(),
+            new List<double>()
+        );
         foreach (var (row, place) in places.Index())
         {
-            var left = row == 0 ? 0 : Math.Exp((places[row - 1] - place) / 3 / chi.FadingLengths[0]);
-            form = left * form + Math.Sqrt(chi.FadingVariances[0] * (1 - left * left)) * random.Normal();
+            var left =
+                row == 0 ? 0 : Math.Exp((places[row - 1] - place) / 3 / chi.FadingLengths[0]);
+            form =
+                left * form
+                + Math.Sqrt(chi.FadingVariances[0] * (1 - left * left)) * random.Normal();
             var lasting = rises
-                .Select((rise, ramp) => rise * (Math.Clamp(place - ramp, 0, 1) - Math.Clamp(Ramps / 2.0 - ramp, 0, 1)))
+                .Select(
+                    (rise, ramp) =>
+                        rise
+                        * (Math.Clamp(place - ramp, 0, 1) - Math.Clamp(Ramps / 2.0 - ramp, 0, 1))
+                )
                 .Sum();
             fixedRows.AddRange(1, random.Normal());
             stored.AddRange(place, place / 3);
-            response.Add(chi.Fixed[1] * fixedRows[^1] + sigma * (level + lasting + form + law.Draw(ref random)));
+            response.Add(
+                chi.Fixed[1] * fixedRows[^1]
+                    + sigma * (level + lasting + form + law.Draw(ref random))
+            );
         }
 
         return new([.. response], [.. fixedRows], [.. stored]);

@@ -9,7 +9,13 @@ internal static class ScoreExactness
     private const int LeastEss = 100;
 
     // Their tails reach 10,000, so a few draws make their sds in any run. They are compared as logs.
-    private static readonly string[] HeavyTailed = ["variance_shape", "variance_scale", "inclusion_a", "inclusion_b"];
+    private static readonly string[] HeavyTailed =
+    [
+        "variance_shape",
+        "variance_scale",
+        "inclusion_a",
+        "inclusion_b",
+    ];
 
     public static async Task OnSmallData(Bench bench)
     {
@@ -32,7 +38,17 @@ internal static class ScoreExactness
                 new(
                     $"study {string.Join(' ', cell)}",
                     path,
-                    (await Bench.Run(["simulate", "study", "--individuals", "120", "--out", path, .. cell])).Output.Trim()
+                    (
+                        await Bench.Run([
+                            "simulate",
+                            "study",
+                            "--individuals",
+                            "120",
+                            "--out",
+                            path,
+                            .. cell,
+                        ])
+                    ).Output.Trim()
                 )
             );
         }
@@ -45,7 +61,12 @@ internal static class ScoreExactness
 
     public static async Task OnCareers(Bench bench)
     {
-        Workload[] careers = [.. new[] { Bench.Real("shot-put"), Bench.Real("weightlifting") }.Where(work => work is not null)];
+        Workload[] careers =
+        [
+            .. new[] { Bench.Real("shot-put"), Bench.Real("weightlifting") }.Where(work =>
+                work is not null
+            ),
+        ];
         foreach (var work in careers.Concat(careers.Select(plain => plain.WithForm())))
         {
             await Compare(bench, work, 3_000, 4_000);
@@ -56,7 +77,12 @@ internal static class ScoreExactness
     {
         var gaps = (await Moments(bench, work, "score", byScore))
             .Zip(await Moments(bench, work, "exact", exactly), (ours, exact) =>
-                (exact.Term, exact.Ess, Mean: (ours.Mean - exact.Mean) / exact.Deviation, Spread: ours.Deviation / exact.Deviation)
+                (
+                    exact.Term,
+                    exact.Ess,
+                    Mean: (ours.Mean - exact.Mean) / exact.Deviation,
+                    Spread: ours.Deviation / exact.Deviation
+                )
             )
             .ToLookup(gap => gap.Ess >= LeastEss);
         var far = gaps[true].MaxBy(gap => Math.Abs(gap.Mean));
@@ -69,12 +95,9 @@ internal static class ScoreExactness
         );
     }
 
-    private static async Task<List<(string Term, double Ess, double Mean, double Deviation)>> Moments(
-        Bench bench,
-        Workload work,
-        string sampler,
-        int iterations
-    )
+    private static async Task<
+        List<(string Term, double Ess, double Mean, double Deviation)>
+    > Moments(Bench bench, Workload work, string sampler, int iterations)
     {
         await bench.Fit(work, "--sampler", sampler, "--iterations", $"{iterations}", "--no-report");
         var draws = CsvRows.Read(bench.At("fit/draws.csv"));

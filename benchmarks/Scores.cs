@@ -34,7 +34,17 @@ internal static class Scores
         );
         if (Bench.Shared("baseline/scoring.py") is { } trial)
         {
-            var seconds = (await Bench.Time("/usr/bin/python3", trial, full.Data, "--terms", "fading", "--meets", "--centred")).Seconds;
+            var seconds = (
+                await Bench.Time(
+                    "/usr/bin/python3",
+                    trial,
+                    full.Data,
+                    "--terms",
+                    "fading",
+                    "--meets",
+                    "--centred"
+                )
+            ).Seconds;
             Bench.Ratio($"{full.Name} / the trial's 690 sweeps, s", ours, seconds, "no target");
         }
 
@@ -47,11 +57,21 @@ internal static class Scores
             "at most 0.2"
         );
         var all = await Seconds(bench, Checkout.Program, full, "--wait-for", "all");
-        Bench.Ratio($"the same with --wait-for all / by {Release.Second} without, s", all, theirs, "at most 1");
+        Bench.Ratio(
+            $"the same with --wait-for all / by {Release.Second} without, s",
+            all,
+            theirs,
+            "at most 1"
+        );
     }
 
     /// <summary>The geometric mean over three seeds.</summary>
-    private static async Task<double> Seconds(Bench bench, string program, Workload work, params string[] flags)
+    private static async Task<double> Seconds(
+        Bench bench,
+        string program,
+        Workload work,
+        params string[] flags
+    )
     {
         if (program is null)
         {

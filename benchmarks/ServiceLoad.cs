@@ -20,11 +20,21 @@ internal static class ServiceLoad
         await Send(HttpMethod.Post, "/results", [lines[0], .. lines[^100..]]);
         await Measure("during an update", server.Http.GetStringAsync("/v1/fits/fit?wait=600"));
 
-        async Task Send(HttpMethod method, string route, string[] rows, params (string Name, string Value)[] fields)
+        async Task Send(
+            HttpMethod method,
+            string route,
+            string[] rows,
+            params (string Name, string Value)[] fields
+        )
         {
-            using var form = new MultipartFormDataContent { { new StringContent(string.Join('\n', rows)), "data", "data.csv" } };
+            using var form = new MultipartFormDataContent
+            {
+                { new StringContent(string.Join('\n', rows)), "data", "data.csv" },
+            };
             Array.ForEach(fields, field => form.Add(new StringContent(field.Value), field.Name));
-            (await server.Http.SendAsync(new(method, $"/v1/fits/fit{route}") { Content = form })).EnsureSuccessStatusCode().Dispose();
+            (await server.Http.SendAsync(new(method, $"/v1/fits/fit{route}") { Content = form }))
+                .EnsureSuccessStatusCode()
+                .Dispose();
         }
 
         async Task Measure(string when, Task until)
@@ -37,7 +47,11 @@ internal static class ServiceLoad
                         .Select(async _ =>
                         {
                             var own = new List<double>();
-                            for (var clock = Stopwatch.StartNew(); !until.IsCompleted; clock.Restart())
+                            for (
+                                var clock = Stopwatch.StartNew();
+                                !until.IsCompleted;
+                                clock.Restart()
+                            )
                             {
                                 await Send(HttpMethod.Post, "/predictions", lines[..2]);
                                 own.Add(clock.Elapsed.TotalMilliseconds);

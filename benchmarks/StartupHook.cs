@@ -20,37 +20,65 @@ internal static class StartupHook
         ("rounds", () => Totals.GetValueOrDefault("sparselme.rounds").Sum),
         ("messages", () => Sent.Count + Received.Count),
         ("bytes", () => Sent.Sum + Received.Sum),
-        ("loopback", () => double.Parse(File.ReadAllText("/sys/class/net/lo/statistics/tx_bytes"), CultureInfo.InvariantCulture)),
+        ("loopback", () =>
+            double.Parse(
+                File.ReadAllText("/sys/class/net/lo/statistics/tx_bytes"),
+                CultureInfo.InvariantCulture
+            )
+        ),
     ];
 
-    private static (long Count, double Sum) Sent => Totals.GetValueOrDefault("orleans-messaging-sent-messages-size");
+    private static (long Count, double Sum) Sent =>
+        Totals.GetValueOrDefault("orleans-messaging-sent-messages-size");
 
-    private static (long Count, double Sum) Received => Totals.GetValueOrDefault("orleans-messaging-received-messages-size");
+    private static (long Count, double Sum) Received =>
+        Totals.GetValueOrDefault("orleans-messaging-received-messages-size");
 
     public static void Initialize()
     {
-        File.WriteAllLines(Environment.GetEnvironmentVariable(Variable), [string.Join(',', Columns.Select(column => column.Column))]);
+        File.WriteAllLines(
+            Environment.GetEnvironmentVariable(Variable),
+            [string.Join(',', Columns.Select(column => column.Column))]
+        );
         Listener.InstrumentPublished = (instrument, listener) =>
         {
-            if (instrument.Meter.Name == "SparseLme" || instrument.Name.EndsWith("-messages-size", StringComparison.Ordinal))
+            if (
+                instrument.Meter.Name == "SparseLme"
+                || instrument.Name.EndsWith("-messages-size", StringComparison.Ordinal)
+            )
             {
                 listener.EnableMeasurementEvents(instrument);
             }
         };
-        Listener.SetMeasurementEventCallback<int>((instrument, value, _, _) => Add(instrument, value));
-        Listener.SetMeasurementEventCallback<long>((instrument, value, _, _) => Add(instrument, value));
-        Listener.SetMeasurementEventCallback<double>((instrument, value, _, _) => Add(instrument, value));
+        Listener.SetMeasurementEventCallback<int>(
+            (instrument, value, _, _) => Add(instrument, value)
+        );
+        Listener.SetMeasurementEventCallback<long>(
+            (instrument, value, _, _) => Add(instrument, value)
+        );
+        Listener.SetMeasurementEventCallback<double>(
+            (instrument, value, _, _) => Add(instrument, value)
+        );
         Listener.Start();
     }
 
     private static void Add(Instrument instrument, double value)
     {
-        Totals.AddOrUpdate(instrument.Name, (1, value), (_, total) => (total.Count + 1, total.Sum + value));
+        Totals.AddOrUpdate(instrument.Name, (1, value), (_, total) =>
+            (total.Count + 1, total.Sum + value)
+        );
         if (instrument.Name == "sparselme.iterations")
         {
             File.AppendAllLines(
                 Environment.GetEnvironmentVariable(Variable),
-                [string.Join(',', Columns.Select(column => column.Read().ToString(CultureInfo.InvariantCulture)))]
+                [
+                    string.Join(
+                        ',',
+                        Columns.Select(column =>
+                            column.Read().ToString(CultureInfo.InvariantCulture)
+                        )
+                    ),
+                ]
             );
         }
     }

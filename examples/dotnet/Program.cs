@@ -5,7 +5,9 @@ var fit = await Fit.CreateAsync(
     "distance ~ poly(age, 2) + wind + month(date) + (spline(age, 20) | athlete)",
     "fit",
     new FitOptions { Force = true },
-    new Progress<FitProgress>(progress => Console.Error.WriteLine($"{progress.Stage} {progress.Iteration}"))
+    new Progress<FitProgress>(progress =>
+        Console.Error.WriteLine($"{progress.Stage} {progress.Iteration}")
+    )
 );
 
 var wind = fit.Estimates.Single(estimate => estimate.Term == "wind");

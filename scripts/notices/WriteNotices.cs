@@ -14,7 +14,10 @@ using Microsoft.Build.Framework;
 /// </summary>
 public sealed class WriteNotices : Microsoft.Build.Utilities.Task
 {
-    private static readonly Regex NoticeName = new Regex("licen[cs]e|notice|copying", RegexOptions.IgnoreCase);
+    private static readonly Regex NoticeName = new Regex(
+        "licen[cs]e|notice|copying",
+        RegexOptions.IgnoreCase
+    );
 
     // Many packages carry the same text, which is then given once.
     private readonly List<string> _texts = new List<string>();
@@ -35,14 +38,23 @@ public sealed class WriteNotices : Microsoft.Build.Utilities.Task
 
     public override bool Execute()
     {
-        var notices = new StringBuilder("SparseLme includes the following software. The numbered texts come after the list.\n\n");
+        var notices = new StringBuilder(
+            "SparseLme includes the following software. The numbered texts come after the list.\n\n"
+        );
         foreach (var item in Bundled)
         {
             notices.Append($"{item.GetMetadata("Component")}\n    See {Cite(item.ItemSpec)}\n\n");
         }
 
-        var folders = PackageFiles.Select(file => Path.GetDirectoryName(file.GetMetadata("FullPath"))).Distinct();
-        foreach (var manifest in folders.Select(ManifestOf).Distinct().OrderBy(Path.GetFileName, StringComparer.Ordinal))
+        var folders = PackageFiles
+            .Select(file => Path.GetDirectoryName(file.GetMetadata("FullPath")))
+            .Distinct();
+        foreach (
+            var manifest in folders
+                .Select(ManifestOf)
+                .Distinct()
+                .OrderBy(Path.GetFileName, StringComparer.Ordinal)
+        )
         {
             notices.Append(Describe(manifest));
         }
@@ -72,27 +84,41 @@ public sealed class WriteNotices : Microsoft.Build.Utilities.Task
 
     private string Describe(string manifest)
     {
-        var fields = XDocument.Load(manifest).Root.Elements().First().Elements().ToLookup(field => field.Name.LocalName);
+        var fields = XDocument
+            .Load(manifest)
+            .Root.Elements()
+            .First()
+            .Elements()
+            .ToLookup(field => field.Name.LocalName);
         string Field(string name) => fields[name].FirstOrDefault()?.Value.Trim();
 
         var root = Path.GetDirectoryName(manifest);
         var licence = Field("license");
-        var isStandard = (string)fields["license"].FirstOrDefault()?.Attribute("type") == "expression";
-        var terms = isStandard ? Path.Combine(Folder, "licences", licence + ".txt") : Path.Combine(root, licence ?? "");
+        var isStandard =
+            (string)fields["license"].FirstOrDefault()?.Attribute("type") == "expression";
+        var terms = isStandard
+            ? Path.Combine(Folder, "licences", licence + ".txt")
+            : Path.Combine(root, licence ?? "");
         if (!File.Exists(terms))
         {
-            Log.LogError($"The package {Field("id")} has the licence \"{licence}\", whose text is not at {terms}.");
+            Log.LogError(
+                $"The package {Field("id")} has the licence \"{licence}\", whose text is not at {terms}."
+            );
             return "";
         }
 
         var carried = Directory
             .GetFiles(root, "*", SearchOption.AllDirectories)
             .Where(path =>
-                NoticeName.IsMatch(path.Substring(root.Length)) && Regex.IsMatch(Path.GetExtension(path), @"(?i)^(\.txt|\.md)?$")
+                NoticeName.IsMatch(path.Substring(root.Length))
+                && Regex.IsMatch(Path.GetExtension(path), @"(?i)^(\.txt|\.md)?$")
             )
             .OrderBy(path => path, StringComparer.Ordinal);
-        var texts = new[] { terms }.Concat(carried).Concat(Directory.GetFiles(Folder, Field("id") + ".txt"));
-        var source = (string)fields["repository"].FirstOrDefault()?.Attribute("url") ?? Field("projectUrl");
+        var texts = new[] { terms }
+            .Concat(carried)
+            .Concat(Directory.GetFiles(Folder, Field("id") + ".txt"));
+        var source = (string)fields["repository"].FirstOrDefault()?.Attribute("url")
+            ?? Field("projectUrl");
         return $"{Field("id")} {Field("version")}\n"
             + $"    {Field("copyright") ?? "Copyright " + Field("authors")}\n"
             + (source == null ? "" : $"    Source: {source}\n")

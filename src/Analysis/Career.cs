@@ -29,7 +29,8 @@ internal sealed record Career
 
     public required double[] ExcessError { get; init; }
 
-    public double[] Mean => field ??= [.. Population.Zip(Excess, (population, excess) => population + excess)];
+    public double[] Mean =>
+        field ??= [.. Population.Zip(Excess, (population, excess) => population + excess)];
 
     /// <summary>The standard error of <see cref="Mean"/>.</summary>
     public required double[] Error { get; init; }
@@ -58,7 +59,9 @@ internal sealed record Career
         return new(
             [],
             [.. columns.Select(column => column.Name)],
-            Grid.Select((_, point) => new ResultRow([], [.. columns.Select(column => column.Values[point])]))
+            Grid.Select(
+                (_, point) => new ResultRow([], [.. columns.Select(column => column.Values[point])])
+            )
         );
     }
 }

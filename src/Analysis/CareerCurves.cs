@@ -24,10 +24,18 @@ internal sealed class CareerCurves
         var spans = new List<(StoredIndividual Individual, int First, int Count)>();
         foreach (var individual in Individuals)
         {
-            spans.Add((individual, spans is [.., var last] ? last.First + last.Count : 0, individual.Rows.Numbers.Length));
+            spans.Add(
+                (
+                    individual,
+                    spans is [.., var last] ? last.First + last.Count : 0,
+                    individual.Rows.Numbers.Length
+                )
+            );
         }
 
-        var parts = fit.Map(spans, span => Follow(span.Individual, Inputs.Take([.. Enumerable.Range(span.First, span.Count)])));
+        var parts = fit.Map(spans, span =>
+            Follow(span.Individual, Inputs.Take([.. Enumerable.Range(span.First, span.Count)]))
+        );
         Careers = [.. parts.Select(part => part.Career)];
         Residuals = [.. parts.SelectMany(part => part.Residuals)];
     }
@@ -56,12 +64,19 @@ internal sealed class CareerCurves
     private double Residual(Observations rows, int row, double location, double sigma)
     {
         const double LeastTail = 1e-7;
-        var scale = sigma * _fit.Population.LastRowScale(rows.FixedRow(row), rows.SelectableRow(row));
+        var scale =
+            sigma * _fit.Population.LastRowScale(rows.FixedRow(row), rows.SelectableRow(row));
         var error = (rows.Response[row] - location) / scale;
         if (_fit.Model.IntervalOf(rows.SelectableRow(row)) is { IsPoint: false } interval)
         {
-            var random = new RandomStream(_fit.Model.Seed, BitConverter.DoubleToUInt64Bits(location), row);
-            return _fit.Population.Laws[^1].DrawWithin(interval.Standardised(error * scale, scale), ref random);
+            var random = new RandomStream(
+                _fit.Model.Seed,
+                BitConverter.DoubleToUInt64Bits(location),
+                row
+            );
+            return _fit
+                .Population.Laws[^1]
+                .DrawWithin(interval.Standardised(error * scale, scale), ref random);
         }
 
         if (_fit.Model.Bound is not { Side: var side })
@@ -70,17 +85,31 @@ internal sealed class CareerCurves
         }
 
         var tail = _fit.Population.Laws[^1].TailTable(side);
-        var share = Math.Exp(tail.At(error) - tail.At((_fit.Model.BoundOf(rows.SelectableRow(row)) - location) / scale));
-        return _lastCdf.Quantile(Math.Clamp(side > 0 ? 1 - share : share, LeastTail, 1 - LeastTail));
+        var share = Math.Exp(
+            tail.At(error)
+                - tail.At((_fit.Model.BoundOf(rows.SelectableRow(row)) - location) / scale)
+        );
+        return _lastCdf.Quantile(
+            Math.Clamp(side > 0 ? 1 - share : share, LeastTail, 1 - LeastTail)
+        );
     }
 
     /// <summary>The part of a grid over the axis that covers some places, in order, and a forecast. Updates may have gone beyond the fitted range.</summary>
     private double[] GridOver(double[] places)
     {
-        var (low, _, high) = _typical.Axis is { } axis ? _typical.RangeOf(axis) : new ValueRange(1, 1, 2);
-        var grid = MathNet.Numerics.Generate.LinearSpaced(GridPoints, Math.Min(low, places[0]), Math.Max(high, places[^1]));
+        var (low, _, high) = _typical.Axis is { } axis
+            ? _typical.RangeOf(axis)
+            : new ValueRange(1, 1, 2);
+        var grid = MathNet.Numerics.Generate.LinearSpaced(
+            GridPoints,
+            Math.Min(low, places[0]),
+            Math.Max(high, places[^1])
+        );
         var start = Math.Max(grid.Count(value => value <= places[0]) - 1, 0);
-        var end = Math.Min(grid.Count(value => value < places[^1]) + 1 + ForecastPoints, grid.Length);
+        var end = Math.Min(
+            grid.Count(value => value < places[^1]) + 1 + ForecastPoints,
+            grid.Length
+        );
         return grid[start..end];
     }
 
@@ -89,7 +118,9 @@ internal sealed class CareerCurves
         var (rows, units, population) = (individual.Rows.Observations, _fit.Units, _fit.Population);
         var trajectory = _fit.TrajectoryOf(individual);
         var typical = _typical.Of(individual.Rows.Id, inputs);
-        var places = typical.Axis is { } axis ? inputs.Numbers[axis] : [.. Ranks(individual.Rows.Numbers)];
+        var places = typical.Axis is { } axis
+            ? inputs.Numbers[axis]
+            : [.. Ranks(individual.Rows.Numbers)];
         int[] order = [.. Enumerable.Range(0, rows.Count).OrderBy(row => places[row])];
         var x = Array.ConvertAll(order, row => places[row]);
         var grid = GridOver(x);
@@ -111,35 +142,52 @@ internal sealed class CareerCurves
             X = x,
             Results = Array.ConvertAll(order, row => units.ResponseFromWorking(rows.Response[row])),
             Adjusted = Array.ConvertAll(order, AdjustedResult),
-            Marks = _fit.Model.Bound is { } mark ? Array.ConvertAll(order, row => MarkOf(mark, rows.SelectableRow(row))) : [],
+            Marks = _fit.Model.Bound is { } mark
+                ? Array.ConvertAll(order, row => MarkOf(mark, rows.SelectableRow(row)))
+                : [],
             Grid = grid,
             Population = Array.ConvertAll(points, PopulationAt),
             Error = Array.ConvertAll(curve, point => units.ResponseScale * point.TotalDeviation),
             Excess = Array.ConvertAll(curve, point => units.ResponseScale * point.Mean),
             ExcessError = Array.ConvertAll(curve, point => units.ResponseScale * point.Deviation),
             Lasting = Array.ConvertAll(lasting, point => units.ResponseScale * point.Mean),
-            LastingError = Array.ConvertAll(lasting, point => units.ResponseScale * point.Deviation),
+            LastingError = Array.ConvertAll(lasting, point =>
+                units.ResponseScale * point.Deviation
+            ),
         };
         var residuals = Array.ConvertAll(order, row =>
-            Residual(rows, row, trajectory.LastLocation(rows.FixedRow(row), rows.SelectableRow(row)), trajectory.Sigmas[^1])
+            Residual(
+                rows,
+                row,
+                trajectory.LastLocation(rows.FixedRow(row), rows.SelectableRow(row)),
+                trajectory.Sigmas[^1]
+            )
         );
         return (career, residuals);
 
         (double Mean, double Deviation, double TotalDeviation) ExcessAt(int point)
         {
-            population.SetShared(held.FixedRow(point), held.SelectableRow(point), populationDraws, unseenLevels);
+            population.SetShared(
+                held.FixedRow(point),
+                held.SelectableRow(point),
+                populationDraws,
+                unseenLevels
+            );
             Simd.AddScaled(populationDraws, 1, population.ErrorMeans);
             return trajectory.Excess(held.SelectableRow(point), withForm: true, populationDraws);
         }
 
         double PopulationAt(int point) =>
             units.ResponseFromWorking(
-                population.MeanAt(held.FixedRow(point), held.SelectableRow(point)) + population.LevelMean(held.SelectableRow(point))
+                population.MeanAt(held.FixedRow(point), held.SelectableRow(point))
+                    + population.LevelMean(held.SelectableRow(point))
             );
 
         double AdjustedResult(int row)
         {
-            var atTypical = means.At(held.FixedRow(grid.Length + row), held.SelectableRow(grid.Length + row)).Mean;
+            var atTypical = means
+                .At(held.FixedRow(grid.Length + row), held.SelectableRow(grid.Length + row))
+                .Mean;
             var asItWas = means.At(rows.FixedRow(row), rows.SelectableRow(row)).Mean;
             return units.ResponseFromWorking(rows.Response[row] + atTypical - asItWas);
         }

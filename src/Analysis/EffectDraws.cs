@@ -24,7 +24,8 @@ internal static class EffectDraws
         return new(
             ["id", "first", "second"],
             ["covariance"],
-            fit.Map(fit.Members(), member => Of(member.Id, fit.Load(member).Own)).SelectMany(rows => rows)
+            fit.Map(fit.Members(), member => Of(member.Id, fit.Load(member).Own))
+                .SelectMany(rows => rows)
         );
 
         List<ResultRow> Of(string id, OwnPosterior own)
@@ -32,10 +33,22 @@ internal static class EffectDraws
             (string Name, double Unit, double[] Draws)[] effects =
             [
                 (Design.Intercept, 1, Intercept(slopes, own)),
-                .. (slopes?.Scales ?? []).Select((scale, slope) => (names[slope], 1 / scale, own.Unselected!.DrawsOf(slope))),
-                .. own.Live.Select((column, at) => (names[fit.Model.SlopeCount + column], 1.0, own.Selectable.DrawsOf(at + 1))),
+                .. (slopes?.Scales ?? []).Select(
+                    (scale, slope) => (names[slope], 1 / scale, own.Unselected!.DrawsOf(slope))
+                ),
+                .. own.Live.Select(
+                    (column, at) =>
+                        (names[fit.Model.SlopeCount + column], 1.0, own.Selectable.DrawsOf(at + 1))
+                ),
                 .. fit.Model.HasTrend
-                    ? [(names[^1], 1 / fit.Model.SigmaSlopes!.Scales[^1], own.Unselected!.DrawsOf(own.TrendColumn))]
+                    ?
+                    [
+                        (
+                            names[^1],
+                            1 / fit.Model.SigmaSlopes!.Scales[^1],
+                            own.Unselected!.DrawsOf(own.TrendColumn)
+                        ),
+                    ]
                     : Array.Empty<(string, double, double[])>(),
             ];
             return

@@ -33,14 +33,21 @@ internal sealed record FitResult(FitSnapshot Snapshot, FitTrace Trace)
     /// <summary>As <see cref="FitTrace.Estimating"/>, moved by any drift.</summary>
     public List<TraceRow>[] Estimating =>
         field ??= Array.ConvertAll(Trace.Estimating(State), rows =>
-            rows.Zip(Drift.Apply(State.Drift, Model, rows.Select(row => row.Population)), (row, chi) => row with { Population = chi })
+            rows.Zip(
+                    Drift.Apply(State.Drift, Model, rows.Select(row => row.Population)),
+                    (row, chi) => row with { Population = chi }
+                )
                 .ToList()
         );
 
-    public List<Population> PooledDraws => [.. Estimating.SelectMany(rows => rows).Select(row => row.Population)];
+    public List<Population> PooledDraws =>
+        [.. Estimating.SelectMany(rows => rows).Select(row => row.Population)];
 
     private double WorkingError(int column) =>
         Settings.Method.KeepsDraws
-            ? Estimating.SelectMany(rows => rows).Select(row => row.Population.Fixed[column]).StandardDeviation()
+            ? Estimating
+                .SelectMany(rows => rows)
+                .Select(row => row.Population.Fixed[column])
+                .StandardDeviation()
             : Math.Sqrt(State.FixedCovarianceRoots.Sum(root => root[column] * root[column]));
 }

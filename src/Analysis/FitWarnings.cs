@@ -13,18 +13,29 @@ internal static class FitWarnings
     private const double NearLongest = 0.9;
 
     public static List<string> Of(FitResult fit, IReadOnlyList<ParameterEstimate> estimates) =>
-        [.. fit.Snapshot.DataWarnings, .. OfEnding(fit, estimates), .. OfBounds(fit), .. OfErrors(fit)];
+        [
+            .. fit.Snapshot.DataWarnings,
+            .. OfEnding(fit, estimates),
+            .. OfBounds(fit),
+            .. OfErrors(fit),
+        ];
 
     /// <summary>What to say if the parameters of selection fall short of the stopping rule, or else null.</summary>
     public static string? OfSelection(FitResult fit, IReadOnlyList<ParameterEstimate> estimates)
     {
         var lagging = Lagging(
-            estimates.Where(one => !one.IsFixed && fit.Model.OnRidge.Any(parameter => parameter.Name == one.Term)),
+            estimates.Where(one =>
+                !one.IsFixed && fit.Model.OnRidge.Any(parameter => parameter.Name == one.Term)
+            ),
             fit.Settings
         );
         return fit.Settings.Method.KeepsDraws && lagging != ""
             ? $"The inclusion probabilities are rough{(fit.Model.Fading is null ? "" : ", and so is the split between lasting change and form")}, since these lag: {lagging}. Predictions are barely affected."
-                + (fit.Settings.WaitsForAll ? "" : " To sample until they are settled, fit with --wait-for all.")
+                + (
+                    fit.Settings.WaitsForAll
+                        ? ""
+                        : " To sample until they are settled, fit with --wait-for all."
+                )
             : null;
     }
 
@@ -34,13 +45,21 @@ internal static class FitWarnings
             estimates
                 .Where(one => !StoppingRule.IsMet(one.LeastEss, one.Rhat, settings.Ess))
                 .OrderBy(one => one.LeastEss)
-                .Select(one => double.IsNaN(one.LeastEss) ? one.Term : $"{one.Term} (ESS {one.LeastEss:F0}, R-hat {one.Rhat:F2})")
+                .Select(one =>
+                    double.IsNaN(one.LeastEss)
+                        ? one.Term
+                        : $"{one.Term} (ESS {one.LeastEss:F0}, R-hat {one.Rhat:F2})"
+                )
         );
 
     /// <summary>The sign of it is an uncertain error scale against which ψ and g move, so that their products with it stay put.</summary>
     private static IEnumerable<string> OfErrors(FitResult fit)
     {
-        if (!fit.Settings.Method.KeepsDraws || (fit.Model.SelectableCount == 0 && fit.Model.Fading is null) || !fit.HasConverged)
+        if (
+            !fit.Settings.Method.KeepsDraws
+            || (fit.Model.SelectableCount == 0 && fit.Model.Fading is null)
+            || !fit.HasConverged
+        )
         {
             yield break;
         }
@@ -49,23 +68,38 @@ internal static class FitWarnings
         var logVariances = draws.ConvertAll(chi => Math.Log(chi.ErrorVariance));
         var logChanges = draws.Select(chi =>
             Math.Log(
-                chi.ErrorVariance * ((fit.Model.SelectableCount > 0 ? chi.SlabVariance * chi.InclusionRate : 0) + chi.FadingVariances.Sum())
+                chi.ErrorVariance
+                    * (
+                        (fit.Model.SelectableCount > 0 ? chi.SlabVariance * chi.InclusionRate : 0)
+                        + chi.FadingVariances.Sum()
+                    )
             )
         );
         var least = fit.Design.Priors(fit.Settings).LeastErrorVariance;
-        var isAtRounding = least > Parameters.ErrorVariance.Low && Math.Exp(logVariances.Quantile(0.025)) < NearRounding * least;
-        var isLoose = logVariances.StandardDeviation() > Math.Max(LooseLogVariance, 1.5 * logChanges.StandardDeviation());
+        var isAtRounding =
+            least > Parameters.ErrorVariance.Low
+            && Math.Exp(logVariances.Quantile(0.025)) < NearRounding * least;
+        var isLoose =
+            logVariances.StandardDeviation()
+            > Math.Max(LooseLogVariance, 1.5 * logChanges.StandardDeviation());
         if (isAtRounding || isLoose)
         {
             yield return Messages.ErrorsUnclear.With(
-                (isAtRounding ? $": the errors may be no more than the rounding to {PriorList.Resolution(fit):G4}. " : ". ")
+                (
+                    isAtRounding
+                        ? $": the errors may be no more than the rounding to {PriorList.Resolution(fit):G4}. "
+                        : ". "
+                )
                     + "The size and shape of the errors rest partly on their priors, and so do intercept_variance and slab_variance, which are in their units. "
                     + "The fixed effects, the trajectories, predictions, and the spreads between individuals and of selected terms are little affected."
             );
         }
     }
 
-    private static IEnumerable<string> OfEnding(FitResult fit, IReadOnlyList<ParameterEstimate> estimates)
+    private static IEnumerable<string> OfEnding(
+        FitResult fit,
+        IReadOnlyList<ParameterEstimate> estimates
+    )
     {
         var (state, settings) = (fit.State, fit.Settings);
         var opening = Messages.NotConverged.With(state.Iterations, "");
@@ -85,7 +119,11 @@ internal static class FitWarnings
         else if (state.Ending == Ending.Stalled)
         {
             var drifting = Wording.List(
-                estimates.Where(one => one.IsWatched && one.LeastEss < StallRule.DriftingEss * state.Chains.Length).Select(one => one.Term)
+                estimates
+                    .Where(one =>
+                        one.IsWatched && one.LeastEss < StallRule.DriftingEss * state.Chains.Length
+                    )
+                    .Select(one => one.Term)
             );
             yield return $"{opening}, and was stopped, since it is going nowhere. These are still drifting: {drifting}. {StallCause.Of(fit)} "
                 + "Do not trust these estimates. To go on all the same, run it again with --resume and --max-iterations.";
@@ -129,7 +167,9 @@ internal static class FitWarnings
     {
         var moving = ParameterEstimates
             .Series(fit, fit.Trace.First.TakeLast(10).ToList())
-            .Where(series => Math.Abs(series.Values[^1] - series.Values[0]) > 1e-3 * Math.Abs(series.Values[^1]))
+            .Where(series =>
+                Math.Abs(series.Values[^1] - series.Values[0]) > 1e-3 * Math.Abs(series.Values[^1])
+            )
             .Select(series => series.Term)
             .ToList();
         return moving.Count > 0 ? $", and these are still moving: {Wording.List(moving)}" : "";
@@ -138,11 +178,16 @@ internal static class FitWarnings
     /// <summary>A posterior counts as on a bound when its median is within a few percent of it.</summary>
     private static IEnumerable<string> OfBounds(FitResult fit)
     {
-        var (draws, family, selects) = (fit.PooledDraws, fit.Model.Family, fit.Model.SelectableCount > 0);
+        var (draws, family, selects) = (
+            fit.PooledDraws,
+            fit.Model.Family,
+            fit.Model.SelectableCount > 0
+        );
         (bool Applies, string Parameter, string Bound)[] findings =
         [
             (
-                !fit.Model.HasCommonScale && Median(chi => chi.VarianceShape) > 0.95 * Parameters.VarianceShape.High,
+                !fit.Model.HasCommonScale
+                    && Median(chi => chi.VarianceShape) > 0.95 * Parameters.VarianceShape.High,
                 "variance_shape",
                 $"bound of {Parameters.VarianceShape.High:N0}: all individuals have the same error variance, as far as this fit can tell."
             ),
@@ -168,7 +213,8 @@ internal static class FitWarnings
                 "bound of zero: the selectable terms add nothing to the individuals' intercepts."
             ),
             (
-                selects && Median(chi => chi.InclusionRate) > 1 - 1.05 * Parameters.InclusionRate.Low,
+                selects
+                    && Median(chi => chi.InclusionRate) > 1 - 1.05 * Parameters.InclusionRate.Low,
                 "inclusion_rate",
                 "bound of 1: every individual has every term."
             ),
@@ -196,7 +242,9 @@ internal static class FitWarnings
                     + "as when all of an individual's results are identical. Intervals will be too narrow."
             ),
         ];
-        return findings.Where(finding => finding.Applies).Select(finding => Messages.OnBound.With(finding.Parameter, finding.Bound));
+        return findings
+            .Where(finding => finding.Applies)
+            .Select(finding => Messages.OnBound.With(finding.Parameter, finding.Bound));
 
         double Median(Func<Population, double> read) => draws.Select(read).Median();
     }

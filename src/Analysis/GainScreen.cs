@@ -21,7 +21,9 @@ internal sealed class GainScreen
         var (design, scale) = (fit.Snapshot.Design, fit.Units.ResponseScale);
         var typical = fit.Typical;
         var axis = Peaks.AxisOf(design)
-            ?? throw new InputException("The screen needs careers that can change for good: a term such as spline(age) before the |.");
+            ?? throw new InputException(
+                "The screen needs careers that can change for good: a term such as spline(age) before the |."
+            );
         var (low, _, high) = design.Bases.Ranges[axis];
         if (span * MaxStepsOverRange < high - low)
         {
@@ -35,7 +37,9 @@ internal sealed class GainScreen
         var lags = (int)Math.Ceiling(reach * StepsOverRange / (high - low));
         double[] grid =
         [
-            .. Enumerable.Range(0, (int)((high - low) * lags / reach + 1e-9) + 1).Select(step => Math.Min(low + step * reach / lags, high)),
+            .. Enumerable
+                .Range(0, (int)((high - low) * lags / reach + 1e-9) + 1)
+                .Select(step => Math.Min(low + step * reach / lags, high)),
         ];
         var gains = fit.Map(fit.Members(), member =>
         {
@@ -44,13 +48,24 @@ internal sealed class GainScreen
             var (first, last) = (own.Numbers[axis].Min(), own.Numbers[axis].Max());
             var points = Array.FindAll(grid, point => point >= first && point <= last);
             var rows = typical.Of(member.Id, own).Along(axis, points);
-            return Largest(member.Id, fit.TrajectoryOf(individual), sign * scale, lags, points, rows);
+            return Largest(
+                member.Id,
+                fit.TrajectoryOf(individual),
+                sign * scale,
+                lags,
+                points,
+                rows
+            );
         });
 
         // Few draws of each individual are plenty for a quantile over all of them.
         var bar = threshold
             ?? gains
-                .SelectMany(gain => gain.Draws.Where((_, draw) => draw % Math.Max(gain.Draws.Length / DrawsPooled, 1) == 0))
+                .SelectMany(gain =>
+                    gain.Draws.Where(
+                        (_, draw) => draw % Math.Max(gain.Draws.Length / DrawsPooled, 1) == 0
+                    )
+                )
                 .Select(draw => (double)draw)
                 .QuantileCustom(DefaultQuantile, QuantileDefinition.R7);
         Table = new(
@@ -79,10 +94,22 @@ internal sealed class GainScreen
     public string Note { get; }
 
     /// <summary>The best window of the posterior mean, and in each draw the gain over that draw's own best window.</summary>
-    private static Gain Largest(string id, Trajectory trajectory, double factor, int lags, double[] grid, Observations rows)
+    private static Gain Largest(
+        string id,
+        Trajectory trajectory,
+        double factor,
+        int lags,
+        double[] grid,
+        Observations rows
+    )
     {
         var count = trajectory.Population.Draws.Length;
-        var (means, draws, largest, rise) = (new double[grid.Length], new double[grid.Length][], new double[count], new double[count]);
+        var (means, draws, largest, rise) = (
+            new double[grid.Length],
+            new double[grid.Length][],
+            new double[count],
+            new double[count]
+        );
         var best = new Gain(id, 0, double.NaN, double.NaN, []);
         for (var to = 0; to < grid.Length; to++)
         {
@@ -90,7 +117,10 @@ internal sealed class GainScreen
             Simd.SetScaled(draws[to] = new double[count], factor, trajectory.Locations);
             for (var from = Math.Max(to - lags, 0); from < to; from++)
             {
-                best = means[to] - means[from] > best.Mean ? new(id, means[to] - means[from], grid[from], grid[to], []) : best;
+                best =
+                    means[to] - means[from] > best.Mean
+                        ? new(id, means[to] - means[from], grid[from], grid[to], [])
+                        : best;
                 TensorPrimitives.Subtract(draws[to], draws[from], rise);
                 TensorPrimitives.Max(largest, rise, largest);
             }

@@ -1,7 +1,13 @@
 namespace SparseLme.Analysis;
 
 /// <summary>One row of groups.csv, in the units of the response.</summary>
-internal sealed record LevelEstimate(string Factor, string Level, int Rows, double Estimate, double Error);
+internal sealed record LevelEstimate(
+    string Factor,
+    string Level,
+    int Rows,
+    double Estimate,
+    double Error
+);
 
 /// <summary>The effects of the levels of the other grouping factors.</summary>
 internal static class LevelEstimates
@@ -34,7 +40,12 @@ internal static class LevelEstimates
         new(
             ["factor", "level"],
             ["n", "estimate", "std.error"],
-            levels.Select(one => new ResultRow([one.Factor, one.Level], one.Rows, one.Estimate, one.Error))
+            levels.Select(one => new ResultRow(
+                [one.Factor, one.Level],
+                one.Rows,
+                one.Estimate,
+                one.Error
+            ))
         );
 
     /// <summary>For each factor, how many rows each level has.</summary>
@@ -49,7 +60,9 @@ internal static class LevelEstimates
             {
                 for (var factor = 0; factor < counts.Length; factor++)
                 {
-                    Interlocked.Increment(ref counts[factor][model.LevelOf(rows.SelectableRow(row), factor)]);
+                    Interlocked.Increment(
+                        ref counts[factor][model.LevelOf(rows.SelectableRow(row), factor)]
+                    );
                 }
             }
 

@@ -28,7 +28,15 @@ internal static class MeanCheck
             .. units
                 .FixedFromWorking(working)
                 .Select(
-                    (estimate, effect) => (estimate, Math.Sqrt(units.ChangeFromWorking(Array.ConvertAll(half, row => row[effect]))[effect]))
+                    (estimate, effect) =>
+                        (
+                            estimate,
+                            Math.Sqrt(
+                                units.ChangeFromWorking(Array.ConvertAll(half, row => row[effect]))[
+                                    effect
+                                ]
+                            )
+                        )
                 ),
         ];
     }
@@ -37,20 +45,42 @@ internal static class MeanCheck
     /// The effects that differ from their linear estimates by more than chance, and by over a standard error. Under the model the posterior
     /// mean is the more precise, and the variance of the difference is the difference of the variances (Hausman, 1978).
     /// </summary>
-    public static List<ParameterEstimate> Disagreeing(FitResult fit, IReadOnlyList<ParameterEstimate> estimates)
+    public static List<ParameterEstimate> Disagreeing(
+        FitResult fit,
+        IReadOnlyList<ParameterEstimate> estimates
+    )
     {
         // Errors that are not centred have a mean, which only the linear estimate puts into the intercept.
         var units = fit.Design.Units;
         var errorMean = new double[fit.Model.FixedCount];
-        errorMean[0] = fit.PooledDraws.Average(chi => fit.Model.MeanSigma(chi) * fit.Model.Family.Mean(chi.Skewness, chi.Df));
+        errorMean[0] = fit.PooledDraws.Average(chi =>
+            fit.Model.MeanSigma(chi) * fit.Model.Family.Mean(chi.Skewness, chi.Df)
+        );
         var shifts = units.ChangeFromWorking(errorMean);
-        var quantile = StudentT.InvCDF(0, 1, Math.Max(fit.Ledger.Individuals - 1, 1), 1 - FalseAlarms / (2 * units.EffectCount));
-        return [.. estimates.Take(shifts.Length).Where((one, effect) => Differs(one, one.Estimate + shifts[effect] - one.MeanEstimate))];
+        var quantile = StudentT.InvCDF(
+            0,
+            1,
+            Math.Max(fit.Ledger.Individuals - 1, 1),
+            1 - FalseAlarms / (2 * units.EffectCount)
+        );
+        return
+        [
+            .. estimates
+                .Take(shifts.Length)
+                .Where(
+                    (one, effect) => Differs(one, one.Estimate + shifts[effect] - one.MeanEstimate)
+                ),
+        ];
 
         bool Differs(ParameterEstimate one, double gap)
         {
             var larger = Math.Max(one.Error, one.MeanError);
-            var byChance = Math.Sqrt(Math.Max(one.MeanError * one.MeanError - one.Error * one.Error, Math.Pow(LeastShare * larger, 2)));
+            var byChance = Math.Sqrt(
+                Math.Max(
+                    one.MeanError * one.MeanError - one.Error * one.Error,
+                    Math.Pow(LeastShare * larger, 2)
+                )
+            );
             return Math.Abs(gap) > Math.Max(quantile * byChance, larger);
         }
     }

@@ -23,10 +23,16 @@ internal sealed class MedianError(ErrorFamily family)
     {
         if (!_nodes.TryGetValue((skewness, tail), out var size))
         {
-            var cdf = new ErrorCdf(family.Uncentred(Math.Sinh(skewness * SkewnessStep), Math.Min(1 / (tail * TailStep), MostDf)));
+            var cdf = new ErrorCdf(
+                family.Uncentred(
+                    Math.Sinh(skewness * SkewnessStep),
+                    Math.Min(1 / (tail * TailStep), MostDf)
+                )
+            );
             var median = cdf.Quantile(0.5);
             size = _nodes[(skewness, tail)] = MathNet.Numerics.RootFinding.Brent.FindRoot(
-                reach => cdf.At(median + reach).Probability - cdf.At(median - reach).Probability - 0.5,
+                reach =>
+                    cdf.At(median + reach).Probability - cdf.At(median - reach).Probability - 0.5,
                 0,
                 10,
                 accuracy: 1e-6

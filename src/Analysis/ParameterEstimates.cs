@@ -55,16 +55,21 @@ internal static class ParameterEstimates
         ];
 
     /// <summary>The columns of draws.csv: the parameters, and then the spreads.</summary>
-    public static List<ParameterSeries> Draws(FitResult fit) => [.. Series(fit, fit.Estimating), .. Spreads.Series(fit)];
+    public static List<ParameterSeries> Draws(FitResult fit) =>
+        [.. Series(fit, fit.Estimating), .. Spreads.Series(fit)];
 
     /// <summary>What a population parameter tells a reader. Null for a fixed effect.</summary>
     public static string? MeaningOf(string term, bool isFixed, ModelSpec model) =>
-        isFixed ? null : ParameterMeanings.Of(model.Parameters.First(parameter => parameter.Name == term));
+        isFixed
+            ? null
+            : ParameterMeanings.Of(model.Parameters.First(parameter => parameter.Name == term));
 
     public static List<ParameterEstimate> Of(FitResult fit)
     {
         var series = Series(fit, fit.Estimating);
-        var roots = Array.ConvertAll(fit.State.FixedCovarianceRoots, root => fit.Design.Units.ChangeFromWorking(root));
+        var roots = Array.ConvertAll(fit.State.FixedCovarianceRoots, root =>
+            fit.Design.Units.ChangeFromWorking(root)
+        );
         var linear = MeanCheck.LinearEstimates(fit);
         return [.. series.Select(Estimate)];
 
@@ -72,7 +77,12 @@ internal static class ParameterEstimates
         {
             var estimate = fit.Settings.Method.KeepsDraws
                 ? FromDraws(one)
-                : AtMaximum(one, one.IsFixed ? Math.Sqrt(roots.Sum(root => root[index] * root[index])) : double.NaN);
+                : AtMaximum(
+                    one,
+                    one.IsFixed
+                        ? Math.Sqrt(roots.Sum(root => root[index] * root[index]))
+                        : double.NaN
+                );
             return index < linear.Length
                 ? estimate with
                 {
@@ -99,7 +109,11 @@ internal static class ParameterEstimates
         {
             for (var row = 0; row < covariance.Length; row++)
             {
-                Simd.AddScaled(covariance[row], root[row] / (fit.Settings.Method.KeepsDraws ? draws.Count - 1 : 1), root);
+                Simd.AddScaled(
+                    covariance[row],
+                    root[row] / (fit.Settings.Method.KeepsDraws ? draws.Count - 1 : 1),
+                    root
+                );
             }
         }
 
@@ -127,6 +141,17 @@ internal static class ParameterEstimates
     {
         var (value, reach) = (series.Values[0], NormalQuantile975 * error);
         const double None = double.NaN;
-        return new(series.Term, series.IsFixed, series.IsWatched, value, error, value - reach, value + reach, None, None, None);
+        return new(
+            series.Term,
+            series.IsFixed,
+            series.IsWatched,
+            value,
+            error,
+            value - reach,
+            value + reach,
+            None,
+            None,
+            None
+        );
     }
 }

@@ -5,9 +5,12 @@ internal static class ParameterMeanings
 {
     private static readonly Dictionary<Parameter, string> ByKind = new()
     {
-        [Parameters.InterceptVariance] = "the variance of individuals' levels, as a multiple of each one's squared error scale",
-        [Parameters.SlabVariance] = "the variance of a selected coefficient, as a multiple of the squared error scale",
-        [Parameters.VarianceShape] = "how alike individuals' error variances are; higher is more alike",
+        [Parameters.InterceptVariance] =
+            "the variance of individuals' levels, as a multiple of each one's squared error scale",
+        [Parameters.SlabVariance] =
+            "the variance of a selected coefficient, as a multiple of the squared error scale",
+        [Parameters.VarianceShape] =
+            "how alike individuals' error variances are; higher is more alike",
         [Parameters.ErrorVariance] = "the squared scale of everyone's errors",
         [Parameters.VarianceScale] = "over variance_shape, a typical squared error scale",
         [Parameters.InclusionA] = "with inclusion_b, how alike individuals' inclusion rates are",
@@ -15,15 +18,21 @@ internal static class ParameterMeanings
         [Parameters.InclusionRate] = "the share of terms that an individual selects",
         [Parameters.Skewness] = "below 0, the long tail is of low results; above 0, of high ones",
         [Parameters.Df] = "how heavy the tails are; lower is heavier",
-        [ParameterList.FadingVariances.Kind] = "the variance of form, as a multiple of the squared error scale",
+        [ParameterList.FadingVariances.Kind] =
+            "the variance of form, as a multiple of the squared error scale",
         [ParameterList.FadingLengths.Kind] = "the distance over which form fades to 37%",
-        [ParameterList.SlopeVariances.Kind] = "the variance of the slopes, or of the curve, as a multiple of the squared error scale",
-        [ParameterList.SmoothLengths.Kind] = "the distance over which a smooth departure's correlation falls to about a half",
+        [ParameterList.SlopeVariances.Kind] =
+            "the variance of the slopes, or of the curve, as a multiple of the squared error scale",
+        [ParameterList.SmoothLengths.Kind] =
+            "the distance over which a smooth departure's correlation falls to about a half",
         [ParameterList.SlopeCorrelations.Kind] =
             "a partial correlation, with the level at the slopes' medians; cor() among the spreads is lme4's",
-        [ParameterList.GroupVariances.Kind] = "the variance of the effects of the factor's levels, in squared units of the response",
-        [ParameterList.ScaleEffects.Kind] = "the change in the log of the error scale, for each unit of the column",
-        [ParameterList.SigmaSlopes.Kind] = "how much an individual's own effect of the column rises with its error scale",
+        [ParameterList.GroupVariances.Kind] =
+            "the variance of the effects of the factor's levels, in squared units of the response",
+        [ParameterList.ScaleEffects.Kind] =
+            "the change in the log of the error scale, for each unit of the column",
+        [ParameterList.SigmaSlopes.Kind] =
+            "how much an individual's own effect of the column rises with its error scale",
     };
 
     public static string? Of(Parameter parameter) => ByKind.GetValueOrDefault(parameter.Kind);

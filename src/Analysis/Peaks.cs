@@ -39,9 +39,16 @@ internal sealed class Peaks
         _fit = fit;
         _typical = fit.Typical;
         _sign = sign;
-        _draws = [.. Enumerable.Range(0, Math.Min(kept, MostDraws)).Select(at => at * kept / Math.Min(kept, MostDraws))];
+        _draws =
+        [
+            .. Enumerable
+                .Range(0, Math.Min(kept, MostDraws))
+                .Select(at => at * kept / Math.Min(kept, MostDraws)),
+        ];
         Axis = AxisOf(design)
-            ?? throw new InputException("Peaks need careers that can change for good: a term such as spline(age) before the |.");
+            ?? throw new InputException(
+                "Peaks need careers that can change for good: a term such as spline(age) before the |."
+            );
         Grid = MathNet.Numerics.Generate.LinearSpaced(
             GridPoints,
             rows.Numbers[Axis].Quantile(OuterShare),
@@ -63,18 +70,30 @@ internal sealed class Peaks
     public static string? AxisOf(Design design) =>
         new TypicalRow(design) is { Axis: { } axis } typical
         && !typical.Seasons.Contains(axis)
-        && TypicalRow.InputsOf(design.Formula.OwnVariables.Where(variable => variable != design.Formula.Fading)).Contains(axis)
+        && TypicalRow
+            .InputsOf(
+                design.Formula.OwnVariables.Where(variable => variable != design.Formula.Fading)
+            )
+            .Contains(axis)
             ? axis
             : null;
 
     public static ResultTable Table(StoredFit fit, int sign)
     {
         var members = fit.Members();
-        var rows = fit.Typical.Read([.. fit.Map(members, member => fit.Read(member).Rows.Cells).SelectMany(cells => cells)]);
+        var rows = fit.Typical.Read([
+            .. fit.Map(members, member => fit.Read(member).Rows.Cells).SelectMany(cells => cells),
+        ]);
         var peaks = new Peaks(fit, rows, sign);
         return new(
             ["id"],
-            ["peak", "conf.low", "conf.high", "passed", .. peaks._season is null ? Array.Empty<string>() : ["day", "day.low", "day.high"]],
+            [
+                "peak",
+                "conf.low",
+                "conf.high",
+                "passed",
+                .. peaks._season is null ? Array.Empty<string>() : ["day", "day.low", "day.high"],
+            ],
             fit.Map(members, member => peaks.Of(fit.Load(member)))
                 .Select(peak => new ResultRow(
                     [peak.Id],
@@ -83,7 +102,9 @@ internal sealed class Peaks
                         peak.Place.Low,
                         peak.Place.High,
                         peak.Passed,
-                        .. peak.Day is { } day ? [day.At, day.Low, day.High] : Array.Empty<double>(),
+                        .. peak.Day is { } day
+                            ? [day.At, day.Low, day.High]
+                            : Array.Empty<double>(),
                     ]
                 ))
         );
@@ -95,7 +116,12 @@ internal sealed class Peaks
         var own = _typical.Read(individual.Rows.Cells);
         var typical = _typical.Of(individual.Rows.Id, own);
         var last = own.Numbers[Axis].Max();
-        var places = Best(individual, typical, typical.Repeated(Grid.Length).With(Axis, Grid), Axis);
+        var places = Best(
+            individual,
+            typical,
+            typical.Repeated(Grid.Length).With(Axis, Grid),
+            Axis
+        );
         var passed = places.Average(place => place < last ? 1.0 : 0);
         if (_season is null)
         {
@@ -103,22 +129,38 @@ internal sealed class Peaks
         }
 
         var input = Functions.DayOf(_season).Text;
-        var year = typical.Repeated(_days.Length).With(input, _days).With(MonthOf(_season), Array.ConvertAll(_days, MonthAt));
-        return new(individual.Rows.Id, Summarise(places), passed, SummariseDays(Best(individual, typical, year, input)));
+        var year = typical
+            .Repeated(_days.Length)
+            .With(input, _days)
+            .With(MonthOf(_season), Array.ConvertAll(_days, MonthAt));
+        return new(
+            individual.Rows.Id,
+            Summarise(places),
+            passed,
+            SummariseDays(Best(individual, typical, year, input))
+        );
     }
 
-    private static string MonthOf(Call season) => new Call(Functions.Month, [season.Arguments[0]], [null]).Text;
+    private static string MonthOf(Call season) =>
+        new Call(Functions.Month, [season.Arguments[0]], [null]).Text;
 
-    private static string MonthAt(double day) => DateText.Months[DateOnly.MinValue.AddDays((int)day - 1).Month - 1];
+    private static string MonthAt(double day) =>
+        DateText.Months[DateOnly.MinValue.AddDays((int)day - 1).Month - 1];
 
-    private static Located Summarise(double[] draws) => new(draws.Median(), draws.Quantile(0.025), draws.Quantile(0.975));
+    private static Located Summarise(double[] draws) =>
+        new(draws.Median(), draws.Quantile(0.025), draws.Quantile(0.975));
 
     /// <summary>The year is cut opposite their mean direction.</summary>
     private static Located SummariseDays(double[] days)
     {
         const double Year = 365;
         var cut =
-            Math.Atan2(days.Sum(day => Math.Sin(Math.Tau * day / Year)), days.Sum(day => Math.Cos(Math.Tau * day / Year))) / Math.Tau * Year
+            Math.Atan2(
+                days.Sum(day => Math.Sin(Math.Tau * day / Year)),
+                days.Sum(day => Math.Cos(Math.Tau * day / Year))
+            )
+                / Math.Tau
+                * Year
             - Year / 2;
         var (at, low, high) = Summarise(Array.ConvertAll(days, day => (day - cut + Year) % Year));
         return new(Day(at), Day(low), Day(high));
@@ -129,13 +171,18 @@ internal sealed class Peaks
     private static double[] InSeason(double[] days)
     {
         var counts = days.CountBy(day => day).ToList();
-        var months = days.CountBy(MonthAt).Where(month => month.Value >= 2 * LeastShare * days.Length).Select(month => month.Key).ToList();
+        var months = days.CountBy(MonthAt)
+            .Where(month => month.Value >= 2 * LeastShare * days.Length)
+            .Select(month => month.Key)
+            .ToList();
         return
         [
             .. MathNet
                 .Numerics.Generate.LinearRange(1, DayStep, 365)
                 .Where(day =>
-                    counts.Where(count => Math.Abs(Math.IEEERemainder(count.Key - day, 365)) <= Reach).Sum(count => count.Value)
+                    counts
+                        .Where(count => Math.Abs(Math.IEEERemainder(count.Key - day, 365)) <= Reach)
+                        .Sum(count => count.Value)
                     >= LeastShare * days.Length
                 )
                 .Where(day => months.Contains(MonthAt(day)))
@@ -144,7 +191,12 @@ internal sealed class Peaks
     }
 
     /// <summary>In each draw, the value of an input at the best of some rows.</summary>
-    private double[] Best(StoredIndividual individual, TypicalRow typical, Inputs rows, string varied)
+    private double[] Best(
+        StoredIndividual individual,
+        TypicalRow typical,
+        Inputs rows,
+        string varied
+    )
     {
         var observations = typical.Observe(rows, varied, isLasting: true);
         var means = new JointDraws(
@@ -156,6 +208,12 @@ internal sealed class Peaks
             (_, _) => 0
         ).Locations;
         var places = rows.Numbers[varied];
-        return [.. _draws.Select((_, draw) => places[Enumerable.Range(0, rows.Count).MaxBy(row => _sign * means[row][draw])])];
+        return
+        [
+            .. _draws.Select(
+                (_, draw) =>
+                    places[Enumerable.Range(0, rows.Count).MaxBy(row => _sign * means[row][draw])]
+            ),
+        ];
     }
 }

@@ -11,17 +11,27 @@ internal static class PriorList
             .Concat(
                 FixedPriorText
                     .Laws(fit.Settings.Priors, fit.Design)
-                    .Select(law => (FixedPriorText.NameOf(fit.Design.FixedNames[law.Effect]), $"normal({law.Mean}, {law.Deviation:G6})"))
+                    .Select(law =>
+                        (
+                            FixedPriorText.NameOf(fit.Design.FixedNames[law.Effect]),
+                            $"normal({law.Mean}, {law.Deviation:G6})"
+                        )
+                    )
             );
-        return fit.Settings.Method.FitsEveryModel ? [.. listed, (PriorText.Resolution, $"{Resolution(fit):G4}")] : [.. listed];
+        return fit.Settings.Method.FitsEveryModel
+            ? [.. listed, (PriorText.Resolution, $"{Resolution(fit):G4}")]
+            : [.. listed];
     }
 
     /// <summary>Those whose priors a user can set, and the model uses.</summary>
     public static IEnumerable<Parameter> ParametersOf(ModelSpec model) =>
         PriorText.Settable.Intersect(
-            model.Parameters.Select(parameter => parameter.Kind).Concat(model.Bound is null ? [] : [Parameters.FixedEffects])
+            model
+                .Parameters.Select(parameter => parameter.Kind)
+                .Concat(model.Bound is null ? [] : [Parameters.FixedEffects])
         );
 
     /// <summary>In the units of the response.</summary>
-    public static double Resolution(FitResult fit) => PriorText.ResolutionOf(fit.Design.DefaultPriors, fit.Settings.Priors);
+    public static double Resolution(FitResult fit) =>
+        PriorText.ResolutionOf(fit.Design.DefaultPriors, fit.Settings.Priors);
 }

@@ -11,24 +11,36 @@ internal static class ResultScreen
     {
         if (!predictions.HasResponse)
         {
-            throw new InputException("The rows to screen need the response column, since that is what is scored.");
+            throw new InputException(
+                "The rows to screen need the response column, since that is what is scored."
+            );
         }
 
-        var tails = Array.ConvertAll(predictions.Rows, row => Math.Clamp(row?.Tail(sign) ?? double.NaN, LeastTail, 1));
+        var tails = Array.ConvertAll(predictions.Rows, row =>
+            Math.Clamp(row?.Tail(sign) ?? double.NaN, LeastTail, 1)
+        );
         var adjusted = FalseDiscoveryRates(tails);
-        return predictions.Beside([".fitted", ".lower", ".upper", ".tail_probability", ".fdr"], (row, at) =>
-            [row.Fitted, row.Lower, row.Upper, tails[at], adjusted[at]]
+        return predictions.Beside(
+            [".fitted", ".lower", ".upper", ".tail_probability", ".fdr"],
+            (row, at) => [row.Fitted, row.Lower, row.Upper, tails[at], adjusted[at]]
         );
     }
 
     /// <summary>Benjamini and Hochberg's (1995) adjustment, over the values that are not NaN.</summary>
     public static double[] FalseDiscoveryRates(double[] tails)
     {
-        var order = Enumerable.Range(0, tails.Length).Where(at => !double.IsNaN(tails[at])).OrderBy(at => tails[at]).ToList();
+        var order = Enumerable
+            .Range(0, tails.Length)
+            .Where(at => !double.IsNaN(tails[at]))
+            .OrderBy(at => tails[at])
+            .ToList();
         var (adjusted, least) = (Array.ConvertAll(tails, _ => double.NaN), 1.0);
         for (var rank = order.Count; rank > 0; rank--)
         {
-            adjusted[order[rank - 1]] = least = Math.Min(least, tails[order[rank - 1]] * order.Count / rank);
+            adjusted[order[rank - 1]] = least = Math.Min(
+                least,
+                tails[order[rank - 1]] * order.Count / rank
+            );
         }
 
         return adjusted;

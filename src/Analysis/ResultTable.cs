@@ -1,7 +1,11 @@
 namespace SparseLme.Analysis;
 
 /// <summary>A command's answer: columns of text, and then columns of numbers, in which NaN is "does not apply".</summary>
-internal sealed record ResultTable(string[] TextNames, string[] NumberNames, IEnumerable<ResultRow> Rows)
+internal sealed record ResultTable(
+    string[] TextNames,
+    string[] NumberNames,
+    IEnumerable<ResultRow> Rows
+)
 {
     /// <summary>The columns of a user's table that the columns we add will not replace.</summary>
     public static int[] Surviving(string[] names, string[] added) =>
@@ -12,7 +16,13 @@ internal sealed record ResultTable(string[] TextNames, string[] NumberNames, IEn
         Rows.Select(row =>
             TextNames
                 .Zip<string, object?>(row.Texts)
-                .Concat(NumberNames.Zip(row.Numbers.Select(number => double.IsFinite(number) ? (object?)number : null)))
+                .Concat(
+                    NumberNames.Zip(
+                        row.Numbers.Select(number =>
+                            double.IsFinite(number) ? (object?)number : null
+                        )
+                    )
+                )
                 .DistinctBy(cell => cell.First)
                 .ToDictionary()
         );

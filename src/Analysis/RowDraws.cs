@@ -13,9 +13,14 @@ internal enum Drawn
 /// <param name="count">How many. They are spread evenly over the kept draws, and by default are as many.</param>
 internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long seed)
 {
-    private readonly int[] _draws = Spread(fit.Population.Draws.Length, count ?? fit.Population.Draws.Length, seed);
+    private readonly int[] _draws = Spread(
+        fit.Population.Draws.Length,
+        count ?? fit.Population.Draws.Length,
+        seed
+    );
 
-    public static string[] Names(int draws) => [.. Enumerable.Range(1, draws).Select(draw => $".draw{draw}")];
+    public static string[] Names(int draws) =>
+        [.. Enumerable.Range(1, draws).Select(draw => $".draw{draw}")];
 
     /// <summary>A row for each row of the input, which is empty if that cannot be predicted.</summary>
     public ResultTable Table(Drawn what, ICollection<string> warnings)
@@ -27,17 +32,48 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
 
         var (formula, members) = (fit.Snapshot.Design.Formula, fit.FindOrWarn(input.Ids, warnings));
         var values = new double[]?[input.Table.RowCount];
-        fit.Map([.. Enumerable.Range(0, input.Usable.Length).GroupBy(row => OwnerOf(formula.Group, row))], group =>
-        {
-            int[] rows = [.. group];
-            var individual = input.Ids[rows[0]] is { } id && members.TryGetValue(id, out var member) ? fit.Load(member) : null;
-            var trajectory = fit.TrajectoryOf(individual, input.Scope.IsAverage);
-            var joint = new JointDraws(trajectory, input.Observations.Take(rows), _draws, seed, group.Key, (row, factor) =>
-                OwnerOf(formula.OtherGroups[factor], rows[row])
-            );
-            return rows.Select((row, at) => values[input.Usable[row]] = Of(what, row, joint.Locations[at], joint.Scales[at])).ToList();
-        });
-        return new([], Names(_draws.Length), values.Select(row => new ResultRow([], row ?? Array.ConvertAll(_draws, _ => double.NaN))));
+        fit.Map(
+            [
+                .. Enumerable
+                    .Range(0, input.Usable.Length)
+                    .GroupBy(row => OwnerOf(formula.Group, row)),
+            ],
+            group =>
+            {
+                int[] rows = [.. group];
+                var individual =
+                    input.Ids[rows[0]] is { } id && members.TryGetValue(id, out var member)
+                        ? fit.Load(member)
+                        : null;
+                var trajectory = fit.TrajectoryOf(individual, input.Scope.IsAverage);
+                var joint = new JointDraws(
+                    trajectory,
+                    input.Observations.Take(rows),
+                    _draws,
+                    seed,
+                    group.Key,
+                    (row, factor) => OwnerOf(formula.OtherGroups[factor], rows[row])
+                );
+                return rows.Select(
+                        (row, at) =>
+                            values[input.Usable[row]] = Of(
+                                what,
+                                row,
+                                joint.Locations[at],
+                                joint.Scales[at]
+                            )
+                    )
+                    .ToList();
+            }
+        );
+        return new(
+            [],
+            Names(_draws.Length),
+            values.Select(row => new ResultRow(
+                [],
+                row ?? Array.ConvertAll(_draws, _ => double.NaN)
+            ))
+        );
     }
 
     private static int[] Spread(int kept, int count, long seed)
@@ -48,7 +84,9 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
 
     /// <summary>Names the stream of a row's level. Without the factor's column, each row has a level of its own.</summary>
     private ulong OwnerOf(Grouping factor, int row) =>
-        RandomStream.OwnerOf($"{factor.Key}\n{input.Inputs.Labels.GetValueOrDefault(factor.Key)?[row] ?? $"{row}"}");
+        RandomStream.OwnerOf(
+            $"{factor.Key}\n{input.Inputs.Labels.GetValueOrDefault(factor.Key)?[row] ?? $"{row}"}"
+        );
 
     private double[] Of(Drawn what, int row, double[] locations, double[] scales)
     {
@@ -57,7 +95,11 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
         var values = new double[_draws.Length];
         for (var at = 0; at < values.Length; at++)
         {
-            var (law, location, scale) = (fit.Population.Laws[_draws[at]], locations[at], scales[at]);
+            var (law, location, scale) = (
+                fit.Population.Laws[_draws[at]],
+                locations[at],
+                scales[at]
+            );
             if (what == Drawn.LogLikelihood)
             {
                 var response = input.Observations.Response[row];
@@ -70,10 +112,17 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
 
             var error =
                 what == Drawn.Mean ? law.Mean
-                : input.Scope.AreListed ? law.DrawBeyond((model.BoundOf(stored) - location) / scale, model.Bound!.Side, ref random)
+                : input.Scope.AreListed
+                    ? law.DrawBeyond(
+                        (model.BoundOf(stored) - location) / scale,
+                        model.Bound!.Side,
+                        ref random
+                    )
                 : law.Draw(ref random);
             var value = location + scale * error;
-            values[at] = fit.Units.ResponseFromWorking(what == Drawn.Result ? model.Rounding?.Round(value) ?? value : value);
+            values[at] = fit.Units.ResponseFromWorking(
+                what == Drawn.Result ? model.Rounding?.Round(value) ?? value : value
+            );
         }
 
         return values;

@@ -12,7 +12,8 @@ internal sealed class RowLikelihoods(StoredFit fit)
     public double[][] Of(StoredIndividual individual)
     {
         var rows = individual.Rows.Observations;
-        var logs = _cavities?.LogLikelihoods(individual.Rows.Id, rows, individual.Own) ?? GivenCoefficients(individual);
+        var logs = _cavities?.LogLikelihoods(individual.Rows.Id, rows, individual.Own)
+            ?? GivenCoefficients(individual);
         foreach (var (row, draws) in logs.Index())
         {
             System.Numerics.Tensors.TensorPrimitives.Add(
@@ -29,12 +30,21 @@ internal sealed class RowLikelihoods(StoredFit fit)
     public ResultTable Table()
     {
         var keyOf = RowKeys.Reader(fit.Snapshot.Design);
-        return new([], ["key", .. RowDraws.Names(fit.Population.Draws.Length)], fit.Map(fit.Members(), RowsOf).SelectMany(rows => rows));
+        return new(
+            [],
+            ["key", .. RowDraws.Names(fit.Population.Draws.Length)],
+            fit.Map(fit.Members(), RowsOf).SelectMany(rows => rows)
+        );
 
         List<ResultRow> RowsOf(Member member)
         {
             var individual = fit.Load(member);
-            return [.. individual.Rows.Cells.Zip(Of(individual), (cells, logs) => new ResultRow([], [keyOf(cells), .. logs]))];
+            return
+            [
+                .. individual.Rows.Cells.Zip(Of(individual), (cells, logs) =>
+                    new ResultRow([], [keyOf(cells), .. logs])
+                ),
+            ];
         }
     }
 
@@ -47,7 +57,11 @@ internal sealed class RowLikelihoods(StoredFit fit)
                 (response, row) =>
                 {
                     var scales = new double[trajectory.Sigmas.Length];
-                    fit.Population.SetRowScales(rows.FixedRow(row), rows.SelectableRow(row), scales);
+                    fit.Population.SetRowScales(
+                        rows.FixedRow(row),
+                        rows.SelectableRow(row),
+                        scales
+                    );
                     trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
                     return fit
                         .Population.Laws.Select(

@@ -8,13 +8,20 @@ internal sealed record RowScores(double[] LogDensities, int Unreliable)
     public static RowScores LeavingOneOut(StoredFit fit)
     {
         var likelihoods = new RowLikelihoods(fit);
-        var estimates = fit.Map(fit.Members(), member => Estimates(fit.Load(member))).SelectMany(rows => rows).ToList();
-        return new([.. estimates.Select(row => row.LogDensity)], estimates.Count(row => row.Shape > LeaveOneOut.ShapeLimit));
+        var estimates = fit.Map(fit.Members(), member => Estimates(fit.Load(member)))
+            .SelectMany(rows => rows)
+            .ToList();
+        return new(
+            [.. estimates.Select(row => row.LogDensity)],
+            estimates.Count(row => row.Shape > LeaveOneOut.ShapeLimit)
+        );
 
         (double LogDensity, double Shape)[] Estimates(StoredIndividual individual)
         {
             var logs = likelihoods.Of(individual);
-            return Array.ConvertAll(ScoredRows.OrderOf(individual.Rows), row => LeaveOneOut.Estimate(logs[row]));
+            return Array.ConvertAll(ScoredRows.OrderOf(individual.Rows), row =>
+                LeaveOneOut.Estimate(logs[row])
+            );
         }
     }
 }
@@ -23,14 +30,23 @@ internal sealed record RowScores(double[] LogDensities, int Unreliable)
 /// <param name="Results">The response, in the units of the data.</param>
 internal sealed record ScoredRows(IndividualRows Rows, double[] Results)
 {
-    public static ScoredRows[] InCommonOrder(StoredFit fit) => fit.Map(fit.Members(), member => Of(fit.Read(member).Rows, fit.Units));
+    public static ScoredRows[] InCommonOrder(StoredFit fit) =>
+        fit.Map(fit.Members(), member => Of(fit.Read(member).Rows, fit.Units));
 
     public static int[] OrderOf(IndividualRows rows) =>
-        [.. Enumerable.Range(0, rows.Numbers.Length).OrderBy(row => rows.Observations.Response[row]).ThenBy(row => rows.Numbers[row])];
+        [
+            .. Enumerable
+                .Range(0, rows.Numbers.Length)
+                .OrderBy(row => rows.Observations.Response[row])
+                .ThenBy(row => rows.Numbers[row]),
+        ];
 
     public static ScoredRows Of(IndividualRows rows, Standardisation units)
     {
         var sorted = rows.Take(OrderOf(rows));
-        return new(sorted, Array.ConvertAll(sorted.Observations.Response, units.ResponseFromWorking));
+        return new(
+            sorted,
+            Array.ConvertAll(sorted.Observations.Response, units.ResponseFromWorking)
+        );
     }
 }

@@ -6,7 +6,14 @@ namespace SparseLme.Analysis;
 
 /// <summary>One row of spreads.csv: a posterior median and 95% interval, or under the paper's algorithm a value alone.</summary>
 /// <param name="Column">Its name in draws.csv.</param>
-internal sealed record Spread(string Term, string Column, string Meaning, double Estimate, double Low, double High);
+internal sealed record Spread(
+    string Term,
+    string Column,
+    string Meaning,
+    double Estimate,
+    double Low,
+    double High
+);
 
 /// <summary>The variance parameters as standard deviations in the units of the response, which is how lme4 gives them.</summary>
 internal static class Spreads
@@ -23,10 +30,25 @@ internal static class Spreads
             {
                 double[] sorted = [.. draws.Select(spread.Read).Order()];
                 return fit.Settings.Method.KeepsDraws
-                    ? new Spread(spread.Term, spread.Column, spread.Meaning, At(0.5), At(0.025), At(0.975))
-                    : new(spread.Term, spread.Column, spread.Meaning, sorted[0], double.NaN, double.NaN);
+                    ? new Spread(
+                        spread.Term,
+                        spread.Column,
+                        spread.Meaning,
+                        At(0.5),
+                        At(0.025),
+                        At(0.975)
+                    )
+                    : new(
+                        spread.Term,
+                        spread.Column,
+                        spread.Meaning,
+                        sorted[0],
+                        double.NaN,
+                        double.NaN
+                    );
 
-                double At(double share) => SortedArrayStatistics.QuantileCustom(sorted, share, QuantileDefinition.R7);
+                double At(double share) =>
+                    SortedArrayStatistics.QuantileCustom(sorted, share, QuantileDefinition.R7);
             });
     }
 
@@ -37,7 +59,9 @@ internal static class Spreads
                 spread.Column,
                 IsFixed: false,
                 IsWatched: false,
-                Array.ConvertAll(fit.Estimating, rows => rows.Select(row => spread.Read(row.Population)).ToArray())
+                Array.ConvertAll(fit.Estimating, rows =>
+                    rows.Select(row => spread.Read(row.Population)).ToArray()
+                )
             ));
 
     /// <summary>Their columns are named as in broom.mixed.</summary>
@@ -55,21 +79,38 @@ internal static class Spreads
             .. (slopes?.Plain() ?? [])
                 .Select(slope => slope + 1)
                 .Prepend(0)
-                .Select(at => Deviation(effects[at].Term, effects[at].Meaning, chi => Math.Sqrt(Covariance(at, at, chi)))),
-            .. (slopes?.Pairs().Where(slopes.AreCorrelated) ?? []).Select(pair => Correlation(pair.First, pair.Second)),
+                .Select(at =>
+                    Deviation(effects[at].Term, effects[at].Meaning, chi =>
+                        Math.Sqrt(Covariance(at, at, chi))
+                    )
+                ),
+            .. (slopes?.Pairs().Where(slopes.AreCorrelated) ?? []).Select(pair =>
+                Correlation(pair.First, pair.Second)
+            ),
             .. fit.Model.Curves.Select(curve =>
                 Deviation(
                     $"{(curve is SeasonTerm ? Functions.Season : Functions.Smooth)}({curve.Name})",
-                    curve is SeasonTerm ? "an individual's own curve over the year" : "a smooth departure",
+                    curve is SeasonTerm
+                        ? "an individual's own curve over the year"
+                        : "a smooth departure",
                     chi => ScaleOf(curve.First + 1, chi) * Math.Sqrt(curve.Variance(chi))
                 )
             ),
             .. fit.Model.SelectableCount == 0
                 ? []
-                : new[] { Deviation("selected", SelectedInWords(fit), chi => typical(chi) * Math.Sqrt(chi.SlabVariance)) },
+                : new[]
+                {
+                    Deviation("selected", SelectedInWords(fit), chi =>
+                        typical(chi) * Math.Sqrt(chi.SlabVariance)
+                    ),
+                },
             .. new[] { fit.Design.Formula.Fading }
                 .OfType<Call>()
-                .Select(fading => Deviation(fading.Text, "form, which fades", chi => typical(chi) * Math.Sqrt(chi.FadingVariances[0]))),
+                .Select(fading =>
+                    Deviation(fading.Text, "form, which fades", chi =>
+                        typical(chi) * Math.Sqrt(chi.FadingVariances[0])
+                    )
+                ),
             .. fit.Design.Formula.OtherGroups.Select(
                 (group, factor) =>
                     Deviation(
@@ -80,28 +121,47 @@ internal static class Spreads
             ),
             OfErrors(
                 "residual",
-                (fit.Model.Family.HasHeavyTails ? "an error, which rare large ones inflate" : "a typical error")
-                    + (fit.Model.Precision is null ? "" : "; at a precision of 1"),
-                chi => typical(chi) * Math.Exp(ScaleVariance(chi) + (fit.Model.Scale?.VarianceWithin(chi.ScaleEffects) ?? 0))
+                (
+                    fit.Model.Family.HasHeavyTails
+                        ? "an error, which rare large ones inflate"
+                        : "a typical error"
+                ) + (fit.Model.Precision is null ? "" : "; at a precision of 1"),
+                chi =>
+                    typical(chi)
+                    * Math.Exp(
+                        ScaleVariance(chi)
+                            + (fit.Model.Scale?.VarianceWithin(chi.ScaleEffects) ?? 0)
+                    )
             ),
             .. fit.Model.HasCommonScale
                 ? Array.Empty<Definition>()
                 :
                 [
-                    OfErrors("residual.steady", "one individual in ten has smaller errors", Outer(OuterShare)),
-                    OfErrors("residual.erratic", "one individual in ten has larger errors", Outer(1 - OuterShare)),
+                    OfErrors(
+                        "residual.steady",
+                        "one individual in ten has smaller errors",
+                        Outer(OuterShare)
+                    ),
+                    OfErrors(
+                        "residual.erratic",
+                        "one individual in ten has larger errors",
+                        Outer(1 - OuterShare)
+                    ),
                 ],
             .. fit.Model.Family.HasHeavyTails ? [Half()] : Array.Empty<Definition>(),
         ];
 
-        double ScaleOf(int effect, Population chi) => chi.EffectScales.Length > 0 ? Math.Sqrt(chi.EffectScales[effect]) : typical(chi);
+        double ScaleOf(int effect, Population chi) =>
+            chi.EffectScales.Length > 0 ? Math.Sqrt(chi.EffectScales[effect]) : typical(chi);
 
         // That of two of an individual's effects: from Ψ, and from the σ on which both lean.
         double Covariance(int first, int second, Population chi)
         {
             var (one, other) = (effects[first].Weights, effects[second].Weights);
             var leans = fit.Model.SigmaSlopes?.ByEffect(chi, fit.Model.SlopeCount) ?? [];
-            return ScaleOf(first, chi) * ScaleOf(second, chi) * new EffectCovariance(chi).Between(one, other)
+            return ScaleOf(first, chi)
+                    * ScaleOf(second, chi)
+                    * new EffectCovariance(chi).Between(one, other)
                 + chi.SigmaSpread * chi.SigmaSpread * Simd.Dot(leans, one) * Simd.Dot(leans, other);
         }
 
@@ -109,33 +169,49 @@ internal static class Spreads
         {
             var (one, other) = (effects[first].Term, effects[second].Term);
             return new($"cor({one}, {other})", $"cor__{one}.{other}", "their correlation", chi =>
-                Covariance(first, second, chi) / Math.Sqrt(Covariance(first, first, chi) * Covariance(second, second, chi))
+                Covariance(first, second, chi)
+                / Math.Sqrt(Covariance(first, first, chi) * Covariance(second, second, chi))
             );
         }
 
         Definition Half()
         {
-            var (median, size) = (fit.Model.HasCommonScale ? typical : Sigma([0.5]), new MedianError(fit.Model.Family));
-            return Deviation("residual.half", "half of a typical individual's errors are smaller than this", chi =>
-                median(chi) * fit.Model.UnitScale * size.At(chi)
+            var (median, size) = (
+                fit.Model.HasCommonScale ? typical : Sigma([0.5]),
+                new MedianError(fit.Model.Family)
+            );
+            return Deviation(
+                "residual.half",
+                "half of a typical individual's errors are smaller than this",
+                chi => median(chi) * fit.Model.UnitScale * size.At(chi)
             );
         }
 
         // The logs of the individuals' scale factors are taken as normal.
-        double ScaleVariance(Population chi) => fit.Model.Scale?.VarianceBetween(chi.ScaleEffects) ?? 0;
+        double ScaleVariance(Population chi) =>
+            fit.Model.Scale?.VarianceBetween(chi.ScaleEffects) ?? 0;
 
         Func<Population, double> Outer(double share)
         {
             var (median, outer, score) = (Sigma([0.5]), Sigma([share]), Normal.InvCDF(0, 1, share));
             return chi =>
-                median(chi) * Math.Exp(score * Math.Sqrt(Math.Pow(Math.Log(outer(chi) / median(chi)) / score, 2) + ScaleVariance(chi)));
+                median(chi)
+                * Math.Exp(
+                    score
+                        * Math.Sqrt(
+                            Math.Pow(Math.Log(outer(chi) / median(chi)) / score, 2)
+                                + ScaleVariance(chi)
+                        )
+                );
         }
 
         Definition Deviation(string term, string meaning, Func<Population, double> read) =>
             new(term, $"sd__{term}", meaning, chi => fit.Design.Units.ResponseScale * read(chi));
 
         Definition OfErrors(string term, string meaning, Func<Population, double> sigma) =>
-            Deviation(term, meaning, chi => sigma(chi) * fit.Model.UnitScale * fit.Model.Family.Deviation(chi.Skewness, chi.Df));
+            Deviation(term, meaning, chi =>
+                sigma(chi) * fit.Model.UnitScale * fit.Model.Family.Deviation(chi.Skewness, chi.Df)
+            );
     }
 
     /// <summary>As in lme4, the intercept is where the slopes' variables are zero.</summary>
@@ -162,7 +238,9 @@ internal static class Spreads
             ];
 
     private static string SelectedInWords(FitResult fit) =>
-        fit.Model.SoleRamps is null ? "a selected coefficient, for each unit of its column" : "a selected change between two knots";
+        fit.Model.SoleRamps is null
+            ? "a selected coefficient, for each unit of its column"
+            : "a selected change between two knots";
 
     /// <summary>
     /// The root mean square of σ over some of its quantiles. They are dear, so they are interpolated in log a. The nodes are fixed,
@@ -183,12 +261,20 @@ internal static class Spreads
         };
 
         double At(int node) =>
-            nodes.TryGetValue(node, out var log) ? log : nodes[node] = Math.Log(MeanSquare(Math.Exp(node * LogShapeStep)));
+            nodes.TryGetValue(node, out var log)
+                ? log
+                : nodes[node] = Math.Log(MeanSquare(Math.Exp(node * LogShapeStep)));
 
-        double MeanSquare(double shape) => shares.Average(share => 1 / Math.Max(Gamma.InvCDF(shape, shape, 1 - share), 1e-100));
+        double MeanSquare(double shape) =>
+            shares.Average(share => 1 / Math.Max(Gamma.InvCDF(shape, shape, 1 - share), 1e-100));
     }
 
-    private sealed record Definition(string Term, string Column, string Meaning, Func<Population, double> Read);
+    private sealed record Definition(
+        string Term,
+        string Column,
+        string Meaning,
+        Func<Population, double> Read
+    );
 
     /// <summary>A combination of the working intercept and slopes.</summary>
     private sealed record Effect(string Term, string Meaning, double[] Weights);

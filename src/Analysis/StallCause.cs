@@ -6,7 +6,13 @@ internal static class StallCause
     public static string Of(FitResult fit)
     {
         var model = fit.Model;
-        if (!StallRule.HaveErrorsVanished(fit.State.Chains[0].Next, model, fit.Design.Priors(fit.Settings)))
+        if (
+            !StallRule.HaveErrorsVanished(
+                fit.State.Chains[0].Next,
+                model,
+                fit.Design.Priors(fit.Settings)
+            )
+        )
         {
             return "The likely cause is a model with more parts than these data can tell apart. Leave out the term that these belong to"
                 + (fit.Settings.HasPlainErrors ? "." : ", or try --errors normal --scale common.");
@@ -25,9 +31,17 @@ internal static class StallCause
 
         if (!fit.Settings.HasPlainErrors)
         {
-            causes.Add("If some individuals' results are all the same, as at a floor, use --errors normal --scale common.");
+            causes.Add(
+                "If some individuals' results are all the same, as at a floor, use --errors normal --scale common."
+            );
         }
 
-        return string.Join(' ', ["The likely cause is tied results: the trajectories pass through them, and leave no errors.", .. causes]);
+        return string.Join(
+            ' ',
+            [
+                "The likely cause is tied results: the trajectories pass through them, and leave no errors.",
+                .. causes,
+            ]
+        );
     }
 }

@@ -39,7 +39,10 @@ internal sealed record StoredFit(
             .. Enumerable
                 .Range(0, Snapshot.Shards.Length)
                 .SelectMany(MembersOf)
-                .OrderBy(member => member.Id.All(char.IsAsciiDigit) ? member.Id.PadLeft(24, '0') : "~", StringComparer.Ordinal)
+                .OrderBy(
+                    member => member.Id.All(char.IsAsciiDigit) ? member.Id.PadLeft(24, '0') : "~",
+                    StringComparer.Ordinal
+                )
                 .ThenBy(member => member.Id, StringComparer.Ordinal),
         ];
 
@@ -52,14 +55,21 @@ internal sealed record StoredFit(
             .ToDictionary(member => member.Id);
 
     public Vocabulary Vocabulary =>
-        new(Snapshot.Design, ids => Find(ids).Count == ids.Count ? [.. ids] : Members().ConvertAll(member => member.Id));
+        new(Snapshot.Design, ids =>
+            Find(ids).Count == ids.Count ? [.. ids] : Members().ConvertAll(member => member.Id)
+        );
 
     /// <summary>In the order of the ids, all of which the fit must have.</summary>
     public List<Member> Named(IReadOnlyCollection<string> ids)
     {
         var members = Find(ids.ToHashSet());
         return ids.Except(members.Keys).ToList() is [_, ..] unknown
-            ? throw new InputException(Messages.NoIndividual.With(Wording.List(unknown.Select(Wording.Quote)), "Check the spelling."))
+            ? throw new InputException(
+                Messages.NoIndividual.With(
+                    Wording.List(unknown.Select(Wording.Quote)),
+                    "Check the spelling."
+                )
+            )
             {
                 Fault = InputFault.NotFound,
             }
@@ -67,25 +77,36 @@ internal sealed record StoredFit(
     }
 
     /// <summary>Those whose ids a user has typed, or everyone if there are none.</summary>
-    public List<Member> Chosen(string[] typed) => typed.Length > 0 ? Named(Spelt(typed)) : Members();
+    public List<Member> Chosen(string[] typed) =>
+        typed.Length > 0 ? Named(Spelt(typed)) : Members();
 
     /// <summary>Ids that a user has typed, as the fit spells them.</summary>
     public string[] Spelt(IEnumerable<string> typed)
     {
         string[] ids = [.. typed.Select(LabelText.Canonical).Distinct()];
-        var respelt = Spellings.Respell(ids, Vocabulary.IdsFor(ids.ToHashSet()).ToHashSet(), ignoresCase: false);
+        var respelt = Spellings.Respell(
+            ids,
+            Vocabulary.IdsFor(ids.ToHashSet()).ToHashSet(),
+            ignoresCase: false
+        );
         return [.. ids.Select(id => respelt.GetValueOrDefault(id, id)).Distinct()];
     }
 
     /// <summary>The members among the ids of some rows to predict, with a warning of any others.</summary>
-    public Dictionary<string, Member> FindOrWarn(IEnumerable<string?> ofRows, ICollection<string> warnings)
+    public Dictionary<string, Member> FindOrWarn(
+        IEnumerable<string?> ofRows,
+        ICollection<string> warnings
+    )
     {
         var ids = ofRows.OfType<string>().ToHashSet();
         var members = Find(ids);
         if (ids.Except(members.Keys).ToList() is [_, ..] unknown)
         {
             warnings.Add(
-                Messages.NewIndividuals.With(unknown.Count, Wording.List(unknown.Select(Wording.Quote)))
+                Messages.NewIndividuals.With(
+                    unknown.Count,
+                    Wording.List(unknown.Select(Wording.Quote))
+                )
             );
             Resemblances(unknown).ToList().ForEach(warnings.Add);
         }
@@ -95,17 +116,27 @@ internal sealed record StoredFit(
 
     /// <summary>A warning if some ids that the fit lacks are close to its own.</summary>
     public IEnumerable<string> Resemblances(IReadOnlyCollection<string> unknown) =>
-        unknown.Count > 0 && Spellings.Resembling(unknown, Members().ConvertAll(member => member.Id)) is [_, ..] pairs
+        unknown.Count > 0
+        && Spellings.Resembling(unknown, Members().ConvertAll(member => member.Id)) is [_, ..] pairs
             ?
             [
-                Messages.SimilarIds.With(Wording.List(pairs.Select(pair => $"{Wording.Quote(pair.New)} and {Wording.Quote(pair.Known)}"))),
+                Messages.SimilarIds.With(
+                    Wording.List(
+                        pairs.Select(pair =>
+                            $"{Wording.Quote(pair.New)} and {Wording.Quote(pair.Known)}"
+                        )
+                    )
+                ),
             ]
             : [];
 
     /// <summary>This fit, keeping each record that it reads.</summary>
     public StoredFit Remembering()
     {
-        var records = new System.Collections.Concurrent.ConcurrentDictionary<Member, IndividualRecord>();
+        var records = new System.Collections.Concurrent.ConcurrentDictionary<
+            Member,
+            IndividualRecord
+        >();
         return this with { Read = member => records.GetOrAdd(member, Read) };
     }
 
@@ -116,7 +147,8 @@ internal sealed record StoredFit(
             rows,
             new(
                 Model.LiveColumns(rows.Observations),
-                state.Posterior?.Unpacked() ?? throw new InvalidDataException("The fit has not finished."),
+                state.Posterior?.Unpacked()
+                    ?? throw new InvalidDataException("The fit has not finished."),
                 StateSpaceModel.NodesOf(Model, rows.Observations),
                 state.Unselected
             )
@@ -127,7 +159,8 @@ internal sealed record StoredFit(
     }
 
     /// <summary>The trajectory of an individual, or with null of a new one.</summary>
-    public Trajectory TrajectoryOf(StoredIndividual? individual, bool isAverage = false) => new(Population, individual?.Own, isAverage);
+    public Trajectory TrajectoryOf(StoredIndividual? individual, bool isAverage = false) =>
+        new(Population, individual?.Own, isAverage);
 
     /// <summary>Maps items on all the allowed threads, in order. A failure comes out as itself.</summary>
     public TResult[] Map<T, TResult>(IReadOnlyList<T> items, Func<T, TResult> map)

@@ -13,7 +13,10 @@ internal sealed record TurningPoint(bool IsPeak, double At, double Low, double H
     public static TurningPoint? Find(double[] grid, double[][] draws, double centre)
     {
         var mean = Array.ConvertAll(draws, ArrayStatistics.Mean);
-        var turns = Enumerable.Range(1, grid.Length - 2).Where(point => Rise(point - 1) * Rise(point) < 0).ToList();
+        var turns = Enumerable
+            .Range(1, grid.Length - 2)
+            .Where(point => Rise(point - 1) * Rise(point) < 0)
+            .ToList();
         if (turns.Count == 0)
         {
             return null;
@@ -21,7 +24,10 @@ internal sealed record TurningPoint(bool IsPeak, double At, double Low, double H
 
         var at = turns.MinBy(point => Math.Abs(grid[point] - centre));
         var sign = Rise(at - 1);
-        var places = Enumerable.Range(0, draws[0].Length).Select(draw => grid[Climb(draw)]).ToList();
+        var places = Enumerable
+            .Range(0, draws[0].Length)
+            .Select(draw => grid[Climb(draw)])
+            .ToList();
         return new(sign > 0, grid[at], places.Quantile(0.025), places.Quantile(0.975));
 
         int Rise(int point) => Math.Sign(mean[point + 1] - mean[point]);
@@ -36,7 +42,8 @@ internal sealed record TurningPoint(bool IsPeak, double At, double Low, double H
 
             return point;
 
-            bool IsUphill(int from, int to) => to >= 0 && to < grid.Length && sign * (draws[to][draw] - draws[from][draw]) > 0;
+            bool IsUphill(int from, int to) =>
+                to >= 0 && to < grid.Length && sign * (draws[to][draw] - draws[from][draw]) > 0;
         }
     }
 }

@@ -15,14 +15,17 @@ internal sealed class ClusterFlags(Command command)
         "A folder with tls.crt, tls.key and ca.crt, for mutual TLS with silos. [default: SPARSELME_TLS]"
     );
 
-    public static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+    public static string? Variable(string name) =>
+        Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 
-    public string? Connection(ParseResult parsed) => _connection(parsed) ?? Variable("SPARSELME_CLUSTER");
+    public string? Connection(ParseResult parsed) =>
+        _connection(parsed) ?? Variable("SPARSELME_CLUSTER");
 
     public string? Tls(ParseResult parsed) => _tls(parsed) ?? Variable("SPARSELME_TLS");
 
     /// <summary>Null if no cluster has been named.</summary>
-    public ClusterRegistry? Connect(ParseResult parsed) => Connection(parsed) is { } connection ? new(connection, Tls(parsed)) : null;
+    public ClusterRegistry? Connect(ParseResult parsed) =>
+        Connection(parsed) is { } connection ? new(connection, Tls(parsed)) : null;
 
     /// <summary>A folder that has a fit.db holds its own fit, whether or not a cluster has been named.</summary>
     public static FitLocation Locate(ClusterRegistry? cluster, string folder, Terminal terminal)
@@ -37,7 +40,9 @@ internal sealed class ClusterFlags(Command command)
             return RegisteredFit.LinkedTo(cluster.Registry, new(folder));
         }
 
-        terminal.Warn([$"{folder} holds its own fit.db, so the cluster is not used for it. To copy it there: sparselme fits push"]);
+        terminal.Warn([
+            $"{folder} holds its own fit.db, so the cluster is not used for it. To copy it there: sparselme fits push",
+        ]);
         return new FolderFit(folder);
     }
 }

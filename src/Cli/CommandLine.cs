@@ -11,7 +11,10 @@ internal static class CommandLine
     private static readonly TimeSpan ShutdownPatience = TimeSpan.FromMinutes(5);
 
     public static Command Root(Terminal terminal) =>
-        new("sparselme", "Fits Bayesian linear mixed models in which every individual selects its own random effects.")
+        new(
+            "sparselme",
+            "Fits Bayesian linear mixed models in which every individual selects its own random effects."
+        )
         {
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
@@ -33,7 +36,11 @@ internal static class CommandLine
         };
 
     /// <param name="stop">In place of Ctrl+C.</param>
-    public static async Task<int> Run(string[] arguments, Terminal terminal, CancellationToken? stop = null)
+    public static async Task<int> Run(
+        string[] arguments,
+        Terminal terminal,
+        CancellationToken? stop = null
+    )
     {
         var root = Root(terminal);
 
@@ -50,9 +57,12 @@ internal static class CommandLine
             // What follows an = is left out, since a misplaced connection string may hold a password.
             var problem =
                 flag is not null ? $"Unrecognized option '{flag.Split('=')[0]}'."
-                : parsed.UnmatchedTokens is [var token, ..] ? $"Unrecognized command or argument '{token.Split('=')[0]}'."
+                : parsed.UnmatchedTokens is [var token, ..]
+                    ? $"Unrecognized command or argument '{token.Split('=')[0]}'."
                 : parsed.Errors[0].Message;
-            terminal.Error($"{problem} See: sparselme {(command == root ? "" : command.Name + " ")}--help");
+            terminal.Error(
+                $"{problem} See: sparselme {(command == root ? "" : command.Name + " ")}--help"
+            );
             return BadInput;
         }
 
@@ -90,16 +100,23 @@ internal static class CommandLine
             .CommandResult.Children.Where(child =>
                 child
                     is System.CommandLine.Parsing.ArgumentResult
-                        or System.CommandLine.Parsing.OptionResult { Option.AllowMultipleArgumentsPerToken: true }
+                        or System.CommandLine.Parsing.OptionResult
+                        {
+                            Option.AllowMultipleArgumentsPerToken: true
+                        }
             )
             .SelectMany(child => child.Tokens)
             .Select(token => token.Value)
             .ToHashSet();
         return parsed
-            .Tokens.TakeWhile(token => token.Type != System.CommandLine.Parsing.TokenType.DoubleDash)
+            .Tokens.TakeWhile(token =>
+                token.Type != System.CommandLine.Parsing.TokenType.DoubleDash
+            )
             .Select(token => token.Value)
             .FirstOrDefault(text =>
-                values.Contains(text) && text is ['-', '-', _, ..] or ['-', >= 'a' and <= 'z'] && arguments.Contains(text)
+                values.Contains(text)
+                && text is ['-', '-', _, ..] or ['-', >= 'a' and <= 'z']
+                && arguments.Contains(text)
             );
     }
 }

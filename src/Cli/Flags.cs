@@ -5,14 +5,23 @@ namespace SparseLme.Cli;
 /// <summary>Adds arguments and flags to a command, and gives back the way to read each.</summary>
 internal static class Flags
 {
-    public static Func<ParseResult, string> Positional(this Command command, string name, string description)
+    public static Func<ParseResult, string> Positional(
+        this Command command,
+        string name,
+        string description
+    )
     {
         var argument = new Argument<string>(name) { Description = description };
         command.Add(argument);
         return parsed => parsed.GetRequiredValue(argument);
     }
 
-    public static Func<ParseResult, string[]> Several(this Command command, string name, string value, string description)
+    public static Func<ParseResult, string[]> Several(
+        this Command command,
+        string name,
+        string value,
+        string description
+    )
     {
         var read = command.Flag(
             new Option<string[]>(name)
@@ -28,13 +37,28 @@ internal static class Flags
     public static Func<ParseResult, string?> Output(this Command command) =>
         command.Text("--out", "FILE", "Where to write. [default: standard output]");
 
-    public static Func<ParseResult, bool> Switch(this Command command, string name, string description) =>
-        command.Flag(new Option<bool>(name) { Description = description, Arity = ArgumentArity.Zero });
+    public static Func<ParseResult, bool> Switch(
+        this Command command,
+        string name,
+        string description
+    ) =>
+        command.Flag(
+            new Option<bool>(name) { Description = description, Arity = ArgumentArity.Zero }
+        );
 
-    public static Func<ParseResult, string?> Text(this Command command, string name, string value, string description) =>
-        command.Flag(new Option<string?>(name) { HelpName = value, Description = description });
+    public static Func<ParseResult, string?> Text(
+        this Command command,
+        string name,
+        string value,
+        string description
+    ) => command.Flag(new Option<string?>(name) { HelpName = value, Description = description });
 
-    public static Func<ParseResult, string> Required(this Command command, string name, string value, string description)
+    public static Func<ParseResult, string> Required(
+        this Command command,
+        string name,
+        string value,
+        string description
+    )
     {
         var option = new Option<string>(name)
         {
@@ -46,7 +70,12 @@ internal static class Flags
         return parsed => parsed.GetRequiredValue(option);
     }
 
-    public static Func<ParseResult, string?> Choice(this Command command, string name, string description, params string[] choices)
+    public static Func<ParseResult, string?> Choice(
+        this Command command,
+        string name,
+        string description,
+        params string[] choices
+    )
     {
         var read = command.Text(name, string.Join('|', choices), description);
         return parsed =>
@@ -62,7 +91,12 @@ internal static class Flags
     }
 
     /// <summary>Parsed here, since the library would take 0,5 for five.</summary>
-    public static Func<ParseResult, T?> Number<T>(this Command command, string name, string value, string description)
+    public static Func<ParseResult, T?> Number<T>(
+        this Command command,
+        string name,
+        string value,
+        string description
+    )
         where T : struct, INumber<T>
     {
         var read = command.Text(name, value, description);
@@ -84,7 +118,12 @@ internal static class Flags
         return parsed =>
         {
             var number = read(parsed) ?? fallback;
-            OptionChecks.Require(number >= low && number <= high, name, $"from {low} to {high}", number);
+            OptionChecks.Require(
+                number >= low && number <= high,
+                name,
+                $"from {low} to {high}",
+                number
+            );
             return number;
         };
     }
@@ -94,9 +133,12 @@ internal static class Flags
     public static Func<ParseResult, T> Settings<T>(this Command command, params string[] names)
         where T : class, new()
     {
-        var offered = OptionTable<T>.All.Where(option => names.Length == 0 || names.Contains(option.Declared.Name));
+        var offered = OptionTable<T>.All.Where(option =>
+            names.Length == 0 || names.Contains(option.Declared.Name)
+        );
         var flags = offered.ToDictionary(option => option, command.Declared);
-        return parsed => OptionTable<T>.Parse(option => flags.GetValueOrDefault(option)?.Invoke(parsed) ?? []);
+        return parsed =>
+            OptionTable<T>.Parse(option => flags.GetValueOrDefault(option)?.Invoke(parsed) ?? []);
     }
 
     public static Func<ParseResult, int?> Threads(this Command command)
@@ -105,22 +147,36 @@ internal static class Flags
         return parsed => settings(parsed).Threads;
     }
 
-    public static Func<ParseResult, bool> Quiet(this Command command) => command.Switch("--quiet", "Show no progress.");
+    public static Func<ParseResult, bool> Quiet(this Command command) =>
+        command.Switch("--quiet", "Show no progress.");
 
     /// <summary>The data file, with the flags that say how to read it.</summary>
     public static Func<ParseResult, TableSource> Data(this Command command)
     {
-        var path = command.Positional("DATA", "A CSV, TSV, Excel or Parquet file, which may be gzipped, or - for standard input.");
+        var path = command.Positional(
+            "DATA",
+            "A CSV, TSV, Excel or Parquet file, which may be gzipped, or - for standard input."
+        );
         var options = command.Settings<ReadSettings>();
         return parsed => TableSource.FromFile(path(parsed), options(parsed));
     }
 
-    public static Func<ParseResult, TableSource?> OptionalData(this Command command, string description)
+    public static Func<ParseResult, TableSource?> OptionalData(
+        this Command command,
+        string description
+    )
     {
-        var path = new Argument<string?>("DATA") { Description = description, Arity = ArgumentArity.ZeroOrOne };
+        var path = new Argument<string?>("DATA")
+        {
+            Description = description,
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         command.Add(path);
         var options = command.Settings<ReadSettings>();
-        return parsed => parsed.GetValue(path) is { } given ? TableSource.FromFile(given, options(parsed)) : null;
+        return parsed =>
+            parsed.GetValue(path) is { } given
+                ? TableSource.FromFile(given, options(parsed))
+                : null;
     }
 
     private static Func<ParseResult, string[]> Declared(this Command command, OptionSpec option)
@@ -133,7 +189,13 @@ internal static class Flags
 
         if (option.IsRepeated)
         {
-            var texts = command.Flag(new Option<string[]>(option.Flag) { HelpName = option.Placeholder, Description = option.Help });
+            var texts = command.Flag(
+                new Option<string[]>(option.Flag)
+                {
+                    HelpName = option.Placeholder,
+                    Description = option.Help,
+                }
+            );
             return parsed => texts(parsed) ?? [];
         }
 

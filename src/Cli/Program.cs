@@ -7,8 +7,18 @@ if (IsWindowsConsole(Console.IsOutputRedirected && Console.IsErrorRedirected))
     Console.OutputEncoding = Encoding.Unicode;
 }
 
-await using var output = new StreamWriter(Console.OpenStandardOutput(), EncodingOf(Console.IsOutputRedirected), 1 << 16);
-await using var errors = new StreamWriter(Console.OpenStandardError(), EncodingOf(Console.IsErrorRedirected)) { AutoFlush = true };
+await using var output = new StreamWriter(
+    Console.OpenStandardOutput(),
+    EncodingOf(Console.IsOutputRedirected),
+    1 << 16
+);
+await using var errors = new StreamWriter(
+    Console.OpenStandardError(),
+    EncodingOf(Console.IsErrorRedirected)
+)
+{
+    AutoFlush = true,
+};
 if (args is [Worker.Argument])
 {
     using var input = new StreamReader(Console.OpenStandardInput(), Encoding.UTF8);
@@ -20,4 +30,6 @@ return await CommandLine.Run(args, new(output, errors, IsInteractive: !Console.I
 static bool IsWindowsConsole(bool isRedirected) => OperatingSystem.IsWindows() && !isRedirected;
 
 static Encoding EncodingOf(bool isRedirected) =>
-    IsWindowsConsole(isRedirected) ? new UnicodeEncoding(bigEndian: false, byteOrderMark: false) : new UTF8Encoding(false);
+    IsWindowsConsole(isRedirected)
+        ? new UnicodeEncoding(bigEndian: false, byteOrderMark: false)
+        : new UTF8Encoding(false);

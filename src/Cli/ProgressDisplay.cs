@@ -8,8 +8,18 @@ internal static class ProgressDisplay
 {
     private static readonly TimeSpan LogInterval = TimeSpan.FromSeconds(10);
 
-    public static async Task Run(Terminal terminal, bool quiet, Func<Action<JobProgress>, Task<FitOutcome>> job) =>
-        terminal.Show(await (terminal.IsInteractive && !quiet ? Live(terminal, job) : Logged(terminal, quiet, job)));
+    public static async Task Run(
+        Terminal terminal,
+        bool quiet,
+        Func<Action<JobProgress>, Task<FitOutcome>> job
+    ) =>
+        terminal.Show(
+            await (
+                terminal.IsInteractive && !quiet
+                    ? Live(terminal, job)
+                    : Logged(terminal, quiet, job)
+            )
+        );
 
     /// <summary>Writes a line at each new stage, and now and then within one.</summary>
     public static Action<JobProgress> Log(Action<string> write)
@@ -28,10 +38,19 @@ internal static class ProgressDisplay
         };
     }
 
-    private static Task<FitOutcome> Live(Terminal terminal, Func<Action<JobProgress>, Task<FitOutcome>> job)
+    private static Task<FitOutcome> Live(
+        Terminal terminal,
+        Func<Action<JobProgress>, Task<FitOutcome>> job
+    )
     {
         var (console, clock) = (
-            AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes }),
+            AnsiConsole.Create(
+                new()
+                {
+                    Out = new AnsiConsoleOutput(Console.Error),
+                    Interactive = InteractionSupport.Yes,
+                }
+            ),
             Stopwatch.StartNew()
         );
         return console
@@ -43,7 +62,11 @@ internal static class ProgressDisplay
                 }));
     }
 
-    private static Task<FitOutcome> Logged(Terminal terminal, bool quiet, Func<Action<JobProgress>, Task<FitOutcome>> job)
+    private static Task<FitOutcome> Logged(
+        Terminal terminal,
+        bool quiet,
+        Func<Action<JobProgress>, Task<FitOutcome>> job
+    )
     {
         var log = Log(terminal.Errors.WriteLine);
         return job(progress =>
@@ -61,8 +84,10 @@ internal static class ProgressDisplay
         + progress switch
         {
             { Stage: "writing" } or { Status: null or { Iteration: 0 } } => progress.Stage,
-            { Stage: "vb" } => $"vb: iteration {progress.Status.Iteration:N0}, objective {progress.Status.Objective:F2}",
-            { Status.LeastEss: { } ess } => $"{progress.Stage}: iteration {progress.Status.Iteration:N0}, smallest ESS {ess:F0}",
+            { Stage: "vb" } =>
+                $"vb: iteration {progress.Status.Iteration:N0}, objective {progress.Status.Objective:F2}",
+            { Status.LeastEss: { } ess } =>
+                $"{progress.Stage}: iteration {progress.Status.Iteration:N0}, smallest ESS {ess:F0}",
             _ => $"{progress.Stage}: iteration {progress.Status.Iteration:N0}",
         };
 }

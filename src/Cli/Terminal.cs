@@ -6,15 +6,20 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInt
 {
     private readonly HashSet<string> _shown = [];
 
-    public void Error(string message) => Errors.WriteLine($"error: {message.ReplaceLineEndings(" ")}");
+    public void Error(string message) =>
+        Errors.WriteLine($"error: {message.ReplaceLineEndings(" ")}");
 
     public void Note(string message) => Errors.WriteLine($"note: {message}");
 
     /// <summary>The lines for what a running job has to say and has not said yet.</summary>
     public List<string> NewLines(JobProgress progress) =>
-        [.. NewWarnings(progress.Warnings), .. progress.Notes.Where(_shown.Add).Select(note => $"note: {note}")];
+        [
+            .. NewWarnings(progress.Warnings),
+            .. progress.Notes.Where(_shown.Add).Select(note => $"note: {note}"),
+        ];
 
-    public void Warn(IEnumerable<string> warnings) => NewWarnings(warnings).ToList().ForEach(Errors.WriteLine);
+    public void Warn(IEnumerable<string> warnings) =>
+        NewWarnings(warnings).ToList().ForEach(Errors.WriteLine);
 
     /// <summary>Prints a fit's summary, and then its warnings, where they are the last thing on the screen.</summary>
     public void Show(FitOutcome fit, bool asJson = false, bool withAll = false)

@@ -15,7 +15,11 @@ public sealed class Cluster : IAsyncDisposable
     /// <summary>Checks that the database answers. The silos are reached when there is first a job for them.</summary>
     /// <param name="connectionString">As Npgsql reads it: <c>Host=…;Database=…;Username=…;Password=…</c>.</param>
     /// <param name="tlsFolder">A folder with tls.crt, tls.key and ca.crt, if the silos ask for mutual TLS.</param>
-    public static Task<Cluster> ConnectAsync(string connectionString, string? tlsFolder = null, CancellationToken cancellation = default)
+    public static Task<Cluster> ConnectAsync(
+        string connectionString,
+        string? tlsFolder = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(connectionString);
         return Task.Run(() => new Cluster(new(connectionString, tlsFolder)), cancellation);
@@ -59,13 +63,20 @@ public sealed class Cluster : IAsyncDisposable
         CancellationToken cancellation = default
     ) =>
         Fit.From(
-            () => FitTransfer.Attach(new(Registry, name, new(folder)), new(null, FitProgress.To(progress), cancellation)),
+            () =>
+                FitTransfer.Attach(
+                    new(Registry, name, new(folder)),
+                    new(null, FitProgress.To(progress), cancellation)
+                ),
             cancellation
         );
 
     /// <summary>All the fits, in the order of their names.</summary>
     public Task<IReadOnlyList<ClusterFit>> ListAsync(CancellationToken cancellation = default) =>
-        Task.Run<IReadOnlyList<ClusterFit>>(() => [.. Registry.Fits().Select(entry => new ClusterFit(entry))], cancellation);
+        Task.Run<IReadOnlyList<ClusterFit>>(
+            () => [.. Registry.Fits().Select(entry => new ClusterFit(entry))],
+            cancellation
+        );
 
     /// <summary>Stops a fit's job at a checkpoint. What had finished before stays as it was.</summary>
     public Task CancelAsync(string name, CancellationToken cancellation = default) =>
@@ -80,8 +91,15 @@ public sealed class Cluster : IAsyncDisposable
         Task.Run(() => FitTransfer.Push(new(folder), new(Registry, name)), cancellation);
 
     /// <summary>Copies a fit from the cluster to a fit.db in a new folder, with its output files.</summary>
-    public Task<Fit> PullAsync(string name, string folder, CancellationToken cancellation = default) =>
-        Fit.From(() => FitTransfer.Pull(new(Registry, name), new(folder), cancellation), cancellation);
+    public Task<Fit> PullAsync(
+        string name,
+        string folder,
+        CancellationToken cancellation = default
+    ) =>
+        Fit.From(
+            () => FitTransfer.Pull(new(Registry, name), new(folder), cancellation),
+            cancellation
+        );
 
     /// <summary>Disconnects. Jobs go on.</summary>
     public ValueTask DisposeAsync() => _connection.DisposeAsync();

@@ -20,10 +20,16 @@ public sealed class DataSource
     /// Named columns of equal length, which are copied. They may hold numbers, strings, booleans, dates and time spans.
     /// Null and NaN are missing.
     /// </summary>
-    public static DataSource FromColumns(params IEnumerable<(string Name, IEnumerable Values)> columns)
+    public static DataSource FromColumns(
+        params IEnumerable<(string Name, IEnumerable Values)> columns
+    )
     {
         ArgumentNullException.ThrowIfNull(columns);
-        var texts = columns.Select(column => (column.Name, Cells: column.Values.Cast<object?>().Select(TypedCell.Text).ToArray())).ToList();
+        var texts = columns
+            .Select(column =>
+                (column.Name, Cells: column.Values.Cast<object?>().Select(TypedCell.Text).ToArray())
+            )
+            .ToList();
         var rows = texts.Count > 0 ? texts[0].Cells.Length : 0;
         if (texts.Find(column => column.Cells.Length != rows) is { Name: not null } uneven)
         {

@@ -29,19 +29,25 @@ public sealed class Fit
     public bool Converged => Result.HasConverged;
 
     /// <summary>What a reader should know before trusting the fit.</summary>
-    public IReadOnlyList<string> Warnings => field ??= Invariant.Call<string[]>(() => [.. _outcome.Warnings]).AsReadOnly();
+    public IReadOnlyList<string> Warnings =>
+        field ??= Invariant.Call<string[]>(() => [.. _outcome.Warnings]).AsReadOnly();
 
     /// <summary>The fixed effects, and then the population parameters.</summary>
-    public IReadOnlyList<Estimate> Estimates => field ??= [.. _outcome.Summary.Estimates.Select(estimate => new Estimate(estimate))];
+    public IReadOnlyList<Estimate> Estimates =>
+        field ??= [.. _outcome.Summary.Estimates.Select(estimate => new Estimate(estimate))];
 
     /// <summary>The posterior draws of each term and spread, as in draws.csv. There are none under <see cref="FitMethod.Variational"/>.</summary>
     public IReadOnlyDictionary<string, IReadOnlyList<double>> Draws =>
         field ??= (Result.Settings.Method.KeepsDraws ? ParameterEstimates.Draws(Result) : [])
             .DistinctBy(series => series.Term)
-            .ToFrozenDictionary(series => series.Term, series => (IReadOnlyList<double>)series.Values.AsReadOnly());
+            .ToFrozenDictionary(
+                series => series.Term,
+                series => (IReadOnlyList<double>)series.Values.AsReadOnly()
+            );
 
     /// <summary>What the latest update or removal did, or null if there has been none.</summary>
-    public UpdateReport? LastUpdate => field ??= (_outcome.Preview ?? _outcome.Summary.Update) is { } update ? new(update) : null;
+    public UpdateReport? LastUpdate =>
+        field ??= (_outcome.Preview ?? _outcome.Summary.Update) is { } update ? new(update) : null;
 
     private FitLocation Location => _outcome.Location;
 
@@ -62,22 +68,38 @@ public sealed class Fit
         ArgumentNullException.ThrowIfNull(data);
         ArgumentNullException.ThrowIfNull(formula);
         return From(
-            () => NewFit.Run(new FolderFit(folder), (options ?? new()).ToRequest(data, formula), FitProgress.To(progress), cancellation),
+            () =>
+                NewFit.Run(
+                    new FolderFit(folder),
+                    (options ?? new()).ToRequest(data, formula),
+                    FitProgress.To(progress),
+                    cancellation
+                ),
             cancellation
         );
     }
 
     /// <summary>Opens the fit that a folder holds.</summary>
-    public static Task<Fit> OpenAsync(string folder, CancellationToken cancellation = default) => Open(new FolderFit(folder), cancellation);
+    public static Task<Fit> OpenAsync(string folder, CancellationToken cancellation = default) =>
+        Open(new FolderFit(folder), cancellation);
 
     /// <summary>Predicts rows. An id that the fit does not have gets the law of a new individual.</summary>
-    public Task<Predictions> PredictAsync(DataSource data, PredictOptions? options = null, CancellationToken cancellation = default)
+    public Task<Predictions> PredictAsync(
+        DataSource data,
+        PredictOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(data);
         return Invariant.Run(
             async () =>
             {
-                var (table, warnings) = await Predicting.Run(Location, data.Source, (options ?? new()).ToSettings(), cancellation);
+                var (table, warnings) = await Predicting.Run(
+                    Location,
+                    data.Source,
+                    (options ?? new()).ToSettings(),
+                    cancellation
+                );
                 return new Predictions(table, warnings);
             },
             cancellation
@@ -98,7 +120,14 @@ public sealed class Fit
     {
         ArgumentNullException.ThrowIfNull(data);
         return From(
-            () => FitChange.Update(Location, data.Source, (options ?? new()).ToSettings(), FitProgress.To(progress), cancellation),
+            () =>
+                FitChange.Update(
+                    Location,
+                    data.Source,
+                    (options ?? new()).ToSettings(),
+                    FitProgress.To(progress),
+                    cancellation
+                ),
             cancellation
         );
     }
@@ -128,7 +157,9 @@ public sealed class Fit
                 Removal.Run(
                     Location,
                     ids,
-                    options.DryRun ? throw new InputException("A removal has no dry run.") : options.ToSettings(),
+                    options.DryRun
+                        ? throw new InputException("A removal has no dry run.")
+                        : options.ToSettings(),
                     new(options.Threads, FitProgress.To(progress), cancellation)
                 ),
             cancellation
@@ -139,7 +170,8 @@ public sealed class Fit
     public string ToJson() => Invariant.Call(_outcome.Summary.Json);
 
     /// <summary>The summary that <c>sparselme summary</c> prints.</summary>
-    public override string ToString() => Invariant.Call(() => SummaryText.Of(_outcome.Summary, withAll: false));
+    public override string ToString() =>
+        Invariant.Call(() => SummaryText.Of(_outcome.Summary, withAll: false));
 
     internal static Task<Fit> From(Func<Task<FitOutcome>> work, CancellationToken cancellation) =>
         Invariant.Run(async () => new Fit(await work()), cancellation);

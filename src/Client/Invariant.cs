@@ -6,7 +6,8 @@ namespace SparseLme;
 internal static class Invariant
 {
     /// <summary>Runs work off the caller's thread and synchronisation context.</summary>
-    public static Task<T> Run<T>(Func<Task<T>> work, CancellationToken cancellation) => Task.Run(() => Call(work), cancellation);
+    public static Task<T> Run<T>(Func<Task<T>> work, CancellationToken cancellation) =>
+        Task.Run(() => Call(work), cancellation);
 
     public static T Call<T>(Func<T> work)
     {

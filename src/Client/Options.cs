@@ -108,7 +108,9 @@ public sealed record FitOptions
             Sigma = Sigma,
             Repeats = Repeats,
             Rounding = Rounding,
-            MethodName = (Method == FitMethod.Refined ? MethodTable.Refined : MethodTable.Variational).Name,
+            MethodName = (
+                Method == FitMethod.Refined ? MethodTable.Refined : MethodTable.Variational
+            ).Name,
             Sampler = Sampler,
             Priors = Priors.Count == 0 ? null : OptionSpec.Join(Priors, PriorText.Separator),
             WaitsForAll = WaitForAll,
@@ -132,7 +134,12 @@ public sealed record FitOptions
             Force = Force,
             NoReport = !WriteReport,
         };
-        return new(data.Source, formula, OptionTable<FitSettings>.Check(settings), OptionTable<RunSettings>.Check(run));
+        return new(
+            data.Source,
+            formula,
+            OptionTable<FitSettings>.Check(settings),
+            OptionTable<RunSettings>.Check(run)
+        );
     }
 }
 

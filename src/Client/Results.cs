@@ -71,7 +71,11 @@ public sealed record Prediction
 public sealed class Predictions
 {
     internal Predictions(PredictionTable table, IEnumerable<string> warnings) =>
-        (Table, Rows, Warnings) = (table, [.. table.Rows.Select(row => row is null ? null : new Prediction(row))], [.. warnings]);
+        (Table, Rows, Warnings) = (
+            table,
+            [.. table.Rows.Select(row => row is null ? null : new Prediction(row))],
+            [.. warnings]
+        );
 
     /// <summary>One for each row, in order. It is null where the row lacks a value or has a level that the fit has not seen.</summary>
     public IReadOnlyList<Prediction?> Rows { get; }

@@ -11,8 +11,10 @@ internal sealed class CheckpointClock(TimeProvider time, double? fixedSeconds)
     private double _lastCost;
 
     public bool IsDue =>
-        time.GetElapsedTime(_lastEnded).TotalSeconds >= (fixedSeconds ?? Math.Max(MinSeconds, WorkPerCheckpoint * _lastCost));
+        time.GetElapsedTime(_lastEnded).TotalSeconds
+        >= (fixedSeconds ?? Math.Max(MinSeconds, WorkPerCheckpoint * _lastCost));
 
     /// <summary>Notes a checkpoint, or other work that touches every individual and so costs about as much.</summary>
-    public void Note(long began) => (_lastCost, _lastEnded) = (time.GetElapsedTime(began).TotalSeconds, time.GetTimestamp());
+    public void Note(long began) =>
+        (_lastCost, _lastEnded) = (time.GetElapsedTime(began).TotalSeconds, time.GetTimestamp());
 }

@@ -29,7 +29,8 @@ internal sealed record CoordinatorContext(
     public HashSet<SiloAddress> Leaving { get; } = [];
 
     /// <summary>Those that are to have shards.</summary>
-    public SiloAddress[] StayingSilos => Array.FindAll(ActiveSilos, silo => !Leaving.Contains(silo));
+    public SiloAddress[] StayingSilos =>
+        Array.FindAll(ActiveSilos, silo => !Leaving.Contains(silo));
 
     /// <summary>From the coordinator's last silo, until a job has looked at it.</summary>
     public Handover? Inheritance { get; set; }
@@ -48,7 +49,10 @@ internal sealed record CoordinatorContext(
     {
         var epoch = await Journal.NextGeneration();
         var silos = StayingSilos is [_, ..] staying ? staying : throw new StateLostException(Fit);
-        _homes = Dealing.Deal(_homes.Length == start.Shards.Length ? _homes : new SiloAddress?[start.Shards.Length], silos);
+        _homes = Dealing.Deal(
+            _homes.Length == start.Shards.Length ? _homes : new SiloAddress?[start.Shards.Length],
+            silos
+        );
         return new(Grains, Fit, start, epoch, _homes, Own, abandon);
     }
 }

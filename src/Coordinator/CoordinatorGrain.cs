@@ -9,7 +9,12 @@ namespace SparseLme.Coordinator;
 /// which the grain answers its callers. While a durable job runs, a reminder brings the grain back if its silo dies.
 /// </summary>
 [GrainType("coordinator")]
-internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, IGrainMigrationParticipant, IDisposable
+internal sealed class CoordinatorGrain
+    : Grain,
+        ICoordinatorGrain,
+        IRemindable,
+        IGrainMigrationParticipant,
+        IDisposable
 {
     public static readonly TimeSpan ReminderPeriod = TimeSpan.FromSeconds(5);
 
@@ -28,7 +33,15 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
         ILogger<CoordinatorGrain> logger
     )
     {
-        _context = new(this.GetPrimaryKeyString(), store, new(store, this.GetGrainId()), GrainFactory, membership, silo.SiloAddress, time);
+        _context = new(
+            this.GetPrimaryKeyString(),
+            store,
+            new(store, this.GetGrainId()),
+            GrainFactory,
+            membership,
+            silo.SiloAddress,
+            time
+        );
         _runner = new(_context, logger);
     }
 
@@ -65,7 +78,8 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
 
     public Task Review(Guid job, string[] ids) => Uploading(job).Review(ids);
 
-    public Task Upload(Guid job, Packed<RowChanges> changes) => Uploading(job).Change(changes.Value);
+    public Task Upload(Guid job, Packed<RowChanges> changes) =>
+        Uploading(job).Change(changes.Value);
 
     public async Task Start(Guid job)
     {
@@ -91,7 +105,11 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
 
     public async Task<Packed<JobStatus>> Watch(Guid? job)
     {
-        if (IsIdle && _runner.Current is not { IsDurable: false } && !_context.Journal.HasUnwrittenEnd)
+        if (
+            IsIdle
+            && _runner.Current is not { IsDurable: false }
+            && !_context.Journal.HasUnwrittenEnd
+        )
         {
             // As a call, so that it waits its turn and never reads the journal while another call writes it.
             await this.AsReference<ICoordinatorGrain>().Revive();
@@ -128,7 +146,10 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
         {
             if (_context.StayingSilos is [])
             {
-                await Task.WhenAny(_runner.Running, _runner.Current?.NextCheckpoint() ?? Task.CompletedTask);
+                await Task.WhenAny(
+                    _runner.Running,
+                    _runner.Current?.NextCheckpoint() ?? Task.CompletedTask
+                );
                 return true;
             }
 
@@ -182,7 +203,11 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
             run.Dispose();
         }
 
-        if (IsIdle && !_context.Journal.HasUnwrittenEnd && await this.GetReminder(Reminder) is { } reminder)
+        if (
+            IsIdle
+            && !_context.Journal.HasUnwrittenEnd
+            && await this.GetReminder(Reminder) is { } reminder
+        )
         {
             await this.UnregisterReminder(reminder);
         }
@@ -204,7 +229,12 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
     }
 
     public void OnRehydrate(IRehydrationContext rehydrationContext) =>
-        _context.Inheritance = rehydrationContext.TryGetValue(nameof(Handover), out Handover? handover) ? handover : null;
+        _context.Inheritance = rehydrationContext.TryGetValue(
+            nameof(Handover),
+            out Handover? handover
+        )
+            ? handover
+            : null;
 
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
@@ -219,7 +249,10 @@ internal sealed class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable, 
         }
     }
 
-    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => Halt();
+    public override Task OnDeactivateAsync(
+        DeactivationReason reason,
+        CancellationToken cancellationToken
+    ) => Halt();
 
     public void Dispose() => _uploading?.Dispose();
 

@@ -19,7 +19,9 @@ internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
     public static FitSnapshot Copy(FitSnapshot snapshot) =>
         snapshot with
         {
-            State = MemoryPackSerializer.Deserialize<FitState>(MemoryPackSerializer.Serialize(snapshot.State))!,
+            State = MemoryPackSerializer.Deserialize<FitState>(
+                MemoryPackSerializer.Serialize(snapshot.State)
+            )!,
         };
 
     public async Task Load()
@@ -47,7 +49,8 @@ internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
         return Record.LastGeneration;
     }
 
-    public Task SetWorking(FitSnapshot snapshot) => Commit(Record with { Working = Copy(snapshot) });
+    public Task SetWorking(FitSnapshot snapshot) =>
+        Commit(Record with { Working = Copy(snapshot) });
 
     /// <summary>A durable job's last checkpoint is published in the same write, so that no failure can come between.</summary>
     public Task Checkpoint(FitSnapshot snapshot, JobRecord? job)
@@ -56,7 +59,8 @@ internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
         return Commit(job?.Stage == JobStage.Finished ? Published(record) : record);
     }
 
-    public Task Publish() => Record.Working is null ? Task.CompletedTask : Commit(Published(Record));
+    public Task Publish() =>
+        Record.Working is null ? Task.CompletedTask : Commit(Published(Record));
 
     /// <summary>Ends the running job at its last checkpoint, whether or not that can be written now.</summary>
     public Task End(JobStage stage, string? failure)
@@ -89,7 +93,12 @@ internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
         await Load();
     }
 
-    private static FitRecord Published(FitRecord record) => record with { Published = record.Working, Working = null };
+    private static FitRecord Published(FitRecord record) =>
+        record with
+        {
+            Published = record.Working,
+            Working = null,
+        };
 
     private async Task Commit(FitRecord record)
     {

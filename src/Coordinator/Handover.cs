@@ -7,7 +7,11 @@ namespace SparseLme.Coordinator;
 /// <param name="Checkpoint">Its generation.</param>
 /// <param name="Homes">The silo of each shard.</param>
 [GenerateSerializer, Immutable, Alias("handover")]
-internal sealed record Handover([property: Id(0)] long Checkpoint, [property: Id(1)] long Epoch, [property: Id(2)] SiloAddress[] Homes)
+internal sealed record Handover(
+    [property: Id(0)] long Checkpoint,
+    [property: Id(1)] long Epoch,
+    [property: Id(2)] SiloAddress[] Homes
+)
 {
     [Id(3)]
     public SiloAddress[] Leaving { get; init; } = [];

@@ -19,14 +19,19 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
 
     public bool IsDurable => job.IsDurable;
 
-    public JobStatus Status => JobStatus.Of(Terms, _fit.Snapshot.State) with { LeastEss = _loop?.LeastEss };
+    public JobStatus Status =>
+        JobStatus.Of(Terms, _fit.Snapshot.State) with
+        {
+            LeastEss = _loop?.LeastEss,
+        };
 
     /// <summary>Set once the run has stopped for <see cref="StopAtNextCheckpoint"/>.</summary>
     public Handover? Handover { get; private set; }
 
     public bool HasLostASilo => _shards?.Silos.Except(context.ActiveSilos).Any() == true;
 
-    private ShardSet Shards => _shards ?? throw new InvalidOperationException("The job has not been opened.");
+    private ShardSet Shards =>
+        _shards ?? throw new InvalidOperationException("The job has not been opened.");
 
     public async Task Open()
     {
@@ -49,7 +54,11 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
 
     public Task Change(RowChanges changes)
     {
-        Terms = Terms with { ChangedIndividuals = Terms.ChangedIndividuals + (changes.Continues ? 0 : changes.Added.Length) };
+        Terms = Terms with
+        {
+            ChangedIndividuals =
+                Terms.ChangedIndividuals + (changes.Continues ? 0 : changes.Added.Length),
+        };
         return Shards.Change(changes);
     }
 
@@ -115,8 +124,14 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
     private async Task Refresh()
     {
         await Shards.Summon([], job.Basis, narrows: _fit.Snapshot.Settings.Method.KeepsDraws);
-        await new IndividualRefresh(_fit.Context(Shards)).Run(Terms.ChangedIndividuals, Terms.Population);
-        if (Terms.Population == PopulationUpdate.Adjusted && !(_fit.Snapshot.State.Drift?.Size <= Drift.Limit))
+        await new IndividualRefresh(_fit.Context(Shards)).Run(
+            Terms.ChangedIndividuals,
+            Terms.Population
+        );
+        if (
+            Terms.Population == PopulationUpdate.Adjusted
+            && !(_fit.Snapshot.State.Drift?.Size <= Drift.Limit)
+        )
         {
             Terms = Terms with { Population = PopulationUpdate.Drifted };
             _fit.StartAfresh();

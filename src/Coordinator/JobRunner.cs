@@ -46,7 +46,9 @@ internal sealed class JobRunner(CoordinatorContext context, ILogger logger)
     {
         _isHalted = true;
         Current?.Dispose();
-        await Running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await Running.ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
+        );
     }
 
     private async Task Attempt(JobRun run)
@@ -108,7 +110,13 @@ internal sealed class JobRunner(CoordinatorContext context, ILogger logger)
                 return true;
             }
 
-            if (!rule.AllowsAnother(error, Journal.Record.Working?.Generations.LastOrDefault() ?? 0, databaseAnswered))
+            if (
+                !rule.AllowsAnother(
+                    error,
+                    Journal.Record.Working?.Generations.LastOrDefault() ?? 0,
+                    databaseAnswered
+                )
+            )
             {
                 logger.Failed(error, context.Fit);
                 await Journal.End(JobStage.Failed, error.Message);
@@ -124,7 +132,11 @@ internal sealed class JobRunner(CoordinatorContext context, ILogger logger)
     private async Task<JobRun?> Reopen()
     {
         await Journal.TakeOver();
-        if (Journal.Record is not { IsRunning: true, Job: { } terms, Working: { } checkpoint } record || _isHalted)
+        if (
+            Journal.Record
+                is not { IsRunning: true, Job: { } terms, Working: { } checkpoint } record
+            || _isHalted
+        )
         {
             return null;
         }

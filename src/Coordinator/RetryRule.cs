@@ -30,7 +30,9 @@ internal sealed class RetryRule(TimeProvider time)
             return ++_refusals < MaxRefusals;
         }
 
-        _failingSince = databaseAnswered ? _failingSince ?? time.GetTimestamp() : time.GetTimestamp();
+        _failingSince = databaseAnswered
+            ? _failingSince ?? time.GetTimestamp()
+            : time.GetTimestamp();
         return Failures.MayPass(error) && time.GetElapsedTime(_failingSince.Value) < Patience;
     }
 }

@@ -27,7 +27,9 @@ internal sealed class ShardSet(
     private readonly Stopwatch _sinceLastAnswer = new();
     private readonly IShardGrain[] _shards =
     [
-        .. Enumerable.Range(0, start.Shards.Length).Select(shard => grains.GetGrain<IShardGrain>(GrainKeys.Shard(fit, shard))),
+        .. Enumerable
+            .Range(0, start.Shards.Length)
+            .Select(shard => grains.GetGrain<IShardGrain>(GrainKeys.Shard(fit, shard))),
     ];
 
     private int[] _attending = [.. Enumerable.Range(0, start.Shards.Length)];
@@ -42,7 +44,8 @@ internal sealed class ShardSet(
     public Handover HandOver(long checkpoint) => new(checkpoint, epoch, [.. homes]);
 
     public Task Open(long restUpTo) =>
-        Task.WhenAll(_shards.Select((_, shard) => Open(shard, start.Shards[shard], restUpTo))).WaitAsync(abandon);
+        Task.WhenAll(_shards.Select((_, shard) => Open(shard, start.Shards[shard], restUpTo)))
+            .WaitAsync(abandon);
 
     /// <summary>
     /// Moves a few shards towards an even share for each silo. They go through records of a generation that no checkpoint names, so a
@@ -56,7 +59,12 @@ internal sealed class ShardSet(
         }
 
         var wanted = Dealing.Deal(homes, silos);
-        int[] moving = [.. _attending.Where(shard => !wanted[shard].Equals(homes[shard])).Take(Math.Max(homes.Length / MovingShare, 1))];
+        int[] moving =
+        [
+            .. _attending
+                .Where(shard => !wanted[shard].Equals(homes[shard]))
+                .Take(Math.Max(homes.Length / MovingShare, 1)),
+        ];
         if (moving.Length == 0)
         {
             _settledOn = silos;
@@ -89,7 +97,17 @@ internal sealed class ShardSet(
                     .Select(group => group.Key)
                     .Union(removed.Select(group => group.Key))
                     .Select(shard =>
-                        _shards[shard].Change(epoch, new(changes with { Added = [.. added[shard]], Removed = [.. removed[shard]] }))
+                        _shards[shard]
+                            .Change(
+                                epoch,
+                                new(
+                                    changes with
+                                    {
+                                        Added = [.. added[shard]],
+                                        Removed = [.. removed[shard]],
+                                    }
+                                )
+                            )
                     )
             )
             .WaitAsync(abandon);
@@ -100,13 +118,21 @@ internal sealed class ShardSet(
     public async Task Summon(string[] ids, long restUpTo, bool narrows)
     {
         var named = ids.ToLookup(id => GrainKeys.ShardOf(id, _shards.Length));
-        var counts = await All(_shards.Select((shard, index) => shard.Summon(epoch, [.. named[index]], restUpTo)));
-        _attending = [.. Enumerable.Range(0, counts.Length).Where(shard => counts[shard] > 0 || !narrows)];
+        var counts = await All(
+            _shards.Select((shard, index) => shard.Summon(epoch, [.. named[index]], restUpTo))
+        );
+        _attending =
+        [
+            .. Enumerable.Range(0, counts.Length).Where(shard => counts[shard] > 0 || !narrows),
+        ];
         (_levels, _perSilo) = (null, null);
     }
 
     public async Task<ShardLevels[]> Levels() =>
-        _levels ??= Array.ConvertAll(await All(_attending.Select(shard => _shards[shard].Levels(epoch))), reply => reply.Value);
+        _levels ??= Array.ConvertAll(
+            await All(_attending.Select(shard => _shards[shard].Levels(epoch))),
+            reply => reply.Value
+        );
 
     public async Task<ShardSums> Run(Round round)
     {
@@ -120,7 +146,9 @@ internal sealed class ShardSet(
         var near = Array.Find(perSilo, silo => homes[silo.Shards[0]].Equals(own));
         Metrics.Rounds.Add(1);
         Metrics.CoordinatorSeconds.Add(_sinceLastAnswer.Elapsed.TotalSeconds);
-        var parts = await new Broadcast(fit, epoch, round, perSilo).Run(near, shard => _shards[shard]).WaitAsync(abandon);
+        var parts = await new Broadcast(fit, epoch, round, perSilo)
+            .Run(near, shard => _shards[shard])
+            .WaitAsync(abandon);
         _sinceLastAnswer.Restart();
         return ShardSums.Total(parts);
     }
@@ -139,14 +167,19 @@ internal sealed class ShardSet(
     }
 
     /// <summary>Nothing waits on this, since a shard that cannot be reached has nothing left to close.</summary>
-    public void Close(bool releases) => Array.ForEach(_shards, shard => shard.Close(epoch, releases).Ignore());
+    public void Close(bool releases) =>
+        Array.ForEach(_shards, shard => shard.Close(epoch, releases).Ignore());
 
     private SiloShards[] ShardsBySilo() =>
         [
             .. _attending
                 .Index()
                 .GroupBy(shard => homes[shard.Item])
-                .Select(silo => new SiloShards([.. silo.Select(shard => shard.Index)], [.. silo.Select(shard => shard.Item)], null)),
+                .Select(silo => new SiloShards(
+                    [.. silo.Select(shard => shard.Index)],
+                    [.. silo.Select(shard => shard.Item)],
+                    null
+                )),
         ];
 
     private Task<T[]> All<T>(IEnumerable<Task<T>> calls) => Task.WhenAll(calls).WaitAsync(abandon);
@@ -155,8 +188,19 @@ internal sealed class ShardSet(
     {
         var silo = homes[shard];
         RequestContext.Set(IPlacementDirector.PlacementHintKey, silo);
-        var opening = new ShardOpening(epoch, shard, silo.ToParsableString(), start.Model, generation, restUpTo);
-        for (var attempt = 0; !await _shards[shard].Open(new(opening)); await Task.Delay(10 * attempt++, abandon))
+        var opening = new ShardOpening(
+            epoch,
+            shard,
+            silo.ToParsableString(),
+            start.Model,
+            generation,
+            restUpTo
+        );
+        for (
+            var attempt = 0;
+            !await _shards[shard].Open(new(opening));
+            await Task.Delay(10 * attempt++, abandon)
+        )
         {
             if (attempt == PlacementAttempts)
             {

@@ -49,13 +49,18 @@ internal sealed class WorkingFit(Job job, CoordinatorContext context)
         Snapshot = Snapshot with
         {
             Shards = [.. counts.Select(shard => shard.Generation)],
-            Generations = [.. Snapshot.Generations.Where(earlier => terms.KeepsDraws && earlier <= job.Basis), generation],
+            Generations =
+            [
+                .. Snapshot.Generations.Where(earlier => terms.KeepsDraws && earlier <= job.Basis),
+                generation,
+            ],
             Draws = await _draws.Save(generation, Snapshot.State, terms.KeepsDraws),
             Ledger = Snapshot.Ledger with
             {
                 Rows = counts.Sum(shard => shard.Rows),
                 Individuals = counts.Sum(shard => shard.Individuals),
-                Seconds = job.Start.Ledger.Seconds + context.Time.GetElapsedTime(_began).TotalSeconds,
+                Seconds =
+                    job.Start.Ledger.Seconds + context.Time.GetElapsedTime(_began).TotalSeconds,
             },
         };
         await context.Journal.Checkpoint(Snapshot, job.IsDurable ? terms : null);

@@ -22,6 +22,13 @@ internal static class Limits
     public const int DesignColumns = 1_000;
     public const long DesignCells = 500_000_000;
 
-    public static InputException Exceeded(string what, long limit, string unit, string advice = "") =>
-        new($"{what} has more than {limit:N0} {unit}, which is the limit.{(advice.Length > 0 ? " " : "")}{advice}");
+    public static InputException Exceeded(
+        string what,
+        long limit,
+        string unit,
+        string advice = ""
+    ) =>
+        new(
+            $"{what} has more than {limit:N0} {unit}, which is the limit.{(advice.Length > 0 ? " " : "")}{advice}"
+        );
 }

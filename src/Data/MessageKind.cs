@@ -17,28 +17,34 @@ internal sealed partial class MessageKind(string code, string template)
 
     public string Code => code;
 
-    private Regex Pattern => field ??= new(PatternText(), RegexOptions.Singleline | RegexOptions.NonBacktracking);
+    private Regex Pattern =>
+        field ??= new(PatternText(), RegexOptions.Singleline | RegexOptions.NonBacktracking);
 
     /// <param name="values">One for each field, in order.</param>
     public string With(params object[] values)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, _fields.Length);
         var next = 0;
-        return Field().Replace(template, field => Written(field.Groups["form"].Value, values[next++]));
+        return Field()
+            .Replace(template, field => Written(field.Groups["form"].Value, values[next++]));
     }
 
     /// <summary>Null unless the message is of this kind. Counts are numbers.</summary>
     public Dictionary<string, object>? FieldsOf(string message)
     {
         // Most kinds are ruled out by their words, which spares building their patterns.
-        if (!Literals().All(words => message.Contains(words, StringComparison.Ordinal)) || Pattern.Match(message) is not { Success: true } match)
+        if (
+            !Literals().All(words => message.Contains(words, StringComparison.Ordinal))
+            || Pattern.Match(message) is not { Success: true } match
+        )
         {
             return null;
         }
 
         return _fields.ToDictionary(
             field => field.Groups["name"].Value,
-            field => Read(field.Groups["form"].Value, match.Groups[field.Groups["name"].Value].Value)
+            field =>
+                Read(field.Groups["form"].Value, match.Groups[field.Groups["name"].Value].Value)
         );
     }
 
@@ -52,7 +58,9 @@ internal sealed partial class MessageKind(string code, string template)
         };
 
     private static object Read(string form, string text) =>
-        form is ['#', ..] ? long.Parse(text, NumberStyles.AllowThousands, CultureInfo.InvariantCulture) : text;
+        form is ['#', ..]
+            ? long.Parse(text, NumberStyles.AllowThousands, CultureInfo.InvariantCulture)
+            : text;
 
     private static string PatternOf(Match field) =>
         (field.Groups["name"].Value, field.Groups["form"].Value) switch

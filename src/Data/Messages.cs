@@ -9,49 +9,79 @@ internal static class Messages
 
     // Errors.
 
-    public static MessageKind BadValue { get; } = Kind("bad_value", "{place}: column {column:quoted} holds {value:quoted}, {problem}");
+    public static MessageKind BadValue { get; } =
+        Kind("bad_value", "{place}: column {column:quoted} holds {value:quoted}, {problem}");
 
-    public static MessageKind UnknownOption { get; } = Kind("unknown_option", "The {command} request has no option {option}.");
+    public static MessageKind UnknownOption { get; } =
+        Kind("unknown_option", "The {command} request has no option {option}.");
 
     public static MessageKind WrongProtocol { get; } =
-        Kind("wrong_protocol", "The request is in protocol {asked}, and this program speaks {spoken:#}. Install the program and its package from one release.");
+        Kind(
+            "wrong_protocol",
+            "The request is in protocol {asked}, and this program speaks {spoken:#}. Install the program and its package from one release."
+        );
 
-    public static MessageKind NoColumn { get; } = Kind("no_column", "{table} has no column {column:quoted}. {advice}");
+    public static MessageKind NoColumn { get; } =
+        Kind("no_column", "{table} has no column {column:quoted}. {advice}");
 
-    public static MessageKind NoIndividual { get; } = Kind("no_individual", "The fit has no individual {ids}. {advice}");
+    public static MessageKind NoIndividual { get; } =
+        Kind("no_individual", "The fit has no individual {ids}. {advice}");
 
     public static MessageKind UnknownFunction { get; } =
-        Kind("unknown_function", "The formula calls {function}(), which is not supported. {advice}");
+        Kind(
+            "unknown_function",
+            "The formula calls {function}(), which is not supported. {advice}"
+        );
 
     public static MessageKind LevelWithoutContrasts { get; } =
-        Kind("level_without_contrasts", "{factor} has the level {level:quoted}, which its contrasts lack. To take it in, fit afresh.");
+        Kind(
+            "level_without_contrasts",
+            "{factor} has the level {level:quoted}, which its contrasts lack. To take it in, fit afresh."
+        );
 
-    public static MessageKind NeedsForce { get; } = Kind("needs_force", "{finding}, use --force. Nothing was changed.");
+    public static MessageKind NeedsForce { get; } =
+        Kind("needs_force", "{finding}, use --force. Nothing was changed.");
 
-    public static MessageKind BadOption { get; } = Kind("bad_option", "{option} must be {range}, not {value}.");
+    public static MessageKind BadOption { get; } =
+        Kind("bad_option", "{option} must be {range}, not {value}.");
 
     // Warnings about the rows of a fit.
 
     public static MessageKind RowsDropped { get; } =
         Kind("rows_dropped", "Dropped {dropped:#} of {rows:#} rows for missing values: {columns}.");
 
-    public static MessageKind RepeatsLeftOut { get; } = Kind("repeats_left_out", "Left out {count:# row} that {detail}");
+    public static MessageKind RepeatsLeftOut { get; } =
+        Kind("repeats_left_out", "Left out {count:# row} that {detail}");
 
-    public static MessageKind FarValues { get; } = Kind("far_values", "{variable} has {count:# value} far from {detail}");
+    public static MessageKind FarValues { get; } =
+        Kind("far_values", "{variable} has {count:# value} far from {detail}");
 
     public static MessageKind CaseTwins { get; } =
-        Kind("case_twins", "{what} has values that differ only in letter case, such as {values}. They count as different.");
+        Kind(
+            "case_twins",
+            "{what} has values that differ only in letter case, such as {values}. They count as different."
+        );
 
-    public static MessageKind LabelsRespelt { get; } = Kind("labels_respelt", "In column {column:quoted}, {changes}.");
+    public static MessageKind LabelsRespelt { get; } =
+        Kind("labels_respelt", "In column {column:quoted}, {changes}.");
 
     public static MessageKind ColumnsDropped { get; } =
-        Kind("columns_dropped", "Fixed columns that are constant, or combinations of earlier ones, were dropped: {columns}.");
+        Kind(
+            "columns_dropped",
+            "Fixed columns that are constant, or combinations of earlier ones, were dropped: {columns}."
+        );
 
     public static MessageKind FactorDropped { get; } =
-        Kind("factor_dropped", "The factor {factor} is constant, at {level:quoted}, and was dropped.");
+        Kind(
+            "factor_dropped",
+            "The factor {factor} is constant, at {level:quoted}, and was dropped."
+        );
 
     public static MessageKind InterceptKept { get; } =
-        Kind("intercept_kept", "Each individual always has an intercept, so the formula's 0 + or - 1 before the | was ignored.");
+        Kind(
+            "intercept_kept",
+            "Each individual always has an intercept, so the formula's 0 + or - 1 before the | was ignored."
+        );
 
     public static MessageKind ScalesDiffer { get; } =
         Kind(
@@ -60,7 +90,12 @@ internal static class Messages
         );
 
     public static MessageKind PileUp { get; } =
-        Kind("pile_up", "The response {response}" + Wall.Phrase + "{side} value, {value}, with {rows:#} rows close to it. {advice}");
+        Kind(
+            "pile_up",
+            "The response {response}"
+                + Wall.Phrase
+                + "{side} value, {value}, with {rows:#} rows close to it. {advice}"
+        );
 
     public static MessageKind ResponseHeaped { get; } =
         Kind(
@@ -77,7 +112,10 @@ internal static class Messages
     public static MessageKind OnBound { get; } = Kind("on_bound", "{parameter} is on its {bound}");
 
     public static MessageKind ErrorsUnclear { get; } =
-        Kind("errors_unclear", "The data cannot tell the errors from the trajectories, which can pass close to every result{detail}");
+        Kind(
+            "errors_unclear",
+            "The data cannot tell the errors from the trajectories, which can pass close to every result{detail}"
+        );
 
     public static MessageKind ScoreFailed { get; } =
         Kind(
@@ -94,13 +132,22 @@ internal static class Messages
     // Warnings about later rows.
 
     public static MessageKind NewIndividuals { get; } =
-        Kind("new_individuals", "{count:# id} not in the fit got the law of a new individual: {ids}.");
+        Kind(
+            "new_individuals",
+            "{count:# id} not in the fit got the law of a new individual: {ids}."
+        );
 
     public static MessageKind NewLevels { get; } =
-        Kind("new_levels", "{count:# level} of {factor} not in the fit got the law of a new one: {levels}.");
+        Kind(
+            "new_levels",
+            "{count:# level} of {factor} not in the fit got the law of a new one: {levels}."
+        );
 
     public static MessageKind SimilarIds { get; } =
-        Kind("similar_ids", "Some new ids are close to known ones, but count as other individuals: {pairs}.");
+        Kind(
+            "similar_ids",
+            "Some new ids are close to known ones, but count as other individuals: {pairs}."
+        );
 
     public static MessageKind UnseenLevel { get; } =
         Kind(
@@ -108,18 +155,29 @@ internal static class Messages
             "{place}: {factor} is {level:quoted}, a level that the fit has never seen. It knows {levels}. Left {count:# such row} empty."
         );
 
-    public static MessageKind RowsLeftEmpty { get; } = Kind("rows_left_empty", "Left {count:# row} empty for missing values: {columns}.");
+    public static MessageKind RowsLeftEmpty { get; } =
+        Kind("rows_left_empty", "Left {count:# row} empty for missing values: {columns}.");
 
     public static MessageKind ColumnAssumed { get; } =
-        Kind("column_assumed", "{table} has no column {column:quoted}, so every row got {assumption}.");
+        Kind(
+            "column_assumed",
+            "{table} has no column {column:quoted}, so every row got {assumption}."
+        );
 
     public static MessageKind Extrapolated { get; } =
-        Kind("extrapolated", "Some rows lie beyond the fitted range, where predictions are extrapolated: {detail}.");
+        Kind(
+            "extrapolated",
+            "Some rows lie beyond the fitted range, where predictions are extrapolated: {detail}."
+        );
 
-    public static MessageKind BeyondRange { get; } = Kind("beyond_range", "The new rows go far beyond the fitted range: {detail}.");
+    public static MessageKind BeyondRange { get; } =
+        Kind("beyond_range", "The new rows go far beyond the fitted range: {detail}.");
 
     public static MessageKind AlreadyApplied { get; } =
-        Kind("already_applied", "The rows of {table} have been applied to this fit already. Nothing was changed.");
+        Kind(
+            "already_applied",
+            "The rows of {table} have been applied to this fit already. Nothing was changed."
+        );
 
     public static MessageKind AddedAgain { get; } =
         Kind(

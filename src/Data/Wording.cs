@@ -7,17 +7,22 @@ internal static class Wording
         MaxListed = 12;
 
     /// <summary>A user's text in quotes, shortened, and without characters that would drive a terminal.</summary>
-    public static string Quote(string text) => $"\"{Printable(text.Length > MaxQuoted ? text[..MaxQuoted] + "…" : text)}\"";
+    public static string Quote(string text) =>
+        $"\"{Printable(text.Length > MaxQuoted ? text[..MaxQuoted] + "…" : text)}\"";
 
     public static string Printable(string text) =>
-        text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)) : text;
+        text.Any(char.IsControl)
+            ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c))
+            : text;
 
-    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
+    public static string Count(long count, string noun) =>
+        $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
     public static string List(IEnumerable<string> items)
     {
         var all = items.ToList();
-        return string.Join(", ", all.Take(MaxListed)) + (all.Count > MaxListed ? $" and {all.Count - MaxListed:N0} more" : "");
+        return string.Join(", ", all.Take(MaxListed))
+            + (all.Count > MaxListed ? $" and {all.Count - MaxListed:N0} more" : "");
     }
 
     /// <summary>The candidate that a misspelling most likely stands for.</summary>
@@ -25,8 +30,12 @@ internal static class Wording
     {
         var wanted = new Fastenshtein.Levenshtein(name.ToUpperInvariant());
         return candidates
-            .Where(candidate => candidate.Length > 0 && Math.Abs(candidate.Length - name.Length) <= name.Length)
-            .Select(candidate => (Name: candidate, Distance: wanted.DistanceFrom(candidate.ToUpperInvariant())))
+            .Where(candidate =>
+                candidate.Length > 0 && Math.Abs(candidate.Length - name.Length) <= name.Length
+            )
+            .Select(candidate =>
+                (Name: candidate, Distance: wanted.DistanceFrom(candidate.ToUpperInvariant()))
+            )
             .Where(pair => pair.Distance <= Math.Max(1, (name.Length + 2) / 3))
             .OrderBy(pair => pair.Distance)
             .Select(pair => pair.Name)
@@ -37,7 +46,8 @@ internal static class Wording
     public static string Figure(double value) =>
         double.IsNaN(value) ? ""
         : value == 0 ? "0"
-        : Math.Abs(value) is >= 1e-4 and < 1e9 ? Figure(value, $"F{Math.Max(3 - (int)Math.Floor(Math.Log10(Math.Abs(value))), 0)}")
+        : Math.Abs(value) is >= 1e-4 and < 1e9
+            ? Figure(value, $"F{Math.Max(3 - (int)Math.Floor(Math.Log10(Math.Abs(value))), 0)}")
         : Figure(value, "0.000e+00");
 
     public static string Figure(double value, string format) =>

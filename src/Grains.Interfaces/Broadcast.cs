@@ -15,12 +15,14 @@ internal sealed partial record SiloShards(int[] Places, int[] Shards, double[][]
         this with
         {
             Effects =
-                Places.Sum(place => levels[place].CountIn(effects)) > effects.Sum(factor => factor.Length)
+                Places.Sum(place => levels[place].CountIn(effects))
+                > effects.Sum(factor => factor.Length)
                     ? [effects]
                     : Array.ConvertAll(Places, place => levels[place].Gather(effects)),
         };
 
-    public Packed<double[][]>? EffectsFor(int at) => Effects is null ? null : new(Effects is [var all] ? all : Effects[at]);
+    public Packed<double[][]>? EffectsFor(int at) =>
+        Effects is null ? null : new(Effects is [var all] ? all : Effects[at]);
 }
 
 /// <summary>
@@ -43,7 +45,9 @@ internal sealed partial record Broadcast(string Fit, long Epoch, Round Round, Si
         [
             .. others
                 .Chunk(Math.Max(1, (others.Length + FanOut - 1) / FanOut))
-                .Select(perSilo => shardOf(perSilo[0].Shards[0]).Relay(new(this with { Silos = perSilo }))),
+                .Select(perSilo =>
+                    shardOf(perSilo[0].Shards[0]).Relay(new(this with { Silos = perSilo }))
+                ),
         ];
         if (far.Length > 0 && own is not null)
         {
@@ -72,7 +76,12 @@ internal sealed partial record Broadcast(string Fit, long Epoch, Round Round, Si
         for (var turn = 0; turn < TurnsToTheSocket; turn++)
         {
             await Task
-                .Factory.StartNew(() => { }, default, TaskCreationOptions.PreferFairness, TaskScheduler.Default)
+                .Factory.StartNew(
+                    () => { },
+                    default,
+                    TaskCreationOptions.PreferFairness,
+                    TaskScheduler.Default
+                )
                 .ConfigureAwait(false);
         }
     }

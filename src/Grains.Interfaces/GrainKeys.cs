@@ -21,7 +21,8 @@ internal static class GrainKeys
 
     public static string NameOf(string fit) => fit[Prefix.Length..];
 
-    public static string Shard(string fit, int shard) => string.Create(CultureInfo.InvariantCulture, $"{fit}/{shard}");
+    public static string Shard(string fit, int shard) =>
+        string.Create(CultureInfo.InvariantCulture, $"{fit}/{shard}");
 
     /// <summary>The blocks of the trace. A shard's key ends in a number, so the two cannot meet.</summary>
     public static string Draws(string fit) => fit + "/draws";
@@ -36,9 +37,14 @@ internal static class GrainKeys
     public static int ShardCount(int rows) =>
         Math.Clamp(
             rows / (4 * RowsPerShard) * 4,
-            Math.Clamp(rows / (2 * RowsPerSmallShard) * 2, rows < RowsPerSmallShard ? 1 : 2, MaxSmallShards),
+            Math.Clamp(
+                rows / (2 * RowsPerSmallShard) * 2,
+                rows < RowsPerSmallShard ? 1 : 2,
+                MaxSmallShards
+            ),
             MaxShards
         );
 
-    public static int ShardOf(string id, int shardCount) => (int)(RandomStream.OwnerOf(id) % (ulong)shardCount);
+    public static int ShardOf(string id, int shardCount) =>
+        (int)(RandomStream.OwnerOf(id) % (ulong)shardCount);
 }

@@ -78,14 +78,23 @@ internal sealed partial record JobStatus(
 )
 {
     public static JobStatus Of(JobRecord job, FitState? state) =>
-        new(job.Id, job.Stage, state?.Phase ?? Phase.Start, state?.Iterations ?? 0, state?.Chains[0].Latest?.Objective, null, job.Failure);
+        new(
+            job.Id,
+            job.Stage,
+            state?.Phase ?? Phase.Start,
+            state?.Iterations ?? 0,
+            state?.Chains[0].Latest?.Objective,
+            null,
+            job.Failure
+        );
 
     /// <summary>A durable job as of its last checkpoint. One that the record does not know went with a deleted fit.</summary>
     /// <param name="job">Null for the latest.</param>
     public static JobStatus Of(FitRecord record, Guid? job = null)
     {
         var known = job is null ? record.Job : record.FindJob(job.Value);
-        var stage = job is null && record.Published is not null ? JobStage.Finished : JobStage.Cancelled;
+        var stage =
+            job is null && record.Published is not null ? JobStage.Finished : JobStage.Cancelled;
         return Of(
             known ?? new(job ?? Guid.Empty, PopulationUpdate.Resampled, null) { Stage = stage },
             (record.Working ?? record.Published)?.State

@@ -36,4 +36,9 @@ internal interface IIndividualGrain : IGrainWithStringKey
     Task Release(long epoch);
 }
 
-internal sealed record Awakening(long Epoch, ModelSpec Model, IndividualRecord? Stored, IndividualRows? NewRows);
+internal sealed record Awakening(
+    long Epoch,
+    ModelSpec Model,
+    IndividualRecord? Stored,
+    IndividualRows? NewRows
+);

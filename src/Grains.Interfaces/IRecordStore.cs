@@ -28,8 +28,14 @@ internal interface IRecordStore
 internal static class RecordStoreExtensions
 {
     /// <summary>A record that another one names, and that therefore must exist.</summary>
-    public static async Task<T> ReadNamed<T>(this IRecordStore store, GrainId grain, long generation)
-        where T : class => (await store.Read<T>(grain, generation)).Value ?? throw Missing(grain.Key.ToString());
+    public static async Task<T> ReadNamed<T>(
+        this IRecordStore store,
+        GrainId grain,
+        long generation
+    )
+        where T : class =>
+        (await store.Read<T>(grain, generation)).Value ?? throw Missing(grain.Key.ToString());
 
-    public static InvalidDataException Missing(string key) => new($"The record of {key} is missing.");
+    public static InvalidDataException Missing(string key) =>
+        new($"The record of {key} is missing.");
 }

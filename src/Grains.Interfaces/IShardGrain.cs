@@ -51,13 +51,28 @@ internal interface IShardGrain : IGrainWithStringKey
 /// <param name="Generation">The shard's record, or 0 if it has no members yet.</param>
 /// <param name="RestUpTo">Individuals whose records are no newer than this take part only if they are given rows.</param>
 [MemoryPackable]
-internal sealed partial record ShardOpening(long Epoch, int Index, string Silo, ModelSpec Model, long Generation, long RestUpTo);
+internal sealed partial record ShardOpening(
+    long Epoch,
+    int Index,
+    string Silo,
+    ModelSpec Model,
+    long Generation,
+    long RestUpTo
+);
 
 /// <summary>New rows, and ids to forget first. An id in both lists has its rows replaced.</summary>
 /// <param name="Continues">Whether the rows are a further part of those that their individual has just been sent.</param>
 [MemoryPackable]
-internal sealed partial record RowChanges(IndividualRows[] Added, string[] Removed, bool Continues = false);
+internal sealed partial record RowChanges(
+    IndividualRows[] Added,
+    string[] Removed,
+    bool Continues = false
+);
 
 /// <param name="Generation">That of the shard's record.</param>
 [GenerateSerializer, Immutable, Alias("shard-tally")]
-internal sealed record ShardTally([property: Id(0)] int Rows, [property: Id(1)] int Individuals, [property: Id(2)] long Generation);
+internal sealed record ShardTally(
+    [property: Id(0)] int Rows,
+    [property: Id(1)] int Individuals,
+    [property: Id(2)] long Generation
+);

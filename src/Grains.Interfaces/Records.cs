@@ -14,7 +14,12 @@ namespace SparseLme.Grains;
 /// <param name="Published">The finished fit that readers see.</param>
 /// <param name="Working">The latest checkpoint of a job that has not been published.</param>
 /// <param name="Jobs">The last few durable jobs, the latest first. A client may ask after its own when another has begun.</param>
-internal sealed record FitRecord(long LastGeneration, FitSnapshot? Published, FitSnapshot? Working, JobRecord[] Jobs)
+internal sealed record FitRecord(
+    long LastGeneration,
+    FitSnapshot? Published,
+    FitSnapshot? Working,
+    JobRecord[] Jobs
+)
 {
     private const int JobsKept = 16;
 
@@ -47,7 +52,11 @@ internal sealed record FitRecord(long LastGeneration, FitSnapshot? Published, Fi
 /// <summary>What a coordinator needs, beside a checkpoint, to go on with a job.</summary>
 /// <param name="CheckpointSeconds">The time between checkpoints, or null to keep their cost to a small share of the run.</param>
 [MemoryPackable]
-internal sealed partial record JobRecord(Guid Id, PopulationUpdate Population, double? CheckpointSeconds)
+internal sealed partial record JobRecord(
+    Guid Id,
+    PopulationUpdate Population,
+    double? CheckpointSeconds
+)
 {
     public JobStage Stage { get; init; }
 
@@ -59,7 +68,8 @@ internal sealed partial record JobRecord(Guid Id, PopulationUpdate Population, d
 
     /// <summary>What its client planned.</summary>
     [MemoryPackIgnore]
-    public PopulationUpdate Planned => Population == PopulationUpdate.Drifted ? PopulationUpdate.Adjusted : Population;
+    public PopulationUpdate Planned =>
+        Population == PopulationUpdate.Drifted ? PopulationUpdate.Adjusted : Population;
 
     public string? Failure { get; init; }
 
@@ -96,7 +106,9 @@ internal sealed partial record FitSnapshot(
     /// <summary>For each column that has any, in the order of the data, how many of the dropped rows lack it.</summary>
     [MemoryPackIgnore]
     public Dictionary<string, int> MissingCounts =>
-        Ledger.Account.MissingCounts.OrderBy(column => Array.IndexOf(Design.TableNames, column.Key)).ToDictionary();
+        Ledger
+            .Account.MissingCounts.OrderBy(column => Array.IndexOf(Design.TableNames, column.Key))
+            .ToDictionary();
 
     /// <summary>All those about the data. A fit from an earlier format has them among its reading warnings until its rows change.</summary>
     [MemoryPackIgnore]
@@ -105,15 +117,32 @@ internal sealed partial record FitSnapshot(
             .ReadingWarnings.Append(
                 Ledger.Account.Findings is null
                     ? null
-                    : UsedRows.DropWarning(Ledger.Account.Dropped, Ledger.Rows + Ledger.Account.Repeats, MissingCounts)
+                    : UsedRows.DropWarning(
+                        Ledger.Account.Dropped,
+                        Ledger.Rows + Ledger.Account.Repeats,
+                        MissingCounts
+                    )
             )
             .OfType<string>()
             .Union(Ledger.Account.Findings ?? [])
             .Union(Ledger.UpdateWarnings);
 
     /// <summary>A fit that has yet to be given its rows, in as many shards as they call for.</summary>
-    public static FitSnapshot Unstarted(Design design, FitSettings settings, Ledger ledger, int rows) =>
-        new(design, settings, new(), ledger, new long[GrainKeys.ShardCount(rows)], [], DrawIndex.None);
+    public static FitSnapshot Unstarted(
+        Design design,
+        FitSettings settings,
+        Ledger ledger,
+        int rows
+    ) =>
+        new(
+            design,
+            settings,
+            new(),
+            ledger,
+            new long[GrainKeys.ShardCount(rows)],
+            [],
+            DrawIndex.None
+        );
 }
 
 /// <summary>Where the draws of χ are stored.</summary>

@@ -26,16 +26,30 @@ internal sealed partial record RowAccount(string[]? Findings, Absence[] Absences
     public int Repeats => Absences.Sum(absence => absence.Repeats);
 
     [MemoryPackIgnore]
-    public Dictionary<string, int> MissingCounts => Total(Absences.SelectMany(absence => absence.MissingCounts));
+    public Dictionary<string, int> MissingCounts =>
+        Total(Absences.SelectMany(absence => absence.MissingCounts));
 
     /// <summary>That of a fit from a format that had none.</summary>
-    public static RowAccount Inherited(int dropped, Dictionary<string, int> missing, bool mayHaveLostIndividuals) =>
-        new(null, [new(Nobody, dropped, missing), .. mayHaveLostIndividuals ? [new(Unknown, 0, [])] : Array.Empty<Absence>()], [Unknown]);
+    public static RowAccount Inherited(
+        int dropped,
+        Dictionary<string, int> missing,
+        bool mayHaveLostIndividuals
+    ) =>
+        new(
+            null,
+            [
+                new(Nobody, dropped, missing),
+                .. mayHaveLostIndividuals ? [new(Unknown, 0, [])] : Array.Empty<Absence>(),
+            ],
+            [Unknown]
+        );
 
-    public static string Digest(string id) => Convert.ToHexString(XxHash128.Hash(Encoding.UTF8.GetBytes(id)));
+    public static string Digest(string id) =>
+        Convert.ToHexString(XxHash128.Hash(Encoding.UTF8.GetBytes(id)));
 
     /// <summary>Whether the fit has been given rows of an individual that it does not hold.</summary>
-    public bool Remembers(string id) => Digest(id) is var owner && Array.Exists(Absences, absence => absence.Owner == owner);
+    public bool Remembers(string id) =>
+        Digest(id) is var owner && Array.Exists(Absences, absence => absence.Owner == owner);
 
     /// <summary>With a file's incomplete and repeated rows.</summary>
     public RowAccount With(UsedRows rows) => With(rows.Incomplete, rows.Repeats);
@@ -45,18 +59,25 @@ internal sealed partial record RowAccount(string[]? Findings, Absence[] Absences
     {
         var owners = Absences.Select(absence => absence.Owner).ToHashSet();
         return Merged([
-            .. incomplete.Select(row => new Absence(OwnerOf(row.Id), 1, row.Lacking.ToDictionary(name => name, _ => 1))),
+            .. incomplete.Select(row => new Absence(
+                OwnerOf(row.Id),
+                1,
+                row.Lacking.ToDictionary(name => name, _ => 1)
+            )),
             .. repeats.Select(id => new Absence(OwnerOf(id), 0, [], Repeats: 1)),
         ]);
 
         string OwnerOf(string? id) =>
-            id is not null && Digest(id) is var owner && (owners.Contains(owner) || (owners.Count < MostOwners && owners.Add(owner)))
+            id is not null
+            && Digest(id) is var owner
+            && (owners.Contains(owner) || (owners.Count < MostOwners && owners.Add(owner)))
                 ? owner
                 : Nobody;
     }
 
     /// <summary>Remembers individuals who have left with no erasure, so that one can still be asked for.</summary>
-    public RowAccount WithDeparted(IEnumerable<string> ids) => Merged(ids.Select(id => new Absence(Digest(id), 0, [])));
+    public RowAccount WithDeparted(IEnumerable<string> ids) =>
+        Merged(ids.Select(id => new Absence(Digest(id), 0, [])));
 
     /// <summary>Without the count of some individuals' incomplete and repeated rows, or with null of anyone's.</summary>
     public RowAccount Uncounted(IEnumerable<string>? ids)
@@ -100,4 +121,9 @@ internal sealed partial record RowAccount(string[]? Findings, Absence[] Absences
 /// <summary>One individual's rows that were dropped for missing values, or as repeats. There are none for someone who has only left.</summary>
 /// <param name="Owner">A digest of the id.</param>
 [MemoryPackable]
-internal sealed partial record Absence(string Owner, int Rows, Dictionary<string, int> MissingCounts, int Repeats = 0);
+internal sealed partial record Absence(
+    string Owner,
+    int Rows,
+    Dictionary<string, int> MissingCounts,
+    int Repeats = 0
+);

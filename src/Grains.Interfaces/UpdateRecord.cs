@@ -24,4 +24,11 @@ internal sealed partial record UpdateRecord(
 /// <summary>A new result beside its prediction and 95% interval from before it joined.</summary>
 /// <param name="Tail">The probability of a result at least as far out on its side.</param>
 [MemoryPackable]
-internal sealed partial record Surprise(string Id, double Result, double Expected, double Lower, double Upper, double Tail);
+internal sealed partial record Surprise(
+    string Id,
+    double Result,
+    double Expected,
+    double Lower,
+    double Upper,
+    double Tail
+);

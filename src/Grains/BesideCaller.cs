@@ -12,10 +12,14 @@ internal sealed class BesideCaller : IPlacementDirector, IGrainDirectory
 {
     public const string Directory = "beside-caller";
 
-    public Task<SiloAddress> OnAddActivation(PlacementStrategy strategy, PlacementTarget target, IPlacementContext context) =>
-        Task.FromResult(context.LocalSilo);
+    public Task<SiloAddress> OnAddActivation(
+        PlacementStrategy strategy,
+        PlacementTarget target,
+        IPlacementContext context
+    ) => Task.FromResult(context.LocalSilo);
 
-    public Task<GrainAddress?> Register(GrainAddress address) => Task.FromResult<GrainAddress?>(address);
+    public Task<GrainAddress?> Register(GrainAddress address) =>
+        Task.FromResult<GrainAddress?>(address);
 
     /// <summary>Placement then names this silo, which knows its own activations.</summary>
     public Task<GrainAddress?> Lookup(GrainId grainId) => Task.FromResult<GrainAddress?>(null);
@@ -29,4 +33,5 @@ internal sealed class BesideCaller : IPlacementDirector, IGrainDirectory
 internal sealed class BesideCallerPlacement : PlacementStrategy;
 
 [AttributeUsage(AttributeTargets.Class)]
-internal sealed class BesideCallerPlacementAttribute() : PlacementAttribute(new BesideCallerPlacement());
+internal sealed class BesideCallerPlacementAttribute()
+    : PlacementAttribute(new BesideCallerPlacement());

@@ -21,7 +21,10 @@ internal sealed class IndividualGrain(RoundChannels channels) : Grain, IIndividu
             (null, not null) => (newRows, new IndividualState()),
             (not null, null) => (stored.Rows, stored.State),
             (not null, not null) => Merge(model, stored, newRows),
-            _ => throw new ArgumentException("An individual needs a record or rows.", nameof(awakening)),
+            _ => throw new ArgumentException(
+                "An individual needs a record or rows.",
+                nameof(awakening)
+            ),
         };
         _epoch = epoch;
         _rows = rows;
@@ -31,7 +34,11 @@ internal sealed class IndividualGrain(RoundChannels channels) : Grain, IIndividu
 
     public Task<int> Extend(long epoch, Packed<ModelSpec> model, Packed<IndividualRows> rows)
     {
-        (_rows, var state) = Merge(model.Value, new(_rows ?? throw NotAwake(), StateIn(epoch).State), rows.Value);
+        (_rows, var state) = Merge(
+            model.Value,
+            new(_rows ?? throw NotAwake(), StateIn(epoch).State),
+            rows.Value
+        );
         _individual = new(model.Value, _rows.Id, _rows.Observations, state);
         return Task.FromResult(_rows.Observations.Count);
     }
@@ -47,7 +54,9 @@ internal sealed class IndividualGrain(RoundChannels channels) : Grain, IIndividu
     }
 
     public Task<Packed<IndividualRecord>> Record(long epoch) =>
-        Task.FromResult(new Packed<IndividualRecord>(new(_rows ?? throw NotAwake(), StateIn(epoch).State)));
+        Task.FromResult(
+            new Packed<IndividualRecord>(new(_rows ?? throw NotAwake(), StateIn(epoch).State))
+        );
 
     public Task Release(long epoch)
     {
@@ -61,15 +70,23 @@ internal sealed class IndividualGrain(RoundChannels channels) : Grain, IIndividu
         return Task.CompletedTask;
     }
 
-    private static (IndividualRows Rows, IndividualState State) Merge(ModelSpec model, IndividualRecord stored, IndividualRows newRows)
+    private static (IndividualRows Rows, IndividualState State) Merge(
+        ModelSpec model,
+        IndividualRecord stored,
+        IndividualRows newRows
+    )
     {
         var rows = stored.Rows.Append(newRows);
 
-        var state = stored.State.AfterNewRows(model.LiveColumns(stored.Rows.Observations), model.LiveColumns(rows.Observations));
+        var state = stored.State.AfterNewRows(
+            model.LiveColumns(stored.Rows.Observations),
+            model.LiveColumns(rows.Observations)
+        );
         return (rows, state);
     }
 
-    private Individual StateIn(long epoch) => _epoch == epoch && _individual is not null ? _individual : throw NotAwake();
+    private Individual StateIn(long epoch) =>
+        _epoch == epoch && _individual is not null ? _individual : throw NotAwake();
 
     private StateLostException NotAwake() => new(this.GetPrimaryKeyString());
 }

@@ -12,7 +12,9 @@ namespace SparseLme.Grains;
 internal sealed class RoundChannel
 {
     private readonly Action?[] _waiting;
-    private readonly TaskCompletionSource _full = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource _full = new(
+        TaskCreationOptions.RunContinuationsAsynchronously
+    );
     private readonly Lock _seating = new();
     private Workspace? _current;
     private int _emptySeats;

@@ -5,7 +5,9 @@ namespace SparseLme.Grains;
 
 /// <summary>Answers the coordinator for a share of a fit's individuals. It refuses any call from an epoch that is not its own.</summary>
 [GrainType("shard")]
-internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, SiloGates gates) : Grain, IShardGrain
+internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, SiloGates gates)
+    : Grain,
+        IShardGrain
 {
     private const ConfigureAwaitOptions IgnoringFailures =
         ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext;
@@ -32,8 +34,18 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
         }
 
         var generation = opening.Value.Generation;
-        var members = generation == 0 ? [] : (await store.ReadNamed<ShardRecord>(this.GetGrainId(), generation)).Members;
-        _roster = new(GrainFactory, store, gates, this.GetPrimaryKeyString(), opening.Value, members);
+        var members =
+            generation == 0
+                ? []
+                : (await store.ReadNamed<ShardRecord>(this.GetGrainId(), generation)).Members;
+        _roster = new(
+            GrainFactory,
+            store,
+            gates,
+            this.GetPrimaryKeyString(),
+            opening.Value,
+            members
+        );
         return true;
     }
 
@@ -58,17 +70,26 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
         return new(_levels = census.Result);
     }
 
-    public async Task<Packed<Sums>> Advance(long epoch, Packed<Round> round, Packed<double[][]>? effects)
+    public async Task<Packed<Sums>> Advance(
+        long epoch,
+        Packed<Round> round,
+        Packed<double[][]>? effects
+    )
     {
         var roster = RosterOf(epoch);
         if (_lastRound is var (number, reply) && number >= round.Value.Number)
         {
             return number == round.Value.Number
                 ? reply
-                : throw new InvalidOperationException($"Round {round.Value.Number} came after round {number}.");
+                : throw new InvalidOperationException(
+                    $"Round {round.Value.Number} came after round {number}."
+                );
         }
 
-        _lastRound = (round.Value.Number, new(await Offer(roster, round.Value, effects?.Value ?? [])));
+        _lastRound = (
+            round.Value.Number,
+            new(await Offer(roster, round.Value, effects?.Value ?? []))
+        );
         return _lastRound.Value.Reply;
     }
 
@@ -76,7 +97,9 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
     {
         var index = RosterOf(broadcast.Value.Epoch).Opening.Index;
         var parts = await broadcast.Value.Run(broadcast.Value.Silos[0], shard =>
-            shard == index ? this : GrainFactory.GetGrain<IShardGrain>(GrainKeys.Shard(broadcast.Value.Fit, shard))
+            shard == index
+                ? this
+                : GrainFactory.GetGrain<IShardGrain>(GrainKeys.Shard(broadcast.Value.Fit, shard))
         );
         return new(ShardSums.Branches(parts));
     }
@@ -88,7 +111,10 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
         var records = await roster.Records(generation);
         if (roster.HasChanged)
         {
-            await store.WriteAll(generation, [.. records, (this.GetGrainId(), new ShardRecord([.. roster.Members]))]);
+            await store.WriteAll(
+                generation,
+                [.. records, (this.GetGrainId(), new ShardRecord([.. roster.Members]))]
+            );
         }
 
         return new(
@@ -117,7 +143,10 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
         _levels = ShardLevels.None;
     }
 
-    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => EndSession();
+    public override Task OnDeactivateAsync(
+        DeactivationReason reason,
+        CancellationToken cancellationToken
+    ) => EndSession();
 
     /// <summary>
     /// False if the grain is not on that silo, and then it moves there once the current call ends.
@@ -149,7 +178,9 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
     }
 
     private ShardRoster RosterOf(long epoch) =>
-        _roster?.Opening.Epoch == epoch && !_isSpoilt ? _roster : throw new StateLostException(this.GetPrimaryKeyString());
+        _roster?.Opening.Epoch == epoch && !_isSpoilt
+            ? _roster
+            : throw new StateLostException(this.GetPrimaryKeyString());
 
     private async Task<ShardSession> BeginSession(ShardRoster roster)
     {

@@ -13,7 +13,10 @@ internal sealed class ShardRoster(
     IEnumerable<Member> stored
 )
 {
-    private readonly SortedDictionary<string, Member> _members = new(stored.ToDictionary(member => member.Id), StringComparer.Ordinal);
+    private readonly SortedDictionary<string, Member> _members = new(
+        stored.ToDictionary(member => member.Id),
+        StringComparer.Ordinal
+    );
     private readonly SortedSet<string> _awake = new(StringComparer.Ordinal);
     private bool _hasLostMembers;
 
@@ -34,8 +37,12 @@ internal sealed class ShardRoster(
             _hasLostMembers |= _members.Remove(id);
         }
 
-        await CallEach([.. changes.Removed.Where(_awake.Remove)], id => GrainOf(id).Release(Opening.Epoch));
-        await CallEach(changes.Added, rows => changes.Continues ? Extend(rows) : Wake(rows.Id, rows));
+        await CallEach([.. changes.Removed.Where(_awake.Remove)], id =>
+            GrainOf(id).Release(Opening.Epoch)
+        );
+        await CallEach(changes.Added, rows =>
+            changes.Continues ? Extend(rows) : Wake(rows.Id, rows)
+        );
     }
 
     /// <returns>How many now take part in rounds.</returns>
@@ -50,14 +57,19 @@ internal sealed class ShardRoster(
     /// <summary>They are all but always most of their generation, so each generation is read in one query.</summary>
     public async Task WakeTheRest()
     {
-        var resting = _members.Values.Where(member => member.Generation > Opening.RestUpTo && !_awake.Contains(member.Id));
+        var resting = _members.Values.Where(member =>
+            member.Generation > Opening.RestUpTo && !_awake.Contains(member.Id)
+        );
         foreach (var members in resting.ToLookup(member => member.Generation, member => member.Id))
         {
             using var turn = await gates.ToCall();
             var records = await store.ReadBelow(shard, members.Key);
-            await Task.WhenAll(members.Select(id => Wake(id, RecordOf(GrainKeys.Individual(shard, id)), null)));
+            await Task.WhenAll(
+                members.Select(id => Wake(id, RecordOf(GrainKeys.Individual(shard, id)), null))
+            );
 
-            IndividualRecord RecordOf(string key) => records.GetValueOrDefault(key) ?? throw RecordStoreExtensions.Missing(key);
+            IndividualRecord RecordOf(string key) =>
+                records.GetValueOrDefault(key) ?? throw RecordStoreExtensions.Missing(key);
         }
     }
 
@@ -68,7 +80,10 @@ internal sealed class ShardRoster(
         var grains = Awake;
         var records = new (GrainId, object)[grains.Length];
         await CallEach([.. grains.Index()], async one =>
-            records[one.Index] = (one.Item.GetGrainId(), (await one.Item.Record(Opening.Epoch)).Value)
+            records[one.Index] = (
+                one.Item.GetGrainId(),
+                (await one.Item.Record(Opening.Epoch)).Value
+            )
         );
         foreach (var id in _awake)
         {
@@ -80,7 +95,8 @@ internal sealed class ShardRoster(
 
     public Task Release() => CallEach(_awake, id => GrainOf(id).Release(Opening.Epoch));
 
-    private IIndividualGrain GrainOf(string id) => grains.GetGrain<IIndividualGrain>(GrainKeys.Individual(shard, id));
+    private IIndividualGrain GrainOf(string id) =>
+        grains.GetGrain<IIndividualGrain>(GrainKeys.Individual(shard, id));
 
     private async Task CallEach<T>(IReadOnlyCollection<T> members, Func<T, Task> call)
     {
@@ -92,12 +108,21 @@ internal sealed class ShardRoster(
     }
 
     private async Task Extend(IndividualRows rows) =>
-        _members[rows.Id] = _members[rows.Id] with { Rows = await GrainOf(rows.Id).Extend(Opening.Epoch, new(Opening.Model), new(rows)) };
+        _members[rows.Id] = _members[rows.Id] with
+        {
+            Rows = await GrainOf(rows.Id).Extend(Opening.Epoch, new(Opening.Model), new(rows)),
+        };
 
     private async Task Wake(string id, IndividualRows? newRows)
     {
         var generation = GenerationOf(id);
-        await Wake(id, generation == 0 ? null : await store.ReadNamed<IndividualRecord>(GrainOf(id).GetGrainId(), generation), newRows);
+        await Wake(
+            id,
+            generation == 0
+                ? null
+                : await store.ReadNamed<IndividualRecord>(GrainOf(id).GetGrainId(), generation),
+            newRows
+        );
     }
 
     private async Task Wake(string id, IndividualRecord? record, IndividualRows? newRows)

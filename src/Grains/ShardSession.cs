@@ -4,7 +4,12 @@ using SparseLme.Numerics.Engine;
 namespace SparseLme.Grains;
 
 /// <summary>The open <see cref="IIndividualGrain.Attend"/> calls of a shard's individuals, from one checkpoint to the next.</summary>
-internal sealed class ShardSession(RoundChannels channels, SiloGates gates, ShardOpening opening, IIndividualGrain[] individuals)
+internal sealed class ShardSession(
+    RoundChannels channels,
+    SiloGates gates,
+    ShardOpening opening,
+    IIndividualGrain[] individuals
+)
 {
     // A round never spans an await, so each thread can keep one warm workspace for all shards.
     [ThreadStatic]
@@ -19,7 +24,12 @@ internal sealed class ShardSession(RoundChannels channels, SiloGates gates, Shar
     {
         channels[_key] = _channel;
         using var turn = await gates.ToCall();
-        _calls = [.. individuals.Select((individual, seat) => individual.Attend(opening.Epoch, _key, seat))];
+        _calls =
+        [
+            .. individuals.Select(
+                (individual, seat) => individual.Attend(opening.Epoch, _key, seat)
+            ),
+        ];
         return await Task.WhenAny([_channel.Full, .. _calls]) == _channel.Full;
     }
 

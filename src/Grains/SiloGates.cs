@@ -4,7 +4,9 @@ namespace SparseLme.Grains;
 /// <param name="threads">Null for as many as there are processors.</param>
 internal sealed class SiloGates(int? threads) : IDisposable
 {
-    private readonly SemaphoreSlim _computing = new(Math.Min(threads ?? int.MaxValue, Environment.ProcessorCount));
+    private readonly SemaphoreSlim _computing = new(
+        Math.Min(threads ?? int.MaxValue, Environment.ProcessorCount)
+    );
     private readonly SemaphoreSlim _calling = new(2 * Environment.ProcessorCount);
 
     /// <summary>For a round's arithmetic. The thread pool alone would add threads, which only take turns.</summary>

@@ -32,16 +32,28 @@ internal static class FitOutputs
             ),
         ];
 
-    public static RowDeviations Write(string folder, StoredFit fit, FitSummary summary, bool withReport)
+    public static RowDeviations Write(
+        string folder,
+        StoredFit fit,
+        FitSummary summary,
+        bool withReport
+    )
     {
         // The report and the tables go through the same records, so a fit that the report holds whole is read once.
-        fit = withReport && fit.Snapshot.Ledger.Individuals <= FitFigures.MaxIndividuals ? fit.Remembering() : fit;
+        fit =
+            withReport && fit.Snapshot.Ledger.Individuals <= FitFigures.MaxIndividuals
+                ? fit.Remembering()
+                : fit;
         RowDeviations? deviations = null;
         (string Name, Action<string> Write)[] files =
         [
             (Report, path => File.WriteAllText(path, ReportPage.Of(summary, new(fit, [])))),
             (Fitted, path =>
-                deviations = new IndividualFiles(fit).Write(Path.Combine(folder, Individuals), Path.Combine(folder, Effects), path)
+                deviations = new IndividualFiles(fit).Write(
+                    Path.Combine(folder, Individuals),
+                    Path.Combine(folder, Effects),
+                    path
+                )
             ),
             (Trace, path => PopulationTables.WriteTrace(path, summary.Fit)),
             (Groups, path => LevelEstimates.Table(LevelEstimates.Of(fit)).WriteCsv(path)),

@@ -7,9 +7,13 @@ namespace SparseLme.Reports;
 internal sealed class FitSummary(FitResult fit)
 {
     public static string Version { get; } =
-        typeof(FitSummary).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion.Split('+')[0] ?? "";
+        typeof(FitSummary)
+            .Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()
+            ?.InformationalVersion.Split('+')[0]
+        ?? "";
 
-    public static string[] Headings { get; } = ["Estimate", "Std. Error", "2.5 %", "97.5 %", "R-hat", "ESS", "Tail ESS"];
+    public static string[] Headings { get; } =
+    ["Estimate", "Std. Error", "2.5 %", "97.5 %", "R-hat", "ESS", "Tail ESS"];
 
     public static string[] SpreadHeadings { get; } = ["Std. Dev.", "2.5 %", "97.5 %"];
 
@@ -53,7 +57,8 @@ internal sealed class FitSummary(FitResult fit)
 
     public UpdateSummary? Update => UpdateSummary.Of(fit.Snapshot);
 
-    public string PriorsInWords => string.Join("; ", PriorList.Of(fit).Select(prior => $"{prior.Name} = {prior.Law}"));
+    public string PriorsInWords =>
+        string.Join("; ", PriorList.Of(fit).Select(prior => $"{prior.Name} = {prior.Law}"));
 
     public string Method => Fit.Settings.Method.Name;
 
@@ -76,7 +81,8 @@ internal sealed class FitSummary(FitResult fit)
 
     public string MethodInWords =>
         IsAdjusted ? "sampling, and then adjusted for changed rows (an approximation)"
-        : Fit.State.IsByScore ? "sampling the posterior by its score (a close approximation; see --sampler)"
+        : Fit.State.IsByScore
+            ? "sampling the posterior by its score (a close approximation; see --sampler)"
         : Fit.Settings.Method.KeepsDraws ? "sampling the exact posterior"
         : Fit.Model.Family.HasLatents ? "variational EM (an approximation)"
         : "EM";
@@ -100,12 +106,15 @@ internal sealed class FitSummary(FitResult fit)
         }
     }
 
-    public static string[] Cells(Spread one) => [Wording.Figure(one.Estimate), Wording.Figure(one.Low), Wording.Figure(one.High)];
+    public static string[] Cells(Spread one) =>
+        [Wording.Figure(one.Estimate), Wording.Figure(one.Low), Wording.Figure(one.High)];
 
     /// <summary>Whether to mark it as one that the stopping rule does not wait for.</summary>
-    public bool IsUnwatched(ParameterEstimate one) => Fit.Settings.Method.KeepsDraws && !one.IsWatched;
+    public bool IsUnwatched(ParameterEstimate one) =>
+        Fit.Settings.Method.KeepsDraws && !one.IsWatched;
 
-    public string? MeaningOf(ParameterEstimate one) => ParameterEstimates.MeaningOf(one.Term, one.IsFixed, Fit.Model);
+    public string? MeaningOf(ParameterEstimate one) =>
+        ParameterEstimates.MeaningOf(one.Term, one.IsFixed, Fit.Model);
 
     /// <summary>An adjusted posterior has no diagnostics of its own.</summary>
     public string[] Cells(ParameterEstimate one) =>
@@ -129,10 +138,16 @@ internal sealed class FitSummary(FitResult fit)
         json.WriteString("sampler", Sampler);
         json.WriteString("errors", Fit.Model.Errors);
         json.WriteString("centre", Fit.Model.IsCentred ? FitSettings.Mean : FitSettings.Location);
-        json.WriteString("scale", Fit.Model.HasCommonScale ? FitSettings.Common : FitSettings.Individual);
+        json.WriteString(
+            "scale",
+            Fit.Model.HasCommonScale ? FitSettings.Common : FitSettings.Individual
+        );
         json.WriteString("model", ModelInWords);
         json.WriteString("sigma", Fit.Settings.SigmaTerms);
-        json.Number("rounding", Fit.Model.Rounding?.Step * Fit.Design.Units.ResponseScale ?? double.NaN);
+        json.Number(
+            "rounding",
+            Fit.Model.Rounding?.Step * Fit.Design.Units.ResponseScale ?? double.NaN
+        );
         json.WriteString("like", Fit.Settings.Like);
         json.WriteNumber("seed", Fit.Model.Seed);
         json.WriteNumber("rows", Fit.Ledger.Rows);
@@ -160,12 +175,16 @@ internal sealed class FitSummary(FitResult fit)
         json.WriteStartArray("fixed_covariance");
         foreach (var row in ParameterEstimates.FixedCovariance(Fit))
         {
-            json.WriteRawValue($"[{string.Join(", ", row.Select(value => double.IsFinite(value) ? NumberText.Format(value) : "null"))}]");
+            json.WriteRawValue(
+                $"[{string.Join(", ", row.Select(value => double.IsFinite(value) ? NumberText.Format(value) : "null"))}]"
+            );
         }
 
         json.WriteEndArray();
         json.WriteStartObject("ramps");
-        Fit.Design.ChosenKnots().ToList().ForEach(knots => json.WriteNumber(knots.Name, knots.Ramps));
+        Fit.Design.ChosenKnots()
+            .ToList()
+            .ForEach(knots => json.WriteNumber(knots.Name, knots.Ramps));
         json.WriteEndObject();
         json.WriteStartObject("priors");
         PriorList.Of(Fit).ForEach(prior => json.WriteString(prior.Name, prior.Law));
@@ -187,7 +206,11 @@ internal sealed class FitSummary(FitResult fit)
             .ForEach(estimate =>
                 Write(
                     json,
-                    [("effect", estimate.Effect), ("term", estimate.Term), ("meaning", MeaningOf(estimate))],
+                    [
+                        ("effect", estimate.Effect),
+                        ("term", estimate.Term),
+                        ("meaning", MeaningOf(estimate)),
+                    ],
                     PopulationTables.NumberColumns.Zip(PopulationTables.Numbers(estimate))
                 )
             );
@@ -201,7 +224,11 @@ internal sealed class FitSummary(FitResult fit)
         json.WriteEndObject();
     }
 
-    private static void Write(Utf8JsonWriter json, (string, string?)[] texts, IEnumerable<(string, double)> numbers)
+    private static void Write(
+        Utf8JsonWriter json,
+        (string, string?)[] texts,
+        IEnumerable<(string, double)> numbers
+    )
     {
         json.WriteStartObject();
         foreach (var (name, text) in texts)

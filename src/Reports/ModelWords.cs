@@ -17,7 +17,11 @@ internal static class ModelWords
             : formula.IsCareer ? "a career model"
             : "lme4's terms";
         return $"{name}, with {model.Errors} errors"
-            + (model is { IsCentred: false, Family.IsSkewed: true } ? ", whose mean is not zero," : "")
+            + (
+                model is { IsCentred: false, Family.IsSkewed: true }
+                    ? ", whose mean is not zero,"
+                    : ""
+            )
             + (model.HasCommonScale ? " of one scale" : " and a scale for each individual");
     }
 
@@ -27,7 +31,8 @@ internal static class ModelWords
         if (fit.Model.Scale is { } scale)
         {
             var columns =
-                fit.Design.SigmaText is not null ? Wording.List(fit.Design.Formula.Sigma.Select(term => term.Text))
+                fit.Design.SigmaText is not null
+                    ? Wording.List(fit.Design.Formula.Sigma.Select(term => term.Text))
                 : fit.Settings.SigmaTerms == SigmaFormula.Between ? Wording.List(scale.Names)
                 : "the fixed terms";
             yield return ("Spread", $"the errors' scale depends on {columns}");
@@ -35,8 +40,13 @@ internal static class ModelWords
 
         if (fit.Model.SigmaSlopes is { } slopes)
         {
-            var effects = slopes.Names.Select(name => name == Design.Intercept ? "level" : $"trend in {name}");
-            yield return ("Sigma", $"an individual's {string.Join(" and ", effects)} may depend on its error scale");
+            var effects = slopes.Names.Select(name =>
+                name == Design.Intercept ? "level" : $"trend in {name}"
+            );
+            yield return (
+                "Sigma",
+                $"an individual's {string.Join(" and ", effects)} may depend on its error scale"
+            );
         }
 
         if (fit.Model.Rounding is { } rounding)
@@ -53,13 +63,20 @@ internal static class ModelWords
     {
         // The shape of a few coarse values is no law's.
         var step = PriorList.Resolution(fit) / fit.Design.Units.ResponseScale;
-        if (fit.State.ErrorShape is not { } shape || step * step > fit.State.Latest.Population.ErrorVariance)
+        if (
+            fit.State.ErrorShape is not { } shape
+            || step * step > fit.State.Latest.Population.ErrorVariance
+        )
         {
             return null;
         }
 
-        var isSkewed = Math.Abs(shape.Skewness) > Math.Max(ClearSkewness, StandardErrors * Math.Sqrt(6.0 / fit.State.Rows));
-        var isHeavy = shape.ExcessKurtosis > Math.Max(ClearKurtosis, StandardErrors * Math.Sqrt(24.0 / fit.State.Rows));
+        var isSkewed =
+            Math.Abs(shape.Skewness)
+            > Math.Max(ClearSkewness, StandardErrors * Math.Sqrt(6.0 / fit.State.Rows));
+        var isHeavy =
+            shape.ExcessKurtosis
+            > Math.Max(ClearKurtosis, StandardErrors * Math.Sqrt(24.0 / fit.State.Rows));
         var finding = (isSkewed, isHeavy) switch
         {
             (true, true) => "skewed and heavy-tailed",
@@ -78,6 +95,10 @@ internal static class ModelWords
         "The linear estimate is of a difference of means whatever the errors are like, as lme4's is. "
         + "The model's own gives less weight to odd results and to erratic individuals, "
         + "so the two part where those fall unevenly, as when one group has more outliers or only some individuals respond. "
-        + (fit.Design.Priors(fit.Settings).Fixed.Rows.Length > 0 ? "Only the model's own has your priors. " : "")
+        + (
+            fit.Design.Priors(fit.Settings).Fixed.Rows.Length > 0
+                ? "Only the model's own has your priors. "
+                : ""
+        )
         + "For the effect on the mean, report the linear estimate.";
 }

@@ -8,9 +8,13 @@ internal static class SummaryText
     {
         var fit = summary.Fit;
         var population = summary.Estimates.Where(one => !one.IsFixed).ToList();
-        var shape = population.FindAll(one => one.Term == Parameters.Skewness.Name || one.Term == Parameters.Df.Name);
+        var shape = population.FindAll(one =>
+            one.Term == Parameters.Skewness.Name || one.Term == Parameters.Df.Name
+        );
         var spread = population.FindAll(one =>
-            fit.Model.ScaleParameters.Any(own => own.Name == one.Term && fit.Model.IsNamedScaleEffect(own))
+            fit.Model.ScaleParameters.Any(own =>
+                own.Name == one.Term && fit.Model.IsNamedScaleEffect(own)
+            )
         );
         string?[] lines =
         [
@@ -19,7 +23,11 @@ internal static class SummaryText
             $"Spreads, in units of {Wording.Printable(fit.Design.Formula.Response.Text)}:",
             .. Explained(
                 FitSummary.SpreadHeadings,
-                [.. summary.Spreads.Select(one => (one.Term, FitSummary.Cells(one), (string?)one.Meaning))]
+                [
+                    .. summary.Spreads.Select(one =>
+                        (one.Term, FitSummary.Cells(one), (string?)one.Meaning)
+                    ),
+                ]
             ),
             "",
             .. Table("Fixed effects:", summary, [.. summary.Estimates.Where(one => one.IsFixed)]),
@@ -30,7 +38,9 @@ internal static class SummaryText
             .. withAll ? [$"Priors: {summary.PriorsInWords}", ""] : Array.Empty<string>(),
             .. summary.Update?.Lines().Append("") ?? [],
             summary.Convergence,
-            withAll && population.Exists(summary.IsUnwatched) ? "* The stopping rule does not wait for these." : null,
+            withAll && population.Exists(summary.IsUnwatched)
+                ? "* The stopping rule does not wait for these."
+                : null,
             summary.ErrorShape,
             summary.ListLimits,
             summary.Handover,
@@ -42,16 +52,26 @@ internal static class SummaryText
     private static IEnumerable<string> Heading(FitSummary summary)
     {
         var (fit, ledger, formula) = (summary.Fit, summary.Fit.Ledger, summary.Fit.Design.Formula);
-        var dropped = ledger.Account.Dropped > 0 ? $" ({ledger.Account.Dropped:N0} more dropped)" : "";
-        var repeats = ledger.Account.Repeats > 0 ? $" ({Wording.Count(ledger.Account.Repeats, "repeat")} left out)" : "";
-        var individuals = $"{Wording.Count(ledger.Individuals, "individual")} ({Wording.Printable(formula.Group.Name)})";
-        var selectable = fit.Model.SelectableCount > 0 ? $"; {Wording.Count(fit.Model.SelectableCount, "selectable column")}" : "";
+        var dropped =
+            ledger.Account.Dropped > 0 ? $" ({ledger.Account.Dropped:N0} more dropped)" : "";
+        var repeats =
+            ledger.Account.Repeats > 0
+                ? $" ({Wording.Count(ledger.Account.Repeats, "repeat")} left out)"
+                : "";
+        var individuals =
+            $"{Wording.Count(ledger.Individuals, "individual")} ({Wording.Printable(formula.Group.Name)})";
+        var selectable =
+            fit.Model.SelectableCount > 0
+                ? $"; {Wording.Count(fit.Model.SelectableCount, "selectable column")}"
+                : "";
         return
         [
             $"Linear mixed model, fitted by {summary.MethodInWords}",
             $"  Model: {summary.ModelInWords}",
             $"Formula: {Wording.Printable(formula.ShownText)}{(formula.AsLme4 is null ? ", in which a bare term before a | is selectable" : "")}",
-            .. ModelWords.Extras(fit).Select(extra => $"{extra.Label, 7}: {Wording.Printable(extra.Text)}"),
+            .. ModelWords
+                .Extras(fit)
+                .Select(extra => $"{extra.Label, 7}: {Wording.Printable(extra.Text)}"),
             $"   Data: {Wording.Count(ledger.Rows, "row")}{dropped}{repeats}; {individuals}{selectable}",
             .. fit
                 .Design.ChosenKnots()
@@ -62,7 +82,11 @@ internal static class SummaryText
     }
 
     /// <summary>With a blank line after it, or nothing if it has no rows.</summary>
-    private static IEnumerable<string> Table(string title, FitSummary summary, List<ParameterEstimate> estimates) =>
+    private static IEnumerable<string> Table(
+        string title,
+        FitSummary summary,
+        List<ParameterEstimate> estimates
+    ) =>
         estimates.Count == 0
             ? []
             :
@@ -72,7 +96,11 @@ internal static class SummaryText
                     FitSummary.Headings,
                     [
                         .. estimates.Select(one =>
-                            (one.Term + (summary.IsUnwatched(one) ? " *" : ""), summary.Cells(one), summary.MeaningOf(one))
+                            (
+                                one.Term + (summary.IsUnwatched(one) ? " *" : ""),
+                                summary.Cells(one),
+                                summary.MeaningOf(one)
+                            )
                         ),
                     ]
                 ),
@@ -80,7 +108,10 @@ internal static class SummaryText
             ];
 
     /// <summary>Rows of a term, its numbers and any words on what it is.</summary>
-    private static IEnumerable<string> Explained(string[] headings, (string Term, string[] Cells, string? Meaning)[] rows)
+    private static IEnumerable<string> Explained(
+        string[] headings,
+        (string Term, string[] Cells, string? Meaning)[] rows
+    )
     {
         var lines = Aligned([
                 ["", .. headings],
@@ -88,7 +119,9 @@ internal static class SummaryText
             ])
             .ToList();
         return lines.Zip(rows.Select(row => row.Meaning).Prepend(null), (line, meaning) =>
-            meaning is null ? line : $"{line.PadRight(lines[0].Length)}  {Wording.Printable(meaning)}"
+            meaning is null
+                ? line
+                : $"{line.PadRight(lines[0].Length)}  {Wording.Printable(meaning)}"
         );
     }
 
@@ -103,7 +136,11 @@ internal static class SummaryText
         return rows.Select(row =>
             string.Join(
                     "  ",
-                    shown.Select(column => column.Index == 0 ? row[0].PadRight(column.Width) : row[column.Index].PadLeft(column.Width))
+                    shown.Select(column =>
+                        column.Index == 0
+                            ? row[0].PadRight(column.Width)
+                            : row[column.Index].PadLeft(column.Width)
+                    )
                 )
                 .TrimEnd()
         );

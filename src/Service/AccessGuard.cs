@@ -37,17 +37,29 @@ internal sealed class AccessGuard(ServeOptions options)
         if (!options.Authenticates)
         {
             return IsFromAWebPage(context.Request)
-                ? Results.Problem("Web pages may not use this service, and it answers to loopback names only.", statusCode: 403)
+                ? Results.Problem(
+                    "Web pages may not use this service, and it answers to loopback names only.",
+                    statusCode: 403
+                )
                 : null;
         }
 
-        if (HasToken(context.Request) || (options.OidcAuthority is not null && (await context.AuthenticateAsync(Scheme)).Succeeded))
+        if (
+            HasToken(context.Request)
+            || (
+                options.OidcAuthority is not null
+                && (await context.AuthenticateAsync(Scheme)).Succeeded
+            )
+        )
         {
             return null;
         }
 
         context.Response.Headers.WWWAuthenticate = Scheme;
-        return Results.Problem("Send a valid token in the header \"Authorization: Bearer TOKEN\".", statusCode: 401);
+        return Results.Problem(
+            "Send a valid token in the header \"Authorization: Bearer TOKEN\".",
+            statusCode: 401
+        );
     }
 
     /// <summary>
@@ -69,6 +81,7 @@ internal sealed class AccessGuard(ServeOptions options)
 
     private sealed class NoSettings : IAuthenticationConfigurationProvider
     {
-        public IConfiguration AuthenticationConfiguration { get; } = new ConfigurationBuilder().Build();
+        public IConfiguration AuthenticationConfiguration { get; } =
+            new ConfigurationBuilder().Build();
     }
 }

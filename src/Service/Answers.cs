@@ -37,7 +37,9 @@ internal sealed record FitStatus(
             [.. warnings]
         )
         {
-            Update = entry.Record is { IsRunning: false, Published: { } fit } ? UpdateSummary.Of(fit)?.Json() : null,
+            Update = entry.Record is { IsRunning: false, Published: { } fit }
+                ? UpdateSummary.Of(fit)?.Json()
+                : null,
         };
     }
 }
@@ -53,7 +55,12 @@ internal static class Page
     public static Page<T> Of<T>(IEnumerable<T> items, int? offset, int? limit)
     {
         OptionChecks.Require(offset is null or >= 0, "offset", "at least 0", offset);
-        OptionChecks.Require(limit is null or (>= 1 and <= MaxLimit), "limit", $"from 1 to {MaxLimit:N0}", limit);
+        OptionChecks.Require(
+            limit is null or (>= 1 and <= MaxLimit),
+            "limit",
+            $"from 1 to {MaxLimit:N0}",
+            limit
+        );
         var (first, count) = (offset ?? 0, limit ?? DefaultLimit);
         T[] taken = [.. items.Skip(first).Take(count + 1)];
         return taken.Length > count ? new(taken[..count], first + count) : new(taken, null);
@@ -62,7 +69,11 @@ internal static class Page
 
 internal sealed record IndividualEntry(string Id, int Rows);
 
-internal sealed record TableAnswer(IEnumerable<Dictionary<string, object?>> Rows, IReadOnlyList<string> Warnings, string? Note = null);
+internal sealed record TableAnswer(
+    IEnumerable<Dictionary<string, object?>> Rows,
+    IReadOnlyList<string> Warnings,
+    string? Note = null
+);
 
 /// <param name="HeldAt">The values at which the other inputs are held.</param>
 internal sealed record TrajectoryAnswer(

@@ -18,7 +18,8 @@ internal static class JobRoutes
             .Produces<FitStatus>(202)
             .ProducesProblem(413)
             .ProducesProblem(429);
-        fits.MapGet("/{name}", Status).WithSummary("Get a fit's progress, waiting up to some seconds for its job to end.");
+        fits.MapGet("/{name}", Status)
+            .WithSummary("Get a fit's progress, waiting up to some seconds for its job to end.");
         fits.MapPost("/{name}/results", Update)
             .WithSummary("Add new results.")
             .WithForm(null, OptionTable<UpdateSettings>.All)
@@ -32,10 +33,20 @@ internal static class JobRoutes
     private static Page<FitStatus> List(FitRegistry registry, int? offset, int? limit) =>
         Page.Of(registry.Fits().Select(entry => FitStatus.Of(entry, null, [])), offset, limit);
 
-    private static async Task<IResult> Create(FitCatalogue fits, string name, HttpRequest request, CancellationToken cancellation)
+    private static async Task<IResult> Create(
+        FitCatalogue fits,
+        string name,
+        HttpRequest request,
+        CancellationToken cancellation
+    )
     {
         var form = await UploadForm.Read(request);
-        var wanted = new FitRequest(form.Data, form.Required("formula"), form.Settings<FitSettings>(), form.Settings<RunSettings>());
+        var wanted = new FitRequest(
+            form.Data,
+            form.Required("formula"),
+            form.Settings<FitSettings>(),
+            form.Settings<RunSettings>()
+        );
         return await fits.Submit(name, session => NewFit.Plan(session, wanted), cancellation);
     }
 
@@ -47,21 +58,45 @@ internal static class JobRoutes
         CancellationToken cancellation
     )
     {
-        OptionChecks.Require(key is null or { Length: > 0 and <= MaxKeyLength }, "Idempotency-Key", $"1 to {MaxKeyLength} characters", key);
+        OptionChecks.Require(
+            key is null or { Length: > 0 and <= MaxKeyLength },
+            "Idempotency-Key",
+            $"1 to {MaxKeyLength} characters",
+            key
+        );
         var form = await UploadForm.Read(request);
         var settings = form.Settings<UpdateSettings>();
         if (settings.DryRun)
         {
             var outcome = await FitChange.Preview(fits[name], form.Data, settings, cancellation);
-            return Results.Ok(FitStatus.Of(fits[name].Entry(), null, outcome.Warnings) with { Update = outcome.Preview?.Json() });
+            return Results.Ok(
+                FitStatus.Of(fits[name].Entry(), null, outcome.Warnings) with
+                {
+                    Update = outcome.Preview?.Json(),
+                }
+            );
         }
 
-        return await fits.Submit(name, session => FitChange.PlanUpdate(session, form.Data, settings, key), cancellation);
+        return await fits.Submit(
+            name,
+            session => FitChange.PlanUpdate(session, form.Data, settings, key),
+            cancellation
+        );
     }
 
-    private static async Task<FitStatus> Status(FitCatalogue fits, string name, int? wait, CancellationToken cancellation)
+    private static async Task<FitStatus> Status(
+        FitCatalogue fits,
+        string name,
+        int? wait,
+        CancellationToken cancellation
+    )
     {
-        OptionChecks.Require(wait is null or (>= 0 and <= MaxWaitSeconds), "wait", $"from 0 to {MaxWaitSeconds}", wait);
+        OptionChecks.Require(
+            wait is null or (>= 0 and <= MaxWaitSeconds),
+            "wait",
+            $"from 0 to {MaxWaitSeconds}",
+            wait
+        );
         var fit = fits[name];
         var clock = System.Diagnostics.Stopwatch.StartNew();
         JobStatus? live = null;
@@ -79,17 +114,27 @@ internal static class JobRoutes
         return FitStatus.Of(
             entry,
             isCurrent ? live : null,
-            entry.Record is { IsRunning: false, Published: not null } ? fit.Summary(cancellation).Warnings : []
+            entry.Record is { IsRunning: false, Published: not null }
+                ? fit.Summary(cancellation).Warnings
+                : []
         );
     }
 
-    private static async Task<FitStatus> Cancel(FitCatalogue fits, string name, CancellationToken cancellation)
+    private static async Task<FitStatus> Cancel(
+        FitCatalogue fits,
+        string name,
+        CancellationToken cancellation
+    )
     {
         await fits[name].Cancel(cancellation);
         return await Status(fits, name, null, cancellation);
     }
 
-    private static async Task<IResult> Delete(FitCatalogue fits, string name, CancellationToken cancellation)
+    private static async Task<IResult> Delete(
+        FitCatalogue fits,
+        string name,
+        CancellationToken cancellation
+    )
     {
         await fits[name].Delete(cancellation);
         return Results.NoContent();

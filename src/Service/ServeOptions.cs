@@ -50,8 +50,14 @@ internal sealed class ServeOptions
                 !Authenticates && !addresses.All(address => IsLoopback(address.Host)),
                 "--urls names an address that other machines can reach. Set SPARSELME_TOKEN to a bearer token, or give --oidc-authority and --oidc-audience."
             ),
-            (Token?.Length < MinTokenLength, $"The bearer token must have at least {MinTokenLength} characters."),
-            (OidcAuthority is null != OidcAudience is null, "--oidc-authority and --oidc-audience must be given together."),
+            (
+                Token?.Length < MinTokenLength,
+                $"The bearer token must have at least {MinTokenLength} characters."
+            ),
+            (
+                OidcAuthority is null != OidcAudience is null,
+                "--oidc-authority and --oidc-audience must be given together."
+            ),
             (
                 OidcAuthority is not null
                     && !(
@@ -65,7 +71,10 @@ internal sealed class ServeOptions
                 "An https address in --urls needs the certificate of --tls."
             ),
             (
-                Cluster is not null && Silo.Tls is null && !TrustsNetwork && !IPAddress.IsLoopback(Silo.Address),
+                Cluster is not null
+                    && Silo.Tls is null
+                    && !TrustsNetwork
+                    && !IPAddress.IsLoopback(Silo.Address),
                 "Anyone who can reach --address could run and delete fits. Give --tls, or --trust-network if only your own machines can reach it."
             ),
             (
@@ -85,11 +94,15 @@ internal sealed class ServeOptions
     {
         try
         {
-            return BindingAddress.Parse(url) is { Scheme: "http" or "https", PathBase: "" } address ? address : throw new FormatException();
+            return BindingAddress.Parse(url) is { Scheme: "http" or "https", PathBase: "" } address
+                ? address
+                : throw new FormatException();
         }
         catch (FormatException)
         {
-            throw new InputException($"--urls must be addresses such as http://127.0.0.1:8470, not {Wording.Quote(url)}.");
+            throw new InputException(
+                $"--urls must be addresses such as http://127.0.0.1:8470, not {Wording.Quote(url)}."
+            );
         }
     }
 }

@@ -13,13 +13,20 @@ internal static class Server
         MovePause = TimeSpan.FromMilliseconds(100);
 
     /// <param name="ready">Told the service's addresses once it takes requests.</param>
-    public static async Task Run(ServeOptions options, Action<IEnumerable<string>> ready, CancellationToken stop)
+    public static async Task Run(
+        ServeOptions options,
+        Action<IEnumerable<string>> ready,
+        CancellationToken stop
+    )
     {
         options.Check();
         if (options.Cluster is null)
         {
-            await using var local = new EmbeddedRegistry(options.DataFolder, options.Threads, erases: true, silo =>
-                silo.ConfigureLogging(Telemetry.ConfigureLogs)
+            await using var local = new EmbeddedRegistry(
+                options.DataFolder,
+                options.Threads,
+                erases: true,
+                silo => silo.ConfigureLogging(Telemetry.ConfigureLogs)
             );
             await Serve(options, local.Registry, null, ready, CancellationToken.None, stop);
             return;
@@ -27,14 +34,23 @@ internal static class Server
 
         using var database = new ClusterDatabase(options.Cluster);
         database.Prepare();
-        await using var silo = new ClusterSilo(database, options.Silo, options.Threads, builder => Configure(builder, options));
+        await using var silo = new ClusterSilo(database, options.Silo, options.Threads, builder =>
+            Configure(builder, options)
+        );
         using var either = CancellationTokenSource.CreateLinkedTokenSource(stop, silo.Stopping);
         var joined = new Lazy<Task<IGrainFactory>>(async () =>
         {
             await silo.Start(stop);
             return silo.Grains;
         });
-        await Serve(options, new(database, () => joined.Value), silo.Address, ready, silo.Stopping, either.Token);
+        await Serve(
+            options,
+            new(database, () => joined.Value),
+            silo.Address,
+            ready,
+            silo.Stopping,
+            either.Token
+        );
     }
 
     private static void Configure(ISiloBuilder silo, ServeOptions options)
@@ -75,14 +91,17 @@ internal static class Server
         isReady = true;
         ready(app.Urls);
 
-        await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Delay(Timeout.Infinite, stop)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         isReady = false;
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(evicted);
         patience.CancelAfter(RequestPatience);
         await app.StopAsync(patience.Token);
         if (evicted.IsCancellationRequested)
         {
-            throw new IOException("The silo has been put out of its cluster, and the others go on with its jobs. Start it again.");
+            throw new IOException(
+                "The silo has been put out of its cluster, and the others go on with its jobs. Start it again."
+            );
         }
 
         await CallRunning(registry, coordinator => Leave(coordinator, address), app.Logger);
@@ -109,13 +128,18 @@ internal static class Server
     }
 
     /// <summary>Jobs survive without these calls, which only save them time.</summary>
-    private static async Task CallRunning(FitRegistry registry, Func<ICoordinatorGrain, Task> call, ILogger logger)
+    private static async Task CallRunning(
+        FitRegistry registry,
+        Func<ICoordinatorGrain, Task> call,
+        ILogger logger
+    )
     {
         try
         {
             await registry.CallRunning(call).WaitAsync(LeavingPatience);
         }
-        catch (Exception error) when (Failures.MayPass(error) || Failures.IsRefusal(error) || error is InputException)
+        catch (Exception error)
+            when (Failures.MayPass(error) || Failures.IsRefusal(error) || error is InputException)
         {
             logger.JobsNotReached(error.Message);
         }

@@ -16,7 +16,11 @@ internal static partial class Telemetry
                 (category, level) =>
                     level
                     >= (
-                        category is "Orleans.Runtime.Silo" or "Orleans.Hosting.ReminderOptionsValidator" ? LogLevel.Error : LogLevel.Warning
+                        category
+                            is "Orleans.Runtime.Silo"
+                                or "Orleans.Hosting.ReminderOptionsValidator"
+                            ? LogLevel.Error
+                            : LogLevel.Warning
                     )
             )
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
@@ -36,17 +40,30 @@ internal static partial class Telemetry
         {
             builder
                 .Services.AddOpenTelemetry()
-                .ConfigureResource(resource => resource.AddService("sparselme", serviceVersion: FitSummary.Version))
+                .ConfigureResource(resource =>
+                    resource.AddService("sparselme", serviceVersion: FitSummary.Version)
+                )
                 .WithMetrics(metrics =>
                     metrics
-                        .AddMeter(Metrics.MeterName, "Microsoft.Orleans", "Microsoft.AspNetCore.Hosting", "System.Runtime")
+                        .AddMeter(
+                            Metrics.MeterName,
+                            "Microsoft.Orleans",
+                            "Microsoft.AspNetCore.Hosting",
+                            "System.Runtime"
+                        )
                         .AddOtlpExporter()
                 );
         }
     }
 
     [LoggerMessage(LogLevel.Information, "{Method} {Path} answered {Status} in {Milliseconds} ms.")]
-    public static partial void Answered(this ILogger logger, string method, PathString path, int status, long milliseconds);
+    public static partial void Answered(
+        this ILogger logger,
+        string method,
+        PathString path,
+        int status,
+        long milliseconds
+    );
 
     [LoggerMessage(LogLevel.Warning, "The running jobs could not be reached: {Reason}")]
     public static partial void JobsNotReached(this ILogger logger, string reason);

@@ -11,7 +11,10 @@ internal sealed class UploadForm(IFormCollection form)
 
     public TableSource Data =>
         TableSource.FromStream(
-            (form.Files.GetFile(FileField) ?? throw new InputException("The form needs a file called data.")).OpenReadStream(),
+            (
+                form.Files.GetFile(FileField)
+                ?? throw new InputException("The form needs a file called data.")
+            ).OpenReadStream(),
             "The upload",
             Settings<ReadSettings>()
         );
@@ -21,14 +24,25 @@ internal sealed class UploadForm(IFormCollection form)
     {
         var known = request.HttpContext.GetEndpoint()!.Metadata.GetMetadata<FormFields>()!.Names;
         var form = await ReadWhole(request);
-        return form.Keys.Except(known, StringComparer.OrdinalIgnoreCase).Concat(request.Query.Keys).FirstOrDefault() is { } unknown
-            ? throw new InputException($"{Wording.Quote(unknown)} is not a field of this form. Its fields are {string.Join(", ", known)}.")
+        return
+            form
+                .Keys.Except(known, StringComparer.OrdinalIgnoreCase)
+                .Concat(request.Query.Keys)
+                .FirstOrDefault()
+                is { } unknown
+            ? throw new InputException(
+                $"{Wording.Quote(unknown)} is not a field of this form. Its fields are {string.Join(", ", known)}."
+            )
             : new(form);
     }
 
     /// <summary>Declares a route's fields, for <see cref="Read"/> and for the OpenAPI document.</summary>
     /// <param name="required">The name of a field of text that must be given, if there is one.</param>
-    public static RouteHandlerBuilder Declare(RouteHandlerBuilder route, string? required, params IEnumerable<OptionSpec>[] tables)
+    public static RouteHandlerBuilder Declare(
+        RouteHandlerBuilder route,
+        string? required,
+        params IEnumerable<OptionSpec>[] tables
+    )
     {
         var options = tables
             .Append(OptionTable<ReadSettings>.All)
@@ -48,12 +62,18 @@ internal sealed class UploadForm(IFormCollection form)
                     {
                         Type = JsonSchemaType.Object,
                         Required = needed.ToHashSet(),
-                        Properties = fields.ToDictionary(field => field.Item1, field => (IOpenApiSchema)field.Item2),
+                        Properties = fields.ToDictionary(
+                            field => field.Item1,
+                            field => (IOpenApiSchema)field.Item2
+                        ),
                     };
                     operation.RequestBody = new OpenApiRequestBody
                     {
                         Required = true,
-                        Content = new Dictionary<string, OpenApiMediaType> { [MediaType] = new() { Schema = schema } },
+                        Content = new Dictionary<string, OpenApiMediaType>
+                        {
+                            [MediaType] = new() { Schema = schema },
+                        },
                     };
                     return Task.CompletedTask;
                 }
@@ -61,7 +81,8 @@ internal sealed class UploadForm(IFormCollection form)
     }
 
     public string Required(string field) =>
-        TextsOf(field).FirstOrDefault() ?? throw new InputException($"The form needs a field called {field}.");
+        TextsOf(field).FirstOrDefault()
+        ?? throw new InputException($"The form needs a field called {field}.");
 
     public T Settings<T>()
         where T : class, new() => OptionTable<T>.Parse(option => TextsOf(option.Field));
@@ -72,16 +93,24 @@ internal sealed class UploadForm(IFormCollection form)
         {
             return request.HasFormContentType
                 ? await request.ReadFormAsync(request.HttpContext.RequestAborted)
-                : throw new BadHttpRequestException($"The request must be {MediaType}.", StatusCodes.Status415UnsupportedMediaType);
+                : throw new BadHttpRequestException(
+                    $"The request must be {MediaType}.",
+                    StatusCodes.Status415UnsupportedMediaType
+                );
         }
-        catch (Exception error) when (error is InvalidDataException or (IOException and not BadHttpRequestException))
+        catch (Exception error)
+            when (error is InvalidDataException or (IOException and not BadHttpRequestException))
         {
             throw new InputException($"The form cannot be read. {error.Message}", error);
         }
     }
 
     private static OpenApiSchema SchemaOf(string needed) =>
-        new OpenApiSchema { Type = JsonSchemaType.String, Format = needed == FileField ? "binary" : null };
+        new OpenApiSchema
+        {
+            Type = JsonSchemaType.String,
+            Format = needed == FileField ? "binary" : null,
+        };
 
     private static OpenApiSchema SchemaOf(OptionSpec option)
     {
@@ -98,12 +127,15 @@ internal sealed class UploadForm(IFormCollection form)
             Description = option.Help,
             Items = option.IsRepeated ? new OpenApiSchema { Type = JsonSchemaType.String } : null,
             Enum =
-                type == JsonSchemaType.String && option.Choices is [_, ..] choices ? [.. choices.Select(choice => (JsonNode)choice)] : null,
+                type == JsonSchemaType.String && option.Choices is [_, ..] choices
+                    ? [.. choices.Select(choice => (JsonNode)choice)]
+                    : null,
         };
     }
 
     /// <summary>An empty field counts as left out, as a web form sends it.</summary>
-    private string[] TextsOf(string field) => [.. form[field].OfType<string>().Where(text => text != "")];
+    private string[] TextsOf(string field) =>
+        [.. form[field].OfType<string>().Where(text => text != "")];
 
     private sealed record FormFields(string[] Names);
 }
@@ -111,6 +143,9 @@ internal sealed class UploadForm(IFormCollection form)
 internal static class UploadRoutes
 {
     /// <inheritdoc cref="UploadForm.Declare"/>
-    public static RouteHandlerBuilder WithForm(this RouteHandlerBuilder route, string? required, params IEnumerable<OptionSpec>[] tables) =>
-        UploadForm.Declare(route, required, tables);
+    public static RouteHandlerBuilder WithForm(
+        this RouteHandlerBuilder route,
+        string? required,
+        params IEnumerable<OptionSpec>[] tables
+    ) => UploadForm.Declare(route, required, tables);
 }

@@ -16,7 +16,11 @@ internal static class WebService
     private const int ComputeQueue = 256;
 
     /// <summary>The builder is an empty one, so that no settings file or variable can add an address behind the guard's back.</summary>
-    public static WebApplication Build(ServeOptions options, FitRegistry registry, Func<bool> isReady)
+    public static WebApplication Build(
+        ServeOptions options,
+        FitRegistry registry,
+        Func<bool> isReady
+    )
     {
         var (builder, guard) = (
             WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory }),
@@ -28,8 +32,13 @@ internal static class WebService
             .UseUrls(options.Urls)
             .ConfigureKestrel(kestrel =>
             {
-                (kestrel.Limits.MaxRequestBodySize, kestrel.AddServerHeader) = (options.MaxUploadBytes, false);
-                kestrel.ConfigureHttpsDefaults(https => https.ServerCertificate = options.Silo.Tls?.Certificate);
+                (kestrel.Limits.MaxRequestBodySize, kestrel.AddServerHeader) = (
+                    options.MaxUploadBytes,
+                    false
+                );
+                kestrel.ConfigureHttpsDefaults(https =>
+                    https.ServerCertificate = options.Silo.Tls?.Certificate
+                );
             });
         Telemetry.ConfigureLogs(builder.Logging);
         Telemetry.AddMetrics(builder);
@@ -63,12 +72,18 @@ internal static class WebService
             )
             .AddHealthChecks()
             .AddCheck("ready", () =>
-                isReady() && registry.Database.Answers() ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy()
+                isReady() && registry.Database.Answers()
+                    ? HealthCheckResult.Healthy()
+                    : HealthCheckResult.Unhealthy()
             );
 
         var app = builder.Build();
         var logger = app.Services.GetRequiredService<ILogger<FitCatalogue>>();
-        app.UseStatusCodePages(pages => Results.Problem(statusCode: pages.HttpContext.Response.StatusCode).ExecuteAsync(pages.HttpContext));
+        app.UseStatusCodePages(pages =>
+            Results
+                .Problem(statusCode: pages.HttpContext.Response.StatusCode)
+                .ExecuteAsync(pages.HttpContext)
+        );
         app.Use(
             (context, next) =>
                 context.Request.Path.StartsWithSegments("/health", StringComparison.Ordinal)
@@ -79,23 +94,37 @@ internal static class WebService
         app.MapHealthChecks("/health/live", new() { Predicate = _ => false });
         app.MapHealthChecks("/health/ready");
         app.MapOpenApi("/{documentName}/openapi.json");
-        var fits = app.MapGroup("/v1/fits").DisableAntiforgery().ProducesProblem(400).ProducesProblem(404).ProducesProblem(409);
+        var fits = app.MapGroup("/v1/fits")
+            .DisableAntiforgery()
+            .ProducesProblem(400)
+            .ProducesProblem(404)
+            .ProducesProblem(409);
         JobRoutes.Map(fits);
         ResultRoutes.Map(fits.MapGroup("/{name}").RequireRateLimiting(ComputeLimit));
         return app;
     }
 
-    private static async Task Handle(HttpContext context, RequestDelegate next, AccessGuard guard, ILogger logger)
+    private static async Task Handle(
+        HttpContext context,
+        RequestDelegate next,
+        AccessGuard guard,
+        ILogger logger
+    )
     {
         var clock = Stopwatch.StartNew();
         context.Response.Headers.XContentTypeOptions = "nosniff";
         try
         {
-            var limit = context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize;
+            var limit = context
+                .Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>()
+                .MaxRequestBodySize;
             var refusal = await guard.Refusal(context)
                 ?? (
                     context.Request.ContentLength > limit
-                        ? Results.Problem($"The request is too large: the limit is {limit >> 20} MiB.", statusCode: 413)
+                        ? Results.Problem(
+                            $"The request is too large: the limit is {limit >> 20} MiB.",
+                            statusCode: 413
+                        )
                         : null
                 );
             await (refusal?.ExecuteAsync(context) ?? next(context));
@@ -105,7 +134,12 @@ internal static class WebService
             await ProblemOf(error, logger).ExecuteAsync(context);
         }
 
-        logger.Answered(context.Request.Method, context.Request.Path, context.Response.StatusCode, clock.ElapsedMilliseconds);
+        logger.Answered(
+            context.Request.Method,
+            context.Request.Path,
+            context.Response.StatusCode,
+            clock.ElapsedMilliseconds
+        );
     }
 
     private static IResult ProblemOf(Exception error, ILogger logger)
@@ -127,7 +161,10 @@ internal static class WebService
             case var _ when Failures.IsRefusal(error):
                 return Results.Problem(error.Message, statusCode: 507);
             case var _ when Failures.MayPass(error):
-                return Results.Problem("The database or a silo is away. Try again.", statusCode: 503);
+                return Results.Problem(
+                    "The database or a silo is away. Try again.",
+                    statusCode: 503
+                );
             default:
                 logger.RequestFailed(error);
                 return Results.Problem("The server has logged an error.", statusCode: 500);

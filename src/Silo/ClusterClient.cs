@@ -12,10 +12,18 @@ internal sealed class ClusterClient(ClusterDatabase database, MutualTls? tls)
     private static void Configure(IClientBuilder client, ClusterDatabase database, MutualTls? tls)
     {
         client
-            .Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = ClusterSilo.Id)
-            .Configure<ClientMessagingOptions>(options => options.ResponseTimeout = TimeSpan.FromMinutes(10))
-            .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(3))
-            .UseAdoNetClustering(options => (options.Invariant, options.DataSource) = (database.Driver, database.Source));
+            .Configure<ClusterOptions>(options =>
+                options.ClusterId = options.ServiceId = ClusterSilo.Id
+            )
+            .Configure<ClientMessagingOptions>(options =>
+                options.ResponseTimeout = TimeSpan.FromMinutes(10)
+            )
+            .Configure<GatewayOptions>(options =>
+                options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(3)
+            )
+            .UseAdoNetClustering(options =>
+                (options.Invariant, options.DataSource) = (database.Driver, database.Source)
+            );
         if (tls is not null)
         {
             client.UseTls(tls.Configure);

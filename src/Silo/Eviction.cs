@@ -7,11 +7,16 @@ namespace SparseLme.Silo;
 /// Stops the host when its silo has been voted dead or cannot go on, where Orleans would abort the process with a core dump.
 /// An embedded silo shares its process with the user's program, and is disposed of without waiting for Orleans' loops.
 /// </summary>
-internal sealed partial class Eviction(IHostApplicationLifetime lifetime, ILogger<Eviction> logger) : IFatalErrorHandler
+internal sealed partial class Eviction(IHostApplicationLifetime lifetime, ILogger<Eviction> logger)
+    : IFatalErrorHandler
 {
     public bool IsUnexpected(Exception exception) => exception is not ThreadAbortException;
 
-    public void OnFatalException(object? sender = null, string? context = null, Exception? exception = null)
+    public void OnFatalException(
+        object? sender = null,
+        string? context = null,
+        Exception? exception = null
+    )
     {
         CannotGoOn(logger, context, exception);
 

@@ -16,7 +16,8 @@ internal static class FailureDetection
     private static readonly TimeSpan TableRefresh = TimeSpan.FromSeconds(5);
 
     public static ISiloBuilder DetectFailures(this ISiloBuilder silo) =>
-        silo.Configure<ClusterMembershipOptions>(SetProbes).Configure<GrainDirectoryOptions>(SetLease);
+        silo.Configure<ClusterMembershipOptions>(SetProbes)
+            .Configure<GrainDirectoryOptions>(SetLease);
 
     private static void SetProbes(ClusterMembershipOptions options)
     {
@@ -33,5 +34,6 @@ internal static class FailureDetection
     /// counted from the start of that silence. What is left of it gives a silo that is still running the time to read that it is dead,
     /// before its grains start elsewhere.
     /// </summary>
-    private static void SetLease(GrainDirectoryOptions options) => options.RangeLeaseDuration = MissedProbes * LongestProbe + TableRefresh;
+    private static void SetLease(GrainDirectoryOptions options) =>
+        options.RangeLeaseDuration = MissedProbes * LongestProbe + TableRefresh;
 }

@@ -18,13 +18,28 @@ internal sealed class MutualTls
         try
         {
             // Windows cannot use a key that was read from PEM until it has been through PKCS #12.
-            using var read = X509Certificate2.CreateFromPemFile(Path.Combine(folder, "tls.crt"), Path.Combine(folder, "tls.key"));
-            Certificate = X509CertificateLoader.LoadPkcs12(read.Export(X509ContentType.Pkcs12), null);
+            using var read = X509Certificate2.CreateFromPemFile(
+                Path.Combine(folder, "tls.crt"),
+                Path.Combine(folder, "tls.key")
+            );
+            Certificate = X509CertificateLoader.LoadPkcs12(
+                read.Export(X509ContentType.Pkcs12),
+                null
+            );
             _authorities.ImportFromPemFile(Path.Combine(folder, "ca.crt"));
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception error)
+            when (error
+                    is IOException
+                        or UnauthorizedAccessException
+                        or CryptographicException
+                        or ArgumentException
+            )
         {
-            throw new InputException($"--tls must name a folder with tls.crt, tls.key and ca.crt. {error.Message}", error);
+            throw new InputException(
+                $"--tls must name a folder with tls.crt, tls.key and ca.crt. {error.Message}",
+                error
+            );
         }
     }
 
@@ -33,7 +48,8 @@ internal sealed class MutualTls
     public void Configure(TlsOptions options)
     {
         options.LocalCertificate = Certificate;
-        options.RemoteCertificateMode = options.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
+        options.RemoteCertificateMode = options.ClientCertificateMode =
+            RemoteCertificateMode.RequireCertificate;
         options.RemoteCertificateValidation = (certificate, _, _) => IsSigned(certificate);
         options.OnAuthenticateAsClient = (_, ssl) => ssl.TargetHost = ClusterSilo.Id;
     }
@@ -43,7 +59,10 @@ internal sealed class MutualTls
         using var chain = new X509Chain();
         chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
         chain.ChainPolicy.CustomTrustStore.AddRange(_authorities);
-        (chain.ChainPolicy.RevocationMode, chain.ChainPolicy.DisableCertificateDownloads) = (X509RevocationMode.NoCheck, true);
+        (chain.ChainPolicy.RevocationMode, chain.ChainPolicy.DisableCertificateDownloads) = (
+            X509RevocationMode.NoCheck,
+            true
+        );
         return chain.Build(certificate);
     }
 }

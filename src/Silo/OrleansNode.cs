@@ -10,7 +10,9 @@ internal abstract class OrleansNode : IAsyncDisposable
 
     protected OrleansNode(Action<HostApplicationBuilder> configure)
     {
-        var builder = Host.CreateEmptyApplicationBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
+        var builder = Host.CreateEmptyApplicationBuilder(
+            new() { ContentRootPath = AppContext.BaseDirectory }
+        );
         builder.Services.AddSingleton<IHostLifetime, SilentLifetime>();
         builder.Services.AddMessages();
         configure(builder);
@@ -21,7 +23,8 @@ internal abstract class OrleansNode : IAsyncDisposable
     public IGrainFactory Grains { get; }
 
     /// <summary>Signals when the node stops by itself, as a silo does when the others have voted it dead.</summary>
-    public CancellationToken Stopping => _host.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
+    public CancellationToken Stopping =>
+        _host.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
 
     public IServiceProvider Services => _host.Services;
 
@@ -33,7 +36,9 @@ internal abstract class OrleansNode : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         using var patience = new CancellationTokenSource(Patience);
-        await _host.StopAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _host
+            .StopAsync(patience.Token)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _host.Dispose();
     }
 

@@ -49,6 +49,7 @@ internal sealed class RecordProvider(IServiceProvider services)
     {
         public BinaryData Serialize<T>(T? input) => new(((Payload)(object)input!).Bytes);
 
-        public T Deserialize<T>(BinaryData input) => (T)(object)new Payload { Bytes = input.ToMemory() };
+        public T Deserialize<T>(BinaryData input) =>
+            (T)(object)new Payload { Bytes = input.ToMemory() };
     }
 }

@@ -17,11 +17,19 @@ internal sealed class RecordStore(RecordProvider provider, RecordDatabase databa
         where T : class
     {
         var state = new GrainState<RecordProvider.Payload>();
-        await ThroughProvider(storage => storage.ReadStateAsync(NameOf(generation), grain, state)).ConfigureAwait(false);
-        return state is { RecordExists: true, State: { } payload } ? (RecordCodec.Decode<T>(payload.Bytes.Span), state.ETag) : (null, null);
+        await ThroughProvider(storage => storage.ReadStateAsync(NameOf(generation), grain, state))
+            .ConfigureAwait(false);
+        return state is { RecordExists: true, State: { } payload }
+            ? (RecordCodec.Decode<T>(payload.Bytes.Span), state.ETag)
+            : (null, null);
     }
 
-    public async Task<string?> Write<T>(GrainId grain, long generation, T value, string? version = null)
+    public async Task<string?> Write<T>(
+        GrainId grain,
+        long generation,
+        T value,
+        string? version = null
+    )
         where T : class
     {
         var state = new GrainState<RecordProvider.Payload> { ETag = version };
@@ -41,17 +49,26 @@ internal sealed class RecordStore(RecordProvider provider, RecordDatabase databa
     {
         List<(string Grain, byte[] Bytes)> records = [];
         await InTurn(() => records = database.ReadBelow(shard, generation)).ConfigureAwait(false);
-        return records.ToDictionary(record => record.Grain, record => RecordCodec.Decode<IndividualRecord>(record.Bytes));
+        return records.ToDictionary(
+            record => record.Grain,
+            record => RecordCodec.Decode<IndividualRecord>(record.Bytes)
+        );
     }
 
     public Task WriteAll(long generation, IReadOnlyList<(GrainId Grain, object Value)> records) =>
-        InTurn(() => database.Insert(generation, records.Select(record => (record.Grain.Key.ToString(), record.Value))));
+        InTurn(() =>
+            database.Insert(
+                generation,
+                records.Select(record => (record.Grain.Key.ToString(), record.Value))
+            )
+        );
 
     public Task Sweep(string fit, FitRecord record) => InTurn(() => database.Sweep(fit, record));
 
     public Task Clear(string fit) => InTurn(() => database.Clear(fit));
 
-    private static string NameOf(long generation) => generation.ToString(CultureInfo.InvariantCulture);
+    private static string NameOf(long generation) =>
+        generation.ToString(CultureInfo.InvariantCulture);
 
     private Task ThroughProvider(Func<IGrainStorage, Task> work) =>
         InTurn(async () =>

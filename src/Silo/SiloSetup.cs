@@ -34,7 +34,11 @@ internal static class SiloSetup
     }
 
     /// <param name="threads">How many shards may compute at once; null for one for each processor.</param>
-    public static ISiloBuilder AddFits(this ISiloBuilder silo, RecordDatabase database, int? threads)
+    public static ISiloBuilder AddFits(
+        this ISiloBuilder silo,
+        RecordDatabase database,
+        int? threads
+    )
     {
         RecordProvider.Register(silo.Services, database);
         silo.Services.AddSingleton(database)
@@ -51,7 +55,9 @@ internal static class SiloSetup
             options.MaxRequestProcessingTime = options.GrainWorkloadAnalysisPeriod = Unlimited;
             options.ResponseTimeout = TimeSpan.FromHours(1);
         });
-        return silo.Configure<ReminderOptions>(options => options.MinimumReminderPeriod = CoordinatorGrain.ReminderPeriod);
+        return silo.Configure<ReminderOptions>(options =>
+            options.MinimumReminderPeriod = CoordinatorGrain.ReminderPeriod
+        );
     }
 
     /// <summary>For a job that cannot recover by itself: after a long pause, grains that are between rounds would look idle.</summary>

@@ -8,7 +8,8 @@ namespace SparseLme.Storage;
 /// </summary>
 internal sealed class FitReader : IDisposable
 {
-    public const string SelectPayload = "SELECT Payload FROM Record WHERE Grain = @p0 AND Generation = @p1";
+    public const string SelectPayload =
+        "SELECT Payload FROM Record WHERE Grain = @p0 AND Generation = @p1";
 
     private readonly RecordDatabase _database;
     private readonly string _fit;
@@ -25,7 +26,9 @@ internal sealed class FitReader : IDisposable
         try
         {
             Record = Guard(() =>
-                database.BeginReading(_connection) && Bytes(fit, 0) is { } bytes ? RecordCodec.Decode<FitRecord>(bytes) : FitRecord.Empty
+                database.BeginReading(_connection) && Bytes(fit, 0) is { } bytes
+                    ? RecordCodec.Decode<FitRecord>(bytes)
+                    : FitRecord.Empty
             );
         }
         catch
@@ -38,16 +41,25 @@ internal sealed class FitReader : IDisposable
     public FitRecord Record { get; }
 
     public Member[] Members(FitSnapshot snapshot, int shard) =>
-        snapshot.Shards[shard] == 0 ? [] : Read<ShardRecord>(GrainKeys.Shard(_fit, shard), snapshot.Shards[shard]).Members;
+        snapshot.Shards[shard] == 0
+            ? []
+            : Read<ShardRecord>(GrainKeys.Shard(_fit, shard), snapshot.Shards[shard]).Members;
 
     /// <summary>Any thread may call this.</summary>
-    public IndividualRecord Read(FitSnapshot snapshot, Member member) => Read<IndividualRecord>(KeyOf(snapshot, member), member.Generation);
+    public IndividualRecord Read(FitSnapshot snapshot, Member member) =>
+        Read<IndividualRecord>(KeyOf(snapshot, member), member.Generation);
 
     public FitTrace Trace(FitSnapshot snapshot) =>
-        snapshot.Draws.Join(snapshot.Draws.Blocks.Select(generation => Read<FitTrace>(GrainKeys.Draws(_fit), generation)));
+        snapshot.Draws.Join(
+            snapshot.Draws.Blocks.Select(generation =>
+                Read<FitTrace>(GrainKeys.Draws(_fit), generation)
+            )
+        );
 
     public KeptDraws Kept(FitSnapshot snapshot) =>
-        snapshot.Draws.Kept == 0 ? Trace(snapshot).Kept(snapshot.State) : Read<KeptDraws>(GrainKeys.KeptDraws(_fit), snapshot.Draws.Kept);
+        snapshot.Draws.Kept == 0
+            ? Trace(snapshot).Kept(snapshot.State)
+            : Read<KeptDraws>(GrainKeys.KeptDraws(_fit), snapshot.Draws.Kept);
 
     /// <summary>Those stored with a snapshot, or else with the one that it updated, and their generation. Null if there are none.</summary>
     public (RowDeviations Rows, long Generation)? Deviations(FitSnapshot snapshot) =>
@@ -74,7 +86,10 @@ internal sealed class FitReader : IDisposable
         });
 
     /// <summary>The checked records that a snapshot names, under the keys that they would have in another fit.</summary>
-    public IEnumerable<(string Grain, long Generation, byte[] Payload)> Export(FitSnapshot snapshot, string otherFit)
+    public IEnumerable<(string Grain, long Generation, byte[] Payload)> Export(
+        FitSnapshot snapshot,
+        string otherFit
+    )
     {
         foreach (var generation in snapshot.Draws.Blocks)
         {
@@ -111,10 +126,14 @@ internal sealed class FitReader : IDisposable
     }
 
     private string KeyOf(FitSnapshot snapshot, Member member) =>
-        GrainKeys.Individual(GrainKeys.Shard(_fit, GrainKeys.ShardOf(member.Id, snapshot.Shards.Length)), member.Id);
+        GrainKeys.Individual(
+            GrainKeys.Shard(_fit, GrainKeys.ShardOf(member.Id, snapshot.Shards.Length)),
+            member.Id
+        );
 
     private T Read<T>(string grain, long generation) =>
-        _database.Latest?.GetValueOrDefault(grain) is { Value: T held } latest && latest.Generation == generation
+        _database.Latest?.GetValueOrDefault(grain) is { Value: T held } latest
+        && latest.Generation == generation
             ? held
             : Guard(() => RecordCodec.Decode<T>(Named(grain, generation)));
 
@@ -142,7 +161,10 @@ internal sealed class FitReader : IDisposable
         }
         catch (NotSupportedException error)
         {
-            throw new InputException($"The fit in {_database.Name} is from a newer SparseLme. {error.Message} Upgrade to open it.", error)
+            throw new InputException(
+                $"The fit in {_database.Name} is from a newer SparseLme. {error.Message} Upgrade to open it.",
+                error
+            )
             {
                 Fault = InputFault.Newer,
             };

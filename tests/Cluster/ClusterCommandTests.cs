@@ -40,18 +40,39 @@ public class ClusterCommandTests : ClusterSandbox
                 }
 
                 await Refuse(["summary", cluster], "--cluster");
-                await Refuse(["fit", data, "--formula", Careers.Formula, "--out", cluster, .. OnCluster], "--force");
+                await Refuse(
+                    ["fit", data, "--formula", Careers.Formula, "--out", cluster, .. OnCluster],
+                    "--force"
+                );
             })
         );
 
-        await Succeed(["study", "--out", At("study"), "--cells", "1", "--replicates", "1", "--individuals", "10", .. OnCluster]);
-        var names = CsvRows.Parse((await Succeed(["fits", "list", .. OnCluster])).Output).ConvertAll(row => row.Text("name"));
+        await Succeed([
+            "study",
+            "--out",
+            At("study"),
+            "--cells",
+            "1",
+            "--replicates",
+            "1",
+            "--individuals",
+            "10",
+            .. OnCluster,
+        ]);
+        var names = CsvRows
+            .Parse((await Succeed(["fits", "list", .. OnCluster])).Output)
+            .ConvertAll(row => row.Text("name"));
         Assert.Equal(["refined", "vb"], names.Select(name => name.Split('-')[0]));
         await Succeed(["fits", "pull", names[0], At("pulled"), .. OnCluster]);
         await Refuse(["fits", "push", At("pulled"), names[1], .. OnCluster], "already");
         await Succeed(["fits", "delete", names[1], .. OnCluster]);
         await Succeed(["fits", "push", At("pulled"), names[1], .. OnCluster]);
-        await Succeed(["update", At("vb"), Write("more.csv", Catalogue.NewResults[..2]), .. OnCluster]);
+        await Succeed([
+            "update",
+            At("vb"),
+            Write("more.csv", Catalogue.NewResults[..2]),
+            .. OnCluster,
+        ]);
         await Succeed("update", At("pulled"), At("more.csv"));
         Assert.Equal(Tables(At("pulled")), Tables(At("vb")));
     }
@@ -79,14 +100,24 @@ public class ClusterCommandTests : ClusterSandbox
         await Succeed(["fits", "cancel", "fit", .. OnCluster]);
         Assert.Contains("cancelled", (await first).Errors);
 
-        var reached = (await Until("fit", record => record.Job.Stage == JobStage.Cancelled)).Working.State.Iterations;
+        var reached = (await Until("fit", record => record.Job.Stage == JobStage.Cancelled))
+            .Working
+            .State
+            .Iterations;
         var again = Run([.. command, At("first"), "--resume"]);
-        Assert.InRange((await Until("fit", record => record.IsRunning)).Working.State.Iterations, reached, int.MaxValue);
+        Assert.InRange(
+            (await Until("fit", record => record.IsRunning)).Working.State.Iterations,
+            reached,
+            int.MaxValue
+        );
         await Succeed(["fits", "delete", "fit", .. OnCluster]);
         Assert.Equal(1, (await again).Code);
         using var database = new ClusterDatabase(Database.Connection);
         using var connection = database.Source.OpenConnection();
-        Assert.Equal(0, connection.Scalar<long>("SELECT count(*) FROM Record WHERE Generation > 0"));
+        Assert.Equal(
+            0,
+            connection.Scalar<long>("SELECT count(*) FROM Record WHERE Generation > 0")
+        );
 
         connection.Execute("UPDATE SchemaVersion SET Version = 99");
         await Refuse(["fits", "list", .. OnCluster], "newer");
@@ -98,10 +129,25 @@ public class ClusterCommandTests : ClusterSandbox
         var (tls, stranger) = (Certificates.Write(At("tls")), Certificates.Write(At("stranger")));
         File.Copy($"{tls}/ca.crt", $"{stranger}/ca.crt", overwrite: true);
         await AddSilos(2, "--tls", tls);
-        string[] command = ["fit", await SimulateCareers(20), "--formula", Careers.Formula, "--iterations", "20", .. OnCluster, "--out"];
+        string[] command =
+        [
+            "fit",
+            await SimulateCareers(20),
+            "--formula",
+            Careers.Formula,
+            "--iterations",
+            "20",
+            .. OnCluster,
+            "--out",
+        ];
         await Succeed([.. command, At("fit"), "--tls", tls]);
-        var refused = await Task.WhenAll(Run([.. command, At("plain")]), Run([.. command, At("strange"), "--tls", stranger]));
-        Assert.All(refused, outcome => Assert.Equal((1, true), (outcome.Code, outcome.Errors.Contains("--tls"))));
+        var refused = await Task.WhenAll(
+            Run([.. command, At("plain")]),
+            Run([.. command, At("strange"), "--tls", stranger])
+        );
+        Assert.All(refused, outcome =>
+            Assert.Equal((1, true), (outcome.Code, outcome.Errors.Contains("--tls")))
+        );
         Assert.Single(CsvRows.Parse((await Succeed(["fits", "list", .. OnCluster])).Output));
     }
 
@@ -114,13 +160,15 @@ public class ClusterCommandTests : ClusterSandbox
             ["--cluster", Database.Connection + "x"],
             [$"--clustre={Database.Connection}"],
         ];
-        Assert.All(await Task.WhenAll(flags.Select(words => Run(["fits", "list", .. words]))), outcome =>
-            Assert.True(
-                outcome.Code > 0
-                    && outcome.Errors.StartsWith("error", StringComparison.Ordinal)
-                    && !outcome.Errors.Contains(Postgres.Password),
-                outcome.Errors
-            )
+        Assert.All(
+            await Task.WhenAll(flags.Select(words => Run(["fits", "list", .. words]))),
+            outcome =>
+                Assert.True(
+                    outcome.Code > 0
+                        && outcome.Errors.StartsWith("error", StringComparison.Ordinal)
+                        && !outcome.Errors.Contains(Postgres.Password),
+                    outcome.Errors
+                )
         );
     }
 }

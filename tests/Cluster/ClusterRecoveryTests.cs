@@ -12,7 +12,10 @@ public class ClusterRecoveryTests : ClusterSandbox
     {
         using (
             var dump = new StreamReader(
-                new GZipStream(File.OpenRead(Catalogue.Stored("1-cluster/tables.sql.gz")), CompressionMode.Decompress)
+                new GZipStream(
+                    File.OpenRead(Catalogue.Stored("1-cluster/tables.sql.gz")),
+                    CompressionMode.Decompress
+                )
             )
         )
         {
@@ -26,7 +29,12 @@ public class ClusterRecoveryTests : ClusterSandbox
             """
         );
         await Refuse(["fits", "list", .. OnCluster], "earlier release", "Stop them all");
-        await Refuse(["serve", .. OnCluster], "earlier release", "127.0.0.1:11111", "Nothing was changed");
+        await Refuse(
+            ["serve", .. OnCluster],
+            "earlier release",
+            "127.0.0.1:11111",
+            "Nothing was changed"
+        );
         await Refuse(["fits", "list", .. OnCluster], "earlier release");
 
         Execute("UPDATE sparselme.Membership SET Status = 6");
@@ -34,9 +42,16 @@ public class ClusterRecoveryTests : ClusterSandbox
         await Succeed(["fits", "attach", "done", At("done"), .. OnCluster]);
         Near.Predictions(
             Catalogue.Stored("1-cluster/predicted.csv"),
-            (await Succeed(["predict", At("done"), Catalogue.Stored("new.csv"), .. OnCluster])).Output
+            (
+                await Succeed(["predict", At("done"), Catalogue.Stored("new.csv"), .. OnCluster])
+            ).Output
         );
-        Assert.Contains("already", (await Succeed(["update", At("done"), Catalogue.Stored("added.csv"), .. OnCluster])).Errors);
+        Assert.Contains(
+            "already",
+            (
+                await Succeed(["update", At("done"), Catalogue.Stored("added.csv"), .. OnCluster])
+            ).Errors
+        );
         await Succeed(["fits", "attach", "busy", At("busy"), .. OnCluster]);
         Assert.Equal(1500, Summary(At("busy")).GetProperty("iterations").GetInt32());
         Assert.Matches("Coordinating fit/busy from iteration [1-9]", Silos[0].Log);
@@ -51,9 +66,14 @@ public class ClusterRecoveryTests : ClusterSandbox
         var first = Succeed(["remove", At("first"), "A0001", "--full", .. OnCluster]);
         await Until("fit", record => record.IsRunning);
         await Refuse(["remove", At("second"), "A0002", .. OnCluster], "Another job");
-        await Task.WhenAll(first, Succeed(["remove", At("third"), "A0001", "--full", .. OnCluster]));
+        await Task.WhenAll(
+            first,
+            Succeed(["remove", At("third"), "A0001", "--full", .. OnCluster])
+        );
 
-        Assert.All(["first", "third"], folder => Assert.Empty(FitFile.Mentioning(At(folder), "A0001")));
+        Assert.All(["first", "third"], folder =>
+            Assert.Empty(FitFile.Mentioning(At(folder), "A0001"))
+        );
         Assert.NotEmpty(FitFile.Mentioning(At("first"), "A0002"));
         Assert.False(File.Exists(At("second/erasure-pending.txt")));
         Assert.Null(Assert.Single((await Until("fit", _ => true)).Jobs).Removal);
@@ -63,7 +83,14 @@ public class ClusterRecoveryTests : ClusterSandbox
     public async Task Job_on_a_full_disk_fails_and_can_be_run_again_once_there_is_room()
     {
         await Push("--iterations", "3000");
-        string[] update = ["update", At("first"), Write("new.csv", Catalogue.NewResults), "--full", .. OnCluster];
+        string[] update =
+        [
+            "update",
+            At("first"),
+            Write("new.csv", Catalogue.NewResults),
+            "--full",
+            .. OnCluster,
+        ];
         var updating = Run(update);
         await Until("fit", record => record.IsRunning);
         Execute(

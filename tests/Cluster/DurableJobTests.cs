@@ -10,7 +10,12 @@ public class DurableJobTests : ClusterSandbox
         string[] flags = ["--iterations", "300", "--no-report"];
         var (running, writing) = (BreakAt(Breakpoint.Iteration, 10), BreakAt(Breakpoint.Record, 1));
         await AddSilo(running.SetIn(ServerProcess.Silo(Database.Connection)));
-        var fitting = FitTo("cluster", data, Catalogue.EveryTerm, ["--name", "fit", "--checkpoint", "1000", .. flags, .. OnCluster]);
+        var fitting = FitTo(
+            "cluster",
+            data,
+            Catalogue.EveryTerm,
+            ["--name", "fit", "--checkpoint", "1000", .. flags, .. OnCluster]
+        );
         await running.Reached();
         var generation = (await Until("fit", _ => true)).LastGeneration;
         var guest = await AddSilo(writing.SetIn(ServerProcess.Silo(Database.Connection)));
@@ -22,7 +27,10 @@ public class DurableJobTests : ClusterSandbox
         await writing.Reached();
         writing.Release();
         Assert.Equal(0, await stopping);
-        Assert.Equal(Tables(await FitTo("laptop", data, Catalogue.EveryTerm, flags)), Tables(await fitting));
+        Assert.Equal(
+            Tables(await FitTo("laptop", data, Catalogue.EveryTerm, flags)),
+            Tables(await fitting)
+        );
         Assert.False(Logs().Contains("returns to its checkpoint"), Logs());
         Assert.Single((await Until("fit", _ => true)).Published.Draws.Blocks);
     }
@@ -33,15 +41,30 @@ public class DurableJobTests : ClusterSandbox
         var data = await SimulateCareers(170);
         string[] flags = ["--iterations", "1500", "--no-report"];
         var running = BreakAt(Breakpoint.Iteration, 10);
-        await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => AddSilo(running.SetIn(ServerProcess.Silo(Database.Connection)))));
-        var fitting = FitTo("cluster", data, Catalogue.EveryTerm, ["--name", "fit", "--checkpoint", "1000", .. flags, .. OnCluster]);
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, 2)
+                .Select(_ => AddSilo(running.SetIn(ServerProcess.Silo(Database.Connection))))
+        );
+        var fitting = FitTo(
+            "cluster",
+            data,
+            Catalogue.EveryTerm,
+            ["--name", "fit", "--checkpoint", "1000", .. flags, .. OnCluster]
+        );
         await running.Reached();
         await Eventually.Holds(() => Logs().Contains("Coordinating"), Logs);
-        var (first, before) = (Silos.Single(silo => silo.Log.Contains("Coordinating")), (await Until("fit", _ => true)).LastGeneration);
+        var (first, before) = (
+            Silos.Single(silo => silo.Log.Contains("Coordinating")),
+            (await Until("fit", _ => true)).LastGeneration
+        );
         var stopping = first.StopGracefully();
         running.Release();
         Assert.Equal(0, await stopping);
-        Assert.Equal(Tables(await FitTo("laptop", data, Catalogue.EveryTerm, flags)), Tables(await fitting));
+        Assert.Equal(
+            Tables(await FitTo("laptop", data, Catalogue.EveryTerm, flags)),
+            Tables(await fitting)
+        );
         Assert.Contains("Coordinating", Silos.Single(silo => silo != first).Log);
         Assert.False(Logs().Contains("returns to its checkpoint"), Logs());
 
@@ -53,10 +76,18 @@ public class DurableJobTests : ClusterSandbox
     [Theory]
     [InlineData("--quiet")]
     [InlineData("--individuals-only")]
-    public async Task Acknowledged_update_is_applied_once_though_its_client_and_silo_die(string flag)
+    public async Task Acknowledged_update_is_applied_once_though_its_client_and_silo_die(
+        string flag
+    )
     {
         var (laptop, rows) = (
-            await FitTo("laptop", await SimulateCareers(80), Careers.Formula, "--iterations", "200"),
+            await FitTo(
+                "laptop",
+                await SimulateCareers(80),
+                Careers.Formula,
+                "--iterations",
+                "200"
+            ),
             Write("new.csv", Catalogue.NewResults)
         );
         var breakpoint = BreakAt(Breakpoint.Job, 1);

@@ -20,8 +20,24 @@ public class FailureTests : ClusterSandbox
     {
         var data = await SimulateCareers(80);
         var breakpoint = BreakAt(Breakpoint.Iteration, 10);
-        await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => AddSilo(breakpoint.SetIn(ServerProcess.Silo(Database.Connection)))));
-        string[] command = ["fit", data, "--formula", Careers.Formula, "--out", At("cluster"), "--name", "fit", "--checkpoint", "0"];
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, 2)
+                .Select(_ => AddSilo(breakpoint.SetIn(ServerProcess.Silo(Database.Connection))))
+        );
+        string[] command =
+        [
+            "fit",
+            data,
+            "--formula",
+            Careers.Formula,
+            "--out",
+            At("cluster"),
+            "--name",
+            "fit",
+            "--checkpoint",
+            "0",
+        ];
         using (var client = Launch([.. command, .. Iterations, .. OnCluster]))
         {
             await breakpoint.Reached();
@@ -59,7 +75,10 @@ public class FailureTests : ClusterSandbox
             default:
                 await Database.Stop();
                 breakpoint.Release();
-                await Eventually.Holds(() => coordinator.Log.AsSpan().Count("returns to its checkpoint") >= Outage, Logs);
+                await Eventually.Holds(
+                    () => coordinator.Log.AsSpan().Count("returns to its checkpoint") >= Outage,
+                    Logs
+                );
                 await Database.Start();
                 break;
         }
@@ -74,7 +93,12 @@ public class FailureTests : ClusterSandbox
         }
 
         await Succeed(["fits", "attach", "fit", At("cluster"), .. OnCluster]);
-        Assert.Single(Silos.SelectMany(silo => silo.Log.Split('\n')), line => line.Contains("from iteration 0."));
-        Assert.Equal(Tables(await FitTo("laptop", data, Careers.Formula, Iterations)), Tables(At("cluster")));
+        Assert.Single(Silos.SelectMany(silo => silo.Log.Split('\n')), line =>
+            line.Contains("from iteration 0.")
+        );
+        Assert.Equal(
+            Tables(await FitTo("laptop", data, Careers.Formula, Iterations)),
+            Tables(At("cluster"))
+        );
     }
 }

@@ -27,21 +27,40 @@ public class KubernetesTests : ClusterSandbox
             strict: true
         );
         Assert.Equal(
-            KubernetesYaml.LoadAllFromString(await Checkout.Output(Checkout.Command("kubectl", "kustomize", Folder)), strict: true).Count
-                + 3,
+            KubernetesYaml
+                .LoadAllFromString(
+                    await Checkout.Output(Checkout.Command("kubectl", "kustomize", Folder)),
+                    strict: true
+                )
+                .Count + 3,
             objects.Count
         );
         var template = objects.OfType<V1Deployment>().Single().Spec.Template;
         var selectors = objects
             .OfType<V1Service>()
             .Select(service => service.Spec.Selector)
-            .Concat(objects.OfType<V1NetworkPolicy>().Select(policy => policy.Spec.PodSelector.MatchLabels))
+            .Concat(
+                objects
+                    .OfType<V1NetworkPolicy>()
+                    .Select(policy => policy.Spec.PodSelector.MatchLabels)
+            )
             .Append(objects.OfType<V1PodDisruptionBudget>().Single().Spec.Selector.MatchLabels);
-        V1PodTemplateSpec[] pods = [template, objects.OfType<V1StatefulSet>().Single().Spec.Template];
-        Assert.All(selectors, selector => Assert.Single(pods, pod => !selector.Except(pod.Metadata.Labels).Any()));
+        V1PodTemplateSpec[] pods =
+        [
+            template,
+            objects.OfType<V1StatefulSet>().Single().Spec.Template,
+        ];
+        Assert.All(selectors, selector =>
+            Assert.Single(pods, pod => !selector.Except(pod.Metadata.Labels).Any())
+        );
 
-        var (verbs, address) = (new ConcurrentBag<string>(), $"127.{Random.Shared.Next(1, 250)}.{Random.Shared.Next(250)}.2");
-        await using var api = await MockServer.Start(context => AnswerAsKubernetes(context, template, verbs));
+        var (verbs, address) = (
+            new ConcurrentBag<string>(),
+            $"127.{Random.Shared.Next(1, 250)}.{Random.Shared.Next(250)}.2"
+        );
+        await using var api = await MockServer.Start(context =>
+            AnswerAsKubernetes(context, template, verbs)
+        );
         Write(
             "kubeconfig",
             $$"""{"current-context":"m","contexts":[{"name":"m","context":{"cluster":"m"} }],"clusters":[{"name":"m","cluster":{"server":"{{api.Urls.Single()}}"} }]}"""
@@ -54,13 +73,23 @@ public class KubernetesTests : ClusterSandbox
         using var handler = new HttpClientHandler
         {
             UseProxy = false,
-            ServerCertificateCustomValidationCallback = (_, shown, _, _) => shown.ExportCertificatePem() == own,
+            ServerCertificateCustomValidationCallback = (_, shown, _, _) =>
+                shown.ExportCertificatePem() == own,
         };
         using var http = new HttpClient(handler)
         {
-            BaseAddress = new($"https://{address}:{container.Ports.Single(port => port.Name == "https").ContainerPort}"),
+            BaseAddress = new(
+                $"https://{address}:{container.Ports.Single(port => port.Name == "https").ContainerPort}"
+            ),
         };
-        foreach (var probe in new[] { container.StartupProbe, container.LivenessProbe, container.ReadinessProbe })
+        foreach (
+            var probe in new[]
+            {
+                container.StartupProbe,
+                container.LivenessProbe,
+                container.ReadinessProbe,
+            }
+        )
         {
             Assert.Equal("Healthy", await http.GetStringAsync(probe.HttpGet.Path));
         }
@@ -68,18 +97,31 @@ public class KubernetesTests : ClusterSandbox
         Directory.CreateDirectory(At("tmp"));
         Directory.CreateDirectory(At("data"));
         File.Copy(await SimulateCareers(20), At("data/careers.csv"));
-        var job = KubernetesYaml.Deserialize<V1Job>(File.ReadAllText($"{Folder}/example-job.yaml"), strict: true);
-        Assert.Contains("Converged", await Checkout.Output(AsKubeletWould(job.Spec.Template, address)));
+        var job = KubernetesYaml.Deserialize<V1Job>(
+            File.ReadAllText($"{Folder}/example-job.yaml"),
+            strict: true
+        );
+        Assert.Contains(
+            "Converged",
+            await Checkout.Output(AsKubeletWould(job.Spec.Template, address))
+        );
         Assert.Equal(401, (int)(await http.GetAsync("/v1/fits/example")).StatusCode);
         http.DefaultRequestHeaders.Authorization = new("Bearer", Token);
         Assert.Contains("finished", await http.GetStringAsync("/v1/fits/example"));
 
         Assert.Equal(0, await silo.StopGracefully());
-        Assert.Equal(objects.OfType<V1Role>().Single().Rules.Single().Verbs.Order(), verbs.Distinct().Order());
+        Assert.Equal(
+            objects.OfType<V1Role>().Single().Rules.Single().Verbs.Order(),
+            verbs.Distinct().Order()
+        );
         Assert.DoesNotContain(Token, silo.Log);
     }
 
-    private static async Task AnswerAsKubernetes(HttpContext context, V1PodTemplateSpec template, ConcurrentBag<string> verbs)
+    private static async Task AnswerAsKubernetes(
+        HttpContext context,
+        V1PodTemplateSpec template,
+        ConcurrentBag<string> verbs
+    )
     {
         var pod = new V1Pod
         {
@@ -117,19 +159,35 @@ public class KubernetesTests : ClusterSandbox
     private ProcessStartInfo AsKubeletWould(V1PodTemplateSpec template, string address)
     {
         var container = template.Spec.Containers.Single();
-        var values = template.Metadata.Labels.ToDictionary(label => $"metadata.labels['{label.Key}']", label => label.Value);
-        (values["metadata.namespace"], values["metadata.name"], values["status.podIP"]) = ("default", "pod", address);
+        var values = template.Metadata.Labels.ToDictionary(
+            label => $"metadata.labels['{label.Key}']",
+            label => label.Value
+        );
+        (values["metadata.namespace"], values["metadata.name"], values["status.podIP"]) = (
+            "default",
+            "pod",
+            address
+        );
         (values["connection"], values["token"]) = (Database.Connection, Token);
         var variables = container.Env.ToDictionary(
             entry => entry.Name,
-            entry => entry.Value ?? values[entry.ValueFrom.FieldRef?.FieldPath ?? entry.ValueFrom.SecretKeyRef.Key]
+            entry =>
+                entry.Value
+                ?? values[entry.ValueFrom.FieldRef?.FieldPath ?? entry.ValueFrom.SecretKeyRef.Key]
         );
         var start = StartInfo([
             .. container.Args.Select(argument =>
                 Regex.Replace(
-                    Regex.Replace(argument, @"\$\((\w+)\)", match => variables[match.Groups[1].Value]),
+                    Regex.Replace(argument, @"\$\((\w+)\)", match =>
+                        variables[match.Groups[1].Value]
+                    ),
                     $"(?<=^|=)({string.Join('|', container.VolumeMounts.Select(mount => mount.MountPath))})",
-                    match => At(container.VolumeMounts.Single(mount => mount.MountPath == match.Value).Name)
+                    match =>
+                        At(
+                            container
+                                .VolumeMounts.Single(mount => mount.MountPath == match.Value)
+                                .Name
+                        )
                 )
             ),
         ]);

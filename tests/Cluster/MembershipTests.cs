@@ -15,11 +15,23 @@ public class MembershipTests : ClusterSandbox
     {
         using var database = new ClusterDatabase(Database.Connection);
         database.Prepare();
-        await using var silo = new ClusterSilo(database, new(IPAddress.Loopback, 1, 2, null), null, _ => { });
+        await using var silo = new ClusterSilo(
+            database,
+            new(IPAddress.Loopback, 1, 2, null),
+            null,
+            _ => { }
+        );
         var table = silo.Services.GetRequiredService<IMembershipTable>();
         await table.InitializeMembershipTableAsync(true, default);
 
-        SiloStatus[] statuses = [SiloStatus.Joining, SiloStatus.Active, SiloStatus.ShuttingDown, SiloStatus.Stopping, SiloStatus.Dead];
+        SiloStatus[] statuses =
+        [
+            SiloStatus.Joining,
+            SiloStatus.Active,
+            SiloStatus.ShuttingDown,
+            SiloStatus.Stopping,
+            SiloStatus.Dead,
+        ];
         foreach (var status in statuses)
         {
             Assert.True(await table.InsertRowAsync(Entry(status), await Next(), default));
@@ -27,21 +39,34 @@ public class MembershipTests : ClusterSandbox
 
         var (next, stale) = (await Next(), new TableVersion(1, "0"));
         Assert.False(await table.InsertRowAsync(Entry(SiloStatus.Active), next, default));
-        Assert.False(await table.UpdateRowAsync(Entry(SiloStatus.Created), next.VersionEtag, next, default));
+        Assert.False(
+            await table.UpdateRowAsync(Entry(SiloStatus.Created), next.VersionEtag, next, default)
+        );
         Assert.False(await table.InsertRowAsync(Entry(SiloStatus.Created), stale, default));
         Assert.False(await table.UpdateRowAsync(Entry(SiloStatus.Active), "0", stale, default));
         Assert.Equal(next.Version, (await Next()).Version);
 
-        var rivals = await Task.WhenAll(statuses.Select(status => table.UpdateRowAsync(Entry(status), next.VersionEtag, next, default)));
+        var rivals = await Task.WhenAll(
+            statuses.Select(status =>
+                table.UpdateRowAsync(Entry(status), next.VersionEtag, next, default)
+            )
+        );
         Assert.Single(rivals, won => won);
         Assert.Equal(next.Version + 1, (await Next()).Version);
 
         await table.CleanupDefunctSiloEntriesAsync(DateTimeOffset.UtcNow, default);
-        Assert.Equal(statuses[..^1], (await table.ReadAllAsync(default)).Members.Select(member => member.Item1.Status).Order());
+        Assert.Equal(
+            statuses[..^1],
+            (await table.ReadAllAsync(default))
+                .Members.Select(member => member.Item1.Status)
+                .Order()
+        );
 
         // Orleans takes the silence that it tolerates off the lease, and a dead silo needs what is left to read the table.
         var probes = silo.Services.GetRequiredService<IOptions<ClusterMembershipOptions>>().Value;
-        var lease = silo.Services.GetRequiredService<IOptions<GrainDirectoryOptions>>().Value.RangeLeaseDuration;
+        var lease = silo
+            .Services.GetRequiredService<IOptions<GrainDirectoryOptions>>()
+            .Value.RangeLeaseDuration;
         var silence = probes.NumMissedProbesLimit * probes.MaxProbeTimeout;
         Assert.InRange(silence.TotalSeconds, 1, 15);
         Assert.True(lease - silence >= probes.TableRefreshTimeout);

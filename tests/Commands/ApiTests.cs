@@ -8,18 +8,44 @@ public class ApiTests : Sandbox
         var rows = CsvRows.Read(await SimulateCareers(20));
         var columns = DataSource.FromColumns([
             ("athlete", rows.Select(row => row.Text("athlete"))),
-            ("date", rows.Select(row => DateOnly.Parse(row.Text("date"), CultureInfo.InvariantCulture))),
-            .. rows[0].Names[2..].Select(name => (name, (System.Collections.IEnumerable)rows.Select(row => row[name]))),
+            (
+                "date",
+                rows.Select(row => DateOnly.Parse(row.Text("date"), CultureInfo.InvariantCulture))
+            ),
+            .. rows[0]
+                .Names[2..]
+                .Select(name =>
+                    (name, (System.Collections.IEnumerable)rows.Select(row => row[name]))
+                ),
         ]);
-        var expected = Parameters(await FitTo("file", At("careers.csv"), Careers.Formula, "--iterations", "60"));
-        CultureInfo.CurrentCulture = new("") { NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = "." } };
-        var fit = await Fit.CreateAsync(columns, Careers.Formula, At("memory"), new() { Iterations = 60 });
+        var expected = Parameters(
+            await FitTo("file", At("careers.csv"), Careers.Formula, "--iterations", "60")
+        );
+        CultureInfo.CurrentCulture = new("")
+        {
+            NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = "." },
+        };
+        var fit = await Fit.CreateAsync(
+            columns,
+            Careers.Formula,
+            At("memory"),
+            new() { Iterations = 60 }
+        );
         Assert.Equal(
             expected.Select(row => (row.Key, row.Value["estimate"])),
             fit.Estimates.Select(estimate => (estimate.Term, estimate.Value))
         );
-        Assert.Equal(CsvRows.Read(At("memory/draws.csv")).Select(row => row["skewness"]), fit.Draws["skewness"]);
-        Assert.Equal(Summary(At("file")).GetProperty("warnings").EnumerateArray().Select(warning => warning.GetString()), fit.Warnings);
+        Assert.Equal(
+            CsvRows.Read(At("memory/draws.csv")).Select(row => row["skewness"]),
+            fit.Draws["skewness"]
+        );
+        Assert.Equal(
+            Summary(At("file"))
+                .GetProperty("warnings")
+                .EnumerateArray()
+                .Select(warning => warning.GetString()),
+            fit.Warnings
+        );
     }
 
     /// <summary>A short one is cancelled when its loop has ended, and a long one while it runs.</summary>
@@ -28,9 +54,20 @@ public class ApiTests : Sandbox
     [InlineData("600")]
     public async Task Cancelled_update_leaves_the_fit_as_it_was(string iterations)
     {
-        var fit = await Fit.OpenAsync(await FitTo("fit", await SimulateCareers(40), Careers.Formula, "--iterations", iterations));
+        var fit = await Fit.OpenAsync(
+            await FitTo(
+                "fit",
+                await SimulateCareers(40),
+                Careers.Formula,
+                "--iterations",
+                iterations
+            )
+        );
         using var cancellation = new CancellationTokenSource();
-        var (before, rows) = (Tables(fit.Folder), DataSource.FromFile(Write("new.csv", Catalogue.NewResults)));
+        var (before, rows) = (
+            Tables(fit.Folder),
+            DataSource.FromFile(Write("new.csv", Catalogue.NewResults))
+        );
         var progress = new Listener(report =>
         {
             if (report.Iteration > 0)
@@ -38,9 +75,14 @@ public class ApiTests : Sandbox
                 cancellation.Cancel();
             }
         });
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => fit.UpdateAsync(rows, null, progress, cancellation.Token));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            fit.UpdateAsync(rows, null, progress, cancellation.Token)
+        );
         Assert.Equal(before, Tables(fit.Folder));
-        Assert.Equal(fit.Rows + 2, (await fit.UpdateAsync(rows, new() { IndividualsOnly = true })).Rows);
+        Assert.Equal(
+            fit.Rows + 2,
+            (await fit.UpdateAsync(rows, new() { IndividualsOnly = true })).Rows
+        );
     }
 
     private sealed class Listener(Action<FitProgress> hear) : IProgress<FitProgress>

@@ -8,7 +8,14 @@ public class CurveTests : Sandbox
     [Fact]
     public async Task Peaks_cover_the_truth_in_finished_and_unfinished_careers()
     {
-        var fit = await FitTo("fit", await SimulateCareers(200), Careers.Formula, "--iterations", "450", "--no-report");
+        var fit = await FitTo(
+            "fit",
+            await SimulateCareers(200),
+            Careers.Formula,
+            "--iterations",
+            "450",
+            "--no-report"
+        );
         var truth = CsvRows
             .Read(At("careers.truth.csv"))
             .Where(row => row.Text("term") == "peak")
@@ -19,13 +26,32 @@ public class CurveTests : Sandbox
             .ToDictionary(rows => rows.Key, rows => rows.Max(row => row["age"]));
         var peaks = CsvRows
             .Parse((await Succeed("peaks", fit, "--better", "higher")).Output)
-            .ConvertAll(row => (Row: row, True: truth[row.Text("id")], Last: lasts[row.Text("id")]));
+            .ConvertAll(row =>
+                (Row: row, True: truth[row.Text("id")], Last: lasts[row.Text("id")])
+            );
         Assert.All(peaks.GroupBy(one => one.Last > 27), careers =>
-            Assert.InRange(careers.Average(one => one.Row["conf.low"] <= one.True && one.True <= one.Row["conf.high"] ? 1 : 0), 0.88, 1)
+            Assert.InRange(
+                careers.Average(one =>
+                    one.Row["conf.low"] <= one.True && one.True <= one.Row["conf.high"] ? 1 : 0
+                ),
+                0.88,
+                1
+            )
         );
         Near.Mean(0, peaks.Select(one => one.Row["passed"] - (one.True < one.Last ? 1 : 0)));
         await Refuse(
-            ["peaks", await FitTo("flat", At("careers.csv"), "distance ~ age + (1 | athlete)", "--iterations", "20"), "--better", "lower"],
+            [
+                "peaks",
+                await FitTo(
+                    "flat",
+                    At("careers.csv"),
+                    "distance ~ age + (1 | athlete)",
+                    "--iterations",
+                    "20"
+                ),
+                "--better",
+                "lower",
+            ],
             "spline(age)"
         );
     }
@@ -33,9 +59,12 @@ public class CurveTests : Sandbox
     [Theory]
     [InlineData("exact")]
     [InlineData("score")]
-    public async Task Season_finds_each_individuals_day_and_no_spread_where_there_is_none(string sampler)
+    public async Task Season_finds_each_individuals_day_and_no_spread_where_there_is_none(
+        string sampler
+    )
     {
-        const string Formula = "y ~ poly(age, 2) + season(date, 1) + (slope(age) + season(date) | id)";
+        const string Formula =
+            "y ~ poly(age, 2) + season(date, 1) + (slope(age) + season(date) | id)";
         string[] flags = ["--errors", "normal", "--sampler", sampler, "--iterations", "450"];
         var fit = await FitTo("fit", Seasons(1), Formula, flags);
         Near.Relative(Math.Sqrt(0.5), Spread(fit, "season(date)"), 0.1);
@@ -45,17 +74,38 @@ public class CurveTests : Sandbox
         Assert.InRange(misses.Median(), 0, 15);
         Assert.Contains("Who peaks early, and who late", File.ReadAllText($"{fit}/report.html"));
         await Succeed("update", fit, Write("new.csv", "id,date,age,y", "1,2024-01-05,25,1"));
-        Assert.InRange(Spread(await FitTo("none", Seasons(0), Formula, [.. flags, "--no-report"]), "season(date)"), 0, 0.08);
+        Assert.InRange(
+            Spread(
+                await FitTo("none", Seasons(0), Formula, [.. flags, "--no-report"]),
+                "season(date)"
+            ),
+            0,
+            0.08
+        );
     }
 
     [Fact]
     public async Task Nobody_peaks_in_a_month_that_has_hardly_any_results()
     {
         var lines = File.ReadAllLines(Seasons(1)).Where(line => !line.Contains("-11-"));
-        var data = Write("sparse.csv", [.. lines, "1,2020-11-29,25,9", "2,2020-11-30,25,9", "3,2020-11-30,25,9"]);
+        var data = Write(
+            "sparse.csv",
+            [.. lines, "1,2020-11-29,25,9", "2,2020-11-30,25,9", "3,2020-11-30,25,9"]
+        );
         const string Formula = "y ~ poly(age, 2) + month(date) + (slope(age) + season(date) | id)";
-        var fit = await FitTo("fit", data, Formula, "--errors", "normal", "--iterations", "100", "--no-report");
-        var days = CsvRows.Parse((await Succeed("peaks", fit, "--better", "higher")).Output).ConvertAll(row => row["day"]);
+        var fit = await FitTo(
+            "fit",
+            data,
+            Formula,
+            "--errors",
+            "normal",
+            "--iterations",
+            "100",
+            "--no-report"
+        );
+        var days = CsvRows
+            .Parse((await Succeed("peaks", fit, "--better", "higher")).Output)
+            .ConvertAll(row => row["day"]);
         Assert.InRange(days.Count(day => day is >= 305 and <= 334), 0, 3);
     }
 
@@ -68,19 +118,29 @@ public class CurveTests : Sandbox
         var term = new SmoothTerm("x", 0, 40, Curves.IntervalOf(ends).Span);
         var length = term.Parameters().Last();
         var chi = length.Move(
-            term.Start(Numerics.Model.Population.Empty with { SlopeVariances = [.. Enumerable.Repeat(1.0, 40)] }),
+            term.Start(
+                Numerics.Model.Population.Empty with
+                {
+                    SlopeVariances = [.. Enumerable.Repeat(1.0, 40)],
+                }
+            ),
             Length / length.Unit
         );
         Near.Absolute(1, term.Variance(chi), 1e-12);
-        Assert.All([0.05, 0.1, 0.2], gap => Near.Relative(Matern(gap) / Matern(0.3), Difference(gap) / Difference(0.3), 0.02));
+        Assert.All([0.05, 0.1, 0.2], gap =>
+            Near.Relative(Matern(gap) / Matern(0.3), Difference(gap) / Difference(0.3), 0.02)
+        );
 
         double Difference(double gap) =>
             Curves
                 .Cosines([0.35, 0.35 + gap], ends, 40)
-                .Zip(chi.SlopeVariances, (column, variance) => variance * Math.Pow(column[1] - column[0], 2))
+                .Zip(chi.SlopeVariances, (column, variance) =>
+                    variance * Math.Pow(column[1] - column[0], 2)
+                )
                 .Sum();
 
-        static double Matern(double gap) => 1 - (1 + Math.Sqrt(3) * gap / Length) * Math.Exp(-Math.Sqrt(3) * gap / Length);
+        static double Matern(double gap) =>
+            1 - (1 + Math.Sqrt(3) * gap / Length) * Math.Exp(-Math.Sqrt(3) * gap / Length);
     }
 
     /// <summary>The values are the quartiles of Student's t.</summary>
@@ -91,7 +151,12 @@ public class CurveTests : Sandbox
     public void Half_of_the_errors_are_within_their_median_size(double df, double quartile) =>
         Near.Relative(
             quartile,
-            new Analysis.MedianError(ErrorFamily.Named("t")).At(Numerics.Model.Population.Empty with { Df = df }),
+            new Analysis.MedianError(ErrorFamily.Named("t")).At(
+                Numerics.Model.Population.Empty with
+                {
+                    Df = df,
+                }
+            ),
             0.003
         );
 

@@ -15,7 +15,10 @@ public class ErasureTests : Sandbox
             var outcome = await Run("remove", fit, Id);
             Assert.Equal((1, ""), (outcome.Code, outcome.Output));
             Assert.Matches("erasure has not finished.*reading.*fit.db", outcome.Errors);
-            Assert.Contains("traces of removed individuals remain", (await Succeed("summary", fit)).Errors);
+            Assert.Contains(
+                "traces of removed individuals remain",
+                (await Succeed("summary", fit)).Errors
+            );
             await Refuse(["remove", fit, "nobody"], "nobody");
         }
 
@@ -30,7 +33,9 @@ public class ErasureTests : Sandbox
     [InlineData("remove")]
     [InlineData("update")]
     [Trait(Speed.Name, Speed.Slow)]
-    public async Task Output_that_cannot_be_replaced_holds_up_nothing_else_and_the_next_command_finishes(string next)
+    public async Task Output_that_cannot_be_replaced_holds_up_nothing_else_and_the_next_command_finishes(
+        string next
+    )
     {
         var fit = await ShortFit();
         await Succeed("report", fit, "--figures", "--id", Id, "A0003");
@@ -63,7 +68,13 @@ public class ErasureTests : Sandbox
     [Trait(Speed.Name, Speed.Slow)]
     public async Task Removal_killed_before_it_took_effect_says_so_once_and_removes_nobody()
     {
-        var fit = await FitTo("fit", await SimulateCareers(40), Careers.Formula, "--iterations", "60");
+        var fit = await FitTo(
+            "fit",
+            await SimulateCareers(40),
+            Careers.Formula,
+            "--iterations",
+            "60"
+        );
         Assert.True(await BreakAt(Breakpoint.Iteration, 1).Kill("remove", fit, Id));
         Assert.Contains($"the fit has \"{Id}\"", (await Succeed("summary", fit)).Errors);
         Assert.DoesNotContain("removal", (await Succeed("summary", fit)).Errors);
@@ -76,14 +87,23 @@ public class ErasureTests : Sandbox
         var fit = await ShortFit();
         var rows = (await Fit.OpenAsync(fit)).Rows;
         using var reader = FitFile.Hold($"{fit}/fit.db");
-        Assert.DoesNotContain("removed", (await Succeed("update", fit, Write("new.csv", Catalogue.NewResults))).Errors);
+        Assert.DoesNotContain(
+            "removed",
+            (await Succeed("update", fit, Write("new.csv", Catalogue.NewResults))).Errors
+        );
         Assert.Equal(rows + 2, (await Fit.OpenAsync(fit)).Rows);
     }
 
     [Theory]
-    [InlineData("y ~ age + (spline(age, 3) | athlete) + (1 | opponent) + (1 | coach) + (1 | athlete:season)", false)]
+    [InlineData(
+        "y ~ age + (spline(age, 3) | athlete) + (1 | opponent) + (1 | coach) + (1 | athlete:season)",
+        false
+    )]
     [InlineData("y ~ age + club + opponent + (1 | athlete)", true)]
-    public async Task No_byte_keeps_a_mark_that_was_planted_in_any_column(string formula, bool isSyncedFirst)
+    public async Task No_byte_keeps_a_mark_that_was_planted_in_any_column(
+        string formula,
+        bool isSyncedFirst
+    )
     {
         const double Age = 41.2345678;
         var lines = File.ReadLines(Catalogue.Input("erasure/data.csv"))
@@ -92,7 +112,15 @@ public class ErasureTests : Sandbox
                     $"{line.Replace("28.63", $"{Age}").Replace("81.2345", "81.2345 PB")},{(row == 0 ? "note" : row == 1 ? "lost to LEAVER" : line.StartsWith("LEAVER", StringComparison.Ordinal) ? "LONENOTE" : "")}"
             )
             .ToList();
-        string[] flags = ["--errors", "normal", "--iterations", "60", "--levels", """{"club": ["aLONE", "c0"], "athlete": ["LEAVER"]}"""];
+        string[] flags =
+        [
+            "--errors",
+            "normal",
+            "--iterations",
+            "60",
+            "--levels",
+            """{"club": ["aLONE", "c0"], "athlete": ["LEAVER"]}""",
+        ];
         var fit = await FitTo("fit", Write("data.csv", lines), formula, flags);
         await Succeed("report", fit, "--figures", "--id", "LEAVER", "A1");
         File.WriteAllText($"{fit}/figures/effect-mine.png", "");
@@ -102,17 +130,28 @@ public class ErasureTests : Sandbox
             await Succeed(
                 "update",
                 fit,
-                Write("without.csv", lines.Where(line => !line.StartsWith("LEAVER", StringComparison.Ordinal))),
+                Write(
+                    "without.csv",
+                    lines.Where(line => !line.StartsWith("LEAVER", StringComparison.Ordinal))
+                ),
                 "--sync"
             );
         }
 
         await Succeed("remove", fit, "LEAVER");
-        Assert.All(["LEAVER", "LONE", "81.2345", "41.234"], mark => Assert.Empty(FitFile.Mentioning(fit, mark)));
-        Assert.All([Age, 81.2345], number =>
-            Assert.Equal(-1, File.ReadAllBytes($"{fit}/fit.db").AsSpan().IndexOf(BitConverter.GetBytes(number)))
+        Assert.All(["LEAVER", "LONE", "81.2345", "41.234"], mark =>
+            Assert.Empty(FitFile.Mentioning(fit, mark))
         );
-        Assert.Equal(10, CsvRows.Read($"{fit}/fitted.csv").Count(row => row.Text("opponent") == "erased-1"));
+        Assert.All([Age, 81.2345], number =>
+            Assert.Equal(
+                -1,
+                File.ReadAllBytes($"{fit}/fit.db").AsSpan().IndexOf(BitConverter.GetBytes(number))
+            )
+        );
+        Assert.Equal(
+            10,
+            CsvRows.Read($"{fit}/fitted.csv").Count(row => row.Text("opponent") == "erased-1")
+        );
         Assert.All(["effect-mine.png", "trace.csv", "trajectory-A1.png", "residuals.svg"], name =>
             Assert.True(File.Exists($"{fit}/figures/{name}"), name)
         );
@@ -134,7 +173,10 @@ public class ErasureTests : Sandbox
             "40",
             "--no-report"
         );
-        Assert.Contains("\"lane\" also has the value \"3\"", (await Succeed("remove", fit, "3")).Errors);
+        Assert.Contains(
+            "\"lane\" also has the value \"3\"",
+            (await Succeed("remove", fit, "3")).Errors
+        );
         Assert.Equal(
             ["lane 3", "opponent erased-1"],
             CsvRows
@@ -155,10 +197,20 @@ public class ErasureTests : Sandbox
             from person in Enumerable.Range(0, 6)
             from row in Enumerable.Range(0, 5)
             select $"{(person == 0 ? id : $"P{person}")},{(row == 0 ? $"beat {upper}" : row == 1 ? lower : "")},{person + Math.Sin(row + person):F2}";
-        var fit = await FitTo("fit", Write("data.csv", rows.Prepend("id,note,y")), "y ~ (1 | id)", "--iterations", "30", "--no-report");
+        var fit = await FitTo(
+            "fit",
+            Write("data.csv", rows.Prepend("id,note,y")),
+            "y ~ (1 | id)",
+            "--iterations",
+            "30",
+            "--no-report"
+        );
         await Succeed("remove", fit, id);
         Assert.All([id, upper, lower], text => Assert.Empty(FitFile.Mentioning(fit, text)));
-        Assert.Equal(5, CsvRows.Read($"{fit}/fitted.csv").Count(row => row.Text("note") == "beat erased-1"));
+        Assert.Equal(
+            5,
+            CsvRows.Read($"{fit}/fitted.csv").Count(row => row.Text("note") == "beat erased-1")
+        );
     }
 
     [Fact]
@@ -168,7 +220,9 @@ public class ErasureTests : Sandbox
         await Succeed("report", fit, "--figures", "--id", Id, "A0003");
         var without = Write(
             "without.csv",
-            File.ReadLines(At("careers.csv")).Where(line => !line.StartsWith(Id, StringComparison.Ordinal)).ToList()
+            File.ReadLines(At("careers.csv"))
+                .Where(line => !line.StartsWith(Id, StringComparison.Ordinal))
+                .ToList()
         );
         await FitTo("fit", without, Careers.Formula, "--iterations", "60", "--force");
         Assert.Empty(FitFile.Mentioning(fit, Id));
@@ -189,5 +243,6 @@ public class ErasureTests : Sandbox
         Assert.Empty(FitFile.Mentioning(fit, "LEAVER"));
     }
 
-    private async Task<string> ShortFit() => await FitTo("fit", await SimulateCareers(20), Careers.Formula, "--iterations", "60");
+    private async Task<string> ShortFit() =>
+        await FitTo("fit", await SimulateCareers(20), Careers.Formula, "--iterations", "60");
 }

@@ -11,6 +11,9 @@ public class FileSystemTests
     [InlineData(DriveType.Network, "ecryptfs", false)]
     [InlineData(DriveType.Network, "fuseblk", false)]
     [InlineData(DriveType.Fixed, "ext4", false)]
-    public void Only_what_other_machines_can_open_is_shared(DriveType type, string format, bool isShared) =>
-        Assert.Equal(isShared, NetworkFolders.IsShared(type, format));
+    public void Only_what_other_machines_can_open_is_shared(
+        DriveType type,
+        string format,
+        bool isShared
+    ) => Assert.Equal(isShared, NetworkFolders.IsShared(type, format));
 }

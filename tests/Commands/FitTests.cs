@@ -16,12 +16,23 @@ public class FitTests : Sandbox
         string[] flags = ["--method", method, .. Short];
         var fits = await Task.WhenAll(
             FitTo("one", data, Careers.Formula, [.. flags, "--threads", "1"]),
-            FitTo("two", Write("shuffled.csv", lines), Careers.Formula, [.. flags, "--threads", "2"])
+            FitTo(
+                "two",
+                Write("shuffled.csv", lines),
+                Careers.Formula,
+                [.. flags, "--threads", "2"]
+            )
         );
         Assert.All(["parameters.csv", "effects.csv", "trace.csv"], name =>
-            Assert.Equal(File.ReadAllText($"{fits[0]}/{name}"), File.ReadAllText($"{fits[1]}/{name}"))
+            Assert.Equal(
+                File.ReadAllText($"{fits[0]}/{name}"),
+                File.ReadAllText($"{fits[1]}/{name}")
+            )
         );
-        Assert.NotEqual(Tables(fits[0]), Tables(await FitTo("other", data, Careers.Formula, [.. flags, "--seed", "2"])));
+        Assert.NotEqual(
+            Tables(fits[0]),
+            Tables(await FitTo("other", data, Careers.Formula, [.. flags, "--seed", "2"]))
+        );
     }
 
     [Fact]
@@ -32,17 +43,31 @@ public class FitTests : Sandbox
             "effect,term,estimate,std.error,conf.low,conf.high,rhat,ess,ess.tail,mean.estimate,mean.std.error",
             File.ReadLines($"{fit}/parameters.csv").First()
         );
-        Assert.Equal("id,n,intercept,sigma,size,se.intercept", File.ReadLines($"{fit}/individuals.csv").First());
-        Assert.Equal("id,term,inclusion,estimate,std.error", File.ReadLines($"{fit}/effects.csv").First());
+        Assert.Equal(
+            "id,n,intercept,sigma,size,se.intercept",
+            File.ReadLines($"{fit}/individuals.csv").First()
+        );
+        Assert.Equal(
+            "id,term,inclusion,estimate,std.error",
+            File.ReadLines($"{fit}/effects.csv").First()
+        );
         Assert.Equal(60, CsvRows.Read($"{fit}/trace.csv").Count);
         var (fitted, predicted) = (
             CsvRows.Read($"{fit}/fitted.csv"),
             CsvRows.Parse((await Succeed("predict", fit, Catalogue.SmallSkew)).Output)
         );
-        Assert.Equal(CsvRows.Read(Catalogue.SmallSkew).Select(row => row["y"]), fitted.Select(row => row["y"]));
-        Assert.All(fitted, row => Near.Absolute(row["y"], row[".fixed"] + row[".excess"] + row[".resid"], 1e-9));
+        Assert.Equal(
+            CsvRows.Read(Catalogue.SmallSkew).Select(row => row["y"]),
+            fitted.Select(row => row["y"])
+        );
+        Assert.All(fitted, row =>
+            Near.Absolute(row["y"], row[".fixed"] + row[".excess"] + row[".resid"], 1e-9)
+        );
         Assert.Equal(fitted.Select(row => row[".fitted"]), predicted.Select(row => row[".fitted"]));
-        Assert.Equal(File.ReadAllText($"{fit}/summary.json"), (await Succeed("summary", fit, "--json")).Output);
+        Assert.Equal(
+            File.ReadAllText($"{fit}/summary.json"),
+            (await Succeed("summary", fit, "--json")).Output
+        );
     }
 
     [Fact]
@@ -72,10 +97,27 @@ public class FitTests : Sandbox
     [InlineData("y ~ x1 + (1 | id)", "--force --epsilon 0,5", "--epsilon")]
     [InlineData("y ~ x1 + (1 | id)", "--force --errors cauchy", "skew-t")]
     [InlineData("y ~ x1 + (1 | id)", "--quiet", "--force")]
-    public async Task Bad_input_gets_one_message_and_overwrites_nothing(string formula, string flags, string words)
+    public async Task Bad_input_gets_one_message_and_overwrites_nothing(
+        string formula,
+        string flags,
+        string words
+    )
     {
-        var before = Contents(await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula, "--iterations", "4"));
-        await Refuse(["fit", Catalogue.SmallSkew, "--formula", formula, "--out", At("fit"), .. flags.Split(' ')], words);
+        var before = Contents(
+            await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula, "--iterations", "4")
+        );
+        await Refuse(
+            [
+                "fit",
+                Catalogue.SmallSkew,
+                "--formula",
+                formula,
+                "--out",
+                At("fit"),
+                .. flags.Split(' '),
+            ],
+            words
+        );
         Assert.Equal(before, Contents(At("fit")));
     }
 
@@ -84,27 +126,66 @@ public class FitTests : Sandbox
     [InlineData("a,1;b,2;c,4", "every row")]
     [InlineData("a,good;a,poor;b,good", "not a number")]
     public Task Data_that_no_fit_could_use_are_refused(string rows, string words) =>
-        Refuse(["fit", Write("data.csv", ["id,y", .. rows.Split(';')]), "--formula", "y ~ (1 | id)", "--out", At("fit")], words);
+        Refuse(
+            [
+                "fit",
+                Write("data.csv", ["id,y", .. rows.Split(';')]),
+                "--formula",
+                "y ~ (1 | id)",
+                "--out",
+                At("fit"),
+            ],
+            words
+        );
 
     [Theory]
-    [InlineData("distance ~ age + I(2 * age) + I(0 * wind) + (1 | athlete)", "dropped: I(2 * age), I(0 * wind)")]
+    [InlineData(
+        "distance ~ age + I(2 * age) + I(0 * wind) + (1 | athlete)",
+        "dropped: I(2 * age), I(0 * wind)"
+    )]
     [InlineData("distance ~ age + (sparse(wind + I(1e5 * age)) | athlete)", "differ wildly")]
     [InlineData("distance ~ age + (sparse(month(date)) | athlete)", "")]
-    [InlineData("distance ~ spline(age, 4) + poly(age, 2) + (spline(age, 9) + hinges(age, 3) || athlete)", "")]
+    [InlineData(
+        "distance ~ spline(age, 4) + poly(age, 2) + (spline(age, 9) + hinges(age, 3) || athlete)",
+        ""
+    )]
     [InlineData("log(distance) ~ wind * month(date) + (spline(age, 200) | athlete)", "")]
     [InlineData("distance ~ age + (hinges(age, 140) | athlete)", "")]
     [Trait(Speed.Name, Speed.Slow)]
-    public async Task Awkward_model_gives_finite_results_under_both_methods(string formula, string warning)
+    public async Task Awkward_model_gives_finite_results_under_both_methods(
+        string formula,
+        string warning
+    )
     {
-        string[] odd = ["once,2001-05-01,25,0,7.5", .. Enumerable.Range(20, 6).Select(age => $"steady,2001-05-01,{age},0,7.5")];
-        var data = Write("data.csv", [.. File.ReadLines(await SimulateCareers(25, "--rows", "8")), .. odd]);
+        string[] odd =
+        [
+            "once,2001-05-01,25,0,7.5",
+            .. Enumerable.Range(20, 6).Select(age => $"steady,2001-05-01,{age},0,7.5"),
+        ];
+        var data = Write(
+            "data.csv",
+            [.. File.ReadLines(await SimulateCareers(25, "--rows", "8")), .. odd]
+        );
         foreach (var method in new[] { "refined", "vb" })
         {
-            var fit = await FitTo(method, data, formula, "--method", method, "--iterations", method == "vb" ? "15" : "200");
+            var fit = await FitTo(
+                method,
+                data,
+                formula,
+                "--method",
+                method,
+                "--iterations",
+                method == "vb" ? "15" : "200"
+            );
             Assert.Contains(warning, Summary(fit).GetProperty("warnings").ToString());
-            Assert.All(Parameters(fit).Values, row => Assert.True(double.IsFinite(row["estimate"])));
+            Assert.All(Parameters(fit).Values, row =>
+                Assert.True(double.IsFinite(row["estimate"]))
+            );
             Assert.All(CsvRows.Parse((await Succeed("predict", fit, data)).Output), row =>
-                Assert.True(row[".lower"] < row[".upper"] && double.IsFinite(row[".log_density"] + row[".se.fit"]))
+                Assert.True(
+                    row[".lower"] < row[".upper"]
+                        && double.IsFinite(row[".log_density"] + row[".se.fit"])
+                )
             );
         }
     }
@@ -113,11 +194,25 @@ public class FitTests : Sandbox
     [InlineData("I(y * 1e-6) ~ x1", 1e-6, "refined")]
     [InlineData("I(y * 1e9) ~ x1", 1e9, "refined")]
     [InlineData("y ~ I(x1 + 1e7)", 1, "vb")]
-    public async Task Units_and_origins_change_nothing_else(string start, double scale, string method)
+    public async Task Units_and_origins_change_nothing_else(
+        string start,
+        double scale,
+        string method
+    )
     {
         string[] flags = ["--method", method, .. Short];
-        var plain = Parameters(await FitTo("plain", Catalogue.SmallSkew, Catalogue.SmallFormula, flags)).Values.ToList();
-        var changed = Parameters(await FitTo("changed", Catalogue.SmallSkew, Catalogue.SmallFormula.Replace("y ~ x1", start), flags))
+        var plain = Parameters(
+            await FitTo("plain", Catalogue.SmallSkew, Catalogue.SmallFormula, flags)
+        )
+            .Values.ToList();
+        var changed = Parameters(
+            await FitTo(
+                "changed",
+                Catalogue.SmallSkew,
+                Catalogue.SmallFormula.Replace("y ~ x1", start),
+                flags
+            )
+        )
             .Values.ToList();
         Assert.All(plain.Zip(changed).Skip(1), pair => Near.Relative(
                 pair.First["estimate"]
@@ -135,23 +230,45 @@ public class FitTests : Sandbox
     [Fact]
     public async Task Text_stays_text_in_a_spreadsheet_and_comes_back_unchanged()
     {
-        var data = Write("data.csv", Lines.Select(line => line.StartsWith("1,", StringComparison.Ordinal) ? "=1+1" + line[1..] : line));
+        var data = Write(
+            "data.csv",
+            Lines.Select(line =>
+                line.StartsWith("1,", StringComparison.Ordinal) ? "=1+1" + line[1..] : line
+            )
+        );
         var fit = await FitTo("fit", data, Catalogue.SmallFormula, Short);
         Assert.Contains("\n'=1+1,", File.ReadAllText($"{fit}/individuals.csv"));
         Assert.DoesNotContain("'-", File.ReadAllText($"{fit}/fitted.csv"));
-        Assert.DoesNotContain("not in the fit", (await Succeed("predict", fit, $"{fit}/fitted.csv")).Errors);
+        Assert.DoesNotContain(
+            "not in the fit",
+            (await Succeed("predict", fit, $"{fit}/fitted.csv")).Errors
+        );
     }
 
     [Fact]
     public async Task Standard_input_in_another_locale_and_time_zone_gives_the_same_fit()
     {
         var data = await SimulateCareers(20);
-        var start = StartInfo(["fit", "-", "--formula", Careers.Formula, "--out", At("piped"), .. Short]);
-        (start.Environment["LC_ALL"], start.Environment["TZ"]) = ("tr_TR.UTF-8", "Pacific/Kiritimati");
+        var start = StartInfo([
+            "fit",
+            "-",
+            "--formula",
+            Careers.Formula,
+            "--out",
+            At("piped"),
+            .. Short,
+        ]);
+        (start.Environment["LC_ALL"], start.Environment["TZ"]) = (
+            "tr_TR.UTF-8",
+            "Pacific/Kiritimati"
+        );
         using var process = System.Diagnostics.Process.Start(start);
         await process.StandardInput.WriteAsync(File.ReadAllText(data));
         process.StandardInput.Close();
         await process.WaitForExitAsync();
-        Assert.Equal(Tables(await FitTo("plain", data, Careers.Formula, Short)), Tables(At("piped")));
+        Assert.Equal(
+            Tables(await FitTo("plain", data, Careers.Formula, Short)),
+            Tables(At("piped"))
+        );
     }
 }

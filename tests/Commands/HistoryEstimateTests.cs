@@ -16,8 +16,14 @@ public class HistoryEstimateTests : Sandbox
     {
         var random = new Random(seed);
         var levels = Enumerable.Range(0, 2 * People).Select(_ => 2 * Normal()).ToArray();
-        var meets = Enumerable.Range(0, 40).Select(_ => own.Contains("meet") ? Normal() : 0).ToArray();
-        var slopes = Enumerable.Range(0, 2 * People).Select(_ => own.Contains("age") ? 0.3 * Normal() : 0).ToArray();
+        var meets = Enumerable
+            .Range(0, 40)
+            .Select(_ => own.Contains("meet") ? Normal() : 0)
+            .ToArray();
+        var slopes = Enumerable
+            .Range(0, 2 * People)
+            .Select(_ => own.Contains("age") ? 0.3 * Normal() : 0)
+            .ToArray();
         var formula = $"y ~ age + x + venue + arm + altitude + {own}";
         string[] flags = ["--sampler", sampler, "--ess", "1000", "--no-report"];
 
@@ -25,7 +31,13 @@ public class HistoryEstimateTests : Sandbox
         var rows = Enumerable
             .Range(0, 6 * People)
             .Select(at => (Person: at / 6, Row: at % 6))
-            .Select(one => Row(one.Person, one is { Person: >= 4 and <= 6, Row: < 4 }, one is { Person: 7, Row: < 2 }))
+            .Select(one =>
+                Row(
+                    one.Person,
+                    one is { Person: >= 4 and <= 6, Row: < 4 },
+                    one is { Person: 7, Row: < 2 }
+                )
+            )
             .ToList();
         var fit = await FitTo("fit", Save(rows), formula, flags);
         Assert.Equal(sampler, Summary(fit).GetProperty("sampler").GetString());
@@ -38,11 +50,21 @@ public class HistoryEstimateTests : Sandbox
             outcomes.Add(Summary(fit).GetProperty("update").GetProperty("population").GetString());
             if (outcomes[^1] == "adjusted" || outcomes.Count == Steps)
             {
-                var fresh = Parameters(await FitTo("fresh", Save(rows), formula, ["--force", .. flags]));
+                var fresh = Parameters(
+                    await FitTo("fresh", Save(rows), formula, ["--force", .. flags])
+                );
                 Assert.All(Parameters(fit).Values.Where(IsCompared), row =>
                 {
-                    var (term, truth) = ($"{row.Text("term")} after {string.Join(' ', kinds.Zip(outcomes))}", fresh[row.Text("term")]);
-                    Near.Absolute(truth["estimate"], row["estimate"], 0.4 * truth["std.error"], term);
+                    var (term, truth) = (
+                        $"{row.Text("term")} after {string.Join(' ', kinds.Zip(outcomes))}",
+                        fresh[row.Text("term")]
+                    );
+                    Near.Absolute(
+                        truth["estimate"],
+                        row["estimate"],
+                        0.4 * truth["std.error"],
+                        term
+                    );
                     Near.Relative(truth["std.error"], row["std.error"], 0.2, term);
                 });
             }
@@ -53,18 +75,33 @@ public class HistoryEstimateTests : Sandbox
 
         // The run does not wait for the others, so two new fits would differ in them too.
         static bool IsCompared(CsvRow row) =>
-            row.Text("effect") == "fixed" || row.Text("term") is "intercept_variance" or "error_variance" or "group_variance[meet]";
+            row.Text("effect") == "fixed"
+            || row.Text("term")
+                is "intercept_variance"
+                    or "error_variance"
+                    or "group_variance[meet]";
 
         Task Change(int kind) =>
             kind switch
             {
-                0 => Add(Enumerable.Range(0, 6).Select(_ => Row(random.Next(8, People + 5), false, false))),
+                0 => Add(
+                    Enumerable
+                        .Range(0, 6)
+                        .Select(_ => Row(random.Next(8, People + 5), false, false))
+                ),
                 1 => Remove(random.Next(8, People)),
                 2 => Remove(random.Next(8)),
-                3 => Add(Enumerable.Range(0, random.Next(1, 9)).Select(_ => Row(random.Next(8, People), true, false))),
+                3 => Add(
+                    Enumerable
+                        .Range(0, random.Next(1, 9))
+                        .Select(_ => Row(random.Next(8, People), true, false))
+                ),
                 4 => Add([Row(random.Next(8, People), false, true)]),
                 _ => Sync(
-                    rows.Where(row => (row[3] != "rare" && !row[2].StartsWith("25", StringComparison.Ordinal)) || random.Next(4) > 0)
+                    rows.Where(row =>
+                        (row[3] != "rare" && !row[2].StartsWith("25", StringComparison.Ordinal))
+                        || random.Next(4) > 0
+                    )
                 ),
             };
 
@@ -91,9 +128,27 @@ public class HistoryEstimateTests : Sandbox
         {
             var (age, meet) = (18 + 12 * random.NextDouble(), random.Next(meets.Length));
             var x = isFar ? 25 + random.NextDouble() : Normal();
-            var y = 50 + levels[person] + meets[meet] + 0.2 * age + slopes[person] * (age - 24) + 0.5 * x + (isRare ? 1 : 0) + Normal();
+            var y =
+                50
+                + levels[person]
+                + meets[meet]
+                + 0.2 * age
+                + slopes[person] * (age - 24)
+                + 0.5 * x
+                + (isRare ? 1 : 0)
+                + Normal();
             var arm = person < 4 ? "rare" : $"arm{person % 2}";
-            return [$"P{person}", $"{age:F3}", $"{x:F2}", isRare ? "rare" : "home", arm, $"m{meet}", $"{meet % 7}", $"{y:F3}"];
+            return
+            [
+                $"P{person}",
+                $"{age:F3}",
+                $"{x:F2}",
+                isRare ? "rare" : "home",
+                arm,
+                $"m{meet}",
+                $"{meet % 7}",
+                $"{y:F3}",
+            ];
         }
 
         double Normal() => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);
@@ -103,11 +158,19 @@ public class HistoryEstimateTests : Sandbox
     public async Task Rows_of_a_rare_level_that_go_take_its_precision_with_them()
     {
         const string Formula = "y ~ x + venue + (1 | id)";
-        var fit = await FitTo("fit", Catalogue.Input("rare-level/first.csv"), Formula, "--like", "lme4", "--no-report");
+        var fit = await FitTo(
+            "fit",
+            Catalogue.Input("rare-level/first.csv"),
+            Formula,
+            "--like",
+            "lme4",
+            "--no-report"
+        );
         await Succeed("update", fit, Catalogue.Input("rare-level/corrected.csv"), "--sync");
         Near.Absolute(0.58, Parameters(fit)["venuerare"]["estimate"], 0.4 * 0.44);
         Near.Relative(0.44, Parameters(fit)["venuerare"]["std.error"], 0.2);
     }
 
-    private string Save(List<string[]> rows) => Write("rows.csv", rows.Select(row => string.Join(',', row)).Prepend(Header));
+    private string Save(List<string[]> rows) =>
+        Write("rows.csv", rows.Select(row => string.Join(',', row)).Prepend(Header));
 }

@@ -13,21 +13,43 @@ public class ModelChoiceTests : Sandbox
     [InlineData("t", "--scale individual", "normal individual", "slope(t)", "lme4's terms")]
     [InlineData("sparse(t)", "", "skew-t individual", "t", "a career model")]
     [InlineData("x + sparse(t)", "--errors t", "t individual", "slope(x)", "a career model")]
-    [InlineData("t + spline(t, 2)", "--scale common", "skew-t common", "slope(t)", "a career model")]
+    [InlineData(
+        "t + spline(t, 2)",
+        "--scale common",
+        "skew-t common",
+        "slope(t)",
+        "a career model"
+    )]
     [InlineData("hinges(t, 2)", "", "skew-t individual", "hinges(t, 2)1", "a career model")]
     [InlineData("fading(t)", "", "skew-t individual", "", "a career model")]
     [InlineData("smooth(t, 3)", "", "skew-t individual", "smooth(t, 3)1", "a career model")]
     [InlineData("t", "--method vb", "skew-t individual", "t", "the paper's model")]
     [InlineData("t", "--like paper", "skew-t individual", "t", "the paper's model")]
-    public async Task Formula_chooses_what_the_flags_leave_open(string own, string flags, string errors, string firstTerm, string name)
+    public async Task Formula_chooses_what_the_flags_leave_open(
+        string own,
+        string flags,
+        string errors,
+        string firstTerm,
+        string name
+    )
     {
-        string[] given = [.. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries), "--iterations", "9", "--no-report"];
+        string[] given =
+        [
+            .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+            "--iterations",
+            "9",
+            "--no-report",
+        ];
         var fit = await FitTo("fit", Slopes, $"y ~ x + ({own} | id)", given);
         var summary = Summary(fit);
         Assert.Equal(errors, $"{summary.Text("errors")} {summary.Text("scale")}");
         Assert.Equal(
             firstTerm,
-            summary.GetProperty("individual_terms").EnumerateArray().Select(term => term.GetString()).FirstOrDefault("")
+            summary
+                .GetProperty("individual_terms")
+                .EnumerateArray()
+                .Select(term => term.GetString())
+                .FirstOrDefault("")
         );
         Assert.Contains($"Model: {name}", (await Succeed("summary", fit)).Output.Split('\n')[1]);
     }
@@ -45,10 +67,18 @@ public class ModelChoiceTests : Sandbox
     [InlineData("outliers_in_one_arm", "heavy-tailed")]
     [InlineData("some_respond", "")]
     [InlineData("ratings", "")]
-    public async Task Plain_fit_says_when_its_residuals_are_clearly_not_normal(string name, string finding)
+    public async Task Plain_fit_says_when_its_residuals_are_clearly_not_normal(
+        string name,
+        string finding
+    )
     {
         var trial = MeanEffectTrial.Named(name);
-        var fit = await FitTo("fit", Write("trial.csv", trial.Simulate(1)), trial.Formula, "--no-report");
+        var fit = await FitTo(
+            "fit",
+            Write("trial.csv", trial.Simulate(1)),
+            trial.Formula,
+            "--no-report"
+        );
         var text = (await Succeed("summary", fit)).Output;
         Assert.Equal(finding != "", text.Contains("--errors skew-t"));
         Assert.Contains(finding, text);
@@ -64,9 +94,21 @@ public class ModelChoiceTests : Sandbox
         var random = new RandomStream(1, 1, 1);
         var rows = Enumerable
             .Range(0, 2000)
-            .Select(row => new[] { $"{row / 8}", $"{row % 8}", $"{Math.Clamp(Math.Round(1 + random.Normal()), 1, values)}" });
+            .Select(row =>
+                new[]
+                {
+                    $"{row / 8}",
+                    $"{row % 8}",
+                    $"{Math.Clamp(Math.Round(1 + random.Normal()), 1, values)}",
+                }
+            );
         var warnings = new List<string>();
-        PlainRunner.Learn("y ~ t + (spline(t) | id)", new SimulatedData("", ["id", "t", "y"], [.. rows], []).ToTable(), new(), warnings);
+        PlainRunner.Learn(
+            "y ~ t + (spline(t) | id)",
+            new SimulatedData("", ["id", "t", "y"], [.. rows], []).ToTable(),
+            new(),
+            warnings
+        );
         Assert.DoesNotContain("trunc", string.Concat(warnings));
         Assert.Equal(warning == "" ? 0 : 1, warnings.Count(one => one.Contains(warning)));
     }
@@ -76,10 +118,24 @@ public class ModelChoiceTests : Sandbox
     public async Task Heap_at_a_floor_gets_errors_under_which_effects_are_differences_of_means()
     {
         var trial = MeanEffectTrial.Named("floor");
-        var fit = await FitTo("fit", Write("trial.csv", trial.Simulate(1)), trial.CareerFormula, "--iterations", "500", "--no-report");
-        Assert.Equal(("normal", "common"), (Summary(fit).Text("errors"), Summary(fit).Text("scale")));
+        var fit = await FitTo(
+            "fit",
+            Write("trial.csv", trial.Simulate(1)),
+            trial.CareerFormula,
+            "--iterations",
+            "500",
+            "--no-report"
+        );
+        Assert.Equal(
+            ("normal", "common"),
+            (Summary(fit).Text("errors"), Summary(fit).Text("scale"))
+        );
         Assert.Contains("at its lowest value, 0", Summary(fit).Text("warnings"));
         Assert.DoesNotContain("trunc", Summary(fit).Text("warnings"));
-        Near.Absolute(trial.Truth, Parameters(fit)["arm"]["estimate"], 2.5 * Parameters(fit)["arm"]["std.error"]);
+        Near.Absolute(
+            trial.Truth,
+            Parameters(fit)["arm"]["estimate"],
+            2.5 * Parameters(fit)["arm"]["std.error"]
+        );
     }
 }

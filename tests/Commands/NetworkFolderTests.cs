@@ -20,10 +20,19 @@ public class NetworkFolderTests : Sandbox, IAsyncLifetime
         var link = Write("link.sh", $"exec {server} 2>/dev/null");
         try
         {
-            await Checkout.Output(Checkout.Command("sshfs", $"here:{At("server")}", At("home"), "-o", $"direct_io,ssh_command=sh {link}"));
+            await Checkout.Output(
+                Checkout.Command(
+                    "sshfs",
+                    $"here:{At("server")}",
+                    At("home"),
+                    "-o",
+                    $"direct_io,ssh_command=sh {link}"
+                )
+            );
             _isMounted = true;
         }
-        catch (InvalidOperationException error) when (error.Message.Contains("permi", StringComparison.OrdinalIgnoreCase))
+        catch (InvalidOperationException error)
+            when (error.Message.Contains("permi", StringComparison.OrdinalIgnoreCase))
         {
             Assert.Skip("This user may not mount.");
         }
@@ -54,18 +63,36 @@ public class NetworkFolderTests : Sandbox, IAsyncLifetime
         Assert.Equal(Tables(At("local")), Tables(At("home/fit")));
         Assert.Empty(FitFile.Mentioning(At("server/fit"), "A0001"));
         var expected = (await Succeed("predict", At("local"), added)).Output;
-        Assert.Equal(expected, (await Succeed("predict", CopyOf(At("local"), "home/copied"), added)).Output);
+        Assert.Equal(
+            expected,
+            (await Succeed("predict", CopyOf(At("local"), "home/copied"), added)).Output
+        );
         Assert.Equal(expected, (await Succeed("predict", At("server/fit"), added)).Output);
-        await Succeed("update", CopyOf(Catalogue.Stored("1-refined"), "home/earlier"), Catalogue.Stored("added.csv"));
+        await Succeed(
+            "update",
+            CopyOf(Catalogue.Stored("1-refined"), "home/earlier"),
+            Catalogue.Stored("added.csv")
+        );
     }
 
     [Fact]
     public async Task Second_program_is_told_why_it_cannot_open_the_fit()
     {
-        Directory.CreateSymbolicLink(At("linked"), await FitTo("home/fit", await SimulateCareers(20), Careers.Formula, "--iterations", "50"));
+        Directory.CreateSymbolicLink(
+            At("linked"),
+            await FitTo(
+                "home/fit",
+                await SimulateCareers(20),
+                Careers.Formula,
+                "--iterations",
+                "50"
+            )
+        );
         using (new FitReader(new FitDatabase(At("home/fit/fit.db")), Grains.GrainKeys.LocalFit))
         {
-            var refusal = await Assert.ThrowsAsync<InvalidOperationException>(() => Checkout.Output(StartInfo("summary", At("linked"))));
+            var refusal = await Assert.ThrowsAsync<InvalidOperationException>(() =>
+                Checkout.Output(StartInfo("summary", At("linked")))
+            );
             Assert.Contains("on a network file system only one can", refusal.Message);
         }
 

@@ -19,19 +19,31 @@ public class OptionTests
                 var options = new FitOptions();
                 property.SetValue(
                     options,
-                    Changed(property.Name, property.GetValue(options), Nullable.GetUnderlyingType(property.PropertyType))
+                    Changed(
+                        property.Name,
+                        property.GetValue(options),
+                        Nullable.GetUnderlyingType(property.PropertyType)
+                    )
                 );
                 var request = options.ToRequest(data, "");
-                return Assert.Single(Differing(plain.Settings, request.Settings).Concat(Differing(plain.Run, request.Run)));
+                return Assert.Single(
+                    Differing(plain.Settings, request.Settings)
+                        .Concat(Differing(plain.Run, request.Run))
+                );
             });
         Assert.Equal(
-            OptionTable<FitSettings>.All.Concat(OptionTable<RunSettings>.All).Select(option => option.Flag).Order(),
+            OptionTable<FitSettings>
+                .All.Concat(OptionTable<RunSettings>.All)
+                .Select(option => option.Flag)
+                .Order(),
             reached.Order()
         );
 
         static IEnumerable<string> Differing<T>(T before, T after)
             where T : class, new() =>
-            OptionTable<T>.All.Where(option => !option.TextsOf(before).SequenceEqual(option.TextsOf(after))).Select(option => option.Flag);
+            OptionTable<T>
+                .All.Where(option => !option.TextsOf(before).SequenceEqual(option.TextsOf(after)))
+                .Select(option => option.Flag);
     }
 
     [Fact]
@@ -47,7 +59,10 @@ public class OptionTests
             EqualShares = true,
             Iterations = 7,
         };
-        Assert.Equal(settings, OptionTable<FitSettings>.FromTexts(OptionTable<FitSettings>.ToTexts(settings)));
+        Assert.Equal(
+            settings,
+            OptionTable<FitSettings>.FromTexts(OptionTable<FitSettings>.ToTexts(settings))
+        );
     }
 
     [Theory]
@@ -61,7 +76,11 @@ public class OptionTests
         Assert.StartsWith(
             $"--{name} must be {words}",
             Assert
-                .Throws<InputException>(() => OptionTable<FitSettings>.Parse(option => option.Declared.Name == name ? [text] : []))
+                .Throws<InputException>(() =>
+                    OptionTable<FitSettings>.Parse(option =>
+                        option.Declared.Name == name ? [text] : []
+                    )
+                )
                 .Message
         );
 
@@ -82,6 +101,8 @@ public class OptionTests
             _ when name == nameof(FitOptions.Sigma) => "~ x",
             _ when name == nameof(FitOptions.Repeats) => "keep",
             _ when name == nameof(FitOptions.Rounding) => "none",
-            _ => nullable == typeof(TimeSpan) ? TimeSpan.FromSeconds(1) : Convert.ChangeType(2, nullable, CultureInfo.InvariantCulture),
+            _ => nullable == typeof(TimeSpan)
+                ? TimeSpan.FromSeconds(1)
+                : Convert.ChangeType(2, nullable, CultureInfo.InvariantCulture),
         };
 }

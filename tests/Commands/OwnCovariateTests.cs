@@ -8,7 +8,12 @@ public class OwnCovariateTests : Sandbox
     [Fact]
     public async Task Woman_is_drawn_as_a_woman_alone_and_among_men()
     {
-        var fit = await FitTo("fit", Catalogue.Input("own-covariates/data.csv"), "y ~ age + sex + (slope(age) | id)", "--no-report");
+        var fit = await FitTo(
+            "fit",
+            Catalogue.Input("own-covariates/data.csv"),
+            "y ~ age + sex + (slope(age) | id)",
+            "--no-report"
+        );
         foreach (
             var flags in (string[][])
                 [
@@ -17,16 +22,24 @@ public class OwnCovariateTests : Sandbox
                 ]
         )
         {
-            var alone = (await Succeed(["trajectories", fit, "--id", "W0", .. flags])).Output.Split('\n')[1..^1];
+            var alone = (await Succeed(["trajectories", fit, "--id", "W0", .. flags])).Output.Split(
+                '\n'
+            )[1..^1];
             var all = (await Succeed(["trajectories", fit, .. flags])).Output.Split('\n');
-            Assert.Equal(alone, all.Where(line => line.StartsWith("W0,", StringComparison.Ordinal)));
+            Assert.Equal(
+                alone,
+                all.Where(line => line.StartsWith("W0,", StringComparison.Ordinal))
+            );
         }
 
         await Succeed("report", fit, "--figures", "--id", "W0", "M0");
         var figure = CsvRows.Read($"{fit}/figures/trajectory-W0.csv");
         Near.Absolute(196, figure.First(row => row.Text("series") == "trajectory")["y"], 2);
         Assert.All(figure, row => Assert.InRange(row["y"], 180, 240));
-        Assert.Contains("\"id\":\"W0\",\"heldAt\":\" at sex = w", File.ReadAllText($"{fit}/report.html"));
+        Assert.Contains(
+            "\"id\":\"W0\",\"heldAt\":\" at sex = w",
+            File.ReadAllText($"{fit}/report.html")
+        );
     }
 
     [Fact]
@@ -64,12 +77,36 @@ public class OwnCovariateTests : Sandbox
             "--no-report"
         );
 
-        var curves = CsvRows.Parse((await Succeed("trajectories", fit)).Output).FindAll(row => row.Text("id") is "P0" or "P1" or "P9");
+        var curves = CsvRows
+            .Parse((await Succeed("trajectories", fit)).Output)
+            .FindAll(row => row.Text("id") is "P0" or "P1" or "P9");
         var typical = Write("typical.csv", curves.Select(TypicalRow).Prepend(Header));
         var own = CsvRows.Parse(
-            (await Succeed("predict", fit, typical, "--interval", "confidence", "--terms", "(slope(age:man) | id) + (1 | school)")).Output
+            (
+                await Succeed(
+                    "predict",
+                    fit,
+                    typical,
+                    "--interval",
+                    "confidence",
+                    "--terms",
+                    "(slope(age:man) | id) + (1 | school)"
+                )
+            ).Output
         );
-        var shared = CsvRows.Parse((await Succeed("predict", fit, typical, "--interval", "confidence", "--terms", "(1 | school)")).Output);
+        var shared = CsvRows.Parse(
+            (
+                await Succeed(
+                    "predict",
+                    fit,
+                    typical,
+                    "--interval",
+                    "confidence",
+                    "--terms",
+                    "(1 | school)"
+                )
+            ).Output
+        );
         Assert.All(curves.Zip(own, shared), point =>
         {
             Near.Absolute(point.Second[".fitted"], point.First["fitted"], 1e-6);
@@ -77,17 +114,23 @@ public class OwnCovariateTests : Sandbox
             Near.Absolute(point.Third[".fitted"], point.First["population"], 1e-6);
         });
 
-        var peaks = CsvRows.Parse((await Succeed("peaks", fit, "--better", "higher")).Output).ToDictionary(row => row.Text("id"));
+        var peaks = CsvRows
+            .Parse((await Succeed("peaks", fit, "--better", "higher")).Output)
+            .ToDictionary(row => row.Text("id"));
         Near.Absolute(23, peaks["P0"]["peak"], 0.4);
         Near.Absolute(29, peaks["P2"]["peak"], 0.4);
-        var gains = CsvRows.Parse((await Succeed("screen", fit, "--better", "higher")).Output).ToDictionary(row => row.Text("id"));
+        var gains = CsvRows
+            .Parse((await Succeed("screen", fit, "--better", "higher")).Output)
+            .ToDictionary(row => row.Text("id"));
         Near.Absolute(0.3, gains["P4"]["gain"], 0.1);
         Near.Absolute(0, gains["P9"]["gain"], 1e-9);
 
         string TypicalRow(CsvRow point)
         {
             var id = int.Parse(point.Text("id")[1..], CultureInfo.InvariantCulture);
-            var wind = rows.Where(row => row.Id == point.Text("id")).Select(row => row.Wind).Median();
+            var wind = rows.Where(row => row.Id == point.Text("id"))
+                .Select(row => row.Wind)
+                .Median();
             return $"P{id},{point["x"]},{(id % 3 > 0 ? "m,1" : "f,0")},s{id % 7},{(id % 2 == 0 ? "out" : "in")},m0,{wind}";
         }
     }

@@ -25,7 +25,11 @@ public class OwnFileTests : Sandbox
         ];
         Array.ForEach(names, name => Plant($"fit/{name}"));
         var data = await SimulateCareers(12);
-        await Refuse(["fit", data, "--formula", Formula, "--out", At("fit"), "--force"], "report.html", "Nothing was changed");
+        await Refuse(
+            ["fit", data, "--formula", Formula, "--out", At("fit"), "--force"],
+            "report.html",
+            "Nothing was changed"
+        );
         var fit = await FitTo("fit", data, Formula, [.. Short, "--no-report"]);
         await Refuse(["report", fit], "report.html");
         await Succeed("update", fit, Write("new.csv", Catalogue.NewResults));
@@ -33,7 +37,9 @@ public class OwnFileTests : Sandbox
         await FitTo("fit", data, Formula, [.. Short, "--no-report", "--force"]);
 
         Assert.All(names, name => Assert.Equal("mine", File.ReadAllText(At($"fit/{name}"))));
-        Assert.All(["download.1.partial", "excess-mortality.svg", "report.html"], name => Assert.Contains(name, errors));
+        Assert.All(["download.1.partial", "excess-mortality.svg", "report.html"], name =>
+            Assert.Contains(name, errors)
+        );
         Assert.DoesNotContain("fitted.csv", errors);
     }
 
@@ -68,10 +74,19 @@ public class OwnFileTests : Sandbox
         Directory.CreateSymbolicLink(At("other-way"), fit);
         var before = Contents(At(""));
 
-        await Refuse(["fit", At("b/individuals.csv"), "--formula", Formula, "--out", At("b"), "--force"], "own input");
-        await Refuse(["fit", At("other-way/fitted.csv"), "--formula", Formula, "--out", fit, "--force"], "own input");
+        await Refuse(
+            ["fit", At("b/individuals.csv"), "--formula", Formula, "--out", At("b"), "--force"],
+            "own input"
+        );
+        await Refuse(
+            ["fit", At("other-way/fitted.csv"), "--formula", Formula, "--out", fit, "--force"],
+            "own input"
+        );
         await Refuse(["predict", fit, data, "--out", data], "own input");
-        await Refuse(["screen", fit, data, "--better", "higher", "--out", At("link.csv")], "own input");
+        await Refuse(
+            ["screen", fit, data, "--better", "higher", "--out", At("link.csv")],
+            "own input"
+        );
         await Refuse(["trajectories", fit, "--out", At("database")], "fit.db");
         await Refuse(["simulate", "careers", "--out", data, "--truth", At("link.csv")], "--truth");
         Assert.Equal(before, Contents(At("")));
@@ -83,7 +98,12 @@ public class OwnFileTests : Sandbox
     [Fact]
     public async Task Without_a_record_only_files_that_prove_to_be_ours_are_replaced_and_the_rest_are_named()
     {
-        var fit = await FitTo("fit", await SimulateCareers(12), Formula + " + (1 | month(date))", Short);
+        var fit = await FitTo(
+            "fit",
+            await SimulateCareers(12),
+            Formula + " + (1 | month(date))",
+            Short
+        );
         await Succeed("report", fit, "--figures", "--id", "A0002", "A0003");
         Directory.Delete($"{fit}/.sparselme", recursive: true);
         Directory.Delete($"{fit}/figures/.sparselme", recursive: true);
@@ -91,8 +111,16 @@ public class OwnFileTests : Sandbox
         Plant("fit/figures/trajectory-A0002.png");
 
         var errors = (await Succeed("remove", fit, "A0002")).Errors;
-        string[] left = ["figures/excess-A0002.png", "figures/excess-A0002.svg", "figures/trajectory-A0002.png"];
-        Assert.Equal(left.Select(name => $"{fit}/{name}"), FitFile.Mentioning(fit, "A0002").Order());
+        string[] left =
+        [
+            "figures/excess-A0002.png",
+            "figures/excess-A0002.svg",
+            "figures/trajectory-A0002.png",
+        ];
+        Assert.Equal(
+            left.Select(name => $"{fit}/{name}"),
+            FitFile.Mentioning(fit, "A0002").Order()
+        );
         Assert.Contains($": {string.Join(", ", left)}.", errors);
         Assert.True(File.Exists($"{fit}/figures/trajectory-A0003.png"));
         Assert.True(File.Exists($"{fit}/report.html"));

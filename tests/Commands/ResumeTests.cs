@@ -25,14 +25,30 @@ public class ResumeTests : Sandbox
     [InlineData("--sampler=exact", Catalogue.ListWithEveryTerm)]
     [InlineData("--method=vb", Careers.Formula)]
     [Trait(Speed.Name, Speed.Slow)]
-    public async Task Fit_killed_again_and_again_ends_as_if_it_had_not_been(string method, string formula)
+    public async Task Fit_killed_again_and_again_ends_as_if_it_had_not_been(
+        string method,
+        string formula
+    )
     {
-        string[] command = ["fit", await SimulateCareers(60), "--formula", formula, method, "--iterations", "100", "--out"];
+        string[] command =
+        [
+            "fit",
+            await SimulateCareers(60),
+            "--formula",
+            formula,
+            method,
+            "--iterations",
+            "100",
+            "--out",
+        ];
         await Succeed([.. command, At("plain")]);
         var reached = 0;
         foreach (var (counter, count) in Kills)
         {
-            Assert.True(await BreakAt(counter, count).Kill([.. command, At("killed"), "--resume", "--checkpoint", "0"]));
+            Assert.True(
+                await BreakAt(counter, count)
+                    .Kill([.. command, At("killed"), "--resume", "--checkpoint", "0"])
+            );
             Assert.InRange(Reached("killed"), reached, 99);
             reached = Reached("killed");
         }
@@ -47,7 +63,13 @@ public class ResumeTests : Sandbox
     public async Task Killed_update_leaves_the_earlier_fit_or_the_later_one_with_matching_outputs()
     {
         const int Individuals = 40;
-        var earlier = await FitTo("earlier", await SimulateCareers(Individuals), Careers.Formula, "--iterations", "60");
+        var earlier = await FitTo(
+            "earlier",
+            await SimulateCareers(Individuals),
+            Careers.Formula,
+            "--iterations",
+            "60"
+        );
         var (rows, later) = (Write("new.csv", Catalogue.NewResults), CopyOf(earlier, "later"));
         await Succeed("update", later, rows);
         var seen = new HashSet<string>();
@@ -59,15 +81,24 @@ public class ResumeTests : Sandbox
             record += record < Individuals ? Individuals / 2 : 1;
         }
 
-        Assert.True(await IsKilledAt(Breakpoint.Output, 1) && await IsKilledAt(Breakpoint.Output, 4));
+        Assert.True(
+            await IsKilledAt(Breakpoint.Output, 1) && await IsKilledAt(Breakpoint.Output, 4)
+        );
         Assert.Equal([earlier, later], seen.Order());
 
         async Task<bool> IsKilledAt(string counter, int count)
         {
             var fit = CopyOf(earlier, $"{counter}-{count}");
             var isKilled = await BreakAt(counter, count).Kill("update", fit, rows);
-            Assert.Equal((await Succeed("summary", fit, "--json")).Output, File.ReadAllText($"{fit}/summary.json"));
-            var twin = Summary(fit).GetProperty("rows").GetInt32() == Summary(later).GetProperty("rows").GetInt32() ? later : earlier;
+            Assert.Equal(
+                (await Succeed("summary", fit, "--json")).Output,
+                File.ReadAllText($"{fit}/summary.json")
+            );
+            var twin =
+                Summary(fit).GetProperty("rows").GetInt32()
+                == Summary(later).GetProperty("rows").GetInt32()
+                    ? later
+                    : earlier;
             Assert.Equal(Tables(twin), Tables(fit));
             seen.UnionWith(isKilled ? [twin] : []);
             await Succeed("update", fit, rows);
@@ -80,14 +111,26 @@ public class ResumeTests : Sandbox
     public async Task Full_disk_leaves_the_earlier_fit()
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "This needs ulimit.");
-        var fit = await FitTo("fit", await SimulateCareers(40), Careers.Formula, "--iterations", "200");
-        var (earlier, update) = (Tables(fit), StartInfo("update", fit, Write("new.csv", Catalogue.NewResults)));
+        var fit = await FitTo(
+            "fit",
+            await SimulateCareers(40),
+            Careers.Formula,
+            "--iterations",
+            "200"
+        );
+        var (earlier, update) = (
+            Tables(fit),
+            StartInfo("update", fit, Write("new.csv", Catalogue.NewResults))
+        );
 
         using var process = Process.Start(Checkout.WithFilesUpTo(200, update));
         Assert.Matches("error: .*fit.db", await process.StandardError.ReadToEndAsync());
         await process.WaitForExitAsync();
         Assert.Equal(1, process.ExitCode);
-        Assert.Equal((await Succeed("summary", fit, "--json")).Output, File.ReadAllText($"{fit}/summary.json"));
+        Assert.Equal(
+            (await Succeed("summary", fit, "--json")).Output,
+            File.ReadAllText($"{fit}/summary.json")
+        );
         Assert.Equal(earlier, Tables(fit));
     }
 
@@ -95,7 +138,14 @@ public class ResumeTests : Sandbox
     public async Task Finished_fit_is_read_on_a_full_disk()
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "This needs ulimit.");
-        var fit = await FitTo("fit", await SimulateCareers(10), Careers.Formula, "--iterations", "40", "--no-report");
+        var fit = await FitTo(
+            "fit",
+            await SimulateCareers(10),
+            Careers.Formula,
+            "--iterations",
+            "40",
+            "--no-report"
+        );
         Assert.Equal(
             File.ReadAllText($"{fit}/summary.json"),
             await Checkout.Output(Checkout.WithFilesUpTo(0, StartInfo("summary", fit, "--json")))
@@ -106,14 +156,30 @@ public class ResumeTests : Sandbox
     public async Task Running_fit_opens_no_port_refuses_a_second_writer_and_checkpoints_when_interrupted()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "This reads /proc.");
-        string[] command = ["fit", await SimulateCareers(60), "--formula", Careers.Formula, "--iterations", "900000", "--out", At("fit")];
+        string[] command =
+        [
+            "fit",
+            await SimulateCareers(60),
+            "--formula",
+            Careers.Formula,
+            "--iterations",
+            "900000",
+            "--out",
+            At("fit"),
+        ];
         using var process = Launch(command);
         try
         {
             await ReadUntil(process, "warmup", "sampling");
-            var sockets = Directory.GetFiles($"/proc/{process.Id}/fd").Select(path => new FileInfo(path).LinkTarget).ToList();
+            var sockets = Directory
+                .GetFiles($"/proc/{process.Id}/fd")
+                .Select(path => new FileInfo(path).LinkTarget)
+                .ToList();
             Assert.All(Directory.GetFiles("/proc/net", "tcp*").SelectMany(File.ReadLines), line =>
-                Assert.DoesNotContain($"socket:[{line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[9]}]", sockets)
+                Assert.DoesNotContain(
+                    $"socket:[{line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[9]}]",
+                    sockets
+                )
             );
             await Refuse([.. command, "--resume"], "Another process");
             Checkout.Signal(process, "TERM");
@@ -144,7 +210,9 @@ public class ResumeTests : Sandbox
         var first = new FolderFit(At("fit")).Record().Working.Draws.Blocks[0];
         using (var connection = FitFile.Open(At("fit/fit.db")))
         {
-            var block = RecordCodec.Decode<FitTrace>(connection.Scalar<byte[]>(FitReader.SelectPayload, "fit/local/draws", first));
+            var block = RecordCodec.Decode<FitTrace>(
+                connection.Scalar<byte[]>(FitReader.SelectPayload, "fit/local/draws", first)
+            );
             block.First[0] = block.First[0] with { Objective = 12345 };
             connection.Execute(
                 "UPDATE Record SET Payload = @p0 WHERE Grain = 'fit/local/draws' AND Generation = @p1",
@@ -153,7 +221,10 @@ public class ResumeTests : Sandbox
             );
         }
 
-        Assert.Contains($"note: Resuming the fit in {At("fit")} from iteration {reached:N0}.", (await Succeed([.. command, flag])).Errors);
+        Assert.Contains(
+            $"note: Resuming the fit in {At("fit")} from iteration {reached:N0}.",
+            (await Succeed([.. command, flag])).Errors
+        );
         Assert.Equal(12345, CsvRows.Read(At("fit/trace.csv"))[0]["objective"]);
     }
 
@@ -161,7 +232,8 @@ public class ResumeTests : Sandbox
     public async Task Other_fit_starts_again_and_names_what_it_discards()
     {
         var command = await Interrupt();
-        var warning = $"warning: Discarding the checkpoint.*spline.*at iteration {Reached("fit"):N0}: its --seed was 1, and is now 2";
+        var warning =
+            $"warning: Discarding the checkpoint.*spline.*at iteration {Reached("fit"):N0}: its --seed was 1, and is now 2";
         Assert.Matches(warning, (await Succeed([.. command, "--seed", "2"])).Errors);
         Assert.DoesNotContain("Discarding", (await Succeed("summary", At("fit"))).Errors);
     }
@@ -189,8 +261,17 @@ public class ResumeTests : Sandbox
     [Trait(Speed.Name, Speed.Slow)]
     public async Task Finished_fit_samples_further()
     {
-        var first = File.ReadAllLines($"{await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula)}/draws.csv");
-        var fit = await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula, "--resume", "--ess", "600");
+        var first = File.ReadAllLines(
+            $"{await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula)}/draws.csv"
+        );
+        var fit = await FitTo(
+            "fit",
+            Catalogue.SmallSkew,
+            Catalogue.SmallFormula,
+            "--resume",
+            "--ess",
+            "600"
+        );
         Assert.Equal(first, File.ReadLines($"{fit}/draws.csv").Take(first.Length));
         Assert.True(Parameters(fit)["skewness"]["ess"] >= 600);
     }
@@ -204,15 +285,28 @@ public class ResumeTests : Sandbox
     }
 
     private int Reached(string folder) =>
-        new FolderFit(At(folder)).Record() is var record ? (record.Working ?? record.Published)?.State.Iterations ?? 0 : 0;
+        new FolderFit(At(folder)).Record() is var record
+            ? (record.Working ?? record.Published)?.State.Iterations ?? 0
+            : 0;
 
     private async Task<string[]> Command() =>
-        ["fit", await SimulateCareers(30), "--formula", Careers.Formula, "--iterations", "60", "--out", At("fit")];
+        [
+            "fit",
+            await SimulateCareers(30),
+            "--formula",
+            Careers.Formula,
+            "--iterations",
+            "60",
+            "--out",
+            At("fit"),
+        ];
 
     private async Task<string[]> Interrupt()
     {
         var command = await Command();
-        Assert.True(await BreakAt(Breakpoint.Iteration, 10).Kill([.. command, "--checkpoint", "0"]));
+        Assert.True(
+            await BreakAt(Breakpoint.Iteration, 10).Kill([.. command, "--checkpoint", "0"])
+        );
         return command;
     }
 }

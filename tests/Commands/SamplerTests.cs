@@ -3,7 +3,8 @@ namespace SparseLme.Tests;
 /// <summary>Which sampler runs, what happens when the score goes wrong, and how near it comes to the exact one.</summary>
 public class SamplerTests : Sandbox
 {
-    private const string Form = "distance ~ poly(age, 2) + wind + (spline(age, 10) + fading(age) | athlete) + (1 | month(date))";
+    private const string Form =
+        "distance ~ poly(age, 2) + wind + (spline(age, 10) + fading(age) | athlete) + (1 | month(date))";
 
     [Theory]
     [InlineData(110, "auto", "score")]
@@ -32,9 +33,24 @@ public class SamplerTests : Sandbox
     [Theory]
     [InlineData(Careers.Formula, "vb", "--sampler")]
     [InlineData(Catalogue.ListWithEveryTerm, "refined", "trunc()")]
-    public async Task Score_is_refused_where_it_cannot_run(string formula, string method, string words) =>
+    public async Task Score_is_refused_where_it_cannot_run(
+        string formula,
+        string method,
+        string words
+    ) =>
         await Refuse(
-            ["fit", await SimulateCareers(10), "--formula", formula, "--out", At("fit"), "--method", method, "--sampler", "score"],
+            [
+                "fit",
+                await SimulateCareers(10),
+                "--formula",
+                formula,
+                "--out",
+                At("fit"),
+                "--method",
+                method,
+                "--sampler",
+                "score",
+            ],
             words
         );
 
@@ -42,7 +58,18 @@ public class SamplerTests : Sandbox
     public async Task Options_of_the_window_are_not_ignored_in_silence() =>
         Assert.Contains(
             "do nothing under the score",
-            Summary(await FitTo("fit", await SimulateCareers(10), Careers.Formula, "--window", "5", "--iterations", "20", "--no-report"))
+            Summary(
+                    await FitTo(
+                        "fit",
+                        await SimulateCareers(10),
+                        Careers.Formula,
+                        "--window",
+                        "5",
+                        "--iterations",
+                        "20",
+                        "--no-report"
+                    )
+                )
                 .Text("warnings")
         );
 
@@ -65,7 +92,10 @@ public class SamplerTests : Sandbox
     [Theory]
     [InlineData(double.NaN, "it diverged")]
     [InlineData(18, "too widely spread")]
-    public async Task Exact_sampler_takes_over_from_a_score_that_goes_wrong(double noise, string doubt)
+    public async Task Exact_sampler_takes_over_from_a_score_that_goes_wrong(
+        double noise,
+        string doubt
+    )
     {
         var fit = Spoilt(new() { Chains = 2, Ess = 10 }, noise);
         await PlainRunner.Finish(fit);
@@ -79,11 +109,21 @@ public class SamplerTests : Sandbox
     public async Task Score_that_was_asked_for_keeps_its_doubt_and_fails_if_it_diverges()
     {
         var settings = new FitSettings { Sampler = SamplerChoice.Score, Iterations = 900 };
-        Assert.True((await PlainRunner.Finish(Spoilt(settings, 30))).State is { IsByScore: true, Doubt: not null });
-        Assert.True((await PlainRunner.Finish(Spoilt(settings, 0))).State is { IsByScore: true, Doubt: null });
+        Assert.True(
+            (await PlainRunner.Finish(Spoilt(settings, 30))).State
+                is { IsByScore: true, Doubt: not null }
+        );
+        Assert.True(
+            (await PlainRunner.Finish(Spoilt(settings, 0))).State
+                is { IsByScore: true, Doubt: null }
+        );
         Assert.Contains(
             "--sampler exact",
-            (await Assert.ThrowsAsync<ArithmeticException>(() => PlainRunner.Finish(Spoilt(settings, double.NaN)))).Message
+            (
+                await Assert.ThrowsAsync<ArithmeticException>(() =>
+                    PlainRunner.Finish(Spoilt(settings, double.NaN))
+                )
+            ).Message
         );
     }
 
@@ -96,15 +136,22 @@ public class SamplerTests : Sandbox
         var data = new StudyCell(10, 0.25, 0, 4, 5).Simulate(120, seed);
         var fit = PlainRunner.For(data, new() { Sampler = SamplerChoice.Score, Iterations = 400 });
         var draws = (await PlainRunner.Finish(fit)).Trace.Pooled(fit.State).ToList();
-        Assert.All(fit.Trace.First.Skip(80), row => Assert.InRange(row.Population.InterceptVariance, 0, 0.1));
-        Assert.All(fit.Trace.First.Take(60), row => Assert.InRange(row.Population.VarianceShape, 0, 1000));
+        Assert.All(fit.Trace.First.Skip(80), row =>
+            Assert.InRange(row.Population.InterceptVariance, 0, 0.1)
+        );
+        Assert.All(fit.Trace.First.Take(60), row =>
+            Assert.InRange(row.Population.VarianceShape, 0, 1000)
+        );
         Near.Absolute(4, draws.Average(chi => chi.Skewness), 0.8);
     }
 
     [Fact]
     public async Task Skewness_that_overshoots_is_not_blamed_on_the_data()
     {
-        var fit = PlainRunner.For(new StudyCell(2, 0.25, 0, 4, 5).Simulate(100, 1), new() { Iterations = 900 });
+        var fit = PlainRunner.For(
+            new StudyCell(2, 0.25, 0, 4, 5).Simulate(100, 1),
+            new() { Iterations = 900 }
+        );
         var loop = FitLoop.Of(fit);
         while (fit.State.Phase != Phase.Sampling)
         {
@@ -122,7 +169,13 @@ public class SamplerTests : Sandbox
     public async Task Errors_of_one_side_only_are_still_diagnosed() =>
         Assert.Equal(
             Ending.SkewnessRanAway,
-            (await PlainRunner.Finish(PlainRunner.For(new StudyCell(2, 0.25, 0, 1000, 20).Simulate(150, 1), new()))).State.Ending
+            (
+                await PlainRunner.Finish(
+                    PlainRunner.For(new StudyCell(2, 0.25, 0, 1000, 20).Simulate(150, 1), new())
+                )
+            )
+                .State
+                .Ending
         );
 
     [Theory]
@@ -148,12 +201,22 @@ public class SamplerTests : Sandbox
     private static FitContext Spoilt(FitSettings settings, double noise)
     {
         settings = settings with { Scale = FitSettings.Individual };
-        var fit = PlainRunner.For(new Careers(110, 15).Simulate(1), settings, "t", "distance ~ poly(age, 2) + (1 | athlete)");
+        var fit = PlainRunner.For(
+            new Careers(110, 15).Simulate(1),
+            settings,
+            "t",
+            "distance ~ poly(age, 2) + (1 | athlete)"
+        );
         ((PlainRunner)fit.Runner).Inspect = (round, sums) =>
         {
-            if (round is ScoreRound { Chain: var chain } && (chain == settings.Chains - 1 || noise > 0) && fit.State.Iterations > 50)
+            if (
+                round is ScoreRound { Chain: var chain }
+                && (chain == settings.Chains - 1 || noise > 0)
+                && fit.State.Iterations > 50
+            )
             {
-                new ScoreSums(sums).Total[(int)Score.LogErrorVariance] += noise * new RandomStream(1, 1, round.Number).Normal();
+                new ScoreSums(sums).Total[(int)Score.LogErrorVariance] +=
+                    noise * new RandomStream(1, 1, round.Number).Normal();
             }
         };
         return fit;

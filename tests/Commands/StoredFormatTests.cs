@@ -12,13 +12,17 @@ public class StoredFormatTests : Sandbox
         new(
             Directory
                 .GetDirectories(Catalogue.Stored(""))
-                .Where(folder => File.Exists($"{folder}/fit.db") && File.Exists($"{folder}/predicted.csv"))
+                .Where(folder =>
+                    File.Exists($"{folder}/fit.db") && File.Exists($"{folder}/predicted.csv")
+                )
                 .Select(Path.GetFileName)
         );
 
     [Fact]
     public void Current_format_has_its_fits() =>
-        Assert.All(["refined", "vb"], method => Assert.True(Directory.Exists(Catalogue.Stored($"{FitSchema.FormatVersion}-{method}"))));
+        Assert.All(["refined", "vb"], method =>
+            Assert.True(Directory.Exists(Catalogue.Stored($"{FitSchema.FormatVersion}-{method}")))
+        );
 
     [Theory]
     [MemberData(nameof(Finished))]
@@ -45,24 +49,55 @@ public class StoredFormatTests : Sandbox
     public async Task File_that_a_release_applied_is_still_recognised(string file, string flag) =>
         Assert.Contains(
             "already",
-            (await Succeed("update", CopyOf(Catalogue.Stored("1-updated"), "fit"), Catalogue.Stored(file), flag)).Errors
+            (
+                await Succeed(
+                    "update",
+                    CopyOf(Catalogue.Stored("1-updated"), "fit"),
+                    Catalogue.Stored(file),
+                    flag
+                )
+            ).Errors
         );
 
     [Fact]
     public async Task Interrupted_sampler_goes_on_from_its_draws()
     {
         var fit = await Resume("1-interrupted-refined", "--iterations", "800", "--chains", "2");
-        var (first, trace) = (CsvRows.Read($"{fit}/first-iterations.csv"), CsvRows.Read($"{fit}/trace.csv"));
-        Assert.Equal(first.Select(row => row.Text("objective")), trace[..first.Count].Select(row => row.Text("objective")));
-        Assert.Equal((800, "2"), (trace.Count, CsvRows.Read($"{fit}/draws.csv")[^1].Text(".chain")));
+        var (first, trace) = (
+            CsvRows.Read($"{fit}/first-iterations.csv"),
+            CsvRows.Read($"{fit}/trace.csv")
+        );
+        Assert.Equal(
+            first.Select(row => row.Text("objective")),
+            trace[..first.Count].Select(row => row.Text("objective"))
+        );
+        Assert.Equal(
+            (800, "2"),
+            (trace.Count, CsvRows.Read($"{fit}/draws.csv")[^1].Text(".chain"))
+        );
     }
 
     [Fact]
     public async Task Interrupted_vb_ends_where_the_release_did()
     {
-        var fit = await Resume("1-interrupted-vb", "--method", "vb", "--iterations", "1500", "--window", "6");
-        Assert.All(CsvRows.Read($"{fit}/finished.csv").Where(row => row.Text("effect") == "fixed"), row =>
-            Near.Absolute(row["estimate"], Parameters(fit)[row.Text("term")]["estimate"], 0.01 * row["std.error"], row.Text("term"))
+        var fit = await Resume(
+            "1-interrupted-vb",
+            "--method",
+            "vb",
+            "--iterations",
+            "1500",
+            "--window",
+            "6"
+        );
+        Assert.All(
+            CsvRows.Read($"{fit}/finished.csv").Where(row => row.Text("effect") == "fixed"),
+            row =>
+                Near.Absolute(
+                    row["estimate"],
+                    Parameters(fit)[row.Text("term")]["estimate"],
+                    0.01 * row["std.error"],
+                    row.Text("term")
+                )
         );
     }
 
@@ -73,7 +108,10 @@ public class StoredFormatTests : Sandbox
         var before = Contents(fit);
         using (FitFile.Hold($"{fit}/fit.db"))
         {
-            Assert.Matches("error: Another program is reading .*Nothing was changed", (await Run("remove", fit, "A0001")).Errors);
+            Assert.Matches(
+                "error: Another program is reading .*Nothing was changed",
+                (await Run("remove", fit, "A0001")).Errors
+            );
         }
 
         Assert.Equal(before, Contents(fit));
@@ -88,14 +126,20 @@ public class StoredFormatTests : Sandbox
         var fit = CopyOf(Catalogue.Stored($"{FitSchema.FormatVersion}-refined"), "odd #name?%41");
         var rows = Write("new.csv", File.ReadLines(Rows));
         await Checkout.Output(Checkout.Command("chmod", "-R", "a+rwX", At("")));
-        await Checkout.Output(Checkout.Command("chmod", "a-w", what == "file" ? $"{fit}/fit.db" : fit));
+        await Checkout.Output(
+            Checkout.Command("chmod", "a-w", what == "file" ? $"{fit}/fit.db" : fit)
+        );
         var before = Contents(fit);
 
         // Root may write whatever the modes say, unless it gives up the capability.
-        string[] limited = Environment.IsPrivilegedProcess ? ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] : [];
+        string[] limited = Environment.IsPrivilegedProcess
+            ? ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
+            : [];
         Near.Predictions(
             $"{fit}/predicted.csv",
-            await Checkout.Output(Checkout.Command([.. limited, "dotnet", Checkout.Program, "predict", fit, rows]))
+            await Checkout.Output(
+                Checkout.Command([.. limited, "dotnet", Checkout.Program, "predict", fit, rows])
+            )
         );
         Assert.Equal(before, Contents(fit));
         await Checkout.Output(Checkout.Command("chmod", "u+w", fit));
@@ -104,7 +148,15 @@ public class StoredFormatTests : Sandbox
     [Fact]
     public async Task Checkpoints_append_draws_and_a_prediction_reads_none_of_them()
     {
-        var fit = await FitTo("fit", Catalogue.SmallSkew, Catalogue.SmallFormula, "--iterations", "40", "--checkpoint", "0");
+        var fit = await FitTo(
+            "fit",
+            Catalogue.SmallSkew,
+            Catalogue.SmallFormula,
+            "--iterations",
+            "40",
+            "--checkpoint",
+            "0"
+        );
         using (var connection = FitFile.Open($"{fit}/fit.db"))
         {
             var blocks = new FolderFit(fit).Snapshot().Draws.Blocks;
@@ -112,7 +164,15 @@ public class StoredFormatTests : Sandbox
             Assert.All(blocks, generation =>
                 Assert.Equal(
                     1,
-                    RecordCodec.Decode<FitTrace>(connection.Scalar<byte[]>(FitReader.SelectPayload, "fit/local/draws", generation)).Count
+                    RecordCodec
+                        .Decode<FitTrace>(
+                            connection.Scalar<byte[]>(
+                                FitReader.SelectPayload,
+                                "fit/local/draws",
+                                generation
+                            )
+                        )
+                        .Count
                 )
             );
         }
@@ -127,11 +187,20 @@ public class StoredFormatTests : Sandbox
     [InlineData("PRAGMA user_version = 99", "newer")]
     [InlineData("UPDATE Record SET Payload = @p0 WHERE Generation = 0", "newer")]
     [InlineData("UPDATE Record SET Payload = @p0 WHERE Grain LIKE '%A0002'", "newer")]
-    [InlineData("UPDATE Record SET Payload = @p1 WHERE Generation = 0", "newer SparseLme. It has the option --later")]
-    [InlineData("UPDATE Record SET Payload = CAST(x'00' || Payload AS BLOB) WHERE Grain LIKE '%A0002'", "damaged")]
+    [InlineData(
+        "UPDATE Record SET Payload = @p1 WHERE Generation = 0",
+        "newer SparseLme. It has the option --later"
+    )]
+    [InlineData(
+        "UPDATE Record SET Payload = CAST(x'00' || Payload AS BLOB) WHERE Grain LIKE '%A0002'",
+        "damaged"
+    )]
     [InlineData("DELETE FROM Record WHERE Grain LIKE '%A0002'", "damaged")]
     [InlineData("cut short", "damaged")]
-    public async Task Damaged_or_newer_file_is_refused_and_left_untouched(string damage, string words)
+    public async Task Damaged_or_newer_file_is_refused_and_left_untouched(
+        string damage,
+        string words
+    )
     {
         foreach (var version in Enumerable.Range(1, FitSchema.FormatVersion))
         {
@@ -145,7 +214,11 @@ public class StoredFormatTests : Sandbox
                 var later = FitV2.From(new FolderFit(fit).Record());
                 later.Published.Options["later"] = ["yes"];
                 using var connection = FitFile.Open($"{fit}/fit.db");
-                connection.Execute(damage, RecordCodec.Seal(99, "anything"), RecordCodec.Seal(2, later));
+                connection.Execute(
+                    damage,
+                    RecordCodec.Seal(99, "anything"),
+                    RecordCodec.Seal(2, later)
+                );
             }
 
             var before = Contents(fit);
@@ -163,7 +236,16 @@ public class StoredFormatTests : Sandbox
         Assert.Contains(
             $"from iteration {reached:N0}",
             (
-                await Succeed(["fit", Catalogue.Stored("careers.csv"), "--formula", Careers.Formula, "--out", fit, "--resume", .. flags])
+                await Succeed([
+                    "fit",
+                    Catalogue.Stored("careers.csv"),
+                    "--formula",
+                    Careers.Formula,
+                    "--out",
+                    fit,
+                    "--resume",
+                    .. flags,
+                ])
             ).Errors
         );
         return fit;

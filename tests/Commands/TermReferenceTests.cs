@@ -9,10 +9,29 @@ public class TermReferenceTests : Sandbox
     [InlineData("fading", "y ~ x + (fading(t) | id)", "t", "--prior", "fading_length=0.5,2")]
     [InlineData("list", "y | trunc(lb = mark) ~ x + (sparse(x) | id)", "t")]
     [InlineData("groups", "y ~ x + (1 | id) + (1 | meet) + (1 | nation)", "normal")]
-    public async Task Term_agrees_with_jags(string name, string formula, string errors, params string[] more)
+    public async Task Term_agrees_with_jags(
+        string name,
+        string formula,
+        string errors,
+        params string[] more
+    )
     {
-        string[] model = ["--errors", errors, "--centre", "location", "--prior", "intercept_variance=1,1", .. Catalogue.OwnScalesAlone];
-        var fit = await FitTo("fit", Catalogue.Reference($"small-{name}.csv"), formula, [.. model, .. more, "--ess", "250"]);
+        string[] model =
+        [
+            "--errors",
+            errors,
+            "--centre",
+            "location",
+            "--prior",
+            "intercept_variance=1,1",
+            .. Catalogue.OwnScalesAlone,
+        ];
+        var fit = await FitTo(
+            "fit",
+            Catalogue.Reference($"small-{name}.csv"),
+            formula,
+            [.. model, .. more, "--ess", "250"]
+        );
         var estimates = Parameters(fit);
         foreach (var level in name == "groups" ? CsvRows.Read($"{fit}/groups.csv") : [])
         {
@@ -20,7 +39,12 @@ public class TermReferenceTests : Sandbox
         }
 
         Assert.All(CsvRows.Read(Catalogue.Reference($"small-{name}.jags.csv")), row =>
-            Near.Absolute(row["estimate"], estimates[row.Text("term")]["estimate"], 0.25 * row["sd"], row.Text("term"))
+            Near.Absolute(
+                row["estimate"],
+                estimates[row.Text("term")]["estimate"],
+                0.25 * row["sd"],
+                row.Text("term")
+            )
         );
     }
 
@@ -28,7 +52,13 @@ public class TermReferenceTests : Sandbox
     [Fact]
     public async Task Sleep_study_agrees_with_lme4()
     {
-        var fit = await FitTo("fit", Catalogue.Shared("data/textbook/sleep.all.csv"), "y ~ t + (t | id)", "--ess", "500");
+        var fit = await FitTo(
+            "fit",
+            Catalogue.Shared("data/textbook/sleep.all.csv"),
+            "y ~ t + (t | id)",
+            "--ess",
+            "500"
+        );
         Near.Absolute(251.405, Parameters(fit)["(Intercept)"]["estimate"], 1.2);
         Near.Absolute(10.467, Parameters(fit)["t"]["estimate"], 0.3);
         Near.Relative(24.74, Spread(fit, "(Intercept)"), 0.15);
@@ -43,10 +73,18 @@ public class TermReferenceTests : Sandbox
     {
         Assert.SkipWhen(Checkout.Find("Rscript") is null, "R is not installed.");
         var text = await Checkout.Output(
-            Checkout.Command("Rscript", "-e", "if (nzchar(system.file(package = 'mlmRev'))) write.csv(mlmRev::ScotsSec)")
+            Checkout.Command(
+                "Rscript",
+                "-e",
+                "if (nzchar(system.file(package = 'mlmRev'))) write.csv(mlmRev::ScotsSec)"
+            )
         );
         Assert.SkipWhen(text.Length == 0, "mlmRev is not installed.");
-        var fit = await FitTo("fit", Write("scots.csv", text), "attain ~ verbal + sex + (1 | primary) + (1 | second)");
+        var fit = await FitTo(
+            "fit",
+            Write("scots.csv", text),
+            "attain ~ verbal + sex + (1 | primary) + (1 | second)"
+        );
         Near.Absolute(0.1596, Parameters(fit)["verbal"]["estimate"], 0.001);
         Near.Absolute(-0.116, Parameters(fit)["sexM"]["estimate"], 0.02);
         Near.Relative(0.5256, Spread(fit, "(Intercept)"), 0.05);
@@ -62,11 +100,23 @@ public class TermReferenceTests : Sandbox
             Catalogue.Shared("data/shot-put.train.csv"),
             "distance ~ poly(age, 4) + environment + month(date) + (spline(age) + fading(age) | athlete) + (1 | date)"
         );
-        var rows = CsvRows.Parse((await Succeed("predict", fit, Catalogue.Shared("data/shot-put.test.csv"))).Output);
+        var rows = CsvRows.Parse(
+            (await Succeed("predict", fit, Catalogue.Shared("data/shot-put.test.csv"))).Output
+        );
         Assert.True(Summary(fit).GetProperty("converged").GetBoolean());
         Assert.InRange(rows.Average(row => row[".log_density"]), -0.766, 0);
-        Assert.InRange(Math.Sqrt(rows.Average(row => Math.Pow(row["distance"] - row[".fitted"], 2))), 0, 0.531);
-        Assert.InRange(rows.Average(row => row["distance"] > row[".lower"] && row["distance"] < row[".upper"] ? 1 : 0), 0.93, 0.97);
+        Assert.InRange(
+            Math.Sqrt(rows.Average(row => Math.Pow(row["distance"] - row[".fitted"], 2))),
+            0,
+            0.531
+        );
+        Assert.InRange(
+            rows.Average(row =>
+                row["distance"] > row[".lower"] && row["distance"] < row[".upper"] ? 1 : 0
+            ),
+            0.93,
+            0.97
+        );
     }
 
     private static double Spread(string fit, string term) =>

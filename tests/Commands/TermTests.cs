@@ -4,7 +4,8 @@ namespace SparseLme.Tests;
 public class TermTests : Sandbox
 {
     private const string Header = "id,t,x,meet,nation,y";
-    private const string Formula = "y ~ x + (spline(t) + fading(t) + slope(x) | id) + (1 | meet) + (1 | nation)";
+    private const string Formula =
+        "y ~ x + (spline(t) + fading(t) + slope(x) | id) + (1 | meet) + (1 | nation)";
 
     private static string Data => Catalogue.Reference("small-groups.csv");
 
@@ -34,8 +35,15 @@ public class TermTests : Sandbox
     public async Task Unseen_level_gets_the_law_of_its_factor()
     {
         var fit = await FitTo("fit", Data, "y ~ x + (1 | id) + (1 | meet)", "--errors", "normal");
-        var outcome = await Succeed("predict", fit, Write("new.csv", "id,x,meet", "1,0,3", "1,0,later"));
-        var (rows, level) = (CsvRows.Parse(outcome.Output), CsvRows.Read($"{fit}/groups.csv").Single(row => row.Text("level") == "3"));
+        var outcome = await Succeed(
+            "predict",
+            fit,
+            Write("new.csv", "id,x,meet", "1,0,3", "1,0,later")
+        );
+        var (rows, level) = (
+            CsvRows.Parse(outcome.Output),
+            CsvRows.Read($"{fit}/groups.csv").Single(row => row.Text("level") == "3")
+        );
         Assert.Contains("later", outcome.Errors);
         Near.Absolute(level["estimate"], rows[0][".fitted"] - rows[1][".fitted"], 1e-9);
         Near.Relative(
@@ -51,12 +59,21 @@ public class TermTests : Sandbox
     public async Task New_level_joins_in_an_update_and_leaves_with_its_only_individual(string flag)
     {
         var fit = await FitTo("fit", Data, Formula, "--iterations", "300");
-        string[] rows = [.. Enumerable.Range(1, 20).Select(id => $"{id},10,0,easy,{1 + id % 6}"), "stranger,5,0,3,Atlantis"];
-        var expected = CsvRows.Parse((await Succeed("predict", fit, Write("planned.csv", rows.Prepend(Header[..^2])))).Output);
+        string[] rows =
+        [
+            .. Enumerable.Range(1, 20).Select(id => $"{id},10,0,easy,{1 + id % 6}"),
+            "stranger,5,0,3,Atlantis",
+        ];
+        var expected = CsvRows.Parse(
+            (await Succeed("predict", fit, Write("planned.csv", rows.Prepend(Header[..^2])))).Output
+        );
         await Succeed(
             "update",
             fit,
-            Write("new.csv", rows.Zip(expected, (row, law) => $"{row},{law[".fitted"] + 3}").Prepend(Header)),
+            Write(
+                "new.csv",
+                rows.Zip(expected, (row, law) => $"{row},{law[".fitted"] + 3}").Prepend(Header)
+            ),
             flag
         );
         var easy = CsvRows.Read($"{fit}/groups.csv").Single(row => row.Text("level") == "easy");
@@ -71,11 +88,21 @@ public class TermTests : Sandbox
     [Fact]
     public async Task Compare_prefers_the_terms_that_the_data_have()
     {
-        var with = await FitTo("with", Data, "y ~ x + (fading(t) | id) + (1 | meet)", "--errors", "normal", "--ess", "30");
+        var with = await FitTo(
+            "with",
+            Data,
+            "y ~ x + (fading(t) | id) + (1 | meet)",
+            "--errors",
+            "normal",
+            "--ess",
+            "30"
+        );
         var without = await FitTo("without", Data, "y ~ x + (1 | id)", "--errors", "normal");
         foreach (var method in (string[])["loo", "kfold"])
         {
-            var rows = CsvRows.Parse((await Succeed("compare", without, with, "--method", method, "--folds", "3")).Output);
+            var rows = CsvRows.Parse(
+                (await Succeed("compare", without, with, "--method", method, "--folds", "3")).Output
+            );
             Assert.Equal(with, rows[0].Text("fit"));
             Assert.True(rows[1]["elpd_diff"] < -2 * rows[1]["se_diff"]);
         }
@@ -92,7 +119,10 @@ public class TermTests : Sandbox
             {
                 form = 0.7 * form + 0.71 * random.Normal();
                 var isEasy = id is > 1 and < 20 && step >= 57;
-                var planted = (id == 0 && step >= 30 ? 4 : 0) + (id == 1 && step is >= 30 and < 33 ? 5 : 0) + (isEasy ? 5 : 0);
+                var planted =
+                    (id == 0 && step >= 30 ? 4 : 0)
+                    + (id == 1 && step is >= 30 and < 33 ? 5 : 0)
+                    + (isEasy ? 5 : 0);
                 lines.Add(
                     $"{id},{step / 10.0},{(isEasy ? "easy" : $"m{random.Below(20)}")},{id % 7 + planted + form + 0.5 * random.Normal():F2}"
                 );
@@ -111,7 +141,16 @@ public class TermTests : Sandbox
                     (
                         await Succeed(
                             "screen",
-                            await FitTo("fit", data, formula, "--errors", "normal", "--iterations", iterations, "--force"),
+                            await FitTo(
+                                "fit",
+                                data,
+                                formula,
+                                "--errors",
+                                "normal",
+                                "--iterations",
+                                iterations,
+                                "--force"
+                            ),
                             "--better",
                             "higher"
                         )
@@ -130,7 +169,10 @@ public class TermTests : Sandbox
             "--iterations",
             "20"
         );
-        Assert.Matches(@"Knots: .*spline\(t\).* to (10|9\.9)", (await Succeed("summary", fit)).Output);
+        Assert.Matches(
+            @"Knots: .*spline\(t\).* to (10|9\.9)",
+            (await Succeed("summary", fit)).Output
+        );
     }
 
     [Theory]
@@ -140,6 +182,9 @@ public class TermTests : Sandbox
     [InlineData("y ~ (fading(t) + fading(x) | id)", "refined", "fading")]
     [InlineData("y ~ fading(t) + (1 | id)", "refined", "fading")]
     [InlineData("y ~ (t | id) + (x | meet)", "refined", "meet")]
-    public Task Term_that_cannot_be_fitted_is_refused(string formula, string method, string words) =>
-        Refuse(["fit", Data, "--formula", formula, "--method", method, "--out", At("fit")], words);
+    public Task Term_that_cannot_be_fitted_is_refused(
+        string formula,
+        string method,
+        string words
+    ) => Refuse(["fit", Data, "--formula", formula, "--method", method, "--out", At("fit")], words);
 }

@@ -7,18 +7,30 @@ public class FormulaTests
     [Fact]
     public async Task Columns_are_named_and_coded_as_R_does_it()
     {
-        foreach (var terms in CsvRows.Read(Catalogue.Reference("terms.matrices.csv")).GroupBy(row => row.Text("terms")))
+        foreach (
+            var terms in CsvRows
+                .Read(Catalogue.Reference("terms.matrices.csv"))
+                .GroupBy(row => row.Text("terms"))
+        )
         {
             var formula = new Formula($"y ~ {terms.Key} + (1 | id)");
             var rows = UsedRows.Read(
                 formula,
-                await TableReader.Read(Catalogue.Reference("terms.csv"), formula.Columns, new(), []),
+                await TableReader.Read(
+                    Catalogue.Reference("terms.csv"),
+                    formula.Columns,
+                    new(),
+                    []
+                ),
                 new(),
                 null,
                 []
             );
             var columns = new Evaluator(rows.Inputs, new()).Fixed(formula);
-            Assert.Equal(terms.Select(row => row.Text("column")), columns.Select(column => column.Name));
+            Assert.Equal(
+                terms.Select(row => row.Text("column")),
+                columns.Select(column => column.Name)
+            );
             foreach (var (expected, column) in terms.Zip(columns))
             {
                 Assert.All(CsvRows.Numbers(expected.Text("values")).Zip(column.Values), pair =>
@@ -32,10 +44,19 @@ public class FormulaTests
     public void Poly_matches_R_on_fitted_and_on_new_rows()
     {
         var rows = CsvRows.Read(Catalogue.Reference("poly.csv"));
-        var constants = Curves.LearnPolynomial([.. rows.Where(row => row["fitted"] == 1).Select(row => row["x"]).Order()], 4);
-        foreach (var (degree, column) in Curves.Polynomial([.. rows.Select(row => row["x"])], constants).Index())
+        var constants = Curves.LearnPolynomial(
+            [.. rows.Where(row => row["fitted"] == 1).Select(row => row["x"]).Order()],
+            4
+        );
+        foreach (
+            var (degree, column) in Curves
+                .Polynomial([.. rows.Select(row => row["x"])], constants)
+                .Index()
+        )
         {
-            Assert.All(rows.Zip(column), pair => Near.Absolute(pair.First[$"poly.{degree + 1}"], pair.Second, 1e-10));
+            Assert.All(rows.Zip(column), pair =>
+                Near.Absolute(pair.First[$"poly.{degree + 1}"], pair.Second, 1e-10)
+            );
         }
     }
 
@@ -74,7 +95,11 @@ public class FormulaTests
     public void Deep_nesting_is_refused() =>
         Assert.Contains(
             "limit",
-            Assert.Throws<InputException>(() => new Formula($"y ~ {new string('(', 5000)}x{new string(')', 5000)} + (1 | id)")).Message
+            Assert
+                .Throws<InputException>(() =>
+                    new Formula($"y ~ {new string('(', 5000)}x{new string(')', 5000)} + (1 | id)")
+                )
+                .Message
         );
 
     [Fact]
@@ -163,12 +188,23 @@ public class FormulaTests
                     {
                         var formula = string.Format(
                             CultureInfo.InvariantCulture,
-                            new[] { "y ~ {0} + (1 | id)", "y ~ ({0} | id)", "{0} ~ (1 | id)", "y ~ (sparse({0}) | id)" }[place],
+                            new[]
+                            {
+                                "y ~ {0} + (1 | id)",
+                                "y ~ ({0} | id)",
+                                "{0} ~ (1 | id)",
+                                "y ~ (sparse({0}) | id)",
+                            }[place],
                             terms
                         );
-                        var rows = PlainRunner.Learn(formula, table).Data.Individuals.Select(one => one.Observations);
+                        var rows = PlainRunner
+                            .Learn(formula, table)
+                            .Data.Individuals.Select(one => one.Observations);
                         accepted[place].Add(terms);
-                        return rows.SelectMany(one => one.Response.Concat(one.Fixed).Concat(one.Selectable)).All(double.IsFinite);
+                        return rows.SelectMany(one =>
+                                one.Response.Concat(one.Fixed).Concat(one.Selectable)
+                            )
+                            .All(double.IsFinite);
                     }
                     catch (InputException error)
                     {
@@ -181,6 +217,7 @@ public class FormulaTests
             );
         Assert.All(accepted, formulas => Assert.InRange(formulas.Count, 50, 2000));
 
-        static Gen<string> OneOf(params string[] texts) => Gen.Int[0, texts.Length - 1].Select(at => texts[at]);
+        static Gen<string> OneOf(params string[] texts) =>
+            Gen.Int[0, texts.Length - 1].Select(at => texts[at]);
     }
 }

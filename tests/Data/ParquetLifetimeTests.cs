@@ -2,7 +2,10 @@ namespace SparseLme.Tests;
 
 /// <summary>The Parquet library calls back into managed code, and a callback that has been collected aborts the whole process.</summary>
 /// <remarks>It runs alone, since its collections would stall the other tests.</remarks>
-[Collection(nameof(ParquetLifetimeTests)), CollectionDefinition(nameof(ParquetLifetimeTests), DisableParallelization = true)]
+[
+    Collection(nameof(ParquetLifetimeTests)),
+    CollectionDefinition(nameof(ParquetLifetimeTests), DisableParallelization = true)
+]
 public class ParquetLifetimeTests
 {
     private const int Reads = 20_000;
@@ -11,12 +14,22 @@ public class ParquetLifetimeTests
     [Trait(Speed.Name, Speed.Slow)]
     public async Task Files_are_read_while_the_collector_runs()
     {
-        var files = Array.ConvertAll(Directory.GetFiles(Catalogue.Input("parquet"), "*.parquet"), File.ReadAllBytes);
+        var files = Array.ConvertAll(
+            Directory.GetFiles(Catalogue.Input("parquet"), "*.parquet"),
+            File.ReadAllBytes
+        );
         byte[][] inputs = [.. files, .. files.Select(bytes => bytes[..(bytes.Length / 2)])];
         var expected = await Task.WhenAll(inputs.Select(RowsOf));
         Assert.Contains(expected, rows => rows > 0);
-        var reading = Parallel.ForAsync(0, Reads, new ParallelOptions { MaxDegreeOfParallelism = 4 }, async (read, _) =>
-            Assert.Equal(expected[read % inputs.Length], await RowsOf(inputs[read % inputs.Length]))
+        var reading = Parallel.ForAsync(
+            0,
+            Reads,
+            new ParallelOptions { MaxDegreeOfParallelism = 4 },
+            async (read, _) =>
+                Assert.Equal(
+                    expected[read % inputs.Length],
+                    await RowsOf(inputs[read % inputs.Length])
+                )
         );
         var collector = new Thread(() =>
         {
@@ -35,7 +48,11 @@ public class ParquetLifetimeTests
     {
         try
         {
-            return (await TableSource.FromStream(new MemoryStream(file), "a.parquet", new()).Read(new("y ~ x + (1 | id)"), [])).RowCount;
+            return (
+                await TableSource
+                    .FromStream(new MemoryStream(file), "a.parquet", new())
+                    .Read(new("y ~ x + (1 | id)"), [])
+            ).RowCount;
         }
         catch (InputException)
         {

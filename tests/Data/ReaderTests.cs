@@ -9,7 +9,9 @@ namespace SparseLme.Tests;
 /// <summary>One table, saved in every ordinary way, gives the model the same values.</summary>
 public class ReaderTests
 {
-    private static readonly Formula Formula = new("mark ~ wind + years(born, date) + (1 | athlete)");
+    private static readonly Formula Formula = new(
+        "mark ~ wind + years(born, date) + (1 | athlete)"
+    );
 
     private static readonly Result[] Results =
     [
@@ -39,14 +41,40 @@ public class ReaderTests
         ["decomposed accents"] = () => Utf8(Text().Replace("é", "e\u0301")),
         ["CRLF"] = () => Utf8(Text().ReplaceLineEndings("\r\n")),
         ["CR"] = () => Utf8(Text().ReplaceLineEndings("\r")),
-        ["title and empty rows"] = () => Utf8("Results, \"final\n\n" + Text().Replace("\n7,", "\n,,,,\n\n7,")),
-        ["write.csv"] = () => Utf8(string.Join('\n', Text().Split('\n').Select((line, at) => $"\"{(at == 0 ? "" : at)}\",{line}"))),
-        ["write.table"] = () => Utf8(string.Join('\n', Text().Split('\n').Select((line, at) => at == 0 ? line : $"\"{at}\",{line}"))),
-        ["upper-case header"] = () => Utf8(Text().Replace("athlete,born,date,wind,mark", "ATHLETE,Born,Date,WIND,Mark")),
+        ["title and empty rows"] = () =>
+            Utf8("Results, \"final\n\n" + Text().Replace("\n7,", "\n,,,,\n\n7,")),
+        ["write.csv"] = () =>
+            Utf8(
+                string.Join(
+                    '\n',
+                    Text().Split('\n').Select((line, at) => $"\"{(at == 0 ? "" : at)}\",{line}")
+                )
+            ),
+        ["write.table"] = () =>
+            Utf8(
+                string.Join(
+                    '\n',
+                    Text().Split('\n').Select((line, at) => at == 0 ? line : $"\"{at}\",{line}")
+                )
+            ),
+        ["upper-case header"] = () =>
+            Utf8(Text().Replace("athlete,born,date,wind,mark", "ATHLETE,Born,Date,WIND,Mark")),
         ["thousands"] = () => Utf8(Text(mark: value => $"\"{value:N2}\"")),
-        ["European thousands"] = () => Utf8(Text(";", mark: value => $"{value:N2}".Replace(',', '_')).Replace('.', ',').Replace('_', '.')),
+        ["European thousands"] = () =>
+            Utf8(
+                Text(";", mark: value => $"{value:N2}".Replace(',', '_'))
+                    .Replace('.', ',')
+                    .Replace('_', '.')
+            ),
         ["signs"] = () => Utf8(Text().Replace(",-0.", ",\u22120.").Replace(",0.", ",+0.")),
-        ["times"] = () => Utf8(Text(mark: value => TimeSpan.FromSeconds(value).ToString(@"h\:mm\:ss\.ff", CultureInfo.InvariantCulture))),
+        ["times"] = () =>
+            Utf8(
+                Text(mark: value =>
+                    TimeSpan
+                        .FromSeconds(value)
+                        .ToString(@"h\:mm\:ss\.ff", CultureInfo.InvariantCulture)
+                )
+            ),
         ["minutes"] = () => Utf8(Text(mark: value => $"{(int)value / 60}:{value % 60:00.00}")),
         ["dates with times"] = () => Utf8(Text(date: "yyyy-MM-ddT23:30:00+09:00")),
         ["named months"] = () => Utf8(Text(date: "dd MMM yyyy").Replace("Aug", "AUG")),
@@ -55,7 +83,10 @@ public class ReaderTests
         ["gzip"] = () => Gzip(Utf8(Text())),
         ["workbook"] = () => Workbook("results"),
         ["workbook with notes first"] = () => Workbook("notes", "results"),
-        ["Parquet"] = () => Save(stream => ParquetSerializer.SerializeAsync(Results, stream).GetAwaiter().GetResult()),
+        ["Parquet"] = () =>
+            Save(stream =>
+                ParquetSerializer.SerializeAsync(Results, stream).GetAwaiter().GetResult()
+            ),
     };
 
     public static TheoryData<string> FormNames => new(Forms.Keys);
@@ -68,14 +99,19 @@ public class ReaderTests
         Assert.Equal(Results.Select(result => result.Athlete), rows.Ids);
         Assert.Equal(Results.Select(result => result.Mark), rows.Inputs.Numbers["mark"]);
         Assert.Equal(Results.Select(result => result.Wind), rows.Inputs.Numbers["wind"]);
-        Assert.Equal(Results.Select(result => (result.Date - result.Born).Days / 365.25), rows.Inputs.Numbers["years(born, date)"]);
+        Assert.Equal(
+            Results.Select(result => (result.Date - result.Born).Days / 365.25),
+            rows.Inputs.Numbers["years(born, date)"]
+        );
     }
 
     [Fact]
     public async Task One_foreign_byte_does_not_turn_a_utf8_file_into_a_code_page()
     {
         using var stream = new MemoryStream([.. "id,y\nJosé,1\nZoë,2\nRen"u8, 0xE9, .. ",3\n"u8]);
-        var error = await Assert.ThrowsAsync<InputException>(() => TableReader.Read(stream, "mixed.csv", ["id", "y"], new(), []));
+        var error = await Assert.ThrowsAsync<InputException>(() =>
+            TableReader.Read(stream, "mixed.csv", ["id", "y"], new(), [])
+        );
         Assert.Matches("Ren.,3.*--encoding", error.Message);
     }
 
@@ -98,7 +134,9 @@ public class ReaderTests
     {
         var warnings = new List<string>();
         var rows = await Read(
-            Utf8($"{Text()}\na,1990,2020-01-01,0,1\na,1990-01-01,2020-01-01,NA,DNF\na,1990-01-01,2020-01-01,,1"),
+            Utf8(
+                $"{Text()}\na,1990,2020-01-01,0,1\na,1990-01-01,2020-01-01,NA,DNF\na,1990-01-01,2020-01-01,,1"
+            ),
             new() { Missing = ["DNF"] },
             warnings
         );
@@ -118,8 +156,20 @@ public class ReaderTests
     [Fact]
     public async Task Sheet_must_be_named_when_two_would_do()
     {
-        Assert.Contains("--sheet", (await Assert.ThrowsAsync<InputException>(() => Read(Workbook("results 1", "results 2")))).Message);
-        Assert.Equal(24, (await Read(Workbook("results 1", "results 2"), new() { Sheet = "results 2" })).Ids.Length);
+        Assert.Contains(
+            "--sheet",
+            (
+                await Assert.ThrowsAsync<InputException>(() =>
+                    Read(Workbook("results 1", "results 2"))
+                )
+            ).Message
+        );
+        Assert.Equal(
+            24,
+            (await Read(Workbook("results 1", "results 2"), new() { Sheet = "results 2" }))
+                .Ids
+                .Length
+        );
     }
 
     [Fact]
@@ -133,7 +183,10 @@ public class ReaderTests
             Utf8(string.Concat(Enumerable.Repeat("c,", Limits.Columns)) + Text()),
         ];
         await Assert.AllAsync(files, async file =>
-            Assert.Contains("limit", (await Assert.ThrowsAsync<InputException>(() => Read(file))).Message)
+            Assert.Contains(
+                "limit",
+                (await Assert.ThrowsAsync<InputException>(() => Read(file))).Message
+            )
         );
     }
 
@@ -141,12 +194,18 @@ public class ReaderTests
     public Task Any_damage_is_read_or_gets_our_own_error()
     {
         var files = Forms.Values.Select(save => save()).ToArray();
-        return Gen.Select(Gen.Int[0, files.Length - 1], Gen.Select(Gen.Double.Unit, Gen.Byte).Array[1, 4], Gen.Double[0.5, 3])
+        return Gen.Select(
+                Gen.Int[0, files.Length - 1],
+                Gen.Select(Gen.Double.Unit, Gen.Byte).Array[1, 4],
+                Gen.Double[0.5, 3]
+            )
             .SampleAsync(
                 async (form, changes, share) =>
                 {
                     var bytes = files[form][..(int)(Math.Min(share, 1) * files[form].Length)];
-                    Array.ForEach(changes, change => bytes[(int)(change.Item1 * (bytes.Length - 1))] = change.Item2);
+                    Array.ForEach(changes, change =>
+                        bytes[(int)(change.Item1 * (bytes.Length - 1))] = change.Item2
+                    );
                     var error = await Record.ExceptionAsync(() => Read(bytes));
                     Assert.True(error is null or InputException, $"{error}");
                 },
@@ -156,16 +215,30 @@ public class ReaderTests
             );
     }
 
-    private static async Task<UsedRows> Read(byte[] file, ReadSettings settings = null, List<string> warnings = null) =>
+    private static async Task<UsedRows> Read(
+        byte[] file,
+        ReadSettings settings = null,
+        List<string> warnings = null
+    ) =>
         UsedRows.Read(
             Formula,
-            await TableReader.Read(new MemoryStream(file), "results", Formula.Columns, settings ??= new(), warnings ??= []),
+            await TableReader.Read(
+                new MemoryStream(file),
+                "results",
+                Formula.Columns,
+                settings ??= new(),
+                warnings ??= []
+            ),
             settings,
             null,
             warnings
         );
 
-    private static string Text(string separator = ",", string date = "yyyy-MM-dd", Func<double, string> mark = null) =>
+    private static string Text(
+        string separator = ",",
+        string date = "yyyy-MM-dd",
+        Func<double, string> mark = null
+    ) =>
         string.Join(
             '\n',
             Results
@@ -202,7 +275,9 @@ public class ReaderTests
                 sheet
                     .Cell(3, 2)
                     .InsertTable(
-                        sheet.Name == "notes" ? Results.Select(row => new { row.Athlete }) : (IEnumerable<object>)Results,
+                        sheet.Name == "notes"
+                            ? Results.Select(row => new { row.Athlete })
+                            : (IEnumerable<object>)Results,
                         createTable: false
                     );
             }

@@ -8,8 +8,17 @@ public class SpellingTests
     [InlineData("0.30000000000000004", "0.3", "0.3")]
     [InlineData("1,10", "1.1 1.10", "1.10")]
     [InlineData("007", "7 0.5", "007")]
-    public void Decimal_is_spelt_as_the_known_one_of_its_value(string label, string known, string expected) =>
-        Assert.Equal(expected, DecimalLabels.Respell([label], known.Split(' ').ToHashSet()).GetValueOrDefault(label, label));
+    public void Decimal_is_spelt_as_the_known_one_of_its_value(
+        string label,
+        string known,
+        string expected
+    ) =>
+        Assert.Equal(
+            expected,
+            DecimalLabels
+                .Respell([label], known.Split(' ').ToHashSet())
+                .GetValueOrDefault(label, label)
+        );
 
     [Theory]
     [InlineData("7.0", "7", "7")]
@@ -25,8 +34,17 @@ public class SpellingTests
     [InlineData("FALSE", "F M", "FALSE")]
     [InlineData("East", "east west", "east")]
     [InlineData("EAST", "east East", "EAST")]
-    public void Label_takes_the_spelling_of_its_own_value_alone(string label, string known, string expected) =>
-        Assert.Equal(expected, Spellings.Respell([label], known.Split(' ').ToHashSet(), ignoresCase: true).GetValueOrDefault(label, label));
+    public void Label_takes_the_spelling_of_its_own_value_alone(
+        string label,
+        string known,
+        string expected
+    ) =>
+        Assert.Equal(
+            expected,
+            Spellings
+                .Respell([label], known.Split(' ').ToHashSet(), ignoresCase: true)
+                .GetValueOrDefault(label, label)
+        );
 
     [Theory]
     [InlineData("007", "7", true)]
@@ -34,8 +52,11 @@ public class SpellingTests
     [InlineData("Usian Bolt", "Usain Bolt", false)]
     [InlineData("Usain Boltt", "Usain Bolt", true)]
     [InlineData("A0013", "A0012", false)]
-    public void New_id_is_noticed_when_it_is_close_to_a_known_one(string id, string known, bool isClose) =>
-        Assert.Equal(isClose, Spellings.Resembling([id], [known]).Count == 1);
+    public void New_id_is_noticed_when_it_is_close_to_a_known_one(
+        string id,
+        string known,
+        bool isClose
+    ) => Assert.Equal(isClose, Spellings.Resembling([id], [known]).Count == 1);
 
     [Theory]
     [InlineData("3:32.6h", 212.6)]

@@ -25,9 +25,17 @@ public class TypedFileTests
     [InlineData("duckdb", 7)]
     public async Task Parquet_type_keeps_its_meaning(string writer, int columns)
     {
-        var table = await TableReader.Read(Catalogue.Input($"parquet/types-{writer}.parquet"), ["truth"], new(), []);
+        var table = await TableReader.Read(
+            Catalogue.Input($"parquet/types-{writer}.parquet"),
+            ["truth"],
+            new(),
+            []
+        );
         Assert.All(table.Names.Zip(table.Columns), column =>
-            Assert.Equal(Meanings[column.First.Split(' ')[0]].Prepend(column.First), column.Second.Prepend(column.First))
+            Assert.Equal(
+                Meanings[column.First.Split(' ')[0]].Prepend(column.First),
+                column.Second.Prepend(column.First)
+            )
         );
         Assert.Equal(columns, table.Names.Length);
     }
@@ -87,7 +95,14 @@ public class TypedFileTests
                     var expected = await Read(format, rows);
                     Assert.Equal(
                         expected,
-                        await Read(format, [.. rows.Select((row, at) => row with { Note = junk[picks[at % picks.Length]] })])
+                        await Read(
+                            format,
+                            [
+                                .. rows.Select(
+                                    (row, at) => row with { Note = junk[picks[at % picks.Length]] }
+                                ),
+                            ]
+                        )
                     );
                 },
                 seed: Catalogue.PropertySeed,
@@ -105,12 +120,22 @@ public class TypedFileTests
                 {
                     var used = UsedRows.Read(
                         formula,
-                        await TableReader.Read(await Save(format, rows), "file", formula.Columns, settings, outcomes),
+                        await TableReader.Read(
+                            await Save(format, rows),
+                            "file",
+                            formula.Columns,
+                            settings,
+                            outcomes
+                        ),
                         settings,
                         null,
                         outcomes
                     );
-                    outcomes.AddRange([.. used.Ids, .. used.Inputs.Labels["month(date)"], .. used.Inputs.Numbers["y"].Select(y => $"{y}")]);
+                    outcomes.AddRange([
+                        .. used.Ids,
+                        .. used.Inputs.Labels["month(date)"],
+                        .. used.Inputs.Numbers["y"].Select(y => $"{y}"),
+                    ]);
                 }
                 catch (InputException error)
                 {
@@ -142,8 +167,16 @@ public class TypedFileTests
             stream.Write(Encoding.UTF8.GetBytes("id,date,y,note\n".Replace(',', separator)));
             foreach (var row in rows)
             {
-                stream.Write(Encoding.UTF8.GetBytes($"{row.Id}{separator}{row.Date}{separator}{row.Y}{separator}"));
-                stream.Write((format == 5 ? Encoding.Latin1 : Encoding.UTF8).GetBytes($"\"{row.Note.Replace("\"", "\"\"")}\"\n"));
+                stream.Write(
+                    Encoding.UTF8.GetBytes(
+                        $"{row.Id}{separator}{row.Date}{separator}{row.Y}{separator}"
+                    )
+                );
+                stream.Write(
+                    (format == 5 ? Encoding.Latin1 : Encoding.UTF8).GetBytes(
+                        $"\"{row.Note.Replace("\"", "\"\"")}\"\n"
+                    )
+                );
             }
         }
 

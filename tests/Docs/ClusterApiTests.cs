@@ -18,6 +18,9 @@ public class ClusterApiTests : ClusterSandbox
         var fit = await cluster.CreateAsync(data, formula, folder, name: "long-jump");
         var fits = await cluster.ListAsync();
 
-        Assert.Equal(("long-jump", "finished", fit.Rows), (fits[0].Name, fits[0].State, fits[0].Rows));
+        Assert.Equal(
+            ("long-jump", "finished", fit.Rows),
+            (fits[0].Name, fits[0].State, fits[0].Rows)
+        );
     }
 }

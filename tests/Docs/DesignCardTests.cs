@@ -16,18 +16,51 @@ public class DesignCardTests
     [InlineData("tests")]
     [InlineData("deploy/k8s")]
     [InlineData("SparseLme.sln")]
-    public void Layout_is_kept(string path) => Assert.True(Path.Exists(Path.Combine(Checkout.Root, path)));
+    public void Layout_is_kept(string path) =>
+        Assert.True(Path.Exists(Path.Combine(Checkout.Root, path)));
 
     [Theory]
-    [InlineData("Microsoft.Orleans.Server", "src/Silo", typeof(Silo.RecordStore), "OrleansSiloGenericHostExtensions", "UseOrleans")]
-    [InlineData("Microsoft.Orleans.Client", "src/Silo", typeof(Silo.RecordStore), "OrleansClientGenericHostExtensions", "UseOrleansClient")]
-    [InlineData("Microsoft.Orleans.Persistence.AdoNet", "src/Silo", typeof(Silo.RecordStore), "AdoNetGrainStorageFactory", "Create")]
-    [InlineData("Microsoft.Orleans.TestingHost", "tests", typeof(DesignCardTests), "InProcessTestCluster", "DeployAsync")]
+    [InlineData(
+        "Microsoft.Orleans.Server",
+        "src/Silo",
+        typeof(Silo.RecordStore),
+        "OrleansSiloGenericHostExtensions",
+        "UseOrleans"
+    )]
+    [InlineData(
+        "Microsoft.Orleans.Client",
+        "src/Silo",
+        typeof(Silo.RecordStore),
+        "OrleansClientGenericHostExtensions",
+        "UseOrleansClient"
+    )]
+    [InlineData(
+        "Microsoft.Orleans.Persistence.AdoNet",
+        "src/Silo",
+        typeof(Silo.RecordStore),
+        "AdoNetGrainStorageFactory",
+        "Create"
+    )]
+    [InlineData(
+        "Microsoft.Orleans.TestingHost",
+        "tests",
+        typeof(DesignCardTests),
+        "InProcessTestCluster",
+        "DeployAsync"
+    )]
     [InlineData("MathNet.Numerics", "src/Numerics", typeof(Round), "SpecialFunctions", "GammaLn")]
     [InlineData("xunit.v3", "tests", typeof(DesignCardTests), "Assert", "Equal")]
-    public void Package_does_real_work(string package, string project, Type compiled, string type, string method)
+    public void Package_does_real_work(
+        string package,
+        string project,
+        Type compiled,
+        string type,
+        string method
+    )
     {
-        var file = Assert.Single(Directory.GetFiles(Path.Combine(Checkout.Root, project), "*.csproj"));
+        var file = Assert.Single(
+            Directory.GetFiles(Path.Combine(Checkout.Root, project), "*.csproj")
+        );
         Assert.Contains($"<PackageReference Include=\"{package}\"", File.ReadAllText(file));
         Assert.Contains((type, method), CallsOf(compiled.Assembly));
     }

@@ -19,7 +19,10 @@ public class ManualTests : Sandbox
         Assert.SkipWhen(Checkout.Find("curl") is null, "curl is not installed.");
         using var server = await ServerProcess.Start(ServerProcess.Alone(At("data")));
         var output = await RunShell("service.md", server.Http.BaseAddress.AbsoluteUri.TrimEnd('/'));
-        Assert.All(["\"finished\"", "skewness", "\"curve\"", ".tail_probability", "\"gain\""], words => Assert.Contains(words, output));
+        Assert.All(
+            ["\"finished\"", "skewness", "\"curve\"", ".tail_probability", "\"gain\""],
+            words => Assert.Contains(words, output)
+        );
         Assert.StartsWith("<!DOCTYPE html>", File.ReadAllText(At("report.html")));
     }
 
@@ -30,7 +33,16 @@ public class ManualTests : Sandbox
         await RunShell("cluster.md", url: "");
         foreach (var purpose in (string[])["sslserver", "sslclient"])
         {
-            var verify = Checkout.Command("openssl", "verify", "-x509_strict", "-purpose", purpose, "-CAfile", At("ca.crt"), At("tls.crt"));
+            var verify = Checkout.Command(
+                "openssl",
+                "verify",
+                "-x509_strict",
+                "-purpose",
+                purpose,
+                "-CAfile",
+                At("ca.crt"),
+                At("tls.crt")
+            );
             Assert.Contains(": OK", await Checkout.Output(verify));
         }
     }
@@ -42,12 +54,19 @@ public class ManualTests : Sandbox
             .GetFiles(Path.Combine(Checkout.Root, "docs"), "*.md")
             .Concat(Directory.GetFiles(Checkout.Root, "*.md"))
             .ToDictionary(path => path, File.ReadAllText);
-        Assert.All(FlagsOf(Cli.CommandLine.Root(new(TextWriter.Null, TextWriter.Null, false))).Except(["--help", "--version"]), flag =>
-            Assert.Contains(pages.Values, page => page.Contains(flag))
+        Assert.All(
+            FlagsOf(Cli.CommandLine.Root(new(TextWriter.Null, TextWriter.Null, false)))
+                .Except(["--help", "--version"]),
+            flag => Assert.Contains(pages.Values, page => page.Contains(flag))
         );
         Assert.All(pages, page =>
             Assert.All(Regex.Matches(page.Value, @"\]\(([^)#:]+)[)#]"), link =>
-                Assert.True(Path.Exists(Path.Combine(Path.GetDirectoryName(page.Key), link.Groups[1].Value)), link.Value)
+                Assert.True(
+                    Path.Exists(
+                        Path.Combine(Path.GetDirectoryName(page.Key), link.Groups[1].Value)
+                    ),
+                    link.Value
+                )
             )
         );
     }
@@ -58,7 +77,9 @@ public class ManualTests : Sandbox
     {
         var code = Squeeze(
             File.ReadAllText(Path.Combine(Checkout.Root, "examples", "dotnet", "Program.cs"))
-                + File.ReadAllText(Path.Combine(Checkout.Root, "tests", "Docs", "ClusterApiTests.cs"))
+                + File.ReadAllText(
+                    Path.Combine(Checkout.Root, "tests", "Docs", "ClusterApiTests.cs")
+                )
         );
         Assert.NotEmpty(Blocks("api.md", "csharp"));
         Assert.All(Blocks("api.md", "csharp"), block => Assert.Contains(Squeeze(block), code));
@@ -67,12 +88,18 @@ public class ManualTests : Sandbox
     }
 
     private static IEnumerable<string> FlagsOf(System.CommandLine.Command command) =>
-        command.Options.Select(option => option.Name).Concat(command.Subcommands.Where(one => !one.Hidden).SelectMany(FlagsOf));
+        command
+            .Options.Select(option => option.Name)
+            .Concat(command.Subcommands.Where(one => !one.Hidden).SelectMany(FlagsOf));
 
     private static List<string> Blocks(string page, string language) =>
         [
             .. Regex
-                .Matches(File.ReadAllText(Path.Combine(Checkout.Root, "docs", page)), $"```{language}\n(.*?)```", RegexOptions.Singleline)
+                .Matches(
+                    File.ReadAllText(Path.Combine(Checkout.Root, "docs", page)),
+                    $"```{language}\n(.*?)```",
+                    RegexOptions.Singleline
+                )
                 .Select(block => block.Groups[1].Value),
         ];
 
@@ -80,13 +107,17 @@ public class ManualTests : Sandbox
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "This needs bash.");
         CopyOf(Path.Combine(Checkout.Root, "examples"), "examples");
-        var start = Checkout.Command("bash", "-euc", $"sparselme() {{ dotnet \"$PROGRAM\" \"$@\"; }}\n{string.Concat(Blocks(page, "sh"))}");
-        (start.WorkingDirectory, start.Environment["PROGRAM"], start.Environment["URL"], start.Environment["no_proxy"]) = (
-            At(""),
-            Checkout.Program,
-            url,
-            "127.0.0.1"
+        var start = Checkout.Command(
+            "bash",
+            "-euc",
+            $"sparselme() {{ dotnet \"$PROGRAM\" \"$@\"; }}\n{string.Concat(Blocks(page, "sh"))}"
         );
+        (
+            start.WorkingDirectory,
+            start.Environment["PROGRAM"],
+            start.Environment["URL"],
+            start.Environment["no_proxy"]
+        ) = (At(""), Checkout.Program, url, "127.0.0.1");
         return Checkout.Output(start);
     }
 }

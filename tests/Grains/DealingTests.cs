@@ -12,18 +12,31 @@ public class DealingTests
                 (shards, clusters) =>
                 {
                     var homes = new string[shards];
-                    foreach (var silos in clusters.Select(cluster => cluster.Select(silo => $"{silo}").ToArray()))
+                    foreach (
+                        var silos in clusters.Select(cluster =>
+                            cluster.Select(silo => $"{silo}").ToArray()
+                        )
+                    )
                     {
                         var dealt = Dealing.Deal(homes, silos);
                         Assert.All(silos, silo =>
-                            Assert.InRange(dealt.Count(silo.Equals), shards / silos.Length, (shards + silos.Length - 1) / silos.Length)
+                            Assert.InRange(
+                                dealt.Count(silo.Equals),
+                                shards / silos.Length,
+                                (shards + silos.Length - 1) / silos.Length
+                            )
                         );
                         Assert.Empty(dealt.Except(silos));
 
                         var held = Array.ConvertAll(silos, silo => homes.Count(silo.Equals));
                         var (share, spare) = Math.DivRem(shards, silos.Length);
-                        var mostKept = held.Sum(count => Math.Min(count, share)) + Math.Min(spare, held.Count(count => count > share));
-                        Assert.Equal(mostKept, dealt.Zip(homes).Count(pair => pair.First == pair.Second));
+                        var mostKept =
+                            held.Sum(count => Math.Min(count, share))
+                            + Math.Min(spare, held.Count(count => count > share));
+                        Assert.Equal(
+                            mostKept,
+                            dealt.Zip(homes).Count(pair => pair.First == pair.Second)
+                        );
                         Assert.Equal(dealt, Dealing.Deal(dealt, silos));
                         homes = dealt;
                     }

@@ -17,7 +17,11 @@ public class TwoSiloTests : Sandbox
     [InlineData(FitMethod.Refined, "score", Catalogue.EveryTerm)]
     [InlineData(FitMethod.Refined, "auto", Catalogue.ListWithEveryTerm)]
     [InlineData(FitMethod.Variational, "auto", Careers.Formula)]
-    public async Task Two_silos_give_the_result_of_one(FitMethod method, string sampler, string formula)
+    public async Task Two_silos_give_the_result_of_one(
+        FitMethod method,
+        string sampler,
+        string formula
+    )
     {
         var (data, options) = (
             DataSource.FromFile(await SimulateCareers(100)),
@@ -29,8 +33,9 @@ public class TwoSiloTests : Sandbox
             }
         );
         await using var cluster = await Deploy();
-        var host = new FitRegistry(cluster.Silos[0].ServiceProvider.GetRequiredService<RecordDatabase>(), () =>
-            Task.FromResult<IGrainFactory>(cluster.Client)
+        var host = new FitRegistry(
+            cluster.Silos[0].ServiceProvider.GetRequiredService<RecordDatabase>(),
+            () => Task.FromResult<IGrainFactory>(cluster.Client)
         );
         DetailedGrainStatistic[] grains = null;
         await NewFit.Run(
@@ -39,21 +44,33 @@ public class TwoSiloTests : Sandbox
             progress => grains ??= Active().Result,
             default
         );
-        Assert.Equal(Tables((await Fit.CreateAsync(data, formula, At("one"), options)).Folder), Tables(At("two")));
+        Assert.Equal(
+            Tables((await Fit.CreateAsync(data, formula, At("one"), options)).Folder),
+            Tables(At("two"))
+        );
 
         var shards = grains
             .Where(grain => grain.GrainId.Type.ToString() == "shard")
             .ToDictionary(grain => grain.GrainId.Key.ToString(), grain => grain.SiloAddress);
-        var individuals = grains.Where(grain => grain.GrainId.Type.ToString() == "individual").ToList();
+        var individuals = grains
+            .Where(grain => grain.GrainId.Type.ToString() == "individual")
+            .ToList();
         Assert.Equal((2, 100), (shards.Values.Distinct().Count(), individuals.Count));
-        Assert.All(individuals, grain => Assert.Equal(shards[grain.GrainId.Key.ToString()[..^"/A0001".Length]], grain.SiloAddress));
+        Assert.All(individuals, grain =>
+            Assert.Equal(
+                shards[grain.GrainId.Key.ToString()[..^"/A0001".Length]],
+                grain.SiloAddress
+            )
+        );
 
         await Eventually.Holds(
-            async () => !(await Active()).Any(grain => grain.GrainId.Type.ToString() == "individual"),
+            async () =>
+                !(await Active()).Any(grain => grain.GrainId.Type.ToString() == "individual"),
             () => "The individuals of a finished fit are still in memory."
         );
 
-        Task<DetailedGrainStatistic[]> Active() => cluster.Client.GetGrain<IManagementGrain>(0).GetDetailedGrainStatistics();
+        Task<DetailedGrainStatistic[]> Active() =>
+            cluster.Client.GetGrain<IManagementGrain>(0).GetDetailedGrainStatistics();
     }
 
     [Fact]
@@ -66,18 +83,29 @@ public class TwoSiloTests : Sandbox
             new FitOptions { Chains = 2, Iterations = 20 }
         );
         await using var cluster = await Deploy(13);
-        var host = new FitRegistry(cluster.Silos[0].ServiceProvider.GetRequiredService<RecordDatabase>(), () =>
-            Task.FromResult<IGrainFactory>(cluster.Client)
+        var host = new FitRegistry(
+            cluster.Silos[0].ServiceProvider.GetRequiredService<RecordDatabase>(),
+            () => Task.FromResult<IGrainFactory>(cluster.Client)
         );
-        await NewFit.Run(new RegisteredFit(host, "fit", new(At("many"))), options.ToRequest(data, Formula), null, default);
-        Assert.Equal(Tables((await Fit.CreateAsync(data, Formula, At("one"), options)).Folder), Tables(At("many")));
+        await NewFit.Run(
+            new RegisteredFit(host, "fit", new(At("many"))),
+            options.ToRequest(data, Formula),
+            null,
+            default
+        );
+        Assert.Equal(
+            Tables((await Fit.CreateAsync(data, Formula, At("one"), options)).Folder),
+            Tables(At("many"))
+        );
         Assert.InRange(new FolderFit(At("one")).Snapshot().Shards.Length, 13, 32);
     }
 
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public async Task Second_coordinator_never_deletes_a_checkpoint_that_takes_effect(bool checkpointEndsFirst)
+    public async Task Second_coordinator_never_deletes_a_checkpoint_that_takes_effect(
+        bool checkpointEndsFirst
+    )
     {
         var fit = await Fit.CreateAsync(
             DataSource.FromFile(await SimulateCareers(5)),
@@ -87,20 +115,32 @@ public class TwoSiloTests : Sandbox
         );
         await using var cluster = await Deploy();
         var store = cluster.Silos[0].ServiceProvider.GetRequiredService<IRecordStore>();
-        var (coordinator, shard) = (GrainId.Create("coordinator", "fit/test"), GrainId.Create("shard", "fit/test/0"));
+        var (coordinator, shard) = (
+            GrainId.Create("coordinator", "fit/test"),
+            GrainId.Create("shard", "fit/test/0")
+        );
         FitJournal first = new(store, coordinator),
             second = new(store, coordinator);
         var generation = await first.NextGeneration();
         await store.Write(shard, generation, new ShardRecord([]));
         await second.Load();
 
-        var snapshot = new FolderFit(fit.Folder).Snapshot() with { Shards = [generation], Generations = [generation] };
+        var snapshot = new FolderFit(fit.Folder).Snapshot() with
+        {
+            Shards = [generation],
+            Generations = [generation],
+        };
         Func<Task> checkpoint = () => first.Checkpoint(snapshot, null);
         await (checkpointEndsFirst ? checkpoint() : second.TakeOver());
-        await Assert.ThrowsAsync<InconsistentStateException>(checkpointEndsFirst ? second.TakeOver : checkpoint);
+        await Assert.ThrowsAsync<InconsistentStateException>(
+            checkpointEndsFirst ? second.TakeOver : checkpoint
+        );
         await second.Load();
         var isStored = (await store.Read<ShardRecord>(shard, generation)).Value is not null;
-        Assert.Equal((checkpointEndsFirst, checkpointEndsFirst), (second.Record.Working is not null, isStored));
+        Assert.Equal(
+            (checkpointEndsFirst, checkpointEndsFirst),
+            (second.Record.Working is not null, isStored)
+        );
     }
 
     [Fact]
@@ -162,7 +202,10 @@ public class TwoSiloTests : Sandbox
             new Careers(5, 10).Simulate(1).ToTable(),
             new() { MethodName = "vb" }
         );
-        var (model, grains) = (design.Model(settings), cluster.Silos[0].ServiceProvider.GetRequiredService<IGrainFactory>());
+        var (model, grains) = (
+            design.Model(settings),
+            cluster.Silos[0].ServiceProvider.GetRequiredService<IGrainFactory>()
+        );
         var shard = grains.GetGrain<IShardGrain>("fit/test/0");
         foreach (var epoch in Enumerable.Range(1, 4))
         {
@@ -172,8 +215,13 @@ public class TwoSiloTests : Sandbox
             // The old activations must have ended, so that no message is forwarded by luck.
             await Eventually.Holds(
                 async () =>
-                    (await cluster.Client.GetGrain<IManagementGrain>(0).GetDetailedGrainStatistics()).All(grain =>
-                        grain.GrainId.Type.ToString() is not ("shard" or "individual") || grain.SiloAddress.ToParsableString() == silo
+                    (
+                        await cluster
+                            .Client.GetGrain<IManagementGrain>(0)
+                            .GetDetailedGrainStatistics()
+                    ).All(grain =>
+                        grain.GrainId.Type.ToString() is not ("shard" or "individual")
+                        || grain.SiloAddress.ToParsableString() == silo
                     ),
                 () => "A grain has not left its silo."
             );
@@ -192,10 +240,15 @@ public class TwoSiloTests : Sandbox
 
     private async Task<InProcessTestCluster> Deploy(short silos = 2)
     {
-        var (database, builder) = (new FitDatabase(At("fits.db")), new InProcessTestClusterBuilder(silos));
+        var (database, builder) = (
+            new FitDatabase(At("fits.db")),
+            new InProcessTestClusterBuilder(silos)
+        );
         database.Prepare();
         builder.Options.ConfigureFileLogging = false;
-        builder.ConfigureSilo((_, silo) => silo.AddFits(database, null).UseInMemoryReminderService());
+        builder.ConfigureSilo(
+            (_, silo) => silo.AddFits(database, null).UseInMemoryReminderService()
+        );
         builder.ConfigureHost(host => host.Services.AddMessages());
         var cluster = builder.Build();
         await cluster.DeployAsync();

@@ -3,15 +3,31 @@ namespace SparseLme.Tests;
 public class FitLoopTests
 {
     public static TheoryData<string, int> Cases =>
-        new(ErrorFamily.All.SelectMany(family => Enumerable.Range(1, 4).Select(seed => (family.Name, seed))));
+        new(
+            ErrorFamily.All.SelectMany(family =>
+                Enumerable.Range(1, 4).Select(seed => (family.Name, seed))
+            )
+        );
 
     [Theory]
     [MemberData(nameof(Cases))]
     public async Task Objective_never_falls_with_exact_latents(string errors, int seed)
     {
-        var data = seed % 2 == 0 ? new Careers(25, 10).Simulate(seed) : new StudyCell(7, 0.3, 0, 4, 5).Simulate(10, seed);
+        var data =
+            seed % 2 == 0
+                ? new Careers(25, 10).Simulate(seed)
+                : new StudyCell(7, 0.3, 0, 4, 5).Simulate(10, seed);
         var fit = await PlainRunner.Finish(
-            PlainRunner.For(data, PlainRunner.Settings(refine: false) with { Epsilon = 0, Window = 8, Iterations = 120 }, errors)
+            PlainRunner.For(
+                data,
+                PlainRunner.Settings(refine: false) with
+                {
+                    Epsilon = 0,
+                    Window = 8,
+                    Iterations = 120,
+                },
+                errors
+            )
         );
         Assert.Equal(120, fit.State.Iterations);
         Assert.All(fit.Trace.First.Zip(fit.Trace.First.Skip(1)), pair =>
@@ -23,7 +39,10 @@ public class FitLoopTests
     [InlineData(true, Careers.Formula)]
     [InlineData(true, "distance ~ age + (hinges(age, 9) + sparse(wind) | athlete)")]
     [InlineData(false, Careers.Formula)]
-    public async Task Individuals_allocate_nothing_once_the_buffers_have_grown(bool refine, string formula)
+    public async Task Individuals_allocate_nothing_once_the_buffers_have_grown(
+        bool refine,
+        string formula
+    )
     {
         var fit = PlainRunner.For(
             new Careers(20, 10).Simulate(1),
@@ -34,7 +53,8 @@ public class FitLoopTests
             formula: formula
         );
         var (runner, late) = ((PlainRunner)fit.Runner, new List<long>());
-        runner.Inspect = (_, _) => late.AddRange(fit.State.Iterations is > 800 and < 900 ? [runner.Allocated] : []);
+        runner.Inspect = (_, _) =>
+            late.AddRange(fit.State.Iterations is > 800 and < 900 ? [runner.Allocated] : []);
         await PlainRunner.Finish(fit);
         Assert.NotEmpty(late);
         Assert.Equal(0, late.Sum());
@@ -48,7 +68,14 @@ public class FitLoopTests
     {
         var data = new StudyCell(20, 0.25, 0.3, 4, 5).Simulate(StudyCell.PaperIndividuals, 1);
         var fit = await PlainRunner.Finish(
-            PlainRunner.For(data, PlainRunner.Settings(refine: true) with { Iterations = 300, Sampler = sampler })
+            PlainRunner.For(
+                data,
+                PlainRunner.Settings(refine: true) with
+                {
+                    Iterations = 300,
+                    Sampler = sampler,
+                }
+            )
         );
         var draws = fit.Trace.Pooled(fit.State);
         Near.Absolute(5, draws.Average(draw => draw.Df), 0.6);
@@ -56,7 +83,8 @@ public class FitLoopTests
     }
 
     [Fact]
-    public void Diagnostics_agree_with_the_posterior_package() => Assert.All(CsvRows.Read(Catalogue.Reference("diagnostics.csv")), row =>
+    public void Diagnostics_agree_with_the_posterior_package() =>
+        Assert.All(CsvRows.Read(Catalogue.Reference("diagnostics.csv")), row =>
         {
             var chains = Array.ConvertAll(row.Text("chains").Split('|'), CsvRows.Numbers);
             Near.Relative(row["rhat"], Diagnostics.Rhat(chains), 1e-9, row.Text("case"));
@@ -75,7 +103,10 @@ public class FitLoopTests
                 posterior.Keep(slot, schedule.Capacity, sweep, [1]);
             }
 
-            Assert.Equal(schedule.Kept(sweep + 1), Enumerable.Range(0, posterior.DrawCount).Select(at => (int)posterior.Draw(at)[0]));
+            Assert.Equal(
+                schedule.Kept(sweep + 1),
+                Enumerable.Range(0, posterior.DrawCount).Select(at => (int)posterior.Draw(at)[0])
+            );
             Assert.InRange(posterior.DrawCount, Math.Min(sweep + 1, 4), 6);
         }
     }

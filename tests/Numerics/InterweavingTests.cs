@@ -7,7 +7,11 @@ namespace SparseLme.Tests;
 public class InterweavingTests
 {
     public static TheoryData<bool, int> Cases =>
-        new(from ramps in new[] { true, false } from seed in Enumerable.Range(1, 6) select (ramps, seed));
+        new(
+            from ramps in new[] { true, false }
+            from seed in Enumerable.Range(1, 6)
+            select (ramps, seed)
+        );
 
     [Theory]
     [MemberData(nameof(Cases))]
@@ -23,7 +27,9 @@ public class InterweavingTests
         );
         var (logs, _) = Run(model, candidates, transportsSelection: false, new(seed, 0, 0));
         var expected = Array.ConvertAll(candidates, chi => LogMarginal(model, chi, model.Included));
-        Assert.All(Enumerable.Range(1, 7), lane => Near.Absolute(expected[lane] - expected[0], logs[lane] - logs[0], 1e-8));
+        Assert.All(Enumerable.Range(1, 7), lane =>
+            Near.Absolute(expected[lane] - expected[0], logs[lane] - logs[0], 1e-8)
+        );
     }
 
     /// <summary>Under the first lane's posterior of γ, the mean likelihood ratio of a lane is the ratio of the sums over all models.</summary>
@@ -34,7 +40,10 @@ public class InterweavingTests
     {
         var model = new SlowModel(seed, rows: 6, selectable: 5, ramps);
         var candidates = Candidates(model, (chi, lane) =>
-            chi.WithInclusion(chi.InclusionRate + 0.04 * lane, chi.InclusionSum / (1 + 0.3 * lane)) with
+            chi.WithInclusion(
+                chi.InclusionRate + 0.04 * lane,
+                chi.InclusionSum / (1 + 0.3 * lane)
+            ) with
             {
                 SlabVariance = chi.SlabVariance / (1 + 0.1 * lane),
             }
@@ -49,12 +58,26 @@ public class InterweavingTests
             .Select(draw =>
             {
                 all[random.Choose(weights[0])].CopyTo(model.Included, 0);
-                var (logs, state) = Run(model, candidates, transportsSelection: true, new(seed, 2, draw));
-                Assert.Equal(model.Included[1..], state.Candidates.Skip(1).Select(lanes => (lanes & 1) == 1));
+                var (logs, state) = Run(
+                    model,
+                    candidates,
+                    transportsSelection: true,
+                    new(seed, 2, draw)
+                );
+                Assert.Equal(
+                    model.Included[1..],
+                    state.Candidates.Skip(1).Select(lanes => (lanes & 1) == 1)
+                );
                 return Vector512.Exp(logs - Vector512.Create(logs[0]));
             })
             .ToList();
-        Assert.All([2, 7], lane => Near.Mean(weights[lane].Sum() / weights[0].Sum(), ratios.Select(ratio => ratio[lane]), lane));
+        Assert.All([2, 7], lane =>
+            Near.Mean(
+                weights[lane].Sum() / weights[0].Sum(),
+                ratios.Select(ratio => ratio[lane]),
+                lane
+            )
+        );
     }
 
     [Theory]
@@ -74,7 +97,11 @@ public class InterweavingTests
                     InclusionB = b,
                 }),
         ]);
-        foreach (var rate in new[] { 0.05, 0.3, 0.6, 0.885, 0.99 }.Where(rate => Beta.CDF(a, b, rate) is > 0.001 and < 0.999))
+        foreach (
+            var rate in new[] { 0.05, 0.3, 0.6, 0.885, 0.99 }.Where(rate =>
+                Beta.CDF(a, b, rate) is > 0.001 and < 0.999
+            )
+        )
         {
             quantiles.Transport(SpecialFunctions.Logit(rate), out var carried, out _);
             Near.Relative(rate, carried[0], 1e-9);
@@ -90,7 +117,12 @@ public class InterweavingTests
         {
             var (expected, actual) = (new double[SumGrid.Nodes], new double[SumGrid.Nodes]);
             batch.Begin(actual);
-            foreach (var value in Enumerable.Range(0, count).Select(_ => Math.Sinh(6 * random.Normal())).ToList())
+            foreach (
+                var value in Enumerable
+                    .Range(0, count)
+                    .Select(_ => Math.Sinh(6 * random.Normal()))
+                    .ToList()
+            )
             {
                 SumGrid.Add(expected, value);
                 batch.Add(value);
@@ -101,7 +133,10 @@ public class InterweavingTests
         }
     }
 
-    private static Population[] Candidates(SlowModel model, Func<Population, int, Population> change) =>
+    private static Population[] Candidates(
+        SlowModel model,
+        Func<Population, int, Population> change
+    ) =>
         [.. Enumerable.Range(0, 8).Select(lane => change(model.Population with { Df = 10 }, lane))];
 
     private static (Vector512<double> Logs, SamplerState State) Run(
@@ -115,7 +150,13 @@ public class InterweavingTests
         {
             Sigma = 1,
             Coefficients = Array.ConvertAll(model.Included, has => has ? 1.0 : 0),
-            Rows = Array.ConvertAll(model.Rows, row => row with { Precision = row.Weight, Scale = 1 }),
+            Rows = Array.ConvertAll(model.Rows, row =>
+                row with
+                {
+                    Precision = row.Weight,
+                    Scale = 1,
+                }
+            ),
         };
         return (
             new InterweavingKernel().LogLikelihood(
@@ -132,17 +173,24 @@ public class InterweavingTests
     private static double LogMarginal(SlowModel model, Population chi, bool[] included)
     {
         var columns = model.Columns(included);
-        var variances = MathNet.Numerics.LinearAlgebra.CreateMatrix.DenseDiagonal(columns.ColumnCount, columns.ColumnCount, at =>
-            at == 0 ? chi.InterceptVariance : chi.SlabVariance
+        var variances = MathNet.Numerics.LinearAlgebra.CreateMatrix.DenseDiagonal(
+            columns.ColumnCount,
+            columns.ColumnCount,
+            at => at == 0 ? chi.InterceptVariance : chi.SlabVariance
         );
         var factor = (model.W.Inverse() + columns * variances * columns.Transpose()).Cholesky();
-        return -(factor.DeterminantLn + model.Augmented.Column(3) * factor.Solve(model.Augmented.Column(3))) / 2;
+        return -(
+                factor.DeterminantLn
+                + model.Augmented.Column(3) * factor.Solve(model.Augmented.Column(3))
+            ) / 2;
     }
 
     private static double LogPrior(Population chi, bool[] included)
     {
         var size = included.Count(has => has) - 1;
-        return SpecialFunctions.BetaLn(chi.InclusionA + size, chi.InclusionB + included.Length - 1 - size)
-            - SpecialFunctions.BetaLn(chi.InclusionA, chi.InclusionB);
+        return SpecialFunctions.BetaLn(
+                chi.InclusionA + size,
+                chi.InclusionB + included.Length - 1 - size
+            ) - SpecialFunctions.BetaLn(chi.InclusionA, chi.InclusionB);
     }
 }

@@ -12,9 +12,16 @@ public class KalmanTests
     public void Regression_and_likelihood_match_dense_algebra(int seed)
     {
         var dense = new Dense(seed);
-        var (solver, products) = (dense.Solver(new double[dense.Design.StateSpace.Size]), new CrossProducts());
+        var (solver, products) = (
+            dense.Solver(new double[dense.Design.StateSpace.Size]),
+            new CrossProducts()
+        );
         var squares = dense.Target * dense.Marginal.Solve(dense.Target);
-        Near.Absolute(dense.Rows.Sum(row => row.Weight * row.Target * row.Target) - squares, solver.Factor(dense.Included), 1e-7);
+        Near.Absolute(
+            dense.Rows.Sum(row => row.Weight * row.Target * row.Target) - squares,
+            solver.Factor(dense.Included),
+            1e-7
+        );
         products.Reset(2);
         solver.AddRegression(dense.Design, dense.Rows, 1, products);
         Near.Absolute(dense.Marginal.Solve(dense.Target).Sum(), products.Finish()[1], 1e-7);
@@ -30,7 +37,11 @@ public class KalmanTests
             dense.Prior.Lanes
         );
         Near.Absolute(squares, left[5], 1e-7);
-        Near.Absolute(dense.Marginal.Cholesky().DeterminantLn + dense.Rows.Sum(row => Math.Log(row.Weight)), logVolume[5], 1e-7);
+        Near.Absolute(
+            dense.Marginal.Cholesky().DeterminantLn + dense.Rows.Sum(row => Math.Log(row.Weight)),
+            logVolume[5],
+            1e-7
+        );
     }
 
     [Theory]
@@ -40,7 +51,10 @@ public class KalmanTests
     public void Rows_means_are_drawn_from_their_normal_law(int seed)
     {
         var (dense, random) = (new Dense(seed), new RandomStream(seed, 1, 1));
-        var (unselected, coefficients) = (new double[dense.Design.StateSpace.Size], new double[dense.Design.Size]);
+        var (unselected, coefficients) = (
+            new double[dense.Design.StateSpace.Size],
+            new double[dense.Design.Size]
+        );
         var solver = dense.Solver(unselected);
         solver.Factor(dense.Included);
         var mean = dense.Signal * dense.Marginal.Solve(dense.Target);
@@ -51,13 +65,20 @@ public class KalmanTests
                 solver.Draw(dense.Design, 1.5, coefficients, dense.Rows, ref random);
                 var drawn =
                     dense.Z * CreateVector.Dense(coefficients)
-                    + CreateVector.Dense(mean.Count, row => dense.Design.StateSpace.PartOf(row, unselected));
+                    + CreateVector.Dense(mean.Count, row =>
+                        dense.Design.StateSpace.PartOf(row, unselected)
+                    );
                 Near.Absolute(dense.Target[^1] - drawn[^1], dense.Rows[^1].Error, 1e-9);
                 return drawn - mean;
             })
             .ToList();
-        Assert.All((dense.Signal - dense.Signal * dense.Marginal.Solve(dense.Signal)).EnumerateIndexed(), entry =>
-            Near.Mean(2.25 * entry.Item3, departures.Select(draw => draw[entry.Item1] * draw[entry.Item2]))
+        Assert.All(
+            (dense.Signal - dense.Signal * dense.Marginal.Solve(dense.Signal)).EnumerateIndexed(),
+            entry =>
+                Near.Mean(
+                    2.25 * entry.Item3,
+                    departures.Select(draw => draw[entry.Item1] * draw[entry.Item2])
+                )
         );
     }
 
@@ -74,11 +95,19 @@ public class KalmanTests
         posterior.AddDraw(1, 0, [9, .. values]);
         posterior.Keep(0, 1, 1, [9, .. values]);
         var (location, variance) = (new double[1], new double[1]);
-        var mean = new FormPath(new(dense.Model, new([dense.Prior.Population], [0], [])), nodes, posterior).Add(place, location, variance);
+        var mean = new FormPath(
+            new(dense.Model, new([dense.Prior.Population], [0], [])),
+            nodes,
+            posterior
+        ).Add(place, location, variance);
 
         var across = CreateVector.Dense(3, node => Dense.Form(place - nodes[node]));
-        var weights = CreateMatrix.Dense(3, 3, (row, column) => Dense.Form(nodes[row] - nodes[column])).Solve(across);
-        Assert.All([mean, location[0]], value => Near.Absolute(weights * CreateVector.Dense(values), value, 1e-6));
+        var weights = CreateMatrix
+            .Dense(3, 3, (row, column) => Dense.Form(nodes[row] - nodes[column]))
+            .Solve(across);
+        Assert.All([mean, location[0]], value =>
+            Near.Absolute(weights * CreateVector.Dense(values), value, 1e-6)
+        );
         Near.Absolute(Dense.Form(0) - weights * across, variance[0], 1e-9);
     }
 
@@ -112,7 +141,12 @@ public class KalmanTests
                         .Range(0, count)
                         .Select(_ => 9 * random.Uniform())
                         .SelectMany(place =>
-                            new[] { place, Math.Round(seed % 3 == 0 ? place : 9 * random.Uniform()) / 9, random.Normal() }
+                            new[]
+                            {
+                                place,
+                                Math.Round(seed % 3 == 0 ? place : 9 * random.Uniform()) / 9,
+                                random.Normal(),
+                            }
                         ),
                 ]
             );
@@ -127,8 +161,12 @@ public class KalmanTests
             Included = [true, .. Design.Live.Select(_ => random.Uniform() < 0.7)];
             Target = CreateVector.Dense(rows.Response);
             double[] buffer = [];
-            Z = CreateMatrix.DenseOfRowArrays(Design.Columns(ref buffer).ToArray().Chunk(Design.Size));
-            var selected = CreateMatrix.DenseDiagonal(Design.Size, Design.Size, column => column == 0 ? Psi
+            Z = CreateMatrix.DenseOfRowArrays(
+                Design.Columns(ref buffer).ToArray().Chunk(Design.Size)
+            );
+            var selected = CreateMatrix.DenseDiagonal(Design.Size, Design.Size, column => column
+                == 0
+                    ? Psi
                 : Included[column] ? Slab
                 : 0);
             Signal =
@@ -138,7 +176,8 @@ public class KalmanTests
                     + Slope * Stored(row, 2) * Stored(column, 2)
                     + Correlation * Math.Sqrt(Psi * Slope) * (Stored(row, 2) + Stored(column, 2))
                 );
-            Marginal = Signal + CreateMatrix.DenseDiagonal(count, count, row => 1 / Rows[row].Weight);
+            Marginal =
+                Signal + CreateMatrix.DenseDiagonal(count, count, row => 1 / Rows[row].Weight);
 
             double Stored(int row, int number) => rows.SelectableRow(row)[number];
         }
@@ -175,6 +214,7 @@ public class KalmanTests
 
         public static double Form(double distance) => 1.3 * Math.Exp(-Math.Abs(distance) / 0.4);
 
-        public ICoefficientSolver Solver(double[] unselected) => new SolverSet().Load(Design, Rows, Prior, Included, unselected);
+        public ICoefficientSolver Solver(double[] unselected) =>
+            new SolverSet().Load(Design, Rows, Prior, Included, unselected);
     }
 }

@@ -11,13 +11,25 @@ public class KeptDrawTests
                 (columns, halfCapacity, sweeps, seed) =>
                 {
                     var (random, schedule) = (new Random(seed), new DrawSchedule(2 * halfCapacity));
-                    var (plain, packed) = (IndividualPosterior.Empty(columns), IndividualPosterior.Empty(columns));
-                    foreach (var slot in Enumerable.Range(0, sweeps).Select(schedule.SlotOf).Where(slot => slot >= 0))
+                    var (plain, packed) = (
+                        IndividualPosterior.Empty(columns),
+                        IndividualPosterior.Empty(columns)
+                    );
+                    foreach (
+                        var slot in Enumerable
+                            .Range(0, sweeps)
+                            .Select(schedule.SlotOf)
+                            .Where(slot => slot >= 0)
+                    )
                     {
                         var rate = random.NextDouble();
                         double[] draw =
                         [
-                            .. Enumerable.Range(0, columns).Select(_ => random.NextDouble() < rate ? random.NextDouble() - 0.5 : 0),
+                            .. Enumerable
+                                .Range(0, columns)
+                                .Select(_ =>
+                                    random.NextDouble() < rate ? random.NextDouble() - 0.5 : 0
+                                ),
                         ];
                         plain.Keep(slot, schedule.Capacity, 1 + rate, draw);
                         packed.KeepPacked(slot, schedule.Capacity, 1 + rate, draw);

@@ -17,21 +17,36 @@ public class LevelStretchTests
     {
         var parameter = new GroupsTerm(["meet"], [Rows.Length]).Parameters().Single();
         var (random, variance, drawn) = (new RandomStream(1, 1, 1), 1.0, new List<double>());
-        var sums = Rows.Zip(Means).SelectMany(level => (double[])[level.First, level.First * level.Second]).ToArray();
+        var sums = Rows.Zip(Means)
+            .SelectMany(level => (double[])[level.First, level.First * level.Second])
+            .ToArray();
         while (drawn.Count < 40_000)
         {
-            var effects = new LevelMove(sums, new double[Rows.Length]).DrawEffects(variance, ref random);
+            var effects = new LevelMove(sums, new double[Rows.Length]).DrawEffects(
+                variance,
+                ref random
+            );
             var stretch = new LevelStretch(effects, variance, Rows, offsetPerRow);
-            variance *= Math.Pow(SliceMove.Step(LogDensity, 1, 0.3 / Math.Sqrt(variance), ref random), 2);
+            variance *= Math.Pow(
+                SliceMove.Step(LogDensity, 1, 0.3 / Math.Sqrt(variance), ref random),
+                2
+            );
             drawn.Add(Math.Sqrt(variance));
 
             double LogDensity(double by) =>
                 stretch.LogPrior(by, parameter, Priors.Sampler)
-                - stretch.EffectsAt(by).Select((effect, level) => Rows[level] * Math.Pow(effect - Means[level], 2)).Sum() / 2;
+                - stretch
+                    .EffectsAt(by)
+                    .Select((effect, level) => Rows[level] * Math.Pow(effect - Means[level], 2))
+                    .Sum() / 2;
         }
 
         Near.Relative(Integral(deviation => deviation) / Integral(_ => 1), drawn.Average(), 0.02);
-        Near.Relative(Integral(deviation => deviation * deviation) / Integral(_ => 1), drawn.Average(one => one * one), 0.04);
+        Near.Relative(
+            Integral(deviation => deviation * deviation) / Integral(_ => 1),
+            drawn.Average(one => one * one),
+            0.04
+        );
     }
 
     private static double Integral(Func<double, double> of) =>
@@ -41,7 +56,16 @@ public class LevelStretchTests
                 of(deviation)
                 * Math.Exp(
                     -deviation
-                        + Rows[..^1].Select((rows, at) => Normal.PDFLn(0, Math.Sqrt(deviation * deviation + 1.0 / rows), Means[at])).Sum()
+                        + Rows[..^1]
+                            .Select(
+                                (rows, at) =>
+                                    Normal.PDFLn(
+                                        0,
+                                        Math.Sqrt(deviation * deviation + 1.0 / rows),
+                                        Means[at]
+                                    )
+                            )
+                            .Sum()
                 )
             );
 }

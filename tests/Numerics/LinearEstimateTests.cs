@@ -9,23 +9,37 @@ public class LinearEstimateTests
     [InlineData("spline(age, 5) + fading(age)", 6)]
     [InlineData("wind + sparse(age)", 30)]
     [InlineData("spline(age, 5)", 30)]
-    public async Task It_is_least_squares_with_the_sandwich_of_Bell_and_McCaffrey(string own, int individuals)
+    public async Task It_is_least_squares_with_the_sandwich_of_Bell_and_McCaffrey(
+        string own,
+        int individuals
+    )
     {
         var table = new Careers(individuals, 8).Simulate(1).ToTable();
         var formula = $"distance ~ age + wind + ({own} | athlete)";
-        var fit = await PlainRunner.Finish(PlainRunner.For(table, formula, new() { Iterations = 60 }));
+        var fit = await PlainRunner.Finish(
+            PlainRunner.For(table, formula, new() { Iterations = 60 })
+        );
         var working = WorkingCovariance.Of(fit);
         var whitened = PlainRunner
             .Learn(formula, table)
             .Data.Individuals.Select(one => Whiten(fit.Model, one.Observations, working))
             .ToList();
 
-        var bread = whitened.Select(one => one.X.TransposeThisAndMultiply(one.X)).Aggregate((sum, next) => sum + next).Inverse();
-        var estimate = bread * whitened.Select(one => one.X.TransposeThisAndMultiply(one.Y)).Aggregate((sum, next) => sum + next);
+        var bread = whitened
+            .Select(one => one.X.TransposeThisAndMultiply(one.X))
+            .Aggregate((sum, next) => sum + next)
+            .Inverse();
+        var estimate =
+            bread
+            * whitened
+                .Select(one => one.X.TransposeThisAndMultiply(one.Y))
+                .Aggregate((sum, next) => sum + next);
         var meat = whitened
             .Select(one =>
             {
-                var left = Matrix<double>.Build.DenseIdentity(one.Y.Count) - one.X * bread * one.X.Transpose();
+                var left =
+                    Matrix<double>.Build.DenseIdentity(one.Y.Count)
+                    - one.X * bread * one.X.Transpose();
                 var score = one.X.Transpose() * InverseRoot(left) * (one.Y - one.X * estimate);
                 return score.OuterProduct(score);
             })
@@ -33,14 +47,24 @@ public class LinearEstimateTests
         var covariance = bread * meat * bread;
 
         var found = fit.State.LinearEstimate;
-        Assert.All(estimate, (value, at) => Near.Absolute(value, found.Fixed[at], 1e-3 * Math.Sqrt(covariance[at, at])));
-        Assert.All(covariance.Diagonal(), (variance, at) => Near.Relative(variance, found.Covariance[at][at], 1e-3));
+        Assert.All(estimate, (value, at) =>
+            Near.Absolute(value, found.Fixed[at], 1e-3 * Math.Sqrt(covariance[at, at]))
+        );
+        Assert.All(covariance.Diagonal(), (variance, at) =>
+            Near.Relative(variance, found.Covariance[at][at], 1e-3)
+        );
     }
 
-    private static (Matrix<double> X, Vector<double> Y) Whiten(ModelSpec model, Observations rows, WorkingCovariance working)
+    private static (Matrix<double> X, Vector<double> Y) Whiten(
+        ModelSpec model,
+        Observations rows,
+        WorkingCovariance working
+    )
     {
         var chi = working.Coefficients;
-        var lean = Vector<double>.Build.Dense(rows.Count, row => model.LeanOf(rows.SelectableRow(row), chi));
+        var lean = Vector<double>.Build.Dense(rows.Count, row =>
+            model.LeanOf(rows.SelectableRow(row), chi)
+        );
         var covariance =
             new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, included: -1)
             + working.LeanVariance * lean.OuterProduct(lean)
@@ -55,6 +79,8 @@ public class LinearEstimateTests
     private static Matrix<double> InverseRoot(Matrix<double> matrix)
     {
         var eigen = matrix.Evd(Symmetricity.Symmetric);
-        return eigen.EigenVectors * eigen.D.Map(value => value > 0 ? 1 / Math.Sqrt(value) : 0) * eigen.EigenVectors.Transpose();
+        return eigen.EigenVectors
+            * eigen.D.Map(value => value > 0 ? 1 / Math.Sqrt(value) : 0)
+            * eigen.EigenVectors.Transpose();
     }
 }

@@ -41,8 +41,14 @@ public class MarginalTests
         double Dense(Population chi) =>
             rows.Sum(own =>
             {
-                var (covariance, residuals) = (Covariance(model, own, chi).Cholesky(), Residuals(own, chi));
-                var (squares, df) = (residuals * covariance.Solve(residuals), 2 * chi.VarianceShape);
+                var (covariance, residuals) = (
+                    Covariance(model, own, chi).Cholesky(),
+                    Residuals(own, chi)
+                );
+                var (squares, df) = (
+                    residuals * covariance.Solve(residuals),
+                    2 * chi.VarianceShape
+                );
                 return -covariance.DeterminantLn / 2
                     + (
                         hasCommonScale
@@ -59,7 +65,11 @@ public class MarginalTests
     public async Task Regression_is_generalised_least_squares()
     {
         var (model, rows, likelihood) = await Case(hasCommonScale: true);
-        var (random, precision, pull) = (new RandomStream(1, 1, 1), Matrix<double>.Build.Dense(2, 2), Vector<double>.Build.Dense(2));
+        var (random, precision, pull) = (
+            new RandomStream(1, 1, 1),
+            Matrix<double>.Build.Dense(2, 2),
+            Vector<double>.Build.Dense(2)
+        );
         foreach (var own in rows)
         {
             var weighted = Covariance(model, own, First).Solve(Columns(own)).Transpose();
@@ -68,9 +78,18 @@ public class MarginalTests
         }
 
         likelihood.Hold(First.Fixed);
-        var regression = new Regression(likelihood.RegressionProducts(First, ref random), First.Fixed);
-        Assert.All(precision.Solve(pull).Zip(regression.Maximise()), pair => Near.Absolute(pair.First, pair.Second, 1e-7));
-        Near.Relative(precision.Inverse()[1, 1], regression.CovarianceRoots().Sum(root => root[1] * root[1]), 1e-7);
+        var regression = new Regression(
+            likelihood.RegressionProducts(First, ref random),
+            First.Fixed
+        );
+        Assert.All(precision.Solve(pull).Zip(regression.Maximise()), pair =>
+            Near.Absolute(pair.First, pair.Second, 1e-7)
+        );
+        Near.Relative(
+            precision.Inverse()[1, 1],
+            regression.CovarianceRoots().Sum(root => root[1] * root[1]),
+            1e-7
+        );
     }
 
     /// <summary>In a balanced one-way layout ζ and σ² integrate out, which leaves a density of ψ in the two sums of squares.</summary>
@@ -81,11 +100,19 @@ public class MarginalTests
         const int Size = 4;
         var random = new RandomStream(3, 1, 1);
         var groups = Generate.Map(new int[Groups], _ =>
-            random.Normal() is var level ? Generate.Map(new int[Size], _ => level + random.Normal()) : []
+            random.Normal() is var level
+                ? Generate.Map(new int[Size], _ => level + random.Normal())
+                : []
         );
         var data = new SimulatedData("y ~ 1 + (1 | id)", ["id", "y"], [], []);
-        data.Rows.AddRange(groups.SelectMany((values, id) => values.Select(value => (string[])[$"{id}", $"{value:R}"])));
-        var fit = await PlainRunner.Finish(PlainRunner.For(data, new() { Like = "lme4", Iterations = 20_000 }, "normal"));
+        data.Rows.AddRange(
+            groups.SelectMany(
+                (values, id) => values.Select(value => (string[])[$"{id}", $"{value:R}"])
+            )
+        );
+        var fit = await PlainRunner.Finish(
+            PlainRunner.For(data, new() { Like = "lme4", Iterations = 20_000 }, "normal")
+        );
         var drawn = fit.Trace.Pooled(fit.State).ConvertAll(chi => Math.Log(chi.InterceptVariance));
 
         var (within, between) = (
@@ -110,24 +137,36 @@ public class MarginalTests
         Assert.InRange(fit.State.RoundsRun, 0, 2.01 * fit.State.Iterations);
     }
 
-    private static Matrix<double> Columns(Observations rows) => Matrix<double>.Build.DenseOfRowMajor(rows.Count, 2, rows.Fixed);
+    private static Matrix<double> Columns(Observations rows) =>
+        Matrix<double>.Build.DenseOfRowMajor(rows.Count, 2, rows.Fixed);
 
     private static Vector<double> Residuals(Observations rows, Population chi) =>
-        Vector<double>.Build.Dense(rows.Response) - Columns(rows) * Vector<double>.Build.Dense(chi.Fixed);
+        Vector<double>.Build.Dense(rows.Response)
+        - Columns(rows) * Vector<double>.Build.Dense(chi.Fixed);
 
     private static Matrix<double> Covariance(ModelSpec model, Observations rows, Population chi) =>
         chi.ErrorVariance
         * (
             new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, 0)
-            + Matrix<double>.Build.DenseDiagonal(rows.Count, rows.Count, row => Math.Pow(model.KnownScaleOf(rows.SelectableRow(row)), 2))
+            + Matrix<double>.Build.DenseDiagonal(rows.Count, rows.Count, row =>
+                Math.Pow(model.KnownScaleOf(rows.SelectableRow(row)), 2)
+            )
         );
 
     /// <summary>Individuals of one to six rows, with known precisions and two slopes.</summary>
-    private static async Task<(ModelSpec Model, Observations[] Rows, MarginalLikelihood Likelihood)> Case(bool hasCommonScale)
+    private static async Task<(
+        ModelSpec Model,
+        Observations[] Rows,
+        MarginalLikelihood Likelihood
+    )> Case(bool hasCommonScale)
     {
         var model = new ModelSpec(
             2,
-            [new InterceptTerm(), new PrecisionTerm(1), new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, 0] }],
+            [
+                new InterceptTerm(),
+                new PrecisionTerm(1),
+                new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, 0] },
+            ],
             "normal",
             Seed: 1,
             HasCommonScale: hasCommonScale
@@ -136,9 +175,22 @@ public class MarginalTests
         var rows = Generate.Map(Generate.LinearRangeInt32(1, 6), count => new Observations(
             Generate.Map(new int[count], _ => random.Below(64) / 16.0),
             [.. Enumerable.Range(0, count).SelectMany(_ => (double[])[1, random.Normal()])],
-            [.. Enumerable.Range(0, count).SelectMany(_ => (double[])[0.5 + random.Uniform(), random.Normal(), random.Normal()])]
+            [
+                .. Enumerable
+                    .Range(0, count)
+                    .SelectMany(_ =>
+                        (double[])[0.5 + random.Uniform(), random.Normal(), random.Normal()]
+                    ),
+            ]
         ));
-        var runner = new PlainRunner(model, [.. rows.Select((own, id) => new Individual(model, $"{id}", own, new()))]);
-        return (model, rows, new(model, (await runner.Run(new ProductsRound { Population = First })).Own));
+        var runner = new PlainRunner(
+            model,
+            [.. rows.Select((own, id) => new Individual(model, $"{id}", own, new()))]
+        );
+        return (
+            model,
+            rows,
+            new(model, (await runner.Run(new ProductsRound { Population = First })).Own)
+        );
     }
 }

@@ -7,9 +7,16 @@ public class OccamWindowTests
     [InlineData(140)]
     public void Scores_of_a_model_and_of_its_neighbours_match_dense_algebra(int selectable)
     {
-        var (slow, solved) = (new SlowModel(selectable, 20, selectable, ramps: false), new SolvedModel());
+        var (slow, solved) = (
+            new SlowModel(selectable, 20, selectable, ramps: false),
+            new SolvedModel()
+        );
         var (problem, words) = (slow.Problem(), new ulong[3]);
-        foreach (var column in Enumerable.Range(0, slow.Design.Live.Length).Where(column => slow.Included[column + 1]))
+        foreach (
+            var column in Enumerable
+                .Range(0, slow.Design.Live.Length)
+                .Where(column => slow.Included[column + 1])
+        )
         {
             words[column / 64] |= 1UL << column;
         }
@@ -18,7 +25,9 @@ public class OccamWindowTests
         var scorer = new ModelScorer(problem);
         scorer.Centre(words, words.Length);
         Near.Absolute(slow.Score(slow.Included), scorer.Score(words), 1e-7);
-        Assert.All(slow.Mean(slow.Included).ToArray(), (mean, at) => Near.Absolute(mean, solved.Mean[at], 1e-8));
+        Assert.All(slow.Mean(slow.Included).ToArray(), (mean, at) =>
+            Near.Absolute(mean, solved.Mean[at], 1e-8)
+        );
 
         // Each model differs from the last in one column, and so from the swept one in more and more.
         bool[] included = [.. slow.Included];
@@ -42,7 +51,10 @@ public class OccamWindowTests
         var window = new OccamWindow(slow.Problem());
         window.Start(capacity);
         AssertScores(
-            slow.AllModels.Where(model => model.Count(flag => flag) <= largestSize + 1).Select(slow.Score).OrderDescending().Take(capacity),
+            slow.AllModels.Where(model => model.Count(flag => flag) <= largestSize + 1)
+                .Select(slow.Score)
+                .OrderDescending()
+                .Take(capacity),
             window
         );
         Assert.Equal(capacity >= 64, window.IsComplete);
@@ -72,12 +84,17 @@ public class OccamWindowTests
         window.Weigh(0);
         var all = window.Weights.ToArray();
         window.Weigh(0.03);
-        Assert.Equal(all.Select(weight => weight > 0.03), window.Weights.ToArray().Select(weight => weight > 0));
+        Assert.Equal(
+            all.Select(weight => weight > 0.03),
+            window.Weights.ToArray().Select(weight => weight > 0)
+        );
         Near.Absolute(1, window.Weights.ToArray().Sum(), 1e-12);
         window.Weigh(0.999);
         Assert.Equal(1, window.Weights[Array.IndexOf(all, all.Max())]);
     }
 
     private static void AssertScores(IEnumerable<double> expected, OccamWindow window) =>
-        Assert.Equal(expected, window.Scores.ToArray().OrderDescending(), (x, y) => Math.Abs(x - y) < 1e-8);
+        Assert.Equal(expected, window.Scores.ToArray().OrderDescending(), (x, y) =>
+            Math.Abs(x - y) < 1e-8
+        );
 }

@@ -27,7 +27,9 @@ public class RandomStreamTests
     [InlineData(2.9)]
     [InlineData(400)]
     public void Gamma_draws_are_gamma(double shape) =>
-        Near.Uniform(Draws(200_000, () => _random.Gamma(shape)).Select(x => Gamma.CDF(shape, 1, x)));
+        Near.Uniform(
+            Draws(200_000, () => _random.Gamma(shape)).Select(x => Gamma.CDF(shape, 1, x))
+        );
 
     [Theory]
     [InlineData(10, 0.3)]
@@ -36,15 +38,23 @@ public class RandomStreamTests
     {
         var draws = Draws(50_000, () => _random.Binomial(trials, probability));
         Near.Mean(trials * probability, draws);
-        Near.Mean(trials * probability * (1 - probability), draws.Select(x => Math.Pow(x - trials * probability, 2)));
+        Near.Mean(
+            trials * probability * (1 - probability),
+            draws.Select(x => Math.Pow(x - trials * probability, 2))
+        );
     }
 
     [Fact]
     public void First_draws_of_neighbouring_streams_are_uniform_and_uncorrelated()
     {
-        var firsts = Enumerable.Range(0, 30_000).Select(at => new RandomStream(at % 3, (ulong)(at / 3 % 100), at / 300).Uniform()).ToList();
+        var firsts = Enumerable
+            .Range(0, 30_000)
+            .Select(at => new RandomStream(at % 3, (ulong)(at / 3 % 100), at / 300).Uniform())
+            .ToList();
         Near.Uniform(firsts);
-        Assert.All([1, 3, 300], lag => Near.Mean(0.25, firsts.Zip(firsts.Skip(lag), (x, y) => x * y)));
+        Assert.All([1, 3, 300], lag =>
+            Near.Mean(0.25, firsts.Zip(firsts.Skip(lag), (x, y) => x * y))
+        );
     }
 
     [Fact]
@@ -66,35 +76,53 @@ public class RandomStreamTests
                     {
                         var budget = new UpdateBudget();
                         budget.Reset(pair.First);
-                        return Array.ConvertAll(pair.Second, claim => (double)budget.Take(claim, ref _random));
+                        return Array.ConvertAll(pair.Second, claim =>
+                            (double)budget.Take(claim, ref _random)
+                        );
                     })
                     .ToArray()
             )
             .ToList();
         Assert.All(counts, count => Assert.Equal(50, count.Sum()));
-        Assert.All([0.1, 0, 0.3, 0.05, 0.55], (share, at) => Near.Mean(50 * share, counts.Select(count => count[at])));
+        Assert.All([0.1, 0, 0.3, 0.05, 0.55], (share, at) =>
+            Near.Mean(50 * share, counts.Select(count => count[at]))
+        );
         Near.Mean(-50 * 0.3 * 0.55, counts.Select(count => (count[2] - 15) * (count[4] - 27.5)));
     }
 
     [Fact]
     public void Equal_shares_are_equal() =>
-        Assert.Equal([20, 0, 40], UpdateBudget.Split(60, [1, 0, 2], true, ref _random).Select(share => share.Updates));
+        Assert.Equal(
+            [20, 0, 40],
+            UpdateBudget.Split(60, [1, 0, 2], true, ref _random).Select(share => share.Updates)
+        );
 
-    private static List<double> Draws(int count, Func<double> draw) => [.. Enumerable.Range(0, count).Select(_ => draw())];
+    private static List<double> Draws(int count, Func<double> draw) =>
+        [.. Enumerable.Range(0, count).Select(_ => draw())];
 
     [Theory]
     [InlineData(3, 2, 5)]
     [InlineData(12, 0.5, -8)]
     [InlineData(400, 90, 0)]
-    public void Modified_half_normal_has_the_moments_that_quadrature_gives(double shape, double square, double linear)
+    public void Modified_half_normal_has_the_moments_that_quadrature_gives(
+        double shape,
+        double square,
+        double linear
+    )
     {
         var random = new RandomStream(1, 2, 3);
-        var draws = Enumerable.Range(0, 20_000).Select(_ => random.ModifiedHalfNormal(shape, square, linear)).ToList();
+        var draws = Enumerable
+            .Range(0, 20_000)
+            .Select(_ => random.ModifiedHalfNormal(shape, square, linear))
+            .ToList();
         var nodes = MathNet.Numerics.Generate.LinearSpaced(20_000, 0.001, 20);
-        var weights = Array.ConvertAll(nodes, x => Math.Exp((shape - 1) * Math.Log(x) - square * x * x - linear * x));
+        var weights = Array.ConvertAll(nodes, x =>
+            Math.Exp((shape - 1) * Math.Log(x) - square * x * x - linear * x)
+        );
         Assert.All([1, 2], power =>
             Near.Mean(
-                nodes.Zip(weights, (x, weight) => weight * Math.Pow(x, power)).Sum() / weights.Sum(),
+                nodes.Zip(weights, (x, weight) => weight * Math.Pow(x, power)).Sum()
+                    / weights.Sum(),
                 draws.Select(x => Math.Pow(x, power))
             )
         );

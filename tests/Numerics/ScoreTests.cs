@@ -34,7 +34,10 @@ public class ScoreTests
 
     [Theory]
     [MemberData(nameof(Models))]
-    public async Task Scores_are_the_gradient_of_the_marginal_likelihood_and_controls_have_mean_zero(string errors, string parts)
+    public async Task Scores_are_the_gradient_of_the_marginal_likelihood_and_controls_have_mean_zero(
+        string errors,
+        string parts
+    )
     {
         var (model, rows, chi) = Case(errors, parts);
         var vector = new ParameterVector(model, Priors.Sampler);
@@ -48,20 +51,34 @@ public class ScoreTests
 
         foreach (var (at, parameter) in vector.Members.Index())
         {
-            var slope = Slope(slow, step => vector.At([.. chart.Point.Select((place, other) => place + (other == at ? step : 0))], chi));
+            var slope = Slope(slow, step =>
+                vector.At(
+                    [.. chart.Point.Select((place, other) => place + (other == at ? step : 0))],
+                    chi
+                )
+            );
             Agree(slope, sampled[ScoreLayout.Controls + at], 0.02, parameter.Name);
         }
 
         var terms = slow.Terms(chi).Chunk(3_000).ToList();
-        Agree(Slope(slow, step => chi with { Fixed = [chi.Fixed[0], chi.Fixed[1] + step] }), sampled[^3], 0.02, "ζ");
         Agree(
-            terms.ConvertAll(batch => batch.Sum(term => term.Weight * term.Error) / batch.Sum(term => term.Weight)),
+            Slope(slow, step => chi with { Fixed = [chi.Fixed[0], chi.Fixed[1] + step] }),
+            sampled[^3],
+            0.02,
+            "ζ"
+        );
+        Agree(
+            terms.ConvertAll(batch =>
+                batch.Sum(term => term.Weight * term.Error) / batch.Sum(term => term.Weight)
+            ),
             sampled[^2],
             0.02,
             "error"
         );
         Agree(
-            terms.ConvertAll(batch => batch.Sum(term => term.Weight * term.Square) / batch.Sum(term => term.Weight)),
+            terms.ConvertAll(batch =>
+                batch.Sum(term => term.Weight * term.Square) / batch.Sum(term => term.Weight)
+            ),
             sampled[^1],
             0.03,
             "its square"
@@ -70,7 +87,10 @@ public class ScoreTests
 
     [Theory]
     [MemberData(nameof(Models))]
-    public async Task Draw_adds_up_to_the_residuals_and_the_regression_is_that_of_dense_matrices(string errors, string parts)
+    public async Task Draw_adds_up_to_the_residuals_and_the_regression_is_that_of_dense_matrices(
+        string errors,
+        string parts
+    )
     {
         var (model, rows, chi) = Case(errors, parts);
         var individual = new Individual(model, "one", rows, new());
@@ -87,33 +107,55 @@ public class ScoreTests
                     }
                 )
             ).Common;
-            var (design, state, buffer) = (individual.Design, individual.State.Samplers[0], Array.Empty<double>());
+            var (design, state, buffer) = (
+                individual.Design,
+                individual.State.Samplers[0],
+                Array.Empty<double>()
+            );
             var columns = design.Columns(ref buffer).ToArray().Chunk(design.Size).ToList();
             Assert.All(state.Rows, (row, at) =>
                 Near.Absolute(
                     row.Residual - row.Error,
-                    Simd.Dot(columns[at], state.Coefficients) + (design.StateSpace?.PartOf(at, state.Unselected) ?? 0),
+                    Simd.Dot(columns[at], state.Coefficients)
+                        + (design.StateSpace?.PartOf(at, state.Unselected) ?? 0),
                     1e-5
                 )
             );
-            var included = state.Coefficients.Skip(1).Select((value, at) => value == 0 ? 0 : 1 << at).Sum();
+            var included = state
+                .Coefficients.Skip(1)
+                .Select((value, at) => value == 0 ? 0 : 1 << at)
+                .Sum();
             var weights = model.Scale?.InputWeights(chi.ScaleEffects) ?? [];
             var noise = state
-                .Rows.Select((row, at) => Math.Pow(design.RowScale(at, weights), 2) / (1 + chi.Skewness * chi.Skewness) / row.Precision)
+                .Rows.Select(
+                    (row, at) =>
+                        Math.Pow(design.RowScale(at, weights), 2)
+                        / (1 + chi.Skewness * chi.Skewness)
+                        / row.Precision
+                )
                 .ToArray();
             var covariance =
-                (new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, included) + Matrix<double>.Build.DenseOfDiagonalArray(noise))
-                * (state.Sigma * state.Sigma);
+                (
+                    new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, included)
+                    + Matrix<double>.Build.DenseOfDiagonalArray(noise)
+                ) * (state.Sigma * state.Sigma);
             var x = Matrix<double>.Build.DenseOfRowMajor(3, 2, rows.Fixed);
             Assert.All((x.Transpose() * covariance.Solve(x)).EnumerateIndexed(), entry =>
-                Near.Absolute(entry.Item3, new ScoreSums(sums).Regression[3 * entry.Item1 + entry.Item2], 1e-4)
+                Near.Absolute(
+                    entry.Item3,
+                    new ScoreSums(sums).Regression[3 * entry.Item1 + entry.Item2],
+                    1e-4
+                )
             );
         }
     }
 
     [Theory]
     [MemberData(nameof(Models))]
-    public void Vector_returns_to_its_point_and_its_prior_has_the_jacobian(string errors, string parts)
+    public void Vector_returns_to_its_point_and_its_prior_has_the_jacobian(
+        string errors,
+        string parts
+    )
     {
         var (model, _, chi) = Case(errors, parts);
         var priors = Priors.Sampler.With(Parameters.ErrorVariance, new ScaleFreePrior(0.01));
@@ -126,7 +168,9 @@ public class ScoreTests
         {
             var point = Array.ConvertAll(vector.Members, _ => 2 * random.Normal());
             var there = vector.At(point, chi);
-            Assert.All(point.Zip(vector.Of(there)), pair => Near.Absolute(pair.First, pair.Second, 1e-8));
+            Assert.All(point.Zip(vector.Of(there)), pair =>
+                Near.Absolute(pair.First, pair.Second, 1e-8)
+            );
             var jacobian = Matrix<double>.Build.Dense(point.Length, point.Length, (member, along) =>
                 (Read(member, along, Nudge) - Read(member, along, -Nudge)) / (2 * Nudge)
             );
@@ -134,12 +178,23 @@ public class ScoreTests
                 .ParametersOf(model)
                 .Sum(one =>
                     priors[one].LogDensity(one.Read(there))
-                    + (one.ExtraConcentration > 0 ? one.ExtraConcentration * Math.Log(1 - Math.Pow(one.Read(there), 2)) : 0)
+                    + (
+                        one.ExtraConcentration > 0
+                            ? one.ExtraConcentration * Math.Log(1 - Math.Pow(one.Read(there), 2))
+                            : 0
+                    )
                 );
             gaps.Add(vector.LogPrior(there) - density - Math.Log(Math.Abs(jacobian.Determinant())));
 
             double Read(int member, int along, double step) =>
-                vector.Members[member].Read(vector.At([.. point.Select((place, at) => place + (at == along ? step : 0))], chi));
+                vector
+                    .Members[member]
+                    .Read(
+                        vector.At(
+                            [.. point.Select((place, at) => place + (at == along ? step : 0))],
+                            chi
+                        )
+                    );
         }
 
         Assert.All(gaps, gap => Near.Absolute(gaps[0], gap, 1e-5));
@@ -154,14 +209,24 @@ public class ScoreTests
     public void Blurred_errors_match_a_convolution(string errors, double skewness, double df)
     {
         var family = ErrorFamily.Named(errors);
-        var table = new BlurredErrors(family.Create(skewness, df), family.HasHeavyTails ? df : null);
-        var density = new BlurredDensity(family.Create(skewness, df), family.HasHeavyTails ? df : null);
+        var table = new BlurredErrors(
+            family.Create(skewness, df),
+            family.HasHeavyTails ? df : null
+        );
+        var density = new BlurredDensity(
+            family.Create(skewness, df),
+            family.HasHeavyTails ? df : null
+        );
         foreach (var blur in (double[])[0.003, 0.2, 1.7, 40])
         {
             foreach (var error in (double[])[-2.9, -0.6, 0.05, 1.1, 3.3])
             {
                 var places = new TablePlace[8];
-                table.Locate([0, 0, 0, 0, 0, error, double.NaN, 1e300], [0, 0, 0, 0, 0, blur, blur, blur], places);
+                table.Locate(
+                    [0, 0, 0, 0, 0, error, double.NaN, 1e300],
+                    [0, 0, 0, 0, 0, blur, blur, blur],
+                    places
+                );
                 Assert.True(table.TryAt(places[5], out var slopes));
                 Assert.All(places[6..], place => Assert.False(table.TryAt(place, out _)));
                 var (here, step) = (Z(error, skewness, df), 1e-3);
@@ -170,24 +235,40 @@ public class ScoreTests
                 [
                     (above - below) / (2 * step * here),
                     (above + below - 2 * here) / (step * step * here),
-                    family.IsSkewed ? Math.Log(Z(error, skewness + step, df) / Z(error, skewness - step, df)) / (2 * step) : slopes[2],
-                    Math.Log(Z(error, skewness, df * (1 + step)) / Z(error, skewness, df * (1 - step))) / (2 * step),
+                    family.IsSkewed
+                        ? Math.Log(Z(error, skewness + step, df) / Z(error, skewness - step, df))
+                            / (2 * step)
+                        : slopes[2],
+                    Math.Log(
+                        Z(error, skewness, df * (1 + step)) / Z(error, skewness, df * (1 - step))
+                    ) / (2 * step),
                 ];
-                Near.Absolute(Math.Log(here * 0.009 / Math.Sqrt(2 * Math.PI)), density.Log(error, blur), 1e-3);
+                Near.Absolute(
+                    Math.Log(here * 0.009 / Math.Sqrt(2 * Math.PI)),
+                    density.Log(error, blur),
+                    1e-3
+                );
                 Near.Absolute(
                     Math.Exp(density.Log(error, blur)),
                     Math.Exp(density.LogProbability(new(error - 0.01, error + 0.01), blur)) / 0.02,
                     0.02
                 );
                 Assert.All(expected, (value, at) =>
-                    Near.Absolute(value, slopes[at], 3e-3 * (1 + Math.Abs(value)), $"{at} at {error}, {blur}")
+                    Near.Absolute(
+                        value,
+                        slopes[at],
+                        3e-3 * (1 + Math.Abs(value)),
+                        $"{at} at {error}, {blur}"
+                    )
                 );
             }
 
             double Z(double error, double c, double f)
             {
                 var law = family.Create(c, f);
-                return Generate.LinearSpaced(2001, -9, 9).Sum(z => Math.Exp(law.LogDensity(error + z * Math.Sqrt(blur)) - z * z / 2));
+                return Generate
+                    .LinearSpaced(2001, -9, 9)
+                    .Sum(z => Math.Exp(law.LogDensity(error + z * Math.Sqrt(blur)) - z * z / 2));
             }
         }
     }
@@ -205,8 +286,16 @@ public class ScoreTests
             var x = Math.Clamp(random.Beta(a, b), 1e-6, 1 - 1e-6);
             var (byA, byB) = new BetaQuantiles(a, b).Slopes(x, 1 - x);
             var perDensity = Math.Exp(-Beta.PDFLn(a, b, x)) / (2 * Nudge);
-            Near.Relative((Beta.CDF(a * (1 - Nudge), b, x) - Beta.CDF(a * (1 + Nudge), b, x)) * perDensity, byA, 1e-3);
-            Near.Relative((Beta.CDF(a, b * (1 - Nudge), x) - Beta.CDF(a, b * (1 + Nudge), x)) * perDensity, byB, 1e-3);
+            Near.Relative(
+                (Beta.CDF(a * (1 - Nudge), b, x) - Beta.CDF(a * (1 + Nudge), b, x)) * perDensity,
+                byA,
+                1e-3
+            );
+            Near.Relative(
+                (Beta.CDF(a, b * (1 - Nudge), x) - Beta.CDF(a, b * (1 + Nudge), x)) * perDensity,
+                byB,
+                1e-3
+            );
         }
     }
 
@@ -215,7 +304,10 @@ public class ScoreTests
     public void Steps_sample_a_skewed_law_without_bias()
     {
         var (model, _, start) = Case("normal", "ramps");
-        var vector = new ParameterVector(model, Priors.Sampler.With(Parameters.InclusionSum, new GammaPrior(3, 0.2)));
+        var vector = new ParameterVector(
+            model,
+            Priors.Sampler.With(Parameters.InclusionSum, new GammaPrior(3, 0.2))
+        );
         var length = ScoreLayout.Length(model);
         var sums = new ScoreSums(
             new(
@@ -228,12 +320,25 @@ public class ScoreTests
                 ]
             )
         );
-        var (state, random, chi, logs) = (new LangevinState(), new RandomStream(1, 1, 1), start, new List<double>());
+        var (state, random, chi, logs) = (
+            new LangevinState(),
+            new RandomStream(1, 1, 1),
+            start,
+            new List<double>()
+        );
         while (logs.Count < 12_000)
         {
             var chart = new Chart(vector, chi);
-            var step = Langevin.Step(state, new(state, chart, sums, []), isWarmup: false, ref random);
-            var moved = vector.At([.. chart.Point.Zip(step, (place, change) => place + change)], chi);
+            var step = Langevin.Step(
+                state,
+                new(state, chart, sums, []),
+                isWarmup: false,
+                ref random
+            );
+            var moved = vector.At(
+                [.. chart.Point.Zip(step, (place, change) => place + change)],
+                chi
+            );
             chi = start.WithInclusion(start.InclusionRate, moved.InclusionSum);
             logs.Add(Math.Log(chi.InclusionSum));
         }
@@ -245,16 +350,28 @@ public class ScoreTests
     [Fact]
     public void Residuals_of_all_rows_are_those_of_each_row()
     {
-        var (design, data, settings) = PlainRunner.Learn(Catalogue.EveryTerm, new Careers(8, 10).Simulate(1).ToTable());
-        var (model, random, workspace) = (design.Model(settings), new RandomStream(1, 1, 1), new Workspace());
+        var (design, data, settings) = PlainRunner.Learn(
+            Catalogue.EveryTerm,
+            new Careers(8, 10).Simulate(1).ToTable()
+        );
+        var (model, random, workspace) = (
+            design.Model(settings),
+            new RandomStream(1, 1, 1),
+            new Workspace()
+        );
         var individual = new Individual(model, "1", data.Individuals[0].Observations, new());
-        var levels = new ShardLevels(Array.ConvertAll(model.LevelCounts, count => Enumerable.Range(0, count).ToArray()));
+        var levels = new ShardLevels(
+            Array.ConvertAll(model.LevelCounts, count => Enumerable.Range(0, count).ToArray())
+        );
         var round = new CensusRound { Population = new() { Fixed = Normals(model.FixedCount) } };
         workspace.Begin(model, round, 0, levels, Array.ConvertAll(model.LevelCounts, Normals));
         var rows = new SampledRow[individual.Design.RowCount];
         individual.FindResiduals(rows, workspace);
         Assert.NotEmpty(model.LevelCounts);
-        Assert.Equal(rows.Select((_, row) => individual.Residual(row, workspace)), rows.Select(row => row.Residual));
+        Assert.Equal(
+            rows.Select((_, row) => individual.Residual(row, workspace)),
+            rows.Select(row => row.Residual)
+        );
 
         double[] Normals(int count) => [.. Enumerable.Range(0, count).Select(_ => random.Normal())];
     }
@@ -266,7 +383,10 @@ public class ScoreTests
         var random = new RandomStream(1, 1, 1);
 
         // Each level's rows have a precision of 2 and a mean of 1.5.
-        var move = new LevelMove([.. Enumerable.Repeat<double[]>([2, 3], Levels).SelectMany(sums => sums)], new double[Levels]);
+        var move = new LevelMove(
+            [.. Enumerable.Repeat<double[]>([2, 3], Levels).SelectMany(sums => sums)],
+            new double[Levels]
+        );
         var before = move.DrawEffects(2, ref random);
         var after = move.DrawEffects(0.5, move.Standardise(before, 2), -0.9, ref random);
         Near.Absolute(0.75, after.Mean(), 0.01);
@@ -277,7 +397,9 @@ public class ScoreTests
     /// <param name="mostError">Above this standard error, the comparison would prove little.</param>
     private static void Agree(List<double> expected, double[] actual, double mostError, object what)
     {
-        var error = Math.Sqrt(expected.Variance() / expected.Count + actual.Variance() / actual.Length);
+        var error = Math.Sqrt(
+            expected.Variance() / expected.Count + actual.Variance() / actual.Length
+        );
         Assert.True(error < mostError, $"{what} has a standard error of {error}");
         Near.Absolute(expected.Mean(), actual.Mean(), 4.5 * error + 1e-5, what);
     }
@@ -287,13 +409,25 @@ public class ScoreTests
             .. slow.Terms(at(Nudge))
                 .Zip(slow.Terms(at(-Nudge)))
                 .Chunk(3_000)
-                .Select(batch => Math.Log(batch.Sum(pair => pair.First.Weight) / batch.Sum(pair => pair.Second.Weight)) / (2 * Nudge)),
+                .Select(batch =>
+                    Math.Log(
+                        batch.Sum(pair => pair.First.Weight) / batch.Sum(pair => pair.Second.Weight)
+                    ) / (2 * Nudge)
+                ),
         ];
 
     /// <summary>Batch means of the controls, the vector's scores, that of the second fixed effect, and the last row's error and its square.</summary>
-    private static async Task<double[][]> Sample(ModelSpec model, Observations rows, Population chi, Chart chart)
+    private static async Task<double[][]> Sample(
+        ModelSpec model,
+        Observations rows,
+        Population chi,
+        Chart chart
+    )
     {
-        var copies = Enumerable.Range(0, Copies).Select(copy => new Individual(model, $"{copy}", rows, new())).ToList();
+        var copies = Enumerable
+            .Range(0, Copies)
+            .Select(copy => new Individual(model, $"{copy}", rows, new()))
+            .ToList();
         var (runner, sweeps) = (new PlainRunner(model, copies), new List<double[]>());
         for (var number = 0; number < (Batches + 4) * SweepsPerBatch; number++)
         {
@@ -310,15 +444,32 @@ public class ScoreTests
                 ).Common
             );
             var errors = copies.ConvertAll(copy => copy.State.Samplers[0].Rows[^1].Error);
-            sweeps.Add([.. chart.Convert(sums.Total), sums.Regression[^2], errors.Sum(), errors.Sum(error => error * error)]);
+            sweeps.Add([
+                .. chart.Convert(sums.Total),
+                sums.Regression[^2],
+                errors.Sum(),
+                errors.Sum(error => error * error),
+            ]);
         }
 
         var batches = sweeps.Chunk(SweepsPerBatch).TakeLast(Batches).ToList();
-        return [.. sweeps[0].Select((_, at) => batches.Select(batch => batch.Average(sweep => sweep[at]) / Copies).ToArray())];
+        return
+        [
+            .. sweeps[0]
+                .Select(
+                    (_, at) =>
+                        batches
+                            .Select(batch => batch.Average(sweep => sweep[at]) / Copies)
+                            .ToArray()
+                ),
+        ];
     }
 
     /// <summary>Three rows. With ramps, the second ramp has no row and the centre lies between rows. Form may run against them.</summary>
-    private static (ModelSpec Model, Observations Rows, Population Chi) Case(string errors, string parts)
+    private static (ModelSpec Model, Observations Rows, Population Chi) Case(
+        string errors,
+        string parts
+    )
     {
         var model = new ModelSpec(
             2,
@@ -328,7 +479,10 @@ public class ScoreTests
                 .. If<RandomTerm>("columns", new ColumnsTerm(2)),
                 .. If<RandomTerm>("precision", new PrecisionTerm(1)),
                 .. If<RandomTerm>("form", new FadingTerm("x", 0, 1)),
-                .. If<RandomTerm>("slopes", new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, 0] }),
+                .. If<RandomTerm>(
+                    "slopes",
+                    new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, 0] }
+                ),
                 .. If<RandomTerm>("scale", SmallTerms.Scale),
                 .. If<RandomTerm>("leaning", SmallTerms.SigmaSlopes),
             ],
@@ -370,7 +524,11 @@ public class ScoreTests
             SigmaSlopes = If("leaning", 0.8, -0.6),
         };
         chi = parts.Contains("crowded") ? chi.WithInclusion(0.9, 1.5) : chi.WithInclusion(0.4, 3);
-        return (model, new([-1.4, 0.9, 1.6], [1, x[0], 1, x[1], 1, x[2]], stored), chi.WithVariances(4, 0.7));
+        return (
+            model,
+            new([-1.4, 0.9, 1.6], [1, x[0], 1, x[1], 1, x[2]], stored),
+            chi.WithVariances(4, 0.7)
+        );
 
         T[] If<T>(string part, params T[] values) => parts.Contains(part) ? values : [];
     }

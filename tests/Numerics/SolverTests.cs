@@ -12,19 +12,41 @@ public class SolverTests
     {
         // One solver serves every case, as in a workspace, so that what one leaves behind would show in the next.
         var (solver, products) = (SolverFor(ramps), new CrossProducts());
-        Gen.Select(Gen.Int, Gen.Int[1, 90], Gen.Int[0, 4].Select(at => new[] { 2, 5, 17, 70, 200 }[at]))
+        Gen.Select(
+                Gen.Int,
+                Gen.Int[1, 90],
+                Gen.Int[0, 4].Select(at => new[] { 2, 5, 17, 70, 200 }[at])
+            )
             .Sample(
                 (seed, rows, selectable) =>
                 {
                     var slow = new SlowModel(seed, rows, selectable, ramps);
-                    solver.Load(slow.Design, slow.Rows, slow.Population, seed % 2 == 0 ? slow.Included : []);
-                    Near.Absolute(slow.Explained(slow.Included), solver.Factor(slow.Included), 1e-7);
+                    solver.Load(
+                        slow.Design,
+                        slow.Rows,
+                        slow.Population,
+                        seed % 2 == 0 ? slow.Included : []
+                    );
+                    Near.Absolute(
+                        slow.Explained(slow.Included),
+                        solver.Factor(slow.Included),
+                        1e-7
+                    );
                     products.Reset(4);
                     solver.AddRegression(slow.Design, slow.Rows, 2, products);
                     var total = products.Finish().ToArray();
                     Assert.All(
-                        (2 * slow.Augmented.Transpose() * slow.Marginal(slow.Included).Solve(slow.Augmented)).EnumerateIndexed(),
-                        entry => Near.Absolute(entry.Item3, total[entry.Item1 * products.Stride + entry.Item2], 1e-7)
+                        (
+                            2
+                            * slow.Augmented.Transpose()
+                            * slow.Marginal(slow.Included).Solve(slow.Augmented)
+                        ).EnumerateIndexed(),
+                        entry =>
+                            Near.Absolute(
+                                entry.Item3,
+                                total[entry.Item1 * products.Stride + entry.Item2],
+                                1e-7
+                            )
                     );
                 },
                 seed: "0N0XIzNsQ0O2",
@@ -38,7 +60,11 @@ public class SolverTests
     [InlineData(false)]
     public void Coefficients_are_drawn_from_their_normal_law(bool ramps)
     {
-        var (slow, solver, random) = (new SlowModel(3, 7, 6, ramps), SolverFor(ramps), new RandomStream(1, 1, 1));
+        var (slow, solver, random) = (
+            new SlowModel(3, 7, 6, ramps),
+            SolverFor(ramps),
+            new RandomStream(1, 1, 1)
+        );
         solver.Load(slow.Design, slow.Rows, slow.Population, slow.Included);
         solver.Factor(slow.Included);
         var coefficients = new double[slow.Design.Size];
@@ -54,12 +80,19 @@ public class SolverTests
         var mean = slow.Mean(slow.Included);
         Assert.Equal(slow.Included, coefficients.Select(value => value != 0));
         Assert.All(slow.Rows, (row, at) =>
-            Near.Absolute(row.Residual - slow.Z.Row(at).Zip(coefficients, (z, value) => z * value).Sum(), row.Error, 1e-10)
+            Near.Absolute(
+                row.Residual - slow.Z.Row(at).Zip(coefficients, (z, value) => z * value).Sum(),
+                row.Error,
+                1e-10
+            )
         );
         Assert.All(slow.Covariance(slow.Included).EnumerateIndexed(), entry =>
             Near.Mean(
                 2.25 * entry.Item3,
-                draws.Select(draw => (draw[entry.Item1] - mean[entry.Item1]) * (draw[entry.Item2] - mean[entry.Item2]))
+                draws.Select(draw =>
+                    (draw[entry.Item1] - mean[entry.Item1])
+                    * (draw[entry.Item2] - mean[entry.Item2])
+                )
             )
         );
     }
@@ -70,26 +103,43 @@ public class SolverTests
     public void Flips_and_swaps_visit_each_model_as_often_as_its_posterior_says(bool ramps)
     {
         const int Scans = 200_000;
-        var (slow, solver, random) = (new SlowModel(5, 6, 5, ramps), SolverFor(ramps), new RandomStream(2, 2, 2));
+        var (slow, solver, random) = (
+            new SlowModel(5, 6, 5, ramps),
+            SolverFor(ramps),
+            new RandomStream(2, 2, 2)
+        );
         var (models, included) = (slow.AllModels.ToList(), slow.Included);
         var (weights, explained) = (
-            models.ConvertAll(model => Math.Exp(slow.LogWeight(model) - slow.Squares(model) / (2 * 1.3 * 1.3))),
+            models.ConvertAll(model =>
+                Math.Exp(slow.LogWeight(model) - slow.Squares(model) / (2 * 1.3 * 1.3))
+            ),
             models.ConvertAll(slow.Explained)
         );
         var visits = new double[models.Count];
         solver.Load(slow.Design, slow.Rows, slow.Population, []);
         for (var scan = 0; scan < Scans; scan++)
         {
-            var odds = new InclusionOdds(slow.Population, included.Count(flag => flag) - 1, slow.Design.Live.Length, 1.3);
+            var odds = new InclusionOdds(
+                slow.Population,
+                included.Count(flag => flag) - 1,
+                slow.Design.Live.Length,
+                1.3
+            );
             solver.UpdateInclusionBackwards(included, ref odds, ref random);
             var reported = solver.UpdateInclusion(included, ref odds, ref random);
             var model = models.FindIndex(other => other.AsSpan().SequenceEqual(included));
             visits[model]++;
-            Assert.True(Math.Abs(explained[model] - reported) < 1e-8 && odds.Size == included.Count(flag => flag) - 1);
+            Assert.True(
+                Math.Abs(explained[model] - reported) < 1e-8
+                    && odds.Size == included.Count(flag => flag) - 1
+            );
         }
 
-        Assert.All(visits, (count, model) => Near.Absolute(weights[model] / weights.Sum(), count / Scans, 0.005));
+        Assert.All(visits, (count, model) =>
+            Near.Absolute(weights[model] / weights.Sum(), count / Scans, 0.005)
+        );
     }
 
-    private static ISelectingSolver SolverFor(bool ramps) => ramps ? new RampSolver() : new DenseSolver();
+    private static ISelectingSolver SolverFor(bool ramps) =>
+        ramps ? new RampSolver() : new DenseSolver();
 }

@@ -6,12 +6,21 @@ public class ParameterMeaningsTests
 {
     [Fact]
     public void Skewness_says_which_tail_is_long() =>
-        Assert.Equal("below 0, the long tail is of low results; above 0, of high ones", ParameterMeanings.Of(Parameters.Skewness));
+        Assert.Equal(
+            "below 0, the long tail is of low results; above 0, of high ones",
+            ParameterMeanings.Of(Parameters.Skewness)
+        );
 
     [Fact]
     public void Variances_say_what_varies()
     {
-        Assert.StartsWith("the variance of form,", ParameterMeanings.Of(ParameterList.FadingVariances.Kind));
-        Assert.StartsWith("the variance of the slopes,", ParameterMeanings.Of(ParameterList.SlopeVariances.Kind));
+        Assert.StartsWith(
+            "the variance of form,",
+            ParameterMeanings.Of(ParameterList.FadingVariances.Kind)
+        );
+        Assert.StartsWith(
+            "the variance of the slopes,",
+            ParameterMeanings.Of(ParameterList.SlopeVariances.Kind)
+        );
     }
 }

@@ -16,7 +16,11 @@ public class AccessTests : Sandbox
     [InlineData("http://localhost.example:8470", "127.0.0.1", "SPARSELME_TOKEN")]
     [InlineData("8470", "127.0.0.1", "--urls")]
     [InlineData("http://[::1]:8470", "192.0.2.1", "--tls")]
-    public void Address_beyond_loopback_is_refused_without_a_guard(string url, string siloAddress, string words)
+    public void Address_beyond_loopback_is_refused_without_a_guard(
+        string url,
+        string siloAddress,
+        string words
+    )
     {
         var options = new ServeOptions
         {
@@ -36,16 +40,20 @@ public class AccessTests : Sandbox
         var metrics = new TaskCompletionSource();
         await using var collector = await MockServer.Start(async context =>
         {
-            if ((await new StreamReader(context.Request.Body).ReadToEndAsync()).Contains("http.server.request.duration"))
+            if (
+                (await new StreamReader(context.Request.Body).ReadToEndAsync()).Contains(
+                    "http.server.request.duration"
+                )
+            )
             {
                 metrics.TrySetResult();
             }
         });
         var start = ServerProcess.Alone(At("data"));
-        (start.Environment["OTEL_EXPORTER_OTLP_ENDPOINT"], start.Environment["OTEL_EXPORTER_OTLP_PROTOCOL"]) = (
-            collector.Urls.Single(),
-            "http/protobuf"
-        );
+        (
+            start.Environment["OTEL_EXPORTER_OTLP_ENDPOINT"],
+            start.Environment["OTEL_EXPORTER_OTLP_PROTOCOL"]
+        ) = (collector.Urls.Single(), "http/protobuf");
         start.Environment["OTEL_METRIC_EXPORT_INTERVAL"] = "300";
         using var server = await ServerProcess.Start(start);
         Assert.Equal(200, await Status(server, "Sec-Fetch-Site", "none"));
@@ -84,7 +92,13 @@ public class AccessTests : Sandbox
                 }
             )
         );
-        var start = ServerProcess.Alone(At("data"), "--oidc-authority", issuer.Urls.Single(), "--oidc-audience", "fits");
+        var start = ServerProcess.Alone(
+            At("data"),
+            "--oidc-authority",
+            issuer.Urls.Single(),
+            "--oidc-audience",
+            "fits"
+        );
         start.Environment["SPARSELME_TOKEN"] = Token;
         using var server = await ServerProcess.Start(start);
         (string Token, int Status)[] cases =
@@ -119,5 +133,10 @@ public class AccessTests : Sandbox
     }
 
     private static async Task<int> Status(ServerProcess server, string header, string value) =>
-        (int)(await server.Http.SendAsync(new(HttpMethod.Get, "/v1/fits") { Headers = { { header, value } } })).StatusCode;
+        (int)
+            (
+                await server.Http.SendAsync(
+                    new(HttpMethod.Get, "/v1/fits") { Headers = { { header, value } } }
+                )
+            ).StatusCode;
 }

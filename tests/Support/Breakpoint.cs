@@ -20,7 +20,8 @@ internal sealed class Breakpoint(string folder, string counter, int count)
         return start;
     }
 
-    public Task Reached() => Eventually.Holds(() => File.Exists(_path), () => $"{counter} did not reach {count}.");
+    public Task Reached() =>
+        Eventually.Holds(() => File.Exists(_path), () => $"{counter} did not reach {count}.");
 
     public void Release() => File.WriteAllText(_path + StartupHook.Released, "");
 
@@ -31,7 +32,10 @@ internal sealed class Breakpoint(string folder, string counter, int count)
         var errors = process.StandardError.ReadToEndAsync();
         try
         {
-            await Eventually.Holds(() => File.Exists(_path) || process.HasExited, () => $"{counter} did not reach {count}.");
+            await Eventually.Holds(
+                () => File.Exists(_path) || process.HasExited,
+                () => $"{counter} did not reach {count}."
+            );
         }
         finally
         {

@@ -26,7 +26,9 @@ public abstract class ClusterSandbox : Sandbox, IAsyncLifetime
         List<string> texts =
         [
             .. Silos.Select(silo => silo.Log),
-            .. Directory.GetFiles(At(""), "*", SearchOption.AllDirectories).Select(File.ReadAllText),
+            .. Directory
+                .GetFiles(At(""), "*", SearchOption.AllDirectories)
+                .Select(File.ReadAllText),
         ];
         Dispose();
         GC.SuppressFinalize(this);
@@ -34,7 +36,11 @@ public abstract class ClusterSandbox : Sandbox, IAsyncLifetime
     }
 
     internal async Task AddSilos(int count, params string[] flags) =>
-        await Task.WhenAll(Enumerable.Range(0, count).Select(_ => AddSilo(ServerProcess.Silo(Database.Connection, flags))));
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, count)
+                .Select(_ => AddSilo(ServerProcess.Silo(Database.Connection, flags)))
+        );
 
     internal async Task<ServerProcess> AddSilo(ProcessStartInfo start)
     {
@@ -63,5 +69,6 @@ public abstract class ClusterSandbox : Sandbox, IAsyncLifetime
         return record;
     }
 
-    internal string Logs() => string.Join("\n\n", Silos.Select(silo => string.Concat(silo.Log.TakeLast(6000))));
+    internal string Logs() =>
+        string.Join("\n\n", Silos.Select(silo => string.Concat(silo.Log.TakeLast(6000))));
 }

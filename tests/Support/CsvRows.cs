@@ -9,14 +9,20 @@ internal static class CsvRows
 
     public static List<CsvRow> Parse(string text)
     {
-        using var parser = new TextFieldParser(new StringReader(text)) { Delimiters = [","], TrimWhiteSpace = false };
+        using var parser = new TextFieldParser(new StringReader(text))
+        {
+            Delimiters = [","],
+            TrimWhiteSpace = false,
+        };
         var (names, rows) = (parser.ReadFields(), new List<CsvRow>());
         while (parser.ReadFields() is { } cells)
         {
             rows.Add(
                 cells.Length == names.Length
                     ? new(names, cells)
-                    : throw new InvalidDataException($"Row {rows.Count + 1} has {cells.Length} cells.")
+                    : throw new InvalidDataException(
+                        $"Row {rows.Count + 1} has {cells.Length} cells."
+                    )
             );
         }
 
@@ -24,7 +30,9 @@ internal static class CsvRows
     }
 
     public static double[] Numbers(string spaced) =>
-        Array.ConvertAll(spaced.Split(' '), text => double.Parse(text, CultureInfo.InvariantCulture));
+        Array.ConvertAll(spaced.Split(' '), text =>
+            double.Parse(text, CultureInfo.InvariantCulture)
+        );
 }
 
 internal sealed record CsvRow(string[] Names, string[] Cells)

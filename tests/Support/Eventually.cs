@@ -7,7 +7,8 @@ internal static class Eventually
 {
     private static readonly TimeSpan Limit = TimeSpan.FromMinutes(4);
 
-    public static Task Holds(Func<bool> condition, Func<string> failure) => Holds(() => Task.FromResult(condition()), failure);
+    public static Task Holds(Func<bool> condition, Func<string> failure) =>
+        Holds(() => Task.FromResult(condition()), failure);
 
     public static async Task Holds(Func<Task<bool>> condition, Func<string> failure)
     {

@@ -36,7 +36,9 @@ internal static class FitFile
                     path.Contains(text)
                     || (
                         new FileInfo(path).Length > 0
-                        && File.ReadAllBytes(path).AsSpan().IndexOf(System.Text.Encoding.UTF8.GetBytes(text)) >= 0
+                        && File.ReadAllBytes(path)
+                            .AsSpan()
+                            .IndexOf(System.Text.Encoding.UTF8.GetBytes(text)) >= 0
                     )
                 ),
         ];

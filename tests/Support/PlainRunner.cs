@@ -1,7 +1,8 @@
 namespace SparseLme.Tests;
 
 /// <summary>Takes individuals through rounds in a plain loop, for tests of the mathematics alone.</summary>
-internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> individuals) : IRoundRunner
+internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> individuals)
+    : IRoundRunner
 {
     private readonly Workspace _workspace = new();
 
@@ -14,14 +15,28 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
     private ShardLevels Census =>
         field ??= new([
             .. model.LevelCounts.Select(
-                (_, factor) => individuals.SelectMany(one => one.Design.Levels[factor]).Distinct().Order().ToArray()
+                (_, factor) =>
+                    individuals
+                        .SelectMany(one => one.Design.Levels[factor])
+                        .Distinct()
+                        .Order()
+                        .ToArray()
             ),
         ]);
 
-    public static FitContext For(SimulatedData data, FitSettings settings, string errors = "skew-t", string formula = null) =>
-        For(data.ToTable(), formula ?? data.Formula, settings, errors);
+    public static FitContext For(
+        SimulatedData data,
+        FitSettings settings,
+        string errors = "skew-t",
+        string formula = null
+    ) => For(data.ToTable(), formula ?? data.Formula, settings, errors);
 
-    public static FitContext For(Table table, string formula, FitSettings settings, string errors = "skew-t")
+    public static FitContext For(
+        Table table,
+        string formula,
+        FitSettings settings,
+        string errors = "skew-t"
+    )
     {
         (var design, var rows, settings) = Learn(formula, table, settings with { Errors = errors });
         var model = design.Model(settings);
@@ -32,7 +47,17 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
             design.Priors(settings),
             new(),
             FitTrace.Empty(),
-            new PlainRunner(model, [.. rows.Individuals.Select(one => new Individual(model, one.Id, one.Observations, new()))])
+            new PlainRunner(
+                model,
+                [
+                    .. rows.Individuals.Select(one => new Individual(
+                        model,
+                        one.Id,
+                        one.Observations,
+                        new()
+                    )),
+                ]
+            )
         );
     }
 
@@ -46,12 +71,15 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
     {
         settings ??= new();
         warnings ??= [];
-        var (choice, rows) = ModelChoice.Of(formula, settings).Read(table, new(), settings, warnings);
+        var (choice, rows) = ModelChoice
+            .Of(formula, settings)
+            .Read(table, new(), settings, warnings);
         var design = DesignLearner.Learn(choice, rows, new(), new(), warnings);
         return (design, Dataset.From(design, rows), choice.Settings);
     }
 
-    public static FitSettings Settings(bool refine) => new() { MethodName = refine ? "refined" : "vb" };
+    public static FitSettings Settings(bool refine) =>
+        new() { MethodName = refine ? "refined" : "vb" };
 
     public static async Task<FitContext> Finish(FitContext fit)
     {
@@ -74,8 +102,14 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
         _ = round.ScaleWeightsOf(model);
         _ = round is ExpectRound or SummariseRound ? law.ExpectLatents(new(1, 0, 1)) : default;
         _ = (round as InterweavingRound)?.LanesOf(model).Rate.Value;
-        _ = round is ChainRound { Pending.Change: Change.Transport } moved ? moved.Transport() : null;
-        _ = (round.Prior().GivenSlopes, round.Prior().Lanes, (round as InterweavingRound)?.LanesOf(model).Symmetric?.Lanes);
+        _ = round is ChainRound { Pending.Change: Change.Transport } moved
+            ? moved.Transport()
+            : null;
+        _ = (
+            round.Prior().GivenSlopes,
+            round.Prior().Lanes,
+            (round as InterweavingRound)?.LanesOf(model).Symmetric?.Lanes
+        );
 
         var before = GC.GetAllocatedBytesForCurrentThread();
         for (var index = 0; index < individuals.Count; index++)

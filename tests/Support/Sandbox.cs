@@ -19,7 +19,9 @@ public abstract class Sandbox : IDisposable
         var (output, errors) = (new StringWriter(), new StringWriter());
 
         // A command that hangs should fail its test, and not stall the whole run.
-        var code = await CommandLine.Run(arguments, new(output, errors, IsInteractive: false)).WaitAsync(TimeSpan.FromMinutes(6));
+        var code = await CommandLine
+            .Run(arguments, new(output, errors, IsInteractive: false))
+            .WaitAsync(TimeSpan.FromMinutes(6));
         return new(code, output.ToString(), errors.ToString());
     }
 
@@ -35,23 +37,29 @@ public abstract class Sandbox : IDisposable
     {
         var outcome = await Run(arguments);
         Assert.True(outcome.Code == 2, $"Exit {outcome.Code}: {outcome.Errors}");
-        var error = Assert.Single(outcome.Errors.Split('\n'), line => line.StartsWith("error: ", StringComparison.Ordinal));
+        var error = Assert.Single(outcome.Errors.Split('\n'), line =>
+            line.StartsWith("error: ", StringComparison.Ordinal)
+        );
         Assert.All(words, word => Assert.Contains(word, error));
         Assert.Empty(outcome.Output);
     }
 
     /// <summary>Starts the program as a process of its own.</summary>
-    internal static Process Launch(params string[] arguments) => Process.Start(StartInfo(arguments));
+    internal static Process Launch(params string[] arguments) =>
+        Process.Start(StartInfo(arguments));
 
-    internal static ProcessStartInfo StartInfo(params string[] arguments) => Checkout.Command(["dotnet", Checkout.Program, .. arguments]);
+    internal static ProcessStartInfo StartInfo(params string[] arguments) =>
+        Checkout.Command(["dotnet", Checkout.Program, .. arguments]);
 
     internal static Dictionary<string, CsvRow> Parameters(string fit) =>
         CsvRows.Read(Path.Combine(fit, "parameters.csv")).ToDictionary(row => row.Text("term"));
 
-    internal static System.Text.Json.JsonElement Summary(string fit) => Catalogue.Json(Path.Combine(fit, "summary.json"));
+    internal static System.Text.Json.JsonElement Summary(string fit) =>
+        Catalogue.Json(Path.Combine(fit, "summary.json"));
 
     /// <summary>The text of a fit's tables, which equal fits share byte for byte.</summary>
-    internal static string[] Tables(string fit) => [.. Directory.GetFiles(fit, "*.csv").Order().Select(File.ReadAllText)];
+    internal static string[] Tables(string fit) =>
+        [.. Directory.GetFiles(fit, "*.csv").Order().Select(File.ReadAllText)];
 
     /// <summary>A digest of every file in a folder.</summary>
     internal static string[] Contents(string folder) =>
@@ -59,7 +67,9 @@ public abstract class Sandbox : IDisposable
             .. Directory
                 .GetFiles(folder, "*", SearchOption.AllDirectories)
                 .Order()
-                .Select(path => $"{path} {System.IO.Hashing.XxHash3.HashToUInt64(File.ReadAllBytes(path))}"),
+                .Select(path =>
+                    $"{path} {System.IO.Hashing.XxHash3.HashToUInt64(File.ReadAllBytes(path))}"
+                ),
         ];
 
     internal string At(string name) => Path.Combine(_folder.FullName, name);
@@ -78,12 +88,19 @@ public abstract class Sandbox : IDisposable
     internal string CopyOf(string folder, string name)
     {
         Directory.CreateDirectory(At(name));
-        Array.ForEach(Directory.GetFiles(folder), path => File.Copy(path, Path.Combine(At(name), Path.GetFileName(path))));
+        Array.ForEach(Directory.GetFiles(folder), path =>
+            File.Copy(path, Path.Combine(At(name), Path.GetFileName(path)))
+        );
         return At(name);
     }
 
     /// <summary>Fits into a new folder, and returns it.</summary>
-    internal async Task<string> FitTo(string name, string data, string formula, params string[] flags)
+    internal async Task<string> FitTo(
+        string name,
+        string data,
+        string formula,
+        params string[] flags
+    )
     {
         await Succeed(["fit", data, "--formula", formula, "--out", At(name), .. flags]);
         return At(name);
@@ -91,7 +108,15 @@ public abstract class Sandbox : IDisposable
 
     internal async Task<string> SimulateCareers(int individuals, params string[] flags)
     {
-        await Succeed(["simulate", "careers", "--individuals", $"{individuals}", "--out", At("careers.csv"), .. flags]);
+        await Succeed([
+            "simulate",
+            "careers",
+            "--individuals",
+            $"{individuals}",
+            "--out",
+            At("careers.csv"),
+            .. flags,
+        ]);
         return At("careers.csv");
     }
 }

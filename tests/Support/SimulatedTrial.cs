@@ -21,12 +21,16 @@ internal sealed record SimulatedTrial(
     /// <summary>60 people with 8 rows. The errors are gamma of shape 2, with twice the spread in one arm.</summary>
     public static SimulatedTrial UnequalSpreads { get; } =
         new("skewed, unequal spreads", Between, 0.5, 60, (id, random, _) =>
-            Arm(id % 2, 8, 0.5 * Normal(random), () => (1 + id % 2) * (Gamma.Sample(random, 2, 1) - 2) / Math.Sqrt(2))
+            Arm(id % 2, 8, 0.5 * Normal(random), () =>
+                (1 + id % 2) * (Gamma.Sample(random, 2, 1) - 2) / Math.Sqrt(2)
+            )
         );
 
     /// <summary>12 clusters of 40 rows, which hardly differ.</summary>
     public static SimulatedTrial FewClusters { get; } =
-        new("12 like clusters", Between, 0.35, 12, (id, random, _) => Arm(id % 2, 40, 0.1 * Normal(random), () => Normal(random)));
+        new("12 like clusters", Between, 0.35, 12, (id, random, _) =>
+            Arm(id % 2, 40, 0.1 * Normal(random), () => Normal(random))
+        );
 
     public static IReadOnlyList<SimulatedTrial> All { get; } =
     [
@@ -41,12 +45,16 @@ internal sealed record SimulatedTrial(
         new("random slopes", "y ~ x + (x | id)", 0.25, 30, (_, random, _) =>
         {
             var (level, slope) = (Normal(random), 0.4 * Normal(random));
-            return Enumerable.Range(0, 8).Select(row => (row / 2.0, 0, level + slope * row / 2 + Normal(random)));
+            return Enumerable
+                .Range(0, 8)
+                .Select(row => (row / 2.0, 0, level + slope * row / 2 + Normal(random)));
         }) { Replicates = ManyReplicates },
         new("crossed factors", "y ~ x + (1 | id) + (1 | item)", 0.5, 20, (_, random, items) =>
         {
             var level = 0.5 * Normal(random);
-            return items.Select((own, item) => ((double)(item % 2), item, level + 0.3 * own + Normal(random)));
+            return items.Select(
+                (own, item) => ((double)(item % 2), item, level + 0.3 * own + Normal(random))
+            );
         }) { Replicates = ManyReplicates },
     ];
 
@@ -60,12 +68,23 @@ internal sealed record SimulatedTrial(
         var rows =
             from id in Enumerable.Range(0, People)
             from row in Person(id, random, items)
-            select new[] { $"p{id}", $"i{row.Item}", NumberText.Format(row.X), NumberText.Format(Effect * row.X + row.Noise) };
+            select new[]
+            {
+                $"p{id}",
+                $"i{row.Item}",
+                NumberText.Format(row.X),
+                NumberText.Format(Effect * row.X + row.Noise),
+            };
         return new(Formula, ["id", "item", "x", "y"], [.. rows], []);
     }
 
-    private static double Normal(Random random) => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);
+    private static double Normal(Random random) =>
+        MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);
 
-    private static IEnumerable<(double, int, double)> Arm(double arm, int rows, double level, Func<double> error) =>
-        Enumerable.Range(0, rows).Select(_ => (arm, 0, level + error()));
+    private static IEnumerable<(double, int, double)> Arm(
+        double arm,
+        int rows,
+        double level,
+        Func<double> error
+    ) => Enumerable.Range(0, rows).Select(_ => (arm, 0, level + error()));
 }

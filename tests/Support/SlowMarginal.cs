@@ -31,9 +31,13 @@ internal sealed class SlowMarginal
             );
             return new Hidden(
                 Gamma.Sample(random, origin.VarianceShape, origin.VarianceScale),
-                _design.Live.Select((_, column) => random.NextDouble() < rate ? 1 << column : 0).Sum(),
+                _design
+                    .Live.Select((_, column) => random.NextDouble() < rate ? 1 << column : 0)
+                    .Sum(),
                 precisions,
-                Generate.Map(precisions, precision => Math.Abs(Normal.Sample(random, 0, 1)) / Math.Sqrt(precision))
+                Generate.Map(precisions, precision =>
+                    Math.Abs(Normal.Sample(random, 0, 1)) / Math.Sqrt(precision)
+                )
             );
         });
     }
@@ -44,21 +48,38 @@ internal sealed class SlowMarginal
         var effects = EffectMatrix(chi);
         return Matrix<double>.Build.Dense(_rows.Count, _rows.Count, (first, second) =>
             EffectRow(first) * effects * EffectRow(second)
-            + _design.Live.Select((_, at) => (included >> at & 1) * chi.SlabVariance * Column(first, at) * Column(second, at)).Sum()
-            + (_model.Fading is null ? 0 : chi.FadingVariances[0] * Math.Exp(-Math.Abs(Time(first) - Time(second)) / chi.FadingLengths[0]))
+            + _design
+                .Live.Select(
+                    (_, at) =>
+                        (included >> at & 1)
+                        * chi.SlabVariance
+                        * Column(first, at)
+                        * Column(second, at)
+                )
+                .Sum()
+            + (
+                _model.Fading is null
+                    ? 0
+                    : chi.FadingVariances[0]
+                        * Math.Exp(-Math.Abs(Time(first) - Time(second)) / chi.FadingLengths[0])
+            )
         );
 
         double Column(int row, int live) => _columns[row * _design.Size + live + 1];
 
         double Time(int row) => _model.FadingOf(_rows.SelectableRow(row));
 
-        Vector<double> EffectRow(int row) => Vector<double>.Build.DenseOfArray([1, .. _model.SlopesOf(_rows.SelectableRow(row))]);
+        Vector<double> EffectRow(int row) =>
+            Vector<double>.Build.DenseOfArray([1, .. _model.SlopesOf(_rows.SelectableRow(row))]);
     }
 
     /// <summary>For each draw, its term of the likelihood, and the mean and the mean square of the last row's error. There must be three rows.</summary>
     public (double Weight, double Error, double Square)[] Terms(Population chi)
     {
-        var signals = Enumerable.Range(0, 1 << _design.Live.Length).Select(included => Signal(chi, included).ToArray()).ToArray();
+        var signals = Enumerable
+            .Range(0, 1 << _design.Live.Length)
+            .Select(included => Signal(chi, included).ToArray())
+            .ToArray();
         var sizes = Generate.Map(Generate.LinearRangeInt32(0, _design.Live.Length), size =>
             LogSizePrior(chi, size) - LogSizePrior(_origin, size)
         );
@@ -70,22 +91,33 @@ internal sealed class SlowMarginal
             _design.RowScale((int)row, _model.Scale?.InputWeights(chi.ScaleEffects) ?? [])
         );
         var leans = Generate.LinearRangeMap(0, 1, 2, row => _design.Lean((int)row, chi));
-        var ofScale = LogGammaRatio(chi.VarianceShape, chi.VarianceScale, _origin.VarianceShape, _origin.VarianceScale);
+        var ofScale = LogGammaRatio(
+            chi.VarianceShape,
+            chi.VarianceScale,
+            _origin.VarianceShape,
+            _origin.VarianceScale
+        );
         var ofPrecision = LogGammaRatio(chi.Df / 2, chi.Df / 2, _origin.Df / 2, _origin.Df / 2);
         return Generate.Map(_draws, draw =>
         {
-            var sigma = Math.Sqrt(_model.HasCommonScale ? chi.ErrorVariance : 1 / draw.ScalePrecision);
+            var sigma = Math.Sqrt(
+                _model.HasCommonScale ? chi.ErrorVariance : 1 / draw.ScalePrecision
+            );
             var (signal, rho) = (signals[draw.Included], draw.Precisions);
-            double Mean(int row) => scales[row] * (chi.Skewness / Math.Sqrt(inflation) * draw.HalfNormals[row] - offset);
+            double Mean(int row) =>
+                scales[row]
+                * (chi.Skewness / Math.Sqrt(inflation) * draw.HalfNormals[row] - offset);
             double Noise(int row) => scales[row] * scales[row] / (inflation * rho[row]);
-            double Left(int row) => (residuals[row] - (sigma - chi.SigmaCentre) * leans[row]) / sigma - Mean(row);
+            double Left(int row) =>
+                (residuals[row] - (sigma - chi.SigmaCentre) * leans[row]) / sigma - Mean(row);
 
             // The rows one at a time, each given those before it.
             var (y0, y1, y2) = (Left(0), Left(1), Left(2));
             var v0 = signal[0, 0] + Noise(0);
             var v1 = signal[1, 1] + Noise(1) - signal[0, 1] * signal[0, 1] / v0;
             var between = signal[1, 2] - signal[0, 1] * signal[0, 2] / v0;
-            var v2 = signal[2, 2] + Noise(2) - signal[0, 2] * signal[0, 2] / v0 - between * between / v1;
+            var v2 =
+                signal[2, 2] + Noise(2) - signal[0, 2] * signal[0, 2] / v0 - between * between / v1;
             y1 -= signal[0, 1] / v0 * y0;
             y2 -= signal[0, 2] / v0 * y0 + between / v1 * y1;
             var log =
@@ -105,7 +137,11 @@ internal sealed class SlowMarginal
     /// <summary>Ψ from its partial correlations, written out for up to two slopes.</summary>
     private static Matrix<double> EffectMatrix(Population chi)
     {
-        double[] roots = [Math.Sqrt(chi.InterceptVariance), .. chi.SlopeVariances.Select(Math.Sqrt)];
+        double[] roots =
+        [
+            Math.Sqrt(chi.InterceptVariance),
+            .. chi.SlopeVariances.Select(Math.Sqrt),
+        ];
         double[] r = [.. chi.SlopeCorrelations, 0, 0, 0];
         r[2] = r[0] * r[1] + r[2] * Math.Sqrt((1 - r[0] * r[0]) * (1 - r[1] * r[1]));
         return Matrix<double>.Build.Dense(roots.Length, roots.Length, (row, column) =>
@@ -113,10 +149,18 @@ internal sealed class SlowMarginal
         );
     }
 
-    private static Func<double, double> LogGammaRatio(double shape, double rate, double oldShape, double oldRate)
+    private static Func<double, double> LogGammaRatio(
+        double shape,
+        double rate,
+        double oldShape,
+        double oldRate
+    )
     {
         var constant =
-            shape * Math.Log(rate) - SpecialFunctions.GammaLn(shape) - oldShape * Math.Log(oldRate) + SpecialFunctions.GammaLn(oldShape);
+            shape * Math.Log(rate)
+            - SpecialFunctions.GammaLn(shape)
+            - oldShape * Math.Log(oldRate)
+            + SpecialFunctions.GammaLn(oldShape);
         return x => constant + (shape - oldShape) * Math.Log(x) - (rate - oldRate) * x;
     }
 
@@ -124,5 +168,10 @@ internal sealed class SlowMarginal
         SpecialFunctions.BetaLn(chi.InclusionA + size, chi.InclusionB + _design.Live.Length - size)
         - SpecialFunctions.BetaLn(chi.InclusionA, chi.InclusionB);
 
-    private sealed record Hidden(double ScalePrecision, int Included, double[] Precisions, double[] HalfNormals);
+    private sealed record Hidden(
+        double ScalePrecision,
+        int Included,
+        double[] Precisions,
+        double[] HalfNormals
+    );
 }

@@ -15,10 +15,16 @@ internal static class StartupHook
         // Orleans reads the attributes of every loaded assembly, and this one's are in assemblies that the program lacks.
         var folder = Path.GetDirectoryName(typeof(StartupHook).Assembly.Location);
         AssemblyLoadContext.Default.Resolving += (context, assembly) =>
-            Path.Combine(folder, $"{assembly.Name}.dll") is var file && File.Exists(file) ? context.LoadFromAssemblyPath(file) : null;
+            Path.Combine(folder, $"{assembly.Name}.dll") is var file && File.Exists(file)
+                ? context.LoadFromAssemblyPath(file)
+                : null;
 
         var parts = Environment.GetEnvironmentVariable(Variable).Split(' ', 3);
-        var (name, count, path) = (parts[0], int.Parse(parts[1], CultureInfo.InvariantCulture), parts[2]);
+        var (name, count, path) = (
+            parts[0],
+            int.Parse(parts[1], CultureInfo.InvariantCulture),
+            parts[2]
+        );
         Listener.InstrumentPublished = (instrument, listener) =>
         {
             if (instrument.Name == name)

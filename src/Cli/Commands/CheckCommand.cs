@@ -6,7 +6,14 @@ internal sealed class CheckCommand : Command
         : base("check", "Show how a file would be read under a formula, without a fit.")
     {
         var formula = this.Required("--formula", "F", "As for fit.");
-        var settings = this.Settings<FitSettings>("like", "errors", "scale", "sigma", "repeats", "rounding");
+        var settings = this.Settings<FitSettings>(
+            "like",
+            "errors",
+            "scale",
+            "sigma",
+            "repeats",
+            "rounding"
+        );
         var data = this.Data();
         SetAction(
             async (parsed, _) =>
@@ -14,7 +21,13 @@ internal sealed class CheckCommand : Command
                 var warnings = new List<string>();
                 try
                 {
-                    await Show(terminal.Output, formula(parsed), settings(parsed), data(parsed), warnings);
+                    await Show(
+                        terminal.Output,
+                        formula(parsed),
+                        settings(parsed),
+                        data(parsed),
+                        warnings
+                    );
                 }
                 finally
                 {
@@ -26,12 +39,19 @@ internal sealed class CheckCommand : Command
     }
 
     /// <summary>The columns come first, since they often explain an error in the design.</summary>
-    private static async Task Show(TextWriter output, string formula, FitSettings given, TableSource source, List<string> warnings)
+    private static async Task Show(
+        TextWriter output,
+        string formula,
+        FitSettings given,
+        TableSource source,
+        List<string> warnings
+    )
     {
         var choice = ModelChoice.Of(formula, given);
         var table = await source.Read(choice.Formula, warnings);
         (choice, var rows) = choice.Read(table, source.Settings, given, warnings);
-        var repeats = rows.Repeats.Length == 0 ? "" : $"{rows.Repeats.Length:N0} left out as repeats, ";
+        var repeats =
+            rows.Repeats.Length == 0 ? "" : $"{rows.Repeats.Length:N0} left out as repeats, ";
         var readings = rows.Readings.Value;
         var width = readings.Max(column => column.Name.Length) + 2;
         string[] lines =

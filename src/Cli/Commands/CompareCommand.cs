@@ -5,7 +5,11 @@ internal sealed class CompareCommand : Command
     public CompareCommand(Terminal terminal)
         : base("compare", "Rank fits of the same rows by how well they predict.")
     {
-        var folders = new Argument<string[]>("DIR") { Description = "The folders of the fits.", Arity = ArgumentArity.OneOrMore };
+        var folders = new Argument<string[]>("DIR")
+        {
+            Description = "The folders of the fits.",
+            Arity = ArgumentArity.OneOrMore,
+        };
         Add(folders);
         var settings = this.Settings<CompareSettings>();
         var output = this.Output();
@@ -22,15 +26,24 @@ internal sealed class CompareCommand : Command
                     terminal.Warn(await JobSession.Tidy(fits[^1], cancellation));
                 }
 
-                await using var local = cluster is null ? new EmbeddedRegistry(null, settings(parsed).Threads) : null;
-                var commentary = new Commentary(quiet(parsed) ? _ => { }
-                : terminal.Errors.WriteLine, terminal.Note, warning =>
-                    terminal.Warn([warning])
+                await using var local = cluster is null
+                    ? new EmbeddedRegistry(null, settings(parsed).Threads)
+                    : null;
+                var commentary = new Commentary(
+                    quiet(parsed) ? _ => { } : terminal.Errors.WriteLine,
+                    terminal.Note,
+                    warning => terminal.Warn([warning])
                 );
                 var comparison = new Comparison(fits, commentary, cancellation);
                 terminal.WriteTable(
                     output(parsed),
-                    (await comparison.Run(settings(parsed).Method, settings(parsed).Folds, cluster?.Registry ?? local!.Registry)).WriteCsv
+                    (
+                        await comparison.Run(
+                            settings(parsed).Method,
+                            settings(parsed).Folds,
+                            cluster?.Registry ?? local!.Registry
+                        )
+                    ).WriteCsv
                 );
             }
         );

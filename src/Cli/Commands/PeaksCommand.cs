@@ -11,7 +11,13 @@ internal sealed class PeaksCommand : StoredFitCommand
         SetAction(
             (parsed, fit, cancellation) =>
             {
-                var peaks = Screening.Peaks(fit, better(parsed), threads(parsed), null, cancellation);
+                var peaks = Screening.Peaks(
+                    fit,
+                    better(parsed),
+                    threads(parsed),
+                    null,
+                    cancellation
+                );
                 terminal.WriteTable(output(parsed), peaks.WriteCsv);
                 return Task.CompletedTask;
             }

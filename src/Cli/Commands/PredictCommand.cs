@@ -13,7 +13,12 @@ internal sealed class PredictCommand : StoredFitCommand
             async (parsed, fit, cancellation) =>
             {
                 InputGuard.RefuseToOverwrite(data(parsed).Path, output(parsed));
-                var (predictions, warnings) = await Predicting.Run(fit, data(parsed), settings(parsed), cancellation);
+                var (predictions, warnings) = await Predicting.Run(
+                    fit,
+                    data(parsed),
+                    settings(parsed),
+                    cancellation
+                );
                 terminal.WriteTable(output(parsed), predictions.Table().WriteCsv);
                 terminal.Warn(warnings);
             }

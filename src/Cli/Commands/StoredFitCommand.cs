@@ -7,7 +7,8 @@ internal abstract class StoredFitCommand : Command
     private readonly Func<ParseResult, string> _folder;
 
     protected StoredFitCommand(Terminal terminal, string name, string description)
-        : base(name, description) => (_terminal, _folder) = (terminal, this.Positional("DIR", "The folder of a fit."));
+        : base(name, description) =>
+        (_terminal, _folder) = (terminal, this.Positional("DIR", "The folder of a fit."));
 
     /// <summary>For a command that only reads the fit. It first finishes what an earlier command has left undone.</summary>
     protected void SetAction(Func<ParseResult, FitLocation, CancellationToken, Task> action) =>
@@ -26,7 +27,11 @@ internal abstract class StoredFitCommand : Command
             async (parsed, cancellation) =>
             {
                 await using var cluster = flags.Connect(parsed);
-                await action(parsed, ClusterFlags.Locate(cluster, _folder(parsed), _terminal), cancellation);
+                await action(
+                    parsed,
+                    ClusterFlags.Locate(cluster, _folder(parsed), _terminal),
+                    cancellation
+                );
             }
         );
     }

@@ -7,11 +7,38 @@ internal sealed class StudyCommand : Command
     public StudyCommand(Terminal terminal)
         : base("study", "Run the paper's simulation study, or go on with one that was stopped.")
     {
-        var folder = this.Required("--out", "DIR", "The folder for the results, the table and the figures.");
-        var replicates = this.Within("--replicates", "R", "Data sets for each cell.", PaperReplicates, 1, 1000);
-        var cells = this.Several("--cells", "N...", "Which of the cells, numbered 1 to 32 as in table.csv. [default: all]");
-        var individuals = this.Within("--individuals", "M", "Individuals in each data set.", StudyCell.PaperIndividuals, 2, 10_000);
-        var allocation = this.Choice("--allocation", "How window updates are shared out. [default: multinomial]", "multinomial", "equal");
+        var folder = this.Required(
+            "--out",
+            "DIR",
+            "The folder for the results, the table and the figures."
+        );
+        var replicates = this.Within(
+            "--replicates",
+            "R",
+            "Data sets for each cell.",
+            PaperReplicates,
+            1,
+            1000
+        );
+        var cells = this.Several(
+            "--cells",
+            "N...",
+            "Which of the cells, numbered 1 to 32 as in table.csv. [default: all]"
+        );
+        var individuals = this.Within(
+            "--individuals",
+            "M",
+            "Individuals in each data set.",
+            StudyCell.PaperIndividuals,
+            2,
+            10_000
+        );
+        var allocation = this.Choice(
+            "--allocation",
+            "How window updates are shared out. [default: multinomial]",
+            "multinomial",
+            "equal"
+        );
         var seed = this.Number<long>("--seed", "N", "Fixes the data and the fits. [default: 1]");
         var (threads, quiet, flags) = (this.Threads(), this.Quiet(), new ClusterFlags(this));
         SetAction(
@@ -26,8 +53,13 @@ internal sealed class StudyCommand : Command
                 );
                 var outputs = new OutputFolder(folder(parsed));
                 await using var cluster = flags.Connect(parsed);
-                var (work, report) = (outputs.Inside(".work"), quiet(parsed) ? TextWriter.Null : terminal.Errors);
-                await using (var local = cluster is null ? new EmbeddedRegistry(work, threads(parsed)) : null)
+                var (work, report) = (
+                    outputs.Inside(".work"),
+                    quiet(parsed) ? TextWriter.Null : terminal.Errors
+                );
+                await using (
+                    var local = cluster is null ? new EmbeddedRegistry(work, threads(parsed)) : null
+                )
                 {
                     var warnings = new List<string>();
                     var table = await new Study(plan, outputs).Run(
@@ -59,7 +91,9 @@ internal sealed class StudyCommand : Command
                     .Select(text =>
                     {
                         OptionChecks.Require(
-                            int.TryParse(text, out var cell) && cell >= 1 && cell <= StudyCell.Grid.Count,
+                            int.TryParse(text, out var cell)
+                                && cell >= 1
+                                && cell <= StudyCell.Grid.Count,
                             "--cells",
                             $"from 1 to {StudyCell.Grid.Count}",
                             text

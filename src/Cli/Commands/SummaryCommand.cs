@@ -6,7 +6,10 @@ internal sealed class SummaryCommand : StoredFitCommand
         : base(terminal, "summary", "Print a fit's estimates.")
     {
         var json = this.Switch("--json", "Print the contents of summary.json.");
-        var all = this.Switch("--all", "Show the model's own parameters and its priors too. The JSON always has them.");
+        var all = this.Switch(
+            "--all",
+            "Show the model's own parameters and its priors too. The JSON always has them."
+        );
         SetAction(
             (parsed, fit, cancellation) =>
             {

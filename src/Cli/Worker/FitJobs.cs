@@ -9,10 +9,20 @@ internal static class FitJobs
     {
         var reply = new FitReply(request);
         var constants = request.Find("constants")?.EnumerateObject().AsEnumerable() ?? [];
-        var fit = new FitRequest(request.Data(), request.Text("formula"), request.Options<FitSettings>(), request.Options<RunSettings>())
+        var fit = new FitRequest(
+            request.Data(),
+            request.Text("formula"),
+            request.Options<FitSettings>(),
+            request.Options<RunSettings>()
+        )
         {
-            Original = request.Find("original") is { } folder ? new FolderFit(folder.ToString()).Snapshot() : null,
-            Constants = constants.ToDictionary(entry => entry.Name, entry => Bits(entry.Value.GetString()!)),
+            Original = request.Find("original") is { } folder
+                ? new FolderFit(folder.ToString()).Snapshot()
+                : null,
+            Constants = constants.ToDictionary(
+                entry => entry.Name,
+                entry => Bits(entry.Value.GetString()!)
+            ),
         };
         var outcome = request.Find("cluster") is null
             ? await NewFit.Run(reply.Location, fit, request.Replies.Following(), request.Stop)
@@ -25,15 +35,28 @@ internal static class FitJobs
         var reply = new FitReply(request);
         var data = request.Data();
         var settings = request.Options<UpdateSettings>();
-        var outcome = await FitChange.Update(reply.Location, data, settings, request.Replies.Following(), request.Stop);
+        var outcome = await FitChange.Update(
+            reply.Location,
+            data,
+            settings,
+            request.Replies.Following(),
+            request.Stop
+        );
         if (settings.DryRun)
         {
             return reply.Of(outcome);
         }
 
         var table = await data.Read(outcome.Summary.Fit.Design.Formula, []);
-        var keys = reply.Location.Read(null, fit => RowMap.Of(fit, table, data.Settings, reply.Keys ?? []), request.Stop);
-        return reply.Of(outcome, ("map", new([], ["key"], keys.Select(key => new ResultRow([], key)))));
+        var keys = reply.Location.Read(
+            null,
+            fit => RowMap.Of(fit, table, data.Settings, reply.Keys ?? []),
+            request.Stop
+        );
+        return reply.Of(
+            outcome,
+            ("map", new([], ["key"], keys.Select(key => new ResultRow([], key))))
+        );
     }
 
     /// <summary>Also says what the front must erase from its own copy of the data, which may have more rows and columns than the fit.</summary>
@@ -44,8 +67,16 @@ internal static class FitJobs
         var data = request.Table("data");
         var kept = reply.Location.Read(null, fit => RowsOfOthers(fit, data, ids), request.Stop);
         var settings = request.Options<ResamplingSettings>();
-        var outcome = await Removal.Run(reply.Location, ids, settings, new(settings.Threads, request.Replies.Following(), request.Stop));
-        var mentions = outcome.Mentions ?? throw new InputException("An earlier removal was left unfinished. Start from the saved fit.");
+        var outcome = await Removal.Run(
+            reply.Location,
+            ids,
+            settings,
+            new(settings.Threads, request.Replies.Following(), request.Stop)
+        );
+        var mentions = outcome.Mentions
+            ?? throw new InputException(
+                "An earlier removal was left unfinished. Start from the saved fit."
+            );
         var rest = data.Take(kept);
         var edits =
             from column in mentions.Columns(rest).Index()
@@ -62,9 +93,17 @@ internal static class FitJobs
     }
 
     /// <summary>Numbers as text that no front will round.</summary>
-    public static string Opaque(double[] numbers) => Convert.ToBase64String(System.Runtime.InteropServices.MemoryMarshal.AsBytes(numbers.AsSpan()));
+    public static string Opaque(double[] numbers) =>
+        Convert.ToBase64String(
+            System.Runtime.InteropServices.MemoryMarshal.AsBytes(numbers.AsSpan())
+        );
 
-    private static double[] Bits(string opaque) => [.. System.Runtime.InteropServices.MemoryMarshal.Cast<byte, double>(Convert.FromBase64String(opaque))];
+    private static double[] Bits(string opaque) =>
+        [
+            .. System.Runtime.InteropServices.MemoryMarshal.Cast<byte, double>(
+                Convert.FromBase64String(opaque)
+            ),
+        ];
 
     private static IEnumerable<ResultRow> ChangedTexts(string[] texts, Mentions mentions) =>
         from text in texts.Index()
@@ -76,18 +115,36 @@ internal static class FitJobs
     {
         var design = fit.Snapshot.Design;
         var erased = fit.Spelt(ids).ToHashSet<string?>();
-        var owners = new InputReader(design.Formula, data, new ReadSettings().After(design.ReadSettings), fit.Vocabulary, []).ReadIds();
+        var owners = new InputReader(
+            design.Formula,
+            data,
+            new ReadSettings().After(design.ReadSettings),
+            fit.Vocabulary,
+            []
+        ).ReadIds();
         return [.. Enumerable.Range(0, data.RowCount).Where(row => !erased.Contains(owners[row]))];
     }
 
     /// <summary>The cluster is only borrowed: the fit comes back to the folder, and no rows stay behind, even after an error.</summary>
-    private static async Task<FitOutcome> OnCluster(Request request, FitRequest fit, FolderFit folder)
+    private static async Task<FitOutcome> OnCluster(
+        Request request,
+        FitRequest fit,
+        FolderFit folder
+    )
     {
-        await using var cluster = new ClusterRegistry(request.Text("cluster"), request.Find("tls")?.GetString() ?? ClusterFlags.Variable("SPARSELME_TLS"));
+        await using var cluster = new ClusterRegistry(
+            request.Text("cluster"),
+            request.Find("tls")?.GetString() ?? ClusterFlags.Variable("SPARSELME_TLS")
+        );
         var borrowed = new RegisteredFit(cluster.Registry, $"borrowed-{Guid.NewGuid():N}");
         try
         {
-            var outcome = await NewFit.Run(borrowed, fit, request.Replies.Following(), request.Stop);
+            var outcome = await NewFit.Run(
+                borrowed,
+                fit,
+                request.Replies.Following(),
+                request.Stop
+            );
             request.Replies.Warn(outcome.Warnings);
             return await FitTransfer.Pull(borrowed, folder, request.Stop);
         }
@@ -109,7 +166,9 @@ internal static class FitJobs
         }
         catch (Exception error)
         {
-            replies.Warn([$"The cluster may still hold the rows, as the fit {fit.Name}. {error.Message}"]);
+            replies.Warn([
+                $"The cluster may still hold the rows, as the fit {fit.Name}. {error.Message}",
+            ]);
         }
     }
 }

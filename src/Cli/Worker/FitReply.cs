@@ -19,7 +19,15 @@ internal sealed class FitReply
     public FolderFit Location { get; }
 
     /// <summary>Those of the fit's rows after the job. Null if there was no job to do.</summary>
-    public HashSet<double>? Keys => _taken is null ? null : [.. _tables.Single(table => table.Name == "rows").Table.Rows.Select(row => row.Numbers[0])];
+    public HashSet<double>? Keys =>
+        _taken is null
+            ? null
+            :
+            [
+                .. _tables
+                    .Single(table => table.Name == "rows")
+                    .Table.Rows.Select(row => row.Numbers[0]),
+            ];
 
     public JsonObject Of(FitOutcome outcome, params (string Name, ResultTable Table)[] more)
     {
@@ -32,8 +40,14 @@ internal sealed class FitReply
         {
             var summary = JsonNode.Parse(outcome.Summary.Json())!.AsObject();
             summary["formula"] = outcome.Summary.Fit.Design.Formula.ShownText;
-            summary["warnings"] = new JsonArray([.. outcome.Summary.Warnings.Select(warning => (JsonNode)words.Of(warning))]);
-            foreach (var (name, note) in summary.Where(entry => entry.Key.EndsWith("_note", StringComparison.Ordinal)).ToList())
+            summary["warnings"] = new JsonArray([
+                .. outcome.Summary.Warnings.Select(warning => (JsonNode)words.Of(warning)),
+            ]);
+            foreach (
+                var (name, note) in summary
+                    .Where(entry => entry.Key.EndsWith("_note", StringComparison.Ordinal))
+                    .ToList()
+            )
             {
                 summary[name] = note is null ? null : words.Of((string)note!);
             }
@@ -60,9 +74,26 @@ internal sealed class FitReply
         [
             ("parameters", PopulationTables.Parameters(summary)),
             ("spreads", PopulationTables.Spreads(summary)),
-            ("individuals", new(["id"], IndividualTables.IndividualColumns, individuals.Select(one => one.Individual))),
-            ("effects", new(["id", "term"], IndividualTables.EffectColumns, individuals.SelectMany(one => one.Effects))),
-            ("rows", new([], ["key", .. tables.RowColumns], individuals.SelectMany(one => one.Rows))),
+            (
+                "individuals",
+                new(
+                    ["id"],
+                    IndividualTables.IndividualColumns,
+                    individuals.Select(one => one.Individual)
+                )
+            ),
+            (
+                "effects",
+                new(
+                    ["id", "term"],
+                    IndividualTables.EffectColumns,
+                    individuals.SelectMany(one => one.Effects)
+                )
+            ),
+            (
+                "rows",
+                new([], ["key", .. tables.RowColumns], individuals.SelectMany(one => one.Rows))
+            ),
         ];
         if (fit.Model.LevelCounts.Length > 0)
         {
@@ -87,10 +118,20 @@ internal sealed class FitReply
         new(
             results.Individual,
             results.Effects,
-            [.. results.Rows.Cells.Zip(results.Fitted, (cells, values) => new ResultRow([], [keyOf(cells), .. values]))],
+            [
+                .. results.Rows.Cells.Zip(results.Fitted, (cells, values) =>
+                    new ResultRow([], [keyOf(cells), .. values])
+                ),
+            ],
             results.Rows.Numbers,
             results.Deviations
         );
 
-    private sealed record Kept(ResultRow Individual, List<ResultRow> Effects, ResultRow[] Rows, long[] Numbers, double[] Deviations);
+    private sealed record Kept(
+        ResultRow Individual,
+        List<ResultRow> Effects,
+        ResultRow[] Rows,
+        long[] Numbers,
+        double[] Deviations
+    );
 }

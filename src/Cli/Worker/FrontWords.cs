@@ -17,20 +17,34 @@ internal sealed partial class FrontWords(JsonElement request)
     public string Of(string text)
     {
         // A front's fit is made in one go, and cannot be resumed.
-        text = text.Replace("Run it again with --resume and", "Fit it again with", StringComparison.Ordinal)
-            .Replace("run it again with --resume and", "fit it again with", StringComparison.Ordinal);
-        return QuotedOrFlag().Replace(text, match => match.Groups["flag"].Success ? Argument(match) : match.Value);
+        text = text.Replace(
+                "Run it again with --resume and",
+                "Fit it again with",
+                StringComparison.Ordinal
+            )
+            .Replace(
+                "run it again with --resume and",
+                "fit it again with",
+                StringComparison.Ordinal
+            );
+        return QuotedOrFlag()
+            .Replace(text, match => match.Groups["flag"].Success ? Argument(match) : match.Value);
     }
 
     private static JsonElement Member(JsonElement json, string name) =>
-        json.ValueKind == JsonValueKind.Object && json.TryGetProperty(name, out var value) ? value : default;
+        json.ValueKind == JsonValueKind.Object && json.TryGetProperty(name, out var value)
+            ? value
+            : default;
 
-    private static string? Spelt(JsonElement json, string name) => Member(json, name) is { ValueKind: JsonValueKind.String } text ? text.GetString() : null;
+    private static string? Spelt(JsonElement json, string name) =>
+        Member(json, name) is { ValueKind: JsonValueKind.String } text ? text.GetString() : null;
 
     /// <summary>What stands in quotes is the user's own. The word after a flag may be its value.</summary>
-    [GeneratedRegex("""
-        "[^"\n]*"|(?<![^ (\n])--(?<flag>[a-z]+(?:-[a-z]+)*)(?: (?<word>[A-Za-z0-9]+(?:-[a-z]+)?)\b(?<purpose> to treat)?)?
-        """)]
+    [GeneratedRegex(
+        """
+            "[^"\n]*"|(?<![^ (\n])--(?<flag>[a-z]+(?:-[a-z]+)*)(?: (?<word>[A-Za-z0-9]+(?:-[a-z]+)?)\b(?<purpose> to treat)?)?
+            """
+    )]
     private static partial Regex QuotedOrFlag();
 
     private string Argument(Match match)
@@ -45,7 +59,10 @@ internal sealed partial class FrontWords(JsonElement request)
             return own + rest;
         }
 
-        if (match.Groups["purpose"].Success || options.Exists(option => option.Choices.Contains(word)))
+        if (
+            match.Groups["purpose"].Success
+            || options.Exists(option => option.Choices.Contains(word))
+        )
         {
             return $"{name}{Assign}\"{word}\"{match.Groups["purpose"].Value}";
         }

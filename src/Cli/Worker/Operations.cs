@@ -4,27 +4,55 @@ using System.Text.Json.Nodes;
 namespace SparseLme.Cli;
 
 /// <param name="Options">Those that a request may give. They are looked up only when one does.</param>
-internal sealed record Operation(string Name, Func<Request, Task<JsonObject>> Run, Func<IEnumerable<OptionSpec>> Options);
+internal sealed record Operation(
+    string Name,
+    Func<Request, Task<JsonObject>> Run,
+    Func<IEnumerable<OptionSpec>> Options
+);
 
 /// <summary>All that a <see cref="Worker"/> can be asked for.</summary>
 internal static class Operations
 {
     // A front has no files to read or write, and holds its fits itself.
-    private static readonly string[] OfFiles = ["sheet", "encoding", "levels", "no-report", "resume"];
+    private static readonly string[] OfFiles =
+    [
+        "sheet",
+        "encoding",
+        "levels",
+        "no-report",
+        "resume",
+    ];
 
     public static IReadOnlyList<Operation> All { get; } =
     [
         Quick("describe", _ => Description(), None),
         Quick("variable", Questions.Variable, Of<ReadSettings>),
-        new("fit", FitJobs.Fit, () => [.. Of<FitSettings>(), .. Of<RunSettings>().Where(option => option.Flag != "--force"), .. Of<ReadSettings>()]),
+        new("fit", FitJobs.Fit, () =>
+            [
+                .. Of<FitSettings>(),
+                .. Of<RunSettings>().Where(option => option.Flag != "--force"),
+                .. Of<ReadSettings>(),
+            ]
+        ),
         new("update", FitJobs.Update, () => [.. Of<UpdateSettings>(), .. Of<ReadSettings>()]),
         new("remove", FitJobs.Remove, Of<ResamplingSettings>),
         Quick("summary", Questions.Summary, None),
         Quick("design", Questions.Design, None),
         Quick("owners", Questions.Owners, None),
         Quick("matrix", Questions.Matrix, None),
-        Quick("covariances", request => request.Answer(("covariances", request.Read(EffectDraws.Covariances))), None),
-        Quick("likelihoods", request => request.Answer(("likelihoods", request.Read(fit => new RowLikelihoods(fit).Table()))), None),
+        Quick(
+            "covariances",
+            request => request.Answer(("covariances", request.Read(EffectDraws.Covariances))),
+            None
+        ),
+        Quick(
+            "likelihoods",
+            request =>
+                request.Answer(
+                    ("likelihoods", request.Read(fit => new RowLikelihoods(fit).Table()))
+                ),
+            None
+        ),
         new("predict", Questions.Predict, () => [.. Of<PredictSettings>(), .. Of<ReadSettings>()]),
         Quick("draws", Questions.Draws, Of<DrawSettings>),
         Quick("trajectories", Questions.Trajectories, None),
@@ -35,7 +63,8 @@ internal static class Operations
         Quick("simulate", Questions.Simulate, Of<CareerSettings>),
     ];
 
-    public static IEnumerable<OptionSpec> AllOptions => All.SelectMany(operation => operation.Options());
+    public static IEnumerable<OptionSpec> AllOptions =>
+        All.SelectMany(operation => operation.Options());
 
     /// <summary>The one that a request names, once its protocol and its options have been checked.</summary>
     public static Operation For(Request request)
@@ -47,28 +76,44 @@ internal static class Operations
         }
 
         var name = request.Text("request");
-        var operation = All.FirstOrDefault(one => one.Name == name) ?? throw new JsonException($"There is no request {Wording.Quote(name)}.");
-        return request.OptionNames.Except(operation.Options().Select(FrontWords.NameOf)).FirstOrDefault() is { } unknown
+        var operation = All.FirstOrDefault(one => one.Name == name)
+            ?? throw new JsonException($"There is no request {Wording.Quote(name)}.");
+        return
+            request
+                .OptionNames.Except(operation.Options().Select(FrontWords.NameOf))
+                .FirstOrDefault()
+                is { } unknown
             ? throw new InputException(Messages.UnknownOption.With(name, unknown))
             : operation;
     }
 
-    private static Operation Quick(string name, Func<Request, JsonObject> run, Func<IEnumerable<OptionSpec>> options) =>
-        new(name, request => Task.FromResult(run(request)), options);
+    private static Operation Quick(
+        string name,
+        Func<Request, JsonObject> run,
+        Func<IEnumerable<OptionSpec>> options
+    ) => new(name, request => Task.FromResult(run(request)), options);
 
     private static OptionSpec[] None() => [];
 
     private static IEnumerable<OptionSpec> Of<T>()
-        where T : class, new() => OptionTable<T>.All.Where(option => !OfFiles.Contains(option.Declared.Name));
+        where T : class, new() =>
+        OptionTable<T>.All.Where(option => !OfFiles.Contains(option.Declared.Name));
 
-    private static JsonArray List(IEnumerable<string> texts) => [.. texts.Select(text => (JsonNode)text)];
+    private static JsonArray List(IEnumerable<string> texts) =>
+        [.. texts.Select(text => (JsonNode)text)];
 
     private static JsonObject Description()
     {
         var requests = new JsonObject();
         foreach (var operation in All)
         {
-            requests[operation.Name] = new JsonObject(operation.Options().Select(option => KeyValuePair.Create(FrontWords.NameOf(option), (JsonNode?)Describe(option))));
+            requests[operation.Name] = new JsonObject(
+                operation
+                    .Options()
+                    .Select(option =>
+                        KeyValuePair.Create(FrontWords.NameOf(option), (JsonNode?)Describe(option))
+                    )
+            );
         }
 
         return new()

@@ -15,7 +15,8 @@ internal sealed class Replies(TextWriter output, FrontWords words)
 
     public void Note(string text) => Say("note", text);
 
-    public void Warn(IEnumerable<string> warnings) => warnings.ToList().ForEach(warning => Say("warning", warning));
+    public void Warn(IEnumerable<string> warnings) =>
+        warnings.ToList().ForEach(warning => Say("warning", warning));
 
     /// <summary>Passes on what a running job has to say.</summary>
     public Action<JobProgress> Following()
@@ -41,10 +42,20 @@ internal sealed class Replies(TextWriter output, FrontWords words)
         {
             OperationCanceledException => "stopped",
             JsonException => "bad_request",
-            InputException input => JsonNamingPolicy.SnakeCaseLower.ConvertName(input.Fault.ToString()),
+            InputException input => JsonNamingPolicy.SnakeCaseLower.ConvertName(
+                input.Fault.ToString()
+            ),
             _ => "failure",
         };
-        Send(Message("error", error is OperationCanceledException ? "Stopped." : error.Message.ReplaceLineEndings(" "), code));
+        Send(
+            Message(
+                "error",
+                error is OperationCanceledException
+                    ? "Stopped."
+                    : error.Message.ReplaceLineEndings(" "),
+                code
+            )
+        );
     }
 
     private void Say(string type, string text)
@@ -66,7 +77,10 @@ internal sealed class Replies(TextWriter output, FrontWords words)
         foreach (var (name, value) in kind?.Fields ?? [])
         {
             // A user's own text stays as it is, whatever it looks like.
-            fields[name] = value is long count ? count : name is "value" or "column" or "level" ? (string)value : words.Of((string)value);
+            fields[name] =
+                value is long count ? count
+                : name is "value" or "column" or "level" ? (string)value
+                : words.Of((string)value);
         }
 
         return new()

@@ -4,29 +4,43 @@ using System.Text.Json.Nodes;
 namespace SparseLme.Cli;
 
 /// <summary>One request to a <see cref="Worker"/>, with the means to answer it.</summary>
-internal sealed class Request(JsonElement json, Replies replies, RecentFits fits, CancellationToken stop)
+internal sealed class Request(
+    JsonElement json,
+    Replies replies,
+    RecentFits fits,
+    CancellationToken stop
+)
 {
     public Replies Replies => replies;
 
     public CancellationToken Stop => stop;
 
-    public IEnumerable<string> OptionNames => Find("options")?.EnumerateObject().Select(option => option.Name) ?? [];
+    public IEnumerable<string> OptionNames =>
+        Find("options")?.EnumerateObject().Select(option => option.Name) ?? [];
 
     /// <summary>The stored fit that it is about.</summary>
     public FolderFit Fit => fits.Open(Text("fit"));
 
     /// <summary>Null if it was left out.</summary>
     public JsonElement? Find(string name) =>
-        json.ValueKind == JsonValueKind.Object && json.TryGetProperty(name, out var value) && value.ValueKind != JsonValueKind.Null ? value : null;
+        json.ValueKind == JsonValueKind.Object
+        && json.TryGetProperty(name, out var value)
+        && value.ValueKind != JsonValueKind.Null
+            ? value
+            : null;
 
-    public string Text(string name) => Find(name)?.ToString() ?? throw new JsonException($"The request needs {name}.");
+    public string Text(string name) =>
+        Find(name)?.ToString() ?? throw new JsonException($"The request needs {name}.");
 
     /// <summary>One text, a list of them, or none.</summary>
     public string[] Texts(string name) =>
         Find(name) switch
         {
             null => [],
-            { ValueKind: JsonValueKind.Array } list => [.. list.EnumerateArray().Select(item => item.ToString())],
+            { ValueKind: JsonValueKind.Array } list =>
+            [
+                .. list.EnumerateArray().Select(item => item.ToString()),
+            ],
             { } one => [one.ToString()],
         };
 
@@ -51,7 +65,8 @@ internal sealed class Request(JsonElement json, Replies replies, RecentFits fits
     /// <summary>The ids asked for. They come as a table of one column, so that they are spelt as those of the data were.</summary>
     public string[] Ids() => Find("ids") is null ? [] : Table("ids").Columns[0];
 
-    public ComputedColumns? Computed() => Find("computed") is null ? null : new(Table("computed"), Find("axis")?.GetString());
+    public ComputedColumns? Computed() =>
+        Find("computed") is null ? null : new(Table("computed"), Find("axis")?.GetString());
 
     public T Read<T>(Func<StoredFit, T> read) => Fit.Read(null, read, stop);
 
@@ -71,24 +86,39 @@ internal sealed class Request(JsonElement json, Replies replies, RecentFits fits
 
     private string[] TextsOf(OptionSpec option)
     {
-        if (Find("options") is not { } options || !options.TryGetProperty(FrontWords.NameOf(option), out var value))
+        if (
+            Find("options") is not { } options
+            || !options.TryGetProperty(FrontWords.NameOf(option), out var value)
+        )
         {
             return [];
         }
 
         var isTruth = value.ValueKind is JsonValueKind.True or JsonValueKind.False;
         var isList = value.ValueKind is JsonValueKind.Array or JsonValueKind.Object;
-        var fits = option.IsSwitch ? isTruth : value.ValueKind is JsonValueKind.String or JsonValueKind.Number || (isList && option.IsRepeated);
+        var fits = option.IsSwitch
+            ? isTruth
+            : value.ValueKind is JsonValueKind.String or JsonValueKind.Number
+                || (isList && option.IsRepeated);
         var shown = value.ValueKind == JsonValueKind.Null ? "missing" : value.GetRawText();
         if (!fits)
         {
-            throw new InputException(Messages.BadOption.With(option.Flag, option.IsSwitch ? "true or false" : "one number or text", shown));
+            throw new InputException(
+                Messages.BadOption.With(
+                    option.Flag,
+                    option.IsSwitch ? "true or false" : "one number or text",
+                    shown
+                )
+            );
         }
 
         return value.ValueKind switch
         {
             JsonValueKind.Array => [.. value.EnumerateArray().Select(item => item.ToString())],
-            JsonValueKind.Object => [.. value.EnumerateObject().Select(entry => $"{entry.Name}={entry.Value}")],
+            JsonValueKind.Object =>
+            [
+                .. value.EnumerateObject().Select(entry => $"{entry.Name}={entry.Value}"),
+            ],
             _ => [value.ToString()],
         };
     }

@@ -23,8 +23,13 @@ internal static class TableFile
         var names = Texts(file);
         var types = Texts(file);
         TableBuilder.CheckSize(source, rows, names.Length);
-        var columns = names.Zip(types, (name, type) => (Name: name, Values: Column(file, type, rows))).ToList();
-        if (columns.Find(column => column.Values is DateColumn { FirstImpossible: >= 0 }) is (var name, DateColumn dates))
+        var columns = names
+            .Zip(types, (name, type) => (Name: name, Values: Column(file, type, rows)))
+            .ToList();
+        if (
+            columns.Find(column => column.Values is DateColumn { FirstImpossible: >= 0 }) is
+            (var name, DateColumn dates)
+        )
         {
             throw new InputException(
                 $"{source}, row {dates.FirstImpossible + 1}: column {Wording.Quote(name)} holds a date outside the years 1 to 9999."
@@ -33,7 +38,12 @@ internal static class TableFile
 
         if (firstKey is { } first)
         {
-            columns.Add((RowKeys.Column, new NumberColumn([.. Enumerable.Range(0, rows).Select(row => first + row)])));
+            columns.Add(
+                (
+                    RowKeys.Column,
+                    new NumberColumn([.. Enumerable.Range(0, rows).Select(row => first + row)])
+                )
+            );
         }
 
         return Table.Of(source, rows, columns);
@@ -45,7 +55,10 @@ internal static class TableFile
         using var file = File.Create(path);
         Put(file, [rows.Length]);
         PutTexts(file, [.. table.TextNames, .. table.NumberNames]);
-        PutTexts(file, [.. table.TextNames.Select(_ => Text), .. table.NumberNames.Select(_ => Number)]);
+        PutTexts(
+            file,
+            [.. table.TextNames.Select(_ => Text), .. table.NumberNames.Select(_ => Number)]
+        );
         for (var column = 0; column < table.TextNames.Length; column++)
         {
             var cells = Array.ConvertAll(rows, row => row.Texts[column]);
@@ -72,13 +85,17 @@ internal static class TableFile
         if (type is Number or Date)
         {
             // R's NA is a NaN of its own, and rows are sorted and hashed by their bits.
-            var values = Array.ConvertAll(Values<double>(file, rows), value => double.IsNaN(value) ? double.NaN : value);
+            var values = Array.ConvertAll(Values<double>(file, rows), value =>
+                double.IsNaN(value) ? double.NaN : value
+            );
             return type == Number ? new NumberColumn(values) : new DateColumn(values);
         }
 
         if (type is not (Text or Factor))
         {
-            throw new InvalidDataException($"A table has a column of the unknown type {Wording.Quote(type)}.");
+            throw new InvalidDataException(
+                $"A table has a column of the unknown type {Wording.Quote(type)}."
+            );
         }
 
         var labels = Texts(file);
@@ -89,7 +106,12 @@ internal static class TableFile
         }
 
         var contrasts = Texts(file);
-        return new FactorColumn(labels, codes, contrasts, [.. labels.Select(_ => Values<double>(file, contrasts.Length))]);
+        return new FactorColumn(
+            labels,
+            codes,
+            contrasts,
+            [.. labels.Select(_ => Values<double>(file, contrasts.Length))]
+        );
     }
 
     private static T[] Values<T>(Stream file, int count)
@@ -103,7 +125,9 @@ internal static class TableFile
     private static string[] Texts(Stream file)
     {
         var lengths = Values<int>(file, Values<int>(file, 1)[0]);
-        return Array.ConvertAll(lengths, length => Encoding.UTF8.GetString(Values<byte>(file, length)));
+        return Array.ConvertAll(lengths, length =>
+            Encoding.UTF8.GetString(Values<byte>(file, length))
+        );
     }
 
     private static void Put<T>(Stream file, T[] values)

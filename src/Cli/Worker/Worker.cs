@@ -24,7 +24,9 @@ internal sealed class Worker(TextReader input, TextWriter output)
     public async Task<int> Run()
     {
         // Ctrl+C in a terminal is the owner's to act on.
-        using var interrupts = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => signal.Cancel = true);
+        using var interrupts = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal =>
+            signal.Cancel = true
+        );
         var requests = Channel.CreateUnbounded<(string Line, CancellationToken Stop)>();
         var serving = Task.Run(async () =>
         {
@@ -33,7 +35,12 @@ internal sealed class Worker(TextReader input, TextWriter output)
                 await Serve(line, stop);
             }
         });
-        await Task.Factory.StartNew(() => Listen(requests.Writer), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        await Task.Factory.StartNew(
+            () => Listen(requests.Writer),
+            default,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         await Task.WhenAny(serving, Task.Delay(OrphanPatience));
         return CommandLine.Success;
     }
@@ -56,7 +63,12 @@ internal sealed class Worker(TextReader input, TextWriter output)
 
         if (GC.GetGCMemoryInfo().TotalCommittedBytes > IdleBytes)
         {
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            GC.Collect(
+                GC.MaxGeneration,
+                GCCollectionMode.Aggressive,
+                blocking: true,
+                compacting: true
+            );
         }
     }
 

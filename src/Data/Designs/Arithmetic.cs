@@ -6,7 +6,13 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
     /// <summary>As in R, only the result must be finite. So ifelse(x > 0, log(x), 0) has a value where log(x) has none.</summary>
     public double[] Number(Expression expression) => Checked(expression, Unchecked(expression));
 
-    public double[] Learn(Call call, double[] x, int distinctNeeded, Func<double[], double[]> learn, string? key = null)
+    public double[] Learn(
+        Call call,
+        double[] x,
+        int distinctNeeded,
+        Func<double[], double[]> learn,
+        string? key = null
+    )
     {
         if (bases.Constants.TryGetValue(key ?? call.Text, out var known))
         {
@@ -30,10 +36,15 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
             return values;
         }
 
-        if (!inputs.Numbers.ContainsKey(expression.Text) && !(expression is Call call && Functions.IsBasis(call)))
+        if (
+            !inputs.Numbers.ContainsKey(expression.Text)
+            && !(expression is Call call && Functions.IsBasis(call))
+        )
         {
             // The message names the innermost part that is at fault.
-            foreach (var part in expression.Children.Where(part => part is not Call { Function: "c" }))
+            foreach (
+                var part in expression.Children.Where(part => part is not Call { Function: "c" })
+            )
             {
                 if (Unchecked(part) is var own && IsUnusable(own[row]))
                 {
@@ -44,7 +55,9 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
 
         var causes = Inputs
             .Of(expression)
-            .Select(input => $"{input.Text} is {NumberText.Format(inputs.Numbers[input.Text][row])}")
+            .Select(input =>
+                $"{input.Text} is {NumberText.Format(inputs.Numbers[input.Text][row])}"
+            )
             .ToList();
         throw new InputException(
             $"{inputs.Place(row)}: {expression.Text} is {(double.IsNaN(values[row]) ? "not defined" : double.IsFinite(values[row]) ? "too large" : "infinite")}"
@@ -67,11 +80,16 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
             Constant constant => Everywhere(constant.Value),
             Quoted date => Everywhere(DateText.DayOf(date.Value)!.Value - DateText.Epoch),
             ColumnSet { Columns: [var column] } => Unchecked(column),
-            ColumnSet matrix => throw new InputException($"{matrix.Text} has several columns, and stands where one number is needed."),
+            ColumnSet matrix => throw new InputException(
+                $"{matrix.Text} has several columns, and stands where one number is needed."
+            ),
             Parentheses group => Unchecked(group.Inner),
             Negation negation => Array.ConvertAll(Unchecked(negation.Operand), value => -value),
             Not not => Array.ConvertAll(Unchecked(not.Operand), value => Choose(value, 0, 1)),
-            Chain { Operators: [Operators.In], Operands: [var value, var set] } => Among(Unchecked(value), set),
+            Chain { Operators: [Operators.In], Operands: [var value, var set] } => Among(
+                Unchecked(value),
+                set
+            ),
             Chain chain => Combined(chain),
             Call call => Apply(call),
             _ => throw new ArgumentOutOfRangeException(nameof(expression)),
@@ -80,7 +98,12 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
     private double[] Among(double[] values, Expression set)
     {
         var members = Functions.ListOf(set).Select(Unchecked).ToList();
-        return [.. values.Select((value, row) => members.Exists(member => member[row] == value) ? 1.0 : 0)];
+        return
+        [
+            .. values.Select(
+                (value, row) => members.Exists(member => member[row] == value) ? 1.0 : 0
+            ),
+        ];
     }
 
     private double[] Combined(Chain chain)
@@ -88,7 +111,10 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
         var result = Unchecked(chain.Operands[0]);
         foreach (var (symbol, operand) in chain.Operators.Zip(chain.Operands.Skip(1)))
         {
-            result = [.. result.Zip(Unchecked(operand), Operators.Of(symbol, inputs.HasEarlierReading))];
+            result =
+            [
+                .. result.Zip(Unchecked(operand), Operators.Of(symbol, inputs.HasEarlierReading)),
+            ];
         }
 
         return result;
@@ -103,16 +129,36 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
         switch (call.Function)
         {
             case Functions.Scale:
-                return Scaled(call, Checked(arguments[0]!, x), arguments[1] ?? Constant.True, arguments[2] ?? Constant.True);
+                return Scaled(
+                    call,
+                    Checked(arguments[0]!, x),
+                    arguments[1] ?? Constant.True,
+                    arguments[2] ?? Constant.True
+                );
             case "ifelse":
-                return [.. x.Zip(Unchecked(arguments[1]!), Unchecked(arguments[2]!)).Select(row => Choose(row.First, row.Second, row.Third))];
+                return
+                [
+                    .. x.Zip(Unchecked(arguments[1]!), Unchecked(arguments[2]!))
+                        .Select(row => Choose(row.First, row.Second, row.Third)),
+                ];
             case var name when Functions.Summaries.TryGetValue(name, out var summarise):
-                return Everywhere(Learn(call, Checked(arguments[0]!, x), 1, sorted => [summarise(sorted)])[0]);
+                return Everywhere(
+                    Learn(call, Checked(arguments[0]!, x), 1, sorted => [summarise(sorted)])[0]
+                );
             case "round" when inputs.HasEarlierReading && arguments[1] is { } digits:
-                return [.. x.Zip(Unchecked(digits), (value, count) => Math.Round(value * Math.Pow(10, count)) / Math.Pow(10, count))];
-            case var name when arguments is [_, { } second] && Functions.Pairwise.TryGetValue(name, out var combine):
+                return
+                [
+                    .. x.Zip(Unchecked(digits), (value, count) =>
+                        Math.Round(value * Math.Pow(10, count)) / Math.Pow(10, count)
+                    ),
+                ];
+            case var name
+                when arguments is [_, { } second]
+                    && Functions.Pairwise.TryGetValue(name, out var combine):
                 return [.. x.Zip(Unchecked(second), combine)];
-            case Functions.AsDate when inputs.Dates.Contains(call.Arguments[0].Text) || bases.IsDate(call.Arguments[0].Text):
+            case Functions.AsDate
+                when inputs.Dates.Contains(call.Arguments[0].Text)
+                    || bases.IsDate(call.Arguments[0].Text):
                 return Array.ConvertAll(x, Math.Floor);
             default:
                 return [.. x.Select(Functions.Elementwise[call.Function])];
@@ -124,8 +170,11 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
     {
         var constants = Learn(call, x, 2, sorted =>
         {
-            var centre = centring == Constant.True ? Curves.LearnScale(sorted)[0] : Number(centring)[0];
-            var spread = Math.Sqrt(sorted.Sum(value => (value - centre) * (value - centre)) / (sorted.Length - 1));
+            var centre =
+                centring == Constant.True ? Curves.LearnScale(sorted)[0] : Number(centring)[0];
+            var spread = Math.Sqrt(
+                sorted.Sum(value => (value - centre) * (value - centre)) / (sorted.Length - 1)
+            );
             return
             [
                 centre,

@@ -19,9 +19,16 @@ internal sealed class BSplines(double[] knots, int degree)
     private int Count => _all.Length - degree - 1;
 
     /// <summary>Inner knots that are not given lie at even quantiles of the values within the boundary.</summary>
-    public static double[] LearnKnots(double[] sorted, int count, double[]? inner, double[]? boundary)
+    public static double[] LearnKnots(
+        double[] sorted,
+        int count,
+        double[]? inner,
+        double[]? boundary
+    )
     {
-        double[] ends = boundary is null ? [sorted[0], sorted[^1]] : [boundary.Min(), boundary.Max()];
+        double[] ends = boundary is null
+            ? [sorted[0], sorted[^1]]
+            : [boundary.Min(), boundary.Max()];
         var within = Array.FindAll(sorted, value => value >= ends[0] && value <= ends[1]);
         return
         [
@@ -29,12 +36,19 @@ internal sealed class BSplines(double[] knots, int degree)
             .. inner?.Order()
                 ?? Enumerable
                     .Range(1, count)
-                    .Select(knot => SortedArrayStatistics.QuantileCustom(within, knot / (count + 1.0), QuantileDefinition.R7)),
+                    .Select(knot =>
+                        SortedArrayStatistics.QuantileCustom(
+                            within,
+                            knot / (count + 1.0),
+                            QuantileDefinition.R7
+                        )
+                    ),
         ];
     }
 
     /// <summary>Beyond the boundary, the last polynomial goes on.</summary>
-    public IEnumerable<double[]> Plain(double[] x) => Columns(Array.ConvertAll(x, value => Row(value, 0)));
+    public IEnumerable<double[]> Plain(double[] x) =>
+        Columns(Array.ConvertAll(x, value => Row(value, 0)));
 
     /// <summary>The part that has no curvature at the boundary, beyond which it is straight. Two Householder reflections find it, as in R.</summary>
     public IEnumerable<double[]> Natural(double[] x)
@@ -51,12 +65,18 @@ internal sealed class BSplines(double[] knots, int degree)
     }
 
     private static IEnumerable<double[]> Columns(double[][] rows) =>
-        Enumerable.InfiniteSequence(0, 1).Select(column => Array.ConvertAll(rows, row => row[column]));
+        Enumerable
+            .InfiniteSequence(0, 1)
+            .Select(column => Array.ConvertAll(rows, row => row[column]));
 
     private static double[] Reflector(double[] column, int from)
     {
         Array.Clear(column, 0, from);
-        Simd.SetScaled(column, (column[from] < 0 ? -1 : 1) / Math.Sqrt(Simd.Dot(column, column)), column);
+        Simd.SetScaled(
+            column,
+            (column[from] < 0 ? -1 : 1) / Math.Sqrt(Simd.Dot(column, column)),
+            column
+        );
         column[from] += 1;
         return column;
     }
@@ -82,9 +102,14 @@ internal sealed class BSplines(double[] knots, int degree)
             for (var at = cell - power; at <= cell; at++)
             {
                 var left = values[at] == 0 ? 0 : values[at] / (_all[at + power] - _all[at]);
-                var right = values[at + 1] == 0 ? 0 : values[at + 1] / (_all[at + power + 1] - _all[at + 1]);
+                var right =
+                    values[at + 1] == 0
+                        ? 0
+                        : values[at + 1] / (_all[at + power + 1] - _all[at + 1]);
                 values[at] =
-                    power > degree - derivative ? power * (left - right) : (x - _all[at]) * left + (_all[at + power + 1] - x) * right;
+                    power > degree - derivative
+                        ? power * (left - right)
+                        : (x - _all[at]) * left + (_all[at + power + 1] - x) * right;
             }
         }
 

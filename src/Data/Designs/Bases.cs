@@ -28,7 +28,8 @@ internal sealed partial class Bases
     public bool HasEarlierReading => !Constants.ContainsKey(PresentReadingKey);
 
     /// <summary>Where a basis has its constants. Those of a spline(x) end with its number of ramps, which each part of a formula chooses for itself.</summary>
-    public static string KeyOf(Call basis, bool isFixed) => isFixed && Functions.SizeOf(basis) is null ? $"fixed {basis.Text}" : basis.Text;
+    public static string KeyOf(Call basis, bool isFixed) =>
+        isFixed && Functions.SizeOf(basis) is null ? $"fixed {basis.Text}" : basis.Text;
 
     /// <summary>Whether a column that is used as a number holds dates.</summary>
     public bool IsDate(string column) => Constants.ContainsKey(DateKey(column));
@@ -49,10 +50,16 @@ internal sealed partial class Bases
     public Knots KnotsOf(Call spline, string key)
     {
         var growth = Constants.GetValueOrDefault(GrowthKey(key), [0, 0]);
-        return new(Constants[key], Functions.SizeOf(spline) ?? (int)Constants[key][^1], (int)growth[0], (int)growth[1]);
+        return new(
+            Constants[key],
+            Functions.SizeOf(spline) ?? (int)Constants[key][^1],
+            (int)growth[0],
+            (int)growth[1]
+        );
     }
 
-    public void SetGrowth(string key, Knots knots) => Constants[GrowthKey(key)] = [knots.Below, knots.Above];
+    public void SetGrowth(string key, Knots knots) =>
+        Constants[GrowthKey(key)] = [knots.Below, knots.Above];
 
     /// <summary>So that it is learnt again.</summary>
     public void Forget(string key)
@@ -69,5 +76,9 @@ internal sealed partial class Bases
 internal readonly record struct ValueRange(double Low, double Median, double High)
 {
     public static ValueRange Of(double[] sorted) =>
-        new(sorted[0], (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2, sorted[^1]);
+        new(
+            sorted[0],
+            (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2,
+            sorted[^1]
+        );
 }

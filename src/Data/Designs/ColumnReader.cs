@@ -18,7 +18,13 @@ internal sealed class ColumnReader
     private readonly Dictionary<int, string?[]> _labels = [];
     private readonly HashSet<int> _timed = [];
 
-    public ColumnReader(Formula formula, Table table, ReadSettings settings, Vocabulary? known, ICollection<string> warnings)
+    public ColumnReader(
+        Formula formula,
+        Table table,
+        ReadSettings settings,
+        Vocabulary? known,
+        ICollection<string> warnings
+    )
     {
         _table = table;
         _known = known;
@@ -40,10 +46,17 @@ internal sealed class ColumnReader
         _ids = [.. formula.Group.Columns.SelectMany(table.Matches)];
         _groups =
         [
-            .. formula.OtherGroups.SelectMany(group => group.Parts).OfType<ColumnName>().SelectMany(name => table.Matches(name.Name)),
+            .. formula
+                .OtherGroups.SelectMany(group => group.Parts)
+                .OfType<ColumnName>()
+                .SelectMany(name => table.Matches(name.Name)),
         ];
         _optional = [.. formula.OptionalColumns.SelectMany(table.Matches)];
-        _bounds = [.. formula.Cutoff?.Bound is ColumnName bound ? table.Matches(bound.Name) : [], .. _optional];
+        _bounds =
+        [
+            .. formula.Cutoff?.Bound is ColumnName bound ? table.Matches(bound.Name) : [],
+            .. _optional,
+        ];
         _isStored = settings.IsStored;
         int[] witnesses =
         [
@@ -51,7 +64,8 @@ internal sealed class ColumnReader
                 .ColumnsOf([
                     formula.Response,
                     .. formula.Variables.Where(variable =>
-                        Functions.CoreOf(variable) is var core && (core == variable || core is not ColumnName)
+                        Functions.CoreOf(variable) is var core
+                        && (core == variable || core is not ColumnName)
                     ),
                 ])
                 .SelectMany(table.Matches),
@@ -70,7 +84,11 @@ internal sealed class ColumnReader
             .Concat(_dates)
             .Where(pair => !_optional.Contains(pair.Key))
             .Select(pair => (pair.Key, (Func<int, bool>)(row => double.IsNaN(pair.Value[row]))))
-            .Concat(_labels.Select(pair => (pair.Key, (Func<int, bool>)(row => pair.Value[row] is null))));
+            .Concat(
+                _labels.Select(pair =>
+                    (pair.Key, (Func<int, bool>)(row => pair.Value[row] is null))
+                )
+            );
 
     /// <summary>The order of a column's levels, if the user has given one.</summary>
     public string[]? DeclaredLevels(int column) => _declared.GetValueOrDefault(column);
@@ -110,7 +128,9 @@ internal sealed class ColumnReader
     {
         if (!_dates.TryGetValue(column, out var days))
         {
-            days = _table.Types?[column] is DateColumn typed ? typed.DayNumbers(withTimes: false) : AsDates.Read(column);
+            days = _table.Types?[column] is DateColumn typed
+                ? typed.DayNumbers(withTimes: false)
+                : AsDates.Read(column);
             _dates[column] = days;
         }
 
@@ -124,7 +144,12 @@ internal sealed class ColumnReader
         var days = Dates(column);
         return _table.Types?[column] is DateColumn typed
             ? typed.DayNumbers(withTimes: true)
-            : [.. days.Zip(Moments(column), (day, moment) => moment is null ? day : day + DateText.ShareOfDay(moment))];
+            :
+            [
+                .. days.Zip(Moments(column), (day, moment) =>
+                    moment is null ? day : day + DateText.ShareOfDay(moment)
+                ),
+            ];
     }
 
     /// <summary>A column of dates with their times of day, and with null for missing.</summary>
@@ -143,7 +168,10 @@ internal sealed class ColumnReader
         {
             if (!texts.TryGetValue(cell, out moments[row]) && !double.IsNaN(days[row]))
             {
-                moments[row] = DateText.Moment((int)days[row], _timed.Contains(column) ? DateText.WithClock(cell) : cell);
+                moments[row] = DateText.Moment(
+                    (int)days[row],
+                    _timed.Contains(column) ? DateText.WithClock(cell) : cell
+                );
                 texts[cell] = moments[row];
             }
         }
@@ -152,7 +180,8 @@ internal sealed class ColumnReader
     }
 
     /// <summary>With null for missing, and with one spelling for each value.</summary>
-    public string?[] Labels(int column) => _labels.GetValueOrDefault(column) ?? (_labels[column] = ReadLabels(column));
+    public string?[] Labels(int column) =>
+        _labels.GetValueOrDefault(column) ?? (_labels[column] = ReadLabels(column));
 
     /// <summary>A column with its numbers and dates written as our own files write them.</summary>
     /// <param name="respells">Whether labels get the fit's spelling too.</param>
@@ -162,21 +191,32 @@ internal sealed class ColumnReader
         if (_numbers.TryGetValue(column, out var numbers))
         {
             var isTyped = _table.Types?[column] is NumberColumn;
-            return [.. cells.Zip(numbers, (cell, number) => double.IsNaN(number) ? "" : isTyped ? cell : NumberCell(column, cell, number))];
+            return [.. cells.Zip(numbers, (cell, number) => double.IsNaN(number) ? ""
+                    : isTyped ? cell
+                    : NumberCell(column, cell, number))];
         }
 
-        if (_dates.ContainsKey(column) && (_timed.Contains(column) || _groups.Contains(column) || _labels.ContainsKey(column)))
+        if (
+            _dates.ContainsKey(column)
+            && (_timed.Contains(column) || _groups.Contains(column) || _labels.ContainsKey(column))
+        )
         {
             return Array.ConvertAll(Moments(column), moment => moment ?? "");
         }
 
         if (_dates.TryGetValue(column, out var days))
         {
-            var texts = days.Distinct().ToDictionary(day => day, day => double.IsNaN(day) ? "" : DateText.Format((int)day));
+            var texts = days.Distinct()
+                .ToDictionary(
+                    day => day,
+                    day => double.IsNaN(day) ? "" : DateText.Format((int)day)
+                );
             return Array.ConvertAll(days, day => texts[day]);
         }
 
-        return respells && _labels.TryGetValue(column, out var labels) ? Array.ConvertAll(labels, label => label ?? "") : cells;
+        return respells && _labels.TryGetValue(column, out var labels)
+            ? Array.ConvertAll(labels, label => label ?? "")
+            : cells;
     }
 
     /// <summary>How each column was read.</summary>
@@ -213,39 +253,66 @@ internal sealed class ColumnReader
     {
         var cells = _table.Columns[column];
         var declared = DeclaredLevels(column)?.ToHashSet() ?? [];
-        var canonical = cells.Distinct().ToDictionary(cell => cell, cell => IsMissing(cell) ? null : LabelText.Canonical(cell));
+        var canonical = cells
+            .Distinct()
+            .ToDictionary(cell => cell, cell => IsMissing(cell) ? null : LabelText.Canonical(cell));
         var labels = canonical.Values.OfType<string>().ToHashSet();
         var known = _known?.SpellingsOf(
-            part => part is ColumnName name && _table.Matches(name.Name) is [var only] && only == column,
+            part =>
+                part is ColumnName name
+                && _table.Matches(name.Name) is [var only]
+                && only == column,
             labels
         )
             ?? declared;
         var byValue = declared.Count > 0 && _known is null ? [] : ByValue(column, labels, known);
-        var respelt = Spellings.Respell([.. labels.Except(byValue.Keys)], known, ignoresCase: !_ids.Contains(column));
+        var respelt = Spellings.Respell(
+            [.. labels.Except(byValue.Keys)],
+            known,
+            ignoresCase: !_ids.Contains(column)
+        );
         if (
             respelt
                 .Where(pair =>
-                    Spellings.Logical(pair.Key, allowsShort: true) is null && Spellings.Key(pair.Key) != Spellings.Key(pair.Value)
+                    Spellings.Logical(pair.Key, allowsShort: true) is null
+                    && Spellings.Key(pair.Key) != Spellings.Key(pair.Value)
                 )
                 .ToList()
             is [_, ..] recased
         )
         {
-            var pairs = recased.Select(pair => $"{Wording.Quote(pair.Key)} was read as {Wording.Quote(pair.Value)}");
+            var pairs = recased.Select(pair =>
+                $"{Wording.Quote(pair.Key)} was read as {Wording.Quote(pair.Value)}"
+            );
             _warnings.Add(Messages.LabelsRespelt.With(_table.Names[column], Wording.List(pairs)));
         }
 
         return Array.ConvertAll(cells, cell =>
-            canonical[cell] is { } label ? byValue.GetValueOrDefault(label) ?? respelt.GetValueOrDefault(label, label) : null
+            canonical[cell] is { } label
+                ? byValue.GetValueOrDefault(label) ?? respelt.GetValueOrDefault(label, label)
+                : null
         );
 
         // Typed text has its own way to be missing, so NA there is a label like any other.
         bool IsMissing(string cell) =>
-            cell == "" || (_table.Types is null ? _missing.IsLabel(cell) && !declared.Contains(cell) : _missing.IsDeclared(cell));
+            cell == ""
+            || (
+                _table.Types is null
+                    ? _missing.IsLabel(cell) && !declared.Contains(cell)
+                    : _missing.IsDeclared(cell)
+            );
     }
 
-    private Dictionary<string, string> ByValue(int column, HashSet<string> labels, HashSet<string> known) =>
-        new DateLabels(AsDates, column, known, _known?.Design.ReadSettings.DayFirst).Respell(labels, _isStored) is { Count: > 0 } dates
+    private Dictionary<string, string> ByValue(
+        int column,
+        HashSet<string> labels,
+        HashSet<string> known
+    ) =>
+        new DateLabels(AsDates, column, known, _known?.Design.ReadSettings.DayFirst).Respell(
+            labels,
+            _isStored
+        )
+            is { Count: > 0 } dates
             ? dates
             : DecimalLabels.Respell(labels, known);
 }

@@ -22,13 +22,22 @@ internal sealed class ComputedColumns
     public ComputedColumns(Table table, string? axis)
     {
         var ids = table.Columns[table.Find(IdColumn)];
-        var computed = table.Names.Index().Where(column => column.Item is not (IdColumn or PlaceColumn)).ToList();
+        var computed = table
+            .Names.Index()
+            .Where(column => column.Item is not (IdColumn or PlaceColumn))
+            .ToList();
         Axis = axis is null ? null : FormulaParser.Parse($"y ~ {axis}").Terms;
-        _places = NumbersOf(table.Find(PlaceColumn)) ?? throw new InputException($"The computed columns need numbers in {PlaceColumn}.");
-        _columns = computed.Where(column => NumbersOf(column.Index) is not null).ToDictionary(column => column.Item, column => NumbersOf(column.Index)!);
+        _places = NumbersOf(table.Find(PlaceColumn))
+            ?? throw new InputException($"The computed columns need numbers in {PlaceColumn}.");
+        _columns = computed
+            .Where(column => NumbersOf(column.Index) is not null)
+            .ToDictionary(column => column.Item, column => NumbersOf(column.Index)!);
         _factors = computed
             .Where(column => table.Types?[column.Index] is FactorColumn)
-            .ToDictionary(column => column.Item, column => Array.ConvertAll(table.Columns[column.Index], LabelText.Canonical));
+            .ToDictionary(
+                column => column.Item,
+                column => Array.ConvertAll(table.Columns[column.Index], LabelText.Canonical)
+            );
         _rowsOf = Enumerable
             .Range(0, table.RowCount)
             .GroupBy(row => ids[row])
@@ -40,7 +49,8 @@ internal sealed class ComputedColumns
     public Expression? Axis { get; }
 
     /// <summary>Of the axis.</summary>
-    public ValueRange Range => ValueRange.Of(Array.ConvertAll(RowsOf(Population), row => _places[row]));
+    public ValueRange Range =>
+        ValueRange.Of(Array.ConvertAll(RowsOf(Population), row => _places[row]));
 
     public bool Has(string input) => _columns.ContainsKey(input);
 
@@ -62,14 +72,26 @@ internal sealed class ComputedColumns
         foreach (var (name, values) in _columns.Where(column => column.Key != except))
         {
             var own = Array.ConvertAll(rows, row => values[row]);
-            inputs = inputs.With(name, Array.ConvertAll(wanted, place => Interpolate(known, own, place)));
+            inputs = inputs.With(
+                name,
+                Array.ConvertAll(wanted, place => Interpolate(known, own, place))
+            );
         }
 
-        foreach (var (name, labels) in _factors.Where(factor => factor.Key != except && inputs.Labels.ContainsKey(factor.Key)))
+        foreach (
+            var (name, labels) in _factors.Where(factor =>
+                factor.Key != except && inputs.Labels.ContainsKey(factor.Key)
+            )
+        )
         {
             // Where the caller has no level, the typical one stays.
-            var nearest = wanted.Select(place => labels[rows.MinBy(row => Math.Abs(_places[row] - place))]);
-            inputs = inputs.With(name, [.. nearest.Zip(inputs.Labels[name], (own, typical) => own == "" ? typical : own)]);
+            var nearest = wanted.Select(place =>
+                labels[rows.MinBy(row => Math.Abs(_places[row] - place))]
+            );
+            inputs = inputs.With(
+                name,
+                [.. nearest.Zip(inputs.Labels[name], (own, typical) => own == "" ? typical : own)]
+            );
         }
 
         return inputs;
@@ -90,5 +112,6 @@ internal sealed class ComputedColumns
     }
 
     private int[] RowsOf(string id) =>
-        _rowsOf.GetValueOrDefault(id) ?? throw new InputException($"The computed columns have no rows for {Wording.Quote(id)}.");
+        _rowsOf.GetValueOrDefault(id)
+        ?? throw new InputException($"The computed columns have no rows for {Wording.Quote(id)}.");
 }

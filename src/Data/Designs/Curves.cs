@@ -13,7 +13,14 @@ internal static class Curves
     public static double[] LearnScale(double[] sorted)
     {
         var mean = sorted[0] + sorted.Sum(value => value - sorted[0]) / sorted.Length;
-        return [mean, Math.Sqrt(sorted.Sum(value => (value - mean) * (value - mean)) / Math.Max(sorted.Length - 1, 1))];
+        return
+        [
+            mean,
+            Math.Sqrt(
+                sorted.Sum(value => (value - mean) * (value - mean))
+                    / Math.Max(sorted.Length - 1, 1)
+            ),
+        ];
     }
 
     /// <summary>R's orthonormal polynomials, by their three-term recurrence: the mean, then a shift and a norm for each degree.</summary>
@@ -21,13 +28,23 @@ internal static class Curves
     {
         var mean = LearnScale(sorted)[0];
         var constants = new List<double> { mean, 1 / Math.Sqrt(sorted.Length) };
-        var (previous, current, lastNorm) = (new double[sorted.Length], Array.ConvertAll(sorted, _ => constants[1]), 0.0);
+        var (previous, current, lastNorm) = (
+            new double[sorted.Length],
+            Array.ConvertAll(sorted, _ => constants[1]),
+            0.0
+        );
         for (var power = 0; power < degree; power++)
         {
             var shift = sorted.Zip(current, (x, value) => (x - mean) * value * value).Sum();
-            var next = sorted.Select((x, row) => (x - mean - shift) * current[row] - lastNorm * previous[row]).ToArray();
+            var next = sorted
+                .Select((x, row) => (x - mean - shift) * current[row] - lastNorm * previous[row])
+                .ToArray();
             var norm = Math.Sqrt(next.Sum(value => value * value));
-            (previous, current, lastNorm) = (current, Array.ConvertAll(next, value => value / norm), norm);
+            (previous, current, lastNorm) = (
+                current,
+                Array.ConvertAll(next, value => value / norm),
+                norm
+            );
             constants.AddRange([shift, norm]);
         }
 
@@ -36,13 +53,21 @@ internal static class Curves
 
     public static IEnumerable<double[]> Polynomial(double[] x, double[] constants)
     {
-        var (previous, current, lastNorm) = (new double[x.Length], Array.ConvertAll(x, _ => constants[1]), 0.0);
+        var (previous, current, lastNorm) = (
+            new double[x.Length],
+            Array.ConvertAll(x, _ => constants[1]),
+            0.0
+        );
         for (var at = 2; at < constants.Length; at += 2)
         {
             var next = new double[x.Length];
             for (var row = 0; row < x.Length; row++)
             {
-                next[row] = ((x[row] - constants[0] - constants[at]) * current[row] - lastNorm * previous[row]) / constants[at + 1];
+                next[row] =
+                    (
+                        (x[row] - constants[0] - constants[at]) * current[row]
+                        - lastNorm * previous[row]
+                    ) / constants[at + 1];
             }
 
             (previous, current, lastNorm) = (current, next, constants[at + 1]);
@@ -51,7 +76,8 @@ internal static class Curves
     }
 
     /// <summary>The lowest value, the highest, the median and the standard deviation.</summary>
-    public static double[] LearnKnots(double[] sorted) => [sorted[0], sorted[^1], ValueRange.Of(sorted).Median, LearnScale(sorted)[1]];
+    public static double[] LearnKnots(double[] sorted) =>
+        [sorted[0], sorted[^1], ValueRange.Of(sorted).Median, LearnScale(sorted)[1]];
 
     /// <summary>The cosine and the sine of each harmonic of the year.</summary>
     public static IEnumerable<double[]> Harmonics(double[] days, int count) =>
@@ -70,7 +96,10 @@ internal static class Curves
         return Enumerable
             .Range(1, count)
             .Select(frequency =>
-                Array.ConvertAll(x, value => Math.Sqrt(2) * Math.Cos(Math.PI * frequency * Math.Clamp((value - start) / span, 0, 1)))
+                Array.ConvertAll(x, value =>
+                    Math.Sqrt(2)
+                    * Math.Cos(Math.PI * frequency * Math.Clamp((value - start) / span, 0, 1))
+                )
             );
     }
 
@@ -79,7 +108,8 @@ internal static class Curves
             .Range(0, knots)
             .Select(knot =>
                 Array.ConvertAll(x, value =>
-                    Math.Max(value - constants[0] - (constants[1] - constants[0]) * knot / knots, 0) / constants[3]
+                    Math.Max(value - constants[0] - (constants[1] - constants[0]) * knot / knots, 0)
+                    / constants[3]
                 )
             );
 }

@@ -24,7 +24,9 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
                 design,
                 rows.Inputs,
                 margin: 0.1,
-                growth.Design.Formula.Variables.Where(variable => variable is not Call { Function: Functions.Spline or Functions.Fading })
+                growth.Design.Formula.Variables.Where(variable =>
+                    variable is not Call { Function: Functions.Spline or Functions.Fading }
+                )
             ) is
             { } beyond
         )
@@ -33,7 +35,14 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
         }
 
         // Rows that must be learnt again need only their text, for which the old columns will do.
-        return (growth, From(growth.KeepsRows ? growth.Design : growth.Design with { Bases = design.Bases }, rows, firstNumber));
+        return (
+            growth,
+            From(
+                growth.KeepsRows ? growth.Design : growth.Design with { Bases = design.Bases },
+                rows,
+                firstNumber
+            )
+        );
     }
 
     public static Dataset From(Design design, UsedRows rows, long firstNumber = 0)
@@ -49,7 +58,9 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
         var all = design.Observe(rows.Inputs, response);
         var columns = rows.Table.Names.SequenceEqual(design.TableNames)
             ? rows.Table.Columns
-            : Array.ConvertAll(design.TableNames, name => rows.Table.Matches(name) is [var column] ? rows.Table.Columns[column] : null!);
+            : Array.ConvertAll(design.TableNames, name =>
+                rows.Table.Matches(name) is [var column] ? rows.Table.Columns[column] : null!
+            );
         var individuals = Enumerable
             .Range(0, all.Count)
             .GroupBy(row => rows.Ids[row])
@@ -61,7 +72,9 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
                     group.Key,
                     all.Take(own),
                     Array.ConvertAll(own, row => firstNumber + row),
-                    Array.ConvertAll(own, row => Array.ConvertAll(columns, cells => cells?[row] ?? ""))
+                    Array.ConvertAll(own, row =>
+                        Array.ConvertAll(columns, cells => cells?[row] ?? "")
+                    )
                 ).Sorted();
             });
         return new([.. individuals], all.Count);
@@ -79,18 +92,31 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
         hash.Append(BytesOf(design.Units));
         hash.Append(
             MemoryMarshal.AsBytes(
-                design.Bases.Ranges.Values.SelectMany(range => new[] { range.Low, range.Median, range.High }).ToArray().AsSpan()
+                design
+                    .Bases.Ranges.Values.SelectMany(range =>
+                        new[] { range.Low, range.Median, range.High }
+                    )
+                    .ToArray()
+                    .AsSpan()
             )
         );
         foreach (var (id, rows, _, _) in Individuals)
         {
             hash.Append(MemoryMarshal.AsBytes($"{rows.Count}:{id.Length}:{id}".AsSpan()));
-            Array.ForEach([rows.Response, rows.Fixed, rows.Selectable], values => hash.Append(MemoryMarshal.AsBytes(values.AsSpan())));
+            Array.ForEach([rows.Response, rows.Fixed, rows.Selectable], values =>
+                hash.Append(MemoryMarshal.AsBytes(values.AsSpan()))
+            );
             for (var factor = 0; factor < design.GroupLevels.Length; factor++)
             {
                 for (var row = 0; row < rows.Count; row++)
                 {
-                    hash.Append(MemoryMarshal.AsBytes(design.GroupLevels[factor][model.LevelOf(rows.SelectableRow(row), factor)].AsSpan()));
+                    hash.Append(
+                        MemoryMarshal.AsBytes(
+                            design
+                                .GroupLevels[factor][model.LevelOf(rows.SelectableRow(row), factor)]
+                                .AsSpan()
+                        )
+                    );
                 }
             }
         }
@@ -123,16 +149,33 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
 /// <param name="Numbers">Each row's place in the order of input, across all the files of a fit.</param>
 /// <param name="Cells">Each row's text, under <see cref="Design.TableNames"/>.</param>
 [MemoryPackable]
-internal sealed partial record IndividualRows(string Id, Observations Observations, long[] Numbers, string[][] Cells)
+internal sealed partial record IndividualRows(
+    string Id,
+    Observations Observations,
+    long[] Numbers,
+    string[][] Cells
+)
 {
     public IndividualRows Append(IndividualRows more) =>
-        new IndividualRows(Id, Observations.Append(more.Observations), [.. Numbers, .. more.Numbers], [.. Cells, .. more.Cells]).Sorted();
+        new IndividualRows(
+            Id,
+            Observations.Append(more.Observations),
+            [.. Numbers, .. more.Numbers],
+            [.. Cells, .. more.Cells]
+        ).Sorted();
 
     public IndividualRows Sorted() => Take(Observations.CanonicalOrder());
 
     public IndividualRows Without(IReadOnlySet<long> numbers) =>
-        Take([.. Enumerable.Range(0, Numbers.Length).Where(row => !numbers.Contains(Numbers[row]))]);
+        Take([
+            .. Enumerable.Range(0, Numbers.Length).Where(row => !numbers.Contains(Numbers[row])),
+        ]);
 
     public IndividualRows Take(int[] rows) =>
-        new(Id, Observations.Take(rows), Array.ConvertAll(rows, row => Numbers[row]), Array.ConvertAll(rows, row => Cells[row]));
+        new(
+            Id,
+            Observations.Take(rows),
+            Array.ConvertAll(rows, row => Numbers[row]),
+            Array.ConvertAll(rows, row => Cells[row])
+        );
 }

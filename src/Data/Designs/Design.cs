@@ -37,20 +37,31 @@ internal sealed partial record Design(
         [
             .. Terms
                 .OfType<SlopesTerm>()
-                .SelectMany(slopes => slopes.Names.Zip(slopes.Blocks, (name, block) => block < 0 ? name : $"{Functions.Slope}({name})")),
+                .SelectMany(slopes =>
+                    slopes.Names.Zip(slopes.Blocks, (name, block) =>
+                        block < 0 ? name : $"{Functions.Slope}({name})"
+                    )
+                ),
             .. SelectableNames,
-            .. Terms.OfType<SigmaSlopeTerm>().Where(term => term.HasTrend).Select(term => $"trend({term.Names[^1]})"),
+            .. Terms
+                .OfType<SigmaSlopeTerm>()
+                .Where(term => term.HasTrend)
+                .Select(term => $"trend({term.Names[^1]})"),
         ];
 
     private int FixedCount => KeptColumns.Length + 1;
 
     public Priors Priors(FitSettings settings) =>
-        PriorText.Resolve(settings, DefaultPriors, Units).With(FixedPriorText.Resolve(settings.Priors, this));
+        PriorText
+            .Resolve(settings, DefaultPriors, Units)
+            .With(FixedPriorText.Resolve(settings.Priors, this));
 
     public ModelSpec Model(FitSettings settings)
     {
         // A design in format 3 has a scale term whether or not its model uses it.
-        var terms = Array.FindAll(Terms, term => term is not ScaleTerm || settings.SigmaTerms != SigmaFormula.Nothing);
+        var terms = Array.FindAll(Terms, term =>
+            term is not ScaleTerm || settings.SigmaTerms != SigmaFormula.Nothing
+        );
         var family = settings.Family;
         return new(
             FixedCount,
@@ -81,9 +92,15 @@ internal sealed partial record Design(
         }
 
         return new(
-            Array.ConvertAll(response ?? [.. Enumerable.Repeat(double.NaN, inputs.Count)], Units.ResponseToWorking),
+            Array.ConvertAll(
+                response ?? [.. Enumerable.Repeat(double.NaN, inputs.Count)],
+                Units.ResponseToWorking
+            ),
             fixedRows,
-            RowMajor([.. Terms.SelectMany(term => Stored(term, evaluator, inputs, fixedRows, response))], inputs.Count)
+            RowMajor(
+                [.. Terms.SelectMany(term => Stored(term, evaluator, inputs, fixedRows, response))],
+                inputs.Count
+            )
         );
     }
 
@@ -91,7 +108,15 @@ internal sealed partial record Design(
     public string[][] NewLevels(Inputs inputs) =>
         [
             .. Formula.OtherGroups.Zip(GroupLevels, (group, known) =>
-                Factors.Ordered(null, [.. inputs.Labels.GetValueOrDefault(group.Key, []).Except(known).OfType<string>()])
+                Factors.Ordered(
+                    null,
+                    [
+                        .. inputs
+                            .Labels.GetValueOrDefault(group.Key, [])
+                            .Except(known)
+                            .OfType<string>(),
+                    ]
+                )
             ),
         ];
 
@@ -100,14 +125,21 @@ internal sealed partial record Design(
         {
             GroupLevels = levels,
             Terms = Array.ConvertAll(Terms, term =>
-                term is GroupsTerm groups ? groups with { LevelCounts = Array.ConvertAll(levels, own => own.Length) } : term
+                term is GroupsTerm groups
+                    ? groups with
+                    {
+                        LevelCounts = Array.ConvertAll(levels, own => own.Length),
+                    }
+                    : term
             ),
         };
 
     /// <summary>Each spline, with the key of its knots in the bases.</summary>
     public IEnumerable<(Call Spline, string Key, bool IsFixed)> Splines() =>
         from part in new[] { Formula.Fixed, Formula.Selectable, Formula.Sigma }.Distinct()
-        from spline in part.SelectMany(term => term.Variables).OfType<Call>().DistinctBy(call => call.Text)
+        from spline in part.SelectMany(term => term.Variables)
+            .OfType<Call>()
+            .DistinctBy(call => call.Text)
         where spline.Function == Functions.Spline
         let isFixed = !ReferenceEquals(part, Formula.Selectable)
         select (spline, Bases.KeyOf(spline, isFixed), isFixed);
@@ -119,7 +151,8 @@ internal sealed partial record Design(
         where knots.Count != Functions.SizeOf(use.Spline)
         select (use.Key, knots.Count, knots.Low, knots.High);
 
-    private static double[] Scaled(double[] x, double centre, double scale) => Array.ConvertAll(x, value => (value - centre) / scale);
+    private static double[] Scaled(double[] x, double centre, double scale) =>
+        Array.ConvertAll(x, value => (value - centre) / scale);
 
     private static double[] Places(string?[] levels, string?[]? labels, int rows)
     {
@@ -127,33 +160,51 @@ internal sealed partial record Design(
             .Index()
             .Where(level => level.Item is not null)
             .ToDictionary(level => level.Item!, level => level.Index);
-        return Array.ConvertAll(labels ?? new string?[rows], label => (double)places.GetValueOrDefault(label ?? "", GroupsTerm.Unseen));
+        return Array.ConvertAll(labels ?? new string?[rows], label =>
+            (double)places.GetValueOrDefault(label ?? "", GroupsTerm.Unseen)
+        );
     }
 
     private double[] Marks(BoundTerm mark, Inputs inputs) =>
         inputs.Has(Formula.Cutoff!.Bound)
             ? Array.ConvertAll(Formula.Cutoff.Bounds(inputs, Bases), bound =>
-                double.IsInfinity(bound) ? mark.None : Units.ResponseToWorking(bound - mark.Side * mark.Margin)
+                double.IsInfinity(bound)
+                    ? mark.None
+                    : Units.ResponseToWorking(bound - mark.Side * mark.Margin)
             )
             : [.. Enumerable.Repeat(double.NaN, inputs.Count)];
 
     /// <summary>Rows whose means alone are wanted may lack these columns.</summary>
-    private IEnumerable<double[]> OwnScaleColumns(ScaleTerm scale, Evaluator evaluator, Inputs inputs)
+    private IEnumerable<double[]> OwnScaleColumns(
+        ScaleTerm scale,
+        Evaluator evaluator,
+        Inputs inputs
+    )
     {
         var areRead = scale.OwnColumns.Length > 0 && Formula.Variables.All(inputs.Has);
         var columns = areRead ? evaluator.AsFixed(Formula.Sigma) : [];
         return scale.OwnColumns.Zip(scale.OwnCentres, (at, centre) =>
             areRead
-                ? Scaled(columns.First(column => column.Name == scale.Names[at]).Values, centre, scale.Scales[at])
+                ? Scaled(
+                    columns.First(column => column.Name == scale.Names[at]).Values,
+                    centre,
+                    scale.Scales[at]
+                )
                 : new double[inputs.Count]
         );
     }
 
     /// <summary>Rows without a response or a code are not censored.</summary>
-    private IEnumerable<double[]> CensoringColumns(CensoringTerm term, Inputs inputs, double[]? response)
+    private IEnumerable<double[]> CensoringColumns(
+        CensoringTerm term,
+        Inputs inputs,
+        double[]? response
+    )
     {
         var censoring = Formula.Additions.Censoring!;
-        var sides = inputs.Has(censoring.Code) ? censoring.Sides(inputs, Bases) : new double[inputs.Count];
+        var sides = inputs.Has(censoring.Code)
+            ? censoring.Sides(inputs, Bases)
+            : new double[inputs.Count];
         yield return sides;
         if (term.HasUpper)
         {
@@ -164,34 +215,60 @@ internal sealed partial record Design(
     }
 
     /// <summary>The columns of the numbers that rows store for a term.</summary>
-    private IEnumerable<double[]> Stored(RandomTerm term, Evaluator evaluator, Inputs inputs, double[] fixedRows, double[]? response) =>
+    private IEnumerable<double[]> Stored(
+        RandomTerm term,
+        Evaluator evaluator,
+        Inputs inputs,
+        double[] fixedRows,
+        double[]? response
+    ) =>
         term switch
         {
-            RampsTerm => [evaluator.RampPositions(Formula.SoleSpline!, Formula.Fading is not null).Positions],
+            RampsTerm =>
+            [
+                evaluator.RampPositions(Formula.SoleSpline!, Formula.Fading is not null).Positions,
+            ],
             ColumnsTerm => evaluator.Selectable(Formula).Select(column => column.Values),
             OffsetTerm =>
             [
                 Formula.Offsets.Aggregate(new double[inputs.Count], (total, offset) =>
-                    [.. total.Zip(evaluator.Number(offset), (sum, value) => sum + value / Units.ResponseScale)]
+                    [
+                        .. total.Zip(evaluator.Number(offset), (sum, value) =>
+                            sum + value / Units.ResponseScale
+                        ),
+                    ]
                 ),
             ],
             BoundTerm mark => [Marks(mark, inputs)],
-            FadingTerm fading => [Scaled(evaluator.Number(Formula.Fading!.Arguments[0]), fading.Centre, fading.Scale)],
+            FadingTerm fading =>
+            [
+                Scaled(evaluator.Number(Formula.Fading!.Arguments[0]), fading.Centre, fading.Scale),
+            ],
             PrecisionTerm precision =>
             [
                 inputs.Has(Formula.Additions.Precision!)
-                    ? Array.ConvertAll(Formula.Additions.Precisions(inputs, Bases), own => Math.Sqrt(precision.Unit / own))
+                    ? Array.ConvertAll(Formula.Additions.Precisions(inputs, Bases), own =>
+                        Math.Sqrt(precision.Unit / own)
+                    )
                     : [.. Enumerable.Repeat(1.0, inputs.Count)],
             ],
             CensoringTerm censoring => CensoringColumns(censoring, inputs, response),
             ScaleTerm scale => OwnScaleColumns(scale, evaluator, inputs),
             SigmaSlopeTerm { HasTrend: true } slopes =>
             [
-                [.. Enumerable.Range(0, inputs.Count).Select(row => Simd.Dot(slopes.Loadings[^1], fixedRows.AsSpan(row * FixedCount)))],
+                [
+                    .. Enumerable
+                        .Range(0, inputs.Count)
+                        .Select(row =>
+                            Simd.Dot(slopes.Loadings[^1], fixedRows.AsSpan(row * FixedCount))
+                        ),
+                ],
             ],
             SlopesTerm slopes => evaluator
                 .Slopes(Formula)
-                .Select((column, at) => Scaled(column.Values, slopes.Centres[at], slopes.Scales[at])),
+                .Select(
+                    (column, at) => Scaled(column.Values, slopes.Centres[at], slopes.Scales[at])
+                ),
             GroupsTerm => Formula.OtherGroups.Zip(GroupLevels, (group, levels) =>
                 Places(levels, inputs.Labels.GetValueOrDefault(group.Key), inputs.Count)
             ),

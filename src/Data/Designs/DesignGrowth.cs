@@ -19,7 +19,9 @@ internal sealed record DesignGrowth(Design Design, string[] Notes, bool KeepsRow
         var notes = AddLevels(design.Formula, bases, evaluator);
         var keepsRows = notes.Count == 0;
         design = design.WithLevels([
-            .. design.GroupLevels.Zip(design.NewLevels(inputs), (known, more) => known.Concat(more).ToArray()),
+            .. design.GroupLevels.Zip(design.NewLevels(inputs), (known, more) =>
+                known.Concat(more).ToArray()
+            ),
         ]) with
         {
             Bases = bases,
@@ -29,7 +31,10 @@ internal sealed record DesignGrowth(Design Design, string[] Notes, bool KeepsRow
             var (spline, key, _) = splines.First();
             var isFixed = splines.Any(use => use.IsFixed);
             var before = bases.KnotsOf(spline, key);
-            var after = before.Reaching(evaluator.Number(spline.Arguments[0]), isFixed ? LeastFixedShare : LeastShare);
+            var after = before.Reaching(
+                evaluator.Number(spline.Arguments[0]),
+                isFixed ? LeastFixedShare : LeastShare
+            );
             if (after == before)
             {
                 continue;
@@ -39,12 +44,15 @@ internal sealed record DesignGrowth(Design Design, string[] Notes, bool KeepsRow
             notes.Add(
                 $"{spline.Text} gains {Wording.Count(after.Count - before.Count, "ramp")} at the same spacing, and now runs from {inputs.Show(spline.Arguments[0].Text, after.Low)} to {inputs.Show(spline.Arguments[0].Text, after.High)}."
             );
-            keepsRows &= !isFixed && design.Formula.SoleSpline is not null && after.Below == before.Below;
+            keepsRows &=
+                !isFixed && design.Formula.SoleSpline is not null && after.Below == before.Below;
             design = keepsRows
                 ? design with
                 {
                     SelectableNames = after.Names(spline),
-                    Terms = Array.ConvertAll(design.Terms, term => term is RampsTerm ramps ? ramps with { Count = after.Count } : term),
+                    Terms = Array.ConvertAll(design.Terms, term =>
+                        term is RampsTerm ramps ? ramps with { Count = after.Count } : term
+                    ),
                 }
                 : design;
         }
@@ -53,7 +61,11 @@ internal sealed record DesignGrowth(Design Design, string[] Notes, bool KeepsRow
         {
             var (low, median, high) = bases.Ranges[name];
             var finite = values.Where(double.IsFinite).Append(median).ToList();
-            bases.Ranges[name] = new(Math.Min(low, finite.Min()), median, Math.Max(high, finite.Max()));
+            bases.Ranges[name] = new(
+                Math.Min(low, finite.Min()),
+                median,
+                Math.Max(high, finite.Max())
+            );
         }
 
         return new(design, [.. notes], keepsRows);
@@ -62,13 +74,22 @@ internal sealed record DesignGrowth(Design Design, string[] Notes, bool KeepsRow
     private static List<string> AddLevels(Formula formula, Bases bases, Evaluator evaluator)
     {
         var notes = new List<string>();
-        foreach (var variable in formula.Variables.Where(variable => bases.Levels.ContainsKey(variable.Text)))
+        foreach (
+            var variable in formula.Variables.Where(variable =>
+                bases.Levels.ContainsKey(variable.Text)
+            )
+        )
         {
             var known = bases.Levels[variable.Text];
-            var more = Factors.Ordered(variable, [.. evaluator.Labels(variable)!.Except(known).OfType<string>()]);
+            var more = Factors.Ordered(
+                variable,
+                [.. evaluator.Labels(variable)!.Except(known).OfType<string>()]
+            );
             if (more.Length > 0 && bases.Contrasts.ContainsKey(variable.Text))
             {
-                throw new InputException(Messages.LevelWithoutContrasts.With(variable.Text, more[0]));
+                throw new InputException(
+                    Messages.LevelWithoutContrasts.With(variable.Text, more[0])
+                );
             }
 
             if (more.Length > 0)
@@ -78,7 +99,9 @@ internal sealed record DesignGrowth(Design Design, string[] Notes, bool KeepsRow
                     .Ordered(variable, Factors.Distinct(variable, [.. known, .. more]))
                     .Where(level => level != known[0])
                     .ToList();
-                bases.Levels[variable.Text] = sorted.Except(more).SequenceEqual(known[1..]) ? [known[0], .. sorted] : [.. known, .. more];
+                bases.Levels[variable.Text] = sorted.Except(more).SequenceEqual(known[1..])
+                    ? [known[0], .. sorted]
+                    : [.. known, .. more];
                 notes.Add(
                     $"{variable.Text} gains the level{(more.Length > 1 ? "s" : "")} {Wording.List(more.Select(Wording.Quote))}. Its reference stays {Wording.Quote(known[0])}."
                 );

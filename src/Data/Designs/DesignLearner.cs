@@ -13,7 +13,13 @@ internal static class DesignLearner
 
     /// <param name="bases">Any that are to stay as they are. The others are learnt into it.</param>
     /// <param name="warnings">Gets what the rows themselves give cause for, however they were read.</param>
-    public static Design Learn(ModelChoice choice, UsedRows rows, ReadSettings settings, Bases bases, ICollection<string> warnings)
+    public static Design Learn(
+        ModelChoice choice,
+        UsedRows rows,
+        ReadSettings settings,
+        Bases bases,
+        ICollection<string> warnings
+    )
     {
         var formula = choice.Formula;
         var isResponseFar = FarValues.Warn(formula, rows, warnings);
@@ -33,33 +39,62 @@ internal static class DesignLearner
         var scaleColumns = new ScaleColumns(choice, evaluator, columns, individuals);
         var areBetween = columns.ConvertAll(column => column.IsConstantWithin(individuals));
         var indicators =
-            formula is { Cutoff: not null, HasIntercept: true } && !choice.Settings.HasEarlierDefaults ? Indicators(columns) : [];
-        var fixedColumns = FixedColumns.Learn(response, [.. columns.Select(column => column.Values)], formula.HasIntercept);
+            formula is { Cutoff: not null, HasIntercept: true }
+            && !choice.Settings.HasEarlierDefaults
+                ? Indicators(columns)
+                : [];
+        var fixedColumns = FixedColumns.Learn(
+            response,
+            [.. columns.Select(column => column.Values)],
+            formula.HasIntercept
+        );
         var (units, kept, estimated, working) = fixedColumns;
         var residuals = CheckResponse(
             formula,
             response,
             units,
             working,
-            isResponseFar || formula.Offsets.Count > 0 || formula.Additions.Censoring is not null ? [] : warnings
+            isResponseFar || formula.Offsets.Count > 0 || formula.Additions.Censoring is not null
+                ? []
+                : warnings
         );
         var spread = Math.Sqrt(Simd.Dot(residuals, residuals) / residuals.Length);
         if (estimated.Length < columns.Count)
         {
-            var dropped = columns.Where((_, column) => !estimated.Contains(column)).Select(column => column.Name);
+            var dropped = columns
+                .Where((_, column) => !estimated.Contains(column))
+                .Select(column => column.Name);
             warnings.Add(Messages.ColumnsDropped.With(Wording.List(dropped)));
         }
 
-        var ramps = formula.SoleSpline is { } spline ? evaluator.RampPositions(spline, formula.Fading is not null) : default;
+        var ramps = formula.SoleSpline is { } spline
+            ? evaluator.RampPositions(spline, formula.Fading is not null)
+            : default;
         var selectableNames = ramps.Names ?? LearnSelectable(formula, evaluator, warnings);
-        string?[][] levels = [.. formula.OtherGroups.Select(group => TermLearner.Levels(group, inputs, warnings))];
+        string?[][] levels =
+        [
+            .. formula.OtherGroups.Select(group => TermLearner.Levels(group, inputs, warnings)),
+        ];
         RandomTerm[] terms =
         [
             new InterceptTerm(),
-            ramps.Names is null ? new ColumnsTerm(selectableNames.Length) : new RampsTerm(selectableNames.Length, ramps.Centre),
+            ramps.Names is null
+                ? new ColumnsTerm(selectableNames.Length)
+                : new RampsTerm(selectableNames.Length, ramps.Centre),
             .. formula.Offsets.Count > 0 ? [new OffsetTerm()] : Array.Empty<RandomTerm>(),
             .. formula.Cutoff is { } cutoff
-                ? [TermLearner.Mark(formula, cutoff, results, cutoff.Bounds(inputs, bases), spread, indicators, warnings)]
+                ?
+                [
+                    TermLearner.Mark(
+                        formula,
+                        cutoff,
+                        results,
+                        cutoff.Bounds(inputs, bases),
+                        spread,
+                        indicators,
+                        warnings
+                    ),
+                ]
                 : Array.Empty<RandomTerm>(),
             .. TermLearner.OfErrors(formula.Additions, inputs, bases),
             .. TermLearner.Terms(formula, evaluator, bases, ids, levels),
@@ -67,18 +102,38 @@ internal static class DesignLearner
         var sides = formula.Additions.Censoring?.Sides(inputs, bases);
         double[] measured = [.. results.Where((_, row) => (sides?[row] ?? 0) == 0)];
         var resolution = Rounding.Resolution(measured);
-        var step = PriorText.ResolutionOf($"{PriorText.Resolution}={resolution}", choice.Settings.Priors);
-        var between = kept.Index().Where(column => areBetween[column.Item]).Select(column => (columns[column.Item].Name, column.Index + 1));
+        var step = PriorText.ResolutionOf(
+            $"{PriorText.Resolution}={resolution}",
+            choice.Settings.Priors
+        );
+        var between = kept.Index()
+            .Where(column => areBetween[column.Item])
+            .Select(column => (columns[column.Item].Name, column.Index + 1));
         var slopes = terms.OfType<SlopesTerm>().FirstOrDefault();
         RandomTerm?[] ofSpread =
         [
-            scaleColumns.Term(fixedColumns, [.. kept.Select(column => columns[column].Name)], evaluator, warnings),
-            choice.HasSigmaSlopes ? new SigmaSlopeColumns(formula, evaluator, fixedColumns).Term(slopes, between, individuals) : null,
-            Rounding.Term(choice, measured, step, units, () => Rounding.LocalSpread(residuals, Occasions.Of(formula, inputs, individuals))),
+            scaleColumns.Term(
+                fixedColumns,
+                [.. kept.Select(column => columns[column].Name)],
+                evaluator,
+                warnings
+            ),
+            choice.HasSigmaSlopes
+                ? new SigmaSlopeColumns(formula, evaluator, fixedColumns).Term(
+                    slopes,
+                    between,
+                    individuals
+                )
+                : null,
+            Rounding.Term(choice, measured, step, units, () =>
+                Rounding.LocalSpread(residuals, Occasions.Of(formula, inputs, individuals))
+            ),
         ];
         foreach (var (name, values) in inputs.Numbers)
         {
-            bases.Ranges[name] = ValueRange.Of([.. values.Where(double.IsFinite).DefaultIfEmpty().Order()]);
+            bases.Ranges[name] = ValueRange.Of([
+                .. values.Where(double.IsFinite).DefaultIfEmpty().Order(),
+            ]);
         }
 
         inputs.Dates.ToList().ForEach(bases.SetDate);
@@ -94,12 +149,20 @@ internal static class DesignLearner
             .. estimated.Select(column => columns[column].Name),
         ];
         var priors = Priors.Sampler;
-        if (terms.OfType<FadingTerm>().FirstOrDefault() is { } form && choice.Settings is { HasEarlierDefaults: false, IsPapers: false })
+        if (
+            terms.OfType<FadingTerm>().FirstOrDefault() is { } form
+            && choice.Settings is { HasEarlierDefaults: false, IsPapers: false }
+        )
         {
-            priors = priors.With(ParameterList.FadingLengths.Kind, TermLearner.FadingLengthPrior(formula, evaluator, form, ids));
+            priors = priors.With(
+                ParameterList.FadingLengths.Kind,
+                TermLearner.FadingLengthPrior(formula, evaluator, form, ids)
+            );
         }
 
-        var typicalSpread = isResponseFar ? Math.Min(spread, Curves.LearnScale([.. FarValues.Bulk(response).Order()])[1]) : spread;
+        var typicalSpread = isResponseFar
+            ? Math.Min(spread, Curves.LearnScale([.. FarValues.Bulk(response).Order()])[1])
+            : spread;
         return new(
             formula.Text,
             bases,
@@ -118,7 +181,11 @@ internal static class DesignLearner
     }
 
     private static string[] Indicators(List<NamedColumn> columns) =>
-        [.. columns.Where(column => Array.TrueForAll(column.Values, value => value is 0 or 1)).Select(column => column.Name)];
+        [
+            .. columns
+                .Where(column => Array.TrueForAll(column.Values, value => value is 0 or 1))
+                .Select(column => column.Name),
+        ];
 
     private static string DefaultPriors(Priors priors, double resolution) =>
         string.Join(
@@ -135,9 +202,16 @@ internal static class DesignLearner
         return order;
     }
 
-    private static void CheckIndividuals(Formula formula, string[] ids, ICollection<string> warnings)
+    private static void CheckIndividuals(
+        Formula formula,
+        string[] ids,
+        ICollection<string> warnings
+    )
     {
-        var (distinct, name) = (ids.Distinct().ToList(), $"Column {Wording.Quote(formula.Group.Name)}");
+        var (distinct, name) = (
+            ids.Distinct().ToList(),
+            $"Column {Wording.Quote(formula.Group.Name)}"
+        );
         if (distinct.Count == 1 || distinct.Count == ids.Length)
         {
             throw new InputException(
@@ -173,12 +247,16 @@ internal static class DesignLearner
             )
         )
         {
-            throw new InputException($"The response {name} is constant: it is {NumberText.Format(response[0])} in every row.");
+            throw new InputException(
+                $"The response {name} is constant: it is {NumberText.Format(response[0])} in every row."
+            );
         }
 
         var working = Array.ConvertAll(response, units.ResponseToWorking);
         var fitted = new double[working.Length];
-        Array.ForEach(orthogonal, column => Simd.AddScaled(fitted, Simd.Dot(column, working) / working.Length, column));
+        Array.ForEach(orthogonal, column =>
+            Simd.AddScaled(fitted, Simd.Dot(column, working) / working.Length, column)
+        );
         var unexplained = 1 - Simd.Dot(fitted, fitted) / working.Length;
         if (unexplained < Parameters.ErrorVariance.Low || response.Length <= orthogonal.Length + 1)
         {
@@ -192,21 +270,42 @@ internal static class DesignLearner
         return [.. working.Zip(fitted, (value, mean) => units.ResponseScale * (value - mean))];
     }
 
-    private static string[] LearnSelectable(Formula formula, Evaluator evaluator, ICollection<string> warnings)
+    private static string[] LearnSelectable(
+        Formula formula,
+        Evaluator evaluator,
+        ICollection<string> warnings
+    )
     {
         var columns = evaluator.Selectable(formula);
 
         // The columns of one basis differ in size by design, so each term counts at its largest.
         var sizes = columns
             .Where(column => column.Values.Any(value => value != 0))
-            .Select(column => (column.Name, Size: Math.Sqrt(column.Values.Where(value => value != 0).Average(value => value * value))))
-            .GroupBy(column => column.Name.TrimEnd("0123456789".ToCharArray()) is [.., ')'] basis ? basis : column.Name)
+            .Select(column =>
+                (
+                    column.Name,
+                    Size: Math.Sqrt(
+                        column.Values.Where(value => value != 0).Average(value => value * value)
+                    )
+                )
+            )
+            .GroupBy(column =>
+                column.Name.TrimEnd("0123456789".ToCharArray()) is [.., ')'] basis
+                    ? basis
+                    : column.Name
+            )
             .Select(term => term.MaxBy(column => column.Size))
             .OrderBy(column => column.Size)
             .ToList();
         if (sizes.Count > 1 && sizes[^1].Size > WildScaleRatio * sizes[0].Size)
         {
-            warnings.Add(Messages.ScalesDiffer.With(sizes[^1].Name, $"{sizes[^1].Size / sizes[0].Size:G2}", sizes[0].Name));
+            warnings.Add(
+                Messages.ScalesDiffer.With(
+                    sizes[^1].Name,
+                    $"{sizes[^1].Size / sizes[0].Size:G2}",
+                    sizes[0].Name
+                )
+            );
         }
 
         return [.. columns.Select(column => column.Name)];

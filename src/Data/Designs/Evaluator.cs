@@ -25,21 +25,32 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
         );
 
     /// <summary>The fixed model matrix without any intercept, coded and named as R does it.</summary>
-    public List<NamedColumn> Fixed(Formula formula) => Columns(formula.Fixed, FixedPart, formula.HasIntercept);
+    public List<NamedColumn> Fixed(Formula formula) =>
+        Columns(formula.Fixed, FixedPart, formula.HasIntercept);
 
     /// <summary>The columns that some terms would have as the fixed ones of a formula with an intercept.</summary>
-    public List<NamedColumn> AsFixed(IReadOnlyList<Term> terms) => Columns(terms, FixedPart, hasIntercept: true);
+    public List<NamedColumn> AsFixed(IReadOnlyList<Term> terms) =>
+        Columns(terms, FixedPart, hasIntercept: true);
 
-    public List<NamedColumn> Selectable(Formula formula) => Columns(formula.Selectable, SelectablePart, hasIntercept: true);
+    public List<NamedColumn> Selectable(Formula formula) =>
+        Columns(formula.Selectable, SelectablePart, hasIntercept: true);
 
     public List<NamedColumn> Slopes(Formula formula) =>
-        Columns([.. formula.Slopes.Select(slope => new Term(Functions.SidesOf(slope)))], SlopePart, hasIntercept: true);
+        Columns(
+            [.. formula.Slopes.Select(slope => new Term(Functions.SidesOf(slope)))],
+            SlopePart,
+            hasIntercept: true
+        );
 
     /// <summary>Under a slope, a comparison is a number.</summary>
-    public bool IsFactorOfSlope(Expression variable) => inputs.Labels.ContainsKey(variable.Text) || Functions.CoreOf(variable) != variable;
+    public bool IsFactorOfSlope(Expression variable) =>
+        inputs.Labels.ContainsKey(variable.Text) || Functions.CoreOf(variable) != variable;
 
     /// <summary>Each row's position among the ramps of a sole spline, the position where they are all zero, and their names.</summary>
-    public (double[] Positions, double Centre, string[] Names) RampPositions(Call spline, bool hasForm)
+    public (double[] Positions, double Centre, string[] Names) RampPositions(
+        Call spline,
+        bool hasForm
+    )
     {
         var x = Number(spline.Arguments[0]);
         var knots = KnotsOf(spline, x, hasForm ? SplineUse.BesideForm : SplineUse.Sole);
@@ -56,13 +67,17 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
             {
                 // A factor drops its reference level only if the rest of its term lies within an earlier one, or is the intercept.
                 // Without an intercept, the first factor keeps it, and so stands in for one.
-                var labels = part == SlopePart && !IsFactorOfSlope(variable) ? null : Labels(variable);
+                var labels =
+                    part == SlopePart && !IsFactorOfSlope(variable) ? null : Labels(variable);
                 var isMarginal =
                     term.Variables.Count == 1
                     || terms
                         .Take(rank)
                         .Any(earlier =>
-                            term.Variables.All(other => other == variable || earlier.Variables.Any(side => side.Text == other.Text))
+                            term.Variables.All(other =>
+                                other == variable
+                                || earlier.Variables.Any(side => side.Text == other.Text)
+                            )
                         );
                 sides.Add(
                     labels is null
@@ -72,7 +87,8 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
                 hasIntercept |= labels is not null;
             }
 
-            var total = columns.Count + sides.Aggregate(1.0, (count, side) => count * side.Names.Length);
+            var total =
+                columns.Count + sides.Aggregate(1.0, (count, side) => count * side.Names.Length);
             if (total > Limits.DesignColumns || total * inputs.Count > Limits.DesignCells)
             {
                 var what = $"With {term.Text}, the {part} part of the formula";
@@ -85,7 +101,12 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
             {
                 columns.AddRange(
                     sides
-                        .Select(side => side.Names.Zip(side.Values, (name, values) => new NamedColumn(name, values)).ToList())
+                        .Select(side =>
+                            side.Names.Zip(side.Values, (name, values) =>
+                                    new NamedColumn(name, values)
+                                )
+                                .ToList()
+                        )
                         .Aggregate(Interact)
                         .Select(column => column with { Term = rank })
                 );
@@ -103,15 +124,27 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
     private static List<NamedColumn> Interact(List<NamedColumn> left, List<NamedColumn> right) =>
         [
             .. right.SelectMany(second =>
-                left.Select(first => new NamedColumn($"{first.Name}:{second.Name}", [.. first.Values.Zip(second.Values, (x, y) => x * y)]))
+                left.Select(first => new NamedColumn(
+                    $"{first.Name}:{second.Name}",
+                    [.. first.Values.Zip(second.Values, (x, y) => x * y)]
+                ))
             ),
         ];
 
-    private (string[] Names, IEnumerable<double[]> Values) Dummies(Expression factor, string?[] labels, bool dropsReference)
+    private (string[] Names, IEnumerable<double[]> Values) Dummies(
+        Expression factor,
+        string?[] labels,
+        bool dropsReference
+    )
     {
         if (!bases.Levels.TryGetValue(factor.Text, out var levels))
         {
-            levels = Factors.Learn(factor, labels, inputs.Orders.GetValueOrDefault(factor.Text), inputs.HasEarlierReading);
+            levels = Factors.Learn(
+                factor,
+                labels,
+                inputs.Orders.GetValueOrDefault(factor.Text),
+                inputs.HasEarlierReading
+            );
             bases.Levels[factor.Text] = levels;
             if (inputs.Contrasts.TryGetValue(factor.Text, out var given))
             {
@@ -135,11 +168,17 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
     }
 
     /// <summary>The values are computed only when they are asked for, after the limits have been checked.</summary>
-    private (string[] Names, IEnumerable<double[]> Values) Columns(Expression variable, SplineUse use)
+    private (string[] Names, IEnumerable<double[]> Values) Columns(
+        Expression variable,
+        SplineUse use
+    )
     {
         if (variable is ColumnSet { Columns.Count: > 1 } matrix)
         {
-            return ([.. matrix.Columns.Select(column => column.Name)], matrix.Columns.Select(column => Number(column).ToArray()));
+            return (
+                [.. matrix.Columns.Select(column => column.Name)],
+                matrix.Columns.Select(column => Number(column).ToArray())
+            );
         }
 
         if (variable is not Call basis || !Functions.IsBasis(basis))
@@ -154,12 +193,17 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
 
         if (basis.Function == Functions.Season)
         {
-            var (day, harmonics) = (Functions.DayOf(basis), Functions.SizeOf(basis) ?? Curves.DefaultHarmonics);
+            var (day, harmonics) = (
+                Functions.DayOf(basis),
+                Functions.SizeOf(basis) ?? Curves.DefaultHarmonics
+            );
             return (
                 [
                     .. Enumerable
                         .Range(1, harmonics)
-                        .SelectMany(harmonic => new[] { $"{basis.Text}cos{harmonic}", $"{basis.Text}sin{harmonic}" }),
+                        .SelectMany(harmonic =>
+                            new[] { $"{basis.Text}cos{harmonic}", $"{basis.Text}sin{harmonic}" }
+                        ),
                 ],
                 Curves.Harmonics(Number(day), harmonics)
             );
@@ -169,7 +213,14 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
         if (basis.Function == Functions.Smooth)
         {
             var count = Functions.SizeOf(basis) ?? Curves.DefaultCosines;
-            return (NamesOf(basis, count), Curves.Cosines(x, _arithmetic.Learn(basis, x, 2, sorted => [sorted[0], sorted[^1]]), count));
+            return (
+                NamesOf(basis, count),
+                Curves.Cosines(
+                    x,
+                    _arithmetic.Learn(basis, x, 2, sorted => [sorted[0], sorted[^1]]),
+                    count
+                )
+            );
         }
 
         if (basis.Function == Functions.Spline)
@@ -178,7 +229,9 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
             return (knots.Names(basis), knots.Ramps(x));
         }
 
-        var (size, columns) = basis.Function is Functions.Natural or Functions.BSpline ? BSplineColumns(basis, x) : Powers(basis, x);
+        var (size, columns) = basis.Function is Functions.Natural or Functions.BSpline
+            ? BSplineColumns(basis, x)
+            : Powers(basis, x);
         return (NamesOf(basis, size), columns.Select(column => _arithmetic.Checked(basis, column)));
     }
 
@@ -190,7 +243,8 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
             x,
             2,
             Functions.SizeOf(spline) is null
-                ? sorted => Spacing.ChooseKnots(sorted, ids is null ? null : Spacing.Of(x, ids), use)
+                ? sorted =>
+                    Spacing.ChooseKnots(sorted, ids is null ? null : Spacing.Of(x, ids), use)
                 : Curves.LearnKnots,
             key
         );
@@ -202,12 +256,22 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
     {
         var arguments = Signatures.Bind(basis);
         var isNatural = basis.Function == Functions.Natural;
-        var degree = isNatural ? BSplines.Cubic : (int)(Functions.Literal(arguments[3]) ?? BSplines.Cubic);
+        var degree = isNatural
+            ? BSplines.Cubic
+            : (int)(Functions.Literal(arguments[3]) ?? BSplines.Cubic);
         var least = isNatural ? 1 : degree;
         var knots = _arithmetic.Learn(basis, x, 2, sorted =>
-            BSplines.LearnKnots(sorted, Math.Max((Functions.SizeOf(basis) ?? 0) - least, 0), Numbers(arguments[2]), Numbers(arguments[^1]))
+            BSplines.LearnKnots(
+                sorted,
+                Math.Max((Functions.SizeOf(basis) ?? 0) - least, 0),
+                Numbers(arguments[2]),
+                Numbers(arguments[^1])
+            )
         );
-        if (!(knots[0] < knots[1]) || Array.Exists(knots[2..], knot => !(knot > knots[0] && knot < knots[1])))
+        if (
+            !(knots[0] < knots[1])
+            || Array.Exists(knots[2..], knot => !(knot > knots[0] && knot < knots[1]))
+        )
         {
             throw new InputException(
                 $"{basis.Text} has an inner knot that is not between its boundary knots, {knots[0]:G6} and {knots[1]:G6}. Use a smaller df, or give other knots."
@@ -215,10 +279,19 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
         }
 
         var size = knots.Length - 2 + least;
-        return (size, (isNatural ? new BSplines(knots, degree).Natural(x) : new BSplines(knots, degree).Plain(x)).Take(size));
+        return (
+            size,
+            (
+                isNatural
+                    ? new BSplines(knots, degree).Natural(x)
+                    : new BSplines(knots, degree).Plain(x)
+            ).Take(size)
+        );
 
         static double[]? Numbers(Expression? list) =>
-            list is null ? null : [.. Functions.ListOf(list).Select(item => Functions.Literal(item)!.Value)];
+            list is null
+                ? null
+                : [.. Functions.ListOf(list).Select(item => Functions.Literal(item)!.Value)];
     }
 
     private (int Size, IEnumerable<double[]> Columns) Powers(Call basis, double[] x)
@@ -226,10 +299,18 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
         var size = Functions.SizeOf(basis)!.Value;
         return (
             size,
-            basis.Function == Functions.Hinges ? Curves.Hinges(x, _arithmetic.Learn(basis, x, 2, Curves.LearnKnots), size)
+            basis.Function == Functions.Hinges
+                ? Curves.Hinges(x, _arithmetic.Learn(basis, x, 2, Curves.LearnKnots), size)
             : Signatures.Bind(basis)[2] == Constant.True
-                ? Enumerable.Range(1, size).Select(power => Array.ConvertAll(x, value => Math.Pow(value, power)))
-            : Curves.Polynomial(x, _arithmetic.Learn(basis, x, size + 1, sorted => Curves.LearnPolynomial(sorted, size)))
+                ? Enumerable
+                    .Range(1, size)
+                    .Select(power => Array.ConvertAll(x, value => Math.Pow(value, power)))
+            : Curves.Polynomial(
+                x,
+                _arithmetic.Learn(basis, x, size + 1, sorted =>
+                    Curves.LearnPolynomial(sorted, size)
+                )
+            )
         );
     }
 }
@@ -239,5 +320,7 @@ internal sealed record NamedColumn(string Name, double[] Values, int Term = 0)
 {
     /// <param name="individuals">Each one's rows.</param>
     public bool IsConstantWithin(int[][] individuals) =>
-        Array.TrueForAll(individuals, rows => Array.TrueForAll(rows, row => Values[row] == Values[rows[0]]));
+        Array.TrueForAll(individuals, rows =>
+            Array.TrueForAll(rows, row => Values[row] == Values[rows[0]])
+        );
 }

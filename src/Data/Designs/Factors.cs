@@ -8,19 +8,27 @@ internal static class Factors
 
     /// <summary>A level as a cell. One that is empty, or that a reader would trim, is put in brackets, and so stays a level of its own.</summary>
     public static string Protected(string level) =>
-        level != "" && TableBuilder.Clean(level).Length == level.Length ? level : $"{Opening}{level}{Closing}";
+        level != "" && TableBuilder.Clean(level).Length == level.Length
+            ? level
+            : $"{Opening}{level}{Closing}";
 
     /// <summary>A level as its column's name has it.</summary>
-    public static string Unprotected(string level) => level is [Opening, .. var inner, Closing] ? inner : level;
+    public static string Unprotected(string level) =>
+        level is [Opening, .. var inner, Closing] ? inner : level;
 
     /// <summary>Whether a label is a number, written as the level of a numeric column is.</summary>
-    public static bool IsNumber(string label) => NumberText.Format(NumberText.Parse(label, '.')) == label;
+    public static bool IsNumber(string label) =>
+        NumberText.Format(NumberText.Parse(label, '.')) == label;
 
     /// <summary>The levels that occur, with the reference first.</summary>
     /// <param name="declared">The order that the user has given for the column, which the formula may change.</param>
     /// <param name="hasEarlierReading">As <see cref="Bases.HasEarlierReading"/>.</param>
-    public static string[] Learn(Expression factor, string?[] labels, string[]? declared, bool hasEarlierReading) =>
-        Arranged(factor, Present(factor, labels, declared ?? []), hasEarlierReading);
+    public static string[] Learn(
+        Expression factor,
+        string?[] labels,
+        string[]? declared,
+        bool hasEarlierReading
+    ) => Arranged(factor, Present(factor, labels, declared ?? []), hasEarlierReading);
 
     /// <summary>The levels that occur, beginning with those that have a known order.</summary>
     public static string[] Present(Expression factor, string?[] labels, string[] order)
@@ -30,7 +38,8 @@ internal static class Factors
     }
 
     public static List<string> Distinct(Expression factor, IEnumerable<string?> labels) =>
-        labels.OfType<string>().Distinct().Take(Limits.FactorLevels + 1).ToList() is { Count: <= Limits.FactorLevels } levels
+        labels.OfType<string>().Distinct().Take(Limits.FactorLevels + 1).ToList()
+            is { Count: <= Limits.FactorLevels } levels
             ? levels
             : throw Limits.Exceeded(
                 $"The factor {factor.Text}",
@@ -41,7 +50,8 @@ internal static class Factors
 
     /// <summary>Months in calendar order, numbers by value, and text as a dictionary orders it, with lower case first.</summary>
     public static string[] Ordered(Expression? factor, List<string> levels) =>
-        factor is not null && Functions.CoreOf(factor) is Call { Function: Functions.Month } ? [.. DateText.Months.Intersect(levels)]
+        factor is not null && Functions.CoreOf(factor) is Call { Function: Functions.Month }
+            ? [.. DateText.Months.Intersect(levels)]
         : levels.TrueForAll(IsNumber) ? [.. levels.OrderBy(level => NumberText.Parse(level, '.'))]
         :
         [
@@ -56,7 +66,9 @@ internal static class Factors
             .GroupBy(label => label, StringComparer.OrdinalIgnoreCase)
             .Where(twins => twins.Count() > 1)
             .Take(1)
-            .Select(twins => Messages.CaseTwins.With(what, string.Join(" and ", twins.Select(Wording.Quote))));
+            .Select(twins =>
+                Messages.CaseTwins.With(what, string.Join(" and ", twins.Select(Wording.Quote)))
+            );
 
     /// <summary>Applies relevel's reference and factor's levels, from the inside out.</summary>
     private static string[] Arranged(Expression factor, string[] levels, bool hasEarlierReading)
@@ -72,7 +84,11 @@ internal static class Factors
             return levels;
         }
 
-        if (call.Function == Functions.Relevel && given is Constant { Name: null, Value: var place } && !hasEarlierReading)
+        if (
+            call.Function == Functions.Relevel
+            && given is Constant { Name: null, Value: var place }
+            && !hasEarlierReading
+        )
         {
             return double.IsInteger(place) && place >= 1 && place <= levels.Length
                 ? [.. levels.Prepend(levels[(int)place - 1]).Distinct()]
@@ -85,10 +101,14 @@ internal static class Factors
             .ListOf(given)
             .Select(level => Functions.Label(level)!)
             .Select(label =>
-                levels.Contains(label) ? label : Array.Find(levels, level => Spellings.Key(level) == Spellings.Key(label)) ?? label
+                levels.Contains(label)
+                    ? label
+                    : Array.Find(levels, level => Spellings.Key(level) == Spellings.Key(label))
+                        ?? label
             )
             .ToList();
-        var stray = call.Function == Functions.Relevel ? named.Except(levels) : levels.Except(named);
+        var stray =
+            call.Function == Functions.Relevel ? named.Except(levels) : levels.Except(named);
         return stray.FirstOrDefault() is { } odd
             ? throw new InputException(
                 $"The formula's {call.Text} {(call.Function == Functions.Relevel ? "names" : "leaves out")} the level {Wording.Quote(odd)}. The data have {Wording.List(levels.Select(Wording.Quote))}."

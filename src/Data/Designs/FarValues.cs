@@ -24,11 +24,16 @@ internal static class FarValues
         foreach (var (name, values) in rows.Inputs.Numbers)
         {
             var finite = Array.FindAll(values, double.IsFinite) is [_, ..] some ? some : [0];
-            var (low, high) = logged.Contains(name) && finite.Min() > 0 ? BulkOf(finite, Math.Log) : BulkOf(finite, value => value);
+            var (low, high) =
+                logged.Contains(name) && finite.Min() > 0
+                    ? BulkOf(finite, Math.Log)
+                    : BulkOf(finite, value => value);
             if (
                 Enumerable
                     .Range(0, values.Length)
-                    .Where(row => double.IsFinite(values[row]) && (values[row] < low || values[row] > high))
+                    .Where(row =>
+                        double.IsFinite(values[row]) && (values[row] < low || values[row] > high)
+                    )
                     .ToList()
                 is [_, ..] far
             )
@@ -45,12 +50,20 @@ internal static class FarValues
 
     /// <summary>For each input, those of some later rows that lie further from the fitted range than it is wide.</summary>
     /// <returns>With whether they are so wildly off that they cannot be meant.</returns>
-    public static IEnumerable<(string Text, bool IsWild)> Against(Bases bases, UsedRows rows, IReadOnlyList<int> among)
+    public static IEnumerable<(string Text, bool IsWild)> Against(
+        Bases bases,
+        UsedRows rows,
+        IReadOnlyList<int> among
+    )
     {
         foreach (var (name, values) in rows.Inputs.Numbers)
         {
             var (low, _, high) = bases.Ranges[name];
-            if (high > low && among.Where(row => double.IsFinite(values[row]) && Widths(row) > 1).ToList() is [_, ..] far)
+            if (
+                high > low
+                && among.Where(row => double.IsFinite(values[row]) && Widths(row) > 1).ToList()
+                    is [_, ..] far
+            )
             {
                 yield return (
                     Describe(
@@ -59,11 +72,14 @@ internal static class FarValues
                         far,
                         $"the fit's own, which run from {rows.Inputs.Show(name, low)} to {rows.Inputs.Show(name, high)}"
                     ),
-                    far.Exists(row => Widths(row) > WideGap || (low > 0 && values[row] < low / OtherUnit))
+                    far.Exists(row =>
+                        Widths(row) > WideGap || (low > 0 && values[row] < low / OtherUnit)
+                    )
                 );
             }
 
-            double Widths(int row) => Math.Max(low - values[row], values[row] - high) / (high - low);
+            double Widths(int row) =>
+                Math.Max(low - values[row], values[row] - high) / (high - low);
         }
     }
 
@@ -87,15 +103,26 @@ internal static class FarValues
         double[] sorted = [.. values.Order()];
         var places = Array.ConvertAll(sorted, value => scale(value));
         var half = sorted.Length / 2;
-        var first = Enumerable.Range(0, sorted.Length - half).MinBy(at => places[at + half] - places[at]);
+        var first = Enumerable
+            .Range(0, sorted.Length - half)
+            .MinBy(at => places[at + half] - places[at]);
         var last = first + half;
         var distinct = sorted[first..(last + 1)].Distinct().Count();
         while (last - first + 1 < sorted.Length)
         {
             var below = first == 0 ? double.PositiveInfinity : places[first] - places[first - 1];
-            var above = last == sorted.Length - 1 ? double.PositiveInfinity : places[last + 1] - places[last];
-            var isNearlyAll = sorted.Length >= LeastRowsForNearlyAll && last - first + 1 >= NearlyAll * sorted.Length;
-            if (distinct >= LeastDistinct && Math.Min(below, above) > (isNearlyAll ? 1 : WideGap) * (places[last] - places[first]))
+            var above =
+                last == sorted.Length - 1
+                    ? double.PositiveInfinity
+                    : places[last + 1] - places[last];
+            var isNearlyAll =
+                sorted.Length >= LeastRowsForNearlyAll
+                && last - first + 1 >= NearlyAll * sorted.Length;
+            if (
+                distinct >= LeastDistinct
+                && Math.Min(below, above)
+                    > (isNearlyAll ? 1 : WideGap) * (places[last] - places[first])
+            )
             {
                 break;
             }

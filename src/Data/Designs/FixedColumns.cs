@@ -7,7 +7,12 @@ namespace SparseLme.Data;
 /// <param name="Kept">Those that follow the working intercept.</param>
 /// <param name="Estimated">Those that have an effect in the outputs.</param>
 /// <param name="Working">The values of the kept ones.</param>
-internal sealed record FixedColumns(Standardisation Units, int[] Kept, int[] Estimated, double[][] Working)
+internal sealed record FixedColumns(
+    Standardisation Units,
+    int[] Kept,
+    int[] Estimated,
+    double[][] Working
+)
 {
     private const double Tolerance = 1e-7;
 
@@ -25,13 +30,19 @@ internal sealed record FixedColumns(Standardisation Units, int[] Kept, int[] Est
         var working = Array.ConvertAll(estimated, column => copies[column]);
         if (estimated.Length == 0)
         {
-            throw new InputException("The formula has no intercept, and its fixed columns are all zero. Keep the intercept.");
+            throw new InputException(
+                "The formula has no intercept, and its fixed columns are all zero. Keep the intercept."
+            );
         }
 
         // Columns that can make a constant are fitted with an intercept in place of one of them, which is the same model.
         if (Constant(uncentred, working) is { } constant)
         {
-            var centred = Standardisation.Learn(response, Array.ConvertAll(estimated, column => columns[column]), out var among);
+            var centred = Standardisation.Learn(
+                response,
+                Array.ConvertAll(estimated, column => columns[column]),
+                out var among
+            );
             var kept = Array.ConvertAll(among, at => estimated[at]);
             return new(
                 centred with
@@ -56,7 +67,11 @@ internal sealed record FixedColumns(Standardisation Units, int[] Kept, int[] Est
     }
 
     private static double[][] Recoding(int[] estimated, int[] kept, double[] constant) =>
-        [.. estimated.Zip(constant, (column, share) => kept.Select(other => other == column ? 1.0 : 0).Prepend(share).ToArray())];
+        [
+            .. estimated.Zip(constant, (column, share) =>
+                kept.Select(other => other == column ? 1.0 : 0).Prepend(share).ToArray()
+            ),
+        ];
 
     /// <summary>The combination of the columns that is 1 in every row, or null.</summary>
     private static double[]? Constant(Standardisation units, double[][] working)

@@ -27,7 +27,9 @@ internal sealed record Inputs(
     /// <summary>The inputs of an expression, each once.</summary>
     public static IEnumerable<Expression> Of(Expression expression) =>
         expression is Call { Function: Functions.Season } season ? [Functions.DayOf(season)]
-        : Functions.CoreOf(expression) is ColumnName or Call { Function: Functions.Month or Functions.Year }
+        : Functions.CoreOf(expression)
+            is ColumnName
+                or Call { Function: Functions.Month or Functions.Year }
         || expression is Call { Function: Functions.Years or Functions.Censored }
         || Operators.ComparesLabels(expression)
             ? [expression]
@@ -35,7 +37,8 @@ internal sealed record Inputs(
 
     /// <summary>Whether all the inputs of an expression have been read.</summary>
     public bool Has(Expression expression) =>
-        Of(expression).All(input => Numbers.ContainsKey(input.Text) || Labels.ContainsKey(input.Text));
+        Of(expression)
+            .All(input => Numbers.ContainsKey(input.Text) || Labels.ContainsKey(input.Text));
 
     /// <summary>Compares rows by some inputs in turn, the numbers first.</summary>
     public Comparison<int> ComparisonBy(IReadOnlyCollection<string> names)
@@ -50,7 +53,10 @@ internal sealed record Inputs(
                 comparison =
                     at < numbers.Length
                         ? numbers[at][left].CompareTo(numbers[at][right])
-                        : string.CompareOrdinal(labels[at - numbers.Length][left], labels[at - numbers.Length][right]);
+                        : string.CompareOrdinal(
+                            labels[at - numbers.Length][left],
+                            labels[at - numbers.Length][right]
+                        );
             }
 
             return comparison;
@@ -59,28 +65,42 @@ internal sealed record Inputs(
 
     /// <summary>A value of one input, for a message.</summary>
     public string Show(string name, double value) =>
-        Dates.Contains(name) ? DateText.Format((int)Math.Floor(value) + DateText.Epoch) : $"{value:G6}";
+        Dates.Contains(name)
+            ? DateText.Format((int)Math.Floor(value) + DateText.Epoch)
+            : $"{value:G6}";
 
     /// <summary>These inputs with other values for one, if they have it.</summary>
     public Inputs With(string? name, double[] values) =>
         this with
         {
-            Numbers = Numbers.ToDictionary(pair => pair.Key, pair => pair.Key == name ? values : pair.Value),
+            Numbers = Numbers.ToDictionary(
+                pair => pair.Key,
+                pair => pair.Key == name ? values : pair.Value
+            ),
         };
 
     /// <inheritdoc cref="With(string?, double[])"/>
     public Inputs With(string name, string?[] labels) =>
         this with
         {
-            Labels = Labels.ToDictionary(pair => pair.Key, pair => pair.Key == name ? labels : pair.Value),
+            Labels = Labels.ToDictionary(
+                pair => pair.Key,
+                pair => pair.Key == name ? labels : pair.Value
+            ),
         };
 
     public Inputs Take(int[] rows) =>
         this with
         {
             Count = rows.Length,
-            Numbers = Numbers.ToDictionary(pair => pair.Key, pair => Array.ConvertAll(rows, row => pair.Value[row])),
-            Labels = Labels.ToDictionary(pair => pair.Key, pair => Array.ConvertAll(rows, row => pair.Value[row])),
+            Numbers = Numbers.ToDictionary(
+                pair => pair.Key,
+                pair => Array.ConvertAll(rows, row => pair.Value[row])
+            ),
+            Labels = Labels.ToDictionary(
+                pair => pair.Key,
+                pair => Array.ConvertAll(rows, row => pair.Value[row])
+            ),
             Place = row => Place(rows[row]),
         };
 }

@@ -18,10 +18,16 @@ internal sealed record Knots(double[] Constants, int Learnt, int Below = 0, int 
 
     /// <summary>How many ramps lie below x, in part or whole.</summary>
     public double Position(double x) =>
-        Below + Math.Clamp((x - Constants[0]) / (Constants[1] - Constants[0]) * Learnt, -Below, Learnt + Above);
+        Below
+        + Math.Clamp(
+            (x - Constants[0]) / (Constants[1] - Constants[0]) * Learnt,
+            -Below,
+            Learnt + Above
+        );
 
     /// <summary>A ramp keeps its number for ever, so those added below count down from 0.</summary>
-    public string[] Names(Call spline) => [.. Enumerable.Range(1 - Below, Count).Select(number => $"{spline.Text}{number}")];
+    public string[] Names(Call spline) =>
+        [.. Enumerable.Range(1 - Below, Count).Select(number => $"{spline.Text}{number}")];
 
     public IEnumerable<double[]> Ramps(double[] x) =>
         Enumerable
@@ -29,7 +35,9 @@ internal sealed record Knots(double[] Constants, int Learnt, int Below = 0, int 
             .Select(ramp =>
             {
                 var atCentre = Math.Clamp(Centre - ramp, 0, 1);
-                return Array.ConvertAll(x, value => Math.Clamp(Position(value) - ramp, 0, 1) - atCentre);
+                return Array.ConvertAll(x, value =>
+                    Math.Clamp(Position(value) - ramp, 0, 1) - atCentre
+                );
             });
 
     /// <summary>With ramps up to some values, but not across a gap as wide as all the knots, which marks a stray value.</summary>
@@ -40,7 +48,9 @@ internal sealed record Knots(double[] Constants, int Learnt, int Below = 0, int 
         return this with
         {
             Below = Below + below,
-            Above = Above + Math.Min(More(x.Select(value => value - High)), Limits.Knots - Count - below),
+            Above =
+                Above
+                + Math.Min(More(x.Select(value => value - High)), Limits.Knots - Count - below),
         };
 
         int More(IEnumerable<double> distances)

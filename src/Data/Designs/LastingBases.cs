@@ -16,10 +16,18 @@ internal sealed class LastingBases(Design design, Inputs present, Inputs? depart
     public Bases Kept(List<string> notes)
     {
         var (formula, bases) = (design.Formula, design.Bases.Copy());
-        foreach (var variable in formula.Variables.Where(variable => bases.Levels.ContainsKey(variable.Text)))
+        foreach (
+            var variable in formula.Variables.Where(variable =>
+                bases.Levels.ContainsKey(variable.Text)
+            )
+        )
         {
             var known = bases.Levels[variable.Text];
-            var levels = Factors.Present(variable, _present.Labels(variable)!, [.. known.Union(DeclaredFor(variable))]);
+            var levels = Factors.Present(
+                variable,
+                _present.Labels(variable)!,
+                [.. known.Union(DeclaredFor(variable))]
+            );
             bases.Levels[variable.Text] = levels;
             var lost = known.Except(levels).Count();
             if (lost == 0)
@@ -31,7 +39,9 @@ internal sealed class LastingBases(Design design, Inputs present, Inputs? depart
             if (bases.Contrasts.TryGetValue(variable.Text, out var contrasts))
             {
                 bases.Contrasts[variable.Text] = contrasts.Keeping(levels);
-                notes.Add($"{loss}, so its contrasts change their meaning. Fit afresh to code it anew.");
+                notes.Add(
+                    $"{loss}, so its contrasts change their meaning. Fit afresh to code it anew."
+                );
             }
             else if (levels[0] == known[0])
             {
@@ -45,26 +55,43 @@ internal sealed class LastingBases(Design design, Inputs present, Inputs? depart
             }
         }
 
-        var calls = formula.Variables.Append(formula.Response).Concat(formula.Additions.Expressions).SelectMany(CallsIn);
-        foreach (var call in calls.DistinctBy(call => call.Text).Where(call => KeysOf(call).Any() && CallsIn(call).Any(IsOutlived)))
+        var calls = formula
+            .Variables.Append(formula.Response)
+            .Concat(formula.Additions.Expressions)
+            .SelectMany(CallsIn);
+        foreach (
+            var call in calls
+                .DistinctBy(call => call.Text)
+                .Where(call => KeysOf(call).Any() && CallsIn(call).Any(IsOutlived))
+        )
         {
             KeysOf(call).ToList().ForEach(bases.Forget);
-            notes.Add($"{call.Text} is learnt again from the present rows, so its coefficients change their meaning.");
+            notes.Add(
+                $"{call.Text} is learnt again from the present rows, so its coefficients change their meaning."
+            );
         }
 
         return bases;
     }
 
     /// <summary>Whether a constant is a value of some column that only departed rows had.</summary>
-    public bool Quotes(double constant, Func<Evaluator, double[]> column) => Gone(column).Contains(constant);
+    public bool Quotes(double constant, Func<Evaluator, double[]> column) =>
+        Gone(column).Contains(constant);
 
-    private static IEnumerable<Call> CallsIn(Expression expression) => expression.SelfAndDescendants().OfType<Call>();
+    private static IEnumerable<Call> CallsIn(Expression expression) =>
+        expression.SelfAndDescendants().OfType<Call>();
 
     private string[] DeclaredFor(Expression factor) =>
-        Functions.CoreOf(factor) is ColumnName column ? design.ReadSettings.DeclaredLevels().GetValueOrDefault(column.Name, []) : [];
+        Functions.CoreOf(factor) is ColumnName column
+            ? design.ReadSettings.DeclaredLevels().GetValueOrDefault(column.Name, [])
+            : [];
 
     private IEnumerable<string> KeysOf(Call call) =>
-        new[] { call.Text, call.Function == Functions.Spline ? Bases.KeyOf(call, isFixed: true) : call.Text }
+        new[]
+        {
+            call.Text,
+            call.Function == Functions.Spline ? Bases.KeyOf(call, isFixed: true) : call.Text,
+        }
             .Distinct()
             .Where(design.Bases.Constants.ContainsKey);
 
@@ -78,7 +105,10 @@ internal sealed class LastingBases(Design design, Inputs present, Inputs? depart
         var (x, constants) = (_present.Number(call.Arguments[0]), design.Bases.Constants[key]);
         var (low, high) = (x.Min(), x.Max());
         var gone = Gone(rows => rows.Number(call.Arguments[0])).ToList();
-        if (constants.Intersect(gone).Any() || gone.Exists(value => Math.Max(low - value, value - high) > FarOut * (high - low)))
+        if (
+            constants.Intersect(gone).Any()
+            || gone.Exists(value => Math.Max(low - value, value - high) > FarOut * (high - low))
+        )
         {
             return true;
         }
@@ -86,12 +116,18 @@ internal sealed class LastingBases(Design design, Inputs present, Inputs? depart
         if (call.Function == Functions.Spline)
         {
             var knots = design.Bases.KnotsOf(call, key);
-            return (knots.Below > 0 && low >= knots.Low + knots.Spacing) || (knots.Above > 0 && high <= knots.High - knots.Spacing);
+            return (knots.Below > 0 && low >= knots.Low + knots.Spacing)
+                || (knots.Above > 0 && high <= knots.High - knots.Spacing);
         }
 
         var hasLearntEnds =
             call.Function is Functions.Hinges or Functions.Smooth
-            || (call.Function is Functions.Natural or Functions.BSpline && Signatures.Bind(call)[^1] is null);
-        return hasLearntEnds && Math.Max(constants[0] - low, high - constants[1]) > MostOutgrown * (constants[1] - constants[0]);
+            || (
+                call.Function is Functions.Natural or Functions.BSpline
+                && Signatures.Bind(call)[^1] is null
+            );
+        return hasLearntEnds
+            && Math.Max(constants[0] - low, high - constants[1])
+                > MostOutgrown * (constants[1] - constants[0]);
     }
 }

@@ -6,23 +6,43 @@ namespace SparseLme.Data;
 /// <param name="Table">Every row, normalised.</param>
 /// <param name="Usable">The rows that can be predicted. The members below follow this list.</param>
 /// <param name="Ids">Null stands for a new individual.</param>
-internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observations Observations, bool HasResponse)
+internal sealed record NewRows(
+    Table Table,
+    int[] Usable,
+    string?[] Ids,
+    Observations Observations,
+    bool HasResponse
+)
 {
     public required PredictionScope Scope { get; init; }
 
     /// <summary>What was read of the usable rows, with the labels of the grouping factors.</summary>
     public required Inputs Inputs { get; init; }
 
-    public static NewRows Read(Vocabulary known, Table table, ReadSettings settings, PredictionScope scope, ICollection<string> warnings)
+    public static NewRows Read(
+        Vocabulary known,
+        Table table,
+        ReadSettings settings,
+        PredictionScope scope,
+        ICollection<string> warnings
+    )
     {
         var design = known.Design;
         var formula = design.Formula;
-        var reader = new InputReader(formula, table, settings.After(design.ReadSettings), known, warnings);
+        var reader = new InputReader(
+            formula,
+            table,
+            settings.After(design.ReadSettings),
+            known,
+            warnings
+        );
         reader.ReadVariables(withSigma: scope.IsOfResults || scope.AreListed);
         var cutoff = !scope.AreListed
             ? null
             : formula.Cutoff
-                ?? throw new InputException("--listed needs a fit of a list, whose formula has trunc(lb = ...) or trunc(ub = ...).");
+                ?? throw new InputException(
+                    "--listed needs a fit of a list, whose formula has trunc(lb = ...) or trunc(ub = ...)."
+                );
         if (cutoff is not null)
         {
             reader.Read(cutoff.Bound);
@@ -33,7 +53,13 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
             if (Absent(table, Formula.ColumnsOf([precision])) is { } column)
             {
                 var unit = design.Terms.OfType<PrecisionTerm>().First().Unit;
-                warnings.Add(Messages.ColumnAssumed.With(table.Source, column, $"the fit's typical precision, {unit:G4}"));
+                warnings.Add(
+                    Messages.ColumnAssumed.With(
+                        table.Source,
+                        column,
+                        $"the fit's typical precision, {unit:G4}"
+                    )
+                );
             }
             else
             {
@@ -45,7 +71,12 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
         var usable = reader.CompleteRows();
         if (usable.Length < table.RowCount)
         {
-            warnings.Add(Messages.RowsLeftEmpty.With(table.RowCount - usable.Length, UsedRows.Counts(reader.MissingCounts)));
+            warnings.Add(
+                Messages.RowsLeftEmpty.With(
+                    table.RowCount - usable.Length,
+                    UsedRows.Counts(reader.MissingCounts)
+                )
+            );
         }
 
         usable = Novelty.WithKnownLevels(design, reader.Inputs, usable, warnings);
@@ -62,16 +93,32 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
         )
         {
             warnings.Add(
-                Messages.NewLevels.With(levels.Length, group.Name, Wording.List(levels.Select(Wording.Quote)))
+                Messages.NewLevels.With(
+                    levels.Length,
+                    group.Name,
+                    Wording.List(levels.Select(Wording.Quote))
+                )
             );
         }
 
-        var hasResponse = scope.IsOfResults && Absent(table, Formula.ColumnsOf([formula.Response])) is null;
+        var hasResponse =
+            scope.IsOfResults && Absent(table, Formula.ColumnsOf([formula.Response])) is null;
         var response = hasResponse ? Response(design, table, reader, usable, inputs) : null;
-        cutoff?.Check(formula.Response, response ?? [], cutoff.Bounds(inputs, design.Bases), inputs.Place);
+        cutoff?.Check(
+            formula.Response,
+            response ?? [],
+            cutoff.Bounds(inputs, design.Bases),
+            inputs.Place
+        );
         var observations = design.Observe(inputs, response);
         scope.Mask(design, inputs, observations);
-        return new(reader.Normalised(respells: false), usable, Array.ConvertAll(usable, row => ids[row]), observations, hasResponse)
+        return new(
+            reader.Normalised(respells: false),
+            usable,
+            Array.ConvertAll(usable, row => ids[row]),
+            observations,
+            hasResponse
+        )
         {
             Scope = scope,
             Inputs = inputs,
@@ -94,7 +141,11 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
         if (scope.Terms.HasIndividual && absent is not null)
         {
             throw new InputException(
-                Messages.NoColumn.With(table.Source, absent, "Add it, or use --population to predict for new individuals.")
+                Messages.NoColumn.With(
+                    table.Source,
+                    absent,
+                    "Add it, or use --population to predict for new individuals."
+                )
             );
         }
 
@@ -114,40 +165,71 @@ internal sealed record NewRows(Table Table, int[] Usable, string?[] Ids, Observa
             }
             else if (isKept)
             {
-                warnings.Add(Messages.ColumnAssumed.With(table.Source, column, $"the law of a new {group.Name}"));
+                warnings.Add(
+                    Messages.ColumnAssumed.With(
+                        table.Source,
+                        column,
+                        $"the law of a new {group.Name}"
+                    )
+                );
             }
         }
 
-        return scope.Terms.HasIndividual ? reader.Inputs.Labels[formula.Group.Key] : new string?[table.RowCount];
+        return scope.Terms.HasIndividual
+            ? reader.Inputs.Labels[formula.Group.Key]
+            : new string?[table.RowCount];
     }
 
     /// <summary>The response of the usable rows, with NaN where it or its code of censoring is missing. Their inputs gain any such codes and bounds.</summary>
-    private static double[] Response(Design design, Table table, InputReader reader, int[] usable, Inputs inputs)
+    private static double[] Response(
+        Design design,
+        Table table,
+        InputReader reader,
+        int[] usable,
+        Inputs inputs
+    )
     {
         reader.Read(design.Formula.Response);
-        if (design.Formula.Additions.Censoring is { Code: var code } && Absent(table, Formula.ColumnsOf([code])) is null)
+        if (
+            design.Formula.Additions.Censoring is { Code: var code }
+            && Absent(table, Formula.ColumnsOf([code])) is null
+        )
         {
             reader.Read(code);
             foreach (var name in Inputs.Of(code).Select(input => input.Text))
             {
                 inputs.Numbers.TryAdd(
                     name,
-                    Array.ConvertAll(usable, row => reader.Inputs.Numbers[name][row] is not double.NaN and var value ? value : 0)
+                    Array.ConvertAll(usable, row =>
+                        reader.Inputs.Numbers[name][row] is not double.NaN and var value ? value : 0
+                    )
                 );
             }
         }
 
-        if (design.Formula.Additions.Censoring?.Upper is { } upper && Absent(table, Formula.ColumnsOf([upper])) is null)
+        if (
+            design.Formula.Additions.Censoring?.Upper is { } upper
+            && Absent(table, Formula.ColumnsOf([upper])) is null
+        )
         {
             reader.Read(upper);
             foreach (var name in Inputs.Of(upper).Select(input => input.Text))
             {
-                inputs.Numbers.TryAdd(name, Array.ConvertAll(usable, row => reader.Inputs.Numbers[name][row]));
+                inputs.Numbers.TryAdd(
+                    name,
+                    Array.ConvertAll(usable, row => reader.Inputs.Numbers[name][row])
+                );
             }
         }
 
         int[] present = [.. usable.Intersect(reader.CompleteRows())];
-        var values = present.Zip(new Evaluator(reader.Inputs.Take(present), design.Bases).Number(design.Formula.Response)).ToDictionary();
+        var values = present
+            .Zip(
+                new Evaluator(reader.Inputs.Take(present), design.Bases).Number(
+                    design.Formula.Response
+                )
+            )
+            .ToDictionary();
         return Array.ConvertAll(usable, row => values.GetValueOrDefault(row, double.NaN));
     }
 }

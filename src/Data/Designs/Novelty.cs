@@ -7,7 +7,12 @@ internal static class Novelty
     private const double Rounding = 1e-12;
 
     /// <summary>Those of some rows whose levels the design all knows. Each factor that has others gets a warning.</summary>
-    public static int[] WithKnownLevels(Design design, Inputs all, int[] rows, ICollection<string> warnings)
+    public static int[] WithKnownLevels(
+        Design design,
+        Inputs all,
+        int[] rows,
+        ICollection<string> warnings
+    )
     {
         var inputs = all.Take(rows);
         var kept = rows;
@@ -18,12 +23,29 @@ internal static class Novelty
             )
         )
         {
-            var (levels, labels) = (design.Bases.Levels[variable.Text], evaluator.Labels(variable)!);
+            var (levels, labels) = (
+                design.Bases.Levels[variable.Text],
+                evaluator.Labels(variable)!
+            );
             var known = levels.ToHashSet<string?>();
-            if (Enumerable.Range(0, inputs.Count).Where(row => !known.Contains(labels[row])).ToArray() is [var first, ..] unseen)
+            if (
+                Enumerable
+                    .Range(0, inputs.Count)
+                    .Where(row => !known.Contains(labels[row]))
+                    .ToArray()
+                is [var first, ..] unseen
+            )
             {
                 var names = Wording.List(levels.Select(Wording.Quote));
-                warnings.Add(Messages.UnseenLevel.With(inputs.Place(first), variable.Text, labels[first]!, names, unseen.Length));
+                warnings.Add(
+                    Messages.UnseenLevel.With(
+                        inputs.Place(first),
+                        variable.Text,
+                        labels[first]!,
+                        names,
+                        unseen.Length
+                    )
+                );
                 kept = [.. kept.Except(unseen.Select(row => rows[row]))];
             }
         }
@@ -32,7 +54,12 @@ internal static class Novelty
     }
 
     /// <summary>Describes the inputs that leave their fitted range by more than a share of it, or null if none do.</summary>
-    public static string? BeyondRange(Design design, Inputs inputs, double margin, IEnumerable<Expression> variables)
+    public static string? BeyondRange(
+        Design design,
+        Inputs inputs,
+        double margin,
+        IEnumerable<Expression> variables
+    )
     {
         var findings = variables
             .SelectMany(Inputs.Of)
@@ -43,7 +70,9 @@ internal static class Novelty
             {
                 var (low, _, high) = design.Bases.Ranges[name];
                 var reach = Math.Max(margin, Rounding) * (high - low);
-                var count = inputs.Numbers[name].Count(value => value < low - reach || value > high + reach);
+                var count = inputs
+                    .Numbers[name]
+                    .Count(value => value < low - reach || value > high + reach);
                 return count == 0 || (margin > 0 && low == high)
                     ? null
                     : $"{name} is outside {inputs.Show(name, low)} to {inputs.Show(name, high)} in {Wording.Count(count, "row")}";

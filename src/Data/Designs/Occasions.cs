@@ -15,7 +15,13 @@ internal static class Occasions
 
     /// <summary>What tells a row's time: the variable along which careers run and that of the form, or without those every variable.</summary>
     public static List<string> TimeInputs(Formula formula) =>
-        [.. TypicalRow.InputsOf(formula.Timeline is (_, var time) ? [time, .. formula.Fading?.Arguments ?? []] : formula.MeanVariables)];
+        [
+            .. TypicalRow.InputsOf(
+                formula.Timeline is (_, var time)
+                    ? [time, .. formula.Fading?.Arguments ?? []]
+                    : formula.MeanVariables
+            ),
+        ];
 
     /// <summary>For each individual in turn, its occasions in order.</summary>
     public static IEnumerable<List<int[]>> Of(Formula formula, Inputs inputs, int[][] individuals)

@@ -38,15 +38,24 @@ internal static class PileUp
 
         return Ends(levels)
             .Where(end => end.IsFloor && end.Rows >= HeapedShare * inputs.Count)
-            .Select(end => $"{(double)end.Rows / inputs.Count:0%} of its rows at its {end.Side} value, {end.Value:G10}")
+            .Select(end =>
+                $"{(double)end.Rows / inputs.Count:0%} of its rows at its {end.Side} value, {end.Value:G10}"
+            )
             .FirstOrDefault();
     }
 
     /// <param name="working">The response in working units.</param>
     /// <param name="fitted">Its least-squares fit. Rows that this puts at the extreme anyway, as at birth in a growth study, are no wall.</param>
-    public static IEnumerable<string> Warnings(Formula formula, double[] working, double[] fitted, Standardisation units)
+    public static IEnumerable<string> Warnings(
+        Formula formula,
+        double[] working,
+        double[] fitted,
+        Standardisation units
+    )
     {
-        var spread = Math.Sqrt(working.Zip(fitted, (value, mean) => (value - mean) * (value - mean)).Average());
+        var spread = Math.Sqrt(
+            working.Zip(fitted, (value, mean) => (value - mean) * (value - mean)).Average()
+        );
         var levels = LevelsOf(working);
         if (levels.Count <= MostRatings)
         {
@@ -56,9 +65,16 @@ internal static class PileUp
         foreach (var (side, inwards, edge, _, isFloor) in Ends(levels))
         {
             var near = working
-                .Where((value, row) => Math.Abs(value - edge) < Close * spread && inwards * (fitted[row] - edge) > Explained * spread)
+                .Where(
+                    (value, row) =>
+                        Math.Abs(value - edge) < Close * spread
+                        && inwards * (fitted[row] - edge) > Explained * spread
+                )
                 .Count();
-            if (inwards == formula.Cutoff?.Side || near < Math.Max(LeastRows, LeastShare * working.Length))
+            if (
+                inwards == formula.Cutoff?.Side
+                || near < Math.Max(LeastRows, LeastShare * working.Length)
+            )
             {
                 continue;
             }
@@ -68,8 +84,16 @@ internal static class PileUp
                 $"{formula.Response.Text} | trunc({(inwards > 0 ? "lb" : "ub")} = {mark}) {formula.ShownText[formula.ShownText.LastIndexOf('~')..]}";
             var advice =
                 "If the scale ends there, the model does not hold, and its estimates are biased."
-                + (formula.Cutoff is null ? " If those rows stand for results beyond a limit of detection, mark them with cens()." : "")
-                + (formula.Cutoff is null && !isFloor ? $" If the list is cut off at a qualifying mark, use the formula: {listed}" : "");
+                + (
+                    formula.Cutoff is null
+                        ? " If those rows stand for results beyond a limit of detection, mark them with cens()."
+                        : ""
+                )
+                + (
+                    formula.Cutoff is null && !isFloor
+                        ? $" If the list is cut off at a qualifying mark, use the formula: {listed}"
+                        : ""
+                );
             yield return Messages.PileUp.With(formula.Response.Text, side, mark, near, advice);
         }
     }
@@ -79,7 +103,10 @@ internal static class PileUp
         [.. response.CountBy(value => value).OrderBy(level => level.Key)];
 
     private static End[] Ends(List<KeyValuePair<double, int>> levels) =>
-        [End.Of("lowest", 1, levels), End.Of("highest", -1, [.. levels.TakeLast(Neighbours + 1).Reverse()])];
+        [
+            End.Of("lowest", 1, levels),
+            End.Of("highest", -1, [.. levels.TakeLast(Neighbours + 1).Reverse()]),
+        ];
 
     /// <param name="Inwards">The sign of the way to the other values.</param>
     private sealed record End(string Side, int Inwards, double Value, int Rows, bool IsFloor)
@@ -92,7 +119,9 @@ internal static class PileUp
                 inwards,
                 value,
                 rows,
-                rows > Denser * fromEdge.Skip(1).Take(Neighbours).Max(level => level.Value) + Neighbours
+                rows
+                    > Denser * fromEdge.Skip(1).Take(Neighbours).Max(level => level.Value)
+                        + Neighbours
             );
         }
     }

@@ -19,7 +19,8 @@ internal sealed record PredictionScope(KeptTerms Terms, bool ZeroesOthers = fals
     public bool IsAverage => ZeroesOthers && !Terms.HasIndividual;
 
     /// <summary>For results that are to join a fit, which have made any list.</summary>
-    public static PredictionScope Whole(Formula formula) => new(KeptTerms.Of(formula, null)) { AreListed = formula.Cutoff is not null };
+    public static PredictionScope Whole(Formula formula) =>
+        new(KeptTerms.Of(formula, null)) { AreListed = formula.Cutoff is not null };
 
     /// <summary>Overwrites what some rows store for the terms that are not kept.</summary>
     public void Mask(Design design, Inputs inputs, Observations rows)
@@ -31,7 +32,12 @@ internal sealed record PredictionScope(KeptTerms Terms, bool ZeroesOthers = fals
             );
         }
 
-        double?[] masks = [.. design.Terms.SelectMany(term => MasksOf(term, design.Formula, new(inputs, design.Bases)))];
+        double?[] masks =
+        [
+            .. design.Terms.SelectMany(term =>
+                MasksOf(term, design.Formula, new(inputs, design.Bases))
+            ),
+        ];
         for (var at = 0; at < rows.Selectable.Length; at++)
         {
             rows.Selectable[at] = masks[at % masks.Length] ?? rows.Selectable[at];
@@ -55,7 +61,9 @@ internal sealed record PredictionScope(KeptTerms Terms, bool ZeroesOthers = fals
                 .Select(column => Unless(formula.Selectable[column.Term].Text, 0)),
             SlopesTerm slopes when Terms.LeftOut.Count > 0 => evaluator
                 .Slopes(formula)
-                .Zip(slopes.AtZero, (column, zero) => Unless(formula.Slopes[column.Term].Text, zero)),
+                .Zip(slopes.AtZero, (column, zero) =>
+                    Unless(formula.Slopes[column.Term].Text, zero)
+                ),
             _ => new double?[term.Width()],
         };
 

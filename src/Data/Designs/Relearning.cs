@@ -18,16 +18,41 @@ internal sealed class Relearning
 
     /// <param name="stored">With whatever it has gained from new rows.</param>
     /// <param name="departed">The rows that the fit had of those individuals who have lost some.</param>
-    public Relearning(Design stored, FitSettings settings, Table present, IReadOnlyList<string[]> departed)
+    public Relearning(
+        Design stored,
+        FitSettings settings,
+        Table present,
+        IReadOnlyList<string[]> departed
+    )
     {
         _settings = settings;
         _stored = stored;
         _rows = Read(present);
-        _lasting = new(stored, _rows.Inputs, departed.Count == 0 ? null : Read(StoredCells.Table(stored, departed)).Inputs);
-        var fresh = DesignLearner.Learn(ModelChoice.Of(stored, settings), _rows, SettingsFor(present), _lasting.Kept(Notes), Findings);
-        Fresh = fresh with { DefaultPriors = PriorText.WithFloorsOf(fresh.DefaultPriors, stored.DefaultPriors) };
+        _lasting = new(
+            stored,
+            _rows.Inputs,
+            departed.Count == 0 ? null : Read(StoredCells.Table(stored, departed)).Inputs
+        );
+        var fresh = DesignLearner.Learn(
+            ModelChoice.Of(stored, settings),
+            _rows,
+            SettingsFor(present),
+            _lasting.Kept(Notes),
+            Findings
+        );
+        Fresh = fresh with
+        {
+            DefaultPriors = PriorText.WithFloorsOf(fresh.DefaultPriors, stored.DefaultPriors),
+        };
 
-        UsedRows Read(Table table) => UsedRows.Read(stored.Formula, table, ReadSettings.Stored, Vocabulary.OfOwnRows(stored), []);
+        UsedRows Read(Table table) =>
+            UsedRows.Read(
+                stored.Formula,
+                table,
+                ReadSettings.Stored,
+                Vocabulary.OfOwnRows(stored),
+                []
+            );
     }
 
     /// <summary>What a new fit of the rows would have, but that terms keep their meaning where they can, and priors stay.</summary>
@@ -45,8 +70,10 @@ internal sealed class Relearning
     /// <summary>The stored design with all that can be brought up to date while its rows stay as they are.</summary>
     public Design Tidied =>
         _stored.WithLevels([
-            .. _stored.GroupLevels.Zip(Fresh.GroupLevels.Select(levels => levels.ToHashSet()), (known, present) =>
-                Array.ConvertAll(known, level => present.Contains(level) ? level : null)
+            .. _stored.GroupLevels.Zip(
+                Fresh.GroupLevels.Select(levels => levels.ToHashSet()),
+                (known, present) =>
+                    Array.ConvertAll(known, level => present.Contains(level) ? level : null)
             ),
         ]) with
         {
@@ -62,24 +89,35 @@ internal sealed class Relearning
         || _stored.Units.HasIntercept != Fresh.Units.HasIntercept
         || !_stored.IndividualTerms.SequenceEqual(Fresh.IndividualTerms)
             ? "the model has other columns"
-        : !AreNear(PriorText.ResolutionOf(_stored.DefaultPriors), PriorText.ResolutionOf(Fresh.DefaultPriors), ScaleFactor)
+        : !AreNear(
+            PriorText.ResolutionOf(_stored.DefaultPriors),
+            PriorText.ResolutionOf(Fresh.DefaultPriors),
+            ScaleFactor
+        )
             ? "the response has another resolution"
         : _stored.Terms.OfType<RoundingTerm>().Any() != Fresh.Terms.OfType<RoundingTerm>().Any()
             ? "the rounding has another size next to the errors"
-        : !AreAlike(_stored.Units, Fresh.Units) || !AreAlike(_stored.Model(_settings), Fresh.Model(_settings))
+        : !AreAlike(_stored.Units, Fresh.Units)
+        || !AreAlike(_stored.Model(_settings), Fresh.Model(_settings))
             ? "the data have other centres or scales"
         : null;
 
-    private static bool AreNear(double first, double second, double factor) => first <= factor * second && second <= factor * first;
+    private static bool AreNear(double first, double second, double factor) =>
+        first <= factor * second && second <= factor * first;
 
     private static bool AreAlike(Standardisation first, Standardisation second) =>
         AreNear(first.ResponseScale, second.ResponseScale, ScaleFactor)
-        && Math.Abs(first.ResponseCentre - second.ResponseCentre) <= CentreShift * second.ResponseScale
-        && first.Mixing.Zip(second.Mixing).All(column => AreNear(column.First[^1], column.Second[^1], ColumnFactor));
+        && Math.Abs(first.ResponseCentre - second.ResponseCentre)
+            <= CentreShift * second.ResponseScale
+        && first
+            .Mixing.Zip(second.Mixing)
+            .All(column => AreNear(column.First[^1], column.Second[^1], ColumnFactor));
 
     private bool AreAlike(ModelSpec first, ModelSpec second) =>
         (first.Scale?.Names ?? []).SequenceEqual(second.Scale?.Names ?? [])
-        && (first.Scale?.Scales ?? []).Zip(second.Scale?.Scales ?? []).All(scale => AreNear(scale.First, scale.Second, ScaleFactor))
+        && (first.Scale?.Scales ?? [])
+            .Zip(second.Scale?.Scales ?? [])
+            .All(scale => AreNear(scale.First, scale.Second, ScaleFactor))
         && (first.SigmaSlopes?.Names ?? []).SequenceEqual(second.SigmaSlopes?.Names ?? [])
         && first.Centring.Names.SequenceEqual(second.Centring.Names)
         && first.Centring.Products.Length == second.Centring.Products.Length
@@ -88,15 +126,24 @@ internal sealed class Relearning
             {
                 (BoundTerm old, BoundTerm now) => AreNear(old.Margin, now.Margin, ScaleFactor),
                 (FadingTerm old, FadingTerm now) => AreNear(old.Scale, now.Scale, ScaleFactor)
-                    && !_lasting.Quotes(old.Centre, rows => rows.Number(_stored.Formula.Fading!.Arguments[0])),
-                (SigmaSlopeTerm old, SigmaSlopeTerm now) => AreNear(old.Scales[^1], now.Scales[^1], ScaleFactor),
+                    && !_lasting.Quotes(old.Centre, rows =>
+                        rows.Number(_stored.Formula.Fading!.Arguments[0])
+                    ),
+                (SigmaSlopeTerm old, SigmaSlopeTerm now) => AreNear(
+                    old.Scales[^1],
+                    now.Scales[^1],
+                    ScaleFactor
+                ),
                 (PrecisionTerm old, PrecisionTerm now) => AreNear(old.Unit, now.Unit, ScaleFactor),
                 (SlopesTerm old, SlopesTerm now) => Enumerable
                     .Range(0, old.Names.Length)
                     .All(slope =>
                         AreNear(old.Scales[slope], now.Scales[slope], ScaleFactor)
-                        && Math.Abs(old.Centres[slope] - now.Centres[slope]) <= CentreShift * now.Scales[slope]
-                        && !_lasting.Quotes(old.Centres[slope], rows => rows.Slopes(_stored.Formula)[slope].Values)
+                        && Math.Abs(old.Centres[slope] - now.Centres[slope])
+                            <= CentreShift * now.Scales[slope]
+                        && !_lasting.Quotes(old.Centres[slope], rows =>
+                            rows.Slopes(_stored.Formula)[slope].Values
+                        )
                     ),
                 _ => true,
             }
@@ -113,8 +160,14 @@ internal sealed class Relearning
         var kept = new JsonObject();
         foreach (var (name, levels) in _stored.ReadSettings.DeclaredLevels())
         {
-            var cells = present.Matches(name).SelectMany(column => present.Columns[column]).Distinct().Select(LabelText.Canonical);
-            kept[name] = new JsonArray([.. levels.Intersect(cells).Select(level => JsonValue.Create(level))]);
+            var cells = present
+                .Matches(name)
+                .SelectMany(column => present.Columns[column])
+                .Distinct()
+                .Select(LabelText.Canonical);
+            kept[name] = new JsonArray([
+                .. levels.Intersect(cells).Select(level => JsonValue.Create(level)),
+            ]);
         }
 
         return _stored.ReadSettings with

@@ -39,10 +39,14 @@ internal sealed class RepeatedRows
 
         // Results at a limit of detection tie as a matter of course.
         var sides = formula.Additions.Censoring?.Sides(rows.Inputs, new());
-        var individuals = Array.ConvertAll(Occasions.Individuals(rows.Ids), own => Array.FindAll(own, row => (sides?[row] ?? 0) == 0));
+        var individuals = Array.ConvertAll(Occasions.Individuals(rows.Ids), own =>
+            Array.FindAll(own, row => (sides?[row] ?? 0) == 0)
+        );
         foreach (var occasions in Occasions.Of(formula, rows.Inputs, individuals))
         {
-            occasions.FindAll(occasion => occasion.Length > 1).ForEach(occasion => CountWithin(occasion, ranks));
+            occasions
+                .FindAll(occasion => occasion.Length > 1)
+                .ForEach(occasion => CountWithin(occasion, ranks));
             foreach (var (earlier, later) in occasions.Zip(occasions.Skip(1)))
             {
                 var counts = earlier.ToLookup(row => ranks[row]);
@@ -57,12 +61,21 @@ internal sealed class RepeatedRows
 
     /// <summary>Whether a fit ever counts rows once.</summary>
     public static bool AreSought(ModelChoice choice) =>
-        choice.Settings.Repeats == FitSettings.Drop || (choice.Settings.Repeats == FitSettings.Auto && choice.Formula.IsCareer);
+        choice.Settings.Repeats == FitSettings.Drop
+        || (choice.Settings.Repeats == FitSettings.Auto && choice.Formula.IsCareer);
 
     /// <summary>The rows of a whole file without its repeats.</summary>
-    public static UsedRows CountOnce(ModelChoice choice, UsedRows rows, ICollection<string> warnings)
+    public static UsedRows CountOnce(
+        ModelChoice choice,
+        UsedRows rows,
+        ICollection<string> warnings
+    )
     {
-        if (!AreSought(choice) || new RepeatedRows(choice, rows).Repeats(leftOutBefore: 0, _ => false) is not [var first, ..] repeats)
+        if (
+            !AreSought(choice)
+            || new RepeatedRows(choice, rows).Repeats(leftOutBefore: 0, _ => false)
+                is not [var first, ..] repeats
+        )
         {
             return rows;
         }
@@ -75,12 +88,19 @@ internal sealed class RepeatedRows
     public static string Warning(ModelChoice choice, int count, string place)
     {
         var formula = choice.Formula;
-        var agreed = Wording.List([formula.Group.Name, formula.Response.Text, .. Occasions.TimeInputs(formula)]);
+        var agreed = Wording.List([
+            formula.Group.Name,
+            formula.Response.Text,
+            .. Occasions.TimeInputs(formula),
+        ]);
         var advice =
             choice.Settings.Repeats == FitSettings.Drop
                 ? ""
                 : " That is far beyond chance, as when one result is listed under two events, so each counts once. If they are separate results, fit with --repeats keep.";
-        return Messages.RepeatsLeftOut.With(count, $"{(count == 1 ? "repeats" : "repeat")} another's {agreed}, as {place} does.{advice}");
+        return Messages.RepeatsLeftOut.With(
+            count,
+            $"{(count == 1 ? "repeats" : "repeat")} another's {agreed}, as {place} does.{advice}"
+        );
     }
 
     /// <summary>Whether the ties are far more than honest results would give.</summary>
@@ -89,7 +109,13 @@ internal sealed class RepeatedRows
     {
         var ties = leftOutBefore + _ties.Sum(tie => tie.Length - 1);
         var commonestGap = _gaps.Values.DefaultIfEmpty().Max();
-        if (ties == 0 || (commonestGap >= Math.Max(2, LeastNearMisses * ties) && 2 * commonestGap > _gaps.Values.Sum()))
+        if (
+            ties == 0
+            || (
+                commonestGap >= Math.Max(2, LeastNearMisses * ties)
+                && 2 * commonestGap > _gaps.Values.Sum()
+            )
+        )
         {
             return false;
         }
@@ -97,9 +123,13 @@ internal sealed class RepeatedRows
         // Results of one occasion tie at least as often as those of successive ones, and about as often as they differ by any one step.
         var chance = (_tiedPairs + 0.5) / (_pairs + 1);
         var likeSuccessive =
-            leftOutBefore * chance + _sizes.Sum(size => size.Value * (size.Key - (1 - Math.Pow(1 - chance, size.Key)) / chance));
+            leftOutBefore * chance
+            + _sizes.Sum(size =>
+                size.Value * (size.Key - (1 - Math.Pow(1 - chance, size.Key)) / chance)
+            );
         var expected = Math.Max(likeSuccessive, commonestGap / 2.0);
-        return ties > Excess * expected && SpecialFunctions.GammaLowerRegularized(ties, expected) < Significance;
+        return ties > Excess * expected
+            && SpecialFunctions.GammaLowerRegularized(ties, expected) < Significance;
     }
 
     /// <summary>The rows to leave out, in order. Of each tie the row stays whose levels have the most rows, whatever the order of the file.</summary>
@@ -114,15 +144,21 @@ internal sealed class RepeatedRows
         var inputs = _rows.Inputs;
         var levels = _choice
             .Formula.OtherGroups.Select(group => inputs.Labels[group.Key])
-            .Select(labels => (Labels: labels, Counts: labels.CountBy(label => label!).ToDictionary()))
+            .Select(labels =>
+                (Labels: labels, Counts: labels.CountBy(label => label!).ToDictionary())
+            )
             .ToList();
-        var byValues = Comparer<int>.Create(inputs.ComparisonBy([.. inputs.Numbers.Keys.Union(inputs.Labels.Keys)]));
+        var byValues = Comparer<int>.Create(
+            inputs.ComparisonBy([.. inputs.Numbers.Keys.Union(inputs.Labels.Keys)])
+        );
         return
         [
             .. _ties
                 .SelectMany(tie =>
                     tie.OrderByDescending(isFitted)
-                        .ThenByDescending(row => levels.Sum(factor => factor.Counts[factor.Labels[row]!]))
+                        .ThenByDescending(row =>
+                            levels.Sum(factor => factor.Counts[factor.Labels[row]!])
+                        )
                         .ThenBy(row => row, byValues)
                         .ThenBy(row => row)
                         .Skip(1)
@@ -136,7 +172,9 @@ internal sealed class RepeatedRows
         var byResult = occasion.GroupBy(row => ranks[row]).OrderBy(rows => rows.Key).ToList();
         _ties.AddRange(byResult.Select(rows => rows.ToArray()).Where(rows => rows.Length > 1));
         _sizes[occasion.Length] = _sizes.GetValueOrDefault(occasion.Length) + 1;
-        foreach (var gap in byResult.Zip(byResult.Skip(1), (lower, higher) => higher.Key - lower.Key))
+        foreach (
+            var gap in byResult.Zip(byResult.Skip(1), (lower, higher) => higher.Key - lower.Key)
+        )
         {
             _gaps[gap] = _gaps.GetValueOrDefault(gap) + 1;
         }

@@ -17,7 +17,13 @@ internal static class Rounding
     /// <summary>The term that takes each result as an interval, or null if the fit is to take them as they are.</summary>
     /// <param name="measured">The results that are not censored.</param>
     /// <param name="errorSpread">About the standard deviation of the errors.</param>
-    public static RoundingTerm? Term(ModelChoice choice, double[] measured, double step, Standardisation units, Func<double> errorSpread)
+    public static RoundingTerm? Term(
+        ModelChoice choice,
+        double[] measured,
+        double step,
+        Standardisation units,
+        Func<double> errorSpread
+    )
     {
         var (formula, settings) = choice;
         if (settings.Rounding == FitSettings.Interval && (step == 0 || formula.Cutoff is not null))
@@ -34,15 +40,25 @@ internal static class Rounding
             settings.Rounding == FitSettings.Auto
             && settings.Method.FitsEveryModel
             && formula.Cutoff is null
-            && (!settings.HasPlainErrors || (formula.IsCareer && measured.Distinct().Skip(2).Any()));
-        if (settings.Rounding != FitSettings.Interval && !(mayBeCoarse && step > 0 && step >= Coarse * errorSpread()))
+            && (
+                !settings.HasPlainErrors || (formula.IsCareer && measured.Distinct().Skip(2).Any())
+            );
+        if (
+            settings.Rounding != FitSettings.Interval
+            && !(mayBeCoarse && step > 0 && step >= Coarse * errorSpread())
+        )
         {
             return null;
         }
 
         var origin = measured.CountBy(value => value).MaxBy(level => (level.Value, level.Key)).Key;
-        var isEven = Array.TrueForAll(measured, value => Math.Abs(Math.IEEERemainder(value - origin, step)) < step / 100);
-        return new(step / units.ResponseScale, isEven ? units.ResponseToWorking(origin) : double.NaN);
+        var isEven = Array.TrueForAll(measured, value =>
+            Math.Abs(Math.IEEERemainder(value - origin, step)) < step / 100
+        );
+        return new(
+            step / units.ResponseScale,
+            isEven ? units.ResponseToWorking(origin) : double.NaN
+        );
     }
 
     /// <summary>The standard deviation of some residuals within pairs of successive occasions, which leaves out most of a career's change.</summary>
@@ -52,7 +68,9 @@ internal static class Rounding
         foreach (var occasions in individuals)
         {
             foreach (
-                var rows in occasions.Count == 1 ? occasions : occasions.Zip(occasions.Skip(1), (first, next) => (int[])[.. first, .. next])
+                var rows in occasions.Count == 1
+                    ? occasions
+                    : occasions.Zip(occasions.Skip(1), (first, next) => (int[])[.. first, .. next])
             )
             {
                 var mean = rows.Average(row => residuals[row]);
@@ -77,13 +95,22 @@ internal static class Rounding
             .SelectMany(
                 (level, at) =>
                     Enumerable.Repeat(
-                        level.Value > 1 ? Math.Min(gaps[Math.Max(at - 1, 0)], gaps[Math.Min(at, gaps.Length - 1)]) : 0,
+                        level.Value > 1
+                            ? Math.Min(
+                                gaps[Math.Max(at - 1, 0)],
+                                gaps[Math.Min(at, gaps.Length - 1)]
+                            )
+                            : 0,
                         level.Value
                     )
             )
             .Order();
-        var lattice = gaps.Order().Aggregate(0.0, (step, gap) => CommonStep(gap, step, Tolerance * range));
-        return Math.Max(lattice >= FinestLattice * range ? lattice : 0, tieGaps.ElementAt((response.Length - 1) / 2));
+        var lattice = gaps.Order()
+            .Aggregate(0.0, (step, gap) => CommonStep(gap, step, Tolerance * range));
+        return Math.Max(
+            lattice >= FinestLattice * range ? lattice : 0,
+            tieGaps.ElementAt((response.Length - 1) / 2)
+        );
     }
 
     /// <summary>Euclid's algorithm.</summary>

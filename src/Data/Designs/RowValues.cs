@@ -17,7 +17,10 @@ internal sealed class RowValues
         var (formula, bases) = (design.Formula, design.Bases);
         var header = StoredCells.Table(design, Array.Empty<string[]>());
         var numbered = formula
-            .Variables.Where(variable => variable is Call && bases.Levels.GetValueOrDefault(variable.Text)?.All(Factors.IsNumber) == true)
+            .Variables.Where(variable =>
+                variable is Call
+                && bases.Levels.GetValueOrDefault(variable.Text)?.All(Factors.IsNumber) == true
+            )
             .Select(variable => Functions.CoreOf(variable).Text)
             .Concat(bases.Ranges.Keys)
             .ToHashSet();
@@ -37,10 +40,15 @@ internal sealed class RowValues
         {
             var numbers = Array.ConvertAll(rows, cells => NumberOf(cells, column));
             var same = NumberText.Representatives(numbers.Where(double.IsFinite));
-            return rows.Zip(numbers, (cells, number) => double.IsFinite(number) ? NumberText.Format(same[number]) : cells[column.Index])
+            return rows.Zip(numbers, (cells, number) =>
+                    double.IsFinite(number) ? NumberText.Format(same[number]) : cells[column.Index]
+                )
                 .ToArray();
         });
-        string[][] values = [.. rows.Select((_, row) => Array.ConvertAll(columns, column => column[row]))];
+        string[][] values =
+        [
+            .. rows.Select((_, row) => Array.ConvertAll(columns, column => column[row])),
+        ];
         return (values[..first.Length], values[first.Length..]);
     }
 
@@ -87,7 +95,13 @@ internal sealed class RowValues
     }
 
     private static double NumberOf(string[] cells, (int Index, bool IsNumber) column) =>
-        column.IsNumber && double.TryParse(cells[column.Index], NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+        column.IsNumber
+        && double.TryParse(
+            cells[column.Index],
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out var number
+        )
             ? number + 0.0
             : double.NaN;
 }

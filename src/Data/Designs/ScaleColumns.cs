@@ -12,7 +12,12 @@ internal sealed class ScaleColumns
 
     /// <param name="fixedColumns">Before they are overwritten with working ones.</param>
     /// <param name="individuals">Each one's rows.</param>
-    public ScaleColumns(ModelChoice choice, Evaluator evaluator, List<NamedColumn> fixedColumns, int[][] individuals)
+    public ScaleColumns(
+        ModelChoice choice,
+        Evaluator evaluator,
+        List<NamedColumn> fixedColumns,
+        int[][] individuals
+    )
     {
         _formula = choice.Formula;
         _individuals = individuals;
@@ -21,16 +26,30 @@ internal sealed class ScaleColumns
             terms == SigmaFormula.Nothing ? []
             : AreTheFixedColumns ? fixedColumns
             : evaluator.AsFixed(_formula.Sigma);
-        _columns = [.. columns.Where(column => terms != SigmaFormula.Between || column.IsConstantWithin(individuals)).Select(Measure)];
+        _columns =
+        [
+            .. columns
+                .Where(column =>
+                    terms != SigmaFormula.Between || column.IsConstantWithin(individuals)
+                )
+                .Select(Measure),
+        ];
     }
 
     private bool AreTheFixedColumns => _formula is { SigmaText: null, HasIntercept: true };
 
     /// <summary>The term, or null if it would have no column.</summary>
     /// <param name="keptNames">Those of the fixed columns that were kept, in the order of the working ones.</param>
-    public ScaleTerm? Term(FixedColumns fixedColumns, List<string> keptNames, Evaluator evaluator, ICollection<string> warnings)
+    public ScaleTerm? Term(
+        FixedColumns fixedColumns,
+        List<string> keptNames,
+        Evaluator evaluator,
+        ICollection<string> warnings
+    )
     {
-        var columns = _columns.FindAll(column => column.Scale > 0 && (!AreTheFixedColumns || keptNames.Contains(column.Name)));
+        var columns = _columns.FindAll(column =>
+            column.Scale > 0 && (!AreTheFixedColumns || keptNames.Contains(column.Name))
+        );
         if (_formula.SigmaText is not null && columns.Count < _columns.Count)
         {
             warnings.Add(
@@ -48,11 +67,22 @@ internal sealed class ScaleColumns
         double[][] inputs =
         [
             .. fixedColumns.Working,
-            .. own.Select(column => Array.ConvertAll(values.First(one => one.Name == column.Name).Values, column.Standardise)),
+            .. own.Select(column =>
+                Array.ConvertAll(
+                    values.First(one => one.Name == column.Name).Values,
+                    column.Standardise
+                )
+            ),
         ];
         double[][] loadings = [.. columns.Select(Loadings)];
         var (between, within) = Covariances(inputs, loadings);
-        return new([.. columns.Select(column => column.Name)], [.. columns.Select(column => column.Scale)], loadings, between, within)
+        return new(
+            [.. columns.Select(column => column.Name)],
+            [.. columns.Select(column => column.Scale)],
+            loadings,
+            between,
+            within
+        )
         {
             OwnColumns = [.. own.Select(column => columns.IndexOf(column))],
             OwnCentres = [.. own.Select(column => column.Centre)],
@@ -64,7 +94,11 @@ internal sealed class ScaleColumns
             var weights = new double[1 + inputs.Length];
             if (keptNames.IndexOf(column.Name) is >= 0 and var kept)
             {
-                Simd.SetScaled(weights, 1 / column.Scale, fixedColumns.Units.InWorkingColumns(kept + 1));
+                Simd.SetScaled(
+                    weights,
+                    1 / column.Scale,
+                    fixedColumns.Units.InWorkingColumns(kept + 1)
+                );
                 weights[0] -= column.Centre / column.Scale;
             }
             else
@@ -83,12 +117,23 @@ internal sealed class ScaleColumns
     {
         var values = column.Values;
         var centre = _individuals.Average(rows => rows.Average(row => values[row]));
-        var variance = _individuals.Average(rows => rows.Average(row => (values[row] - centre) * (values[row] - centre)));
-        return new(column.Name, centre, values.Distinct().Take(3).Count() <= 2 ? values.Max() - values.Min() : 2 * Math.Sqrt(variance));
+        var variance = _individuals.Average(rows =>
+            rows.Average(row => (values[row] - centre) * (values[row] - centre))
+        );
+        return new(
+            column.Name,
+            centre,
+            values.Distinct().Take(3).Count() <= 2
+                ? values.Max() - values.Min()
+                : 2 * Math.Sqrt(variance)
+        );
     }
 
     /// <param name="inputs">The columns that follow the intercept.</param>
-    private (double[][] Between, double[][] Within) Covariances(double[][] inputs, double[][] loadings)
+    private (double[][] Between, double[][] Within) Covariances(
+        double[][] inputs,
+        double[][] loadings
+    )
     {
         var (between, within) = (new CrossProducts(), new CrossProducts());
         between.Reset(inputs.Length + 1);
@@ -115,8 +160,12 @@ internal sealed class ScaleColumns
         {
             var total = new double[products.Size * products.Size];
             products.Finish(total);
-            var half = Array.ConvertAll(loadings, weights => total.Chunk(products.Size).Select(row => Simd.Dot(row, weights)).ToArray());
-            return Array.ConvertAll(half, row => Array.ConvertAll(loadings, weights => Simd.Dot(row, weights)));
+            var half = Array.ConvertAll(loadings, weights =>
+                total.Chunk(products.Size).Select(row => Simd.Dot(row, weights)).ToArray()
+            );
+            return Array.ConvertAll(half, row =>
+                Array.ConvertAll(loadings, weights => Simd.Dot(row, weights))
+            );
         }
     }
 

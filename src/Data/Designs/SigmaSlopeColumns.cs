@@ -8,7 +8,11 @@ namespace SparseLme.Data;
 /// Learns a <see cref="SigmaSlopeTerm"/>. Its columns are the intercept, the slopes and the variable along which careers run, each only
 /// if the fixed terms have it too: otherwise there is no effect that σ could pull away.
 /// </summary>
-internal sealed class SigmaSlopeColumns(Formula formula, Evaluator evaluator, FixedColumns fixedColumns)
+internal sealed class SigmaSlopeColumns(
+    Formula formula,
+    Evaluator evaluator,
+    FixedColumns fixedColumns
+)
 {
     // These are shares of a column's squares that the fixed columns leave. A curve such as log(age) is near enough to a trend in age.
     private const double Exact = 1e-12;
@@ -17,7 +21,11 @@ internal sealed class SigmaSlopeColumns(Formula formula, Evaluator evaluator, Fi
     /// <summary>The term, or null if it would have no column.</summary>
     /// <param name="between">The fixed columns that are constant within individuals, by their place among the working ones.</param>
     /// <param name="individuals">Each one's rows.</param>
-    public SigmaSlopeTerm? Term(SlopesTerm? slopes, IEnumerable<(string Name, int Place)> between, int[][] individuals)
+    public SigmaSlopeTerm? Term(
+        SlopesTerm? slopes,
+        IEnumerable<(string Name, int Place)> between,
+        int[][] individuals
+    )
     {
         var columns = new List<(string Name, double Scale, double[]? Loadings, int Effect)>();
         if (fixedColumns.Units.HasIntercept)
@@ -28,16 +36,33 @@ internal sealed class SigmaSlopeColumns(Formula formula, Evaluator evaluator, Fi
         var values = slopes is null ? [] : evaluator.Slopes(formula);
         foreach (var slope in slopes?.Plain() ?? [])
         {
-            var working = Standardised(values[slope].Values, slopes!.Centres[slope], slopes.Scales[slope]);
+            var working = Standardised(
+                values[slope].Values,
+                slopes!.Centres[slope],
+                slopes.Scales[slope]
+            );
             columns.Add((slopes.Names[slope], slopes.Scales[slope], Loadings(working), slope + 1));
         }
 
-        if (formula.Timeline is (_, var time) && !columns.Exists(column => column.Name == time.Text))
+        if (
+            formula.Timeline is (_, var time)
+            && !columns.Exists(column => column.Name == time.Text)
+        )
         {
             var x = evaluator.Number(time);
-            var (median, deviation) = (ValueRange.Of([.. x.Order()]).Median, Curves.LearnScale(x)[1]);
+            var (median, deviation) = (
+                ValueRange.Of([.. x.Order()]).Median,
+                Curves.LearnScale(x)[1]
+            );
             var working = Standardised(x, median, deviation);
-            columns.Add((time.Text, deviation, Loadings(working) ?? NearestCurve(time, working), SigmaSlopeTerm.Trend));
+            columns.Add(
+                (
+                    time.Text,
+                    deviation,
+                    Loadings(working) ?? NearestCurve(time, working),
+                    SigmaSlopeTerm.Trend
+                )
+            );
         }
 
         columns.RemoveAll(column => column.Loadings is null);
@@ -50,19 +75,31 @@ internal sealed class SigmaSlopeColumns(Formula formula, Evaluator evaluator, Fi
                 [.. columns.Select(column => column.Effect)]
             )
             {
-                Centring = Centring([.. columns.Select(column => column.Loadings!)], [.. between], individuals),
+                Centring = Centring(
+                    [.. columns.Select(column => column.Loadings!)],
+                    [.. between],
+                    individuals
+                ),
             };
     }
 
     /// <param name="leans">The loadings of the columns of κ.</param>
-    private GroupCentring Centring(double[][] leans, (string Name, int Place)[] between, int[][] individuals)
+    private GroupCentring Centring(
+        double[][] leans,
+        (string Name, int Place)[] between,
+        int[][] individuals
+    )
     {
-        var loadings = Array.ConvertAll(between, column => fixedColumns.Units.InWorkingColumns(column.Place));
+        var loadings = Array.ConvertAll(between, column =>
+            fixedColumns.Units.InWorkingColumns(column.Place)
+        );
         var values = new List<double[]>();
         foreach (var weights in loadings)
         {
             var raw = Column(weights);
-            var (mean, deviation) = individuals.Select(rows => raw[rows[0]]).MeanStandardDeviation();
+            var (mean, deviation) = individuals
+                .Select(rows => raw[rows[0]])
+                .MeanStandardDeviation();
             weights[0] -= mean;
             Simd.SetScaled(weights, 1 / deviation, weights);
             values.Add(Column(weights));
@@ -74,7 +111,9 @@ internal sealed class SigmaSlopeColumns(Formula formula, Evaluator evaluator, Fi
             let product = Loadings([.. lean.Item.Zip(other.Item, (x, b) => x * b)])
             where product is not null
             select new CentredProduct(lean.Index, other.Index, product);
-        return products.ToArray() is [_, ..] some ? new([.. between.Select(column => column.Name)], loadings, some) : GroupCentring.None;
+        return products.ToArray() is [_, ..] some
+            ? new([.. between.Select(column => column.Name)], loadings, some)
+            : GroupCentring.None;
     }
 
     /// <summary>The values of a combination of the working fixed columns.</summary>
@@ -94,9 +133,17 @@ internal sealed class SigmaSlopeColumns(Formula formula, Evaluator evaluator, Fi
         Array.ConvertAll(values, value => (value - centre) / scale);
 
     /// <summary>The least-squares fit of some values on an intercept and on orthogonal columns with a mean square of 1.</summary>
-    private static (double[] Weights, double[] Left) Project(double[] values, double[][] orthogonal, bool hasIntercept)
+    private static (double[] Weights, double[] Left) Project(
+        double[] values,
+        double[][] orthogonal,
+        bool hasIntercept
+    )
     {
-        double[] weights = [hasIntercept ? values.Average() : 0, .. orthogonal.Select(column => Simd.Dot(column, values) / values.Length)];
+        double[] weights =
+        [
+            hasIntercept ? values.Average() : 0,
+            .. orthogonal.Select(column => Simd.Dot(column, values) / values.Length),
+        ];
         var left = Array.ConvertAll(values, value => value - weights[0]);
         foreach (var (at, column) in orthogonal.Index())
         {
@@ -109,7 +156,11 @@ internal sealed class SigmaSlopeColumns(Formula formula, Evaluator evaluator, Fi
     /// <summary>A column as a combination of the working fixed ones, or null if it is none.</summary>
     private double[]? Loadings(double[] values)
     {
-        var (weights, left) = Project(values, fixedColumns.Working, fixedColumns.Units.HasIntercept);
+        var (weights, left) = Project(
+            values,
+            fixedColumns.Working,
+            fixedColumns.Units.HasIntercept
+        );
         return Simd.Dot(left, left) <= Exact * Simd.Dot(values, values) ? weights : null;
     }
 
@@ -117,9 +168,17 @@ internal sealed class SigmaSlopeColumns(Formula formula, Evaluator evaluator, Fi
     private double[]? NearestCurve(Expression variable, double[] values)
     {
         var inputs = TypicalRow.InputsOf([variable]).ToList();
-        var terms = formula.Fixed.Where(term => !TypicalRow.InputsOf(term.Variables).Except(inputs).Any()).ToList();
-        var own = FixedColumns.Learn(values, [.. evaluator.AsFixed(terms).Select(column => column.Values)], hasIntercept: true);
+        var terms = formula
+            .Fixed.Where(term => !TypicalRow.InputsOf(term.Variables).Except(inputs).Any())
+            .ToList();
+        var own = FixedColumns.Learn(
+            values,
+            [.. evaluator.AsFixed(terms).Select(column => column.Values)],
+            hasIntercept: true
+        );
         var left = Project(values, own.Working, hasIntercept: true).Left;
-        return Simd.Dot(left, left) <= Near * values.Length ? Loadings([.. values.Zip(left, (value, rest) => value - rest)]) : null;
+        return Simd.Dot(left, left) <= Near * values.Length
+            ? Loadings([.. values.Zip(left, (value, rest) => value - rest)])
+            : null;
     }
 }

@@ -26,10 +26,16 @@ internal sealed record Spacing(double Gap, double Span, double ShortGap)
             .Select(values => values.Distinct().Order().ToArray())
             .Where(values => values.Length > 1)
             .ToList();
-        var gaps = careers.SelectMany(values => values.Zip(values.Skip(1), (low, high) => high - low)).ToList();
+        var gaps = careers
+            .SelectMany(values => values.Zip(values.Skip(1), (low, high) => high - low))
+            .ToList();
         return careers.Count == 0
             ? null
-            : new(gaps.Median(), careers.Select(values => values[^1] - values[0]).Median(), gaps.LowerQuartile());
+            : new(
+                gaps.Median(),
+                careers.Select(values => values[^1] - values[0]).Median(),
+                gaps.LowerQuartile()
+            );
     }
 
     /// <summary>As <see cref="Curves.LearnKnots"/> without the far values, and then the number of ramps.</summary>
@@ -41,10 +47,15 @@ internal sealed record Spacing(double Gap, double Span, double ShortGap)
         var near =
             low == high
                 ? sorted
-                : Array.FindAll(sorted, value => value >= low - Fence * (high - low) && value <= high + Fence * (high - low));
+                : Array.FindAll(sorted, value =>
+                    value >= low - Fence * (high - low) && value <= high + Fence * (high - low)
+                );
         var wanted =
             use == SplineUse.Fixed
-                ? Math.Min(Math.Clamp(Math.Pow(near.Length, 0.25), MinFixedRamps, MaxFixedRamps), near.Distinct().Count() - 1)
+                ? Math.Min(
+                    Math.Clamp(Math.Pow(near.Length, 0.25), MinFixedRamps, MaxFixedRamps),
+                    near.Distinct().Count() - 1
+                )
                 : Math.Clamp(
                     (near[^1] - near[0]) / spacing?.Gap ?? 0,
                     MinRamps,

@@ -7,7 +7,11 @@ internal static class StoredCells
         new(
             "the stored data",
             design.TableNames,
-            [.. design.TableNames.Select((_, column) => cells.Select(row => row[column]).ToArray())],
+            [
+                .. design.TableNames.Select(
+                    (_, column) => cells.Select(row => row[column]).ToArray()
+                ),
+            ],
             [.. Enumerable.Range(1, cells.Count)],
             null
         );
@@ -16,6 +20,11 @@ internal static class StoredCells
     public static Table Table(Design design, IEnumerable<IndividualRows> individuals) =>
         Table(
             design,
-            [.. individuals.SelectMany(rows => rows.Numbers.Zip(rows.Cells)).OrderBy(row => row.First).Select(row => row.Second)]
+            [
+                .. individuals
+                    .SelectMany(rows => rows.Numbers.Zip(rows.Cells))
+                    .OrderBy(row => row.First)
+                    .Select(row => row.Second),
+            ]
         );
 }

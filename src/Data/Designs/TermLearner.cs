@@ -17,7 +17,12 @@ internal static class TermLearner
     /// The prior of ℓ. Form that fades before an individual's next result cannot be told from an error, and would take the errors'
     /// place. So ℓ has a floor at the shorter gaps.
     /// </summary>
-    public static Prior FadingLengthPrior(Formula formula, Evaluator evaluator, FadingTerm term, string[] ids)
+    public static Prior FadingLengthPrior(
+        Formula formula,
+        Evaluator evaluator,
+        FadingTerm term,
+        string[] ids
+    )
     {
         var gap = Spacing.Of(evaluator.Number(formula.Fading!.Arguments[0]), ids)!.ShortGap;
         var floor = Math.Clamp(gap / term.Scale, LowestFloor, HighestFloor);
@@ -26,7 +31,13 @@ internal static class TermLearner
     }
 
     /// <summary>Those that the formula has, in the order of <see cref="ModelSpec"/>.</summary>
-    public static IEnumerable<RandomTerm> Terms(Formula formula, Evaluator evaluator, Bases bases, string[] ids, string?[][] levels)
+    public static IEnumerable<RandomTerm> Terms(
+        Formula formula,
+        Evaluator evaluator,
+        Bases bases,
+        string[] ids,
+        string?[][] levels
+    )
     {
         if (formula.Fading is { } fading)
         {
@@ -34,8 +45,14 @@ internal static class TermLearner
             var spacing = Varying(formula, fading, Spacing.Of(x, ids));
 
             // Form that lasts a career would take the place of lasting change, and leave the selected terms with nothing to explain.
-            var longest = spacing.Span * (formula.Selectable.Count > 0 ? CareersBesideSelection : CareersWithoutSelection);
-            yield return new FadingTerm(fading.Arguments[0].Text, ValueRange.Of([.. x.Order()]).Median, longest);
+            var longest =
+                spacing.Span
+                * (formula.Selectable.Count > 0 ? CareersBesideSelection : CareersWithoutSelection);
+            yield return new FadingTerm(
+                fading.Arguments[0].Text,
+                ValueRange.Of([.. x.Order()]).Median,
+                longest
+            );
         }
 
         if (formula.Slopes.Count > 0)
@@ -43,7 +60,10 @@ internal static class TermLearner
             var columns = evaluator.Slopes(formula);
             yield return Slopes(formula, evaluator, columns, ids);
             foreach (
-                var (at, curve) in formula.Slopes.Select(slope => slope.Arguments[0]).Index().Where(slope => Functions.IsCurve(slope.Item))
+                var (at, curve) in formula
+                    .Slopes.Select(slope => slope.Arguments[0])
+                    .Index()
+                    .Where(slope => Functions.IsCurve(slope.Item))
             )
             {
                 var (name, first, count) = (
@@ -53,13 +73,21 @@ internal static class TermLearner
                 );
                 yield return curve is Call { Function: Functions.Season }
                     ? new SeasonTerm(name, first, count)
-                    : new SmoothTerm(name, first, count, Curves.IntervalOf(bases.Constants[curve.Text]).Span);
+                    : new SmoothTerm(
+                        name,
+                        first,
+                        count,
+                        Curves.IntervalOf(bases.Constants[curve.Text]).Span
+                    );
             }
         }
 
         if (levels.Length > 0)
         {
-            yield return new GroupsTerm([.. formula.OtherGroups.Select(group => group.Name)], Array.ConvertAll(levels, own => own.Length));
+            yield return new GroupsTerm(
+                [.. formula.OtherGroups.Select(group => group.Name)],
+                Array.ConvertAll(levels, own => own.Length)
+            );
         }
     }
 
@@ -68,7 +96,9 @@ internal static class TermLearner
     {
         if (additions.Precision is not null)
         {
-            yield return new PrecisionTerm(Math.Exp(additions.Precisions(inputs, bases).Average(Math.Log)));
+            yield return new PrecisionTerm(
+                Math.Exp(additions.Precisions(inputs, bases).Average(Math.Log))
+            );
         }
 
         if (additions.Censoring is { } censoring)
@@ -76,9 +106,15 @@ internal static class TermLearner
             // Results that only bound their true values to one side cannot fix a scale.
             var sides = censoring.Sides(inputs, bases);
             var results = new Arithmetic(inputs, bases).Number(additions.Response);
-            yield return results.Where((_, row) => sides[row] is 0 or CensoringTerm.Interval).Distinct().Skip(1).Any()
+            yield return results
+                .Where((_, row) => sides[row] is 0 or CensoringTerm.Interval)
+                .Distinct()
+                .Skip(1)
+                .Any()
                 ? new CensoringTerm(HasUpper: censoring.Upper is not null)
-                : throw new InputException($"Under {censoring.Text}, fewer than two different results are not censored. {Censoring.Codes}");
+                : throw new InputException(
+                    $"Under {censoring.Text}, fewer than two different results are not censored. {Censoring.Codes}"
+                );
         }
     }
 
@@ -105,7 +141,10 @@ internal static class TermLearner
 
     public static string?[] Levels(Grouping group, Inputs inputs, ICollection<string> warnings)
     {
-        var levels = Factors.Ordered(group.Parts is [var part] ? part : null, [.. inputs.Labels[group.Key].OfType<string>().Distinct()]);
+        var levels = Factors.Ordered(
+            group.Parts is [var part] ? part : null,
+            [.. inputs.Labels[group.Key].OfType<string>().Distinct()]
+        );
         var name = $"The grouping factor {Wording.Quote(group.Name)}";
         if (levels.Length == 1 || levels.Length == inputs.Count)
         {
@@ -120,7 +159,12 @@ internal static class TermLearner
         return levels;
     }
 
-    private static SlopesTerm Slopes(Formula formula, Evaluator evaluator, List<NamedColumn> columns, string[] ids)
+    private static SlopesTerm Slopes(
+        Formula formula,
+        Evaluator evaluator,
+        List<NamedColumn> columns,
+        string[] ids
+    )
     {
         if (columns.Count > Limits.Slopes)
         {
@@ -135,8 +179,16 @@ internal static class TermLearner
         foreach (var (at, slope) in formula.Slopes.Index())
         {
             var own = columns.FindAll(column => column.Term == at);
-            Varying(formula, slope, own.Select(column => Spacing.Of(column.Values, ids)).FirstOrDefault(spacing => spacing is not null));
-            if (!Functions.IsCurve(slope.Arguments[0]) && own.Find(column => column.Values.Min() == column.Values.Max()) is { } constant)
+            Varying(
+                formula,
+                slope,
+                own.Select(column => Spacing.Of(column.Values, ids))
+                    .FirstOrDefault(spacing => spacing is not null)
+            );
+            if (
+                !Functions.IsCurve(slope.Arguments[0])
+                && own.Find(column => column.Values.Min() == column.Values.Max()) is { } constant
+            )
             {
                 throw new InputException(
                     $"{slope.Text} has the column {constant.Name}, which is constant, since no row has that combination. Make one factor of the combinations that occur."
@@ -150,7 +202,8 @@ internal static class TermLearner
             .. columns.Select(
                 (column, at) =>
                     Functions.IsCurve(formula.Slopes[column.Term].Arguments[0]) ? -1 - at
-                    : Functions.SidesOf(formula.Slopes[column.Term]).All(evaluator.IsFactorOfSlope) ? 0
+                    : Functions.SidesOf(formula.Slopes[column.Term]).All(evaluator.IsFactorOfSlope)
+                        ? 0
                     : formula.SlopeBlocks[column.Term]
             ),
         ];

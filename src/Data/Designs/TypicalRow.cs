@@ -19,9 +19,18 @@ internal sealed record TypicalRow
         _design = design;
         _computed = computed;
         var names = InputsOf(formula.Variables).ToList();
-        Numbers = names.Where(bases.Ranges.ContainsKey).ToDictionary(name => name, name => bases.Ranges[name].Median);
-        Labels = names.Where(name => !Numbers.ContainsKey(name)).ToDictionary(name => name, name => bases.Levels[name][0]);
-        Seasons = [.. InputsOf(formula.Variables.Where(variable => variable is Call { Function: Functions.Season }))];
+        Numbers = names
+            .Where(bases.Ranges.ContainsKey)
+            .ToDictionary(name => name, name => bases.Ranges[name].Median);
+        Labels = names
+            .Where(name => !Numbers.ContainsKey(name))
+            .ToDictionary(name => name, name => bases.Levels[name][0]);
+        Seasons =
+        [
+            .. InputsOf(
+                formula.Variables.Where(variable => variable is Call { Function: Functions.Season })
+            ),
+        ];
         var own = formula.OwnVariables.ToList();
         Axis = InputsOf([
                 .. own.Where(IsCurve),
@@ -38,7 +47,8 @@ internal sealed record TypicalRow
             Numbers.TryAdd(Axis, computed.Range.Median);
         }
 
-        static bool IsCurve(Expression variable) => variable is Call call && Functions.IsBasis(call);
+        static bool IsCurve(Expression variable) =>
+            variable is Call call && Functions.IsBasis(call);
     }
 
     public Dictionary<string, double> Numbers { get; private init; }
@@ -106,7 +116,11 @@ internal sealed record TypicalRow
         Numbers
             .Where(pair => _computed?.Has(pair.Key) != true)
             .Select(pair => (pair.Key, Value: (object)pair.Value))
-            .Concat(Labels.Where(pair => !FollowsAxis(pair.Key)).Select(pair => (pair.Key, Value: (object)pair.Value)))
+            .Concat(
+                Labels
+                    .Where(pair => !FollowsAxis(pair.Key))
+                    .Select(pair => (pair.Key, Value: (object)pair.Value))
+            )
             .Concat(Levels.Select(pair => (Key: pair.Key.Name, Value: (object)pair.Value)))
             .Where(pair => pair.Key != varied)
             .DistinctBy(pair => pair.Key)
@@ -115,16 +129,19 @@ internal sealed record TypicalRow
     /// <summary>Whether an input is computed from the axis, and so has no effect of its own to show.</summary>
     public bool FollowsAxis(string input) => _computed?.Varies(input) == true;
 
-    public ValueRange RangeOf(string input) => _design.Bases.Ranges.TryGetValue(input, out var range) ? range : _computed!.Range;
+    public ValueRange RangeOf(string input) =>
+        _design.Bases.Ranges.TryGetValue(input, out var range) ? range : _computed!.Range;
 
     /// <summary>Evenly spaced values over an input's fitted range.</summary>
     public double[] Grid(string input, int points) =>
         MathNet.Numerics.Generate.LinearSpaced(points, RangeOf(input).Low, RangeOf(input).High);
 
     /// <param name="input">Null to vary nothing.</param>
-    public Observations Along(string? input, double[] values) => Observe(Repeated(values.Length).With(input, values), input);
+    public Observations Along(string? input, double[] values) =>
+        Observe(Repeated(values.Length).With(input, values), input);
 
-    public Observations Along(string factor, string[] levels) => Observe(Repeated(levels.Length).With(factor, levels), factor);
+    public Observations Along(string factor, string[] levels) =>
+        Observe(Repeated(levels.Length).With(factor, levels), factor);
 
     /// <summary>Rows without their individual's own season, unless that is what varies.</summary>
     /// <param name="isLasting">Whether form and the levels' effects are left out too.</param>
@@ -134,7 +151,8 @@ internal sealed record TypicalRow
         var (formula, rows) = (_design.Formula, _design.Observe(inputs));
         var leftOut = formula
             .Slopes.Where(slope =>
-                slope.Arguments[0] is Call { Function: Functions.Season } season && Functions.DayOf(season).Text != varied
+                slope.Arguments[0] is Call { Function: Functions.Season } season
+                && Functions.DayOf(season).Text != varied
             )
             .Append(isLasting ? formula.Fading : null)
             .OfType<Call>();
@@ -150,10 +168,16 @@ internal sealed record TypicalRow
     public Inputs Repeated(int count) =>
         new(
             count,
-            Numbers.ToDictionary(pair => pair.Key, pair => Enumerable.Repeat(pair.Value, count).ToArray()),
+            Numbers.ToDictionary(
+                pair => pair.Key,
+                pair => Enumerable.Repeat(pair.Value, count).ToArray()
+            ),
             Labels
                 .Concat(Levels.Select(pair => KeyValuePair.Create(pair.Key.Key, pair.Value)))
-                .ToDictionary(pair => pair.Key, pair => Enumerable.Repeat<string?>(pair.Value, count).ToArray()),
+                .ToDictionary(
+                    pair => pair.Key,
+                    pair => Enumerable.Repeat<string?>(pair.Value, count).ToArray()
+                ),
             _ => "A typical row"
         )
         {

@@ -2,7 +2,13 @@ namespace SparseLme.Data;
 
 /// <summary>The rows of a table that have every value a formula uses, the response and the id included.</summary>
 /// <param name="Table">Those rows, normalised.</param>
-internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dropped, Dictionary<string, int> MissingCounts)
+internal sealed record UsedRows(
+    Table Table,
+    Inputs Inputs,
+    string[] Ids,
+    int Dropped,
+    Dictionary<string, int> MissingCounts
+)
 {
     /// <summary>The whole table, as it was read.</summary>
     public required Table Source { get; init; }
@@ -25,7 +31,13 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
     public static string? DropWarning(int dropped, int used, Dictionary<string, int> missing) =>
         dropped == 0 ? null : Messages.RowsDropped.With(dropped, dropped + used, Counts(missing));
 
-    public static UsedRows Read(Formula formula, Table table, ReadSettings settings, Vocabulary? known, ICollection<string> warnings)
+    public static UsedRows Read(
+        Formula formula,
+        Table table,
+        ReadSettings settings,
+        Vocabulary? known,
+        ICollection<string> warnings
+    )
     {
         // Every name is checked before any value.
         formula.Columns.ToList().ForEach(name => table.Find(name));
@@ -64,7 +76,10 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
             SourceRows = rows,
             Emptied = [.. ids.OfType<string>().Except(rows.Select(row => ids[row]!))],
             Readings = new(reader.Columns.Readings),
-            Incomplete = rows.Length == table.RowCount ? [] : [.. reader.IncompleteRows().Select(row => (ids[row.Row], row.Lacking))],
+            Incomplete =
+                rows.Length == table.RowCount
+                    ? []
+                    : [.. reader.IncompleteRows().Select(row => (ids[row.Row], row.Lacking))],
         };
     }
 
@@ -83,14 +98,23 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
 
     /// <summary>A fit words that one anew as its rows change.</summary>
     public string[] WithoutDropWarning(IEnumerable<string> warnings) =>
-        [.. warnings.Where(warning => warning != DropWarning(Dropped, Ids.Length + Repeats.Length, MissingCounts))];
+        [
+            .. warnings.Where(warning =>
+                warning != DropWarning(Dropped, Ids.Length + Repeats.Length, MissingCounts)
+            ),
+        ];
 
     /// <summary>How many values each column lacks, for a message.</summary>
     public static string Counts(Dictionary<string, int> missing) =>
         string.Join(", ", missing.Select(pair => $"{pair.Value:N0} in {Wording.Quote(pair.Key)}"));
 
     /// <summary>Such a row is no mere gap. Dropping it would leave out the lowest or the highest results.</summary>
-    private static void RefuseCensoredWithoutLimit(Formula formula, Table table, InputReader reader, Vocabulary? known)
+    private static void RefuseCensoredWithoutLimit(
+        Formula formula,
+        Table table,
+        InputReader reader,
+        Vocabulary? known
+    )
     {
         if (formula.Additions.Censoring is not { } censoring)
         {
@@ -98,8 +122,17 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
         }
 
         var limits = NamesIn(formula.Response).Except(NamesIn(censoring.Code)).ToList();
-        int[] blank = [.. reader.IncompleteRows().Where(row => row.Lacking.All(limits.Contains)).Select(row => row.Row)];
-        var sides = blank.Length == 0 ? [] : censoring.Sides(reader.Inputs.Take(blank), known?.Bases.Copy() ?? new());
+        int[] blank =
+        [
+            .. reader
+                .IncompleteRows()
+                .Where(row => row.Lacking.All(limits.Contains))
+                .Select(row => row.Row),
+        ];
+        var sides =
+            blank.Length == 0
+                ? []
+                : censoring.Sides(reader.Inputs.Take(blank), known?.Bases.Copy() ?? new());
         if (blank.Where((_, at) => sides[at] != 0).ToList() is [_, ..] censored)
         {
             throw new InputException(
@@ -109,7 +142,7 @@ internal sealed record UsedRows(Table Table, Inputs Inputs, string[] Ids, int Dr
             );
         }
 
-        IEnumerable<string> NamesIn(Expression expression) => Formula.ColumnsOf([expression]).Select(name => table.Names[table.Find(name)]);
+        IEnumerable<string> NamesIn(Expression expression) =>
+            Formula.ColumnsOf([expression]).Select(name => table.Names[table.Find(name)]);
     }
-
 }

@@ -4,7 +4,10 @@ namespace SparseLme.Data;
 
 /// <summary>What a fit knows already, by which a later file is read: its bases, and how it spells its levels and ids.</summary>
 /// <param name="IdsFor">Given some ids, the fit's own: those same ones if it has them all, and otherwise every one.</param>
-internal sealed partial record Vocabulary(Design Design, Func<IReadOnlySet<string>, IReadOnlyCollection<string>> IdsFor)
+internal sealed partial record Vocabulary(
+    Design Design,
+    Func<IReadOnlySet<string>, IReadOnlyCollection<string>> IdsFor
+)
 {
     public Bases Bases => Design.Bases;
 
@@ -20,7 +23,9 @@ internal sealed partial record Vocabulary(Design Design, Func<IReadOnlySet<strin
             .. formula
                 .Variables.Where(variable => isColumn(Functions.CoreOf(variable)))
                 .SelectMany(variable => Bases.Levels.GetValueOrDefault(variable.Text, [])),
-            .. formula.OtherGroups.Zip(Design.GroupLevels).SelectMany(pair => PartsOf(pair.First, () => pair.Second.OfType<string>())),
+            .. formula
+                .OtherGroups.Zip(Design.GroupLevels)
+                .SelectMany(pair => PartsOf(pair.First, () => pair.Second.OfType<string>())),
             .. PartsOf(formula.Group, () => IdsFor(labels)),
         ];
 
@@ -30,7 +35,11 @@ internal sealed partial record Vocabulary(Design Design, Func<IReadOnlySet<strin
             from level in levels()
             select factor.Parts.Count == 1
                 ? level
-                : Escape().Replace(Part().Matches(level).ElementAtOrDefault(part.Index)?.Value ?? "", "$1");
+                : Escape()
+                    .Replace(
+                        Part().Matches(level).ElementAtOrDefault(part.Index)?.Value ?? "",
+                        "$1"
+                    );
     }
 
     [GeneratedRegex(@"(?:\\.|[^:\\])+")]

@@ -5,5 +5,6 @@ internal static class Wall
 {
     public const string Phrase = " piles up against its ";
 
-    public static bool IsAmong(IEnumerable<string> warnings) => warnings.Any(warning => warning.Contains(Phrase, StringComparison.Ordinal));
+    public static bool IsAmong(IEnumerable<string> warnings) =>
+        warnings.Any(warning => warning.Contains(Phrase, StringComparison.Ordinal));
 }

@@ -23,13 +23,20 @@ internal sealed partial class ArrowCells
         using var type = column.LogicalType;
         _logicalType = type.Type;
         var isInstant =
-            column.PhysicalType == ParquetSharp.PhysicalType.Int96 || type is ParquetSharp.TimestampLogicalType { IsAdjustedToUtc: true };
-        _sparkZone = isInstant ? file.KeyValueMetadata.GetValueOrDefault("org.apache.spark.timeZone") : null;
-        HasLostItsZone = isInstant && _sparkZone is null && file.KeyValueMetadata.ContainsKey("org.apache.spark.version");
+            column.PhysicalType == ParquetSharp.PhysicalType.Int96
+            || type is ParquetSharp.TimestampLogicalType { IsAdjustedToUtc: true };
+        _sparkZone = isInstant
+            ? file.KeyValueMetadata.GetValueOrDefault("org.apache.spark.timeZone")
+            : null;
+        HasLostItsZone =
+            isInstant
+            && _sparkZone is null
+            && file.KeyValueMetadata.ContainsKey("org.apache.spark.version");
 
         // Spark writes a duration as bare microseconds, and names its type only in its own schema.
         _isSparkInterval =
-            file.KeyValueMetadata.GetValueOrDefault("org.apache.spark.sql.parquet.row.metadata") is { } schema
+            file.KeyValueMetadata.GetValueOrDefault("org.apache.spark.sql.parquet.row.metadata")
+                is { } schema
             && column.PhysicalType == ParquetSharp.PhysicalType.Int64
             && JsonElement
                 .Parse(schema)
@@ -37,7 +44,10 @@ internal sealed partial class ArrowCells
                 .EnumerateArray()
                 .Any(field =>
                     field.GetProperty("name").ValueEquals(column.Name)
-                    && field.GetProperty("type").ToString().StartsWith("interval", StringComparison.Ordinal)
+                    && field
+                        .GetProperty("type")
+                        .ToString()
+                        .StartsWith("interval", StringComparison.Ordinal)
                 );
     }
 
@@ -48,11 +58,15 @@ internal sealed partial class ArrowCells
     {
         if (field.Metadata?.GetValueOrDefault("ARROW:extension:name") is "pandas.period")
         {
-            throw new NotSupportedException($"Column {Wording.Quote(field.Name)} holds pandas periods. Write them as dates.");
+            throw new NotSupportedException(
+                $"Column {Wording.Quote(field.Name)} holds pandas periods. Write them as dates."
+            );
         }
 
         var read = ReaderOf(array, field);
-        return Enumerable.Range(0, array.Length).Select(row => array.IsNull(row) ? "" : TypedCell.Text(read(row)));
+        return Enumerable
+            .Range(0, array.Length)
+            .Select(row => array.IsNull(row) ? "" : TypedCell.Text(read(row)));
     }
 
     private static decimal Seconds(long count, TimeUnit unit) =>
@@ -65,11 +79,14 @@ internal sealed partial class ArrowCells
             _ => 1_000_000_000,
         };
 
-    private static string Decimals(string text) => text.Contains('.', StringComparison.Ordinal) ? text.TrimEnd('0').TrimEnd('.') : text;
+    private static string Decimals(string text) =>
+        text.Contains('.', StringComparison.Ordinal) ? text.TrimEnd('0').TrimEnd('.') : text;
 
     /// <summary>Text without its annotation, or else the bytes in hexadecimal.</summary>
     private static string Bytes(ReadOnlySpan<byte> bytes) =>
-        System.Text.Unicode.Utf8.IsValid(bytes) && !bytes.Contains((byte)0) ? Encoding.UTF8.GetString(bytes) : Convert.ToHexString(bytes);
+        System.Text.Unicode.Utf8.IsValid(bytes) && !bytes.Contains((byte)0)
+            ? Encoding.UTF8.GetString(bytes)
+            : Convert.ToHexString(bytes);
 
     private static decimal Interval(ReadOnlySpan<byte> bytes, Field field) =>
         BinaryPrimitives.ReadUInt32LittleEndian(bytes) == 0
@@ -82,47 +99,69 @@ internal sealed partial class ArrowCells
     /// <summary>A name of the IANA's, or an offset as Arrow or Java writes it: +09:00, +0900 or GMT+9.</summary>
     private static DateTimeZone ZoneOf(string? name) =>
         string.IsNullOrEmpty(name) || name is "UTC" or "UT" or "Z" ? DateTimeZone.Utc
-        : ZoneOffset().Match(name) is { Success: true, Groups: [_, var sign, var hours, var minutes] }
+        : ZoneOffset().Match(name)
+            is { Success: true, Groups: [_, var sign, var hours, var minutes] }
             ? DateTimeZone.ForOffset(
                 Offset.FromTimeSpan(
-                    (sign.Value == "-" ? -1 : 1) * TimeSpan.Parse($"{hours.Value}:0{minutes.Value}", CultureInfo.InvariantCulture)
+                    (sign.Value == "-" ? -1 : 1)
+                        * TimeSpan.Parse(
+                            $"{hours.Value}:0{minutes.Value}",
+                            CultureInfo.InvariantCulture
+                        )
                 )
             )
         : DateTimeZoneProviders.Tzdb[name];
 
-    [System.Text.RegularExpressions.GeneratedRegex(@"^(?:GMT|UTC?)?([+-])([0-9]{1,2})(?::?([0-9]{2}))?\z")]
+    [System.Text.RegularExpressions.GeneratedRegex(
+        @"^(?:GMT|UTC?)?([+-])([0-9]{1,2})(?::?([0-9]{2}))?\z"
+    )]
     private static partial System.Text.RegularExpressions.Regex ZoneOffset();
 
     private Func<int, object?> ReaderOf(IArrowArray array, Field field) =>
         array switch
         {
             NullArray => _ => null,
-            DictionaryArray coded when (Texts(coded.Dictionary, field).ToList(), ReaderOf(coded.Indices, field)) is var (levels, index) =>
-                row => levels[Convert.ToInt32(index(row), CultureInfo.InvariantCulture)],
+            DictionaryArray coded
+                when (Texts(coded.Dictionary, field).ToList(), ReaderOf(coded.Indices, field))
+                    is var (levels, index) => row =>
+                levels[Convert.ToInt32(index(row), CultureInfo.InvariantCulture)],
             BooleanArray values => row => values.GetValue(row),
             Date32Array values => row => values.GetDateOnly(row),
             Date64Array values => row => values.GetDateOnly(row),
-            Time32Array values => row => Seconds(values.Values[row], ((Time32Type)values.Data.DataType).Unit),
-            Time64Array values => row => Seconds(values.Values[row], ((Time64Type)values.Data.DataType).Unit),
+            Time32Array values => row =>
+                Seconds(values.Values[row], ((Time32Type)values.Data.DataType).Unit),
+            Time64Array values => row =>
+                Seconds(values.Values[row], ((Time64Type)values.Data.DataType).Unit),
             DurationArray values => row => Seconds(values.Values[row], values.DataType.Unit),
-            TimestampArray values when ZoneOf(_sparkZone ?? ((TimestampType)values.Data.DataType).Timezone) is var zone => row =>
-                Instant.FromDateTimeOffset(values.GetTimestampUnchecked(row)).InZone(zone).ToDateTimeUnspecified(),
-            Int64Array values when _isSparkInterval => row => Seconds(values.Values[row], TimeUnit.Microsecond),
+            TimestampArray values
+                when ZoneOf(_sparkZone ?? ((TimestampType)values.Data.DataType).Timezone)
+                    is var zone => row =>
+                Instant
+                    .FromDateTimeOffset(values.GetTimestampUnchecked(row))
+                    .InZone(zone)
+                    .ToDateTimeUnspecified(),
+            Int64Array values when _isSparkInterval => row =>
+                Seconds(values.Values[row], TimeUnit.Microsecond),
             Decimal32Array values => row => Decimals(values.GetString(row)!),
             Decimal64Array values => row => Decimals(values.GetString(row)!),
             Decimal128Array values => row => Decimals(values.GetString(row)!),
             Decimal256Array values => row => Decimals(values.GetString(row)!),
             FixedSizeBinaryArray values => _logicalType switch
             {
-                ParquetSharp.LogicalTypeEnum.Uuid => row => new Guid(values.GetBytes(row), bigEndian: true),
-                ParquetSharp.LogicalTypeEnum.Interval => row => Interval(values.GetBytes(row), field),
+                ParquetSharp.LogicalTypeEnum.Uuid => row => new Guid(
+                    values.GetBytes(row),
+                    bigEndian: true
+                ),
+                ParquetSharp.LogicalTypeEnum.Interval => row =>
+                    Interval(values.GetBytes(row), field),
                 _ => row => Bytes(values.GetBytes(row)),
             },
             BinaryArray values => row => Bytes(values.GetBytes(row)),
             LargeBinaryArray values => row => Bytes(values.GetBytes(row)),
             BinaryViewArray values => row => Bytes(values.GetBytes(row)),
             System.Collections.IEnumerable numbers
-                when array.Data.DataType is NumberType && numbers.Cast<object?>().ToList() is var values => row => values[row],
+                when array.Data.DataType is NumberType
+                    && numbers.Cast<object?>().ToList() is var values => row => values[row],
             _ => throw new NotSupportedException(
                 $"Column {Wording.Quote(field.Name)} has the type {array.Data.DataType.Name}, which is not a number, a date or text."
             ),

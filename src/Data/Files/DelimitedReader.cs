@@ -5,7 +5,13 @@ using nietras.SeparatedValues;
 namespace SparseLme.Data;
 
 /// <summary>Reads CSV and its kin. The separator and the header's line are those that show the most of the wanted names.</summary>
-internal sealed class DelimitedReader(Stream stream, string source, Encoding encoding, char separator, bool ignoresQuotes = false)
+internal sealed class DelimitedReader(
+    Stream stream,
+    string source,
+    Encoding encoding,
+    char separator,
+    bool ignoresQuotes = false
+)
 {
     private const int MaxPooled = 100_000;
 
@@ -17,20 +23,38 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
     // How many line breaks the latest record has within it.
     private int _lastBreaks;
 
-    public static Table Read(Stream stream, string source, HeaderSearch search, string? encodingName, ICollection<string> warnings)
+    public static Table Read(
+        Stream stream,
+        string source,
+        HeaderSearch search,
+        string? encodingName,
+        ICollection<string> warnings
+    )
     {
         var encodings = TextEncodings.Candidates(stream, source, encodingName, out var mixture);
         var remarks = new List<string>();
         var (table, chosen) = Read(stream, source, search, encodings, remarks);
-        if (mixture is not null && Array.Exists(Used(table, search), cell => cell.Contains('\uFFFD', StringComparison.Ordinal)))
+        if (
+            mixture is not null
+            && Array.Exists(Used(table, search), cell =>
+                cell.Contains('\uFFFD', StringComparison.Ordinal)
+            )
+        )
         {
             throw mixture;
         }
 
         // Only the columns that are used have a say in the encoding.
-        if (encodings.Length > 1 && Array.FindAll(Used(table, search), cell => !Ascii.IsValid(cell)) is [_, ..] accented)
+        if (
+            encodings.Length > 1
+            && Array.FindAll(Used(table, search), cell => !Ascii.IsValid(cell)) is [_, ..] accented
+        )
         {
-            if (Array.TrueForAll(accented, cell => System.Text.Unicode.Utf8.IsValid(chosen.GetBytes(cell))))
+            if (
+                Array.TrueForAll(accented, cell =>
+                    System.Text.Unicode.Utf8.IsValid(chosen.GetBytes(cell))
+                )
+            )
             {
                 table = Read(stream, source, search, [Encoding.UTF8], []).Table;
             }
@@ -63,8 +87,17 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
         ICollection<string> warnings
     )
     {
-        (Encoding Encoding, char Separator, Header Header, int Line) best = (encodings[0], ',', new(-1, 0, 0), 0);
-        foreach (var (encoding, separator) in encodings.SelectMany(encoding => Separators.Select(separator => (encoding, separator))))
+        (Encoding Encoding, char Separator, Header Header, int Line) best = (
+            encodings[0],
+            ',',
+            new(-1, 0, 0),
+            0
+        );
+        foreach (
+            var (encoding, separator) in encodings.SelectMany(encoding =>
+                Separators.Select(separator => (encoding, separator))
+            )
+        )
         {
             var first = new DelimitedReader(stream, source, encoding, separator)
                 .Records(skipLines: 0, isTrial: true)
@@ -78,13 +111,19 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
                 separator == ' '
                 && header.Row >= 0
                 && best.Header.Regularity > 0
-                && first[header.Row].Cells.Any(cell => cell.Contains(best.Separator, StringComparison.Ordinal))
+                && first[header.Row]
+                    .Cells.Any(cell => cell.Contains(best.Separator, StringComparison.Ordinal))
                 && best.Separator != ' '
                 && best.Header.Regularity >= header.Regularity;
             if (
                 header.Row >= 0
                 && !splitsNames
-                && (best.Header.Row < 0 || (header.Matches, header.Regularity).CompareTo((best.Header.Matches, best.Header.Regularity)) > 0)
+                && (
+                    best.Header.Row < 0
+                    || (header.Matches, header.Regularity).CompareTo(
+                        (best.Header.Matches, best.Header.Regularity)
+                    ) > 0
+                )
             )
             {
                 best = (encoding, separator, header, first[header.Row].Line);
@@ -103,12 +142,24 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
 
         try
         {
-            return (new DelimitedReader(stream, source, best.Encoding, best.Separator).ReadFrom(best.Line, warnings), best.Encoding);
+            return (
+                new DelimitedReader(stream, source, best.Encoding, best.Separator).ReadFrom(
+                    best.Line,
+                    warnings
+                ),
+                best.Encoding
+            );
         }
         catch (InputException)
         {
             // An inch or ditto mark is no quote, and then every line is a whole row without them.
-            var plain = new DelimitedReader(stream, source, best.Encoding, best.Separator, ignoresQuotes: true);
+            var plain = new DelimitedReader(
+                stream,
+                source,
+                best.Encoding,
+                best.Separator,
+                ignoresQuotes: true
+            );
             if (
                 best.Separator == ' '
                 || plain
@@ -131,8 +182,15 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
         using var records = Records(headerLine - 1, isTrial: false).GetEnumerator();
         records.MoveNext();
         string[] names = [.. records.Current.Cells];
-        var builder = new TableBuilder(source, HasRowNames(headerLine, names.Length) ? ["", .. names] : names);
-        var (named, shortLines, firstShort) = (builder.Width - names.Reverse().TakeWhile(name => name == "").Count(), 0, 0);
+        var builder = new TableBuilder(
+            source,
+            HasRowNames(headerLine, names.Length) ? ["", .. names] : names
+        );
+        var (named, shortLines, firstShort) = (
+            builder.Width - names.Reverse().TakeWhile(name => name == "").Count(),
+            0,
+            0
+        );
         while (records.MoveNext())
         {
             var (line, cells) = records.Current;
@@ -155,7 +213,11 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
                 );
             }
 
-            if (builder.Add(line, CollectionsMarshal.AsSpan(cells)) && cells.Count < named && shortLines++ == 0)
+            if (
+                builder.Add(line, CollectionsMarshal.AsSpan(cells))
+                && cells.Count < named
+                && shortLines++ == 0
+            )
             {
                 firstShort = line;
             }
@@ -179,7 +241,8 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
         && width > 2
         && _lastBreaks > 0
         && cell.AsSpan().Count(separator) == _lastBreaks * (width - 1)
-        && cell.Split(separator).Any(field => NumberText.IsPlain(field.Trim()) && field == field.TrimStart());
+        && cell.Split(separator)
+            .Any(field => NumberText.IsPlain(field.Trim()) && field == field.TrimStart());
 
     /// <summary>R's write.table starts each row with a name that has no place in the header.</summary>
     private bool HasRowNames(int headerLine, int width)
@@ -188,10 +251,19 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
         var rows = Records(headerLine, isTrial: false)
             .Where(record => record.Cells.Exists(cell => cell != ""))
             .Take(1000)
-            .Select(record => (Name: record.Cells[0], Last: record.Cells[^1], Width: record.Cells.Count, record.StartsQuoted))
+            .Select(record =>
+                (
+                    Name: record.Cells[0],
+                    Last: record.Cells[^1],
+                    Width: record.Cells.Count,
+                    record.StartsQuoted
+                )
+            )
             .ToList();
         stream.Position = position;
-        return rows.TrueForAll(row => row.Width == width + 1 && (row.StartsQuoted || row.Name.All(char.IsAsciiDigit)))
+        return rows.TrueForAll(row =>
+                row.Width == width + 1 && (row.StartsQuoted || row.Name.All(char.IsAsciiDigit))
+            )
             && rows.Exists(row => row.Last != "")
             && rows.DistinctBy(row => row.Name).Count() == rows.Count;
     }
@@ -200,7 +272,12 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
     private IEnumerable<Record> Records(int skipLines, bool isTrial)
     {
         stream.Position = 0;
-        using var text = new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: false, leaveOpen: true);
+        using var text = new StreamReader(
+            stream,
+            encoding,
+            detectEncodingFromByteOrderMarks: false,
+            leaveOpen: true
+        );
         for (var skipped = 0; skipped < skipLines; skipped++)
         {
             text.ReadLine();
@@ -262,13 +339,25 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
         if (cell.Contains('"'))
         {
             // Spreadsheets take ="007" as text that keeps its zeros.
-            cell = cell.StartsWith("=\"") && cell.Count('"') == 2 && cell.EndsWith('"') ? cell[1..] : cell;
+            cell =
+                cell.StartsWith("=\"") && cell.Count('"') == 2 && cell.EndsWith('"')
+                    ? cell[1..]
+                    : cell;
             var isQuoted = cell is ['"', .., '"'];
             var inner = isQuoted ? cell[1..^1].ToString() : cell.ToString();
 
             // A stray quote would swallow the fields and lines up to the next one.
-            var hasStray = !isQuoted || inner.Replace("\"\"", "", StringComparison.Ordinal).Contains('"', StringComparison.Ordinal);
-            if (hasStray && !isTrial && !ignoresQuotes && (inner.AsSpan().ContainsAny(separator, '\n', '\r') || cell.Count('"') % 2 == 1))
+            var hasStray =
+                !isQuoted
+                || inner
+                    .Replace("\"\"", "", StringComparison.Ordinal)
+                    .Contains('"', StringComparison.Ordinal);
+            if (
+                hasStray
+                && !isTrial
+                && !ignoresQuotes
+                && (inner.AsSpan().ContainsAny(separator, '\n', '\r') || cell.Count('"') % 2 == 1)
+            )
             {
                 throw new InputException(
                     $"{source}, line {line}: a stray quote in {Wording.Quote(cell.ToString())}. "
@@ -276,7 +365,9 @@ internal sealed class DelimitedReader(Stream stream, string source, Encoding enc
                 );
             }
 
-            cell = TableBuilder.Clean(isQuoted ? inner.Replace("\"\"", "\"", StringComparison.Ordinal) : inner);
+            cell = TableBuilder.Clean(
+                isQuoted ? inner.Replace("\"\"", "\"", StringComparison.Ordinal) : inner
+            );
         }
 
         if (!_pool.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(cell, out var pooled))

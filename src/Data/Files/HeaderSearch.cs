@@ -20,7 +20,11 @@ internal sealed class HeaderSearch(IEnumerable<string> wanted)
             .OrderByDescending(pair => pair.Value)
             .ThenByDescending(pair => pair.Key)
             .FirstOrDefault();
-        var best = new Header(widths.FindIndex(width => width > 0 && width >= usual.Key), 0, usual.Key > 1 ? usual.Value : 0);
+        var best = new Header(
+            widths.FindIndex(width => width > 0 && width >= usual.Key),
+            0,
+            usual.Key > 1 ? usual.Value : 0
+        );
         for (var row = 0; row < rows.Count; row++)
         {
             var matches = rows[row].Select(Table.KeyOf).Where(_keys.Contains).Distinct().Count();

@@ -10,7 +10,12 @@ internal static class ParquetTableReader
     // For each row, in a column that is only passed on.
     private const int MaxPassedBytes = 1000;
 
-    public static async Task<Table> Read(Stream stream, string source, HeaderSearch search, ICollection<string> warnings)
+    public static async Task<Table> Read(
+        Stream stream,
+        string source,
+        HeaderSearch search,
+        ICollection<string> warnings
+    )
     {
         // The library closes this through a callback when its last reader goes. Were it collected by then, the process would abort.
         var input = new ManagedRandomAccessFile(stream, leaveOpen: true);
@@ -27,10 +32,16 @@ internal static class ParquetTableReader
             var manifest = reader.SchemaManifest;
             var fields = Enumerable
                 .Range(0, file.FileMetaData.NumColumns)
-                .Select(leaf => (Leaf: leaf, Path: file.FileMetaData.Schema.Column(leaf).Path.ToDotVector()))
+                .Select(leaf =>
+                    (Leaf: leaf, Path: file.FileMetaData.Schema.Column(leaf).Path.ToDotVector())
+                )
                 .DistinctBy(field => field.Path.Length > 1 ? field.Path[0] : $"\0{field.Leaf}")
                 .ToList();
-            TableBuilder.CheckSize(source, rows, fields.Count(field => search.Wants(field.Path[0])));
+            TableBuilder.CheckSize(
+                source,
+                rows,
+                fields.Count(field => search.Wants(field.Path[0]))
+            );
             var columns = new List<(string Name, string[] Cells)>();
             foreach (var (leaf, path) in fields)
             {
@@ -46,14 +57,25 @@ internal static class ParquetTableReader
                 }
 
                 if (
-                    (isWanted || (path.Length == 1 && bytes <= MaxPassedBytes * (rows + 1) && (columns.Count + 1) * rows <= Limits.Cells))
+                    (
+                        isWanted
+                        || (
+                            path.Length == 1
+                            && bytes <= MaxPassedBytes * (rows + 1)
+                            && (columns.Count + 1) * rows <= Limits.Cells
+                        )
+                    )
                     && new ArrowCells(file.FileMetaData, leaf) is var kind
                     && await TryRead(reader, leaf, kind, isWanted) is { } cells
                     && cells.Length == rows
                 )
                 {
                     columns.Add((path[0].Trim(), cells));
-                    if (isWanted && kind.HasLostItsZone && Array.Exists(cells, DateText.HasTimeOfDay))
+                    if (
+                        isWanted
+                        && kind.HasLostItsZone
+                        && Array.Exists(cells, DateText.HasTimeOfDay)
+                    )
                     {
                         warnings.Add(
                             $"Spark wrote column {Wording.Quote(path[0])} of {source} without its time zone, so it was read in UTC, and its dates may be a day off. Cast it to date or timestamp_ntz before writing."
@@ -92,7 +114,12 @@ internal static class ParquetTableReader
                 return chunk.TotalUncompressedSize;
             });
 
-    private static async Task<string[]?> TryRead(FileReader reader, int leaf, ArrowCells cells, bool isWanted)
+    private static async Task<string[]?> TryRead(
+        FileReader reader,
+        int leaf,
+        ArrowCells cells,
+        bool isWanted
+    )
     {
         try
         {

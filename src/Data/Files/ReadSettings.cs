@@ -18,16 +18,36 @@ internal sealed partial record ReadSettings : IOptionRules
     [Option("encoding", "The encoding of a text file, such as windows-1250.", Placeholder = "NAME")]
     public string? Encoding { get; init; }
 
-    [Option("decimal", "The decimal mark, if the file leaves it open.", WhenTrue = "comma", WhenFalse = "point", Field = "decimalComma")]
+    [Option(
+        "decimal",
+        "The decimal mark, if the file leaves it open.",
+        WhenTrue = "comma",
+        WhenFalse = "point",
+        Field = "decimalComma"
+    )]
     public bool? DecimalComma { get; init; }
 
-    [Option("dates", "The order of day and month, if the file leaves it open.", WhenTrue = "dmy", WhenFalse = "mdy", Field = "dayFirst")]
+    [Option(
+        "dates",
+        "The order of day and month, if the file leaves it open.",
+        WhenTrue = "dmy",
+        WhenFalse = "mdy",
+        Field = "dayFirst"
+    )]
     public bool? DayFirst { get; init; }
 
-    [Option("date-origin", "The day from which dates that are numbers count, such as 1960-01-01 for Stata.", Placeholder = "DATE")]
+    [Option(
+        "date-origin",
+        "The day from which dates that are numbers count, such as 1960-01-01 for Stata.",
+        Placeholder = "DATE"
+    )]
     public string? DateOrigin { get; init; }
 
-    [Option("levels", "Columns that are factors, with their levels in order: {\"venue\": [\"west\", \"east\"]}.", Placeholder = "JSON")]
+    [Option(
+        "levels",
+        "Columns that are factors, with their levels in order: {\"venue\": [\"west\", \"east\"]}.",
+        Placeholder = "JSON"
+    )]
     public string? Levels { get; init; }
 
     [MemoryPackIgnore]
@@ -57,21 +77,45 @@ internal sealed partial record ReadSettings : IOptionRules
                     .EnumerateObject()
                     .ToDictionary(
                         column => column.Name,
-                        column => column.Value.EnumerateArray().Select(level => LabelText.Canonical(level.ToString())).Distinct().ToArray()
+                        column =>
+                            column
+                                .Value.EnumerateArray()
+                                .Select(level => LabelText.Canonical(level.ToString()))
+                                .Distinct()
+                                .ToArray()
                     );
         }
-        catch (Exception error) when (error is System.Text.Json.JsonException or InvalidOperationException or ArgumentException)
+        catch (Exception error)
+            when (error
+                    is System.Text.Json.JsonException
+                        or InvalidOperationException
+                        or ArgumentException
+            )
         {
-            throw new InputException($"--levels must be like {{\"venue\": [\"west\", \"east\"]}}, not {Wording.Quote(Levels!)}.", error);
+            throw new InputException(
+                $"--levels must be like {{\"venue\": [\"west\", \"east\"]}}, not {Wording.Quote(Levels!)}.",
+                error
+            );
         }
     }
 
     public IEnumerable<(bool Holds, string Property, string MustBe)> Rules() =>
-        [(DateOrigin is null || DayZero is not null, nameof(DateOrigin), "a date such as 1960-01-01")];
+        [
+            (
+                DateOrigin is null || DayZero is not null,
+                nameof(DateOrigin),
+                "a date such as 1960-01-01"
+            ),
+        ];
 
     /// <summary>
     /// These settings for a later file of a fit. Spellings of "missing" carry over. So do the decimal mark, and the order and
     /// origin of dates, but only to settle what the later file leaves open.
     /// </summary>
-    public ReadSettings After(ReadSettings fitted) => this with { Missing = [.. Missing.Union(fitted.Missing)], Fallback = fitted };
+    public ReadSettings After(ReadSettings fitted) =>
+        this with
+        {
+            Missing = [.. Missing.Union(fitted.Missing)],
+            Fallback = fitted,
+        };
 }

@@ -10,14 +10,23 @@ internal static class StrictWorkbook
 
     private static readonly (string Strict, string Usual)[] Namespaces =
     [
-        (Strict + "spreadsheetml/main", "http://schemas.openxmlformats.org/spreadsheetml/2006/main"),
-        (Strict + "officeDocument/relationships", "http://schemas.openxmlformats.org/officeDocument/2006/relationships"),
+        (
+            Strict + "spreadsheetml/main",
+            "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+        ),
+        (
+            Strict + "officeDocument/relationships",
+            "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+        ),
     ];
 
     /// <summary>The workbook in the usual format, or null if it is not a strict one.</summary>
     public static MemoryStream? Convert(ZipArchive archive)
     {
-        if (archive.GetEntry("_rels/.rels") is not { } root || !TextOf(root).Contains(Strict, StringComparison.Ordinal))
+        if (
+            archive.GetEntry("_rels/.rels") is not { } root
+            || !TextOf(root).Contains(Strict, StringComparison.Ordinal)
+        )
         {
             return null;
         }
@@ -25,11 +34,20 @@ internal static class StrictWorkbook
         var stream = new MemoryStream();
         using (var copy = new ZipArchive(stream, ZipArchiveMode.Create, leaveOpen: true))
         {
-            foreach (var entry in archive.Entries.Where(entry => Path.GetExtension(entry.Name) is ".xml" or ".rels"))
+            foreach (
+                var entry in archive.Entries.Where(entry =>
+                    Path.GetExtension(entry.Name) is ".xml" or ".rels"
+                )
+            )
             {
-                using var writer = new StreamWriter(copy.CreateEntry(entry.FullName, CompressionLevel.Fastest).Open(), Encoding.Latin1);
+                using var writer = new StreamWriter(
+                    copy.CreateEntry(entry.FullName, CompressionLevel.Fastest).Open(),
+                    Encoding.Latin1
+                );
                 writer.Write(
-                    Namespaces.Aggregate(TextOf(entry), (text, name) => text.Replace(name.Strict, name.Usual, StringComparison.Ordinal))
+                    Namespaces.Aggregate(TextOf(entry), (text, name) =>
+                        text.Replace(name.Strict, name.Usual, StringComparison.Ordinal)
+                    )
                 );
             }
         }
@@ -41,7 +59,11 @@ internal static class StrictWorkbook
     /// <summary>Latin-1 gives every byte back as it was.</summary>
     private static string TextOf(ZipArchiveEntry entry)
     {
-        using var reader = new StreamReader(entry.Open(), Encoding.Latin1, detectEncodingFromByteOrderMarks: false);
+        using var reader = new StreamReader(
+            entry.Open(),
+            Encoding.Latin1,
+            detectEncodingFromByteOrderMarks: false
+        );
         return reader.ReadToEnd();
     }
 }

@@ -4,7 +4,13 @@ namespace SparseLme.Data;
 /// <param name="Source">The file's name, for messages.</param>
 /// <param name="Lines">Where each row is in the file.</param>
 /// <param name="Separator">What parted the fields, or null if the file's cells have types and its numbers are beyond doubt.</param>
-internal sealed record Table(string Source, string[] Names, string[][] Columns, int[] Lines, char? Separator)
+internal sealed record Table(
+    string Source,
+    string[] Names,
+    string[][] Columns,
+    int[] Lines,
+    char? Separator
+)
 {
     public int RowCount => Lines.Length;
 
@@ -14,7 +20,11 @@ internal sealed record Table(string Source, string[] Names, string[][] Columns, 
     /// <summary>For each column, its type and values if its sender knew them. Null if the table is all text.</summary>
     public TypedColumn[]? Types { get; init; }
 
-    public static Table Of(string source, int rows, IReadOnlyList<(string Name, TypedColumn Values)> columns) =>
+    public static Table Of(
+        string source,
+        int rows,
+        IReadOnlyList<(string Name, TypedColumn Values)> columns
+    ) =>
         new(
             source,
             [.. columns.Select(column => column.Name)],
@@ -42,10 +52,14 @@ internal sealed record Table(string Source, string[] Names, string[][] Columns, 
             Accents
                 .Compose(name)
                 .ToUpperInvariant()
-                .Split([' ', '\t', '\n', '\r', '\u00A0', '_', '.'], StringSplitOptions.RemoveEmptyEntries)
+                .Split(
+                    [' ', '\t', '\n', '\r', '\u00A0', '_', '.'],
+                    StringSplitOptions.RemoveEmptyEntries
+                )
         );
 
-    public string Place(int row) => $"{Source}, {(Separator is null ? "row" : "line")} {Lines[row]}";
+    public string Place(int row) =>
+        $"{Source}, {(Separator is null ? "row" : "line")} {Lines[row]}";
 
     public string Places(IEnumerable<int> rows) =>
         $"{(Separator is null ? "row" : "line")}{(rows.Skip(1).Any() ? "s" : "")} {Wording.List(rows.Select(row => $"{Lines[row]}"))}";
@@ -57,7 +71,12 @@ internal sealed record Table(string Source, string[] Names, string[][] Columns, 
     public int[] Matches(string name)
     {
         var (all, key) = (Enumerable.Range(0, Names.Length), KeyOf(name));
-        return [.. Names.Contains(name) ? all.Where(column => Names[column] == name) : all.Where(column => KeyOf(Names[column]) == key)];
+        return
+        [
+            .. Names.Contains(name)
+                ? all.Where(column => Names[column] == name)
+                : all.Where(column => KeyOf(Names[column]) == key),
+        ];
     }
 
     public int Find(string name)
@@ -65,7 +84,9 @@ internal sealed record Table(string Source, string[] Names, string[][] Columns, 
         var matches = Matches(name);
         if (matches.Length > 1)
         {
-            throw new InputException($"{Source} has {matches.Length} columns called {Wording.Quote(name)}. Give each its own name.");
+            throw new InputException(
+                $"{Source} has {matches.Length} columns called {Wording.Quote(name)}. Give each its own name."
+            );
         }
 
         if (matches is [var only])
@@ -73,8 +94,14 @@ internal sealed record Table(string Source, string[] Names, string[][] Columns, 
             return only;
         }
 
-        var guess = Wording.Nearest(name, Names) is { } nearest ? $"Did you mean {Wording.Quote(nearest)}? " : "";
-        var columns = Wording.List(Names.Where(other => other is not ("" or RowKeys.Column)).Select(Wording.Quote));
-        throw new InputException(Messages.NoColumn.With(Source, name, $"{guess}Its columns are {columns}."));
+        var guess = Wording.Nearest(name, Names) is { } nearest
+            ? $"Did you mean {Wording.Quote(nearest)}? "
+            : "";
+        var columns = Wording.List(
+            Names.Where(other => other is not ("" or RowKeys.Column)).Select(Wording.Quote)
+        );
+        throw new InputException(
+            Messages.NoColumn.With(Source, name, $"{guess}Its columns are {columns}.")
+        );
     }
 }

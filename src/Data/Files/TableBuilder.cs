@@ -17,7 +17,11 @@ internal sealed class TableBuilder
             throw Limits.Exceeded(source, Limits.Columns, "columns");
         }
 
-        (_source, _names, _columns) = (source, names, Array.ConvertAll(names, _ => new List<string>()));
+        (_source, _names, _columns) = (
+            source,
+            names,
+            Array.ConvertAll(names, _ => new List<string>())
+        );
     }
 
     public int Width => _names.Length;
@@ -26,7 +30,9 @@ internal sealed class TableBuilder
     {
         if (rows > Limits.Rows || rows * columns > Limits.Cells)
         {
-            throw rows > Limits.Rows ? Limits.Exceeded(source, Limits.Rows, "rows") : Limits.Exceeded(source, Limits.Cells, "cells");
+            throw rows > Limits.Rows
+                ? Limits.Exceeded(source, Limits.Rows, "rows")
+                : Limits.Exceeded(source, Limits.Cells, "cells");
         }
     }
 

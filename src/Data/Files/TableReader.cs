@@ -11,13 +11,20 @@ internal static class TableReader
     static TableReader() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
     /// <param name="wanted">The names of the columns that will be used, by which the header is found.</param>
-    public static async Task<Table> Read(string path, IEnumerable<string> wanted, ReadSettings settings, ICollection<string> warnings)
+    public static async Task<Table> Read(
+        string path,
+        IEnumerable<string> wanted,
+        ReadSettings settings,
+        ICollection<string> warnings
+    )
     {
         var source = path == StandardInput ? "standard input" : path;
         if (path != StandardInput && !File.Exists(path))
         {
             throw new InputException(
-                Directory.Exists(path) ? $"{path} is a folder, not a data file." : $"There is no file {Wording.Quote(path)}."
+                Directory.Exists(path)
+                    ? $"{path} is a folder, not a data file."
+                    : $"There is no file {Wording.Quote(path)}."
             );
         }
 
@@ -54,7 +61,8 @@ internal static class TableReader
             throw TooLarge(source);
         }
 
-        var isWorkbook = StartsWith(stream, "PK\u0003\u0004"u8) || StartsWith(stream, [0xD0, 0xCF, 0x11, 0xE0]);
+        var isWorkbook =
+            StartsWith(stream, "PK\u0003\u0004"u8) || StartsWith(stream, [0xD0, 0xCF, 0x11, 0xE0]);
         if (settings.Sheet is not null && !isWorkbook)
         {
             throw new InputException($"{source} is not a workbook, so --sheet does not apply.");
@@ -62,11 +70,13 @@ internal static class TableReader
 
         var search = new HeaderSearch(wanted);
         return isWorkbook ? WorkbookReader.Read(stream, source, search, settings.Sheet, warnings)
-            : StartsWith(stream, "PAR1\u0015"u8) ? await ParquetTableReader.Read(stream, source, search, warnings)
+            : StartsWith(stream, "PAR1\u0015"u8)
+                ? await ParquetTableReader.Read(stream, source, search, warnings)
             : DelimitedReader.Read(stream, source, search, settings.Encoding, warnings);
     }
 
-    public static InputException TooLarge(string source) => Limits.Exceeded(source, Limits.FileBytes >> 20, "MiB of data");
+    public static InputException TooLarge(string source) =>
+        Limits.Exceeded(source, Limits.FileBytes >> 20, "MiB of data");
 
     private static bool StartsWith(Stream stream, ReadOnlySpan<byte> magic)
     {

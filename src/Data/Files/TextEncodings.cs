@@ -12,14 +12,24 @@ internal static class TextEncodings
 
     /// <summary>One encoding if the file or the user settles it; otherwise the legacy code pages it may be in, likeliest first.</summary>
     /// <param name="mixture">For a file that is UTF-8 but for some lines, the error to give if those matter.</param>
-    public static Encoding[] Candidates(Stream stream, string source, string? name, out InputException? mixture)
+    public static Encoding[] Candidates(
+        Stream stream,
+        string source,
+        string? name,
+        out InputException? mixture
+    )
     {
         var buffer = new byte[Limits.LineBytes];
-        var start = buffer.AsSpan(0, stream.ReadAtLeast(buffer.AsSpan(0, 4096), 4096, throwOnEndOfStream: false));
+        var start = buffer.AsSpan(
+            0,
+            stream.ReadAtLeast(buffer.AsSpan(0, 4096), 4096, throwOnEndOfStream: false)
+        );
         var known = Marked(start) ?? (name is null ? Wide(start) : Named(name));
         if (known is null && start.Contains((byte)0))
         {
-            throw new InputException($"{source} is not text, a workbook, Parquet or gzip. Save it as CSV.");
+            throw new InputException(
+                $"{source} is not text, a workbook, Parquet or gzip. Save it as CSV."
+            );
         }
 
         stream.Position = 0;
@@ -33,7 +43,11 @@ internal static class TextEncodings
 
         return known is not null ? [known]
             : foreign.Count == 0 || isMostlyUtf8 ? [Encoding.UTF8]
-            : [Guess([.. foreign]), .. new[] { Western, 1250, 1251, 10000, 850 }.Select(Encoding.GetEncoding)];
+            :
+            [
+                Guess([.. foreign]),
+                .. new[] { Western, 1250, 1251, 10000, 850 }.Select(Encoding.GetEncoding),
+            ];
     }
 
     private static Encoding? Marked(ReadOnlySpan<byte> start) =>
@@ -55,7 +69,8 @@ internal static class TextEncodings
             (even, odd) = (even + (start[at] == 0 ? 1 : 0), odd + (start[at + 1] == 0 ? 1 : 0));
         }
 
-        return Math.Max(even, odd) <= start.Length / 8 || Math.Min(even, odd) > start.Length / 50 ? null
+        return Math.Max(even, odd) <= start.Length / 8 || Math.Min(even, odd) > start.Length / 50
+                ? null
             : odd > even ? Encoding.Unicode
             : Encoding.BigEndianUnicode;
     }
@@ -64,7 +79,10 @@ internal static class TextEncodings
     {
         try
         {
-            return int.TryParse(name.Replace("cp", "", StringComparison.OrdinalIgnoreCase), out var page)
+            return int.TryParse(
+                name.Replace("cp", "", StringComparison.OrdinalIgnoreCase),
+                out var page
+            )
                 ? Encoding.GetEncoding(page)
                 : Encoding.GetEncoding(name);
         }
@@ -78,27 +96,43 @@ internal static class TextEncodings
     }
 
     /// <summary>Checks the length of every line, and returns a sample of those that are not UTF-8.</summary>
-    private static (List<byte> Sample, string First, bool IsMostlyUtf8) Scan(Stream stream, byte[] buffer, string source)
+    private static (List<byte> Sample, string First, bool IsMostlyUtf8) Scan(
+        Stream stream,
+        byte[] buffer,
+        string source
+    )
     {
         var (foreign, first, held, utf8Lead) = (new List<byte>(), "", 0, 0);
         while (true)
         {
-            held += stream.ReadAtLeast(buffer.AsSpan(held), buffer.Length - held, throwOnEndOfStream: false);
+            held += stream.ReadAtLeast(
+                buffer.AsSpan(held),
+                buffer.Length - held,
+                throwOnEndOfStream: false
+            );
             var isLast = held < buffer.Length;
-            var lines = buffer.AsSpan(0, isLast ? held : buffer.AsSpan().LastIndexOfAny("\r\n"u8) + 1);
+            var lines = buffer.AsSpan(
+                0,
+                isLast ? held : buffer.AsSpan().LastIndexOfAny("\r\n"u8) + 1
+            );
             if (!isLast && lines.IsEmpty)
             {
                 throw Limits.Exceeded($"A line of {source}", Limits.LineBytes, "bytes");
             }
 
-            foreach (var range in ((ReadOnlySpan<byte>)(Ascii.IsValid(lines) ? [] : lines)).SplitAny("\r\n"u8))
+            foreach (
+                var range in ((ReadOnlySpan<byte>)(Ascii.IsValid(lines) ? [] : lines)).SplitAny(
+                    "\r\n"u8
+                )
+            )
             {
                 var isForeign = !Utf8.IsValid(lines[range]);
                 utf8Lead +=
                     Ascii.IsValid(lines[range]) ? 0
                     : isForeign ? -1
                     : 1;
-                first = isForeign && foreign.Count == 0 ? Encoding.UTF8.GetString(lines[range]) : first;
+                first =
+                    isForeign && foreign.Count == 0 ? Encoding.UTF8.GetString(lines[range]) : first;
                 foreign.AddRange(isForeign && foreign.Count < SampleBytes ? lines[range] : []);
             }
 
@@ -116,10 +150,13 @@ internal static class TextEncodings
     private static Encoding Guess(byte[] sample)
     {
         var high = sample.Count(value => value >= 0x80);
-        var inRuns = sample.Zip(sample.Skip(1)).Count(pair => pair.First >= 0x80 && pair.Second >= 0x80);
+        var inRuns = sample
+            .Zip(sample.Skip(1))
+            .Count(pair => pair.First >= 0x80 && pair.Second >= 0x80);
         return
             2 * inRuns > high
-            && CharsetDetector.DetectFromBytes(sample).Detected is { Confidence: > 0.5f, Encoding: { } detected }
+            && CharsetDetector.DetectFromBytes(sample).Detected
+                is { Confidence: > 0.5f, Encoding: { } detected }
             && detected.CodePage != Encoding.UTF8.CodePage
             ? detected
             : Encoding.GetEncoding(Western);

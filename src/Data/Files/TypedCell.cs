@@ -20,7 +20,10 @@ internal static class TypedCell
             DateOnly date => Text(date.ToDateTime(TimeOnly.MinValue)),
             TimeOnly time => Text(time.ToTimeSpan()),
             TimeSpan span => Text(Math.Round(span.TotalSeconds, 6)),
-            decimal number => number.ToString("0.############################", CultureInfo.InvariantCulture),
+            decimal number => number.ToString(
+                "0.############################",
+                CultureInfo.InvariantCulture
+            ),
             IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
             _ => value.ToString() ?? "",
         };

@@ -6,17 +6,35 @@ namespace SparseLme.Data;
 /// <summary>Reads one sheet of an Excel workbook: the one asked for, or the only one with the wanted columns.</summary>
 internal static partial class WorkbookReader
 {
-    public static Table Read(Stream stream, string source, HeaderSearch search, string? sheetName, ICollection<string> warnings)
+    public static Table Read(
+        Stream stream,
+        string source,
+        HeaderSearch search,
+        string? sheetName,
+        ICollection<string> warnings
+    )
     {
         try
         {
-            using var reader = ExcelReaderFactory.CreateReader(Readable(stream, source), new() { LeaveOpen = true });
+            using var reader = ExcelReaderFactory.CreateReader(
+                Readable(stream, source),
+                new() { LeaveOpen = true }
+            );
             var sheets = new List<Sheet>();
             do
             {
                 TableBuilder.CheckSize(source, reader.RowCount, 1);
-                var first = Rows(reader, reader.FieldCount).Take(HeaderSearch.RowsSearched).ToList();
-                sheets.Add(new(sheets.Count, reader.Name, search.Find(first), first.Select(row => row.Length).DefaultIfEmpty().Max()));
+                var first = Rows(reader, reader.FieldCount)
+                    .Take(HeaderSearch.RowsSearched)
+                    .ToList();
+                sheets.Add(
+                    new(
+                        sheets.Count,
+                        reader.Name,
+                        search.Find(first),
+                        first.Select(row => row.Length).DefaultIfEmpty().Max()
+                    )
+                );
             } while (reader.NextResult());
 
             var sheet = Choose(sheets, source, sheetName);
@@ -30,7 +48,10 @@ internal static partial class WorkbookReader
             foreach (var (index, cells) in Rows(reader, sheet.Width).Index().Skip(sheet.Header.Row))
             {
                 builder?.Add(index + 1, Padded(cells, sheet.Width));
-                builder ??= new(sheets.Count > 1 ? $"{source}, sheet {Wording.Quote(sheet.Name)}" : source, Padded(cells, sheet.Width));
+                builder ??= new(
+                    sheets.Count > 1 ? $"{source}, sheet {Wording.Quote(sheet.Name)}" : source,
+                    Padded(cells, sheet.Width)
+                );
             }
 
             return sheet.Header.Row >= 0 && builder is not null
@@ -40,7 +61,10 @@ internal static partial class WorkbookReader
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {
             // The library reports damage with exceptions of many types.
-            throw new InputException($"{source} cannot be read as an Excel workbook: {error.Message} Save it as .xlsx or CSV.", error);
+            throw new InputException(
+                $"{source} cannot be read as an Excel workbook: {error.Message} Save it as .xlsx or CSV.",
+                error
+            );
         }
     }
 
@@ -48,7 +72,9 @@ internal static partial class WorkbookReader
     {
         var isZip = stream.ReadByte() == 'P';
         stream.Position = 0;
-        using var archive = isZip ? new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true) : null;
+        using var archive = isZip
+            ? new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true)
+            : null;
         if (archive?.Entries.Sum(entry => entry.Length) > Limits.FileBytes)
         {
             throw TableReader.TooLarge(source);
@@ -63,31 +89,47 @@ internal static partial class WorkbookReader
     {
         if (name is not null)
         {
-            return sheets.Find(sheet => sheet.Name.Trim().Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
-                ?? (int.TryParse(name, out var number) ? sheets.ElementAtOrDefault(number - 1) : null)
-                ?? throw new InputException($"{source} has no sheet {Wording.Quote(name)}. Its sheets are {Names(sheets)}.");
+            return sheets.Find(sheet =>
+                sheet.Name.Trim().Equals(name.Trim(), StringComparison.OrdinalIgnoreCase)
+            )
+                ?? (
+                    int.TryParse(name, out var number)
+                        ? sheets.ElementAtOrDefault(number - 1)
+                        : null
+                )
+                ?? throw new InputException(
+                    $"{source} has no sheet {Wording.Quote(name)}. Its sheets are {Names(sheets)}."
+                );
         }
 
         var most = sheets.Max(sheet => sheet.Header.Matches);
         var likely = sheets.FindAll(sheet => sheet.Header.Matches == most && sheet.Header.Row >= 0);
         return likely.Count <= 1 || most == 0
             ? likely.FirstOrDefault(sheets[0])
-            : throw new InputException($"{source} has several sheets with these columns: {Names(likely)}. Choose one with --sheet.");
+            : throw new InputException(
+                $"{source} has several sheets with these columns: {Names(likely)}. Choose one with --sheet."
+            );
 
-        static string Names(List<Sheet> sheets) => Wording.List(sheets.Select(sheet => Wording.Quote(sheet.Name)));
+        static string Names(List<Sheet> sheets) =>
+            Wording.List(sheets.Select(sheet => Wording.Quote(sheet.Name)));
     }
 
     /// <summary>Each ends at its last value, since one formatted cell can make a sheet 16,384 wide. A merged cell counts in every row that it spans.</summary>
     private static IEnumerable<string[]> Rows(IExcelDataReader reader, int width)
     {
-        var merges = (reader.MergeCells ?? []).Where(range => range.FromColumn < width).ToLookup(range => range.FromRow);
+        var merges = (reader.MergeCells ?? [])
+            .Where(range => range.FromColumn < width)
+            .ToLookup(range => range.FromRow);
         var held = new (string Text, int LastRow)[width];
         for (var row = 0; reader.Read(); row++)
         {
             var cells = new string[width];
             for (var column = 0; column < width; column++)
             {
-                cells[column] = held[column] is { Text: { } text } && row <= held[column].LastRow ? text : Cell(reader, column);
+                cells[column] =
+                    held[column] is { Text: { } text } && row <= held[column].LastRow
+                        ? text
+                        : Cell(reader, column);
             }
 
             foreach (var range in merges[row])
@@ -99,7 +141,8 @@ internal static partial class WorkbookReader
         }
     }
 
-    private static string[] Padded(string[] cells, int width) => [.. cells, .. Enumerable.Repeat("", width - cells.Length)];
+    private static string[] Padded(string[] cells, int width) =>
+        [.. cells, .. Enumerable.Repeat("", width - cells.Length)];
 
     private static string Cell(IExcelDataReader reader, int column) =>
         reader.GetValue(column) switch
@@ -108,8 +151,13 @@ internal static partial class WorkbookReader
             double number
                 when double.IsInteger(number)
                     && reader.GetNumberFormatString(column) is { Length: > 1 } format
-                    && format.All(digit => digit == '0') => number.ToString(format, CultureInfo.InvariantCulture),
-            DateTime moment when DayZeroOf(moment) is { } zero && !ShowsDate(reader.GetNumberFormatString(column)) => TypedCell.Text(
+                    && format.All(digit => digit == '0') => number.ToString(
+                format,
+                CultureInfo.InvariantCulture
+            ),
+            DateTime moment
+                when DayZeroOf(moment) is { } zero
+                    && !ShowsDate(reader.GetNumberFormatString(column)) => TypedCell.Text(
                 moment - zero
             ),
             var value => TypedCell.Text(value),
@@ -125,7 +173,8 @@ internal static partial class WorkbookReader
         };
 
     private static bool ShowsDate(string? format) =>
-        Literals().Replace(format ?? "", "") is var codes && (codes.AsSpan().ContainsAny("dDyY") || !codes.AsSpan().ContainsAny("hHsS"));
+        Literals().Replace(format ?? "", "") is var codes
+        && (codes.AsSpan().ContainsAny("dDyY") || !codes.AsSpan().ContainsAny("hHsS"));
 
     [System.Text.RegularExpressions.GeneratedRegex(@"\[[^\]]*\]|""[^""]*""|\\.")]
     private static partial System.Text.RegularExpressions.Regex Literals();

@@ -2,19 +2,30 @@ namespace SparseLme.Data;
 
 /// <summary>The left of a formula: the response, and what brms calls its additions, after a |.</summary>
 /// <param name="Precision">Each row's known precision.</param>
-internal sealed record Additions(Expression Response, Cutoff? Cutoff = null, Expression? Precision = null, Censoring? Censoring = null)
+internal sealed record Additions(
+    Expression Response,
+    Cutoff? Cutoff = null,
+    Expression? Precision = null,
+    Censoring? Censoring = null
+)
 {
     /// <summary>What they read from each row.</summary>
     public IEnumerable<Expression> Expressions =>
         new[] { Cutoff?.Bound, Precision, Censoring?.Code, Censoring?.Upper }.OfType<Expression>();
 
     /// <summary>The text of one of them, or null if there is none.</summary>
-    public string? First => Cutoff?.Text ?? Censoring?.Text ?? (Precision is null ? null : $"precision({Precision.Text})");
+    public string? First =>
+        Cutoff?.Text
+        ?? Censoring?.Text
+        ?? (Precision is null ? null : $"precision({Precision.Text})");
 
     public static Additions Of(Expression left)
     {
         // R's update() puts the left in parentheses.
-        if ((left is Parentheses group ? group.Inner : left) is not Chain { Operators: ['|', ..] } chain)
+        if (
+            (left is Parentheses group ? group.Inner : left)
+            is not Chain { Operators: ['|', ..] } chain
+        )
         {
             return new(left);
         }

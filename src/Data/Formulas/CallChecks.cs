@@ -43,7 +43,9 @@ internal static class CallChecks
             case var _ when Operators.ComparesLabels(expression):
                 return;
             case ColumnName { Name: "." }:
-                throw new InputException("The formula's . for \"all other columns\" is not supported. Name each column.");
+                throw new InputException(
+                    "The formula's . for \"all other columns\" is not supported. Name each column."
+                );
             case Quoted text when DateText.DayOf(text.Value) is null:
                 throw new InputException(
                     $"The formula's {text.Text} is text. It can be compared with a column, as in I(venue == {text.Text}), or be a date such as \"2020-01-01\". Put a column's name in backticks."
@@ -51,7 +53,9 @@ internal static class CallChecks
             case Chain { Operators: [Operators.In], Operands: [var value, var set] }:
                 Functions.ListOf(set).Prepend(value).ToList().ForEach(Number);
                 return;
-            case Chain chain when chain.Operators[0] is ':' || chain.Operators.Contains(Operators.In, StringComparison.Ordinal):
+            case Chain chain
+                when chain.Operators[0] is ':'
+                    || chain.Operators.Contains(Operators.In, StringComparison.Ordinal):
                 throw new InputException(
                     $"The formula's {chain.Text} has a{(chain.Operators[0] is ':' ? " :" : "n %in%")} where only arithmetic can stand."
                 );
@@ -112,10 +116,16 @@ internal static class CallChecks
             )
         )
         {
-            throw Signatures.Misuse(factor, ", with levels in quotes, as in ref = \"west\" or levels = c(\"west\", \"east\")");
+            throw Signatures.Misuse(
+                factor,
+                ", with levels in quotes, as in ref = \"west\" or levels = c(\"west\", \"east\")"
+            );
         }
 
-        if (arguments[0] is Call inner && (Functions.IsFactor(inner) || inner.Function == Functions.Month))
+        if (
+            arguments[0] is Call inner
+            && (Functions.IsFactor(inner) || inner.Function == Functions.Month)
+        )
         {
             Variable(inner);
             return;
@@ -128,34 +138,55 @@ internal static class CallChecks
     {
         var arguments = Signatures.Bind(basis);
         var limit = basis.Function == Functions.Poly ? Limits.PolynomialDegree : Limits.Knots;
-        if (!IsCount(arguments[1]) || (basis.Function == Functions.BSpline && !IsCount(arguments[3])))
+        if (
+            !IsCount(arguments[1])
+            || (basis.Function == Functions.BSpline && !IsCount(arguments[3]))
+        )
         {
             throw Signatures.Misuse(basis, ", with a whole number of 1 or more for its size");
         }
 
         if (
             Functions.Literal(arguments[1]) > limit
-            || (basis.Function == Functions.BSpline && Functions.Literal(arguments[3]) > Limits.PolynomialDegree)
+            || (
+                basis.Function == Functions.BSpline
+                && Functions.Literal(arguments[3]) > Limits.PolynomialDegree
+            )
         )
         {
-            throw Limits.Exceeded($"The formula's {basis.Text}", limit, basis.Function == Functions.Poly ? "degrees" : "knots");
+            throw Limits.Exceeded(
+                $"The formula's {basis.Text}",
+                limit,
+                basis.Function == Functions.Poly ? "degrees" : "knots"
+            );
         }
 
         var isSound = basis.Function switch
         {
             Functions.Season => arguments[0] is ColumnName,
-            Functions.Poly => arguments[2] is null || arguments[2] == Constant.True || arguments[2] == Constant.False,
+            Functions.Poly => arguments[2] is null
+                || arguments[2] == Constant.True
+                || arguments[2] == Constant.False,
             Functions.Natural or Functions.BSpline => AreNumbers(arguments[2])
                 && AreNumbers(arguments[^1])
                 && (arguments[^1] is not { } ends || Functions.ListOf(ends).Count == 2),
             _ => true,
         };
-        Number(isSound ? arguments[0]! : throw Signatures.Misuse(basis, ", with its options written out"));
+        Number(
+            isSound
+                ? arguments[0]!
+                : throw Signatures.Misuse(basis, ", with its options written out")
+        );
 
         static bool IsCount(Expression? size) =>
-            size is null || (size is Constant { Value: >= 1 and var value, Name: null } && double.IsInteger(value));
+            size is null
+            || (
+                size is Constant { Value: >= 1 and var value, Name: null }
+                && double.IsInteger(value)
+            );
 
-        static bool AreNumbers(Expression? list) => list is null || Functions.ListOf(list).All(item => Functions.Literal(item) is not null);
+        static bool AreNumbers(Expression? list) =>
+            list is null || Functions.ListOf(list).All(item => Functions.Literal(item) is not null);
     }
 
     private static void Dates(Call call)

@@ -21,14 +21,19 @@ internal sealed record Censoring(string Text, Expression Code, Expression? Upper
         var arguments = Signatures.Bind(call);
         var code = WithNumbers(arguments[0]!);
         Array.ForEach([code, .. arguments[1..].OfType<Expression>()], CallChecks.Number);
-        return new(call.Text, code is ColumnName ? call with { Arguments = [code], Labels = [call.Labels[0]] } : code, arguments[1]);
+        return new(
+            call.Text,
+            code is ColumnName ? call with { Arguments = [code], Labels = [call.Labels[0]] } : code,
+            arguments[1]
+        );
     }
 
     /// <summary>NaN if it is no code. As in brms, TRUE is right.</summary>
     public static double SideOf(string label) =>
         Array.IndexOf(Words, label.ToLowerInvariant()) is >= 0 and var at ? at - 1
         : Spellings.Logical(label, allowsShort: true) is { } truth ? (truth ? 1 : 0)
-        : NumberText.Parse(label, '.') is (-1 or 0 or 1 or CensoringTerm.Interval) and var side ? side
+        : NumberText.Parse(label, '.') is (-1 or 0 or 1 or CensoringTerm.Interval) and var side
+            ? side
         : double.NaN;
 
     public double[] Sides(Inputs inputs, Bases bases)
@@ -38,7 +43,8 @@ internal sealed record Censoring(string Text, Expression Code, Expression? Upper
             ? throw new InputException($"{inputs.Place(row)}: {Text} is {sides[row]:G6}. {Codes}")
             : sides;
 
-        bool IsCode(double side) => side is -1 or 0 or 1 || (side == CensoringTerm.Interval && Upper is not null);
+        bool IsCode(double side) =>
+            side is -1 or 0 or 1 || (side == CensoringTerm.Interval && Upper is not null);
     }
 
     /// <summary>How far each row's interval reaches above its response. It is zero for any other row, and for one without a response.</summary>
@@ -47,7 +53,9 @@ internal sealed record Censoring(string Text, Expression Code, Expression? Upper
         var widths = new double[sides.Length];
         int[] rows =
         [
-            .. Enumerable.Range(0, sides.Length).Where(row => sides[row] == CensoringTerm.Interval && !double.IsNaN(response[row])),
+            .. Enumerable
+                .Range(0, sides.Length)
+                .Where(row => sides[row] == CensoringTerm.Interval && !double.IsNaN(response[row])),
         ];
         if (rows.Length == 0)
         {
@@ -56,7 +64,9 @@ internal sealed record Censoring(string Text, Expression Code, Expression? Upper
 
         var names = Inputs.Of(Upper!).Select(input => input.Text).ToList();
         var lacking = Array.FindIndex(rows, row =>
-            !names.TrueForAll(name => double.IsFinite(inputs.Numbers.GetValueOrDefault(name)?[row] ?? double.NaN))
+            !names.TrueForAll(name =>
+                double.IsFinite(inputs.Numbers.GetValueOrDefault(name)?[row] ?? double.NaN)
+            )
         );
         if (lacking >= 0)
         {
@@ -65,7 +75,9 @@ internal sealed record Censoring(string Text, Expression Code, Expression? Upper
             );
         }
 
-        foreach (var (row, upper) in rows.Zip(new Arithmetic(inputs.Take(rows), bases).Number(Upper!)))
+        foreach (
+            var (row, upper) in rows.Zip(new Arithmetic(inputs.Take(rows), bases).Number(Upper!))
+        )
         {
             widths[row] =
                 upper > response[row]
@@ -82,8 +94,14 @@ internal sealed record Censoring(string Text, Expression Code, Expression? Upper
     private static Expression WithNumbers(Expression code) =>
         code switch
         {
-            Quoted word when SideOf(word.Value) is not double.NaN and var side => new Constant(side, word.Text),
-            Call { Function: "ifelse" } choice => choice with { Arguments = [.. choice.Arguments.Select(WithNumbers)] },
+            Quoted word when SideOf(word.Value) is not double.NaN and var side => new Constant(
+                side,
+                word.Text
+            ),
+            Call { Function: "ifelse" } choice => choice with
+            {
+                Arguments = [.. choice.Arguments.Select(WithNumbers)],
+            },
             _ => code,
         };
 }

@@ -29,10 +29,17 @@ internal sealed record Cutoff(Expression Bound, int Side)
 
     /// <summary>Each row's bound. In a column of them, an infinite one is none.</summary>
     public double[] Bounds(Inputs inputs, Bases bases) =>
-        Bound is ColumnName ? inputs.Numbers[Bound.Text] : new Arithmetic(inputs, bases).Number(Bound);
+        Bound is ColumnName
+            ? inputs.Numbers[Bound.Text]
+            : new Arithmetic(inputs, bases).Number(Bound);
 
     /// <summary>Refuses a result that could not have been listed. One that is NaN passes.</summary>
-    public void Check(Expression response, double[] results, double[] bounds, Func<int, string> place)
+    public void Check(
+        Expression response,
+        double[] results,
+        double[] bounds,
+        Func<int, string> place
+    )
     {
         const double Rounding = 1e-12;
         var wrong = Enumerable
@@ -43,7 +50,11 @@ internal sealed record Cutoff(Expression Bound, int Side)
         {
             throw new InputException(
                 $"{place(first)}: {response.Text} is {results[first]:G10}, {(Side > 0 ? "below" : "above")} its bound of {bounds[first]:G10}, so under {Text} it could not be listed."
-                    + (wrong.Count > 1 ? $" The same holds for {Wording.Count(wrong.Count - 1, "more row")}." : "")
+                    + (
+                        wrong.Count > 1
+                            ? $" The same holds for {Wording.Count(wrong.Count - 1, "more row")}."
+                            : ""
+                    )
                     + $" Correct the bound, which is in the units of {response.Text}, or leave out such rows."
             );
         }

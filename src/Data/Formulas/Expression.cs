@@ -7,7 +7,8 @@ internal abstract record Expression
 
     public virtual IEnumerable<Expression> Children => [];
 
-    public IEnumerable<Expression> SelfAndDescendants() => Children.SelectMany(child => child.SelfAndDescendants()).Prepend(this);
+    public IEnumerable<Expression> SelfAndDescendants() =>
+        Children.SelectMany(child => child.SelfAndDescendants()).Prepend(this);
 }
 
 internal sealed record ColumnName(string Name) : Expression
@@ -74,13 +75,20 @@ internal sealed record Chain(IReadOnlyList<Expression> Operands, string Operator
     public bool HasDoubleBar { get; init; }
 
     public override string Text =>
-        Operands[0].Text + string.Concat(Operators.Select((symbol, at) => Data.Operators.Text(symbol) + Operands[at + 1].Text));
+        Operands[0].Text
+        + string.Concat(
+            Operators.Select((symbol, at) => Data.Operators.Text(symbol) + Operands[at + 1].Text)
+        );
 
     public override IEnumerable<Expression> Children => Operands;
 }
 
 /// <param name="Labels">Each argument's name, or null.</param>
-internal sealed record Call(string Function, IReadOnlyList<Expression> Arguments, IReadOnlyList<string?> Labels) : Expression
+internal sealed record Call(
+    string Function,
+    IReadOnlyList<Expression> Arguments,
+    IReadOnlyList<string?> Labels
+) : Expression
 {
     /// <summary>As in splines::ns, with its colons.</summary>
     public string Package { get; init; } = "";

@@ -20,25 +20,39 @@ internal sealed class Formula
         CallChecks.Number(Response);
         CallChecks.Variable(Response);
         var parts = TermAlgebra.Summands(right);
-        var bars = parts.Where(part => !part.IsRemoved).Select(part => AsBar(part.Expression)).OfType<Chain>().ToList();
+        var bars = parts
+            .Where(part => !part.IsRemoved)
+            .Select(part => AsBar(part.Expression))
+            .OfType<Chain>()
+            .ToList();
         if (right is Chain { Operators: ['|', ..] })
         {
-            throw new InputException($"The formula's | must stand inside parentheses, as in {Example}.");
+            throw new InputException(
+                $"The formula's | must stand inside parentheses, as in {Example}."
+            );
         }
 
-        var shared = _algebra.Terms(parts.Where(part => part.IsRemoved || AsBar(part.Expression) is null), out var hasIntercept);
+        var shared = _algebra.Terms(
+            parts.Where(part => part.IsRemoved || AsBar(part.Expression) is null),
+            out var hasIntercept
+        );
         Offsets = [.. shared.Where(IsOffset).Select(term => term.Variables[0])];
         Fixed = shared.FindAll(term => !IsOffset(term));
         HasIntercept = hasIntercept;
         if (!hasIntercept && Fixed.Count == 0)
         {
-            throw new InputException("The formula's 0 + or - 1 leaves it without a fixed term. Add one, or keep the intercept.");
+            throw new InputException(
+                "The formula's 0 + or - 1 leaves it without a fixed term. Add one, or keep the intercept."
+            );
         }
 
         if (
             Fixed
                 .SelectMany(term => term.Variables)
-                .FirstOrDefault(variable => Functions.IsUnselected(variable) || variable is Call { Function: Functions.Smooth }) is
+                .FirstOrDefault(variable =>
+                    Functions.IsUnselected(variable)
+                    || variable is Call { Function: Functions.Smooth }
+                ) is
             { } misplaced
         )
         {
@@ -47,10 +61,16 @@ internal sealed class Formula
             );
         }
 
-        var groups = bars.SelectMany(Split).GroupBy(bar => bar.Group.Identity).Select(same => same.ToList()).ToList();
+        var groups = bars.SelectMany(Split)
+            .GroupBy(bar => bar.Group.Identity)
+            .Select(same => same.ToList())
+            .ToList();
         if (asLme4 is not null)
         {
-            var individuals = asLme4.Individuals == "" ? groups.FirstOrDefault()?[0].Group.Identity : asLme4.Individuals;
+            var individuals =
+                asLme4.Individuals == ""
+                    ? groups.FirstOrDefault()?[0].Group.Identity
+                    : asLme4.Individuals;
             groups =
             [
                 .. groups
@@ -63,14 +83,22 @@ internal sealed class Formula
         var own = TermAlgebra.Sort(individual.SelectMany(bar => bar.Terms));
         RefuseMisplaced(Fixed, own);
         Group = individual[0].Group;
-        OtherGroups = [.. groups.Where(group => group != individual).Select(group => group[0].Group)];
+        OtherGroups =
+        [
+            .. groups.Where(group => group != individual).Select(group => group[0].Group),
+        ];
         Selectable = own.FindAll(term => !term.Variables.Any(Functions.IsUnselected));
         (Slopes, Fading) = Unselected(own.Except(Selectable));
         SlopeBlocks = [.. Slopes.Select(slope => asLme4 is null ? 0 : BlockOf(slope, individual))];
         AsksForNoIndividualIntercept = !individual.Exists(bar => bar.HasIntercept);
         Sigma = SigmaText is null ? Fixed : SigmaFormula.Terms(SigmaText, Fixed, _algebra);
 
-        if (Variables.FirstOrDefault(variable => variable.Text == Response.Text || variable.Text == Group.Identity) is { } twice)
+        if (
+            Variables.FirstOrDefault(variable =>
+                variable.Text == Response.Text || variable.Text == Group.Identity
+            ) is
+            { } twice
+        )
         {
             throw new InputException(
                 $"The formula has {twice.Text} both as a term and as the {(twice.Text == Group.Identity ? "grouping factor" : "response")}."
@@ -122,7 +150,10 @@ internal sealed class Formula
     public bool AsksForNoIndividualIntercept { get; }
 
     /// <summary>Whether individuals have any term that lme4 lacks.</summary>
-    public bool IsCareer => Selectable.Count > 0 || Fading is not null || Slopes.Any(slope => Functions.IsCurve(slope.Arguments[0]));
+    public bool IsCareer =>
+        Selectable.Count > 0
+        || Fading is not null
+        || Slopes.Any(slope => Functions.IsCurve(slope.Arguments[0]));
 
     /// <summary>The individual's term whose variable careers run along, with that variable. Null if there is none.</summary>
     public (string Term, Expression Variable)? Timeline =>
@@ -130,26 +161,40 @@ internal sealed class Formula
             .Select(term => (term.Text, Call: term.Variables is [Call only] ? only : null))
             .Concat(Slopes.Select(slope => (slope.Text, Call: slope.Arguments[0] as Call)))
             .Append((Text: Fading?.Text ?? "", Call: Fading))
-            .FirstOrDefault(term => term.Call?.Function is Functions.Spline or Functions.Hinges or Functions.Smooth or Functions.Fading)
+            .FirstOrDefault(term =>
+                term.Call?.Function
+                    is Functions.Spline
+                        or Functions.Hinges
+                        or Functions.Smooth
+                        or Functions.Fading
+            )
             is (var text, { } call)
             ? (text, call.Arguments[0])
             : null;
 
     /// <summary>What only an individual's own terms use.</summary>
     public IEnumerable<Expression> OwnVariables =>
-        [.. Selectable.SelectMany(term => term.Variables), .. new[] { Fading }.OfType<Call>(), .. Slopes];
+        [
+            .. Selectable.SelectMany(term => term.Variables),
+            .. new[] { Fading }.OfType<Call>(),
+            .. Slopes,
+        ];
 
     /// <summary>A term that the paper's algorithm lacks, if there is one.</summary>
     public string? BeyondThePaper =>
         Additions.First
         ?? Fading?.Text
         ?? Slopes
-            .Select(slope => Functions.IsCurve(slope.Arguments[0]) ? slope.Arguments[0].Text : slope.Text)
+            .Select(slope =>
+                Functions.IsCurve(slope.Arguments[0]) ? slope.Arguments[0].Text : slope.Text
+            )
             .Concat(OtherGroups.Select(group => $"(1 | {group.Name})"))
             .FirstOrDefault();
 
     public IEnumerable<Expression> Variables =>
-        MeanVariables.Concat(Sigma.SelectMany(term => term.Variables)).DistinctBy(variable => variable.Text);
+        MeanVariables
+            .Concat(Sigma.SelectMany(term => term.Variables))
+            .DistinctBy(variable => variable.Text);
 
     /// <summary>Those that a row's mean needs.</summary>
     public IEnumerable<Expression> MeanVariables =>
@@ -161,24 +206,39 @@ internal sealed class Formula
             .DistinctBy(variable => variable.Text);
 
     /// <summary>The names of all the columns used.</summary>
-    public IEnumerable<string> Columns => ColumnsOf([Response, .. Additions.Expressions, .. Variables, .. GroupParts]);
+    public IEnumerable<string> Columns =>
+        ColumnsOf([Response, .. Additions.Expressions, .. Variables, .. GroupParts]);
 
     /// <summary>Those that only give the upper end of an interval, and so may be empty in other rows.</summary>
     public IEnumerable<string> OptionalColumns =>
         Additions.Censoring?.Upper is { } upper
             ? ColumnsOf([upper])
-                .Except(ColumnsOf([Response, .. Additions.Expressions.Where(one => one != upper), .. Variables, .. GroupParts]))
+                .Except(
+                    ColumnsOf([
+                        Response,
+                        .. Additions.Expressions.Where(one => one != upper),
+                        .. Variables,
+                        .. GroupParts,
+                    ])
+                )
             : [];
 
     /// <summary>The spline that is the whole selectable part, if there is one. Its columns then form a random walk.</summary>
-    public Call? SoleSpline => Selectable is [{ Variables: [Call { Function: Functions.Spline } spline] }] ? spline : null;
+    public Call? SoleSpline =>
+        Selectable is [{ Variables: [Call { Function: Functions.Spline } spline] }] ? spline : null;
 
-    private IEnumerable<Expression> GroupParts => OtherGroups.Prepend(Group).SelectMany(group => group.Parts);
+    private IEnumerable<Expression> GroupParts =>
+        OtherGroups.Prepend(Group).SelectMany(group => group.Parts);
 
     public static IEnumerable<string> ColumnsOf(IEnumerable<Expression> expressions) =>
-        expressions.SelectMany(expression => expression.SelfAndDescendants()).OfType<ColumnName>().Select(column => column.Name).Distinct();
+        expressions
+            .SelectMany(expression => expression.SelfAndDescendants())
+            .OfType<ColumnName>()
+            .Select(column => column.Name)
+            .Distinct();
 
-    private static bool IsOffset(Term term) => term.Variables is [Call { Function: Functions.Offset }];
+    private static bool IsOffset(Term term) =>
+        term.Variables is [Call { Function: Functions.Offset }];
 
     private static void RefuseMisplaced(IEnumerable<Term> shared, List<Term> own)
     {
@@ -190,7 +250,9 @@ internal sealed class Formula
             { } offset
         )
         {
-            throw new InputException($"The formula's {offset.Text} must be added as a fixed term of its own.");
+            throw new InputException(
+                $"The formula's {offset.Text} must be added as a fixed term of its own."
+            );
         }
 
         if (
@@ -206,7 +268,8 @@ internal sealed class Formula
         }
     }
 
-    private static Chain? AsBar(Expression expression) => expression is Parentheses { Inner: Chain { Operators: "|" } bar } ? bar : null;
+    private static Chain? AsBar(Expression expression) =>
+        expression is Parentheses { Inner: Chain { Operators: "|" } bar } ? bar : null;
 
     /// <summary>The factor that has terms besides its intercept, or else the first.</summary>
     private static List<Bar> IndividualOf(List<List<Bar>> groups)
@@ -214,15 +277,19 @@ internal sealed class Formula
         var individual = groups.FindAll(bars => bars.Exists(bar => bar.Terms.Count > 0)) switch
         {
             [] => groups.FirstOrDefault()
-                ?? throw new InputException($"The formula needs a part that names the individuals, such as {Example} or (1 | athlete)."),
+                ?? throw new InputException(
+                    $"The formula needs a part that names the individuals, such as {Example} or (1 | athlete)."
+                ),
             [var only] => only,
             var several => throw new InputException(
                 $"The formula gives terms to both {several[0][0].Group.Name} and {several[1][0].Group.Name}. "
                     + $"Only the individuals' factor can have them; any other has an intercept alone, as in {Example} + (1 | meet)."
             ),
         };
-        return groups.Count > Limits.GroupingFactors ? throw Limits.Exceeded("The formula", Limits.GroupingFactors, "grouping factors")
-            : groups.Find(bars => bars != individual && !bars.Exists(bar => bar.HasIntercept)) is [var empty, ..]
+        return groups.Count > Limits.GroupingFactors
+                ? throw Limits.Exceeded("The formula", Limits.GroupingFactors, "grouping factors")
+            : groups.Find(bars => bars != individual && !bars.Exists(bar => bar.HasIntercept))
+                is [var empty, ..]
                 ? throw new InputException(
                     $"The formula leaves {empty.Group.Name} with no term. Write (1 | {empty.Group.Name}), or leave it out."
                 )
@@ -241,11 +308,16 @@ internal sealed class Formula
             )
             .ToList();
         var slopes = calls.FindAll(call => call.Function == Functions.Slope);
-        return slopes.Count > Limits.Slopes ? throw Limits.Exceeded("The formula", Limits.Slopes, "slopes")
+        return slopes.Count > Limits.Slopes
+                ? throw Limits.Exceeded("The formula", Limits.Slopes, "slopes")
             : slopes.Count(slope => slope.Arguments[0] is Call { Function: Functions.Smooth }) > 1
-                ? throw new InputException("The formula has more than one smooth(x). For a second curve, write slope(ns(x, 3)).")
+                ? throw new InputException(
+                    "The formula has more than one smooth(x). For a second curve, write slope(ns(x, 3))."
+                )
             : calls.Count > slopes.Count + 1
-                ? throw new InputException("The formula has more than one fading(x). An individual's form fades along one variable.")
+                ? throw new InputException(
+                    "The formula has more than one fading(x). An individual's form fades along one variable."
+                )
             : (slopes, calls.Find(call => call.Function == Functions.Fading));
     }
 
@@ -260,15 +332,22 @@ internal sealed class Formula
     private IEnumerable<Bar> Split(Chain bar)
     {
         var parts = TermAlgebra.Summands(bar.Operands[0]);
-        var sparse = parts.FindAll(part => part is { IsRemoved: false, Expression: Call { Function: Functions.Sparse } });
-        var terms = _algebra.Terms(parts.Where(part => !sparse.Contains(part)), out var hasIntercept);
+        var sparse = parts.FindAll(part =>
+            part is { IsRemoved: false, Expression: Call { Function: Functions.Sparse } }
+        );
+        var terms = _algebra.Terms(
+            parts.Where(part => !sparse.Contains(part)),
+            out var hasIntercept
+        );
         terms = (AsLme4 is null ? terms : terms.ConvertAll(Lme4Reading.Read)).ConvertAll(AsSlopes);
         terms.AddRange(sparse.SelectMany(part => SelectableTerms((Call)part.Expression)));
         return Grouping
             .Of(bar.Operands[1])
             .SelectMany(group =>
                 AsLme4 is not null && bar.HasDoubleBar
-                    ? terms.Select(term => new Bar(group, [term], HasIntercept: false)).Prepend(new(group, [], hasIntercept))
+                    ? terms
+                        .Select(term => new Bar(group, [term], HasIntercept: false))
+                        .Prepend(new(group, [], hasIntercept))
                     : [new Bar(group, terms, hasIntercept)]
             );
     }
@@ -276,12 +355,17 @@ internal sealed class Formula
     /// <summary>The terms inside a sparse().</summary>
     private List<Term> SelectableTerms(Call sparse)
     {
-        var terms = _algebra.Terms(TermAlgebra.Summands(Signatures.Bind(sparse)[0]!), out var hasIntercept);
+        var terms = _algebra.Terms(
+            TermAlgebra.Summands(Signatures.Bind(sparse)[0]!),
+            out var hasIntercept
+        );
         var unselected = terms
             .SelectMany(term => term.Variables)
             .FirstOrDefault(one => Functions.IsUnselected(one) || Functions.IsCurve(one));
         return unselected is not null
-                ? throw new InputException($"The formula's {unselected.Text} is never selected, so it must stand outside sparse().")
+                ? throw new InputException(
+                    $"The formula's {unselected.Text} is never selected, so it must stand outside sparse()."
+                )
             : terms.Count == 0 || !hasIntercept
                 ? throw new InputException(
                     $"The formula's {sparse.Text} should hold the terms to select among, as in sparse(x + z), and no 0."
@@ -291,7 +375,10 @@ internal sealed class Formula
 
     /// <summary>In lme4, only the effects within one bar are correlated.</summary>
     private static int BlockOf(Call slope, List<Bar> bars) =>
-        bars.FindIndex(bar => bar.Terms.Exists(term => term.Text == slope.Text)) is var at && bars[at].HasIntercept ? 0 : at + 1;
+        bars.FindIndex(bar => bar.Terms.Exists(term => term.Text == slope.Text)) is var at
+        && bars[at].HasIntercept
+            ? 0
+            : at + 1;
 
     private sealed record Bar(Grouping Group, List<Term> Terms, bool HasIntercept);
 }
@@ -301,5 +388,6 @@ internal sealed record Term(IReadOnlyList<Expression> Variables)
 {
     public string Text { get; } = string.Join(':', Variables.Select(variable => variable.Text));
 
-    public Expression AsExpression() => Variables is [var only] ? only : new Chain(Variables, new(':', Variables.Count - 1));
+    public Expression AsExpression() =>
+        Variables is [var only] ? only : new Chain(Variables, new(':', Variables.Count - 1));
 }

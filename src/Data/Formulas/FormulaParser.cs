@@ -4,7 +4,16 @@ namespace SparseLme.Data;
 internal sealed class FormulaParser
 {
     // From the loosest to the tightest. Below them come a sign and then ^.
-    private static readonly string[] Levels = ["|", "&", Operators.Comparisons, "+-", "*/", Operators.Specials, ":"];
+    private static readonly string[] Levels =
+    [
+        "|",
+        "&",
+        Operators.Comparisons,
+        "+-",
+        "*/",
+        Operators.Specials,
+        ":",
+    ];
 
     private readonly List<Token> _tokens;
     private int _next;
@@ -25,7 +34,9 @@ internal sealed class FormulaParser
         var parser = new FormulaParser(formula);
         if (!parser._tokens.Exists(token => token.Kind == '~') || parser.Next.Kind == '~')
         {
-            throw new InputException("The formula needs a response and a ~, as in: total ~ age + (spline(age, 20) | athlete)");
+            throw new InputException(
+                "The formula needs a response and a ~, as in: total ~ age + (spline(age, 20) | athlete)"
+            );
         }
 
         var response = parser.Operation(0);
@@ -53,7 +64,9 @@ internal sealed class FormulaParser
     private InputException Unexpected(string wanted)
     {
         var advice =
-            Next.Kind == FormulaTokens.Name && _next > 0 && _tokens[_next - 1] is { Kind: FormulaTokens.Name or FormulaTokens.Number }
+            Next.Kind == FormulaTokens.Name
+            && _next > 0
+            && _tokens[_next - 1] is { Kind: FormulaTokens.Name or FormulaTokens.Number }
                 ? " Put a name with spaces in backticks, as in `body weight`."
                 : "";
         return FormulaTokens.Fault(
@@ -78,7 +91,9 @@ internal sealed class FormulaParser
             operands.Add(Operation(level + 1));
         }
 
-        return operands.Count == 1 ? operands[0] : new Chain(operands, operators) { HasDoubleBar = hasDoubleBar };
+        return operands.Count == 1
+            ? operands[0]
+            : new Chain(operands, operators) { HasDoubleBar = hasDoubleBar };
     }
 
     private Expression Signed()
@@ -125,7 +140,10 @@ internal sealed class FormulaParser
                     (FormulaTokens.Name, "TRUE") => Constant.True,
                     (FormulaTokens.Name, "FALSE") => Constant.False,
                     // Elsewhere pi may be a column.
-                    (FormulaTokens.Name, "pi") when _angles > 0 => new Constant(Math.PI, token.Text),
+                    (FormulaTokens.Name, "pi") when _angles > 0 => new Constant(
+                        Math.PI,
+                        token.Text
+                    ),
                     _ => new ColumnName(token.Text),
                 };
         }
@@ -138,12 +156,18 @@ internal sealed class FormulaParser
 
     private static Expression Verbatim(Call call)
     {
-        if (call.Function != Functions.Column || !call.Arguments.All(argument => argument is Quoted))
+        if (
+            call.Function != Functions.Column
+            || !call.Arguments.All(argument => argument is Quoted)
+        )
         {
             return call;
         }
 
-        var columns = call.Arguments.Cast<Quoted>().Select(name => new ColumnName(name.Value) { IsVerbatim = true }).ToList();
+        var columns = call
+            .Arguments.Cast<Quoted>()
+            .Select(name => new ColumnName(name.Value) { IsVerbatim = true })
+            .ToList();
         return columns is [var only] ? only : new ColumnSet(columns[0].Name, columns[1..]);
     }
 
@@ -167,7 +191,8 @@ internal sealed class FormulaParser
             _next += isLabelled ? 2 : 0;
             var argument = Operation(0);
             arguments.Add(
-                labels[^1] is "raw" or "center" or "scale" or "na.rm" && argument is ColumnName { Name: "T" or "F" } letter
+                labels[^1] is "raw" or "center" or "scale" or "na.rm"
+                && argument is ColumnName { Name: "T" or "F" } letter
                     ? (letter.Name == "T" ? Constant.True : Constant.False)
                     : argument
             );

@@ -12,12 +12,13 @@ internal static partial class FormulaTokens
         Within = '∷',
         End = '$';
 
-    public static bool IsName(string text) => PlainName().Match(text) is { Success: true } match && match.Length == text.Length;
+    public static bool IsName(string text) =>
+        PlainName().Match(text) is { Success: true } match && match.Length == text.Length;
 
     public static List<Token> Split(string formula)
     {
         var tokens = new List<Token>();
-        for (var at = 0; at < formula.Length;)
+        for (var at = 0; at < formula.Length; )
         {
             var (token, length) = char.IsWhiteSpace(formula[at]) ? (null, 1) : Next(formula, at);
             tokens.AddRange(token is null ? [] : [token]);
@@ -51,7 +52,10 @@ internal static partial class FormulaTokens
                 : throw Fault(at, "a quote is never closed.");
         }
 
-        if (Operators.Long.FirstOrDefault(pair => formula.AsSpan(at).StartsWith(pair.Key)) is { Key: not null } symbol)
+        if (
+            Operators.Long.FirstOrDefault(pair => formula.AsSpan(at).StartsWith(pair.Key)) is
+            { Key: not null } symbol
+        )
         {
             return (new(symbol.Value, symbol.Key, at), symbol.Key.Length);
         }
@@ -72,10 +76,25 @@ internal static partial class FormulaTokens
             [':', ':', ..] => (new(Within, "::", at), 2),
             ['&', '&', ..] => (new('&', "&&", at), 2),
             ['*', '*', ..] => (new('^', "**", at), 2),
-            ['~' or '+' or '-' or '*' or '/' or '^' or ':' or '(' or ')' or ',' or '|' or '=' or '<' or '>' or '&' or '!', ..] => (
-                new(formula[at], formula[at..(at + 1)], at),
-                1
-            ),
+            [
+                '~'
+                or '+'
+                or '-'
+                or '*'
+                or '/'
+                or '^'
+                or ':'
+                or '('
+                or ')'
+                or ','
+                or '|'
+                or '='
+                or '<'
+                or '>'
+                or '&'
+                or '!',
+                ..,
+            ] => (new(formula[at], formula[at..(at + 1)], at), 1),
             _ => throw Fault(
                 at,
                 $"{Wording.Quote(formula[at..(at + 1)])} has no meaning here. Put an unusual column name in backticks, as in `body weight`."

@@ -27,7 +27,8 @@ internal static class Functions
     public const string Column = "column";
 
     /// <summary>The words of our own that a term may have. The other functions are R's.</summary>
-    public static string[] OwnWords { get; } = [Spline, Hinges, Slope, Sparse, Fading, Season, Smooth, Years, Year, Month];
+    public static string[] OwnWords { get; } =
+    [Spline, Hinges, Slope, Sparse, Fading, Season, Smooth, Years, Year, Month];
 
     public static IReadOnlyDictionary<string, Func<double, double>> Elementwise { get; } =
         new Dictionary<string, Func<double, double>>
@@ -73,25 +74,32 @@ internal static class Functions
 
     public static bool IsFactor(Call call) => call.Function is Factor or "as.factor" or Relevel;
 
-    public static bool IsBasis(Call call) => call.Function is Poly or Spline or Hinges or Natural or BSpline or Season or Smooth;
+    public static bool IsBasis(Call call) =>
+        call.Function is Poly or Spline or Hinges or Natural or BSpline or Season or Smooth;
 
-    public static bool IsUnselected(Expression variable) => variable is Call { Function: Slope or Fading };
+    public static bool IsUnselected(Expression variable) =>
+        variable is Call { Function: Slope or Fading };
 
     /// <summary>Whether it is a basis whose coefficients every individual has, when it stands before a bar.</summary>
-    public static bool IsCurve(Expression variable) => variable is Call { Function: Season or Smooth };
+    public static bool IsCurve(Expression variable) =>
+        variable is Call { Function: Season or Smooth };
 
     /// <summary>The input of a season(): the day of the year.</summary>
     public static Call DayOf(Call season) => new(Season, [season.Arguments[0]], [null]);
 
     /// <summary>The variable of a slope, or the sides of its interaction.</summary>
     public static IReadOnlyList<Expression> SidesOf(Call slope) =>
-        slope.Arguments[0] is Chain { Operators: [':', ..] } interaction ? interaction.Operands : [slope.Arguments[0]];
+        slope.Arguments[0] is Chain { Operators: [':', ..] } interaction
+            ? interaction.Operands
+            : [slope.Arguments[0]];
 
     /// <summary>What is inside any calls that only make a factor of it.</summary>
-    public static Expression CoreOf(Expression variable) => variable is Call call && IsFactor(call) ? CoreOf(call.Arguments[0]) : variable;
+    public static Expression CoreOf(Expression variable) =>
+        variable is Call call && IsFactor(call) ? CoreOf(call.Arguments[0]) : variable;
 
     /// <summary>The degree or the number of knots, of a call that has been checked. Null for a spline that leaves it to the data.</summary>
-    public static int? SizeOf(Call basis) => Signatures.Bind(basis)[1] is Constant size ? (int)size.Value : null;
+    public static int? SizeOf(Call basis) =>
+        Signatures.Bind(basis)[1] is Constant size ? (int)size.Value : null;
 
     /// <summary>The items of a c(...), or else the one value.</summary>
     public static IReadOnlyList<Expression> ListOf(Expression expression) =>

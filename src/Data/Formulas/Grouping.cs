@@ -3,10 +3,12 @@ namespace SparseLme.Data;
 /// <summary>What stands after a formula's |: one column, the month of one, or the interaction of several.</summary>
 internal sealed record Grouping(IReadOnlyList<Expression> Parts)
 {
-    public string Name { get; } = string.Join(':', Parts.Select(part => part is ColumnName column ? column.Name : part.Text));
+    public string Name { get; } =
+        string.Join(':', Parts.Select(part => part is ColumnName column ? column.Name : part.Text));
 
     /// <summary>The same for a:b and b:a.</summary>
-    public string Identity => string.Join(':', Parts.Select(part => part.Text).Order(StringComparer.Ordinal));
+    public string Identity =>
+        string.Join(':', Parts.Select(part => part.Text).Order(StringComparer.Ordinal));
 
     /// <summary>Where <see cref="Inputs"/> has its labels. No variable's text begins so.</summary>
     public string Key => $"| {Name}";
@@ -17,13 +19,19 @@ internal sealed record Grouping(IReadOnlyList<Expression> Parts)
     public static List<Grouping> Of(Expression expression) =>
         expression switch
         {
-            ColumnName { Name: not "." } or Call { Function: Functions.Month or Functions.Year, Arguments: [ColumnName] } =>
+            ColumnName { Name: not "." }
+            or Call { Function: Functions.Month or Functions.Year, Arguments: [ColumnName] } =>
             [
                 new([expression]),
             ],
-            Call { Arguments: [ColumnName column] } call when Functions.IsFactor(call) => [new([column])],
+            Call { Arguments: [ColumnName column] } call when Functions.IsFactor(call) =>
+            [
+                new([column]),
+            ],
             Parentheses group => Of(group.Inner),
-            Chain chain when chain.Operators.All(symbol => symbol == ':') => chain.Operands.Select(Of).Aggregate(Cross),
+            Chain chain when chain.Operators.All(symbol => symbol == ':') => chain
+                .Operands.Select(Of)
+                .Aggregate(Cross),
             Chain chain when chain.Operators.All(symbol => symbol == '/') => chain
                 .Operands.Select(Of)
                 .Aggregate((outer, inner) => [.. outer, .. Cross([outer[^1]], inner)]),
@@ -33,13 +41,21 @@ internal sealed record Grouping(IReadOnlyList<Expression> Parts)
         };
 
     private static List<Grouping> Cross(List<Grouping> left, List<Grouping> right) =>
-        left.Count * right.Count > Limits.GroupingFactors ? throw Limits.Exceeded("The formula", Limits.GroupingFactors, "grouping factors")
-        : left.Max(group => group.Parts.Count) + right.Max(group => group.Parts.Count) > Limits.InteractionOrder
-            ? throw Limits.Exceeded("A grouping factor in the formula", Limits.InteractionOrder, "variables")
+        left.Count * right.Count > Limits.GroupingFactors
+            ? throw Limits.Exceeded("The formula", Limits.GroupingFactors, "grouping factors")
+        : left.Max(group => group.Parts.Count) + right.Max(group => group.Parts.Count)
+        > Limits.InteractionOrder
+            ? throw Limits.Exceeded(
+                "A grouping factor in the formula",
+                Limits.InteractionOrder,
+                "variables"
+            )
         :
         [
             .. left.SelectMany(first =>
-                right.Select(second => new Grouping([.. first.Parts.Concat(second.Parts).DistinctBy(part => part.Text)]))
+                right.Select(second => new Grouping([
+                    .. first.Parts.Concat(second.Parts).DistinctBy(part => part.Text),
+                ]))
             ),
         ];
 }

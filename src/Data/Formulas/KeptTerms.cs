@@ -16,10 +16,16 @@ internal sealed record KeptTerms(bool HasIndividual, bool[] Groups, HashSet<stri
         }
 
         var asked = new Formula($"{new ColumnName(" ").Text} ~ {text}", fit.AsLme4);
-        var groups = asked.OtherGroups.Append(asked.Group).ToDictionary(group => group.Identity, group => group.Name);
+        var groups = asked
+            .OtherGroups.Append(asked.Group)
+            .ToDictionary(group => group.Identity, group => group.Name);
         var has = OwnTerms(fit);
-        var wanted = OwnTerms(asked).ConvertAll(term => has.Contains(term) ? term : $"{Functions.Slope}({term})");
-        var stray = asked.Fixed.Select(term => term.Text).Concat(asked.Offsets.Select(offset => offset.Text)).FirstOrDefault()
+        var wanted = OwnTerms(asked)
+            .ConvertAll(term => has.Contains(term) ? term : $"{Functions.Slope}({term})");
+        var stray = asked
+            .Fixed.Select(term => term.Text)
+            .Concat(asked.Offsets.Select(offset => offset.Text))
+            .FirstOrDefault()
             ?? groups
                 .Keys.Except(fit.OtherGroups.Append(fit.Group).Select(group => group.Identity))
                 .Select(key => $"(1 | {groups[key]})")
@@ -33,7 +39,9 @@ internal sealed record KeptTerms(bool HasIndividual, bool[] Groups, HashSet<stri
             throw new InputException(
                 stray is null
                     ? "--terms cannot leave out an intercept and keep its slopes."
-                    : Wording.Printable($"--terms names {stray}, which is not among the fit's random terms.")
+                    : Wording.Printable(
+                        $"--terms names {stray}, which is not among the fit's random terms."
+                    )
             );
         }
 

@@ -9,13 +9,16 @@ namespace SparseLme.Data;
 internal sealed partial record Lme4Reading(string Individuals = "")
 {
     /// <summary>A term before a bar. Those that lme4 lacks keep their meaning.</summary>
-    public static Term Read(Term term) => IsBare(term) ? new([new Call(Functions.Slope, [term.AsExpression()], [null])]) : term;
+    public static Term Read(Term term) =>
+        IsBare(term) ? new([new Call(Functions.Slope, [term.AsExpression()], [null])]) : term;
 
     /// <summary>The factor with the most levels makes the quickest individuals, since their effects are integrated out.</summary>
     public static Lme4Reading Of(Formula formula, UsedRows rows) =>
         new(
             formula
-                .OtherGroups.Select(group => (group.Identity, Levels: rows.Inputs.Labels[group.Key].Distinct().Count()))
+                .OtherGroups.Select(group =>
+                    (group.Identity, Levels: rows.Inputs.Labels[group.Key].Distinct().Count())
+                )
                 .Append((formula.Group.Identity, Levels: rows.Ids.Distinct().Count()))
                 .OrderByDescending(group => group.Levels)
                 .ThenBy(group => group.Identity, StringComparer.Ordinal)
@@ -26,7 +29,14 @@ internal sealed partial record Lme4Reading(string Individuals = "")
     /// <summary>Whether lme4 could have a term that stands before a bar.</summary>
     private static bool IsBare(Term term) =>
         !term.Variables.Any(variable =>
-            variable is Call { Function: Functions.Slope or Functions.Fading or Functions.Spline or Functions.Hinges }
+            variable
+                is Call
+                {
+                    Function: Functions.Slope
+                        or Functions.Fading
+                        or Functions.Spline
+                        or Functions.Hinges
+                }
             || Functions.IsCurve(variable)
         );
 }

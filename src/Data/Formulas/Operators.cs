@@ -23,7 +23,8 @@ internal static class Operators
 
     /// <summary>With the spaces that R prints.</summary>
     public static string Text(char symbol) =>
-        (Long.FirstOrDefault(pair => pair.Value == symbol).Key ?? $"{symbol}") is var text && symbol is '/' or '^' or ':' or '%' or '÷'
+        (Long.FirstOrDefault(pair => pair.Value == symbol).Key ?? $"{symbol}") is var text
+        && symbol is '/' or '^' or ':' or '%' or '÷'
             ? text
             : $" {text} ";
 
@@ -33,15 +34,23 @@ internal static class Operators
         {
             Parentheses group => IsLogical(group.Inner),
             Call { Function: "I", Arguments: [var inner] } => IsLogical(inner),
-            Chain chain => Comparisons.Contains(chain.Operators[^1], StringComparison.Ordinal) || chain.Operators[^1] is '&' or '|' or In,
+            Chain chain => Comparisons.Contains(chain.Operators[^1], StringComparison.Ordinal)
+                || chain.Operators[^1] is '&' or '|' or In,
             _ => expression is Not,
         };
 
     /// <summary>Whether it is <c>x == "a"</c>, <c>x != "a"</c> or <c>x %in% c("a", "b")</c>, with texts that are not dates.</summary>
     public static bool ComparesLabels(Expression expression) =>
-        expression is Chain { Operators: [Equal or Unequal or In], Operands: [ColumnName, var right] } chain
+        expression
+            is Chain
+            {
+                Operators: [Equal or Unequal or In],
+                Operands: [ColumnName, var right]
+            } chain
         && (chain.Operators[0] == In || right is Quoted)
-        && Functions.ListOf(right).All(item => item is Quoted text && DateText.DayOf(text.Value) is null);
+        && Functions
+            .ListOf(right)
+            .All(item => item is Quoted text && DateText.DayOf(text.Value) is null);
 
     /// <summary>What is not defined stays so through a comparison.</summary>
     /// <param name="hasEarlierReading">As <see cref="Bases.HasEarlierReading"/>.</param>
@@ -58,7 +67,8 @@ internal static class Operators
             '÷' => RArithmetic.Quotient,
             '%' => RArithmetic.Remainder,
             '&' => (left, right) => left == 0 || right == 0 ? 0 : Truth(true, left, right),
-            '|' => (left, right) => Math.Abs(left) > 0 || Math.Abs(right) > 0 ? 1 : Truth(false, left, right),
+            '|' => (left, right) =>
+                Math.Abs(left) > 0 || Math.Abs(right) > 0 ? 1 : Truth(false, left, right),
             _ => (left, right) => Truth(Holds(symbol, left, right), left, right),
         };
 

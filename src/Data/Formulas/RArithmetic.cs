@@ -20,9 +20,12 @@ internal static class RArithmetic
     public static double Remainder(double dividend, double divisor)
     {
         var remainder = dividend % divisor;
-        return remainder != 0 && remainder < 0 != divisor < 0 ? remainder + divisor : remainder + 0.0;
+        return remainder != 0 && remainder < 0 != divisor < 0
+            ? remainder + divisor
+            : remainder + 0.0;
     }
 
     /// <summary>R's %/%, which goes with that remainder.</summary>
-    public static double Quotient(double dividend, double divisor) => Math.Round((dividend - Remainder(dividend, divisor)) / divisor);
+    public static double Quotient(double dividend, double divisor) =>
+        Math.Round((dividend - Remainder(dividend, divisor)) / divisor);
 }

@@ -37,8 +37,14 @@ internal static class Signatures
     /// <summary>Terms of other packages that are no columns, so that no front can compute them either.</summary>
     public static (string[] Names, string Advice)[] OtherModels { get; } =
     [
-        (["s", "te", "ti", "t2", "rcs", "pspline", "lo"], "For a smooth curve, use ns(x, 4), spline(x, knots) or poly(x, degree)."),
-        (["gp", "ar", "ar1", "arma", "corAR1", "corCAR1"], "For serial correlation, use (fading(x) | id) or (smooth(x) | id)."),
+        (
+            ["s", "te", "ti", "t2", "rcs", "pspline", "lo"],
+            "For a smooth curve, use ns(x, 4), spline(x, knots) or poly(x, degree)."
+        ),
+        (
+            ["gp", "ar", "ar1", "arma", "corAR1", "corCAR1"],
+            "For serial correlation, use (fading(x) | id) or (smooth(x) | id)."
+        ),
     ];
 
     private static readonly (string[] Names, string Advice)[] Alternatives =
@@ -62,24 +68,41 @@ internal static class Signatures
         var (required, names) = SignatureOf(call);
         var bound = new Expression?[names.Length];
         var isSound = call.Labels[0] is null || call.Labels[0] == names[0];
-        foreach (var (argument, label) in call.Arguments.Zip(call.Labels).OrderBy(pair => pair.Second is null))
+        foreach (
+            var (argument, label) in call
+                .Arguments.Zip(call.Labels)
+                .OrderBy(pair => pair.Second is null)
+        )
         {
             var place =
                 label is null ? Array.IndexOf(bound, null)
-                : label is "k" or "d" && call.Function is Functions.Season or Functions.Poly or Functions.Spline or Functions.Hinges ? 1
+                : label is "k" or "d"
+                && call.Function
+                    is Functions.Season
+                        or Functions.Poly
+                        or Functions.Spline
+                        or Functions.Hinges
+                    ? 1
                 : Array.IndexOf(names, label);
             isSound &= place >= 0 && bound[place] is null;
             bound[Math.Max(place, 0)] = argument;
         }
 
-        return isSound && !bound.AsSpan(0, required).Contains(null) ? bound : throw Misuse(call, "");
+        return isSound && !bound.AsSpan(0, required).Contains(null)
+            ? bound
+            : throw Misuse(call, "");
     }
 
     public static InputException Misuse(Call call, string detail)
     {
         var (required, names) = SignatureOf(call);
-        var optional = names.Length > required ? $"; it also takes {string.Join(", ", names[required..])}" : "";
-        return new($"The formula's {call.Text} should read {call.Function}({string.Join(", ", names[..required])}){detail}{optional}.");
+        var optional =
+            names.Length > required
+                ? $"; it also takes {string.Join(", ", names[required..])}"
+                : "";
+        return new(
+            $"The formula's {call.Text} should read {call.Function}({string.Join(", ", names[..required])}){detail}{optional}."
+        );
     }
 
     private static (int Required, string[] Names) SignatureOf(Call call) =>
@@ -89,7 +112,8 @@ internal static class Signatures
         : throw new InputException(
             Messages.UnknownFunction.With(
                 Wording.Printable(call.Function),
-                Array.Find(Alternatives, other => other.Names.Contains(call.Function)).Advice ?? Supported
+                Array.Find(Alternatives, other => other.Names.Contains(call.Function)).Advice
+                    ?? Supported
             )
         );
 }

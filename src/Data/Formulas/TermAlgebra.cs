@@ -12,7 +12,10 @@ internal sealed class TermAlgebra
             Chain { Operators: ['+' or '-', ..] } sum =>
             [
                 .. sum.Operands.SelectMany(
-                    (operand, at) => at > 0 && sum.Operators[at - 1] == '-' ? [new(operand, true)] : Summands(operand)
+                    (operand, at) =>
+                        at > 0 && sum.Operators[at - 1] == '-'
+                            ? [new(operand, true)]
+                            : Summands(operand)
                 ),
             ],
             Negation negation => [new(negation.Operand, true)],
@@ -38,14 +41,17 @@ internal sealed class TermAlgebra
             }
 
             var expanded = Expand(expression);
-            terms = isRemoved ? [.. terms.ExceptBy(expanded.Select(term => term.Text), term => term.Text)] : Sort(terms.Concat(expanded));
+            terms = isRemoved
+                ? [.. terms.ExceptBy(expanded.Select(term => term.Text), term => term.Text)]
+                : Sort(terms.Concat(expanded));
         }
 
         return terms;
     }
 
     private static List<Term> Distinct(IEnumerable<Term> terms) =>
-        terms.DistinctBy(term => term.Text).Take(Limits.DesignColumns + 1).ToList() is { Count: <= Limits.DesignColumns } distinct
+        terms.DistinctBy(term => term.Text).Take(Limits.DesignColumns + 1).ToList()
+            is { Count: <= Limits.DesignColumns } distinct
             ? distinct
             : throw Limits.Exceeded("The formula", Limits.DesignColumns, "terms");
 
@@ -55,8 +61,11 @@ internal sealed class TermAlgebra
         {
             case Parentheses group:
                 return Terms(Summands(group.Inner), out _);
-            case Chain { Operators: "^", Operands: [Parentheses group, Constant { Value: >= 1 and var power }] }
-                when double.IsInteger(power):
+            case Chain
+            {
+                Operators: "^",
+                Operands: [Parentheses group, Constant { Value: >= 1 and var power }]
+            } when double.IsInteger(power):
                 var terms = Expand(group);
                 return Sort(
                     Enumerable
@@ -65,7 +74,9 @@ internal sealed class TermAlgebra
                 );
             case Chain chain
                 when chain.Operators.All(symbol => symbol is ':' or '*' or '/' or Operators.In)
-                    && !chain.Operands.Any(operand => operand is Constant or Quoted or Call { Function: "c" }):
+                    && !chain.Operands.Any(operand =>
+                        operand is Constant or Quoted or Call { Function: "c" }
+                    ):
                 return chain
                     .Operators.Index()
                     .Aggregate(Expand(chain.Operands[0]), (left, next) =>
@@ -96,13 +107,22 @@ internal sealed class TermAlgebra
         };
 
     private IEnumerable<Term> Crossed(List<Term> left, List<Term> right) =>
-        left.SelectMany(first => right.Select(second => Joined([first, second]))).Where(term => term.Variables.Count > 0);
+        left.SelectMany(first => right.Select(second => Joined([first, second])))
+            .Where(term => term.Variables.Count > 0);
 
     private Term Joined(IEnumerable<Term> terms) =>
-        terms.SelectMany(term => term.Variables).DistinctBy(variable => variable.Text).OrderBy(variable => _ranks[variable.Text]).ToList()
+        terms
+            .SelectMany(term => term.Variables)
+            .DistinctBy(variable => variable.Text)
+            .OrderBy(variable => _ranks[variable.Text])
+            .ToList()
             is { Count: <= Limits.InteractionOrder } variables
             ? new(variables)
-            : throw Limits.Exceeded("An interaction in the formula", Limits.InteractionOrder, "variables");
+            : throw Limits.Exceeded(
+                "An interaction in the formula",
+                Limits.InteractionOrder,
+                "variables"
+            );
 }
 
 internal sealed record Summand(Expression Expression, bool IsRemoved);

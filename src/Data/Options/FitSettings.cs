@@ -24,14 +24,28 @@ internal sealed partial record FitSettings : IOptionRules
 
     private const string SkewT = "skew-t";
 
-    [Option("like", "Take the model of lme4 or of the paper. Other flags override it.", OneOf = $"{Lme4}|{Paper}")]
+    [Option(
+        "like",
+        "Take the model of lme4 or of the paper. Other flags override it.",
+        OneOf = $"{Lme4}|{Paper}"
+    )]
     public string? Like { get; init; }
 
-    [Option("errors", "The law of the errors.", NamedBy = typeof(ErrorFamily), Default = "skew-t for a career formula, else normal")]
+    [Option(
+        "errors",
+        "The law of the errors.",
+        NamedBy = typeof(ErrorFamily),
+        Default = "skew-t for a career formula, else normal"
+    )]
     public string? Errors { get; init; }
 
     /// <summary>Fits in formats 1 and 2 lack this and <see cref="Scale"/>, and have the paper's model.</summary>
-    [Option("centre", "What of the errors is zero. The paper has their location.", OneOf = $"{Mean}|{Location}", Default = Mean)]
+    [Option(
+        "centre",
+        "What of the errors is zero. The paper has their location.",
+        OneOf = $"{Mean}|{Location}",
+        Default = Mean
+    )]
     public string? Centre { get; init; }
 
     [Option(
@@ -67,7 +81,11 @@ internal sealed partial record FitSettings : IOptionRules
     )]
     public string? Rounding { get; init; }
 
-    [Option("method", "The full posterior, or the paper's algorithm (vb, or em).", NamedBy = typeof(MethodTable))]
+    [Option(
+        "method",
+        "The full posterior, or the paper's algorithm (vb, or em).",
+        NamedBy = typeof(MethodTable)
+    )]
     public string MethodName
     {
         get;
@@ -101,7 +119,13 @@ internal sealed partial record FitSettings : IOptionRules
     )]
     public bool WaitsForAll { get; init; }
 
-    [Option("ess", "The effective sample size to run for.", AtLeast = 1, AtMost = 100_000, OnlyStops = true)]
+    [Option(
+        "ess",
+        "The effective sample size to run for.",
+        AtLeast = 1,
+        AtMost = 100_000,
+        OnlyStops = true
+    )]
     public int Ess { get; init; } = 100;
 
     [Option(
@@ -113,7 +137,13 @@ internal sealed partial record FitSettings : IOptionRules
     )]
     public int? Iterations { get; init; }
 
-    [Option("max-iterations", "Where the stopping rule gives up.", AtLeast = 1, AtMost = LoopSettings.IterationLimit, OnlyStops = true)]
+    [Option(
+        "max-iterations",
+        "Where the stopping rule gives up.",
+        AtLeast = 1,
+        AtMost = LoopSettings.IterationLimit,
+        OnlyStops = true
+    )]
     public int? MaxIterations { get; init; }
 
     [Option("chains", "Independent chains, from dispersed starts.", AtLeast = 1, AtMost = 64)]
@@ -122,7 +152,13 @@ internal sealed partial record FitSettings : IOptionRules
     [Option("seed", "Fixes the result.")]
     public long Seed { get; init; } = 1;
 
-    [Option("window", "vb: the models that each individual keeps.", Placeholder = "K", AtLeast = 1, AtMost = 2_000)]
+    [Option(
+        "window",
+        "vb: the models that each individual keeps.",
+        Placeholder = "K",
+        AtLeast = 1,
+        AtMost = 2_000
+    )]
     public int Window { get; init; } = 30;
 
     [Option(
@@ -135,16 +171,38 @@ internal sealed partial record FitSettings : IOptionRules
     )]
     public long? Updates { get; init; }
 
-    [Option("allocation", "vb: how the updates are shared out.", WhenTrue = "equal", WhenFalse = "multinomial")]
+    [Option(
+        "allocation",
+        "vb: how the updates are shared out.",
+        WhenTrue = "equal",
+        WhenFalse = "multinomial"
+    )]
     public bool EqualShares { get; init; }
 
-    [Option("epsilon", "vb: skip models of this weight or less.", Placeholder = "E", AtLeast = 0, Below = 1)]
+    [Option(
+        "epsilon",
+        "vb: skip models of this weight or less.",
+        Placeholder = "E",
+        AtLeast = 0,
+        Below = 1
+    )]
     public double Epsilon { get; init; } = 1e-4;
 
-    [Option("latents", "vb: how the latents' moments are found.", WhenTrue = "sampled", WhenFalse = "exact")]
+    [Option(
+        "latents",
+        "vb: how the latents' moments are found.",
+        WhenTrue = "sampled",
+        WhenFalse = "exact"
+    )]
     public bool SampleLatents { get; init; }
 
-    [Option("tolerance", "vb: stop below this gain per row and iteration.", Placeholder = "T", Above = 0, OnlyStops = true)]
+    [Option(
+        "tolerance",
+        "vb: stop below this gain per row and iteration.",
+        Placeholder = "T",
+        Above = 0,
+        OnlyStops = true
+    )]
     public double Tolerance { get; init; } = 1e-7;
 
     /// <summary>A name that is unknown is refused when the options are checked.</summary>
@@ -157,7 +215,11 @@ internal sealed partial record FitSettings : IOptionRules
 
     /// <summary>Of completed settings, as are the properties below.</summary>
     [MemoryPackIgnore]
-    public ErrorFamily Family => ErrorFamily.Named(Errors ?? SkewT) with { IsCentred = Centre == Mean };
+    public ErrorFamily Family =>
+        ErrorFamily.Named(Errors ?? SkewT) with
+        {
+            IsCentred = Centre == Mean,
+        };
 
     /// <summary>Whether they are those of a fit that began in format 3 or earlier, which keeps the model that it had.</summary>
     [MemoryPackIgnore]
@@ -170,7 +232,12 @@ internal sealed partial record FitSettings : IOptionRules
     /// <summary><see cref="Sigma"/>, or what a fit from an earlier format has in its place.</summary>
     [MemoryPackIgnore]
     public string SigmaTerms =>
-        Sigma ?? (Family is { IsSkewed: true, IsCentred: true } && Scale != Common ? SigmaFormula.Between : SigmaFormula.Nothing);
+        Sigma
+        ?? (
+            Family is { IsSkewed: true, IsCentred: true } && Scale != Common
+                ? SigmaFormula.Between
+                : SigmaFormula.Nothing
+        );
 
     /// <summary>The settings of a new fit: what was left out is filled in from the preset, or else by the kind of formula.</summary>
     public FitSettings Completed(bool isCareer)
@@ -181,7 +248,9 @@ internal sealed partial record FitSettings : IOptionRules
             Rounding = Rounding ?? (IsPapers ? None : Auto),
         };
 
-        var sigma = settings.Family is { IsSkewed: true, IsCentred: true } ? SigmaFormula.FixedTerms : SigmaFormula.Nothing;
+        var sigma = settings.Family is { IsSkewed: true, IsCentred: true }
+            ? SigmaFormula.FixedTerms
+            : SigmaFormula.Nothing;
         return settings with { Sigma = Sigma ?? sigma };
     }
 
@@ -214,20 +283,48 @@ internal sealed partial record FitSettings : IOptionRules
 
     public IEnumerable<(bool Holds, string Property, string MustBe)> Rules() =>
         [
-            (Iterations is null || MaxIterations is null, nameof(MaxIterations), "left out when --iterations is given"),
+            (
+                Iterations is null || MaxIterations is null,
+                nameof(MaxIterations),
+                "left out when --iterations is given"
+            ),
             (
                 Sampler is null or SamplerChoice.Auto || Method.KeepsDraws,
                 nameof(Sampler),
                 "left out under --method vb, which samples nothing"
             ),
             (Chains == 1 || Method.KeepsDraws, nameof(Chains), "1 under --method vb"),
-            (Like != Lme4 || Method.FitsEveryModel, nameof(Like), "left out under --method vb, which has the paper's model"),
-            (Centre != Mean || Method.FitsEveryModel, nameof(Centre), "location under --method vb, which has the paper's model"),
-            (Scale != Common || Method.FitsEveryModel, nameof(Scale), "individual under --method vb, which has the paper's model"),
-            (Sigma is null || Method.FitsEveryModel, nameof(Sigma), "left out under --method vb, which has the paper's model"),
-            (Rounding != Interval || Method.FitsEveryModel, nameof(Rounding), "left out under --method vb, which has the paper's model"),
+            (
+                Like != Lme4 || Method.FitsEveryModel,
+                nameof(Like),
+                "left out under --method vb, which has the paper's model"
+            ),
+            (
+                Centre != Mean || Method.FitsEveryModel,
+                nameof(Centre),
+                "location under --method vb, which has the paper's model"
+            ),
+            (
+                Scale != Common || Method.FitsEveryModel,
+                nameof(Scale),
+                "individual under --method vb, which has the paper's model"
+            ),
+            (
+                Sigma is null || Method.FitsEveryModel,
+                nameof(Sigma),
+                "left out under --method vb, which has the paper's model"
+            ),
+            (
+                Rounding != Interval || Method.FitsEveryModel,
+                nameof(Rounding),
+                "left out under --method vb, which has the paper's model"
+            ),
             (!WaitsForAll || Method.KeepsDraws, nameof(WaitsForAll), "main under --method vb"),
-            (Priors is null || Method.FitsEveryModel, nameof(Priors), "left out under --method vb, which has the paper's priors"),
+            (
+                Priors is null || Method.FitsEveryModel,
+                nameof(Priors),
+                "left out under --method vb, which has the paper's priors"
+            ),
             (PriorText.Fault(Priors) is null, nameof(Priors), PriorText.Fault(Priors) ?? ""),
         ];
 

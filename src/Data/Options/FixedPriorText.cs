@@ -17,14 +17,20 @@ internal static class FixedPriorText
 
     /// <summary>What a faulty entry should have been, or null.</summary>
     public static string? Fault(string name, string family, double[] numbers) =>
-        family is "" or NormalPrior.Name && numbers is ([_] or [> -1e100 and < 1e100, _]) and [.., > 1e-100 and < 1e100]
+        family is "" or NormalPrior.Name
+        && numbers is ([_] or [> -1e100 and < 1e100, _]) and [.., > 1e-100 and < 1e100]
             ? null
             : $"like {name}=normal(MEAN, SD), with an SD above 0, since a fixed effect's prior is normal";
 
     /// <summary>Each effect that has one, in the units of the data.</summary>
-    public static List<(int Effect, double Mean, double Deviation)> Laws(string? text, Design design)
+    public static List<(int Effect, double Mean, double Deviation)> Laws(
+        string? text,
+        Design design
+    )
     {
-        var entries = PriorText.Entries(text).ToDictionary(entry => entry.Name, entry => entry.Numbers);
+        var entries = PriorText
+            .Entries(text)
+            .ToDictionary(entry => entry.Name, entry => entry.Numbers);
         return
         [
             .. from effect in design.FixedNames.Index()
@@ -36,7 +42,8 @@ internal static class FixedPriorText
         ];
     }
 
-    public static FixedPrior Resolve(string? text, Design design) => FixedPrior.Of(design.Units, Laws(text, design));
+    public static FixedPrior Resolve(string? text, Design design) =>
+        FixedPrior.Of(design.Units, Laws(text, design));
 
     /// <summary>
     /// With heavy tails, a few listed results fit about as well if their level lies very far short of the mark. Without this prior, the

@@ -23,27 +23,51 @@ internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
     }
 
     /// <summary>That of a stored fit.</summary>
-    public static ModelChoice Of(Design design, FitSettings settings) => new(design.Formula, settings);
+    public static ModelChoice Of(Design design, FitSettings settings) =>
+        new(design.Formula, settings);
 
     /// <summary>What a command meant when it began a fit in format 3 or earlier, so that it can go on with that fit.</summary>
     public static ModelChoice AsBefore(string text, FitSettings given, FitSettings stored) =>
-        new(new(text, given.Like == FitSettings.Lme4 ? new() : null, given.Sigma), given.CompletedAsBefore(stored)) { HasEarlierReading = true };
+        new(
+            new(text, given.Like == FitSettings.Lme4 ? new() : null, given.Sigma),
+            given.CompletedAsBefore(stored)
+        )
+        {
+            HasEarlierReading = true,
+        };
 
     /// <summary>Reads a table for a new fit, and settles what only its rows can.</summary>
     /// <param name="given">The settings as the user gave them.</param>
-    public (ModelChoice Choice, UsedRows Rows) Read(Table table, ReadSettings reading, FitSettings given, ICollection<string> warnings)
+    public (ModelChoice Choice, UsedRows Rows) Read(
+        Table table,
+        ReadSettings reading,
+        FitSettings given,
+        ICollection<string> warnings
+    )
     {
         var formula = Formula;
         reading = reading with { HasEarlierReading = HasEarlierReading };
-        if (Settings.Like == FitSettings.Lme4 && formula.OtherGroups.Count > 0 && !formula.OwnVariables.Any())
+        if (
+            Settings.Like == FitSettings.Lme4
+            && formula.OtherGroups.Count > 0
+            && !formula.OwnVariables.Any()
+        )
         {
-            formula = new(formula.Text, Lme4Reading.Of(formula, UsedRows.Read(formula, table, reading, null, [])), formula.SigmaText);
+            formula = new(
+                formula.Text,
+                Lme4Reading.Of(formula, UsedRows.Read(formula, table, reading, null, [])),
+                formula.SigmaText
+            );
         }
 
         var rows = UsedRows.Read(formula, table, reading, null, warnings);
         var settings = Settings;
         var plain = given.Completed(isCareer: false);
-        if (!settings.HasEarlierDefaults && settings != plain && PileUp.Heap(formula, rows.Inputs) is { } heap)
+        if (
+            !settings.HasEarlierDefaults
+            && settings != plain
+            && PileUp.Heap(formula, rows.Inputs) is { } heap
+        )
         {
             // Those whose results all lie in the heap would get a σ of zero, and with it all the weight in the fixed effects.
             settings = plain;

@@ -9,7 +9,13 @@ internal static class OptionChecks
     {
         if (!holds)
         {
-            throw new InputException(Messages.BadOption.With(flag, range, value is string text ? Wording.Quote(text) : $"{value}"));
+            throw new InputException(
+                Messages.BadOption.With(
+                    flag,
+                    range,
+                    value is string text ? Wording.Quote(text) : $"{value}"
+                )
+            );
         }
     }
 
@@ -17,8 +23,18 @@ internal static class OptionChecks
     public static T Number<T>(string flag, string text)
         where T : struct, INumber<T>
     {
-        var isNumber = T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
-        Require(isNumber, flag, typeof(T) == typeof(double) ? "a number" : "a whole number in range", text);
+        var isNumber = T.TryParse(
+            text,
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out var number
+        );
+        Require(
+            isNumber,
+            flag,
+            typeof(T) == typeof(double) ? "a number" : "a whole number in range",
+            text
+        );
         return number;
     }
 }

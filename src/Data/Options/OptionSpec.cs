@@ -14,9 +14,13 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
     public string Flag => "--" + declared.Name;
 
     public string Field =>
-        declared.Field ?? JsonNamingPolicy.CamelCase.ConvertName(string.Concat(declared.Name.Split('-').Select(Capitalise)));
+        declared.Field
+        ?? JsonNamingPolicy.CamelCase.ConvertName(
+            string.Concat(declared.Name.Split('-').Select(Capitalise))
+        );
 
-    public Type ValueType { get; } = Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType;
+    public Type ValueType { get; } =
+        Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType;
 
     public bool IsSwitch => ValueType == typeof(bool) && declared.WhenTrue is null;
 
@@ -27,12 +31,14 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
 
     /// <summary>The texts allowed, or none if it is not a choice.</summary>
     public string[] Choices =>
-        declared.NamedBy is { } type ? [.. (IEnumerable<string>)type.GetProperty("Names")!.GetValue(null)!]
+        declared.NamedBy is { } type
+            ? [.. (IEnumerable<string>)type.GetProperty("Names")!.GetValue(null)!]
         : declared.OneOf is { } texts ? texts.Split('|')
         : declared.WhenTrue is null ? []
         : [.. WordsFor(true), .. WordsFor(false)];
 
-    public string Placeholder => Choices is [_, ..] choices ? string.Join('|', choices) : declared.Placeholder;
+    public string Placeholder =>
+        Choices is [_, ..] choices ? string.Join('|', choices) : declared.Placeholder;
 
     public string Help =>
         !IsSwitch && (declared.Default ?? TextsOf(defaults).FirstOrDefault()) is { } fallback
@@ -59,27 +65,43 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
         );
 
     /// <summary>In order, so that the same texts give the same settings however they were given.</summary>
-    public static string Join(IEnumerable<string> texts, char separator) => string.Join(separator, texts.Order(StringComparer.Ordinal));
+    public static string Join(IEnumerable<string> texts, char separator) =>
+        string.Join(separator, texts.Order(StringComparer.Ordinal));
 
     public void Check(object settings)
     {
         var value = property.GetValue(settings);
         if (value is string && Choices.Length > 0)
         {
-            OptionChecks.Require(Choices.Contains(value), Flag, $"one of {string.Join(", ", Choices)}", value);
+            OptionChecks.Require(
+                Choices.Contains(value),
+                Flag,
+                $"one of {string.Join(", ", Choices)}",
+                value
+            );
         }
         else if (value is int or long or double)
         {
             // A bound that is not set is NaN, with which every comparison is false.
             var number = Convert.ToDouble(value, CultureInfo.InvariantCulture);
-            var isOutside = number < declared.AtLeast || number <= declared.Above || number > declared.AtMost || number >= declared.Below;
-            OptionChecks.Require(double.IsFinite(number) && !isOutside, Flag, RangeInWords(), value);
+            var isOutside =
+                number < declared.AtLeast
+                || number <= declared.Above
+                || number > declared.AtMost
+                || number >= declared.Below;
+            OptionChecks.Require(
+                double.IsFinite(number) && !isOutside,
+                Flag,
+                RangeInWords(),
+                value
+            );
         }
     }
 
     private static string Capitalise(string word) => char.ToUpperInvariant(word[0]) + word[1..];
 
-    private string[] WordsFor(bool value) => (value ? declared.WhenTrue ?? "true" : declared.WhenFalse ?? "false").Split('|');
+    private string[] WordsFor(bool value) =>
+        (value ? declared.WhenTrue ?? "true" : declared.WhenFalse ?? "false").Split('|');
 
     private object Parse(string text) =>
         Type.GetTypeCode(ValueType) switch
@@ -98,7 +120,12 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
             return truth;
         }
 
-        OptionChecks.Require(Choices.Contains(text), Flag, IsSwitch ? "true or false" : $"one of {string.Join(", ", Choices)}", text);
+        OptionChecks.Require(
+            Choices.Contains(text),
+            Flag,
+            IsSwitch ? "true or false" : $"one of {string.Join(", ", Choices)}",
+            text
+        );
         return WordsFor(true).Contains(text);
     }
 
@@ -116,6 +143,11 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
             ("at most", declared.AtMost),
             ("below", declared.Below),
         ];
-        return string.Join(" and ", bounds.Where(one => double.IsFinite(one.Bound)).Select(one => $"{one.Words} {one.Bound}"));
+        return string.Join(
+            " and ",
+            bounds
+                .Where(one => double.IsFinite(one.Bound))
+                .Select(one => $"{one.Words} {one.Bound}")
+        );
     }
 }

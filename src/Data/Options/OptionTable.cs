@@ -33,7 +33,9 @@ internal static class OptionTable<T>
                 holds,
                 option.Flag,
                 mustBe,
-                option.Property.GetValue(settings) is bool ? option.TextsOf(settings)[0] : option.Property.GetValue(settings)
+                option.Property.GetValue(settings) is bool
+                    ? option.TextsOf(settings)[0]
+                    : option.Property.GetValue(settings)
             );
         }
 
@@ -47,7 +49,8 @@ internal static class OptionTable<T>
     /// <summary>The inverse of <see cref="ToTexts"/>. An option that was added since takes its default.</summary>
     /// <exception cref="NotSupportedException">The texts name an option that this release does not have.</exception>
     public static T FromTexts(Dictionary<string, string[]> texts) =>
-        texts.Keys.Except(All.Select(option => option.Declared.Name)).FirstOrDefault() is { } unknown
+        texts.Keys.Except(All.Select(option => option.Declared.Name)).FirstOrDefault()
+            is { } unknown
             ? throw new NotSupportedException($"It has the option --{unknown}.")
             : Build(option => texts.GetValueOrDefault(option.Declared.Name, []));
 

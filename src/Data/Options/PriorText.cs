@@ -16,14 +16,17 @@ internal static class PriorText
     private const double Least = 1e-6;
     private const double Most = 1e6;
 
-    public static IEnumerable<Parameter> Settable => Parameters.WithPriors.Where(parameter => parameter.DefaultPrior.Numbers.Length > 0);
+    public static IEnumerable<Parameter> Settable =>
+        Parameters.WithPriors.Where(parameter => parameter.DefaultPrior.Numbers.Length > 0);
 
     /// <summary>The paper's priors, where they are proper and not the defaults.</summary>
     public static string OfThePaper { get; } =
         string.Join(
             Separator,
             Settable
-                .Where(one => one.PaperPrior.Numbers.Length > 0 && one.PaperPrior != one.DefaultPrior)
+                .Where(one =>
+                    one.PaperPrior.Numbers.Length > 0 && one.PaperPrior != one.DefaultPrior
+                )
                 .Select(one => $"{one.Name}={one.PaperPrior}")
         );
 
@@ -32,13 +35,21 @@ internal static class PriorText
     public static Priors Resolve(FitSettings settings, string defaults, Standardisation units)
     {
         var priors = Priors.Sampler;
-        string?[] texts = [defaults, settings.Like == FitSettings.Paper ? OfThePaper : null, settings.Priors];
+        string?[] texts =
+        [
+            defaults,
+            settings.Like == FitSettings.Paper ? OfThePaper : null,
+            settings.Priors,
+        ];
         foreach (var (name, family, numbers) in texts.SelectMany(Entries).Where(IsOfAParameter))
         {
             // Rounding to a step adds an error whose variance is a twelfth of the step's square.
             priors =
                 name == Resolution
-                    ? priors.With(Parameters.ErrorVariance, new ScaleFreePrior(Math.Pow(numbers[0] / units.ResponseScale, 2) / 12))
+                    ? priors.With(
+                        Parameters.ErrorVariance,
+                        new ScaleFreePrior(Math.Pow(numbers[0] / units.ResponseScale, 2) / 12)
+                    )
                     : priors.With(Named(name), PriorOf(Named(name), family, numbers)!);
         }
 
@@ -51,12 +62,15 @@ internal static class PriorText
     }
 
     /// <summary>Whether some priors have <c>sigma_slope=0</c>.</summary>
-    public static bool LeavesOutSigmaSlopes(string? text) => Entries(text).Exists(IsWithoutSigmaSlopes);
+    public static bool LeavesOutSigmaSlopes(string? text) =>
+        Entries(text).Exists(IsWithoutSigmaSlopes);
 
-    public static bool NamesSigmaSlopes(string? text) => Entries(text).Exists(entry => entry.Name == ParameterList.SigmaSlopes.Kind.Name);
+    public static bool NamesSigmaSlopes(string? text) =>
+        Entries(text).Exists(entry => entry.Name == ParameterList.SigmaSlopes.Kind.Name);
 
     public static bool IsWithoutSigmaSlopes((string Name, string Family, double[] Numbers) entry) =>
-        entry is { Family: "" or NormalPrior.Name, Numbers: [0] } && entry.Name == ParameterList.SigmaSlopes.Kind.Name;
+        entry is { Family: "" or NormalPrior.Name, Numbers: [0] }
+        && entry.Name == ParameterList.SigmaSlopes.Kind.Name;
 
     /// <summary>The last step that some priors give. In the defaults of format 1 it is 0, since its errors have no floor.</summary>
     public static double ResolutionOf(params string?[] texts) =>
@@ -65,25 +79,35 @@ internal static class PriorText
     /// <summary>A fit's defaults, with the floors that it learnt from its rows as a new fit of the present rows has them.</summary>
     public static string WithFloorsOf(string fresh, string stored)
     {
-        return string.Join(Separator, stored.Split(Separator).Select(entry => IsFloor(Entries(entry)[0]) ? Counterpart(entry) : entry));
+        return string.Join(
+            Separator,
+            stored
+                .Split(Separator)
+                .Select(entry => IsFloor(Entries(entry)[0]) ? Counterpart(entry) : entry)
+        );
 
         static bool IsFloor((string Name, string Family, double[] Numbers) entry) =>
             entry is { Name: Resolution, Numbers: [> 0] } or { Family: FlooredBetaPrior.Name };
 
-        string Counterpart(string entry) => fresh.Split(Separator).First(other => Entries(other)[0].Name == Entries(entry)[0].Name);
+        string Counterpart(string entry) =>
+            fresh.Split(Separator).First(other => Entries(other)[0].Name == Entries(entry)[0].Name);
     }
 
     /// <summary>The prior that an entry means, or null if the parameter has no such family.</summary>
     public static Prior? PriorOf(Parameter parameter, string family, double[] numbers) =>
         parameter
-            .PriorFamilies.FirstOrDefault(prior => (family == "" || family == prior.Family) && numbers.Length == prior.Numbers.Length)
+            .PriorFamilies.FirstOrDefault(prior =>
+                (family == "" || family == prior.Family) && numbers.Length == prior.Numbers.Length
+            )
             ?.With(numbers);
 
     /// <summary>What the first faulty entry should have been, or null if all are sound.</summary>
     public static string? Fault(string? text)
     {
         var entries = Entries(text);
-        return entries.CountBy(entry => entry.Name).FirstOrDefault(name => name.Value > 1).Key is { } repeated
+        return
+            entries.CountBy(entry => entry.Name).FirstOrDefault(name => name.Value > 1).Key
+                is { } repeated
             ? $"given once for {repeated}"
             : entries.Select(FaultOf).FirstOrDefault(fault => fault is not null);
     }
@@ -92,19 +116,30 @@ internal static class PriorText
     public static List<(string Name, string Family, double[] Numbers)> Entries(string? text) =>
         [
             .. (text?.Split(Separator) ?? []).Select(entry =>
-                entry.LastIndexOf('=') is >= 0 and var at ? Parse(entry[..at].Trim(), entry[(at + 1)..].Trim()) : Parse(entry.Trim(), "")
+                entry.LastIndexOf('=') is >= 0 and var at
+                    ? Parse(entry[..at].Trim(), entry[(at + 1)..].Trim())
+                    : Parse(entry.Trim(), "")
             ),
         ];
 
     private static (string, string, double[]) Parse(string name, string law)
     {
-        var parts = law.EndsWith(')') && law.Contains('(') ? law[..^1].Split('(', 2, StringSplitOptions.TrimEntries) : ["", law];
+        var parts =
+            law.EndsWith(')') && law.Contains('(')
+                ? law[..^1].Split('(', 2, StringSplitOptions.TrimEntries)
+                : ["", law];
         var numbers = Array.ConvertAll(parts[1].Split(','), text =>
-            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                ? number
+                : double.NaN
         );
 
         // A normal prior is always centred, but is written with its mean, as in brms.
-        return (name, parts[0], parts[0] == NormalPrior.Name && numbers is [0, var deviation] ? [deviation] : numbers);
+        return (
+            name,
+            parts[0],
+            parts[0] == NormalPrior.Name && numbers is [0, var deviation] ? [deviation] : numbers
+        );
     }
 
     private static string? FaultOf((string Name, string Family, double[] Numbers) entry)
@@ -121,7 +156,10 @@ internal static class PriorText
                 : $"{Resolution}=STEP, with a step of at least 0";
         }
 
-        if (Settable.FirstOrDefault(parameter => parameter.Name == entry.Name) is not { DefaultPrior: var prior } named)
+        if (
+            Settable.FirstOrDefault(parameter => parameter.Name == entry.Name)
+            is not { DefaultPrior: var prior } named
+        )
         {
             return $"NAME=VALUE, for one of {string.Join(", ", Settable.Select(parameter => parameter.Name).Append(Resolution))}, or b[EFFECT] for a fixed effect";
         }

@@ -8,7 +8,8 @@ namespace SparseLme.Data;
 /// <param name="JumpShare">The share of athletes who gain four of their own error standard deviations overnight.</param>
 internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double JumpShare = 0)
 {
-    public const string Formula = "distance ~ poly(age, 2) + wind + month(date) + (spline(age, 20) | athlete)";
+    public const string Formula =
+        "distance ~ poly(age, 2) + wind + month(date) + (spline(age, 20) | athlete)";
 
     private const int Ramps = 20,
         PeakPoints = 201,
@@ -38,22 +39,43 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
         double[] ages = [.. careers.SelectMany(career => career).Select(meet => meet.Age).Order()];
         var knots = Curves.LearnKnots(ages);
         var grid = MathNet.Numerics.Generate.LinearSpaced(PeakPoints, ages[0], ages[^1]);
-        var data = new SimulatedData(Formula, ["athlete", "date", "age", "wind", "distance"], [], [.. PopulationTruth(ages)]);
+        var data = new SimulatedData(
+            Formula,
+            ["athlete", "date", "age", "wind", "distance"],
+            [],
+            [.. PopulationTruth(ages)]
+        );
         foreach (var (index, career) in careers.Index())
         {
-            var (id, sigma) = ($"A{index + 1:D4}", Math.Sqrt(VarianceScale / random.Gamma(VarianceShape)));
+            var (id, sigma) = (
+                $"A{index + 1:D4}",
+                Math.Sqrt(VarianceScale / random.Gamma(VarianceShape))
+            );
             var intercept = sigma * Math.Sqrt(InterceptVariance) * random.Normal();
             var rises = Enumerable
                 .Range(0, Ramps)
-                .Select(_ => random.Uniform() < InclusionRate ? sigma * Math.Sqrt(SlabVariance) * random.Normal() : 0)
+                .Select(_ =>
+                    random.Uniform() < InclusionRate
+                        ? sigma * Math.Sqrt(SlabVariance) * random.Normal()
+                        : 0
+                )
                 .ToList();
-            var ramps = new Knots(knots, Ramps).Ramps([.. career.Select(meet => meet.Age)]).ToList();
-            var (hasJump, jumpAge) = (random.Uniform() < JumpShare, career[(int)(career.Count * (0.3 + 0.4 * random.Uniform()))].Age);
-            var jump = hasJump ? JumpInDeviations * sigma * Math.Sqrt(Df / (Df - 2) - law.Mean * law.Mean) : 0;
+            var ramps = new Knots(knots, Ramps)
+                .Ramps([.. career.Select(meet => meet.Age)])
+                .ToList();
+            var (hasJump, jumpAge) = (
+                random.Uniform() < JumpShare,
+                career[(int)(career.Count * (0.3 + 0.4 * random.Uniform()))].Age
+            );
+            var jump = hasJump
+                ? JumpInDeviations * sigma * Math.Sqrt(Df / (Df - 2) - law.Mean * law.Mean)
+                : 0;
             data.Truth.AddRange([
                 new(id, "intercept", intercept),
                 new(id, "sigma", sigma),
-                .. hasJump ? [new(id, "jump", jump), new(id, "jump_age", jumpAge)] : Array.Empty<TrueValue>(),
+                .. hasJump
+                    ? [new(id, "jump", jump), new(id, "jump_age", jumpAge)]
+                    : Array.Empty<TrueValue>(),
             ]);
             var lasting = new Knots(knots, Ramps).Ramps(grid).ToList();
             var best = grid.Index()
@@ -87,7 +109,8 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
         return data;
     }
 
-    private static double AgeCurve(double age) => PeakDistance + Curvature * (age - PeakAge) * (age - PeakAge);
+    private static double AgeCurve(double age) =>
+        PeakDistance + Curvature * (age - PeakAge) * (age - PeakAge);
 
     private static string Fixed(double value, int decimals) =>
         SimulatedData.Round(value, decimals).ToString($"F{decimals}", CultureInfo.InvariantCulture);
@@ -99,10 +122,23 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
                 .Polynomial(ages, Curves.LearnPolynomial(ages, 2))
                 .Select(
                     (column, at) =>
-                        new TrueValue("", $"poly(age, 2){at + 1}", column.Zip(ages, (value, age) => value * AgeCurve(age)).Sum())
+                        new TrueValue(
+                            "",
+                            $"poly(age, 2){at + 1}",
+                            column.Zip(ages, (value, age) => value * AgeCurve(age)).Sum()
+                        )
                 ),
             new("", "wind", WindEffect),
-            .. MonthEffects.Select((effect, at) => new TrueValue("", $"month(date){DateText.Months[FirstMonth + at - 1]}", effect)).Skip(1),
+            .. MonthEffects
+                .Select(
+                    (effect, at) =>
+                        new TrueValue(
+                            "",
+                            $"month(date){DateText.Months[FirstMonth + at - 1]}",
+                            effect
+                        )
+                )
+                .Skip(1),
             new("", "intercept_variance", InterceptVariance),
             new("", "slab_variance", SlabVariance),
             new("", "variance_shape", VarianceShape),
@@ -117,11 +153,27 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
         var birth = new DateOnly(1975, 1, 1).AddDays(random.Below(15 * 365));
         var (firstYear, seasons) = (birth.Year + 17 + random.Below(6), 4 + random.Below(11));
         var dates = new SortedSet<DateOnly>();
-        for (var meets = Math.Max(2, (int)Math.Round(MeanRows * seasons / 9.0 * (0.7 + 0.6 * random.Uniform()))); meets > 0; meets--)
+        for (
+            var meets = Math.Max(
+                2,
+                (int)Math.Round(MeanRows * seasons / 9.0 * (0.7 + 0.6 * random.Uniform()))
+            );
+            meets > 0;
+            meets--
+        )
         {
-            dates.Add(new DateOnly(firstYear + random.Below(seasons), FirstMonth, 1).AddDays(random.Below(183)));
+            dates.Add(
+                new DateOnly(firstYear + random.Below(seasons), FirstMonth, 1).AddDays(
+                    random.Below(183)
+                )
+            );
         }
 
-        return [.. dates.Select(date => (date, SimulatedData.Round((date.DayNumber - birth.DayNumber) / 365.25, 3)))];
+        return
+        [
+            .. dates.Select(date =>
+                (date, SimulatedData.Round((date.DayNumber - birth.DayNumber) / 365.25, 3))
+            ),
+        ];
     }
 }

@@ -1,7 +1,12 @@
 namespace SparseLme.Data;
 
 /// <summary>A simulated table, the formula that is true of it, and the values that made it.</summary>
-internal sealed record SimulatedData(string Formula, string[] Names, List<string[]> Rows, List<TrueValue> Truth)
+internal sealed record SimulatedData(
+    string Formula,
+    string[] Names,
+    List<string[]> Rows,
+    List<TrueValue> Truth
+)
 {
     public Table ToTable() =>
         new(

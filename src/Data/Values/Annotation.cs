@@ -8,7 +8,9 @@ internal readonly partial record struct Annotation(string Bare, string Unit)
 {
     /// <summary>Only known endings come off, since others, as in 1.5k, may change the value.</summary>
     public static Annotation Of(string cell) =>
-        cell is [] or [.., >= '0' and <= '9'] || cell.Length > 60 || Ending().Match(cell) is not { Success: true } match
+        cell is [] or [.., >= '0' and <= '9']
+        || cell.Length > 60
+        || Ending().Match(cell) is not { Success: true } match
             ? new(cell, "")
             : new(
                 match.Groups["number"].Value,

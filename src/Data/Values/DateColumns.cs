@@ -2,7 +2,12 @@ namespace SparseLme.Data;
 
 /// <summary>Reads a table's columns as dates. The order of day and month is decided for a whole column, and never by a guess.</summary>
 /// <inheritdoc cref="NumberColumns"/>
-internal sealed class DateColumns(Table table, ReadSettings settings, IReadOnlyCollection<int> witnesses, ICollection<string> warnings)
+internal sealed class DateColumns(
+    Table table,
+    ReadSettings settings,
+    IReadOnlyCollection<int> witnesses,
+    ICollection<string> warnings
+)
 {
     private const int Sampled = 20;
 
@@ -10,7 +15,8 @@ internal sealed class DateColumns(Table table, ReadSettings settings, IReadOnlyC
 
     /// <summary>Whether a column has dates that are written as such, and not as numbers, or as 1.07.62, which may be a time.</summary>
     public bool LooksLikeDates(int column) =>
-        Present(column).Take(Sampled).Select(row => table.Columns[column][row]).ToList() is var sample
+        Present(column).Take(Sampled).Select(row => table.Columns[column][row]).ToList()
+            is var sample
         && 2
             * sample.Count(cell =>
                 !NumberText.IsPlain(cell.Replace(',', '.'))
@@ -25,8 +31,13 @@ internal sealed class DateColumns(Table table, ReadSettings settings, IReadOnlyC
         var dates = Parse(column);
         var evidence = Weigh(column, dates);
         var isDayFirst = IsDayFirst(evidence) ?? throw Ambiguity(column);
-        var days = Array.ConvertAll(dates, date => (isDayFirst ? date.DayFirst : date.MonthFirst) ?? double.NaN);
-        if (Present(column).Where(row => double.IsNaN(days[row]) && !dates[row].IsPartial).ToList() is [var first, ..] strays)
+        var days = Array.ConvertAll(dates, date =>
+            (isDayFirst ? date.DayFirst : date.MonthFirst) ?? double.NaN
+        );
+        if (
+            Present(column).Where(row => double.IsNaN(days[row]) && !dates[row].IsPartial).ToList()
+            is [var first, ..] strays
+        )
         {
             throw table.Fault(
                 column,
@@ -52,13 +63,16 @@ internal sealed class DateColumns(Table table, ReadSettings settings, IReadOnlyC
             "which could have the day or the month first. Say which with --dates dmy or --dates mdy."
         );
 
-    public DateText Parse(string cell) => DateText.Parse(cell, settings.DayZero ?? settings.Fallback?.DayZero);
+    public DateText Parse(string cell) =>
+        DateText.Parse(cell, settings.DayZero ?? settings.Fallback?.DayZero);
 
     private bool? IsDayFirst(Evidence evidence) =>
         settings.DayFirst
         ?? evidence.Verdict
         ?? (evidence.FirstAmbiguous < 0 ? true : (bool?)null)
-        ?? Evidence.Consensus(witnesses.Where(LooksLikeDates).Select(other => Weigh(other, Parse(other))))
+        ?? Evidence.Consensus(
+            witnesses.Where(LooksLikeDates).Select(other => Weigh(other, Parse(other)))
+        )
         ?? settings.Fallback?.DayFirst;
 
     /// <summary>A spreadsheet that expects the other order converts the dates that it can, wrongly, and leaves the rest as text.</summary>
@@ -76,7 +90,8 @@ internal sealed class DateColumns(Table table, ReadSettings settings, IReadOnlyC
             converted.Count * left.Count > 0
             && converted.TrueForAll(row => DateOnly.FromDayNumber((int)days[row]).Day <= Months)
             && left.TrueForAll(row => dates[row].DayFirst is null || dates[row].MonthFirst is null)
-            && Math.Pow(Months / 30.4, converted.Count) * Math.Pow(1 - Months / 30.4, left.Count) < LeastChance
+            && Math.Pow(Months / 30.4, converted.Count) * Math.Pow(1 - Months / 30.4, left.Count)
+                < LeastChance
         )
         {
             warnings.Add(
@@ -88,9 +103,13 @@ internal sealed class DateColumns(Table table, ReadSettings settings, IReadOnlyC
     }
 
     private string Remedy(int column, List<int> strays, int readable) =>
-        table.Columns[column][strays[0]] is var cell && NumberText.IsPlain(cell) && readable <= strays.Count
+        table.Columns[column][strays[0]] is var cell
+        && NumberText.IsPlain(cell)
+        && readable <= strays.Count
             ? " If these count days, give their day zero, as in --date-origin 1970-01-01."
-        : MissingCells.Advice(cell, strays.ConvertAll(row => table.Columns[column][row]), readable) is { } offer ? $" {offer}"
+        : MissingCells.Advice(cell, strays.ConvertAll(row => table.Columns[column][row]), readable)
+            is { } offer
+            ? $" {offer}"
         : "";
 
     private void Comment(int column, DateText[] dates, double[] days, int readable)
@@ -119,7 +138,10 @@ internal sealed class DateColumns(Table table, ReadSettings settings, IReadOnlyC
             );
         }
 
-        if (settings.DateOrigin is null && days.Where((_, row) => dates[row].IsCount).ToList() is [_, ..] counted)
+        if (
+            settings.DateOrigin is null
+            && days.Where((_, row) => dates[row].IsCount).ToList() is [_, ..] counted
+        )
         {
             warnings.Add(
                 $"{name} has numbers for dates. They were read as days since {settings.Fallback?.DateOrigin ?? "a spreadsheet's day zero"}, which gives {DateText.Format((int)counted.Min())} to {DateText.Format((int)counted.Max())}. "
@@ -129,14 +151,21 @@ internal sealed class DateColumns(Table table, ReadSettings settings, IReadOnlyC
     }
 
     private IEnumerable<int> Present(int column) =>
-        Enumerable.Range(0, table.RowCount).Where(row => !_missing.IsValue(table.Columns[column][row]));
+        Enumerable
+            .Range(0, table.RowCount)
+            .Where(row => !_missing.IsValue(table.Columns[column][row]));
 
     private DateText[] Parse(int column)
     {
-        var parsed = table.Columns[column].Distinct().ToDictionary(cell => cell, cell => _missing.IsValue(cell) ? default : Parse(cell));
+        var parsed = table
+            .Columns[column]
+            .Distinct()
+            .ToDictionary(cell => cell, cell => _missing.IsValue(cell) ? default : Parse(cell));
         return Array.ConvertAll(table.Columns[column], cell => parsed[cell]);
     }
 
     private Evidence Weigh(int column, DateText[] dates) =>
-        Evidence.Of(Present(column), row => (dates[row].DayFirst ?? double.NaN, dates[row].MonthFirst ?? double.NaN));
+        Evidence.Of(Present(column), row =>
+            (dates[row].DayFirst ?? double.NaN, dates[row].MonthFirst ?? double.NaN)
+        );
 }

@@ -6,7 +6,12 @@ namespace SparseLme.Data;
 /// <param name="DayFirst">Its day if 01/02 is the first of February, or null if it cannot be read so.</param>
 /// <param name="MonthFirst">Its day if 01/02 is the second of January.</param>
 /// <param name="IsPartial">Whether it is a year, or a year and a month, without a day.</param>
-internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst, bool IsPartial = false, bool HasShortYear = false)
+internal readonly partial record struct DateText(
+    int? DayFirst,
+    int? MonthFirst,
+    bool IsPartial = false,
+    bool HasShortYear = false
+)
 {
     /// <summary>Two-digit years from here up are in the 1900s.</summary>
     public const int CenturyPivot = 40;
@@ -21,18 +26,28 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
     /// <summary>The day from which R counts.</summary>
     public static int Epoch { get; } = new DateOnly(1970, 1, 1).DayNumber;
 
-    public static string[] Months { get; } = DateTimeFormatInfo.InvariantInfo.AbbreviatedMonthNames[..12];
+    public static string[] Months { get; } =
+        DateTimeFormatInfo.InvariantInfo.AbbreviatedMonthNames[..12];
 
     /// <summary>Whether it was a count of days.</summary>
     public bool IsCount { get; init; }
 
     public bool IsDate => DayFirst is not null || MonthFirst is not null;
 
-    public static string Format(int day) => DateOnly.FromDayNumber(day).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
+    public static string Format(int day) =>
+        DateOnly.FromDayNumber(day).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
 
     /// <summary>The day of a date that is written as 1986-08-21, or else null.</summary>
     public static int? DayOf(string text) =>
-        DateOnly.TryParseExact(text, "yyyy-MM-dd", CultureInfo.InvariantCulture, DateTimeStyles.None, out var date) ? date.DayNumber : null;
+        DateOnly.TryParseExact(
+            text,
+            "yyyy-MM-dd",
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.None,
+            out var date
+        )
+            ? date.DayNumber
+            : null;
 
     public static bool HasTimeOfDay(string text) =>
         text.Contains(':', StringComparison.Ordinal)
@@ -49,16 +64,21 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
 
         var hour = Value(parts["hour"].Value);
         hour = parts["half"].Value is [var half] ? hour % 12 + (half is 'p' or 'P' ? 12 : 0) : hour;
-        var time = $"{hour:00}:{parts["minute"].Value}:{Value(parts["second"].Value):00}.{parts["fraction"].Value}"
-            .TrimEnd('0')
-            .TrimEnd('.');
+        var time =
+            $"{hour:00}:{parts["minute"].Value}:{Value(parts["second"].Value):00}.{parts["fraction"].Value}"
+                .TrimEnd('0')
+                .TrimEnd('.');
         return time == "00:00:00" ? Format(day) : $"{Format(day)} {time}";
     }
 
     /// <summary>How much of its day has passed at a <see cref="Moment"/>.</summary>
     public static double ShareOfDay(string moment) =>
         moment.Split(' ') is [_, var time] && time.Split(':') is [var hour, var minute, var second]
-            ? (3600 * Value(hour) + 60 * Value(minute) + double.Parse(second, CultureInfo.InvariantCulture)) / SecondsPerDay
+            ? (
+                3600 * Value(hour)
+                + 60 * Value(minute)
+                + double.Parse(second, CultureInfo.InvariantCulture)
+            ) / SecondsPerDay
             : 0;
 
     /// <summary>For a count of days with a fraction, as spreadsheets keep a time, that time to the second. Any other text stays as it is.</summary>
@@ -69,7 +89,9 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
 
     /// <summary>Whatever follows the time of day, such as +02:00.</summary>
     public static string ZoneOf(string text) =>
-        TimeOfDay().Match(text) is var time && time.Success ? text[(time.Index + time.Length)..].Trim() : "";
+        TimeOfDay().Match(text) is var time && time.Success
+            ? text[(time.Index + time.Length)..].Trim()
+            : "";
 
     /// <param name="origin">The day from which numbers count, if it is not a spreadsheet's.</param>
     public static DateText Parse(string text, int? origin = null)
@@ -98,7 +120,9 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
             )
         )
         {
-            return origin is { } zero && Math.Abs(number) < MaxCount ? Counted(zero, number) : FromNumber(number);
+            return origin is { } zero && Math.Abs(number) < MaxCount
+                ? Counted(zero, number)
+                : FromNumber(number);
         }
 
         var fields = Field()
@@ -113,7 +137,11 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
             : numbers switch
             {
                 [{ Length: 8 } compact] => FromNumber(Value(compact)),
-                [{ Length: 4 }, { Length: <= 2 }] or [{ Length: <= 2 }, { Length: 4 }] => new(null, null, IsPartial: true),
+                [{ Length: 4 }, { Length: <= 2 }] or [{ Length: <= 2 }, { Length: 4 }] => new(
+                    null,
+                    null,
+                    IsPartial: true
+                ),
                 [{ Length: 4 } first, var second, var third] => Value(second) * Value(third) == 0
                     ? new(null, null, IsPartial: true)
                     : Certain(Value(first), Value(second), Value(third)),
@@ -150,21 +178,35 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
         {
             [{ Length: 4 }] => new(null, null, IsPartial: true),
             [{ Length: 4 } year, var day] => Certain(Value(year), month, Value(day)),
-            [var day, { Length: 2 or 4 } year] => Certain(Year(year), month, Value(day)) with { HasShortYear = year.Length == 2 },
+            [var day, { Length: 2 or 4 } year] => Certain(Year(year), month, Value(day)) with
+            {
+                HasShortYear = year.Length == 2,
+            },
             _ => default,
         };
 
     private static DateText EitherOrder(int first, int second, string year, bool isDotted)
     {
         // Those who write dates with dots put the day first.
-        var (dayFirst, monthFirst) = (Day(Year(year), second, first), Day(Year(year), first, second));
-        return new(dayFirst, isDotted ? dayFirst ?? monthFirst : monthFirst, HasShortYear: year.Length == 2);
+        var (dayFirst, monthFirst) = (
+            Day(Year(year), second, first),
+            Day(Year(year), first, second)
+        );
+        return new(
+            dayFirst,
+            isDotted ? dayFirst ?? monthFirst : monthFirst,
+            HasShortYear: year.Length == 2
+        );
     }
 
-    private static DateText Certain(int year, int month, int day) => new(Day(year, month, day), Day(year, month, day));
+    private static DateText Certain(int year, int month, int day) =>
+        new(Day(year, month, day), Day(year, month, day));
 
     private static int? Day(int year, int month, int day) =>
-        year is >= 1 and <= 9999 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
+        year is >= 1 and <= 9999
+        && month is >= 1 and <= 12
+        && day >= 1
+        && day <= DateTime.DaysInMonth(year, month)
             ? new DateOnly(year, month, day).DayNumber
             : null;
 
@@ -177,14 +219,18 @@ internal readonly partial record struct DateText(int? DayFirst, int? MonthFirst,
         );
 
     private static int? Digits(string text) =>
-        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : null;
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value)
+            ? value
+            : null;
 
     private static int Value(string digits) => Digits(digits) ?? 0;
 
     private static int MonthNumber(string word) =>
-        Array.FindIndex(DateTimeFormatInfo.InvariantInfo.MonthNames, name => IsShortFor(word, name)) + 1;
+        Array.FindIndex(DateTimeFormatInfo.InvariantInfo.MonthNames, name => IsShortFor(word, name))
+        + 1;
 
-    private static bool IsWeekday(string word) => Array.Exists(DateTimeFormatInfo.InvariantInfo.DayNames, name => IsShortFor(word, name));
+    private static bool IsWeekday(string word) =>
+        Array.Exists(DateTimeFormatInfo.InvariantInfo.DayNames, name => IsShortFor(word, name));
 
     private static bool IsShortFor(string word, string name) =>
         word.Length >= 3 && name.StartsWith(word, StringComparison.OrdinalIgnoreCase);

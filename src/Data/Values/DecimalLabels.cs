@@ -7,9 +7,17 @@ internal static partial class DecimalLabels
 {
     /// <summary>For each decimal that is better spelt otherwise: as a known one, or else as the shortest of its own spellings.</summary>
     /// <param name="labels">Distinct.</param>
-    public static Dictionary<string, string> Respell(IReadOnlyCollection<string> labels, IReadOnlySet<string> known)
+    public static Dictionary<string, string> Respell(
+        IReadOnlyCollection<string> labels,
+        IReadOnlySet<string> known
+    )
     {
-        if (labels.All(known.Contains) || !labels.Concat(known).Any(label => label.AsSpan().ContainsAny(".,-") && IsDecimal(label)))
+        if (
+            labels.All(known.Contains)
+            || !labels
+                .Concat(known)
+                .Any(label => label.AsSpan().ContainsAny(".,-") && IsDecimal(label))
+        )
         {
             return [];
         }
@@ -19,7 +27,9 @@ internal static partial class DecimalLabels
 
         // Where 1.1 stands beside 1.10 they are codes, such as of a class and a pupil, and only their marks may differ.
         var areCodes = HasPaddedTwins(own) || HasPaddedTwins(theirs);
-        Func<string, string> keyOf = areCodes ? Pointed : label => NumberText.Format(values[ValueOf(label)]);
+        Func<string, string> keyOf = areCodes
+            ? Pointed
+            : label => NumberText.Format(values[ValueOf(label)]);
         var byKey = theirs.ToLookup(keyOf);
         return (
             from label in own
@@ -36,7 +46,12 @@ internal static partial class DecimalLabels
     }
 
     private static bool HasPaddedTwins(List<string> labels) =>
-        labels.Where(label => !double.IsInteger(ValueOf(label))).Select(Pointed).Distinct().CountBy(ValueOf).Any(value => value.Value > 1);
+        labels
+            .Where(label => !double.IsInteger(ValueOf(label)))
+            .Select(Pointed)
+            .Distinct()
+            .CountBy(ValueOf)
+            .Any(value => value.Value > 1);
 
     private static string Pointed(string label) => label.Replace(',', '.');
 
@@ -45,6 +60,8 @@ internal static partial class DecimalLabels
     /// <summary>A longer one would lose digits as a number, and a larger exponent may hide lost ones.</summary>
     private static bool IsDecimal(string label) => Pattern().IsMatch(label);
 
-    [GeneratedRegex(@"^-?(?:0|[1-9][0-9]{0,11})(?:[.,][0-9]{1,24})?(?:[eE](?:-[0-9]{1,3}|\+0[0-2]))?\z")]
+    [GeneratedRegex(
+        @"^-?(?:0|[1-9][0-9]{0,11})(?:[.,][0-9]{1,24})?(?:[eE](?:-[0-9]{1,3}|\+0[0-2]))?\z"
+    )]
     private static partial Regex Pattern();
 }

@@ -5,7 +5,13 @@ namespace SparseLme.Data;
 /// <summary>Durations with words or letters, as pandas, Python, lubridate and ISO 8601 write them.</summary>
 internal static partial class DurationText
 {
-    private static readonly (string Name, int Seconds)[] Parts = [("d", 86_400), ("h", 3_600), ("m", 60), ("s", 1)];
+    private static readonly (string Name, int Seconds)[] Parts =
+    [
+        ("d", 86_400),
+        ("h", 3_600),
+        ("m", 60),
+        ("s", 1),
+    ];
 
     /// <summary>Seconds, or NaN. A lone 5m or 2h is no duration, since it may be metres or a hand time.</summary>
     public static double Parse(string text)
@@ -16,7 +22,11 @@ internal static partial class DurationText
             ? double.Parse(
                 given
                     .Sum(part =>
-                        part.Seconds * decimal.Parse(match.Groups[part.Name].Value.Replace(',', '.'), CultureInfo.InvariantCulture)
+                        part.Seconds
+                        * decimal.Parse(
+                            match.Groups[part.Name].Value.Replace(',', '.'),
+                            CultureInfo.InvariantCulture
+                        )
                     )
                     .ToString(CultureInfo.InvariantCulture),
                 CultureInfo.InvariantCulture

@@ -3,10 +3,19 @@ namespace SparseLme.Data;
 /// <summary>What a column's cells say of two ways to read them.</summary>
 /// <param name="Verdict">Whether the cells that can be read only one way mostly need the first; null if there are none.</param>
 /// <param name="FirstAmbiguous">The first row that the two ways read differently, or −1.</param>
-internal readonly record struct Evidence(bool? Verdict, bool IsMixed, int Readable, int Strays, int FirstAmbiguous)
+internal readonly record struct Evidence(
+    bool? Verdict,
+    bool IsMixed,
+    int Readable,
+    int Strays,
+    int FirstAmbiguous
+)
 {
     /// <param name="readings">Of a row, both ways. NaN marks a way that fails.</param>
-    public static Evidence Of(IEnumerable<int> rows, Func<int, (double First, double Second)> readings)
+    public static Evidence Of(
+        IEnumerable<int> rows,
+        Func<int, (double First, double Second)> readings
+    )
     {
         var onlyFirst = 0;
         var onlySecond = 0;
@@ -37,7 +46,10 @@ internal readonly record struct Evidence(bool? Verdict, bool IsMixed, int Readab
     /// <summary>What the columns that can tell say, if they agree.</summary>
     public static bool? Consensus(IEnumerable<Evidence> columns) =>
         columns
-            .Where(evidence => evidence is { Verdict: not null, IsMixed: false } && evidence.Readable > 9 * evidence.Strays)
+            .Where(evidence =>
+                evidence is { Verdict: not null, IsMixed: false }
+                && evidence.Readable > 9 * evidence.Strays
+            )
             .Select(evidence => evidence.Verdict)
             .Distinct()
             .ToList()

@@ -9,7 +9,20 @@ internal sealed class MissingCells(ReadSettings settings)
     private const int FewSpellings = 10;
 
     // "Na", "Null" and "None" can be names or levels, so text is missing in fewer spellings than numbers are.
-    private static readonly FrozenSet<string> Texts = ["", "NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "NaN", "nan", @"\N"];
+    private static readonly FrozenSet<string> Texts =
+    [
+        "",
+        "NA",
+        "N/A",
+        "n/a",
+        "#N/A",
+        "<NA>",
+        "NULL",
+        "null",
+        "NaN",
+        "nan",
+        @"\N",
+    ];
 
     private static readonly FrozenSet<string> Values = FrozenSet.ToFrozenSet(
         [
@@ -41,16 +54,21 @@ internal sealed class MissingCells(ReadSettings settings)
     private readonly HashSet<double> _codes =
     [
         .. settings.Missing.Select(text =>
-            NumberText.Parse(text.Trim(), '.') is var code && double.IsNaN(code) ? NumberText.Parse(text.Trim(), ',') : code
+            NumberText.Parse(text.Trim(), '.') is var code && double.IsNaN(code)
+                ? NumberText.Parse(text.Trim(), ',')
+                : code
         ),
     ];
 
-    public bool IsLabel(string cell) => settings.IsStored ? cell == "" : Texts.Contains(cell) || IsDeclared(cell);
+    public bool IsLabel(string cell) =>
+        settings.IsStored ? cell == "" : Texts.Contains(cell) || IsDeclared(cell);
 
     /// <summary>None of the usual spellings ends in a digit, which spares most cells the search.</summary>
-    public bool IsValue(string cell) => (cell is not [.., >= '0' and <= '9'] && Values.Contains(cell)) || IsDeclared(cell);
+    public bool IsValue(string cell) =>
+        (cell is not [.., >= '0' and <= '9'] && Values.Contains(cell)) || IsDeclared(cell);
 
-    public bool IsDeclared(string cell) => _declared.Count > 0 && _declared.Contains(Spellings.Key(cell));
+    public bool IsDeclared(string cell) =>
+        _declared.Count > 0 && _declared.Contains(Spellings.Key(cell));
 
     /// <summary>Whether a number is one that was declared, however it was written.</summary>
     public bool IsCode(double value) => _codes.Contains(value);
@@ -63,5 +81,4 @@ internal sealed class MissingCells(ReadSettings settings)
         && (!cell.Any(char.IsAsciiDigit) || strays.Count <= FewCells)
             ? $"Use --na {(cell.Length < 20 && cell.All(char.IsAsciiLetterOrDigit) ? cell : Wording.Quote(cell))} to treat it as missing."
             : null;
-
 }

@@ -2,7 +2,12 @@ namespace SparseLme.Data;
 
 /// <summary>Reads a table's columns as numbers. How they are written is decided for a whole column, and never by a guess.</summary>
 /// <param name="witnesses">The columns whose evidence may settle what another leaves open.</param>
-internal sealed class NumberColumns(Table table, ReadSettings settings, IReadOnlyCollection<int> witnesses, ICollection<string> warnings)
+internal sealed class NumberColumns(
+    Table table,
+    ReadSettings settings,
+    IReadOnlyCollection<int> witnesses,
+    ICollection<string> warnings
+)
 {
     private const string HowToWrite = "Write numbers as 7.85, and times as 1:07.62 or 2:03:59.";
 
@@ -27,7 +32,11 @@ internal sealed class NumberColumns(Table table, ReadSettings settings, IReadOnl
             numbers.Count <= MaxNamedAmounts
             && 2 * numbers.Count(row => bare[row] != table.Columns[column][row]) > numbers.Count
             && numbers.TrueForAll(row => bare[row].TrimStart('+').All(char.IsAsciiDigit));
-        return !areNames && (evidence.Readable >= evidence.Strays || numbers.Count > Math.Max(rows.Count - numbers.Count, 9));
+        return !areNames
+            && (
+                evidence.Readable >= evidence.Strays
+                || numbers.Count > Math.Max(rows.Count - numbers.Count, 9)
+            );
     }
 
     /// <summary>Whether a column's values can stand for its cells as levels. They cannot for the classes 105 and +105, or for 007 and 7.</summary>
@@ -52,7 +61,10 @@ internal sealed class NumberColumns(Table table, ReadSettings settings, IReadOnl
     }
 
     public bool IsLogical(int column) =>
-        Present(column).All(row => Spellings.Logical(table.Columns[column][row], allowsShort: true) is not null);
+        Present(column)
+            .All(row =>
+                Spellings.Logical(table.Columns[column][row], allowsShort: true) is not null
+            );
 
     /// <summary>With NaN for missing. As in R, TRUE is 1 and FALSE is 0.</summary>
     public double[] Read(int column, string advice = "", bool allowsInfinity = false)
@@ -89,12 +101,16 @@ internal sealed class NumberColumns(Table table, ReadSettings settings, IReadOnl
         return numbers;
     }
 
-    private static bool IsNumber(string cell) => !double.IsNaN(NumberText.Parse(cell, '.')) || !double.IsNaN(NumberText.Parse(cell, ','));
+    private static bool IsNumber(string cell) =>
+        !double.IsNaN(NumberText.Parse(cell, '.')) || !double.IsNaN(NumberText.Parse(cell, ','));
 
     private IEnumerable<int> Present(int column) =>
-        Enumerable.Range(0, table.RowCount).Where(row => !_missing.IsValue(table.Columns[column][row]));
+        Enumerable
+            .Range(0, table.RowCount)
+            .Where(row => !_missing.IsValue(table.Columns[column][row]));
 
-    private bool IsAnnotated(int column) => !Survey(column).Bare.AsSpan().SequenceEqual(table.Columns[column]);
+    private bool IsAnnotated(int column) =>
+        !Survey(column).Bare.AsSpan().SequenceEqual(table.Columns[column]);
 
     private (string[] Bare, Evidence Evidence) Survey(int column)
     {
@@ -103,7 +119,9 @@ internal sealed class NumberColumns(Table table, ReadSettings settings, IReadOnl
             var bare = Array.ConvertAll(table.Columns[column], cell => Annotation.Of(cell).Bare);
             _columns[column] = survey = (
                 bare,
-                Evidence.Of(Present(column), row => (NumberText.Parse(bare[row], '.'), NumberText.Parse(bare[row], ',')))
+                Evidence.Of(Present(column), row =>
+                    (NumberText.Parse(bare[row], '.'), NumberText.Parse(bare[row], ','))
+                )
             );
         }
 
@@ -127,7 +145,8 @@ internal sealed class NumberColumns(Table table, ReadSettings settings, IReadOnl
         // 1.234 has a decimal point, unless the file comes from where a point groups thousands.
         var hasPoint = bare[evidence.FirstAmbiguous].Contains('.', StringComparison.Ordinal);
         return hasPoint && table.Separator is null or ',' ? '.'
-            : Evidence.Consensus(witnesses.Select(other => Survey(other).Evidence)) is { } usesPoint ? (usesPoint ? '.' : ',')
+            : Evidence.Consensus(witnesses.Select(other => Survey(other).Evidence)) is { } usesPoint
+                ? (usesPoint ? '.' : ',')
             : hasPoint && table.Separator != ';' ? '.'
             : settings.DecimalMark ?? settings.Fallback?.DecimalMark;
     }
@@ -145,7 +164,10 @@ internal sealed class NumberColumns(Table table, ReadSettings settings, IReadOnl
             );
         }
 
-        if (bare[row] is ['<' or '>' or '≤' or '≥', .. var limit] && IsNumber(limit.TrimStart('=', ' ')))
+        if (
+            bare[row] is ['<' or '>' or '≤' or '≥', .. var limit]
+            && IsNumber(limit.TrimStart('=', ' '))
+        )
         {
             return table.Fault(
                 column,
@@ -161,18 +183,28 @@ internal sealed class NumberColumns(Table table, ReadSettings settings, IReadOnl
                 .Where(other => !double.IsFinite(NumberText.Parse(bare[other], mark)))
                 .Select(other => table.Columns[column][other]),
         ];
-        var remedy = MissingCells.Advice(table.Columns[column][row], strays, evidence.Readable) is { } offer
+        var remedy = MissingCells.Advice(table.Columns[column][row], strays, evidence.Readable)
+            is { } offer
             ? (bare[row].Any(char.IsAsciiDigit) ? $"{HowToWrite} {offer}" : offer)
             : $"{(evidence.Readable == 0 ? "No cell of the column is a number" : $"Nor are {strays.Count - 1:N0} more")}. {HowToWrite}";
-        return table.Fault(column, row, $"not a {(isInfinite ? "finite " : "")}number. {remedy}{advice}");
+        return table.Fault(
+            column,
+            row,
+            $"not a {(isInfinite ? "finite " : "")}number. {remedy}{advice}"
+        );
     }
 
     private void CheckAnnotations(int column)
     {
         var cells = table.Columns[column];
-        var rows = IsAnnotated(column) ? Present(column).Where(row => Survey(column).Bare[row] != cells[row]).ToList() : [];
+        var rows = IsAnnotated(column)
+            ? Present(column).Where(row => Survey(column).Bare[row] != cells[row]).ToList()
+            : [];
         if (
-            rows.Select(row => (Row: row, Annotation.Of(cells[row]).Unit)).Where(one => one.Unit != "").DistinctBy(one => one.Unit).ToList()
+            rows.Select(row => (Row: row, Annotation.Of(cells[row]).Unit))
+                .Where(one => one.Unit != "")
+                .DistinctBy(one => one.Unit)
+                .ToList()
             is [var first, var second, ..]
         )
         {
@@ -203,7 +235,8 @@ internal sealed class NumberColumns(Table table, ReadSettings settings, IReadOnl
             byColons[1].Any()
             && byColons[2].Any()
             && byColons[2].All(row => cells[row].EndsWith(":00", StringComparison.Ordinal))
-            && byColons[2].Min(row => numbers[row]) > LeastRatio * byColons[1].Max(row => numbers[row])
+            && byColons[2].Min(row => numbers[row])
+                > LeastRatio * byColons[1].Max(row => numbers[row])
         )
         {
             throw table.Fault(
@@ -229,14 +262,18 @@ internal sealed class NumberColumns(Table table, ReadSettings settings, IReadOnl
             );
         }
 
-        var signed = bare.Where(cell => cell is ['+', >= '1' and <= '9', ..]).Select(cell => cell[1..]).ToHashSet();
+        var signed = bare.Where(cell => cell is ['+', >= '1' and <= '9', ..])
+            .Select(cell => cell[1..])
+            .ToHashSet();
         if (
             signed.Count > 0
             && !Array.Exists(bare, cell => cell is ['-' or '\u2212', _, ..])
             && Array.Find(bare, signed.Contains) is { } twin
         )
         {
-            warnings.Add($"{name} has both {twin} and +{twin}, which are one number. If they are classes, use factor().");
+            warnings.Add(
+                $"{name} has both {twin} and +{twin}, which are one number. If they are classes, use factor()."
+            );
         }
     }
 }

@@ -7,7 +7,8 @@ internal static class NumberText
     private const double FourteenDigits = 1e-13;
     private const string GroupSpaces = " \u00A0\u202F\u2009'\u2019";
 
-    private static readonly System.Buffers.SearchValues<char> DurationLetters = System.Buffers.SearchValues.Create("PdDhHmMsS");
+    private static readonly System.Buffers.SearchValues<char> DurationLetters =
+        System.Buffers.SearchValues.Create("PdDhHmMsS");
 
     /// <summary>Whether the text is a number just as our own files write one.</summary>
     public static bool IsPlain(ReadOnlySpan<char> text) => !double.IsNaN(ParsePlain(text));
@@ -17,7 +18,9 @@ internal static class NumberText
         text is [.., (>= '0' and <= '9') or '.']
         && double.TryParse(
             text,
-            NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent,
+            NumberStyles.AllowLeadingSign
+                | NumberStyles.AllowDecimalPoint
+                | NumberStyles.AllowExponent,
             CultureInfo.InvariantCulture,
             out var value
         )
@@ -38,7 +41,10 @@ internal static class NumberText
     public static Dictionary<double, double> Representatives(IEnumerable<double> values)
     {
         var least = double.NaN;
-        return values.Distinct().Order().ToDictionary(value => value, value => least = AreSame(least, value) ? least : value);
+        return values
+            .Distinct()
+            .Order()
+            .ToDictionary(value => value, value => least = AreSame(least, value) ? least : value);
     }
 
     /// <summary>The value under one decimal mark, or NaN. The other mark may group thousands. A time such as 1:53.28 is seconds.</summary>
@@ -76,10 +82,19 @@ internal static class NumberText
         var (length, digits, groups, isWhole) = (0, 0, 0, true);
         foreach (var character in text)
         {
-            var isGroupMark = character != mark && (character is '.' or ',' || GroupSpaces.Contains(character, StringComparison.Ordinal));
+            var isGroupMark =
+                character != mark
+                && (
+                    character is '.' or ','
+                    || GroupSpaces.Contains(character, StringComparison.Ordinal)
+                );
             if (isGroupMark)
             {
-                if (!isWhole || text[0] == '0' || (groups++ == 0 ? digits is 0 or > 3 : digits != 3))
+                if (
+                    !isWhole
+                    || text[0] == '0'
+                    || (groups++ == 0 ? digits is 0 or > 3 : digits != 3)
+                )
                 {
                     return double.NaN;
                 }
@@ -116,13 +131,19 @@ internal static class NumberText
         for (var at = 0; at < parts.Length; at++)
         {
             var style =
-                at == parts.Length - 1 && !parts[at].Contains(mark == '.' ? ',' : '.', StringComparison.Ordinal)
+                at == parts.Length - 1
+                && !parts[at].Contains(mark == '.' ? ',' : '.', StringComparison.Ordinal)
                     ? NumberStyles.AllowDecimalPoint
                     : NumberStyles.None;
             if (
                 parts.Length > 3
                 || parts[at].Length > 20
-                || !decimal.TryParse(parts[at].Replace(mark, '.'), style, CultureInfo.InvariantCulture, out var part)
+                || !decimal.TryParse(
+                    parts[at].Replace(mark, '.'),
+                    style,
+                    CultureInfo.InvariantCulture,
+                    out var part
+                )
                 || (at > 0 && part >= 60)
             )
             {
@@ -132,6 +153,9 @@ internal static class NumberText
             total = 60 * total + part;
         }
 
-        return double.Parse(total.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+        return double.Parse(
+            total.ToString(CultureInfo.InvariantCulture),
+            CultureInfo.InvariantCulture
+        );
     }
 }

@@ -18,14 +18,22 @@ internal static partial class Spellings
 
     /// <param name="allowsShort">Whether T, F, 1 and 0 count.</param>
     public static bool? Logical(string label, bool allowsShort) =>
-        label.Equals(bool.TrueString, StringComparison.OrdinalIgnoreCase) || (allowsShort && label is "T" or "1" or "1.0") ? true
-        : label.Equals(bool.FalseString, StringComparison.OrdinalIgnoreCase) || (allowsShort && label is "F" or "0" or "0.0") ? false
+        label.Equals(bool.TrueString, StringComparison.OrdinalIgnoreCase)
+        || (allowsShort && label is "T" or "1" or "1.0")
+            ? true
+        : label.Equals(bool.FalseString, StringComparison.OrdinalIgnoreCase)
+        || (allowsShort && label is "F" or "0" or "0.0")
+            ? false
         : null;
 
     /// <summary>For each label that is better spelt otherwise: as a known one, or else as the shortest of its own spellings.</summary>
     /// <param name="labels">Distinct.</param>
     /// <param name="ignoresCase">Whether a label may match the one known label that differs from it only in letter case.</param>
-    public static Dictionary<string, string> Respell(IReadOnlyList<string> labels, IReadOnlySet<string> known, bool ignoresCase)
+    public static Dictionary<string, string> Respell(
+        IReadOnlyList<string> labels,
+        IReadOnlySet<string> known,
+        bool ignoresCase
+    )
     {
         var unknown = labels.Where(label => !known.Contains(label)).ToList();
         if (unknown.Count == 0)
@@ -37,13 +45,19 @@ internal static partial class Spellings
         var areLogical =
             all.All(label => Logical(label, allowsShort: true) is not null)
             && (known.Count > 0 || all.Any(label => label.Length > "1.0".Length));
-        Func<string, string> keyOf = areLogical ? label => TypedCell.Text(Logical(label, allowsShort: true)) : Key;
+        Func<string, string> keyOf = areLogical
+            ? label => TypedCell.Text(Logical(label, allowsShort: true))
+            : Key;
         var byKey = known.ToLookup(keyOf);
-        var byLetters = (ignoresCase ? known : Enumerable.Empty<string>()).ToLookup(label => label, StringComparer.OrdinalIgnoreCase);
+        var byLetters = (ignoresCase ? known : Enumerable.Empty<string>()).ToLookup(
+            label => label,
+            StringComparer.OrdinalIgnoreCase
+        );
         return (
             from label in unknown
             group label by keyOf(label) into same
-            let best = Best(byKey[same.Key], same.Key) ?? (byLetters[same.Key].ToList() is [var only] ? only : Best(same, same.Key)!)
+            let best = Best(byKey[same.Key], same.Key)
+                ?? (byLetters[same.Key].ToList() is [var only] ? only : Best(same, same.Key)!)
             from label in same
             where label != best
             select (label, best)
@@ -58,7 +72,10 @@ internal static partial class Spellings
     }
 
     /// <summary>New ids beside the known ones that they resemble: in all but case, accents, punctuation, leading zeros, the order of words, or one letter.</summary>
-    public static List<(string New, string Known)> Resembling(IEnumerable<string> ids, IReadOnlyCollection<string> known)
+    public static List<(string New, string Known)> Resembling(
+        IEnumerable<string> ids,
+        IReadOnlyCollection<string> known
+    )
     {
         var byOutline = known.ToLookup(Outline);
         var names = byOutline.Where(same => IsName(same.Key)).ToLookup(same => same.Key.Length);
@@ -66,7 +83,11 @@ internal static partial class Spellings
         [
             .. ids.Select(
                     (id, at) =>
-                        (New: id, Known: byOutline[Outline(id)].FirstOrDefault() ?? (at < MaxCompared ? OneLetterFrom(Outline(id)) : null))
+                        (
+                            New: id,
+                            Known: byOutline[Outline(id)].FirstOrDefault()
+                                ?? (at < MaxCompared ? OneLetterFrom(Outline(id)) : null)
+                        )
                 )
                 .Where(pair => pair.Known is not null)
                 .Select(pair => (pair.New, pair.Known!)),
@@ -82,7 +103,8 @@ internal static partial class Spellings
                 ?.First();
         }
 
-        static bool IsName(string outline) => outline.Length >= LeastLettersToCompare && !outline.Any(char.IsDigit);
+        static bool IsName(string outline) =>
+            outline.Length >= LeastLettersToCompare && !outline.Any(char.IsDigit);
     }
 
     private static string Outline(string id) =>
@@ -103,7 +125,9 @@ internal static partial class Spellings
         : label;
 
     /// <summary>A whole number with zeros for decimals, or a date at midnight. Three zeros could be thousands.</summary>
-    [GeneratedRegex(@"^(?:(-?(?:0|[1-9][0-9]*))[.,](?:0{1,2}|0{4,})|(?<1>[0-9]{4}-[0-9]{2}-[0-9]{2})[ T]00:00(?::00(?:\.0+)?)?Z?)\z")]
+    [GeneratedRegex(
+        @"^(?:(-?(?:0|[1-9][0-9]*))[.,](?:0{1,2}|0{4,})|(?<1>[0-9]{4}-[0-9]{2}-[0-9]{2})[ T]00:00(?::00(?:\.0+)?)?Z?)\z"
+    )]
     private static partial Regex Padded();
 
     /// <summary>As R writes 100000.</summary>

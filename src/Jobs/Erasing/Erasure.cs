@@ -22,31 +22,47 @@ internal static class Erasure
     public static List<string> TryFinish(JobSession session, bool areOutputsStaged = false)
     {
         var location = session.Location;
-        if (location.Outputs?.PendingErasure is not { Exists: true } pending || location.Record() is not { Published: not null } record)
+        if (
+            location.Outputs?.PendingErasure is not { Exists: true } pending
+            || location.Record() is not { Published: not null } record
+        )
         {
             return [];
         }
 
         var warnings = new List<string>();
         var digests = pending.Read();
-        if (digests.SetEquals([PendingErasure.EarlierFit]) && (record.IsRunning || record.Working is not null))
+        if (
+            digests.SetEquals([PendingErasure.EarlierFit])
+            && (record.IsRunning || record.Working is not null)
+        )
         {
             // The new fit has yet to take the earlier one's place.
             return [];
         }
-        if (MemberIds(session).FindAll(id => digests.Contains(RowAccount.Digest(id))) is [_, ..] remaining)
+        if (
+            MemberIds(session).FindAll(id => digests.Contains(RowAccount.Digest(id)))
+            is [_, ..] remaining
+        )
         {
             var names = Wording.List(remaining.Select(Wording.Quote));
             if (record.IsRunning)
             {
-                return [$"The removal of {names} has not finished. Run the same remove command again to wait for it."];
+                return
+                [
+                    $"The removal of {names} has not finished. Run the same remove command again to wait for it.",
+                ];
             }
 
-            warnings.Add($"A removal did not finish, and the fit has {names}. Run the same remove command again.");
+            warnings.Add(
+                $"A removal did not finish, and the fit has {names}. Run the same remove command again."
+            );
             pending.Write([.. digests.Except(remaining.Select(RowAccount.Digest))]);
         }
 
-        if (pending.Exists && Attempt(session, areOutputsStaged, TimeSpan.Zero) is [_, ..] obstacles)
+        if (
+            pending.Exists && Attempt(session, areOutputsStaged, TimeSpan.Zero) is [_, ..] obstacles
+        )
         {
             warnings.Add(
                 $"An erasure has not finished, and traces of removed individuals remain in {location.Place}. {string.Join(' ', obstacles)}"
@@ -57,10 +73,18 @@ internal static class Erasure
     }
 
     private static List<string> MemberIds(JobSession session) =>
-        session.Location.Read(null, fit => fit.Members().ConvertAll(member => member.Id), session.Context.Cancellation);
+        session.Location.Read(
+            null,
+            fit => fit.Members().ConvertAll(member => member.Id),
+            session.Context.Cancellation
+        );
 
     /// <summary>Does every step that it can, and returns why the others failed.</summary>
-    private static List<string> Attempt(JobSession session, bool areOutputsStaged, TimeSpan patience)
+    private static List<string> Attempt(
+        JobSession session,
+        bool areOutputsStaged,
+        TimeSpan patience
+    )
     {
         var location = session.Location;
         var outputs = location.Outputs!;
@@ -75,7 +99,13 @@ internal static class Erasure
                     : session.Stage(location.Published).Fit.Snapshot
             )
         );
-        Try(() => location.Read(null, fit => FigureFolder.Redraw(outputs.Figures, fit), session.Context.Cancellation));
+        Try(() =>
+            location.Read(
+                null,
+                fit => FigureFolder.Redraw(outputs.Figures, fit),
+                session.Context.Cancellation
+            )
+        );
         Try(outputs.Files.DeletePartialFiles);
         Try(outputs.Figures.DeletePartialFiles);
         if (obstacles.Count == 0)

@@ -4,14 +4,21 @@ namespace SparseLme.Jobs;
 
 /// <summary>Where erased ids stand in other individuals' rows, as an opponent's does. Each gives way to a pseudonym, so that the rows still fit.</summary>
 /// <param name="members">Everyone's ids before the erasure.</param>
-internal sealed partial class Mentions(Design design, IReadOnlyCollection<string> ids, IReadOnlySet<string> members)
+internal sealed partial class Mentions(
+    Design design,
+    IReadOnlyCollection<string> ids,
+    IReadOnlySet<string> members
+)
 {
     private const string Pseudonym = "erased-";
     private const int LeastDistinctiveLength = 4;
 
     private const RegexOptions AnyCase = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;
 
-    private readonly List<(string Id, Regex Pattern)> _wholeIds = [.. ids.Select(id => (id, new Regex($@"\A{InAnyCase(id)}\z", AnyCase)))];
+    private readonly List<(string Id, Regex Pattern)> _wholeIds =
+    [
+        .. ids.Select(id => (id, new Regex($@"\A{InAnyCase(id)}\z", AnyCase))),
+    ];
 
     private readonly Regex? _word = WordPattern(ids);
     private readonly Dictionary<string, bool> _holdsIds = [];
@@ -25,7 +32,10 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
     {
         RefuseNamed();
         NoteCaseTwins();
-        var taken = stored.Columns.SelectMany(cells => cells).Where(cell => cell.Contains(Pseudonym, StringComparison.Ordinal)).ToHashSet();
+        var taken = stored
+            .Columns.SelectMany(cells => cells)
+            .Where(cell => cell.Contains(Pseudonym, StringComparison.Ordinal))
+            .ToHashSet();
         var free = Enumerable
             .InfiniteSequence(1, 1)
             .Select(number => $"{Pseudonym}{number}")
@@ -40,7 +50,13 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
     public string[][] Columns(Table table)
     {
         var left = Unsearched(table);
-        return [.. table.Columns.Select((cells, column) => left.Contains(column) ? cells : Replace(cells, HoldsIds(table, column)))];
+        return
+        [
+            .. table.Columns.Select(
+                (cells, column) =>
+                    left.Contains(column) ? cells : Replace(cells, HoldsIds(table, column))
+            ),
+        ];
     }
 
     /// <summary>Any text, with a pseudonym for each id that stands in it as a word.</summary>
@@ -56,7 +72,9 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
             var levels = grown.Bases.Levels[factor];
             var renamed = levels.Zip(Replace(levels, holdsIds)).ToDictionary();
             bases.Levels[factor] = [.. renamed.Values.Distinct()];
-            bases.Contrasts[factor] = contrasts.Renamed(name => renamed.GetValueOrDefault(name, name));
+            bases.Contrasts[factor] = contrasts.Renamed(name =>
+                renamed.GetValueOrDefault(name, name)
+            );
         }
 
         return grown with
@@ -67,12 +85,21 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
 
     private static Regex? WordPattern(IEnumerable<string> ids)
     {
-        var words = ids.Where(IsDistinctive).OrderByDescending(id => id.Length).Select(InAnyCase).ToList();
-        return words.Count == 0 ? null : new($@"(?<![\p{{L}}\p{{N}}])(?:{string.Join('|', words)})(?![\p{{L}}\p{{N}}])", AnyCase);
+        var words = ids.Where(IsDistinctive)
+            .OrderByDescending(id => id.Length)
+            .Select(InAnyCase)
+            .ToList();
+        return words.Count == 0
+            ? null
+            : new(
+                $@"(?<![\p{{L}}\p{{N}}])(?:{string.Join('|', words)})(?![\p{{L}}\p{{N}}])",
+                AnyCase
+            );
     }
 
     /// <summary>An id such as 7 or M may be a lane or a sex in another column.</summary>
-    private static bool IsDistinctive(string id) => id.Length >= LeastDistinctiveLength && id.Any(char.IsLetter);
+    private static bool IsDistinctive(string id) =>
+        id.Length >= LeastDistinctiveLength && id.Any(char.IsLetter);
 
     /// <summary>A pattern for an id in any letter case. Beyond the simple pairs, ß has two capitals, and i and σ have three forms each.</summary>
     private static string InAnyCase(string id) =>
@@ -95,7 +122,11 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
 
     private void NoteCaseTwins()
     {
-        var twins = members.Except(ids).Where(member => _wholeIds.Exists(id => id.Pattern.IsMatch(member))).Select(Wording.Quote).ToList();
+        var twins = members
+            .Except(ids)
+            .Where(member => _wholeIds.Exists(id => id.Pattern.IsMatch(member)))
+            .Select(Wording.Quote)
+            .ToList();
         if (twins.Count > 0)
         {
             Doubts.Add(
@@ -108,18 +139,38 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
         design
             .Formula.Variables.Append(design.Formula.Response)
             .Concat(design.Formula.Additions.Expressions)
-            .Concat(design.Formula.OtherGroups.Append(design.Formula.Group).SelectMany(group => group.Parts))
+            .Concat(
+                design
+                    .Formula.OtherGroups.Append(design.Formula.Group)
+                    .SelectMany(group => group.Parts)
+            )
             .SelectMany(Inputs.Of)
-            .Where(input => input is ColumnName ? design.Bases.Ranges.ContainsKey(input.Text) : Functions.CoreOf(input) is Call);
+            .Where(input =>
+                input is ColumnName
+                    ? design.Bases.Ranges.ContainsKey(input.Text)
+                    : Functions.CoreOf(input) is Call
+            );
 
     private void RefuseNamed()
     {
-        var parts = design.Formula.Variables.SelectMany(variable => variable.SelfAndDescendants()).ToList();
+        var parts = design
+            .Formula.Variables.SelectMany(variable => variable.SelfAndDescendants())
+            .ToList();
         var texts = parts.OfType<Quoted>().Select(text => LabelText.Canonical(text.Value));
 
         // A front's computed column is named after its expression, which has any such text in quotes.
-        var inLabels = parts.OfType<ColumnName>().Where(column => column.IsVerbatim).SelectMany(column => column.Name.Split('"').Skip(1));
-        if (texts.Concat(inLabels).Select(ErasedIdOf).OfType<string>().FirstOrDefault(IsDistinctive) is { } id)
+        var inLabels = parts
+            .OfType<ColumnName>()
+            .Where(column => column.IsVerbatim)
+            .SelectMany(column => column.Name.Split('"').Skip(1));
+        if (
+            texts
+                .Concat(inLabels)
+                .Select(ErasedIdOf)
+                .OfType<string>()
+                .FirstOrDefault(IsDistinctive) is
+            { } id
+        )
         {
             throw new InputException(
                 $"The formula itself names {Wording.Quote(id)}. Make a new fit without that, and delete this one. Nothing was removed."
@@ -127,11 +178,19 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
         }
     }
 
-    private List<int> IdColumns(Table table) => [.. design.Formula.Group.Parts.OfType<ColumnName>().SelectMany(part => table.Matches(part.Name))];
+    private List<int> IdColumns(Table table) =>
+        [
+            .. design
+                .Formula.Group.Parts.OfType<ColumnName>()
+                .SelectMany(part => table.Matches(part.Name)),
+        ];
 
     /// <summary>The individuals' own ids, measurements and the rows' keys mention nobody.</summary>
     private HashSet<int> Unsearched(Table table) =>
-        [.. IdColumns(table), .. Formula.ColumnsOf(Measured()).Append(RowKeys.Column).SelectMany(table.Matches)];
+        [
+            .. IdColumns(table),
+            .. Formula.ColumnsOf(Measured()).Append(RowKeys.Column).SelectMany(table.Matches),
+        ];
 
     /// <summary>A column of other people has mostly ids, of many individuals, and never the row's own. The first table to have it decides.</summary>
     private bool HoldsIds(Table table, int column)
@@ -139,7 +198,11 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
         if (!_holdsIds.TryGetValue(table.Names[column], out var holdsIds))
         {
             var cells = table.Columns[column];
-            var labels = cells.Distinct().Where(cell => cell != "").Select(LabelText.Canonical).ToList();
+            var labels = cells
+                .Distinct()
+                .Where(cell => cell != "")
+                .Select(LabelText.Canonical)
+                .ToList();
             var shared = labels.Count(members.Contains);
             holdsIds =
                 2 * shared > labels.Count
@@ -159,14 +222,19 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
         foreach (var cell in cells.Distinct())
         {
             var label = LabelText.Canonical(cell);
-            var text = holdsIds && ErasedIdOf(label) is { } whole ? _pseudonyms[whole] : WithoutWords(label);
+            var text =
+                holdsIds && ErasedIdOf(label) is { } whole
+                    ? _pseudonyms[whole]
+                    : WithoutWords(label);
             if (text != label)
             {
                 replaced[cell] = text;
             }
         }
 
-        return replaced.Count == 0 ? cells : Array.ConvertAll(cells, cell => replaced.GetValueOrDefault(cell, cell));
+        return replaced.Count == 0
+            ? cells
+            : Array.ConvertAll(cells, cell => replaced.GetValueOrDefault(cell, cell));
     }
 
     private string WithoutWords(string label)
@@ -174,14 +242,27 @@ internal sealed partial class Mentions(Design design, IReadOnlyCollection<string
         var isAnothersId = members.Contains(label) && !_pseudonyms.ContainsKey(label);
         return _word is null || isAnothersId
             ? label
-            : _word.Replace(label, match => ErasedIdOf(match.Value) is { } id ? _pseudonyms[id] : match.Value);
+            : _word.Replace(label, match =>
+                ErasedIdOf(match.Value) is { } id ? _pseudonyms[id] : match.Value
+            );
     }
 
     private void NoteDoubts(Table table, string[][] replaced)
     {
-        foreach (var column in design.Formula.Columns.SelectMany(table.Matches).Except(Unsearched(table)).Order())
+        foreach (
+            var column in design
+                .Formula.Columns.SelectMany(table.Matches)
+                .Except(Unsearched(table))
+                .Order()
+        )
         {
-            if (replaced[column].Distinct().Select(LabelText.Canonical).FirstOrDefault(_pseudonyms.ContainsKey) is { } left)
+            if (
+                replaced[column]
+                    .Distinct()
+                    .Select(LabelText.Canonical)
+                    .FirstOrDefault(_pseudonyms.ContainsKey) is
+                { } left
+            )
             {
                 Doubts.Add(
                     $"Column {Wording.Quote(table.Names[column])} also has the value {Wording.Quote(left)}, which was left, since it does not seem to hold individuals. If it does, change it and update with --sync."

@@ -6,20 +6,24 @@ internal sealed class PendingErasure(string folder)
     /// <summary>In place of a digest: whoever was in a fit that a new one has replaced.</summary>
     public const string EarlierFit = "an earlier fit";
 
-    private const string Heading = "# An erasure in this folder has not finished. The next sparselme command on it tries again.";
+    private const string Heading =
+        "# An erasure in this folder has not finished. The next sparselme command on it tries again.";
 
     private readonly string _path = Path.Combine(folder, "erasure-pending.txt");
 
     public bool Exists => File.Exists(_path) && File.ReadLines(_path).FirstOrDefault() == Heading;
 
-    public HashSet<string> Read() => Exists ? [.. File.ReadLines(_path).Where(line => line != Heading)] : [];
+    public HashSet<string> Read() =>
+        Exists ? [.. File.ReadLines(_path).Where(line => line != Heading)] : [];
 
     /// <param name="digests">None to remove the file.</param>
     public void Write(IReadOnlyCollection<string> digests)
     {
         if (File.Exists(_path) && !Exists)
         {
-            throw new InputException($"{_path} is not a file that SparseLme wrote, and would be overwritten. Move it away.");
+            throw new InputException(
+                $"{_path} is not a file that SparseLme wrote, and would be overwritten. Move it away."
+            );
         }
 
         if (digests.Count == 0)

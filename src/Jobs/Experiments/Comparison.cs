@@ -3,10 +3,18 @@ using MathNet.Numerics.Statistics;
 namespace SparseLme.Jobs;
 
 /// <summary>Where a long command's words go.</summary>
-internal sealed record Commentary(Action<string> Progress, Action<string> Note, Action<string> Warn);
+internal sealed record Commentary(
+    Action<string> Progress,
+    Action<string> Note,
+    Action<string> Warn
+);
 
 /// <summary>Ranks fits of the same rows by their expected log predictive density for a row that they have not seen.</summary>
-internal sealed class Comparison(IReadOnlyList<FitLocation> locations, Commentary commentary, CancellationToken cancellation)
+internal sealed class Comparison(
+    IReadOnlyList<FitLocation> locations,
+    Commentary commentary,
+    CancellationToken cancellation
+)
 {
     // Beyond this share of rows with a poor Pareto shape, the sum over rows is too hopeful to rank by. A list's are the more so.
     private const double MaxUnreliableShare = 0.05;
@@ -20,7 +28,9 @@ internal sealed class Comparison(IReadOnlyList<FitLocation> locations, Commentar
         fits.ForEach(fit => CheckSameRows(fits[0], fit));
         if (method == "loo" && fits.Exists(fit => fit.LeaveOneOut is null))
         {
-            throw new InputException("--method loo needs fits by the default method. Use --method kfold.");
+            throw new InputException(
+                "--method loo needs fits by the default method. Use --method kfold."
+            );
         }
 
         var doubts = fits.Select(DoubtAbout).OfType<string>().ToList();
@@ -57,11 +67,15 @@ internal sealed class Comparison(IReadOnlyList<FitLocation> locations, Commentar
         );
     }
 
-    private static double[] Total(double[] values) => [values.Sum(), Math.Sqrt(values.Length * values.Variance())];
+    private static double[] Total(double[] values) =>
+        [values.Sum(), Math.Sqrt(values.Length * values.Variance())];
 
     private static string? DoubtAbout(Candidate fit) =>
-        fit.LeaveOneOut is not { Unreliable: var unreliable } ? $"{fit.Place} has no draws of the full posterior"
-        : unreliable > (fit.Snapshot.Model.Bound is null ? MaxUnreliableShare : MaxUnreliableShareOfAList) * fit.RowCount
+        fit.LeaveOneOut is not { Unreliable: var unreliable }
+            ? $"{fit.Place} has no draws of the full posterior"
+        : unreliable
+        > (fit.Snapshot.Model.Bound is null ? MaxUnreliableShare : MaxUnreliableShareOfAList)
+            * fit.RowCount
             ? $"{fit.Place} has {unreliable:N0} of {fit.RowCount:N0} rows with too large a Pareto k"
         : null;
 
@@ -73,7 +87,8 @@ internal sealed class Comparison(IReadOnlyList<FitLocation> locations, Commentar
             fit.Rows.Length == first.Rows.Length
             && fit.Rows.Zip(first.Rows)
                 .All(pair =>
-                    pair.First.Rows.Id == pair.Second.Rows.Id && pair.First.Results.SequenceEqual(pair.Second.Results, nearlyEqual)
+                    pair.First.Rows.Id == pair.Second.Rows.Id
+                    && pair.First.Results.SequenceEqual(pair.Second.Results, nearlyEqual)
                 );
         if (isSame && !fit.Sides.SequenceEqual(first.Sides))
         {
@@ -113,7 +128,9 @@ internal sealed class Comparison(IReadOnlyList<FitLocation> locations, Commentar
         var hasConverged = fit.Snapshot.State.Ending == Ending.Converged;
         if (!hasConverged)
         {
-            commentary.Warn($"{fit.Place} has not converged, so its elpd and its rank may be wrong.");
+            commentary.Warn(
+                $"{fit.Place} has not converged, so its elpd and its rank may be wrong."
+            );
         }
 
         return (fit.LeaveOneOut!.LogDensities, hasConverged ? 0 : 1);
@@ -122,7 +139,9 @@ internal sealed class Comparison(IReadOnlyList<FitLocation> locations, Commentar
     private async Task<(double[], int)> Fold(Candidate fit, int folds, FitRegistry registry)
     {
         var validation = new CrossValidation(fit.Snapshot, fit.Rows, registry, cancellation);
-        var (scores, unconverged) = await validation.Run(folds, fold => commentary.Progress($"{fit.Place}: fold {fold} of {folds}"));
+        var (scores, unconverged) = await validation.Run(folds, fold =>
+            commentary.Progress($"{fit.Place}: fold {fold} of {folds}")
+        );
         if (unconverged.Count > 0)
         {
             commentary.Warn(
@@ -134,7 +153,12 @@ internal sealed class Comparison(IReadOnlyList<FitLocation> locations, Commentar
         return (scores, unconverged.Count);
     }
 
-    private sealed record Candidate(string Place, FitSnapshot Snapshot, ScoredRows[] Rows, RowScores? LeaveOneOut)
+    private sealed record Candidate(
+        string Place,
+        FitSnapshot Snapshot,
+        ScoredRows[] Rows,
+        RowScores? LeaveOneOut
+    )
     {
         public int RowCount => Snapshot.Ledger.Rows;
 
@@ -145,10 +169,14 @@ internal sealed class Comparison(IReadOnlyList<FitLocation> locations, Commentar
             {
                 var model = Snapshot.Model;
                 return Rows.Select(one => one.Rows.Observations)
-                    .Select(rows => (Count(rows, -1), Count(rows, 1), Count(rows, CensoringTerm.Interval)));
+                    .Select(rows =>
+                        (Count(rows, -1), Count(rows, 1), Count(rows, CensoringTerm.Interval))
+                    );
 
                 int Count(Observations rows, int side) =>
-                    Enumerable.Range(0, rows.Count).Count(row => model.CensoringOf(rows.SelectableRow(row)) == side);
+                    Enumerable
+                        .Range(0, rows.Count)
+                        .Count(row => model.CensoringOf(rows.SelectableRow(row)) == side);
             }
         }
 

@@ -1,17 +1,27 @@
 namespace SparseLme.Jobs;
 
 /// <summary>K-fold cross-validation of a fit: its model, on its own bases, fitted afresh without each fold of its rows.</summary>
-internal sealed class CrossValidation(FitSnapshot whole, ScoredRows[] individuals, FitRegistry registry, CancellationToken cancellation)
+internal sealed class CrossValidation(
+    FitSnapshot whole,
+    ScoredRows[] individuals,
+    FitRegistry registry,
+    CancellationToken cancellation
+)
 {
     // Predictions are settled long before the population parameters have the effective size that a report needs.
     private const int Ess = 25;
 
     /// <summary>Each row's log density when it was left out, and the folds, from 1, whose fits did not converge.</summary>
-    public async Task<(double[] LogDensities, List<int> Unconverged)> Run(int folds, Action<int> report)
+    public async Task<(double[] LogDensities, List<int> Unconverged)> Run(
+        int folds,
+        Action<int> report
+    )
     {
         var unconverged = new List<int>();
         var foldOf = Array.ConvertAll(individuals, individual => Deal(individual.Rows, folds));
-        var scores = Array.ConvertAll(individuals, individual => new double[individual.Results.Length]);
+        var scores = Array.ConvertAll(individuals, individual =>
+            new double[individual.Results.Length]
+        );
         for (var fold = 0; fold < folds; fold++)
         {
             report(fold + 1);
@@ -20,14 +30,27 @@ internal sealed class CrossValidation(FitSnapshot whole, ScoredRows[] individual
             {
                 var fit = await Train(
                     location,
-                    [.. individuals.Select((individual, index) => individual.Rows.Take([.. Rows(index, other => other != fold)]))]
+                    [
+                        .. individuals.Select(
+                            (individual, index) =>
+                                individual.Rows.Take([.. Rows(index, other => other != fold)])
+                        ),
+                    ]
                 );
                 if (!fit.HasConverged)
                 {
                     unconverged.Add(fold + 1);
                 }
 
-                location.Read(null, stored => stored.Map([.. Enumerable.Range(0, individuals.Length)], Scorer(stored, fold)), cancellation);
+                location.Read(
+                    null,
+                    stored =>
+                        stored.Map(
+                            [.. Enumerable.Range(0, individuals.Length)],
+                            Scorer(stored, fold)
+                        ),
+                    cancellation
+                );
             }
             finally
             {
@@ -46,11 +69,20 @@ internal sealed class CrossValidation(FitSnapshot whole, ScoredRows[] individual
             return index =>
             {
                 var (id, rows, _, _) = individuals[index].Rows;
-                var law = new PredictiveLaw(stored.TrajectoryOf(members.TryGetValue(id, out var member) ? stored.Load(member) : null));
+                var law = new PredictiveLaw(
+                    stored.TrajectoryOf(
+                        members.TryGetValue(id, out var member) ? stored.Load(member) : null
+                    )
+                );
                 foreach (var row in Rows(index, other => other == fold))
                 {
                     law.Load(rows.FixedRow(row), rows.SelectableRow(row));
-                    scores[index][row] = law.LogLikelihood(rows.Response[row], rows.SelectableRow(row), isListed: true, stored.Units);
+                    scores[index][row] = law.LogLikelihood(
+                        rows.Response[row],
+                        rows.SelectableRow(row),
+                        isListed: true,
+                        stored.Units
+                    );
                 }
 
                 return scores[index];
@@ -84,11 +116,16 @@ internal sealed class CrossValidation(FitSnapshot whole, ScoredRows[] individual
             Draws = DrawIndex.None,
         };
         var changes = new RowChanges(
-            [.. rows.Where(individual => individual.Numbers.Length > 0).Select(individual => individual.Sorted())],
+            [
+                .. rows.Where(individual => individual.Numbers.Length > 0)
+                    .Select(individual => individual.Sorted()),
+            ],
             []
         );
         await using var session = new JobSession(location, new(null, null, cancellation));
-        var outcome = await session.Run(new(start, new(Guid.NewGuid(), PopulationUpdate.Resampled, null), 0, changes));
+        var outcome = await session.Run(
+            new(start, new(Guid.NewGuid(), PopulationUpdate.Resampled, null), 0, changes)
+        );
         return outcome.Summary.Fit;
     }
 }

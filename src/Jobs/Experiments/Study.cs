@@ -4,7 +4,13 @@ using System.Text;
 namespace SparseLme.Jobs;
 
 /// <param name="Cells">Numbers in <see cref="StudyCell.Grid"/>, from 1.</param>
-internal sealed record StudyPlan(int[] Cells, int Replicates, int Individuals, long Seed, bool EqualShares);
+internal sealed record StudyPlan(
+    int[] Cells,
+    int Replicates,
+    int Individuals,
+    long Seed,
+    bool EqualShares
+);
 
 /// <summary>The paper's simulation study. Each result is stored as it comes, so that a stopped study goes on from there.</summary>
 internal sealed class Study(StudyPlan plan, OutputFolder folder)
@@ -25,7 +31,12 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
     private string Terms =>
         $"--individuals {plan.Individuals} --seed {plan.Seed} --allocation {(plan.EqualShares ? "equal" : "multinomial")}";
 
-    public async Task<ResultTable> Run(FitRegistry registry, Action<string> report, List<string> warnings, CancellationToken cancellation)
+    public async Task<ResultTable> Run(
+        FitRegistry registry,
+        Action<string> report,
+        List<string> warnings,
+        CancellationToken cancellation
+    )
     {
         using var held = folder.Lock();
         var results = await Stored();
@@ -35,12 +46,16 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
             from method in Methods
             select (replicate, cell, method)
         ).ToList();
-        var done = results.Select(result => (result.Replicate, result.Cell, result.Method)).ToHashSet();
+        var done = results
+            .Select(result => (result.Replicate, result.Cell, result.Method))
+            .ToHashSet();
         foreach (var (index, (replicate, cell, (name, settings))) in wanted.Index())
         {
             if (!done.Contains((replicate, cell, name)))
             {
-                report($"fit {index + 1:N0} of {wanted.Count:N0}: cell {cell}, replicate {replicate}, {name}");
+                report(
+                    $"fit {index + 1:N0} of {wanted.Count:N0}: cell {cell}, replicate {replicate}, {name}"
+                );
                 results.Add(await Fit(registry, cell, replicate, name, settings, cancellation));
                 ResultFile.Write(ResultsPath, StudyTables.Results(results).WriteCsv);
             }
@@ -61,7 +76,11 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
             .SelectMany(individual =>
                 individual.Own.Live.Select(
                     (column, at) =>
-                        Math.Pow(individual.Own.Selectable.Inclusion(at + 1) - (truth[(individual.Rows.Id, names[column])] != 0 ? 1 : 0), 2)
+                        Math.Pow(
+                            individual.Own.Selectable.Inclusion(at + 1)
+                                - (truth[(individual.Rows.Id, names[column])] != 0 ? 1 : 0),
+                            2
+                        )
                 )
             )
             .Average();
@@ -95,14 +114,24 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
     )
     {
         // A name that a restart will use again lets it pick up a fit that a cluster has gone on with.
-        var owner = XxHash32.HashToUInt32(Encoding.UTF8.GetBytes(Path.GetFullPath(folder.Path) + Terms));
+        var owner = XxHash32.HashToUInt32(
+            Encoding.UTF8.GetBytes(Path.GetFullPath(folder.Path) + Terms)
+        );
         var location = new RegisteredFit(registry, $"study-{owner:x8}-{cell}-{replicate}-{method}");
         var seed = unchecked(1000 * (plan.Seed - 1) + replicate);
         var data = StudyCell.Grid[cell - 1].Simulate(plan.Individuals, seed);
         settings = settings with { Seed = seed, EqualShares = plan.EqualShares };
-        var request = new FitRequest(TableSource.FromTable(data.ToTable()), data.Formula, settings, new() { Resume = true });
+        var request = new FitRequest(
+            TableSource.FromTable(data.ToTable()),
+            data.Formula,
+            settings,
+            new() { Resume = true }
+        );
         var summary = (await NewFit.Run(location, request, null, cancellation)).Summary;
-        var estimates = summary.Estimates.ToDictionary(estimate => estimate.Term, estimate => estimate.Estimate);
+        var estimates = summary.Estimates.ToDictionary(
+            estimate => estimate.Term,
+            estimate => estimate.Estimate
+        );
         var state = summary.Fit.State;
         var error = location.Read(null, stored => GammaError(stored, data), cancellation);
         await location.Delete(cancellation);

@@ -12,9 +12,16 @@ internal sealed class EmbeddedRegistry : IAsyncDisposable
 
     /// <param name="folder">Null for a temporary one, which goes when the registry does.</param>
     /// <param name="erases">Whether a deleted fit must leave no trace in the file.</param>
-    public EmbeddedRegistry(string? folder, int? threads, bool erases = false, Action<ISiloBuilder>? configure = null)
+    public EmbeddedRegistry(
+        string? folder,
+        int? threads,
+        bool erases = false,
+        Action<ISiloBuilder>? configure = null
+    )
     {
-        var place = new OutputFolder(folder ?? (_scratch = Directory.CreateTempSubdirectory("sparselme-").FullName));
+        var place = new OutputFolder(
+            folder ?? (_scratch = Directory.CreateTempSubdirectory("sparselme-").FullName)
+        );
         _lock = place.Lock();
         _database = new(place.Inside(DatabaseName));
         _database.Prepare();
@@ -31,7 +38,10 @@ internal sealed class EmbeddedRegistry : IAsyncDisposable
                 return silo;
             })
         );
-        Registry = new(_database, async () => (await _silo.Value).Grains) { PendingErasure = erases ? place.PendingErasure : null };
+        Registry = new(_database, async () => (await _silo.Value).Grains)
+        {
+            PendingErasure = erases ? place.PendingErasure : null,
+        };
     }
 
     public FitRegistry Registry { get; }
@@ -39,7 +49,9 @@ internal sealed class EmbeddedRegistry : IAsyncDisposable
     /// <summary>Deletes the database of a registry that has been disposed of, and its folder if that holds nothing else.</summary>
     public static void Discard(string folder)
     {
-        Array.ForEach(["", "-wal", "-shm"], ending => File.Delete(Path.Combine(folder, DatabaseName + ending)));
+        Array.ForEach(["", "-wal", "-shm"], ending =>
+            File.Delete(Path.Combine(folder, DatabaseName + ending))
+        );
         if (Directory.GetFileSystemEntries(folder).Length == 0)
         {
             Directory.Delete(folder);

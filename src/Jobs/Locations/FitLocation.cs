@@ -38,12 +38,19 @@ internal abstract class FitLocation
     /// <summary>The published fit, without its draws or individuals.</summary>
     public FitSnapshot Snapshot() => Read(null, fit => fit.Snapshot, default);
 
-    public FitSummary Summary(CancellationToken cancellation) => Read(null, fit => new FitSummary(fit.Result), cancellation);
+    public FitSummary Summary(CancellationToken cancellation) =>
+        Read(null, fit => new FitSummary(fit.Result), cancellation);
 
     /// <summary>Reads the published fit, as it stands now.</summary>
-    public T Read<T>(int? threads, Func<StoredFit, T> read, CancellationToken cancellation) => Read(Published, threads, read, cancellation);
+    public T Read<T>(int? threads, Func<StoredFit, T> read, CancellationToken cancellation) =>
+        Read(Published, threads, read, cancellation);
 
-    public T Read<T>(Func<FitRecord, FitSnapshot> choose, int? threads, Func<StoredFit, T> read, CancellationToken cancellation)
+    public T Read<T>(
+        Func<FitRecord, FitSnapshot> choose,
+        int? threads,
+        Func<StoredFit, T> read,
+        CancellationToken cancellation
+    )
     {
         using var reader = OpenReader() ?? throw Absence();
         var snapshot = choose(reader.Record);
@@ -63,7 +70,9 @@ internal abstract class FitLocation
                 parallelism
             )
             {
-                Unshifted = snapshot.State.Drift is null ? population : new(() => new(snapshot.Model, reader.Kept(snapshot))),
+                Unshifted = snapshot.State.Drift is null
+                    ? population
+                    : new(() => new(snapshot.Model, reader.Kept(snapshot))),
                 ReadDeviations = () => reader.Deviations(snapshot),
             }
         );
@@ -89,18 +98,29 @@ internal abstract class FitLocation
     }
 
     /// <summary>A sweep by this record spares whatever a running job has written since the fit was published.</summary>
-    protected static FitRecord UpToPublished(FitRecord record) => record with { LastGeneration = record.PublishedGeneration };
+    protected static FitRecord UpToPublished(FitRecord record) =>
+        record with
+        {
+            LastGeneration = record.PublishedGeneration,
+        };
 
     /// <summary>Its tables take longer to build than a prediction takes, so they are kept until the fit changes.</summary>
     private PopulationPosterior PopulationOf(FitSnapshot snapshot, FitReader reader)
     {
-        var key = (snapshot.Generations[^1], snapshot.Ledger.Changes[0], snapshot.State.Latest.Objective);
+        var key = (
+            snapshot.Generations[^1],
+            snapshot.Ledger.Changes[0],
+            snapshot.State.Latest.Objective
+        );
         if (_lastPopulation is { } last && last.Item1 == key)
         {
             return last.Item2;
         }
 
-        var population = new PopulationPosterior(snapshot.Model, Drift.Apply(snapshot.State.Drift, snapshot.Model, reader.Kept(snapshot)));
+        var population = new PopulationPosterior(
+            snapshot.Model,
+            Drift.Apply(snapshot.State.Drift, snapshot.Model, reader.Kept(snapshot))
+        );
         _lastPopulation = new(key, population);
         return population;
     }

@@ -9,18 +9,24 @@ internal sealed record FitRegistry(RecordDatabase Database, Func<Task<IGrainFact
 
     /// <summary>The fits in the order of their names. Each record is read as it is reached.</summary>
     public IEnumerable<FitEntry> Fits() =>
-        Database.Fits().Select(key => new RegisteredFit(this, GrainKeys.NameOf(key)).Entry()).Where(entry => entry.Exists);
+        Database
+            .Fits()
+            .Select(key => new RegisteredFit(this, GrainKeys.NameOf(key)).Entry())
+            .Where(entry => entry.Exists);
 
     /// <summary>Calls the coordinator of every fit that has a job under way.</summary>
     public async Task CallRunning(Func<ICoordinatorGrain, Task> call)
     {
         var grains = await Grains();
         await Task.WhenAll(
-            Fits().Where(entry => entry.Record.IsRunning).Select(entry => call(grains.GetGrain<ICoordinatorGrain>(entry.Fit.Key)))
+            Fits()
+                .Where(entry => entry.Record.IsRunning)
+                .Select(entry => call(grains.GetGrain<ICoordinatorGrain>(entry.Fit.Key)))
         );
     }
 
-    public Task NoteErasure(string digest) => InTurn(() => PendingErasure?.Write([.. PendingErasure.Read(), digest]));
+    public Task NoteErasure(string digest) =>
+        InTurn(() => PendingErasure?.Write([.. PendingErasure.Read(), digest]));
 
     /// <summary>Clears the traces of deleted fits, if any are pending.</summary>
     /// <inheritdoc cref="RecordDatabase.Scrub"/>
@@ -50,12 +56,17 @@ internal sealed record FitRegistry(RecordDatabase Database, Func<Task<IGrainFact
 
 /// <summary>One line of a registry's list.</summary>
 /// <param name="Unreadable">Why the record cannot be read, in which case <paramref name="Record"/> is empty.</param>
-internal sealed record FitEntry(RegisteredFit Fit, FitRecord Record, InputException? Unreadable = null)
+internal sealed record FitEntry(
+    RegisteredFit Fit,
+    FitRecord Record,
+    InputException? Unreadable = null
+)
 {
     public bool Exists => !Record.IsEmpty || Unreadable is not null;
 
     /// <summary>What became of its latest job, or else damaged or newer.</summary>
-    public string State => (Unreadable?.Fault.ToString() ?? JobStatus.Of(Record).Stage.ToString()).ToLowerInvariant();
+    public string State =>
+        (Unreadable?.Fault.ToString() ?? JobStatus.Of(Record).Stage.ToString()).ToLowerInvariant();
 
     public string Formula => Latest?.Design.FormulaText ?? "";
 
@@ -63,5 +74,6 @@ internal sealed record FitEntry(RegisteredFit Fit, FitRecord Record, InputExcept
 
     public int Individuals => Latest?.Ledger.Individuals ?? 0;
 
-    private FitSnapshot? Latest => Record.IsRunning ? Record.Working : Record.Published ?? Record.Working;
+    private FitSnapshot? Latest =>
+        Record.IsRunning ? Record.Working : Record.Published ?? Record.Working;
 }

@@ -14,9 +14,12 @@ internal sealed class FolderFit(string path, string? label = null) : FitLocation
     public override OutputFolder Outputs { get; } = new(path);
 
     public override FitReader? OpenReader() =>
-        File.Exists(Outputs.Database) ? new(new FitDatabase(Outputs.Database) { Latest = _written }, GrainKeys.LocalFit) : null;
+        File.Exists(Outputs.Database)
+            ? new(new FitDatabase(Outputs.Database) { Latest = _written }, GrainKeys.LocalFit)
+            : null;
 
-    public override ICoordinatorLink Connect(JobContext context) => new FolderLink(new(Outputs.Database) { Latest = _written }, context);
+    public override ICoordinatorLink Connect(JobContext context) =>
+        new FolderLink(new(Outputs.Database) { Latest = _written }, context);
 
     public override void LabelOutputs()
     {
@@ -42,7 +45,8 @@ internal sealed class FolderFit(string path, string? label = null) : FitLocation
 
     public override InputException Absence() =>
         new(
-            File.Exists(Outputs.ClusterLink) ? $"The fit of {Place} is on a cluster. Give --cluster, or set SPARSELME_CLUSTER."
+            File.Exists(Outputs.ClusterLink)
+                ? $"The fit of {Place} is on a cluster. Give --cluster, or set SPARSELME_CLUSTER."
             : File.Exists(Outputs.Database)
                 ? $"The fit in {Place} has not finished. If it was stopped, run the same fit command with --resume."
             : Directory.Exists(Place) ? $"{Place} holds no fit.db. Make a fit with: sparselme fit"

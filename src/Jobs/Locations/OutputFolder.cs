@@ -16,7 +16,8 @@ internal sealed partial class OutputFolder
         ArgumentNullException.ThrowIfNull(path);
         Path =
             path.Trim() == "" ? throw new InputException("The name of the fit's folder is empty.")
-            : File.Exists(path) ? throw new InputException($"{path} is a file, but a fit needs a folder.")
+            : File.Exists(path)
+                ? throw new InputException($"{path} is a file, but a fit needs a folder.")
             : path;
     }
 
@@ -38,13 +39,15 @@ internal sealed partial class OutputFolder
     public IEnumerable<string> ExistingOutputs => FitOutputs.Names.Where(Files.IsOurs);
 
     /// <summary>Whether cluster.json is as we write it.</summary>
-    public bool HasClusterLink => UnrecordedFiles.Begins(ClusterLink, @"\{ ""name"": ""[A-Za-z0-9._-]+"" \}\r?\n\z");
+    public bool HasClusterLink =>
+        UnrecordedFiles.Begins(ClusterLink, @"\{ ""name"": ""[A-Za-z0-9._-]+"" \}\r?\n\z");
 
     public bool HasStagedOutputs => StagedFolders.Length > 0;
 
     public bool IsUntidy => HasStagedOutputs || PendingErasure.Exists;
 
-    private string[] StagedFolders => Directory.Exists(Path) ? Array.FindAll(Directory.GetDirectories(Path), IsStaged) : [];
+    private string[] StagedFolders =>
+        Directory.Exists(Path) ? Array.FindAll(Directory.GetDirectories(Path), IsStaged) : [];
 
     public string Inside(string name) => System.IO.Path.Combine(Path, name);
 
@@ -58,7 +61,9 @@ internal sealed partial class OutputFolder
         }
         catch (IOException) when (File.Exists(Inside(".lock")))
         {
-            throw new InputException($"Another process is writing to {Path}. Wait for it to finish, or use another folder.");
+            throw new InputException(
+                $"Another process is writing to {Path}. Wait for it to finish, or use another folder."
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -83,7 +88,11 @@ internal sealed partial class OutputFolder
     public void RefuseToOverwrite(FitSnapshot fit, bool withReport, string? input)
     {
         var written = FitOutputs.NamesFor(fit, withReport);
-        foreach (var name in input is null ? [] : written.Concat(FitOutputs.Names.Except(written).Where(Files.IsOurs)))
+        foreach (
+            var name in input is null
+                ? []
+                : written.Concat(FitOutputs.Names.Except(written).Where(Files.IsOurs))
+        )
         {
             InputGuard.RefuseToOverwrite(input, Inside(name));
         }
@@ -91,7 +100,9 @@ internal sealed partial class OutputFolder
         foreach (
             var name in input is null
                 ? []
-                : Figures.Names.Where(name => name.EndsWith(".csv", StringComparison.Ordinal) && Figures.IsOurs(name))
+                : Figures.Names.Where(name =>
+                    name.EndsWith(".csv", StringComparison.Ordinal) && Figures.IsOurs(name)
+                )
         )
         {
             InputGuard.RefuseToOverwrite(input, Figures.PathOf(name));
@@ -104,7 +115,9 @@ internal sealed partial class OutputFolder
     {
         if (Array.Find(names, Files.IsForeign) is { } name)
         {
-            throw new InputException($"{Files.Objection(name)}, and would be overwritten. Nothing was changed. Move it away, or delete it.")
+            throw new InputException(
+                $"{Files.Objection(name)}, and would be overwritten. Nothing was changed. Move it away, or delete it."
+            )
             {
                 Fault = InputFault.Conflict,
             };
@@ -121,7 +134,11 @@ internal sealed partial class OutputFolder
         var deviations = FitOutputs.Write(partial, fit, summary, withReport);
 
         // An empty file marks an output that this fit does not have, so that an older fit's cannot stay.
-        foreach (var absent in FitOutputs.Names.Select(name => System.IO.Path.Combine(partial, name)).Where(path => !File.Exists(path)))
+        foreach (
+            var absent in FitOutputs
+                .Names.Select(name => System.IO.Path.Combine(partial, name))
+                .Where(path => !File.Exists(path))
+        )
         {
             File.WriteAllBytes(absent, []);
         }
@@ -132,7 +149,8 @@ internal sealed partial class OutputFolder
     }
 
     /// <summary>The snapshot if its outputs are staged, and otherwise null.</summary>
-    public FitSnapshot? StagedFor(FitSnapshot snapshot) => Directory.Exists(FolderFor(snapshot)) ? snapshot : null;
+    public FitSnapshot? StagedFor(FitSnapshot snapshot) =>
+        Directory.Exists(FolderFor(snapshot)) ? snapshot : null;
 
     /// <inheritdoc cref="TrySettle"/>
     public void Settle(FitSnapshot published)
@@ -165,7 +183,10 @@ internal sealed partial class OutputFolder
             }
         }
 
-        Array.ForEach([.. StagedFolders.Where(folder => failures.Count == 0 || folder != current)], Discard);
+        Array.ForEach(
+            [.. StagedFolders.Where(folder => failures.Count == 0 || folder != current)],
+            Discard
+        );
         return failures;
     }
 
@@ -207,7 +228,16 @@ internal sealed partial class OutputFolder
     private FileStream OpenLock()
     {
         var file = new FileInfo(Inside(".lock"));
-        var options = file is { Exists: true, Length: > 0 } ? FileOptions.None : FileOptions.DeleteOnClose;
-        return new(file.FullName, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, 1, options);
+        var options = file is { Exists: true, Length: > 0 }
+            ? FileOptions.None
+            : FileOptions.DeleteOnClose;
+        return new(
+            file.FullName,
+            FileMode.OpenOrCreate,
+            FileAccess.ReadWrite,
+            FileShare.None,
+            1,
+            options
+        );
     }
 }

@@ -4,7 +4,11 @@ using System.Text.RegularExpressions;
 namespace SparseLme.Jobs;
 
 /// <summary>A fit that a <see cref="FitRegistry"/> keeps under a name.</summary>
-internal sealed partial class RegisteredFit(FitRegistry registry, string name, OutputFolder? outputs = null) : FitLocation
+internal sealed partial class RegisteredFit(
+    FitRegistry registry,
+    string name,
+    OutputFolder? outputs = null
+) : FitLocation
 {
     private static readonly TimeSpan ErasurePatience = TimeSpan.FromSeconds(10);
 
@@ -31,9 +35,15 @@ internal sealed partial class RegisteredFit(FitRegistry registry, string name, O
     /// <summary>The fit that a folder is linked to, or else a new one that is named after the folder.</summary>
     public static RegisteredFit For(FitRegistry registry, OutputFolder folder, string? name)
     {
-        var stem = string.Concat(new DirectoryInfo(folder.Path).Name.Where(char.IsAsciiLetterOrDigit).Take(40));
+        var stem = string.Concat(
+            new DirectoryInfo(folder.Path).Name.Where(char.IsAsciiLetterOrDigit).Take(40)
+        );
         var linked = LinkedName(folder);
-        return new(registry, name ?? linked ?? $"{(stem == "" ? "fit" : stem)}-{Guid.NewGuid().ToString("N")[..8]}", folder);
+        return new(
+            registry,
+            name ?? linked ?? $"{(stem == "" ? "fit" : stem)}-{Guid.NewGuid().ToString("N")[..8]}",
+            folder
+        );
     }
 
     /// <summary>The fit that a folder's cluster.json names.</summary>
@@ -52,10 +62,14 @@ internal sealed partial class RegisteredFit(FitRegistry registry, string name, O
         try
         {
             return File.Exists(folder.ClusterLink)
-                ? JsonElement.Parse(File.ReadAllText(folder.ClusterLink)).GetProperty("name").GetString()
+                ? JsonElement
+                    .Parse(File.ReadAllText(folder.ClusterLink))
+                    .GetProperty("name")
+                    .GetString()
                 : null;
         }
-        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException)
+        catch (Exception error)
+            when (error is JsonException or KeyNotFoundException or InvalidOperationException)
         {
             throw new InputException(
                 $"{folder.ClusterLink} is damaged. Delete it, and link the folder again with: sparselme fits attach",
@@ -71,15 +85,22 @@ internal sealed partial class RegisteredFit(FitRegistry registry, string name, O
         {
             if (File.Exists(Outputs.ClusterLink) && !Outputs.HasClusterLink)
             {
-                throw new InputException($"{Outputs.ClusterLink} is not a file that SparseLme wrote. Move it away, or use another folder.");
+                throw new InputException(
+                    $"{Outputs.ClusterLink} is not a file that SparseLme wrote. Move it away, or use another folder."
+                );
             }
 
-            ResultFile.Write(Outputs.ClusterLink, writer => writer.WriteLine($"{{ \"name\": \"{Name}\" }}"));
+            ResultFile.Write(Outputs.ClusterLink, writer =>
+                writer.WriteLine($"{{ \"name\": \"{Name}\" }}")
+            );
         }
     }
 
     public async Task<JobClient> Client(CancellationToken cancellation) =>
-        new((await registry.Grains().WaitAsync(cancellation)).GetGrain<ICoordinatorGrain>(Key), isDurable: true);
+        new(
+            (await registry.Grains().WaitAsync(cancellation)).GetGrain<ICoordinatorGrain>(Key),
+            isDurable: true
+        );
 
     public async Task Cancel(CancellationToken cancellation)
     {
@@ -134,11 +155,14 @@ internal sealed partial class RegisteredFit(FitRegistry registry, string name, O
 
     public override FitReader OpenReader() => new(registry.Database, Key);
 
-    public override ICoordinatorLink Connect(JobContext context) => new RegistryLink(this, context.Cancellation);
+    public override ICoordinatorLink Connect(JobContext context) =>
+        new RegistryLink(this, context.Cancellation);
 
-    public override void Scrub(FitRecord record, TimeSpan patience) => registry.Database.Sweep(Key, UpToPublished(record));
+    public override void Scrub(FitRecord record, TimeSpan patience) =>
+        registry.Database.Sweep(Key, UpToPublished(record));
 
-    public override InputException Absence() => new($"There is no fit {Wording.Quote(Name)}.") { Fault = InputFault.NotFound };
+    public override InputException Absence() =>
+        new($"There is no fit {Wording.Quote(Name)}.") { Fault = InputFault.NotFound };
 
     /// <summary>The record, of a fit that must exist.</summary>
     public FitRecord Existing() => Record() is { IsEmpty: false } record ? record : throw Absence();

@@ -9,15 +9,24 @@ internal static class FitTransfer
         var snapshot = folder.Published(source.Record);
         if (fit.Entry().Exists || !fit.Registry.Database.Import(fit.Key, source, snapshot))
         {
-            throw new InputException($"The cluster has a fit {Wording.Quote(fit.Name)} already. Delete it, or use another name.");
+            throw new InputException(
+                $"The cluster has a fit {Wording.Quote(fit.Name)} already. Delete it, or use another name."
+            );
         }
     }
 
-    public static async Task<FitOutcome> Pull(RegisteredFit fit, FolderFit folder, CancellationToken cancellation)
+    public static async Task<FitOutcome> Pull(
+        RegisteredFit fit,
+        FolderFit folder,
+        CancellationToken cancellation
+    )
     {
         using var source = fit.OpenReader();
         var snapshot = fit.Published(source.Record);
-        await using var session = new JobSession(folder, new(null, null, cancellation, WithReport: true));
+        await using var session = new JobSession(
+            folder,
+            new(null, null, cancellation, WithReport: true)
+        );
         var isLinked = RegisteredFit.LinkedName(folder.Outputs) == fit.Name;
         if (!session.Claim().IsEmpty || (!isLinked && folder.Outputs.ExistingOutputs.Any()))
         {
@@ -44,7 +53,9 @@ internal static class FitTransfer
             && RegisteredFit.LinkedName(folder) != fit.Name
         )
         {
-            throw new InputException($"{folder.Path} already holds a {name} that is not this fit's. Use another folder.");
+            throw new InputException(
+                $"{folder.Path} already holds a {name} that is not this fit's. Use another folder."
+            );
         }
 
         fit.Outputs?.RefuseForeign(FitOutputs.Report);

@@ -1,7 +1,12 @@
 namespace SparseLme.Jobs;
 
 /// <summary>All that <c>fit</c> is given. The settings have been checked.</summary>
-internal sealed record FitRequest(TableSource Data, string Formula, FitSettings Settings, RunSettings Run)
+internal sealed record FitRequest(
+    TableSource Data,
+    string Formula,
+    FitSettings Settings,
+    RunSettings Run
+)
 {
     /// <summary>A fit of which this one is a variant. If that began under earlier defaults, this one has them too.</summary>
     public FitSnapshot? Original { get; init; }
@@ -20,11 +25,16 @@ internal static class NewFit
         CancellationToken cancellation
     )
     {
-        await using var session = new JobSession(location, new(request.Run.Threads, progress, cancellation, !request.Run.NoReport))
+        await using var session = new JobSession(
+            location,
+            new(request.Run.Threads, progress, cancellation, !request.Run.NoReport)
+        )
         {
             Input = request.Data.Path,
         };
-        return await Plan(session, request) is { } plan ? await session.Run(plan) : session.Rewrite();
+        return await Plan(session, request) is { } plan
+            ? await session.Run(plan)
+            : session.Rewrite();
     }
 
     /// <summary>Null if the fit asked for has finished already.</summary>
@@ -32,22 +42,35 @@ internal static class NewFit
     {
         var run = request.Run;
         var choice = request.Original is { Settings.HasEarlierDefaults: true } original
-            ? ModelChoice.AsBefore(request.Formula, request.Settings, original.Settings) with { HasEarlierReading = false }
+            ? ModelChoice.AsBefore(request.Formula, request.Settings, original.Settings) with
+            {
+                HasEarlierReading = false,
+            }
             : ModelChoice.Of(request.Formula, request.Settings);
         if (!choice.Settings.Method.FitsEveryModel && choice.Formula.BeyondThePaper is { } term)
         {
-            throw new InputException($"--method vb is the paper's algorithm, which cannot fit {term}. Leave out --method, or that term.");
+            throw new InputException(
+                $"--method vb is the paper's algorithm, which cannot fit {term}. Leave out --method, or that term."
+            );
         }
 
         session.Prepare();
         var table = await request.Data.Read(choice.Formula, session.Warnings);
-        var (fresh, data) = Learn(ChoiceOfAnEarlierFit(session, request, table) ?? choice, request, table, session.Warnings, session);
+        var (fresh, data) = Learn(
+            ChoiceOfAnEarlierFit(session, request, table) ?? choice,
+            request,
+            table,
+            session.Warnings,
+            session
+        );
         var settings = fresh.Settings;
         OptionUse.RefuseUnusedPriors(settings, fresh.Design);
         OptionUse.RefuseUnfit(settings, fresh.Model);
         var record = session.Claim();
         session.RefuseToOverwrite(fresh);
-        var stored = run.Resume ? Resumption.Demand(session.Location, record, fresh, run.Force) : null;
+        var stored = run.Resume
+            ? Resumption.Demand(session.Location, record, fresh, run.Force)
+            : null;
         if (stored is null && !run.Force)
         {
             RefuseToOverwrite(session.Location, record);
@@ -61,23 +84,47 @@ internal static class NewFit
 
         if (stored is not null && !record.IsRunning)
         {
-            Resumption.WarnOfDiscard(session, record, stored == record.Working ? null : "it is not the fit asked for");
-            session.Notes.Add($"Resuming the fit in {session.Location.Place} from iteration {stored.State.Iterations:N0}.");
+            Resumption.WarnOfDiscard(
+                session,
+                record,
+                stored == record.Working ? null : "it is not the fit asked for"
+            );
+            session.Notes.Add(
+                $"Resuming the fit in {session.Location.Place} from iteration {stored.State.Iterations:N0}."
+            );
         }
 
         // What this fit takes the place of may have had other individuals, whom nobody could ask it to remove.
-        if (session.Location.Outputs is { } outputs && (!record.IsEmpty || outputs.ExistingOutputs.Any()))
+        if (
+            session.Location.Outputs is { } outputs
+            && (!record.IsEmpty || outputs.ExistingOutputs.Any())
+        )
         {
-            outputs.PendingErasure.Write([.. outputs.PendingErasure.Read().Append(PendingErasure.EarlierFit).Distinct()]);
+            outputs.PendingErasure.Write([
+                .. outputs.PendingErasure.Read().Append(PendingErasure.EarlierFit).Distinct(),
+            ]);
         }
 
         var start = stored is null ? fresh : Resumption.Extend(stored, settings);
-        var terms = new JobRecord(Guid.NewGuid(), PopulationUpdate.Resampled, run.CheckpointSeconds);
-        return new(start, terms, record.PublishedGeneration, new(stored is null ? [.. data.Individuals] : [], []));
+        var terms = new JobRecord(
+            Guid.NewGuid(),
+            PopulationUpdate.Resampled,
+            run.CheckpointSeconds
+        );
+        return new(
+            start,
+            terms,
+            record.PublishedGeneration,
+            new(stored is null ? [.. data.Individuals] : [], [])
+        );
     }
 
     /// <summary>A fit that began under earlier defaults keeps its model, if this command goes on with it. Otherwise null.</summary>
-    private static ModelChoice? ChoiceOfAnEarlierFit(JobSession session, FitRequest request, Table table)
+    private static ModelChoice? ChoiceOfAnEarlierFit(
+        JobSession session,
+        FitRequest request,
+        Table table
+    )
     {
         var record = session.Location.Record();
         var stored = request.Run.Resume ? Resumption.Candidate(record) : record.Working;
@@ -88,7 +135,14 @@ internal static class NewFit
 
         var choice = ModelChoice.AsBefore(request.Formula, request.Settings, stored.Settings);
         var mustResume = request.Run is { Resume: true, Force: false };
-        return mustResume || Resumption.Difference(stored, Learn(choice, request, table, [], null).Fit, stored == record.Published) is null
+        return
+            mustResume
+            || Resumption.Difference(
+                stored,
+                Learn(choice, request, table, [], null).Fit,
+                stored == record.Published
+            )
+                is null
             ? choice
             : null;
     }
@@ -106,10 +160,22 @@ internal static class NewFit
         (choice, var rows) = choice.Read(table, reading, request.Settings, warnings);
         var settings = choice.Settings;
         var findings = new List<string>();
-        var design = DesignLearner.Learn(choice, rows, reading, new() { Constants = new(request.Constants) }, findings);
-        if (request.Original is { Settings.HasEarlierDefaults: true, Design.DefaultPriors: var priors })
+        var design = DesignLearner.Learn(
+            choice,
+            rows,
+            reading,
+            new() { Constants = new(request.Constants) },
+            findings
+        );
+        if (
+            request.Original is
+            { Settings.HasEarlierDefaults: true, Design.DefaultPriors: var priors }
+        )
         {
-            design = design with { DefaultPriors = PriorText.WithFloorsOf(design.DefaultPriors, priors) };
+            design = design with
+            {
+                DefaultPriors = PriorText.WithFloorsOf(design.DefaultPriors, priors),
+            };
         }
 
         session?.ReturnMemory(table.RowCount);
@@ -120,7 +186,9 @@ internal static class NewFit
         {
             Rows = data.RowCount,
             Individuals = data.Individuals.Count,
-            Account = new RowAccount([.. findings], [], [new RowValues(design).Digest(data)]).With(rows),
+            Account = new RowAccount([.. findings], [], [new RowValues(design).Digest(data)]).With(
+                rows
+            ),
             NextRowNumber = data.RowCount,
             Changes = [data.Fingerprint(design)],
             ReadingWarnings = rows.WithoutDropWarning(warnings),
@@ -141,7 +209,10 @@ internal static class NewFit
             };
         }
 
-        if (record.Working is null && location.Outputs?.ExistingOutputs.FirstOrDefault() is { } name)
+        if (
+            record.Working is null
+            && location.Outputs?.ExistingOutputs.FirstOrDefault() is { } name
+        )
         {
             throw new InputException(
                 $"{location.Place} already holds another fit's {name}, which this one would overwrite. Use --force, or another --out."

@@ -10,16 +10,24 @@ internal static class OptionUse
         [
             .. PriorList.ParametersOf(design.Model(settings)).Select(parameter => parameter.Name),
             PriorText.Resolution,
-            .. design.FixedNames is [Design.Intercept] ? Array.Empty<string>() : [FixedPriorText.Class],
+            .. design.FixedNames is [Design.Intercept]
+                ? Array.Empty<string>()
+                : [FixedPriorText.Class],
             .. design.FixedNames.Select(FixedPriorText.NameOf),
         ];
-        var given = PriorText.Entries(settings.Priors).Where(entry => !PriorText.IsWithoutSigmaSlopes(entry));
+        var given = PriorText
+            .Entries(settings.Priors)
+            .Where(entry => !PriorText.IsWithoutSigmaSlopes(entry));
         if (given.Select(entry => entry.Name).Except(usable).FirstOrDefault() is { } unused)
         {
             var cause =
-                unused == Parameters.FixedEffects.Name ? "that prior applies only under trunc()" : "this model has no such parameter";
+                unused == Parameters.FixedEffects.Name
+                    ? "that prior applies only under trunc()"
+                    : "this model has no such parameter";
             throw new InputException(
-                Wording.Printable($"--prior {unused} would do nothing, since {cause}. It takes priors for {string.Join(", ", usable)}.")
+                Wording.Printable(
+                    $"--prior {unused} would do nothing, since {cause}. It takes priors for {string.Join(", ", usable)}."
+                )
             );
         }
     }
@@ -34,10 +42,13 @@ internal static class OptionUse
                 ? "--sampler score cannot fit a list with trunc(). Leave out --sampler."
             : model.Precision is not null && hasErrorMean
                 ? "precision() needs --centre mean, or else a row's precision would move its mean."
-            : model.Scale is not null && hasErrorMean ? "--sigma needs --centre mean, or else a row's spread would move its mean."
+            : model.Scale is not null && hasErrorMean
+                ? "--sigma needs --centre mean, or else a row's spread would move its mean."
             : model.HasIntercept ? null
-            : !settings.Method.FitsEveryModel ? $"{Origin} cannot be fitted by --method vb. Keep the intercept, or leave out --method."
-            : model.Bound is not null ? $"{Origin} cannot be fitted with trunc(). Keep the intercept."
+            : !settings.Method.FitsEveryModel
+                ? $"{Origin} cannot be fitted by --method vb. Keep the intercept, or leave out --method."
+            : model.Bound is not null
+                ? $"{Origin} cannot be fitted with trunc(). Keep the intercept."
             : hasErrorMean ? $"{Origin} need --centre mean, or else the errors' mean would be one."
             : null;
         if (fault is not null)
@@ -82,7 +93,11 @@ internal static class OptionUse
             yield return "--tolerance does nothing without --method vb. The sampler's stopping rule takes --ess.";
         }
 
-        if (settings.Method.KeepsDraws && settings.Sampler != SamplerChoice.Exact && OfTheWindow(settings) != OfTheWindow(defaults))
+        if (
+            settings.Method.KeepsDraws
+            && settings.Sampler != SamplerChoice.Exact
+            && OfTheWindow(settings) != OfTheWindow(defaults)
+        )
         {
             yield return "Without --method vb, --window, --updates, --allocation, --epsilon and --latents only set where the exact sampler "
                 + "starts. They do nothing under the score.";

@@ -9,7 +9,12 @@ internal static class Resumption
 
     /// <summary>For <c>--resume</c>: the stored snapshot of the fit asked for, or null if it must start from the beginning.</summary>
     /// <exception cref="InputException">The location holds a fit of other data or with other options.</exception>
-    public static FitSnapshot? Demand(FitLocation location, FitRecord record, FitSnapshot wanted, bool force)
+    public static FitSnapshot? Demand(
+        FitLocation location,
+        FitRecord record,
+        FitSnapshot wanted,
+        bool force
+    )
     {
         var stored = Candidate(record);
         var isFinished = stored == record.Published;
@@ -44,7 +49,8 @@ internal static class Resumption
             return null;
         }
 
-        var obstacle = Difference(checkpoint, wanted, isFinished: false) ?? Damage(session.Location, checkpoint);
+        var obstacle = Difference(checkpoint, wanted, isFinished: false)
+            ?? Damage(session.Location, checkpoint);
         WarnOfDiscard(session, record, obstacle);
         return obstacle is null ? checkpoint : null;
     }
@@ -55,7 +61,11 @@ internal static class Resumption
         // A job that has written no checkpoint still names the generation that it began from.
         if (
             reason is not null
-            && record is { IsRunning: false, Working: { Generations: [.., var generation], State.Iterations: > 0 } checkpoint }
+            && record
+                is {
+                    IsRunning: false,
+                    Working: { Generations: [.., var generation], State.Iterations: > 0 } checkpoint
+                }
             && generation != record.PublishedGeneration
         )
         {
@@ -107,21 +117,26 @@ internal static class Resumption
     {
         var choices = OptionTable<FitSettings>
             .All.Where(option => !(option.Declared.OnlyStops && isFinished))
-            .Select(option => (option.Flag, Was: TextOf(option, stored), Is: TextOf(option, wanted)))
+            .Select(option =>
+                (option.Flag, Was: TextOf(option, stored), Is: TextOf(option, wanted))
+            )
             .Prepend((Flag: "--formula", Was: FormulaOf(stored), Is: FormulaOf(wanted)));
         if (choices.FirstOrDefault(choice => choice.Was != choice.Is) is { Flag: not null } changed)
         {
             return $"its {changed.Flag} was {changed.Was}, and is now {changed.Is}";
         }
 
-        return stored.Ledger.Changes.Length > 1 ? "it has been updated, so its data are no longer this file's"
+        return stored.Ledger.Changes.Length > 1
+                ? "it has been updated, so its data are no longer this file's"
             : stored.Ledger.Changes[0] == wanted.Ledger.Changes[0] ? null
-            : stored.Ledger.Rows == wanted.Ledger.Rows ? "the data have as many rows as it had, but other values"
+            : stored.Ledger.Rows == wanted.Ledger.Rows
+                ? "the data have as many rows as it had, but other values"
             : $"its data had {stored.Ledger.Rows:N0} rows, and these have {wanted.Ledger.Rows:N0}";
 
         static string TextOf(OptionSpec option, FitSnapshot fit) =>
             option.TextsOf(fit.Settings) is [_, ..] texts ? string.Join(' ', texts) : "not given";
 
-        static string FormulaOf(FitSnapshot fit) => string.Concat(FormulaTokens.Split(fit.Design.FormulaText).Select(token => token.Text));
+        static string FormulaOf(FitSnapshot fit) =>
+            string.Concat(FormulaTokens.Split(fit.Design.FormulaText).Select(token => token.Text));
     }
 }

@@ -10,10 +10,20 @@ internal record ComputeSettings
 /// <summary>The options of <c>fit</c> that do not change its result. Those that do are <see cref="FitSettings"/>.</summary>
 internal sealed record RunSettings : ComputeSettings
 {
-    [Option("checkpoint", "The time between checkpoints.", Placeholder = "SECONDS", Default = "by their cost", AtLeast = 0, AtMost = 1e12)]
+    [Option(
+        "checkpoint",
+        "The time between checkpoints.",
+        Placeholder = "SECONDS",
+        Default = "by their cost",
+        AtLeast = 0,
+        AtMost = 1e12
+    )]
     public double? CheckpointSeconds { get; init; }
 
-    [Option("resume", "Go on from the folder's checkpoint or fail, or run its finished fit further.")]
+    [Option(
+        "resume",
+        "Go on from the folder's checkpoint or fail, or run its finished fit further."
+    )]
     public bool Resume { get; init; }
 
     [Option("force", "Replace the folder's finished fit.")]
@@ -26,7 +36,10 @@ internal sealed record RunSettings : ComputeSettings
 /// <summary>The options of any change to a fit's rows. By default the drift decides whether χ is sampled afresh.</summary>
 internal record ResamplingSettings : ComputeSettings, IOptionRules
 {
-    [Option("individuals-only", "Refit only those with new rows, and leave the population as it is.")]
+    [Option(
+        "individuals-only",
+        "Refit only those with new rows, and leave the population as it is."
+    )]
     public bool IndividualsOnly { get; init; }
 
     [Option("full", "Sample the population afresh, whatever the drift.")]
@@ -49,7 +62,10 @@ internal sealed record UpdateSettings : ResamplingSettings
     [Option("sync", "The file is the whole truth: add, correct and drop rows to match it.")]
     public bool Sync { get; init; }
 
-    [Option("force", "Go ahead although many rows would be dropped, or the new ones are wildly off.")]
+    [Option(
+        "force",
+        "Go ahead although many rows would be dropped, or the new ones are wildly off."
+    )]
     public bool Force { get; init; }
 
     [Option("dry-run", "Show what the update would do, and change nothing.")]
@@ -64,10 +80,19 @@ internal sealed record UpdateSettings : ResamplingSettings
 
 internal sealed record DrawSettings
 {
-    [Option("of", "What is drawn: the mean, a single result, or the log likelihood of the row's own.", OneOf = "mean|result|likelihood")]
+    [Option(
+        "of",
+        "What is drawn: the mean, a single result, or the log likelihood of the row's own.",
+        OneOf = "mean|result|likelihood"
+    )]
     public string Of { get; init; } = "result";
 
-    [Option("terms", "The random terms to use, as in (1 | id), or none.", Placeholder = "TERMS", Default = "all")]
+    [Option(
+        "terms",
+        "The random terms to use, as in (1 | id), or none.",
+        Placeholder = "TERMS",
+        Default = "all"
+    )]
     public string? Terms { get; init; }
 
     [Option("draws", "How many.", Default = "as many as the fit has kept", AtLeast = 1)]
@@ -88,19 +113,41 @@ internal sealed record DrawSettings
 /// <summary>The options of a screen of careers.</summary>
 internal sealed record ScreenSettings
 {
-    [Option("span", "The longest time that a gain may take, in the units of the spline's variable.", Placeholder = "S", Default = "1", Above = 0)]
+    [Option(
+        "span",
+        "The longest time that a gain may take, in the units of the spline's variable.",
+        Placeholder = "S",
+        Default = "1",
+        Above = 0
+    )]
     public double? Span { get; init; }
 
-    [Option("gain", "The gain that counts as unusual.", Placeholder = "G", Default = "the 95% quantile of the population's", AtLeast = 0)]
+    [Option(
+        "gain",
+        "The gain that counts as unusual.",
+        Placeholder = "G",
+        Default = "the 95% quantile of the population's",
+        AtLeast = 0
+    )]
     public double? Gain { get; init; }
 
     public void RefuseForResults() =>
-        OptionChecks.Require((Span ?? Gain) is null, Span is null ? "--gain" : "--span", "left out when results are given", Span ?? Gain);
+        OptionChecks.Require(
+            (Span ?? Gain) is null,
+            Span is null ? "--gain" : "--span",
+            "left out when results are given",
+            Span ?? Gain
+        );
 }
 
 internal sealed record CompareSettings : ComputeSettings
 {
-    [Option("method", "PSIS-LOO, or refits to folds.", OneOf = "loo|kfold", Default = "the first, where it is reliable")]
+    [Option(
+        "method",
+        "PSIS-LOO, or refits to folds.",
+        OneOf = "loo|kfold",
+        Default = "the first, where it is reliable"
+    )]
     public string? Method { get; init; }
 
     [Option("folds", "The number of folds.", Placeholder = "K", AtLeast = 2, AtMost = 100)]
@@ -110,7 +157,13 @@ internal sealed record CompareSettings : ComputeSettings
 /// <summary>The options of any simulation.</summary>
 internal record SimulationSettings
 {
-    [Option("individuals", "How many individuals.", Placeholder = "M", AtLeast = 2, AtMost = 1_000_000)]
+    [Option(
+        "individuals",
+        "How many individuals.",
+        Placeholder = "M",
+        AtLeast = 2,
+        AtMost = 1_000_000
+    )]
     public int Individuals { get; init; } = StudyCell.PaperIndividuals;
 
     [Option("seed", "Fixes the data.")]
@@ -122,7 +175,13 @@ internal sealed record CareerSettings : SimulationSettings
     [Option("rows", "The average number of results in a career.", AtLeast = 2, AtMost = 1000)]
     public int Rows { get; init; } = new Careers().MeanRows;
 
-    [Option("jumps", "The share of athletes with a planted jump of four error standard deviations.", Placeholder = "SHARE", AtLeast = 0, AtMost = 1)]
+    [Option(
+        "jumps",
+        "The share of athletes with a planted jump of four error standard deviations.",
+        Placeholder = "SHARE",
+        AtLeast = 0,
+        AtMost = 1
+    )]
     public double Jumps { get; init; }
 
     public SimulatedData Simulate()
@@ -138,13 +197,28 @@ internal sealed record PredictSettings : ComputeSettings, IOptionRules
     public const string OfMean = "confidence";
     public const string NoInterval = "none";
 
-    [Option("interval", "Whether the interval is for a single result or for the mean.", OneOf = $"{OfResult}|{OfMean}|{NoInterval}")]
+    [Option(
+        "interval",
+        "Whether the interval is for a single result or for the mean.",
+        OneOf = $"{OfResult}|{OfMean}|{NoInterval}"
+    )]
     public string Interval { get; init; } = OfResult;
 
-    [Option("terms", "The random terms to use, as in (1 | id), or none.", Placeholder = "TERMS", Default = "all")]
+    [Option(
+        "terms",
+        "The random terms to use, as in (1 | id), or none.",
+        Placeholder = "TERMS",
+        Default = "all"
+    )]
     public string? Terms { get; init; }
 
-    [Option("level", "The probability that the interval holds.", Placeholder = "P", Above = 0, Below = 1)]
+    [Option(
+        "level",
+        "The probability that the interval holds.",
+        Placeholder = "P",
+        Above = 0,
+        Below = 1
+    )]
     public double Level { get; init; } = 0.95;
 
     [Option("population", "Treat every row as a new individual's.")]
@@ -155,7 +229,10 @@ internal sealed record PredictSettings : ComputeSettings, IOptionRules
 
     /// <summary>A single result varies with the terms that are left out, and a mean is without them.</summary>
     public PredictionScope ScopeFor(Formula formula) =>
-        new(KeptTerms.Of(formula, Population ? KeptTerms.Nothing : Terms), ZeroesOthers: Interval != OfResult && !Population && !Listed)
+        new(
+            KeptTerms.Of(formula, Population ? KeptTerms.Nothing : Terms),
+            ZeroesOthers: Interval != OfResult && !Population && !Listed
+        )
         {
             IsOfResults = Interval == OfResult,
             AreListed = Listed,
@@ -164,7 +241,15 @@ internal sealed record PredictSettings : ComputeSettings, IOptionRules
     public IEnumerable<(bool Holds, string Property, string MustBe)> Rules() =>
         [
             (Terms is null || !Population, nameof(Terms), "left out when --population is given"),
-            (Interval != OfMean || !Listed, nameof(Interval), "prediction or none when --listed is given"),
-            (Interval != NoInterval || Level == new PredictSettings().Level, nameof(Level), "left out under --interval none"),
+            (
+                Interval != OfMean || !Listed,
+                nameof(Interval),
+                "prediction or none when --listed is given"
+            ),
+            (
+                Interval != NoInterval || Level == new PredictSettings().Level,
+                nameof(Level),
+                "left out under --interval none"
+            ),
         ];
 }

@@ -17,7 +17,13 @@ internal static class Predicting
         PredictionTable Predict(StoredFit fit) =>
             new(
                 fit,
-                NewRows.Read(fit.Vocabulary, table, data.Settings, settings.ScopeFor(fit.Snapshot.Design.Formula), warnings),
+                NewRows.Read(
+                    fit.Vocabulary,
+                    table,
+                    data.Settings,
+                    settings.ScopeFor(fit.Snapshot.Design.Formula),
+                    warnings
+                ),
                 settings.Interval == PredictSettings.NoInterval ? null : settings.Level,
                 warnings
             );

@@ -18,21 +18,52 @@ internal static class Reporting
         outputs.RefuseForeign(FitOutputs.Report);
 
         // Written while the fit is being read, so that an erasure cannot finish before these files are there to be replaced.
-        return location.Read(null, fit => Write(fit with { Computed = computed }, outputs.Files, figureFolder, fit.Spelt(ids), warnings), cancellation);
+        return location.Read(
+            null,
+            fit =>
+                Write(
+                    fit with
+                    {
+                        Computed = computed,
+                    },
+                    outputs.Files,
+                    figureFolder,
+                    fit.Spelt(ids),
+                    warnings
+                ),
+            cancellation
+        );
     }
 
-    private static List<string> Write(StoredFit fit, OwnFiles outputs, string? figureFolder, string[] ids, List<string> warnings)
+    private static List<string> Write(
+        StoredFit fit,
+        OwnFiles outputs,
+        string? figureFolder,
+        string[] ids,
+        List<string> warnings
+    )
     {
         var figures = new FitFigures(fit, ids);
         try
         {
-            outputs.Write(FitOutputs.Report, path => File.WriteAllText(path, ReportPage.Of(new(fit.Result), figures)));
-            var stems = figureFolder is null ? [] : FigureFiles.Write(new(figureFolder), figures.With(ids), warnings);
-            return [outputs.PathOf(FitOutputs.Report), .. stems.Select(stem => stem + ".{svg,png,csv}")];
+            outputs.Write(FitOutputs.Report, path =>
+                File.WriteAllText(path, ReportPage.Of(new(fit.Result), figures))
+            );
+            var stems = figureFolder is null
+                ? []
+                : FigureFiles.Write(new(figureFolder), figures.With(ids), warnings);
+            return
+            [
+                outputs.PathOf(FitOutputs.Report),
+                .. stems.Select(stem => stem + ".{svg,png,csv}"),
+            ];
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"Cannot write the report or its figures: {error.Message}", error);
+            throw new InputException(
+                $"Cannot write the report or its figures: {error.Message}",
+                error
+            );
         }
     }
 }

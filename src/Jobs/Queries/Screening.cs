@@ -3,11 +3,27 @@ namespace SparseLme.Jobs;
 /// <summary>The <c>screen</c> and <c>peaks</c> commands, for the command line and the service alike.</summary>
 internal static class Screening
 {
-    public static GainScreen Careers(FitLocation location, string? better, double? span, double? gain, CancellationToken cancellation)
+    public static GainScreen Careers(
+        FitLocation location,
+        string? better,
+        double? span,
+        double? gain,
+        CancellationToken cancellation
+    )
     {
         var sign = SignOf(better);
-        OptionChecks.Require(span is null or (> 0 and < double.PositiveInfinity), "--span", "above 0", span);
-        OptionChecks.Require(gain is null or (>= 0 and < double.PositiveInfinity), "--gain", "at least 0", gain);
+        OptionChecks.Require(
+            span is null or (> 0 and < double.PositiveInfinity),
+            "--span",
+            "above 0",
+            span
+        );
+        OptionChecks.Require(
+            gain is null or (>= 0 and < double.PositiveInfinity),
+            "--gain",
+            "at least 0",
+            gain
+        );
         return location.Read(null, fit => new GainScreen(fit, sign, span ?? 1, gain), cancellation);
     }
 
@@ -37,12 +53,21 @@ internal static class Screening
     )
     {
         var sign = SignOf(better);
-        return location.Read(threads, fit => Analysis.Peaks.Table(fit with { Computed = computed }, sign), cancellation);
+        return location.Read(
+            threads,
+            fit => Analysis.Peaks.Table(fit with { Computed = computed }, sign),
+            cancellation
+        );
     }
 
     private static int SignOf(string? better)
     {
-        OptionChecks.Require(better is "higher" or "lower", "--better", "higher or lower", better ?? "");
+        OptionChecks.Require(
+            better is "higher" or "lower",
+            "--better",
+            "higher or lower",
+            better ?? ""
+        );
         return better == "higher" ? 1 : -1;
     }
 }

@@ -13,7 +13,9 @@ internal sealed class FolderLink : ICoordinatorLink
         _database = database;
         _silo = Task.Run(async () =>
         {
-            var silo = new EmbeddedSilo(_database, context.Threads, builder => builder.KeepIdleGrains());
+            var silo = new EmbeddedSilo(_database, context.Threads, builder =>
+                builder.KeepIdleGrains()
+            );
             await silo.Start();
             return silo;
         });
@@ -25,7 +27,10 @@ internal sealed class FolderLink : ICoordinatorLink
         _cancellation.ThrowIfCancellationRequested();
         _hasWritten = true;
         _database.Prepare();
-        return new((await _silo).Grains.GetGrain<ICoordinatorGrain>(GrainKeys.LocalFit), isDurable: false);
+        return new(
+            (await _silo).Grains.GetGrain<ICoordinatorGrain>(GrainKeys.LocalFit),
+            isDurable: false
+        );
     }
 
     public void Flush() => _database.Flush();

@@ -29,7 +29,9 @@ internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
             async () =>
             {
                 if (
-                    await coordinator.Begin(new(new(plan.Start, plan.Terms, plan.Basis, isDurable))).WaitAsync(Limit(CallLimit)) is
+                    await coordinator
+                        .Begin(new(new(plan.Start, plan.Terms, plan.Basis, isDurable)))
+                        .WaitAsync(Limit(CallLimit)) is
                     { } running
                 )
                 {
@@ -55,11 +57,17 @@ internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
 
     /// <param name="job">Null for the latest.</param>
     public async Task<JobStatus> Status(Guid? job, CancellationToken cancellation) =>
-        (await Retry(() => coordinator.Watch(job).WaitAsync(Limit(WatchLimit)), cancellation)).Value;
+        (
+            await Retry(() => coordinator.Watch(job).WaitAsync(Limit(WatchLimit)), cancellation)
+        ).Value;
 
     /// <summary>Waits for a job to end. Cancellation leaves a durable job running, and stops any other at a checkpoint.</summary>
     /// <param name="job">Null for the latest.</param>
-    public async Task<JobStatus> Follow(Guid? job, Action<JobStatus> report, CancellationToken cancellation)
+    public async Task<JobStatus> Follow(
+        Guid? job,
+        Action<JobStatus> report,
+        CancellationToken cancellation
+    )
     {
         while (true)
         {
@@ -98,7 +106,8 @@ internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
 
     public Task Publish(Guid job) => coordinator.Publish(job);
 
-    public Task Delete(CancellationToken cancellation) => Retry(coordinator.Delete, BulkLimit, cancellation);
+    public Task Delete(CancellationToken cancellation) =>
+        Retry(coordinator.Delete, BulkLimit, cancellation);
 
     private TimeSpan Limit(TimeSpan limit) => isDurable ? limit : Timeout.InfiniteTimeSpan;
 
@@ -125,10 +134,17 @@ internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
             }
             catch (FitBusyException busy)
             {
-                throw new InputException($"{busy.Message} Wait for it to finish, and try again.") { Fault = InputFault.Conflict };
+                throw new InputException($"{busy.Message} Wait for it to finish, and try again.")
+                {
+                    Fault = InputFault.Conflict,
+                };
             }
             catch (Exception error)
-                when (isDurable && Failures.MayPass(error) && !cancellation.IsCancellationRequested && failing.Elapsed < Patience)
+                when (isDurable
+                    && Failures.MayPass(error)
+                    && !cancellation.IsCancellationRequested
+                    && failing.Elapsed < Patience
+                )
             {
                 failing.Start();
                 await Task.Delay(RetryPause, cancellation);

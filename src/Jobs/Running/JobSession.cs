@@ -2,15 +2,29 @@ namespace SparseLme.Jobs;
 
 /// <summary>What the caller of a job has asked for, beside the job itself.</summary>
 /// <param name="WithReport">Whether to write report.html; null to do so if the folder has ours.</param>
-internal sealed record JobContext(int? Threads, Action<JobProgress>? Progress, CancellationToken Cancellation, bool? WithReport = null);
+internal sealed record JobContext(
+    int? Threads,
+    Action<JobProgress>? Progress,
+    CancellationToken Cancellation,
+    bool? WithReport = null
+);
 
 /// <param name="Stage">One of start, vb, warmup, sampling and writing.</param>
 /// <param name="Notes">What the caller should hear, though nothing is wrong.</param>
-internal sealed record JobProgress(string Stage, JobStatus? Status, string[] Warnings, string[] Notes);
+internal sealed record JobProgress(
+    string Stage,
+    JobStatus? Status,
+    string[] Warnings,
+    string[] Notes
+);
 
 /// <summary>A fit as a command has found or left it.</summary>
 /// <param name="Notices">Warnings about the command, which the fit does not keep.</param>
-internal sealed record FitOutcome(FitLocation Location, FitSummary Summary, IReadOnlyList<string> Notices)
+internal sealed record FitOutcome(
+    FitLocation Location,
+    FitSummary Summary,
+    IReadOnlyList<string> Notices
+)
 {
     /// <summary>After a dry run, what the update would do.</summary>
     public UpdateSummary? Preview { get; init; }
@@ -18,10 +32,14 @@ internal sealed record FitOutcome(FitLocation Location, FitSummary Summary, IRea
     /// <summary>After a removal, how it has replaced the ids in other rows.</summary>
     public Mentions? Mentions { get; init; }
 
-    public IEnumerable<string> Warnings => Preview is null ? Summary.Warnings.Union(Notices) : Notices;
+    public IEnumerable<string> Warnings =>
+        Preview is null ? Summary.Warnings.Union(Notices) : Notices;
 
     /// <inheritdoc cref="SummaryText.Of"/>
-    public string Text(bool withAll = false) => Preview is null ? SummaryText.Of(Summary, withAll) : string.Join('\n', Preview.Lines()) + '\n';
+    public string Text(bool withAll = false) =>
+        Preview is null
+            ? SummaryText.Of(Summary, withAll)
+            : string.Join('\n', Preview.Lines()) + '\n';
 }
 
 /// <summary>One command's hold on a fit, in a folder or a registry alike: claim it, submit a job, follow that, and write the outputs.</summary>
@@ -49,7 +67,8 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
 
     private ICoordinatorLink Link => _link ??= location.Connect(context);
 
-    private bool WithReport => context.WithReport ?? location.Outputs?.Files.IsOurs(FitOutputs.Report) ?? false;
+    private bool WithReport =>
+        context.WithReport ?? location.Outputs?.Files.IsOurs(FitOutputs.Report) ?? false;
 
     /// <summary>Begins whatever can go on while the data are read.</summary>
     public void Prepare() => _ = Link;
@@ -66,7 +85,8 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
     }
 
     /// <inheritdoc cref="OutputFolder.RefuseToOverwrite"/>
-    public void RefuseToOverwrite(FitSnapshot fit) => location.Outputs?.RefuseToOverwrite(fit, WithReport, Input);
+    public void RefuseToOverwrite(FitSnapshot fit) =>
+        location.Outputs?.RefuseToOverwrite(fit, WithReport, Input);
 
     /// <summary>Returns once the coordinator has the job and its rows.</summary>
     public async Task<(JobClient Client, Guid Job)> Submit(JobPlan plan)
@@ -121,14 +141,18 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
     }
 
     /// <param name="keep">Takes what the next outputs need not work out again.</param>
-    public FitSummary Stage(Func<FitRecord, FitSnapshot> choose, Action<long, RowDeviations>? keep = null) =>
+    public FitSummary Stage(
+        Func<FitRecord, FitSnapshot> choose,
+        Action<long, RowDeviations>? keep = null
+    ) =>
         location.Read(
             choose,
             context.Threads,
             stored =>
             {
                 var summary = new FitSummary(stored.Result);
-                var deviations = location.Collect?.Invoke(stored, summary) ?? location.Outputs?.Stage(stored, summary, WithReport);
+                var deviations = location.Collect?.Invoke(stored, summary)
+                    ?? location.Outputs?.Stage(stored, summary, WithReport);
                 if (deviations is not null)
                 {
                     keep?.Invoke(stored.Snapshot.Generations[^1], deviations);
@@ -150,27 +174,42 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
     {
         if (location is FolderFit && rows >= RowsWorthCollecting)
         {
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            GC.Collect(
+                GC.MaxGeneration,
+                GCCollectionMode.Aggressive,
+                blocking: true,
+                compacting: true
+            );
         }
     }
 
     /// <summary>Finishes what a killed or hindered command has left undone in the folder, if no writer is at work there.</summary>
     /// <returns>Warnings about what is still undone.</returns>
-    public static async Task<IReadOnlyList<string>> Tidy(FitLocation location, CancellationToken cancellation)
+    public static async Task<IReadOnlyList<string>> Tidy(
+        FitLocation location,
+        CancellationToken cancellation
+    )
     {
         if (location.Outputs is not { IsUntidy: true } outputs)
         {
             return [];
         }
 
-        await using var session = new JobSession(location, new(null, null, cancellation)) { _lock = outputs.TryLock() };
+        await using var session = new JobSession(location, new(null, null, cancellation))
+        {
+            _lock = outputs.TryLock(),
+        };
         if (session._lock is null)
         {
-            return outputs.PendingErasure.Exists ? [$"An erasure in {outputs.Path} has not finished."] : [];
+            return outputs.PendingErasure.Exists
+                ? [$"An erasure in {outputs.Path} has not finished."]
+                : [];
         }
 
         var record = session.Claim();
-        return outputs.PendingErasure.Exists ? Erasure.TryFinish(session) : outputs.TrySettle(record.Published);
+        return outputs.PendingErasure.Exists
+            ? Erasure.TryFinish(session)
+            : outputs.TrySettle(record.Published);
     }
 
     public async ValueTask DisposeAsync()
@@ -192,5 +231,12 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
     }
 
     private async Task Follow(JobClient client, Guid? job) =>
-        Report("writing", await client.Follow(job, status => Report(PopulationTables.NameOf(status.Phase), status), context.Cancellation));
+        Report(
+            "writing",
+            await client.Follow(
+                job,
+                status => Report(PopulationTables.NameOf(status.Phase), status),
+                context.Cancellation
+            )
+        );
 }

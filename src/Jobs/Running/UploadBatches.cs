@@ -16,7 +16,11 @@ internal static class UploadBatches
             if (own > BytesPerBatch)
             {
                 var sent = 0L;
-                foreach (var part in Enumerable.Range(0, rows.Numbers.Length).GroupBy(row => (sent += BytesOf(rows, row)) / BytesPerBatch))
+                foreach (
+                    var part in Enumerable
+                        .Range(0, rows.Numbers.Length)
+                        .GroupBy(row => (sent += BytesOf(rows, row)) / BytesPerBatch)
+                )
                 {
                     yield return new([rows.Take([.. part])], [], Continues: part.First() > 0);
                 }
@@ -39,6 +43,7 @@ internal static class UploadBatches
     }
 
     private static long BytesOf(IndividualRows rows, int row) =>
-        sizeof(double) * (rows.Observations.FixedRow(row).Length + rows.Observations.SelectableRow(row).Length)
+        sizeof(double)
+            * (rows.Observations.FixedRow(row).Length + rows.Observations.SelectableRow(row).Length)
         + rows.Cells[row].Sum(cell => sizeof(long) + 2L * cell.Length);
 }

@@ -4,7 +4,11 @@ namespace SparseLme.Jobs;
 /// Turns a change to the rows of a finished fit into a job, for <c>update</c> and <c>remove</c> alike. Afterwards the fit must say
 /// what a new one would, so its design is learnt again from the rows that will be there, and replaces the stored one if they differ.
 /// </summary>
-internal sealed class ChangePlan(StoredFit stored, RowDifference difference, ResamplingSettings settings)
+internal sealed class ChangePlan(
+    StoredFit stored,
+    RowDifference difference,
+    ResamplingSettings settings
+)
 {
     private const int NamesKept = 200;
     private const int OutgrownRatio = 3;
@@ -18,7 +22,8 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
 
     /// <summary>One new row could make such a column vary within an individual.</summary>
     private bool RestsOnColumnsBetweenIndividuals =>
-        Fit.Model.Centring.Names.Length > 0 || (Fit.Model.Scale is not null && Fit.Settings.SigmaTerms == SigmaFormula.Between);
+        Fit.Model.Centring.Names.Length > 0
+        || (Fit.Model.Scale is not null && Fit.Settings.SigmaTerms == SigmaFormula.Between);
 
     /// <param name="ledger">The published fit's, with this change entered.</param>
     public JobPlan For(DesignGrowth growth, Ledger ledger, List<string> warnings)
@@ -26,10 +31,17 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
         RefuseTooFew();
         var drift = UpdatePolicy.Entered(stored, difference, growth.Design);
         var objection = growth.KeepsRows ? UpdatePolicy.Objection(Fit, drift, difference) : null;
-        var (relearning, staleness) = objection is null && IsRoutine(growth, warnings) ? default : Relearn(growth);
+        var (relearning, staleness) =
+            objection is null && IsRoutine(growth, warnings) ? default : Relearn(growth);
         objection = staleness ?? objection;
-        var isOverruled = staleness is not null || (settings.Wanted == PopulationUpdate.Adjusted && objection is not null);
-        var terms = new JobRecord(Guid.NewGuid(), isOverruled ? PopulationUpdate.Resampled : settings.Wanted, null);
+        var isOverruled =
+            staleness is not null
+            || (settings.Wanted == PopulationUpdate.Adjusted && objection is not null);
+        var terms = new JobRecord(
+            Guid.NewGuid(),
+            isOverruled ? PopulationUpdate.Resampled : settings.Wanted,
+            null
+        );
         var reason =
             terms.KeepsDraws ? null
             : settings.Wanted == PopulationUpdate.Resampled ? "that was asked for"
@@ -46,8 +58,15 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
                 UpdateWarnings = [.. warnings],
             },
         };
-        var isOutgrown = !terms.KeepsDraws && GrainKeys.ShardCount(RowsAfter) >= OutgrownRatio * Fit.Shards.Length;
-        if (relearning is not null && (staleness is not null || isOutgrown || settings.Wanted == PopulationUpdate.Resampled))
+        var isOutgrown =
+            !terms.KeepsDraws
+            && GrainKeys.ShardCount(RowsAfter) >= OutgrownRatio * Fit.Shards.Length;
+        if (
+            relearning is not null
+            && (
+                staleness is not null || isOutgrown || settings.Wanted == PopulationUpdate.Resampled
+            )
+        )
         {
             return Rebuilt(start, relearning, terms);
         }
@@ -62,9 +81,17 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
             start = start with { State = Fit.State.Continuation(), Draws = DrawIndex.None };
         }
 
-        return new(start, terms, Fit.Generations[^1], new([.. difference.Uploads], [.. difference.Removed]))
+        return new(
+            start,
+            terms,
+            Fit.Generations[^1],
+            new([.. difference.Uploads], [.. difference.Removed])
+        )
         {
-            Reviewed = terms.KeepsDraws && objection is null ? [.. difference.Touched.Select(member => member.Id)] : null,
+            Reviewed =
+                terms.KeepsDraws && objection is null
+                    ? [.. difference.Touched.Select(member => member.Id)]
+                    : null,
         };
     }
 
@@ -77,7 +104,9 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
         && warnings.Count == 0
         && Fit.Ledger.Account.Findings is []
         && !RestsOnColumnsBetweenIndividuals
-        && !growth.Design.GroupLevels.Any(levels => Factors.CaseTwins("", levels.OfType<string>()).Any());
+        && !growth.Design.GroupLevels.Any(levels =>
+            Factors.CaseTwins("", levels.OfType<string>()).Any()
+        );
 
     /// <returns>With why the stored rows and draws no longer serve, or null if they do.</returns>
     private (Relearning? Relearning, string? Staleness) Relearn(DesignGrowth growth)
@@ -87,7 +116,12 @@ internal sealed class ChangePlan(StoredFit stored, RowDifference difference, Res
         var design = edited is null ? growth.Design : Mentions!.WithPseudonyms(growth.Design);
         try
         {
-            var relearning = new Relearning(design, Fit.Settings, edited ?? present, difference.Departed(stored));
+            var relearning = new Relearning(
+                design,
+                Fit.Settings,
+                edited ?? present,
+                difference.Departed(stored)
+            );
             return (
                 relearning,
                 !growth.KeepsRows ? "the model has new columns"

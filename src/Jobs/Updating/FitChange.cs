@@ -16,7 +16,10 @@ internal static class FitChange
             return await Preview(location, source, settings, cancellation);
         }
 
-        await using var session = new JobSession(location, new(settings.Threads, progress, cancellation, settings.NoReport ? false : null))
+        await using var session = new JobSession(
+            location,
+            new(settings.Threads, progress, cancellation, settings.NoReport ? false : null)
+        )
         {
             Input = source.Path,
         };
@@ -28,7 +31,9 @@ internal static class FitChange
         // A cluster may have finished the update after its client had gone, and then the outputs are behind.
         session.Notices.AddRange(session.Warnings);
         session.Report("writing");
-        return location is RegisteredFit ? session.Rewrite() : session.Conclude(location.Summary(cancellation));
+        return location is RegisteredFit
+            ? session.Rewrite()
+            : session.Conclude(location.Summary(cancellation));
     }
 
     public static async Task<FitOutcome> Preview(
@@ -42,10 +47,14 @@ internal static class FitChange
         var table = await source.Read(location.Snapshot().Design.Formula, warnings);
         var plan = location.Read(
             settings.Threads,
-            stored => new UpdateDraft(settings, null, warnings).Plan(stored, table, source.Settings),
+            stored =>
+                new UpdateDraft(settings, null, warnings).Plan(stored, table, source.Settings),
             cancellation
         );
-        return new(location, location.Summary(cancellation), warnings) { Preview = UpdateSummary.Planned(plan?.Start) };
+        return new(location, location.Summary(cancellation), warnings)
+        {
+            Preview = UpdateSummary.Planned(plan?.Start),
+        };
     }
 
     /// <summary>Null if these rows have been applied already.</summary>
@@ -65,7 +74,12 @@ internal static class FitChange
         var table = await source.Read(fit.Design.Formula, session.Warnings);
         var plan = session.Location.Read(
             settings.Threads,
-            stored => new UpdateDraft(settings, requestKey, session.Warnings).Plan(stored, table, source.Settings),
+            stored =>
+                new UpdateDraft(settings, requestKey, session.Warnings).Plan(
+                    stored,
+                    table,
+                    source.Settings
+                ),
             session.Context.Cancellation
         );
         return plan is null ? null : Cleared(session, record, plan);
@@ -75,7 +89,9 @@ internal static class FitChange
     {
         // A folder without a fit must not be created, or locked, on the way to saying so.
         session.Prepare();
-        return session.Location.Record().IsEmpty ? throw session.Location.Absence() : session.Claim();
+        return session.Location.Record().IsEmpty
+            ? throw session.Location.Absence()
+            : session.Claim();
     }
 
     /// <summary>The plan, once the fit is known to be sound, and nothing is in the way of its outputs.</summary>

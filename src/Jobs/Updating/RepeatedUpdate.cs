@@ -6,7 +6,12 @@ internal sealed record RepeatedUpdate((string Id, long Number)[] Rows)
 {
     /// <param name="design">With whatever it gains from the new rows.</param>
     /// <param name="leftOutBefore">How many repeats the fit has left out already, of the individuals whose rows stay.</param>
-    public static RepeatedUpdate Of(StoredFit stored, Design design, RowDifference difference, int leftOutBefore)
+    public static RepeatedUpdate Of(
+        StoredFit stored,
+        Design design,
+        RowDifference difference,
+        int leftOutBefore
+    )
     {
         var choice = ModelChoice.Of(design, stored.Snapshot.Settings);
         if (!RepeatedRows.AreSought(choice) || difference.Uploads.Count == 0)
@@ -26,12 +31,23 @@ internal sealed record RepeatedUpdate((string Id, long Number)[] Rows)
 
         bool IsFitted(int row) => rows[row].Number < stored.Snapshot.Ledger.NextRowNumber;
 
-        (RepeatedRows Repeats, (string Id, long Number)[] Rows) Look(IEnumerable<IndividualRows> individuals)
+        (RepeatedRows Repeats, (string Id, long Number)[] Rows) Look(
+            IEnumerable<IndividualRows> individuals
+        )
         {
             List<IndividualRows> all = [.. individuals];
             var table = StoredCells.Table(design, [.. all.SelectMany(own => own.Cells)]);
-            var used = UsedRows.Read(design.Formula, table, ReadSettings.Stored, Vocabulary.OfOwnRows(design), []);
-            return (new(choice, used), [.. all.SelectMany(own => own.Numbers, (own, number) => (own.Id, number))]);
+            var used = UsedRows.Read(
+                design.Formula,
+                table,
+                ReadSettings.Stored,
+                Vocabulary.OfOwnRows(design),
+                []
+            );
+            return (
+                new(choice, used),
+                [.. all.SelectMany(own => own.Numbers, (own, number) => (own.Id, number))]
+            );
         }
     }
 
@@ -39,6 +55,14 @@ internal sealed record RepeatedUpdate((string Id, long Number)[] Rows)
     public Dataset Without(Dataset data)
     {
         var numbers = Rows.Select(row => row.Number).ToHashSet();
-        return data with { Individuals = [.. data.Individuals.Select(own => own.Without(numbers)).Where(own => own.Numbers.Length > 0)] };
+        return data with
+        {
+            Individuals =
+            [
+                .. data
+                    .Individuals.Select(own => own.Without(numbers))
+                    .Where(own => own.Numbers.Length > 0),
+            ],
+        };
     }
 }

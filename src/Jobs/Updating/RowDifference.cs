@@ -54,11 +54,19 @@ internal sealed class RowDifference
     }
 
     /// <param name="emptied">Ids that the file names, but with no complete row.</param>
-    public static RowDifference Replacing(StoredFit fit, Dataset data, IReadOnlySet<string> emptied) =>
-        Comparing(fit, data, fit.Find(emptied).Values, keepsEqualRows: false);
+    public static RowDifference Replacing(
+        StoredFit fit,
+        Dataset data,
+        IReadOnlySet<string> emptied
+    ) => Comparing(fit, data, fit.Find(emptied).Values, keepsEqualRows: false);
 
     public static RowDifference Syncing(StoredFit fit, Dataset data) =>
-        Comparing(fit, data, fit.Members().ExceptBy(data.Individuals.Select(rows => rows.Id), member => member.Id), keepsEqualRows: true);
+        Comparing(
+            fit,
+            data,
+            fit.Members().ExceptBy(data.Individuals.Select(rows => rows.Id), member => member.Id),
+            keepsEqualRows: true
+        );
 
     public static RowDifference Removing(Design design, IEnumerable<Member> members)
     {
@@ -79,11 +87,17 @@ internal sealed class RowDifference
 
     /// <summary>Everyone's rows afterwards.</summary>
     public IEnumerable<IndividualRows> Result(StoredFit fit) =>
-        fit.Map([.. fit.Members().ExceptBy(Removed, member => member.Id)], member => fit.Read(member).Rows).Concat(Uploads);
+        fit.Map([.. fit.Members().ExceptBy(Removed, member => member.Id)], member =>
+                fit.Read(member).Rows
+            )
+            .Concat(Uploads);
 
     /// <summary>The rows afterwards of those who gain some.</summary>
     public IEnumerable<IndividualRows> ResultOfTouched(StoredFit fit) =>
-        Touched.ExceptBy(Removed, member => member.Id).Select(member => fit.Read(member).Rows).Concat(Uploads);
+        Touched
+            .ExceptBy(Removed, member => member.Id)
+            .Select(member => fit.Read(member).Rows)
+            .Concat(Uploads);
 
     /// <summary>Also drops some rows that the fit has, of individuals who keep others.</summary>
     public void Drop(StoredFit fit, IReadOnlyCollection<(string Id, long Number)> rows)
@@ -105,9 +119,16 @@ internal sealed class RowDifference
 
     /// <summary>The rows that the fit had of those who lose some.</summary>
     public List<string[]> Departed(StoredFit fit) =>
-        [.. Touched.IntersectBy(Removed, member => member.Id).SelectMany(member => fit.Read(member).Rows.Cells)];
+        [
+            .. Touched
+                .IntersectBy(Removed, member => member.Id)
+                .SelectMany(member => fit.Read(member).Rows.Cells),
+        ];
 
-    private static (IndividualRows Rows, Member? Member, IndividualRows? Stored)[] Pairs(StoredFit fit, Dataset data)
+    private static (IndividualRows Rows, Member? Member, IndividualRows? Stored)[] Pairs(
+        StoredFit fit,
+        Dataset data
+    )
     {
         var members = fit.Find(data.Individuals.Select(rows => rows.Id).ToHashSet());
         return fit.Map(data.Individuals, rows =>
@@ -117,7 +138,12 @@ internal sealed class RowDifference
         );
     }
 
-    private static RowDifference Comparing(StoredFit fit, Dataset data, IEnumerable<Member> gone, bool keepsEqualRows)
+    private static RowDifference Comparing(
+        StoredFit fit,
+        Dataset data,
+        IEnumerable<Member> gone,
+        bool keepsEqualRows
+    )
     {
         var difference = Removing(fit.Snapshot.Design, gone);
         foreach (var (rows, member, stored) in Pairs(fit, data))
@@ -144,7 +170,12 @@ internal sealed class RowDifference
         NewIds.AddRange(member is null ? [rows.Id] : []);
     }
 
-    private void Compare(IndividualRows rows, Member member, IndividualRows stored, bool keepsEqualRows)
+    private void Compare(
+        IndividualRows rows,
+        Member member,
+        IndividualRows stored,
+        bool keepsEqualRows
+    )
     {
         var (own, known) = _values.Of(rows.Cells, stored.Cells);
         var incoming = Unmatched(own, known);
@@ -164,7 +195,10 @@ internal sealed class RowDifference
         var corrected = incoming
             .Select(row => own[row])
             .Count(values =>
-                candidates.Find(other => other.Zip(values).Count(pair => pair.First != pair.Second) == 1) is { } old
+                candidates.Find(other =>
+                    other.Zip(values).Count(pair => pair.First != pair.Second) == 1
+                )
+                    is { } old
                 && candidates.Remove(old)
             );
         Corrected += corrected;
@@ -173,7 +207,13 @@ internal sealed class RowDifference
         Touched.Add(member);
         Removed.Add(member.Id);
         Unseen.Add(rows.Take(incoming));
-        Uploads.Add(keepsEqualRows ? stored.Take([.. Enumerable.Range(0, member.Rows).Except(outgoing)]).Append(Unseen[^1]) : rows);
+        Uploads.Add(
+            keepsEqualRows
+                ? stored
+                    .Take([.. Enumerable.Range(0, member.Rows).Except(outgoing)])
+                    .Append(Unseen[^1])
+                : rows
+        );
     }
 
     /// <summary>The rows of one that are left when equal rows have been paired off.</summary>
@@ -184,8 +224,10 @@ internal sealed class RowDifference
         [
             .. Enumerable
                 .Range(0, own.Length)
-                .Where(row => KeyOf(own[row]) is var key && (counts[key] = counts.GetValueOrDefault(key) - 1) < 0),
+                .Where(row =>
+                    KeyOf(own[row]) is var key
+                    && (counts[key] = counts.GetValueOrDefault(key) - 1) < 0
+                ),
         ];
     }
-
 }

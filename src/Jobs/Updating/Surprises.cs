@@ -35,14 +35,18 @@ internal static class Surprises
             .. input
                 .Usable.Select(
                     (row, at) =>
-                        predicted[row] is { } law && fit.Model.CensoringOf(input.Observations.SelectableRow(at)) == 0
+                        predicted[row] is { } law
+                        && fit.Model.CensoringOf(input.Observations.SelectableRow(at)) == 0
                             ? new Surprise(
                                 input.Ids[at]!,
                                 fit.Units.ResponseFromWorking(input.Observations.Response[at]),
                                 law.Fitted,
                                 law.Lower,
                                 law.Upper,
-                                Math.Max(Math.Min(law.Tail(-1), law.Tail(1)), ResultScreen.LeastTail)
+                                Math.Max(
+                                    Math.Min(law.Tail(-1), law.Tail(1)),
+                                    ResultScreen.LeastTail
+                                )
                             )
                             : null
                 )

@@ -1,7 +1,11 @@
 namespace SparseLme.Jobs;
 
 /// <summary>Works out what a file would do to a fit, and changes nothing.</summary>
-internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, List<string> warnings)
+internal sealed class UpdateDraft(
+    UpdateSettings settings,
+    string? requestKey,
+    List<string> warnings
+)
 {
     private const string Replaced = "replaced:";
     private const string Synced = "synced:";
@@ -12,16 +16,31 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
     public JobPlan? Plan(StoredFit stored, Table table, ReadSettings reading)
     {
         var fit = stored.Snapshot;
-        var rows = UsedRows.Read(fit.Design.Formula, table, reading.After(fit.Design.ReadSettings), stored.Vocabulary, warnings);
+        var rows = UsedRows.Read(
+            fit.Design.Formula,
+            table,
+            reading.After(fit.Design.ReadSettings),
+            stored.Vocabulary,
+            warnings
+        );
         var choice = ModelChoice.Of(fit.Design, fit.Settings);
         rows = settings.Sync ? RepeatedRows.CountOnce(choice, rows, warnings) : rows;
         var readingWarnings = rows.WithoutDropWarning(warnings);
-        var (growth, data) = Dataset.ForUpdate(fit.Design, rows, fit.Ledger.NextRowNumber, warnings);
+        var (growth, data) = Dataset.ForUpdate(
+            fit.Design,
+            rows,
+            fit.Ledger.NextRowNumber,
+            warnings
+        );
         var digest = new RowValues(growth.Design).Digest(data);
         var isKnown = fit.Ledger.Account.Files.Contains(digest);
         var difference = Compare(data);
-        var earlier = settings.Replace ? fit.Ledger.Account.Uncounted(rows.Ids.Concat(rows.Emptied)) : fit.Ledger.Account;
-        var repeats = settings.Sync ? new([]) : RepeatedUpdate.Of(stored, growth.Design, difference, earlier.Repeats);
+        var earlier = settings.Replace
+            ? fit.Ledger.Account.Uncounted(rows.Ids.Concat(rows.Emptied))
+            : fit.Ledger.Account;
+        var repeats = settings.Sync
+            ? new([])
+            : RepeatedUpdate.Of(stored, growth.Design, difference, earlier.Repeats);
         string? ofRepeats = null;
         if (repeats.Rows.Length > 0)
         {
@@ -29,7 +48,11 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
             difference = Compare(repeats.Without(data));
             difference.Drop(stored, Array.FindAll(repeats.Rows, row => row.Number < firstNumber));
             var first = repeats.Rows.Where(row => row.Number >= firstNumber).Min(row => row.Number);
-            ofRepeats = RepeatedRows.Warning(choice, repeats.Rows.Length, rows.Inputs.Place((int)(first - firstNumber)));
+            ofRepeats = RepeatedRows.Warning(
+                choice,
+                repeats.Rows.Length,
+                rows.Inputs.Place((int)(first - firstNumber))
+            );
             warnings.Add(ofRepeats);
         }
 
@@ -39,14 +62,19 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
                 : settings.Replace ? Replaced
                 : ""
             ) + digest;
-        var account = Entered(fit.Ledger.Account, rows, difference, isKnown).With([], repeats.Rows.Select(row => row.Id)) with
+        var account = Entered(fit.Ledger.Account, rows, difference, isKnown)
+            .With([], repeats.Rows.Select(row => row.Id)) with
         {
             Files = [.. fit.Ledger.Account.Files.Union([digest])],
         };
         if (IsRepeat(fit.Ledger, change, data.RowCount, difference, account))
         {
             warnings.Clear();
-            warnings.Add(isKnown || ofRepeats is null ? Messages.AlreadyApplied.With(table.Source) : $"{ofRepeats} Nothing was changed.");
+            warnings.Add(
+                isKnown || ofRepeats is null
+                    ? Messages.AlreadyApplied.With(table.Source)
+                    : $"{ofRepeats} Nothing was changed."
+            );
             return null;
         }
 
@@ -56,11 +84,23 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
             var (finding, isWild) in FarValues.Against(
                 fit.Design.Bases,
                 rows,
-                [.. difference.Unseen.SelectMany(own => own.Numbers).Select(number => (int)(number - fit.Ledger.NextRowNumber)).Order()]
+                [
+                    .. difference
+                        .Unseen.SelectMany(own => own.Numbers)
+                        .Select(number => (int)(number - fit.Ledger.NextRowNumber))
+                        .Order(),
+                ]
             )
         )
         {
-            warnings.Add(isWild ? Forced(finding, "Check the units and the decimal mark. If the values are right") : finding);
+            warnings.Add(
+                isWild
+                    ? Forced(
+                        finding,
+                        "Check the units and the decimal mark. If the values are right"
+                    )
+                    : finding
+            );
         }
 
         var ledger = fit.Ledger with
@@ -73,7 +113,9 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
             ],
             NextRowNumber = fit.Ledger.NextRowNumber + data.RowCount,
             Changes = [.. fit.Ledger.Changes, change],
-            Requests = requestKey is null ? fit.Ledger.Requests : new(fit.Ledger.Requests) { [requestKey] = change },
+            Requests = requestKey is null
+                ? fit.Ledger.Requests
+                : new(fit.Ledger.Requests) { [requestKey] = change },
         };
         return new ChangePlan(stored, difference, settings).For(growth, ledger, warnings);
 
@@ -89,7 +131,12 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
             ? fit.Ledger.ReadingWarnings
             : [.. fit.Ledger.ReadingWarnings.Intersect(OptionUse.Warnings(fit.Settings))];
 
-    private RowAccount Entered(RowAccount account, UsedRows rows, RowDifference difference, bool isKnown) =>
+    private RowAccount Entered(
+        RowAccount account,
+        UsedRows rows,
+        RowDifference difference,
+        bool isKnown
+    ) =>
         (
             settings.Sync ? account.Uncounted(null).With(rows)
             : settings.Replace ? account.Uncounted(rows.Ids.Concat(rows.Emptied)).With(rows)
@@ -98,18 +145,35 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
         ).WithDeparted(difference.Gone);
 
     /// <param name="account">As the change would leave it.</param>
-    private bool IsRepeat(Ledger ledger, string change, int rows, RowDifference difference, RowAccount account)
+    private bool IsRepeat(
+        Ledger ledger,
+        string change,
+        int rows,
+        RowDifference difference,
+        RowAccount account
+    )
     {
         // A synced file may hold any earlier one, and earlier formats had other digests.
         var hasUnknownFiles = ledger.Account.Files.Contains(RowAccount.Unknown);
         var mayBeDisguised =
-            (settings.Sync || settings.Replace ? !difference.ChangesValues : difference.Repeats == rows)
-            && (hasUnknownFiles || Array.Exists(ledger.Changes, earlier => earlier.StartsWith(Synced, StringComparison.Ordinal)));
+            (
+                settings.Sync || settings.Replace
+                    ? !difference.ChangesValues
+                    : difference.Repeats == rows
+            )
+            && (
+                hasUnknownFiles
+                || Array.Exists(ledger.Changes, earlier =>
+                    earlier.StartsWith(Synced, StringComparison.Ordinal)
+                )
+            );
         if (requestKey is not null && ledger.Requests.GetValueOrDefault(requestKey) is { } applied)
         {
             return applied == change || mayBeDisguised
                 ? true
-                : throw new InputException($"The idempotency key {Wording.Quote(requestKey)} has been used for other rows.")
+                : throw new InputException(
+                    $"The idempotency key {Wording.Quote(requestKey)} has been used for other rows."
+                )
                 {
                     Fault = InputFault.Conflict,
                 };
@@ -123,7 +187,9 @@ internal sealed class UpdateDraft(UpdateSettings settings, string? requestKey, L
         return !difference.ChangesValues
             && account.Dropped == ledger.Account.Dropped
             && account.Repeats == ledger.Account.Repeats
-            && (settings.Sync ? !ledger.MayBeStale : ledger.Changes[^1] == change || hasUnknownFiles);
+            && (
+                settings.Sync ? !ledger.MayBeStale : ledger.Changes[^1] == change || hasUnknownFiles
+            );
     }
 
     private void Check(Ledger ledger, Table table, RowDifference difference, bool isKnown)

@@ -19,8 +19,11 @@ internal static class UpdatePolicy
     /// <param name="grown">The design with any new levels.</param>
     public static Drift Entered(StoredFit fit, RowDifference difference, Design grown)
     {
-        var drift = fit.Snapshot.State.Drift ?? new() { IsIncomplete = fit.Snapshot.Ledger.PopulationLags };
-        var changes = new Lazy<List<(IndividualRows Rows, int Sign)>>(() => Replacements(fit, difference));
+        var drift = fit.Snapshot.State.Drift
+            ?? new() { IsIncomplete = fit.Snapshot.Ledger.PopulationLags };
+        var changes = new Lazy<List<(IndividualRows Rows, int Sign)>>(() =>
+            Replacements(fit, difference)
+        );
         // Where known levels cannot follow ζ, what their rows say of them would be put down to it.
         const double TooMuch = 2;
         var ofLevels = OfLevels(fit, difference, changes);
@@ -34,7 +37,9 @@ internal static class UpdatePolicy
                         ? TooMuch
                         : ofLevels / MaxLevelPrecisionChange
                 ),
-            OtherPrecisionChange = drift.OtherPrecisionChange + Math.Max(OfFactors(fit, grown), OfScaleColumns(fit, difference, changes)),
+            OtherPrecisionChange =
+                drift.OtherPrecisionChange
+                + Math.Max(OfFactors(fit, grown), OfScaleColumns(fit, difference, changes)),
         };
     }
 
@@ -45,20 +50,30 @@ internal static class UpdatePolicy
         return !fit.Settings.Method.KeepsDraws ? "the paper's algorithm keeps no draws of it"
             : fit.State.Ending != Ending.Converged ? "the fit had not converged"
             : drift.IsIncomplete ? "earlier rows had not been accounted for"
-            : drift is { Score.Length: > 0, Information: [] } ? "an earlier release adjusted it with no account of its spread"
-            : drift.Rows > share * fit.Ledger.Rows ? $"over {100 * share:F0}% of the rows have changed since it was last sampled"
+            : drift is { Score.Length: > 0, Information: [] }
+                ? "an earlier release adjusted it with no account of its spread"
+            : drift.Rows > share * fit.Ledger.Rows
+                ? $"over {100 * share:F0}% of the rows have changed since it was last sampled"
             : difference.Touched.Sum(member => member.Rows) > MaxTouchedShare * fit.Ledger.Rows
                 ? $"the individuals concerned hold over {100 * MaxTouchedShare:F0}% of the rows"
             : drift.Levels > 1 ? "the rows say much of a level whose effect was drawn without them"
-            : drift.OtherPrecisionChange > Drift.PrecisionLimit ? "the rows say much of a factor's variance or of the errors' scale"
+            : drift.OtherPrecisionChange > Drift.PrecisionLimit
+                ? "the rows say much of a factor's variance or of the errors' scale"
             : null;
     }
 
     /// <summary>The rows of those whose careers are replaced or removed: as they were with −1, and as they will be with 1.</summary>
-    private static List<(IndividualRows Rows, int Sign)> Replacements(StoredFit fit, RowDifference difference) =>
+    private static List<(IndividualRows Rows, int Sign)> Replacements(
+        StoredFit fit,
+        RowDifference difference
+    ) =>
         [
-            .. difference.Touched.IntersectBy(difference.Removed, member => member.Id).Select(member => (fit.Read(member).Rows, -1)),
-            .. difference.Uploads.IntersectBy(difference.Removed, rows => rows.Id).Select(rows => (rows, 1)),
+            .. difference
+                .Touched.IntersectBy(difference.Removed, member => member.Id)
+                .Select(member => (fit.Read(member).Rows, -1)),
+            .. difference
+                .Uploads.IntersectBy(difference.Removed, rows => rows.Id)
+                .Select(rows => (rows, 1)),
         ];
 
     /// <summary>What is known of a factor's variance grows with the number of its levels.</summary>
@@ -71,26 +86,44 @@ internal static class UpdatePolicy
             .Max();
 
     /// <summary>A row has information of at most 2z² about the λ of a column z. Columns among the fixed ones are watched through ζ.</summary>
-    private static double OfScaleColumns(StoredFit fit, RowDifference difference, Lazy<List<(IndividualRows Rows, int Sign)>> changes)
+    private static double OfScaleColumns(
+        StoredFit fit,
+        RowDifference difference,
+        Lazy<List<(IndividualRows Rows, int Sign)>> changes
+    )
     {
         var model = fit.Model;
         var largest = 0.0;
         foreach (var (slot, column) in (model.Scale?.OwnColumns ?? []).Index())
         {
-            var added = difference.Uploads.ExceptBy(difference.Removed, rows => rows.Id).Sum(Squares);
+            var added = difference
+                .Uploads.ExceptBy(difference.Removed, rows => rows.Id)
+                .Sum(Squares);
             var squares = added + changes.Value.Sum(change => change.Sign * Squares(change.Rows));
             var variance = fit.Population.Draws.Select(chi => chi.ScaleEffects[column]).Variance();
             largest = Math.Max(largest, 2 * Math.Abs(squares) * variance);
 
             double Squares(IndividualRows rows) =>
-                rows.Numbers.Select((_, row) => Math.Pow(model.OwnScaleColumnsOf(rows.Observations.SelectableRow(row))[slot], 2)).Sum();
+                rows
+                    .Numbers.Select(
+                        (_, row) =>
+                            Math.Pow(
+                                model.OwnScaleColumnsOf(rows.Observations.SelectableRow(row))[slot],
+                                2
+                            )
+                    )
+                    .Sum();
         }
 
         return largest;
     }
 
     /// <summary>The effects of known levels stay as they were drawn, so this counts what the rows that come or go would add to one.</summary>
-    private static double OfLevels(StoredFit fit, RowDifference difference, Lazy<List<(IndividualRows Rows, int Sign)>> changes)
+    private static double OfLevels(
+        StoredFit fit,
+        RowDifference difference,
+        Lazy<List<(IndividualRows Rows, int Sign)>> changes
+    )
     {
         var model = fit.Model;
         if (model.LevelCounts.Length == 0)
@@ -105,17 +138,31 @@ internal static class UpdatePolicy
                     Counts(changes.Value, factor)
                         .Concat(Counts(difference.Unseen.Select(rows => (rows, 1)), factor))
                         .Where(level => level.Key < posterior.Columns.Length)
-                        .Select(level => Math.Abs(level.Value) * Math.Pow(posterior.Deviation(level.Key), 2) / variance)
+                        .Select(level =>
+                            Math.Abs(level.Value)
+                            * Math.Pow(posterior.Deviation(level.Key), 2)
+                            / variance
+                        )
                         .DefaultIfEmpty()
                         .Max()
             )
             .Max();
 
-        IEnumerable<KeyValuePair<int, int>> Counts(IEnumerable<(IndividualRows Rows, int Sign)> parts, int factor) =>
+        IEnumerable<KeyValuePair<int, int>> Counts(
+            IEnumerable<(IndividualRows Rows, int Sign)> parts,
+            int factor
+        ) =>
             parts
                 .SelectMany(part =>
                     part.Rows.Numbers.Select(
-                        (_, row) => (Level: model.LevelOf(part.Rows.Observations.SelectableRow(row), factor), part.Sign)
+                        (_, row) =>
+                            (
+                                Level: model.LevelOf(
+                                    part.Rows.Observations.SelectableRow(row),
+                                    factor
+                                ),
+                                part.Sign
+                            )
                     )
                 )
                 .AggregateBy(row => row.Level, 0, (total, row) => total + row.Sign);

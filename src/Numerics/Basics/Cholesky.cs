@@ -35,7 +35,12 @@ internal static class Cholesky
         {
             var values = matrix.Slice(row * size, row + 1);
             SolveLower(matrix, size, values[..row]);
-            values[row] = Math.Sqrt(Math.Max(values[row] - Simd.Dot(values[..row], values), 1e-15 * Math.Abs(values[row])));
+            values[row] = Math.Sqrt(
+                Math.Max(
+                    values[row] - Simd.Dot(values[..row], values),
+                    1e-15 * Math.Abs(values[row])
+                )
+            );
         }
     }
 
@@ -45,7 +50,8 @@ internal static class Cholesky
     {
         for (var row = 0; row < x.Length; row++)
         {
-            x[row] = (x[row] - Simd.Dot(x[..row], factor[(row * size)..])) / factor[row * size + row];
+            x[row] =
+                (x[row] - Simd.Dot(x[..row], factor[(row * size)..])) / factor[row * size + row];
         }
     }
 

@@ -60,7 +60,13 @@ internal sealed class CrossProducts
     /// <param name="products">Each coefficient's products with x, in turn. They are overwritten.</param>
     /// <param name="whitenedLast">L⁻¹ times their products with the last number.</param>
     [MethodImpl(Simd.Hot)]
-    public void Subtract(double weight, Span<double> products, ReadOnlySpan<double> factor, int stride, ReadOnlySpan<double> whitenedLast)
+    public void Subtract(
+        double weight,
+        Span<double> products,
+        ReadOnlySpan<double> factor,
+        int stride,
+        ReadOnlySpan<double> whitenedLast
+    )
     {
         var width = Size - 1;
         for (var index = 0; index < whitenedLast.Length; index++)
@@ -68,7 +74,11 @@ internal sealed class CrossProducts
             var whitened = products.Slice(index * width, width);
             for (var earlier = 0; earlier < index; earlier++)
             {
-                Simd.AddScaled(whitened, -factor[index * stride + earlier], products.Slice(earlier * width, width));
+                Simd.AddScaled(
+                    whitened,
+                    -factor[index * stride + earlier],
+                    products.Slice(earlier * width, width)
+                );
             }
 
             Simd.SetScaled(whitened, 1 / factor[index * stride + index], whitened);

@@ -63,7 +63,9 @@ internal sealed class GridBatch
         for (var at = 0; at < _count; at += Lanes.Count)
         {
             var values = Vector512.Create(_values, at);
-            var distances = Vector512.Log(Vector512.Abs(values) + Vector512.Sqrt(Lanes.One + values * values)) * SumGrid.PerUnit;
+            var distances =
+                Vector512.Log(Vector512.Abs(values) + Vector512.Sqrt(Lanes.One + values * values))
+                * SumGrid.PerUnit;
             Vector512.CopySign(distances, values).CopyTo(_places, at);
         }
 

@@ -22,15 +22,41 @@ internal static class MatrixProduct
         int width,
         int depth,
         Span<double> total
-    ) => Add(left[..(depth * leftWidth)], (1, leftWidth), right, total, (leftWidth, width, depth), isLower: false);
+    ) =>
+        Add(
+            left[..(depth * leftWidth)],
+            (1, leftWidth),
+            right,
+            total,
+            (leftWidth, width, depth),
+            isLower: false
+        );
 
     /// <summary>Adds the blocks of L′R that meet its lower triangle.</summary>
-    public static void AddLower(ReadOnlySpan<double> left, ReadOnlySpan<double> right, int width, int depth, Span<double> total) =>
-        Add(left[..(depth * width)], (1, width), right, total, (width, width, depth), isLower: true);
+    public static void AddLower(
+        ReadOnlySpan<double> left,
+        ReadOnlySpan<double> right,
+        int width,
+        int depth,
+        Span<double> total
+    ) =>
+        Add(
+            left[..(depth * width)],
+            (1, width),
+            right,
+            total,
+            (width, width, depth),
+            isLower: true
+        );
 
     /// <summary>Adds LR, where L has a padded number of rows of that width, and R has <paramref name="depth"/> rows.</summary>
-    public static void AddPlain(ReadOnlySpan<double> left, ReadOnlySpan<double> right, int width, int depth, Span<double> total) =>
-        Add(left, (width, 1), right, total, (left.Length / width, width, depth), isLower: false);
+    public static void AddPlain(
+        ReadOnlySpan<double> left,
+        ReadOnlySpan<double> right,
+        int width,
+        int depth,
+        Span<double> total
+    ) => Add(left, (width, 1), right, total, (left.Length / width, width, depth), isLower: false);
 
     /// <summary>Copies the lower triangle to the upper, and clears the padding of each row.</summary>
     [MethodImpl(Simd.Hot)]
@@ -57,7 +83,12 @@ internal static class MatrixProduct
         bool isLower
     )
     {
-        var (width, lanes, along, down) = ((nuint)size.Width, (nuint)Simd.Width, (nuint)steps.Row, (nuint)steps.Depth);
+        var (width, lanes, along, down) = (
+            (nuint)size.Width,
+            (nuint)Simd.Width,
+            (nuint)steps.Row,
+            (nuint)steps.Depth
+        );
         ref var firstRight = ref MemoryMarshal.GetReference(right[..(size.Depth * size.Width)]);
         ref var firstTotal = ref MemoryMarshal.GetReference(total[..(size.Rows * size.Width)]);
         for (nuint row = 0; row < (nuint)size.Rows; row += Block)
@@ -70,24 +101,52 @@ internal static class MatrixProduct
                 ref var values = ref Unsafe.Add(ref firstRight, column);
                 if (column + lanes < end)
                 {
-                    AddPair(ref factors, along, down, ref values, ref Unsafe.Add(ref sums, column), width, size.Depth);
+                    AddPair(
+                        ref factors,
+                        along,
+                        down,
+                        ref values,
+                        ref Unsafe.Add(ref sums, column),
+                        width,
+                        size.Depth
+                    );
                 }
                 else
                 {
-                    AddOne(ref factors, along, down, ref values, ref Unsafe.Add(ref sums, column), width, size.Depth);
+                    AddOne(
+                        ref factors,
+                        along,
+                        down,
+                        ref values,
+                        ref Unsafe.Add(ref sums, column),
+                        width,
+                        size.Depth
+                    );
                 }
             }
         }
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void AddOne(ref double left, nuint along, nuint down, ref double right, ref double total, nuint width, int depth)
+    private static void AddOne(
+        ref double left,
+        nuint along,
+        nuint down,
+        ref double right,
+        ref double total,
+        nuint width,
+        int depth
+    )
     {
         var sum0 = Vector.LoadUnsafe(ref total);
         var sum1 = Vector.LoadUnsafe(ref total, width);
         var sum2 = Vector.LoadUnsafe(ref total, 2 * width);
         var sum3 = Vector.LoadUnsafe(ref total, 3 * width);
-        for (nuint at = 0, from = 0, end = (nuint)depth * width; at < end; at += width, from += down)
+        for (
+            nuint at = 0, from = 0, end = (nuint)depth * width;
+            at < end;
+            at += width, from += down
+        )
         {
             var values = Vector.LoadUnsafe(ref right, at);
             ref var factors = ref Unsafe.Add(ref left, from);
@@ -105,7 +164,15 @@ internal static class MatrixProduct
 
     /// <summary>Two vectors of each row. It takes eight sums in flight to keep the multipliers busy.</summary>
     [MethodImpl(Simd.Hot)]
-    private static void AddPair(ref double left, nuint along, nuint down, ref double right, ref double total, nuint width, int depth)
+    private static void AddPair(
+        ref double left,
+        nuint along,
+        nuint down,
+        ref double right,
+        ref double total,
+        nuint width,
+        int depth
+    )
     {
         ref var beside = ref Unsafe.Add(ref total, Simd.Width);
         var sum0 = Vector.LoadUnsafe(ref total);
@@ -116,7 +183,11 @@ internal static class MatrixProduct
         var next1 = Vector.LoadUnsafe(ref beside, width);
         var next2 = Vector.LoadUnsafe(ref beside, 2 * width);
         var next3 = Vector.LoadUnsafe(ref beside, 3 * width);
-        for (nuint at = 0, from = 0, end = (nuint)depth * width; at < end; at += width, from += down)
+        for (
+            nuint at = 0, from = 0, end = (nuint)depth * width;
+            at < end;
+            at += width, from += down
+        )
         {
             var values = Vector.LoadUnsafe(ref right, at);
             var more = Vector.LoadUnsafe(ref right, at + (nuint)Simd.Width);

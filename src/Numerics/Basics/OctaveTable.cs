@@ -19,7 +19,14 @@ internal sealed class OctaveTable(double scale, double origin)
     [
         .. Enumerable
             .Range(-Half, Count)
-            .Select(node => Math.Sign(node) * (BitConverter.Int64BitsToDouble(BitsOfOne + ((long)Math.Abs(node) << FractionBits)) - 1)),
+            .Select(node =>
+                Math.Sign(node)
+                * (
+                    BitConverter.Int64BitsToDouble(
+                        BitsOfOne + ((long)Math.Abs(node) << FractionBits)
+                    ) - 1
+                )
+            ),
     ];
 
     private readonly Cell[] _cells = new Cell[Count - 1];
@@ -65,17 +72,27 @@ internal sealed class OctaveTable(double scale, double origin)
     private ref readonly Cell Find(double x, out double offset)
     {
         var distance = x - origin;
-        var steps = (BitConverter.DoubleToInt64Bits(1 + Math.Abs(distance * scale)) - BitsOfOne) >> FractionBits;
+        var steps =
+            (BitConverter.DoubleToInt64Bits(1 + Math.Abs(distance * scale)) - BitsOfOne)
+            >> FractionBits;
         if ((ulong)steps >= Half)
         {
             steps = Half - 1;
             x = NodeAt(distance < 0 ? 0 : Count - 1);
         }
 
-        ref readonly var cell = ref _cells[Half + (int)(steps ^ (BitConverter.DoubleToInt64Bits(distance) >> 63))];
+        ref readonly var cell = ref _cells[
+            Half + (int)(steps ^ (BitConverter.DoubleToInt64Bits(distance) >> 63))
+        ];
         offset = x - cell.Start;
         return ref cell;
     }
 
-    private readonly record struct Cell(double Start, double Value, double Slope, double Square, double Cube);
+    private readonly record struct Cell(
+        double Start,
+        double Value,
+        double Slope,
+        double Square,
+        double Cube
+    );
 }

@@ -54,7 +54,10 @@ internal struct RandomStream
     }
 
     /// <summary>Gamma with rate 1, by the squeeze of Marsaglia and Tsang (2000).</summary>
-    public double Gamma(double shape) => shape >= 1 ? Gamma(new GammaShape(shape)) : Gamma(shape + 1) * Math.Pow(Uniform(), 1 / shape);
+    public double Gamma(double shape) =>
+        shape >= 1
+            ? Gamma(new GammaShape(shape))
+            : Gamma(shape + 1) * Math.Pow(Uniform(), 1 / shape);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Gamma(in GammaShape shape)
@@ -97,7 +100,8 @@ internal struct RandomStream
     }
 
     /// <summary>The log of a gamma with rate 1, which a tiny shape would round to zero.</summary>
-    public double LogGamma(double shape) => shape >= 1 ? Math.Log(Gamma(shape)) : Math.Log(Gamma(shape + 1)) - Exponential() / shape;
+    public double LogGamma(double shape) =>
+        shape >= 1 ? Math.Log(Gamma(shape)) : Math.Log(Gamma(shape + 1)) - Exponential() / shape;
 
     public double Beta(double a, double b)
     {
@@ -119,7 +123,11 @@ internal struct RandomStream
             var median = Beta(rank, trials + 1 - rank);
             if (median <= probability)
             {
-                (successes, trials, probability) = (successes + rank, trials - rank, (probability - median) / (1 - median));
+                (successes, trials, probability) = (
+                    successes + rank,
+                    trials - rank,
+                    (probability - median) / (1 - median)
+                );
             }
             else
             {
@@ -201,7 +209,9 @@ internal struct RandomStream
             // The density times x has a closed inverse, and bound/x corrects for it.
             while (true)
             {
-                var x = Math.Sqrt((1 + bound * bound) * Math.Exp(2 * Exponential() / (degrees - 1)) - 1);
+                var x = Math.Sqrt(
+                    (1 + bound * bound) * Math.Exp(2 * Exponential() / (degrees - 1)) - 1
+                );
                 if (Uniform() * x <= bound)
                 {
                     return x;
@@ -236,7 +246,9 @@ internal struct RandomStream
         (edges[0], edges[1]) = (LayerArea / Bell(TailStart), TailStart);
         for (var layer = 2; layer < Layers; layer++)
         {
-            edges[layer] = Math.Sqrt(-2 * Math.Log(LayerArea / edges[layer - 1] + Bell(edges[layer - 1])));
+            edges[layer] = Math.Sqrt(
+                -2 * Math.Log(LayerArea / edges[layer - 1] + Bell(edges[layer - 1]))
+            );
         }
 
         return edges;
@@ -259,7 +271,12 @@ internal struct RandomStream
     {
         var (s0, s1, s2, s3) = (_s0, _s1, _s2 ^ _s0, _s3 ^ _s1);
         var result = BitOperations.RotateLeft(s0 + _s3, 23) + s0;
-        (_s0, _s1, _s2, _s3) = (s0 ^ s3, s1 ^ s2, s2 ^ (s1 << 17), BitOperations.RotateLeft(s3, 45));
+        (_s0, _s1, _s2, _s3) = (
+            s0 ^ s3,
+            s1 ^ s2,
+            s2 ^ (s1 << 17),
+            BitOperations.RotateLeft(s3, 45)
+        );
         return result;
     }
 }

@@ -21,7 +21,8 @@ internal static class Simd
     public static int Pad(int length) => (length + Width - 1) / Width * Width;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Span<Vector<double>> Vectors(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
+    public static Span<Vector<double>> Vectors(Span<double> values) =>
+        MemoryMarshal.Cast<double, Vector<double>>(values);
 
     /// <summary>The sum of x·y over the length of x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -32,7 +33,11 @@ internal static class Simd
         var (sums, at) = (Vector<double>.Zero, 0);
         for (; at <= x.Length - Width; at += Width)
         {
-            sums = MultiplyAdd(Vector.LoadUnsafe(ref left, (nuint)at), Vector.LoadUnsafe(ref right, (nuint)at), sums);
+            sums = MultiplyAdd(
+                Vector.LoadUnsafe(ref left, (nuint)at),
+                Vector.LoadUnsafe(ref right, (nuint)at),
+                sums
+            );
         }
 
         var total = Vector.Sum(sums);
@@ -53,7 +58,11 @@ internal static class Simd
         var (factors, at) = (new Vector<double>(factor), 0);
         for (; at <= x.Length - Width; at += Width)
         {
-            MultiplyAdd(factors, Vector.LoadUnsafe(ref from, (nuint)at), Vector.LoadUnsafe(ref to, (nuint)at))
+            MultiplyAdd(
+                    factors,
+                    Vector.LoadUnsafe(ref from, (nuint)at),
+                    Vector.LoadUnsafe(ref to, (nuint)at)
+                )
                 .StoreUnsafe(ref to, (nuint)at);
         }
 
@@ -104,14 +113,21 @@ internal static class Simd
 
     /// <summary>Code that is compiled ahead of time cannot inline MultiplyAddEstimate, and would call a slow loop in its place.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<double> MultiplyAdd(Vector<double> x, Vector<double> y, Vector<double> addend) =>
-        System.Runtime.Intrinsics.X86.Fma.IsSupported || System.Runtime.Intrinsics.Arm.AdvSimd.IsSupported
+    public static Vector<double> MultiplyAdd(
+        Vector<double> x,
+        Vector<double> y,
+        Vector<double> addend
+    ) =>
+        System.Runtime.Intrinsics.X86.Fma.IsSupported
+        || System.Runtime.Intrinsics.Arm.AdvSimd.IsSupported
             ? Vector.FusedMultiplyAdd(x, y, addend)
             : x * y + addend;
 
     /// <summary>A value of each of eight items.</summary>
-    public static Lanes Gather<T>(T[] items, Func<T, double> read) => Vector512.Create(Array.ConvertAll(items, item => read(item)));
+    public static Lanes Gather<T>(T[] items, Func<T, double> read) =>
+        Vector512.Create(Array.ConvertAll(items, item => read(item)));
 
     /// <summary>log(exp(x) + exp(y)).</summary>
-    public static double LogSum(double x, double y) => Math.Max(x, y) + Math.Log(1 + Math.Exp(-Math.Abs(x - y)));
+    public static double LogSum(double x, double y) =>
+        Math.Max(x, y) + Math.Log(1 + Math.Exp(-Math.Abs(x - y)));
 }

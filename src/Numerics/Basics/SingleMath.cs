@@ -8,7 +8,11 @@ internal static class SingleMath
     public static Vector256<float> ScaledTail(Vector256<float> y)
     {
         var t = Vector256.Create(3.5f) / (y + Vector256.Create(3.5f));
-        var sum = Vector256.MultiplyAddEstimate(Vector256.Create(0.0247625854f), t, Vector256.Create(-0.0865470332f));
+        var sum = Vector256.MultiplyAddEstimate(
+            Vector256.Create(0.0247625854f),
+            t,
+            Vector256.Create(-0.0865470332f)
+        );
         sum = Vector256.MultiplyAddEstimate(sum, t, Vector256.Create(0.0730668397f));
         sum = Vector256.MultiplyAddEstimate(sum, t, Vector256.Create(0.00322448313f));
         sum = Vector256.MultiplyAddEstimate(sum, t, Vector256.Create(0.0676946052f));
@@ -25,7 +29,11 @@ internal static class SingleMath
         x = Vector256.MaxNative(x, Vector256.Create(-40f));
         var octaves = Vector256.Round(x * 1.44269504f);
         var rest = x - octaves * 0.693147181f;
-        var sum = Vector256.MultiplyAddEstimate(Vector256.Create(1f / 720), rest, Vector256.Create(1f / 120));
+        var sum = Vector256.MultiplyAddEstimate(
+            Vector256.Create(1f / 720),
+            rest,
+            Vector256.Create(1f / 120)
+        );
         sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256.Create(1f / 24));
         sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256.Create(1f / 6));
         sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256.Create(0.5f));
@@ -43,7 +51,9 @@ internal static class SingleMath
         var rest = (x.AsInt32() - (octaves << 23)).AsSingle();
         var s = (rest - Vector256<float>.One) / (rest + Vector256<float>.One);
         var square = s * s;
-        var series = (square * (2f / 7) + Vector256.Create(2f / 5)) * (square * square) + (square * (2f / 3) + Vector256.Create(2f));
+        var series =
+            (square * (2f / 7) + Vector256.Create(2f / 5)) * (square * square)
+            + (square * (2f / 3) + Vector256.Create(2f));
         return Vector256.ConvertToSingle(octaves) * 0.693147181f + s * series;
     }
 }

@@ -13,7 +13,10 @@ internal sealed class SumGrid
     public const int Half = 100;
     public const int PerUnit = 8;
 
-    private static readonly double[] Positions = [.. Enumerable.Range(-Half, Nodes).Select(node => Math.Sinh((double)node / PerUnit))];
+    private static readonly double[] Positions =
+    [
+        .. Enumerable.Range(-Half, Nodes).Select(node => Math.Sinh((double)node / PerUnit)),
+    ];
 
     /// <param name="scale">What the values were multiplied by when they were added.</param>
     public SumGrid(ReadOnlySpan<double> weights, double scale)
@@ -44,7 +47,11 @@ internal sealed class SumGrid
         var cell = double.ConvertToIntegerNative<int>(position);
         var t = position - cell;
         var (low, middle, high) = ((t + 2) * (t + 1), weight * t * (t - 1), (t - 2) * (t - 3));
-        var (withoutLow, withoutMiddle, withoutHigh) = (middle * high, weight * low * high, low * middle);
+        var (withoutLow, withoutMiddle, withoutHigh) = (
+            middle * high,
+            weight * low * high,
+            low * middle
+        );
         var nodes = weights.Slice(cell - 2, 6);
         nodes[0] -= withoutLow * (t + 1) * (1.0 / 120);
         nodes[1] += withoutLow * (t + 2) * (1.0 / 24);

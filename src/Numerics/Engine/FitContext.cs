@@ -27,7 +27,8 @@ internal sealed record FitContext(
     public int PhaseLength => State.Iterations - State.PhaseStart;
 
     /// <summary>Whether the individuals have yet to find their terms, so that some of χ must not follow them.</summary>
-    public bool IsSettling => State is { Phase: Phase.Warmup, IsContinuation: false } && PhaseLength < SettlingSweeps;
+    public bool IsSettling =>
+        State is { Phase: Phase.Warmup, IsContinuation: false } && PhaseLength < SettlingSweeps;
 
     public long NextRound() => ++State.RoundsRun;
 
@@ -35,7 +36,8 @@ internal sealed record FitContext(
     public RandomStream NewStream() => new(Model.Seed, StreamOwner, State.RoundsRun);
 
     /// <summary>A second such stream, for a step that runs while the first is in use.</summary>
-    public RandomStream NewStream(string step) => new(Model.Seed, ~RandomStream.OwnerOf(step), State.RoundsRun);
+    public RandomStream NewStream(string step) =>
+        new(Model.Seed, ~RandomStream.OwnerOf(step), State.RoundsRun);
 
     /// <summary>The cross-products of a <see cref="Regression"/> at some ζ, with its prior added.</summary>
     public double[] WithPrior(double[] products, double[] fixedEffects)
@@ -48,16 +50,24 @@ internal sealed record FitContext(
 
     /// <summary>A round's total. If it reports by level, the last array is laid out over all the factor's levels.</summary>
     public async Task<Sums> Total(Round round) =>
-        round is IByLevel byLevel ? await TotalByLevel(round, byLevel) : (await Runner.Run(round)).Common;
+        round is IByLevel byLevel
+            ? await TotalByLevel(round, byLevel)
+            : (await Runner.Run(round)).Common;
 
     public void Record(int chain, double objective, Population population)
     {
         if (!double.IsFinite(objective))
         {
-            throw new ArithmeticException($"The objective is {objective} at iteration {State.Iterations + 1}.");
+            throw new ArithmeticException(
+                $"The objective is {objective} at iteration {State.Iterations + 1}."
+            );
         }
 
-        var row = new TraceRow(State.Phase, objective - State.Rows * Math.Log(Units.ResponseScale), population);
+        var row = new TraceRow(
+            State.Phase,
+            objective - State.Rows * Math.Log(Units.ResponseScale),
+            population
+        );
         Trace.Chains[chain].Add(row);
         State.Chains[chain].Latest = row;
         State.Iterations = Trace.Count;
@@ -75,7 +85,11 @@ internal sealed record FitContext(
             var own = total.Own[shard];
             for (var slot = 0; slot < numbers.Length; slot++)
             {
-                Simd.AddScaled(byLevel.AsSpan(numbers[slot] * width), 1, own.AsSpan(slot * width, width));
+                Simd.AddScaled(
+                    byLevel.AsSpan(numbers[slot] * width),
+                    1,
+                    own.AsSpan(slot * width, width)
+                );
             }
         }
 

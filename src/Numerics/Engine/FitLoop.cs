@@ -24,7 +24,8 @@ internal abstract class FitLoop(FitContext fit)
 
     protected virtual double SkewnessLimit => RunawaySkewness;
 
-    protected bool HasRunAway => Array.Exists(State.Chains, chain => Math.Abs(chain.Next.Skewness) > SkewnessLimit);
+    protected bool HasRunAway =>
+        Array.Exists(State.Chains, chain => Math.Abs(chain.Next.Skewness) > SkewnessLimit);
 
     public static FitLoop Of(FitContext fit) => fit.Settings.Method.NewLoop(fit);
 
@@ -52,7 +53,8 @@ internal abstract class FitLoop(FitContext fit)
 
     protected Ending Judge(bool hasConverged) =>
         Settings.Iterations is not null && State.Iterations < Limit ? Ending.StillRunning
-        : HasRunAway && (fit.PhaseLength >= RunawayPatience || State.Iterations >= Limit) ? Ending.SkewnessRanAway
+        : HasRunAway && (fit.PhaseLength >= RunawayPatience || State.Iterations >= Limit)
+            ? Ending.SkewnessRanAway
         : hasConverged ? Ending.Converged
         : State.Iterations < Limit ? Ending.StillRunning
         : Settings.Iterations is null ? Ending.CapReached

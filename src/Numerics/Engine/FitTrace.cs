@@ -53,9 +53,11 @@ internal sealed partial record FitTrace(List<List<TraceRow>> Chains)
     }
 
     /// <summary>The rows of each chain that estimates come from: the sampler's after warm-up, or the paper's last.</summary>
-    public List<TraceRow>[] Estimating(FitState state) => [.. From(state.Phase == Phase.Sampling ? state.PhaseStart : Count - 1).Chains];
+    public List<TraceRow>[] Estimating(FitState state) =>
+        [.. From(state.Phase == Phase.Sampling ? state.PhaseStart : Count - 1).Chains];
 
-    public List<Population> Pooled(FitState state) => [.. Estimating(state).SelectMany(rows => rows).Select(row => row.Population)];
+    public List<Population> Pooled(FitState state) =>
+        [.. Estimating(state).SelectMany(rows => rows).Select(row => row.Population)];
 
     public KeptDraws Kept(FitState state)
     {
@@ -69,7 +71,13 @@ internal sealed partial record FitTrace(List<List<TraceRow>> Chains)
 
         var sweeps = new DrawSchedule(state.DrawCapacity).Kept(Count - state.PhaseStart);
         return new(
-            [.. sweeps.Select(sweep => Chains[DrawSchedule.ChainOf(sweep, Chains.Count)][state.PhaseStart + sweep].Population)],
+            [
+                .. sweeps.Select(sweep =>
+                    Chains[DrawSchedule.ChainOf(sweep, Chains.Count)][
+                        state.PhaseStart + sweep
+                    ].Population
+                ),
+            ],
             fixedMean,
             Levels
         );

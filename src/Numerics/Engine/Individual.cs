@@ -6,7 +6,12 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Engine;
 
 /// <summary>One individual's rows and all that is known of them. Rounds advance it.</summary>
-internal sealed class Individual(ModelSpec model, string id, Observations rows, IndividualState state)
+internal sealed class Individual(
+    ModelSpec model,
+    string id,
+    Observations rows,
+    IndividualState state
+)
 {
     private readonly ulong _streamOwner = RandomStream.OwnerOf(id);
 
@@ -36,7 +41,8 @@ internal sealed class Individual(ModelSpec model, string id, Observations rows, 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Residual(int row, Workspace workspace)
     {
-        var residual = Design.Response[row] - Simd.Dot(Design.FixedRow(row), workspace.Round.Population.Fixed);
+        var residual =
+            Design.Response[row] - Simd.Dot(Design.FixedRow(row), workspace.Round.Population.Fixed);
         for (var factor = 0; factor < Design.Levels.Length; factor++)
         {
             residual -= workspace.Effects[factor][SlotsIn(workspace.Levels)[factor][row]];
@@ -52,7 +58,8 @@ internal sealed class Individual(ModelSpec model, string id, Observations rows, 
         var fixedEffects = workspace.Round.Population.Fixed;
         for (var row = 0; row < sampled.Length; row++)
         {
-            sampled[row].Residual = Design.Response[row] - Simd.Dot(Design.FixedRow(row), fixedEffects);
+            sampled[row].Residual =
+                Design.Response[row] - Simd.Dot(Design.FixedRow(row), fixedEffects);
         }
 
         for (var factor = 0; factor < Design.Levels.Length; factor++)
@@ -72,7 +79,11 @@ internal sealed class Individual(ModelSpec model, string id, Observations rows, 
     }
 
     private int[][] Find(ShardLevels levels) =>
-        [.. Design.Levels.Zip(levels.Numbers, (own, all) => Array.ConvertAll(own, level => Array.BinarySearch(all, level)))];
+        [
+            .. Design.Levels.Zip(levels.Numbers, (own, all) =>
+                Array.ConvertAll(own, level => Array.BinarySearch(all, level))
+            ),
+        ];
 }
 
 /// <summary>What an individual carries from one iteration to the next. A round fills in whatever it finds missing.</summary>

@@ -20,7 +20,8 @@ internal sealed record LoopSettings(
     public const int IterationLimit = 1_000_000;
 
     /// <summary>Whether the stopping rule waits for a parameter.</summary>
-    public bool WaitsFor(Parameter parameter, ModelSpec model) => model.IsWatched(parameter) || (WaitsForAll && parameter.IsReported);
+    public bool WaitsFor(Parameter parameter, ModelSpec model) =>
+        model.IsWatched(parameter) || (WaitsForAll && parameter.IsReported);
 }
 
 /// <summary>Those of the paper's algorithm.</summary>

@@ -45,7 +45,8 @@ internal sealed class Regression
     public double[] Maximise() => At(_whitened);
 
     /// <summary>A step that keeps the law N(ζ + H⁻¹v, H⁻¹). An overrelaxation below zero overshoots its mean (Adler, 1981).</summary>
-    public double[] Draw(double overrelaxation, ref RandomStream random) => At(DrawWhitened(overrelaxation, ref random));
+    public double[] Draw(double overrelaxation, ref RandomStream random) =>
+        At(DrawWhitened(overrelaxation, ref random));
 
     /// <summary>That step as L′Δ, whose coordinates are independent. The last few of those settle the last few coefficients.</summary>
     public double[] DrawWhitened(double overrelaxation, ref RandomStream random)
@@ -53,14 +54,17 @@ internal sealed class Regression
         var step = new double[_size];
         for (var column = 0; column < _size; column++)
         {
-            step[column] = (1 - overrelaxation) * _whitened[column] + Math.Sqrt(1 - overrelaxation * overrelaxation) * random.Normal();
+            step[column] =
+                (1 - overrelaxation) * _whitened[column]
+                + Math.Sqrt(1 - overrelaxation * overrelaxation) * random.Normal();
         }
 
         return step;
     }
 
     /// <summary>Of a whitened step, up to a constant.</summary>
-    public double LogDensity(double[] whitened) => Simd.Dot(whitened, _whitened) - Simd.Dot(whitened, whitened) / 2;
+    public double LogDensity(double[] whitened) =>
+        Simd.Dot(whitened, _whitened) - Simd.Dot(whitened, whitened) / 2;
 
     /// <summary>Vectors whose outer products sum to H⁻¹.</summary>
     public double[][] CovarianceRoots() =>

@@ -27,19 +27,26 @@ internal abstract partial class Round
     public ErrorLaw LawOf(ModelSpec model) => _law ??= model.Family.At(Population);
 
     /// <inheritdoc cref="ScaleTerm.InputWeights"/>
-    public double[] ScaleWeightsOf(ModelSpec model) => _scaleWeights ??= model.Scale?.InputWeights(Population.ScaleEffects) ?? [];
+    public double[] ScaleWeightsOf(ModelSpec model) =>
+        _scaleWeights ??= model.Scale?.InputWeights(Population.ScaleEffects) ?? [];
 
     /// <summary>Readies a workspace for one shard, and returns zeros for what this round reports.</summary>
     public abstract Sums Begin(Workspace workspace, int shard);
 
-    public abstract void Advance(Individual individual, Workspace workspace, ref RandomStream random);
+    public abstract void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    );
 
     /// <summary>Completes the sums, once a shard's individuals have all advanced.</summary>
     public virtual void Finish(Workspace workspace) { }
 
     /// <summary>Parts a shard's sums into those that can be added to other shards', and those that are its own.</summary>
     public virtual ShardSums Report(int place, Sums sums) =>
-        this is IByLevel ? new(place, 1, sums with { Arrays = sums.Arrays[..^1] }, sums.Arrays[^1..]) : new(place, 1, sums, []);
+        this is IByLevel
+            ? new(place, 1, sums with { Arrays = sums.Arrays[..^1] }, sums.Arrays[^1..])
+            : new(place, 1, sums, []);
 }
 
 /// <summary>Carries a round to every individual.</summary>

@@ -11,10 +11,12 @@ internal sealed partial record ShardLevels(int[][] Numbers)
     public static ShardLevels None { get; } = new([]);
 
     /// <summary>The shard's part of all the effects, and of any further arrays for each factor that follow them. A part is left as it is.</summary>
-    public double[][] Gather(double[][] effects) => [.. effects.Select((values, factor) => Gather(values, NumbersOf(factor)))];
+    public double[][] Gather(double[][] effects) =>
+        [.. effects.Select((values, factor) => Gather(values, NumbersOf(factor)))];
 
     /// <summary>How many numbers that part has.</summary>
-    public int CountIn(double[][] effects) => effects.Select((_, factor) => NumbersOf(factor).Length).Sum();
+    public int CountIn(double[][] effects) =>
+        effects.Select((_, factor) => NumbersOf(factor).Length).Sum();
 
     [MethodImpl(Simd.Hot)]
     private static double[] Gather(double[] values, int[] numbers)
@@ -49,7 +51,11 @@ internal sealed class CensusRound : Round
         return new([], []);
     }
 
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         foreach (var (levels, own) in _levels.Zip(individual.Design.Levels))
         {

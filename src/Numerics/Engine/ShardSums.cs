@@ -32,7 +32,8 @@ internal sealed partial record ShardSums(int First, int Count, Sums Common, doub
     public static ShardSums Total(IEnumerable<ShardSums> parts) =>
         Branches(parts).Aggregate((left, right) => left.Plus(right, inPlace: false));
 
-    private bool IsSiblingOf(ShardSums next) => Count == next.Count && First % (2 * Count) == 0 && First + Count == next.First;
+    private bool IsSiblingOf(ShardSums next) =>
+        Count == next.Count && First % (2 * Count) == 0 && First + Count == next.First;
 
     private ShardSums Plus(ShardSums next, bool inPlace)
     {

@@ -12,17 +12,24 @@ internal sealed class SparseArraysAttribute : MemoryPackCustomFormatterAttribute
     {
         private static ReadOnlySpan<long> Gap => [0, 0];
 
-        public override void Serialize<TBufferWriter>(ref MemoryPackWriter<TBufferWriter> writer, scoped ref double[][]? value)
+        public override void Serialize<TBufferWriter>(
+            ref MemoryPackWriter<TBufferWriter> writer,
+            scoped ref double[][]? value
+        )
         {
             writer.WriteUnmanaged(value!.Length);
             foreach (var array in value)
             {
                 writer.WriteUnmanaged(array.Length);
-                var bits = System.Runtime.InteropServices.MemoryMarshal.Cast<double, long>(array.AsSpan());
-                for (var at = 0; bits[at..].IndexOfAnyExcept(0) is var skipped and >= 0;)
+                var bits = System.Runtime.InteropServices.MemoryMarshal.Cast<double, long>(
+                    array.AsSpan()
+                );
+                for (var at = 0; bits[at..].IndexOfAnyExcept(0) is var skipped and >= 0; )
                 {
                     at += skipped;
-                    var length = bits[at..].IndexOf(Gap) is var end and >= 0 ? end : bits.Length - at;
+                    var length = bits[at..].IndexOf(Gap) is var end and >= 0
+                        ? end
+                        : bits.Length - at;
                     writer.WriteUnmanaged(at);
                     writer.WriteUnmanagedSpan(array.AsSpan(at, length));
                     at += length;

@@ -12,7 +12,8 @@ internal sealed partial record Sums(double[] Scalars, [property: SparseArrays] d
 {
     /// <typeparam name="TTotals">A struct whose fields are all doubles.</typeparam>
     public static Sums Zeros<TTotals>(params double[][] arrays)
-        where TTotals : unmanaged => new(new double[Unsafe.SizeOf<TTotals>() / sizeof(double)], arrays);
+        where TTotals : unmanaged =>
+        new(new double[Unsafe.SizeOf<TTotals>() / sizeof(double)], arrays);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref TTotals Totals<TTotals>()

@@ -41,9 +41,18 @@ internal sealed class Workspace
     /// <summary>This thread's one instance of a method's kernel, with that kernel's buffers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T Kernel<T>()
-        where T : class, new() => Slot<T>.Index < _kernels.Length && _kernels[Slot<T>.Index] is T kernel ? kernel : NewKernel<T>();
+        where T : class, new() =>
+        Slot<T>.Index < _kernels.Length && _kernels[Slot<T>.Index] is T kernel
+            ? kernel
+            : NewKernel<T>();
 
-    public void Begin(ModelSpec model, Round round, int shard, ShardLevels levels, double[][] effects)
+    public void Begin(
+        ModelSpec model,
+        Round round,
+        int shard,
+        ShardLevels levels,
+        double[][] effects
+    )
     {
         Levels = levels;
         Effects = levels.Gather(effects);
@@ -76,7 +85,8 @@ internal sealed class Workspace
         return sums;
     }
 
-    private static InvalidOperationException NotBegun() => new("No round has begun in this workspace.");
+    private static InvalidOperationException NotBegun() =>
+        new("No round has begun in this workspace.");
 
     private T NewKernel<T>()
         where T : class, new()

@@ -25,7 +25,10 @@ internal static class ChainStarts
                 Skewness = fit.Model.Bound is null ? population.Skewness : 0,
             }
         )
-            .WithVariances(Math.Min(population.VarianceShape, 30), Math.Max(population.ErrorVariance, LeastStart(fit)))
+            .WithVariances(
+                Math.Min(population.VarianceShape, 30),
+                Math.Max(population.ErrorVariance, LeastStart(fit))
+            )
             .WithInclusion(StartingRate, StartingSum);
         start = StartingValues.WithTerms(start, fit.Model, fit.Priors);
         fit.State.Chains =
@@ -60,14 +63,30 @@ internal static class ChainStarts
             Skewness = fit.Model.Family.IsSkewed ? 6 * random.Uniform() - 3 : 0,
             Df = 3 + 27 * random.Uniform(),
         };
-        foreach (var parameter in fit.Model.SlopeAndFormParameters.Concat(fit.Model.GroupParameters))
+        foreach (
+            var parameter in fit.Model.SlopeAndFormParameters.Concat(fit.Model.GroupParameters)
+        )
         {
-            moved = parameter.Move!(moved, parameter.FromScale(parameter.ToScale(parameter.Read(moved)) + random.Normal()));
+            moved = parameter.Move!(
+                moved,
+                parameter.FromScale(parameter.ToScale(parameter.Read(moved)) + random.Normal())
+            );
         }
 
-        moved = moved with { FadingLengths = [.. moved.FadingLengths.Select(length => StartingValues.AboveItsFloor(length, fit.Priors))] };
+        moved = moved with
+        {
+            FadingLengths =
+            [
+                .. moved.FadingLengths.Select(length =>
+                    StartingValues.AboveItsFloor(length, fit.Priors)
+                ),
+            ],
+        };
         return moved
-            .WithVariances(2 + 28 * random.Uniform(), Math.Max(start.ErrorVariance * Math.Exp(random.Normal()), LeastStart(fit)))
+            .WithVariances(
+                2 + 28 * random.Uniform(),
+                Math.Max(start.ErrorVariance * Math.Exp(random.Normal()), LeastStart(fit))
+            )
             .WithInclusion(0.05 + 0.9 * random.Uniform(), 5);
     }
 }

@@ -10,11 +10,13 @@ internal static class MethodTable
     public static Method Variational { get; } = new VariationalMethod();
 
     /// <summary>Each method's name, followed by its synonyms.</summary>
-    public static IEnumerable<string> Names => All.SelectMany(method => method.Synonyms.Prepend(method.Name));
+    public static IEnumerable<string> Names =>
+        All.SelectMany(method => method.Synonyms.Prepend(method.Name));
 
     private static Method[] All => [Refined, Variational];
 
-    public static Method? Named(string name) => Array.Find(All, method => method.Name == name || method.Synonyms.Contains(name));
+    public static Method? Named(string name) =>
+        Array.Find(All, method => method.Name == name || method.Synonyms.Contains(name));
 
     private sealed class RefinedMethod : Method
     {

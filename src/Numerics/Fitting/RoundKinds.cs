@@ -38,5 +38,7 @@ internal static class RoundKinds
     ];
 
     public static void Register() =>
-        MemoryPackFormatterProvider.Register(new DynamicUnionFormatter<Round>([.. All.Select((kind, tag) => ((ushort)tag, kind))]));
+        MemoryPackFormatterProvider.Register(
+            new DynamicUnionFormatter<Round>([.. All.Select((kind, tag) => ((ushort)tag, kind))])
+        );
 }

@@ -18,14 +18,16 @@ internal static class SamplerChoice
     // A row costs the score the square of its states, where the exact sampler pays only for the columns that are selected.
     private const int MostStates = 32;
 
-    public static bool IsScore(FitContext fit) => fit.Settings.Sampler == Score || (fit.Settings.Sampler == Auto && Suits(fit));
+    public static bool IsScore(FitContext fit) =>
+        fit.Settings.Sampler == Score || (fit.Settings.Sampler == Auto && Suits(fit));
 
     private static bool Suits(FitContext fit)
     {
         var (model, state) = (fit.Model, fit.State);
 
         // Otherwise nothing hidden holds χ back, and the exact sampler is as quick.
-        var hasHiddenParts = model.Family.HasLatents || model.SelectableCount > 0 || model.Fading is not null;
+        var hasHiddenParts =
+            model.Family.HasLatents || model.SelectableCount > 0 || model.Fading is not null;
 
         // The curvature in λ is known from the design.
         var parameters = ParameterVector.ParametersOf(model).Length - model.ScaleParameters.Length;
@@ -34,6 +36,7 @@ internal static class SamplerChoice
             && state.Doubt is null
             && state.Rows >= LeastRows
             && state.Individuals >= Math.Max(LeastIndividuals, IndividualsPerParameter * parameters)
-            && model.SlopeCount + (model.SoleRamps is null ? model.SelectableCount : 0) <= MostStates;
+            && model.SlopeCount + (model.SoleRamps is null ? model.SelectableCount : 0)
+                <= MostStates;
     }
 }

@@ -43,15 +43,25 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
     {
         get
         {
-            var sweeps = SweepsPerEffectiveDraw * Math.Max(Settings.Ess, LeastEssBudgeted) * (Settings.WaitsForAll ? PatienceForAll : 1);
-            return (int)Math.Min(sweeps * Math.Max(LargeSweepRows / (State.Rows + OverheadRows), 1), LoopSettings.IterationLimit);
+            var sweeps =
+                SweepsPerEffectiveDraw
+                * Math.Max(Settings.Ess, LeastEssBudgeted)
+                * (Settings.WaitsForAll ? PatienceForAll : 1);
+            return (int)
+                Math.Min(
+                    sweeps * Math.Max(LargeSweepRows / (State.Rows + OverheadRows), 1),
+                    LoopSettings.IterationLimit
+                );
         }
     }
 
     protected override double SkewnessLimit =>
         Fit.HasWall && Fit.Model.IsCentred
             ? SkewnessAtAWall
-            : Math.Max(base.SkewnessLimit, RunawayDeviations * Fit.Priors[Parameters.Skewness].Numbers[0]);
+            : Math.Max(
+                base.SkewnessLimit,
+                RunawayDeviations * Fit.Priors[Parameters.Skewness].Numbers[0]
+            );
 
     private ISampler Sampler => State.IsByScore ? _score : _exact;
 
@@ -107,10 +117,13 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
             return;
         }
 
-        var isDue = State.Iterations >= Limit || (Settings.Iterations is null && StoppingRule.IsDue(Fit.PhaseLength));
+        var isDue =
+            State.Iterations >= Limit
+            || (Settings.Iterations is null && StoppingRule.IsDue(Fit.PhaseLength));
         var holds = isDue && _stoppingRule.Holds(Fit.Trace.Estimating(State));
         var overshoot = DoubtOfTheSkewness();
-        State.Doubt = overshoot ?? (isDue && State.IsByScore ? _score.Doubt(hasMixed: holds) : State.Doubt);
+        State.Doubt = overshoot
+            ?? (isDue && State.IsByScore ? _score.Doubt(hasMixed: holds) : State.Doubt);
         if (
             (isDue || overshoot is not null)
             && State.IsByScore
@@ -126,7 +139,12 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
         State.Ending = Judge(holds);
 
         // Whoever sets a limit has asked for that many iterations.
-        if (isDue && !IsFinished && Settings is { Iterations: null, MaxIterations: null } && _stallRule.Holds(LeastEss, Limit))
+        if (
+            isDue
+            && !IsFinished
+            && Settings is { Iterations: null, MaxIterations: null }
+            && _stallRule.Holds(LeastEss, Limit)
+        )
         {
             State.Ending = Ending.Stalled;
         }
@@ -134,7 +152,9 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
 
     /// <summary>The score can overshoot far and stay there. Unless the data show a wall, only the exact sampler can blame them.</summary>
     private string? DoubtOfTheSkewness() =>
-        State.IsByScore && HasRunAway && !Fit.HasWall ? $"it may have overshot the {Parameters.Skewness.Name}" : null;
+        State.IsByScore && HasRunAway && !Fit.HasWall
+            ? $"it may have overshot the {Parameters.Skewness.Name}"
+            : null;
 
     /// <summary>Only g's own interval suffers, so a run that does not wait for g goes on, and warns.</summary>
     private string? DoubtOfTheSlab() =>

@@ -24,7 +24,8 @@ internal sealed class StallRule(FitContext fit)
 
     /// <summary>Whether the trajectories pass through the results, of some individuals or of all, and leave no errors.</summary>
     public static bool HaveErrorsVanished(Population chi, ModelSpec model, Priors priors) =>
-        chi.ErrorVariance < NearTheFloor * priors.LeastErrorVariance || (!model.HasCommonScale && chi.VarianceShape < LeastVarianceShape);
+        chi.ErrorVariance < NearTheFloor * priors.LeastErrorVariance
+        || (!model.HasCommonScale && chi.VarianceShape < LeastVarianceShape);
 
     /// <param name="leastEss">That of all the draws.</param>
     /// <param name="limit">The most iterations that the run may have.</param>

@@ -11,9 +11,14 @@ internal sealed partial class StartRound : Round
     /// <summary>Whether the individuals drop what they have drawn.</summary>
     public bool Forgets { get; init; }
 
-    public override Sums Begin(Workspace workspace, int shard) => Sums.Zeros<StartTotals>(workspace.NewRegression());
+    public override Sums Begin(Workspace workspace, int shard) =>
+        Sums.Zeros<StartTotals>(workspace.NewRegression());
 
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var design = individual.Design;
         ref var totals = ref new StartSums(workspace.Sums).Totals;
@@ -31,7 +36,9 @@ internal sealed partial class StartRound : Round
 
         // The sampler works its rows out again, for whatever ζ this run starts from.
         individual.State.Samplers.RemoveAll(_ => Forgets);
-        individual.State.Samplers.ForEach(sampler => (sampler.Rows, sampler.SmoothedScores) = ([], []));
+        individual.State.Samplers.ForEach(sampler =>
+            (sampler.Rows, sampler.SmoothedScores) = ([], [])
+        );
         totals.Rows += residuals.Length;
         totals.Individuals++;
     }

@@ -17,7 +17,11 @@ internal static class StartingValues
     public static double[][] Widened(double[][] effects, ModelSpec model) =>
         [
             .. model.LevelCounts.Select(
-                (count, factor) => (effects.ElementAtOrDefault(factor) ?? []).Concat(new double[count]).Take(count).ToArray()
+                (count, factor) =>
+                    (effects.ElementAtOrDefault(factor) ?? [])
+                        .Concat(new double[count])
+                        .Take(count)
+                        .ToArray()
             ),
         ];
 
@@ -28,11 +32,16 @@ internal static class StartingValues
             {
                 FadingVariances = model.Fading is null ? [] : [TermShare],
                 FadingLengths = model.Fading is null ? [] : [AboveItsFloor(FadingLength, priors)],
-                SlopeVariances = [.. Enumerable.Repeat(TermShare * chi.InterceptVariance, model.SlopeCount)],
+                SlopeVariances =
+                [
+                    .. Enumerable.Repeat(TermShare * chi.InterceptVariance, model.SlopeCount),
+                ],
                 SlopeCorrelations = new double[model.Slopes?.Pairs().Count() ?? 0],
                 ScaleEffects = new double[model.ScaleParameters.Length],
                 SigmaSlopes = new double[model.SigmaSlopeParameters.Length],
-                GroupVariances = Array.ConvertAll(model.LevelCounts, _ => TermShare * chi.ErrorVariance),
+                GroupVariances = Array.ConvertAll(model.LevelCounts, _ =>
+                    TermShare * chi.ErrorVariance
+                ),
             },
             (start, curve) => curve.Start(start)
         );
@@ -52,11 +61,22 @@ internal static class StartingValues
                 }
             )
         );
-        var leastSquares = origin with { Fixed = new Regression(fit.WithPrior(first.Regression, origin.Fixed), origin.Fixed).Maximise() };
-        var totals = new StartSums(await fit.Total(new StartRound { Number = fit.NextRound(), Population = leastSquares })).Totals;
+        var leastSquares = origin with
+        {
+            Fixed = new Regression(
+                fit.WithPrior(first.Regression, origin.Fixed),
+                origin.Fixed
+            ).Maximise(),
+        };
+        var totals = new StartSums(
+            await fit.Total(new StartRound { Number = fit.NextRound(), Population = leastSquares })
+        ).Totals;
         state.Rows = (int)totals.Rows;
         state.Individuals = (int)totals.Individuals;
-        state.DrawCapacity = DrawSchedule.CapacityFor(state.Individuals + model.LevelCounts.Sum() / 2, state.Rows);
+        state.DrawCapacity = DrawSchedule.CapacityFor(
+            state.Individuals + model.LevelCounts.Sum() / 2,
+            state.Rows
+        );
         state.Nestings = new Nesting[model.LevelCounts.Length];
         for (var factor = 0; factor < state.Nestings.Length; factor++)
         {
@@ -70,7 +90,9 @@ internal static class StartingValues
         }
 
         var variance =
-            totals.WithinSquares > 0 ? totals.WithinSquares / (state.Rows - state.Individuals) : totals.ResidualSquares / state.Rows;
+            totals.WithinSquares > 0
+                ? totals.WithinSquares / (state.Rows - state.Individuals)
+                : totals.ResidualSquares / state.Rows;
         state.Chains[0].Next = leastSquares.WithVariances(VarianceShape, variance) with
         {
             InterceptVariance = 1,
@@ -89,5 +111,7 @@ internal static class StartingValues
 
     /// <summary>A start for ℓ, raised clear of any floor that its prior has.</summary>
     public static double AboveItsFloor(double length, Priors priors) =>
-        priors[ParameterList.FadingLengths.Kind] is FlooredBetaPrior prior ? Math.Max(length, Math.Min(1.5 * prior.Floor, 0.9)) : length;
+        priors[ParameterList.FadingLengths.Kind] is FlooredBetaPrior prior
+            ? Math.Max(length, Math.Min(1.5 * prior.Floor, 0.9))
+            : length;
 }

@@ -15,9 +15,11 @@ internal sealed class StoppingRule(ModelSpec model, Standardisation units, LoopS
     public double? LeastEss { get; private set; }
 
     /// <summary>Checks come less often as they grow dearer, about every 3% to 6% of the draws.</summary>
-    public static bool IsDue(int draws) => draws >= MinDraws && draws % (50 << Math.Max(int.Log2(draws / 800), 0)) == 0;
+    public static bool IsDue(int draws) =>
+        draws >= MinDraws && draws % (50 << Math.Max(int.Log2(draws / 800), 0)) == 0;
 
-    public static bool IsMet(double effectiveSize, double rhat, int ess) => effectiveSize >= ess && rhat <= MaxRhat;
+    public static bool IsMet(double effectiveSize, double rhat, int ess) =>
+        effectiveSize >= ess && rhat <= MaxRhat;
 
     public bool Holds(List<TraceRow>[] chains)
     {
@@ -26,15 +28,21 @@ internal sealed class StoppingRule(ModelSpec model, Standardisation units, LoopS
         return AllPass([
                 .. model
                     .Parameters.Where(parameter => settings.WaitsFor(parameter, model))
-                    .Select(parameter => Array.ConvertAll(chains, rows => parameter.Series(rows, units))),
+                    .Select(parameter =>
+                        Array.ConvertAll(chains, rows => parameter.Series(rows, units))
+                    ),
             ]) && AllPass(units.FixedSeries(chains));
     }
 
     private bool AllPass(double[][][] parameters)
     {
-        var sizes = Array.ConvertAll(parameters, chains => Math.Min(Diagnostics.BulkEss(chains), Diagnostics.TailEss(chains)));
+        var sizes = Array.ConvertAll(parameters, chains =>
+            Math.Min(Diagnostics.BulkEss(chains), Diagnostics.TailEss(chains))
+        );
         LeastEss = Math.Min(LeastEss ?? double.MaxValue, sizes.Min());
         return LeastEss >= settings.Ess
-            && parameters.Zip(sizes).All(pair => IsMet(pair.Second, Diagnostics.Rhat(pair.First), settings.Ess));
+            && parameters
+                .Zip(sizes)
+                .All(pair => IsMet(pair.Second, Diagnostics.Rhat(pair.First), settings.Ess));
     }
 }

@@ -29,18 +29,42 @@ internal sealed class IndividualDesign
         _fixedCount = model.FixedCount;
         Live = model.LiveColumns(rows);
         var all = Enumerable.Range(0, rows.Count).ToArray();
-        Levels = [.. model.LevelCounts.Select((_, factor) => Array.ConvertAll(all, row => model.LevelOf(rows.SelectableRow(row), factor)))];
-        Bounds = model.Bound is null ? [] : Array.ConvertAll(all, row => Net(model.BoundOf(rows.SelectableRow(row)), row));
-        Intervals = model.HasIntervals ? Array.ConvertAll(all, row => model.IntervalOf(rows.SelectableRow(row))) : [];
-        _knownScales = model.Precision is null ? null : Array.ConvertAll(all, row => model.KnownScaleOf(rows.SelectableRow(row)));
+        Levels =
+        [
+            .. model.LevelCounts.Select(
+                (_, factor) =>
+                    Array.ConvertAll(all, row => model.LevelOf(rows.SelectableRow(row), factor))
+            ),
+        ];
+        Bounds = model.Bound is null
+            ? []
+            : Array.ConvertAll(all, row => Net(model.BoundOf(rows.SelectableRow(row)), row));
+        Intervals = model.HasIntervals
+            ? Array.ConvertAll(all, row => model.IntervalOf(rows.SelectableRow(row)))
+            : [];
+        _knownScales = model.Precision is null
+            ? null
+            : Array.ConvertAll(all, row => model.KnownScaleOf(rows.SelectableRow(row)));
         _hasCommonScale = model.HasCommonScale;
         _ownScaleCount = model.Scale?.Width() ?? 0;
         _ownScaleColumns =
-            _ownScaleCount == 0 ? [] : [.. all.SelectMany(row => model.OwnScaleColumnsOf(rows.SelectableRow(row)).ToArray())];
+            _ownScaleCount == 0
+                ? []
+                :
+                [
+                    .. all.SelectMany(row =>
+                        model.OwnScaleColumnsOf(rows.SelectableRow(row)).ToArray()
+                    ),
+                ];
         var leans = model.SigmaSlopes?.Loadings ?? [];
         _leanCount = leans.Length;
-        BetweenColumns = Array.ConvertAll(model.Centring.Loadings, loadings => Simd.Dot(loadings, FixedRow(0)));
-        _leanColumns = [.. all.SelectMany(_ => leans, (row, loadings) => Simd.Dot(loadings, FixedRow(row)))];
+        BetweenColumns = Array.ConvertAll(model.Centring.Loadings, loadings =>
+            Simd.Dot(loadings, FixedRow(0))
+        );
+        _leanColumns =
+        [
+            .. all.SelectMany(_ => leans, (row, loadings) => Simd.Dot(loadings, FixedRow(row))),
+        ];
         if (model.SoleRamps is { } ramps && Live.Length > 0)
         {
             Centre = PlaceOf(ramps.Centre);
@@ -66,7 +90,9 @@ internal sealed class IndividualDesign
             }
         }
 
-        double Net(double value, int row) => Math.Round((value - model.OffsetOf(rows.SelectableRow(row))) * ResponseSteps) / ResponseSteps;
+        double Net(double value, int row) =>
+            Math.Round((value - model.OffsetOf(rows.SelectableRow(row))) * ResponseSteps)
+            / ResponseSteps;
     }
 
     /// <summary>Less any offset, as the bounds are.</summary>
@@ -89,7 +115,9 @@ internal sealed class IndividualDesign
     public StateSpaceModel? StateSpace { get; }
 
     /// <summary>The rows and the centre, in the order in which a filter visits them.</summary>
-    public TimeStep[] TimeSteps => StateSpace?.TimeSteps ?? (field ??= StateSpaceModel.TimeStepsAlong(RowCount, Places, Centre));
+    public TimeStep[] TimeSteps =>
+        StateSpace?.TimeSteps
+        ?? (field ??= StateSpaceModel.TimeStepsAlong(RowCount, Places, Centre));
 
     /// <summary>For each of the other grouping factors, each row's level.</summary>
     public int[][] Levels { get; }
@@ -115,7 +143,8 @@ internal sealed class IndividualDesign
     public double KnownScale(int row) => _knownScales is null ? 1 : _knownScales[row];
 
     /// <inheritdoc cref="ModelSpec.OwnScaleColumnsOf"/>
-    public ReadOnlySpan<double> OwnScaleRow(int row) => _ownScaleColumns.AsSpan(row * _ownScaleCount, _ownScaleCount);
+    public ReadOnlySpan<double> OwnScaleRow(int row) =>
+        _ownScaleColumns.AsSpan(row * _ownScaleCount, _ownScaleCount);
 
     /// <summary>s, by which a row's error is multiplied: its known scale times exp(λ′z).</summary>
     /// <param name="weights">The <see cref="ScaleTerm.InputWeights"/>, or empty if the model has no such term.</param>
@@ -123,7 +152,11 @@ internal sealed class IndividualDesign
     public double RowScale(int row, ReadOnlySpan<double> weights) =>
         weights.IsEmpty
             ? KnownScale(row)
-            : KnownScale(row) * Math.Exp(Simd.Dot(FixedRow(row), weights) + Simd.Dot(OwnScaleRow(row), weights[_fixedCount..]));
+            : KnownScale(row)
+                * Math.Exp(
+                    Simd.Dot(FixedRow(row), weights)
+                        + Simd.Dot(OwnScaleRow(row), weights[_fixedCount..])
+                );
 
     /// <summary>Adds a multiple of a row's inputs to a <see cref="ScaleTerm"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -138,10 +171,12 @@ internal sealed class IndividualDesign
     public double MeanLogScale(Population chi) => Simd.Dot(ScaleColumns, chi.ScaleEffects);
 
     /// <summary>The share of a change in that which log σ is to undo: none where the rows say little, and all where they fix the sum.</summary>
-    public double ScaleResistance(Population chi) => _hasCommonScale ? 0 : RowCount / (chi.VarianceShape + RowCount);
+    public double ScaleResistance(Population chi) =>
+        _hasCommonScale ? 0 : RowCount / (chi.VarianceShape + RowCount);
 
     /// <summary>x, of the <see cref="SigmaSlopeTerm"/>. Empty if the model has none.</summary>
-    public ReadOnlySpan<double> LeanRow(int row) => _leanColumns.AsSpan(row * _leanCount, _leanCount);
+    public ReadOnlySpan<double> LeanRow(int row) =>
+        _leanColumns.AsSpan(row * _leanCount, _leanCount);
 
     /// <inheritdoc cref="ModelSpec.LeanOf"/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -34,12 +34,15 @@ internal sealed partial record ModelSpec(
 
     /// <summary>Whether an individual's σ² is inverse gamma given its latents. A mean that holds σm or σκ adds a term in 1/σ.</summary>
     [MemoryPackIgnore]
-    public bool HasConjugateScales => !HasCommonScale && !(IsCentred && Family.IsSkewed) && SigmaSlopes is null;
+    public bool HasConjugateScales =>
+        !HasCommonScale && !(IsCentred && Family.IsSkewed) && SigmaSlopes is null;
 
     /// <summary>Whether lme4 fits this very model. Its estimates are then linear in the response, and so are differences of means.</summary>
     [MemoryPackIgnore]
     public bool IsLme4s =>
-        !Family.HasLatents && HasCommonScale && this is { SelectableCount: 0, Fading: null, Curves: [], Scale: null, Rounding: null };
+        !Family.HasLatents
+        && HasCommonScale
+        && this is { SelectableCount: 0, Fading: null, Curves: [], Scale: null, Rounding: null };
 
     /// <summary>p.</summary>
     [MemoryPackIgnore]
@@ -87,7 +90,8 @@ internal sealed partial record ModelSpec(
     public ScaleTerm? Scale { get; } = Terms.OfType<ScaleTerm>().FirstOrDefault();
 
     [MemoryPackIgnore]
-    public Parameter[] ScaleParameters { get; } = [.. Terms.OfType<ScaleTerm>().SelectMany(term => term.Parameters())];
+    public Parameter[] ScaleParameters { get; } =
+    [.. Terms.OfType<ScaleTerm>().SelectMany(term => term.Parameters())];
 
     /// <summary>Whether one individual's rows can differ in their error scale.</summary>
     [MemoryPackIgnore]
@@ -97,7 +101,8 @@ internal sealed partial record ModelSpec(
     public SigmaSlopeTerm? SigmaSlopes { get; } = Terms.OfType<SigmaSlopeTerm>().FirstOrDefault();
 
     [MemoryPackIgnore]
-    public Parameter[] SigmaSlopeParameters { get; } = [.. Terms.OfType<SigmaSlopeTerm>().SelectMany(term => term.Parameters())];
+    public Parameter[] SigmaSlopeParameters { get; } =
+    [.. Terms.OfType<SigmaSlopeTerm>().SelectMany(term => term.Parameters())];
 
     [MemoryPackIgnore]
     public GroupCentring Centring => SigmaSlopes?.Centring ?? GroupCentring.None;
@@ -118,23 +123,35 @@ internal sealed partial record ModelSpec(
 
     /// <summary>For each of the other grouping factors.</summary>
     [MemoryPackIgnore]
-    public int[] LevelCounts { get; } = Terms.OfType<GroupsTerm>().FirstOrDefault()?.LevelCounts ?? [];
+    public int[] LevelCounts { get; } =
+        Terms.OfType<GroupsTerm>().FirstOrDefault()?.LevelCounts ?? [];
 
     /// <summary>Those of the slopes and the form.</summary>
     [MemoryPackIgnore]
     public Parameter[] SlopeAndFormParameters { get; } =
-    [.. Terms.Where(term => term is SlopesTerm or CurveTerm or FadingTerm).SelectMany(term => term.Parameters())];
+    [
+        .. Terms
+            .Where(term => term is SlopesTerm or CurveTerm or FadingTerm)
+            .SelectMany(term => term.Parameters()),
+    ];
 
     [MemoryPackIgnore]
-    public Parameter[] GroupParameters { get; } = [.. Terms.OfType<GroupsTerm>().SelectMany(term => term.Parameters())];
+    public Parameter[] GroupParameters { get; } =
+    [.. Terms.OfType<GroupsTerm>().SelectMany(term => term.Parameters())];
 
     /// <summary>Those of the terms and of the errors, in the order of the outputs.</summary>
     [MemoryPackIgnore]
     public IReadOnlyList<Parameter> Parameters =>
         field ??= [
             .. Model
-                .Parameters.All.Intersect(Terms.SelectMany(term => term.Parameters()).Concat(Family.Parameters))
-                .Except(HasCommonScale ? [Model.Parameters.VarianceShape, Model.Parameters.VarianceScale] : []),
+                .Parameters.All.Intersect(
+                    Terms.SelectMany(term => term.Parameters()).Concat(Family.Parameters)
+                )
+                .Except(
+                    HasCommonScale
+                        ? [Model.Parameters.VarianceShape, Model.Parameters.VarianceScale]
+                        : []
+                ),
             .. SlopeAndFormParameters,
             .. ScaleParameters,
             .. SigmaSlopeParameters,
@@ -154,27 +171,39 @@ internal sealed partial record ModelSpec(
 
     /// <summary>Whether the stopping rule waits for a parameter by default.</summary>
     public bool IsWatched(Parameter parameter) =>
-        (parameter.IsWatched || IsCommonVariance(parameter) || IsNamedScaleEffect(parameter)) && !OnRidge.Contains(parameter);
+        (parameter.IsWatched || IsCommonVariance(parameter) || IsNamedScaleEffect(parameter))
+        && !OnRidge.Contains(parameter);
 
     /// <summary>Whether a parameter is the λ of a column that the user named.</summary>
-    public bool IsNamedScaleEffect(Parameter parameter) => Scale is { IsNamed: true } && parameter.Kind == ParameterList.ScaleEffects.Kind;
+    public bool IsNamedScaleEffect(Parameter parameter) =>
+        Scale is { IsNamed: true } && parameter.Kind == ParameterList.ScaleEffects.Kind;
 
     /// <summary>Whether the outputs have a parameter.</summary>
-    public bool IsReported(Parameter parameter) => parameter.IsReported || IsCommonVariance(parameter);
+    public bool IsReported(Parameter parameter) =>
+        parameter.IsReported || IsCommonVariance(parameter);
 
     /// <summary>E σ. Where a is so small that there is none, the root of the harmonic mean of σ² stands in.</summary>
     public double MeanSigma(Population chi) =>
         HasCommonScale || chi.VarianceShape <= 1
             ? Math.Sqrt(chi.ErrorVariance)
-            : Math.Sqrt(chi.VarianceScale) * Math.Exp(Special.GammaLn(chi.VarianceShape - 0.5) - Special.GammaLn(chi.VarianceShape));
+            : Math.Sqrt(chi.VarianceScale)
+                * Math.Exp(
+                    Special.GammaLn(chi.VarianceShape - 0.5) - Special.GammaLn(chi.VarianceShape)
+                );
 
     /// <summary>E σ², with the same stand-in.</summary>
     public double MeanVariance(Population chi) =>
-        HasCommonScale || chi.VarianceShape <= 1 ? chi.ErrorVariance : chi.VarianceScale / (chi.VarianceShape - 1);
+        HasCommonScale || chi.VarianceShape <= 1
+            ? chi.ErrorVariance
+            : chi.VarianceScale / (chi.VarianceShape - 1);
 
     /// <summary>The σ of a new individual, before any <see cref="Scale"/>.</summary>
     public double DrawSigma(Population chi, ref RandomStream random) =>
-        Math.Sqrt(HasCommonScale ? chi.ErrorVariance : chi.VarianceScale / Math.Max(random.Gamma(chi.VarianceShape), 1e-100));
+        Math.Sqrt(
+            HasCommonScale
+                ? chi.ErrorVariance
+                : chi.VarianceScale / Math.Max(random.Gamma(chi.VarianceShape), 1e-100)
+        );
 
     /// <summary>This is 0 without a fading term.</summary>
     public double FadingOf(ReadOnlySpan<double> stored) => Fading is null ? 0 : stored[_fadingAt];
@@ -182,10 +211,12 @@ internal sealed partial record ModelSpec(
     public double BoundOf(ReadOnlySpan<double> stored) => stored[_boundAt];
 
     /// <summary>What a row's known precision multiplies its error by.</summary>
-    public double KnownScaleOf(ReadOnlySpan<double> stored) => Precision is null ? 1 : stored[_precisionAt];
+    public double KnownScaleOf(ReadOnlySpan<double> stored) =>
+        Precision is null ? 1 : stored[_precisionAt];
 
     /// <summary>A row's <see cref="ScaleTerm.OwnColumns"/>.</summary>
-    public ReadOnlySpan<double> OwnScaleColumnsOf(ReadOnlySpan<double> stored) => stored.Slice(_scaleAt, Scale?.Width() ?? 0);
+    public ReadOnlySpan<double> OwnScaleColumnsOf(ReadOnlySpan<double> stored) =>
+        stored.Slice(_scaleAt, Scale?.Width() ?? 0);
 
     /// <summary>z̄, the mean of z over an individual's rows. Empty without a <see cref="ScaleTerm"/>.</summary>
     public double[] MeanScaleColumns(Observations rows)
@@ -199,7 +230,11 @@ internal sealed partial record ModelSpec(
         for (var row = 0; row < rows.Count; row++)
         {
             Simd.AddScaled(inputs, 1.0 / rows.Count, rows.FixedRow(row));
-            Simd.AddScaled(inputs.AsSpan(FixedCount), 1.0 / rows.Count, OwnScaleColumnsOf(rows.SelectableRow(row)));
+            Simd.AddScaled(
+                inputs.AsSpan(FixedCount),
+                1.0 / rows.Count,
+                OwnScaleColumnsOf(rows.SelectableRow(row))
+            );
         }
 
         var columns = new double[Scale.Names.Length];
@@ -229,10 +264,12 @@ internal sealed partial record ModelSpec(
     }
 
     /// <inheritdoc cref="SigmaSlopeTerm.KeepingMeans"/>
-    public Population KeepingMeans(Population before, Population after) => SigmaSlopes?.KeepingMeans(before, after) ?? after;
+    public Population KeepingMeans(Population before, Population after) =>
+        SigmaSlopes?.KeepingMeans(before, after) ?? after;
 
     /// <summary>A row's code, as in <see cref="CensoringTerm"/>.</summary>
-    public int CensoringOf(ReadOnlySpan<double> stored) => HasCensoring ? (int)stored[_censoringAt] : 0;
+    public int CensoringOf(ReadOnlySpan<double> stored) =>
+        HasCensoring ? (int)stored[_censoringAt] : 0;
 
     public RowInterval IntervalOf(ReadOnlySpan<double> stored) =>
         CensoringOf(stored) switch
@@ -245,7 +282,8 @@ internal sealed partial record ModelSpec(
 
     public double OffsetOf(ReadOnlySpan<double> stored) => HasOffset ? stored[_offsetAt] : 0;
 
-    public ReadOnlySpan<double> SlopesOf(ReadOnlySpan<double> stored) => stored.Slice(_slopesAt, SlopeCount);
+    public ReadOnlySpan<double> SlopesOf(ReadOnlySpan<double> stored) =>
+        stored.Slice(_slopesAt, SlopeCount);
 
     public int LevelOf(ReadOnlySpan<double> stored, int factor) => (int)stored[_levelsAt + factor];
 
@@ -268,18 +306,24 @@ internal sealed partial record ModelSpec(
         var (firstStored, firstColumn) = (0, 0);
         foreach (var term in Terms)
         {
-            live.AddRange(term.LiveColumns(number => Stored(firstStored + number)).Select(column => firstColumn + column));
+            live.AddRange(
+                term.LiveColumns(number => Stored(firstStored + number))
+                    .Select(column => firstColumn + column)
+            );
             firstStored += term.Width();
             firstColumn += term.ColumnCount();
         }
 
         return [.. live];
 
-        IEnumerable<double> Stored(int number) => Enumerable.Range(0, rows.Count).Select(row => rows.SelectableRow(row)[number]);
+        IEnumerable<double> Stored(int number) =>
+            Enumerable.Range(0, rows.Count).Select(row => rows.SelectableRow(row)[number]);
     }
 
     /// <summary>Where a term's numbers begin among those that a row stores.</summary>
-    private static int StartOf<TTerm>(RandomTerm[] terms) => terms.TakeWhile(term => term is not TTerm).Sum(term => term.Width());
+    private static int StartOf<TTerm>(RandomTerm[] terms) =>
+        terms.TakeWhile(term => term is not TTerm).Sum(term => term.Width());
 
-    private bool IsCommonVariance(Parameter parameter) => HasCommonScale && parameter == Model.Parameters.ErrorVariance;
+    private bool IsCommonVariance(Parameter parameter) =>
+        HasCommonScale && parameter == Model.Parameters.ErrorVariance;
 }

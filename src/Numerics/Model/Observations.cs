@@ -12,22 +12,31 @@ internal sealed partial record Observations(double[] Response, double[] Fixed, d
     public ReadOnlySpan<double> SelectableRow(int row) => RowOf(Selectable, row);
 
     public Observations Append(Observations more) =>
-        new([.. Response, .. more.Response], [.. Fixed, .. more.Fixed], [.. Selectable, .. more.Selectable]);
+        new(
+            [.. Response, .. more.Response],
+            [.. Fixed, .. more.Fixed],
+            [.. Selectable, .. more.Selectable]
+        );
 
-    public Observations Take(IReadOnlyList<int> rows) => new(Take(Response, rows), Take(Fixed, rows), Take(Selectable, rows));
+    public Observations Take(IReadOnlyList<int> rows) =>
+        new(Take(Response, rows), Take(Fixed, rows), Take(Selectable, rows));
 
     /// <summary>An order that depends on the rows' values alone, so that shuffling a file changes no sum.</summary>
     public int[] CanonicalOrder()
     {
         var order = Enumerable.Range(0, Count).ToArray();
-        Array.Sort(order, (left, right) => SelectableRow(left).SequenceCompareTo(SelectableRow(right)) is not 0 and var bySelectable
+        Array.Sort(order, (left, right) => SelectableRow(left)
+                .SequenceCompareTo(SelectableRow(right))
+                is not 0
+                    and var bySelectable
                 ? bySelectable
             : Response[left].CompareTo(Response[right]) is not 0 and var byResponse ? byResponse
             : FixedRow(left).SequenceCompareTo(FixedRow(right)));
         return order;
     }
 
-    private ReadOnlySpan<double> RowOf(double[] values, int row) => values.AsSpan(row * (values.Length / Count), values.Length / Count);
+    private ReadOnlySpan<double> RowOf(double[] values, int row) =>
+        values.AsSpan(row * (values.Length / Count), values.Length / Count);
 
     private double[] Take(double[] values, IReadOnlyList<int> rows)
     {

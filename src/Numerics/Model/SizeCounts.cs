@@ -41,7 +41,8 @@ internal sealed class SizeCounts
     /// <summary>Whether anyone has two live columns. Otherwise the data say nothing of a₁ + b₁.</summary>
     public bool HasPairs { get; }
 
-    public static double[] NewHistograms(int selectableCount) => new double[3 * (selectableCount + 1)];
+    public static double[] NewHistograms(int selectableCount) =>
+        new double[3 * (selectableCount + 1)];
 
     public static void Count(double[] histograms, int size, int live, double weight)
     {
@@ -51,20 +52,26 @@ internal sealed class SizeCounts
         histograms[2 * length + live] += weight;
     }
 
-    public double LogPrior(double rate, double sum) => Logs(_included, rate * sum) + Logs(_excluded, (1 - rate) * sum) - Logs(_live, sum);
+    public double LogPrior(double rate, double sum) =>
+        Logs(_included, rate * sum) + Logs(_excluded, (1 - rate) * sum) - Logs(_live, sum);
 
     /// <summary>The slope of <see cref="LogPrior"/> in the rate, over the sum.</summary>
-    public double RateSlope(double rate, double sum) => Slopes(_included, rate * sum) - Slopes(_excluded, (1 - rate) * sum);
+    public double RateSlope(double rate, double sum) =>
+        Slopes(_included, rate * sum) - Slopes(_excluded, (1 - rate) * sum);
 
     public double SumSlope(double rate, double sum) =>
-        rate * Slopes(_included, rate * sum) + (1 - rate) * Slopes(_excluded, (1 - rate) * sum) - Slopes(_live, sum);
+        rate * Slopes(_included, rate * sum)
+        + (1 - rate) * Slopes(_excluded, (1 - rate) * sum)
+        - Slopes(_live, sum);
 
     private double Logs(double[] tails, double start)
     {
         var total = Vector<double>.Zero;
         for (var at = 0; at < tails.Length; at += Simd.Width)
         {
-            total += new Vector<double>(tails, at) * Vector.Log(new Vector<double>(_steps, at) + new Vector<double>(start));
+            total +=
+                new Vector<double>(tails, at)
+                * Vector.Log(new Vector<double>(_steps, at) + new Vector<double>(start));
         }
 
         return Vector.Sum(total);

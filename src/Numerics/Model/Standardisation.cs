@@ -10,7 +10,12 @@ namespace SparseLme.Numerics.Model;
 /// <param name="Centres">Each fixed column's mean, but 0 for the intercept.</param>
 /// <param name="Mixing">Row j gives working column j as a combination of the centred columns up to j.</param>
 [MemoryPackable]
-internal sealed partial record Standardisation(double ResponseCentre, double ResponseScale, double[] Centres, double[][] Mixing)
+internal sealed partial record Standardisation(
+    double ResponseCentre,
+    double ResponseScale,
+    double[] Centres,
+    double[][] Mixing
+)
 {
     // As in R's lm: a column is dropped when the earlier ones leave less than this share of its length.
     private const double RankTolerance = 1e-7;
@@ -29,7 +34,12 @@ internal sealed partial record Standardisation(double ResponseCentre, double Res
     /// <summary>Learns the change by Gram–Schmidt, overwriting the columns. The intercept is not among them.</summary>
     /// <param name="kept">The columns that are neither constant nor combinations of earlier ones.</param>
     /// <param name="centres">If not, the origins stay where they are, and only the scales change.</param>
-    public static Standardisation Learn(double[] response, IReadOnlyList<double[]> columns, out int[] kept, bool centres = true)
+    public static Standardisation Learn(
+        double[] response,
+        IReadOnlyList<double[]> columns,
+        out int[] kept,
+        bool centres = true
+    )
     {
         var (means, mixing, indices) = (
             new List<double> { 0 },
@@ -112,10 +122,13 @@ internal sealed partial record Standardisation(double ResponseCentre, double Res
     public double[] ChangeFromWorking(ReadOnlySpan<double> working) => Recoded(Unmixed(working));
 
     /// <summary>The first effect that a working column bears on, or −1.</summary>
-    public int EffectOf(int column) => Recoding is null ? column : Array.FindIndex(Recoding, weights => weights[column] != 0);
+    public int EffectOf(int column) =>
+        Recoding is null ? column : Array.FindIndex(Recoding, weights => weights[column] != 0);
 
     private double[] Recoded(double[] effects) =>
-        Recoding is null ? effects : Array.ConvertAll(Recoding, weights => Simd.Dot(weights, effects));
+        Recoding is null
+            ? effects
+            : Array.ConvertAll(Recoding, weights => Simd.Dot(weights, effects));
 
     private double[] Unmixed(ReadOnlySpan<double> working)
     {

@@ -9,7 +9,12 @@ internal sealed class StateSpaceModel
     private readonly double[] _slopes;
     private readonly int[] _nodeOfRow;
 
-    public StateSpaceModel(ModelSpec model, Observations rows, RampPlace[]? places, RampPlace centre)
+    public StateSpaceModel(
+        ModelSpec model,
+        Observations rows,
+        RampPlace[]? places,
+        RampPlace centre
+    )
     {
         var all = Enumerable.Range(0, rows.Count).ToArray();
         var times = Array.ConvertAll(all, row => model.FadingOf(rows.SelectableRow(row)));
@@ -17,11 +22,18 @@ internal sealed class StateSpaceModel
         SlopeCount = model.SlopeCount;
         Size = SlopeCount + nodes.Length;
         _slopes = [.. all.SelectMany(row => model.SlopesOf(rows.SelectableRow(row)).ToArray())];
-        _nodeOfRow = nodes.Length == 0 ? [] : Array.ConvertAll(times, time => Array.BinarySearch(nodes, time));
+        _nodeOfRow =
+            nodes.Length == 0
+                ? []
+                : Array.ConvertAll(times, time => Array.BinarySearch(nodes, time));
 
         // The rows come sorted by their place, and this sort is stable.
         int[] order = [.. all.OrderBy(row => times[row])];
-        HasRamps = places is not null && order.Zip(order.Skip(1)).All(pair => !IsBefore(places[pair.Second], places[pair.First]));
+        HasRamps =
+            places is not null
+            && order
+                .Zip(order.Skip(1))
+                .All(pair => !IsBefore(places[pair.Second], places[pair.First]));
         List<TimeStep> timeSteps =
         [
             .. order.Select(
@@ -29,7 +41,9 @@ internal sealed class StateSpaceModel
                     new TimeStep(
                         row,
                         HasRamps ? places![row] : default,
-                        at == 0 && nodes.Length > 0 ? double.PositiveInfinity : times[row] - times[order[Math.Max(at - 1, 0)]]
+                        at == 0 && nodes.Length > 0
+                            ? double.PositiveInfinity
+                            : times[row] - times[order[Math.Max(at - 1, 0)]]
                     )
             ),
         ];
@@ -53,11 +67,25 @@ internal sealed class StateSpaceModel
     public static double[] NodesOf(ModelSpec model, Observations rows) =>
         model.Fading is null
             ? []
-            : [.. Enumerable.Range(0, rows.Count).Select(row => model.FadingOf(rows.SelectableRow(row))).Distinct().Order()];
+            :
+            [
+                .. Enumerable
+                    .Range(0, rows.Count)
+                    .Select(row => model.FadingOf(rows.SelectableRow(row)))
+                    .Distinct()
+                    .Order(),
+            ];
 
     /// <summary>The time steps of an individual without slopes or form.</summary>
     public static TimeStep[] TimeStepsAlong(int rows, RampPlace[]? places, RampPlace centre) =>
-        WithCentre([.. Enumerable.Range(0, rows).Select(row => new TimeStep(row, places?[row] ?? default, 0))], centre);
+        WithCentre(
+            [
+                .. Enumerable
+                    .Range(0, rows)
+                    .Select(row => new TimeStep(row, places?[row] ?? default, 0)),
+            ],
+            centre
+        );
 
     public ReadOnlySpan<double> SlopeRow(int row) => _slopes.AsSpan(row * SlopeCount, SlopeCount);
 
@@ -79,7 +107,10 @@ internal sealed class StateSpaceModel
 
     private static TimeStep[] WithCentre(List<TimeStep> timeSteps, RampPlace centre)
     {
-        timeSteps.Insert(timeSteps.Count(timeStep => IsBefore(timeStep.Place, centre)), new(TimeStep.Centre, centre, 0));
+        timeSteps.Insert(
+            timeSteps.Count(timeStep => IsBefore(timeStep.Place, centre)),
+            new(TimeStep.Centre, centre, 0)
+        );
         return [.. timeSteps];
     }
 

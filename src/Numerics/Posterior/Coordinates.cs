@@ -16,16 +16,26 @@ internal sealed class Coordinates(ModelSpec model)
 
     public int Count => model.FixedCount + Free.Length;
 
-    public double[] Of(Population chi) => [.. chi.Fixed, .. Free.Select(parameter => Place(parameter, parameter.Read(chi)))];
+    public double[] Of(Population chi) =>
+        [.. chi.Fixed, .. Free.Select(parameter => Place(parameter, parameter.Read(chi)))];
 
     public Population Shifted(Population chi, double[] shift)
     {
-        var moved = chi with { Fixed = [.. chi.Fixed.Zip(shift, (value, change) => value + change)] };
+        var moved = chi with
+        {
+            Fixed = [.. chi.Fixed.Zip(shift, (value, change) => value + change)],
+        };
         foreach (var (parameter, change) in Free.Zip(shift.Skip(model.FixedCount)))
         {
             var place = Place(parameter, parameter.Read(chi)) + change;
-            var value = parameter == Parameters.InclusionRate ? Math.Min(Math.Exp(place), parameter.High) : parameter.FromScale(place);
-            moved = parameter.Move!(moved, parameter == Parameters.Df ? Math.Max(value, LeastDf) : value);
+            var value =
+                parameter == Parameters.InclusionRate
+                    ? Math.Min(Math.Exp(place), parameter.High)
+                    : parameter.FromScale(place);
+            moved = parameter.Move!(
+                moved,
+                parameter == Parameters.Df ? Math.Max(value, LeastDf) : value
+            );
         }
 
         return moved;

@@ -22,11 +22,17 @@ internal static class Diagnostics
         }
 
         var median = chains.SelectMany(chain => chain).Median();
-        var folded = Array.ConvertAll(chains, chain => Array.ConvertAll(chain, value => Math.Abs(value - median)));
-        return Math.Max(PlainRhat(RankNormalise(Split(chains))), PlainRhat(RankNormalise(Split(folded))));
+        var folded = Array.ConvertAll(chains, chain =>
+            Array.ConvertAll(chain, value => Math.Abs(value - median))
+        );
+        return Math.Max(
+            PlainRhat(RankNormalise(Split(chains))),
+            PlainRhat(RankNormalise(Split(folded)))
+        );
     }
 
-    public static double BulkEss(double[][] chains) => chains[0].Length < MinLength ? double.NaN : Ess(RankNormalise(Split(chains)));
+    public static double BulkEss(double[][] chains) =>
+        chains[0].Length < MinLength ? double.NaN : Ess(RankNormalise(Split(chains)));
 
     /// <summary>The least of the effective sizes of the 5% and 95% quantiles and of the standard deviation.</summary>
     /// <remarks>A chain that overshoots its mean can have a large bulk ESS while its distance from that mean barely changes.</remarks>
@@ -41,7 +47,11 @@ internal static class Diagnostics
         Array.Sort(sorted);
         var mean = ArrayStatistics.Mean(sorted);
         var low = SortedArrayStatistics.QuantileCustom(sorted, TailShare, QuantileDefinition.R7);
-        var high = SortedArrayStatistics.QuantileCustom(sorted, 1 - TailShare, QuantileDefinition.R7);
+        var high = SortedArrayStatistics.QuantileCustom(
+            sorted,
+            1 - TailShare,
+            QuantileDefinition.R7
+        );
         return Math.Min(
             Math.Min(EssOf(value => value <= low ? 1 : 0), EssOf(value => value <= high ? 1 : 0)),
             EssOf(value => (value - mean) * (value - mean))
@@ -52,7 +62,11 @@ internal static class Diagnostics
     }
 
     private static double[][] Split(double[][] chains) =>
-        [.. chains.SelectMany(chain => new[] { chain[..(chain.Length / 2)], chain[^(chain.Length / 2)..] })];
+        [
+            .. chains.SelectMany(chain =>
+                new[] { chain[..(chain.Length / 2)], chain[^(chain.Length / 2)..] }
+            ),
+        ];
 
     private static double[][] RankNormalise(double[][] chains)
     {
@@ -68,7 +82,11 @@ internal static class Diagnostics
                 end++;
             }
 
-            var score = Normal.InvCDF(0, 1, ((first + end + 1) / 2.0 - 0.375) / (values.Length + 0.25));
+            var score = Normal.InvCDF(
+                0,
+                1,
+                ((first + end + 1) / 2.0 - 0.375) / (values.Length + 0.25)
+            );
             for (var tied = first; tied < end; tied++)
             {
                 scores[order[tied] / length][order[tied] % length] = score;
@@ -83,7 +101,8 @@ internal static class Diagnostics
         var within = chains.Average(ArrayStatistics.Variance);
         return (
             within,
-            within * (chains[0].Length - 1) / chains[0].Length + ArrayStatistics.Variance(Array.ConvertAll(chains, ArrayStatistics.Mean))
+            within * (chains[0].Length - 1) / chains[0].Length
+                + ArrayStatistics.Variance(Array.ConvertAll(chains, ArrayStatistics.Mean))
         );
     }
 
@@ -116,6 +135,7 @@ internal static class Diagnostics
         time += even > 0 || even + odd >= 0 ? even : 0;
         return within > 0 ? total / Math.Max(time, 1 / Math.Log10(total)) : double.NaN;
 
-        double Correlation(int at) => 1 - (within - centred.Sum(chain => Simd.Dot(chain.AsSpan(at), chain)) / total) / pooled;
+        double Correlation(int at) =>
+            1 - (within - centred.Sum(chain => Simd.Dot(chain.AsSpan(at), chain)) / total) / pooled;
     }
 }

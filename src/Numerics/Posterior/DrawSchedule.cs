@@ -19,13 +19,19 @@ internal readonly record struct DrawSchedule(int Capacity)
     public bool IsShortOfRoom => Capacity <= 2 * LeastKept;
 
     /// <summary>The gap between kept sweeps, once this many have run.</summary>
-    public int Spacing(int sweeps) => (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)((sweeps + Capacity - 1) / Capacity));
+    public int Spacing(int sweeps) =>
+        (int)
+            System.Numerics.BitOperations.RoundUpToPowerOf2(
+                (uint)((sweeps + Capacity - 1) / Capacity)
+            );
 
     /// <summary>Where the draw of a sweep, counted from 0, is kept, or −1.</summary>
-    public int SlotOf(int sweep) => sweep % Spacing(sweep + 1) == 0 ? sweep / Spacing(sweep + 1) : -1;
+    public int SlotOf(int sweep) =>
+        sweep % Spacing(sweep + 1) == 0 ? sweep / Spacing(sweep + 1) : -1;
 
     /// <summary>The sweeps that are kept, once this many have run.</summary>
-    public IEnumerable<int> Kept(int sweeps) => Enumerable.InfiniteSequence(0, Spacing(sweeps)).TakeWhile(sweep => sweep < sweeps);
+    public IEnumerable<int> Kept(int sweeps) =>
+        Enumerable.InfiniteSequence(0, Spacing(sweeps)).TakeWhile(sweep => sweep < sweeps);
 
     /// <summary>The chain whose draw stands for a sweep. Hashing keeps thinning from favouring one chain.</summary>
     public static int ChainOf(int sweep, int chains) => new RandomStream(0, 0, sweep).Below(chains);

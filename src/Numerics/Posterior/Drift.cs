@@ -74,7 +74,12 @@ internal sealed partial record Drift
         }
 
         var (coordinates, centring) = (new Coordinates(model), model.Centring);
-        return [.. draws.Select(chi => centring.Recorded(coordinates.Shifted(centring.Sampled(chi), drift.Shift)))];
+        return
+        [
+            .. draws.Select(chi =>
+                centring.Recorded(coordinates.Shifted(centring.Sampled(chi), drift.Shift))
+            ),
+        ];
     }
 
     public static KeptDraws Apply(Drift? drift, ModelSpec model, KeptDraws kept)
@@ -86,26 +91,53 @@ internal sealed partial record Drift
     }
 
     /// <summary>How far the mean of ζ has moved between some draws and what <see cref="Apply(Drift, ModelSpec, IEnumerable{Population})"/> made of them.</summary>
-    public static double[] FixedShift(IReadOnlyList<Population> draws, IReadOnlyList<Population> moved) =>
+    public static double[] FixedShift(
+        IReadOnlyList<Population> draws,
+        IReadOnlyList<Population> moved
+    ) =>
         [
             .. draws[0]
-                .Fixed.Select((_, effect) => draws.Zip(moved, (before, after) => after.Fixed[effect] - before.Fixed[effect]).Average()),
+                .Fixed.Select(
+                    (_, effect) =>
+                        draws
+                            .Zip(moved, (before, after) =>
+                                after.Fixed[effect] - before.Fixed[effect]
+                            )
+                            .Average()
+                ),
         ];
 
     public Drift WithInformation(Matrix<double> change) =>
         this with
         {
-            Information = [.. change.ToRowMajorArray().Select((value, at) => value + Information.ElementAtOrDefault(at))],
+            Information =
+            [
+                .. change
+                    .ToRowMajorArray()
+                    .Select((value, at) => value + Information.ElementAtOrDefault(at)),
+            ],
         };
 
     /// <param name="after">The score of the same individuals' rows as they are now, in the batches of <see cref="Before"/>.</param>
     /// <param name="draws">As they were sampled.</param>
-    public Drift With(double[][] after, ModelSpec model, IReadOnlyList<Population> draws, bool shifts)
+    public Drift With(
+        double[][] after,
+        ModelSpec model,
+        IReadOnlyList<Population> draws,
+        bool shifts
+    )
     {
         var coordinates = new Coordinates(model);
         var covariance = coordinates.Covariance([.. draws.Select(model.Centring.Sampled)]);
-        var changes = after.Zip(Before, (now, then) => now.Zip(then, (x, y) => x - y).ToArray()).ToList();
-        double[] score = [.. covariance.Select((_, at) => Score.ElementAtOrDefault(at) + changes.Average(change => change[at]))];
+        var changes = after
+            .Zip(Before, (now, then) => now.Zip(then, (x, y) => x - y).ToArray())
+            .ToList();
+        double[] score =
+        [
+            .. covariance.Select(
+                (_, at) => Score.ElementAtOrDefault(at) + changes.Average(change => change[at])
+            ),
+        ];
         var shift = Array.ConvertAll(covariance, row => Simd.Dot(row, score));
         return this with
         {
@@ -116,7 +148,12 @@ internal sealed partial record Drift
                 .. covariance.Select(
                     (row, at) =>
                         Noise.ElementAtOrDefault(at)
-                        + (Matters(at) ? changes.Select(change => Simd.Dot(row, change)).Variance() / (changes.Count * row[at]) : 0)
+                        + (
+                            Matters(at)
+                                ? changes.Select(change => Simd.Dot(row, change)).Variance()
+                                    / (changes.Count * row[at])
+                                : 0
+                        )
                 ),
             ],
             Distance = Simd.Dot(score, shift),
@@ -125,7 +162,8 @@ internal sealed partial record Drift
         };
 
         bool Matters(int at) =>
-            covariance[at][at] > 0 && (at < model.FixedCount || model.IsWatched(coordinates.Free[at - model.FixedCount]));
+            covariance[at][at] > 0
+            && (at < model.FixedCount || model.IsWatched(coordinates.Free[at - model.FixedCount]));
     }
 
     /// <summary>With Σ = RR′, the eigenvalues of ΣI are those of the symmetric R′IR. Σ may be singular, as when the intercept is held at zero.</summary>
@@ -137,8 +175,11 @@ internal sealed partial record Drift
             return double.PositiveInfinity;
         }
 
-        var spectrum = CreateMatrix.Dense(count, count, (row, column) => covariance[row][column]).Evd(Symmetricity.Symmetric);
-        var root = spectrum.EigenVectors * spectrum.D.Map(variance => Math.Sqrt(Math.Max(variance, 0)));
+        var spectrum = CreateMatrix
+            .Dense(count, count, (row, column) => covariance[row][column])
+            .Evd(Symmetricity.Symmetric);
+        var root =
+            spectrum.EigenVectors * spectrum.D.Map(variance => Math.Sqrt(Math.Max(variance, 0)));
         var change = root.TransposeThisAndMultiply(information) * root;
         return change.Evd(Symmetricity.Symmetric).EigenValues.Max(value => value.Magnitude);
     }

@@ -26,7 +26,13 @@ internal sealed class FormPath
         _draws = [.. nodes.Select((_, node) => unselected!.DrawsOf(first + node))];
 
         // The mean over all sweeps is better than that of the kept draws.
-        _corrections = [.. _draws.Select((draws, node) => unselected!.Mean(first + node) - TensorPrimitives.Average<double>(draws))];
+        _corrections =
+        [
+            .. _draws.Select(
+                (draws, node) =>
+                    unselected!.Mean(first + node) - TensorPrimitives.Average<double>(draws)
+            ),
+        ];
         _before = new double[population.Draws.Length];
         _after = new double[_before.Length];
         _none = new double[_before.Length];
@@ -36,7 +42,8 @@ internal sealed class FormPath
     [MethodImpl(Simd.Hot)]
     public double Add(double place, Span<double> locations, Span<double> variances)
     {
-        var next = Array.BinarySearch(_nodes, place - Touching) is var found && found < 0 ? ~found : found;
+        var next =
+            Array.BinarySearch(_nodes, place - Touching) is var found && found < 0 ? ~found : found;
         if (next < _nodes.Length && _nodes[next] <= place + Touching)
         {
             Simd.AddScaled(locations, 1, _draws[next]);

@@ -26,7 +26,12 @@ internal sealed class IndividualPosterior
     public ArraySegment<float> Draws
     {
         get => _packed?.Unpack() ?? new ArraySegment<float>(_draws, 0, _drawValues);
-        set => (_draws, _drawValues, _packed) = (value.Array?.Length == value.Count ? value.Array : [.. value], value.Count, null);
+        set =>
+            (_draws, _drawValues, _packed) = (
+                value.Array?.Length == value.Count ? value.Array : [.. value],
+                value.Count,
+                null
+            );
     }
 
     public int DrawCount => _packed?.Count ?? _drawValues / (Columns.Length + 1);
@@ -42,7 +47,8 @@ internal sealed class IndividualPosterior
 
     public double Mean(int column) => Columns[column].Sum / Weight;
 
-    public double Deviation(int column) => Math.Sqrt(Math.Max(Columns[column].Squares / Weight - Mean(column) * Mean(column), 0));
+    public double Deviation(int column) =>
+        Math.Sqrt(Math.Max(Columns[column].Squares / Weight - Mean(column) * Mean(column), 0));
 
     public double Inclusion(int column) => Math.Min(Columns[column].Included / Weight, 1);
 
@@ -59,7 +65,8 @@ internal sealed class IndividualPosterior
                 Draws = Draws,
             };
 
-    public ReadOnlySpan<float> Draw(int slot) => Draws.AsSpan(slot * (Columns.Length + 1), Columns.Length + 1);
+    public ReadOnlySpan<float> Draw(int slot) =>
+        Draws.AsSpan(slot * (Columns.Length + 1), Columns.Length + 1);
 
     /// <summary>One column's value in each kept draw.</summary>
     public double[] DrawsOf(int column)
@@ -91,19 +98,31 @@ internal sealed class IndividualPosterior
                 .. Columns,
                 .. wider
                     .Columns[Columns.Length..]
-                    .Select(sums => new ColumnSums(share * sums.Included, share * sums.Sum, share * sums.Squares)),
+                    .Select(sums => new ColumnSums(
+                        share * sums.Included,
+                        share * sums.Sum,
+                        share * sums.Squares
+                    )),
             ],
             Draws = wider.Draws,
         };
     }
 
     public void AddSigma(double weight, double sigma, double errorMean) =>
-        (Weight, SigmaSum, ErrorMeanSum) = (Weight + weight, SigmaSum + weight * sigma, ErrorMeanSum + weight * sigma * errorMean);
+        (Weight, SigmaSum, ErrorMeanSum) = (
+            Weight + weight,
+            SigmaSum + weight * sigma,
+            ErrorMeanSum + weight * sigma * errorMean
+        );
 
     public void AddCoefficient(double weight, int column, double mean, double variance)
     {
         ref var sums = ref Columns[column];
-        sums = new(sums.Included + weight, sums.Sum + weight * mean, sums.Squares + weight * (mean * mean + variance));
+        sums = new(
+            sums.Included + weight,
+            sums.Sum + weight * mean,
+            sums.Squares + weight * (mean * mean + variance)
+        );
     }
 
     [MethodImpl(Simd.Hot)]
@@ -115,7 +134,11 @@ internal sealed class IndividualPosterior
         {
             var value = coefficients[column];
             ref var sums = ref columns[column];
-            sums = new(sums.Included + (value != 0 ? 1 : 0), sums.Sum + value, sums.Squares + value * value);
+            sums = new(
+                sums.Included + (value != 0 ? 1 : 0),
+                sums.Sum + value,
+                sums.Squares + value * value
+            );
         }
     }
 

@@ -18,7 +18,14 @@ internal sealed class JointDraws
 
     /// <param name="draws">The kept draw that each is to start from.</param>
     /// <param name="levelOwner">Names the stream of a row's unseen level of a factor, which other individuals may share.</param>
-    public JointDraws(Trajectory trajectory, Observations rows, int[] draws, long seed, ulong owner, Func<int, int, ulong> levelOwner)
+    public JointDraws(
+        Trajectory trajectory,
+        Observations rows,
+        int[] draws,
+        long seed,
+        ulong owner,
+        Func<int, int, ulong> levelOwner
+    )
     {
         var all = Enumerable.Range(0, rows.Count).ToArray();
         _trajectory = trajectory;
@@ -29,7 +36,11 @@ internal sealed class JointDraws
         var rowScales = new double[trajectory.Population.Draws.Length];
         foreach (var row in all)
         {
-            trajectory.Population.SetRowScales(rows.FixedRow(row), rows.SelectableRow(row), rowScales);
+            trajectory.Population.SetRowScales(
+                rows.FixedRow(row),
+                rows.SelectableRow(row),
+                rowScales
+            );
             trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
             Model.Expand(rows.SelectableRow(row), columns[row]);
             Locations[row] = Array.ConvertAll(draws, draw => trajectory.Locations[draw]);
@@ -44,10 +55,15 @@ internal sealed class JointDraws
                 .Where(column => trajectory.IsDead(column) && columns.Any(row => row[column] != 0)),
         ];
         _columns = Array.ConvertAll(columns, row => Array.ConvertAll(dead, column => row[column]));
-        _alongForm = Model.Fading is null ? [] : [.. all.Where(row => !double.IsNaN(PlaceOf(row))).OrderBy(PlaceOf)];
+        _alongForm = Model.Fading is null
+            ? []
+            : [.. all.Where(row => !double.IsNaN(PlaceOf(row))).OrderBy(PlaceOf)];
         foreach (var (at, draw) in draws.Index())
         {
-            var (chi, random) = (trajectory.Population.Draws[draw], new RandomStream(seed, owner, at));
+            var (chi, random) = (
+                trajectory.Population.Draws[draw],
+                new RandomStream(seed, owner, at)
+            );
             var sigma =
                 trajectory.IsAverage ? Model.MeanSigma(chi)
                 : trajectory.IsNew ? Model.DrawSigma(chi, ref random)
@@ -56,12 +72,14 @@ internal sealed class JointDraws
             foreach (var row in all)
             {
                 Scales[row][at] *= sigma;
-                Locations[row][at] += sigma * open[row] + (sigma - chi.SigmaCentre) * leans[row][at];
+                Locations[row][at] +=
+                    sigma * open[row] + (sigma - chi.SigmaCentre) * leans[row][at];
                 for (var factor = 0; factor < Model.LevelCounts.Length; factor++)
                 {
                     Locations[row][at] +=
                         Model.LevelOf(rows.SelectableRow(row), factor) == GroupsTerm.Unseen
-                            ? Math.Sqrt(chi.GroupVariances[factor]) * new RandomStream(seed, levelOwner(row, factor), at).Normal()
+                            ? Math.Sqrt(chi.GroupVariances[factor])
+                                * new RandomStream(seed, levelOwner(row, factor), at).Normal()
                             : 0;
                 }
             }
@@ -81,7 +99,10 @@ internal sealed class JointDraws
     /// <summary>Each row's, in units of σ.</summary>
     private double[] OpenPart(int draw, ref RandomStream random)
     {
-        var (chi, covariance) = (_trajectory.Population.Draws[draw], _trajectory.Population.Covariances[draw]);
+        var (chi, covariance) = (
+            _trajectory.Population.Draws[draw],
+            _trajectory.Population.Covariances[draw]
+        );
         var effects = new double[covariance.Size];
         for (var effect = 0; _trajectory.IsNew && effect < effects.Length; effect++)
         {
@@ -94,17 +115,23 @@ internal sealed class JointDraws
         }
 
         var coefficients = new double[_columns[0].Length];
-        var rate = random.Beta(_trajectory.InclusionCounts[draw].A, _trajectory.InclusionCounts[draw].B);
+        var rate = random.Beta(
+            _trajectory.InclusionCounts[draw].A,
+            _trajectory.InclusionCounts[draw].B
+        );
         for (var column = 0; column < coefficients.Length; column++)
         {
-            coefficients[column] = random.Uniform() < rate ? Math.Sqrt(chi.SlabVariance) * random.Normal() : 0;
+            coefficients[column] =
+                random.Uniform() < rate ? Math.Sqrt(chi.SlabVariance) * random.Normal() : 0;
         }
 
         double[] open =
         [
             .. _columns.Select(
                 (columns, row) =>
-                    effects[0] + Simd.Dot(Model.SlopesOf(_rows.SelectableRow(row)), effects.AsSpan(1)) + Simd.Dot(columns, coefficients)
+                    effects[0]
+                    + Simd.Dot(Model.SlopesOf(_rows.SelectableRow(row)), effects.AsSpan(1))
+                    + Simd.Dot(columns, coefficients)
             ),
         ];
         AddForm(open, chi, ref random);
@@ -125,11 +152,16 @@ internal sealed class JointDraws
 
             var left = Math.Exp((last - place) / chi.FadingLengths[0]);
             var lostBefore = 1 - left * left;
-            var lostAfter = next == nodes.Length ? 1 : 1 - Math.Exp(2 * (place - nodes[next]) / chi.FadingLengths[0]);
+            var lostAfter =
+                next == nodes.Length
+                    ? 1
+                    : 1 - Math.Exp(2 * (place - nodes[next]) / chi.FadingLengths[0]);
             if (lostBefore > 0)
             {
                 var share = lostAfter / (lostBefore + lostAfter - lostBefore * lostAfter);
-                form = left * share * form + Math.Sqrt(chi.FadingVariances[0] * lostBefore * share) * random.Normal();
+                form =
+                    left * share * form
+                    + Math.Sqrt(chi.FadingVariances[0] * lostBefore * share) * random.Normal();
             }
 
             last = place;

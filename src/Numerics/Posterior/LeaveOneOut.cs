@@ -13,18 +13,32 @@ internal static class LeaveOneOut
         double[] logs = [.. logLikelihoods.OrderDescending()];
         var weights = Array.ConvertAll(logs, log => Math.Exp(logs[^1] - log));
         var shape = SmoothTail(weights);
-        return (logs[0] + Math.Log(weights.Zip(logs, (weight, log) => weight * Math.Exp(log - logs[0])).Sum() / weights.Sum()), shape);
+        return (
+            logs[0]
+                + Math.Log(
+                    weights.Zip(logs, (weight, log) => weight * Math.Exp(log - logs[0])).Sum()
+                        / weights.Sum()
+                ),
+            shape
+        );
     }
 
     /// <summary>Replaces the largest of some sorted weights by the quantiles of a generalised Pareto law fitted to them.</summary>
     private static double SmoothTail(double[] weights)
     {
-        var count = (int)Math.Ceiling(Math.Min(0.2 * weights.Length, 3 * Math.Sqrt(weights.Length)));
+        var count = (int)
+            Math.Ceiling(Math.Min(0.2 * weights.Length, 3 * Math.Sqrt(weights.Length)));
         var cut = count < 5 ? double.NaN : weights[^(count + 1)];
-        var (shape, scale) = count < 5 ? (cut, cut) : FitPareto(Array.ConvertAll(weights[^count..], weight => weight - cut));
+        var (shape, scale) =
+            count < 5
+                ? (cut, cut)
+                : FitPareto(Array.ConvertAll(weights[^count..], weight => weight - cut));
         for (var at = 0; at < count && double.IsFinite(shape); at++)
         {
-            weights[^(count - at)] = Math.Min(cut + scale * (Math.Pow(1 - (at + 0.5) / count, -shape) - 1) / shape, 1);
+            weights[^(count - at)] = Math.Min(
+                cut + scale * (Math.Pow(1 - (at + 0.5) / count, -shape) - 1) / shape,
+                1
+            );
         }
 
         return double.IsNaN(shape) ? double.PositiveInfinity : shape;
@@ -37,11 +51,19 @@ internal static class LeaveOneOut
         var points = 30 + (int)Math.Sqrt(count);
         double[] rates =
         [
-            .. Enumerable.Range(1, points).Select(point => 1 / sorted[^1] + (1 - Math.Sqrt(points / (point - 0.5))) / (3 * quartile)),
+            .. Enumerable
+                .Range(1, points)
+                .Select(point =>
+                    1 / sorted[^1] + (1 - Math.Sqrt(points / (point - 0.5))) / (3 * quartile)
+                ),
         ];
-        var profile = Array.ConvertAll(rates, rate => ShapeAt(rate) is var shape ? count * (Math.Log(-rate / shape) - shape - 1) : 0);
+        var profile = Array.ConvertAll(rates, rate =>
+            ShapeAt(rate) is var shape ? count * (Math.Log(-rate / shape) - shape - 1) : 0
+        );
         var peak = profile.Max();
-        var best = rates.Zip(profile, (rate, log) => rate * Math.Exp(log - peak)).Sum() / profile.Sum(log => Math.Exp(log - peak));
+        var best =
+            rates.Zip(profile, (rate, log) => rate * Math.Exp(log - peak)).Sum()
+            / profile.Sum(log => Math.Exp(log - peak));
         return ((count * ShapeAt(best) + 5) / (count + 10), -ShapeAt(best) / best);
 
         double ShapeAt(double rate) => sorted.Average(value => Math.Log(1 - rate * value));

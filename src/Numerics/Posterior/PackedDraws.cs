@@ -26,7 +26,15 @@ internal sealed class PackedDraws(int width)
         var needed = _used + MaskWords + width - draw.Count(0f);
         if (needed > _words.Length)
         {
-            Array.Resize(ref _words, (int)(Margin * needed * Math.Max(Count < Sample ? Sample : capacity, Count + 1) / (Count + 1)));
+            Array.Resize(
+                ref _words,
+                (int)(
+                    Margin
+                    * needed
+                    * Math.Max(Count < Sample ? Sample : capacity, Count + 1)
+                    / (Count + 1)
+                )
+            );
         }
 
         var mask = _words.AsSpan(_used, MaskWords);
@@ -75,9 +83,8 @@ internal sealed class PackedDraws(int width)
             {
                 for (var bits = mask[word]; bits != 0; bits &= bits - 1)
                 {
-                    values[draw * width + 32 * word + BitOperations.TrailingZeroCount(bits)] = BitConverter.UInt32BitsToSingle(
-                        _words[next++]
-                    );
+                    values[draw * width + 32 * word + BitOperations.TrailingZeroCount(bits)] =
+                        BitConverter.UInt32BitsToSingle(_words[next++]);
                 }
             }
         }

@@ -19,7 +19,12 @@ internal sealed class PopulationPosterior
         Draws = kept.Draws;
         Laws = Shared(Draws, model.Family.At);
         _cdfs = new(() => Shared(Laws, law => new ErrorCdf(law)));
-        FixedDraws = [.. Enumerable.Range(0, model.FixedCount).Select(column => Array.ConvertAll(Draws, draw => draw.Fixed[column]))];
+        FixedDraws =
+        [
+            .. Enumerable
+                .Range(0, model.FixedCount)
+                .Select(column => Array.ConvertAll(Draws, draw => draw.Fixed[column])),
+        ];
         _lastScaleWeights = model.Scale?.InputWeights(Draws[^1].ScaleEffects) ?? [];
         FixedMean = kept.FixedMean;
         ErrorMeans = [.. Draws.Zip(Laws, (draw, law) => law.Mean * model.MeanSigma(draw))];
@@ -67,8 +72,14 @@ internal sealed class PopulationPosterior
         {
             if (field is null)
             {
-                var weights = Array.ConvertAll(Draws, chi => Model.Scale?.InputWeights(chi.ScaleEffects) ?? []);
-                field = [.. weights[0].Select((_, input) => Array.ConvertAll(weights, own => own[input]))];
+                var weights = Array.ConvertAll(Draws, chi =>
+                    Model.Scale?.InputWeights(chi.ScaleEffects) ?? []
+                );
+                field =
+                [
+                    .. weights[0]
+                        .Select((_, input) => Array.ConvertAll(weights, own => own[input])),
+                ];
             }
 
             return field;
@@ -77,7 +88,11 @@ internal sealed class PopulationPosterior
 
     /// <summary>Sets s, by which a row's error is multiplied, in each draw.</summary>
     [MethodImpl(Simd.Hot)]
-    public void SetRowScales(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored, Span<double> scales)
+    public void SetRowScales(
+        ReadOnlySpan<double> fixedRow,
+        ReadOnlySpan<double> stored,
+        Span<double> scales
+    )
     {
         // Far beyond the fitted range, a polynomial could overflow it.
         const double MostLog = 30;
@@ -85,7 +100,11 @@ internal sealed class PopulationPosterior
         var own = Model.OwnScaleColumnsOf(stored);
         foreach (var (input, weights) in ScaleWeightDraws.Index())
         {
-            Simd.AddScaled(scales, input < fixedRow.Length ? fixedRow[input] : own[input - fixedRow.Length], weights);
+            Simd.AddScaled(
+                scales,
+                input < fixedRow.Length ? fixedRow[input] : own[input - fixedRow.Length],
+                weights
+            );
         }
 
         TensorPrimitives.Clamp(scales, -MostLog, MostLog, scales);
@@ -97,21 +116,32 @@ internal sealed class PopulationPosterior
     public double LastRowScale(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored)
     {
         var weights = _lastScaleWeights.AsSpan();
-        var log = weights.IsEmpty ? 0 : Simd.Dot(fixedRow, weights) + Simd.Dot(Model.OwnScaleColumnsOf(stored), weights[fixedRow.Length..]);
+        var log = weights.IsEmpty
+            ? 0
+            : Simd.Dot(fixedRow, weights)
+                + Simd.Dot(Model.OwnScaleColumnsOf(stored), weights[fixedRow.Length..]);
         return Model.KnownScaleOf(stored) * Math.Exp(log);
     }
 
     /// <summary>The summed mean effects of a row's levels.</summary>
-    public double LevelMean(ReadOnlySpan<double> stored) => SumOverLevels(stored, (posterior, level) => posterior.Mean(level));
+    public double LevelMean(ReadOnlySpan<double> stored) =>
+        SumOverLevels(stored, (posterior, level) => posterior.Mean(level));
 
     /// <summary>Their sum in the last draw.</summary>
     public double LastLevels(ReadOnlySpan<double> stored) =>
-        SumOverLevels(stored, (posterior, level) => posterior.Draw(posterior.DrawCount - 1)[level + 1]);
+        SumOverLevels(stored, (posterior, level) =>
+            posterior.Draw(posterior.DrawCount - 1)[level + 1]
+        );
 
     /// <summary>Sets the part of a row's location that individuals share in each draw, and the variance of its unseen levels.</summary>
     /// <returns>The mean of that variance.</returns>
     [MethodImpl(Simd.Hot)]
-    public double SetShared(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored, Span<double> locations, Span<double> variances)
+    public double SetShared(
+        ReadOnlySpan<double> fixedRow,
+        ReadOnlySpan<double> stored,
+        Span<double> locations,
+        Span<double> variances
+    )
     {
         locations.Fill(Model.OffsetOf(stored));
         for (var column = 0; column < fixedRow.Length; column++)
@@ -143,12 +173,17 @@ internal sealed class PopulationPosterior
     public double MeanAt(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored) =>
         Simd.Dot(fixedRow, FixedMean) + ErrorMean + Model.OffsetOf(stored);
 
-    private double SumOverLevels(ReadOnlySpan<double> stored, Func<IndividualPosterior, int, double> read)
+    private double SumOverLevels(
+        ReadOnlySpan<double> stored,
+        Func<IndividualPosterior, int, double> read
+    )
     {
         var total = 0.0;
         for (var factor = 0; factor < Levels.Length; factor++)
         {
-            total += Model.LevelOf(stored, factor) is >= 0 and var level ? read(Levels[factor], level) : 0;
+            total += Model.LevelOf(stored, factor) is >= 0 and var level
+                ? read(Levels[factor], level)
+                : 0;
         }
 
         return total;

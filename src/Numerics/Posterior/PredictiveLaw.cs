@@ -32,9 +32,15 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         var fitted = trajectory.At(fixedRow, selectableRow);
         var locations = trajectory.Locations;
         Population.SetRowScales(fixedRow, selectableRow, _rowScales);
-        var isSettled = trajectory.DeadSquares.Count == 0 && trajectory.OpenVariances[0] == 0 && trajectory.LevelVariances[0] == 0;
+        var isSettled =
+            trajectory.DeadSquares.Count == 0
+            && trajectory.OpenVariances[0] == 0
+            && trajectory.LevelVariances[0] == 0;
         var scenarios = isSettled ? [] : _scenarios ??= Simulate();
-        var components = Simd.Scratch(ref _components, _count = isSettled ? locations.Length : scenarios.Length);
+        var components = Simd.Scratch(
+            ref _components,
+            _count = isSettled ? locations.Length : scenarios.Length
+        );
         var random = new RandomStream(Population.Model.Seed, 1, -1);
         for (var at = 0; at < components.Length; at++)
         {
@@ -42,22 +48,39 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
             var rowScale = _rowScales[draw];
             if (isSettled)
             {
-                components[at] = new(draw, locations[draw], trajectory.Sigmas[draw] * rowScale, 0, 0, 0);
+                components[at] = new(
+                    draw,
+                    locations[draw],
+                    trajectory.Sigmas[draw] * rowScale,
+                    0,
+                    0,
+                    0
+                );
                 continue;
             }
 
             var (scenario, chi, squares) = (scenarios[at], Population.Draws[draw], 0.0);
             for (var column = 0; column < trajectory.DeadSquares.Count; column++)
             {
-                squares += random.Uniform() < scenario.InclusionRate ? trajectory.DeadSquares[column] : 0;
+                squares +=
+                    random.Uniform() < scenario.InclusionRate ? trajectory.DeadSquares[column] : 0;
             }
 
             var sigma = scenario.Sigma;
             var spread = Math.Sqrt(
-                chi.SlabVariance * squares + trajectory.OpenVariances[draw] + trajectory.LevelVariances[draw] / (sigma * sigma)
+                chi.SlabVariance * squares
+                    + trajectory.OpenVariances[draw]
+                    + trajectory.LevelVariances[draw] / (sigma * sigma)
             );
             var location = locations[draw] + (sigma - chi.SigmaCentre) * trajectory.Leans[draw];
-            components[at] = new(draw, location, sigma * rowScale, spread / rowScale, scenario.Normal, scenario.Error);
+            components[at] = new(
+                draw,
+                location,
+                sigma * rowScale,
+                spread / rowScale,
+                scenario.Normal,
+                scenario.Error
+            );
         }
 
         return fitted;
@@ -74,7 +97,9 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         var density = 0.0;
         foreach (var component in Components)
         {
-            var z = (value - component.Location) / component.Sigma - component.Spread * component.Normal;
+            var z =
+                (value - component.Location) / component.Sigma
+                - component.Spread * component.Normal;
             var (log, slope, _) = Population.Laws[component.Draw].TailTable(side).WithSlopesAt(z);
             if (log > peak)
             {
@@ -94,11 +119,18 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
 
     /// <summary>This law given that the latest row passes its bound, or null if the model has no bound.</summary>
     public TruncatedLaw? Truncated(ReadOnlySpan<double> stored) =>
-        Population.Model.Bound is { } bound ? new(this, bound.Side, Population.Model.BoundOf(stored)) : null;
+        Population.Model.Bound is { } bound
+            ? new(this, bound.Side, Population.Model.BoundOf(stored))
+            : null;
 
     /// <summary>That of a result, in the units of the data, as <see cref="RowLikelihood"/> defines it.</summary>
     /// <param name="isListed">Whether it is known to pass any bound.</param>
-    public double LogLikelihood(double value, ReadOnlySpan<double> stored, bool isListed, Standardisation units)
+    public double LogLikelihood(
+        double value,
+        ReadOnlySpan<double> stored,
+        bool isListed,
+        Standardisation units
+    )
     {
         var log = Population.Model.IntervalOf(stored) is { IsPoint: false } interval
             ? LogProbability(value, interval)
@@ -111,34 +143,55 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         var (peak, total) = (double.NegativeInfinity, 0.0);
         foreach (var component in Components)
         {
-            var (law, z) = (Population.Laws[component.Draw], (value - component.Location) / component.Sigma);
+            var (law, z) = (
+                Population.Laws[component.Draw],
+                (value - component.Location) / component.Sigma
+            );
 
             // z is a normal part plus an error. Sampling either one alone fails in some tail, so both samples are
             // combined by the balance heuristic of Veach and Guibas (1995).
             if (component.Spread > 0)
             {
-                Add(Balance(law, z, z - component.Spread * component.Normal, component.Spread), component.Sigma);
+                Add(
+                    Balance(law, z, z - component.Spread * component.Normal, component.Spread),
+                    component.Sigma
+                );
             }
 
-            Add(component.Spread > 0 ? Balance(law, z, component.Error, component.Spread) : law.LogDensity(z), component.Sigma);
+            Add(
+                component.Spread > 0
+                    ? Balance(law, z, component.Error, component.Spread)
+                    : law.LogDensity(z),
+                component.Sigma
+            );
         }
 
         return peak + Math.Log(total / _count);
 
         void Add(double log, double sigma) =>
-            (peak, total) = log > peak ? (log, total * Math.Exp(peak - log) + 1 / sigma) : (peak, total + Math.Exp(log - peak) / sigma);
+            (peak, total) =
+                log > peak
+                    ? (log, total * Math.Exp(peak - log) + 1 / sigma)
+                    : (peak, total + Math.Exp(log - peak) / sigma);
     }
 
     /// <summary>By Newton's method from a normal guess, within a bracket that bisection falls back on.</summary>
     public double Quantile(double probability, FittedValue fitted)
     {
-        var step = Math.Sqrt(fitted.Deviation * fitted.Deviation + _components[0].Sigma * _components[0].Sigma);
-        var (value, low, high) = (fitted.Mean + step * Normal.InvCDF(0, 1, probability), double.NegativeInfinity, double.PositiveInfinity);
+        var step = Math.Sqrt(
+            fitted.Deviation * fitted.Deviation + _components[0].Sigma * _components[0].Sigma
+        );
+        var (value, low, high) = (
+            fitted.Mean + step * Normal.InvCDF(0, 1, probability),
+            double.NegativeInfinity,
+            double.PositiveInfinity
+        );
         for (var iteration = 0; iteration < 100; iteration++)
         {
             var (cdf, density) = CdfAndDensity(value);
             (low, high) = cdf < probability ? (value, high) : (low, value);
-            var next = value + Math.Clamp((probability - cdf) / (density + double.Epsilon), -step, step);
+            var next =
+                value + Math.Clamp((probability - cdf) / (density + double.Epsilon), -step, step);
             if (Math.Abs(cdf - probability) < 1e-4 * Math.Min(probability, 1 - probability))
             {
                 return next;
@@ -154,7 +207,8 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
     private static double Balance(ErrorLaw law, double z, double error, double spread)
     {
         var (logError, logNormal) = (law.LogDensity(error), Normal.PDFLn(0, spread, z - error));
-        return Math.Min(logError, logNormal) - Math.Log(1 + Math.Exp(-Math.Abs(logError - logNormal)));
+        return Math.Min(logError, logNormal)
+            - Math.Log(1 + Math.Exp(-Math.Abs(logError - logNormal)));
     }
 
     private double LogProbability(double response, RowInterval interval)
@@ -162,7 +216,9 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         var centre = _components[0].Location;
         var (near, far, side) = interval.Standardised(response - centre, 1).InTail();
         var logNear = LogTail(centre + near, side).Log;
-        return double.IsInfinity(far) ? logNear : RowInterval.LogProbability(logNear, LogTail(centre + far, side).Log);
+        return double.IsInfinity(far)
+            ? logNear
+            : RowInterval.LogProbability(logNear, LogTail(centre + far, side).Log);
     }
 
     private (double Probability, double Density) CdfAndDensity(double value)
@@ -171,8 +227,12 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         foreach (var component in Components)
         {
             var perSigma = 1 / component.Sigma;
-            var at = cdfs[component.Draw].At((value - component.Location) * perSigma - component.Spread * component.Normal);
-            (probability, density) = (probability + at.Probability, density + at.Density * perSigma);
+            var at = cdfs[component.Draw]
+                .At((value - component.Location) * perSigma - component.Spread * component.Normal);
+            (probability, density) = (
+                probability + at.Probability,
+                density + at.Density * perSigma
+            );
         }
 
         return (probability / _count, density / _count);
@@ -181,23 +241,47 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
     private Scenario[] Simulate()
     {
         var draws = Population.Draws.Length;
-        var scenarios = new Scenario[((trajectory.IsNew ? ComponentsIfNew : ComponentsIfKnown) + draws - 1) / draws * draws];
+        var scenarios = new Scenario[
+            ((trajectory.IsNew ? ComponentsIfNew : ComponentsIfKnown) + draws - 1) / draws * draws
+        ];
         var random = new RandomStream(Population.Model.Seed, 2, -1);
         for (var at = 0; at < scenarios.Length; at++)
         {
-            var (chi, (a, b)) = (Population.Draws[at % draws], trajectory.InclusionCounts[at % draws]);
-            var sigma = trajectory.IsNew ? Population.Model.DrawSigma(chi, ref random) : trajectory.Sigmas[at % draws];
+            var (chi, (a, b)) = (
+                Population.Draws[at % draws],
+                trajectory.InclusionCounts[at % draws]
+            );
+            var sigma = trajectory.IsNew
+                ? Population.Model.DrawSigma(chi, ref random)
+                : trajectory.Sigmas[at % draws];
 
             // Steps of the golden ratio spread the normal values evenly over their quantiles.
             var normal = Normal.InvCDF(0, 1, (0.5 + at * 0.6180339887498949) % 1);
-            scenarios[at] = new(sigma, random.Beta(a, b), normal, Population.Laws[at % draws].Draw(ref random));
+            scenarios[at] = new(
+                sigma,
+                random.Beta(a, b),
+                normal,
+                Population.Laws[at % draws].Draw(ref random)
+            );
         }
 
         return scenarios;
     }
 
-    private readonly record struct Scenario(double Sigma, double InclusionRate, double Normal, double Error);
+    private readonly record struct Scenario(
+        double Sigma,
+        double InclusionRate,
+        double Normal,
+        double Error
+    );
 
     /// <summary>Location + σ(Spread·N + ε), with one simulated value each of N and of ε.</summary>
-    private readonly record struct Component(int Draw, double Location, double Sigma, double Spread, double Normal, double Error);
+    private readonly record struct Component(
+        int Draw,
+        double Location,
+        double Sigma,
+        double Spread,
+        double Normal,
+        double Error
+    );
 }

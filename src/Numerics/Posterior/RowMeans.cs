@@ -10,7 +10,11 @@ internal sealed class RowMeans(PopulationPosterior population, OwnPosterior own)
 
     /// <param name="deviation">Of the row's mean, which only a <see cref="Trajectory"/> can give.</param>
     [MethodImpl(Simd.Hot)]
-    public FittedValue At(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored, double deviation = double.NaN)
+    public FittedValue At(
+        ReadOnlySpan<double> fixedRow,
+        ReadOnlySpan<double> stored,
+        double deviation = double.NaN
+    )
     {
         var model = population.Model;
         var excess = own.Selectable.Mean(0) + own.Selectable.ErrorMean - population.ErrorMean;
@@ -19,7 +23,9 @@ internal sealed class RowMeans(PopulationPosterior population, OwnPosterior own)
             excess += model.SlopesOf(stored)[slope] * own.Unselected!.Mean(slope);
         }
 
-        excess += model.HasTrend ? model.TrendOf(stored) * own.Unselected!.Mean(own.TrendColumn) : 0;
+        excess += model.HasTrend
+            ? model.TrendOf(stored) * own.Unselected!.Mean(own.TrendColumn)
+            : 0;
         model.Expand(stored, _columns);
         for (var slot = 1; slot <= own.Live.Length; slot++)
         {
@@ -40,6 +46,10 @@ internal sealed class RowMeans(PopulationPosterior population, OwnPosterior own)
         }
 
         _form ??= new(population, own.Nodes, own.Unselected);
-        return _form.Add(place, new double[population.Draws.Length], new double[population.Draws.Length]);
+        return _form.Add(
+            place,
+            new double[population.Draws.Length],
+            new double[population.Draws.Length]
+        );
     }
 }

@@ -41,8 +41,20 @@ internal sealed class Trajectory
         IsAverage = isAverage;
         _own = own;
         _form = model.Fading is null ? null : new(population, own?.Nodes ?? [], own?.Unselected);
-        _slopes = own is null ? [] : [.. Enumerable.Range(0, model.SlopeCount).Select(slope => own.Unselected!.DrawsOf(slope))];
-        _coefficients = [.. Enumerable.Range(0, own is null ? 0 : live.Length + 1).Select(_ => new double[count])];
+        _slopes = own is null
+            ? []
+            :
+            [
+                .. Enumerable
+                    .Range(0, model.SlopeCount)
+                    .Select(slope => own.Unselected!.DrawsOf(slope)),
+            ];
+        _coefficients =
+        [
+            .. Enumerable
+                .Range(0, own is null ? 0 : live.Length + 1)
+                .Select(_ => new double[count]),
+        ];
         _trend = own is not null && model.HasTrend ? own.Unselected!.DrawsOf(own.TrendColumn) : [];
         _leans = new double[count];
         _slots = new int[model.SelectableCount];
@@ -78,10 +90,15 @@ internal sealed class Trajectory
                 ? model.MeanSigma(chi)
                 : values[0] * Math.Exp(-Simd.Dot(own.ScaleColumns, chi.ScaleEffects));
             var variance = _variances[draw] = own is null ? model.MeanVariance(chi) : sigma * sigma;
-            var (selected, left) = InclusionCounts[draw] = (chi.InclusionA + size, chi.InclusionB + live.Length - size);
+            var (selected, left) = InclusionCounts[draw] = (
+                chi.InclusionA + size,
+                chi.InclusionB + live.Length - size
+            );
             _shifts[draw] = sigma * errorMean;
             _meanDeadVariance += selected / (selected + left) * chi.SlabVariance * variance / count;
-            _shiftVariance += isAverage ? 0 : errorMean * errorMean * (variance - sigma * sigma) / count;
+            _shiftVariance += isAverage
+                ? 0
+                : errorMean * errorMean * (variance - sigma * sigma) / count;
         }
     }
 
@@ -131,7 +148,13 @@ internal sealed class Trajectory
         Simd.SetScaled(_means, 1, _locations);
         Simd.AddScaled(_means, 1, _shifts);
         var population = Population.MeanAt(fixedRow, stored) + groups;
-        return new(population + excess, Deviation(_means, openVariance + levelVariance), population, groups, form);
+        return new(
+            population + excess,
+            Deviation(_means, openVariance + levelVariance),
+            population,
+            groups,
+            form
+        );
     }
 
     /// <summary>The location of one of the individual's own rows, in the last draw alone. This is far quicker than <see cref="At"/>.</summary>
@@ -140,7 +163,10 @@ internal sealed class Trajectory
     {
         var own = _own ?? throw new InvalidOperationException("A new individual has no rows.");
         var model = Population.Model;
-        var location = Simd.Dot(fixedRow, Population.Draws[^1].Fixed) + Population.LastLevels(stored) + model.OffsetOf(stored);
+        var location =
+            Simd.Dot(fixedRow, Population.Draws[^1].Fixed)
+            + Population.LastLevels(stored)
+            + model.OffsetOf(stored);
         model.Expand(stored, _columns);
         for (var slot = 0; slot < _coefficients.Length; slot++)
         {
@@ -186,12 +212,19 @@ internal sealed class Trajectory
         var centred = _centred.AsSpan();
         Simd.SetScaled(centred, 1, draws);
         Simd.AddScaled(centred, -Simd.Dot(draws, _ones) / draws.Length, _ones);
-        return Math.Sqrt(Simd.Dot(centred, centred) / Math.Max(draws.Length - 1, 1) + _shiftVariance + openVariance);
+        return Math.Sqrt(
+            Simd.Dot(centred, centred) / Math.Max(draws.Length - 1, 1)
+                + _shiftVariance
+                + openVariance
+        );
     }
 
     /// <returns>The individual's mean excess over the population, the form's part in it, and the variance that the draws leave open.</returns>
     [MethodImpl(Simd.Hot)]
-    private (double Excess, double Form, double OpenVariance) AddOwnPart(ReadOnlySpan<double> stored, bool withForm)
+    private (double Excess, double Form, double OpenVariance) AddOwnPart(
+        ReadOnlySpan<double> stored,
+        bool withForm
+    )
     {
         var model = Population.Model;
         var excess = AddInterceptAndSlopes(stored);
@@ -213,8 +246,13 @@ internal sealed class Trajectory
             }
         }
 
-        var form = withForm && _form is not null ? _form.Add(model.FadingOf(stored), _locations, _openVariances) : 0;
-        var openVariance = deadSquares * _meanDeadVariance + Simd.Dot(_openVariances, _variances) / _variances.Length;
+        var form =
+            withForm && _form is not null
+                ? _form.Add(model.FadingOf(stored), _locations, _openVariances)
+                : 0;
+        var openVariance =
+            deadSquares * _meanDeadVariance
+            + Simd.Dot(_openVariances, _variances) / _variances.Length;
         return (excess + form, form, openVariance + (IsNew ? SetLeans(stored) : 0));
     }
 
@@ -267,7 +305,12 @@ internal sealed class Trajectory
 /// <summary>All that a fit has kept of one individual's coefficients.</summary>
 /// <param name="Selectable">The intercept and the live columns.</param>
 /// <param name="Unselected">The slopes, the form at each node and any trend; null if the model has none of them.</param>
-internal sealed record OwnPosterior(int[] Live, IndividualPosterior Selectable, double[] Nodes, IndividualPosterior? Unselected)
+internal sealed record OwnPosterior(
+    int[] Live,
+    IndividualPosterior Selectable,
+    double[] Nodes,
+    IndividualPosterior? Unselected
+)
 {
     /// <inheritdoc cref="IndividualDesign.ScaleColumns"/>
     public double[] ScaleColumns { get; init; } = [];
@@ -278,4 +321,10 @@ internal sealed record OwnPosterior(int[] Live, IndividualPosterior Selectable, 
 
 /// <param name="Groups">The part of <paramref name="PopulationMean"/> that is the effects of the row's levels.</param>
 /// <param name="Form">The part of the rest that fades.</param>
-internal readonly record struct FittedValue(double Mean, double Deviation, double PopulationMean, double Groups, double Form);
+internal readonly record struct FittedValue(
+    double Mean,
+    double Deviation,
+    double PopulationMean,
+    double Groups,
+    double Form
+);

@@ -51,7 +51,11 @@ internal sealed class TruncatedLaw(PredictiveLaw law, int side, double bound)
         var total = 0.0;
         foreach (var (place, weight) in Rule.Abscissas.Zip(Rule.Weights))
         {
-            total += weight * outer * Beyond(median + side * outer * place / (1 - place)) / Math.Pow(1 - place, 2);
+            total +=
+                weight
+                * outer
+                * Beyond(median + side * outer * place / (1 - place))
+                / Math.Pow(1 - place, 2);
             total -=
                 weight
                 * reach
@@ -63,5 +67,6 @@ internal sealed class TruncatedLaw(PredictiveLaw law, int side, double bound)
         return median + side * total;
     }
 
-    private double Beyond(double value) => Math.Min(Math.Exp(law.LogTail(value, side).Log - _logChance), 1);
+    private double Beyond(double value) =>
+        Math.Min(Math.Exp(law.LogTail(value, side).Log - _logChance), 1);
 }

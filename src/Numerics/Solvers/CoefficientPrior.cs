@@ -11,13 +11,15 @@ internal sealed class CoefficientPrior(Population population)
     public EffectCovariance Covariance { get; } = new(population);
 
     /// <summary>For a solver that takes the slopes and the form as known.</summary>
-    public Population GivenSlopes => field ??= population with { InterceptVariance = Covariance.InterceptVariance };
+    public Population GivenSlopes =>
+        field ??= population with { InterceptVariance = Covariance.InterceptVariance };
 
     public PriorLanes Lanes => field ??= new([.. Enumerable.Repeat(this, Vector512<double>.Count)]);
 
     /// <summary>The mean of the intercept, given some unselected coefficients.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double InterceptMean(ReadOnlySpan<double> unselected) => Simd.Dot(Covariance.Loadings, unselected);
+    public double InterceptMean(ReadOnlySpan<double> unselected) =>
+        Simd.Dot(Covariance.Loadings, unselected);
 }
 
 /// <summary>A <see cref="CoefficientPrior"/> in each lane.</summary>
@@ -28,10 +30,16 @@ internal sealed class PriorLanes
         var slopes = Enumerable.Range(1, priors[0].Covariance.Size - 1).ToArray();
         InterceptPrecision = Simd.Gather(priors, prior => 1 / prior.Covariance.InterceptVariance);
         SlabVariance = Simd.Gather(priors, prior => prior.Population.SlabVariance);
-        FadingVariance = Simd.Gather(priors, prior => prior.Population.FadingVariances is [var variance] ? variance : 0);
-        FadingRate = Simd.Gather(priors, prior => prior.Population.FadingLengths is [var length] ? 1 / length : 0);
+        FadingVariance = Simd.Gather(priors, prior =>
+            prior.Population.FadingVariances is [var variance] ? variance : 0
+        );
+        FadingRate = Simd.Gather(priors, prior =>
+            prior.Population.FadingLengths is [var length] ? 1 / length : 0
+        );
         LogDeterminant = Simd.Gather(priors, prior => prior.Covariance.LogDeterminant);
-        Loadings = Array.ConvertAll(slopes, slope => Simd.Gather(priors, prior => prior.Covariance.Loadings[slope - 1]));
+        Loadings = Array.ConvertAll(slopes, slope =>
+            Simd.Gather(priors, prior => prior.Covariance.Loadings[slope - 1])
+        );
         SlopePrecision =
         [
             .. slopes.SelectMany(row =>

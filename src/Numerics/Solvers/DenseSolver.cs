@@ -23,7 +23,12 @@ internal sealed class DenseSolver : ISelectingSolver
     private Population Population => _population!;
 
     [MethodImpl(Simd.Hot)]
-    public void Load(IndividualDesign design, ReadOnlySpan<SampledRow> rows, Population population, ReadOnlySpan<bool> onlyThese)
+    public void Load(
+        IndividualDesign design,
+        ReadOnlySpan<SampledRow> rows,
+        Population population,
+        ReadOnlySpan<bool> onlyThese
+    )
     {
         _population = population;
         var slots = Simd.Scratch(ref _slots, design.Size);
@@ -53,7 +58,11 @@ internal sealed class DenseSolver : ISelectingSolver
     }
 
     [MethodImpl(Simd.Hot)]
-    public double UpdateInclusion(Span<bool> included, ref InclusionOdds odds, ref RandomStream random)
+    public double UpdateInclusion(
+        Span<bool> included,
+        ref InclusionOdds odds,
+        ref RandomStream random
+    )
     {
         _swept.Load(_gram, _loaded, _products.Stride, Population, included);
         for (var column = 1; column < included.Length; column++)
@@ -70,7 +79,11 @@ internal sealed class DenseSolver : ISelectingSolver
     }
 
     [MethodImpl(Simd.Hot)]
-    public void UpdateInclusionBackwards(Span<bool> included, ref InclusionOdds odds, ref RandomStream random)
+    public void UpdateInclusionBackwards(
+        Span<bool> included,
+        ref InclusionOdds odds,
+        ref RandomStream random
+    )
     {
         _swept.Load(_gram, _loaded, _products.Stride, Population, included);
         for (var column = included.Length - 1; column >= 2; column--)
@@ -98,7 +111,8 @@ internal sealed class DenseSolver : ISelectingSolver
                 factor[row * _count + column] = products[_slots[columns[column]]];
             }
 
-            factor[row * _count + row] += 1 / (row == 0 ? Population.InterceptVariance : Population.SlabVariance);
+            factor[row * _count + row] +=
+                1 / (row == 0 ? Population.InterceptVariance : Population.SlabVariance);
             whitened[row] = products[_loaded];
         }
 
@@ -108,7 +122,12 @@ internal sealed class DenseSolver : ISelectingSolver
     }
 
     [MethodImpl(Simd.Hot)]
-    public void AddRegression(IndividualDesign design, ReadOnlySpan<SampledRow> rows, double weight, CrossProducts total)
+    public void AddRegression(
+        IndividualDesign design,
+        ReadOnlySpan<SampledRow> rows,
+        double weight,
+        CrossProducts total
+    )
     {
         var width = total.Size - 1;
         var products = Simd.Zeros(ref _regression, _count * width);
@@ -119,7 +138,11 @@ internal sealed class DenseSolver : ISelectingSolver
             total.Add(weight * rows[row].Weight, values, rows[row].Target);
             for (var index = 0; index < _count; index++)
             {
-                Simd.AddScaled(products[(index * width)..], rows[row].Weight * all[row * design.Size + _columns[index]], values);
+                Simd.AddScaled(
+                    products[(index * width)..],
+                    rows[row].Weight * all[row * design.Size + _columns[index]],
+                    values
+                );
             }
         }
 
@@ -127,7 +150,13 @@ internal sealed class DenseSolver : ISelectingSolver
     }
 
     [MethodImpl(Simd.Hot)]
-    public void Draw(IndividualDesign design, double sigma, Span<double> coefficients, Span<SampledRow> rows, ref RandomStream random)
+    public void Draw(
+        IndividualDesign design,
+        double sigma,
+        Span<double> coefficients,
+        Span<SampledRow> rows,
+        ref RandomStream random
+    )
     {
         var draw = Simd.Scratch(ref _values, _count);
         for (var index = 0; index < _count; index++)
@@ -145,12 +174,18 @@ internal sealed class DenseSolver : ISelectingSolver
         var all = design.Columns(ref _unused);
         for (var row = 0; row < rows.Length; row++)
         {
-            rows[row].Error = rows[row].Residual - Simd.Dot(coefficients, all[(row * coefficients.Length)..]);
+            rows[row].Error =
+                rows[row].Residual - Simd.Dot(coefficients, all[(row * coefficients.Length)..]);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void TryFlip(int column, Span<bool> included, ref InclusionOdds odds, ref RandomStream random)
+    private void TryFlip(
+        int column,
+        Span<bool> included,
+        ref InclusionOdds odds,
+        ref RandomStream random
+    )
     {
         var (pivot, explained) = _swept.Contribution(column, included[column]);
         if (odds.Decide(included[column], pivot, explained, ref random) != included[column])
@@ -161,7 +196,12 @@ internal sealed class DenseSolver : ISelectingSolver
 
     /// <summary>Swaps let a model pass between similar columns. They are tried between neighbours, which knots make alike, and at random.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void TrySwap(int column, Span<bool> included, in InclusionOdds odds, ref RandomStream random)
+    private void TrySwap(
+        int column,
+        Span<bool> included,
+        in InclusionOdds odds,
+        ref RandomStream random
+    )
     {
         var other = random.Below(2) == 0 ? column - 1 : 1 + random.Below(included.Length - 1);
         if (
@@ -176,7 +216,8 @@ internal sealed class DenseSolver : ISelectingSolver
         }
     }
 
-    private ReadOnlySpan<double> GramRow(int slot) => _gram.AsSpan(slot * _products.Stride, _loaded + 1);
+    private ReadOnlySpan<double> GramRow(int slot) =>
+        _gram.AsSpan(slot * _products.Stride, _loaded + 1);
 
     private Span<int> List(ReadOnlySpan<bool> included)
     {

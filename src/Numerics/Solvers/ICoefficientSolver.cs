@@ -13,22 +13,42 @@ internal interface ICoefficientSolver
     double Factor(ReadOnlySpan<bool> included);
 
     /// <summary>Adds weight·[X t]'V[X t], where V = W − WZBZ'W.</summary>
-    void AddRegression(IndividualDesign design, ReadOnlySpan<SampledRow> rows, double weight, CrossProducts total);
+    void AddRegression(
+        IndividualDesign design,
+        ReadOnlySpan<SampledRow> rows,
+        double weight,
+        CrossProducts total
+    );
 
     /// <summary>Draws β from N(m, σ²B), and sets each row's error.</summary>
-    void Draw(IndividualDesign design, double sigma, Span<double> coefficients, Span<SampledRow> rows, ref RandomStream random);
+    void Draw(
+        IndividualDesign design,
+        double sigma,
+        Span<double> coefficients,
+        Span<SampledRow> rows,
+        ref RandomStream random
+    );
 }
 
 /// <summary>A solver for the intercept and the selectable columns alone, which can also move γ.</summary>
 internal interface ISelectingSolver : ICoefficientSolver
 {
     /// <param name="onlyThese">The only columns that later calls will include, or empty for any.</param>
-    void Load(IndividualDesign design, ReadOnlySpan<SampledRow> rows, Population population, ReadOnlySpan<bool> onlyThese);
+    void Load(
+        IndividualDesign design,
+        ReadOnlySpan<SampledRow> rows,
+        Population population,
+        ReadOnlySpan<bool> onlyThese
+    );
 
     /// <summary>Metropolis moves on γ given σ, with β integrated out.</summary>
     /// <returns>u'm of the model that they end with.</returns>
     double UpdateInclusion(Span<bool> included, ref InclusionOdds odds, ref RandomStream random);
 
     /// <summary>The same moves in the opposite order.</summary>
-    void UpdateInclusionBackwards(Span<bool> included, ref InclusionOdds odds, ref RandomStream random);
+    void UpdateInclusionBackwards(
+        Span<bool> included,
+        ref InclusionOdds odds,
+        ref RandomStream random
+    );
 }

@@ -29,7 +29,9 @@ internal struct InclusionOdds(Population population, int size, int live, double 
 
         // A flip that was certain whenever the odds are even would make the chain periodic, hence the 1.05.
         var threshold = 1.05 * random.Uniform();
-        var flips = threshold < 1 & threshold * (now * inside + (1 - now) * outside) < now * outside + (1 - now) * inside;
+        var flips =
+            threshold < 1
+            & threshold * (now * inside + (1 - now) * outside) < now * outside + (1 - now) * inside;
         var next = isIncluded ^ flips;
         var after = next ? 1.0 : 0.0;
         Size += (next ? 1 : 0) - (isIncluded ? 1 : 0);
@@ -38,6 +40,9 @@ internal struct InclusionOdds(Population population, int size, int live, double 
     }
 
     /// <summary>Accepts or rejects exchanging one column for another, which leaves the prior as it is.</summary>
-    public readonly bool AcceptsSwap(double volumeRatio, double explainedGain, ref RandomStream random) =>
-        random.Uniform() * Math.Sqrt(volumeRatio) < Math.Exp(explainedGain * _halfPrecision);
+    public readonly bool AcceptsSwap(
+        double volumeRatio,
+        double explainedGain,
+        ref RandomStream random
+    ) => random.Uniform() * Math.Sqrt(volumeRatio) < Math.Exp(explainedGain * _halfPrecision);
 }

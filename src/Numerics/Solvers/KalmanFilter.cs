@@ -22,7 +22,12 @@ internal sealed class KalmanFilter
 
     /// <summary>Finds the gains.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Prepare(StateSpaceModel stateSpace, ReadOnlySpan<bool> included, ReadOnlySpan<LaneRow> rows, PriorLanes prior)
+    public void Prepare(
+        StateSpaceModel stateSpace,
+        ReadOnlySpan<bool> included,
+        ReadOnlySpan<LaneRow> rows,
+        PriorLanes prior
+    )
     {
         var timeSteps = _timeSteps = stateSpace.TimeSteps;
         var gains = Simd.Scratch(ref _gains, timeSteps.Length);
@@ -65,7 +70,12 @@ internal sealed class KalmanFilter
             var withRise = heightRise + rise * fraction + riseForm * loading;
             var withForm = heightForm + riseForm * fraction + form * loading;
             var growth = gain.Growth =
-                Lanes.One + weight * Vector512.MaxNative(withHeight + withRise * fraction + withForm * loading, Lanes.Zero);
+                Lanes.One
+                + weight
+                    * Vector512.MaxNative(
+                        withHeight + withRise * fraction + withForm * loading,
+                        Lanes.Zero
+                    );
             var precision = gain.Precision = weight / growth;
             height -= withHeight * (gain.Height = withHeight * precision);
             heightRise -= withHeight * (gain.Rise = withRise * precision);
@@ -82,7 +92,7 @@ internal sealed class KalmanFilter
     {
         var gains = Gains;
         var logVolume = Lanes.Zero;
-        for (var at = 0; at < gains.Length;)
+        for (var at = 0; at < gains.Length; )
         {
             var volume = Lanes.One;
             for (var end = Math.Min(at + FactorsPerLog, gains.Length); at < end; at++)
@@ -115,7 +125,9 @@ internal sealed class KalmanFilter
                 rise -= passed;
                 form *= gain.Decay;
                 var innovation = values[at * width + column] -=
-                    height + rise * timeStep.Place.Fraction + form * (timeStep.Row == TimeStep.Centre ? 0 : 1);
+                    height
+                    + rise * timeStep.Place.Fraction
+                    + form * (timeStep.Row == TimeStep.Centre ? 0 : 1);
                 height += gain.Height * innovation;
                 rise += gain.Rise * innovation;
                 form += gain.Form * innovation;
@@ -167,8 +179,15 @@ internal sealed class KalmanFilter
             shocks[at] = prior.FadingVariance.ToScalar() * (1 - decay * decay);
             var shock = shocks[at] > 0 ? sigma * Math.Sqrt(shocks[at]) * random.Normal() : 0;
             form = decay * form + shock;
-            var weight = row == TimeStep.Centre ? prior.InterceptPrecision.ToScalar() : rows[row].Weight.ToScalar();
-            var drawn = height + fraction * rise + (row == TimeStep.Centre ? 0 : form) + sigma * random.Normal() / Math.Sqrt(weight);
+            var weight =
+                row == TimeStep.Centre
+                    ? prior.InterceptPrecision.ToScalar()
+                    : rows[row].Weight.ToScalar();
+            var drawn =
+                height
+                + fraction * rise
+                + (row == TimeStep.Centre ? 0 : form)
+                + sigma * random.Normal() / Math.Sqrt(weight);
             height -= gain.Height.ToScalar() * drawn;
             rise -= gain.Rise.ToScalar() * drawn;
             form -= gain.Form.ToScalar() * drawn;
@@ -201,7 +220,12 @@ internal sealed class KalmanFilter
 
     /// <summary>Adds to each rise and each shock of the form its posterior mean, given the innovations.</summary>
     [MethodImpl(Simd.Hot)]
-    private void Smooth(Span<double> shocks, Span<double> rises, ReadOnlySpan<bool> included, double slabVariance)
+    private void Smooth(
+        Span<double> shocks,
+        Span<double> rises,
+        ReadOnlySpan<bool> included,
+        double slabVariance
+    )
     {
         var gains = Gains;
         var height = 0.0;
@@ -213,13 +237,21 @@ internal sealed class KalmanFilter
             var (row, (ramp, fraction), _) = _timeSteps[at];
             var pull =
                 _innovations[at] * gain.Precision.ToScalar()
-                - (gain.Height.ToScalar() * height + gain.Rise.ToScalar() * rise + gain.Form.ToScalar() * form);
+                - (
+                    gain.Height.ToScalar() * height
+                    + gain.Rise.ToScalar() * rise
+                    + gain.Form.ToScalar() * form
+                );
             height += pull;
             rise += pull * fraction;
             form += row == TimeStep.Centre ? 0 : pull;
             shocks[at] += _shocks[at] * form;
             form *= gain.Decay.ToScalar();
-            for (var before = at == 0 ? -1 : _timeSteps[at - 1].Place.Ramp; gain.Enters && ramp > before; ramp--)
+            for (
+                var before = at == 0 ? -1 : _timeSteps[at - 1].Place.Ramp;
+                gain.Enters && ramp > before;
+                ramp--
+            )
             {
                 rises[ramp] += slabVariance * rise * (included[ramp + 1] ? 1 : 0);
                 rise = height;

@@ -35,7 +35,9 @@ internal sealed class KalmanLanes
             for (var column = 0; column < count; column++)
             {
                 values[at * width + column] =
-                    row == TimeStep.Centre ? _columns.AtCentre(column, prior) : Vector512.Create(_columns.Row(row)[column]);
+                    row == TimeStep.Centre
+                        ? _columns.AtCentre(column, prior)
+                        : Vector512.Create(_columns.Row(row)[column]);
             }
 
             values[at * width + count] = row == TimeStep.Centre ? Lanes.Zero : rows[row].Target;
@@ -48,10 +50,14 @@ internal sealed class KalmanLanes
         {
             for (var second = first; second < width; second++)
             {
-                var sum = second < count ? _columns.PriorPrecision(first, second, prior) : Lanes.Zero;
+                var sum =
+                    second < count ? _columns.PriorPrecision(first, second, prior) : Lanes.Zero;
                 for (var at = 0; at < gains.Length; at++)
                 {
-                    sum += gains[at].Precision * values[at * width + first] * values[at * width + second];
+                    sum +=
+                        gains[at].Precision
+                        * values[at * width + first]
+                        * values[at * width + second];
                 }
 
                 gram[first * width + second] = sum;
@@ -61,7 +67,9 @@ internal sealed class KalmanLanes
         for (var column = 0; column < count; column++)
         {
             var pivot = gram[column * width + column];
-            logVolume += Vector512.Log(column < _columns.FirstSelected ? pivot : pivot * prior.SlabVariance);
+            logVolume += Vector512.Log(
+                column < _columns.FirstSelected ? pivot : pivot * prior.SlabVariance
+            );
             for (var first = column + 1; first < width; first++)
             {
                 var factor = gram[column * width + first] / pivot;

@@ -44,14 +44,19 @@ internal sealed class KalmanSolver : ICoefficientSolver
         _blocks = (Width + Lanes.Count - 1) / Lanes.Count;
         _squares = 0;
         var weights = Simd.Scratch(ref _rows, rows.Length);
-        var values = MemoryMarshal.Cast<Lanes, double>(Simd.Zeros(ref _values, stateSpace.TimeSteps.Length * _blocks));
+        var values = MemoryMarshal.Cast<Lanes, double>(
+            Simd.Zeros(ref _values, stateSpace.TimeSteps.Length * _blocks)
+        );
         for (var at = 0; at < stateSpace.TimeSteps.Length; at++)
         {
             var row = stateSpace.TimeSteps[at].Row;
             var own = values[(at * _blocks * Lanes.Count)..];
             for (var column = 0; column < _columns.Count; column++)
             {
-                own[column] = row == TimeStep.Centre ? _columns.AtCentre(column, prior).ToScalar() : _columns.Row(row)[column];
+                own[column] =
+                    row == TimeStep.Centre
+                        ? _columns.AtCentre(column, prior).ToScalar()
+                        : _columns.Row(row)[column];
             }
 
             if (row != TimeStep.Centre)
@@ -78,13 +83,24 @@ internal sealed class KalmanSolver : ICoefficientSolver
                 var sums = Lanes.Zero;
                 for (var at = 0; at < gains.Length; at++)
                 {
-                    sums += _values[at * _blocks + block] * (gains[at].Precision * Innovations(at)[row]);
+                    sums +=
+                        _values[at * _blocks + block]
+                        * (gains[at].Precision * Innovations(at)[row]);
                 }
 
-                for (var column = block * Lanes.Count; column <= Math.Min(row, (block + 1) * Lanes.Count - 1); column++)
+                for (
+                    var column = block * Lanes.Count;
+                    column <= Math.Min(row, (block + 1) * Lanes.Count - 1);
+                    column++
+                )
                 {
                     factor[row * Width + column] =
-                        sums[column % Lanes.Count] + (row < count ? _columns.PriorPrecision(row, column, _prior).ToScalar() : 0);
+                        sums[column % Lanes.Count]
+                        + (
+                            row < count
+                                ? _columns.PriorPrecision(row, column, _prior).ToScalar()
+                                : 0
+                        );
                 }
             }
         }
@@ -94,7 +110,12 @@ internal sealed class KalmanSolver : ICoefficientSolver
     }
 
     [MethodImpl(Simd.Hot)]
-    public void AddRegression(IndividualDesign design, ReadOnlySpan<SampledRow> rows, double weight, CrossProducts total)
+    public void AddRegression(
+        IndividualDesign design,
+        ReadOnlySpan<SampledRow> rows,
+        double weight,
+        CrossProducts total
+    )
     {
         var gains = _filter.Gains;
         var count = _columns.Count;
@@ -119,7 +140,11 @@ internal sealed class KalmanSolver : ICoefficientSolver
             total.Add(weight * precision, whitened, Innovations(at)[count]);
             for (var column = 0; column < count; column++)
             {
-                Simd.AddScaled(products[(column * size)..], precision * Innovations(at)[column], whitened);
+                Simd.AddScaled(
+                    products[(column * size)..],
+                    precision * Innovations(at)[column],
+                    whitened
+                );
             }
         }
 
@@ -127,7 +152,13 @@ internal sealed class KalmanSolver : ICoefficientSolver
     }
 
     [MethodImpl(Simd.Hot)]
-    public void Draw(IndividualDesign design, double sigma, Span<double> coefficients, Span<SampledRow> rows, ref RandomStream random)
+    public void Draw(
+        IndividualDesign design,
+        double sigma,
+        Span<double> coefficients,
+        Span<SampledRow> rows,
+        ref RandomStream random
+    )
     {
         var timeSteps = _stateSpace.TimeSteps;
         var count = _columns.Count;
@@ -169,7 +200,8 @@ internal sealed class KalmanSolver : ICoefficientSolver
                 continue;
             }
 
-            rows[row].Error = rows[row].Residual - Dot(drawn, _columns.Row(row)) - height - forms[at];
+            rows[row].Error =
+                rows[row].Residual - Dot(drawn, _columns.Row(row)) - height - forms[at];
             if (_stateSpace.FormOf(row) is >= 0 and var node)
             {
                 _unselected[node] = forms[at];

@@ -23,10 +23,18 @@ internal sealed class RampSolver : ISelectingSolver
     private Span<Ramp> Ramps => _ramps.AsSpan(0, _count);
 
     [MethodImpl(Simd.Hot)]
-    public void Load(IndividualDesign design, ReadOnlySpan<SampledRow> rows, Population population, ReadOnlySpan<bool> onlyThese)
+    public void Load(
+        IndividualDesign design,
+        ReadOnlySpan<SampledRow> rows,
+        Population population,
+        ReadOnlySpan<bool> onlyThese
+    )
     {
         (_count, _centre) = (design.Live.Length, design.Centre);
-        (_slabPrecision, _centreWeight) = (1 / population.SlabVariance, 1 / population.InterceptVariance);
+        (_slabPrecision, _centreWeight) = (
+            1 / population.SlabVariance,
+            1 / population.InterceptVariance
+        );
         var ramps = Simd.Zeros(ref _ramps, _count);
         var places = design.Places.AsSpan(0, rows.Length);
         ramps[_centre.Ramp].Add(_centreWeight, _centre.Fraction, 0);
@@ -38,7 +46,11 @@ internal sealed class RampSolver : ISelectingSolver
 
     /// <summary>One pass upwards that meets the filter from above, as in Gerlach, Carter and Kohn (2000).</summary>
     [MethodImpl(Simd.Hot)]
-    public double UpdateInclusion(Span<bool> included, ref InclusionOdds odds, ref RandomStream random)
+    public double UpdateInclusion(
+        Span<bool> included,
+        ref InclusionOdds odds,
+        ref RandomStream random
+    )
     {
         Factor(included);
         var ramps = Ramps;
@@ -52,10 +64,19 @@ internal sealed class RampSolver : ISelectingSolver
 
             (precision, product) = (precision + ramp.Weight, product + ramp.Target);
             var (cross, rest) = (ramp.WeightRise - precision, ramp.TargetRise - product);
-            var perPivot = 1 / (precision - 2 * ramp.WeightRise + ramp.WeightRiseSquare + _slabPrecision);
-            var isIncluded = included[index + 1] = odds.Decide(included[index + 1], pivot, gap * gap / pivot, ref random);
+            var perPivot =
+                1 / (precision - 2 * ramp.WeightRise + ramp.WeightRiseSquare + _slabPrecision);
+            var isIncluded = included[index + 1] = odds.Decide(
+                included[index + 1],
+                pivot,
+                gap * gap / pivot,
+                ref random
+            );
             perPivot *= isIncluded ? 1 : 0;
-            (precision, product) = (precision - cross * cross * perPivot, product - cross * rest * perPivot);
+            (precision, product) = (
+                precision - cross * cross * perPivot,
+                product - cross * rest * perPivot
+            );
             explained += rest * rest * perPivot;
         }
 
@@ -63,7 +84,11 @@ internal sealed class RampSolver : ISelectingSolver
     }
 
     [MethodImpl(Simd.Hot)]
-    public void UpdateInclusionBackwards(Span<bool> included, ref InclusionOdds odds, ref RandomStream random)
+    public void UpdateInclusionBackwards(
+        Span<bool> included,
+        ref InclusionOdds odds,
+        ref RandomStream random
+    )
     {
         var ramps = Ramps;
         var precision = 0.0;
@@ -77,7 +102,9 @@ internal sealed class RampSolver : ISelectingSolver
             precision += ramp.Weight;
             product += ramp.Target;
             var cross = ramp.WeightRise - precision;
-            var perPivot = (included[index + 1] ? 1 : 0) / (precision - 2 * ramp.WeightRise + ramp.WeightRiseSquare + _slabPrecision);
+            var perPivot =
+                (included[index + 1] ? 1 : 0)
+                / (precision - 2 * ramp.WeightRise + ramp.WeightRiseSquare + _slabPrecision);
             product -= cross * (ramp.TargetRise - product) * perPivot;
             precision -= cross * cross * perPivot;
         }
@@ -94,7 +121,12 @@ internal sealed class RampSolver : ISelectingSolver
             var perHeight = 1 / (precision + ramp.FootPrecision);
             var ownPivot = Math.Max(pivot - cross * cross * perHeight, _slabPrecision);
             var ownGap = gap - cross * (product + ramp.FootProduct) * perHeight;
-            included[index + 1] = odds.Decide(included[index + 1], ownPivot, ownGap * ownGap / ownPivot, ref random);
+            included[index + 1] = odds.Decide(
+                included[index + 1],
+                ownPivot,
+                ownGap * ownGap / ownPivot,
+                ref random
+            );
             var perPivot = (included[index + 1] ? 1 : 0) / pivot;
             precision -= cross * cross * perPivot;
             product -= cross * gap * perPivot;
@@ -128,7 +160,12 @@ internal sealed class RampSolver : ISelectingSolver
 
     /// <summary>Runs the same filter on every column of X at once.</summary>
     [MethodImpl(Simd.Hot)]
-    public void AddRegression(IndividualDesign design, ReadOnlySpan<SampledRow> rows, double weight, CrossProducts total)
+    public void AddRegression(
+        IndividualDesign design,
+        ReadOnlySpan<SampledRow> rows,
+        double weight,
+        CrossProducts total
+    )
     {
         var products = Simd.Zeros(ref _products, 2 * total.Stride);
         var foot = products[..total.Stride];
@@ -161,24 +198,36 @@ internal sealed class RampSolver : ISelectingSolver
     }
 
     [MethodImpl(Simd.Hot)]
-    public void Draw(IndividualDesign design, double sigma, Span<double> coefficients, Span<SampledRow> rows, ref RandomStream random)
+    public void Draw(
+        IndividualDesign design,
+        double sigma,
+        Span<double> coefficients,
+        Span<SampledRow> rows,
+        ref RandomStream random
+    )
     {
         var ramps = Ramps;
         var heights = Simd.Scratch(ref _heights, ramps.Length);
         var rises = coefficients.Slice(1, ramps.Length);
-        var height = _firstProduct / _firstPrecision + sigma * random.Normal() / Math.Sqrt(_firstPrecision);
+        var height =
+            _firstProduct / _firstPrecision + sigma * random.Normal() / Math.Sqrt(_firstPrecision);
         for (var index = 0; index < ramps.Length; index++)
         {
             ref var ramp = ref ramps[index];
             heights[index] = height;
-            height += rises[index] = (ramp.Gap - ramp.Cross * height) * ramp.PerPivot + sigma * Math.Sqrt(ramp.PerPivot) * random.Normal();
+            height += rises[index] =
+                (ramp.Gap - ramp.Cross * height) * ramp.PerPivot
+                + sigma * Math.Sqrt(ramp.PerPivot) * random.Normal();
         }
 
         coefficients[0] = heights[_centre.Ramp] + _centre.Fraction * rises[_centre.Ramp];
         var places = design.Places.AsSpan(0, rows.Length);
         for (var row = 0; row < rows.Length; row++)
         {
-            rows[row].Error = rows[row].Residual - heights[places[row].Ramp] - places[row].Fraction * rises[places[row].Ramp];
+            rows[row].Error =
+                rows[row].Residual
+                - heights[places[row].Ramp]
+                - places[row].Fraction * rises[places[row].Ramp];
         }
     }
 
@@ -204,7 +253,11 @@ internal sealed class RampSolver : ISelectingSolver
         public void Add(double weight, double fraction, double target)
         {
             var rise = weight * fraction;
-            (Weight, WeightRise, WeightRiseSquare) = (Weight + weight, WeightRise + rise, WeightRiseSquare + rise * fraction);
+            (Weight, WeightRise, WeightRiseSquare) = (
+                Weight + weight,
+                WeightRise + rise,
+                WeightRiseSquare + rise * fraction
+            );
             (Target, TargetRise) = (Target + weight * target, TargetRise + rise * target);
         }
     }

@@ -59,7 +59,11 @@ internal sealed class SamplerState
             Coefficients =
             [
                 Coefficients[0],
-                .. liveNow.Select(column => Array.BinarySearch(liveBefore, column) is >= 0 and var at ? Coefficients[at + 1] : 0),
+                .. liveNow.Select(column =>
+                    Array.BinarySearch(liveBefore, column) is >= 0 and var at
+                        ? Coefficients[at + 1]
+                        : 0
+                ),
             ],
         };
 }

@@ -35,7 +35,11 @@ internal sealed class SolverSet
 
     /// <summary>Loads the solver that moves γ. It takes the slopes and the form as they were last drawn.</summary>
     [MethodImpl(Simd.Hot)]
-    public ISelectingSolver LoadToSelect(IndividualDesign design, SamplerState state, CoefficientPrior prior)
+    public ISelectingSolver LoadToSelect(
+        IndividualDesign design,
+        SamplerState state,
+        CoefficientPrior prior
+    )
     {
         var rows = state.Rows.AsSpan();
         if (design.StateSpace is { } stateSpace)
@@ -45,7 +49,8 @@ internal sealed class SolverSet
             for (var row = 0; row < rows.Length; row++)
             {
                 rows[row].Weight = state.Rows[row].Weight;
-                rows[row].Target = state.Rows[row].Target - stateSpace.PartOf(row, state.Unselected) - mean;
+                rows[row].Target =
+                    state.Rows[row].Target - stateSpace.PartOf(row, state.Unselected) - mean;
             }
         }
 
@@ -54,5 +59,6 @@ internal sealed class SolverSet
         return solver;
     }
 
-    public ISelectingSolver Selecting(IndividualDesign design) => design.Places is null ? _dense : _ramps;
+    public ISelectingSolver Selecting(IndividualDesign design) =>
+        design.Places is null ? _dense : _ramps;
 }

@@ -22,7 +22,11 @@ internal sealed class StaticColumns
     public ReadOnlySpan<int> Selected => _selected.AsSpan(0, Count - FirstSelected);
 
     [MethodImpl(Simd.Hot)]
-    public void Load(IndividualDesign design, StateSpaceModel stateSpace, ReadOnlySpan<bool> included)
+    public void Load(
+        IndividualDesign design,
+        StateSpaceModel stateSpace,
+        ReadOnlySpan<bool> included
+    )
     {
         Count = FirstSelected = 1 + stateSpace.SlopeCount;
         var selected = Simd.Scratch(ref _selected, design.Size);
@@ -61,7 +65,8 @@ internal sealed class StaticColumns
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes PriorPrecision(int row, int column, PriorLanes prior) =>
         row == 0 || column == 0 ? Lanes.Zero
-        : row < FirstSelected && column < FirstSelected ? prior.SlopePrecision[(row - 1) * (FirstSelected - 1) + column - 1]
+        : row < FirstSelected && column < FirstSelected
+            ? prior.SlopePrecision[(row - 1) * (FirstSelected - 1) + column - 1]
         : row == column ? Lanes.One / prior.SlabVariance
         : Lanes.Zero;
 }

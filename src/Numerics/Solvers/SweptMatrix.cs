@@ -22,9 +22,20 @@ internal sealed class SweptMatrix
     public double LogVolume { get; private set; }
 
     /// <param name="gram">The rows of G, each followed by its element of u.</param>
-    public void Load(ReadOnlySpan<double> gram, int size, int stride, Population population, ReadOnlySpan<bool> included)
+    public void Load(
+        ReadOnlySpan<double> gram,
+        int size,
+        int stride,
+        Population population,
+        ReadOnlySpan<bool> included
+    )
     {
-        (_size, _stride, _slabPrecision, Explained) = (size, stride, 1 / population.SlabVariance, 0);
+        (_size, _stride, _slabPrecision, Explained) = (
+            size,
+            stride,
+            1 / population.SlabVariance,
+            0
+        );
         gram[..(size * stride)].CopyTo(Simd.Scratch(ref _matrix, size * stride));
         for (var column = 0; column < size; column++)
         {
@@ -47,20 +58,32 @@ internal sealed class SweptMatrix
     public (double Pivot, double Explained) Contribution(int column, bool isIncluded)
     {
         var (diagonal, product) = (Math.Abs(At(column, column)), At(column, _size));
-        return (Math.Max(isIncluded ? 1 / diagonal : diagonal, _slabPrecision), product * product / diagonal);
+        return (
+            Math.Max(isIncluded ? 1 / diagonal : diagonal, _slabPrecision),
+            product * product / diagonal
+        );
     }
 
     /// <summary>The factor on det P, and the gain in u'm, from exchanging an included column with an excluded one.</summary>
     public (double VolumeRatio, double Gain) Exchange(int first, int second)
     {
-        var (a, b, cross, u, v) = (At(first, first), At(second, second), At(first, second), At(first, _size), At(second, _size));
+        var (a, b, cross, u, v) = (
+            At(first, first),
+            At(second, second),
+            At(first, second),
+            At(first, _size),
+            At(second, _size)
+        );
         var determinant = a * b - cross * cross;
         return (-determinant, (b * u * u - 2 * cross * u * v + a * v * v) / determinant);
     }
 
     /// <summary>The gains in <see cref="LogVolume"/> and in u'm from flipping several columns, by elimination within their block.</summary>
     [MethodImpl(Simd.Hot)]
-    public (double LogVolume, double Explained) Flipped(ReadOnlySpan<int> columns, ReadOnlySpan<bool> included)
+    public (double LogVolume, double Explained) Flipped(
+        ReadOnlySpan<int> columns,
+        ReadOnlySpan<bool> included
+    )
     {
         // Each column in turn leaves its pivot's reciprocal, its element of u, and its entries against the earlier ones.
         var width = columns.Length + 2;
@@ -100,14 +123,21 @@ internal sealed class SweptMatrix
         return (logVolume + Math.Log(volume), explained);
     }
 
-    public void Flip(int column, Span<bool> included) => Sweep(column, entering: included[column] = !included[column]);
+    public void Flip(int column, Span<bool> included) =>
+        Sweep(column, entering: included[column] = !included[column]);
 
     private ref double At(int row, int column) => ref _matrix[row * _stride + column];
 
     [MethodImpl(Simd.Hot)]
     private void Sweep(int column, bool entering)
     {
-        var perPivot = 1 / (entering && column > 0 ? Math.Max(At(column, column), _slabPrecision) : At(column, column));
+        var perPivot =
+            1
+            / (
+                entering && column > 0
+                    ? Math.Max(At(column, column), _slabPrecision)
+                    : At(column, column)
+            );
         var signed = entering ? perPivot : -perPivot;
         var pivotRow = _matrix.AsSpan(column * _stride, _stride);
         Explained += pivotRow[_size] * pivotRow[_size] * perPivot;

@@ -13,7 +13,14 @@ internal static class CareerFigures
         var x = career.Grid;
         var seen = Math.Min(x.Count(value => value < career.X[^1]) + 1, x.Length);
         List<(double X, double Y)> marks =
-            career.Marks.Length == 0 ? [] : [(x[0], career.Marks[0]), .. career.X.Zip(career.Marks), (x[^1], career.Marks[^1])];
+            career.Marks.Length == 0
+                ? []
+                :
+                [
+                    (x[0], career.Marks[0]),
+                    .. career.X.Zip(career.Marks),
+                    (x[^1], career.Marks[^1]),
+                ];
         marks.RemoveAll(mark => double.IsNaN(mark.Y));
         Layer[] results =
         [
@@ -21,7 +28,15 @@ internal static class CareerFigures
             new(Mark.Line, "population", x, career.Population),
             .. marks.Count == 0
                 ? Array.Empty<Layer>()
-                : [new(Mark.Dashes, "mark", [.. marks.Select(mark => mark.X)], [.. marks.Select(mark => mark.Y)])],
+                :
+                [
+                    new(
+                        Mark.Dashes,
+                        "mark",
+                        [.. marks.Select(mark => mark.X)],
+                        [.. marks.Select(mark => mark.Y)]
+                    ),
+                ],
         ];
         yield return new(
             names[0],
@@ -37,7 +52,11 @@ internal static class CareerFigures
             $"{curves.Response} above the population",
             career.Lasting.Length == 0
                 ? Curve("excess", career.Excess, career.ExcessError)
-                : [.. Curve("lasting", career.Lasting, career.LastingError), new(Mark.Line, "with form", x, career.Excess)]
+                :
+                [
+                    .. Curve("lasting", career.Lasting, career.LastingError),
+                    new(Mark.Line, "with form", x, career.Excess),
+                ]
         );
 
         Layer[] Curve(string label, double[] mean, double[] error)
@@ -46,7 +65,8 @@ internal static class CareerFigures
             var high = mean.Zip(error, (y, e) => y + NormalQuantile * e).ToArray();
             return [Part(Mark.Line, label, ..seen), Part(Mark.Dashes, "forecast", (seen - 1)..)];
 
-            Layer Part(Mark mark, string name, Range range) => new(mark, name, x[range], mean[range], low[range], high[range]);
+            Layer Part(Mark mark, string name, Range range) =>
+                new(mark, name, x[range], mean[range], low[range], high[range]);
         }
     }
 }

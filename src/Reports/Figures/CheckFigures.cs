@@ -9,22 +9,35 @@ internal static class CheckFigures
         MaxNamedTerms = 30;
 
     /// <summary>Nothing if the model has no selectable terms.</summary>
-    public static IEnumerable<Figure> Selection(Design design, IEnumerable<StoredIndividual> individuals)
+    public static IEnumerable<Figure> Selection(
+        Design design,
+        IEnumerable<StoredIndividual> individuals
+    )
     {
         var names = design.SelectableNames;
         var shares = individuals
             .SelectMany(individual =>
-                individual.Own.Live.Select((column, at) => (Column: column, Share: individual.Own.Selectable.Inclusion(at + 1)))
+                individual.Own.Live.Select(
+                    (column, at) =>
+                        (Column: column, Share: individual.Own.Selectable.Inclusion(at + 1))
+                )
             )
             .GroupBy(entry => entry.Column, entry => entry.Share)
             .OrderBy(column => column.Key)
             .ToList();
-        var knots = design.Formula.SoleSpline is { } spline ? design.Bases.KnotsOf(spline, spline.Text) : null;
+        var knots = design.Formula.SoleSpline is { } spline
+            ? design.Bases.KnotsOf(spline, spline.Text)
+            : null;
         var isNamed = knots is null && names.Length <= MaxNamedTerms;
-        var x = shares.Select(column => knots is null ? column.Key + (isNamed ? 0 : 1) : knots.Low + (column.Key + 0.5) * knots.Spacing);
+        var x = shares.Select(column =>
+            knots is null
+                ? column.Key + (isNamed ? 0 : 1)
+                : knots.Low + (column.Key + 0.5) * knots.Spacing
+        );
         if (shares.Count > 0)
         {
-            var axis = design.Formula.SoleSpline?.Arguments[0].Text ?? (isNamed ? "term" : "selectable column, by number");
+            var axis = design.Formula.SoleSpline?.Arguments[0].Text
+                ?? (isNamed ? "term" : "selectable column, by number");
             yield return new(
                 "selection",
                 "How often each term is selected",
@@ -36,14 +49,22 @@ internal static class CheckFigures
                 Categories = isNamed ? names : null,
                 Caption =
                     "The mean probability that a term is selected, among the individuals whose results bear on it."
-                    + (knots is null ? "" : " A selected term is a lasting change of level over that interval."),
+                    + (
+                        knots is null
+                            ? ""
+                            : " A selected term is a lasting change of level over that interval."
+                    ),
             };
         }
     }
 
     public static IEnumerable<Figure> Residuals(PopulationPosterior population, double[] residuals)
     {
-        var (law, cdf, name) = (population.Laws[^1], new ErrorCdf(population.Laws[^1]), $"{population.Model.Errors} law");
+        var (law, cdf, name) = (
+            population.Laws[^1],
+            new ErrorCdf(population.Laws[^1]),
+            $"{population.Model.Errors} law"
+        );
         double[] sorted = [.. residuals.Order()];
         var (low, high) = (cdf.Quantile(0.002), cdf.Quantile(0.998));
         var width = (high - low) / Bins;
@@ -51,10 +72,30 @@ internal static class CheckFigures
         double[] centres = [.. Enumerable.Range(0, Bins).Select(bin => low + (bin + 0.5) * width)];
         Layer[] layers =
         [
-            new(Mark.Bars, "residuals", centres, [.. centres.Select((_, bin) => counts.GetValueOrDefault(bin) / (width * sorted.Length))]),
-            new(Mark.Line, name, centres, Array.ConvertAll(centres, z => Math.Exp(law.LogDensity(z)))),
+            new(
+                Mark.Bars,
+                "residuals",
+                centres,
+                [
+                    .. centres.Select(
+                        (_, bin) => counts.GetValueOrDefault(bin) / (width * sorted.Length)
+                    ),
+                ]
+            ),
+            new(
+                Mark.Line,
+                name,
+                centres,
+                Array.ConvertAll(centres, z => Math.Exp(law.LogDensity(z)))
+            ),
         ];
-        yield return new("residuals", "Residuals against the error law", "standardised residual", "density", layers)
+        yield return new(
+            "residuals",
+            "Residuals against the error law",
+            "standardised residual",
+            "density",
+            layers
+        )
         {
             Caption =
                 "The bars are the errors under one posterior draw, each over its individual's scale. If the law suits the data, they follow the line.",
@@ -62,8 +103,14 @@ internal static class CheckFigures
 
         // Even in the logit of the rank, so that the tails keep their points.
         var ranks = MathNet
-            .Numerics.Generate.LinearSpaced(QuantilePoints, -Math.Log(2 * sorted.Length), Math.Log(2 * sorted.Length))
-            .Select(logit => (int)(sorted.Length * MathNet.Numerics.SpecialFunctions.Logistic(logit)))
+            .Numerics.Generate.LinearSpaced(
+                QuantilePoints,
+                -Math.Log(2 * sorted.Length),
+                Math.Log(2 * sorted.Length)
+            )
+            .Select(logit =>
+                (int)(sorted.Length * MathNet.Numerics.SpecialFunctions.Logistic(logit))
+            )
             .Distinct()
             .ToArray();
         var expected = Array.ConvertAll(ranks, rank => cdf.Quantile((rank + 0.5) / sorted.Length));
@@ -72,7 +119,13 @@ internal static class CheckFigures
             new(Mark.Points, "residuals", expected, Array.ConvertAll(ranks, rank => sorted[rank])),
             new(Mark.Line, name, [expected[0], expected[^1]], [expected[0], expected[^1]]),
         ];
-        yield return new("quantiles", "Quantile plot", $"quantile of the {name}", "standardised residual", layers)
+        yield return new(
+            "quantiles",
+            "Quantile plot",
+            $"quantile of the {name}",
+            "standardised residual",
+            layers
+        )
         {
             Caption =
                 "Points should lie along the line. The last few at each end wander by chance; a steady bend means that the tails are not as the law has them.",
@@ -102,19 +155,29 @@ internal static class CheckFigures
             .Series(fit, fit.Estimating)
             .Where(series =>
                 !series.IsFixed
-                && (series.IsWatched || series.Term == "inclusion_rate" || series.Term.StartsWith("fading_", StringComparison.Ordinal))
+                && (
+                    series.IsWatched
+                    || series.Term == "inclusion_rate"
+                    || series.Term.StartsWith("fading_", StringComparison.Ordinal)
+                )
             )
             .Select(series =>
                 Trace(series.Term, fit.State.PhaseStart, series.Chains) with
                 {
-                    Caption = $"{series.Term}: {ParameterEstimates.MeaningOf(series.Term, series.IsFixed, fit.Model)}.",
+                    Caption =
+                        $"{series.Term}: {ParameterEstimates.MeaningOf(series.Term, series.IsFixed, fit.Model)}.",
                 }
             );
     }
 
     private static Figure Trace(string term, int before, double[][] chains)
     {
-        int[] kept = [.. Enumerable.Range(0, chains[0].Length).Where(at => at % ((chains[0].Length + TracePoints - 1) / TracePoints) == 0)];
+        int[] kept =
+        [
+            .. Enumerable
+                .Range(0, chains[0].Length)
+                .Where(at => at % ((chains[0].Length + TracePoints - 1) / TracePoints) == 0),
+        ];
         return new(
             $"trace-{term}",
             $"Trace of {term}",

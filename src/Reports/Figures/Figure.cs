@@ -2,7 +2,13 @@ namespace SparseLme.Reports;
 
 /// <summary>A plot as numbers and words. The report draws it in the browser, and <see cref="FigureFiles"/> in files.</summary>
 /// <param name="Name">The stem of its files' names.</param>
-internal sealed record Figure(string Name, string Title, string XLabel, string YLabel, Layer[] Layers)
+internal sealed record Figure(
+    string Name,
+    string Title,
+    string XLabel,
+    string YLabel,
+    Layer[] Layers
+)
 {
     public static string[] TextNames { get; } = ["series", "category"];
 
@@ -34,7 +40,14 @@ internal sealed record Figure(string Name, string Title, string XLabel, string Y
 }
 
 /// <param name="Low">With <paramref name="High"/>, a 95% band about a line, or an interval about each point.</param>
-internal sealed record Layer(Mark Mark, string Label, double[] X, double[] Y, double[]? Low = null, double[]? High = null);
+internal sealed record Layer(
+    Mark Mark,
+    string Label,
+    double[] X,
+    double[] Y,
+    double[]? Low = null,
+    double[]? High = null
+);
 
 internal enum Mark
 {

@@ -13,20 +13,43 @@ internal static partial class FigureFiles
         MaxStem = 80;
 
     // Okabe and Ito's colours, which stay apart under colour blindness. Shapes differ too, for print.
-    private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"];
+    private static readonly string[] Colours =
+    [
+        "#0072B2",
+        "#D55E00",
+        "#009E73",
+        "#CC79A7",
+        "#E69F00",
+        "#56B4E9",
+    ];
 
-    private static readonly MarkerShape[] Shapes = [MarkerShape.FilledCircle, MarkerShape.OpenSquare, MarkerShape.FilledTriangleUp];
+    private static readonly MarkerShape[] Shapes =
+    [
+        MarkerShape.FilledCircle,
+        MarkerShape.OpenSquare,
+        MarkerShape.FilledTriangleUp,
+    ];
 
     /// <param name="warnings">Gets one for each file that was not written, because someone else's has its name.</param>
     /// <returns>The files' paths, without their endings.</returns>
-    public static List<string> Write(OwnFiles folder, IEnumerable<Figure> figures, List<string> warnings)
+    public static List<string> Write(
+        OwnFiles folder,
+        IEnumerable<Figure> figures,
+        List<string> warnings
+    )
     {
-        var (stems, paths) = (new HashSet<string>(StringComparer.OrdinalIgnoreCase), new List<string>());
+        var (stems, paths) = (
+            new HashSet<string>(StringComparer.OrdinalIgnoreCase),
+            new List<string>()
+        );
         foreach (var figure in figures)
         {
             // Names come from the user's columns and ids, so two may be left with one stem.
             var wanted = StemOf(figure.Name);
-            var stem = Enumerable.InfiniteSequence(1, 1).Select(copy => copy == 1 ? wanted : $"{wanted}-{copy}").First(stems.Add);
+            var stem = Enumerable
+                .InfiniteSequence(1, 1)
+                .Select(copy => copy == 1 ? wanted : $"{wanted}-{copy}")
+                .First(stems.Add);
             Save(stem + ".csv", figure.Table().WriteCsv);
             var isCrowded = figure.Categories?.Sum(name => name.Length + 1) > MaxLevelCharacters;
             using var plot = Draw(figure, isCrowded);
@@ -43,7 +66,9 @@ internal static partial class FigureFiles
         {
             if (folder.IsForeign(name))
             {
-                warnings.Add($"{folder.Objection(name)}, so it was left as it is. Move it away to have that figure.");
+                warnings.Add(
+                    $"{folder.Objection(name)}, so it was left as it is. Move it away to have that figure."
+                );
                 return;
             }
 
@@ -52,11 +77,14 @@ internal static partial class FigureFiles
     }
 
     /// <summary>A figure's name as a file can have it.</summary>
-    public static string StemOf(string name) => string.Concat(Unsafe().Replace(name, "-").TrimEnd('-').Take(MaxStem));
+    public static string StemOf(string name) =>
+        string.Concat(Unsafe().Replace(name, "-").TrimEnd('-').Take(MaxStem));
 
     private static Plot Draw(Figure figure, bool turnsLabels)
     {
-        var font = FigureFont.For(string.Concat([figure.Title, figure.XLabel, figure.YLabel, .. figure.Categories ?? []]));
+        var font = FigureFont.For(
+            string.Concat([figure.Title, figure.XLabel, figure.YLabel, .. figure.Categories ?? []])
+        );
         var (plot, style) = (new Plot(), -1);
         foreach (var layer in figure.Layers)
         {
@@ -66,7 +94,11 @@ internal static partial class FigureFiles
                 plot,
                 layer,
                 Color.FromHex(Colours[style % Colours.Length]),
-                Shapes[figure.Layers.All(other => other.Mark == Mark.Points) ? style % Shapes.Length : 0]
+                Shapes[
+                    figure.Layers.All(other => other.Mark == Mark.Points)
+                        ? style % Shapes.Length
+                        : 0
+                ]
             );
         }
 
@@ -75,13 +107,18 @@ internal static partial class FigureFiles
         plot.YLabel(Wording.Printable(figure.YLabel));
         if (figure.Categories is { } names)
         {
-            plot.Axes.Bottom.SetTicks([.. names.Select((_, at) => (double)at)], Array.ConvertAll(names, Wording.Printable));
+            plot.Axes.Bottom.SetTicks(
+                [.. names.Select((_, at) => (double)at)],
+                Array.ConvertAll(names, Wording.Printable)
+            );
         }
 
         if (turnsLabels)
         {
-            (plot.Axes.Bottom.TickLabelStyle.Rotation, plot.Axes.Bottom.TickLabelStyle.Alignment) = (-90, Alignment.MiddleRight);
-            plot.Axes.Bottom.MinimumSize = 40 + 6.5f * Math.Min(figure.Categories!.Max(name => name.Length), 30);
+            (plot.Axes.Bottom.TickLabelStyle.Rotation, plot.Axes.Bottom.TickLabelStyle.Alignment) =
+                (-90, Alignment.MiddleRight);
+            plot.Axes.Bottom.MinimumSize =
+                40 + 6.5f * Math.Min(figure.Categories!.Max(name => name.Length), 30);
             plot.XLabel("");
         }
 
@@ -91,7 +128,11 @@ internal static partial class FigureFiles
         if (figure.Layers.Length > 1)
         {
             plot.ShowLegend(Edge.Bottom);
-            (plot.Legend.Orientation, plot.Legend.OutlineWidth, plot.Legend.ShadowColor) = (Orientation.Horizontal, 0, Colors.Transparent);
+            (plot.Legend.Orientation, plot.Legend.OutlineWidth, plot.Legend.ShadowColor) = (
+                Orientation.Horizontal,
+                0,
+                Colors.Transparent
+            );
         }
 
         return plot;
@@ -110,12 +151,20 @@ internal static partial class FigureFiles
         else if (layer is { Low: not null, High: not null })
         {
             var band = plot.Add.FillY(layer.X, layer.Low, layer.High);
-            (band.FillColor, band.LineWidth) = (colour.WithAlpha(layer.Mark == Mark.Dashes ? 0.1 : 0.2), 0);
+            (band.FillColor, band.LineWidth) = (
+                colour.WithAlpha(layer.Mark == Mark.Dashes ? 0.1 : 0.2),
+                0
+            );
         }
 
         if (layer.Mark == Mark.Bars)
         {
-            var width = 0.9 * layer.X.Zip(layer.X.Skip(1), (left, right) => right - left).DefaultIfEmpty(1).Min();
+            var width =
+                0.9
+                * layer
+                    .X.Zip(layer.X.Skip(1), (left, right) => right - left)
+                    .DefaultIfEmpty(1)
+                    .Min();
             plot.Add.Bars(layer.X.Zip(layer.Y, BarAt).ToList()).LegendText = layer.Label;
             return;
 

@@ -18,10 +18,15 @@ internal sealed class FigureFont : IFontResolver
             .FirstOrDefault(family => family is not null)
         ?? Typeface.FamilyName;
 
-    public SKTypeface? CreateTypeface(string fontName, bool bold, bool italic) => fontName == Name ? Typeface : null;
-
-    public SKTypeface? CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing width) =>
+    public SKTypeface? CreateTypeface(string fontName, bool bold, bool italic) =>
         fontName == Name ? Typeface : null;
+
+    public SKTypeface? CreateTypeface(
+        string fontName,
+        FontWeight weight,
+        FontSlant slant,
+        FontSpacing width
+    ) => fontName == Name ? Typeface : null;
 
     private static SKTypeface Register()
     {

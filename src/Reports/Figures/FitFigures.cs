@@ -19,9 +19,19 @@ internal sealed class FitFigures
         Curves = new(fit, [.. members.Where(shown.Contains).Union(fit.Named(ids))]);
 
         // The population's figures must not depend on who else was asked for.
-        var shownRows = Curves.Inputs.Take([.. Enumerable.Range(0, shown.Sum(member => member.Rows))]);
-        var population = new PopulationFigures(fit.Result, fit.Typical.AtCommonestLevels(shownRows));
-        Effects = [.. population.All(), .. GroupFigures.Of(fit), .. PeakFigures.Of(fit, Curves, shownRows, population.Turn)];
+        var shownRows = Curves.Inputs.Take([
+            .. Enumerable.Range(0, shown.Sum(member => member.Rows)),
+        ]);
+        var population = new PopulationFigures(
+            fit.Result,
+            fit.Typical.AtCommonestLevels(shownRows)
+        );
+        Effects =
+        [
+            .. population.All(),
+            .. GroupFigures.Of(fit),
+            .. PeakFigures.Of(fit, Curves, shownRows, population.Turn),
+        ];
         Selection = [.. CheckFigures.Selection(fit.Snapshot.Design, Curves.Individuals)];
         Residuals = [.. CheckFigures.Residuals(fit.Population, Curves.Residuals)];
         Traces = [.. CheckFigures.Traces(fit.Result)];
@@ -43,6 +53,8 @@ internal sealed class FitFigures
             .. Selection,
             .. Residuals,
             .. Traces,
-            .. Curves.Careers.Where(career => ids.Contains(career.Id)).SelectMany(career => CareerFigures.Of(Curves, career)),
+            .. Curves
+                .Careers.Where(career => ids.Contains(career.Id))
+                .SelectMany(career => CareerFigures.Of(Curves, career)),
         ];
 }

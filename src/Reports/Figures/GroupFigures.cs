@@ -22,10 +22,20 @@ internal static class GroupFigures
                     )
             );
 
-    private static Figure Ranked(string factor, LevelEstimate[] levels, string response, bool namesLevels)
+    private static Figure Ranked(
+        string factor,
+        LevelEstimate[] levels,
+        string response,
+        bool namesLevels
+    )
     {
         var count = Math.Min(levels.Length, MaxPoints);
-        int[] ranks = [.. Enumerable.Range(0, count).Select(at => (int)((long)at * (levels.Length - 1) / Math.Max(count - 1, 1)))];
+        int[] ranks =
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(at => (int)((long)at * (levels.Length - 1) / Math.Max(count - 1, 1))),
+        ];
         var isLabelled = namesLevels && levels.Length <= MaxCategories;
         var layer = new Layer(
             Mark.Points,
@@ -36,7 +46,9 @@ internal static class GroupFigures
             Along(ParameterEstimates.NormalQuantile975)
         );
         var extremes =
-            namesLevels && !isLabelled ? $" The highest are {Named(Enumerable.Reverse(levels))}, and the lowest {Named(levels)}." : "";
+            namesLevels && !isLabelled
+                ? $" The highest are {Named(Enumerable.Reverse(levels))}, and the lowest {Named(levels)}."
+                : "";
         return new(
             $"groups-{factor}",
             $"The effect of each {factor}",
@@ -50,9 +62,12 @@ internal static class GroupFigures
                 $"What each of {Wording.Count(levels.Length, "level")} adds to all its results, with 95% intervals{(count < levels.Length ? $"; {count} are drawn" : "")}.{extremes} groups.csv has them all.",
         };
 
-        double[] Along(double errors) => Array.ConvertAll(ranks, rank => levels[rank].Estimate + errors * levels[rank].Error);
+        double[] Along(double errors) =>
+            Array.ConvertAll(ranks, rank => levels[rank].Estimate + errors * levels[rank].Error);
     }
 
     private static string Named(IEnumerable<LevelEstimate> levels) =>
-        Wording.List(levels.Take(NamedAtEachEnd).Select(level => $"{level.Level} ({level.Estimate:G3})"));
+        Wording.List(
+            levels.Take(NamedAtEachEnd).Select(level => $"{level.Level} ({level.Estimate:G3})")
+        );
 }

@@ -6,7 +6,12 @@ internal static class PeakFigures
     private const int Shown = 30;
 
     /// <summary>None unless the population's curve has a turn, which says which way is better.</summary>
-    public static IEnumerable<Figure> Of(StoredFit fit, CareerCurves curves, Inputs rows, TurningPoint? turn)
+    public static IEnumerable<Figure> Of(
+        StoredFit fit,
+        CareerCurves curves,
+        Inputs rows,
+        TurningPoint? turn
+    )
     {
         if (turn is null || Peaks.AxisOf(fit.Snapshot.Design) is not { } axis)
         {
@@ -14,19 +19,35 @@ internal static class PeakFigures
         }
 
         var finder = new Peaks(fit, rows, turn.IsPeak ? 1 : -1);
-        var peaks = fit.Map([.. curves.Individuals.OrderByDescending(one => one.Rows.Numbers.Length).Take(Shown)], finder.Of);
-        var (group, best) = (fit.Snapshot.Design.Formula.Group.Name, $"{curves.Response} is {(turn.IsPeak ? "highest" : "lowest")}");
-        var among = $"for the {peaks.Length} with the most results, with 95% intervals. The command peaks has everyone's.";
+        var peaks = fit.Map(
+            [.. curves.Individuals.OrderByDescending(one => one.Rows.Numbers.Length).Take(Shown)],
+            finder.Of
+        );
+        var (group, best) = (
+            fit.Snapshot.Design.Formula.Group.Name,
+            $"{curves.Response} is {(turn.IsPeak ? "highest" : "lowest")}"
+        );
+        var among =
+            $"for the {peaks.Length} with the most results, with 95% intervals. The command peaks has everyone's.";
         var ages = Ranked("peaks", "When individuals peak", group, axis, peaks, peak => peak.Place);
         yield return ages with
         {
-            Layers = [.. ages.Layers, new(Mark.Line, "population", [0, peaks.Length - 1], [turn.At, turn.At])],
+            Layers =
+            [
+                .. ages.Layers,
+                new(Mark.Line, "population", [0, peaks.Length - 1], [turn.At, turn.At]),
+            ],
             Caption = $"The {axis} at which {best}, without form, {among}",
         };
         if (peaks[0].Day is not null)
         {
-            yield return Ranked("seasons", "Who peaks early, and who late", group, "day of the year", peaks, peak =>
-                Unwrapped(peak.Day!.Value)
+            yield return Ranked(
+                "seasons",
+                "Who peaks early, and who late",
+                group,
+                "day of the year",
+                peaks,
+                peak => Unwrapped(peak.Day!.Value)
             ) with
             {
                 Caption = $"The day on which {best}, {among}",
@@ -35,9 +56,20 @@ internal static class PeakFigures
     }
 
     private static Located Unwrapped(Located day) =>
-        new(day.At, day.Low > day.At ? day.Low - 365 : day.Low, day.High < day.At ? day.High + 365 : day.High);
+        new(
+            day.At,
+            day.Low > day.At ? day.Low - 365 : day.Low,
+            day.High < day.At ? day.High + 365 : day.High
+        );
 
-    private static Figure Ranked(string name, string title, string group, string label, Peak[] peaks, Func<Peak, Located> read)
+    private static Figure Ranked(
+        string name,
+        string title,
+        string group,
+        string label,
+        Peak[] peaks,
+        Func<Peak, Located> read
+    )
     {
         Peak[] sorted = [.. peaks.OrderBy(peak => read(peak).At)];
         var layer = new Layer(
@@ -48,8 +80,12 @@ internal static class PeakFigures
             Along(one => one.Low),
             Along(one => one.High)
         );
-        return new(name, title, group, label, [layer]) { Categories = Array.ConvertAll(sorted, peak => peak.Id) };
+        return new(name, title, group, label, [layer])
+        {
+            Categories = Array.ConvertAll(sorted, peak => peak.Id),
+        };
 
-        double[] Along(Func<Located, double> part) => Array.ConvertAll(sorted, peak => part(read(peak)));
+        double[] Along(Func<Located, double> part) =>
+            Array.ConvertAll(sorted, peak => part(read(peak)));
     }
 }

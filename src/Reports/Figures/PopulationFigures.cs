@@ -41,7 +41,9 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
 
     /// <summary>Words for the inputs that are held still while one varies.</summary>
     public static string HeldAt(Dictionary<string, object> held) =>
-        held.Count == 0 ? "" : $" at {Wording.List(held.Select(pair => $"{pair.Key} = {pair.Value:G4}"))}";
+        held.Count == 0
+            ? ""
+            : $" at {Wording.List(held.Select(pair => $"{pair.Key} = {pair.Value:G4}"))}";
 
     /// <summary>Draws of ζ with the errors' mean in the intercept. The paper's algorithm has none, so they come from its normal law.</summary>
     private static double[][] Draws(FitResult fit)
@@ -49,7 +51,11 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
         var (all, random) = (fit.PooledDraws, new RandomStream(fit.Model.Seed, 3, -1));
         if (fit.Settings.Method.KeepsDraws)
         {
-            return [.. all.Where((_, draw) => draw % ((all.Count + MaxDraws - 1) / MaxDraws) == 0).Select(Shifted)];
+            return
+            [
+                .. all.Where((_, draw) => draw % ((all.Count + MaxDraws - 1) / MaxDraws) == 0)
+                    .Select(Shifted),
+            ];
         }
 
         // In mirrored pairs, so that their mean is the estimate.
@@ -72,7 +78,10 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
         ];
 
         double[] Shifted(Population chi) =>
-            [chi.Fixed[0] + fit.Model.Family.At(chi).Mean * fit.Model.MeanSigma(chi), .. chi.Fixed.AsSpan(1)];
+            [
+                chi.Fixed[0] + fit.Model.Family.At(chi).Mean * fit.Model.MeanSigma(chi),
+                .. chi.Fixed.AsSpan(1),
+            ];
     }
 
     private static Layer Band(Mark mark, string label, double[] x, double[][] draws) =>
@@ -92,7 +101,10 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
                 .Range(0, rows.Count)
                 .Select(row =>
                     Array.ConvertAll(_draws, draw =>
-                        Design.Units.ResponseFromWorking(Simd.Dot(rows.FixedRow(row), draw) + fit.Model.OffsetOf(rows.SelectableRow(row)))
+                        Design.Units.ResponseFromWorking(
+                            Simd.Dot(rows.FixedRow(row), draw)
+                                + fit.Model.OffsetOf(rows.SelectableRow(row))
+                        )
                     )
                 ),
         ];
@@ -115,7 +127,8 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
             [Band(Mark.Line, "population mean", grid, Means(typical.Along(axis, grid)))]
         )
         {
-            Caption = $"The mean {Response}{HeldAt(typical.HeldWhile(axis))}, with its 95% band.{DescribeTurn(axis)}",
+            Caption =
+                $"The mean {Response}{HeldAt(typical.HeldWhile(axis))}, with its 95% band.{DescribeTurn(axis)}",
         };
     }
 
@@ -135,10 +148,22 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
     private Figure NumberEffect(string input)
     {
         var (grid, median) = (typical.Grid(input, CurvePoints), typical.Numbers[input]);
-        var layer = Band(Mark.Line, "effect", grid, Differences(typical.Along(input, grid), typical.Along(input, [median])));
-        return new($"effect-{input}", $"The effect of {input}", input, $"change in {Response}", [layer])
+        var layer = Band(
+            Mark.Line,
+            "effect",
+            grid,
+            Differences(typical.Along(input, grid), typical.Along(input, [median]))
+        );
+        return new(
+            $"effect-{input}",
+            $"The effect of {input}",
+            input,
+            $"change in {Response}",
+            [layer]
+        )
         {
-            Caption = $"The change in the mean {Response} from the median {input} of {median:G4}, with its 95% band.",
+            Caption =
+                $"The change in the mean {Response} from the median {input} of {median:G4}, with its 95% band.",
         };
     }
 
@@ -151,7 +176,13 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
             [.. levels.Select((_, at) => (double)at)],
             Differences(typical.Along(factor, levels), typical.Along(factor, levels[..1]))
         );
-        return new($"effect-{factor}", $"The effect of {factor}", factor, $"change in {Response}", [layer])
+        return new(
+            $"effect-{factor}",
+            $"The effect of {factor}",
+            factor,
+            $"change in {Response}",
+            [layer]
+        )
         {
             Categories = levels,
             Caption = $"The change in the mean {Response} from {levels[0]}, with 95% intervals.",

@@ -6,12 +6,18 @@ internal static class InputGuard
     /// <param name="input">Null if the command reads no file, and - for standard input.</param>
     public static void RefuseToOverwrite(string? input, string? output)
     {
-        if (input is null || output is null or "-" || !IsSameFile(input == "-" ? "/dev/stdin" : input, output))
+        if (
+            input is null
+            || output is null or "-"
+            || !IsSameFile(input == "-" ? "/dev/stdin" : input, output)
+        )
         {
             return;
         }
 
-        throw new InputException($"{output} is the command's own input, and would be overwritten. Use another --out, or read a copy.");
+        throw new InputException(
+            $"{output} is the command's own input, and would be overwritten. Use another --out, or read a copy."
+        );
     }
 
     /// <summary>The file that a path leads to, through every link on the way.</summary>
@@ -24,7 +30,9 @@ internal static class InputGuard
         }
 
         var entry = new FileInfo(Path.Combine(Resolve(folder).FullName, named.Name));
-        return entry.LinkTarget is null ? entry : Resolve(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+        return entry.LinkTarget is null
+            ? entry
+            : Resolve(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
     }
 
     /// <summary>Only some file systems ignore case. On the others, two files that differ by it also differ in length or time.</summary>

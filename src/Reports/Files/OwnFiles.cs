@@ -44,13 +44,18 @@ internal sealed partial class OwnFiles(string folder)
 
     public bool IsOurs(string name) =>
         HasBytes(PathOf(name))
-        && (File.Exists(Readme) ? File.Exists(MarkOf(name, PathOf(name))) : UnrecordedFiles.IsProvablyOurs(PathOf(name)));
+        && (
+            File.Exists(Readme)
+                ? File.Exists(MarkOf(name, PathOf(name)))
+                : UnrecordedFiles.IsProvablyOurs(PathOf(name))
+        );
 
     public bool IsForeign(string name) => File.Exists(PathOf(name)) && !IsOurs(name);
 
     public string PathOf(string name) => Path.Combine(folder, name);
 
-    public string Objection(string name) => $"{PathOf(name)} is not a file that SparseLme wrote, or has been changed since";
+    public string Objection(string name) =>
+        $"{PathOf(name)} is not a file that SparseLme wrote, or has been changed since";
 
     /// <summary>Writes a file that appears only when it is whole.</summary>
     /// <param name="write">Writes to the path that it is given.</param>
@@ -114,15 +119,24 @@ internal sealed partial class OwnFiles(string folder)
     }
 
     /// <summary>We write no empty files, and a pipe or a device has no length.</summary>
-    private static bool HasBytes(string path) => new FileInfo(path) is { Exists: true, Length: > 0, LinkTarget: null };
+    private static bool HasBytes(string path) =>
+        new FileInfo(path) is { Exists: true, Length: > 0, LinkTarget: null };
 
     private string MarkOf(string name, string path)
     {
         var digest = new XxHash128();
         digest.Append(Encoding.UTF8.GetBytes(name + '\0'));
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        using var file = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete
+        );
         digest.Append(file);
-        return Path.Combine(_record, Convert.ToHexStringLower(digest.GetCurrentHash()) + MarkEnding);
+        return Path.Combine(
+            _record,
+            Convert.ToHexStringLower(digest.GetCurrentHash()) + MarkEnding
+        );
     }
 
     private void StartRecord()

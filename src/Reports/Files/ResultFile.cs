@@ -6,9 +6,15 @@ internal static class ResultFile
     /// <summary>Writes beside the file and then takes its place, so that a failure leaves what was there.</summary>
     public static void Write(string path, Action<TextWriter> write)
     {
-        if (path == "" || Directory.Exists(path) || InputGuard.Resolve(path).Name is "fit.db" or "fit.db-wal" or "fit.db-shm")
+        if (
+            path == ""
+            || Directory.Exists(path)
+            || InputGuard.Resolve(path).Name is "fit.db" or "fit.db-wal" or "fit.db-shm"
+        )
         {
-            throw new InputException($"--out must name a file other than fit.db, not {Wording.Quote(path)}.");
+            throw new InputException(
+                $"--out must name a file other than fit.db, not {Wording.Quote(path)}."
+            );
         }
 
         // Devices, pipes and links are written through, never replaced. The first two have no length.

@@ -22,7 +22,8 @@ internal static class UnrecordedFiles
         ["individuals.csv"] = @"id,n,intercept,sigma,size(,se\.intercept)?\n",
         ["effects.csv"] = @"id,term,inclusion,estimate,std\.error\n",
         ["groups.csv"] = @"factor,level,n,estimate,std\.error\n",
-        ["fitted.csv"] = @"(""[^""]*""|[^""\n])*,\.fitted,\.se\.fit,\.fixed,\.excess,\.resid(,\.[a-z._]+)*\n",
+        ["fitted.csv"] =
+            @"(""[^""]*""|[^""\n])*,\.fitted,\.se\.fit,\.fixed,\.excess,\.resid(,\.[a-z._]+)*\n",
         ["trace.csv"] = "iteration,phase,objective,",
         ["draws.csv"] = @"\.chain,\.iteration,\.draw,.*\b(intercept|slab)_variance\b",
         ["summary.json"] = @"\{\r?\n  ""formula"": "".*"",\r?\n  ""method"": ""(refined|vb)"",",
@@ -32,11 +33,15 @@ internal static class UnrecordedFiles
     };
 
     // What follows a PNG's signature: its header, with a width of 1,600.
-    private static readonly string PngBeginning = $"(?s:.{{12}})IHDR{Regex.Escape("\0\0\u0006\u0040")}";
+    private static readonly string PngBeginning =
+        $"(?s:.{{12}})IHDR{Regex.Escape("\0\0\u0006\u0040")}";
 
     public static bool IsProvablyOurs(string path)
     {
-        if (OutputBeginnings.TryGetValue(Path.GetFileName(path), out var beginning) && Begins(path, beginning))
+        if (
+            OutputBeginnings.TryGetValue(Path.GetFileName(path), out var beginning)
+            && Begins(path, beginning)
+        )
         {
             return true;
         }
@@ -46,7 +51,11 @@ internal static class UnrecordedFiles
         return Path.GetExtension(path) switch
         {
             ".csv" => Begins(path, FigureTable),
-            ".svg" => Begins(table, FigureTable) && Begins(path, @"<\?xml .*\n<svg xmlns=""[^""]*"" xmlns:xlink=""[^""]*"" width=""800"" "),
+            ".svg" => Begins(table, FigureTable)
+                && Begins(
+                    path,
+                    @"<\?xml .*\n<svg xmlns=""[^""]*"" xmlns:xlink=""[^""]*"" width=""800"" "
+                ),
             ".png" => Begins(table, FigureTable) && Begins(path, PngBeginning),
             _ => false,
         };
@@ -60,7 +69,12 @@ internal static class UnrecordedFiles
         }
 
         var bytes = new byte[BytesRead];
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        using var file = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete
+        );
         var count = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
         return Regex.IsMatch(Encoding.Latin1.GetString(bytes, 0, count), $@"\A(?:{pattern})");
     }

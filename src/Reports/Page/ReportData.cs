@@ -11,8 +11,13 @@ internal static class ReportData
     {
         var (buffer, curves) = (new ArrayBufferWriter<byte>(), figures.Curves);
         var (xStep, yStep) = (
-            (curves.Careers.Max(career => career.Grid[^1]) - curves.Careers.Min(career => career.Grid[0])) / 2000,
-            fit.Design.Units.ResponseScale * Math.Sqrt(fit.State.Latest.Population.ErrorVariance) / 100
+            (
+                curves.Careers.Max(career => career.Grid[^1])
+                - curves.Careers.Min(career => career.Grid[0])
+            ) / 2000,
+            fit.Design.Units.ResponseScale
+                * Math.Sqrt(fit.State.Latest.Population.ErrorVariance)
+                / 100
         );
         using (var json = new Utf8JsonWriter(buffer))
         {
@@ -59,14 +64,31 @@ internal static class ReportData
         {
             json.WriteString("mark", layer.Mark.ToString().ToLowerInvariant());
             json.WriteString("label", layer.Label);
-            foreach (var (name, values) in new[] { ("x", layer.X), ("y", layer.Y), ("low", layer.Low), ("high", layer.High) })
+            foreach (
+                var (name, values) in new[]
+                {
+                    ("x", layer.X),
+                    ("y", layer.Y),
+                    ("low", layer.Low),
+                    ("high", layer.High),
+                }
+            )
             {
-                json.Numbers(name, values ?? [], values is null ? 0 : (values.Max() - values.Min()) / 1e4);
+                json.Numbers(
+                    name,
+                    values ?? [],
+                    values is null ? 0 : (values.Max() - values.Min()) / 1e4
+                );
             }
         });
     }
 
-    private static void Objects<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> write)
+    private static void Objects<T>(
+        this Utf8JsonWriter json,
+        string name,
+        IEnumerable<T> items,
+        Action<T> write
+    )
     {
         json.WriteStartArray(name);
         foreach (var item in items)
@@ -87,7 +109,10 @@ internal static class ReportData
         json.WriteStartArray(name);
         foreach (var value in values)
         {
-            if (decimals <= 28 && Math.Round(Math.Abs(value) * factor) is <= int.MaxValue and var digits)
+            if (
+                decimals <= 28
+                && Math.Round(Math.Abs(value) * factor) is <= int.MaxValue and var digits
+            )
             {
                 json.WriteNumberValue(new decimal((int)digits, 0, 0, value < 0, (byte)decimals));
             }

@@ -8,7 +8,10 @@ internal static class ReportPage
     public static string Of(FitSummary summary, FitFigures figures)
     {
         var (fit, curves) = (summary.Fit, figures.Curves);
-        var (response, group) = (HtmlEncode(fit.Design.Formula.Response.Text), HtmlEncode(fit.Design.Formula.Group.Name));
+        var (response, group) = (
+            HtmlEncode(fit.Design.Formula.Response.Text),
+            HtmlEncode(fit.Design.Formula.Group.Name)
+        );
         return $"""
             <!DOCTYPE html>
             <html lang="en">
@@ -94,14 +97,19 @@ internal static class ReportPage
 
     private static string Resource(string name)
     {
-        using var reader = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream(name)!);
+        using var reader = new StreamReader(
+            typeof(ReportPage).Assembly.GetManifestResourceStream(name)!
+        );
         return reader.ReadToEnd();
     }
 
     private static string ModelInWords(FitSummary summary)
     {
         var (formula, model) = (summary.Fit.Design.Formula, summary.Fit.Model);
-        var shared = formula.Fixed.Count == 0 ? "a common mean" : $"the effects of {Wording.List(formula.Fixed.Select(term => term.Text))}";
+        var shared =
+            formula.Fixed.Count == 0
+                ? "a common mean"
+                : $"the effects of {Wording.List(formula.Fixed.Select(term => term.Text))}";
         var selected =
             model.SelectableCount == 0
                 ? ""
@@ -119,11 +127,19 @@ internal static class ReportPage
             .. formula.Slopes.Select(slope =>
                 $"Each has its own {(Functions.IsCurve(slope.Arguments[0]) ? "curve," : "slope along")} {slope.Arguments[0].Text}. "
             ),
-            formula.Additions.Precision is { } precision ? $"A row's error variance is divided by {precision.Text}. " : "",
-            model.HasCensoring ? "A censored result is drawn at its limit, and counts as lying beyond it. " : "",
+            formula.Additions.Precision is { } precision
+                ? $"A row's error variance is divided by {precision.Text}. "
+                : "",
+            model.HasCensoring
+                ? "A censored result is drawn at its limit, and counts as lying beyond it. "
+                : "",
             .. ModelWords.Extras(summary.Fit).Select(extra => $"{extra.Label}: {extra.Text}. "),
-            model.Fading is { } fading ? $"Each also has form, which fades along {fading.Name}. " : "",
-            .. formula.OtherGroups.Select(group => $"Results with the same {group.Name} share an effect. "),
+            model.Fading is { } fading
+                ? $"Each also has form, which fades along {fading.Name}. "
+                : "",
+            .. formula.OtherGroups.Select(group =>
+                $"Results with the same {group.Name} share an effect. "
+            ),
         ];
         return $"Everyone's {formula.Response.Text} shares {shared}. Each individual has its own level{(model.HasCommonScale ? "" : " and its own consistency")}{selected}. "
             + string.Concat(more)
@@ -154,20 +170,33 @@ internal static class ReportPage
         Table(
             $"Spreads, in units of {response}",
             FitSummary.SpreadHeadings,
-            [.. summary.Spreads.Select(one => new Row(one.Term, one.Meaning, FitSummary.Cells(one)))]
+            [
+                .. summary.Spreads.Select(one => new Row(
+                    one.Term,
+                    one.Meaning,
+                    FitSummary.Cells(one)
+                )),
+            ]
         );
 
     private static string Table(string title, FitSummary summary, bool isFixed)
     {
         var rows = summary
             .Estimates.Where(one => one.IsFixed == isFixed)
-            .Select(one => new Row(one.Term + (summary.IsUnwatched(one) ? " *" : ""), summary.MeaningOf(one), summary.Cells(one)));
+            .Select(one => new Row(
+                one.Term + (summary.IsUnwatched(one) ? " *" : ""),
+                summary.MeaningOf(one),
+                summary.Cells(one)
+            ));
         return Table(title, FitSummary.Headings, [.. rows]);
     }
 
     private static string Table(string title, string[] headings, List<Row> rows)
     {
-        var shown = Enumerable.Range(0, headings.Length).Where(column => rows.Exists(row => row.Cells[column] != "")).ToList();
+        var shown = Enumerable
+            .Range(0, headings.Length)
+            .Where(column => rows.Exists(row => row.Cells[column] != ""))
+            .ToList();
         var body = rows.Select(row =>
             $"<tr><th scope=\"row\">{HtmlEncode(row.Term)}{(row.Meaning is null ? "" : $"<small>{HtmlEncode(row.Meaning)}</small>")}</th>"
             + $"{string.Concat(shown.Select(column => $"<td>{row.Cells[column]}</td>"))}</tr>\n"

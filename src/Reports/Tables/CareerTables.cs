@@ -40,7 +40,15 @@ internal static class CareerTables
             ["id", "axis"],
             ["x", "result", "adjusted"],
             curves.Careers.SelectMany(career =>
-                career.X.Select((x, at) => new ResultRow([career.Id, curves.AxisLabel], x, career.Results[at], career.Adjusted[at]))
+                career.X.Select(
+                    (x, at) =>
+                        new ResultRow(
+                            [career.Id, curves.AxisLabel],
+                            x,
+                            career.Results[at],
+                            career.Adjusted[at]
+                        )
+                )
             )
         );
 }

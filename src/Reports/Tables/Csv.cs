@@ -8,7 +8,8 @@ internal static class Csv
 {
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
 
-    public static StreamWriter Create(string path) => new(path, append: false, new UTF8Encoding(false), 1 << 16) { NewLine = "\n" };
+    public static StreamWriter Create(string path) =>
+        new(path, append: false, new UTF8Encoding(false), 1 << 16) { NewLine = "\n" };
 
     /// <summary>A new file with its header, for lines from a <see cref="CsvBuffer"/>.</summary>
     public static FileStream Begin(string path, IEnumerable<string> header)
@@ -26,7 +27,11 @@ internal static class Csv
         ((FileStream)writer.BaseStream).Flush(flushToDisk: true);
     }
 
-    public static void Write(TextWriter writer, IEnumerable<string> header, IEnumerable<string> lines)
+    public static void Write(
+        TextWriter writer,
+        IEnumerable<string> header,
+        IEnumerable<string> lines
+    )
     {
         foreach (var line in lines.Prepend(Line(header)))
         {
@@ -48,7 +53,9 @@ internal static class Csv
 
         foreach (var number in numbers)
         {
-            (double.IsNaN(number) ? line : line.Append(CultureInfo.InvariantCulture, $"{number}")).Append(',');
+            (
+                double.IsNaN(number) ? line : line.Append(CultureInfo.InvariantCulture, $"{number}")
+            ).Append(',');
         }
 
         return line.ToString(0, Math.Max(line.Length - 1, 0));
@@ -60,12 +67,16 @@ internal static class Csv
     public static void WriteCsv(this ResultTable table, string path) =>
         Write(path, [.. table.TextNames, .. table.NumberNames], LinesOf(table));
 
-    private static IEnumerable<string> LinesOf(ResultTable table) => table.Rows.Select(row => Line(row.Texts, row.Numbers));
+    private static IEnumerable<string> LinesOf(ResultTable table) =>
+        table.Rows.Select(row => Line(row.Texts, row.Numbers));
 
     /// <summary>An apostrophe goes before text that a spreadsheet would run as a formula. Our reader takes it off again.</summary>
     public static string Escape(string text)
     {
-        text = text is ['=' or '+' or '-' or '@', ..] && !NumberText.IsPlain(text) ? "'" + text : text;
-        return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+        text =
+            text is ['=' or '+' or '-' or '@', ..] && !NumberText.IsPlain(text) ? "'" + text : text;
+        return text.AsSpan().ContainsAny(NeedQuotes)
+            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : text;
     }
 }

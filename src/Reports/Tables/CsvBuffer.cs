@@ -26,7 +26,13 @@ internal sealed class CsvBuffer
         {
             if (
                 !double.IsNaN(numbers[at])
-                && numbers[at].TryFormat(_bytes.GetSpan(NumberBytes), out var length, default, CultureInfo.InvariantCulture)
+                && numbers[at]
+                    .TryFormat(
+                        _bytes.GetSpan(NumberBytes),
+                        out var length,
+                        default,
+                        CultureInfo.InvariantCulture
+                    )
             )
             {
                 _bytes.Advance(length);

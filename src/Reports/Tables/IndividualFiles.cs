@@ -20,8 +20,14 @@ internal sealed class IndividualFiles
     /// <summary>Only fitted.csv, which has the order of the input, must be held until the last individual has been read.</summary>
     public RowDeviations Write(string individualsPath, string effectsPath, string fittedPath)
     {
-        using var individuals = Csv.Begin(individualsPath, ["id", .. IndividualTables.IndividualColumns]);
-        using var effects = Csv.Begin(effectsPath, ["id", "term", .. IndividualTables.EffectColumns]);
+        using var individuals = Csv.Begin(
+            individualsPath,
+            ["id", .. IndividualTables.IndividualColumns]
+        );
+        using var effects = Csv.Begin(
+            effectsPath,
+            ["id", "term", .. IndividualTables.EffectColumns]
+        );
         var numbers = new long[_fit.Snapshot.Ledger.Rows];
         var rows = new Line[numbers.Length];
         var count = 0;
@@ -41,7 +47,13 @@ internal sealed class IndividualFiles
         }
 
         Array.Sort(numbers, rows);
-        using var fitted = Csv.Begin(fittedPath, [.. _dataColumns.Select(column => _fit.Snapshot.Design.TableNames[column]), .. _tables.RowColumns]);
+        using var fitted = Csv.Begin(
+            fittedPath,
+            [
+                .. _dataColumns.Select(column => _fit.Snapshot.Design.TableNames[column]),
+                .. _tables.RowColumns,
+            ]
+        );
         Array.ForEach(rows, row => fitted.Write(row.Text.Span));
         Array.ForEach([individuals, effects, fitted], file => file.Flush(flushToDisk: true));
         return new(numbers, Array.ConvertAll(rows, row => row.Deviation));
@@ -69,14 +81,26 @@ internal sealed class IndividualFiles
                 }
 
                 lines.Rows.End(results.Fitted[row]);
-                lines.Places.Add(new(results.Rows.Numbers[row], start, lines.Rows.Bytes.Length, results.Deviations[row]));
+                lines.Places.Add(
+                    new(
+                        results.Rows.Numbers[row],
+                        start,
+                        lines.Rows.Bytes.Length,
+                        results.Deviations[row]
+                    )
+                );
             }
         }
 
         return lines;
     }
 
-    private sealed record Lines(CsvBuffer Individuals, CsvBuffer Effects, CsvBuffer Rows, List<Place> Places);
+    private sealed record Lines(
+        CsvBuffer Individuals,
+        CsvBuffer Effects,
+        CsvBuffer Rows,
+        List<Place> Places
+    );
 
     /// <summary>Where a row's line is among those of its batch.</summary>
     private sealed record Place(long Number, int Start, int End, double Deviation);

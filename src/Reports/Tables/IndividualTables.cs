@@ -5,7 +5,13 @@ namespace SparseLme.Reports;
 /// <summary>One individual's part of the tables.</summary>
 /// <param name="Fitted">For each of its rows, the values of <see cref="IndividualTables.RowColumns"/>.</param>
 /// <param name="Deviations">For each row, its .se.fit in working units.</param>
-internal sealed record IndividualResults(ResultRow Individual, List<ResultRow> Effects, IndividualRows Rows, double[][] Fitted, double[] Deviations);
+internal sealed record IndividualResults(
+    ResultRow Individual,
+    List<ResultRow> Effects,
+    IndividualRows Rows,
+    double[][] Fitted,
+    double[] Deviations
+);
 
 /// <summary>The tables about individuals, their effects and their rows, in the units of the data.</summary>
 internal sealed class IndividualTables
@@ -33,15 +39,23 @@ internal sealed class IndividualTables
             (".fixed", true, (row, _) => units.ResponseFromWorking(row.PopulationMean)),
             (".excess", true, (row, _) => units.ResponseScale * (row.Mean - row.PopulationMean)),
             (".resid", true, (row, response) => units.ResponseScale * (response - row.Mean)),
-            (".groups", fit.Model.LevelCounts.Length > 0, (row, _) => units.ResponseScale * row.Groups),
+            (".groups", fit.Model.LevelCounts.Length > 0, (row, _) =>
+                units.ResponseScale * row.Groups
+            ),
             (".form", fit.Model.Fading is not null, (row, _) => units.ResponseScale * row.Form),
         ];
-        _added = [.. columns.Where(column => column.IsWanted).Select(column => (column.Name, column.Read))];
+        _added =
+        [
+            .. columns
+                .Where(column => column.IsWanted)
+                .Select(column => (column.Name, column.Read)),
+        ];
         RowColumns = [.. _added.Select(column => column.Name)];
     }
 
     /// <summary>After the id.</summary>
-    public static string[] IndividualColumns { get; } = ["n", "intercept", "sigma", "size", "se.intercept"];
+    public static string[] IndividualColumns { get; } =
+    ["n", "intercept", "sigma", "size", "se.intercept"];
 
     /// <summary>After the id and the term.</summary>
     public static string[] EffectColumns { get; } = ["inclusion", "estimate", "std.error"];
@@ -52,7 +66,13 @@ internal sealed class IndividualTables
     {
         var individual = _fit.Load(member);
         var deviations = DeviationsOf(member, individual);
-        return new(Summary(individual), Effects(individual), individual.Rows, Fitted(individual, deviations), deviations);
+        return new(
+            Summary(individual),
+            Effects(individual),
+            individual.Rows,
+            Fitted(individual, deviations),
+            deviations
+        );
     }
 
     private ResultRow Summary(StoredIndividual individual)
@@ -60,10 +80,22 @@ internal sealed class IndividualTables
         var (_, posterior, _, unselected) = individual.Own;
         var scale = _fit.Units.ResponseScale;
         var slopes = _fit.Model.Slopes ?? new([], [], []);
-        var intercept = posterior.Mean(0) + slopes.AtZero.Select((value, slope) => value * unselected!.Mean(slope)).Sum();
-        var error = slopes.Names.Length == 0 ? posterior.Deviation(0) : EffectDraws.Intercept(slopes, individual.Own).StandardDeviation();
+        var intercept =
+            posterior.Mean(0)
+            + slopes.AtZero.Select((value, slope) => value * unselected!.Mean(slope)).Sum();
+        var error =
+            slopes.Names.Length == 0
+                ? posterior.Deviation(0)
+                : EffectDraws.Intercept(slopes, individual.Own).StandardDeviation();
         var sigma = scale * _fit.Model.UnitScale * posterior.Sigma;
-        return new([individual.Rows.Id], individual.Rows.Numbers.Length, scale * intercept, sigma, posterior.Size, scale * error);
+        return new(
+            [individual.Rows.Id],
+            individual.Rows.Numbers.Length,
+            scale * intercept,
+            sigma,
+            posterior.Size,
+            scale * error
+        );
     }
 
     private List<ResultRow> Effects(StoredIndividual individual)
@@ -74,20 +106,41 @@ internal sealed class IndividualTables
         var effects = new List<ResultRow>();
         foreach (var (slope, unit) in (_fit.Model.Slopes?.Scales ?? []).Index())
         {
-            effects.Add(new([id, _terms[slope]], 1, scale * unselected!.Mean(slope) / unit, scale * unselected.Deviation(slope) / unit));
+            effects.Add(
+                new(
+                    [id, _terms[slope]],
+                    1,
+                    scale * unselected!.Mean(slope) / unit,
+                    scale * unselected.Deviation(slope) / unit
+                )
+            );
         }
 
         for (var column = 1; column <= live.Length; column++)
         {
             var term = _fit.Snapshot.Design.SelectableNames[live[column - 1]];
-            effects.Add(new([id, term], posterior.Inclusion(column), scale * posterior.Mean(column), scale * posterior.Deviation(column)));
+            effects.Add(
+                new(
+                    [id, term],
+                    posterior.Inclusion(column),
+                    scale * posterior.Mean(column),
+                    scale * posterior.Deviation(column)
+                )
+            );
         }
 
         if (_fit.Model.HasTrend)
         {
             var unit = scale / _fit.Model.SigmaSlopes!.Scales[^1];
             var column = individual.Own.TrendColumn;
-            effects.Add(new([id, _terms[^1]], 1, unit * unselected!.Mean(column), unit * unselected.Deviation(column)));
+            effects.Add(
+                new(
+                    [id, _terms[^1]],
+                    1,
+                    unit * unselected!.Mean(column),
+                    unit * unselected.Deviation(column)
+                )
+            );
         }
 
         return effects;
@@ -102,7 +155,15 @@ internal sealed class IndividualTables
         }
 
         var trajectory = new Trajectory(_ofDeviations, individual.Own);
-        return [.. numbers.Select((_, row) => trajectory.At(observations.FixedRow(row), observations.SelectableRow(row)).Deviation)];
+        return
+        [
+            .. numbers.Select(
+                (_, row) =>
+                    trajectory
+                        .At(observations.FixedRow(row), observations.SelectableRow(row))
+                        .Deviation
+            ),
+        ];
     }
 
     private double[][] Fitted(StoredIndividual individual, double[] deviations)
@@ -112,10 +173,17 @@ internal sealed class IndividualTables
         var rows = new double[observations.Count][];
         for (var row = 0; row < rows.Length; row++)
         {
-            var fitted = means.At(observations.FixedRow(row), observations.SelectableRow(row), deviations[row]);
+            var fitted = means.At(
+                observations.FixedRow(row),
+                observations.SelectableRow(row),
+                deviations[row]
+            );
 
             // A censored row's residual is not known.
-            var response = _fit.Model.CensoringOf(observations.SelectableRow(row)) == 0 ? observations.Response[row] : double.NaN;
+            var response =
+                _fit.Model.CensoringOf(observations.SelectableRow(row)) == 0
+                    ? observations.Response[row]
+                    : double.NaN;
             rows[row] = new double[_added.Length];
             for (var column = 0; column < _added.Length; column++)
             {

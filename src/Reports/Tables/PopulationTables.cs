@@ -4,12 +4,32 @@ namespace SparseLme.Reports;
 internal static class PopulationTables
 {
     public static string[] NumberColumns { get; } =
-    ["estimate", "std.error", "conf.low", "conf.high", "rhat", "ess", "ess.tail", "mean.estimate", "mean.std.error"];
+    [
+        "estimate",
+        "std.error",
+        "conf.low",
+        "conf.high",
+        "rhat",
+        "ess",
+        "ess.tail",
+        "mean.estimate",
+        "mean.std.error",
+    ];
 
     public static string[] SpreadColumns { get; } = ["estimate", "conf.low", "conf.high"];
 
     public static double[] Numbers(ParameterEstimate one) =>
-        [one.Estimate, one.Error, one.Low, one.High, one.Rhat, one.Ess, one.TailEss, one.MeanEstimate, one.MeanError];
+        [
+            one.Estimate,
+            one.Error,
+            one.Low,
+            one.High,
+            one.Rhat,
+            one.Ess,
+            one.TailEss,
+            one.MeanEstimate,
+            one.MeanError,
+        ];
 
     public static string NameOf(Phase phase) =>
         phase switch
@@ -21,10 +41,23 @@ internal static class PopulationTables
         };
 
     public static ResultTable Parameters(FitSummary summary) =>
-        new(["effect", "term"], NumberColumns, summary.Estimates.Select(one => new ResultRow([one.Effect, one.Term], Numbers(one))));
+        new(
+            ["effect", "term"],
+            NumberColumns,
+            summary.Estimates.Select(one => new ResultRow([one.Effect, one.Term], Numbers(one)))
+        );
 
     public static ResultTable Spreads(FitSummary summary) =>
-        new(["term"], SpreadColumns, summary.Spreads.Select(one => new ResultRow([one.Term], one.Estimate, one.Low, one.High)));
+        new(
+            ["term"],
+            SpreadColumns,
+            summary.Spreads.Select(one => new ResultRow(
+                [one.Term],
+                one.Estimate,
+                one.Low,
+                one.High
+            ))
+        );
 
     /// <summary>The first chain's trace.</summary>
     public static void WriteTrace(string path, FitResult fit)
@@ -56,7 +89,15 @@ internal static class PopulationTables
         ResultRow Row(int draw)
         {
             var (chain, iteration) = Math.DivRem(draw, length);
-            return new([], [chain + 1, iteration + 1, draw + 1, .. series.Select(one => one.Chains[chain][iteration])]);
+            return new(
+                [],
+                [
+                    chain + 1,
+                    iteration + 1,
+                    draw + 1,
+                    .. series.Select(one => one.Chains[chain][iteration]),
+                ]
+            );
         }
     }
 }

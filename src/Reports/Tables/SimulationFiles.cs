@@ -9,23 +9,35 @@ internal static class SimulationFiles
     public static string TruthPathFor(string path)
     {
         var truthPath = Path.ChangeExtension(path, null) + ".truth.csv";
-        return !File.Exists(truthPath) || UnrecordedFiles.Begins(truthPath, string.Join(',', TruthColumns) + "\n")
+        return
+            !File.Exists(truthPath)
+            || UnrecordedFiles.Begins(truthPath, string.Join(',', TruthColumns) + "\n")
             ? truthPath
-            : throw new InputException($"{truthPath} is not a file that SparseLme wrote. Move it away, or name another with --truth.");
+            : throw new InputException(
+                $"{truthPath} is not a file that SparseLme wrote. Move it away, or name another with --truth."
+            );
     }
 
     public static void Write(SimulatedData data, string path, string truthPath)
     {
-        if (path != "" && truthPath != "" && InputGuard.Resolve(path).FullName == InputGuard.Resolve(truthPath).FullName)
+        if (
+            path != ""
+            && truthPath != ""
+            && InputGuard.Resolve(path).FullName == InputGuard.Resolve(truthPath).FullName
+        )
         {
             throw new InputException("--truth must name another file than --out.");
         }
-        ResultFile.Write(path, writer => Csv.Write(writer, data.Names, data.Rows.Select(row => Csv.Line(row))));
+        ResultFile.Write(path, writer =>
+            Csv.Write(writer, data.Names, data.Rows.Select(row => Csv.Line(row)))
+        );
         ResultFile.Write(truthPath, writer =>
             Csv.Write(
                 writer,
                 TruthColumns,
-                data.Truth.Select(truth => Csv.Line([truth.Id, truth.Term], truth.Row ?? double.NaN, truth.Value))
+                data.Truth.Select(truth =>
+                    Csv.Line([truth.Id, truth.Term], truth.Row ?? double.NaN, truth.Value)
+                )
             )
         );
     }

@@ -37,11 +37,15 @@ internal static class StudyTables
 
     private static readonly Measure[] Measures =
     [
-        new("gamma_mse", "Mean squared error of the inclusion probabilities", fits => fits.Average(fit => fit.GammaError)),
+        new("gamma_mse", "Mean squared error of the inclusion probabilities", fits =>
+            fits.Average(fit => fit.GammaError)
+        ),
         new("skewness_rmse", "Root mean squared error of c", fits =>
             Math.Sqrt(fits.Average(fit => Math.Pow(fit.Skewness - fit.Truth.Skewness, 2)))
         ),
-        new("df_rmse", "Root mean squared error of f", fits => Math.Sqrt(fits.Average(fit => Math.Pow(fit.Df - fit.Truth.Df, 2)))),
+        new("df_rmse", "Root mean squared error of f", fits =>
+            Math.Sqrt(fits.Average(fit => Math.Pow(fit.Df - fit.Truth.Df, 2)))
+        ),
         new("seconds", "Mean time of a fit", fits => fits.Average(fit => fit.Seconds)),
     ];
 
@@ -68,8 +72,14 @@ internal static class StudyTables
     public static async Task<List<StudyResult>> ReadResults(string path)
     {
         var table = await TableReader.Read(path, ResultColumns, new(), []);
-        var (cells, methods) = (new NumberColumns(table, new(), [], []), table.Columns[table.Find("method")]);
-        var columns = ResultColumns.Prepend("cell").Select(name => cells.Read(table.Find(name), "")).ToList();
+        var (cells, methods) = (
+            new NumberColumns(table, new(), [], []),
+            table.Columns[table.Find("method")]
+        );
+        var columns = ResultColumns
+            .Prepend("cell")
+            .Select(name => cells.Read(table.Find(name), ""))
+            .ToList();
         return
         [
             .. methods.Select(
@@ -87,7 +97,11 @@ internal static class StudyTables
                             values[7] > 0,
                             values[8]
                         )
-                        : throw table.Fault(table.Find("cell"), row, "which is not a cell of the study.")
+                        : throw table.Fault(
+                            table.Find("cell"),
+                            row,
+                            "which is not a cell of the study."
+                        )
             ),
         ];
     }
@@ -95,7 +109,12 @@ internal static class StudyTables
     public static ResultTable Summary(IEnumerable<StudyResult> fits) =>
         new(
             ["method"],
-            [.. CellColumns, "replicates", "converged", .. Measures.Select(measure => measure.Name)],
+            [
+                .. CellColumns,
+                "replicates",
+                "converged",
+                .. Measures.Select(measure => measure.Name),
+            ],
             fits.GroupBy(fit => (fit.Cell, fit.Method))
                 .OrderBy(group => group.Key.Cell)
                 .Select(group => new ResultRow(
@@ -118,7 +137,10 @@ internal static class StudyTables
             "cell",
             measure.Name,
             [
-                .. fits.GroupBy(fit => fit.Method, (method, own) => (Method: method, Cells: own.GroupBy(fit => fit.Cell)))
+                .. fits.GroupBy(
+                        fit => fit.Method,
+                        (method, own) => (Method: method, Cells: own.GroupBy(fit => fit.Cell))
+                    )
                     .Select(series => new Layer(
                         Mark.Points,
                         series.Method,
@@ -132,13 +154,26 @@ internal static class StudyTables
             [
                 .. cells
                     .Select(cell => StudyCell.Grid[cell - 1])
-                    .Select(cell => $"p {cell.Selectable}, h {cell.InclusionRate}, q {cell.LongShare}, c {cell.Skewness}, f {cell.Df}"),
+                    .Select(cell =>
+                        $"p {cell.Selectable}, h {cell.InclusionRate}, q {cell.LongShare}, c {cell.Skewness}, f {cell.Df}"
+                    ),
             ],
         });
     }
 
     private static double[] CellOf(StudyResult fit) =>
-        [fit.Cell, fit.Truth.Selectable, fit.Truth.InclusionRate, fit.Truth.LongShare, fit.Truth.Skewness, fit.Truth.Df];
+        [
+            fit.Cell,
+            fit.Truth.Selectable,
+            fit.Truth.InclusionRate,
+            fit.Truth.LongShare,
+            fit.Truth.Skewness,
+            fit.Truth.Df,
+        ];
 
-    private sealed record Measure(string Name, string Title, Func<IEnumerable<StudyResult>, double> Of);
+    private sealed record Measure(
+        string Name,
+        string Title,
+        Func<IEnumerable<StudyResult>, double> Of
+    );
 }

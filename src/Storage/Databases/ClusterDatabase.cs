@@ -25,7 +25,13 @@ internal sealed class ClusterDatabase : RecordDatabase
     private const int SilentSeconds = 30;
 
     // The script at index i takes the schema from version i to i + 1. A released script never changes.
-    private static readonly string[] Migrations = ["Cluster.1.sql", "Cluster.2.sql", "Cluster.3.sql", "Cluster.4.sql"];
+    private static readonly string[] Migrations =
+    [
+        "Cluster.1.sql",
+        "Cluster.2.sql",
+        "Cluster.3.sql",
+        "Cluster.4.sql",
+    ];
 
     private readonly NpgsqlConnectionStringBuilder _settings;
     private readonly string[] _schemas;
@@ -35,18 +41,27 @@ internal sealed class ClusterDatabase : RecordDatabase
         : base(Writers)
     {
         _settings = Parse(connectionString);
-        _schemas = Array.ConvertAll((_settings.SearchPath ?? DefaultSchema).Split(',', StringSplitOptions.TrimEntries), name =>
-            new NpgsqlCommandBuilder().QuoteIdentifier(name is ['"', .. var quoted, '"'] ? quoted : name.ToLowerInvariant())
+        _schemas = Array.ConvertAll(
+            (_settings.SearchPath ?? DefaultSchema).Split(',', StringSplitOptions.TrimEntries),
+            name =>
+                new NpgsqlCommandBuilder().QuoteIdentifier(
+                    name is ['"', .. var quoted, '"'] ? quoted : name.ToLowerInvariant()
+                )
         );
 
         // A pooler refuses a search path at start-up, so each connection sets its own, which a reset would undo.
         _settings.Remove("Search Path");
         _settings.NoResetOnClose = true;
-        _settings.CommandTimeout = _settings.ShouldSerialize("Command Timeout") ? _settings.CommandTimeout : 300;
+        _settings.CommandTimeout = _settings.ShouldSerialize("Command Timeout")
+            ? _settings.CommandTimeout
+            : 300;
         _settings.GssEncryptionMode = _settings.ShouldSerialize("GSS Encryption Mode")
             ? _settings.GssEncryptionMode
             : GssEncryptionMode.Disable;
-        if (!_settings.ShouldSerialize("Connection Idle Lifetime") && !_settings.ShouldSerialize("Connection Pruning Interval"))
+        if (
+            !_settings.ShouldSerialize("Connection Idle Lifetime")
+            && !_settings.ShouldSerialize("Connection Pruning Interval")
+        )
         {
             _settings.ConnectionIdleLifetime = IdleSeconds;
             _settings.ConnectionPruningInterval = 1;
@@ -81,7 +96,10 @@ internal sealed class ClusterDatabase : RecordDatabase
                 RefuseEarlierSilos(connection);
             }
 
-            foreach (var script in Migrations[version..].Concat(["Record.Queries.sql", "Cluster.Queries.sql"]))
+            foreach (
+                var script in Migrations[version..]
+                    .Concat(["Record.Queries.sql", "Cluster.Queries.sql"])
+            )
             {
                 connection.ExecuteScript(script);
             }
@@ -115,7 +133,10 @@ internal sealed class ClusterDatabase : RecordDatabase
     public override Exception ExplainRead(Exception error) =>
         error is DbException failure
             ? ExplainWrite(failure)
-            : new InputException($"The fit in {Name} is damaged. {error.Message}", error) { Fault = InputFault.Damaged };
+            : new InputException($"The fit in {Name} is damaged. {error.Message}", error)
+            {
+                Fault = InputFault.Damaged,
+            };
 
     public override void Dispose()
     {
@@ -124,7 +145,11 @@ internal sealed class ClusterDatabase : RecordDatabase
     }
 
     /// <summary>In one stream, since a statement for each record would wait for the server as many times.</summary>
-    protected override void InsertRows(DbConnection connection, long generation, IEnumerable<(string Grain, byte[] Bytes)> records)
+    protected override void InsertRows(
+        DbConnection connection,
+        long generation,
+        IEnumerable<(string Grain, byte[] Bytes)> records
+    )
     {
         using var copy = ((NpgsqlConnection)connection).BeginBinaryImport(
             "COPY Record (Grain, Generation, Version, Payload) FROM STDIN (FORMAT BINARY)"
@@ -140,25 +165,36 @@ internal sealed class ClusterDatabase : RecordDatabase
     protected override string Cause(Exception error) =>
         error is PostgresException { SqlState: PostgresErrorCodes.TooManyConnections }
             ? $"{error.Message}. A silo opens up to {JobConnections + Readers} connections: raise the database's limit, or set Maximum Pool Size lower."
-        : error is NpgsqlException { InnerException: TimeoutException } && error.Message.Contains("pool", StringComparison.Ordinal)
+        : error is NpgsqlException { InnerException: TimeoutException }
+        && error.Message.Contains("pool", StringComparison.Ordinal)
             ? $"The pool of connections is full. {error.Message}"
         : error.Message;
 
     /// <summary>A full disk, a database that is read-only, and the classes of error that are about the statement or the data and not about the connection.</summary>
     protected override bool IsRefusal(Exception error) =>
         error is PostgresException { SqlState: var state }
-        && (state == PostgresErrorCodes.DiskFull || state[..2] is "22" or "23" or "25" or "42" or "54" or "XX");
+        && (
+            state == PostgresErrorCodes.DiskFull
+            || state[..2] is "22" or "23" or "25" or "42" or "54" or "XX"
+        );
 
     /// <summary>The driver's own complaint is left out, because it may quote the password.</summary>
     private static NpgsqlConnectionStringBuilder Parse(string connectionString)
     {
         try
         {
-            return new NpgsqlConnectionStringBuilder(connectionString) is { Host.Length: > 0 } settings
+            return
+                new NpgsqlConnectionStringBuilder(connectionString) is { Host.Length: > 0 } settings
                 ? settings
                 : throw new FormatException();
         }
-        catch (Exception error) when (error is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
+        catch (Exception error)
+            when (error
+                    is ArgumentException
+                        or FormatException
+                        or KeyNotFoundException
+                        or OverflowException
+            )
         {
             throw new InputException(
                 "--cluster must be a PostgreSQL connection string, such as \"Host=localhost;Database=fits;Username=me;Password=...\"."
@@ -169,7 +205,9 @@ internal sealed class ClusterDatabase : RecordDatabase
     private NpgsqlDataSource Pool(int size)
     {
         var builder = new NpgsqlDataSourceBuilder(_settings.ConnectionString);
-        builder.ConnectionStringBuilder.MaxPoolSize = _settings.ShouldSerialize("Maximum Pool Size") ? _settings.MaxPoolSize : size;
+        builder.ConnectionStringBuilder.MaxPoolSize = _settings.ShouldSerialize("Maximum Pool Size")
+            ? _settings.MaxPoolSize
+            : size;
         return builder
             .UsePhysicalConnectionInitializer(
                 connection => Initialise(connection, isAsync: false).GetAwaiter().GetResult(),
@@ -181,7 +219,10 @@ internal sealed class ClusterDatabase : RecordDatabase
     /// <summary>A pooler whose pool is full lets a client in, and then keeps its first statement waiting.</summary>
     private async Task Initialise(NpgsqlConnection connection, bool isAsync)
     {
-        using var command = new NpgsqlCommand(SetSearchPath, connection) { CommandTimeout = _settings.Timeout };
+        using var command = new NpgsqlCommand(SetSearchPath, connection)
+        {
+            CommandTimeout = _settings.Timeout,
+        };
         try
         {
             _ = isAsync ? await command.ExecuteNonQueryAsync() : command.ExecuteNonQuery();

@@ -16,7 +16,10 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
 
     private static readonly TimeSpan ScrubPause = TimeSpan.FromMilliseconds(100);
 
-    private readonly Connections _connections = new(Path.GetFullPath(path), !OperatingSystem.IsWindows() && NetworkFolders.Hold(path));
+    private readonly Connections _connections = new(
+        Path.GetFullPath(path),
+        !OperatingSystem.IsWindows() && NetworkFolders.Hold(path)
+    );
 
     public override string Name => path;
 
@@ -69,7 +72,11 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
             {
                 while (connection.Scalar<long>("PRAGMA wal_checkpoint(TRUNCATE)") != 0)
                 {
-                    Thread.Sleep(clock.Elapsed < patience ? ScrubPause : throw new IOException($"Another program is reading {path}."));
+                    Thread.Sleep(
+                        clock.Elapsed < patience
+                            ? ScrubPause
+                            : throw new IOException($"Another program is reading {path}.")
+                    );
                 }
             }
         }
@@ -102,11 +109,15 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
         }
 
         // The file or its folder is read-only, and with no log beside it the file is whole.
-        var escaped = string.Join('/', Path.GetFullPath(path).Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString));
+        var escaped = string.Join(
+            '/',
+            Path.GetFullPath(path).Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString)
+        );
         return Open(
             new SqliteConnectionStringBuilder
             {
-                DataSource = $"file:{(OperatingSystem.IsWindows() ? "///" : "")}{escaped}?immutable=1",
+                DataSource =
+                    $"file:{(OperatingSystem.IsWindows() ? "///" : "")}{escaped}?immutable=1",
                 Mode = SqliteOpenMode.ReadOnly,
             }.ToString()
         );
@@ -127,7 +138,15 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
     }
 
     public override Exception ExplainRead(Exception error) =>
-        error is SqliteException { SqliteErrorCode: SQLITE_CANTOPEN or SQLITE_BUSY or SQLITE_READONLY or SQLITE_IOERR or SQLITE_FULL }
+        error
+            is SqliteException
+            {
+                SqliteErrorCode: SQLITE_CANTOPEN
+                    or SQLITE_BUSY
+                    or SQLITE_READONLY
+                    or SQLITE_IOERR
+                    or SQLITE_FULL
+            }
             ? new InputException($"Cannot open {path}. {Cause(error)}", error)
             : new InputException(
                 $"{path} is damaged, or is not a fit. {error.Message} It has been left as it is: restore it from a copy, or move it away and fit again.",
@@ -137,7 +156,8 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
                 Fault = InputFault.Damaged,
             };
 
-    protected override bool IsRefusal(Exception error) => error is SqliteException { SqliteErrorCode: not (SQLITE_BUSY or SQLITE_LOCKED) };
+    protected override bool IsRefusal(Exception error) =>
+        error is SqliteException { SqliteErrorCode: not (SQLITE_BUSY or SQLITE_LOCKED) };
 
     protected override string Cause(Exception error) =>
         error is SqliteException { SqliteErrorCode: SQLITE_BUSY } && _connections.IsExclusive
@@ -156,7 +176,9 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
     {
         try
         {
-            return sqlite3_db_readonly(connection.Handle, "main") == 0 && connection.Scalar<long>("PRAGMA schema_version") >= 0
+            return
+                sqlite3_db_readonly(connection.Handle, "main") == 0
+                && connection.Scalar<long>("PRAGMA schema_version") >= 0
                 ? SQLITE_OK
                 : SQLITE_READONLY;
         }
@@ -177,8 +199,12 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
     {
         try
         {
-            using var connection = Open($"{Source.ConnectionString};Default Timeout={UpgradePatienceSeconds}");
-            connection.Execute("PRAGMA page_size = 8192; PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL");
+            using var connection = Open(
+                $"{Source.ConnectionString};Default Timeout={UpgradePatienceSeconds}"
+            );
+            connection.Execute(
+                "PRAGMA page_size = 8192; PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL"
+            );
         }
         catch (SqliteException error) when (error.SqliteErrorCode == SQLITE_BUSY)
         {
@@ -198,7 +224,8 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
         public bool IsExclusive => isExclusive;
 
         public override string ConnectionString { get; } =
-            new SqliteConnectionStringBuilder { DataSource = path } + (isExclusive ? ";Vfs=unix-excl;Default Timeout=10" : "");
+            new SqliteConnectionStringBuilder { DataSource = path }
+            + (isExclusive ? ";Vfs=unix-excl;Default Timeout=10" : "");
 
         protected override DbConnection CreateDbConnection()
         {
@@ -208,7 +235,9 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
             {
                 if (change.CurrentState == ConnectionState.Open)
                 {
-                    connection.Execute("PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 20000");
+                    connection.Execute(
+                        "PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 20000"
+                    );
                 }
             };
             return connection;

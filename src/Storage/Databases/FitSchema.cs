@@ -31,7 +31,10 @@ internal static class FitSchema
     /// <summary>False for a database with nothing in it, as a kill leaves one just after it was created.</summary>
     public static bool Check(DbConnection connection, string path)
     {
-        var (application, version) = (connection.Scalar<long>("PRAGMA application_id"), connection.Scalar<long>("PRAGMA user_version"));
+        var (application, version) = (
+            connection.Scalar<long>("PRAGMA application_id"),
+            connection.Scalar<long>("PRAGMA user_version")
+        );
         if (application == ApplicationId && version > FormatVersion)
         {
             throw new InputException(

@@ -14,7 +14,9 @@ internal static class NetworkFolders
 
         try
         {
-            return folder is not null && new DriveInfo(folder.FullName) is var drive && IsShared(drive.DriveType, drive.DriveFormat);
+            return folder is not null
+                && new DriveInfo(folder.FullName) is var drive
+                && IsShared(drive.DriveType, drive.DriveFormat);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -25,7 +27,24 @@ internal static class NetworkFolders
 
     /// <summary>.NET calls ecryptfs and fuseblk network drives, but they are an encrypted folder and a local disk, such as one with NTFS.</summary>
     public static bool IsShared(DriveType type, string format) =>
-        (type == DriveType.Network && format is not ("ecryptfs" or "fuseblk") && !format.StartsWith("fuseblk.", StringComparison.Ordinal))
-        || format is "fuse" or "macfuse" or "virtiofs" or "vboxsf" or "9p" or "v9fs" or "lustre" or "gpfs" or "beegfs" or "webdav"
-        || (format.StartsWith("fuse.", StringComparison.Ordinal) && !format.EndsWith("overlayfs", StringComparison.Ordinal));
+        (
+            type == DriveType.Network
+            && format is not ("ecryptfs" or "fuseblk")
+            && !format.StartsWith("fuseblk.", StringComparison.Ordinal)
+        )
+        || format
+            is "fuse"
+                or "macfuse"
+                or "virtiofs"
+                or "vboxsf"
+                or "9p"
+                or "v9fs"
+                or "lustre"
+                or "gpfs"
+                or "beegfs"
+                or "webdav"
+        || (
+            format.StartsWith("fuse.", StringComparison.Ordinal)
+            && !format.EndsWith("overlayfs", StringComparison.Ordinal)
+        );
 }

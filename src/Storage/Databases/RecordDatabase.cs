@@ -49,7 +49,10 @@ internal abstract class RecordDatabase(int writers) : IDisposable
     public virtual void Scrub(TimeSpan patience) { }
 
     /// <summary>The keys of all the coordinators' records, in order.</summary>
-    public List<string> Fits() => Use(connection => connection.Texts("SELECT Grain FROM Record WHERE Generation = 0 ORDER BY Grain"));
+    public List<string> Fits() =>
+        Use(connection =>
+            connection.Texts("SELECT Grain FROM Record WHERE Generation = 0 ORDER BY Grain")
+        );
 
     public bool Answers()
     {
@@ -74,7 +77,9 @@ internal abstract class RecordDatabase(int writers) : IDisposable
                 generation
             );
             using var rows = select.ExecuteReader();
-            return rows.Cast<System.Data.IDataRecord>().Select(row => (row.GetString(0), (byte[])row.GetValue(1))).ToList();
+            return rows.Cast<System.Data.IDataRecord>()
+                .Select(row => (row.GetString(0), (byte[])row.GetValue(1)))
+                .ToList();
         });
 
     /// <summary>Writes records of a new generation in one transaction. Each is encoded only when its turn comes.</summary>
@@ -118,11 +123,21 @@ internal abstract class RecordDatabase(int writers) : IDisposable
             // If the record cannot say how many generations were handed out, each of them has cost it a write.
             using var transaction = connection.BeginTransaction();
             var last =
-                connection.Scalar<long>($"SELECT coalesce(max(Generation), 0) FROM Record WHERE {Below}", fit + "/", fit + "0")
-                + connection.Scalar<long>("SELECT CAST(Version AS bigint) FROM Record WHERE Grain = @p0 AND Generation = 0", fit);
+                connection.Scalar<long>(
+                    $"SELECT coalesce(max(Generation), 0) FROM Record WHERE {Below}",
+                    fit + "/",
+                    fit + "0"
+                )
+                + connection.Scalar<long>(
+                    "SELECT CAST(Version AS bigint) FROM Record WHERE Grain = @p0 AND Generation = 0",
+                    fit
+                );
             var empty = FitRecord.Empty with
             {
-                LastGeneration = Math.Max(last, CountOf(connection.Scalar<byte[]>(FitReader.SelectPayload, fit, 0L))),
+                LastGeneration = Math.Max(
+                    last,
+                    CountOf(connection.Scalar<byte[]>(FitReader.SelectPayload, fit, 0L))
+                ),
             };
             connection.Execute(
                 "UPDATE Record SET Version = Version + 1, Payload = @p1 WHERE Grain = @p0 AND Generation = 0",
@@ -147,7 +162,10 @@ internal abstract class RecordDatabase(int writers) : IDisposable
             }
 
             // The copy keeps its generations, so the count goes on from the higher of the two.
-            record = record with { LastGeneration = Math.Max(record.LastGeneration, source.Record.LastGeneration) };
+            record = record with
+            {
+                LastGeneration = Math.Max(record.LastGeneration, source.Record.LastGeneration),
+            };
             var written = connection.Execute(
                 "INSERT INTO Record VALUES (@p0, 0, 1, @p1) ON CONFLICT (Grain, Generation) "
                     + "DO UPDATE SET Version = Record.Version + 1, Payload = excluded.Payload WHERE Record.Payload = @p2",
@@ -163,7 +181,12 @@ internal abstract class RecordDatabase(int writers) : IDisposable
             Sweep(connection, fit, record);
             foreach (var (grain, generation, payload) in source.Export(snapshot, fit))
             {
-                connection.Execute("INSERT INTO Record VALUES (@p0, @p1, 1, @p2)", grain, generation, payload);
+                connection.Execute(
+                    "INSERT INTO Record VALUES (@p0, @p1, 1, @p2)",
+                    grain,
+                    generation,
+                    payload
+                );
             }
 
             transaction.Commit();
@@ -179,9 +202,18 @@ internal abstract class RecordDatabase(int writers) : IDisposable
     /// <summary>Whether the database answered and would not do the work, so that asking again is unlikely to help.</summary>
     protected abstract bool IsRefusal(Exception error);
 
-    protected virtual void InsertRows(DbConnection connection, long generation, IEnumerable<(string Grain, byte[] Bytes)> records)
+    protected virtual void InsertRows(
+        DbConnection connection,
+        long generation,
+        IEnumerable<(string Grain, byte[] Bytes)> records
+    )
     {
-        using var insert = connection.Command("INSERT INTO Record VALUES (@p0, @p1, 1, @p2)", "", generation, Array.Empty<byte>());
+        using var insert = connection.Command(
+            "INSERT INTO Record VALUES (@p0, @p1, 1, @p2)",
+            "",
+            generation,
+            Array.Empty<byte>()
+        );
         foreach (var (grain, bytes) in records)
         {
             insert.Parameters[0].Value = grain;
@@ -228,7 +260,10 @@ internal abstract class RecordDatabase(int writers) : IDisposable
         foreach (var (index, generation) in published.Shards.Index())
         {
             var shard = GrainKeys.Shard(fit, index);
-            if (connection.Scalar<byte[]>(FitReader.SelectPayload, shard, generation) is not { } bytes)
+            if (
+                connection.Scalar<byte[]>(FitReader.SelectPayload, shard, generation)
+                is not { } bytes
+            )
             {
                 // A later generation has been published since this record was read.
                 return;
@@ -236,7 +271,11 @@ internal abstract class RecordDatabase(int writers) : IDisposable
 
             named.Add((shard, generation));
             named.UnionWith(
-                RecordCodec.Decode<ShardRecord>(bytes).Members.Select(member => (GrainKeys.Individual(shard, member.Id), member.Generation))
+                RecordCodec
+                    .Decode<ShardRecord>(bytes)
+                    .Members.Select(member =>
+                        (GrainKeys.Individual(shard, member.Id), member.Generation)
+                    )
             );
         }
 
@@ -250,7 +289,11 @@ internal abstract class RecordDatabase(int writers) : IDisposable
         using var transaction = connection.BeginTransaction();
         foreach (var (grain, generation) in stored.Where(key => !named.Contains(key)))
         {
-            connection.Execute("DELETE FROM Record WHERE Grain = @p0 AND Generation = @p1", grain, generation);
+            connection.Execute(
+                "DELETE FROM Record WHERE Grain = @p0 AND Generation = @p1",
+                grain,
+                generation
+            );
         }
 
         transaction.Commit();
@@ -258,8 +301,14 @@ internal abstract class RecordDatabase(int writers) : IDisposable
 
     private static int Sweep(DbConnection connection, string fit, FitRecord record)
     {
-        var blocks = string.Join(',', record.Snapshots.SelectMany(snapshot => snapshot.Draws.Blocks).Append(0));
-        var others = string.Join(',', record.Snapshots.SelectMany(snapshot => snapshot.Generations).Append(0));
+        var blocks = string.Join(
+            ',',
+            record.Snapshots.SelectMany(snapshot => snapshot.Draws.Blocks).Append(0)
+        );
+        var others = string.Join(
+            ',',
+            record.Snapshots.SelectMany(snapshot => snapshot.Generations).Append(0)
+        );
         return connection.Execute(
             $"DELETE FROM Record WHERE {Below} AND Generation <= @p2 AND CASE WHEN Grain = @p3 THEN Generation NOT IN ({blocks}) ELSE Generation NOT IN ({others}) END",
             fit + "/",

@@ -14,7 +14,9 @@ internal static class SqlCommands
     /// <summary>Runs one of the .sql files beside this one.</summary>
     public static void ExecuteScript(this DbConnection connection, string name)
     {
-        using var script = new StreamReader(typeof(SqlCommands).Assembly.GetManifestResourceStream(name)!);
+        using var script = new StreamReader(
+            typeof(SqlCommands).Assembly.GetManifestResourceStream(name)!
+        );
         connection.Execute(script.ReadToEnd());
     }
 
@@ -31,14 +33,27 @@ internal static class SqlCommands
         return [.. reader.Cast<System.Data.IDataRecord>().Select(row => row.GetString(0))];
     }
 
-    public static List<(string Grain, long Generation)> Keys(this DbConnection connection, string sql, params object[] values)
+    public static List<(string Grain, long Generation)> Keys(
+        this DbConnection connection,
+        string sql,
+        params object[] values
+    )
     {
         using var command = connection.Command(sql, values);
         using var reader = command.ExecuteReader();
-        return [.. reader.Cast<System.Data.IDataRecord>().Select(row => (row.GetString(0), row.GetInt64(1)))];
+        return
+        [
+            .. reader
+                .Cast<System.Data.IDataRecord>()
+                .Select(row => (row.GetString(0), row.GetInt64(1))),
+        ];
     }
 
-    public static DbCommand Command(this DbConnection connection, string sql, params object[] values)
+    public static DbCommand Command(
+        this DbConnection connection,
+        string sql,
+        params object[] values
+    )
     {
         var command = connection.CreateCommand();
         command.CommandText = sql;

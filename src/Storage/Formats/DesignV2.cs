@@ -31,7 +31,12 @@ internal sealed partial record DesignV2(
             design.FixedNames,
             design.SelectableNames,
             Array.ConvertAll(design.Terms, TermV2.From),
-            new(design.Units.ResponseCentre, design.Units.ResponseScale, design.Units.Centres, design.Units.Mixing),
+            new(
+                design.Units.ResponseCentre,
+                design.Units.ResponseScale,
+                design.Units.Centres,
+                design.Units.Mixing
+            ),
             design.TableNames,
             OptionTable<ReadSettings>.ToTexts(design.ReadSettings),
             design.DefaultPriors,
@@ -39,7 +44,10 @@ internal sealed partial record DesignV2(
             design.AsLme4?.Individuals,
             design.Units.Recoding,
             design.SigmaText,
-            design.Bases.Contrasts.ToDictionary(factor => factor.Key, factor => new ContrastsV4(factor.Value.Names, factor.Value.Rows))
+            design.Bases.Contrasts.ToDictionary(
+                factor => factor.Key,
+                factor => new ContrastsV4(factor.Value.Names, factor.Value.Rows)
+            )
         );
 
     public Design Restore()
@@ -64,7 +72,10 @@ internal sealed partial record DesignV2(
             FixedNames,
             SelectableNames,
             terms,
-            new(Units.ResponseCentre, Units.ResponseScale, Units.Centres, Units.Mixing) { Recoding = Recoding },
+            new(Units.ResponseCentre, Units.ResponseScale, Units.Centres, Units.Mixing)
+            {
+                Recoding = Recoding,
+            },
             TableNames,
             OptionTable<ReadSettings>.FromTexts(ReadOptions),
             DefaultPriors,
@@ -79,7 +90,12 @@ internal sealed partial record DesignV2(
 internal sealed partial record ContrastsV4(string[] Names, Dictionary<string, double[]> Rows);
 
 [MemoryPackable]
-internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Names, CentringV4? Centring = null)
+internal sealed partial record TermV2(
+    string Kind,
+    double[] Numbers,
+    string[] Names,
+    CentringV4? Centring = null
+)
 {
     public static TermV2 From(RandomTerm term) =>
         term switch
@@ -93,10 +109,22 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
             CensoringTerm censoring => new(censoring.HasUpper ? "intervals" : "censoring", [], []),
             RoundingTerm rounding => new("rounding", [rounding.Step, rounding.Origin], []),
             FadingTerm fading => new("fading", [fading.Centre, fading.Scale], [fading.Name]),
-            SlopesTerm slopes => new("slopes", [.. slopes.Centres, .. slopes.Scales, .. slopes.Blocks], slopes.Names),
+            SlopesTerm slopes => new(
+                "slopes",
+                [.. slopes.Centres, .. slopes.Scales, .. slopes.Blocks],
+                slopes.Names
+            ),
             SeasonTerm season => new("season", [season.First, season.Count], [season.Name]),
-            SmoothTerm smooth => new("smooth", [smooth.First, smooth.Count, smooth.Span], [smooth.Name]),
-            GroupsTerm groups => new("groups", [.. groups.LevelCounts.Select(count => (double)count)], groups.Names),
+            SmoothTerm smooth => new(
+                "smooth",
+                [smooth.First, smooth.Count, smooth.Span],
+                [smooth.Name]
+            ),
+            GroupsTerm groups => new(
+                "groups",
+                [.. groups.LevelCounts.Select(count => (double)count)],
+                groups.Names
+            ),
             ScaleTerm scale => new(
                 scale.IsNamed ? "named row scale" : "row scale",
                 [.. scale.Names.Index().SelectMany(one => RowOf(scale, one.Index))],
@@ -104,7 +132,12 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
             ),
             SigmaSlopeTerm slopes => new(
                 "sigma slopes",
-                [.. slopes.Loadings.SelectMany((loadings, at) => loadings.Prepend(slopes.Effects[at]).Prepend(slopes.Scales[at]))],
+                [
+                    .. slopes.Loadings.SelectMany(
+                        (loadings, at) =>
+                            loadings.Prepend(slopes.Effects[at]).Prepend(slopes.Scales[at])
+                    ),
+                ],
                 slopes.Names,
                 CentringV4.From(slopes.Centring)
             ),
@@ -124,16 +157,36 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
             ("censoring" or "intervals", []) => new CensoringTerm(HasUpper: Kind == "intervals"),
             ("rounding", [var step, var origin]) => new RoundingTerm(step, origin),
             // Format 2 has no blocks, since all its slopes are correlated.
-            ("slopes", _) => new SlopesTerm(Names, Numbers[..Names.Length], Numbers[Names.Length..(2 * Names.Length)])
+            ("slopes", _) => new SlopesTerm(
+                Names,
+                Numbers[..Names.Length],
+                Numbers[Names.Length..(2 * Names.Length)]
+            )
             {
-                Blocks = [.. Names.Select((_, slope) => (int)Numbers.ElementAtOrDefault(2 * Names.Length + slope))],
+                Blocks =
+                [
+                    .. Names.Select(
+                        (_, slope) => (int)Numbers.ElementAtOrDefault(2 * Names.Length + slope)
+                    ),
+                ],
             },
             ("season", [var first, var count]) => new SeasonTerm(Names[0], (int)first, (int)count),
-            ("smooth", [var first, var count, var span]) => new SmoothTerm(Names[0], (int)first, (int)count, span),
+            ("smooth", [var first, var count, var span]) => new SmoothTerm(
+                Names[0],
+                (int)first,
+                (int)count,
+                span
+            ),
             ("groups", _) => new GroupsTerm(Names, Array.ConvertAll(Numbers, count => (int)count)),
-            ("scale", _) => RestoreScaleBetweenIndividuals(Names.Length, Names.Length * (Names.Length + 1)),
+            ("scale", _) => RestoreScaleBetweenIndividuals(
+                Names.Length,
+                Names.Length * (Names.Length + 1)
+            ),
             ("row scale" or "named row scale", _) => RestoreScale(Rows(), Names.Length),
-            ("sigma slopes", _) => RestoreSigmaSlopes(Rows()) with { Centring = Centring?.Restore() ?? GroupCentring.None },
+            ("sigma slopes", _) => RestoreSigmaSlopes(Rows()) with
+            {
+                Centring = Centring?.Restore() ?? GroupCentring.None,
+            },
             _ => throw new NotSupportedException($"It has a term of the kind {Kind}."),
         };
 
@@ -141,7 +194,9 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
     private static double[] RowOf(ScaleTerm term, int column) =>
         [
             term.Scales[column],
-            Array.IndexOf(term.OwnColumns, column) is >= 0 and var own ? term.OwnCentres[own] : double.NaN,
+            Array.IndexOf(term.OwnColumns, column) is >= 0 and var own
+                ? term.OwnCentres[own]
+                : double.NaN,
             .. term.Between[column],
             .. term.Within[column],
             .. term.Loadings[column],
@@ -159,7 +214,10 @@ internal sealed partial record TermV2(string Kind, double[] Numbers, string[] Na
             Within: Array.ConvertAll(rows, row => row[(2 + count)..(2 + 2 * count)])
         )
         {
-            OwnColumns = [.. Enumerable.Range(0, count).Where(column => !double.IsNaN(rows[column][1]))],
+            OwnColumns =
+            [
+                .. Enumerable.Range(0, count).Where(column => !double.IsNaN(rows[column][1])),
+            ],
             OwnCentres = [.. rows.Select(row => row[1]).Where(centre => !double.IsNaN(centre))],
             IsNamed = Kind == "named row scale",
         };
@@ -192,11 +250,21 @@ internal sealed partial record CentringV4(string[] Names, double[][] Loadings, d
         new(
             centring.Names,
             centring.Loadings,
-            Array.ConvertAll(centring.Products, one => (double[])[one.Column, one.Between, .. one.Loadings])
+            Array.ConvertAll(centring.Products, one =>
+                (double[])[one.Column, one.Between, .. one.Loadings]
+            )
         );
 
     public GroupCentring Restore() =>
-        new(Names, Loadings, Array.ConvertAll(Products, row => new CentredProduct((int)row[0], (int)row[1], row[2..])));
+        new(
+            Names,
+            Loadings,
+            Array.ConvertAll(Products, row => new CentredProduct(
+                (int)row[0],
+                (int)row[1],
+                row[2..]
+            ))
+        );
 }
 
 /// <param name="Ranges">The lowest value, the median and the highest.</param>
@@ -211,7 +279,10 @@ internal sealed partial record BasesV1(
         new(
             bases.Constants,
             bases.Levels,
-            bases.Ranges.ToDictionary(pair => pair.Key, pair => new Triple(pair.Value.Low, pair.Value.Median, pair.Value.High))
+            bases.Ranges.ToDictionary(
+                pair => pair.Key,
+                pair => new Triple(pair.Value.Low, pair.Value.Median, pair.Value.High)
+            )
         );
 
     public Bases Restore() =>
@@ -219,9 +290,17 @@ internal sealed partial record BasesV1(
         {
             Constants = Constants,
             Levels = Levels,
-            Ranges = Ranges.ToDictionary(pair => pair.Key, pair => new ValueRange(pair.Value.First, pair.Value.Second, pair.Value.Third)),
+            Ranges = Ranges.ToDictionary(
+                pair => pair.Key,
+                pair => new ValueRange(pair.Value.First, pair.Value.Second, pair.Value.Third)
+            ),
         };
 }
 
 [MemoryPackable]
-internal sealed partial record UnitsV1(double ResponseCentre, double ResponseScale, double[] Centres, double[][] Mixing);
+internal sealed partial record UnitsV1(
+    double ResponseCentre,
+    double ResponseScale,
+    double[] Centres,
+    double[][] Mixing
+);

@@ -10,7 +10,11 @@ internal sealed partial record TraceV1(IterationsV1[] Chains)
 }
 
 [MemoryPackable]
-internal sealed partial record IterationsV1(int[] Phases, double[] Objectives, PopulationsV1 Populations)
+internal sealed partial record IterationsV1(
+    int[] Phases,
+    double[] Objectives,
+    PopulationsV1 Populations
+)
 {
     public static IterationsV1 From(List<TraceRow> rows) =>
         new(
@@ -19,17 +23,29 @@ internal sealed partial record IterationsV1(int[] Phases, double[] Objectives, P
             PopulationsV1.From([.. rows.Select(row => row.Population)])
         );
 
-    public List<TraceRow> Restore() => [.. Populations.Restore().Select((chi, at) => new TraceRow((Phase)Phases[at], Objectives[at], chi))];
+    public List<TraceRow> Restore() =>
+        [
+            .. Populations
+                .Restore()
+                .Select((chi, at) => new TraceRow((Phase)Phases[at], Objectives[at], chi)),
+        ];
 }
 
 /// <param name="Draws">All of them, or one if they are all the same.</param>
 [MemoryPackable]
-internal sealed partial record KeptDrawsV1(int Count, PopulationsV1 Draws, double[] FixedMean, PosteriorV1[] Levels)
+internal sealed partial record KeptDrawsV1(
+    int Count,
+    PopulationsV1 Draws,
+    double[] FixedMean,
+    PosteriorV1[] Levels
+)
 {
     public static KeptDrawsV1 From(KeptDraws kept) =>
         new(
             kept.Draws.Length,
-            PopulationsV1.From(ReferenceEquals(kept.Draws[0], kept.Draws[^1]) ? kept.Draws[..1] : kept.Draws),
+            PopulationsV1.From(
+                ReferenceEquals(kept.Draws[0], kept.Draws[^1]) ? kept.Draws[..1] : kept.Draws
+            ),
             kept.FixedMean,
             Array.ConvertAll(kept.Levels, levels => PosteriorV1.From(levels)!)
         );
@@ -48,12 +64,19 @@ internal sealed partial record KeptDrawsV1(int Count, PopulationsV1 Draws, doubl
 /// <summary>Some values of χ: ζ for each, and a column for each other parameter under its name.</summary>
 /// <param name="Lists">Likewise for each <see cref="ParameterList"/> that any of them has.</param>
 [MemoryPackable]
-internal sealed partial record PopulationsV1(double[][] Fixed, Dictionary<string, double[]> Columns, Dictionary<string, double[][]> Lists)
+internal sealed partial record PopulationsV1(
+    double[][] Fixed,
+    Dictionary<string, double[]> Columns,
+    Dictionary<string, double[][]> Lists
+)
 {
     public static PopulationsV1 From(Population[] all) =>
         new(
             Array.ConvertAll(all, chi => chi.Fixed),
-            Parameters.Stored.ToDictionary(parameter => parameter.Name, parameter => all.Select(parameter.Read).ToArray()),
+            Parameters.Stored.ToDictionary(
+                parameter => parameter.Name,
+                parameter => all.Select(parameter.Read).ToArray()
+            ),
             ParameterList
                 .Stored.Where(list => Array.Exists(all, chi => list.Read(chi).Length > 0))
                 .ToDictionary(list => list.Kind.Name, list => all.Select(list.Read).ToArray())
@@ -65,7 +88,9 @@ internal sealed partial record PopulationsV1(double[][] Fixed, Dictionary<string
         var all = Array.ConvertAll(Fixed, effects => new Population { Fixed = effects });
         foreach (var (name, values) in Columns)
         {
-            var restore = Parameters.Stored.FirstOrDefault(parameter => parameter.Name == name)?.Restore
+            var restore = Parameters
+                .Stored.FirstOrDefault(parameter => parameter.Name == name)
+                ?.Restore
                 ?? throw new NotSupportedException($"It has the parameter {name}.");
             for (var at = 0; at < all.Length; at++)
             {

@@ -2,9 +2,20 @@ namespace SparseLme.Storage;
 
 /// <summary>The coordinator's record in format 1. It is only ever read.</summary>
 [MemoryPackable]
-internal sealed partial record FitV1(long LastGeneration, SnapshotV1? Published, SnapshotV1? Working, JobV1? Job)
+internal sealed partial record FitV1(
+    long LastGeneration,
+    SnapshotV1? Published,
+    SnapshotV1? Working,
+    JobV1? Job
+)
 {
-    public FitV2 Migrate() => new(LastGeneration, Published?.Migrate(), Working?.Migrate(), Job is null ? [] : [Job.Migrate()]);
+    public FitV2 Migrate() =>
+        new(
+            LastGeneration,
+            Published?.Migrate(),
+            Working?.Migrate(),
+            Job is null ? [] : [Job.Migrate()]
+        );
 }
 
 [MemoryPackable]
@@ -18,7 +29,16 @@ internal sealed partial record JobV1(
 )
 {
     public JobV2 Migrate() =>
-        new(Id, IndividualsOnly, CheckpointSeconds, Stage, ChangedIndividuals, Failure, Removal: null, FollowsDrift: false);
+        new(
+            Id,
+            IndividualsOnly,
+            CheckpointSeconds,
+            Stage,
+            ChangedIndividuals,
+            Failure,
+            Removal: null,
+            FollowsDrift: false
+        );
 }
 
 [MemoryPackable]
@@ -85,7 +105,13 @@ internal sealed partial record DesignV1(
 }
 
 [MemoryPackable]
-internal sealed partial record ReadSettingsV1(string[] Missing, string? Sheet, string? Encoding, char? DecimalMark, bool? DayFirst)
+internal sealed partial record ReadSettingsV1(
+    string[] Missing,
+    string? Sheet,
+    string? Encoding,
+    char? DecimalMark,
+    bool? DayFirst
+)
 {
     public Dictionary<string, string[]> Migrate() =>
         new(
@@ -102,7 +128,13 @@ internal sealed partial record ReadSettingsV1(string[] Missing, string? Sheet, s
 }
 
 [MemoryPackable]
-internal sealed partial record ModelV1(int FixedCount, int SelectableCount, double? RampCentre, string Errors, long Seed);
+internal sealed partial record ModelV1(
+    int FixedCount,
+    int SelectableCount,
+    double? RampCentre,
+    string Errors,
+    long Seed
+);
 
 [MemoryPackable]
 internal sealed partial record SettingsV1(
@@ -119,10 +151,15 @@ internal sealed partial record SettingsV1(
     int? MaxIterations
 )
 {
-    public static Dictionary<string, string[]> Texts(params (string Name, object? Value)[] options) =>
+    public static Dictionary<string, string[]> Texts(
+        params (string Name, object? Value)[] options
+    ) =>
         options
             .Where(option => option.Value is not null)
-            .ToDictionary(option => option.Name, option => new[] { FormattableString.Invariant($"{option.Value}") });
+            .ToDictionary(
+                option => option.Name,
+                option => new[] { FormattableString.Invariant($"{option.Value}") }
+            );
 
     public Dictionary<string, string[]> Migrate(ModelV1 model) =>
         Texts(
@@ -187,14 +224,19 @@ internal sealed partial record StateV1(
             Drift: null
         );
 
-    public TraceV1 MigrateTrace() => new(Array.ConvertAll(Chains, chain => TraceRowV1.Migrate(chain.Trace)));
+    public TraceV1 MigrateTrace() =>
+        new(Array.ConvertAll(Chains, chain => TraceRowV1.Migrate(chain.Trace)));
 }
 
 [MemoryPackable]
 internal sealed partial record ChainV1(PopulationV1 Next, Triple PendingShift, TraceRowV1[] Trace);
 
 [MemoryPackable]
-internal sealed partial record AccelerationV1(PopulationV1[] Path, double MaxLength, PopulationV1? SafeStep);
+internal sealed partial record AccelerationV1(
+    PopulationV1[] Path,
+    double MaxLength,
+    PopulationV1? SafeStep
+);
 
 [MemoryPackable]
 internal sealed partial record TraceRowV1(int Phase, double Objective, PopulationV1 Population)

@@ -2,7 +2,12 @@ namespace SparseLme.Storage;
 
 /// <summary>The coordinator's record. Options, terms and parameters are stored by name, so a new one needs no new version.</summary>
 [MemoryPackable]
-internal sealed partial record FitV2(long LastGeneration, SnapshotV2? Published, SnapshotV2? Working, JobV2[] Jobs)
+internal sealed partial record FitV2(
+    long LastGeneration,
+    SnapshotV2? Published,
+    SnapshotV2? Working,
+    JobV2[] Jobs
+)
 {
     public static FitV2 From(FitRecord record) =>
         new(
@@ -13,7 +18,12 @@ internal sealed partial record FitV2(long LastGeneration, SnapshotV2? Published,
         );
 
     public FitRecord Restore() =>
-        new(LastGeneration, Published?.Restore(), Working?.Restore(), Array.ConvertAll(Jobs, job => job.Restore()));
+        new(
+            LastGeneration,
+            Published?.Restore(),
+            Working?.Restore(),
+            Array.ConvertAll(Jobs, job => job.Restore())
+        );
 }
 
 [MemoryPackable]

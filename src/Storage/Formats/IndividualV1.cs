@@ -34,10 +34,19 @@ internal sealed partial record IndividualV1(RowsV1 Rows, IndividualStateV1 State
 }
 
 [MemoryPackable]
-internal sealed partial record RowsV1(string Id, ObservationsV1 Observations, long[] Numbers, string[][] Cells);
+internal sealed partial record RowsV1(
+    string Id,
+    ObservationsV1 Observations,
+    long[] Numbers,
+    string[][] Cells
+);
 
 [MemoryPackable]
-internal sealed partial record ObservationsV1(double[] Response, double[] Fixed, double[] Selectable);
+internal sealed partial record ObservationsV1(
+    double[] Response,
+    double[] Fixed,
+    double[] Selectable
+);
 
 /// <param name="Unselected">From version 2 of the record.</param>
 [MemoryPackable]
@@ -88,7 +97,8 @@ internal sealed partial record VariationalV1(
     private static Triple[] Store(RowLatents[] rows) =>
         Array.ConvertAll(rows, row => new Triple(row.Precision, row.LatentMean, row.LatentSpread));
 
-    private static RowLatents[] Restore(Triple[] rows) => Array.ConvertAll(rows, row => new RowLatents(row.First, row.Second, row.Third));
+    private static RowLatents[] Restore(Triple[] rows) =>
+        Array.ConvertAll(rows, row => new RowLatents(row.First, row.Second, row.Third));
 }
 
 /// <param name="Unselected">From version 2 of the record.</param>
@@ -110,10 +120,17 @@ internal sealed partial record SamplerV1(
         new(
             state.Sigma,
             state.Coefficients,
-            Array.ConvertAll(state.Rows, row => new SampledRowV1(row.Residual, row.Error, row.Weight, row.Target)),
+            Array.ConvertAll(state.Rows, row => new SampledRowV1(
+                row.Residual,
+                row.Error,
+                row.Weight,
+                row.Target
+            )),
             state.LatentSquares,
             state.Unselected,
-            state.SmoothedScores.Length == 0 ? null : Array.ConvertAll(state.Rows, row => new LatentsV3(row.Precision, row.HalfNormal)),
+            state.SmoothedScores.Length == 0
+                ? null
+                : Array.ConvertAll(state.Rows, row => new LatentsV3(row.Precision, row.HalfNormal)),
             state.SmoothedScores,
             state.Beyond
         );
@@ -147,7 +164,13 @@ internal sealed partial record SamplerV1(
 
 /// <param name="Columns">For each column: the weight of its inclusion, its sum and its squares.</param>
 [MemoryPackable]
-internal sealed partial record PosteriorV1(double Weight, double SigmaSum, double ErrorMeanSum, Triple[] Columns, ArraySegment<float> Draws)
+internal sealed partial record PosteriorV1(
+    double Weight,
+    double SigmaSum,
+    double ErrorMeanSum,
+    Triple[] Columns,
+    ArraySegment<float> Draws
+)
 {
     public static PosteriorV1? From(IndividualPosterior? posterior) =>
         posterior is null
@@ -156,7 +179,11 @@ internal sealed partial record PosteriorV1(double Weight, double SigmaSum, doubl
                 posterior.Weight,
                 posterior.SigmaSum,
                 posterior.ErrorMeanSum,
-                Array.ConvertAll(posterior.Columns, sums => new Triple(sums.Included, sums.Sum, sums.Squares)),
+                Array.ConvertAll(posterior.Columns, sums => new Triple(
+                    sums.Included,
+                    sums.Sum,
+                    sums.Squares
+                )),
                 posterior.Draws
             );
 
@@ -166,12 +193,21 @@ internal sealed partial record PosteriorV1(double Weight, double SigmaSum, doubl
             Weight = Weight,
             SigmaSum = SigmaSum,
             ErrorMeanSum = ErrorMeanSum,
-            Columns = Array.ConvertAll(Columns, sums => new ColumnSums(sums.First, sums.Second, sums.Third)),
+            Columns = Array.ConvertAll(Columns, sums => new ColumnSums(
+                sums.First,
+                sums.Second,
+                sums.Third
+            )),
             Draws = Draws,
         };
 }
 
-internal readonly record struct SampledRowV1(double Residual, double Error, double Weight, double Target);
+internal readonly record struct SampledRowV1(
+    double Residual,
+    double Error,
+    double Weight,
+    double Target
+);
 
 internal readonly record struct LatentsV3(double Precision, double Lift);
 

@@ -23,7 +23,10 @@ internal static class RecordCodec
             FitTrace block => Seal(1, TraceV1.From(block)),
             KeptDraws kept => Seal(1, KeptDrawsV1.From(kept)),
             RowDeviations deviations => Seal(1, DeviationsV3.From(deviations)),
-            _ => throw new ArgumentException($"A {record.GetType().Name} has no stored form.", nameof(record)),
+            _ => throw new ArgumentException(
+                $"A {record.GetType().Name} has no stored form.",
+                nameof(record)
+            ),
         };
 
     /// <exception cref="InvalidDataException">The bytes are damaged.</exception>
@@ -36,7 +39,8 @@ internal static class RecordCodec
             (nameof(FitRecord), 1) => Unpack<FitV1>(body).Migrate().Restore(),
             (nameof(FitRecord), >= 2 and <= 4) => Unpack<FitV2>(body).Restore(),
             (nameof(ShardRecord), 1) => Unpack<ShardV1>(body).Restore(),
-            (nameof(IndividualRecord), >= 1 and <= IndividualVersion) => Unpack<IndividualV1>(body).Restore(),
+            (nameof(IndividualRecord), >= 1 and <= IndividualVersion) => Unpack<IndividualV1>(body)
+                .Restore(),
             (nameof(FitTrace), 1) => Unpack<TraceV1>(body).Restore(),
             (nameof(KeptDraws), 1) => Unpack<KeptDrawsV1>(body).Restore(),
             (nameof(RowDeviations), 1) => Unpack<DeviationsV3>(body).Restore(),
@@ -58,8 +62,17 @@ internal static class RecordCodec
 
     public static byte[] Seal<TStored>(byte version, TStored stored)
     {
-        byte[] bytes = [Mark, version, .. MemoryPackSerializer.Serialize(stored), .. new byte[DigestBytes]];
-        BinaryPrimitives.WriteUInt64LittleEndian(bytes.AsSpan(^DigestBytes), XxHash3.HashToUInt64(bytes.AsSpan(..^DigestBytes)));
+        byte[] bytes =
+        [
+            Mark,
+            version,
+            .. MemoryPackSerializer.Serialize(stored),
+            .. new byte[DigestBytes],
+        ];
+        BinaryPrimitives.WriteUInt64LittleEndian(
+            bytes.AsSpan(^DigestBytes),
+            XxHash3.HashToUInt64(bytes.AsSpan(..^DigestBytes))
+        );
         return bytes;
     }
 
@@ -67,7 +80,8 @@ internal static class RecordCodec
     {
         if (
             bytes.Length < DigestBytes
-            || BinaryPrimitives.ReadUInt64LittleEndian(bytes[^DigestBytes..]) != XxHash3.HashToUInt64(bytes[..^DigestBytes])
+            || BinaryPrimitives.ReadUInt64LittleEndian(bytes[^DigestBytes..])
+                != XxHash3.HashToUInt64(bytes[..^DigestBytes])
         )
         {
             throw new InvalidDataException("A record does not match its checksum.");
@@ -82,7 +96,8 @@ internal static class RecordCodec
     {
         try
         {
-            return MemoryPackSerializer.Deserialize<TStored>(body) ?? throw new InvalidDataException("A record is empty.");
+            return MemoryPackSerializer.Deserialize<TStored>(body)
+                ?? throw new InvalidDataException("A record is empty.");
         }
         catch (MemoryPackSerializationException error)
         {

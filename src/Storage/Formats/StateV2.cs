@@ -75,8 +75,13 @@ internal sealed partial record StateV2(
             Drift = Drift?.Restore(),
             IsByScore = IsByScore,
             Doubt = Doubt,
-            LinearEstimate = LinearFixed is null || LinearCovariance is null ? null : new(LinearFixed, LinearCovariance),
-            ErrorShape = ErrorShape is [var skewness, var kurtosis] ? new(skewness, kurtosis) : null,
+            LinearEstimate =
+                LinearFixed is null || LinearCovariance is null
+                    ? null
+                    : new(LinearFixed, LinearCovariance),
+            ErrorShape = ErrorShape is [var skewness, var kurtosis]
+                ? new(skewness, kurtosis)
+                : null,
             Nestings = Array.ConvertAll(Nestings, nesting => new Nesting(
                 nesting.IsWithinIndividuals,
                 nesting.Parents,
@@ -88,7 +93,12 @@ internal sealed partial record StateV2(
 
 /// <param name="Rows">From version 3 of the record, as is the next.</param>
 [MemoryPackable]
-internal sealed partial record NestingV2(bool IsWithinIndividuals, int[][] Parents, int[]? Rows = null, bool IsSpread = false);
+internal sealed partial record NestingV2(
+    bool IsWithinIndividuals,
+    int[][] Parents,
+    int[]? Rows = null,
+    bool IsSpread = false
+);
 
 /// <param name="PendingShift">The level, the common part and the scale.</param>
 /// <param name="Latest">One iteration, or none.</param>
@@ -108,7 +118,10 @@ internal sealed partial record ChainV2(
             PopulationsV1.From([chain.Next]),
             new(chain.PendingShift.Location, chain.PendingShift.Common, chain.PendingShift.Scale),
             IterationsV1.From(chain.Latest is { } row ? [row] : []),
-            chain.Tunings.ToDictionary(line => line.Key, line => new Triple(line.Value.StepSize, line.Value.Tries, 0)),
+            chain.Tunings.ToDictionary(
+                line => line.Key,
+                line => new Triple(line.Value.StepSize, line.Value.Tries, 0)
+            ),
             chain.Effects,
             LangevinV3.From(chain.Langevin)
         );
@@ -121,7 +134,10 @@ internal sealed partial record ChainV2(
             Langevin = Langevin?.Restore(),
             PendingShift = new(PendingShift.First, PendingShift.Second, PendingShift.Third),
             Latest = Latest.Restore().FirstOrDefault(),
-            Tunings = Tunings.ToDictionary(line => line.Key, line => new StepTuning(line.Value.First, line.Value.Second)),
+            Tunings = Tunings.ToDictionary(
+                line => line.Key,
+                line => new StepTuning(line.Value.First, line.Value.Second)
+            ),
         };
 }
 
@@ -170,7 +186,11 @@ internal sealed partial record LangevinV3(
 
 /// <param name="SafeStep">One χ, or none.</param>
 [MemoryPackable]
-internal sealed partial record AccelerationV2(PopulationsV1 Path, double MaxLength, PopulationsV1 SafeStep)
+internal sealed partial record AccelerationV2(
+    PopulationsV1 Path,
+    double MaxLength,
+    PopulationsV1 SafeStep
+)
 {
     public static AccelerationV2 From(Acceleration acceleration) =>
         new(

@@ -27,7 +27,14 @@ internal sealed partial record UpdateV2(
                 update.Left,
                 update.Growth,
                 update.Reason,
-                Array.ConvertAll(update.Surprises, one => new SurpriseV2(one.Id, one.Result, one.Expected, one.Lower, one.Upper, one.Tail))
+                Array.ConvertAll(update.Surprises, one => new SurpriseV2(
+                    one.Id,
+                    one.Result,
+                    one.Expected,
+                    one.Lower,
+                    one.Upper,
+                    one.Tail
+                ))
             );
 
     public UpdateRecord Restore() =>
@@ -41,12 +48,26 @@ internal sealed partial record UpdateV2(
             Left,
             Growth,
             Reason,
-            Array.ConvertAll(Surprises, one => new Surprise(one.Id, one.Result, one.Expected, one.Lower, one.Upper, one.Tail))
+            Array.ConvertAll(Surprises, one => new Surprise(
+                one.Id,
+                one.Result,
+                one.Expected,
+                one.Lower,
+                one.Upper,
+                one.Tail
+            ))
         );
 }
 
 [MemoryPackable]
-internal sealed partial record SurpriseV2(string Id, double Result, double Expected, double Lower, double Upper, double Tail);
+internal sealed partial record SurpriseV2(
+    string Id,
+    double Result,
+    double Expected,
+    double Lower,
+    double Upper,
+    double Tail
+);
 
 /// <summary>Its vectors are in the order of ζ and then of the model's free parameters.</summary>
 [MemoryPackable]

@@ -6,12 +6,22 @@ internal sealed class Acceptance
     private readonly Dictionary<string, (int Tries, int Changes)> _tallies = [];
 
     public Dictionary<string, double> Rates =>
-        _tallies.ToDictionary(pair => pair.Key, pair => (double)pair.Value.Changes / pair.Value.Tries);
+        _tallies.ToDictionary(
+            pair => pair.Key,
+            pair => (double)pair.Value.Changes / pair.Value.Tries
+        );
 
     /// <returns>What to call after each round of this chain.</returns>
-    public Action<Round> Watch(ModelSpec model, Numerics.Engine.Chain chain, List<Individual> individuals)
+    public Action<Round> Watch(
+        ModelSpec model,
+        Numerics.Engine.Chain chain,
+        List<Individual> individuals
+    )
     {
-        var (selected, due) = (Selected(), new List<(string Move, Func<double> Read, double Before)>());
+        var (selected, due) = (
+            Selected(),
+            new List<(string Move, Func<double> Read, double Before)>()
+        );
         return round =>
         {
             if (round is not ChainRound { IsProposal: false })
@@ -20,7 +30,11 @@ internal sealed class Acceptance
             }
 
             due.ForEach(one => Count(one.Move, Differ(one.Read(), one.Before)));
-            due = [.. MovesAfter(round, model, chain).Select(one => ($"{round.GetType().Name}: {one.Name}", one.Read, one.Read()))];
+            due =
+            [
+                .. MovesAfter(round, model, chain)
+                    .Select(one => ($"{round.GetType().Name}: {one.Name}", one.Read, one.Read())),
+            ];
             if (round is SelectRound or TruncatedDrawRound)
             {
                 Count($"{round.GetType().Name}: γ", !selected.SequenceEqual(Selected()));
@@ -29,23 +43,41 @@ internal sealed class Acceptance
             selected = Selected();
         };
 
-        bool[] Selected() => [.. individuals.SelectMany(one => one.State.Samplers[0].Coefficients.Select(value => value != 0))];
+        bool[] Selected() =>
+            [
+                .. individuals.SelectMany(one =>
+                    one.State.Samplers[0].Coefficients.Select(value => value != 0)
+                ),
+            ];
     }
 
-    private static bool Differ(double first, double second) => Math.Abs(first - second) > 1e-9 * Math.Abs(first);
+    private static bool Differ(double first, double second) =>
+        Math.Abs(first - second) > 1e-9 * Math.Abs(first);
 
-    private static IEnumerable<(string Name, Func<double> Read)> MovesAfter(Round round, ModelSpec model, Numerics.Engine.Chain chain)
+    private static IEnumerable<(string Name, Func<double> Read)> MovesAfter(
+        Round round,
+        ModelSpec model,
+        Numerics.Engine.Chain chain
+    )
     {
         Parameter[] inclusion = [Parameters.InclusionRate, Parameters.InclusionSum];
         var free = model.Parameters.Where(one => one.IsFree).ToList();
-        var drawn = free.Except([.. model.ScaleParameters, .. model.SigmaSlopeParameters, .. model.GroupParameters])
+        var drawn = free.Except([
+                .. model.ScaleParameters,
+                .. model.SigmaSlopeParameters,
+                .. model.GroupParameters,
+            ])
             .Where(one => !one.Name.StartsWith("fading", StringComparison.Ordinal));
         (string, Func<double>) slope = ("ζ", () => chain.Next.Fixed[1]);
         return round switch
         {
             InterweavingRound step => Along(step.Candidates, ""),
             TruncatedScaleRound step => Along([step.Candidate], step.Transports ? "" : ", held"),
-            SelectRound select => [.. inclusion.Select(Of), select.Regresses ? slope : Of(Parameters.VarianceShape)],
+            SelectRound select =>
+            [
+                .. inclusion.Select(Of),
+                select.Regresses ? slope : Of(Parameters.VarianceShape),
+            ],
             TruncatedFixedRound or TruncatedLikelihoodRound => [slope],
             TruncatedScaleEffectRound => model.ScaleParameters.Select(Of),
             DrawRound => drawn.Except(inclusion).Select(Of),
@@ -62,12 +94,19 @@ internal sealed class Acceptance
 
         IEnumerable<(string, Func<double>)> Along(Population[] candidates, string how)
         {
-            var moved = free.FindAll(one => candidates.Any(other => Differ(one.Read(other), one.Read(chain.Next))));
-            return moved.Take(1).Select(first => (string.Join(" and ", moved.Select(one => one.Name)) + how, Of(first).Item2));
+            var moved = free.FindAll(one =>
+                candidates.Any(other => Differ(one.Read(other), one.Read(chain.Next)))
+            );
+            return moved
+                .Take(1)
+                .Select(first =>
+                    (string.Join(" and ", moved.Select(one => one.Name)) + how, Of(first).Item2)
+                );
         }
 
         // Shifting or stretching all the effects leaves this as it is.
-        static double Pattern(double[] effects) => effects.Length > 2 ? (effects[0] - effects[1]) / (effects[0] - effects[2]) : effects[0];
+        static double Pattern(double[] effects) =>
+            effects.Length > 2 ? (effects[0] - effects[1]) / (effects[0] - effects[2]) : effects[0];
     }
 
     private void Count(string move, bool hasChanged)

@@ -15,10 +15,24 @@ public class BrokenCalibrationTests
         ["interweaving with γ"] = Tilted<InterweavingRound>("normal", Terms.None, round =>
             [.. round.Candidates.Select(chi => Math.Log(chi.InclusionRate))]
         ),
-        ["γ"] = OfIndividuals<SelectRound>("normal", Terms.None, state => state.Coefficients[^1] = 0),
-        ["σ and β"] = OfIndividuals<DrawRound>("normal", Terms.None, state => state.Coefficients[0] += 0.5 * state.Sigma),
-        ["h and a₁ + b₁"] = Scaled<SelectRound>("skew-t", Terms.GibbsOnly, (_, sums) => new SelectSums(sums).Sizes, 2),
-        ["ζ"] = Scaled<SelectRound>("skew-t", Terms.GibbsOnly, (_, sums) => new SelectSums(sums).Regression, 0.3),
+        ["γ"] = OfIndividuals<SelectRound>("normal", Terms.None, state =>
+            state.Coefficients[^1] = 0
+        ),
+        ["σ and β"] = OfIndividuals<DrawRound>("normal", Terms.None, state =>
+            state.Coefficients[0] += 0.5 * state.Sigma
+        ),
+        ["h and a₁ + b₁"] = Scaled<SelectRound>(
+            "skew-t",
+            Terms.GibbsOnly,
+            (_, sums) => new SelectSums(sums).Sizes,
+            2
+        ),
+        ["ζ"] = Scaled<SelectRound>(
+            "skew-t",
+            Terms.GibbsOnly,
+            (_, sums) => new SelectSums(sums).Regression,
+            0.3
+        ),
         ["a and b with σ integrated out"] = new("normal", Terms.GibbsOnly, (round, sums, _) =>
         {
             var weighted = round is SelectRound { Regresses: false }
@@ -26,24 +40,54 @@ public class BrokenCalibrationTests
                 : [];
             Simd.SetScaled(weighted, 1.15, weighted);
         }),
-        ["a and b"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.LogPrecision -= 0.3),
+        ["a and b"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) =>
+            totals.LogPrecision -= 0.3
+        ),
         ["ψ"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.InterceptSquares *= 1.3),
         ["g"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.Size += 2),
-        ["Ψ"] = Scaled<DrawRound>("t", Terms.GibbsOnly | Terms.Slopes, (_, sums) => new DrawSums(sums).SlopeValues, 1.3),
-        ["c and f"] = OfTotals("skew-normal", Terms.GibbsOnly | Terms.Columns | Terms.Uncentred, (ref totals) =>
-            totals.InterceptPerSigma += 3
+        ["Ψ"] = Scaled<DrawRound>(
+            "t",
+            Terms.GibbsOnly | Terms.Slopes,
+            (_, sums) => new DrawSums(sums).SlopeValues,
+            1.3
         ),
-        ["levels"] = Scaled<LevelRound>("normal", Terms.GibbsOnly | Terms.Groups, (_, sums) => sums.Arrays[^1], 0.5),
-        ["truncated γ and β"] = OfIndividuals<TruncatedDrawRound>("normal", Terms.Bound | Terms.Columns, state => state.Sigma *= 1.2),
-        ["truncated ζ"] = Tilted<TruncatedFixedRound>("normal", Terms.Bound | Terms.Columns, round => [round.Population.Fixed[0]]),
-        ["truncated scales"] = Tilted<TruncatedScaleRound>("normal", Terms.Bound | Terms.Columns, round =>
-            [6 * Math.Log(round.Candidate.SlabVariance / round.Population.SlabVariance)]
+        ["c and f"] = OfTotals(
+            "skew-normal",
+            Terms.GibbsOnly | Terms.Columns | Terms.Uncentred,
+            (ref totals) => totals.InterceptPerSigma += 3
         ),
-        ["truncated λ"] = Tilted<TruncatedScaleEffectRound>("skew-normal", Terms.Bound | Terms.Columns | Terms.Scale, round =>
-            [3 * round.Population.ScaleEffects[0]]
+        ["levels"] = Scaled<LevelRound>(
+            "normal",
+            Terms.GibbsOnly | Terms.Groups,
+            (_, sums) => sums.Arrays[^1],
+            0.5
         ),
-        ["intervals"] = OfIndividuals<DrawRound>("skew-t", Terms.Rounding | Terms.Fading, state => Array.Fill(state.Beyond, state.Sigma)),
-        ["truncated leaps"] = Tilted<TruncatedLikelihoodRound>("skew-t", Terms.Bound, round => [3 * round.Population.Fixed[1]]),
+        ["truncated γ and β"] = OfIndividuals<TruncatedDrawRound>(
+            "normal",
+            Terms.Bound | Terms.Columns,
+            state => state.Sigma *= 1.2
+        ),
+        ["truncated ζ"] = Tilted<TruncatedFixedRound>(
+            "normal",
+            Terms.Bound | Terms.Columns,
+            round => [round.Population.Fixed[0]]
+        ),
+        ["truncated scales"] = Tilted<TruncatedScaleRound>(
+            "normal",
+            Terms.Bound | Terms.Columns,
+            round => [6 * Math.Log(round.Candidate.SlabVariance / round.Population.SlabVariance)]
+        ),
+        ["truncated λ"] = Tilted<TruncatedScaleEffectRound>(
+            "skew-normal",
+            Terms.Bound | Terms.Columns | Terms.Scale,
+            round => [3 * round.Population.ScaleEffects[0]]
+        ),
+        ["intervals"] = OfIndividuals<DrawRound>("skew-t", Terms.Rounding | Terms.Fading, state =>
+            Array.Fill(state.Beyond, state.Sigma)
+        ),
+        ["truncated leaps"] = Tilted<TruncatedLikelihoodRound>("skew-t", Terms.Bound, round =>
+            [3 * round.Population.Fixed[1]]
+        ),
         ["ζ and κ"] = Scaled<SelectRound>(
             "normal",
             Terms.Scale | Terms.SigmaSlopes | Terms.Slopes | Terms.Groups,
@@ -83,14 +127,28 @@ public class BrokenCalibrationTests
     public async Task Test_fails_when_a_move_always_rejects()
     {
         // Only interweaving moves the parameters of form.
-        var (errors, terms, fault) = Scaled<InterweavingRound>("skew-t", Terms.Fading, (_, sums) => sums.Scalars, double.NaN);
+        var (errors, terms, fault) = Scaled<InterweavingRound>(
+            "skew-t",
+            Terms.Fading,
+            (_, sums) => sums.Scalars,
+            double.NaN
+        );
         var law = new JointLaw(errors, terms) { Fault = fault };
         await Task.WhenAll(Enumerable.Range(0, 10).Select(law.Replicate));
         Assert.Equal(double.NaN, law.Drifts["fading_length[x]"]);
-        Assert.InRange(law.Acceptance.Rates["InterweavingRound: slab_variance"], 0, CalibrationTests.LeastAcceptance);
+        Assert.InRange(
+            law.Acceptance.Rates["InterweavingRound: slab_variance"],
+            0,
+            CalibrationTests.LeastAcceptance
+        );
     }
 
-    private static Control Scaled<TRound>(string errors, Terms terms, Func<TRound, Sums, double[]> pick, double factor)
+    private static Control Scaled<TRound>(
+        string errors,
+        Terms terms,
+        Func<TRound, Sums, double[]> pick,
+        double factor
+    )
         where TRound : Round => new(errors, terms, (round, sums, _) =>
         {
             var values = round is TRound picked ? pick(picked, sums) : [];
@@ -100,9 +158,12 @@ public class BrokenCalibrationTests
     /// <summary>Adds a term to the log likelihoods, as a forgotten Jacobian would.</summary>
     private static Control Tilted<TRound>(string errors, Terms terms, Func<TRound, double[]> term)
         where TRound : Round =>
-        new(errors, terms, (round, sums, _) => Simd.AddScaled(sums.Scalars, 1, round is TRound picked ? term(picked) : []));
+        new(errors, terms, (round, sums, _) =>
+            Simd.AddScaled(sums.Scalars, 1, round is TRound picked ? term(picked) : [])
+        );
 
-    private static Control OfTotals(string errors, Terms terms, TotalsFault fault) => new(errors, terms, (round, sums, _) =>
+    private static Control OfTotals(string errors, Terms terms, TotalsFault fault) =>
+        new(errors, terms, (round, sums, _) =>
         {
             if (round is DrawRound)
             {
@@ -111,8 +172,11 @@ public class BrokenCalibrationTests
         });
 
     /// <summary>The fault strikes one individual of the six.</summary>
-    private static Control OfIndividuals<TRound>(string errors, Terms terms, Action<SamplerState> fault) =>
-        new(errors, terms, (round, _, individuals) =>
+    private static Control OfIndividuals<TRound>(
+        string errors,
+        Terms terms,
+        Action<SamplerState> fault
+    ) => new(errors, terms, (round, _, individuals) =>
         {
             if (round is TRound)
             {
@@ -120,5 +184,9 @@ public class BrokenCalibrationTests
             }
         });
 
-    private sealed record Control(string Errors, Terms Terms, Action<Round, Sums, List<Individual>> Fault);
+    private sealed record Control(
+        string Errors,
+        Terms Terms,
+        Action<Round, Sums, List<Individual>> Fault
+    );
 }

@@ -32,7 +32,10 @@ public class CalibrationTests
             { "skew-t", Terms.Rounding | Terms.Fading },
             { "skew-normal", Terms.Bound | Terms.SigmaSlopes | Terms.Precision },
             { "skew-t", Terms.CommonScale | Terms.Fading },
-            { "normal", Terms.Columns | Terms.CommonScale | Terms.Slopes | Terms.Blocks | Terms.Groups },
+            {
+                "normal",
+                Terms.Columns | Terms.CommonScale | Terms.Slopes | Terms.Blocks | Terms.Groups
+            },
             { "skew-t", Terms.Precision | Terms.Censoring | Terms.Scale | Terms.Groups },
             { "skew-normal", Terms.Precision | Terms.NoIntercept | Terms.Slopes | Terms.Smooth },
             { "skew-normal", Terms.FixedPrior | Terms.Uncentred | Terms.Groups },
@@ -50,7 +53,11 @@ public class CalibrationTests
     {
         var law = new JointLaw(errors, terms);
         await law.Run();
-        Assert.All(law.Drifts, drift => Near.Absolute(0, drift.Value, JointLaw.Threshold, drift.Key));
-        Assert.All(law.Acceptance.Rates, rate => Assert.True(rate.Value > LeastAcceptance, $"{rate}"));
+        Assert.All(law.Drifts, drift =>
+            Near.Absolute(0, drift.Value, JointLaw.Threshold, drift.Key)
+        );
+        Assert.All(law.Acceptance.Rates, rate =>
+            Assert.True(rate.Value > LeastAcceptance, $"{rate}")
+        );
     }
 }

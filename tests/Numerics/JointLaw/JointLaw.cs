@@ -35,15 +35,25 @@ internal sealed class JointLaw(string errors, Terms terms)
 
     /// <summary>For each statistic, its mean change over the sweeps in standard errors. It is NaN for one that never moved.</summary>
     public Dictionary<string, double> Drifts =>
-        _changes.ToDictionary(pair => pair.Key, pair => pair.Value.Mean / pair.Value.StandardDeviation * Math.Sqrt(pair.Value.Count));
+        _changes.ToDictionary(
+            pair => pair.Key,
+            pair => pair.Value.Mean / pair.Value.StandardDeviation * Math.Sqrt(pair.Value.Count)
+        );
 
     public bool HasDrifted => Drifts.Values.Any(drift => Math.Abs(drift) > Threshold);
 
     /// <summary>A run with a fault has the same replicates as one without, but stops once the fault is plain.</summary>
     public async Task Run()
     {
-        var replicates = (terms & ~(Terms.Columns | Terms.GibbsOnly)) == Terms.None ? MostReplicates : MostReplicates / 2;
-        for (var seed = 0; seed < replicates && !(Fault is not null && seed % Batch == 0 && HasDrifted); seed++)
+        var replicates =
+            (terms & ~(Terms.Columns | Terms.GibbsOnly)) == Terms.None
+                ? MostReplicates
+                : MostReplicates / 2;
+        for (
+            var seed = 0;
+            seed < replicates && !(Fault is not null && seed % Batch == 0 && HasDrifted);
+            seed++
+        )
         {
             await Replicate(seed);
         }
@@ -94,17 +104,30 @@ internal sealed class JointLaw(string errors, Terms terms)
             {
                 truth = NarrowPriors.Draw(parameter, truth, model, ref random);
             }
-        } while (hasFloor && random.Exponential() < Math.Pow(floored.Floor / truth.FadingLengths[0], 4) - priors.LogFactorOfForm(truth));
+        } while (
+            hasFloor
+            && random.Exponential()
+                < Math.Pow(floored.Floor / truth.FadingLengths[0], 4)
+                    - priors.LogFactorOfForm(truth)
+        );
 
         double[][] effects =
         [
             .. model.LevelCounts.Select(
                 (count, factor) =>
-                    Enumerable.Range(0, count).Select(_ => Math.Sqrt(truth.GroupVariances[factor]) * random.Normal()).ToArray()
+                    Enumerable
+                        .Range(0, count)
+                        .Select(_ => Math.Sqrt(truth.GroupVariances[factor]) * random.Normal())
+                        .ToArray()
             ),
         ];
-        var individuals = Enumerable.Range(0, Individuals).Select(index => Simulate(model, truth, effects, index, ref random)).ToList();
-        individuals.FindAll(_ => model.HasIntervals).ForEach(individual => Coarsen(model, individual, truth, effects));
+        var individuals = Enumerable
+            .Range(0, Individuals)
+            .Select(index => Simulate(model, truth, effects, index, ref random))
+            .ToList();
+        individuals
+            .FindAll(_ => model.HasIntervals)
+            .ForEach(individual => Coarsen(model, individual, truth, effects));
         var before = Statistics(model, truth, effects, individuals);
         var state = new FitState
         {
@@ -117,11 +140,16 @@ internal sealed class JointLaw(string errors, Terms terms)
                 {
                     Next = truth,
                     Effects = effects,
-                    Tunings = Direction.Of(model).ToDictionary(line => line.Parameter.Name, _ => new StepTuning(0.2, 100)),
+                    Tunings = Direction
+                        .Of(model)
+                        .ToDictionary(line => line.Parameter.Name, _ => new StepTuning(0.2, 100)),
                 },
             ],
         };
-        state.Chains[0].Tunings[nameof(TruncatedScaleEffectRound.MeanPerLogScale)] = new(0.5 * (model.Bound?.Side ?? 0), 100);
+        state.Chains[0].Tunings[nameof(TruncatedScaleEffectRound.MeanPerLogScale)] = new(
+            0.5 * (model.Bound?.Side ?? 0),
+            100
+        );
         var watch = Acceptance.Watch(model, state.Chains[0], individuals);
         var runner = new PlainRunner(model, individuals)
         {
@@ -154,13 +182,24 @@ internal sealed class JointLaw(string errors, Terms terms)
             state.Nestings[factor] = await NestingRound.Find(fit, factor);
         }
 
-        var sampler = new ExactSampler(fit, terms.HasFlag(Terms.GibbsOnly) ? [] : Direction.Of(model));
+        var sampler = new ExactSampler(
+            fit,
+            terms.HasFlag(Terms.GibbsOnly) ? [] : Direction.Of(model)
+        );
         for (var sweep = 0; sweep < Sweeps; sweep++)
         {
             await sampler.Sweep();
         }
 
-        foreach (var (after, first) in Statistics(model, state.Latest.Population, state.Chains[0].Effects, individuals).Zip(before))
+        foreach (
+            var (after, first) in Statistics(
+                    model,
+                    state.Latest.Population,
+                    state.Chains[0].Effects,
+                    individuals
+                )
+                .Zip(before)
+        )
         {
             _changes.TryAdd(after.Name, new());
             _changes[after.Name].Push(after.Value - first.Value);
@@ -168,9 +207,15 @@ internal sealed class JointLaw(string errors, Terms terms)
     }
 
     /// <summary>Whether ζ and b/a have proper priors too, as they must where shifts and scalings would change the model.</summary>
-    private bool IsProper(ModelSpec model) => model.Bound is not null || model.HasIntervals || terms.HasFlag(Terms.FixedPrior);
+    private bool IsProper(ModelSpec model) =>
+        model.Bound is not null || model.HasIntervals || terms.HasFlag(Terms.FixedPrior);
 
-    private List<(string Name, double Value)> Statistics(ModelSpec model, Population chi, double[][] effects, List<Individual> individuals)
+    private List<(string Name, double Value)> Statistics(
+        ModelSpec model,
+        Population chi,
+        double[][] effects,
+        List<Individual> individuals
+    )
     {
         var states = individuals.ConvertAll(individual => individual.State.Samplers[0]);
         var rows = individuals
@@ -197,7 +242,12 @@ internal sealed class JointLaw(string errors, Terms terms)
             ("a", Math.Log(chi.VarianceShape)),
             .. !IsProper(model)
                 ? Array.Empty<(string, double)>()
-                : [("ζ₀", chi.Fixed[0]), ("ζ₁", chi.Fixed[1]), ("b/a", Math.Log(chi.ErrorVariance))],
+                :
+                [
+                    ("ζ₀", chi.Fixed[0]),
+                    ("ζ₁", chi.Fixed[1]),
+                    ("b/a", Math.Log(chi.ErrorVariance)),
+                ],
             ("h", SpecialFunctions.Logit(chi.InclusionRate)),
             ("a₁ + b₁", Math.Log(chi.InclusionSum)),
             ("c", chi.Skewness),
@@ -209,25 +259,57 @@ internal sealed class JointLaw(string errors, Terms terms)
             // A step that slights the likelihood keeps each parameter's own law, and shows only in how χ and the individuals agree.
             (
                 "β₀ against ψ",
-                states.Average(state => Math.Atan(Math.Abs(state.Coefficients[0] / state.Sigma) / Math.Sqrt(chi.InterceptVariance)))
+                states.Average(state =>
+                    Math.Atan(
+                        Math.Abs(state.Coefficients[0] / state.Sigma)
+                            / Math.Sqrt(chi.InterceptVariance)
+                    )
+                )
             ),
-            ("β against g", states.Average(state => state.Coefficients.Skip(1).Sum(Math.Abs) / state.Sigma) / Math.Sqrt(chi.SlabVariance)),
-            ("size against h", states.Average(state => state.Coefficients.Skip(1).Sum(value => (value != 0 ? 1 : 0) - chi.InclusionRate))),
+            (
+                "β against g",
+                states.Average(state => state.Coefficients.Skip(1).Sum(Math.Abs) / state.Sigma)
+                    / Math.Sqrt(chi.SlabVariance)
+            ),
+            (
+                "size against h",
+                states.Average(state =>
+                    state
+                        .Coefficients.Skip(1)
+                        .Sum(value => (value != 0 ? 1 : 0) - chi.InclusionRate)
+                )
+            ),
             (
                 "σ against a",
-                states.Average(state => Math.Abs(Math.Log(state.Sigma * state.Sigma / chi.ErrorVariance))) * Math.Sqrt(chi.VarianceShape)
+                states.Average(state =>
+                    Math.Abs(Math.Log(state.Sigma * state.Sigma / chi.ErrorVariance))
+                ) * Math.Sqrt(chi.VarianceShape)
             ),
             ("error", rows.Average(row => Math.Atan(row.Z))),
             ("error by x", rows.Average(row => Math.Atan(row.Z) * row.X)),
-            .. OfTerms(model).Select(parameter => (parameter.Name, parameter.ToScale(parameter.Read(chi)))),
-            .. effects.Select((values, factor) => ($"effects {factor}", values.Average() / Math.Sqrt(chi.GroupVariances[factor]))),
+            .. OfTerms(model)
+                .Select(parameter => (parameter.Name, parameter.ToScale(parameter.Read(chi)))),
             .. effects.Select(
-                (values, factor) => ($"size of effects {factor}", values.Average(Math.Abs) / Math.Sqrt(chi.GroupVariances[factor]))
+                (values, factor) =>
+                    ($"effects {factor}", values.Average() / Math.Sqrt(chi.GroupVariances[factor]))
+            ),
+            .. effects.Select(
+                (values, factor) =>
+                    (
+                        $"size of effects {factor}",
+                        values.Average(Math.Abs) / Math.Sqrt(chi.GroupVariances[factor])
+                    )
             ),
             ("unselected", states.Average(state => state.Unselected.Sum(Math.Abs) / state.Sigma)),
             (
                 "β₀ by slope",
-                states.Average(state => Math.Atan(state.Coefficients[0] * state.Unselected.FirstOrDefault() / (state.Sigma * state.Sigma)))
+                states.Average(state =>
+                    Math.Atan(
+                        state.Coefficients[0]
+                            * state.Unselected.FirstOrDefault()
+                            / (state.Sigma * state.Sigma)
+                    )
+                )
             ),
             ("likelihood", rows.Average(row => model.Family.At(chi).LogDensity(row.Z))),
         ];
@@ -246,7 +328,9 @@ internal sealed class JointLaw(string errors, Terms terms)
         [
             .. values,
             .. values.Select(pair => ($"{pair.Name} squared", pair.Value * pair.Value)),
-            .. model.Bound is { Side: var side } ? values.Select(pair => ($"{pair.Name} by side", side * pair.Value)) : [],
+            .. model.Bound is { Side: var side }
+                ? values.Select(pair => ($"{pair.Name} by side", side * pair.Value))
+                : [],
         ];
     }
 }

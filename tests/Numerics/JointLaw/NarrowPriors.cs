@@ -19,12 +19,18 @@ internal static class NarrowPriors
             .WithInclusion(random.Uniform(), Math.Exp(Centre + Spread * random.Normal()));
 
     /// <summary>The default prior of ℓ and of the correlations, and normal laws for the logs of the variances.</summary>
-    public static Population Draw(Parameter parameter, Population chi, ModelSpec model, ref RandomStream random)
+    public static Population Draw(
+        Parameter parameter,
+        Population chi,
+        ModelSpec model,
+        ref RandomStream random
+    )
     {
         var value = parameter.Scale switch
         {
             ParameterScale.Logit => random.Beta(0.5, 2),
-            ParameterScale.Correlation => parameter.Name.Contains("(Intercept)") && model.Slopes.Blocks is [0, 0]
+            ParameterScale.Correlation => parameter.Name.Contains("(Intercept)")
+            && model.Slopes.Blocks is [0, 0]
                 ? 2 * random.Beta(1.5, 1.5) - 1
                 : 2 * random.Uniform() - 1,
             ParameterScale.Linear => Spread * random.Normal(),
@@ -49,7 +55,8 @@ internal static class NarrowPriors
 
     /// <summary>A mark stays put under shifts and scalings, so ζ and b/a need proper priors too.</summary>
     public static Priors OfAList { get; } =
-        All.With(Parameters.FixedEffects, new NormalPrior(1)).With(Parameters.ErrorVariance, new LogNormalPrior(0, 0));
+        All.With(Parameters.FixedEffects, new NormalPrior(1))
+            .With(Parameters.ErrorVariance, new LogNormalPrior(0, 0));
 
     public static Population WithInterceptAndScale(Population chi, ref RandomStream random) =>
         chi.WithVariances(chi.VarianceShape, Math.Exp(Spread * random.Normal())) with

@@ -12,27 +12,51 @@ internal static class SimulatedModel
             2,
             [
                 new InterceptTerm(),
-                !terms.HasFlag(Terms.Columns) ? new RampsTerm(Selectable, 1.6) : new ColumnsTerm(Selectable),
-                .. terms.HasFlag(Terms.Bound) ? [new BoundTerm(seed % 2 == 0 ? 1 : -1, 0, [])] : Array.Empty<RandomTerm>(),
-                .. terms.HasFlag(Terms.Precision) ? [new PrecisionTerm(1)] : Array.Empty<RandomTerm>(),
-                .. terms.HasFlag(Terms.Censoring) ? [new CensoringTerm()] : Array.Empty<RandomTerm>(),
-                .. terms.HasFlag(Terms.Fading) ? [new FadingTerm("x", 0, 1)] : Array.Empty<RandomTerm>(),
+                !terms.HasFlag(Terms.Columns)
+                    ? new RampsTerm(Selectable, 1.6)
+                    : new ColumnsTerm(Selectable),
+                .. terms.HasFlag(Terms.Bound)
+                    ? [new BoundTerm(seed % 2 == 0 ? 1 : -1, 0, [])]
+                    : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.Precision)
+                    ? [new PrecisionTerm(1)]
+                    : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.Censoring)
+                    ? [new CensoringTerm()]
+                    : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.Fading)
+                    ? [new FadingTerm("x", 0, 1)]
+                    : Array.Empty<RandomTerm>(),
                 .. terms.HasFlag(Terms.Slopes)
                     ?
                     [
                         new SlopesTerm(["u", "v"], [0, 0], [1, 1])
                         {
-                            Blocks = terms.HasFlag(Terms.Smooth) ? [-1, -2] : [0, terms.HasFlag(Terms.Blocks) ? 1 : 0],
+                            Blocks = terms.HasFlag(Terms.Smooth)
+                                ? [-1, -2]
+                                : [0, terms.HasFlag(Terms.Blocks) ? 1 : 0],
                         },
                     ]
                     : Array.Empty<RandomTerm>(),
-                .. terms.HasFlag(Terms.Smooth) ? [new SmoothTerm("x", 0, 2, 1)] : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.Smooth)
+                    ? [new SmoothTerm("x", 0, 2, 1)]
+                    : Array.Empty<RandomTerm>(),
                 .. terms.HasFlag(Terms.Groups)
-                    ? [new GroupsTerm(["meet", "season", "nation", "spell"], [6, 3, 2, 2 * Individuals])]
+                    ?
+                    [
+                        new GroupsTerm(
+                            ["meet", "season", "nation", "spell"],
+                            [6, 3, 2, 2 * Individuals]
+                        ),
+                    ]
                     : Array.Empty<RandomTerm>(),
                 .. terms.HasFlag(Terms.Scale) ? [SmallTerms.Scale] : Array.Empty<RandomTerm>(),
-                .. terms.HasFlag(Terms.SigmaSlopes) ? [SmallTerms.SigmaSlopes] : Array.Empty<RandomTerm>(),
-                .. terms.HasFlag(Terms.Rounding) ? [new RoundingTerm(1.5, 0)] : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.SigmaSlopes)
+                    ? [SmallTerms.SigmaSlopes]
+                    : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.Rounding)
+                    ? [new RoundingTerm(1.5, 0)]
+                    : Array.Empty<RandomTerm>(),
             ],
             errors,
             seed,
@@ -42,9 +66,20 @@ internal static class SimulatedModel
         );
 
     public static Parameter[] OfTerms(ModelSpec model) =>
-        [.. model.SlopeAndFormParameters, .. model.ScaleParameters, .. model.SigmaSlopeParameters, .. model.GroupParameters];
+        [
+            .. model.SlopeAndFormParameters,
+            .. model.ScaleParameters,
+            .. model.SigmaSlopeParameters,
+            .. model.GroupParameters,
+        ];
 
-    public static Individual Simulate(ModelSpec model, Population truth, double[][] effects, int index, ref RandomStream stream)
+    public static Individual Simulate(
+        ModelSpec model,
+        Population truth,
+        double[][] effects,
+        int index,
+        ref RandomStream stream
+    )
     {
         var (random, count) = (new RandomStream(stream.Below(int.MaxValue), 0, 0), 1 + 2 * index);
         var x = Array.ConvertAll(new double[count], _ => random.Normal());
@@ -55,31 +90,51 @@ internal static class SimulatedModel
         );
         rows = rows.Take(rows.CanonicalOrder());
         var individual = new Individual(model, $"{index}", rows, new());
-        var (sigma, rate) = (model.DrawSigma(truth, ref random), random.Beta(truth.InclusionA, truth.InclusionB));
+        var (sigma, rate) = (
+            model.DrawSigma(truth, ref random),
+            random.Beta(truth.InclusionA, truth.InclusionB)
+        );
         double[] coefficients =
         [
             sigma * Math.Sqrt(truth.InterceptVariance) * random.Normal(),
-            .. individual.Design.Live.Select(_ => random.Uniform() < rate ? sigma * Math.Sqrt(truth.SlabVariance) * random.Normal() : 0),
+            .. individual.Design.Live.Select(_ =>
+                random.Uniform() < rate
+                    ? sigma * Math.Sqrt(truth.SlabVariance) * random.Normal()
+                    : 0
+            ),
         ];
         var unselected = new double[individual.Design.StateSpace?.Size ?? 0];
         if (model.SlopeCount > 0)
         {
             // The partial correlations of a three-by-three matrix, written out.
-            var (z, first, second) = (coefficients[0] / sigma / Math.Sqrt(truth.InterceptVariance), random.Normal(), random.Normal());
+            var (z, first, second) = (
+                coefficients[0] / sigma / Math.Sqrt(truth.InterceptVariance),
+                random.Normal(),
+                random.Normal()
+            );
             var r = truth.SlopeCorrelations;
-            unselected[0] = sigma * Math.Sqrt(truth.SlopeVariances[0]) * (r[0] * z + Math.Sqrt(1 - r[0] * r[0]) * first);
+            unselected[0] =
+                sigma
+                * Math.Sqrt(truth.SlopeVariances[0])
+                * (r[0] * z + Math.Sqrt(1 - r[0] * r[0]) * first);
             unselected[1] =
                 sigma
                 * Math.Sqrt(truth.SlopeVariances[1])
-                * (r[1] * z + Math.Sqrt(1 - r[1] * r[1]) * (r[2] * first + Math.Sqrt(1 - r[2] * r[2]) * second));
+                * (
+                    r[1] * z
+                    + Math.Sqrt(1 - r[1] * r[1])
+                        * (r[2] * first + Math.Sqrt(1 - r[2] * r[2]) * second)
+                );
         }
 
         var nodes = StateSpaceModel.NodesOf(model, rows);
         for (var (node, form) = (0, 0.0); node < nodes.Length; node++)
         {
-            var left = node == 0 ? 0 : Math.Exp((nodes[node - 1] - nodes[node]) / truth.FadingLengths[0]);
+            var left =
+                node == 0 ? 0 : Math.Exp((nodes[node - 1] - nodes[node]) / truth.FadingLengths[0]);
             unselected[model.SlopeCount + node] = form =
-                left * form + sigma * Math.Sqrt(truth.FadingVariances[0] * (1 - left * left)) * random.Normal();
+                left * form
+                + sigma * Math.Sqrt(truth.FadingVariances[0] * (1 - left * left)) * random.Normal();
         }
 
         individual.State.Samplers.Add(
@@ -97,7 +152,11 @@ internal static class SimulatedModel
             var mean = means[row] + Simd.Dot(individual.Design.FixedRow(row), truth.Fixed);
             var scale = ErrorScale(model, individual, truth, row);
             var error = model.Bound is { Side: var side }
-                ? ListedError(law.TailTable(side), (individual.Design.Bounds[row] - mean) / scale, random.Exponential())
+                ? ListedError(
+                    law.TailTable(side),
+                    (individual.Design.Bounds[row] - mean) / scale,
+                    random.Exponential()
+                )
                 : law.Draw(ref random);
             individual.Design.Response[row] = mean + scale * error;
         }
@@ -105,23 +164,45 @@ internal static class SimulatedModel
         return individual;
     }
 
-    public static double ErrorScale(ModelSpec model, Individual individual, Population chi, int row) =>
-        individual.State.Samplers[0].Sigma * individual.Design.RowScale(row, model.Scale?.InputWeights(chi.ScaleEffects) ?? []);
+    public static double ErrorScale(
+        ModelSpec model,
+        Individual individual,
+        Population chi,
+        int row
+    ) =>
+        individual.State.Samplers[0].Sigma
+        * individual.Design.RowScale(row, model.Scale?.InputWeights(chi.ScaleEffects) ?? []);
 
     /// <summary>Rounds the results, or moves those that lie beyond two limits to them. The sampler starts from their true values.</summary>
-    public static void Coarsen(ModelSpec model, Individual individual, Population truth, double[][] effects)
+    public static void Coarsen(
+        ModelSpec model,
+        Individual individual,
+        Population truth,
+        double[][] effects
+    )
     {
-        var (design, state, means) = (individual.Design, individual.State.Samplers[0], Means(individual, truth, effects));
+        var (design, state, means) = (
+            individual.Design,
+            individual.State.Samplers[0],
+            Means(individual, truth, effects)
+        );
         (state.Rows, state.Beyond) = (new SampledRow[design.RowCount], new double[design.RowCount]);
         foreach (var (row, result) in design.Response.ToList().Index())
         {
             var residual = result - Simd.Dot(design.FixedRow(row), truth.Fixed);
-            state.Rows[row] = new() { Residual = residual - SharedPart(individual, truth, effects, row), Error = residual - means[row] };
+            state.Rows[row] = new()
+            {
+                Residual = residual - SharedPart(individual, truth, effects, row),
+                Error = residual - means[row],
+            };
             design.Response[row] = model.Rounding?.Round(result) ?? Math.Clamp(result, -0.7, 2);
             state.Beyond[row] = result - design.Response[row];
             if (model.HasCensoring && state.Beyond[row] != 0)
             {
-                design.Intervals[row] = state.Beyond[row] > 0 ? new(0, double.PositiveInfinity) : new(double.NegativeInfinity, 0);
+                design.Intervals[row] =
+                    state.Beyond[row] > 0
+                        ? new(0, double.PositiveInfinity)
+                        : new(double.NegativeInfinity, 0);
             }
         }
     }
@@ -143,15 +224,25 @@ internal static class SimulatedModel
         var meet = random.Below(6);
         return
         [
-            .. model.SoleRamps is null ? Enumerable.Range(0, Selectable).Select(_ => random.Normal()) : [position],
+            .. model.SoleRamps is null
+                ? Enumerable.Range(0, Selectable).Select(_ => random.Normal())
+                : [position],
             .. model.Bound is null ? Array.Empty<double>() : [random.Normal()],
             .. model.Precision is null ? Array.Empty<double>() : [Math.Exp(0.7 * random.Normal())],
             .. model.HasCensoring ? [0] : Array.Empty<double>(),
-            .. model.Fading is null ? Array.Empty<double>() : [Math.Round(index == 3 ? 4 * random.Uniform() : position) / 4],
+            .. model.Fading is null
+                ? Array.Empty<double>()
+                : [Math.Round(index == 3 ? 4 * random.Uniform() : position) / 4],
             .. Enumerable.Range(0, model.SlopeCount).Select(_ => random.Normal()),
             .. model.LevelCounts.Length == 0
                 ? Array.Empty<double>()
-                : [meet, meet / 2, index == 4 ? random.Below(2) : index % 2, 2 * index + random.Below(2)],
+                :
+                [
+                    meet,
+                    meet / 2,
+                    index == 4 ? random.Below(2) : index % 2,
+                    2 * index + random.Below(2),
+                ],
             .. model.Scale is null ? Array.Empty<double>() : [random.Uniform() - 0.5],
             .. model.HasTrend ? [x] : Array.Empty<double>(),
         ];
@@ -169,14 +260,24 @@ internal static class SimulatedModel
                 .Select(
                     (row, at) =>
                         Simd.Dot(row, individual.State.Samplers[0].Coefficients)
-                        + (individual.Design.StateSpace?.PartOf(at, individual.State.Samplers[0].Unselected) ?? 0)
+                        + (
+                            individual.Design.StateSpace?.PartOf(
+                                at,
+                                individual.State.Samplers[0].Unselected
+                            ) ?? 0
+                        )
                         + SharedPart(individual, chi, effects, at)
                 ),
         ];
     }
 
     /// <summary>What the levels' effects and κ add to a row's mean.</summary>
-    private static double SharedPart(Individual individual, Population chi, double[][] effects, int row) =>
+    private static double SharedPart(
+        Individual individual,
+        Population chi,
+        double[][] effects,
+        int row
+    ) =>
         effects.Zip(individual.Design.Levels, (values, levels) => values[levels[row]]).Sum()
         + (individual.State.Samplers[0].Sigma - chi.SigmaCentre) * individual.Design.Lean(row, chi);
 }

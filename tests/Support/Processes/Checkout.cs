@@ -10,7 +10,8 @@ internal static class Checkout
     public static string Root { get; } = FindRoot(new DirectoryInfo(AppContext.BaseDirectory));
 
     /// <summary>From its own folder, where a release build is compiled ahead of time.</summary>
-    public static string Program { get; } = Path.Combine(Root, "src", "Cli", "bin", Configuration, "net10.0", "SparseLme.Cli.dll");
+    public static string Program { get; } =
+        Path.Combine(Root, "src", "Cli", "bin", Configuration, "net10.0", "SparseLme.Cli.dll");
 
     private static string Configuration =>
         System
@@ -58,11 +59,16 @@ internal static class Checkout
     {
         using var process = Process.Start(start);
         process.StandardInput.Close();
-        var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        var (output, errors) = (
+            process.StandardOutput.ReadToEndAsync(),
+            process.StandardError.ReadToEndAsync()
+        );
         await process.WaitForExitAsync();
         return process.ExitCode == 0
             ? await output
-            : throw new InvalidOperationException($"{start.FileName} failed: {await errors}{await output}");
+            : throw new InvalidOperationException(
+                $"{start.FileName} failed: {await errors}{await output}"
+            );
     }
 
     public static void Signal(Process process, string signal)
@@ -78,7 +84,10 @@ internal static class Checkout
         {
             try
             {
-                using var listener = new TcpListener(IPAddress.Loopback, Random.Shared.Next(12_000, 30_000));
+                using var listener = new TcpListener(
+                    IPAddress.Loopback,
+                    Random.Shared.Next(12_000, 30_000)
+                );
                 listener.Start();
                 return ((IPEndPoint)listener.LocalEndpoint).Port;
             }
@@ -90,5 +99,7 @@ internal static class Checkout
     }
 
     private static string FindRoot(DirectoryInfo folder) =>
-        File.Exists(Path.Combine(folder.FullName, "SparseLme.sln")) ? folder.FullName : FindRoot(folder.Parent);
+        File.Exists(Path.Combine(folder.FullName, "SparseLme.sln"))
+            ? folder.FullName
+            : FindRoot(folder.Parent);
 }

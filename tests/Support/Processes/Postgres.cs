@@ -7,7 +7,9 @@ internal sealed class Postgres : IAsyncDisposable
 
     private const string DebianFolder = "/usr/lib/postgresql";
 
-    private readonly string _folder = Directory.CreateTempSubdirectory("sparselme-postgres-").FullName;
+    private readonly string _folder = Directory
+        .CreateTempSubdirectory("sparselme-postgres-")
+        .FullName;
 
     public int Port { get; } = Checkout.FreePort();
 
@@ -16,11 +18,19 @@ internal sealed class Postgres : IAsyncDisposable
         Path.GetDirectoryName(
             Checkout.Find(
                 "initdb",
-                Directory.Exists(DebianFolder) ? [.. Directory.GetDirectories(DebianFolder).Select(version => version + "/bin")] : []
+                Directory.Exists(DebianFolder)
+                    ?
+                    [
+                        .. Directory
+                            .GetDirectories(DebianFolder)
+                            .Select(version => version + "/bin"),
+                    ]
+                    : []
             )
         );
 
-    public string Connection => $"Host=127.0.0.1;Port={Port};Database=postgres;Username=tester;Password={Password}";
+    public string Connection =>
+        $"Host=127.0.0.1;Port={Port};Database=postgres;Username=tester;Password={Password}";
 
     public static async Task<Postgres> Create()
     {
@@ -65,8 +75,15 @@ internal sealed class Postgres : IAsyncDisposable
     // PostgreSQL refuses to run as root.
     private Task<string> Run(string program, params string[] arguments)
     {
-        string[] asUser = Environment.IsPrivilegedProcess ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups"] : [];
-        var start = Checkout.Command([.. asUser, Path.Combine(Programs, program), $"--pgdata={_folder}/data", .. arguments]);
+        string[] asUser = Environment.IsPrivilegedProcess
+            ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups"]
+            : [];
+        var start = Checkout.Command([
+            .. asUser,
+            Path.Combine(Programs, program),
+            $"--pgdata={_folder}/data",
+            .. arguments,
+        ]);
         start.WorkingDirectory = _folder;
         return Checkout.Output(start);
     }

@@ -24,10 +24,20 @@ internal sealed class ServerProcess : IDisposable
 
     public TimeSpan ProcessorTime => _process.TotalProcessorTime;
 
-    public HttpClient Http { get; } = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromMinutes(5) };
+    public HttpClient Http { get; } =
+        new(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromMinutes(5) };
 
     public static ProcessStartInfo Alone(string folder, params string[] flags) =>
-        Checkout.Command(["dotnet", Checkout.Program, "serve", "--data", folder, "--urls", "http://127.0.0.1:0", .. flags]);
+        Checkout.Command([
+            "dotnet",
+            Checkout.Program,
+            "serve",
+            "--data",
+            folder,
+            "--urls",
+            "http://127.0.0.1:0",
+            .. flags,
+        ]);
 
     public static ProcessStartInfo Silo(string connection, params string[] flags) =>
         Checkout.Command([
@@ -48,7 +58,9 @@ internal sealed class ServerProcess : IDisposable
         var server = new ServerProcess(start);
         try
         {
-            var line = await server._process.StandardOutput.ReadLineAsync().WaitAsync(TimeSpan.FromSeconds(90));
+            var line = await server
+                ._process.StandardOutput.ReadLineAsync()
+                .WaitAsync(TimeSpan.FromSeconds(90));
             server.Http.BaseAddress = new(line?.Split(' ')[^1] ?? throw new EndOfStreamException());
             return server;
         }

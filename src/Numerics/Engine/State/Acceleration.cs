@@ -20,8 +20,12 @@ internal sealed partial class Acceleration
     public Population? SafeStep { get; set; }
 
     /// <summary>The point at <paramref name="length"/> on the parabola through three; length 1 gives the newest.</summary>
-    public static double Extrapolate(double older, double previous, double current, double length) =>
-        older + length * (2 * (previous - older) + length * (current - 2 * previous + older));
+    public static double Extrapolate(
+        double older,
+        double previous,
+        double current,
+        double length
+    ) => older + length * (2 * (previous - older) + length * (current - 2 * previous + older));
 
     /// <summary>A leap beyond the next plain step, if one is due.</summary>
     public (Population Population, double Length)? Leap(Population next)
@@ -41,7 +45,14 @@ internal sealed partial class Acceleration
 
         var length = Math.Min(Math.Sqrt(speed / bend), MaxLength);
         return length > 1
-            ? (Restore([.. current.Select((value, at) => Extrapolate(older[at], previous[at], value, length))]), length)
+            ? (
+                Restore([
+                    .. current.Select(
+                        (value, at) => Extrapolate(older[at], previous[at], value, length)
+                    ),
+                ]),
+                length
+            )
             : null;
     }
 

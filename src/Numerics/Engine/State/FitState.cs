@@ -23,7 +23,8 @@ internal sealed partial class FitState
 
     /// <summary>The first chain's latest iteration.</summary>
     [MemoryPackIgnore]
-    public TraceRow Latest => Chains[0].Latest ?? throw new InvalidOperationException("No iteration has run.");
+    public TraceRow Latest =>
+        Chains[0].Latest ?? throw new InvalidOperationException("No iteration has run.");
 
     /// <summary>How many iterations had run when the current phase began.</summary>
     public int PhaseStart { get; set; }

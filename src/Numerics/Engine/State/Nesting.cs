@@ -6,4 +6,9 @@ namespace SparseLme.Numerics.Engine;
 /// <param name="Rows">Of each level. A state from an earlier format has none.</param>
 /// <param name="IsSpread">Whether an individual typically has no more than two rows of any one level, as with competitions.</param>
 [MemoryPackable]
-internal sealed partial record Nesting(bool IsWithinIndividuals, int[][] Parents, int[] Rows, bool IsSpread);
+internal sealed partial record Nesting(
+    bool IsWithinIndividuals,
+    int[][] Parents,
+    int[] Rows,
+    bool IsSpread
+);

@@ -8,13 +8,18 @@ internal readonly record struct StepTuning(double StepSize, double Tries)
     private const double MinStepSize = 1e-5;
     private const double MaxStepSize = 1.5;
 
-    public static StepTuning Untried(int individuals) => new(Math.Min(1 / Math.Sqrt(individuals), 0.2), 0);
+    public static StepTuning Untried(int individuals) =>
+        new(Math.Min(1 / Math.Sqrt(individuals), 0.2), 0);
 
     /// <summary>By steps that shrink as the tries add up.</summary>
     public StepTuning Lengthened(double push) =>
         this with
         {
-            StepSize = Math.Clamp(StepSize * Math.Exp(push / Math.Sqrt(Tries + 2)), MinStepSize, MaxStepSize),
+            StepSize = Math.Clamp(
+                StepSize * Math.Exp(push / Math.Sqrt(Tries + 2)),
+                MinStepSize,
+                MaxStepSize
+            ),
             Tries = Tries + 1,
         };
 }

@@ -31,7 +31,11 @@ internal readonly record struct RowLatents(double Precision, double LatentMean, 
     public static RowLatents From(in LatentMoments moments)
     {
         var latentMean = moments.WeightedLatent / moments.Precision;
-        return new(moments.Precision, latentMean, Math.Max(moments.WeightedLatentSquare - latentMean * moments.WeightedLatent, 0));
+        return new(
+            moments.Precision,
+            latentMean,
+            Math.Max(moments.WeightedLatentSquare - latentMean * moments.WeightedLatent, 0)
+        );
     }
 
     /// <summary>The step of <see cref="Acceleration"/>, or no step if that would leave the range of the moments.</summary>
@@ -40,7 +44,12 @@ internal readonly record struct RowLatents(double Precision, double LatentMean, 
         var next = new RowLatents(
             Acceleration.Extrapolate(older.Precision, previous.Precision, Precision, length),
             Acceleration.Extrapolate(older.LatentMean, previous.LatentMean, LatentMean, length),
-            Acceleration.Extrapolate(older.LatentSpread, previous.LatentSpread, LatentSpread, length)
+            Acceleration.Extrapolate(
+                older.LatentSpread,
+                previous.LatentSpread,
+                LatentSpread,
+                length
+            )
         );
         return next.Precision > 0 && next.LatentMean >= 0 && next.LatentSpread >= 0 ? next : this;
     }

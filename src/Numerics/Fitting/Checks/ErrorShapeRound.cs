@@ -9,14 +9,23 @@ internal sealed partial class ErrorShapeRound : Round
 {
     public static async Task<ErrorShape> Find(FitContext fit)
     {
-        var totals = (await fit.Total(new ErrorShapeRound { Number = fit.NextRound() })).Totals<Totals>();
+        var totals = (
+            await fit.Total(new ErrorShapeRound { Number = fit.NextRound() })
+        ).Totals<Totals>();
         var variance = totals.Squares / fit.State.Rows;
-        return new(totals.Cubes / fit.State.Rows / Math.Pow(variance, 1.5), totals.Fourths / fit.State.Rows / (variance * variance) - 3);
+        return new(
+            totals.Cubes / fit.State.Rows / Math.Pow(variance, 1.5),
+            totals.Fourths / fit.State.Rows / (variance * variance) - 3
+        );
     }
 
     public override Sums Begin(Workspace workspace, int shard) => Sums.Zeros<Totals>();
 
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         ref var totals = ref workspace.Sums.Totals<Totals>();
         var rows = individual.State.Samplers[0].Rows;

@@ -10,8 +10,12 @@ internal static class FinalChecks
         // These rounds change no individual. Their numbers are given back, so that a run which goes on has the streams of one that never stopped.
         var (model, state) = (fit.Model, fit.State);
         var rounds = state.RoundsRun;
-        state.ErrorShape = model is { IsLme4s: true, Bound: null } ? await ErrorShapeRound.Find(fit) : null;
-        state.LinearEstimate = model is { IsLme4s: false, Bound: null, HasCensoring: false } ? await LinearEstimator.Find(fit) : null;
+        state.ErrorShape = model is { IsLme4s: true, Bound: null }
+            ? await ErrorShapeRound.Find(fit)
+            : null;
+        state.LinearEstimate = model is { IsLme4s: false, Bound: null, HasCensoring: false }
+            ? await LinearEstimator.Find(fit)
+            : null;
         state.RoundsRun = rounds;
     }
 }

@@ -19,7 +19,11 @@ internal static class LinearEstimator
         var size = fit.Model.FixedCount;
         var working = WorkingCovariance.Of(fit);
         var chi = working.Coefficients;
-        var products = (await fit.Total(new LinearRegressionRound { Number = fit.NextRound(), Covariance = working })).Arrays[0];
+        var products = (
+            await fit.Total(
+                new LinearRegressionRound { Number = fit.NextRound(), Covariance = working }
+            )
+        ).Arrays[0];
         products[0] += fit.Model.HasIntercept ? 0 : FitContext.Held;
         var factor = new double[size * size];
         for (var row = 0; row < size; row++)
@@ -40,10 +44,13 @@ internal static class LinearEstimator
             Population = new Population { Fixed = estimate },
             Covariance = working,
             Factor = factor,
-            TypicalVariance = fit.Model.HasCommonScale ? chi.ErrorVariance : Math.Pow(chi.SigmaCentre, 2),
+            TypicalVariance = fit.Model.HasCommonScale
+                ? chi.ErrorVariance
+                : Math.Pow(chi.SigmaCentre, 2),
         };
         var unwhiten = Square(factor).Transpose().Inverse();
-        var ofIndividuals = unwhiten.Transpose() * Square((await fit.Total(sandwich)).Arrays[0]) * unwhiten;
+        var ofIndividuals =
+            unwhiten.Transpose() * Square((await fit.Total(sandwich)).Arrays[0]) * unwhiten;
         var inverse = unwhiten.TransposeThisAndMultiply(unwhiten);
         var covariance = ofIndividuals;
         foreach (var (at, variance) in chi.GroupVariances.Index())
@@ -52,7 +59,12 @@ internal static class LinearEstimator
         }
 
         // What individuals share can take variance away, and with few of them more than the sandwich has found.
-        return new(estimate, (covariance.Diagonal().ForAll(variance => variance >= 0) ? covariance : ofIndividuals).ToRowArrays());
+        return new(
+            estimate,
+            (
+                covariance.Diagonal().ForAll(variance => variance >= 0) ? covariance : ofIndividuals
+            ).ToRowArrays()
+        );
 
         Matrix<double> Square(double[] values) => CreateMatrix.Dense(size, size, values);
 

@@ -13,33 +13,59 @@ internal abstract class LinearRound : Round
 
     public required WorkingCovariance Covariance { get; init; }
 
-    public sealed override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
+    public sealed override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var weights = workspace.Kernel<LinearWeights>();
-        weights.Find(individual.Design, Covariance, _prior ??= new(Covariance.Coefficients), ref random);
+        weights.Find(
+            individual.Design,
+            Covariance,
+            _prior ??= new(Covariance.Coefficients),
+            ref random
+        );
         Report(individual, weights, workspace);
     }
 
-    protected abstract void Report(Individual individual, LinearWeights weights, Workspace workspace);
+    protected abstract void Report(
+        Individual individual,
+        LinearWeights weights,
+        Workspace workspace
+    );
 }
 
 /// <summary>Reports H = X′V⁻¹X and X′V⁻¹y, as a <see cref="Regression"/> takes them.</summary>
 [MemoryPackable]
 internal sealed partial class LinearRegressionRound : LinearRound
 {
-    public override Sums Begin(Workspace workspace, int shard) => new([], [workspace.NewRegression()]);
+    public override Sums Begin(Workspace workspace, int shard) =>
+        new([], [workspace.NewRegression()]);
 
-    protected override void Report(Individual individual, LinearWeights weights, Workspace workspace)
+    protected override void Report(
+        Individual individual,
+        LinearWeights weights,
+        Workspace workspace
+    )
     {
         var design = individual.Design;
         for (var row = 0; row < design.RowCount; row++)
         {
             for (var effect = 0; effect < workspace.Model.FixedCount; effect++)
             {
-                workspace.Regression.AddToRow(effect, design.FixedRow(row)[effect], weights.Row(row));
+                workspace.Regression.AddToRow(
+                    effect,
+                    design.FixedRow(row)[effect],
+                    weights.Row(row)
+                );
             }
 
-            workspace.Regression.AddToRow(workspace.Model.FixedCount, design.Response[row], weights.Row(row));
+            workspace.Regression.AddToRow(
+                workspace.Model.FixedCount,
+                design.Response[row],
+                weights.Row(row)
+            );
         }
     }
 }
@@ -64,9 +90,14 @@ internal sealed partial class SandwichRound : LinearRound
     /// <summary>The model's own σ², which stands in where residuals say nothing.</summary>
     public double TypicalVariance { get; init; }
 
-    public override Sums Begin(Workspace workspace, int shard) => new([], [new double[Factor.Length]]);
+    public override Sums Begin(Workspace workspace, int shard) =>
+        new([], [new double[Factor.Length]]);
 
-    protected override void Report(Individual individual, LinearWeights weights, Workspace workspace)
+    protected override void Report(
+        Individual individual,
+        LinearWeights weights,
+        Workspace workspace
+    )
     {
         var design = individual.Design;
         var size = workspace.Model.FixedCount;
@@ -79,17 +110,29 @@ internal sealed partial class SandwichRound : LinearRound
             design.FixedRow(row).CopyTo(whitened);
             Cholesky.SolveLower(Factor, size, whitened);
             Cholesky.SolveLower(Factor, size, weights.Row(row));
-            Simd.AddScaled(score, design.Response[row] - Simd.Dot(design.FixedRow(row), Population.Fixed), weights.Row(row));
+            Simd.AddScaled(
+                score,
+                design.Response[row] - Simd.Dot(design.FixedRow(row), Population.Fixed),
+                weights.Row(row)
+            );
             AddOuter(leverage, 1, whitened, weights.Row(row));
             trace += Simd.Dot(whitened, weights.Row(row));
         }
 
         var total = workspace.Sums.Arrays[0];
-        var corrected = trace < SeriesLeverage ? BySeries(leverage, score) : ByEigenvectors(leverage, score, total);
+        var corrected =
+            trace < SeriesLeverage
+                ? BySeries(leverage, score)
+                : ByEigenvectors(leverage, score, total);
         AddOuter(total, 1, corrected, corrected);
     }
 
-    public static void AddOuter(Span<double> matrix, double factor, ReadOnlySpan<double> left, ReadOnlySpan<double> right)
+    public static void AddOuter(
+        Span<double> matrix,
+        double factor,
+        ReadOnlySpan<double> left,
+        ReadOnlySpan<double> right
+    )
     {
         for (var row = 0; row < left.Length; row++)
         {
@@ -101,11 +144,16 @@ internal sealed partial class SandwichRound : LinearRound
     {
         double[] total = [.. score];
         var (term, next) = (score, new double[score.Length]);
-        for (var power = 1; power <= SeriesTerms && Simd.Dot(term, term) > 1e-12 * Simd.Dot(total, total); power++)
+        for (
+            var power = 1;
+            power <= SeriesTerms && Simd.Dot(term, term) > 1e-12 * Simd.Dot(total, total);
+            power++
+        )
         {
             for (var row = 0; row < next.Length; row++)
             {
-                next[row] = (power - 0.5) / power * Simd.Dot(term, leverage.AsSpan(row * next.Length));
+                next[row] =
+                    (power - 0.5) / power * Simd.Dot(term, leverage.AsSpan(row * next.Length));
             }
 
             (term, next) = (next, term);
@@ -119,12 +167,18 @@ internal sealed partial class SandwichRound : LinearRound
     private double[] ByEigenvectors(double[] leverage, double[] score, double[] total)
     {
         var corrected = new double[score.Length];
-        var eigen = CreateMatrix.Dense(score.Length, score.Length, leverage).Evd(Symmetricity.Symmetric);
+        var eigen = CreateMatrix
+            .Dense(score.Length, score.Length, leverage)
+            .Evd(Symmetricity.Symmetric);
         foreach (var (value, vector) in eigen.EigenValues.Zip(eigen.EigenVectors.ToColumnArrays()))
         {
             if (value.Real < WholeLeverage)
             {
-                Simd.AddScaled(corrected, Simd.Dot(vector, score) / Math.Sqrt(1 - value.Real), vector);
+                Simd.AddScaled(
+                    corrected,
+                    Simd.Dot(vector, score) / Math.Sqrt(1 - value.Real),
+                    vector
+                );
             }
             else
             {
@@ -150,10 +204,17 @@ internal sealed partial class SharedLevelRound : LinearRound, IByLevel
     public override Sums Begin(Workspace workspace, int shard)
     {
         var size = workspace.Model.FixedCount;
-        return new([], [new double[size * size], new double[workspace.Levels.Numbers[Factor].Length * size]]);
+        return new(
+            [],
+            [new double[size * size], new double[workspace.Levels.Numbers[Factor].Length * size]]
+        );
     }
 
-    protected override void Report(Individual individual, LinearWeights weights, Workspace workspace)
+    protected override void Report(
+        Individual individual,
+        LinearWeights weights,
+        Workspace workspace
+    )
     {
         var slots = individual.SlotsIn(workspace.Levels)[Factor];
         var own = new double[workspace.Model.FixedCount];

@@ -20,7 +20,12 @@ internal sealed class LinearWeights
     public Span<double> Row(int row) => _weights.AsSpan(row * _width, _width);
 
     [MethodImpl(Simd.Hot)]
-    public void Find(IndividualDesign design, WorkingCovariance covariance, CoefficientPrior prior, ref RandomStream random)
+    public void Find(
+        IndividualDesign design,
+        WorkingCovariance covariance,
+        CoefficientPrior prior,
+        ref RandomStream random
+    )
     {
         var count = design.RowCount;
         _width = design.FixedRow(0).Length;
@@ -30,7 +35,12 @@ internal sealed class LinearWeights
         var rows = Simd.Scratch(ref _rows, count);
         for (var row = 0; row < count; row++)
         {
-            rows[row].Weight = 1 / (covariance.ErrorVariance * Math.Pow(design.KnownScale(row), 2) + covariance.LevelVariance);
+            rows[row].Weight =
+                1
+                / (
+                    covariance.ErrorVariance * Math.Pow(design.KnownScale(row), 2)
+                    + covariance.LevelVariance
+                );
         }
 
         // The lean u adds v·uu′ to the covariance that the solvers know, and the Sherman–Morrison formula takes it out of the inverse.
@@ -42,7 +52,8 @@ internal sealed class LinearWeights
         }
 
         Solve(design, prior, solvedLean, ref random);
-        var share = covariance.LeanVariance / (1 + covariance.LeanVariance * Simd.Dot(column, solvedLean));
+        var share =
+            covariance.LeanVariance / (1 + covariance.LeanVariance * Simd.Dot(column, solvedLean));
         for (var effect = 0; effect < _width; effect++)
         {
             for (var row = 0; row < count; row++)
@@ -61,7 +72,12 @@ internal sealed class LinearWeights
 
     /// <summary>A column times the inverse covariance is its weighted error about the posterior mean, if it were the response.</summary>
     [MethodImpl(Simd.Hot)]
-    private void Solve(IndividualDesign design, CoefficientPrior prior, Span<double> column, ref RandomStream random)
+    private void Solve(
+        IndividualDesign design,
+        CoefficientPrior prior,
+        Span<double> column,
+        ref RandomStream random
+    )
     {
         var rows = _rows.AsSpan(0, column.Length);
         for (var row = 0; row < rows.Length; row++)
@@ -72,7 +88,13 @@ internal sealed class LinearWeights
         var included = _included.AsSpan(0, design.Size);
         var solver = _solvers.Load(design, rows, prior, included, _unselected);
         solver.Factor(included);
-        solver.Draw(design, sigma: 0, Simd.Scratch(ref _coefficients, design.Size), rows, ref random);
+        solver.Draw(
+            design,
+            sigma: 0,
+            Simd.Scratch(ref _coefficients, design.Size),
+            rows,
+            ref random
+        );
         for (var row = 0; row < rows.Length; row++)
         {
             column[row] = rows[row].Weight * rows[row].Error;

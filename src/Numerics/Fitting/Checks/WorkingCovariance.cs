@@ -14,14 +14,21 @@ namespace SparseLme.Numerics.Fitting;
 /// <param name="LevelVariance">What the other grouping factors add to each row.</param>
 /// <param name="LeanVariance">That of σ, which multiplies x′κ.</param>
 [MemoryPackable]
-internal sealed partial record WorkingCovariance(Population Coefficients, double ErrorVariance, double LevelVariance, double LeanVariance)
+internal sealed partial record WorkingCovariance(
+    Population Coefficients,
+    double ErrorVariance,
+    double LevelVariance,
+    double LeanVariance
+)
 {
     public static WorkingCovariance Of(FitContext fit)
     {
         var model = fit.Model;
         var draws = fit.Trace.Pooled(fit.State);
         var chi = Centre(model, draws);
-        var typicalVariance = model.HasCommonScale ? chi.ErrorVariance : Math.Pow(chi.SigmaCentre, 2);
+        var typicalVariance = model.HasCommonScale
+            ? chi.ErrorVariance
+            : Math.Pow(chi.SigmaCentre, 2);
         var logScaleVariance = model.Scale is { } scale
             ? scale.VarianceBetween(chi.ScaleEffects) + scale.VarianceWithin(chi.ScaleEffects)
             : 0;

@@ -28,36 +28,56 @@ internal sealed class IndividualRefresh(FitContext fit)
     public async Task Review(bool hasIndividuals)
     {
         var before = hasIndividuals ? await Sample(scores: true, records: false) : NoEvidence();
-        fit.State.Drift = Drift.WithInformation(-before.Information) with { Before = before.Scores };
+        fit.State.Drift = Drift.WithInformation(-before.Information) with
+        {
+            Before = before.Scores,
+        };
     }
 
     public async Task Run(int individuals, PopulationUpdate update)
     {
         if (!fit.Settings.Method.KeepsDraws)
         {
-            await (individuals > 0 ? new VariationalLoop(fit).Refresh(VariationalIterations, individuals) : Task.CompletedTask);
+            await (
+                individuals > 0
+                    ? new VariationalLoop(fit).Refresh(VariationalIterations, individuals)
+                    : Task.CompletedTask
+            );
         }
 
         var scores = Drift.Before.Length > 0;
-        var after = fit.Settings.Method.KeepsDraws && individuals > 0 ? await Sample(scores, records: true) : NoEvidence();
+        var after =
+            fit.Settings.Method.KeepsDraws && individuals > 0
+                ? await Sample(scores, records: true)
+                : NoEvidence();
         fit.State.Drift = scores
             ? Drift
                 .WithInformation(after.Information)
-                .With(after.Scores, fit.Model, fit.Trace.Pooled(fit.State), shifts: update == PopulationUpdate.Adjusted)
+                .With(
+                    after.Scores,
+                    fit.Model,
+                    fit.Trace.Pooled(fit.State),
+                    shifts: update == PopulationUpdate.Adjusted
+                )
             : Drift with
             {
                 IsIncomplete = true,
             };
     }
 
-    private Evidence NoEvidence() => new(NoScores(), CreateMatrix.Dense<double>(fit.Model.FixedCount, fit.Model.FixedCount));
+    private Evidence NoEvidence() =>
+        new(NoScores(), CreateMatrix.Dense<double>(fit.Model.FixedCount, fit.Model.FixedCount));
 
-    private double[][] NoScores() => [.. Enumerable.Range(0, Batches).Select(_ => new double[new Coordinates(fit.Model).Count])];
+    private double[][] NoScores() =>
+        [.. Enumerable.Range(0, Batches).Select(_ => new double[new Coordinates(fit.Model).Count])];
 
     /// <summary>A few sweeps at each kept χ in turn, so that the new draws pair with the population's as the old ones did.</summary>
     private async Task<Evidence> Sample(bool scores, bool records)
     {
-        var draws = Array.ConvertAll(Drift.Apply(fit.State.Drift, fit.Model, fit.Trace.Kept(fit.State).Draws), fit.Model.Centring.Sampled);
+        var draws = Array.ConvertAll(
+            Drift.Apply(fit.State.Drift, fit.Model, fit.Trace.Kept(fit.State).Draws),
+            fit.Model.Centring.Sampled
+        );
         var known = fit.Trace.Levels;
         var effects = StartingValues.Widened([], fit.Model);
         var totals = NoScores();
@@ -75,7 +95,12 @@ internal sealed class IndividualRefresh(FitContext fit)
                 TensorPrimitives.ConvertChecked<float, double>(posterior.Draw(draw)[1..], values);
             }
 
-            var chain = new ChainDriver(fit, new() { Next = draws[draw], Effects = effects }, 0, Change.Residuals);
+            var chain = new ChainDriver(
+                fit,
+                new() { Next = draws[draw], Effects = effects },
+                0,
+                Change.Residuals
+            );
             await (records ? _newLevels.Draw(chain) : Task.CompletedTask);
             meter = scores && sweep >= 0 && sweep % sweeps == 0 ? new(fit, draws[draw]) : meter;
             if (meter is not null && isKept)
@@ -97,7 +122,11 @@ internal sealed class IndividualRefresh(FitContext fit)
             {
                 var score = meter.Score();
                 _newLevels.AddScore(score, draws[draw], effects, records);
-                Simd.AddScaled(totals[draw * Batches / draws.Length], (double)Batches / draws.Length, score);
+                Simd.AddScaled(
+                    totals[draw * Batches / draws.Length],
+                    (double)Batches / draws.Length,
+                    score
+                );
                 var beginsBatch = draw * Batches % draws.Length < Batches;
                 await (beginsBatch ? information.Add(chain) : Task.CompletedTask);
             }
@@ -105,7 +134,9 @@ internal sealed class IndividualRefresh(FitContext fit)
             levels = round.RecordLevels(levels, effects);
         }
 
-        fit.Trace.Levels = records ? [.. known.Zip(levels, (before, after) => before.Widened(after))] : known;
+        fit.Trace.Levels = records
+            ? [.. known.Zip(levels, (before, after) => before.Widened(after))]
+            : known;
         return scores ? new(totals, information.Information()) : NoEvidence();
     }
 

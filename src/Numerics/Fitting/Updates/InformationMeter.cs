@@ -28,7 +28,8 @@ internal sealed class InformationMeter
         _slopes = slopes;
         _model = fit.Model;
         var known = Array.ConvertAll(fit.Trace.Levels, posterior => posterior.Columns.Length);
-        _firstLevels = _model.LevelCounts.Sum() - known.Sum() <= MostNewLevels ? known : _model.LevelCounts;
+        _firstLevels =
+            _model.LevelCounts.Sum() - known.Sum() <= MostNewLevels ? known : _model.LevelCounts;
     }
 
     /// <summary>The mean of the squared slope of the log density, by the midpoint rule.</summary>
@@ -71,18 +72,26 @@ internal sealed class InformationMeter
         [
             .. _firstLevels.SelectMany(
                 (first, factor) =>
-                    Enumerable.Repeat(1 / _draws.Average(chi => chi.GroupVariances[factor]), _model.LevelCounts[factor] - first)
+                    Enumerable.Repeat(
+                        1 / _draws.Average(chi => chi.GroupVariances[factor]),
+                        _model.LevelCounts[factor] - first
+                    )
             ),
         ];
         var (levels, width) = (precisions.Length, count + precisions.Length);
-        var products = CreateMatrix.Dense(width, width, (row, column) => _sweeps.Average(sums => sums[row * width + column]));
+        var products = CreateMatrix.Dense(width, width, (row, column) =>
+            _sweeps.Average(sums => sums[row * width + column])
+        );
         if (levels == 0)
         {
             return products;
         }
 
         var withFixed = products.SubMatrix(count, levels, 0, count);
-        var amongLevels = products.SubMatrix(count, levels, count, levels) + CreateMatrix.DenseOfDiagonalArray(precisions);
-        return products.SubMatrix(0, count, 0, count) - withFixed.TransposeThisAndMultiply(amongLevels.Solve(withFixed));
+        var amongLevels =
+            products.SubMatrix(count, levels, count, levels)
+            + CreateMatrix.DenseOfDiagonalArray(precisions);
+        return products.SubMatrix(0, count, 0, count)
+            - withFixed.TransposeThisAndMultiply(amongLevels.Solve(withFixed));
     }
 }

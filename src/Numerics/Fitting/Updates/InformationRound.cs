@@ -17,11 +17,18 @@ internal sealed partial class InformationRound : KnownLevelRound
     /// <summary>For each factor, the first of its new levels. All its later levels are new too.</summary>
     public int[] FirstLevels { get; init; } = [];
 
-    public override Sums Begin(Workspace workspace, int shard) => new([], [new double[Width(workspace.Model) * Width(workspace.Model)]]);
+    public override Sums Begin(Workspace workspace, int shard) =>
+        new([], [new double[Width(workspace.Model) * Width(workspace.Model)]]);
 
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
-        var weights = Array.ConvertAll(individual.State.Samplers[Chain].Rows, row => PerRow / (row.Scale * row.Scale));
+        var weights = Array.ConvertAll(individual.State.Samplers[Chain].Rows, row =>
+            PerRow / (row.Scale * row.Scale)
+        );
         var columns = ColumnsOf(individual, workspace);
         var width = Width(workspace.Model);
         foreach (var (place, values) in columns)
@@ -29,12 +36,16 @@ internal sealed partial class InformationRound : KnownLevelRound
             var weighted = TimesPrecision(individual, workspace, weights, values, ref random);
             foreach (var other in columns)
             {
-                workspace.Sums.Arrays[0][place * width + other.Place] += Simd.Dot(weighted, other.Values);
+                workspace.Sums.Arrays[0][place * width + other.Place] += Simd.Dot(
+                    weighted,
+                    other.Values
+                );
             }
         }
     }
 
-    private int Width(ModelSpec model) => model.FixedCount + model.LevelCounts.Sum() - FirstLevels.Sum();
+    private int Width(ModelSpec model) =>
+        model.FixedCount + model.LevelCounts.Sum() - FirstLevels.Sum();
 
     /// <summary>Those columns of C that are not zero in the individual's rows.</summary>
     private List<(int Place, double[] Values)> ColumnsOf(Individual individual, Workspace workspace)
@@ -57,7 +68,12 @@ internal sealed partial class InformationRound : KnownLevelRound
         {
             foreach (var level in design.Levels[factor].Where(level => level >= first).Distinct())
             {
-                columns.Add((earlier + level - first, Array.ConvertAll(design.Levels[factor], own => own == level ? 1.0 : 0)));
+                columns.Add(
+                    (
+                        earlier + level - first,
+                        Array.ConvertAll(design.Levels[factor], own => own == level ? 1.0 : 0)
+                    )
+                );
             }
 
             earlier += model.LevelCounts[factor] - first;

@@ -20,7 +20,9 @@ internal static class KnownLevels
     /// <returns>None if the model has no levels, or B cannot be used.</returns>
     public static double[][] Slopes(FitContext fit)
     {
-        var draws = Array.ConvertAll(fit.Trace.Kept(fit.State).Draws, chi => fit.Model.Centring.Sampled(chi).Fixed);
+        var draws = Array.ConvertAll(fit.Trace.Kept(fit.State).Draws, chi =>
+            fit.Model.Centring.Sampled(chi).Fixed
+        );
         if (!CanFollow(fit.Model, draws.Length))
         {
             return [];
@@ -31,11 +33,16 @@ internal static class KnownLevels
         centred.MapIndexedInplace((_, column, value) => value - means[column]);
 
         // ζ may have no spread in some direction, as when the intercept is held at zero.
-        var weights = centred.TransposeThisAndMultiply(centred).PseudoInverse().TransposeAndMultiply(centred);
+        var weights = centred
+            .TransposeThisAndMultiply(centred)
+            .PseudoInverse()
+            .TransposeAndMultiply(centred);
         var factors = fit.Model.LevelCounts.Length;
         double[][] slopes =
         [
-            .. Enumerable.Range(0, weights.RowCount * factors).Select(at => new double[fit.Model.LevelCounts[at % factors]]),
+            .. Enumerable
+                .Range(0, weights.RowCount * factors)
+                .Select(at => new double[fit.Model.LevelCounts[at % factors]]),
         ];
         foreach (var (factor, posterior) in fit.Trace.Levels.Index())
         {
@@ -45,7 +52,11 @@ internal static class KnownLevels
                 TensorPrimitives.ConvertChecked<float, double>(posterior.Draw(draw)[1..], effects);
                 for (var column = 0; column < weights.RowCount; column++)
                 {
-                    Simd.AddScaled(slopes[column * factors + factor], weights[column, draw], effects);
+                    Simd.AddScaled(
+                        slopes[column * factors + factor],
+                        weights[column, draw],
+                        effects
+                    );
                 }
             }
         }
@@ -55,7 +66,8 @@ internal static class KnownLevels
 
     /// <summary>The rows of a list have no normal law given their latents, which the rounds here need.</summary>
     public static bool CanFollow(ModelSpec model, int draws) =>
-        model is { LevelCounts.Length: > 0, Bound: null } && draws >= LeastDrawsPerColumn * model.FixedCount;
+        model is { LevelCounts.Length: > 0, Bound: null }
+        && draws >= LeastDrawsPerColumn * model.FixedCount;
 }
 
 /// <summary>A round of an update that carries the slopes of <see cref="KnownLevels"/>. It changes no individual.</summary>
@@ -69,7 +81,11 @@ internal abstract class KnownLevelRound : ChainRound
     public override double[][] ByLevel(double[][] effects) => [.. effects, .. Slopes];
 
     /// <summary>One column of ZB, over an individual's rows.</summary>
-    protected static double[] FollowingColumn(Individual individual, Workspace workspace, int column)
+    protected static double[] FollowingColumn(
+        Individual individual,
+        Workspace workspace,
+        int column
+    )
     {
         var values = new double[individual.Design.RowCount];
         var factors = individual.Design.Levels.Length;
@@ -107,8 +123,14 @@ internal abstract class KnownLevelRound : ChainRound
         }
 
         // It is what a regression on the individual's own columns leaves of t, times the rows' weights.
-        bool[] included = [true, .. state.Coefficients.Skip(1).Select(coefficient => coefficient != 0)];
-        var solver = workspace.Kernel<SolverSet>().Load(design, rows, Prior(), included, new double[state.Unselected.Length]);
+        bool[] included =
+        [
+            true,
+            .. state.Coefficients.Skip(1).Select(coefficient => coefficient != 0),
+        ];
+        var solver = workspace
+            .Kernel<SolverSet>()
+            .Load(design, rows, Prior(), included, new double[state.Unselected.Length]);
         solver.Factor(included);
         solver.Draw(design, sigma: 0, new double[design.Size], rows, ref random);
         return Array.ConvertAll(rows, row => row.Weight * row.Error / (state.Sigma * state.Sigma));
@@ -119,9 +141,14 @@ internal abstract class KnownLevelRound : ChainRound
 [MemoryPackable]
 internal sealed partial class FollowingScoreRound : KnownLevelRound
 {
-    public override Sums Begin(Workspace workspace, int shard) => new(new double[workspace.Model.FixedCount], []);
+    public override Sums Begin(Workspace workspace, int shard) =>
+        new(new double[workspace.Model.FixedCount], []);
 
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var rows = individual.State.Samplers[Chain].Rows;
         var pulls = TimesPrecision(
@@ -133,7 +160,10 @@ internal sealed partial class FollowingScoreRound : KnownLevelRound
         );
         for (var column = 0; column < workspace.Model.FixedCount; column++)
         {
-            workspace.Sums.Scalars[column] += Simd.Dot(FollowingColumn(individual, workspace, column), pulls);
+            workspace.Sums.Scalars[column] += Simd.Dot(
+                FollowingColumn(individual, workspace, column),
+                pulls
+            );
         }
     }
 }

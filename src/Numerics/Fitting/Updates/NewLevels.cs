@@ -8,13 +8,21 @@ namespace SparseLme.Numerics.Fitting;
 /// <summary>The levels that join in an <see cref="IndividualRefresh"/>. All their rows are among those that the runner reaches.</summary>
 internal sealed class NewLevels(FitContext fit)
 {
-    private readonly int[] _firsts = Array.ConvertAll(fit.Trace.Levels, posterior => posterior.Columns.Length);
+    private readonly int[] _firsts = Array.ConvertAll(fit.Trace.Levels, posterior =>
+        posterior.Columns.Length
+    );
 
     public async Task Draw(ChainDriver chain)
     {
-        foreach (var factor in Enumerable.Range(0, chain.Effects.Length).Where(factor => _firsts[factor] < chain.Effects[factor].Length))
+        foreach (
+            var factor in Enumerable
+                .Range(0, chain.Effects.Length)
+                .Where(factor => _firsts[factor] < chain.Effects[factor].Length)
+        )
         {
-            await (fit.Model.Bound is null ? DrawPlain(chain, factor) : DrawTruncated(chain, factor));
+            await (
+                fit.Model.Bound is null ? DrawPlain(chain, factor) : DrawTruncated(chain, factor)
+            );
             chain.Move(chain.Population, new(Change.Residuals));
         }
     }
@@ -25,7 +33,9 @@ internal sealed class NewLevels(FitContext fit)
         for (var factor = 0; haveRows && factor < effects.Length; factor++)
         {
             score[^(effects.Length - factor)] +=
-                effects[factor][_firsts[factor]..].Sum(effect => effect * effect / chi.GroupVariances[factor] - 1) / 2;
+                effects[factor]
+                    [_firsts[factor]..]
+                    .Sum(effect => effect * effect / chi.GroupVariances[factor] - 1) / 2;
         }
     }
 
@@ -44,9 +54,17 @@ internal sealed class NewLevels(FitContext fit)
         var (first, effects) = (_firsts[factor], chain.Effects[factor]);
         var ofNew = (first * TruncatedLevelRound.Width)..;
         var sums = (await chain.Run(new TruncatedLevelRound { Factor = factor })).Arrays[^1];
-        var steps = new LevelSteps(sums[ofNew], effects[first..], chain.Population.GroupVariances[factor]);
+        var steps = new LevelSteps(
+            sums[ofNew],
+            effects[first..],
+            chain.Population.GroupVariances[factor]
+        );
         var random = fit.NewStream();
-        var there = await LevelSteps.SumsAt(chain, factor, [.. effects[..first], .. steps.Propose(0, ref random)]);
+        var there = await LevelSteps.SumsAt(
+            chain,
+            factor,
+            [.. effects[..first], .. steps.Propose(0, ref random)]
+        );
         steps.Decide(there[ofNew], ref random).CopyTo(effects, first);
         chain.Move(chain.Population, new(Change.Effects, factor));
         await chain.Run(new TruncatedLevelRound { Factor = factor });

@@ -32,7 +32,9 @@ internal sealed class ScoreMeter
         _fit = fit;
         _chi = chi;
         _directions = Direction.Of(fit.Model);
-        _nudged = Array.ConvertAll(_directions, direction => direction.MoveTo(chi, direction.Place(chi) + Nudge, fit.Model.Family));
+        _nudged = Array.ConvertAll(_directions, direction =>
+            direction.MoveTo(chi, direction.Place(chi) + Nudge, fit.Model.Family)
+        );
         _slopes = new double[_directions.Length];
     }
 
@@ -40,7 +42,9 @@ internal sealed class ScoreMeter
     /// <param name="levelSlopes">Those of <see cref="KnownLevels"/>.</param>
     public async Task Select(ChainDriver chain, double[][] levelSlopes)
     {
-        var scored = Enumerable.Range(0, _directions.Length).Where(at => !_directions[at].TransportsSelection && !IsOfShape(at));
+        var scored = Enumerable
+            .Range(0, _directions.Length)
+            .Where(at => !_directions[at].TransportsSelection && !IsOfShape(at));
         foreach (var batch in scored.Chunk(Lanes.Count - 1))
         {
             Population[] candidates =
@@ -57,10 +61,14 @@ internal sealed class ScoreMeter
         }
 
         SetFixed(new SelectSums(await chain.Run(new SelectRound { Regresses = true })).Regression);
-        _byKnownLevels = levelSlopes.Length == 0 ? [] : (await chain.Run(new FollowingScoreRound { Slopes = levelSlopes })).Scalars;
+        _byKnownLevels =
+            levelSlopes.Length == 0
+                ? []
+                : (await chain.Run(new FollowingScoreRound { Slopes = levelSlopes })).Scalars;
     }
 
-    public async Task ScoreTruncated(ChainDriver chain) => SetFixed((await chain.Run(new TruncatedFixedRound())).Arrays[0]);
+    public async Task ScoreTruncated(ChainDriver chain) =>
+        SetFixed((await chain.Run(new TruncatedFixedRound())).Arrays[0]);
 
     /// <summary>Scores the errors' law from any sweep, with the latents integrated out. The individuals follow as in a <see cref="ShapeMove"/>.</summary>
     public void Add(DrawSums sums, ErrorLaw law)
@@ -75,7 +83,11 @@ internal sealed class ScoreMeter
             var other = _nudged[direction];
             var location = (other.Fixed[0] - _chi.Fixed[0]) / typical;
             var gain =
-                grid.LogLikelihood(_fit.Model.Family.At(other), location, Math.Sqrt(other.ErrorVariance) / typical)
+                grid.LogLikelihood(
+                    _fit.Model.Family.At(other),
+                    location,
+                    Math.Sqrt(other.ErrorVariance) / typical
+                )
                 - current
                 - location * ofIntercepts;
             _slopes[direction] += (gain / Nudge - _slopes[direction]) / _sweeps;
@@ -87,12 +99,16 @@ internal sealed class ScoreMeter
     {
         var coordinates = new Coordinates(_fit.Model);
         var origin = coordinates.Of(_chi);
-        var tangents = Array.ConvertAll(_nudged, other => coordinates.Of(other).Zip(origin, (to, from) => (to - from) / Nudge).ToArray());
+        var tangents = Array.ConvertAll(_nudged, other =>
+            coordinates.Of(other).Zip(origin, (to, from) => (to - from) / Nudge).ToArray()
+        );
         var matrix = CreateMatrix.Dense(_directions.Length, _directions.Length, (direction, at) =>
             tangents[direction][_ofFixed.Length + at]
         );
         var rest = matrix.Solve(
-            CreateVector.Dense(_directions.Length, direction => _slopes[direction] - Simd.Dot(_ofFixed, tangents[direction]))
+            CreateVector.Dense(_directions.Length, direction =>
+                _slopes[direction] - Simd.Dot(_ofFixed, tangents[direction])
+            )
         );
         double[] score = [.. _ofFixed, .. rest, .. new double[_fit.Model.GroupParameters.Length]];
         Simd.AddScaled(score, 1, _byKnownLevels);
@@ -108,5 +124,7 @@ internal sealed class ScoreMeter
         );
 
     private void SetFixed(double[] regression) =>
-        _ofFixed = regression.AsSpan(_chi.Fixed.Length * (_chi.Fixed.Length + 1), _chi.Fixed.Length).ToArray();
+        _ofFixed = regression
+            .AsSpan(_chi.Fixed.Length * (_chi.Fixed.Length + 1), _chi.Fixed.Length)
+            .ToArray();
 }

@@ -17,8 +17,16 @@ internal sealed class Conditionals(FitContext fit)
             return population;
         }
 
-        var (logit, logSum) = (Special.Logit(population.InclusionRate), Math.Log(population.InclusionSum));
-        logit = SliceMove.Step(value => LogDensity(value, logSum), logit, 4 / Math.Sqrt(fit.State.Individuals), ref random);
+        var (logit, logSum) = (
+            Special.Logit(population.InclusionRate),
+            Math.Log(population.InclusionSum)
+        );
+        logit = SliceMove.Step(
+            value => LogDensity(value, logSum),
+            logit,
+            4 / Math.Sqrt(fit.State.Individuals),
+            ref random
+        );
         logSum = SliceMove.Step(value => LogDensity(logit, value), logSum, 0.5, ref random);
         return population.WithInclusion(Special.Logistic(logit), Math.Exp(logSum));
 
@@ -37,7 +45,9 @@ internal sealed class Conditionals(FitContext fit)
     public Population Variances(Population population, DrawSums sums, ref RandomStream random)
     {
         var totals = sums.Totals;
-        population = fit.Model.HasCommonScale ? population : ErrorVariances(population, totals.Precision, totals.LogPrecision, ref random);
+        population = fit.Model.HasCommonScale
+            ? population
+            : ErrorVariances(population, totals.Precision, totals.LogPrecision, ref random);
         population =
             fit.Model.SlopeCount > 0
                 ? Covariance(population, sums.Slopes(fit.Model), ref random)
@@ -53,25 +63,51 @@ internal sealed class Conditionals(FitContext fit)
                 };
         return population with
         {
-            SlabVariance = Variance(population.SlabVariance, Priors[Parameters.SlabVariance], totals.Size, totals.SlabSquares, ref random),
+            SlabVariance = Variance(
+                population.SlabVariance,
+                Priors[Parameters.SlabVariance],
+                totals.Size,
+                totals.SlabSquares,
+                ref random
+            ),
         };
     }
 
     /// <summary>a and b, given the sums of 1/σ² and of its log.</summary>
-    private Population ErrorVariances(Population population, double precision, double logPrecision, ref RandomStream random)
+    private Population ErrorVariances(
+        Population population,
+        double precision,
+        double logPrecision,
+        ref RandomStream random
+    )
     {
         var individuals = fit.State.Individuals;
-        var logShape = SliceMove.Step(LogShapeDensity, Math.Log(population.VarianceShape), 4 / Math.Sqrt(individuals), ref random);
+        var logShape = SliceMove.Step(
+            LogShapeDensity,
+            Math.Log(population.VarianceShape),
+            4 / Math.Sqrt(individuals),
+            ref random
+        );
         var shape = Math.Exp(logShape);
         var variance = random.Gamma(individuals * shape) / (precision * shape);
         // The draw took log(b/a) as flat and unbounded, so it is a proposal.
         var prior = Priors[Parameters.ErrorVariance];
-        var proposal = fit.Model.KeepingMeans(population, population.WithVariances(shape, variance));
+        var proposal = fit.Model.KeepingMeans(
+            population,
+            population.WithVariances(shape, variance)
+        );
         var logRatio =
             prior.LogDensityOfLog(Math.Log(variance))
             - prior.LogDensityOfLog(Math.Log(population.ErrorVariance))
-            + (Priors.LogDensityOfFixed(proposal, fit.Model) - Priors.LogDensityOfFixed(population, fit.Model));
-        return variance >= Priors.LeastErrorVariance && (logRatio >= 0 || -random.Exponential() < logRatio) ? proposal : population;
+            + (
+                Priors.LogDensityOfFixed(proposal, fit.Model)
+                - Priors.LogDensityOfFixed(population, fit.Model)
+            );
+        return
+            variance >= Priors.LeastErrorVariance
+            && (logRatio >= 0 || -random.Exponential() < logRatio)
+            ? proposal
+            : population;
 
         // With b integrated out.
         double LogShapeDensity(double log)
@@ -91,28 +127,44 @@ internal sealed class Conditionals(FitContext fit)
     {
         var individuals = fit.State.Individuals;
         var ofSlopes = fit.Model.SlopeAndFormParameters.Where(one =>
-            one.Kind != ParameterList.FadingVariances.Kind && one.Kind != ParameterList.FadingLengths.Kind
+            one.Kind != ParameterList.FadingVariances.Kind
+            && one.Kind != ParameterList.FadingLengths.Kind
         );
         foreach (var parameter in ofSlopes.Prepend(Parameters.InterceptVariance))
         {
             population = At(
-                SliceMove.Step(LogDensity, parameter.ToScale(parameter.Read(population)), 4 / Math.Sqrt(individuals), ref random)
+                SliceMove.Step(
+                    LogDensity,
+                    parameter.ToScale(parameter.Read(population)),
+                    4 / Math.Sqrt(individuals),
+                    ref random
+                )
             );
 
             Population At(double place) => parameter.Move!(population, parameter.Unbounded(place));
 
             double LogDensity(double place) =>
-                Priors.LogDensityOnScale(parameter, parameter.Unbounded(place)) + sums.LogDensity(new(At(place)), individuals);
+                Priors.LogDensityOnScale(parameter, parameter.Unbounded(place))
+                + sums.LogDensity(new(At(place)), individuals);
         }
 
         return population;
     }
 
     /// <summary>The variance of some centred normal values, given their number and their squares.</summary>
-    public static double Variance(double current, Prior prior, double count, double squares, ref RandomStream random) =>
+    public static double Variance(
+        double current,
+        Prior prior,
+        double count,
+        double squares,
+        ref RandomStream random
+    ) =>
         Math.Exp(
             SliceMove.Step(
-                log => prior.LogDensity(Math.Exp(log)) + (1 - count / 2) * log - squares / 2 * Math.Exp(-log),
+                log =>
+                    prior.LogDensity(Math.Exp(log))
+                    + (1 - count / 2) * log
+                    - squares / 2 * Math.Exp(-log),
                 Math.Log(current),
                 4 / Math.Sqrt(count + 1),
                 ref random

@@ -36,7 +36,12 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
         foreach (var (index, state) in State.Chains.Index())
         {
             await (
-                marginal is not null ? MarginalSweep.Run(new(fit, state, index, Change.Residuals), marginal, directions)
+                marginal is not null
+                    ? MarginalSweep.Run(
+                        new(fit, state, index, Change.Residuals),
+                        marginal,
+                        directions
+                    )
                 : fit.Model.Bound is null ? new GibbsSweep(new(fit, state, index), directions).Run()
                 : new TruncatedSweep(new(fit, state, index)).Run()
             );
@@ -49,7 +54,10 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
     private async ValueTask<MarginalLikelihood> Marginal()
     {
         var number = fit.NextRound();
-        return _marginal ??= new(fit.Model, (await fit.Runner.Run(new ProductsRound { Number = number })).Own);
+        return _marginal ??= new(
+            fit.Model,
+            (await fit.Runner.Run(new ProductsRound { Number = number })).Own
+        );
     }
 
     /// <summary>
@@ -59,7 +67,9 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
     private bool IsOnThePlateau() =>
         fit.Model is { Bound: not null, Family.IsSkewed: true }
         && !State.IsContinuation
-        && fit.Trace.Chains.Any(rows => Math.Abs(rows[^Block..].Average(row => row.Population.Skewness)) < Plateau);
+        && fit.Trace.Chains.Any(rows =>
+            Math.Abs(rows[^Block..].Average(row => row.Population.Skewness)) < Plateau
+        );
 
     /// <summary>Whether a watched parameter's mean has moved by much more than its spread within a block.</summary>
     private bool IsDrifting() =>

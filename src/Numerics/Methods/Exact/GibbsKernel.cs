@@ -17,7 +17,12 @@ internal sealed class GibbsKernel
     private SampledRow[] _rows = [];
 
     [MethodImpl(Simd.Hot)]
-    public void Select(Individual individual, SelectRound round, Workspace workspace, ref RandomStream random)
+    public void Select(
+        Individual individual,
+        SelectRound round,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var design = individual.Design;
         var population = round.Population;
@@ -38,7 +43,9 @@ internal sealed class GibbsKernel
 
         SizeCounts.Count(sums.Sizes, odds.Size, design.Live.Length, 1);
         CentreRegression.Add(sums.CentreRegression, design, state.Sigma, population);
-        var solver = design.StateSpace is null ? selecting : _solvers.Load(design, state.Rows, round.Prior(), included, state.Unselected);
+        var solver = design.StateSpace is null
+            ? selecting
+            : _solvers.Load(design, state.Rows, round.Prior(), included, state.Unselected);
         if (round.Regresses || design.StateSpace is not null)
         {
             explained = solver.Factor(included);
@@ -60,7 +67,12 @@ internal sealed class GibbsKernel
     }
 
     [MethodImpl(Simd.Hot)]
-    public void Draw(Individual individual, DrawRound round, Workspace workspace, ref RandomStream random)
+    public void Draw(
+        Individual individual,
+        DrawRound round,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var design = individual.Design;
         var state = IndividualChain.CatchUp(individual, round, workspace, ref random);
@@ -74,14 +86,24 @@ internal sealed class GibbsKernel
         var shape = round.Population.VarianceShape + model.Family.ShapePerRow * design.RowCount;
         if (!model.HasConjugateScales && !model.HasCommonScale)
         {
-            DrawSigmaInTheMean(design, state, included, shape, round, round.LawOf(model).Offset, ref random);
+            DrawSigmaInTheMean(
+                design,
+                state,
+                included,
+                shape,
+                round,
+                round.LawOf(model).Offset,
+                ref random
+            );
         }
 
         var solver = _solvers.Load(design, state.Rows, round.Prior(), included, state.Unselected);
         var squares = Math.Max(Squares(state) - solver.Factor(included), 0);
         if (model.HasConjugateScales)
         {
-            state.Sigma = Math.Sqrt((round.Population.VarianceScale + squares / 2) / random.Gamma(shape));
+            state.Sigma = Math.Sqrt(
+                (round.Population.VarianceScale + squares / 2) / random.Gamma(shape)
+            );
         }
 
         solver.Draw(design, state.Sigma, state.Coefficients, state.Rows, ref random);
@@ -90,13 +112,24 @@ internal sealed class GibbsKernel
     }
 
     /// <summary>For a step that takes the slopes and the form as known, after one that integrated them out.</summary>
-    public void RedrawUnselected(IndividualDesign design, SamplerState state, Workspace workspace, ref RandomStream random)
+    public void RedrawUnselected(
+        IndividualDesign design,
+        SamplerState state,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         if (state.IsUnselectedStale)
         {
             IndividualChain.Weigh(state, workspace.Round.LawOf(workspace.Model));
             var included = state.Included(ref _included, out _);
-            var solver = _solvers.Load(design, state.Rows, workspace.Round.Prior(), included, state.Unselected);
+            var solver = _solvers.Load(
+                design,
+                state.Rows,
+                workspace.Round.Prior(),
+                included,
+                state.Unselected
+            );
             solver.Factor(included);
             solver.Draw(design, state.Sigma, state.Coefficients, state.Rows, ref random);
             state.IsUnselectedStale = false;
@@ -127,10 +160,12 @@ internal sealed class GibbsKernel
         var solver = _solvers.Load(design, rows, symmetric, included, _unselectedMeans);
         solver.Factor(included);
         solver.Draw(design, sigma: 0, Simd.Scratch(ref _means, design.Size), rows, ref random);
-        var perSigma = Math.Sqrt(current.VarianceScale / symmetric.Population.VarianceScale) / state.Sigma;
+        var perSigma =
+            Math.Sqrt(current.VarianceScale / symmetric.Population.VarianceScale) / state.Sigma;
         for (var row = 0; row < rows.Length; row++)
         {
-            state.Rows[row].SmoothedResidual = rows[row].Error * Math.Sqrt(rows[row].Weight) * perSigma;
+            state.Rows[row].SmoothedResidual =
+                rows[row].Error * Math.Sqrt(rows[row].Weight) * perSigma;
         }
     }
 
@@ -158,20 +193,35 @@ internal sealed class GibbsKernel
         var pull = 0.0;
         for (var row = 0; row < state.Rows.Length; row++)
         {
-            pull += state.Rows[row].Weight * state.Rows[row].Noise * TargetPerSigma(design, state, row, chi, offset);
+            pull +=
+                state.Rows[row].Weight
+                * state.Rows[row].Noise
+                * TargetPerSigma(design, state, row, chi, offset);
         }
 
-        state.Sigma = 1 / random.ModifiedHalfNormal(2 * shape, chi.VarianceScale + squares / 2, pull);
+        state.Sigma =
+            1 / random.ModifiedHalfNormal(2 * shape, chi.VarianceScale + squares / 2, pull);
         RaiseTargets(design, state, chi, offset, state.Sigma);
         IndividualChain.Lean(design, state.Rows, chi, state.Sigma - before);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double TargetPerSigma(IndividualDesign design, SamplerState state, int row, Population chi, double offset) =>
-        offset * state.Rows[row].Scale - design.Lean(row, chi);
+    private static double TargetPerSigma(
+        IndividualDesign design,
+        SamplerState state,
+        int row,
+        Population chi,
+        double offset
+    ) => offset * state.Rows[row].Scale - design.Lean(row, chi);
 
     [MethodImpl(Simd.Hot)]
-    private static void RaiseTargets(IndividualDesign design, SamplerState state, Population chi, double offset, double sigma)
+    private static void RaiseTargets(
+        IndividualDesign design,
+        SamplerState state,
+        Population chi,
+        double offset,
+        double sigma
+    )
     {
         for (var row = 0; row < state.Rows.Length; row++)
         {

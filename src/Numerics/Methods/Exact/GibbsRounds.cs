@@ -25,8 +25,11 @@ internal sealed partial class SelectRound : ChainRound
             ]
         );
 
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
-        workspace.Kernel<GibbsKernel>().Select(individual, this, workspace, ref random);
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    ) => workspace.Kernel<GibbsKernel>().Select(individual, this, workspace, ref random);
 }
 
 /// <summary>What a <see cref="SelectRound"/> reports.</summary>
@@ -48,6 +51,9 @@ internal sealed partial class DrawRound : RecordingRound
 {
     public override Sums Begin(Workspace workspace, int shard) => DrawSumsWith(workspace);
 
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
-        workspace.Kernel<GibbsKernel>().Draw(individual, this, workspace, ref random);
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    ) => workspace.Kernel<GibbsKernel>().Draw(individual, this, workspace, ref random);
 }

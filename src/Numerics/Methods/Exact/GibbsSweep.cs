@@ -30,7 +30,9 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
             _random = await InterweavingStep.Run(chain, direction, _random);
         }
 
-        await Select(movesFixed: chain.Iteration % FixedEvery == 0 || !_fit.Model.HasConjugateScales);
+        await Select(
+            movesFixed: chain.Iteration % FixedEvery == 0 || !_fit.Model.HasConjugateScales
+        );
         var end = await SweepEnd.Draw(chain, new DrawRound { Keeping = chain.Keeping });
         end.Conclude(ref _random);
     }
@@ -38,13 +40,29 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
     private List<Direction> ChooseDirections()
     {
         // Nothing else moves λ, whose directions take turns.
-        var ofScale = Array.FindAll(directions, direction => direction.Parameter.Kind == ParameterList.ScaleEffects.Kind);
-        var count = Math.Min(ofScale.Length, Math.Max(ScaleEffectsPerSweep, ofScale.Length / LongestTurn));
-        List<Direction> chosen = [.. Enumerable.Range(chain.Iteration * count, count).Select(turn => ofScale[turn % ofScale.Length])];
+        var ofScale = Array.FindAll(directions, direction =>
+            direction.Parameter.Kind == ParameterList.ScaleEffects.Kind
+        );
+        var count = Math.Min(
+            ofScale.Length,
+            Math.Max(ScaleEffectsPerSweep, ofScale.Length / LongestTurn)
+        );
+        List<Direction> chosen =
+        [
+            .. Enumerable
+                .Range(chain.Iteration * count, count)
+                .Select(turn => ofScale[turn % ofScale.Length]),
+        ];
 
         // κ is drawn with ζ.
-        var others = directions.Except(ofScale).Where(direction => direction.Parameter.Kind != ParameterList.SigmaSlopes.Kind);
-        foreach (var direction in others.Where(direction => !(direction.TransportsSelection && _fit.IsSettling)))
+        var others = directions
+            .Except(ofScale)
+            .Where(direction => direction.Parameter.Kind != ParameterList.SigmaSlopes.Kind);
+        foreach (
+            var direction in others.Where(direction =>
+                !(direction.TransportsSelection && _fit.IsSettling)
+            )
+        )
         {
             if (direction.Parameter == Parameters.Skewness || _random.Uniform() < DirectionShare)
             {
@@ -62,16 +80,23 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         var chi = chain.Population;
         if (movesFixed)
         {
-            var regression = new Regression(JointRegression.Products(_fit, sums.Regression, chi), JointRegression.Coefficients(chi));
+            var regression = new Regression(
+                JointRegression.Products(_fit, sums.Regression, chi),
+                JointRegression.Coefficients(chi)
+            );
             var drawn = regression.Draw(chain.IsWarmup ? 0 : Regression.Overshoot, ref _random);
             chain.Move(JointRegression.With(chi, drawn), new(Change.Residuals));
         }
         else
         {
-            chain.Move(VarianceMove.Step(chi, sums.VarianceGrids, _fit.Priors, chain.IsWarmup, ref _random));
+            chain.Move(
+                VarianceMove.Step(chi, sums.VarianceGrids, _fit.Priors, chain.IsWarmup, ref _random)
+            );
         }
 
-        chain.Move(new Conditionals(_fit).Inclusion(chain.Population, new(sums.Sizes), ref _random));
+        chain.Move(
+            new Conditionals(_fit).Inclusion(chain.Population, new(sums.Sizes), ref _random)
+        );
 
         // From these σ, and not those of the last sweep, since they belong with the χ that is about to be recorded.
         chain.Move(CentreRegression.Draw(_fit, chain.Population, sums.CentreRegression));

@@ -20,7 +20,9 @@ internal sealed class JointRegression
     public static double[] Zeros(Workspace workspace)
     {
         var size = workspace.Model.FixedCount + 1;
-        return workspace.Model.SigmaSlopes is null ? workspace.NewRegression() : new double[Powers * size * size];
+        return workspace.Model.SigmaSlopes is null
+            ? workspace.NewRegression()
+            : new double[Powers * size * size];
     }
 
     /// <summary>ζ, and then κ.</summary>
@@ -56,7 +58,10 @@ internal sealed class JointRegression
             double[][] combined = [Combine(power, weights), Combine(power + 1, weights)];
             for (var column = 0; column < size; column++)
             {
-                products[row * size + column] = Simd.Dot(combined[columns[column].Power], columns[column].Weights);
+                products[row * size + column] = Simd.Dot(
+                    combined[columns[column].Power],
+                    columns[column].Weights
+                );
             }
         }
 
@@ -69,14 +74,19 @@ internal sealed class JointRegression
 
         return fit.WithPrior(products, chi.Fixed);
 
-        double[] Unit(int column) => [.. Enumerable.Range(0, count + 1).Select(other => other == column ? 1.0 : 0)];
+        double[] Unit(int column) =>
+            [.. Enumerable.Range(0, count + 1).Select(other => other == column ? 1.0 : 0)];
 
         double[] Combine(int power, double[] weights)
         {
             var total = new double[count + 1];
             foreach (var (row, weight) in weights.Index().Where(entry => entry.Item != 0))
             {
-                Simd.AddScaled(total, weight, sums.AsSpan((power * (count + 1) + row) * (count + 1), count + 1));
+                Simd.AddScaled(
+                    total,
+                    weight,
+                    sums.AsSpan((power * (count + 1) + row) * (count + 1), count + 1)
+                );
             }
 
             return total;

@@ -16,7 +16,12 @@ internal sealed record LocalNormal(double[] Point, double Value, double[] Factor
     public bool IsFarAway => Simd.Dot(Whitened, Whitened) > FarAway;
 
     /// <summary>Null if the precision is not positive definite. Both arrays are overwritten.</summary>
-    public static LocalNormal? Of(double[] point, double value, double[] gradient, double[] precision)
+    public static LocalNormal? Of(
+        double[] point,
+        double value,
+        double[] gradient,
+        double[] precision
+    )
     {
         if (!Cholesky.TryFactor(precision, point.Length))
         {
@@ -40,7 +45,9 @@ internal sealed record LocalNormal(double[] Point, double Value, double[] Factor
         var step = new double[Point.Length];
         for (var at = 0; at < step.Length; at++)
         {
-            step[at] = (1 - overrelaxation) * Whitened[at] + Math.Sqrt(1 - overrelaxation * overrelaxation) * random.Normal();
+            step[at] =
+                (1 - overrelaxation) * Whitened[at]
+                + Math.Sqrt(1 - overrelaxation * overrelaxation) * random.Normal();
         }
 
         return Move(step);
@@ -48,7 +55,10 @@ internal sealed record LocalNormal(double[] Point, double Value, double[] Factor
 
     /// <summary>The log of the Metropolis–Hastings ratio, for a proposal from here.</summary>
     public double LogAcceptance(LocalNormal there, double overrelaxation) =>
-        there.Value - Value + there.LogProposal(Point, overrelaxation) - LogProposal(there.Point, overrelaxation);
+        there.Value
+        - Value
+        + there.LogProposal(Point, overrelaxation)
+        - LogProposal(there.Point, overrelaxation);
 
     private double LogProposal(double[] other, double overrelaxation)
     {
@@ -62,7 +72,9 @@ internal sealed record LocalNormal(double[] Point, double Value, double[] Factor
                 noise += Factor[row * size + column] * (other[row] - Point[row]);
             }
 
-            log += Math.Log(Factor[column * (size + 1)]) - noise * noise / (2 * (1 - overrelaxation * overrelaxation));
+            log +=
+                Math.Log(Factor[column * (size + 1)])
+                - noise * noise / (2 * (1 - overrelaxation * overrelaxation));
         }
 
         return log;

@@ -41,7 +41,8 @@ internal static class NewtonMove
 
         return
             Approximate(guide ?? target, here.Propose(overrelaxation, ref random)) is { } there
-            && -random.Exponential() < here.LogAcceptance(there, overrelaxation) + Shortfall(there) - Shortfall(here)
+            && -random.Exponential()
+                < here.LogAcceptance(there, overrelaxation) + Shortfall(there) - Shortfall(here)
             ? there.Point
             : point;
 
@@ -52,7 +53,12 @@ internal static class NewtonMove
     private static LocalNormal? Approximate(Func<double[], double> target, double[] point)
     {
         var (size, value) = (point.Length, target(point));
-        var (above, gradient, precision, diagonal) = (new double[size], new double[size], new double[size * size], new double[size * size]);
+        var (above, gradient, precision, diagonal) = (
+            new double[size],
+            new double[size],
+            new double[size * size],
+            new double[size * size]
+        );
         for (var axis = 0; axis < size; axis++)
         {
             above[axis] = target(Nudged(point, axis, Nudge));
@@ -63,11 +69,13 @@ internal static class NewtonMove
             for (var other = 0; other < axis; other++)
             {
                 var both = target(Nudged(Nudged(point, axis, Nudge), other, Nudge));
-                precision[axis * size + other] = (above[axis] + above[other] - both - value) / (Nudge * Nudge);
+                precision[axis * size + other] =
+                    (above[axis] + above[other] - both - value) / (Nudge * Nudge);
             }
         }
 
-        return LocalNormal.Of(point, value, gradient, precision) ?? LocalNormal.Of(point, value, gradient, diagonal);
+        return LocalNormal.Of(point, value, gradient, precision)
+            ?? LocalNormal.Of(point, value, gradient, diagonal);
     }
 
     private static double[] Nudged(double[] point, int axis, double nudge)

@@ -57,7 +57,8 @@ internal sealed class ShapeMove
         _isTruncated = fit.Model.Bound is not null;
         _holdsMean = !fit.Model.HasIntercept || fit.Model.HasRowScales;
         _scaled = Array.FindAll(fit.Model.SlopeAndFormParameters, one =>
-            one.Kind == ParameterList.SlopeVariances.Kind || one.Kind == ParameterList.FadingVariances.Kind
+            one.Kind == ParameterList.SlopeVariances.Kind
+            || one.Kind == ParameterList.FadingVariances.Kind
         );
         _meanSigma = totals.Sigma / individuals;
 
@@ -66,7 +67,10 @@ internal sealed class ShapeMove
         _interceptSlope = InterceptSlope(population, sums.Slopes(fit.Model), _meanSigma);
 
         _interceptCurvature =
-            Math.Max(individuals - _meanSigma * (2 * totals.PerSigma - _meanSigma * totals.Precision), 0) / covariance.InterceptVariance;
+            Math.Max(
+                individuals - _meanSigma * (2 * totals.PerSigma - _meanSigma * totals.Precision),
+                0
+            ) / covariance.InterceptVariance;
     }
 
     /// <summary>How fast the log prior of the intercepts falls as each intercept rises by its σ, of which the fixed intercept takes some.</summary>
@@ -75,12 +79,19 @@ internal sealed class ShapeMove
         var covariance = new EffectCovariance(population);
         return Enumerable
             .Range(0, covariance.Size)
-            .Sum(effect => covariance.Precision(0, effect) * (effects.PerSigma(effect) - common * effects.PerVariance(effect)));
+            .Sum(effect =>
+                covariance.Precision(0, effect)
+                * (effects.PerSigma(effect) - common * effects.PerVariance(effect))
+            );
     }
 
     public (Population Population, ErrorShift Shift) Step(bool isWarmup, ref RandomStream random)
     {
-        if (_family.HasHeavyTails && !_isSettling && _population.ErrorVariance < NearBound * _priors.LeastErrorVariance)
+        if (
+            _family.HasHeavyTails
+            && !_isSettling
+            && _population.ErrorVariance < NearBound * _priors.LeastErrorVariance
+        )
         {
             _population = _population with { Df = DrawDfAlone(ref random) };
         }
@@ -91,7 +102,9 @@ internal sealed class ShapeMove
             .. _holdsMean ? Array.Empty<double>() : [law.Mean],
             Math.Log(_family.Spread(_population.Skewness, _population.Df)),
             .. _family.IsSkewed ? [Math.Asinh(_population.Skewness)] : Array.Empty<double>(),
-            .. _family.HasHeavyTails ? [Math.Log(_population.Df - Parameters.Df.Low)] : Array.Empty<double>(),
+            .. _family.HasHeavyTails
+                ? [Math.Log(_population.Df - Parameters.Df.Low)]
+                : Array.Empty<double>(),
         ];
 
         Func<double[], double>? guide = _isTruncated ? at => LogDensity(at, isRough: true) : null;
@@ -100,7 +113,14 @@ internal sealed class ShapeMove
         // A timid step now and then keeps the chain moving where the normal approximation is poor.
         if (random.Uniform() < TimidShare)
         {
-            next = NewtonMove.Step(LogDensity, next, 1 - Math.Pow(random.Uniform(), 2) / 4, isWarmup, ref random, guide);
+            next = NewtonMove.Step(
+                LogDensity,
+                next,
+                1 - Math.Pow(random.Uniform(), 2) / 4,
+                isWarmup,
+                ref random,
+                guide
+            );
         }
 
         if (_isSettling && _family.HasHeavyTails)
@@ -124,7 +144,14 @@ internal sealed class ShapeMove
 
     private double DrawDfAlone(ref RandomStream random)
     {
-        return DfAt(SliceMove.Step(LogDensityAt, Math.Log(_population.Df - Parameters.Df.Low), 1, ref random));
+        return DfAt(
+            SliceMove.Step(
+                LogDensityAt,
+                Math.Log(_population.Df - Parameters.Df.Low),
+                1,
+                ref random
+            )
+        );
 
         static double DfAt(double place) => Parameters.Df.Low + Math.Exp(place);
 
@@ -141,12 +168,20 @@ internal sealed class ShapeMove
         point = _holdsMean ? [0, .. point] : point;
         var skewness = _family.IsSkewed ? Math.Sinh(point[2]) : 0;
         var df = _family.HasHeavyTails ? Parameters.Df.Low + Math.Exp(point[^1]) : _population.Df;
-        if (!(df > Parameters.Df.Low + MinDfMargin && df <= Parameters.Df.High && Math.Abs(skewness) < 1e3 && Math.Abs(point[1]) < 10))
+        if (
+            !(
+                df > Parameters.Df.Low + MinDfMargin
+                && df <= Parameters.Df.High
+                && Math.Abs(skewness) < 1e3
+                && Math.Abs(point[1]) < 10
+            )
+        )
         {
             return null;
         }
 
-        var law = _laws.GetValueOrDefault((skewness, df)) ?? (_laws[(skewness, df)] = _family.Create(skewness, df));
+        var law = _laws.GetValueOrDefault((skewness, df))
+            ?? (_laws[(skewness, df)] = _family.Create(skewness, df));
         var scale = Math.Exp(point[1]) / _family.Spread(skewness, df);
         return _population.ErrorVariance * scale * scale < _priors.LeastErrorVariance
             ? null
@@ -163,18 +198,44 @@ internal sealed class ShapeMove
         return _priors[Parameters.InterceptVariance].LogDensity(intercept)
             + _priors[Parameters.SlabVariance].LogDensity(slab)
             + Math.Log(intercept * slab)
-            + (_priors.Fixed.Rows.Length > 0 ? _priors.Fixed.LogDensity(_population.Raised(shape.Location * _meanSigma).Fixed) : 0)
-            + (_isTruncated ? _priors[Parameters.FixedEffects].LogDensity(_population.Fixed[0] + shape.Location * _meanSigma) : 0)
-            + _priors[Parameters.ErrorVariance].LogDensityOfLog(Math.Log(_population.ErrorVariance * shape.Scale * shape.Scale))
-            + _scaled.Sum(one => _priors.LogDensityOnScale(one, one.Read(_population) / (shape.Scale * shape.Scale)))
-            + _population.SigmaSlopes.Sum(slope =>
-                _priors[ParameterList.SigmaSlopes.Kind].LogDensity(slope / shape.Scale) - Math.Log(shape.Scale)
+            + (
+                _priors.Fixed.Rows.Length > 0
+                    ? _priors.Fixed.LogDensity(
+                        _population.Raised(shape.Location * _meanSigma).Fixed
+                    )
+                    : 0
             )
-            + (_population.FadingVariances is [] ? 0 : _priors.LogFactorOfForm(_population.WithErrorsScaled(shape.Scale * shape.Scale)))
+            + (
+                _isTruncated
+                    ? _priors[Parameters.FixedEffects]
+                        .LogDensity(_population.Fixed[0] + shape.Location * _meanSigma)
+                    : 0
+            )
+            + _priors[Parameters.ErrorVariance]
+                .LogDensityOfLog(Math.Log(_population.ErrorVariance * shape.Scale * shape.Scale))
+            + _scaled.Sum(one =>
+                _priors.LogDensityOnScale(one, one.Read(_population) / (shape.Scale * shape.Scale))
+            )
+            + _population.SigmaSlopes.Sum(slope =>
+                _priors[ParameterList.SigmaSlopes.Kind].LogDensity(slope / shape.Scale)
+                - Math.Log(shape.Scale)
+            )
+            + (
+                _population.FadingVariances is []
+                    ? 0
+                    : _priors.LogFactorOfForm(
+                        _population.WithErrorsScaled(shape.Scale * shape.Scale)
+                    )
+            )
             - shape.Location * (_interceptSlope + shape.Location * _interceptCurvature / 2)
             + _priors[Parameters.Skewness].LogDensity(shape.Skewness)
             + Math.Log(shape.Law.Inflation) / 2
-            + (_family.HasHeavyTails ? _priors[Parameters.Df].LogDensity(shape.Df) + Math.Log(shape.Df - Parameters.Df.Low) : 0);
+            + (
+                _family.HasHeavyTails
+                    ? _priors[Parameters.Df].LogDensity(shape.Df)
+                        + Math.Log(shape.Df - Parameters.Df.Low)
+                    : 0
+            );
     }
 
     private double LogDensity(double[] point) => LogDensity(point, isRough: false);
@@ -184,5 +245,11 @@ internal sealed class ShapeMove
             ? _grid.LogLikelihood(shape.Law, shape.Location, shape.Scale, isRough) + LogPrior(shape)
             : double.NegativeInfinity;
 
-    private sealed record Shape(ErrorLaw Law, double Skewness, double Df, double Location, double Scale);
+    private sealed record Shape(
+        ErrorLaw Law,
+        double Skewness,
+        double Df,
+        double Location,
+        double Scale
+    );
 }

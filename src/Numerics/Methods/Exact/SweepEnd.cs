@@ -22,7 +22,10 @@ internal sealed class SweepEnd(ChainDriver chain, DrawSums sums, ErrorGrid error
     {
         chain.FollowMeanSigma(chain.Population, sums.Totals);
         var chi = new Conditionals(chain.Fit).Variances(chain.Population, sums, ref random);
-        var (next, shift) = new ShapeMove(chain.Fit, chi, errors, sums).Step(chain.IsWarmup, ref random);
+        var (next, shift) = new ShapeMove(chain.Fit, chi, errors, sums).Step(
+            chain.IsWarmup,
+            ref random
+        );
         chain.EndSweep(next, shift);
     }
 }

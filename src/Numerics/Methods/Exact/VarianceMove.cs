@@ -24,14 +24,22 @@ internal static class VarianceMove
         SumGrid.Add(grids.AsSpan(2 * SumGrid.Nodes), 2 * ownShape, ownShape);
     }
 
-    public static Population Step(Population population, double[] grids, Priors priors, bool isWarmup, ref RandomStream random)
+    public static Population Step(
+        Population population,
+        double[] grids,
+        Priors priors,
+        bool isWarmup,
+        ref RandomStream random
+    )
     {
         var plain = new SumGrid(grids.AsSpan(0, SumGrid.Nodes), Fineness);
         var weighted = new SumGrid(grids.AsSpan(SumGrid.Nodes, SumGrid.Nodes), Fineness);
         var shapes = new SumGrid(grids.AsSpan(2 * SumGrid.Nodes), 2);
         double[] point = [Math.Log(population.VarianceShape), Math.Log(population.ErrorVariance)];
         var next = NewtonMove.Step(LogDensity, point, NewtonMove.Overrelaxed, isWarmup, ref random);
-        return next == point ? population : population.WithVariances(Math.Exp(next[0]), Math.Exp(next[1]));
+        return next == point
+            ? population
+            : population.WithVariances(Math.Exp(next[0]), Math.Exp(next[1]));
 
         double LogDensity(double[] logs)
         {
@@ -39,7 +47,13 @@ internal static class VarianceMove
             var growth = shape * variance / population.VarianceScale;
 
             // The limit on growth is the same seen from either end of a move.
-            if (!(shape <= Parameters.VarianceShape.High && variance >= priors.LeastErrorVariance && Math.Abs(Math.Log(growth)) < 2))
+            if (
+                !(
+                    shape <= Parameters.VarianceShape.High
+                    && variance >= priors.LeastErrorVariance
+                    && Math.Abs(Math.Log(growth)) < 2
+                )
+            )
             {
                 return double.NegativeInfinity;
             }

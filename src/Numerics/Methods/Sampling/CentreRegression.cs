@@ -11,7 +11,8 @@ namespace SparseLme.Numerics.Methods.Sampling;
 internal static class CentreRegression
 {
     /// <summary>Room for Σ vv′ and for Σ d²vv′, where v is 1, b and then the departure d. Empty if there is nothing to centre.</summary>
-    public static double[] Zeros(ModelSpec model) => model.Centring.Products.Length == 0 ? [] : new double[2 * Size(model) * Size(model)];
+    public static double[] Zeros(ModelSpec model) =>
+        model.Centring.Products.Length == 0 ? [] : new double[2 * Size(model) * Size(model)];
 
     [MethodImpl(Simd.Hot)]
     public static void Add(Span<double> sums, IndividualDesign design, double sigma, Population chi)
@@ -30,7 +31,11 @@ internal static class CentreRegression
         for (var row = 0; row < size; row++)
         {
             Simd.AddScaled(sums[(row * size)..], values[row], values);
-            Simd.AddScaled(sums[((size + row) * size)..], departure * departure * values[row], values);
+            Simd.AddScaled(
+                sums[((size + row) * size)..],
+                departure * departure * values[row],
+                values
+            );
         }
     }
 
@@ -51,7 +56,8 @@ internal static class CentreRegression
         var root = Factor(sums.AsSpan(size * size), size, all);
         var normals = Array.ConvertAll(all, _ => random.Normal());
         var products = Array.ConvertAll(all, row =>
-            sums[(size - 1) * size + row] + Simd.Dot(root.AsSpan(row * all.Length, row + 1), normals)
+            sums[(size - 1) * size + row]
+            + Simd.Dot(root.AsSpan(row * all.Length, row + 1), normals)
         );
         var slopes = new List<double>();
         foreach (var ofColumn in centring.Products.GroupBy(product => product.Column))
@@ -66,7 +72,9 @@ internal static class CentreRegression
 
         var proposal = chi with { CentreSlopes = [.. slopes] };
         var prior = fit.Priors.Fixed;
-        var logRatio = prior.LogDensity(centring.Recorded(proposal).Fixed) - prior.LogDensity(centring.Recorded(chi).Fixed);
+        var logRatio =
+            prior.LogDensity(centring.Recorded(proposal).Fixed)
+            - prior.LogDensity(centring.Recorded(chi).Fixed);
         return -random.Exponential() <= logRatio ? proposal : chi;
     }
 

@@ -8,7 +8,12 @@ namespace SparseLme.Numerics.Methods.Sampling;
 /// so that no move needs to know which came before it.
 /// </summary>
 /// <param name="change">Anything that has changed since the individuals' last sweep, besides the chain's own shift.</param>
-internal sealed class ChainDriver(FitContext fit, Chain chain, int index, Change change = Change.None)
+internal sealed class ChainDriver(
+    FitContext fit,
+    Chain chain,
+    int index,
+    Change change = Change.None
+)
 {
     private PendingChange _pending = new(change) { StartsSweep = true, Shift = chain.PendingShift };
 
@@ -25,7 +30,8 @@ internal sealed class ChainDriver(FitContext fit, Chain chain, int index, Change
     public int Iteration => fit.Trace.Chains[index].Count;
 
     /// <summary>What becomes of this sweep's draw.</summary>
-    public Keeping Keeping => IsWarmup ? Keeping.None : Keeping.Of(fit.State, index, Iteration - fit.State.PhaseStart);
+    public Keeping Keeping =>
+        IsWarmup ? Keeping.None : Keeping.Of(fit.State, index, Iteration - fit.State.PhaseStart);
 
     /// <summary>Runs a round at the chain's χ. The individuals first make the pending change.</summary>
     public Task<Sums> Run(ChainRound round)
@@ -36,7 +42,12 @@ internal sealed class ChainDriver(FitContext fit, Chain chain, int index, Change
     }
 
     /// <summary>Runs a round somewhere else, from which the individuals go back.</summary>
-    public Task<Sums> Propose(ChainRound round, Population chi, double[][] effects, PendingChange change)
+    public Task<Sums> Propose(
+        ChainRound round,
+        Population chi,
+        double[][] effects,
+        PendingChange change
+    )
     {
         CheckNothingIsPending();
         round.IsProposal = true;
@@ -70,14 +81,17 @@ internal sealed class ChainDriver(FitContext fit, Chain chain, int index, Change
         const double Window = 0.25;
         if (fit.Model.SigmaSlopes is { } term)
         {
-            var ratio = drawnAt.CentreRatio * totals.Sigma / fit.State.Individuals / drawnAt.SigmaCentre;
+            var ratio =
+                drawnAt.CentreRatio * totals.Sigma / fit.State.Individuals / drawnAt.SigmaCentre;
             var mean = double.Lerp(Population.CentreRatio, ratio, 1 / (1 + Window * Iteration));
             chain.Next = term.KeepingMeans(Population, Population with { CentreRatio = mean });
         }
     }
 
     public StepTuning TuningOf(string step) =>
-        chain.Tunings.TryGetValue(step, out var tuning) ? tuning : StepTuning.Untried(fit.State.Individuals);
+        chain.Tunings.TryGetValue(step, out var tuning)
+            ? tuning
+            : StepTuning.Untried(fit.State.Individuals);
 
     /// <summary>Lengthens or shortens a step, during warm-up only.</summary>
     public void Tune(string step, double push)
@@ -98,17 +112,26 @@ internal sealed class ChainDriver(FitContext fit, Chain chain, int index, Change
         if (IsWarmup && double.IsFinite(estimate))
         {
             var (mean, count) = chain.Tunings.GetValueOrDefault(name);
-            chain.Tunings[name] = new(double.Lerp(mean, estimate, 1 / (1 + Window * count)), count + 1);
+            chain.Tunings[name] = new(
+                double.Lerp(mean, estimate, 1 / (1 + Window * count)),
+                count + 1
+            );
         }
     }
 
-    private Task<Sums> Send(ChainRound round, Population chi, double[][] effects, PendingChange pending)
+    private Task<Sums> Send(
+        ChainRound round,
+        Population chi,
+        double[][] effects,
+        PendingChange pending
+    )
     {
         round.Number = fit.NextRound();
         round.Chain = index;
         round.Population = chi;
         round.Pending = pending;
-        round.Effects = round.NeedsEffects() || pending.MovesResiduals ? round.ByLevel(effects) : [];
+        round.Effects =
+            round.NeedsEffects() || pending.MovesResiduals ? round.ByLevel(effects) : [];
         return fit.Total(round);
     }
 

@@ -21,5 +21,6 @@ internal abstract class ChainRound : Round
     public virtual double[][] ByLevel(double[][] effects) => effects;
 
     /// <summary>The map of a pending transport.</summary>
-    public TransportMap Transport() => _transport ??= TransportMap.Between(Pending.Before!, Population);
+    public TransportMap Transport() =>
+        _transport ??= TransportMap.Between(Pending.Before!, Population);
 }

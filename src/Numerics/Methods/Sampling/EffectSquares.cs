@@ -11,7 +11,13 @@ internal static class EffectSquares
     public static double[] Zeros(int slopes) => new double[2 * (slopes + 1)];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Add(Span<double> sums, double intercept, ReadOnlySpan<double> slopes, SlopesTerm? term, double perSigma)
+    public static void Add(
+        Span<double> sums,
+        double intercept,
+        ReadOnlySpan<double> slopes,
+        SlopesTerm? term,
+        double perSigma
+    )
     {
         for (var effect = slopes.Length; effect >= 0; effect--)
         {
@@ -23,5 +29,6 @@ internal static class EffectSquares
     }
 
     /// <summary>For the intercept and each slope, the σ² that turns its variance in Ψ into one in working units.</summary>
-    public static double[] Scales(double[] sums) => [.. sums.Chunk(2).Select(pair => pair[0] / pair[1])];
+    public static double[] Scales(double[] sums) =>
+        [.. sums.Chunk(2).Select(pair => pair[0] / pair[1])];
 }

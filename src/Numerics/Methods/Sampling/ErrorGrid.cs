@@ -11,10 +11,16 @@ internal sealed class ErrorGrid(DrawSums sums, ErrorLaw law, BoundTerm? bound)
 
     /// <summary>Where a standardised error lies on the grid.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double PlaceOf(double error, ErrorLaw law) => law.Sharpness * (error + law.Offset);
+    public static double PlaceOf(double error, ErrorLaw law) =>
+        law.Sharpness * (error + law.Offset);
 
     /// <summary>The log likelihood of the errors under a law that is moved to a location and stretched by a scale.</summary>
-    public double LogLikelihood(ErrorLaw other, double location = 0, double scale = 1, bool isRough = false)
+    public double LogLikelihood(
+        ErrorLaw other,
+        double location = 0,
+        double scale = 1,
+        bool isRough = false
+    )
     {
         var (logScale, perScale) = (Math.Log(scale), 1 / scale);
         location += law.Offset;
@@ -22,7 +28,10 @@ internal sealed class ErrorGrid(DrawSums sums, ErrorLaw law, BoundTerm? bound)
             bound is null ? null
             : isRough ? other.RoughTailTable(bound.Side)
             : other.TailTable(bound.Side);
-        var logChances = tail is null ? 0 : _bounds.Sum(place => tail.At((place - location) * perScale));
-        return _grid.Sum(error => other.LogDensity((error - location) * perScale) - logScale) - logChances;
+        var logChances = tail is null
+            ? 0
+            : _bounds.Sum(place => tail.At((place - location) * perScale));
+        return _grid.Sum(error => other.LogDensity((error - location) * perScale) - logScale)
+            - logChances;
     }
 }

@@ -12,7 +12,8 @@ internal static class HalfNormalTilt
     private const double Gain = 0.8;
 
     /// <summary>δ over the errors' spread.</summary>
-    public static double Strength(double skewness) => Gain * skewness / Math.Sqrt(1 + (1 - 2 / Math.PI) * skewness * skewness);
+    public static double Strength(double skewness) =>
+        Gain * skewness / Math.Sqrt(1 + (1 - 2 / Math.PI) * skewness * skewness);
 
     public static double Transport(double standardised, double shift) =>
         Knee * Math.Log(1 + (Math.Exp(standardised / Knee) - 1) * Math.Exp(shift));
@@ -21,7 +22,9 @@ internal static class HalfNormalTilt
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Transport(double standardised, Lanes shift, out Lanes logDensity)
     {
-        var softplus = Vector512.Log(Lanes.One + Vector512.Exp(shift) * (Math.Exp(standardised / Knee) - 1));
+        var softplus = Vector512.Log(
+            Lanes.One + Vector512.Exp(shift) * (Math.Exp(standardised / Knee) - 1)
+        );
         logDensity = shift - softplus - softplus * softplus * (Knee * Knee / 2);
         return softplus * Knee;
     }

@@ -10,10 +10,17 @@ internal static class IndividualChain
 {
     /// <summary>Makes a round's pending change, with the latents drawn afresh if a sweep begins.</summary>
     [MethodImpl(Simd.Hot)]
-    public static SamplerState CatchUp(Individual individual, ChainRound round, Workspace workspace, ref RandomStream random)
+    public static SamplerState CatchUp(
+        Individual individual,
+        ChainRound round,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var pending = round.Pending;
-        var state = pending.StartsSweep ? Resume(individual, round, workspace) : individual.State.Samplers[round.Chain];
+        var state = pending.StartsSweep
+            ? Resume(individual, round, workspace)
+            : individual.State.Samplers[round.Chain];
         if (pending.StartsSweep)
         {
             var law = round.LawOf(workspace.Model);
@@ -38,7 +45,8 @@ internal static class IndividualChain
     {
         var samplers = individual.State.Samplers;
         var state =
-            round.Chain >= samplers.Count || samplers[round.Chain].Rows.Length == 0 ? Begin(individual, round.Chain, workspace)
+            round.Chain >= samplers.Count || samplers[round.Chain].Rows.Length == 0
+                ? Begin(individual, round.Chain, workspace)
             : round.Pending.Shift == ErrorShift.None ? samplers[round.Chain]
             : Shift(samplers[round.Chain], round.Pending.Shift);
         SetScale(individual.Design, state, workspace);
@@ -48,8 +56,15 @@ internal static class IndividualChain
     /// <summary>Starts on rows that the sampler has not seen, from the coefficients it has or else from the rows' mean.</summary>
     public static SamplerState Begin(Individual individual, int chain, Workspace workspace)
     {
-        var (design, population, samplers) = (individual.Design, workspace.Round.Population, individual.State.Samplers);
-        double[] residuals = [.. design.Response.Select((_, row) => individual.Residual(row, workspace))];
+        var (design, population, samplers) = (
+            individual.Design,
+            workspace.Round.Population,
+            individual.State.Samplers
+        );
+        double[] residuals =
+        [
+            .. design.Response.Select((_, row) => individual.Residual(row, workspace)),
+        ];
         if (chain == samplers.Count)
         {
             samplers.Add(
@@ -90,11 +105,19 @@ internal static class IndividualChain
 
     /// <summary>What a row's <see cref="SampledRow.Residual"/> is under the round's χ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double ResidualOf(Individual individual, SamplerState state, int row, Workspace workspace)
+    public static double ResidualOf(
+        Individual individual,
+        SamplerState state,
+        int row,
+        Workspace workspace
+    )
     {
         var chi = workspace.Round.Population;
-        var residual = individual.Residual(row, workspace) + (state.Beyond.Length > 0 ? state.Beyond[row] : 0);
-        return chi.SigmaSlopes.Length == 0 ? residual : residual - (state.Sigma - chi.SigmaCentre) * individual.Design.Lean(row, chi);
+        var residual =
+            individual.Residual(row, workspace) + (state.Beyond.Length > 0 ? state.Beyond[row] : 0);
+        return chi.SigmaSlopes.Length == 0
+            ? residual
+            : residual - (state.Sigma - chi.SigmaCentre) * individual.Design.Lean(row, chi);
     }
 
     /// <summary>Follows a change of ζ, of κ or of the levels' effects, with the coefficients and the latents held.</summary>
@@ -113,7 +136,12 @@ internal static class IndividualChain
 
     /// <summary>Follows a rise in σ − σ̄, which raises each row's mean by its lean. The coefficients are held.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void Lean(IndividualDesign design, Span<SampledRow> rows, Population chi, double rise)
+    public static void Lean(
+        IndividualDesign design,
+        Span<SampledRow> rows,
+        Population chi,
+        double rise
+    )
     {
         for (var at = 0; chi.SigmaSlopes.Length > 0 && at < rows.Length; at++)
         {
@@ -162,12 +190,20 @@ internal static class IndividualChain
     {
         foreach (ref var row in state.Rows.AsSpan())
         {
-            (row.Precision, row.HalfNormal) = law.DrawLatents(row.Error / (state.Sigma * row.Scale), ref random);
+            (row.Precision, row.HalfNormal) = law.DrawLatents(
+                row.Error / (state.Sigma * row.Scale),
+                ref random
+            );
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void DrawIntervals(IndividualDesign design, SamplerState state, ErrorLaw law, ref RandomStream random)
+    private static void DrawIntervals(
+        IndividualDesign design,
+        SamplerState state,
+        ErrorLaw law,
+        ref RandomStream random
+    )
     {
         for (var at = 0; at < design.Intervals.Length; at++)
         {
@@ -175,8 +211,11 @@ internal static class IndividualChain
             {
                 ref var row = ref state.Rows[at];
                 var scale = state.Sigma * row.Scale;
-                var interval = design.Intervals[at].Standardised(row.Error - state.Beyond[at], scale);
-                var change = scale * law.StepWithin(row.Error / scale, interval, ref random) - row.Error;
+                var interval = design
+                    .Intervals[at]
+                    .Standardised(row.Error - state.Beyond[at], scale);
+                var change =
+                    scale * law.StepWithin(row.Error / scale, interval, ref random) - row.Error;
                 row.Error += change;
                 row.Residual += change;
                 state.Beyond[at] += change;
@@ -198,7 +237,12 @@ internal static class IndividualChain
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void Transport(IndividualDesign design, SamplerState state, ChainRound round, Workspace workspace)
+    private static void Transport(
+        IndividualDesign design,
+        SamplerState state,
+        ChainRound round,
+        Workspace workspace
+    )
     {
         var map = round.Transport();
         var lane = round.Pending.Lane;
@@ -232,7 +276,9 @@ internal static class IndividualChain
             else if (map.Tilt != 0)
             {
                 var root = Math.Sqrt(row.Precision);
-                row.HalfNormal = HalfNormalTilt.Transport(row.HalfNormal * root, map.Tilt * row.SmoothedResidual) / root;
+                row.HalfNormal =
+                    HalfNormalTilt.Transport(row.HalfNormal * root, map.Tilt * row.SmoothedResidual)
+                    / root;
             }
         }
 
@@ -244,14 +290,22 @@ internal static class IndividualChain
 
     /// <summary>σ undoes its share of a change of λ, and each row's part δds of its error stays as it is.</summary>
     [MethodImpl(Simd.Hot)]
-    private static void FollowScaleEffects(IndividualDesign design, SamplerState state, TransportMap map, Workspace workspace)
+    private static void FollowScaleEffects(
+        IndividualDesign design,
+        SamplerState state,
+        TransportMap map,
+        Workspace workspace
+    )
     {
         foreach (ref var row in state.Rows.AsSpan())
         {
             row.HalfNormal *= state.Sigma * row.Scale;
         }
 
-        state.Sigma *= Math.Exp(-design.ScaleResistance(workspace.Round.Population) * Simd.Dot(design.ScaleColumns, map.ScaleChange));
+        state.Sigma *= Math.Exp(
+            -design.ScaleResistance(workspace.Round.Population)
+                * Simd.Dot(design.ScaleColumns, map.ScaleChange)
+        );
         SetScale(design, state, workspace);
         foreach (ref var row in state.Rows.AsSpan())
         {

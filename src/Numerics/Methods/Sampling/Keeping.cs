@@ -14,7 +14,9 @@ internal readonly record struct Keeping(long DrawsBefore, int Slot, int Capacity
     public static Keeping Of(FitState state, int chain, int sweep) =>
         new(
             (long)sweep * state.Chains.Length + chain,
-            DrawSchedule.ChainOf(sweep, state.Chains.Length) == chain ? new DrawSchedule(state.DrawCapacity).SlotOf(sweep) : -1,
+            DrawSchedule.ChainOf(sweep, state.Chains.Length) == chain
+                ? new DrawSchedule(state.DrawCapacity).SlotOf(sweep)
+                : -1,
             state.DrawCapacity
         );
 }

@@ -29,7 +29,10 @@ internal sealed class OwnEffects
         state.Unselected.CopyTo(Simd.Zeros(ref _unselected, _unselectedCount));
         for (var column = 0; column < chi.SigmaSlopes.Length; column++)
         {
-            Add(model.SigmaSlopes!.Effects[column], (state.Sigma - chi.SigmaCentre) * chi.SigmaSlopes[column]);
+            Add(
+                model.SigmaSlopes!.Effects[column],
+                (state.Sigma - chi.SigmaCentre) * chi.SigmaSlopes[column]
+            );
         }
 
         for (var at = 0; at < chi.CentreSlopes.Length; at++)
@@ -49,7 +52,8 @@ internal sealed class OwnEffects
         }
         else
         {
-            _unselected[effect == SigmaSlopeTerm.Trend ? _unselectedCount - 1 : effect - 1] += value;
+            _unselected[effect == SigmaSlopeTerm.Trend ? _unselectedCount - 1 : effect - 1] +=
+                value;
         }
     }
 }

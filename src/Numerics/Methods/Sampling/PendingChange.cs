@@ -29,7 +29,12 @@ internal enum Change
 /// <param name="Before">The χ that a transport starts from.</param>
 /// <param name="Lane">The lane of the last interweaving step whose γ to take, or 0 to keep the present one.</param>
 [MemoryPackable]
-internal sealed partial record PendingChange(Change Change, int Factor = 0, Population? Before = null, int Lane = 0)
+internal sealed partial record PendingChange(
+    Change Change,
+    int Factor = 0,
+    Population? Before = null,
+    int Lane = 0
+)
 {
     public static PendingChange None { get; } = new(Change.None);
 

@@ -18,7 +18,12 @@ internal abstract class RecordingRound : ChainRound
         var law = LawOf(workspace.Model);
         var meanLogScale = individual.Design.MeanLogScale(Population);
         Report(state, size, meanLogScale, law, workspace);
-        CentreRegression.Add(new DrawSums(workspace.Sums).CentreRegression, individual.Design, state.Sigma, Population);
+        CentreRegression.Add(
+            new DrawSums(workspace.Sums).CentreRegression,
+            individual.Design,
+            state.Sigma,
+            Population
+        );
         if (Keeping.DrawsBefore < 0)
         {
             return;
@@ -29,10 +34,21 @@ internal abstract class RecordingRound : ChainRound
         var effects = workspace.Kernel<OwnEffects>();
         effects.Load(individual.Design, state, workspace.Model, Population);
         var packs = new DrawSchedule(Keeping.Capacity).IsShortOfRoom;
-        individual.State.Posterior = Record(individual.State.Posterior, sigma, law.Mean, effects.Coefficients, packs);
+        individual.State.Posterior = Record(
+            individual.State.Posterior,
+            sigma,
+            law.Mean,
+            effects.Coefficients,
+            packs
+        );
         if (!effects.Unselected.IsEmpty)
         {
-            individual.State.Unselected = Record(individual.State.Unselected, sigma, law.Mean, effects.Unselected);
+            individual.State.Unselected = Record(
+                individual.State.Unselected,
+                sigma,
+                law.Mean,
+                effects.Unselected
+            );
         }
     }
 
@@ -65,18 +81,36 @@ internal abstract class RecordingRound : ChainRound
     }
 
     /// <summary>The same for the effects of each factor's levels, which the coordinator keeps.</summary>
-    public IndividualPosterior[] RecordLevels(IndividualPosterior[] posteriors, double[][] effects) =>
+    public IndividualPosterior[] RecordLevels(
+        IndividualPosterior[] posteriors,
+        double[][] effects
+    ) =>
         Keeping.DrawsBefore < 0
             ? posteriors
-            : [.. effects.Select((values, factor) => Record(posteriors.ElementAtOrDefault(factor), 0, 0, values)!)];
+            :
+            [
+                .. effects.Select(
+                    (values, factor) => Record(posteriors.ElementAtOrDefault(factor), 0, 0, values)!
+                ),
+            ];
 
     /// <summary>Adds the round's χ and its chain's effects to the trace.</summary>
     public void Log(FitContext fit, DrawSums sums, double objective)
     {
         var mean = sums.Totals.Sigma / fit.State.Individuals;
-        var spread = Math.Sqrt(Math.Max(sums.Totals.Variance / fit.State.Individuals - mean * mean, 0));
+        var spread = Math.Sqrt(
+            Math.Max(sums.Totals.Variance / fit.State.Individuals - mean * mean, 0)
+        );
         var chi = fit.Model.Centring.Recorded(Population);
-        fit.Record(Chain, objective, chi with { EffectScales = EffectSquares.Scales(sums.EffectSquares), SigmaSpread = spread });
+        fit.Record(
+            Chain,
+            objective,
+            chi with
+            {
+                EffectScales = EffectSquares.Scales(sums.EffectSquares),
+                SigmaSpread = spread,
+            }
+        );
         fit.Trace.Levels = RecordLevels(fit.Trace.Levels, fit.State.Chains[Chain].Effects);
     }
 
@@ -88,11 +122,23 @@ internal abstract class RecordingRound : ChainRound
         workspace.Errors.Begin(grid);
         var slopes = workspace.Model.SlopeCount;
         var ofCentre = CentreRegression.Zeros(workspace.Model);
-        return Sums.Zeros<DrawTotals>([grid, SlopeSums.Zeros(slopes), EffectSquares.Zeros(slopes), ofCentre, .. more]);
+        return Sums.Zeros<DrawTotals>([
+            grid,
+            SlopeSums.Zeros(slopes),
+            EffectSquares.Zeros(slopes),
+            ofCentre,
+            .. more,
+        ]);
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void Report(SamplerState state, int size, double meanLogScale, ErrorLaw law, Workspace workspace)
+    private static void Report(
+        SamplerState state,
+        int size,
+        double meanLogScale,
+        ErrorLaw law,
+        Workspace workspace
+    )
     {
         var sums = new DrawSums(workspace.Sums);
         ref var totals = ref sums.Totals;
@@ -112,10 +158,18 @@ internal abstract class RecordingRound : ChainRound
         totals.SlabSquares += Simd.Dot(slab, slab) * perSigma * perSigma;
         var slopes = state.Unselected.AsSpan(0, workspace.Model.SlopeCount);
         SlopeSums.Add(sums.SlopeValues, state.Coefficients[0], slopes, perSigma);
-        EffectSquares.Add(sums.EffectSquares, state.Coefficients[0], slopes, workspace.Model.Slopes, perSigma);
+        EffectSquares.Add(
+            sums.EffectSquares,
+            state.Coefficients[0],
+            slopes,
+            workspace.Model.Slopes,
+            perSigma
+        );
         for (var row = 0; row < state.Rows.Length; row++)
         {
-            workspace.Errors.Add(ErrorGrid.PlaceOf(state.Rows[row].Error * perSigma / state.Rows[row].Scale, law));
+            workspace.Errors.Add(
+                ErrorGrid.PlaceOf(state.Rows[row].Error * perSigma / state.Rows[row].Scale, law)
+            );
         }
     }
 }

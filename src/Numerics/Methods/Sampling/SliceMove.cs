@@ -13,7 +13,12 @@ internal static class SliceMove
     private const double ReflectedShare = 0.8;
 
     /// <param name="width">About the width of the density. It must not depend on <paramref name="x"/>.</param>
-    public static double Step(Func<double, double> logDensity, double x, double width, ref RandomStream random)
+    public static double Step(
+        Func<double, double> logDensity,
+        double x,
+        double width,
+        ref RandomStream random
+    )
     {
         var height = logDensity(x) - random.Exponential();
         var left = x - width * random.Uniform();
@@ -48,14 +53,28 @@ internal static class SliceMove
         return x;
     }
 
-    private static double Reflect(Func<double, double> logDensity, double x, double height, double left, double right, double width)
+    private static double Reflect(
+        Func<double, double> logDensity,
+        double x,
+        double height,
+        double left,
+        double right,
+        double width
+    )
     {
         var bisections = Bisections;
         if (right - left < 1.1 * width)
         {
-            for (; bisections > 0 && !(logDensity((left + right) / 2) > height); bisections--, width /= 2)
+            for (
+                ;
+                bisections > 0 && !(logDensity((left + right) / 2) > height);
+                bisections--, width /= 2
+            )
             {
-                (left, right) = x > (left + right) / 2 ? ((left + right) / 2, right) : (left, (left + right) / 2);
+                (left, right) =
+                    x > (left + right) / 2
+                        ? ((left + right) / 2, right)
+                        : (left, (left + right) / 2);
             }
         }
 

@@ -12,7 +12,12 @@ internal readonly struct SlopeSums(double[] values, int slopes, DrawTotals total
     public static double[] Zeros(int slopes) => new double[slopes * (slopes + Others)];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Add(Span<double> values, double intercept, ReadOnlySpan<double> slopes, double perSigma)
+    public static void Add(
+        Span<double> values,
+        double intercept,
+        ReadOnlySpan<double> slopes,
+        double perSigma
+    )
     {
         for (var slope = 0; slope < slopes.Length; slope++)
         {
@@ -27,7 +32,8 @@ internal readonly struct SlopeSums(double[] values, int slopes, DrawTotals total
 
     public double PerSigma(int effect) => effect == 0 ? totals.InterceptPerSigma : Of(effect)[^2];
 
-    public double PerVariance(int effect) => effect == 0 ? totals.InterceptPerVariance : Of(effect)[^1];
+    public double PerVariance(int effect) =>
+        effect == 0 ? totals.InterceptPerVariance : Of(effect)[^1];
 
     /// <summary>The log density of so many individuals' effects.</summary>
     public double LogDensity(EffectCovariance covariance, int individuals)
@@ -37,12 +43,14 @@ internal readonly struct SlopeSums(double[] values, int slopes, DrawTotals total
         {
             for (var other = 0; other <= slopes; other++)
             {
-                squares += (other == 0 ? 2 : 1) * covariance.Precision(slope, other) * Of(slope)[other];
+                squares +=
+                    (other == 0 ? 2 : 1) * covariance.Precision(slope, other) * Of(slope)[other];
             }
         }
 
         return -(individuals * covariance.LogDeterminant + squares) / 2;
     }
 
-    private ReadOnlySpan<double> Of(int slope) => values.AsSpan((slope - 1) * (slopes + Others), slopes + Others);
+    private ReadOnlySpan<double> Of(int slope) =>
+        values.AsSpan((slope - 1) * (slopes + Others), slopes + Others);
 }

@@ -44,7 +44,12 @@ internal sealed class BackwardSmoother
 
     /// <param name="perScale">1/σ.</param>
     [MethodImpl(Simd.Hot)]
-    public void Run<TSize, TVisitor>(SystemMatrices system, ForwardFilter filter, double perScale, ref TVisitor visitor)
+    public void Run<TSize, TVisitor>(
+        SystemMatrices system,
+        ForwardFilter filter,
+        double perScale,
+        ref TVisitor visitor
+    )
         where TSize : struct, IStateSize
         where TVisitor : struct, ISiteVisitor, allows ref struct
     {
@@ -71,7 +76,12 @@ internal sealed class BackwardSmoother
             );
             if (site.Span > 0)
             {
-                visitor.VisitForm<TSize>(ref site, ref matrix, ref Quads.First(filter.FormRows).Plus(at * quads), states);
+                visitor.VisitForm<TSize>(
+                    ref site,
+                    ref matrix,
+                    ref Quads.First(filter.FormRows).Plus(at * quads),
+                    states
+                );
                 Fade<TSize>(ref matrix, states, site.Decay);
             }
 
@@ -96,7 +106,14 @@ internal sealed class BackwardSmoother
 
         for (var state = system.FirstColumn; state < states; state++)
         {
-            Visit<TSize, TVisitor>(ref matrix, ref scratch, states, state, state - system.FirstColumn + 1, ref visitor);
+            Visit<TSize, TVisitor>(
+                ref matrix,
+                ref scratch,
+                states,
+                state,
+                state - system.FirstColumn + 1,
+                ref visitor
+            );
         }
     }
 
@@ -124,7 +141,8 @@ internal sealed class BackwardSmoother
         ref var shared = ref scratch.Plus(width);
         for (var quad = 0; quad < quads; quad++)
         {
-            carried.Plus(quad) = Quads.Combine(ref gain, ref matrix.Plus(quad), states, width) * weight;
+            carried.Plus(quad) =
+                Quads.Combine(ref gain, ref matrix.Plus(quad), states, width) * weight;
         }
 
         var precision = weight + weight * Quads.Dot(ref gain, ref carried, quads);
@@ -188,15 +206,28 @@ internal sealed class BackwardSmoother
         row = Quads.MultiplyAdd(along, shared, Quads.MultiplyAdd(back, loading, row));
         for (var quad = 1; quad < quads; quad++)
         {
-            row.Plus(quad) = Quads.MultiplyAdd(along, shared.Plus(quad), Quads.MultiplyAdd(back, loading.Plus(quad), row.Plus(quad)));
+            row.Plus(quad) = Quads.MultiplyAdd(
+                along,
+                shared.Plus(quad),
+                Quads.MultiplyAdd(back, loading.Plus(quad), row.Plus(quad))
+            );
         }
 
         var moved = Quads.MultiplyAdd(own, pulls, row.Plus(quads));
-        row.Plus(quads) = TVisitor.Redraws ? Quads.MultiplyAdd(shared.Entry(state), shift, moved) : moved;
+        row.Plus(quads) = TVisitor.Redraws
+            ? Quads.MultiplyAdd(shared.Entry(state), shift, moved)
+            : moved;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Visit<TSize, TVisitor>(ref Quad matrix, ref Quad scratch, int states, int state, int column, ref TVisitor visitor)
+    private static void Visit<TSize, TVisitor>(
+        ref Quad matrix,
+        ref Quad scratch,
+        int states,
+        int state,
+        int column,
+        ref TVisitor visitor
+    )
         where TSize : struct, IStateSize
         where TVisitor : struct, ISiteVisitor, allows ref struct
     {
@@ -256,7 +287,10 @@ internal sealed class BackwardSmoother
         var width = Quads.For(states) + 1;
         for (var state = 0; state < states; state++)
         {
-            matrix.Plus(state * width) = Vector256.Shuffle(matrix.Plus(state * width), Vector256.Create(0, 0, 2, 3));
+            matrix.Plus(state * width) = Vector256.Shuffle(
+                matrix.Plus(state * width),
+                Vector256.Create(0, 0, 2, 3)
+            );
         }
 
         for (var quad = 0; quad < width; quad++)

@@ -9,7 +9,11 @@ internal sealed class BetaQuantiles(double a, double b)
     private const double Tolerance = 1e-6;
     private const int MostTerms = 1_000;
 
-    private readonly (double A, double B, double Sum) _digammas = (Special.DiGamma(a), Special.DiGamma(b), Special.DiGamma(a + b));
+    private readonly (double A, double B, double Sum) _digammas = (
+        Special.DiGamma(a),
+        Special.DiGamma(b),
+        Special.DiGamma(a + b)
+    );
 
     /// <param name="rest">1 − x, which is given so that it keeps its digits.</param>
     [MethodImpl(Simd.Hot)]
@@ -17,16 +21,37 @@ internal sealed class BetaQuantiles(double a, double b)
     {
         if (x * (a + b + 2) < a + 1)
         {
-            return LowerSlopes(x, rest, a, b, _digammas.Sum - _digammas.A, _digammas.Sum - _digammas.B);
+            return LowerSlopes(
+                x,
+                rest,
+                a,
+                b,
+                _digammas.Sum - _digammas.A,
+                _digammas.Sum - _digammas.B
+            );
         }
 
-        var (byB, byA) = LowerSlopes(rest, x, b, a, _digammas.Sum - _digammas.B, _digammas.Sum - _digammas.A);
+        var (byB, byA) = LowerSlopes(
+            rest,
+            x,
+            b,
+            a,
+            _digammas.Sum - _digammas.B,
+            _digammas.Sum - _digammas.A
+        );
         return (-byA, -byB);
     }
 
     /// <summary>Differentiates the continued fraction of the incomplete beta function, with a lane for each of p and q, up and down.</summary>
     [MethodImpl(Simd.Hot)]
-    private static (double, double) LowerSlopes(double x, double rest, double p, double q, double gapOfP, double gapOfQ)
+    private static (double, double) LowerSlopes(
+        double x,
+        double rest,
+        double p,
+        double q,
+        double gapOfP,
+        double gapOfQ
+    )
     {
         var ps = Vector256.Create(1 + Nudge, 1 - Nudge, 1, 1) * p;
         var qs = Vector256.Create(1, 1, 1 + Nudge, 1 - Nudge) * q;
@@ -57,8 +82,16 @@ internal sealed class BetaQuantiles(double a, double b)
         var value = Vector256.Sum(fraction) / 4;
         var share = -x * rest / p;
         return (
-            share * (value * (p * (Math.Log(x) + gapOfP) - 1) + (fraction[0] - fraction[1]) / (2 * Nudge)),
-            share * (value * q * (Math.Log(rest) + gapOfQ) + (fraction[2] - fraction[3]) / (2 * Nudge))
+            share
+                * (
+                    value * (p * (Math.Log(x) + gapOfP) - 1)
+                    + (fraction[0] - fraction[1]) / (2 * Nudge)
+                ),
+            share
+                * (
+                    value * q * (Math.Log(rest) + gapOfQ)
+                    + (fraction[2] - fraction[3]) / (2 * Nudge)
+                )
         );
     }
 }

@@ -20,7 +20,9 @@ internal sealed class BlurredDensity
     public BlurredDensity(ErrorLaw law, double? df)
     {
         var nodes = PrecisionNodes.Of(df);
-        var logTotal = Math.Log(nodes.Sum(node => Math.Exp(node.LogWeight)) * Math.Sqrt(Math.PI / 2));
+        var logTotal = Math.Log(
+            nodes.Sum(node => Math.Exp(node.LogWeight)) * Math.Sqrt(Math.PI / 2)
+        );
         _law = law;
         _variances = Pack(nodes.Select(node => node.Variance), 1);
         _logWeights = Pack(nodes.Select(node => node.LogWeight - logTotal), NoWeight);
@@ -51,9 +53,12 @@ internal sealed class BlurredDensity
             var variance = _variances[at];
             var perScale = Vector256<float>.One / Vector256.Sqrt(variance + blurs);
             var x = perScale * (float)error;
-            var y = Vector256.Abs(x * (float)_law.Loading) * Vector256.Sqrt(variance / (variance / (float)_law.Inflation + blurs));
+            var y =
+                Vector256.Abs(x * (float)_law.Loading)
+                * Vector256.Sqrt(variance / (variance / (float)_law.Inflation + blurs));
             var (tail, fall) = (SingleMath.ScaledTail(y), y * y * -0.5f);
-            factors[at] = perScale * (isThinSide ? tail : Vector256<float>.One - tail * SingleMath.Exp(fall));
+            factors[at] =
+                perScale * (isThinSide ? tail : Vector256<float>.One - tail * SingleMath.Exp(fall));
             exponents[at] = _logWeights[at] - x * x * 0.5f + (isThinSide ? fall : default);
             tops = Vector256.MaxNative(tops, exponents[at]);
         }
@@ -80,7 +85,11 @@ internal sealed class BlurredDensity
         for (var node = -TailNodes; node <= TailNodes; node++)
         {
             var normal = node * TailStep;
-            total = Simd.LogSum(total, _law.LogProbability(interval.Standardised(-deviation * normal, 1)) - normal * normal / 2);
+            total = Simd.LogSum(
+                total,
+                _law.LogProbability(interval.Standardised(-deviation * normal, 1))
+                    - normal * normal / 2
+            );
         }
 
         return total + Math.Log(TailStep / Math.Sqrt(2 * Math.PI));

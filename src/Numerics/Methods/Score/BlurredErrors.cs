@@ -36,15 +36,24 @@ internal sealed class BlurredErrors
 
     /// <summary>Where eight rows lie in the table. One at a time, each would wait on two roots and a logarithm.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Locate(ReadOnlySpan<double> errors, ReadOnlySpan<double> blurs, Span<TablePlace> places)
+    public void Locate(
+        ReadOnlySpan<double> errors,
+        ReadOnlySpan<double> blurs,
+        Span<TablePlace> places
+    )
     {
         var (low, high) = (Vector256.Create(blurs), Vector256.Create(blurs[Quad.Count..]));
         var (noise, one) = (Vector256.Create(1 / _inflation), Vector256<float>.One);
         var perWidth = one / Vector256.Sqrt(Vector256.Narrow(low + noise, high + noise));
-        var scaled = Vector256.Narrow(Vector256.Create(errors), Vector256.Create(errors[Quad.Count..])) * perWidth;
+        var scaled =
+            Vector256.Narrow(Vector256.Create(errors), Vector256.Create(errors[Quad.Count..]))
+            * perWidth;
         var distance = Log(Vector256.Abs(scaled) + Vector256.Sqrt(one + scaled * scaled));
-        var across = (Vector256.CopySign(distance, scaled) + Vector256.Create(Reach)) * PlacesPerUnit;
-        var down = Log(Vector256.Narrow(Quad.One + low / _blurUnit, Quad.One + high / _blurUnit)) * (1 / BlurStep);
+        var across =
+            (Vector256.CopySign(distance, scaled) + Vector256.Create(Reach)) * PlacesPerUnit;
+        var down =
+            Log(Vector256.Narrow(Quad.One + low / _blurUnit, Quad.One + high / _blurUnit))
+            * (1 / BlurStep);
         across &= Vector256.IsFinite(scaled);
         for (var at = 0; at < Vector256<float>.Count; at++)
         {
@@ -77,7 +86,10 @@ internal sealed class BlurredErrors
             left * Vector256.Shuffle(across, Vector256.Create(0, 0, 0, 0, 1, 1, 1, 1))
             + right * Vector256.Shuffle(across, Vector256.Create(2, 2, 2, 2, 3, 3, 3, 3));
         slopes = Vector256.WidenLower(
-            ((both.GetLower() + both.GetUpper()) * Vector128.Create(perWidth, perWidth * perWidth, 1, 1)).ToVector256Unsafe()
+            (
+                (both.GetLower() + both.GetUpper())
+                * Vector128.Create(perWidth, perWidth * perWidth, 1, 1)
+            ).ToVector256Unsafe()
         );
         return true;
     }
@@ -89,15 +101,33 @@ internal sealed class BlurredErrors
         var x = Vector128.Create(at);
         return (x - Vector128.Create(1f, 0, 0, 0))
             * (x - Vector128.Create(2f, 2, 1, 1))
-            * ((x - Vector128.Create(3f, 3, 3, 2)) * Vector128.Create(-1f / 6, 0.5f, -0.5f, 1f / 6));
+            * (
+                (x - Vector128.Create(3f, 3, 3, 2)) * Vector128.Create(-1f / 6, 0.5f, -0.5f, 1f / 6)
+            );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Mix(int blurCell, int place, float weight, ref Vector256<float> left, ref Vector256<float> right)
+    private void Mix(
+        int blurCell,
+        int place,
+        float weight,
+        ref Vector256<float> left,
+        ref Vector256<float> right
+    )
     {
-        ref var cells = ref Unsafe.As<Vector128<float>, float>(ref (_rows[blurCell] ?? Build(blurCell))[place]);
-        left = Vector256.MultiplyAddEstimate(Vector256.Create(weight), Vector256.LoadUnsafe(ref cells), left);
-        right = Vector256.MultiplyAddEstimate(Vector256.Create(weight), Vector256.LoadUnsafe(ref cells, 8), right);
+        ref var cells = ref Unsafe.As<Vector128<float>, float>(
+            ref (_rows[blurCell] ?? Build(blurCell))[place]
+        );
+        left = Vector256.MultiplyAddEstimate(
+            Vector256.Create(weight),
+            Vector256.LoadUnsafe(ref cells),
+            left
+        );
+        right = Vector256.MultiplyAddEstimate(
+            Vector256.Create(weight),
+            Vector256.LoadUnsafe(ref cells, 8),
+            right
+        );
     }
 
     [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
@@ -125,8 +155,14 @@ internal sealed class BlurredErrors
         var row = new Vector128<float>[Places];
         for (var first = 0; first < Places; first += Vector256<float>.Count)
         {
-            var grown = Vector256.Exp(Vector256.CreateSequence((float)first, 1) / PlacesPerUnit - Vector256.Create(Reach));
-            Integrate((grown - Vector256<float>.One / grown) * 0.5f, parts, row.AsSpan(first, Vector256<float>.Count));
+            var grown = Vector256.Exp(
+                Vector256.CreateSequence((float)first, 1) / PlacesPerUnit - Vector256.Create(Reach)
+            );
+            Integrate(
+                (grown - Vector256<float>.One / grown) * 0.5f,
+                parts,
+                row.AsSpan(first, Vector256<float>.Count)
+            );
         }
 
         return _rows[blurCell] = row;
@@ -134,7 +170,11 @@ internal sealed class BlurredErrors
 
     /// <summary>Each term is taken relative to the largest, since far out they would all underflow.</summary>
     [MethodImpl(Simd.Hot)]
-    private void Integrate(Vector256<float> errors, ReadOnlySpan<SkewNormal> parts, Span<Vector128<float>> cells)
+    private void Integrate(
+        Vector256<float> errors,
+        ReadOnlySpan<SkewNormal> parts,
+        Span<Vector128<float>> cells
+    )
     {
         var isThinSide = Vector256.LessThan(errors * (float)_loading, Vector256<float>.Zero);
         var top = Vector256.Create(float.NegativeInfinity);
@@ -144,7 +184,12 @@ internal sealed class BlurredErrors
             top = Vector256.MaxNative(
                 top,
                 Vector256.Create(part.LogWeight)
-                    - x * x * (Vector256.Create(0.5f) + (isThinSide & Vector256.Create(part.Slant * part.Slant / 2)))
+                    - x
+                        * x
+                        * (
+                            Vector256.Create(0.5f)
+                            + (isThinSide & Vector256.Create(part.Slant * part.Slant / 2))
+                        )
             );
         }
 
@@ -160,24 +205,39 @@ internal sealed class BlurredErrors
             var log = Vector256.Create(part.LogWeight) - top - x * x * 0.5f;
             var joint = Exp(log - y * y * 0.5f);
             var tail = joint * ScaledTail(Vector256.Abs(y));
-            var density = Vector256.ConditionalSelect(isThinSide, tail, Exp(Vector256.AndNot(log, isThinSide)) - tail);
+            var density = Vector256.ConditionalSelect(
+                isThinSide,
+                tail,
+                Exp(Vector256.AndNot(log, isThinSide)) - tail
+            );
             var edge = joint * 0.3989422804f;
             total += density;
             first += (edge * part.Slant - x * density) * part.PerScale;
             second +=
-                ((x * x - Vector256<float>.One) * density - y * edge * (2 + part.Slant * part.Slant)) * (part.PerScale * part.PerScale);
+                (
+                    (x * x - Vector256<float>.One) * density
+                    - y * edge * (2 + part.Slant * part.Slant)
+                ) * (part.PerScale * part.PerScale);
             bySkewness += edge * x * part.SlantBySkewness;
             byLogDf += density * part.ByLogDf;
         }
 
         for (var cell = 0; cell < cells.Length; cell++)
         {
-            cells[cell] = Vector128.Create(first[cell], second[cell], bySkewness[cell], byLogDf[cell]) / total[cell];
+            cells[cell] =
+                Vector128.Create(first[cell], second[cell], bySkewness[cell], byLogDf[cell])
+                / total[cell];
         }
     }
 
     /// <summary>The blurred error given one ρ, in units of the row's width.</summary>
-    private readonly record struct SkewNormal(float LogWeight, float PerScale, float Slant, float SlantBySkewness, float ByLogDf);
+    private readonly record struct SkewNormal(
+        float LogWeight,
+        float PerScale,
+        float Slant,
+        float SlantBySkewness,
+        float ByLogDf
+    );
 }
 
 /// <summary>A row's place along each side of the table of <see cref="BlurredErrors"/>, and one over its width.</summary>

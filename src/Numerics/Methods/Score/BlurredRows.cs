@@ -45,7 +45,11 @@ internal sealed class BlurredRows
 
         for (var first = 0; model.Blurred is { } table && first < count; first += Batch)
         {
-            table.Locate(errors.Slice(first, Batch), blurs.Slice(first, Batch), places.Slice(first, Batch));
+            table.Locate(
+                errors.Slice(first, Batch),
+                blurs.Slice(first, Batch),
+                places.Slice(first, Batch)
+            );
         }
     }
 }

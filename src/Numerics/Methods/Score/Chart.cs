@@ -16,7 +16,9 @@ internal sealed class Chart
         Members = vector.Members;
         Point = vector.Of(chi);
         Units = Array.ConvertAll(Members, one =>
-            ParameterVector.IsLocation(one) ? Math.Min(Math.Sqrt(chi.ErrorVariance * (1 + chi.InterceptVariance)), 1) : 1
+            ParameterVector.IsLocation(one)
+                ? Math.Min(Math.Sqrt(chi.ErrorVariance * (1 + chi.InterceptVariance)), 1)
+                : 1
         );
         _slopes = new double[Point.Length][];
         PriorSlopes = new double[Point.Length];
@@ -74,7 +76,10 @@ internal sealed class Chart
         scores[..ScoreLayout.Controls].CopyTo(converted);
         for (var member = 0; member < Point.Length; member++)
         {
-            converted[ScoreLayout.Controls + member] = Simd.Dot(_slopes[member], scores[ScoreLayout.Controls..]);
+            converted[ScoreLayout.Controls + member] = Simd.Dot(
+                _slopes[member],
+                scores[ScoreLayout.Controls..]
+            );
         }
 
         return converted;
@@ -94,6 +99,11 @@ internal sealed class Chart
             half[row] = Convert(centred);
         }
 
-        return [.. Enumerable.Range(0, half[0].Length).SelectMany(column => Convert(Array.ConvertAll(half, row => row[column])))];
+        return
+        [
+            .. Enumerable
+                .Range(0, half[0].Length)
+                .SelectMany(column => Convert(Array.ConvertAll(half, row => row[column]))),
+        ];
     }
 }

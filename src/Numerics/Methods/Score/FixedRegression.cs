@@ -13,22 +13,39 @@ internal sealed class FixedRegression
 
     /// <summary>A row's fixed columns and stretches, over its s.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void WriteRow(IndividualDesign design, int[][] slots, in Site site, Workspace workspace, Span<double> values)
+    public static void WriteRow(
+        IndividualDesign design,
+        int[][] slots,
+        in Site site,
+        Workspace workspace,
+        Span<double> values
+    )
     {
         var (row, perRowScale) = (site.Row, site.PerRowScale);
         Simd.SetScaled(values, perRowScale, design.FixedRow(row));
         for (var factor = 0; factor < slots.Length; factor++)
         {
-            values[^(slots.Length - factor)] = perRowScale * workspace.Effects[^(slots.Length - factor)][slots[factor][row]];
+            values[^(slots.Length - factor)] =
+                perRowScale * workspace.Effects[^(slots.Length - factor)][slots[factor][row]];
         }
     }
 
     /// <param name="scale">σ.</param>
     [MethodImpl(Simd.Hot)]
-    public void Add<TSize>(Individual individual, SystemMatrices system, ForwardFilter filter, double scale, Workspace workspace)
+    public void Add<TSize>(
+        Individual individual,
+        SystemMatrices system,
+        ForwardFilter filter,
+        double scale,
+        Workspace workspace
+    )
         where TSize : struct, IStateSize
     {
-        var (design, total, slots) = (individual.Design, workspace.Regression, individual.SlotsIn(workspace.Levels));
+        var (design, total, slots) = (
+            individual.Design,
+            workspace.Regression,
+            individual.SlotsIn(workspace.Levels)
+        );
         var states = TSize.Of(system.States);
         var quads = Quads.For(states);
         var count = total.Size - 1;
@@ -37,7 +54,9 @@ internal sealed class FixedRegression
 
         // For each block of four columns, a quad for each state.
         Simd.Zeros(ref _means, blocks * states);
-        var values = MemoryMarshal.Cast<Quad, double>(Simd.Zeros(ref _innovations, blocks))[..count];
+        var values = MemoryMarshal.Cast<Quad, double>(Simd.Zeros(ref _innovations, blocks))[
+            ..count
+        ];
         ref var loading = ref Quads.First(system.Loadings);
         ref var gain = ref Quads.First(filter.Gains);
         foreach (ref var site in system.Sites)
@@ -58,14 +77,30 @@ internal sealed class FixedRegression
                 means = Quads.MultiplyAdd(passed, means.Plus(SystemMatrices.Rise), means);
                 means.Plus(SystemMatrices.Rise) *= 1 - passed;
                 means.Plus(SystemMatrices.Form) *= site.Decay;
-                var step = (Quads.First(_innovations).Plus(block) -= Quads.Combine(ref loading, ref means, states, 1)) * site.Precision;
+                var step =
+                    (
+                        Quads.First(_innovations).Plus(block) -= Quads.Combine(
+                            ref loading,
+                            ref means,
+                            states,
+                            1
+                        )
+                    ) * site.Precision;
                 for (var state = 0; state < states; state++)
                 {
-                    means.Plus(state) = Quads.MultiplyAdd(gain.Entry(state), step, means.Plus(state));
+                    means.Plus(state) = Quads.MultiplyAdd(
+                        gain.Entry(state),
+                        step,
+                        means.Plus(state)
+                    );
                 }
             }
 
-            total.Add(weight * site.Precision, values, site.Innovations[0] - scale * site.Innovations[1]);
+            total.Add(
+                weight * site.Precision,
+                values,
+                site.Innovations[0] - scale * site.Innovations[1]
+            );
             loading = ref loading.Plus(quads);
             gain = ref gain.Plus(quads);
         }

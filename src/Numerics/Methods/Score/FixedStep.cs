@@ -42,7 +42,12 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
         whitened.AsSpan(first).Clear();
         foreach (var at in Enumerable.Range(first, _stretches.Length))
         {
-            whitened[at] = SliceMove.Step(place => LogDensity(at, place), 0, SliceWidth, ref random);
+            whitened[at] = SliceMove.Step(
+                place => LogDensity(at, place),
+                0,
+                SliceWidth,
+                ref random
+            );
         }
 
         var drawn = regression.At(whitened);
@@ -51,12 +56,19 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
             chain.Effects[factor] = stretch.EffectsAt(drawn[first + factor]);
         }
 
-        state.StretchOffsets = chain.IsWarmup ? BestOffsets(products, chi.Fixed.Length) : state.StretchOffsets;
+        state.StretchOffsets = chain.IsWarmup
+            ? BestOffsets(products, chi.Fixed.Length)
+            : state.StretchOffsets;
         chain.Move(
             chi with
             {
                 Fixed = [chi.Fixed[0], .. drawn.AsSpan(..first)],
-                GroupVariances = [.. chi.GroupVariances.Zip(drawn[first..], (variance, stretch) => variance * stretch * stretch)],
+                GroupVariances =
+                [
+                    .. chi.GroupVariances.Zip(drawn[first..], (variance, stretch) =>
+                        variance * stretch * stretch
+                    ),
+                ],
             }
         );
 
@@ -66,7 +78,14 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
             var values = regression.At(whitened);
             return regression.LogDensity(whitened)
                 + _stretches
-                    .Select((stretch, factor) => stretch.LogPrior(values[first + factor], fit.Model.GroupParameters[factor], fit.Priors))
+                    .Select(
+                        (stretch, factor) =>
+                            stretch.LogPrior(
+                                values[first + factor],
+                                fit.Model.GroupParameters[factor],
+                                fit.Priors
+                            )
+                    )
                     .Sum();
         }
     }
@@ -74,6 +93,12 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
     private double[] BestOffsets(double[] products, int fixedCount)
     {
         var size = fixedCount + _stretches.Length + 1;
-        return [.. _stretches.Select((stretch, factor) => stretch.BestOffsetPerRow(products[(fixedCount + factor) * (size + 1)]))];
+        return
+        [
+            .. _stretches.Select(
+                (stretch, factor) =>
+                    stretch.BestOffsetPerRow(products[(fixedCount + factor) * (size + 1)])
+            ),
+        ];
     }
 }

@@ -30,7 +30,13 @@ internal sealed class ForwardFilter
 
     /// <param name="simulates">Whether to draw from the model, and keep all that the scores need.</param>
     [MethodImpl(Simd.Hot)]
-    public void Run<TSize>(SystemMatrices system, SampledRow[] rows, ScoreModel model, bool simulates, ref RandomStream random)
+    public void Run<TSize>(
+        SystemMatrices system,
+        SampledRow[] rows,
+        ScoreModel model,
+        bool simulates,
+        ref RandomStream random
+    )
         where TSize : struct, IStateSize
     {
         var states = TSize.Of(system.States);
@@ -50,7 +56,14 @@ internal sealed class ForwardFilter
         {
             if (site.FirstRamp <= site.LastRamp)
             {
-                EnterRamps<TSize>(ref matrix, states, in site, included, slab, simulates ? rises : []);
+                EnterRamps<TSize>(
+                    ref matrix,
+                    states,
+                    in site,
+                    included,
+                    slab,
+                    simulates ? rises : []
+                );
             }
 
             if (site.Span > 0)
@@ -84,14 +97,27 @@ internal sealed class ForwardFilter
             {
                 for (var quad = 0; quad < quads; quad++)
                 {
-                    gain.Plus(quad) = Quads.Combine(ref loading, ref matrix.Plus(quad), states, width);
+                    gain.Plus(quad) = Quads.Combine(
+                        ref loading,
+                        ref matrix.Plus(quad),
+                        states,
+                        width
+                    );
                 }
 
-                var innovations = site.Innovations = responses - Quads.Combine(ref loading, ref matrix.Plus(quads), states, width);
-                var precision = site.Precision = 1 / (site.Noise + double.MaxNative(Quads.Dot(ref gain, ref loading, quads), 0));
+                var innovations = site.Innovations =
+                    responses - Quads.Combine(ref loading, ref matrix.Plus(quads), states, width);
+                var precision = site.Precision =
+                    1 / (site.Noise + double.MaxNative(Quads.Dot(ref gain, ref loading, quads), 0));
                 for (var state = 0; state < states; state++)
                 {
-                    Observe<TSize>(ref matrix.Plus(state * width), states, gain.Entry(state) * precision, ref gain, innovations);
+                    Observe<TSize>(
+                        ref matrix.Plus(state * width),
+                        states,
+                        gain.Entry(state) * precision,
+                        ref gain,
+                        innovations
+                    );
                 }
             }
             else
@@ -111,7 +137,13 @@ internal sealed class ForwardFilter
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Observe<TSize>(ref Quad row, int states, double share, ref Quad gain, Quad innovations)
+    private static void Observe<TSize>(
+        ref Quad row,
+        int states,
+        double share,
+        ref Quad gain,
+        Quad innovations
+    )
         where TSize : struct, IStateSize
     {
         var quads = Quads.For(TSize.Of(states));
@@ -149,7 +181,11 @@ internal sealed class ForwardFilter
         for (var state = 0; state < states; state++)
         {
             ref var row = ref matrix.Plus(state * width);
-            row = Quads.MultiplyAdd(row.Entry(SystemMatrices.Rise), Vector256.Create(1.0, -1, 0, 0), row);
+            row = Quads.MultiplyAdd(
+                row.Entry(SystemMatrices.Rise),
+                Vector256.Create(1.0, -1, 0, 0),
+                row
+            );
         }
 
         ref var rise = ref matrix.Plus(width);
@@ -166,7 +202,13 @@ internal sealed class ForwardFilter
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Fade<TSize>(ref Quad matrix, int states, double decay, double fresh, double shock)
+    private static void Fade<TSize>(
+        ref Quad matrix,
+        int states,
+        double decay,
+        double fresh,
+        double shock
+    )
         where TSize : struct, IStateSize
     {
         states = TSize.Of(states);
@@ -185,12 +227,21 @@ internal sealed class ForwardFilter
         }
 
         form = Quads.MultiplyAdd(decay, form, Vector256.Create(0, 0, fresh, 0));
-        form.Plus(quads) = Quads.MultiplyAdd(decay, form.Plus(quads), Vector256.Create(0, 0, -shock, 0));
+        form.Plus(quads) = Quads.MultiplyAdd(
+            decay,
+            form.Plus(quads),
+            Vector256.Create(0, 0, -shock, 0)
+        );
     }
 
     /// <summary>The mean for the third response is the filtered one less the drawn state, so a draw is taken from it.</summary>
     [MethodImpl(Simd.Hot)]
-    private void Begin(SystemMatrices system, ScoreModel model, bool simulates, ref RandomStream random)
+    private void Begin(
+        SystemMatrices system,
+        ScoreModel model,
+        bool simulates,
+        ref RandomStream random
+    )
     {
         var (states, covariance) = (system.States, model.Covariance);
         var quads = Quads.For(states);
@@ -202,21 +253,23 @@ internal sealed class ForwardFilter
         var included = system.Included;
         ref var matrix = ref Quads.First(_matrix);
         var slab = model.Chi.SlabVariance;
-        matrix.Entry(0) = system.Ramps == 0 ? 0 : Diffuse * (model.Chi.InterceptVariance + slab * system.Ramps);
+        matrix.Entry(0) =
+            system.Ramps == 0 ? 0 : Diffuse * (model.Chi.InterceptVariance + slab * system.Ramps);
         for (var effect = 0; effect < covariance.Size; effect++)
         {
             for (var other = 0; other < covariance.Size; other++)
             {
-                matrix.Plus((SystemMatrices.Intercept + effect) * width).Entry(SystemMatrices.Intercept + other) = covariance.Covariance(
-                    effect,
-                    other
-                );
+                matrix
+                    .Plus((SystemMatrices.Intercept + effect) * width)
+                    .Entry(SystemMatrices.Intercept + other) = covariance.Covariance(effect, other);
             }
         }
 
         for (var state = system.FirstColumn; state < states; state++)
         {
-            matrix.Plus(state * width).Entry(state) = included[state - system.FirstColumn + 1] ? slab : 0;
+            matrix.Plus(state * width).Entry(state) = included[state - system.FirstColumn + 1]
+                ? slab
+                : 0;
         }
 
         if (!simulates)
@@ -238,7 +291,8 @@ internal sealed class ForwardFilter
         var deviation = Math.Sqrt(slab);
         for (var column = 1; column < included.Length; column++)
         {
-            drawn[system.FirstColumn + column - 1] = deviation * random.Normal() * (included[column] ? 1 : 0);
+            drawn[system.FirstColumn + column - 1] =
+                deviation * random.Normal() * (included[column] ? 1 : 0);
         }
 
         for (var state = SystemMatrices.Intercept; state < states; state++)

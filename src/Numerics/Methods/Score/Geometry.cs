@@ -32,26 +32,47 @@ internal sealed class Geometry
         var size = chart.Point.Length;
         Units = chart.Units;
         var weight = 1 / (1 + Window * state.Sweeps);
-        var (first, second) = (chart.ConvertProducts(sums[ProductKind.FirstHalf]), chart.ConvertProducts(sums[ProductKind.SecondHalf]));
-        state.Instant = Average(state.Instant, [.. first.Zip(second, (one, other) => one + other)], weight);
-        state.Smoothed = Average(state.Smoothed, chart.ConvertProducts(sums[ProductKind.Smoothed]), weight);
+        var (first, second) = (
+            chart.ConvertProducts(sums[ProductKind.FirstHalf]),
+            chart.ConvertProducts(sums[ProductKind.SecondHalf])
+        );
+        state.Instant = Average(
+            state.Instant,
+            [.. first.Zip(second, (one, other) => one + other)],
+            weight
+        );
+        state.Smoothed = Average(
+            state.Smoothed,
+            chart.ConvertProducts(sums[ProductKind.Smoothed]),
+            weight
+        );
         state.PriorCurvatures = Average(state.PriorCurvatures, [.. chart.PriorCurvatures], weight);
         _blends = Regress(state.Smoothed, size);
         Curvature = Blended(state.Smoothed);
         ShapeScaleEffects(Curvature, chart.Members, scaleInformation);
         Gradient = [.. chart.PriorSlopes];
         var total = chart.Convert(sums.Total);
-        var totalOfFirst = chart.Convert(sums[ProductKind.FirstHalf].AsSpan(^(sums.Total.Length + 1)));
+        var totalOfFirst = chart.Convert(
+            sums[ProductKind.FirstHalf].AsSpan(^(sums.Total.Length + 1))
+        );
         for (var member = 0; member < size; member++)
         {
-            Curvature[member * (size + 1)] += Math.Max(state.PriorCurvatures[member], LeastCurvature);
+            Curvature[member * (size + 1)] += Math.Max(
+                state.PriorCurvatures[member],
+                LeastCurvature
+            );
 
             // Each half's gain comes from the other half, which keeps the controls' mean at zero.
             var usual = Coefficient(state.Instant, member);
-            var (ofFirst, ofSecond) = (Gain(Coefficient(second, member), usual), Gain(Coefficient(first, member), usual));
+            var (ofFirst, ofSecond) = (
+                Gain(Coefficient(second, member), usual),
+                Gain(Coefficient(first, member), usual)
+            );
             var weights = _blends[member].AsSpan(0, Controls);
             Gradient[member] +=
-                total[Controls + member] + ofSecond * Simd.Dot(weights, total) + (ofFirst - ofSecond) * Simd.Dot(weights, totalOfFirst);
+                total[Controls + member]
+                + ofSecond * Simd.Dot(weights, total)
+                + (ofFirst - ofSecond) * Simd.Dot(weights, totalOfFirst);
             Simd.SetScaled(weights, (ofFirst + ofSecond) / 2, weights);
         }
 
@@ -62,7 +83,11 @@ internal sealed class Geometry
             .. chart.Members.Select(
                 (one, member) =>
                     one == Parameters.InclusionRate || one == Parameters.InclusionSum
-                        ? UnbrakedShare(state.Instant, _blends[member], chart.GivenSelection(member))
+                        ? UnbrakedShare(
+                            state.Instant,
+                            _blends[member],
+                            chart.GivenSelection(member)
+                        )
                         : 1
             ),
         ];
@@ -88,7 +113,8 @@ internal sealed class Geometry
     /// A score shrinks where the likelihood is flat, as for a large f. Controls that kept their usual weight there would take out more
     /// lag than there is, and so push χ further on.
     /// </summary>
-    private static double Gain(double now, double usual) => now / usual is > 0 and var gain ? Math.Min(gain, MostGain) : 0;
+    private static double Gain(double now, double usual) =>
+        now / usual is > 0 and var gain ? Math.Min(gain, MostGain) : 0;
 
     /// <summary>
     /// γ lags along the score given it, so the friction that is still owed is the gradient's covariance with that score, and not its
@@ -127,7 +153,10 @@ internal sealed class Geometry
         {
             for (var other = 0; other < size; other++)
             {
-                var entry = other >= first && other < first + count ? factor * shape[at * count + other - first] : 0;
+                var entry =
+                    other >= first && other < first + count
+                        ? factor * shape[at * count + other - first]
+                        : 0;
                 curvature[(first + at) * size + other] = entry;
                 curvature[other * size + first + at] = entry;
             }
@@ -192,7 +221,9 @@ internal sealed class Geometry
                 carried[row] = Simd.Dot(_blends[member], products.AsSpan(row * carried.Length));
             }
 
-            Array.ConvertAll(_blends, blend => Simd.Dot(blend, carried)).CopyTo(result, member * size);
+            Array
+                .ConvertAll(_blends, blend => Simd.Dot(blend, carried))
+                .CopyTo(result, member * size);
         }
 
         return result;

@@ -19,10 +19,23 @@ internal interface ISiteSolver
 
     /// <summary>Conditions on γ and the latents as they stand.</summary>
     /// <param name="simulates">Whether to begin a draw of the coefficients.</param>
-    void Condition(IndividualDesign design, SampledRow[] rows, ScoreModel model, bool simulates, ref RandomStream random);
+    void Condition(
+        IndividualDesign design,
+        SampledRow[] rows,
+        ScoreModel model,
+        bool simulates,
+        ref RandomStream random
+    );
 
     /// <param name="perScale">1/σ.</param>
-    void Redraw(Individual individual, SampledRow[] rows, ScoreModel model, Workspace workspace, double perScale, ref SiteDraws draws);
+    void Redraw(
+        Individual individual,
+        SampledRow[] rows,
+        ScoreModel model,
+        Workspace workspace,
+        double perScale,
+        ref SiteDraws draws
+    );
 
     void Read(double perScale, ref SiteReadings readings);
 

@@ -26,22 +26,38 @@ internal sealed class IncludedPosterior(SystemMatrices system)
     private int _width;
 
     /// <inheritdoc cref="ISiteSolver.Forms"/>
-    public (double Squares, double Products) Forms => (_swept[_count * (_width + 1)], _swept[_count * (_width + 1) + 1]);
+    public (double Squares, double Products) Forms =>
+        (_swept[_count * (_width + 1)], _swept[_count * (_width + 1) + 1]);
 
     /// <summary>Each row of a design times the precision of its error, kρ.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void Weigh(ReadOnlySpan<double> design, SampledRow[] rows, double inflation, Span<double> weighted)
+    public static void Weigh(
+        ReadOnlySpan<double> design,
+        SampledRow[] rows,
+        double inflation,
+        Span<double> weighted
+    )
     {
         var width = design.Length / rows.Length;
         for (var row = 0; row < rows.Length; row++)
         {
-            Simd.SetScaled(weighted[(row * width)..], inflation * rows[row].Precision, design.Slice(row * width, width));
+            Simd.SetScaled(
+                weighted[(row * width)..],
+                inflation * rows[row].Precision,
+                design.Slice(row * width, width)
+            );
         }
     }
 
     /// <inheritdoc cref="ISiteSolver.Condition"/>
     [MethodImpl(Simd.Hot)]
-    public void Condition(IndividualDesign design, SampledRow[] rows, ScoreModel model, bool simulates, ref RandomStream random)
+    public void Condition(
+        IndividualDesign design,
+        SampledRow[] rows,
+        ScoreModel model,
+        bool simulates,
+        ref RandomStream random
+    )
     {
         LoadDesign(design, rows, model);
         var swept = Simd.Zeros(ref _swept, _width * _width);
@@ -102,17 +118,33 @@ internal sealed class IncludedPosterior(SystemMatrices system)
             }
 
             var weight = site.Precision;
-            var rest = double.MaxNative(1 - weight * Quads.Dot(ref carried, ref row, quads), ColumnCavity.LeastShare);
+            var rest = double.MaxNative(
+                1 - weight * Quads.Dot(ref carried, ref row, quads),
+                ColumnCavity.LeastShare
+            );
             var pull = weight * Quads.Dot(ref errors, ref row, quads);
-            var drawnPull = TVisitor.Redraws ? 0 : weight * Quads.Dot(ref drawnErrors, ref row, quads);
-            var (nextPull, next) = visitor.VisitRow(ref site, Vector256.Create(pull, drawnPull, 0, 0), weight * rest);
+            var drawnPull = TVisitor.Redraws
+                ? 0
+                : weight * Quads.Dot(ref drawnErrors, ref row, quads);
+            var (nextPull, next) = visitor.VisitRow(
+                ref site,
+                Vector256.Create(pull, drawnPull, 0, 0),
+                weight * rest
+            );
             if (TVisitor.Redraws)
             {
                 var perRest = 1 / rest;
-                var (shift, change) = ((pull - nextPull) * perRest, (weight * rest - next) * perRest * perRest);
+                var (shift, change) = (
+                    (pull - nextPull) * perRest,
+                    (weight * rest - next) * perRest * perRest
+                );
                 for (var quad = 0; quad < quads; quad++)
                 {
-                    errors.Plus(quad) = Quads.MultiplyAdd(shift, carried.Plus(quad), errors.Plus(quad));
+                    errors.Plus(quad) = Quads.MultiplyAdd(
+                        shift,
+                        carried.Plus(quad),
+                        errors.Plus(quad)
+                    );
                     var scaled = carried.Plus(quad) * change;
                     for (var at = 0; at < count; at++)
                     {
@@ -125,7 +157,8 @@ internal sealed class IncludedPosterior(SystemMatrices system)
     }
 
     /// <summary>After a visit.</summary>
-    public double DrawnEffect(int effect, EffectCovariance covariance) => -Simd.Dot(covariance.Root(effect), _drawnErrors);
+    public double DrawnEffect(int effect, EffectCovariance covariance) =>
+        -Simd.Dot(covariance.Root(effect), _drawnErrors);
 
     /// <summary>After a visit. Those that γ leaves out are zero.</summary>
     public void WriteDrawnColumns(Span<double> drawn)
@@ -161,7 +194,11 @@ internal sealed class IncludedPosterior(SystemMatrices system)
             own[0] = intercept * site.PerRowScale;
             for (var slope = 1; slope < effects; slope++)
             {
-                Simd.AddScaled(own, design.StateSpace!.SlopeRow(site.Row)[slope - 1] * site.PerRowScale, covariance.Root(slope));
+                Simd.AddScaled(
+                    own,
+                    design.StateSpace!.SlopeRow(site.Row)[slope - 1] * site.PerRowScale,
+                    covariance.Root(slope)
+                );
             }
 
             for (var at = 0; at < selected.Length; at++)

@@ -17,7 +17,8 @@ internal static class IndividualScores
     private const double LeastProduct = 1e-100;
 
     /// <summary>The prior's share in what is known of the σ of an individual with so many rows.</summary>
-    public static double PriorShare(Population chi, double rows) => chi.VarianceShape / (chi.VarianceShape + InformationPerRow * rows);
+    public static double PriorShare(Population chi, double rows) =>
+        chi.VarianceShape / (chi.VarianceShape + InformationPerRow * rows);
 
     /// <summary>This also leaves each row's slope in its scale with its cavity.</summary>
     [MethodImpl(Simd.Hot)]
@@ -31,8 +32,14 @@ internal static class IndividualScores
     )
     {
         var (law, blurred) = (model.Law, model.Blurred);
-        var (loading, perInflation, halfDf) = (law.Loading, 1 / law.Inflation, model.HasHeavyTails ? model.Chi.Df / 2 : 0);
-        var (byHalfNormal, byNoise) = model.IsSkewed ? (perInflation / law.Sharpness, law.Skewness * perInflation) : (0, 0);
+        var (loading, perInflation, halfDf) = (
+            law.Loading,
+            1 / law.Inflation,
+            model.HasHeavyTails ? model.Chi.Df / 2 : 0
+        );
+        var (byHalfNormal, byNoise) = model.IsSkewed
+            ? (perInflation / law.Sharpness, law.Skewness * perInflation)
+            : (0, 0);
         Quad summed = default,
             gaps = default,
             weighted = default;
@@ -81,7 +88,10 @@ internal static class IndividualScores
             cavities.ByLogScale[at] = -1 - slopes[0] * (error - law.Offset) - slopes[1] * blur;
             intercept -= slopes[0] * site.PerRowScale;
             sigma += pull * row.Residual * site.PerRowScale * perScale - 1;
-            halfNormals += row.Precision * row.HalfNormal * row.HalfNormal - 1 - pull * loading * row.HalfNormal;
+            halfNormals +=
+                row.Precision * row.HalfNormal * row.HalfNormal
+                - 1
+                - pull * loading * row.HalfNormal;
         }
 
         scores.At(Control.Sigma) = sigma;
@@ -129,14 +139,27 @@ internal static class IndividualScores
     /// and the noise in the ū does not.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    public static void OfSigmaSlopes(Span<double> scores, IndividualDesign design, ReadOnlySpan<Site> sites, double sigma, ScoreModel model)
+    public static void OfSigmaSlopes(
+        Span<double> scores,
+        IndividualDesign design,
+        ReadOnlySpan<Site> sites,
+        double sigma,
+        ScoreModel model
+    )
     {
-        var slopes = scores.Slice(ScoreLayout.SigmaSlopes(model.Spec), model.Chi.SigmaSlopes.Length);
+        var slopes = scores.Slice(
+            ScoreLayout.SigmaSlopes(model.Spec),
+            model.Chi.SigmaSlopes.Length
+        );
         for (var at = 0; at < sites.Length; at++)
         {
             if (sites[at].Row != TimeStep.Centre)
             {
-                Simd.AddScaled(slopes, sites[at].Pull * sites[at].PerRowScale / sigma, design.LeanRow(sites[at].Row));
+                Simd.AddScaled(
+                    slopes,
+                    sites[at].Pull * sites[at].PerRowScale / sigma,
+                    design.LeanRow(sites[at].Row)
+                );
             }
         }
 
@@ -181,7 +204,8 @@ internal static class IndividualScores
         scores.At(Score.LogInclusionSum) = slope * (byA + byB);
         scores.At(Control.Selection) = surprises;
         scores.At(Control.SelectionBySize) = sized;
-        scores.At(Control.InclusionRate) = (countedA * b - countedB * a) / (a + b) - scores.At(Score.LogitInclusionRate);
+        scores.At(Control.InclusionRate) =
+            (countedA * b - countedB * a) / (a + b) - scores.At(Score.LogitInclusionRate);
         scores.At(Control.InclusionSum) = countedA + countedB - scores.At(Score.LogInclusionSum);
         scores.At(Control.OwnRate) = slope * rate * rest + a * rest - b * rate;
     }
@@ -190,11 +214,17 @@ internal static class IndividualScores
     [MethodImpl(Simd.Hot)]
     public static void OfCovariances(Span<double> scores, ISiteSolver solver, SystemMatrices system)
     {
-        for (int effect = 0, at = ScoreLayout.Covariances; effect < system.FirstColumn - SystemMatrices.Intercept; effect++)
+        for (
+            int effect = 0, at = ScoreLayout.Covariances;
+            effect < system.FirstColumn - SystemMatrices.Intercept;
+            effect++
+        )
         {
             for (var other = 0; other <= effect; other++)
             {
-                scores[at++] = (solver.Pull(effect) * solver.Pull(other) - solver.Precision(effect, other)) * (other == effect ? 0.5 : 1);
+                scores[at++] =
+                    (solver.Pull(effect) * solver.Pull(other) - solver.Precision(effect, other))
+                    * (other == effect ? 0.5 : 1);
             }
         }
     }
@@ -204,7 +234,12 @@ internal static class IndividualScores
     /// these parameters, and otherwise it is held. That only adds a multiple of a control.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    public static void OfScales(Span<double> scores, IndividualDesign design, double sigma, ScoreModel model)
+    public static void OfScales(
+        Span<double> scores,
+        IndividualDesign design,
+        double sigma,
+        ScoreModel model
+    )
     {
         if (model.Spec.HasCommonScale)
         {
@@ -221,7 +256,13 @@ internal static class IndividualScores
         Simd.SetScaled(scores[(int)Control.TiltedSigma..], log, scores[..(int)Control.TiltedSigma]);
         scores.At(Control.TiltedSigma) -= 2;
         scores.At(Score.LogErrorVariance) = shape * (1 - precision) + followed * bySigma / 2;
-        scores.At(Score.LogVarianceShape) = shape * (model.ShapeConstant + log - precision) + followed * scores.At(Control.TiltedSigma) / 4;
-        Simd.AddScaled(scores[ScoreLayout.ScaleEffects(model.Spec)..], -(1 - followed) * bySigma, design.ScaleColumns);
+        scores.At(Score.LogVarianceShape) =
+            shape * (model.ShapeConstant + log - precision)
+            + followed * scores.At(Control.TiltedSigma) / 4;
+        Simd.AddScaled(
+            scores[ScoreLayout.ScaleEffects(model.Spec)..],
+            -(1 - followed) * bySigma,
+            design.ScaleColumns
+        );
     }
 }

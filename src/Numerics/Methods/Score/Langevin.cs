@@ -25,7 +25,12 @@ internal static class Langevin
     private const double NearMode = 3;
 
     /// <returns>The change in the vector.</returns>
-    public static double[] Step(LangevinState state, Geometry geometry, bool isWarmup, ref RandomStream random)
+    public static double[] Step(
+        LangevinState state,
+        Geometry geometry,
+        bool isWarmup,
+        ref RandomStream random
+    )
     {
         var gradient = geometry.Gradient;
         var size = gradient.Length;
@@ -36,9 +41,15 @@ internal static class Langevin
         state.Sweeps++;
         if (state.Steps == 0)
         {
-            if (isWarmup && state.Sweeps < MostClimb && (state.Sweeps < LeastClimb || !(Simd.Dot(force, force) <= NearMode * size)))
+            if (
+                isWarmup
+                && state.Sweeps < MostClimb
+                && (state.Sweeps < LeastClimb || !(Simd.Dot(force, force) <= NearMode * size))
+            )
             {
-                return state.Sweeps > StillSweeps ? Climb(geometry.Curvature, gradient, geometry.Units) : new double[size];
+                return state.Sweeps > StillSweeps
+                    ? Climb(geometry.Curvature, gradient, geometry.Units)
+                    : new double[size];
             }
 
             state.Velocity = new double[size];
@@ -52,7 +63,8 @@ internal static class Langevin
             var kicked = step[at];
             isClipped |= Math.Abs(kicked) > TopSpeed;
             kicked = Math.Clamp(kicked, -TopSpeed, TopSpeed);
-            state.Velocity[at] = Momentum * kicked + Math.Sqrt(1 - Momentum * Momentum) * random.Normal();
+            state.Velocity[at] =
+                Momentum * kicked + Math.Sqrt(1 - Momentum * Momentum) * random.Normal();
             step[at] = StepSize * (kicked + state.Velocity[at]) / 2;
         }
 
@@ -72,7 +84,10 @@ internal static class Langevin
         var kicked = new double[size];
         for (var row = 0; row < size; row++)
         {
-            kicked[row] = velocity[row] + StepSize * force[row] - Simd.Dot(velocity, noise.AsSpan(row * size));
+            kicked[row] =
+                velocity[row]
+                + StepSize * force[row]
+                - Simd.Dot(velocity, noise.AsSpan(row * size));
             noise[row * (size + 1)]++;
         }
 
@@ -116,7 +131,9 @@ internal static class Langevin
             Cholesky.SolveLower(factor, size, step);
             Cholesky.SolveUpper(factor, size, step);
             double[] lengths = [.. step.Zip(units, (change, unit) => change / unit)];
-            var furthest = System.Numerics.Tensors.TensorPrimitives.IndexOfMaxMagnitude<double>(lengths);
+            var furthest = System.Numerics.Tensors.TensorPrimitives.IndexOfMaxMagnitude<double>(
+                lengths
+            );
             var excess = Math.Abs(lengths[furthest]) / Reach;
             if (!(excess > 1.05) || tries == 10 * size)
             {

@@ -34,13 +34,17 @@ internal sealed class LevelStretch
             classes[_rows[level]] = (count + 1, squares + effects[level] * effects[level]);
         }
 
-        _classes = [.. classes.Select(own => (ShareOf(own.Key), own.Value.Count, own.Value.Squares))];
+        _classes =
+        [
+            .. classes.Select(own => (ShareOf(own.Key), own.Value.Count, own.Value.Squares)),
+        ];
     }
 
     /// <summary>The slope of each effect in the stretch, which is the new s over the present one.</summary>
     public double[] Column { get; }
 
-    public double[] EffectsAt(double stretch) => [.. _effects.Zip(Column, (effect, slope) => effect + (stretch - 1) * slope)];
+    public double[] EffectsAt(double stretch) =>
+        [.. _effects.Zip(Column, (effect, slope) => effect + (stretch - 1) * slope)];
 
     /// <summary>The log prior density of the stretch: that of s, and of the effects with their Jacobian.</summary>
     public double LogPrior(double stretch, Parameter parameter, Priors priors)
@@ -55,7 +59,8 @@ internal sealed class LevelStretch
         foreach (var (share, count, squares) in _classes)
         {
             var growth = 1 + (stretch - 1) * share;
-            total += count * Math.Log(growth / stretch) - squares * growth * growth / (2 * variance);
+            total +=
+                count * Math.Log(growth / stretch) - squares * growth * growth / (2 * variance);
         }
 
         return total;

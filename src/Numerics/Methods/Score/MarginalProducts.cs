@@ -22,10 +22,20 @@ internal sealed class MarginalProducts(SystemMatrices system)
     private int _width;
 
     [MethodImpl(Simd.Hot)]
-    public void Load(Individual individual, SampledRow[] rows, ScoreModel model, Workspace workspace)
+    public void Load(
+        Individual individual,
+        SampledRow[] rows,
+        ScoreModel model,
+        Workspace workspace
+    )
     {
         var design = LoadDesign(individual, rows, model.Law, workspace);
-        IncludedPosterior.Weigh(design, rows, model.Law.Inflation, Simd.Scratch(ref _weighted, design.Length));
+        IncludedPosterior.Weigh(
+            design,
+            rows,
+            model.Law.Inflation,
+            Simd.Scratch(ref _weighted, design.Length)
+        );
         var products = Simd.Zeros(ref _products, _width * _width);
         MatrixProduct.AddLower(_weighted, design, _width, rows.Length, products);
         MatrixProduct.Mirror(products, _size, _width);
@@ -51,7 +61,11 @@ internal sealed class MarginalProducts(SystemMatrices system)
         _perScale = perScale;
         for (var at = _intercept + 1; at < _residual; at++)
         {
-            var change = visitor.VisitColumn(at - _intercept, Vector256.CreateScalar(PullAt(at)), Row(at)[at]);
+            var change = visitor.VisitColumn(
+                at - _intercept,
+                Vector256.CreateScalar(PullAt(at)),
+                Row(at)[at]
+            );
             if (TVisitor.Redraws && change != 0)
             {
                 AddVariance(at, change);
@@ -90,10 +104,17 @@ internal sealed class MarginalProducts(SystemMatrices system)
     private double PullAt(int at) => _perScale * Row(at)[_residual] - Row(at)[_residual + 1];
 
     [MethodImpl(Simd.Hot)]
-    private Span<double> LoadDesign(Individual individual, SampledRow[] rows, ErrorLaw law, Workspace workspace)
+    private Span<double> LoadDesign(
+        Individual individual,
+        SampledRow[] rows,
+        ErrorLaw law,
+        Workspace workspace
+    )
     {
         var design = individual.Design;
-        var regressors = workspace.Round is ScoreRound { Regresses: true } ? workspace.Regression.Size - 1 : 0;
+        var regressors = workspace.Round is ScoreRound { Regresses: true }
+            ? workspace.Regression.Size - 1
+            : 0;
         var slots = individual.SlotsIn(workspace.Levels);
         var intercept = _intercept = design.StateSpace?.SlopeCount ?? 0;
         var residual = _residual = intercept + design.Size;
@@ -108,13 +129,23 @@ internal sealed class MarginalProducts(SystemMatrices system)
 
             var (row, perRowScale) = (site.Row, site.PerRowScale);
             var own = values.Slice(row * width, width);
-            Simd.SetScaled(own, perRowScale, intercept == 0 ? [] : design.StateSpace!.SlopeRow(row));
+            Simd.SetScaled(
+                own,
+                perRowScale,
+                intercept == 0 ? [] : design.StateSpace!.SlopeRow(row)
+            );
             Simd.SetScaled(own[intercept..], perRowScale, design.DenseRow(row));
             own[residual] = rows[row].Residual * perRowScale;
             own[residual + 1] = law.MeanGiven(rows[row].HalfNormal) + site.Lean;
             if (regressors > 0)
             {
-                FixedRegression.WriteRow(design, slots, site, workspace, own.Slice(residual + 2, regressors));
+                FixedRegression.WriteRow(
+                    design,
+                    slots,
+                    site,
+                    workspace,
+                    own.Slice(residual + 2, regressors)
+                );
             }
         }
 

@@ -15,23 +15,38 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
     // cross. There log ψ falls with the square of its place, which makes the tail normal.
     private readonly double _knee = Math.Log(leastSeenVariance);
 
-    private readonly Parameter[] _withPriors = [.. ParametersOf(model).Where(one => !IsSigmaSlope(one))];
+    private readonly Parameter[] _withPriors =
+    [
+        .. ParametersOf(model).Where(one => !IsSigmaSlope(one)),
+    ];
 
     /// <summary>Skewed errors tie it to c, f and σ. Drawn given the latents, it would take on their lag behind those, and spread too widely.</summary>
     public static Parameter Intercept { get; } =
-        new("(Intercept)", chi => chi.Fixed[0]) { Move = (chi, value) => chi.Raised(value - chi.Fixed[0]), Scale = ParameterScale.Linear };
+        new("(Intercept)", chi => chi.Fixed[0])
+        {
+            Move = (chi, value) => chi.Raised(value - chi.Fixed[0]),
+            Scale = ParameterScale.Linear,
+        };
 
-    public Parameter[] Members { get; } = [.. ParametersOf(model), .. model.HasIntercept ? [Intercept] : Array.Empty<Parameter>()];
+    public Parameter[] Members { get; } =
+    [.. ParametersOf(model), .. model.HasIntercept ? [Intercept] : Array.Empty<Parameter>()];
 
     /// <summary>The members' places, each after those that its shear depends on.</summary>
     private int[] Order =>
-        field ??= [.. Enumerable.Range(0, Members.Length).OrderBy(at => IsLocation(Members[at]) ? 2 : Math.Abs(SpreadPower(Members[at])))];
+        field ??= [
+            .. Enumerable
+                .Range(0, Members.Length)
+                .OrderBy(at => IsLocation(Members[at]) ? 2 : Math.Abs(SpreadPower(Members[at]))),
+        ];
 
-    public static Parameter[] ParametersOf(ModelSpec model) => [.. model.Parameters.Where(one => one.IsFree).Except(model.GroupParameters)];
+    public static Parameter[] ParametersOf(ModelSpec model) =>
+        [.. model.Parameters.Where(one => one.IsFree).Except(model.GroupParameters)];
 
     public double[] Of(Population chi) =>
         Array.ConvertAll(Members, one =>
-            IsSigmaSlope(one) ? one.Read(chi) * chi.SigmaSlopeUnit : Place(one, one.Read(chi)) + Shear(one, chi)
+            IsSigmaSlope(one)
+                ? one.Read(chi) * chi.SigmaSlopeUnit
+                : Place(one, one.Read(chi)) + Shear(one, chi)
         );
 
     /// <summary>Whether a member's place is in the units of the response.</summary>
@@ -44,7 +59,12 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
         foreach (var at in Order)
         {
             var one = Members[at];
-            chi = one.Move!(chi, IsSigmaSlope(one) ? point[at] / chi.SigmaSlopeUnit : Value(one, point[at] - Shear(one, chi)));
+            chi = one.Move!(
+                chi,
+                IsSigmaSlope(one)
+                    ? point[at] / chi.SigmaSlopeUnit
+                    : Value(one, point[at] - Shear(one, chi))
+            );
         }
 
         return chi;
@@ -53,7 +73,10 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
     /// <summary>The log prior density of the vector at a χ, with the Jacobian.</summary>
     public double LogPrior(Population chi)
     {
-        var total = priors.Fixed.LogDensity(chi.Fixed) + priors.LogDensityOfSigmaSlopes(chi) + priors.LogFactorOfForm(chi);
+        var total =
+            priors.Fixed.LogDensity(chi.Fixed)
+            + priors.LogDensityOfSigmaSlopes(chi)
+            + priors.LogFactorOfForm(chi);
         foreach (var one in _withPriors)
         {
             var (value, (low, high)) = (one.Read(chi), Bounds(one));
@@ -62,9 +85,14 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
                 + (
                     one == Parameters.Skewness ? Math.Log(1 + value * value) / 2
                     : one.Scale == ParameterScale.Linear ? 0
-                    : Math.Log((value - low) * (double.IsFinite(high) ? high - value : 1)) * (1 + one.ExtraConcentration)
+                    : Math.Log((value - low) * (double.IsFinite(high) ? high - value : 1))
+                        * (1 + one.ExtraConcentration)
                 )
-                + (IsBent(one, Math.Log(value)) ? Math.Log(1 + 4 * (_knee - Math.Log(value))) / 2 : 0);
+                + (
+                    IsBent(one, Math.Log(value))
+                        ? Math.Log(1 + 4 * (_knee - Math.Log(value))) / 2
+                        : 0
+                );
         }
 
         return total;
@@ -89,9 +117,11 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
                 + (one == Parameters.SlabVariance ? Math.Log(chi.InclusionRate) : 0)
         : 0;
 
-    private bool IsBent(Parameter one, double log) => one == Parameters.InterceptVariance && log < _knee;
+    private bool IsBent(Parameter one, double log) =>
+        one == Parameters.InterceptVariance && log < _knee;
 
-    private double MeanError(Population chi) => Math.Sqrt(chi.ErrorVariance) * model.Family.Mean(chi.Skewness, chi.Df);
+    private double MeanError(Population chi) =>
+        Math.Sqrt(chi.ErrorVariance) * model.Family.Mean(chi.Skewness, chi.Df);
 
     /// <summary>Those of the model. The table's others only guard against overflow.</summary>
     private (double Low, double High) Bounds(Parameter one) =>
@@ -109,8 +139,12 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
         var (low, high) = Bounds(one);
         return one == Parameters.Skewness ? Math.Asinh(value)
             : one.Scale == ParameterScale.Linear ? value
-            : IsBent(one, Math.Log(value)) ? _knee - (Math.Sqrt(1 + 4 * (_knee - Math.Log(value))) - 1) / 2
-            : Math.Log(Math.Max(value - low, Margin * Math.Abs(low)) / (double.IsFinite(high) ? Math.Max(high - value, Margin * high) : 1));
+            : IsBent(one, Math.Log(value))
+                ? _knee - (Math.Sqrt(1 + 4 * (_knee - Math.Log(value))) - 1) / 2
+            : Math.Log(
+                Math.Max(value - low, Margin * Math.Abs(low))
+                    / (double.IsFinite(high) ? Math.Max(high - value, Margin * high) : 1)
+            );
     }
 
     private double Value(Parameter one, double place)
@@ -119,6 +153,9 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
         return one == Parameters.Skewness ? Math.Sinh(place)
             : one.Scale == ParameterScale.Linear ? place
             : IsBent(one, place) ? Math.Exp(place - (_knee - place) * (_knee - place))
-            : low + (double.IsFinite(high) ? (high - low) * Special.Logistic(place) : Math.Exp(place));
+            : low
+                + (
+                    double.IsFinite(high) ? (high - low) * Special.Logistic(place) : Math.Exp(place)
+                );
     }
 }

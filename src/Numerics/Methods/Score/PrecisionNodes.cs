@@ -7,7 +7,8 @@ internal static class PrecisionNodes
     private const double LeastLogPrecision = -14;
 
     /// <param name="df">Null for a law without heavy tails.</param>
-    public static (double Variance, double LogWeight, double ByLogDf)[] Of(double? df) => df is { } heavy ? OfGamma(heavy) : [(1, 0, 0)];
+    public static (double Variance, double LogWeight, double ByLogDf)[] Of(double? df) =>
+        df is { } heavy ? OfGamma(heavy) : [(1, 0, 0)];
 
     /// <summary>The trapezoid rule in asinh of log ρ, which is fine in the bulk and reaches the small ρ of an outlier.</summary>
     private static (double, double, double)[] OfGamma(double df)
@@ -23,7 +24,11 @@ internal static class PrecisionNodes
             var logPrecision = width * Math.Sinh(place);
             var precision = Math.Exp(logPrecision);
             var logDensity = df / 2 * (logPrecision - precision + 1);
-            nodes[node] = (1 / precision, logDensity + Math.Log(Math.Cosh(place)), logDensity + constant);
+            nodes[node] = (
+                1 / precision,
+                logDensity + Math.Log(Math.Cosh(place)),
+                logDensity + constant
+            );
         }
 
         return nodes;

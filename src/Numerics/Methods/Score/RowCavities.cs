@@ -15,7 +15,13 @@ internal sealed class RowCavities(PopulationPosterior population)
     private readonly ScoreModel[] _models =
     [
         .. population.Draws.Select(
-            (chi, draw) => new ScoreModel(population.Model, chi, population.Laws[draw], population.Covariances[draw])
+            (chi, draw) =>
+                new ScoreModel(
+                    population.Model,
+                    chi,
+                    population.Laws[draw],
+                    population.Covariances[draw]
+                )
         ),
     ];
 
@@ -28,7 +34,10 @@ internal sealed class RowCavities(PopulationPosterior population)
 
     // In each draw, what recording added to ζ.
     private readonly double[][] _centrings = Array.ConvertAll(population.Draws, chi =>
-        chi.Fixed.Zip(population.Model.Centring.Sampled(chi).Fixed, (recorded, sampled) => recorded - sampled).ToArray()
+        chi.Fixed.Zip(population.Model.Centring.Sampled(chi).Fixed, (recorded, sampled) =>
+                recorded - sampled
+            )
+            .ToArray()
     );
 
     /// <summary>Row by row, in working units. Any thread may call this.</summary>
@@ -36,21 +45,37 @@ internal sealed class RowCavities(PopulationPosterior population)
     [MethodImpl(Simd.Hot)]
     public double[][] LogLikelihoods(string id, Observations rows, OwnPosterior own)
     {
-        var (design, trajectory) = (new IndividualDesign(population.Model, rows), new Trajectory(population, own));
-        var (errors, residuals, logs) = (new double[rows.Count][], new double[rows.Count][], new double[rows.Count][]);
+        var (design, trajectory) = (
+            new IndividualDesign(population.Model, rows),
+            new Trajectory(population, own)
+        );
+        var (errors, residuals, logs) = (
+            new double[rows.Count][],
+            new double[rows.Count][],
+            new double[rows.Count][]
+        );
         var scales = new double[rows.Count][];
         for (var row = 0; row < rows.Count; row++)
         {
             trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
             errors[row] = Less(rows.Response[row], trajectory.Locations);
             logs[row] = new double[_models.Length];
-            population.SetShared(rows.FixedRow(row), rows.SelectableRow(row), logs[row], new double[_models.Length]);
+            population.SetShared(
+                rows.FixedRow(row),
+                rows.SelectableRow(row),
+                logs[row],
+                new double[_models.Length]
+            );
             residuals[row] = Less(rows.Response[row], logs[row]);
             scales[row] = new double[_models.Length];
             population.SetRowScales(rows.FixedRow(row), rows.SelectableRow(row), scales[row]);
         }
 
-        var (system, filter, smoother) = (new SystemMatrices(), new ForwardFilter(), new BackwardSmoother());
+        var (system, filter, smoother) = (
+            new SystemMatrices(),
+            new ForwardFilter(),
+            new BackwardSmoother()
+        );
         var state = new SamplerState
         {
             Coefficients = new double[design.Size],
@@ -61,13 +86,21 @@ internal sealed class RowCavities(PopulationPosterior population)
         foreach (var (draw, model) in _models.Index())
         {
             state.Sigma = trajectory.Sigmas[draw];
-            System.Numerics.Tensors.TensorPrimitives.ConvertChecked<float, double>(own.Selectable.Draw(draw)[1..], state.Coefficients);
+            System.Numerics.Tensors.TensorPrimitives.ConvertChecked<float, double>(
+                own.Selectable.Draw(draw)[1..],
+                state.Coefficients
+            );
             for (var row = 0; row < rows.Count; row++)
             {
                 var (error, scale) = (errors[row][draw], state.Sigma * scales[row][draw]);
                 var interval = population.Model.IntervalOf(rows.SelectableRow(row));
-                var beyond = interval.IsPoint ? 0 : scale * model.Law.DrawWithin(interval.Standardised(error, scale), ref random) - error;
-                var withoutSigma = Simd.Dot(_centrings[draw], design.FixedRow(row)) + model.Chi.SigmaCentre * design.Lean(row, model.Chi);
+                var beyond = interval.IsPoint
+                    ? 0
+                    : scale * model.Law.DrawWithin(interval.Standardised(error, scale), ref random)
+                        - error;
+                var withoutSigma =
+                    Simd.Dot(_centrings[draw], design.FixedRow(row))
+                    + model.Chi.SigmaCentre * design.Lean(row, model.Chi);
                 state.Beyond[row] = beyond;
                 state.Rows[row] = new()
                 {
@@ -87,7 +120,8 @@ internal sealed class RowCavities(PopulationPosterior population)
         return logs;
     }
 
-    private static double[] Less(double response, ReadOnlySpan<double> means) => Array.ConvertAll(means.ToArray(), mean => response - mean);
+    private static double[] Less(double response, ReadOnlySpan<double> means) =>
+        Array.ConvertAll(means.ToArray(), mean => response - mean);
 
     private readonly struct Reader(
         IndividualDesign design,
@@ -103,11 +137,17 @@ internal sealed class RowCavities(PopulationPosterior population)
         public (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision)
         {
             var (row, scale) = (site.Row, state.Sigma / site.PerRowScale);
-            var error = pulls[0] / precision + law.Loading * state.Rows[row].HalfNormal - state.Beyond[row] / scale;
+            var error =
+                pulls[0] / precision
+                + law.Loading * state.Rows[row].HalfNormal
+                - state.Beyond[row] / scale;
             var blur = Math.Max(1 / precision - site.Noise, 0);
             logs[row][draw] =
                 design.Intervals.Length > 0 && design.Intervals[row] is { IsPoint: false } interval
-                    ? density.LogProbability(interval.Standardised((error - law.Offset) * scale, scale), blur)
+                    ? density.LogProbability(
+                        interval.Standardised((error - law.Offset) * scale, scale),
+                        blur
+                    )
                     : density.Log(error, blur) - Math.Log(scale);
             return default;
         }

@@ -31,11 +31,19 @@ internal sealed class ScoreKernel
     public CrossProducts[] Products { get; } = [new(), new(), new(), new()];
 
     [MethodImpl(Simd.Hot)]
-    public void Advance(Individual individual, ScoreRound round, Workspace workspace, ref RandomStream random)
+    public void Advance(
+        Individual individual,
+        ScoreRound round,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var (samplers, model) = (individual.State.Samplers, round.ModelOf(workspace.Model));
-        var isNew = round.Chain >= samplers.Count || samplers[round.Chain].SmoothedScores.Length == 0;
-        var state = isNew ? Begin(individual, round.Chain, workspace, ref random) : samplers[round.Chain];
+        var isNew =
+            round.Chain >= samplers.Count || samplers[round.Chain].SmoothedScores.Length == 0;
+        var state = isNew
+            ? Begin(individual, round.Chain, workspace, ref random)
+            : samplers[round.Chain];
         IndividualChain.SetScale(individual.Design, state, workspace);
         individual.FindResiduals(state.Rows, workspace);
         for (var row = 0; row < state.Beyond.Length; row++)
@@ -48,27 +56,52 @@ internal sealed class ScoreKernel
         var isStatic = StaticSolver.Serves(individual.Design, model.Spec);
         var size = _system.Load(individual.Design, state, model, isStatic);
         var scores = Simd.Zeros(ref _scores, state.SmoothedScores.Length);
-        size = Sweep(isStatic ? _static : StateSpace(), individual, state, workspace, model, size, isNew, scores, ref random);
+        size = Sweep(
+            isStatic ? _static : StateSpace(),
+            individual,
+            state,
+            workspace,
+            model,
+            size,
+            isNew,
+            scores,
+            ref random
+        );
         (isNew ? scores : []).CopyTo(state.SmoothedScores);
-        ScoreRound.Add(scores, state.SmoothedScores, individual.IsInFirstHalf, Products, workspace.Sums);
+        ScoreRound.Add(
+            scores,
+            state.SmoothedScores,
+            individual.IsInFirstHalf,
+            Products,
+            workspace.Sums
+        );
         if (double.IsFinite(state.Coefficients[0]))
         {
             round.Conclude(individual, state, size, workspace);
         }
     }
 
-    private static SamplerState Begin(Individual individual, int chain, Workspace workspace, ref RandomStream random)
+    private static SamplerState Begin(
+        Individual individual,
+        int chain,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var hasDrawn = chain < individual.State.Samplers.Count;
         var state = IndividualChain.Begin(individual, chain, workspace);
         for (var column = 1; !hasDrawn && column < state.Coefficients.Length; column++)
         {
-            state.Coefficients[column] = random.Uniform() < workspace.Round.Population.InclusionRate ? 1 : 0;
+            state.Coefficients[column] =
+                random.Uniform() < workspace.Round.Population.InclusionRate ? 1 : 0;
         }
 
         foreach (ref var row in state.Rows.AsSpan())
         {
-            (row.Precision, row.HalfNormal) = (1, workspace.Model.Family.IsSkewed ? StartingHalfNormal : 0);
+            (row.Precision, row.HalfNormal) = (
+                1,
+                workspace.Model.Family.IsSkewed ? StartingHalfNormal : 0
+            );
         }
 
         state.SmoothedScores = new double[ScoreLayout.Length(workspace.Model)];
@@ -107,7 +140,10 @@ internal sealed class ScoreKernel
             solver.Condition(design, state.Rows, model, simulates: false, ref random);
 
             // With κ, a σ that had not followed χ would shift the rows' means, and the latents would take that in.
-            state.Sigma = isNew || model.Spec.SigmaSlopes is not null ? DrawSigma(solver, state, model, ref random) : state.Sigma;
+            state.Sigma =
+                isNew || model.Spec.SigmaSlopes is not null
+                    ? DrawSigma(solver, state, model, ref random)
+                    : state.Sigma;
             var draws = new SiteDraws(_system, design.Intervals, state, model, size, random);
             solver.Redraw(individual, state.Rows, model, workspace, 1 / state.Sigma, ref draws);
             (size, random) = (draws.Size, draws.Random);
@@ -118,7 +154,14 @@ internal sealed class ScoreKernel
         var perScale = 1 / state.Sigma;
         var cavities = Simd.Scratch(ref _cavities, columns);
         var drawn = solver.DrawnColumns;
-        var readings = new SiteReadings(_system.Included, drawn, cavities, model.Chi.SlabVariance, model.FadingVariance, perScale);
+        var readings = new SiteReadings(
+            _system.Included,
+            drawn,
+            cavities,
+            model.Chi.SlabVariance,
+            model.FadingVariance,
+            perScale
+        );
         solver.Read(perScale, ref readings);
         scores.At(Score.LogFadingVariance) = readings.FadingVarianceScore;
         scores.At(Score.LogFadingLength) = readings.FadingLengthScore;
@@ -126,7 +169,15 @@ internal sealed class ScoreKernel
         {
             var has = Math.Max(random.Gamma(model.Chi.InclusionA + size), RateMargin);
             var lacks = Math.Max(random.Gamma(model.Chi.InclusionB + (columns - size)), RateMargin);
-            IndividualScores.OfColumns(scores, cavities, _system.Included, size, has / (has + lacks), lacks / (has + lacks), model);
+            IndividualScores.OfColumns(
+                scores,
+                cavities,
+                _system.Included,
+                size,
+                has / (has + lacks),
+                lacks / (has + lacks),
+                model
+            );
         }
 
         IndividualScores.OfCovariances(scores, solver, _system);
@@ -135,7 +186,14 @@ internal sealed class ScoreKernel
         if (model.Spec.Scale is { } scale)
         {
             var inputs = Simd.Zeros(ref _scaleInputs, scale.Loadings[0].Length);
-            IndividualScores.OfScaleEffects(scores, design, _system.Sites, _blurred, model.Spec, inputs);
+            IndividualScores.OfScaleEffects(
+                scores,
+                design,
+                _system.Sites,
+                _blurred,
+                model.Spec,
+                inputs
+            );
         }
 
         if (model.Spec.SigmaSlopes is not null)
@@ -163,7 +221,12 @@ internal sealed class ScoreKernel
 
     /// <summary>With β integrated out, and each d in proportion to σ, 1/σ is modified half-normal.</summary>
     [MethodImpl(Simd.Hot)]
-    private static double DrawSigma(ISiteSolver solver, SamplerState state, ScoreModel model, ref RandomStream random)
+    private static double DrawSigma(
+        ISiteSolver solver,
+        SamplerState state,
+        ScoreModel model,
+        ref RandomStream random
+    )
     {
         if (model.Spec.HasCommonScale)
         {
@@ -172,18 +235,28 @@ internal sealed class ScoreKernel
 
         var (squares, products) = solver.Forms;
         return 1
-            / random.ModifiedHalfNormal(state.Rows.Length + 2 * model.Chi.VarianceShape, model.Chi.VarianceScale + squares / 2, -products);
+            / random.ModifiedHalfNormal(
+                state.Rows.Length + 2 * model.Chi.VarianceShape,
+                model.Chi.VarianceScale + squares / 2,
+                -products
+            );
     }
 
     /// <summary>Writes the draw of β, of the slopes, of the form and of the errors in working units, as the exact sampler leaves them.</summary>
     [MethodImpl(Simd.Hot)]
-    private void KeepDraw(ISiteSolver solver, IndividualDesign design, SamplerState state, ScoreModel model)
+    private void KeepDraw(
+        ISiteSolver solver,
+        IndividualDesign design,
+        SamplerState state,
+        ScoreModel model
+    )
     {
         var (scale, covariance) = (state.Sigma, model.Covariance);
         Simd.SetScaled(state.Coefficients.AsSpan(1), scale, solver.DrawnColumns);
         for (var effect = 0; effect < covariance.Size; effect++)
         {
-            (effect == 0 ? ref state.Coefficients[0] : ref state.Unselected[effect - 1]) = scale * solver.DrawnEffect(effect, covariance);
+            (effect == 0 ? ref state.Coefficients[0] : ref state.Unselected[effect - 1]) =
+                scale * solver.DrawnEffect(effect, covariance);
         }
 
         var form = 0.0;
@@ -198,7 +271,8 @@ internal sealed class ScoreKernel
             if (site.Row != TimeStep.Centre)
             {
                 ref var row = ref state.Rows[site.Row];
-                row.Error = scale * row.Scale * (model.Law.MeanGiven(row.HalfNormal) + site.DrawnNoise);
+                row.Error =
+                    scale * row.Scale * (model.Law.MeanGiven(row.HalfNormal) + site.DrawnNoise);
             }
         }
     }

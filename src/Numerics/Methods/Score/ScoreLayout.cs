@@ -87,15 +87,19 @@ internal static class ScoreLayout
         (Score.LogSlabVariance, Control.SelectionBySize),
     ];
 
-    public static int ScaleEffects(ModelSpec model) => Covariances + (model.SlopeCount + 1) * (model.SlopeCount + 2) / 2;
+    public static int ScaleEffects(ModelSpec model) =>
+        Covariances + (model.SlopeCount + 1) * (model.SlopeCount + 2) / 2;
 
-    public static int SigmaSlopes(ModelSpec model) => ScaleEffects(model) + model.ScaleParameters.Length;
+    public static int SigmaSlopes(ModelSpec model) =>
+        ScaleEffects(model) + model.ScaleParameters.Length;
 
     public static int Length(ModelSpec model) =>
-        SigmaSlopes(model) + (model.SigmaSlopes is null ? 0 : model.SigmaSlopeParameters.Length + 1);
+        SigmaSlopes(model)
+        + (model.SigmaSlopes is null ? 0 : model.SigmaSlopeParameters.Length + 1);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ref double At(this Span<double> vector, Control control) => ref vector[(int)control];
+    public static ref double At(this Span<double> vector, Control control) =>
+        ref vector[(int)control];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ref double At(this Span<double> vector, Score score) => ref vector[(int)score];
@@ -118,7 +122,11 @@ internal static class ScoreLayout
             chi.FadingLengths is [var length] ? Math.Log(length) : 0,
             .. Enumerable
                 .Range(0, covariance.Size)
-                .SelectMany(row => Enumerable.Range(0, row + 1).Select(column => covariance.Covariance(row, column))),
+                .SelectMany(row =>
+                    Enumerable
+                        .Range(0, row + 1)
+                        .Select(column => covariance.Covariance(row, column))
+                ),
             .. chi.ScaleEffects,
             .. chi.SigmaSlopes,
             .. chi.SigmaSlopes.Length > 0 ? [chi.SigmaCentre] : Array.Empty<double>(),

@@ -25,9 +25,16 @@ internal sealed class ScoreModel
         Blurred = family.HasLatents ? new(Law, HasHeavyTails ? chi.Df : null) : null;
         Rates = new(chi.InclusionA, chi.InclusionB);
         PrecisionShape = new(chi.Df / 2 + family.ShapePerRow);
-        OffsetBySkewness = (family.Offset(chi.Skewness + Nudge, chi.Df) - family.Offset(chi.Skewness - Nudge, chi.Df)) / (2 * Nudge);
+        OffsetBySkewness =
+            (
+                family.Offset(chi.Skewness + Nudge, chi.Df)
+                - family.Offset(chi.Skewness - Nudge, chi.Df)
+            ) / (2 * Nudge);
         OffsetByLogDf =
-            (family.Offset(chi.Skewness, chi.Df * (1 + Nudge)) - family.Offset(chi.Skewness, chi.Df * (1 - Nudge))) / (2 * Nudge);
+            (
+                family.Offset(chi.Skewness, chi.Df * (1 + Nudge))
+                - family.Offset(chi.Skewness, chi.Df * (1 - Nudge))
+            ) / (2 * Nudge);
         DfConstant = GammaConstant(chi.Df / 2);
         ShapeConstant = GammaConstant(chi.VarianceShape);
         _harmonics = new (double, double, double)[model.SelectableCount + 1];
@@ -87,5 +94,6 @@ internal sealed class ScoreModel
         );
 
     /// <summary>For a gamma variable x of mean 1, the score of its shape is this plus log x − x.</summary>
-    private static double GammaConstant(double shape) => Math.Log(shape) + 1 - Special.DiGamma(shape);
+    private static double GammaConstant(double shape) =>
+        Math.Log(shape) + 1 - Special.DiGamma(shape);
 }

@@ -26,7 +26,8 @@ internal partial class ScoreRound : RecordingRound
 
     public override double[][] ByLevel(double[][] effects) => [.. effects, .. Stretches];
 
-    public ScoreModel ModelOf(ModelSpec model) => _model ??= new(model, Population, LawOf(model), Prior().Covariance);
+    public ScoreModel ModelOf(ModelSpec model) =>
+        _model ??= new(model, Population, LawOf(model), Prior().Covariance);
 
     public override Sums Begin(Workspace workspace, int shard)
     {
@@ -35,19 +36,33 @@ internal partial class ScoreRound : RecordingRound
         Array.ForEach(products, kind => kind.Reset(length + 1));
         return DrawSumsWith(
             workspace,
-            [new double[length], NewRegression(workspace), .. products.Select(kind => new double[kind.Size * kind.Size])]
+            [
+                new double[length],
+                NewRegression(workspace),
+                .. products.Select(kind => new double[kind.Size * kind.Size]),
+            ]
         );
     }
 
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
-        workspace.Kernel<ScoreKernel>().Advance(individual, this, workspace, ref random);
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    ) => workspace.Kernel<ScoreKernel>().Advance(individual, this, workspace, ref random);
 
     /// <summary>Takes one individual's vector into the sums and into its smoothed one, and overwrites it.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void Add(Span<double> scores, Span<double> smoothed, bool isFirstHalf, CrossProducts[] products, Sums sums)
+    public static void Add(
+        Span<double> scores,
+        Span<double> smoothed,
+        bool isFirstHalf,
+        CrossProducts[] products,
+        Sums sums
+    )
     {
         Simd.AddScaled(new ScoreSums(sums).Total, 1, scores);
-        products[(int)(isFirstHalf ? ProductKind.FirstHalf : ProductKind.SecondHalf)].Add(1, scores, 1);
+        products[(int)(isFirstHalf ? ProductKind.FirstHalf : ProductKind.SecondHalf)]
+            .Add(1, scores, 1);
         Simd.AddScaled(scores, -1, smoothed);
         Simd.AddScaled(smoothed, Smoothing, scores);
         products[(int)ProductKind.Fresh].Add(1, scores, 1);

@@ -29,16 +29,25 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     // No parameter has any prior mass this far out on the vector's scale.
     private const double Divergence = 50;
 
-    public bool IsWarm => Array.TrueForAll(fit.State.Chains, chain => chain.Langevin?.Steps >= WarmSteps);
+    public bool IsWarm =>
+        Array.TrueForAll(fit.State.Chains, chain => chain.Langevin?.Steps >= WarmSteps);
 
     /// <summary>The standard error of ψ at zero, for M individuals of n rows, is √(2/M)/n. The counts are known once the fit has begun.</summary>
-    private ParameterVector Vector => field ??= new(fit.Model, fit.Priors, Math.Sqrt(2.0 * fit.State.Individuals) / fit.State.Rows);
+    private ParameterVector Vector =>
+        field ??= new(
+            fit.Model,
+            fit.Priors,
+            Math.Sqrt(2.0 * fit.State.Individuals) / fit.State.Rows
+        );
 
     /// <inheritdoc cref="SelfCheck.Doubt"/>
     /// <param name="hasMixed">Whether the stopping rule holds.</param>
     public string? Doubt(bool hasMixed) =>
-        SelfCheck.Doubt(Array.ConvertAll(fit.State.Chains, chain => chain.Langevin!), fit.PhaseLength, Vector.Members, parameter =>
-            hasMixed && fit.Settings.WaitsFor(parameter, fit.Model)
+        SelfCheck.Doubt(
+            Array.ConvertAll(fit.State.Chains, chain => chain.Langevin!),
+            fit.PhaseLength,
+            Vector.Members,
+            parameter => hasMixed && fit.Settings.WaitsFor(parameter, fit.Model)
         );
 
     public async Task<bool> Sweep()
@@ -61,7 +70,8 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         var start = chain.Population;
 
         // A draw of ζ with β integrated out leaves β behind, and the levels need it or its nuggets. So they take turns.
-        var fixedStep = chain.Effects.Length == 0 || state.Sweeps % 2 == 0 ? new FixedStep(chain, state) : null;
+        var fixedStep =
+            chain.Effects.Length == 0 || state.Sweeps % 2 == 0 ? new FixedStep(chain, state) : null;
         var movesFixed = state.Sweeps % Turns == Turns - 1;
         var round =
             fixedStep is null && SpreadFactor(state.Sweeps) is { } factor
@@ -81,9 +91,13 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         var chart = new Chart(Vector, start);
         var sums = await answer;
         var (draws, law) = (new DrawSums(sums), round.LawOf(fit.Model));
-        var objective = draws.Totals.Objective + new ErrorGrid(draws, law, bound: null).LogLikelihood(law);
+        var objective =
+            draws.Totals.Objective + new ErrorGrid(draws, law, bound: null).LogLikelihood(law);
         var point = Step(state, chart, start, new(sums), sweep);
-        if (!double.IsFinite(objective) || !Array.TrueForAll(point, place => Math.Abs(place) < Divergence))
+        if (
+            !double.IsFinite(objective)
+            || !Array.TrueForAll(point, place => Math.Abs(place) < Divergence)
+        )
         {
             return false;
         }
@@ -112,7 +126,10 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
 
         // The levels may have moved the intercept too. The next score round works every residual out again.
         var rest = chain.Population;
-        chain.EndSweep(Vector.At(point, rest).Raised(rest.Fixed[0] - start.Fixed[0]), ErrorShift.None);
+        chain.EndSweep(
+            Vector.At(point, rest).Raised(rest.Fixed[0] - start.Fixed[0]),
+            ErrorShift.None
+        );
         chain.FollowMeanSigma(start, draws.Totals);
         chain.Move(CentreRegression.Draw(fit, chain.Population, draws.CentreRegression));
         return true;
@@ -124,7 +141,12 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     /// </summary>
     private int? SpreadFactor(int sweep)
     {
-        int[] spread = [.. Enumerable.Range(0, fit.State.Nestings.Length).Where(factor => fit.State.Nestings[factor].IsSpread)];
+        int[] spread =
+        [
+            .. Enumerable
+                .Range(0, fit.State.Nestings.Length)
+                .Where(factor => fit.State.Nestings[factor].IsSpread),
+        ];
         var isLate = sweep % Turns == Turns - 1;
         return spread.Length == 0 || (isLate && spread.Length < fit.State.Nestings.Length)
             ? null
@@ -132,7 +154,13 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     }
 
     /// <returns>The next point of the vector.</returns>
-    private double[] Step(LangevinState state, Chart chart, Population chi, ScoreSums sums, int sweep)
+    private double[] Step(
+        LangevinState state,
+        Chart chart,
+        Population chi,
+        ScoreSums sums,
+        int sweep
+    )
     {
         var geometry = new Geometry(state, chart, sums, ScaleInformation(chi));
         if (sweep >= 0)
@@ -156,14 +184,22 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     private double[] ScaleInformation(Population chi)
     {
         var rows = (double)fit.State.Rows / fit.State.Individuals;
-        return fit.Model.Scale?.Information(1, fit.Model.HasCommonScale ? 1 : IndividualScores.PriorShare(chi, rows)) ?? [];
+        return fit.Model.Scale?.Information(
+            1,
+            fit.Model.HasCommonScale ? 1 : IndividualScores.PriorShare(chi, rows)
+        )
+            ?? [];
     }
 
     /// <summary>While the errors' variance falls fast, every σ is far too large alike. That would send a to its bound, a long way back.</summary>
     private void HoldShape(double[] step, double shape)
     {
         var at = Array.IndexOf(Vector.Members, Parameters.VarianceShape);
-        if (at >= 0 && shape > LargeShape && step[Array.IndexOf(Vector.Members, Parameters.ErrorVariance)] < -FastFall)
+        if (
+            at >= 0
+            && shape > LargeShape
+            && step[Array.IndexOf(Vector.Members, Parameters.ErrorVariance)] < -FastFall
+        )
         {
             step[at] = Math.Min(step[at], 0);
         }

@@ -24,7 +24,8 @@ internal static class SelfCheck
 
     /// <summary>Whether the data hardly fix g. Its temperature is then right, and yet the score misses its upper tail.</summary>
     public static bool HasLooseSlab(ModelSpec model, IEnumerable<Population> draws) =>
-        model.SelectableCount > 0 && draws.Select(chi => Math.Log(chi.SlabVariance)).StandardDeviation() > LooseLogSlab;
+        model.SelectableCount > 0
+        && draws.Select(chi => Math.Log(chi.SlabVariance)).StandardDeviation() > LooseLogSlab;
 
     /// <param name="sweep">Its number after warm-up.</param>
     public static void Add(LangevinState state, int sweep, double[] point, double[] gradient)
@@ -45,7 +46,11 @@ internal static class SelfCheck
     }
 
     /// <summary>The temperature of one member of the vector, and its standard error by batches.</summary>
-    public static (double Mean, double Error) Temperature(IEnumerable<LangevinState> chains, int sweeps, int member)
+    public static (double Mean, double Error) Temperature(
+        IEnumerable<LangevinState> chains,
+        int sweeps,
+        int member
+    )
     {
         var batches = chains
             .SelectMany(chain => chain.Batches.Take(sweeps / BatchSweeps))
@@ -57,13 +62,20 @@ internal static class SelfCheck
         }
 
         var mean = batches.Average(sums => sums[0]);
-        var (temperature, deviation) = batches.Select(sums => mean * sums[1] - sums[2]).MeanStandardDeviation();
+        var (temperature, deviation) = batches
+            .Select(sums => mean * sums[1] - sums[2])
+            .MeanStandardDeviation();
         return (temperature, deviation / Math.Sqrt(batches.Count));
     }
 
     /// <summary>Why the draws cannot be trusted, or null.</summary>
     /// <param name="hasMixed">Whether a parameter has had time to show its whole spread, without which it looks cold.</param>
-    public static string? Doubt(LangevinState[] chains, int sweeps, Parameter[] members, Func<Parameter, bool> hasMixed)
+    public static string? Doubt(
+        LangevinState[] chains,
+        int sweeps,
+        Parameter[] members,
+        Func<Parameter, bool> hasMixed
+    )
     {
         if (chains.Sum(chain => chain.Clipped) > MostClipped * sweeps * chains.Length + 1)
         {

@@ -58,7 +58,10 @@ internal ref struct SiteDraws(
         {
             var share = site.Noise * precision;
             var noise = share * error + Math.Sqrt(share * blur) * _random.Normal();
-            var (gamma, rate) = (2 * _random.Gamma(_shape), _df + row.HalfNormal * row.HalfNormal + _inflation * noise * noise);
+            var (gamma, rate) = (
+                2 * _random.Gamma(_shape),
+                _df + row.HalfNormal * row.HalfNormal + _inflation * noise * noise
+            );
             row.Precision = gamma / rate;
             precision = _inflation * gamma / (_inflation * gamma * blur + rate);
         }
@@ -72,14 +75,21 @@ internal ref struct SiteDraws(
         var was = _included[column];
         var others = Size - (was ? 1 : 0);
         var prior = _inclusionA + others;
-        var against = (_inclusionB + (_included.Length - 2 - others)) * new ColumnCavity(was, _slab, pulls[0], precision).OddsAgainst;
+        var against =
+            (_inclusionB + (_included.Length - 2 - others))
+            * new ColumnCavity(was, _slab, pulls[0], precision).OddsAgainst;
         var now = _included[column] = _random.Uniform() * (prior + against) < prior;
         var change = (now ? 1 : 0) - (was ? 1 : 0);
         Size += change;
         return change * _slab;
     }
 
-    public readonly void VisitForm<TSize>(ref Site site, ref Quad adjoints, ref Quad formRow, int states)
+    public readonly void VisitForm<TSize>(
+        ref Site site,
+        ref Quad adjoints,
+        ref Quad formRow,
+        int states
+    )
         where TSize : struct, IStateSize
     {
         // Only the sites matter here.

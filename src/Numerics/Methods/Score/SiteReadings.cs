@@ -22,7 +22,11 @@ internal ref struct SiteReadings(
     public double FadingLengthScore { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision)
+    public readonly (double Pull, double Precision) VisitRow(
+        ref Site site,
+        Quad pulls,
+        double precision
+    )
     {
         site.Pull = pulls[0];
         site.CavityPrecision = precision;
@@ -55,8 +59,12 @@ internal ref struct SiteReadings(
         if (site.Decay > 0)
         {
             var smoothed =
-                site.FormMeans[0] * perScale - site.FormMeans[1] + Quads.Combine(ref formRow, ref adjoints.Plus(quads), states, width)[0];
-            FadingLengthScore += site.Span * (pulls[0] * smoothed - Quads.Dot(ref row, ref formRow, quads) - own * fading);
+                site.FormMeans[0] * perScale
+                - site.FormMeans[1]
+                + Quads.Combine(ref formRow, ref adjoints.Plus(quads), states, width)[0];
+            FadingLengthScore +=
+                site.Span
+                * (pulls[0] * smoothed - Quads.Dot(ref row, ref formRow, quads) - own * fading);
         }
     }
 }

@@ -37,13 +37,15 @@ internal static class Quads
     public static ref Quad First(Quad[] quads) => ref MemoryMarshal.GetArrayDataReference(quads);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ref Quad First(double[] values) => ref Unsafe.As<double, Quad>(ref MemoryMarshal.GetArrayDataReference(values));
+    public static ref Quad First(double[] values) =>
+        ref Unsafe.As<double, Quad>(ref MemoryMarshal.GetArrayDataReference(values));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ref Quad Plus(this ref Quad first, int quads) => ref Unsafe.Add(ref first, quads);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ref double Entry(this ref Quad first, int state) => ref Unsafe.Add(ref Unsafe.As<Quad, double>(ref first), state);
+    public static ref double Entry(this ref Quad first, int state) =>
+        ref Unsafe.Add(ref Unsafe.As<Quad, double>(ref first), state);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Quad MultiplyAdd(double factor, Quad x, Quad addend) =>
@@ -67,7 +69,11 @@ internal static class Quads
     {
         var sum =
             MultiplyAdd(weights.Entry(0), column, column.Plus(width) * weights.Entry(1))
-            + MultiplyAdd(weights.Entry(2), column.Plus(2 * width), column.Plus(3 * width) * weights.Entry(3));
+            + MultiplyAdd(
+                weights.Entry(2),
+                column.Plus(2 * width),
+                column.Plus(3 * width) * weights.Entry(3)
+            );
         for (var row = 4; row < rows; row++)
         {
             sum = MultiplyAdd(weights.Entry(row), column.Plus(row * width), sum);

@@ -21,17 +21,27 @@ internal sealed class StateSpaceSolver<TSize>(SystemMatrices system) : ISiteSolv
             var products = Quad.Zero;
             foreach (ref var site in system.Sites)
             {
-                products = Quads.MultiplyAdd(site.Precision * site.Innovations[0], site.Innovations, products);
+                products = Quads.MultiplyAdd(
+                    site.Precision * site.Innovations[0],
+                    site.Innovations,
+                    products
+                );
             }
 
             return (products[0], products[1]);
         }
     }
 
-    public Span<double> DrawnColumns => _filter.Drawn.AsSpan(system.FirstColumn, system.Included.Length - 1);
+    public Span<double> DrawnColumns =>
+        _filter.Drawn.AsSpan(system.FirstColumn, system.Included.Length - 1);
 
-    public void Condition(IndividualDesign design, SampledRow[] rows, ScoreModel model, bool simulates, ref RandomStream random) =>
-        _filter.Run<TSize>(system, rows, model, simulates, ref random);
+    public void Condition(
+        IndividualDesign design,
+        SampledRow[] rows,
+        ScoreModel model,
+        bool simulates,
+        ref RandomStream random
+    ) => _filter.Run<TSize>(system, rows, model, simulates, ref random);
 
     public void Redraw(
         Individual individual,
@@ -45,14 +55,17 @@ internal sealed class StateSpaceSolver<TSize>(SystemMatrices system) : ISiteSolv
     public void Read(double perScale, ref SiteReadings readings) =>
         _smoother.Run<TSize, SiteReadings>(system, _filter, perScale, ref readings);
 
-    public void Part(double perScale, ref NuggetDraws nuggets) => _smoother.Run<TSize, NuggetDraws>(system, _filter, perScale, ref nuggets);
+    public void Part(double perScale, ref NuggetDraws nuggets) =>
+        _smoother.Run<TSize, NuggetDraws>(system, _filter, perScale, ref nuggets);
 
     public double DrawnEffect(int effect, EffectCovariance covariance)
     {
         var value = _filter.Drawn[SystemMatrices.Intercept + effect];
         for (var other = 0; other < covariance.Size; other++)
         {
-            value += covariance.Covariance(effect, other) * _smoother.Pulls(SystemMatrices.Intercept + other)[1];
+            value +=
+                covariance.Covariance(effect, other)
+                * _smoother.Pulls(SystemMatrices.Intercept + other)[1];
         }
 
         return value;

@@ -22,8 +22,13 @@ internal sealed class StaticSolver(SystemMatrices system) : ISiteSolver
     public static bool Serves(IndividualDesign design, ModelSpec model) =>
         design.Live.Length > 0 && design.Places is null && model.Fading is null;
 
-    public void Condition(IndividualDesign design, SampledRow[] rows, ScoreModel model, bool simulates, ref RandomStream random) =>
-        _included.Condition(design, rows, model, simulates, ref random);
+    public void Condition(
+        IndividualDesign design,
+        SampledRow[] rows,
+        ScoreModel model,
+        bool simulates,
+        ref RandomStream random
+    ) => _included.Condition(design, rows, model, simulates, ref random);
 
     [MethodImpl(Simd.Hot)]
     public void Redraw(
@@ -48,9 +53,11 @@ internal sealed class StaticSolver(SystemMatrices system) : ISiteSolver
         _products.VisitColumns(perScale, ref readings);
     }
 
-    public void Part(double perScale, ref NuggetDraws nuggets) => _included.VisitRows(perScale, ref nuggets);
+    public void Part(double perScale, ref NuggetDraws nuggets) =>
+        _included.VisitRows(perScale, ref nuggets);
 
-    public double DrawnEffect(int effect, EffectCovariance covariance) => _included.DrawnEffect(effect, covariance);
+    public double DrawnEffect(int effect, EffectCovariance covariance) =>
+        _included.DrawnEffect(effect, covariance);
 
     public double Pull(int effect) => _products.Pull(effect);
 

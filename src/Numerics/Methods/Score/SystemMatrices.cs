@@ -43,7 +43,12 @@ internal sealed class SystemMatrices
     /// <param name="isStatic">Whether it is for a <see cref="StaticSolver"/>, which needs no loadings.</param>
     /// <returns>How many columns γ selects.</returns>
     [MethodImpl(Simd.Hot)]
-    public int Load(IndividualDesign design, SamplerState state, ScoreModel model, bool isStatic = false)
+    public int Load(
+        IndividualDesign design,
+        SamplerState state,
+        ScoreModel model,
+        bool isStatic = false
+    )
     {
         var (stateSpace, timeSteps) = (design.StateSpace, design.TimeSteps);
         Ramps = (stateSpace?.HasRamps ?? design.Places is not null) ? design.Live.Length : 0;
@@ -77,14 +82,18 @@ internal sealed class SystemMatrices
                 : Vector256.Create(1, fraction, form, 0);
             if (quads > 1)
             {
-                var rest = MemoryMarshal.Cast<Quad, double>(loadings.Slice(at * quads + 1, quads - 1));
+                var rest = MemoryMarshal.Cast<Quad, double>(
+                    loadings.Slice(at * quads + 1, quads - 1)
+                );
                 rest.Clear();
                 if (row != TimeStep.Centre)
                 {
                     (stateSpace is null ? [] : stateSpace.SlopeRow(row)).CopyTo(rest);
-                    (columns.IsEmpty ? [] : columns.Slice(row * design.Size + 1, design.Live.Length)).CopyTo(
-                        rest[(FirstColumn - Intercept - 1)..]
-                    );
+                    (
+                        columns.IsEmpty
+                            ? []
+                            : columns.Slice(row * design.Size + 1, design.Live.Length)
+                    ).CopyTo(rest[(FirstColumn - Intercept - 1)..]);
                 }
             }
 

@@ -24,7 +24,8 @@ internal sealed class SolvedModel
 
     public ReadOnlySpan<double> Mean => _mean.AsSpan(0, Count);
 
-    public ReadOnlySpan<double> CovarianceRow(int index) => _covariance.AsSpan(index * _stride, Count);
+    public ReadOnlySpan<double> CovarianceRow(int index) =>
+        _covariance.AsSpan(index * _stride, Count);
 
     [MethodImpl(Simd.Hot)]
     public void Solve(WeightedProblem problem, ReadOnlySpan<ulong> model)
@@ -67,7 +68,11 @@ internal sealed class SolvedModel
             var sum = Vector<double>.Zero;
             for (var index = 0; index < columns.Length; index++)
             {
-                sum = Simd.MultiplyAdd(new(products[columns[index]]), covariance[index * border.Length + block], sum);
+                sum = Simd.MultiplyAdd(
+                    new(products[columns[index]]),
+                    covariance[index * border.Length + block],
+                    sum
+                );
             }
 
             border[block] = sum;

@@ -15,7 +15,12 @@ internal sealed class UpdateBudget
     private UpdateShare _left;
     private double _rounding;
 
-    public static UpdateShare[] Split(long updates, double[] claims, bool isExact, ref RandomStream random)
+    public static UpdateShare[] Split(
+        long updates,
+        double[] claims,
+        bool isExact,
+        ref RandomStream random
+    )
     {
         var (budget, shares) = (new UpdateBudget(), new UpdateShare[claims.Length]);
         budget.Reset(new(updates, claims.Sum(), isExact));

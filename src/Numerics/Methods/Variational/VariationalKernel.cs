@@ -23,7 +23,12 @@ internal sealed class VariationalKernel
 
     public UpdateBudget Budget { get; } = new();
 
-    public void Expect(Individual individual, ExpectRound round, Workspace workspace, ref RandomStream random)
+    public void Expect(
+        Individual individual,
+        ExpectRound round,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var design = individual.Design;
         var state = individual.State.Variational;
@@ -58,32 +63,51 @@ internal sealed class VariationalKernel
         for (var row = 0; row < latents.Length; row++)
         {
             var error = errors[row];
-            var next = isSampled ? law.AverageLatents(error, LatentDraws, ref random) : law.ExpectLatents(error);
+            var next = isSampled
+                ? law.AverageLatents(error, LatentDraws, ref random)
+                : law.ExpectLatents(error);
 
             // The scores hold the row's expected log likelihood under the old latents; the normaliser replaces it.
             var (precision, latentMean, spread) = latents[row];
             var squares =
-                precision * (error.Second + latentMean * (latentMean * error.Precision - 2 * law.Loading * error.First))
+                precision
+                    * (
+                        error.Second
+                        + latentMean
+                            * (latentMean * error.Precision - 2 * law.Loading * error.First)
+                    )
                 + spread * error.Precision;
             totals.Objective += next.LogNormaliser + law.Inflation * squares / 2;
-            totals.LatentSquares += next.Precision * error.Second + next.WeightedLatentSquare * error.Precision;
+            totals.LatentSquares +=
+                next.Precision * error.Second + next.WeightedLatentSquare * error.Precision;
             totals.LatentProducts += next.WeightedLatent * error.First;
             totals.Tails += next.LogPrecision - next.Precision;
             state.Latents[row] = RowLatents.From(next);
         }
     }
 
-    public void Summarise(Individual individual, SummariseRound round, Workspace workspace, ref RandomStream random)
+    public void Summarise(
+        Individual individual,
+        SummariseRound round,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var (design, state) = (individual.Design, individual.State);
-        ReadOnlySpan<RowLatents> latents = state.Variational is { } stored ? stored.Latents : StartingLatents(design, workspace);
+        ReadOnlySpan<RowLatents> latents = state.Variational is { } stored
+            ? stored.Latents
+            : StartingLatents(design, workspace);
         var columns = Load(design, latents, workspace);
         state.Variational = OpenWindow(state.Variational, latents, round.Settings.Window);
         Average(design, columns, round.Settings.Epsilon, workspace);
         var posterior = new WindowPosterior(_window, _problem);
         if (round.Draws > 0)
         {
-            state.Posterior = posterior.Summarise(round.Draws, round.LawOf(workspace.Model).Mean, ref random);
+            state.Posterior = posterior.Summarise(
+                round.Draws,
+                round.LawOf(workspace.Model).Mean,
+                ref random
+            );
         }
         else
         {
@@ -94,7 +118,9 @@ internal sealed class VariationalKernel
     private Span<RowLatents> StartingLatents(IndividualDesign design, Workspace workspace)
     {
         // The moments of a half-normal whose variance is the population's typical σ².
-        var variance = workspace.Model.Family.IsSkewed ? workspace.Round.Population.ErrorVariance : 0;
+        var variance = workspace.Model.Family.IsSkewed
+            ? workspace.Round.Population.ErrorVariance
+            : 0;
         var latents = Simd.Scratch(ref _latents, design.RowCount);
         latents.Fill(new(1, Math.Sqrt(2 / Math.PI * variance), (1 - 2 / Math.PI) * variance));
         return latents;
@@ -114,14 +140,21 @@ internal sealed class VariationalKernel
         for (var row = 0; row < latents.Length; row++)
         {
             var current = state.Latents[row];
-            latents[row] = round.StepLength > 1 ? current.Extrapolate(state.Previous[row], state.Older[row], round.StepLength) : current;
+            latents[row] =
+                round.StepLength > 1
+                    ? current.Extrapolate(state.Previous[row], state.Older[row], round.StepLength)
+                    : current;
         }
 
         (state.Older, state.Previous, state.Latents) = (state.Previous, state.Latents, state.Older);
         return latents;
     }
 
-    private ReadOnlySpan<double> Load(IndividualDesign design, ReadOnlySpan<RowLatents> latents, Workspace workspace)
+    private ReadOnlySpan<double> Load(
+        IndividualDesign design,
+        ReadOnlySpan<RowLatents> latents,
+        Workspace workspace
+    )
     {
         var law = workspace.Round.LawOf(workspace.Model);
         var residuals = Simd.Scratch(ref _residuals, latents.Length);
@@ -132,16 +165,30 @@ internal sealed class VariationalKernel
         for (var row = 0; row < latents.Length; row++)
         {
             var (precision, latentMean, spread) = latents[row];
-            (weights[row], targets[row]) = (law.Inflation * precision, residuals[row] - law.Loading * latentMean);
+            (weights[row], targets[row]) = (
+                law.Inflation * precision,
+                residuals[row] - law.Loading * latentMean
+            );
             extra += law.Inflation * spread + precision * latentMean * latentMean;
         }
 
         var columns = design.Columns(ref _columns);
-        _problem.Load(workspace.Model, workspace.Round.Population, columns, weights, targets, extra);
+        _problem.Load(
+            workspace.Model,
+            workspace.Round.Population,
+            columns,
+            weights,
+            targets,
+            extra
+        );
         return columns;
     }
 
-    private VariationalState OpenWindow(VariationalState? state, ReadOnlySpan<RowLatents> latents, int capacity)
+    private VariationalState OpenWindow(
+        VariationalState? state,
+        ReadOnlySpan<RowLatents> latents,
+        int capacity
+    )
     {
         if (state is not null)
         {
@@ -161,12 +208,22 @@ internal sealed class VariationalKernel
     }
 
     /// <summary>Takes expectations over the window, and returns its log marginal likelihood without constants.</summary>
-    private double Average(IndividualDesign design, ReadOnlySpan<double> columns, double epsilon, Workspace workspace)
+    private double Average(
+        IndividualDesign design,
+        ReadOnlySpan<double> columns,
+        double epsilon,
+        Workspace workspace
+    )
     {
         var logTotal = _window.Weigh(epsilon);
         _moments.Gather(_window, _problem, new(workspace.Sums));
         _moments.Select(columns, design.Size);
-        _moments.AddRegression(design, _weights.AsSpan(0, design.RowCount), _targets, workspace.Regression);
+        _moments.AddRegression(
+            design,
+            _weights.AsSpan(0, design.RowCount),
+            _targets,
+            workspace.Regression
+        );
         return logTotal;
     }
 }

@@ -25,8 +25,11 @@ internal sealed class VariationalLoop(FitContext fit)
             var (trace, allowed) = (fit.Trace.First, Settings.Tolerance * State.Rows);
             return IsNoisy
                 ? trace.Count >= 2 * NoisyStretch
-                    && Mean(trace[^NoisyStretch..]) - Mean(trace[^(2 * NoisyStretch)..^NoisyStretch]) < allowed * NoisyStretch
-                : trace.Count > Stretch && trace[^1].Objective - trace[^(Stretch + 1)].Objective < allowed * Stretch;
+                    && Mean(trace[^NoisyStretch..])
+                        - Mean(trace[^(2 * NoisyStretch)..^NoisyStretch])
+                        < allowed * NoisyStretch
+                : trace.Count > Stretch
+                    && trace[^1].Objective - trace[^(Stretch + 1)].Objective < allowed * Stretch;
 
             static double Mean(List<TraceRow> rows) => rows.Average(row => row.Objective);
         }
@@ -41,14 +44,24 @@ internal sealed class VariationalLoop(FitContext fit)
 
         // The step for ζ uses the latents from before their update, so it alone is not certain to gain.
         State.Acceleration.SafeStep = next with { Fixed = attempt.Population.Fixed };
-        State.Chains[0].Next = IsNoisy ? next : Maximisation.Lengthen(attempt.Population, next, attempt.Sums.Totals, State.Individuals);
+        State.Chains[0].Next = IsNoisy
+            ? next
+            : Maximisation.Lengthen(
+                attempt.Population,
+                next,
+                attempt.Sums.Totals,
+                State.Individuals
+            );
     }
 
     /// <summary>Has each individual sum up its posterior at the last χ of the trace, which is the estimate.</summary>
     public async Task Summarise()
     {
         var sums = new WindowSums(await fit.Total(LastRound()));
-        State.FixedCovarianceRoots = new Regression(sums.Regression, State.Latest.Population.Fixed).CovarianceRoots();
+        State.FixedCovarianceRoots = new Regression(
+            sums.Regression,
+            State.Latest.Population.Fixed
+        ).CovarianceRoots();
     }
 
     /// <summary>Has each individual draw a model and its coefficients from its window, for a sampler's first chain.</summary>
@@ -108,7 +121,10 @@ internal sealed class VariationalLoop(FitContext fit)
 
         // A model that crosses ε moves the objective by about ε, whatever the step.
         var attempt = await Expect(plain, undoLast: undoLast);
-        if (attempt.Objective >= floor - 1e-11 * State.Rows - Settings.Epsilon * Math.Sqrt(State.Individuals))
+        if (
+            attempt.Objective
+            >= floor - 1e-11 * State.Rows - Settings.Epsilon * Math.Sqrt(State.Individuals)
+        )
         {
             return attempt;
         }
@@ -117,24 +133,40 @@ internal sealed class VariationalLoop(FitContext fit)
         return await Expect(safe, undoLast: true);
     }
 
-    private async Task<Attempt> Expect(Population population, double stepLength = 1, bool undoLast = false, double share = 1)
+    private async Task<Attempt> Expect(
+        Population population,
+        double stepLength = 1,
+        bool undoLast = false,
+        double share = 1
+    )
     {
         var random = fit.NewStream();
-        var updates = (long)(share * (Settings.Updates ?? (long)UpdatesPerIndividual * State.Individuals));
+        var updates = (long)(
+            share * (Settings.Updates ?? (long)UpdatesPerIndividual * State.Individuals)
+        );
         var total = await fit.Runner.Run(
             new ExpectRound
             {
                 Number = fit.NextRound(),
                 Population = population,
                 Settings = Settings,
-                Shares = UpdateBudget.Split(updates, State.Claims, Settings.EqualShares, ref random),
+                Shares = UpdateBudget.Split(
+                    updates,
+                    State.Claims,
+                    Settings.EqualShares,
+                    ref random
+                ),
                 StepLength = stepLength,
                 UndoLast = undoLast,
             }
         );
         State.Claims = Array.ConvertAll(total.Own, own => own[0]);
         var sums = new WindowSums(total.Common);
-        return new(population, sums, sums.Totals.Objective + Priors.Paper.LogDensity(population, fit.Model));
+        return new(
+            population,
+            sums,
+            sums.Totals.Objective + Priors.Paper.LogDensity(population, fit.Model)
+        );
     }
 
     private sealed record Attempt(Population Population, WindowSums Sums, double Objective);

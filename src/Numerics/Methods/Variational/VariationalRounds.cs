@@ -31,12 +31,17 @@ internal sealed partial class ExpectRound : Round
 
     public override Sums Begin(Workspace workspace, int shard)
     {
-        workspace.Kernel<VariationalKernel>().Budget.Reset(Shares.Length > 0 ? Shares[shard] : default);
+        workspace
+            .Kernel<VariationalKernel>()
+            .Budget.Reset(Shares.Length > 0 ? Shares[shard] : default);
         return WindowSums.Zeros(workspace);
     }
 
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
-        workspace.Kernel<VariationalKernel>().Expect(individual, this, workspace, ref random);
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    ) => workspace.Kernel<VariationalKernel>().Expect(individual, this, workspace, ref random);
 }
 
 /// <summary>Ends the paper's algorithm, with each individual's posterior or with one draw for the sampler to start from.</summary>
@@ -50,8 +55,11 @@ internal sealed partial class SummariseRound : Round
 
     public override Sums Begin(Workspace workspace, int shard) => WindowSums.Zeros(workspace);
 
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
-        workspace.Kernel<VariationalKernel>().Summarise(individual, this, workspace, ref random);
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    ) => workspace.Kernel<VariationalKernel>().Summarise(individual, this, workspace, ref random);
 }
 
 /// <summary>What the rounds of the paper's algorithm report.</summary>
@@ -65,7 +73,10 @@ internal readonly struct WindowSums(Sums sums)
     public double[] Sizes => sums.Arrays[1];
 
     public static Sums Zeros(Workspace workspace) =>
-        Sums.Zeros<WindowTotals>(workspace.NewRegression(), SizeCounts.NewHistograms(workspace.Model.SelectableCount));
+        Sums.Zeros<WindowTotals>(
+            workspace.NewRegression(),
+            SizeCounts.NewHistograms(workspace.Model.SelectableCount)
+        );
 }
 
 /// <summary>Sums over the individuals, of expectations over their windows.</summary>

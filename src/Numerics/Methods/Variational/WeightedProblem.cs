@@ -22,7 +22,8 @@ internal sealed class WeightedProblem
     /// <summary>α, the shape of σ² given a model.</summary>
     public double Shape { get; private set; }
 
-    public Population Population => _population ?? throw new InvalidOperationException("No problem is loaded.");
+    public Population Population =>
+        _population ?? throw new InvalidOperationException("No problem is loaded.");
 
     [MethodImpl(Simd.Hot)]
     public void Load(
@@ -61,15 +62,18 @@ internal sealed class WeightedProblem
     }
 
     /// <summary>A row of G, followed by that column's element of u.</summary>
-    public ReadOnlySpan<double> Row(int column) => _gram.AsSpan(column * _products.Stride, Size + 1);
+    public ReadOnlySpan<double> Row(int column) =>
+        _gram.AsSpan(column * _products.Stride, Size + 1);
 
     public void Sweep(SweptMatrix matrix, ReadOnlySpan<bool> included) =>
         matrix.Load(_gram, Size, _products.Stride, Population, included);
 
-    public double PriorVariance(int column) => column == 0 ? Population.InterceptVariance : Population.SlabVariance;
+    public double PriorVariance(int column) =>
+        column == 0 ? Population.InterceptVariance : Population.SlabVariance;
 
     /// <summary>b + C/2, for a model that explains u'm of the squares.</summary>
-    public double Rate(double explained) => Population.VarianceScale + Math.Max(_squares - explained, 0) / 2;
+    public double Rate(double explained) =>
+        Population.VarianceScale + Math.Max(_squares - explained, 0) / 2;
 
     /// <param name="logVolume">log(det P · ψ · g^s).</param>
     public double Score(int size, double logVolume, double explained) =>

@@ -103,15 +103,30 @@ internal sealed class WindowMoments
         for (var row = 0; row < errors.Length; row++)
         {
             var values = _values.AsSpan(row * _width, _width);
-            var (fitted, square) = (Simd.Dot(values, _first), Simd.Dot(values, carried[(row * _width)..]));
+            var (fitted, square) = (
+                Simd.Dot(values, _first),
+                Simd.Dot(values, carried[(row * _width)..])
+            );
             var first = Precision * residuals[row] - fitted;
-            errors[row] = new(Precision, first, double.MaxNative(residuals[row] * (first - fitted) + square, first * first * perPrecision));
+            errors[row] = new(
+                Precision,
+                first,
+                double.MaxNative(
+                    residuals[row] * (first - fitted) + square,
+                    first * first * perPrecision
+                )
+            );
         }
     }
 
     /// <summary>Adds Σ wτ [X t]'V[X t], where V = W − WZBZ'W.</summary>
     [MethodImpl(Simd.Hot)]
-    public void AddRegression(IndividualDesign design, ReadOnlySpan<double> weights, ReadOnlySpan<double> targets, CrossProducts total)
+    public void AddRegression(
+        IndividualDesign design,
+        ReadOnlySpan<double> weights,
+        ReadOnlySpan<double> targets,
+        CrossProducts total
+    )
     {
         var (stride, rows) = (total.Stride, weights.Length);
         var augmented = Simd.Zeros(ref _augmented, rows * stride);

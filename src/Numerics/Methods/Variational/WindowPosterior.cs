@@ -13,7 +13,9 @@ internal sealed class WindowPosterior(OccamWindow window, WeightedProblem proble
     public IndividualPosterior Summarise(int draws, double errorMean, ref RandomStream random)
     {
         var posterior = IndividualPosterior.Empty(problem.Size);
-        var sigmaFactor = Math.Exp(Special.GammaLn(problem.Shape - 0.5) - Special.GammaLn(problem.Shape));
+        var sigmaFactor = Math.Exp(
+            Special.GammaLn(problem.Shape - 0.5) - Special.GammaLn(problem.Shape)
+        );
         for (var index = 0; index < window.Count; index++)
         {
             var (weight, model) = (window.Weights[index], window[index]);
@@ -23,7 +25,12 @@ internal sealed class WindowPosterior(OccamWindow window, WeightedProblem proble
             posterior.AddSigma(weight, sigmaFactor * Math.Sqrt(model.Rate), errorMean);
             for (var at = 0; at < model.Count; at++)
             {
-                posterior.AddCoefficient(weight, model.Columns[at], model.Mean[at], variance * model.CovarianceRow(at)[at]);
+                posterior.AddCoefficient(
+                    weight,
+                    model.Columns[at],
+                    model.Mean[at],
+                    variance * model.CovarianceRow(at)[at]
+                );
             }
         }
 

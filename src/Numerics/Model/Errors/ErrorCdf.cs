@@ -39,7 +39,12 @@ internal sealed class ErrorCdf
     }
 
     public double Quantile(double probability) =>
-        MathNet.Numerics.RootFinding.Bisection.FindRoot(z => At(z).Probability - probability, -Reach, Reach, accuracy: 1e-6);
+        MathNet.Numerics.RootFinding.Bisection.FindRoot(
+            z => At(z).Probability - probability,
+            -Reach,
+            Reach,
+            accuracy: 1e-6
+        );
 
     public (double Probability, double Density) At(double z)
     {

@@ -40,10 +40,13 @@ internal abstract class ErrorLaw(double skewness)
 
     /// <inheritdoc cref="ErrorTables.LogTail"/>
     public OctaveTable TailTable(int side) =>
-        side > 0 ? _above ??= ErrorTables.LogTail(this, side) : _below ??= ErrorTables.LogTail(this, side);
+        side > 0
+            ? _above ??= ErrorTables.LogTail(this, side)
+            : _below ??= ErrorTables.LogTail(this, side);
 
     /// <summary>Enough to aim a proposal. A fit asks for one side only.</summary>
-    public OctaveTable RoughTailTable(int side) => _rough ??= ErrorTables.LogTail(this, side, isRough: true);
+    public OctaveTable RoughTailTable(int side) =>
+        _rough ??= ErrorTables.LogTail(this, side, isRough: true);
 
     /// <summary>Gives a new law mean zero.</summary>
     public ErrorLaw Centred()
@@ -65,11 +68,14 @@ internal abstract class ErrorLaw(double skewness)
     {
         var (near, far, side) = interval.InTail();
         var tail = TailTable(side);
-        return double.IsInfinity(far) ? tail.At(near) : RowInterval.LogProbability(tail.At(near), tail.At(far));
+        return double.IsInfinity(far)
+            ? tail.At(near)
+            : RowInterval.LogProbability(tail.At(near), tail.At(far));
     }
 
     /// <summary>An error beyond a bound, to one side.</summary>
-    public double DrawBeyond(double bound, int side, ref RandomStream random) => InvertTail(bound, side, random.Exponential());
+    public double DrawBeyond(double bound, int side, ref RandomStream random) =>
+        InvertTail(bound, side, random.Exponential());
 
     public double DrawWithin(RowInterval interval, ref RandomStream random)
     {
@@ -94,7 +100,12 @@ internal abstract class ErrorLaw(double skewness)
         var (precision, halfNormal) = DrawLatents(error, ref random);
         var mean = MeanGiven(halfNormal);
         var deviation = 1 / Math.Sqrt(Inflation * precision);
-        return mean + deviation * random.NormalBetween((interval.Low - mean) / deviation, (interval.High - mean) / deviation);
+        return mean
+            + deviation
+                * random.NormalBetween(
+                    (interval.Low - mean) / deviation,
+                    (interval.High - mean) / deviation
+                );
     }
 
     /// <summary>Draws ρ and d/σ given the standardised error.</summary>
@@ -105,7 +116,10 @@ internal abstract class ErrorLaw(double skewness)
     public abstract LatentMoments ExpectLatents(in ErrorMoments error);
 
     /// <summary>Draws ρ and d from their variational law.</summary>
-    public abstract (double Precision, double Latent) DrawLatents(in ErrorMoments error, ref RandomStream random);
+    public abstract (double Precision, double Latent) DrawLatents(
+        in ErrorMoments error,
+        ref RandomStream random
+    );
 
     /// <summary>The moments as the paper finds them, by averaging draws.</summary>
     public LatentMoments AverageLatents(in ErrorMoments error, int draws, ref RandomStream random)
@@ -114,26 +128,46 @@ internal abstract class ErrorLaw(double skewness)
         for (var draw = 0; draw < draws; draw++)
         {
             var (rho, d) = DrawLatents(error, ref random);
-            (precision, latent, latentSquare) = (precision + rho, latent + rho * d, latentSquare + rho * d * d);
+            (precision, latent, latentSquare) = (
+                precision + rho,
+                latent + rho * d,
+                latentSquare + rho * d * d
+            );
             logPrecision += Math.Log(rho);
         }
 
-        return new(precision / draws, latent / draws, latentSquare / draws, logPrecision / draws, ExpectLatents(error).LogNormaliser);
+        return new(
+            precision / draws,
+            latent / draws,
+            latentSquare / draws,
+            logPrecision / draws,
+            ExpectLatents(error).LogNormaliser
+        );
     }
 
     protected abstract double LogDensityAboutLocation(double z);
 
     protected abstract double DrawAboutLocation(ref RandomStream random);
 
-    protected abstract (double Precision, double HalfNormal) DrawLatentsAboutLocation(double z, ref RandomStream random);
+    protected abstract (double Precision, double HalfNormal) DrawLatentsAboutLocation(
+        double z,
+        ref RandomStream random
+    );
 
     /// <summary>Given ρ, the variational law of d is normal with precision ρA and centre μ, cut at zero.</summary>
     /// <returns>A, μ, and the part kT₂ − Aμ² of ρ's rate that d does not explain.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected (double Precision, double Centre, double Unexplained) LatentLaw(in ErrorMoments error)
     {
-        var (precision, centre) = (Inflation * error.Precision, Loading * error.First / error.Precision);
-        return (precision, centre, Math.Max(Inflation * error.Second - precision * centre * centre, 0));
+        var (precision, centre) = (
+            Inflation * error.Precision,
+            Loading * error.First / error.Precision
+        );
+        return (
+            precision,
+            centre,
+            Math.Max(Inflation * error.Second - precision * centre * centre, 0)
+        );
     }
 
     /// <summary>The error beyond a bound at which the log of the tail has fallen by so much.</summary>
@@ -142,7 +176,11 @@ internal abstract class ErrorLaw(double skewness)
         const int Halvings = 40;
         var tail = TailTable(side);
         var (wanted, near, far) = (tail.At(bound) - fall, 0.0, 1.0);
-        for (var doubling = 0; doubling < Halvings && tail.At(bound + side * far) > wanted; doubling++)
+        for (
+            var doubling = 0;
+            doubling < Halvings && tail.At(bound + side * far) > wanted;
+            doubling++
+        )
         {
             (near, far) = (far, 2 * far);
         }

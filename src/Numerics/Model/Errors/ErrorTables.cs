@@ -19,7 +19,10 @@ internal static class ErrorTables
     {
         var table = new OctaveTable(law.Sharpness, -law.Offset);
         double[] nodes = [.. Enumerable.Range(0, OctaveTable.Count).Select(table.NodeAt)];
-        table.Fill(Array.ConvertAll(nodes, law.LogDensity), Array.ConvertAll(nodes, z => Slope(law, z)));
+        table.Fill(
+            Array.ConvertAll(nodes, law.LogDensity),
+            Array.ConvertAll(nodes, z => Slope(law, z))
+        );
         return table;
     }
 
@@ -28,7 +31,12 @@ internal static class ErrorTables
     public static OctaveTable LogTail(ErrorLaw law, int side, bool isRough = false)
     {
         var table = new OctaveTable(law.Sharpness, -law.Offset);
-        double[] logs = [.. Enumerable.Range(0, OctaveTable.Count).Select(node => law.LogDensity(table.NodeAt(node)))];
+        double[] logs =
+        [
+            .. Enumerable
+                .Range(0, OctaveTable.Count)
+                .Select(node => law.LogDensity(table.NodeAt(node))),
+        ];
         var values = new double[OctaveTable.Count];
         var slopes = new double[OctaveTable.Count];
         for (var step = 0; step < values.Length; step++)
@@ -65,7 +73,9 @@ internal static class ErrorTables
         var bend = (Chord(before) - Chord(after)) / (Middle(after) - Middle(before));
         var (width, fall) = (Width(cell), Math.Max(Math.Abs(logs[cell + 1] - logs[cell]), Nudge));
         var bulge = Math.Clamp(bend * width * width / Math.Sqrt(144 + 4 * fall * fall), -1, 1);
-        return Math.Max(logs[cell], logs[cell + 1]) + Math.Log(width * (1 - Math.Exp(-fall)) / fall) + bulge;
+        return Math.Max(logs[cell], logs[cell + 1])
+            + Math.Log(width * (1 - Math.Exp(-fall)) / fall)
+            + bulge;
 
         double Width(int at) => table.NodeAt(at + 1) - table.NodeAt(at);
         double Middle(int at) => table.NodeAt(at) + Width(at) / 2;
@@ -73,7 +83,13 @@ internal static class ErrorTables
     }
 
     /// <summary>Integrates against the exponential through both ends, which takes out nearly all of a steep fall.</summary>
-    private static double LogMass(ErrorLaw law, double from, double to, double logFrom, double logTo)
+    private static double LogMass(
+        ErrorLaw law,
+        double from,
+        double to,
+        double logFrom,
+        double logTo
+    )
     {
         if (logTo > logFrom)
         {
@@ -86,7 +102,9 @@ internal static class ErrorTables
         foreach (var (place, weight) in Rule)
         {
             var drop = -Math.Log(1 - place * share);
-            total += weight * Math.Exp(law.LogDensity(from + (to - from) * drop / fall) - logFrom + drop);
+            total +=
+                weight
+                * Math.Exp(law.LogDensity(from + (to - from) * drop / fall) - logFrom + drop);
         }
 
         return logFrom + Math.Log(total * Math.Abs(to - from) * share / fall);

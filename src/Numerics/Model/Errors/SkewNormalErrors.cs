@@ -7,22 +7,32 @@ internal sealed class SkewNormalErrors(double skewness) : ErrorLaw(skewness)
 {
     private const double FarLeft = -6;
 
-    public static ErrorFamily Family { get; } = new("skew-normal", IsSkewed: true, HasHeavyTails: false, (c, _) => new SkewNormalErrors(c));
+    public static ErrorFamily Family { get; } =
+        new("skew-normal", IsSkewed: true, HasHeavyTails: false, (c, _) => new SkewNormalErrors(c));
 
     protected override double MeanAboutLocation => Loading * Math.Sqrt(2 / Math.PI);
 
-    protected override double LogDensityAboutLocation(double z) => Math.Log(2) + LogBell(z) + LogCdf(Skewness * z);
+    protected override double LogDensityAboutLocation(double z) =>
+        Math.Log(2) + LogBell(z) + LogCdf(Skewness * z);
 
     protected override double DrawAboutLocation(ref RandomStream random) =>
         Loading * Math.Abs(random.Normal()) + random.Normal() / Math.Sqrt(Inflation);
 
-    protected override (double Precision, double HalfNormal) DrawLatentsAboutLocation(double z, ref RandomStream random) =>
-        (1, (Skewness * z + random.NormalAbove(-Skewness * z)) / Math.Sqrt(Inflation));
+    protected override (double Precision, double HalfNormal) DrawLatentsAboutLocation(
+        double z,
+        ref RandomStream random
+    ) => (1, (Skewness * z + random.NormalAbove(-Skewness * z)) / Math.Sqrt(Inflation));
 
-    public override (double Precision, double Latent) DrawLatents(in ErrorMoments error, ref RandomStream random)
+    public override (double Precision, double Latent) DrawLatents(
+        in ErrorMoments error,
+        ref RandomStream random
+    )
     {
         var (precision, centre, _) = LatentLaw(error);
-        return (1, centre + random.NormalAbove(-centre * Math.Sqrt(precision)) / Math.Sqrt(precision));
+        return (
+            1,
+            centre + random.NormalAbove(-centre * Math.Sqrt(precision)) / Math.Sqrt(precision)
+        );
     }
 
     public override LatentMoments ExpectLatents(in ErrorMoments error)
@@ -30,15 +40,20 @@ internal sealed class SkewNormalErrors(double skewness) : ErrorLaw(skewness)
         var (precision, centre, unexplained) = LatentLaw(error);
         var x = centre * Math.Sqrt(precision);
         var logCdf = LogCdf(x);
-        var latent = (x < FarLeft ? MeanExcess(-x) : x + Math.Exp(LogBell(x) - logCdf)) / Math.Sqrt(precision);
-        var logNormaliser = Math.Log(2 / (Math.PI * error.Precision)) / 2 - unexplained / 2 + logCdf;
+        var latent =
+            (x < FarLeft ? MeanExcess(-x) : x + Math.Exp(LogBell(x) - logCdf))
+            / Math.Sqrt(precision);
+        var logNormaliser =
+            Math.Log(2 / (Math.PI * error.Precision)) / 2 - unexplained / 2 + logCdf;
         return new(1, latent, centre * latent + 1 / precision, 0, logNormaliser);
     }
 
     private static double LogBell(double x) => -x * x / 2 - LogRootTwoPi;
 
     private static double LogCdf(double x) =>
-        x < FarLeft ? LogBell(x) - Math.Log(MeanExcess(-x) - x) : Math.Log(Special.Erfc(-x / Math.Sqrt(2)) / 2);
+        x < FarLeft
+            ? LogBell(x) - Math.Log(MeanExcess(-x) - x)
+            : Math.Log(Special.Erfc(-x / Math.Sqrt(2)) / 2);
 
     /// <summary>E[Z − x | Z > x] for large x, from Laplace's continued fraction for the Mills ratio.</summary>
     private static double MeanExcess(double x)

@@ -21,29 +21,41 @@ internal sealed class SkewTErrors : ErrorLaw
         (_df, _logHalfDf, _cdf) = (df, Math.Log(df / 2), new(df + 1));
         var logGammaRatio = Special.GammaLn((df + 1) / 2) - Special.GammaLn(df / 2);
         _logConstant = Math.Log(2) + logGammaRatio - Math.Log(df * Math.PI) / 2;
-        MeanAboutLocation = Loading * Math.Sqrt(df / Math.PI) * Math.Exp(logGammaRatio) * 2 / (df - 1);
+        MeanAboutLocation =
+            Loading * Math.Sqrt(df / Math.PI) * Math.Exp(logGammaRatio) * 2 / (df - 1);
         (_digamma, _perRootInflation) = (Special.DiGamma((df + 1) / 2), 1 / Math.Sqrt(Inflation));
         (_halfDegrees, _shapeGivenHalfNormal) = (new((df + 1) / 2), new(df / 2 + 1));
     }
 
     public static ErrorFamily Family { get; } =
-        new("skew-t", IsSkewed: true, HasHeavyTails: true, (skewness, df) => new SkewTErrors(skewness, df));
+        new("skew-t", IsSkewed: true, HasHeavyTails: true, (skewness, df) =>
+            new SkewTErrors(skewness, df)
+        );
 
     protected override double MeanAboutLocation { get; }
 
     protected override double LogDensityAboutLocation(double z) =>
-        _logConstant - (_df + 1) / 2 * Math.Log(1 + z * z / _df) + _cdf.Log(Skewness * z / Math.Sqrt(_df + z * z));
+        _logConstant
+        - (_df + 1) / 2 * Math.Log(1 + z * z / _df)
+        + _cdf.Log(Skewness * z / Math.Sqrt(_df + z * z));
 
     protected override double DrawAboutLocation(ref RandomStream random) =>
-        (Loading * Math.Abs(random.Normal()) + random.Normal() * _perRootInflation) / Math.Sqrt(2 * random.Gamma(_df / 2) / _df);
+        (Loading * Math.Abs(random.Normal()) + random.Normal() * _perRootInflation)
+        / Math.Sqrt(2 * random.Gamma(_df / 2) / _df);
 
-    protected override (double Precision, double HalfNormal) DrawLatentsAboutLocation(double z, ref RandomStream random)
+    protected override (double Precision, double HalfNormal) DrawLatentsAboutLocation(
+        double z,
+        ref RandomStream random
+    )
     {
         var (precision, halfNormal) = DrawStandardised(Skewness * z, _df + z * z, ref random);
         return (precision, halfNormal * _perRootInflation);
     }
 
-    public override (double Precision, double Latent) DrawLatents(in ErrorMoments error, ref RandomStream random)
+    public override (double Precision, double Latent) DrawLatents(
+        in ErrorMoments error,
+        ref RandomStream random
+    )
     {
         var (latentPrecision, centre, unexplained) = LatentLaw(error);
         var root = Math.Sqrt(latentPrecision);
@@ -74,7 +86,11 @@ internal sealed class SkewTErrors : ErrorLaw
 
     /// <summary>Draws from the density in proportion to ρ^(f/2) exp(−ρ(rate + (d − centre)²)/2), for d > 0.</summary>
     [MethodImpl(Simd.Hot)]
-    private (double Precision, double Latent) DrawStandardised(double centre, double rate, ref RandomStream random)
+    private (double Precision, double Latent) DrawStandardised(
+        double centre,
+        double rate,
+        ref RandomStream random
+    )
     {
         if (centre > 0)
         {

@@ -17,7 +17,10 @@ internal sealed class StudentCdf
     public StudentCdf(double degrees)
     {
         _degrees = degrees;
-        _logConstant = Special.GammaLn((degrees + 1) / 2) - Special.GammaLn(degrees / 2) - Math.Log(Math.PI) / 2;
+        _logConstant =
+            Special.GammaLn((degrees + 1) / 2)
+            - Special.GammaLn(degrees / 2)
+            - Math.Log(Math.PI) / 2;
         _switchPoint = 6 / (degrees + 2);
         _tailTerms = Terms(degrees / 2, 0.5, 48);
         _centreTerms = Terms(0.5, degrees / 2, 32);
@@ -35,11 +38,14 @@ internal sealed class StudentCdf
         }
 
         var ratio = TailOverDensity(x);
-        return x < 0 ? LogDensity(x) + Math.Log(ratio) : Math.Log(1 - Math.Exp(LogDensity(x)) * ratio);
+        return x < 0
+            ? LogDensity(x) + Math.Log(ratio)
+            : Math.Log(1 - Math.Exp(LogDensity(x)) * ratio);
     }
 
     /// <summary>The mass beyond |x| over the density there, for |x|√ν of about 2 or more.</summary>
-    public double TailOverDensity(double x) => Math.Abs(x) / _degrees * Fraction(ref _tailTerms, _degrees / 2, 0.5, 1 / (1 + x * x));
+    public double TailOverDensity(double x) =>
+        Math.Abs(x) / _degrees * Fraction(ref _tailTerms, _degrees / 2, 0.5, 1 / (1 + x * x));
 
     private static double[] Terms(double a, double b, int count)
     {
@@ -68,7 +74,10 @@ internal sealed class StudentCdf
             var (odd, even) = (terms[at] * x, terms[at + 1] * x);
             (topBefore, bottomBefore) = (top + odd * topBefore, bottom + odd * bottomBefore);
             (top, bottom) = (topBefore + even * top, bottomBefore + even * bottom);
-            if (Math.Abs(top * bottomBefore - topBefore * bottom) <= 1e-15 * Math.Abs(top * bottomBefore))
+            if (
+                Math.Abs(top * bottomBefore - topBefore * bottom)
+                <= 1e-15 * Math.Abs(top * bottomBefore)
+            )
             {
                 break;
             }

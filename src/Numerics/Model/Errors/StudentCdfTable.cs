@@ -25,9 +25,21 @@ internal sealed class StudentCdfTable
     public StudentCdfTable(double degrees)
     {
         (_degrees, _degreesStep) = (degrees, 1e-4 * degrees);
-        (_cdf, _fewer, _more, _twoMore) = (new(degrees), new(degrees - _degreesStep), new(degrees + _degreesStep), new(degrees + 2));
-        var (start, step) = (Lowest / Math.Sqrt(degrees), (Highest - Lowest) / (Nodes - 1) / Math.Sqrt(degrees));
-        (_log, _hazard, _degreesSlope) = (new(start, step, Nodes), new(start, step, Nodes), new(start, step, Nodes));
+        (_cdf, _fewer, _more, _twoMore) = (
+            new(degrees),
+            new(degrees - _degreesStep),
+            new(degrees + _degreesStep),
+            new(degrees + 2)
+        );
+        var (start, step) = (
+            Lowest / Math.Sqrt(degrees),
+            (Highest - Lowest) / (Nodes - 1) / Math.Sqrt(degrees)
+        );
+        (_log, _hazard, _degreesSlope) = (
+            new(start, step, Nodes),
+            new(start, step, Nodes),
+            new(start, step, Nodes)
+        );
         for (var node = 0; node < Nodes; node++)
         {
             var x = _log.NodeAt(node);
@@ -35,7 +47,11 @@ internal sealed class StudentCdfTable
             var (fewer, more) = (LogAndHazard(_fewer, x), LogAndHazard(_more, x));
             _log.Set(node, log, hazard);
             _hazard.Set(node, hazard, -hazard * (hazard + (degrees + 1) * x / (1 + x * x)));
-            _degreesSlope.Set(node, (more.Log - fewer.Log) / (2 * _degreesStep), (more.Hazard - fewer.Hazard) / (2 * _degreesStep));
+            _degreesSlope.Set(
+                node,
+                (more.Log - fewer.Log) / (2 * _degreesStep),
+                (more.Hazard - fewer.Hazard) / (2 * _degreesStep)
+            );
         }
     }
 
@@ -56,7 +72,12 @@ internal sealed class StudentCdfTable
         }
 
         var tail = _cdf.TailOverDensity(x);
-        return (log, 1 / tail, _twoMore.TailOverDensity(x) / tail * (_degrees + 1) / (_degrees * (1 + x * x)), slope);
+        return (
+            log,
+            1 / tail,
+            _twoMore.TailOverDensity(x) / tail * (_degrees + 1) / (_degrees * (1 + x * x)),
+            slope
+        );
     }
 
     private static (double Log, double Hazard) LogAndHazard(StudentCdf cdf, double x)

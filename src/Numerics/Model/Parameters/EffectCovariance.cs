@@ -56,7 +56,8 @@ internal sealed class EffectCovariance
     /// <summary>A row of the Cholesky factor of Ψ, which ends at the diagonal.</summary>
     public ReadOnlySpan<double> Root(int row) => _root.AsSpan(row * Size, row + 1);
 
-    public double Covariance(int row, int column) => Simd.Dot(Root(Math.Min(row, column)), Root(Math.Max(row, column)));
+    public double Covariance(int row, int column) =>
+        Simd.Dot(Root(Math.Min(row, column)), Root(Math.Max(row, column)));
 
     /// <summary>The covariance of two combinations of the intercept and the slopes.</summary>
     public double Between(ReadOnlySpan<double> first, ReadOnlySpan<double> second)

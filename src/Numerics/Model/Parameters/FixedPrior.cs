@@ -12,16 +12,27 @@ internal sealed record FixedPrior(double[][] Rows, double[] Targets)
     public double[][] Directions { get; init; } = [];
 
     /// <param name="laws">In the units of the data.</param>
-    public static FixedPrior Of(Standardisation units, IReadOnlyList<(int Effect, double Mean, double Deviation)> laws)
+    public static FixedPrior Of(
+        Standardisation units,
+        IReadOnlyList<(int Effect, double Mean, double Deviation)> laws
+    )
     {
         var count = units.Centres.Length;
         var origin = units.FixedFromWorking(new double[count]);
         var slopes = Enumerable
             .Range(0, laws.Count == 0 ? 0 : count)
-            .Select(column => units.ChangeFromWorking([.. Enumerable.Range(0, count).Select(other => other == column ? 1.0 : 0)]))
+            .Select(column =>
+                units.ChangeFromWorking([
+                    .. Enumerable.Range(0, count).Select(other => other == column ? 1.0 : 0),
+                ])
+            )
             .ToArray();
         return new(
-            [.. laws.Select(law => Array.ConvertAll(slopes, effects => effects[law.Effect] / law.Deviation))],
+            [
+                .. laws.Select(law =>
+                    Array.ConvertAll(slopes, effects => effects[law.Effect] / law.Deviation)
+                ),
+            ],
             [.. laws.Select(law => (law.Mean - origin[law.Effect]) / law.Deviation)]
         )
         {
@@ -29,16 +40,22 @@ internal sealed record FixedPrior(double[][] Rows, double[] Targets)
             [
                 .. from law in laws
                 where law.Effect > 0 && units.Recoding is null
-                select Array.ConvertAll(units.InWorkingColumns(law.Effect), weight => weight * law.Deviation / units.ResponseScale),
+                select Array.ConvertAll(units.InWorkingColumns(law.Effect), weight =>
+                    weight * law.Deviation / units.ResponseScale
+                ),
             ],
         };
     }
 
-    public double LogDensity(double[] fixedEffects) => -Rows.Select((_, at) => Math.Pow(Gap(at, fixedEffects), 2)).Sum() / 2;
+    public double LogDensity(double[] fixedEffects) =>
+        -Rows.Select((_, at) => Math.Pow(Gap(at, fixedEffects), 2)).Sum() / 2;
 
     /// <summary>The precision and the slope of the log density, along the intercept.</summary>
     public (double Precision, double Slope) AlongIntercept(double[] fixedEffects) =>
-        (Rows.Sum(row => row[0] * row[0]), Rows.Select((row, at) => row[0] * Gap(at, fixedEffects)).Sum());
+        (
+            Rows.Sum(row => row[0] * row[0]),
+            Rows.Select((row, at) => row[0] * Gap(at, fixedEffects)).Sum()
+        );
 
     /// <summary>Adds the rows to the cross-products of X, of any other columns, and last of the residuals from ζ.</summary>
     public void AddTo(double[] products, double[] fixedEffects)
@@ -54,5 +71,6 @@ internal sealed record FixedPrior(double[][] Rows, double[] Targets)
         }
     }
 
-    private double Gap(int at, double[] fixedEffects) => Targets[at] - Simd.Dot(Rows[at], fixedEffects);
+    private double Gap(int at, double[] fixedEffects) =>
+        Targets[at] - Simd.Dot(Rows[at], fixedEffects);
 }

@@ -1,7 +1,11 @@
 namespace SparseLme.Numerics.Model;
 
 /// <summary>A kind of population parameter of which a model has as many as its terms ask for. They share one prior.</summary>
-internal sealed class ParameterList(Parameter kind, Func<Population, double[]> read, Func<Population, double[], Population> write)
+internal sealed class ParameterList(
+    Parameter kind,
+    Func<Population, double[]> read,
+    Func<Population, double[], Population> write
+)
 {
     // In working units, a variance outside these is an overflow on its way.
     private const double Tiny = 1e-12;
@@ -34,7 +38,11 @@ internal sealed class ParameterList(Parameter kind, Func<Population, double[]> r
         );
 
     public static ParameterList SmoothLengths { get; } =
-        new(Length("smooth_length", new BetaPrior(1, 1)), chi => chi.SmoothLengths, (chi, values) => chi with { SmoothLengths = values });
+        new(
+            Length("smooth_length", new BetaPrior(1, 1)),
+            chi => chi.SmoothLengths,
+            (chi, values) => chi with { SmoothLengths = values }
+        );
 
     public static ParameterList SlopeCorrelations { get; } =
         new(
@@ -86,14 +94,31 @@ internal sealed class ParameterList(Parameter kind, Func<Population, double[]> r
         );
 
     public static IReadOnlyList<ParameterList> All { get; } =
-    [SlopeVariances, SlopeCorrelations, SmoothLengths, FadingVariances, FadingLengths, ScaleEffects, SigmaSlopes, GroupVariances];
+    [
+        SlopeVariances,
+        SlopeCorrelations,
+        SmoothLengths,
+        FadingVariances,
+        FadingLengths,
+        ScaleEffects,
+        SigmaSlopes,
+        GroupVariances,
+    ];
 
     /// <summary>They, and the lists that are statistics of a draw and have no prior.</summary>
     public static IReadOnlyList<ParameterList> Stored { get; } =
     [
         .. All,
-        new(new("effect_scale", _ => double.NaN), chi => chi.EffectScales, (chi, values) => chi with { EffectScales = values }),
-        new(new("centre_slope", _ => double.NaN), chi => chi.CentreSlopes, (chi, values) => chi with { CentreSlopes = values }),
+        new(
+            new("effect_scale", _ => double.NaN),
+            chi => chi.EffectScales,
+            (chi, values) => chi with { EffectScales = values }
+        ),
+        new(
+            new("centre_slope", _ => double.NaN),
+            chi => chi.CentreSlopes,
+            (chi, values) => chi with { CentreSlopes = values }
+        ),
     ];
 
     /// <summary>It has the name under which they are stored and given priors, and no value.</summary>
@@ -113,12 +138,17 @@ internal sealed class ParameterList(Parameter kind, Func<Population, double[]> r
         double extraConcentration = 0,
         Func<Population, Population>? follow = null
     ) =>
-        new($"{kind.Name}[{label}]", chi => index < read(chi).Length ? read(chi)[index] : double.NaN)
+        new($"{kind.Name}[{label}]", chi =>
+            index < read(chi).Length ? read(chi)[index] : double.NaN
+        )
         {
             Kind = kind,
             Move = (chi, value) =>
             {
-                var moved = write(chi, [.. read(chi).AsSpan(..index), value, .. read(chi).AsSpan((index + 1)..)]);
+                var moved = write(
+                    chi,
+                    [.. read(chi).AsSpan(..index), value, .. read(chi).AsSpan((index + 1)..)]
+                );
                 return follow is null ? moved : follow(moved);
             },
             Scale = kind.Scale,

@@ -60,15 +60,25 @@ internal static class Parameters
 
     /// <summary>b.</summary>
     public static Parameter VarianceScale { get; } =
-        new("variance_scale", chi => chi.VarianceScale) { Restore = (chi, value) => chi with { VarianceScale = value }, IsVariance = true };
+        new("variance_scale", chi => chi.VarianceScale)
+        {
+            Restore = (chi, value) => chi with { VarianceScale = value },
+            IsVariance = true,
+        };
 
     /// <summary>a₁.</summary>
     public static Parameter InclusionA { get; } =
-        new("inclusion_a", chi => chi.InclusionA) { Restore = (chi, value) => chi with { InclusionA = value } };
+        new("inclusion_a", chi => chi.InclusionA)
+        {
+            Restore = (chi, value) => chi with { InclusionA = value },
+        };
 
     /// <summary>b₁.</summary>
     public static Parameter InclusionB { get; } =
-        new("inclusion_b", chi => chi.InclusionB) { Restore = (chi, value) => chi with { InclusionB = value } };
+        new("inclusion_b", chi => chi.InclusionB)
+        {
+            Restore = (chi, value) => chi with { InclusionB = value },
+        };
 
     /// <summary>h.</summary>
     public static Parameter InclusionRate { get; } =
@@ -124,7 +134,8 @@ internal static class Parameters
     /// Each of ζ in working units, for truncated data alone; it has a prior and no value. Such data look much the same from any
     /// distance beyond the bound, so under a flat prior the posterior would not be proper.
     /// </summary>
-    public static Parameter FixedEffects { get; } = new("fixed_effects", _ => double.NaN) { SamplerPrior = new NormalPrior(10) };
+    public static Parameter FixedEffects { get; } =
+        new("fixed_effects", _ => double.NaN) { SamplerPrior = new NormalPrior(10) };
 
     /// <summary>In the order of the outputs.</summary>
     public static IReadOnlyList<Parameter> All { get; } =
@@ -145,13 +156,20 @@ internal static class Parameters
     public static IReadOnlyList<Parameter> Free { get; } = [.. All.Where(one => one.IsFree)];
 
     /// <summary>The free ones, and each kind of <see cref="ParameterList"/>.</summary>
-    public static IReadOnlyList<Parameter> WithPriors { get; } = [.. Free, .. ParameterList.All.Select(list => list.Kind), FixedEffects];
+    public static IReadOnlyList<Parameter> WithPriors { get; } =
+    [.. Free, .. ParameterList.All.Select(list => list.Kind), FixedEffects];
 
     /// <summary>Those with a field, and the two statistics that go with κ.</summary>
     public static IReadOnlyList<Parameter> Stored { get; } =
     [
         .. All.Where(one => one.Restore is not null),
-        new("centre_ratio", chi => chi.CentreRatio) { Restore = (chi, value) => chi with { CentreRatio = value } },
-        new("sigma_spread", chi => chi.SigmaSpread) { Restore = (chi, value) => chi with { SigmaSpread = value } },
+        new("centre_ratio", chi => chi.CentreRatio)
+        {
+            Restore = (chi, value) => chi with { CentreRatio = value },
+        },
+        new("sigma_spread", chi => chi.SigmaSpread)
+        {
+            Restore = (chi, value) => chi with { SigmaSpread = value },
+        },
     ];
 }

@@ -83,13 +83,20 @@ internal sealed partial record Population
 
     /// <summary>σ̄, the σ at which ζ holds. The root is the series of E σ in 1/a, which unlike E σ is finite for every a.</summary>
     [MemoryPackIgnore]
-    public double SigmaCentre => CentreRatio * Math.Sqrt(ErrorVariance * (1 + (0.75 + 0.56 / VarianceShape) / VarianceShape));
+    public double SigmaCentre =>
+        CentreRatio
+        * Math.Sqrt(ErrorVariance * (1 + (0.75 + 0.56 / VarianceShape) / VarianceShape));
 
     /// <summary>About the standard deviation of σ, but not zero where all are alike. The data fix κ times this, so the samplers move that.</summary>
     [MemoryPackIgnore]
     public double SigmaSlopeUnit => Math.Sqrt(ErrorVariance * (0.25 / VarianceShape + 0.0025));
 
-    public Population WithInclusion(double rate, double sum) => this with { InclusionA = rate * sum, InclusionB = (1 - rate) * sum };
+    public Population WithInclusion(double rate, double sum) =>
+        this with
+        {
+            InclusionA = rate * sum,
+            InclusionB = (1 - rate) * sum,
+        };
 
     public Population WithVariances(double shape, double errorVariance) =>
         this with
@@ -102,7 +109,12 @@ internal sealed partial record Population
     public Population WithVarianceShape(double shape)
     {
         var moved = WithVariances(shape, ErrorVariance);
-        return moved with { SigmaSlopes = Array.ConvertAll(SigmaSlopes, slope => slope * SigmaSlopeUnit / moved.SigmaSlopeUnit) };
+        return moved with
+        {
+            SigmaSlopes = Array.ConvertAll(SigmaSlopes, slope =>
+                slope * SigmaSlopeUnit / moved.SigmaSlopeUnit
+            ),
+        };
     }
 
     /// <summary>With every error variance multiplied, and the law of the coefficients left as it was.</summary>
@@ -117,5 +129,9 @@ internal sealed partial record Population
             SigmaSlopes = Array.ConvertAll(SigmaSlopes, slope => slope / Math.Sqrt(factor)),
         };
 
-    public Population Raised(double rise) => this with { Fixed = [Fixed[0] + rise, .. Fixed.AsSpan(1)] };
+    public Population Raised(double rise) =>
+        this with
+        {
+            Fixed = [Fixed[0] + rise, .. Fixed.AsSpan(1)],
+        };
 }

@@ -15,7 +15,9 @@ internal abstract record Prior
     public virtual Prior With(double[] numbers) => this;
 
     public sealed override string ToString() =>
-        Numbers.Length == 0 ? Family : $"{Family}({(this is NormalPrior ? "0, " : "")}{string.Join(", ", Numbers)})";
+        Numbers.Length == 0
+            ? Family
+            : $"{Family}({(this is NormalPrior ? "0, " : "")}{string.Join(", ", Numbers)})";
 
     /// <summary>The log density of the value's logarithm.</summary>
     public virtual double LogDensityOfLog(double log) => LogDensity(Math.Exp(log)) + log;
@@ -26,7 +28,8 @@ internal abstract record Prior
     /// <summary>The posterior mode of the variance of some centred normal values, given their number and their squares.</summary>
     public virtual double BestVariance(double count, double squares) => throw NoMaximum();
 
-    private NotSupportedException NoMaximum() => new($"The paper's algorithm cannot maximise under the prior {this}.");
+    private NotSupportedException NoMaximum() =>
+        new($"The paper's algorithm cannot maximise under the prior {this}.");
 }
 
 internal sealed record FlatPrior : Prior
@@ -58,7 +61,8 @@ internal sealed record NormalPrior(double Deviation) : Prior
 
     public override double LogDensity(double value) => -value * value / (2 * Deviation * Deviation);
 
-    public override double Slope(double value, double likelihood) => likelihood - value / (Deviation * Deviation);
+    public override double Slope(double value, double likelihood) =>
+        likelihood - value / (Deviation * Deviation);
 }
 
 internal sealed record GammaPrior(double Shape, double Rate) : Prior
@@ -69,9 +73,11 @@ internal sealed record GammaPrior(double Shape, double Rate) : Prior
 
     public override Prior With(double[] numbers) => new GammaPrior(numbers[0], numbers[1]);
 
-    public override double LogDensity(double value) => (Shape - 1) * Math.Log(value) - value / (1 / Rate);
+    public override double LogDensity(double value) =>
+        (Shape - 1) * Math.Log(value) - value / (1 / Rate);
 
-    public override double Slope(double value, double likelihood) => likelihood + (Shape - 1) / value - Rate;
+    public override double Slope(double value, double likelihood) =>
+        likelihood + (Shape - 1) / value - Rate;
 }
 
 internal sealed record InverseGammaPrior(double Shape, double Scale) : Prior
@@ -82,9 +88,11 @@ internal sealed record InverseGammaPrior(double Shape, double Scale) : Prior
 
     public override Prior With(double[] numbers) => new InverseGammaPrior(numbers[0], numbers[1]);
 
-    public override double LogDensity(double value) => -(Shape + 1) * Math.Log(value) - Scale / value;
+    public override double LogDensity(double value) =>
+        -(Shape + 1) * Math.Log(value) - Scale / value;
 
-    public override double BestVariance(double count, double squares) => (squares + 2 * Scale) / (count + 2 * (Shape + 1));
+    public override double BestVariance(double count, double squares) =>
+        (squares + 2 * Scale) / (count + 2 * (Shape + 1));
 }
 
 /// <summary>The value's square root is half-Cauchy.</summary>
@@ -96,7 +104,8 @@ internal sealed record HalfCauchyRootPrior(double Scale) : Prior
 
     public override Prior With(double[] numbers) => new HalfCauchyRootPrior(numbers[0]);
 
-    public override double LogDensity(double value) => -Math.Log(value) / 2 - Math.Log(1 + value / (Scale * Scale));
+    public override double LogDensity(double value) =>
+        -Math.Log(value) / 2 - Math.Log(1 + value / (Scale * Scale));
 
     /// <summary>In units of the squared scale, the positive root of (D + 3)g² − (B₁ − D − 1)g − B₁.</summary>
     public override double BestVariance(double count, double squares)
@@ -105,7 +114,8 @@ internal sealed record HalfCauchyRootPrior(double Scale) : Prior
         var scaled = squares / unit;
         var linear = scaled - count - 1;
         var root = Math.Sqrt(linear * linear + 4 * (count + 3) * scaled);
-        return unit * (linear > 0 ? (linear + root) / (2 * (count + 3)) : 2 * scaled / (root - linear));
+        return unit
+            * (linear > 0 ? (linear + root) / (2 * (count + 3)) : 2 * scaled / (root - linear));
     }
 }
 
@@ -118,7 +128,8 @@ internal sealed record ExponentialSpreadPrior(double Rate) : Prior
 
     public override Prior With(double[] numbers) => new ExponentialSpreadPrior(numbers[0]);
 
-    public override double LogDensity(double value) => LogDensityOfLog(Math.Log(value)) - Math.Log(value);
+    public override double LogDensity(double value) =>
+        LogDensityOfLog(Math.Log(value)) - Math.Log(value);
 
     public override double LogDensityOfLog(double log) => -Rate * Math.Exp(-log / 2) - log / 2;
 }
@@ -131,7 +142,8 @@ internal sealed record BetaPrior(double A, double B) : Prior
 
     public override Prior With(double[] numbers) => new BetaPrior(numbers[0], numbers[1]);
 
-    public override double LogDensity(double value) => (A - 1) * Math.Log(value) + (B - 1) * Math.Log(1 - value);
+    public override double LogDensity(double value) =>
+        (A - 1) * Math.Log(value) + (B - 1) * Math.Log(1 - value);
 }
 
 /// <summary>A beta law times exp(−(floor/value)⁴), which leaves almost no mass below the floor and hardly changes it above.</summary>
@@ -143,7 +155,8 @@ internal sealed record FlooredBetaPrior(double A, double B, double Floor) : Prio
 
     public override double[] Numbers => [A, B, Floor];
 
-    public override Prior With(double[] numbers) => new FlooredBetaPrior(numbers[0], numbers[1], numbers[2]);
+    public override Prior With(double[] numbers) =>
+        new FlooredBetaPrior(numbers[0], numbers[1], numbers[2]);
 
     public override double LogDensity(double value) =>
         (A - 1) * Math.Log(value) + (B - 1) * Math.Log(1 - value) - Math.Pow(Floor / value, 4);
@@ -158,7 +171,8 @@ internal sealed record ExponentialRootPrior(double Rate) : Prior
 
     public override Prior With(double[] numbers) => new ExponentialRootPrior(numbers[0]);
 
-    public override double LogDensity(double value) => -Rate * Math.Sqrt(value) - Math.Log(value) / 2;
+    public override double LogDensity(double value) =>
+        -Rate * Math.Sqrt(value) - Math.Log(value) / 2;
 }
 
 /// <summary>For a correlation. At 1, all correlation matrices are equally likely.</summary>
@@ -170,5 +184,6 @@ internal sealed record LkjPrior(double Concentration) : Prior
 
     public override Prior With(double[] numbers) => new LkjPrior(numbers[0]);
 
-    public override double LogDensity(double value) => (Concentration - 1) * Math.Log(1 - value * value);
+    public override double LogDensity(double value) =>
+        (Concentration - 1) * Math.Log(1 - value * value);
 }

@@ -12,20 +12,26 @@ internal sealed class Priors
 
     private Priors(Dictionary<Parameter, Prior> priors) => _priors = priors;
 
-    public static Priors Paper { get; } = new(Parameters.WithPriors.ToDictionary(one => one, one => one.PaperPrior));
+    public static Priors Paper { get; } =
+        new(Parameters.WithPriors.ToDictionary(one => one, one => one.PaperPrior));
 
-    public static Priors Sampler { get; } = new(Parameters.WithPriors.ToDictionary(one => one, one => one.DefaultPrior));
+    public static Priors Sampler { get; } =
+        new(Parameters.WithPriors.ToDictionary(one => one, one => one.DefaultPrior));
 
     /// <summary>The lower bound of b/a, in working units.</summary>
     public double LeastErrorVariance =>
-        Math.Max((this[Parameters.ErrorVariance] as ScaleFreePrior)?.Least ?? 0, Parameters.ErrorVariance.Low);
+        Math.Max(
+            (this[Parameters.ErrorVariance] as ScaleFreePrior)?.Least ?? 0,
+            Parameters.ErrorVariance.Low
+        );
 
     public Prior this[Parameter parameter] => _priors[parameter.Kind];
 
     /// <summary>That of ζ.</summary>
     public FixedPrior Fixed { get; private init; } = FixedPrior.Flat;
 
-    public Priors With(Parameter parameter, Prior prior) => new(new(_priors) { [parameter] = prior }) { Fixed = Fixed };
+    public Priors With(Parameter parameter, Prior prior) =>
+        new(new(_priors) { [parameter] = prior }) { Fixed = Fixed };
 
     public Priors With(FixedPrior prior) => new(_priors) { Fixed = prior };
 
@@ -37,18 +43,22 @@ internal sealed class Priors
                 {
                     ParameterScale.Log => Math.Log(value),
                     ParameterScale.Logit => Math.Log(value * (1 - value)),
-                    ParameterScale.Correlation => (1 + parameter.ExtraConcentration) * Math.Log(1 - value * value),
+                    ParameterScale.Correlation => (1 + parameter.ExtraConcentration)
+                        * Math.Log(1 - value * value),
                     _ => 0,
                 }
             : double.NegativeInfinity;
 
     /// <summary>The log density of ζ, with the prior that a list needs.</summary>
     public double LogDensityOfFixed(Population chi, ModelSpec model) =>
-        Fixed.LogDensity(chi.Fixed) + (model.Bound is null ? 0 : chi.Fixed.Sum(this[Parameters.FixedEffects].LogDensity));
+        Fixed.LogDensity(chi.Fixed)
+        + (model.Bound is null ? 0 : chi.Fixed.Sum(this[Parameters.FixedEffects].LogDensity));
 
     /// <summary>The log density of κ times its <see cref="Population.SigmaSlopeUnit"/>.</summary>
     public double LogDensityOfSigmaSlopes(Population chi) =>
-        chi.SigmaSlopes.Sum(slope => this[ParameterList.SigmaSlopes.Kind].LogDensity(slope) - Math.Log(chi.SigmaSlopeUnit));
+        chi.SigmaSlopes.Sum(slope =>
+            this[ParameterList.SigmaSlopes.Kind].LogDensity(slope) - Math.Log(chi.SigmaSlopeUnit)
+        );
 
     /// <summary>
     /// The log of a factor of the prior of form, for a model with λ. The less of the rows' scatter is error, the less the data say of λ,
@@ -58,7 +68,10 @@ internal sealed class Priors
     /// </summary>
     public double LogFactorOfForm(Population chi)
     {
-        if (chi.FadingLengths is not [var length] || this[ParameterList.FadingLengths.Kind] is not FlooredBetaPrior { Floor: var gap })
+        if (
+            chi.FadingLengths is not [var length]
+            || this[ParameterList.FadingLengths.Kind] is not FlooredBetaPrior { Floor: var gap }
+        )
         {
             return 0;
         }
@@ -76,12 +89,15 @@ internal sealed class Priors
         && chi.VarianceShape <= Parameters.VarianceShape.High * (1 + 1e-12)
         && chi.InclusionSum <= Parameters.InclusionSum.High * (1 + 1e-12)
         && Math.Min(chi.InclusionA, chi.InclusionB) > 0
-        && Math.Max(chi.InclusionA, chi.InclusionB) < MaxOdds * Math.Min(chi.InclusionA, chi.InclusionB)
+        && Math.Max(chi.InclusionA, chi.InclusionB)
+            < MaxOdds * Math.Min(chi.InclusionA, chi.InclusionB)
         && chi.Df > Parameters.Df.Low + MinDfMargin
         && chi.Df <= Parameters.Df.High
         && Math.Abs(chi.Skewness) < MaxSkewness;
 
     /// <summary>The log density of χ, over the parameters that the model has, but for ζ.</summary>
     public double LogDensity(Population population, ModelSpec model) =>
-        model.Parameters.Where(one => one.IsFree).Sum(one => this[one].LogDensity(one.Read(population)));
+        model
+            .Parameters.Where(one => one.IsFree)
+            .Sum(one => this[one].LogDensity(one.Read(population)));
 }

@@ -8,7 +8,8 @@ internal sealed partial record ColumnsTerm(int Count) : RandomTerm
 
     public override int Width() => Count;
 
-    public override void Expand(ReadOnlySpan<double> stored, Span<double> columns) => stored.CopyTo(columns);
+    public override void Expand(ReadOnlySpan<double> stored, Span<double> columns) =>
+        stored.CopyTo(columns);
 
     public override IEnumerable<int> LiveColumns(Func<int, IEnumerable<double>> stored) =>
         Enumerable.Range(0, Count).Where(column => stored(column).Any(value => value != 0));

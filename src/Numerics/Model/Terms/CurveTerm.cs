@@ -24,14 +24,22 @@ internal abstract record CurveTerm(string Name, int First, int Count) : RandomTe
         {
             Kind = kind,
             Move = (chi, value) =>
-                WithVariances(chi, first, Array.ConvertAll(chi.SlopeVariances[first..(first + count)], own => own * (value / Read(chi)))),
+                WithVariances(
+                    chi,
+                    first,
+                    Array.ConvertAll(chi.SlopeVariances[first..(first + count)], own =>
+                        own * (value / Read(chi))
+                    )
+                ),
             Low = kind.Low,
             High = kind.High,
             IsWatched = true,
         };
 
         double Read(Population chi) =>
-            chi.SlopeVariances.Length == 0 ? double.NaN : share * chi.SlopeVariances[first..(first + count)].Sum();
+            chi.SlopeVariances.Length == 0
+                ? double.NaN
+                : share * chi.SlopeVariances[first..(first + count)].Sum();
     }
 
     protected static Population WithVariances(Population chi, int first, double[] variances) =>
@@ -48,14 +56,23 @@ internal abstract record CurveTerm(string Name, int First, int Count) : RandomTe
 
 /// <summary>A curve over the year: a cosine and a sine for each harmonic, which share one variance.</summary>
 [MemoryPackable]
-internal sealed partial record SeasonTerm(string Name, int First, int Count) : CurveTerm(Name, First, Count)
+internal sealed partial record SeasonTerm(string Name, int First, int Count)
+    : CurveTerm(Name, First, Count)
 {
     public override IEnumerable<Parameter> Parameters() =>
         Enumerable
             .Range(0, Count / 2)
-            .Select(harmonic => SharedVariance($"season_variance[{Name},{harmonic + 1}]", First + 2 * harmonic, 2, 0.5));
+            .Select(harmonic =>
+                SharedVariance(
+                    $"season_variance[{Name},{harmonic + 1}]",
+                    First + 2 * harmonic,
+                    2,
+                    0.5
+                )
+            );
 
-    public override double Variance(Population chi) => chi.SlopeVariances[First..(First + Count)].Sum() / 2;
+    public override double Variance(Population chi) =>
+        chi.SlopeVariances[First..(First + Count)].Sum() / 2;
 }
 
 /// <summary>
@@ -64,7 +81,8 @@ internal sealed partial record SeasonTerm(string Name, int First, int Count) : C
 /// </summary>
 /// <param name="Span">The width of that interval.</param>
 [MemoryPackable]
-internal sealed partial record SmoothTerm(string Name, int First, int Count, double Span) : CurveTerm(Name, First, Count)
+internal sealed partial record SmoothTerm(string Name, int First, int Count, double Span)
+    : CurveTerm(Name, First, Count)
 {
     // In spans. The spectrum of any longer process has the same shape on the interval.
     private const double Longest = 2;
@@ -76,11 +94,16 @@ internal sealed partial record SmoothTerm(string Name, int First, int Count, dou
             ParameterList.SmoothLengths.Member(0, Name, Longest * Span, follow: Reshaped),
         ];
 
-    public override double Variance(Population chi) => chi.SlopeVariances[First..(First + Count)].Sum();
+    public override double Variance(Population chi) =>
+        chi.SlopeVariances[First..(First + Count)].Sum();
 
     public override Population Start(Population chi) =>
         Reshaped(
-            WithVariances(chi, First, Array.ConvertAll(chi.SlopeVariances[First..(First + Count)], own => own / Count)) with
+            WithVariances(
+                chi,
+                First,
+                Array.ConvertAll(chi.SlopeVariances[First..(First + Count)], own => own / Count)
+            ) with
             {
                 SmoothLengths = [StartingShare],
             }
@@ -90,7 +113,12 @@ internal sealed partial record SmoothTerm(string Name, int First, int Count, dou
     private Population Reshaped(Population chi)
     {
         var corner = 3 / Math.Pow(Math.PI * Longest * chi.SmoothLengths[0], 2);
-        double[] spectrum = [.. Enumerable.Range(1, Count).Select(frequency => Math.Pow(1 + frequency * frequency / corner, -2))];
+        double[] spectrum =
+        [
+            .. Enumerable
+                .Range(1, Count)
+                .Select(frequency => Math.Pow(1 + frequency * frequency / corner, -2)),
+        ];
         var factor = Variance(chi) / spectrum.Sum();
         return WithVariances(chi, First, Array.ConvertAll(spectrum, density => density * factor));
     }

@@ -8,5 +8,8 @@ internal sealed partial record FadingTerm(string Name, double Centre, double Sca
     public override int Width() => 1;
 
     public override IEnumerable<Parameter> Parameters() =>
-        [ParameterList.FadingVariances.Member(0, Name), ParameterList.FadingLengths.Member(0, Name, Scale)];
+        [
+            ParameterList.FadingVariances.Member(0, Name),
+            ParameterList.FadingLengths.Member(0, Name, Scale),
+        ];
 }

@@ -11,7 +11,11 @@ namespace SparseLme.Numerics.Model;
 /// <param name="Loadings">Each of them, b, as a combination of the working fixed columns. It is centred over the individuals.</param>
 /// <param name="Products">Those of a column of κ and a b that the fixed columns can make. A slope of σ is kept for each.</param>
 [MemoryPackable]
-internal sealed partial record GroupCentring(string[] Names, double[][] Loadings, CentredProduct[] Products)
+internal sealed partial record GroupCentring(
+    string[] Names,
+    double[][] Loadings,
+    CentredProduct[] Products
+)
 {
     public static GroupCentring None { get; } = new([], [], []);
 
@@ -31,7 +35,11 @@ internal sealed partial record GroupCentring(string[] Names, double[][] Loadings
         double[] fixedEffects = [.. chi.Fixed];
         foreach (var (product, slope) in Products.Zip(chi.CentreSlopes))
         {
-            Simd.AddScaled(fixedEffects, sign * chi.SigmaCentre * slope * chi.SigmaSlopes[product.Column], product.Loadings);
+            Simd.AddScaled(
+                fixedEffects,
+                sign * chi.SigmaCentre * slope * chi.SigmaSlopes[product.Column],
+                product.Loadings
+            );
         }
 
         return chi with

@@ -12,5 +12,6 @@ internal sealed partial record GroupsTerm(string[] Names, int[] LevelCounts) : R
 
     public override int Width() => Names.Length;
 
-    public override IEnumerable<Parameter> Parameters() => Names.Select((name, at) => ParameterList.GroupVariances.Member(at, name));
+    public override IEnumerable<Parameter> Parameters() =>
+        Names.Select((name, at) => ParameterList.GroupVariances.Member(at, name));
 }

@@ -37,7 +37,8 @@ internal abstract partial record RandomTerm
     /// <summary>How many numbers each row stores for it.</summary>
     public abstract int Width();
 
-    public virtual IEnumerable<Parameter> Parameters() => ColumnCount() > 0 ? SelectionParameters : [];
+    public virtual IEnumerable<Parameter> Parameters() =>
+        ColumnCount() > 0 ? SelectionParameters : [];
 
     /// <summary>Writes its columns for a row that has stored these numbers.</summary>
     public virtual void Expand(ReadOnlySpan<double> stored, Span<double> columns) { }

@@ -12,5 +12,6 @@ internal sealed partial record RoundingTerm(double Step, double Origin) : Random
     public override int Width() => 0;
 
     /// <summary>A true value as it would be recorded.</summary>
-    public double Round(double value) => double.IsNaN(Origin) ? value : Origin + Step * Math.Round((value - Origin) / Step);
+    public double Round(double value) =>
+        double.IsNaN(Origin) ? value : Origin + Step * Math.Round((value - Origin) / Step);
 }

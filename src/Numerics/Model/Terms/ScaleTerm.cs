@@ -15,8 +15,13 @@ namespace SparseLme.Numerics.Model;
 /// <param name="Between">The covariance of the individuals' means of z.</param>
 /// <param name="Within">The covariance of z about those means.</param>
 [MemoryPackable]
-internal sealed partial record ScaleTerm(string[] Names, double[] Scales, double[][] Loadings, double[][] Between, double[][] Within)
-    : RandomTerm
+internal sealed partial record ScaleTerm(
+    string[] Names,
+    double[] Scales,
+    double[][] Loadings,
+    double[][] Between,
+    double[][] Within
+) : RandomTerm
 {
     /// <summary>The places of the columns that are not among the fixed ones, and that rows therefore store.</summary>
     public int[] OwnColumns { get; init; } = [];
@@ -55,7 +60,13 @@ internal sealed partial record ScaleTerm(string[] Names, double[] Scales, double
 
     /// <summary>A weighted sum of the two covariances, row by row. The information about λ is close to one.</summary>
     public double[] Information(double within, double between) =>
-        [.. Within.Zip(Between).SelectMany(rows => rows.First.Zip(rows.Second, (own, shared) => within * own + between * shared))];
+        [
+            .. Within
+                .Zip(Between)
+                .SelectMany(rows =>
+                    rows.First.Zip(rows.Second, (own, shared) => within * own + between * shared)
+                ),
+        ];
 
     /// <summary>The variance of λ′z over individuals, at each one's mean of z.</summary>
     public double VarianceBetween(double[] effects) => Quadratic(Between, effects);

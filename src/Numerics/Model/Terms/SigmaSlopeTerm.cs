@@ -12,7 +12,12 @@ namespace SparseLme.Numerics.Model;
 /// <param name="Loadings">Each x as a combination of the working fixed columns.</param>
 /// <param name="Effects">For each x, the individual's effect that it adds to: 0 for the intercept, a slope from 1, or <see cref="Trend"/>.</param>
 [MemoryPackable]
-internal sealed partial record SigmaSlopeTerm(string[] Names, double[] Scales, double[][] Loadings, int[] Effects) : RandomTerm
+internal sealed partial record SigmaSlopeTerm(
+    string[] Names,
+    double[] Scales,
+    double[][] Loadings,
+    int[] Effects
+) : RandomTerm
 {
     /// <summary>The variable along which careers run, if it has no slope. It comes last, and rows store its x.</summary>
     public const int Trend = -1;
@@ -31,7 +36,11 @@ internal sealed partial record SigmaSlopeTerm(string[] Names, double[] Scales, d
     public double[] ByEffect(Population chi, int slopes)
     {
         var byEffect = new double[1 + slopes];
-        foreach (var (effect, slope) in Effects.Zip(chi.SigmaSlopes).Where(column => column.First != Trend))
+        foreach (
+            var (effect, slope) in Effects
+                .Zip(chi.SigmaSlopes)
+                .Where(column => column.First != Trend)
+        )
         {
             byEffect[effect] = slope;
         }
@@ -45,7 +54,11 @@ internal sealed partial record SigmaSlopeTerm(string[] Names, double[] Scales, d
         double[] fixedEffects = [.. after.Fixed];
         foreach (var (loadings, slope) in Loadings.Zip(after.SigmaSlopes))
         {
-            Simd.AddScaled(fixedEffects, (after.SigmaCentre - before.SigmaCentre) * slope, loadings);
+            Simd.AddScaled(
+                fixedEffects,
+                (after.SigmaCentre - before.SigmaCentre) * slope,
+                loadings
+            );
         }
 
         return after with

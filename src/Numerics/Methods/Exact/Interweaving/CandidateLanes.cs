@@ -15,15 +15,26 @@ internal sealed class CandidateLanes
         Current = current.Population;
         CurrentPrior = current;
         var maps = Array.ConvertAll(candidates, chi => TransportMap.Between(Current, chi));
-        var inflation = Simd.Gather(candidates, chi => family.IsSkewed ? 1 + chi.Skewness * chi.Skewness : 1);
+        var inflation = Simd.Gather(candidates, chi =>
+            family.IsSkewed ? 1 + chi.Skewness * chi.Skewness : 1
+        );
         Inflation = inflation;
         HalfLogInflation = Vector512.Log(inflation) / 2;
-        Loading = Simd.Gather(candidates, chi => family.IsSkewed ? chi.Skewness : 0) / Vector512.Sqrt(inflation);
+        Loading =
+            Simd.Gather(candidates, chi => family.IsSkewed ? chi.Skewness : 0)
+            / Vector512.Sqrt(inflation);
         Offset = Simd.Gather(candidates, chi => family.Offset(chi.Skewness, chi.Df));
         FixedChanges = Changes(Array.ConvertAll(maps, map => map.FixedChange));
         ScaleChanges = Changes(Array.ConvertAll(maps, map => map.ScaleChange));
-        InputChanges = MovesScale ? Changes(Array.ConvertAll(maps, map => model.Scale!.InputWeights(map.ScaleChange))) : [];
-        SigmaSlopes = [.. Current.SigmaSlopes.Select((_, column) => Simd.Gather(candidates, chi => chi.SigmaSlopes[column]))];
+        InputChanges = MovesScale
+            ? Changes(Array.ConvertAll(maps, map => model.Scale!.InputWeights(map.ScaleChange)))
+            : [];
+        SigmaSlopes =
+        [
+            .. Current.SigmaSlopes.Select(
+                (_, column) => Simd.Gather(candidates, chi => chi.SigmaSlopes[column])
+            ),
+        ];
         SigmaCentre = Simd.Gather(candidates, chi => chi.SigmaCentre);
         Prior = new(Array.ConvertAll(candidates, chi => new CoefficientPrior(chi)));
         Variance = new(
@@ -94,7 +105,12 @@ internal sealed class CandidateLanes
     private static Lanes[] Changes(double[][] changes)
     {
         var count = 1 + changes.Max(change => change.AsSpan().LastIndexOfAnyExcept(0.0));
-        return [.. Enumerable.Range(0, count).Select(entry => Simd.Gather(changes, change => change[entry]))];
+        return
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(entry => Simd.Gather(changes, change => change[entry])),
+        ];
     }
 }
 
@@ -116,7 +132,9 @@ internal sealed class TransportedGamma
         _logConstant =
             shape * Vector512.Log(rate)
             + Vector512.Log(_slope)
-            - Simd.Gather([.. Enumerable.Range(0, Lanes.Count)], lane => Special.GammaLn(shape[lane]));
+            - Simd.Gather([.. Enumerable.Range(0, Lanes.Count)], lane =>
+                Special.GammaLn(shape[lane])
+            );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -13,14 +13,21 @@ internal sealed class DenseLanes
     private int _size;
 
     [MethodImpl(Simd.Hot)]
-    public void Integrate(IndividualDesign design, ReadOnlySpan<LaneRow> rows, ref LaneModel model, ref RandomStream random)
+    public void Integrate(
+        IndividualDesign design,
+        ReadOnlySpan<LaneRow> rows,
+        ref LaneModel model,
+        ref RandomStream random
+    )
     {
         Load(design, rows, model);
         var variance = model.IsTransported ? model.MeanVariance : model.SlabVariance;
         var priorPrecision = Lanes.One / variance;
         for (var column = 0; column < _size; column++)
         {
-            var pivot = Vector512.MaxNative(Row(column)[column], Lanes.Zero) + (column == 0 ? model.InterceptPrecision : priorPrecision);
+            var pivot =
+                Vector512.MaxNative(Row(column)[column], Lanes.Zero)
+                + (column == 0 ? model.InterceptPrecision : priorPrecision);
             var perPivot = Lanes.One / pivot;
             model.Multiply(column == 0 ? pivot : pivot * variance);
             model.Explained += Row(column)[_size] * Row(column)[_size] * perPivot;
@@ -41,15 +48,31 @@ internal sealed class DenseLanes
 
     /// <summary>Gives a column its true prior in place of the mean one, and passes that on to the later columns.</summary>
     [MethodImpl(Simd.Hot)]
-    private void Decide(int column, Lanes meanPrecision, ref LaneModel model, ref RandomStream random)
+    private void Decide(
+        int column,
+        Lanes meanPrecision,
+        ref LaneModel model,
+        ref RandomStream random
+    )
     {
         var slabPrecision = Lanes.One / model.SlabVariance;
         var meanPivot = -Lanes.One / Row(column)[column];
         var pivot = Vector512.MaxNative(meanPivot - meanPrecision, Lanes.Zero) + slabPrecision;
         var gap = Row(column)[_size] * meanPivot;
         var explained = gap * gap / pivot;
-        var included = model.Decide(column, Vector512.Sqrt(pivot * model.SlabVariance), explained, ref random, out var volume);
-        model.Multiply(Vector512.ConditionalSelect(included, pivot * model.SlabVariance, Lanes.One) * volume * meanPrecision / meanPivot);
+        var included = model.Decide(
+            column,
+            Vector512.Sqrt(pivot * model.SlabVariance),
+            explained,
+            ref random,
+            out var volume
+        );
+        model.Multiply(
+            Vector512.ConditionalSelect(included, pivot * model.SlabVariance, Lanes.One)
+                * volume
+                * meanPrecision
+                / meanPivot
+        );
         model.Explained += (included & explained) - gap * gap / meanPivot;
         Eliminate(column, column + 1, (included & (meanPivot * meanPivot / pivot)) - meanPivot);
     }

@@ -21,20 +21,38 @@ internal sealed record Direction(
             chi => Math.Log(chi.InterceptVariance),
             (chi, place, _) => chi with { InterceptVariance = Math.Exp(place) }
         ),
-        new(Parameters.SlabVariance, chi => Math.Log(chi.SlabVariance), (chi, place, _) => chi with { SlabVariance = Math.Exp(place) }),
-        new(Parameters.VarianceShape, chi => Diversity(chi.VarianceShape), (chi, place, _) => chi.WithVarianceShape(Concentration(place))),
+        new(
+            Parameters.SlabVariance,
+            chi => Math.Log(chi.SlabVariance),
+            (chi, place, _) => chi with { SlabVariance = Math.Exp(place) }
+        ),
+        new(
+            Parameters.VarianceShape,
+            chi => Diversity(chi.VarianceShape),
+            (chi, place, _) => chi.WithVarianceShape(Concentration(place))
+        ),
         new(
             Parameters.ErrorVariance,
             chi => Math.Log(chi.ErrorVariance),
-            (chi, place, family) => KeepMean(chi, chi.WithErrorsScaled(Math.Exp(place) / chi.ErrorVariance), family)
+            (chi, place, family) =>
+                KeepMean(chi, chi.WithErrorsScaled(Math.Exp(place) / chi.ErrorVariance), family)
         ),
-        new(Parameters.Skewness, chi => Math.Asinh(chi.Skewness), (chi, place, family) => WithSkewness(chi, Math.Sinh(place), family)),
+        new(
+            Parameters.Skewness,
+            chi => Math.Asinh(chi.Skewness),
+            (chi, place, family) => WithSkewness(chi, Math.Sinh(place), family)
+        ),
         new(
             Parameters.Df,
             chi => Math.Log(chi.Df - Parameters.Df.Low),
-            (chi, place, family) => Reshape(chi, chi with { Df = Parameters.Df.Low + Math.Exp(place) }, family)
+            (chi, place, family) =>
+                Reshape(chi, chi with { Df = Parameters.Df.Low + Math.Exp(place) }, family)
         ),
-        new(Parameters.InclusionRate, chi => Math.Log(chi.InclusionRate), (chi, place, _) => AlongRidge(chi, Math.Exp(place))),
+        new(
+            Parameters.InclusionRate,
+            chi => Math.Log(chi.InclusionRate),
+            (chi, place, _) => AlongRidge(chi, Math.Exp(place))
+        ),
         new(
             Parameters.InclusionSum,
             chi => Diversity(chi.InclusionSum),
@@ -42,7 +60,8 @@ internal sealed record Direction(
         ),
     ];
 
-    public bool TransportsSelection => Parameter == Parameters.InclusionRate || Parameter == Parameters.InclusionSum;
+    public bool TransportsSelection =>
+        Parameter == Parameters.InclusionRate || Parameter == Parameters.InclusionSum;
 
     public static Direction[] Of(ModelSpec model) =>
         [
@@ -63,9 +82,12 @@ internal sealed record Direction(
             return double.NegativeInfinity;
         }
 
-        var ofLogs = chi.InterceptVariance * chi.SlabVariance * chi.ErrorVariance * chi.InclusionRate;
+        var ofLogs =
+            chi.InterceptVariance * chi.SlabVariance * chi.ErrorVariance * chi.InclusionRate;
         var ofDiversities = Math.Pow((chi.VarianceShape + 1) * (chi.InclusionSum + 1), 1.5);
-        var ofShape = Math.Sqrt(1 + chi.Skewness * chi.Skewness) * (model.Family.HasHeavyTails ? chi.Df - Parameters.Df.Low : 1);
+        var ofShape =
+            Math.Sqrt(1 + chi.Skewness * chi.Skewness)
+            * (model.Family.HasHeavyTails ? chi.Df - Parameters.Df.Low : 1);
         return Parameters.Free.Sum(parameter => priors[parameter].LogDensity(parameter.Read(chi)))
             + model
                 .SlopeAndFormParameters.Concat(model.ScaleParameters)
@@ -77,12 +99,17 @@ internal sealed record Direction(
     }
 
     private static Direction Alone(Parameter one) =>
-        new(one, chi => one.ToScale(one.Read(chi)), (chi, place, _) => one.Move!(chi, one.Unbounded(place)));
+        new(
+            one,
+            chi => one.ToScale(one.Read(chi)),
+            (chi, place, _) => one.Move!(chi, one.Unbounded(place))
+        );
 
     /// <summary>From 0 where individuals are alike to 1. A concentration's own log has a long tail, in which the data say nothing.</summary>
     private static double Diversity(double concentration) => 1 / Math.Sqrt(concentration + 1);
 
-    private static double Concentration(double diversity) => diversity is > 0 and < 1 ? 1 / (diversity * diversity) - 1 : double.NaN;
+    private static double Concentration(double diversity) =>
+        diversity is > 0 and < 1 ? 1 / (diversity * diversity) - 1 : double.NaN;
 
     private static Population AlongRidge(Population chi, double rate) =>
         chi.WithInclusion(rate, chi.InclusionSum) with
@@ -91,12 +118,22 @@ internal sealed record Direction(
         };
 
     private static Population Reshape(Population from, Population to, ErrorFamily family) =>
-        KeepMean(from, to.WithErrorsScaled(Math.Pow(family.Spread(from.Skewness, from.Df) / family.Spread(to.Skewness, to.Df), 2)), family);
+        KeepMean(
+            from,
+            to.WithErrorsScaled(
+                Math.Pow(
+                    family.Spread(from.Skewness, from.Df) / family.Spread(to.Skewness, to.Df),
+                    2
+                )
+            ),
+            family
+        );
 
     private static Population KeepMean(Population from, Population to, ErrorFamily family)
     {
         return to.Raised(MeanError(from) - MeanError(to));
 
-        double MeanError(Population chi) => Math.Sqrt(chi.ErrorVariance) * family.Mean(chi.Skewness, chi.Df);
+        double MeanError(Population chi) =>
+            Math.Sqrt(chi.ErrorVariance) * family.Mean(chi.Skewness, chi.Df);
     }
 }

@@ -56,7 +56,12 @@ internal sealed class InterweavingKernel
             else if (lanes.Symmetric is not null)
             {
                 var root = Math.Sqrt(row.Precision);
-                halfNormal = HalfNormalTilt.Transport(row.HalfNormal * root, lanes.Tilt * row.SmoothedResidual, out var logDensity) / root;
+                halfNormal =
+                    HalfNormalTilt.Transport(
+                        row.HalfNormal * root,
+                        lanes.Tilt * row.SmoothedResidual,
+                        out var logDensity
+                    ) / root;
                 total += logDensity;
             }
 
@@ -79,7 +84,9 @@ internal sealed class InterweavingKernel
                 }
             }
 
-            var residual = held is null ? row.Residual : row.Residual - held.PartOf(at, state.Unselected) - interceptMean;
+            var residual = held is null
+                ? row.Residual
+                : row.Residual - held.PartOf(at, state.Unselected) - interceptMean;
             var target =
                 Vector512.Create(residual)
                 - Dot(design.FixedRow(at), lanes.FixedChanges)
@@ -137,6 +144,7 @@ internal sealed class InterweavingKernel
     private static Lanes InputChange(IndividualDesign design, int row, ReadOnlySpan<Lanes> changes)
     {
         var ofFixed = Math.Min(design.FixedRow(row).Length, changes.Length);
-        return Dot(design.FixedRow(row), changes[..ofFixed]) + Dot(design.OwnScaleRow(row), changes[ofFixed..]);
+        return Dot(design.FixedRow(row), changes[..ofFixed])
+            + Dot(design.OwnScaleRow(row), changes[ofFixed..]);
     }
 }

@@ -25,23 +25,33 @@ internal sealed partial class InterweavingRound : ChainRound
     public override Sums Begin(Workspace workspace, int shard) => new(new double[Lanes.Count], []);
 
     [MethodImpl(Simd.Hot)]
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var state = IndividualChain.CatchUp(individual, this, workspace, ref random);
         var lanes = LanesOf(workspace.Model);
         if (lanes.Symmetric is { } symmetric)
         {
-            workspace.Kernel<GibbsKernel>().FindSmoothedResiduals(individual.Design, state, Population, symmetric, ref random);
+            workspace
+                .Kernel<GibbsKernel>()
+                .FindSmoothedResiduals(individual.Design, state, Population, symmetric, ref random);
         }
 
         if (TransportsSelection)
         {
-            workspace.Kernel<GibbsKernel>().RedrawUnselected(individual.Design, state, workspace, ref random);
+            workspace
+                .Kernel<GibbsKernel>()
+                .RedrawUnselected(individual.Design, state, workspace, ref random);
         }
 
         var likelihood = workspace
             .Kernel<InterweavingKernel>()
             .LogLikelihood(individual.Design, state, lanes, TransportsSelection, ref random);
-        (Vector512.Create<double>(workspace.Sums.Scalars) + likelihood).CopyTo(workspace.Sums.Scalars);
+        (Vector512.Create<double>(workspace.Sums.Scalars) + likelihood).CopyTo(
+            workspace.Sums.Scalars
+        );
     }
 }

@@ -24,7 +24,13 @@ internal sealed class InterweavingStep
     private readonly int _place;
 
     /// <param name="stepSize">The usual distance between candidates.</param>
-    private InterweavingStep(FitContext fit, Direction direction, Population current, double stepSize, ref RandomStream random)
+    private InterweavingStep(
+        FitContext fit,
+        Direction direction,
+        Population current,
+        double stepSize,
+        ref RandomStream random
+    )
     {
         _place = random.Below(Lanes.Count);
         stepSize *= Math.Exp(Jitter * (random.Uniform() - 0.5));
@@ -33,7 +39,11 @@ internal sealed class InterweavingStep
             var candidate =
                 lane == 0
                     ? current
-                    : direction.MoveTo(current, direction.Place(current) + (PlaceOf(lane) - _place) * stepSize, fit.Model.Family);
+                    : direction.MoveTo(
+                        current,
+                        direction.Place(current) + (PlaceOf(lane) - _place) * stepSize,
+                        fit.Model.Family
+                    );
             _logPriors[lane] = Direction.LogPrior(candidate, fit.Priors, fit.Model);
             Candidates[lane] = double.IsFinite(_logPriors[lane]) ? candidate : current;
         }
@@ -42,16 +52,37 @@ internal sealed class InterweavingStep
     private Population[] Candidates { get; } = new Population[Lanes.Count];
 
     /// <returns>The stream, after this step's draws.</returns>
-    public static async Task<RandomStream> Run(ChainDriver chain, Direction direction, RandomStream random)
+    public static async Task<RandomStream> Run(
+        ChainDriver chain,
+        Direction direction,
+        RandomStream random
+    )
     {
         var name = direction.Parameter.Name;
-        var step = new InterweavingStep(chain.Fit, direction, chain.Population, chain.TuningOf(name).StepSize, ref random);
+        var step = new InterweavingStep(
+            chain.Fit,
+            direction,
+            chain.Population,
+            chain.TuningOf(name).StepSize,
+            ref random
+        );
         var sums = await chain.Run(
-            new InterweavingRound { Candidates = step.Candidates, TransportsSelection = direction.TransportsSelection }
+            new InterweavingRound
+            {
+                Candidates = step.Candidates,
+                TransportsSelection = direction.TransportsSelection,
+            }
         );
         var lane = step.Choose(sums.Scalars, ref random);
         chain.Tune(name, step.Spread(sums.Scalars) - WantedSpread);
-        chain.Move(step.Candidates[lane], new(Change.Transport, Before: chain.Population, Lane: direction.TransportsSelection ? lane : 0));
+        chain.Move(
+            step.Candidates[lane],
+            new(
+                Change.Transport,
+                Before: chain.Population,
+                Lane: direction.TransportsSelection ? lane : 0
+            )
+        );
         return random;
     }
 
@@ -65,7 +96,10 @@ internal sealed class InterweavingStep
         }
 
         var weights = Normalised(logs);
-        var share = random.Uniform() < ReflectedShare ? 1 - weights[.._place].Sum() - random.Uniform() * weights[_place] : random.Uniform();
+        var share =
+            random.Uniform() < ReflectedShare
+                ? 1 - weights[.._place].Sum() - random.Uniform() * weights[_place]
+                : random.Uniform();
         var chosen = _place;
         foreach (var (place, weight) in weights.Index())
         {
@@ -93,7 +127,9 @@ internal sealed class InterweavingStep
         var slope = (logs[last] - logs[first]) / (last - first);
         var weights = Normalised([.. logs.Select((log, place) => log - slope * place)]);
         var mean = weights.Select((weight, place) => weight * place).Sum();
-        return Math.Sqrt(weights.Select((weight, place) => weight * (place - mean) * (place - mean)).Sum());
+        return Math.Sqrt(
+            weights.Select((weight, place) => weight * (place - mean) * (place - mean)).Sum()
+        );
     }
 
     private static double[] Normalised(double[] logs)

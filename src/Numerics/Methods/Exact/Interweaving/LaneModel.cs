@@ -35,7 +35,8 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
     public readonly Lanes SlabVariance => lanes.Prior.SlabVariance;
 
     /// <summary>The prior variance of a coefficient whose column has yet to be decided.</summary>
-    public readonly Lanes MeanVariance => lanes.Prior.SlabVariance * Vector512.MaxNative(_rate, Vector512.Create(LeastMeanRate));
+    public readonly Lanes MeanVariance =>
+        lanes.Prior.SlabVariance * Vector512.MaxNative(_rate, Vector512.Create(LeastMeanRate));
 
     /// <summary>Whether the current γ has a column of Z.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -52,7 +53,9 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
             size += Has(column) ? 1 : 0;
         }
 
-        var logit = random.LogGamma(lanes.Current.InclusionA + size) - random.LogGamma(lanes.Current.InclusionB + live - size);
+        var logit =
+            random.LogGamma(lanes.Current.InclusionA + size)
+            - random.LogGamma(lanes.Current.InclusionB + live - size);
         IsTransported = true;
         if (state.Candidates.Length <= live)
         {
@@ -67,7 +70,13 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
     /// <param name="explained">What including it would add to u'm.</param>
     /// <param name="volume">The factor for <see cref="Multiply"/> that turns the approximation into the prior.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly Lanes Decide(int column, Lanes root, Lanes explained, ref RandomStream random, out Lanes volume)
+    public readonly Lanes Decide(
+        int column,
+        Lanes root,
+        Lanes explained,
+        ref RandomStream random,
+        out Lanes volume
+    )
     {
         var share = random.Uniform();
         var growth = RoughExp(explained * halfPrecision);
@@ -109,7 +118,11 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
         x = Vector512.MinNative(x, Vector512.Create(MaxExponent));
         var power = Vector512.MultiplyAddEstimate(
             x,
-            Vector512.MultiplyAddEstimate(x, Vector512.Create(1.0 / 128), Vector512.Create(1.0 / 8)),
+            Vector512.MultiplyAddEstimate(
+                x,
+                Vector512.Create(1.0 / 128),
+                Vector512.Create(1.0 / 8)
+            ),
             Lanes.One
         );
         power *= power;

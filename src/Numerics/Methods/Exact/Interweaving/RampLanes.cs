@@ -10,7 +10,12 @@ internal sealed class RampLanes
     private Ramp[] _ramps = [];
 
     [MethodImpl(Simd.Hot)]
-    public void Integrate(IndividualDesign design, ReadOnlySpan<LaneRow> rows, ref LaneModel model, ref RandomStream random)
+    public void Integrate(
+        IndividualDesign design,
+        ReadOnlySpan<LaneRow> rows,
+        ref LaneModel model,
+        ref RandomStream random
+    )
     {
         var ramps = Simd.Scratch(ref _ramps, design.Live.Length);
         foreach (ref var ramp in ramps)
@@ -50,19 +55,32 @@ internal sealed class RampLanes
                 var scaledGap = ramp.Gap * height - ramp.Cross * (product + ramp.FootProduct);
                 var reciprocal = Lanes.One / (scaledPivot * height);
                 var root = scaledPivot * Vector512.Sqrt(model.SlabVariance * reciprocal);
-                included = model.Decide(index + 1, root, scaledGap * scaledGap * reciprocal, ref random, out volume);
+                included = model.Decide(
+                    index + 1,
+                    root,
+                    scaledGap * scaledGap * reciprocal,
+                    ref random,
+                    out volume
+                );
             }
 
             precision += ramp.Weight;
             product += ramp.Target;
             var cross = ramp.WeightRise - precision;
             var rest = ramp.TargetRise - product;
-            var pivot = precision - ramp.WeightRise - ramp.WeightRise + ramp.WeightRiseSquare + slabPrecision;
+            var pivot =
+                precision
+                - ramp.WeightRise
+                - ramp.WeightRise
+                + ramp.WeightRiseSquare
+                + slabPrecision;
             var perPivot = included & (Lanes.One / pivot);
             precision -= cross * cross * perPivot;
             product -= cross * rest * perPivot;
             explained += rest * rest * perPivot;
-            model.Multiply(Vector512.ConditionalSelect(included, volume * pivot * model.SlabVariance, volume));
+            model.Multiply(
+                Vector512.ConditionalSelect(included, volume * pivot * model.SlabVariance, volume)
+            );
         }
 
         model.Multiply(precision);
@@ -103,7 +121,8 @@ internal sealed class RampLanes
             Gap;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Clear() => Weight = WeightRise = WeightRiseSquare = Target = TargetRise = Lanes.Zero;
+        public void Clear() =>
+            Weight = WeightRise = WeightRiseSquare = Target = TargetRise = Lanes.Zero;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Add(Lanes weight, double fraction, Lanes target)

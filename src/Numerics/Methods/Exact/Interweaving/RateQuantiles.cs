@@ -28,7 +28,9 @@ internal sealed class RateQuantiles
 
     public RateQuantiles(Population[] candidates)
     {
-        var quantiles = Array.ConvertAll(candidates, chi => Quantiles(chi.InclusionA, chi.InclusionB));
+        var quantiles = Array.ConvertAll(candidates, chi =>
+            Quantiles(chi.InclusionA, chi.InclusionB)
+        );
         for (var node = 0; node < Nodes; node++)
         {
             _nodes[node] = Simd.Gather(quantiles, logits => logits[node]);
@@ -42,7 +44,9 @@ internal sealed class RateQuantiles
         _first = quantiles[0];
         _a = Simd.Gather(candidates, chi => chi.InclusionA);
         _sum = Simd.Gather(candidates, chi => chi.InclusionSum);
-        _logConstant = Simd.Gather(candidates, chi => -Special.BetaLn(chi.InclusionA, chi.InclusionB));
+        _logConstant = Simd.Gather(candidates, chi =>
+            -Special.BetaLn(chi.InclusionA, chi.InclusionB)
+        );
     }
 
     /// <summary>Returns the log density, with the Jacobian, of a rate that has this logit in the first lane.</summary>
@@ -55,13 +59,19 @@ internal sealed class RateQuantiles
             cell += firstLogit >= _first[cell + stride] ? stride : 0;
         }
 
-        var logit = _nodes[cell] + (_nodes[cell + 1] - _nodes[cell]) * ((firstLogit - _first[cell]) / (_first[cell + 1] - _first[cell]));
+        var logit =
+            _nodes[cell]
+            + (_nodes[cell + 1] - _nodes[cell])
+                * ((firstLogit - _first[cell]) / (_first[cell + 1] - _first[cell]));
         var odds = Vector512.Exp(-Vector512.Abs(logit));
         var larger = Lanes.One / (Lanes.One + odds);
         var isHigh = Vector512.GreaterThan(logit, Lanes.Zero);
         rate = Vector512.ConditionalSelect(isHigh, larger, odds * larger);
         complement = Vector512.ConditionalSelect(isHigh, odds * larger, larger);
-        return _logConstant + _a * logit + _sum * (Vector512.Log(larger) - (isHigh & logit)) + _logWidths[cell];
+        return _logConstant
+            + _a * logit
+            + _sum * (Vector512.Log(larger) - (isHigh & logit))
+            + _logWidths[cell];
     }
 
     [MethodImpl(Simd.Hot)]
@@ -78,7 +88,11 @@ internal sealed class RateQuantiles
         for (var at = 1; at < below.Length; at++)
         {
             var half = (points[at].Log - points[at - 1].Log) / 2;
-            below[at] = below[at - 1] + (points[at].Logit - points[at - 1].Logit) * Math.Exp(points[at].Log - half) * (1 + half * half / 6);
+            below[at] =
+                below[at - 1]
+                + (points[at].Logit - points[at - 1].Logit)
+                    * Math.Exp(points[at].Log - half)
+                    * (1 + half * half / 6);
         }
 
         var total = below[^1] + Math.Exp(points[^1].Log) / b;
@@ -92,13 +106,19 @@ internal sealed class RateQuantiles
                 at++;
             }
 
-            logits[node] = double.Lerp(points[at - 1].Logit, points[at].Logit, (score - scores[at - 1]) / (scores[at] - scores[at - 1]));
+            logits[node] = double.Lerp(
+                points[at - 1].Logit,
+                points[at].Logit,
+                (score - scores[at - 1]) / (scores[at] - scores[at - 1])
+            );
         }
 
         return logits;
 
         double LogDensity(double logit) =>
-            a * Math.Min(logit, 0) - b * Math.Max(logit, 0) - (a + b) * Math.Log(1 + Math.Exp(-Math.Abs(logit)));
+            a * Math.Min(logit, 0)
+            - b * Math.Max(logit, 0)
+            - (a + b) * Math.Log(1 + Math.Exp(-Math.Abs(logit)));
 
         IEnumerable<(double, double)> Side(int sign)
         {

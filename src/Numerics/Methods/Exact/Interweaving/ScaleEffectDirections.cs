@@ -32,12 +32,20 @@ internal static class ScaleEffectDirections
         var cholesky = (information + Ridge * CreateMatrix.DenseIdentity<double>(count)).Cholesky();
         var steps = cholesky.Factor.Transpose().Inverse().NormalizeColumns(2);
         var varying = cholesky.Solve(within * steps);
-        return model.ScaleParameters.Select((parameter, at) => Along(model, term, parameter, steps.Column(at), varying.Column(at)));
+        return model.ScaleParameters.Select(
+            (parameter, at) => Along(model, term, parameter, steps.Column(at), varying.Column(at))
+        );
     }
 
     /// <param name="step">The change in λ, of length 1.</param>
     /// <param name="varying">The part of it that varies within individuals.</param>
-    private static Direction Along(ModelSpec model, ScaleTerm term, Parameter parameter, Vector<double> step, Vector<double> varying)
+    private static Direction Along(
+        ModelSpec model,
+        ScaleTerm term,
+        Parameter parameter,
+        Vector<double> step,
+        Vector<double> varying
+    )
     {
         var effects = step.ToArray();
         var withinIndividuals = OnFixedColumns(varying);
@@ -54,8 +62,16 @@ internal static class ScaleEffectDirections
 
             // The location is the mean less σsm, and the level has (σ − σ̄)κ in it.
             var leanOfLevel = model.SigmaSlopes is { Effects: [0, ..] } ? chi.SigmaSlopes[0] : 0;
-            Simd.AddScaled(moved.Fixed, distance * chi.SigmaCentre * family.Offset(chi.Skewness, chi.Df), withinIndividuals);
-            Simd.AddScaled(moved.Fixed, distance * chi.SigmaCentre * Resistance * leanOfLevel, betweenIndividuals);
+            Simd.AddScaled(
+                moved.Fixed,
+                distance * chi.SigmaCentre * family.Offset(chi.Skewness, chi.Df),
+                withinIndividuals
+            );
+            Simd.AddScaled(
+                moved.Fixed,
+                distance * chi.SigmaCentre * Resistance * leanOfLevel,
+                betweenIndividuals
+            );
             return moved;
         }
 

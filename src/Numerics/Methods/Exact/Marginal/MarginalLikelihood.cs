@@ -31,7 +31,12 @@ internal sealed class MarginalLikelihood
         _model = model;
         _effects = 1 + model.SlopeCount;
         _width = WidthOf(model);
-        _individuals = [.. shards.SelectMany(own => own.Chunk(1 + _width * _width)).Select(own => (own[0], own[1..]))];
+        _individuals =
+        [
+            .. shards
+                .SelectMany(own => own.Chunk(1 + _width * _width))
+                .Select(own => (own[0], own[1..])),
+        ];
         _residuals = Array.ConvertAll(_individuals, _ => new double[_effects + 1]);
         _root = new double[_effects * _effects];
         _factor = new double[_effects * _effects];
@@ -39,7 +44,15 @@ internal sealed class MarginalLikelihood
     }
 
     public static bool Serves(ModelSpec model, int individuals) =>
-        model is { Family.HasLatents: false, SelectableCount: 0, Fading: null, Bound: null, HasIntervals: false, LevelCounts: [] }
+        model
+            is {
+                Family.HasLatents: false,
+                SelectableCount: 0,
+                Fading: null,
+                Bound: null,
+                HasIntervals: false,
+                LevelCounts: []
+            }
         && model is { Scale: null, SigmaSlopes: null }
         && (long)individuals * WidthOf(model) * WidthOf(model) <= MostProducts;
 
@@ -61,7 +74,8 @@ internal sealed class MarginalLikelihood
             own[^1] = WithResiduals(products, _width - 1, fixedEffects);
             for (var column = 0; column < fixedEffects.Length; column++)
             {
-                own[^1] -= fixedEffects[column] * WithResiduals(products, _effects + column, fixedEffects);
+                own[^1] -=
+                    fixedEffects[column] * WithResiduals(products, _effects + column, fixedEffects);
             }
         }
     }
@@ -72,14 +86,22 @@ internal sealed class MarginalLikelihood
     {
         SetRoot(chi);
         var (shape, scale) = (chi.VarianceShape, chi.VarianceScale);
-        var (logVariance, logNormaliser) = (Math.Log(chi.ErrorVariance), shape * Math.Log(scale) - Special.GammaLn(shape));
+        var (logVariance, logNormaliser) = (
+            Math.Log(chi.ErrorVariance),
+            shape * Math.Log(scale) - Special.GammaLn(shape)
+        );
         var total = 0.0;
         for (var individual = 0; individual < _individuals.Length; individual++)
         {
-            var (halfRows, halfSquares) = (_individuals[individual].Rows / 2, Factor(individual) / 2);
+            var (halfRows, halfSquares) = (
+                _individuals[individual].Rows / 2,
+                Factor(individual) / 2
+            );
             total += _model.HasCommonScale
                 ? -halfRows * logVariance - halfSquares / chi.ErrorVariance
-                : logNormaliser + Special.GammaLn(shape + halfRows) - (shape + halfRows) * Math.Log(scale + halfSquares);
+                : logNormaliser
+                    + Special.GammaLn(shape + halfRows)
+                    - (shape + halfRows) * Math.Log(scale + halfSquares);
             for (var effect = 0; effect < _effects; effect++)
             {
                 total -= Math.Log(_factor[effect * (_effects + 1)]);
@@ -112,11 +134,19 @@ internal sealed class MarginalLikelihood
                 for (var other = 0; other <= column; other++)
                 {
                     total[column * (count + 1) + other] +=
-                        weight * (own[_effects + other] - Simd.Dot(whitened, whitenedColumns.AsSpan(other * _effects)));
+                        weight
+                        * (
+                            own[_effects + other]
+                            - Simd.Dot(whitened, whitenedColumns.AsSpan(other * _effects))
+                        );
                 }
 
                 total[count * (count + 1) + column] +=
-                    weight * (WithResiduals(products, _effects + column, chi.Fixed) - Simd.Dot(whitened, _whitened));
+                    weight
+                    * (
+                        WithResiduals(products, _effects + column, chi.Fixed)
+                        - Simd.Dot(whitened, _whitened)
+                    );
             }
         }
 
@@ -126,7 +156,8 @@ internal sealed class MarginalLikelihood
     /// <summary>A column's weighted product with y − Xζ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double WithResiduals(double[] products, int column, double[] fixedEffects) =>
-        products[(column + 1) * _width - 1] - Simd.Dot(fixedEffects, products.AsSpan(column * _width + _effects));
+        products[(column + 1) * _width - 1]
+        - Simd.Dot(fixedEffects, products.AsSpan(column * _width + _effects));
 
     /// <summary>Keeps L′, row by row.</summary>
     private void SetRoot(Population chi)
@@ -151,12 +182,16 @@ internal sealed class MarginalLikelihood
         {
             for (var effect = 0; effect < _effects; effect++)
             {
-                _whitened[effect] = Simd.Dot(_root.AsSpan(row * _effects, _effects), products.AsSpan(effect * _width));
+                _whitened[effect] = Simd.Dot(
+                    _root.AsSpan(row * _effects, _effects),
+                    products.AsSpan(effect * _width)
+                );
             }
 
             for (var column = 0; column <= row; column++)
             {
-                _factor[row * _effects + column] = (row == column ? 1 : 0) + Simd.Dot(_whitened, _root.AsSpan(column * _effects));
+                _factor[row * _effects + column] =
+                    (row == column ? 1 : 0) + Simd.Dot(_whitened, _root.AsSpan(column * _effects));
             }
         }
 

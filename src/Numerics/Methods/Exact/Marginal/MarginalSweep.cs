@@ -14,25 +14,38 @@ internal static class MarginalSweep
     // A random walk does best with longer steps than the candidates of an interweaving step, whose tuning it shares.
     private const double Stride = 3;
 
-    public static async Task Run(ChainDriver chain, MarginalLikelihood likelihood, Direction[] directions)
+    public static async Task Run(
+        ChainDriver chain,
+        MarginalLikelihood likelihood,
+        Direction[] directions
+    )
     {
         var (fit, random) = (chain.Fit, chain.Fit.NewStream());
         likelihood.Hold(chain.Population.Fixed);
         var chi = Walk(chain, likelihood, directions, ref random);
-        var regression = new Regression(fit.WithPrior(likelihood.RegressionProducts(chi, ref random), chi.Fixed), chi.Fixed);
+        var regression = new Regression(
+            fit.WithPrior(likelihood.RegressionProducts(chi, ref random), chi.Fixed),
+            chi.Fixed
+        );
         chain.Move(chi with { Fixed = regression.Draw(0, ref random) });
         await SweepEnd.Draw(chain, new DrawRound { Keeping = chain.Keeping });
         chain.EndSweep(chain.Population, ErrorShift.None);
     }
 
-    private static Population Walk(ChainDriver chain, MarginalLikelihood likelihood, Direction[] directions, ref RandomStream random)
+    private static Population Walk(
+        ChainDriver chain,
+        MarginalLikelihood likelihood,
+        Direction[] directions,
+        ref RandomStream random
+    )
     {
         var (fit, chi) = (chain.Fit, chain.Population);
         var current = LogPosterior(chi);
         for (var step = 0; step < Passes * directions.Length; step++)
         {
             var direction = directions[step % directions.Length];
-            var length = Stride * chain.TuningOf(direction.Parameter.Name).StepSize * random.Normal();
+            var length =
+                Stride * chain.TuningOf(direction.Parameter.Name).StepSize * random.Normal();
             var candidate = direction.MoveTo(chi, direction.Place(chi) + length, fit.Model.Family);
             var proposed = LogPosterior(candidate);
             var accepts = -random.Exponential() < proposed - current;

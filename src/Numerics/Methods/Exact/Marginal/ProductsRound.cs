@@ -16,24 +16,40 @@ internal sealed partial class ProductsRound : Round
         return new([], [Array.Empty<double>()]);
     }
 
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var design = individual.Design;
         var width = MarginalLikelihood.WidthOf(workspace.Model);
         var products = new double[width * width];
         for (var row = 0; row < design.RowCount; row++)
         {
-            double[] values = [1, .. design.StateSpace is { } own ? own.SlopeRow(row) : [], .. design.FixedRow(row), design.Response[row]];
+            double[] values =
+            [
+                1,
+                .. design.StateSpace is { } own ? own.SlopeRow(row) : [],
+                .. design.FixedRow(row),
+                design.Response[row],
+            ];
             for (var column = 0; column < width; column++)
             {
-                Simd.AddScaled(products.AsSpan(column * width), values[column] / Math.Pow(design.KnownScale(row), 2), values);
+                Simd.AddScaled(
+                    products.AsSpan(column * width),
+                    values[column] / Math.Pow(design.KnownScale(row), 2),
+                    values
+                );
             }
         }
 
         workspace.Kernel<List<double>>().AddRange([design.RowCount, .. products]);
     }
 
-    public override void Finish(Workspace workspace) => workspace.Sums.Arrays[0] = [.. workspace.Kernel<List<double>>()];
+    public override void Finish(Workspace workspace) =>
+        workspace.Sums.Arrays[0] = [.. workspace.Kernel<List<double>>()];
 
-    public override ShardSums Report(int place, Sums sums) => new(place, 1, new([], []), sums.Arrays);
+    public override ShardSums Report(int place, Sums sums) =>
+        new(place, 1, new([], []), sums.Arrays);
 }

@@ -16,12 +16,23 @@ internal sealed class LevelSteps(double[] sums, double[] effects, double varianc
     /// <summary>The sums at other effects for one factor, from which the individuals go back.</summary>
     public static async Task<double[]> SumsAt(ChainDriver chain, int factor, double[] proposed)
     {
-        double[][] effects = [.. chain.Effects[..factor], proposed, .. chain.Effects[(factor + 1)..]];
-        var sums = await chain.Propose(new TruncatedLevelRound { Factor = factor }, chain.Population, effects, new(Change.Effects, factor));
+        double[][] effects =
+        [
+            .. chain.Effects[..factor],
+            proposed,
+            .. chain.Effects[(factor + 1)..],
+        ];
+        var sums = await chain.Propose(
+            new TruncatedLevelRound { Factor = factor },
+            chain.Population,
+            effects,
+            new(Change.Effects, factor)
+        );
         return sums.Arrays[^1];
     }
 
-    public static double Total(double[] sums) => sums.Where((_, at) => at % TruncatedLevelRound.Width == TruncatedLevelRound.Value).Sum();
+    public static double Total(double[] sums) =>
+        sums.Where((_, at) => at % TruncatedLevelRound.Width == TruncatedLevelRound.Value).Sum();
 
     public double[] Propose(double overrelaxation, ref RandomStream random)
     {
@@ -29,7 +40,8 @@ internal sealed class LevelSteps(double[] sums, double[] effects, double varianc
         _proposed = new double[effects.Length];
         for (var level = 0; level < effects.Length; level++)
         {
-            _proposed[level] = Centre(sums, level, effects[level]) + random.Normal() * Math.Sqrt(Spread(level));
+            _proposed[level] =
+                Centre(sums, level, effects[level]) + random.Normal() * Math.Sqrt(Spread(level));
         }
 
         return _proposed;
@@ -42,22 +54,29 @@ internal sealed class LevelSteps(double[] sums, double[] effects, double varianc
         {
             var accepts =
                 -random.Exponential()
-                < LogFlow(there, level, _proposed[level], effects[level]) - LogFlow(sums, level, effects[level], _proposed[level]);
+                < LogFlow(there, level, _proposed[level], effects[level])
+                    - LogFlow(sums, level, effects[level], _proposed[level]);
             next[level] = accepts ? _proposed[level] : effects[level];
-            Value += (accepts ? there : sums)[level * TruncatedLevelRound.Width + TruncatedLevelRound.Value];
+            Value += (accepts ? there : sums)[
+                level * TruncatedLevelRound.Width + TruncatedLevelRound.Value
+            ];
         }
 
         return next;
     }
 
-    private double Precision(int level) => sums[level * TruncatedLevelRound.Width + TruncatedLevelRound.Information] + 1 / variance;
+    private double Precision(int level) =>
+        sums[level * TruncatedLevelRound.Width + TruncatedLevelRound.Information] + 1 / variance;
 
     private double Spread(int level) => (1 - _overrelaxation * _overrelaxation) / Precision(level);
 
     private double Centre(double[] at, int level, double effect) =>
         effect
         + (1 - _overrelaxation)
-            * (at[level * TruncatedLevelRound.Width + TruncatedLevelRound.Slope] - effect / variance)
+            * (
+                at[level * TruncatedLevelRound.Width + TruncatedLevelRound.Slope]
+                - effect / variance
+            )
             / Precision(level);
 
     private double LogFlow(double[] at, int level, double from, double to) =>

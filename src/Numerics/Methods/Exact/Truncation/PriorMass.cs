@@ -9,7 +9,8 @@ namespace SparseLme.Numerics.Methods.Exact;
 /// <param name="Count">How many there are.</param>
 internal readonly record struct PriorMass(double Squares, int Count)
 {
-    public double LogDensity(double sigma) => -Squares / (2 * sigma * sigma) - Count * Math.Log(sigma);
+    public double LogDensity(double sigma) =>
+        -Squares / (2 * sigma * sigma) - Count * Math.Log(sigma);
 
     [MethodImpl(Simd.Hot)]
     public static PriorMass Of(IndividualDesign design, SamplerState state, CoefficientPrior prior)
@@ -27,16 +28,27 @@ internal readonly record struct PriorMass(double Squares, int Count)
         {
             for (var column = 0; column < prior.Covariance.Size; column++)
             {
-                squares += prior.Covariance.Precision(row, column) * Effect(state, row) * Effect(state, column);
+                squares +=
+                    prior.Covariance.Precision(row, column)
+                    * Effect(state, row)
+                    * Effect(state, column);
             }
         }
 
-        return new(squares + OfForm(design, state, prior.Population, withVolume: false).Squares, count);
+        return new(
+            squares + OfForm(design, state, prior.Population, withVolume: false).Squares,
+            count
+        );
     }
 
     /// <summary>The form's part of the squares, and the log determinant of its covariance.</summary>
     [MethodImpl(Simd.Hot)]
-    public static (double Squares, double LogVolume) OfForm(IndividualDesign design, SamplerState state, Population chi, bool withVolume)
+    public static (double Squares, double LogVolume) OfForm(
+        IndividualDesign design,
+        SamplerState state,
+        Population chi,
+        bool withVolume
+    )
     {
         var nodes = design.StateSpace?.Nodes ?? [];
         var form = state.Unselected.AsSpan()[^nodes.Length..];
@@ -62,5 +74,6 @@ internal readonly record struct PriorMass(double Squares, int Count)
         return (left, chi.FadingVariances[0] * Math.Max(1 - left * left, LeastNew));
     }
 
-    private static double Effect(SamplerState state, int effect) => effect == 0 ? state.Coefficients[0] : state.Unselected[effect - 1];
+    private static double Effect(SamplerState state, int effect) =>
+        effect == 0 ? state.Coefficients[0] : state.Unselected[effect - 1];
 }

@@ -8,7 +8,8 @@ namespace SparseLme.Numerics.Methods.Exact;
 internal sealed record ScaleDirection(Parameter[] Moved, bool Transports, bool IsSlow)
 {
     /// <summary>Fits store its step size under this.</summary>
-    public string Name => $"{string.Join(" and ", Moved.Select(parameter => parameter.Name))}, {(Transports ? "carried" : "held")}";
+    public string Name =>
+        $"{string.Join(" and ", Moved.Select(parameter => parameter.Name))}, {(Transports ? "carried" : "held")}";
 
     public static List<ScaleDirection> Of(ModelSpec model)
     {
@@ -21,16 +22,29 @@ internal sealed record ScaleDirection(Parameter[] Moved, bool Transports, bool I
         );
         return
         [
-            .. others.Select(one => new ScaleDirection([one], Transports: true, IsSlow: one == Parameters.VarianceShape)),
+            .. others.Select(one => new ScaleDirection(
+                [one],
+                Transports: true,
+                IsSlow: one == Parameters.VarianceShape
+            )),
             .. form.Select(one => new ScaleDirection([one], Transports: true, IsSlow: true)),
             .. form.Length == 0
                 ? Array.Empty<ScaleDirection>()
-                : [new(form[1..], Transports: false, IsSlow: true), new(form, Transports: false, IsSlow: true)],
+                :
+                [
+                    new(form[1..], Transports: false, IsSlow: true),
+                    new(form, Transports: false, IsSlow: true),
+                ],
         ];
     }
 
     public Population Along(Population chi, double step, ModelSpec model) =>
-        model.KeepingMeans(chi, Moved.Aggregate(chi, (moved, one) => one.Move!(moved, one.Unbounded(one.ToScale(one.Read(moved)) + step))));
+        model.KeepingMeans(
+            chi,
+            Moved.Aggregate(chi, (moved, one) =>
+                one.Move!(moved, one.Unbounded(one.ToScale(one.Read(moved)) + step))
+            )
+        );
 
     /// <summary>For a, this has the constant of each individual's law of σ.</summary>
     public double LogPrior(Population chi, FitContext fit) =>
@@ -39,7 +53,11 @@ internal sealed record ScaleDirection(Parameter[] Moved, bool Transports, bool I
         + fit.Priors.LogFactorOfForm(chi)
         + (
             Moved[0] == Parameters.VarianceShape
-                ? fit.State.Individuals * (chi.VarianceShape * Math.Log(chi.VarianceScale) - Special.GammaLn(chi.VarianceShape))
+                ? fit.State.Individuals
+                    * (
+                        chi.VarianceShape * Math.Log(chi.VarianceScale)
+                        - Special.GammaLn(chi.VarianceShape)
+                    )
                 : 0
         );
 }

@@ -18,11 +18,18 @@ internal sealed partial class TruncatedDrawRound : RecordingRound
     {
         var bounds = new double[SumGrid.Nodes];
         workspace.Kernel<TruncationKernel>().Bounds.Begin(bounds);
-        return DrawSumsWith(workspace, bounds, SizeCounts.NewHistograms(workspace.Model.SelectableCount));
+        return DrawSumsWith(
+            workspace,
+            bounds,
+            SizeCounts.NewHistograms(workspace.Model.SelectableCount)
+        );
     }
 
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
-        workspace.Kernel<TruncationKernel>().Draw(individual, this, workspace, ref random);
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    ) => workspace.Kernel<TruncationKernel>().Draw(individual, this, workspace, ref random);
 
     public override void Finish(Workspace workspace)
     {

@@ -11,10 +11,18 @@ internal abstract class TruncatedRound : ChainRound
 {
     public sealed override bool NeedsEffects() => true;
 
-    public sealed override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
-        workspace.Kernel<TruncationKernel>().Score(individual, this, workspace, ref random);
+    public sealed override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    ) => workspace.Kernel<TruncationKernel>().Score(individual, this, workspace, ref random);
 
-    public abstract void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace);
+    public abstract void Report(
+        Individual individual,
+        SamplerState state,
+        TruncatedLikelihood likelihood,
+        Workspace workspace
+    );
 }
 
 /// <summary>The likelihood alone, which is all that changes while the individuals hold their own parameters.</summary>
@@ -23,17 +31,27 @@ internal sealed partial class TruncatedLikelihoodRound : TruncatedRound
 {
     public override Sums Begin(Workspace workspace, int shard) => new([0], []);
 
-    public override void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace) =>
-        workspace.Sums.Scalars[0] += likelihood.LogLikelihood(state, state.Sigma);
+    public override void Report(
+        Individual individual,
+        SamplerState state,
+        TruncatedLikelihood likelihood,
+        Workspace workspace
+    ) => workspace.Sums.Scalars[0] += likelihood.LogLikelihood(state, state.Sigma);
 }
 
 /// <summary>With the gradient and the curvature in ζ and κ.</summary>
 [MemoryPackable]
 internal sealed partial class TruncatedFixedRound : TruncatedRound
 {
-    public override Sums Begin(Workspace workspace, int shard) => new([0], [JointRegression.Zeros(workspace)]);
+    public override Sums Begin(Workspace workspace, int shard) =>
+        new([0], [JointRegression.Zeros(workspace)]);
 
-    public override void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace) =>
+    public override void Report(
+        Individual individual,
+        SamplerState state,
+        TruncatedLikelihood likelihood,
+        Workspace workspace
+    ) =>
         workspace.Sums.Scalars[0] += workspace
             .Kernel<TruncationKernel>()
             .Transport.AddRegression(individual.Design, state, likelihood, workspace);
@@ -52,10 +70,16 @@ internal sealed partial class TruncatedLevelRound : TruncatedRound, IByLevel
 
     public int WidthOf(ModelSpec model) => Width;
 
-    public override Sums Begin(Workspace workspace, int shard) => new([], [new double[workspace.Levels.Numbers[Factor].Length * Width]]);
+    public override Sums Begin(Workspace workspace, int shard) =>
+        new([], [new double[workspace.Levels.Numbers[Factor].Length * Width]]);
 
     [MethodImpl(Simd.Hot)]
-    public override void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace)
+    public override void Report(
+        Individual individual,
+        SamplerState state,
+        TruncatedLikelihood likelihood,
+        Workspace workspace
+    )
     {
         var slots = individual.SlotsIn(workspace.Levels)[Factor];
         var sums = workspace.Sums.Arrays[^1];
@@ -71,7 +95,13 @@ internal sealed partial class TruncatedLevelRound : TruncatedRound, IByLevel
         for (var row = 0; row < slots.Length; row++)
         {
             var (value, slope, _) = likelihood.At(row, state.Rows[row], perSigma);
-            Add(sums, slots[row], value, slope * perSigma, TruncatedTransport.WeightOf(state.Rows[row]) * perSigma * perSigma);
+            Add(
+                sums,
+                slots[row],
+                value,
+                slope * perSigma,
+                TruncatedTransport.WeightOf(state.Rows[row]) * perSigma * perSigma
+            );
         }
     }
 
@@ -95,7 +125,12 @@ internal sealed partial class TruncatedScaleRound : TruncatedRound
     public override Sums Begin(Workspace workspace, int shard) => new([0], []);
 
     [MethodImpl(Simd.Hot)]
-    public override void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace)
+    public override void Report(
+        Individual individual,
+        SamplerState state,
+        TruncatedLikelihood likelihood,
+        Workspace workspace
+    )
     {
         var design = individual.Design;
         var sigma = state.Sigma;
@@ -103,7 +138,12 @@ internal sealed partial class TruncatedScaleRound : TruncatedRound
         {
             var before = PriorMass.OfForm(design, state, Population, withVolume: true);
             var after = PriorMass.OfForm(design, state, Candidate, withVolume: true);
-            workspace.Sums.Scalars[0] += ((before.Squares - after.Squares) / (sigma * sigma) + before.LogVolume - after.LogVolume) / 2;
+            workspace.Sums.Scalars[0] +=
+                (
+                    (before.Squares - after.Squares) / (sigma * sigma)
+                    + before.LogVolume
+                    - after.LogVolume
+                ) / 2;
             return;
         }
 
@@ -112,7 +152,14 @@ internal sealed partial class TruncatedScaleRound : TruncatedRound
         if (Population.VarianceShape != Candidate.VarianceShape)
         {
             var mass = PriorMass.Of(design, state, Prior());
-            change += TruncatedTransport.RescaleSigma(design, state, likelihood, mass, Population, Candidate);
+            change += TruncatedTransport.RescaleSigma(
+                design,
+                state,
+                likelihood,
+                mass,
+                Population,
+                Candidate
+            );
             change +=
                 mass.LogDensity(state.Sigma)
                 - mass.LogDensity(sigma)

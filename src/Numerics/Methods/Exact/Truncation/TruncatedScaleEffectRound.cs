@@ -16,14 +16,28 @@ internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
     public double MeanPerLogScale { get; init; }
 
     /// <summary>What a round's rows say of <see cref="MeanPerLogScale"/>: the regression of the one score on the other.</summary>
-    public static double EstimateMeanPerLogScale(Sums sums) => sums.Totals<Totals>().ScoreProducts / sums.Totals<Totals>().MeanInformation;
+    public static double EstimateMeanPerLogScale(Sums sums) =>
+        sums.Totals<Totals>().ScoreProducts / sums.Totals<Totals>().MeanInformation;
 
     /// <summary>χ with another λ, which ζ has followed.</summary>
-    public static Population MoveTo(Population chi, double[] effects, ScaleTerm term, double meanPerLogScale)
+    public static Population MoveTo(
+        Population chi,
+        double[] effects,
+        ScaleTerm term,
+        double meanPerLogScale
+    )
     {
         double[] fixedEffects = [.. chi.Fixed];
-        Simd.AddScaled(fixedEffects, meanPerLogScale, term.InputWeights(chi.ScaleEffects).AsSpan(0, fixedEffects.Length));
-        Simd.AddScaled(fixedEffects, -meanPerLogScale, term.InputWeights(effects).AsSpan(0, fixedEffects.Length));
+        Simd.AddScaled(
+            fixedEffects,
+            meanPerLogScale,
+            term.InputWeights(chi.ScaleEffects).AsSpan(0, fixedEffects.Length)
+        );
+        Simd.AddScaled(
+            fixedEffects,
+            -meanPerLogScale,
+            term.InputWeights(effects).AsSpan(0, fixedEffects.Length)
+        );
         return chi with { ScaleEffects = effects, Fixed = fixedEffects };
     }
 
@@ -43,16 +57,25 @@ internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
             precision[at * (gradient.Length + 1)] += Math.Pow(prior.Numbers[0], -2);
         }
 
-        var logPrior = chi.ScaleEffects.Sum(prior.LogDensity) + fit.Priors.LogDensityOfFixed(chi, fit.Model);
+        var logPrior =
+            chi.ScaleEffects.Sum(prior.LogDensity) + fit.Priors.LogDensityOfFixed(chi, fit.Model);
         return LocalNormal.Of(chi.ScaleEffects, totals.Value + logPrior, gradient, precision);
     }
 
     /// <summary>The gradient comes in two parts: through the rows' scales, by the term's inputs; and through σ.</summary>
     public override Sums Begin(Workspace workspace, int shard) =>
-        Sums.Zeros<Totals>(new double[workspace.Model.Scale!.Loadings[0].Length], new double[Population.ScaleEffects.Length]);
+        Sums.Zeros<Totals>(
+            new double[workspace.Model.Scale!.Loadings[0].Length],
+            new double[Population.ScaleEffects.Length]
+        );
 
     [MethodImpl(Simd.Hot)]
-    public override void Report(Individual individual, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace)
+    public override void Report(
+        Individual individual,
+        SamplerState state,
+        TruncatedLikelihood likelihood,
+        Workspace workspace
+    )
     {
         var design = individual.Design;
         var chi = Population;
@@ -62,7 +85,10 @@ internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
             mass.LogDensity(state.Sigma)
             + TruncatedSteps.LogPrior(chi, state.Sigma)
             - design.RowCount * (Math.Log(state.Sigma) + design.MeanLogScale(chi));
-        var bySigma = (mass.Squares + 2 * chi.VarianceScale) * perSigma * perSigma - mass.Count - 2 * chi.VarianceShape;
+        var bySigma =
+            (mass.Squares + 2 * chi.VarianceScale) * perSigma * perSigma
+            - mass.Count
+            - 2 * chi.VarianceShape;
         var resistance = design.ScaleResistance(chi);
         var rowInformation = 0.0;
         var betweenInformation = resistance * resistance * (4 * chi.VarianceShape + 2 * mass.Count);
@@ -75,13 +101,20 @@ internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
             var lean = design.Lean(at, chi);
             var byFixed = byMean * perSigma;
             design.AddScaleInputs(workspace.Sums.Arrays[0], byScale, at);
-            Simd.AddScaled(workspace.Sums.Arrays[0], -MeanPerLogScale * byFixed, design.FixedRow(at));
+            Simd.AddScaled(
+                workspace.Sums.Arrays[0],
+                -MeanPerLogScale * byFixed,
+                design.FixedRow(at)
+            );
             totals.ScoreProducts += byScale * byFixed;
             totals.MeanInformation += byFixed * byFixed;
             value += own;
             bySigma += byScale + byMean * lean;
             rowInformation += Math.Pow(byScale - MeanPerLogScale * byFixed, 2);
-            betweenInformation += Math.Pow((1 - resistance) * byScale - MeanPerLogScale * byFixed - resistance * byMean * lean, 2);
+            betweenInformation += Math.Pow(
+                (1 - resistance) * byScale - MeanPerLogScale * byFixed - resistance * byMean * lean,
+                2
+            );
         }
 
         Simd.AddScaled(workspace.Sums.Arrays[1], -resistance * bySigma, design.ScaleColumns);

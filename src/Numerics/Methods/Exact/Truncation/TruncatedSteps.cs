@@ -49,13 +49,20 @@ internal sealed class TruncatedSteps
             * spread
             * InterceptStep
             * perRoot
-            * Math.Pow(LongestInterceptStep / (InterceptStep * perRoot), random.Uniform() * random.Uniform())
+            * Math.Pow(
+                LongestInterceptStep / (InterceptStep * perRoot),
+                random.Uniform() * random.Uniform()
+            )
             * random.Normal();
         var offset = state.Coefficients[0] - prior.InterceptMean(state.Unselected);
         var proposed = likelihood.LogLikelihood(state, state.Sigma, rise);
         if (
             -random.Exponential()
-            < proposed - current - rise * (offset + rise / 2) / (prior.Covariance.InterceptVariance * state.Sigma * state.Sigma)
+            < proposed
+                - current
+                - rise
+                    * (offset + rise / 2)
+                    / (prior.Covariance.InterceptVariance * state.Sigma * state.Sigma)
         )
         {
             Move(state, rise, 1);
@@ -68,13 +75,19 @@ internal sealed class TruncatedSteps
         for (var pass = 0; hasOwnScale && pass < 2; pass++)
         {
             var factor = Math.Exp(
-                SigmaStep * random.Normal() / Math.Sqrt(4 * chi.VarianceShape + 2 * rows.Length + (pass == 0 ? 2 * mass.Count : 0))
+                SigmaStep
+                    * random.Normal()
+                    / Math.Sqrt(
+                        4 * chi.VarianceShape + 2 * rows.Length + (pass == 0 ? 2 * mass.Count : 0)
+                    )
             );
             var sigma = state.Sigma * factor;
             var stretch = pass == 0 ? 1 : factor;
             proposed = likelihood.LogLikelihood(state, sigma, 0, stretch);
             var priors =
-                LogPrior(chi, sigma) - LogPrior(chi, state.Sigma) + (pass == 0 ? mass.LogDensity(sigma) - mass.LogDensity(state.Sigma) : 0);
+                LogPrior(chi, sigma)
+                - LogPrior(chi, state.Sigma)
+                + (pass == 0 ? mass.LogDensity(sigma) - mass.LogDensity(state.Sigma) : 0);
             if (-random.Exponential() < proposed - current + priors)
             {
                 Move(state, 0, stretch);
@@ -161,15 +174,29 @@ internal sealed class TruncatedSteps
 
     /// <summary>A row's log likelihood given its latents, that one's slope, and the variance of its surrogate's pull. All are in units of σ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (double Value, double Slope, double Variance) Local(in Site site, TruncatedLikelihood likelihood, double error)
+    private static (double Value, double Slope, double Variance) Local(
+        in Site site,
+        TruncatedLikelihood likelihood,
+        double error
+    )
     {
         var tail = likelihood.TailAt(error - site.Gap, site.PerScale);
         var noise = error - site.ErrorMean;
-        return (-site.Weight * noise * noise / 2 - tail.Value, site.Weight * noise + tail.Slope, site.Added + Math.Max(-tail.Curvature, 0));
+        return (
+            -site.Weight * noise * noise / 2 - tail.Value,
+            site.Weight * noise + tail.Slope,
+            site.Added + Math.Max(-tail.Curvature, 0)
+        );
     }
 
     [MethodImpl(Simd.Hot)]
-    private void DrawLatents(SamplerState state, TruncatedLikelihood likelihood, ErrorLaw law, double spread, ref RandomStream random)
+    private void DrawLatents(
+        SamplerState state,
+        TruncatedLikelihood likelihood,
+        ErrorLaw law,
+        double spread,
+        ref RandomStream random
+    )
     {
         var sites = Simd.Scratch(ref _sites, state.Rows.Length);
         var perSigma = 1 / state.Sigma;
@@ -177,7 +204,10 @@ internal sealed class TruncatedSteps
         for (var row = 0; row < sites.Length; row++)
         {
             var scale = state.Rows[row].Scale;
-            var (precision, halfNormal) = law.DrawLatents(state.Rows[row].Error * perSigma / scale, ref random);
+            var (precision, halfNormal) = law.DrawLatents(
+                state.Rows[row].Error * perSigma / scale,
+                ref random
+            );
             var gap = likelihood.Gap(row) * perSigma;
             var distance = gap / (NearBound * spread);
             sites[row] = new()
@@ -191,7 +221,11 @@ internal sealed class TruncatedSteps
             near += sites[row].Added;
         }
 
-        var damping = Damping * Math.Sqrt(near) * Math.Exp(DampingRange * (random.Uniform() - 0.5)) / (spread * spread);
+        var damping =
+            Damping
+            * Math.Sqrt(near)
+            * Math.Exp(DampingRange * (random.Uniform() - 0.5))
+            / (spread * spread);
         foreach (ref var site in sites)
         {
             site.Added *= damping;
@@ -200,7 +234,11 @@ internal sealed class TruncatedSteps
 
     /// <returns>The current draw's side of the ratio, but for the variances, which each site keeps.</returns>
     [MethodImpl(Simd.Hot)]
-    private double DrawSurrogate(SamplerState state, TruncatedLikelihood likelihood, ref RandomStream random)
+    private double DrawSurrogate(
+        SamplerState state,
+        TruncatedLikelihood likelihood,
+        ref RandomStream random
+    )
     {
         _copy.Take(state);
         var rows = Simd.Scratch(ref _surrogate, state.Rows.Length);
@@ -226,7 +264,12 @@ internal sealed class TruncatedSteps
     }
 
     [MethodImpl(Simd.Hot)]
-    private void Decide(SamplerState state, TruncatedLikelihood likelihood, double before, ref RandomStream random)
+    private void Decide(
+        SamplerState state,
+        TruncatedLikelihood likelihood,
+        double before,
+        ref RandomStream random
+    )
     {
         const int FactorsPerLog = 16;
         var perSigma = 1 / state.Sigma;

@@ -33,7 +33,11 @@ internal sealed class TruncatedSweep(ChainDriver chain)
         var random = _fit.NewStream();
 
         // ζ mixes well, and its step is the dearest.
-        if (_fit.State.Rows <= SmallRows || _fit.State.Iterations % FixedEvery == 0 || chain.IsWarmup)
+        if (
+            _fit.State.Rows <= SmallRows
+            || _fit.State.Iterations % FixedEvery == 0
+            || chain.IsWarmup
+        )
         {
             await MoveFixed();
             await LeapFixed();
@@ -51,12 +55,19 @@ internal sealed class TruncatedSweep(ChainDriver chain)
 
         var directions = ScaleDirection.Of(_fit.Model);
         var lucky = _random.Below(directions.Count);
-        foreach (var direction in directions.Where((direction, at) => at == lucky || direction.IsSlow || _fit.State.Rows <= SmallRows))
+        foreach (
+            var direction in directions.Where(
+                (direction, at) => at == lucky || direction.IsSlow || _fit.State.Rows <= SmallRows
+            )
+        )
         {
             await MoveScale(direction);
         }
 
-        var end = await SweepEnd.Draw(chain, new TruncatedDrawRound { Keeping = chain.Keeping, LearnsWeights = chain.IsWarmup });
+        var end = await SweepEnd.Draw(
+            chain,
+            new TruncatedDrawRound { Keeping = chain.Keeping, LearnsWeights = chain.IsWarmup }
+        );
         chain.Move(new Conditionals(_fit).Inclusion(Population, new(end.Sums.Sizes), ref random));
         chain.Move(CentreRegression.Draw(_fit, Population, end.Sums.CentreRegression));
         end.Conclude(ref random);
@@ -65,7 +76,12 @@ internal sealed class TruncatedSweep(ChainDriver chain)
     private double Overrelaxation() => _random.Uniform() < TimidShare ? Timid : 0;
 
     private Task MoveFixed() =>
-        NewtonStep(() => new TruncatedFixedRound(), ApproximateFixed, point => JointRegression.With(Population, point), new(Change.Fixed));
+        NewtonStep(
+            () => new TruncatedFixedRound(),
+            ApproximateFixed,
+            point => JointRegression.With(Population, point),
+            new(Change.Fixed)
+        );
 
     /// <summary>
     /// A random walk of one effect at a time, on the scale of its prior. The effect of a rare level has a long tail, away from the mark,
@@ -80,9 +96,16 @@ internal sealed class TruncatedSweep(ChainDriver chain)
         {
             here ??= LogPosterior(Population, await chain.Run(new TruncatedLikelihoodRound()));
             double[] point = [.. Population.Fixed];
-            Simd.AddScaled(point, Math.Pow(ShortestLeap, _random.Uniform()) * _random.Normal(), FavouringShort(directions));
+            Simd.AddScaled(
+                point,
+                Math.Pow(ShortestLeap, _random.Uniform()) * _random.Normal(),
+                FavouringShort(directions)
+            );
             var proposal = Population with { Fixed = point };
-            var there = LogPosterior(proposal, await chain.Propose(new TruncatedLikelihoodRound(), proposal, chain.Effects, change));
+            var there = LogPosterior(
+                proposal,
+                await chain.Propose(new TruncatedLikelihoodRound(), proposal, chain.Effects, change)
+            );
             if (-_random.Exponential() < there - here)
             {
                 chain.Move(proposal, change);
@@ -90,13 +113,16 @@ internal sealed class TruncatedSweep(ChainDriver chain)
             }
         }
 
-        double LogPosterior(Population chi, Sums sums) => sums.Scalars[0] + _fit.Priors.LogDensityOfFixed(chi, _fit.Model);
+        double LogPosterior(Population chi, Sums sums) =>
+            sums.Scalars[0] + _fit.Priors.LogDensityOfFixed(chi, _fit.Model);
     }
 
     /// <summary>One of them, with a chance inverse to its squared length. A short one changes few rows.</summary>
     private double[] FavouringShort(double[][] directions)
     {
-        var waits = Array.ConvertAll(directions, direction => Simd.Dot(direction, direction) * _random.Exponential());
+        var waits = Array.ConvertAll(directions, direction =>
+            Simd.Dot(direction, direction) * _random.Exponential()
+        );
         return directions[Array.IndexOf(waits, waits.Min())];
     }
 
@@ -111,7 +137,13 @@ internal sealed class TruncatedSweep(ChainDriver chain)
                 chain.Learn(Name, TruncatedScaleEffectRound.EstimateMeanPerLogScale(sums));
                 return TruncatedScaleEffectRound.Approximate(_fit, chi, sums);
             },
-            point => TruncatedScaleEffectRound.MoveTo(Population, point, _fit.Model.Scale!, meanPerLogScale),
+            point =>
+                TruncatedScaleEffectRound.MoveTo(
+                    Population,
+                    point,
+                    _fit.Model.Scale!,
+                    meanPerLogScale
+                ),
             new(Change.Transport, Before: Population)
         );
     }
@@ -132,10 +164,19 @@ internal sealed class TruncatedSweep(ChainDriver chain)
 
         var overrelaxation = Overrelaxation();
         var climbs = chain.IsWarmup && here.IsFarAway;
-        var proposal = moveTo(climbs ? here.Uphill(overrelaxation == 0 ? 1 : 1 - Timid) : here.Propose(overrelaxation, ref _random));
+        var proposal = moveTo(
+            climbs
+                ? here.Uphill(overrelaxation == 0 ? 1 : 1 - Timid)
+                : here.Propose(overrelaxation, ref _random)
+        );
         if (
-            approximate(proposal, await chain.Propose(newRound(), proposal, chain.Effects, change)) is { } there
-            && (climbs ? there.Value > here.Value : -_random.Exponential() < here.LogAcceptance(there, overrelaxation))
+            approximate(proposal, await chain.Propose(newRound(), proposal, chain.Effects, change))
+                is { } there
+            && (
+                climbs
+                    ? there.Value > here.Value
+                    : -_random.Exponential() < here.LogAcceptance(there, overrelaxation)
+            )
         )
         {
             chain.Move(proposal, change);
@@ -156,7 +197,9 @@ internal sealed class TruncatedSweep(ChainDriver chain)
         }
 
         Simd.AddScaled(gradient, -FixedPrecision, chi.Fixed);
-        var logPrior = _fit.Priors.LogDensityOfFixed(chi, _fit.Model) + _fit.Priors.LogDensityOfSigmaSlopes(chi);
+        var logPrior =
+            _fit.Priors.LogDensityOfFixed(chi, _fit.Model)
+            + _fit.Priors.LogDensityOfSigmaSlopes(chi);
         return LocalNormal.Of(point, sums.Scalars[0] + logPrior, gradient, precision);
     }
 
@@ -165,14 +208,19 @@ internal sealed class TruncatedSweep(ChainDriver chain)
     {
         var parameter = _fit.Model.GroupParameters[factor];
         var sums = await chain.Run(new TruncatedLevelRound { Factor = factor });
-        var steps = new LevelSteps(sums.Arrays[^1], chain.Effects[factor], parameter.Read(Population));
+        var steps = new LevelSteps(
+            sums.Arrays[^1],
+            chain.Effects[factor],
+            parameter.Read(Population)
+        );
         var proposed = steps.Propose(Overrelaxation(), ref _random);
         var effects = steps.Decide(await LevelSteps.SumsAt(chain, factor, proposed), ref _random);
 
         var stretch = Math.Exp(StepSize(parameter.Name) * _random.Normal());
         var stretched = Array.ConvertAll(effects, effect => effect * stretch);
         var variance = parameter.Read(Population);
-        var gain = LevelSteps.Total(await LevelSteps.SumsAt(chain, factor, stretched)) - steps.Value;
+        var gain =
+            LevelSteps.Total(await LevelSteps.SumsAt(chain, factor, stretched)) - steps.Value;
         if (
             Accepts(
                 parameter.Name,
@@ -189,28 +237,55 @@ internal sealed class TruncatedSweep(ChainDriver chain)
         var given = _fit.Priors.Fixed.AlongIntercept(Population.Fixed);
         var precision = effects.Length / variance + FixedPrecision + given.Precision;
         var rise =
-            (effects.Sum() / variance - FixedPrecision * Population.Fixed[0] + given.Slope) / precision
+            (effects.Sum() / variance - FixedPrecision * Population.Fixed[0] + given.Slope)
+                / precision
             + _random.Normal() / Math.Sqrt(precision);
         effects = chain.Effects[factor] = Array.ConvertAll(effects, effect => effect - rise);
         var chi = parameter.Move!(
             Population.Raised(rise),
-            Conditionals.Variance(variance, _fit.Priors[parameter], effects.Length, Simd.Dot(effects, effects), ref _random)
+            Conditionals.Variance(
+                variance,
+                _fit.Priors[parameter],
+                effects.Length,
+                Simd.Dot(effects, effects),
+                ref _random
+            )
         );
-        chain.Move(LevelMove.RecentreChildren(_fit, chi, chain.Effects, factor, ref _random), new(Change.Effects, factor));
+        chain.Move(
+            LevelMove.RecentreChildren(_fit, chi, chain.Effects, factor, ref _random),
+            new(Change.Effects, factor)
+        );
     }
 
     private async Task MoveScale(ScaleDirection direction)
     {
-        var candidate = direction.Along(Population, StepSize(direction.Name) * _random.Normal(), _fit.Model);
+        var candidate = direction.Along(
+            Population,
+            StepSize(direction.Name) * _random.Normal(),
+            _fit.Model
+        );
         var gain = direction.LogPrior(candidate, _fit) - direction.LogPrior(Population, _fit);
         if (double.IsFinite(gain))
         {
-            gain += (await chain.Run(new TruncatedScaleRound { Candidate = candidate, Transports = direction.Transports })).Scalars[0];
+            gain += (
+                await chain.Run(
+                    new TruncatedScaleRound
+                    {
+                        Candidate = candidate,
+                        Transports = direction.Transports,
+                    }
+                )
+            ).Scalars[0];
         }
 
         if (Accepts(direction.Name, gain))
         {
-            chain.Move(candidate, direction.Transports ? new(Change.Transport, Before: Population) : PendingChange.None);
+            chain.Move(
+                candidate,
+                direction.Transports
+                    ? new(Change.Transport, Before: Population)
+                    : PendingChange.None
+            );
         }
     }
 

@@ -35,12 +35,18 @@ internal sealed class TruncatedTransport
         for (var at = 0; at < state.Rows.Length; at++)
         {
             ref var row = ref state.Rows[at];
-            row.Weight += (likelihood.At(at, row, 1 / state.Sigma).Information - row.Weight) / Memory;
+            row.Weight +=
+                (likelihood.At(at, row, 1 / state.Sigma).Information - row.Weight) / Memory;
         }
     }
 
     /// <summary>Sets σ, with the coefficients held.</summary>
-    public static void SetSigma(IndividualDesign design, SamplerState state, Population chi, double sigma)
+    public static void SetSigma(
+        IndividualDesign design,
+        SamplerState state,
+        Population chi,
+        double sigma
+    )
     {
         IndividualChain.Lean(design, state.Rows, chi, sigma - state.Sigma);
         state.Sigma = sigma;
@@ -71,25 +77,41 @@ internal sealed class TruncatedTransport
         var stretch = Math.Sqrt(before / after);
 
         // The 1 is the pull of the skewed prior of log σ, whose mean is about 1/4a above its mode.
-        var sigma = typical * Math.Exp((slope + 1) / after + stretch * (Math.Log(state.Sigma / typical) - (slope + 1) / before));
+        var sigma =
+            typical
+            * Math.Exp(
+                (slope + 1) / after
+                    + stretch * (Math.Log(state.Sigma / typical) - (slope + 1) / before)
+            );
         SetSigma(design, state, to, sigma);
         return Math.Log(stretch);
 
-        double LogLikelihood(double sigma) => likelihood.LogLikelihood(state, sigma) + mass.LogDensity(sigma);
+        double LogLikelihood(double sigma) =>
+            likelihood.LogLikelihood(state, sigma) + mass.LogDensity(sigma);
     }
 
     /// <summary>For a change of a variance or of ℓ. It keeps each coefficient's standard score.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void Rescale(IndividualDesign design, SamplerState state, Population from, Population to)
+    public static void Rescale(
+        IndividualDesign design,
+        SamplerState state,
+        Population from,
+        Population to
+    )
     {
         var slab = Math.Sqrt(to.SlabVariance / from.SlabVariance);
         var intercept = state.Coefficients[0];
         Simd.SetScaled(state.Coefficients, slab, state.Coefficients);
-        state.Coefficients[0] = intercept * Math.Sqrt(to.InterceptVariance / from.InterceptVariance);
+        state.Coefficients[0] =
+            intercept * Math.Sqrt(to.InterceptVariance / from.InterceptVariance);
         for (var at = 0; at < state.Rows.Length; at++)
         {
             ref var row = ref state.Rows[at];
-            var selected = row.Residual - row.Error - intercept - (design.StateSpace?.PartOf(at, state.Unselected) ?? 0);
+            var selected =
+                row.Residual
+                - row.Error
+                - intercept
+                - (design.StateSpace?.PartOf(at, state.Unselected) ?? 0);
             row.Error = row.Residual - state.Coefficients[0] - slab * selected;
         }
 
@@ -104,7 +126,13 @@ internal sealed class TruncatedTransport
     }
 
     [MethodImpl(Simd.Hot)]
-    public void Follow(Individual individual, SamplerState state, PendingChange pending, Workspace workspace, ref RandomStream random)
+    public void Follow(
+        Individual individual,
+        SamplerState state,
+        PendingChange pending,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var design = individual.Design;
         var chi = workspace.Round.Population;
@@ -115,9 +143,17 @@ internal sealed class TruncatedTransport
                 break;
             case Change.Transport when pending.Before!.VarianceShape != chi.VarianceShape:
                 var mass = PriorMass.Of(design, state, workspace.Round.Prior());
-                RescaleSigma(design, state, TruncationKernel.LikelihoodOf(individual, workspace), mass, pending.Before, chi);
+                RescaleSigma(
+                    design,
+                    state,
+                    TruncationKernel.LikelihoodOf(individual, workspace),
+                    mass,
+                    pending.Before,
+                    chi
+                );
                 break;
-            case Change.Transport when !pending.Before!.ScaleEffects.AsSpan().SequenceEqual(chi.ScaleEffects):
+            case Change.Transport
+                when !pending.Before!.ScaleEffects.AsSpan().SequenceEqual(chi.ScaleEffects):
                 var rise = design.MeanLogScale(chi) - design.MeanLogScale(pending.Before);
                 state.Sigma *= Math.Exp(-design.ScaleResistance(chi) * rise);
                 IndividualChain.Rebase(individual, state, workspace);
@@ -126,7 +162,9 @@ internal sealed class TruncatedTransport
                 Rescale(design, state, pending.Before!, chi);
                 break;
             case Change.Effects when Absorbs(design, pending.Factor):
-                var fall = IndividualChain.ResidualOf(individual, state, 0, workspace) - state.Rows[0].Residual;
+                var fall =
+                    IndividualChain.ResidualOf(individual, state, 0, workspace)
+                    - state.Rows[0].Residual;
                 state.Coefficients[0] += fall;
                 foreach (ref var row in state.Rows.AsSpan())
                 {
@@ -143,7 +181,12 @@ internal sealed class TruncatedTransport
     /// <summary>Adds the gradient of the log posterior along <see cref="Change.Fixed"/>, with about its curvature.</summary>
     /// <returns>The log posterior.</returns>
     [MethodImpl(Simd.Hot)]
-    public double AddRegression(IndividualDesign design, SamplerState state, TruncatedLikelihood likelihood, Workspace workspace)
+    public double AddRegression(
+        IndividualDesign design,
+        SamplerState state,
+        TruncatedLikelihood likelihood,
+        Workspace workspace
+    )
     {
         var rows = Simd.Scratch(ref _rows, state.Rows.Length);
         var perSigma = 1 / state.Sigma;
@@ -157,11 +200,23 @@ internal sealed class TruncatedTransport
             rows[at].Target = row.Residual - row.Error + state.Sigma * slope / rows[at].Weight;
         }
 
-        _regression.Add(Solver(design, state, rows, workspace), design, rows, state.Sigma, workspace, workspace.Sums.Arrays[0]);
+        _regression.Add(
+            Solver(design, state, rows, workspace),
+            design,
+            rows,
+            state.Sigma,
+            workspace,
+            workspace.Sums.Arrays[0]
+        );
         return total;
     }
 
-    private static void RescaleUnselected(StateSpaceModel stateSpace, Span<double> values, Population from, Population to)
+    private static void RescaleUnselected(
+        StateSpaceModel stateSpace,
+        Span<double> values,
+        Population from,
+        Population to
+    )
     {
         for (var slope = 0; slope < stateSpace.SlopeCount; slope++)
         {
@@ -177,23 +232,32 @@ internal sealed class TruncatedTransport
             var after = PriorMass.Step(stateSpace.Nodes, node, to);
             var shock = form[node] - before.Left * oldLast;
             oldLast = form[node];
-            newLast = form[node] = after.Left * newLast + shock * Math.Sqrt(after.Variance / before.Variance);
+            newLast = form[node] =
+                after.Left * newLast + shock * Math.Sqrt(after.Variance / before.Variance);
         }
     }
 
     /// <summary>The coefficients take up the change of ζ and κ as their posterior mean would, if the rows were normal with their weights.</summary>
     [MethodImpl(Simd.Hot)]
-    private void FollowFixed(Individual individual, SamplerState state, Workspace workspace, ref RandomStream random)
+    private void FollowFixed(
+        Individual individual,
+        SamplerState state,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var rows = Simd.Scratch(ref _rows, state.Rows.Length);
         for (var at = 0; at < rows.Length; at++)
         {
             rows[at].Weight = WeightOf(state.Rows[at]);
-            rows[at].Target = rows[at].Residual = IndividualChain.ResidualOf(individual, state, at, workspace) - state.Rows[at].Residual;
+            rows[at].Target = rows[at].Residual =
+                IndividualChain.ResidualOf(individual, state, at, workspace)
+                - state.Rows[at].Residual;
         }
 
         var changes = Simd.Scratch(ref _coefficients, state.Coefficients.Length);
-        Solver(individual.Design, state, rows, workspace).Draw(individual.Design, sigma: 0, changes, rows, ref random);
+        Solver(individual.Design, state, rows, workspace)
+            .Draw(individual.Design, sigma: 0, changes, rows, ref random);
         Simd.AddScaled(state.Coefficients, 1, changes);
         Simd.AddScaled(state.Unselected, 1, _unselected.AsSpan(0, state.Unselected.Length));
         for (var at = 0; at < rows.Length; at++)
@@ -203,7 +267,12 @@ internal sealed class TruncatedTransport
         }
     }
 
-    private ICoefficientSolver Solver(IndividualDesign design, SamplerState state, Span<SampledRow> rows, Workspace workspace)
+    private ICoefficientSolver Solver(
+        IndividualDesign design,
+        SamplerState state,
+        Span<SampledRow> rows,
+        Workspace workspace
+    )
     {
         var included = state.Included(ref _included, out _);
         Simd.Scratch(ref _unselected, state.Unselected.Length);

@@ -19,7 +19,12 @@ internal sealed class TruncationKernel
     public StateCopy Copy { get; } = new();
 
     [MethodImpl(Simd.Hot)]
-    public void Score(Individual individual, TruncatedRound round, Workspace workspace, ref RandomStream random)
+    public void Score(
+        Individual individual,
+        TruncatedRound round,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var state = IndividualChain.Resume(individual, round, workspace);
         if (round.IsProposal)
@@ -36,7 +41,12 @@ internal sealed class TruncationKernel
     }
 
     [MethodImpl(Simd.Hot)]
-    public void Draw(Individual individual, TruncatedDrawRound round, Workspace workspace, ref RandomStream random)
+    public void Draw(
+        Individual individual,
+        TruncatedDrawRound round,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var design = individual.Design;
         var state = IndividualChain.Resume(individual, round, workspace);
@@ -44,9 +54,18 @@ internal sealed class TruncationKernel
         var likelihood = LikelihoodOf(individual, workspace);
         var law = round.LawOf(workspace.Model);
         var spread =
-            Math.Exp(design.MeanLogScale(round.Population)) * workspace.Model.Family.Spread(round.Population.Skewness, round.Population.Df);
+            Math.Exp(design.MeanLogScale(round.Population))
+            * workspace.Model.Family.Spread(round.Population.Skewness, round.Population.Df);
         _walk.MoveCoefficients(design, state, likelihood, law, round.Prior(), spread, ref random);
-        TruncatedSteps.MoveInterceptAndScale(design, state, likelihood, round.Prior(), spread, !workspace.Model.HasCommonScale, ref random);
+        TruncatedSteps.MoveInterceptAndScale(
+            design,
+            state,
+            likelihood,
+            round.Prior(),
+            spread,
+            !workspace.Model.HasCommonScale,
+            ref random
+        );
         if (round.LearnsWeights)
         {
             TruncatedTransport.LearnWeights(state, likelihood);
@@ -56,12 +75,23 @@ internal sealed class TruncationKernel
         SizeCounts.Count(new DrawSums(workspace.Sums).Sizes, size, design.Live.Length, 1);
         for (var row = 0; row < state.Rows.Length; row++)
         {
-            Bounds.Add(ErrorGrid.PlaceOf((state.Rows[row].Error - likelihood.Gap(row)) / (state.Sigma * state.Rows[row].Scale), law));
+            Bounds.Add(
+                ErrorGrid.PlaceOf(
+                    (state.Rows[row].Error - likelihood.Gap(row))
+                        / (state.Sigma * state.Rows[row].Scale),
+                    law
+                )
+            );
         }
 
         round.Conclude(individual, state, size, workspace);
     }
 
     public static TruncatedLikelihood LikelihoodOf(Individual individual, Workspace workspace) =>
-        new(individual.Design, workspace.Round.LawOf(workspace.Model), workspace.Model.Bound!.Side, workspace.Round.Population);
+        new(
+            individual.Design,
+            workspace.Round.LawOf(workspace.Model),
+            workspace.Model.Bound!.Side,
+            workspace.Round.Population
+        );
 }

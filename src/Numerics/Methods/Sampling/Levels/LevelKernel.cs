@@ -14,7 +14,12 @@ internal sealed class LevelKernel
     private double[] _means = [];
 
     [MethodImpl(Simd.Hot)]
-    public void Report(Individual individual, LevelRound round, Workspace workspace, ref RandomStream random)
+    public void Report(
+        Individual individual,
+        LevelRound round,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var design = individual.Design;
         var state = IndividualChain.CatchUp(individual, round, workspace, ref random);
@@ -29,7 +34,13 @@ internal sealed class LevelKernel
         );
         if (!slots.AsSpan().ContainsAnyExcept(slots[0]))
         {
-            ReportAsOne(design, state, intercept, sums.Slice(slots[0] * width, width), round.Regresses ? workspace.Regression : null);
+            ReportAsOne(
+                design,
+                state,
+                intercept,
+                sums.Slice(slots[0] * width, width),
+                round.Regresses ? workspace.Regression : null
+            );
             return;
         }
 
@@ -39,7 +50,14 @@ internal sealed class LevelKernel
             var effects = round.IsWithinIndividuals ? workspace.Effects[round.Factor] : null;
             var evidence = effects is null
                 ? Total(state)
-                : TotalOverLevels(state, slots, sums, width, effects, round.Population.GroupVariances[round.Factor]);
+                : TotalOverLevels(
+                    state,
+                    slots,
+                    sums,
+                    width,
+                    effects,
+                    round.Population.GroupVariances[round.Factor]
+                );
             RaiseIntercept(state, intercept, evidence, ref random);
         }
 
@@ -60,7 +78,14 @@ internal sealed class LevelKernel
 
     /// <summary>Adds a row, whose normal noise has a precision, to the sums of its level and to any regression for ζ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void AddRow(Span<double> level, IndividualDesign design, int row, double weight, double noise, CrossProducts? regression)
+    public static void AddRow(
+        Span<double> level,
+        IndividualDesign design,
+        int row,
+        double weight,
+        double noise,
+        CrossProducts? regression
+    )
     {
         level[LevelRound.Precision] += weight;
         level[LevelRound.Product] += weight * noise;
@@ -100,7 +125,8 @@ internal sealed class LevelKernel
         {
             var weight = state.Rows[row].Weight / (state.Sigma * state.Sigma);
             sums[slots[row] * width + LevelRound.Precision] += weight;
-            sums[slots[row] * width + LevelRound.Product] += weight * (state.Rows[row].Noise + effects[slots[row]]);
+            sums[slots[row] * width + LevelRound.Product] +=
+                weight * (state.Rows[row].Noise + effects[slots[row]]);
         }
 
         var precision = 0.0;
@@ -125,7 +151,9 @@ internal sealed class LevelKernel
     )
     {
         var precision = evidence.Precision + 1 / prior.Variance;
-        var rise = (evidence.Product + prior.Mean / prior.Variance) / precision + random.Normal() / Math.Sqrt(precision);
+        var rise =
+            (evidence.Product + prior.Mean / prior.Variance) / precision
+            + random.Normal() / Math.Sqrt(precision);
         state.Coefficients[0] += rise;
         foreach (ref var row in state.Rows.AsSpan())
         {
@@ -135,7 +163,13 @@ internal sealed class LevelKernel
 
     /// <summary>With the intercept integrated out, rows that share a level speak of it only through their weighted mean.</summary>
     [MethodImpl(Simd.Hot)]
-    private void ReportAsOne(IndividualDesign design, SamplerState state, Belief intercept, Span<double> sums, CrossProducts? regression)
+    private void ReportAsOne(
+        IndividualDesign design,
+        SamplerState state,
+        Belief intercept,
+        Span<double> sums,
+        CrossProducts? regression
+    )
     {
         var (precision, product) = Total(state);
         var weight = 1 / (intercept.Variance + 1 / precision);

@@ -28,7 +28,8 @@ internal sealed class LevelMove
         for (var level = 0; level < _levels; level++)
         {
             _precisions[level] = sums[level * width + LevelRound.Precision];
-            _products[level] = sums[level * width + LevelRound.Product] + _precisions[level] * effects[level];
+            _products[level] =
+                sums[level * width + LevelRound.Product] + _precisions[level] * effects[level];
         }
     }
 
@@ -39,7 +40,13 @@ internal sealed class LevelMove
         _products = new double[_precisions.Length];
     }
 
-    public static Population RecentreChildren(FitContext fit, Population chi, double[][] effects, int parent, ref RandomStream random)
+    public static Population RecentreChildren(
+        FitContext fit,
+        Population chi,
+        double[][] effects,
+        int parent,
+        ref RandomStream random
+    )
     {
         for (var child = 0; child < effects.Length; child++)
         {
@@ -53,7 +60,14 @@ internal sealed class LevelMove
     }
 
     /// <summary>Draws a factor again with each row's total held, so that the effects nested in it take up the change.</summary>
-    private static Population Recentre(FitContext fit, Population chi, double[][] effects, int parent, int child, ref RandomStream random)
+    private static Population Recentre(
+        FitContext fit,
+        Population chi,
+        double[][] effects,
+        int parent,
+        int child,
+        ref RandomStream random
+    )
     {
         var parents = fit.State.Nestings[child].Parents[parent];
         var before = effects[parent];
@@ -63,21 +77,35 @@ internal sealed class LevelMove
             if (parents[level] is >= 0 and var above)
             {
                 move._precisions[above] += 1 / chi.GroupVariances[child];
-                move._products[above] += (effects[child][level] + before[above]) / chi.GroupVariances[child];
+                move._products[above] +=
+                    (effects[child][level] + before[above]) / chi.GroupVariances[child];
             }
         }
 
         chi = move.DrawVariance(fit, chi, parent, ref random);
         var after = effects[parent] = move.DrawEffects(chi.GroupVariances[parent], ref random);
-        effects[child] = [.. effects[child].Zip(parents, (effect, above) => above < 0 ? effect : effect + before[above] - after[above])];
+        effects[child] =
+        [
+            .. effects[child]
+                .Zip(parents, (effect, above) =>
+                    above < 0 ? effect : effect + before[above] - after[above]
+                ),
+        ];
         return chi;
     }
 
-    public Population DrawVariance(FitContext fit, Population chi, int factor, ref RandomStream random)
+    public Population DrawVariance(
+        FitContext fit,
+        Population chi,
+        int factor,
+        ref RandomStream random
+    )
     {
         var parameter = fit.Model.GroupParameters[factor];
         var log = SliceMove.Step(
-            place => fit.Priors.LogDensityOnScale(parameter, Math.Exp(place)) + LogLikelihood(Math.Exp(place)),
+            place =>
+                fit.Priors.LogDensityOnScale(parameter, Math.Exp(place))
+                + LogLikelihood(Math.Exp(place)),
             Math.Log(chi.GroupVariances[factor]),
             Math.Min(8 / Math.Sqrt(_levels), 2),
             ref random
@@ -101,14 +129,26 @@ internal sealed class LevelMove
         explained.Reset(size);
         for (var level = 0; level < _levels; level++)
         {
-            explained.Add(1 / (_precisions[level] + 1 / variance), ColumnsOf(level), _products[level]);
-            Simd.AddScaled(products.AsSpan(current.Length * size), effects[level], ColumnsOf(level));
+            explained.Add(
+                1 / (_precisions[level] + 1 / variance),
+                ColumnsOf(level),
+                _products[level]
+            );
+            Simd.AddScaled(
+                products.AsSpan(current.Length * size),
+                effects[level],
+                ColumnsOf(level)
+            );
         }
 
         var total = explained.Finish();
         for (var row = 0; row < size; row++)
         {
-            Simd.AddScaled(products.AsSpan(row * size), -1, total.Slice(row * explained.Stride, size));
+            Simd.AddScaled(
+                products.AsSpan(row * size),
+                -1,
+                total.Slice(row * explained.Stride, size)
+            );
         }
 
         var next = new Regression(products, current).Draw(0, ref random);
@@ -122,7 +162,10 @@ internal sealed class LevelMove
         return next;
 
         ReadOnlySpan<double> ColumnsOf(int level) =>
-            _sums.AsSpan(level * (LevelRound.Columns + current.Length) + LevelRound.Columns, current.Length);
+            _sums.AsSpan(
+                level * (LevelRound.Columns + current.Length) + LevelRound.Columns,
+                current.Length
+            );
     }
 
     /// <summary>Each effect's distance from its conditional mean, in standard deviations. It is independent of the variance and of ζ.</summary>
@@ -139,17 +182,28 @@ internal sealed class LevelMove
         return deviates;
     }
 
-    public double[] DrawEffects(double variance, ref RandomStream random) => DrawEffects(variance, new double[_levels], 0, ref random);
+    public double[] DrawEffects(double variance, ref RandomStream random) =>
+        DrawEffects(variance, new double[_levels], 0, ref random);
 
     /// <param name="deviates">From <see cref="Standardise"/>.</param>
     [MethodImpl(Simd.Hot)]
-    public double[] DrawEffects(double variance, double[] deviates, double overrelaxation, ref RandomStream random)
+    public double[] DrawEffects(
+        double variance,
+        double[] deviates,
+        double overrelaxation,
+        ref RandomStream random
+    )
     {
-        var (effects, fresh) = (new double[_levels], Math.Sqrt(1 - overrelaxation * overrelaxation));
+        var (effects, fresh) = (
+            new double[_levels],
+            Math.Sqrt(1 - overrelaxation * overrelaxation)
+        );
         for (var level = 0; level < effects.Length; level++)
         {
             var left = variance / (1 + variance * _precisions[level]);
-            effects[level] = left * _products[level] + Math.Sqrt(left) * (overrelaxation * deviates[level] + fresh * random.Normal());
+            effects[level] =
+                left * _products[level]
+                + Math.Sqrt(left) * (overrelaxation * deviates[level] + fresh * random.Normal());
         }
 
         return effects;

@@ -30,9 +30,15 @@ internal sealed partial class LevelRound : ChainRound, IByLevel
     public override Sums Begin(Workspace workspace, int shard) =>
         new(
             [],
-            [Regresses ? workspace.NewRegression() : [], new double[workspace.Levels.Numbers[Factor].Length * WidthOf(workspace.Model)]]
+            [
+                Regresses ? workspace.NewRegression() : [],
+                new double[workspace.Levels.Numbers[Factor].Length * WidthOf(workspace.Model)],
+            ]
         );
 
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random) =>
-        workspace.Kernel<LevelKernel>().Report(individual, this, workspace, ref random);
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    ) => workspace.Kernel<LevelKernel>().Report(individual, this, workspace, ref random);
 }

@@ -19,23 +19,45 @@ internal static class LevelSweep
                 Regresses = movesFixed,
             };
             var sums = await chain.Run(round);
-            chain.Move(Draw(chain, factor, sums.Arrays[^1], sums.Arrays[0], overrelaxation), new(Change.Residuals));
+            chain.Move(
+                Draw(chain, factor, sums.Arrays[^1], sums.Arrays[0], overrelaxation),
+                new(Change.Residuals)
+            );
         }
     }
 
     /// <summary>Replaces one factor's effects in the chain, and returns the χ that goes with them.</summary>
     /// <param name="regression">Empty unless ζ moves too.</param>
-    public static Population Draw(ChainDriver chain, int factor, double[] byLevel, double[] regression, double overrelaxation)
+    public static Population Draw(
+        ChainDriver chain,
+        int factor,
+        double[] byLevel,
+        double[] regression,
+        double overrelaxation
+    )
     {
         var (fit, effects) = (chain.Fit, chain.Effects);
         var random = fit.NewStream(nameof(LevelSweep));
         var move = new LevelMove(byLevel, effects[factor]);
-        var deviates = overrelaxation == 0 ? null : move.Standardise(effects[factor], chain.Population.GroupVariances[factor]);
+        var deviates =
+            overrelaxation == 0
+                ? null
+                : move.Standardise(effects[factor], chain.Population.GroupVariances[factor]);
         var chi = move.DrawVariance(fit, chain.Population, factor, ref random);
         var variance = chi.GroupVariances[factor];
         if (regression.Length > 0)
         {
-            chi = chi with { Fixed = move.DrawFixed(fit, regression, chi.Fixed, effects[factor], variance, ref random) };
+            chi = chi with
+            {
+                Fixed = move.DrawFixed(
+                    fit,
+                    regression,
+                    chi.Fixed,
+                    effects[factor],
+                    variance,
+                    ref random
+                ),
+            };
         }
 
         effects[factor] = deviates is null

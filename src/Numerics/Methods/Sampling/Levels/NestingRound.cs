@@ -20,7 +20,11 @@ internal sealed partial class NestingRound : Round, IByLevel
         var levels = (await fit.Total(round)).Arrays[^1].Chunk(round.WidthOf(fit.Model)).ToArray();
         return new Nesting(
             Array.TrueForAll(levels, sums => sums[Individuals] <= 1),
-            [.. fit.Model.LevelCounts.Select((_, other) => other == factor ? [] : ParentsIn(levels, Moments + 2 * other))],
+            [
+                .. fit.Model.LevelCounts.Select(
+                    (_, other) => other == factor ? [] : ParentsIn(levels, Moments + 2 * other)
+                ),
+            ],
             Array.ConvertAll(levels, sums => (int)sums[Rows]),
             2 * levels.Sum(sums => sums[Individuals]) >= levels.Sum(sums => sums[Rows])
         );
@@ -31,7 +35,11 @@ internal sealed partial class NestingRound : Round, IByLevel
     public override Sums Begin(Workspace workspace, int shard) =>
         new([], [new double[workspace.Levels.Numbers[Factor].Length * WidthOf(workspace.Model)]]);
 
-    public override void Advance(Individual individual, Workspace workspace, ref RandomStream random)
+    public override void Advance(
+        Individual individual,
+        Workspace workspace,
+        ref RandomStream random
+    )
     {
         var width = WidthOf(workspace.Model);
         var slots = individual.SlotsIn(workspace.Levels)[Factor];
@@ -51,7 +59,9 @@ internal sealed partial class NestingRound : Round, IByLevel
 
     /// <summary>A level has one parent if the parents' numbers have no variance over its rows.</summary>
     private static int[] ParentsIn(double[][] levels, int at) =>
-        Array.TrueForAll(levels, sums => (Int128)sums[Rows] * (Int128)sums[at + 1] == (Int128)sums[at] * (Int128)sums[at])
+        Array.TrueForAll(levels, sums =>
+            (Int128)sums[Rows] * (Int128)sums[at + 1] == (Int128)sums[at] * (Int128)sums[at]
+        )
             ? Array.ConvertAll(levels, sums => sums[Rows] == 0 ? -1 : (int)(sums[at] / sums[Rows]))
             : [];
 }
