@@ -1,6 +1,9 @@
 namespace SparseLme.Benchmarks;
 
-/// <summary>The time outside the sampler, on the command line and in R, beside the release that started a process for everything.</summary>
+/// <summary>
+/// The time outside the sampler, on the command line and in R, beside the release that started a
+/// process for everything.
+/// </summary>
 internal static class Answers
 {
     private const int Runs = 3;

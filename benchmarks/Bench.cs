@@ -108,7 +108,9 @@ internal sealed class Bench : IDisposable
         return new("simulated careers", path, Careers.Formula);
     }
 
-    /// <summary>Every individual again and again, under new ids, which are the first column.</summary>
+    /// <summary>
+    /// Every individual again and again, under new ids, which are the first column.
+    /// </summary>
     public Workload Repeat(Workload work, int times)
     {
         var lines = File.ReadAllLines(work.Data);
@@ -159,7 +161,10 @@ internal sealed class Bench : IDisposable
     public CsvRow Parameter(string term) =>
         CsvRows.Read(At("fit/parameters.csv")).Find(row => row.Text("term") == term);
 
-    /// <summary>Milliseconds for a sweep: the difference between a long run and a short one, so that start and finish cancel.</summary>
+    /// <summary>
+    /// Milliseconds for a sweep: the difference between a long run and a short one, so that start
+    /// and finish cancel.
+    /// </summary>
     public async Task<(double Milliseconds, Timing Longer)> Sweep(
         Workload work,
         int sweeps,

@@ -9,14 +9,20 @@ internal static class Calibration
     private const int Replicates = 100,
         ScreenReplicates = 5;
 
-    /// <summary>At two sizes, since a prior that is far from the truth pulls the intervals of a small data set away from it.</summary>
+    /// <summary>
+    /// At two sizes, since a prior that is far from the truth pulls the intervals of a small data
+    /// set away from it.
+    /// </summary>
     public static async Task Coverage(Bench bench)
     {
         await Coverage(bench, "300 careers", Replicates, _ => new(300, 25));
         await Coverage(bench, "100 careers", Replicates, _ => new(100, 15));
     }
 
-    /// <summary>An exact posterior covers at any size on average over its prior, so a miss here cannot be blamed on the prior of f.</summary>
+    /// <summary>
+    /// An exact posterior covers at any size on average over its prior, so a miss here cannot be
+    /// blamed on the prior of f.
+    /// </summary>
     public static Task PriorCoverage(Bench bench) =>
         Coverage(bench, "100 careers, f from its prior", 2 * Replicates, seed =>
             new(100, 15) { Df = DrawDf(seed) }
@@ -33,7 +39,10 @@ internal static class Calibration
         return df;
     }
 
-    /// <summary>Each replicate gives a share covered, and the error is that of their mean, since rows of one fit are not independent.</summary>
+    /// <summary>
+    /// Each replicate gives a share covered, and the error is that of their mean, since rows of one
+    /// fit are not independent.
+    /// </summary>
     private static async Task Coverage(
         Bench bench,
         string title,
@@ -54,7 +63,8 @@ internal static class Calibration
                 .Select(value => value.Value)
                 .ToList();
 
-            // The youngest and oldest rows stay in, so that the fit has the knots that made the data.
+            // The youngest and oldest rows stay in, so that the fit has the knots that made the
+            // data.
             var ages = data.Rows.ConvertAll(row => CsvRows.Numbers(row[2])[0]);
             var held = data
                 .Rows.Index()
@@ -93,7 +103,8 @@ internal static class Calibration
                     .Table
                     .Rows;
 
-                // The intercept and poly's coefficients depend on the rows that its basis was learnt from, so they have no fixed truth.
+                // The intercept and poly's coefficients depend on the rows that its basis was
+                // learnt from, so they have no fixed truth.
                 Add(
                     "fixed effects",
                     fit.Estimates.Where(one =>

@@ -1,6 +1,9 @@
 namespace SparseLme.Benchmarks;
 
-/// <summary>How often intervals cover when about a quarter of the rows are censored, and all have known precisions.</summary>
+/// <summary>
+/// How often intervals cover when about a quarter of the rows are censored, and all have known
+/// precisions.
+/// </summary>
 internal static class CensoredCoverage
 {
     private const int Sets = 50;

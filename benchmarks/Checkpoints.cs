@@ -4,7 +4,9 @@ namespace SparseLme.Benchmarks;
 
 internal static class Checkpoints
 {
-    /// <summary>From the job's own metric, since two long runs differ by more than checkpoints cost.</summary>
+    /// <summary>
+    /// From the job's own metric, since two long runs differ by more than checkpoints cost.
+    /// </summary>
     public static async Task Run(Bench bench)
     {
         var (work, costs) = (await bench.Main(), new List<double>());

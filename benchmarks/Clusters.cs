@@ -54,7 +54,10 @@ internal static class Clusters
         }
     }
 
-    /// <summary>The pauses as silos come and go, once the individuals hold their draws. Each should be at most 15 s.</summary>
+    /// <summary>
+    /// The pauses as silos come and go, once the individuals hold their draws. Each should be at
+    /// most 15 s.
+    /// </summary>
     public static async Task Changes(Bench bench)
     {
         await using var silos = await MeteredSilos.Fitting(
@@ -73,8 +76,9 @@ internal static class Clusters
     }
 
     /// <summary>
-    /// All the processor time of the coordinator's silo outside its shards, for each message. It comes from a small fit, whose sweeps
-    /// are as short as a large cluster's. Long ones would charge each message with the upkeep that an idle silo does every second.
+    /// All the processor time of the coordinator's silo outside its shards, for each message. It
+    /// comes from a small fit, whose sweeps are as short as a large cluster's. Long ones would
+    /// charge each message with the upkeep that an idle silo does every second.
     /// </summary>
     private static async Task<double> MessageCost(Bench bench)
     {
@@ -122,7 +126,10 @@ internal static class Clusters
         return sweeps;
     }
 
-    /// <summary>Two virtual cores may share a real one, its caches or its memory, and no program then gets twice the work from them.</summary>
+    /// <summary>
+    /// Two virtual cores may share a real one, its caches or its memory, and no program then gets
+    /// twice the work from them.
+    /// </summary>
     private static async Task<double> BesideAnotherFit(Bench bench, Workload work, Meters meters)
     {
         var others = new Meters(bench.At("beside.csv"));

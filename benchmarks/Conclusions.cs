@@ -2,17 +2,21 @@ using SparseLme.Analysis;
 
 namespace SparseLme.Benchmarks;
 
-/// <summary>How often a 95% interval covers a known effect, beside lme4's on the same data sets.</summary>
+/// <summary>
+/// How often a 95% interval covers a known effect, beside lme4's on the same data sets.
+/// </summary>
 /// <remarks>
-/// Adding an effect to the data only shifts its interval. So an interval that misses the true effect is one that would have found
-/// an effect without it, and each data set serves for both rates.
+/// Adding an effect to the data only shifts its interval. So an interval that misses the true
+/// effect is one that would have found an effect without it, and each data set serves for both
+/// rates.
 /// </remarks>
 internal sealed class Conclusions(Bench bench, RegisteredFit location)
 {
     private const int PlainSets = 200;
     private const int CareerSets = 100;
 
-    // Such small careers fix their errors' shape slowly, and their fixed effects well within this many iterations.
+    // Such small careers fix their errors' shape slowly, and their fixed effects well within this
+    // many iterations.
     private static readonly FitSettings Brief = new() { MaxIterations = 2_500 };
 
     public static async Task Run(Bench bench)
@@ -79,7 +83,10 @@ internal sealed class Conclusions(Bench bench, RegisteredFit location)
         );
     }
 
-    /// <summary>Careers that follow the model, where an effect should seldom be said to differ from its linear estimate.</summary>
+    /// <summary>
+    /// Careers that follow the model, where an effect should seldom be said to differ from its
+    /// linear estimate.
+    /// </summary>
     private async Task UnderTheModel()
     {
         var sets = Enumerable

@@ -3,8 +3,9 @@ using MathNet.Numerics.Statistics;
 namespace SparseLme.Benchmarks;
 
 /// <summary>
-/// How well the screen tells lifters who were later disqualified from others. Each has only its results before the flag, and is set beside
-/// unflagged lifters cut to as many results, whose last was in the same federation and within a year. It prints no lifter.
+/// How well the screen tells lifters who were later disqualified from others. Each has only its
+/// results before the flag, and is set beside unflagged lifters cut to as many results, whose last
+/// was in the same federation and within a year. It prints no lifter.
 /// </summary>
 internal static class DopingFlags
 {
@@ -90,7 +91,9 @@ internal static class DopingFlags
         double Both(string id, double share) => share * best.Value[id] + (1 - share) * level[id];
     }
 
-    /// <summary>For each flagged lifter, its career and then its controls'. Nobody serves twice.</summary>
+    /// <summary>
+    /// For each flagged lifter, its career and then its controls'. Nobody serves twice.
+    /// </summary>
     private static List<List<Result[]>> Match(List<string> lines, Dictionary<string, string> flags)
     {
         var careers = lines
@@ -134,7 +137,10 @@ internal static class DopingFlags
         return values.ToDictionary(pair => pair.Key, pair => (pair.Value - mean) / deviation);
     }
 
-    /// <summary>For each set, the share of its controls that the flagged lifter outscores. Their mean is the AUC within sets.</summary>
+    /// <summary>
+    /// For each set, the share of its controls that the flagged lifter outscores. Their mean is the
+    /// AUC within sets.
+    /// </summary>
     private static double[] Areas(List<List<string>> sets, Func<string, double> score) =>
         [
             .. sets.Select(set =>

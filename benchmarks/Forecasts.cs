@@ -1,6 +1,8 @@
 namespace SparseLme.Benchmarks;
 
-/// <summary>The unselected terms, scored on held-out rows, on the next season, and on short series.</summary>
+/// <summary>
+/// The unselected terms, scored on held-out rows, on the next season, and on short series.
+/// </summary>
 internal static class Forecasts
 {
     public static async Task Run(Bench bench)
@@ -26,7 +28,9 @@ internal static class Forecasts
         }
     }
 
-    /// <summary>The textbook sets, under the default errors and under those that the peers have.</summary>
+    /// <summary>
+    /// The textbook sets, under the default errors and under those that the peers have.
+    /// </summary>
     public static async Task ShortSeries(Bench bench)
     {
         (string Term, string[] Flags)[] models =
@@ -117,7 +121,9 @@ internal static class Forecasts
             .. File.ReadLines(work.Data.Replace(".train.", ".test.")).Skip(1),
         ];
 
-    /// <summary>Fits the rows before a year, and scores that year's results of the individuals already seen.</summary>
+    /// <summary>
+    /// Fits the rows before a year, and scores that year's results of the individuals already seen.
+    /// </summary>
     private static async Task NextSeason(
         Bench bench,
         Workload work,

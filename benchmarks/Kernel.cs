@@ -61,7 +61,10 @@ public class ShortVectors
     public double Own() => Simd.Dot(_values, _values);
 }
 
-/// <summary>Why one call to an individual spans many rounds: the cost of a call that does nothing, many at a time.</summary>
+/// <summary>
+/// Why one call to an individual spans many rounds: the cost of a call that does nothing, many at a
+/// time.
+/// </summary>
 public class GrainCalls
 {
     private const int Calls = 1000;

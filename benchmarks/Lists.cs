@@ -34,7 +34,8 @@ internal static class Lists
         );
         Console.WriteLine(fit.Output);
 
-        // The score needs the unlisted results imputed. The mean chance of being listed gives a lower bound on how many.
+        // The score needs the unlisted results imputed. The mean chance of being listed gives a
+        // lower bound on how many.
         var rows = CsvRows.Read(work.Data);
         var bound = rows.Select(row =>
             string.Join(
@@ -61,7 +62,10 @@ internal static class Lists
 
     private static string Quoted(string cell) => '"' + cell.Replace("\"", "\"\"") + '"';
 
-    /// <summary>The worst results of simulated careers are dropped, as a list drops them. Each career's middle result is held out first.</summary>
+    /// <summary>
+    /// The worst results of simulated careers are dropped, as a list drops them. Each career's
+    /// middle result is held out first.
+    /// </summary>
     public static async Task Coverage(Bench bench)
     {
         await using var local = new EmbeddedRegistry(bench.At("host"), null);

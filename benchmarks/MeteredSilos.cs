@@ -3,7 +3,10 @@ using System.Diagnostics;
 
 namespace SparseLme.Benchmarks;
 
-/// <summary>The silos of one cluster with one fit. The coordinator's has core 0, and all the others share core 1.</summary>
+/// <summary>
+/// The silos of one cluster with one fit. The coordinator's has core 0, and all the others share
+/// core 1.
+/// </summary>
 internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDisposable
 {
     private readonly ConcurrentQueue<(ServerProcess Process, Meters Meters)> _silos = new();
@@ -13,7 +16,9 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
     private List<(ServerProcess Process, Meters Meters)> Running =>
         [.. _silos.Where(silo => !silo.Process.HasExited)];
 
-    /// <summary>A new cluster, with a fit under way that needs no client and does not end.</summary>
+    /// <summary>
+    /// A new cluster, with a fit under way that needs no client and does not end.
+    /// </summary>
     public static async Task<MeteredSilos> Fitting(Bench bench, Workload work, int size)
     {
         var silos = new MeteredSilos(bench, await Postgres.Create());
@@ -42,7 +47,9 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
         }
     }
 
-    /// <summary>Starts them together, so that the shards are dealt out again only once or twice.</summary>
+    /// <summary>
+    /// Starts them together, so that the shards are dealt out again only once or twice.
+    /// </summary>
     public Task GrowTo(int size) =>
         Task.WhenAll(Enumerable.Range(Running.Count, size - Running.Count).Select(Add));
 
@@ -50,7 +57,9 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
     public Task Stop(Func<Meters, bool> isMeant, string signal = "TERM") =>
         Running.First(silo => isMeant(silo.Meters)).Process.ExitAfter(signal);
 
-    /// <summary>Shows the longest time between two iterations, from a change until so many after it.</summary>
+    /// <summary>
+    /// Shows the longest time between two iterations, from a change until so many after it.
+    /// </summary>
     /// <returns>The meters of the coordinator.</returns>
     public async Task<Meters> ShowPause(string what, Func<Task> change, int iterations)
     {
@@ -67,7 +76,10 @@ internal sealed class MeteredSilos(Bench bench, Postgres database) : IAsyncDispo
         IEnumerable<double> Times() => _silos.SelectMany(silo => silo.Meters.Times).Order();
     }
 
-    /// <summary>Waits for that many iterations, and gives the meters of the coordinator, which can move when silos join.</summary>
+    /// <summary>
+    /// Waits for that many iterations, and gives the meters of the coordinator, which can move when
+    /// silos join.
+    /// </summary>
     public async Task<Meters> Settle(int iterations)
     {
         var before = _silos.ToDictionary(silo => silo.Meters, silo => silo.Meters.Iterations);

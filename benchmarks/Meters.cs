@@ -2,7 +2,10 @@ using System.Diagnostics;
 
 namespace SparseLme.Benchmarks;
 
-/// <summary>Reads what <see cref="StartupHook"/> writes, and so times sweeps without a fit's start and finish.</summary>
+/// <summary>
+/// Reads what <see cref="StartupHook"/> writes, and so times sweeps without a fit's start and
+/// finish.
+/// </summary>
 internal sealed class Meters(string path)
 {
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(15);
@@ -29,7 +32,9 @@ internal sealed class Meters(string path)
         + $"{sweep["messages"]:F1} messages, {sweep["bytes"] / 1e3:F0} kB, {1e3 * sweep["shards"]:F0} ms in shards, "
         + $"{1e3 * (sweep["processor"] - sweep["shards"]):F1} ms of processor besides, {1e3 * sweep["coordinator"]:F1} ms between rounds";
 
-    /// <summary>Waits for that stretch of iterations, and gives each column's mean for one of them.</summary>
+    /// <summary>
+    /// Waits for that stretch of iterations, and gives each column's mean for one of them.
+    /// </summary>
     public async Task<Dictionary<string, double>> Mean(int after, int count)
     {
         for (var clock = Stopwatch.StartNew(); Iterations < after + count; await Task.Delay(1000))

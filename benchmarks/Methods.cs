@@ -1,6 +1,8 @@
 namespace SparseLme.Benchmarks;
 
-/// <summary>Both methods, the other laws and bases, and lme4, scored on the real data's test rows.</summary>
+/// <summary>
+/// Both methods, the other laws and bases, and lme4, scored on the real data's test rows.
+/// </summary>
 internal static class Methods
 {
     public static async Task Run(Bench bench)

@@ -124,7 +124,10 @@ internal static class Overheads
         return clock.Elapsed.TotalMilliseconds / Sweeps;
     }
 
-    /// <summary>Many runs from one shell, since starting a process from here takes as long as these programs do.</summary>
+    /// <summary>
+    /// Many runs from one shell, since starting a process from here takes as long as these programs
+    /// do.
+    /// </summary>
     private static async Task<double> Brief(params string[] arguments) =>
         await Seconds(
             3,

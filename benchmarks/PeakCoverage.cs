@@ -1,6 +1,8 @@
 namespace SparseLme.Benchmarks;
 
-/// <summary>How often the intervals of <c>peaks</c> hold the true peak of a simulated career.</summary>
+/// <summary>
+/// How often the intervals of <c>peaks</c> hold the true peak of a simulated career.
+/// </summary>
 internal static class PeakCoverage
 {
     // A career that ends before this age may not have peaked yet.

@@ -59,7 +59,10 @@ internal static class Peers
         );
     }
 
-    /// <summary>JAGS starts at the truth, and pays for neither compiling nor adapting. We pay for the whole process.</summary>
+    /// <summary>
+    /// JAGS starts at the truth, and pays for neither compiling nor adapting. We pay for the whole
+    /// process.
+    /// </summary>
     public static async Task Jags(Bench bench)
     {
         var formula = (
@@ -86,7 +89,9 @@ internal static class Peers
         );
     }
 
-    /// <returns>The seconds of the fit alone, and the mean log density and RMSE on the test rows.</returns>
+    /// <returns>
+    /// The seconds of the fit alone, and the mean log density and RMSE on the test rows.
+    /// </returns>
     public static Task<double[]> Lme4(Workload work, string test, string random) =>
         R("lme4.R", work.Data, test, work.Formula.Split(" + (spline")[0], random);
 
@@ -94,7 +99,10 @@ internal static class Peers
     public static Task<double[]> QuickLme4(Workload work, string test) =>
         R("lme4-quick.R", work.Data, test, work.Formula.Split(" + (spline")[0]);
 
-    /// <summary>rstanarm has normal errors only, so both of our laws are timed. It pays for neither starting R nor loading itself.</summary>
+    /// <summary>
+    /// rstanarm has normal errors only, so both of our laws are timed. It pays for neither starting
+    /// R nor loading itself.
+    /// </summary>
     private static async Task Stan(Bench bench, Workload work)
     {
         var stan = await R("rstanarm.R", work.Data, work.Formula);

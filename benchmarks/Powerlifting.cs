@@ -17,7 +17,10 @@ internal static class Powerlifting
     public static string WithExperience =>
         WithSlopes.Replace("equipment + (", "equipment + ns(log1p(years(debut, date)), 3) + (");
 
-    /// <summary>Its header and lines, each with its lifter's first date added, or nothing if the data are not beside the checkout.</summary>
+    /// <summary>
+    /// Its header and lines, each with its lifter's first date added, or nothing if the data are
+    /// not beside the checkout.
+    /// </summary>
     public static List<string> Lines()
     {
         if (Bench.Shared("data/powerlifting.csv.gz") is not { } path)

@@ -3,7 +3,10 @@ using SparseLme.Analysis;
 
 namespace SparseLme.Benchmarks;
 
-/// <summary>Leave-one-out densities beside those from a real refit without one row of each individual, whose id is the first column.</summary>
+/// <summary>
+/// Leave-one-out densities beside those from a real refit without one row of each individual, whose
+/// id is the first column.
+/// </summary>
 internal static class Refits
 {
     public static async Task Run(Bench bench)

@@ -15,7 +15,10 @@ internal static class Release
 
     public static bool IsLeftOut { get; set; }
 
-    /// <summary>Outside the checkout, whose own build settings would otherwise reach it. It is built once, and kept.</summary>
+    /// <summary>
+    /// Outside the checkout, whose own build settings would otherwise reach it. It is built once,
+    /// and kept.
+    /// </summary>
     /// <returns>Null if releases are left out. Its times are then NaN.</returns>
     public static async Task<string> Program(string commit = Commit)
     {
@@ -59,7 +62,10 @@ internal static class Release
         return Path.Combine(folder, "src", "Cli", "bin", "Release", "net10.0", "SparseLme.Cli.dll");
     }
 
-    /// <summary>Whole processes, as geometric means over the seeds, since the seed decides how soon the stopping rule holds.</summary>
+    /// <summary>
+    /// Whole processes, as geometric means over the seeds, since the seed decides how soon the
+    /// stopping rule holds.
+    /// </summary>
     public static async Task Run(Bench bench)
     {
         var (work, release) = (await bench.Main(), await Program());

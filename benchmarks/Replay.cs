@@ -47,7 +47,8 @@ internal static class Replay
         var reference = CsvRows.Read(bench.At("fit/draws.csv"));
         await bench.Fit(work, "--no-report", "--ess", "400");
 
-        // The new fit has its own polynomials and reference month, so their effects and the intercept cannot be set side by side.
+        // The new fit has its own polynomials and reference month, so their effects and the
+        // intercept cannot be set side by side.
         foreach (var term in (string[])["intercept_variance", "variance_shape", "skewness", "df"])
         {
             Bench.Show(
@@ -166,7 +167,10 @@ internal static class Replay
         );
     }
 
-    /// <summary>The latest tenth of simulated results arrives in 50 updates, each predicted just before it joins.</summary>
+    /// <summary>
+    /// The latest tenth of simulated results arrives in 50 updates, each predicted just before it
+    /// joins.
+    /// </summary>
     public static async Task Coverage(Bench bench)
     {
         const int Updates = 50;

@@ -3,9 +3,9 @@ using MathNet.Numerics.Statistics;
 namespace SparseLme.Benchmarks;
 
 /// <summary>
-/// Simulation-based calibration (Talts and others, 2018) of sampling by the score, on careers with ramps and form. χ is drawn from the
-/// fit's own priors, so an exact posterior's 95% intervals cover 95% of the time. ζ and b/a keep their flat priors, for which the same
-/// holds by invariance.
+/// Simulation-based calibration (Talts and others, 2018) of sampling by the score, on careers with
+/// ramps and form. χ is drawn from the fit's own priors, so an exact posterior's 95% intervals
+/// cover 95% of the time. ζ and b/a keep their flat priors, for which the same holds by invariance.
 /// </summary>
 internal static class ScoreCalibration
 {

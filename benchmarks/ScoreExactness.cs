@@ -8,7 +8,8 @@ internal static class ScoreExactness
     // With fewer effective draws than this, the exact run cannot fix a parameter.
     private const int LeastEss = 100;
 
-    // Their tails reach 10,000, so a few draws make their sds in any run. They are compared as logs.
+    // Their tails reach 10,000, so a few draws make their sds in any run. They are compared as
+    // logs.
     private static readonly string[] HeavyTailed =
     [
         "variance_shape",

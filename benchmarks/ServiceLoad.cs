@@ -8,7 +8,10 @@ internal static class ServiceLoad
     private const int Callers = 4;
     private static readonly TimeSpan Window = TimeSpan.FromSeconds(12);
 
-    /// <summary>One-row predictions from a few callers who each wait for an answer, with and without an update running.</summary>
+    /// <summary>
+    /// One-row predictions from a few callers who each wait for an answer, with and without an
+    /// update running.
+    /// </summary>
     public static async Task Run(Bench bench)
     {
         var work = await bench.Main();

@@ -2,7 +2,10 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
 
-/// <summary>Runs inside the program under test, and writes its meters' totals as a row at each iteration. The runtime fixes its name.</summary>
+/// <summary>
+/// Runs inside the program under test, and writes its meters' totals as a row at each iteration.
+/// The runtime fixes its name.
+/// </summary>
 internal static class StartupHook
 {
     public const string Variable = "SPARSELME_BENCH_METERS";

@@ -9,8 +9,8 @@ using System.Xml.Linq;
 using Microsoft.Build.Framework;
 
 /// <summary>
-/// Writes the third-party notices for some files: each one's package, with its copyright, its licence and the notices that it carries.
-/// A package whose licence is not at hand fails the build.
+/// Writes the third-party notices for some files: each one's package, with its copyright, its
+/// licence and the notices that it carries. A package whose licence is not at hand fails the build.
 /// </summary>
 public sealed class WriteNotices : Microsoft.Build.Utilities.Task
 {
@@ -29,7 +29,10 @@ public sealed class WriteNotices : Microsoft.Build.Utilities.Task
     [Required]
     public ITaskItem[] Bundled { get; set; }
 
-    /// <summary>The folder of this file. It has the standard texts in licences, and PACKAGE.txt for what a package leaves unsaid.</summary>
+    /// <summary>
+    /// The folder of this file. It has the standard texts in licences, and PACKAGE.txt for what a
+    /// package leaves unsaid.
+    /// </summary>
     [Required]
     public string Folder { get; set; }
 

@@ -1,6 +1,9 @@
 namespace SparseLme.Analysis;
 
-/// <summary>One individual along the careers' axis, in the units of the data, with every other input at that individual's typical value.</summary>
+/// <summary>
+/// One individual along the careers' axis, in the units of the data, with every other input at that
+/// individual's typical value.
+/// </summary>
 internal sealed record Career
 {
     public required string Id { get; init; }
@@ -13,13 +16,17 @@ internal sealed record Career
 
     public required double[] Results { get; init; }
 
-    /// <summary>Each result, less what the model puts down to its other inputs' being other than typical.</summary>
+    /// <summary>
+    /// Each result, less what the model puts down to its other inputs' being other than typical.
+    /// </summary>
     public required double[] Adjusted { get; init; }
 
     /// <summary>The mark that each result had to beat. Empty unless the fit is of a list.</summary>
     public required double[] Marks { get; init; }
 
-    /// <summary>The evenly spaced points of the curves. They go on past the last result, as a forecast.</summary>
+    /// <summary>
+    /// The evenly spaced points of the curves. They go on past the last result, as a forecast.
+    /// </summary>
     public required double[] Grid { get; init; }
 
     /// <summary>The population's mean at this individual's values.</summary>

@@ -1,8 +1,9 @@
 namespace SparseLme.Analysis;
 
 /// <summary>
-/// The careers of some individuals, with what the checks need from the same pass over their records.
-/// Each career rests on its own rows and the fit alone, so it is the same whoever else is asked for.
+/// The careers of some individuals, with what the checks need from the same pass over their
+/// records. Each career rests on its own rows and the fit alone, so it is the same whoever else is
+/// asked for.
 /// </summary>
 internal sealed class CareerCurves
 {
@@ -51,7 +52,10 @@ internal sealed class CareerCurves
 
     public Career[] Careers { get; }
 
-    /// <summary>Standardised errors under the last posterior draw. Unlike those about the posterior mean, they are not shrunk.</summary>
+    /// <summary>
+    /// Standardised errors under the last posterior draw. Unlike those about the posterior mean,
+    /// they are not shrunk.
+    /// </summary>
     public double[] Residuals { get; }
 
     private static IEnumerable<double> Ranks(long[] numbers)
@@ -60,7 +64,10 @@ internal sealed class CareerCurves
         return numbers.Select(number => Array.BinarySearch(sorted, number) + 1.0);
     }
 
-    /// <summary>A listed row gets the error that has the same rank in the whole law as it has among those that make the list. An interval gets a draw.</summary>
+    /// <summary>
+    /// A listed row gets the error that has the same rank in the whole law as it has among those
+    /// that make the list. An interval gets a draw.
+    /// </summary>
     private double Residual(Observations rows, int row, double location, double sigma)
     {
         const double LeastTail = 1e-7;
@@ -94,7 +101,10 @@ internal sealed class CareerCurves
         );
     }
 
-    /// <summary>The part of a grid over the axis that covers some places, in order, and a forecast. Updates may have gone beyond the fitted range.</summary>
+    /// <summary>
+    /// The part of a grid over the axis that covers some places, in order, and a forecast. Updates
+    /// may have gone beyond the fitted range.
+    /// </summary>
     private double[] GridOver(double[] places)
     {
         var (low, _, high) = _typical.Axis is { } axis

@@ -17,7 +17,10 @@ internal static class EffectDraws
         return draws;
     }
 
-    /// <summary>The posterior covariance of each pair of an individual's effects, once, in the units of the data.</summary>
+    /// <summary>
+    /// The posterior covariance of each pair of an individual's effects, once, in the units of the
+    /// data.
+    /// </summary>
     public static ResultTable Covariances(StoredFit fit)
     {
         var (slopes, names) = (fit.Model.Slopes, fit.Snapshot.Design.IndividualTerms);

@@ -2,10 +2,14 @@ using MathNet.Numerics.Statistics;
 
 namespace SparseLme.Analysis;
 
-/// <summary>The population side of a finished fit, with its whole trace. It needs nothing more from the database.</summary>
+/// <summary>
+/// The population side of a finished fit, with its whole trace. It needs nothing more from the
+/// database.
+/// </summary>
 internal sealed record FitResult(FitSnapshot Snapshot, FitTrace Trace)
 {
-    // In working units. A coefficient this large would move the mean by ten of the response's standard deviations in a typical row.
+    // In working units. A coefficient this large would move the mean by ten of the response's
+    // standard deviations in a typical row.
     private const double MostError = 10;
 
     public Design Design => Snapshot.Design;
@@ -20,7 +24,10 @@ internal sealed record FitResult(FitSnapshot Snapshot, FitTrace Trace)
 
     public bool HasConverged => State.Ending == Ending.Converged && Unsupported.Length == 0;
 
-    /// <summary>The fixed effects that the data leave all but free. Their draws may mix well, and still mean nothing.</summary>
+    /// <summary>
+    /// The fixed effects that the data leave all but free. Their draws may mix well, and still mean
+    /// nothing.
+    /// </summary>
     public string[] Unsupported =>
         field ??= [
             .. Enumerable

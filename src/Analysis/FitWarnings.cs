@@ -6,7 +6,8 @@ namespace SparseLme.Analysis;
 /// <summary>What a reader of a fit should know before trusting it.</summary>
 internal static class FitWarnings
 {
-    // An error scale with this posterior sd in its log variance is known to no better than a factor of 2.5 from end to end.
+    // An error scale with this posterior sd in its log variance is known to no better than a factor
+    // of 2.5 from end to end.
     private const double LooseLogVariance = 0.47;
 
     private const double NearRounding = 1.5;
@@ -20,7 +21,9 @@ internal static class FitWarnings
             .. OfErrors(fit),
         ];
 
-    /// <summary>What to say if the parameters of selection fall short of the stopping rule, or else null.</summary>
+    /// <summary>
+    /// What to say if the parameters of selection fall short of the stopping rule, or else null.
+    /// </summary>
     public static string? OfSelection(FitResult fit, IReadOnlyList<ParameterEstimate> estimates)
     {
         var lagging = Lagging(
@@ -52,7 +55,10 @@ internal static class FitWarnings
                 )
         );
 
-    /// <summary>The sign of it is an uncertain error scale against which ψ and g move, so that their products with it stay put.</summary>
+    /// <summary>
+    /// The sign of it is an uncertain error scale against which ψ and g move, so that their
+    /// products with it stay put.
+    /// </summary>
     private static IEnumerable<string> OfErrors(FitResult fit)
     {
         if (
@@ -175,7 +181,9 @@ internal static class FitWarnings
         return moving.Count > 0 ? $", and these are still moving: {Wording.List(moving)}" : "";
     }
 
-    /// <summary>A posterior counts as on a bound when its median is within a few percent of it.</summary>
+    /// <summary>
+    /// A posterior counts as on a bound when its median is within a few percent of it.
+    /// </summary>
     private static IEnumerable<string> OfBounds(FitResult fit)
     {
         var (draws, family, selects) = (

@@ -3,8 +3,13 @@ using MathNet.Numerics.Statistics;
 
 namespace SparseLme.Analysis;
 
-/// <summary>Ranks individuals by the largest improvement in their excess over the population, within a span of their career.</summary>
-/// <remarks>Only lasting change counts: not form, and not the effects of other grouping factors.</remarks>
+/// <summary>
+/// Ranks individuals by the largest improvement in their excess over the population, within a span
+/// of their career.
+/// </summary>
+/// <remarks>
+/// Only lasting change counts: not form, and not the effects of other grouping factors.
+/// </remarks>
 internal sealed class GainScreen
 {
     public const string Caveat = "A flag is a statistical surprise, and no evidence of wrongdoing.";
@@ -93,7 +98,10 @@ internal sealed class GainScreen
     /// <summary>What a reader must be told with the table.</summary>
     public string Note { get; }
 
-    /// <summary>The best window of the posterior mean, and in each draw the gain over that draw's own best window.</summary>
+    /// <summary>
+    /// The best window of the posterior mean, and in each draw the gain over that draw's own best
+    /// window.
+    /// </summary>
     private static Gain Largest(
         string id,
         Trajectory trajectory,

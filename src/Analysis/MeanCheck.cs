@@ -2,7 +2,10 @@ using MathNet.Numerics.Distributions;
 
 namespace SparseLme.Analysis;
 
-/// <summary>Sets the fixed effects beside their linear estimates, which are differences of means whatever the errors' true law.</summary>
+/// <summary>
+/// Sets the fixed effects beside their linear estimates, which are differences of means whatever
+/// the errors' true law.
+/// </summary>
 internal static class MeanCheck
 {
     // The share of fits in which some effect would differ by chance alone.
@@ -11,7 +14,10 @@ internal static class MeanCheck
     // Both errors are estimates, so their difference can come out far too small.
     private const double LeastShare = 0.4;
 
-    /// <summary>For each fixed effect, in the units of the data. Empty if the fit has none. An adjusted posterior takes them along.</summary>
+    /// <summary>
+    /// For each fixed effect, in the units of the data. Empty if the fit has none. An adjusted
+    /// posterior takes them along.
+    /// </summary>
     public static (double Estimate, double Error)[] LinearEstimates(FitResult fit)
     {
         if (fit.State.LinearEstimate is not { } linear)
@@ -42,15 +48,17 @@ internal static class MeanCheck
     }
 
     /// <summary>
-    /// The effects that differ from their linear estimates by more than chance, and by over a standard error. Under the model the posterior
-    /// mean is the more precise, and the variance of the difference is the difference of the variances (Hausman, 1978).
+    /// The effects that differ from their linear estimates by more than chance, and by over a
+    /// standard error. Under the model the posterior mean is the more precise, and the variance of
+    /// the difference is the difference of the variances (Hausman, 1978).
     /// </summary>
     public static List<ParameterEstimate> Disagreeing(
         FitResult fit,
         IReadOnlyList<ParameterEstimate> estimates
     )
     {
-        // Errors that are not centred have a mean, which only the linear estimate puts into the intercept.
+        // Errors that are not centred have a mean, which only the linear estimate puts into the
+        // intercept.
         var units = fit.Design.Units;
         var errorMean = new double[fit.Model.FixedCount];
         errorMean[0] = fit.PooledDraws.Average(chi =>

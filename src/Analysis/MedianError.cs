@@ -1,6 +1,9 @@
 namespace SparseLme.Analysis;
 
-/// <summary>The median distance of a standardised error from its law's median. Unlike a standard deviation, heavy tails hardly move it.</summary>
+/// <summary>
+/// The median distance of a standardised error from its law's median. Unlike a standard deviation,
+/// heavy tails hardly move it.
+/// </summary>
 /// <remarks>It is dear, so it is interpolated between fixed nodes in asinh c and 1/f.</remarks>
 internal sealed class MedianError(ErrorFamily family)
 {

@@ -5,11 +5,18 @@ namespace SparseLme.Analysis;
 /// <summary>A posterior median and its 95% interval.</summary>
 internal readonly record struct Located(double At, double Low, double High);
 
-/// <param name="Passed">The probability that the peak lies behind the individual's last result.</param>
-/// <param name="Day">Of the year, if individuals have seasons. Its interval may run over the new year.</param>
+/// <param name="Passed">
+/// The probability that the peak lies behind the individual's last result.
+/// </param>
+/// <param name="Day">
+/// Of the year, if individuals have seasons. Its interval may run over the new year.
+/// </param>
 internal sealed record Peak(string Id, Located Place, double Passed, Located? Day);
 
-/// <summary>Where individuals are at their best: on the population's curve with their lasting change, whose future comes from its prior.</summary>
+/// <summary>
+/// Where individuals are at their best: on the population's curve with their lasting change, whose
+/// future comes from its prior.
+/// </summary>
 internal sealed class Peaks
 {
     private const int GridPoints = 101;
@@ -18,8 +25,9 @@ internal sealed class Peaks
     // A curve means little beyond nearly all the rows, and a polynomial may rise again there.
     private const double OuterShare = 0.005;
 
-    // Likewise out of season. A day counts if the fortnight around it has this share of the rows, and its month twice that:
-    // the effect of a month with a few rows is often the largest by chance.
+    // Likewise out of season. A day counts if the fortnight around it has this share of the rows,
+    // and its month twice that: the effect of a month with a few rows is often the largest by
+    // chance.
     private const int DayStep = 3;
     private const int Reach = 7;
     private const double LeastShare = 0.005;
@@ -110,7 +118,9 @@ internal sealed class Peaks
         );
     }
 
-    /// <summary>The other inputs are at the individual's typical values, as in its trajectory.</summary>
+    /// <summary>
+    /// The other inputs are at the individual's typical values, as in its trajectory.
+    /// </summary>
     public Peak Of(StoredIndividual individual)
     {
         var own = _typical.Read(individual.Rows.Cells);

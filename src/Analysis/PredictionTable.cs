@@ -12,14 +12,22 @@ internal sealed record PredictedRow(
     double Cdf
 )
 {
-    /// <summary>The probability of the very result that the row has, which is not zero if results are coarsely rounded.</summary>
+    /// <summary>
+    /// The probability of the very result that the row has, which is not zero if results are
+    /// coarsely rounded.
+    /// </summary>
     public double TieProbability { get; init; }
 
-    /// <summary>The probability of a result at least as far to one side. <see cref="Cdf"/> counts half of the ties.</summary>
+    /// <summary>
+    /// The probability of a result at least as far to one side. <see cref="Cdf"/> counts half of
+    /// the ties.
+    /// </summary>
     public double Tail(int side) => (side > 0 ? 1 - Cdf : Cdf) + TieProbability / 2;
 }
 
-/// <summary>Predictions for the rows of a table, with null for each row that could not be predicted.</summary>
+/// <summary>
+/// Predictions for the rows of a table, with null for each row that could not be predicted.
+/// </summary>
 internal sealed class PredictionTable
 {
     private const int RowsPerTask = 64;
@@ -113,7 +121,8 @@ internal sealed class PredictionTable
         var fitted = trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
         var fixedRow = rows.FixedRow(row).ToArray();
 
-        // The paper's algorithm has no draws of ζ, which are all that the population's mean varies with.
+        // The paper's algorithm has no draws of ζ, which are all that the population's mean varies
+        // with.
         var ofFixed = trajectory.IsAverage
             ? fit.Snapshot.State.FixedCovarianceRoots.Sum(root =>
                 Math.Pow(Simd.Dot(root, fixedRow), 2)

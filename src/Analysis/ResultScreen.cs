@@ -1,6 +1,8 @@
 namespace SparseLme.Analysis;
 
-/// <summary>Scores new results against their individuals' forecasts, before they join the fit.</summary>
+/// <summary>
+/// Scores new results against their individuals' forecasts, before they join the fit.
+/// </summary>
 internal static class ResultScreen
 {
     // The distribution function is not known more finely than this.
@@ -26,7 +28,9 @@ internal static class ResultScreen
         );
     }
 
-    /// <summary>Benjamini and Hochberg's (1995) adjustment, over the values that are not NaN.</summary>
+    /// <summary>
+    /// Benjamini and Hochberg's (1995) adjustment, over the values that are not NaN.
+    /// </summary>
     public static double[] FalseDiscoveryRates(double[] tails)
     {
         var order = Enumerable

@@ -1,6 +1,9 @@
 namespace SparseLme.Analysis;
 
-/// <summary>A command's answer: columns of text, and then columns of numbers, in which NaN is "does not apply".</summary>
+/// <summary>
+/// A command's answer: columns of text, and then columns of numbers, in which NaN is "does not
+/// apply".
+/// </summary>
 internal sealed record ResultTable(
     string[] TextNames,
     string[] NumberNames,

@@ -10,7 +10,9 @@ internal enum Drawn
 }
 
 /// <summary>Joint posterior draws for the rows of a table.</summary>
-/// <param name="count">How many. They are spread evenly over the kept draws, and by default are as many.</param>
+/// <param name="count">
+/// How many. They are spread evenly over the kept draws, and by default are as many.
+/// </param>
 internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long seed)
 {
     private readonly int[] _draws = Spread(
@@ -22,7 +24,9 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
     public static string[] Names(int draws) =>
         [.. Enumerable.Range(1, draws).Select(draw => $".draw{draw}")];
 
-    /// <summary>A row for each row of the input, which is empty if that cannot be predicted.</summary>
+    /// <summary>
+    /// A row for each row of the input, which is empty if that cannot be predicted.
+    /// </summary>
     public ResultTable Table(Drawn what, ICollection<string> warnings)
     {
         if (what == Drawn.LogLikelihood && !input.HasResponse)
@@ -82,7 +86,10 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
         return [.. Enumerable.Range(0, count).Select(at => (int)((at + start) * kept / count))];
     }
 
-    /// <summary>Names the stream of a row's level. Without the factor's column, each row has a level of its own.</summary>
+    /// <summary>
+    /// Names the stream of a row's level. Without the factor's column, each row has a level of its
+    /// own.
+    /// </summary>
     private ulong OwnerOf(Grouping factor, int row) =>
         RandomStream.OwnerOf(
             $"{factor.Key}\n{input.Inputs.Labels.GetValueOrDefault(factor.Key)?[row] ?? $"{row}"}"

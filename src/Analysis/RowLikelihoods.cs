@@ -2,8 +2,13 @@ using SparseLme.Numerics.Methods.Score;
 
 namespace SparseLme.Analysis;
 
-/// <summary>The log likelihood of each of a fit's own rows in each kept draw, given its individual's other rows.</summary>
-/// <remarks>A list's coefficients cannot be integrated out, so there it is given their draw.</remarks>
+/// <summary>
+/// The log likelihood of each of a fit's own rows in each kept draw, given its individual's other
+/// rows.
+/// </summary>
+/// <remarks>
+/// A list's coefficients cannot be integrated out, so there it is given their draw.
+/// </remarks>
 internal sealed class RowLikelihoods(StoredFit fit)
 {
     private readonly RowCavities? _cavities = fit.Model.Bound is null ? new(fit.Population) : null;

@@ -1,6 +1,9 @@
 namespace SparseLme.Analysis;
 
-/// <summary>Each row's log density under a fit that has not seen it, in the order of <see cref="ScoredRows"/>.</summary>
+/// <summary>
+/// Each row's log density under a fit that has not seen it, in the order of
+/// <see cref="ScoredRows"/>.
+/// </summary>
 /// <param name="Unreliable">How many rows have too large a Pareto k.</param>
 internal sealed record RowScores(double[] LogDensities, int Unreliable)
 {
@@ -26,7 +29,10 @@ internal sealed record RowScores(double[] LogDensities, int Unreliable)
     }
 }
 
-/// <summary>An individual's rows in an order that does not depend on the formula, so that two fits' scores pair up.</summary>
+/// <summary>
+/// An individual's rows in an order that does not depend on the formula, so that two fits' scores
+/// pair up.
+/// </summary>
 /// <param name="Results">The response, in the units of the data.</param>
 internal sealed record ScoredRows(IndividualRows Rows, double[] Results)
 {

@@ -4,7 +4,10 @@ using MathNet.Numerics.Statistics;
 
 namespace SparseLme.Analysis;
 
-/// <summary>One row of spreads.csv: a posterior median and 95% interval, or under the paper's algorithm a value alone.</summary>
+/// <summary>
+/// One row of spreads.csv: a posterior median and 95% interval, or under the paper's algorithm a
+/// value alone.
+/// </summary>
 /// <param name="Column">Its name in draws.csv.</param>
 internal sealed record Spread(
     string Term,
@@ -15,7 +18,10 @@ internal sealed record Spread(
     double High
 );
 
-/// <summary>The variance parameters as standard deviations in the units of the response, which is how lme4 gives them.</summary>
+/// <summary>
+/// The variance parameters as standard deviations in the units of the response, which is how lme4
+/// gives them.
+/// </summary>
 internal static class Spreads
 {
     private const int MaxQuantiles = 100;
@@ -67,7 +73,8 @@ internal static class Spreads
     /// <summary>Their columns are named as in broom.mixed.</summary>
     private static List<Definition> Definitions(FitResult fit)
     {
-        // The mean of σ² is infinite where a ≤ 1. That over evenly spaced quantiles, one for each individual, never is.
+        // The mean of σ² is infinite where a ≤ 1. That over evenly spaced quantiles, one for each
+        // individual, never is.
         var count = Math.Min(fit.Ledger.Individuals, MaxQuantiles);
         var typical = fit.Model.HasCommonScale
             ? chi => Math.Sqrt(chi.ErrorVariance)
@@ -243,8 +250,9 @@ internal static class Spreads
             : "a selected change between two knots";
 
     /// <summary>
-    /// The root mean square of σ over some of its quantiles. They are dear, so they are interpolated in log a. The nodes are fixed,
-    /// so that a draw's value does not depend on the other draws.
+    /// The root mean square of σ over some of its quantiles. They are dear, so they are
+    /// interpolated in log a. The nodes are fixed, so that a draw's value does not depend on the
+    /// other draws.
     /// </summary>
     private static Func<Population, double> Sigma(double[] shares)
     {

@@ -1,6 +1,9 @@
 namespace SparseLme.Analysis;
 
-/// <summary>A finished fit with a way to its draws and individuals, whose records are read only when they are needed.</summary>
+/// <summary>
+/// A finished fit with a way to its draws and individuals, whose records are read only when they
+/// are needed.
+/// </summary>
 /// <param name="MembersOf">The members of one shard.</param>
 /// <param name="Read">Called from several threads at once.</param>
 internal sealed record StoredFit(
@@ -20,7 +23,10 @@ internal sealed record StoredFit(
     /// <summary>The population as it was sampled, without the shift of any updates since.</summary>
     public required Lazy<PopulationPosterior> Unshifted { get; init; }
 
-    /// <summary>Any that are stored. They hold for the members whose records are no newer than that generation.</summary>
+    /// <summary>
+    /// Any that are stored. They hold for the members whose records are no newer than that
+    /// generation.
+    /// </summary>
     public required Func<(RowDeviations Rows, long Generation)?> ReadDeviations { get; init; }
 
     /// <summary>What the caller has computed along the curves, if anything.</summary>
@@ -33,7 +39,9 @@ internal sealed record StoredFit(
 
     public Standardisation Units => Snapshot.Design.Units;
 
-    /// <summary>Everyone, by id. Ids that are all digits come first, in the order of their values.</summary>
+    /// <summary>
+    /// Everyone, by id. Ids that are all digits come first, in the order of their values.
+    /// </summary>
     public List<Member> Members() =>
         [
             .. Enumerable
@@ -92,7 +100,9 @@ internal sealed record StoredFit(
         return [.. ids.Select(id => respelt.GetValueOrDefault(id, id)).Distinct()];
     }
 
-    /// <summary>The members among the ids of some rows to predict, with a warning of any others.</summary>
+    /// <summary>
+    /// The members among the ids of some rows to predict, with a warning of any others.
+    /// </summary>
     public Dictionary<string, Member> FindOrWarn(
         IEnumerable<string?> ofRows,
         ICollection<string> warnings
@@ -162,7 +172,9 @@ internal sealed record StoredFit(
     public Trajectory TrajectoryOf(StoredIndividual? individual, bool isAverage = false) =>
         new(Population, individual?.Own, isAverage);
 
-    /// <summary>Maps items on all the allowed threads, in order. A failure comes out as itself.</summary>
+    /// <summary>
+    /// Maps items on all the allowed threads, in order. A failure comes out as itself.
+    /// </summary>
     public TResult[] Map<T, TResult>(IReadOnlyList<T> items, Func<T, TResult> map)
     {
         var results = new TResult[items.Count];

@@ -6,8 +6,9 @@ namespace SparseLme.Analysis;
 internal sealed record TurningPoint(bool IsPeak, double At, double Low, double High)
 {
     /// <summary>
-    /// The mean curve's turn that is nearest to <paramref name="centre"/>, or null if it has none. Each draw is followed to its own
-    /// nearby turn, since a polynomial may rise higher still at an end where the data are few.
+    /// The mean curve's turn that is nearest to <paramref name="centre"/>, or null if it has none.
+    /// Each draw is followed to its own nearby turn, since a polynomial may rise higher still at an
+    /// end where the data are few.
     /// </summary>
     /// <param name="draws">For each point of the grid, the draws of the curve there.</param>
     public static TurningPoint? Find(double[] grid, double[][] draws, double centre)

@@ -1,6 +1,8 @@
 namespace SparseLme.Cli;
 
-/// <summary>The flags that send a command's work to a cluster, and the fits that follow from them.</summary>
+/// <summary>
+/// The flags that send a command's work to a cluster, and the fits that follow from them.
+/// </summary>
 internal sealed class ClusterFlags(Command command)
 {
     private readonly Func<ParseResult, string?> _connection = command.Text(
@@ -27,7 +29,9 @@ internal sealed class ClusterFlags(Command command)
     public ClusterRegistry? Connect(ParseResult parsed) =>
         Connection(parsed) is { } connection ? new(connection, Tls(parsed)) : null;
 
-    /// <summary>A folder that has a fit.db holds its own fit, whether or not a cluster has been named.</summary>
+    /// <summary>
+    /// A folder that has a fit.db holds its own fit, whether or not a cluster has been named.
+    /// </summary>
     public static FitLocation Locate(ClusterRegistry? cluster, string folder, Terminal terminal)
     {
         if (cluster is null)

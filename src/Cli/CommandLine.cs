@@ -1,6 +1,9 @@
 namespace SparseLme.Cli;
 
-/// <summary>The <c>sparselme</c> command: parses the arguments, runs one command, and turns its end into an exit code.</summary>
+/// <summary>
+/// The <c>sparselme</c> command: parses the arguments, runs one command, and turns its end into an
+/// exit code.
+/// </summary>
 internal static class CommandLine
 {
     public const int Success = 0,
@@ -54,7 +57,8 @@ internal static class CommandLine
         {
             var command = parsed.CommandResult.Command;
 
-            // What follows an = is left out, since a misplaced connection string may hold a password.
+            // What follows an = is left out, since a misplaced connection string may hold a
+            // password.
             var problem =
                 flag is not null ? $"Unrecognized option '{flag.Split('=')[0]}'."
                 : parsed.UnmatchedTokens is [var token, ..]
@@ -93,7 +97,10 @@ internal static class CommandLine
         }
     }
 
-    /// <summary>The library takes an unknown flag for an id or a file. After a bare -- or an = that is what was meant.</summary>
+    /// <summary>
+    /// The library takes an unknown flag for an id or a file. After a bare -- or an = that is what
+    /// was meant.
+    /// </summary>
     private static string? StrayFlag(ParseResult parsed, string[] arguments)
     {
         var values = parsed

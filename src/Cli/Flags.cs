@@ -129,7 +129,9 @@ internal static class Flags
     }
 
     /// <summary>A flag for each option that a type of settings declares.</summary>
-    /// <param name="names">The options to offer, if not all. The others keep their defaults.</param>
+    /// <param name="names">
+    /// The options to offer, if not all. The others keep their defaults.
+    /// </param>
     public static Func<ParseResult, T> Settings<T>(this Command command, params string[] names)
         where T : class, new()
     {

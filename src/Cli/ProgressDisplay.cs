@@ -3,7 +3,9 @@ using Spectre.Console;
 
 namespace SparseLme.Cli;
 
-/// <summary>Shows a running job: one live line on a terminal, or a plain line now and then in a log.</summary>
+/// <summary>
+/// Shows a running job: one live line on a terminal, or a plain line now and then in a log.
+/// </summary>
 internal static class ProgressDisplay
 {
     private static readonly TimeSpan LogInterval = TimeSpan.FromSeconds(10);

@@ -1,7 +1,11 @@
 namespace SparseLme.Cli;
 
-/// <summary>Where a command writes: results to the output, and everything else to the errors.</summary>
-/// <param name="IsInteractive">Whether a person is watching the errors, so that progress can be redrawn in place.</param>
+/// <summary>
+/// Where a command writes: results to the output, and everything else to the errors.
+/// </summary>
+/// <param name="IsInteractive">
+/// Whether a person is watching the errors, so that progress can be redrawn in place.
+/// </param>
 internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInteractive)
 {
     private readonly HashSet<string> _shown = [];
@@ -21,7 +25,9 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInt
     public void Warn(IEnumerable<string> warnings) =>
         NewWarnings(warnings).ToList().ForEach(Errors.WriteLine);
 
-    /// <summary>Prints a fit's summary, and then its warnings, where they are the last thing on the screen.</summary>
+    /// <summary>
+    /// Prints a fit's summary, and then its warnings, where they are the last thing on the screen.
+    /// </summary>
     public void Show(FitOutcome fit, bool asJson = false, bool withAll = false)
     {
         Output.Write(asJson && fit.Preview is null ? fit.Summary.Json() : fit.Text(withAll));
@@ -29,7 +35,9 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInt
         Warn(fit.Warnings);
     }
 
-    /// <summary>Writes a table to the output, or to a file that appears only when it is whole.</summary>
+    /// <summary>
+    /// Writes a table to the output, or to a file that appears only when it is whole.
+    /// </summary>
     public void WriteTable(string? path, Action<TextWriter> write)
     {
         if (path is null or "-")

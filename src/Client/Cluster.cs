@@ -1,8 +1,8 @@
 namespace SparseLme;
 
 /// <summary>
-/// A connection to the silos that <c>sparselme serve</c> runs on one PostgreSQL database. Fits live there under names,
-/// and their jobs go on without a client: cancelling a call only stops the wait.
+/// A connection to the silos that <c>sparselme serve</c> runs on one PostgreSQL database. Fits live
+/// there under names, and their jobs go on without a client: cancelling a call only stops the wait.
 /// </summary>
 public sealed class Cluster : IAsyncDisposable
 {
@@ -12,9 +12,15 @@ public sealed class Cluster : IAsyncDisposable
 
     private FitRegistry Registry => _connection.Registry;
 
-    /// <summary>Checks that the database answers. The silos are reached when there is first a job for them.</summary>
-    /// <param name="connectionString">As Npgsql reads it: <c>Host=…;Database=…;Username=…;Password=…</c>.</param>
-    /// <param name="tlsFolder">A folder with tls.crt, tls.key and ca.crt, if the silos ask for mutual TLS.</param>
+    /// <summary>
+    /// Checks that the database answers. The silos are reached when there is first a job for them.
+    /// </summary>
+    /// <param name="connectionString">
+    /// As Npgsql reads it: <c>Host=…;Database=…;Username=…;Password=…</c>.
+    /// </param>
+    /// <param name="tlsFolder">
+    /// A folder with tls.crt, tls.key and ca.crt, if the silos ask for mutual TLS.
+    /// </param>
     public static Task<Cluster> ConnectAsync(
         string connectionString,
         string? tlsFolder = null,
@@ -25,8 +31,13 @@ public sealed class Cluster : IAsyncDisposable
         return Task.Run(() => new Cluster(new(connectionString, tlsFolder)), cancellation);
     }
 
-    /// <summary>As <see cref="Fit.CreateAsync"/>. The folder gets the output files, and the fit's name in cluster.json.</summary>
-    /// <param name="name">By default the name that the folder has already, or else a new one.</param>
+    /// <summary>
+    /// As <see cref="Fit.CreateAsync"/>. The folder gets the output files, and the fit's name in
+    /// cluster.json.
+    /// </summary>
+    /// <param name="name">
+    /// By default the name that the folder has already, or else a new one.
+    /// </param>
     public Task<Fit> CreateAsync(
         DataSource data,
         string formula,
@@ -55,7 +66,9 @@ public sealed class Cluster : IAsyncDisposable
     public Task<Fit> OpenAsync(string folder, CancellationToken cancellation = default) =>
         Fit.Open(RegisteredFit.LinkedTo(Registry, new(folder)), cancellation);
 
-    /// <summary>Waits for any job that a fit has under way, and writes its output files to a folder.</summary>
+    /// <summary>
+    /// Waits for any job that a fit has under way, and writes its output files to a folder.
+    /// </summary>
     public Task<Fit> AttachAsync(
         string name,
         string folder,
@@ -78,7 +91,9 @@ public sealed class Cluster : IAsyncDisposable
             cancellation
         );
 
-    /// <summary>Stops a fit's job at a checkpoint. What had finished before stays as it was.</summary>
+    /// <summary>
+    /// Stops a fit's job at a checkpoint. What had finished before stays as it was.
+    /// </summary>
     public Task CancelAsync(string name, CancellationToken cancellation = default) =>
         Task.Run(() => new RegisteredFit(Registry, name).Cancel(cancellation), cancellation);
 
@@ -86,11 +101,15 @@ public sealed class Cluster : IAsyncDisposable
     public Task DeleteAsync(string name, CancellationToken cancellation = default) =>
         Task.Run(() => new RegisteredFit(Registry, name).Delete(cancellation), cancellation);
 
-    /// <summary>Copies the fit in a folder's fit.db to the cluster, under a name that is free.</summary>
+    /// <summary>
+    /// Copies the fit in a folder's fit.db to the cluster, under a name that is free.
+    /// </summary>
     public Task PushAsync(string folder, string name, CancellationToken cancellation = default) =>
         Task.Run(() => FitTransfer.Push(new(folder), new(Registry, name)), cancellation);
 
-    /// <summary>Copies a fit from the cluster to a fit.db in a new folder, with its output files.</summary>
+    /// <summary>
+    /// Copies a fit from the cluster to a fit.db in a new folder, with its output files.
+    /// </summary>
     public Task<Fit> PullAsync(
         string name,
         string folder,
@@ -120,7 +139,10 @@ public sealed record ClusterFit
     /// <summary>The name.</summary>
     public string Name { get; }
 
-    /// <summary>What became of its latest job: running, finished, cancelled or failed. It is damaged or newer if the fit cannot be read.</summary>
+    /// <summary>
+    /// What became of its latest job: running, finished, cancelled or failed. It is damaged or
+    /// newer if the fit cannot be read.
+    /// </summary>
     public string State { get; }
 
     /// <summary>The formula.</summary>

@@ -9,7 +9,10 @@ public sealed class DataSource
 
     internal TableSource Source { get; }
 
-    /// <summary>A CSV, TSV, Excel or Parquet file, which may be gzipped. The path <c>-</c> is standard input.</summary>
+    /// <summary>
+    /// A CSV, TSV, Excel or Parquet file, which may be gzipped. The path <c>-</c> is standard
+    /// input.
+    /// </summary>
     public static DataSource FromFile(string path, ReadOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(path);
@@ -17,8 +20,8 @@ public sealed class DataSource
     }
 
     /// <summary>
-    /// Named columns of equal length, which are copied. They may hold numbers, strings, booleans, dates and time spans.
-    /// Null and NaN are missing.
+    /// Named columns of equal length, which are copied. They may hold numbers, strings, booleans,
+    /// dates and time spans. Null and NaN are missing.
     /// </summary>
     public static DataSource FromColumns(
         params IEnumerable<(string Name, IEnumerable Values)> columns
@@ -67,7 +70,9 @@ public sealed record ReadOptions
     /// <summary>Whether 01/02/2024 is the first of February.</summary>
     public bool? DayFirst { get; init; }
 
-    /// <summary>The day from which dates that are numbers count, if it is not a spreadsheet's.</summary>
+    /// <summary>
+    /// The day from which dates that are numbers count, if it is not a spreadsheet's.
+    /// </summary>
     public DateOnly? DateOrigin { get; init; }
 
     internal ReadSettings ToSettings() =>

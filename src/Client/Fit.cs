@@ -3,17 +3,23 @@ using System.Collections.Frozen;
 namespace SparseLme;
 
 /// <summary>
-/// A finished fit, stored in a folder or on a <see cref="Cluster"/>. Its properties are as they were when it was opened, and never change.
-/// Its methods work on the stored fit as it is when they are called.
+/// A finished fit, stored in a folder or on a <see cref="Cluster"/>. Its properties are as they
+/// were when it was opened, and never change. Its methods work on the stored fit as it is when they
+/// are called.
 /// </summary>
-/// <remarks>Every method throws <see cref="InputException"/> for input that cannot be used, and then changes nothing.</remarks>
+/// <remarks>
+/// Every method throws <see cref="InputException"/> for input that cannot be used, and then changes
+/// nothing.
+/// </remarks>
 public sealed class Fit
 {
     private readonly FitOutcome _outcome;
 
     private Fit(FitOutcome outcome) => _outcome = outcome;
 
-    /// <summary>The folder that holds the output files, and fit.db unless the fit is on a cluster.</summary>
+    /// <summary>
+    /// The folder that holds the output files, and fit.db unless the fit is on a cluster.
+    /// </summary>
     public string Folder => Location.Outputs?.Path ?? "";
 
     /// <summary>The formula, as it was given.</summary>
@@ -36,7 +42,10 @@ public sealed class Fit
     public IReadOnlyList<Estimate> Estimates =>
         field ??= [.. _outcome.Summary.Estimates.Select(estimate => new Estimate(estimate))];
 
-    /// <summary>The posterior draws of each term and spread, as in draws.csv. There are none under <see cref="FitMethod.Variational"/>.</summary>
+    /// <summary>
+    /// The posterior draws of each term and spread, as in draws.csv. There are none under
+    /// <see cref="FitMethod.Variational"/>.
+    /// </summary>
     public IReadOnlyDictionary<string, IReadOnlyList<double>> Draws =>
         field ??= (Result.Settings.Method.KeepsDraws ? ParameterEstimates.Draws(Result) : [])
             .DistinctBy(series => series.Term)
@@ -54,8 +63,12 @@ public sealed class Fit
     private FitResult Result => _outcome.Summary.Fit;
 
     /// <summary>Fits a model, and stores it in a folder with its output files.</summary>
-    /// <param name="formula">As in lme4: <c>response ~ fixed terms + (each individual's terms | id)</c>.</param>
-    /// <param name="cancellation">Writes a checkpoint and stops. The same call goes on from there.</param>
+    /// <param name="formula">
+    /// As in lme4: <c>response ~ fixed terms + (each individual's terms | id)</c>.
+    /// </param>
+    /// <param name="cancellation">
+    /// Writes a checkpoint and stops. The same call goes on from there.
+    /// </param>
     public static Task<Fit> CreateAsync(
         DataSource data,
         string formula,
@@ -83,7 +96,9 @@ public sealed class Fit
     public static Task<Fit> OpenAsync(string folder, CancellationToken cancellation = default) =>
         Open(new FolderFit(folder), cancellation);
 
-    /// <summary>Predicts rows. An id that the fit does not have gets the law of a new individual.</summary>
+    /// <summary>
+    /// Predicts rows. An id that the fit does not have gets the law of a new individual.
+    /// </summary>
     public Task<Predictions> PredictAsync(
         DataSource data,
         PredictOptions? options = null,
@@ -107,8 +122,8 @@ public sealed class Fit
     }
 
     /// <summary>
-    /// Adds rows and goes on from the stored state, all or nothing. Rows that were added before as one file are recognised,
-    /// and change nothing.
+    /// Adds rows and goes on from the stored state, all or nothing. Rows that were added before as
+    /// one file are recognised, and change nothing.
     /// </summary>
     /// <returns>The fit as it is afterwards.</returns>
     public Task<Fit> UpdateAsync(
@@ -132,8 +147,12 @@ public sealed class Fit
         );
     }
 
-    /// <summary>Erases individuals, from fit.db too, and refits the population without them.</summary>
-    /// <exception cref="IOException">Traces remain, as when a file is open elsewhere. The same call finishes the erasure.</exception>
+    /// <summary>
+    /// Erases individuals, from fit.db too, and refits the population without them.
+    /// </summary>
+    /// <exception cref="IOException">
+    /// Traces remain, as when a file is open elsewhere. The same call finishes the erasure.
+    /// </exception>
     /// <returns>The fit as it is afterwards.</returns>
     public Task<Fit> RemoveAsync(
         IEnumerable<string> ids,
@@ -142,7 +161,9 @@ public sealed class Fit
     ) => RemoveAsync(ids, new(), progress, cancellation);
 
     /// <inheritdoc cref="RemoveAsync(IEnumerable{string}, IProgress{FitProgress}, CancellationToken)"/>
-    /// <param name="options">Of these, a removal takes <c>Full</c>, <c>IndividualsOnly</c> and <c>Threads</c>.</param>
+    /// <param name="options">
+    /// Of these, a removal takes <c>Full</c>, <c>IndividualsOnly</c> and <c>Threads</c>.
+    /// </param>
     public Task<Fit> RemoveAsync(
         IEnumerable<string> ids,
         UpdateOptions options,

@@ -3,37 +3,56 @@ namespace SparseLme;
 /// <summary>How a model is fitted.</summary>
 public enum FitMethod
 {
-    /// <summary>A short spell of the paper's algorithm, and then draws from the full posterior.</summary>
+    /// <summary>
+    /// A short spell of the paper's algorithm, and then draws from the full posterior.
+    /// </summary>
     Refined,
 
-    /// <summary>The paper's algorithm: EM for normal errors, and variational EM for the others.</summary>
+    /// <summary>
+    /// The paper's algorithm: EM for normal errors, and variational EM for the others.
+    /// </summary>
     Variational,
 }
 
-/// <summary>The options of a new fit. Each matches a flag of <c>sparselme fit</c>; null takes the default.</summary>
+/// <summary>
+/// The options of a new fit. Each matches a flag of <c>sparselme fit</c>; null takes the default.
+/// </summary>
 public sealed record FitOptions
 {
     private static readonly FitSettings Defaults = new();
 
-    /// <summary>The model of <c>lme4</c> or of the <c>paper</c>. Other options override it.</summary>
+    /// <summary>
+    /// The model of <c>lme4</c> or of the <c>paper</c>. Other options override it.
+    /// </summary>
     public string? Like { get; init; }
 
-    /// <summary>The error law: skew-t, normal, t or skew-normal. By default the formula chooses.</summary>
+    /// <summary>
+    /// The error law: skew-t, normal, t or skew-normal. By default the formula chooses.
+    /// </summary>
     public string? Errors { get; init; }
 
-    /// <summary>What of the errors is zero: their <c>mean</c>, or their <c>location</c> as in the paper.</summary>
+    /// <summary>
+    /// What of the errors is zero: their <c>mean</c>, or their <c>location</c> as in the paper.
+    /// </summary>
     public string? Centre { get; init; }
 
     /// <summary>Whether the error scale is <c>individual</c> or <c>common</c>.</summary>
     public string? Scale { get; init; }
 
-    /// <summary>The terms in which the log of a row's error scale is linear, as in <c>~ x + z</c>.</summary>
+    /// <summary>
+    /// The terms in which the log of a row's error scale is linear, as in <c>~ x + z</c>.
+    /// </summary>
     public string? Sigma { get; init; }
 
-    /// <summary>What becomes of a result that is listed twice: <c>auto</c>, <c>keep</c> or <c>drop</c>.</summary>
+    /// <summary>
+    /// What becomes of a result that is listed twice: <c>auto</c>, <c>keep</c> or <c>drop</c>.
+    /// </summary>
     public string? Repeats { get; init; }
 
-    /// <summary>Whether a rounded result stands for an interval: <c>auto</c>, <c>interval</c> or <c>none</c>.</summary>
+    /// <summary>
+    /// Whether a rounded result stands for an interval: <c>auto</c>, <c>interval</c> or
+    /// <c>none</c>.
+    /// </summary>
     public string? Rounding { get; init; }
 
     /// <summary>The method.</summary>
@@ -45,16 +64,24 @@ public sealed record FitOptions
     /// <summary>K, how many models each individual keeps in the paper's algorithm.</summary>
     public int Window { get; init; } = Defaults.Window;
 
-    /// <summary>L, the window updates of one iteration over all individuals; by default 60 for each.</summary>
+    /// <summary>
+    /// L, the window updates of one iteration over all individuals; by default 60 for each.
+    /// </summary>
     public long? Updates { get; init; }
 
     /// <summary>ε: the paper's algorithm skips models of this weight or less.</summary>
     public double Epsilon { get; init; } = Defaults.Epsilon;
 
-    /// <summary>Whether the paper's algorithm averages draws of the latents, in place of using their exact moments.</summary>
+    /// <summary>
+    /// Whether the paper's algorithm averages draws of the latents, in place of using their exact
+    /// moments.
+    /// </summary>
     public bool SampleLatents { get; init; }
 
-    /// <summary>The paper's algorithm stops when the objective gains less than this, for each row and iteration.</summary>
+    /// <summary>
+    /// The paper's algorithm stops when the objective gains less than this, for each row and
+    /// iteration.
+    /// </summary>
     public double Tolerance { get; init; } = Defaults.Tolerance;
 
     /// <summary>An exact number of iterations, in place of the stopping rule.</summary>
@@ -69,13 +96,18 @@ public sealed record FitOptions
     /// <summary>Whether the stopping rule also waits for the inclusion parameters.</summary>
     public bool WaitForAll { get; init; }
 
-    /// <summary>Priors in place of their defaults, each as for <c>--prior</c>: <c>skewness=10</c>.</summary>
+    /// <summary>
+    /// Priors in place of their defaults, each as for <c>--prior</c>: <c>skewness=10</c>.
+    /// </summary>
     public IReadOnlyList<string> Priors { get; init; } = [];
 
     /// <summary>How many chains the sampler runs, from dispersed starts.</summary>
     public int Chains { get; init; } = Defaults.Chains;
 
-    /// <summary>Whether the paper's algorithm shares its window updates equally, in place of its multinomial allocation.</summary>
+    /// <summary>
+    /// Whether the paper's algorithm shares its window updates equally, in place of its multinomial
+    /// allocation.
+    /// </summary>
     public bool EqualShares { get; init; }
 
     /// <summary>With the same data and options, the seed fixes the result.</summary>
@@ -84,16 +116,26 @@ public sealed record FitOptions
     /// <summary>How many threads compute; by default one for each processor.</summary>
     public int? Threads { get; init; }
 
-    /// <summary>The time between checkpoints. By default it keeps them to a few percent of the run.</summary>
+    /// <summary>
+    /// The time between checkpoints. By default it keeps them to a few percent of the run.
+    /// </summary>
     public TimeSpan? CheckpointInterval { get; init; }
 
-    /// <summary>Whether to run the folder's finished fit further, and to refuse a checkpoint of other data or options in place of discarding it.</summary>
+    /// <summary>
+    /// Whether to run the folder's finished fit further, and to refuse a checkpoint of other data
+    /// or options in place of discarding it.
+    /// </summary>
     public bool Resume { get; init; }
 
-    /// <summary>Whether a finished fit in the folder may be replaced. It stays until the new one has finished.</summary>
+    /// <summary>
+    /// Whether a finished fit in the folder may be replaced. It stays until the new one has
+    /// finished.
+    /// </summary>
     public bool Force { get; init; }
 
-    /// <summary>Whether to write report.html. An update writes it again if the folder has one.</summary>
+    /// <summary>
+    /// Whether to write report.html. An update writes it again if the folder has one.
+    /// </summary>
     public bool WriteReport { get; init; } = true;
 
     internal FitRequest ToRequest(DataSource data, string formula)
@@ -146,22 +188,35 @@ public sealed record FitOptions
 /// <summary>The options of an update.</summary>
 public sealed record UpdateOptions
 {
-    /// <summary>Whether to refit only the individuals with new rows, against the stored population posterior.</summary>
+    /// <summary>
+    /// Whether to refit only the individuals with new rows, against the stored population
+    /// posterior.
+    /// </summary>
     public bool IndividualsOnly { get; init; }
 
-    /// <summary>Whether the new rows take the place of all the rows that their individuals had.</summary>
+    /// <summary>
+    /// Whether the new rows take the place of all the rows that their individuals had.
+    /// </summary>
     public bool Replace { get; init; }
 
     /// <summary>Whether to sample the population afresh, whatever the drift.</summary>
     public bool Full { get; init; }
 
-    /// <summary>Whether the rows are the whole truth, so that the fit's rows are added, corrected and dropped to match.</summary>
+    /// <summary>
+    /// Whether the rows are the whole truth, so that the fit's rows are added, corrected and
+    /// dropped to match.
+    /// </summary>
     public bool Sync { get; init; }
 
-    /// <summary>Whether to go ahead although many rows would be dropped, or the new ones are wildly off.</summary>
+    /// <summary>
+    /// Whether to go ahead although many rows would be dropped, or the new ones are wildly off.
+    /// </summary>
     public bool Force { get; init; }
 
-    /// <summary>Whether to change nothing, and only say in <see cref="Fit.LastUpdate"/> what the update would do.</summary>
+    /// <summary>
+    /// Whether to change nothing, and only say in <see cref="Fit.LastUpdate"/> what the update
+    /// would do.
+    /// </summary>
     public bool DryRun { get; init; }
 
     /// <summary>How many threads compute; by default one for each processor.</summary>
@@ -185,10 +240,15 @@ public sealed record UpdateOptions
 /// <summary>The options of a prediction.</summary>
 public sealed record PredictOptions
 {
-    /// <summary>Whether the interval is a <c>prediction</c> of a single result, the <c>confidence</c> in the mean, or <c>none</c>.</summary>
+    /// <summary>
+    /// Whether the interval is a <c>prediction</c> of a single result, the <c>confidence</c> in the
+    /// mean, or <c>none</c>.
+    /// </summary>
     public string Interval { get; init; } = PredictSettings.OfResult;
 
-    /// <summary>The random terms to use, such as <c>(1 | id)</c>, or <c>none</c>; by default all.</summary>
+    /// <summary>
+    /// The random terms to use, such as <c>(1 | id)</c>, or <c>none</c>; by default all.
+    /// </summary>
     public string? Terms { get; init; }
 
     /// <summary>The probability that the interval holds.</summary>

@@ -1,6 +1,8 @@
 namespace SparseLme;
 
-/// <summary>A fixed effect or a population parameter: a row of parameters.csv. What does not apply is null.</summary>
+/// <summary>
+/// A fixed effect or a population parameter: a row of parameters.csv. What does not apply is null.
+/// </summary>
 public sealed record Estimate
 {
     internal Estimate(ParameterEstimate source) => Source = source;
@@ -29,10 +31,16 @@ public sealed record Estimate
     /// <summary>The bulk effective sample size.</summary>
     public double? Ess => Source.Ess.OrNull();
 
-    /// <summary>The least of the effective sample sizes of the 5% and 95% quantiles and of the standard deviation.</summary>
+    /// <summary>
+    /// The least of the effective sample sizes of the 5% and 95% quantiles and of the standard
+    /// deviation.
+    /// </summary>
     public double? TailEss => Source.TailEss.OrNull();
 
-    /// <summary>A fixed effect's linear estimate, which is of a difference of means whatever the errors' law. lme4's model has none.</summary>
+    /// <summary>
+    /// A fixed effect's linear estimate, which is of a difference of means whatever the errors'
+    /// law. lme4's model has none.
+    /// </summary>
     public double? MeanEstimate => Source.MeanEstimate.OrNull();
 
     /// <summary>The standard error of that.</summary>
@@ -52,7 +60,10 @@ public sealed record Prediction
     /// <summary>The uncertainty of that mean, without the error of a single result.</summary>
     public double StandardError => Source.Error;
 
-    /// <summary>The lower end of the interval, which by default is for a single result. NaN if none was asked for.</summary>
+    /// <summary>
+    /// The lower end of the interval, which by default is for a single result. NaN if none was
+    /// asked for.
+    /// </summary>
     public double Lower => Source.Lower;
 
     /// <summary>Its upper end.</summary>
@@ -61,7 +72,9 @@ public sealed record Prediction
     /// <summary>The log predictive density at the row's response, if it has one.</summary>
     public double? LogDensity => Source.LogDensity.OrNull();
 
-    /// <summary>The predictive probability of a result below the row's response, if it has one.</summary>
+    /// <summary>
+    /// The predictive probability of a result below the row's response, if it has one.
+    /// </summary>
     public double? Cdf => Source.Cdf.OrNull();
 
     private PredictedRow Source { get; }
@@ -77,7 +90,10 @@ public sealed class Predictions
             [.. warnings]
         );
 
-    /// <summary>One for each row, in order. It is null where the row lacks a value or has a level that the fit has not seen.</summary>
+    /// <summary>
+    /// One for each row, in order. It is null where the row lacks a value or has a level that the
+    /// fit has not seen.
+    /// </summary>
     public IReadOnlyList<Prediction?> Rows { get; }
 
     /// <summary>What was unusual about the rows.</summary>
@@ -114,7 +130,9 @@ public sealed record FitProgress
     /// <summary>The latest objective, as in trace.csv.</summary>
     public double? Objective { get; }
 
-    /// <summary>The smallest effective sample size at the last check of the stopping rule.</summary>
+    /// <summary>
+    /// The smallest effective sample size at the last check of the stopping rule.
+    /// </summary>
     public double? LeastEss { get; }
 
     /// <summary>The warnings so far.</summary>

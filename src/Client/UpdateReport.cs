@@ -1,6 +1,8 @@
 namespace SparseLme;
 
-/// <summary>What an update or a removal did, or under <see cref="UpdateOptions.DryRun"/> would do.</summary>
+/// <summary>
+/// What an update or a removal did, or under <see cref="UpdateOptions.DryRun"/> would do.
+/// </summary>
 public sealed class UpdateReport
 {
     private readonly UpdateSummary _source;
@@ -22,7 +24,10 @@ public sealed class UpdateReport
     /// <summary>Whether the population was sampled afresh.</summary>
     public bool Resampled => _source.IsResampled;
 
-    /// <summary>All of it, with the drift and the most surprising results, as under <c>update</c> in summary.json.</summary>
+    /// <summary>
+    /// All of it, with the drift and the most surprising results, as under <c>update</c> in
+    /// summary.json.
+    /// </summary>
     public string ToJson() => Invariant.Call(() => JsonText.Of(_source.Write));
 
     /// <summary>All of it, as <c>sparselme update</c> prints it.</summary>

@@ -1,6 +1,8 @@
 namespace SparseLme.Coordinator;
 
-/// <summary>Spaces checkpoints so that they take a small share of a run, however long each one takes.</summary>
+/// <summary>
+/// Spaces checkpoints so that they take a small share of a run, however long each one takes.
+/// </summary>
 /// <param name="fixedSeconds">An interval to use in place of that rule.</param>
 internal sealed class CheckpointClock(TimeProvider time, double? fixedSeconds)
 {
@@ -14,7 +16,9 @@ internal sealed class CheckpointClock(TimeProvider time, double? fixedSeconds)
         time.GetElapsedTime(_lastEnded).TotalSeconds
         >= (fixedSeconds ?? Math.Max(MinSeconds, WorkPerCheckpoint * _lastCost));
 
-    /// <summary>Notes a checkpoint, or other work that touches every individual and so costs about as much.</summary>
+    /// <summary>
+    /// Notes a checkpoint, or other work that touches every individual and so costs about as much.
+    /// </summary>
     public void Note(long began) =>
         (_lastCost, _lastEnded) = (time.GetElapsedTime(began).TotalSeconds, time.GetTimestamp());
 }

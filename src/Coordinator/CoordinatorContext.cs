@@ -15,7 +15,9 @@ internal sealed record CoordinatorContext(
 {
     private SiloAddress[] _homes = [];
 
-    /// <summary>The coordinator's own comes last, so that it is never the one with a shard more.</summary>
+    /// <summary>
+    /// The coordinator's own comes last, so that it is never the one with a shard more.
+    /// </summary>
     public SiloAddress[] ActiveSilos =>
         [
             .. Membership
@@ -35,7 +37,10 @@ internal sealed record CoordinatorContext(
     /// <summary>From the coordinator's last silo, until a job has looked at it.</summary>
     public Handover? Inheritance { get; set; }
 
-    /// <summary>The open shards that were handed over at this checkpoint, or null. Only the first attempt after a move can have them.</summary>
+    /// <summary>
+    /// The open shards that were handed over at this checkpoint, or null. Only the first attempt
+    /// after a move can have them.
+    /// </summary>
     public ShardSet? InheritedShards(FitSnapshot start, CancellationToken abandon)
     {
         (var handover, Inheritance) = (Inheritance, null);
@@ -44,7 +49,10 @@ internal sealed record CoordinatorContext(
             : null;
     }
 
-    /// <summary>The shards of a new epoch, on the silos that are there now. As many as can be stay where the last epoch had them.</summary>
+    /// <summary>
+    /// The shards of a new epoch, on the silos that are there now. As many as can be stay where the
+    /// last epoch had them.
+    /// </summary>
     public async Task<ShardSet> NewShards(FitSnapshot start, CancellationToken abandon)
     {
         var epoch = await Journal.NextGeneration();

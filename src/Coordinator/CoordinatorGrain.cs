@@ -5,8 +5,9 @@ using SparseLme.Grains;
 namespace SparseLme.Coordinator;
 
 /// <summary>
-/// Holds χ and runs a fit's jobs. The loop is not a call: it runs on the grain's scheduler in short turns, between
-/// which the grain answers its callers. While a durable job runs, a reminder brings the grain back if its silo dies.
+/// Holds χ and runs a fit's jobs. The loop is not a call: it runs on the grain's scheduler in short
+/// turns, between which the grain answers its callers. While a durable job runs, a reminder brings
+/// the grain back if its silo dies.
 /// </summary>
 [GrainType("coordinator")]
 internal sealed class CoordinatorGrain
@@ -111,7 +112,8 @@ internal sealed class CoordinatorGrain
             && !_context.Journal.HasUnwrittenEnd
         )
         {
-            // As a call, so that it waits its turn and never reads the journal while another call writes it.
+            // As a call, so that it waits its turn and never reads the journal while another call
+            // writes it.
             await this.AsReference<ICoordinatorGrain>().Revive();
         }
 
@@ -256,7 +258,10 @@ internal sealed class CoordinatorGrain
 
     public void Dispose() => _uploading?.Dispose();
 
-    /// <summary>Whether the running job will leave just what the wanted one would, so that its client need only watch.</summary>
+    /// <summary>
+    /// Whether the running job will leave just what the wanted one would, so that its client need
+    /// only watch.
+    /// </summary>
     private static bool IsSameWork(JobRecord running, FitSnapshot? checkpoint, Job wanted) =>
         checkpoint is not null
         && running.Planned == wanted.Terms.Planned

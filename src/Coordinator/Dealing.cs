@@ -4,8 +4,8 @@ namespace SparseLme.Coordinator;
 internal static class Dealing
 {
     /// <summary>
-    /// Each silo gets an even share, since a round takes as long as the busiest. No shard moves that need not, and those that do go in
-    /// runs of neighbours, whose sums a silo can add.
+    /// Each silo gets an even share, since a round takes as long as the busiest. No shard moves
+    /// that need not, and those that do go in runs of neighbours, whose sums a silo can add.
     /// </summary>
     /// <param name="homes">Where each shard is, or null.</param>
     /// <param name="silos">Other things equal, the first get any shards that are left over.</param>

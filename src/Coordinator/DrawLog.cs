@@ -5,7 +5,10 @@ using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Coordinator;
 
-/// <summary>A job's trace, and its stored blocks. A checkpoint writes only the iterations since the last one.</summary>
+/// <summary>
+/// A job's trace, and its stored blocks. A checkpoint writes only the iterations since the last
+/// one.
+/// </summary>
 internal sealed class DrawLog(IRecordStore store, string fit)
 {
     private readonly GrainId _blocks = GrainId.Create("draws", GrainKeys.Draws(fit));
@@ -33,7 +36,9 @@ internal sealed class DrawLog(IRecordStore store, string fit)
         _storedIterations = index.Inline is null ? Trace.Count : 0;
     }
 
-    /// <param name="keepsDraws">Whether the job leaves χ as it is, and with it the kept draws and their generation.</param>
+    /// <param name="keepsDraws">
+    /// Whether the job leaves χ as it is, and with it the kept draws and their generation.
+    /// </param>
     public async Task<DrawIndex> Save(long generation, FitState state, bool keepsDraws)
     {
         if (Trace.Count > _storedIterations)

@@ -4,7 +4,10 @@ using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Coordinator;
 
-/// <summary>The coordinator's record. Writing it is the one step that makes a checkpoint, or a finished fit, take effect.</summary>
+/// <summary>
+/// The coordinator's record. Writing it is the one step that makes a checkpoint, or a finished fit,
+/// take effect.
+/// </summary>
 internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
 {
     private string? _version;
@@ -12,10 +15,14 @@ internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
 
     public FitRecord Record { get; private set; } = FitRecord.Empty;
 
-    /// <summary>Whether a job has ended without the database taking note, as when its disk is full.</summary>
+    /// <summary>
+    /// Whether a job has ended without the database taking note, as when its disk is full.
+    /// </summary>
     public bool HasUnwrittenEnd => _unwrittenEnd is not null;
 
-    /// <summary>A copy with a state of its own, since the loop changes its state in place.</summary>
+    /// <summary>
+    /// A copy with a state of its own, since the loop changes its state in place.
+    /// </summary>
     public static FitSnapshot Copy(FitSnapshot snapshot) =>
         snapshot with
         {
@@ -37,8 +44,9 @@ internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
     }
 
     /// <summary>
-    /// Deletes what earlier attempts left half written. A silo that has been voted dead may still run this fit's coordinator, so
-    /// the record is written first: the other can then no longer name a checkpoint whose records are being deleted.
+    /// Deletes what earlier attempts left half written. A silo that has been voted dead may still
+    /// run this fit's coordinator, so the record is written first: the other can then no longer
+    /// name a checkpoint whose records are being deleted.
     /// </summary>
     public Task TakeOver() => Commit(Record);
 
@@ -52,7 +60,10 @@ internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
     public Task SetWorking(FitSnapshot snapshot) =>
         Commit(Record with { Working = Copy(snapshot) });
 
-    /// <summary>A durable job's last checkpoint is published in the same write, so that no failure can come between.</summary>
+    /// <summary>
+    /// A durable job's last checkpoint is published in the same write, so that no failure can come
+    /// between.
+    /// </summary>
     public Task Checkpoint(FitSnapshot snapshot, JobRecord? job)
     {
         var record = (job is null ? Record : Record.With(job)) with { Working = Copy(snapshot) };
@@ -62,7 +73,9 @@ internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
     public Task Publish() =>
         Record.Working is null ? Task.CompletedTask : Commit(Published(Record));
 
-    /// <summary>Ends the running job at its last checkpoint, whether or not that can be written now.</summary>
+    /// <summary>
+    /// Ends the running job at its last checkpoint, whether or not that can be written now.
+    /// </summary>
     public Task End(JobStage stage, string? failure)
     {
         if (Record is { IsRunning: true, Job: { } job })
@@ -86,7 +99,9 @@ internal sealed class FitJournal(IRecordStore store, GrainId coordinator)
         }
     }
 
-    /// <summary>The count of generations stays, so that a later fit of this name is not taken for this one.</summary>
+    /// <summary>
+    /// The count of generations stays, so that a later fit of this name is not taken for this one.
+    /// </summary>
     public async Task Clear()
     {
         await store.Clear(coordinator.Key.ToString());

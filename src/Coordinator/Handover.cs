@@ -1,8 +1,9 @@
 namespace SparseLme.Coordinator;
 
 /// <summary>
-/// What a coordinator takes along when it moves to another silo. It has just written a checkpoint, and its shards stand at that point,
-/// so the job goes on in the same epoch and reads no individual again.
+/// What a coordinator takes along when it moves to another silo. It has just written a checkpoint,
+/// and its shards stand at that point, so the job goes on in the same epoch and reads no individual
+/// again.
 /// </summary>
 /// <param name="Checkpoint">Its generation.</param>
 /// <param name="Homes">The silo of each shard.</param>

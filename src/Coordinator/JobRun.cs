@@ -103,10 +103,14 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
 
     public Task NextCheckpoint() => (_wantedCheckpoint ??= new()).Task;
 
-    /// <summary>Has the run end at a checkpoint, with its shards left open for another to go on with.</summary>
+    /// <summary>
+    /// Has the run end at a checkpoint, with its shards left open for another to go on with.
+    /// </summary>
     public void StopAtNextCheckpoint() => _isToHandOver = true;
 
-    /// <summary>Gives up any wait for the shards, and lets their individuals go unless they are handed over.</summary>
+    /// <summary>
+    /// Gives up any wait for the shards, and lets their individuals go unless they are handed over.
+    /// </summary>
     public void Dispose()
     {
         if (!_abandon.IsCancellationRequested)
@@ -120,7 +124,10 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
         }
     }
 
-    /// <summary>Refits those with new rows. If that finds too much drift, the job becomes one that samples χ afresh.</summary>
+    /// <summary>
+    /// Refits those with new rows. If that finds too much drift, the job becomes one that samples χ
+    /// afresh.
+    /// </summary>
     private async Task Refresh()
     {
         await Shards.Summon([], job.Basis, narrows: _fit.Snapshot.Settings.Method.KeepsDraws);

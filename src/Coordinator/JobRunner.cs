@@ -4,8 +4,8 @@ using SparseLme.Grains;
 namespace SparseLme.Coordinator;
 
 /// <summary>
-/// Runs a fit's jobs, one at a time. After a failure that may pass, a durable job starts again from whatever the journal
-/// holds. Rounds are deterministic, so it then arrives at the same answer.
+/// Runs a fit's jobs, one at a time. After a failure that may pass, a durable job starts again from
+/// whatever the journal holds. Rounds are deterministic, so it then arrives at the same answer.
 /// </summary>
 internal sealed class JobRunner(CoordinatorContext context, ILogger logger)
 {
@@ -13,7 +13,10 @@ internal sealed class JobRunner(CoordinatorContext context, ILogger logger)
 
     private bool _isHalted;
 
-    /// <summary>The latest attempt. A durable job's goes when the job ends, since the journal then has all there is to tell.</summary>
+    /// <summary>
+    /// The latest attempt. A durable job's goes when the job ends, since the journal then has all
+    /// there is to tell.
+    /// </summary>
     public JobRun? Current { get; private set; }
 
     public Task Running { get; private set; } = Task.CompletedTask;

@@ -2,7 +2,10 @@ using SparseLme.Grains;
 
 namespace SparseLme.Coordinator;
 
-/// <summary>Decides whether a durable job is worth another attempt. A job that is given up keeps its last checkpoint.</summary>
+/// <summary>
+/// Decides whether a durable job is worth another attempt. A job that is given up keeps its last
+/// checkpoint.
+/// </summary>
 internal sealed class RetryRule(TimeProvider time)
 {
     // Each attempt first deletes what the last one left half written, which may be room enough.
@@ -15,7 +18,9 @@ internal sealed class RetryRule(TimeProvider time)
     private int _refusals;
 
     /// <param name="checkpoint">The generation that the job would go on from.</param>
-    /// <param name="databaseAnswered">False if not even the journal could be read. A job outwaits that, however long it takes.</param>
+    /// <param name="databaseAnswered">
+    /// False if not even the journal could be read. A job outwaits that, however long it takes.
+    /// </param>
     public bool AllowsAnother(Exception error, long checkpoint, bool databaseAnswered)
     {
         if (checkpoint != _checkpoint)

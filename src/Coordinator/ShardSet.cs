@@ -5,7 +5,10 @@ using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Coordinator;
 
-/// <summary>The shards of one fit during one epoch: from being opened at a checkpoint until one of them loses its state.</summary>
+/// <summary>
+/// The shards of one fit during one epoch: from being opened at a checkpoint until one of them
+/// loses its state.
+/// </summary>
 /// <param name="homes">The silo of each shard. It is kept up to date as they move.</param>
 /// <param name="own">The coordinator's silo.</param>
 /// <param name="abandon">Ends every wait.</param>
@@ -21,7 +24,8 @@ internal sealed class ShardSet(
 {
     private const int PlacementAttempts = 20;
 
-    // The fit stands still while shards move, so at most one in so many moves between two iterations.
+    // The fit stands still while shards move, so at most one in so many moves between two
+    // iterations.
     private const int MovingShare = 16;
 
     private readonly Stopwatch _sinceLastAnswer = new();
@@ -48,8 +52,9 @@ internal sealed class ShardSet(
             .WaitAsync(abandon);
 
     /// <summary>
-    /// Moves a few shards towards an even share for each silo. They go through records of a generation that no checkpoint names, so a
-    /// failure meanwhile returns to the last one. The others stay in memory.
+    /// Moves a few shards towards an even share for each silo. They go through records of a
+    /// generation that no checkpoint names, so a failure meanwhile returns to the last one. The
+    /// others stay in memory.
     /// </summary>
     public async Task Rebalance(SiloAddress[] silos, Func<Task<long>> newGeneration)
     {
@@ -114,7 +119,9 @@ internal sealed class ShardSet(
     }
 
     /// <summary>Settles who takes part in the next rounds.</summary>
-    /// <param name="narrows">Whether those rounds leave out the shards that have nobody to take part.</param>
+    /// <param name="narrows">
+    /// Whether those rounds leave out the shards that have nobody to take part.
+    /// </param>
     public async Task Summon(string[] ids, long restUpTo, bool narrows)
     {
         var named = ids.ToLookup(id => GrainKeys.ShardOf(id, _shards.Length));
@@ -153,7 +160,9 @@ internal sealed class ShardSet(
         return ShardSums.Total(parts);
     }
 
-    /// <summary>A few shards at a time, so that no call waits long in the queue for the database.</summary>
+    /// <summary>
+    /// A few shards at a time, so that no call waits long in the queue for the database.
+    /// </summary>
     public async Task<List<ShardTally>> Save(long generation)
     {
         _sinceLastAnswer.Reset();
@@ -166,7 +175,9 @@ internal sealed class ShardSet(
         return counts;
     }
 
-    /// <summary>Nothing waits on this, since a shard that cannot be reached has nothing left to close.</summary>
+    /// <summary>
+    /// Nothing waits on this, since a shard that cannot be reached has nothing left to close.
+    /// </summary>
     public void Close(bool releases) =>
         Array.ForEach(_shards, shard => shard.Close(epoch, releases).Ignore());
 

@@ -4,7 +4,9 @@ using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Coordinator;
 
-/// <summary>The coordinator's part of a fit while a job changes it, and the writing of its checkpoints.</summary>
+/// <summary>
+/// The coordinator's part of a fit while a job changes it, and the writing of its checkpoints.
+/// </summary>
 internal sealed class WorkingFit(Job job, CoordinatorContext context)
 {
     private readonly CheckpointClock _clock = new(context.Time, job.Terms.CheckpointSeconds);
@@ -17,7 +19,9 @@ internal sealed class WorkingFit(Job job, CoordinatorContext context)
 
     public Task Load() => _draws.Load(Snapshot.Draws, Snapshot.Model);
 
-    /// <summary>An upload touches every individual that a checkpoint would, and so tells what one will cost.</summary>
+    /// <summary>
+    /// An upload touches every individual that a checkpoint would, and so tells what one will cost.
+    /// </summary>
     public void NoteUpload() => _clock.Note(_began);
 
     /// <summary>Gives up the draws, for a run that starts where they ended.</summary>

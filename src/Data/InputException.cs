@@ -1,8 +1,8 @@
 namespace SparseLme;
 
 /// <summary>
-/// The data, the formula, an option or a stored fit cannot be used. The message says what is wrong, where, and what to do.
-/// Nothing that was stored has been changed.
+/// The data, the formula, an option or a stored fit cannot be used. The message says what is wrong,
+/// where, and what to do. Nothing that was stored has been changed.
 /// </summary>
 public sealed class InputException : Exception
 {

@@ -1,6 +1,9 @@
 namespace SparseLme.Data;
 
-/// <summary>Bounds on input, well above real use, past which a clear refusal beats running out of time or memory.</summary>
+/// <summary>
+/// Bounds on input, well above real use, past which a clear refusal beats running out of time or
+/// memory.
+/// </summary>
 internal static class Limits
 {
     /// <summary>After decompression.</summary>

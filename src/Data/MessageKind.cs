@@ -3,11 +3,13 @@ using System.Text.RegularExpressions;
 namespace SparseLme.Data;
 
 /// <summary>
-/// A warning or an error that a program may act on: its code, and its wording with named fields. Fits store their warnings as text,
-/// so the one template both writes a message and finds the fields in it again.
+/// A warning or an error that a program may act on: its code, and its wording with named fields.
+/// Fits store their warnings as text, so the one template both writes a message and finds the
+/// fields in it again.
 /// </summary>
 /// <param name="template">
-/// <c>{name}</c> is any text, <c>{name:quoted}</c> a user's text in quotes, <c>{name:#}</c> a count, and <c>{name:# row}</c> a count of rows.
+/// <c>{name}</c> is any text, <c>{name:quoted}</c> a user's text in quotes, <c>{name:#}</c> a
+/// count, and <c>{name:# row}</c> a count of rows.
 /// </param>
 internal sealed partial class MessageKind(string code, string template)
 {

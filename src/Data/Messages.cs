@@ -1,6 +1,9 @@
 namespace SparseLme.Data;
 
-/// <summary>The warnings and errors that have codes of their own. Codes and the names of fields are public, and the wording is not.</summary>
+/// <summary>
+/// The warnings and errors that have codes of their own. Codes and the names of fields are public,
+/// and the wording is not.
+/// </summary>
 internal static class Messages
 {
     private static readonly List<MessageKind> Kinds = [];
@@ -185,7 +188,10 @@ internal static class Messages
             "{count:#} of the new rows equal a row that the fit already had, and were added again. If the file holds whole careers, apply it with --replace; if it holds everything, with --sync."
         );
 
-    /// <summary>The kind of a message with its fields, or null if it has no code of its own. Of several, the first above counts.</summary>
+    /// <summary>
+    /// The kind of a message with its fields, or null if it has no code of its own. Of several, the
+    /// first above counts.
+    /// </summary>
     public static (string Code, Dictionary<string, object> Fields)? Identify(string message)
     {
         foreach (var kind in Kinds)

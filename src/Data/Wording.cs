@@ -6,7 +6,9 @@ internal static class Wording
     private const int MaxQuoted = 60,
         MaxListed = 12;
 
-    /// <summary>A user's text in quotes, shortened, and without characters that would drive a terminal.</summary>
+    /// <summary>
+    /// A user's text in quotes, shortened, and without characters that would drive a terminal.
+    /// </summary>
     public static string Quote(string text) =>
         $"\"{Printable(text.Length > MaxQuoted ? text[..MaxQuoted] + "…" : text)}\"";
 
@@ -42,7 +44,9 @@ internal static class Wording
             .FirstOrDefault();
     }
 
-    /// <summary>A number to four significant figures or more, without an exponent unless it is far from 1.</summary>
+    /// <summary>
+    /// A number to four significant figures or more, without an exponent unless it is far from 1.
+    /// </summary>
     public static string Figure(double value) =>
         double.IsNaN(value) ? ""
         : value == 0 ? "0"

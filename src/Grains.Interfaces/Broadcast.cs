@@ -5,7 +5,9 @@ namespace SparseLme.Grains;
 
 /// <summary>The shards on one silo that take part in a round.</summary>
 /// <param name="Places">Of each, among all that take part.</param>
-/// <param name="Effects">If the round has any: for each shard those of its own levels, or else all of them, once.</param>
+/// <param name="Effects">
+/// If the round has any: for each shard those of its own levels, or else all of them, once.
+/// </param>
 [MemoryPackable]
 internal sealed partial record SiloShards(int[] Places, int[] Shards, double[][][]? Effects)
 {
@@ -26,8 +28,8 @@ internal sealed partial record SiloShards(int[] Places, int[] Shards, double[][]
 }
 
 /// <summary>
-/// A round on its way to some silos. Each gets it once, through its first shard, and answers once. Beyond ten silos some
-/// pass it on to others, so that nobody's work grows with the cluster.
+/// A round on its way to some silos. Each gets it once, through its first shard, and answers once.
+/// Beyond ten silos some pass it on to others, so that nobody's work grows with the cluster.
 /// </summary>
 [MemoryPackable]
 internal sealed partial record Broadcast(string Fit, long Epoch, Round Round, SiloShards[] Silos)
@@ -54,7 +56,8 @@ internal sealed partial record Broadcast(string Fit, long Epoch, Round Round, Si
             await LetMessagesLeave();
         }
 
-        // The first goes last, since it may be the caller, which would compute before the others had been asked.
+        // The first goes last, since it may be the caller, which would compute before the others
+        // had been asked.
         var near = new Task<Packed<Sums>>[own?.Shards.Length ?? 0];
         var message = new Packed<Round>(Round);
         for (var at = near.Length - 1; at >= 0; at--)
@@ -68,8 +71,8 @@ internal sealed partial record Broadcast(string Fit, long Epoch, Round Round, Si
     }
 
     /// <summary>
-    /// A message takes a few turns of the thread pool to reach its socket. If this silo's shards had the threads first,
-    /// the other silos would sit idle until they had finished.
+    /// A message takes a few turns of the thread pool to reach its socket. If this silo's shards
+    /// had the threads first, the other silos would sit idle until they had finished.
     /// </summary>
     private static async Task LetMessagesLeave()
     {

@@ -3,14 +3,16 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Grains;
 
-/// <summary>The keys of a fit's grains, which are also the keys of their records: fit/NAME/SHARD/ID.</summary>
+/// <summary>
+/// The keys of a fit's grains, which are also the keys of their records: fit/NAME/SHARD/ID.
+/// </summary>
 internal static class GrainKeys
 {
     /// <summary>The one fit that a fit.db holds.</summary>
     public const string LocalFit = Prefix + "local";
 
-    // A small fit needs enough shards to keep a laptop's cores evenly busy. A large one pays for each with messages,
-    // and has them in fours so that they deal out evenly.
+    // A small fit needs enough shards to keep a laptop's cores evenly busy. A large one pays for
+    // each with messages, and has them in fours so that they deal out evenly.
     private const int RowsPerSmallShard = 1000,
         MaxSmallShards = 32,
         RowsPerShard = 4000,
@@ -24,7 +26,9 @@ internal static class GrainKeys
     public static string Shard(string fit, int shard) =>
         string.Create(CultureInfo.InvariantCulture, $"{fit}/{shard}");
 
-    /// <summary>The blocks of the trace. A shard's key ends in a number, so the two cannot meet.</summary>
+    /// <summary>
+    /// The blocks of the trace. A shard's key ends in a number, so the two cannot meet.
+    /// </summary>
     public static string Draws(string fit) => fit + "/draws";
 
     public static string KeptDraws(string fit) => fit + "/kept";
@@ -33,7 +37,9 @@ internal static class GrainKeys
 
     public static string Individual(string shard, string id) => $"{shard}/{id}";
 
-    /// <summary>It depends on the data alone, because the shards fix the order of every sum.</summary>
+    /// <summary>
+    /// It depends on the data alone, because the shards fix the order of every sum.
+    /// </summary>
     public static int ShardCount(int rows) =>
         Math.Clamp(
             rows / (4 * RowsPerShard) * 4,

@@ -6,17 +6,24 @@ using SparseLme.Numerics.Fitting;
 namespace SparseLme.Grains;
 
 /// <summary>
-/// One fit. A client begins a job, hands over any rows, starts it and watches it. The calls have no time limits of their
-/// own, because a limit would run on while a laptop's process is stopped. A cluster's client sets them.
+/// One fit. A client begins a job, hands over any rows, starts it and watches it. The calls have no
+/// time limits of their own, because a limit would run on while a laptop's process is stopped. A
+/// cluster's client sets them.
 /// </summary>
 [Alias("coordinator")]
 internal interface ICoordinatorGrain : IGrainWithStringKey
 {
-    /// <returns>Null if the job now needs its rows. Otherwise the same work has been started, and this is the job to watch.</returns>
+    /// <returns>
+    /// Null if the job now needs its rows. Otherwise the same work has been started, and this is
+    /// the job to watch.
+    /// </returns>
     [Alias("begin-job")]
     Task<Guid?> Begin(Packed<Job> job);
 
-    /// <summary>Scores some individuals before their rows change, so that the job can account for the change in χ.</summary>
+    /// <summary>
+    /// Scores some individuals before their rows change, so that the job can account for the change
+    /// in χ.
+    /// </summary>
     [Alias("review")]
     Task Review(Guid job, string[] ids);
 
@@ -24,7 +31,9 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     [Alias("upload")]
     Task Upload(Guid job, Packed<RowChanges> changes);
 
-    /// <summary>Sets the loop going. A durable job is stored, with its rows, before this returns.</summary>
+    /// <summary>
+    /// Sets the loop going. A durable job is stored, with its rows, before this returns.
+    /// </summary>
     [Alias("start")]
     Task Start(Guid job);
 
@@ -38,8 +47,8 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     Task Revive();
 
     /// <summary>
-    /// Answers when a silo can stop at little cost to the running job: when its shards have moved to the others or, if none is
-    /// staying, when the job has written another checkpoint.
+    /// Answers when a silo can stop at little cost to the running job: when its shards have moved
+    /// to the others or, if none is staying, when the job has written another checkpoint.
     /// </summary>
     /// <param name="silo">Null for the coordinator's own.</param>
     /// <returns>False if the coordinator itself is moving first. Ask again.</returns>
@@ -50,22 +59,35 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     [Alias("cancel-job")]
     Task Cancel(Guid job);
 
-    /// <summary>Makes the finished job the fit that readers see, in one write. A durable job does this by itself.</summary>
+    /// <summary>
+    /// Makes the finished job the fit that readers see, in one write. A durable job does this by
+    /// itself.
+    /// </summary>
     [Alias("publish-job")]
     Task Publish(Guid job);
 
-    /// <summary>Stops any job, and deletes all that the fit has stored, even if that cannot be read.</summary>
+    /// <summary>
+    /// Stops any job, and deletes all that the fit has stored, even if that cannot be read.
+    /// </summary>
     [Alias("delete")]
     Task Delete();
 }
 
-/// <param name="Start">Where the job starts: a checkpoint, or a snapshot without shards for a new fit.</param>
-/// <param name="Basis">The <see cref="FitRecord.PublishedGeneration"/> that the client saw when it planned the job.</param>
-/// <param name="IsDurable">Whether the coordinator sees the job through on its own, whatever happens to clients and silos.</param>
+/// <param name="Start">
+/// Where the job starts: a checkpoint, or a snapshot without shards for a new fit.
+/// </param>
+/// <param name="Basis">
+/// The <see cref="FitRecord.PublishedGeneration"/> that the client saw when it planned the job.
+/// </param>
+/// <param name="IsDurable">
+/// Whether the coordinator sees the job through on its own, whatever happens to clients and silos.
+/// </param>
 [MemoryPackable]
 internal sealed partial record Job(FitSnapshot Start, JobRecord Terms, long Basis, bool IsDurable);
 
-/// <param name="LeastEss">The smallest effective sample size that the stopping rule last saw.</param>
+/// <param name="LeastEss">
+/// The smallest effective sample size that the stopping rule last saw.
+/// </param>
 [MemoryPackable]
 internal sealed partial record JobStatus(
     Guid Job,
@@ -88,7 +110,10 @@ internal sealed partial record JobStatus(
             job.Failure
         );
 
-    /// <summary>A durable job as of its last checkpoint. One that the record does not know went with a deleted fit.</summary>
+    /// <summary>
+    /// A durable job as of its last checkpoint. One that the record does not know went with a
+    /// deleted fit.
+    /// </summary>
     /// <param name="job">Null for the latest.</param>
     public static JobStatus Of(FitRecord record, Guid? job = null)
     {

@@ -4,8 +4,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Grains;
 
 /// <summary>
-/// One individual: the owner of its rows, window, latents and draws. Like its shard, it serves one epoch at a time. Only its shard
-/// calls it, and it lives on that shard's silo, so these messages are never serialised.
+/// One individual: the owner of its rows, window, latents and draws. Like its shard, it serves one
+/// epoch at a time. Only its shard calls it, and it lives on that shard's silo, so these messages
+/// are never serialised.
 /// </summary>
 [Alias("individual")]
 internal interface IIndividualGrain : IGrainWithStringKey
@@ -21,8 +22,9 @@ internal interface IIndividualGrain : IGrainWithStringKey
     Task<int> Extend(long epoch, Packed<ModelSpec> model, Packed<IndividualRows> rows);
 
     /// <summary>
-    /// Takes a seat in a channel of this silo, and does the work of every round that comes through it until it closes.
-    /// One call spans many rounds, because a call costs more than a round's work for a typical individual.
+    /// Takes a seat in a channel of this silo, and does the work of every round that comes through
+    /// it until it closes. One call spans many rounds, because a call costs more than a round's
+    /// work for a typical individual.
     /// </summary>
     [Alias("attend"), ResponseTimeout("40.00:00:00")]
     Task Attend(long epoch, Guid channel, int seat);

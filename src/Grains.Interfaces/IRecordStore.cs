@@ -1,16 +1,24 @@
 namespace SparseLme.Grains;
 
-/// <summary>Grain storage in which a grain has a record for each generation, so that a checkpoint is written beside the last.</summary>
+/// <summary>
+/// Grain storage in which a grain has a record for each generation, so that a checkpoint is written
+/// beside the last.
+/// </summary>
 internal interface IRecordStore
 {
     /// <summary>The record and its version, or nulls if there is none.</summary>
     Task<(T? Value, string? Version)> Read<T>(GrainId grain, long generation)
         where T : class;
 
-    /// <summary>The records of one generation whose keys lie below a shard's, by their keys.</summary>
+    /// <summary>
+    /// The records of one generation whose keys lie below a shard's, by their keys.
+    /// </summary>
     Task<Dictionary<string, IndividualRecord>> ReadBelow(string shard, long generation);
 
-    /// <summary>Writes a new record, or replaces the given version of one. It fails if someone else wrote or deleted it first.</summary>
+    /// <summary>
+    /// Writes a new record, or replaces the given version of one. It fails if someone else wrote or
+    /// deleted it first.
+    /// </summary>
     /// <returns>The new version.</returns>
     Task<string?> Write<T>(GrainId grain, long generation, T value, string? version = null)
         where T : class;
@@ -18,10 +26,15 @@ internal interface IRecordStore
     /// <summary>Writes some grains' records of a new generation, in one transaction.</summary>
     Task WriteAll(long generation, IReadOnlyList<(GrainId Grain, object Value)> records);
 
-    /// <summary>Deletes the records of a fit's draws, shards and individuals, except those that its record names or has yet to hear of.</summary>
+    /// <summary>
+    /// Deletes the records of a fit's draws, shards and individuals, except those that its record
+    /// names or has yet to hear of.
+    /// </summary>
     Task Sweep(string fit, FitRecord record);
 
-    /// <summary>Deletes all that a fit has stored, even if it cannot be read, and leaves an empty record.</summary>
+    /// <summary>
+    /// Deletes all that a fit has stored, even if it cannot be read, and leaves an empty record.
+    /// </summary>
     Task Clear(string fit);
 }
 

@@ -33,7 +33,9 @@ internal static class Metrics
     public static Counter<double> ShardSeconds { get; } =
         Meter.CreateCounter<double>("sparselme.shards.time", "s");
 
-    /// <summary>From the last answer to one round until the next is sent, when every shard waits.</summary>
+    /// <summary>
+    /// From the last answer to one round until the next is sent, when every shard waits.
+    /// </summary>
     public static Counter<double> CoordinatorSeconds { get; } =
         Meter.CreateCounter<double>("sparselme.coordinator.time", "s");
 }

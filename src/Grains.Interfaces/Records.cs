@@ -7,13 +7,22 @@ using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Grains;
 
-// These are the records as the program works with them, and they may change freely. Their stored forms are in src/Storage/Formats.
+// These are the records as the program works with them, and they may change freely. Their stored
+// forms are in src/Storage/Formats.
 
-/// <summary>The coordinator's record, and the only one that is ever overwritten. It names every valid generation.</summary>
-/// <param name="LastGeneration">The highest number handed out so far, so that none is used twice.</param>
+/// <summary>
+/// The coordinator's record, and the only one that is ever overwritten. It names every valid
+/// generation.
+/// </summary>
+/// <param name="LastGeneration">
+/// The highest number handed out so far, so that none is used twice.
+/// </param>
 /// <param name="Published">The finished fit that readers see.</param>
 /// <param name="Working">The latest checkpoint of a job that has not been published.</param>
-/// <param name="Jobs">The last few durable jobs, the latest first. A client may ask after its own when another has begun.</param>
+/// <param name="Jobs">
+/// The last few durable jobs, the latest first. A client may ask after its own when another has
+/// begun.
+/// </param>
 internal sealed record FitRecord(
     long LastGeneration,
     FitSnapshot? Published,
@@ -37,7 +46,9 @@ internal sealed record FitRecord(
 
     public JobRecord? FindJob(Guid id) => Array.Find(Jobs, job => job.Id == id);
 
-    /// <summary>With this job as the latest. A job that has ended no longer says whom it removed.</summary>
+    /// <summary>
+    /// With this job as the latest. A job that has ended no longer says whom it removed.
+    /// </summary>
     public FitRecord With(JobRecord job) =>
         this with
         {
@@ -50,7 +61,9 @@ internal sealed record FitRecord(
 }
 
 /// <summary>What a coordinator needs, beside a checkpoint, to go on with a job.</summary>
-/// <param name="CheckpointSeconds">The time between checkpoints, or null to keep their cost to a small share of the run.</param>
+/// <param name="CheckpointSeconds">
+/// The time between checkpoints, or null to keep their cost to a small share of the run.
+/// </param>
 [MemoryPackable]
 internal sealed partial record JobRecord(
     Guid Id,
@@ -62,7 +75,9 @@ internal sealed partial record JobRecord(
 
     public int ChangedIndividuals { get; init; }
 
-    /// <summary>Whether only those with new rows are refitted, against the stored draws of χ.</summary>
+    /// <summary>
+    /// Whether only those with new rows are refitted, against the stored draws of χ.
+    /// </summary>
     [MemoryPackIgnore]
     public bool KeepsDraws => Population is PopulationUpdate.Adjusted or PopulationUpdate.Unchanged;
 
@@ -73,7 +88,10 @@ internal sealed partial record JobRecord(
 
     public string? Failure { get; init; }
 
-    /// <summary>A digest of the ids that the job erases. The ledger lasts, and so must not tell one removal from another.</summary>
+    /// <summary>
+    /// A digest of the ids that the job erases. The ledger lasts, and so must not tell one removal
+    /// from another.
+    /// </summary>
     public string? Removal { get; init; }
 }
 
@@ -87,8 +105,12 @@ internal enum JobStage
 }
 
 /// <summary>A fit between two iterations.</summary>
-/// <param name="Shards">The generation of each shard's record, or 0 before its first checkpoint.</param>
-/// <param name="Generations">The last checkpoint that wrote every individual, and each later one that wrote some.</param>
+/// <param name="Shards">
+/// The generation of each shard's record, or 0 before its first checkpoint.
+/// </param>
+/// <param name="Generations">
+/// The last checkpoint that wrote every individual, and each later one that wrote some.
+/// </param>
 [MemoryPackable]
 internal sealed partial record FitSnapshot(
     Design Design,
@@ -103,14 +125,20 @@ internal sealed partial record FitSnapshot(
     [MemoryPackIgnore]
     public ModelSpec Model => Design.Model(Settings);
 
-    /// <summary>For each column that has any, in the order of the data, how many of the dropped rows lack it.</summary>
+    /// <summary>
+    /// For each column that has any, in the order of the data, how many of the dropped rows lack
+    /// it.
+    /// </summary>
     [MemoryPackIgnore]
     public Dictionary<string, int> MissingCounts =>
         Ledger
             .Account.MissingCounts.OrderBy(column => Array.IndexOf(Design.TableNames, column.Key))
             .ToDictionary();
 
-    /// <summary>All those about the data. A fit from an earlier format has them among its reading warnings until its rows change.</summary>
+    /// <summary>
+    /// All those about the data. A fit from an earlier format has them among its reading warnings
+    /// until its rows change.
+    /// </summary>
     [MemoryPackIgnore]
     public IEnumerable<string> DataWarnings =>
         Ledger
@@ -127,7 +155,9 @@ internal sealed partial record FitSnapshot(
             .Union(Ledger.Account.Findings ?? [])
             .Union(Ledger.UpdateWarnings);
 
-    /// <summary>A fit that has yet to be given its rows, in as many shards as they call for.</summary>
+    /// <summary>
+    /// A fit that has yet to be given its rows, in as many shards as they call for.
+    /// </summary>
     public static FitSnapshot Unstarted(
         Design design,
         FitSettings settings,
@@ -147,8 +177,13 @@ internal sealed partial record FitSnapshot(
 
 /// <summary>Where the draws of χ are stored.</summary>
 /// <param name="Blocks">The generation of each block of the trace, in order.</param>
-/// <param name="Kept">The generation of the <see cref="KeptDraws"/>, or 0 if they have no record.</param>
-/// <param name="Inline">The trace of a fit from format 1, which held it in the coordinator's record, until a job moves it to a block.</param>
+/// <param name="Kept">
+/// The generation of the <see cref="KeptDraws"/>, or 0 if they have no record.
+/// </param>
+/// <param name="Inline">
+/// The trace of a fit from format 1, which held it in the coordinator's record, until a job moves
+/// it to a block.
+/// </param>
 [MemoryPackable]
 internal sealed partial record DrawIndex(long[] Blocks, long Kept, FitTrace? Inline)
 {
@@ -183,7 +218,9 @@ internal sealed partial record Ledger
     /// <summary>A digest of each change to the rows, beginning with the first file.</summary>
     public required string[] Changes { get; init; }
 
-    /// <summary>About how files were read. They may quote a row, so they last only until some row goes.</summary>
+    /// <summary>
+    /// About how files were read. They may quote a row, so they last only until some row goes.
+    /// </summary>
     public required string[] ReadingWarnings { get; init; }
 
     /// <summary>The warnings about the latest change.</summary>
@@ -197,10 +234,16 @@ internal sealed partial record Ledger
     /// <summary>How long the latest run has taken.</summary>
     public double Seconds { get; init; }
 
-    /// <summary>For each idempotency key that an update came with, that update's entry in <see cref="Changes"/>.</summary>
+    /// <summary>
+    /// For each idempotency key that an update came with, that update's entry in
+    /// <see cref="Changes"/>.
+    /// </summary>
     public Dictionary<string, string> Requests { get; init; } = [];
 
-    /// <summary>Whether an earlier format's updates may have left a design that no longer suits the rows. Any sync mends that.</summary>
+    /// <summary>
+    /// Whether an earlier format's updates may have left a design that no longer suits the rows.
+    /// Any sync mends that.
+    /// </summary>
     [MemoryPackIgnore]
     public bool MayBeStale => Account.Findings is null && Changes.Length > 1;
 }
@@ -214,8 +257,9 @@ internal sealed record Member(string Id, int Rows, long Generation);
 internal sealed record IndividualRecord(IndividualRows Rows, IndividualState State);
 
 /// <summary>
-/// The posterior standard deviation of each row's mean, which is the one output that needs an individual's draws. A folder keeps them,
-/// since an update that only shifts χ leaves them as they are for everyone whose rows it does not change.
+/// The posterior standard deviation of each row's mean, which is the one output that needs an
+/// individual's draws. A folder keeps them, since an update that only shifts χ leaves them as they
+/// are for everyone whose rows it does not change.
 /// </summary>
 /// <param name="Numbers">Those of the rows, in order.</param>
 internal sealed record RowDeviations(long[] Numbers, double[] Values)

@@ -5,16 +5,26 @@ using SparseLme.Data;
 
 namespace SparseLme.Grains;
 
-/// <summary>What a fit knows of its rows beyond the rows themselves, in a form that can follow them as they come and go.</summary>
-/// <param name="Findings">The warnings that the present rows give cause for, or null until they have been looked at.</param>
-/// <param name="Files">The <see cref="RowValues.Digest"/> of each file that has been applied.</param>
+/// <summary>
+/// What a fit knows of its rows beyond the rows themselves, in a form that can follow them as they
+/// come and go.
+/// </summary>
+/// <param name="Findings">
+/// The warnings that the present rows give cause for, or null until they have been looked at.
+/// </param>
+/// <param name="Files">
+/// The <see cref="RowValues.Digest"/> of each file that has been applied.
+/// </param>
 [MemoryPackable]
 internal sealed partial record RowAccount(string[]? Findings, Absence[] Absences, string[] Files)
 {
-    /// <summary>Among owners or files: there have been others, of which an earlier format kept no account.</summary>
+    /// <summary>
+    /// Among owners or files: there have been others, of which an earlier format kept no account.
+    /// </summary>
     public const string Unknown = "*";
 
-    // The coordinator's record is written at every checkpoint, so any more individuals' incomplete rows are counted together.
+    // The coordinator's record is written at every checkpoint, so any more individuals' incomplete
+    // rows are counted together.
     private const int MostOwners = 10_000;
     private const string Nobody = "";
 
@@ -47,7 +57,9 @@ internal sealed partial record RowAccount(string[]? Findings, Absence[] Absences
     public static string Digest(string id) =>
         Convert.ToHexString(XxHash128.Hash(Encoding.UTF8.GetBytes(id)));
 
-    /// <summary>Whether the fit has been given rows of an individual that it does not hold.</summary>
+    /// <summary>
+    /// Whether the fit has been given rows of an individual that it does not hold.
+    /// </summary>
     public bool Remembers(string id) =>
         Digest(id) is var owner && Array.Exists(Absences, absence => absence.Owner == owner);
 
@@ -75,11 +87,16 @@ internal sealed partial record RowAccount(string[]? Findings, Absence[] Absences
                 : Nobody;
     }
 
-    /// <summary>Remembers individuals who have left with no erasure, so that one can still be asked for.</summary>
+    /// <summary>
+    /// Remembers individuals who have left with no erasure, so that one can still be asked for.
+    /// </summary>
     public RowAccount WithDeparted(IEnumerable<string> ids) =>
         Merged(ids.Select(id => new Absence(Digest(id), 0, [])));
 
-    /// <summary>Without the count of some individuals' incomplete and repeated rows, or with null of anyone's.</summary>
+    /// <summary>
+    /// Without the count of some individuals' incomplete and repeated rows, or with null of
+    /// anyone's.
+    /// </summary>
     public RowAccount Uncounted(IEnumerable<string>? ids)
     {
         var owners = ids?.Select(Digest).ToHashSet();
@@ -118,7 +135,10 @@ internal sealed partial record RowAccount(string[]? Findings, Absence[] Absences
         };
 }
 
-/// <summary>One individual's rows that were dropped for missing values, or as repeats. There are none for someone who has only left.</summary>
+/// <summary>
+/// One individual's rows that were dropped for missing values, or as repeats. There are none for
+/// someone who has only left.
+/// </summary>
 /// <param name="Owner">A digest of the id.</param>
 [MemoryPackable]
 internal sealed partial record Absence(

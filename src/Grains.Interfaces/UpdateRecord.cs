@@ -6,7 +6,9 @@ namespace SparseLme.Grains;
 /// <param name="Changed">How many individuals stayed, with other rows.</param>
 /// <param name="NewIds">The first of those who joined.</param>
 /// <param name="Growth">What the design gained, in words.</param>
-/// <param name="Reason">Why χ was to be sampled afresh, or null if that was left to the drift.</param>
+/// <param name="Reason">
+/// Why χ was to be sampled afresh, or null if that was left to the drift.
+/// </param>
 [MemoryPackable]
 internal sealed partial record UpdateRecord(
     int Added,

@@ -5,8 +5,9 @@ using Orleans.Runtime.Placement;
 namespace SparseLme.Grains;
 
 /// <summary>
-/// Places a grain on its caller's silo, and tells no other silo of it. Only its shard ever calls an individual, so the cluster's
-/// directory would add nothing but a message for each, and a transfer of them all whenever a silo comes or goes.
+/// Places a grain on its caller's silo, and tells no other silo of it. Only its shard ever calls an
+/// individual, so the cluster's directory would add nothing but a message for each, and a transfer
+/// of them all whenever a silo comes or goes.
 /// </summary>
 internal sealed class BesideCaller : IPlacementDirector, IGrainDirectory
 {

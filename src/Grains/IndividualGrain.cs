@@ -5,7 +5,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Grains;
 
-/// <summary>Owns one individual's state. It is not reentrant, so nothing else can reach that state while it attends a channel.</summary>
+/// <summary>
+/// Owns one individual's state. It is not reentrant, so nothing else can reach that state while it
+/// attends a channel.
+/// </summary>
 [BesideCallerPlacement, GrainDirectory(BesideCaller.Directory), GrainType("individual")]
 internal sealed class IndividualGrain(RoundChannels channels) : Grain, IIndividualGrain
 {

@@ -5,9 +5,10 @@ using SparseLme.Numerics.Engine;
 namespace SparseLme.Grains;
 
 /// <summary>
-/// Feeds rounds from a shard to the open <see cref="IIndividualGrain.Attend"/> calls of its individuals.
-/// Each call resumes on the shard's thread, in the order of the seats, and runs until it waits again.
-/// So a round costs no message and no scheduling for each individual, and their sums have a fixed order.
+/// Feeds rounds from a shard to the open <see cref="IIndividualGrain.Attend"/> calls of its
+/// individuals. Each call resumes on the shard's thread, in the order of the seats, and runs until
+/// it waits again. So a round costs no message and no scheduling for each individual, and their
+/// sums have a fixed order.
 /// </summary>
 internal sealed class RoundChannel
 {
@@ -35,7 +36,9 @@ internal sealed class RoundChannel
     /// <summary>Awaits the workspace of the next round, or null when the channel closes.</summary>
     public Seat Next(int seat) => new(this, seat);
 
-    /// <summary>Offers a round to every seat. False if a call failed, and so did not come back to wait.</summary>
+    /// <summary>
+    /// Offers a round to every seat. False if a call failed, and so did not come back to wait.
+    /// </summary>
     public bool Offer(Workspace workspace)
     {
         _current = workspace;

@@ -3,7 +3,10 @@ using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Grains;
 
-/// <summary>Answers the coordinator for a share of a fit's individuals. It refuses any call from an epoch that is not its own.</summary>
+/// <summary>
+/// Answers the coordinator for a share of a fit's individuals. It refuses any call from an epoch
+/// that is not its own.
+/// </summary>
 [GrainType("shard")]
 internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, SiloGates gates)
     : Grain,
@@ -150,7 +153,8 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
 
     /// <summary>
     /// False if the grain is not on that silo, and then it moves there once the current call ends.
-    /// Deactivating would not do: a caller that has cached the old silo would only activate it there again.
+    /// Deactivating would not do: a caller that has cached the old silo would only activate it
+    /// there again.
     /// </summary>
     private bool SettleOn(SiloAddress silo)
     {
@@ -172,7 +176,8 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
             return sums;
         }
 
-        // Some individuals have made the round and some have not, so only a checkpoint can be trusted.
+        // Some individuals have made the round and some have not, so only a checkpoint can be
+        // trusted.
         _isSpoilt = true;
         throw await Abandon(session);
     }

@@ -2,7 +2,10 @@ using SparseLme.Data;
 
 namespace SparseLme.Grains;
 
-/// <summary>A shard's individuals during one epoch: who they are, which of them are in memory, and where each is stored.</summary>
+/// <summary>
+/// A shard's individuals during one epoch: who they are, which of them are in memory, and where
+/// each is stored.
+/// </summary>
 /// <param name="shard">Its key.</param>
 internal sealed class ShardRoster(
     IGrainFactory grains,
@@ -27,7 +30,10 @@ internal sealed class ShardRoster(
     /// <summary>In the order of their ids.</summary>
     public IIndividualGrain[] Awake => [.. _awake.Select(GrainOf)];
 
-    /// <summary>Whether the shard's record must be written again. A job that writes every individual leaves no earlier generation.</summary>
+    /// <summary>
+    /// Whether the shard's record must be written again. A job that writes every individual leaves
+    /// no earlier generation.
+    /// </summary>
     public bool HasChanged => Opening.RestUpTo == 0 || _awake.Count > 0 || _hasLostMembers;
 
     public async Task Change(RowChanges changes)
@@ -54,7 +60,9 @@ internal sealed class ShardRoster(
         return _awake.Count;
     }
 
-    /// <summary>They are all but always most of their generation, so each generation is read in one query.</summary>
+    /// <summary>
+    /// They are all but always most of their generation, so each generation is read in one query.
+    /// </summary>
     public async Task WakeTheRest()
     {
         var resting = _members.Values.Where(member =>
@@ -73,7 +81,9 @@ internal sealed class ShardRoster(
         }
     }
 
-    /// <summary>The records of those who are awake, who from now on belong to a new generation.</summary>
+    /// <summary>
+    /// The records of those who are awake, who from now on belong to a new generation.
+    /// </summary>
     public async Task<List<(GrainId Grain, object Value)>> Records(long generation)
     {
         await WakeTheRest();

@@ -3,7 +3,10 @@ using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Grains;
 
-/// <summary>The open <see cref="IIndividualGrain.Attend"/> calls of a shard's individuals, from one checkpoint to the next.</summary>
+/// <summary>
+/// The open <see cref="IIndividualGrain.Attend"/> calls of a shard's individuals, from one
+/// checkpoint to the next.
+/// </summary>
 internal sealed class ShardSession(
     RoundChannels channels,
     SiloGates gates,

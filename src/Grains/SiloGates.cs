@@ -9,12 +9,15 @@ internal sealed class SiloGates(int? threads) : IDisposable
     );
     private readonly SemaphoreSlim _calling = new(2 * Environment.ProcessorCount);
 
-    /// <summary>For a round's arithmetic. The thread pool alone would add threads, which only take turns.</summary>
+    /// <summary>
+    /// For a round's arithmetic. The thread pool alone would add threads, which only take turns.
+    /// </summary>
     public ValueTask<Turn> ToCompute() => Enter(_computing);
 
     /// <summary>
-    /// For calls to all of a shard's individuals. Without it a large fit queues a message for everyone, which costs memory,
-    /// and the cluster's probes wait behind them until they take the silo for dead.
+    /// For calls to all of a shard's individuals. Without it a large fit queues a message for
+    /// everyone, which costs memory, and the cluster's probes wait behind them until they take the
+    /// silo for dead.
     /// </summary>
     public ValueTask<Turn> ToCall() => Enter(_calling);
 

@@ -1,6 +1,8 @@
 namespace SparseLme.Reports;
 
-/// <summary>The files that stand beside a fit.db. All of them can be written again from it.</summary>
+/// <summary>
+/// The files that stand beside a fit.db. All of them can be written again from it.
+/// </summary>
 internal static class FitOutputs
 {
     public const string Report = "report.html";
@@ -39,7 +41,8 @@ internal static class FitOutputs
         bool withReport
     )
     {
-        // The report and the tables go through the same records, so a fit that the report holds whole is read once.
+        // The report and the tables go through the same records, so a fit that the report holds
+        // whole is read once.
         fit =
             withReport && fit.Snapshot.Ledger.Individuals <= FitFigures.MaxIndividuals
                 ? fit.Remembering()

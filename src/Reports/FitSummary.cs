@@ -74,7 +74,9 @@ internal sealed class FitSummary(FitResult fit)
             ? $"Sampling by the score was given up, since {doubt}. The draws are the exact sampler's."
             : null;
 
-    /// <summary>Whether rows have changed since χ was sampled, and its draws have been moved to follow them.</summary>
+    /// <summary>
+    /// Whether rows have changed since χ was sampled, and its draws have been moved to follow them.
+    /// </summary>
     public bool IsAdjusted => Fit.State.Drift is { Shift.Length: > 0 };
 
     public string ModelInWords => ModelWords.Kind(fit.Model, fit.Settings, fit.Design.Formula);

@@ -3,7 +3,8 @@ namespace SparseLme.Reports;
 /// <summary>Says which model a fit has, and what speaks for another.</summary>
 internal static class ModelWords
 {
-    // The errors are clearly not normal beyond these sizes, and beyond so many of their standard errors under normal ones.
+    // The errors are clearly not normal beyond these sizes, and beyond so many of their standard
+    // errors under normal ones.
     private const double ClearSkewness = 0.5;
     private const double ClearKurtosis = 1;
     private const double StandardErrors = 4;

@@ -15,7 +15,8 @@ internal sealed class AccessGuard(ServeOptions options)
     {
         if (options.OidcAuthority is { } authority)
         {
-            // Without AddAuthentication's data protection, which would write keys that nothing here needs.
+            // Without AddAuthentication's data protection, which would write keys that nothing here
+            // needs.
             services
                 .AddAuthenticationCore()
                 .AddWebEncoders()
@@ -63,8 +64,8 @@ internal sealed class AccessGuard(ServeOptions options)
     }
 
     /// <summary>
-    /// A browser marks what a page sends with Origin or Sec-Fetch-Site. A page that has pointed its own name at loopback
-    /// escapes both, but then its name is the Host.
+    /// A browser marks what a page sends with Origin or Sec-Fetch-Site. A page that has pointed its
+    /// own name at loopback escapes both, but then its name is the Host.
     /// </summary>
     private static bool IsFromAWebPage(HttpRequest request) =>
         request.Headers.Origin.Count > 0

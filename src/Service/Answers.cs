@@ -1,7 +1,11 @@
 namespace SparseLme.Service;
 
-/// <param name="State">What became of the latest job: running, finished, cancelled or failed. Or else damaged or newer.</param>
-/// <param name="Available">Whether there is a finished fit to read, which stays so while an update runs.</param>
+/// <param name="State">
+/// What became of the latest job: running, finished, cancelled or failed. Or else damaged or newer.
+/// </param>
+/// <param name="Available">
+/// Whether there is a finished fit to read, which stays so while an update runs.
+/// </param>
 internal sealed record FitStatus(
     string Name,
     string State,
@@ -16,10 +20,14 @@ internal sealed record FitStatus(
     string[] Warnings
 )
 {
-    /// <summary>As in summary.json: what the latest update did, or what a dry run would do.</summary>
+    /// <summary>
+    /// As in summary.json: what the latest update did, or what a dry run would do.
+    /// </summary>
     public System.Text.Json.JsonElement? Update { get; init; }
 
-    /// <param name="live">The coordinator's word, which is ahead of the record's last checkpoint.</param>
+    /// <param name="live">
+    /// The coordinator's word, which is ahead of the record's last checkpoint.
+    /// </param>
     public static FitStatus Of(FitEntry entry, JobStatus? live, IEnumerable<string> warnings)
     {
         var status = live ?? JobStatus.Of(entry.Record);

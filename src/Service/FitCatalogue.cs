@@ -2,7 +2,9 @@ using Microsoft.Extensions.Caching.Memory;
 
 namespace SparseLme.Service;
 
-/// <summary>The service's way to its registry's fits, and the gate on how many jobs run at once.</summary>
+/// <summary>
+/// The service's way to its registry's fits, and the gate on how many jobs run at once.
+/// </summary>
 internal sealed class FitCatalogue(FitRegistry registry, ServeOptions options, IMemoryCache cache)
     : IDisposable
 {
@@ -18,7 +20,9 @@ internal sealed class FitCatalogue(FitRegistry registry, ServeOptions options, I
             new() { SlidingExpiration = Kept }
         )!;
 
-    /// <summary>Answers 202 once the job is stored, or 200 if the plan finds nothing to do.</summary>
+    /// <summary>
+    /// Answers 202 once the job is stored, or 200 if the plan finds nothing to do.
+    /// </summary>
     public async Task<IResult> Submit(
         string name,
         Func<JobSession, Task<JobPlan?>> makePlan,
@@ -60,7 +64,10 @@ internal sealed class FitCatalogue(FitRegistry registry, ServeOptions options, I
             [.. session.Warnings, .. session.Notices, .. session.Notes]
         );
 
-    /// <summary>The coordinators have the last word, since a full disk may have kept a job's end out of its record.</summary>
+    /// <summary>
+    /// The coordinators have the last word, since a full disk may have kept a job's end out of its
+    /// record.
+    /// </summary>
     private async Task<bool> IsFull(string name, CancellationToken cancellation)
     {
         var others = registry

@@ -2,7 +2,9 @@ using Microsoft.AspNetCore.Routing;
 
 namespace SparseLme.Service;
 
-/// <summary>The routes that read a fit. They see it as it last finished, whatever job is running.</summary>
+/// <summary>
+/// The routes that read a fit. They see it as it last finished, whatever job is running.
+/// </summary>
 internal static class ResultRoutes
 {
     private const string CsvType = "text/csv";

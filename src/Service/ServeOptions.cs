@@ -3,7 +3,10 @@ using SparseLme.Silo;
 
 namespace SparseLme.Service;
 
-/// <summary>The flags of <c>sparselme serve</c>. It is not a record, so that nothing prints its secrets by accident.</summary>
+/// <summary>
+/// The flags of <c>sparselme serve</c>. It is not a record, so that nothing prints its secrets by
+/// accident.
+/// </summary>
 internal sealed class ServeOptions
 {
     private const int MinTokenLength = 16;

@@ -69,7 +69,9 @@ internal static class Server
         }
     }
 
-    /// <summary>The service starts first, so that a silo that is slow to join is seen to be alive.</summary>
+    /// <summary>
+    /// The service starts first, so that a silo that is slow to join is seen to be alive.
+    /// </summary>
     /// <param name="address">The silo's, unless it is alone.</param>
     private static async Task Serve(
         ServeOptions options,

@@ -11,7 +11,8 @@ internal static partial class Telemetry
     public static void ConfigureLogs(ILoggingBuilder logging) =>
         logging
             .AddFilter("SparseLme", LogLevel.Information)
-            // These warn at every start of settings that are meant: the workstation collector, and frequent reminders.
+            // These warn at every start of settings that are meant: the workstation collector, and
+            // frequent reminders.
             .AddFilter(
                 (category, level) =>
                     level

@@ -3,7 +3,10 @@ using Microsoft.OpenApi;
 
 namespace SparseLme.Service;
 
-/// <summary>A file and its fields. The fields are the command line's options, and messages name them as its flags.</summary>
+/// <summary>
+/// A file and its fields. The fields are the command line's options, and messages name them as its
+/// flags.
+/// </summary>
 internal sealed class UploadForm(IFormCollection form)
 {
     private const string FileField = "data";
@@ -36,8 +39,12 @@ internal sealed class UploadForm(IFormCollection form)
             : new(form);
     }
 
-    /// <summary>Declares a route's fields, for <see cref="Read"/> and for the OpenAPI document.</summary>
-    /// <param name="required">The name of a field of text that must be given, if there is one.</param>
+    /// <summary>
+    /// Declares a route's fields, for <see cref="Read"/> and for the OpenAPI document.
+    /// </summary>
+    /// <param name="required">
+    /// The name of a field of text that must be given, if there is one.
+    /// </param>
     public static RouteHandlerBuilder Declare(
         RouteHandlerBuilder route,
         string? required,

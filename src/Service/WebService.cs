@@ -15,7 +15,10 @@ internal static class WebService
 
     private const int ComputeQueue = 256;
 
-    /// <summary>The builder is an empty one, so that no settings file or variable can add an address behind the guard's back.</summary>
+    /// <summary>
+    /// The builder is an empty one, so that no settings file or variable can add an address behind
+    /// the guard's back.
+    /// </summary>
     public static WebApplication Build(
         ServeOptions options,
         FitRegistry registry,

@@ -26,7 +26,9 @@ internal sealed class ClusterSilo(
         )
     )
 {
-    /// <summary>The cluster id and the service id. A schema holds one cluster, so they need not vary.</summary>
+    /// <summary>
+    /// The cluster id and the service id. A schema holds one cluster, so they need not vary.
+    /// </summary>
     public const string Id = "sparselme";
 
     public string Address =>
@@ -58,7 +60,8 @@ internal sealed class ClusterSilo(
             )
             .DetectFailures();
 
-        // With the default directory, a silo that leaves takes with it the other silos' grains whose addresses it kept.
+        // With the default directory, a silo that leaves takes with it the other silos' grains
+        // whose addresses it kept.
 #pragma warning disable ORLEANSEXP003
         silo.AddDistributedGrainDirectory();
 #pragma warning restore ORLEANSEXP003

@@ -5,8 +5,8 @@ using Orleans.Configuration;
 namespace SparseLme.Silo;
 
 /// <summary>
-/// A silo of one, inside this process. It opens no port, so nothing else can reach it and any number can run at once.
-/// Nothing touches the database until a grain is called.
+/// A silo of one, inside this process. It opens no port, so nothing else can reach it and any
+/// number can run at once. Nothing touches the database until a grain is called.
 /// </summary>
 internal sealed class EmbeddedSilo(
     FitDatabase database,
@@ -42,7 +42,8 @@ internal sealed class EmbeddedSilo(
             configure?.Invoke(silo);
         });
 
-        // Orleans has no switch for its listeners. Were they ever renamed, they would take a free port on loopback.
+        // Orleans has no switch for its listeners. Were they ever renamed, they would take a free
+        // port on loopback.
         builder
             .Services.Where(service =>
                 !service.IsKeyedService
@@ -55,7 +56,10 @@ internal sealed class EmbeddedSilo(
             .ForEach(service => builder.Services.Remove(service));
     }
 
-    /// <summary>No message can be lost within a process. A limit could only run out while Ctrl+Z or a closed lid has it stopped.</summary>
+    /// <summary>
+    /// No message can be lost within a process. A limit could only run out while Ctrl+Z or a closed
+    /// lid has it stopped.
+    /// </summary>
     private static void LiftTimeLimits(SiloMessagingOptions options)
     {
         options.ResponseTimeout = SiloSetup.Unlimited;

@@ -4,8 +4,9 @@ using Microsoft.Extensions.Logging;
 namespace SparseLme.Silo;
 
 /// <summary>
-/// Stops the host when its silo has been voted dead or cannot go on, where Orleans would abort the process with a core dump.
-/// An embedded silo shares its process with the user's program, and is disposed of without waiting for Orleans' loops.
+/// Stops the host when its silo has been voted dead or cannot go on, where Orleans would abort the
+/// process with a core dump. An embedded silo shares its process with the user's program, and is
+/// disposed of without waiting for Orleans' loops.
 /// </summary>
 internal sealed partial class Eviction(IHostApplicationLifetime lifetime, ILogger<Eviction> logger)
     : IFatalErrorHandler

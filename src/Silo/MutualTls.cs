@@ -5,14 +5,17 @@ using Orleans.Connections.Security;
 namespace SparseLme.Silo;
 
 /// <summary>
-/// A certificate, and the authority that must have signed every peer's. Names are not checked, because silos are
-/// reached by addresses that come and go; so the authority should sign for this cluster alone.
+/// A certificate, and the authority that must have signed every peer's. Names are not checked,
+/// because silos are reached by addresses that come and go; so the authority should sign for this
+/// cluster alone.
 /// </summary>
 internal sealed class MutualTls
 {
     private readonly X509Certificate2Collection _authorities = [];
 
-    /// <param name="folder">Holds tls.crt, tls.key and ca.crt in PEM, as a Kubernetes Secret does.</param>
+    /// <param name="folder">
+    /// Holds tls.crt, tls.key and ca.crt in PEM, as a Kubernetes Secret does.
+    /// </param>
     public MutualTls(string folder)
     {
         try

@@ -3,7 +3,10 @@ using Microsoft.Extensions.Hosting;
 
 namespace SparseLme.Silo;
 
-/// <summary>A silo, or a cluster's client, in a host of its own that reads no configuration and leaves Ctrl+C to the program.</summary>
+/// <summary>
+/// A silo, or a cluster's client, in a host of its own that reads no configuration and leaves
+/// Ctrl+C to the program.
+/// </summary>
 internal abstract class OrleansNode : IAsyncDisposable
 {
     private readonly IHost _host;
@@ -22,7 +25,9 @@ internal abstract class OrleansNode : IAsyncDisposable
 
     public IGrainFactory Grains { get; }
 
-    /// <summary>Signals when the node stops by itself, as a silo does when the others have voted it dead.</summary>
+    /// <summary>
+    /// Signals when the node stops by itself, as a silo does when the others have voted it dead.
+    /// </summary>
     public CancellationToken Stopping =>
         _host.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
 

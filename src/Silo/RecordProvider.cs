@@ -5,8 +5,9 @@ using Orleans.Storage;
 namespace SparseLme.Silo;
 
 /// <summary>
-/// Orleans' ADO.NET storage provider, started when a grain first needs it. In the silo's own lifecycle it would read the database
-/// as the silo starts, and a laptop's silo starts while the data are still being checked, before its fit.db exists.
+/// Orleans' ADO.NET storage provider, started when a grain first needs it. In the silo's own
+/// lifecycle it would read the database as the silo starts, and a laptop's silo starts while the
+/// data are still being checked, before its fit.db exists.
 /// </summary>
 internal sealed class RecordProvider(IServiceProvider services)
 {
@@ -24,7 +25,9 @@ internal sealed class RecordProvider(IServiceProvider services)
                 options.GrainStorageSerializer = new AsBytes();
             });
 
-    /// <summary>A start that fails, because the database is away, is tried again at the next use.</summary>
+    /// <summary>
+    /// A start that fails, because the database is away, is tried again at the next use.
+    /// </summary>
     public async ValueTask<IGrainStorage> Started()
     {
         if (_started is null)
@@ -39,7 +42,10 @@ internal sealed class RecordProvider(IServiceProvider services)
         return _started;
     }
 
-    /// <summary>The state that the provider stores: a record in the form that <see cref="RecordCodec"/> gives it.</summary>
+    /// <summary>
+    /// The state that the provider stores: a record in the form that <see cref="RecordCodec"/>
+    /// gives it.
+    /// </summary>
     internal sealed class Payload
     {
         public ReadOnlyMemory<byte> Bytes { get; init; }

@@ -7,9 +7,10 @@ using SparseLme.Grains;
 namespace SparseLme.Silo;
 
 /// <summary>
-/// Keeps grains' records. One record at a time goes through Orleans' ADO.NET provider, with its generation as the name of the state.
-/// A shard's checkpoint and the deletions are statements of our own on the same table, since the provider has a transaction for
-/// each record, which costs several times what the record does.
+/// Keeps grains' records. One record at a time goes through Orleans' ADO.NET provider, with its
+/// generation as the name of the state. A shard's checkpoint and the deletions are statements of
+/// our own on the same table, since the provider has a transaction for each record, which costs
+/// several times what the record does.
 /// </summary>
 internal sealed class RecordStore(RecordProvider provider, RecordDatabase database) : IRecordStore
 {
@@ -37,7 +38,8 @@ internal sealed class RecordStore(RecordProvider provider, RecordDatabase databa
         Metrics.RecordsWritten.Add(1);
         return state.ETag;
 
-        // Encoding within the turn keeps one record's bytes in memory, and not those of everyone who is waiting.
+        // Encoding within the turn keeps one record's bytes in memory, and not those of everyone
+        // who is waiting.
         Task Store(IGrainStorage storage)
         {
             state.State = new() { Bytes = RecordCodec.Encode(value) };
@@ -91,7 +93,9 @@ internal sealed class RecordStore(RecordProvider provider, RecordDatabase databa
             return Task.CompletedTask;
         });
 
-    /// <summary>On the thread pool, because SQLite's driver blocks even in its asynchronous calls.</summary>
+    /// <summary>
+    /// On the thread pool, because SQLite's driver blocks even in its asynchronous calls.
+    /// </summary>
     private async Task InTurn(Func<Task> work)
     {
         await database.Turn.WaitAsync().ConfigureAwait(false);

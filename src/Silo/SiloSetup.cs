@@ -20,7 +20,8 @@ internal static class SiloSetup
         Numerics.Fitting.RoundKinds.Register();
         return services.AddSerializer(serializer =>
             serializer
-                // Named, because a program that has only the package's assemblies has nothing that would lead Orleans to them.
+                // Named, because a program that has only the package's assemblies has nothing that
+                // would lead Orleans to them.
                 .AddAssembly(typeof(ICoordinatorGrain).Assembly)
                 .AddAssembly(typeof(ShardGrain).Assembly)
                 .AddAssembly(typeof(CoordinatorGrain).Assembly)
@@ -33,7 +34,9 @@ internal static class SiloSetup
         );
     }
 
-    /// <param name="threads">How many shards may compute at once; null for one for each processor.</param>
+    /// <param name="threads">
+    /// How many shards may compute at once; null for one for each processor.
+    /// </param>
     public static ISiloBuilder AddFits(
         this ISiloBuilder silo,
         RecordDatabase database,
@@ -51,7 +54,8 @@ internal static class SiloSetup
         silo.Services.TryAddSingleton(TimeProvider.System);
         silo.Configure<SiloMessagingOptions>(options =>
         {
-            // An individual's call stays open from one checkpoint to the next, which is no sign of trouble.
+            // An individual's call stays open from one checkpoint to the next, which is no sign of
+            // trouble.
             options.MaxRequestProcessingTime = options.GrainWorkloadAnalysisPeriod = Unlimited;
             options.ResponseTimeout = TimeSpan.FromHours(1);
         });
@@ -60,7 +64,10 @@ internal static class SiloSetup
         );
     }
 
-    /// <summary>For a job that cannot recover by itself: after a long pause, grains that are between rounds would look idle.</summary>
+    /// <summary>
+    /// For a job that cannot recover by itself: after a long pause, grains that are between rounds
+    /// would look idle.
+    /// </summary>
     public static ISiloBuilder KeepIdleGrains(this ISiloBuilder silo) =>
         silo.Configure<GrainCollectionOptions>(options => options.CollectionAge = Unlimited);
 }

@@ -4,7 +4,8 @@ namespace SparseLme.Storage;
 
 /// <summary>
 /// Reads the records of a fit as they stood when it was opened, whatever a writer does meanwhile.
-/// It needs no silo and changes nothing, so a prediction starts fast and works from a read-only folder.
+/// It needs no silo and changes nothing, so a prediction starts fast and works from a read-only
+/// folder.
 /// </summary>
 internal sealed class FitReader : IDisposable
 {
@@ -61,7 +62,10 @@ internal sealed class FitReader : IDisposable
             ? Trace(snapshot).Kept(snapshot.State)
             : Read<KeptDraws>(GrainKeys.KeptDraws(_fit), snapshot.Draws.Kept);
 
-    /// <summary>Those stored with a snapshot, or else with the one that it updated, and their generation. Null if there are none.</summary>
+    /// <summary>
+    /// Those stored with a snapshot, or else with the one that it updated, and their generation.
+    /// Null if there are none.
+    /// </summary>
     public (RowDeviations Rows, long Generation)? Deviations(FitSnapshot snapshot) =>
         Guard(() =>
         {
@@ -76,7 +80,10 @@ internal sealed class FitReader : IDisposable
             return ((RowDeviations, long)?)null;
         });
 
-    /// <summary>Checks the database's structure and every record of a snapshot, so that a writer never builds on damage.</summary>
+    /// <summary>
+    /// Checks the database's structure and every record of a snapshot, so that a writer never
+    /// builds on damage.
+    /// </summary>
     public void Verify(FitSnapshot snapshot) =>
         Guard(() =>
         {
@@ -85,7 +92,10 @@ internal sealed class FitReader : IDisposable
             return Export(snapshot, _fit).Count();
         });
 
-    /// <summary>The checked records that a snapshot names, under the keys that they would have in another fit.</summary>
+    /// <summary>
+    /// The checked records that a snapshot names, under the keys that they would have in another
+    /// fit.
+    /// </summary>
     public IEnumerable<(string Grain, long Generation, byte[] Payload)> Export(
         FitSnapshot snapshot,
         string otherFit

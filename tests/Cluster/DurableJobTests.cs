@@ -68,7 +68,8 @@ public class DurableJobTests : ClusterSandbox
         Assert.Contains("Coordinating", Silos.Single(silo => silo != first).Log);
         Assert.False(Logs().Contains("returns to its checkpoint"), Logs());
 
-        // The handover's checkpoint, a move for each of the first silo's shards, and the last checkpoint. A new epoch would take one more.
+        // The handover's checkpoint, a move for each of the first silo's shards, and the last
+        // checkpoint. A new epoch would take one more.
         var record = await Until("fit", _ => true);
         Assert.Equal(before + 1 + record.Published.Shards.Length / 2 + 1, record.LastGeneration);
     }

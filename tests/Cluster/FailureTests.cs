@@ -5,7 +5,8 @@ public class FailureTests : ClusterSandbox
 {
     private static readonly string[] Iterations = ["--iterations", "40"];
 
-    // In attempts that fail, a second apart. That is longer than the silos take to miss their table.
+    // In attempts that fail, a second apart. That is longer than the silos take to miss their
+    // table.
     private const int Outage = 8;
 
     [Theory]

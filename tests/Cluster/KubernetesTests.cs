@@ -7,7 +7,10 @@ using Microsoft.AspNetCore.Http;
 
 namespace SparseLme.Tests;
 
-/// <summary>The manifests' own arguments and environment, given to real processes, with a mock of the API server.</summary>
+/// <summary>
+/// The manifests' own arguments and environment, given to real processes, with a mock of the API
+/// server.
+/// </summary>
 [Trait(Speed.Name, Speed.Slow)]
 public class KubernetesTests : ClusterSandbox
 {

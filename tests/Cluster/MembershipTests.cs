@@ -7,7 +7,9 @@ using SparseLme.Storage;
 
 namespace SparseLme.Tests;
 
-/// <summary>Our SQL under Orleans' own membership provider, on a silo that is built but not started.</summary>
+/// <summary>
+/// Our SQL under Orleans' own membership provider, on a silo that is built but not started.
+/// </summary>
 public class MembershipTests : ClusterSandbox
 {
     [Fact]
@@ -62,7 +64,8 @@ public class MembershipTests : ClusterSandbox
                 .Order()
         );
 
-        // Orleans takes the silence that it tolerates off the lease, and a dead silo needs what is left to read the table.
+        // Orleans takes the silence that it tolerates off the lease, and a dead silo needs what is
+        // left to read the table.
         var probes = silo.Services.GetRequiredService<IOptions<ClusterMembershipOptions>>().Value;
         var lease = silo
             .Services.GetRequiredService<IOptions<GrainDirectoryOptions>>()

@@ -48,7 +48,9 @@ public class ApiTests : Sandbox
         );
     }
 
-    /// <summary>A short one is cancelled when its loop has ended, and a long one while it runs.</summary>
+    /// <summary>
+    /// A short one is cancelled when its loop has ended, and a long one while it runs.
+    /// </summary>
     [Theory]
     [InlineData("10")]
     [InlineData("600")]

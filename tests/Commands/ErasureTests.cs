@@ -41,7 +41,8 @@ public class ErasureTests : Sandbox
         await Succeed("report", fit, "--figures", "--id", Id, "A0003");
         File.Copy($"{fit}/fitted.csv", $"{fit}/.sparselme/killed.partial");
 
-        // No system lets a file take the place of a folder, as Windows does not for a file that is open.
+        // No system lets a file take the place of a folder, as Windows does not for a file that is
+        // open.
         Directory.CreateDirectory(At("held"));
         File.Move($"{fit}/fitted.csv", At("held/fitted.csv"));
         Directory.Move(At("held"), $"{fit}/fitted.csv");

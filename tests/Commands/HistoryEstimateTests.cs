@@ -1,6 +1,9 @@
 namespace SparseLme.Tests;
 
-/// <summary>Histories of small changes, of which many are only adjusted for, against the estimates of a new fit of the rows that are left.</summary>
+/// <summary>
+/// Histories of small changes, of which many are only adjusted for, against the estimates of a new
+/// fit of the rows that are left.
+/// </summary>
 public class HistoryEstimateTests : Sandbox
 {
     private const string Header = "id,age,x,venue,arm,meet,altitude,y";
@@ -27,7 +30,8 @@ public class HistoryEstimateTests : Sandbox
         var formula = $"y ~ age + x + venue + arm + altitude + {own}";
         string[] flags = ["--sampler", sampler, "--ess", "1000", "--no-report"];
 
-        // Persons 0 to 3 are the rare arm, 4 to 6 have all the rows at the rare venue, and 7 has two far values of x.
+        // Persons 0 to 3 are the rare arm, 4 to 6 have all the rows at the rare venue, and 7 has
+        // two far values of x.
         var rows = Enumerable
             .Range(0, 6 * People)
             .Select(at => (Person: at / 6, Row: at % 6))

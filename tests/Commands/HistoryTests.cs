@@ -2,7 +2,10 @@ using SparseLme.Jobs;
 
 namespace SparseLme.Tests;
 
-/// <summary>Random histories of updates, corrections and removals over random formulas, against a new fit of the rows that are left.</summary>
+/// <summary>
+/// Random histories of updates, corrections and removals over random formulas, against a new fit of
+/// the rows that are left.
+/// </summary>
 public class HistoryTests : Sandbox
 {
     private const string Header = "id,age,wind,venue,arm,meet,y";

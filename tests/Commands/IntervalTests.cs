@@ -1,6 +1,8 @@
 namespace SparseLme.Tests;
 
-/// <summary>Rows that stand for an interval, because they were coarsely rounded or are censored to one.</summary>
+/// <summary>
+/// Rows that stand for an interval, because they were coarsely rounded or are censored to one.
+/// </summary>
 public class IntervalTests : Sandbox
 {
     private const string Formula = "y ~ x + age + (spline(age) | id)";
@@ -81,7 +83,10 @@ public class IntervalTests : Sandbox
         );
     }
 
-    /// <summary>Most results are known only to lie in a bin that is twice as wide as the errors' standard deviation of 1.</summary>
+    /// <summary>
+    /// Most results are known only to lie in a bin that is twice as wide as the errors' standard
+    /// deviation of 1.
+    /// </summary>
     [Theory]
     [InlineData("exact")]
     [InlineData("score")]

@@ -78,7 +78,8 @@ public class ListTests : Sandbox
     [Trait(Speed.Name, Speed.Slow)]
     public async Task Upper_bound_is_the_mirror_of_a_lower_one()
     {
-        // On a small list c needs some 200 sweeps for an effective draw, so the next test holds the skewness, and exactly.
+        // On a small list c needs some 200 sweeps for an effective draw, so the next test holds the
+        // skewness, and exactly.
         string[] flags = ["--errors", "normal", "--ess", "200", "--no-report"];
         var lower = Parameters(await FitTo("lower", Data, Formula, flags));
         var upper = Parameters(await FitTo("upper", Data, Mirror, flags));

@@ -4,7 +4,10 @@ using SparseLme.Jobs;
 
 namespace SparseLme.Tests;
 
-/// <summary>Slopes of factors, precisions, censoring, formulas without an intercept, and priors on fixed effects.</summary>
+/// <summary>
+/// Slopes of factors, precisions, censoring, formulas without an intercept, and priors on fixed
+/// effects.
+/// </summary>
 public class Lme4ModelTests : Sandbox
 {
     private static readonly string[] Quick =
@@ -141,7 +144,9 @@ public class Lme4ModelTests : Sandbox
         );
     }
 
-    /// <summary>A normal prior and a nearly normal likelihood combine by their precisions.</summary>
+    /// <summary>
+    /// A normal prior and a nearly normal likelihood combine by their precisions.
+    /// </summary>
     [Theory]
     [InlineData("exact", "x")]
     [InlineData("score", "x")]
@@ -323,7 +328,8 @@ public class Lme4ModelTests : Sandbox
             .Read(null, stored => new RowLikelihoods(stored).Table(), default)
             .Rows.ToDictionary(row => row.Numbers[0], row => row.Numbers[1..]);
 
-        // Rows of different individuals bear on each other only through χ, so a few can be left out at once.
+        // Rows of different individuals bear on each other only through χ, so a few can be left out
+        // at once.
         var gaps = new List<double>();
         foreach (var first in (int[])[1, 8, 14])
         {

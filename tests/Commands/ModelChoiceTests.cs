@@ -113,7 +113,9 @@ public class ModelChoiceTests : Sandbox
         Assert.Equal(warning == "" ? 0 : 1, warnings.Count(one => one.Contains(warning)));
     }
 
-    /// <summary>Those who never leave the floor would get a σ of zero, and all the weight.</summary>
+    /// <summary>
+    /// Those who never leave the floor would get a σ of zero, and all the weight.
+    /// </summary>
     [Fact]
     public async Task Heap_at_a_floor_gets_errors_under_which_effects_are_differences_of_means()
     {

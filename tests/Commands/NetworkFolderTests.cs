@@ -2,7 +2,9 @@ using SparseLme.Storage;
 
 namespace SparseLme.Tests;
 
-/// <summary>On SSHFS over a pipe, with no cache, so that files cannot be mapped into shared memory.</summary>
+/// <summary>
+/// On SSHFS over a pipe, with no cache, so that files cannot be mapped into shared memory.
+/// </summary>
 [Trait(Speed.Name, Speed.Slow)]
 public class NetworkFolderTests : Sandbox, IAsyncLifetime
 {

@@ -2,7 +2,9 @@ using MathNet.Numerics.Statistics;
 
 namespace SparseLme.Tests;
 
-/// <summary>An individual's curves are at that individual's own values, whoever else is asked for.</summary>
+/// <summary>
+/// An individual's curves are at that individual's own values, whoever else is asked for.
+/// </summary>
 public class OwnCovariateTests : Sandbox
 {
     [Fact]
@@ -45,7 +47,8 @@ public class OwnCovariateTests : Sandbox
     [Fact]
     public async Task Curves_peaks_and_gains_are_those_of_predictions_at_the_individuals_typical_row()
     {
-        // Women peak at 23 and men at 29. Only the men have slopes of their own, and everyone has one school.
+        // Women peak at 23 and men at 29. Only the men have slopes of their own, and everyone has
+        // one school.
         var random = new Random(1);
         var rows = (
             from id in Enumerable.Range(0, 60)

@@ -1,6 +1,8 @@
 namespace SparseLme.Tests;
 
-/// <summary>No command overwrites or deletes a file that it did not write, or its own input.</summary>
+/// <summary>
+/// No command overwrites or deletes a file that it did not write, or its own input.
+/// </summary>
 public class OwnFileTests : Sandbox
 {
     private const string Formula = "distance ~ age + (1 | athlete)";

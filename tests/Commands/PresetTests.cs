@@ -1,13 +1,17 @@
 namespace SparseLme.Tests;
 
-/// <summary>The defaults that conclusions rest on, and the models of lme4 and of the paper.</summary>
+/// <summary>
+/// The defaults that conclusions rest on, and the models of lme4 and of the paper.
+/// </summary>
 public class PresetTests : Sandbox
 {
     private const string Crossed = "y ~ x + (1 | meet) + (1 | id)";
 
     private static string Slopes => Catalogue.Reference("small-slope.csv");
 
-    /// <summary>The noisier arm has a mean error of σm more, which the paper's model takes for an effect.</summary>
+    /// <summary>
+    /// The noisier arm has a mean error of σm more, which the paper's model takes for an effect.
+    /// </summary>
     [Theory]
     [InlineData("mean", 0, 2.5)]
     [InlineData("location", 3.5, 100)]

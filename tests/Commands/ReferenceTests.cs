@@ -63,7 +63,10 @@ public class ReferenceTests : Sandbox
         );
     }
 
-    /// <summary>Sixty individuals are fewer than the score takes by itself, and too few for it to get the long tail of f right.</summary>
+    /// <summary>
+    /// Sixty individuals are fewer than the score takes by itself, and too few for it to get the
+    /// long tail of f right.
+    /// </summary>
     [Theory]
     [InlineData("exact", "")]
     [InlineData("score", "df")]

@@ -49,7 +49,10 @@ public class RepeatedRowTests : Sandbox
         Assert.Equal(rows, RowCount(formula, table, new() { Repeats = repeats }));
     }
 
-    /// <summary>Each has several results at each visit, rounded from finely to so coarsely that most of them tie.</summary>
+    /// <summary>
+    /// Each has several results at each visit, rounded from finely to so coarsely that most of them
+    /// tie.
+    /// </summary>
     [Theory]
     [InlineData(0.01, 2)]
     [InlineData(0.1, 3)]

@@ -7,7 +7,8 @@ namespace SparseLme.Tests;
 /// <summary>Real processes, stopped at named iterations and writes.</summary>
 public class ResumeTests : Sandbox
 {
-    // With a checkpoint of some 65 records in each iteration, these fall before the first, within several, and in every phase.
+    // With a checkpoint of some 65 records in each iteration, these fall before the first, within
+    // several, and in every phase.
     private static readonly (string Counter, int Count)[] Kills =
     [
         (Breakpoint.Record, 3),
@@ -249,7 +250,8 @@ public class ResumeTests : Sandbox
         Checkout.Signal(process, "STOP");
         breakpoint.Release();
 
-        // This waits for nothing. Orleans' usual limit on a call is 30 s of real time, and the test is that it does not apply.
+        // This waits for nothing. Orleans' usual limit on a call is 30 s of real time, and the test
+        // is that it does not apply.
         await Task.Delay(TimeSpan.FromSeconds(35));
         Checkout.Signal(process, "CONT");
         var errors = await process.StandardError.ReadToEndAsync();

@@ -1,6 +1,9 @@
 namespace SparseLme.Tests;
 
-/// <summary>Which sampler runs, what happens when the score goes wrong, and how near it comes to the exact one.</summary>
+/// <summary>
+/// Which sampler runs, what happens when the score goes wrong, and how near it comes to the exact
+/// one.
+/// </summary>
 public class SamplerTests : Sandbox
 {
     private const string Form =
@@ -127,7 +130,9 @@ public class SamplerTests : Sandbox
         );
     }
 
-    /// <summary>The errors are a thirtieth of the response, so the start is far off, and ψ is all but zero.</summary>
+    /// <summary>
+    /// The errors are a thirtieth of the response, so the start is far off, and ψ is all but zero.
+    /// </summary>
     [Theory]
     [InlineData(1)]
     [InlineData(2)]
@@ -197,7 +202,10 @@ public class SamplerTests : Sandbox
                 .Text("sampler")
         );
 
-    /// <summary>From some way into the run, one score gets a noise that the individuals' products do not show. NaN strikes in the middle of a sweep.</summary>
+    /// <summary>
+    /// From some way into the run, one score gets a noise that the individuals' products do not
+    /// show. NaN strikes in the middle of a sweep.
+    /// </summary>
     private static FitContext Spoilt(FitSettings settings, double noise)
     {
         settings = settings with { Scale = FitSettings.Individual };

@@ -46,7 +46,8 @@ public class SpreadTests : Sandbox
         );
         await Refuse(["predict", fit, Write("lacking.csv", "id,x", "1,0")], "no column \"z\"");
 
-        // With the true spread, the mean log density is higher by about the variance of the log scale.
+        // With the true spread, the mean log density is higher by about the variance of the log
+        // scale.
         var plain = await FitTo("plain", At("rows.csv"), Formula, "--no-report");
         var ranked = CsvRows.Parse((await Succeed("compare", fit, plain)).Output);
         Near.Relative(-Widening * Widening * 1200, ranked[1]["elpd_diff"], 0.35);
@@ -153,7 +154,10 @@ public class SpreadTests : Sandbox
         );
     }
 
-    /// <summary>Most of these columns say nothing. Once form had taken the errors' place, their λ would cost no evidence.</summary>
+    /// <summary>
+    /// Most of these columns say nothing. Once form had taken the errors' place, their λ would cost
+    /// no evidence.
+    /// </summary>
     [Fact]
     public async Task Many_columns_of_the_spread_do_not_turn_errors_into_form()
     {

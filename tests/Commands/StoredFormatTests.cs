@@ -3,7 +3,10 @@ using SparseLme.Storage;
 
 namespace SparseLme.Tests;
 
-/// <summary>Everything in tests/Formats was written by a release, and must open for ever. Never write one again.</summary>
+/// <summary>
+/// Everything in tests/Formats was written by a release, and must open for ever. Never write one
+/// again.
+/// </summary>
 public class StoredFormatTests : Sandbox
 {
     private static readonly string Rows = Catalogue.Stored("new.csv");

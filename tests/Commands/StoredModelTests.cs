@@ -1,6 +1,9 @@
 namespace SparseLme.Tests;
 
-/// <summary>A stored fit keeps its model, its priors and its reading of the formula, whatever the defaults have become.</summary>
+/// <summary>
+/// A stored fit keeps its model, its priors and its reading of the formula, whatever the defaults
+/// have become.
+/// </summary>
 public class StoredModelTests : Sandbox
 {
     public static TheoryData<string> Sampled =>
@@ -19,7 +22,10 @@ public class StoredModelTests : Sandbox
         Assert.Equal(before, await Model(fit));
     }
 
-    /// <summary>Each release read this formula as a selectable wind, with skew-t errors and each athlete's own scale.</summary>
+    /// <summary>
+    /// Each release read this formula as a selectable wind, with skew-t errors and each athlete's
+    /// own scale.
+    /// </summary>
     [Theory]
     [InlineData("1-bare", "location", false)]
     [InlineData("2-bare", "location", false)]

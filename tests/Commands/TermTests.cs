@@ -131,7 +131,8 @@ public class TermTests : Sandbox
 
         var data = Write("data.csv", lines);
 
-        // The chain spends hundreds of sweeps at a time with a few large ramps, which take the hot spell for a rise and a fall.
+        // The chain spends hundreds of sweeps at a time with a few large ramps, which take the hot
+        // spell for a rise and a fall.
         Assert.Equal("0", await First("y ~ (spline(t) + fading(t) | id) + (1 | meet)", "6000"));
         Assert.NotEqual("0", await First("y ~ (spline(t) | id)", "800"));
 

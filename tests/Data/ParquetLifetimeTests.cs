@@ -1,6 +1,9 @@
 namespace SparseLme.Tests;
 
-/// <summary>The Parquet library calls back into managed code, and a callback that has been collected aborts the whole process.</summary>
+/// <summary>
+/// The Parquet library calls back into managed code, and a callback that has been collected aborts
+/// the whole process.
+/// </summary>
 /// <remarks>It runs alone, since its collections would stall the other tests.</remarks>
 [
     Collection(nameof(ParquetLifetimeTests)),

@@ -5,7 +5,9 @@ using Parquet.Serialization;
 
 namespace SparseLme.Tests;
 
-/// <summary>Cells that have types keep their meaning, and columns that are not used have none.</summary>
+/// <summary>
+/// Cells that have types keep their meaning, and columns that are not used have none.
+/// </summary>
 public class TypedFileTests
 {
     private static readonly Dictionary<string, string[]> Meanings = new()

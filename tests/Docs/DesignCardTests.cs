@@ -4,7 +4,10 @@ using System.Reflection.PortableExecutable;
 
 namespace SparseLme.Tests;
 
-/// <summary>The folders and packages that the project is bound to keep. A package counts only if compiled code calls into it.</summary>
+/// <summary>
+/// The folders and packages that the project is bound to keep. A package counts only if compiled
+/// code calls into it.
+/// </summary>
 public class DesignCardTests
 {
     [Theory]

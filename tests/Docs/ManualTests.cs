@@ -71,7 +71,10 @@ public class ManualTests : Sandbox
         );
     }
 
-    /// <summary>The sample is built and run against the packed library, and the cluster's snippet by <see cref="ClusterApiTests"/>.</summary>
+    /// <summary>
+    /// The sample is built and run against the packed library, and the cluster's snippet by
+    /// <see cref="ClusterApiTests"/>.
+    /// </summary>
     [Fact]
     public void Every_snippet_of_the_api_page_is_code_that_runs()
     {

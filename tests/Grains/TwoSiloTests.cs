@@ -9,7 +9,9 @@ using SparseLme.Storage;
 
 namespace SparseLme.Tests;
 
-/// <summary>The grains on Orleans' own test cluster, whose two silos serialise what they send each other.</summary>
+/// <summary>
+/// The grains on Orleans' own test cluster, whose two silos serialise what they send each other.
+/// </summary>
 public class TwoSiloTests : Sandbox
 {
     [Theory]

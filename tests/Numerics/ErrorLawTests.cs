@@ -42,7 +42,8 @@ public class ErrorLawTests
     [InlineData(30)]
     public void Log_tails_keep_their_digits_far_out(double z)
     {
-        // With eight cells to an octave, a normal tail's log is right to 3 parts in 10⁵. More would slow each move of c and f.
+        // With eight cells to an octave, a normal tail's log is right to 3 parts in 10⁵. More would
+        // slow each move of c and f.
         Near.Absolute(
             Math.Log(Normal.CDF(0, 1, -z)),
             new NormalErrors().TailTable(1).At(z),
@@ -131,7 +132,10 @@ public class ErrorLawTests
         }
     }
 
-    /// <summary>When the error is known exactly, the variational law of the latents is their exact posterior.</summary>
+    /// <summary>
+    /// When the error is known exactly, the variational law of the latents is their exact
+    /// posterior.
+    /// </summary>
     [Theory]
     [MemberData(nameof(Laws))]
     public void Drawn_latents_have_the_exact_moments_far_into_both_tails(

@@ -38,7 +38,8 @@ public class InformationTests : Sandbox
             "--no-report"
         );
 
-        // Some are at several meets, and one is a newcomer. A known meet may gain only a few rows without a refit.
+        // Some are at several meets, and one is a newcomer. A known meet may gain only a few rows
+        // without a refit.
         var added = Enumerable
             .Range(0, firstMeet == 0 ? 4 : 24)
             .Select(row => Row(row == 0 ? 250 : row % 9, firstMeet + row % 4))
@@ -52,7 +53,8 @@ public class InformationTests : Sandbox
         var snapshot = new FolderFit(fit).Snapshot();
         var (drift, scale) = (snapshot.State.Drift, snapshot.Design.Units.ResponseScale);
 
-        // From working units, in which a row of the design is (1, x) times a matrix. Errors are judged against what was known before.
+        // From working units, in which a row of the design is (1, x) times a matrix. Errors are
+        // judged against what was known before.
         var fromWorking = CreateMatrix
             .DenseOfRowArrays(
                 Working(0),

@@ -32,7 +32,10 @@ public class InterweavingTests
         );
     }
 
-    /// <summary>Under the first lane's posterior of γ, the mean likelihood ratio of a lane is the ratio of the sums over all models.</summary>
+    /// <summary>
+    /// Under the first lane's posterior of γ, the mean likelihood ratio of a lane is the ratio of
+    /// the sums over all models.
+    /// </summary>
     [Theory]
     [MemberData(nameof(Cases))]
     [Trait(Speed.Name, Speed.Slow)]

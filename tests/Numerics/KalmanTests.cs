@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace SparseLme.Tests;
 
-/// <summary>Holds the filter for slopes and form to the dense covariance matrix of the rows.</summary>
+/// <summary>
+/// Holds the filter for slopes and form to the dense covariance matrix of the rows.
+/// </summary>
 public class KalmanTests
 {
     public static TheoryData<int> Seeds => new(Enumerable.Range(0, 24));
@@ -111,7 +113,10 @@ public class KalmanTests
         Near.Absolute(Dense.Form(0) - weights * across, variance[0], 1e-9);
     }
 
-    /// <summary>By its seed: ramps that run with the form, ramps that do not, or other columns. The form's variable has ties.</summary>
+    /// <summary>
+    /// By its seed: ramps that run with the form, ramps that do not, or other columns. The form's
+    /// variable has ties.
+    /// </summary>
     private sealed class Dense
     {
         private const double Psi = 1.7,

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace SparseLme.Tests;
 
-/// <summary>Each layer of Numerics is a folder and a namespace, and refers only to those below it.</summary>
+/// <summary>
+/// Each layer of Numerics is a folder and a namespace, and refers only to those below it.
+/// </summary>
 public partial class LayerTests
 {
     private static readonly string Root = Path.Combine(Checkout.Root, "src", "Numerics");
@@ -64,7 +66,9 @@ public partial class LayerTests
     public void Any_way_to_name_a_layer_is_seen(string code, string layer) =>
         Assert.Equal([layer], Mentioned(code).Distinct());
 
-    /// <summary>A type of another layer can be reached only through a directive, or by its namespace's name.</summary>
+    /// <summary>
+    /// A type of another layer can be reached only through a directive, or by its namespace's name.
+    /// </summary>
     private static IEnumerable<string> Mentioned(string code) =>
         MayUse.Keys.Where(layer =>
             code.Contains($"SparseLme.Numerics.{layer}")

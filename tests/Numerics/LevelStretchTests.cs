@@ -8,7 +8,10 @@ public class LevelStretchTests
     private static readonly int[] Rows = [1, 1, 2, 2, 3, 5, 20, 60, 0];
     private static readonly double[] Means = [1.4, -0.9, 0.2, -1.1, 0.8, -0.3, 0.6, -0.5, 0];
 
-    /// <summary>Each row has the precision 1. With the effects integrated out, a level's mean is normal with the variance s² + 1/n.</summary>
+    /// <summary>
+    /// Each row has the precision 1. With the effects integrated out, a level's mean is normal with
+    /// the variance s² + 1/n.
+    /// </summary>
     [Theory]
     [InlineData(0)]
     [InlineData(0.1)]

@@ -4,7 +4,10 @@ namespace SparseLme.Tests;
 
 public class LinearEstimateTests
 {
-    /// <summary>With few individuals some have much leverage, and with many the series for its correction is used.</summary>
+    /// <summary>
+    /// With few individuals some have much leverage, and with many the series for its correction is
+    /// used.
+    /// </summary>
     [Theory]
     [InlineData("spline(age, 5) + fading(age)", 6)]
     [InlineData("wind + sparse(age)", 30)]

@@ -92,7 +92,10 @@ public class MarginalTests
         );
     }
 
-    /// <summary>In a balanced one-way layout ζ and σ² integrate out, which leaves a density of ψ in the two sums of squares.</summary>
+    /// <summary>
+    /// In a balanced one-way layout ζ and σ² integrate out, which leaves a density of ψ in the two
+    /// sums of squares.
+    /// </summary>
     [Fact]
     public async Task Sampler_has_the_posterior_of_a_one_way_layout()
     {

@@ -5,10 +5,12 @@ namespace SparseLme.Tests;
 public class NuggetTests
 {
     /// <summary>
-    /// Every row has a level of its own. Nuggets of variances R keep the joint law if, over R, they have the mean V⁻¹r and the
-    /// covariance R⁻¹ − V⁻¹.
+    /// Every row has a level of its own. Nuggets of variances R keep the joint law if, over R, they
+    /// have the mean V⁻¹r and the covariance R⁻¹ − V⁻¹.
     /// </summary>
-    /// <param name="hasForm">Otherwise a column that everyone selects takes its place, and no filter runs.</param>
+    /// <param name="hasForm">
+    /// Otherwise a column that everyone selects takes its place, and no filter runs.
+    /// </param>
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
@@ -80,7 +82,8 @@ public class NuggetTests
         {
             var weight = sweeps[0][row][LevelRound.Precision];
 
-            // Without form the other rows leave little unknown, and a nugget may be less than its row's error.
+            // Without form the other rows leave little unknown, and a nugget may be less than its
+            // row's error.
             Assert.InRange(
                 weight,
                 precision[row, row],

@@ -29,7 +29,8 @@ public class OccamWindowTests
             Near.Absolute(mean, solved.Mean[at], 1e-8)
         );
 
-        // Each model differs from the last in one column, and so from the swept one in more and more.
+        // Each model differs from the last in one column, and so from the swept one in more and
+        // more.
         bool[] included = [.. slow.Included];
         for (var column = 0; column < slow.Design.Live.Length; column++)
         {

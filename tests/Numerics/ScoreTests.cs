@@ -299,7 +299,10 @@ public class ScoreTests
         }
     }
 
-    /// <summary>Without data, the steps must sample the prior. The log of a gamma variable is skewed, and its curvature is not constant.</summary>
+    /// <summary>
+    /// Without data, the steps must sample the prior. The log of a gamma variable is skewed, and
+    /// its curvature is not constant.
+    /// </summary>
     [Fact]
     public void Steps_sample_a_skewed_law_without_bias()
     {
@@ -394,7 +397,9 @@ public class ScoreTests
         Near.Absolute(-0.9, Correlation.Pearson(before, after), 0.005);
     }
 
-    /// <param name="mostError">Above this standard error, the comparison would prove little.</param>
+    /// <param name="mostError">
+    /// Above this standard error, the comparison would prove little.
+    /// </param>
     private static void Agree(List<double> expected, double[] actual, double mostError, object what)
     {
         var error = Math.Sqrt(
@@ -416,7 +421,10 @@ public class ScoreTests
                 ),
         ];
 
-    /// <summary>Batch means of the controls, the vector's scores, that of the second fixed effect, and the last row's error and its square.</summary>
+    /// <summary>
+    /// Batch means of the controls, the vector's scores, that of the second fixed effect, and the
+    /// last row's error and its square.
+    /// </summary>
     private static async Task<double[][]> Sample(
         ModelSpec model,
         Observations rows,
@@ -465,7 +473,10 @@ public class ScoreTests
         ];
     }
 
-    /// <summary>Three rows. With ramps, the second ramp has no row and the centre lies between rows. Form may run against them.</summary>
+    /// <summary>
+    /// Three rows. With ramps, the second ramp has no row and the centre lies between rows. Form
+    /// may run against them.
+    /// </summary>
     private static (ModelSpec Model, Observations Rows, Population Chi) Case(
         string errors,
         string parts

@@ -10,7 +10,8 @@ public class SolverTests
     [InlineData(false)]
     public void Factor_and_regression_match_dense_algebra(bool ramps)
     {
-        // One solver serves every case, as in a workspace, so that what one leaves behind would show in the next.
+        // One solver serves every case, as in a workspace, so that what one leaves behind would
+        // show in the next.
         var (solver, products) = (SolverFor(ramps), new CrossProducts());
         Gen.Select(
                 Gen.Int,

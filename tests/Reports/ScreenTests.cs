@@ -23,7 +23,8 @@ public class ScreenTests : Sandbox
         var found = rows[..(2 * jumps.Count)].FindAll(row => jumps.ContainsKey(row.Text("id")));
         Assert.InRange(found.Count, 0.7 * jumps.Count, jumps.Count);
 
-        // A weak candidate may have two rises of like size, and then the seed decides which is named.
+        // A weak candidate may have two rises of like size, and then the seed decides which is
+        // named.
         var likely = found.FindAll(row => row["probability"] > 0.3);
         Assert.InRange(likely.Count, 0.7 * jumps.Count, jumps.Count);
         Assert.All(likely, row =>

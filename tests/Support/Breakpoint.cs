@@ -2,7 +2,10 @@ using System.Diagnostics;
 
 namespace SparseLme.Tests;
 
-/// <summary>Holds a real process when one of its counters reaches a number, so that a test acts at that point however fast the code is.</summary>
+/// <summary>
+/// Holds a real process when one of its counters reaches a number, so that a test acts at that
+/// point however fast the code is.
+/// </summary>
 /// <param name="folder">Where the process and the test leave word for each other.</param>
 internal sealed class Breakpoint(string folder, string counter, int count)
 {

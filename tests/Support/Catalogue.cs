@@ -19,7 +19,10 @@ internal static class Catalogue
     /// <summary>The flags that give any formula the errors of a career formula.</summary>
     public static string[] CareerErrors { get; } = ["--errors", "skew-t", "--scale", "individual"];
 
-    /// <summary>Each individual has its own σ, on which its level and trend do not depend, as in the models that JAGS fitted.</summary>
+    /// <summary>
+    /// Each individual has its own σ, on which its level and trend do not depend, as in the models
+    /// that JAGS fitted.
+    /// </summary>
     public static string[] OwnScalesAlone { get; } =
     ["--scale", "individual", "--prior", "sigma_slope=0"];
 
@@ -39,7 +42,10 @@ internal static class Catalogue
     public static JsonElement Json(string path) =>
         JsonSerializer.Deserialize<JsonElement>(File.ReadAllText(path));
 
-    /// <summary>A file of real results. They are other people's, so they stand beside the checkout and not in it.</summary>
+    /// <summary>
+    /// A file of real results. They are other people's, so they stand beside the checkout and not
+    /// in it.
+    /// </summary>
     public static string Shared(string name)
     {
         var path = Path.Combine(Checkout.Root, "..", "shared", name);

@@ -2,7 +2,9 @@ namespace SparseLme.Tests;
 
 internal static class CensoredRows
 {
-    /// <summary>y = x/2 + a level + a skew-t error over √w, censored below a limit and above 3.</summary>
+    /// <summary>
+    /// y = x/2 + a level + a skew-t error over √w, censored below a limit and above 3.
+    /// </summary>
     public static string[] Simulate(int seed, int individuals, int each = 10, double limit = -0.5)
     {
         var (random, law) = (

@@ -5,7 +5,9 @@ namespace SparseLme.Tests;
 
 internal static class Certificates
 {
-    /// <summary>Writes a new authority's ca.crt, and a tls.crt and tls.key that it has signed.</summary>
+    /// <summary>
+    /// Writes a new authority's ca.crt, and a tls.crt and tls.key that it has signed.
+    /// </summary>
     public static string Write(string folder)
     {
         using var authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);

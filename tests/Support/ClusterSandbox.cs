@@ -4,7 +4,10 @@ using SparseLme.Storage;
 
 namespace SparseLme.Tests;
 
-/// <summary>A real PostgreSQL server, and real silos on it. Whatever a test does, the password must reach no log or output.</summary>
+/// <summary>
+/// A real PostgreSQL server, and real silos on it. Whatever a test does, the password must reach no
+/// log or output.
+/// </summary>
 public abstract class ClusterSandbox : Sandbox, IAsyncLifetime
 {
     internal Postgres Database { get; private set; }
@@ -53,7 +56,9 @@ public abstract class ClusterSandbox : Sandbox, IAsyncLifetime
         return silo;
     }
 
-    /// <summary>Watches the database alone, so that no call from here revives a coordinator.</summary>
+    /// <summary>
+    /// Watches the database alone, so that no call from here revives a coordinator.
+    /// </summary>
     internal async Task<FitRecord> Until(string name, Func<FitRecord, bool> holds)
     {
         using var database = new ClusterDatabase(Database.Connection);

@@ -2,7 +2,10 @@ using System.Diagnostics;
 
 namespace SparseLme.Tests;
 
-/// <summary>Waits for something that another thread or process does. The limit only keeps a failing test from hanging.</summary>
+/// <summary>
+/// Waits for something that another thread or process does. The limit only keeps a failing test
+/// from hanging.
+/// </summary>
 internal static class Eventually
 {
     private static readonly TimeSpan Limit = TimeSpan.FromMinutes(4);

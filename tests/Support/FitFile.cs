@@ -27,7 +27,9 @@ internal static class FitFile
         Assert.NotEqual(0, connection.Execute(sql, values));
     }
 
-    /// <summary>The files in and below a folder that have some text in their names or their bytes.</summary>
+    /// <summary>
+    /// The files in and below a folder that have some text in their names or their bytes.
+    /// </summary>
     public static List<string> Mentioning(string folder, string text) =>
         [
             .. Directory

@@ -2,7 +2,10 @@ using MathNet.Numerics.Distributions;
 
 namespace SparseLme.Tests;
 
-/// <summary>A trial with a known effect on the mean, whose data break the model in some way that could pull that effect away.</summary>
+/// <summary>
+/// A trial with a known effect on the mean, whose data break the model in some way that could pull
+/// that effect away.
+/// </summary>
 /// <param name="Fixed">The formula's fixed terms.</param>
 /// <param name="Own">Its terms before the bar.</param>
 /// <param name="Results">One person's, in the order of their visits. They may stop early.</param>
@@ -94,7 +97,9 @@ internal sealed record MeanEffectTrial(
         ),
     ];
 
-    /// <summary>Whether the errors' very shape differs between the arms, which no one error law can follow.</summary>
+    /// <summary>
+    /// Whether the errors' very shape differs between the arms, which no one error law can follow.
+    /// </summary>
     public bool ShapeDiffers { get; init; }
 
     public string Formula => $"y ~ {Fixed} + ({Own} | id)";
@@ -150,7 +155,9 @@ internal sealed record MeanEffectTrial(
             (Gamma.Sample(random, shape, 1) - shape) / Math.Sqrt(shape);
 
         /// <param name="result">Given the time, and the condition, which alternates.</param>
-        /// <param name="leaves">The chance that a visit is the last, given its time and result.</param>
+        /// <param name="leaves">
+        /// The chance that a visit is the last, given its time and result.
+        /// </param>
         public IEnumerable<double> Each(
             Func<double, double, double> result,
             Func<double, double, double> leaves = null

@@ -20,7 +20,9 @@ internal static class Near
         object what = null
     ) => Absolute(expected, actual, tolerance * Math.Abs(expected), what);
 
-    /// <summary>The mean of independent draws is within 4.5 standard errors of its expectation.</summary>
+    /// <summary>
+    /// The mean of independent draws is within 4.5 standard errors of its expectation.
+    /// </summary>
     public static void Mean(double expected, IEnumerable<double> draws, object what = null)
     {
         var moments = new MathNet.Numerics.Statistics.RunningStatistics(draws);
@@ -32,7 +34,9 @@ internal static class Near
         );
     }
 
-    /// <summary>Kolmogorov's test that values are uniform on (0, 1), at a level of about 1e-4.</summary>
+    /// <summary>
+    /// Kolmogorov's test that values are uniform on (0, 1), at a level of about 1e-4.
+    /// </summary>
     public static void Uniform(IEnumerable<double> values, object what = null)
     {
         var sorted = values.Order().ToArray();

@@ -1,12 +1,16 @@
 namespace SparseLme.Tests;
 
-/// <summary>Takes individuals through rounds in a plain loop, for tests of the mathematics alone.</summary>
+/// <summary>
+/// Takes individuals through rounds in a plain loop, for tests of the mathematics alone.
+/// </summary>
 internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> individuals)
     : IRoundRunner
 {
     private readonly Workspace _workspace = new();
 
-    /// <summary>Sees each round's sums before the population step does, and may spoil them.</summary>
+    /// <summary>
+    /// Sees each round's sums before the population step does, and may spoil them.
+    /// </summary>
     public Action<Round, Sums> Inspect { get; set; } = (_, _) => { };
 
     /// <summary>The bytes that the individuals allocated in the latest round.</summary>

@@ -2,8 +2,12 @@ using MathNet.Numerics.Distributions;
 
 namespace SparseLme.Tests;
 
-/// <summary>A design of the kind that lme4's users analyse. The intercept is zero, and x has a known effect.</summary>
-/// <param name="Person">The rows of one person, as x, an item, and the response without the effect.</param>
+/// <summary>
+/// A design of the kind that lme4's users analyse. The intercept is zero, and x has a known effect.
+/// </summary>
+/// <param name="Person">
+/// The rows of one person, as x, an item, and the response without the effect.
+/// </param>
 internal sealed record SimulatedTrial(
     string Name,
     string Formula,
@@ -15,10 +19,13 @@ internal sealed record SimulatedTrial(
     private const string Between = "y ~ x + (1 | id)";
     private const int Items = 16;
 
-    // 200 data sets cannot tell 5% from 8%. On the first 200 with crossed factors, even the exact t-test errs in 10.5%.
+    // 200 data sets cannot tell 5% from 8%. On the first 200 with crossed factors, even the exact
+    // t-test errs in 10.5%.
     private const int ManyReplicates = 800;
 
-    /// <summary>60 people with 8 rows. The errors are gamma of shape 2, with twice the spread in one arm.</summary>
+    /// <summary>
+    /// 60 people with 8 rows. The errors are gamma of shape 2, with twice the spread in one arm.
+    /// </summary>
     public static SimulatedTrial UnequalSpreads { get; } =
         new("skewed, unequal spreads", Between, 0.5, 60, (id, random, _) =>
             Arm(id % 2, 8, 0.5 * Normal(random), () =>

@@ -5,8 +5,9 @@ using MathNet.Numerics.LinearAlgebra;
 namespace SparseLme.Tests;
 
 /// <summary>
-/// One individual's marginal likelihood, by importance sampling and dense matrices. σ, γ and the latents are drawn once from their
-/// prior under one χ, so that the estimate is smooth in χ and can be differenced.
+/// One individual's marginal likelihood, by importance sampling and dense matrices. σ, γ and the
+/// latents are drawn once from their prior under one χ, so that the estimate is smooth in χ and can
+/// be differenced.
 /// </summary>
 internal sealed class SlowMarginal
 {
@@ -42,7 +43,10 @@ internal sealed class SlowMarginal
         });
     }
 
-    /// <summary>The covariance of the rows over σ² that the coefficients give them, with a bit of γ for each live column.</summary>
+    /// <summary>
+    /// The covariance of the rows over σ² that the coefficients give them, with a bit of γ for each
+    /// live column.
+    /// </summary>
     public Matrix<double> Signal(Population chi, int included)
     {
         var effects = EffectMatrix(chi);
@@ -73,7 +77,10 @@ internal sealed class SlowMarginal
             Vector<double>.Build.DenseOfArray([1, .. _model.SlopesOf(_rows.SelectableRow(row))]);
     }
 
-    /// <summary>For each draw, its term of the likelihood, and the mean and the mean square of the last row's error. There must be three rows.</summary>
+    /// <summary>
+    /// For each draw, its term of the likelihood, and the mean and the mean square of the last
+    /// row's error. There must be three rows.
+    /// </summary>
     public (double Weight, double Error, double Square)[] Terms(Population chi)
     {
         var signals = Enumerable

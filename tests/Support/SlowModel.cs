@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace SparseLme.Tests;
 
-/// <summary>One random individual, and the formulas for its models written the obvious slow way.</summary>
+/// <summary>
+/// One random individual, and the formulas for its models written the obvious slow way.
+/// </summary>
 internal sealed class SlowModel
 {
     public SlowModel(int seed, int rows, int selectable, bool ramps)

@@ -1,7 +1,10 @@
 using System.Diagnostics.Metrics;
 using System.Runtime.Loader;
 
-/// <summary>The side of a <c>Breakpoint</c> that runs inside the program under test. The runtime fixes its name.</summary>
+/// <summary>
+/// The side of a <c>Breakpoint</c> that runs inside the program under test. The runtime fixes its
+/// name.
+/// </summary>
 internal static class StartupHook
 {
     public const string Variable = "SPARSELME_TEST_BREAKPOINT";
@@ -12,7 +15,8 @@ internal static class StartupHook
 
     public static void Initialize()
     {
-        // Orleans reads the attributes of every loaded assembly, and this one's are in assemblies that the program lacks.
+        // Orleans reads the attributes of every loaded assembly, and this one's are in assemblies
+        // that the program lacks.
         var folder = Path.GetDirectoryName(typeof(StartupHook).Assembly.Location);
         AssemblyLoadContext.Default.Resolving += (context, assembly) =>
             Path.Combine(folder, $"{assembly.Name}.dll") is var file && File.Exists(file)

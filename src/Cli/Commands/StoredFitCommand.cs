@@ -10,7 +10,10 @@ internal abstract class StoredFitCommand : Command
         : base(name, description) =>
         (_terminal, _folder) = (terminal, this.Positional("DIR", "The folder of a fit."));
 
-    /// <summary>For a command that only reads the fit. It first finishes what an earlier command has left undone.</summary>
+    /// <summary>
+    /// For a command that only reads the fit. It first finishes what an earlier command has left
+    /// undone.
+    /// </summary>
     protected void SetAction(Func<ParseResult, FitLocation, CancellationToken, Task> action) =>
         SetJob(
             async (parsed, location, cancellation) =>

@@ -59,7 +59,10 @@ internal static class FitJobs
         );
     }
 
-    /// <summary>Also says what the front must erase from its own copy of the data, which may have more rows and columns than the fit.</summary>
+    /// <summary>
+    /// Also says what the front must erase from its own copy of the data, which may have more rows
+    /// and columns than the fit.
+    /// </summary>
     public static async Task<JsonObject> Remove(Request request)
     {
         var reply = new FitReply(request);
@@ -125,7 +128,10 @@ internal static class FitJobs
         return [.. Enumerable.Range(0, data.RowCount).Where(row => !erased.Contains(owners[row]))];
     }
 
-    /// <summary>The cluster is only borrowed: the fit comes back to the folder, and no rows stay behind, even after an error.</summary>
+    /// <summary>
+    /// The cluster is only borrowed: the fit comes back to the folder, and no rows stay behind,
+    /// even after an error.
+    /// </summary>
     private static async Task<FitOutcome> OnCluster(
         Request request,
         FitRequest fit,

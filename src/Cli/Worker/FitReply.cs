@@ -3,7 +3,10 @@ using SparseLme.Grains;
 
 namespace SparseLme.Cli;
 
-/// <summary>Takes the results of a job as typed tables, in place of a folder's output files, and answers its request with them.</summary>
+/// <summary>
+/// Takes the results of a job as typed tables, in place of a folder's output files, and answers its
+/// request with them.
+/// </summary>
 internal sealed class FitReply
 {
     private readonly Request _request;
@@ -113,7 +116,9 @@ internal sealed class FitReply
         return _taken.Value.Deviations;
     }
 
-    /// <summary>Without the rows' text and columns, which need not all be in memory at once.</summary>
+    /// <summary>
+    /// Without the rows' text and columns, which need not all be in memory at once.
+    /// </summary>
     private static Kept Reduced(IndividualResults results, Func<string[], double> keyOf) =>
         new(
             results.Individual,

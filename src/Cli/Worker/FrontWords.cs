@@ -3,7 +3,10 @@ using System.Text.RegularExpressions;
 
 namespace SparseLme.Cli;
 
-/// <summary>Puts a message in a front's terms. The program words its advice for the command line, so --like lme4 becomes like = "lme4".</summary>
+/// <summary>
+/// Puts a message in a front's terms. The program words its advice for the command line, so --like
+/// lme4 becomes like = "lme4".
+/// </summary>
 /// <param name="request">Its <c>spelling</c> says how that front writes an argument.</param>
 internal sealed partial class FrontWords(JsonElement request)
 {
@@ -39,7 +42,9 @@ internal sealed partial class FrontWords(JsonElement request)
     private static string? Spelt(JsonElement json, string name) =>
         Member(json, name) is { ValueKind: JsonValueKind.String } text ? text.GetString() : null;
 
-    /// <summary>What stands in quotes is the user's own. The word after a flag may be its value.</summary>
+    /// <summary>
+    /// What stands in quotes is the user's own. The word after a flag may be its value.
+    /// </summary>
     [GeneratedRegex(
         """
             "[^"\n]*"|(?<![^ (\n])--(?<flag>[a-z]+(?:-[a-z]+)*)(?: (?<word>[A-Za-z0-9]+(?:-[a-z]+)?)\b(?<purpose> to treat)?)?

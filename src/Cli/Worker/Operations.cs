@@ -3,7 +3,9 @@ using System.Text.Json.Nodes;
 
 namespace SparseLme.Cli;
 
-/// <param name="Options">Those that a request may give. They are looked up only when one does.</param>
+/// <param name="Options">
+/// Those that a request may give. They are looked up only when one does.
+/// </param>
 internal sealed record Operation(
     string Name,
     Func<Request, Task<JsonObject>> Run,
@@ -66,7 +68,9 @@ internal static class Operations
     public static IEnumerable<OptionSpec> AllOptions =>
         All.SelectMany(operation => operation.Options());
 
-    /// <summary>The one that a request names, once its protocol and its options have been checked.</summary>
+    /// <summary>
+    /// The one that a request names, once its protocol and its options have been checked.
+    /// </summary>
     public static Operation For(Request request)
     {
         var protocol = request.Text("protocol");

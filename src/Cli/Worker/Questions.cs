@@ -196,7 +196,10 @@ internal static class Questions
         return Added(request, request.Read(fit => make(fit, warnings)), warnings);
     }
 
-    /// <summary>The numbers for each row of the request's data, without the columns that the front has already.</summary>
+    /// <summary>
+    /// The numbers for each row of the request's data, without the columns that the front has
+    /// already.
+    /// </summary>
     private static JsonObject Added(
         Request request,
         ResultTable table,

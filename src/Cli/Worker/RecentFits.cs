@@ -1,6 +1,9 @@
 namespace SparseLme.Cli;
 
-/// <summary>The folders that a <see cref="Worker"/> has used last. Each keeps its population's posterior in memory until its fit changes.</summary>
+/// <summary>
+/// The folders that a <see cref="Worker"/> has used last. Each keeps its population's posterior in
+/// memory until its fit changes.
+/// </summary>
 internal sealed class RecentFits
 {
     /// <summary>What messages call a fit, whose folder is the front's own affair.</summary>

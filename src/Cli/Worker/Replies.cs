@@ -3,7 +3,10 @@ using System.Text.Json.Nodes;
 
 namespace SparseLme.Cli;
 
-/// <summary>What a <see cref="Worker"/> says to one request: lines of JSON in plain ASCII, so that no locale can garble them.</summary>
+/// <summary>
+/// What a <see cref="Worker"/> says to one request: lines of JSON in plain ASCII, so that no locale
+/// can garble them.
+/// </summary>
 internal sealed class Replies(TextWriter output, FrontWords words)
 {
     private readonly Lock _oneAtATime = new();

@@ -49,7 +49,10 @@ internal sealed class Request(
     public T Options<T>()
         where T : class, new() => OptionTable<T>.Parse(TextsOf);
 
-    /// <summary>The table at <c>{"path": ..., "name": ...}</c>. With <c>first_key</c> its rows get keys, counting from that.</summary>
+    /// <summary>
+    /// The table at <c>{"path": ..., "name": ...}</c>. With <c>first_key</c> its rows get keys,
+    /// counting from that.
+    /// </summary>
     public Table Table(string name)
     {
         var place = Find(name) ?? throw new JsonException($"The request needs {name}.");
@@ -62,7 +65,10 @@ internal sealed class Request(
 
     public TableSource Data() => TableSource.FromTable(Table("data"), Options<ReadSettings>());
 
-    /// <summary>The ids asked for. They come as a table of one column, so that they are spelt as those of the data were.</summary>
+    /// <summary>
+    /// The ids asked for. They come as a table of one column, so that they are spelt as those of
+    /// the data were.
+    /// </summary>
     public string[] Ids() => Find("ids") is null ? [] : Table("ids").Columns[0];
 
     public ComputedColumns? Computed() =>
@@ -70,7 +76,10 @@ internal sealed class Request(
 
     public T Read<T>(Func<StoredFit, T> read) => Fit.Read(null, read, stop);
 
-    /// <summary>A result that names a file for each table. The files are in the request's <c>scratch</c> folder.</summary>
+    /// <summary>
+    /// A result that names a file for each table. The files are in the request's <c>scratch</c>
+    /// folder.
+    /// </summary>
     public JsonObject Answer(params IEnumerable<(string Name, ResultTable Table)> tables)
     {
         var paths = new JsonObject();

@@ -4,8 +4,9 @@ using System.Text;
 namespace SparseLme.Cli;
 
 /// <summary>
-/// The protocol's typed tables, as docs/protocol.md lays them out: plain arrays, column by column. Base R and NumPy read and write
-/// them in a few lines, where Arrow or Parquet would need a large package.
+/// The protocol's typed tables, as docs/protocol.md lays them out: plain arrays, column by column.
+/// Base R and NumPy read and write them in a few lines, where Arrow or Parquet would need a large
+/// package.
 /// </summary>
 internal static class TableFile
 {

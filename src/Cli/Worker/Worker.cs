@@ -5,8 +5,9 @@ using System.Threading.Channels;
 namespace SparseLme.Cli;
 
 /// <summary>
-/// Serves a front, such as the R package, that has started it: one request after another, so that only the first pays for start-up.
-/// It ends when its input does. docs/protocol.md describes what the two say.
+/// Serves a front, such as the R package, that has started it: one request after another, so that
+/// only the first pays for start-up. It ends when its input does. docs/protocol.md describes what
+/// the two say.
 /// </summary>
 internal sealed class Worker(TextReader input, TextWriter output)
 {

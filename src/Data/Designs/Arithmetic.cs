@@ -1,9 +1,15 @@
 namespace SparseLme.Data;
 
-/// <summary>Computes expressions that give one number for each row. Constants such as a mean are learnt once, and kept in the bases.</summary>
+/// <summary>
+/// Computes expressions that give one number for each row. Constants such as a mean are learnt
+/// once, and kept in the bases.
+/// </summary>
 internal sealed class Arithmetic(Inputs inputs, Bases bases)
 {
-    /// <summary>As in R, only the result must be finite. So ifelse(x > 0, log(x), 0) has a value where log(x) has none.</summary>
+    /// <summary>
+    /// As in R, only the result must be finite. So ifelse(x > 0, log(x), 0) has a value where
+    /// log(x) has none.
+    /// </summary>
     public double[] Number(Expression expression) => Checked(expression, Unchecked(expression));
 
     public double[] Learn(
@@ -165,7 +171,10 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
         }
     }
 
-    /// <summary>As in R, each of the centre and the scale is a number, or TRUE to learn it. The scale is a root mean square about the centre.</summary>
+    /// <summary>
+    /// As in R, each of the centre and the scale is a number, or TRUE to learn it. The scale is a
+    /// root mean square about the centre.
+    /// </summary>
     private double[] Scaled(Call call, double[] x, Expression centring, Expression scaling)
     {
         var constants = Learn(call, x, 2, sorted =>

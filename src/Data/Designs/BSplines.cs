@@ -18,7 +18,9 @@ internal sealed class BSplines(double[] knots, int degree)
 
     private int Count => _all.Length - degree - 1;
 
-    /// <summary>Inner knots that are not given lie at even quantiles of the values within the boundary.</summary>
+    /// <summary>
+    /// Inner knots that are not given lie at even quantiles of the values within the boundary.
+    /// </summary>
     public static double[] LearnKnots(
         double[] sorted,
         int count,
@@ -50,7 +52,10 @@ internal sealed class BSplines(double[] knots, int degree)
     public IEnumerable<double[]> Plain(double[] x) =>
         Columns(Array.ConvertAll(x, value => Row(value, 0)));
 
-    /// <summary>The part that has no curvature at the boundary, beyond which it is straight. Two Householder reflections find it, as in R.</summary>
+    /// <summary>
+    /// The part that has no curvature at the boundary, beyond which it is straight. Two Householder
+    /// reflections find it, as in R.
+    /// </summary>
     public IEnumerable<double[]> Natural(double[] x)
     {
         var first = Reflector(Row(knots[0], 2), 0);
@@ -87,7 +92,10 @@ internal sealed class BSplines(double[] knots, int degree)
         return values;
     }
 
-    /// <summary>All the functions but the first, or a derivative of them, by the recurrence of Cox and de Boor.</summary>
+    /// <summary>
+    /// All the functions but the first, or a derivative of them, by the recurrence of Cox and de
+    /// Boor.
+    /// </summary>
     private double[] Row(double x, int derivative)
     {
         var cell = Math.Clamp(

@@ -2,7 +2,9 @@ using MemoryPack;
 
 namespace SparseLme.Data;
 
-/// <summary>What was learnt from the rows of a fit, under the text of the expression that it serves.</summary>
+/// <summary>
+/// What was learnt from the rows of a fit, under the text of the expression that it serves.
+/// </summary>
 [MemoryPackable]
 internal sealed partial class Bases
 {
@@ -21,13 +23,17 @@ internal sealed partial class Bases
     public Dictionary<string, ValueRange> Ranges { get; init; } = [];
 
     /// <summary>
-    /// Whether the fit is from before format 4, and goes on reading its formula as it did. A date that is a number then has no time
-    /// of day, a number in relevel() is a label, and round(), %% and %/% settle their edge cases otherwise than R does.
+    /// Whether the fit is from before format 4, and goes on reading its formula as it did. A date
+    /// that is a number then has no time of day, a number in relevel() is a label, and round(), %%
+    /// and %/% settle their edge cases otherwise than R does.
     /// </summary>
     [MemoryPackIgnore]
     public bool HasEarlierReading => !Constants.ContainsKey(PresentReadingKey);
 
-    /// <summary>Where a basis has its constants. Those of a spline(x) end with its number of ramps, which each part of a formula chooses for itself.</summary>
+    /// <summary>
+    /// Where a basis has its constants. Those of a spline(x) end with its number of ramps, which
+    /// each part of a formula chooses for itself.
+    /// </summary>
     public static string KeyOf(Call basis, bool isFixed) =>
         isFixed && Functions.SizeOf(basis) is null ? $"fixed {basis.Text}" : basis.Text;
 

@@ -1,6 +1,9 @@
 namespace SparseLme.Data;
 
-/// <summary>Reads each column that a formula uses, once, as numbers, dates or labels. No other column is ever interpreted.</summary>
+/// <summary>
+/// Reads each column that a formula uses, once, as numbers, dates or labels. No other column is
+/// ever interpreted.
+/// </summary>
 internal sealed class ColumnReader
 {
     private readonly Table _table;

@@ -1,8 +1,9 @@
 namespace SparseLme.Data;
 
 /// <summary>
-/// Columns that a caller computed from the data, as R does for terms that the program lacks, at each individual's typical row along
-/// the axis. The program cannot compute them, so without these it could only hold them still along a curve.
+/// Columns that a caller computed from the data, as R does for terms that the program lacks, at
+/// each individual's typical row along the axis. The program cannot compute them, so without these
+/// it could only hold them still along a curve.
 /// </summary>
 internal sealed class ComputedColumns
 {
@@ -17,8 +18,13 @@ internal sealed class ComputedColumns
     private readonly Dictionary<string, string[]> _factors;
     private readonly Dictionary<string, int[]> _rowsOf;
 
-    /// <param name="table">A typed one, with the columns .id and .x, and then those computed.</param>
-    /// <param name="axis">What .x has the values of, as a formula writes it, or null if nothing is computed from the axis.</param>
+    /// <param name="table">
+    /// A typed one, with the columns .id and .x, and then those computed.
+    /// </param>
+    /// <param name="axis">
+    /// What .x has the values of, as a formula writes it, or null if nothing is computed from the
+    /// axis.
+    /// </param>
     public ComputedColumns(Table table, string? axis)
     {
         var ids = table.Columns[table.Find(IdColumn)];
@@ -62,7 +68,9 @@ internal sealed class ComputedColumns
             && _rowsOf.Values.Any(rows => Array.Exists(rows, row => values[row] != values[rows[0]]))
         );
 
-    /// <summary>Some rows of an individual, with the computed columns at each one's place on the axis.</summary>
+    /// <summary>
+    /// Some rows of an individual, with the computed columns at each one's place on the axis.
+    /// </summary>
     /// <param name="except">An input that stays as it is.</param>
     public Inputs Follow(string id, Inputs inputs, string? except)
     {
@@ -97,7 +105,10 @@ internal sealed class ComputedColumns
         return inputs;
     }
 
-    /// <summary>The caller gives the points of the trajectories themselves, so only the search for a peak falls between them.</summary>
+    /// <summary>
+    /// The caller gives the points of the trajectories themselves, so only the search for a peak
+    /// falls between them.
+    /// </summary>
     private static double Interpolate(double[] places, double[] values, double place)
     {
         var found = Array.BinarySearch(places, place);

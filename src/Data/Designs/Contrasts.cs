@@ -2,7 +2,9 @@ using MemoryPack;
 
 namespace SparseLme.Data;
 
-/// <summary>How a caller codes a factor, where that is not by treatment contrasts: R's contrast matrix.</summary>
+/// <summary>
+/// How a caller codes a factor, where that is not by treatment contrasts: R's contrast matrix.
+/// </summary>
 /// <param name="Names">What follows the factor's name in each column's.</param>
 /// <param name="Rows">Each level's value in each column.</param>
 [MemoryPackable]
@@ -14,7 +16,9 @@ internal sealed partial record Contrasts(string[] Names, Dictionary<string, doub
             label is not null && Rows.TryGetValue(label, out var row) ? row[column] : 0
         );
 
-    /// <summary>Without the other levels, or the columns that only they had, whose names may be theirs.</summary>
+    /// <summary>
+    /// Without the other levels, or the columns that only they had, whose names may be theirs.
+    /// </summary>
     public Contrasts Keeping(IReadOnlyCollection<string> levels)
     {
         var rows = Rows.Where(row => levels.Contains(row.Key)).ToList();

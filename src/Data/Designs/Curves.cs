@@ -1,6 +1,9 @@
 namespace SparseLme.Data;
 
-/// <summary>The bases that turn one variable into several columns. Each learns from sorted values, so row order cannot matter.</summary>
+/// <summary>
+/// The bases that turn one variable into several columns. Each learns from sorted values, so row
+/// order cannot matter.
+/// </summary>
 internal static class Curves
 {
     public const double DaysPerYear = 365.25;
@@ -23,7 +26,10 @@ internal static class Curves
         ];
     }
 
-    /// <summary>R's orthonormal polynomials, by their three-term recurrence: the mean, then a shift and a norm for each degree.</summary>
+    /// <summary>
+    /// R's orthonormal polynomials, by their three-term recurrence: the mean, then a shift and a
+    /// norm for each degree.
+    /// </summary>
     public static double[] LearnPolynomial(double[] sorted, int degree)
     {
         var mean = LearnScale(sorted)[0];
@@ -85,7 +91,10 @@ internal static class Curves
         from wave in (Func<double, double>[])[Math.Cos, Math.Sin]
         select Array.ConvertAll(days, day => wave(Math.Tau * harmonic * day / DaysPerYear));
 
-    /// <summary>The interval of a smooth curve's cosines: the range of x, with room at each end, where they are all flat.</summary>
+    /// <summary>
+    /// The interval of a smooth curve's cosines: the range of x, with room at each end, where they
+    /// are all flat.
+    /// </summary>
     public static (double Start, double Span) IntervalOf(double[] ends) =>
         (ends[0] - Room * (ends[1] - ends[0]), (1 + 2 * Room) * (ends[1] - ends[0]));
 

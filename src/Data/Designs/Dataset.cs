@@ -9,8 +9,12 @@ namespace SparseLme.Data;
 /// <param name="Individuals">In the ordinal order of their ids.</param>
 internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int RowCount)
 {
-    /// <summary>Rows to add to a fit, on its own bases, and what its design gains from them.</summary>
-    /// <param name="firstNumber">The number of the first row, counting on from those that the fit has had.</param>
+    /// <summary>
+    /// Rows to add to a fit, on its own bases, and what its design gains from them.
+    /// </summary>
+    /// <param name="firstNumber">
+    /// The number of the first row, counting on from those that the fit has had.
+    /// </param>
     public static (DesignGrowth Growth, Dataset Data) ForUpdate(
         Design design,
         UsedRows rows,
@@ -81,8 +85,9 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
     }
 
     /// <summary>
-    /// A digest of the values that the model sees. Neither row order nor the way the file was saved changes it.
-    /// Fits store these digests to recognise the file that they began with, so the bytes that go into one must never change.
+    /// A digest of the values that the model sees. Neither row order nor the way the file was saved
+    /// changes it. Fits store these digests to recognise the file that they began with, so the
+    /// bytes that go into one must never change.
     /// </summary>
     public string Fingerprint(Design design)
     {
@@ -146,7 +151,9 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
 }
 
 /// <summary>One individual's rows: as the model sees them, and as the file had them.</summary>
-/// <param name="Numbers">Each row's place in the order of input, across all the files of a fit.</param>
+/// <param name="Numbers">
+/// Each row's place in the order of input, across all the files of a fit.
+/// </param>
 /// <param name="Cells">Each row's text, under <see cref="Design.TableNames"/>.</param>
 [MemoryPackable]
 internal sealed partial record IndividualRows(

@@ -4,11 +4,22 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 
-/// <summary>How rows become a model's columns: a formula with everything that was learnt for it. A fit stores it.</summary>
-/// <param name="KeptColumns">The formula's fixed columns, after the intercept, that were not dropped as redundant.</param>
+/// <summary>
+/// How rows become a model's columns: a formula with everything that was learnt for it. A fit
+/// stores it.
+/// </summary>
+/// <param name="KeptColumns">
+/// The formula's fixed columns, after the intercept, that were not dropped as redundant.
+/// </param>
 /// <param name="TableNames">The names of the data's own columns.</param>
-/// <param name="DefaultPriors">As <see cref="PriorText"/>. A fit keeps those that it began with, whatever later releases prefer.</param>
-/// <param name="GroupLevels">The levels of each other grouping factor. Rows store their places here, so one that is erased leaves a null.</param>
+/// <param name="DefaultPriors">
+/// As <see cref="PriorText"/>. A fit keeps those that it began with, whatever later releases
+/// prefer.
+/// </param>
+/// <param name="GroupLevels">
+/// The levels of each other grouping factor. Rows store their places here, so one that is erased
+/// leaves a null.
+/// </param>
 [MemoryPackable]
 internal sealed partial record Design(
     string FormulaText,
@@ -31,7 +42,10 @@ internal sealed partial record Design(
     [MemoryPackIgnore]
     public Formula Formula { get; } = new(FormulaText, AsLme4, SigmaText);
 
-    /// <summary>The names of an individual's slopes, of its selectable columns, and of any trend that its σ gives it.</summary>
+    /// <summary>
+    /// The names of an individual's slopes, of its selectable columns, and of any trend that its σ
+    /// gives it.
+    /// </summary>
     [MemoryPackIgnore]
     public string[] IndividualTerms =>
         [
@@ -104,7 +118,9 @@ internal sealed partial record Design(
         );
     }
 
-    /// <summary>For each other grouping factor, the levels in some inputs that it does not have.</summary>
+    /// <summary>
+    /// For each other grouping factor, the levels in some inputs that it does not have.
+    /// </summary>
     public string[][] NewLevels(Inputs inputs) =>
         [
             .. Formula.OtherGroups.Zip(GroupLevels, (group, known) =>

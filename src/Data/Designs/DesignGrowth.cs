@@ -2,13 +2,19 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 
-/// <summary>What a design gains to take in new rows: levels of its factors, and knots of its splines.</summary>
-/// <param name="Design">With the new bases. Unless <paramref name="KeepsRows"/>, its columns must be learnt again from all the rows.</param>
+/// <summary>
+/// What a design gains to take in new rows: levels of its factors, and knots of its splines.
+/// </summary>
+/// <param name="Design">
+/// With the new bases. Unless <paramref name="KeepsRows"/>, its columns must be learnt again from
+/// all the rows.
+/// </param>
 /// <param name="Notes">One for each gain that the user should hear of.</param>
 /// <param name="KeepsRows">Whether the rows that the fit has stored stay as they are.</param>
 internal sealed record DesignGrowth(Design Design, string[] Notes, bool KeepsRows)
 {
-    // Rounding in the last digits is no reason for a knot. A fixed ramp has a flat prior, and so needs rows well up it.
+    // Rounding in the last digits is no reason for a knot. A fixed ramp has a flat prior, and so
+    // needs rows well up it.
     private const double LeastShare = 1e-9;
     private const double LeastFixedShare = 0.5;
 

@@ -3,16 +3,22 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 
-/// <summary>Learns a <see cref="Design"/> from the rows of a new fit, and refuses data that no fit could use.</summary>
+/// <summary>
+/// Learns a <see cref="Design"/> from the rows of a new fit, and refuses data that no fit could
+/// use.
+/// </summary>
 internal static class DesignLearner
 {
     private const double WildScaleRatio = 100;
 
-    // Errors any smaller than this, against the residuals' spread, would be lost in the solvers' own rounding.
+    // Errors any smaller than this, against the residuals' spread, would be lost in the solvers'
+    // own rounding.
     private const double FinestResolution = 1e-4;
 
     /// <param name="bases">Any that are to stay as they are. The others are learnt into it.</param>
-    /// <param name="warnings">Gets what the rows themselves give cause for, however they were read.</param>
+    /// <param name="warnings">
+    /// Gets what the rows themselves give cause for, however they were read.
+    /// </param>
     public static Design Learn(
         ModelChoice choice,
         UsedRows rows,

@@ -1,6 +1,9 @@
 namespace SparseLme.Data;
 
-/// <summary>Computes the columns of terms from complete inputs. Bases that are not yet known are learnt from these rows.</summary>
+/// <summary>
+/// Computes the columns of terms from complete inputs. Bases that are not yet known are learnt from
+/// these rows.
+/// </summary>
 /// <param name="ids">Each row's individual, while a design is being learnt.</param>
 internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null)
 {
@@ -24,11 +27,15 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
             : null
         );
 
-    /// <summary>The fixed model matrix without any intercept, coded and named as R does it.</summary>
+    /// <summary>
+    /// The fixed model matrix without any intercept, coded and named as R does it.
+    /// </summary>
     public List<NamedColumn> Fixed(Formula formula) =>
         Columns(formula.Fixed, FixedPart, formula.HasIntercept);
 
-    /// <summary>The columns that some terms would have as the fixed ones of a formula with an intercept.</summary>
+    /// <summary>
+    /// The columns that some terms would have as the fixed ones of a formula with an intercept.
+    /// </summary>
     public List<NamedColumn> AsFixed(IReadOnlyList<Term> terms) =>
         Columns(terms, FixedPart, hasIntercept: true);
 
@@ -46,7 +53,10 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
     public bool IsFactorOfSlope(Expression variable) =>
         inputs.Labels.ContainsKey(variable.Text) || Functions.CoreOf(variable) != variable;
 
-    /// <summary>Each row's position among the ramps of a sole spline, the position where they are all zero, and their names.</summary>
+    /// <summary>
+    /// Each row's position among the ramps of a sole spline, the position where they are all zero,
+    /// and their names.
+    /// </summary>
     public (double[] Positions, double Centre, string[] Names) RampPositions(
         Call spline,
         bool hasForm
@@ -65,8 +75,9 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
             var sides = new List<(string[] Names, IEnumerable<double[]> Values)>();
             foreach (var variable in term.Variables)
             {
-                // A factor drops its reference level only if the rest of its term lies within an earlier one, or is the intercept.
-                // Without an intercept, the first factor keeps it, and so stands in for one.
+                // A factor drops its reference level only if the rest of its term lies within an
+                // earlier one, or is the intercept. Without an intercept, the first factor keeps
+                // it, and so stands in for one.
                 var labels =
                     part == SlopePart && !IsFactorOfSlope(variable) ? null : Labels(variable);
                 var isMarginal =
@@ -167,7 +178,9 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
         );
     }
 
-    /// <summary>The values are computed only when they are asked for, after the limits have been checked.</summary>
+    /// <summary>
+    /// The values are computed only when they are asked for, after the limits have been checked.
+    /// </summary>
     private (string[] Names, IEnumerable<double[]> Values) Columns(
         Expression variable,
         SplineUse use

@@ -6,7 +6,10 @@ internal static class Factors
     private const char Opening = '⟦';
     private const char Closing = '⟧';
 
-    /// <summary>A level as a cell. One that is empty, or that a reader would trim, is put in brackets, and so stays a level of its own.</summary>
+    /// <summary>
+    /// A level as a cell. One that is empty, or that a reader would trim, is put in brackets, and
+    /// so stays a level of its own.
+    /// </summary>
     public static string Protected(string level) =>
         level != "" && TableBuilder.Clean(level).Length == level.Length
             ? level
@@ -21,7 +24,9 @@ internal static class Factors
         NumberText.Format(NumberText.Parse(label, '.')) == label;
 
     /// <summary>The levels that occur, with the reference first.</summary>
-    /// <param name="declared">The order that the user has given for the column, which the formula may change.</param>
+    /// <param name="declared">
+    /// The order that the user has given for the column, which the formula may change.
+    /// </param>
     /// <param name="hasEarlierReading">As <see cref="Bases.HasEarlierReading"/>.</param>
     public static string[] Learn(
         Expression factor,
@@ -48,7 +53,10 @@ internal static class Factors
                 $"If it should be a number, check how its values are written. If it is a grouping, write (1 | {Functions.CoreOf(factor).Text})."
             );
 
-    /// <summary>Months in calendar order, numbers by value, and text as a dictionary orders it, with lower case first.</summary>
+    /// <summary>
+    /// Months in calendar order, numbers by value, and text as a dictionary orders it, with lower
+    /// case first.
+    /// </summary>
     public static string[] Ordered(Expression? factor, List<string> levels) =>
         factor is not null && Functions.CoreOf(factor) is Call { Function: Functions.Month }
             ? [.. DateText.Months.Intersect(levels)]
@@ -60,7 +68,9 @@ internal static class Factors
                 .ThenByDescending(level => level, StringComparer.Ordinal),
         ];
 
-    /// <summary>A warning if some labels differ only in letter case, which is usually a slip.</summary>
+    /// <summary>
+    /// A warning if some labels differ only in letter case, which is usually a slip.
+    /// </summary>
     public static IEnumerable<string> CaseTwins(string what, IEnumerable<string> distinctLabels) =>
         distinctLabels
             .GroupBy(label => label, StringComparer.OrdinalIgnoreCase)

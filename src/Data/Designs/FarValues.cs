@@ -1,9 +1,13 @@
 namespace SparseLme.Data;
 
-/// <summary>Finds values that stand far from the others, as slips of the keyboard, other units and placeholders do.</summary>
+/// <summary>
+/// Finds values that stand far from the others, as slips of the keyboard, other units and
+/// placeholders do.
+/// </summary>
 internal static class FarValues
 {
-    // A value is far if the gap to it is this many times as wide as all the others' range. Less will do where those are nearly all.
+    // A value is far if the gap to it is this many times as wide as all the others' range. Less
+    // will do where those are nearly all.
     private const double WideGap = 3;
     private const double NearlyAll = 0.95;
     private const int LeastRowsForNearlyAll = 50;
@@ -48,7 +52,10 @@ internal static class FarValues
         return TypicalRow.InputsOf([formula.Response]).Any(found.Contains);
     }
 
-    /// <summary>For each input, those of some later rows that lie further from the fitted range than it is wide.</summary>
+    /// <summary>
+    /// For each input, those of some later rows that lie further from the fitted range than it is
+    /// wide.
+    /// </summary>
     /// <returns>With whether they are so wildly off that they cannot be meant.</returns>
     public static IEnumerable<(string Text, bool IsWild)> Against(
         Bases bases,
@@ -97,7 +104,10 @@ internal static class FarValues
             $"{others}: {rows.Inputs.Show(name, rows.Inputs.Numbers[name][far[0]])}{(far.Count > 1 ? " and more" : "")} in {rows.Source.Source}, {rows.Source.Places(far.Select(row => rows.SourceRows[row]))}."
         );
 
-    /// <summary>Starts from the shortest stretch that holds half the rows, and takes in the nearest value until a gap is too wide.</summary>
+    /// <summary>
+    /// Starts from the shortest stretch that holds half the rows, and takes in the nearest value
+    /// until a gap is too wide.
+    /// </summary>
     private static (double Low, double High) BulkOf(double[] values, Func<double, double> scale)
     {
         double[] sorted = [.. values.Order()];

@@ -35,7 +35,8 @@ internal sealed record FixedColumns(
             );
         }
 
-        // Columns that can make a constant are fitted with an intercept in place of one of them, which is the same model.
+        // Columns that can make a constant are fitted with an intercept in place of one of them,
+        // which is the same model.
         if (Constant(uncentred, working) is { } constant)
         {
             var centred = Standardisation.Learn(

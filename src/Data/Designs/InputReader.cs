@@ -1,7 +1,12 @@
 namespace SparseLme.Data;
 
-/// <summary>Reads the inputs of a formula from a table, and notes which rows lack a value.</summary>
-/// <param name="known">That of a fit, whose bases fix whether a column is a number, a date or a factor; null for a new fit.</param>
+/// <summary>
+/// Reads the inputs of a formula from a table, and notes which rows lack a value.
+/// </summary>
+/// <param name="known">
+/// That of a fit, whose bases fix whether a column is a number, a date or a factor; null for a new
+/// fit.
+/// </param>
 internal sealed class InputReader(
     Formula formula,
     Table table,
@@ -20,7 +25,9 @@ internal sealed class InputReader(
             HasEarlierReading = known?.Bases.HasEarlierReading ?? settings.HasEarlierReading,
         };
 
-    /// <summary>For each column read so far that has any, the number of its missing values.</summary>
+    /// <summary>
+    /// For each column read so far that has any, the number of its missing values.
+    /// </summary>
     public Dictionary<string, int> MissingCounts =>
         Columns
             .Gaps.Select(gap =>
@@ -67,7 +74,8 @@ internal sealed class InputReader(
 
     public void ReadVariables(IEnumerable<Expression> wanted)
     {
-        // A column that any function or arithmetic takes is a number, even where it also stands alone.
+        // A column that any function or arithmetic takes is a number, even where it also stands
+        // alone.
         var variables = wanted.DistinctBy(variable => variable.Text).ToList();
         variables
             .FindAll(variable => variable is not ColumnName)
@@ -147,7 +155,10 @@ internal sealed class InputReader(
     /// <summary>Ids are text.</summary>
     public string?[] ReadIds() => Join(formula.Group, Ids);
 
-    /// <summary>The same for another grouping factor, except that a column that is read as dates has them for levels.</summary>
+    /// <summary>
+    /// The same for another grouping factor, except that a column that is read as dates has them
+    /// for levels.
+    /// </summary>
     public void ReadLevels(Grouping group) =>
         Inputs.Labels[group.Key] = Join(group, column =>
             Columns.IsReadAsDates(column) ? Columns.Moments(column) : Ids(column)
@@ -172,7 +183,10 @@ internal sealed class InputReader(
                 && Columns.DeclaredLevels(column) is null
                 && (Columns.HoldsNumbers(column) || Columns.HoldsDates(column));
 
-    /// <summary>A factor under a slope is read with the bare columns. A column of TRUE and FALSE is a number there.</summary>
+    /// <summary>
+    /// A factor under a slope is read with the bare columns. A column of TRUE and FALSE is a number
+    /// there.
+    /// </summary>
     private IEnumerable<Expression> ReadFirst(Expression variable) =>
         variable is Call { Function: Functions.Slope } slope
             ? Functions
@@ -222,7 +236,9 @@ internal sealed class InputReader(
         }
     }
 
-    /// <summary>A column of dates as a number of days, in which a time of day is a fraction.</summary>
+    /// <summary>
+    /// A column of dates as a number of days, in which a time of day is a fraction.
+    /// </summary>
     private double[] Days(int column)
     {
         var days = Inputs.HasEarlierReading
@@ -299,7 +315,9 @@ internal sealed class InputReader(
             : 0);
     }
 
-    /// <summary>An interaction's labels are joined by colons, so a colon within one is escaped.</summary>
+    /// <summary>
+    /// An interaction's labels are joined by colons, so a colon within one is escaped.
+    /// </summary>
     private string?[] Join(Grouping group, Func<int, string?[]> read)
     {
         var parts = group
@@ -345,7 +363,9 @@ internal sealed class InputReader(
             );
     }
 
-    /// <summary>As in R, the levels of a numeric column are its values: 1 and 1.0 are one level.</summary>
+    /// <summary>
+    /// As in R, the levels of a numeric column are its values: 1 and 1.0 are one level.
+    /// </summary>
     private string?[] FactorLabels(Expression factor, int column) =>
         Functions.CoreOf(factor) switch
         {

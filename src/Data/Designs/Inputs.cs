@@ -1,8 +1,9 @@
 namespace SparseLme.Data;
 
 /// <summary>
-/// The values that a formula starts from, under their text. Numeric columns, <c>years(a, b)</c> and comparisons with a label are
-/// numbers; text columns, <c>factor(x)</c> and <c>month(date)</c> are labels. Missing values are NaN and null.
+/// The values that a formula starts from, under their text. Numeric columns, <c>years(a, b)</c> and
+/// comparisons with a label are numbers; text columns, <c>factor(x)</c> and <c>month(date)</c> are
+/// labels. Missing values are NaN and null.
 /// </summary>
 /// <param name="Place">Where a row came from, for messages.</param>
 internal sealed record Inputs(

@@ -1,6 +1,9 @@
 namespace SparseLme.Data;
 
-/// <summary>The even knots of a spline: those that were learnt, and any that updates have added at the same spacing.</summary>
+/// <summary>
+/// The even knots of a spline: those that were learnt, and any that updates have added at the same
+/// spacing.
+/// </summary>
 /// <param name="Constants">As <see cref="Curves.LearnKnots"/>.</param>
 /// <param name="Learnt">The number of ramps that they span.</param>
 internal sealed record Knots(double[] Constants, int Learnt, int Below = 0, int Above = 0)
@@ -40,7 +43,10 @@ internal sealed record Knots(double[] Constants, int Learnt, int Below = 0, int 
                 );
             });
 
-    /// <summary>With ramps up to some values, but not across a gap as wide as all the knots, which marks a stray value.</summary>
+    /// <summary>
+    /// With ramps up to some values, but not across a gap as wide as all the knots, which marks a
+    /// stray value.
+    /// </summary>
     /// <param name="least">The share of a ramp by which a value must pass the last knot.</param>
     public Knots Reaching(double[] x, double least)
     {

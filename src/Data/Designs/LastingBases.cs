@@ -1,10 +1,16 @@
 namespace SparseLme.Data;
 
-/// <summary>Which of a fit's levels, knots and centres still serve its present rows. Those stay, so that their terms keep their meaning.</summary>
-/// <param name="departed">The rows that the fit had of those individuals who have lost some.</param>
+/// <summary>
+/// Which of a fit's levels, knots and centres still serve its present rows. Those stay, so that
+/// their terms keep their meaning.
+/// </summary>
+/// <param name="departed">
+/// The rows that the fit had of those individuals who have lost some.
+/// </param>
 internal sealed class LastingBases(Design design, Inputs present, Inputs? departed)
 {
-    // In widths of the present range. A polynomial or a centre means little if it was learnt from a value this far out.
+    // In widths of the present range. A polynomial or a centre means little if it was learnt from a
+    // value this far out.
     private const double FarOut = 0.5;
 
     // Knots that cannot grow leave the rows beyond them a straight line.
@@ -12,7 +18,10 @@ internal sealed class LastingBases(Design design, Inputs present, Inputs? depart
 
     private readonly Evaluator _present = new(present, design.Bases);
 
-    /// <param name="notes">Gets one for each term whose meaning changes. None names a level that has gone, which may be someone's.</param>
+    /// <param name="notes">
+    /// Gets one for each term whose meaning changes. None names a level that has gone, which may be
+    /// someone's.
+    /// </param>
     public Bases Kept(List<string> notes)
     {
         var (formula, bases) = (design.Formula, design.Bases.Copy());

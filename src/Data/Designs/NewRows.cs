@@ -16,7 +16,9 @@ internal sealed record NewRows(
 {
     public required PredictionScope Scope { get; init; }
 
-    /// <summary>What was read of the usable rows, with the labels of the grouping factors.</summary>
+    /// <summary>
+    /// What was read of the usable rows, with the labels of the grouping factors.
+    /// </summary>
     public required Inputs Inputs { get; init; }
 
     public static NewRows Read(
@@ -180,7 +182,10 @@ internal sealed record NewRows(
             : new string?[table.RowCount];
     }
 
-    /// <summary>The response of the usable rows, with NaN where it or its code of censoring is missing. Their inputs gain any such codes and bounds.</summary>
+    /// <summary>
+    /// The response of the usable rows, with NaN where it or its code of censoring is missing.
+    /// Their inputs gain any such codes and bounds.
+    /// </summary>
     private static double[] Response(
         Design design,
         Table table,

@@ -6,7 +6,10 @@ internal static class Novelty
     // A column that is computed again may differ in its last digits.
     private const double Rounding = 1e-12;
 
-    /// <summary>Those of some rows whose levels the design all knows. Each factor that has others gets a warning.</summary>
+    /// <summary>
+    /// Those of some rows whose levels the design all knows. Each factor that has others gets a
+    /// warning.
+    /// </summary>
     public static int[] WithKnownLevels(
         Design design,
         Inputs all,
@@ -53,7 +56,10 @@ internal static class Novelty
         return kept;
     }
 
-    /// <summary>Describes the inputs that leave their fitted range by more than a share of it, or null if none do.</summary>
+    /// <summary>
+    /// Describes the inputs that leave their fitted range by more than a share of it, or null if
+    /// none do.
+    /// </summary>
     public static string? BeyondRange(
         Design design,
         Inputs inputs,

@@ -1,6 +1,8 @@
 namespace SparseLme.Data;
 
-/// <summary>Parts each individual's rows by their time. An occasion is the rows that agree in it.</summary>
+/// <summary>
+/// Parts each individual's rows by their time. An occasion is the rows that agree in it.
+/// </summary>
 internal static class Occasions
 {
     /// <summary>Each individual's rows, in the ordinal order of the ids.</summary>
@@ -13,7 +15,10 @@ internal static class Occasions
                 .Select(rows => rows.ToArray()),
         ];
 
-    /// <summary>What tells a row's time: the variable along which careers run and that of the form, or without those every variable.</summary>
+    /// <summary>
+    /// What tells a row's time: the variable along which careers run and that of the form, or
+    /// without those every variable.
+    /// </summary>
     public static List<string> TimeInputs(Formula formula) =>
         [
             .. TypicalRow.InputsOf(

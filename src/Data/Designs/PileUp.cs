@@ -2,7 +2,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 
-/// <summary>Looks for a wall in the response: an extreme value with many rows close to it, where a law with tails has next to none.</summary>
+/// <summary>
+/// Looks for a wall in the response: an extreme value with many rows close to it, where a law with
+/// tails has next to none.
+/// </summary>
 internal static class PileUp
 {
     // Distances are in standard deviations of the residuals from the fixed terms.
@@ -15,14 +18,18 @@ internal static class PileUp
     // A response with no more values than a scale from 0 to 20 is a rating, whose ends are no mark.
     private const int MostRatings = 21;
 
-    // A list is no denser at its mark than just inside it. A floor has this many times the rows of any of the next few values.
+    // A list is no denser at its mark than just inside it. A floor has this many times the rows of
+    // any of the next few values.
     private const double Denser = 2;
     private const int Neighbours = 5;
 
     // With this share of the rows at a floor, some individuals have no others.
     private const double HeapedShare = 0.05;
 
-    /// <summary>In words, what the response has if it keeps to a value or two, so that no law with a density can follow it. Otherwise null.</summary>
+    /// <summary>
+    /// In words, what the response has if it keeps to a value or two, so that no law with a density
+    /// can follow it. Otherwise null.
+    /// </summary>
     public static string? Heap(Formula formula, Inputs inputs)
     {
         if (formula.Additions.Censoring is not null || formula.Cutoff is not null)
@@ -45,7 +52,10 @@ internal static class PileUp
     }
 
     /// <param name="working">The response in working units.</param>
-    /// <param name="fitted">Its least-squares fit. Rows that this puts at the extreme anyway, as at birth in a growth study, are no wall.</param>
+    /// <param name="fitted">
+    /// Its least-squares fit. Rows that this puts at the extreme anyway, as at birth in a growth
+    /// study, are no wall.
+    /// </param>
     public static IEnumerable<string> Warnings(
         Formula formula,
         double[] working,

@@ -3,16 +3,26 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Data;
 
 /// <summary>What is to be predicted of some rows.</summary>
-/// <param name="ZeroesOthers">Whether the terms that are not kept are zero. Otherwise they are a new individual's and new levels'.</param>
+/// <param name="ZeroesOthers">
+/// Whether the terms that are not kept are zero. Otherwise they are a new individual's and new
+/// levels'.
+/// </param>
 internal sealed record PredictionScope(KeptTerms Terms, bool ZeroesOthers = false)
 {
-    /// <summary>Whether single results are wanted, and not means alone. Only those need the response, its precision and its censoring.</summary>
+    /// <summary>
+    /// Whether single results are wanted, and not means alone. Only those need the response, its
+    /// precision and its censoring.
+    /// </summary>
     public bool IsOfResults { get; init; } = true;
 
-    /// <summary>Whether the rows are taken to have made their list, and so have their marks.</summary>
+    /// <summary>
+    /// Whether the rows are taken to have made their list, and so have their marks.
+    /// </summary>
     public bool AreListed { get; init; }
 
-    /// <summary>Whether rows are drawn together, so that new individuals and levels must be told apart.</summary>
+    /// <summary>
+    /// Whether rows are drawn together, so that new individuals and levels must be told apart.
+    /// </summary>
     public bool IsJoint { get; init; }
 
     /// <summary>Whether the rows are the population's own mean, and no individual's.</summary>
@@ -44,7 +54,9 @@ internal sealed record PredictionScope(KeptTerms Terms, bool ZeroesOthers = fals
         }
     }
 
-    /// <summary>For each number that a row stores for a term, what takes its place, or null.</summary>
+    /// <summary>
+    /// For each number that a row stores for a term, what takes its place, or null.
+    /// </summary>
     private IEnumerable<double?> MasksOf(RandomTerm term, Formula formula, Evaluator evaluator) =>
         term switch
         {

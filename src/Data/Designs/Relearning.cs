@@ -3,10 +3,13 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 
-/// <summary>A fit's design, learnt again from all its present rows, beside the one that it has.</summary>
+/// <summary>
+/// A fit's design, learnt again from all its present rows, beside the one that it has.
+/// </summary>
 internal sealed class Relearning
 {
-    // Units and floors that are off by less than these factors leave the posterior as it is, to well within its spread.
+    // Units and floors that are off by less than these factors leave the posterior as it is, to
+    // well within its spread.
     private const double ScaleFactor = 1.2;
     private const double ColumnFactor = 2;
     private const double CentreShift = 0.25;
@@ -17,7 +20,9 @@ internal sealed class Relearning
     private readonly LastingBases _lasting;
 
     /// <param name="stored">With whatever it has gained from new rows.</param>
-    /// <param name="departed">The rows that the fit had of those individuals who have lost some.</param>
+    /// <param name="departed">
+    /// The rows that the fit had of those individuals who have lost some.
+    /// </param>
     public Relearning(
         Design stored,
         FitSettings settings,
@@ -55,7 +60,10 @@ internal sealed class Relearning
             );
     }
 
-    /// <summary>What a new fit of the rows would have, but that terms keep their meaning where they can, and priors stay.</summary>
+    /// <summary>
+    /// What a new fit of the rows would have, but that terms keep their meaning where they can, and
+    /// priors stay.
+    /// </summary>
     public Design Fresh { get; }
 
     /// <summary>One for each term that loses a level or changes its meaning.</summary>
@@ -67,7 +75,9 @@ internal sealed class Relearning
     /// <summary>The rows under <see cref="Fresh"/>.</summary>
     public Dataset Data => Dataset.From(Fresh, _rows);
 
-    /// <summary>The stored design with all that can be brought up to date while its rows stay as they are.</summary>
+    /// <summary>
+    /// The stored design with all that can be brought up to date while its rows stay as they are.
+    /// </summary>
     public Design Tidied =>
         _stored.WithLevels([
             .. _stored.GroupLevels.Zip(

@@ -3,24 +3,27 @@ using MathNet.Numerics;
 namespace SparseLme.Data;
 
 /// <summary>
-/// Finds results that are listed twice, as a ranking lists one under a junior and a senior event. Two rows with one individual, time
-/// and response look like an error of zero, and with form they drive every σ there. But rounded results also tie by chance, and those
-/// ties must stay.
+/// Finds results that are listed twice, as a ranking lists one under a junior and a senior event.
+/// Two rows with one individual, time and response look like an error of zero, and with form they
+/// drive every σ there. But rounded results also tie by chance, and those ties must stay.
 /// </summary>
 internal sealed class RepeatedRows
 {
-    // Ties are repeats if there are this many times more than chance gives, and chance would so seldom give as many.
+    // Ties are repeats if there are this many times more than chance gives, and chance would so
+    // seldom give as many.
     private const double Excess = 4;
     private const double Significance = 1e-3;
 
-    // Where errors are smaller than the rounding, most rows of one occasion tie. They are honest if enough of the others just miss.
+    // Where errors are smaller than the rounding, most rows of one occasion tie. They are honest if
+    // enough of the others just miss.
     private const double LeastNearMisses = 0.05;
 
     private readonly ModelChoice _choice;
     private readonly UsedRows _rows;
     private readonly List<int[]> _ties = [];
 
-    // How many occasions have each number of rows; and how many untied neighbours within one are each number of values apart.
+    // How many occasions have each number of rows; and how many untied neighbours within one are
+    // each number of values apart.
     private readonly Dictionary<int, int> _sizes = [];
     private readonly Dictionary<int, int> _gaps = [];
 
@@ -104,7 +107,9 @@ internal sealed class RepeatedRows
     }
 
     /// <summary>Whether the ties are far more than honest results would give.</summary>
-    /// <param name="leftOutBefore">How many repeats the fit has had that are no longer among the rows.</param>
+    /// <param name="leftOutBefore">
+    /// How many repeats the fit has had that are no longer among the rows.
+    /// </param>
     public bool AreBeyondChance(int leftOutBefore)
     {
         var ties = leftOutBefore + _ties.Sum(tie => tie.Length - 1);
@@ -120,7 +125,8 @@ internal sealed class RepeatedRows
             return false;
         }
 
-        // Results of one occasion tie at least as often as those of successive ones, and about as often as they differ by any one step.
+        // Results of one occasion tie at least as often as those of successive ones, and about as
+        // often as they differ by any one step.
         var chance = (_tiedPairs + 0.5) / (_pairs + 1);
         var likeSuccessive =
             leftOutBefore * chance
@@ -132,8 +138,13 @@ internal sealed class RepeatedRows
             && SpecialFunctions.GammaLowerRegularized(ties, expected) < Significance;
     }
 
-    /// <summary>The rows to leave out, in order. Of each tie the row stays whose levels have the most rows, whatever the order of the file.</summary>
-    /// <param name="isFitted">Whether a row is in the fit already, and so stays before any other.</param>
+    /// <summary>
+    /// The rows to leave out, in order. Of each tie the row stays whose levels have the most rows,
+    /// whatever the order of the file.
+    /// </summary>
+    /// <param name="isFitted">
+    /// Whether a row is in the fit already, and so stays before any other.
+    /// </param>
     public int[] Repeats(int leftOutBefore, Func<int, bool> isFitted)
     {
         if (_choice.Settings.Repeats != FitSettings.Drop && !AreBeyondChance(leftOutBefore))

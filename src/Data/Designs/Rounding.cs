@@ -2,10 +2,14 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 
-/// <summary>Reads from a response the step to which it was rounded, and says whether that is too coarse to ignore.</summary>
+/// <summary>
+/// Reads from a response the step to which it was rounded, and says whether that is too coarse to
+/// ignore.
+/// </summary>
 internal static class Rounding
 {
-    // Against the range of the values, differences smaller than this are the arithmetic's and not the data's.
+    // Against the range of the values, differences smaller than this are the arithmetic's and not
+    // the data's.
     private const double Tolerance = 1e-9;
 
     // A finer lattice than this, against the range, cannot be told from chance.
@@ -14,7 +18,10 @@ internal static class Rounding
     // A step of this many standard deviations of the errors makes one pair in ten tie.
     private const double Coarse = 0.35;
 
-    /// <summary>The term that takes each result as an interval, or null if the fit is to take them as they are.</summary>
+    /// <summary>
+    /// The term that takes each result as an interval, or null if the fit is to take them as they
+    /// are.
+    /// </summary>
     /// <param name="measured">The results that are not censored.</param>
     /// <param name="errorSpread">About the standard deviation of the errors.</param>
     public static RoundingTerm? Term(
@@ -35,7 +42,8 @@ internal static class Rounding
             );
         }
 
-        // Under lme4's errors, two values give a linear model of a proportion. As intervals they would give effects on some other scale.
+        // Under lme4's errors, two values give a linear model of a proportion. As intervals they
+        // would give effects on some other scale.
         var mayBeCoarse =
             settings.Rounding == FitSettings.Auto
             && settings.Method.FitsEveryModel
@@ -61,7 +69,10 @@ internal static class Rounding
         );
     }
 
-    /// <summary>The standard deviation of some residuals within pairs of successive occasions, which leaves out most of a career's change.</summary>
+    /// <summary>
+    /// The standard deviation of some residuals within pairs of successive occasions, which leaves
+    /// out most of a career's change.
+    /// </summary>
     public static double LocalSpread(double[] residuals, IEnumerable<List<int[]>> individuals)
     {
         var (squares, degrees) = (0.0, 0.0);
@@ -82,7 +93,9 @@ internal static class Rounding
         return Math.Sqrt(squares / degrees);
     }
 
-    /// <summary>Zero if the values show no rounding. A slip that lies far from the others has no say.</summary>
+    /// <summary>
+    /// Zero if the values show no rounding. A slip that lies far from the others has no say.
+    /// </summary>
     public static double Resolution(double[] results)
     {
         var response = FarValues.Bulk(results);
@@ -90,7 +103,8 @@ internal static class Rounding
         var gaps = levels.Zip(levels.Skip(1), (low, high) => high.Key - low.Key).ToArray();
         var range = levels[^1].Key - levels[0].Key;
 
-        // A transformed response, such as log(y), lies on no lattice. Its rounding shows in how far ties are from their neighbours.
+        // A transformed response, such as log(y), lies on no lattice. Its rounding shows in how far
+        // ties are from their neighbours.
         var tieGaps = levels
             .SelectMany(
                 (level, at) =>

@@ -3,10 +3,14 @@ using System.Runtime.InteropServices;
 
 namespace SparseLme.Data;
 
-/// <summary>What a formula uses of stored rows, but for their id, in a form that is the same however they were saved.</summary>
+/// <summary>
+/// What a formula uses of stored rows, but for their id, in a form that is the same however they
+/// were saved.
+/// </summary>
 internal sealed class RowValues
 {
-    // A digest cannot allow for a tolerance, so it takes numbers to about six digits, in steps whose edges no round number is on.
+    // A digest cannot allow for a tolerance, so it takes numbers to about six digits, in steps
+    // whose edges no round number is on.
     private const double StepsPerLog = 1e6;
     private const double StepOffset = 1 / Math.PI;
 
@@ -32,7 +36,9 @@ internal sealed class RowValues
         ];
     }
 
-    /// <summary>The values of two sets of rows, which are equal as text just where they are the same.</summary>
+    /// <summary>
+    /// The values of two sets of rows, which are equal as text just where they are the same.
+    /// </summary>
     public (string[][] First, string[][] Second) Of(string[][] first, string[][] second)
     {
         string[][] rows = [.. first, .. second];
@@ -53,8 +59,8 @@ internal sealed class RowValues
     }
 
     /// <summary>
-    /// By this a fit recognises a file that comes again, whatever it has learnt since. Fits store it, so the bytes that go into
-    /// it must never change.
+    /// By this a fit recognises a file that comes again, whatever it has learnt since. Fits store
+    /// it, so the bytes that go into it must never change.
     /// </summary>
     public string Digest(Dataset data)
     {

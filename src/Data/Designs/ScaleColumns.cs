@@ -3,7 +3,9 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 
-/// <summary>Learns a <see cref="ScaleTerm"/>: the columns in which the log of a row's error scale is linear.</summary>
+/// <summary>
+/// Learns a <see cref="ScaleTerm"/>: the columns in which the log of a row's error scale is linear.
+/// </summary>
 internal sealed class ScaleColumns
 {
     private readonly Formula _formula;
@@ -39,7 +41,9 @@ internal sealed class ScaleColumns
     private bool AreTheFixedColumns => _formula is { SigmaText: null, HasIntercept: true };
 
     /// <summary>The term, or null if it would have no column.</summary>
-    /// <param name="keptNames">Those of the fixed columns that were kept, in the order of the working ones.</param>
+    /// <param name="keptNames">
+    /// Those of the fixed columns that were kept, in the order of the working ones.
+    /// </param>
     public ScaleTerm? Term(
         FixedColumns fixedColumns,
         List<string> keptNames,
@@ -111,7 +115,8 @@ internal sealed class ScaleColumns
     }
 
     /// <summary>
-    /// Each individual counts once. A column of two values changes by 1, and any other by 1 over two standard deviations (Gelman, 2008).
+    /// Each individual counts once. A column of two values changes by 1, and any other by 1 over
+    /// two standard deviations (Gelman, 2008).
     /// </summary>
     private Column Measure(NamedColumn column)
     {

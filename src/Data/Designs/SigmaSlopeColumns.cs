@@ -5,8 +5,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Data;
 
 /// <summary>
-/// Learns a <see cref="SigmaSlopeTerm"/>. Its columns are the intercept, the slopes and the variable along which careers run, each only
-/// if the fixed terms have it too: otherwise there is no effect that σ could pull away.
+/// Learns a <see cref="SigmaSlopeTerm"/>. Its columns are the intercept, the slopes and the
+/// variable along which careers run, each only if the fixed terms have it too: otherwise there is
+/// no effect that σ could pull away.
 /// </summary>
 internal sealed class SigmaSlopeColumns(
     Formula formula,
@@ -14,12 +15,16 @@ internal sealed class SigmaSlopeColumns(
     FixedColumns fixedColumns
 )
 {
-    // These are shares of a column's squares that the fixed columns leave. A curve such as log(age) is near enough to a trend in age.
+    // These are shares of a column's squares that the fixed columns leave. A curve such as log(age)
+    // is near enough to a trend in age.
     private const double Exact = 1e-12;
     private const double Near = 0.1;
 
     /// <summary>The term, or null if it would have no column.</summary>
-    /// <param name="between">The fixed columns that are constant within individuals, by their place among the working ones.</param>
+    /// <param name="between">
+    /// The fixed columns that are constant within individuals, by their place among the working
+    /// ones.
+    /// </param>
     /// <param name="individuals">Each one's rows.</param>
     public SigmaSlopeTerm? Term(
         SlopesTerm? slopes,
@@ -132,7 +137,10 @@ internal sealed class SigmaSlopeColumns(
     private static double[] Standardised(double[] values, double centre, double scale) =>
         Array.ConvertAll(values, value => (value - centre) / scale);
 
-    /// <summary>The least-squares fit of some values on an intercept and on orthogonal columns with a mean square of 1.</summary>
+    /// <summary>
+    /// The least-squares fit of some values on an intercept and on orthogonal columns with a mean
+    /// square of 1.
+    /// </summary>
     private static (double[] Weights, double[] Left) Project(
         double[] values,
         double[][] orthogonal,
@@ -153,7 +161,9 @@ internal sealed class SigmaSlopeColumns(
         return (weights, left);
     }
 
-    /// <summary>A column as a combination of the working fixed ones, or null if it is none.</summary>
+    /// <summary>
+    /// A column as a combination of the working fixed ones, or null if it is none.
+    /// </summary>
     private double[]? Loadings(double[] values)
     {
         var (weights, left) = Project(
@@ -164,7 +174,10 @@ internal sealed class SigmaSlopeColumns(
         return Simd.Dot(left, left) <= Exact * Simd.Dot(values, values) ? weights : null;
     }
 
-    /// <summary>The loadings of the nearest thing to a variable that its own fixed terms can make, or null if that is far from it.</summary>
+    /// <summary>
+    /// The loadings of the nearest thing to a variable that its own fixed terms can make, or null
+    /// if that is far from it.
+    /// </summary>
     private double[]? NearestCurve(Expression variable, double[] values)
     {
         var inputs = TypicalRow.InputsOf([variable]).ToList();

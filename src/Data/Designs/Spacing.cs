@@ -2,7 +2,10 @@ using MathNet.Numerics.Statistics;
 
 namespace SparseLme.Data;
 
-/// <summary>How individuals' rows lie along a variable, from which its knots and the scale of its form are chosen.</summary>
+/// <summary>
+/// How individuals' rows lie along a variable, from which its knots and the scale of its form are
+/// chosen.
+/// </summary>
 /// <param name="Gap">The median distance from one of an individual's values to the next.</param>
 /// <param name="Span">The median distance from an individual's first value to its last.</param>
 /// <param name="ShortGap">The lower quartile of the gaps.</param>
@@ -38,7 +41,9 @@ internal sealed record Spacing(double Gap, double Span, double ShortGap)
             );
     }
 
-    /// <summary>As <see cref="Curves.LearnKnots"/> without the far values, and then the number of ramps.</summary>
+    /// <summary>
+    /// As <see cref="Curves.LearnKnots"/> without the far values, and then the number of ramps.
+    /// </summary>
     /// <param name="spacing">A selectable spline has about one ramp for each gap.</param>
     public static double[] ChooseKnots(double[] sorted, Spacing? spacing, SplineUse use)
     {
@@ -75,7 +80,9 @@ internal enum SplineUse
     /// <summary>Its ramps have flat priors, so there must be few.</summary>
     Fixed,
 
-    /// <summary>Beside other selectable columns, where the cost grows faster than the ramps.</summary>
+    /// <summary>
+    /// Beside other selectable columns, where the cost grows faster than the ramps.
+    /// </summary>
     Shared,
 
     /// <summary>The only selectable term, with form to take the quick changes.</summary>

@@ -2,20 +2,23 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 
-/// <summary>Learns the terms that are never selected: form, slopes and the other grouping factors.</summary>
+/// <summary>
+/// Learns the terms that are never selected: form, slopes and the other grouping factors.
+/// </summary>
 internal static class TermLearner
 {
     // The longest that ℓ may be, in typical careers.
     private const double CareersBesideSelection = 0.5;
     private const double CareersWithoutSelection = 10;
 
-    // The floor of ℓ, as a share of that, leaves it some room however few rows the individuals have.
+    // The floor of ℓ, as a share of that, leaves it some room however few rows the individuals
+    // have.
     private const double LowestFloor = 1e-6;
     private const double HighestFloor = 0.5;
 
     /// <summary>
-    /// The prior of ℓ. Form that fades before an individual's next result cannot be told from an error, and would take the errors'
-    /// place. So ℓ has a floor at the shorter gaps.
+    /// The prior of ℓ. Form that fades before an individual's next result cannot be told from an
+    /// error, and would take the errors' place. So ℓ has a floor at the shorter gaps.
     /// </summary>
     public static Prior FadingLengthPrior(
         Formula formula,
@@ -44,7 +47,8 @@ internal static class TermLearner
             var x = evaluator.Number(fading.Arguments[0]);
             var spacing = Varying(formula, fading, Spacing.Of(x, ids));
 
-            // Form that lasts a career would take the place of lasting change, and leave the selected terms with nothing to explain.
+            // Form that lasts a career would take the place of lasting change, and leave the
+            // selected terms with nothing to explain.
             var longest =
                 spacing.Span
                 * (formula.Selectable.Count > 0 ? CareersBesideSelection : CareersWithoutSelection);
@@ -196,7 +200,8 @@ internal static class TermLearner
             }
         }
 
-        // A factor's levels have one covariance in lme4, even under ||, and the intercept stands for its first.
+        // A factor's levels have one covariance in lme4, even under ||, and the intercept stands
+        // for its first.
         int[] blocks =
         [
             .. columns.Select(
@@ -210,7 +215,8 @@ internal static class TermLearner
         var constants = columns.ConvertAll(column => Curves.LearnKnots([.. column.Values.Order()]));
         return new(
             [.. columns.Select(column => column.Name)],
-            // A slope that is independent of the intercept is so where its variable is zero, and nowhere else.
+            // A slope that is independent of the intercept is so where its variable is zero, and
+            // nowhere else.
             [.. constants.Zip(blocks, (own, block) => block == 0 ? own[2] : 0)],
             [.. constants.Zip(blocks, (own, block) => block < 0 ? 1 : own[3])]
         )

@@ -3,8 +3,8 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Data;
 
 /// <summary>
-/// A row with every number at its median and every factor at one level, from which to vary one input at a time.
-/// It is the population's, or else one individual's, whose curves are drawn at it.
+/// A row with every number at its median and every factor at one level, from which to vary one
+/// input at a time. It is the population's, or else one individual's, whose curves are drawn at it.
 /// </summary>
 internal sealed record TypicalRow
 {
@@ -55,13 +55,19 @@ internal sealed record TypicalRow
 
     public Dictionary<string, string> Labels { get; private init; }
 
-    /// <summary>The input along which careers run: that of the selectable spline, or else the nearest thing to it.</summary>
+    /// <summary>
+    /// The input along which careers run: that of the selectable spline, or else the nearest thing
+    /// to it.
+    /// </summary>
     public string? Axis { get; }
 
     /// <summary>The inputs that are days of the year.</summary>
     public string[] Seasons { get; }
 
-    /// <summary>The level of each other grouping factor that the individual never leaves, such as a pupil's school.</summary>
+    /// <summary>
+    /// The level of each other grouping factor that the individual never leaves, such as a pupil's
+    /// school.
+    /// </summary>
     private Dictionary<Grouping, string> Levels { get; init; } = [];
 
     private string Id { get; init; } = ComputedColumns.Population;
@@ -111,7 +117,9 @@ internal sealed record TypicalRow
                 .ToDictionary(group => group, group => rows.Labels[group.Key][0]!),
         };
 
-    /// <summary>The value, a number or a label, of everything that is held still while one input varies.</summary>
+    /// <summary>
+    /// The value, a number or a label, of everything that is held still while one input varies.
+    /// </summary>
     public Dictionary<string, object> HeldWhile(string? varied) =>
         Numbers
             .Where(pair => _computed?.Has(pair.Key) != true)
@@ -126,7 +134,9 @@ internal sealed record TypicalRow
             .DistinctBy(pair => pair.Key)
             .ToDictionary();
 
-    /// <summary>Whether an input is computed from the axis, and so has no effect of its own to show.</summary>
+    /// <summary>
+    /// Whether an input is computed from the axis, and so has no effect of its own to show.
+    /// </summary>
     public bool FollowsAxis(string input) => _computed?.Varies(input) == true;
 
     public ValueRange RangeOf(string input) =>
@@ -184,14 +194,19 @@ internal sealed record TypicalRow
             HasEarlierReading = _design.Bases.HasEarlierReading,
         };
 
-    /// <summary>The median, but never half way between 0 and 1 in a column that has only those.</summary>
+    /// <summary>
+    /// The median, but never half way between 0 and 1 in a column that has only those.
+    /// </summary>
     private static double Middle(double[] values)
     {
         var median = ValueRange.Of([.. values.Order()]).Median;
         return Array.TrueForAll(values, value => value is 0 or 1) ? Math.Floor(median) : median;
     }
 
-    /// <summary>Of equally common levels, the first by its characters, so that the order of the rows does not matter.</summary>
+    /// <summary>
+    /// Of equally common levels, the first by its characters, so that the order of the rows does
+    /// not matter.
+    /// </summary>
     private static string Commonest(string?[] labels) =>
         labels
             .CountBy(label => label!)

@@ -1,6 +1,8 @@
 namespace SparseLme.Data;
 
-/// <summary>The rows of a table that have every value a formula uses, the response and the id included.</summary>
+/// <summary>
+/// The rows of a table that have every value a formula uses, the response and the id included.
+/// </summary>
 /// <param name="Table">Those rows, normalised.</param>
 internal sealed record UsedRows(
     Table Table,
@@ -21,10 +23,14 @@ internal sealed record UsedRows(
 
     public required Lazy<List<ColumnReading>> Readings { get; init; }
 
-    /// <summary>For each row that was dropped, its id if it has one, and the columns that it lacks.</summary>
+    /// <summary>
+    /// For each row that was dropped, its id if it has one, and the columns that it lacks.
+    /// </summary>
     public required (string? Id, string[] Lacking)[] Incomplete { get; init; }
 
-    /// <summary>The id of each row that was left out as one of the <see cref="RepeatedRows"/>.</summary>
+    /// <summary>
+    /// The id of each row that was left out as one of the <see cref="RepeatedRows"/>.
+    /// </summary>
     public string[] Repeats { get; init; } = [];
 
     /// <summary>Null if no row was dropped.</summary>
@@ -108,7 +114,9 @@ internal sealed record UsedRows(
     public static string Counts(Dictionary<string, int> missing) =>
         string.Join(", ", missing.Select(pair => $"{pair.Value:N0} in {Wording.Quote(pair.Key)}"));
 
-    /// <summary>Such a row is no mere gap. Dropping it would leave out the lowest or the highest results.</summary>
+    /// <summary>
+    /// Such a row is no mere gap. Dropping it would leave out the lowest or the highest results.
+    /// </summary>
     private static void RefuseCensoredWithoutLimit(
         Formula formula,
         Table table,

@@ -2,8 +2,13 @@ using System.Text.RegularExpressions;
 
 namespace SparseLme.Data;
 
-/// <summary>What a fit knows already, by which a later file is read: its bases, and how it spells its levels and ids.</summary>
-/// <param name="IdsFor">Given some ids, the fit's own: those same ones if it has them all, and otherwise every one.</param>
+/// <summary>
+/// What a fit knows already, by which a later file is read: its bases, and how it spells its levels
+/// and ids.
+/// </summary>
+/// <param name="IdsFor">
+/// Given some ids, the fit's own: those same ones if it has them all, and otherwise every one.
+/// </param>
 internal sealed partial record Vocabulary(
     Design Design,
     Func<IReadOnlySet<string>, IReadOnlyCollection<string>> IdsFor

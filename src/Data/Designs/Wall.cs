@@ -1,6 +1,8 @@
 namespace SparseLme.Data;
 
-/// <summary>An extreme value against which the response piles up. A fit stores it only as a warning.</summary>
+/// <summary>
+/// An extreme value against which the response piles up. A fit stores it only as a warning.
+/// </summary>
 internal static class Wall
 {
     public const string Phrase = " piles up against its ";

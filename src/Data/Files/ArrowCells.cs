@@ -8,7 +8,10 @@ using NodaTime;
 
 namespace SparseLme.Data;
 
-/// <summary>Writes the values of one Parquet column as the text that means just the same. Times and durations are seconds.</summary>
+/// <summary>
+/// Writes the values of one Parquet column as the text that means just the same. Times and
+/// durations are seconds.
+/// </summary>
 internal sealed partial class ArrowCells
 {
     private const int SecondsPerDay = 86_400;
@@ -51,7 +54,9 @@ internal sealed partial class ArrowCells
                 );
     }
 
-    /// <summary>Spark turns local times into UTC, and says from which zone only in its legacy mode.</summary>
+    /// <summary>
+    /// Spark turns local times into UTC, and says from which zone only in its legacy mode.
+    /// </summary>
     public bool HasLostItsZone { get; }
 
     public IEnumerable<string> Texts(IArrowArray array, Field field)
@@ -96,7 +101,9 @@ internal sealed partial class ArrowCells
                 $"Column {Wording.Quote(field.Name)} holds intervals of months, which have no fixed length. Write them as numbers."
             );
 
-    /// <summary>A name of the IANA's, or an offset as Arrow or Java writes it: +09:00, +0900 or GMT+9.</summary>
+    /// <summary>
+    /// A name of the IANA's, or an offset as Arrow or Java writes it: +09:00, +0900 or GMT+9.
+    /// </summary>
     private static DateTimeZone ZoneOf(string? name) =>
         string.IsNullOrEmpty(name) || name is "UTC" or "UT" or "Z" ? DateTimeZone.Utc
         : ZoneOffset().Match(name)

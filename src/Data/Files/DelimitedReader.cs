@@ -4,7 +4,10 @@ using nietras.SeparatedValues;
 
 namespace SparseLme.Data;
 
-/// <summary>Reads CSV and its kin. The separator and the header's line are those that show the most of the wanted names.</summary>
+/// <summary>
+/// Reads CSV and its kin. The separator and the header's line are those that show the most of the
+/// wanted names.
+/// </summary>
 internal sealed class DelimitedReader(
     Stream stream,
     string source,
@@ -244,7 +247,9 @@ internal sealed class DelimitedReader(
         && cell.Split(separator)
             .Any(field => NumberText.IsPlain(field.Trim()) && field == field.TrimStart());
 
-    /// <summary>R's write.table starts each row with a name that has no place in the header.</summary>
+    /// <summary>
+    /// R's write.table starts each row with a name that has no place in the header.
+    /// </summary>
     private bool HasRowNames(int headerLine, int width)
     {
         var position = stream.Position;
@@ -268,7 +273,10 @@ internal sealed class DelimitedReader(
             && rows.DistinctBy(row => row.Name).Count() == rows.Count;
     }
 
-    /// <summary>Each record's cells, in a list that the next record overwrites. A trial stops at a fault in place of throwing.</summary>
+    /// <summary>
+    /// Each record's cells, in a list that the next record overwrites. A trial stops at a fault in
+    /// place of throwing.
+    /// </summary>
     private IEnumerable<Record> Records(int skipLines, bool isTrial)
     {
         stream.Position = 0;

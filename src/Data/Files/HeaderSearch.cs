@@ -1,6 +1,8 @@
 namespace SparseLme.Data;
 
-/// <summary>Finds the header among a file's first rows, by the names that the formula needs.</summary>
+/// <summary>
+/// Finds the header among a file's first rows, by the names that the formula needs.
+/// </summary>
 internal sealed class HeaderSearch(IEnumerable<string> wanted)
 {
     public const int RowsSearched = 100;
@@ -8,8 +10,8 @@ internal sealed class HeaderSearch(IEnumerable<string> wanted)
     private readonly HashSet<string> _keys = [.. wanted.Select(Table.KeyOf)];
 
     /// <summary>
-    /// The first row with the most wanted names. If no row has any, it is the first of the width that most rows have,
-    /// so that the message about the missing column can list the file's own.
+    /// The first row with the most wanted names. If no row has any, it is the first of the width
+    /// that most rows have, so that the message about the missing column can list the file's own.
     /// </summary>
     public Header Find(IReadOnlyList<string[]> rows)
     {
@@ -40,5 +42,7 @@ internal sealed class HeaderSearch(IEnumerable<string> wanted)
 }
 
 /// <param name="Row">Its index, or −1 if all the rows are empty.</param>
-/// <param name="Regularity">How many rows have the same number of cells, if that is more than one.</param>
+/// <param name="Regularity">
+/// How many rows have the same number of cells, if that is more than one.
+/// </param>
 internal readonly record struct Header(int Row, int Matches, int Regularity);

@@ -4,7 +4,10 @@ using ParquetSharp.IO;
 
 namespace SparseLme.Data;
 
-/// <summary>Reads the flat columns of a Parquet file, each by itself. Those that are not wanted come along only if they are small and can be read.</summary>
+/// <summary>
+/// Reads the flat columns of a Parquet file, each by itself. Those that are not wanted come along
+/// only if they are small and can be read.
+/// </summary>
 internal static class ParquetTableReader
 {
     // For each row, in a column that is only passed on.
@@ -17,7 +20,8 @@ internal static class ParquetTableReader
         ICollection<string> warnings
     )
     {
-        // The library closes this through a callback when its last reader goes. Were it collected by then, the process would abort.
+        // The library closes this through a callback when its last reader goes. Were it collected
+        // by then, the process would abort.
         var input = new ManagedRandomAccessFile(stream, leaveOpen: true);
         try
         {

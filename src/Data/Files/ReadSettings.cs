@@ -56,7 +56,10 @@ internal sealed partial record ReadSettings : IOptionRules
     [MemoryPackIgnore]
     public bool IsStored { get; private init; }
 
-    /// <summary>For a command that goes on with a fit from before format 4. See <see cref="Bases.HasEarlierReading"/>.</summary>
+    /// <summary>
+    /// For a command that goes on with a fit from before format 4. See
+    /// <see cref="Bases.HasEarlierReading"/>.
+    /// </summary>
     [MemoryPackIgnore]
     public bool HasEarlierReading { get; init; }
 
@@ -109,8 +112,9 @@ internal sealed partial record ReadSettings : IOptionRules
         ];
 
     /// <summary>
-    /// These settings for a later file of a fit. Spellings of "missing" carry over. So do the decimal mark, and the order and
-    /// origin of dates, but only to settle what the later file leaves open.
+    /// These settings for a later file of a fit. Spellings of "missing" carry over. So do the
+    /// decimal mark, and the order and origin of dates, but only to settle what the later file
+    /// leaves open.
     /// </summary>
     public ReadSettings After(ReadSettings fitted) =>
         this with

@@ -1,6 +1,9 @@
 namespace SparseLme.Data;
 
-/// <summary>A front's own number for each of its rows. A fit keeps it among the row's cells, so it lasts through every update.</summary>
+/// <summary>
+/// A front's own number for each of its rows. A fit keeps it among the row's cells, so it lasts
+/// through every update.
+/// </summary>
 internal static class RowKeys
 {
     public const string Column = ".sparselme_row";

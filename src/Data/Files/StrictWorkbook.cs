@@ -3,7 +3,10 @@ using System.Text;
 
 namespace SparseLme.Data;
 
-/// <summary>Excel's Strict Open XML, which differs from its usual format in little but the names of its namespaces.</summary>
+/// <summary>
+/// Excel's Strict Open XML, which differs from its usual format in little but the names of its
+/// namespaces.
+/// </summary>
 internal static class StrictWorkbook
 {
     private const string Strict = "http://purl.oclc.org/ooxml/";

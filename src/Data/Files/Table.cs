@@ -3,7 +3,9 @@ namespace SparseLme.Data;
 /// <summary>Named columns of trimmed text, as every kind of file is first read.</summary>
 /// <param name="Source">The file's name, for messages.</param>
 /// <param name="Lines">Where each row is in the file.</param>
-/// <param name="Separator">What parted the fields, or null if the file's cells have types and its numbers are beyond doubt.</param>
+/// <param name="Separator">
+/// What parted the fields, or null if the file's cells have types and its numbers are beyond doubt.
+/// </param>
 internal sealed record Table(
     string Source,
     string[] Names,
@@ -17,7 +19,9 @@ internal sealed record Table(
     /// <summary>How many rows below the header were empty, or the header again.</summary>
     public int Skipped { get; init; }
 
-    /// <summary>For each column, its type and values if its sender knew them. Null if the table is all text.</summary>
+    /// <summary>
+    /// For each column, its type and values if its sender knew them. Null if the table is all text.
+    /// </summary>
     public TypedColumn[]? Types { get; init; }
 
     public static Table Of(
@@ -45,7 +49,10 @@ internal sealed record Table(
             Types = null,
         };
 
-    /// <summary>The key under which names match: letter case, and spaces against dots or underscores, do not matter.</summary>
+    /// <summary>
+    /// The key under which names match: letter case, and spaces against dots or underscores, do not
+    /// matter.
+    /// </summary>
     public static string KeyOf(string name) =>
         string.Join(
             ' ',
@@ -67,7 +74,10 @@ internal sealed record Table(
     public InputException Fault(int column, int row, string problem) =>
         new(Messages.BadValue.With(Place(row), Names[column], Columns[column][row], problem));
 
-    /// <summary>The columns of this name: those that match exactly, or else those that match by <see cref="KeyOf"/>.</summary>
+    /// <summary>
+    /// The columns of this name: those that match exactly, or else those that match by
+    /// <see cref="KeyOf"/>.
+    /// </summary>
     public int[] Matches(string name)
     {
         var (all, key) = (Enumerable.Range(0, Names.Length), KeyOf(name));

@@ -1,6 +1,8 @@
 namespace SparseLme.Data;
 
-/// <summary>Gathers the rows below a header into a <see cref="Table"/>, within the limits.</summary>
+/// <summary>
+/// Gathers the rows below a header into a <see cref="Table"/>, within the limits.
+/// </summary>
 internal sealed class TableBuilder
 {
     private readonly string _source;
@@ -36,14 +38,19 @@ internal sealed class TableBuilder
         }
     }
 
-    /// <summary>A cell without stray spaces, or the apostrophe that keeps a spreadsheet from running it.</summary>
+    /// <summary>
+    /// A cell without stray spaces, or the apostrophe that keeps a spreadsheet from running it.
+    /// </summary>
     public static ReadOnlySpan<char> Clean(ReadOnlySpan<char> cell)
     {
         cell = cell.Trim().Trim("\uFEFF\u200B\u200E\u200F\u001A").Trim();
         return cell is ['\'', '=' or '+' or '-' or '@', ..] ? cell[1..] : cell;
     }
 
-    /// <summary>Adds a row, unless it is empty or repeats the header, as in files that were joined. Cells it lacks are empty.</summary>
+    /// <summary>
+    /// Adds a row, unless it is empty or repeats the header, as in files that were joined. Cells it
+    /// lacks are empty.
+    /// </summary>
     public bool Add(int line, ReadOnlySpan<string> cells)
     {
         if (!cells.ContainsAnyExcept("") || cells.SequenceEqual(_names))
@@ -63,7 +70,9 @@ internal sealed class TableBuilder
         return true;
     }
 
-    /// <summary>Blank lines, and any rows that trail the last real one, are counted but need no warning.</summary>
+    /// <summary>
+    /// Blank lines, and any rows that trail the last real one, are counted but need no warning.
+    /// </summary>
     public Table Build(char? separator, ICollection<string> warnings)
     {
         if (_notable.FindAll(line => line < _lines.LastOrDefault()) is [var first, ..] inner)

@@ -3,14 +3,18 @@ using System.Text;
 
 namespace SparseLme.Data;
 
-/// <summary>The one way in for data. A file's kind is told from its first bytes, never from its name.</summary>
+/// <summary>
+/// The one way in for data. A file's kind is told from its first bytes, never from its name.
+/// </summary>
 internal static class TableReader
 {
     public const string StandardInput = "-";
 
     static TableReader() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
-    /// <param name="wanted">The names of the columns that will be used, by which the header is found.</param>
+    /// <param name="wanted">
+    /// The names of the columns that will be used, by which the header is found.
+    /// </param>
     public static async Task<Table> Read(
         string path,
         IEnumerable<string> wanted,
@@ -94,7 +98,10 @@ internal static class TableReader
         return copy;
     }
 
-    /// <summary>Measures first, so that a small file that inflates past the limit is refused without taking the memory.</summary>
+    /// <summary>
+    /// Measures first, so that a small file that inflates past the limit is refused without taking
+    /// the memory.
+    /// </summary>
     private static MemoryStream Inflate(Stream stream, string source)
     {
         try
@@ -102,7 +109,8 @@ internal static class TableReader
             using var trial = new GZipStream(stream, CompressionMode.Decompress, leaveOpen: true);
             var inflated = new MemoryStream((int)Copy(trial, Stream.Null, source));
 
-            // GZipStream takes a file that was cut short for a whole one. A whole one ends with its last member's length.
+            // GZipStream takes a file that was cut short for a whole one. A whole one ends with its
+            // last member's length.
             stream.Position = Math.Max(stream.Length - 4, 0);
             if (stream.Length < 18 || new BinaryReader(stream).ReadUInt32() > inflated.Capacity)
             {

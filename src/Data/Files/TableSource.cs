@@ -1,6 +1,9 @@
 namespace SparseLme.Data;
 
-/// <summary>A table that has yet to be read. Reading waits for the formula, whose columns show where the header is.</summary>
+/// <summary>
+/// A table that has yet to be read. Reading waits for the formula, whose columns show where the
+/// header is.
+/// </summary>
 internal sealed class TableSource(
     ReadSettings settings,
     Func<Func<Formula>, ICollection<string>, Task<Table>> read
@@ -30,7 +33,10 @@ internal sealed class TableSource(
     public Task<Table> Read(Formula formula, ICollection<string> warnings) =>
         read(() => formula, warnings);
 
-    /// <summary>For a formula that must be read from a stored fit. A table that is already in memory does not ask for it.</summary>
+    /// <summary>
+    /// For a formula that must be read from a stored fit. A table that is already in memory does
+    /// not ask for it.
+    /// </summary>
     public Task<Table> ReadWith(Func<Formula> formula, ICollection<string> warnings) =>
         read(formula, warnings);
 }

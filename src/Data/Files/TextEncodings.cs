@@ -10,8 +10,13 @@ internal static class TextEncodings
     private const int SampleBytes = 1 << 16;
     private const int Western = 1252;
 
-    /// <summary>One encoding if the file or the user settles it; otherwise the legacy code pages it may be in, likeliest first.</summary>
-    /// <param name="mixture">For a file that is UTF-8 but for some lines, the error to give if those matter.</param>
+    /// <summary>
+    /// One encoding if the file or the user settles it; otherwise the legacy code pages it may be
+    /// in, likeliest first.
+    /// </summary>
+    /// <param name="mixture">
+    /// For a file that is UTF-8 but for some lines, the error to give if those matter.
+    /// </param>
     public static Encoding[] Candidates(
         Stream stream,
         string source,
@@ -60,7 +65,9 @@ internal static class TextEncodings
             _ => null,
         };
 
-    /// <summary>In UTF-16 without its mark, digits and separators leave every other byte zero.</summary>
+    /// <summary>
+    /// In UTF-16 without its mark, digits and separators leave every other byte zero.
+    /// </summary>
     private static Encoding? Wide(ReadOnlySpan<byte> start)
     {
         var (even, odd) = (0, 0);
@@ -95,7 +102,9 @@ internal static class TextEncodings
         }
     }
 
-    /// <summary>Checks the length of every line, and returns a sample of those that are not UTF-8.</summary>
+    /// <summary>
+    /// Checks the length of every line, and returns a sample of those that are not UTF-8.
+    /// </summary>
     private static (List<byte> Sample, string First, bool IsMostlyUtf8) Scan(
         Stream stream,
         byte[] buffer,
@@ -146,7 +155,10 @@ internal static class TextEncodings
         }
     }
 
-    /// <summary>A few accents among Latin letters are too little to tell code pages apart; whole words in another script are enough.</summary>
+    /// <summary>
+    /// A few accents among Latin letters are too little to tell code pages apart; whole words in
+    /// another script are enough.
+    /// </summary>
     private static Encoding Guess(byte[] sample)
     {
         var high = sample.Count(value => value >= 0x80);

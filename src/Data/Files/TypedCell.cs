@@ -1,6 +1,9 @@
 namespace SparseLme.Data;
 
-/// <summary>Writes the values of workbooks, Parquet files and columns in memory as the text that means just the same.</summary>
+/// <summary>
+/// Writes the values of workbooks, Parquet files and columns in memory as the text that means just
+/// the same.
+/// </summary>
 internal static class TypedCell
 {
     public static string Text(object? value) =>

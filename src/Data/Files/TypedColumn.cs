@@ -1,8 +1,8 @@
 namespace SparseLme.Data;
 
 /// <summary>
-/// A column whose type its sender knows, so that nothing about it is guessed or parsed. Its cells are only what a fit stores and
-/// what messages quote.
+/// A column whose type its sender knows, so that nothing about it is guessed or parsed. Its cells
+/// are only what a fit stores and what messages quote.
 /// </summary>
 internal abstract record TypedColumn
 {
@@ -21,7 +21,9 @@ internal sealed record NumberColumn(double[] Values) : TypedColumn
             : NumberText.Format(value));
 }
 
-/// <param name="Days">Since 1970 by the local clock, with any time of day as a fraction, and with NaN for missing.</param>
+/// <param name="Days">
+/// Since 1970 by the local clock, with any time of day as a fraction, and with NaN for missing.
+/// </param>
 internal sealed record DateColumn(double[] Days) : TypedColumn
 {
     private const double MillisecondsPerDay = 86_400_000;
@@ -62,7 +64,10 @@ internal sealed record DateColumn(double[] Days) : TypedColumn
         );
 }
 
-/// <summary>Text, in which only a row without a label is missing. It may still be read as numbers or dates, as a file's cells are.</summary>
+/// <summary>
+/// Text, in which only a row without a label is missing. It may still be read as numbers or dates,
+/// as a file's cells are.
+/// </summary>
 /// <param name="Codes">Each row's place among the labels, from 1, or 0 for missing.</param>
 internal record TextColumn(string[] Labels, int[] Codes) : TypedColumn
 {

@@ -3,7 +3,10 @@ using ExcelDataReader;
 
 namespace SparseLme.Data;
 
-/// <summary>Reads one sheet of an Excel workbook: the one asked for, or the only one with the wanted columns.</summary>
+/// <summary>
+/// Reads one sheet of an Excel workbook: the one asked for, or the only one with the wanted
+/// columns.
+/// </summary>
 internal static partial class WorkbookReader
 {
     public static Table Read(
@@ -114,7 +117,10 @@ internal static partial class WorkbookReader
             Wording.List(sheets.Select(sheet => Wording.Quote(sheet.Name)));
     }
 
-    /// <summary>Each ends at its last value, since one formatted cell can make a sheet 16,384 wide. A merged cell counts in every row that it spans.</summary>
+    /// <summary>
+    /// Each ends at its last value, since one formatted cell can make a sheet 16,384 wide. A merged
+    /// cell counts in every row that it spans.
+    /// </summary>
     private static IEnumerable<string[]> Rows(IExcelDataReader reader, int width)
     {
         var merges = (reader.MergeCells ?? [])
@@ -163,7 +169,10 @@ internal static partial class WorkbookReader
             var value => TypedCell.Text(value),
         };
 
-    /// <summary>The library gives a duration as a moment soon after day zero, which is in 1904 for old Mac workbooks.</summary>
+    /// <summary>
+    /// The library gives a duration as a moment soon after day zero, which is in 1904 for old Mac
+    /// workbooks.
+    /// </summary>
     private static DateTime? DayZeroOf(DateTime moment) =>
         moment switch
         {

@@ -1,6 +1,8 @@
 namespace SparseLme.Data;
 
-/// <summary>The left of a formula: the response, and what brms calls its additions, after a |.</summary>
+/// <summary>
+/// The left of a formula: the response, and what brms calls its additions, after a |.
+/// </summary>
 /// <param name="Precision">Each row's known precision.</param>
 internal sealed record Additions(
     Expression Response,

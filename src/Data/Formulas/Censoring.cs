@@ -3,10 +3,13 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Data;
 
 /// <summary>
-/// brms's <c>cens(code, upper)</c>: for each row, whether the true value lies below its response, at it, above it, or between it and an
-/// upper bound.
+/// brms's <c>cens(code, upper)</c>: for each row, whether the true value lies below its response,
+/// at it, above it, or between it and an upper bound.
 /// </summary>
-/// <param name="Code">It gives −1, 0, 1 or 2. For a bare column, which may hold words, it is a call of that column alone, and an input.</param>
+/// <param name="Code">
+/// It gives −1, 0, 1 or 2. For a bare column, which may hold words, it is a call of that column
+/// alone, and an input.
+/// </param>
 /// <param name="Upper">Only the rows that are intervals need a value of it.</param>
 internal sealed record Censoring(string Text, Expression Code, Expression? Upper)
 {
@@ -47,7 +50,10 @@ internal sealed record Censoring(string Text, Expression Code, Expression? Upper
             side is -1 or 0 or 1 || (side == CensoringTerm.Interval && Upper is not null);
     }
 
-    /// <summary>How far each row's interval reaches above its response. It is zero for any other row, and for one without a response.</summary>
+    /// <summary>
+    /// How far each row's interval reaches above its response. It is zero for any other row, and
+    /// for one without a response.
+    /// </summary>
     public double[] Widths(Inputs inputs, Bases bases, double[] sides, double[] response)
     {
         var widths = new double[sides.Length];

@@ -1,6 +1,9 @@
 namespace SparseLme.Data;
 
-/// <summary>brms's <c>trunc(lb = …)</c> or <c>trunc(ub = …)</c>: only results that equal or beat the bound are listed.</summary>
+/// <summary>
+/// brms's <c>trunc(lb = …)</c> or <c>trunc(ub = …)</c>: only results that equal or beat the bound
+/// are listed.
+/// </summary>
 /// <param name="Side">1 for a lower bound, and −1 for an upper one.</param>
 internal sealed record Cutoff(Expression Bound, int Side)
 {

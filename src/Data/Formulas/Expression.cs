@@ -1,6 +1,8 @@
 namespace SparseLme.Data;
 
-/// <summary>A node of a formula. Its text is what R would print, and so what the columns are named after.</summary>
+/// <summary>
+/// A node of a formula. Its text is what R would print, and so what the columns are named after.
+/// </summary>
 internal abstract record Expression
 {
     public abstract string Text { get; }
@@ -13,15 +15,19 @@ internal abstract record Expression
 
 internal sealed record ColumnName(string Name) : Expression
 {
-    /// <summary>Whether it was written column("name"), and so gives its effect that very name. R passes the columns that it computes so.</summary>
+    /// <summary>
+    /// Whether it was written column("name"), and so gives its effect that very name. R passes the
+    /// columns that it computes so.
+    /// </summary>
     public bool IsVerbatim { get; init; }
 
     public override string Text => IsVerbatim || FormulaTokens.IsName(Name) ? Name : $"`{Name}`";
 }
 
 /// <summary>
-/// Numbers that a caller has computed, written column("label", "a", "b"): a variable of that label, whose values are in those columns.
-/// If there are several, as of a matrix, their effects have the columns' names.
+/// Numbers that a caller has computed, written column("label", "a", "b"): a variable of that label,
+/// whose values are in those columns. If there are several, as of a matrix, their effects have the
+/// columns' names.
 /// </summary>
 internal sealed record ColumnSet(string Label, IReadOnlyList<ColumnName> Columns) : Expression
 {
@@ -67,7 +73,10 @@ internal sealed record Negation(Expression Operand) : Expression
     public override IEnumerable<Expression> Children => [Operand];
 }
 
-/// <summary>Operands joined from left to right by operators of one precedence. A flat list keeps a sum of many terms shallow.</summary>
+/// <summary>
+/// Operands joined from left to right by operators of one precedence. A flat list keeps a sum of
+/// many terms shallow.
+/// </summary>
 /// <param name="Operators">The one before each operand after the first.</param>
 internal sealed record Chain(IReadOnlyList<Expression> Operands, string Operators) : Expression
 {

@@ -1,13 +1,18 @@
 namespace SparseLme.Data;
 
-/// <summary>A formula as lists of terms: <c>response ~ fixed + (individual's terms | id) + (1 | other factor)</c>.</summary>
+/// <summary>
+/// A formula as lists of terms: <c>response ~ fixed + (individual's terms | id) + (1 | other
+/// factor)</c>.
+/// </summary>
 internal sealed class Formula
 {
     public const string Example = "(spline(age, 20) | athlete)";
 
     private readonly TermAlgebra _algebra = new();
 
-    /// <param name="asLme4">Null for the paper's reading, in which a bare variable before a bar is selected.</param>
+    /// <param name="asLme4">
+    /// Null for the paper's reading, in which a bare variable before a bar is selected.
+    /// </param>
     /// <param name="sigma">As <see cref="SigmaFormula"/>.</param>
     public Formula(string text, Lme4Reading? asLme4 = null, string? sigma = null)
     {
@@ -142,7 +147,10 @@ internal sealed class Formula
 
     public IReadOnlyList<Call> Slopes { get; }
 
-    /// <summary>For each of those, the block of the ones that it is correlated with. The intercept is in block 0.</summary>
+    /// <summary>
+    /// For each of those, the block of the ones that it is correlated with. The intercept is in
+    /// block 0.
+    /// </summary>
     public int[] SlopeBlocks { get; }
 
     public Call? Fading { get; }
@@ -155,7 +163,10 @@ internal sealed class Formula
         || Fading is not null
         || Slopes.Any(slope => Functions.IsCurve(slope.Arguments[0]));
 
-    /// <summary>The individual's term whose variable careers run along, with that variable. Null if there is none.</summary>
+    /// <summary>
+    /// The individual's term whose variable careers run along, with that variable. Null if there is
+    /// none.
+    /// </summary>
     public (string Term, Expression Variable)? Timeline =>
         Selectable
             .Select(term => (term.Text, Call: term.Variables is [Call only] ? only : null))
@@ -209,7 +220,9 @@ internal sealed class Formula
     public IEnumerable<string> Columns =>
         ColumnsOf([Response, .. Additions.Expressions, .. Variables, .. GroupParts]);
 
-    /// <summary>Those that only give the upper end of an interval, and so may be empty in other rows.</summary>
+    /// <summary>
+    /// Those that only give the upper end of an interval, and so may be empty in other rows.
+    /// </summary>
     public IEnumerable<string> OptionalColumns =>
         Additions.Censoring?.Upper is { } upper
             ? ColumnsOf([upper])
@@ -223,7 +236,10 @@ internal sealed class Formula
                 )
             : [];
 
-    /// <summary>The spline that is the whole selectable part, if there is one. Its columns then form a random walk.</summary>
+    /// <summary>
+    /// The spline that is the whole selectable part, if there is one. Its columns then form a
+    /// random walk.
+    /// </summary>
     public Call? SoleSpline =>
         Selectable is [{ Variables: [Call { Function: Functions.Spline } spline] }] ? spline : null;
 
@@ -321,7 +337,9 @@ internal sealed class Formula
             : (slopes, calls.Find(call => call.Function == Functions.Fading));
     }
 
-    /// <summary>An individual's season or smooth curve is a slope for each column of its basis.</summary>
+    /// <summary>
+    /// An individual's season or smooth curve is a slope for each column of its basis.
+    /// </summary>
     private static Term AsSlopes(Term term) =>
         !term.Variables.Any(Functions.IsCurve) ? term
         : term.Variables is [var curve] ? new([new Call(Functions.Slope, [curve], [null])])

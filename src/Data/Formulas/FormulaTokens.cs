@@ -118,5 +118,7 @@ internal static partial class FormulaTokens
     private static partial Regex Escape();
 }
 
-/// <param name="Kind">The symbol itself, or one of the kinds in <see cref="FormulaTokens"/>.</param>
+/// <param name="Kind">
+/// The symbol itself, or one of the kinds in <see cref="FormulaTokens"/>.
+/// </param>
 internal sealed record Token(char Kind, string Text, int Position);

@@ -80,7 +80,9 @@ internal static class Functions
     public static bool IsUnselected(Expression variable) =>
         variable is Call { Function: Slope or Fading };
 
-    /// <summary>Whether it is a basis whose coefficients every individual has, when it stands before a bar.</summary>
+    /// <summary>
+    /// Whether it is a basis whose coefficients every individual has, when it stands before a bar.
+    /// </summary>
     public static bool IsCurve(Expression variable) =>
         variable is Call { Function: Season or Smooth };
 
@@ -97,7 +99,10 @@ internal static class Functions
     public static Expression CoreOf(Expression variable) =>
         variable is Call call && IsFactor(call) ? CoreOf(call.Arguments[0]) : variable;
 
-    /// <summary>The degree or the number of knots, of a call that has been checked. Null for a spline that leaves it to the data.</summary>
+    /// <summary>
+    /// The degree or the number of knots, of a call that has been checked. Null for a spline that
+    /// leaves it to the data.
+    /// </summary>
     public static int? SizeOf(Call basis) =>
         Signatures.Bind(basis)[1] is Constant size ? (int)size.Value : null;
 

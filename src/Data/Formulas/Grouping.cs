@@ -1,6 +1,8 @@
 namespace SparseLme.Data;
 
-/// <summary>What stands after a formula's |: one column, the month of one, or the interaction of several.</summary>
+/// <summary>
+/// What stands after a formula's |: one column, the month of one, or the interaction of several.
+/// </summary>
 internal sealed record Grouping(IReadOnlyList<Expression> Parts)
 {
     public string Name { get; } =

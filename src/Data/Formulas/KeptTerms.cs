@@ -1,13 +1,19 @@
 namespace SparseLme.Data;
 
-/// <summary>Which of a formula's random terms a prediction uses, as lme4's <c>re.form</c>.</summary>
+/// <summary>
+/// Which of a formula's random terms a prediction uses, as lme4's <c>re.form</c>.
+/// </summary>
 /// <param name="Groups">For each other grouping factor.</param>
-/// <param name="LeftOut">The text of those of the individual's terms that are not used, although its intercept is.</param>
+/// <param name="LeftOut">
+/// The text of those of the individual's terms that are not used, although its intercept is.
+/// </param>
 internal sealed record KeptTerms(bool HasIndividual, bool[] Groups, HashSet<string> LeftOut)
 {
     public const string Nothing = "none";
 
-    /// <param name="text">Terms such as <c>(1 | id) + (1 | meet)</c>, or none, or null for all.</param>
+    /// <param name="text">
+    /// Terms such as <c>(1 | id) + (1 | meet)</c>, or none, or null for all.
+    /// </param>
     public static KeptTerms Of(Formula fit, string? text)
     {
         if (text is null or Nothing)

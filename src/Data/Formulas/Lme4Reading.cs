@@ -1,9 +1,12 @@
 namespace SparseLme.Data;
 
-/// <summary>Reads a formula's bars as lme4 does: a bare variable is a slope that everyone has, and || leaves slopes uncorrelated.</summary>
+/// <summary>
+/// Reads a formula's bars as lme4 does: a bare variable is a slope that everyone has, and || leaves
+/// slopes uncorrelated.
+/// </summary>
 /// <param name="Individuals">
-/// The identity of the grouping factor that is taken as the individuals if none has more than an intercept. If it is empty, that is the
-/// first in the formula.
+/// The identity of the grouping factor that is taken as the individuals if none has more than an
+/// intercept. If it is empty, that is the first in the formula.
 /// </param>
 [MemoryPack.MemoryPackable]
 internal sealed partial record Lme4Reading(string Individuals = "")
@@ -12,7 +15,10 @@ internal sealed partial record Lme4Reading(string Individuals = "")
     public static Term Read(Term term) =>
         IsBare(term) ? new([new Call(Functions.Slope, [term.AsExpression()], [null])]) : term;
 
-    /// <summary>The factor with the most levels makes the quickest individuals, since their effects are integrated out.</summary>
+    /// <summary>
+    /// The factor with the most levels makes the quickest individuals, since their effects are
+    /// integrated out.
+    /// </summary>
     public static Lme4Reading Of(Formula formula, UsedRows rows) =>
         new(
             formula

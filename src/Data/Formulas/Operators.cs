@@ -1,6 +1,8 @@
 namespace SparseLme.Data;
 
-/// <summary>R's operators. Those of several characters have one here that stands for them.</summary>
+/// <summary>
+/// R's operators. Those of several characters have one here that stands for them.
+/// </summary>
 internal static class Operators
 {
     public const char Equal = '≡';
@@ -39,7 +41,10 @@ internal static class Operators
             _ => expression is Not,
         };
 
-    /// <summary>Whether it is <c>x == "a"</c>, <c>x != "a"</c> or <c>x %in% c("a", "b")</c>, with texts that are not dates.</summary>
+    /// <summary>
+    /// Whether it is <c>x == "a"</c>, <c>x != "a"</c> or <c>x %in% c("a", "b")</c>, with texts that
+    /// are not dates.
+    /// </summary>
     public static bool ComparesLabels(Expression expression) =>
         expression
             is Chain

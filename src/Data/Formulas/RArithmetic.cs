@@ -3,7 +3,10 @@ namespace SparseLme.Data;
 /// <summary>Operations whose edge cases R settles in its own way.</summary>
 internal static class RArithmetic
 {
-    /// <summary>The nearer of the two candidates as they are stored, so 0.15 goes down to 0.1. Only a true tie goes to the even one.</summary>
+    /// <summary>
+    /// The nearer of the two candidates as they are stored, so 0.15 goes down to 0.1. Only a true
+    /// tie goes to the even one.
+    /// </summary>
     public static double Round(double value, double digits)
     {
         var power = Math.Pow(10, Math.Floor(digits + 0.5));
@@ -16,7 +19,9 @@ internal static class RArithmetic
         return Math.CopySign(goesDown ? below : above, value) + 0.0;
     }
 
-    /// <summary>R's %%: the exact remainder, with the divisor's sign. So 1 %% 0.1 is nearly 0.1.</summary>
+    /// <summary>
+    /// R's %%: the exact remainder, with the divisor's sign. So 1 %% 0.1 is nearly 0.1.
+    /// </summary>
     public static double Remainder(double dividend, double divisor)
     {
         var remainder = dividend % divisor;

@@ -1,6 +1,9 @@
 namespace SparseLme.Data;
 
-/// <summary>The value of <c>--sigma</c>: the terms in which the log of a row's error scale is linear, written as the right of a formula.</summary>
+/// <summary>
+/// The value of <c>--sigma</c>: the terms in which the log of a row's error scale is linear,
+/// written as the right of a formula.
+/// </summary>
 internal static class SigmaFormula
 {
     public const string Nothing = "~ 1";

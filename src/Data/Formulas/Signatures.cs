@@ -34,7 +34,9 @@ internal static class Signatures
         [Functions.Year] = (1, ["date"]),
     };
 
-    /// <summary>Terms of other packages that are no columns, so that no front can compute them either.</summary>
+    /// <summary>
+    /// Terms of other packages that are no columns, so that no front can compute them either.
+    /// </summary>
     public static (string[] Names, string Advice)[] OtherModels { get; } =
     [
         (
@@ -62,7 +64,10 @@ internal static class Signatures
         (["cbind", "mvbind", "Surv"], "The response is one number."),
     ];
 
-    /// <summary>The arguments in the order of the function's own, with null for those left out. Named ones are placed first.</summary>
+    /// <summary>
+    /// The arguments in the order of the function's own, with null for those left out. Named ones
+    /// are placed first.
+    /// </summary>
     public static Expression?[] Bind(Call call)
     {
         var (required, names) = SignatureOf(call);

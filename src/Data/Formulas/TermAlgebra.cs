@@ -1,6 +1,8 @@
 namespace SparseLme.Data;
 
-/// <summary>Expands a part of a formula into terms, by R's rules for +, -, :, *, /, ^ and %in%.</summary>
+/// <summary>
+/// Expands a part of a formula into terms, by R's rules for +, -, :, *, /, ^ and %in%.
+/// </summary>
 internal sealed class TermAlgebra
 {
     // Each variable's rank by first mention, which orders the sides of an interaction as R does.

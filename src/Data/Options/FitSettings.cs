@@ -5,7 +5,9 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 
-/// <summary>The options that decide a fit's result. A fit stores them, and resumes only under the same ones.</summary>
+/// <summary>
+/// The options that decide a fit's result. A fit stores them, and resumes only under the same ones.
+/// </summary>
 [MemoryPackable]
 internal sealed partial record FitSettings : IOptionRules
 {
@@ -39,7 +41,9 @@ internal sealed partial record FitSettings : IOptionRules
     )]
     public string? Errors { get; init; }
 
-    /// <summary>Fits in formats 1 and 2 lack this and <see cref="Scale"/>, and have the paper's model.</summary>
+    /// <summary>
+    /// Fits in formats 1 and 2 lack this and <see cref="Scale"/>, and have the paper's model.
+    /// </summary>
     [Option(
         "centre",
         "What of the errors is zero. The paper has their location.",
@@ -56,7 +60,9 @@ internal sealed partial record FitSettings : IOptionRules
     )]
     public string? Scale { get; init; }
 
-    /// <summary>As <see cref="SigmaFormula"/>. Fits in formats 1 to 3 lack this and the next two.</summary>
+    /// <summary>
+    /// As <see cref="SigmaFormula"/>. Fits in formats 1 to 3 lack this and the next two.
+    /// </summary>
     [Option(
         "sigma",
         "What the log of a row's error scale is linear in, as in \"~ x + z\". A dot is the fixed terms.",
@@ -221,7 +227,10 @@ internal sealed partial record FitSettings : IOptionRules
             IsCentred = Centre == Mean,
         };
 
-    /// <summary>Whether they are those of a fit that began in format 3 or earlier, which keeps the model that it had.</summary>
+    /// <summary>
+    /// Whether they are those of a fit that began in format 3 or earlier, which keeps the model
+    /// that it had.
+    /// </summary>
     [MemoryPackIgnore]
     public bool HasEarlierDefaults => Repeats is null;
 
@@ -229,7 +238,9 @@ internal sealed partial record FitSettings : IOptionRules
     [MemoryPackIgnore]
     public bool HasPlainErrors => !Family.HasLatents && Scale == Common;
 
-    /// <summary><see cref="Sigma"/>, or what a fit from an earlier format has in its place.</summary>
+    /// <summary>
+    /// <see cref="Sigma"/>, or what a fit from an earlier format has in its place.
+    /// </summary>
     [MemoryPackIgnore]
     public string SigmaTerms =>
         Sigma
@@ -239,7 +250,10 @@ internal sealed partial record FitSettings : IOptionRules
                 : SigmaFormula.Nothing
         );
 
-    /// <summary>The settings of a new fit: what was left out is filled in from the preset, or else by the kind of formula.</summary>
+    /// <summary>
+    /// The settings of a new fit: what was left out is filled in from the preset, or else by the
+    /// kind of formula.
+    /// </summary>
     public FitSettings Completed(bool isCareer)
     {
         var settings = WithModel(isLme4s: Like == Lme4 || !(isCareer || IsPapers)) with
@@ -254,7 +268,10 @@ internal sealed partial record FitSettings : IOptionRules
         return settings with { Sigma = Sigma ?? sigma };
     }
 
-    /// <summary>The settings for going on with a fit that <see cref="HasEarlierDefaults"/>. The command that began it must still serve.</summary>
+    /// <summary>
+    /// The settings for going on with a fit that <see cref="HasEarlierDefaults"/>. The command that
+    /// began it must still serve.
+    /// </summary>
     public FitSettings CompletedAsBefore(FitSettings stored)
     {
         var settings = WithModel(isLme4s: Like == Lme4);

@@ -2,13 +2,17 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 
-/// <summary>The entries of a <see cref="PriorText"/> for fixed effects: <c>b[x]=normal(1, 2)</c> for one, and <c>b=normal(0, 2)</c> for the rest but the intercept.</summary>
+/// <summary>
+/// The entries of a <see cref="PriorText"/> for fixed effects: <c>b[x]=normal(1, 2)</c> for one,
+/// and <c>b=normal(0, 2)</c> for the rest but the intercept.
+/// </summary>
 internal static class FixedPriorText
 {
     /// <summary>brms's class of them.</summary>
     public const string Class = "b";
 
-    // In standard deviations of the response: the weakly informative scale of Gelman, Jakulin, Pittau and Su (2008).
+    // In standard deviations of the response: the weakly informative scale of Gelman, Jakulin,
+    // Pittau and Su (2008).
     private const double IndicatorScale = 2.5;
 
     public static bool Covers(string name) => name is Class or ['b', '[', _, .., ']'];
@@ -46,8 +50,8 @@ internal static class FixedPriorText
         FixedPrior.Of(design.Units, Laws(text, design));
 
     /// <summary>
-    /// With heavy tails, a few listed results fit about as well if their level lies very far short of the mark. Without this prior, the
-    /// effect of a rare level has a second mode there.
+    /// With heavy tails, a few listed results fit about as well if their level lies very far short
+    /// of the mark. Without this prior, the effect of a rare level has a second mode there.
     /// </summary>
     private static double[]? OnAList(string effect, Design design) =>
         design.Terms.OfType<BoundTerm>().Any(bound => bound.Indicators.Contains(effect))

@@ -1,11 +1,15 @@
 namespace SparseLme.Data;
 
-/// <summary>A formula as it is read, with the settings that complete its model. The formula chooses whatever the user has left out.</summary>
+/// <summary>
+/// A formula as it is read, with the settings that complete its model. The formula chooses whatever
+/// the user has left out.
+/// </summary>
 internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
 {
     /// <summary>
-    /// Whether level and trend may depend on σ. On a list, wider errors already look like a better level, and κ would keep the chain
-    /// from settling. So a list has it only if it is given a prior.
+    /// Whether level and trend may depend on σ. On a list, wider errors already look like a better
+    /// level, and κ would keep the chain from settling. So a list has it only if it is given a
+    /// prior.
     /// </summary>
     public bool HasSigmaSlopes =>
         Settings is { HasEarlierDefaults: false, IsPapers: false, Scale: not FitSettings.Common }
@@ -26,7 +30,10 @@ internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
     public static ModelChoice Of(Design design, FitSettings settings) =>
         new(design.Formula, settings);
 
-    /// <summary>What a command meant when it began a fit in format 3 or earlier, so that it can go on with that fit.</summary>
+    /// <summary>
+    /// What a command meant when it began a fit in format 3 or earlier, so that it can go on with
+    /// that fit.
+    /// </summary>
     public static ModelChoice AsBefore(string text, FitSettings given, FitSettings stored) =>
         new(
             new(text, given.Like == FitSettings.Lme4 ? new() : null, given.Sigma),
@@ -69,7 +76,8 @@ internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
             && PileUp.Heap(formula, rows.Inputs) is { } heap
         )
         {
-            // Those whose results all lie in the heap would get a σ of zero, and with it all the weight in the fixed effects.
+            // Those whose results all lie in the heap would get a σ of zero, and with it all the
+            // weight in the fixed effects.
             settings = plain;
             warnings.Add(Messages.ResponseHeaped.With(formula.Response.Text, heap));
         }

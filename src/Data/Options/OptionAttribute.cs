@@ -1,10 +1,13 @@
 namespace SparseLme.Data;
 
 /// <summary>
-/// Declares a property as an option that users can set. Its flag, its form field, its checks, its stored form and its part
-/// in resuming all follow from this one declaration, and its default is the property's own.
+/// Declares a property as an option that users can set. Its flag, its form field, its checks, its
+/// stored form and its part in resuming all follow from this one declaration, and its default is
+/// the property's own.
 /// </summary>
-/// <param name="name">In lower case with dashes. Fits store their options under it, so it must never change.</param>
+/// <param name="name">
+/// In lower case with dashes. Fits store their options under it, so it must never change.
+/// </param>
 [AttributeUsage(AttributeTargets.Property)]
 internal sealed class OptionAttribute(string name, string help) : Attribute
 {
@@ -32,18 +35,29 @@ internal sealed class OptionAttribute(string name, string help) : Attribute
     /// <summary>The texts allowed, parted by bars.</summary>
     public string? OneOf { get; init; }
 
-    /// <summary>The word for true, with any synonyms after bars. A true-or-false option without words is a switch.</summary>
+    /// <summary>
+    /// The word for true, with any synonyms after bars. A true-or-false option without words is a
+    /// switch.
+    /// </summary>
     public string? WhenTrue { get; init; }
 
     public string? WhenFalse { get; init; }
 
-    /// <summary>For a text that may be given several times: what parts the texts in the property, which then compares by value.</summary>
+    /// <summary>
+    /// For a text that may be given several times: what parts the texts in the property, which then
+    /// compares by value.
+    /// </summary>
     public char JoinedBy { get; init; }
 
-    /// <summary>Whether it only decides when a run stops, so that a finished fit can go on under another value.</summary>
+    /// <summary>
+    /// Whether it only decides when a run stops, so that a finished fit can go on under another
+    /// value.
+    /// </summary>
     public bool OnlyStops { get; init; }
 
-    /// <summary>Whether it concerns the caller's own machine or files, and so means nothing to a server.</summary>
+    /// <summary>
+    /// Whether it concerns the caller's own machine or files, and so means nothing to a server.
+    /// </summary>
     public bool IsLocal { get; init; }
 
     /// <summary>Its name in a form, where that is not its name in camel case.</summary>
@@ -53,6 +67,8 @@ internal sealed class OptionAttribute(string name, string help) : Attribute
 /// <summary>Options that restrict each other.</summary>
 internal interface IOptionRules
 {
-    /// <summary>For each rule: whether it holds, the property at fault if not, and what that must be.</summary>
+    /// <summary>
+    /// For each rule: whether it holds, the property at fault if not, and what that must be.
+    /// </summary>
     IEnumerable<(bool Holds, string Property, string MustBe)> Rules();
 }

@@ -3,7 +3,9 @@ using System.Text.Json;
 
 namespace SparseLme.Data;
 
-/// <summary>One property that has an <see cref="OptionAttribute"/>: its names, and its values as text.</summary>
+/// <summary>
+/// One property that has an <see cref="OptionAttribute"/>: its names, and its values as text.
+/// </summary>
 /// <param name="defaults">The settings that nobody has changed.</param>
 internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared, object defaults)
 {
@@ -24,7 +26,10 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
 
     public bool IsSwitch => ValueType == typeof(bool) && declared.WhenTrue is null;
 
-    /// <summary>A field such as dayFirst is named for one of its two values, and so is like a switch in this.</summary>
+    /// <summary>
+    /// A field such as dayFirst is named for one of its two values, and so is like a switch in
+    /// this.
+    /// </summary>
     public bool TakesTrueOrFalse => IsSwitch || declared.Field is not null;
 
     public bool IsRepeated => ValueType == typeof(string[]) || declared.JoinedBy != default;
@@ -45,7 +50,10 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
             ? $"{declared.Help} [default: {fallback}]"
             : declared.Help;
 
-    /// <summary>Its value as a user would give it: no text if it is left out, and several only if it is repeated.</summary>
+    /// <summary>
+    /// Its value as a user would give it: no text if it is left out, and several only if it is
+    /// repeated.
+    /// </summary>
     public string[] TextsOf(object settings) =>
         property.GetValue(settings) switch
         {
@@ -64,7 +72,9 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
                 : Parse(texts[0])
         );
 
-    /// <summary>In order, so that the same texts give the same settings however they were given.</summary>
+    /// <summary>
+    /// In order, so that the same texts give the same settings however they were given.
+    /// </summary>
     public static string Join(IEnumerable<string> texts, char separator) =>
         string.Join(separator, texts.Order(StringComparer.Ordinal));
 

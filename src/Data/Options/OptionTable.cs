@@ -2,7 +2,10 @@ using System.Reflection;
 
 namespace SparseLme.Data;
 
-/// <summary>The options that a type of settings declares. Flags, form fields, checks and stored fits all go through here.</summary>
+/// <summary>
+/// The options that a type of settings declares. Flags, form fields, checks and stored fits all go
+/// through here.
+/// </summary>
 internal static class OptionTable<T>
     where T : class, new()
 {
@@ -46,8 +49,12 @@ internal static class OptionTable<T>
         All.Where(option => option.TextsOf(settings).Length > 0)
             .ToDictionary(option => option.Declared.Name, option => option.TextsOf(settings));
 
-    /// <summary>The inverse of <see cref="ToTexts"/>. An option that was added since takes its default.</summary>
-    /// <exception cref="NotSupportedException">The texts name an option that this release does not have.</exception>
+    /// <summary>
+    /// The inverse of <see cref="ToTexts"/>. An option that was added since takes its default.
+    /// </summary>
+    /// <exception cref="NotSupportedException">
+    /// The texts name an option that this release does not have.
+    /// </exception>
     public static T FromTexts(Dictionary<string, string[]> texts) =>
         texts.Keys.Except(All.Select(option => option.Declared.Name)).FirstOrDefault()
             is { } unknown

@@ -3,12 +3,15 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Data;
 
 /// <summary>
-/// Priors as users give them and fits store them: entries such as <c>skewness=3</c> or <c>df=gamma(2, 0.1)</c>, parted by
-/// semicolons. An entry sets the numbers of one of its parameter's families.
+/// Priors as users give them and fits store them: entries such as <c>skewness=3</c> or
+/// <c>df=gamma(2, 0.1)</c>, parted by semicolons. An entry sets the numbers of one of its
+/// parameter's families.
 /// </summary>
 internal static class PriorText
 {
-    /// <summary>The step to which the response was rounded, in its own units. It bounds b/a from below.</summary>
+    /// <summary>
+    /// The step to which the response was rounded, in its own units. It bounds b/a from below.
+    /// </summary>
     public const string Resolution = "resolution";
 
     public const char Separator = ';';
@@ -31,7 +34,9 @@ internal static class PriorText
         );
 
     /// <summary>The priors of one fit.</summary>
-    /// <param name="defaults">The fit's own defaults. A preset's come after them, and then the user's.</param>
+    /// <param name="defaults">
+    /// The fit's own defaults. A preset's come after them, and then the user's.
+    /// </param>
     public static Priors Resolve(FitSettings settings, string defaults, Standardisation units)
     {
         var priors = Priors.Sampler;
@@ -72,11 +77,17 @@ internal static class PriorText
         entry is { Family: "" or NormalPrior.Name, Numbers: [0] }
         && entry.Name == ParameterList.SigmaSlopes.Kind.Name;
 
-    /// <summary>The last step that some priors give. In the defaults of format 1 it is 0, since its errors have no floor.</summary>
+    /// <summary>
+    /// The last step that some priors give. In the defaults of format 1 it is 0, since its errors
+    /// have no floor.
+    /// </summary>
     public static double ResolutionOf(params string?[] texts) =>
         texts.SelectMany(Entries).Last(entry => entry.Name == Resolution).Numbers[0];
 
-    /// <summary>A fit's defaults, with the floors that it learnt from its rows as a new fit of the present rows has them.</summary>
+    /// <summary>
+    /// A fit's defaults, with the floors that it learnt from its rows as a new fit of the present
+    /// rows has them.
+    /// </summary>
     public static string WithFloorsOf(string fresh, string stored)
     {
         return string.Join(
@@ -93,7 +104,9 @@ internal static class PriorText
             fresh.Split(Separator).First(other => Entries(other)[0].Name == Entries(entry)[0].Name);
     }
 
-    /// <summary>The prior that an entry means, or null if the parameter has no such family.</summary>
+    /// <summary>
+    /// The prior that an entry means, or null if the parameter has no such family.
+    /// </summary>
     public static Prior? PriorOf(Parameter parameter, string family, double[] numbers) =>
         parameter
             .PriorFamilies.FirstOrDefault(prior =>

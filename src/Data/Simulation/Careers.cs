@@ -3,9 +3,14 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Data;
 
-/// <summary>Simulates long jumpers' careers from the model: a common curve over age, wind and season, and each athlete's own path.</summary>
+/// <summary>
+/// Simulates long jumpers' careers from the model: a common curve over age, wind and season, and
+/// each athlete's own path.
+/// </summary>
 /// <param name="MeanRows">The average number of results in a career.</param>
-/// <param name="JumpShare">The share of athletes who gain four of their own error standard deviations overnight.</param>
+/// <param name="JumpShare">
+/// The share of athletes who gain four of their own error standard deviations overnight.
+/// </param>
 internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double JumpShare = 0)
 {
     public const string Formula =

@@ -1,6 +1,8 @@
 namespace SparseLme.Data;
 
-/// <summary>A simulated table, the formula that is true of it, and the values that made it.</summary>
+/// <summary>
+/// A simulated table, the formula that is true of it, and the values that made it.
+/// </summary>
 internal sealed record SimulatedData(
     string Formula,
     string[] Names,
@@ -17,7 +19,9 @@ internal sealed record SimulatedData(
             null
         );
 
-    /// <summary>A value rounded as it will be written, so that the truth is true of the file.</summary>
+    /// <summary>
+    /// A value rounded as it will be written, so that the truth is true of the file.
+    /// </summary>
     public static double Round(double value, int decimals) => Math.Round(value, decimals) + 0.0;
 }
 

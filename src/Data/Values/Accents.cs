@@ -1,8 +1,9 @@
 namespace SparseLme.Data;
 
 /// <summary>
-/// Joins Latin, Greek and Cyrillic letters with the accents that follow them, as Unicode's form C does, so that a name is
-/// one id however it was typed. The runtime can do this only where ICU is installed, and ids must not depend on the machine.
+/// Joins Latin, Greek and Cyrillic letters with the accents that follow them, as Unicode's form C
+/// does, so that a name is one id however it was typed. The runtime can do this only where ICU is
+/// installed, and ids must not depend on the machine.
 /// </summary>
 internal static class Accents
 {

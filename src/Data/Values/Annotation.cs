@@ -2,11 +2,16 @@ using System.Text.RegularExpressions;
 
 namespace SparseLme.Data;
 
-/// <summary>A number with what sports write after it: a unit, and flags such as h for hand timing, A for altitude or PB.</summary>
+/// <summary>
+/// A number with what sports write after it: a unit, and flags such as h for hand timing, A for
+/// altitude or PB.
+/// </summary>
 /// <param name="Bare">The cell without them.</param>
 internal readonly partial record struct Annotation(string Bare, string Unit)
 {
-    /// <summary>Only known endings come off, since others, as in 1.5k, may change the value.</summary>
+    /// <summary>
+    /// Only known endings come off, since others, as in 1.5k, may change the value.
+    /// </summary>
     public static Annotation Of(string cell) =>
         cell is [] or [.., >= '0' and <= '9']
         || cell.Length > 60

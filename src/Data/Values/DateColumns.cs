@@ -1,6 +1,9 @@
 namespace SparseLme.Data;
 
-/// <summary>Reads a table's columns as dates. The order of day and month is decided for a whole column, and never by a guess.</summary>
+/// <summary>
+/// Reads a table's columns as dates. The order of day and month is decided for a whole column, and
+/// never by a guess.
+/// </summary>
 /// <inheritdoc cref="NumberColumns"/>
 internal sealed class DateColumns(
     Table table,
@@ -13,7 +16,10 @@ internal sealed class DateColumns(
 
     private readonly MissingCells _missing = new(settings);
 
-    /// <summary>Whether a column has dates that are written as such, and not as numbers, or as 1.07.62, which may be a time.</summary>
+    /// <summary>
+    /// Whether a column has dates that are written as such, and not as numbers, or as 1.07.62,
+    /// which may be a time.
+    /// </summary>
     public bool LooksLikeDates(int column) =>
         Present(column).Take(Sampled).Select(row => table.Columns[column][row]).ToList()
             is var sample
@@ -75,7 +81,10 @@ internal sealed class DateColumns(
         )
         ?? settings.Fallback?.DayFirst;
 
-    /// <summary>A spreadsheet that expects the other order converts the dates that it can, wrongly, and leaves the rest as text.</summary>
+    /// <summary>
+    /// A spreadsheet that expects the other order converts the dates that it can, wrongly, and
+    /// leaves the rest as text.
+    /// </summary>
     private void WarnOfSwap(int column, DateText[] dates, double[] days)
     {
         const int Months = 12;

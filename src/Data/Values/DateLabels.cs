@@ -1,6 +1,8 @@
 namespace SparseLme.Data;
 
-/// <summary>Ids and levels that are dates. One day and time is one label, however a file writes it.</summary>
+/// <summary>
+/// Ids and levels that are dates. One day and time is one label, however a file writes it.
+/// </summary>
 /// <param name="known">The fit's own spellings, which are none for a new fit.</param>
 /// <param name="knownOrder">Whether the fit was told that the day comes first.</param>
 internal sealed class DateLabels(
@@ -10,11 +12,17 @@ internal sealed class DateLabels(
     bool? knownOrder
 )
 {
-    /// <summary>For each label, the spelling to use: the fit's, or else the file's first. Empty unless they are all dates.</summary>
-    /// <param name="areStored">Whether the labels come from the fit's own rows, so that a known one means what it did.</param>
+    /// <summary>
+    /// For each label, the spelling to use: the fit's, or else the file's first. Empty unless they
+    /// are all dates.
+    /// </summary>
+    /// <param name="areStored">
+    /// Whether the labels come from the fit's own rows, so that a known one means what it did.
+    /// </param>
     public Dictionary<string, string> Respell(IReadOnlyCollection<string> labels, bool areStored)
     {
-        // Numbers are dates only beside levels that are, as when a spreadsheet has lost their format.
+        // Numbers are dates only beside levels that are, as when a spreadsheet has lost their
+        // format.
         if (
             !known.All(IsWritten)
             || !labels.All(label => known.Count > 0 ? dates.Parse(label).IsDate : IsWritten(label))
@@ -74,7 +82,10 @@ internal sealed class DateLabels(
                 ? (date.DayFirst ?? double.NaN, date.MonthFirst ?? double.NaN)
                 : default;
 
-    /// <summary>A fit's own dates may leave their order open. It is then the one under which more of them recur.</summary>
+    /// <summary>
+    /// A fit's own dates may leave their order open. It is then the one under which more of them
+    /// recur.
+    /// </summary>
     private bool BetterOrder(IReadOnlyCollection<string> labels, bool? ownOrder)
     {
         var usual = ownOrder ?? true;

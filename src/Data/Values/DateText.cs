@@ -2,8 +2,13 @@ using System.Text.RegularExpressions;
 
 namespace SparseLme.Data;
 
-/// <summary>What one cell could mean as a date, in days since the year 1. A time of day or a zone is ignored.</summary>
-/// <param name="DayFirst">Its day if 01/02 is the first of February, or null if it cannot be read so.</param>
+/// <summary>
+/// What one cell could mean as a date, in days since the year 1. A time of day or a zone is
+/// ignored.
+/// </summary>
+/// <param name="DayFirst">
+/// Its day if 01/02 is the first of February, or null if it cannot be read so.
+/// </param>
 /// <param name="MonthFirst">Its day if 01/02 is the second of January.</param>
 /// <param name="IsPartial">Whether it is a year, or a year and a month, without a day.</param>
 internal readonly partial record struct DateText(
@@ -54,7 +59,9 @@ internal readonly partial record struct DateText(
         && !text.Contains("00:00:00", StringComparison.Ordinal)
         && !text.EndsWith(" 00:00", StringComparison.Ordinal);
 
-    /// <summary>A day with the time that its text has, as in 1986-08-21 17:30:00. Midnight is left out.</summary>
+    /// <summary>
+    /// A day with the time that its text has, as in 1986-08-21 17:30:00. Midnight is left out.
+    /// </summary>
     public static string Moment(int day, string text)
     {
         if (TimeOfDay().Match(text) is not { Success: true, Groups: var parts })
@@ -81,7 +88,10 @@ internal readonly partial record struct DateText(
             ) / SecondsPerDay
             : 0;
 
-    /// <summary>For a count of days with a fraction, as spreadsheets keep a time, that time to the second. Any other text stays as it is.</summary>
+    /// <summary>
+    /// For a count of days with a fraction, as spreadsheets keep a time, that time to the second.
+    /// Any other text stays as it is.
+    /// </summary>
     public static string WithClock(string text) =>
         NumberText.ParsePlain(text.Replace(',', '.')) is var count && Math.Abs(count) < MaxCount
             ? $"T{TimeSpan.FromSeconds(Math.Min(Math.Round((count - Math.Floor(count)) * SecondsPerDay), SecondsPerDay - 1)):c}"

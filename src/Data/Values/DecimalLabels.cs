@@ -5,7 +5,10 @@ namespace SparseLme.Data;
 /// <summary>Ids and levels that are decimals. 0,5 and 0.50 are 0.5, but 007 is not 7.</summary>
 internal static partial class DecimalLabels
 {
-    /// <summary>For each decimal that is better spelt otherwise: as a known one, or else as the shortest of its own spellings.</summary>
+    /// <summary>
+    /// For each decimal that is better spelt otherwise: as a known one, or else as the shortest of
+    /// its own spellings.
+    /// </summary>
     /// <param name="labels">Distinct.</param>
     public static Dictionary<string, string> Respell(
         IReadOnlyCollection<string> labels,
@@ -25,7 +28,8 @@ internal static partial class DecimalLabels
         var (own, theirs) = (labels.Where(IsDecimal).ToList(), known.Where(IsDecimal).ToList());
         var values = NumberText.Representatives(own.Concat(theirs).Select(ValueOf));
 
-        // Where 1.1 stands beside 1.10 they are codes, such as of a class and a pupil, and only their marks may differ.
+        // Where 1.1 stands beside 1.10 they are codes, such as of a class and a pupil, and only
+        // their marks may differ.
         var areCodes = HasPaddedTwins(own) || HasPaddedTwins(theirs);
         Func<string, string> keyOf = areCodes
             ? Pointed
@@ -57,7 +61,9 @@ internal static partial class DecimalLabels
 
     private static double ValueOf(string label) => NumberText.Parse(Pointed(label), '.');
 
-    /// <summary>A longer one would lose digits as a number, and a larger exponent may hide lost ones.</summary>
+    /// <summary>
+    /// A longer one would lose digits as a number, and a larger exponent may hide lost ones.
+    /// </summary>
     private static bool IsDecimal(string label) => Pattern().IsMatch(label);
 
     [GeneratedRegex(

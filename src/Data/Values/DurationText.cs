@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace SparseLme.Data;
 
-/// <summary>Durations with words or letters, as pandas, Python, lubridate and ISO 8601 write them.</summary>
+/// <summary>
+/// Durations with words or letters, as pandas, Python, lubridate and ISO 8601 write them.
+/// </summary>
 internal static partial class DurationText
 {
     private static readonly (string Name, int Seconds)[] Parts =
@@ -13,7 +15,9 @@ internal static partial class DurationText
         ("s", 1),
     ];
 
-    /// <summary>Seconds, or NaN. A lone 5m or 2h is no duration, since it may be metres or a hand time.</summary>
+    /// <summary>
+    /// Seconds, or NaN. A lone 5m or 2h is no duration, since it may be metres or a hand time.
+    /// </summary>
     public static double Parse(string text)
     {
         var match = Pattern().Match(text);

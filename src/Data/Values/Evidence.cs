@@ -1,7 +1,9 @@
 namespace SparseLme.Data;
 
 /// <summary>What a column's cells say of two ways to read them.</summary>
-/// <param name="Verdict">Whether the cells that can be read only one way mostly need the first; null if there are none.</param>
+/// <param name="Verdict">
+/// Whether the cells that can be read only one way mostly need the first; null if there are none.
+/// </param>
 /// <param name="FirstAmbiguous">The first row that the two ways read differently, or −1.</param>
 internal readonly record struct Evidence(
     bool? Verdict,

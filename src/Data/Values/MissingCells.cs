@@ -2,13 +2,16 @@ using System.Collections.Frozen;
 
 namespace SparseLme.Data;
 
-/// <summary>The spellings of "missing": the usual ones, and those that the user has declared.</summary>
+/// <summary>
+/// The spellings of "missing": the usual ones, and those that the user has declared.
+/// </summary>
 internal sealed class MissingCells(ReadSettings settings)
 {
     private const int FewCells = 3;
     private const int FewSpellings = 10;
 
-    // "Na", "Null" and "None" can be names or levels, so text is missing in fewer spellings than numbers are.
+    // "Na", "Null" and "None" can be names or levels, so text is missing in fewer spellings than
+    // numbers are.
     private static readonly FrozenSet<string> Texts =
     [
         "",
@@ -63,7 +66,9 @@ internal sealed class MissingCells(ReadSettings settings)
     public bool IsLabel(string cell) =>
         settings.IsStored ? cell == "" : Texts.Contains(cell) || IsDeclared(cell);
 
-    /// <summary>None of the usual spellings ends in a digit, which spares most cells the search.</summary>
+    /// <summary>
+    /// None of the usual spellings ends in a digit, which spares most cells the search.
+    /// </summary>
     public bool IsValue(string cell) =>
         (cell is not [.., >= '0' and <= '9'] && Values.Contains(cell)) || IsDeclared(cell);
 
@@ -73,7 +78,10 @@ internal sealed class MissingCells(ReadSettings settings)
     /// <summary>Whether a number is one that was declared, however it was written.</summary>
     public bool IsCode(double value) => _codes.Contains(value);
 
-    /// <summary>Offers --na for a cell that cannot be read, if it is one of a few words among values that can.</summary>
+    /// <summary>
+    /// Offers --na for a cell that cannot be read, if it is one of a few words among values that
+    /// can.
+    /// </summary>
     /// <param name="strays">All such cells of its column.</param>
     public static string? Advice(string cell, IReadOnlyCollection<string> strays, int readable) =>
         strays.Count <= Math.Max(readable, FewCells)

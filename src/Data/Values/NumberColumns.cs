@@ -1,6 +1,9 @@
 namespace SparseLme.Data;
 
-/// <summary>Reads a table's columns as numbers. How they are written is decided for a whole column, and never by a guess.</summary>
+/// <summary>
+/// Reads a table's columns as numbers. How they are written is decided for a whole column, and
+/// never by a guess.
+/// </summary>
 /// <param name="witnesses">The columns whose evidence may settle what another leaves open.</param>
 internal sealed class NumberColumns(
     Table table,
@@ -17,7 +20,10 @@ internal sealed class NumberColumns(
     private readonly MissingCells _missing = new(settings);
     private readonly Dictionary<int, (string[] Bare, Evidence Evidence)> _columns = [];
 
-    /// <summary>Whether a column holds numbers, perhaps with stray words, and not labels that here and there look like numbers.</summary>
+    /// <summary>
+    /// Whether a column holds numbers, perhaps with stray words, and not labels that here and there
+    /// look like numbers.
+    /// </summary>
     public bool LooksNumeric(int column)
     {
         var (bare, evidence) = Survey(column);
@@ -39,7 +45,10 @@ internal sealed class NumberColumns(
             );
     }
 
-    /// <summary>Whether a column's values can stand for its cells as levels. They cannot for the classes 105 and +105, or for 007 and 7.</summary>
+    /// <summary>
+    /// Whether a column's values can stand for its cells as levels. They cannot for the classes 105
+    /// and +105, or for 007 and 7.
+    /// </summary>
     public bool NamesLevels(int column)
     {
         if (Survey(column).Evidence is not { Strays: 0, IsMixed: false } || IsAnnotated(column))
@@ -128,7 +137,10 @@ internal sealed class NumberColumns(
         return survey;
     }
 
-    /// <summary>Null if nothing settles it. What a fit remembers counts last, where the file would otherwise be refused.</summary>
+    /// <summary>
+    /// Null if nothing settles it. What a fit remembers counts last, where the file would otherwise
+    /// be refused.
+    /// </summary>
     private char? DecimalMark(int column)
     {
         var (bare, evidence) = Survey(column);
@@ -223,7 +235,9 @@ internal sealed class NumberColumns(
         }
     }
 
-    /// <summary>A spreadsheet takes 26:33 for hours and minutes, and writes it back as 26:33:00.</summary>
+    /// <summary>
+    /// A spreadsheet takes 26:33 for hours and minutes, and writes it back as 26:33:00.
+    /// </summary>
     private void CheckClocks(int column, double[] numbers)
     {
         const double LeastRatio = 10;

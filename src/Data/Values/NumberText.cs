@@ -29,7 +29,10 @@ internal static class NumberText
 
     public static string Format(double value) => value.ToString(CultureInfo.InvariantCulture);
 
-    /// <summary>Whether two numbers agree to 14 digits, past which programs differ in what they write. Whole numbers are exact.</summary>
+    /// <summary>
+    /// Whether two numbers agree to 14 digits, past which programs differ in what they write. Whole
+    /// numbers are exact.
+    /// </summary>
     public static bool AreSame(double first, double second) =>
         first == second
         || (
@@ -37,7 +40,9 @@ internal static class NumberText
             && !(double.IsInteger(first) && double.IsInteger(second))
         );
 
-    /// <summary>For each of some numbers, the least of those that <see cref="AreSame"/> as it.</summary>
+    /// <summary>
+    /// For each of some numbers, the least of those that <see cref="AreSame"/> as it.
+    /// </summary>
     public static Dictionary<double, double> Representatives(IEnumerable<double> values)
     {
         var least = double.NaN;
@@ -47,7 +52,10 @@ internal static class NumberText
             .ToDictionary(value => value, value => least = AreSame(least, value) ? least : value);
     }
 
-    /// <summary>The value under one decimal mark, or NaN. The other mark may group thousands. A time such as 1:53.28 is seconds.</summary>
+    /// <summary>
+    /// The value under one decimal mark, or NaN. The other mark may group thousands. A time such as
+    /// 1:53.28 is seconds.
+    /// </summary>
     public static double Parse(ReadOnlySpan<char> text, char mark)
     {
         if (

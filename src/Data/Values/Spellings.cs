@@ -26,9 +26,14 @@ internal static partial class Spellings
             ? false
         : null;
 
-    /// <summary>For each label that is better spelt otherwise: as a known one, or else as the shortest of its own spellings.</summary>
+    /// <summary>
+    /// For each label that is better spelt otherwise: as a known one, or else as the shortest of
+    /// its own spellings.
+    /// </summary>
     /// <param name="labels">Distinct.</param>
-    /// <param name="ignoresCase">Whether a label may match the one known label that differs from it only in letter case.</param>
+    /// <param name="ignoresCase">
+    /// Whether a label may match the one known label that differs from it only in letter case.
+    /// </param>
     public static Dictionary<string, string> Respell(
         IReadOnlyList<string> labels,
         IReadOnlySet<string> known,
@@ -71,7 +76,10 @@ internal static partial class Spellings
                 .FirstOrDefault();
     }
 
-    /// <summary>New ids beside the known ones that they resemble: in all but case, accents, punctuation, leading zeros, the order of words, or one letter.</summary>
+    /// <summary>
+    /// New ids beside the known ones that they resemble: in all but case, accents, punctuation,
+    /// leading zeros, the order of words, or one letter.
+    /// </summary>
     public static List<(string New, string Known)> Resembling(
         IEnumerable<string> ids,
         IReadOnlyCollection<string> known
@@ -124,7 +132,10 @@ internal static partial class Spellings
             ? value.ToString("F0", CultureInfo.InvariantCulture)
         : label;
 
-    /// <summary>A whole number with zeros for decimals, or a date at midnight. Three zeros could be thousands.</summary>
+    /// <summary>
+    /// A whole number with zeros for decimals, or a date at midnight. Three zeros could be
+    /// thousands.
+    /// </summary>
     [GeneratedRegex(
         @"^(?:(-?(?:0|[1-9][0-9]*))[.,](?:0{1,2}|0{4,})|(?<1>[0-9]{4}-[0-9]{2}-[0-9]{2})[ T]00:00(?::00(?:\.0+)?)?Z?)\z"
     )]

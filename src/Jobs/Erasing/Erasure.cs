@@ -1,6 +1,9 @@
 namespace SparseLme.Jobs;
 
-/// <summary>Clears the traces of individuals who have left a fit: from its database's file, its outputs and its figures.</summary>
+/// <summary>
+/// Clears the traces of individuals who have left a fit: from its database's file, its outputs and
+/// its figures.
+/// </summary>
 internal static class Erasure
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
@@ -90,7 +93,8 @@ internal static class Erasure
         var outputs = location.Outputs!;
         var obstacles = new List<string>();
 
-        // The database comes first: once its readers have gone, none of them can write an old report over the new one.
+        // The database comes first: once its readers have gone, none of them can write an old
+        // report over the new one.
         Try(() => location.Scrub(location.Record(), patience));
         Try(() =>
             outputs.Settle(
@@ -128,7 +132,9 @@ internal static class Erasure
         }
     }
 
-    /// <summary>A warning that names the files which an erasure has had to leave alone, if there are any.</summary>
+    /// <summary>
+    /// A warning that names the files which an erasure has had to leave alone, if there are any.
+    /// </summary>
     public static IEnumerable<string> FilesLeft(OutputFolder outputs)
     {
         var link = outputs.HasClusterLink ? outputs.ClusterLink : null;

@@ -2,7 +2,10 @@ using System.Text.RegularExpressions;
 
 namespace SparseLme.Jobs;
 
-/// <summary>Where erased ids stand in other individuals' rows, as an opponent's does. Each gives way to a pseudonym, so that the rows still fit.</summary>
+/// <summary>
+/// Where erased ids stand in other individuals' rows, as an opponent's does. Each gives way to a
+/// pseudonym, so that the rows still fit.
+/// </summary>
 /// <param name="members">Everyone's ids before the erasure.</param>
 internal sealed partial class Mentions(
     Design design,
@@ -24,10 +27,15 @@ internal sealed partial class Mentions(
     private readonly Dictionary<string, bool> _holdsIds = [];
     private Dictionary<string, string> _pseudonyms = [];
 
-    /// <summary>One for each column that has an id's text, but was taken to mean something else by it.</summary>
+    /// <summary>
+    /// One for each column that has an id's text, but was taken to mean something else by it.
+    /// </summary>
     public List<string> Doubts { get; } = [];
 
-    /// <summary>Settles the pseudonyms from the fit's stored rows, and gives those rows with them. Null if no row mentions any.</summary>
+    /// <summary>
+    /// Settles the pseudonyms from the fit's stored rows, and gives those rows with them. Null if
+    /// no row mentions any.
+    /// </summary>
     public Table? Replace(Table stored)
     {
         RefuseNamed();
@@ -46,7 +54,10 @@ internal sealed partial class Mentions(
         return columns.SequenceEqual(stored.Columns) ? null : stored with { Columns = columns };
     }
 
-    /// <summary>A table's columns with the same pseudonyms. One in which nothing changes is the table's own array.</summary>
+    /// <summary>
+    /// A table's columns with the same pseudonyms. One in which nothing changes is the table's own
+    /// array.
+    /// </summary>
     public string[][] Columns(Table table)
     {
         var left = Unsearched(table);
@@ -62,7 +73,9 @@ internal sealed partial class Mentions(
     /// <summary>Any text, with a pseudonym for each id that stands in it as a word.</summary>
     public string InText(string text) => Replace([text], holdsIds: false)[0];
 
-    /// <summary>Contrasts are given level by level, so they must follow a level to its pseudonym.</summary>
+    /// <summary>
+    /// Contrasts are given level by level, so they must follow a level to its pseudonym.
+    /// </summary>
     public Design WithPseudonyms(Design grown)
     {
         var bases = grown.Bases.Copy();
@@ -101,7 +114,10 @@ internal sealed partial class Mentions(
     private static bool IsDistinctive(string id) =>
         id.Length >= LeastDistinctiveLength && id.Any(char.IsLetter);
 
-    /// <summary>A pattern for an id in any letter case. Beyond the simple pairs, ß has two capitals, and i and σ have three forms each.</summary>
+    /// <summary>
+    /// A pattern for an id in any letter case. Beyond the simple pairs, ß has two capitals, and i
+    /// and σ have three forms each.
+    /// </summary>
     private static string InAnyCase(string id) =>
         CaseForms()
             .Replace(Regex.Escape(id), letter => letter.Value switch
@@ -114,7 +130,10 @@ internal sealed partial class Mentions(
     [GeneratedRegex("[iIıİσςΣßẞ]|[sS]{2}")]
     private static partial Regex CaseForms();
 
-    /// <summary>The erased id that a text is, in any letter case, or null. Someone else's id is theirs, however alike the two are.</summary>
+    /// <summary>
+    /// The erased id that a text is, in any letter case, or null. Someone else's id is theirs,
+    /// however alike the two are.
+    /// </summary>
     private string? ErasedIdOf(string text) =>
         ids.Contains(text) ? text
         : members.Contains(text) ? null
@@ -158,7 +177,8 @@ internal sealed partial class Mentions(
             .ToList();
         var texts = parts.OfType<Quoted>().Select(text => LabelText.Canonical(text.Value));
 
-        // A front's computed column is named after its expression, which has any such text in quotes.
+        // A front's computed column is named after its expression, which has any such text in
+        // quotes.
         var inLabels = parts
             .OfType<ColumnName>()
             .Where(column => column.IsVerbatim)
@@ -192,7 +212,10 @@ internal sealed partial class Mentions(
             .. Formula.ColumnsOf(Measured()).Append(RowKeys.Column).SelectMany(table.Matches),
         ];
 
-    /// <summary>A column of other people has mostly ids, of many individuals, and never the row's own. The first table to have it decides.</summary>
+    /// <summary>
+    /// A column of other people has mostly ids, of many individuals, and never the row's own. The
+    /// first table to have it decides.
+    /// </summary>
     private bool HoldsIds(Table table, int column)
     {
         if (!_holdsIds.TryGetValue(table.Names[column], out var holdsIds))

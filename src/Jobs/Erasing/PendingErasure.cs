@@ -1,6 +1,9 @@
 namespace SparseLme.Jobs;
 
-/// <summary>A file that stands in a folder from before an erasure begins until no trace is left. It holds digests, never ids.</summary>
+/// <summary>
+/// A file that stands in a folder from before an erasure begins until no trace is left. It holds
+/// digests, never ids.
+/// </summary>
 internal sealed class PendingErasure(string folder)
 {
     /// <summary>In place of a digest: whoever was in a fit that a new one has replaced.</summary>

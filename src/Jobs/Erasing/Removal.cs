@@ -1,6 +1,9 @@
 namespace SparseLme.Jobs;
 
-/// <summary>The <c>remove</c> command: a job that refits without some individuals, and then their <see cref="Erasure"/>.</summary>
+/// <summary>
+/// The <c>remove</c> command: a job that refits without some individuals, and then their
+/// <see cref="Erasure"/>.
+/// </summary>
 internal static class Removal
 {
     private const string Change = "removed";
@@ -27,7 +30,8 @@ internal static class Removal
             .Order(StringComparer.Ordinal)
             .ToList();
 
-        // Someone whose erasure is pending has left the fit already, and naming them again asks to finish it.
+        // Someone whose erasure is pending has left the fit already, and naming them again asks to
+        // finish it.
         var unknown = wanted
             .Except(erased)
             .Where(id => !earlier.Contains(RowAccount.Digest(id)))
@@ -84,7 +88,10 @@ internal static class Removal
         };
     }
 
-    /// <summary>A release before format 4 left the traces of a fit that it replaced, and these ids may have been in that one.</summary>
+    /// <summary>
+    /// A release before format 4 left the traces of a fit that it replaced, and these ids may have
+    /// been in that one.
+    /// </summary>
     private static InputException Refusal(JobSession session, List<string> unknown)
     {
         var location = session.Location;
@@ -110,7 +117,9 @@ internal static class Removal
         );
     }
 
-    /// <summary>A registry's job may go on after any failure here, unless the registry has refused it.</summary>
+    /// <summary>
+    /// A registry's job may go on after any failure here, unless the registry has refused it.
+    /// </summary>
     private static bool HasChangedNothing(FitLocation location, JobPlan plan, Exception error) =>
         location is FolderFit
             ? location.Record().PublishedGeneration == plan.Basis

@@ -9,14 +9,18 @@ internal sealed record Commentary(
     Action<string> Warn
 );
 
-/// <summary>Ranks fits of the same rows by their expected log predictive density for a row that they have not seen.</summary>
+/// <summary>
+/// Ranks fits of the same rows by their expected log predictive density for a row that they have
+/// not seen.
+/// </summary>
 internal sealed class Comparison(
     IReadOnlyList<FitLocation> locations,
     Commentary commentary,
     CancellationToken cancellation
 )
 {
-    // Beyond this share of rows with a poor Pareto shape, the sum over rows is too hopeful to rank by. A list's are the more so.
+    // Beyond this share of rows with a poor Pareto shape, the sum over rows is too hopeful to rank
+    // by. A list's are the more so.
     private const double MaxUnreliableShare = 0.05;
     private const double MaxUnreliableShareOfAList = 0.01;
 
@@ -162,7 +166,9 @@ internal sealed class Comparison(
     {
         public int RowCount => Snapshot.Ledger.Rows;
 
-        /// <summary>How many of each individual's rows are censored to each side, and to an interval.</summary>
+        /// <summary>
+        /// How many of each individual's rows are censored to each side, and to an interval.
+        /// </summary>
         public IEnumerable<(int Left, int Right, int Interval)> Sides
         {
             get

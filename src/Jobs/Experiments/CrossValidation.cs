@@ -1,6 +1,9 @@
 namespace SparseLme.Jobs;
 
-/// <summary>K-fold cross-validation of a fit: its model, on its own bases, fitted afresh without each fold of its rows.</summary>
+/// <summary>
+/// K-fold cross-validation of a fit: its model, on its own bases, fitted afresh without each fold
+/// of its rows.
+/// </summary>
 internal sealed class CrossValidation(
     FitSnapshot whole,
     ScoredRows[] individuals,
@@ -8,10 +11,14 @@ internal sealed class CrossValidation(
     CancellationToken cancellation
 )
 {
-    // Predictions are settled long before the population parameters have the effective size that a report needs.
+    // Predictions are settled long before the population parameters have the effective size that a
+    // report needs.
     private const int Ess = 25;
 
-    /// <summary>Each row's log density when it was left out, and the folds, from 1, whose fits did not converge.</summary>
+    /// <summary>
+    /// Each row's log density when it was left out, and the folds, from 1, whose fits did not
+    /// converge.
+    /// </summary>
     public async Task<(double[] LogDensities, List<int> Unconverged)> Run(
         int folds,
         Action<int> report
@@ -90,7 +97,9 @@ internal sealed class CrossValidation(
         }
     }
 
-    /// <summary>Deals an individual's rows evenly to the folds, in an order that only its id decides.</summary>
+    /// <summary>
+    /// Deals an individual's rows evenly to the folds, in an order that only its id decides.
+    /// </summary>
     private static int[] Deal(IndividualRows rows, int folds)
     {
         var random = new RandomStream(0, RandomStream.OwnerOf(rows.Id), 0);

@@ -12,7 +12,10 @@ internal sealed record StudyPlan(
     bool EqualShares
 );
 
-/// <summary>The paper's simulation study. Each result is stored as it comes, so that a stopped study goes on from there.</summary>
+/// <summary>
+/// The paper's simulation study. Each result is stored as it comes, so that a stopped study goes on
+/// from there.
+/// </summary>
 internal sealed class Study(StudyPlan plan, OutputFolder folder)
 {
     private static readonly (string Name, FitSettings Settings)[] Methods =
@@ -27,7 +30,9 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
 
     private string TablePath => folder.Inside("table.csv");
 
-    /// <summary>What must stay the same for results to be pooled. Cells and replicates may be added.</summary>
+    /// <summary>
+    /// What must stay the same for results to be pooled. Cells and replicates may be added.
+    /// </summary>
     private string Terms =>
         $"--individuals {plan.Individuals} --seed {plan.Seed} --allocation {(plan.EqualShares ? "equal" : "multinomial")}";
 
@@ -113,7 +118,8 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
         CancellationToken cancellation
     )
     {
-        // A name that a restart will use again lets it pick up a fit that a cluster has gone on with.
+        // A name that a restart will use again lets it pick up a fit that a cluster has gone on
+        // with.
         var owner = XxHash32.HashToUInt32(
             Encoding.UTF8.GetBytes(Path.GetFullPath(folder.Path) + Terms)
         );

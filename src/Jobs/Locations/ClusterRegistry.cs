@@ -10,7 +10,9 @@ internal sealed class ClusterRegistry : IAsyncDisposable
     private readonly Lock _connecting = new();
     private Task<ClusterClient>? _client;
 
-    /// <summary>Checks that the database answers. The silos are reached when there is first a job for them.</summary>
+    /// <summary>
+    /// Checks that the database answers. The silos are reached when there is first a job for them.
+    /// </summary>
     public ClusterRegistry(string connectionString, string? tlsFolder)
     {
         _database = new(connectionString);

@@ -1,6 +1,8 @@
 namespace SparseLme.Jobs;
 
-/// <summary>An embedded silo that keeps many fits in one SQLite file, in a folder that it has to itself.</summary>
+/// <summary>
+/// An embedded silo that keeps many fits in one SQLite file, in a folder that it has to itself.
+/// </summary>
 internal sealed class EmbeddedRegistry : IAsyncDisposable
 {
     private const string DatabaseName = "fits.db";
@@ -46,7 +48,10 @@ internal sealed class EmbeddedRegistry : IAsyncDisposable
 
     public FitRegistry Registry { get; }
 
-    /// <summary>Deletes the database of a registry that has been disposed of, and its folder if that holds nothing else.</summary>
+    /// <summary>
+    /// Deletes the database of a registry that has been disposed of, and its folder if that holds
+    /// nothing else.
+    /// </summary>
     public static void Discard(string folder)
     {
         Array.ForEach(["", "-wal", "-shm"], ending =>

@@ -10,13 +10,18 @@ internal abstract class FitLocation
 
     public abstract OutputFolder? Outputs { get; }
 
-    /// <summary>For a front that takes a job's results itself: it gets each fit that would have had its output files written.</summary>
+    /// <summary>
+    /// For a front that takes a job's results itself: it gets each fit that would have had its
+    /// output files written.
+    /// </summary>
     public Func<StoredFit, FitSummary, RowDeviations>? Collect { get; init; }
 
     /// <summary>Null if nothing has been stored.</summary>
     public abstract FitReader? OpenReader();
 
-    /// <summary>Begins to reach the fit's coordinator, which can go on while the data are read.</summary>
+    /// <summary>
+    /// Begins to reach the fit's coordinator, which can go on while the data are read.
+    /// </summary>
     public abstract ICoordinatorLink Connect(JobContext context);
 
     /// <summary>Makes the folder of the outputs say where their fit is.</summary>
@@ -97,14 +102,20 @@ internal abstract class FitLocation
         reader.Verify(snapshot);
     }
 
-    /// <summary>A sweep by this record spares whatever a running job has written since the fit was published.</summary>
+    /// <summary>
+    /// A sweep by this record spares whatever a running job has written since the fit was
+    /// published.
+    /// </summary>
     protected static FitRecord UpToPublished(FitRecord record) =>
         record with
         {
             LastGeneration = record.PublishedGeneration,
         };
 
-    /// <summary>Its tables take longer to build than a prediction takes, so they are kept until the fit changes.</summary>
+    /// <summary>
+    /// Its tables take longer to build than a prediction takes, so they are kept until the fit
+    /// changes.
+    /// </summary>
     private PopulationPosterior PopulationOf(FitSnapshot snapshot, FitReader reader)
     {
         var key = (

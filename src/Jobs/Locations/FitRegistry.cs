@@ -1,13 +1,22 @@
 namespace SparseLme.Jobs;
 
-/// <summary>Silos that keep many fits by name, and see their jobs through without a client: a cluster, or a lone server.</summary>
-/// <param name="Grains">Connects when it is first called, since reading needs only the database.</param>
+/// <summary>
+/// Silos that keep many fits by name, and see their jobs through without a client: a cluster, or a
+/// lone server.
+/// </summary>
+/// <param name="Grains">
+/// Connects when it is first called, since reading needs only the database.
+/// </param>
 internal sealed record FitRegistry(RecordDatabase Database, Func<Task<IGrainFactory>> Grains)
 {
-    /// <summary>Where a database that has a file of its own notes that it must be scrubbed.</summary>
+    /// <summary>
+    /// Where a database that has a file of its own notes that it must be scrubbed.
+    /// </summary>
     public PendingErasure? PendingErasure { get; init; }
 
-    /// <summary>The fits in the order of their names. Each record is read as it is reached.</summary>
+    /// <summary>
+    /// The fits in the order of their names. Each record is read as it is reached.
+    /// </summary>
     public IEnumerable<FitEntry> Fits() =>
         Database
             .Fits()
@@ -55,7 +64,9 @@ internal sealed record FitRegistry(RecordDatabase Database, Func<Task<IGrainFact
 }
 
 /// <summary>One line of a registry's list.</summary>
-/// <param name="Unreadable">Why the record cannot be read, in which case <paramref name="Record"/> is empty.</param>
+/// <param name="Unreadable">
+/// Why the record cannot be read, in which case <paramref name="Record"/> is empty.
+/// </param>
 internal sealed record FitEntry(
     RegisteredFit Fit,
     FitRecord Record,

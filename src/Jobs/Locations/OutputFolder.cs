@@ -4,8 +4,9 @@ using System.Text.RegularExpressions;
 namespace SparseLme.Jobs;
 
 /// <summary>
-/// The folder of a fit's output files. New outputs are staged in a hidden folder named after their generation, and moved
-/// into place once that generation is published. Whoever comes after a kill finishes the move.
+/// The folder of a fit's output files. New outputs are staged in a hidden folder named after their
+/// generation, and moved into place once that generation is published. Whoever comes after a kill
+/// finishes the move.
 /// </summary>
 internal sealed partial class OutputFolder
 {
@@ -25,7 +26,9 @@ internal sealed partial class OutputFolder
 
     public string Database => Inside("fit.db");
 
-    /// <summary>In place of a fit.db, this names the fit on a cluster that the outputs belong to.</summary>
+    /// <summary>
+    /// In place of a fit.db, this names the fit on a cluster that the outputs belong to.
+    /// </summary>
     public string ClusterLink => Inside("cluster.json");
 
     public OwnFiles Files => new(Path);
@@ -51,7 +54,9 @@ internal sealed partial class OutputFolder
 
     public string Inside(string name) => System.IO.Path.Combine(Path, name);
 
-    /// <summary>Makes this process the folder's one writer. The system frees the lock if the process dies.</summary>
+    /// <summary>
+    /// Makes this process the folder's one writer. The system frees the lock if the process dies.
+    /// </summary>
     public IDisposable Lock()
     {
         try
@@ -84,7 +89,10 @@ internal sealed partial class OutputFolder
         }
     }
 
-    /// <summary>Refuses, before any work is done, to write a fit's outputs over someone else's file or over the command's input.</summary>
+    /// <summary>
+    /// Refuses, before any work is done, to write a fit's outputs over someone else's file or over
+    /// the command's input.
+    /// </summary>
     public void RefuseToOverwrite(FitSnapshot fit, bool withReport, string? input)
     {
         var written = FitOutputs.NamesFor(fit, withReport);
@@ -124,7 +132,9 @@ internal sealed partial class OutputFolder
         }
     }
 
-    /// <summary>Writes the outputs of a fit that is published, or about to be. The caller holds the lock.</summary>
+    /// <summary>
+    /// Writes the outputs of a fit that is published, or about to be. The caller holds the lock.
+    /// </summary>
     public RowDeviations Stage(StoredFit fit, FitSummary summary, bool withReport)
     {
         var partial = Inside(StagedPrefix + "partial");
@@ -133,7 +143,8 @@ internal sealed partial class OutputFolder
         Directory.CreateDirectory(partial);
         var deviations = FitOutputs.Write(partial, fit, summary, withReport);
 
-        // An empty file marks an output that this fit does not have, so that an older fit's cannot stay.
+        // An empty file marks an output that this fit does not have, so that an older fit's cannot
+        // stay.
         foreach (
             var absent in FitOutputs
                 .Names.Select(name => System.IO.Path.Combine(partial, name))
@@ -161,8 +172,13 @@ internal sealed partial class OutputFolder
         }
     }
 
-    /// <summary>Moves the published generation's outputs into place, and discards any others. The caller holds the lock.</summary>
-    /// <returns>A message for each file that could not be replaced, and that stays staged.</returns>
+    /// <summary>
+    /// Moves the published generation's outputs into place, and discards any others. The caller
+    /// holds the lock.
+    /// </summary>
+    /// <returns>
+    /// A message for each file that could not be replaced, and that stays staged.
+    /// </returns>
     public List<string> TrySettle(FitSnapshot? published)
     {
         var current = published is null ? null : FolderFor(published);

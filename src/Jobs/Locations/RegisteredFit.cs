@@ -32,7 +32,9 @@ internal sealed partial class RegisteredFit(
             )
             : outputs;
 
-    /// <summary>The fit that a folder is linked to, or else a new one that is named after the folder.</summary>
+    /// <summary>
+    /// The fit that a folder is linked to, or else a new one that is named after the folder.
+    /// </summary>
     public static RegisteredFit For(FitRegistry registry, OutputFolder folder, string? name)
     {
         var stem = string.Concat(
@@ -78,7 +80,9 @@ internal sealed partial class RegisteredFit(
         }
     }
 
-    /// <summary>Names the fit in its folder. The connection string stays out, since it may hold a password.</summary>
+    /// <summary>
+    /// Names the fit in its folder. The connection string stays out, since it may hold a password.
+    /// </summary>
     public override void LabelOutputs()
     {
         if (Outputs is not null && LinkedName(Outputs) != Name)
@@ -108,7 +112,10 @@ internal sealed partial class RegisteredFit(
         await (await Client(cancellation)).Cancel(cancellation);
     }
 
-    /// <summary>A fit that cannot be read can still be deleted, and one whose erasure is pending can be deleted again.</summary>
+    /// <summary>
+    /// A fit that cannot be read can still be deleted, and one whose erasure is pending can be
+    /// deleted again.
+    /// </summary>
     public async Task Delete(CancellationToken cancellation)
     {
         var digest = RowAccount.Digest(Name);

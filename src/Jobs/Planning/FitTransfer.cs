@@ -1,6 +1,9 @@
 namespace SparseLme.Jobs;
 
-/// <summary>Brings a fit, or its outputs, from a registry to a folder, and the other way. None of these overwrites another fit.</summary>
+/// <summary>
+/// Brings a fit, or its outputs, from a registry to a folder, and the other way. None of these
+/// overwrites another fit.
+/// </summary>
 internal static class FitTransfer
 {
     public static void Push(FolderFit folder, RegisteredFit fit)

@@ -8,10 +8,16 @@ internal sealed record FitRequest(
     RunSettings Run
 )
 {
-    /// <summary>A fit of which this one is a variant. If that began under earlier defaults, this one has them too.</summary>
+    /// <summary>
+    /// A fit of which this one is a variant. If that began under earlier defaults, this one has
+    /// them too.
+    /// </summary>
     public FitSnapshot? Original { get; init; }
 
-    /// <summary>Knots and centres that are not to be learnt from the fit's rows. R learns them before it leaves any rows out.</summary>
+    /// <summary>
+    /// Knots and centres that are not to be learnt from the fit's rows. R learns them before it
+    /// leaves any rows out.
+    /// </summary>
     public Dictionary<string, double[]> Constants { get; init; } = [];
 }
 
@@ -94,7 +100,8 @@ internal static class NewFit
             );
         }
 
-        // What this fit takes the place of may have had other individuals, whom nobody could ask it to remove.
+        // What this fit takes the place of may have had other individuals, whom nobody could ask it
+        // to remove.
         if (
             session.Location.Outputs is { } outputs
             && (!record.IsEmpty || outputs.ExistingOutputs.Any())
@@ -119,7 +126,10 @@ internal static class NewFit
         );
     }
 
-    /// <summary>A fit that began under earlier defaults keeps its model, if this command goes on with it. Otherwise null.</summary>
+    /// <summary>
+    /// A fit that began under earlier defaults keeps its model, if this command goes on with it.
+    /// Otherwise null.
+    /// </summary>
     private static ModelChoice? ChoiceOfAnEarlierFit(
         JobSession session,
         FitRequest request,

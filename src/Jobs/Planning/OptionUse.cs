@@ -3,7 +3,9 @@ namespace SparseLme.Jobs;
 /// <summary>Keeps a new fit from ignoring an option.</summary>
 internal static class OptionUse
 {
-    /// <exception cref="InputException">A prior is for a parameter that the model lacks.</exception>
+    /// <exception cref="InputException">
+    /// A prior is for a parameter that the model lacks.
+    /// </exception>
     public static void RefuseUnusedPriors(FitSettings settings, Design design)
     {
         string[] usable =
@@ -32,7 +34,9 @@ internal static class OptionUse
         }
     }
 
-    /// <exception cref="InputException">The method, the sampler or the errors do not suit the model.</exception>
+    /// <exception cref="InputException">
+    /// The method, the sampler or the errors do not suit the model.
+    /// </exception>
     public static void RefuseUnfit(FitSettings settings, ModelSpec model)
     {
         const string Origin = "Fixed columns that cannot make a constant, with no intercept,";
@@ -57,7 +61,10 @@ internal static class OptionUse
         }
     }
 
-    /// <summary>Says how many rows are censored, and to which side, since a code of 1 is easily taken the wrong way.</summary>
+    /// <summary>
+    /// Says how many rows are censored, and to which side, since a code of 1 is easily taken the
+    /// wrong way.
+    /// </summary>
     public static IEnumerable<string> Notes(Formula formula, UsedRows rows, Bases bases)
     {
         if (formula.Additions.Censoring is { } censoring)
@@ -74,7 +81,10 @@ internal static class OptionUse
         }
     }
 
-    /// <summary>For an option of the other method. Scripts that pass the same options to both must keep working.</summary>
+    /// <summary>
+    /// For an option of the other method. Scripts that pass the same options to both must keep
+    /// working.
+    /// </summary>
     public static IEnumerable<string> Warnings(FitSettings settings)
     {
         var defaults = new FitSettings();

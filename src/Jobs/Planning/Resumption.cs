@@ -3,12 +3,20 @@ namespace SparseLme.Jobs;
 /// <summary>Decides what a fit goes on from, and says so when a checkpoint is lost.</summary>
 internal static class Resumption
 {
-    /// <summary>What <c>--resume</c> would go on from. An update that was killed leaves a checkpoint too, but is run again from its start.</summary>
+    /// <summary>
+    /// What <c>--resume</c> would go on from. An update that was killed leaves a checkpoint too,
+    /// but is run again from its start.
+    /// </summary>
     public static FitSnapshot? Candidate(FitRecord record) =>
         record.Working is { Ledger.Changes.Length: 1 } ? record.Working : record.Published;
 
-    /// <summary>For <c>--resume</c>: the stored snapshot of the fit asked for, or null if it must start from the beginning.</summary>
-    /// <exception cref="InputException">The location holds a fit of other data or with other options.</exception>
+    /// <summary>
+    /// For <c>--resume</c>: the stored snapshot of the fit asked for, or null if it must start from
+    /// the beginning.
+    /// </summary>
+    /// <exception cref="InputException">
+    /// The location holds a fit of other data or with other options.
+    /// </exception>
     public static FitSnapshot? Demand(
         FitLocation location,
         FitRecord record,
@@ -20,7 +28,8 @@ internal static class Resumption
         var isFinished = stored == record.Published;
         if (stored is not null && Difference(stored, wanted, isFinished) is { } difference)
         {
-            // A forced fit that was killed before it stored anything finds only the fit that it was to replace.
+            // A forced fit that was killed before it stored anything finds only the fit that it was
+            // to replace.
             return force && isFinished
                 ? null
                 : throw new InputException(
@@ -41,7 +50,10 @@ internal static class Resumption
         return stored;
     }
 
-    /// <summary>Without <c>--resume</c>: the checkpoint if it is of the fit asked for. Otherwise null, and a warning.</summary>
+    /// <summary>
+    /// Without <c>--resume</c>: the checkpoint if it is of the fit asked for. Otherwise null, and a
+    /// warning.
+    /// </summary>
     public static FitSnapshot? Offer(JobSession session, FitRecord record, FitSnapshot wanted)
     {
         if (record is not { IsRunning: false, Working: { Generations.Length: > 0 } checkpoint })

@@ -7,7 +7,10 @@ internal record ComputeSettings
     public int? Threads { get; init; }
 }
 
-/// <summary>The options of <c>fit</c> that do not change its result. Those that do are <see cref="FitSettings"/>.</summary>
+/// <summary>
+/// The options of <c>fit</c> that do not change its result. Those that do are
+/// <see cref="FitSettings"/>.
+/// </summary>
 internal sealed record RunSettings : ComputeSettings
 {
     [Option(
@@ -33,7 +36,10 @@ internal sealed record RunSettings : ComputeSettings
     public bool NoReport { get; init; }
 }
 
-/// <summary>The options of any change to a fit's rows. By default the drift decides whether χ is sampled afresh.</summary>
+/// <summary>
+/// The options of any change to a fit's rows. By default the drift decides whether χ is sampled
+/// afresh.
+/// </summary>
 internal record ResamplingSettings : ComputeSettings, IOptionRules
 {
     [Option(
@@ -227,7 +233,9 @@ internal sealed record PredictSettings : ComputeSettings, IOptionRules
     [Option("listed", "Condition on making the list, for a fit with trunc().")]
     public bool Listed { get; init; }
 
-    /// <summary>A single result varies with the terms that are left out, and a mean is without them.</summary>
+    /// <summary>
+    /// A single result varies with the terms that are left out, and a mean is without them.
+    /// </summary>
     public PredictionScope ScopeFor(Formula formula) =>
         new(
             KeptTerms.Of(formula, Population ? KeptTerms.Nothing : Terms),

@@ -1,9 +1,14 @@
 namespace SparseLme.Jobs;
 
-/// <summary>The columns that the program makes of a formula's terms, for a front that checks them or builds on them.</summary>
+/// <summary>
+/// The columns that the program makes of a formula's terms, for a front that checks them or builds
+/// on them.
+/// </summary>
 internal static class ModelMatrix
 {
-    /// <summary>Every fixed column but the intercept, kept or not, with the number of its term.</summary>
+    /// <summary>
+    /// Every fixed column but the intercept, kept or not, with the number of its term.
+    /// </summary>
     public static ResultTable Columns(StoredFit fit)
     {
         var design = fit.Snapshot.Design;
@@ -35,7 +40,10 @@ internal static class ModelMatrix
         );
     }
 
-    /// <summary>The columns of one variable, such as poly(age, 2), as a new fit of these rows would have them.</summary>
+    /// <summary>
+    /// The columns of one variable, such as poly(age, 2), as a new fit of these rows would have
+    /// them.
+    /// </summary>
     /// <returns>With the knots and centres that it has learnt.</returns>
     public static (ResultTable Columns, Dictionary<string, double[]> Constants) OfVariable(
         string variable,

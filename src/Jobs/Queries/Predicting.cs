@@ -1,6 +1,8 @@
 namespace SparseLme.Jobs;
 
-/// <summary>The <c>predict</c> command, for the command line, the API and the service alike.</summary>
+/// <summary>
+/// The <c>predict</c> command, for the command line, the API and the service alike.
+/// </summary>
 internal static class Predicting
 {
     public static async Task<(PredictionTable Table, List<string> Warnings)> Run(

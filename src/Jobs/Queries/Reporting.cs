@@ -17,7 +17,8 @@ internal static class Reporting
         var outputs = location.Outputs!;
         outputs.RefuseForeign(FitOutputs.Report);
 
-        // Written while the fit is being read, so that an erasure cannot finish before these files are there to be replaced.
+        // Written while the fit is being read, so that an erasure cannot finish before these files
+        // are there to be replaced.
         return location.Read(
             null,
             fit =>

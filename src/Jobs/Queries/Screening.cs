@@ -1,6 +1,8 @@
 namespace SparseLme.Jobs;
 
-/// <summary>The <c>screen</c> and <c>peaks</c> commands, for the command line and the service alike.</summary>
+/// <summary>
+/// The <c>screen</c> and <c>peaks</c> commands, for the command line and the service alike.
+/// </summary>
 internal static class Screening
 {
     public static GainScreen Careers(

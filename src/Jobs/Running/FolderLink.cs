@@ -1,6 +1,8 @@
 namespace SparseLme.Jobs;
 
-/// <summary>An embedded silo on a folder's fit.db. Its job ends with the process, and so is not durable.</summary>
+/// <summary>
+/// An embedded silo on a folder's fit.db. Its job ends with the process, and so is not durable.
+/// </summary>
 internal sealed class FolderLink : ICoordinatorLink
 {
     private readonly FitDatabase _database;

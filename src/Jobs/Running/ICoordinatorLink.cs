@@ -9,6 +9,9 @@ internal interface ICoordinatorLink : IAsyncDisposable
     /// <summary>Does early what it can of the work of closing.</summary>
     void Flush();
 
-    /// <summary>Stores these beside a generation that has yet to be published, if this client is the fit's one writer.</summary>
+    /// <summary>
+    /// Stores these beside a generation that has yet to be published, if this client is the fit's
+    /// one writer.
+    /// </summary>
     void Keep(long generation, RowDeviations deviations);
 }

@@ -5,13 +5,16 @@ namespace SparseLme.Jobs;
 /// <summary>A job that is ready for a coordinator.</summary>
 internal sealed record JobPlan(FitSnapshot Start, JobRecord Terms, long Basis, RowChanges Changes)
 {
-    /// <summary>Those to score before their rows change, or null if the job keeps no account of that.</summary>
+    /// <summary>
+    /// Those to score before their rows change, or null if the job keeps no account of that.
+    /// </summary>
     public string[]? Reviewed { get; init; }
 }
 
 /// <summary>
-/// The client's side of the talk with a coordinator, wherever that is. For durable jobs it outwaits failures, and gives each
-/// call a time limit, because a client is not told when the silo behind its gateway dies.
+/// The client's side of the talk with a coordinator, wherever that is. For durable jobs it outwaits
+/// failures, and gives each call a time limit, because a client is not told when the silo behind
+/// its gateway dies.
 /// </summary>
 internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
 {
@@ -23,7 +26,10 @@ internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
 
     public bool IsDurable => isDurable;
 
-    /// <summary>Returns the job to watch, once the coordinator has it. Asking again is safe, because the job has an id.</summary>
+    /// <summary>
+    /// Returns the job to watch, once the coordinator has it. Asking again is safe, because the job
+    /// has an id.
+    /// </summary>
     public Task<Guid> Submit(JobPlan plan, CancellationToken cancellation) =>
         Retry(
             async () =>
@@ -61,7 +67,10 @@ internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
             await Retry(() => coordinator.Watch(job).WaitAsync(Limit(WatchLimit)), cancellation)
         ).Value;
 
-    /// <summary>Waits for a job to end. Cancellation leaves a durable job running, and stops any other at a checkpoint.</summary>
+    /// <summary>
+    /// Waits for a job to end. Cancellation leaves a durable job running, and stops any other at a
+    /// checkpoint.
+    /// </summary>
     /// <param name="job">Null for the latest.</param>
     public async Task<JobStatus> Follow(
         Guid? job,
@@ -123,7 +132,8 @@ internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
 
     private async Task<T> Retry<T>(Func<Task<T>> call, CancellationToken cancellation)
     {
-        // The clock starts at the first failure, since a call may have timed out only because this process was stopped.
+        // The clock starts at the first failure, since a call may have timed out only because this
+        // process was stopped.
         var failing = new Stopwatch();
         while (true)
         {

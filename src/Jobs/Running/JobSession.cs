@@ -1,7 +1,9 @@
 namespace SparseLme.Jobs;
 
 /// <summary>What the caller of a job has asked for, beside the job itself.</summary>
-/// <param name="WithReport">Whether to write report.html; null to do so if the folder has ours.</param>
+/// <param name="WithReport">
+/// Whether to write report.html; null to do so if the folder has ours.
+/// </param>
 internal sealed record JobContext(
     int? Threads,
     Action<JobProgress>? Progress,
@@ -42,7 +44,10 @@ internal sealed record FitOutcome(
             : string.Join('\n', Preview.Lines()) + '\n';
 }
 
-/// <summary>One command's hold on a fit, in a folder or a registry alike: claim it, submit a job, follow that, and write the outputs.</summary>
+/// <summary>
+/// One command's hold on a fit, in a folder or a registry alike: claim it, submit a job, follow
+/// that, and write the outputs.
+/// </summary>
 internal sealed class JobSession(FitLocation location, JobContext context) : IAsyncDisposable
 {
     private const int RowsWorthCollecting = 500_000;
@@ -97,7 +102,9 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
 
     public async Task<FitOutcome> Run(JobPlan plan) => Conclude(await Execute(plan));
 
-    /// <summary>Takes a job as far as being published, with its outputs staged but not in place.</summary>
+    /// <summary>
+    /// Takes a job as far as being published, with its outputs staged but not in place.
+    /// </summary>
     public async Task<FitSummary> Execute(JobPlan plan)
     {
         var rows = plan.Terms.KeepsDraws ? 0 : plan.Start.Ledger.Rows;
@@ -113,7 +120,8 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
 
         ReturnMemory(rows);
 
-        // A job that needs its client waits for its outputs, so that a failure to write them leaves the earlier fit.
+        // A job that needs its client waits for its outputs, so that a failure to write them leaves
+        // the earlier fit.
         var staging = Task.Run(() => Stage(record => record.Working!, Link.Keep));
         await Task.WhenAll(staging, Task.Run(Link.Flush));
         await client.Publish(job);
@@ -131,7 +139,9 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
         return Conclude(Stage(location.Published));
     }
 
-    /// <summary>Puts the staged outputs in place, and takes the chance to finish any erasure.</summary>
+    /// <summary>
+    /// Puts the staged outputs in place, and takes the chance to finish any erasure.
+    /// </summary>
     public FitOutcome Conclude(FitSummary summary)
     {
         location.LabelOutputs();
@@ -167,8 +177,9 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
         context.Progress?.Invoke(new(stage, status, [.. Warnings, .. Notices], [.. Notes]));
 
     /// <summary>
-    /// Each stage of a very large fit leaves gigabytes that were long in use, and the collector would let the heap double before it
-    /// looked at them. A registry's silos are left alone, since the pause could get one voted dead.
+    /// Each stage of a very large fit leaves gigabytes that were long in use, and the collector
+    /// would let the heap double before it looked at them. A registry's silos are left alone, since
+    /// the pause could get one voted dead.
     /// </summary>
     public void ReturnMemory(int rows)
     {
@@ -183,7 +194,10 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
         }
     }
 
-    /// <summary>Finishes what a killed or hindered command has left undone in the folder, if no writer is at work there.</summary>
+    /// <summary>
+    /// Finishes what a killed or hindered command has left undone in the folder, if no writer is at
+    /// work there.
+    /// </summary>
     /// <returns>Warnings about what is still undone.</returns>
     public static async Task<IReadOnlyList<string>> Tidy(
         FitLocation location,

@@ -1,11 +1,16 @@
 namespace SparseLme.Jobs;
 
-/// <summary>Parts a job's rows into messages that stay well within Orleans' limit of 100 MB.</summary>
+/// <summary>
+/// Parts a job's rows into messages that stay well within Orleans' limit of 100 MB.
+/// </summary>
 internal static class UploadBatches
 {
     private const long BytesPerBatch = 16 << 20;
 
-    /// <summary>The removals first, and then whole individuals. One that is too large for a batch goes by itself, in parts.</summary>
+    /// <summary>
+    /// The removals first, and then whole individuals. One that is too large for a batch goes by
+    /// itself, in parts.
+    /// </summary>
     public static IEnumerable<RowChanges> Of(RowChanges changes)
     {
         yield return new([], changes.Removed);

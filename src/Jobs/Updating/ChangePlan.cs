@@ -1,8 +1,9 @@
 namespace SparseLme.Jobs;
 
 /// <summary>
-/// Turns a change to the rows of a finished fit into a job, for <c>update</c> and <c>remove</c> alike. Afterwards the fit must say
-/// what a new one would, so its design is learnt again from the rows that will be there, and replaces the stored one if they differ.
+/// Turns a change to the rows of a finished fit into a job, for <c>update</c> and <c>remove</c>
+/// alike. Afterwards the fit must say what a new one would, so its design is learnt again from the
+/// rows that will be there, and replaces the stored one if they differ.
 /// </summary>
 internal sealed class ChangePlan(
     StoredFit stored,
@@ -95,7 +96,10 @@ internal sealed class ChangePlan(
         };
     }
 
-    /// <summary>A few ordinary rows more, in a fit with nothing amiss, cannot change its design. That spares reading all the others.</summary>
+    /// <summary>
+    /// A few ordinary rows more, in a fit with nothing amiss, cannot change its design. That spares
+    /// reading all the others.
+    /// </summary>
     private bool IsRoutine(DesignGrowth growth, List<string> warnings) =>
         settings.Wanted != PopulationUpdate.Resampled
         && growth.KeepsRows

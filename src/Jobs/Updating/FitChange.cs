@@ -1,6 +1,9 @@
 namespace SparseLme.Jobs;
 
-/// <summary>The <c>update</c> command, and what it shares with any job that changes the rows of a finished fit.</summary>
+/// <summary>
+/// The <c>update</c> command, and what it shares with any job that changes the rows of a finished
+/// fit.
+/// </summary>
 internal static class FitChange
 {
     public static async Task<FitOutcome> Update(
@@ -28,7 +31,8 @@ internal static class FitChange
             return await session.Run(plan);
         }
 
-        // A cluster may have finished the update after its client had gone, and then the outputs are behind.
+        // A cluster may have finished the update after its client had gone, and then the outputs
+        // are behind.
         session.Notices.AddRange(session.Warnings);
         session.Report("writing");
         return location is RegisteredFit
@@ -58,7 +62,9 @@ internal static class FitChange
     }
 
     /// <summary>Null if these rows have been applied already.</summary>
-    /// <param name="requestKey">An idempotency key, which may come with one set of rows only.</param>
+    /// <param name="requestKey">
+    /// An idempotency key, which may come with one set of rows only.
+    /// </param>
     public static async Task<JobPlan?> PlanUpdate(
         JobSession session,
         TableSource source,
@@ -94,11 +100,14 @@ internal static class FitChange
             : session.Claim();
     }
 
-    /// <summary>The plan, once the fit is known to be sound, and nothing is in the way of its outputs.</summary>
+    /// <summary>
+    /// The plan, once the fit is known to be sound, and nothing is in the way of its outputs.
+    /// </summary>
     public static JobPlan Cleared(JobSession session, FitRecord record, JobPlan plan)
     {
         session.RefuseToOverwrite(plan.Start);
-        // A file may have been damaged since it was written. A server guards its own pages, and each record has a checksum.
+        // A file may have been damaged since it was written. A server guards its own pages, and
+        // each record has a checksum.
         (session.Location as FolderFit)?.Verify(session.Location.Published(record));
         Resumption.WarnOfDiscard(session, record, "this change starts from the finished fit");
         return plan;

@@ -1,11 +1,16 @@
 namespace SparseLme.Jobs;
 
-/// <summary>The <see cref="RepeatedRows"/> among a fit's rows once some have joined, judged as a new fit of them all would judge.</summary>
+/// <summary>
+/// The <see cref="RepeatedRows"/> among a fit's rows once some have joined, judged as a new fit of
+/// them all would judge.
+/// </summary>
 /// <param name="Rows">Those to leave out, by their numbers.</param>
 internal sealed record RepeatedUpdate((string Id, long Number)[] Rows)
 {
     /// <param name="design">With whatever it gains from the new rows.</param>
-    /// <param name="leftOutBefore">How many repeats the fit has left out already, of the individuals whose rows stay.</param>
+    /// <param name="leftOutBefore">
+    /// How many repeats the fit has left out already, of the individuals whose rows stay.
+    /// </param>
     public static RepeatedUpdate Of(
         StoredFit stored,
         Design design,

@@ -7,7 +7,10 @@ internal sealed class RowDifference
 
     private RowDifference(Design design) => _values = new(design);
 
-    /// <summary>The rows to hand over: more for some individuals, and all for those who are also in <see cref="Removed"/>.</summary>
+    /// <summary>
+    /// The rows to hand over: more for some individuals, and all for those who are also in
+    /// <see cref="Removed"/>.
+    /// </summary>
     public List<IndividualRows> Uploads { get; } = [];
 
     public List<string> Removed { get; } = [];
@@ -35,7 +38,10 @@ internal sealed class RowDifference
     /// <summary>Whether any row comes, goes or gets another value.</summary>
     public bool ChangesValues => Added + Corrected + Dropped > 0;
 
-    /// <param name="skipsKnown">Whether to leave out the rows that the fit has, as it may for a file that it has been given before.</param>
+    /// <param name="skipsKnown">
+    /// Whether to leave out the rows that the fit has, as it may for a file that it has been given
+    /// before.
+    /// </param>
     public static RowDifference Appending(StoredFit fit, Dataset data, bool skipsKnown)
     {
         var difference = new RowDifference(fit.Snapshot.Design);

@@ -1,10 +1,14 @@
 namespace SparseLme.Jobs;
 
-/// <summary>Says which row of a fit stands for each row of a table that an update has been given. Rows are named by their <see cref="RowKeys"/>.</summary>
+/// <summary>
+/// Says which row of a fit stands for each row of a table that an update has been given. Rows are
+/// named by their <see cref="RowKeys"/>.
+/// </summary>
 internal static class RowMap
 {
     /// <summary>
-    /// For each row: its own key if it was taken in, that of an earlier row if the fit had its equal, and otherwise NaN.
+    /// For each row: its own key if it was taken in, that of an earlier row if the fit had its
+    /// equal, and otherwise NaN.
     /// </summary>
     /// <param name="fitted">The keys of the fit's rows after the update.</param>
     public static double[] Of(

@@ -125,7 +125,10 @@ internal sealed class UpdateDraft(
             : RowDifference.Appending(stored, incoming, skipsKnown: isKnown);
     }
 
-    /// <summary>Those about the options always last. Those about earlier files do until a row goes, unless they are mixed with an earlier format's findings.</summary>
+    /// <summary>
+    /// Those about the options always last. Those about earlier files do until a row goes, unless
+    /// they are mixed with an earlier format's findings.
+    /// </summary>
     public static string[] LastingWarnings(FitSnapshot fit, bool keepsRows) =>
         keepsRows && fit.Ledger.Account.Findings is not null
             ? fit.Ledger.ReadingWarnings

@@ -2,17 +2,21 @@ using MathNet.Numerics.Statistics;
 
 namespace SparseLme.Jobs;
 
-/// <summary>Says beforehand whether a change of rows is too large for a <see cref="Drift"/> to account for.</summary>
+/// <summary>
+/// Says beforehand whether a change of rows is too large for a <see cref="Drift"/> to account for.
+/// </summary>
 internal static class UpdatePolicy
 {
-    // A drift is right to first order in the share of rows that has changed. That of a cut-off list leaves some variances unscored.
+    // A drift is right to first order in the share of rows that has changed. That of a cut-off list
+    // leaves some variances unscored.
     private const double MaxChangedShare = 0.05;
     private const double MaxChangedShareOfList = 0.01;
 
     // With more of the rows than this, scoring the individuals twice costs as much as sampling χ.
     private const double MaxTouchedShare = 0.25;
 
-    // A level's effect is not even shifted, and its standard error is off by 20% once this share of its precision has gone.
+    // A level's effect is not even shifted, and its standard error is off by 20% once this share of
+    // its precision has gone.
     private const double MaxLevelPrecisionChange = 0.3;
 
     /// <summary>The fit's drift with a change entered, but not yet scored.</summary>
@@ -62,7 +66,10 @@ internal static class UpdatePolicy
             : null;
     }
 
-    /// <summary>The rows of those whose careers are replaced or removed: as they were with −1, and as they will be with 1.</summary>
+    /// <summary>
+    /// The rows of those whose careers are replaced or removed: as they were with −1, and as they
+    /// will be with 1.
+    /// </summary>
     private static List<(IndividualRows Rows, int Sign)> Replacements(
         StoredFit fit,
         RowDifference difference
@@ -85,7 +92,10 @@ internal static class UpdatePolicy
             .DefaultIfEmpty()
             .Max();
 
-    /// <summary>A row has information of at most 2z² about the λ of a column z. Columns among the fixed ones are watched through ζ.</summary>
+    /// <summary>
+    /// A row has information of at most 2z² about the λ of a column z. Columns among the fixed ones
+    /// are watched through ζ.
+    /// </summary>
     private static double OfScaleColumns(
         StoredFit fit,
         RowDifference difference,
@@ -118,7 +128,10 @@ internal static class UpdatePolicy
         return largest;
     }
 
-    /// <summary>The effects of known levels stay as they were drawn, so this counts what the rows that come or go would add to one.</summary>
+    /// <summary>
+    /// The effects of known levels stay as they were drawn, so this counts what the rows that come
+    /// or go would add to one.
+    /// </summary>
     private static double OfLevels(
         StoredFit fit,
         RowDifference difference,

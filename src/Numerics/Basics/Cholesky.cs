@@ -1,11 +1,14 @@
 namespace SparseLme.Numerics.Basics;
 
 /// <summary>
-/// A = L·L' for the small matrices of every round, in place and in rows of <c>size</c>. MathNet's version allocates.
+/// A = L·L' for the small matrices of every round, in place and in rows of <c>size</c>. MathNet's
+/// version allocates.
 /// </summary>
 internal static class Cholesky
 {
-    /// <summary>Replaces the lower triangle with L. False if the matrix is not positive definite.</summary>
+    /// <summary>
+    /// Replaces the lower triangle with L. False if the matrix is not positive definite.
+    /// </summary>
     public static bool TryFactor(Span<double> matrix, int size)
     {
         for (var row = 0; row < size; row++)
@@ -25,8 +28,8 @@ internal static class Cholesky
     }
 
     /// <summary>
-    /// Factors a matrix that is positive definite in exact arithmetic. Rounding can leave a pivot at zero or below
-    /// when columns coincide; it is then raised to the size of that rounding.
+    /// Factors a matrix that is positive definite in exact arithmetic. Rounding can leave a pivot
+    /// at zero or below when columns coincide; it is then raised to the size of that rounding.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void Factor(Span<double> matrix, int size)

@@ -1,8 +1,8 @@
 namespace SparseLme.Numerics.Basics;
 
 /// <summary>
-/// Sums outer products whose total is symmetric. They are gathered into batches, so that a block of the total stays
-/// in registers while a whole batch passes through it.
+/// Sums outer products whose total is symmetric. They are gathered into batches, so that a block of
+/// the total stays in registers while a whole batch passes through it.
 /// </summary>
 internal sealed class CrossProducts
 {
@@ -15,7 +15,9 @@ internal sealed class CrossProducts
 
     public int Size { get; private set; }
 
-    /// <summary>The distance between rows: the size, padded for whole vectors and whole blocks.</summary>
+    /// <summary>
+    /// The distance between rows: the size, padded for whole vectors and whole blocks.
+    /// </summary>
     public int Stride { get; private set; }
 
     public void Reset(int size)
@@ -48,16 +50,25 @@ internal sealed class CrossProducts
         (_left[at], _right[at]) = (weight * last, last);
     }
 
-    /// <summary>Adds x·y' for each row x of one matrix and row y of another, which are <see cref="Stride"/> long.</summary>
+    /// <summary>
+    /// Adds x·y' for each row x of one matrix and row y of another, which are <see cref="Stride"/>
+    /// long.
+    /// </summary>
     public void AddRows(ReadOnlySpan<double> left, ReadOnlySpan<double> right) =>
         MatrixProduct.AddLower(left, right, Stride, left.Length / Stride, _total);
 
-    /// <summary>Adds to the start of one row of the total. Only its entries up to the diagonal count.</summary>
+    /// <summary>
+    /// Adds to the start of one row of the total. Only its entries up to the diagonal count.
+    /// </summary>
     public void AddToRow(int row, double weight, ReadOnlySpan<double> values) =>
         Simd.AddScaled(_total.AsSpan(row * Stride, Stride), weight, values);
 
-    /// <summary>Takes out what some coefficients explain, given the Cholesky factor of their precision.</summary>
-    /// <param name="products">Each coefficient's products with x, in turn. They are overwritten.</param>
+    /// <summary>
+    /// Takes out what some coefficients explain, given the Cholesky factor of their precision.
+    /// </summary>
+    /// <param name="products">
+    /// Each coefficient's products with x, in turn. They are overwritten.
+    /// </param>
     /// <param name="whitenedLast">L⁻¹ times their products with the last number.</param>
     [MethodImpl(Simd.Hot)]
     public void Subtract(
@@ -86,7 +97,9 @@ internal sealed class CrossProducts
         }
     }
 
-    /// <summary>The total, in rows of <see cref="Stride"/> with zero padding. The caller may overwrite it.</summary>
+    /// <summary>
+    /// The total, in rows of <see cref="Stride"/> with zero padding. The caller may overwrite it.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public Span<double> Finish()
     {

@@ -1,12 +1,16 @@
 namespace SparseLme.Numerics.Basics;
 
-/// <summary>Does <see cref="SumGrid.Add"/> for many values of weight 1, with its logarithms and its polynomials in vectors.</summary>
+/// <summary>
+/// Does <see cref="SumGrid.Add"/> for many values of weight 1, with its logarithms and its
+/// polynomials in vectors.
+/// </summary>
 internal sealed class GridBatch
 {
     private const int Points = 6;
     private const int Capacity = 256;
 
-    // For each power of a value's place in its cell, the coefficient in each of the six Lagrange weights.
+    // For each power of a value's place in its cell, the coefficient in each of the six Lagrange
+    // weights.
     private static readonly Lanes[] Powers =
     [
         Vector512.Create(0.0, 0, 120, 0, 0, 0, 0, 0) / 120,

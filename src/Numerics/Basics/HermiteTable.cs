@@ -1,6 +1,8 @@
 namespace SparseLme.Numerics.Basics;
 
-/// <summary>Cubic interpolation of a smooth function from its values and slopes at evenly spaced nodes.</summary>
+/// <summary>
+/// Cubic interpolation of a smooth function from its values and slopes at evenly spaced nodes.
+/// </summary>
 internal sealed class HermiteTable(double start, double step, int nodes)
 {
     private readonly double[] _nodes = new double[2 * nodes];

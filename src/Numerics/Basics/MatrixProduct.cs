@@ -4,8 +4,9 @@ using System.Runtime.InteropServices;
 namespace SparseLme.Numerics.Basics;
 
 /// <summary>
-/// Products of the small matrices of one individual, a block of the result at a time, which stays in registers. The right factor and
-/// the result have rows of one <see cref="Pad"/>ded width. Rows of the result come in fours, and the buffers must have room for that.
+/// Products of the small matrices of one individual, a block of the result at a time, which stays
+/// in registers. The right factor and the result have rows of one <see cref="Pad"/>ded width. Rows
+/// of the result come in fours, and the buffers must have room for that.
 /// </summary>
 internal static class MatrixProduct
 {
@@ -49,7 +50,10 @@ internal static class MatrixProduct
             isLower: true
         );
 
-    /// <summary>Adds LR, where L has a padded number of rows of that width, and R has <paramref name="depth"/> rows.</summary>
+    /// <summary>
+    /// Adds LR, where L has a padded number of rows of that width, and R has
+    /// <paramref name="depth"/> rows.
+    /// </summary>
     public static void AddPlain(
         ReadOnlySpan<double> left,
         ReadOnlySpan<double> right,
@@ -58,7 +62,9 @@ internal static class MatrixProduct
         Span<double> total
     ) => Add(left, (width, 1), right, total, (left.Length / width, width, depth), isLower: false);
 
-    /// <summary>Copies the lower triangle to the upper, and clears the padding of each row.</summary>
+    /// <summary>
+    /// Copies the lower triangle to the upper, and clears the padding of each row.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void Mirror(Span<double> total, int size, int width)
     {
@@ -72,7 +78,9 @@ internal static class MatrixProduct
         }
     }
 
-    /// <param name="steps">How far apart the left factor's entries are, along the result's rows and along the sum.</param>
+    /// <param name="steps">
+    /// How far apart the left factor's entries are, along the result's rows and along the sum.
+    /// </param>
     [MethodImpl(Simd.Hot)]
     private static void Add(
         ReadOnlySpan<double> left,
@@ -162,7 +170,9 @@ internal static class MatrixProduct
         sum3.StoreUnsafe(ref total, 3 * width);
     }
 
-    /// <summary>Two vectors of each row. It takes eight sums in flight to keep the multipliers busy.</summary>
+    /// <summary>
+    /// Two vectors of each row. It takes eight sums in flight to keep the multipliers busy.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static void AddPair(
         ref double left,

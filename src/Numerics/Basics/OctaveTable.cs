@@ -1,8 +1,8 @@
 namespace SparseLme.Numerics.Basics;
 
 /// <summary>
-/// Cubic interpolation over the whole line, on cells that double in width with each octave of 1 + |x|. The bits of that number
-/// give the cell, so a lookup needs no logarithm.
+/// Cubic interpolation over the whole line, on cells that double in width with each octave of 1 +
+/// |x|. The bits of that number give the cell, so a lookup needs no logarithm.
 /// </summary>
 /// <param name="origin">Where the cells are finest.</param>
 internal sealed class OctaveTable(double scale, double origin)

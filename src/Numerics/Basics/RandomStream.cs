@@ -5,8 +5,9 @@ using System.Text;
 namespace SparseLme.Numerics.Basics;
 
 /// <summary>
-/// Random draws from xoshiro256++ (Blackman and Vigna, 2021). A stream is named by a seed, an owner and a round,
-/// so no generator state is ever stored and no result depends on which thread ran first.
+/// Random draws from xoshiro256++ (Blackman and Vigna, 2021). A stream is named by a seed, an owner
+/// and a round, so no generator state is ever stored and no result depends on which thread ran
+/// first.
 /// </summary>
 internal struct RandomStream
 {
@@ -82,8 +83,9 @@ internal struct RandomStream
     }
 
     /// <summary>
-    /// From the density in proportion to x^(shape − 1) exp(−square·x² − linear·x), which Sun, Kong and Pal (2023) call the modified
-    /// half-normal. A gamma proposes, with the square replaced by its tangent.
+    /// From the density in proportion to x^(shape − 1) exp(−square·x² − linear·x), which Sun, Kong
+    /// and Pal (2023) call the modified half-normal. A gamma proposes, with the square replaced by
+    /// its tangent.
     /// </summary>
     public double ModifiedHalfNormal(double shape, double square, double linear)
     {
@@ -165,7 +167,9 @@ internal struct RandomStream
         return last;
     }
 
-    /// <summary>A standard normal above a bound. The tail uses the exponential envelope of Robert (1995).</summary>
+    /// <summary>
+    /// A standard normal above a bound. The tail uses the exponential envelope of Robert (1995).
+    /// </summary>
     public double NormalAbove(double bound)
     {
         // Where the square overflowed, every draw would be rejected.
@@ -188,7 +192,8 @@ internal struct RandomStream
             return -NormalBetween(-high, -low);
         }
 
-        // Over a narrow interval the density is nearly even, and a wide one holds much of the tail above its lower end.
+        // Over a narrow interval the density is nearly even, and a wide one holds much of the tail
+        // above its lower end.
         var isNarrow = (high - low) * Math.Max(low, 1) < 1;
         var peak = Math.Max(low, 0);
         while (true)
@@ -201,7 +206,10 @@ internal struct RandomStream
         }
     }
 
-    /// <summary>A draw above a bound from the density in proportion to (1 + x²)^−(ν+1)/2, which is t over √ν.</summary>
+    /// <summary>
+    /// A draw above a bound from the density in proportion to (1 + x²)^−(ν+1)/2, which is t over
+    /// √ν.
+    /// </summary>
     public double ScaledStudentAbove(double bound, double degrees, in GammaShape halfDegrees)
     {
         if (bound > 0 && bound * bound * degrees > 0.25)
@@ -288,6 +296,9 @@ internal readonly struct GammaShape(double shape)
 
     public double Slope { get; } = 1 / Math.Sqrt(9 * shape - 3);
 
-    /// <summary>The log acceptance ratio is at least −x⁴ times this, over min(1, 1 + Slope·x), by Taylor's remainder.</summary>
+    /// <summary>
+    /// The log acceptance ratio is at least −x⁴ times this, over min(1, 1 + Slope·x), by Taylor's
+    /// remainder.
+    /// </summary>
     public double Squeeze { get; } = 1 / (108 * shape - 36);
 }

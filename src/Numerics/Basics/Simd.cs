@@ -4,14 +4,15 @@ using System.Runtime.InteropServices;
 namespace SparseLme.Numerics.Basics;
 
 /// <summary>
-/// Vector loops that inline. An individual's rows are a dozen or two numbers long, and at that length a call to
-/// TensorPrimitives costs more than its arithmetic (see the kernel benchmarks).
+/// Vector loops that inline. An individual's rows are a dozen or two numbers long, and at that
+/// length a call to TensorPrimitives costs more than its arithmetic (see the kernel benchmarks).
 /// </summary>
 internal static class Simd
 {
     /// <summary>
-    /// For the innermost loops. They are compiled once, in full, on their first call: their precompiled form is half as
-    /// fast, and the runtime would take a good part of a fit to replace it.
+    /// For the innermost loops. They are compiled once, in full, on their first call: their
+    /// precompiled form is half as fast, and the runtime would take a good part of a fit to replace
+    /// it.
     /// </summary>
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
 
@@ -90,7 +91,9 @@ internal static class Simd
         }
     }
 
-    /// <summary>The start of a scratch buffer, which grows if it must. Its contents are arbitrary.</summary>
+    /// <summary>
+    /// The start of a scratch buffer, which grows if it must. Its contents are arbitrary.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Span<T> Scratch<T>(ref T[] buffer, int length)
     {
@@ -111,7 +114,10 @@ internal static class Simd
         return span;
     }
 
-    /// <summary>Code that is compiled ahead of time cannot inline MultiplyAddEstimate, and would call a slow loop in its place.</summary>
+    /// <summary>
+    /// Code that is compiled ahead of time cannot inline MultiplyAddEstimate, and would call a slow
+    /// loop in its place.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<double> MultiplyAdd(
         Vector<double> x,

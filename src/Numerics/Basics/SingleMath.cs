@@ -22,7 +22,10 @@ internal static class SingleMath
         return Vector256.MultiplyAddEstimate(sum, t, Vector256.Create(0.113983514f)) * t;
     }
 
-    /// <summary>Kept well above the subnormal numbers, whose arithmetic is slow. The library's is a call, and half the table's cost.</summary>
+    /// <summary>
+    /// Kept well above the subnormal numbers, whose arithmetic is slow. The library's is a call,
+    /// and half the table's cost.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<float> Exp(Vector256<float> x)
     {
@@ -42,7 +45,10 @@ internal static class SingleMath
         return (sum.AsInt32() + (Vector256.ConvertToInt32Native(octaves) << 23)).AsSingle();
     }
 
-    /// <summary>Of positive numbers, to about 2·10⁻⁷. The library's is too deep to inline, and makes a call for each multiplication.</summary>
+    /// <summary>
+    /// Of positive numbers, to about 2·10⁻⁷. The library's is too deep to inline, and makes a call
+    /// for each multiplication.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<float> Log(Vector256<float> x)
     {

@@ -1,11 +1,15 @@
 namespace SparseLme.Numerics.Basics;
 
 /// <summary>
-/// Any number of values as weights on a fixed grid. Each value adds its six Lagrange interpolation weights, so the
-/// weighted sum of a smooth function over the nodes is its sum over the values, to about 1e-6 for each.
-/// The coordinator can then sum a likelihood over all rows or individuals, at any parameters, without another round.
+/// Any number of values as weights on a fixed grid. Each value adds its six Lagrange interpolation
+/// weights, so the weighted sum of a smooth function over the nodes is its sum over the values, to
+/// about 1e-6 for each. The coordinator can then sum a likelihood over all rows or individuals, at
+/// any parameters, without another round.
 /// </summary>
-/// <remarks>The nodes are even in asinh of the value: the function should change little over a distance of 1 near zero.</remarks>
+/// <remarks>
+/// The nodes are even in asinh of the value: the function should change little over a distance of 1
+/// near zero.
+/// </remarks>
 internal sealed class SumGrid
 {
     public const int Nodes = 2 * Half + 1;
@@ -36,7 +40,8 @@ internal sealed class SumGrid
         var distance = PerUnit * Math.Log(Math.Abs(value) + Math.Sqrt(1 + value * value));
         if (!(distance < Half - 3))
         {
-            // This far out our functions are logarithms, which are straight lines in the grid's coordinate.
+            // This far out our functions are logarithms, which are straight lines in the grid's
+            // coordinate.
             var side = value < 0 ? -1 : 1;
             weights[Half + side * Half] += weight * (distance - (Half - 1));
             weights[Half + side * (Half - 1)] += weight * (Half - distance);

@@ -20,13 +20,18 @@ internal sealed record FitContext(
     /// <summary>The precision that holds the intercept of a model without one.</summary>
     public const double Held = 1e24;
 
-    /// <summary>Whether the response piles up against an extreme value that the formula does not explain.</summary>
+    /// <summary>
+    /// Whether the response piles up against an extreme value that the formula does not explain.
+    /// </summary>
     public bool HasWall { get; init; }
 
     /// <summary>How many iterations the current phase has run.</summary>
     public int PhaseLength => State.Iterations - State.PhaseStart;
 
-    /// <summary>Whether the individuals have yet to find their terms, so that some of χ must not follow them.</summary>
+    /// <summary>
+    /// Whether the individuals have yet to find their terms, so that some of χ must not follow
+    /// them.
+    /// </summary>
     public bool IsSettling =>
         State is { Phase: Phase.Warmup, IsContinuation: false } && PhaseLength < SettlingSweeps;
 
@@ -39,7 +44,9 @@ internal sealed record FitContext(
     public RandomStream NewStream(string step) =>
         new(Model.Seed, ~RandomStream.OwnerOf(step), State.RoundsRun);
 
-    /// <summary>The cross-products of a <see cref="Regression"/> at some ζ, with its prior added.</summary>
+    /// <summary>
+    /// The cross-products of a <see cref="Regression"/> at some ζ, with its prior added.
+    /// </summary>
     public double[] WithPrior(double[] products, double[] fixedEffects)
     {
         double[] total = [.. products];
@@ -48,7 +55,10 @@ internal sealed record FitContext(
         return total;
     }
 
-    /// <summary>A round's total. If it reports by level, the last array is laid out over all the factor's levels.</summary>
+    /// <summary>
+    /// A round's total. If it reports by level, the last array is laid out over all the factor's
+    /// levels.
+    /// </summary>
     public async Task<Sums> Total(Round round) =>
         round is IByLevel byLevel
             ? await TotalByLevel(round, byLevel)

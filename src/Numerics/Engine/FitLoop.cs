@@ -1,6 +1,9 @@
 namespace SparseLme.Numerics.Engine;
 
-/// <summary>Takes a fit through its phases, one iteration at a time. Between iterations its state can be stored.</summary>
+/// <summary>
+/// Takes a fit through its phases, one iteration at a time. Between iterations its state can be
+/// stored.
+/// </summary>
 internal abstract class FitLoop(FitContext fit)
 {
     // At such a skewness the errors have one side only.
@@ -9,7 +12,9 @@ internal abstract class FitLoop(FitContext fit)
 
     public bool IsFinished => State.Ending != Ending.StillRunning;
 
-    /// <summary>The smallest effective sample size at the last check of the stopping rule.</summary>
+    /// <summary>
+    /// The smallest effective sample size at the last check of the stopping rule.
+    /// </summary>
     public virtual double? LeastEss => null;
 
     protected FitContext Fit => fit;

@@ -4,8 +4,13 @@ using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Numerics.Engine;
 
-/// <summary>The χ of every iteration so far, in each chain. It only grows, so it is stored in blocks that are appended.</summary>
-/// <param name="Chains">Equally long. The sampler's chains all begin with the iterations of the paper's algorithm.</param>
+/// <summary>
+/// The χ of every iteration so far, in each chain. It only grows, so it is stored in blocks that
+/// are appended.
+/// </summary>
+/// <param name="Chains">
+/// Equally long. The sampler's chains all begin with the iterations of the paper's algorithm.
+/// </param>
 [MemoryPackable]
 internal sealed partial record FitTrace(List<List<TraceRow>> Chains)
 {
@@ -15,7 +20,10 @@ internal sealed partial record FitTrace(List<List<TraceRow>> Chains)
     [MemoryPackIgnore]
     public int Count => First.Count;
 
-    /// <summary>For each of the other grouping factors, the posterior of its effects. It is stored with the kept draws, not in blocks.</summary>
+    /// <summary>
+    /// For each of the other grouping factors, the posterior of its effects. It is stored with the
+    /// kept draws, not in blocks.
+    /// </summary>
     [MemoryPackIgnore]
     public IndividualPosterior[] Levels { get; set; } = [];
 
@@ -52,7 +60,10 @@ internal sealed partial record FitTrace(List<List<TraceRow>> Chains)
         }
     }
 
-    /// <summary>The rows of each chain that estimates come from: the sampler's after warm-up, or the paper's last.</summary>
+    /// <summary>
+    /// The rows of each chain that estimates come from: the sampler's after warm-up, or the paper's
+    /// last.
+    /// </summary>
     public List<TraceRow>[] Estimating(FitState state) =>
         [.. From(state.Phase == Phase.Sampling ? state.PhaseStart : Count - 1).Chains];
 
@@ -84,6 +95,8 @@ internal sealed partial record FitTrace(List<List<TraceRow>> Chains)
     }
 }
 
-/// <summary>One iteration. The objective is the paper's, or for the sampler the log likelihood at the draw.</summary>
+/// <summary>
+/// One iteration. The objective is the paper's, or for the sampler the log likelihood at the draw.
+/// </summary>
 [MemoryPackable]
 internal sealed partial record TraceRow(Phase Phase, double Objective, Population Population);

@@ -1,6 +1,9 @@
 namespace SparseLme.Numerics.Engine;
 
-/// <summary>A way to draw χ and the individuals. All that it carries between sweeps is in the <see cref="FitState"/>.</summary>
+/// <summary>
+/// A way to draw χ and the individuals. All that it carries between sweeps is in the
+/// <see cref="FitState"/>.
+/// </summary>
 internal interface ISampler
 {
     bool IsWarm { get; }

@@ -86,7 +86,10 @@ internal sealed class Individual(
         ];
 }
 
-/// <summary>What an individual carries from one iteration to the next. A round fills in whatever it finds missing.</summary>
+/// <summary>
+/// What an individual carries from one iteration to the next. A round fills in whatever it finds
+/// missing.
+/// </summary>
 internal sealed class IndividualState
 {
     public VariationalState? Variational { get; set; }
@@ -99,7 +102,10 @@ internal sealed class IndividualState
     /// <summary>That of the slopes and the form, if the model has either.</summary>
     public IndividualPosterior? Unselected { get; set; }
 
-    /// <summary>What still holds once the rows have changed: the sampler's coefficients, moved to the new live columns.</summary>
+    /// <summary>
+    /// What still holds once the rows have changed: the sampler's coefficients, moved to the new
+    /// live columns.
+    /// </summary>
     public IndividualState AfterNewRows(int[] liveBefore, int[] liveNow) =>
         new() { Samplers = Samplers.ConvertAll(sampler => sampler.Relabel(liveBefore, liveNow)) };
 }

@@ -4,7 +4,9 @@ namespace SparseLme.Numerics.Engine;
 
 /// <summary>How a population loop runs, and when it stops.</summary>
 /// <param name="Sampler">Null for the exact one.</param>
-/// <param name="WaitsForAll">Whether the stopping rule waits for the parameters on the ridge too.</param>
+/// <param name="WaitsForAll">
+/// Whether the stopping rule waits for the parameters on the ridge too.
+/// </param>
 /// <param name="Iterations">An exact number, in place of the stopping rule.</param>
 internal sealed record LoopSettings(
     Method Method,
@@ -27,7 +29,9 @@ internal sealed record LoopSettings(
 /// <summary>Those of the paper's algorithm.</summary>
 /// <param name="Window">K, the size of Occam's window.</param>
 /// <param name="Updates">L, or null for a number in proportion to the individuals.</param>
-/// <param name="EqualShares">Whether those updates are shared equally, and not by the multinomial.</param>
+/// <param name="EqualShares">
+/// Whether those updates are shared equally, and not by the multinomial.
+/// </param>
 /// <param name="Epsilon">ε: models of this weight or less are skipped.</param>
 /// <param name="Tolerance">The least gain for each row and iteration.</param>
 [MemoryPackable]

@@ -2,14 +2,19 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Engine;
 
-/// <summary>Generalised least squares for ζ with the individuals' coefficients integrated out: HΔ = v.</summary>
+/// <summary>
+/// Generalised least squares for ζ with the individuals' coefficients integrated out: HΔ = v.
+/// </summary>
 internal sealed class Regression
 {
-    /// <summary>The usual overrelaxation. Any stronger, and the mean of ζ would gain at the cost of its spread.</summary>
+    /// <summary>
+    /// The usual overrelaxation. Any stronger, and the mean of ζ would gain at the cost of its
+    /// spread.
+    /// </summary>
     public const double Overshoot = -0.3;
 
-    // In working units a real ζ is about 1 or less, so this prior is flat for every purpose. It only keeps ζ finite
-    // where removing individuals has left a column without data.
+    // In working units a real ζ is about 1 or less, so this prior is flat for every purpose. It
+    // only keeps ζ finite where removing individuals has left a column without data.
     private const double PriorPrecision = 1e-8;
 
     private readonly int _size;
@@ -44,11 +49,17 @@ internal sealed class Regression
     /// <summary>ζ + H⁻¹v.</summary>
     public double[] Maximise() => At(_whitened);
 
-    /// <summary>A step that keeps the law N(ζ + H⁻¹v, H⁻¹). An overrelaxation below zero overshoots its mean (Adler, 1981).</summary>
+    /// <summary>
+    /// A step that keeps the law N(ζ + H⁻¹v, H⁻¹). An overrelaxation below zero overshoots its mean
+    /// (Adler, 1981).
+    /// </summary>
     public double[] Draw(double overrelaxation, ref RandomStream random) =>
         At(DrawWhitened(overrelaxation, ref random));
 
-    /// <summary>That step as L′Δ, whose coordinates are independent. The last few of those settle the last few coefficients.</summary>
+    /// <summary>
+    /// That step as L′Δ, whose coordinates are independent. The last few of those settle the last
+    /// few coefficients.
+    /// </summary>
     public double[] DrawWhitened(double overrelaxation, ref RandomStream random)
     {
         var step = new double[_size];

@@ -4,7 +4,9 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Engine;
 
-/// <summary>One request to every individual of a fit. They answer by adding to <see cref="Sums"/>.</summary>
+/// <summary>
+/// One request to every individual of a fit. They answer by adding to <see cref="Sums"/>.
+/// </summary>
 [MemoryPackable(GenerateType.NoGenerate)]
 internal abstract partial class Round
 {
@@ -12,12 +14,18 @@ internal abstract partial class Round
     private CoefficientPrior? _prior;
     private double[]? _scaleWeights;
 
-    /// <summary>Counts up through a fit. It names the random streams, and lets a shard recognise a repeated request.</summary>
+    /// <summary>
+    /// Counts up through a fit. It names the random streams, and lets a shard recognise a repeated
+    /// request.
+    /// </summary>
     public long Number { get; set; }
 
     public Population Population { get; set; } = Population.Empty;
 
-    /// <summary>The effects of all levels, if the round needs them. They travel beside it, since a silo may need only some.</summary>
+    /// <summary>
+    /// The effects of all levels, if the round needs them. They travel beside it, since a silo may
+    /// need only some.
+    /// </summary>
     [MemoryPackIgnore]
     public double[][] Effects { get; set; } = [];
 
@@ -30,7 +38,9 @@ internal abstract partial class Round
     public double[] ScaleWeightsOf(ModelSpec model) =>
         _scaleWeights ??= model.Scale?.InputWeights(Population.ScaleEffects) ?? [];
 
-    /// <summary>Readies a workspace for one shard, and returns zeros for what this round reports.</summary>
+    /// <summary>
+    /// Readies a workspace for one shard, and returns zeros for what this round reports.
+    /// </summary>
     public abstract Sums Begin(Workspace workspace, int shard);
 
     public abstract void Advance(
@@ -42,7 +52,10 @@ internal abstract partial class Round
     /// <summary>Completes the sums, once a shard's individuals have all advanced.</summary>
     public virtual void Finish(Workspace workspace) { }
 
-    /// <summary>Parts a shard's sums into those that can be added to other shards', and those that are its own.</summary>
+    /// <summary>
+    /// Parts a shard's sums into those that can be added to other shards', and those that are its
+    /// own.
+    /// </summary>
     public virtual ShardSums Report(int place, Sums sums) =>
         this is IByLevel
             ? new(place, 1, sums with { Arrays = sums.Arrays[..^1] }, sums.Arrays[^1..])

@@ -3,14 +3,20 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Engine;
 
-/// <summary>The levels that a shard's rows have. It needs the effects of these alone, and reports on these alone.</summary>
+/// <summary>
+/// The levels that a shard's rows have. It needs the effects of these alone, and reports on these
+/// alone.
+/// </summary>
 /// <param name="Numbers">For each factor, in order.</param>
 [MemoryPackable]
 internal sealed partial record ShardLevels(int[][] Numbers)
 {
     public static ShardLevels None { get; } = new([]);
 
-    /// <summary>The shard's part of all the effects, and of any further arrays for each factor that follow them. A part is left as it is.</summary>
+    /// <summary>
+    /// The shard's part of all the effects, and of any further arrays for each factor that follow
+    /// them. A part is left as it is.
+    /// </summary>
     public double[][] Gather(double[][] effects) =>
         [.. effects.Select((values, factor) => Gather(values, NumbersOf(factor)))];
 
@@ -38,7 +44,9 @@ internal sealed partial record ShardLevels(int[][] Numbers)
     private int[] NumbersOf(int factor) => Numbers[factor % Numbers.Length];
 }
 
-/// <summary>Finds a shard's levels. A shard runs it for itself, and it changes no individual.</summary>
+/// <summary>
+/// Finds a shard's levels. A shard runs it for itself, and it changes no individual.
+/// </summary>
 internal sealed class CensusRound : Round
 {
     private SortedSet<int>[] _levels = [];
@@ -64,7 +72,9 @@ internal sealed class CensusRound : Round
     }
 }
 
-/// <summary>A round that reports so many numbers for each level of one factor, as the last of its arrays.</summary>
+/// <summary>
+/// A round that reports so many numbers for each level of one factor, as the last of its arrays.
+/// </summary>
 internal interface IByLevel
 {
     int Factor { get; }

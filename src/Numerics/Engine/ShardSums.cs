@@ -1,8 +1,8 @@
 namespace SparseLme.Numerics.Engine;
 
 /// <summary>
-/// The sums of some neighbouring shards. They are added in one fixed binary tree over the shards' places, so the total has the
-/// same bits whichever silos add up which branches.
+/// The sums of some neighbouring shards. They are added in one fixed binary tree over the shards'
+/// places, so the total has the same bits whichever silos add up which branches.
 /// </summary>
 /// <param name="First">The place of the first, among the shards that take part.</param>
 /// <param name="Own">What each reports for itself alone, if the round has any such thing.</param>

@@ -2,7 +2,10 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Engine;
 
-/// <summary>Serialises arrays without their long runs of zeros, since most of a <see cref="SumGrid"/> is never reached.</summary>
+/// <summary>
+/// Serialises arrays without their long runs of zeros, since most of a <see cref="SumGrid"/> is
+/// never reached.
+/// </summary>
 [AttributeUsage(AttributeTargets.Property)]
 internal sealed class SparseArraysAttribute : MemoryPackCustomFormatterAttribute<double[][]>
 {

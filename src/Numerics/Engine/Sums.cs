@@ -4,8 +4,9 @@ using SparseLme.Numerics.Basics;
 namespace SparseLme.Numerics.Engine;
 
 /// <summary>
-/// The sufficient statistics of one round. Their size depends on neither rows nor individuals. Shards and the coordinator
-/// only add them up; each kind of round says what they mean, with a struct of doubles and a few arrays.
+/// The sufficient statistics of one round. Their size depends on neither rows nor individuals.
+/// Shards and the coordinator only add them up; each kind of round says what they mean, with a
+/// struct of doubles and a few arrays.
 /// </summary>
 [MemoryPackable]
 internal sealed partial record Sums(double[] Scalars, [property: SparseArrays] double[][] Arrays)

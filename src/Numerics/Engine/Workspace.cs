@@ -4,8 +4,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Engine;
 
 /// <summary>
-/// The scratch memory and running sums with which one thread takes a shard's individuals through a round.
-/// Its buffers grow to the largest individual and are then reused, so that advancing an individual allocates nothing.
+/// The scratch memory and running sums with which one thread takes a shard's individuals through a
+/// round. Its buffers grow to the largest individual and are then reused, so that advancing an
+/// individual allocates nothing.
 /// </summary>
 internal sealed class Workspace
 {
@@ -38,7 +39,9 @@ internal sealed class Workspace
     /// <summary>The round's effects of those levels.</summary>
     public double[][] Effects { get; private set; } = [];
 
-    /// <summary>This thread's one instance of a method's kernel, with that kernel's buffers.</summary>
+    /// <summary>
+    /// This thread's one instance of a method's kernel, with that kernel's buffers.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T Kernel<T>()
         where T : class, new() =>
@@ -62,7 +65,10 @@ internal sealed class Workspace
         _sums = round.Begin(this, shard);
     }
 
-    /// <summary>Room for H and v of the fixed effects, as the q + 1 rows of the cross-products of X and the target.</summary>
+    /// <summary>
+    /// Room for H and v of the fixed effects, as the q + 1 rows of the cross-products of X and the
+    /// target.
+    /// </summary>
     /// <param name="more">How many other columns follow X.</param>
     public double[] NewRegression(int more = 0)
     {

@@ -7,7 +7,8 @@ namespace SparseLme.Numerics.Fitting;
 /// <summary>Where a sampler's chains begin.</summary>
 internal static class ChainStarts
 {
-    // The middle of the ridge. The paper's algorithm starts from the smallest models, and so ends far down it.
+    // The middle of the ridge. The paper's algorithm starts from the smallest models, and so ends
+    // far down it.
     private const double StartingRate = 0.5;
     private const double StartingSum = 10;
 
@@ -16,8 +17,8 @@ internal static class ChainStarts
     {
         var (population, latest) = (fit.State.Chains[0].Next, fit.State.Chains[0].Latest);
 
-        // The paper's algorithm tends to leave these on their bounds, where the sampler would be slow to move them.
-        // It also takes the bound of truncated data for skewness.
+        // The paper's algorithm tends to leave these on their bounds, where the sampler would be
+        // slow to move them. It also takes the bound of truncated data for skewness.
         var start = (
             population with
             {
@@ -49,7 +50,9 @@ internal static class ChainStarts
 
     private static double LeastStart(FitContext fit) => 2 * fit.Priors.LeastErrorVariance;
 
-    /// <summary>A start far from the first chain's, so that R-hat can tell if chains fail to meet.</summary>
+    /// <summary>
+    /// A start far from the first chain's, so that R-hat can tell if chains fail to meet.
+    /// </summary>
     private static Population FarFrom(Population start, FitContext fit, int chain)
     {
         var random = new RandomStream(fit.Model.Seed, (ulong)chain, -2);

@@ -7,7 +7,10 @@ using SparseLme.Numerics.Methods.Variational;
 
 namespace SparseLme.Numerics.Fitting;
 
-/// <summary>Every round that travels between silos. They are listed here, so that <see cref="Round"/> need not know any method.</summary>
+/// <summary>
+/// Every round that travels between silos. They are listed here, so that <see cref="Round"/> need
+/// not know any method.
+/// </summary>
 internal static class RoundKinds
 {
     private static readonly Type[] All =

@@ -10,12 +10,14 @@ internal static class SamplerChoice
     public const string Score = "score";
     public const string Exact = "exact";
 
-    // The score takes the posterior of χ as roughly normal, and learns its curvature from the spread among individuals.
+    // The score takes the posterior of χ as roughly normal, and learns its curvature from the
+    // spread among individuals.
     private const int LeastIndividuals = 100;
     private const int LeastRows = 1_500;
     private const int IndividualsPerParameter = 8;
 
-    // A row costs the score the square of its states, where the exact sampler pays only for the columns that are selected.
+    // A row costs the score the square of its states, where the exact sampler pays only for the
+    // columns that are selected.
     private const int MostStates = 32;
 
     public static bool IsScore(FitContext fit) =>

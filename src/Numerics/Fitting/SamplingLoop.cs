@@ -6,16 +6,21 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Fitting;
 
-/// <summary>Warm-up and sampling, by the sampler that suits the fit, and by the exact one if the score gives cause for doubt.</summary>
+/// <summary>
+/// Warm-up and sampling, by the sampler that suits the fit, and by the exact one if the score gives
+/// cause for doubt.
+/// </summary>
 internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
 {
     private const int VariationalSpell = 3;
 
-    // A run gives up after the work of this many sweeps of a large fit for each effective draw asked for, and for at least 100.
+    // A run gives up after the work of this many sweeps of a large fit for each effective draw
+    // asked for, and for at least 100.
     private const int SweepsPerEffectiveDraw = 200;
     private const int LeastEssBudgeted = 100;
 
-    // A sweep costs as much as its rows and this many more. So a small fit may take up to six times the sweeps of a large one.
+    // A sweep costs as much as its rows and this many more. So a small fit may take up to six times
+    // the sweeps of a large one.
     private const double OverheadRows = 2_500;
     private const double LargeSweepRows = 15_000;
 
@@ -25,7 +30,8 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
     // A runaway skewness must also be far out in the prior, or the prior may be all that speaks.
     private const double RunawayDeviations = 5;
 
-    // Centred errors creep towards a wall for thousands of sweeps, so there this much skewness is proof enough.
+    // Centred errors creep towards a wall for thousands of sweeps, so there this much skewness is
+    // proof enough.
     private const double SkewnessAtAWall = 6;
 
     // The exact sampler needs this many iterations for its warm-up and its least draws.
@@ -65,7 +71,9 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
 
     private ISampler Sampler => State.IsByScore ? _score : _exact;
 
-    /// <summary>Warm-up takes at most half of the iterations that were left when it began.</summary>
+    /// <summary>
+    /// Warm-up takes at most half of the iterations that were left when it began.
+    /// </summary>
     private int WarmupLimit => State.Doubt is null ? Limit / 2 : (State.PhaseStart + Limit) / 2;
 
     protected override async Task<Phase> Begin()
@@ -150,13 +158,18 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
         }
     }
 
-    /// <summary>The score can overshoot far and stay there. Unless the data show a wall, only the exact sampler can blame them.</summary>
+    /// <summary>
+    /// The score can overshoot far and stay there. Unless the data show a wall, only the exact
+    /// sampler can blame them.
+    /// </summary>
     private string? DoubtOfTheSkewness() =>
         State.IsByScore && HasRunAway && !Fit.HasWall
             ? $"it may have overshot the {Parameters.Skewness.Name}"
             : null;
 
-    /// <summary>Only g's own interval suffers, so a run that does not wait for g goes on, and warns.</summary>
+    /// <summary>
+    /// Only g's own interval suffers, so a run that does not wait for g goes on, and warns.
+    /// </summary>
     private string? DoubtOfTheSlab() =>
         Settings.WaitsForAll && SelfCheck.HasLooseSlab(Fit.Model, Fit.Trace.Pooled(State))
             ? $"the data hardly fix {Parameters.SlabVariance.Name}"

@@ -4,12 +4,15 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Fitting;
 
 /// <summary>
-/// Gives up a run that is plainly going nowhere. Some parameter must still be drifting, over all the draws and over their later half, so
-/// late in the run that it could not reach its ESS within the limit.
+/// Gives up a run that is plainly going nowhere. Some parameter must still be drifting, over all
+/// the draws and over their later half, so late in the run that it could not reach its ESS within
+/// the limit.
 /// </summary>
 internal sealed class StallRule(FitContext fit)
 {
-    /// <summary>A chain that drifts one way has about this ESS or less, however long it is.</summary>
+    /// <summary>
+    /// A chain that drifts one way has about this ESS or less, however long it is.
+    /// </summary>
     public const double DriftingEss = 3;
 
     private const int LeastDraws = 2_000;
@@ -22,7 +25,10 @@ internal sealed class StallRule(FitContext fit)
 
     private readonly StoppingRule _stoppingRule = new(fit.Model, fit.Units, fit.Settings);
 
-    /// <summary>Whether the trajectories pass through the results, of some individuals or of all, and leave no errors.</summary>
+    /// <summary>
+    /// Whether the trajectories pass through the results, of some individuals or of all, and leave
+    /// no errors.
+    /// </summary>
     public static bool HaveErrorsVanished(Population chi, ModelSpec model, Priors priors) =>
         chi.ErrorVariance < NearTheFloor * priors.LeastErrorVariance
         || (!model.HasCommonScale && chi.VarianceShape < LeastVarianceShape);

@@ -5,7 +5,9 @@ using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Numerics.Fitting;
 
-/// <summary>ζ by least squares; b and the sign of c from its residuals within individuals.</summary>
+/// <summary>
+/// ζ by least squares; b and the sign of c from its residuals within individuals.
+/// </summary>
 internal static class StartingValues
 {
     private const double VarianceShape = 3,
@@ -13,7 +15,9 @@ internal static class StartingValues
     private const double TermShare = 0.3;
     private const double FadingLength = 0.1;
 
-    /// <summary>Effects for all of a model's levels: those given, and zero for any that have joined since.</summary>
+    /// <summary>
+    /// Effects for all of a model's levels: those given, and zero for any that have joined since.
+    /// </summary>
     public static double[][] Widened(double[][] effects, ModelSpec model) =>
         [
             .. model.LevelCounts.Select(

@@ -4,7 +4,10 @@ using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Numerics.Fitting;
 
-/// <summary>The sampler stops when the fixed effects and the parameters that it waits for each have enough effective draws, in the bulk and in the tails, and a small R-hat.</summary>
+/// <summary>
+/// The sampler stops when the fixed effects and the parameters that it waits for each have enough
+/// effective draws, in the bulk and in the tails, and a small R-hat.
+/// </summary>
 internal sealed class StoppingRule(ModelSpec model, Standardisation units, LoopSettings settings)
 {
     public const double MaxRhat = 1.05;
@@ -14,7 +17,9 @@ internal sealed class StoppingRule(ModelSpec model, Standardisation units, LoopS
 
     public double? LeastEss { get; private set; }
 
-    /// <summary>Checks come less often as they grow dearer, about every 3% to 6% of the draws.</summary>
+    /// <summary>
+    /// Checks come less often as they grow dearer, about every 3% to 6% of the draws.
+    /// </summary>
     public static bool IsDue(int draws) =>
         draws >= MinDraws && draws % (50 << Math.Max(int.Log2(draws / 800), 0)) == 0;
 

@@ -3,13 +3,13 @@ using SparseLme.Numerics.Basics;
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// One individual's rows, reduced to the live columns: those of S that are not zero throughout. Index 0 of Z is the
-/// individual's intercept, and index l + 1 is column <c>Live[l]</c>.
+/// One individual's rows, reduced to the live columns: those of S that are not zero throughout.
+/// Index 0 of Z is the individual's intercept, and index l + 1 is column <c>Live[l]</c>.
 /// </summary>
 internal sealed class IndividualDesign
 {
-    // A change of units leaves rounding in the last digits, which a sampler would grow into another chain.
-    // Rounding to a few billionths of the response's standard deviation takes it out.
+    // A change of units leaves rounding in the last digits, which a sampler would grow into another
+    // chain. Rounding to a few billionths of the response's standard deviation takes it out.
     private const double ResponseSteps = 1 << 28;
 
     private readonly double[] _fixed,
@@ -147,7 +147,9 @@ internal sealed class IndividualDesign
         _ownScaleColumns.AsSpan(row * _ownScaleCount, _ownScaleCount);
 
     /// <summary>s, by which a row's error is multiplied: its known scale times exp(λ′z).</summary>
-    /// <param name="weights">The <see cref="ScaleTerm.InputWeights"/>, or empty if the model has no such term.</param>
+    /// <param name="weights">
+    /// The <see cref="ScaleTerm.InputWeights"/>, or empty if the model has no such term.
+    /// </param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double RowScale(int row, ReadOnlySpan<double> weights) =>
         weights.IsEmpty
@@ -166,11 +168,16 @@ internal sealed class IndividualDesign
         Simd.AddScaled(total[_fixedCount..], factor, OwnScaleRow(row));
     }
 
-    /// <summary>λ′z̄, the mean over its rows of the log of what λ multiplies their errors by.</summary>
+    /// <summary>
+    /// λ′z̄, the mean over its rows of the log of what λ multiplies their errors by.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double MeanLogScale(Population chi) => Simd.Dot(ScaleColumns, chi.ScaleEffects);
 
-    /// <summary>The share of a change in that which log σ is to undo: none where the rows say little, and all where they fix the sum.</summary>
+    /// <summary>
+    /// The share of a change in that which log σ is to undo: none where the rows say little, and
+    /// all where they fix the sum.
+    /// </summary>
     public double ScaleResistance(Population chi) =>
         _hasCommonScale ? 0 : RowCount / (chi.VarianceShape + RowCount);
 
@@ -229,7 +236,10 @@ internal sealed class IndividualDesign
     }
 }
 
-/// <summary>A point that is <paramref name="Fraction"/> of the way up one ramp, past all the ramps before it.</summary>
+/// <summary>
+/// A point that is <paramref name="Fraction"/> of the way up one ramp, past all the ramps before
+/// it.
+/// </summary>
 internal readonly record struct RampPlace(int Ramp, double Fraction)
 {
     public double Height(int ramp) =>

@@ -4,9 +4,13 @@ namespace SparseLme.Numerics.Model;
 
 /// <summary>What every individual of a fit has in common.</summary>
 /// <param name="FixedCount">q, counting the intercept.</param>
-/// <param name="Terms">The individual's own terms. Rows store their numbers, and S has their columns, in this order.</param>
+/// <param name="Terms">
+/// The individual's own terms. Rows store their numbers, and S has their columns, in this order.
+/// </param>
 /// <param name="IsCentred">Whether the errors have mean zero.</param>
-/// <param name="HasCommonScale">Whether every individual's σ² is b/a. The shape a then stays as it starts, and means nothing.</param>
+/// <param name="HasCommonScale">
+/// Whether every individual's σ² is b/a. The shape a then stays as it starts, and means nothing.
+/// </param>
 /// <param name="HasIntercept">If not, the first of ζ is held at zero.</param>
 [MemoryPackable]
 internal sealed partial record ModelSpec(
@@ -32,12 +36,18 @@ internal sealed partial record ModelSpec(
     [MemoryPackIgnore]
     public ErrorFamily Family { get; } = ErrorFamily.Named(Errors) with { IsCentred = IsCentred };
 
-    /// <summary>Whether an individual's σ² is inverse gamma given its latents. A mean that holds σm or σκ adds a term in 1/σ.</summary>
+    /// <summary>
+    /// Whether an individual's σ² is inverse gamma given its latents. A mean that holds σm or σκ
+    /// adds a term in 1/σ.
+    /// </summary>
     [MemoryPackIgnore]
     public bool HasConjugateScales =>
         !HasCommonScale && !(IsCentred && Family.IsSkewed) && SigmaSlopes is null;
 
-    /// <summary>Whether lme4 fits this very model. Its estimates are then linear in the response, and so are differences of means.</summary>
+    /// <summary>
+    /// Whether lme4 fits this very model. Its estimates are then linear in the response, and so are
+    /// differences of means.
+    /// </summary>
     [MemoryPackIgnore]
     public bool IsLme4s =>
         !Family.HasLatents
@@ -52,7 +62,10 @@ internal sealed partial record ModelSpec(
     [MemoryPackIgnore]
     public int SelectableWidth { get; } = Terms.Sum(term => term.Width());
 
-    /// <summary>The spline whose ramps are all of S, if there is one. The heights at its knots are then a random walk.</summary>
+    /// <summary>
+    /// The spline whose ramps are all of S, if there is one. The heights at its knots are then a
+    /// random walk.
+    /// </summary>
     [MemoryPackIgnore]
     public RampsTerm? SoleRamps => Terms is [InterceptTerm, RampsTerm ramps, ..] ? ramps : null;
 
@@ -158,7 +171,10 @@ internal sealed partial record ModelSpec(
             .. GroupParameters,
         ];
 
-    /// <summary>Those that the data tell apart only slowly: of selection, and of form, which trades against the selected terms.</summary>
+    /// <summary>
+    /// Those that the data tell apart only slowly: of selection, and of form, which trades against
+    /// the selected terms.
+    /// </summary>
     [MemoryPackIgnore]
     public IEnumerable<Parameter> OnRidge =>
         SelectableCount == 0
@@ -182,7 +198,9 @@ internal sealed partial record ModelSpec(
     public bool IsReported(Parameter parameter) =>
         parameter.IsReported || IsCommonVariance(parameter);
 
-    /// <summary>E σ. Where a is so small that there is none, the root of the harmonic mean of σ² stands in.</summary>
+    /// <summary>
+    /// E σ. Where a is so small that there is none, the root of the harmonic mean of σ² stands in.
+    /// </summary>
     public double MeanSigma(Population chi) =>
         HasCommonScale || chi.VarianceShape <= 1
             ? Math.Sqrt(chi.ErrorVariance)
@@ -218,7 +236,9 @@ internal sealed partial record ModelSpec(
     public ReadOnlySpan<double> OwnScaleColumnsOf(ReadOnlySpan<double> stored) =>
         stored.Slice(_scaleAt, Scale?.Width() ?? 0);
 
-    /// <summary>z̄, the mean of z over an individual's rows. Empty without a <see cref="ScaleTerm"/>.</summary>
+    /// <summary>
+    /// z̄, the mean of z over an individual's rows. Empty without a <see cref="ScaleTerm"/>.
+    /// </summary>
     public double[] MeanScaleColumns(Observations rows)
     {
         if (Scale is null)

@@ -1,6 +1,8 @@
 namespace SparseLme.Numerics.Model;
 
-/// <summary>Rows in working units: y, then X and S row by row, as <see cref="ModelSpec"/> lays them out.</summary>
+/// <summary>
+/// Rows in working units: y, then X and S row by row, as <see cref="ModelSpec"/> lays them out.
+/// </summary>
 [MemoryPackable]
 internal sealed partial record Observations(double[] Response, double[] Fixed, double[] Selectable)
 {
@@ -21,7 +23,9 @@ internal sealed partial record Observations(double[] Response, double[] Fixed, d
     public Observations Take(IReadOnlyList<int> rows) =>
         new(Take(Response, rows), Take(Fixed, rows), Take(Selectable, rows));
 
-    /// <summary>An order that depends on the rows' values alone, so that shuffling a file changes no sum.</summary>
+    /// <summary>
+    /// An order that depends on the rows' values alone, so that shuffling a file changes no sum.
+    /// </summary>
     public int[] CanonicalOrder()
     {
         var order = Enumerable.Range(0, Count).ToArray();

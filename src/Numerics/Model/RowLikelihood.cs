@@ -1,6 +1,8 @@
 namespace SparseLme.Numerics.Model;
 
-/// <summary>One row's likelihood given its location and its error scale, with any bound or interval.</summary>
+/// <summary>
+/// One row's likelihood given its location and its error scale, with any bound or interval.
+/// </summary>
 internal static class RowLikelihood
 {
     /// <summary>In working units. That of an interval is its probability.</summary>
@@ -25,8 +27,8 @@ internal static class RowLikelihood
     }
 
     /// <summary>
-    /// What takes its log to the units of the data. A censored row's has no units. A rounded row's is divided by the step, so that it
-    /// can be set beside the density under another model.
+    /// What takes its log to the units of the data. A censored row's has no units. A rounded row's
+    /// is divided by the step, so that it can be set beside the density under another model.
     /// </summary>
     public static double LogJacobian(
         ModelSpec model,

@@ -4,12 +4,13 @@ using SparseLme.Numerics.Basics;
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// The summed log prior of the individuals' models as a function of a₁ and b₁. It depends only on three histograms:
-/// of the numbers of included, excluded and live columns.
+/// The summed log prior of the individuals' models as a function of a₁ and b₁. It depends only on
+/// three histograms: of the numbers of included, excluded and live columns.
 /// </summary>
 internal sealed class SizeCounts
 {
-    // Element j counts the individuals with more than j such columns: a rising factorial is a product over j.
+    // Element j counts the individuals with more than j such columns: a rising factorial is a
+    // product over j.
     private readonly double[] _included,
         _excluded,
         _live,
@@ -38,7 +39,9 @@ internal sealed class SizeCounts
 
     public bool HasColumns { get; }
 
-    /// <summary>Whether anyone has two live columns. Otherwise the data say nothing of a₁ + b₁.</summary>
+    /// <summary>
+    /// Whether anyone has two live columns. Otherwise the data say nothing of a₁ + b₁.
+    /// </summary>
     public bool HasPairs { get; }
 
     public static double[] NewHistograms(int selectableCount) =>

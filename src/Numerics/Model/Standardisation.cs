@@ -4,11 +4,14 @@ using SparseLme.Numerics.Basics;
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// The change to working units: a response of mean 0 and variance 1, and fixed columns that are centred and orthogonal.
-/// The model is the same in any units, and in these no covariate's size or offset costs digits.
+/// The change to working units: a response of mean 0 and variance 1, and fixed columns that are
+/// centred and orthogonal. The model is the same in any units, and in these no covariate's size or
+/// offset costs digits.
 /// </summary>
 /// <param name="Centres">Each fixed column's mean, but 0 for the intercept.</param>
-/// <param name="Mixing">Row j gives working column j as a combination of the centred columns up to j.</param>
+/// <param name="Mixing">
+/// Row j gives working column j as a combination of the centred columns up to j.
+/// </param>
 [MemoryPackable]
 internal sealed partial record Standardisation(
     double ResponseCentre,
@@ -17,13 +20,19 @@ internal sealed partial record Standardisation(
     double[][] Mixing
 )
 {
-    // As in R's lm: a column is dropped when the earlier ones leave less than this share of its length.
+    // As in R's lm: a column is dropped when the earlier ones leave less than this share of its
+    // length.
     private const double RankTolerance = 1e-7;
 
-    /// <summary>For a formula without an intercept: each of its effects, as a combination of an intercept and the kept columns' effects.</summary>
+    /// <summary>
+    /// For a formula without an intercept: each of its effects, as a combination of an intercept
+    /// and the kept columns' effects.
+    /// </summary>
     public double[][]? Recoding { get; init; }
 
-    /// <summary>Whether the columns can make a constant, as a column for every level of a factor does.</summary>
+    /// <summary>
+    /// Whether the columns can make a constant, as a column for every level of a factor does.
+    /// </summary>
     [MemoryPackIgnore]
     public bool HasIntercept => EffectCount == Centres.Length;
 
@@ -31,9 +40,15 @@ internal sealed partial record Standardisation(
     [MemoryPackIgnore]
     public int EffectCount => Recoding?.Length ?? Centres.Length;
 
-    /// <summary>Learns the change by Gram–Schmidt, overwriting the columns. The intercept is not among them.</summary>
-    /// <param name="kept">The columns that are neither constant nor combinations of earlier ones.</param>
-    /// <param name="centres">If not, the origins stay where they are, and only the scales change.</param>
+    /// <summary>
+    /// Learns the change by Gram–Schmidt, overwriting the columns. The intercept is not among them.
+    /// </summary>
+    /// <param name="kept">
+    /// The columns that are neither constant nor combinations of earlier ones.
+    /// </param>
+    /// <param name="centres">
+    /// If not, the origins stay where they are, and only the scales change.
+    /// </param>
     public static Standardisation Learn(
         double[] response,
         IReadOnlyList<double[]> columns,
@@ -95,7 +110,9 @@ internal sealed partial record Standardisation(
         }
     }
 
-    /// <summary>A column of X after the intercept, as a combination of the working columns.</summary>
+    /// <summary>
+    /// A column of X after the intercept, as a combination of the working columns.
+    /// </summary>
     public double[] InWorkingColumns(int column)
     {
         var weights = new double[Centres.Length];
@@ -144,7 +161,8 @@ internal sealed partial record Standardisation(
 
     private static (double Centre, double Spread) Standardise(double[] values, bool centres)
     {
-        // Centring twice removes the rounding of the first mean; dividing by the largest keeps the squares in range.
+        // Centring twice removes the rounding of the first mean; dividing by the largest keeps the
+        // squares in range.
         var centre = 0.0;
         for (var pass = 0; centres && pass < 2; pass++)
         {

@@ -1,8 +1,8 @@
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// One individual's slopes and form, which are its unselected coefficients: the slopes, and then the form at each node.
-/// It also has the order in which a Kalman filter visits the rows.
+/// One individual's slopes and form, which are its unselected coefficients: the slopes, and then
+/// the form at each node. It also has the order in which a Kalman filter visits the rows.
 /// </summary>
 internal sealed class StateSpaceModel
 {
@@ -55,7 +55,10 @@ internal sealed class StateSpaceModel
     /// <summary>The number of unselected coefficients.</summary>
     public int Size { get; }
 
-    /// <summary>Whether the ramps run the same way as the form. If not, they are solved as any other columns.</summary>
+    /// <summary>
+    /// Whether the ramps run the same way as the form. If not, they are solved as any other
+    /// columns.
+    /// </summary>
     public bool HasRamps { get; }
 
     public TimeStep[] TimeSteps { get; }
@@ -63,7 +66,9 @@ internal sealed class StateSpaceModel
     /// <inheritdoc cref="NodesOf"/>
     public double[] Nodes { get; }
 
-    /// <summary>The distinct values of the fading term's variable, in order. Tied rows share a node.</summary>
+    /// <summary>
+    /// The distinct values of the fading term's variable, in order. Tied rows share a node.
+    /// </summary>
     public static double[] NodesOf(ModelSpec model, Observations rows) =>
         model.Fading is null
             ? []
@@ -118,7 +123,9 @@ internal sealed class StateSpaceModel
         first.Ramp < second.Ramp || (first.Ramp == second.Ramp && first.Fraction < second.Fraction);
 }
 
-/// <summary>A row, or the centre, where the prior of the intercept counts as one more row.</summary>
+/// <summary>
+/// A row, or the centre, where the prior of the intercept counts as one more row.
+/// </summary>
 /// <param name="Gap">How far form has faded since the row before.</param>
 internal readonly record struct TimeStep(int Row, RampPlace Place, double Gap)
 {

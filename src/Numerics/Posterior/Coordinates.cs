@@ -3,10 +3,13 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Posterior;
 
-/// <summary>χ as a vector in which its posterior is roughly normal: ζ, and then each free parameter on its scale.</summary>
+/// <summary>
+/// χ as a vector in which its posterior is roughly normal: ζ, and then each free parameter on its
+/// scale.
+/// </summary>
 /// <remarks>
-/// It is of a sampler's χ, whose ζ is not yet a <see cref="GroupCentring"/>'s. h is taken by its log, which makes a straight line of the ridge on which h·g is
-/// constant.
+/// It is of a sampler's χ, whose ζ is not yet a <see cref="GroupCentring"/>'s. h is taken by its
+/// log, which makes a straight line of the ridge on which h·g is constant.
 /// </remarks>
 internal sealed class Coordinates(ModelSpec model)
 {

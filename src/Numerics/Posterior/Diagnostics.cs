@@ -5,15 +5,18 @@ using SparseLme.Numerics.Basics;
 namespace SparseLme.Numerics.Posterior;
 
 /// <summary>
-/// Convergence diagnostics for chains of equal length, after Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
-/// They are NaN for chains that are too short or constant.
+/// Convergence diagnostics for chains of equal length, after Vehtari, Gelman, Simpson, Carpenter
+/// and Bürkner (2021). They are NaN for chains that are too short or constant.
 /// </summary>
 internal static class Diagnostics
 {
     private const int MinLength = 8;
     private const double TailShare = 0.05;
 
-    /// <summary>The larger of the rank-normalised split R-hat of the draws and of their distances from the median.</summary>
+    /// <summary>
+    /// The larger of the rank-normalised split R-hat of the draws and of their distances from the
+    /// median.
+    /// </summary>
     public static double Rhat(double[][] chains)
     {
         if (chains[0].Length < MinLength)
@@ -34,8 +37,13 @@ internal static class Diagnostics
     public static double BulkEss(double[][] chains) =>
         chains[0].Length < MinLength ? double.NaN : Ess(RankNormalise(Split(chains)));
 
-    /// <summary>The least of the effective sizes of the 5% and 95% quantiles and of the standard deviation.</summary>
-    /// <remarks>A chain that overshoots its mean can have a large bulk ESS while its distance from that mean barely changes.</remarks>
+    /// <summary>
+    /// The least of the effective sizes of the 5% and 95% quantiles and of the standard deviation.
+    /// </summary>
+    /// <remarks>
+    /// A chain that overshoots its mean can have a large bulk ESS while its distance from that mean
+    /// barely changes.
+    /// </remarks>
     public static double TailEss(double[][] chains)
     {
         if (chains[0].Length < MinLength)

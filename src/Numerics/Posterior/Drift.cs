@@ -6,9 +6,11 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Posterior;
 
 /// <summary>
-/// What the rows that have changed since χ was last sampled say of it. To first order they weight each draw by exp(s·χ), where s is
-/// their score (Chopin, 2002). Under a normal posterior of covariance Σ that is a shift by Σs, which loses no draws as weights would.
-/// A shift keeps the old spread, though rows with information I make the covariance (Σ⁻¹ + I)⁻¹. So it serves only while ΣI is small.
+/// What the rows that have changed since χ was last sampled say of it. To first order they weight
+/// each draw by exp(s·χ), where s is their score (Chopin, 2002). Under a normal posterior of
+/// covariance Σ that is a shift by Σs, which loses no draws as weights would. A shift keeps the old
+/// spread, though rows with information I make the covariance (Σ⁻¹ + I)⁻¹. So it serves only while
+/// ΣI is small.
 /// </summary>
 [MemoryPackable]
 internal sealed partial record Drift
@@ -16,7 +18,10 @@ internal sealed partial record Drift
     /// <summary>The most that <see cref="Size"/> may be before χ is sampled afresh.</summary>
     public const double Limit = 2;
 
-    /// <summary>The most by which any precision may have changed, as a share of itself. No standard error is then off by over 12%.</summary>
+    /// <summary>
+    /// The most by which any precision may have changed, as a share of itself. No standard error is
+    /// then off by over 12%.
+    /// </summary>
     public const double PrecisionLimit = 0.2;
 
     // The Monte Carlo variance of any one shift, in posterior variances, that uses up the limit.
@@ -25,7 +30,10 @@ internal sealed partial record Drift
     /// <summary>s, in <see cref="Coordinates"/>.</summary>
     public double[] Score { get; init; } = [];
 
-    /// <summary>What is added to every stored draw. It lags behind Σs after an update of the individuals only.</summary>
+    /// <summary>
+    /// What is added to every stored draw. It lags behind Σs after an update of the individuals
+    /// only.
+    /// </summary>
     public double[] Shift { get; init; } = [];
 
     /// <summary>The Monte Carlo variance of each part of Σs, over its posterior variance.</summary>
@@ -34,16 +42,28 @@ internal sealed partial record Drift
     /// <summary>s'Σs, which is the variance of the log weights.</summary>
     public double Distance { get; init; }
 
-    /// <summary>I, of ζ, by rows: what the rows that came have added, less what went with those that left. Empty in a drift from before format 4.</summary>
+    /// <summary>
+    /// I, of ζ, by rows: what the rows that came have added, less what went with those that left.
+    /// Empty in a drift from before format 4.
+    /// </summary>
     public double[] Information { get; init; } = [];
 
-    /// <summary>The largest size of an eigenvalue of ΣI, which is the largest change in the precision of any contrast of ζ, as a share of itself.</summary>
+    /// <summary>
+    /// The largest size of an eigenvalue of ΣI, which is the largest change in the precision of any
+    /// contrast of ζ, as a share of itself.
+    /// </summary>
     public double PrecisionChange { get; init; }
 
-    /// <summary>The like for the effects of known levels, as a share of what is allowed them. At 1 it uses up the limit.</summary>
+    /// <summary>
+    /// The like for the effects of known levels, as a share of what is allowed them. At 1 it uses
+    /// up the limit.
+    /// </summary>
     public double Levels { get; init; }
 
-    /// <summary>The like for the parameters of which I says nothing: the variances of factors, and the effects on the errors' scale alone.</summary>
+    /// <summary>
+    /// The like for the parameters of which I says nothing: the variances of factors, and the
+    /// effects on the errors' scale alone.
+    /// </summary>
     public double OtherPrecisionChange { get; init; }
 
     /// <summary>How many rows have been added, corrected or dropped.</summary>
@@ -52,7 +72,9 @@ internal sealed partial record Drift
     /// <summary>Whether some rows have changed without being scored.</summary>
     public bool IsIncomplete { get; init; }
 
-    /// <summary>While a job runs: in batches, the score of its individuals' rows as they were.</summary>
+    /// <summary>
+    /// While a job runs: in batches, the score of its individuals' rows as they were.
+    /// </summary>
     public double[][] Before { get; init; } = [];
 
     [MemoryPackIgnore]
@@ -90,7 +112,10 @@ internal sealed partial record Drift
         return kept with { Draws = moved, FixedMean = mean };
     }
 
-    /// <summary>How far the mean of ζ has moved between some draws and what <see cref="Apply(Drift, ModelSpec, IEnumerable{Population})"/> made of them.</summary>
+    /// <summary>
+    /// How far the mean of ζ has moved between some draws and what
+    /// <see cref="Apply(Drift, ModelSpec, IEnumerable{Population})"/> made of them.
+    /// </summary>
     public static double[] FixedShift(
         IReadOnlyList<Population> draws,
         IReadOnlyList<Population> moved
@@ -118,7 +143,10 @@ internal sealed partial record Drift
             ],
         };
 
-    /// <param name="after">The score of the same individuals' rows as they are now, in the batches of <see cref="Before"/>.</param>
+    /// <param name="after">
+    /// The score of the same individuals' rows as they are now, in the batches of
+    /// <see cref="Before"/>.
+    /// </param>
     /// <param name="draws">As they were sampled.</param>
     public Drift With(
         double[][] after,
@@ -166,7 +194,10 @@ internal sealed partial record Drift
             && (at < model.FixedCount || model.IsWatched(coordinates.Free[at - model.FixedCount]));
     }
 
-    /// <summary>With Σ = RR′, the eigenvalues of ΣI are those of the symmetric R′IR. Σ may be singular, as when the intercept is held at zero.</summary>
+    /// <summary>
+    /// With Σ = RR′, the eigenvalues of ΣI are those of the symmetric R′IR. Σ may be singular, as
+    /// when the intercept is held at zero.
+    /// </summary>
     private double LargestPrecisionChange(double[][] covariance, int count)
     {
         var information = CreateMatrix.DenseOfColumnMajor(count, count, Information);

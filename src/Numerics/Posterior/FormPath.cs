@@ -3,7 +3,10 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Posterior;
 
-/// <summary>One individual's form at any point, in each draw: a bridge between the nodes on either side, or the prior far from both.</summary>
+/// <summary>
+/// One individual's form at any point, in each draw: a bridge between the nodes on either side, or
+/// the prior far from both.
+/// </summary>
 internal sealed class FormPath
 {
     // Any nearer to a node, and the weights of a bridge would be lost to rounding.
@@ -38,7 +41,10 @@ internal sealed class FormPath
         _none = new double[_before.Length];
     }
 
-    /// <summary>Adds the form's mean in each draw, and its variance about that in units of σ². Returns its posterior mean.</summary>
+    /// <summary>
+    /// Adds the form's mean in each draw, and its variance about that in units of σ². Returns its
+    /// posterior mean.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public double Add(double place, Span<double> locations, Span<double> variances)
     {
@@ -70,7 +76,9 @@ internal sealed class FormPath
         return total / before.Length;
     }
 
-    /// <summary>A node's draws and their correction, with the share of each that is left at a place.</summary>
+    /// <summary>
+    /// A node's draws and their correction, with the share of each that is left at a place.
+    /// </summary>
     private (double[] Draws, double Correction) Neighbour(int node, double place, double[] shares)
     {
         if (node < 0 || node == _nodes.Length)

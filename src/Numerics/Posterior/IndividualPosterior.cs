@@ -2,7 +2,10 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Posterior;
 
-/// <summary>The posterior of one individual's coefficients: running moments over every sweep, and a bounded number of draws.</summary>
+/// <summary>
+/// The posterior of one individual's coefficients: running moments over every sweep, and a bounded
+/// number of draws.
+/// </summary>
 /// <remarks>It serves for the effects of a factor's levels too, without σ.</remarks>
 internal sealed class IndividualPosterior
 {
@@ -16,7 +19,9 @@ internal sealed class IndividualPosterior
 
     public double SigmaSum { get; set; }
 
-    /// <summary>The sum of σ times the mean of the error law, which is part of every fitted value.</summary>
+    /// <summary>
+    /// The sum of σ times the mean of the error law, which is part of every fitted value.
+    /// </summary>
     public double ErrorMeanSum { get; set; }
 
     /// <summary>Sums for each column of Z, with the intercept first.</summary>
@@ -86,7 +91,10 @@ internal sealed class IndividualPosterior
         }
     }
 
-    /// <summary>The draws of a posterior with more columns, and these moments for the columns that both have.</summary>
+    /// <summary>
+    /// The draws of a posterior with more columns, and these moments for the columns that both
+    /// have.
+    /// </summary>
     public IndividualPosterior Widened(IndividualPosterior wider)
     {
         var share = Weight / wider.Weight;
@@ -142,7 +150,10 @@ internal sealed class IndividualPosterior
         }
     }
 
-    /// <summary>Keeps a draw in the slot that <see cref="DrawSchedule"/> gives it, thinning the others if that is taken.</summary>
+    /// <summary>
+    /// Keeps a draw in the slot that <see cref="DrawSchedule"/> gives it, thinning the others if
+    /// that is taken.
+    /// </summary>
     public void Keep(int slot, int capacity, double sigma, ReadOnlySpan<double> coefficients)
     {
         var width = Columns.Length + 1;
@@ -166,7 +177,9 @@ internal sealed class IndividualPosterior
         _drawValues = (slot + 1) * width;
     }
 
-    /// <summary>As <see cref="Keep"/>, in less memory if many of the coefficients are zero.</summary>
+    /// <summary>
+    /// As <see cref="Keep"/>, in less memory if many of the coefficients are zero.
+    /// </summary>
     public void KeepPacked(int slot, int capacity, double sigma, ReadOnlySpan<double> coefficients)
     {
         if (_packed is null)

@@ -4,8 +4,8 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Posterior;
 
 /// <summary>
-/// Draws of the locations and error scales of one individual's rows. What a kept draw leaves open is simulated once for all
-/// the rows, so that they are correlated as the model says.
+/// Draws of the locations and error scales of one individual's rows. What a kept draw leaves open
+/// is simulated once for all the rows, so that they are correlated as the model says.
 /// </summary>
 internal sealed class JointDraws
 {
@@ -17,7 +17,9 @@ internal sealed class JointDraws
     private readonly int[] _alongForm;
 
     /// <param name="draws">The kept draw that each is to start from.</param>
-    /// <param name="levelOwner">Names the stream of a row's unseen level of a factor, which other individuals may share.</param>
+    /// <param name="levelOwner">
+    /// Names the stream of a row's unseen level of a factor, which other individuals may share.
+    /// </param>
     public JointDraws(
         Trajectory trajectory,
         Observations rows,
@@ -138,7 +140,10 @@ internal sealed class JointDraws
         return open;
     }
 
-    /// <summary>The form about its mean given the nodes: from each row to the next, a bridge that ends at zero at the next node.</summary>
+    /// <summary>
+    /// The form about its mean given the nodes: from each row to the next, a bridge that ends at
+    /// zero at the next node.
+    /// </summary>
     private void AddForm(double[] open, Population chi, ref RandomStream random)
     {
         var (nodes, next, last, form) = (_trajectory.Nodes, 0, double.NegativeInfinity, 0.0);

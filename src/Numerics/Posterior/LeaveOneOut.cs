@@ -1,13 +1,23 @@
 namespace SparseLme.Numerics.Posterior;
 
-/// <summary>Leave-one-out prediction by Pareto-smoothed importance sampling (Vehtari, Simpson, Gelman, Yao and Gabry, 2024).</summary>
+/// <summary>
+/// Leave-one-out prediction by Pareto-smoothed importance sampling (Vehtari, Simpson, Gelman, Yao
+/// and Gabry, 2024).
+/// </summary>
 internal static class LeaveOneOut
 {
-    /// <summary>The Pareto shape above which an estimate is biased. Below it few draws only add noise, which a sum over rows averages.</summary>
+    /// <summary>
+    /// The Pareto shape above which an estimate is biased. Below it few draws only add noise, which
+    /// a sum over rows averages.
+    /// </summary>
     public const double ShapeLimit = 0.7;
 
-    /// <param name="logLikelihoods">One row's, at each draw from the posterior of all the rows.</param>
-    /// <returns>Its log density given the other rows, and the Pareto shape of the weights' tail.</returns>
+    /// <param name="logLikelihoods">
+    /// One row's, at each draw from the posterior of all the rows.
+    /// </param>
+    /// <returns>
+    /// Its log density given the other rows, and the Pareto shape of the weights' tail.
+    /// </returns>
     public static (double LogDensity, double Shape) Estimate(IEnumerable<double> logLikelihoods)
     {
         double[] logs = [.. logLikelihoods.OrderDescending()];
@@ -23,7 +33,10 @@ internal static class LeaveOneOut
         );
     }
 
-    /// <summary>Replaces the largest of some sorted weights by the quantiles of a generalised Pareto law fitted to them.</summary>
+    /// <summary>
+    /// Replaces the largest of some sorted weights by the quantiles of a generalised Pareto law
+    /// fitted to them.
+    /// </summary>
     private static double SmoothTail(double[] weights)
     {
         var count = (int)
@@ -44,7 +57,9 @@ internal static class LeaveOneOut
         return double.IsNaN(shape) ? double.PositiveInfinity : shape;
     }
 
-    /// <summary>Zhang and Stephens' (2009) estimate, with the shape drawn a little towards ½.</summary>
+    /// <summary>
+    /// Zhang and Stephens' (2009) estimate, with the shape drawn a little towards ½.
+    /// </summary>
     private static (double Shape, double Scale) FitPareto(double[] sorted)
     {
         var (count, quartile) = (sorted.Length, sorted[(int)(sorted.Length / 4.0 + 0.5) - 1]);

@@ -3,8 +3,9 @@ using System.Numerics;
 namespace SparseLme.Numerics.Posterior;
 
 /// <summary>
-/// Draws without their zeros, which the columns that γ leaves out have. In a fit of very many individuals their draws are
-/// the largest part of memory. Each is a bit for every value, and then the values whose bit is set.
+/// Draws without their zeros, which the columns that γ leaves out have. In a fit of very many
+/// individuals their draws are the largest part of memory. Each is a bit for every value, and then
+/// the values whose bit is set.
 /// </summary>
 /// <param name="width">The number of values in a draw.</param>
 internal sealed class PackedDraws(int width)

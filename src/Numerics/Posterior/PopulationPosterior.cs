@@ -5,8 +5,8 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Posterior;
 
 /// <summary>
-/// The population side of a finished fit, for prediction: one χ for each draw that the individuals kept.
-/// After the paper's algorithm they are all the estimate.
+/// The population side of a finished fit, for prediction: one χ for each draw that the individuals
+/// kept. After the paper's algorithm they are all the estimate.
 /// </summary>
 internal sealed class PopulationPosterior
 {
@@ -48,7 +48,9 @@ internal sealed class PopulationPosterior
 
     public double[] FixedMean { get; }
 
-    /// <summary>The mean of σε over the population, which is not zero if the errors are skewed.</summary>
+    /// <summary>
+    /// The mean of σε over the population, which is not zero if the errors are skewed.
+    /// </summary>
     public double ErrorMean { get; }
 
     /// <summary>That mean in each draw.</summary>
@@ -133,7 +135,10 @@ internal sealed class PopulationPosterior
             posterior.Draw(posterior.DrawCount - 1)[level + 1]
         );
 
-    /// <summary>Sets the part of a row's location that individuals share in each draw, and the variance of its unseen levels.</summary>
+    /// <summary>
+    /// Sets the part of a row's location that individuals share in each draw, and the variance of
+    /// its unseen levels.
+    /// </summary>
     /// <returns>The mean of that variance.</returns>
     [MethodImpl(Simd.Hot)]
     public double SetShared(

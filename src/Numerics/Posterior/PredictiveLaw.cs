@@ -5,9 +5,10 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Posterior;
 
 /// <summary>
-/// The posterior predictive law of a new result, as a mixture of error laws over the stored draws. What a draw leaves
-/// open (dead columns, form, unseen levels, a new individual's all) is simulated several times for it, from a stream that is
-/// the same for every row, so that a row's answer does not depend on the others in its file.
+/// The posterior predictive law of a new result, as a mixture of error laws over the stored draws.
+/// What a draw leaves open (dead columns, form, unseen levels, a new individual's all) is simulated
+/// several times for it, from a stream that is the same for every row, so that a row's answer does
+/// not depend on the others in its file.
 /// </summary>
 internal sealed class PredictiveLaw(Trajectory trajectory)
 {
@@ -88,7 +89,10 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
 
     public double Cdf(double value) => CdfAndDensity(value).Probability;
 
-    /// <summary>The log probability of a result beyond a value, to one side, and the density there over that probability.</summary>
+    /// <summary>
+    /// The log probability of a result beyond a value, to one side, and the density there over that
+    /// probability.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public (double Log, double Hazard) LogTail(double value, int side)
     {
@@ -117,13 +121,17 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         return (peak + Math.Log(total / _count), density / total);
     }
 
-    /// <summary>This law given that the latest row passes its bound, or null if the model has no bound.</summary>
+    /// <summary>
+    /// This law given that the latest row passes its bound, or null if the model has no bound.
+    /// </summary>
     public TruncatedLaw? Truncated(ReadOnlySpan<double> stored) =>
         Population.Model.Bound is { } bound
             ? new(this, bound.Side, Population.Model.BoundOf(stored))
             : null;
 
-    /// <summary>That of a result, in the units of the data, as <see cref="RowLikelihood"/> defines it.</summary>
+    /// <summary>
+    /// That of a result, in the units of the data, as <see cref="RowLikelihood"/> defines it.
+    /// </summary>
     /// <param name="isListed">Whether it is known to pass any bound.</param>
     public double LogLikelihood(
         double value,
@@ -148,8 +156,8 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
                 (value - component.Location) / component.Sigma
             );
 
-            // z is a normal part plus an error. Sampling either one alone fails in some tail, so both samples are
-            // combined by the balance heuristic of Veach and Guibas (1995).
+            // z is a normal part plus an error. Sampling either one alone fails in some tail, so
+            // both samples are combined by the balance heuristic of Veach and Guibas (1995).
             if (component.Spread > 0)
             {
                 Add(
@@ -175,7 +183,9 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
                     : (peak, total + Math.Exp(log - peak) / sigma);
     }
 
-    /// <summary>By Newton's method from a normal guess, within a bracket that bisection falls back on.</summary>
+    /// <summary>
+    /// By Newton's method from a normal guess, within a bracket that bisection falls back on.
+    /// </summary>
     public double Quantile(double probability, FittedValue fitted)
     {
         var step = Math.Sqrt(

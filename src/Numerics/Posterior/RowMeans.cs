@@ -2,13 +2,18 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Posterior;
 
-/// <summary>The posterior means of an individual's rows. They come from its moments, and at its own rows need none of its draws.</summary>
+/// <summary>
+/// The posterior means of an individual's rows. They come from its moments, and at its own rows
+/// need none of its draws.
+/// </summary>
 internal sealed class RowMeans(PopulationPosterior population, OwnPosterior own)
 {
     private readonly double[] _columns = new double[population.Model.SelectableCount];
     private FormPath? _form;
 
-    /// <param name="deviation">Of the row's mean, which only a <see cref="Trajectory"/> can give.</param>
+    /// <param name="deviation">
+    /// Of the row's mean, which only a <see cref="Trajectory"/> can give.
+    /// </param>
     [MethodImpl(Simd.Hot)]
     public FittedValue At(
         ReadOnlySpan<double> fixedRow,

@@ -4,8 +4,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Posterior;
 
 /// <summary>
-/// The posterior of one individual's mean at any row, in working units. Columns that were dead in the individual's own
-/// rows come from their prior, and for a new individual so does everything else. One thread at a time may use it.
+/// The posterior of one individual's mean at any row, in working units. Columns that were dead in
+/// the individual's own rows come from their prior, and for a new individual so does everything
+/// else. One thread at a time may use it.
 /// </summary>
 internal sealed class Trajectory
 {
@@ -30,7 +31,9 @@ internal sealed class Trajectory
     private readonly List<double> _deadSquares = [];
 
     /// <param name="own">Null for a new individual.</param>
-    /// <param name="isAverage">For the population's own mean, in which all of an individual's terms are zero.</param>
+    /// <param name="isAverage">
+    /// For the population's own mean, in which all of an individual's terms are zero.
+    /// </param>
     [MethodImpl(Simd.Hot)]
     public Trajectory(PopulationPosterior population, OwnPosterior? own, bool isAverage = false)
     {
@@ -114,19 +117,32 @@ internal sealed class Trajectory
     /// <summary>σ in each draw; for a new individual, its mean.</summary>
     public double[] Sigmas { get; }
 
-    /// <summary>In each draw, the latest row's x′κ for a new individual. It is zero for a known one, whose coefficients have it.</summary>
+    /// <summary>
+    /// In each draw, the latest row's x′κ for a new individual. It is zero for a known one, whose
+    /// coefficients have it.
+    /// </summary>
     public ReadOnlySpan<double> Leans => _leans;
 
-    /// <summary>In each draw, the shapes of the beta law of this individual's inclusion rate.</summary>
+    /// <summary>
+    /// In each draw, the shapes of the beta law of this individual's inclusion rate.
+    /// </summary>
     public (double A, double B)[] InclusionCounts { get; }
 
-    /// <summary>In each draw, the part of the latest row's location, or of its excess, that the draw settles.</summary>
+    /// <summary>
+    /// In each draw, the part of the latest row's location, or of its excess, that the draw
+    /// settles.
+    /// </summary>
     public ReadOnlySpan<double> Locations => _locations;
 
-    /// <summary>In each draw, the variance in units of σ² of the rest: form between nodes, and a new individual's intercept and slopes.</summary>
+    /// <summary>
+    /// In each draw, the variance in units of σ² of the rest: form between nodes, and a new
+    /// individual's intercept and slopes.
+    /// </summary>
     public ReadOnlySpan<double> OpenVariances => _openVariances;
 
-    /// <summary>In each draw, the variance of the effects of the latest row's unseen levels.</summary>
+    /// <summary>
+    /// In each draw, the variance of the effects of the latest row's unseen levels.
+    /// </summary>
     public ReadOnlySpan<double> LevelVariances => _levelVariances;
 
     /// <summary>The squares of the latest row's values that are not zero in dead columns.</summary>
@@ -157,7 +173,10 @@ internal sealed class Trajectory
         );
     }
 
-    /// <summary>The location of one of the individual's own rows, in the last draw alone. This is far quicker than <see cref="At"/>.</summary>
+    /// <summary>
+    /// The location of one of the individual's own rows, in the last draw alone. This is far
+    /// quicker than <see cref="At"/>.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public double LastLocation(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored)
     {
@@ -184,9 +203,14 @@ internal sealed class Trajectory
         return location + _locations[^1];
     }
 
-    /// <summary>The excess of a row's mean over the population's. This leaves its draws in <see cref="Locations"/>.</summary>
+    /// <summary>
+    /// The excess of a row's mean over the population's. This leaves its draws in
+    /// <see cref="Locations"/>.
+    /// </summary>
     /// <param name="withForm">Without the form, what is left is the lasting change.</param>
-    /// <param name="populationDraws">Draws of the population's mean at the row, if the deviation of their sum is wanted too.</param>
+    /// <param name="populationDraws">
+    /// Draws of the population's mean at the row, if the deviation of their sum is wanted too.
+    /// </param>
     public (double Mean, double Deviation, double TotalDeviation) Excess(
         ReadOnlySpan<double> stored,
         bool withForm,
@@ -219,7 +243,10 @@ internal sealed class Trajectory
         );
     }
 
-    /// <returns>The individual's mean excess over the population, the form's part in it, and the variance that the draws leave open.</returns>
+    /// <returns>
+    /// The individual's mean excess over the population, the form's part in it, and the variance
+    /// that the draws leave open.
+    /// </returns>
     [MethodImpl(Simd.Hot)]
     private (double Excess, double Form, double OpenVariance) AddOwnPart(
         ReadOnlySpan<double> stored,
@@ -304,7 +331,9 @@ internal sealed class Trajectory
 
 /// <summary>All that a fit has kept of one individual's coefficients.</summary>
 /// <param name="Selectable">The intercept and the live columns.</param>
-/// <param name="Unselected">The slopes, the form at each node and any trend; null if the model has none of them.</param>
+/// <param name="Unselected">
+/// The slopes, the form at each node and any trend; null if the model has none of them.
+/// </param>
 internal sealed record OwnPosterior(
     int[] Live,
     IndividualPosterior Selectable,
@@ -315,11 +344,15 @@ internal sealed record OwnPosterior(
     /// <inheritdoc cref="IndividualDesign.ScaleColumns"/>
     public double[] ScaleColumns { get; init; } = [];
 
-    /// <summary>Where the trend is among the unselected coefficients, if the model has one.</summary>
+    /// <summary>
+    /// Where the trend is among the unselected coefficients, if the model has one.
+    /// </summary>
     public int TrendColumn => Unselected!.Columns.Length - 1;
 }
 
-/// <param name="Groups">The part of <paramref name="PopulationMean"/> that is the effects of the row's levels.</param>
+/// <param name="Groups">
+/// The part of <paramref name="PopulationMean"/> that is the effects of the row's levels.
+/// </param>
 /// <param name="Form">The part of the rest that fades.</param>
 internal readonly record struct FittedValue(
     double Mean,

@@ -2,7 +2,9 @@ using MathNet.Numerics.Integration;
 
 namespace SparseLme.Numerics.Posterior;
 
-/// <summary>A <see cref="PredictiveLaw"/> at its latest row, given that the result passes its bound.</summary>
+/// <summary>
+/// A <see cref="PredictiveLaw"/> at its latest row, given that the result passes its bound.
+/// </summary>
 internal sealed class TruncatedLaw(PredictiveLaw law, int side, double bound)
 {
     private const int MeanPoints = 16;
@@ -15,7 +17,9 @@ internal sealed class TruncatedLaw(PredictiveLaw law, int side, double bound)
 
     public double Cdf(double value) => side > 0 ? 1 - Beyond(value) : Beyond(value);
 
-    /// <summary>By Newton's method on the log of the tail, within a bracket that bisection falls back on.</summary>
+    /// <summary>
+    /// By Newton's method on the log of the tail, within a bracket that bisection falls back on.
+    /// </summary>
     public double Quantile(double probability)
     {
         var wanted = _logChance + Math.Log(side > 0 ? 1 - probability : probability);

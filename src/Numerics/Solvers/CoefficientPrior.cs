@@ -3,7 +3,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Solvers;
 
-/// <summary>The prior of an individual's coefficients under one χ, in the forms that the solvers take. A round's shards share it.</summary>
+/// <summary>
+/// The prior of an individual's coefficients under one χ, in the forms that the solvers take. A
+/// round's shards share it.
+/// </summary>
 internal sealed class CoefficientPrior(Population population)
 {
     public Population Population => population;

@@ -194,7 +194,10 @@ internal sealed class DenseSolver : ISelectingSolver
         }
     }
 
-    /// <summary>Swaps let a model pass between similar columns. They are tried between neighbours, which knots make alike, and at random.</summary>
+    /// <summary>
+    /// Swaps let a model pass between similar columns. They are tried between neighbours, which
+    /// knots make alike, and at random.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void TrySwap(
         int column,

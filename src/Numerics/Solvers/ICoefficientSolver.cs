@@ -4,8 +4,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Solvers;
 
 /// <summary>
-/// The weighted regression of one individual's targets on Z. <c>included</c> has a flag for each column of Z, and the
-/// intercept's is always set. Each call works on the individual that was last loaded.
+/// The weighted regression of one individual's targets on Z. <c>included</c> has a flag for each
+/// column of Z, and the intercept's is always set. Each call works on the individual that was last
+/// loaded.
 /// </summary>
 internal interface ICoefficientSolver
 {
@@ -30,10 +31,14 @@ internal interface ICoefficientSolver
     );
 }
 
-/// <summary>A solver for the intercept and the selectable columns alone, which can also move γ.</summary>
+/// <summary>
+/// A solver for the intercept and the selectable columns alone, which can also move γ.
+/// </summary>
 internal interface ISelectingSolver : ICoefficientSolver
 {
-    /// <param name="onlyThese">The only columns that later calls will include, or empty for any.</param>
+    /// <param name="onlyThese">
+    /// The only columns that later calls will include, or empty for any.
+    /// </param>
     void Load(
         IndividualDesign design,
         ReadOnlySpan<SampledRow> rows,

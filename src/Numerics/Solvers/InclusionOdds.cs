@@ -17,7 +17,9 @@ internal struct InclusionOdds(Population population, int size, int live, double 
     public int Size { get; private set; } = size;
 
     /// <summary>Accepts or rejects flipping a column, and returns its new state.</summary>
-    /// <param name="pivot">The column's precision, once the other included columns are taken out.</param>
+    /// <param name="pivot">
+    /// The column's precision, once the other included columns are taken out.
+    /// </param>
     /// <param name="explained">What including it adds to u'm.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Decide(bool isIncluded, double pivot, double explained, ref RandomStream random)
@@ -27,7 +29,8 @@ internal struct InclusionOdds(Population population, int size, int live, double 
         var inside = othersFor * Math.Exp(Math.Min(explained * _halfPrecision, 600));
         var outside = othersAgainst * Math.Sqrt(_slabVariance * pivot);
 
-        // A flip that was certain whenever the odds are even would make the chain periodic, hence the 1.05.
+        // A flip that was certain whenever the odds are even would make the chain periodic, hence
+        // the 1.05.
         var threshold = 1.05 * random.Uniform();
         var flips =
             threshold < 1
@@ -39,7 +42,9 @@ internal struct InclusionOdds(Population population, int size, int live, double 
         return next;
     }
 
-    /// <summary>Accepts or rejects exchanging one column for another, which leaves the prior as it is.</summary>
+    /// <summary>
+    /// Accepts or rejects exchanging one column for another, which leaves the prior as it is.
+    /// </summary>
     public readonly bool AcceptsSwap(
         double volumeRatio,
         double explainedGain,

@@ -4,13 +4,15 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Solvers;
 
 /// <summary>
-/// A Kalman filter along a <see cref="StateSpaceModel"/>, given γ. Its state is the height at the foot of the present ramp, that
-/// ramp's rise, and the form. The height starts at zero, since the first height is one of the <see cref="StaticColumns"/>.
-/// It turns any column into independent innovations, in time linear in the rows.
+/// A Kalman filter along a <see cref="StateSpaceModel"/>, given γ. Its state is the height at the
+/// foot of the present ramp, that ramp's rise, and the form. The height starts at zero, since the
+/// first height is one of the <see cref="StaticColumns"/>. It turns any column into independent
+/// innovations, in time linear in the rows.
 /// </summary>
 internal sealed class KalmanFilter
 {
-    // Factors are multiplied, which is quicker than adding their logs, but only so many that the product stays in range.
+    // Factors are multiplied, which is quicker than adding their logs, but only so many that the
+    // product stays in range.
     private const int FactorsPerLog = 12;
 
     private Gain[] _gains = [];
@@ -106,7 +108,9 @@ internal sealed class KalmanFilter
         return logVolume;
     }
 
-    /// <summary>Replaces values with their innovations. They lie time step by time step, so many for each.</summary>
+    /// <summary>
+    /// Replaces values with their innovations. They lie time step by time step, so many for each.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public void Whiten(Span<Lanes> values, int width)
     {
@@ -136,10 +140,12 @@ internal sealed class KalmanFilter
     }
 
     /// <summary>
-    /// Draws the rises and the form in the first lane, by Durbin and Koopman's (2002) smoother: a draw from the prior, plus
-    /// the posterior mean of what that draw leaves unexplained.
+    /// Draws the rises and the form in the first lane, by Durbin and Koopman's (2002) smoother: a
+    /// draw from the prior, plus the posterior mean of what that draw leaves unexplained.
     /// </summary>
-    /// <param name="values">On entry, the innovations of the targets. On return, the form at each time step.</param>
+    /// <param name="values">
+    /// On entry, the innovations of the targets. On return, the form at each time step.
+    /// </param>
     /// <param name="rises">Empty if the model has no ramps.</param>
     [MethodImpl(Simd.Hot)]
     public void Draw(
@@ -203,7 +209,9 @@ internal sealed class KalmanFilter
         }
     }
 
-    /// <summary>In a loop of its own, since a call would force the filter's state out of its registers.</summary>
+    /// <summary>
+    /// In a loop of its own, since a call would force the filter's state out of its registers.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Fade(Span<Gain> gains, Lanes rate)
     {
@@ -218,7 +226,9 @@ internal sealed class KalmanFilter
         }
     }
 
-    /// <summary>Adds to each rise and each shock of the form its posterior mean, given the innovations.</summary>
+    /// <summary>
+    /// Adds to each rise and each shock of the form its posterior mean, given the innovations.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Smooth(
         Span<double> shocks,

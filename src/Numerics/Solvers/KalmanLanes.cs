@@ -3,7 +3,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Solvers;
 
-/// <summary>The likelihood of an individual with slopes or form in every lane at once, with all its coefficients integrated out.</summary>
+/// <summary>
+/// The likelihood of an individual with slopes or form in every lane at once, with all its
+/// coefficients integrated out.
+/// </summary>
 internal sealed class KalmanLanes
 {
     private readonly KalmanFilter _filter = new();
@@ -12,7 +15,9 @@ internal sealed class KalmanLanes
     private Lanes[] _values = [];
     private Lanes[] _gram = [];
 
-    /// <returns>The log of the determinant, whose square root divides the likelihood, and t'Vt.</returns>
+    /// <returns>
+    /// The log of the determinant, whose square root divides the likelihood, and t'Vt.
+    /// </returns>
     [MethodImpl(Simd.Hot)]
     public (Lanes LogVolume, Lanes Squares) Integrate(
         IndividualDesign design,

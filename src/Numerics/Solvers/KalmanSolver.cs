@@ -4,7 +4,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Solvers;
 
-/// <summary>The regression of an individual with slopes or form, given γ. Each lane of the filter takes a different column.</summary>
+/// <summary>
+/// The regression of an individual with slopes or form, given γ. Each lane of the filter takes a
+/// different column.
+/// </summary>
 internal sealed class KalmanSolver : ICoefficientSolver
 {
     private readonly KalmanFilter _filter = new();

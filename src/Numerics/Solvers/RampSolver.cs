@@ -4,9 +4,10 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Solvers;
 
 /// <summary>
-/// The regression on ramps, in time linear in their number. The height at each knot is the height at the one before plus
-/// that ramp's β, so the heights are a random walk, and a Kalman filter in information form replaces the matrices.
-/// The prior of the intercept is one more row: a zero at the centre, with weight 1/ψ.
+/// The regression on ramps, in time linear in their number. The height at each knot is the height
+/// at the one before plus that ramp's β, so the heights are a random walk, and a Kalman filter in
+/// information form replaces the matrices. The prior of the intercept is one more row: a zero at
+/// the centre, with weight 1/ψ.
 /// </summary>
 internal sealed class RampSolver : ISelectingSolver
 {
@@ -44,7 +45,9 @@ internal sealed class RampSolver : ISelectingSolver
         }
     }
 
-    /// <summary>One pass upwards that meets the filter from above, as in Gerlach, Carter and Kohn (2000).</summary>
+    /// <summary>
+    /// One pass upwards that meets the filter from above, as in Gerlach, Carter and Kohn (2000).
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public double UpdateInclusion(
         Span<bool> included,
@@ -233,14 +236,16 @@ internal sealed class RampSolver : ISelectingSolver
 
     private struct Ramp
     {
-        // Sums over the ramp's rows of W, Wφ, Wφ², Wt and Wφt, where φ is how far up the ramp a row lies.
+        // Sums over the ramp's rows of W, Wφ, Wφ², Wt and Wφt, where φ is how far up the ramp a row
+        // lies.
         public double Weight,
             WeightRise,
             WeightRiseSquare,
             Target,
             TargetRise;
 
-        // What the rows from here upwards say of the height at the ramp's foot and of its β: a 2 × 2 precision and its products.
+        // What the rows from here upwards say of the height at the ramp's foot and of its β: a 2 ×
+        // 2 precision and its products.
         public double FootPrecision,
             Cross,
             Pivot,

@@ -8,31 +8,48 @@ internal sealed class SamplerState
 {
     public double Sigma { get; set; }
 
-    /// <summary>The λ under which each <see cref="SampledRow.Scale"/> was found, or null if none has been. It is not stored.</summary>
+    /// <summary>
+    /// The λ under which each <see cref="SampledRow.Scale"/> was found, or null if none has been.
+    /// It is not stored.
+    /// </summary>
     public double[]? ScaledBy { get; set; }
 
     /// <summary>β on the columns of Z. It is exactly zero where γ leaves a column out.</summary>
     public required double[] Coefficients { get; init; }
 
-    /// <summary>The slopes, and the form at each node of the <see cref="StateSpaceModel"/>.</summary>
+    /// <summary>
+    /// The slopes, and the form at each node of the <see cref="StateSpaceModel"/>.
+    /// </summary>
     public double[] Unselected { get; set; } = [];
 
-    /// <summary>Whether an interweaving step has integrated those out since they were drawn. It matters only within a sweep.</summary>
+    /// <summary>
+    /// Whether an interweaving step has integrated those out since they were drawn. It matters only
+    /// within a sweep.
+    /// </summary>
     public bool IsUnselectedStale { get; set; }
 
     /// <summary>Empty until the first sweep over these rows.</summary>
     public SampledRow[] Rows { get; set; } = [];
 
-    /// <summary>For each row, how far its drawn value is from its response: zero unless it is an interval. Empty without any.</summary>
+    /// <summary>
+    /// For each row, how far its drawn value is from its response: zero unless it is an interval.
+    /// Empty without any.
+    /// </summary>
     public double[] Beyond { get; set; } = [];
 
     /// <summary>The summed ρd² of the rows.</summary>
     public double LatentSquares { get; set; }
 
-    /// <summary>For each column of Z, a bit for each lane of the last interweaving step that included it. It matters only within a sweep.</summary>
+    /// <summary>
+    /// For each column of Z, a bit for each lane of the last interweaving step that included it. It
+    /// matters only within a sweep.
+    /// </summary>
     public byte[] Candidates { get; set; } = [];
 
-    /// <summary>Its scores and controls, smoothed over the last few sweeps. Empty unless it is sampled by the score.</summary>
+    /// <summary>
+    /// Its scores and controls, smoothed over the last few sweeps. Empty unless it is sampled by
+    /// the score.
+    /// </summary>
     public double[] SmoothedScores { get; set; } = [];
 
     /// <summary>γ, with a flag for each column of Z, and how many it selects.</summary>
@@ -71,7 +88,10 @@ internal sealed class SamplerState
 /// <summary>One row under the current draw.</summary>
 internal struct SampledRow
 {
-    /// <summary>r = y − Xζ − (σ − σ̄)x′κ, less the effects of the row's levels. An interval's y is as it was last drawn.</summary>
+    /// <summary>
+    /// r = y − Xζ − (σ − σ̄)x′κ, less the effects of the row's levels. An interval's y is as it was
+    /// last drawn.
+    /// </summary>
     public double Residual;
 
     /// <summary>r − Zβ.</summary>
@@ -86,13 +106,18 @@ internal struct SampledRow
     /// <summary>t = r − δds, plus σms if the errors are centred.</summary>
     public double Target;
 
-    /// <summary>ρ. The exact sampler draws it and d afresh in each sweep, so they are stored only under the score.</summary>
+    /// <summary>
+    /// ρ. The exact sampler draws it and d afresh in each sweep, so they are stored only under the
+    /// score.
+    /// </summary>
     public double Precision;
 
     /// <summary>d/σ.</summary>
     public double HalfNormal;
 
-    /// <summary>The smoothed residual for transporting d along c. It matters only within a sweep.</summary>
+    /// <summary>
+    /// The smoothed residual for transporting d along c. It matters only within a sweep.
+    /// </summary>
     public double SmoothedResidual;
 
     /// <summary>The error less its mean given d, which is normal.</summary>

@@ -33,7 +33,9 @@ internal sealed class SolverSet
         return solver;
     }
 
-    /// <summary>Loads the solver that moves γ. It takes the slopes and the form as they were last drawn.</summary>
+    /// <summary>
+    /// Loads the solver that moves γ. It takes the slopes and the form as they were last drawn.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public ISelectingSolver LoadToSelect(
         IndividualDesign design,

@@ -4,8 +4,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Solvers;
 
 /// <summary>
-/// The coefficients that a <see cref="KalmanFilter"/> leaves to a small regression on its innovations: the first height, which
-/// has a flat prior; the slopes; and any included columns that are not its ramps.
+/// The coefficients that a <see cref="KalmanFilter"/> leaves to a small regression on its
+/// innovations: the first height, which has a flat prior; the slopes; and any included columns that
+/// are not its ramps.
 /// </summary>
 internal sealed class StaticColumns
 {
@@ -55,7 +56,10 @@ internal sealed class StaticColumns
 
     public ReadOnlySpan<double> Row(int row) => _values.AsSpan(row * Count, Count);
 
-    /// <summary>A column's value at the centre, where the height less its mean given the slopes is observed as zero.</summary>
+    /// <summary>
+    /// A column's value at the centre, where the height less its mean given the slopes is observed
+    /// as zero.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes AtCentre(int column, PriorLanes prior) =>
         column == 0 ? Lanes.One

@@ -4,8 +4,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Solvers;
 
 /// <summary>
-/// [P u] under the sweep operator (Goodnight, 1979). With a model's columns swept, their block is −B, and what any flip
-/// or swap would do to the score can be read off. Only a move that is accepted costs an update.
+/// [P u] under the sweep operator (Goodnight, 1979). With a model's columns swept, their block is
+/// −B, and what any flip or swap would do to the score can be read off. Only a move that is
+/// accepted costs an update.
 /// </summary>
 internal sealed class SweptMatrix
 {
@@ -54,7 +55,9 @@ internal sealed class SweptMatrix
         }
     }
 
-    /// <summary>A column's precision given the other included ones, and what it adds to u'm.</summary>
+    /// <summary>
+    /// A column's precision given the other included ones, and what it adds to u'm.
+    /// </summary>
     public (double Pivot, double Explained) Contribution(int column, bool isIncluded)
     {
         var (diagonal, product) = (Math.Abs(At(column, column)), At(column, _size));
@@ -64,7 +67,10 @@ internal sealed class SweptMatrix
         );
     }
 
-    /// <summary>The factor on det P, and the gain in u'm, from exchanging an included column with an excluded one.</summary>
+    /// <summary>
+    /// The factor on det P, and the gain in u'm, from exchanging an included column with an
+    /// excluded one.
+    /// </summary>
     public (double VolumeRatio, double Gain) Exchange(int first, int second)
     {
         var (a, b, cross, u, v) = (
@@ -78,14 +84,18 @@ internal sealed class SweptMatrix
         return (-determinant, (b * u * u - 2 * cross * u * v + a * v * v) / determinant);
     }
 
-    /// <summary>The gains in <see cref="LogVolume"/> and in u'm from flipping several columns, by elimination within their block.</summary>
+    /// <summary>
+    /// The gains in <see cref="LogVolume"/> and in u'm from flipping several columns, by
+    /// elimination within their block.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public (double LogVolume, double Explained) Flipped(
         ReadOnlySpan<int> columns,
         ReadOnlySpan<bool> included
     )
     {
-        // Each column in turn leaves its pivot's reciprocal, its element of u, and its entries against the earlier ones.
+        // Each column in turn leaves its pivot's reciprocal, its element of u, and its entries
+        // against the earlier ones.
         var width = columns.Length + 2;
         var block = Simd.Scratch(ref _block, columns.Length * width);
         var (logVolume, volume, explained) = (0.0, 1.0, 0.0);

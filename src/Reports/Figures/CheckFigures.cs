@@ -1,6 +1,9 @@
 namespace SparseLme.Reports;
 
-/// <summary>The figures by which to judge a fit: what was selected, the residuals, and the course of the run.</summary>
+/// <summary>
+/// The figures by which to judge a fit: what was selected, the residuals, and the course of the
+/// run.
+/// </summary>
 internal static class CheckFigures
 {
     private const int Bins = 60,

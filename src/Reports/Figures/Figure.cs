@@ -1,6 +1,9 @@
 namespace SparseLme.Reports;
 
-/// <summary>A plot as numbers and words. The report draws it in the browser, and <see cref="FigureFiles"/> in files.</summary>
+/// <summary>
+/// A plot as numbers and words. The report draws it in the browser, and <see cref="FigureFiles"/>
+/// in files.
+/// </summary>
 /// <param name="Name">The stem of its files' names.</param>
 internal sealed record Figure(
     string Name,
@@ -39,7 +42,9 @@ internal sealed record Figure(
         );
 }
 
-/// <param name="Low">With <paramref name="High"/>, a 95% band about a line, or an interval about each point.</param>
+/// <param name="Low">
+/// With <paramref name="High"/>, a 95% band about a line, or an interval about each point.
+/// </param>
 internal sealed record Layer(
     Mark Mark,
     string Label,

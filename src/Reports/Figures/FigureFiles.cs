@@ -12,7 +12,8 @@ internal static partial class FigureFiles
         MaxLevelCharacters = 70,
         MaxStem = 80;
 
-    // Okabe and Ito's colours, which stay apart under colour blindness. Shapes differ too, for print.
+    // Okabe and Ito's colours, which stay apart under colour blindness. Shapes differ too, for
+    // print.
     private static readonly string[] Colours =
     [
         "#0072B2",
@@ -30,7 +31,9 @@ internal static partial class FigureFiles
         MarkerShape.FilledTriangleUp,
     ];
 
-    /// <param name="warnings">Gets one for each file that was not written, because someone else's has its name.</param>
+    /// <param name="warnings">
+    /// Gets one for each file that was not written, because someone else's has its name.
+    /// </param>
     /// <returns>The files' paths, without their endings.</returns>
     public static List<string> Write(
         OwnFiles folder,

@@ -3,7 +3,9 @@ namespace SparseLme.Reports;
 /// <summary>A folder to which a fit's figures have been written.</summary>
 internal static class FigureFolder
 {
-    /// <summary>Deletes our figures, and draws them again from the present rows. Any other file stays.</summary>
+    /// <summary>
+    /// Deletes our figures, and draws them again from the present rows. Any other file stays.
+    /// </summary>
     /// <returns>How many were drawn.</returns>
     public static int Redraw(OwnFiles folder, StoredFit fit)
     {

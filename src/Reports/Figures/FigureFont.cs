@@ -3,14 +3,18 @@ using SkiaSharp;
 
 namespace SparseLme.Reports;
 
-/// <summary>DejaVu Sans, which the assembly carries, since a server or a container may have no font at all.</summary>
+/// <summary>
+/// DejaVu Sans, which the assembly carries, since a server or a container may have no font at all.
+/// </summary>
 internal sealed class FigureFont : IFontResolver
 {
     private const string Name = "DejaVu Sans";
 
     private static readonly SKTypeface Typeface = Register();
 
-    /// <summary>The font for some text. One of the machine's stands in for scripts that ours lacks.</summary>
+    /// <summary>
+    /// The font for some text. One of the machine's stands in for scripts that ours lacks.
+    /// </summary>
     public static string For(string text) =>
         text.EnumerateRunes()
             .Where(letter => !Typeface.ContainsGlyph(letter.Value))

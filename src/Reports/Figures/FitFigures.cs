@@ -1,6 +1,8 @@
 namespace SparseLme.Reports;
 
-/// <summary>All the figures of a fit, over as many of its individuals as a page can carry.</summary>
+/// <summary>
+/// All the figures of a fit, over as many of its individuals as a page can carry.
+/// </summary>
 internal sealed class FitFigures
 {
     public const int MaxIndividuals = 3000,

@@ -1,6 +1,8 @@
 namespace SparseLme.Reports;
 
-/// <summary>For each of the other grouping factors, its levels' effects from the lowest to the highest.</summary>
+/// <summary>
+/// For each of the other grouping factors, its levels' effects from the lowest to the highest.
+/// </summary>
 internal static class GroupFigures
 {
     private const int MaxPoints = 300;
@@ -13,7 +15,8 @@ internal static class GroupFigures
             .GroupBy(level => level.Factor)
             .Select(
                 (levels, factor) =>
-                    // A level within an individual may hold its id, which a figure that outlasts a removal must not.
+                    // A level within an individual may hold its id, which a figure that outlasts a
+                    // removal must not.
                     Ranked(
                         levels.Key,
                         [.. levels.OrderBy(level => level.Estimate)],

@@ -1,11 +1,15 @@
 namespace SparseLme.Reports;
 
-/// <summary>When the individuals with the most results are at their best, in their careers and in the year.</summary>
+/// <summary>
+/// When the individuals with the most results are at their best, in their careers and in the year.
+/// </summary>
 internal static class PeakFigures
 {
     private const int Shown = 30;
 
-    /// <summary>None unless the population's curve has a turn, which says which way is better.</summary>
+    /// <summary>
+    /// None unless the population's curve has a turn, which says which way is better.
+    /// </summary>
     public static IEnumerable<Figure> Of(
         StoredFit fit,
         CareerCurves curves,

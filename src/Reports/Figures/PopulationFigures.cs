@@ -2,7 +2,10 @@ using MathNet.Numerics.Statistics;
 
 namespace SparseLme.Reports;
 
-/// <summary>The population's curve along the careers' axis, and the effect of each other input of the fixed terms.</summary>
+/// <summary>
+/// The population's curve along the careers' axis, and the effect of each other input of the fixed
+/// terms.
+/// </summary>
 internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
 {
     private const int CurvePoints = 101,
@@ -45,7 +48,10 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
             ? ""
             : $" at {Wording.List(held.Select(pair => $"{pair.Key} = {pair.Value:G4}"))}";
 
-    /// <summary>Draws of ζ with the errors' mean in the intercept. The paper's algorithm has none, so they come from its normal law.</summary>
+    /// <summary>
+    /// Draws of ζ with the errors' mean in the intercept. The paper's algorithm has none, so they
+    /// come from its normal law.
+    /// </summary>
     private static double[][] Draws(FitResult fit)
     {
         var (all, random) = (fit.PooledDraws, new RandomStream(fit.Model.Seed, 3, -1));

@@ -1,6 +1,9 @@
 namespace SparseLme.Reports;
 
-/// <summary>Keeps a command from writing over the file that it reads, under whatever path or link either is named.</summary>
+/// <summary>
+/// Keeps a command from writing over the file that it reads, under whatever path or link either is
+/// named.
+/// </summary>
 internal static class InputGuard
 {
     /// <param name="input">Null if the command reads no file, and - for standard input.</param>
@@ -35,7 +38,10 @@ internal static class InputGuard
             : Resolve(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
     }
 
-    /// <summary>Only some file systems ignore case. On the others, two files that differ by it also differ in length or time.</summary>
+    /// <summary>
+    /// Only some file systems ignore case. On the others, two files that differ by it also differ
+    /// in length or time.
+    /// </summary>
     private static bool IsSameFile(string one, string other) =>
         File.Exists(one)
         && File.Exists(other)

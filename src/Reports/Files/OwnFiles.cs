@@ -5,12 +5,13 @@ using System.Text.RegularExpressions;
 namespace SparseLme.Reports;
 
 /// <summary>
-/// The files that we have written in one folder, which are the only ones there that we may overwrite or delete.
-/// A file that someone has changed since is theirs.
+/// The files that we have written in one folder, which are the only ones there that we may
+/// overwrite or delete. A file that someone has changed since is theirs.
 /// </summary>
 /// <remarks>
-/// The record is a hidden folder with an empty mark for each file, named by a digest of the file's name and bytes. So it holds no id,
-/// and two commands can add to it at once. A mark is made before its file is in place, so that no kill leaves a file unmarked.
+/// The record is a hidden folder with an empty mark for each file, named by a digest of the file's
+/// name and bytes. So it holds no id, and two commands can add to it at once. A mark is made before
+/// its file is in place, so that no kill leaves a file unmarked.
 /// </remarks>
 internal sealed partial class OwnFiles(string folder)
 {
@@ -24,8 +25,9 @@ internal sealed partial class OwnFiles(string folder)
     public string Folder => folder;
 
     /// <summary>
-    /// The names of the folder's files, ours or not, but for hidden ones and databases. Closing a database's file
-    /// would release the locks that SQLite holds on it in this process, so it is never opened here.
+    /// The names of the folder's files, ours or not, but for hidden ones and databases. Closing a
+    /// database's file would release the locks that SQLite holds on it in this process, so it is
+    /// never opened here.
     /// </summary>
     public string[] Names =>
         Directory.Exists(folder)

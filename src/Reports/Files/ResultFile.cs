@@ -3,7 +3,9 @@ namespace SparseLme.Reports;
 /// <summary>A file that a user has named for a result.</summary>
 internal static class ResultFile
 {
-    /// <summary>Writes beside the file and then takes its place, so that a failure leaves what was there.</summary>
+    /// <summary>
+    /// Writes beside the file and then takes its place, so that a failure leaves what was there.
+    /// </summary>
     public static void Write(string path, Action<TextWriter> write)
     {
         if (
@@ -17,7 +19,8 @@ internal static class ResultFile
             );
         }
 
-        // Devices, pipes and links are written through, never replaced. The first two have no length.
+        // Devices, pipes and links are written through, never replaced. The first two have no
+        // length.
         var isPlain = new FileInfo(path) is { Exists: false } or { Length: > 0, LinkTarget: null };
         var partial = isPlain ? $"{path}.{Path.GetRandomFileName()}.partial" : path;
         try

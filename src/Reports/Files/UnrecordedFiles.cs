@@ -4,8 +4,8 @@ using System.Text.RegularExpressions;
 namespace SparseLme.Reports;
 
 /// <summary>
-/// Knows our files by how they begin, in a folder that has no record of <see cref="OwnFiles"/>: one from format 3 or earlier,
-/// or a copy without its hidden files. A name alone proves nothing.
+/// Knows our files by how they begin, in a folder that has no record of <see cref="OwnFiles"/>: one
+/// from format 3 or earlier, or a copy without its hidden files. A name alone proves nothing.
 /// </summary>
 internal static class UnrecordedFiles
 {

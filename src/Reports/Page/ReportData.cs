@@ -4,7 +4,10 @@ using System.Text.Json;
 
 namespace SparseLme.Reports;
 
-/// <summary>The numbers that the report's scripts draw. The writer escapes every &lt;, so no text can end the script element.</summary>
+/// <summary>
+/// The numbers that the report's scripts draw. The writer escapes every &lt;, so no text can end
+/// the script element.
+/// </summary>
 internal static class ReportData
 {
     public static string Of(FitResult fit, FitFigures figures)
@@ -101,7 +104,10 @@ internal static class ReportData
         json.WriteEndArray();
     }
 
-    /// <summary>Rounds to about a step, which is finer than a screen can show. Decimals are written much faster than doubles.</summary>
+    /// <summary>
+    /// Rounds to about a step, which is finer than a screen can show. Decimals are written much
+    /// faster than doubles.
+    /// </summary>
     private static void Numbers(this Utf8JsonWriter json, string name, double[] values, double step)
     {
         var decimals = Math.Max(Math.Ceiling(-Math.Log10(step)), 0);

@@ -2,7 +2,10 @@ using static System.Net.WebUtility;
 
 namespace SparseLme.Reports;
 
-/// <summary>report.html: the words and tables here, and the charts drawn by its scripts from <see cref="ReportData"/>.</summary>
+/// <summary>
+/// report.html: the words and tables here, and the charts drawn by its scripts from
+/// <see cref="ReportData"/>.
+/// </summary>
 internal static class ReportPage
 {
     public static string Of(FitSummary summary, FitFigures figures)

@@ -3,7 +3,10 @@ using System.Text;
 
 namespace SparseLme.Reports;
 
-/// <summary>The lines of our CSV files: UTF-8, commas, decimal points, round-trip precision, and nothing for "does not apply".</summary>
+/// <summary>
+/// The lines of our CSV files: UTF-8, commas, decimal points, round-trip precision, and nothing for
+/// "does not apply".
+/// </summary>
 internal static class Csv
 {
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
@@ -19,7 +22,9 @@ internal static class Csv
         return file;
     }
 
-    /// <summary>Writes a file through to the disk, so that it is whole before anything names it.</summary>
+    /// <summary>
+    /// Writes a file through to the disk, so that it is whole before anything names it.
+    /// </summary>
     public static void Write(string path, IEnumerable<string> header, IEnumerable<string> lines)
     {
         using var writer = Create(path);
@@ -70,7 +75,10 @@ internal static class Csv
     private static IEnumerable<string> LinesOf(ResultTable table) =>
         table.Rows.Select(row => Line(row.Texts, row.Numbers));
 
-    /// <summary>An apostrophe goes before text that a spreadsheet would run as a formula. Our reader takes it off again.</summary>
+    /// <summary>
+    /// An apostrophe goes before text that a spreadsheet would run as a formula. Our reader takes
+    /// it off again.
+    /// </summary>
     public static string Escape(string text)
     {
         text =

@@ -3,7 +3,10 @@ using System.Text;
 
 namespace SparseLme.Reports;
 
-/// <summary>Lines as <see cref="Csv"/> writes them, built straight into UTF-8, for the tables that have one for every row.</summary>
+/// <summary>
+/// Lines as <see cref="Csv"/> writes them, built straight into UTF-8, for the tables that have one
+/// for every row.
+/// </summary>
 internal sealed class CsvBuffer
 {
     // The longest round-trip form of a double has 24 characters.

@@ -1,6 +1,8 @@
 namespace SparseLme.Reports;
 
-/// <summary>Writes individuals.csv, effects.csv and fitted.csv, in one pass over the records.</summary>
+/// <summary>
+/// Writes individuals.csv, effects.csv and fitted.csv, in one pass over the records.
+/// </summary>
 internal sealed class IndividualFiles
 {
     private const int BatchSize = 16;
@@ -17,7 +19,10 @@ internal sealed class IndividualFiles
         _dataColumns = ResultTable.Surviving(fit.Snapshot.Design.TableNames, _tables.RowColumns);
     }
 
-    /// <summary>Only fitted.csv, which has the order of the input, must be held until the last individual has been read.</summary>
+    /// <summary>
+    /// Only fitted.csv, which has the order of the input, must be held until the last individual
+    /// has been read.
+    /// </summary>
     public RowDeviations Write(string individualsPath, string effectsPath, string fittedPath)
     {
         using var individuals = Csv.Begin(

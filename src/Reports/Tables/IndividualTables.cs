@@ -3,7 +3,9 @@ using MathNet.Numerics.Statistics;
 namespace SparseLme.Reports;
 
 /// <summary>One individual's part of the tables.</summary>
-/// <param name="Fitted">For each of its rows, the values of <see cref="IndividualTables.RowColumns"/>.</param>
+/// <param name="Fitted">
+/// For each of its rows, the values of <see cref="IndividualTables.RowColumns"/>.
+/// </param>
 /// <param name="Deviations">For each row, its .se.fit in working units.</param>
 internal sealed record IndividualResults(
     ResultRow Individual,
@@ -13,7 +15,9 @@ internal sealed record IndividualResults(
     double[] Deviations
 );
 
-/// <summary>The tables about individuals, their effects and their rows, in the units of the data.</summary>
+/// <summary>
+/// The tables about individuals, their effects and their rows, in the units of the data.
+/// </summary>
 internal sealed class IndividualTables
 {
     private readonly StoredFit _fit;
@@ -27,7 +31,8 @@ internal sealed class IndividualTables
         _fit = fit;
         _terms = fit.Snapshot.Design.IndividualTerms;
 
-        // A shift of χ moves every draw of a mean alike, unless the errors have a mean of their own.
+        // A shift of χ moves every draw of a mean alike, unless the errors have a mean of their
+        // own.
         var isShiftMute = fit.Model.IsCentred || !fit.Model.Family.IsSkewed;
         _ofDeviations = isShiftMute ? fit.Unshifted.Value : fit.Population;
         _known = isShiftMute ? fit.ReadDeviations() : null;

@@ -5,7 +5,10 @@ internal static class SimulationFiles
 {
     private static readonly string[] TruthColumns = ["id", "term", "row", "value"];
 
-    /// <summary>Where the truth goes if the user has not said. A file there is replaced only if it is an earlier truth.</summary>
+    /// <summary>
+    /// Where the truth goes if the user has not said. A file there is replaced only if it is an
+    /// earlier truth.
+    /// </summary>
     public static string TruthPathFor(string path)
     {
         var truthPath = Path.ChangeExtension(path, null) + ".truth.csv";

@@ -3,19 +3,26 @@ using Npgsql;
 
 namespace SparseLme.Storage;
 
-/// <summary>A cluster's PostgreSQL database: its membership, its reminders, and the records of all its fits.</summary>
+/// <summary>
+/// A cluster's PostgreSQL database: its membership, its reminders, and the records of all its fits.
+/// </summary>
 internal sealed class ClusterDatabase : RecordDatabase
 {
-    /// <summary>The size of the pool for reads, which is apart so that slow ones cannot keep checkpoints and membership waiting.</summary>
+    /// <summary>
+    /// The size of the pool for reads, which is apart so that slow ones cannot keep checkpoints and
+    /// membership waiting.
+    /// </summary>
     public const int Readers = 3;
 
     private const string DefaultSchema = "sparselme";
 
-    // Two silos and a client then fit within PgBouncer's default pool of 20, even when all are busy.
+    // Two silos and a client then fit within PgBouncer's default pool of 20, even when all are
+    // busy.
     private const int Writers = 2,
         JobConnections = 4;
 
-    // A pooler in session mode holds one of the server's connections for each of ours, so idle ones go back soon.
+    // A pooler in session mode holds one of the server's connections for each of ours, so idle ones
+    // go back soon.
     private const int IdleSeconds = 2;
 
     // Any number would do, so long as every silo takes the same lock.
@@ -24,7 +31,8 @@ internal sealed class ClusterDatabase : RecordDatabase
     // A silo signs the membership table every five seconds, and one that was killed stays listed.
     private const int SilentSeconds = 30;
 
-    // The script at index i takes the schema from version i to i + 1. A released script never changes.
+    // The script at index i takes the schema from version i to i + 1. A released script never
+    // changes.
     private static readonly string[] Migrations =
     [
         "Cluster.1.sql",
@@ -49,7 +57,8 @@ internal sealed class ClusterDatabase : RecordDatabase
                 )
         );
 
-        // A pooler refuses a search path at start-up, so each connection sets its own, which a reset would undo.
+        // A pooler refuses a search path at start-up, so each connection sets its own, which a
+        // reset would undo.
         _settings.Remove("Search Path");
         _settings.NoResetOnClose = true;
         _settings.CommandTimeout = _settings.ShouldSerialize("Command Timeout")
@@ -78,7 +87,9 @@ internal sealed class ClusterDatabase : RecordDatabase
 
     private string SetSearchPath => $"SET search_path = {string.Join(", ", _schemas)}";
 
-    /// <summary>Creates or migrates the schema in one transaction. Silos that start together take turns.</summary>
+    /// <summary>
+    /// Creates or migrates the schema in one transaction. Silos that start together take turns.
+    /// </summary>
     public void Prepare() =>
         Use(connection =>
         {
@@ -109,7 +120,10 @@ internal sealed class ClusterDatabase : RecordDatabase
             return true;
         });
 
-    /// <summary>Checks, for a client, that the database answers and that a silo of this release has set it up.</summary>
+    /// <summary>
+    /// Checks, for a client, that the database answers and that a silo of this release has set it
+    /// up.
+    /// </summary>
     public void CheckReady()
     {
         if (Use(SchemaVersion) is var version && version < Migrations.Length)
@@ -144,7 +158,9 @@ internal sealed class ClusterDatabase : RecordDatabase
         base.Dispose();
     }
 
-    /// <summary>In one stream, since a statement for each record would wait for the server as many times.</summary>
+    /// <summary>
+    /// In one stream, since a statement for each record would wait for the server as many times.
+    /// </summary>
     protected override void InsertRows(
         DbConnection connection,
         long generation,
@@ -170,7 +186,10 @@ internal sealed class ClusterDatabase : RecordDatabase
             ? $"The pool of connections is full. {error.Message}"
         : error.Message;
 
-    /// <summary>A full disk, a database that is read-only, and the classes of error that are about the statement or the data and not about the connection.</summary>
+    /// <summary>
+    /// A full disk, a database that is read-only, and the classes of error that are about the
+    /// statement or the data and not about the connection.
+    /// </summary>
     protected override bool IsRefusal(Exception error) =>
         error is PostgresException { SqlState: var state }
         && (
@@ -178,7 +197,9 @@ internal sealed class ClusterDatabase : RecordDatabase
             || state[..2] is "22" or "23" or "25" or "42" or "54" or "XX"
         );
 
-    /// <summary>The driver's own complaint is left out, because it may quote the password.</summary>
+    /// <summary>
+    /// The driver's own complaint is left out, because it may quote the password.
+    /// </summary>
     private static NpgsqlConnectionStringBuilder Parse(string connectionString)
     {
         try
@@ -216,7 +237,9 @@ internal sealed class ClusterDatabase : RecordDatabase
             .Build();
     }
 
-    /// <summary>A pooler whose pool is full lets a client in, and then keeps its first statement waiting.</summary>
+    /// <summary>
+    /// A pooler whose pool is full lets a client in, and then keeps its first statement waiting.
+    /// </summary>
     private async Task Initialise(NpgsqlConnection connection, bool isAsync)
     {
         using var command = new NpgsqlCommand(SetSearchPath, connection)
@@ -236,7 +259,9 @@ internal sealed class ClusterDatabase : RecordDatabase
         }
     }
 
-    /// <summary>They could not read this release's messages, and would delete records that they do not know.</summary>
+    /// <summary>
+    /// They could not read this release's messages, and would delete records that they do not know.
+    /// </summary>
     private void RefuseEarlierSilos(DbConnection connection)
     {
         var alive = connection.Texts(

@@ -7,8 +7,9 @@ using static SQLitePCL.raw;
 namespace SparseLme.Storage;
 
 /// <summary>
-/// A fit.db. It keeps a write-ahead log even at rest, so that no reader can hold up a writer; the last connection to close
-/// folds the log into the file. SQLite has one writer at a time, and queueing for the turn spares the others its slow retries.
+/// A fit.db. It keeps a write-ahead log even at rest, so that no reader can hold up a writer; the
+/// last connection to close folds the log into the file. SQLite has one writer at a time, and
+/// queueing for the turn spares the others its slow retries.
 /// </summary>
 internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
 {
@@ -41,7 +42,10 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
     /// <summary>Copies the log into the file, which is most of the work of closing it.</summary>
     public void Flush() => Use(connection => connection.Execute("PRAGMA wal_checkpoint(PASSIVE)"));
 
-    /// <summary>Gives back the free pages. Unless someone is reading, it leaves one file, without a log beside it.</summary>
+    /// <summary>
+    /// Gives back the free pages. Unless someone is reading, it leaves one file, without a log
+    /// beside it.
+    /// </summary>
     public void Close()
     {
         using var pooled = new SqliteConnection(Source.ConnectionString);
@@ -57,7 +61,10 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
         }
     }
 
-    /// <summary>Rebuilds the file and empties its log. Neither can be done while a reader may still need the old pages.</summary>
+    /// <summary>
+    /// Rebuilds the file and empties its log. Neither can be done while a reader may still need the
+    /// old pages.
+    /// </summary>
     public override void Scrub(TimeSpan patience)
     {
         try
@@ -86,13 +93,17 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
         }
     }
 
-    /// <summary>A reader opens the file for writing if it may, since only then can it remove the log's files when it is the last to close.</summary>
+    /// <summary>
+    /// A reader opens the file for writing if it may, since only then can it remove the log's files
+    /// when it is the last to close.
+    /// </summary>
     public override DbConnection OpenForReading()
     {
         var connection = Open(Source.ConnectionString + ";Mode=ReadWrite");
         var hasLog = File.Exists(path + "-wal") || File.Exists(path + "-journal");
 
-        // A connection that locks the whole file needs no room for the log's index, and asking would double its wait for the lock.
+        // A connection that locks the whole file needs no room for the log's index, and asking
+        // would double its wait for the lock.
         var obstacle = hasLog && _connections.IsExclusive ? SQLITE_OK : ObstacleToLog(connection);
         if (obstacle == SQLITE_OK || (hasLog && obstacle != SQLITE_FULL))
         {
@@ -102,7 +113,8 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
         connection.Dispose();
         if (obstacle == SQLITE_FULL)
         {
-            // With the file to itself, a connection keeps the log's index in its own memory, and needs no room on the disk.
+            // With the file to itself, a connection keeps the log's index in its own memory, and
+            // needs no room on the disk.
             connection = Open(Source.ConnectionString + ";Mode=ReadWrite");
             connection.Execute("PRAGMA locking_mode = EXCLUSIVE");
             return connection;
@@ -194,7 +206,10 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
         }
     }
 
-    /// <summary>A new file has no log, and nor had format 1 at rest. Starting one needs the file to itself, once.</summary>
+    /// <summary>
+    /// A new file has no log, and nor had format 1 at rest. Starting one needs the file to itself,
+    /// once.
+    /// </summary>
     private void StartLog()
     {
         try
@@ -216,8 +231,8 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
     }
 
     /// <param name="isExclusive">
-    /// The log's index is in memory that programs share, which machines cannot. With unix-excl, one program locks the whole
-    /// file and keeps the index in its own memory.
+    /// The log's index is in memory that programs share, which machines cannot. With unix-excl, one
+    /// program locks the whole file and keeps the index in its own memory.
     /// </param>
     private sealed class Connections(string path, bool isExclusive) : DbDataSource
     {
@@ -229,7 +244,8 @@ internal sealed class FitDatabase(string path) : RecordDatabase(writers: 1)
 
         protected override DbConnection CreateDbConnection()
         {
-            // With a write-ahead log, a power cut can lose the last commits but never reorder them, so none needs its own sync.
+            // With a write-ahead log, a power cut can lose the last commits but never reorder them,
+            // so none needs its own sync.
             var connection = new SqliteConnection(ConnectionString);
             connection.StateChange += (_, change) =>
             {

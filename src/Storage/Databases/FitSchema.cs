@@ -28,7 +28,9 @@ internal static class FitSchema
         transaction.Commit();
     }
 
-    /// <summary>False for a database with nothing in it, as a kill leaves one just after it was created.</summary>
+    /// <summary>
+    /// False for a database with nothing in it, as a kill leaves one just after it was created.
+    /// </summary>
     public static bool Check(DbConnection connection, string path)
     {
         var (application, version) = (

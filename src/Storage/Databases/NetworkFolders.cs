@@ -3,7 +3,10 @@ namespace SparseLme.Storage;
 /// <summary>Tells folders that other machines may have open too.</summary>
 internal static class NetworkFolders
 {
-    /// <summary>A file system in user space does not say where its files are, so it counts unless it is a container's own.</summary>
+    /// <summary>
+    /// A file system in user space does not say where its files are, so it counts unless it is a
+    /// container's own.
+    /// </summary>
     public static bool Hold(string path)
     {
         var folder = new FileInfo(path).Directory;
@@ -25,7 +28,10 @@ internal static class NetworkFolders
         }
     }
 
-    /// <summary>.NET calls ecryptfs and fuseblk network drives, but they are an encrypted folder and a local disk, such as one with NTFS.</summary>
+    /// <summary>
+    /// .NET calls ecryptfs and fuseblk network drives, but they are an encrypted folder and a local
+    /// disk, such as one with NTFS.
+    /// </summary>
     public static bool IsShared(DriveType type, string format) =>
         (
             type == DriveType.Network

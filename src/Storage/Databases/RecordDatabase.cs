@@ -3,7 +3,10 @@ using System.Data.Common;
 
 namespace SparseLme.Storage;
 
-/// <summary>A database with a table of grains' records: a fit.db, or a cluster's. Both hold the same bytes under the same keys.</summary>
+/// <summary>
+/// A database with a table of grains' records: a fit.db, or a cluster's. Both hold the same bytes
+/// under the same keys.
+/// </summary>
 /// <param name="writers">How many records may be written at once.</param>
 internal abstract class RecordDatabase(int writers) : IDisposable
 {
@@ -21,20 +24,27 @@ internal abstract class RecordDatabase(int writers) : IDisposable
     public SemaphoreSlim Turn { get; } = new(writers);
 
     /// <summary>
-    /// If given, it gets each grain's last inserted record as an object, which spares a reader in this process decoding it.
-    /// Grains change their state in place, so it is true only of a job that has ended.
+    /// If given, it gets each grain's last inserted record as an object, which spares a reader in
+    /// this process decoding it. Grains change their state in place, so it is true only of a job
+    /// that has ended.
     /// </summary>
     public ConcurrentDictionary<string, (long Generation, object Value)>? Latest { get; init; }
 
     public abstract DbConnection OpenForReading();
 
-    /// <summary>Begins a transaction that sees the records as they stand now. False if there is no table yet.</summary>
+    /// <summary>
+    /// Begins a transaction that sees the records as they stand now. False if there is no table
+    /// yet.
+    /// </summary>
     public abstract bool BeginReading(DbConnection connection);
 
     /// <summary>Throws if the database's own structure is damaged.</summary>
     public virtual void CheckStructure(DbConnection connection) { }
 
-    /// <summary>The error to give for a read that failed in the driver, or that found bytes that are not a record.</summary>
+    /// <summary>
+    /// The error to give for a read that failed in the driver, or that found bytes that are not a
+    /// record.
+    /// </summary>
     public abstract Exception ExplainRead(Exception error);
 
     public IOException ExplainWrite(Exception error)
@@ -43,7 +53,10 @@ internal abstract class RecordDatabase(int writers) : IDisposable
         return IsRefusal(error) ? Failures.Refusal(message) : new(message);
     }
 
-    /// <summary>Leaves no trace of deleted records in files that are ours. A database server's files are its operator's.</summary>
+    /// <summary>
+    /// Leaves no trace of deleted records in files that are ours. A database server's files are its
+    /// operator's.
+    /// </summary>
     /// <param name="patience">How long to wait for readers.</param>
     /// <exception cref="IOException">Traces may remain.</exception>
     public virtual void Scrub(TimeSpan patience) { }
@@ -82,7 +95,10 @@ internal abstract class RecordDatabase(int writers) : IDisposable
                 .ToList();
         });
 
-    /// <summary>Writes records of a new generation in one transaction. Each is encoded only when its turn comes.</summary>
+    /// <summary>
+    /// Writes records of a new generation in one transaction. Each is encoded only when its turn
+    /// comes.
+    /// </summary>
     public void Insert(long generation, IEnumerable<(string Grain, object Value)> records) =>
         Use(connection =>
         {
@@ -116,11 +132,15 @@ internal abstract class RecordDatabase(int writers) : IDisposable
             return Sweep(connection, fit, record);
         });
 
-    /// <summary>Deletes a fit's records, even if they cannot be read, and leaves an empty one, in one transaction.</summary>
+    /// <summary>
+    /// Deletes a fit's records, even if they cannot be read, and leaves an empty one, in one
+    /// transaction.
+    /// </summary>
     public void Clear(string fit) =>
         Use(connection =>
         {
-            // If the record cannot say how many generations were handed out, each of them has cost it a write.
+            // If the record cannot say how many generations were handed out, each of them has cost
+            // it a write.
             using var transaction = connection.BeginTransaction();
             var last =
                 connection.Scalar<long>(
@@ -149,7 +169,10 @@ internal abstract class RecordDatabase(int writers) : IDisposable
             return true;
         });
 
-    /// <summary>Copies a published fit from another database, in one transaction. False if the key has a fit already.</summary>
+    /// <summary>
+    /// Copies a published fit from another database, in one transaction. False if the key has a fit
+    /// already.
+    /// </summary>
     public bool Import(string fit, FitReader source, FitSnapshot snapshot) =>
         Use(connection =>
         {
@@ -199,7 +222,10 @@ internal abstract class RecordDatabase(int writers) : IDisposable
         Turn.Dispose();
     }
 
-    /// <summary>Whether the database answered and would not do the work, so that asking again is unlikely to help.</summary>
+    /// <summary>
+    /// Whether the database answered and would not do the work, so that asking again is unlikely to
+    /// help.
+    /// </summary>
     protected abstract bool IsRefusal(Exception error);
 
     protected virtual void InsertRows(
@@ -249,7 +275,10 @@ internal abstract class RecordDatabase(int writers) : IDisposable
         }
     }
 
-    /// <summary>An update that writes only some records keeps the earlier generations, which still hold those that it replaced or removed.</summary>
+    /// <summary>
+    /// An update that writes only some records keeps the earlier generations, which still hold
+    /// those that it replaced or removed.
+    /// </summary>
     private static void Prune(DbConnection connection, string fit, FitSnapshot published)
     {
         var named = new HashSet<(string Grain, long Generation)>

@@ -1,9 +1,13 @@
 namespace SparseLme.Storage;
 
-/// <param name="Lme4Individuals">From version 3 of the record. Null unless the formula is read as lme4 reads it.</param>
+/// <param name="Lme4Individuals">
+/// From version 3 of the record. Null unless the formula is read as lme4 reads it.
+/// </param>
 /// <param name="Recoding">From version 3. Null unless the formula has no intercept.</param>
 /// <param name="Sigma">From version 4. Null unless a user named the terms of the spread.</param>
-/// <param name="Contrasts">From version 4. For each factor that is not coded by treatment contrasts.</param>
+/// <param name="Contrasts">
+/// From version 4. For each factor that is not coded by treatment contrasts.
+/// </param>
 [MemoryPackable]
 internal sealed partial record DesignV2(
     string Formula,
@@ -52,7 +56,8 @@ internal sealed partial record DesignV2(
 
     public Design Restore()
     {
-        // The terms come first: a later release's formula would not parse, and must be called newer, not wrong.
+        // The terms come first: a later release's formula would not parse, and must be called
+        // newer, not wrong.
         var terms = Array.ConvertAll(Terms, term => term.Restore());
         if (PriorText.Fault(DefaultPriors) is not null)
         {
@@ -190,7 +195,10 @@ internal sealed partial record TermV2(
             _ => throw new NotSupportedException($"It has a term of the kind {Kind}."),
         };
 
-    /// <summary>A column's scale; its centre, or NaN if it is a fixed column; its two rows of covariances; and its loadings.</summary>
+    /// <summary>
+    /// A column's scale; its centre, or NaN if it is a fixed column; its two rows of covariances;
+    /// and its loadings.
+    /// </summary>
     private static double[] RowOf(ScaleTerm term, int column) =>
         [
             term.Scales[column],
@@ -222,7 +230,9 @@ internal sealed partial record TermV2(
             IsNamed = Kind == "named row scale",
         };
 
-    /// <summary>That of format 3, whose columns are all fixed ones, and constant within individuals.</summary>
+    /// <summary>
+    /// That of format 3, whose columns are all fixed ones, and constant within individuals.
+    /// </summary>
     private ScaleTerm RestoreScaleBetweenIndividuals(int count, int loadings) =>
         new(
             Names,
@@ -242,7 +252,9 @@ internal sealed partial record TermV2(
         );
 }
 
-/// <param name="Products">For each: the column of κ, the column between individuals, and then its loadings.</param>
+/// <param name="Products">
+/// For each: the column of κ, the column between individuals, and then its loadings.
+/// </param>
 [MemoryPackable]
 internal sealed partial record CentringV4(string[] Names, double[][] Loadings, double[][] Products)
 {

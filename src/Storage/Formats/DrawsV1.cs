@@ -61,7 +61,9 @@ internal sealed partial record KeptDrawsV1(
     }
 }
 
-/// <summary>Some values of χ: ζ for each, and a column for each other parameter under its name.</summary>
+/// <summary>
+/// Some values of χ: ζ for each, and a column for each other parameter under its name.
+/// </summary>
 /// <param name="Lists">Likewise for each <see cref="ParameterList"/> that any of them has.</param>
 [MemoryPackable]
 internal sealed partial record PopulationsV1(

@@ -1,6 +1,9 @@
 namespace SparseLme.Storage;
 
-/// <summary>The coordinator's record. Options, terms and parameters are stored by name, so a new one needs no new version.</summary>
+/// <summary>
+/// The coordinator's record. Options, terms and parameters are stored by name, so a new one needs
+/// no new version.
+/// </summary>
 [MemoryPackable]
 internal sealed partial record FitV2(
     long LastGeneration,
@@ -111,7 +114,9 @@ internal sealed partial record SnapshotV2(
 }
 
 /// <param name="Update">From version 2 of the record.</param>
-/// <param name="Account">From version 3, where it takes the place of the two counts of what was dropped.</param>
+/// <param name="Account">
+/// From version 3, where it takes the place of the two counts of what was dropped.
+/// </param>
 [MemoryPackable]
 internal sealed partial record LedgerV1(
     int Rows,

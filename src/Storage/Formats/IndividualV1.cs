@@ -162,7 +162,9 @@ internal sealed partial record SamplerV1(
         };
 }
 
-/// <param name="Columns">For each column: the weight of its inclusion, its sum and its squares.</param>
+/// <param name="Columns">
+/// For each column: the weight of its inclusion, its sum and its squares.
+/// </param>
 [MemoryPackable]
 internal sealed partial record PosteriorV1(
     double Weight,

@@ -4,12 +4,14 @@ using System.IO.Hashing;
 namespace SparseLme.Storage;
 
 /// <summary>
-/// A record's bytes: a mark, the version of its stored type, that type in MemoryPack, and the XXH3 digest of all three.
-/// MemoryPack stores members in the order of their declaration and without names, so a released stored type may only gain members at its end.
+/// A record's bytes: a mark, the version of its stored type, that type in MemoryPack, and the XXH3
+/// digest of all three. MemoryPack stores members in the order of their declaration and without
+/// names, so a released stored type may only gain members at its end.
 /// </summary>
 internal static class RecordCodec
 {
-    // No MemoryPack object begins with this byte. Format 1 wrote neither mark nor version, and its records have version 1.
+    // No MemoryPack object begins with this byte. Format 1 wrote neither mark nor version, and its
+    // records have version 1.
     private const byte Mark = 0xFB;
     private const byte IndividualVersion = 3;
     private const int DigestBytes = sizeof(ulong);
@@ -49,7 +51,10 @@ internal static class RecordCodec
         return (T)record;
     }
 
-    /// <summary>An individual's record is only held to its checksum and its version, which is far quicker than decoding it.</summary>
+    /// <summary>
+    /// An individual's record is only held to its checksum and its version, which is far quicker
+    /// than decoding it.
+    /// </summary>
     /// <inheritdoc cref="Decode"/>
     public static void Check<T>(ReadOnlySpan<byte> bytes)
     {

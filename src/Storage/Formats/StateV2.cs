@@ -102,7 +102,9 @@ internal sealed partial record NestingV2(
 
 /// <param name="PendingShift">The level, the common part and the scale.</param>
 /// <param name="Latest">One iteration, or none.</param>
-/// <param name="Tunings">For each tuned step: its size, the tries, and a number that is not read.</param>
+/// <param name="Tunings">
+/// For each tuned step: its size, the tries, and a number that is not read.
+/// </param>
 [MemoryPackable]
 internal sealed partial record ChainV2(
     PopulationsV1 Next,

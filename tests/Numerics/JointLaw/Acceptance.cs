@@ -1,6 +1,9 @@
 namespace SparseLme.Tests;
 
-/// <summary>How often each move changes what it should, as seen from the rounds alone. A move that always rejects keeps any law.</summary>
+/// <summary>
+/// How often each move changes what it should, as seen from the rounds alone. A move that always
+/// rejects keeps any law.
+/// </summary>
 internal sealed class Acceptance
 {
     private readonly Dictionary<string, (int Tries, int Changes)> _tallies = [];

@@ -1,6 +1,9 @@
 namespace SparseLme.Tests;
 
-/// <summary>Negative controls: a fault in each kind of move fails one of the cases of <see cref="CalibrationTests"/>.</summary>
+/// <summary>
+/// Negative controls: a fault in each kind of move fails one of the cases of
+/// <see cref="CalibrationTests"/>.
+/// </summary>
 [Trait(Speed.Name, Speed.Slow)]
 public class BrokenCalibrationTests
 {

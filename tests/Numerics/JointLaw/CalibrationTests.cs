@@ -1,6 +1,8 @@
 namespace SparseLme.Tests;
 
-/// <summary>The exact sampler passes the test of a <see cref="JointLaw"/>, and each of its moves does move.</summary>
+/// <summary>
+/// The exact sampler passes the test of a <see cref="JointLaw"/>, and each of its moves does move.
+/// </summary>
 [Trait(Speed.Name, Speed.Slow)]
 public class CalibrationTests
 {

@@ -5,13 +5,14 @@ using static SparseLme.Tests.SimulatedModel;
 namespace SparseLme.Tests;
 
 /// <summary>
-/// A joint-distribution test of the exact sampler, after Geweke (2004). Parameters are drawn from the prior and data from
-/// them, so the parameters are an exact draw from the posterior. Sweeps that start there must leave the law of any
-/// statistic as it was.
+/// A joint-distribution test of the exact sampler, after Geweke (2004). Parameters are drawn from
+/// the prior and data from them, so the parameters are an exact draw from the posterior. Sweeps
+/// that start there must leave the law of any statistic as it was.
 /// </summary>
 /// <remarks>
-/// ζ and b/a keep their flat priors. Those are the invariant priors of shifts and scalings, for which the same holds at any
-/// fixed true value, for statistics that shifts and scalings do not change. The other priors are replaced by proper, narrow ones.
+/// ζ and b/a keep their flat priors. Those are the invariant priors of shifts and scalings, for
+/// which the same holds at any fixed true value, for statistics that shifts and scalings do not
+/// change. The other priors are replaced by proper, narrow ones.
 /// </remarks>
 internal sealed class JointLaw(string errors, Terms terms)
 {
@@ -28,12 +29,17 @@ internal sealed class JointLaw(string errors, Terms terms)
 
     private readonly Dictionary<string, RunningStatistics> _changes = [];
 
-    /// <summary>Spoils a round's sums or the individuals' draws, before the population's step.</summary>
+    /// <summary>
+    /// Spoils a round's sums or the individuals' draws, before the population's step.
+    /// </summary>
     public Action<Round, Sums, List<Individual>> Fault { get; init; }
 
     public Acceptance Acceptance { get; } = new();
 
-    /// <summary>For each statistic, its mean change over the sweeps in standard errors. It is NaN for one that never moved.</summary>
+    /// <summary>
+    /// For each statistic, its mean change over the sweeps in standard errors. It is NaN for one
+    /// that never moved.
+    /// </summary>
     public Dictionary<string, double> Drifts =>
         _changes.ToDictionary(
             pair => pair.Key,
@@ -42,7 +48,10 @@ internal sealed class JointLaw(string errors, Terms terms)
 
     public bool HasDrifted => Drifts.Values.Any(drift => Math.Abs(drift) > Threshold);
 
-    /// <summary>A run with a fault has the same replicates as one without, but stops once the fault is plain.</summary>
+    /// <summary>
+    /// A run with a fault has the same replicates as one without, but stops once the fault is
+    /// plain.
+    /// </summary>
     public async Task Run()
     {
         var replicates =
@@ -206,7 +215,10 @@ internal sealed class JointLaw(string errors, Terms terms)
         }
     }
 
-    /// <summary>Whether ζ and b/a have proper priors too, as they must where shifts and scalings would change the model.</summary>
+    /// <summary>
+    /// Whether ζ and b/a have proper priors too, as they must where shifts and scalings would
+    /// change the model.
+    /// </summary>
     private bool IsProper(ModelSpec model) =>
         model.Bound is not null || model.HasIntervals || terms.HasFlag(Terms.FixedPrior);
 
@@ -256,7 +268,8 @@ internal sealed class JointLaw(string errors, Terms terms)
             ("β₀", states.Average(state => state.Coefficients[0] / state.Sigma)),
             ("β", states.Average(state => state.Coefficients.Skip(1).Sum(Math.Abs) / state.Sigma)),
             ("size", states.Average(state => state.Coefficients.Count(value => value != 0))),
-            // A step that slights the likelihood keeps each parameter's own law, and shows only in how χ and the individuals agree.
+            // A step that slights the likelihood keeps each parameter's own law, and shows only in
+            // how χ and the individuals agree.
             (
                 "β₀ against ψ",
                 states.Average(state =>
@@ -323,7 +336,8 @@ internal sealed class JointLaw(string errors, Terms terms)
         ];
         values = [.. values.ExceptBy(fixedByTheModel, pair => pair.Name)];
 
-        // Lower and upper bounds take turns, so a pull towards the bound would cancel without its sign.
+        // Lower and upper bounds take turns, so a pull towards the bound would cancel without its
+        // sign.
         return
         [
             .. values,

@@ -1,6 +1,8 @@
 namespace SparseLme.Tests;
 
-/// <summary>The default prior of ψ, and normal laws for log g, log a, log(a₁ + b₁), c and log(f − 2).</summary>
+/// <summary>
+/// The default prior of ψ, and normal laws for log g, log a, log(a₁ + b₁), c and log(f − 2).
+/// </summary>
 internal static class NarrowPriors
 {
     private const double Spread = 0.6,
@@ -18,7 +20,10 @@ internal static class NarrowPriors
             .WithVariances(Math.Exp(Centre + Spread * random.Normal()), 1)
             .WithInclusion(random.Uniform(), Math.Exp(Centre + Spread * random.Normal()));
 
-    /// <summary>The default prior of ℓ and of the correlations, and normal laws for the logs of the variances.</summary>
+    /// <summary>
+    /// The default prior of ℓ and of the correlations, and normal laws for the logs of the
+    /// variances.
+    /// </summary>
     public static Population Draw(
         Parameter parameter,
         Population chi,
@@ -53,7 +58,9 @@ internal static class NarrowPriors
             .With(Parameters.Skewness, new NormalPrior(2))
             .With(Parameters.Df, new LogNormalPrior(Centre, 2));
 
-    /// <summary>A mark stays put under shifts and scalings, so ζ and b/a need proper priors too.</summary>
+    /// <summary>
+    /// A mark stays put under shifts and scalings, so ζ and b/a need proper priors too.
+    /// </summary>
     public static Priors OfAList { get; } =
         All.With(Parameters.FixedEffects, new NormalPrior(1))
             .With(Parameters.ErrorVariance, new LogNormalPrior(0, 0));

@@ -1,6 +1,9 @@
 namespace SparseLme.Tests;
 
-/// <summary>A small model with some terms, and individuals that are drawn from it together with their coefficients.</summary>
+/// <summary>
+/// A small model with some terms, and individuals that are drawn from it together with their
+/// coefficients.
+/// </summary>
 internal static class SimulatedModel
 {
     public const int Individuals = 6;
@@ -173,7 +176,10 @@ internal static class SimulatedModel
         individual.State.Samplers[0].Sigma
         * individual.Design.RowScale(row, model.Scale?.InputWeights(chi.ScaleEffects) ?? []);
 
-    /// <summary>Rounds the results, or moves those that lie beyond two limits to them. The sampler starts from their true values.</summary>
+    /// <summary>
+    /// Rounds the results, or moves those that lie beyond two limits to them. The sampler starts
+    /// from their true values.
+    /// </summary>
     public static void Coarsen(
         ModelSpec model,
         Individual individual,
@@ -216,7 +222,10 @@ internal static class SimulatedModel
             maxIterations: 200
         );
 
-    /// <summary>Form runs with the ramps in all but one individual, and has ties. Meets lie in seasons, and spells in individuals.</summary>
+    /// <summary>
+    /// Form runs with the ramps in all but one individual, and has ties. Meets lie in seasons, and
+    /// spells in individuals.
+    /// </summary>
     private static double[] Stored(ModelSpec model, int index, double x, ref RandomStream stream)
     {
         var random = new RandomStream(stream.Below(int.MaxValue), 0, 0);

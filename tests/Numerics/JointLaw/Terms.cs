@@ -16,7 +16,9 @@ public enum Terms
     /// <summary>The second slope is independent of the intercept and the first.</summary>
     Blocks = 64,
 
-    /// <summary>A row's error scale depends on the second fixed column, and on a column of its own.</summary>
+    /// <summary>
+    /// A row's error scale depends on the second fixed column, and on a column of its own.
+    /// </summary>
     Scale = 128,
 
     /// <summary>Dense selectable columns, in place of ramps.</summary>

@@ -77,7 +77,10 @@ internal static class Checkout
         kill.WaitForExit();
     }
 
-    /// <summary>From below the range that the system hands out, so that no other socket takes it before it is used.</summary>
+    /// <summary>
+    /// From below the range that the system hands out, so that no other socket takes it before it
+    /// is used.
+    /// </summary>
     public static int FreePort()
     {
         while (true)

@@ -3,8 +3,8 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Engine;
 
 /// <summary>
-/// SQUAREM (Varadhan and Roland, 2008): two plain steps show where EM is heading, and a third leaps along that path.
-/// The loop undoes a leap that lowers the objective.
+/// SQUAREM (Varadhan and Roland, 2008): two plain steps show where EM is heading, and a third leaps
+/// along that path. The loop undoes a leap that lowers the objective.
 /// </summary>
 [MemoryPackable]
 internal sealed partial class Acceleration
@@ -16,10 +16,15 @@ internal sealed partial class Acceleration
 
     public double MaxLength { get; set; } = Growth;
 
-    /// <summary>The step of plain EM, which cannot lower the objective: where to go if bolder ones do.</summary>
+    /// <summary>
+    /// The step of plain EM, which cannot lower the objective: where to go if bolder ones do.
+    /// </summary>
     public Population? SafeStep { get; set; }
 
-    /// <summary>The point at <paramref name="length"/> on the parabola through three; length 1 gives the newest.</summary>
+    /// <summary>
+    /// The point at <paramref name="length"/> on the parabola through three; length 1 gives the
+    /// newest.
+    /// </summary>
     public static double Extrapolate(
         double older,
         double previous,
@@ -70,7 +75,8 @@ internal sealed partial class Acceleration
 
     private static Population Restore(double[] places)
     {
-        // With a₁ + b₁ = 1 and b/a = 1 to begin with, each move leaves the earlier ones exactly as they were set.
+        // With a₁ + b₁ = 1 and b/a = 1 to begin with, each move leaves the earlier ones exactly as
+        // they were set.
         var population = new Population { Fixed = places[Parameters.Free.Count..] }
             .WithVariances(1, 1)
             .WithInclusion(0.5, 1);

@@ -15,7 +15,9 @@ internal sealed partial class Chain
     /// <summary>The part of the last shape move that the individuals have yet to make.</summary>
     public ErrorShift PendingShift { get; set; } = ErrorShift.None;
 
-    /// <summary>What warm-up has learnt of each direction, under the name of its parameter.</summary>
+    /// <summary>
+    /// What warm-up has learnt of each direction, under the name of its parameter.
+    /// </summary>
     public Dictionary<string, StepTuning> Tunings { get; set; } = [];
 
     /// <summary>Null unless it is sampled by the score.</summary>

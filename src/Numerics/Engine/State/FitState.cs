@@ -2,7 +2,10 @@ using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Numerics.Engine;
 
-/// <summary>All that the population loop carries from one iteration to the next, besides its <see cref="FitTrace"/>.</summary>
+/// <summary>
+/// All that the population loop carries from one iteration to the next, besides its
+/// <see cref="FitTrace"/>.
+/// </summary>
 [MemoryPackable]
 internal sealed partial class FitState
 {
@@ -18,7 +21,9 @@ internal sealed partial class FitState
 
     public int Individuals { get; set; }
 
-    /// <summary>The paper's algorithm has one chain. The sampler's chains advance together.</summary>
+    /// <summary>
+    /// The paper's algorithm has one chain. The sampler's chains advance together.
+    /// </summary>
     public Chain[] Chains { get; set; } = [new()];
 
     /// <summary>The first chain's latest iteration.</summary>
@@ -34,16 +39,22 @@ internal sealed partial class FitState
 
     public Acceleration Acceleration { get; set; } = new();
 
-    /// <summary>After the paper's algorithm, <see cref="Regression.CovarianceRoots"/> at the maximum.</summary>
+    /// <summary>
+    /// After the paper's algorithm, <see cref="Regression.CovarianceRoots"/> at the maximum.
+    /// </summary>
     public double[][] FixedCovarianceRoots { get; set; } = [];
 
-    /// <summary>Whether this run began from an earlier fit's answer, and so needs little warm-up.</summary>
+    /// <summary>
+    /// Whether this run began from an earlier fit's answer, and so needs little warm-up.
+    /// </summary>
     public bool IsContinuation { get; set; }
 
     /// <summary>How many draws each individual has room for. It is set when a run starts.</summary>
     public int DrawCapacity { get; set; }
 
-    /// <summary>For each of the other grouping factors. It too is found when a run starts.</summary>
+    /// <summary>
+    /// For each of the other grouping factors. It too is found when a run starts.
+    /// </summary>
     public Nesting[] Nestings { get; set; } = [];
 
     /// <summary>Null unless rows have changed since χ was last sampled.</summary>
@@ -52,10 +63,15 @@ internal sealed partial class FitState
     /// <summary>Whether χ is sampled by its score, and not by the exact sampler.</summary>
     public bool IsByScore { get; set; }
 
-    /// <summary>Why the score's draws cannot be trusted, if so. It stays once the exact sampler has taken over.</summary>
+    /// <summary>
+    /// Why the score's draws cannot be trusted, if so. It stays once the exact sampler has taken
+    /// over.
+    /// </summary>
     public string? Doubt { get; set; }
 
-    /// <summary>Found when a run ends, unless the model is lme4's or the rows are truncated or censored.</summary>
+    /// <summary>
+    /// Found when a run ends, unless the model is lme4's or the rows are truncated or censored.
+    /// </summary>
     public LinearEstimate? LinearEstimate { get; set; }
 
     /// <summary>Found when a run of lme4's model ends.</summary>
@@ -83,7 +99,9 @@ internal sealed partial class FitState
     }
 }
 
-/// <summary>The numbers of this and of <see cref="Ending"/> are stored, and must never change.</summary>
+/// <summary>
+/// The numbers of this and of <see cref="Ending"/> are stored, and must never change.
+/// </summary>
 internal enum Phase
 {
     Start = 0,
@@ -97,13 +115,19 @@ internal enum Ending
     StillRunning = 0,
     Converged = 1,
 
-    /// <summary>The exact number of iterations asked for has run, and the stopping rule does not hold.</summary>
+    /// <summary>
+    /// The exact number of iterations asked for has run, and the stopping rule does not hold.
+    /// </summary>
     CountReached = 2,
     CapReached = 3,
 
-    /// <summary>The skewness grew without limit, as it does when the errors have one side only.</summary>
+    /// <summary>
+    /// The skewness grew without limit, as it does when the errors have one side only.
+    /// </summary>
     SkewnessRanAway = 4,
 
-    /// <summary>The chain had all but stopped moving, so that no more iterations would have helped.</summary>
+    /// <summary>
+    /// The chain had all but stopped moving, so that no more iterations would have helped.
+    /// </summary>
     Stalled = 5,
 }

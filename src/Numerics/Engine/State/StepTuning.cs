@@ -1,7 +1,11 @@
 namespace SparseLme.Numerics.Engine;
 
-/// <summary>What warm-up has learnt of the steps along one direction. It is fixed once sampling begins.</summary>
-/// <param name="StepSize">The distance between neighbouring candidates, or the spread of a proposal.</param>
+/// <summary>
+/// What warm-up has learnt of the steps along one direction. It is fixed once sampling begins.
+/// </summary>
+/// <param name="StepSize">
+/// The distance between neighbouring candidates, or the spread of a proposal.
+/// </param>
 /// <param name="Tries">How often the direction has been tried.</param>
 internal readonly record struct StepTuning(double StepSize, double Tries)
 {

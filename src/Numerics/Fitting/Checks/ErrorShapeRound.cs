@@ -3,7 +3,10 @@ using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Numerics.Fitting;
 
-/// <summary>Sums the powers of the errors in the first chain's latest draw. Unlike residuals, drawn errors are not shrunk.</summary>
+/// <summary>
+/// Sums the powers of the errors in the first chain's latest draw. Unlike residuals, drawn errors
+/// are not shrunk.
+/// </summary>
 [MemoryPackable]
 internal sealed partial class ErrorShapeRound : Round
 {

@@ -5,8 +5,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Fitting;
 
 /// <summary>
-/// Finds a <see cref="LinearEstimate"/> by generalised least squares under a <see cref="WorkingCovariance"/>: H⁻¹X′V⁻¹y. Its covariance
-/// is the sandwich over individuals, plus what the levels of other factors make them share, so it does not rest on V being right.
+/// Finds a <see cref="LinearEstimate"/> by generalised least squares under a
+/// <see cref="WorkingCovariance"/>: H⁻¹X′V⁻¹y. Its covariance is the sandwich over individuals,
+/// plus what the levels of other factors make them share, so it does not rest on V being right.
 /// </summary>
 internal static class LinearEstimator
 {
@@ -58,7 +59,8 @@ internal static class LinearEstimator
             covariance += variance * inverse * await Shared(at) * inverse;
         }
 
-        // What individuals share can take variance away, and with few of them more than the sandwich has found.
+        // What individuals share can take variance away, and with few of them more than the
+        // sandwich has found.
         return new(
             estimate,
             (

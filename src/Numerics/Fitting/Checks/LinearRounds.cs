@@ -6,7 +6,10 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Fitting;
 
-/// <summary>A round of a <see cref="LinearEstimator"/>, in which each individual first finds its <see cref="LinearWeights"/>.</summary>
+/// <summary>
+/// A round of a <see cref="LinearEstimator"/>, in which each individual first finds its
+/// <see cref="LinearWeights"/>.
+/// </summary>
 internal abstract class LinearRound : Round
 {
     private CoefficientPrior? _prior;
@@ -71,13 +74,15 @@ internal sealed partial class LinearRegressionRound : LinearRound
 }
 
 /// <summary>
-/// Reports Σ gg′ over individuals, where g = X′V⁻¹e at the round's ζ, in coordinates in which H is the identity. An individual's
-/// residuals are too small by its own part B of H, so g is first multiplied by (I − B)^−½ (Bell and McCaffrey, 2002).
+/// Reports Σ gg′ over individuals, where g = X′V⁻¹e at the round's ζ, in coordinates in which H is
+/// the identity. An individual's residuals are too small by its own part B of H, so g is first
+/// multiplied by (I − B)^−½ (Bell and McCaffrey, 2002).
 /// </summary>
 [MemoryPackable]
 internal sealed partial class SandwichRound : LinearRound
 {
-    // Below this trace of B the binomial series of that power is quick. At most twice as many individuals as columns are above it.
+    // Below this trace of B the binomial series of that power is quick. At most twice as many
+    // individuals as columns are above it.
     private const double SeriesLeverage = 0.5;
     private const int SeriesTerms = 24;
 
@@ -163,7 +168,9 @@ internal sealed partial class SandwichRound : LinearRound
         return total;
     }
 
-    /// <param name="total">Gets the model's own variance for each direction that the individual has to itself.</param>
+    /// <param name="total">
+    /// Gets the model's own variance for each direction that the individual has to itself.
+    /// </param>
     private double[] ByEigenvectors(double[] leverage, double[] score, double[] total)
     {
         var corrected = new double[score.Length];
@@ -191,8 +198,8 @@ internal sealed partial class SandwichRound : LinearRound
 }
 
 /// <summary>
-/// Reports a, the sum of the rows' weights, for each level of one factor. Its first array is Σ aa′ over each individual's own part of each
-/// level, which the sandwich has counted already.
+/// Reports a, the sum of the rows' weights, for each level of one factor. Its first array is Σ aa′
+/// over each individual's own part of each level, which the sandwich has counted already.
 /// </summary>
 [MemoryPackable]
 internal sealed partial class SharedLevelRound : LinearRound, IByLevel

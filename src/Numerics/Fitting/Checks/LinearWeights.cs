@@ -4,7 +4,9 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Fitting;
 
-/// <summary>V⁻¹X for one individual: the weight of each of its rows in the linear estimate.</summary>
+/// <summary>
+/// V⁻¹X for one individual: the weight of each of its rows in the linear estimate.
+/// </summary>
 internal sealed class LinearWeights
 {
     private readonly SolverSet _solvers = new();
@@ -43,7 +45,8 @@ internal sealed class LinearWeights
                 );
         }
 
-        // The lean u adds v·uu′ to the covariance that the solvers know, and the Sherman–Morrison formula takes it out of the inverse.
+        // The lean u adds v·uu′ to the covariance that the solvers know, and the Sherman–Morrison
+        // formula takes it out of the inverse.
         var solvedLean = Simd.Scratch(ref _solvedLean, count);
         var column = Simd.Scratch(ref _column, count);
         for (var row = 0; row < count; row++)
@@ -70,7 +73,10 @@ internal sealed class LinearWeights
         }
     }
 
-    /// <summary>A column times the inverse covariance is its weighted error about the posterior mean, if it were the response.</summary>
+    /// <summary>
+    /// A column times the inverse covariance is its weighted error about the posterior mean, if it
+    /// were the response.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Solve(
         IndividualDesign design,

@@ -6,10 +6,13 @@ using SparseLme.Numerics.Posterior;
 namespace SparseLme.Numerics.Fitting;
 
 /// <summary>
-/// V, the covariance of an individual's rows under a fit's own model made normal, in units of a typical σ². Everyone has that σ, and
-/// every selectable column with the variance hg. λ is left out, so that no row's weight depends on how its results are spread.
+/// V, the covariance of an individual's rows under a fit's own model made normal, in units of a
+/// typical σ². Everyone has that σ, and every selectable column with the variance hg. λ is left
+/// out, so that no row's weight depends on how its results are spread.
 /// </summary>
-/// <param name="Coefficients">The variances of the intercept, the slopes, the form and the selectable columns; and κ.</param>
+/// <param name="Coefficients">
+/// The variances of the intercept, the slopes, the form and the selectable columns; and κ.
+/// </param>
 /// <param name="ErrorVariance">That of an error whose known scale is 1.</param>
 /// <param name="LevelVariance">What the other grouping factors add to each row.</param>
 /// <param name="LeanVariance">That of σ, which multiplies x′κ.</param>
@@ -33,7 +36,8 @@ internal sealed partial record WorkingCovariance(
             ? scale.VarianceBetween(chi.ScaleEffects) + scale.VarianceWithin(chi.ScaleEffects)
             : 0;
 
-        // The effect of a level that most of an individual's rows share is like its intercept, and any other is like an error.
+        // The effect of a level that most of an individual's rows share is like its intercept, and
+        // any other is like an error.
         var (ofRows, ofIntercept) = (0.0, 0.0);
         foreach (var (nesting, variance) in fit.State.Nestings.Zip(chi.GroupVariances))
         {

@@ -9,7 +9,10 @@ using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Numerics.Fitting;
 
-/// <summary>Refits the individuals that a runner reaches against a finished fit's draws of χ, and accounts for them in its <see cref="Drift"/>.</summary>
+/// <summary>
+/// Refits the individuals that a runner reaches against a finished fit's draws of χ, and accounts
+/// for them in its <see cref="Drift"/>.
+/// </summary>
 internal sealed class IndividualRefresh(FitContext fit)
 {
     private const int WarmupDraws = 20;
@@ -71,7 +74,10 @@ internal sealed class IndividualRefresh(FitContext fit)
     private double[][] NoScores() =>
         [.. Enumerable.Range(0, Batches).Select(_ => new double[new Coordinates(fit.Model).Count])];
 
-    /// <summary>A few sweeps at each kept χ in turn, so that the new draws pair with the population's as the old ones did.</summary>
+    /// <summary>
+    /// A few sweeps at each kept χ in turn, so that the new draws pair with the population's as the
+    /// old ones did.
+    /// </summary>
     private async Task<Evidence> Sample(bool scores, bool records)
     {
         var draws = Array.ConvertAll(

@@ -6,10 +6,13 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Fitting;
 
 /// <summary>
-/// Measures the information about ζ in the rows of the individuals that a runner reaches, as a mean over some sweeps. The effects of new levels
-/// are integrated out, since a hundred results from one new competition say little more of its month than ten do.
+/// Measures the information about ζ in the rows of the individuals that a runner reaches, as a mean
+/// over some sweeps. The effects of new levels are integrated out, since a hundred results from one
+/// new competition say little more of its month than ten do.
 /// </summary>
-/// <remarks>Whatever it leaves out, such as censoring, could only make the information less.</remarks>
+/// <remarks>
+/// Whatever it leaves out, such as censoring, could only make the information less.
+/// </remarks>
 internal sealed class InformationMeter
 {
     // Its sums grow with the square of their number. With more than this they are taken as known.
@@ -64,7 +67,10 @@ internal sealed class InformationMeter
         _draws.Add(chain.Population);
     }
 
-    /// <summary>X′VX − X′VZ (Z′VZ + G⁻¹)⁻¹ Z′VX, where Z marks the new levels and G has the variances of their effects.</summary>
+    /// <summary>
+    /// X′VX − X′VZ (Z′VZ + G⁻¹)⁻¹ Z′VX, where Z marks the new levels and G has the variances of
+    /// their effects.
+    /// </summary>
     public Matrix<double> Information()
     {
         var count = _model.FixedCount;

@@ -5,8 +5,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Fitting;
 
 /// <summary>
-/// Asks what the individuals' rows say of ζ and of new levels' effects, with their own coefficients integrated out. It reports C′VC,
-/// where C has the fixed columns as <see cref="KnownLevels"/> follow them, and then an indicator for each new level.
+/// Asks what the individuals' rows say of ζ and of new levels' effects, with their own coefficients
+/// integrated out. It reports C′VC, where C has the fixed columns as <see cref="KnownLevels"/>
+/// follow them, and then an indicator for each new level.
 /// </summary>
 [MemoryPackable]
 internal sealed partial class InformationRound : KnownLevelRound
@@ -14,7 +15,9 @@ internal sealed partial class InformationRound : KnownLevelRound
     /// <summary>The Fisher information of one standardised error about its location.</summary>
     public double PerRow { get; init; }
 
-    /// <summary>For each factor, the first of its new levels. All its later levels are new too.</summary>
+    /// <summary>
+    /// For each factor, the first of its new levels. All its later levels are new too.
+    /// </summary>
     public int[] FirstLevels { get; init; } = [];
 
     public override Sums Begin(Workspace workspace, int shard) =>

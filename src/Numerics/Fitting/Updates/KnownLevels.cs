@@ -9,14 +9,18 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Fitting;
 
 /// <summary>
-/// How the effects of known levels follow ζ in the posterior: b = Bζ + e. More results from a well-known competition say little of its month,
-/// because the competition's effect gives way to the month's. So to an update, a row's columns are x + B′z, where z marks its levels.
+/// How the effects of known levels follow ζ in the posterior: b = Bζ + e. More results from a
+/// well-known competition say little of its month, because the competition's effect gives way to
+/// the month's. So to an update, a row's columns are x + B′z, where z marks its levels.
 /// </summary>
 internal static class KnownLevels
 {
     private const int LeastDrawsPerColumn = 2;
 
-    /// <summary>B, by least squares over the kept draws: for each fixed column and then each factor, one slope for each level.</summary>
+    /// <summary>
+    /// B, by least squares over the kept draws: for each fixed column and then each factor, one
+    /// slope for each level.
+    /// </summary>
     /// <returns>None if the model has no levels, or B cannot be used.</returns>
     public static double[][] Slopes(FitContext fit)
     {
@@ -64,13 +68,18 @@ internal static class KnownLevels
         return slopes;
     }
 
-    /// <summary>The rows of a list have no normal law given their latents, which the rounds here need.</summary>
+    /// <summary>
+    /// The rows of a list have no normal law given their latents, which the rounds here need.
+    /// </summary>
     public static bool CanFollow(ModelSpec model, int draws) =>
         model is { LevelCounts.Length: > 0, Bound: null }
         && draws >= LeastDrawsPerColumn * model.FixedCount;
 }
 
-/// <summary>A round of an update that carries the slopes of <see cref="KnownLevels"/>. It changes no individual.</summary>
+/// <summary>
+/// A round of an update that carries the slopes of <see cref="KnownLevels"/>. It changes no
+/// individual.
+/// </summary>
 internal abstract class KnownLevelRound : ChainRound
 {
     [MemoryPackIgnore]
@@ -101,7 +110,10 @@ internal abstract class KnownLevelRound : ChainRound
         return values;
     }
 
-    /// <summary>Vt, where V is the rows' precision with the individual's coefficients integrated out, under its present σ and γ.</summary>
+    /// <summary>
+    /// Vt, where V is the rows' precision with the individual's coefficients integrated out, under
+    /// its present σ and γ.
+    /// </summary>
     protected double[] TimesPrecision(
         Individual individual,
         Workspace workspace,
@@ -122,7 +134,8 @@ internal abstract class KnownLevelRound : ChainRound
             };
         }
 
-        // It is what a regression on the individual's own columns leaves of t, times the rows' weights.
+        // It is what a regression on the individual's own columns leaves of t, times the rows'
+        // weights.
         bool[] included =
         [
             true,
@@ -137,7 +150,10 @@ internal abstract class KnownLevelRound : ChainRound
     }
 }
 
-/// <summary>Reports B′Z′Vt: what the score in ζ gains as the known levels follow it. It comes straight after the round that finds X′Vt.</summary>
+/// <summary>
+/// Reports B′Z′Vt: what the score in ζ gains as the known levels follow it. It comes straight after
+/// the round that finds X′Vt.
+/// </summary>
 [MemoryPackable]
 internal sealed partial class FollowingScoreRound : KnownLevelRound
 {

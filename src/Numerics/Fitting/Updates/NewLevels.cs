@@ -5,7 +5,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Fitting;
 
-/// <summary>The levels that join in an <see cref="IndividualRefresh"/>. All their rows are among those that the runner reaches.</summary>
+/// <summary>
+/// The levels that join in an <see cref="IndividualRefresh"/>. All their rows are among those that
+/// the runner reaches.
+/// </summary>
 internal sealed class NewLevels(FitContext fit)
 {
     private readonly int[] _firsts = Array.ConvertAll(fit.Trace.Levels, posterior =>

@@ -9,10 +9,14 @@ using SparseLme.Numerics.Posterior;
 namespace SparseLme.Numerics.Fitting;
 
 /// <summary>
-/// Measures the gradient in χ of the likelihood of the individuals that a runner reaches. By Fisher's identity, it is the mean of
-/// that with their latents given. Each part is taken in the round that leaves it the least noise.
+/// Measures the gradient in χ of the likelihood of the individuals that a runner reaches. By
+/// Fisher's identity, it is the mean of that with their latents given. Each part is taken in the
+/// round that leaves it the least noise.
 /// </summary>
-/// <remarks>It is taken as zero along the ridge, of which a few rows say next to nothing. Truncated data have no interweaving, and so score only ζ and the errors' law.</remarks>
+/// <remarks>
+/// It is taken as zero along the ridge, of which a few rows say next to nothing. Truncated data
+/// have no interweaving, and so score only ζ and the errors' law.
+/// </remarks>
 internal sealed class ScoreMeter
 {
     // Downwards, since h may be next to 1.
@@ -38,7 +42,10 @@ internal sealed class ScoreMeter
         _slopes = new double[_directions.Length];
     }
 
-    /// <summary>Takes the place of one sweep's <see cref="SelectRound"/>. It scores ζ and the variances, with the coefficients integrated out.</summary>
+    /// <summary>
+    /// Takes the place of one sweep's <see cref="SelectRound"/>. It scores ζ and the variances,
+    /// with the coefficients integrated out.
+    /// </summary>
     /// <param name="levelSlopes">Those of <see cref="KnownLevels"/>.</param>
     public async Task Select(ChainDriver chain, double[][] levelSlopes)
     {
@@ -70,7 +77,10 @@ internal sealed class ScoreMeter
     public async Task ScoreTruncated(ChainDriver chain) =>
         SetFixed((await chain.Run(new TruncatedFixedRound())).Arrays[0]);
 
-    /// <summary>Scores the errors' law from any sweep, with the latents integrated out. The individuals follow as in a <see cref="ShapeMove"/>.</summary>
+    /// <summary>
+    /// Scores the errors' law from any sweep, with the latents integrated out. The individuals
+    /// follow as in a <see cref="ShapeMove"/>.
+    /// </summary>
     public void Add(DrawSums sums, ErrorLaw law)
     {
         var grid = new ErrorGrid(sums, law, _fit.Model.Bound);
@@ -94,7 +104,10 @@ internal sealed class ScoreMeter
         }
     }
 
-    /// <summary>From the slopes along the directions, and in ζ, to those in the coordinates. The groups' variances come last, and are left at zero.</summary>
+    /// <summary>
+    /// From the slopes along the directions, and in ζ, to those in the coordinates. The groups'
+    /// variances come last, and are left at zero.
+    /// </summary>
     public double[] Score()
     {
         var coordinates = new Coordinates(_fit.Model);

@@ -5,7 +5,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>Draws of the population parameters given the individuals' γ, β and σ. Each is made on a log or logit scale.</summary>
+/// <summary>
+/// Draws of the population parameters given the individuals' γ, β and σ. Each is made on a log or
+/// logit scale.
+/// </summary>
 internal sealed class Conditionals(FitContext fit)
 {
     private Priors Priors => fit.Priors;
@@ -151,7 +154,9 @@ internal sealed class Conditionals(FitContext fit)
         return population;
     }
 
-    /// <summary>The variance of some centred normal values, given their number and their squares.</summary>
+    /// <summary>
+    /// The variance of some centred normal values, given their number and their squares.
+    /// </summary>
     public static double Variance(
         double current,
         Prior prior,

@@ -3,10 +3,13 @@ using SparseLme.Numerics.Methods.Sampling;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>Sweeps the chains of the collapsed Gibbs sampler in turn, and judges their warm-up.</summary>
+/// <summary>
+/// Sweeps the chains of the collapsed Gibbs sampler in turn, and judges their warm-up.
+/// </summary>
 internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISampler
 {
-    // Warm-up is checked in blocks, and ends with the first that shows no drift from the one before.
+    // Warm-up is checked in blocks, and ends with the first that shows no drift from the one
+    // before.
     private const int Block = 50,
         MinWarmup = 200,
         ShortWarmup = 100,
@@ -50,7 +53,10 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
         return true;
     }
 
-    /// <summary>Every sweep takes a round's number for this, so that a run which is resumed has the streams of one that never stopped.</summary>
+    /// <summary>
+    /// Every sweep takes a round's number for this, so that a run which is resumed has the streams
+    /// of one that never stopped.
+    /// </summary>
     private async ValueTask<MarginalLikelihood> Marginal()
     {
         var number = fit.NextRound();
@@ -61,8 +67,9 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
     }
 
     /// <summary>
-    /// A list starts at c = 0, where its likelihood is flat, and has no interweaving step to carry it away. It can linger there without
-    /// any drift for many hundreds of sweeps, which as draws would spoil every estimate that goes with c.
+    /// A list starts at c = 0, where its likelihood is flat, and has no interweaving step to carry
+    /// it away. It can linger there without any drift for many hundreds of sweeps, which as draws
+    /// would spoil every estimate that goes with c.
     /// </summary>
     private bool IsOnThePlateau() =>
         fit.Model is { Bound: not null, Family.IsSkewed: true }
@@ -71,7 +78,9 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
             Math.Abs(rows[^Block..].Average(row => row.Population.Skewness)) < Plateau
         );
 
-    /// <summary>Whether a watched parameter's mean has moved by much more than its spread within a block.</summary>
+    /// <summary>
+    /// Whether a watched parameter's mean has moved by much more than its spread within a block.
+    /// </summary>
     private bool IsDrifting() =>
         fit
             .Model.Parameters.Where(fit.Model.IsWatched)

@@ -111,7 +111,9 @@ internal sealed class GibbsKernel
         round.Conclude(individual, state, size, workspace);
     }
 
-    /// <summary>For a step that takes the slopes and the form as known, after one that integrated them out.</summary>
+    /// <summary>
+    /// For a step that takes the slopes and the form as known, after one that integrated them out.
+    /// </summary>
     public void RedrawUnselected(
         IndividualDesign design,
         SamplerState state,
@@ -136,7 +138,10 @@ internal sealed class GibbsKernel
         }
     }
 
-    /// <summary>Sets each row's standardised error about the posterior mean under a χ without skewness, which needs no d.</summary>
+    /// <summary>
+    /// Sets each row's standardised error about the posterior mean under a χ without skewness,
+    /// which needs no d.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public void FindSmoothedResiduals(
         IndividualDesign design,
@@ -170,7 +175,8 @@ internal sealed class GibbsKernel
     }
 
     /// <summary>
-    /// Draws σ with β integrated out, where each target is t₀ + σo, with o = ms − x′κ. Then 1/σ is modified half-normal, with a term in o′Vt₀.
+    /// Draws σ with β integrated out, where each target is t₀ + σo, with o = ms − x′κ. Then 1/σ is
+    /// modified half-normal, with a term in o′Vt₀.
     /// </summary>
     /// <param name="offset">m.</param>
     [MethodImpl(Simd.Hot)]

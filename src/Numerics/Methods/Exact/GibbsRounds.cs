@@ -45,7 +45,10 @@ internal readonly struct SelectSums(Sums sums)
     public double[] CentreRegression => sums.Arrays[3];
 }
 
-/// <summary>The end of every sweep: σ and β. It reports their sums, and the standardised errors on an <see cref="ErrorGrid"/>.</summary>
+/// <summary>
+/// The end of every sweep: σ and β. It reports their sums, and the standardised errors on an
+/// <see cref="ErrorGrid"/>.
+/// </summary>
 [MemoryPackable]
 internal sealed partial class DrawRound : RecordingRound
 {

@@ -5,10 +5,14 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>The population's side of one sweep of one chain: the levels' effects, some interweaving steps, γ, and then σ and β.</summary>
+/// <summary>
+/// The population's side of one sweep of one chain: the levels' effects, some interweaving steps,
+/// γ, and then σ and β.
+/// </summary>
 internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
 {
-    // An interweaving step costs about as much as the rest of a sweep, and most directions need one only now and then.
+    // An interweaving step costs about as much as the rest of a sweep, and most directions need one
+    // only now and then.
     private const double DirectionShare = 0.4;
     private const int ScaleEffectsPerSweep = 3;
 
@@ -73,7 +77,9 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         return chosen;
     }
 
-    /// <param name="movesFixed">Whether to move ζ, which is drawn given σ, or else a and b, with σ integrated out.</param>
+    /// <param name="movesFixed">
+    /// Whether to move ζ, which is drawn given σ, or else a and b, with σ integrated out.
+    /// </param>
     private async Task Select(bool movesFixed)
     {
         var sums = new SelectSums(await chain.Run(new SelectRound { Regresses = movesFixed }));
@@ -98,7 +104,8 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
             new Conditionals(_fit).Inclusion(chain.Population, new(sums.Sizes), ref _random)
         );
 
-        // From these σ, and not those of the last sweep, since they belong with the χ that is about to be recorded.
+        // From these σ, and not those of the last sweep, since they belong with the χ that is about
+        // to be recorded.
         chain.Move(CentreRegression.Draw(_fit, chain.Population, sums.CentreRegression));
     }
 }

@@ -6,8 +6,9 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// The regression for ζ and κ together, given every σ. The columns of κ are combinations of the fixed ones, times the individual's
-/// σ − σ̄. So an individual finds only its usual cross-products P, and reports P, (σ − σ̄)P and (σ − σ̄)²P.
+/// The regression for ζ and κ together, given every σ. The columns of κ are combinations of the
+/// fixed ones, times the individual's σ − σ̄. So an individual finds only its usual cross-products
+/// P, and reports P, (σ − σ̄)P and (σ − σ̄)²P.
 /// </summary>
 internal sealed class JointRegression
 {
@@ -16,7 +17,10 @@ internal sealed class JointRegression
     private readonly CrossProducts _own = new();
     private double[] _products = [];
 
-    /// <summary>Room for a round's sums. They begin as those of <see cref="Workspace.NewRegression"/>, and without κ are no more.</summary>
+    /// <summary>
+    /// Room for a round's sums. They begin as those of <see cref="Workspace.NewRegression"/>, and
+    /// without κ are no more.
+    /// </summary>
     public static double[] Zeros(Workspace workspace)
     {
         var size = workspace.Model.FixedCount + 1;
@@ -35,7 +39,9 @@ internal sealed class JointRegression
             SigmaSlopes = coefficients[chi.Fixed.Length..],
         };
 
-    /// <summary>The cross-products of a <see cref="Regression"/> on those coefficients, with their priors.</summary>
+    /// <summary>
+    /// The cross-products of a <see cref="Regression"/> on those coefficients, with their priors.
+    /// </summary>
     public static double[] Products(FitContext fit, double[] sums, Population chi)
     {
         if (fit.Model.SigmaSlopes is not { } term)

@@ -2,20 +2,27 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>The normal approximation to a log density about one point, and the proposals that it makes.</summary>
+/// <summary>
+/// The normal approximation to a log density about one point, and the proposals that it makes.
+/// </summary>
 /// <param name="Factor">L, where LL' is the precision.</param>
 /// <param name="Whitened">L⁻¹ times the gradient.</param>
 internal sealed record LocalNormal(double[] Point, double Value, double[] Factor, double[] Whitened)
 {
-    /// <summary>To add to a curvature, so that no step is much longer than 1 where the target is flat.</summary>
+    /// <summary>
+    /// To add to a curvature, so that no step is much longer than 1 where the target is flat.
+    /// </summary>
     public const double Stiffness = 2;
 
-    // A squared distance from the peak, in standard deviations, that a chain in equilibrium does not reach.
+    // A squared distance from the peak, in standard deviations, that a chain in equilibrium does
+    // not reach.
     private const double FarAway = 40;
 
     public bool IsFarAway => Simd.Dot(Whitened, Whitened) > FarAway;
 
-    /// <summary>Null if the precision is not positive definite. Both arrays are overwritten.</summary>
+    /// <summary>
+    /// Null if the precision is not positive definite. Both arrays are overwritten.
+    /// </summary>
     public static LocalNormal? Of(
         double[] point,
         double value,
@@ -32,14 +39,19 @@ internal sealed record LocalNormal(double[] Point, double Value, double[] Factor
         return new(point, value, precision, gradient);
     }
 
-    /// <summary>A share of the way to the peak, or of a step of 1. Far out, the approximation is no guide to a longer one.</summary>
+    /// <summary>
+    /// A share of the way to the peak, or of a step of 1. Far out, the approximation is no guide to
+    /// a longer one.
+    /// </summary>
     public double[] Uphill(double share)
     {
         var reach = Move([.. Whitened]).Zip(Point, (to, from) => Math.Abs(to - from)).Max();
         return Move(Array.ConvertAll(Whitened, value => share * Math.Min(1, 1 / reach) * value));
     }
 
-    /// <param name="overrelaxation">The correlation of the proposal with the point; below zero it overshoots the peak.</param>
+    /// <param name="overrelaxation">
+    /// The correlation of the proposal with the point; below zero it overshoots the peak.
+    /// </param>
     public double[] Propose(double overrelaxation, ref RandomStream random)
     {
         var step = new double[Point.Length];

@@ -3,20 +3,29 @@ using SparseLme.Numerics.Basics;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// Metropolis–Hastings with a proposal from the local normal approximation. For a normal target it is Adler's (1981)
-/// overrelaxed draw, and is always accepted.
+/// Metropolis–Hastings with a proposal from the local normal approximation. For a normal target it
+/// is Adler's (1981) overrelaxed draw, and is always accepted.
 /// </summary>
 internal static class NewtonMove
 {
-    /// <summary>An overrelaxation that overshoots the mode, so that a parameter held tightly by its latents keeps travelling.</summary>
+    /// <summary>
+    /// An overrelaxation that overshoots the mode, so that a parameter held tightly by its latents
+    /// keeps travelling.
+    /// </summary>
     public const double Overrelaxed = -0.8;
 
     private const double Nudge = 1e-4;
     private const int ClimbTries = 7;
 
-    /// <param name="overrelaxation">The correlation of the proposal with the current point; below zero it overshoots the peak.</param>
-    /// <param name="mayClimb">During warm-up, a point far from the peak goes straight uphill.</param>
-    /// <param name="guide">A cheaper likeness of the target, which only shapes the proposal.</param>
+    /// <param name="overrelaxation">
+    /// The correlation of the proposal with the current point; below zero it overshoots the peak.
+    /// </param>
+    /// <param name="mayClimb">
+    /// During warm-up, a point far from the peak goes straight uphill.
+    /// </param>
+    /// <param name="guide">
+    /// A cheaper likeness of the target, which only shapes the proposal.
+    /// </param>
     public static double[] Step(
         Func<double[], double> target,
         double[] point,
@@ -49,7 +58,9 @@ internal static class NewtonMove
         double Shortfall(LocalNormal at) => guide is null ? 0 : target(at.Point) - at.Value;
     }
 
-    /// <summary>By finite differences. Where the target is not concave, each axis is taken on its own.</summary>
+    /// <summary>
+    /// By finite differences. Where the target is not concave, each axis is taken on its own.
+    /// </summary>
     private static LocalNormal? Approximate(Func<double[], double> target, double[] point)
     {
         var (size, value) = (point.Length, target(point));

@@ -6,16 +6,18 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// Moves c and f together with the errors' location and scale, with the latents integrated out. Every σ is multiplied by
-/// one factor, b with it and the variances in its units against it; every individual's intercept rises in proportion to its σ.
+/// Moves c and f together with the errors' location and scale, with the latents integrated out.
+/// Every σ is multiplied by one factor, b with it and the variances in its units against it; every
+/// individual's intercept rises in proportion to its σ.
 /// </summary>
 /// <remarks>
-/// The coordinates are the errors' mean, their log spread, asinh c and log(f − 2), in which the posterior is nearly normal.
+/// The coordinates are the errors' mean, their log spread, asinh c and log(f − 2), in which the
+/// posterior is nearly normal.
 /// </remarks>
 internal sealed class ShapeMove
 {
-    // Until the individuals have found their terms, their errors look far heavier-tailed than they are. An f that followed
-    // them down to its bound would be slow to come back.
+    // Until the individuals have found their terms, their errors look far heavier-tailed than they
+    // are. An f that followed them down to its bound would be slow to come back.
 
     private const double MinDfWhileSettling = 3;
 
@@ -25,7 +27,8 @@ internal sealed class ShapeMove
     private const double Overrelaxation = -0.9;
     private const double TimidShare = 0.15;
 
-    // Within this factor of its bound, b/a may be pressed against it, and then holds back every step that changes the scale.
+    // Within this factor of its bound, b/a may be pressed against it, and then holds back every
+    // step that changes the scale.
     private const double NearBound = 2;
 
     private readonly bool _isSettling;
@@ -35,7 +38,8 @@ internal sealed class ShapeMove
     private readonly Parameter[] _scaled;
     private readonly bool _isTruncated;
 
-    // A rise needs an intercept to take it up, and would shift errors of unequal scales unequally. Without it, their mean stays zero.
+    // A rise needs an intercept to take it up, and would shift errors of unequal scales unequally.
+    // Without it, their mean stays zero.
     private readonly bool _holdsMean;
 
     // Truncation needs a table for each law, and most points share theirs with others.
@@ -62,7 +66,8 @@ internal sealed class ShapeMove
         );
         _meanSigma = totals.Sigma / individuals;
 
-        // The fixed intercept takes the mean rise, and each β₀ the rest; these give the change in the prior of β₀.
+        // The fixed intercept takes the mean rise, and each β₀ the rest; these give the change in
+        // the prior of β₀.
         var covariance = new EffectCovariance(population);
         _interceptSlope = InterceptSlope(population, sums.Slopes(fit.Model), _meanSigma);
 
@@ -73,7 +78,10 @@ internal sealed class ShapeMove
             ) / covariance.InterceptVariance;
     }
 
-    /// <summary>How fast the log prior of the intercepts falls as each intercept rises by its σ, of which the fixed intercept takes some.</summary>
+    /// <summary>
+    /// How fast the log prior of the intercepts falls as each intercept rises by its σ, of which
+    /// the fixed intercept takes some.
+    /// </summary>
     public static double InterceptSlope(Population population, SlopeSums effects, double common)
     {
         var covariance = new EffectCovariance(population);

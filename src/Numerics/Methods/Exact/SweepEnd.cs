@@ -3,7 +3,10 @@ using SparseLme.Numerics.Methods.Sampling;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>How every exact sweep ends, with or without truncation: the individuals draw, and then the variances and the errors' shape move.</summary>
+/// <summary>
+/// How every exact sweep ends, with or without truncation: the individuals draw, and then the
+/// variances and the errors' shape move.
+/// </summary>
 internal sealed class SweepEnd(ChainDriver chain, DrawSums sums, ErrorGrid errors)
 {
     public DrawSums Sums => sums;

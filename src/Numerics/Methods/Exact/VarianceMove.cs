@@ -5,11 +5,13 @@ namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
 /// Moves a and b with every σ² and β integrated out. With m = α − a, an individual's likelihood is
-/// Γ(a + m)/Γ(a) · b^a/(b + C/2)^(a+m), so three grids hold all that it needs: of C, of C weighted by m, and of m.
+/// Γ(a + m)/Γ(a) · b^a/(b + C/2)^(a+m), so three grids hold all that it needs: of C, of C weighted
+/// by m, and of m.
 /// </summary>
 internal static class VarianceMove
 {
-    // C/2 is measured against b. The grid's nodes reach a little below zero, and this keeps them well above −b.
+    // C/2 is measured against b. The grid's nodes reach a little below zero, and this keeps them
+    // well above −b.
     private const double Fineness = 16;
 
     public static double[] NewGrids() => new double[3 * SumGrid.Nodes];

@@ -5,12 +5,16 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Sampling;
 
 /// <summary>
-/// The regression of the individuals' σ/σ̄ − 1 on their columns b, which gives the slopes of a <see cref="GroupCentring"/>. Each sweep
-/// draws them with their sampling error, by the sandwich, since other individuals would have had other σ.
+/// The regression of the individuals' σ/σ̄ − 1 on their columns b, which gives the slopes of a
+/// <see cref="GroupCentring"/>. Each sweep draws them with their sampling error, by the sandwich,
+/// since other individuals would have had other σ.
 /// </summary>
 internal static class CentreRegression
 {
-    /// <summary>Room for Σ vv′ and for Σ d²vv′, where v is 1, b and then the departure d. Empty if there is nothing to centre.</summary>
+    /// <summary>
+    /// Room for Σ vv′ and for Σ d²vv′, where v is 1, b and then the departure d. Empty if there is
+    /// nothing to centre.
+    /// </summary>
     public static double[] Zeros(ModelSpec model) =>
         model.Centring.Products.Length == 0 ? [] : new double[2 * Size(model) * Size(model)];
 
@@ -39,7 +43,10 @@ internal static class CentreRegression
         }
     }
 
-    /// <summary>χ with new slopes. A prior on the fixed effects is of the recorded ones, and may refuse them.</summary>
+    /// <summary>
+    /// χ with new slopes. A prior on the fixed effects is of the recorded ones, and may refuse
+    /// them.
+    /// </summary>
     public static Population Draw(FitContext fit, Population chi, double[] sums)
     {
         if (sums.Length == 0)

@@ -4,10 +4,12 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Sampling;
 
 /// <summary>
-/// Takes one chain through one sweep. Moves tell it what they changed, and it tells the individuals with the next round,
-/// so that no move needs to know which came before it.
+/// Takes one chain through one sweep. Moves tell it what they changed, and it tells the individuals
+/// with the next round, so that no move needs to know which came before it.
 /// </summary>
-/// <param name="change">Anything that has changed since the individuals' last sweep, besides the chain's own shift.</param>
+/// <param name="change">
+/// Anything that has changed since the individuals' last sweep, besides the chain's own shift.
+/// </param>
 internal sealed class ChainDriver(
     FitContext fit,
     Chain chain,
@@ -21,7 +23,9 @@ internal sealed class ChainDriver(
 
     public Population Population => chain.Next;
 
-    /// <summary>For each factor. A move replaces a factor's effects here, and then says so.</summary>
+    /// <summary>
+    /// For each factor. A move replaces a factor's effects here, and then says so.
+    /// </summary>
     public double[][] Effects => chain.Effects;
 
     public bool IsWarmup => fit.State.Phase == Phase.Warmup;
@@ -33,7 +37,9 @@ internal sealed class ChainDriver(
     public Keeping Keeping =>
         IsWarmup ? Keeping.None : Keeping.Of(fit.State, index, Iteration - fit.State.PhaseStart);
 
-    /// <summary>Runs a round at the chain's χ. The individuals first make the pending change.</summary>
+    /// <summary>
+    /// Runs a round at the chain's χ. The individuals first make the pending change.
+    /// </summary>
     public Task<Sums> Run(ChainRound round)
     {
         var pending = _pending;
@@ -64,7 +70,9 @@ internal sealed class ChainDriver(
         _pending = change;
     }
 
-    /// <summary>The shift waits in the chain for the next sweep, and so outlasts a checkpoint.</summary>
+    /// <summary>
+    /// The shift waits in the chain for the next sweep, and so outlasts a checkpoint.
+    /// </summary>
     public void EndSweep(Population next, ErrorShift shift)
     {
         chain.Next = next;
@@ -72,8 +80,8 @@ internal sealed class ChainDriver(
     }
 
     /// <summary>
-    /// Keeps σ̄ at the mean σ of the fit's own individuals, by a running mean. The law of σ would give it only if it had the right tail.
-    /// No row's mean changes.
+    /// Keeps σ̄ at the mean σ of the fit's own individuals, by a running mean. The law of σ would
+    /// give it only if it had the right tail. No row's mean changes.
     /// </summary>
     /// <param name="drawnAt">The χ of the round that has these totals.</param>
     public void FollowMeanSigma(Population drawnAt, in DrawTotals totals)
@@ -102,10 +110,14 @@ internal sealed class ChainDriver(
         }
     }
 
-    /// <summary>A number that a move has learnt in warm-up, or zero. It is kept among the step sizes.</summary>
+    /// <summary>
+    /// A number that a move has learnt in warm-up, or zero. It is kept among the step sizes.
+    /// </summary>
     public double Learnt(string name) => chain.Tunings.GetValueOrDefault(name).StepSize;
 
-    /// <summary>Takes an estimate into a running mean that soon forgets the start, during warm-up only.</summary>
+    /// <summary>
+    /// Takes an estimate into a running mean that soon forgets the start, during warm-up only.
+    /// </summary>
     public void Learn(string name, double estimate)
     {
         const double Window = 0.1;

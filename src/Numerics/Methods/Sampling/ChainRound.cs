@@ -2,7 +2,9 @@ using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Numerics.Methods.Sampling;
 
-/// <summary>A round of one of a sampler's chains. A <see cref="ChainDriver"/> addresses it.</summary>
+/// <summary>
+/// A round of one of a sampler's chains. A <see cref="ChainDriver"/> addresses it.
+/// </summary>
 internal abstract class ChainRound : Round
 {
     private TransportMap? _transport;

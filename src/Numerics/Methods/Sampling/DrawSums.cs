@@ -30,7 +30,9 @@ internal readonly struct DrawSums(Sums sums)
 /// <summary>Sums over the individuals' draws.</summary>
 internal struct DrawTotals
 {
-    /// <summary>−Σ log σs, the part of the log likelihood that the grid of standardised errors lacks.</summary>
+    /// <summary>
+    /// −Σ log σs, the part of the log likelihood that the grid of standardised errors lacks.
+    /// </summary>
     public double Objective;
 
     /// <summary>The number of selected columns.</summary>

@@ -3,8 +3,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Sampling;
 
 /// <summary>
-/// The squares of individuals' intercepts and slopes as the outputs define them, with and without division by σ². The model takes
-/// erratic individuals to have large effects too. Where the data disagree, Ψ times the mean σ² would overstate the effects' spread.
+/// The squares of individuals' intercepts and slopes as the outputs define them, with and without
+/// division by σ². The model takes erratic individuals to have large effects too. Where the data
+/// disagree, Ψ times the mean σ² would overstate the effects' spread.
 /// </summary>
 internal static class EffectSquares
 {
@@ -28,7 +29,10 @@ internal static class EffectSquares
         }
     }
 
-    /// <summary>For the intercept and each slope, the σ² that turns its variance in Ψ into one in working units.</summary>
+    /// <summary>
+    /// For the intercept and each slope, the σ² that turns its variance in Ψ into one in working
+    /// units.
+    /// </summary>
     public static double[] Scales(double[] sums) =>
         [.. sums.Chunk(2).Select(pair => pair[0] / pair[1])];
 }

@@ -3,7 +3,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Sampling;
 
-/// <summary>The standardised errors of all rows, on a grid that is fine where a skewed density turns: within 1/|c| of its location.</summary>
+/// <summary>
+/// The standardised errors of all rows, on a grid that is fine where a skewed density turns: within
+/// 1/|c| of its location.
+/// </summary>
 internal sealed class ErrorGrid(DrawSums sums, ErrorLaw law, BoundTerm? bound)
 {
     private readonly SumGrid _grid = new(sums.ErrorGrid, law.Sharpness);
@@ -14,7 +17,10 @@ internal sealed class ErrorGrid(DrawSums sums, ErrorLaw law, BoundTerm? bound)
     public static double PlaceOf(double error, ErrorLaw law) =>
         law.Sharpness * (error + law.Offset);
 
-    /// <summary>The log likelihood of the errors under a law that is moved to a location and stretched by a scale.</summary>
+    /// <summary>
+    /// The log likelihood of the errors under a law that is moved to a location and stretched by a
+    /// scale.
+    /// </summary>
     public double LogLikelihood(
         ErrorLaw other,
         double location = 0,

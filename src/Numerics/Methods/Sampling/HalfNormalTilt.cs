@@ -1,9 +1,11 @@
 namespace SparseLme.Numerics.Methods.Sampling;
 
 /// <summary>
-/// Transports a row's half-normal x = d√ρ/σ along a change of c. Held still, the x would remember the sign of c: each leans towards
-/// its row's residual if c is positive, and away if not. That lean is the law exp(λx), with λ the product of <see cref="Strength"/>
-/// and the row's smoothed residual under c = 0. A shift in the inverse softplus of x is close to the quantile map between two such laws.
+/// Transports a row's half-normal x = d√ρ/σ along a change of c. Held still, the x would remember
+/// the sign of c: each leans towards its row's residual if c is positive, and away if not. That
+/// lean is the law exp(λx), with λ the product of <see cref="Strength"/> and the row's smoothed
+/// residual under c = 0. A shift in the inverse softplus of x is close to the quantile map between
+/// two such laws.
 /// </summary>
 internal static class HalfNormalTilt
 {
@@ -18,7 +20,9 @@ internal static class HalfNormalTilt
     public static double Transport(double standardised, double shift) =>
         Knee * Math.Log(1 + (Math.Exp(standardised / Knee) - 1) * Math.Exp(shift));
 
-    /// <param name="logDensity">Of the transported value, with the Jacobian, up to a term that every lane shares.</param>
+    /// <param name="logDensity">
+    /// Of the transported value, with the Jacobian, up to a term that every lane shares.
+    /// </param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Transport(double standardised, Lanes shift, out Lanes logDensity)
     {

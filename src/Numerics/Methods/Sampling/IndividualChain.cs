@@ -5,10 +5,15 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Sampling;
 
-/// <summary>An individual's side of a <see cref="ChainDriver"/>: it keeps the individual's draw in step with χ.</summary>
+/// <summary>
+/// An individual's side of a <see cref="ChainDriver"/>: it keeps the individual's draw in step with
+/// χ.
+/// </summary>
 internal static class IndividualChain
 {
-    /// <summary>Makes a round's pending change, with the latents drawn afresh if a sweep begins.</summary>
+    /// <summary>
+    /// Makes a round's pending change, with the latents drawn afresh if a sweep begins.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static SamplerState CatchUp(
         Individual individual,
@@ -53,7 +58,10 @@ internal static class IndividualChain
         return state;
     }
 
-    /// <summary>Starts on rows that the sampler has not seen, from the coefficients it has or else from the rows' mean.</summary>
+    /// <summary>
+    /// Starts on rows that the sampler has not seen, from the coefficients it has or else from the
+    /// rows' mean.
+    /// </summary>
     public static SamplerState Begin(Individual individual, int chain, Workspace workspace)
     {
         var (design, population, samplers) = (
@@ -120,7 +128,10 @@ internal static class IndividualChain
             : residual - (state.Sigma - chi.SigmaCentre) * individual.Design.Lean(row, chi);
     }
 
-    /// <summary>Follows a change of ζ, of κ or of the levels' effects, with the coefficients and the latents held.</summary>
+    /// <summary>
+    /// Follows a change of ζ, of κ or of the levels' effects, with the coefficients and the latents
+    /// held.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void Rebase(Individual individual, SamplerState state, Workspace workspace)
     {
@@ -134,7 +145,10 @@ internal static class IndividualChain
         }
     }
 
-    /// <summary>Follows a rise in σ − σ̄, which raises each row's mean by its lean. The coefficients are held.</summary>
+    /// <summary>
+    /// Follows a rise in σ − σ̄, which raises each row's mean by its lean. The coefficients are
+    /// held.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void Lean(
         IndividualDesign design,
@@ -151,7 +165,10 @@ internal static class IndividualChain
         }
     }
 
-    /// <summary>Takes the rows' scales and any common σ from χ, which an update changes from one sweep to the next.</summary>
+    /// <summary>
+    /// Takes the rows' scales and any common σ from χ, which an update changes from one sweep to
+    /// the next.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void SetScale(IndividualDesign design, SamplerState state, Workspace workspace)
     {
@@ -288,7 +305,9 @@ internal static class IndividualChain
         }
     }
 
-    /// <summary>σ undoes its share of a change of λ, and each row's part δds of its error stays as it is.</summary>
+    /// <summary>
+    /// σ undoes its share of a change of λ, and each row's part δds of its error stays as it is.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static void FollowScaleEffects(
         IndividualDesign design,

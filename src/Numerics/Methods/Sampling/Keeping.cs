@@ -4,7 +4,9 @@ using SparseLme.Numerics.Posterior;
 namespace SparseLme.Numerics.Methods.Sampling;
 
 /// <summary>What becomes of a draw.</summary>
-/// <param name="DrawsBefore">How many draws of all chains the posterior has had so far, or −1 during warm-up.</param>
+/// <param name="DrawsBefore">
+/// How many draws of all chains the posterior has had so far, or −1 during warm-up.
+/// </param>
 /// <param name="Slot">Where to keep this draw, or −1.</param>
 internal readonly record struct Keeping(long DrawsBefore, int Slot, int Capacity)
 {

@@ -5,9 +5,10 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Sampling;
 
 /// <summary>
-/// An individual's draw as its posterior keeps it. The intercept and the slopes include what σ adds to them, (σ − σ̄)κ, less the
-/// part that a <see cref="GroupCentring"/> gives to ζ. Any trend follows the form as one more unselected coefficient. So whatever reads a
-/// posterior need not know of κ.
+/// An individual's draw as its posterior keeps it. The intercept and the slopes include what σ adds
+/// to them, (σ − σ̄)κ, less the part that a <see cref="GroupCentring"/> gives to ζ. Any trend
+/// follows the form as one more unselected coefficient. So whatever reads a posterior need not know
+/// of κ.
 /// </summary>
 internal sealed class OwnEffects
 {

@@ -6,7 +6,10 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Sampling;
 
-/// <summary>A round that ends with a draw of every individual, and adds it to the posterior. Its sums begin as <see cref="DrawSums"/>.</summary>
+/// <summary>
+/// A round that ends with a draw of every individual, and adds it to the posterior. Its sums begin
+/// as <see cref="DrawSums"/>.
+/// </summary>
 internal abstract class RecordingRound : ChainRound
 {
     public Keeping Keeping { get; init; } = Keeping.None;
@@ -80,7 +83,9 @@ internal abstract class RecordingRound : ChainRound
         return posterior;
     }
 
-    /// <summary>The same for the effects of each factor's levels, which the coordinator keeps.</summary>
+    /// <summary>
+    /// The same for the effects of each factor's levels, which the coordinator keeps.
+    /// </summary>
     public IndividualPosterior[] RecordLevels(
         IndividualPosterior[] posteriors,
         double[][] effects

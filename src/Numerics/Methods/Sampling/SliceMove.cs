@@ -3,8 +3,9 @@ using SparseLme.Numerics.Basics;
 namespace SparseLme.Numerics.Methods.Sampling;
 
 /// <summary>
-/// Slice sampling in one dimension (Neal, 2003). Most moves are overrelaxed: they reflect the point in its slice.
-/// A parameter that its latents pin tightly then keeps travelling one way, where fresh draws would wander.
+/// Slice sampling in one dimension (Neal, 2003). Most moves are overrelaxed: they reflect the point
+/// in its slice. A parameter that its latents pin tightly then keeps travelling one way, where
+/// fresh draws would wander.
 /// </summary>
 internal static class SliceMove
 {
@@ -12,7 +13,9 @@ internal static class SliceMove
         Bisections = 6;
     private const double ReflectedShare = 0.8;
 
-    /// <param name="width">About the width of the density. It must not depend on <paramref name="x"/>.</param>
+    /// <param name="width">
+    /// About the width of the density. It must not depend on <paramref name="x"/>.
+    /// </param>
     public static double Step(
         Func<double, double> logDensity,
         double x,

@@ -3,8 +3,12 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Sampling;
 
-/// <summary>Sums over the individuals' draws of their intercept, which is 0, and of their slopes.</summary>
-/// <param name="values">For each slope: its products with the others over σ², then itself over σ and over σ².</param>
+/// <summary>
+/// Sums over the individuals' draws of their intercept, which is 0, and of their slopes.
+/// </summary>
+/// <param name="values">
+/// For each slope: its products with the others over σ², then itself over σ and over σ².
+/// </param>
 internal readonly struct SlopeSums(double[] values, int slopes, DrawTotals totals)
 {
     private const int Others = 3;

@@ -5,7 +5,9 @@ namespace SparseLme.Numerics.Methods.Sampling;
 /// <summary>How an individual follows χ from one value to another.</summary>
 /// <param name="FixedChange">The change in ζ.</param>
 /// <param name="Variance">For log(1/σ²).</param>
-/// <param name="ScaleChange">The change in λ. Each d stays as it is, since under a strong skew the rows all but fix it.</param>
+/// <param name="ScaleChange">
+/// The change in λ. Each d stays as it is, since under a strong skew the rows all but fix it.
+/// </param>
 /// <param name="Precision">For each row's log ρ. Its d√ρ/σ stays as it is.</param>
 /// <param name="Tilt">The change in <see cref="HalfNormalTilt.Strength"/>.</param>
 internal sealed record TransportMap(
@@ -33,7 +35,10 @@ internal sealed record TransportMap(
         );
 }
 
-/// <summary>x ↦ Offset + Slope·x, which gives a value the same standard score under a new law as it had under the old.</summary>
+/// <summary>
+/// x ↦ Offset + Slope·x, which gives a value the same standard score under a new law as it had
+/// under the old.
+/// </summary>
 internal readonly record struct Stretch(double Offset, double Slope)
 {
     public bool IsNone => Offset == 0 && Slope == 1;
@@ -61,7 +66,10 @@ internal readonly record struct Stretch(double Offset, double Slope)
         return new(newMean - slope * mean, slope);
     }
 
-    /// <summary>The variance of the log of a gamma variable, to 0.1%. Any positive function would leave the move exact.</summary>
+    /// <summary>
+    /// The variance of the log of a gamma variable, to 0.1%. Any positive function would leave the
+    /// move exact.
+    /// </summary>
     private static double TriGamma(double x) =>
         1 / (x * x) + 1 / ((x + 1) * (x + 1)) + 1 / (x + 1.5 + 1 / (12 * (x + 1.5)));
 }

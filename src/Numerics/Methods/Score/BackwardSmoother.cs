@@ -3,7 +3,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>What a <see cref="BackwardSmoother"/> does at each row and selectable column, where it knows what all the others say.</summary>
+/// <summary>
+/// What a <see cref="BackwardSmoother"/> does at each row and selectable column, where it knows
+/// what all the others say.
+/// </summary>
 internal interface ISiteVisitor
 {
     /// <summary>Whether it draws γ and the latents afresh. Otherwise it only reads.</summary>
@@ -27,8 +30,9 @@ internal interface ISiteVisitor
 }
 
 /// <summary>
-/// The backward pass of the Kalman smoother, with de Jong's (1989) adjoints. Each row of its matrix is a state's row of N, and then one
-/// quad with its r. A change at a site corrects both by one rank, which makes single-site Gibbs possible with no coefficient drawn.
+/// The backward pass of the Kalman smoother, with de Jong's (1989) adjoints. Each row of its matrix
+/// is a state's row of N, and then one quad with its r. A change at a site corrects both by one
+/// rank, which makes single-site Gibbs possible with no coefficient drawn.
 /// </summary>
 internal sealed class BackwardSmoother
 {

@@ -42,7 +42,10 @@ internal sealed class BetaQuantiles(double a, double b)
         return (-byA, -byB);
     }
 
-    /// <summary>Differentiates the continued fraction of the incomplete beta function, with a lane for each of p and q, up and down.</summary>
+    /// <summary>
+    /// Differentiates the continued fraction of the incomplete beta function, with a lane for each
+    /// of p and q, up and down.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static (double, double) LowerSlopes(
         double x,

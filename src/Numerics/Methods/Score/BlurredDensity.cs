@@ -3,7 +3,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>Z itself, of which <see cref="BlurredErrors"/> has the derivatives. It serves one χ too briefly for a table to pay.</summary>
+/// <summary>
+/// Z itself, of which <see cref="BlurredErrors"/> has the derivatives. It serves one χ too briefly
+/// for a table to pay.
+/// </summary>
 internal sealed class BlurredDensity
 {
     private const float NoWeight = -1e30f;

@@ -5,10 +5,14 @@ using static SparseLme.Numerics.Basics.SingleMath;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// Derivatives of Z(e, v), the density of an error about its location once it is blurred by N(0, v). That is a row's likelihood
-/// given the other rows, with its own latents summed out. Given ρ it is skew-normal, so Z is one integral over ρ.
+/// Derivatives of Z(e, v), the density of an error about its location once it is blurred by N(0,
+/// v). That is a row's likelihood given the other rows, with its own latents summed out. Given ρ it
+/// is skew-normal, so Z is one integral over ρ.
 /// </summary>
-/// <remarks>The table is cubic both ways. Its error is summed over all rows, and a linear one moves c and f by half a standard deviation.</remarks>
+/// <remarks>
+/// The table is cubic both ways. Its error is summed over all rows, and a linear one moves c and f
+/// by half a standard deviation.
+/// </remarks>
 internal sealed class BlurredErrors
 {
     private const int Places = 96;
@@ -34,7 +38,10 @@ internal sealed class BlurredErrors
         _nodes = PrecisionNodes.Of(df);
     }
 
-    /// <summary>Where eight rows lie in the table. One at a time, each would wait on two roots and a logarithm.</summary>
+    /// <summary>
+    /// Where eight rows lie in the table. One at a time, each would wait on two roots and a
+    /// logarithm.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Locate(
         ReadOnlySpan<double> errors,
@@ -61,7 +68,9 @@ internal sealed class BlurredErrors
         }
     }
 
-    /// <summary>Z′/Z and Z″/Z in e, and the slopes of log Z in c and in log f. False beyond the table.</summary>
+    /// <summary>
+    /// Z′/Z and Z″/Z in e, and the slopes of log Z in c and in log f. False beyond the table.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAt(in TablePlace row, out Quad slopes)
     {
@@ -168,7 +177,9 @@ internal sealed class BlurredErrors
         return _rows[blurCell] = row;
     }
 
-    /// <summary>Each term is taken relative to the largest, since far out they would all underflow.</summary>
+    /// <summary>
+    /// Each term is taken relative to the largest, since far out they would all underflow.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Integrate(
         Vector256<float> errors,
@@ -240,5 +251,8 @@ internal sealed class BlurredErrors
     );
 }
 
-/// <summary>A row's place along each side of the table of <see cref="BlurredErrors"/>, and one over its width.</summary>
+/// <summary>
+/// A row's place along each side of the table of <see cref="BlurredErrors"/>, and one over its
+/// width.
+/// </summary>
 internal readonly record struct TablePlace(float Error, float Blur, float PerWidth);

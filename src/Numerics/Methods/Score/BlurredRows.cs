@@ -4,7 +4,10 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>For each of an individual's sites, what its cavity makes of the row: e, v and their place among the <see cref="BlurredErrors"/>.</summary>
+/// <summary>
+/// For each of an individual's sites, what its cavity makes of the row: e, v and their place among
+/// the <see cref="BlurredErrors"/>.
+/// </summary>
 internal sealed class BlurredRows
 {
     private const int Batch = 8;

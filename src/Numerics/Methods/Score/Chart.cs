@@ -3,7 +3,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>The <see cref="ParameterVector"/> near one χ: how the scores' coordinates move with it, and the slope and curvature of its prior.</summary>
+/// <summary>
+/// The <see cref="ParameterVector"/> near one χ: how the scores' coordinates move with it, and the
+/// slope and curvature of its prior.
+/// </summary>
 internal sealed class Chart
 {
     private const double Nudge = 1e-3;
@@ -46,8 +49,9 @@ internal sealed class Chart
     public double[] Point { get; }
 
     /// <summary>
-    /// The unit in which each member's steps are limited. The intercept's is the spread of a row about it: a step far beyond that would
-    /// pass for a difference between individuals, and keep ψ from ever coming down.
+    /// The unit in which each member's steps are limited. The intercept's is the spread of a row
+    /// about it: a step far beyond that would pass for a difference between individuals, and keep ψ
+    /// from ever coming down.
     /// </summary>
     public double[] Units { get; }
 

@@ -3,7 +3,10 @@ namespace SparseLme.Numerics.Methods.Score;
 /// <summary>What the rows say of one selectable column, given all the others.</summary>
 internal readonly struct ColumnCavity
 {
-    /// <summary>Where the rows fix a coefficient all but exactly, rounding could leave it no variance at all.</summary>
+    /// <summary>
+    /// Where the rows fix a coefficient all but exactly, rounding could leave it no variance at
+    /// all.
+    /// </summary>
     public const double LeastShare = 1e-14;
 
     private readonly double _ratio;

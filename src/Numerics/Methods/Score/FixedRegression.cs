@@ -5,7 +5,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>Adds an individual's part of a <see cref="Regression"/> on the fixed columns and on each factor's stretch, by passing them through its filter.</summary>
+/// <summary>
+/// Adds an individual's part of a <see cref="Regression"/> on the fixed columns and on each
+/// factor's stretch, by passing them through its filter.
+/// </summary>
 internal sealed class FixedRegression
 {
     private Quad[] _means = [];

@@ -3,7 +3,10 @@ using SparseLme.Numerics.Methods.Sampling;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>One draw, with β integrated out, of ζ but for its intercept, and of a <see cref="LevelStretch"/> for each factor.</summary>
+/// <summary>
+/// One draw, with β integrated out, of ζ but for its intercept, and of a <see cref="LevelStretch"/>
+/// for each factor.
+/// </summary>
 internal sealed class FixedStep(ChainDriver chain, LangevinState state)
 {
     private const double Overrelaxation = -0.6;

@@ -5,13 +5,15 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// The Kalman filter of a <see cref="SystemMatrices"/>, given γ and the latents. Each row of its matrix is a state's covariances, and then
-/// one quad of its means for three responses: the residuals, the errors' means given d, and a draw from the model. So σ can be chosen
-/// afterwards, and the smoother can draw β as Durbin and Koopman (2002) do.
+/// The Kalman filter of a <see cref="SystemMatrices"/>, given γ and the latents. Each row of its
+/// matrix is a state's covariances, and then one quad of its means for three responses: the
+/// residuals, the errors' means given d, and a draw from the model. So σ can be chosen afterwards,
+/// and the smoother can draw β as Durbin and Koopman (2002) do.
 /// </summary>
 internal sealed class ForwardFilter
 {
-    // The variance of the first height, as a multiple of its prior's. Its bias and its rounding are both then negligible.
+    // The variance of the first height, as a multiple of its prior's. Its bias and its rounding are
+    // both then negligible.
     private const double Diffuse = 1e6;
 
     private Quad[] _matrix = [];
@@ -22,13 +24,19 @@ internal sealed class ForwardFilter
     /// <summary>For each site in turn, each state's covariance with the innovation.</summary>
     public Quad[] Gains => _gains;
 
-    /// <summary>For each site in turn, each state's covariance with the form just before it.</summary>
+    /// <summary>
+    /// For each site in turn, each state's covariance with the form just before it.
+    /// </summary>
     public Quad[] FormRows => _formRows;
 
-    /// <summary>The draw from the prior of each state from β₀ on, and after those of each ramp.</summary>
+    /// <summary>
+    /// The draw from the prior of each state from β₀ on, and after those of each ramp.
+    /// </summary>
     public double[] Drawn => _drawn;
 
-    /// <param name="simulates">Whether to draw from the model, and keep all that the scores need.</param>
+    /// <param name="simulates">
+    /// Whether to draw from the model, and keep all that the scores need.
+    /// </param>
     [MethodImpl(Simd.Hot)]
     public void Run<TSize>(
         SystemMatrices system,
@@ -156,7 +164,10 @@ internal sealed class ForwardFilter
         row.Plus(quads) = Quads.MultiplyAdd(share, innovations, row.Plus(quads));
     }
 
-    /// <summary>The height takes up the last ramp's rise and those of any ramps without a site, and a new rise begins.</summary>
+    /// <summary>
+    /// The height takes up the last ramp's rise and those of any ramps without a site, and a new
+    /// rise begins.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void EnterRamps<TSize>(
         ref Quad matrix,
@@ -234,7 +245,10 @@ internal sealed class ForwardFilter
         );
     }
 
-    /// <summary>The mean for the third response is the filtered one less the drawn state, so a draw is taken from it.</summary>
+    /// <summary>
+    /// The mean for the third response is the filtered one less the drawn state, so a draw is taken
+    /// from it.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Begin(
         SystemMatrices system,

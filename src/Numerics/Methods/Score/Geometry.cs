@@ -4,7 +4,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>What the individuals' products say of the posterior at one χ: its gradient, its curvature, and the noise that is left.</summary>
+/// <summary>
+/// What the individuals' products say of the posterior at one χ: its gradient, its curvature, and
+/// the noise that is left.
+/// </summary>
 internal sealed class Geometry
 {
     private const int Controls = ScoreLayout.Controls;
@@ -12,13 +15,16 @@ internal sealed class Geometry
     // Controls may be zero throughout, or repeat each other.
     private const double Ridge = 1e-6;
 
-    // Against a bound the curvature comes from the slope, which the products do not see, and it averages this.
+    // Against a bound the curvature comes from the slope, which the products do not see, and it
+    // averages this.
     private const double LeastCurvature = 1;
 
-    // The variance of a noise that is new in each sweep, over that of its departure from its smoothed past.
+    // The variance of a noise that is new in each sweep, over that of its departure from its
+    // smoothed past.
     private const double NoiseShare = 1 - ScoreRound.Smoothing / 2;
 
-    // The products are averaged over this share of the run so far. Frozen, they go wrong when h moves away.
+    // The products are averaged over this share of the run so far. Frozen, they go wrong when h
+    // moves away.
     private const double Window = 0.25;
     private const double MostGain = 2;
 
@@ -97,28 +103,37 @@ internal sealed class Geometry
         }
     }
 
-    /// <summary>Of the log posterior: the prior's, and the scores less their regression on the controls.</summary>
+    /// <summary>
+    /// Of the log posterior: the prior's, and the scores less their regression on the controls.
+    /// </summary>
     public double[] Gradient { get; }
 
     /// <inheritdoc cref="Chart.Units"/>
     public double[] Units { get; }
 
-    /// <summary>J, row by row. It counts the lasting noise too, which shortens the steps where that is large.</summary>
+    /// <summary>
+    /// J, row by row. It counts the lasting noise too, which shortens the steps where that is
+    /// large.
+    /// </summary>
     public double[] Curvature { get; }
 
-    /// <summary>The covariance of the gradient's noise in this sweep, as far as the latents' lag does not already brake it.</summary>
+    /// <summary>
+    /// The covariance of the gradient's noise in this sweep, as far as the latents' lag does not
+    /// already brake it.
+    /// </summary>
     public double[] Noise { get; }
 
     /// <summary>
-    /// A score shrinks where the likelihood is flat, as for a large f. Controls that kept their usual weight there would take out more
-    /// lag than there is, and so push χ further on.
+    /// A score shrinks where the likelihood is flat, as for a large f. Controls that kept their
+    /// usual weight there would take out more lag than there is, and so push χ further on.
     /// </summary>
     private static double Gain(double now, double usual) =>
         now / usual is > 0 and var gain ? Math.Min(gain, MostGain) : 0;
 
     /// <summary>
-    /// γ lags along the score given it, so the friction that is still owed is the gradient's covariance with that score, and not its
-    /// variance. For h and a₁ + b₁ that is about half, since the noise from drawing hᵢ is in their controls too.
+    /// γ lags along the score given it, so the friction that is still owed is the gradient's
+    /// covariance with that score, and not its variance. For h and a₁ + b₁ that is about half,
+    /// since the noise from drawing hᵢ is in their controls too.
     /// </summary>
     /// <remarks>For c and f the same ratio is too noisy to use: it leaves f too wide.</remarks>
     private static double UnbrakedShare(double[] products, double[] blend, double[] givenSelection)
@@ -135,8 +150,9 @@ internal sealed class Geometry
     }
 
     /// <summary>
-    /// Gives λ's block of the curvature the shape that the design says, and parts it from the rest. Only its size is then learnt from the
-    /// individuals, so that many columns do not need many individuals.
+    /// Gives λ's block of the curvature the shape that the design says, and parts it from the rest.
+    /// Only its size is then learnt from the individuals, so that many columns do not need many
+    /// individuals.
     /// </summary>
     private static void ShapeScaleEffects(double[] curvature, Parameter[] members, double[] shape)
     {

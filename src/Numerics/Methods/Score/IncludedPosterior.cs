@@ -5,8 +5,9 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// The normal posterior of the effects and of the coefficients that γ includes, in coordinates whose prior is standard normal. Each row
-/// of its design has their loadings, then the residual y and the error's mean m given d.
+/// The normal posterior of the effects and of the coefficients that γ includes, in coordinates
+/// whose prior is standard normal. Each row of its design has their loadings, then the residual y
+/// and the error's mean m given d.
 /// </summary>
 internal sealed class IncludedPosterior(SystemMatrices system)
 {
@@ -87,7 +88,10 @@ internal sealed class IncludedPosterior(SystemMatrices system)
         }
     }
 
-    /// <summary>Shows the visitor each row's cavity. A change there moves the mean and the covariance along the cavity's own direction.</summary>
+    /// <summary>
+    /// Shows the visitor each row's cavity. A change there moves the mean and the covariance along
+    /// the cavity's own direction.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public void VisitRows<TVisitor>(double perScale, ref TVisitor visitor)
         where TVisitor : struct, ISiteVisitor, allows ref struct
@@ -230,7 +234,10 @@ internal sealed class IncludedPosterior(SystemMatrices system)
         return columns[..count];
     }
 
-    /// <summary>The sweep operator. Once all are swept their block is minus their covariance, beside their means for y and for m.</summary>
+    /// <summary>
+    /// The sweep operator. Once all are swept their block is minus their covariance, beside their
+    /// means for y and for m.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Sweep(Span<double> swept, int pivot)
     {
@@ -250,7 +257,10 @@ internal sealed class IncludedPosterior(SystemMatrices system)
         own[pivot] = -perPivot;
     }
 
-    /// <summary>Sets the weights that turn a row of the design into its error about the mean, and about the draw.</summary>
+    /// <summary>
+    /// Sets the weights that turn a row of the design into its error about the mean, and about the
+    /// draw.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Begin(double perScale)
     {

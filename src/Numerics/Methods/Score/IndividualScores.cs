@@ -5,18 +5,22 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// An individual's scores and controls, from its cavities. By Fisher's identity each score has, over the individual's posterior,
-/// the gradient of its log marginal likelihood as its mean.
+/// An individual's scores and controls, from its cavities. By Fisher's identity each score has,
+/// over the individual's posterior, the gradient of its log marginal likelihood as its mean.
 /// </summary>
 internal static class IndividualScores
 {
-    // What a row tells of log σ², against the prior's a. It only lessens noise, and any value would leave the scores unbiased.
+    // What a row tells of log σ², against the prior's a. It only lessens noise, and any value would
+    // leave the scores unbiased.
     private const double InformationPerRow = 0.4;
 
-    // Precisions are multiplied, which is quicker than adding their logs, while their product stays in range.
+    // Precisions are multiplied, which is quicker than adding their logs, while their product stays
+    // in range.
     private const double LeastProduct = 1e-100;
 
-    /// <summary>The prior's share in what is known of the σ of an individual with so many rows.</summary>
+    /// <summary>
+    /// The prior's share in what is known of the σ of an individual with so many rows.
+    /// </summary>
     public static double PriorShare(Population chi, double rows) =>
         chi.VarianceShape / (chi.VarianceShape + InformationPerRow * rows);
 
@@ -111,7 +115,10 @@ internal static class IndividualScores
         scores.At(Score.LogDf) = summed[3] + summed[0] * model.OffsetByLogDf;
     }
 
-    /// <summary>λ, with σ held: the sum of z times each row's slope in log s. This follows <see cref="OfRows"/>.</summary>
+    /// <summary>
+    /// λ, with σ held: the sum of z times each row's slope in log s. This follows
+    /// <see cref="OfRows"/>.
+    /// </summary>
     /// <param name="inputs">Zeros, one for each input of the term.</param>
     [MethodImpl(Simd.Hot)]
     public static void OfScaleEffects(
@@ -135,8 +142,8 @@ internal static class IndividualScores
     }
 
     /// <summary>
-    /// κ and σ̄, through each row's mean, which has (σ − σ̄)x′κ. They take u and not ū: over an individual's rows the u all but cancel,
-    /// and the noise in the ū does not.
+    /// κ and σ̄, through each row's mean, which has (σ − σ̄)x′κ. They take u and not ū: over an
+    /// individual's rows the u all but cancel, and the noise in the ū does not.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void OfSigmaSlopes(
@@ -167,7 +174,10 @@ internal static class IndividualScores
         Simd.SetScaled(slopes, sigma - model.Chi.SigmaCentre, slopes);
     }
 
-    /// <summary>h and a₁ + b₁ act through hᵢ, at its quantile. The beta-binomial's own score is far noisier as h nears 1.</summary>
+    /// <summary>
+    /// h and a₁ + b₁ act through hᵢ, at its quantile. The beta-binomial's own score is far noisier
+    /// as h nears 1.
+    /// </summary>
     /// <param name="rate">hᵢ.</param>
     /// <param name="rest">1 − hᵢ.</param>
     [MethodImpl(Simd.Hot)]
@@ -210,7 +220,9 @@ internal static class IndividualScores
         scores.At(Control.OwnRate) = slope * rate * rest + a * rest - b * rate;
     }
 
-    /// <summary>½(rr′ − N) at the start, where an entry below the diagonal stands for two.</summary>
+    /// <summary>
+    /// ½(rr′ − N) at the start, where an entry below the diagonal stands for two.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void OfCovariances(Span<double> scores, ISiteSolver solver, SystemMatrices system)
     {
@@ -230,8 +242,8 @@ internal static class IndividualScores
     }
 
     /// <summary>
-    /// a, b and λ, after all the other scores. Where the prior says more of σ than the rows do, σ follows
-    /// these parameters, and otherwise it is held. That only adds a multiple of a control.
+    /// a, b and λ, after all the other scores. Where the prior says more of σ than the rows do, σ
+    /// follows these parameters, and otherwise it is held. That only adds a multiple of a control.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void OfScales(

@@ -4,12 +4,14 @@ using SparseLme.Numerics.Engine;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// One chain's steps. It climbs by damped Newton steps, and then follows underdamped Langevin dynamics by BAOAB (Leimkuhler and
-/// Matthews, 2013). There is no Metropolis test, so it is exact only for a normal posterior and a gradient without noise.
+/// One chain's steps. It climbs by damped Newton steps, and then follows underdamped Langevin
+/// dynamics by BAOAB (Leimkuhler and Matthews, 2013). There is no Metropolis test, so it is exact
+/// only for a normal posterior and a gradient without noise.
 /// </summary>
 internal static class Langevin
 {
-    // In posterior standard deviations. The error grows with its square where the posterior is skewed, as that of a is.
+    // In posterior standard deviations. The error grows with its square where the posterior is
+    // skewed, as that of a is.
     private const double StepSize = 0.45;
     private const double Momentum = 0.85;
     private const double TopSpeed = 6;
@@ -21,7 +23,8 @@ internal static class Langevin
     private const double Damping = 0.7;
     private const double Reach = 0.35;
 
-    // The climb is over when the squared distance to the mode, in standard deviations, is at most this for each parameter.
+    // The climb is over when the squared distance to the mode, in standard deviations, is at most
+    // this for each parameter.
     private const double NearMode = 3;
 
     /// <returns>The change in the vector.</returns>
@@ -74,8 +77,9 @@ internal static class Langevin
     }
 
     /// <summary>
-    /// The latents lag behind χ, and so brake it by as much as their lasting noise heats it. The noise of the sweep itself has no such
-    /// match, so it gets a friction of its own (Chen, Fox and Guestrin, 2014), by the midpoint rule, which is stable for any noise.
+    /// The latents lag behind χ, and so brake it by as much as their lasting noise heats it. The
+    /// noise of the sweep itself has no such match, so it gets a friction of its own (Chen, Fox and
+    /// Guestrin, 2014), by the midpoint rule, which is stable for any noise.
     /// </summary>
     private static double[] Kick(double[] velocity, double[] force, double[] noise)
     {
@@ -118,7 +122,10 @@ internal static class Langevin
         return matrix;
     }
 
-    /// <summary>A Newton step in which the parameter that would go furthest is stiffened, until none goes beyond reach.</summary>
+    /// <summary>
+    /// A Newton step in which the parameter that would go furthest is stiffened, until none goes
+    /// beyond reach.
+    /// </summary>
     private static double[] Climb(double[] curvature, double[] gradient, double[] units)
     {
         var size = gradient.Length;

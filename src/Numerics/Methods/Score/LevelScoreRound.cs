@@ -4,7 +4,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>A <see cref="ScoreRound"/> that also reports on one factor as a <see cref="LevelRound"/> does, from <see cref="NuggetDraws"/>.</summary>
+/// <summary>
+/// A <see cref="ScoreRound"/> that also reports on one factor as a <see cref="LevelRound"/> does,
+/// from <see cref="NuggetDraws"/>.
+/// </summary>
 [MemoryPackable]
 internal sealed partial class LevelScoreRound : ScoreRound, IByLevel
 {

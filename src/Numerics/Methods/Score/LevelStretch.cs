@@ -3,9 +3,11 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// A move of one factor's standard deviation s that holds each effect over s + κ, where κ grows with the level's rows. A level of which
-/// the data say little then follows s, and one that they fix stays. This is partial non-centring (Papaspiliopoulos, Roberts and Sköld,
-/// 2007), in a form that keeps the effects linear in s, so that their likelihood is that of one more column in a regression.
+/// A move of one factor's standard deviation s that holds each effect over s + κ, where κ grows
+/// with the level's rows. A level of which the data say little then follows s, and one that they
+/// fix stays. This is partial non-centring (Papaspiliopoulos, Roberts and Sköld, 2007), in a form
+/// that keeps the effects linear in s, so that their likelihood is that of one more column in a
+/// regression.
 /// </summary>
 internal sealed class LevelStretch
 {
@@ -18,7 +20,9 @@ internal sealed class LevelStretch
     private readonly (double Share, int Count, double Squares)[] _classes;
 
     /// <param name="rows">Of each level. With none, every effect follows s in full.</param>
-    /// <param name="offsetPerRow">κ for one row. Any value is right, if it does not depend on the chain's present state.</param>
+    /// <param name="offsetPerRow">
+    /// κ for one row. Any value is right, if it does not depend on the chain's present state.
+    /// </param>
     public LevelStretch(double[] effects, double variance, int[] rows, double offsetPerRow)
     {
         _effects = effects;
@@ -40,13 +44,17 @@ internal sealed class LevelStretch
         ];
     }
 
-    /// <summary>The slope of each effect in the stretch, which is the new s over the present one.</summary>
+    /// <summary>
+    /// The slope of each effect in the stretch, which is the new s over the present one.
+    /// </summary>
     public double[] Column { get; }
 
     public double[] EffectsAt(double stretch) =>
         [.. _effects.Zip(Column, (effect, slope) => effect + (stretch - 1) * slope)];
 
-    /// <summary>The log prior density of the stretch: that of s, and of the effects with their Jacobian.</summary>
+    /// <summary>
+    /// The log prior density of the stretch: that of s, and of the effects with their Jacobian.
+    /// </summary>
     public double LogPrior(double stretch, Parameter parameter, Priors priors)
     {
         if (!(stretch > 0))
@@ -66,7 +74,10 @@ internal sealed class LevelStretch
         return total;
     }
 
-    /// <summary>The κ for one row that frees s most. A level whose rows have the precision H is best served by s³H/2.</summary>
+    /// <summary>
+    /// The κ for one row that frees s most. A level whose rows have the precision H is best served
+    /// by s³H/2.
+    /// </summary>
     /// <param name="precision">That of the stretch, by the likelihood alone.</param>
     public double BestOffsetPerRow(double precision) =>
         Column.Zip(_rows, (slope, rows) => rows * slope * slope).Sum() is > 0 and var squares

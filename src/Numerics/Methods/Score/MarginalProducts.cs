@@ -6,8 +6,9 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// A′V⁻¹A, where V is the covariance of the rows given γ and the latents. The columns of A are the slopes', those of Z, the residual y,
-/// the error's mean m given d, and any that the round regresses on. Its entries are the smoother's N and r.
+/// A′V⁻¹A, where V is the covariance of the rows given γ and the latents. The columns of A are the
+/// slopes', those of Z, the residual y, the error's mean m given d, and any that the round
+/// regresses on. Its entries are the smoother's N and r.
 /// </summary>
 internal sealed class MarginalProducts(SystemMatrices system)
 {
@@ -152,7 +153,9 @@ internal sealed class MarginalProducts(SystemMatrices system)
         return values;
     }
 
-    /// <summary>Adds to V the part of the effects' covariance that one column of its Cholesky factor makes.</summary>
+    /// <summary>
+    /// Adds to V the part of the effects' covariance that one column of its Cholesky factor makes.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void AddEffects(int source, EffectCovariance covariance)
     {
@@ -171,7 +174,10 @@ internal sealed class MarginalProducts(SystemMatrices system)
         Subtract(1 / (1 + precision), direction);
     }
 
-    /// <summary>Changes the prior variance of one column's coefficient. Its own row is scaled, since a difference would lose its digits.</summary>
+    /// <summary>
+    /// Changes the prior variance of one column's coefficient. Its own row is scaled, since a
+    /// difference would lose its digits.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void AddVariance(int at, double change)
     {

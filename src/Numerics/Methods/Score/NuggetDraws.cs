@@ -6,13 +6,15 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// Parts an individual's residuals, with β integrated out, into an independent nugget for each row and a correlated rest. Given the
-/// rest, the levels' effects are independent, as they are given β. But a nugget is about half of what the other rows leave unknown of
-/// its row, where the error given its latents may be a hundredth of that, and would hold the effects still.
+/// Parts an individual's residuals, with β integrated out, into an independent nugget for each row
+/// and a correlated rest. Given the rest, the levels' effects are independent, as they are given β.
+/// But a nugget is about half of what the other rows leave unknown of its row, where the error
+/// given its latents may be a hundredth of that, and would hold the effects still.
 /// </summary>
 /// <remarks>
-/// Taking less than a row's whole cavity variance from it leaves the covariance of the rest positive definite. So the nuggets can be
-/// sized and drawn one at a time, in one backward pass. Their sizes depend on the latents alone, which keeps the step exact.
+/// Taking less than a row's whole cavity variance from it leaves the covariance of the rest
+/// positive definite. So the nuggets can be sized and drawn one at a time, in one backward pass.
+/// Their sizes depend on the latents alone, which keeps the step exact.
 /// </remarks>
 /// <param name="slots">Each row's level, among those of the shard.</param>
 /// <param name="scale">σ.</param>
@@ -25,7 +27,8 @@ internal ref struct NuggetDraws(
     RandomStream random
 ) : ISiteVisitor
 {
-    // Along a random walk seven tenths would give each row the most, but beside slopes that much leaves the rest all but singular.
+    // Along a random walk seven tenths would give each row the most, but beside slopes that much
+    // leaves the rest all but singular.
     private const double Share = 0.5;
 
     private readonly double[] _sums = workspace.Sums.Arrays[^1];
@@ -41,7 +44,8 @@ internal ref struct NuggetDraws(
     {
         var (variance, perUnit) = (1 / precision, site.PerRowScale / scale);
 
-        // Where the nuggets so far have halved a cavity, a fixed share of it would drive the rest to singular at a geometric rate.
+        // Where the nuggets so far have halved a cavity, a fixed share of it would drive the rest
+        // to singular at a geometric rate.
         var share = Share * Math.Min(2 * site.CavityPrecision * variance, 1);
         var innovation = pulls[0] * variance;
         var nugget =

@@ -3,16 +3,18 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// The free parameters of χ as one vector without bounds, with their prior. The levels' variances and ζ, but for its intercept,
-/// are left out, since they are drawn exactly. Shears, which keep volume, make the posterior more nearly normal: variances are
-/// relative to the errors' spread and not to σ², g is multiplied by h, and the intercept includes the errors' mean.
-/// κ is multiplied by the spread of σ.
+/// The free parameters of χ as one vector without bounds, with their prior. The levels' variances
+/// and ζ, but for its intercept, are left out, since they are drawn exactly. Shears, which keep
+/// volume, make the posterior more nearly normal: variances are relative to the errors' spread and
+/// not to σ², g is multiplied by h, and the intercept includes the errors' mean. κ is multiplied by
+/// the spread of σ.
 /// </summary>
 /// <param name="leastSeenVariance">About the least ψ that the data can tell from zero.</param>
 internal sealed class ParameterVector(ModelSpec model, Priors priors, double leastSeenVariance = 0)
 {
-    // Below that ψ the likelihood is flat, so log ψ has a long exponential tail, which steps that suit its other side take long to
-    // cross. There log ψ falls with the square of its place, which makes the tail normal.
+    // Below that ψ the likelihood is flat, so log ψ has a long exponential tail, which steps that
+    // suit its other side take long to cross. There log ψ falls with the square of its place, which
+    // makes the tail normal.
     private readonly double _knee = Math.Log(leastSeenVariance);
 
     private readonly Parameter[] _withPriors =
@@ -20,7 +22,10 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
         .. ParametersOf(model).Where(one => !IsSigmaSlope(one)),
     ];
 
-    /// <summary>Skewed errors tie it to c, f and σ. Drawn given the latents, it would take on their lag behind those, and spread too widely.</summary>
+    /// <summary>
+    /// Skewed errors tie it to c, f and σ. Drawn given the latents, it would take on their lag
+    /// behind those, and spread too widely.
+    /// </summary>
     public static Parameter Intercept { get; } =
         new("(Intercept)", chi => chi.Fixed[0])
         {
@@ -100,7 +105,9 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
 
     private static bool IsSigmaSlope(Parameter one) => one.Kind == ParameterList.SigmaSlopes.Kind;
 
-    /// <summary>The power of the errors' squared spread by which a parameter is multiplied.</summary>
+    /// <summary>
+    /// The power of the errors' squared spread by which a parameter is multiplied.
+    /// </summary>
     private static int SpreadPower(Parameter one) =>
         one == Parameters.ErrorVariance ? 1
         : one == Parameters.InterceptVariance

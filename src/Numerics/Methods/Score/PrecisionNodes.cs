@@ -1,6 +1,9 @@
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>A rule for integrals over ρ. Each node has 1/ρ, the log of its weight up to a constant, and the slope of that in log f.</summary>
+/// <summary>
+/// A rule for integrals over ρ. Each node has 1/ρ, the log of its weight up to a constant, and the
+/// slope of that in log f.
+/// </summary>
 internal static class PrecisionNodes
 {
     private const int Count = 40;
@@ -10,7 +13,10 @@ internal static class PrecisionNodes
     public static (double Variance, double LogWeight, double ByLogDf)[] Of(double? df) =>
         df is { } heavy ? OfGamma(heavy) : [(1, 0, 0)];
 
-    /// <summary>The trapezoid rule in asinh of log ρ, which is fine in the bulk and reaches the small ρ of an outlier.</summary>
+    /// <summary>
+    /// The trapezoid rule in asinh of log ρ, which is fine in the bulk and reaches the small ρ of
+    /// an outlier.
+    /// </summary>
     private static (double, double, double)[] OfGamma(double df)
     {
         var width = 2 * Math.Sqrt(2 / df);

@@ -7,8 +7,9 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// Each row's likelihood given its individual's other rows, in each kept draw. The coefficients and the row's own latents are
-/// integrated out, so leaving the row out changes the rest little, and importance sampling serves even for short careers.
+/// Each row's likelihood given its individual's other rows, in each kept draw. The coefficients and
+/// the row's own latents are integrated out, so leaving the row out changes the rest little, and
+/// importance sampling serves even for short careers.
 /// </summary>
 internal sealed class RowCavities(PopulationPosterior population)
 {

@@ -6,7 +6,10 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>An individual's side of a <see cref="ScoreRound"/>: one Gibbs sweep at the round's χ, and then its scores.</summary>
+/// <summary>
+/// An individual's side of a <see cref="ScoreRound"/>: one Gibbs sweep at the round's χ, and then
+/// its scores.
+/// </summary>
 internal sealed class ScoreKernel
 {
     // Near the mean of a half-normal.
@@ -51,7 +54,8 @@ internal sealed class ScoreKernel
             state.Rows[row].Residual += state.Beyond[row];
         }
 
-        // While σ is drawn, the residuals are those at σ = 0. Its own part of the lean goes with the errors' means.
+        // While σ is drawn, the residuals are those at σ = 0. Its own part of the lean goes with
+        // the errors' means.
         IndividualChain.Lean(individual.Design, state.Rows, model.Chi, -model.Chi.SigmaCentre);
         var isStatic = StaticSolver.Serves(individual.Design, model.Spec);
         var size = _system.Load(individual.Design, state, model, isStatic);
@@ -139,7 +143,8 @@ internal sealed class ScoreKernel
         {
             solver.Condition(design, state.Rows, model, simulates: false, ref random);
 
-            // With κ, a σ that had not followed χ would shift the rows' means, and the latents would take that in.
+            // With κ, a σ that had not followed χ would shift the rows' means, and the latents
+            // would take that in.
             state.Sigma =
                 isNew || model.Spec.SigmaSlopes is not null
                     ? DrawSigma(solver, state, model, ref random)
@@ -219,7 +224,9 @@ internal sealed class ScoreKernel
         return size;
     }
 
-    /// <summary>With β integrated out, and each d in proportion to σ, 1/σ is modified half-normal.</summary>
+    /// <summary>
+    /// With β integrated out, and each d in proportion to σ, 1/σ is modified half-normal.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static double DrawSigma(
         ISiteSolver solver,
@@ -242,7 +249,10 @@ internal sealed class ScoreKernel
             );
     }
 
-    /// <summary>Writes the draw of β, of the slopes, of the form and of the errors in working units, as the exact sampler leaves them.</summary>
+    /// <summary>
+    /// Writes the draw of β, of the slopes, of the form and of the errors in working units, as the
+    /// exact sampler leaves them.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void KeepDraw(
         ISiteSolver solver,

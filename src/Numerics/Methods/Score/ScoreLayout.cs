@@ -3,8 +3,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// The quantities with mean zero that carry most of the scores' noise. A bar means that the row's own latents are summed out;
-/// u is the slope of the likelihood in a row's mean, w its second derivative over the likelihood, and e and v are the row's cavity.
+/// The quantities with mean zero that carry most of the scores' noise. A bar means that the row's
+/// own latents are summed out; u is the slope of the likelihood in a row's mean, w its second
+/// derivative over the likelihood, and e and v are the row's cavity.
 /// </summary>
 internal enum Control
 {
@@ -56,7 +57,10 @@ internal enum Control
     OwnRate,
 }
 
-/// <summary>The coordinates in which an individual gives its score, after the controls. The entries of Ψ, λ, κ and σ̄ follow them.</summary>
+/// <summary>
+/// The coordinates in which an individual gives its score, after the controls. The entries of Ψ, λ,
+/// κ and σ̄ follow them.
+/// </summary>
 internal enum Score
 {
     Intercept = Control.OwnRate + 1,
@@ -71,7 +75,9 @@ internal enum Score
     LogFadingLength,
 }
 
-/// <summary>The vector of controls and scores that each individual adds to a round's sums.</summary>
+/// <summary>
+/// The vector of controls and scores that each individual adds to a round's sums.
+/// </summary>
 internal static class ScoreLayout
 {
     public const int Controls = (int)Score.Intercept;
@@ -79,7 +85,9 @@ internal static class ScoreLayout
     /// <summary>Where the lower triangle of Ψ begins, row by row.</summary>
     public const int Covariances = (int)Score.LogFadingLength + 1;
 
-    /// <summary>The scores from which γ is summed out, each with the control that puts it back.</summary>
+    /// <summary>
+    /// The scores from which γ is summed out, each with the control that puts it back.
+    /// </summary>
     public static (Score Score, Control Control)[] OfSelection { get; } =
     [
         (Score.LogitInclusionRate, Control.InclusionRate),

@@ -3,12 +3,15 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>What the individuals of a <see cref="ScoreRound"/> need of its χ. Its shards share it.</summary>
+/// <summary>
+/// What the individuals of a <see cref="ScoreRound"/> need of its χ. Its shards share it.
+/// </summary>
 internal sealed class ScoreModel
 {
     private const double Nudge = 1e-5;
 
-    // Σ 1/(x + k) over k below each count, for x = a₁, b₁ and a₁ + b₁: the digammas of the beta-binomial's score.
+    // Σ 1/(x + k) over k below each count, for x = a₁, b₁ and a₁ + b₁: the digammas of the
+    // beta-binomial's score.
     private readonly (double A, double B, double Sum)[] _harmonics;
 
     public ScoreModel(ModelSpec model, Population chi, ErrorLaw law, EffectCovariance covariance)
@@ -93,7 +96,9 @@ internal sealed class ScoreModel
             Chi.InclusionB * (_harmonics[columns - size].B - _harmonics[columns].Sum)
         );
 
-    /// <summary>For a gamma variable x of mean 1, the score of its shape is this plus log x − x.</summary>
+    /// <summary>
+    /// For a gamma variable x of mean 1, the score of its shape is this plus log x − x.
+    /// </summary>
     private static double GammaConstant(double shape) =>
         Math.Log(shape) + 1 - Special.DiGamma(shape);
 }

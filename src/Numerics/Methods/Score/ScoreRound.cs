@@ -6,19 +6,30 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>Moves every individual on at one χ, records its draw, and asks for the sum of their scores and controls.</summary>
+/// <summary>
+/// Moves every individual on at one χ, records its draw, and asks for the sum of their scores and
+/// controls.
+/// </summary>
 [MemoryPackable]
 internal partial class ScoreRound : RecordingRound
 {
-    /// <summary>The weight of the latest sweep in <see cref="SamplerState.SmoothedScores"/>.</summary>
+    /// <summary>
+    /// The weight of the latest sweep in <see cref="SamplerState.SmoothedScores"/>.
+    /// </summary>
     public const double Smoothing = 0.3;
 
     private ScoreModel? _model;
 
-    /// <summary>Whether to report the regression for ζ and for the scale of each factor's effects, with β integrated out.</summary>
+    /// <summary>
+    /// Whether to report the regression for ζ and for the scale of each factor's effects, with β
+    /// integrated out.
+    /// </summary>
     public bool Regresses { get; init; }
 
-    /// <summary>For each factor, the <see cref="LevelStretch.Column"/> of that regression. They travel with the effects.</summary>
+    /// <summary>
+    /// For each factor, the <see cref="LevelStretch.Column"/> of that regression. They travel with
+    /// the effects.
+    /// </summary>
     [MemoryPackIgnore]
     public double[][] Stretches { get; init; } = [];
 
@@ -50,7 +61,9 @@ internal partial class ScoreRound : RecordingRound
         ref RandomStream random
     ) => workspace.Kernel<ScoreKernel>().Advance(individual, this, workspace, ref random);
 
-    /// <summary>Takes one individual's vector into the sums and into its smoothed one, and overwrites it.</summary>
+    /// <summary>
+    /// Takes one individual's vector into the sums and into its smoothed one, and overwrites it.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void Add(
         Span<double> scores,
@@ -83,7 +96,10 @@ internal partial class ScoreRound : RecordingRound
         Regresses ? workspace.NewRegression(more: workspace.Model.LevelCounts.Length) : [];
 }
 
-/// <summary>The sums of outer products that a <see cref="ScoreRound"/> reports. Each vector has a 1 at its end, which gives their total too.</summary>
+/// <summary>
+/// The sums of outer products that a <see cref="ScoreRound"/> reports. Each vector has a 1 at its
+/// end, which gives their total too.
+/// </summary>
 internal enum ProductKind
 {
     /// <summary>Of the vectors of half of the individuals.</summary>

@@ -6,17 +6,20 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// Samples χ by the gradient of its marginal likelihood, which the individuals estimate, so that their latents do not hold it back.
-/// The other fixed effects and the levels' effects are drawn exactly, given those latents.
+/// Samples χ by the gradient of its marginal likelihood, which the individuals estimate, so that
+/// their latents do not hold it back. The other fixed effects and the levels' effects are drawn
+/// exactly, given those latents.
 /// </summary>
 internal sealed class ScoreSampler(FitContext fit) : ISampler
 {
     private const int WarmSteps = 60;
 
-    // Overrelaxation. A trend in the dates' effects trades against age and the intercepts, and overshooting it halves its lag.
+    // Overrelaxation. A trend in the dates' effects trades against age and the intercepts, and
+    // overshooting it halves its lag.
     private const double LevelsOverrelaxation = -0.9;
 
-    // Nuggets leave the effects much freer, and overshooting that far would keep their squares from moving.
+    // Nuggets leave the effects much freer, and overshooting that far would keep their squares from
+    // moving.
     private const double NuggetOverrelaxation = -0.6;
 
     // Once in so many sweeps, ζ also moves together with the levels' effects.
@@ -32,7 +35,10 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     public bool IsWarm =>
         Array.TrueForAll(fit.State.Chains, chain => chain.Langevin?.Steps >= WarmSteps);
 
-    /// <summary>The standard error of ψ at zero, for M individuals of n rows, is √(2/M)/n. The counts are known once the fit has begun.</summary>
+    /// <summary>
+    /// The standard error of ψ at zero, for M individuals of n rows, is √(2/M)/n. The counts are
+    /// known once the fit has begun.
+    /// </summary>
     private ParameterVector Vector =>
         field ??= new(
             fit.Model,
@@ -69,7 +75,8 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     {
         var start = chain.Population;
 
-        // A draw of ζ with β integrated out leaves β behind, and the levels need it or its nuggets. So they take turns.
+        // A draw of ζ with β integrated out leaves β behind, and the levels need it or its nuggets.
+        // So they take turns.
         var fixedStep =
             chain.Effects.Length == 0 || state.Sweeps % 2 == 0 ? new FixedStep(chain, state) : null;
         var movesFixed = state.Sweeps % Turns == Turns - 1;
@@ -124,7 +131,8 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
             await LevelSweep.Run(chain, movesFixed, chain.IsWarmup ? 0 : LevelsOverrelaxation);
         }
 
-        // The levels may have moved the intercept too. The next score round works every residual out again.
+        // The levels may have moved the intercept too. The next score round works every residual
+        // out again.
         var rest = chain.Population;
         chain.EndSweep(
             Vector.At(point, rest).Raised(rest.Fixed[0] - start.Fixed[0]),
@@ -136,8 +144,9 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     }
 
     /// <summary>
-    /// The factor that a sweep draws from its nuggets, or null to draw each given β. Nuggets are no help where an individual has many
-    /// rows of a level, so any such factor leaves them every other turn.
+    /// The factor that a sweep draws from its nuggets, or null to draw each given β. Nuggets are no
+    /// help where an individual has many rows of a level, so any such factor leaves them every
+    /// other turn.
     /// </summary>
     private int? SpreadFactor(int sweep)
     {
@@ -180,7 +189,10 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         return point;
     }
 
-    /// <summary>The information about λ, up to a factor. What rows say of a column between individuals, their σ shares with the prior.</summary>
+    /// <summary>
+    /// The information about λ, up to a factor. What rows say of a column between individuals,
+    /// their σ shares with the prior.
+    /// </summary>
     private double[] ScaleInformation(Population chi)
     {
         var rows = (double)fit.State.Rows / fit.State.Individuals;
@@ -191,7 +203,10 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
             ?? [];
     }
 
-    /// <summary>While the errors' variance falls fast, every σ is far too large alike. That would send a to its bound, a long way back.</summary>
+    /// <summary>
+    /// While the errors' variance falls fast, every σ is far too large alike. That would send a to
+    /// its bound, a long way back.
+    /// </summary>
     private void HoldShape(double[] step, double shape)
     {
         var at = Array.IndexOf(Vector.Members, Parameters.VarianceShape);

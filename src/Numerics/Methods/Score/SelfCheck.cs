@@ -6,8 +6,8 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// Under the posterior, minus the covariance of each parameter with its gradient is 1. A chain that is too wide or too narrow gives
-/// the ratio of the variances instead, which is its temperature.
+/// Under the posterior, minus the covariance of each parameter with its gradient is 1. A chain that
+/// is too wide or too narrow gives the ratio of the variances instead, which is its temperature.
 /// </summary>
 internal static class SelfCheck
 {
@@ -19,10 +19,14 @@ internal static class SelfCheck
     private const double StandardErrors = 3;
     private const double MostClipped = 0.01;
 
-    // With this sd in its log, a posterior spans orders of magnitude and is far from the normal one that the score expects.
+    // With this sd in its log, a posterior spans orders of magnitude and is far from the normal one
+    // that the score expects.
     private const double LooseLogSlab = 1.5;
 
-    /// <summary>Whether the data hardly fix g. Its temperature is then right, and yet the score misses its upper tail.</summary>
+    /// <summary>
+    /// Whether the data hardly fix g. Its temperature is then right, and yet the score misses its
+    /// upper tail.
+    /// </summary>
     public static bool HasLooseSlab(ModelSpec model, IEnumerable<Population> draws) =>
         model.SelectableCount > 0
         && draws.Select(chi => Math.Log(chi.SlabVariance)).StandardDeviation() > LooseLogSlab;
@@ -45,7 +49,9 @@ internal static class SelfCheck
         }
     }
 
-    /// <summary>The temperature of one member of the vector, and its standard error by batches.</summary>
+    /// <summary>
+    /// The temperature of one member of the vector, and its standard error by batches.
+    /// </summary>
     public static (double Mean, double Error) Temperature(
         IEnumerable<LangevinState> chains,
         int sweeps,
@@ -69,7 +75,9 @@ internal static class SelfCheck
     }
 
     /// <summary>Why the draws cannot be trusted, or null.</summary>
-    /// <param name="hasMixed">Whether a parameter has had time to show its whole spread, without which it looks cold.</param>
+    /// <param name="hasMixed">
+    /// Whether a parameter has had time to show its whole spread, without which it looks cold.
+    /// </param>
     public static string? Doubt(
         LangevinState[] chains,
         int sweeps,

@@ -4,7 +4,10 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>Draws each interval's value, each row's latents and each column's γ in turn, with β and hᵢ integrated out.</summary>
+/// <summary>
+/// Draws each interval's value, each row's latents and each column's γ in turn, with β and hᵢ
+/// integrated out.
+/// </summary>
 /// <param name="size">How many columns γ selects.</param>
 internal ref struct SiteDraws(
     SystemMatrices system,
@@ -95,7 +98,9 @@ internal ref struct SiteDraws(
         // Only the sites matter here.
     }
 
-    /// <summary>Given its latents and the other rows, a row's value is normal, and cut to its interval.</summary>
+    /// <summary>
+    /// Given its latents and the other rows, a row's value is normal, and cut to its interval.
+    /// </summary>
     /// <returns>Its new distance from the mean of that law.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double DrawValue(in Site site, double innovation, double deviation)

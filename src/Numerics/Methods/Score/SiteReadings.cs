@@ -1,6 +1,9 @@
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>Keeps each site's cavity for the scores, sums the scores of the form, and turns the draw from the prior into one from the posterior.</summary>
+/// <summary>
+/// Keeps each site's cavity for the scores, sums the scores of the form, and turns the draw from
+/// the prior into one from the posterior.
+/// </summary>
 /// <param name="drawn">That of each selectable column.</param>
 internal ref struct SiteReadings(
     Span<bool> included,
@@ -42,7 +45,10 @@ internal ref struct SiteReadings(
         return 0;
     }
 
-    /// <summary>A variance that enters a state has the score ½(r² − N). The decay also scales the form's mean and its covariances.</summary>
+    /// <summary>
+    /// A variance that enters a state has the score ½(r² − N). The decay also scales the form's
+    /// mean and its covariances.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void VisitForm<TSize>(ref Site site, ref Quad adjoints, ref Quad formRow, int states)
         where TSize : struct, IStateSize

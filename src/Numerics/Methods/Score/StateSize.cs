@@ -2,7 +2,10 @@ using System.Runtime.InteropServices;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>The number of states. Code is compiled once for each of these, and its loops unroll where the number is a constant.</summary>
+/// <summary>
+/// The number of states. Code is compiled once for each of these, and its loops unroll where the
+/// number is a constant.
+/// </summary>
 internal interface IStateSize
 {
     static abstract int Of(int states);
@@ -63,7 +66,10 @@ internal static class Quads
         return Vector256.Sum(sums);
     }
 
-    /// <summary>The sum of one quad of each row of a matrix, times the row's weight. There are at least four rows.</summary>
+    /// <summary>
+    /// The sum of one quad of each row of a matrix, times the row's weight. There are at least four
+    /// rows.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Quad Combine(ref Quad weights, ref Quad column, int rows, int width)
     {

@@ -5,7 +5,9 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
 
-/// <summary>Solves any individual, by a Kalman filter and smoother. A row costs the square of the states.</summary>
+/// <summary>
+/// Solves any individual, by a Kalman filter and smoother. A row costs the square of the states.
+/// </summary>
 internal sealed class StateSpaceSolver<TSize>(SystemMatrices system) : ISiteSolver
     where TSize : struct, IStateSize
 {

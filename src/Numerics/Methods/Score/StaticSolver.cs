@@ -6,8 +6,9 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// Solves an individual whose states never change: one without ramps or form. The rows' cavities then need only the columns that γ
-/// includes, and the columns' cavities only the cross-products. <see cref="Redraw"/> must come before the rest.
+/// Solves an individual whose states never change: one without ramps or form. The rows' cavities
+/// then need only the columns that γ includes, and the columns' cavities only the cross-products.
+/// <see cref="Redraw"/> must come before the rest.
 /// </summary>
 internal sealed class StaticSolver(SystemMatrices system) : ISiteSolver
 {

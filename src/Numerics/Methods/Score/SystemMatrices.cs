@@ -6,9 +6,10 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// One individual as a state-space model, in units of σ. The states are the height at the foot of the present ramp,
-/// that ramp's rise, the form, β₀, the slopes, and any selectable columns that are not ramps. The first height is diffuse, and at the
-/// centre the height is observed to equal β₀. A row's equation is divided by its s.
+/// One individual as a state-space model, in units of σ. The states are the height at the foot of
+/// the present ramp, that ramp's rise, the form, β₀, the slopes, and any selectable columns that
+/// are not ramps. The first height is diffuse, and at the centre the height is observed to equal
+/// β₀. A row's equation is divided by its s.
 /// </summary>
 internal sealed class SystemMatrices
 {
@@ -40,7 +41,9 @@ internal sealed class SystemMatrices
     /// <summary>For each site in turn, the loading of each state.</summary>
     public Quad[] Loadings => _loadings;
 
-    /// <param name="isStatic">Whether it is for a <see cref="StaticSolver"/>, which needs no loadings.</param>
+    /// <param name="isStatic">
+    /// Whether it is for a <see cref="StaticSolver"/>, which needs no loadings.
+    /// </param>
     /// <returns>How many columns γ selects.</returns>
     [MethodImpl(Simd.Hot)]
     public int Load(
@@ -110,13 +113,17 @@ internal sealed class SystemMatrices
 /// <summary>A row or the centre, with what the filter and the smoother find there.</summary>
 internal struct Site
 {
-    /// <summary>The innovations of the residual, of the error's mean given d, and of a draw from the model.</summary>
+    /// <summary>
+    /// The innovations of the residual, of the error's mean given d, and of a draw from the model.
+    /// </summary>
     public Quad Innovations;
 
     /// <summary>Or <see cref="TimeStep.Centre"/>.</summary>
     public int Row;
 
-    /// <summary>The ramps that begin between the site before and this one, which lies on the last.</summary>
+    /// <summary>
+    /// The ramps that begin between the site before and this one, which lies on the last.
+    /// </summary>
     public int FirstRamp;
 
     public int LastRamp;
@@ -139,10 +146,15 @@ internal struct Site
     /// <summary>Of the innovation.</summary>
     public double Precision;
 
-    /// <summary>The filtered means of the form just before the site, as in <see cref="Innovations"/>.</summary>
+    /// <summary>
+    /// The filtered means of the form just before the site, as in <see cref="Innovations"/>.
+    /// </summary>
     public Quad FormMeans;
 
-    /// <summary>A draw of the form's shock: from its prior after the filter, and from its posterior after the smoother.</summary>
+    /// <summary>
+    /// A draw of the form's shock: from its prior after the filter, and from its posterior after
+    /// the smoother.
+    /// </summary>
     public double Shock;
 
     /// <summary>The same for the error less its mean given d.</summary>

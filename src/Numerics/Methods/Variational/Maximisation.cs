@@ -4,7 +4,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Variational;
 
-/// <summary>The population step of the paper's algorithm: each parameter maximises the expected log posterior.</summary>
+/// <summary>
+/// The population step of the paper's algorithm: each parameter maximises the expected log
+/// posterior.
+/// </summary>
 internal sealed class Maximisation(FitContext fit)
 {
     // The root is sought on a log scale, which cannot reach zero.
@@ -15,8 +18,9 @@ internal sealed class Maximisation(FitContext fit)
     private int Rows => fit.State.Rows;
 
     /// <summary>
-    /// Lengthens EM's step for a and b to about the one that it would take with σ² integrated out. EM treats each σ² as
-    /// seen, though only a share of what is known of it comes from the individual's rows; when a is large, it barely moves.
+    /// Lengthens EM's step for a and b to about the one that it would take with σ² integrated out.
+    /// EM treats each σ² as seen, though only a share of what is known of it comes from the
+    /// individual's rows; when a is large, it barely moves.
     /// </summary>
     public static Population Lengthen(
         Population from,
@@ -95,7 +99,10 @@ internal sealed class Maximisation(FitContext fit)
     private static double Peak(Func<double, double> slope, Parameter parameter) =>
         Peak(slope, parameter.Low, parameter.High);
 
-    /// <summary>Where a slope falls through zero between two positive bounds, or else the bound that it points to.</summary>
+    /// <summary>
+    /// Where a slope falls through zero between two positive bounds, or else the bound that it
+    /// points to.
+    /// </summary>
     private static double Peak(Func<double, double> slope, double low, double high)
     {
         if (!(slope(low) > 0) || slope(high) >= 0)
@@ -103,7 +110,8 @@ internal sealed class Maximisation(FitContext fit)
             return slope(low) > 0 ? high : low;
         }
 
-        // Brent's method gives its best point even when rounding keeps the slope from meeting the accuracy.
+        // Brent's method gives its best point even when rounding keeps the slope from meeting the
+        // accuracy.
         Brent.TryFindRoot(
             log => slope(Math.Exp(log)),
             Math.Log(low),

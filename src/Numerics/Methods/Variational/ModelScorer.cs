@@ -4,7 +4,10 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Variational;
 
-/// <summary>Scores models by the few columns in which they differ from one that has been swept. A model has a bit for each live column.</summary>
+/// <summary>
+/// Scores models by the few columns in which they differ from one that has been swept. A model has
+/// a bit for each live column.
+/// </summary>
 internal sealed class ModelScorer(WeightedProblem problem)
 {
     private readonly SweptMatrix _swept = new();
@@ -12,7 +15,9 @@ internal sealed class ModelScorer(WeightedProblem problem)
     private bool[] _included = [];
     private int[] _columns = [];
 
-    /// <summary>Sweeps the columns that most of these models have, which leaves the fewest differences.</summary>
+    /// <summary>
+    /// Sweeps the columns that most of these models have, which leaves the fewest differences.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public void Centre(ReadOnlySpan<ulong> models, int words)
     {

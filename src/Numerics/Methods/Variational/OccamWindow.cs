@@ -2,7 +2,10 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Methods.Variational;
 
-/// <summary>The K best models that one individual has seen, scored for the current <see cref="WeightedProblem"/>.</summary>
+/// <summary>
+/// The K best models that one individual has seen, scored for the current
+/// <see cref="WeightedProblem"/>.
+/// </summary>
 internal sealed class OccamWindow(WeightedProblem problem)
 {
     private readonly List<SolvedModel> _solved = [];
@@ -48,7 +51,10 @@ internal sealed class OccamWindow(WeightedProblem problem)
         }
     }
 
-    /// <summary>Fills a window with the best of the smallest models: all those up to the first size that makes enough.</summary>
+    /// <summary>
+    /// Fills a window with the best of the smallest models: all those up to the first size that
+    /// makes enough.
+    /// </summary>
     public ulong[] Start(int capacity)
     {
         var (largest, total, ofSize) = (0, 1L, 1L);
@@ -75,7 +81,9 @@ internal sealed class OccamWindow(WeightedProblem problem)
         FindWorst();
     }
 
-    /// <summary>Flips one column of one model. The result replaces the worst model if it is new and better.</summary>
+    /// <summary>
+    /// Flips one column of one model. The result replaces the worst model if it is new and better.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public bool TryImprove(ref RandomStream random)
     {
@@ -90,7 +98,9 @@ internal sealed class OccamWindow(WeightedProblem problem)
         return Offer(candidate);
     }
 
-    /// <summary>Sets the weights, with zero for those of ε or less. The best model always stays.</summary>
+    /// <summary>
+    /// Sets the weights, with zero for those of ε or less. The best model always stays.
+    /// </summary>
     /// <returns>The log of the summed exp(score) of the models that stay.</returns>
     public double Weigh(double epsilon)
     {

@@ -3,7 +3,9 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Methods.Variational;
 
-/// <summary>One model of one individual: B = P⁻¹ and m = Bu. B grows one column at a time, by bordering.</summary>
+/// <summary>
+/// One model of one individual: B = P⁻¹ and m = Bu. B grows one column at a time, by bordering.
+/// </summary>
 internal sealed class SolvedModel
 {
     private int[] _columns = [];
@@ -55,7 +57,10 @@ internal sealed class SolvedModel
     }
 
     /// <summary>Leaves B·G[·, column] in the border.</summary>
-    /// <returns>The column's precision and its product with the target, once the model's columns are taken out.</returns>
+    /// <returns>
+    /// The column's precision and its product with the target, once the model's columns are taken
+    /// out.
+    /// </returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (double Pivot, double Gap) Border(WeightedProblem problem, int column)
     {

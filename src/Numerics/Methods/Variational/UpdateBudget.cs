@@ -3,12 +3,15 @@ using SparseLme.Numerics.Basics;
 namespace SparseLme.Numerics.Methods.Variational;
 
 /// <summary>A number of window updates, and the summed weight of those who share them.</summary>
-/// <param name="IsExact">Whether each takes just its proportion, in place of a random count.</param>
+/// <param name="IsExact">
+/// Whether each takes just its proportion, in place of a random count.
+/// </param>
 internal readonly record struct UpdateShare(long Updates, double Claim, bool IsExact);
 
 /// <summary>
-/// Draws a multinomial as a chain of binomials. The coordinator splits L among the shards and each shard splits its
-/// part among its individuals, which is the one multinomial of the paper without a message that grows with M.
+/// Draws a multinomial as a chain of binomials. The coordinator splits L among the shards and each
+/// shard splits its part among its individuals, which is the one multinomial of the paper without a
+/// message that grows with M.
 /// </summary>
 internal sealed class UpdateBudget
 {

@@ -4,7 +4,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Variational;
 
-/// <summary>An individual's side of the paper's algorithm: EM for normal errors, and variational EM for the others.</summary>
+/// <summary>
+/// An individual's side of the paper's algorithm: EM for normal errors, and variational EM for the
+/// others.
+/// </summary>
 internal sealed class VariationalKernel
 {
     private const int LatentDraws = 100;
@@ -67,7 +70,8 @@ internal sealed class VariationalKernel
                 ? law.AverageLatents(error, LatentDraws, ref random)
                 : law.ExpectLatents(error);
 
-            // The scores hold the row's expected log likelihood under the old latents; the normaliser replaces it.
+            // The scores hold the row's expected log likelihood under the old latents; the
+            // normaliser replaces it.
             var (precision, latentMean, spread) = latents[row];
             var squares =
                 precision
@@ -126,7 +130,9 @@ internal sealed class VariationalKernel
         return latents;
     }
 
-    /// <summary>The latents that this round starts from. It also makes room for those that it will end with.</summary>
+    /// <summary>
+    /// The latents that this round starts from. It also makes room for those that it will end with.
+    /// </summary>
     private Span<RowLatents> Rewind(VariationalState state, ExpectRound round)
     {
         if (round.UndoLast)
@@ -207,7 +213,10 @@ internal sealed class VariationalKernel
         };
     }
 
-    /// <summary>Takes expectations over the window, and returns its log marginal likelihood without constants.</summary>
+    /// <summary>
+    /// Takes expectations over the window, and returns its log marginal likelihood without
+    /// constants.
+    /// </summary>
     private double Average(
         IndividualDesign design,
         ReadOnlySpan<double> columns,

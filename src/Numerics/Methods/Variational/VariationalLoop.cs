@@ -3,12 +3,16 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Variational;
 
-/// <summary>The population side of the paper's algorithm: share out the window updates, sum the replies, maximise.</summary>
+/// <summary>
+/// The population side of the paper's algorithm: share out the window updates, sum the replies,
+/// maximise.
+/// </summary>
 internal sealed class VariationalLoop(FitContext fit)
 {
     private const int UpdatesPerIndividual = 60;
 
-    // Gains come in bursts, from leaps and from new models, so they are judged over a stretch of iterations.
+    // Gains come in bursts, from leaps and from new models, so they are judged over a stretch of
+    // iterations.
     private const int Stretch = 15,
         NoisyStretch = 100;
 
@@ -42,7 +46,8 @@ internal sealed class VariationalLoop(FitContext fit)
         State.Acceleration.Path = [.. State.Acceleration.Path.TakeLast(1), attempt.Population];
         var next = new Maximisation(fit).Step(attempt.Population, attempt.Sums);
 
-        // The step for ζ uses the latents from before their update, so it alone is not certain to gain.
+        // The step for ζ uses the latents from before their update, so it alone is not certain to
+        // gain.
         State.Acceleration.SafeStep = next with { Fixed = attempt.Population.Fixed };
         State.Chains[0].Next = IsNoisy
             ? next
@@ -54,7 +59,9 @@ internal sealed class VariationalLoop(FitContext fit)
             );
     }
 
-    /// <summary>Has each individual sum up its posterior at the last χ of the trace, which is the estimate.</summary>
+    /// <summary>
+    /// Has each individual sum up its posterior at the last χ of the trace, which is the estimate.
+    /// </summary>
     public async Task Summarise()
     {
         var sums = new WindowSums(await fit.Total(LastRound()));
@@ -64,7 +71,10 @@ internal sealed class VariationalLoop(FitContext fit)
         ).CovarianceRoots();
     }
 
-    /// <summary>Has each individual draw a model and its coefficients from its window, for a sampler's first chain.</summary>
+    /// <summary>
+    /// Has each individual draw a model and its coefficients from its window, for a sampler's first
+    /// chain.
+    /// </summary>
     public Task HandOver() =>
         fit.Runner.Run(
             new SummariseRound
@@ -75,7 +85,10 @@ internal sealed class VariationalLoop(FitContext fit)
             }
         );
 
-    /// <summary>Improves the windows and latents of some individuals with χ held at the estimate, and sums them up.</summary>
+    /// <summary>
+    /// Improves the windows and latents of some individuals with χ held at the estimate, and sums
+    /// them up.
+    /// </summary>
     public async Task Refresh(int iterations, int individuals)
     {
         State.Claims = [];

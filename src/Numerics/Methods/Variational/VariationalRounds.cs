@@ -4,7 +4,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Variational;
 
-/// <summary>One expectation step: update the window, then the latents, and report what the maximisation needs.</summary>
+/// <summary>
+/// One expectation step: update the window, then the latents, and report what the maximisation
+/// needs.
+/// </summary>
 [MemoryPackable]
 internal sealed partial class ExpectRound : Round
 {
@@ -16,7 +19,9 @@ internal sealed partial class ExpectRound : Round
     /// <summary>Above 1, the latents are extrapolated as χ was.</summary>
     public double StepLength { get; init; } = 1;
 
-    /// <summary>Whether to start from where the last round started, because its step lowered the objective.</summary>
+    /// <summary>
+    /// Whether to start from where the last round started, because its step lowered the objective.
+    /// </summary>
     public bool UndoLast { get; init; }
 
     public override ShardSums Report(int place, Sums sums) =>
@@ -44,7 +49,10 @@ internal sealed partial class ExpectRound : Round
     ) => workspace.Kernel<VariationalKernel>().Expect(individual, this, workspace, ref random);
 }
 
-/// <summary>Ends the paper's algorithm, with each individual's posterior or with one draw for the sampler to start from.</summary>
+/// <summary>
+/// Ends the paper's algorithm, with each individual's posterior or with one draw for the sampler to
+/// start from.
+/// </summary>
 [MemoryPackable]
 internal sealed partial class SummariseRound : Round
 {

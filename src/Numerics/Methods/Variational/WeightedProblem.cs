@@ -4,7 +4,10 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Variational;
 
-/// <summary>What all the models of one individual share, given χ and the latents: G, u, t'Wt and the prior of each size.</summary>
+/// <summary>
+/// What all the models of one individual share, given χ and the latents: G, u, t'Wt and the prior
+/// of each size.
+/// </summary>
 internal sealed class WeightedProblem
 {
     private readonly CrossProducts _products = new();

@@ -4,8 +4,8 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Variational;
 
 /// <summary>
-/// Expectations over a window, gathered on the columns that any of its models use. Rows and fixed columns then meet
-/// these sums once, and not once for each model.
+/// Expectations over a window, gathered on the columns that any of its models use. Rows and fixed
+/// columns then meet these sums once, and not once for each model.
 /// </summary>
 internal sealed class WindowMoments
 {
@@ -25,7 +25,9 @@ internal sealed class WindowMoments
     /// <summary>T₀ = E[1/σ²].</summary>
     public double Precision { get; private set; }
 
-    /// <summary>Gathers the moments, and adds this individual's share to the sums for ψ, g, a, b, a₁ and b₁.</summary>
+    /// <summary>
+    /// Gathers the moments, and adds this individual's share to the sums for ψ, g, a, b, a₁ and b₁.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public void Gather(OccamWindow window, WeightedProblem problem, WindowSums sums)
     {
@@ -75,7 +77,9 @@ internal sealed class WindowMoments
         }
     }
 
-    /// <summary>Takes the used columns of Z, for <see cref="ErrorsOf"/> and <see cref="AddRegression"/>.</summary>
+    /// <summary>
+    /// Takes the used columns of Z, for <see cref="ErrorsOf"/> and <see cref="AddRegression"/>.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public void Select(ReadOnlySpan<double> columns, int size)
     {

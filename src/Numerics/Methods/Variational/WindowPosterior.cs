@@ -4,7 +4,10 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Variational;
 
-/// <summary>The law of an individual's σ and β under a weighed window: a mixture of normal–inverse-gamma laws.</summary>
+/// <summary>
+/// The law of an individual's σ and β under a weighed window: a mixture of normal–inverse-gamma
+/// laws.
+/// </summary>
 internal sealed class WindowPosterior(OccamWindow window, WeightedProblem problem)
 {
     private readonly double[]?[] _factors = new double[window.Count][];
@@ -20,7 +23,8 @@ internal sealed class WindowPosterior(OccamWindow window, WeightedProblem proble
         {
             var (weight, model) = (window.Weights[index], window[index]);
 
-            // With a single row and a very small a, σ² has no mean; its harmonic mean then stands in.
+            // With a single row and a very small a, σ² has no mean; its harmonic mean then stands
+            // in.
             var variance = model.Rate / (problem.Shape > 1 ? problem.Shape - 1 : problem.Shape);
             posterior.AddSigma(weight, sigmaFactor * Math.Sqrt(model.Rate), errorMean);
             for (var at = 0; at < model.Count; at++)

@@ -2,7 +2,10 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Model;
 
-/// <summary>The distribution function of any error law, by Simpson's rule on a grid that is even in asinh of the error.</summary>
+/// <summary>
+/// The distribution function of any error law, by Simpson's rule on a grid that is even in asinh of
+/// the error.
+/// </summary>
 internal sealed class ErrorCdf
 {
     private const double Step = 1.0 / 16;

@@ -1,6 +1,8 @@
 namespace SparseLme.Numerics.Model;
 
-/// <summary>A named family of error laws, with or without a skewness c and degrees of freedom f.</summary>
+/// <summary>
+/// A named family of error laws, with or without a skewness c and degrees of freedom f.
+/// </summary>
 internal sealed record ErrorFamily(
     string Name,
     bool IsSkewed,
@@ -13,10 +15,14 @@ internal sealed record ErrorFamily(
 
     public static IEnumerable<string> Names => All.Select(family => family.Name);
 
-    /// <summary>Whether its laws have mean zero. Otherwise their location is zero, as in the paper.</summary>
+    /// <summary>
+    /// Whether its laws have mean zero. Otherwise their location is zero, as in the paper.
+    /// </summary>
     public bool IsCentred { get; init; }
 
-    /// <summary>What a row adds to the shape of σ²: ½, and as much again for d, which also has scale σ.</summary>
+    /// <summary>
+    /// What a row adds to the shape of σ²: ½, and as much again for d, which also has scale σ.
+    /// </summary>
     public double ShapePerRow => IsSkewed ? 1 : 0.5;
 
     public bool HasLatents => IsSkewed || HasHeavyTails;

@@ -3,9 +3,10 @@ using SparseLme.Numerics.Basics;
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// A law of the standardised error ε that is normal given two latents, a precision ρ and a half-normal d:
-/// σε | ρ, d ~ N(δd, σ²/(kρ)), with k = 1 + c² and δ = c/√k. A law without heavy tails has ρ = 1,
-/// and one without skewness has d = 0. A centred law is that of ε − m, where m is the mean of ε.
+/// A law of the standardised error ε that is normal given two latents, a precision ρ and a
+/// half-normal d: σε | ρ, d ~ N(δd, σ²/(kρ)), with k = 1 + c² and δ = c/√k. A law without heavy
+/// tails has ρ = 1, and one without skewness has d = 0. A centred law is that of ε − m, where m is
+/// the mean of ε.
 /// </summary>
 internal abstract class ErrorLaw(double skewness)
 {
@@ -35,7 +36,9 @@ internal abstract class ErrorLaw(double skewness)
     /// <summary>m.</summary>
     protected virtual double MeanAboutLocation => 0;
 
-    /// <summary>Of <see cref="LogDensity"/>. Threads that race for a table build equal ones.</summary>
+    /// <summary>
+    /// Of <see cref="LogDensity"/>. Threads that race for a table build equal ones.
+    /// </summary>
     public OctaveTable DensityTable => field ??= ErrorTables.LogDensity(this);
 
     /// <inheritdoc cref="ErrorTables.LogTail"/>
@@ -84,7 +87,10 @@ internal abstract class ErrorLaw(double skewness)
         return InvertTail(near, side, -Special.Log1p(-share * random.Uniform()));
     }
 
-    /// <summary>A step that keeps that law, and needs no table: a fresh draw if one lands within, or else one given the latents.</summary>
+    /// <summary>
+    /// A step that keeps that law, and needs no table: a fresh draw if one lands within, or else
+    /// one given the latents.
+    /// </summary>
     public double StepWithin(double error, RowInterval interval, ref RandomStream random)
     {
         const int Tries = 4;
@@ -154,7 +160,9 @@ internal abstract class ErrorLaw(double skewness)
         ref RandomStream random
     );
 
-    /// <summary>Given ρ, the variational law of d is normal with precision ρA and centre μ, cut at zero.</summary>
+    /// <summary>
+    /// Given ρ, the variational law of d is normal with precision ρA and centre μ, cut at zero.
+    /// </summary>
     /// <returns>A, μ, and the part kT₂ − Aμ² of ρ's rate that d does not explain.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected (double Precision, double Centre, double Unexplained) LatentLaw(in ErrorMoments error)
@@ -170,7 +178,9 @@ internal abstract class ErrorLaw(double skewness)
         );
     }
 
-    /// <summary>The error beyond a bound at which the log of the tail has fallen by so much.</summary>
+    /// <summary>
+    /// The error beyond a bound at which the log of the tail has fallen by so much.
+    /// </summary>
     private double InvertTail(double bound, int side, double fall)
     {
         const int Halvings = 40;
@@ -195,10 +205,15 @@ internal abstract class ErrorLaw(double skewness)
     }
 }
 
-/// <summary>T₀, T₁ and T₂: the expectations of 1/σ², e/σ² and e²/σ² for one row's error e.</summary>
+/// <summary>
+/// T₀, T₁ and T₂: the expectations of 1/σ², e/σ² and e²/σ² for one row's error e.
+/// </summary>
 internal readonly record struct ErrorMoments(double Precision, double First, double Second);
 
-/// <summary>Eρ, Eρd, Eρd² and E log ρ, with the row's part of the objective: the log of their law's normalising constant.</summary>
+/// <summary>
+/// Eρ, Eρd, Eρd² and E log ρ, with the row's part of the objective: the log of their law's
+/// normalising constant.
+/// </summary>
 internal readonly record struct LatentMoments(
     double Precision,
     double WeightedLatent,

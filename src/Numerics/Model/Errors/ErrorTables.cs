@@ -2,7 +2,10 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Model;
 
-/// <summary>An error law's log density and log tails as tables, which keep their digits however far out a bound lies.</summary>
+/// <summary>
+/// An error law's log density and log tails as tables, which keep their digits however far out a
+/// bound lies.
+/// </summary>
 internal static class ErrorTables
 {
     private const double Nudge = 1e-5;
@@ -26,8 +29,12 @@ internal static class ErrorTables
         return table;
     }
 
-    /// <param name="side">1 for the log probability of an error above each value, and −1 for one below it.</param>
-    /// <param name="isRough">Whether four digits will do, from the density at the nodes alone.</param>
+    /// <param name="side">
+    /// 1 for the log probability of an error above each value, and −1 for one below it.
+    /// </param>
+    /// <param name="isRough">
+    /// Whether four digits will do, from the density at the nodes alone.
+    /// </param>
     public static OctaveTable LogTail(ErrorLaw law, int side, bool isRough = false)
     {
         var table = new OctaveTable(law.Sharpness, -law.Offset);
@@ -66,7 +73,10 @@ internal static class ErrorTables
         return (law.LogDensity(z + nudge) - law.LogDensity(z - nudge)) / (2 * nudge);
     }
 
-    /// <summary>The mass under the exponential through a cell's ends, corrected for the bend that its neighbours show.</summary>
+    /// <summary>
+    /// The mass under the exponential through a cell's ends, corrected for the bend that its
+    /// neighbours show.
+    /// </summary>
     private static double RoughLogMass(OctaveTable table, double[] logs, int cell)
     {
         var (before, after) = (Math.Max(cell - 1, 0), Math.Min(cell + 1, logs.Length - 2));
@@ -82,7 +92,10 @@ internal static class ErrorTables
         double Chord(int at) => (logs[at + 1] - logs[at]) / Width(at);
     }
 
-    /// <summary>Integrates against the exponential through both ends, which takes out nearly all of a steep fall.</summary>
+    /// <summary>
+    /// Integrates against the exponential through both ends, which takes out nearly all of a steep
+    /// fall.
+    /// </summary>
     private static double LogMass(
         ErrorLaw law,
         double from,

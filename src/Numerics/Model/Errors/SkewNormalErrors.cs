@@ -55,7 +55,9 @@ internal sealed class SkewNormalErrors(double skewness) : ErrorLaw(skewness)
             ? LogBell(x) - Math.Log(MeanExcess(-x) - x)
             : Math.Log(Special.Erfc(-x / Math.Sqrt(2)) / 2);
 
-    /// <summary>E[Z − x | Z > x] for large x, from Laplace's continued fraction for the Mills ratio.</summary>
+    /// <summary>
+    /// E[Z − x | Z > x] for large x, from Laplace's continued fraction for the Mills ratio.
+    /// </summary>
     private static double MeanExcess(double x)
     {
         var fraction = 0.0;

@@ -84,7 +84,9 @@ internal sealed class SkewTErrors : ErrorLaw
         );
     }
 
-    /// <summary>Draws from the density in proportion to ρ^(f/2) exp(−ρ(rate + (d − centre)²)/2), for d > 0.</summary>
+    /// <summary>
+    /// Draws from the density in proportion to ρ^(f/2) exp(−ρ(rate + (d − centre)²)/2), for d > 0.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private (double Precision, double Latent) DrawStandardised(
         double centre,

@@ -1,8 +1,9 @@
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// F(x) = T(x√ν), where T is Student's distribution function with ν degrees of freedom. It comes from the continued
-/// fraction of the incomplete beta function (DLMF 8.17.22) and stays in log space, so the far left tail keeps its digits.
+/// F(x) = T(x√ν), where T is Student's distribution function with ν degrees of freedom. It comes
+/// from the continued fraction of the incomplete beta function (DLMF 8.17.22) and stays in log
+/// space, so the far left tail keeps its digits.
 /// </summary>
 internal sealed class StudentCdf
 {
@@ -59,7 +60,9 @@ internal sealed class StudentCdf
         return terms;
     }
 
-    /// <summary>1/(1 + d₁x/(1 + d₂x/…)) by the forward recurrence, which needs no division until the end.</summary>
+    /// <summary>
+    /// 1/(1 + d₁x/(1 + d₂x/…)) by the forward recurrence, which needs no division until the end.
+    /// </summary>
     private static double Fraction(ref double[] cache, double a, double b, double x)
     {
         var terms = cache;

@@ -3,11 +3,13 @@ using SparseLme.Numerics.Basics;
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// What the skew-t's latent moments need of <see cref="StudentCdf"/>, tabulated once for all the rows of an iteration.
+/// What the skew-t's latent moments need of <see cref="StudentCdf"/>, tabulated once for all the
+/// rows of an iteration.
 /// </summary>
 internal sealed class StudentCdfTable
 {
-    // In units of Student's t. Further left the moments are small differences, and are computed without the table.
+    // In units of Student's t. Further left the moments are small differences, and are computed
+    // without the table.
     private const double Lowest = -2.5,
         Highest = 7.5;
     private const int Nodes = 321;
@@ -55,7 +57,9 @@ internal sealed class StudentCdfTable
         }
     }
 
-    /// <summary>log F, F′/F, the ratio of F with ν + 2 degrees to F with ν, and ∂ log F/∂ν.</summary>
+    /// <summary>
+    /// log F, F′/F, the ratio of F with ν + 2 degrees to F with ν, and ∂ log F/∂ν.
+    /// </summary>
     public (double Log, double Hazard, double Ratio, double DegreesSlope) At(double x)
     {
         if (_log.Covers(x))

@@ -2,7 +2,9 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Model;
 
-/// <summary>Student's t with f degrees of freedom: normal with precision ρ ~ Gamma(f/2, rate f/2).</summary>
+/// <summary>
+/// Student's t with f degrees of freedom: normal with precision ρ ~ Gamma(f/2, rate f/2).
+/// </summary>
 internal sealed class StudentErrors(double df) : ErrorLaw(0)
 {
     private readonly double _logConstant =

@@ -2,13 +2,18 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Model;
 
-/// <summary>Ψ: the covariance of an individual's intercept, which is 0, and its slopes, in units of σ².</summary>
+/// <summary>
+/// Ψ: the covariance of an individual's intercept, which is 0, and its slopes, in units of σ².
+/// </summary>
 internal sealed class EffectCovariance
 {
     private readonly double[] _root;
     private readonly double[] _precision;
 
-    /// <summary>From partial correlations, as in Lewandowski, Kurowicka and Joe (2009). Any values of them give a valid matrix.</summary>
+    /// <summary>
+    /// From partial correlations, as in Lewandowski, Kurowicka and Joe (2009). Any values of them
+    /// give a valid matrix.
+    /// </summary>
     public EffectCovariance(Population chi)
     {
         Size = 1 + chi.SlopeVariances.Length;

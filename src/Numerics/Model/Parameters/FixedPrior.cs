@@ -2,13 +2,19 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Model;
 
-/// <summary>Normal priors on some fixed effects. Each is one more row of the regression for ζ, with an error of variance 1.</summary>
+/// <summary>
+/// Normal priors on some fixed effects. Each is one more row of the regression for ζ, with an error
+/// of variance 1.
+/// </summary>
 /// <param name="Rows">In the working columns.</param>
 internal sealed record FixedPrior(double[][] Rows, double[] Targets)
 {
     public static FixedPrior Flat { get; } = new([], []);
 
-    /// <summary>For each effect but the intercept, the change of ζ that raises it alone by its prior's standard deviation.</summary>
+    /// <summary>
+    /// For each effect but the intercept, the change of ζ that raises it alone by its prior's
+    /// standard deviation.
+    /// </summary>
     public double[][] Directions { get; init; } = [];
 
     /// <param name="laws">In the units of the data.</param>
@@ -57,7 +63,10 @@ internal sealed record FixedPrior(double[][] Rows, double[] Targets)
             Rows.Select((row, at) => row[0] * Gap(at, fixedEffects)).Sum()
         );
 
-    /// <summary>Adds the rows to the cross-products of X, of any other columns, and last of the residuals from ζ.</summary>
+    /// <summary>
+    /// Adds the rows to the cross-products of X, of any other columns, and last of the residuals
+    /// from ζ.
+    /// </summary>
     public void AddTo(double[] products, double[] fixedEffects)
     {
         var size = (int)Math.Sqrt(products.Length);

@@ -16,16 +16,25 @@ internal sealed class Parameter(string name, Func<Population, double> read)
         init;
     }
 
-    /// <summary>What it is multiplied by in the outputs, besides any units of the response.</summary>
+    /// <summary>
+    /// What it is multiplied by in the outputs, besides any units of the response.
+    /// </summary>
     public double Unit { get; init; } = 1;
 
-    /// <summary>For a partial correlation, what its place in the matrix adds to the concentration of an <see cref="LkjPrior"/>.</summary>
+    /// <summary>
+    /// For a partial correlation, what its place in the matrix adds to the concentration of an
+    /// <see cref="LkjPrior"/>.
+    /// </summary>
     public double ExtraConcentration { get; init; }
 
-    /// <summary>Sets a field of <see cref="Population"/>. Only the parameters that have one are stored.</summary>
+    /// <summary>
+    /// Sets a field of <see cref="Population"/>. Only the parameters that have one are stored.
+    /// </summary>
     public Func<Population, double, Population>? Restore { get; init; }
 
-    /// <summary>Changes this parameter and none of the other free ones. Null for one that follows from them.</summary>
+    /// <summary>
+    /// Changes this parameter and none of the other free ones. Null for one that follows from them.
+    /// </summary>
     public Func<Population, double, Population>? Move { get; init; }
 
     public bool IsFree => Move is not null;
@@ -33,7 +42,10 @@ internal sealed class Parameter(string name, Func<Population, double> read)
     /// <summary>The scale on which a long step is taken.</summary>
     public ParameterScale Scale { get; init; } = ParameterScale.Log;
 
-    /// <summary>The bounds of the paper's algorithm. Those of the model itself are the sampler's too, and are named in the table.</summary>
+    /// <summary>
+    /// The bounds of the paper's algorithm. Those of the model itself are the sampler's too, and
+    /// are named in the table.
+    /// </summary>
     public double Low { get; init; }
 
     public double High { get; init; } = double.PositiveInfinity;
@@ -48,7 +60,10 @@ internal sealed class Parameter(string name, Func<Population, double> read)
 
     public Prior DefaultPrior => SamplerPrior ?? PaperPrior;
 
-    /// <summary>The families of prior that a user may choose from, with the default first. They differ in how many numbers they take.</summary>
+    /// <summary>
+    /// The families of prior that a user may choose from, with the default first. They differ in
+    /// how many numbers they take.
+    /// </summary>
     public IEnumerable<Prior> PriorFamilies =>
         new[] { DefaultPrior, PaperPrior, LearntPrior ?? DefaultPrior }
             .Where(prior => prior.Numbers.Length > 0)
@@ -57,10 +72,14 @@ internal sealed class Parameter(string name, Func<Population, double> read)
     /// <summary>Whether the outputs have it.</summary>
     public bool IsReported { get; init; } = true;
 
-    /// <summary>Whether the stopping rule waits for it by default, unless the model puts it on the ridge.</summary>
+    /// <summary>
+    /// Whether the stopping rule waits for it by default, unless the model puts it on the ridge.
+    /// </summary>
     public bool IsWatched { get; init; }
 
-    /// <summary>Whether it is in the squared units of the response. The others have no units.</summary>
+    /// <summary>
+    /// Whether it is in the squared units of the response. The others have no units.
+    /// </summary>
     public bool IsVariance { get; init; }
 
     public double ToScale(double value) =>

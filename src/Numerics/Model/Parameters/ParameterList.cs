@@ -1,6 +1,9 @@
 namespace SparseLme.Numerics.Model;
 
-/// <summary>A kind of population parameter of which a model has as many as its terms ask for. They share one prior.</summary>
+/// <summary>
+/// A kind of population parameter of which a model has as many as its terms ask for. They share one
+/// prior.
+/// </summary>
 internal sealed class ParameterList(
     Parameter kind,
     Func<Population, double[]> read,
@@ -79,7 +82,10 @@ internal sealed class ParameterList(
             (chi, values) => chi with { ScaleEffects = values }
         );
 
-    /// <summary>κ. Where σ hardly varies the data say nothing of it, and its prior then keeps (σ − σ̄)κ small.</summary>
+    /// <summary>
+    /// κ. Where σ hardly varies the data say nothing of it, and its prior then keeps (σ − σ̄)κ
+    /// small.
+    /// </summary>
     public static ParameterList SigmaSlopes { get; } =
         new(
             new("sigma_slope", _ => double.NaN)
@@ -121,14 +127,18 @@ internal sealed class ParameterList(
         ),
     ];
 
-    /// <summary>It has the name under which they are stored and given priors, and no value.</summary>
+    /// <summary>
+    /// It has the name under which they are stored and given priors, and no value.
+    /// </summary>
     public Parameter Kind => kind;
 
     public Func<Population, double[]> Read => read;
 
     public Func<Population, double[], Population> Write => write;
 
-    /// <summary>One of them. It is NaN until the sampler starts, since the paper's algorithm has none.</summary>
+    /// <summary>
+    /// One of them. It is NaN until the sampler starts, since the paper's algorithm has none.
+    /// </summary>
     /// <param name="unit">Its value in the outputs, where it is 1 in working units.</param>
     /// <param name="follow">Brings whatever depends on it into line.</param>
     public Parameter Member(

@@ -1,8 +1,8 @@
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// The table of population parameters. Summaries, traces, stored draws, the stopping rule, the accelerator and both
-/// methods take each one's name, scale, bounds and prior from here.
+/// The table of population parameters. Summaries, traces, stored draws, the stopping rule, the
+/// accelerator and both methods take each one's name, scale, bounds and prior from here.
 /// </summary>
 internal static class Parameters
 {
@@ -18,7 +18,8 @@ internal static class Parameters
             Low = 1e-12,
             High = Huge,
             PaperPrior = new InverseGammaPrior(1, 1),
-            // The paper's has almost no mass below 0.15, and so makes individuals differ where they do not (Gelman, 2006).
+            // The paper's has almost no mass below 0.15, and so makes individuals differ where they
+            // do not (Gelman, 2006).
             SamplerPrior = new HalfCauchyRootPrior(1),
             IsWatched = true,
         };
@@ -46,7 +47,9 @@ internal static class Parameters
             IsWatched = true,
         };
 
-    /// <summary>b/a. The lower bound is the model's: data that it fits exactly would drive b/a to zero.</summary>
+    /// <summary>
+    /// b/a. The lower bound is the model's: data that it fits exactly would drive b/a to zero.
+    /// </summary>
     public static Parameter ErrorVariance { get; } =
         new("error_variance", chi => chi.ErrorVariance)
         {
@@ -131,8 +134,9 @@ internal static class Parameters
         };
 
     /// <summary>
-    /// Each of ζ in working units, for truncated data alone; it has a prior and no value. Such data look much the same from any
-    /// distance beyond the bound, so under a flat prior the posterior would not be proper.
+    /// Each of ζ in working units, for truncated data alone; it has a prior and no value. Such data
+    /// look much the same from any distance beyond the bound, so under a flat prior the posterior
+    /// would not be proper.
     /// </summary>
     public static Parameter FixedEffects { get; } =
         new("fixed_effects", _ => double.NaN) { SamplerPrior = new NormalPrior(10) };

@@ -1,6 +1,9 @@
 namespace SparseLme.Numerics.Model;
 
-/// <summary>χ, the parameters that all individuals share, in the working units of <see cref="Standardisation"/>.</summary>
+/// <summary>
+/// χ, the parameters that all individuals share, in the working units of
+/// <see cref="Standardisation"/>.
+/// </summary>
 [MemoryPackable]
 internal sealed partial record Population
 {
@@ -43,13 +46,18 @@ internal sealed partial record Population
     /// <summary>Each slope's variance, in units of σ².</summary>
     public double[] SlopeVariances { get; init; } = [];
 
-    /// <summary>The length of a <see cref="SmoothTerm"/>, if the model has one, as a share of its longest.</summary>
+    /// <summary>
+    /// The length of a <see cref="SmoothTerm"/>, if the model has one, as a share of its longest.
+    /// </summary>
     public double[] SmoothLengths { get; init; } = [];
 
     /// <summary>The partial correlations of <see cref="EffectCovariance"/>.</summary>
     public double[] SlopeCorrelations { get; init; } = [];
 
-    /// <summary>s², for each of the other grouping factors. Their effects are too many for a trace, and are in the chain's state.</summary>
+    /// <summary>
+    /// s², for each of the other grouping factors. Their effects are too many for a trace, and are
+    /// in the chain's state.
+    /// </summary>
     public double[] GroupVariances { get; init; } = [];
 
     /// <summary>λ, for each column of a <see cref="ScaleTerm"/>.</summary>
@@ -58,16 +66,28 @@ internal sealed partial record Population
     /// <summary>κ, for each column of a <see cref="SigmaSlopeTerm"/>.</summary>
     public double[] SigmaSlopes { get; init; } = [];
 
-    /// <summary>What brings <see cref="SigmaCentre"/> to the mean σ of the fit's own individuals. A run learns it as it goes.</summary>
+    /// <summary>
+    /// What brings <see cref="SigmaCentre"/> to the mean σ of the fit's own individuals. A run
+    /// learns it as it goes.
+    /// </summary>
     public double CentreRatio { get; init; } = 1;
 
-    /// <summary>The slopes of σ/σ̄ for a <see cref="GroupCentring"/>. They say how a draw is recorded, and the sampler never reads them.</summary>
+    /// <summary>
+    /// The slopes of σ/σ̄ for a <see cref="GroupCentring"/>. They say how a draw is recorded, and
+    /// the sampler never reads them.
+    /// </summary>
     public double[] CentreSlopes { get; init; } = [];
 
-    /// <summary>In a recorded draw, the standard deviation of the individuals' σ. The sampler never reads it.</summary>
+    /// <summary>
+    /// In a recorded draw, the standard deviation of the individuals' σ. The sampler never reads
+    /// it.
+    /// </summary>
     public double SigmaSpread { get; init; }
 
-    /// <summary>In a recorded draw, the σ² that turns each variance in Ψ into one in working units. The sampler never reads it.</summary>
+    /// <summary>
+    /// In a recorded draw, the σ² that turns each variance in Ψ into one in working units. The
+    /// sampler never reads it.
+    /// </summary>
     public double[] EffectScales { get; init; } = [];
 
     /// <summary>h.</summary>
@@ -81,13 +101,19 @@ internal sealed partial record Population
     [MemoryPackIgnore]
     public double ErrorVariance => VarianceScale / VarianceShape;
 
-    /// <summary>σ̄, the σ at which ζ holds. The root is the series of E σ in 1/a, which unlike E σ is finite for every a.</summary>
+    /// <summary>
+    /// σ̄, the σ at which ζ holds. The root is the series of E σ in 1/a, which unlike E σ is finite
+    /// for every a.
+    /// </summary>
     [MemoryPackIgnore]
     public double SigmaCentre =>
         CentreRatio
         * Math.Sqrt(ErrorVariance * (1 + (0.75 + 0.56 / VarianceShape) / VarianceShape));
 
-    /// <summary>About the standard deviation of σ, but not zero where all are alike. The data fix κ times this, so the samplers move that.</summary>
+    /// <summary>
+    /// About the standard deviation of σ, but not zero where all are alike. The data fix κ times
+    /// this, so the samplers move that.
+    /// </summary>
     [MemoryPackIgnore]
     public double SigmaSlopeUnit => Math.Sqrt(ErrorVariance * (0.25 / VarianceShape + 0.0025));
 
@@ -105,7 +131,9 @@ internal sealed partial record Population
             VarianceScale = shape * Math.Max(errorVariance, Parameters.ErrorVariance.Low),
         };
 
-    /// <summary>With another a, and κ such that the individuals' effects differ through σ as much as before.</summary>
+    /// <summary>
+    /// With another a, and κ such that the individuals' effects differ through σ as much as before.
+    /// </summary>
     public Population WithVarianceShape(double shape)
     {
         var moved = WithVariances(shape, ErrorVariance);
@@ -117,7 +145,9 @@ internal sealed partial record Population
         };
     }
 
-    /// <summary>With every error variance multiplied, and the law of the coefficients left as it was.</summary>
+    /// <summary>
+    /// With every error variance multiplied, and the law of the coefficients left as it was.
+    /// </summary>
     public Population WithErrorsScaled(double factor) =>
         this with
         {

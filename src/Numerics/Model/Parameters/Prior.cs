@@ -1,6 +1,8 @@
 namespace SparseLme.Numerics.Model;
 
-/// <summary>The prior law of one population parameter. Densities leave out their constants.</summary>
+/// <summary>
+/// The prior law of one population parameter. Densities leave out their constants.
+/// </summary>
 internal abstract record Prior
 {
     /// <summary>Its name in summaries and options.</summary>
@@ -22,10 +24,15 @@ internal abstract record Prior
     /// <summary>The log density of the value's logarithm.</summary>
     public virtual double LogDensityOfLog(double log) => LogDensity(Math.Exp(log)) + log;
 
-    /// <summary>The slope of the log posterior, given that of the log likelihood, for the paper's algorithm.</summary>
+    /// <summary>
+    /// The slope of the log posterior, given that of the log likelihood, for the paper's algorithm.
+    /// </summary>
     public virtual double Slope(double value, double likelihood) => throw NoMaximum();
 
-    /// <summary>The posterior mode of the variance of some centred normal values, given their number and their squares.</summary>
+    /// <summary>
+    /// The posterior mode of the variance of some centred normal values, given their number and
+    /// their squares.
+    /// </summary>
     public virtual double BestVariance(double count, double squares) => throw NoMaximum();
 
     private NotSupportedException NoMaximum() =>
@@ -107,7 +114,9 @@ internal sealed record HalfCauchyRootPrior(double Scale) : Prior
     public override double LogDensity(double value) =>
         -Math.Log(value) / 2 - Math.Log(1 + value / (Scale * Scale));
 
-    /// <summary>In units of the squared scale, the positive root of (D + 3)g² − (B₁ − D − 1)g − B₁.</summary>
+    /// <summary>
+    /// In units of the squared scale, the positive root of (D + 3)g² − (B₁ − D − 1)g − B₁.
+    /// </summary>
     public override double BestVariance(double count, double squares)
     {
         var unit = Scale * Scale;
@@ -119,7 +128,10 @@ internal sealed record HalfCauchyRootPrior(double Scale) : Prior
     }
 }
 
-/// <summary>The value to the power −½ is exponential. For a concentration, that shrinks towards "everyone is alike".</summary>
+/// <summary>
+/// The value to the power −½ is exponential. For a concentration, that shrinks towards "everyone is
+/// alike".
+/// </summary>
 internal sealed record ExponentialSpreadPrior(double Rate) : Prior
 {
     public override string Family => "inv_root_exponential";
@@ -146,7 +158,10 @@ internal sealed record BetaPrior(double A, double B) : Prior
         (A - 1) * Math.Log(value) + (B - 1) * Math.Log(1 - value);
 }
 
-/// <summary>A beta law times exp(−(floor/value)⁴), which leaves almost no mass below the floor and hardly changes it above.</summary>
+/// <summary>
+/// A beta law times exp(−(floor/value)⁴), which leaves almost no mass below the floor and hardly
+/// changes it above.
+/// </summary>
 internal sealed record FlooredBetaPrior(double A, double B, double Floor) : Prior
 {
     public const string Name = "floored_beta";

@@ -1,6 +1,9 @@
 namespace SparseLme.Numerics.Model;
 
-/// <summary>The priors of one fit: each parameter's own from <see cref="Parameters"/>, unless another has been put in its place.</summary>
+/// <summary>
+/// The priors of one fit: each parameter's own from <see cref="Parameters"/>, unless another has
+/// been put in its place.
+/// </summary>
 internal sealed class Priors
 {
     // Any nearer to a bound, and differences would be lost to rounding.
@@ -35,7 +38,9 @@ internal sealed class Priors
 
     public Priors With(FixedPrior prior) => new(_priors) { Fixed = prior };
 
-    /// <summary>The log density of a value's place on the parameter's scale, within its bounds.</summary>
+    /// <summary>
+    /// The log density of a value's place on the parameter's scale, within its bounds.
+    /// </summary>
     public double LogDensityOnScale(Parameter parameter, double value) =>
         value >= parameter.Low && value <= parameter.High
             ? this[parameter].LogDensity(value)
@@ -61,10 +66,11 @@ internal sealed class Priors
         );
 
     /// <summary>
-    /// The log of a factor of the prior of form, for a model with λ. The less of the rows' scatter is error, the less the data say of λ,
-    /// and a λ that they leave free costs no evidence. So each column of λ would favour form over errors by 1/r, where r is the errors'
-    /// share in a row given its neighbours. This takes that back, as Jeffreys's prior would. It goes with the floor of ℓ, which is the
-    /// gap between rows that r is found for.
+    /// The log of a factor of the prior of form, for a model with λ. The less of the rows' scatter
+    /// is error, the less the data say of λ, and a λ that they leave free costs no evidence. So
+    /// each column of λ would favour form over errors by 1/r, where r is the errors' share in a row
+    /// given its neighbours. This takes that back, as Jeffreys's prior would. It goes with the
+    /// floor of ℓ, which is the gap between rows that r is found for.
     /// </summary>
     public double LogFactorOfForm(Population chi)
     {
@@ -76,7 +82,8 @@ internal sealed class Priors
             return 0;
         }
 
-        // r = 1 − ω/√((ω + t)(ω + 1/t)), with t = tanh(gap/2ℓ): the mean of 1/(1 + ωS) over the spectrum S of form.
+        // r = 1 − ω/√((ω + t)(ω + 1/t)), with t = tanh(gap/2ℓ): the mean of 1/(1 + ωS) over the
+        // spectrum S of form.
         var variance = chi.FadingVariances[0];
         var t = Math.Tanh(gap / (2 * length));
         var logShareOfForm = -(Special.Log1p(t / variance) + Special.Log1p(1 / (t * variance))) / 2;

@@ -1,8 +1,9 @@
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// An individual's own curve, as a run of the <see cref="SlopesTerm"/>'s columns. Their coefficients are independent, and a few
-/// parameters set all their variances, so the solvers need know nothing of it.
+/// An individual's own curve, as a run of the <see cref="SlopesTerm"/>'s columns. Their
+/// coefficients are independent, and a few parameters set all their variances, so the solvers need
+/// know nothing of it.
 /// </summary>
 /// <param name="Name">Its variable.</param>
 /// <param name="First">Its first slope.</param>
@@ -13,10 +14,15 @@ internal abstract record CurveTerm(string Name, int First, int Count) : RandomTe
     /// <summary>That of the curve at a typical point, in units of σ².</summary>
     public abstract double Variance(Population chi);
 
-    /// <summary>χ with the parameters that are not among the slopes' variances at their starting values.</summary>
+    /// <summary>
+    /// χ with the parameters that are not among the slopes' variances at their starting values.
+    /// </summary>
     public virtual Population Start(Population chi) => chi;
 
-    /// <summary>A parameter that is the sum of some slopes' variances, times a share, and moves them in proportion.</summary>
+    /// <summary>
+    /// A parameter that is the sum of some slopes' variances, times a share, and moves them in
+    /// proportion.
+    /// </summary>
     protected static Parameter SharedVariance(string name, int first, int count, double share)
     {
         var kind = ParameterList.SlopeVariances.Kind;
@@ -54,7 +60,9 @@ internal abstract record CurveTerm(string Name, int First, int Count) : RandomTe
         };
 }
 
-/// <summary>A curve over the year: a cosine and a sine for each harmonic, which share one variance.</summary>
+/// <summary>
+/// A curve over the year: a cosine and a sine for each harmonic, which share one variance.
+/// </summary>
 [MemoryPackable]
 internal sealed partial record SeasonTerm(string Name, int First, int Count)
     : CurveTerm(Name, First, Count)
@@ -76,8 +84,8 @@ internal sealed partial record SeasonTerm(string Name, int First, int Count)
 }
 
 /// <summary>
-/// A Matérn process of order 3/2, approximated by its first cosines on an interval (Solin and Särkkä, 2020). Each has the variance
-/// that the spectrum gives its frequency.
+/// A Matérn process of order 3/2, approximated by its first cosines on an interval (Solin and
+/// Särkkä, 2020). Each has the variance that the spectrum gives its frequency.
 /// </summary>
 /// <param name="Span">The width of that interval.</param>
 [MemoryPackable]

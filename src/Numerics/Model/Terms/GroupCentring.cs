@@ -3,13 +3,20 @@ using SparseLme.Numerics.Basics;
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// Makes an effect between individuals a whole difference of means. Beside a <see cref="SigmaSlopeTerm"/>, the sampler's ζ compares
-/// individuals of equal σ. If a treatment raises σ too, the part of its effect that comes with that is in the individuals' leans. So each
-/// recorded draw moves that part, κ times the slope of σ on the treatment, from their effects into ζ. No row's mean changes.
+/// Makes an effect between individuals a whole difference of means. Beside a
+/// <see cref="SigmaSlopeTerm"/>, the sampler's ζ compares individuals of equal σ. If a treatment
+/// raises σ too, the part of its effect that comes with that is in the individuals' leans. So each
+/// recorded draw moves that part, κ times the slope of σ on the treatment, from their effects into
+/// ζ. No row's mean changes.
 /// </summary>
 /// <param name="Names">The fixed columns that are constant within individuals.</param>
-/// <param name="Loadings">Each of them, b, as a combination of the working fixed columns. It is centred over the individuals.</param>
-/// <param name="Products">Those of a column of κ and a b that the fixed columns can make. A slope of σ is kept for each.</param>
+/// <param name="Loadings">
+/// Each of them, b, as a combination of the working fixed columns. It is centred over the
+/// individuals.
+/// </param>
+/// <param name="Products">
+/// Those of a column of κ and a b that the fixed columns can make. A slope of σ is kept for each.
+/// </param>
 [MemoryPackable]
 internal sealed partial record GroupCentring(
     string[] Names,

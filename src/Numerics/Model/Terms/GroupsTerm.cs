@@ -1,6 +1,9 @@
 namespace SparseLme.Numerics.Model;
 
-/// <summary>The other grouping factors, whose effects individuals share. A row stores the number of its level in each.</summary>
+/// <summary>
+/// The other grouping factors, whose effects individuals share. A row stores the number of its
+/// level in each.
+/// </summary>
 [MemoryPackable]
 internal sealed partial record GroupsTerm(string[] Names, int[] LevelCounts) : RandomTerm
 {

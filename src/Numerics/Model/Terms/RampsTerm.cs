@@ -1,6 +1,9 @@
 namespace SparseLme.Numerics.Model;
 
-/// <summary>The selectable ramps of one linear spline. A row stores only its position, in knots from the first.</summary>
+/// <summary>
+/// The selectable ramps of one linear spline. A row stores only its position, in knots from the
+/// first.
+/// </summary>
 /// <param name="Centre">The position where every ramp's column is zero.</param>
 [MemoryPackable]
 internal sealed partial record RampsTerm(int Count, double Centre) : RandomTerm

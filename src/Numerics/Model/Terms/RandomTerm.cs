@@ -1,8 +1,9 @@
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// One part of what sets an individual apart from the population, as in MixedModels.jl's <c>reterms</c>. A term says what
-/// each row stores for it, which selectable columns it makes of that, and which population parameters govern it.
+/// One part of what sets an individual apart from the population, as in MixedModels.jl's
+/// <c>reterms</c>. A term says what each row stores for it, which selectable columns it makes of
+/// that, and which population parameters govern it.
 /// </summary>
 [MemoryPackable]
 [MemoryPackUnion(0, typeof(InterceptTerm))]

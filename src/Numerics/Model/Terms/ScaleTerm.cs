@@ -3,12 +3,14 @@ using SparseLme.Numerics.Basics;
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// A model of the spread: a row's error is multiplied by exp(λ′z). A skewed error fixes its location better than its mean, which lies
-/// σm beyond it. Without this term, whatever widens the errors would seem to move the mean.
+/// A model of the spread: a row's error is multiplied by exp(λ′z). A skewed error fixes its
+/// location better than its mean, which lies σm beyond it. Without this term, whatever widens the
+/// errors would seem to move the mean.
 /// </summary>
 /// <remarks>
-/// Most of z are fixed columns, which rows store already. So z is a combination of a row's inputs: its working fixed columns, and
-/// then the numbers that it stores for this term. The coefficients keep their prior, so that only the errors speak of λ.
+/// Most of z are fixed columns, which rows store already. So z is a combination of a row's inputs:
+/// its working fixed columns, and then the numbers that it stores for this term. The coefficients
+/// keep their prior, so that only the errors speak of λ.
 /// </remarks>
 /// <param name="Scales">What each column was divided by, once centred over the individuals.</param>
 /// <param name="Loadings">Each z as a combination of the inputs.</param>
@@ -23,7 +25,9 @@ internal sealed partial record ScaleTerm(
     double[][] Within
 ) : RandomTerm
 {
-    /// <summary>The places of the columns that are not among the fixed ones, and that rows therefore store.</summary>
+    /// <summary>
+    /// The places of the columns that are not among the fixed ones, and that rows therefore store.
+    /// </summary>
     public int[] OwnColumns { get; init; } = [];
 
     /// <summary>What is taken from each of those.</summary>
@@ -58,7 +62,9 @@ internal sealed partial record ScaleTerm(
         }
     }
 
-    /// <summary>A weighted sum of the two covariances, row by row. The information about λ is close to one.</summary>
+    /// <summary>
+    /// A weighted sum of the two covariances, row by row. The information about λ is close to one.
+    /// </summary>
     public double[] Information(double within, double between) =>
         [
             .. Within

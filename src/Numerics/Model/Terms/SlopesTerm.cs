@@ -1,11 +1,17 @@
 namespace SparseLme.Numerics.Model;
 
-/// <summary>Slopes that everyone has, jointly normal with the intercept. A row stores each variable less its centre, over its scale.</summary>
+/// <summary>
+/// Slopes that everyone has, jointly normal with the intercept. A row stores each variable less its
+/// centre, over its scale.
+/// </summary>
 [MemoryPackable]
 internal sealed partial record SlopesTerm(string[] Names, double[] Centres, double[] Scales)
     : RandomTerm
 {
-    /// <summary>For each slope, the block of those that it is correlated with. The intercept is in block 0, and each column of a <see cref="CurveTerm"/> in a negative one of its own.</summary>
+    /// <summary>
+    /// For each slope, the block of those that it is correlated with. The intercept is in block 0,
+    /// and each column of a <see cref="CurveTerm"/> in a negative one of its own.
+    /// </summary>
     public int[] Blocks { get; init; } = new int[Names.Length];
 
     /// <summary>What a row stores where every variable is zero.</summary>
@@ -18,7 +24,10 @@ internal sealed partial record SlopesTerm(string[] Names, double[] Centres, doub
     public IEnumerable<int> Plain() =>
         Enumerable.Range(0, Names.Length).Where(slope => Blocks[slope] >= 0);
 
-    /// <summary>The pairs among the intercept, which is 0, and the slopes, in the order of their correlations.</summary>
+    /// <summary>
+    /// The pairs among the intercept, which is 0, and the slopes, in the order of their
+    /// correlations.
+    /// </summary>
     public IEnumerable<(int First, int Second)> Pairs() =>
         Enumerable
             .Range(1, Names.Length)

@@ -5,7 +5,9 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>What every individual needs of an interweaving step's candidates, with one in each lane.</summary>
+/// <summary>
+/// What every individual needs of an interweaving step's candidates, with one in each lane.
+/// </summary>
 internal sealed class CandidateLanes
 {
     public CandidateLanes(ModelSpec model, CoefficientPrior current, Population[] candidates)
@@ -66,7 +68,9 @@ internal sealed class CandidateLanes
 
     public bool IsSkewed { get; }
 
-    /// <summary>The change in ζ. This and the next two end with the last entry that changes.</summary>
+    /// <summary>
+    /// The change in ζ. This and the next two end with the last entry that changes.
+    /// </summary>
     public Lanes[] FixedChanges { get; }
 
     /// <summary>The change in λ.</summary>
@@ -85,7 +89,10 @@ internal sealed class CandidateLanes
 
     public Lanes Tilt { get; }
 
-    /// <summary>Where the candidates' direction has c = 0, which is the same seen from any of them; null if they share one c.</summary>
+    /// <summary>
+    /// Where the candidates' direction has c = 0, which is the same seen from any of them; null if
+    /// they share one c.
+    /// </summary>
     public CoefficientPrior? Symmetric { get; }
 
     public CoefficientPrior CurrentPrior { get; }
@@ -114,7 +121,10 @@ internal sealed class CandidateLanes
     }
 }
 
-/// <summary>A gamma law in each lane, and the stretch that transports the log of a value there from the current χ.</summary>
+/// <summary>
+/// A gamma law in each lane, and the stretch that transports the log of a value there from the
+/// current χ.
+/// </summary>
 internal sealed class TransportedGamma
 {
     private readonly Lanes _offset;
@@ -140,7 +150,9 @@ internal sealed class TransportedGamma
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes Transport(double log) => _offset + _slope * log;
 
-    /// <summary>The log density of a transported value's log, with the stretch's Jacobian.</summary>
+    /// <summary>
+    /// The log density of a transported value's log, with the stretch's Jacobian.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes LogDensity(Lanes log, Lanes value) => _logConstant + _shape * log - _rate * value;
 }

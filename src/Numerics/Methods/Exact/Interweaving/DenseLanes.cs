@@ -4,7 +4,10 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>The regression on arbitrary columns in every lane at once, by the operator of <see cref="SweptMatrix"/>.</summary>
+/// <summary>
+/// The regression on arbitrary columns in every lane at once, by the operator of
+/// <see cref="SweptMatrix"/>.
+/// </summary>
 internal sealed class DenseLanes
 {
     private Lanes[] _matrix = [];
@@ -32,7 +35,8 @@ internal sealed class DenseLanes
             model.Multiply(column == 0 ? pivot : pivot * variance);
             model.Explained += Row(column)[_size] * Row(column)[_size] * perPivot;
 
-            // Only a γ that is transported needs the columns already passed, which then hold −B and m.
+            // Only a γ that is transported needs the columns already passed, which then hold −B and
+            // m.
             Eliminate(column, model.IsTransported ? 0 : column + 1, perPivot);
             if (model.IsTransported)
             {
@@ -46,7 +50,10 @@ internal sealed class DenseLanes
         }
     }
 
-    /// <summary>Gives a column its true prior in place of the mean one, and passes that on to the later columns.</summary>
+    /// <summary>
+    /// Gives a column its true prior in place of the mean one, and passes that on to the later
+    /// columns.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Decide(
         int column,
@@ -115,7 +122,10 @@ internal sealed class DenseLanes
         }
     }
 
-    /// <summary>Subtracts a multiple of one row's outer product from the other rows and columns, from the first on.</summary>
+    /// <summary>
+    /// Subtracts a multiple of one row's outer product from the other rows and columns, from the
+    /// first on.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Eliminate(int column, int first, Lanes multiple)
     {

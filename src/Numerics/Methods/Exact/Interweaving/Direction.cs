@@ -3,8 +3,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// A direction in which χ is tried. Each changes one parameter, and others with it so as to keep what the data fix best: the
-/// errors' mean and spread, ψσ², hgσ², and κ times the spread of σ. All keep volume in the coordinates of <see cref="LogPrior"/>.
+/// A direction in which χ is tried. Each changes one parameter, and others with it so as to keep
+/// what the data fix best: the errors' mean and spread, ψσ², hgσ², and κ times the spread of σ. All
+/// keep volume in the coordinates of <see cref="LogPrior"/>.
 /// </summary>
 /// <param name="Place">The parameter's own coordinate.</param>
 /// <param name="MoveTo">χ with that coordinate set. It may be out of bounds, or hold NaN.</param>
@@ -105,7 +106,10 @@ internal sealed record Direction(
             (chi, place, _) => one.Move!(chi, one.Unbounded(place))
         );
 
-    /// <summary>From 0 where individuals are alike to 1. A concentration's own log has a long tail, in which the data say nothing.</summary>
+    /// <summary>
+    /// From 0 where individuals are alike to 1. A concentration's own log has a long tail, in which
+    /// the data say nothing.
+    /// </summary>
     private static double Diversity(double concentration) => 1 / Math.Sqrt(concentration + 1);
 
     private static double Concentration(double diversity) =>

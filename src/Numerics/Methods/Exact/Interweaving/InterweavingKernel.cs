@@ -13,7 +13,10 @@ internal sealed class InterweavingKernel
     private readonly KalmanLanes _kalman = new();
     private LaneRow[] _rows = [];
 
-    /// <summary>The log density of the rows and of all that was transported, up to a term that every lane shares.</summary>
+    /// <summary>
+    /// The log density of the rows and of all that was transported, up to a term that every lane
+    /// shares.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public Lanes LogLikelihood(
         IndividualDesign design,

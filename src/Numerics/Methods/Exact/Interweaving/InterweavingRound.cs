@@ -6,8 +6,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// Asks for the likelihood, with β integrated out, of several values of χ at once: one in each vector lane. Each individual
-/// transports its σ and its latents to each of them, keeping their standardised values (Yu and Meng's interweaving, 2011).
+/// Asks for the likelihood, with β integrated out, of several values of χ at once: one in each
+/// vector lane. Each individual transports its σ and its latents to each of them, keeping their
+/// standardised values (Yu and Meng's interweaving, 2011).
 /// </summary>
 [MemoryPackable]
 internal sealed partial class InterweavingRound : ChainRound

@@ -6,15 +6,17 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// The population's side of a <see cref="InterweavingRound"/>. The candidates are evenly spaced along a direction, with the current χ at a
-/// random place among them, so each would have made the same set, and one can be drawn in proportion to its posterior.
+/// The population's side of a <see cref="InterweavingRound"/>. The candidates are evenly spaced
+/// along a direction, with the current χ at a random place among them, so each would have made the
+/// same set, and one can be drawn in proportion to its posterior.
 /// </summary>
 internal sealed class InterweavingStep
 {
     // As in SliceMove, most moves go to the far side of the density.
     private const double ReflectedShare = 0.8;
 
-    // The width, on the log scale, within which the step size varies. The best step size differs over the posterior.
+    // The width, on the log scale, within which the step size varies. The best step size differs
+    // over the posterior.
     private const double Jitter = 1;
 
     // The step size aims at a posterior whose standard deviation is this many steps.
@@ -111,8 +113,8 @@ internal sealed class InterweavingStep
     }
 
     /// <summary>
-    /// The posterior's standard deviation among the candidates, in step sizes. Its slope is taken out first, so that a chain
-    /// that is still climbing does not take that for a narrow peak.
+    /// The posterior's standard deviation among the candidates, in step sizes. Its slope is taken
+    /// out first, so that a chain that is still climbing does not take that for a narrow peak.
     /// </summary>
     private double Spread(double[] logLikelihoods)
     {

@@ -3,12 +3,15 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>One individual's γ in each lane, with the running parts of its marginal likelihood.</summary>
+/// <summary>
+/// One individual's γ in each lane, with the running parts of its marginal likelihood.
+/// </summary>
 /// <remarks>
-/// Given γ, the data pin h far more tightly than they do without it. So γ can be transported: it is taken as drawn column by
-/// column from an approximation to its posterior, in which the columns still to come have their mean variance hᵢg. The
-/// uniforms behind those draws are held, and each lane redraws from them. The likelihood over the approximation then
-/// hardly depends on γ, so h moves nearly as if γ were integrated out. The move is exact however poor the approximation is.
+/// Given γ, the data pin h far more tightly than they do without it. So γ can be transported: it is
+/// taken as drawn column by column from an approximation to its posterior, in which the columns
+/// still to come have their mean variance hᵢg. The uniforms behind those draws are held, and each
+/// lane redraws from them. The likelihood over the approximation then hardly depends on γ, so h
+/// moves nearly as if γ were integrated out. The move is exact however poor the approximation is.
 /// </remarks>
 internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPrecision)
 {
@@ -16,7 +19,8 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
     private const double MaxExponent = 56;
     private const double LeastMeanRate = 0.01;
 
-    // Factors are multiplied, which is quicker than adding their logs, but only so many that the product stays in range.
+    // Factors are multiplied, which is quicker than adding their logs, but only so many that the
+    // product stays in range.
     private const int FactorsPerLog = 8;
 
     private Lanes _rate;
@@ -42,7 +46,10 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly bool Has(int column) => state.Coefficients[column] != 0;
 
-    /// <summary>Draws the individual's own rate hᵢ given its γ, transports it to each lane, and returns its log density there.</summary>
+    /// <summary>
+    /// Draws the individual's own rate hᵢ given its γ, transports it to each lane, and returns its
+    /// log density there.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public Lanes TransportRate(ref RandomStream random)
     {
@@ -65,10 +72,16 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
         return lanes.Rate.Value.Transport(logit, out _rate, out _complement);
     }
 
-    /// <summary>Decides a transported column, and returns a mask of the lanes that include it.</summary>
-    /// <param name="root">The square root of g times the column's precision, once the others are taken out.</param>
+    /// <summary>
+    /// Decides a transported column, and returns a mask of the lanes that include it.
+    /// </summary>
+    /// <param name="root">
+    /// The square root of g times the column's precision, once the others are taken out.
+    /// </param>
     /// <param name="explained">What including it would add to u'm.</param>
-    /// <param name="volume">The factor for <see cref="Multiply"/> that turns the approximation into the prior.</param>
+    /// <param name="volume">
+    /// The factor for <see cref="Multiply"/> that turns the approximation into the prior.
+    /// </param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly Lanes Decide(
         int column,
@@ -85,7 +98,8 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
         var current = inside.ToScalar() / total.ToScalar();
         var has = Has(column) ? 1.0 : 0.0;
 
-        // Below the current probability if the column is in, and above it if not. A branch here would be mispredicted.
+        // Below the current probability if the column is in, and above it if not. A branch here
+        // would be mispredicted.
         var uniform = current * (share * has + (1 - share) * (1 - has)) + share * (1 - has);
         var included = Vector512.LessThanOrEqual(total * uniform, inside);
         state.Candidates[column] = (byte)included.ExtractMostSignificantBits();
@@ -111,7 +125,10 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly Lanes LogFactor() => (_logVolume + Vector512.Log(_volume)) * -0.5;
 
-    /// <summary>Each column waits for the decision on the last, so a true exponential would be much of the cost.</summary>
+    /// <summary>
+    /// Each column waits for the decision on the last, so a true exponential would be much of the
+    /// cost.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Lanes RoughExp(Lanes x)
     {

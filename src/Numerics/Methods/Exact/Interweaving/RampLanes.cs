@@ -46,7 +46,8 @@ internal sealed class RampLanes
             var included = Vector512.Create(model.Has(index + 1) ? -1L : 0).AsDouble();
             if (model.IsTransported)
             {
-                // The column's pivot and gap, each times the height's precision, so that one division serves.
+                // The column's pivot and gap, each times the height's precision, so that one
+                // division serves.
                 var height = precision + ramp.FootPrecision;
                 var scaledPivot = Vector512.MaxNative(
                     (ramp.Pivot + slabPrecision) * height - ramp.Cross * ramp.Cross,

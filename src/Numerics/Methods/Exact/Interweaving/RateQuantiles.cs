@@ -5,17 +5,20 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// Transports an individual's own inclusion rate to the same quantile of each lane's beta law. A <see cref="Stretch"/> would not do,
-/// since a small a₁ or b₁ changes the law's shape. The map is linear between nodes, and its own slope is the Jacobian, so the
-/// move is exact however roughly the nodes are found.
+/// Transports an individual's own inclusion rate to the same quantile of each lane's beta law. A
+/// <see cref="Stretch"/> would not do, since a small a₁ or b₁ changes the law's shape. The map is
+/// linear between nodes, and its own slope is the Jacobian, so the move is exact however roughly
+/// the nodes are found.
 /// </summary>
 internal sealed class RateQuantiles
 {
-    // The nodes are even in the logit of the quantile. In that, the logit of a beta variable has straight tails.
+    // The nodes are even in the logit of the quantile. In that, the logit of a beta variable has
+    // straight tails.
     private const int Nodes = 65;
     private const double Reach = 8;
 
-    // The density is integrated over points that are even in asinh of the distance from its mode, out to this fall in its log.
+    // The density is integrated over points that are even in asinh of the distance from its mode,
+    // out to this fall in its log.
     private const double Step = 0.125;
     private const double Fall = 16;
 
@@ -49,7 +52,9 @@ internal sealed class RateQuantiles
         );
     }
 
-    /// <summary>Returns the log density, with the Jacobian, of a rate that has this logit in the first lane.</summary>
+    /// <summary>
+    /// Returns the log density, with the Jacobian, of a rate that has this logit in the first lane.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public Lanes Transport(double firstLogit, out Lanes rate, out Lanes complement)
     {

@@ -5,12 +5,14 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// The directions in which λ is tried. They are conjugate under its rough information, so that correlated columns do not hold each
-/// other back. ζ moves along, so as to keep what the rows fix best: the errors' location, and each individual's level.
+/// The directions in which λ is tried. They are conjugate under its rough information, so that
+/// correlated columns do not hold each other back. ζ moves along, so as to keep what the rows fix
+/// best: the errors' location, and each individual's level.
 /// </summary>
 internal static class ScaleEffectDirections
 {
-    // Against a column that varies within individuals, one that varies between them says about this much of λ, since σ takes up the rest.
+    // Against a column that varies within individuals, one that varies between them says about this
+    // much of λ, since σ takes up the rest.
     private const double BetweenShare = 0.3;
 
     // In the same terms, the prior. It also serves for columns that repeat each other.

@@ -5,13 +5,15 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// The likelihood of χ with every individual's coefficients and σ integrated out. With normal errors and only intercepts and slopes
-/// it has a closed form in the individuals' cross-products, so it costs no round. With Ψ = LL′ and G = Z′WZ, an individual needs
-/// only A = I + L′GL, which is well conditioned however near Ψ is to singular.
+/// The likelihood of χ with every individual's coefficients and σ integrated out. With normal
+/// errors and only intercepts and slopes it has a closed form in the individuals' cross-products,
+/// so it costs no round. With Ψ = LL′ and G = Z′WZ, an individual needs only A = I + L′GL, which is
+/// well conditioned however near Ψ is to singular.
 /// </summary>
 internal sealed class MarginalLikelihood
 {
-    // The coordinator works alone, so beyond this many products the individuals' own rounds are quicker.
+    // The coordinator works alone, so beyond this many products the individuals' own rounds are
+    // quicker.
     private const int MostProducts = 100_000;
 
     private readonly ModelSpec _model;
@@ -111,7 +113,10 @@ internal sealed class MarginalLikelihood
         return total;
     }
 
-    /// <summary>The cross-products of a <see cref="Regression"/> at the held ζ. Unless σ is common, they are given a new draw of each.</summary>
+    /// <summary>
+    /// The cross-products of a <see cref="Regression"/> at the held ζ. Unless σ is common, they are
+    /// given a new draw of each.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public double[] RegressionProducts(Population chi, ref RandomStream random)
     {
@@ -200,7 +205,10 @@ internal sealed class MarginalLikelihood
         return Math.Max(_residuals[individual][^1] - Simd.Dot(_whitened, _whitened), 0);
     }
 
-    /// <summary>From a column's products with Z, to a vector whose square is what the coefficients explain of it.</summary>
+    /// <summary>
+    /// From a column's products with Z, to a vector whose square is what the coefficients explain
+    /// of it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Whiten(ReadOnlySpan<double> withEffects, Span<double> whitened)
     {

@@ -5,13 +5,17 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>One sweep on a <see cref="MarginalLikelihood"/>. χ moves without the individuals, who then draw given it in one round.</summary>
+/// <summary>
+/// One sweep on a <see cref="MarginalLikelihood"/>. χ moves without the individuals, who then draw
+/// given it in one round.
+/// </summary>
 internal static class MarginalSweep
 {
     private const int Passes = 3;
     private const double WantedAcceptance = 0.44;
 
-    // A random walk does best with longer steps than the candidates of an interweaving step, whose tuning it shares.
+    // A random walk does best with longer steps than the candidates of an interweaving step, whose
+    // tuning it shares.
     private const double Stride = 3;
 
     public static async Task Run(

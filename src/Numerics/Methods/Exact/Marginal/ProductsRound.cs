@@ -4,8 +4,9 @@ using SparseLme.Numerics.Engine;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// Asks each individual for all that its rows say in a <see cref="MarginalLikelihood"/>: their number, and the weighted
-/// cross-products of the intercept and the slopes, of X, and of y. It changes no individual.
+/// Asks each individual for all that its rows say in a <see cref="MarginalLikelihood"/>: their
+/// number, and the weighted cross-products of the intercept and the slopes, of X, and of y. It
+/// changes no individual.
 /// </summary>
 [MemoryPackable]
 internal sealed partial class ProductsRound : Round

@@ -3,17 +3,23 @@ using SparseLme.Numerics.Methods.Sampling;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>A Newton proposal for each level of one factor, which are independent given the rest.</summary>
+/// <summary>
+/// A Newton proposal for each level of one factor, which are independent given the rest.
+/// </summary>
 /// <param name="sums">Those of a <see cref="TruncatedLevelRound"/> at the effects.</param>
 internal sealed class LevelSteps(double[] sums, double[] effects, double variance)
 {
     private double[] _proposed = [];
     private double _overrelaxation;
 
-    /// <summary>The individuals' part of the log posterior, at the effects that were decided on.</summary>
+    /// <summary>
+    /// The individuals' part of the log posterior, at the effects that were decided on.
+    /// </summary>
     public double Value { get; private set; }
 
-    /// <summary>The sums at other effects for one factor, from which the individuals go back.</summary>
+    /// <summary>
+    /// The sums at other effects for one factor, from which the individuals go back.
+    /// </summary>
     public static async Task<double[]> SumsAt(ChainDriver chain, int factor, double[] proposed)
     {
         double[][] effects =

@@ -41,7 +41,9 @@ internal readonly record struct PriorMass(double Squares, int Count)
         );
     }
 
-    /// <summary>The form's part of the squares, and the log determinant of its covariance.</summary>
+    /// <summary>
+    /// The form's part of the squares, and the log determinant of its covariance.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static (double Squares, double LogVolume) OfForm(
         IndividualDesign design,
@@ -65,7 +67,10 @@ internal readonly record struct PriorMass(double Squares, int Count)
         return (squares, logVolume);
     }
 
-    /// <summary>The share of the form that is left at a node from the one before, and the variance of what is new.</summary>
+    /// <summary>
+    /// The share of the form that is left at a node from the one before, and the variance of what
+    /// is new.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (double Left, double Variance) Step(double[] nodes, int node, Population chi)
     {

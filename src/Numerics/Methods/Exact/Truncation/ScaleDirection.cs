@@ -3,7 +3,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>A direction for a <see cref="TruncatedScaleRound"/>: the same step in each of some parameters, on their own scales.</summary>
+/// <summary>
+/// A direction for a <see cref="TruncatedScaleRound"/>: the same step in each of some parameters,
+/// on their own scales.
+/// </summary>
 /// <param name="IsSlow">Whether even a large fit needs it in every sweep.</param>
 internal sealed record ScaleDirection(Parameter[] Moved, bool Transports, bool IsSlow)
 {

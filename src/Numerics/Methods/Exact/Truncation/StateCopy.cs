@@ -3,7 +3,9 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>A copy of an individual's draw, to go back to when a proposal has been scored or refused.</summary>
+/// <summary>
+/// A copy of an individual's draw, to go back to when a proposal has been scored or refused.
+/// </summary>
 internal sealed class StateCopy
 {
     private double[] _coefficients = [];

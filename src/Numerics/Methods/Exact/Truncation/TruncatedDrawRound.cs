@@ -5,11 +5,15 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>The end of a sweep of truncated data, in which the individuals take all their own steps.</summary>
+/// <summary>
+/// The end of a sweep of truncated data, in which the individuals take all their own steps.
+/// </summary>
 [MemoryPackable]
 internal sealed partial class TruncatedDrawRound : RecordingRound
 {
-    /// <summary>Whether they also learn the weights of a <see cref="TruncatedTransport"/>.</summary>
+    /// <summary>
+    /// Whether they also learn the weights of a <see cref="TruncatedTransport"/>.
+    /// </summary>
     public bool LearnsWeights { get; init; }
 
     public override bool NeedsEffects() => true;

@@ -4,7 +4,10 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>The exact likelihood of one individual's truncated rows: each one's density over its chance of passing the bound.</summary>
+/// <summary>
+/// The exact likelihood of one individual's truncated rows: each one's density over its chance of
+/// passing the bound.
+/// </summary>
 internal readonly struct TruncatedLikelihood(
     IndividualDesign design,
     ErrorLaw law,
@@ -20,8 +23,8 @@ internal readonly struct TruncatedLikelihood(
     public double Gap(int row) => design.Response[row] - design.Bounds[row];
 
     /// <summary>
-    /// At another σ, with the individual's coefficients multiplied by <paramref name="stretch"/> and then its intercept raised. It leaves
-    /// out −Σ log s.
+    /// At another σ, with the individual's coefficients multiplied by <paramref name="stretch"/>
+    /// and then its intercept raised. It leaves out −Σ log s.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     public double LogLikelihood(
@@ -48,7 +51,10 @@ internal readonly struct TruncatedLikelihood(
         return total;
     }
 
-    /// <summary>One row's log likelihood without −log σs, its slope in the mean over σ, and its curvature with the sign turned.</summary>
+    /// <summary>
+    /// One row's log likelihood without −log σs, its slope in the mean over σ, and its curvature
+    /// with the sign turned.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double Value, double Slope, double Information) At(
         int at,
@@ -76,7 +82,10 @@ internal readonly struct TruncatedLikelihood(
             - 1;
     }
 
-    /// <summary>The log chance of an error beyond a value, which is in units of σ, with its slope and its curvature.</summary>
+    /// <summary>
+    /// The log chance of an error beyond a value, which is in units of σ, with its slope and its
+    /// curvature.
+    /// </summary>
     /// <param name="perScale">1/s.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double Value, double Slope, double Curvature) TailAt(double error, double perScale) =>

@@ -6,7 +6,10 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>Asks the individuals of truncated data for their log posterior, at the current χ or at a proposal.</summary>
+/// <summary>
+/// Asks the individuals of truncated data for their log posterior, at the current χ or at a
+/// proposal.
+/// </summary>
 internal abstract class TruncatedRound : ChainRound
 {
     public sealed override bool NeedsEffects() => true;
@@ -25,7 +28,9 @@ internal abstract class TruncatedRound : ChainRound
     );
 }
 
-/// <summary>The likelihood alone, which is all that changes while the individuals hold their own parameters.</summary>
+/// <summary>
+/// The likelihood alone, which is all that changes while the individuals hold their own parameters.
+/// </summary>
 [MemoryPackable]
 internal sealed partial class TruncatedLikelihoodRound : TruncatedRound
 {
@@ -119,7 +124,10 @@ internal sealed partial class TruncatedScaleRound : TruncatedRound
 {
     public required Population Candidate { get; init; }
 
-    /// <summary>Whether the individuals follow, by <see cref="TruncatedTransport.Rescale"/>. If not, only the form's law may differ.</summary>
+    /// <summary>
+    /// Whether the individuals follow, by <see cref="TruncatedTransport.Rescale"/>. If not, only
+    /// the form's law may differ.
+    /// </summary>
     public bool Transports { get; init; }
 
     public override Sums Begin(Workspace workspace, int shard) => new([0], []);

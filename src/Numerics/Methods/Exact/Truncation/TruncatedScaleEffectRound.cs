@@ -6,16 +6,23 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// The log posterior of truncated data with its gradient in λ. Near the mark, wider errors look much like a better mean. So ζ follows λ,
-/// to take that back; and each σ follows by its resistance.
+/// The log posterior of truncated data with its gradient in λ. Near the mark, wider errors look
+/// much like a better mean. So ζ follows λ, to take that back; and each σ follows by its
+/// resistance.
 /// </summary>
 [MemoryPackable]
 internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
 {
-    /// <summary>The change of a row's mean, in working units, that looks most like a rise of 1 in its log scale.</summary>
+    /// <summary>
+    /// The change of a row's mean, in working units, that looks most like a rise of 1 in its log
+    /// scale.
+    /// </summary>
     public double MeanPerLogScale { get; init; }
 
-    /// <summary>What a round's rows say of <see cref="MeanPerLogScale"/>: the regression of the one score on the other.</summary>
+    /// <summary>
+    /// What a round's rows say of <see cref="MeanPerLogScale"/>: the regression of the one score on
+    /// the other.
+    /// </summary>
     public static double EstimateMeanPerLogScale(Sums sums) =>
         sums.Totals<Totals>().ScoreProducts / sums.Totals<Totals>().MeanInformation;
 
@@ -62,7 +69,10 @@ internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
         return LocalNormal.Of(chi.ScaleEffects, totals.Value + logPrior, gradient, precision);
     }
 
-    /// <summary>The gradient comes in two parts: through the rows' scales, by the term's inputs; and through σ.</summary>
+    /// <summary>
+    /// The gradient comes in two parts: through the rows' scales, by the term's inputs; and through
+    /// σ.
+    /// </summary>
     public override Sums Begin(Workspace workspace, int shard) =>
         Sums.Zeros<Totals>(
             new double[workspace.Model.Scale!.Loadings[0].Length],
@@ -127,12 +137,16 @@ internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
     {
         public double Value;
 
-        /// <summary>This and the next are the weights of <see cref="ScaleTerm.Information"/>.</summary>
+        /// <summary>
+        /// This and the next are the weights of <see cref="ScaleTerm.Information"/>.
+        /// </summary>
         public double WithinInformation;
 
         public double BetweenInformation;
 
-        /// <summary>The sum of the products of each row's scores for its log scale and for its mean.</summary>
+        /// <summary>
+        /// The sum of the products of each row's scores for its log scale and for its mean.
+        /// </summary>
         public double ScoreProducts;
 
         public double MeanInformation;

@@ -5,15 +5,17 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// Metropolis steps for one individual of truncated data, on its exact likelihood. Nothing that was cut off is
-/// imputed, so an individual far from the bound costs no more than any other.
+/// Metropolis steps for one individual of truncated data, on its exact likelihood. Nothing that was
+/// cut off is imputed, so an individual far from the bound costs no more than any other.
 /// </summary>
 internal sealed class TruncatedSteps
 {
-    // The added weight of a row at the bound, for each root of the number of such rows, against the weight of an error.
+    // The added weight of a row at the bound, for each root of the number of such rows, against the
+    // weight of an error.
     private const double Damping = 0.08;
 
-    // Steps are spread evenly in their logs, so that some suit every individual. This is the log of the range.
+    // Steps are spread evenly in their logs, so that some suit every individual. This is the log of
+    // the range.
     private const double DampingRange = 2.5;
 
     // A result this many error spreads from its bound counts half as near.
@@ -102,8 +104,9 @@ internal sealed class TruncatedSteps
         -2 * chi.VarianceShape * Math.Log(sigma) - chi.VarianceScale / (sigma * sigma);
 
     /// <summary>
-    /// Moves γ and the coefficients. Each row draws a surrogate result along its gradient, the solver proposes as if those were
-    /// the data, and the exact likelihood decides (Titsias and Papaspiliopoulos, 2018). Where the bound is far below, it always accepts.
+    /// Moves γ and the coefficients. Each row draws a surrogate result along its gradient, the
+    /// solver proposes as if those were the data, and the exact likelihood decides (Titsias and
+    /// Papaspiliopoulos, 2018). Where the bound is far below, it always accepts.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     public void MoveCoefficients(
@@ -172,7 +175,10 @@ internal sealed class TruncatedSteps
         }
     }
 
-    /// <summary>A row's log likelihood given its latents, that one's slope, and the variance of its surrogate's pull. All are in units of σ.</summary>
+    /// <summary>
+    /// A row's log likelihood given its latents, that one's slope, and the variance of its
+    /// surrogate's pull. All are in units of σ.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (double Value, double Slope, double Variance) Local(
         in Site site,
@@ -232,7 +238,9 @@ internal sealed class TruncatedSteps
         }
     }
 
-    /// <returns>The current draw's side of the ratio, but for the variances, which each site keeps.</returns>
+    /// <returns>
+    /// The current draw's side of the ratio, but for the variances, which each site keeps.
+    /// </returns>
     [MethodImpl(Simd.Hot)]
     private double DrawSurrogate(
         SamplerState state,
@@ -311,7 +319,9 @@ internal sealed class TruncatedSteps
         public double ErrorMean;
         public double Gap;
 
-        /// <summary>The surrogate's weight above kρ. The more of it, the shorter the step.</summary>
+        /// <summary>
+        /// The surrogate's weight above kρ. The more of it, the shorter the step.
+        /// </summary>
         public double Added;
 
         /// <summary>The surrogate less the result.</summary>

@@ -5,7 +5,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>The population's side of one sweep of truncated data. Each step is Metropolis–Hastings on the exact likelihood.</summary>
+/// <summary>
+/// The population's side of one sweep of truncated data. Each step is Metropolis–Hastings on the
+/// exact likelihood.
+/// </summary>
 internal sealed class TruncatedSweep(ChainDriver chain)
 {
     // Up to so many rows, a round's arithmetic costs little more than its messages.
@@ -84,8 +87,8 @@ internal sealed class TruncatedSweep(ChainDriver chain)
         );
 
     /// <summary>
-    /// A random walk of one effect at a time, on the scale of its prior. The effect of a rare level has a long tail, away from the mark,
-    /// where the Newton step's curvature is far too high.
+    /// A random walk of one effect at a time, on the scale of its prior. The effect of a rare level
+    /// has a long tail, away from the mark, where the Newton step's curvature is far too high.
     /// </summary>
     private async Task LeapFixed()
     {
@@ -117,7 +120,9 @@ internal sealed class TruncatedSweep(ChainDriver chain)
             sums.Scalars[0] + _fit.Priors.LogDensityOfFixed(chi, _fit.Model);
     }
 
-    /// <summary>One of them, with a chance inverse to its squared length. A short one changes few rows.</summary>
+    /// <summary>
+    /// One of them, with a chance inverse to its squared length. A short one changes few rows.
+    /// </summary>
     private double[] FavouringShort(double[][] directions)
     {
         var waits = Array.ConvertAll(directions, direction =>
@@ -148,7 +153,10 @@ internal sealed class TruncatedSweep(ChainDriver chain)
         );
     }
 
-    /// <summary>Metropolis–Hastings for some coefficients, with a proposal from the normal approximation that a round gives.</summary>
+    /// <summary>
+    /// Metropolis–Hastings for some coefficients, with a proposal from the normal approximation
+    /// that a round gives.
+    /// </summary>
     /// <param name="moveTo">The present χ with other values of those coefficients.</param>
     private async Task NewtonStep(
         Func<TruncatedRound> newRound,
@@ -203,7 +211,10 @@ internal sealed class TruncatedSweep(ChainDriver chain)
         return LocalNormal.Of(point, sums.Scalars[0] + logPrior, gradient, precision);
     }
 
-    /// <summary>Each effect by itself, then all in proportion with their spread, then the spread alone, and last their mean against the intercept.</summary>
+    /// <summary>
+    /// Each effect by itself, then all in proportion with their spread, then the spread alone, and
+    /// last their mean against the intercept.
+    /// </summary>
     private async Task MoveLevels(int factor)
     {
         var parameter = _fit.Model.GroupParameters[factor];

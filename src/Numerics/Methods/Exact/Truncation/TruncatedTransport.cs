@@ -7,10 +7,13 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// Takes an individual of truncated data along with a change of χ. Its coefficients cannot be integrated out, so they move by
-/// a fixed map that keeps what its rows fix best.
+/// Takes an individual of truncated data along with a change of χ. Its coefficients cannot be
+/// integrated out, so they move by a fixed map that keeps what its rows fix best.
 /// </summary>
-/// <remarks>A row's weight is here the mean information of its likelihood, which is learnt in warm-up and then fixed.</remarks>
+/// <remarks>
+/// A row's weight is here the mean information of its likelihood, which is learnt in warm-up and
+/// then fixed.
+/// </remarks>
 internal sealed class TruncatedTransport
 {
     private const double LeastWeight = 0.01;
@@ -25,7 +28,10 @@ internal sealed class TruncatedTransport
 
     public static double WeightOf(in SampledRow row) => Math.Max(row.Weight, LeastWeight);
 
-    /// <summary>Whether the intercept takes up a change in the effect of an individual's level, since all its rows share that.</summary>
+    /// <summary>
+    /// Whether the intercept takes up a change in the effect of an individual's level, since all
+    /// its rows share that.
+    /// </summary>
     public static bool Absorbs(IndividualDesign design, int factor) =>
         !design.Levels[factor].AsSpan().ContainsAnyExcept(design.Levels[factor][0]);
 
@@ -52,7 +58,10 @@ internal sealed class TruncatedTransport
         state.Sigma = sigma;
     }
 
-    /// <summary>For a change of a. It keeps the standard score of log σ under a normal approximation to its posterior.</summary>
+    /// <summary>
+    /// For a change of a. It keeps the standard score of log σ under a normal approximation to its
+    /// posterior.
+    /// </summary>
     /// <returns>The log of the factor by which that stretches log σ.</returns>
     [MethodImpl(Simd.Hot)]
     public static double RescaleSigma(
@@ -90,7 +99,9 @@ internal sealed class TruncatedTransport
             likelihood.LogLikelihood(state, sigma) + mass.LogDensity(sigma);
     }
 
-    /// <summary>For a change of a variance or of ℓ. It keeps each coefficient's standard score.</summary>
+    /// <summary>
+    /// For a change of a variance or of ℓ. It keeps each coefficient's standard score.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void Rescale(
         IndividualDesign design,
@@ -178,7 +189,10 @@ internal sealed class TruncatedTransport
         }
     }
 
-    /// <summary>Adds the gradient of the log posterior along <see cref="Change.Fixed"/>, with about its curvature.</summary>
+    /// <summary>
+    /// Adds the gradient of the log posterior along <see cref="Change.Fixed"/>, with about its
+    /// curvature.
+    /// </summary>
     /// <returns>The log posterior.</returns>
     [MethodImpl(Simd.Hot)]
     public double AddRegression(
@@ -237,7 +251,10 @@ internal sealed class TruncatedTransport
         }
     }
 
-    /// <summary>The coefficients take up the change of ζ and κ as their posterior mean would, if the rows were normal with their weights.</summary>
+    /// <summary>
+    /// The coefficients take up the change of ζ and κ as their posterior mean would, if the rows
+    /// were normal with their weights.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void FollowFixed(
         Individual individual,

@@ -6,8 +6,9 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Sampling;
 
 /// <summary>
-/// An individual's side of a <see cref="LevelRound"/>. Given the intercept, the effect of a level that contains the individual,
-/// or that lies within it, could hardly move. So in those cases one of the two is integrated out.
+/// An individual's side of a <see cref="LevelRound"/>. Given the intercept, the effect of a level
+/// that contains the individual, or that lies within it, could hardly move. So in those cases one
+/// of the two is integrated out.
 /// </summary>
 internal sealed class LevelKernel
 {
@@ -76,7 +77,10 @@ internal sealed class LevelKernel
         }
     }
 
-    /// <summary>Adds a row, whose normal noise has a precision, to the sums of its level and to any regression for ζ.</summary>
+    /// <summary>
+    /// Adds a row, whose normal noise has a precision, to the sums of its level and to any
+    /// regression for ζ.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddRow(
         Span<double> level,
@@ -110,7 +114,10 @@ internal sealed class LevelKernel
         return (precision / (state.Sigma * state.Sigma), product / (state.Sigma * state.Sigma));
     }
 
-    /// <summary>As <see cref="Total"/>, with the levels' effects integrated out. Their sums are this individual's alone, and serve as scratch.</summary>
+    /// <summary>
+    /// As <see cref="Total"/>, with the levels' effects integrated out. Their sums are this
+    /// individual's alone, and serve as scratch.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static (double Precision, double Product) TotalOverLevels(
         SamplerState state,
@@ -161,7 +168,10 @@ internal sealed class LevelKernel
         }
     }
 
-    /// <summary>With the intercept integrated out, rows that share a level speak of it only through their weighted mean.</summary>
+    /// <summary>
+    /// With the intercept integrated out, rows that share a level speak of it only through their
+    /// weighted mean.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void ReportAsOne(
         IndividualDesign design,

@@ -6,8 +6,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Sampling;
 
 /// <summary>
-/// The population's side of a <see cref="LevelRound"/>. The levels are independent given the rest, so their variance and ζ are
-/// drawn with their effects integrated out, as Papaspiliopoulos, Roberts and Zanella (2020) do for the intercept.
+/// The population's side of a <see cref="LevelRound"/>. The levels are independent given the rest,
+/// so their variance and ζ are drawn with their effects integrated out, as Papaspiliopoulos,
+/// Roberts and Zanella (2020) do for the intercept.
 /// </summary>
 internal sealed class LevelMove
 {
@@ -59,7 +60,10 @@ internal sealed class LevelMove
         return chi;
     }
 
-    /// <summary>Draws a factor again with each row's total held, so that the effects nested in it take up the change.</summary>
+    /// <summary>
+    /// Draws a factor again with each row's total held, so that the effects nested in it take up
+    /// the change.
+    /// </summary>
     private static Population Recentre(
         FitContext fit,
         Population chi,
@@ -113,7 +117,9 @@ internal sealed class LevelMove
         return parameter.Move!(chi, Math.Exp(log));
     }
 
-    /// <summary>Draws ζ with the effects integrated out, and takes its change into account for their draw.</summary>
+    /// <summary>
+    /// Draws ζ with the effects integrated out, and takes its change into account for their draw.
+    /// </summary>
     public double[] DrawFixed(
         FitContext fit,
         double[] regression,
@@ -168,7 +174,10 @@ internal sealed class LevelMove
             );
     }
 
-    /// <summary>Each effect's distance from its conditional mean, in standard deviations. It is independent of the variance and of ζ.</summary>
+    /// <summary>
+    /// Each effect's distance from its conditional mean, in standard deviations. It is independent
+    /// of the variance and of ζ.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public double[] Standardise(double[] effects, double variance)
     {

@@ -5,8 +5,9 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Sampling;
 
 /// <summary>
-/// Asks what the rows say of one factor's effects, given the latents and the individuals' coefficients. For each level it
-/// reports the sums of w and of w·e, with w = W/σ² and e the error less δd, and perhaps of w·x.
+/// Asks what the rows say of one factor's effects, given the latents and the individuals'
+/// coefficients. For each level it reports the sums of w and of w·e, with w = W/σ² and e the error
+/// less δd, and perhaps of w·x.
 /// </summary>
 [MemoryPackable]
 internal sealed partial class LevelRound : ChainRound, IByLevel

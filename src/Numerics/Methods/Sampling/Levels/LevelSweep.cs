@@ -3,7 +3,9 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Sampling;
 
-/// <summary>Draws each other grouping factor's variance and effects in turn, in a round for each.</summary>
+/// <summary>
+/// Draws each other grouping factor's variance and effects in turn, in a round for each.
+/// </summary>
 internal static class LevelSweep
 {
     /// <param name="movesFixed">Whether ζ moves together with each factor's effects.</param>
@@ -26,7 +28,9 @@ internal static class LevelSweep
         }
     }
 
-    /// <summary>Replaces one factor's effects in the chain, and returns the χ that goes with them.</summary>
+    /// <summary>
+    /// Replaces one factor's effects in the chain, and returns the χ that goes with them.
+    /// </summary>
     /// <param name="regression">Empty unless ζ moves too.</param>
     public static Population Draw(
         ChainDriver chain,

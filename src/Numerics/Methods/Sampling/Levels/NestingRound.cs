@@ -4,7 +4,10 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Sampling;
 
-/// <summary>Reports for each level its rows, its individuals, and the sum and squares of its rows' levels in each factor.</summary>
+/// <summary>
+/// Reports for each level its rows, its individuals, and the sum and squares of its rows' levels in
+/// each factor.
+/// </summary>
 [MemoryPackable]
 internal sealed partial class NestingRound : Round, IByLevel
 {
@@ -57,7 +60,9 @@ internal sealed partial class NestingRound : Round, IByLevel
         }
     }
 
-    /// <summary>A level has one parent if the parents' numbers have no variance over its rows.</summary>
+    /// <summary>
+    /// A level has one parent if the parents' numbers have no variance over its rows.
+    /// </summary>
     private static int[] ParentsIn(double[][] levels, int at) =>
         Array.TrueForAll(levels, sums =>
             (Int128)sums[Rows] * (Int128)sums[at + 1] == (Int128)sums[at] * (Int128)sums[at]
