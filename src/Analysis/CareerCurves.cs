@@ -7,8 +7,8 @@ namespace SparseLme.Analysis;
 /// </summary>
 internal sealed class CareerCurves
 {
-    private const int GridPoints = 101,
-        ForecastPoints = 15;
+    private const int GridPoints = 101;
+    private const int ForecastPoints = 15;
 
     private readonly StoredFit _fit;
     private readonly TypicalRow _typical;
@@ -125,7 +125,9 @@ internal sealed class CareerCurves
 
     private (Career Career, double[] Residuals) Follow(StoredIndividual individual, Inputs inputs)
     {
-        var (rows, units, population) = (individual.Rows.Observations, _fit.Units, _fit.Population);
+        var rows = individual.Rows.Observations;
+        var units = _fit.Units;
+        var population = _fit.Population;
         var trajectory = _fit.TrajectoryOf(individual);
         var typical = _typical.Of(individual.Rows.Id, inputs);
         var places = typical.Axis is { } axis

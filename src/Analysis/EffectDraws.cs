@@ -23,7 +23,8 @@ internal static class EffectDraws
     /// </summary>
     public static ResultTable Covariances(StoredFit fit)
     {
-        var (slopes, names) = (fit.Model.Slopes, fit.Snapshot.Design.IndividualTerms);
+        var slopes = fit.Model.Slopes;
+        var names = fit.Snapshot.Design.IndividualTerms;
         return new(
             ["id", "first", "second"],
             ["covariance"],

@@ -107,7 +107,8 @@ internal static class FitWarnings
         IReadOnlyList<ParameterEstimate> estimates
     )
     {
-        var (state, settings) = (fit.State, fit.Settings);
+        var state = fit.State;
+        var settings = fit.Settings;
         var opening = Messages.NotConverged.With(state.Iterations, "");
         var advice =
             state.Ending == Ending.CapReached
@@ -186,11 +187,9 @@ internal static class FitWarnings
     /// </summary>
     private static IEnumerable<string> OfBounds(FitResult fit)
     {
-        var (draws, family, selects) = (
-            fit.PooledDraws,
-            fit.Model.Family,
-            fit.Model.SelectableCount > 0
-        );
+        var draws = fit.PooledDraws;
+        var family = fit.Model.Family;
+        var selects = fit.Model.SelectableCount > 0;
         (bool Applies, string Parameter, string Bound)[] findings =
         [
             (

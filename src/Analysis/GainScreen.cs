@@ -15,15 +15,16 @@ internal sealed class GainScreen
     public const string Caveat = "A flag is a statistical surprise, and no evidence of wrongdoing.";
 
     private const double DefaultQuantile = 0.95;
-    private const int StepsOverRange = 200,
-        MaxStepsOverRange = 5000,
-        DrawsPooled = 40;
+    private const int StepsOverRange = 200;
+    private const int MaxStepsOverRange = 5000;
+    private const int DrawsPooled = 40;
 
     /// <param name="sign">1 if a higher response is better, and −1 if a lower one is.</param>
     /// <param name="threshold">Null for a high quantile of the population's gains.</param>
     public GainScreen(StoredFit fit, int sign, double span, double? threshold)
     {
-        var (design, scale) = (fit.Snapshot.Design, fit.Units.ResponseScale);
+        var design = fit.Snapshot.Design;
+        var scale = fit.Units.ResponseScale;
         var typical = fit.Typical;
         var axis = Peaks.AxisOf(design)
             ?? throw new InputException(
@@ -50,7 +51,8 @@ internal sealed class GainScreen
         {
             var individual = fit.Load(member);
             var own = typical.Read(individual.Rows.Cells);
-            var (first, last) = (own.Numbers[axis].Min(), own.Numbers[axis].Max());
+            var first = own.Numbers[axis].Min();
+            var last = own.Numbers[axis].Max();
             var points = Array.FindAll(grid, point => point >= first && point <= last);
             var rows = typical.Of(member.Id, own).Along(axis, points);
             return Largest(
@@ -112,12 +114,10 @@ internal sealed class GainScreen
     )
     {
         var count = trajectory.Population.Draws.Length;
-        var (means, draws, largest, rise) = (
-            new double[grid.Length],
-            new double[grid.Length][],
-            new double[count],
-            new double[count]
-        );
+        var means = new double[grid.Length];
+        var draws = new double[grid.Length][];
+        var largest = new double[count];
+        var rise = new double[count];
         var best = new Gain(id, 0, double.NaN, double.NaN, []);
         for (var to = 0; to < grid.Length; to++)
         {

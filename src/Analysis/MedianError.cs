@@ -15,8 +15,10 @@ internal sealed class MedianError(ErrorFamily family)
 
     public double At(Population chi)
     {
-        var (x, y) = (Math.Asinh(Math.Abs(chi.Skewness)) / SkewnessStep, 1 / chi.Df / TailStep);
-        var (left, low) = ((int)x, (int)y);
+        var x = Math.Asinh(Math.Abs(chi.Skewness)) / SkewnessStep;
+        var y = 1 / chi.Df / TailStep;
+        var left = (int)x;
+        var low = (int)y;
         return double.Lerp(Across(low), Across(low + 1), y - low);
 
         double Across(int row) => double.Lerp(Node(left, row), Node(left + 1, row), x - left);

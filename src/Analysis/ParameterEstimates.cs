@@ -139,7 +139,8 @@ internal static class ParameterEstimates
 
     private static ParameterEstimate AtMaximum(ParameterSeries series, double error)
     {
-        var (value, reach) = (series.Values[0], NormalQuantile975 * error);
+        var value = series.Values[0];
+        var reach = NormalQuantile975 * error;
         const double None = double.NaN;
         return new(
             series.Term,

@@ -43,7 +43,8 @@ internal sealed class Peaks
     /// <param name="sign">1 if a higher response is better, and −1 if a lower one is.</param>
     public Peaks(StoredFit fit, Inputs rows, int sign)
     {
-        var (design, kept) = (fit.Snapshot.Design, fit.Population.Draws.Length);
+        var design = fit.Snapshot.Design;
+        var kept = fit.Population.Draws.Length;
         _fit = fit;
         _typical = fit.Typical;
         _sign = sign;

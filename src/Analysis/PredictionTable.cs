@@ -52,7 +52,8 @@ internal sealed class PredictionTable
         ICollection<string> warnings
     )
     {
-        (_input, Rows) = (input, new PredictedRow?[input.Table.RowCount]);
+        _input = input;
+        Rows = new PredictedRow?[input.Table.RowCount];
         var members = fit.FindOrWarn(input.Ids, warnings);
         var tasks = Enumerable
             .Range(0, input.Usable.Length)
@@ -90,10 +91,8 @@ internal sealed class PredictionTable
     /// <summary>The input rows, with some numbers added to those that were predicted.</summary>
     public ResultTable Beside(string[] names, Func<PredictedRow, int, double[]> numbers)
     {
-        var (table, columns) = (
-            _input.Table,
-            ResultTable.Surviving(_input.Table.Names, [.. Added, .. names])
-        );
+        var table = _input.Table;
+        var columns = ResultTable.Surviving(_input.Table.Names, [.. Added, .. names]);
         return new(
             [.. columns.Select(column => table.Names[column])],
             names,
@@ -148,12 +147,11 @@ internal sealed class PredictionTable
         double? level
     )
     {
-        var (units, rounding) = (fit.Units, fit.Model.Rounding);
+        var units = fit.Units;
+        var rounding = fit.Model.Rounding;
         var rows = input.Observations;
-        var (fitted, response) = (
-            law.Load(rows.FixedRow(row), rows.SelectableRow(row)),
-            rows.Response[row]
-        );
+        var fitted = law.Load(rows.FixedRow(row), rows.SelectableRow(row));
+        var response = rows.Response[row];
         var listed = input.Scope.AreListed ? law.Truncated(rows.SelectableRow(row)) : null;
         var halfStep =
             fit.Model.CensoringOf(rows.SelectableRow(row)) == 0 ? rounding?.Step / 2 ?? 0 : 0;

@@ -38,7 +38,8 @@ internal static class ResultScreen
             .Where(at => !double.IsNaN(tails[at]))
             .OrderBy(at => tails[at])
             .ToList();
-        var (adjusted, least) = (Array.ConvertAll(tails, _ => double.NaN), 1.0);
+        var adjusted = Array.ConvertAll(tails, _ => double.NaN);
+        var least = 1.0;
         for (var rank = order.Count; rank > 0; rank--)
         {
             adjusted[order[rank - 1]] = least = Math.Min(

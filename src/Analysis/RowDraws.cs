@@ -34,7 +34,8 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
             throw new InputException("A likelihood needs the rows' response.");
         }
 
-        var (formula, members) = (fit.Snapshot.Design.Formula, fit.FindOrWarn(input.Ids, warnings));
+        var formula = fit.Snapshot.Design.Formula;
+        var members = fit.FindOrWarn(input.Ids, warnings);
         var values = new double[]?[input.Table.RowCount];
         fit.Map(
             [
@@ -98,15 +99,14 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
     private double[] Of(Drawn what, int row, double[] locations, double[] scales)
     {
         var stored = input.Observations.SelectableRow(row);
-        var (model, random) = (fit.Model, new RandomStream(seed, (ulong)row, -1));
+        var model = fit.Model;
+        var random = new RandomStream(seed, (ulong)row, -1);
         var values = new double[_draws.Length];
         for (var at = 0; at < values.Length; at++)
         {
-            var (law, location, scale) = (
-                fit.Population.Laws[_draws[at]],
-                locations[at],
-                scales[at]
-            );
+            var law = fit.Population.Laws[_draws[at]];
+            var location = locations[at];
+            var scale = scales[at];
             if (what == Drawn.LogLikelihood)
             {
                 var response = input.Observations.Response[row];

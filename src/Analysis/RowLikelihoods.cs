@@ -55,7 +55,8 @@ internal sealed class RowLikelihoods(StoredFit fit)
 
     private double[][] GivenCoefficients(StoredIndividual individual)
     {
-        var (rows, trajectory) = (individual.Rows.Observations, fit.TrajectoryOf(individual));
+        var rows = individual.Rows.Observations;
+        var trajectory = fit.TrajectoryOf(individual);
         return
         [
             .. rows.Response.Select(

@@ -164,7 +164,8 @@ internal static class Spreads
         // That of two of an individual's effects: from Ψ, and from the σ on which both lean.
         double Covariance(int first, int second, Population chi)
         {
-            var (one, other) = (effects[first].Weights, effects[second].Weights);
+            var one = effects[first].Weights;
+            var other = effects[second].Weights;
             var leans = fit.Model.SigmaSlopes?.ByEffect(chi, fit.Model.SlopeCount) ?? [];
             return ScaleOf(first, chi)
                     * ScaleOf(second, chi)
@@ -174,7 +175,8 @@ internal static class Spreads
 
         Definition Correlation(int first, int second)
         {
-            var (one, other) = (effects[first].Term, effects[second].Term);
+            var one = effects[first].Term;
+            var other = effects[second].Term;
             return new($"cor({one}, {other})", $"cor__{one}.{other}", "their correlation", chi =>
                 Covariance(first, second, chi)
                 / Math.Sqrt(Covariance(first, first, chi) * Covariance(second, second, chi))
@@ -183,10 +185,8 @@ internal static class Spreads
 
         Definition Half()
         {
-            var (median, size) = (
-                fit.Model.HasCommonScale ? typical : Sigma([0.5]),
-                new MedianError(fit.Model.Family)
-            );
+            var median = fit.Model.HasCommonScale ? typical : Sigma([0.5]);
+            var size = new MedianError(fit.Model.Family);
             return Deviation(
                 "residual.half",
                 "half of a typical individual's errors are smaller than this",
@@ -200,7 +200,9 @@ internal static class Spreads
 
         Func<Population, double> Outer(double share)
         {
-            var (median, outer, score) = (Sigma([0.5]), Sigma([share]), Normal.InvCDF(0, 1, share));
+            var median = Sigma([0.5]);
+            var outer = Sigma([share]);
+            var score = Normal.InvCDF(0, 1, share);
             return chi =>
                 median(chi)
                 * Math.Exp(

@@ -35,7 +35,8 @@ internal sealed record TurningPoint(bool IsPeak, double At, double Low, double H
 
         int Climb(int draw)
         {
-            var (point, step) = (at, IsUphill(at, at + 1) ? 1 : -1);
+            var point = at;
+            var step = IsUphill(at, at + 1) ? 1 : -1;
             while (IsUphill(point, point + step))
             {
                 point += step;

@@ -6,9 +6,9 @@ namespace SparseLme.Cli;
 /// </summary>
 internal static class CommandLine
 {
-    public const int Success = 0,
-        Failure = 1,
-        BadInput = 2;
+    public const int Success = 0;
+    public const int Failure = 1;
+    public const int BadInput = 2;
 
     // After Ctrl+C, a very large fit may need this long for its checkpoint.
     private static readonly TimeSpan ShutdownPatience = TimeSpan.FromMinutes(5);

@@ -45,16 +45,14 @@ internal static class ProgressDisplay
         Func<Action<JobProgress>, Task<FitOutcome>> job
     )
     {
-        var (console, clock) = (
-            AnsiConsole.Create(
-                new()
-                {
-                    Out = new AnsiConsoleOutput(Console.Error),
-                    Interactive = InteractionSupport.Yes,
-                }
-            ),
-            Stopwatch.StartNew()
+        var console = AnsiConsole.Create(
+            new()
+            {
+                Out = new AnsiConsoleOutput(Console.Error),
+                Interactive = InteractionSupport.Yes,
+            }
         );
+        var clock = Stopwatch.StartNew();
         return console
             .Status()
             .StartAsync("reading", status => job(progress =>

@@ -6,8 +6,8 @@ namespace SparseLme.Coordinator;
 /// <param name="fixedSeconds">An interval to use in place of that rule.</param>
 internal sealed class CheckpointClock(TimeProvider time, double? fixedSeconds)
 {
-    private const double MinSeconds = 15,
-        WorkPerCheckpoint = 30;
+    private const double MinSeconds = 15;
+    private const double WorkPerCheckpoint = 30;
 
     private long _lastEnded = time.GetTimestamp();
     private double _lastCost;
@@ -19,6 +19,9 @@ internal sealed class CheckpointClock(TimeProvider time, double? fixedSeconds)
     /// <summary>
     /// Notes a checkpoint, or other work that touches every individual and so costs about as much.
     /// </summary>
-    public void Note(long began) =>
-        (_lastCost, _lastEnded) = (time.GetElapsedTime(began).TotalSeconds, time.GetTimestamp());
+    public void Note(long began)
+    {
+        _lastCost = time.GetElapsedTime(began).TotalSeconds;
+        _lastEnded = time.GetTimestamp();
+    }
 }

@@ -79,7 +79,8 @@ internal sealed class ShardSet(
         _moving = [.. moving.SelectMany(shard => new[] { homes[shard], wanted[shard] })];
         var generation = await newGeneration();
         await Task.WhenAll(moving.Select(Move)).WaitAsync(abandon);
-        (_moving, _perSilo) = ([], null);
+        _moving = [];
+        _perSilo = null;
         _sinceLastAnswer.Reset();
 
         async Task Move(int shard)
@@ -132,7 +133,8 @@ internal sealed class ShardSet(
         [
             .. Enumerable.Range(0, counts.Length).Where(shard => counts[shard] > 0 || !narrows),
         ];
-        (_levels, _perSilo) = (null, null);
+        _levels = null;
+        _perSilo = null;
     }
 
     public async Task<ShardLevels[]> Levels() =>

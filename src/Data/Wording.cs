@@ -3,8 +3,8 @@ namespace SparseLme.Data;
 /// <summary>Pieces of messages.</summary>
 internal static class Wording
 {
-    private const int MaxQuoted = 60,
-        MaxListed = 12;
+    private const int MaxQuoted = 60;
+    private const int MaxListed = 12;
 
     /// <summary>
     /// A user's text in quotes, shortened, and without characters that would drive a terminal.

@@ -13,10 +13,10 @@ internal static class GrainKeys
 
     // A small fit needs enough shards to keep a laptop's cores evenly busy. A large one pays for
     // each with messages, and has them in fours so that they deal out evenly.
-    private const int RowsPerSmallShard = 1000,
-        MaxSmallShards = 32,
-        RowsPerShard = 4000,
-        MaxShards = 256;
+    private const int RowsPerSmallShard = 1000;
+    private const int MaxSmallShards = 32;
+    private const int RowsPerShard = 4000;
+    private const int MaxShards = 256;
     private const string Prefix = "fit/";
 
     public static string Fit(string name) => Prefix + name;

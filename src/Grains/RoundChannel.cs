@@ -23,7 +23,8 @@ internal sealed class RoundChannel
 
     public RoundChannel(int seats)
     {
-        (_waiting, _emptySeats) = (new Action?[seats], seats);
+        _waiting = new Action?[seats];
+        _emptySeats = seats;
         if (seats == 0)
         {
             _full.SetResult();
@@ -58,7 +59,8 @@ internal sealed class RoundChannel
     {
         lock (_seating)
         {
-            (_current, _isClosed) = (null, true);
+            _current = null;
+            _isClosed = true;
         }
 
         for (var seat = 0; seat < _waiting.Length; seat++)

@@ -7,15 +7,15 @@ internal static class FitOutputs
 {
     public const string Report = "report.html";
 
-    private const string Parameters = "parameters.csv",
-        Individuals = "individuals.csv",
-        Effects = "effects.csv",
-        Fitted = "fitted.csv";
-    private const string Trace = "trace.csv",
-        Draws = "draws.csv",
-        Spreads = "spreads.csv",
-        Groups = "groups.csv",
-        Summary = "summary.json";
+    private const string Parameters = "parameters.csv";
+    private const string Individuals = "individuals.csv";
+    private const string Effects = "effects.csv";
+    private const string Fitted = "fitted.csv";
+    private const string Trace = "trace.csv";
+    private const string Draws = "draws.csv";
+    private const string Spreads = "spreads.csv";
+    private const string Groups = "groups.csv";
+    private const string Summary = "summary.json";
 
     public static IReadOnlyList<string> Names { get; } =
     [Parameters, Spreads, Individuals, Effects, Groups, Fitted, Trace, Draws, Summary, Report];

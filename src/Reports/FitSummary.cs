@@ -93,7 +93,8 @@ internal sealed class FitSummary(FitResult fit)
     {
         get
         {
-            var (state, watched) = (Fit.State, Estimates.Where(one => one.IsWatched).ToList());
+            var state = Fit.State;
+            var watched = Estimates.Where(one => one.IsWatched).ToList();
             var opening =
                 IsAdjusted
                     ? $"The posterior was adjusted, and not sampled afresh. The run before that {(Fit.HasConverged ? "converged" : "had NOT converged")}"

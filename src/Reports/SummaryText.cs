@@ -51,7 +51,9 @@ internal static class SummaryText
 
     private static IEnumerable<string> Heading(FitSummary summary)
     {
-        var (fit, ledger, formula) = (summary.Fit, summary.Fit.Ledger, summary.Fit.Design.Formula);
+        var fit = summary.Fit;
+        var ledger = summary.Fit.Ledger;
+        var formula = summary.Fit.Design.Formula;
         var dropped =
             ledger.Account.Dropped > 0 ? $" ({ledger.Account.Dropped:N0} more dropped)" : "";
         var repeats =

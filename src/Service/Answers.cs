@@ -57,8 +57,8 @@ internal sealed record Page<T>(T[] Items, int? Next, string? Note = null);
 
 internal static class Page
 {
-    private const int DefaultLimit = 100,
-        MaxLimit = 1000;
+    private const int DefaultLimit = 100;
+    private const int MaxLimit = 1000;
 
     public static Page<T> Of<T>(IEnumerable<T> items, int? offset, int? limit)
     {
@@ -69,7 +69,8 @@ internal static class Page
             $"from 1 to {MaxLimit:N0}",
             limit
         );
-        var (first, count) = (offset ?? 0, limit ?? DefaultLimit);
+        var first = offset ?? 0;
+        var count = limit ?? DefaultLimit;
         T[] taken = [.. items.Skip(first).Take(count + 1)];
         return taken.Length > count ? new(taken[..count], first + count) : new(taken, null);
     }

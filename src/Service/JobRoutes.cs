@@ -6,8 +6,8 @@ namespace SparseLme.Service;
 /// <summary>The routes that start, watch and stop jobs.</summary>
 internal static class JobRoutes
 {
-    private const int MaxKeyLength = 200,
-        MaxWaitSeconds = 600;
+    private const int MaxKeyLength = 200;
+    private const int MaxWaitSeconds = 600;
 
     public static void Map(RouteGroupBuilder fits)
     {

@@ -8,9 +8,9 @@ namespace SparseLme.Service;
 /// <summary>A silo with the HTTP service in front of it, from start to orderly stop.</summary>
 internal static class Server
 {
-    private static readonly TimeSpan LeavingPatience = TimeSpan.FromSeconds(75),
-        RequestPatience = TimeSpan.FromSeconds(15),
-        MovePause = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan LeavingPatience = TimeSpan.FromSeconds(75);
+    private static readonly TimeSpan RequestPatience = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan MovePause = TimeSpan.FromMilliseconds(100);
 
     /// <param name="ready">Told the service's addresses once it takes requests.</param>
     public static async Task Run(

@@ -25,20 +25,18 @@ internal static class WebService
         Func<bool> isReady
     )
     {
-        var (builder, guard) = (
-            WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory }),
-            new AccessGuard(options)
+        var builder = WebApplication.CreateEmptyBuilder(
+            new() { ContentRootPath = AppContext.BaseDirectory }
         );
+        var guard = new AccessGuard(options);
         builder
             .WebHost.UseKestrelCore()
             .UseKestrelHttpsConfiguration()
             .UseUrls(options.Urls)
             .ConfigureKestrel(kestrel =>
             {
-                (kestrel.Limits.MaxRequestBodySize, kestrel.AddServerHeader) = (
-                    options.MaxUploadBytes,
-                    false
-                );
+                kestrel.Limits.MaxRequestBodySize = options.MaxUploadBytes;
+                kestrel.AddServerHeader = false;
                 kestrel.ConfigureHttpsDefaults(https =>
                     https.ServerCertificate = options.Silo.Tls?.Certificate
                 );

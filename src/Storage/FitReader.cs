@@ -154,7 +154,8 @@ internal sealed class FitReader : IDisposable
     {
         lock (_oneThread)
         {
-            (_select.Parameters[0].Value, _select.Parameters[1].Value) = (grain, generation);
+            _select.Parameters[0].Value = grain;
+            _select.Parameters[1].Value = generation;
             return _select.ExecuteScalar() as byte[];
         }
     }

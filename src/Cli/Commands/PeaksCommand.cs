@@ -6,7 +6,8 @@ internal sealed class PeaksCommand : StoredFitCommand
         : base(terminal, "peaks", "Say when each individual is at their best.")
     {
         var better = this.Required("--better", "higher|lower", "Which way a result improves.");
-        var (output, threads) = (this.Output(), this.Threads());
+        var output = this.Output();
+        var threads = this.Threads();
         this.Quiet();
         SetAction(
             (parsed, fit, cancellation) =>

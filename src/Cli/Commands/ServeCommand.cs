@@ -5,8 +5,8 @@ namespace SparseLme.Cli;
 
 internal sealed class ServeCommand : Command
 {
-    private const int DefaultSiloPort = 11111,
-        DefaultHttpPort = 8470;
+    private const int DefaultSiloPort = 11111;
+    private const int DefaultHttpPort = 8470;
 
     public ServeCommand(Terminal terminal)
         : base("serve", "Run a silo of a cluster, or a server of its own, with the HTTP service.")

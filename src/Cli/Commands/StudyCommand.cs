@@ -40,7 +40,9 @@ internal sealed class StudyCommand : Command
             "equal"
         );
         var seed = this.Number<long>("--seed", "N", "Fixes the data and the fits. [default: 1]");
-        var (threads, quiet, flags) = (this.Threads(), this.Quiet(), new ClusterFlags(this));
+        var threads = this.Threads();
+        var quiet = this.Quiet();
+        var flags = new ClusterFlags(this);
         SetAction(
             async (parsed, cancellation) =>
             {
@@ -53,10 +55,8 @@ internal sealed class StudyCommand : Command
                 );
                 var outputs = new OutputFolder(folder(parsed));
                 await using var cluster = flags.Connect(parsed);
-                var (work, report) = (
-                    outputs.Inside(".work"),
-                    quiet(parsed) ? TextWriter.Null : terminal.Errors
-                );
+                var work = outputs.Inside(".work");
+                var report = quiet(parsed) ? TextWriter.Null : terminal.Errors;
                 await using (
                     var local = cluster is null ? new EmbeddedRegistry(work, threads(parsed)) : null
                 )

@@ -34,11 +34,9 @@ internal static class Curves
     {
         var mean = LearnScale(sorted)[0];
         var constants = new List<double> { mean, 1 / Math.Sqrt(sorted.Length) };
-        var (previous, current, lastNorm) = (
-            new double[sorted.Length],
-            Array.ConvertAll(sorted, _ => constants[1]),
-            0.0
-        );
+        var previous = new double[sorted.Length];
+        var current = Array.ConvertAll(sorted, _ => constants[1]);
+        var lastNorm = 0.0;
         for (var power = 0; power < degree; power++)
         {
             var shift = sorted.Zip(current, (x, value) => (x - mean) * value * value).Sum();
@@ -46,11 +44,9 @@ internal static class Curves
                 .Select((x, row) => (x - mean - shift) * current[row] - lastNorm * previous[row])
                 .ToArray();
             var norm = Math.Sqrt(next.Sum(value => value * value));
-            (previous, current, lastNorm) = (
-                current,
-                Array.ConvertAll(next, value => value / norm),
-                norm
-            );
+            previous = current;
+            current = Array.ConvertAll(next, value => value / norm);
+            lastNorm = norm;
             constants.AddRange([shift, norm]);
         }
 
@@ -59,11 +55,9 @@ internal static class Curves
 
     public static IEnumerable<double[]> Polynomial(double[] x, double[] constants)
     {
-        var (previous, current, lastNorm) = (
-            new double[x.Length],
-            Array.ConvertAll(x, _ => constants[1]),
-            0.0
-        );
+        var previous = new double[x.Length];
+        var current = Array.ConvertAll(x, _ => constants[1]);
+        var lastNorm = 0.0;
         for (var at = 2; at < constants.Length; at += 2)
         {
             var next = new double[x.Length];
@@ -76,7 +70,9 @@ internal static class Curves
                     ) / constants[at + 1];
             }
 
-            (previous, current, lastNorm) = (current, next, constants[at + 1]);
+            previous = current;
+            current = next;
+            lastNorm = constants[at + 1];
             yield return [.. next];
         }
     }

@@ -214,10 +214,8 @@ internal static class DesignLearner
         ICollection<string> warnings
     )
     {
-        var (distinct, name) = (
-            ids.Distinct().ToList(),
-            $"Column {Wording.Quote(formula.Group.Name)}"
-        );
+        var distinct = ids.Distinct().ToList();
+        var name = $"Column {Wording.Quote(formula.Group.Name)}";
         if (distinct.Count == 1 || distinct.Count == ids.Length)
         {
             throw new InputException(

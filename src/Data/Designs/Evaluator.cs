@@ -206,10 +206,8 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
 
         if (basis.Function == Functions.Season)
         {
-            var (day, harmonics) = (
-                Functions.DayOf(basis),
-                Functions.SizeOf(basis) ?? Curves.DefaultHarmonics
-            );
+            var day = Functions.DayOf(basis);
+            var harmonics = Functions.SizeOf(basis) ?? Curves.DefaultHarmonics;
             return (
                 [
                     .. Enumerable

@@ -24,7 +24,8 @@ internal sealed class LastingBases(Design design, Inputs present, Inputs? depart
     /// </param>
     public Bases Kept(List<string> notes)
     {
-        var (formula, bases) = (design.Formula, design.Bases.Copy());
+        var formula = design.Formula;
+        var bases = design.Bases.Copy();
         foreach (
             var variable in formula.Variables.Where(variable =>
                 bases.Levels.ContainsKey(variable.Text)
@@ -111,8 +112,10 @@ internal sealed class LastingBases(Design design, Inputs present, Inputs? depart
 
     private bool IsOutlived(Call call, string key)
     {
-        var (x, constants) = (_present.Number(call.Arguments[0]), design.Bases.Constants[key]);
-        var (low, high) = (x.Min(), x.Max());
+        var x = _present.Number(call.Arguments[0]);
+        var constants = design.Bases.Constants[key];
+        var low = x.Min();
+        var high = x.Max();
         var gone = Gone(rows => rows.Number(call.Arguments[0])).ToList();
         if (
             constants.Intersect(gone).Any()

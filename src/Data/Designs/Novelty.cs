@@ -26,10 +26,8 @@ internal static class Novelty
             )
         )
         {
-            var (levels, labels) = (
-                design.Bases.Levels[variable.Text],
-                evaluator.Labels(variable)!
-            );
+            var levels = design.Bases.Levels[variable.Text];
+            var labels = evaluator.Labels(variable)!;
             var known = levels.ToHashSet<string?>();
             if (
                 Enumerable

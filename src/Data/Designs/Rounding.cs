@@ -75,7 +75,8 @@ internal static class Rounding
     /// </summary>
     public static double LocalSpread(double[] residuals, IEnumerable<List<int[]>> individuals)
     {
-        var (squares, degrees) = (0.0, 0.0);
+        var squares = 0.0;
+        var degrees = 0.0;
         foreach (var occasions in individuals)
         {
             foreach (

@@ -18,7 +18,8 @@ internal sealed class RowValues
 
     public RowValues(Design design)
     {
-        var (formula, bases) = (design.Formula, design.Bases);
+        var formula = design.Formula;
+        var bases = design.Bases;
         var header = StoredCells.Table(design, Array.Empty<string[]>());
         var numbered = formula
             .Variables.Where(variable =>
@@ -64,7 +65,8 @@ internal sealed class RowValues
     /// </summary>
     public string Digest(Dataset data)
     {
-        var (hash, total) = (new XxHash128(), UInt128.Zero);
+        var hash = new XxHash128();
+        var total = UInt128.Zero;
         foreach (var rows in data.Individuals)
         {
             foreach (var cells in rows.Cells)

@@ -140,7 +140,8 @@ internal sealed class ScaleColumns
         double[][] loadings
     )
     {
-        var (between, within) = (new CrossProducts(), new CrossProducts());
+        var between = new CrossProducts();
+        var within = new CrossProducts();
         between.Reset(inputs.Length + 1);
         within.Reset(inputs.Length + 1);
         var departures = new double[inputs.Length + 1];

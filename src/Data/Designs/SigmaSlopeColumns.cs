@@ -55,10 +55,8 @@ internal sealed class SigmaSlopeColumns(
         )
         {
             var x = evaluator.Number(time);
-            var (median, deviation) = (
-                ValueRange.Of([.. x.Order()]).Median,
-                Curves.LearnScale(x)[1]
-            );
+            var median = ValueRange.Of([.. x.Order()]).Median;
+            var deviation = Curves.LearnScale(x)[1];
             var working = Standardised(x, median, deviation);
             columns.Add(
                 (

@@ -70,11 +70,9 @@ internal static class TermLearner
                     .Where(slope => Functions.IsCurve(slope.Item))
             )
             {
-                var (name, first, count) = (
-                    curve.Children.First().Text,
-                    columns.FindIndex(column => column.Term == at),
-                    columns.Count(column => column.Term == at)
-                );
+                var name = curve.Children.First().Text;
+                var first = columns.FindIndex(column => column.Term == at);
+                var count = columns.Count(column => column.Term == at);
                 yield return curve is Call { Function: Functions.Season }
                     ? new SeasonTerm(name, first, count)
                     : new SmoothTerm(

@@ -15,7 +15,8 @@ internal sealed record TypicalRow
     /// <param name="computed">Columns that follow the axis, if any.</param>
     public TypicalRow(Design design, ComputedColumns? computed = null)
     {
-        var (formula, bases) = (design.Formula, design.Bases);
+        var formula = design.Formula;
+        var bases = design.Bases;
         _design = design;
         _computed = computed;
         var names = InputsOf(formula.Variables).ToList();
@@ -158,7 +159,8 @@ internal sealed record TypicalRow
     public Observations Observe(Inputs inputs, string? varied, bool isLasting = false)
     {
         inputs = _computed?.Follow(Id, inputs, except: varied) ?? inputs;
-        var (formula, rows) = (_design.Formula, _design.Observe(inputs));
+        var formula = _design.Formula;
+        var rows = _design.Observe(inputs);
         var leftOut = formula
             .Slopes.Where(slope =>
                 slope.Arguments[0] is Call { Function: Functions.Season } season

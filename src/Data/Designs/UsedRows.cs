@@ -54,7 +54,8 @@ internal sealed record UsedRows(
         var ids = reader.ReadIds();
         formula.OtherGroups.ToList().ForEach(reader.ReadLevels);
         RefuseCensoredWithoutLimit(formula, table, reader, known);
-        var (rows, missing) = (reader.CompleteRows(), reader.MissingCounts);
+        var rows = reader.CompleteRows();
+        var missing = reader.MissingCounts;
         if (rows.Length == 0)
         {
             throw new InputException(

@@ -189,11 +189,9 @@ internal sealed class DelimitedReader(
             source,
             HasRowNames(headerLine, names.Length) ? ["", .. names] : names
         );
-        var (named, shortLines, firstShort) = (
-            builder.Width - names.Reverse().TakeWhile(name => name == "").Count(),
-            0,
-            0
-        );
+        var named = builder.Width - names.Reverse().TakeWhile(name => name == "").Count();
+        var shortLines = 0;
+        var firstShort = 0;
         while (records.MoveNext())
         {
             var (line, cells) = records.Current;
@@ -298,7 +296,8 @@ internal sealed class DelimitedReader(
             DisableColCountCheck = true,
             DisableQuotesParsing = ignoresQuotes || (isTrial && separator != ' '),
         };
-        var (cells, line) = (new List<string>(), skipLines + 1);
+        var cells = new List<string>();
+        var line = skipLines + 1;
         using var reader = Guard(() => options.From(text), line);
         while (Guard(() => Next(reader, cells, line, isTrial), line) is { } record)
         {

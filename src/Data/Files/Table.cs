@@ -80,7 +80,8 @@ internal sealed record Table(
     /// </summary>
     public int[] Matches(string name)
     {
-        var (all, key) = (Enumerable.Range(0, Names.Length), KeyOf(name));
+        var all = Enumerable.Range(0, Names.Length);
+        var key = KeyOf(name);
         return
         [
             .. Names.Contains(name)

@@ -19,11 +19,9 @@ internal sealed class TableBuilder
             throw Limits.Exceeded(source, Limits.Columns, "columns");
         }
 
-        (_source, _names, _columns) = (
-            source,
-            names,
-            Array.ConvertAll(names, _ => new List<string>())
-        );
+        _source = source;
+        _names = names;
+        _columns = Array.ConvertAll(names, _ => new List<string>());
     }
 
     public int Width => _names.Length;

@@ -130,7 +130,8 @@ internal static class TableReader
 
     private static long Copy(Stream from, Stream to, string source)
     {
-        var (buffer, total) = (new byte[1 << 16], 0L);
+        var buffer = new byte[1 << 16];
+        var total = 0L;
         for (int read; (read = from.Read(buffer)) > 0; to.Write(buffer, 0, read))
         {
             total = total + read <= Limits.FileBytes ? total + read : throw TooLarge(source);

@@ -70,10 +70,12 @@ internal static class TextEncodings
     /// </summary>
     private static Encoding? Wide(ReadOnlySpan<byte> start)
     {
-        var (even, odd) = (0, 0);
+        var even = 0;
+        var odd = 0;
         for (var at = 0; at + 1 < start.Length; at += 2)
         {
-            (even, odd) = (even + (start[at] == 0 ? 1 : 0), odd + (start[at + 1] == 0 ? 1 : 0));
+            even = even + (start[at] == 0 ? 1 : 0);
+            odd = odd + (start[at + 1] == 0 ? 1 : 0);
         }
 
         return Math.Max(even, odd) <= start.Length / 8 || Math.Min(even, odd) > start.Length / 50
@@ -111,7 +113,10 @@ internal static class TextEncodings
         string source
     )
     {
-        var (foreign, first, held, utf8Lead) = (new List<byte>(), "", 0, 0);
+        var foreign = new List<byte>();
+        var first = "";
+        var held = 0;
+        var utf8Lead = 0;
         while (true)
         {
             held += stream.ReadAtLeast(

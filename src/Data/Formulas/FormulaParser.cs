@@ -82,7 +82,8 @@ internal sealed class FormulaParser
             return Signed();
         }
 
-        var (operands, operators) = (new List<Expression> { Operation(level + 1) }, "");
+        var operands = new List<Expression> { Operation(level + 1) };
+        var operators = "";
         var hasDoubleBar = false;
         while (Levels[level].Contains(Next.Kind, StringComparison.Ordinal))
         {
@@ -183,7 +184,8 @@ internal sealed class FormulaParser
     {
         var isAngle = function is "sin" or "cos";
         _angles += isAngle ? 1 : 0;
-        var (arguments, labels) = (new List<Expression>(), new List<string?>());
+        var arguments = new List<Expression>();
+        var labels = new List<string?>();
         do
         {
             var isLabelled = Next.Kind == FormulaTokens.Name && _tokens[_next + 1].Kind == '=';

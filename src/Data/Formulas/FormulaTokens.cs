@@ -5,12 +5,12 @@ namespace SparseLme.Data;
 /// <summary>Splits a formula into names, numbers and symbols.</summary>
 internal static partial class FormulaTokens
 {
-    public const char Name = 'a',
-        Number = '0',
-        Quoted = '"',
-        Backticked = '`',
-        Within = '∷',
-        End = '$';
+    public const char Name = 'a';
+    public const char Number = '0';
+    public const char Quoted = '"';
+    public const char Backticked = '`';
+    public const char Within = '∷';
+    public const char End = '$';
 
     public static bool IsName(string text) =>
         PlainName().Match(text) is { Success: true } match && match.Length == text.Length;

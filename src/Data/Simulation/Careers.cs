@@ -16,20 +16,20 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
     public const string Formula =
         "distance ~ poly(age, 2) + wind + month(date) + (spline(age, 20) | athlete)";
 
-    private const int Ramps = 20,
-        PeakPoints = 201,
-        FirstMonth = 4;
-    private const double PeakAge = 26,
-        PeakDistance = 7.8,
-        Curvature = -0.006,
-        WindEffect = 0.04,
-        JumpInDeviations = 4;
-    private const double InterceptVariance = 2,
-        SlabVariance = 0.3,
-        InclusionRate = 0.3,
-        VarianceShape = 8,
-        VarianceScale = 0.3,
-        Skewness = -2;
+    private const int Ramps = 20;
+    private const int PeakPoints = 201;
+    private const int FirstMonth = 4;
+    private const double PeakAge = 26;
+    private const double PeakDistance = 7.8;
+    private const double Curvature = -0.006;
+    private const double WindEffect = 0.04;
+    private const double JumpInDeviations = 4;
+    private const double InterceptVariance = 2;
+    private const double SlabVariance = 0.3;
+    private const double InclusionRate = 0.3;
+    private const double VarianceShape = 8;
+    private const double VarianceScale = 0.3;
+    private const double Skewness = -2;
 
     // The outdoor season, from April to September.
     private static readonly double[] MonthEffects = [0, 0.04, 0.08, 0.1, 0.09, 0.02];
@@ -52,10 +52,8 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
         );
         foreach (var (index, career) in careers.Index())
         {
-            var (id, sigma) = (
-                $"A{index + 1:D4}",
-                Math.Sqrt(VarianceScale / random.Gamma(VarianceShape))
-            );
+            var id = $"A{index + 1:D4}";
+            var sigma = Math.Sqrt(VarianceScale / random.Gamma(VarianceShape));
             var intercept = sigma * Math.Sqrt(InterceptVariance) * random.Normal();
             var rises = Enumerable
                 .Range(0, Ramps)
@@ -68,10 +66,8 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
             var ramps = new Knots(knots, Ramps)
                 .Ramps([.. career.Select(meet => meet.Age)])
                 .ToList();
-            var (hasJump, jumpAge) = (
-                random.Uniform() < JumpShare,
-                career[(int)(career.Count * (0.3 + 0.4 * random.Uniform()))].Age
-            );
+            var hasJump = random.Uniform() < JumpShare;
+            var jumpAge = career[(int)(career.Count * (0.3 + 0.4 * random.Uniform()))].Age;
             var jump = hasJump
                 ? JumpInDeviations * sigma * Math.Sqrt(Df / (Df - 2) - law.Mean * law.Mean)
                 : 0;
@@ -156,7 +152,8 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
     private List<(DateOnly Date, double Age)> Schedule(ref RandomStream random)
     {
         var birth = new DateOnly(1975, 1, 1).AddDays(random.Below(15 * 365));
-        var (firstYear, seasons) = (birth.Year + 17 + random.Below(6), 4 + random.Below(11));
+        var firstYear = birth.Year + 17 + random.Below(6);
+        var seasons = 4 + random.Below(11);
         var dates = new SortedSet<DateOnly>();
         for (
             var meets = Math.Max(

@@ -17,11 +17,11 @@ internal sealed record StudyCell(
 {
     public const int PaperIndividuals = 300;
 
-    private const int FixedColumns = 5,
-        ShortRows = 50,
-        LongRows = 200;
-    private const double VarianceShape = 10,
-        VarianceScale = 0.1;
+    private const int FixedColumns = 5;
+    private const int ShortRows = 50;
+    private const int LongRows = 200;
+    private const double VarianceShape = 10;
+    private const double VarianceScale = 0.1;
 
     /// <summary>The paper's 32 cells.</summary>
     public static IReadOnlyList<StudyCell> Grid { get; } =

@@ -94,7 +94,8 @@ internal sealed class DateColumns(
             .Where(row => dates[row].IsDate)
             .DistinctBy(row => cells[row])
             .ToLookup(row => DateText.DayOf(cells[row].Split(' ', 'T')[0]) is not null);
-        var (converted, left) = (isConverted[true].ToList(), isConverted[false].ToList());
+        var converted = isConverted[true].ToList();
+        var left = isConverted[false].ToList();
         if (
             converted.Count * left.Count > 0
             && converted.TrueForAll(row => DateOnly.FromDayNumber((int)days[row]).Day <= Months)

@@ -198,10 +198,8 @@ internal readonly partial record struct DateText(
     private static DateText EitherOrder(int first, int second, string year, bool isDotted)
     {
         // Those who write dates with dots put the day first.
-        var (dayFirst, monthFirst) = (
-            Day(Year(year), second, first),
-            Day(Year(year), first, second)
-        );
+        var dayFirst = Day(Year(year), second, first);
+        var monthFirst = Day(Year(year), first, second);
         return new(
             dayFirst,
             isDotted ? dayFirst ?? monthFirst : monthFirst,

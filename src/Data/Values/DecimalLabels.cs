@@ -25,7 +25,8 @@ internal static partial class DecimalLabels
             return [];
         }
 
-        var (own, theirs) = (labels.Where(IsDecimal).ToList(), known.Where(IsDecimal).ToList());
+        var own = labels.Where(IsDecimal).ToList();
+        var theirs = known.Where(IsDecimal).ToList();
         var values = NumberText.Representatives(own.Concat(theirs).Select(ValueOf));
 
         // Where 1.1 stands beside 1.10 they are codes, such as of a class and a pupil, and only

@@ -87,7 +87,10 @@ internal static class NumberText
     private static double Unsigned(ReadOnlySpan<char> text, char mark)
     {
         Span<char> plain = stackalloc char[text.Length];
-        var (length, digits, groups, isWhole) = (0, 0, 0, true);
+        var length = 0;
+        var digits = 0;
+        var groups = 0;
+        var isWhole = true;
         foreach (var character in text)
         {
             var isGroupMark =

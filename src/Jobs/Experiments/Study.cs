@@ -73,10 +73,8 @@ internal sealed class Study(StudyPlan plan, OutputFolder folder)
 
     private static double GammaError(StoredFit fit, SimulatedData data)
     {
-        var (names, truth) = (
-            fit.Snapshot.Design.SelectableNames,
-            data.Truth.ToDictionary(value => (value.Id, value.Term), value => value.Value)
-        );
+        var names = fit.Snapshot.Design.SelectableNames;
+        var truth = data.Truth.ToDictionary(value => (value.Id, value.Term), value => value.Value);
         return fit.Map(fit.Members(), fit.Load)
             .SelectMany(individual =>
                 individual.Own.Live.Select(

@@ -14,7 +14,8 @@ internal static class UploadBatches
     public static IEnumerable<RowChanges> Of(RowChanges changes)
     {
         yield return new([], changes.Removed);
-        var (batch, bytes) = (new List<IndividualRows>(), 0L);
+        var batch = new List<IndividualRows>();
+        var bytes = 0L;
         foreach (var rows in changes.Added)
         {
             var own = Enumerable.Range(0, rows.Numbers.Length).Sum(row => BytesOf(rows, row));
@@ -37,7 +38,8 @@ internal static class UploadBatches
             if ((bytes += own) >= BytesPerBatch)
             {
                 yield return new([.. batch], []);
-                (batch, bytes) = ([], 0);
+                batch = [];
+                bytes = 0;
             }
         }
 

@@ -8,9 +8,9 @@ internal sealed class CrossProducts
 {
     private const int Batch = 64;
 
-    private double[] _left = [],
-        _right = [],
-        _total = [];
+    private double[] _left = [];
+    private double[] _right = [];
+    private double[] _total = [];
     private int _pending;
 
     public int Size { get; private set; }
@@ -22,7 +22,9 @@ internal sealed class CrossProducts
 
     public void Reset(int size)
     {
-        (Size, Stride, _pending) = (size, MatrixProduct.Pad(size), 0);
+        Size = size;
+        Stride = MatrixProduct.Pad(size);
+        _pending = 0;
         Simd.Scratch(ref _left, Batch * Stride);
         Simd.Scratch(ref _right, Batch * Stride);
         Simd.Zeros(ref _total, Stride * Stride);
@@ -47,7 +49,8 @@ internal sealed class CrossProducts
     {
         Add(weight, x, x);
         var at = (_pending - 1) * Stride + x.Length;
-        (_left[at], _right[at]) = (weight * last, last);
+        _left[at] = weight * last;
+        _right[at] = last;
     }
 
     /// <summary>

@@ -14,8 +14,11 @@ internal sealed class HermiteTable(double start, double step, int nodes)
 
     public bool Covers(double x) => x >= start && x < NodeAt(nodes - 1);
 
-    public void Set(int index, double value, double slope) =>
-        (_nodes[2 * index], _nodes[2 * index + 1]) = (value, slope * step);
+    public void Set(int index, double value, double slope)
+    {
+        _nodes[2 * index] = value;
+        _nodes[2 * index + 1] = slope * step;
+    }
 
     public double At(double x) => WithSlopeAt(x).Value;
 
@@ -27,7 +30,8 @@ internal sealed class HermiteTable(double start, double step, int nodes)
         var t = position - index;
         var cell = _nodes.AsSpan(2 * index, 4);
         var rise = cell[2] - cell[0];
-        var (square, cube) = (3 * rise - 2 * cell[1] - cell[3], cell[1] + cell[3] - 2 * rise);
+        var square = 3 * rise - 2 * cell[1] - cell[3];
+        var cube = cell[1] + cell[3] - 2 * rise;
         return (
             cell[0] + t * (cell[1] + t * (square + t * cube)),
             (cell[1] + t * (2 * square + 3 * t * cube)) * _perStep

@@ -91,12 +91,10 @@ internal static class MatrixProduct
         bool isLower
     )
     {
-        var (width, lanes, along, down) = (
-            (nuint)size.Width,
-            (nuint)Simd.Width,
-            (nuint)steps.Row,
-            (nuint)steps.Depth
-        );
+        var width = (nuint)size.Width;
+        var lanes = (nuint)Simd.Width;
+        var along = (nuint)steps.Row;
+        var down = (nuint)steps.Depth;
         ref var firstRight = ref MemoryMarshal.GetReference(right[..(size.Depth * size.Width)]);
         ref var firstTotal = ref MemoryMarshal.GetReference(total[..(size.Rows * size.Width)]);
         for (nuint row = 0; row < (nuint)size.Rows; row += Block)

@@ -18,10 +18,10 @@ internal struct RandomStream
 
     private static readonly double[] LayerEdges = BuildLayerEdges();
 
-    private ulong _s0,
-        _s1,
-        _s2,
-        _s3;
+    private ulong _s0;
+    private ulong _s1;
+    private ulong _s2;
+    private ulong _s3;
 
     public RandomStream(long seed, ulong owner, long round)
     {
@@ -107,7 +107,8 @@ internal struct RandomStream
 
     public double Beta(double a, double b)
     {
-        var (x, y) = (Gamma(a), Gamma(b));
+        var x = Gamma(a);
+        var y = Gamma(b);
 
         // Tiny shapes underflow both draws, and then the law is all but two points.
         return x + y > 0 ? x / (x + y)
@@ -125,15 +126,14 @@ internal struct RandomStream
             var median = Beta(rank, trials + 1 - rank);
             if (median <= probability)
             {
-                (successes, trials, probability) = (
-                    successes + rank,
-                    trials - rank,
-                    (probability - median) / (1 - median)
-                );
+                successes = successes + rank;
+                trials = trials - rank;
+                probability = (probability - median) / (1 - median);
             }
             else
             {
-                (trials, probability) = (rank - 1, probability / median);
+                trials = rank - 1;
+                probability = probability / median;
             }
         }
 
@@ -148,7 +148,8 @@ internal struct RandomStream
     /// <summary>An index, with probability in proportion to its weight.</summary>
     public int Choose(ReadOnlySpan<double> weights)
     {
-        var (total, last) = (0.0, 0);
+        var total = 0.0;
+        var last = 0;
         for (var index = 0; index < weights.Length; index++)
         {
             total += weights[index];
@@ -251,7 +252,8 @@ internal struct RandomStream
     private static double[] BuildLayerEdges()
     {
         var edges = new double[Layers + 1];
-        (edges[0], edges[1]) = (LayerArea / Bell(TailStart), TailStart);
+        edges[0] = LayerArea / Bell(TailStart);
+        edges[1] = TailStart;
         for (var layer = 2; layer < Layers; layer++)
         {
             edges[layer] = Math.Sqrt(
@@ -270,21 +272,23 @@ internal struct RandomStream
             return Math.CopySign(NormalAbove(TailStart), x);
         }
 
-        var (floor, ceiling) = (Bell(LayerEdges[layer]), Bell(LayerEdges[layer + 1]));
+        var floor = Bell(LayerEdges[layer]);
+        var ceiling = Bell(LayerEdges[layer + 1]);
         return floor + Uniform() * (ceiling - floor) < Bell(x) ? x : Normal();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ulong NextBits()
     {
-        var (s0, s1, s2, s3) = (_s0, _s1, _s2 ^ _s0, _s3 ^ _s1);
+        var s0 = _s0;
+        var s1 = _s1;
+        var s2 = _s2 ^ _s0;
+        var s3 = _s3 ^ _s1;
         var result = BitOperations.RotateLeft(s0 + _s3, 23) + s0;
-        (_s0, _s1, _s2, _s3) = (
-            s0 ^ s3,
-            s1 ^ s2,
-            s2 ^ (s1 << 17),
-            BitOperations.RotateLeft(s3, 45)
-        );
+        _s0 = s0 ^ s3;
+        _s1 = s1 ^ s2;
+        _s2 = s2 ^ (s1 << 17);
+        _s3 = BitOperations.RotateLeft(s3, 45);
         return result;
     }
 }

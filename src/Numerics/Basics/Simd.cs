@@ -31,7 +31,8 @@ internal static class Simd
     {
         ref var left = ref MemoryMarshal.GetReference(x);
         ref var right = ref MemoryMarshal.GetReference(y[..x.Length]);
-        var (sums, at) = (Vector<double>.Zero, 0);
+        var sums = Vector<double>.Zero;
+        var at = 0;
         for (; at <= x.Length - Width; at += Width)
         {
             sums = MultiplyAdd(
@@ -56,7 +57,8 @@ internal static class Simd
     {
         ref var from = ref MemoryMarshal.GetReference(x);
         ref var to = ref MemoryMarshal.GetReference(target[..x.Length]);
-        var (factors, at) = (new Vector<double>(factor), 0);
+        var factors = new Vector<double>(factor);
+        var at = 0;
         for (; at <= x.Length - Width; at += Width)
         {
             MultiplyAdd(

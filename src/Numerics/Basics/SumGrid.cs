@@ -26,7 +26,8 @@ internal sealed class SumGrid
     public SumGrid(ReadOnlySpan<double> weights, double scale)
     {
         var used = Math.Max(weights.IndexOfAnyExcept(0), 0)..(weights.LastIndexOfAnyExcept(0) + 1);
-        (Weights, Values) = (weights[used].ToArray(), Positions[used]);
+        Weights = weights[used].ToArray();
+        Values = Positions[used];
         Simd.SetScaled(Values, 1 / scale, Values);
     }
 
@@ -51,12 +52,12 @@ internal sealed class SumGrid
         var position = Half + Math.CopySign(distance, value);
         var cell = double.ConvertToIntegerNative<int>(position);
         var t = position - cell;
-        var (low, middle, high) = ((t + 2) * (t + 1), weight * t * (t - 1), (t - 2) * (t - 3));
-        var (withoutLow, withoutMiddle, withoutHigh) = (
-            middle * high,
-            weight * low * high,
-            low * middle
-        );
+        var low = (t + 2) * (t + 1);
+        var middle = weight * t * (t - 1);
+        var high = (t - 2) * (t - 3);
+        var withoutLow = middle * high;
+        var withoutMiddle = weight * low * high;
+        var withoutHigh = low * middle;
         var nodes = weights.Slice(cell - 2, 6);
         nodes[0] -= withoutLow * (t + 1) * (1.0 / 120);
         nodes[1] += withoutLow * (t + 2) * (1.0 / 24);

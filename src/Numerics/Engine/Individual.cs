@@ -64,7 +64,8 @@ internal sealed class Individual(
 
         for (var factor = 0; factor < Design.Levels.Length; factor++)
         {
-            var (effects, slots) = (workspace.Effects[factor], SlotsIn(workspace.Levels)[factor]);
+            var effects = workspace.Effects[factor];
+            var slots = SlotsIn(workspace.Levels)[factor];
             for (var row = 0; row < sampled.Length; row++)
             {
                 sampled[row].Residual -= effects[slots[row]];

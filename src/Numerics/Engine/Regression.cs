@@ -18,9 +18,9 @@ internal sealed class Regression
     private const double PriorPrecision = 1e-8;
 
     private readonly int _size;
-    private readonly double[] _current,
-        _factor,
-        _whitened;
+    private readonly double[] _current;
+    private readonly double[] _factor;
+    private readonly double[] _whitened;
 
     /// <param name="products">The total of <see cref="Workspace.NewRegression"/>.</param>
     /// <param name="current">The ζ at which the sums were taken.</param>

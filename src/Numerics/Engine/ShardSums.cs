@@ -15,10 +15,12 @@ internal sealed partial record ShardSums(int First, int Count, Sums Common, doub
         var stack = new List<(ShardSums Branch, bool IsCopy)>();
         foreach (var part in parts.OrderBy(part => part.First))
         {
-            var (branch, isCopy) = (part, false);
+            var branch = part;
+            var isCopy = false;
             while (stack is [.., var left] && left.Branch.IsSiblingOf(branch))
             {
-                (branch, isCopy) = (left.Branch.Plus(branch, inPlace: left.IsCopy), true);
+                branch = left.Branch.Plus(branch, inPlace: left.IsCopy);
+                isCopy = true;
                 stack.RemoveAt(stack.Count - 1);
             }
 

@@ -15,7 +15,8 @@ internal static class ChainStarts
     /// <summary>Makes all the chains from the first one's χ.</summary>
     public static void Disperse(FitContext fit)
     {
-        var (population, latest) = (fit.State.Chains[0].Next, fit.State.Chains[0].Latest);
+        var population = fit.State.Chains[0].Next;
+        var latest = fit.State.Chains[0].Latest;
 
         // The paper's algorithm tends to leave these on their bounds, where the sampler would be
         // slow to move them. It also takes the bound of truncated data for skewness.

@@ -25,7 +25,8 @@ internal static class SamplerChoice
 
     private static bool Suits(FitContext fit)
     {
-        var (model, state) = (fit.Model, fit.State);
+        var model = fit.Model;
+        var state = fit.State;
 
         // Otherwise nothing hidden holds χ back, and the exact sampler is as quick.
         var hasHiddenParts =

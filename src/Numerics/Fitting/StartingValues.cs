@@ -10,8 +10,8 @@ namespace SparseLme.Numerics.Fitting;
 /// </summary>
 internal static class StartingValues
 {
-    private const double VarianceShape = 3,
-        Df = 10;
+    private const double VarianceShape = 3;
+    private const double Df = 10;
     private const double TermShare = 0.3;
     private const double FadingLength = 0.1;
 
@@ -53,7 +53,8 @@ internal static class StartingValues
     /// <param name="forgets">Whether the individuals drop what they have drawn.</param>
     public static async Task Find(FitContext fit, bool forgets = false)
     {
-        var (model, state) = (fit.Model, fit.State);
+        var model = fit.Model;
+        var state = fit.State;
         var origin = new Population { Fixed = new double[model.FixedCount] };
         var first = new StartSums(
             await fit.Total(

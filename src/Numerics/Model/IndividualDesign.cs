@@ -12,8 +12,8 @@ internal sealed class IndividualDesign
     // chain. Rounding to a few billionths of the response's standard deviation takes it out.
     private const double ResponseSteps = 1 << 28;
 
-    private readonly double[] _fixed,
-        _columns = [];
+    private readonly double[] _fixed;
+    private readonly double[] _columns = [];
     private readonly int _fixedCount;
     private readonly double[]? _knownScales;
     private readonly double[] _ownScaleColumns;

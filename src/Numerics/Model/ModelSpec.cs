@@ -312,7 +312,8 @@ internal sealed partial record ModelSpec(
     {
         foreach (var term in Terms)
         {
-            var (width, count) = (term.Width(), term.ColumnCount());
+            var width = term.Width();
+            var count = term.ColumnCount();
             term.Expand(stored[..width], columns[..count]);
             stored = stored[width..];
             columns = columns[count..];
@@ -323,7 +324,8 @@ internal sealed partial record ModelSpec(
     public int[] LiveColumns(Observations rows)
     {
         var live = new List<int>();
-        var (firstStored, firstColumn) = (0, 0);
+        var firstStored = 0;
+        var firstColumn = 0;
         foreach (var term in Terms)
         {
             live.AddRange(

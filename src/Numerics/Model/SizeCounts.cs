@@ -11,18 +11,21 @@ internal sealed class SizeCounts
 {
     // Element j counts the individuals with more than j such columns: a rising factorial is a
     // product over j.
-    private readonly double[] _included,
-        _excluded,
-        _live,
-        _steps;
+    private readonly double[] _included;
+    private readonly double[] _excluded;
+    private readonly double[] _live;
+    private readonly double[] _steps;
 
     public SizeCounts(double[] histograms)
     {
         var length = histograms.Length / 3;
         var used = Math.Max(Array.FindLastIndex(histograms, count => count > 0) - 2 * length, 0);
-        (_included, _excluded, _live) = (Tails(0), Tails(1), Tails(2));
+        _included = Tails(0);
+        _excluded = Tails(1);
+        _live = Tails(2);
         _steps = [.. Enumerable.Range(0, _live.Length).Select(step => (double)step)];
-        (HasColumns, HasPairs) = (used > 0, used > 1);
+        HasColumns = used > 0;
+        HasPairs = used > 1;
 
         double[] Tails(int histogram)
         {

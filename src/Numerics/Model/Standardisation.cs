@@ -56,13 +56,11 @@ internal sealed partial record Standardisation(
         bool centres = true
     )
     {
-        var (means, mixing, indices) = (
-            new List<double> { 0 },
-            new List<double[]>([
-                [1],
-            ]),
-            new List<int>()
-        );
+        var means = new List<double> { 0 };
+        var mixing = new List<double[]>([
+            [1],
+        ]);
+        var indices = new List<int>();
         for (var index = 0; index < columns.Count; index++)
         {
             var column = columns[index];

@@ -123,7 +123,8 @@ internal static class Diagnostics
     /// <summary>Sums autocorrelations over Geyer's initial monotone sequence.</summary>
     private static double Ess(double[][] chains)
     {
-        var (length, total) = (chains[0].Length, chains.Length * chains[0].Length);
+        var length = chains[0].Length;
+        var total = chains.Length * chains[0].Length;
         var (within, pooled) = Variances(chains);
         var centred = Array.ConvertAll(chains, chain =>
         {
@@ -131,13 +132,17 @@ internal static class Diagnostics
             return Array.ConvertAll(chain, value => value - mean);
         });
 
-        var (time, ceiling, lag) = (-1.0, double.MaxValue, 0);
-        var (even, odd) = (1.0, Correlation(1));
+        var time = -1.0;
+        var ceiling = double.MaxValue;
+        var lag = 0;
+        var even = 1.0;
+        var odd = Correlation(1);
         while (lag < length - 5 && even + odd > 0)
         {
             time += 2 * (ceiling = Math.Min(ceiling, even + odd));
             lag += 2;
-            (even, odd) = (Correlation(lag), Correlation(lag + 1));
+            even = Correlation(lag);
+            odd = Correlation(lag + 1);
         }
 
         time += even > 0 || even + odd >= 0 ? even : 0;

@@ -95,7 +95,8 @@ internal sealed partial record Drift
             return [.. draws];
         }
 
-        var (coordinates, centring) = (new Coordinates(model), model.Centring);
+        var coordinates = new Coordinates(model);
+        var centring = model.Centring;
         return
         [
             .. draws.Select(chi =>

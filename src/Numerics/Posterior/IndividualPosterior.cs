@@ -31,12 +31,12 @@ internal sealed class IndividualPosterior
     public ArraySegment<float> Draws
     {
         get => _packed?.Unpack() ?? new ArraySegment<float>(_draws, 0, _drawValues);
-        set =>
-            (_draws, _drawValues, _packed) = (
-                value.Array?.Length == value.Count ? value.Array : [.. value],
-                value.Count,
-                null
-            );
+        set
+        {
+            _draws = value.Array?.Length == value.Count ? value.Array : [.. value];
+            _drawValues = value.Count;
+            _packed = null;
+        }
     }
 
     public int DrawCount => _packed?.Count ?? _drawValues / (Columns.Length + 1);
@@ -116,12 +116,12 @@ internal sealed class IndividualPosterior
         };
     }
 
-    public void AddSigma(double weight, double sigma, double errorMean) =>
-        (Weight, SigmaSum, ErrorMeanSum) = (
-            Weight + weight,
-            SigmaSum + weight * sigma,
-            ErrorMeanSum + weight * sigma * errorMean
-        );
+    public void AddSigma(double weight, double sigma, double errorMean)
+    {
+        Weight = Weight + weight;
+        SigmaSum = SigmaSum + weight * sigma;
+        ErrorMeanSum = ErrorMeanSum + weight * sigma * errorMean;
+    }
 
     public void AddCoefficient(double weight, int column, double mean, double variance)
     {
@@ -190,7 +190,9 @@ internal sealed class IndividualPosterior
                 packed.Add(Draw(earlier), capacity);
             }
 
-            (_draws, _drawValues, _packed) = ([], 0, packed);
+            _draws = [];
+            _drawValues = 0;
+            _packed = packed;
         }
 
         if (slot < _packed.Count)

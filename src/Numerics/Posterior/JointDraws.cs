@@ -33,7 +33,8 @@ internal sealed class JointDraws
         _trajectory = trajectory;
         _rows = rows;
         var columns = Array.ConvertAll(all, _ => new double[Model.SelectableCount]);
-        (Locations, Scales) = (new double[rows.Count][], new double[rows.Count][]);
+        Locations = new double[rows.Count][];
+        Scales = new double[rows.Count][];
         var leans = new double[rows.Count][];
         var rowScales = new double[trajectory.Population.Draws.Length];
         foreach (var row in all)
@@ -62,10 +63,8 @@ internal sealed class JointDraws
             : [.. all.Where(row => !double.IsNaN(PlaceOf(row))).OrderBy(PlaceOf)];
         foreach (var (at, draw) in draws.Index())
         {
-            var (chi, random) = (
-                trajectory.Population.Draws[draw],
-                new RandomStream(seed, owner, at)
-            );
+            var chi = trajectory.Population.Draws[draw];
+            var random = new RandomStream(seed, owner, at);
             var sigma =
                 trajectory.IsAverage ? Model.MeanSigma(chi)
                 : trajectory.IsNew ? Model.DrawSigma(chi, ref random)
@@ -101,10 +100,8 @@ internal sealed class JointDraws
     /// <summary>Each row's, in units of σ.</summary>
     private double[] OpenPart(int draw, ref RandomStream random)
     {
-        var (chi, covariance) = (
-            _trajectory.Population.Draws[draw],
-            _trajectory.Population.Covariances[draw]
-        );
+        var chi = _trajectory.Population.Draws[draw];
+        var covariance = _trajectory.Population.Covariances[draw];
         var effects = new double[covariance.Size];
         for (var effect = 0; _trajectory.IsNew && effect < effects.Length; effect++)
         {
@@ -146,13 +143,17 @@ internal sealed class JointDraws
     /// </summary>
     private void AddForm(double[] open, Population chi, ref RandomStream random)
     {
-        var (nodes, next, last, form) = (_trajectory.Nodes, 0, double.NegativeInfinity, 0.0);
+        var nodes = _trajectory.Nodes;
+        var next = 0;
+        var last = double.NegativeInfinity;
+        var form = 0.0;
         foreach (var row in _alongForm)
         {
             var place = PlaceOf(row);
             for (; next < nodes.Length && nodes[next] <= place; next++)
             {
-                (last, form) = (nodes[next], 0);
+                last = nodes[next];
+                form = 0;
             }
 
             var left = Math.Exp((last - place) / chi.FadingLengths[0]);

@@ -62,7 +62,8 @@ internal static class LeaveOneOut
     /// </summary>
     private static (double Shape, double Scale) FitPareto(double[] sorted)
     {
-        var (count, quartile) = (sorted.Length, sorted[(int)(sorted.Length / 4.0 + 0.5) - 1]);
+        var count = sorted.Length;
+        var quartile = sorted[(int)(sorted.Length / 4.0 + 0.5) - 1];
         var points = 30 + (int)Math.Sqrt(count);
         double[] rates =
         [

@@ -12,8 +12,8 @@ namespace SparseLme.Numerics.Posterior;
 /// </summary>
 internal sealed class PredictiveLaw(Trajectory trajectory)
 {
-    private const int ComponentsIfKnown = 1000,
-        ComponentsIfNew = 4000;
+    private const int ComponentsIfKnown = 1000;
+    private const int ComponentsIfNew = 4000;
 
     private Component[] _components = [];
     private readonly double[] _rowScales = new double[trajectory.Population.Draws.Length];
@@ -60,7 +60,9 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
                 continue;
             }
 
-            var (scenario, chi, squares) = (scenarios[at], Population.Draws[draw], 0.0);
+            var scenario = scenarios[at];
+            var chi = Population.Draws[draw];
+            var squares = 0.0;
             for (var column = 0; column < trajectory.DeadSquares.Count; column++)
             {
                 squares +=
@@ -148,13 +150,12 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
 
     public double LogDensity(double value)
     {
-        var (peak, total) = (double.NegativeInfinity, 0.0);
+        var peak = double.NegativeInfinity;
+        var total = 0.0;
         foreach (var component in Components)
         {
-            var (law, z) = (
-                Population.Laws[component.Draw],
-                (value - component.Location) / component.Sigma
-            );
+            var law = Population.Laws[component.Draw];
+            var z = (value - component.Location) / component.Sigma;
 
             // z is a normal part plus an error. Sampling either one alone fails in some tail, so
             // both samples are combined by the balance heuristic of Veach and Guibas (1995).
@@ -191,11 +192,9 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         var step = Math.Sqrt(
             fitted.Deviation * fitted.Deviation + _components[0].Sigma * _components[0].Sigma
         );
-        var (value, low, high) = (
-            fitted.Mean + step * Normal.InvCDF(0, 1, probability),
-            double.NegativeInfinity,
-            double.PositiveInfinity
-        );
+        var value = fitted.Mean + step * Normal.InvCDF(0, 1, probability);
+        var low = double.NegativeInfinity;
+        var high = double.PositiveInfinity;
         for (var iteration = 0; iteration < 100; iteration++)
         {
             var (cdf, density) = CdfAndDensity(value);
@@ -207,7 +206,8 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
                 return next;
             }
 
-            (value, step) = (next > low && next < high ? next : (low + high) / 2, 1.5 * step);
+            value = next > low && next < high ? next : (low + high) / 2;
+            step = 1.5 * step;
         }
 
         return value;
@@ -216,7 +216,8 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
     /// <summary>The log of pq/(p + q), for the error's density p and the normal part's q.</summary>
     private static double Balance(ErrorLaw law, double z, double error, double spread)
     {
-        var (logError, logNormal) = (law.LogDensity(error), Normal.PDFLn(0, spread, z - error));
+        var logError = law.LogDensity(error);
+        var logNormal = Normal.PDFLn(0, spread, z - error);
         return Math.Min(logError, logNormal)
             - Math.Log(1 + Math.Exp(-Math.Abs(logError - logNormal)));
     }
@@ -233,16 +234,16 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
 
     private (double Probability, double Density) CdfAndDensity(double value)
     {
-        var (cdfs, probability, density) = (Population.Cdfs, 0.0, 0.0);
+        var cdfs = Population.Cdfs;
+        var probability = 0.0;
+        var density = 0.0;
         foreach (var component in Components)
         {
             var perSigma = 1 / component.Sigma;
             var at = cdfs[component.Draw]
                 .At((value - component.Location) * perSigma - component.Spread * component.Normal);
-            (probability, density) = (
-                probability + at.Probability,
-                density + at.Density * perSigma
-            );
+            probability = probability + at.Probability;
+            density = density + at.Density * perSigma;
         }
 
         return (probability / _count, density / _count);
@@ -257,10 +258,8 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         var random = new RandomStream(Population.Model.Seed, 2, -1);
         for (var at = 0; at < scenarios.Length; at++)
         {
-            var (chi, (a, b)) = (
-                Population.Draws[at % draws],
-                trajectory.InclusionCounts[at % draws]
-            );
+            var chi = Population.Draws[at % draws];
+            var (a, b) = trajectory.InclusionCounts[at % draws];
             var sigma = trajectory.IsNew
                 ? Population.Model.DrawSigma(chi, ref random)
                 : trajectory.Sigmas[at % draws];

@@ -8,16 +8,16 @@ internal sealed class DenseSolver : ISelectingSolver
 {
     private readonly CrossProducts _products = new();
     private readonly SweptMatrix _swept = new();
-    private double[] _gram = [],
-        _values = [],
-        _factor = [],
-        _whitened = [],
-        _regression = [],
-        _unused = [];
-    private int[] _columns = [],
-        _slots = [];
-    private int _loaded,
-        _count;
+    private double[] _gram = [];
+    private double[] _values = [];
+    private double[] _factor = [];
+    private double[] _whitened = [];
+    private double[] _regression = [];
+    private double[] _unused = [];
+    private int[] _columns = [];
+    private int[] _slots = [];
+    private int _loaded;
+    private int _count;
     private Population? _population;
 
     private Population Population => _population!;

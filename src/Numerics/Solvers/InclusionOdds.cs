@@ -6,12 +6,12 @@ namespace SparseLme.Numerics.Solvers;
 /// <summary>Decides flips of γ, and keeps count of the model's size for its prior.</summary>
 internal struct InclusionOdds(Population population, int size, int live, double sigma)
 {
-    private readonly double _halfPrecision = 0.5 / (sigma * sigma),
-        _slabVariance = population.SlabVariance;
+    private readonly double _halfPrecision = 0.5 / (sigma * sigma);
+    private readonly double _slabVariance = population.SlabVariance;
 
     // a₁ + s and b₁ + p − s.
-    private double _for = population.InclusionA + size,
-        _against = population.InclusionB + (live - size);
+    private double _for = population.InclusionA + size;
+    private double _against = population.InclusionB + (live - size);
 
     /// <summary>s.</summary>
     public int Size { get; private set; } = size;
@@ -25,7 +25,8 @@ internal struct InclusionOdds(Population population, int size, int live, double 
     public bool Decide(bool isIncluded, double pivot, double explained, ref RandomStream random)
     {
         var now = isIncluded ? 1.0 : 0.0;
-        var (othersFor, othersAgainst) = (_for - now, _against - 1 + now);
+        var othersFor = _for - now;
+        var othersAgainst = _against - 1 + now;
         var inside = othersFor * Math.Exp(Math.Min(explained * _halfPrecision, 600));
         var outside = othersAgainst * Math.Sqrt(_slabVariance * pivot);
 
@@ -38,7 +39,8 @@ internal struct InclusionOdds(Population population, int size, int live, double 
         var next = isIncluded ^ flips;
         var after = next ? 1.0 : 0.0;
         Size += (next ? 1 : 0) - (isIncluded ? 1 : 0);
-        (_for, _against) = (othersFor + after, othersAgainst + 1 - after);
+        _for = othersFor + after;
+        _against = othersAgainst + 1 - after;
         return next;
     }
 

@@ -12,14 +12,14 @@ namespace SparseLme.Numerics.Solvers;
 internal sealed class RampSolver : ISelectingSolver
 {
     private Ramp[] _ramps = [];
-    private double[] _heights = [],
-        _products = [];
+    private double[] _heights = [];
+    private double[] _products = [];
     private int _count;
     private RampPlace _centre;
-    private double _slabPrecision,
-        _centreWeight,
-        _firstPrecision,
-        _firstProduct;
+    private double _slabPrecision;
+    private double _centreWeight;
+    private double _firstPrecision;
+    private double _firstProduct;
 
     private Span<Ramp> Ramps => _ramps.AsSpan(0, _count);
 
@@ -31,11 +31,10 @@ internal sealed class RampSolver : ISelectingSolver
         ReadOnlySpan<bool> onlyThese
     )
     {
-        (_count, _centre) = (design.Live.Length, design.Centre);
-        (_slabPrecision, _centreWeight) = (
-            1 / population.SlabVariance,
-            1 / population.InterceptVariance
-        );
+        _count = design.Live.Length;
+        _centre = design.Centre;
+        _slabPrecision = 1 / population.SlabVariance;
+        _centreWeight = 1 / population.InterceptVariance;
         var ramps = Simd.Zeros(ref _ramps, _count);
         var places = design.Places.AsSpan(0, rows.Length);
         ramps[_centre.Ramp].Add(_centreWeight, _centre.Fraction, 0);
@@ -57,7 +56,9 @@ internal sealed class RampSolver : ISelectingSolver
     {
         Factor(included);
         var ramps = Ramps;
-        var (precision, product, explained) = (0.0, 0.0, 0.0);
+        var precision = 0.0;
+        var product = 0.0;
+        var explained = 0.0;
         for (var index = 0; index < ramps.Length; index++)
         {
             ref var ramp = ref ramps[index];
@@ -65,8 +66,10 @@ internal sealed class RampSolver : ISelectingSolver
             var pivot = Math.Max(ramp.Pivot - ramp.Cross * ramp.Cross * perHeight, _slabPrecision);
             var gap = ramp.Gap - ramp.Cross * (product + ramp.FootProduct) * perHeight;
 
-            (precision, product) = (precision + ramp.Weight, product + ramp.Target);
-            var (cross, rest) = (ramp.WeightRise - precision, ramp.TargetRise - product);
+            precision = precision + ramp.Weight;
+            product = product + ramp.Target;
+            var cross = ramp.WeightRise - precision;
+            var rest = ramp.TargetRise - product;
             var perPivot =
                 1 / (precision - 2 * ramp.WeightRise + ramp.WeightRiseSquare + _slabPrecision);
             var isIncluded = included[index + 1] = odds.Decide(
@@ -76,10 +79,8 @@ internal sealed class RampSolver : ISelectingSolver
                 ref random
             );
             perPivot *= isIncluded ? 1 : 0;
-            (precision, product) = (
-                precision - cross * cross * perPivot,
-                product - cross * rest * perPivot
-            );
+            precision = precision - cross * cross * perPivot;
+            product = product - cross * rest * perPivot;
             explained += rest * rest * perPivot;
         }
 
@@ -141,23 +142,27 @@ internal sealed class RampSolver : ISelectingSolver
     public double Factor(ReadOnlySpan<bool> included)
     {
         var ramps = Ramps;
-        var (precision, product, explained) = (0.0, 0.0, 0.0);
+        var precision = 0.0;
+        var product = 0.0;
+        var explained = 0.0;
         for (var index = ramps.Length - 1; index >= 0; index--)
         {
             ref var ramp = ref ramps[index];
-            var (pivot, cross, gap) = (
-                precision + (ramp.WeightRiseSquare + _slabPrecision),
-                precision + ramp.WeightRise,
-                product + ramp.TargetRise
-            );
+            var pivot = precision + (ramp.WeightRiseSquare + _slabPrecision);
+            var cross = precision + ramp.WeightRise;
+            var gap = product + ramp.TargetRise;
             var perPivot = (included[index + 1] ? 1 : 0) / pivot;
-            (ramp.Pivot, ramp.Cross, ramp.Gap, ramp.PerPivot) = (pivot, cross, gap, perPivot);
+            ramp.Pivot = pivot;
+            ramp.Cross = cross;
+            ramp.Gap = gap;
+            ramp.PerPivot = perPivot;
             precision = (ramp.FootPrecision = precision + ramp.Weight) - cross * cross * perPivot;
             product = (ramp.FootProduct = product + ramp.Target) - cross * gap * perPivot;
             explained += gap * gap * perPivot;
         }
 
-        (_firstPrecision, _firstProduct) = (precision, product);
+        _firstPrecision = precision;
+        _firstProduct = product;
         return explained + product * product / precision;
     }
 
@@ -238,19 +243,19 @@ internal sealed class RampSolver : ISelectingSolver
     {
         // Sums over the ramp's rows of W, Wφ, Wφ², Wt and Wφt, where φ is how far up the ramp a row
         // lies.
-        public double Weight,
-            WeightRise,
-            WeightRiseSquare,
-            Target,
-            TargetRise;
+        public double Weight;
+        public double WeightRise;
+        public double WeightRiseSquare;
+        public double Target;
+        public double TargetRise;
 
         // What the rows from here upwards say of the height at the ramp's foot and of its β: a 2 ×
         // 2 precision and its products.
-        public double FootPrecision,
-            Cross,
-            Pivot,
-            FootProduct,
-            Gap;
+        public double FootPrecision;
+        public double Cross;
+        public double Pivot;
+        public double FootProduct;
+        public double Gap;
 
         // 1/Pivot if the ramp is included, else 0.
         public double PerPivot;
@@ -258,12 +263,11 @@ internal sealed class RampSolver : ISelectingSolver
         public void Add(double weight, double fraction, double target)
         {
             var rise = weight * fraction;
-            (Weight, WeightRise, WeightRiseSquare) = (
-                Weight + weight,
-                WeightRise + rise,
-                WeightRiseSquare + rise * fraction
-            );
-            (Target, TargetRise) = (Target + weight * target, TargetRise + rise * target);
+            Weight = Weight + weight;
+            WeightRise = WeightRise + rise;
+            WeightRiseSquare = WeightRiseSquare + rise * fraction;
+            Target = Target + weight * target;
+            TargetRise = TargetRise + rise * target;
         }
     }
 }

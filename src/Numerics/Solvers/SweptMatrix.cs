@@ -12,8 +12,8 @@ internal sealed class SweptMatrix
 {
     private double[] _matrix = [];
     private double[] _block = [];
-    private int _size,
-        _stride;
+    private int _size;
+    private int _stride;
     private double _slabPrecision;
 
     /// <summary>u'm.</summary>
@@ -31,12 +31,10 @@ internal sealed class SweptMatrix
         ReadOnlySpan<bool> included
     )
     {
-        (_size, _stride, _slabPrecision, Explained) = (
-            size,
-            stride,
-            1 / population.SlabVariance,
-            0
-        );
+        _size = size;
+        _stride = stride;
+        _slabPrecision = 1 / population.SlabVariance;
+        Explained = 0;
         gram[..(size * stride)].CopyTo(Simd.Scratch(ref _matrix, size * stride));
         for (var column = 0; column < size; column++)
         {
@@ -60,7 +58,8 @@ internal sealed class SweptMatrix
     /// </summary>
     public (double Pivot, double Explained) Contribution(int column, bool isIncluded)
     {
-        var (diagonal, product) = (Math.Abs(At(column, column)), At(column, _size));
+        var diagonal = Math.Abs(At(column, column));
+        var product = At(column, _size);
         return (
             Math.Max(isIncluded ? 1 / diagonal : diagonal, _slabPrecision),
             product * product / diagonal
@@ -73,13 +72,11 @@ internal sealed class SweptMatrix
     /// </summary>
     public (double VolumeRatio, double Gain) Exchange(int first, int second)
     {
-        var (a, b, cross, u, v) = (
-            At(first, first),
-            At(second, second),
-            At(first, second),
-            At(first, _size),
-            At(second, _size)
-        );
+        var a = At(first, first);
+        var b = At(second, second);
+        var cross = At(first, second);
+        var u = At(first, _size);
+        var v = At(second, _size);
         var determinant = a * b - cross * cross;
         return (-determinant, (b * u * u - 2 * cross * u * v + a * v * v) / determinant);
     }
@@ -98,12 +95,15 @@ internal sealed class SweptMatrix
         // against the earlier ones.
         var width = columns.Length + 2;
         var block = Simd.Scratch(ref _block, columns.Length * width);
-        var (logVolume, volume, explained) = (0.0, 1.0, 0.0);
+        var logVolume = 0.0;
+        var volume = 1.0;
+        var explained = 0.0;
         for (var at = 0; at < columns.Length; at++)
         {
             var source = _matrix.AsSpan(columns[at] * _stride, _size + 1);
             var own = block.Slice(at * width, width);
-            var (pivot, product) = (source[columns[at]], source[_size]);
+            var pivot = source[columns[at]];
+            var product = source[_size];
             for (var earlier = 0; earlier < at; earlier++)
             {
                 var other = block.Slice(earlier * width, width);
@@ -126,7 +126,8 @@ internal sealed class SweptMatrix
             volume *= isLeaving ? -pivot * _slabPrecision : pivot / _slabPrecision;
             if (volume is > 1e200 or < 1e-200)
             {
-                (logVolume, volume) = (logVolume + Math.Log(volume), 1);
+                logVolume = logVolume + Math.Log(volume);
+                volume = 1;
             }
         }
 

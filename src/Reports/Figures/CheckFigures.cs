@@ -6,10 +6,10 @@ namespace SparseLme.Reports;
 /// </summary>
 internal static class CheckFigures
 {
-    private const int Bins = 60,
-        QuantilePoints = 300,
-        TracePoints = 400,
-        MaxNamedTerms = 30;
+    private const int Bins = 60;
+    private const int QuantilePoints = 300;
+    private const int TracePoints = 400;
+    private const int MaxNamedTerms = 30;
 
     /// <summary>Nothing if the model has no selectable terms.</summary>
     public static IEnumerable<Figure> Selection(
@@ -63,13 +63,12 @@ internal static class CheckFigures
 
     public static IEnumerable<Figure> Residuals(PopulationPosterior population, double[] residuals)
     {
-        var (law, cdf, name) = (
-            population.Laws[^1],
-            new ErrorCdf(population.Laws[^1]),
-            $"{population.Model.Errors} law"
-        );
+        var law = population.Laws[^1];
+        var cdf = new ErrorCdf(population.Laws[^1]);
+        var name = $"{population.Model.Errors} law";
         double[] sorted = [.. residuals.Order()];
-        var (low, high) = (cdf.Quantile(0.002), cdf.Quantile(0.998));
+        var low = cdf.Quantile(0.002);
+        var high = cdf.Quantile(0.998);
         var width = (high - low) / Bins;
         var counts = sorted.CountBy(z => (int)Math.Floor((z - low) / width)).ToDictionary();
         double[] centres = [.. Enumerable.Range(0, Bins).Select(bin => low + (bin + 0.5) * width)];

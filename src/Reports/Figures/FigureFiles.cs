@@ -6,11 +6,11 @@ namespace SparseLme.Reports;
 /// <summary>Writes figures as SVG and PNG, with their numbers as CSV.</summary>
 internal static partial class FigureFiles
 {
-    private const int Width = 800,
-        Height = 520,
-        PngScale = 2,
-        MaxLevelCharacters = 70,
-        MaxStem = 80;
+    private const int Width = 800;
+    private const int Height = 520;
+    private const int PngScale = 2;
+    private const int MaxLevelCharacters = 70;
+    private const int MaxStem = 80;
 
     // Okabe and Ito's colours, which stay apart under colour blindness. Shapes differ too, for
     // print.
@@ -41,10 +41,8 @@ internal static partial class FigureFiles
         List<string> warnings
     )
     {
-        var (stems, paths) = (
-            new HashSet<string>(StringComparer.OrdinalIgnoreCase),
-            new List<string>()
-        );
+        var stems = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
+        var paths = new List<string>();
         foreach (var figure in figures)
         {
             // Names come from the user's columns and ids, so two may be left with one stem.
@@ -88,7 +86,8 @@ internal static partial class FigureFiles
         var font = FigureFont.For(
             string.Concat([figure.Title, figure.XLabel, figure.YLabel, .. figure.Categories ?? []])
         );
-        var (plot, style) = (new Plot(), -1);
+        var plot = new Plot();
+        var style = -1;
         foreach (var layer in figure.Layers)
         {
             // A forecast goes on in the colour of its line.
@@ -118,8 +117,8 @@ internal static partial class FigureFiles
 
         if (turnsLabels)
         {
-            (plot.Axes.Bottom.TickLabelStyle.Rotation, plot.Axes.Bottom.TickLabelStyle.Alignment) =
-                (-90, Alignment.MiddleRight);
+            plot.Axes.Bottom.TickLabelStyle.Rotation = -90;
+            plot.Axes.Bottom.TickLabelStyle.Alignment = Alignment.MiddleRight;
             plot.Axes.Bottom.MinimumSize =
                 40 + 6.5f * Math.Min(figure.Categories!.Max(name => name.Length), 30);
             plot.XLabel("");
@@ -131,11 +130,9 @@ internal static partial class FigureFiles
         if (figure.Layers.Length > 1)
         {
             plot.ShowLegend(Edge.Bottom);
-            (plot.Legend.Orientation, plot.Legend.OutlineWidth, plot.Legend.ShadowColor) = (
-                Orientation.Horizontal,
-                0,
-                Colors.Transparent
-            );
+            plot.Legend.Orientation = Orientation.Horizontal;
+            plot.Legend.OutlineWidth = 0;
+            plot.Legend.ShadowColor = Colors.Transparent;
         }
 
         return plot;
@@ -148,16 +145,15 @@ internal static partial class FigureFiles
             for (var at = 0; at < low.Length; at++)
             {
                 var interval = plot.Add.Line(layer.X[at], low[at], layer.X[at], high[at]);
-                (interval.Color, interval.LineWidth) = (colour, 2);
+                interval.Color = colour;
+                interval.LineWidth = 2;
             }
         }
         else if (layer is { Low: not null, High: not null })
         {
             var band = plot.Add.FillY(layer.X, layer.Low, layer.High);
-            (band.FillColor, band.LineWidth) = (
-                colour.WithAlpha(layer.Mark == Mark.Dashes ? 0.1 : 0.2),
-                0
-            );
+            band.FillColor = colour.WithAlpha(layer.Mark == Mark.Dashes ? 0.1 : 0.2);
+            band.LineWidth = 0;
         }
 
         if (layer.Mark == Mark.Bars)
@@ -190,7 +186,8 @@ internal static partial class FigureFiles
             Mark.Dashes => (0, 3),
             _ => (2, 0),
         };
-        (marks.MarkerShape, marks.LegendText) = (shape, layer.Label);
+        marks.MarkerShape = shape;
+        marks.LegendText = layer.Label;
     }
 
     [GeneratedRegex(@"[^\p{L}\p{N}_]+")]

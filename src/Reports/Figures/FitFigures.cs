@@ -5,13 +5,14 @@ namespace SparseLme.Reports;
 /// </summary>
 internal sealed class FitFigures
 {
-    public const int MaxIndividuals = 3000,
-        MaxRows = 100_000;
+    public const int MaxIndividuals = 3000;
+    public const int MaxRows = 100_000;
 
     /// <param name="ids">Individuals to include however many the fit has.</param>
     public FitFigures(StoredFit fit, IReadOnlyCollection<string> ids)
     {
-        var (members, rows) = (fit.Members(), 0L);
+        var members = fit.Members();
+        var rows = 0L;
 
         var shown = members
             .OrderByDescending(member => member.Rows)

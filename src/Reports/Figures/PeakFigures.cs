@@ -27,10 +27,8 @@ internal static class PeakFigures
             [.. curves.Individuals.OrderByDescending(one => one.Rows.Numbers.Length).Take(Shown)],
             finder.Of
         );
-        var (group, best) = (
-            fit.Snapshot.Design.Formula.Group.Name,
-            $"{curves.Response} is {(turn.IsPeak ? "highest" : "lowest")}"
-        );
+        var group = fit.Snapshot.Design.Formula.Group.Name;
+        var best = $"{curves.Response} is {(turn.IsPeak ? "highest" : "lowest")}";
         var among =
             $"for the {peaks.Length} with the most results, with 95% intervals. The command peaks has everyone's.";
         var ages = Ranked("peaks", "When individuals peak", group, axis, peaks, peak => peak.Place);

@@ -8,9 +8,9 @@ namespace SparseLme.Reports;
 /// </summary>
 internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
 {
-    private const int CurvePoints = 101,
-        PeakPoints = 501,
-        MaxDraws = 1000;
+    private const int CurvePoints = 101;
+    private const int PeakPoints = 501;
+    private const int MaxDraws = 1000;
 
     private readonly double[][] _draws = Draws(fit);
 
@@ -54,7 +54,8 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
     /// </summary>
     private static double[][] Draws(FitResult fit)
     {
-        var (all, random) = (fit.PooledDraws, new RandomStream(fit.Model.Seed, 3, -1));
+        var all = fit.PooledDraws;
+        var random = new RandomStream(fit.Model.Seed, 3, -1);
         if (fit.Settings.Method.KeepsDraws)
         {
             return
@@ -71,7 +72,8 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
                 .Range(0, MaxDraws / 2)
                 .SelectMany(_ =>
                 {
-                    var (up, down) = (Shifted(all[0]), Shifted(all[0]));
+                    var up = Shifted(all[0]);
+                    var down = Shifted(all[0]);
                     foreach (var root in fit.State.FixedCovarianceRoots)
                     {
                         var normal = random.Normal();
@@ -117,7 +119,8 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
 
     private double[][] Differences(Observations rows, Observations reference)
     {
-        var (means, origin) = (Means(rows), Means(reference)[0]);
+        var means = Means(rows);
+        var origin = Means(reference)[0];
         Array.ForEach(means, draws => Simd.AddScaled(draws, -1, origin));
         return means;
     }
@@ -153,7 +156,8 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
 
     private Figure NumberEffect(string input)
     {
-        var (grid, median) = (typical.Grid(input, CurvePoints), typical.Numbers[input]);
+        var grid = typical.Grid(input, CurvePoints);
+        var median = typical.Numbers[input];
         var layer = Band(
             Mark.Line,
             "effect",

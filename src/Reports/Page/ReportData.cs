@@ -12,16 +12,17 @@ internal static class ReportData
 {
     public static string Of(FitResult fit, FitFigures figures)
     {
-        var (buffer, curves) = (new ArrayBufferWriter<byte>(), figures.Curves);
-        var (xStep, yStep) = (
+        var buffer = new ArrayBufferWriter<byte>();
+        var curves = figures.Curves;
+        var xStep =
             (
                 curves.Careers.Max(career => career.Grid[^1])
                 - curves.Careers.Min(career => career.Grid[0])
-            ) / 2000,
+            ) / 2000;
+        var yStep =
             fit.Design.Units.ResponseScale
-                * Math.Sqrt(fit.State.Latest.Population.ErrorVariance)
-                / 100
-        );
+            * Math.Sqrt(fit.State.Latest.Population.ErrorVariance)
+            / 100;
         using (var json = new Utf8JsonWriter(buffer))
         {
             json.WriteStartObject();

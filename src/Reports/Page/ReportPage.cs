@@ -10,11 +10,10 @@ internal static class ReportPage
 {
     public static string Of(FitSummary summary, FitFigures figures)
     {
-        var (fit, curves) = (summary.Fit, figures.Curves);
-        var (response, group) = (
-            HtmlEncode(fit.Design.Formula.Response.Text),
-            HtmlEncode(fit.Design.Formula.Group.Name)
-        );
+        var fit = summary.Fit;
+        var curves = figures.Curves;
+        var response = HtmlEncode(fit.Design.Formula.Response.Text);
+        var group = HtmlEncode(fit.Design.Formula.Group.Name);
         return $"""
             <!DOCTYPE html>
             <html lang="en">
@@ -108,7 +107,8 @@ internal static class ReportPage
 
     private static string ModelInWords(FitSummary summary)
     {
-        var (formula, model) = (summary.Fit.Design.Formula, summary.Fit.Model);
+        var formula = summary.Fit.Design.Formula;
+        var model = summary.Fit.Model;
         var shared =
             formula.Fixed.Count == 0
                 ? "a common mean"

@@ -72,10 +72,8 @@ internal static class StudyTables
     public static async Task<List<StudyResult>> ReadResults(string path)
     {
         var table = await TableReader.Read(path, ResultColumns, new(), []);
-        var (cells, methods) = (
-            new NumberColumns(table, new(), [], []),
-            table.Columns[table.Find("method")]
-        );
+        var cells = new NumberColumns(table, new(), [], []);
+        var methods = table.Columns[table.Find("method")];
         var columns = ResultColumns
             .Prepend("cell")
             .Select(name => cells.Read(table.Find(name), ""))

@@ -18,8 +18,8 @@ internal sealed class ClusterDatabase : RecordDatabase
 
     // Two silos and a client then fit within PgBouncer's default pool of 20, even when all are
     // busy.
-    private const int Writers = 2,
-        JobConnections = 4;
+    private const int Writers = 2;
+    private const int JobConnections = 4;
 
     // A pooler in session mode holds one of the server's connections for each of ours, so idle ones
     // go back soon.
@@ -76,7 +76,8 @@ internal sealed class ClusterDatabase : RecordDatabase
             _settings.ConnectionPruningInterval = 1;
         }
 
-        (Source, _reads) = (Pool(JobConnections), Pool(Readers));
+        Source = Pool(JobConnections);
+        _reads = Pool(Readers);
     }
 
     public override string Name => $"the cluster's database at {_settings.Host}:{_settings.Port}";

@@ -33,10 +33,8 @@ internal static class FitSchema
     /// </summary>
     public static bool Check(DbConnection connection, string path)
     {
-        var (application, version) = (
-            connection.Scalar<long>("PRAGMA application_id"),
-            connection.Scalar<long>("PRAGMA user_version")
-        );
+        var application = connection.Scalar<long>("PRAGMA application_id");
+        var version = connection.Scalar<long>("PRAGMA user_version");
         if (application == ApplicationId && version > FormatVersion)
         {
             throw new InputException(

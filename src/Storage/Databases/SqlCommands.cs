@@ -60,7 +60,8 @@ internal static class SqlCommands
         for (var at = 0; at < values.Length; at++)
         {
             var parameter = command.CreateParameter();
-            (parameter.ParameterName, parameter.Value) = ($"@p{at}", values[at]);
+            parameter.ParameterName = $"@p{at}";
+            parameter.Value = values[at];
             command.Parameters.Add(parameter);
         }
 

@@ -40,8 +40,11 @@ internal sealed partial class Acceleration
             return null;
         }
 
-        var (older, previous, current) = (Flatten(Path[^2]), Flatten(Path[^1]), Flatten(next));
-        var (speed, bend) = (0.0, 0.0);
+        var older = Flatten(Path[^2]);
+        var previous = Flatten(Path[^1]);
+        var current = Flatten(next);
+        var speed = 0.0;
+        var bend = 0.0;
         for (var at = 0; at < current.Length; at++)
         {
             speed += Math.Pow(previous[at] - older[at], 2);

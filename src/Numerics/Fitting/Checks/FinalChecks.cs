@@ -12,7 +12,8 @@ internal static class FinalChecks
     {
         // These rounds change no individual. Their numbers are given back, so that a run which goes
         // on has the streams of one that never stopped.
-        var (model, state) = (fit.Model, fit.State);
+        var model = fit.Model;
+        var state = fit.State;
         var rounds = state.RoundsRun;
         state.ErrorShape = model is { IsLme4s: true, Bound: null }
             ? await ErrorShapeRound.Find(fit)

@@ -148,7 +148,8 @@ internal sealed partial class SandwichRound : LinearRound
     private static double[] BySeries(double[] leverage, double[] score)
     {
         double[] total = [.. score];
-        var (term, next) = (score, new double[score.Length]);
+        var term = score;
+        var next = new double[score.Length];
         for (
             var power = 1;
             power <= SeriesTerms && Simd.Dot(term, term) > 1e-12 * Simd.Dot(total, total);

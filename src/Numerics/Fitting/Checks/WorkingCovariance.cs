@@ -38,7 +38,8 @@ internal sealed partial record WorkingCovariance(
 
         // The effect of a level that most of an individual's rows share is like its intercept, and
         // any other is like an error.
-        var (ofRows, ofIntercept) = (0.0, 0.0);
+        var ofRows = 0.0;
+        var ofIntercept = 0.0;
         foreach (var (nesting, variance) in fit.State.Nestings.Zip(chi.GroupVariances))
         {
             var isLikeAnError = nesting.IsSpread || nesting.IsWithinIndividuals;

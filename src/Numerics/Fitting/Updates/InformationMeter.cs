@@ -84,7 +84,8 @@ internal sealed class InformationMeter
                     )
             ),
         ];
-        var (levels, width) = (precisions.Length, count + precisions.Length);
+        var levels = precisions.Length;
+        var width = count + precisions.Length;
         var products = CreateMatrix.Dense(width, width, (row, column) =>
             _sweeps.Average(sums => sums[row * width + column])
         );

@@ -53,7 +53,8 @@ internal sealed partial class InformationRound : KnownLevelRound
     /// <summary>Those columns of C that are not zero in the individual's rows.</summary>
     private List<(int Place, double[] Values)> ColumnsOf(Individual individual, Workspace workspace)
     {
-        var (design, model) = (individual.Design, workspace.Model);
+        var design = individual.Design;
+        var model = workspace.Model;
         var columns = new List<(int Place, double[] Values)>();
         for (var column = 0; column < model.FixedCount; column++)
         {

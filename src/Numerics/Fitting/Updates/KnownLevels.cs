@@ -122,7 +122,8 @@ internal abstract class KnownLevelRound : ChainRound
         ref RandomStream random
     )
     {
-        var (design, state) = (individual.Design, individual.State.Samplers[Chain]);
+        var design = individual.Design;
+        var state = individual.State.Samplers[Chain];
         var rows = new SampledRow[weights.Length];
         for (var row = 0; row < rows.Length; row++)
         {

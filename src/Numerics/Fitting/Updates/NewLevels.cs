@@ -44,7 +44,8 @@ internal sealed class NewLevels(FitContext fit)
 
     private async Task DrawPlain(ChainDriver chain, int factor)
     {
-        var (first, effects) = (_firsts[factor], chain.Effects[factor]);
+        var first = _firsts[factor];
+        var effects = chain.Effects[factor];
         var sums = (await chain.Run(new LevelRound { Factor = factor })).Arrays[^1];
         var random = fit.NewStream();
         new LevelMove(sums[(first * LevelRound.Columns)..], effects[first..])
@@ -54,7 +55,8 @@ internal sealed class NewLevels(FitContext fit)
 
     private async Task DrawTruncated(ChainDriver chain, int factor)
     {
-        var (first, effects) = (_firsts[factor], chain.Effects[factor]);
+        var first = _firsts[factor];
+        var effects = chain.Effects[factor];
         var ofNew = (first * TruncatedLevelRound.Width)..;
         var sums = (await chain.Run(new TruncatedLevelRound { Factor = factor })).Arrays[^1];
         var steps = new LevelSteps(

@@ -20,10 +20,8 @@ internal sealed class Conditionals(FitContext fit)
             return population;
         }
 
-        var (logit, logSum) = (
-            Special.Logit(population.InclusionRate),
-            Math.Log(population.InclusionSum)
-        );
+        var logit = Special.Logit(population.InclusionRate);
+        var logSum = Math.Log(population.InclusionSum);
         logit = SliceMove.Step(
             value => LogDensity(value, logSum),
             logit,
@@ -35,7 +33,8 @@ internal sealed class Conditionals(FitContext fit)
 
         double LogDensity(double logitRate, double log)
         {
-            var (rate, sum) = (Special.Logistic(logitRate), Math.Exp(log));
+            var rate = Special.Logistic(logitRate);
+            var sum = Math.Exp(log);
             return sum > Parameters.InclusionSum.High * (1 + 1e-12) || Math.Abs(logitRate) > 30
                 ? double.NegativeInfinity
                 : sizes.LogPrior(rate, sum)

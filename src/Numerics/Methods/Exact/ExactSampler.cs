@@ -10,10 +10,10 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
 {
     // Warm-up is checked in blocks, and ends with the first that shows no drift from the one
     // before.
-    private const int Block = 50,
-        MinWarmup = 200,
-        ShortWarmup = 100,
-        MaxWarmup = 2_000;
+    private const int Block = 50;
+    private const int MinWarmup = 200;
+    private const int ShortWarmup = 100;
+    private const int MaxWarmup = 2_000;
 
     // Within this of zero, c hardly changes the errors' shape.
     private const double Plateau = 0.5;

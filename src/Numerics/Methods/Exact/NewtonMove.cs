@@ -63,13 +63,12 @@ internal static class NewtonMove
     /// </summary>
     private static LocalNormal? Approximate(Func<double[], double> target, double[] point)
     {
-        var (size, value) = (point.Length, target(point));
-        var (above, gradient, precision, diagonal) = (
-            new double[size],
-            new double[size],
-            new double[size * size],
-            new double[size * size]
-        );
+        var size = point.Length;
+        var value = target(point);
+        var above = new double[size];
+        var gradient = new double[size];
+        var precision = new double[size * size];
+        var diagonal = new double[size * size];
         for (var axis = 0; axis < size; axis++)
         {
             above[axis] = target(Nudged(point, axis, Nudge));

@@ -44,9 +44,9 @@ internal sealed class ShapeMove
 
     // Truncation needs a table for each law, and most points share theirs with others.
     private readonly Dictionary<(double, double), ErrorLaw> _laws = [];
-    private readonly double _meanSigma,
-        _interceptSlope,
-        _interceptCurvature;
+    private readonly double _meanSigma;
+    private readonly double _interceptSlope;
+    private readonly double _interceptCurvature;
     private Population _population;
 
     public ShapeMove(FitContext fit, Population population, ErrorGrid grid, DrawSums sums)
@@ -199,10 +199,8 @@ internal sealed class ShapeMove
     /// <summary>All but the likelihood, with the Jacobians of the coordinates.</summary>
     private double LogPrior(Shape shape)
     {
-        var (intercept, slab) = (
-            _population.InterceptVariance / (shape.Scale * shape.Scale),
-            _population.SlabVariance / (shape.Scale * shape.Scale)
-        );
+        var intercept = _population.InterceptVariance / (shape.Scale * shape.Scale);
+        var slab = _population.SlabVariance / (shape.Scale * shape.Scale);
         return _priors[Parameters.InterceptVariance].LogDensity(intercept)
             + _priors[Parameters.SlabVariance].LogDensity(slab)
             + Math.Log(intercept * slab)

@@ -45,7 +45,8 @@ internal static class VarianceMove
 
         double LogDensity(double[] logs)
         {
-            var (shape, variance) = (Math.Exp(logs[0]), Math.Exp(logs[1]));
+            var shape = Math.Exp(logs[0]);
+            var variance = Math.Exp(logs[1]);
             var growth = shape * variance / population.VarianceScale;
 
             // The limit on growth is the same seen from either end of a move.

@@ -28,7 +28,8 @@ internal sealed class ErrorGrid(DrawSums sums, ErrorLaw law, BoundTerm? bound)
         bool isRough = false
     )
     {
-        var (logScale, perScale) = (Math.Log(scale), 1 / scale);
+        var logScale = Math.Log(scale);
+        var perScale = 1 / scale;
         location += law.Offset;
         var tail =
             bound is null ? null

@@ -64,11 +64,9 @@ internal static class IndividualChain
     /// </summary>
     public static SamplerState Begin(Individual individual, int chain, Workspace workspace)
     {
-        var (design, population, samplers) = (
-            individual.Design,
-            workspace.Round.Population,
-            individual.State.Samplers
-        );
+        var design = individual.Design;
+        var population = workspace.Round.Population;
+        var samplers = individual.State.Samplers;
         double[] residuals =
         [
             .. design.Response.Select((_, row) => individual.Residual(row, workspace)),
@@ -245,7 +243,8 @@ internal static class IndividualChain
         var rise = shift.Location * state.Sigma;
         foreach (ref var row in state.Rows.AsSpan())
         {
-            (row.Residual, row.Error) = (row.Residual - shift.Common, row.Error - rise);
+            row.Residual = row.Residual - shift.Common;
+            row.Error = row.Error - rise;
         }
 
         state.Coefficients[0] += rise - shift.Common;

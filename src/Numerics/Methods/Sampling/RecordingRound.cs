@@ -147,7 +147,8 @@ internal abstract class RecordingRound : ChainRound
     {
         var sums = new DrawSums(workspace.Sums);
         ref var totals = ref sums.Totals;
-        var (perSigma, intercept) = (1 / state.Sigma, state.Coefficients[0] / state.Sigma);
+        var perSigma = 1 / state.Sigma;
+        var intercept = state.Coefficients[0] / state.Sigma;
         var slab = state.Coefficients.AsSpan(1);
         totals.Size += size;
         totals.Sigma += state.Sigma;

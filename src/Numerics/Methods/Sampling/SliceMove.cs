@@ -9,8 +9,8 @@ namespace SparseLme.Numerics.Methods.Sampling;
 /// </summary>
 internal static class SliceMove
 {
-    private const int MaxSteps = 32,
-        Bisections = 6;
+    private const int MaxSteps = 32;
+    private const int Bisections = 6;
     private const double ReflectedShare = 0.8;
 
     /// <param name="width">
@@ -81,7 +81,8 @@ internal static class SliceMove
             }
         }
 
-        var (low, high) = (left, right);
+        var low = left;
+        var high = right;
         for (; bisections > 0; bisections--)
         {
             width /= 2;

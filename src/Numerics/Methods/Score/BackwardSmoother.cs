@@ -161,7 +161,8 @@ internal sealed class BackwardSmoother
             shared.Plus(quad) = loading.Plus(quad) * precision - carried.Plus(quad);
         }
 
-        var (shift, change) = (Quad.Zero, 0.0);
+        var shift = Quad.Zero;
+        var change = 0.0;
         if (site.Row != TimeStep.Centre)
         {
             var (pull, next) = visitor.VisitRow(ref site, pulls, precision);
@@ -205,7 +206,8 @@ internal sealed class BackwardSmoother
         where TVisitor : struct, ISiteVisitor, allows ref struct
     {
         var quads = Quads.For(TSize.Of(states));
-        var (own, back) = (loading.Entry(state), -carried.Entry(state));
+        var own = loading.Entry(state);
+        var back = -carried.Entry(state);
         var along = TVisitor.Redraws ? own + change * shared.Entry(state) : own;
         row = Quads.MultiplyAdd(along, shared, Quads.MultiplyAdd(back, loading, row));
         for (var quad = 1; quad < quads; quad++)

@@ -75,7 +75,9 @@ internal sealed class BetaQuantiles(double a, double b)
             var scale = Quad.One / (bottom + odd);
             var next = (top + odd * fraction) * scale;
             var isSettled = Vector256.LessThanAll(Vector256.Abs(next - fraction), next * Tolerance);
-            (above, below, fraction) = (top * scale, bottom * scale, next);
+            above = top * scale;
+            below = bottom * scale;
+            fraction = next;
             if (isSettled)
             {
                 break;

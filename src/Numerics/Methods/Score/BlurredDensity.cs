@@ -49,7 +49,8 @@ internal sealed class BlurredDensity
     {
         Span<Vector256<float>> exponents = stackalloc Vector256<float>[_variances.Length];
         Span<Vector256<float>> factors = stackalloc Vector256<float>[_variances.Length];
-        var (blurs, isThinSide) = (Vector256.Create((float)blur), error * _law.Loading < 0);
+        var blurs = Vector256.Create((float)blur);
+        var isThinSide = error * _law.Loading < 0;
         var tops = Vector256.Create(NoWeight);
         for (var at = 0; at < exponents.Length; at++)
         {
@@ -59,7 +60,8 @@ internal sealed class BlurredDensity
             var y =
                 Vector256.Abs(x * (float)_law.Loading)
                 * Vector256.Sqrt(variance / (variance / (float)_law.Inflation + blurs));
-            var (tail, fall) = (SingleMath.ScaledTail(y), y * y * -0.5f);
+            var tail = SingleMath.ScaledTail(y);
+            var fall = y * y * -0.5f;
             factors[at] =
                 perScale * (isThinSide ? tail : Vector256<float>.One - tail * SingleMath.Exp(fall));
             exponents[at] = _logWeights[at] - x * x * 0.5f + (isThinSide ? fall : default);
@@ -84,7 +86,8 @@ internal sealed class BlurredDensity
     /// <summary>The log probability of a blurred error within an interval.</summary>
     public double LogProbability(RowInterval interval, double blur)
     {
-        var (deviation, total) = (Math.Sqrt(blur), double.MinValue);
+        var deviation = Math.Sqrt(blur);
+        var total = double.MinValue;
         for (var node = -TailNodes; node <= TailNodes; node++)
         {
             var normal = node * TailStep;

@@ -49,8 +49,10 @@ internal sealed class BlurredErrors
         Span<TablePlace> places
     )
     {
-        var (low, high) = (Vector256.Create(blurs), Vector256.Create(blurs[Quad.Count..]));
-        var (noise, one) = (Vector256.Create(1 / _inflation), Vector256<float>.One);
+        var low = Vector256.Create(blurs);
+        var high = Vector256.Create(blurs[Quad.Count..]);
+        var noise = Vector256.Create(1 / _inflation);
+        var one = Vector256<float>.One;
         var perWidth = one / Vector256.Sqrt(Vector256.Narrow(low + noise, high + noise));
         var scaled =
             Vector256.Narrow(Vector256.Create(errors), Vector256.Create(errors[Quad.Count..]))
@@ -74,7 +76,9 @@ internal sealed class BlurredErrors
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryAt(in TablePlace row, out Quad slopes)
     {
-        var (place, blurCell, perWidth) = (row.Error, row.Blur, row.PerWidth);
+        var place = row.Error;
+        var blurCell = row.Blur;
+        var perWidth = row.PerWidth;
         if (!(place >= 1 && place < Places - 2 && blurCell < Blurs - 2))
         {
             slopes = default;
@@ -204,11 +208,11 @@ internal sealed class BlurredErrors
             );
         }
 
-        Vector256<float> total = default,
-            first = default,
-            second = default,
-            bySkewness = default,
-            byLogDf = default;
+        Vector256<float> total = default;
+        Vector256<float> first = default;
+        Vector256<float> second = default;
+        Vector256<float> bySkewness = default;
+        Vector256<float> byLogDf = default;
         foreach (ref readonly var part in parts)
         {
             var x = errors * part.PerScale;

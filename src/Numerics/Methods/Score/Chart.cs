@@ -38,7 +38,8 @@ internal sealed class Chart
             var slopes = _slopes[member] = ScoreLayout.Coordinates(above);
             Simd.AddScaled(slopes, -1, ScoreLayout.Coordinates(below));
             Simd.SetScaled(slopes, 1 / (2 * Nudge), slopes);
-            var (up, down) = (vector.LogPrior(above), vector.LogPrior(below));
+            var up = vector.LogPrior(above);
+            var down = vector.LogPrior(below);
             PriorSlopes[member] = (up - down) / (2 * Nudge);
             PriorCurvatures[member] = (2 * here - up - down) / (Nudge * Nudge);
         }

@@ -24,7 +24,8 @@ internal sealed class FixedRegression
         Span<double> values
     )
     {
-        var (row, perRowScale) = (site.Row, site.PerRowScale);
+        var row = site.Row;
+        var perRowScale = site.PerRowScale;
         Simd.SetScaled(values, perRowScale, design.FixedRow(row));
         for (var factor = 0; factor < slots.Length; factor++)
         {
@@ -44,11 +45,9 @@ internal sealed class FixedRegression
     )
         where TSize : struct, IStateSize
     {
-        var (design, total, slots) = (
-            individual.Design,
-            workspace.Regression,
-            individual.SlotsIn(workspace.Levels)
-        );
+        var design = individual.Design;
+        var total = workspace.Regression;
+        var slots = individual.SlotsIn(workspace.Levels);
         var states = TSize.Of(system.States);
         var quads = Quads.For(states);
         var count = total.Size - 1;

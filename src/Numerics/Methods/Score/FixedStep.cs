@@ -33,7 +33,9 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
     /// <param name="products">The regression of a round that had those columns.</param>
     public void Draw(double[] products)
     {
-        var (fit, chi, random) = (chain.Fit, chain.Population, chain.Fit.NewStream());
+        var fit = chain.Fit;
+        var chi = chain.Population;
+        var random = chain.Fit.NewStream();
         var first = chi.Fixed.Length - 1;
         var regression = Regression.WithoutFirst(
             fit.WithPrior(products, chi.Fixed),

@@ -56,8 +56,10 @@ internal sealed class ForwardFilter
         ref var loading = ref Quads.First(system.Loadings);
         ref var gain = ref Quads.First(_gains);
         ref var formRow = ref Quads.First(_formRows);
-        var (slab, fading) = (model.Chi.SlabVariance, model.FadingVariance);
-        var (law, hasRamps) = (model.Law, system.Ramps > 0);
+        var slab = model.Chi.SlabVariance;
+        var fading = model.FadingVariance;
+        var law = model.Law;
+        var hasRamps = system.Ramps > 0;
         var included = system.Included;
         var rises = _drawn.AsSpan(states);
         foreach (ref var site in sites)
@@ -182,7 +184,8 @@ internal sealed class ForwardFilter
         states = TSize.Of(states);
         var quads = Quads.For(states);
         var width = quads + 1;
-        var (passed, drawn) = (0, 0.0);
+        var passed = 0;
+        var drawn = 0.0;
         for (var ramp = site.FirstRamp; ramp < site.LastRamp; ramp++)
         {
             passed += included[ramp + 1] ? 1 : 0;
@@ -257,7 +260,8 @@ internal sealed class ForwardFilter
         ref RandomStream random
     )
     {
-        var (states, covariance) = (system.States, model.Covariance);
+        var states = system.States;
+        var covariance = model.Covariance;
         var quads = Quads.For(states);
         var width = quads + 1;
         Simd.Zeros(ref _matrix, states * width);

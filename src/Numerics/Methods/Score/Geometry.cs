@@ -38,10 +38,8 @@ internal sealed class Geometry
         var size = chart.Point.Length;
         Units = chart.Units;
         var weight = 1 / (1 + Window * state.Sweeps);
-        var (first, second) = (
-            chart.ConvertProducts(sums[ProductKind.FirstHalf]),
-            chart.ConvertProducts(sums[ProductKind.SecondHalf])
-        );
+        var first = chart.ConvertProducts(sums[ProductKind.FirstHalf]);
+        var second = chart.ConvertProducts(sums[ProductKind.SecondHalf]);
         state.Instant = Average(
             state.Instant,
             [.. first.Zip(second, (one, other) => one + other)],
@@ -70,10 +68,8 @@ internal sealed class Geometry
 
             // Each half's gain comes from the other half, which keeps the controls' mean at zero.
             var usual = Coefficient(state.Instant, member);
-            var (ofFirst, ofSecond) = (
-                Gain(Coefficient(second, member), usual),
-                Gain(Coefficient(first, member), usual)
-            );
+            var ofFirst = Gain(Coefficient(second, member), usual);
+            var ofSecond = Gain(Coefficient(first, member), usual);
             var weights = _blends[member].AsSpan(0, Controls);
             Gradient[member] +=
                 total[Controls + member]
@@ -138,7 +134,8 @@ internal sealed class Geometry
     /// <remarks>For c and f the same ratio is too noisy to use: it leaves f too wide.</remarks>
     private static double UnbrakedShare(double[] products, double[] blend, double[] givenSelection)
     {
-        var (covariance, variance) = (0.0, 0.0);
+        var covariance = 0.0;
+        var variance = 0.0;
         for (var row = 0; row < blend.Length; row++)
         {
             var withBlend = Simd.Dot(blend, products.AsSpan(row * blend.Length));

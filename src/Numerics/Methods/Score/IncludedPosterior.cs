@@ -97,7 +97,8 @@ internal sealed class IncludedPosterior(SystemMatrices system)
         where TVisitor : struct, ISiteVisitor, allows ref struct
     {
         Begin(perScale);
-        var (count, quads) = (_count, Quads.For(_width));
+        var count = _count;
+        var quads = Quads.For(_width);
         ref var covariance = ref Quads.First(_covariance);
         ref var errors = ref Quads.First(_errors);
         ref var drawnErrors = ref Quads.First(_drawnErrors);
@@ -138,10 +139,8 @@ internal sealed class IncludedPosterior(SystemMatrices system)
             if (TVisitor.Redraws)
             {
                 var perRest = 1 / rest;
-                var (shift, change) = (
-                    (pull - nextPull) * perRest,
-                    (weight * rest - next) * perRest * perRest
-                );
+                var shift = (pull - nextPull) * perRest;
+                var change = (weight * rest - next) * perRest * perRest;
                 for (var quad = 0; quad < quads; quad++)
                 {
                     errors.Plus(quad) = Quads.MultiplyAdd(
@@ -177,7 +176,8 @@ internal sealed class IncludedPosterior(SystemMatrices system)
     [MethodImpl(Simd.Hot)]
     private void LoadDesign(IndividualDesign design, SampledRow[] rows, ScoreModel model)
     {
-        var (covariance, law) = (model.Covariance, model.Law);
+        var covariance = model.Covariance;
+        var law = model.Law;
         var selected = Selected();
         var effects = _effects = covariance.Size;
         var count = _count = effects + selected.Length;
@@ -264,7 +264,8 @@ internal sealed class IncludedPosterior(SystemMatrices system)
     [MethodImpl(Simd.Hot)]
     private void Begin(double perScale)
     {
-        var (count, width) = (_count, _width);
+        var count = _count;
+        var width = _width;
         var covariance = Simd.Scratch(ref _covariance, count * width);
         var errors = Simd.Zeros(ref _errors, width);
         var drawnErrors = Simd.Zeros(ref _drawnErrors, width);

@@ -35,23 +35,22 @@ internal static class IndividualScores
         double perScale
     )
     {
-        var (law, blurred) = (model.Law, model.Blurred);
-        var (loading, perInflation, halfDf) = (
-            law.Loading,
-            1 / law.Inflation,
-            model.HasHeavyTails ? model.Chi.Df / 2 : 0
-        );
+        var law = model.Law;
+        var blurred = model.Blurred;
+        var loading = law.Loading;
+        var perInflation = 1 / law.Inflation;
+        var halfDf = model.HasHeavyTails ? model.Chi.Df / 2 : 0;
         var (byHalfNormal, byNoise) = model.IsSkewed
             ? (perInflation / law.Sharpness, law.Skewness * perInflation)
             : (0, 0);
-        Quad summed = default,
-            gaps = default,
-            weighted = default;
-        double sigma = 0,
-            intercept = 0,
-            halfNormals = 0,
-            logPrecisions = 0,
-            product = 1;
+        Quad summed = default;
+        Quad gaps = default;
+        Quad weighted = default;
+        double sigma = 0;
+        double intercept = 0;
+        double halfNormals = 0;
+        double logPrecisions = 0;
+        double product = 1;
         for (var at = 0; at < sites.Length; at++)
         {
             ref readonly var site = ref sites[at];
@@ -61,7 +60,9 @@ internal static class IndividualScores
             }
 
             ref var row = ref rows[site.Row];
-            var (pull, error, blur) = (site.Pull, cavities.Errors[at], cavities.Blurs[at]);
+            var pull = site.Pull;
+            var error = cavities.Errors[at];
+            var blur = cavities.Blurs[at];
             var curve = pull * pull - site.CavityPrecision;
 
             // As the table has them, but given the row's latents. The last lacks its log ρ.
@@ -76,7 +77,8 @@ internal static class IndividualScores
                 product *= row.Precision;
                 if (product is < LeastProduct or > 1 / LeastProduct)
                 {
-                    (logPrecisions, product) = (logPrecisions + Math.Log(product), 1);
+                    logPrecisions = logPrecisions + Math.Log(product);
+                    product = 1;
                 }
             }
             else
@@ -191,10 +193,10 @@ internal static class IndividualScores
         ScoreModel model
     )
     {
-        double slope = 0,
-            slab = 0,
-            surprises = 0,
-            sized = 0;
+        double slope = 0;
+        double slab = 0;
+        double surprises = 0;
+        double sized = 0;
         for (var column = 0; column < cavities.Length; column++)
         {
             var against = cavities[column].OddsAgainst;
@@ -206,7 +208,8 @@ internal static class IndividualScores
             sized += surprise * cavities[column].SlabScore;
         }
 
-        var (a, b) = (model.Chi.InclusionA, model.Chi.InclusionB);
+        var a = model.Chi.InclusionA;
+        var b = model.Chi.InclusionB;
         var (byA, byB) = model.Rates.Slopes(rate, rest);
         var (countedA, countedB) = model.SizeScores(size, cavities.Length);
         scores.At(Score.LogSlabVariance) = slab;

@@ -84,7 +84,9 @@ internal sealed class MarginalProducts(SystemMatrices system)
     [MethodImpl(Simd.Hot)]
     public void AddRegression(double scale, CrossProducts total)
     {
-        var (first, count, weight) = (_residual + 2, total.Size - 1, 1 / (scale * scale));
+        var first = _residual + 2;
+        var count = total.Size - 1;
+        var weight = 1 / (scale * scale);
         for (var column = 0; column < count; column++)
         {
             total.AddToRow(column, weight, Row(first + column).Slice(first, count));
@@ -128,7 +130,8 @@ internal sealed class MarginalProducts(SystemMatrices system)
                 continue;
             }
 
-            var (row, perRowScale) = (site.Row, site.PerRowScale);
+            var row = site.Row;
+            var perRowScale = site.PerRowScale;
             var own = values.Slice(row * width, width);
             Simd.SetScaled(
                 own,

@@ -42,7 +42,8 @@ internal ref struct NuggetDraws(
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision)
     {
-        var (variance, perUnit) = (1 / precision, site.PerRowScale / scale);
+        var variance = 1 / precision;
+        var perUnit = site.PerRowScale / scale;
 
         // Where the nuggets so far have halved a cavity, a fixed share of it would drive the rest
         // to singular at a geometric rate.

@@ -84,7 +84,8 @@ internal sealed class ParameterVector(ModelSpec model, Priors priors, double lea
             + priors.LogFactorOfForm(chi);
         foreach (var one in _withPriors)
         {
-            var (value, (low, high)) = (one.Read(chi), Bounds(one));
+            var value = one.Read(chi);
+            var (low, high) = Bounds(one);
             total +=
                 priors[one].LogDensity(value)
                 + (

@@ -46,15 +46,11 @@ internal sealed class RowCavities(PopulationPosterior population)
     [MethodImpl(Simd.Hot)]
     public double[][] LogLikelihoods(string id, Observations rows, OwnPosterior own)
     {
-        var (design, trajectory) = (
-            new IndividualDesign(population.Model, rows),
-            new Trajectory(population, own)
-        );
-        var (errors, residuals, logs) = (
-            new double[rows.Count][],
-            new double[rows.Count][],
-            new double[rows.Count][]
-        );
+        var design = new IndividualDesign(population.Model, rows);
+        var trajectory = new Trajectory(population, own);
+        var errors = new double[rows.Count][];
+        var residuals = new double[rows.Count][];
+        var logs = new double[rows.Count][];
         var scales = new double[rows.Count][];
         for (var row = 0; row < rows.Count; row++)
         {
@@ -72,11 +68,9 @@ internal sealed class RowCavities(PopulationPosterior population)
             population.SetRowScales(rows.FixedRow(row), rows.SelectableRow(row), scales[row]);
         }
 
-        var (system, filter, smoother) = (
-            new SystemMatrices(),
-            new ForwardFilter(),
-            new BackwardSmoother()
-        );
+        var system = new SystemMatrices();
+        var filter = new ForwardFilter();
+        var smoother = new BackwardSmoother();
         var state = new SamplerState
         {
             Coefficients = new double[design.Size],
@@ -93,7 +87,8 @@ internal sealed class RowCavities(PopulationPosterior population)
             );
             for (var row = 0; row < rows.Count; row++)
             {
-                var (error, scale) = (errors[row][draw], state.Sigma * scales[row][draw]);
+                var error = errors[row][draw];
+                var scale = state.Sigma * scales[row][draw];
                 var interval = population.Model.IntervalOf(rows.SelectableRow(row));
                 var beyond = interval.IsPoint
                     ? 0
@@ -137,7 +132,8 @@ internal sealed class RowCavities(PopulationPosterior population)
 
         public (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision)
         {
-            var (row, scale) = (site.Row, state.Sigma / site.PerRowScale);
+            var row = site.Row;
+            var scale = state.Sigma / site.PerRowScale;
             var error =
                 pulls[0] / precision
                 + law.Loading * state.Rows[row].HalfNormal

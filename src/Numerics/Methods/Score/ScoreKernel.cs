@@ -41,7 +41,8 @@ internal sealed class ScoreKernel
         ref RandomStream random
     )
     {
-        var (samplers, model) = (individual.State.Samplers, round.ModelOf(workspace.Model));
+        var samplers = individual.State.Samplers;
+        var model = round.ModelOf(workspace.Model);
         var isNew =
             round.Chain >= samplers.Count || samplers[round.Chain].SmoothedScores.Length == 0;
         var state = isNew
@@ -102,10 +103,8 @@ internal sealed class ScoreKernel
 
         foreach (ref var row in state.Rows.AsSpan())
         {
-            (row.Precision, row.HalfNormal) = (
-                1,
-                workspace.Model.Family.IsSkewed ? StartingHalfNormal : 0
-            );
+            row.Precision = 1;
+            row.HalfNormal = workspace.Model.Family.IsSkewed ? StartingHalfNormal : 0;
         }
 
         state.SmoothedScores = new double[ScoreLayout.Length(workspace.Model)];
@@ -151,7 +150,8 @@ internal sealed class ScoreKernel
                     : state.Sigma;
             var draws = new SiteDraws(_system, design.Intervals, state, model, size, random);
             solver.Redraw(individual, state.Rows, model, workspace, 1 / state.Sigma, ref draws);
-            (size, random) = (draws.Size, draws.Random);
+            size = draws.Size;
+            random = draws.Random;
         }
 
         solver.Condition(design, state.Rows, model, simulates: true, ref random);
@@ -261,7 +261,8 @@ internal sealed class ScoreKernel
         ScoreModel model
     )
     {
-        var (scale, covariance) = (state.Sigma, model.Covariance);
+        var scale = state.Sigma;
+        var covariance = model.Covariance;
         Simd.SetScaled(state.Coefficients.AsSpan(1), scale, solver.DrawnColumns);
         for (var effect = 0; effect < covariance.Size; effect++)
         {

@@ -97,7 +97,8 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         var answer = chain.Run(round);
         var chart = new Chart(Vector, start);
         var sums = await answer;
-        var (draws, law) = (new DrawSums(sums), round.LawOf(fit.Model));
+        var draws = new DrawSums(sums);
+        var law = round.LawOf(fit.Model);
         var objective =
             draws.Totals.Objective + new ErrorGrid(draws, law, bound: null).LogLikelihood(law);
         var point = Step(state, chart, start, new(sums), sweep);

@@ -61,10 +61,8 @@ internal ref struct SiteDraws(
         {
             var share = site.Noise * precision;
             var noise = share * error + Math.Sqrt(share * blur) * _random.Normal();
-            var (gamma, rate) = (
-                2 * _random.Gamma(_shape),
-                _df + row.HalfNormal * row.HalfNormal + _inflation * noise * noise
-            );
+            var gamma = 2 * _random.Gamma(_shape);
+            var rate = _df + row.HalfNormal * row.HalfNormal + _inflation * noise * noise;
             row.Precision = gamma / rate;
             precision = _inflation * gamma / (_inflation * gamma * blur + rate);
         }

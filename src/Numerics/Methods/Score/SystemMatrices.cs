@@ -53,7 +53,8 @@ internal sealed class SystemMatrices
         bool isStatic = false
     )
     {
-        var (stateSpace, timeSteps) = (design.StateSpace, design.TimeSteps);
+        var stateSpace = design.StateSpace;
+        var timeSteps = design.TimeSteps;
         Ramps = (stateSpace?.HasRamps ?? design.Places is not null) ? design.Live.Length : 0;
         FirstColumn = Intercept + model.Covariance.Size;
         States = FirstColumn + design.Live.Length - Ramps;
@@ -62,7 +63,8 @@ internal sealed class SystemMatrices
         var quads = Quads.For(States);
         var loadings = Simd.Scratch(ref _loadings, timeSteps.Length * quads);
         var columns = States > FirstColumn ? design.Columns(ref _columns) : [];
-        var (form, rate) = (model.FadingVariance > 0 ? 1 : 0, model.FadingRate);
+        var form = model.FadingVariance > 0 ? 1 : 0;
+        var rate = model.FadingRate;
         for (int at = 0, ramp = Ramps > 0 ? -1 : 0; at < timeSteps.Length; at++)
         {
             var (row, (next, fraction), gap) = timeSteps[at];

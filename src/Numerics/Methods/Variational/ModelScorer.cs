@@ -48,7 +48,8 @@ internal sealed class ModelScorer(WeightedProblem problem)
     [MethodImpl(Simd.Hot)]
     public double Score(ReadOnlySpan<ulong> model)
     {
-        var (size, count) = (0, 0);
+        var size = 0;
+        var count = 0;
         for (var word = 0; word < model.Length; word++)
         {
             size += BitOperations.PopCount(model[word]);

@@ -10,8 +10,8 @@ internal sealed class OccamWindow(WeightedProblem problem)
 {
     private readonly List<SolvedModel> _solved = [];
     private readonly ModelScorer _scorer = new(problem);
-    private ulong[] _models = [],
-        _candidate = [];
+    private ulong[] _models = [];
+    private ulong[] _candidate = [];
     private double[] _weights = [];
     private double[] _scores = [];
     private bool[] _isSolved = [];
@@ -57,7 +57,9 @@ internal sealed class OccamWindow(WeightedProblem problem)
     /// </summary>
     public ulong[] Start(int capacity)
     {
-        var (largest, total, ofSize) = (0, 1L, 1L);
+        var largest = 0;
+        var total = 1L;
+        var ofSize = 1L;
         while (total < capacity && largest < Live)
         {
             total += ofSize = ofSize * (Live - largest) / ++largest;
@@ -87,7 +89,8 @@ internal sealed class OccamWindow(WeightedProblem problem)
     [MethodImpl(Simd.Hot)]
     public bool TryImprove(ref RandomStream random)
     {
-        var (index, column) = (random.Below(Count), random.Below(Live));
+        var index = random.Below(Count);
+        var column = random.Below(Live);
         var candidate = Simd.Scratch(ref _candidate, Words);
         for (var word = 0; word < candidate.Length; word++)
         {
@@ -105,7 +108,9 @@ internal sealed class OccamWindow(WeightedProblem problem)
     public double Weigh(double epsilon)
     {
         var weights = Simd.Scratch(ref _weights, Count);
-        var (best, total, kept) = (double.NegativeInfinity, 0.0, 0.0);
+        var best = double.NegativeInfinity;
+        var total = 0.0;
+        var kept = 0.0;
         for (var index = 0; index < Count; index++)
         {
             best = Math.Max(best, _scores[index]);
@@ -133,7 +138,8 @@ internal sealed class OccamWindow(WeightedProblem problem)
 
     private void Open(ulong[] models, int count)
     {
-        (_models, Count) = (models, count);
+        _models = models;
+        Count = count;
         Simd.Scratch(ref _scores, models.Length / Words);
         Simd.Zeros(ref _isSolved, models.Length / Words);
         _scorer.Centre(models, Words);
@@ -166,14 +172,16 @@ internal sealed class OccamWindow(WeightedProblem problem)
     [MethodImpl(Simd.Hot)]
     private bool Offer(ReadOnlySpan<ulong> model)
     {
-        var (score, isFull) = (_scorer.Score(model), Count * Words == _models.Length);
+        var score = _scorer.Score(model);
+        var isFull = Count * Words == _models.Length;
         if (isFull && (!(score > _scores[_worst]) || Contains(model)))
         {
             return false;
         }
 
         var index = isFull ? _worst : Count++;
-        (_scores[index], _isSolved[index]) = (score, false);
+        _scores[index] = score;
+        _isSolved[index] = false;
         model.CopyTo(Model(index));
         FindWorst();
         return true;

@@ -9,9 +9,9 @@ namespace SparseLme.Numerics.Methods.Variational;
 internal sealed class SolvedModel
 {
     private int[] _columns = [];
-    private double[] _covariance = [],
-        _mean = [],
-        _border = [];
+    private double[] _covariance = [];
+    private double[] _mean = [];
+    private double[] _border = [];
     private int _stride;
     private double _explained;
 
@@ -43,7 +43,8 @@ internal sealed class SolvedModel
         Simd.Zeros(ref _covariance, count * _stride);
         Simd.Zeros(ref _mean, _stride);
         Simd.Scratch(ref _border, _stride);
-        (Count, _explained) = (0, 0);
+        Count = 0;
+        _explained = 0;
         Append(problem, 0);
         for (var word = 0; word < model.Length; word++)
         {
@@ -83,7 +84,8 @@ internal sealed class SolvedModel
             border[block] = sum;
         }
 
-        var (information, gap) = (products[column], products[^1]);
+        var information = products[column];
+        var gap = products[^1];
         for (var index = 0; index < columns.Length; index++)
         {
             information -= products[columns[index]] * _border[index];
@@ -97,7 +99,8 @@ internal sealed class SolvedModel
     private void Append(WeightedProblem problem, int column)
     {
         var (pivot, gap) = Border(problem, column);
-        (_columns[Count], _border[Count]) = (column, -1);
+        _columns[Count] = column;
+        _border[Count] = -1;
         Count++;
         var perPivot = 1 / pivot;
         var border = Simd.Vectors(_border.AsSpan(0, _stride));

@@ -25,7 +25,8 @@ internal sealed class UpdateBudget
         ref RandomStream random
     )
     {
-        var (budget, shares) = (new UpdateBudget(), new UpdateShare[claims.Length]);
+        var budget = new UpdateBudget();
+        var shares = new UpdateShare[claims.Length];
         budget.Reset(new(updates, claims.Sum(), isExact));
         for (var shard = 0; shard < shares.Length; shard++)
         {
@@ -35,7 +36,11 @@ internal sealed class UpdateBudget
         return shares;
     }
 
-    public void Reset(UpdateShare share) => (_left, _rounding) = (share, 1e-12 * share.Claim);
+    public void Reset(UpdateShare share)
+    {
+        _left = share;
+        _rounding = 1e-12 * share.Claim;
+    }
 
     public long Take(double claim, ref RandomStream random)
     {

@@ -15,10 +15,10 @@ internal sealed class VariationalKernel
     private readonly WeightedProblem _problem = new();
     private readonly WindowMoments _moments = new();
     private readonly OccamWindow _window;
-    private double[] _columns = [],
-        _residuals = [],
-        _weights = [],
-        _targets = [];
+    private double[] _columns = [];
+    private double[] _residuals = [];
+    private double[] _weights = [];
+    private double[] _targets = [];
     private RowLatents[] _latents = [];
     private ErrorMoments[] _errors = [];
 
@@ -49,7 +49,8 @@ internal sealed class VariationalKernel
             : round.Settings.EqualShares ? 1
             : random.Exponential() / (1 + state.Failures);
         totals.Claim += state.Claim;
-        var (shape, scale) = (round.Population.VarianceShape, round.Population.VarianceScale);
+        var shape = round.Population.VarianceShape;
+        var scale = round.Population.VarianceScale;
         totals.Objective +=
             Average(design, columns, round.Settings.Epsilon, workspace)
             + Special.GammaLn(_problem.Shape)
@@ -97,7 +98,8 @@ internal sealed class VariationalKernel
         ref RandomStream random
     )
     {
-        var (design, state) = (individual.Design, individual.State);
+        var design = individual.Design;
+        var state = individual.State;
         ReadOnlySpan<RowLatents> latents = state.Variational is { } stored
             ? stored.Latents
             : StartingLatents(design, workspace);
@@ -115,7 +117,8 @@ internal sealed class VariationalKernel
         }
         else
         {
-            (state.Samplers, state.Variational) = ([posterior.Draw(ref random)], null);
+            state.Samplers = [posterior.Draw(ref random)];
+            state.Variational = null;
         }
     }
 
@@ -171,10 +174,8 @@ internal sealed class VariationalKernel
         for (var row = 0; row < latents.Length; row++)
         {
             var (precision, latentMean, spread) = latents[row];
-            (weights[row], targets[row]) = (
-                law.Inflation * precision,
-                residuals[row] - law.Loading * latentMean
-            );
+            weights[row] = law.Inflation * precision;
+            targets[row] = residuals[row] - law.Loading * latentMean;
             extra += law.Inflation * spread + precision * latentMean * latentMean;
         }
 

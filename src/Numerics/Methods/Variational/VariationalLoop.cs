@@ -13,8 +13,8 @@ internal sealed class VariationalLoop(FitContext fit)
 
     // Gains come in bursts, from leaps and from new models, so they are judged over a stretch of
     // iterations.
-    private const int Stretch = 15,
-        NoisyStretch = 100;
+    private const int Stretch = 15;
+    private const int NoisyStretch = 100;
 
     private FitState State => fit.State;
 
@@ -26,7 +26,8 @@ internal sealed class VariationalLoop(FitContext fit)
     {
         get
         {
-            var (trace, allowed) = (fit.Trace.First, Settings.Tolerance * State.Rows);
+            var trace = fit.Trace.First;
+            var allowed = Settings.Tolerance * State.Rows;
             return IsNoisy
                 ? trace.Count >= 2 * NoisyStretch
                     && Mean(trace[^NoisyStretch..])
@@ -117,7 +118,8 @@ internal sealed class VariationalLoop(FitContext fit)
             return await Expect(plain);
         }
 
-        var (acceleration, last) = (State.Acceleration, State.Latest);
+        var acceleration = State.Acceleration;
+        var last = State.Latest;
         var floor = last.Objective + State.Rows * Math.Log(fit.Units.ResponseScale);
         var undoLast = false;
         if (acceleration.Leap(plain) is var (bold, length))

@@ -11,11 +11,11 @@ namespace SparseLme.Numerics.Methods.Variational;
 internal sealed class WeightedProblem
 {
     private readonly CrossProducts _products = new();
-    private double[] _gram = [],
-        _sizePriors = [],
-        _risingA = [],
-        _risingB = [],
-        _risingSum = [];
+    private double[] _gram = [];
+    private double[] _sizePriors = [];
+    private double[] _risingA = [];
+    private double[] _risingB = [];
+    private double[] _risingSum = [];
     private Population? _population;
     private double _squares;
 

@@ -9,16 +9,16 @@ namespace SparseLme.Numerics.Methods.Variational;
 /// </summary>
 internal sealed class WindowMoments
 {
-    private int[] _used = [],
-        _slots = [];
-    private double[] _first = [],
-        _second = [],
-        _covariance = [],
-        _values = [],
-        _products = [],
-        _solved = [],
-        _augmented = [],
-        _weighted = [];
+    private int[] _used = [];
+    private int[] _slots = [];
+    private double[] _first = [];
+    private double[] _second = [];
+    private double[] _covariance = [];
+    private double[] _values = [];
+    private double[] _products = [];
+    private double[] _solved = [];
+    private double[] _augmented = [];
+    private double[] _weighted = [];
     private int _count;
     private int _width;
 
@@ -57,7 +57,8 @@ internal sealed class WindowMoments
             var mean = model.Mean;
             for (var row = 0; row < columns.Length; row++)
             {
-                var (slot, scaledMean) = (_slots[columns[row]], weightedPrecision * mean[row]);
+                var slot = _slots[columns[row]];
+                var scaledMean = weightedPrecision * mean[row];
                 var entries = model.CovarianceRow(row);
                 first[slot] += scaledMean;
                 for (var column = 0; column < columns.Length; column++)
@@ -107,10 +108,8 @@ internal sealed class WindowMoments
         for (var row = 0; row < errors.Length; row++)
         {
             var values = _values.AsSpan(row * _width, _width);
-            var (fitted, square) = (
-                Simd.Dot(values, _first),
-                Simd.Dot(values, carried[(row * _width)..])
-            );
+            var fitted = Simd.Dot(values, _first);
+            var square = Simd.Dot(values, carried[(row * _width)..]);
             var first = Precision * residuals[row] - fitted;
             errors[row] = new(
                 Precision,
@@ -132,12 +131,14 @@ internal sealed class WindowMoments
         CrossProducts total
     )
     {
-        var (stride, rows) = (total.Stride, weights.Length);
+        var stride = total.Stride;
+        var rows = weights.Length;
         var augmented = Simd.Zeros(ref _augmented, rows * stride);
         var weighted = Simd.Zeros(ref _weighted, rows * stride);
         for (var row = 0; row < rows; row++)
         {
-            var (at, last) = (row * stride, row * stride + total.Size - 1);
+            var at = row * stride;
+            var last = row * stride + total.Size - 1;
             Simd.SetScaled(augmented[at..], Precision, design.FixedRow(row));
             Simd.SetScaled(weighted[at..], weights[row], design.FixedRow(row));
             augmented[last] = Precision * targets[row];
@@ -170,7 +171,8 @@ internal sealed class WindowMoments
         {
             if (slots[column] == 1)
             {
-                (used[_count], slots[column]) = (column, _count++);
+                used[_count] = column;
+                slots[column] = _count++;
             }
         }
 

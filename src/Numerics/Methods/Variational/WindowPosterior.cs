@@ -21,7 +21,8 @@ internal sealed class WindowPosterior(OccamWindow window, WeightedProblem proble
         );
         for (var index = 0; index < window.Count; index++)
         {
-            var (weight, model) = (window.Weights[index], window[index]);
+            var weight = window.Weights[index];
+            var model = window[index];
 
             // With a single row and a very small a, σ² has no mean; its harmonic mean then stands
             // in.

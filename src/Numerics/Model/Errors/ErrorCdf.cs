@@ -24,7 +24,8 @@ internal sealed class ErrorCdf
         _sharpness = law.Sharpness;
         var half = (int)(Math.Asinh(_sharpness * Reach) / Step);
         _table = new(-half * Step, Step, 2 * half + 1);
-        var (mass, before) = (0.0, Density(_table.NodeAt(0)));
+        var mass = 0.0;
+        var before = Density(_table.NodeAt(0));
         _table.Set(0, 0, before);
         for (var node = 1; node < _table.Count; node++)
         {

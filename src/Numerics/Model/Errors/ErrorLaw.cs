@@ -130,15 +130,16 @@ internal abstract class ErrorLaw(double skewness)
     /// <summary>The moments as the paper finds them, by averaging draws.</summary>
     public LatentMoments AverageLatents(in ErrorMoments error, int draws, ref RandomStream random)
     {
-        var (precision, latent, latentSquare, logPrecision) = (0.0, 0.0, 0.0, 0.0);
+        var precision = 0.0;
+        var latent = 0.0;
+        var latentSquare = 0.0;
+        var logPrecision = 0.0;
         for (var draw = 0; draw < draws; draw++)
         {
             var (rho, d) = DrawLatents(error, ref random);
-            (precision, latent, latentSquare) = (
-                precision + rho,
-                latent + rho * d,
-                latentSquare + rho * d * d
-            );
+            precision = precision + rho;
+            latent = latent + rho * d;
+            latentSquare = latentSquare + rho * d * d;
             logPrecision += Math.Log(rho);
         }
 
@@ -167,10 +168,8 @@ internal abstract class ErrorLaw(double skewness)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected (double Precision, double Centre, double Unexplained) LatentLaw(in ErrorMoments error)
     {
-        var (precision, centre) = (
-            Inflation * error.Precision,
-            Loading * error.First / error.Precision
-        );
+        var precision = Inflation * error.Precision;
+        var centre = Loading * error.First / error.Precision;
         return (
             precision,
             centre,
@@ -185,14 +184,17 @@ internal abstract class ErrorLaw(double skewness)
     {
         const int Halvings = 40;
         var tail = TailTable(side);
-        var (wanted, near, far) = (tail.At(bound) - fall, 0.0, 1.0);
+        var wanted = tail.At(bound) - fall;
+        var near = 0.0;
+        var far = 1.0;
         for (
             var doubling = 0;
             doubling < Halvings && tail.At(bound + side * far) > wanted;
             doubling++
         )
         {
-            (near, far) = (far, 2 * far);
+            near = far;
+            far = 2 * far;
         }
 
         for (var halving = 0; halving < Halvings; halving++)

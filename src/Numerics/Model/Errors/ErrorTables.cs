@@ -79,9 +79,11 @@ internal static class ErrorTables
     /// </summary>
     private static double RoughLogMass(OctaveTable table, double[] logs, int cell)
     {
-        var (before, after) = (Math.Max(cell - 1, 0), Math.Min(cell + 1, logs.Length - 2));
+        var before = Math.Max(cell - 1, 0);
+        var after = Math.Min(cell + 1, logs.Length - 2);
         var bend = (Chord(before) - Chord(after)) / (Middle(after) - Middle(before));
-        var (width, fall) = (Width(cell), Math.Max(Math.Abs(logs[cell + 1] - logs[cell]), Nudge));
+        var width = Width(cell);
+        var fall = Math.Max(Math.Abs(logs[cell + 1] - logs[cell]), Nudge);
         var bulge = Math.Clamp(bend * width * width / Math.Sqrt(144 + 4 * fall * fall), -1, 1);
         return Math.Max(logs[cell], logs[cell + 1])
             + Math.Log(width * (1 - Math.Exp(-fall)) / fall)

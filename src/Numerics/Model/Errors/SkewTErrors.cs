@@ -5,26 +5,30 @@ namespace SparseLme.Numerics.Model;
 /// <summary>Azzalini's skew-t, with density 2 t_f(z) T_{f+1}(cz √((f+1)/(f+z²))).</summary>
 internal sealed class SkewTErrors : ErrorLaw
 {
-    private readonly double _df,
-        _logConstant,
-        _logHalfDf,
-        _digamma,
-        _perRootInflation;
-    private readonly GammaShape _halfDegrees,
-        _shapeGivenHalfNormal;
+    private readonly double _df;
+    private readonly double _logConstant;
+    private readonly double _logHalfDf;
+    private readonly double _digamma;
+    private readonly double _perRootInflation;
+    private readonly GammaShape _halfDegrees;
+    private readonly GammaShape _shapeGivenHalfNormal;
     private readonly StudentCdf _cdf;
     private StudentCdfTable? _table;
 
     public SkewTErrors(double skewness, double df)
         : base(skewness)
     {
-        (_df, _logHalfDf, _cdf) = (df, Math.Log(df / 2), new(df + 1));
+        _df = df;
+        _logHalfDf = Math.Log(df / 2);
+        _cdf = new(df + 1);
         var logGammaRatio = Special.GammaLn((df + 1) / 2) - Special.GammaLn(df / 2);
         _logConstant = Math.Log(2) + logGammaRatio - Math.Log(df * Math.PI) / 2;
         MeanAboutLocation =
             Loading * Math.Sqrt(df / Math.PI) * Math.Exp(logGammaRatio) * 2 / (df - 1);
-        (_digamma, _perRootInflation) = (Special.DiGamma((df + 1) / 2), 1 / Math.Sqrt(Inflation));
-        (_halfDegrees, _shapeGivenHalfNormal) = (new((df + 1) / 2), new(df / 2 + 1));
+        _digamma = Special.DiGamma((df + 1) / 2);
+        _perRootInflation = 1 / Math.Sqrt(Inflation);
+        _halfDegrees = new((df + 1) / 2);
+        _shapeGivenHalfNormal = new(df / 2 + 1);
     }
 
     public static ErrorFamily Family { get; } =
@@ -67,7 +71,8 @@ internal sealed class SkewTErrors : ErrorLaw
     public override LatentMoments ExpectLatents(in ErrorMoments error)
     {
         var (latentPrecision, centre, unexplained) = LatentLaw(error);
-        var (rate, degrees) = (_df + unexplained, _df + 1);
+        var rate = _df + unexplained;
+        var degrees = _df + 1;
         var perScale = Math.Sqrt(latentPrecision / rate);
 
         // Threads that race here build equal tables.

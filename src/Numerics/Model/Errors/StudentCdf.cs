@@ -9,11 +9,11 @@ internal sealed class StudentCdf
 {
     private const int MaxTerms = 400;
 
-    private readonly double _degrees,
-        _logConstant,
-        _switchPoint;
-    private double[] _tailTerms,
-        _centreTerms;
+    private readonly double _degrees;
+    private readonly double _logConstant;
+    private readonly double _switchPoint;
+    private double[] _tailTerms;
+    private double[] _centreTerms;
 
     public StudentCdf(double degrees)
     {
@@ -66,7 +66,10 @@ internal sealed class StudentCdf
     private static double Fraction(ref double[] cache, double a, double b, double x)
     {
         var terms = cache;
-        var (topBefore, top, bottomBefore, bottom) = (0.0, 1.0, 1.0, 1.0);
+        var topBefore = 0.0;
+        var top = 1.0;
+        var bottomBefore = 1.0;
+        var bottom = 1.0;
         for (var at = 0; at < MaxTerms; at += 2)
         {
             if (at == terms.Length)
@@ -74,9 +77,12 @@ internal sealed class StudentCdf
                 cache = terms = Terms(a, b, 2 * at);
             }
 
-            var (odd, even) = (terms[at] * x, terms[at + 1] * x);
-            (topBefore, bottomBefore) = (top + odd * topBefore, bottom + odd * bottomBefore);
-            (top, bottom) = (topBefore + even * top, bottomBefore + even * bottom);
+            var odd = terms[at] * x;
+            var even = terms[at + 1] * x;
+            topBefore = top + odd * topBefore;
+            bottomBefore = bottom + odd * bottomBefore;
+            top = topBefore + even * top;
+            bottom = bottomBefore + even * bottom;
             if (
                 Math.Abs(top * bottomBefore - topBefore * bottom)
                 <= 1e-15 * Math.Abs(top * bottomBefore)

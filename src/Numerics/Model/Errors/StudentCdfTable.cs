@@ -10,43 +10,39 @@ internal sealed class StudentCdfTable
 {
     // In units of Student's t. Further left the moments are small differences, and are computed
     // without the table.
-    private const double Lowest = -2.5,
-        Highest = 7.5;
+    private const double Lowest = -2.5;
+    private const double Highest = 7.5;
     private const int Nodes = 321;
 
-    private readonly double _degrees,
-        _degreesStep;
-    private readonly StudentCdf _cdf,
-        _fewer,
-        _more,
-        _twoMore;
-    private readonly HermiteTable _log,
-        _hazard,
-        _degreesSlope;
+    private readonly double _degrees;
+    private readonly double _degreesStep;
+    private readonly StudentCdf _cdf;
+    private readonly StudentCdf _fewer;
+    private readonly StudentCdf _more;
+    private readonly StudentCdf _twoMore;
+    private readonly HermiteTable _log;
+    private readonly HermiteTable _hazard;
+    private readonly HermiteTable _degreesSlope;
 
     public StudentCdfTable(double degrees)
     {
-        (_degrees, _degreesStep) = (degrees, 1e-4 * degrees);
-        (_cdf, _fewer, _more, _twoMore) = (
-            new(degrees),
-            new(degrees - _degreesStep),
-            new(degrees + _degreesStep),
-            new(degrees + 2)
-        );
-        var (start, step) = (
-            Lowest / Math.Sqrt(degrees),
-            (Highest - Lowest) / (Nodes - 1) / Math.Sqrt(degrees)
-        );
-        (_log, _hazard, _degreesSlope) = (
-            new(start, step, Nodes),
-            new(start, step, Nodes),
-            new(start, step, Nodes)
-        );
+        _degrees = degrees;
+        _degreesStep = 1e-4 * degrees;
+        _cdf = new(degrees);
+        _fewer = new(degrees - _degreesStep);
+        _more = new(degrees + _degreesStep);
+        _twoMore = new(degrees + 2);
+        var start = Lowest / Math.Sqrt(degrees);
+        var step = (Highest - Lowest) / (Nodes - 1) / Math.Sqrt(degrees);
+        _log = new(start, step, Nodes);
+        _hazard = new(start, step, Nodes);
+        _degreesSlope = new(start, step, Nodes);
         for (var node = 0; node < Nodes; node++)
         {
             var x = _log.NodeAt(node);
             var (log, hazard) = LogAndHazard(_cdf, x);
-            var (fewer, more) = (LogAndHazard(_fewer, x), LogAndHazard(_more, x));
+            var fewer = LogAndHazard(_fewer, x);
+            var more = LogAndHazard(_more, x);
             _log.Set(node, log, hazard);
             _hazard.Set(node, hazard, -hazard * (hazard + (degrees + 1) * x / (1 + x * x)));
             _degreesSlope.Set(

@@ -110,16 +110,16 @@ internal sealed class RampLanes
     /// <summary>As in <see cref="RampSolver"/>, but its pivot leaves out the prior.</summary>
     private struct Ramp
     {
-        public Lanes Weight,
-            WeightRise,
-            WeightRiseSquare,
-            Target,
-            TargetRise;
-        public Lanes FootPrecision,
-            Cross,
-            Pivot,
-            FootProduct,
-            Gap;
+        public Lanes Weight;
+        public Lanes WeightRise;
+        public Lanes WeightRiseSquare;
+        public Lanes Target;
+        public Lanes TargetRise;
+        public Lanes FootPrecision;
+        public Lanes Cross;
+        public Lanes Pivot;
+        public Lanes FootProduct;
+        public Lanes Gap;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Clear() =>

@@ -67,7 +67,8 @@ internal sealed class MarginalLikelihood
     {
         for (var individual = 0; individual < _individuals.Length; individual++)
         {
-            var (products, own) = (_individuals[individual].Products, _residuals[individual]);
+            var products = _individuals[individual].Products;
+            var own = _residuals[individual];
             for (var effect = 0; effect < _effects; effect++)
             {
                 own[effect] = WithResiduals(products, effect, fixedEffects);
@@ -87,18 +88,15 @@ internal sealed class MarginalLikelihood
     public double Log(Population chi)
     {
         SetRoot(chi);
-        var (shape, scale) = (chi.VarianceShape, chi.VarianceScale);
-        var (logVariance, logNormaliser) = (
-            Math.Log(chi.ErrorVariance),
-            shape * Math.Log(scale) - Special.GammaLn(shape)
-        );
+        var shape = chi.VarianceShape;
+        var scale = chi.VarianceScale;
+        var logVariance = Math.Log(chi.ErrorVariance);
+        var logNormaliser = shape * Math.Log(scale) - Special.GammaLn(shape);
         var total = 0.0;
         for (var individual = 0; individual < _individuals.Length; individual++)
         {
-            var (halfRows, halfSquares) = (
-                _individuals[individual].Rows / 2,
-                Factor(individual) / 2
-            );
+            var halfRows = _individuals[individual].Rows / 2;
+            var halfSquares = Factor(individual) / 2;
             total += _model.HasCommonScale
                 ? -halfRows * logVariance - halfSquares / chi.ErrorVariance
                 : logNormaliser

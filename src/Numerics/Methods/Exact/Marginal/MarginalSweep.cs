@@ -24,7 +24,8 @@ internal static class MarginalSweep
         Direction[] directions
     )
     {
-        var (fit, random) = (chain.Fit, chain.Fit.NewStream());
+        var fit = chain.Fit;
+        var random = chain.Fit.NewStream();
         likelihood.Hold(chain.Population.Fixed);
         var chi = Walk(chain, likelihood, directions, ref random);
         var regression = new Regression(
@@ -43,7 +44,8 @@ internal static class MarginalSweep
         ref RandomStream random
     )
     {
-        var (fit, chi) = (chain.Fit, chain.Population);
+        var fit = chain.Fit;
+        var chi = chain.Population;
         var current = LogPosterior(chi);
         for (var step = 0; step < Passes * directions.Length; step++)
         {

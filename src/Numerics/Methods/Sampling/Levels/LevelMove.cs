@@ -203,10 +203,8 @@ internal sealed class LevelMove
         ref RandomStream random
     )
     {
-        var (effects, fresh) = (
-            new double[_levels],
-            Math.Sqrt(1 - overrelaxation * overrelaxation)
-        );
+        var effects = new double[_levels];
+        var fresh = Math.Sqrt(1 - overrelaxation * overrelaxation);
         for (var level = 0; level < effects.Length; level++)
         {
             var left = variance / (1 + variance * _precisions[level]);

@@ -40,7 +40,8 @@ internal static class LevelSweep
         double overrelaxation
     )
     {
-        var (fit, effects) = (chain.Fit, chain.Effects);
+        var fit = chain.Fit;
+        var effects = chain.Effects;
         var random = fit.NewStream(nameof(LevelSweep));
         var move = new LevelMove(byLevel, effects[factor]);
         var deviates =
