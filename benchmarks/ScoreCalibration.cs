@@ -24,8 +24,8 @@ internal static class ScoreCalibration
         (Parameters.InclusionSum, new GammaPrior(2, 0.2)),
         (Parameters.Skewness, new NormalPrior(1.5)),
         (Parameters.Df, new GammaPrior(4, 0.5)),
-        (ParameterList.FadingVariances.Kind, new GammaPrior(3, 5)),
-        (ParameterList.FadingLengths.Kind, new BetaPrior(2, 4)),
+        (ParameterList.StateVariances.Kind, new GammaPrior(3, 5)),
+        (ParameterList.StateLengths.Kind, new BetaPrior(2, 4)),
     ];
 
     public static async Task Run(Bench _)
@@ -42,7 +42,7 @@ internal static class ScoreCalibration
                 [
                     new InterceptTerm(),
                     new RampsTerm(Ramps, Ramps / 2.0),
-                    new FadingTerm("age", 0, 1),
+                    new StateTerm("fading", "age", 0, 1),
                 ],
                 "skew-t",
                 seed,
@@ -85,14 +85,10 @@ internal static class ScoreCalibration
             );
             var draws = fit.Trace.Pooled(fit.State);
             doubts += fit.State.Doubt is null ? 0 : 1;
-            Parameter[] fixedEffects =
-            [
-                ParameterVector.Intercept,
-                new("slope", chi => chi.Fixed[1]),
-            ];
+            Parameter[] fixedEffects = [new("slope", chi => chi.Fixed[1])];
             ranks.AddRange(
-                ParameterVector
-                    .ParametersOf(model)
+                Chart
+                    .MembersOf(model)
                     .Concat(fixedEffects)
                     .Select(one =>
                         (one.Name, draws.Average(chi => one.Read(chi) < one.Read(truth) ? 1.0 : 0))
@@ -124,7 +120,9 @@ internal static class ScoreCalibration
             priors
         );
         foreach (
-            var parameter in ParameterVector.ParametersOf(model).Except([Parameters.ErrorVariance])
+            var parameter in Chart
+                .MembersOf(model)
+                .Except([Parameters.ErrorVariance, Parameters.Intercept])
         )
         {
             double value;
@@ -151,7 +149,7 @@ internal static class ScoreCalibration
             model.DrawSigma(chi, ref random),
             random.Beta(chi.InclusionA, chi.InclusionB),
             random.Uniform(),
-            model.Family.At(chi)
+            model.Row.Family.At(chi)
         );
         double[] places =
         [
@@ -176,11 +174,10 @@ internal static class ScoreCalibration
         );
         foreach (var (row, place) in places.Index())
         {
-            var left =
-                row == 0 ? 0 : Math.Exp((places[row - 1] - place) / 3 / chi.FadingLengths[0]);
+            var left = row == 0 ? 0 : Math.Exp((places[row - 1] - place) / 3 / chi.StateLengths[0]);
             form =
                 left * form
-                + Math.Sqrt(chi.FadingVariances[0] * (1 - left * left)) * random.Normal();
+                + Math.Sqrt(chi.StateVariances[0] * (1 - left * left)) * random.Normal();
             var lasting = rises
                 .Select(
                     (rise, ramp) =>

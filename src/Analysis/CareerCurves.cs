@@ -74,7 +74,7 @@ internal sealed class CareerCurves
         var scale =
             sigma * _fit.Population.LastRowScale(rows.FixedRow(row), rows.SelectableRow(row));
         var error = (rows.Response[row] - location) / scale;
-        if (_fit.Model.IntervalOf(rows.SelectableRow(row)) is { IsPoint: false } interval)
+        if (_fit.Model.Row.IntervalOf(rows.SelectableRow(row)) is { IsPoint: false } interval)
         {
             var random = new RandomStream(
                 _fit.Model.Seed,
@@ -86,7 +86,7 @@ internal sealed class CareerCurves
                 .DrawWithin(interval.Standardised(error * scale, scale), ref random);
         }
 
-        if (_fit.Model.Bound is not { Side: var side })
+        if (_fit.Model.Row.Bound is not { Side: var side })
         {
             return error;
         }
@@ -94,7 +94,7 @@ internal sealed class CareerCurves
         var tail = _fit.Population.Laws[^1].TailTable(side);
         var share = Math.Exp(
             tail.At(error)
-                - tail.At((_fit.Model.BoundOf(rows.SelectableRow(row)) - location) / scale)
+                - tail.At((_fit.Model.Row.BoundOf(rows.SelectableRow(row)) - location) / scale)
         );
         return _lastCdf.Quantile(
             Math.Clamp(side > 0 ? 1 - share : share, LeastTail, 1 - LeastTail)
@@ -143,7 +143,7 @@ internal sealed class CareerCurves
         var populationDraws = new double[population.Draws.Length];
         var unseenLevels = new double[population.Draws.Length];
         var curve = Array.ConvertAll(points, ExcessAt);
-        var lasting = Array.ConvertAll(_fit.Model.Fading is null ? [] : points, point =>
+        var lasting = Array.ConvertAll(_fit.Model.Own.States is [] ? [] : points, point =>
             trajectory.Excess(held.SelectableRow(point), withForm: false)
         );
         var means = new RowMeans(population, individual.Own);
@@ -154,7 +154,7 @@ internal sealed class CareerCurves
             X = x,
             Results = Array.ConvertAll(order, row => units.ResponseFromWorking(rows.Response[row])),
             Adjusted = Array.ConvertAll(order, AdjustedResult),
-            Marks = _fit.Model.Bound is { } mark
+            Marks = _fit.Model.Row.Bound is { } mark
                 ? Array.ConvertAll(order, row => MarkOf(mark, rows.SelectableRow(row)))
                 : [],
             Grid = grid,
@@ -206,7 +206,7 @@ internal sealed class CareerCurves
     }
 
     private double MarkOf(BoundTerm mark, ReadOnlySpan<double> stored) =>
-        _fit.Model.BoundOf(stored) is var bound && bound != mark.None
+        _fit.Model.Row.BoundOf(stored) is var bound && bound != mark.None
             ? _fit.Units.ResponseFromWorking(bound) + mark.Side * mark.Margin
             : double.NaN;
 }

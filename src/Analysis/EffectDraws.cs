@@ -23,7 +23,7 @@ internal static class EffectDraws
     /// </summary>
     public static ResultTable Covariances(StoredFit fit)
     {
-        var slopes = fit.Model.Slopes;
+        var slopes = fit.Model.Own.Slopes;
         var names = fit.Snapshot.Design.IndividualTerms;
         return new(
             ["id", "first", "second"],
@@ -42,14 +42,18 @@ internal static class EffectDraws
                 ),
                 .. own.Live.Select(
                     (column, at) =>
-                        (names[fit.Model.SlopeCount + column], 1.0, own.Selectable.DrawsOf(at + 1))
+                        (
+                            names[fit.Model.Own.SlopeCount + column],
+                            1.0,
+                            own.Selectable.DrawsOf(at + 1)
+                        )
                 ),
-                .. fit.Model.HasTrend
+                .. fit.Model.Own.HasTrend
                     ?
                     [
                         (
                             names[^1],
-                            1 / fit.Model.SigmaSlopes!.Scales[^1],
+                            1 / fit.Model.Own.SigmaSlopes!.Scales[^1],
                             own.Unselected!.DrawsOf(own.TrendColumn)
                         ),
                     ]

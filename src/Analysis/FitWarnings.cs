@@ -33,7 +33,7 @@ internal static class FitWarnings
             fit.Settings
         );
         return fit.Settings.Method.KeepsDraws && lagging != ""
-            ? $"The inclusion probabilities are rough{(fit.Model.Fading is null ? "" : ", and so is the split between lasting change and form")}, since these lag: {lagging}. Predictions are barely affected."
+            ? $"The inclusion probabilities are rough{(fit.Model.Own.States is [] ? "" : ", and so is the split between lasting change and form")}, since these lag: {lagging}. Predictions are barely affected."
                 + (
                     fit.Settings.WaitsForAll
                         ? ""
@@ -63,7 +63,7 @@ internal static class FitWarnings
     {
         if (
             !fit.Settings.Method.KeepsDraws
-            || (fit.Model.SelectableCount == 0 && fit.Model.Fading is null)
+            || (fit.Model.Own.SelectableCount == 0 && fit.Model.Own.States is [])
             || !fit.HasConverged
         )
         {
@@ -76,8 +76,11 @@ internal static class FitWarnings
             Math.Log(
                 chi.ErrorVariance
                     * (
-                        (fit.Model.SelectableCount > 0 ? chi.SlabVariance * chi.InclusionRate : 0)
-                        + chi.FadingVariances.Sum()
+                        (
+                            fit.Model.Own.SelectableCount > 0
+                                ? chi.SlabVariance * chi.InclusionRate
+                                : 0
+                        ) + chi.StateVariances.Sum()
                     )
             )
         );
@@ -188,8 +191,8 @@ internal static class FitWarnings
     private static IEnumerable<string> OfBounds(FitResult fit)
     {
         var draws = fit.PooledDraws;
-        var family = fit.Model.Family;
-        var selects = fit.Model.SelectableCount > 0;
+        var family = fit.Model.Row.Family;
+        var selects = fit.Model.Own.SelectableCount > 0;
         (bool Applies, string Parameter, string Bound)[] findings =
         [
             (
@@ -237,7 +240,9 @@ internal static class FitWarnings
                     + "Sort fitted.csv by .resid, and leave out mistyped results, placeholders and token attempts."
             ),
             (
-                fit.Model.Fading is not null && Median(chi => chi.FadingLengths[0]) > NearLongest,
+                fit.Model.Own.States.Any(term =>
+                    term.Law is Fading && Median(chi => chi.StateLengths[term.Index]) > NearLongest
+                ),
                 "fading_length",
                 "cap, so the cap and not the data parts form from lasting change. Predictions are barely affected. "
                     + "Read a trajectory whole, and expect the screen and the peaks to miss some slow change."

@@ -52,7 +52,7 @@ internal static class LevelEstimates
     private static int[][] RowCounts(StoredFit fit)
     {
         var model = fit.Model;
-        var counts = Array.ConvertAll(model.LevelCounts, count => new int[count]);
+        var counts = Array.ConvertAll(model.Shared.Counts, count => new int[count]);
         fit.Map(counts.Length == 0 ? [] : fit.Members(), member =>
         {
             var rows = fit.Read(member).Rows.Observations;
@@ -61,7 +61,7 @@ internal static class LevelEstimates
                 for (var factor = 0; factor < counts.Length; factor++)
                 {
                     Interlocked.Increment(
-                        ref counts[factor][model.LevelOf(rows.SelectableRow(row), factor)]
+                        ref counts[factor][model.Shared.ColumnOf(rows.SelectableRow(row), factor)]
                     );
                 }
             }

@@ -62,7 +62,7 @@ internal static class MeanCheck
         var units = fit.Design.Units;
         var errorMean = new double[fit.Model.FixedCount];
         errorMean[0] = fit.PooledDraws.Average(chi =>
-            fit.Model.MeanSigma(chi) * fit.Model.Family.Mean(chi.Skewness, chi.Df)
+            fit.Model.MeanSigma(chi) * fit.Model.Row.Family.Mean(chi)
         );
         var shifts = units.ChangeFromWorking(errorMean);
         var quantile = StudentT.InvCDF(

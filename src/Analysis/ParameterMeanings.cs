@@ -18,9 +18,6 @@ internal static class ParameterMeanings
         [Parameters.InclusionRate] = "the share of terms that an individual selects",
         [Parameters.Skewness] = "below 0, the long tail is of low results; above 0, of high ones",
         [Parameters.Df] = "how heavy the tails are; lower is heavier",
-        [ParameterList.FadingVariances.Kind] =
-            "the variance of form, as a multiple of the squared error scale",
-        [ParameterList.FadingLengths.Kind] = "the distance over which form fades to 37%",
         [ParameterList.SlopeVariances.Kind] =
             "the variance of the slopes, or of the curve, as a multiple of the squared error scale",
         [ParameterList.SmoothLengths.Kind] =
@@ -35,5 +32,6 @@ internal static class ParameterMeanings
             "how much an individual's own effect of the column rises with its error scale",
     };
 
-    public static string? Of(Parameter parameter) => ByKind.GetValueOrDefault(parameter.Kind);
+    public static string? Of(Parameter parameter) =>
+        parameter.Meaning ?? ByKind.GetValueOrDefault(parameter.Kind);
 }

@@ -80,9 +80,7 @@ internal sealed class Peaks
         new TypicalRow(design) is { Axis: { } axis } typical
         && !typical.Seasons.Contains(axis)
         && TypicalRow
-            .InputsOf(
-                design.Formula.OwnVariables.Where(variable => variable != design.Formula.Fading)
-            )
+            .InputsOf(design.Formula.OwnVariables.Except(design.Formula.States))
             .Contains(axis)
             ? axis
             : null;

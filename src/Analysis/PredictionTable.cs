@@ -148,13 +148,13 @@ internal sealed class PredictionTable
     )
     {
         var units = fit.Units;
-        var rounding = fit.Model.Rounding;
+        var rounding = fit.Model.Row.Rounding;
         var rows = input.Observations;
         var fitted = law.Load(rows.FixedRow(row), rows.SelectableRow(row));
         var response = rows.Response[row];
         var listed = input.Scope.AreListed ? law.Truncated(rows.SelectableRow(row)) : null;
         var halfStep =
-            fit.Model.CensoringOf(rows.SelectableRow(row)) == 0 ? rounding?.Step / 2 ?? 0 : 0;
+            fit.Model.Row.CensoringOf(rows.SelectableRow(row)) == 0 ? rounding?.Step / 2 ?? 0 : 0;
         var below = Cdf(response - halfStep);
         var through = halfStep == 0 ? below : Cdf(response + halfStep);
         return new(

@@ -28,7 +28,7 @@ internal static class PriorList
         PriorText.Settable.Intersect(
             model
                 .Parameters.Select(parameter => parameter.Kind)
-                .Concat(model.Bound is null ? [] : [Parameters.FixedEffects])
+                .Concat(model.Row.Bound is null ? [] : [Parameters.FixedEffects])
         );
 
     /// <summary>In the units of the response.</summary>

@@ -112,8 +112,8 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
                 var response = input.Observations.Response[row];
                 values[at] = double.IsNaN(response)
                     ? response
-                    : RowLikelihood.Log(model, law, stored, response, location, scale)
-                        + RowLikelihood.LogJacobian(model, stored, fit.Units);
+                    : model.Row.LogLikelihood(law, stored, response, location, scale)
+                        + model.Row.LogJacobian(stored, fit.Units);
                 continue;
             }
 
@@ -121,14 +121,14 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
                 what == Drawn.Mean ? law.Mean
                 : input.Scope.AreListed
                     ? law.DrawBeyond(
-                        (model.BoundOf(stored) - location) / scale,
-                        model.Bound!.Side,
+                        (model.Row.BoundOf(stored) - location) / scale,
+                        model.Row.Bound!.Side,
                         ref random
                     )
                 : law.Draw(ref random);
             var value = location + scale * error;
             values[at] = fit.Units.ResponseFromWorking(
-                what == Drawn.Result ? model.Rounding?.Round(value) ?? value : value
+                what == Drawn.Result ? model.Row.Rounding?.Round(value) ?? value : value
             );
         }
 

@@ -11,7 +11,9 @@ namespace SparseLme.Analysis;
 /// </remarks>
 internal sealed class RowLikelihoods(StoredFit fit)
 {
-    private readonly RowCavities? _cavities = fit.Model.Bound is null ? new(fit.Population) : null;
+    private readonly RowCavities? _cavities = fit.Model.Row.Bound is null
+        ? new(fit.Population)
+        : null;
 
     /// <summary>In the stored order of the rows, and in the units of the data.</summary>
     public double[][] Of(StoredIndividual individual)
@@ -23,7 +25,7 @@ internal sealed class RowLikelihoods(StoredFit fit)
         {
             System.Numerics.Tensors.TensorPrimitives.Add(
                 draws,
-                RowLikelihood.LogJacobian(fit.Model, rows.SelectableRow(row), fit.Units),
+                fit.Model.Row.LogJacobian(rows.SelectableRow(row), fit.Units),
                 draws
             );
         }
@@ -72,8 +74,7 @@ internal sealed class RowLikelihoods(StoredFit fit)
                     return fit
                         .Population.Laws.Select(
                             (law, draw) =>
-                                RowLikelihood.Log(
-                                    fit.Model,
+                                fit.Model.Row.LogLikelihood(
                                     law,
                                     rows.SelectableRow(row),
                                     response,

@@ -79,7 +79,7 @@ internal static class Spreads
         var typical = fit.Model.HasCommonScale
             ? chi => Math.Sqrt(chi.ErrorVariance)
             : Sigma([.. Enumerable.Range(0, count).Select(rank => (rank + 0.5) / count)]);
-        var slopes = fit.Model.Slopes;
+        var slopes = fit.Model.Own.Slopes;
         var effects = Effects(slopes);
         return
         [
@@ -94,7 +94,7 @@ internal static class Spreads
             .. (slopes?.Pairs().Where(slopes.AreCorrelated) ?? []).Select(pair =>
                 Correlation(pair.First, pair.Second)
             ),
-            .. fit.Model.Curves.Select(curve =>
+            .. fit.Model.Own.Curves.Select(curve =>
                 Deviation(
                     $"{(curve is SeasonTerm ? Functions.Season : Functions.Smooth)}({curve.Name})",
                     curve is SeasonTerm
@@ -103,7 +103,7 @@ internal static class Spreads
                     chi => ScaleOf(curve.First + 1, chi) * Math.Sqrt(curve.Variance(chi))
                 )
             ),
-            .. fit.Model.SelectableCount == 0
+            .. fit.Model.Own.SelectableCount == 0
                 ? []
                 : new[]
                 {
@@ -111,13 +111,11 @@ internal static class Spreads
                         typical(chi) * Math.Sqrt(chi.SlabVariance)
                     ),
                 },
-            .. new[] { fit.Design.Formula.Fading }
-                .OfType<Call>()
-                .Select(fading =>
-                    Deviation(fading.Text, "form, which fades", chi =>
-                        typical(chi) * Math.Sqrt(chi.FadingVariances[0])
-                    )
-                ),
+            .. fit.Model.Own.States.Zip(fit.Design.Formula.States, (term, call) =>
+                Deviation(call.Text, term.Law.Meaning, chi =>
+                    typical(chi) * Math.Sqrt(chi.StateVariances[term.Index])
+                )
+            ),
             .. fit.Design.Formula.OtherGroups.Select(
                 (group, factor) =>
                     Deviation(
@@ -129,15 +127,15 @@ internal static class Spreads
             OfErrors(
                 "residual",
                 (
-                    fit.Model.Family.HasHeavyTails
+                    fit.Model.Row.Family.HasHeavyTails
                         ? "an error, which rare large ones inflate"
                         : "a typical error"
-                ) + (fit.Model.Precision is null ? "" : "; at a precision of 1"),
+                ) + (fit.Model.Row.Precision is null ? "" : "; at a precision of 1"),
                 chi =>
                     typical(chi)
                     * Math.Exp(
                         ScaleVariance(chi)
-                            + (fit.Model.Scale?.VarianceWithin(chi.ScaleEffects) ?? 0)
+                            + (fit.Model.Row.Scale?.VarianceWithin(chi.ScaleEffects) ?? 0)
                     )
             ),
             .. fit.Model.HasCommonScale
@@ -155,7 +153,7 @@ internal static class Spreads
                         Outer(1 - OuterShare)
                     ),
                 ],
-            .. fit.Model.Family.HasHeavyTails ? [Half()] : Array.Empty<Definition>(),
+            .. fit.Model.Row.Family.HasHeavyTails ? [Half()] : Array.Empty<Definition>(),
         ];
 
         double ScaleOf(int effect, Population chi) =>
@@ -166,7 +164,7 @@ internal static class Spreads
         {
             var one = effects[first].Weights;
             var other = effects[second].Weights;
-            var leans = fit.Model.SigmaSlopes?.ByEffect(chi, fit.Model.SlopeCount) ?? [];
+            var leans = fit.Model.Own.SigmaSlopes?.ByEffect(chi, fit.Model.Own.SlopeCount) ?? [];
             return ScaleOf(first, chi)
                     * ScaleOf(second, chi)
                     * new EffectCovariance(chi).Between(one, other)
@@ -186,17 +184,17 @@ internal static class Spreads
         Definition Half()
         {
             var median = fit.Model.HasCommonScale ? typical : Sigma([0.5]);
-            var size = new MedianError(fit.Model.Family);
+            var size = new MedianError(fit.Model.Row.Family);
             return Deviation(
                 "residual.half",
                 "half of a typical individual's errors are smaller than this",
-                chi => median(chi) * fit.Model.UnitScale * size.At(chi)
+                chi => median(chi) * fit.Model.Row.UnitScale * size.At(chi)
             );
         }
 
         // The logs of the individuals' scale factors are taken as normal.
         double ScaleVariance(Population chi) =>
-            fit.Model.Scale?.VarianceBetween(chi.ScaleEffects) ?? 0;
+            fit.Model.Row.Scale?.VarianceBetween(chi.ScaleEffects) ?? 0;
 
         Func<Population, double> Outer(double share)
         {
@@ -219,7 +217,7 @@ internal static class Spreads
 
         Definition OfErrors(string term, string meaning, Func<Population, double> sigma) =>
             Deviation(term, meaning, chi =>
-                sigma(chi) * fit.Model.UnitScale * fit.Model.Family.Deviation(chi.Skewness, chi.Df)
+                sigma(chi) * fit.Model.Row.UnitScale * fit.Model.Row.Family.Deviation(chi)
             );
     }
 
@@ -247,7 +245,7 @@ internal static class Spreads
             ];
 
     private static string SelectedInWords(FitResult fit) =>
-        fit.Model.SoleRamps is null
+        fit.Model.Own.SoleRamps is null
             ? "a selected coefficient, for each unit of its column"
             : "a selected change between two knots";
 

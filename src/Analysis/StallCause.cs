@@ -19,12 +19,12 @@ internal static class StallCause
         }
 
         var causes = new List<string>();
-        if (model.Fading is not null && fit.Settings.Repeats != FitSettings.Drop)
+        if (model.Own.States.Length > 0 && fit.Settings.Repeats != FitSettings.Drop)
         {
             causes.Add("If results are listed twice, count each once with --repeats drop.");
         }
 
-        if (model is { Rounding: null, Bound: null })
+        if (model is { Row.Rounding: null, Row.Bound: null })
         {
             causes.Add("If they are coarsely rounded, use --rounding interval.");
         }

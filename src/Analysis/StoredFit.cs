@@ -156,14 +156,14 @@ internal sealed record StoredFit(
         return new(
             rows,
             new(
-                Model.LiveColumns(rows.Observations),
+                Model.Own.LiveColumns(rows.Observations),
                 state.Posterior?.Unpacked()
                     ?? throw new InvalidDataException("The fit has not finished."),
-                StateSpaceModel.NodesOf(Model, rows.Observations),
+                Model.Own.NodesOf(rows.Observations),
                 state.Unselected
             )
             {
-                ScaleColumns = Model.MeanScaleColumns(rows.Observations),
+                ScaleColumns = Model.Row.MeanScaleColumns(rows.Observations),
             }
         );
     }

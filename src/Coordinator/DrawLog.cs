@@ -27,7 +27,7 @@ internal sealed class DrawLog(IRecordStore store, string fit)
         }
 
         Trace = index.Join(blocks);
-        if (model.LevelCounts.Length > 0 && index.Kept != 0)
+        if (model.Shared.Counts.Length > 0 && index.Kept != 0)
         {
             Trace.Levels = (await store.ReadNamed<KeptDraws>(_kept, index.Kept)).Levels;
         }

@@ -82,8 +82,8 @@ internal sealed class IndividualGrain(RoundChannels channels) : Grain, IIndividu
         var rows = stored.Rows.Append(newRows);
 
         var state = stored.State.AfterNewRows(
-            model.LiveColumns(stored.Rows.Observations),
-            model.LiveColumns(rows.Observations)
+            model.Own.LiveColumns(stored.Rows.Observations),
+            model.Own.LiveColumns(rows.Observations)
         );
         return (rows, state);
     }

@@ -27,7 +27,7 @@ internal static class FitOutputs
                 name switch
                 {
                     Report => withReport,
-                    Groups => fit.Model.LevelCounts.Length > 0,
+                    Groups => fit.Model.Shared.Counts.Length > 0,
                     Draws => fit.Settings.Method.KeepsDraws,
                     _ => true,
                 }

@@ -30,7 +30,7 @@ internal sealed class FitSummary(FitResult fit)
 
     /// <summary>Null unless the fit is of a cut-off list.</summary>
     public string? ListLimits =>
-        Fit.Model.Bound is null
+        Fit.Model.Row.Bound is null
             ? null
             : "A list tells nothing about those who never made it, and little about seasons that fell short of the mark. "
                 + "The population here is that of the listed individuals, and what lies short of the mark rests on the shape of the error law.";
@@ -86,7 +86,7 @@ internal sealed class FitSummary(FitResult fit)
         : Fit.State.IsByScore
             ? "sampling the posterior by its score (a close approximation; see --sampler)"
         : Fit.Settings.Method.KeepsDraws ? "sampling the exact posterior"
-        : Fit.Model.Family.HasLatents ? "variational EM (an approximation)"
+        : Fit.Model.Row.Family.HasLatents ? "variational EM (an approximation)"
         : "EM";
 
     public string Convergence
@@ -149,7 +149,7 @@ internal sealed class FitSummary(FitResult fit)
         json.WriteString("sigma", Fit.Settings.SigmaTerms);
         json.Number(
             "rounding",
-            Fit.Model.Rounding?.Step * Fit.Design.Units.ResponseScale ?? double.NaN
+            Fit.Model.Row.Rounding?.Step * Fit.Design.Units.ResponseScale ?? double.NaN
         );
         json.WriteString("like", Fit.Settings.Like);
         json.WriteNumber("seed", Fit.Model.Seed);

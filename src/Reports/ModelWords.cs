@@ -19,7 +19,7 @@ internal static class ModelWords
             : "lme4's terms";
         return $"{name}, with {model.Errors} errors"
             + (
-                model is { IsCentred: false, Family.IsSkewed: true }
+                model is { IsCentred: false, Row.Family.IsSkewed: true }
                     ? ", whose mean is not zero,"
                     : ""
             )
@@ -29,7 +29,7 @@ internal static class ModelWords
     /// <summary>Whatever else the model has, each with a word for it.</summary>
     public static IEnumerable<(string Label, string Text)> Extras(FitResult fit)
     {
-        if (fit.Model.Scale is { } scale)
+        if (fit.Model.Row.Scale is { } scale)
         {
             var columns =
                 fit.Design.SigmaText is not null
@@ -39,7 +39,7 @@ internal static class ModelWords
             yield return ("Spread", $"the errors' scale depends on {columns}");
         }
 
-        if (fit.Model.SigmaSlopes is { } slopes)
+        if (fit.Model.Own.SigmaSlopes is { } slopes)
         {
             var effects = slopes.Names.Select(name =>
                 name == Design.Intercept ? "level" : $"trend in {name}"
@@ -50,7 +50,7 @@ internal static class ModelWords
             );
         }
 
-        if (fit.Model.Rounding is { } rounding)
+        if (fit.Model.Row.Rounding is { } rounding)
         {
             yield return (
                 "Results",

@@ -12,7 +12,7 @@ internal static class SummaryText
             one.Term == Parameters.Skewness.Name || one.Term == Parameters.Df.Name
         );
         var spread = population.FindAll(one =>
-            fit.Model.ScaleParameters.Any(own =>
+            fit.Model.Row.ScaleParameters.Any(own =>
                 own.Name == one.Term && fit.Model.IsNamedScaleEffect(own)
             )
         );
@@ -63,8 +63,8 @@ internal static class SummaryText
         var individuals =
             $"{Wording.Count(ledger.Individuals, "individual")} ({Wording.Printable(formula.Group.Name)})";
         var selectable =
-            fit.Model.SelectableCount > 0
-                ? $"; {Wording.Count(fit.Model.SelectableCount, "selectable column")}"
+            fit.Model.Own.SelectableCount > 0
+                ? $"; {Wording.Count(fit.Model.Own.SelectableCount, "selectable column")}"
                 : "";
         return
         [

@@ -152,7 +152,7 @@ public class HistoryTests : Sandbox
             updated.Design.Bases.Ranges.Select(pair => (pair.Value.Low, pair.Value.High))
         );
         Assert.Equal(fresh.Design.DefaultPriors, updated.Design.DefaultPriors);
-        Assert.Equal(fresh.Model.Scale?.Names.Length, updated.Model.Scale?.Names.Length);
+        Assert.Equal(fresh.Model.Row.Scale?.Names.Length, updated.Model.Row.Scale?.Names.Length);
         Near.Relative(fresh.Design.Units.ResponseScale, updated.Design.Units.ResponseScale, 0.2);
         Assert.Equal(Findings(fresh), Findings(updated));
 

@@ -168,8 +168,8 @@ public class ListTests : Sandbox
                 .Sum(rows =>
                     new TruncatedLikelihood(
                         rows,
-                        model.Family.At(chi),
-                        model.Bound.Side,
+                        model.Row.Family.At(chi),
+                        model.Row.Bound.Side,
                         chi
                     ).LogLikelihood(
                         new()

@@ -102,7 +102,7 @@ public class Lme4ModelTests : Sandbox
             )
         );
         Near.Relative(
-            ErrorFamily.Named("skew-t").Deviation(-2, 8),
+            ErrorFamily.Named("skew-t").Deviation(Population.Empty with { Skewness = -2, Df = 8 }),
             CsvRows.Read($"{fit}/spreads.csv").Single(row => row.Text("term") == "residual")[
                 "estimate"
             ],

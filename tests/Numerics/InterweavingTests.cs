@@ -165,7 +165,7 @@ public class InterweavingTests
             new InterweavingKernel().LogLikelihood(
                 model.Design,
                 state,
-                new(model.Spec, new(candidates[0]), candidates),
+                new(model.Spec, candidates[0], candidates),
                 transportsSelection,
                 ref random
             ),

@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace SparseLme.Tests;
@@ -14,29 +15,24 @@ public class KalmanTests
     public void Regression_and_likelihood_match_dense_algebra(int seed)
     {
         var dense = new Dense(seed);
-        var (solver, products) = (
-            dense.Solver(new double[dense.Design.StateSpace.Size]),
-            new CrossProducts()
-        );
+        var solver = dense.Solver();
+        var products = new CrossProducts();
         var squares = dense.Target * dense.Marginal.Solve(dense.Target);
-        Near.Absolute(
-            dense.Rows.Sum(row => row.Weight * row.Target * row.Target) - squares,
-            solver.Factor(dense.Included),
-            1e-7
-        );
+        Near.Absolute(squares, solver.Squares, 1e-7);
         products.Reset(2);
-        solver.AddRegression(dense.Design, dense.Rows, 1, products);
+        solver.AddRegression(dense.Rows, 1, products);
         Near.Absolute(dense.Marginal.Solve(dense.Target).Sum(), products.Finish()[1], 1e-7);
 
-        var (logVolume, left) = new KalmanLanes().Integrate(
+        var (logVolume, left) = new LaneSolver().Integrate(
             dense.Design,
-            dense.Design.StateSpace,
-            new() { Coefficients = Array.ConvertAll(dense.Included, has => has ? 1.0 : 0) },
-            Array.ConvertAll(dense.Rows, row => new LaneRow(
-                System.Runtime.Intrinsics.Vector512.Create(row.Weight),
-                System.Runtime.Intrinsics.Vector512.Create(row.Target)
-            )),
-            dense.Prior.Lanes
+            dense.Selection,
+            Array.ConvertAll(dense.Rows, row => Vector512.Create(row.Weight)),
+            Array.ConvertAll(dense.Rows, row => Vector512.Create(row.Target)),
+            new([
+                .. Enumerable
+                    .Range(0, 8)
+                    .Select(lane => lane == 5 || seed % 4 < 2 ? dense.Prior : dense.OtherPrior),
+            ])
         );
         Near.Absolute(squares, left[5], 1e-7);
         Near.Absolute(
@@ -57,14 +53,13 @@ public class KalmanTests
             new double[dense.Design.StateSpace.Size],
             new double[dense.Design.Size]
         );
-        var solver = dense.Solver(unselected);
-        solver.Factor(dense.Included);
+        var solver = dense.Solver();
         var mean = dense.Signal * dense.Marginal.Solve(dense.Target);
         var departures = Enumerable
             .Range(0, 10_000)
             .Select(_ =>
             {
-                solver.Draw(dense.Design, 1.5, coefficients, dense.Rows, ref random);
+                solver.Draw(dense.Rows, 1.5, coefficients, unselected, ref random);
                 var drawn =
                     dense.Z * CreateVector.Dense(coefficients)
                     + CreateVector.Dense(mean.Count, row =>
@@ -97,8 +92,9 @@ public class KalmanTests
         posterior.AddDraw(1, 0, [9, .. values]);
         posterior.Keep(0, 1, 1, [9, .. values]);
         var (location, variance) = (new double[1], new double[1]);
-        var mean = new FormPath(
+        var mean = new StatePath(
             new(dense.Model, new([dense.Prior.Population], [0], [])),
+            dense.Model.Own.States[0],
             nodes,
             posterior
         ).Add(place, location, variance);
@@ -113,12 +109,49 @@ public class KalmanTests
         Near.Absolute(Dense.Form(0) - weights * across, variance[0], 1e-9);
     }
 
+    [Theory]
+    [InlineData(-0.7)]
+    [InlineData(0.45)]
+    [InlineData(2)]
+    public void Any_state_between_and_beyond_the_nodes_is_the_conditional_normal(double place)
+    {
+        double[] nodes = [0, 0.3, 1];
+        double[] values = [1, -2, 0.5];
+        var dense = new Dense(1);
+        var posterior = IndividualPosterior.Empty(7);
+        posterior.AddDraw(1, 0, [9, 9, 9, 9, .. values]);
+        posterior.Keep(0, 1, 1, [9, 9, 9, 9, .. values]);
+        var variance = new double[1];
+        var mean = new StatePath(
+            new(dense.Model, new([dense.Prior.Population], [0], [])),
+            Wander.Term,
+            nodes,
+            posterior
+        ).Add(place, new double[1], variance);
+
+        var across = CreateVector.Dense(3, node => Wander.Covariance(place, nodes[node]));
+        var weights = CreateMatrix
+            .Dense(3, 3, (row, column) => Wander.Covariance(nodes[row], nodes[column]))
+            .Solve(across);
+        Near.Absolute(
+            weights * CreateVector.Dense(3, node => (1 + nodes[node]) * values[node]),
+            mean,
+            1e-6
+        );
+        Near.Absolute(
+            Dense.OfWander * (Wander.Covariance(place, place) - weights * across),
+            variance[0],
+            1e-9
+        );
+    }
+
     /// <summary>
-    /// By its seed: ramps that run with the form, ramps that do not, or other columns. The form's
-    /// variable has ties.
+    /// Odd seeds have a second state. By its seed: ramps that run with the form, ramps that do not,
+    /// or other columns. The form's variable has ties.
     /// </summary>
     private sealed class Dense
     {
+        public const double OfWander = 0.6;
         private const double Psi = 1.7,
             Slab = 0.8,
             Slope = 0.5,
@@ -132,7 +165,8 @@ public class KalmanTests
                 [
                     new InterceptTerm(),
                     seed % 3 == 2 ? new ColumnsTerm(1) : new RampsTerm(9, 9 * random.Uniform()),
-                    new FadingTerm("t", 0, 1),
+                    new StateTerm("fading", "t", 0, 1),
+                    .. seed % 2 == 1 ? [Wander.Term] : Array.Empty<RandomTerm>(),
                     new SlopesTerm(["x"], [0], [1]),
                 ],
                 "normal",
@@ -145,13 +179,19 @@ public class KalmanTests
                     .. Enumerable
                         .Range(0, count)
                         .Select(_ => 9 * random.Uniform())
-                        .SelectMany(place =>
-                            new[]
-                            {
-                                place,
-                                Math.Round(seed % 3 == 0 ? place : 9 * random.Uniform()) / 9,
-                                random.Normal(),
-                            }
+                        .Select(place =>
+                            (
+                                Place: place,
+                                Time: Math.Round(seed % 3 == 0 ? place : 9 * random.Uniform()) / 9
+                            )
+                        )
+                        .SelectMany(row =>
+                            (double[])
+                                [
+                                    row.Place,
+                                    .. Enumerable.Repeat(row.Time, 1 + seed % 2),
+                                    random.Normal(),
+                                ]
                         ),
                 ]
             );
@@ -178,13 +218,14 @@ public class KalmanTests
                 Z * selected * Z.Transpose()
                 + CreateMatrix.Dense(count, count, (row, column) =>
                     Form(Stored(row, 1) - Stored(column, 1))
-                    + Slope * Stored(row, 2) * Stored(column, 2)
-                    + Correlation * Math.Sqrt(Psi * Slope) * (Stored(row, 2) + Stored(column, 2))
+                    + seed % 2 * OfWander * Wander.Covariance(Stored(row, 1), Stored(column, 1))
+                    + Slope * Stored(row, ^1) * Stored(column, ^1)
+                    + Correlation * Math.Sqrt(Psi * Slope) * (Stored(row, ^1) + Stored(column, ^1))
                 );
             Marginal =
                 Signal + CreateMatrix.DenseDiagonal(count, count, row => 1 / Rows[row].Weight);
 
-            double Stored(int row, int number) => rows.SelectableRow(row)[number];
+            double Stored(int row, Index number) => rows.SelectableRow(row)[number];
         }
 
         public ModelSpec Model { get; }
@@ -212,14 +253,23 @@ public class KalmanTests
                     SlabVariance = Slab,
                     SlopeVariances = [Slope],
                     SlopeCorrelations = [Correlation],
-                    FadingVariances = [Form(0)],
-                    FadingLengths = [0.4],
+                    StateVariances = [Form(0), OfWander],
+                    StateLengths = [0.4, 0.1],
                 }
             );
 
         public static double Form(double distance) => 1.3 * Math.Exp(-Math.Abs(distance) / 0.4);
 
-        public ICoefficientSolver Solver(double[] unselected) =>
-            new SolverSet().Load(Design, Rows, Prior, Included, unselected);
+        public CoefficientPrior OtherPrior =>
+            new(Prior.Population with { StateVariances = [3, 2], StateLengths = [0.1, 0.1] });
+
+        public double[] Selection => Array.ConvertAll(Included, has => has ? 1.0 : 0);
+
+        public CoefficientSolver Solver()
+        {
+            var solver = new CoefficientSolver();
+            solver.Condition(Design, Rows, Prior, Selection);
+            return solver;
+        }
     }
 }

@@ -66,7 +66,7 @@ public class LinearEstimateTests
     {
         var chi = working.Coefficients;
         var lean = Vector<double>.Build.Dense(rows.Count, row =>
-            model.LeanOf(rows.SelectableRow(row), chi)
+            model.Own.LeanOf(rows.SelectableRow(row), chi)
         );
         var covariance =
             new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, included: -1)

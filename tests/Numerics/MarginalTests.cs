@@ -78,7 +78,7 @@ public class MarginalTests
         }
 
         likelihood.Hold(First.Fixed);
-        var regression = new Regression(
+        var regression = Regression.Of(
             likelihood.RegressionProducts(First, ref random),
             First.Fixed
         );
@@ -152,7 +152,7 @@ public class MarginalTests
         * (
             new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, 0)
             + Matrix<double>.Build.DenseDiagonal(rows.Count, rows.Count, row =>
-                Math.Pow(model.KnownScaleOf(rows.SelectableRow(row)), 2)
+                Math.Pow(model.Row.KnownScaleOf(rows.SelectableRow(row)), 2)
             )
         );
 

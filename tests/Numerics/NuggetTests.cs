@@ -24,7 +24,7 @@ public class NuggetTests
             [
                 new InterceptTerm(),
                 new PrecisionTerm(1),
-                hasForm ? new FadingTerm("x", 0, 1) : new ColumnsTerm(1),
+                hasForm ? new StateTerm("fading", "x", 0, 1) : new ColumnsTerm(1),
                 new SlopesTerm(["u"], [0], [1]) { Blocks = [0] },
                 new GroupsTerm(["meet"], [Rows]),
             ],
@@ -42,8 +42,8 @@ public class NuggetTests
             Fixed = [0.25],
             InterceptVariance = 300,
             SlabVariance = 200,
-            FadingVariances = hasForm ? [200] : [],
-            FadingLengths = hasForm ? [0.5] : [],
+            StateVariances = hasForm ? [200] : [],
+            StateLengths = hasForm ? [0.5] : [],
             SlopeVariances = [50],
             SlopeCorrelations = [0.4],
             GroupVariances = [1],
@@ -51,7 +51,7 @@ public class NuggetTests
         chi = chi.WithVariances(3, 0.01).WithInclusion(1 - 1e-12, 100);
         double[] effects = [0.3, 0, -0.2, 0.1];
         var noise = Matrix<double>.Build.DenseDiagonal(Rows, Rows, row =>
-            Math.Pow(model.KnownScaleOf(rows.SelectableRow(row)), 2)
+            Math.Pow(model.Row.KnownScaleOf(rows.SelectableRow(row)), 2)
         );
         var precision = (
             (new SlowMarginal(model, rows, chi, 0, 0).Signal(chi, hasForm ? 0 : 1) + noise)
@@ -109,7 +109,7 @@ public class NuggetTests
             1,
             [
                 new InterceptTerm(),
-                new FadingTerm("x", 0, 1),
+                new StateTerm("fading", "x", 0, 1),
                 new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, 0] },
                 new GroupsTerm(["meet"], [Rows]),
             ],
@@ -137,8 +137,8 @@ public class NuggetTests
         {
             Fixed = [0],
             InterceptVariance = 3000,
-            FadingVariances = [2000],
-            FadingLengths = [0.5],
+            StateVariances = [2000],
+            StateLengths = [0.5],
             SlopeVariances = [500, 500],
             SlopeCorrelations = [0.4, 0, 0],
         }.WithVariances(3, 1);

@@ -30,6 +30,7 @@ public class ScoreTests
             { "skew-t", "ramps form scale leaning" },
             { "normal", "slopes scale leaning" },
             { "t", "columns common scale" },
+            { "skew-t", "ramps form wander" },
         };
 
     [Theory]
@@ -41,7 +42,7 @@ public class ScoreTests
     {
         var (model, rows, chi) = Case(errors, parts);
         var vector = new ParameterVector(model, Priors.Sampler);
-        var chart = new Chart(vector, chi);
+        var chart = new Chart(vector, Chart.MembersOf(model), chi);
         var sampled = await Sample(model, rows, chi, chart);
         var slow = new SlowMarginal(model, rows, chi, Batches * 3_000, 1);
         foreach (var control in Enum.GetValues<Numerics.Methods.Score.Control>())
@@ -49,14 +50,9 @@ public class ScoreTests
             Agree([0, 0], sampled[(int)control], 0.05, control);
         }
 
-        foreach (var (at, parameter) in vector.Members.Index())
+        foreach (var (at, parameter) in chart.Members.Index())
         {
-            var slope = Slope(slow, step =>
-                vector.At(
-                    [.. chart.Point.Select((place, other) => place + (other == at ? step : 0))],
-                    chi
-                )
-            );
+            var slope = Slope(slow, step => vector.Shifted(chi, [parameter], step));
             Agree(slope, sampled[ScoreLayout.Controls + at], 0.02, parameter.Name);
         }
 
@@ -117,7 +113,7 @@ public class ScoreTests
                 Near.Absolute(
                     row.Residual - row.Error,
                     Simd.Dot(columns[at], state.Coefficients)
-                        + (design.StateSpace?.PartOf(at, state.Unselected) ?? 0),
+                        + design.StateSpace.PartOf(at, state.Unselected),
                     1e-5
                 )
             );
@@ -125,7 +121,7 @@ public class ScoreTests
                 .Coefficients.Skip(1)
                 .Select((value, at) => value == 0 ? 0 : 1 << at)
                 .Sum();
-            var weights = model.Scale?.InputWeights(chi.ScaleEffects) ?? [];
+            var weights = model.Row.Scale?.InputWeights(chi.ScaleEffects) ?? [];
             var noise = state
                 .Rows.Select(
                     (row, at) =>
@@ -166,36 +162,34 @@ public class ScoreTests
         var gaps = new List<double>();
         while (gaps.Count < 10)
         {
-            var point = Array.ConvertAll(vector.Members, _ => 2 * random.Normal());
-            var there = vector.At(point, chi);
+            var point = Generate.Map(new int[vector.Count], _ => 2 * random.Normal());
+            var there = At(point);
             Assert.All(point.Zip(vector.Of(there)), pair =>
                 Near.Absolute(pair.First, pair.Second, 1e-8)
             );
             var jacobian = Matrix<double>.Build.Dense(point.Length, point.Length, (member, along) =>
                 (Read(member, along, Nudge) - Read(member, along, -Nudge)) / (2 * Nudge)
             );
-            var density = ParameterVector
-                .ParametersOf(model)
-                .Sum(one =>
-                    priors[one].LogDensity(one.Read(there))
-                    + (
-                        one.ExtraConcentration > 0
-                            ? one.ExtraConcentration * Math.Log(1 - Math.Pow(one.Read(there), 2))
-                            : 0
-                    )
-                );
+            var density = vector.Members.Sum(one =>
+                priors[one].LogDensity(one.Read(there))
+                + (
+                    one.ExtraConcentration > 0
+                        ? one.ExtraConcentration * Math.Log(1 - Math.Pow(one.Read(there), 2))
+                        : 0
+                )
+            );
             gaps.Add(vector.LogPrior(there) - density - Math.Log(Math.Abs(jacobian.Determinant())));
 
-            double Read(int member, int along, double step) =>
-                vector
-                    .Members[member]
-                    .Read(
-                        vector.At(
-                            [.. point.Select((place, at) => place + (at == along ? step : 0))],
-                            chi
-                        )
-                    );
+            double Read(int axis, int along, double step)
+            {
+                var moved = At(Simd.Plus(point, step, Simd.Axis(point.Length, along)));
+                return axis < model.FixedCount
+                    ? moved.Fixed[axis]
+                    : vector.Members[axis - model.FixedCount].Read(moved);
+            }
         }
+
+        Population At(double[] point) => vector.Shifted(chi, Simd.Plus(point, -1, vector.Of(chi)));
 
         Assert.All(gaps, gap => Near.Absolute(gaps[0], gap, 1e-5));
     }
@@ -209,14 +203,8 @@ public class ScoreTests
     public void Blurred_errors_match_a_convolution(string errors, double skewness, double df)
     {
         var family = ErrorFamily.Named(errors);
-        var table = new BlurredErrors(
-            family.Create(skewness, df),
-            family.HasHeavyTails ? df : null
-        );
-        var density = new BlurredDensity(
-            family.Create(skewness, df),
-            family.HasHeavyTails ? df : null
-        );
+        var table = new BlurredErrors(family.Create(skewness, df));
+        var density = new BlurredDensity(family.Create(skewness, df));
         foreach (var blur in (double[])[0.003, 0.2, 1.7, 40])
         {
             foreach (var error in (double[])[-2.9, -0.6, 0.05, 1.1, 3.3])
@@ -331,17 +319,14 @@ public class ScoreTests
         );
         while (logs.Count < 12_000)
         {
-            var chart = new Chart(vector, chi);
+            var chart = new Chart(vector, Chart.MembersOf(model), chi);
             var step = Langevin.Step(
                 state,
                 new(state, chart, sums, []),
                 isWarmup: false,
                 ref random
             );
-            var moved = vector.At(
-                [.. chart.Point.Zip(step, (place, change) => place + change)],
-                chi
-            );
+            var moved = vector.Shifted(chi, chart.Members, step);
             chi = start.WithInclusion(start.InclusionRate, moved.InclusionSum);
             logs.Add(Math.Log(chi.InclusionSum));
         }
@@ -364,13 +349,13 @@ public class ScoreTests
         );
         var individual = new Individual(model, "1", data.Individuals[0].Observations, new());
         var levels = new ShardLevels(
-            Array.ConvertAll(model.LevelCounts, count => Enumerable.Range(0, count).ToArray())
+            Array.ConvertAll(model.Shared.Counts, count => Enumerable.Range(0, count).ToArray())
         );
         var round = new CensusRound { Population = new() { Fixed = Normals(model.FixedCount) } };
-        workspace.Begin(model, round, 0, levels, Array.ConvertAll(model.LevelCounts, Normals));
+        workspace.Begin(model, round, 0, levels, Array.ConvertAll(model.Shared.Counts, Normals));
         var rows = new SampledRow[individual.Design.RowCount];
         individual.FindResiduals(rows, workspace);
-        Assert.NotEmpty(model.LevelCounts);
+        Assert.NotEmpty(model.Shared.Counts);
         Assert.Equal(
             rows.Select((_, row) => individual.Residual(row, workspace)),
             rows.Select(row => row.Residual)
@@ -489,7 +474,8 @@ public class ScoreTests
                 .. If<RandomTerm>("ramps", new RampsTerm(4, 2.3)),
                 .. If<RandomTerm>("columns", new ColumnsTerm(2)),
                 .. If<RandomTerm>("precision", new PrecisionTerm(1)),
-                .. If<RandomTerm>("form", new FadingTerm("x", 0, 1)),
+                .. If<RandomTerm>("form", new StateTerm("fading", "x", 0, 1)),
+                .. If<RandomTerm>("wander", Wander.Term),
                 .. If<RandomTerm>(
                     "slopes",
                     new SlopesTerm(["u", "v"], [0, 0], [1, 1]) { Blocks = [0, 0] }
@@ -514,6 +500,7 @@ public class ScoreTests
                             .. If("columns", place - 1, row % 2),
                             .. If("precision", 1.6 - row * 0.45),
                             .. If("form", (parts.Contains("backwards") ? 4 - place : place) / 8),
+                            .. If("wander", place / 8),
                             .. If("slopes", row - 0.8, 1 - place / 2),
                             .. If("scale", 0.4 - row * 0.3),
                             .. If("leaning", x[row]),
@@ -525,10 +512,10 @@ public class ScoreTests
             Fixed = [0.1, -0.2],
             InterceptVariance = 0.8,
             SlabVariance = 1.3,
-            Skewness = model.Family.IsSkewed ? -1.6 : 0,
+            Skewness = model.Row.Family.IsSkewed ? -1.6 : 0,
             Df = 5,
-            FadingVariances = If("form", 0.6),
-            FadingLengths = If("form", 0.3),
+            StateVariances = [.. If("form", 0.6), .. If("wander", 0.2)],
+            StateLengths = [.. If("form", 0.3), .. If("wander", 0.1)],
             SlopeVariances = If("slopes", 0.3, 0.5),
             SlopeCorrelations = If("slopes", 0.4, -0.3, 0.5),
             ScaleEffects = If("scale", 0.5, -0.7),

@@ -2,7 +2,7 @@ using CsCheck;
 
 namespace SparseLme.Tests;
 
-/// <summary>Holds both of the sampler's solvers to the slow formulas.</summary>
+/// <summary>Holds the solver to the slow formulas, on ramps and on dense columns.</summary>
 public class SolverTests
 {
     [Theory]
@@ -12,7 +12,7 @@ public class SolverTests
     {
         // One solver serves every case, as in a workspace, so that what one leaves behind would
         // show in the next.
-        var (solver, products) = (SolverFor(ramps), new CrossProducts());
+        var (solver, products) = (new CoefficientSolver(), new CrossProducts());
         Gen.Select(
                 Gen.Int,
                 Gen.Int[1, 90],
@@ -22,19 +22,15 @@ public class SolverTests
                 (seed, rows, selectable) =>
                 {
                     var slow = new SlowModel(seed, rows, selectable, ramps);
-                    solver.Load(
+                    solver.Condition(
                         slow.Design,
                         slow.Rows,
-                        slow.Population,
-                        seed % 2 == 0 ? slow.Included : []
+                        new(slow.Population),
+                        Flags(slow.Included)
                     );
-                    Near.Absolute(
-                        slow.Explained(slow.Included),
-                        solver.Factor(slow.Included),
-                        1e-7
-                    );
+                    Near.Absolute(slow.Squares(slow.Included), solver.Squares, 1e-7);
                     products.Reset(4);
-                    solver.AddRegression(slow.Design, slow.Rows, 2, products);
+                    solver.AddRegression(slow.Rows, 2, products);
                     var total = products.Finish().ToArray();
                     Assert.All(
                         (
@@ -63,17 +59,16 @@ public class SolverTests
     {
         var (slow, solver, random) = (
             new SlowModel(3, 7, 6, ramps),
-            SolverFor(ramps),
+            new CoefficientSolver(),
             new RandomStream(1, 1, 1)
         );
-        solver.Load(slow.Design, slow.Rows, slow.Population, slow.Included);
-        solver.Factor(slow.Included);
+        solver.Condition(slow.Design, slow.Rows, new(slow.Population), Flags(slow.Included));
         var coefficients = new double[slow.Design.Size];
         var draws = Enumerable
             .Range(0, 20_000)
             .Select(_ =>
             {
-                solver.Draw(slow.Design, 1.5, coefficients, slow.Rows, ref random);
+                solver.Draw(slow.Rows, 1.5, coefficients, [], ref random);
                 return coefficients.Where((_, column) => slow.Included[column]).ToArray();
             })
             .ToList();
@@ -106,34 +101,43 @@ public class SolverTests
         const int Scans = 200_000;
         var (slow, solver, random) = (
             new SlowModel(5, 6, 5, ramps),
-            SolverFor(ramps),
+            new CoefficientSolver(),
             new RandomStream(2, 2, 2)
         );
-        var (models, included) = (slow.AllModels.ToList(), slow.Included);
-        var (weights, explained) = (
+        var models = slow.AllModels.ToList();
+        var state = new SamplerState { Sigma = 1.3, Coefficients = Flags(slow.Included) };
+        var prior = new CoefficientPrior(slow.Population);
+        var (weights, squares) = (
             models.ConvertAll(model =>
                 Math.Exp(slow.LogWeight(model) - slow.Squares(model) / (2 * 1.3 * 1.3))
             ),
-            models.ConvertAll(slow.Explained)
+            models.ConvertAll(slow.Squares)
         );
         var visits = new double[models.Count];
-        solver.Load(slow.Design, slow.Rows, slow.Population, []);
         for (var scan = 0; scan < Scans; scan++)
         {
-            var odds = new InclusionOdds(
-                slow.Population,
-                included.Count(flag => flag) - 1,
-                slow.Design.Live.Length,
-                1.3
+            solver.Select(
+                slow.Design,
+                state,
+                slow.Rows,
+                prior,
+                isBackwards: scan % 2 == 0,
+                ref random
             );
-            solver.UpdateInclusionBackwards(included, ref odds, ref random);
-            var reported = solver.UpdateInclusion(included, ref odds, ref random);
-            var model = models.FindIndex(other => other.AsSpan().SequenceEqual(included));
+            solver.Select(
+                slow.Design,
+                state,
+                slow.Rows,
+                prior,
+                isBackwards: scan % 2 == 1,
+                ref random
+            );
+            var model = state
+                .Coefficients.Skip(1)
+                .Select((flag, column) => (int)flag << column)
+                .Sum();
             visits[model]++;
-            Assert.True(
-                Math.Abs(explained[model] - reported) < 1e-8
-                    && odds.Size == included.Count(flag => flag) - 1
-            );
+            Assert.True(Math.Abs(squares[model] - solver.Squares) < 1e-8);
         }
 
         Assert.All(visits, (count, model) =>
@@ -141,6 +145,6 @@ public class SolverTests
         );
     }
 
-    private static ISelectingSolver SolverFor(bool ramps) =>
-        ramps ? new RampSolver() : new DenseSolver();
+    private static double[] Flags(bool[] included) =>
+        Array.ConvertAll(included, has => has ? 1.0 : 0);
 }

@@ -16,7 +16,7 @@ public class ParameterMeaningsTests
     {
         Assert.StartsWith(
             "the variance of form,",
-            ParameterMeanings.Of(ParameterList.FadingVariances.Kind)
+            ParameterMeanings.Of(ParameterList.StateVariances.Kind)
         );
         Assert.StartsWith(
             "the variance of the slopes,",

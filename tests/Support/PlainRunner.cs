@@ -18,7 +18,7 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
 
     private ShardLevels Census =>
         field ??= new([
-            .. model.LevelCounts.Select(
+            .. model.Shared.Counts.Select(
                 (_, factor) =>
                     individuals
                         .SelectMany(one => one.Design.Levels[factor])
@@ -106,13 +106,15 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
         _ = round.ScaleWeightsOf(model);
         _ = round is ExpectRound or SummariseRound ? law.ExpectLatents(new(1, 0, 1)) : default;
         _ = (round as InterweavingRound)?.LanesOf(model).Rate.Value;
-        _ = round is ChainRound { Pending.Change: Change.Transport } moved
-            ? moved.Transport()
-            : null;
         _ = (
-            round.Prior().GivenSlopes,
+            (round as FollowingRound)?.ChosenOf(model)?.InputChanges,
+            (round as InterweavingRound)?.LanesOf(model).InputChanges
+        );
+        _ = (
+            law.Symmetric,
+            (round as InterweavingRound)?.LanesOf(model).Prior,
             round.Prior().Lanes,
-            (round as InterweavingRound)?.LanesOf(model).Symmetric?.Lanes
+            (round as InterweavingRound)?.SymmetricPrior()?.Lanes
         );
 
         var before = GC.GetAllocatedBytesForCurrentThread();

@@ -28,7 +28,9 @@ internal sealed class SlowMarginal
         {
             var rate = Beta.Sample(random, origin.InclusionA, origin.InclusionB);
             var precisions = Generate.Map(rows.Response, _ =>
-                model.Family.HasHeavyTails ? Gamma.Sample(random, origin.Df / 2, origin.Df / 2) : 1
+                model.Row.Family.HasHeavyTails
+                    ? Gamma.Sample(random, origin.Df / 2, origin.Df / 2)
+                    : 1
             );
             return new Hidden(
                 Gamma.Sample(random, origin.VarianceShape, origin.VarianceScale),
@@ -62,19 +64,27 @@ internal sealed class SlowMarginal
                 )
                 .Sum()
             + (
-                _model.Fading is null
+                _model.Own.States is []
                     ? 0
-                    : chi.FadingVariances[0]
-                        * Math.Exp(-Math.Abs(Time(first) - Time(second)) / chi.FadingLengths[0])
+                    : chi.StateVariances[0]
+                        * Math.Exp(-Math.Abs(Time(first) - Time(second)) / chi.StateLengths[0])
+            )
+            + (
+                chi.StateVariances is [_, var ofWander]
+                    ? ofWander * Wander.Covariance(Time(first), Time(second))
+                    : 0
             )
         );
 
         double Column(int row, int live) => _columns[row * _design.Size + live + 1];
 
-        double Time(int row) => _model.FadingOf(_rows.SelectableRow(row));
+        double Time(int row) => _model.Own.PlaceOf(_rows.SelectableRow(row));
 
         Vector<double> EffectRow(int row) =>
-            Vector<double>.Build.DenseOfArray([1, .. _model.SlopesOf(_rows.SelectableRow(row))]);
+            Vector<double>.Build.DenseOfArray([
+                1,
+                .. _model.Own.SlopesOf(_rows.SelectableRow(row)),
+            ]);
     }
 
     /// <summary>
@@ -93,9 +103,9 @@ internal sealed class SlowMarginal
         var residuals = new double[3];
         _design.Residuals(chi.Fixed, residuals);
         var inflation = 1 + chi.Skewness * chi.Skewness;
-        var offset = _model.Family.Offset(chi.Skewness, chi.Df);
+        var offset = _model.Row.Family.Offset(chi);
         var scales = Generate.LinearRangeMap(0, 1, 2, row =>
-            _design.RowScale((int)row, _model.Scale?.InputWeights(chi.ScaleEffects) ?? [])
+            _design.RowScale((int)row, _model.Row.Scale?.InputWeights(chi.ScaleEffects) ?? [])
         );
         var leans = Generate.LinearRangeMap(0, 1, 2, row => _design.Lean((int)row, chi));
         var ofScale = LogGammaRatio(

@@ -27,7 +27,7 @@ internal sealed class SlowModel
         var observations = new Observations(
             Draw(rows, _ => 2 * random.Normal()),
             Draw(3 * rows, at => at % 3 == 0 ? 1 : random.Normal()),
-            Draw(rows * Spec.SelectableWidth, at => ramps
+            Draw(rows * Spec.Terms[1].Width(), at => ramps
                     ? Math.Round(selectable * random.Uniform(), at % 3 == 0 ? 0 : 3)
                 : (at + 1) % selectable == 0 ? 0
                 : random.Normal())
@@ -145,7 +145,7 @@ internal sealed class SlowModel
     }
 
     private double ValueAt(ReadOnlySpan<double> stored, int column) =>
-        Spec.SoleRamps is { } ramps
+        Spec.Own.SoleRamps is { } ramps
             ? Math.Clamp(stored[0] - column, 0, 1) - Math.Clamp(ramps.Centre - column, 0, 1)
             : stored[column];
 

@@ -98,7 +98,7 @@ internal sealed class FitReply
                 new([], ["key", .. tables.RowColumns], individuals.SelectMany(one => one.Rows))
             ),
         ];
-        if (fit.Model.LevelCounts.Length > 0)
+        if (fit.Model.Shared.Counts.Length > 0)
         {
             all.Add(("groups", LevelEstimates.Table(LevelEstimates.Of(fit))));
         }

@@ -29,7 +29,8 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
                 rows.Inputs,
                 margin: 0.1,
                 growth.Design.Formula.Variables.Where(variable =>
-                    variable is not Call { Function: Functions.Spline or Functions.Fading }
+                    variable is not Call { Function: Functions.Spline }
+                    && !Functions.IsState(variable)
                 )
             ) is
             { } beyond
@@ -118,7 +119,9 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
                     hash.Append(
                         MemoryMarshal.AsBytes(
                             design
-                                .GroupLevels[factor][model.LevelOf(rows.SelectableRow(row), factor)]
+                                .GroupLevels[factor][
+                                    model.Shared.ColumnOf(rows.SelectableRow(row), factor)
+                                ]
                                 .AsSpan()
                         )
                     );

@@ -66,9 +66,10 @@ internal sealed partial record Design(
     private int FixedCount => KeptColumns.Length + 1;
 
     public Priors Priors(FitSettings settings) =>
-        PriorText
-            .Resolve(settings, DefaultPriors, Units)
-            .With(FixedPriorText.Resolve(settings.Priors, this));
+        PriorText.Resolve(settings, DefaultPriors, Units) with
+        {
+            Fixed = FixedPriorText.Resolve(settings.Priors, this),
+        };
 
     public ModelSpec Model(FitSettings settings)
     {
@@ -242,7 +243,7 @@ internal sealed partial record Design(
         {
             RampsTerm =>
             [
-                evaluator.RampPositions(Formula.SoleSpline!, Formula.Fading is not null).Positions,
+                evaluator.RampPositions(Formula.SoleSpline!, Formula.States.Count > 0).Positions,
             ],
             ColumnsTerm => evaluator.Selectable(Formula).Select(column => column.Values),
             OffsetTerm =>
@@ -256,9 +257,9 @@ internal sealed partial record Design(
                 ),
             ],
             BoundTerm mark => [Marks(mark, inputs)],
-            FadingTerm fading =>
+            StateTerm state =>
             [
-                Scaled(evaluator.Number(Formula.Fading!.Arguments[0]), fading.Centre, fading.Scale),
+                Scaled(evaluator.Number(Formula.StateVariable!), state.Centre, state.Scale),
             ],
             PrecisionTerm precision =>
             [

@@ -74,7 +74,7 @@ internal static class DesignLearner
         }
 
         var ramps = formula.SoleSpline is { } spline
-            ? evaluator.RampPositions(spline, formula.Fading is not null)
+            ? evaluator.RampPositions(spline, formula.States.Count > 0)
             : default;
         var selectableNames = ramps.Names ?? LearnSelectable(formula, evaluator, warnings);
         string?[][] levels =
@@ -155,15 +155,24 @@ internal static class DesignLearner
             .. estimated.Select(column => columns[column].Name),
         ];
         var priors = Priors.Sampler;
-        if (
-            terms.OfType<FadingTerm>().FirstOrDefault() is { } form
-            && choice.Settings is { HasEarlierDefaults: false, IsPapers: false }
+        foreach (
+            var term in choice.Settings is { HasEarlierDefaults: false, IsPapers: false }
+                ? terms.OfType<StateTerm>()
+                : []
         )
         {
-            priors = priors.With(
-                ParameterList.FadingLengths.Kind,
-                TermLearner.FadingLengthPrior(formula, evaluator, form, ids)
-            );
+            if (term.Law.Length is { LearntPrior: FlooredBetaPrior usual } kind)
+            {
+                priors = priors.With(
+                    kind,
+                    TermLearner.LengthPrior(
+                        usual,
+                        term,
+                        evaluator.Number(formula.StateVariable!),
+                        ids
+                    )
+                );
+            }
         }
 
         var typicalSpread = isResponseFar

@@ -23,7 +23,7 @@ internal static class Occasions
         [
             .. TypicalRow.InputsOf(
                 formula.Timeline is (_, var time)
-                    ? [time, .. formula.Fading?.Arguments ?? []]
+                    ? [time, .. formula.States.SelectMany(state => state.Arguments)]
                     : formula.MeanVariables
             ),
         ];

@@ -66,7 +66,7 @@ internal sealed record PredictionScope(KeptTerms Terms, bool ZeroesOthers = fals
                 : GroupsTerm.Unseen
             ),
             RampsTerm ramps => [Unless(formula.SoleSpline!.Text, ramps.Centre)],
-            FadingTerm => [Unless(formula.Fading!.Text, double.NaN)],
+            StateTerm state => [Unless(formula.States[state.Index].Text, double.NaN)],
             SigmaSlopeTerm { HasTrend: true } => [Unless(formula.Timeline!.Value.Term, 0)],
             ColumnsTerm when Terms.LeftOut.Count > 0 => evaluator
                 .Selectable(formula)

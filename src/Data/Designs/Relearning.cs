@@ -124,20 +124,20 @@ internal sealed class Relearning
             .All(column => AreNear(column.First[^1], column.Second[^1], ColumnFactor));
 
     private bool AreAlike(ModelSpec first, ModelSpec second) =>
-        (first.Scale?.Names ?? []).SequenceEqual(second.Scale?.Names ?? [])
-        && (first.Scale?.Scales ?? [])
-            .Zip(second.Scale?.Scales ?? [])
+        (first.Row.Scale?.Names ?? []).SequenceEqual(second.Row.Scale?.Names ?? [])
+        && (first.Row.Scale?.Scales ?? [])
+            .Zip(second.Row.Scale?.Scales ?? [])
             .All(scale => AreNear(scale.First, scale.Second, ScaleFactor))
-        && (first.SigmaSlopes?.Names ?? []).SequenceEqual(second.SigmaSlopes?.Names ?? [])
-        && first.Centring.Names.SequenceEqual(second.Centring.Names)
-        && first.Centring.Products.Length == second.Centring.Products.Length
+        && (first.Own.SigmaSlopes?.Names ?? []).SequenceEqual(second.Own.SigmaSlopes?.Names ?? [])
+        && first.Own.Centring.Names.SequenceEqual(second.Own.Centring.Names)
+        && first.Own.Centring.Products.Length == second.Own.Centring.Products.Length
         && _stored.Terms.All(term =>
             (term, Array.Find(Fresh.Terms, other => other.GetType() == term.GetType())) switch
             {
                 (BoundTerm old, BoundTerm now) => AreNear(old.Margin, now.Margin, ScaleFactor),
-                (FadingTerm old, FadingTerm now) => AreNear(old.Scale, now.Scale, ScaleFactor)
+                (StateTerm old, StateTerm now) => AreNear(old.Scale, now.Scale, ScaleFactor)
                     && !_lasting.Quotes(old.Centre, rows =>
-                        rows.Number(_stored.Formula.Fading!.Arguments[0])
+                        rows.Number(_stored.Formula.StateVariable!)
                     ),
                 (SigmaSlopeTerm old, SigmaSlopeTerm now) => AreNear(
                     old.Scales[^1],

@@ -3,7 +3,7 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Data;
 
 /// <summary>
-/// Learns the terms that are never selected: form, slopes and the other grouping factors.
+/// Learns the terms that are never selected: states, slopes and the other grouping factors.
 /// </summary>
 internal static class TermLearner
 {
@@ -20,16 +20,15 @@ internal static class TermLearner
     /// The prior of ℓ. Form that fades before an individual's next result cannot be told from an
     /// error, and would take the errors' place. So ℓ has a floor at the shorter gaps.
     /// </summary>
-    public static Prior FadingLengthPrior(
-        Formula formula,
-        Evaluator evaluator,
-        FadingTerm term,
+    public static Prior LengthPrior(
+        FlooredBetaPrior usual,
+        StateTerm term,
+        double[] places,
         string[] ids
     )
     {
-        var gap = Spacing.Of(evaluator.Number(formula.Fading!.Arguments[0]), ids)!.ShortGap;
+        var gap = Spacing.Of(places, ids)!.ShortGap;
         var floor = Math.Clamp(gap / term.Scale, LowestFloor, HighestFloor);
-        var usual = (FlooredBetaPrior)ParameterList.FadingLengths.Kind.LearntPrior!;
         return usual with { Floor = double.Parse($"{floor:G2}", CultureInfo.InvariantCulture) };
     }
 
@@ -42,20 +41,22 @@ internal static class TermLearner
         string?[][] levels
     )
     {
-        if (formula.Fading is { } fading)
+        foreach (var (index, state) in formula.States.Index())
         {
-            var x = evaluator.Number(fading.Arguments[0]);
-            var spacing = Varying(formula, fading, Spacing.Of(x, ids));
+            var x = evaluator.Number(state.Arguments[0]);
+            var spacing = Varying(formula, state, Spacing.Of(x, ids));
 
             // Form that lasts a career would take the place of lasting change, and leave the
             // selected terms with nothing to explain.
             var longest =
                 spacing.Span
                 * (formula.Selectable.Count > 0 ? CareersBesideSelection : CareersWithoutSelection);
-            yield return new FadingTerm(
-                fading.Arguments[0].Text,
+            yield return new StateTerm(
+                state.Function,
+                state.Arguments[0].Text,
                 ValueRange.Of([.. x.Order()]).Median,
-                longest
+                longest,
+                index
             );
         }
 

@@ -166,8 +166,7 @@ internal sealed record TypicalRow
                 slope.Arguments[0] is Call { Function: Functions.Season } season
                 && Functions.DayOf(season).Text != varied
             )
-            .Append(isLasting ? formula.Fading : null)
-            .OfType<Call>();
+            .Concat(isLasting ? formula.States : []);
         var terms = new KeptTerms(
             HasIndividual: true,
             [.. formula.OtherGroups.Select(_ => !isLasting)],

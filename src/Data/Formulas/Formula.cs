@@ -93,7 +93,7 @@ internal sealed class Formula
             .. groups.Where(group => group != individual).Select(group => group[0].Group),
         ];
         Selectable = own.FindAll(term => !term.Variables.Any(Functions.IsUnselected));
-        (Slopes, Fading) = Unselected(own.Except(Selectable));
+        (Slopes, States) = Unselected(own.Except(Selectable));
         SlopeBlocks = [.. Slopes.Select(slope => asLme4 is null ? 0 : BlockOf(slope, individual))];
         AsksForNoIndividualIntercept = !individual.Exists(bar => bar.HasIntercept);
         Sigma = SigmaText is null ? Fixed : SigmaFormula.Terms(SigmaText, Fixed, _algebra);
@@ -153,14 +153,18 @@ internal sealed class Formula
     /// </summary>
     public int[] SlopeBlocks { get; }
 
-    public Call? Fading { get; }
+    /// <summary>The individual's state terms, such as fading(age).</summary>
+    public IReadOnlyList<Call> States { get; }
+
+    /// <summary>The variable along which they all run.</summary>
+    public Expression? StateVariable => States is [var first, ..] ? first.Arguments[0] : null;
 
     public bool AsksForNoIndividualIntercept { get; }
 
     /// <summary>Whether individuals have any term that lme4 lacks.</summary>
     public bool IsCareer =>
         Selectable.Count > 0
-        || Fading is not null
+        || States.Count > 0
         || Slopes.Any(slope => Functions.IsCurve(slope.Arguments[0]));
 
     /// <summary>
@@ -171,13 +175,10 @@ internal sealed class Formula
         Selectable
             .Select(term => (term.Text, Call: term.Variables is [Call only] ? only : null))
             .Concat(Slopes.Select(slope => (slope.Text, Call: slope.Arguments[0] as Call)))
-            .Append((Text: Fading?.Text ?? "", Call: Fading))
+            .Concat(States.Select(state => (state.Text, Call: (Call?)state)))
             .FirstOrDefault(term =>
-                term.Call?.Function
-                    is Functions.Spline
-                        or Functions.Hinges
-                        or Functions.Smooth
-                        or Functions.Fading
+                term.Call?.Function is Functions.Spline or Functions.Hinges or Functions.Smooth
+                || Functions.IsState(term.Call)
             )
             is (var text, { } call)
             ? (text, call.Arguments[0])
@@ -185,16 +186,12 @@ internal sealed class Formula
 
     /// <summary>What only an individual's own terms use.</summary>
     public IEnumerable<Expression> OwnVariables =>
-        [
-            .. Selectable.SelectMany(term => term.Variables),
-            .. new[] { Fading }.OfType<Call>(),
-            .. Slopes,
-        ];
+        [.. Selectable.SelectMany(term => term.Variables), .. States, .. Slopes];
 
     /// <summary>A term that the paper's algorithm lacks, if there is one.</summary>
     public string? BeyondThePaper =>
         Additions.First
-        ?? Fading?.Text
+        ?? (States is [var state, ..] ? state.Text : null)
         ?? Slopes
             .Select(slope =>
                 Functions.IsCurve(slope.Arguments[0]) ? slope.Arguments[0].Text : slope.Text
@@ -312,7 +309,7 @@ internal sealed class Formula
             : individual;
     }
 
-    private static (List<Call> Slopes, Call? Fading) Unselected(IEnumerable<Term> terms)
+    private static (List<Call> Slopes, List<Call> States) Unselected(IEnumerable<Term> terms)
     {
         var calls = terms
             .Select(term =>
@@ -324,17 +321,30 @@ internal sealed class Formula
             )
             .ToList();
         var slopes = calls.FindAll(call => call.Function == Functions.Slope);
-        return slopes.Count > Limits.Slopes
-                ? throw Limits.Exceeded("The formula", Limits.Slopes, "slopes")
-            : slopes.Count(slope => slope.Arguments[0] is Call { Function: Functions.Smooth }) > 1
-                ? throw new InputException(
-                    "The formula has more than one smooth(x). For a second curve, write slope(ns(x, 3))."
-                )
-            : calls.Count > slopes.Count + 1
-                ? throw new InputException(
-                    "The formula has more than one fading(x). An individual's form fades along one variable."
-                )
-            : (slopes, calls.Find(call => call.Function == Functions.Fading));
+        var states = calls.FindAll(Functions.IsState);
+        if (slopes.Count > Limits.Slopes)
+        {
+            throw Limits.Exceeded("The formula", Limits.Slopes, "slopes");
+        }
+
+        if (slopes.Count(slope => slope.Arguments[0] is Call { Function: Functions.Smooth }) > 1)
+        {
+            throw new InputException(
+                "The formula has more than one smooth(x). For a second curve, write slope(ns(x, 3))."
+            );
+        }
+
+        if (
+            states.CountBy(state => state.Function).Any(calls => calls.Value > 1)
+            || states.DistinctBy(state => state.Arguments[0].Text).Count() > 1
+        )
+        {
+            throw new InputException(
+                $"The formula has more than one {states[0].Function}(x). An individual's form fades along one variable."
+            );
+        }
+
+        return (slopes, states);
     }
 
     /// <summary>

@@ -1,3 +1,5 @@
+using SparseLme.Numerics.Model;
+
 namespace SparseLme.Data;
 
 /// <summary>The functions that a formula may call.</summary>
@@ -10,7 +12,6 @@ internal static class Functions
     public const string BSpline = "bs";
     public const string Slope = "slope";
     public const string Sparse = "sparse";
-    public const string Fading = "fading";
     public const string Season = "season";
     public const string Smooth = "smooth";
     public const string Scale = "scale";
@@ -26,9 +27,12 @@ internal static class Functions
     public const string Censored = "cens";
     public const string Column = "column";
 
+    /// <summary>Those that give each individual a state.</summary>
+    public static string[] States { get; } = Array.ConvertAll(StateLaw.All, law => law.Name);
+
     /// <summary>The words of our own that a term may have. The other functions are R's.</summary>
     public static string[] OwnWords { get; } =
-    [Spline, Hinges, Slope, Sparse, Fading, Season, Smooth, Years, Year, Month];
+    [Spline, Hinges, Slope, Sparse, .. States, Season, Smooth, Years, Year, Month];
 
     public static IReadOnlyDictionary<string, Func<double, double>> Elementwise { get; } =
         new Dictionary<string, Func<double, double>>
@@ -78,7 +82,10 @@ internal static class Functions
         call.Function is Poly or Spline or Hinges or Natural or BSpline or Season or Smooth;
 
     public static bool IsUnselected(Expression variable) =>
-        variable is Call { Function: Slope or Fading };
+        variable is Call { Function: Slope } || IsState(variable);
+
+    public static bool IsState(Expression? variable) =>
+        variable is Call call && States.Contains(call.Function);
 
     /// <summary>
     /// Whether it is a basis whose coefficients every individual has, when it stands before a bar.

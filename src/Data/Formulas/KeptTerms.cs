@@ -62,6 +62,6 @@ internal sealed record KeptTerms(bool HasIndividual, bool[] Groups, HashSet<stri
     private static List<string> OwnTerms(Formula formula) =>
         [
             .. formula.Selectable.Select(term => term.Text),
-            .. formula.Slopes.Append(formula.Fading).OfType<Call>().Select(call => call.Text),
+            .. formula.Slopes.Concat(formula.States).Select(call => call.Text),
         ];
 }

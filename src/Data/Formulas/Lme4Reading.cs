@@ -35,14 +35,8 @@ internal sealed partial record Lme4Reading(string Individuals = "")
     /// <summary>Whether lme4 could have a term that stands before a bar.</summary>
     private static bool IsBare(Term term) =>
         !term.Variables.Any(variable =>
-            variable
-                is Call
-                {
-                    Function: Functions.Slope
-                        or Functions.Fading
-                        or Functions.Spline
-                        or Functions.Hinges
-                }
+            variable is Call { Function: Functions.Spline or Functions.Hinges }
+            || Functions.IsUnselected(variable)
             || Functions.IsCurve(variable)
         );
 }

@@ -23,7 +23,6 @@ internal static class Signatures
         ["as.factor"] = (1, ["x"]),
         [Functions.Relevel] = (2, ["x", "ref"]),
         [Functions.Slope] = (1, ["x"]),
-        [Functions.Fading] = (1, ["x"]),
         [Functions.Season] = (1, ["date", "harmonics"]),
         [Functions.Smooth] = (1, ["x", "k"]),
         [Functions.Precision] = (1, ["x"]),
@@ -112,6 +111,7 @@ internal static class Signatures
 
     private static (int Required, string[] Names) SignatureOf(Call call) =>
         Known.TryGetValue(call.Function, out var signature) ? signature
+        : Functions.IsState(call) ? (1, ["x"])
         : Functions.Summaries.ContainsKey(call.Function) ? (1, ["x", "na.rm"])
         : Functions.Elementwise.ContainsKey(call.Function) ? (1, ["x"])
         : throw new InputException(

@@ -20,7 +20,7 @@ internal static class PriorText
     private const double Most = 1e6;
 
     public static IEnumerable<Parameter> Settable =>
-        Parameters.WithPriors.Where(parameter => parameter.DefaultPrior.Numbers.Length > 0);
+        Priors.Kinds.Where(parameter => parameter.DefaultPrior.Numbers.Length > 0);
 
     /// <summary>The paper's priors, where they are proper and not the defaults.</summary>
     public static string OfThePaper { get; } =

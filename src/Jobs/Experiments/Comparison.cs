@@ -78,7 +78,7 @@ internal sealed class Comparison(
         fit.LeaveOneOut is not { Unreliable: var unreliable }
             ? $"{fit.Place} has no draws of the full posterior"
         : unreliable
-        > (fit.Snapshot.Model.Bound is null ? MaxUnreliableShare : MaxUnreliableShareOfAList)
+        > (fit.Snapshot.Model.Row.Bound is null ? MaxUnreliableShare : MaxUnreliableShareOfAList)
             * fit.RowCount
             ? $"{fit.Place} has {unreliable:N0} of {fit.RowCount:N0} rows with too large a Pareto k"
         : null;
@@ -182,7 +182,7 @@ internal sealed class Comparison(
                 int Count(Observations rows, int side) =>
                     Enumerable
                         .Range(0, rows.Count)
-                        .Count(row => model.CensoringOf(rows.SelectableRow(row)) == side);
+                        .Count(row => model.Row.CensoringOf(rows.SelectableRow(row)) == side);
             }
         }
 

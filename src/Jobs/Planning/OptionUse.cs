@@ -40,18 +40,18 @@ internal static class OptionUse
     public static void RefuseUnfit(FitSettings settings, ModelSpec model)
     {
         const string Origin = "Fixed columns that cannot make a constant, with no intercept,";
-        var hasErrorMean = model is { IsCentred: false, Family.IsSkewed: true };
+        var hasErrorMean = model is { IsCentred: false, Row.Family.IsSkewed: true };
         var fault =
-            settings.Sampler == SamplerChoice.Score && model.Bound is not null
+            settings.Sampler == SamplerChoice.Score && model.Row.Bound is not null
                 ? "--sampler score cannot fit a list with trunc(). Leave out --sampler."
-            : model.Precision is not null && hasErrorMean
+            : model.Row.Precision is not null && hasErrorMean
                 ? "precision() needs --centre mean, or else a row's precision would move its mean."
-            : model.Scale is not null && hasErrorMean
+            : model.Row.Scale is not null && hasErrorMean
                 ? "--sigma needs --centre mean, or else a row's spread would move its mean."
             : model.HasIntercept ? null
             : !settings.Method.FitsEveryModel
                 ? $"{Origin} cannot be fitted by --method vb. Keep the intercept, or leave out --method."
-            : model.Bound is not null
+            : model.Row.Bound is not null
                 ? $"{Origin} cannot be fitted with trunc(). Keep the intercept."
             : hasErrorMean ? $"{Origin} need --centre mean, or else the errors' mean would be one."
             : null;

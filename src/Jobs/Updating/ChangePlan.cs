@@ -23,8 +23,8 @@ internal sealed class ChangePlan(
 
     /// <summary>One new row could make such a column vary within an individual.</summary>
     private bool RestsOnColumnsBetweenIndividuals =>
-        Fit.Model.Centring.Names.Length > 0
-        || (Fit.Model.Scale is not null && Fit.Settings.SigmaTerms == SigmaFormula.Between);
+        Fit.Model.Own.Centring.Names.Length > 0
+        || (Fit.Model.Row.Scale is not null && Fit.Settings.SigmaTerms == SigmaFormula.Between);
 
     /// <param name="ledger">The published fit's, with this change entered.</param>
     public JobPlan For(DesignGrowth growth, Ledger ledger, List<string> warnings)

@@ -36,7 +36,7 @@ internal static class Surprises
                 .Usable.Select(
                     (row, at) =>
                         predicted[row] is { } law
-                        && fit.Model.CensoringOf(input.Observations.SelectableRow(at)) == 0
+                        && fit.Model.Row.CensoringOf(input.Observations.SelectableRow(at)) == 0
                             ? new Surprise(
                                 input.Ids[at]!,
                                 fit.Units.ResponseFromWorking(input.Observations.Response[at]),

@@ -50,12 +50,11 @@ internal static class UpdatePolicy
     /// <summary>Why χ must be sampled afresh, or null if it need not be.</summary>
     public static string? Objection(FitSnapshot fit, Drift drift, RowDifference difference)
     {
-        var share = fit.Model.Bound is null ? MaxChangedShare : MaxChangedShareOfList;
+        var share = fit.Model.Row.Bound is null ? MaxChangedShare : MaxChangedShareOfList;
         return !fit.Settings.Method.KeepsDraws ? "the paper's algorithm keeps no draws of it"
             : fit.State.Ending != Ending.Converged ? "the fit had not converged"
             : drift.IsIncomplete ? "earlier rows had not been accounted for"
-            : drift is { Score.Length: > 0, Information: [] }
-                ? "an earlier release adjusted it with no account of its spread"
+            : drift.IsPlain ? "an earlier release adjusted it with no account of its spread"
             : drift.Rows > share * fit.Ledger.Rows
                 ? $"over {100 * share:F0}% of the rows have changed since it was last sampled"
             : difference.Touched.Sum(member => member.Rows) > MaxTouchedShare * fit.Ledger.Rows
@@ -104,7 +103,7 @@ internal static class UpdatePolicy
     {
         var model = fit.Model;
         var largest = 0.0;
-        foreach (var (slot, column) in (model.Scale?.OwnColumns ?? []).Index())
+        foreach (var (slot, column) in (model.Row.Scale?.OwnColumns ?? []).Index())
         {
             var added = difference
                 .Uploads.ExceptBy(difference.Removed, rows => rows.Id)
@@ -118,7 +117,9 @@ internal static class UpdatePolicy
                     .Numbers.Select(
                         (_, row) =>
                             Math.Pow(
-                                model.OwnScaleColumnsOf(rows.Observations.SelectableRow(row))[slot],
+                                model.Row.OwnScaleColumnsOf(rows.Observations.SelectableRow(row))[
+                                    slot
+                                ],
                                 2
                             )
                     )
@@ -139,7 +140,7 @@ internal static class UpdatePolicy
     )
     {
         var model = fit.Model;
-        if (model.LevelCounts.Length == 0)
+        if (model.Shared.Counts.Length == 0)
         {
             return 0;
         }
@@ -170,7 +171,7 @@ internal static class UpdatePolicy
                     part.Rows.Numbers.Select(
                         (_, row) =>
                             (
-                                Level: model.LevelOf(
+                                Level: model.Shared.ColumnOf(
                                     part.Rows.Observations.SelectableRow(row),
                                     factor
                                 ),

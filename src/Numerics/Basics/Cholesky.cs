@@ -47,6 +47,36 @@ internal static class Cholesky
         }
     }
 
+    /// <summary>The factor of a matrix, which is left as it is.</summary>
+    public static double[] Of(ReadOnlySpan<double> matrix, int size)
+    {
+        double[] factor = [.. matrix];
+        Factor(factor, size);
+        return factor;
+    }
+
+    /// <summary>Draws from N(0, A).</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void Draw(ReadOnlySpan<double> factor, Span<double> x, ref RandomStream random)
+    {
+        foreach (ref var value in x)
+        {
+            value = random.Normal();
+        }
+
+        for (var row = x.Length - 1; row >= 0; row--)
+        {
+            x[row] = Simd.Dot(factor.Slice(row * x.Length, row + 1), x);
+        }
+    }
+
+    /// <summary>x ← A⁻¹x.</summary>
+    public static void Solve(ReadOnlySpan<double> factor, Span<double> x)
+    {
+        SolveLower(factor, x.Length, x);
+        SolveUpper(factor, x.Length, x);
+    }
+
     /// <summary>x ← L⁻¹x.</summary>
     [MethodImpl(Simd.Hot)]
     public static void SolveLower(ReadOnlySpan<double> factor, int size, Span<double> x)

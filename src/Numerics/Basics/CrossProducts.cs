@@ -30,27 +30,24 @@ internal sealed class CrossProducts
         Simd.Zeros(ref _total, Stride * Stride);
     }
 
-    /// <summary>Adds weight·x·x'.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(double weight, ReadOnlySpan<double> x) => Add(weight, x, x);
+    public void Add(double weight, ReadOnlySpan<double> v) => Add(weight, v[..^1], v[^1]);
 
-    /// <summary>Adds weight·x·y'.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(double weight, ReadOnlySpan<double> x, ReadOnlySpan<double> y)
-    {
-        var at = NextSlot();
-        Simd.SetScaled(_left.AsSpan(at, Stride), weight, x);
-        Simd.SetScaled(_right.AsSpan(at, Stride), 1, y);
-    }
-
-    /// <summary>Adds weight·v·v', where v is x followed by one more number.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    /// <summary>Adds weight·v·v′, where v is x followed by one more number.</summary>
+    [MethodImpl(Simd.Inline)]
     public void Add(double weight, ReadOnlySpan<double> x, double last)
     {
-        Add(weight, x, x);
-        var at = (_pending - 1) * Stride + x.Length;
-        _left[at] = weight * last;
-        _right[at] = last;
+        if (_pending == Batch)
+        {
+            Flush();
+        }
+
+        var left = _left.AsSpan(_pending * Stride, Stride);
+        var right = _right.AsSpan(_pending * Stride, Stride);
+        Simd.SetScaled(left, weight, x);
+        Simd.SetScaled(right, 1, x);
+        left[x.Length] = weight * last;
+        right[x.Length] = last;
+        _pending++;
     }
 
     /// <summary>
@@ -65,40 +62,6 @@ internal sealed class CrossProducts
     /// </summary>
     public void AddToRow(int row, double weight, ReadOnlySpan<double> values) =>
         Simd.AddScaled(_total.AsSpan(row * Stride, Stride), weight, values);
-
-    /// <summary>
-    /// Takes out what some coefficients explain, given the Cholesky factor of their precision.
-    /// </summary>
-    /// <param name="products">
-    /// Each coefficient's products with x, in turn. They are overwritten.
-    /// </param>
-    /// <param name="whitenedLast">L⁻¹ times their products with the last number.</param>
-    [MethodImpl(Simd.Hot)]
-    public void Subtract(
-        double weight,
-        Span<double> products,
-        ReadOnlySpan<double> factor,
-        int stride,
-        ReadOnlySpan<double> whitenedLast
-    )
-    {
-        var width = Size - 1;
-        for (var index = 0; index < whitenedLast.Length; index++)
-        {
-            var whitened = products.Slice(index * width, width);
-            for (var earlier = 0; earlier < index; earlier++)
-            {
-                Simd.AddScaled(
-                    whitened,
-                    -factor[index * stride + earlier],
-                    products.Slice(earlier * width, width)
-                );
-            }
-
-            Simd.SetScaled(whitened, 1 / factor[index * stride + index], whitened);
-            Add(-weight, whitened, whitenedLast[index]);
-        }
-    }
 
     /// <summary>
     /// The total, in rows of <see cref="Stride"/> with zero padding. The caller may overwrite it.
@@ -120,17 +83,6 @@ internal sealed class CrossProducts
         {
             total.Slice(row * Stride, Size).CopyTo(target[(row * Size)..]);
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int NextSlot()
-    {
-        if (_pending == Batch)
-        {
-            Flush();
-        }
-
-        return _pending++ * Stride;
     }
 
     private void Flush()

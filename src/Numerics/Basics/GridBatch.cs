@@ -38,7 +38,7 @@ internal sealed class GridBatch
         _highest = 0;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public void Add(double value)
     {
         _values[_count++] = value;

@@ -22,7 +22,7 @@ internal sealed class HermiteTable(double start, double step, int nodes)
 
     public double At(double x) => WithSlopeAt(x).Value;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public (double Value, double Slope) WithSlopeAt(double x)
     {
         var position = (x - start) * _perStep;

@@ -104,68 +104,20 @@ internal static class MatrixProduct
             var end = isLower ? row + Block : width;
             for (nuint column = 0; column < end; column += 2 * lanes)
             {
-                ref var values = ref Unsafe.Add(ref firstRight, column);
-                if (column + lanes < end)
-                {
-                    AddPair(
-                        ref factors,
-                        along,
-                        down,
-                        ref values,
-                        ref Unsafe.Add(ref sums, column),
-                        width,
-                        size.Depth
-                    );
-                }
-                else
-                {
-                    AddOne(
-                        ref factors,
-                        along,
-                        down,
-                        ref values,
-                        ref Unsafe.Add(ref sums, column),
-                        width,
-                        size.Depth
-                    );
-                }
+                // A lone last vector is simply done twice, which takes no longer.
+                var next = column + lanes < end ? lanes : 0;
+                AddPair(
+                    ref factors,
+                    along,
+                    down,
+                    ref Unsafe.Add(ref firstRight, column),
+                    ref Unsafe.Add(ref sums, column),
+                    next,
+                    width,
+                    size.Depth
+                );
             }
         }
-    }
-
-    [MethodImpl(Simd.Hot)]
-    private static void AddOne(
-        ref double left,
-        nuint along,
-        nuint down,
-        ref double right,
-        ref double total,
-        nuint width,
-        int depth
-    )
-    {
-        var sum0 = Vector.LoadUnsafe(ref total);
-        var sum1 = Vector.LoadUnsafe(ref total, width);
-        var sum2 = Vector.LoadUnsafe(ref total, 2 * width);
-        var sum3 = Vector.LoadUnsafe(ref total, 3 * width);
-        for (
-            nuint at = 0, from = 0, end = (nuint)depth * width;
-            at < end;
-            at += width, from += down
-        )
-        {
-            var values = Vector.LoadUnsafe(ref right, at);
-            ref var factors = ref Unsafe.Add(ref left, from);
-            sum0 = Simd.MultiplyAdd(new(factors), values, sum0);
-            sum1 = Simd.MultiplyAdd(new(Unsafe.Add(ref factors, along)), values, sum1);
-            sum2 = Simd.MultiplyAdd(new(Unsafe.Add(ref factors, 2 * along)), values, sum2);
-            sum3 = Simd.MultiplyAdd(new(Unsafe.Add(ref factors, 3 * along)), values, sum3);
-        }
-
-        sum0.StoreUnsafe(ref total);
-        sum1.StoreUnsafe(ref total, width);
-        sum2.StoreUnsafe(ref total, 2 * width);
-        sum3.StoreUnsafe(ref total, 3 * width);
     }
 
     /// <summary>
@@ -178,11 +130,12 @@ internal static class MatrixProduct
         nuint down,
         ref double right,
         ref double total,
+        nuint next,
         nuint width,
         int depth
     )
     {
-        ref var beside = ref Unsafe.Add(ref total, Simd.Width);
+        ref var beside = ref Unsafe.Add(ref total, next);
         var sum0 = Vector.LoadUnsafe(ref total);
         var sum1 = Vector.LoadUnsafe(ref total, width);
         var sum2 = Vector.LoadUnsafe(ref total, 2 * width);
@@ -198,7 +151,7 @@ internal static class MatrixProduct
         )
         {
             var values = Vector.LoadUnsafe(ref right, at);
-            var more = Vector.LoadUnsafe(ref right, at + (nuint)Simd.Width);
+            var more = Vector.LoadUnsafe(ref right, at + next);
             ref var factors = ref Unsafe.Add(ref left, from);
             var factor = new Vector<double>(factors);
             sum0 = Simd.MultiplyAdd(factor, values, sum0);

@@ -50,14 +50,14 @@ internal sealed class OctaveTable(double scale, double origin)
     }
 
     /// <summary>Beyond the last nodes the function is taken as constant.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public double At(double x)
     {
         ref readonly var cell = ref Find(x, out var t);
         return cell.Value + t * (cell.Slope + t * (cell.Square + t * cell.Cube));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public (double Value, double Slope, double Curvature) WithSlopesAt(double x)
     {
         ref readonly var cell = ref Find(x, out var t);
@@ -68,7 +68,7 @@ internal sealed class OctaveTable(double scale, double origin)
         );
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private ref readonly Cell Find(double x, out double offset)
     {
         var distance = x - origin;

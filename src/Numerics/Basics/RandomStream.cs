@@ -36,7 +36,7 @@ internal struct RandomStream
     public static ulong OwnerOf(string id) => XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(id));
 
     /// <summary>Uniform on the open interval (0, 1).</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public double Uniform() => (long)((NextBits() >> 11) | 1) * UnitScale;
 
     /// <summary>Uniform on 0 to <paramref name="count"/> − 1.</summary>
@@ -45,7 +45,7 @@ internal struct RandomStream
     public double Exponential() => -Math.Log(Uniform());
 
     /// <summary>Standard normal, by the ziggurat of Marsaglia and Tsang (2000).</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public double Normal()
     {
         var bits = NextBits();
@@ -54,13 +54,20 @@ internal struct RandomStream
         return Math.Abs(x) < LayerEdges[layer + 1] ? x : NormalFromEdge(layer, x);
     }
 
+    /// <summary>A centred normal. A deviation of zero takes nothing from the stream.</summary>
+    [MethodImpl(Simd.Inline)]
+    public double Normal(double deviation) => deviation > 0 ? deviation * Normal() : 0;
+
+    /// <summary>The Metropolis test. It refuses a ratio that is not a number.</summary>
+    public bool Accepts(double logRatio) => -Exponential() < logRatio;
+
     /// <summary>Gamma with rate 1, by the squeeze of Marsaglia and Tsang (2000).</summary>
     public double Gamma(double shape) =>
         shape >= 1
             ? Gamma(new GammaShape(shape))
             : Gamma(shape + 1) * Math.Pow(Uniform(), 1 / shape);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public double Gamma(in GammaShape shape)
     {
         while (true)
@@ -277,7 +284,7 @@ internal struct RandomStream
         return floor + Uniform() * (ceiling - floor) < Bell(x) ? x : Normal();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private ulong NextBits()
     {
         var s0 = _s0;

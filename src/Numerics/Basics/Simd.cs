@@ -16,17 +16,27 @@ internal static class Simd
     /// </summary>
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
 
+    /// <summary>For what those loops call.</summary>
+    public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
     public static int Width => Vector<double>.Count;
 
     /// <summary>The length rounded up to whole vectors.</summary>
     public static int Pad(int length) => (length + Width - 1) / Width * Width;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Span<Vector<double>> Vectors(Span<double> values) =>
-        MemoryMarshal.Cast<double, Vector<double>>(values);
+    /// <summary>How many vectors of eight lanes hold so many values.</summary>
+    public static int BlocksFor(int count) => (count + Lanes.Count - 1) / Lanes.Count;
+
+    /// <summary>Kept out of line, so that hot loops have room to inline their arithmetic.</summary>
+    [MethodImpl(Hot | MethodImplOptions.NoInlining)]
+    public static Lanes Log(Lanes x) => Vector512.Log(x);
+
+    /// <inheritdoc cref="Log"/>
+    [MethodImpl(Hot | MethodImplOptions.NoInlining)]
+    public static Lanes Exp(Lanes x) => Vector512.Exp(x);
 
     /// <summary>The sum of x·y over the length of x.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
         ref var left = ref MemoryMarshal.GetReference(x);
@@ -52,7 +62,7 @@ internal static class Simd
     }
 
     /// <summary>Adds factor·x to the start of the target.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> x)
     {
         ref var from = ref MemoryMarshal.GetReference(x);
@@ -75,8 +85,64 @@ internal static class Simd
         }
     }
 
+    /// <summary>Adds factor·x·y′ to a matrix whose rows are so far apart.</summary>
+    [MethodImpl(Inline)]
+    public static void AddOuter(
+        Span<double> matrix,
+        double factor,
+        ReadOnlySpan<double> x,
+        ReadOnlySpan<double> y,
+        int stride
+    )
+    {
+        for (var row = 0; row < x.Length; row++)
+        {
+            AddScaled(matrix[(row * stride)..], factor * x[row], y);
+        }
+    }
+
+    /// <summary>x + factor·y, as a new vector.</summary>
+    public static double[] Plus(ReadOnlySpan<double> x, double factor, ReadOnlySpan<double> y)
+    {
+        double[] sum = [.. x];
+        AddScaled(sum, factor, y);
+        return sum;
+    }
+
+    /// <summary>The sums of the first none, one, and so on of some terms.</summary>
+    public static double[] RunningSums(int count, Func<int, double> term)
+    {
+        var sums = new double[count + 1];
+        for (var at = 0; at < count; at++)
+        {
+            sums[at + 1] = sums[at] + term(at);
+        }
+
+        return sums;
+    }
+
+    /// <summary>Of a square matrix.</summary>
+    public static double[] Transposed(double[] matrix, int size)
+    {
+        var transposed = new double[matrix.Length];
+        for (var at = 0; at < matrix.Length; at++)
+        {
+            transposed[at] = matrix[at % size * size + at / size];
+        }
+
+        return transposed;
+    }
+
+    /// <summary>A vector that is zero but for one entry.</summary>
+    public static double[] Axis(int size, int entry, double length = 1)
+    {
+        var axis = new double[size];
+        axis[entry] = length;
+        return axis;
+    }
+
     /// <summary>Writes factor·x to the start of the target.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     public static void SetScaled(Span<double> target, double factor, ReadOnlySpan<double> x)
     {
         ref var from = ref MemoryMarshal.GetReference(x);
@@ -96,7 +162,7 @@ internal static class Simd
     /// <summary>
     /// The start of a scratch buffer, which grows if it must. Its contents are arbitrary.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     public static Span<T> Scratch<T>(ref T[] buffer, int length)
     {
         if (buffer.Length < length)
@@ -108,7 +174,7 @@ internal static class Simd
     }
 
     /// <summary>The start of a scratch buffer, set to zero.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     public static Span<T> Zeros<T>(ref T[] buffer, int length)
     {
         var span = Scratch(ref buffer, length);
@@ -120,7 +186,7 @@ internal static class Simd
     /// Code that is compiled ahead of time cannot inline MultiplyAddEstimate, and would call a slow
     /// loop in its place.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Inline)]
     public static Vector<double> MultiplyAdd(
         Vector<double> x,
         Vector<double> y,
@@ -132,8 +198,26 @@ internal static class Simd
             : x * y + addend;
 
     /// <summary>A value of each of eight items.</summary>
+    [MethodImpl(Hot)]
     public static Lanes Gather<T>(T[] items, Func<T, double> read) =>
-        Vector512.Create(Array.ConvertAll(items, item => read(item)));
+        Vector512.Create(
+            read(items[0]),
+            read(items[1]),
+            read(items[2]),
+            read(items[3]),
+            read(items[4]),
+            read(items[5]),
+            read(items[6]),
+            read(items[7])
+        );
+
+    /// <summary>Each entry, or the first few, of a vector that each of eight items has.</summary>
+    public static Lanes[] GatherEach<T>(T[] items, Func<T, double[]> read, int? count = null) =>
+        [
+            .. Enumerable
+                .Range(0, count ?? read(items[0]).Length)
+                .Select(entry => Gather(items, item => read(item)[entry])),
+        ];
 
     /// <summary>log(exp(x) + exp(y)).</summary>
     public static double LogSum(double x, double y) =>

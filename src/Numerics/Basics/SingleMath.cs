@@ -4,7 +4,7 @@ namespace SparseLme.Numerics.Basics;
 internal static class SingleMath
 {
     /// <summary>Φ(−y) exp(y²/2), for y ≥ 0, to a relative error of 2·10⁻⁷.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static Vector256<float> ScaledTail(Vector256<float> y)
     {
         var t = Vector256.Create(3.5f) / (y + Vector256.Create(3.5f));
@@ -26,7 +26,7 @@ internal static class SingleMath
     /// Kept well above the subnormal numbers, whose arithmetic is slow. The library's is a call,
     /// and half the table's cost.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static Vector256<float> Exp(Vector256<float> x)
     {
         x = Vector256.MaxNative(x, Vector256.Create(-40f));
@@ -49,7 +49,7 @@ internal static class SingleMath
     /// Of positive numbers, to about 2·10⁻⁷. The library's is too deep to inline, and makes a call
     /// for each multiplication.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static Vector256<float> Log(Vector256<float> x)
     {
         const int BitsOfRootHalf = 0x3F3504F3;

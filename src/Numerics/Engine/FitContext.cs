@@ -16,6 +16,7 @@ internal sealed record FitContext(
 {
     private const ulong StreamOwner = 0;
     private const int SettlingSweeps = 30;
+    private const int SmallRows = 3000;
 
     /// <summary>The precision that holds the intercept of a model without one.</summary>
     public const double Held = 1e24;
@@ -24,6 +25,11 @@ internal sealed record FitContext(
     /// Whether the response piles up against an extreme value that the formula does not explain.
     /// </summary>
     public bool HasWall { get; init; }
+
+    public ParameterVector Vector => field ??= new(Model, Priors);
+
+    /// <summary>Whether a round's arithmetic costs little more than its messages.</summary>
+    public bool IsSmall => State.Rows <= SmallRows;
 
     /// <summary>How many iterations the current phase has run.</summary>
     public int PhaseLength => State.Iterations - State.PhaseStart;
@@ -50,7 +56,7 @@ internal sealed record FitContext(
     public double[] WithPrior(double[] products, double[] fixedEffects)
     {
         double[] total = [.. products];
-        Priors.Fixed.AddTo(total, fixedEffects);
+        Vector.FixedPrior.AddTo(total, fixedEffects);
         total[0] += Model.HasIntercept ? 0 : Held;
         return total;
     }
@@ -88,7 +94,7 @@ internal sealed record FitContext(
         var levels = await Runner.Levels();
         var total = await Runner.Run(round);
         var width = layout.WidthOf(Model);
-        var byLevel = new double[Model.LevelCounts[layout.Factor] * width];
+        var byLevel = new double[Model.Shared.Counts[layout.Factor] * width];
         for (var shard = 0; shard < levels.Length; shard++)
         {
             var numbers = levels[shard].Numbers[layout.Factor];

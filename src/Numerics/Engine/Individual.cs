@@ -38,7 +38,7 @@ internal sealed class Individual(
     }
 
     /// <summary>y − Xζ less the effects of the row's levels, under the round's χ.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public double Residual(int row, Workspace workspace)
     {
         var residual =

@@ -32,11 +32,11 @@ internal abstract partial class Round
     public CoefficientPrior Prior() => _prior ??= new(Population);
 
     /// <summary>The error law, with tables that all the shards of a silo share.</summary>
-    public ErrorLaw LawOf(ModelSpec model) => _law ??= model.Family.At(Population);
+    public ErrorLaw LawOf(ModelSpec model) => _law ??= model.Row.Family.At(Population);
 
     /// <inheritdoc cref="ScaleTerm.InputWeights"/>
     public double[] ScaleWeightsOf(ModelSpec model) =>
-        _scaleWeights ??= model.Scale?.InputWeights(Population.ScaleEffects) ?? [];
+        _scaleWeights ??= model.Row.ScaleWeights(Population);
 
     /// <summary>
     /// Readies a workspace for one shard, and returns zeros for what this round reports.

@@ -55,7 +55,7 @@ internal sealed class CensusRound : Round
 
     public override Sums Begin(Workspace workspace, int shard)
     {
-        _levels = Array.ConvertAll(workspace.Model.LevelCounts, _ => new SortedSet<int>());
+        _levels = Array.ConvertAll(workspace.Model.Shared.Counts, _ => new SortedSet<int>());
         return new([], []);
     }
 

@@ -16,7 +16,7 @@ internal sealed partial record Sums(double[] Scalars, [property: SparseArrays] d
         where TTotals : unmanaged =>
         new(new double[Unsafe.SizeOf<TTotals>() / sizeof(double)], arrays);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public ref TTotals Totals<TTotals>()
         where TTotals : unmanaged => ref MemoryMarshal.Cast<double, TTotals>(Scalars.AsSpan())[0];
 

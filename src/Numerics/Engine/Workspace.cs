@@ -1,5 +1,7 @@
+using System.Runtime.InteropServices;
 using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Engine;
 
@@ -10,9 +12,7 @@ namespace SparseLme.Numerics.Engine;
 /// </summary>
 internal sealed class Workspace
 {
-    private static int _kernelKinds;
-
-    private object?[] _kernels = [];
+    private readonly List<object> _kernels = [];
     private double[] _columns = [];
     private Sums? _sums;
     private Round? _round;
@@ -24,6 +24,11 @@ internal sealed class Workspace
     public Round Round => _round ?? throw NotBegun();
 
     public ModelSpec Model => _model ?? throw NotBegun();
+
+    /// <summary>The round's error law.</summary>
+    public ErrorLaw Law => Round.LawOf(Model);
+
+    public CoefficientSolver Solver { get; } = new();
 
     /// <summary>Gathers the array of <see cref="NewRegression"/>.</summary>
     public CrossProducts Regression { get; } = new();
@@ -42,12 +47,21 @@ internal sealed class Workspace
     /// <summary>
     /// This thread's one instance of a method's kernel, with that kernel's buffers.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public T Kernel<T>()
-        where T : class, new() =>
-        Slot<T>.Index < _kernels.Length && _kernels[Slot<T>.Index] is T kernel
-            ? kernel
-            : NewKernel<T>();
+        where T : class, new()
+    {
+        foreach (var kernel in CollectionsMarshal.AsSpan(_kernels))
+        {
+            if (kernel.GetType() == typeof(T))
+            {
+                return (T)kernel;
+            }
+        }
+
+        _kernels.Add(new T());
+        return (T)_kernels[^1];
+    }
 
     public void Begin(
         ModelSpec model,
@@ -74,8 +88,13 @@ internal sealed class Workspace
     {
         var size = Model.FixedCount + more + 1;
         Regression.Reset(size);
-        return _regressionTotal = new double[size * size];
+        _regressionTotal = new double[size * size];
+        return _regressionTotal;
     }
+
+    /// <summary>Room for what a round reports on the shard's levels.</summary>
+    public double[] NewByLevel(IByLevel round) =>
+        new double[Levels.Numbers[round.Factor].Length * round.WidthOf(Model)];
 
     public Sums Finish()
     {
@@ -93,16 +112,4 @@ internal sealed class Workspace
 
     private static InvalidOperationException NotBegun() =>
         new("No round has begun in this workspace.");
-
-    private T NewKernel<T>()
-        where T : class, new()
-    {
-        Array.Resize(ref _kernels, Math.Max(_kernels.Length, Slot<T>.Index + 1));
-        return (T)(_kernels[Slot<T>.Index] = new T());
-    }
-
-    private static class Slot<T>
-    {
-        public static readonly int Index = Interlocked.Increment(ref _kernelKinds);
-    }
 }

@@ -24,7 +24,7 @@ internal static class ChainStarts
             population with
             {
                 Df = Math.Clamp(population.Df, 3, 30),
-                Skewness = fit.Model.Bound is null ? population.Skewness : 0,
+                Skewness = fit.Model.Row.Bound is null ? population.Skewness : 0,
             }
         )
             .WithVariances(
@@ -64,25 +64,28 @@ internal static class ChainStarts
             ),
             InterceptVariance = start.InterceptVariance * Math.Exp(random.Normal()),
             SlabVariance = start.SlabVariance * Math.Exp(random.Normal()),
-            Skewness = fit.Model.Family.IsSkewed ? 6 * random.Uniform() - 3 : 0,
+            Skewness = fit.Model.Row.Family.IsSkewed ? 6 * random.Uniform() - 3 : 0,
             Df = 3 + 27 * random.Uniform(),
         };
+        var own = fit.Model.Own;
         foreach (
-            var parameter in fit.Model.SlopeAndFormParameters.Concat(fit.Model.GroupParameters)
+            var one in own
+                .StateParameters.Concat(own.SlopeParameters)
+                .Concat(fit.Model.Shared.Variances)
         )
         {
-            moved = parameter.Move!(
+            moved = one.Move(
                 moved,
-                parameter.FromScale(parameter.ToScale(parameter.Read(moved)) + random.Normal())
+                one.Transform.Value(one.Transform.Place(one.Read(moved)) + random.Normal())
             );
         }
 
         moved = moved with
         {
-            FadingLengths =
+            StateLengths =
             [
-                .. moved.FadingLengths.Select(length =>
-                    StartingValues.AboveItsFloor(length, fit.Priors)
+                .. moved.StateLengths.Zip(own.States, (length, term) =>
+                    StartingValues.AboveItsFloor(length, term, fit.Priors)
                 ),
             ],
         };

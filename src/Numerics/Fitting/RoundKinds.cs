@@ -25,7 +25,7 @@ internal static class RoundKinds
         typeof(NestingRound),
         typeof(TruncatedFixedRound),
         typeof(TruncatedLevelRound),
-        typeof(TruncatedScaleRound),
+        typeof(TruncatedRound),
         typeof(ScoreRound),
         typeof(TruncatedDrawRound),
         typeof(ProductsRound),
@@ -35,7 +35,6 @@ internal static class RoundKinds
         typeof(LinearRegressionRound),
         typeof(SandwichRound),
         typeof(SharedLevelRound),
-        typeof(TruncatedLikelihoodRound),
         typeof(InformationRound),
         typeof(FollowingScoreRound),
     ];

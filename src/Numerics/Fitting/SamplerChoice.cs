@@ -1,5 +1,6 @@
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Score;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Fitting;
 
@@ -30,16 +31,20 @@ internal static class SamplerChoice
 
         // Otherwise nothing hidden holds χ back, and the exact sampler is as quick.
         var hasHiddenParts =
-            model.Family.HasLatents || model.SelectableCount > 0 || model.Fading is not null;
+            model.Row.Family.HasLatents
+            || model.Own.SelectableCount > 0
+            || model.Own.States.Length > 0;
 
         // The curvature in λ is known from the design.
-        var parameters = ParameterVector.ParametersOf(model).Length - model.ScaleParameters.Length;
+        var parameters =
+            Chart.MembersOf(model).Count(one => one != Parameters.Intercept)
+            - model.Row.ScaleParameters.Length;
         return hasHiddenParts
-            && model.Bound is null
+            && model.Row.Bound is null
             && state.Doubt is null
             && state.Rows >= LeastRows
             && state.Individuals >= Math.Max(LeastIndividuals, IndividualsPerParameter * parameters)
-            && model.SlopeCount + (model.SoleRamps is null ? model.SelectableCount : 0)
+            && model.Own.SlopeCount + (model.Own.SoleRamps is null ? model.Own.SelectableCount : 0)
                 <= MostStates;
     }
 }

@@ -38,7 +38,7 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
     private const int RoomToStartAgain = 600;
 
     private readonly VariationalLoop _variational = new(fit);
-    private readonly ExactSampler _exact = new(fit, Direction.Of(fit.Model));
+    private readonly ExactSampler _exact = new(fit, Direction.Of(fit.Model, fit.Vector));
     private readonly ScoreSampler _score = new(fit);
     private readonly StoppingRule _stoppingRule = new(fit.Model, fit.Units, fit.Settings);
     private readonly StallRule _stallRule = new(fit);

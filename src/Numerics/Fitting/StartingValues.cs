@@ -13,14 +13,14 @@ internal static class StartingValues
     private const double VarianceShape = 3;
     private const double Df = 10;
     private const double TermShare = 0.3;
-    private const double FadingLength = 0.1;
+    private const double StateLength = 0.1;
 
     /// <summary>
     /// Effects for all of a model's levels: those given, and zero for any that have joined since.
     /// </summary>
     public static double[][] Widened(double[][] effects, ModelSpec model) =>
         [
-            .. model.LevelCounts.Select(
+            .. model.Shared.Counts.Select(
                 (count, factor) =>
                     (effects.ElementAtOrDefault(factor) ?? [])
                         .Concat(new double[count])
@@ -31,19 +31,21 @@ internal static class StartingValues
 
     /// <summary>χ with the parameters that the paper's algorithm lacks.</summary>
     public static Population WithTerms(Population chi, ModelSpec model, Priors priors) =>
-        model.Curves.Aggregate(
+        model.Own.Curves.Aggregate(
             chi with
             {
-                FadingVariances = model.Fading is null ? [] : [TermShare],
-                FadingLengths = model.Fading is null ? [] : [AboveItsFloor(FadingLength, priors)],
+                StateVariances = Array.ConvertAll(model.Own.States, _ => TermShare),
+                StateLengths = Array.ConvertAll(model.Own.States, term =>
+                    AboveItsFloor(StateLength, term, priors)
+                ),
                 SlopeVariances =
                 [
-                    .. Enumerable.Repeat(TermShare * chi.InterceptVariance, model.SlopeCount),
+                    .. Enumerable.Repeat(TermShare * chi.InterceptVariance, model.Own.SlopeCount),
                 ],
-                SlopeCorrelations = new double[model.Slopes?.Pairs().Count() ?? 0],
-                ScaleEffects = new double[model.ScaleParameters.Length],
-                SigmaSlopes = new double[model.SigmaSlopeParameters.Length],
-                GroupVariances = Array.ConvertAll(model.LevelCounts, _ =>
+                SlopeCorrelations = new double[model.Own.Slopes?.Pairs().Count() ?? 0],
+                ScaleEffects = new double[model.Row.ScaleParameters.Length],
+                SigmaSlopes = new double[model.Own.SigmaSlopes?.Names.Length ?? 0],
+                GroupVariances = Array.ConvertAll(model.Shared.Counts, _ =>
                     TermShare * chi.ErrorVariance
                 ),
             },
@@ -68,10 +70,9 @@ internal static class StartingValues
         );
         var leastSquares = origin with
         {
-            Fixed = new Regression(
-                fit.WithPrior(first.Regression, origin.Fixed),
-                origin.Fixed
-            ).Maximise(),
+            Fixed = Regression
+                .Of(fit.WithPrior(first.Regression, origin.Fixed), origin.Fixed)
+                .Maximise(),
         };
         var totals = new StartSums(
             await fit.Total(new StartRound { Number = fit.NextRound(), Population = leastSquares })
@@ -79,10 +80,10 @@ internal static class StartingValues
         state.Rows = (int)totals.Rows;
         state.Individuals = (int)totals.Individuals;
         state.DrawCapacity = DrawSchedule.CapacityFor(
-            state.Individuals + model.LevelCounts.Sum() / 2,
+            state.Individuals + model.Shared.Counts.Sum() / 2,
             state.Rows
         );
-        state.Nestings = new Nesting[model.LevelCounts.Length];
+        state.Nestings = new Nesting[model.Shared.Counts.Length];
         for (var factor = 0; factor < state.Nestings.Length; factor++)
         {
             state.Nestings[factor] = await NestingRound.Find(fit, factor);
@@ -103,11 +104,11 @@ internal static class StartingValues
             InterceptVariance = 1,
             SlabVariance = 1,
             InclusionA = 1,
-            InclusionB = Math.Max(model.SelectableCount / 2, 1),
+            InclusionB = Math.Max(model.Own.SelectableCount / 2, 1),
 
             // Not zero, which is a stationary point.
             Skewness =
-                !model.Family.IsSkewed ? 0
+                !model.Row.Family.IsSkewed ? 0
                 : totals.WithinCubes < 0 ? -1
                 : 1,
             Df = Df,
@@ -115,8 +116,8 @@ internal static class StartingValues
     }
 
     /// <summary>A start for ℓ, raised clear of any floor that its prior has.</summary>
-    public static double AboveItsFloor(double length, Priors priors) =>
-        priors[ParameterList.FadingLengths.Kind] is FlooredBetaPrior prior
+    public static double AboveItsFloor(double length, StateTerm term, Priors priors) =>
+        term.Law.Length is { } kind && priors[kind] is FlooredBetaPrior prior
             ? Math.Max(length, Math.Min(1.5 * prior.Floor, 0.9))
             : length;
 }

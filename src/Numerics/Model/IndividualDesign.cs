@@ -24,65 +24,57 @@ internal sealed class IndividualDesign
 
     public IndividualDesign(ModelSpec model, Observations rows)
     {
-        Response = [.. rows.Response.Select((value, row) => Net(value, row))];
+        var ofRows = model.Row;
+        var own = model.Own;
+        var offsets = rows.Map(ofRows.OffsetOf);
+        Response = [.. rows.Response.Zip(offsets, Net)];
+        Bounds = ofRows.Bound is null ? [] : [.. rows.Map(ofRows.BoundOf).Zip(offsets, Net)];
+        Intervals = ofRows.HasIntervals ? rows.Map(ofRows.IntervalOf) : [];
         _fixed = rows.Fixed;
         _fixedCount = model.FixedCount;
-        Live = model.LiveColumns(rows);
-        var all = Enumerable.Range(0, rows.Count).ToArray();
         Levels =
         [
-            .. model.LevelCounts.Select(
-                (_, factor) =>
-                    Array.ConvertAll(all, row => model.LevelOf(rows.SelectableRow(row), factor))
+            .. model.Shared.Counts.Select(
+                (_, block) => rows.Map(stored => model.Shared.ColumnOf(stored, block))
             ),
         ];
-        Bounds = model.Bound is null
-            ? []
-            : Array.ConvertAll(all, row => Net(model.BoundOf(rows.SelectableRow(row)), row));
-        Intervals = model.HasIntervals
-            ? Array.ConvertAll(all, row => model.IntervalOf(rows.SelectableRow(row)))
-            : [];
-        _knownScales = model.Precision is null
-            ? null
-            : Array.ConvertAll(all, row => model.KnownScaleOf(rows.SelectableRow(row)));
+
+        _knownScales = ofRows.Precision is null ? null : rows.Map(ofRows.KnownScaleOf);
         _hasCommonScale = model.HasCommonScale;
-        _ownScaleCount = model.Scale?.Width() ?? 0;
-        _ownScaleColumns =
-            _ownScaleCount == 0
-                ? []
-                :
-                [
-                    .. all.SelectMany(row =>
-                        model.OwnScaleColumnsOf(rows.SelectableRow(row)).ToArray()
-                    ),
-                ];
-        var leans = model.SigmaSlopes?.Loadings ?? [];
+        _ownScaleCount = ofRows.Scale?.Width() ?? 0;
+        _ownScaleColumns = _ownScaleCount == 0 ? [] : rows.Gather(ofRows.OwnScaleColumnsOf);
+        ScaleColumns = ofRows.MeanScaleColumns(rows);
+
+        var leans = own.SigmaSlopes?.Loadings ?? [];
         _leanCount = leans.Length;
-        BetweenColumns = Array.ConvertAll(model.Centring.Loadings, loadings =>
-            Simd.Dot(loadings, FixedRow(0))
-        );
         _leanColumns =
         [
-            .. all.SelectMany(_ => leans, (row, loadings) => Simd.Dot(loadings, FixedRow(row))),
+            .. Enumerable
+                .Range(0, RowCount)
+                .SelectMany(_ => leans, (row, loadings) => Simd.Dot(loadings, FixedRow(row))),
         ];
-        if (model.SoleRamps is { } ramps && Live.Length > 0)
+        BetweenColumns = Array.ConvertAll(own.Centring.Loadings, loadings =>
+            Simd.Dot(loadings, FixedRow(0))
+        );
+
+        Live = own.LiveColumns(rows);
+        if (own.SoleRamps is { } ramps && Live.Length > 0)
         {
             Centre = PlaceOf(ramps.Centre);
-            Places = Array.ConvertAll(all, row => PlaceOf(rows.SelectableRow(row)[0]));
+            Places = rows.Map(stored => PlaceOf(stored[0]));
         }
 
-        ScaleColumns = model.MeanScaleColumns(rows);
-        StateSpace = model.HasSlopesOrForm ? new(model, rows, Places, Centre) : null;
+        StateSpace = new(own, rows, Places, Centre);
         if (Places is not null)
         {
             return;
         }
 
         _columns = new double[RowCount * Size];
-        var selectable = new double[model.SelectableCount];
+        var selectable = new double[model.Own.SelectableCount];
         for (var row = 0; row < RowCount; row++)
         {
-            model.Expand(rows.SelectableRow(row), selectable);
+            model.Own.Expand(rows.SelectableRow(row), selectable);
             _columns[row * Size] = 1;
             for (var column = 0; column < Live.Length; column++)
             {
@@ -90,9 +82,8 @@ internal sealed class IndividualDesign
             }
         }
 
-        double Net(double value, int row) =>
-            Math.Round((value - model.OffsetOf(rows.SelectableRow(row))) * ResponseSteps)
-            / ResponseSteps;
+        static double Net(double value, double offset) =>
+            Math.Round((value - offset) * ResponseSteps) / ResponseSteps;
     }
 
     /// <summary>Less any offset, as the bounds are.</summary>
@@ -111,18 +102,12 @@ internal sealed class IndividualDesign
 
     public RampPlace Centre { get; }
 
-    /// <summary>Null if the model has neither slopes nor form.</summary>
-    public StateSpaceModel? StateSpace { get; }
-
-    /// <summary>The rows and the centre, in the order in which a filter visits them.</summary>
-    public TimeStep[] TimeSteps =>
-        StateSpace?.TimeSteps
-        ?? (field ??= StateSpaceModel.TimeStepsAlong(RowCount, Places, Centre));
+    public StateSpaceModel StateSpace { get; }
 
     /// <summary>For each of the other grouping factors, each row's level.</summary>
     public int[][] Levels { get; }
 
-    /// <inheritdoc cref="ModelSpec.MeanScaleColumns"/>
+    /// <inheritdoc cref="RowModel.MeanScaleColumns"/>
     public double[] ScaleColumns { get; }
 
     /// <summary>b, of the <see cref="GroupCentring"/>.</summary>
@@ -133,16 +118,17 @@ internal sealed class IndividualDesign
     /// <summary>The number of columns of Z.</summary>
     public int Size => Live.Length + 1;
 
+    [MethodImpl(Simd.Inline)]
     public ReadOnlySpan<double> FixedRow(int row) => _fixed.AsSpan(row * _fixedCount, _fixedCount);
 
     /// <summary>A row of Z, unless its columns are ramps.</summary>
     public ReadOnlySpan<double> DenseRow(int row) => _columns.AsSpan(row * Size, Size);
 
-    /// <inheritdoc cref="ModelSpec.KnownScaleOf"/>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    /// <inheritdoc cref="RowModel.KnownScaleOf"/>
+    [MethodImpl(Simd.Inline)]
     public double KnownScale(int row) => _knownScales is null ? 1 : _knownScales[row];
 
-    /// <inheritdoc cref="ModelSpec.OwnScaleColumnsOf"/>
+    /// <inheritdoc cref="RowModel.OwnScaleColumnsOf"/>
     public ReadOnlySpan<double> OwnScaleRow(int row) =>
         _ownScaleColumns.AsSpan(row * _ownScaleCount, _ownScaleCount);
 
@@ -150,7 +136,7 @@ internal sealed class IndividualDesign
     /// <param name="weights">
     /// The <see cref="ScaleTerm.InputWeights"/>, or empty if the model has no such term.
     /// </param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public double RowScale(int row, ReadOnlySpan<double> weights) =>
         weights.IsEmpty
             ? KnownScale(row)
@@ -161,7 +147,7 @@ internal sealed class IndividualDesign
                 );
 
     /// <summary>Adds a multiple of a row's inputs to a <see cref="ScaleTerm"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public void AddScaleInputs(Span<double> total, double factor, int row)
     {
         Simd.AddScaled(total, factor, FixedRow(row));
@@ -171,7 +157,7 @@ internal sealed class IndividualDesign
     /// <summary>
     /// λ′z̄, the mean over its rows of the log of what λ multiplies their errors by.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public double MeanLogScale(Population chi) => Simd.Dot(ScaleColumns, chi.ScaleEffects);
 
     /// <summary>
@@ -185,18 +171,23 @@ internal sealed class IndividualDesign
     public ReadOnlySpan<double> LeanRow(int row) =>
         _leanColumns.AsSpan(row * _leanCount, _leanCount);
 
-    /// <inheritdoc cref="ModelSpec.LeanOf"/>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    /// <inheritdoc cref="IndividualModel.LeanOf"/>
+    [MethodImpl(Simd.Inline)]
     public double Lean(int row, Population chi)
     {
         var lean = 0.0;
-        for (var column = 0; column < _leanCount; column++)
+        for (var column = 0; column < chi.SigmaSlopes.Length; column++)
         {
             lean += _leanColumns[row * _leanCount + column] * chi.SigmaSlopes[column];
         }
 
         return lean;
     }
+
+    /// <summary>A row's x′κ times σ − σ̄.</summary>
+    [MethodImpl(Simd.Inline)]
+    public double LeanPart(int row, double sigma, Population chi) =>
+        _leanCount == 0 ? 0 : (sigma - chi.SigmaCentre) * Lean(row, chi);
 
     /// <summary>y − Xζ.</summary>
     public void Residuals(ReadOnlySpan<double> fixedEffects, Span<double> residuals)
@@ -242,6 +233,9 @@ internal sealed class IndividualDesign
 /// </summary>
 internal readonly record struct RampPlace(int Ramp, double Fraction)
 {
+    public bool IsBefore(RampPlace other) =>
+        Ramp < other.Ramp || (Ramp == other.Ramp && Fraction < other.Fraction);
+
     public double Height(int ramp) =>
         ramp < Ramp ? 1
         : ramp == Ramp ? Fraction

@@ -13,6 +13,22 @@ internal sealed partial record Observations(double[] Response, double[] Fixed, d
 
     public ReadOnlySpan<double> SelectableRow(int row) => RowOf(Selectable, row);
 
+    /// <summary>Something of each row's stored numbers.</summary>
+    public T[] Map<T>(Func<ReadOnlySpan<double>, T> read)
+    {
+        var values = new T[Count];
+        for (var row = 0; row < values.Length; row++)
+        {
+            values[row] = read(SelectableRow(row));
+        }
+
+        return values;
+    }
+
+    /// <summary>Some of each row's stored numbers, row after row.</summary>
+    public double[] Gather(Func<ReadOnlySpan<double>, ReadOnlySpan<double>> read) =>
+        [.. Map(stored => read(stored).ToArray()).SelectMany(row => row)];
+
     public Observations Append(Observations more) =>
         new(
             [.. Response, .. more.Response],
@@ -29,14 +45,15 @@ internal sealed partial record Observations(double[] Response, double[] Fixed, d
     public int[] CanonicalOrder()
     {
         var order = Enumerable.Range(0, Count).ToArray();
-        Array.Sort(order, (left, right) => SelectableRow(left)
-                .SequenceCompareTo(SelectableRow(right))
-                is not 0
-                    and var bySelectable
-                ? bySelectable
-            : Response[left].CompareTo(Response[right]) is not 0 and var byResponse ? byResponse
-            : FixedRow(left).SequenceCompareTo(FixedRow(right)));
+        Array.Sort(order, Compare);
         return order;
+    }
+
+    private int Compare(int left, int right)
+    {
+        var order = SelectableRow(left).SequenceCompareTo(SelectableRow(right));
+        order = order != 0 ? order : Response[left].CompareTo(Response[right]);
+        return order != 0 ? order : FixedRow(left).SequenceCompareTo(FixedRow(right));
     }
 
     private ReadOnlySpan<double> RowOf(double[] values, int row) =>

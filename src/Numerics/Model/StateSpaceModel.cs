@@ -1,133 +1,159 @@
+using SparseLme.Numerics.Basics;
+
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// One individual's slopes and form, which are its unselected coefficients: the slopes, and then
-/// the form at each node. It also has the order in which a Kalman filter visits the rows.
+/// One individual's rows as a state-space model: the order in which a filter visits them, and each
+/// state's loading and transition there.
 /// </summary>
+/// <remarks>
+/// A spline's ramps are two states: the height at the foot of the present ramp, and that ramp's
+/// rise. Each <see cref="StateTerm"/> is one more. A draw keeps the slopes, and then each such
+/// state at every node, as its unselected coefficients.
+/// </remarks>
 internal sealed class StateSpaceModel
 {
+    private readonly RampPlace[]? _places;
+    private readonly RampPlace _centre;
+    private readonly int _rowCount;
     private readonly double[] _slopes;
-    private readonly int[] _nodeOfRow;
+    private readonly int[] _nodeOfRow = [];
+    private readonly double[] _loadings = [];
 
+    /// <param name="places">Where each row lies among the ramps, if the columns are ramps.</param>
     public StateSpaceModel(
-        ModelSpec model,
+        IndividualModel model,
         Observations rows,
         RampPlace[]? places,
         RampPlace centre
     )
     {
-        var all = Enumerable.Range(0, rows.Count).ToArray();
-        var times = Array.ConvertAll(all, row => model.FadingOf(rows.SelectableRow(row)));
-        var nodes = Nodes = NodesOf(model, rows);
+        Terms = model.States;
         SlopeCount = model.SlopeCount;
-        Size = SlopeCount + nodes.Length;
-        _slopes = [.. all.SelectMany(row => model.SlopesOf(rows.SelectableRow(row)).ToArray())];
-        _nodeOfRow =
-            nodes.Length == 0
-                ? []
-                : Array.ConvertAll(times, time => Array.BinarySearch(nodes, time));
+        Nodes = model.NodesOf(rows);
+        _rowCount = rows.Count;
+        _slopes = SlopeCount == 0 ? [] : rows.Gather(model.SlopesOf);
+        if (Terms.Length > 0)
+        {
+            _nodeOfRow = rows.Map(stored => Array.BinarySearch(Nodes, model.PlaceOf(stored)));
+            _loadings = [.. Terms.SelectMany(term => Nodes.Select(term.Law.Loading))];
+        }
 
-        // The rows come sorted by their place, and this sort is stable.
-        int[] order = [.. all.OrderBy(row => times[row])];
-        HasRamps =
+        var order = RowOrder();
+        if (
             places is not null
-            && order
+            && !order
                 .Zip(order.Skip(1))
-                .All(pair => !IsBefore(places[pair.Second], places[pair.First]));
-        List<TimeStep> timeSteps =
-        [
-            .. order.Select(
-                (row, at) =>
-                    new TimeStep(
-                        row,
-                        HasRamps ? places![row] : default,
-                        at == 0 && nodes.Length > 0
-                            ? double.PositiveInfinity
-                            : times[row] - times[order[Math.Max(at - 1, 0)]]
-                    )
-            ),
-        ];
-        TimeSteps = WithCentre(timeSteps, HasRamps ? centre : default);
+                .Any(pair => places[pair.Second].IsBefore(places[pair.First]))
+        )
+        {
+            _places = places;
+            _centre = centre;
+        }
     }
+
+    public StateTerm[] Terms { get; }
 
     public int SlopeCount { get; }
 
-    /// <summary>The number of unselected coefficients.</summary>
-    public int Size { get; }
-
-    /// <summary>
-    /// Whether the ramps run the same way as the form. If not, they are solved as any other
-    /// columns.
-    /// </summary>
-    public bool HasRamps { get; }
-
-    public TimeStep[] TimeSteps { get; }
-
-    /// <inheritdoc cref="NodesOf"/>
+    /// <inheritdoc cref="IndividualModel.NodesOf"/>
     public double[] Nodes { get; }
 
-    /// <summary>
-    /// The distinct values of the fading term's variable, in order. Tied rows share a node.
-    /// </summary>
-    public static double[] NodesOf(ModelSpec model, Observations rows) =>
-        model.Fading is null
-            ? []
-            :
-            [
-                .. Enumerable
-                    .Range(0, rows.Count)
-                    .Select(row => model.FadingOf(rows.SelectableRow(row)))
-                    .Distinct()
-                    .Order(),
-            ];
+    /// <summary>The number of unselected coefficients.</summary>
+    public int Size => SlopeCount + _loadings.Length;
 
-    /// <summary>The time steps of an individual without slopes or form.</summary>
-    public static TimeStep[] TimeStepsAlong(int rows, RampPlace[]? places, RampPlace centre) =>
-        WithCentre(
-            [
-                .. Enumerable
-                    .Range(0, rows)
-                    .Select(row => new TimeStep(row, places?[row] ?? default, 0)),
-            ],
-            centre
-        );
+    /// <summary>
+    /// Whether it has ramps that run the same way as the other states. If not, any ramps are dense
+    /// columns.
+    /// </summary>
+    public bool HasRamps => _places is not null;
+
+    /// <summary>The rows and the centre.</summary>
+    public TimeStep[] TimeSteps => field ??= FindTimeSteps();
 
     public ReadOnlySpan<double> SlopeRow(int row) => _slopes.AsSpan(row * SlopeCount, SlopeCount);
 
-    /// <summary>Where a row's form is among the unselected coefficients, or −1.</summary>
-    public int FormOf(int row) => _nodeOfRow.Length == 0 ? -1 : SlopeCount + _nodeOfRow[row];
+    /// <summary>Where a state's value at a node is among the unselected coefficients.</summary>
+    public int IndexOf(int state, int node) => SlopeCount + state * Nodes.Length + node;
 
-    /// <summary>A row's part from its slopes and form.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
+    public double Loading(int state, int row) =>
+        row == TimeStep.Centre ? 0 : _loadings[state * Nodes.Length + _nodeOfRow[row]];
+
+    /// <summary>The place before a node.</summary>
+    public double Before(int node) => node == 0 ? double.NegativeInfinity : Nodes[node - 1];
+
+    [MethodImpl(Simd.Inline)]
+    public Transition TransitionTo(int state, int node, Population chi) =>
+        Terms[state].Between(Before(node), Nodes[node], chi);
+
+    /// <summary>A row's part from the unselected coefficients.</summary>
+    [MethodImpl(Simd.Inline)]
     public double PartOf(int row, ReadOnlySpan<double> unselected)
     {
-        var part = _nodeOfRow.Length == 0 ? 0 : unselected[SlopeCount + _nodeOfRow[row]];
+        var part = 0.0;
         for (var slope = 0; slope < SlopeCount; slope++)
         {
             part += _slopes[row * SlopeCount + slope] * unselected[slope];
         }
 
+        for (var state = 0; state < Terms.Length; state++)
+        {
+            part += Loading(state, row) * unselected[IndexOf(state, _nodeOfRow[row])];
+        }
+
         return part;
     }
 
-    private static TimeStep[] WithCentre(List<TimeStep> timeSteps, RampPlace centre)
-    {
-        timeSteps.Insert(
-            timeSteps.Count(timeStep => IsBefore(timeStep.Place, centre)),
-            new(TimeStep.Centre, centre, 0)
-        );
-        return [.. timeSteps];
-    }
+    private int NodeOf(int row) => Terms is [] ? -1 : _nodeOfRow[row];
 
-    private static bool IsBefore(RampPlace first, RampPlace second) =>
-        first.Ramp < second.Ramp || (first.Ramp == second.Ramp && first.Fraction < second.Fraction);
+    /// <summary>
+    /// The rows come sorted by their place among the ramps, and this sort is stable.
+    /// </summary>
+    private List<int> RowOrder() => [.. Enumerable.Range(0, _rowCount).OrderBy(NodeOf)];
+
+    private TimeStep[] FindTimeSteps()
+    {
+        var order = RowOrder();
+        order.Insert(_places?.Count(place => place.IsBefore(_centre)) ?? 0, TimeStep.Centre);
+        var steps = new TimeStep[order.Count];
+        var lastRamp = HasRamps ? -1 : 0;
+        var lastNode = -1;
+        foreach (var (at, row) in order.Index())
+        {
+            var place = row == TimeStep.Centre ? _centre : _places?[row] ?? default;
+            var node = row == TimeStep.Centre ? lastNode : NodeOf(row);
+            steps[at] = new(
+                row,
+                node > lastNode ? node : -1,
+                lastRamp + 1,
+                place.Ramp,
+                place.Fraction
+            );
+            lastRamp = place.Ramp;
+            lastNode = node;
+        }
+
+        return steps;
+    }
 }
 
 /// <summary>
 /// A row, or the centre, where the prior of the intercept counts as one more row.
 /// </summary>
-/// <param name="Gap">How far form has faded since the row before.</param>
-internal readonly record struct TimeStep(int Row, RampPlace Place, double Gap)
+/// <param name="Node">The node that the states move on to, or −1 if they stay.</param>
+/// <param name="FirstRamp">The first that begins between the step before and this one.</param>
+/// <param name="LastRamp">The one that it lies on.</param>
+/// <param name="Fraction">How far up that ramp it lies.</param>
+internal readonly record struct TimeStep(
+    int Row,
+    int Node,
+    int FirstRamp,
+    int LastRamp,
+    double Fraction
+)
 {
     public const int Centre = -1;
+
+    public bool EntersRamp => FirstRamp <= LastRamp;
 }

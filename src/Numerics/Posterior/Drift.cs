@@ -27,7 +27,7 @@ internal sealed partial record Drift
     // The Monte Carlo variance of any one shift, in posterior variances, that uses up the limit.
     private const double NoiseLimit = 0.015;
 
-    /// <summary>s, in <see cref="Coordinates"/>.</summary>
+    /// <summary>s, along the <see cref="ParameterVector"/>.</summary>
     public double[] Score { get; init; } = [];
 
     /// <summary>
@@ -35,6 +35,11 @@ internal sealed partial record Drift
     /// only.
     /// </summary>
     public double[] Shift { get; init; } = [];
+
+    /// <summary>
+    /// Whether that is a <see cref="PlainShift"/>, to which no more can be added.
+    /// </summary>
+    public bool IsPlain { get; init; }
 
     /// <summary>The Monte Carlo variance of each part of Σs, over its posterior variance.</summary>
     public double[] Noise { get; init; } = [];
@@ -95,22 +100,29 @@ internal sealed partial record Drift
             return [.. draws];
         }
 
-        var coordinates = new Coordinates(model);
-        var centring = model.Centring;
+        var vector = new ParameterVector(model, Priors.Sampler);
+        var centring = model.Own.Centring;
         return
         [
-            .. draws.Select(chi =>
-                centring.Recorded(coordinates.Shifted(centring.Sampled(chi), drift.Shift))
-            ),
+            .. draws
+                .Select(centring.Sampled)
+                .Select(chi =>
+                    drift.IsPlain
+                        ? PlainShift.Apply(chi, vector.Members, drift.Shift)
+                        : vector.Shifted(chi, drift.Shift)
+                )
+                .Select(centring.Recorded),
         ];
     }
 
     public static KeptDraws Apply(Drift? drift, ModelSpec model, KeptDraws kept)
     {
         var moved = Apply(drift, model, kept.Draws);
-        double[] mean = [.. kept.FixedMean];
-        Simd.AddScaled(mean, 1, FixedShift(kept.Draws, moved));
-        return kept with { Draws = moved, FixedMean = mean };
+        return kept with
+        {
+            Draws = moved,
+            FixedMean = Simd.Plus(kept.FixedMean, 1, FixedShift(kept.Draws, moved)),
+        };
     }
 
     /// <summary>
@@ -133,15 +145,18 @@ internal sealed partial record Drift
                 ),
         ];
 
+    /// <summary>Draws, one in each row, less their mean.</summary>
+    public static Matrix<double> Centred(IEnumerable<double[]> points)
+    {
+        var draws = CreateMatrix.DenseOfRowArrays(points);
+        var means = draws.ColumnSums() / draws.RowCount;
+        return draws.MapIndexed((_, column, value) => value - means[column]);
+    }
+
     public Drift WithInformation(Matrix<double> change) =>
         this with
         {
-            Information =
-            [
-                .. change
-                    .ToRowMajorArray()
-                    .Select((value, at) => value + Information.ElementAtOrDefault(at)),
-            ],
+            Information = Simd.Plus(change.ToRowMajorArray(), 1, Information),
         };
 
     /// <param name="after">
@@ -156,17 +171,15 @@ internal sealed partial record Drift
         bool shifts
     )
     {
-        var coordinates = new Coordinates(model);
-        var covariance = coordinates.Covariance([.. draws.Select(model.Centring.Sampled)]);
-        var changes = after
-            .Zip(Before, (now, then) => now.Zip(then, (x, y) => x - y).ToArray())
-            .ToList();
-        double[] score =
-        [
-            .. covariance.Select(
-                (_, at) => Score.ElementAtOrDefault(at) + changes.Average(change => change[at])
-            ),
-        ];
+        var vector = new ParameterVector(model, Priors.Sampler);
+        var points = Centred(draws.Select(model.Own.Centring.Sampled).Select(vector.Of));
+        var covariance = (points.TransposeThisAndMultiply(points) / points.RowCount).ToRowArrays();
+        var changes = after.Zip(Before, (now, then) => Simd.Plus(now, -1, then)).ToList();
+        var score = Simd.Plus(
+            [.. covariance.Select((_, at) => changes.Average(change => change[at]))],
+            1,
+            Score
+        );
         var shift = Array.ConvertAll(covariance, row => Simd.Dot(row, score));
         return this with
         {
@@ -192,7 +205,7 @@ internal sealed partial record Drift
 
         bool Matters(int at) =>
             covariance[at][at] > 0
-            && (at < model.FixedCount || model.IsWatched(coordinates.Free[at - model.FixedCount]));
+            && (at < model.FixedCount || model.IsWatched(vector.Members[at - model.FixedCount]));
     }
 
     /// <summary>

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Posterior;
@@ -72,6 +73,10 @@ internal sealed class IndividualPosterior
 
     public ReadOnlySpan<float> Draw(int slot) =>
         Draws.AsSpan(slot * (Columns.Length + 1), Columns.Length + 1);
+
+    /// <summary>Writes one draw, without its σ.</summary>
+    public void CopyDraw(int slot, Span<double> values) =>
+        TensorPrimitives.ConvertChecked(Draw(slot)[1..], values);
 
     /// <summary>One column's value in each kept draw.</summary>
     public double[] DrawsOf(int column)
@@ -202,7 +207,7 @@ internal sealed class IndividualPosterior
 
         Span<float> draw = stackalloc float[Columns.Length + 1];
         draw[0] = (float)sigma;
-        System.Numerics.Tensors.TensorPrimitives.ConvertTruncating(coefficients, draw[1..]);
+        TensorPrimitives.ConvertTruncating(coefficients, draw[1..]);
         _packed.Add(draw, capacity);
     }
 }

@@ -14,7 +14,9 @@ internal sealed class JointDraws
 
     // For each row, its values in the dead columns that any of the rows has.
     private readonly double[][] _columns;
-    private readonly int[] _alongForm;
+
+    // For each state, the rows that have it, in its order.
+    private readonly (int Row, double Place)[][] _along;
 
     /// <param name="draws">The kept draw that each is to start from.</param>
     /// <param name="levelOwner">
@@ -32,7 +34,7 @@ internal sealed class JointDraws
         var all = Enumerable.Range(0, rows.Count).ToArray();
         _trajectory = trajectory;
         _rows = rows;
-        var columns = Array.ConvertAll(all, _ => new double[Model.SelectableCount]);
+        var columns = Array.ConvertAll(all, _ => new double[Model.Own.SelectableCount]);
         Locations = new double[rows.Count][];
         Scales = new double[rows.Count][];
         var leans = new double[rows.Count][];
@@ -45,7 +47,7 @@ internal sealed class JointDraws
                 rowScales
             );
             trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
-            Model.Expand(rows.SelectableRow(row), columns[row]);
+            Model.Own.Expand(rows.SelectableRow(row), columns[row]);
             Locations[row] = Array.ConvertAll(draws, draw => trajectory.Locations[draw]);
             Scales[row] = Array.ConvertAll(draws, draw => rowScales[draw]);
             leans[row] = Array.ConvertAll(draws, draw => trajectory.Leans[draw]);
@@ -54,13 +56,17 @@ internal sealed class JointDraws
         int[] dead =
         [
             .. Enumerable
-                .Range(0, Model.SelectableCount)
+                .Range(0, Model.Own.SelectableCount)
                 .Where(column => trajectory.IsDead(column) && columns.Any(row => row[column] != 0)),
         ];
         _columns = Array.ConvertAll(columns, row => Array.ConvertAll(dead, column => row[column]));
-        _alongForm = Model.Fading is null
-            ? []
-            : [.. all.Where(row => !double.IsNaN(PlaceOf(row))).OrderBy(PlaceOf)];
+        _along = Array.ConvertAll(Model.Own.States, term =>
+            rows.Map(stored => Model.Own.PlaceOf(stored, term.Index))
+                .Index()
+                .Where(row => !double.IsNaN(row.Item))
+                .OrderBy(row => row.Item)
+                .ToArray()
+        );
         foreach (var (at, draw) in draws.Index())
         {
             var chi = trajectory.Population.Draws[draw];
@@ -75,10 +81,10 @@ internal sealed class JointDraws
                 Scales[row][at] *= sigma;
                 Locations[row][at] +=
                     sigma * open[row] + (sigma - chi.SigmaCentre) * leans[row][at];
-                for (var factor = 0; factor < Model.LevelCounts.Length; factor++)
+                for (var factor = 0; factor < Model.Shared.Counts.Length; factor++)
                 {
                     Locations[row][at] +=
-                        Model.LevelOf(rows.SelectableRow(row), factor) == GroupsTerm.Unseen
+                        Model.Shared.ColumnOf(rows.SelectableRow(row), factor) == GroupsTerm.Unseen
                             ? Math.Sqrt(chi.GroupVariances[factor])
                                 * new RandomStream(seed, levelOwner(row, factor), at).Normal()
                             : 0;
@@ -95,24 +101,13 @@ internal sealed class JointDraws
 
     private ModelSpec Model => _trajectory.Population.Model;
 
-    private double PlaceOf(int row) => Model.FadingOf(_rows.SelectableRow(row));
-
     /// <summary>Each row's, in units of σ.</summary>
     private double[] OpenPart(int draw, ref RandomStream random)
     {
         var chi = _trajectory.Population.Draws[draw];
         var covariance = _trajectory.Population.Covariances[draw];
         var effects = new double[covariance.Size];
-        for (var effect = 0; _trajectory.IsNew && effect < effects.Length; effect++)
-        {
-            effects[effect] = random.Normal();
-        }
-
-        for (var effect = effects.Length - 1; effect >= 0; effect--)
-        {
-            effects[effect] = Simd.Dot(covariance.Root(effect), effects);
-        }
-
+        covariance.Draw(_trajectory.IsNew ? effects : [], ref random);
         var coefficients = new double[_columns[0].Length];
         var rate = random.Beta(
             _trajectory.InclusionCounts[draw].A,
@@ -129,49 +124,41 @@ internal sealed class JointDraws
             .. _columns.Select(
                 (columns, row) =>
                     effects[0]
-                    + Simd.Dot(Model.SlopesOf(_rows.SelectableRow(row)), effects.AsSpan(1))
+                    + Simd.Dot(Model.Own.SlopesOf(_rows.SelectableRow(row)), effects.AsSpan(1))
                     + Simd.Dot(columns, coefficients)
             ),
         ];
-        AddForm(open, chi, ref random);
+        foreach (var term in Model.Own.States)
+        {
+            AddState(open, term, chi, ref random);
+        }
         return open;
     }
 
     /// <summary>
-    /// The form about its mean given the nodes: from each row to the next, a bridge that ends at
+    /// A state about its mean given the nodes: from each row to the next, a bridge that ends at
     /// zero at the next node.
     /// </summary>
-    private void AddForm(double[] open, Population chi, ref RandomStream random)
+    private void AddState(double[] open, StateTerm term, Population chi, ref RandomStream random)
     {
         var nodes = _trajectory.Nodes;
         var next = 0;
         var last = double.NegativeInfinity;
-        var form = 0.0;
-        foreach (var row in _alongForm)
+        var value = 0.0;
+        foreach (var (row, place) in _along[term.Index])
         {
-            var place = PlaceOf(row);
             for (; next < nodes.Length && nodes[next] <= place; next++)
             {
                 last = nodes[next];
-                form = 0;
+                value = 0;
             }
 
-            var left = Math.Exp((last - place) / chi.FadingLengths[0]);
-            var lostBefore = 1 - left * left;
-            var lostAfter =
-                next == nodes.Length
-                    ? 1
-                    : 1 - Math.Exp(2 * (place - nodes[next]) / chi.FadingLengths[0]);
-            if (lostBefore > 0)
-            {
-                var share = lostAfter / (lostBefore + lostAfter - lostBefore * lostAfter);
-                form =
-                    left * share * form
-                    + Math.Sqrt(chi.FadingVariances[0] * lostBefore * share) * random.Normal();
-            }
-
+            var onward =
+                next < nodes.Length ? term.Between(place, nodes[next], chi) : Transition.ToNowhere;
+            var (ofLast, _, variance) = term.Between(last, place, chi).Bridge(onward);
+            value = variance > 0 ? ofLast * value + random.Normal(Math.Sqrt(variance)) : value;
             last = place;
-            open[row] += form;
+            open[row] += term.Law.Loading(place) * value;
         }
     }
 }

@@ -17,22 +17,24 @@ internal sealed class PopulationPosterior
     {
         Model = model;
         Draws = kept.Draws;
-        Laws = Shared(Draws, model.Family.At);
+        Laws = Shared(Draws, model.Row.Family.At);
         _cdfs = new(() => Shared(Laws, law => new ErrorCdf(law)));
-        FixedDraws =
-        [
-            .. Enumerable
-                .Range(0, model.FixedCount)
-                .Select(column => Array.ConvertAll(Draws, draw => draw.Fixed[column])),
-        ];
-        _lastScaleWeights = model.Scale?.InputWeights(Draws[^1].ScaleEffects) ?? [];
+        FixedDraws = Transposed(Array.ConvertAll(Draws, draw => draw.Fixed));
+        _lastScaleWeights = model.Row.ScaleWeights(Draws[^1]);
         FixedMean = kept.FixedMean;
         ErrorMeans = [.. Draws.Zip(Laws, (draw, law) => law.Mean * model.MeanSigma(draw))];
         ErrorMean = ErrorMeans.Average();
         Levels = kept.Levels;
         Covariances = Shared(Draws, chi => new EffectCovariance(chi));
-        FadingVariances = [.. Draws.SelectMany(chi => chi.FadingVariances)];
-        FadingRates = [.. Draws.SelectMany(chi => chi.FadingLengths).Select(length => 1 / length)];
+        StateDraws =
+        [
+            .. model.Own.States.Select(term =>
+                (
+                    Array.ConvertAll(Draws, chi => chi.StateVariances[term.Index]),
+                    Array.ConvertAll(Draws, chi => chi.StateLengths[term.Index])
+                )
+            ),
+        ];
     }
 
     public ModelSpec Model { get; }
@@ -61,32 +63,12 @@ internal sealed class PopulationPosterior
 
     public EffectCovariance[] Covariances { get; }
 
-    /// <summary>ω in each draw.</summary>
-    public double[] FadingVariances { get; }
-
-    /// <summary>1/ℓ in each draw.</summary>
-    public double[] FadingRates { get; }
+    /// <summary>For each state term, ω and ℓ in each draw.</summary>
+    public (double[] Variances, double[] Lengths)[] StateDraws { get; }
 
     /// <summary>The draws of each of the <see cref="ScaleTerm.InputWeights"/>.</summary>
-    private double[][] ScaleWeightDraws
-    {
-        get
-        {
-            if (field is null)
-            {
-                var weights = Array.ConvertAll(Draws, chi =>
-                    Model.Scale?.InputWeights(chi.ScaleEffects) ?? []
-                );
-                field =
-                [
-                    .. weights[0]
-                        .Select((_, input) => Array.ConvertAll(weights, own => own[input])),
-                ];
-            }
-
-            return field;
-        }
-    }
+    private double[][] ScaleWeightDraws =>
+        field ??= Transposed(Array.ConvertAll(Draws, Model.Row.ScaleWeights));
 
     /// <summary>Sets s, by which a row's error is multiplied, in each draw.</summary>
     [MethodImpl(Simd.Hot)]
@@ -99,7 +81,7 @@ internal sealed class PopulationPosterior
         // Far beyond the fitted range, a polynomial could overflow it.
         const double MostLog = 30;
         scales.Clear();
-        var own = Model.OwnScaleColumnsOf(stored);
+        var own = Model.Row.OwnScaleColumnsOf(stored);
         foreach (var (input, weights) in ScaleWeightDraws.Index())
         {
             Simd.AddScaled(
@@ -111,7 +93,7 @@ internal sealed class PopulationPosterior
 
         TensorPrimitives.Clamp(scales, -MostLog, MostLog, scales);
         TensorPrimitives.Exp(scales, scales);
-        Simd.SetScaled(scales, Model.KnownScaleOf(stored), scales);
+        Simd.SetScaled(scales, Model.Row.KnownScaleOf(stored), scales);
     }
 
     /// <summary>The s of one of the fit's own rows, in the last draw alone.</summary>
@@ -121,8 +103,8 @@ internal sealed class PopulationPosterior
         var log = weights.IsEmpty
             ? 0
             : Simd.Dot(fixedRow, weights)
-                + Simd.Dot(Model.OwnScaleColumnsOf(stored), weights[fixedRow.Length..]);
-        return Model.KnownScaleOf(stored) * Math.Exp(log);
+                + Simd.Dot(Model.Row.OwnScaleColumnsOf(stored), weights[fixedRow.Length..]);
+        return Model.Row.KnownScaleOf(stored) * Math.Exp(log);
     }
 
     /// <summary>The summed mean effects of a row's levels.</summary>
@@ -148,7 +130,7 @@ internal sealed class PopulationPosterior
         Span<double> variances
     )
     {
-        locations.Fill(Model.OffsetOf(stored));
+        locations.Fill(Model.Row.OffsetOf(stored));
         for (var column = 0; column < fixedRow.Length; column++)
         {
             Simd.AddScaled(locations, fixedRow[column], FixedDraws[column]);
@@ -158,7 +140,7 @@ internal sealed class PopulationPosterior
         variances.Clear();
         for (var factor = 0; factor < Levels.Length; factor++)
         {
-            var level = Model.LevelOf(stored, factor);
+            var level = Model.Shared.ColumnOf(stored, factor);
             if (level >= 0)
             {
                 Levels[factor].AddDrawsOf(level, locations);
@@ -176,7 +158,10 @@ internal sealed class PopulationPosterior
 
     /// <summary>The population's part of a row's mean, without its levels.</summary>
     public double MeanAt(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored) =>
-        Simd.Dot(fixedRow, FixedMean) + ErrorMean + Model.OffsetOf(stored);
+        Simd.Dot(fixedRow, FixedMean) + ErrorMean + Model.Row.OffsetOf(stored);
+
+    private static double[][] Transposed(double[][] rows) =>
+        [.. rows[0].Select((_, column) => Array.ConvertAll(rows, row => row[column]))];
 
     private double SumOverLevels(
         ReadOnlySpan<double> stored,
@@ -186,7 +171,7 @@ internal sealed class PopulationPosterior
         var total = 0.0;
         for (var factor = 0; factor < Levels.Length; factor++)
         {
-            total += Model.LevelOf(stored, factor) is >= 0 and var level
+            total += Model.Shared.ColumnOf(stored, factor) is >= 0 and var level
                 ? read(Levels[factor], level)
                 : 0;
         }

@@ -127,12 +127,13 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
     /// This law given that the latest row passes its bound, or null if the model has no bound.
     /// </summary>
     public TruncatedLaw? Truncated(ReadOnlySpan<double> stored) =>
-        Population.Model.Bound is { } bound
-            ? new(this, bound.Side, Population.Model.BoundOf(stored))
+        Population.Model.Row.Bound is { } bound
+            ? new(this, bound.Side, Population.Model.Row.BoundOf(stored))
             : null;
 
     /// <summary>
-    /// That of a result, in the units of the data, as <see cref="RowLikelihood"/> defines it.
+    /// That of a result, in the units of the data, as <see cref="RowModel.LogLikelihood"/> defines
+    /// it.
     /// </summary>
     /// <param name="isListed">Whether it is known to pass any bound.</param>
     public double LogLikelihood(
@@ -142,10 +143,10 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         Standardisation units
     )
     {
-        var log = Population.Model.IntervalOf(stored) is { IsPoint: false } interval
+        var log = Population.Model.Row.IntervalOf(stored) is { IsPoint: false } interval
             ? LogProbability(value, interval)
             : (isListed ? Truncated(stored)?.LogDensity(value) : null) ?? LogDensity(value);
-        return log + RowLikelihood.LogJacobian(Population.Model, stored, units);
+        return log + Population.Model.Row.LogJacobian(stored, units);
     }
 
     public double LogDensity(double value)

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
@@ -11,24 +12,19 @@ namespace SparseLme.Numerics.Posterior;
 internal sealed class Trajectory
 {
     private readonly OwnPosterior? _own;
-    private readonly FormPath? _form;
-    private readonly int[] _slots;
+    private readonly RowMeans _row;
+    private readonly bool[] _isLive;
+
+    // The draws of each of the row's coefficients.
     private readonly double[][] _coefficients;
-    private readonly double[][] _slopes;
-    private readonly double[] _trend;
-    private readonly double[] _leans;
+
+    // In each draw: σ times the errors' mean, and σ².
     private readonly double[] _shifts;
     private readonly double[] _variances;
-    private readonly double[] _locations;
-    private readonly double[] _openVariances;
-    private readonly double[] _levelVariances;
+
     private readonly double[] _means;
-    private readonly double[] _centred;
-    private readonly double[] _ones;
-    private readonly double[] _columns;
     private readonly double _meanDeadVariance;
     private readonly double _shiftVariance;
-    private readonly List<double> _deadSquares = [];
 
     /// <param name="own">Null for a new individual.</param>
     /// <param name="isAverage">
@@ -43,62 +39,41 @@ internal sealed class Trajectory
         Population = population;
         IsAverage = isAverage;
         _own = own;
-        _form = model.Fading is null ? null : new(population, own?.Nodes ?? [], own?.Unselected);
-        _slopes = own is null
-            ? []
-            :
-            [
-                .. Enumerable
-                    .Range(0, model.SlopeCount)
-                    .Select(slope => own.Unselected!.DrawsOf(slope)),
-            ];
-        _coefficients =
-        [
-            .. Enumerable
-                .Range(0, own is null ? 0 : live.Length + 1)
-                .Select(_ => new double[count]),
-        ];
-        _trend = own is not null && model.HasTrend ? own.Unselected!.DrawsOf(own.TrendColumn) : [];
-        _leans = new double[count];
-        _slots = new int[model.SelectableCount];
-        for (var slot = 1; slot < _coefficients.Length; slot++)
-        {
-            _slots[live[slot - 1]] = slot;
-        }
-
-        _columns = new double[model.SelectableCount];
-        _ones = [.. Enumerable.Repeat(1.0, count)];
-        _locations = new double[count];
-        _openVariances = new double[count];
-        _levelVariances = new double[count];
+        _row = new(population, own);
+        _coefficients = Array.ConvertAll(_row.Coefficients, one =>
+            one.Posterior.DrawsOf(one.Column)
+        );
+        _isLive = new bool[model.Own.SelectableCount];
+        Array.ForEach(live, column => _isLive[column] = true);
         _means = new double[count];
-        _centred = new double[count];
         _shifts = new double[count];
         _variances = new double[count];
+        Leans = new double[count];
+        Locations = new double[count];
+        OpenVariances = new double[count];
+        LevelVariances = new double[count];
         Sigmas = new double[count];
         InclusionCounts = new (double, double)[count];
         for (var draw = 0; draw < count; draw++)
         {
-            var values = own is null ? [] : own.Selectable.Draw(draw);
-            var size = 0;
-            for (var slot = 0; slot < _coefficients.Length; slot++)
-            {
-                _coefficients[slot][draw] = values[slot + 1];
-                size += slot > 0 && values[slot + 1] != 0 ? 1 : 0;
-            }
-
             var chi = population.Draws[draw];
             var errorMean = population.Laws[draw].Mean;
-            var sigma = Sigmas[draw] = own is null
+            var values = own is null ? [] : own.Selectable.Draw(draw);
+            var size = own is null ? 0 : live.Length - values[2..].Count(0f);
+            var sigma = own is null
                 ? model.MeanSigma(chi)
                 : values[0] * Math.Exp(-Simd.Dot(own.ScaleColumns, chi.ScaleEffects));
-            var variance = _variances[draw] = own is null ? model.MeanVariance(chi) : sigma * sigma;
-            var (selected, left) = InclusionCounts[draw] = (
-                chi.InclusionA + size,
-                chi.InclusionB + live.Length - size
-            );
+            var variance = own is null ? model.MeanVariance(chi) : sigma * sigma;
+            Sigmas[draw] = sigma;
+            InclusionCounts[draw] = (chi.InclusionA + size, chi.InclusionB + live.Length - size);
+            _variances[draw] = variance;
             _shifts[draw] = sigma * errorMean;
-            _meanDeadVariance += selected / (selected + left) * chi.SlabVariance * variance / count;
+            _meanDeadVariance +=
+                (chi.InclusionA + size)
+                / (chi.InclusionSum + live.Length)
+                * chi.SlabVariance
+                * variance
+                / count;
             _shiftVariance += isAverage
                 ? 0
                 : errorMean * errorMean * (variance - sigma * sigma) / count;
@@ -111,7 +86,7 @@ internal sealed class Trajectory
 
     public bool IsAverage { get; }
 
-    /// <summary>Where the draws settle the form.</summary>
+    /// <summary>Where the draws settle the states.</summary>
     public double[] Nodes => _own?.Nodes ?? [];
 
     /// <summary>σ in each draw; for a new individual, its mean.</summary>
@@ -121,7 +96,7 @@ internal sealed class Trajectory
     /// In each draw, the latest row's x′κ for a new individual. It is zero for a known one, whose
     /// coefficients have it.
     /// </summary>
-    public ReadOnlySpan<double> Leans => _leans;
+    public double[] Leans { get; }
 
     /// <summary>
     /// In each draw, the shapes of the beta law of this individual's inclusion rate.
@@ -132,41 +107,38 @@ internal sealed class Trajectory
     /// In each draw, the part of the latest row's location, or of its excess, that the draw
     /// settles.
     /// </summary>
-    public ReadOnlySpan<double> Locations => _locations;
+    public double[] Locations { get; }
 
     /// <summary>
-    /// In each draw, the variance in units of σ² of the rest: form between nodes, and a new
+    /// In each draw, the variance in units of σ² of the rest: states between nodes, and a new
     /// individual's intercept and slopes.
     /// </summary>
-    public ReadOnlySpan<double> OpenVariances => _openVariances;
+    public double[] OpenVariances { get; }
 
     /// <summary>
     /// In each draw, the variance of the effects of the latest row's unseen levels.
     /// </summary>
-    public ReadOnlySpan<double> LevelVariances => _levelVariances;
+    public double[] LevelVariances { get; }
 
     /// <summary>The squares of the latest row's values that are not zero in dead columns.</summary>
-    public IReadOnlyList<double> DeadSquares => _deadSquares;
+    public List<double> DeadSquares { get; } = [];
+
+    private IndividualModel Model => Population.Model.Own;
 
     /// <summary>Whether a selectable column is zero in all of the individual's own rows.</summary>
-    public bool IsDead(int column) => _slots[column] == 0;
+    public bool IsDead(int column) => !_isLive[column];
 
     /// <summary>The mean of a row, its standard deviation, and its parts.</summary>
     [MethodImpl(Simd.Hot)]
     public FittedValue At(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored)
     {
-        var levelVariance = Population.SetShared(fixedRow, stored, _locations, _levelVariances);
-        var (excess, form, openVariance) = IsAverage
-            ? default
-            : AddOwnPart(stored, withForm: !double.IsNaN(Population.Model.FadingOf(stored)));
-
+        var levelVariance = Population.SetShared(fixedRow, stored, Locations, LevelVariances);
+        var (excess, form, openVariance) = IsAverage ? default : AddOwnPart(stored, withForm: true);
         var groups = Population.LevelMean(stored);
-        Simd.SetScaled(_means, 1, _locations);
-        Simd.AddScaled(_means, 1, _shifts);
         var population = Population.MeanAt(fixedRow, stored) + groups;
         return new(
             population + excess,
-            Deviation(_means, openVariance + levelVariance),
+            Deviation(_shifts, openVariance + levelVariance),
             population,
             groups,
             form
@@ -180,34 +152,26 @@ internal sealed class Trajectory
     [MethodImpl(Simd.Hot)]
     public double LastLocation(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored)
     {
-        var own = _own ?? throw new InvalidOperationException("A new individual has no rows.");
-        var model = Population.Model;
         var location =
             Simd.Dot(fixedRow, Population.Draws[^1].Fixed)
             + Population.LastLevels(stored)
-            + model.OffsetOf(stored);
-        model.Expand(stored, _columns);
-        for (var slot = 0; slot < _coefficients.Length; slot++)
+            + Population.Model.Row.OffsetOf(stored);
+        _row.Load(stored);
+        for (var at = 0; at < _coefficients.Length; at++)
         {
-            location += (slot == 0 ? 1 : _columns[own.Live[slot - 1]]) * _coefficients[slot][^1];
+            location += _row.Values[at] * _coefficients[at][^1];
         }
 
-        for (var slope = 0; slope < _slopes.Length; slope++)
-        {
-            location += model.SlopesOf(stored)[slope] * _slopes[slope][^1];
-        }
-
-        location += _trend.Length > 0 ? model.TrendOf(stored) * _trend[^1] : 0;
-        Array.Clear(_locations);
-        _form?.Add(model.FadingOf(stored), _locations, _openVariances);
-        return location + _locations[^1];
+        Array.Clear(Locations);
+        AddStates(stored);
+        return location + Locations[^1];
     }
 
     /// <summary>
     /// The excess of a row's mean over the population's. This leaves its draws in
     /// <see cref="Locations"/>.
     /// </summary>
-    /// <param name="withForm">Without the form, what is left is the lasting change.</param>
+    /// <param name="withForm">Without the states, what is left is the lasting change.</param>
     /// <param name="populationDraws">
     /// Draws of the population's mean at the row, if the deviation of their sum is wanted too.
     /// </param>
@@ -217,34 +181,32 @@ internal sealed class Trajectory
         ReadOnlySpan<double> populationDraws = default
     )
     {
-        Simd.SetScaled(_locations, 1, _shifts);
-        Simd.AddScaled(_locations, -1, Population.ErrorMeans);
+        TensorPrimitives.Subtract<double>(_shifts, Population.ErrorMeans, Locations);
         var (excess, _, openVariance) = AddOwnPart(stored, withForm);
-        var deviation = Deviation(_locations, openVariance);
-        if (populationDraws.IsEmpty)
-        {
-            return (excess, deviation, deviation);
-        }
-
-        Simd.SetScaled(_means, 1, _locations);
-        Simd.AddScaled(_means, 1, populationDraws);
-        return (excess, deviation, Deviation(_means, openVariance));
+        var deviation = Deviation([], openVariance);
+        return (
+            excess,
+            deviation,
+            populationDraws.IsEmpty ? deviation : Deviation(populationDraws, openVariance)
+        );
     }
 
-    private double Deviation(double[] draws, double openVariance)
+    /// <summary>Of the locations plus some other draws.</summary>
+    [MethodImpl(Simd.Hot)]
+    private double Deviation(ReadOnlySpan<double> others, double openVariance)
     {
-        var centred = _centred.AsSpan();
-        Simd.SetScaled(centred, 1, draws);
-        Simd.AddScaled(centred, -Simd.Dot(draws, _ones) / draws.Length, _ones);
+        Simd.SetScaled(_means, 1, Locations);
+        Simd.AddScaled(_means, 1, others);
+        TensorPrimitives.Subtract(_means, TensorPrimitives.Average<double>(_means), _means);
         return Math.Sqrt(
-            Simd.Dot(centred, centred) / Math.Max(draws.Length - 1, 1)
+            Simd.Dot(_means, _means) / Math.Max(_means.Length - 1, 1)
                 + _shiftVariance
                 + openVariance
         );
     }
 
     /// <returns>
-    /// The individual's mean excess over the population, the form's part in it, and the variance
+    /// The individual's mean excess over the population, the states' part in it, and the variance
     /// that the draws leave open.
     /// </returns>
     [MethodImpl(Simd.Hot)]
@@ -253,86 +215,75 @@ internal sealed class Trajectory
         bool withForm
     )
     {
-        var model = Population.Model;
-        var excess = AddInterceptAndSlopes(stored);
-        var deadSquares = 0.0;
-        _deadSquares.Clear();
-        model.Expand(stored, _columns);
-        for (var column = 0; column < _slots.Length; column++)
+        var excess = _row.Load(stored);
+        for (var at = 0; at < _coefficients.Length; at++)
         {
-            var value = _columns[column];
-            if (value != 0 && _own is not null && _slots[column] is > 0 and var slot)
+            Simd.AddScaled(
+                Locations,
+                _row.Values[at],
+                _row.Values[at] == 0 ? [] : _coefficients[at]
+            );
+        }
+
+        var openVariance = 0.0;
+        DeadSquares.Clear();
+        for (var column = 0; column < _isLive.Length; column++)
+        {
+            if (_row.Selectable[column] is not 0 and var value && IsDead(column))
             {
-                Simd.AddScaled(_locations, value, _coefficients[slot]);
-                excess += value * _own.Selectable.Mean(slot);
-            }
-            else if (value != 0)
-            {
-                _deadSquares.Add(value * value);
-                deadSquares += value * value;
+                DeadSquares.Add(value * value);
+                openVariance += value * value * _meanDeadVariance;
             }
         }
 
-        var form =
-            withForm && _form is not null
-                ? _form.Add(model.FadingOf(stored), _locations, _openVariances)
-                : 0;
-        var openVariance =
-            deadSquares * _meanDeadVariance
-            + Simd.Dot(_openVariances, _variances) / _variances.Length;
-        return (excess + form, form, openVariance + (IsNew ? SetLeans(stored) : 0));
+        Array.Clear(OpenVariances);
+        openVariance += IsNew ? SetNewEffects(stored) : 0;
+        var form = withForm ? AddStates(stored) : 0;
+        return (
+            excess + form,
+            form,
+            openVariance + Simd.Dot(OpenVariances, _variances) / _variances.Length
+        );
     }
 
-    /// <returns>The variance that they give a new individual's mean.</returns>
-    private double SetLeans(ReadOnlySpan<double> stored)
+    /// <returns>The mean of their part.</returns>
+    private double AddStates(ReadOnlySpan<double> stored)
     {
+        var mean = 0.0;
+        for (var state = 0; state < Model.States.Length; state++)
+        {
+            var place = Model.PlaceOf(stored, state);
+            mean += double.IsNaN(place)
+                ? 0
+                : _row.Paths[state].Add(place, Locations, OpenVariances);
+        }
+
+        return mean;
+    }
+
+    /// <summary>
+    /// Sets a new individual's leans, and the variance of its intercept and slopes.
+    /// </summary>
+    /// <returns>The variance that the leans give its mean.</returns>
+    private double SetNewEffects(ReadOnlySpan<double> stored)
+    {
+        double[] row = [1, .. Model.SlopesOf(stored)];
         var variance = 0.0;
         foreach (var (draw, chi) in Population.Draws.Index())
         {
-            _leans[draw] = Population.Model.LeanOf(stored, chi);
-            variance += Math.Pow(_leans[draw] * chi.SigmaSpread, 2) / _leans.Length;
+            OpenVariances[draw] = Population.Covariances[draw].Between(row, row);
+            Leans[draw] = Model.LeanOf(stored, chi);
+            variance += Math.Pow(Leans[draw] * chi.SigmaSpread, 2) / Leans.Length;
         }
 
         return variance;
-    }
-
-    private double AddInterceptAndSlopes(ReadOnlySpan<double> stored)
-    {
-        var values = Population.Model.SlopesOf(stored);
-        if (_own is null)
-        {
-            double[] row = [1, .. values];
-            for (var draw = 0; draw < _openVariances.Length; draw++)
-            {
-                _openVariances[draw] = Population.Covariances[draw].Between(row, row);
-            }
-
-            return 0;
-        }
-
-        Array.Clear(_openVariances);
-        Simd.AddScaled(_locations, 1, _coefficients[0]);
-        var excess = _own.Selectable.Mean(0) + _own.Selectable.ErrorMean - Population.ErrorMean;
-        for (var slope = 0; slope < _slopes.Length; slope++)
-        {
-            Simd.AddScaled(_locations, values[slope], _slopes[slope]);
-            excess += values[slope] * _own.Unselected!.Mean(slope);
-        }
-
-        if (_trend.Length > 0)
-        {
-            Simd.AddScaled(_locations, Population.Model.TrendOf(stored), _trend);
-            excess += Population.Model.TrendOf(stored) * _own.Unselected!.Mean(_own.TrendColumn);
-        }
-
-        return excess;
     }
 }
 
 /// <summary>All that a fit has kept of one individual's coefficients.</summary>
 /// <param name="Selectable">The intercept and the live columns.</param>
 /// <param name="Unselected">
-/// The slopes, the form at each node and any trend; null if the model has none of them.
+/// The slopes, each state at each node, and any trend; null if the model has none of them.
 /// </param>
 internal sealed record OwnPosterior(
     int[] Live,
@@ -353,7 +304,7 @@ internal sealed record OwnPosterior(
 /// <param name="Groups">
 /// The part of <paramref name="PopulationMean"/> that is the effects of the row's levels.
 /// </param>
-/// <param name="Form">The part of the rest that fades.</param>
+/// <param name="Form">The part of the rest that is the states'.</param>
 internal readonly record struct FittedValue(
     double Mean,
     double Deviation,

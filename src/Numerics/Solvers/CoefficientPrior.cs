@@ -13,14 +13,10 @@ internal sealed class CoefficientPrior(Population population)
 
     public EffectCovariance Covariance { get; } = new(population);
 
-    /// <summary>For a solver that takes the slopes and the form as known.</summary>
-    public Population GivenSlopes =>
-        field ??= population with { InterceptVariance = Covariance.InterceptVariance };
-
     public PriorLanes Lanes => field ??= new([.. Enumerable.Repeat(this, Vector512<double>.Count)]);
 
     /// <summary>The mean of the intercept, given some unselected coefficients.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public double InterceptMean(ReadOnlySpan<double> unselected) =>
         Simd.Dot(Covariance.Loadings, unselected);
 }
@@ -30,27 +26,19 @@ internal sealed class PriorLanes
 {
     public PriorLanes(CoefficientPrior[] priors)
     {
-        var slopes = Enumerable.Range(1, priors[0].Covariance.Size - 1).ToArray();
         InterceptPrecision = Simd.Gather(priors, prior => 1 / prior.Covariance.InterceptVariance);
         SlabVariance = Simd.Gather(priors, prior => prior.Population.SlabVariance);
-        FadingVariance = Simd.Gather(priors, prior =>
-            prior.Population.FadingVariances is [var variance] ? variance : 0
-        );
-        FadingRate = Simd.Gather(priors, prior =>
-            prior.Population.FadingLengths is [var length] ? 1 / length : 0
-        );
         LogDeterminant = Simd.Gather(priors, prior => prior.Covariance.LogDeterminant);
-        Loadings = Array.ConvertAll(slopes, slope =>
-            Simd.Gather(priors, prior => prior.Covariance.Loadings[slope - 1])
-        );
+        StateVariances = Simd.GatherEach(priors, prior => prior.Population.StateVariances);
+        StateLengths = Simd.GatherEach(priors, prior => prior.Population.StateLengths);
+        Loadings = Simd.GatherEach(priors, prior => prior.Covariance.Loadings);
+        var slopes = Enumerable.Range(0, Loadings.Length);
         SlopePrecision =
         [
-            .. slopes.SelectMany(row =>
-                slopes.Select(column =>
-                    Simd.Gather(priors, prior => prior.Covariance.Precision(row, column))
-                    - Loadings[row - 1] * Loadings[column - 1] * InterceptPrecision
-                )
-            ),
+            .. from row in slopes
+            from column in slopes
+            select Simd.Gather(priors, prior => prior.Covariance.Precision(row + 1, column + 1))
+                - Loadings[row] * Loadings[column] * InterceptPrecision,
         ];
     }
 
@@ -59,13 +47,12 @@ internal sealed class PriorLanes
 
     public Lanes SlabVariance { get; }
 
-    public Lanes FadingVariance { get; }
-
-    /// <summary>1/ℓ.</summary>
-    public Lanes FadingRate { get; }
-
     /// <summary>Of Ψ.</summary>
     public Lanes LogDeterminant { get; }
+
+    public Lanes[] StateVariances { get; }
+
+    public Lanes[] StateLengths { get; }
 
     /// <inheritdoc cref="EffectCovariance.Loadings"/>
     public Lanes[] Loadings { get; }

@@ -13,21 +13,21 @@ internal struct InclusionOdds(Population population, int size, int live, double 
     private double _for = population.InclusionA + size;
     private double _against = population.InclusionB + (live - size);
 
-    /// <summary>s.</summary>
-    public int Size { get; private set; } = size;
-
-    /// <summary>Accepts or rejects flipping a column, and returns its new state.</summary>
+    /// <summary>
+    /// Accepts or rejects flipping a column, and returns its new state. With s other columns
+    /// selected, its odds are (a₁ + s)/(b₁ + p − 1 − s) · exp(explained/2σ²)/√(g · pivot).
+    /// </summary>
     /// <param name="pivot">
     /// The column's precision, once the other included columns are taken out.
     /// </param>
     /// <param name="explained">What including it adds to u'm.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public bool Decide(bool isIncluded, double pivot, double explained, ref RandomStream random)
     {
         var now = isIncluded ? 1.0 : 0.0;
         var othersFor = _for - now;
         var othersAgainst = _against - 1 + now;
-        var inside = othersFor * Math.Exp(Math.Min(explained * _halfPrecision, 600));
+        var inside = othersFor * Math.Exp(double.MinNative(explained * _halfPrecision, 600));
         var outside = othersAgainst * Math.Sqrt(_slabVariance * pivot);
 
         // A flip that was certain whenever the odds are even would make the chain periodic, hence
@@ -38,7 +38,6 @@ internal struct InclusionOdds(Population population, int size, int live, double 
             & threshold * (now * inside + (1 - now) * outside) < now * outside + (1 - now) * inside;
         var next = isIncluded ^ flips;
         var after = next ? 1.0 : 0.0;
-        Size += (next ? 1 : 0) - (isIncluded ? 1 : 0);
         _for = othersFor + after;
         _against = othersAgainst + 1 - after;
         return next;

@@ -52,21 +52,28 @@ internal sealed class SamplerState
     /// </summary>
     public double[] SmoothedScores { get; set; } = [];
 
-    /// <summary>γ, with a flag for each column of Z, and how many it selects.</summary>
-    [MethodImpl(Simd.Hot)]
-    public Span<bool> Included(ref bool[] buffer, out int size)
+    /// <summary>s, the number of columns that γ selects.</summary>
+    [MethodImpl(Simd.Inline)]
+    public int SelectedCount()
     {
-        var coefficients = Coefficients;
         var count = 0;
-        var included = Simd.Scratch(ref buffer, coefficients.Length);
-        for (var column = 1; column < included.Length; column++)
+        foreach (var coefficient in Coefficients.AsSpan(1))
         {
-            count += (included[column] = coefficients[column] != 0) ? 1 : 0;
+            count += coefficient != 0 ? 1 : 0;
         }
 
-        size = count;
-        included[0] = true;
-        return included;
+        return count;
+    }
+
+    /// <summary>The intercept for 0, and otherwise a slope.</summary>
+    public ref double Effect(int effect)
+    {
+        if (effect == 0)
+        {
+            return ref Coefficients[0];
+        }
+
+        return ref Unselected[effect - 1];
     }
 
     public SamplerState Relabel(int[] liveBefore, int[] liveNow) =>
@@ -122,4 +129,14 @@ internal struct SampledRow
 
     /// <summary>The error less its mean given d, which is normal.</summary>
     public readonly double Noise => Error + (Target - Residual);
+
+    /// <summary>
+    /// Follows a rise in the residual, with the coefficients and the latents held.
+    /// </summary>
+    public void Raise(double rise)
+    {
+        Residual += rise;
+        Error += rise;
+        Target += rise;
+    }
 }

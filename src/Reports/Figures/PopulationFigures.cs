@@ -87,7 +87,7 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
 
         double[] Shifted(Population chi) =>
             [
-                chi.Fixed[0] + fit.Model.Family.At(chi).Mean * fit.Model.MeanSigma(chi),
+                chi.Fixed[0] + fit.Model.Row.Family.At(chi).Mean * fit.Model.MeanSigma(chi),
                 .. chi.Fixed.AsSpan(1),
             ];
     }
@@ -111,7 +111,7 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
                     Array.ConvertAll(_draws, draw =>
                         Design.Units.ResponseFromWorking(
                             Simd.Dot(rows.FixedRow(row), draw)
-                                + fit.Model.OffsetOf(rows.SelectableRow(row))
+                                + fit.Model.Row.OffsetOf(rows.SelectableRow(row))
                         )
                     )
                 ),

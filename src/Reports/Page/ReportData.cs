@@ -28,7 +28,7 @@ internal static class ReportData
             json.WriteStartObject();
             json.WriteString("response", fit.Design.Formula.Response.Text);
             json.WriteString("axis", curves.AxisLabel);
-            json.WriteBoolean("hasForm", fit.Model.Fading is not null);
+            json.WriteBoolean("hasForm", fit.Model.Own.States.Length > 0);
             json.Objects("effects", figures.Effects, json.Figure);
             json.Objects("selection", figures.Selection, json.Figure);
             json.Objects("residuals", figures.Residuals, json.Figure);

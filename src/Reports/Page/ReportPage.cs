@@ -114,11 +114,11 @@ internal static class ReportPage
                 ? "a common mean"
                 : $"the effects of {Wording.List(formula.Fixed.Select(term => term.Text))}";
         var selected =
-            model.SelectableCount == 0
+            model.Own.SelectableCount == 0
                 ? ""
-                : $", and selects its own among the {Wording.Count(model.SelectableCount, "column")} of "
+                : $", and selects its own among the {Wording.Count(model.Own.SelectableCount, "column")} of "
                     + $"{Wording.List(formula.Selectable.Select(term => term.Text))}, so that it departs from the population only where its results call for that";
-        var errors = (model.Family.IsSkewed, model.Family.HasHeavyTails) switch
+        var errors = (model.Row.Family.IsSkewed, model.Row.Family.HasHeavyTails) switch
         {
             (true, true) => ", which allows a longer tail on one side and the odd wild result",
             (true, false) => ", which allows a longer tail on one side",
@@ -133,13 +133,13 @@ internal static class ReportPage
             formula.Additions.Precision is { } precision
                 ? $"A row's error variance is divided by {precision.Text}. "
                 : "",
-            model.HasCensoring
+            model.Row.HasCensoring
                 ? "A censored result is drawn at its limit, and counts as lying beyond it. "
                 : "",
             .. ModelWords.Extras(summary.Fit).Select(extra => $"{extra.Label}: {extra.Text}. "),
-            model.Fading is { } fading
-                ? $"Each also has form, which fades along {fading.Name}. "
-                : "",
+            .. model.Own.States.Select(term =>
+                $"Each also has {term.Law.Meaning} along {term.Name}. "
+            ),
             .. formula.OtherGroups.Select(group =>
                 $"Results with the same {group.Name} share an effect. "
             ),

@@ -33,7 +33,7 @@ internal sealed class IndividualTables
 
         // A shift of χ moves every draw of a mean alike, unless the errors have a mean of their
         // own.
-        var isShiftMute = fit.Model.IsCentred || !fit.Model.Family.IsSkewed;
+        var isShiftMute = fit.Model.IsCentred || !fit.Model.Row.Family.IsSkewed;
         _ofDeviations = isShiftMute ? fit.Unshifted.Value : fit.Population;
         _known = isShiftMute ? fit.ReadDeviations() : null;
         var units = fit.Units;
@@ -44,10 +44,10 @@ internal sealed class IndividualTables
             (".fixed", true, (row, _) => units.ResponseFromWorking(row.PopulationMean)),
             (".excess", true, (row, _) => units.ResponseScale * (row.Mean - row.PopulationMean)),
             (".resid", true, (row, response) => units.ResponseScale * (response - row.Mean)),
-            (".groups", fit.Model.LevelCounts.Length > 0, (row, _) =>
+            (".groups", fit.Model.Shared.Counts.Length > 0, (row, _) =>
                 units.ResponseScale * row.Groups
             ),
-            (".form", fit.Model.Fading is not null, (row, _) => units.ResponseScale * row.Form),
+            (".form", fit.Model.Own.States.Length > 0, (row, _) => units.ResponseScale * row.Form),
         ];
         _added =
         [
@@ -84,7 +84,7 @@ internal sealed class IndividualTables
     {
         var (_, posterior, _, unselected) = individual.Own;
         var scale = _fit.Units.ResponseScale;
-        var slopes = _fit.Model.Slopes ?? new([], [], []);
+        var slopes = _fit.Model.Own.Slopes ?? new([], [], []);
         var intercept =
             posterior.Mean(0)
             + slopes.AtZero.Select((value, slope) => value * unselected!.Mean(slope)).Sum();
@@ -92,7 +92,7 @@ internal sealed class IndividualTables
             slopes.Names.Length == 0
                 ? posterior.Deviation(0)
                 : EffectDraws.Intercept(slopes, individual.Own).StandardDeviation();
-        var sigma = scale * _fit.Model.UnitScale * posterior.Sigma;
+        var sigma = scale * _fit.Model.Row.UnitScale * posterior.Sigma;
         return new(
             [individual.Rows.Id],
             individual.Rows.Numbers.Length,
@@ -109,7 +109,7 @@ internal sealed class IndividualTables
         var id = individual.Rows.Id;
         var scale = _fit.Units.ResponseScale;
         var effects = new List<ResultRow>();
-        foreach (var (slope, unit) in (_fit.Model.Slopes?.Scales ?? []).Index())
+        foreach (var (slope, unit) in (_fit.Model.Own.Slopes?.Scales ?? []).Index())
         {
             effects.Add(
                 new(
@@ -134,9 +134,9 @@ internal sealed class IndividualTables
             );
         }
 
-        if (_fit.Model.HasTrend)
+        if (_fit.Model.Own.HasTrend)
         {
-            var unit = scale / _fit.Model.SigmaSlopes!.Scales[^1];
+            var unit = scale / _fit.Model.Own.SigmaSlopes!.Scales[^1];
             var column = individual.Own.TrendColumn;
             effects.Add(
                 new(
@@ -186,7 +186,7 @@ internal sealed class IndividualTables
 
             // A censored row's residual is not known.
             var response =
-                _fit.Model.CensoringOf(observations.SelectableRow(row)) == 0
+                _fit.Model.Row.CensoringOf(observations.SelectableRow(row)) == 0
                     ? observations.Response[row]
                     : double.NaN;
             rows[row] = new double[_added.Length];

@@ -113,7 +113,11 @@ internal sealed partial record TermV2(
             PrecisionTerm precision => new("precision", [precision.Unit], []),
             CensoringTerm censoring => new(censoring.HasUpper ? "intervals" : "censoring", [], []),
             RoundingTerm rounding => new("rounding", [rounding.Step, rounding.Origin], []),
-            FadingTerm fading => new("fading", [fading.Centre, fading.Scale], [fading.Name]),
+            StateTerm state => new(
+                state.Function,
+                [state.Centre, state.Scale, state.Index],
+                [state.Name]
+            ),
             SlopesTerm slopes => new(
                 "slopes",
                 [.. slopes.Centres, .. slopes.Scales, .. slopes.Blocks],
@@ -155,7 +159,15 @@ internal sealed partial record TermV2(
             ("intercept", []) => new InterceptTerm(),
             ("columns", [var count]) => new ColumnsTerm((int)count),
             ("ramps", [var count, var centre]) => new RampsTerm((int)count, centre),
-            ("fading", [var centre, var scale]) => new FadingTerm(Names[0], centre, scale),
+            // Before format 4 a model has one state term, which has no index.
+            (_, [var centre, var scale, .. var index])
+                when StateLaw.All.Any(one => one.Name == Kind) => new StateTerm(
+                Kind,
+                Names[0],
+                centre,
+                scale,
+                (int)index.FirstOrDefault()
+            ),
             ("mark", [var side, var margin]) => new BoundTerm((int)side, margin, Names),
             ("offset", []) => new OffsetTerm(),
             ("precision", [var unit]) => new PrecisionTerm(unit),

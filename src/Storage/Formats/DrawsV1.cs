@@ -92,7 +92,7 @@ internal sealed partial record PopulationsV1(
         {
             var restore = Parameters
                 .Stored.FirstOrDefault(parameter => parameter.Name == name)
-                ?.Restore
+                ?.Write
                 ?? throw new NotSupportedException($"It has the parameter {name}.");
             for (var at = 0; at < all.Length; at++)
             {

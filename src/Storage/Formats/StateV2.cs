@@ -143,6 +143,9 @@ internal sealed partial record ChainV2(
         };
 }
 
+/// <param name="IsAlongVector">
+/// From format 4. Earlier ones took the variances relative to σ².
+/// </param>
 [MemoryPackable]
 internal sealed partial record LangevinV3(
     int Sweeps,
@@ -153,7 +156,8 @@ internal sealed partial record LangevinV3(
     int Clipped,
     double[][] Batches,
     double[]? PriorCurvatures,
-    double[]? StretchOffsets
+    double[]? StretchOffsets,
+    bool IsAlongVector
 )
 {
     public static LangevinV3? From(LangevinState? state) =>
@@ -168,19 +172,29 @@ internal sealed partial record LangevinV3(
                 state.Clipped,
                 [.. state.Batches],
                 state.PriorCurvatures,
-                state.StretchOffsets
+                state.StretchOffsets,
+                IsAlongVector: true
             );
 
+    /// <summary>
+    /// What was learnt along other axes is learnt again, and the check on it passes over those
+    /// batches.
+    /// </summary>
     public LangevinState Restore() =>
         new()
         {
-            Sweeps = Sweeps,
+            Sweeps = IsAlongVector ? Sweeps : 0,
             Steps = Steps,
             Velocity = Velocity,
             Smoothed = Smoothed,
             Instant = Instant,
             Clipped = Clipped,
-            Batches = [.. Batches],
+            Batches =
+            [
+                .. Batches.Select(sums =>
+                    IsAlongVector ? sums : Array.ConvertAll(sums, _ => double.NaN)
+                ),
+            ],
             PriorCurvatures = PriorCurvatures ?? [],
             StretchOffsets = StretchOffsets ?? [],
         };

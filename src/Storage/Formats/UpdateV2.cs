@@ -70,6 +70,9 @@ internal sealed partial record SurpriseV2(
 );
 
 /// <summary>Its vectors are in the order of ζ and then of the model's free parameters.</summary>
+/// <param name="IsAlongVector">
+/// From format 4. If not, its shift is a <see cref="PlainShift"/>.
+/// </param>
 [MemoryPackable]
 internal sealed partial record DriftV2(
     double[] Score,
@@ -82,7 +85,8 @@ internal sealed partial record DriftV2(
     double[][] Before,
     double[]? Information,
     double PrecisionChange,
-    double OtherPrecisionChange
+    double OtherPrecisionChange,
+    bool IsAlongVector
 )
 {
     public static DriftV2? From(Drift? drift) =>
@@ -99,7 +103,8 @@ internal sealed partial record DriftV2(
                 drift.Before,
                 drift.Information,
                 drift.PrecisionChange,
-                drift.OtherPrecisionChange
+                drift.OtherPrecisionChange,
+                !drift.IsPlain
             );
 
     public Drift Restore() =>
@@ -112,7 +117,8 @@ internal sealed partial record DriftV2(
             Levels = Levels,
             Rows = Rows,
             IsIncomplete = IsIncomplete,
-            Before = Before,
+            IsPlain = !IsAlongVector && Score.Length > 0,
+            Before = IsAlongVector ? Before : [],
             Information = Information ?? [],
             PrecisionChange = PrecisionChange,
             OtherPrecisionChange = OtherPrecisionChange,

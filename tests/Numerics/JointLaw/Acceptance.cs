@@ -29,15 +29,18 @@ internal sealed class Acceptance
         {
             if (round is not ChainRound { IsProposal: false })
             {
+                // A list's walk names its move only in its proposal.
+                if (round.GetType() == typeof(TruncatedRound))
+                {
+                    due.ForEach(one => Count(one.Move, Differ(one.Read(), one.Before)));
+                    due = Due(round);
+                }
+
                 return;
             }
 
             due.ForEach(one => Count(one.Move, Differ(one.Read(), one.Before)));
-            due =
-            [
-                .. MovesAfter(round, model, chain)
-                    .Select(one => ($"{round.GetType().Name}: {one.Name}", one.Read, one.Read())),
-            ];
+            due = Due(round);
             if (round is SelectRound or TruncatedDrawRound)
             {
                 Count($"{round.GetType().Name}: γ", !selected.SequenceEqual(Selected()));
@@ -45,6 +48,12 @@ internal sealed class Acceptance
 
             selected = Selected();
         };
+
+        List<(string, Func<double>, double)> Due(Round round) =>
+            [
+                .. MovesAfter(round, model, chain)
+                    .Select(one => ($"{round.GetType().Name}: {one.Name}", one.Read, one.Read())),
+            ];
 
         bool[] Selected() =>
             [
@@ -66,30 +75,35 @@ internal sealed class Acceptance
         Parameter[] inclusion = [Parameters.InclusionRate, Parameters.InclusionSum];
         var free = model.Parameters.Where(one => one.IsFree).ToList();
         var drawn = free.Except([
-                .. model.ScaleParameters,
-                .. model.SigmaSlopeParameters,
-                .. model.GroupParameters,
+                .. model.Row.ScaleParameters,
+                .. model.Own.SigmaSlopes?.Parameters() ?? [],
+                .. model.Shared.Variances,
             ])
             .Where(one => !one.Name.StartsWith("fading", StringComparison.Ordinal));
         (string, Func<double>) slope = ("ζ", () => chain.Next.Fixed[1]);
         return round switch
         {
             InterweavingRound step => Along(step.Candidates, ""),
-            TruncatedScaleRound step => Along([step.Candidate], step.Transports ? "" : ", held"),
             SelectRound select =>
             [
                 .. inclusion.Select(Of),
                 select.Regresses ? slope : Of(Parameters.VarianceShape),
             ],
-            TruncatedFixedRound or TruncatedLikelihoodRound => [slope],
-            TruncatedScaleEffectRound => model.ScaleParameters.Select(Of),
+            TruncatedFixedRound => [slope],
+            TruncatedScaleEffectRound => model.Row.ScaleParameters.Select(Of),
             DrawRound => drawn.Except(inclusion).Select(Of),
             TruncatedDrawRound => drawn.Select(Of),
             IByLevel { Factor: var factor } =>
             [
-                Of(model.GroupParameters[factor]),
+                Of(model.Shared.Variances[factor]),
                 ($"effects {factor}", () => Pattern(chain.Effects[factor])),
             ],
+            TruncatedRound { IsProposal: false } => [],
+            TruncatedRound { Pending.Change: Change.Residuals } => [slope],
+            TruncatedRound step => Along(
+                [step.Population],
+                step.Pending.Change == Change.None ? ", held" : ""
+            ),
             _ => throw new ArgumentException($"No move is known to follow {round}."),
         };
 

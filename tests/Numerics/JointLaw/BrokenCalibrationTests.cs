@@ -46,18 +46,15 @@ public class BrokenCalibrationTests
         ["a and b"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) =>
             totals.LogPrecision -= 0.3
         ),
-        ["ψ"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.InterceptSquares *= 1.3),
+        ["ψ"] = OfEffects("skew-t", Terms.GibbsOnly, products => products[0] *= 1.3),
         ["g"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.Size += 2),
-        ["Ψ"] = Scaled<DrawRound>(
-            "t",
-            Terms.GibbsOnly | Terms.Slopes,
-            (_, sums) => new DrawSums(sums).SlopeValues,
-            1.3
+        ["Ψ"] = OfEffects("t", Terms.GibbsOnly | Terms.Slopes, products =>
+            Simd.SetScaled(products.AsSpan(5, 10), 1.3, products.AsSpan(5, 10))
         ),
-        ["c and f"] = OfTotals(
+        ["c and f"] = OfEffects(
             "skew-normal",
             Terms.GibbsOnly | Terms.Columns | Terms.Uncentred,
-            (ref totals) => totals.InterceptPerSigma += 3
+            products => products[1] += 3
         ),
         ["levels"] = Scaled<LevelRound>(
             "normal",
@@ -75,10 +72,10 @@ public class BrokenCalibrationTests
             Terms.Bound | Terms.Columns,
             round => [round.Population.Fixed[0]]
         ),
-        ["truncated scales"] = Tilted<TruncatedScaleRound>(
+        ["truncated scales"] = Tilted<TruncatedRound>(
             "normal",
             Terms.Bound | Terms.Columns,
-            round => [6 * Math.Log(round.Candidate.SlabVariance / round.Population.SlabVariance)]
+            round => [6 * Math.Log(round.Population.SlabVariance)]
         ),
         ["truncated λ"] = Tilted<TruncatedScaleEffectRound>(
             "skew-normal",
@@ -88,7 +85,7 @@ public class BrokenCalibrationTests
         ["intervals"] = OfIndividuals<DrawRound>("skew-t", Terms.Rounding | Terms.Fading, state =>
             Array.Fill(state.Beyond, state.Sigma)
         ),
-        ["truncated leaps"] = Tilted<TruncatedLikelihoodRound>("skew-t", Terms.Bound, round =>
+        ["truncated leaps"] = Tilted<TruncatedRound>("skew-t", Terms.Bound, round =>
             [3 * round.Population.Fixed[1]]
         ),
         ["ζ and κ"] = Scaled<SelectRound>(
@@ -162,7 +159,11 @@ public class BrokenCalibrationTests
     private static Control Tilted<TRound>(string errors, Terms terms, Func<TRound, double[]> term)
         where TRound : Round =>
         new(errors, terms, (round, sums, _) =>
-            Simd.AddScaled(sums.Scalars, 1, round is TRound picked ? term(picked) : [])
+            Simd.AddScaled(
+                sums.Scalars,
+                1,
+                round.GetType() == typeof(TRound) ? term((TRound)round) : []
+            )
         );
 
     private static Control OfTotals(string errors, Terms terms, TotalsFault fault) =>
@@ -171,6 +172,16 @@ public class BrokenCalibrationTests
             if (round is DrawRound)
             {
                 fault(ref new DrawSums(sums).Totals);
+            }
+        });
+
+    /// <summary>The fault is in the array of <see cref="EffectSums"/>.</summary>
+    private static Control OfEffects(string errors, Terms terms, Action<double[]> fault) =>
+        new(errors, terms, (round, sums, _) =>
+        {
+            if (round is DrawRound)
+            {
+                fault(sums.Arrays[1]);
             }
         });
 

@@ -33,7 +33,7 @@ public class CalibrationTests
             { "t", Terms.Scale | Terms.CommonScale | Terms.Columns },
             { "skew-t", Terms.Rounding | Terms.Fading },
             { "skew-normal", Terms.Bound | Terms.SigmaSlopes | Terms.Precision },
-            { "skew-t", Terms.CommonScale | Terms.Fading },
+            { "skew-t", Terms.CommonScale | Terms.Fading | Terms.Wander },
             {
                 "normal",
                 Terms.Columns | Terms.CommonScale | Terms.Slopes | Terms.Blocks | Terms.Groups
@@ -43,7 +43,7 @@ public class CalibrationTests
             { "skew-normal", Terms.FixedPrior | Terms.Uncentred | Terms.Groups },
             { "skew-t", Terms.Bound },
             { "normal", Terms.Bound | Terms.Columns },
-            { "t", Terms.Bound | Terms.Columns | Terms.Fading | Terms.Slopes },
+            { "t", Terms.Bound | Terms.Columns | Terms.Fading | Terms.Wander | Terms.Slopes },
             { "skew-normal", Terms.Bound | Unselected },
             { "skew-normal", Terms.Bound | Terms.Columns | Terms.Scale },
             { "skew-normal", Terms.Bound | Terms.CommonScale | Terms.Uncentred },

@@ -72,41 +72,43 @@ internal sealed class JointLaw(string errors, Terms terms)
     {
         var model = Of(errors, terms, seed);
         var random = new RandomStream(seed, 99, 0);
-        var truth = NarrowPriors.Draw(model.Family, ref random);
+        var truth = NarrowPriors.Draw(model.Row.Family, ref random);
         var priors = IsProper(model) ? NarrowPriors.OfAList : NarrowPriors.All;
         truth = IsProper(model) ? NarrowPriors.WithInterceptAndScale(truth, ref random) : truth;
-        if (IsProper(model) && model.Bound is null)
+        if (IsProper(model) && model.Row.Bound is null)
         {
-            priors = priors.With(
-                new FixedPrior(
+            priors = priors with
+            {
+                Fixed = new(
                     [
                         [1, 0],
                         [0, 1],
                     ],
                     [0, 0]
-                )
-            );
+                ),
+            };
         }
 
         if (terms == Terms.Bound)
         {
-            priors = priors.With(
-                FixedPrior.Flat with
+            priors = priors with
+            {
+                Fixed = FixedPrior.Flat with
                 {
                     Directions =
                     [
                         [0.2, 1],
                         [-0.5, 2],
                     ],
-                }
-            );
+                },
+            };
         }
 
         truth = model.HasIntercept ? truth : truth.Raised(-truth.Fixed[0]);
         truth = StartingValues.WithTerms(truth, model, priors);
         var floored = new FlooredBetaPrior(0.5, 2, 0.2);
         var hasFloor = terms.HasFlag(Terms.Fading | Terms.Scale);
-        priors = hasFloor ? priors.With(ParameterList.FadingLengths.Kind, floored) : priors;
+        priors = hasFloor ? priors.With(ParameterList.StateLengths.Kind, floored) : priors;
         do
         {
             foreach (var parameter in OfTerms(model))
@@ -116,13 +118,13 @@ internal sealed class JointLaw(string errors, Terms terms)
         } while (
             hasFloor
             && random.Exponential()
-                < Math.Pow(floored.Floor / truth.FadingLengths[0], 4)
-                    - priors.LogFactorOfForm(truth)
+                < Math.Pow(floored.Floor / truth.StateLengths[0], 4)
+                    - new Fading().LogPriorFactor(truth, 0, priors)
         );
 
         double[][] effects =
         [
-            .. model.LevelCounts.Select(
+            .. model.Shared.Counts.Select(
                 (count, factor) =>
                     Enumerable
                         .Range(0, count)
@@ -135,7 +137,7 @@ internal sealed class JointLaw(string errors, Terms terms)
             .Select(index => Simulate(model, truth, effects, index, ref random))
             .ToList();
         individuals
-            .FindAll(_ => model.HasIntervals)
+            .FindAll(_ => model.Row.HasIntervals)
             .ForEach(individual => Coarsen(model, individual, truth, effects));
         var before = Statistics(model, truth, effects, individuals);
         var state = new FitState
@@ -149,14 +151,14 @@ internal sealed class JointLaw(string errors, Terms terms)
                 {
                     Next = truth,
                     Effects = effects,
-                    Tunings = Direction
-                        .Of(model)
-                        .ToDictionary(line => line.Parameter.Name, _ => new StepTuning(0.2, 100)),
+                    Tunings = model
+                        .Parameters.Except(model.Shared.Variances)
+                        .ToDictionary(one => one.Name, _ => new StepTuning(0.2, 100)),
                 },
             ],
         };
         state.Chains[0].Tunings[nameof(TruncatedScaleEffectRound.MeanPerLogScale)] = new(
-            0.5 * (model.Bound?.Side ?? 0),
+            0.5 * (model.Row.Bound?.Side ?? 0),
             100
         );
         var watch = Acceptance.Watch(model, state.Chains[0], individuals);
@@ -193,7 +195,7 @@ internal sealed class JointLaw(string errors, Terms terms)
 
         var sampler = new ExactSampler(
             fit,
-            terms.HasFlag(Terms.GibbsOnly) ? [] : Direction.Of(model)
+            terms.HasFlag(Terms.GibbsOnly) ? [] : Direction.Of(model, fit.Vector)
         );
         for (var sweep = 0; sweep < Sweeps; sweep++)
         {
@@ -220,7 +222,7 @@ internal sealed class JointLaw(string errors, Terms terms)
     /// change the model.
     /// </summary>
     private bool IsProper(ModelSpec model) =>
-        model.Bound is not null || model.HasIntervals || terms.HasFlag(Terms.FixedPrior);
+        model.Row.Bound is not null || model.Row.HasIntervals || terms.HasFlag(Terms.FixedPrior);
 
     private List<(string Name, double Value)> Statistics(
         ModelSpec model,
@@ -301,7 +303,9 @@ internal sealed class JointLaw(string errors, Terms terms)
             ("error", rows.Average(row => Math.Atan(row.Z))),
             ("error by x", rows.Average(row => Math.Atan(row.Z) * row.X)),
             .. OfTerms(model)
-                .Select(parameter => (parameter.Name, parameter.ToScale(parameter.Read(chi)))),
+                .Select(parameter =>
+                    (parameter.Name, parameter.Transform.Place(parameter.Read(chi)))
+                ),
             .. effects.Select(
                 (values, factor) =>
                     ($"effects {factor}", values.Average() / Math.Sqrt(chi.GroupVariances[factor]))
@@ -324,15 +328,17 @@ internal sealed class JointLaw(string errors, Terms terms)
                     )
                 )
             ),
-            ("likelihood", rows.Average(row => model.Family.At(chi).LogDensity(row.Z))),
+            ("likelihood", rows.Average(row => model.Row.Family.At(chi).LogDensity(row.Z))),
         ];
 
         string[] fixedByTheModel =
         [
             .. model.HasCommonScale ? ["a", "σ", "σ against a"] : Array.Empty<string>(),
-            .. model.Family.IsSkewed ? Array.Empty<string>() : ["c"],
-            .. model.Family.HasHeavyTails ? Array.Empty<string>() : ["f"],
-            .. model.HasSlopesOrForm ? Array.Empty<string>() : ["unselected", "β₀ by slope"],
+            .. model.Row.Family.IsSkewed ? Array.Empty<string>() : ["c"],
+            .. model.Row.Family.HasHeavyTails ? Array.Empty<string>() : ["f"],
+            .. individuals[0].Design.StateSpace.Size > 0
+                ? Array.Empty<string>()
+                : ["unselected", "β₀ by slope"],
         ];
         values = [.. values.ExceptBy(fixedByTheModel, pair => pair.Name)];
 
@@ -342,7 +348,7 @@ internal sealed class JointLaw(string errors, Terms terms)
         [
             .. values,
             .. values.Select(pair => ($"{pair.Name} squared", pair.Value * pair.Value)),
-            .. model.Bound is { Side: var side }
+            .. model.Row.Bound is { Side: var side }
                 ? values.Select(pair => ($"{pair.Name} by side", side * pair.Value))
                 : [],
         ];

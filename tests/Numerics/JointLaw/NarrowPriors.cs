@@ -31,14 +31,14 @@ internal static class NarrowPriors
         ref RandomStream random
     )
     {
-        var value = parameter.Scale switch
+        var value = parameter.Transform switch
         {
-            ParameterScale.Logit => random.Beta(0.5, 2),
-            ParameterScale.Correlation => parameter.Name.Contains("(Intercept)")
-            && model.Slopes.Blocks is [0, 0]
+            BoundedTransform { Low: 0, High: 1 } => random.Beta(0.5, 2),
+            BoundedTransform { Low: -1 } => parameter.Name.Contains("(Intercept)")
+            && model.Own.Slopes.Blocks is [0, 0]
                 ? 2 * random.Beta(1.5, 1.5) - 1
                 : 2 * random.Uniform() - 1,
-            ParameterScale.Linear => Spread * random.Normal(),
+            LinearTransform => Spread * random.Normal(),
             _ => Math.Exp(Spread * random.Normal()),
         };
         return parameter.Move(chi, value);
@@ -46,7 +46,7 @@ internal static class NarrowPriors
 
     public static Priors All { get; } =
         Priors
-            .Sampler.With(ParameterList.FadingVariances.Kind, new LogNormalPrior(0, 0))
+            .Sampler.With(ParameterList.StateVariances.Kind, new LogNormalPrior(0, 0))
             .With(ParameterList.SlopeVariances.Kind, new LogNormalPrior(0, 0))
             .With(ParameterList.GroupVariances.Kind, new LogNormalPrior(0, 0))
             .With(ParameterList.ScaleEffects.Kind, new NormalPrior(Spread))

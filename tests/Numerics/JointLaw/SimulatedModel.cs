@@ -28,8 +28,9 @@ internal static class SimulatedModel
                     ? [new CensoringTerm()]
                     : Array.Empty<RandomTerm>(),
                 .. terms.HasFlag(Terms.Fading)
-                    ? [new FadingTerm("x", 0, 1)]
+                    ? [new StateTerm("fading", "x", 0, 1)]
                     : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.Wander) ? [Wander.Term] : Array.Empty<RandomTerm>(),
                 .. terms.HasFlag(Terms.Slopes)
                     ?
                     [
@@ -69,12 +70,7 @@ internal static class SimulatedModel
         );
 
     public static Parameter[] OfTerms(ModelSpec model) =>
-        [
-            .. model.SlopeAndFormParameters,
-            .. model.ScaleParameters,
-            .. model.SigmaSlopeParameters,
-            .. model.GroupParameters,
-        ];
+        [.. model.Parameters.Except(Parameters.All)];
 
     public static Individual Simulate(
         ModelSpec model,
@@ -106,8 +102,8 @@ internal static class SimulatedModel
                     : 0
             ),
         ];
-        var unselected = new double[individual.Design.StateSpace?.Size ?? 0];
-        if (model.SlopeCount > 0)
+        var unselected = new double[individual.Design.StateSpace.Size];
+        if (model.Own.SlopeCount > 0)
         {
             // The partial correlations of a three-by-three matrix, written out.
             var (z, first, second) = (
@@ -130,14 +126,25 @@ internal static class SimulatedModel
                 );
         }
 
-        var nodes = StateSpaceModel.NodesOf(model, rows);
+        var nodes = model.Own.NodesOf(rows);
         for (var (node, form) = (0, 0.0); node < nodes.Length; node++)
         {
             var left =
-                node == 0 ? 0 : Math.Exp((nodes[node - 1] - nodes[node]) / truth.FadingLengths[0]);
-            unselected[model.SlopeCount + node] = form =
+                node == 0 ? 0 : Math.Exp((nodes[node - 1] - nodes[node]) / truth.StateLengths[0]);
+            unselected[model.Own.SlopeCount + node] = form =
                 left * form
-                + sigma * Math.Sqrt(truth.FadingVariances[0] * (1 - left * left)) * random.Normal();
+                + sigma * Math.Sqrt(truth.StateVariances[0] * (1 - left * left)) * random.Normal();
+        }
+
+        for (
+            var (node, walk) = (0, 0.0);
+            model.Own.States.Length > 1 && node < nodes.Length;
+            node++
+        )
+        {
+            var gap = nodes[node] - (node == 0 ? -1 : nodes[node - 1]);
+            walk += sigma * Math.Sqrt(truth.StateVariances[1] * gap) * random.Normal();
+            unselected[model.Own.SlopeCount + nodes.Length + node] = walk;
         }
 
         individual.State.Samplers.Add(
@@ -149,12 +156,12 @@ internal static class SimulatedModel
             }
         );
         var means = Means(individual, truth, effects);
-        var law = model.Family.At(truth);
+        var law = model.Row.Family.At(truth);
         for (var row = 0; row < count; row++)
         {
             var mean = means[row] + Simd.Dot(individual.Design.FixedRow(row), truth.Fixed);
             var scale = ErrorScale(model, individual, truth, row);
-            var error = model.Bound is { Side: var side }
+            var error = model.Row.Bound is { Side: var side }
                 ? ListedError(
                     law.TailTable(side),
                     (individual.Design.Bounds[row] - mean) / scale,
@@ -174,7 +181,7 @@ internal static class SimulatedModel
         int row
     ) =>
         individual.State.Samplers[0].Sigma
-        * individual.Design.RowScale(row, model.Scale?.InputWeights(chi.ScaleEffects) ?? []);
+        * individual.Design.RowScale(row, model.Row.Scale?.InputWeights(chi.ScaleEffects) ?? []);
 
     /// <summary>
     /// Rounds the results, or moves those that lie beyond two limits to them. The sampler starts
@@ -201,9 +208,9 @@ internal static class SimulatedModel
                 Residual = residual - SharedPart(individual, truth, effects, row),
                 Error = residual - means[row],
             };
-            design.Response[row] = model.Rounding?.Round(result) ?? Math.Clamp(result, -0.7, 2);
+            design.Response[row] = model.Row.Rounding?.Round(result) ?? Math.Clamp(result, -0.7, 2);
             state.Beyond[row] = result - design.Response[row];
-            if (model.HasCensoring && state.Beyond[row] != 0)
+            if (model.Row.HasCensoring && state.Beyond[row] != 0)
             {
                 design.Intervals[row] =
                     state.Beyond[row] > 0
@@ -233,17 +240,20 @@ internal static class SimulatedModel
         var meet = random.Below(6);
         return
         [
-            .. model.SoleRamps is null
+            .. model.Own.SoleRamps is null
                 ? Enumerable.Range(0, Selectable).Select(_ => random.Normal())
                 : [position],
-            .. model.Bound is null ? Array.Empty<double>() : [random.Normal()],
-            .. model.Precision is null ? Array.Empty<double>() : [Math.Exp(0.7 * random.Normal())],
-            .. model.HasCensoring ? [0] : Array.Empty<double>(),
-            .. model.Fading is null
+            .. model.Row.Bound is null ? Array.Empty<double>() : [random.Normal()],
+            .. model.Row.Precision is null
                 ? Array.Empty<double>()
-                : [Math.Round(index == 3 ? 4 * random.Uniform() : position) / 4],
-            .. Enumerable.Range(0, model.SlopeCount).Select(_ => random.Normal()),
-            .. model.LevelCounts.Length == 0
+                : [Math.Exp(0.7 * random.Normal())],
+            .. model.Row.HasCensoring ? [0] : Array.Empty<double>(),
+            .. Enumerable.Repeat(
+                Math.Round(index == 3 ? 4 * random.Uniform() : position) / 4,
+                model.Own.States.Length
+            ),
+            .. Enumerable.Range(0, model.Own.SlopeCount).Select(_ => random.Normal()),
+            .. model.Shared.Counts.Length == 0
                 ? Array.Empty<double>()
                 :
                 [
@@ -252,8 +262,8 @@ internal static class SimulatedModel
                     index == 4 ? random.Below(2) : index % 2,
                     2 * index + random.Below(2),
                 ],
-            .. model.Scale is null ? Array.Empty<double>() : [random.Uniform() - 0.5],
-            .. model.HasTrend ? [x] : Array.Empty<double>(),
+            .. model.Row.Scale is null ? Array.Empty<double>() : [random.Uniform() - 0.5],
+            .. model.Own.HasTrend ? [x] : Array.Empty<double>(),
         ];
     }
 
@@ -269,11 +279,9 @@ internal static class SimulatedModel
                 .Select(
                     (row, at) =>
                         Simd.Dot(row, individual.State.Samplers[0].Coefficients)
-                        + (
-                            individual.Design.StateSpace?.PartOf(
-                                at,
-                                individual.State.Samplers[0].Unselected
-                            ) ?? 0
+                        + individual.Design.StateSpace.PartOf(
+                            at,
+                            individual.State.Samplers[0].Unselected
                         )
                         + SharedPart(individual, chi, effects, at)
                 ),

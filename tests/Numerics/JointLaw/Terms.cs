@@ -43,4 +43,7 @@ public enum Terms
 
     /// <summary>Results are rounded to a step about as wide as the errors.</summary>
     Rounding = 65536,
+
+    /// <summary>A second state beside form.</summary>
+    Wander = 131072,
 }

@@ -1,3 +1,4 @@
+using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Engine;
@@ -33,35 +34,34 @@ internal sealed partial class Acceleration
     ) => older + length * (2 * (previous - older) + length * (current - 2 * previous + older));
 
     /// <summary>A leap beyond the next plain step, if one is due.</summary>
-    public (Population Population, double Length)? Leap(Population next)
+    public (Population Population, double Length)? Leap(Population next, ParameterVector vector)
     {
         if (Path.Count < 2)
         {
             return null;
         }
 
-        var older = Flatten(Path[^2]);
-        var previous = Flatten(Path[^1]);
-        var current = Flatten(next);
-        var speed = 0.0;
-        var bend = 0.0;
-        for (var at = 0; at < current.Length; at++)
+        var older = vector.Of(Path[^2]);
+        var previous = vector.Of(Path[^1]);
+        var current = vector.Of(next);
+        var speed = Simd.Plus(previous, -1, older);
+        var bend = Simd.Plus(Simd.Plus(current, -1, previous), -1, speed);
+        var length = Math.Min(Math.Sqrt(Simd.Dot(speed, speed) / Simd.Dot(bend, bend)), MaxLength);
+        if (!(length > 1))
         {
-            speed += Math.Pow(previous[at] - older[at], 2);
-            bend += Math.Pow(current[at] - 2 * previous[at] + older[at], 2);
+            return null;
         }
 
-        var length = Math.Min(Math.Sqrt(speed / bend), MaxLength);
-        return length > 1
-            ? (
-                Restore([
-                    .. current.Select(
-                        (value, at) => Extrapolate(older[at], previous[at], value, length)
-                    ),
-                ]),
-                length
-            )
-            : null;
+        double[] step =
+        [
+            .. current.Select(
+                (place, at) => Extrapolate(older[at], previous[at], place, length) - place
+            ),
+        ];
+        var leap = vector.Members.Aggregate(vector.Shifted(next, step), (chi, one) =>
+            one.Move(chi, Math.Clamp(one.Read(chi), one.Low, one.High))
+        );
+        return (leap, length);
     }
 
     public void Landed(double length, bool isAccepted)
@@ -71,23 +71,5 @@ internal sealed partial class Acceleration
             !isAccepted ? Math.Max(length / Growth, 2)
             : length == MaxLength ? MaxLength * Growth
             : MaxLength;
-    }
-
-    private static double[] Flatten(Population population) =>
-        [.. Parameters.Free.Select(one => one.ToScale(one.Read(population))), .. population.Fixed];
-
-    private static Population Restore(double[] places)
-    {
-        // With a₁ + b₁ = 1 and b/a = 1 to begin with, each move leaves the earlier ones exactly as
-        // they were set.
-        var population = new Population { Fixed = places[Parameters.Free.Count..] }
-            .WithVariances(1, 1)
-            .WithInclusion(0.5, 1);
-        foreach (var (parameter, place) in Parameters.Free.Zip(places))
-        {
-            population = parameter.Move!(population, parameter.FromScale(place));
-        }
-
-        return population;
     }
 }

@@ -40,7 +40,7 @@ internal sealed partial class FitState
     public Acceleration Acceleration { get; set; } = new();
 
     /// <summary>
-    /// After the paper's algorithm, <see cref="Regression.CovarianceRoots"/> at the maximum.
+    /// After the paper's algorithm, <see cref="LocalNormal.CovarianceRoots"/> at the maximum.
     /// </summary>
     public double[][] FixedCovarianceRoots { get; set; } = [];
 

@@ -15,10 +15,10 @@ internal static class FinalChecks
         var model = fit.Model;
         var state = fit.State;
         var rounds = state.RoundsRun;
-        state.ErrorShape = model is { IsLme4s: true, Bound: null }
+        state.ErrorShape = model is { IsLme4s: true, Row.Bound: null }
             ? await ErrorShapeRound.Find(fit)
             : null;
-        state.LinearEstimate = model is { IsLme4s: false, Bound: null, HasCensoring: false }
+        state.LinearEstimate = model is { IsLme4s: false, Row.Bound: null, Row.HasCensoring: false }
             ? await LinearEstimator.Find(fit)
             : null;
         state.RoundsRun = rounds;

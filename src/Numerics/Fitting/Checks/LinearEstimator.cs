@@ -11,10 +11,7 @@ namespace SparseLme.Numerics.Fitting;
 /// </summary>
 internal static class LinearEstimator
 {
-    // As in a regression for ζ, this keeps a column without data finite.
-    private const double Ridge = 1e-8;
-
-    /// <summary>Null if rounding has left H without a factor.</summary>
+    /// <summary>Null if it has overflowed.</summary>
     public static async Task<LinearEstimate?> Find(FitContext fit)
     {
         var size = fit.Model.FixedCount;
@@ -26,28 +23,20 @@ internal static class LinearEstimator
             )
         ).Arrays[0];
         products[0] += fit.Model.HasIntercept ? 0 : FitContext.Held;
-        var factor = new double[size * size];
-        for (var row = 0; row < size; row++)
-        {
-            Array.Copy(products, row * (size + 1), factor, row * size, row + 1);
-            factor[row * (size + 1)] += Ridge;
-        }
-
-        if (!Basics.Cholesky.TryFactor(factor, size))
+        var regression = Regression.Of(products, new double[size]);
+        var factor = regression.Factor;
+        var estimate = regression.Maximise();
+        if (!Array.TrueForAll(estimate, double.IsFinite))
         {
             return null;
         }
-
-        var estimate = new Regression(products, new double[size]).Maximise();
         var sandwich = new SandwichRound
         {
             Number = fit.NextRound(),
             Population = new Population { Fixed = estimate },
             Covariance = working,
             Factor = factor,
-            TypicalVariance = fit.Model.HasCommonScale
-                ? chi.ErrorVariance
-                : Math.Pow(chi.SigmaCentre, 2),
+            TypicalVariance = WorkingCovariance.TypicalVariance(fit.Model, chi),
         };
         var unwhiten = Square(factor).Transpose().Inverse();
         var ofIndividuals =
@@ -79,7 +68,7 @@ internal static class LinearEstimator
                 Factor = grouping,
             };
             var sums = (await fit.Total(round)).Arrays;
-            var byLevel = CreateMatrix.Dense(size, fit.Model.LevelCounts[grouping], sums[1]);
+            var byLevel = CreateMatrix.Dense(size, fit.Model.Shared.Counts[grouping], sums[1]);
             return byLevel.TransposeAndMultiply(byLevel) - Square(sums[0]);
         }
     }

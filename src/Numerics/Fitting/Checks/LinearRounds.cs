@@ -23,12 +23,8 @@ internal abstract class LinearRound : Round
     )
     {
         var weights = workspace.Kernel<LinearWeights>();
-        weights.Find(
-            individual.Design,
-            Covariance,
-            _prior ??= new(Covariance.Coefficients),
-            ref random
-        );
+        _prior ??= new(Covariance.Coefficients);
+        weights.Find(individual.Design, Covariance, _prior, workspace.Solver);
         Report(individual, weights, workspace);
     }
 
@@ -120,7 +116,7 @@ internal sealed partial class SandwichRound : LinearRound
                 design.Response[row] - Simd.Dot(design.FixedRow(row), Population.Fixed),
                 weights.Row(row)
             );
-            AddOuter(leverage, 1, whitened, weights.Row(row));
+            Simd.AddOuter(leverage, 1, whitened, weights.Row(row), size);
             trace += Simd.Dot(whitened, weights.Row(row));
         }
 
@@ -129,20 +125,7 @@ internal sealed partial class SandwichRound : LinearRound
             trace < SeriesLeverage
                 ? BySeries(leverage, score)
                 : ByEigenvectors(leverage, score, total);
-        AddOuter(total, 1, corrected, corrected);
-    }
-
-    public static void AddOuter(
-        Span<double> matrix,
-        double factor,
-        ReadOnlySpan<double> left,
-        ReadOnlySpan<double> right
-    )
-    {
-        for (var row = 0; row < left.Length; row++)
-        {
-            Simd.AddScaled(matrix[(row * right.Length)..], factor * left[row], right);
-        }
+        Simd.AddOuter(total, 1, corrected, corrected, size);
     }
 
     private static double[] BySeries(double[] leverage, double[] score)
@@ -190,7 +173,7 @@ internal sealed partial class SandwichRound : LinearRound
             }
             else
             {
-                AddOuter(total, TypicalVariance, vector, vector);
+                Simd.AddOuter(total, TypicalVariance, vector, vector, vector.Length);
             }
         }
 
@@ -212,10 +195,7 @@ internal sealed partial class SharedLevelRound : LinearRound, IByLevel
     public override Sums Begin(Workspace workspace, int shard)
     {
         var size = workspace.Model.FixedCount;
-        return new(
-            [],
-            [new double[size * size], new double[workspace.Levels.Numbers[Factor].Length * size]]
-        );
+        return new([], [new double[size * size], workspace.NewByLevel(this)]);
     }
 
     protected override void Report(
@@ -234,7 +214,7 @@ internal sealed partial class SharedLevelRound : LinearRound, IByLevel
                 Simd.AddScaled(own, 1, weights.Row(row));
             }
 
-            SandwichRound.AddOuter(workspace.Sums.Arrays[0], 1, own, own);
+            Simd.AddOuter(workspace.Sums.Arrays[0], 1, own, own, own.Length);
             Simd.AddScaled(workspace.Sums.Arrays[1].AsSpan(level.Key * own.Length), 1, own);
         }
     }

@@ -9,11 +9,7 @@ namespace SparseLme.Numerics.Fitting;
 /// </summary>
 internal sealed class LinearWeights
 {
-    private readonly SolverSet _solvers = new();
-    private SampledRow[] _rows = [];
-    private bool[] _included = [];
-    private double[] _coefficients = [];
-    private double[] _unselected = [];
+    private double[] _everyColumn = [];
     private double[] _column = [];
     private double[] _solvedLean = [];
     private double[] _weights = [];
@@ -26,15 +22,17 @@ internal sealed class LinearWeights
         IndividualDesign design,
         WorkingCovariance covariance,
         CoefficientPrior prior,
-        ref RandomStream random
+        CoefficientSolver solver
     )
     {
         var count = design.RowCount;
         _width = design.FixedRow(0).Length;
         Simd.Scratch(ref _weights, count * _width);
-        Simd.Scratch(ref _included, design.Size).Fill(true);
-        Simd.Scratch(ref _unselected, design.StateSpace?.Size ?? 0);
-        var rows = Simd.Scratch(ref _rows, count);
+        var selection = Simd.Scratch(ref _everyColumn, design.Size);
+        selection.Fill(1);
+        var rows = solver.NewRows(count);
+        var solvedLean = Simd.Scratch(ref _solvedLean, count);
+        var column = Simd.Scratch(ref _column, count);
         for (var row = 0; row < count; row++)
         {
             rows[row].Weight =
@@ -43,18 +41,13 @@ internal sealed class LinearWeights
                     covariance.ErrorVariance * Math.Pow(design.KnownScale(row), 2)
                     + covariance.LevelVariance
                 );
+            column[row] = design.Lean(row, covariance.Coefficients);
         }
 
-        // The lean u adds v·uu′ to the covariance that the solvers know, and the Sherman–Morrison
+        // The lean u adds v·uu′ to the covariance that the solver knows, and the Sherman–Morrison
         // formula takes it out of the inverse.
-        var solvedLean = Simd.Scratch(ref _solvedLean, count);
-        var column = Simd.Scratch(ref _column, count);
-        for (var row = 0; row < count; row++)
-        {
-            solvedLean[row] = column[row] = design.Lean(row, covariance.Coefficients);
-        }
-
-        Solve(design, prior, solvedLean, ref random);
+        column.CopyTo(solvedLean);
+        solver.Solve(design, rows, prior, selection, solvedLean);
         var share =
             covariance.LeanVariance / (1 + covariance.LeanVariance * Simd.Dot(column, solvedLean));
         for (var effect = 0; effect < _width; effect++)
@@ -65,45 +58,11 @@ internal sealed class LinearWeights
             }
 
             var alongLean = Simd.Dot(column, solvedLean);
-            Solve(design, prior, column, ref random);
+            solver.Solve(design, rows, prior, selection, column);
             for (var row = 0; row < count; row++)
             {
-                _weights[row * _width + effect] = column[row] - share * alongLean * solvedLean[row];
+                Row(row)[effect] = column[row] - share * alongLean * solvedLean[row];
             }
-        }
-    }
-
-    /// <summary>
-    /// A column times the inverse covariance is its weighted error about the posterior mean, if it
-    /// were the response.
-    /// </summary>
-    [MethodImpl(Simd.Hot)]
-    private void Solve(
-        IndividualDesign design,
-        CoefficientPrior prior,
-        Span<double> column,
-        ref RandomStream random
-    )
-    {
-        var rows = _rows.AsSpan(0, column.Length);
-        for (var row = 0; row < rows.Length; row++)
-        {
-            rows[row].Target = rows[row].Residual = column[row];
-        }
-
-        var included = _included.AsSpan(0, design.Size);
-        var solver = _solvers.Load(design, rows, prior, included, _unselected);
-        solver.Factor(included);
-        solver.Draw(
-            design,
-            sigma: 0,
-            Simd.Scratch(ref _coefficients, design.Size),
-            rows,
-            ref random
-        );
-        for (var row = 0; row < rows.Length; row++)
-        {
-            column[row] = rows[row].Weight * rows[row].Error;
         }
     }
 }

@@ -28,11 +28,9 @@ internal sealed partial record WorkingCovariance(
     {
         var model = fit.Model;
         var draws = fit.Trace.Pooled(fit.State);
-        var chi = Centre(model, draws);
-        var typicalVariance = model.HasCommonScale
-            ? chi.ErrorVariance
-            : Math.Pow(chi.SigmaCentre, 2);
-        var logScaleVariance = model.Scale is { } scale
+        var chi = Centre(fit.Vector, draws);
+        var typicalVariance = TypicalVariance(model, chi);
+        var logScaleVariance = model.Row.Scale is { } scale
             ? scale.VarianceBetween(chi.ScaleEffects) + scale.VarianceWithin(chi.ScaleEffects)
             : 0;
 
@@ -53,19 +51,20 @@ internal sealed partial record WorkingCovariance(
                 InterceptVariance = chi.InterceptVariance + ofIntercept,
                 SlabVariance = chi.SlabVariance * chi.InclusionRate,
             },
-            Math.Pow(model.Family.Spread(chi.Skewness, chi.Df), 2) * Math.Exp(logScaleVariance),
+            Math.Pow(model.Row.Family.Spread(chi), 2) * Math.Exp(logScaleVariance),
             ofRows,
             draws.Average(draw => draw.SigmaSpread * draw.SigmaSpread) / typicalVariance
         );
     }
 
+    public static double TypicalVariance(ModelSpec model, Population chi) =>
+        model.HasCommonScale ? chi.ErrorVariance : Math.Pow(chi.SigmaCentre, 2);
+
     /// <summary>The mean of some draws, on the scales where they are roughly normal.</summary>
-    private static Population Centre(ModelSpec model, List<Population> draws)
+    private static Population Centre(ParameterVector vector, List<Population> draws)
     {
-        var coordinates = new Coordinates(model);
-        var shift = new double[coordinates.Count];
-        draws.ForEach(draw => Simd.AddScaled(shift, 1.0 / draws.Count, coordinates.Of(draw)));
-        Simd.AddScaled(shift, -1, coordinates.Of(draws[^1]));
-        return coordinates.Shifted(draws[^1], shift);
+        var mean = new double[vector.Count];
+        draws.ForEach(draw => Simd.AddScaled(mean, 1.0 / draws.Count, vector.Of(draw)));
+        return vector.Shifted(draws[^1], Simd.Plus(mean, -1, vector.Of(draws[^1])));
     }
 }

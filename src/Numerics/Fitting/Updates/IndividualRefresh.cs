@@ -4,6 +4,7 @@ using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Exact;
 using SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Methods.Score;
 using SparseLme.Numerics.Methods.Variational;
 using SparseLme.Numerics.Posterior;
 
@@ -23,7 +24,7 @@ internal sealed class IndividualRefresh(FitContext fit)
 
     private readonly NewLevels _newLevels = new(fit);
 
-    private bool IsTruncated => fit.Model.Bound is not null;
+    private bool IsList => fit.Model.Row.Bound is not null;
 
     private Drift Drift => fit.State.Drift ?? new();
 
@@ -72,7 +73,7 @@ internal sealed class IndividualRefresh(FitContext fit)
         new(NoScores(), CreateMatrix.Dense<double>(fit.Model.FixedCount, fit.Model.FixedCount));
 
     private double[][] NoScores() =>
-        [.. Enumerable.Range(0, Batches).Select(_ => new double[new Coordinates(fit.Model).Count])];
+        [.. Enumerable.Range(0, Batches).Select(_ => new double[fit.Vector.Count])];
 
     /// <summary>
     /// A few sweeps at each kept χ in turn, so that the new draws pair with the population's as the
@@ -82,23 +83,23 @@ internal sealed class IndividualRefresh(FitContext fit)
     {
         var draws = Array.ConvertAll(
             Drift.Apply(fit.State.Drift, fit.Model, fit.Trace.Kept(fit.State).Draws),
-            fit.Model.Centring.Sampled
+            fit.Model.Own.Centring.Sampled
         );
         var known = fit.Trace.Levels;
         var effects = StartingValues.Widened([], fit.Model);
         var totals = NoScores();
-        var sweeps = IsTruncated ? TruncatedSweepsPerDraw : SweepsPerDraw;
-        IndividualPosterior[] levels = [];
-        ScoreMeter? meter = null;
+        var sweeps = IsList ? TruncatedSweepsPerDraw : SweepsPerDraw;
         var slopes = scores ? KnownLevels.Slopes(fit) : [];
+        var meter = new ScoreMeter(fit, slopes);
         var information = new InformationMeter(fit, slopes);
+        IndividualPosterior[] levels = [];
         for (var sweep = -WarmupDraws * sweeps; sweep < sweeps * draws.Length; sweep++)
         {
             var draw = Math.Max(sweep, 0) / sweeps;
             var isKept = sweep % sweeps == sweeps - 1;
             foreach (var (posterior, values) in known.Zip(effects))
             {
-                TensorPrimitives.ConvertChecked<float, double>(posterior.Draw(draw)[1..], values);
+                posterior.CopyDraw(draw, values);
             }
 
             var chain = new ChainDriver(
@@ -107,37 +108,37 @@ internal sealed class IndividualRefresh(FitContext fit)
                 0,
                 Change.Residuals
             );
-            await (records ? _newLevels.Draw(chain) : Task.CompletedTask);
-            meter = scores && sweep >= 0 && sweep % sweeps == 0 ? new(fit, draws[draw]) : meter;
-            if (meter is not null && isKept)
+            if (records)
             {
-                await (IsTruncated ? meter.ScoreTruncated(chain) : meter.Select(chain, slopes));
-            }
-            else if (!IsTruncated)
-            {
-                await chain.Run(new SelectRound());
+                await _newLevels.Draw(chain);
             }
 
             var keeping = new Keeping(records ? sweep : -1, isKept ? draw : -1, draws.Length);
-            RecordingRound round = IsTruncated
-                ? new TruncatedDrawRound { Keeping = keeping, LearnsWeights = sweep < 0 }
-                : new DrawRound { Keeping = keeping };
-            var sums = new DrawSums(await chain.Run(round));
-            meter?.Add(sums, round.LawOf(fit.Model));
-            if (meter is not null && isKept)
+            levels = keeping.RecordLevels(levels, effects);
+            if (!scores || !isKept)
             {
-                var score = meter.Score();
-                _newLevels.AddScore(score, draws[draw], effects, records);
-                Simd.AddScaled(
-                    totals[draw * Batches / draws.Length],
-                    (double)Batches / draws.Length,
-                    score
+                await chain.Run(
+                    IsList
+                        ? new TruncatedDrawRound { Keeping = keeping, LearnsWeights = sweep < 0 }
+                        : new ScoreRound { Keeping = keeping, Detail = ScoreDetail.None }
                 );
-                var beginsBatch = draw * Batches % draws.Length < Batches;
-                await (beginsBatch ? information.Add(chain) : Task.CompletedTask);
+                continue;
             }
 
-            levels = round.RecordLevels(levels, effects);
+            var score = await (
+                IsList ? meter.SweepList(chain, keeping) : meter.Sweep(chain, keeping)
+            );
+            if (records)
+            {
+                _newLevels.AddScore(score, draws[draw], effects);
+            }
+
+            var (batch, within) = Math.DivRem(draw * Batches, draws.Length);
+            Simd.AddScaled(totals[batch], (double)Batches / draws.Length, score);
+            if (within < Batches)
+            {
+                await information.Add(chain);
+            }
         }
 
         fit.Trace.Levels = records

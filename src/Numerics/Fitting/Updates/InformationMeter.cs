@@ -32,7 +32,9 @@ internal sealed class InformationMeter
         _model = fit.Model;
         var known = Array.ConvertAll(fit.Trace.Levels, posterior => posterior.Columns.Length);
         _firstLevels =
-            _model.LevelCounts.Sum() - known.Sum() <= MostNewLevels ? known : _model.LevelCounts;
+            _model.Shared.Counts.Sum() - known.Sum() <= MostNewLevels
+                ? known
+                : _model.Shared.Counts;
     }
 
     /// <summary>The mean of the squared slope of the log density, by the midpoint rule.</summary>
@@ -56,7 +58,7 @@ internal sealed class InformationMeter
     /// <summary>At the end of a sweep.</summary>
     public async Task Add(ChainDriver chain)
     {
-        _perRow ??= LocationInformation(_model.Family.At(chain.Population));
+        _perRow ??= LocationInformation(_model.Row.Family.At(chain.Population));
         var round = new InformationRound
         {
             PerRow = _perRow.Value,
@@ -80,7 +82,7 @@ internal sealed class InformationMeter
                 (first, factor) =>
                     Enumerable.Repeat(
                         1 / _draws.Average(chi => chi.GroupVariances[factor]),
-                        _model.LevelCounts[factor] - first
+                        _model.Shared.Counts[factor] - first
                     )
             ),
         ];

@@ -29,14 +29,16 @@ internal sealed partial class InformationRound : KnownLevelRound
         ref RandomStream random
     )
     {
-        var weights = Array.ConvertAll(individual.State.Samplers[Chain].Rows, row =>
-            PerRow / (row.Scale * row.Scale)
-        );
         var columns = ColumnsOf(individual, workspace);
         var width = Width(workspace.Model);
         foreach (var (place, values) in columns)
         {
-            var weighted = TimesPrecision(individual, workspace, weights, values, ref random);
+            var weighted = TimesPrecision(
+                individual,
+                workspace,
+                row => PerRow / (row.Scale * row.Scale),
+                values
+            );
             foreach (var other in columns)
             {
                 workspace.Sums.Arrays[0][place * width + other.Place] += Simd.Dot(
@@ -48,7 +50,7 @@ internal sealed partial class InformationRound : KnownLevelRound
     }
 
     private int Width(ModelSpec model) =>
-        model.FixedCount + model.LevelCounts.Sum() - FirstLevels.Sum();
+        model.FixedCount + model.Shared.Counts.Sum() - FirstLevels.Sum();
 
     /// <summary>Those columns of C that are not zero in the individual's rows.</summary>
     private List<(int Place, double[] Values)> ColumnsOf(Individual individual, Workspace workspace)
@@ -80,7 +82,7 @@ internal sealed partial class InformationRound : KnownLevelRound
                 );
             }
 
-            earlier += model.LevelCounts[factor] - first;
+            earlier += model.Shared.Counts[factor] - first;
         }
 
         return columns;

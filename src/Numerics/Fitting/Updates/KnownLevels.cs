@@ -4,6 +4,7 @@ using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Posterior;
 using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Fitting;
@@ -25,35 +26,33 @@ internal static class KnownLevels
     public static double[][] Slopes(FitContext fit)
     {
         var draws = Array.ConvertAll(fit.Trace.Kept(fit.State).Draws, chi =>
-            fit.Model.Centring.Sampled(chi).Fixed
+            fit.Model.Own.Centring.Sampled(chi).Fixed
         );
         if (!CanFollow(fit.Model, draws.Length))
         {
             return [];
         }
 
-        var centred = CreateMatrix.DenseOfRowArrays(draws);
-        var means = centred.ColumnSums() / draws.Length;
-        centred.MapIndexedInplace((_, column, value) => value - means[column]);
+        var centred = Drift.Centred(draws);
 
         // ζ may have no spread in some direction, as when the intercept is held at zero.
         var weights = centred
             .TransposeThisAndMultiply(centred)
             .PseudoInverse()
             .TransposeAndMultiply(centred);
-        var factors = fit.Model.LevelCounts.Length;
+        var factors = fit.Model.Shared.Counts.Length;
         double[][] slopes =
         [
             .. Enumerable
                 .Range(0, weights.RowCount * factors)
-                .Select(at => new double[fit.Model.LevelCounts[at % factors]]),
+                .Select(at => new double[fit.Model.Shared.Counts[at % factors]]),
         ];
         foreach (var (factor, posterior) in fit.Trace.Levels.Index())
         {
             var effects = new double[posterior.Columns.Length];
             for (var draw = 0; draw < draws.Length; draw++)
             {
-                TensorPrimitives.ConvertChecked<float, double>(posterior.Draw(draw)[1..], effects);
+                posterior.CopyDraw(draw, effects);
                 for (var column = 0; column < weights.RowCount; column++)
                 {
                     Simd.AddScaled(
@@ -72,7 +71,7 @@ internal static class KnownLevels
     /// The rows of a list have no normal law given their latents, which the rounds here need.
     /// </summary>
     public static bool CanFollow(ModelSpec model, int draws) =>
-        model is { LevelCounts.Length: > 0, Bound: null }
+        model is { Shared.Counts.Length: > 0, Row.Bound: null }
         && draws >= LeastDrawsPerColumn * model.FixedCount;
 }
 
@@ -117,37 +116,20 @@ internal abstract class KnownLevelRound : ChainRound
     protected double[] TimesPrecision(
         Individual individual,
         Workspace workspace,
-        double[] weights,
-        double[] targets,
-        ref RandomStream random
+        Func<SampledRow, double> weight,
+        double[] targets
     )
     {
-        var design = individual.Design;
         var state = individual.State.Samplers[Chain];
-        var rows = new SampledRow[weights.Length];
+        var rows = workspace.Solver.NewRows(targets.Length);
         for (var row = 0; row < rows.Length; row++)
         {
-            rows[row] = new()
-            {
-                Weight = weights[row],
-                Target = targets[row],
-                Residual = targets[row],
-            };
+            rows[row].Weight = weight(state.Rows[row]);
         }
 
-        // It is what a regression on the individual's own columns leaves of t, times the rows'
-        // weights.
-        bool[] included =
-        [
-            true,
-            .. state.Coefficients.Skip(1).Select(coefficient => coefficient != 0),
-        ];
-        var solver = workspace
-            .Kernel<SolverSet>()
-            .Load(design, rows, Prior(), included, new double[state.Unselected.Length]);
-        solver.Factor(included);
-        solver.Draw(design, sigma: 0, new double[design.Size], rows, ref random);
-        return Array.ConvertAll(rows, row => row.Weight * row.Error / (state.Sigma * state.Sigma));
+        var solved = Array.ConvertAll(targets, target => target / (state.Sigma * state.Sigma));
+        workspace.Solver.Solve(individual.Design, rows, Prior(), state.Coefficients, solved);
+        return solved;
     }
 }
 
@@ -167,13 +149,13 @@ internal sealed partial class FollowingScoreRound : KnownLevelRound
         ref RandomStream random
     )
     {
-        var rows = individual.State.Samplers[Chain].Rows;
+        var state = individual.State.Samplers[Chain];
+        IndividualChain.Weigh(state, workspace.Law);
         var pulls = TimesPrecision(
             individual,
             workspace,
-            Array.ConvertAll(rows, row => row.Weight),
-            Array.ConvertAll(rows, row => row.Target),
-            ref random
+            row => row.Weight,
+            Array.ConvertAll(state.Rows, row => row.Target)
         );
         for (var column = 0; column < workspace.Model.FixedCount; column++)
         {

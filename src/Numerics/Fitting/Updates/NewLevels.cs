@@ -24,16 +24,18 @@ internal sealed class NewLevels(FitContext fit)
         )
         {
             await (
-                fit.Model.Bound is null ? DrawPlain(chain, factor) : DrawTruncated(chain, factor)
+                fit.Model.Row.Bound is null
+                    ? DrawPlain(chain, factor)
+                    : DrawTruncated(chain, factor)
             );
             chain.Move(chain.Population, new(Change.Residuals));
         }
     }
 
     /// <summary>Adds what their effects say of the log of each factor's variance.</summary>
-    public void AddScore(double[] score, Population chi, double[][] effects, bool haveRows)
+    public void AddScore(double[] score, Population chi, double[][] effects)
     {
-        for (var factor = 0; haveRows && factor < effects.Length; factor++)
+        for (var factor = 0; factor < effects.Length; factor++)
         {
             score[^(effects.Length - factor)] +=
                 effects[factor]
@@ -55,22 +57,11 @@ internal sealed class NewLevels(FitContext fit)
 
     private async Task DrawTruncated(ChainDriver chain, int factor)
     {
-        var first = _firsts[factor];
-        var effects = chain.Effects[factor];
-        var ofNew = (first * TruncatedLevelRound.Width)..;
-        var sums = (await chain.Run(new TruncatedLevelRound { Factor = factor })).Arrays[^1];
-        var steps = new LevelSteps(
-            sums[ofNew],
-            effects[first..],
-            chain.Population.GroupVariances[factor]
+        var (effects, _) = await new TruncatedLevels(chain, factor).StepEach(
+            _firsts[factor],
+            overrelaxation: 0
         );
-        var random = fit.NewStream();
-        var there = await LevelSteps.SumsAt(
-            chain,
-            factor,
-            [.. effects[..first], .. steps.Propose(0, ref random)]
-        );
-        steps.Decide(there[ofNew], ref random).CopyTo(effects, first);
+        effects.CopyTo(chain.Effects[factor], 0);
         chain.Move(chain.Population, new(Change.Effects, factor));
         await chain.Run(new TruncatedLevelRound { Factor = factor });
     }

@@ -5,173 +5,124 @@ using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>
-/// Draws of the population parameters given the individuals' γ, β and σ. Each is made on a log or
-/// logit scale.
-/// </summary>
-internal sealed class Conditionals(FitContext fit)
+/// <summary>Draws of the population parameters given the individuals' γ, β and σ.</summary>
+internal static class Conditionals
 {
-    private Priors Priors => fit.Priors;
-
-    public Population Inclusion(Population population, SizeCounts sizes, ref RandomStream random)
-    {
-        if (fit.IsSettling)
-        {
-            return population;
-        }
-
-        var logit = Special.Logit(population.InclusionRate);
-        var logSum = Math.Log(population.InclusionSum);
-        logit = SliceMove.Step(
-            value => LogDensity(value, logSum),
-            logit,
-            4 / Math.Sqrt(fit.State.Individuals),
-            ref random
-        );
-        logSum = SliceMove.Step(value => LogDensity(logit, value), logSum, 0.5, ref random);
-        return population.WithInclusion(Special.Logistic(logit), Math.Exp(logSum));
-
-        double LogDensity(double logitRate, double log)
-        {
-            var rate = Special.Logistic(logitRate);
-            var sum = Math.Exp(log);
-            return sum > Parameters.InclusionSum.High * (1 + 1e-12) || Math.Abs(logitRate) > 30
-                ? double.NegativeInfinity
-                : sizes.LogPrior(rate, sum)
-                    + Math.Log(rate * (1 - rate))
-                    + Priors[Parameters.InclusionRate].LogDensity(rate)
-                    + Priors[Parameters.InclusionSum].LogDensityOfLog(log);
-        }
-    }
-
-    public Population Variances(Population population, DrawSums sums, ref RandomStream random)
-    {
-        var totals = sums.Totals;
-        population = fit.Model.HasCommonScale
-            ? population
-            : ErrorVariances(population, totals.Precision, totals.LogPrecision, ref random);
-        population =
-            fit.Model.SlopeCount > 0
-                ? Covariance(population, sums.Slopes(fit.Model), ref random)
-                : population with
-                {
-                    InterceptVariance = Variance(
-                        population.InterceptVariance,
-                        Priors[Parameters.InterceptVariance],
-                        fit.State.Individuals,
-                        totals.InterceptSquares,
-                        ref random
-                    ),
-                };
-        return population with
-        {
-            SlabVariance = Variance(
-                population.SlabVariance,
-                Priors[Parameters.SlabVariance],
-                totals.Size,
-                totals.SlabSquares,
-                ref random
-            ),
-        };
-    }
-
-    /// <summary>a and b, given the sums of 1/σ² and of its log.</summary>
-    private Population ErrorVariances(
-        Population population,
-        double precision,
-        double logPrecision,
+    /// <summary>h, and then a₁ + b₁.</summary>
+    /// <param name="histograms">Those of <see cref="SizeCounts"/>.</param>
+    public static void MoveInclusion(
+        ChainDriver chain,
+        double[] histograms,
         ref RandomStream random
     )
     {
-        var individuals = fit.State.Individuals;
-        var logShape = SliceMove.Step(
-            LogShapeDensity,
-            Math.Log(population.VarianceShape),
-            4 / Math.Sqrt(individuals),
+        var fit = chain.Fit;
+        var chi = chain.Population;
+        if (fit.IsSettling || fit.Model.Own.SelectableCount == 0)
+        {
+            return;
+        }
+
+        var sizes = new SizeCounts(histograms);
+        var rate = SliceMove.Draw(
+            Parameters.InclusionRate,
+            fit.Priors,
+            chi.InclusionRate,
+            other => sizes.LogPrior(other, chi.InclusionSum),
+            Width(fit),
             ref random
         );
-        var shape = Math.Exp(logShape);
-        var variance = random.Gamma(individuals * shape) / (precision * shape);
-        // The draw took log(b/a) as flat and unbounded, so it is a proposal.
-        var prior = Priors[Parameters.ErrorVariance];
-        var proposal = fit.Model.KeepingMeans(
-            population,
-            population.WithVariances(shape, variance)
+        var sum = SliceMove.Draw(
+            Parameters.InclusionSum,
+            fit.Priors,
+            chi.InclusionSum,
+            other => sizes.LogPrior(rate, other),
+            width: 0.5,
+            ref random
         );
-        var logRatio =
-            prior.LogDensityOfLog(Math.Log(variance))
-            - prior.LogDensityOfLog(Math.Log(population.ErrorVariance))
-            + (
-                Priors.LogDensityOfFixed(proposal, fit.Model)
-                - Priors.LogDensityOfFixed(population, fit.Model)
-            );
-        return
-            variance >= Priors.LeastErrorVariance
-            && (logRatio >= 0 || -random.Exponential() < logRatio)
-            ? proposal
-            : population;
-
-        // With b integrated out.
-        double LogShapeDensity(double log)
-        {
-            var a = Math.Exp(log);
-            return a > Parameters.VarianceShape.High * (1 + 1e-12)
-                ? double.NegativeInfinity
-                : Special.GammaLn(individuals * a)
-                    - individuals * (a * Math.Log(precision) + Special.GammaLn(a))
-                    + a * logPrecision
-                    + Priors[Parameters.VarianceShape].LogDensityOfLog(log);
-        }
+        chain.Move(chi.WithInclusion(rate, sum));
     }
 
-    /// <summary>Ψ, one parameter at a time.</summary>
-    private Population Covariance(Population population, SlopeSums sums, ref RandomStream random)
+    /// <summary>a and b; Ψ, one parameter at a time; and g.</summary>
+    public static Population Variances(
+        FitContext fit,
+        Population chi,
+        DrawSums sums,
+        ref RandomStream random
+    )
     {
-        var individuals = fit.State.Individuals;
-        var ofSlopes = fit.Model.SlopeAndFormParameters.Where(one =>
-            one.Kind != ParameterList.FadingVariances.Kind
-            && one.Kind != ParameterList.FadingLengths.Kind
-        );
-        foreach (var parameter in ofSlopes.Prepend(Parameters.InterceptVariance))
+        var totals = sums.Totals;
+        chi = fit.Model.HasCommonScale ? chi : ErrorVariances(fit, chi, totals, ref random);
+        foreach (var one in fit.Model.Own.SlopeParameters.Prepend(Parameters.InterceptVariance))
         {
-            population = At(
-                SliceMove.Step(
-                    LogDensity,
-                    parameter.ToScale(parameter.Read(population)),
-                    4 / Math.Sqrt(individuals),
+            chi = one.Move(
+                chi,
+                SliceMove.Draw(
+                    one,
+                    fit.Priors,
+                    one.Read(chi),
+                    other => sums.Effects.LogDensity(new(one.Move(chi, other))),
+                    Width(fit),
                     ref random
                 )
             );
-
-            Population At(double place) => parameter.Move!(population, parameter.Unbounded(place));
-
-            double LogDensity(double place) =>
-                Priors.LogDensityOnScale(parameter, parameter.Unbounded(place))
-                + sums.LogDensity(new(At(place)), individuals);
         }
 
-        return population;
+        return fit.Model.Own.SelectableCount == 0
+            ? chi
+            : chi with
+            {
+                SlabVariance = SliceMove.DrawVariance(
+                    Parameters.SlabVariance,
+                    fit,
+                    chi,
+                    totals.Size,
+                    totals.SlabSquares,
+                    ref random
+                ),
+            };
     }
 
+    private static double Width(FitContext fit) => 4 / Math.Sqrt(fit.State.Individuals);
+
     /// <summary>
-    /// The variance of some centred normal values, given their number and their squares.
+    /// With T = Σ 1/σ², a has the likelihood Γ(Ma) Π σ^−2a / (Γ(a) T^a)^M, and b given it is
+    /// Gamma(Ma, T).
     /// </summary>
-    public static double Variance(
-        double current,
-        Prior prior,
-        double count,
-        double squares,
+    private static Population ErrorVariances(
+        FitContext fit,
+        Population chi,
+        DrawTotals totals,
         ref RandomStream random
-    ) =>
-        Math.Exp(
-            SliceMove.Step(
-                log =>
-                    prior.LogDensity(Math.Exp(log))
-                    + (1 - count / 2) * log
-                    - squares / 2 * Math.Exp(-log),
-                Math.Log(current),
-                4 / Math.Sqrt(count + 1),
-                ref random
-            )
+    )
+    {
+        var count = fit.State.Individuals;
+        var shape = SliceMove.Draw(
+            Parameters.VarianceShape,
+            fit.Priors,
+            chi.VarianceShape,
+            LogLikelihood,
+            Width(fit),
+            ref random
         );
+        var variance = random.Gamma(count * shape) / (totals.Precision * shape);
+
+        // That took log(b/a) as flat and unbounded, so it is a proposal.
+        var proposal = chi.WithVariances(shape, variance);
+        proposal = fit.Model.Own.SigmaSlopes?.KeepingMeans(chi, proposal) ?? proposal;
+        return
+            variance >= fit.Priors.LeastErrorVariance
+            && random.Accepts(LogPrior(proposal) - LogPrior(chi))
+            ? proposal
+            : chi;
+
+        double LogLikelihood(double a) =>
+            Special.GammaLn(count * a)
+            - count * (a * Math.Log(totals.Precision) + Special.GammaLn(a))
+            + a * totals.LogPrecision;
+
+        double LogPrior(Population at) =>
+            fit.Priors.LogDensityOfPlace(Parameters.ErrorVariance, at.ErrorVariance)
+            + fit.Vector.FixedPrior.LogDensity(at.Fixed);
+    }
 }

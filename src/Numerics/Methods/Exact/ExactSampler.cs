@@ -38,15 +38,16 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
         var marginal = IsMarginal ? await Marginal() : null;
         foreach (var (index, state) in State.Chains.Index())
         {
+            var chain = new ChainDriver(
+                fit,
+                state,
+                index,
+                marginal is null ? Change.None : Change.Residuals
+            );
             await (
-                marginal is not null
-                    ? MarginalSweep.Run(
-                        new(fit, state, index, Change.Residuals),
-                        marginal,
-                        directions
-                    )
-                : fit.Model.Bound is null ? new GibbsSweep(new(fit, state, index), directions).Run()
-                : new TruncatedSweep(new(fit, state, index)).Run()
+                marginal is not null ? MarginalSweep.Run(chain, marginal, directions)
+                : fit.Model.Row.Bound is null ? new GibbsSweep(chain, directions).Run()
+                : new TruncatedSweep(chain, directions).Run()
             );
         }
 
@@ -72,7 +73,7 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
     /// would spoil every estimate that goes with c.
     /// </summary>
     private bool IsOnThePlateau() =>
-        fit.Model is { Bound: not null, Family.IsSkewed: true }
+        fit.Model.Row is { Bound: not null, Family.IsSkewed: true }
         && !State.IsContinuation
         && fit.Trace.Chains.Any(rows =>
             Math.Abs(rows[^Block..].Average(row => row.Population.Skewness)) < Plateau

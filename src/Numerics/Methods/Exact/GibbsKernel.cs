@@ -7,17 +7,11 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>An individual's side of the collapsed Gibbs sampler.</summary>
-internal sealed class GibbsKernel
+internal static class GibbsKernel
 {
-    private readonly SolverSet _solvers = new();
-    private readonly JointRegression _regression = new();
-    private bool[] _included = [];
-    private double[] _means = [];
-    private double[] _unselectedMeans = [];
-    private SampledRow[] _rows = [];
-
+    /// <summary>Moves γ, and reports on what the population draws with β integrated out.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Select(
+    public static void Select(
         Individual individual,
         SelectRound round,
         Workspace workspace,
@@ -25,49 +19,47 @@ internal sealed class GibbsKernel
     )
     {
         var design = individual.Design;
-        var population = round.Population;
+        var solver = workspace.Solver;
         var sums = new SelectSums(workspace.Sums);
-        var state = IndividualChain.CatchUp(individual, round, workspace, ref random);
-        IndividualChain.Weigh(state, round.LawOf(workspace.Model));
-        RedrawUnselected(design, state, workspace, ref random);
-        var included = state.Included(ref _included, out var size);
-        var selecting = _solvers.LoadToSelect(design, state, round.Prior());
-        var odds = new InclusionOdds(population, size, design.Live.Length, state.Sigma);
-        var explained = selecting.UpdateInclusion(included, ref odds, ref random);
-
-        // Until the next round draws β, the coefficients carry γ alone.
-        for (var column = 0; column < included.Length; column++)
+        var state = round.CatchUp(individual, workspace, ref random);
+        IndividualChain.Weigh(state, workspace.Law);
+        if (design.Live.Length > 0)
         {
-            state.Coefficients[column] = included[column] ? 1 : 0;
+            RefreshUnselected(design, state, workspace, ref random);
+            solver.Select(design, state, state.Rows, round.Prior(), isBackwards: false, ref random);
         }
 
-        SizeCounts.Count(sums.Sizes, odds.Size, design.Live.Length, 1);
-        CentreRegression.Add(sums.CentreRegression, design, state.Sigma, population);
-        var solver = design.StateSpace is null
-            ? selecting
-            : _solvers.Load(design, state.Rows, round.Prior(), included, state.Unselected);
-        if (round.Regresses || design.StateSpace is not null)
+        SizeCounts.Count(sums.Sizes, state.SelectedCount(), design.Live.Length, 1);
+        CentreRegression.Add(sums.CentreRegression, design, state.Sigma, round.Population);
+        if (round.Regresses || design.Live.Length == 0 || design.StateSpace.Size > 0)
         {
-            explained = solver.Factor(included);
+            solver.Condition(design, state.Rows, round.Prior(), state.Coefficients);
         }
 
         if (round.Regresses)
         {
-            _regression.Add(solver, design, state.Rows, state.Sigma, workspace, sums.Regression);
+            workspace
+                .Kernel<JointRegression>()
+                .Add(state.Rows, state.Sigma, workspace, sums.Regression);
         }
-        else if (workspace.Model.HasConjugateScales)
+        else
         {
+            var ownShape = workspace.Model.Row.Family.ShapePerRow * design.RowCount;
             VarianceMove.Add(
                 sums.VarianceGrids,
-                population,
-                Math.Max(Squares(state) - explained, 0),
-                workspace.Model.Family.ShapePerRow * design.RowCount
+                round.Population,
+                solver.Squares + state.LatentSquares,
+                ownShape
             );
         }
     }
 
+    /// <summary>
+    /// Draws σ with β integrated out, and then β. With C = t′V⁻¹t + Σρd², σ² is inverse gamma(α, b
+    /// + C/2).
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    public void Draw(
+    public static void Draw(
         Individual individual,
         DrawRound round,
         Workspace workspace,
@@ -75,46 +67,37 @@ internal sealed class GibbsKernel
     )
     {
         var design = individual.Design;
-        var state = IndividualChain.CatchUp(individual, round, workspace, ref random);
-        var included = state.Included(ref _included, out var size);
         var model = workspace.Model;
+        var solver = workspace.Solver;
+        var state = IndividualChain.CatchUp(individual, round, workspace, ref random);
         if (round.Pending.StartsSweep)
         {
-            IndividualChain.Weigh(state, round.LawOf(model));
+            IndividualChain.Weigh(state, workspace.Law);
         }
 
-        var shape = round.Population.VarianceShape + model.Family.ShapePerRow * design.RowCount;
+        var shape = round.Population.VarianceShape + model.Row.Family.ShapePerRow * design.RowCount;
+        var rate = round.Population.VarianceScale + state.LatentSquares / 2;
         if (!model.HasConjugateScales && !model.HasCommonScale)
         {
-            DrawSigmaInTheMean(
-                design,
-                state,
-                included,
-                shape,
-                round,
-                round.LawOf(model).Offset,
-                ref random
-            );
+            DrawSigmaInTheMean(design, state, shape, rate, workspace, ref random);
         }
 
-        var solver = _solvers.Load(design, state.Rows, round.Prior(), included, state.Unselected);
-        var squares = Math.Max(Squares(state) - solver.Factor(included), 0);
+        solver.Condition(design, state.Rows, round.Prior(), state.Coefficients);
         if (model.HasConjugateScales)
         {
-            state.Sigma = Math.Sqrt(
-                (round.Population.VarianceScale + squares / 2) / random.Gamma(shape)
-            );
+            state.Sigma = Math.Sqrt((rate + solver.Squares / 2) / random.Gamma(shape));
         }
 
-        solver.Draw(design, state.Sigma, state.Coefficients, state.Rows, ref random);
+        solver.Draw(state.Rows, state.Sigma, state.Coefficients, state.Unselected, ref random);
         state.IsUnselectedStale = false;
-        round.Conclude(individual, state, size, workspace);
+        round.Conclude(individual, state, workspace);
     }
 
     /// <summary>
-    /// For a step that takes the slopes and the form as known, after one that integrated them out.
+    /// For a step that takes the unselected coefficients as known, after one that integrated them
+    /// out.
     /// </summary>
-    public void RedrawUnselected(
+    public static void RefreshUnselected(
         IndividualDesign design,
         SamplerState state,
         Workspace workspace,
@@ -123,127 +106,58 @@ internal sealed class GibbsKernel
     {
         if (state.IsUnselectedStale)
         {
-            IndividualChain.Weigh(state, workspace.Round.LawOf(workspace.Model));
-            var included = state.Included(ref _included, out _);
-            var solver = _solvers.Load(
-                design,
-                state.Rows,
-                workspace.Round.Prior(),
-                included,
-                state.Unselected
-            );
-            solver.Factor(included);
-            solver.Draw(design, state.Sigma, state.Coefficients, state.Rows, ref random);
+            IndividualChain.Weigh(state, workspace.Law);
+            workspace.Solver.Redraw(design, state, state.Rows, workspace.Round.Prior(), ref random);
             state.IsUnselectedStale = false;
         }
     }
 
     /// <summary>
-    /// Sets each row's standardised error about the posterior mean under a χ without skewness,
-    /// which needs no d.
+    /// Where each target is t₀ + σo, with o = ms − x′κ, 1/σ is modified half-normal, with a term in
+    /// o′V⁻¹t₀.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    public void FindSmoothedResiduals(
+    private static void DrawSigmaInTheMean(
         IndividualDesign design,
         SamplerState state,
-        Population current,
-        CoefficientPrior symmetric,
-        ref RandomStream random
-    )
-    {
-        var rise = symmetric.Population.Fixed[0] - current.Fixed[0];
-        var rows = Simd.Scratch(ref _rows, state.Rows.Length);
-        for (var row = 0; row < rows.Length; row++)
-        {
-            var factor = state.Rows[row].Scale;
-            rows[row].Weight = state.Rows[row].Precision / (factor * factor);
-            rows[row].Target = rows[row].Residual = state.Rows[row].Residual - rise;
-        }
-
-        var included = state.Included(ref _included, out _);
-        Simd.Scratch(ref _unselectedMeans, state.Unselected.Length);
-        var solver = _solvers.Load(design, rows, symmetric, included, _unselectedMeans);
-        solver.Factor(included);
-        solver.Draw(design, sigma: 0, Simd.Scratch(ref _means, design.Size), rows, ref random);
-        var perSigma =
-            Math.Sqrt(current.VarianceScale / symmetric.Population.VarianceScale) / state.Sigma;
-        for (var row = 0; row < rows.Length; row++)
-        {
-            state.Rows[row].SmoothedResidual =
-                rows[row].Error * Math.Sqrt(rows[row].Weight) * perSigma;
-        }
-    }
-
-    /// <summary>
-    /// Draws σ with β integrated out, where each target is t₀ + σo, with o = ms − x′κ. Then 1/σ is
-    /// modified half-normal, with a term in o′Vt₀.
-    /// </summary>
-    /// <param name="offset">m.</param>
-    [MethodImpl(Simd.Hot)]
-    private void DrawSigmaInTheMean(
-        IndividualDesign design,
-        SamplerState state,
-        ReadOnlySpan<bool> included,
         double shape,
-        Round round,
-        double offset,
+        double rate,
+        Workspace workspace,
         ref RandomStream random
     )
     {
-        var chi = round.Population;
-        var before = state.Sigma;
-        RaiseTargets(design, state, chi, offset, -before);
-        var solver = _solvers.Load(design, state.Rows, round.Prior(), included, state.Unselected);
-        var squares = Math.Max(Squares(state) - solver.Factor(included), 0);
-        solver.Draw(design, sigma: 0, state.Coefficients, state.Rows, ref random);
+        var chi = workspace.Round.Population;
+        var offset = workspace.Law.Offset;
+        var rows = workspace.Solver.NewRows(design.RowCount);
+        for (var row = 0; row < rows.Length; row++)
+        {
+            rows[row].Weight = state.Rows[row].Weight;
+            rows[row].Target =
+                state.Rows[row].Target
+                - state.Sigma * (offset * state.Rows[row].Scale - design.Lean(row, chi));
+        }
+
+        workspace.Solver.Smooth(design, rows, workspace.Round.Prior(), state.Coefficients);
         var pull = 0.0;
-        for (var row = 0; row < state.Rows.Length; row++)
+        for (var row = 0; row < rows.Length; row++)
         {
             pull +=
-                state.Rows[row].Weight
-                * state.Rows[row].Noise
-                * TargetPerSigma(design, state, row, chi, offset);
+                rows[row].Weight * rows[row].Noise * (state.Rows[row].Target - rows[row].Target);
         }
 
-        state.Sigma =
-            1 / random.ModifiedHalfNormal(2 * shape, chi.VarianceScale + squares / 2, pull);
-        RaiseTargets(design, state, chi, offset, state.Sigma);
-        IndividualChain.Lean(design, state.Rows, chi, state.Sigma - before);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double TargetPerSigma(
-        IndividualDesign design,
-        SamplerState state,
-        int row,
-        Population chi,
-        double offset
-    ) => offset * state.Rows[row].Scale - design.Lean(row, chi);
-
-    [MethodImpl(Simd.Hot)]
-    private static void RaiseTargets(
-        IndividualDesign design,
-        SamplerState state,
-        Population chi,
-        double offset,
-        double sigma
-    )
-    {
-        for (var row = 0; row < state.Rows.Length; row++)
-        {
-            state.Rows[row].Target += sigma * TargetPerSigma(design, state, row, chi, offset);
-        }
-    }
-
-    /// <summary>t'Wt + Σρd², which is C before the model takes out what it explains.</summary>
-    private static double Squares(SamplerState state)
-    {
-        var squares = state.LatentSquares;
+        var sigma =
+            1
+            / random.ModifiedHalfNormal(
+                2 * shape,
+                rate + workspace.Solver.Squares / 2,
+                pull / state.Sigma
+            );
+        IndividualChain.Lean(design, state.Rows, chi, sigma - state.Sigma);
         foreach (ref var row in state.Rows.AsSpan())
         {
-            squares += row.Weight * row.Target * row.Target;
+            row.Target += (sigma - state.Sigma) * offset * row.Scale;
         }
 
-        return squares;
+        state.Sigma = sigma;
     }
 }

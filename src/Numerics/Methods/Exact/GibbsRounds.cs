@@ -10,7 +10,7 @@ namespace SparseLme.Numerics.Methods.Exact;
 /// or what a <see cref="VarianceMove"/> needs.
 /// </summary>
 [MemoryPackable]
-internal sealed partial class SelectRound : ChainRound
+internal sealed partial class SelectRound : FollowingRound
 {
     public bool Regresses { get; init; }
 
@@ -18,9 +18,9 @@ internal sealed partial class SelectRound : ChainRound
         new(
             [],
             [
-                SizeCounts.NewHistograms(workspace.Model.SelectableCount),
+                SizeCounts.NewHistograms(workspace.Model.Own.SelectableCount),
                 Regresses ? JointRegression.Zeros(workspace) : [],
-                Regresses || !workspace.Model.HasConjugateScales ? [] : VarianceMove.NewGrids(),
+                Regresses ? [] : VarianceMove.NewGrids(),
                 CentreRegression.Zeros(workspace.Model),
             ]
         );
@@ -29,7 +29,7 @@ internal sealed partial class SelectRound : ChainRound
         Individual individual,
         Workspace workspace,
         ref RandomStream random
-    ) => workspace.Kernel<GibbsKernel>().Select(individual, this, workspace, ref random);
+    ) => GibbsKernel.Select(individual, this, workspace, ref random);
 }
 
 /// <summary>What a <see cref="SelectRound"/> reports.</summary>
@@ -58,5 +58,5 @@ internal sealed partial class DrawRound : RecordingRound
         Individual individual,
         Workspace workspace,
         ref RandomStream random
-    ) => workspace.Kernel<GibbsKernel>().Draw(individual, this, workspace, ref random);
+    ) => GibbsKernel.Draw(individual, this, workspace, ref random);
 }

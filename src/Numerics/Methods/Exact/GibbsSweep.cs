@@ -22,6 +22,16 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
     // The round that draws γ serves either ζ, or a and b.
     private const int FixedEvery = 3;
 
+    // Any stronger, and the mean of ζ would gain at the cost of its spread.
+    private const double Overrelaxation = -0.3;
+
+    private static readonly double[] Tune = (
+        Environment.GetEnvironmentVariable("TUNE") ?? "0.4,1,0.4,0.4,0.4"
+    )
+        .Split(',')
+        .Select(double.Parse)
+        .ToArray();
+
     private readonly FitContext _fit = chain.Fit;
     private RandomStream _random = chain.Fit.NewStream();
 
@@ -31,7 +41,7 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         await LevelSweep.Run(chain, movesFixed: true);
         foreach (var direction in chosen)
         {
-            _random = await InterweavingStep.Run(chain, direction, _random);
+            await new InterweavingStep(chain, direction).Run();
         }
 
         await Select(
@@ -51,31 +61,25 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
             ofScale.Length,
             Math.Max(ScaleEffectsPerSweep, ofScale.Length / LongestTurn)
         );
-        List<Direction> chosen =
+        var turns = Enumerable
+            .Range(chain.Iteration * count, count)
+            .Select(turn => ofScale[turn % ofScale.Length]);
+        return
         [
-            .. Enumerable
-                .Range(chain.Iteration * count, count)
-                .Select(turn => ofScale[turn % ofScale.Length]),
+            .. turns,
+            .. directions
+                .Except(ofScale)
+                .Where(direction => _random.Uniform() < ShareOf(direction)),
         ];
-
-        // κ is drawn with ζ.
-        var others = directions
-            .Except(ofScale)
-            .Where(direction => direction.Parameter.Kind != ParameterList.SigmaSlopes.Kind);
-        foreach (
-            var direction in others.Where(direction =>
-                !(direction.TransportsSelection && _fit.IsSettling)
-            )
-        )
-        {
-            if (direction.Parameter == Parameters.Skewness || _random.Uniform() < DirectionShare)
-            {
-                chosen.Add(direction);
-            }
-        }
-
-        return chosen;
     }
+
+    private double ShareOf(Direction direction) =>
+        direction.TransportsSelection && _fit.IsSettling ? 0
+        : direction.Parameter == Parameters.Skewness ? Tune[1]
+        : direction.Parameter == Parameters.InclusionRate ? Tune[2]
+        : direction.Parameter == Parameters.VarianceShape ? Tune[3]
+        : _fit.Model.Own.StateParameters.Contains(direction.Parameter) ? Tune[4]
+        : Tune[0];
 
     /// <param name="movesFixed">
     /// Whether to move ζ, which is drawn given σ, or else a and b, with σ integrated out.
@@ -86,11 +90,9 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         var chi = chain.Population;
         if (movesFixed)
         {
-            var regression = new Regression(
-                JointRegression.Products(_fit, sums.Regression, chi),
-                JointRegression.Coefficients(chi)
-            );
-            var drawn = regression.Draw(chain.IsWarmup ? 0 : Regression.Overshoot, ref _random);
+            var drawn = JointRegression
+                .Of(_fit, sums.Regression, chi)
+                .Draw(chain.IsWarmup ? 0 : Overrelaxation, ref _random);
             chain.Move(JointRegression.With(chi, drawn), new(Change.Residuals));
         }
         else
@@ -100,12 +102,10 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
             );
         }
 
-        chain.Move(
-            new Conditionals(_fit).Inclusion(chain.Population, new(sums.Sizes), ref _random)
-        );
+        Conditionals.MoveInclusion(chain, sums.Sizes, ref _random);
 
         // From these σ, and not those of the last sweep, since they belong with the χ that is about
         // to be recorded.
-        chain.Move(CentreRegression.Draw(_fit, chain.Population, sums.CentreRegression));
+        CentreRegression.Move(chain, sums.CentreRegression);
     }
 }

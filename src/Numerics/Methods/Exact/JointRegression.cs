@@ -24,14 +24,12 @@ internal sealed class JointRegression
     public static double[] Zeros(Workspace workspace)
     {
         var size = workspace.Model.FixedCount + 1;
-        return workspace.Model.SigmaSlopes is null
+        return workspace.Model.Own.SigmaSlopes is null
             ? workspace.NewRegression()
             : new double[Powers * size * size];
     }
 
-    /// <summary>ζ, and then κ.</summary>
-    public static double[] Coefficients(Population chi) => [.. chi.Fixed, .. chi.SigmaSlopes];
-
+    /// <param name="coefficients">ζ, and then κ.</param>
     public static Population With(Population chi, double[] coefficients) =>
         chi with
         {
@@ -40,22 +38,28 @@ internal sealed class JointRegression
         };
 
     /// <summary>
-    /// The cross-products of a <see cref="Regression"/> on those coefficients, with their priors.
+    /// The <see cref="Regression"/> on those coefficients, with their priors.
     /// </summary>
-    public static double[] Products(FitContext fit, double[] sums, Population chi)
+    public static LocalNormal Of(FitContext fit, double[] sums, Population chi) =>
+        Regression.Of(
+            fit.WithPrior(Products(fit, sums, chi), chi.Fixed),
+            [.. chi.Fixed, .. chi.SigmaSlopes]
+        );
+
+    private static double[] Products(FitContext fit, double[] sums, Population chi)
     {
-        if (fit.Model.SigmaSlopes is not { } term)
+        if (fit.Model.Own.SigmaSlopes is not { } term)
         {
-            return fit.WithPrior(sums, chi.Fixed);
+            return sums;
         }
 
         // Each column, the target last, as a power of σ − σ̄ and a combination of the columns of P.
         var count = chi.Fixed.Length;
         (int Power, double[] Weights)[] columns =
         [
-            .. Enumerable.Range(0, count).Select(column => (0, Unit(column))),
+            .. Enumerable.Range(0, count).Select(column => (0, Simd.Axis(count + 1, column))),
             .. term.Loadings.Select(loadings => (1, (double[])[.. loadings, 0])),
-            (0, Unit(count)),
+            (0, Simd.Axis(count + 1, count)),
         ];
         var size = columns.Length;
         var products = new double[size * size];
@@ -78,10 +82,7 @@ internal sealed class JointRegression
             products[(size - 1) * size + count + at] -= precision * slope;
         }
 
-        return fit.WithPrior(products, chi.Fixed);
-
-        double[] Unit(int column) =>
-            [.. Enumerable.Range(0, count + 1).Select(other => other == column ? 1.0 : 0)];
+        return products;
 
         double[] Combine(int power, double[] weights)
         {
@@ -99,25 +100,18 @@ internal sealed class JointRegression
         }
     }
 
-    /// <summary>Adds the individual that a solver has factored.</summary>
+    /// <summary>Adds the individual that the workspace's solver has been conditioned on.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Add(
-        ICoefficientSolver solver,
-        IndividualDesign design,
-        ReadOnlySpan<SampledRow> rows,
-        double sigma,
-        Workspace workspace,
-        double[] sums
-    )
+    public void Add(ReadOnlySpan<SampledRow> rows, double sigma, Workspace workspace, double[] sums)
     {
-        if (workspace.Model.SigmaSlopes is null)
+        if (workspace.Model.Own.SigmaSlopes is null)
         {
-            solver.AddRegression(design, rows, 1 / (sigma * sigma), workspace.Regression);
+            workspace.Solver.AddRegression(rows, 1 / (sigma * sigma), workspace.Regression);
             return;
         }
 
         _own.Reset(workspace.Model.FixedCount + 1);
-        solver.AddRegression(design, rows, 1 / (sigma * sigma), _own);
+        workspace.Solver.AddRegression(rows, 1 / (sigma * sigma), _own);
         var products = Simd.Scratch(ref _products, _own.Size * _own.Size);
         _own.Finish(products);
         var factor = 1.0;

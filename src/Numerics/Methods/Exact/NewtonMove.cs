@@ -1,4 +1,5 @@
 using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
@@ -8,11 +9,8 @@ namespace SparseLme.Numerics.Methods.Exact;
 /// </summary>
 internal static class NewtonMove
 {
-    /// <summary>
-    /// An overrelaxation that overshoots the mode, so that a parameter held tightly by its latents
-    /// keeps travelling.
-    /// </summary>
-    public const double Overrelaxed = -0.8;
+    // Added to each curvature, so that no step is much longer than 1 where the target is flat.
+    private const double Stiffness = 2;
 
     private const double Nudge = 1e-4;
     private const int ClimbTries = 7;
@@ -48,12 +46,14 @@ internal static class NewtonMove
                 .FirstOrDefault(next => (guide ?? target)(next) > here.Value, point);
         }
 
-        return
-            Approximate(guide ?? target, here.Propose(overrelaxation, ref random)) is { } there
-            && -random.Exponential()
-                < here.LogAcceptance(there, overrelaxation) + Shortfall(there) - Shortfall(here)
-            ? there.Point
-            : point;
+        if (Approximate(guide ?? target, here.Draw(overrelaxation, ref random)) is not { } there)
+        {
+            return point;
+        }
+
+        var logRatio =
+            here.LogAcceptance(there, overrelaxation) + Shortfall(there) - Shortfall(here);
+        return random.Accepts(logRatio) ? there.Point : point;
 
         double Shortfall(LocalNormal at) => guide is null ? 0 : target(at.Point) - at.Value;
     }
@@ -74,8 +74,9 @@ internal static class NewtonMove
             above[axis] = target(Nudged(point, axis, Nudge));
             var below = target(Nudged(point, axis, -Nudge));
             gradient[axis] = (above[axis] - below) / (2 * Nudge);
-            diagonal[axis * (size + 1)] = precision[axis * (size + 1)] =
-                Math.Abs(2 * value - above[axis] - below) / (Nudge * Nudge) + LocalNormal.Stiffness;
+            var curvature = Math.Abs(2 * value - above[axis] - below) / (Nudge * Nudge) + Stiffness;
+            diagonal[axis * (size + 1)] = curvature;
+            precision[axis * (size + 1)] = curvature;
             for (var other = 0; other < axis; other++)
             {
                 var both = target(Nudged(Nudged(point, axis, Nudge), other, Nudge));
@@ -88,10 +89,6 @@ internal static class NewtonMove
             ?? LocalNormal.Of(point, value, gradient, diagonal);
     }
 
-    private static double[] Nudged(double[] point, int axis, double nudge)
-    {
-        double[] nudged = [.. point];
-        nudged[axis] += nudge;
-        return nudged;
-    }
+    private static double[] Nudged(double[] point, int axis, double nudge) =>
+        Simd.Plus(point, nudge, Simd.Axis(point.Length, axis));
 }

@@ -1,4 +1,5 @@
 using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 
 namespace SparseLme.Numerics.Methods.Exact;
@@ -16,7 +17,7 @@ internal sealed class SweepEnd(ChainDriver chain, DrawSums sums, ErrorGrid error
     {
         var sums = new DrawSums(await chain.Run(round));
         var law = round.LawOf(chain.Fit.Model);
-        var errors = new ErrorGrid(sums, law, chain.Fit.Model.Bound);
+        var errors = new ErrorGrid(sums, law, chain.Fit.Model.Row.Bound);
         round.Log(chain.Fit, sums, sums.Totals.Objective + errors.LogLikelihood(law));
         return new(chain, sums, errors);
     }
@@ -24,8 +25,8 @@ internal sealed class SweepEnd(ChainDriver chain, DrawSums sums, ErrorGrid error
     public void Conclude(ref RandomStream random)
     {
         chain.FollowMeanSigma(chain.Population, sums.Totals);
-        var chi = new Conditionals(chain.Fit).Variances(chain.Population, sums, ref random);
-        var (next, shift) = new ShapeMove(chain.Fit, chi, errors, sums).Step(
+        var chi = Conditionals.Variances(chain.Fit, chain.Population, sums, ref random);
+        var (next, shift) = new ShapeMove(chain.Fit, chain.Fit.Vector, chi, errors, sums).Step(
             chain.IsWarmup,
             ref random
         );

@@ -14,6 +14,9 @@ internal static class VarianceMove
     // well above −b.
     private const double Fineness = 16;
 
+    // It overshoots the mode, so that a keeps travelling though its latents hold it tightly.
+    private const double Overrelaxation = -0.8;
+
     public static double[] NewGrids() => new double[3 * SumGrid.Nodes];
 
     public static void Add(double[] grids, Population population, double squares, double ownShape)
@@ -37,26 +40,23 @@ internal static class VarianceMove
         var plain = new SumGrid(grids.AsSpan(0, SumGrid.Nodes), Fineness);
         var weighted = new SumGrid(grids.AsSpan(SumGrid.Nodes, SumGrid.Nodes), Fineness);
         var shapes = new SumGrid(grids.AsSpan(2 * SumGrid.Nodes), 2);
-        double[] point = [Math.Log(population.VarianceShape), Math.Log(population.ErrorVariance)];
-        var next = NewtonMove.Step(LogDensity, point, NewtonMove.Overrelaxed, isWarmup, ref random);
-        return next == point
-            ? population
-            : population.WithVariances(Math.Exp(next[0]), Math.Exp(next[1]));
+        var ofShape = Parameters.VarianceShape.Transform;
+        double[] point =
+        [
+            ofShape.Place(population.VarianceShape),
+            Math.Log(population.ErrorVariance),
+        ];
+        var next = NewtonMove.Step(LogDensity, point, Overrelaxation, isWarmup, ref random);
+        return population.WithVariances(ofShape.Value(next[0]), Math.Exp(next[1]));
 
-        double LogDensity(double[] logs)
+        double LogDensity(double[] places)
         {
-            var shape = Math.Exp(logs[0]);
-            var variance = Math.Exp(logs[1]);
+            var shape = ofShape.Value(places[0]);
+            var variance = Math.Exp(places[1]);
             var growth = shape * variance / population.VarianceScale;
 
             // The limit on growth is the same seen from either end of a move.
-            if (
-                !(
-                    shape <= Parameters.VarianceShape.High
-                    && variance >= priors.LeastErrorVariance
-                    && Math.Abs(Math.Log(growth)) < 2
-                )
-            )
+            if (!(variance >= priors.LeastErrorVariance && Math.Abs(Math.Log(growth)) < 2))
             {
                 return double.NegativeInfinity;
             }
@@ -65,7 +65,8 @@ internal static class VarianceMove
             return shapes.Sum(own => (Special.GammaLn(shape + own) - logGamma) / own)
                 - shape * plain.Sum(half => Math.Log(1 + half / growth))
                 - weighted.Sum(half => Math.Log(growth + half))
-                + priors[Parameters.VarianceShape].LogDensityOfLog(logs[0]);
+                + priors.LogDensityOfPlace(Parameters.VarianceShape, shape)
+                + priors.LogDensityOfPlace(Parameters.ErrorVariance, variance);
         }
     }
 }

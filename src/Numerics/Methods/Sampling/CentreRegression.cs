@@ -16,7 +16,7 @@ internal static class CentreRegression
     /// nothing to centre.
     /// </summary>
     public static double[] Zeros(ModelSpec model) =>
-        model.Centring.Products.Length == 0 ? [] : new double[2 * Size(model) * Size(model)];
+        model.Own.Centring.Products.Length == 0 ? [] : new double[2 * Size(model) * Size(model)];
 
     [MethodImpl(Simd.Hot)]
     public static void Add(Span<double> sums, IndividualDesign design, double sigma, Population chi)
@@ -32,29 +32,25 @@ internal static class CentreRegression
         values[0] = 1;
         design.BetweenColumns.CopyTo(values[1..]);
         values[^1] = departure;
-        for (var row = 0; row < size; row++)
-        {
-            Simd.AddScaled(sums[(row * size)..], values[row], values);
-            Simd.AddScaled(
-                sums[((size + row) * size)..],
-                departure * departure * values[row],
-                values
-            );
-        }
+        Simd.AddOuter(sums, 1, values, values, size);
+        Simd.AddOuter(sums[(size * size)..], departure * departure, values, values, size);
     }
 
     /// <summary>
-    /// χ with new slopes. A prior on the fixed effects is of the recorded ones, and may refuse
+    /// Draws new slopes. A prior on the fixed effects is of the recorded ones, and may refuse
     /// them.
     /// </summary>
-    public static Population Draw(FitContext fit, Population chi, double[] sums)
+    public static void Move(ChainDriver chain, double[] sums)
     {
         if (sums.Length == 0)
         {
-            return chi;
+            return;
         }
 
-        var centring = fit.Model.Centring;
+        var fit = chain.Fit;
+        var chi = chain.Population;
+
+        var centring = fit.Model.Own.Centring;
         var size = Size(fit.Model);
         var random = fit.NewStream(nameof(CentreRegression));
         int[] all = [.. Enumerable.Range(0, size - 1)];
@@ -70,10 +66,8 @@ internal static class CentreRegression
         foreach (var ofColumn in centring.Products.GroupBy(product => product.Column))
         {
             int[] used = [0, .. ofColumn.Select(product => 1 + product.Between)];
-            var factor = Factor(sums, size, used);
             var solution = Array.ConvertAll(used, row => products[row]);
-            Cholesky.SolveLower(factor, used.Length, solution);
-            Cholesky.SolveUpper(factor, used.Length, solution);
+            Cholesky.Solve(Factor(sums, size, used), solution);
             slopes.AddRange(solution[1..]);
         }
 
@@ -82,10 +76,10 @@ internal static class CentreRegression
         var logRatio =
             prior.LogDensity(centring.Recorded(proposal).Fixed)
             - prior.LogDensity(centring.Recorded(chi).Fixed);
-        return -random.Exponential() <= logRatio ? proposal : chi;
+        chain.Move(random.Accepts(logRatio) ? proposal : chi);
     }
 
-    private static int Size(ModelSpec model) => model.Centring.Names.Length + 2;
+    private static int Size(ModelSpec model) => model.Own.Centring.Names.Length + 2;
 
     /// <summary>The Cholesky factor of some rows and columns of a matrix.</summary>
     private static double[] Factor(ReadOnlySpan<double> matrix, int size, int[] used)
@@ -99,7 +93,6 @@ internal static class CentreRegression
             block[at] = matrix[used[row] * size + used[column]] + (row == column ? Ridge : 0);
         }
 
-        Cholesky.Factor(block, used.Length);
-        return block;
+        return Cholesky.Of(block, used.Length);
     }
 }

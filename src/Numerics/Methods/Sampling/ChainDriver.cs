@@ -1,3 +1,4 @@
+using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
@@ -87,7 +88,7 @@ internal sealed class ChainDriver(
     public void FollowMeanSigma(Population drawnAt, in DrawTotals totals)
     {
         const double Window = 0.25;
-        if (fit.Model.SigmaSlopes is { } term)
+        if (fit.Model.Own.SigmaSlopes is { } term)
         {
             var ratio =
                 drawnAt.CentreRatio * totals.Sigma / fit.State.Individuals / drawnAt.SigmaCentre;
@@ -96,7 +97,9 @@ internal sealed class ChainDriver(
         }
     }
 
-    public StepTuning TuningOf(string step) =>
+    public double StepSize(string step) => TuningOf(step).StepSize;
+
+    private StepTuning TuningOf(string step) =>
         chain.Tunings.TryGetValue(step, out var tuning)
             ? tuning
             : StepTuning.Untried(fit.State.Individuals);
@@ -108,6 +111,15 @@ internal sealed class ChainDriver(
         {
             chain.Tunings[step] = TuningOf(step).Lengthened(push);
         }
+    }
+
+    /// <summary>The Metropolis test of a random walk, which tunes its step.</summary>
+    public bool Accepts(string step, double logRatio, ref RandomStream random)
+    {
+        const double WantedAcceptance = 0.44;
+        var accepts = random.Accepts(logRatio);
+        Tune(step, (accepts ? 1 : 0) - WantedAcceptance);
+        return accepts;
     }
 
     /// <summary>

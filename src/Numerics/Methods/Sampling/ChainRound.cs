@@ -1,4 +1,5 @@
 using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Sampling;
 
@@ -7,8 +8,6 @@ namespace SparseLme.Numerics.Methods.Sampling;
 /// </summary>
 internal abstract class ChainRound : Round
 {
-    private TransportMap? _transport;
-
     public int Chain { get; set; }
 
     public PendingChange Pending { get; set; } = PendingChange.None;
@@ -21,8 +20,4 @@ internal abstract class ChainRound : Round
 
     /// <summary>All that it then carries for each level.</summary>
     public virtual double[][] ByLevel(double[][] effects) => effects;
-
-    /// <summary>The map of a pending transport.</summary>
-    public TransportMap Transport() =>
-        _transport ??= TransportMap.Between(Pending.Before!, Population);
 }

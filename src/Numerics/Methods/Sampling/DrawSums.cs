@@ -13,7 +13,7 @@ internal readonly struct DrawSums(Sums sums)
 
     public double[] ErrorGrid => sums.Arrays[0];
 
-    public double[] SlopeValues => sums.Arrays[1];
+    public EffectSums Effects => new(sums.Arrays[1]);
 
     public double[] EffectSquares => sums.Arrays[2];
 
@@ -23,8 +23,6 @@ internal readonly struct DrawSums(Sums sums)
     public double[] BoundGrid => sums.Arrays[Count];
 
     public double[] Sizes => sums.Arrays[Count + 1];
-
-    public SlopeSums Slopes(ModelSpec model) => new(SlopeValues, model.SlopeCount, Totals);
 }
 
 /// <summary>Sums over the individuals' draws.</summary>
@@ -43,22 +41,11 @@ internal struct DrawTotals
     /// <summary>σ².</summary>
     public double Variance;
 
-    /// <summary>1/σ.</summary>
-    public double PerSigma;
-
     /// <summary>1/σ².</summary>
     public double Precision;
 
     /// <summary>log(1/σ²).</summary>
     public double LogPrecision;
-
-    /// <summary>β₀/σ.</summary>
-    public double InterceptPerSigma;
-
-    public double InterceptPerVariance;
-
-    /// <summary>β₀²/σ².</summary>
-    public double InterceptSquares;
 
     /// <summary>β²/σ², over the selected columns.</summary>
     public double SlabSquares;

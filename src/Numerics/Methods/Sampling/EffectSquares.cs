@@ -1,3 +1,4 @@
+using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Sampling;
@@ -11,7 +12,7 @@ internal static class EffectSquares
 {
     public static double[] Zeros(int slopes) => new double[2 * (slopes + 1)];
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static void Add(
         Span<double> sums,
         double intercept,

@@ -13,7 +13,7 @@ internal sealed class ErrorGrid(DrawSums sums, ErrorLaw law, BoundTerm? bound)
     private readonly SumGrid _bounds = new(bound is null ? [] : sums.BoundGrid, law.Sharpness);
 
     /// <summary>Where a standardised error lies on the grid.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static double PlaceOf(double error, ErrorLaw law) =>
         law.Sharpness * (error + law.Offset);
 

@@ -12,7 +12,8 @@ namespace SparseLme.Numerics.Methods.Sampling;
 internal static class IndividualChain
 {
     /// <summary>
-    /// Makes a round's pending change, with the latents drawn afresh if a sweep begins.
+    /// Makes a round's pending change, but for a transport, with the latents drawn afresh if a
+    /// sweep begins.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     public static SamplerState CatchUp(
@@ -28,18 +29,13 @@ internal static class IndividualChain
             : individual.State.Samplers[round.Chain];
         if (pending.StartsSweep)
         {
-            var law = round.LawOf(workspace.Model);
-            DrawIntervals(individual.Design, state, law, ref random);
-            DrawLatents(state, law, ref random);
+            DrawIntervals(individual.Design, state, workspace.Law, ref random);
+            DrawLatents(state, workspace.Law, ref random);
         }
 
         if (pending.MovesResiduals)
         {
             Rebase(individual, state, workspace);
-        }
-        else if (pending.Change == Change.Transport)
-        {
-            Transport(individual.Design, state, round, workspace);
         }
 
         return state;
@@ -49,11 +45,13 @@ internal static class IndividualChain
     public static SamplerState Resume(Individual individual, ChainRound round, Workspace workspace)
     {
         var samplers = individual.State.Samplers;
-        var state =
-            round.Chain >= samplers.Count || samplers[round.Chain].Rows.Length == 0
-                ? Begin(individual, round.Chain, workspace)
-            : round.Pending.Shift == ErrorShift.None ? samplers[round.Chain]
-            : Shift(samplers[round.Chain], round.Pending.Shift);
+        var isNew = round.Chain >= samplers.Count || samplers[round.Chain].Rows.Length == 0;
+        var state = isNew ? Begin(individual, round.Chain, workspace) : samplers[round.Chain];
+        if (!isNew && round.Pending.Shift != ErrorShift.None)
+        {
+            Shift(state, round.Pending.Shift);
+        }
+
         SetScale(individual.Design, state, workspace);
         return state;
     }
@@ -87,14 +85,14 @@ internal static class IndividualChain
         state.Rows = new SampledRow[residuals.Length];
         state.ScaledBy = null;
         state.Beyond = new double[design.Intervals.Length];
-        if (design.StateSpace is { } stateSpace && state.Unselected.Length != stateSpace.Size)
+        if (state.Unselected.Length != design.StateSpace.Size)
         {
-            state.Unselected = new double[stateSpace.Size];
+            state.Unselected = new double[design.StateSpace.Size];
         }
 
         for (var row = 0; row < residuals.Length; row++)
         {
-            residuals[row] -= (state.Sigma - population.SigmaCentre) * design.Lean(row, population);
+            residuals[row] -= design.LeanPart(row, state.Sigma, population);
             state.Rows[row] = new()
             {
                 Residual = residuals[row],
@@ -102,7 +100,7 @@ internal static class IndividualChain
                 Error =
                     residuals[row]
                     - Simd.Dot(state.Coefficients, columns[(row * design.Size)..])
-                    - (design.StateSpace?.PartOf(row, state.Unselected) ?? 0),
+                    - design.StateSpace.PartOf(row, state.Unselected),
             };
         }
 
@@ -110,21 +108,16 @@ internal static class IndividualChain
     }
 
     /// <summary>What a row's <see cref="SampledRow.Residual"/> is under the round's χ.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static double ResidualOf(
         Individual individual,
         SamplerState state,
         int row,
         Workspace workspace
-    )
-    {
-        var chi = workspace.Round.Population;
-        var residual =
-            individual.Residual(row, workspace) + (state.Beyond.Length > 0 ? state.Beyond[row] : 0);
-        return chi.SigmaSlopes.Length == 0
-            ? residual
-            : residual - (state.Sigma - chi.SigmaCentre) * individual.Design.Lean(row, chi);
-    }
+    ) =>
+        individual.Residual(row, workspace)
+        + (state.Beyond.Length > 0 ? state.Beyond[row] : 0)
+        - individual.Design.LeanPart(row, state.Sigma, workspace.Round.Population);
 
     /// <summary>
     /// Follows a change of ζ, of κ or of the levels' effects, with the coefficients and the latents
@@ -136,10 +129,7 @@ internal static class IndividualChain
         for (var at = 0; at < state.Rows.Length; at++)
         {
             ref var row = ref state.Rows[at];
-            var residual = ResidualOf(individual, state, at, workspace);
-            row.Target += residual - row.Residual;
-            row.Error += residual - row.Residual;
-            row.Residual = residual;
+            row.Raise(ResidualOf(individual, state, at, workspace) - row.Residual);
         }
     }
 
@@ -157,9 +147,7 @@ internal static class IndividualChain
     {
         for (var at = 0; chi.SigmaSlopes.Length > 0 && at < rows.Length; at++)
         {
-            var change = rise * design.Lean(at, chi);
-            rows[at].Residual -= change;
-            rows[at].Error -= change;
+            rows[at].Raise(-rise * design.Lean(at, chi));
         }
     }
 
@@ -186,6 +174,10 @@ internal static class IndividualChain
         state.ScaledBy = chi.ScaleEffects;
     }
 
+    /// <summary>
+    /// Given its latents a row is normal, with the weight W = kρ/s² and the target t = r − σs(δd/σ
+    /// − m).
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void Weigh(SamplerState state, ErrorLaw law)
     {
@@ -212,7 +204,7 @@ internal static class IndividualChain
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private static void DrawIntervals(
         IndividualDesign design,
         SamplerState state,
@@ -231,14 +223,13 @@ internal static class IndividualChain
                     .Standardised(row.Error - state.Beyond[at], scale);
                 var change =
                     scale * law.StepWithin(row.Error / scale, interval, ref random) - row.Error;
-                row.Error += change;
-                row.Residual += change;
+                row.Raise(change);
                 state.Beyond[at] += change;
             }
         }
     }
 
-    private static SamplerState Shift(SamplerState state, ErrorShift shift)
+    private static void Shift(SamplerState state, ErrorShift shift)
     {
         var rise = shift.Location * state.Sigma;
         foreach (ref var row in state.Rows.AsSpan())
@@ -249,85 +240,5 @@ internal static class IndividualChain
 
         state.Coefficients[0] += rise - shift.Common;
         state.Sigma *= shift.Scale;
-        return state;
-    }
-
-    [MethodImpl(Simd.Hot)]
-    private static void Transport(
-        IndividualDesign design,
-        SamplerState state,
-        ChainRound round,
-        Workspace workspace
-    )
-    {
-        var map = round.Transport();
-        var lane = round.Pending.Lane;
-        var before = round.Pending.Before!;
-        var chi = round.Population;
-
-        // The residuals give up their lean under the old χ and σ, and take it again under the new.
-        Lean(design, state.Rows, before, before.SigmaCentre - state.Sigma);
-        if (!map.Variance.IsNone)
-        {
-            state.Sigma = Math.Exp(-map.Variance.Of(-2 * Math.Log(state.Sigma)) / 2);
-        }
-
-        if (map.ScaleChange.AsSpan().ContainsAnyExcept(0.0))
-        {
-            FollowScaleEffects(design, state, map, workspace);
-        }
-
-        Lean(design, state.Rows, chi, state.Sigma - chi.SigmaCentre);
-        var movesFixed = map.FixedChange.AsSpan().ContainsAnyExcept(0.0);
-        for (var at = 0; at < state.Rows.Length; at++)
-        {
-            ref var row = ref state.Rows[at];
-            row.Residual -= movesFixed ? Simd.Dot(design.FixedRow(at), map.FixedChange) : 0;
-            if (!map.Precision.IsNone)
-            {
-                var precision = Math.Exp(map.Precision.Of(Math.Log(row.Precision)));
-                row.HalfNormal *= Math.Sqrt(row.Precision / precision);
-                row.Precision = precision;
-            }
-            else if (map.Tilt != 0)
-            {
-                var root = Math.Sqrt(row.Precision);
-                row.HalfNormal =
-                    HalfNormalTilt.Transport(row.HalfNormal * root, map.Tilt * row.SmoothedResidual)
-                    / root;
-            }
-        }
-
-        for (var column = 1; lane > 0 && column < state.Coefficients.Length; column++)
-        {
-            state.Coefficients[column] = (state.Candidates[column] >> lane) & 1;
-        }
-    }
-
-    /// <summary>
-    /// σ undoes its share of a change of λ, and each row's part δds of its error stays as it is.
-    /// </summary>
-    [MethodImpl(Simd.Hot)]
-    private static void FollowScaleEffects(
-        IndividualDesign design,
-        SamplerState state,
-        TransportMap map,
-        Workspace workspace
-    )
-    {
-        foreach (ref var row in state.Rows.AsSpan())
-        {
-            row.HalfNormal *= state.Sigma * row.Scale;
-        }
-
-        state.Sigma *= Math.Exp(
-            -design.ScaleResistance(workspace.Round.Population)
-                * Simd.Dot(design.ScaleColumns, map.ScaleChange)
-        );
-        SetScale(design, state, workspace);
-        foreach (ref var row in state.Rows.AsSpan())
-        {
-            row.HalfNormal /= state.Sigma * row.Scale;
-        }
     }
 }

@@ -1,3 +1,4 @@
+using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Posterior;
 
@@ -21,4 +22,46 @@ internal readonly record struct Keeping(long DrawsBefore, int Slot, int Capacity
                 : -1,
             state.DrawCapacity
         );
+
+    /// <summary>A posterior with the draw added.</summary>
+    [MethodImpl(Simd.Inline)]
+    public IndividualPosterior Record(
+        IndividualPosterior? posterior,
+        double sigma,
+        double errorMean,
+        ReadOnlySpan<double> values,
+        bool packs = false
+    )
+    {
+        posterior = DrawsBefore > 0 ? posterior! : IndividualPosterior.Empty(values.Length);
+        posterior.AddDraw(sigma, errorMean, values);
+        if (Slot >= 0 && packs)
+        {
+            posterior.KeepPacked(Slot, Capacity, sigma, values);
+        }
+        else if (Slot >= 0)
+        {
+            posterior.Keep(Slot, Capacity, sigma, values);
+        }
+
+        return posterior;
+    }
+
+    /// <summary>
+    /// The same for the effects of each factor's levels, which the coordinator keeps, once warm-up
+    /// is over.
+    /// </summary>
+    public IndividualPosterior[] RecordLevels(IndividualPosterior[] posteriors, double[][] effects)
+    {
+        var keeping = this;
+        return DrawsBefore < 0
+            ? posteriors
+            :
+            [
+                .. effects.Select(
+                    (values, factor) =>
+                        keeping.Record(posteriors.ElementAtOrDefault(factor), 0, 0, values)
+                ),
+            ];
+    }
 }

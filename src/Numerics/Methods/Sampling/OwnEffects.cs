@@ -25,22 +25,22 @@ internal sealed class OwnEffects
     public void Load(IndividualDesign design, SamplerState state, ModelSpec model, Population chi)
     {
         _coefficientCount = state.Coefficients.Length;
-        _unselectedCount = state.Unselected.Length + (model.HasTrend ? 1 : 0);
+        _unselectedCount = state.Unselected.Length + (model.Own.HasTrend ? 1 : 0);
         state.Coefficients.CopyTo(Simd.Scratch(ref _coefficients, _coefficientCount));
         state.Unselected.CopyTo(Simd.Zeros(ref _unselected, _unselectedCount));
         for (var column = 0; column < chi.SigmaSlopes.Length; column++)
         {
             Add(
-                model.SigmaSlopes!.Effects[column],
+                model.Own.SigmaSlopes!.Effects[column],
                 (state.Sigma - chi.SigmaCentre) * chi.SigmaSlopes[column]
             );
         }
 
         for (var at = 0; at < chi.CentreSlopes.Length; at++)
         {
-            var (column, between, _) = model.Centring.Products[at];
+            var (column, between, _) = model.Own.Centring.Products[at];
             var ofGroup = chi.SigmaCentre * chi.CentreSlopes[at] * design.BetweenColumns[between];
-            Add(model.SigmaSlopes!.Effects[column], -ofGroup * chi.SigmaSlopes[column]);
+            Add(model.Own.SigmaSlopes!.Effects[column], -ofGroup * chi.SigmaSlopes[column]);
         }
     }
 

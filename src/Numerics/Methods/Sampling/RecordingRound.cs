@@ -16,11 +16,11 @@ internal abstract class RecordingRound : ChainRound
 
     /// <summary>Reports a sweep's draw, and adds it to the posterior.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Conclude(Individual individual, SamplerState state, int size, Workspace workspace)
+    public void Conclude(Individual individual, SamplerState state, Workspace workspace)
     {
         var law = LawOf(workspace.Model);
         var meanLogScale = individual.Design.MeanLogScale(Population);
-        Report(state, size, meanLogScale, law, workspace);
+        Report(state, meanLogScale, law, workspace);
         CentreRegression.Add(
             new DrawSums(workspace.Sums).CentreRegression,
             individual.Design,
@@ -37,7 +37,7 @@ internal abstract class RecordingRound : ChainRound
         var effects = workspace.Kernel<OwnEffects>();
         effects.Load(individual.Design, state, workspace.Model, Population);
         var packs = new DrawSchedule(Keeping.Capacity).IsShortOfRoom;
-        individual.State.Posterior = Record(
+        individual.State.Posterior = Keeping.Record(
             individual.State.Posterior,
             sigma,
             law.Mean,
@@ -46,7 +46,7 @@ internal abstract class RecordingRound : ChainRound
         );
         if (!effects.Unselected.IsEmpty)
         {
-            individual.State.Unselected = Record(
+            individual.State.Unselected = Keeping.Record(
                 individual.State.Unselected,
                 sigma,
                 law.Mean,
@@ -55,50 +55,6 @@ internal abstract class RecordingRound : ChainRound
         }
     }
 
-    /// <summary>A posterior with this sweep's draw added, once warm-up is over.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public IndividualPosterior? Record(
-        IndividualPosterior? posterior,
-        double sigma,
-        double errorMean,
-        ReadOnlySpan<double> values,
-        bool packs = false
-    )
-    {
-        var (drawsBefore, slot, capacity) = Keeping;
-        if (drawsBefore >= 0)
-        {
-            posterior = drawsBefore > 0 ? posterior! : IndividualPosterior.Empty(values.Length);
-            posterior.AddDraw(sigma, errorMean, values);
-            if (slot >= 0 && packs)
-            {
-                posterior.KeepPacked(slot, capacity, sigma, values);
-            }
-            else if (slot >= 0)
-            {
-                posterior.Keep(slot, capacity, sigma, values);
-            }
-        }
-
-        return posterior;
-    }
-
-    /// <summary>
-    /// The same for the effects of each factor's levels, which the coordinator keeps.
-    /// </summary>
-    public IndividualPosterior[] RecordLevels(
-        IndividualPosterior[] posteriors,
-        double[][] effects
-    ) =>
-        Keeping.DrawsBefore < 0
-            ? posteriors
-            :
-            [
-                .. effects.Select(
-                    (values, factor) => Record(posteriors.ElementAtOrDefault(factor), 0, 0, values)!
-                ),
-            ];
-
     /// <summary>Adds the round's χ and its chain's effects to the trace.</summary>
     public void Log(FitContext fit, DrawSums sums, double objective)
     {
@@ -106,7 +62,7 @@ internal abstract class RecordingRound : ChainRound
         var spread = Math.Sqrt(
             Math.Max(sums.Totals.Variance / fit.State.Individuals - mean * mean, 0)
         );
-        var chi = fit.Model.Centring.Recorded(Population);
+        var chi = fit.Model.Own.Centring.Recorded(Population);
         fit.Record(
             Chain,
             objective,
@@ -116,7 +72,7 @@ internal abstract class RecordingRound : ChainRound
                 SigmaSpread = spread,
             }
         );
-        fit.Trace.Levels = RecordLevels(fit.Trace.Levels, fit.State.Chains[Chain].Effects);
+        fit.Trace.Levels = Keeping.RecordLevels(fit.Trace.Levels, fit.State.Chains[Chain].Effects);
     }
 
     public override void Finish(Workspace workspace) => workspace.Errors.Finish();
@@ -125,11 +81,11 @@ internal abstract class RecordingRound : ChainRound
     {
         var grid = new double[SumGrid.Nodes];
         workspace.Errors.Begin(grid);
-        var slopes = workspace.Model.SlopeCount;
+        var slopes = workspace.Model.Own.SlopeCount;
         var ofCentre = CentreRegression.Zeros(workspace.Model);
         return Sums.Zeros<DrawTotals>([
             grid,
-            SlopeSums.Zeros(slopes),
+            EffectSums.Zeros(slopes),
             EffectSquares.Zeros(slopes),
             ofCentre,
             .. more,
@@ -139,7 +95,6 @@ internal abstract class RecordingRound : ChainRound
     [MethodImpl(Simd.Hot)]
     private static void Report(
         SamplerState state,
-        int size,
         double meanLogScale,
         ErrorLaw law,
         Workspace workspace
@@ -148,27 +103,22 @@ internal abstract class RecordingRound : ChainRound
         var sums = new DrawSums(workspace.Sums);
         ref var totals = ref sums.Totals;
         var perSigma = 1 / state.Sigma;
-        var intercept = state.Coefficients[0] / state.Sigma;
         var slab = state.Coefficients.AsSpan(1);
-        totals.Size += size;
+        totals.Size += state.SelectedCount();
         totals.Sigma += state.Sigma;
         totals.Variance += state.Sigma * state.Sigma;
-        totals.PerSigma += perSigma;
         totals.Precision += perSigma * perSigma;
         var logPerSigma = Math.Log(perSigma);
         totals.LogPrecision += 2 * logPerSigma;
         totals.Objective += state.Rows.Length * (logPerSigma - meanLogScale);
-        totals.InterceptPerSigma += intercept;
-        totals.InterceptPerVariance += intercept * perSigma;
-        totals.InterceptSquares += intercept * intercept;
         totals.SlabSquares += Simd.Dot(slab, slab) * perSigma * perSigma;
-        var slopes = state.Unselected.AsSpan(0, workspace.Model.SlopeCount);
-        SlopeSums.Add(sums.SlopeValues, state.Coefficients[0], slopes, perSigma);
+        var slopes = state.Unselected.AsSpan(0, workspace.Model.Own.SlopeCount);
+        sums.Effects.Add(state);
         EffectSquares.Add(
             sums.EffectSquares,
             state.Coefficients[0],
             slopes,
-            workspace.Model.Slopes,
+            workspace.Model.Own.Slopes,
             perSigma
         );
         for (var row = 0; row < state.Rows.Length; row++)

@@ -1,4 +1,6 @@
 using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Sampling;
 
@@ -12,6 +14,51 @@ internal static class SliceMove
     private const int MaxSteps = 32;
     private const int Bisections = 6;
     private const double ReflectedShare = 0.8;
+
+    /// <summary>A step for one parameter, on the scale of its place.</summary>
+    /// <param name="logLikelihood">Of its value.</param>
+    public static double Draw(
+        Parameter parameter,
+        Priors priors,
+        double value,
+        Func<double, double> logLikelihood,
+        double width,
+        ref RandomStream random
+    )
+    {
+        var transform = parameter.Transform;
+        return transform.Value(
+            Step(
+                place => LogPosterior(transform.Value(place)),
+                transform.Place(value),
+                width,
+                ref random
+            )
+        );
+
+        double LogPosterior(double other) =>
+            priors.LogDensityOfPlace(parameter, other) + logLikelihood(other);
+    }
+
+    /// <summary>
+    /// The variance of some centred normal values, given their number and their squares.
+    /// </summary>
+    public static double DrawVariance(
+        Parameter parameter,
+        FitContext fit,
+        Population chi,
+        double count,
+        double squares,
+        ref RandomStream random
+    ) =>
+        Draw(
+            parameter,
+            fit.Priors,
+            parameter.Read(chi),
+            variance => -(count * Math.Log(variance) + squares / variance) / 2,
+            4 / Math.Sqrt(count + 1),
+            ref random
+        );
 
     /// <param name="width">
     /// About the width of the density. It must not depend on <paramref name="x"/>.

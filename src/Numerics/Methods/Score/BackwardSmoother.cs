@@ -22,11 +22,6 @@ internal interface ISiteVisitor
     /// <param name="precision">N.</param>
     /// <returns>The change in the prior variance of its coefficient.</returns>
     double VisitColumn(int column, Quad pulls, double precision);
-
-    /// <param name="adjoints">The first row of the smoother's matrix.</param>
-    /// <param name="formRow">As in <see cref="ForwardFilter.FormRows"/>.</param>
-    void VisitForm<TSize>(ref Site site, ref Quad adjoints, ref Quad formRow, int states)
-        where TSize : struct, IStateSize;
 }
 
 /// <summary>
@@ -59,7 +54,8 @@ internal sealed class BackwardSmoother
     {
         var states = TSize.Of(system.States);
         var quads = Quads.For(states);
-        var width = _width = quads + 1;
+        var width = quads + 1;
+        _width = width;
         var sites = system.Sites;
         Simd.Zeros(ref _matrix, states * width);
         Simd.Scratch(ref _scratch, 2 * width);
@@ -78,15 +74,30 @@ internal sealed class BackwardSmoother
                 perScale,
                 ref visitor
             );
-            if (site.Span > 0)
+            var steps = system.TermSteps(site);
+            for (var term = steps.Length - 1; term >= 0; term--)
             {
-                visitor.VisitForm<TSize>(
-                    ref site,
+                if (!TVisitor.Redraws)
+                {
+                    ref var covariances = ref Quads
+                        .First(filter.TermRows)
+                        .Plus((site.Node * steps.Length + term) * quads);
+                    Read(
+                        ref steps[term],
+                        SystemMatrices.FirstTerm + term,
+                        ref matrix,
+                        ref covariances,
+                        states,
+                        perScale
+                    );
+                }
+
+                Quads.Decay(
                     ref matrix,
-                    ref Quads.First(filter.FormRows).Plus(at * quads),
-                    states
+                    states,
+                    SystemMatrices.FirstTerm + term,
+                    steps[term].Transition.Decay
                 );
-                Fade<TSize>(ref matrix, states, site.Decay);
             }
 
             if (site.FirstRamp <= site.LastRamp)
@@ -121,7 +132,7 @@ internal sealed class BackwardSmoother
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private static void Observe<TSize, TVisitor>(
         ref Quad matrix,
         ref Quad scratch,
@@ -150,10 +161,10 @@ internal sealed class BackwardSmoother
         }
 
         var precision = weight + weight * Quads.Dot(ref gain, ref carried, quads);
-        var innovation = site.Innovations[0] * perScale - site.Innovations[1];
+        var innovation = Response.Target(site.Innovations, perScale);
         var pulls =
             (
-                Vector256.Create(innovation, innovation - site.Innovations[2], 0, 0)
+                Vector256.Create(innovation, innovation - site.Innovations[Response.Draw], 0, 0)
                 - Quads.Combine(ref gain, ref matrix.Plus(quads), states, width)
             ) * weight;
         for (var quad = 0; quad < quads; quad++)
@@ -169,7 +180,7 @@ internal sealed class BackwardSmoother
             if (TVisitor.Redraws)
             {
                 var variance = 1 / precision;
-                shift = Vector256.CreateScalar((pull - pulls[0]) * variance);
+                shift = Vector256.CreateScalar((pull - pulls[Response.Residual]) * variance);
                 change = (next - precision) * variance * variance;
             }
         }
@@ -190,7 +201,7 @@ internal sealed class BackwardSmoother
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private static void Update<TSize, TVisitor>(
         ref Quad row,
         int states,
@@ -225,7 +236,7 @@ internal sealed class BackwardSmoother
             : moved;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private static void Visit<TSize, TVisitor>(
         ref Quad matrix,
         ref Quad scratch,
@@ -266,26 +277,44 @@ internal sealed class BackwardSmoother
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Fade<TSize>(ref Quad matrix, int states, double decay)
-        where TSize : struct, IStateSize
+    /// <summary>
+    /// A variance Q that enters a state has the score ½(r² − N) ∂Q. A decay also scales the state's
+    /// mean and its covariances, and the score of its log is r times the smoothed state, less N
+    /// times those covariances, without Q's part of either.
+    /// </summary>
+    [MethodImpl(Simd.Inline)]
+    private static void Read(
+        ref TermStep step,
+        int state,
+        ref Quad matrix,
+        ref Quad covariances,
+        int states,
+        double perScale
+    )
     {
-        states = TSize.Of(states);
-        var width = Quads.For(states) + 1;
-        var factors = Vector256.Create(1, 1, decay, 1);
-        for (var state = 0; state < states; state++)
-        {
-            matrix.Plus(state * width) *= factors;
-        }
-
-        for (var quad = 0; quad < width; quad++)
-        {
-            matrix.Plus(SystemMatrices.Form * width + quad) *= decay;
-        }
+        var quads = Quads.For(states);
+        var transition = step.Transition;
+        ref var row = ref matrix.Plus(state * (quads + 1));
+        var pulls = row.Plus(quads);
+        var pull = pulls[Response.Residual];
+        var byVariance = (pull * pull - row.Entry(state)) / 2;
+        var smoothed =
+            Response.Target(step.Means, perScale)
+            + Quads.Combine(ref covariances, ref matrix.Plus(quads), states, quads + 1)[
+                Response.Residual
+            ];
+        var byLogDecay =
+            pull * smoothed
+            - Quads.Dot(ref row, ref covariances, quads)
+            - 2 * byVariance * transition.Fresh;
+        step.Shock += transition.Fresh * pulls[Response.LessDraw];
+        step.VarianceScore = byVariance * transition.Fresh;
+        step.LengthScore =
+            byVariance * transition.FreshSlope + byLogDecay * transition.LogDecaySlope;
     }
 
     /// <summary>Seen from later sites, the earlier ramp's rise is part of the height.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private static void LeaveRamp<TSize>(ref Quad matrix, int states)
         where TSize : struct, IStateSize
     {
@@ -295,7 +324,7 @@ internal sealed class BackwardSmoother
         {
             matrix.Plus(state * width) = Vector256.Shuffle(
                 matrix.Plus(state * width),
-                Vector256.Create(0, 0, 2, 3)
+                Vector256.Create(SystemMatrices.Height, SystemMatrices.Height, 2, 3)
             );
         }
 

@@ -19,10 +19,9 @@ internal sealed class BlurredDensity
     private readonly Vector256<float>[] _variances;
     private readonly Vector256<float>[] _logWeights;
 
-    /// <param name="df">Null for a law without heavy tails.</param>
-    public BlurredDensity(ErrorLaw law, double? df)
+    public BlurredDensity(ErrorLaw law)
     {
-        var nodes = PrecisionNodes.Of(df);
+        var nodes = law.Symmetric.Nodes();
         var logTotal = Math.Log(
             nodes.Sum(node => Math.Exp(node.LogWeight)) * Math.Sqrt(Math.PI / 2)
         );

@@ -15,6 +15,18 @@ namespace SparseLme.Numerics.Methods.Score;
 /// </remarks>
 internal sealed class BlurredErrors
 {
+    /// <summary>The lane of Z′/Z, in e.</summary>
+    public const int Slope = 0;
+
+    /// <summary>Of Z″/Z.</summary>
+    public const int Curve = 1;
+
+    /// <summary>Of the slope of log Z in c.</summary>
+    public const int BySkewness = 2;
+
+    /// <summary>And in log f.</summary>
+    public const int ByLogDf = 3;
+
     private const int Places = 96;
     private const float Reach = 4.8f;
     private const float PlacesPerUnit = (Places - 1) / (2 * Reach);
@@ -24,25 +36,24 @@ internal sealed class BlurredErrors
     private readonly double _loading;
     private readonly double _inflation;
     private readonly double _blurUnit;
-    private readonly (double Variance, double LogWeight, double ByLogDf)[] _nodes;
+    private readonly PrecisionNode[] _nodes;
 
     // A row for each blur, built when first needed. Threads that race for one build equal ones.
     private readonly Vector128<float>[]?[] _rows = new Vector128<float>[Blurs][];
 
-    /// <param name="df">Null for a law without heavy tails.</param>
-    public BlurredErrors(ErrorLaw law, double? df)
+    public BlurredErrors(ErrorLaw law)
     {
         _loading = law.Loading;
         _inflation = law.Inflation;
         _blurUnit = 0.2 / law.Inflation;
-        _nodes = PrecisionNodes.Of(df);
+        _nodes = law.Symmetric.Nodes();
     }
 
     /// <summary>
     /// Where eight rows lie in the table. One at a time, each would wait on two roots and a
     /// logarithm.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public void Locate(
         ReadOnlySpan<double> errors,
         ReadOnlySpan<double> blurs,
@@ -71,9 +82,9 @@ internal sealed class BlurredErrors
     }
 
     /// <summary>
-    /// Z′/Z and Z″/Z in e, and the slopes of log Z in c and in log f. False beyond the table.
+    /// All four derivatives. False beyond the table.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public bool TryAt(in TablePlace row, out Quad slopes)
     {
         var place = row.Error;
@@ -108,7 +119,7 @@ internal sealed class BlurredErrors
     }
 
     /// <summary>The weights of four evenly spaced nodes, from 0 to 3.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private static Vector128<float> Lagrange(float at)
     {
         var x = Vector128.Create(at);
@@ -119,7 +130,7 @@ internal sealed class BlurredErrors
             );
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private void Mix(
         int blurCell,
         int place,

@@ -14,34 +14,35 @@ internal sealed class Chart
     // For each member of the vector, the slope of each of the scores' coordinates.
     private readonly double[][] _slopes;
 
-    public Chart(ParameterVector vector, Population chi)
+    public Chart(ParameterVector vector, Parameter[] members, Population chi)
     {
-        Members = vector.Members;
-        Point = vector.Of(chi);
-        Units = Array.ConvertAll(Members, one =>
-            ParameterVector.IsLocation(one)
-                ? Math.Min(Math.Sqrt(chi.ErrorVariance * (1 + chi.InterceptVariance)), 1)
+        Members = members;
+        var whole = vector.Of(chi);
+        Point = Array.ConvertAll(members, one => whole[vector.AxisOf(one)]);
+        var rowSpread = Math.Min(Math.Sqrt(chi.ErrorVariance * (1 + chi.InterceptVariance)), 1);
+        Units = Array.ConvertAll(members, one =>
+            one == Parameters.Intercept || one.Kind == ParameterList.SigmaSlopes.Kind
+                ? rowSpread
                 : 1
         );
-        _slopes = new double[Point.Length][];
-        PriorSlopes = new double[Point.Length];
-        PriorCurvatures = new double[Point.Length];
+        _slopes = new double[members.Length][];
+        PriorSlopes = new double[members.Length];
+        PriorCurvatures = new double[members.Length];
         var here = vector.LogPrior(chi);
-        double[] moved = [.. Point];
-        for (var member = 0; member < Point.Length; member++)
+        foreach (var (at, member) in members.Index())
         {
-            moved[member] = Point[member] + Nudge;
-            var above = vector.At(moved, chi);
-            moved[member] = Point[member] - Nudge;
-            var below = vector.At(moved, chi);
-            moved[member] = Point[member];
-            var slopes = _slopes[member] = ScoreLayout.Coordinates(above);
-            Simd.AddScaled(slopes, -1, ScoreLayout.Coordinates(below));
-            Simd.SetScaled(slopes, 1 / (2 * Nudge), slopes);
+            var above = vector.Shifted(chi, [member], Nudge);
+            var below = vector.Shifted(chi, [member], -Nudge);
+            _slopes[at] = Simd.Plus(
+                ScoreLayout.Coordinates(above),
+                -1,
+                ScoreLayout.Coordinates(below)
+            );
+            Simd.SetScaled(_slopes[at], 1 / (2 * Nudge), _slopes[at]);
             var up = vector.LogPrior(above);
             var down = vector.LogPrior(below);
-            PriorSlopes[member] = (up - down) / (2 * Nudge);
-            PriorCurvatures[member] = (2 * here - up - down) / (Nudge * Nudge);
+            PriorSlopes[at] = (up - down) / (2 * Nudge);
+            PriorCurvatures[at] = (2 * here - up - down) / (Nudge * Nudge);
         }
     }
 
@@ -59,6 +60,17 @@ internal sealed class Chart
     public double[] PriorSlopes { get; }
 
     public double[] PriorCurvatures { get; }
+
+    /// <summary>
+    /// The axes that have a score. The levels' variances and ζ are drawn exactly, but for the
+    /// intercept: skewed errors tie that to c, f and σ, so that drawn given the latents it would
+    /// take on their lag, and spread too widely.
+    /// </summary>
+    public static Parameter[] MembersOf(ModelSpec model) =>
+        [
+            .. model.Parameters.Where(one => one.IsFree).Except(model.Shared.Variances),
+            .. model.HasIntercept ? [Parameters.Intercept] : Array.Empty<Parameter>(),
+        ];
 
     /// <summary>The weights on a converted vector that give a member's score given γ.</summary>
     public double[] GivenSelection(int member)

@@ -1,3 +1,5 @@
+using SparseLme.Numerics.Basics;
+
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>What the rows say of one selectable column, given all the others.</summary>
@@ -15,7 +17,7 @@ internal readonly struct ColumnCavity
     /// <param name="slab">The prior variance of a selected coefficient.</param>
     /// <param name="pull">r.</param>
     /// <param name="precision">N.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public ColumnCavity(bool isIncluded, double slab, double pull, double precision)
     {
         // Without branches, since γ cannot be predicted.
@@ -30,7 +32,7 @@ internal readonly struct ColumnCavity
     /// <summary>The likelihood without the column over that with it.</summary>
     public double OddsAgainst
     {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        [MethodImpl(Simd.Inline)]
         get => Math.Exp(-_square / 2) * Math.Sqrt(_ratio);
     }
 

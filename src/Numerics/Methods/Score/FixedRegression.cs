@@ -15,18 +15,18 @@ internal sealed class FixedRegression
     private Quad[] _innovations = [];
 
     /// <summary>A row's fixed columns and stretches, over its s.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static void WriteRow(
-        IndividualDesign design,
-        int[][] slots,
+        Individual individual,
         in Site site,
         Workspace workspace,
         Span<double> values
     )
     {
+        var slots = individual.SlotsIn(workspace.Levels);
         var row = site.Row;
         var perRowScale = site.PerRowScale;
-        Simd.SetScaled(values, perRowScale, design.FixedRow(row));
+        Simd.SetScaled(values, perRowScale, individual.Design.FixedRow(row));
         for (var factor = 0; factor < slots.Length; factor++)
         {
             values[^(slots.Length - factor)] =
@@ -45,9 +45,7 @@ internal sealed class FixedRegression
     )
         where TSize : struct, IStateSize
     {
-        var design = individual.Design;
         var total = workspace.Regression;
-        var slots = individual.SlotsIn(workspace.Levels);
         var states = TSize.Of(system.States);
         var quads = Quads.For(states);
         var count = total.Size - 1;
@@ -69,25 +67,24 @@ internal sealed class FixedRegression
             }
             else
             {
-                WriteRow(design, slots, site, workspace, values);
+                WriteRow(individual, site, workspace, values);
             }
 
+            var termSteps = system.TermSteps(site);
             var passed = site.FirstRamp <= site.LastRamp ? 1.0 : 0;
             for (var block = 0; block < blocks; block++)
             {
                 ref var means = ref Quads.First(_means).Plus(block * states);
                 means = Quads.MultiplyAdd(passed, means.Plus(SystemMatrices.Rise), means);
                 means.Plus(SystemMatrices.Rise) *= 1 - passed;
-                means.Plus(SystemMatrices.Form) *= site.Decay;
-                var step =
-                    (
-                        Quads.First(_innovations).Plus(block) -= Quads.Combine(
-                            ref loading,
-                            ref means,
-                            states,
-                            1
-                        )
-                    ) * site.Precision;
+                for (var term = 0; term < termSteps.Length; term++)
+                {
+                    means.Plus(SystemMatrices.FirstTerm + term) *= termSteps[term].Transition.Decay;
+                }
+
+                ref var innovations = ref Quads.First(_innovations).Plus(block);
+                innovations -= Quads.Combine(ref loading, ref means, states, 1);
+                var step = innovations * site.Precision;
                 for (var state = 0; state < states; state++)
                 {
                     means.Plus(state) = Quads.MultiplyAdd(
@@ -101,7 +98,7 @@ internal sealed class FixedRegression
             total.Add(
                 weight * site.Precision,
                 values,
-                site.Innovations[0] - scale * site.Innovations[1]
+                scale * Response.Target(site.Innovations, 1 / scale)
             );
             loading = ref loading.Plus(quads);
             gain = ref gain.Plus(quads);

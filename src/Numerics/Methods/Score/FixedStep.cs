@@ -87,7 +87,7 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
                         (stretch, factor) =>
                             stretch.LogPrior(
                                 values[first + factor],
-                                fit.Model.GroupParameters[factor],
+                                fit.Model.Shared.Variances[factor],
                                 fit.Priors
                             )
                     )

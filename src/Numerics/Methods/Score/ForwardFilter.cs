@@ -12,22 +12,23 @@ namespace SparseLme.Numerics.Methods.Score;
 /// </summary>
 internal sealed class ForwardFilter
 {
-    // The variance of the first height, as a multiple of its prior's. Its bias and its rounding are
-    // both then negligible.
+    // The variance of the first height is this multiple of its prior's, so that its bias is
+    // negligible. So is its rounding, below the limit.
     private const double Diffuse = 1e6;
+    private const double MostVariance = 1e12;
 
     private Quad[] _matrix = [];
     private Quad[] _gains = [];
-    private Quad[] _formRows = [];
+    private Quad[] _termRows = [];
     private double[] _drawn = [];
 
     /// <summary>For each site in turn, each state's covariance with the innovation.</summary>
     public Quad[] Gains => _gains;
 
     /// <summary>
-    /// For each site in turn, each state's covariance with the form just before it.
+    /// For each node and then each state term, that state's covariances after its step there.
     /// </summary>
-    public Quad[] FormRows => _formRows;
+    public Quad[] TermRows => _termRows;
 
     /// <summary>
     /// The draw from the prior of each state from β₀ on, and after those of each ramp.
@@ -55,9 +56,8 @@ internal sealed class ForwardFilter
         ref var matrix = ref Quads.First(_matrix);
         ref var loading = ref Quads.First(system.Loadings);
         ref var gain = ref Quads.First(_gains);
-        ref var formRow = ref Quads.First(_formRows);
+        ref var termRow = ref Quads.First(_termRows);
         var slab = model.Chi.SlabVariance;
-        var fading = model.FadingVariance;
         var law = model.Law;
         var hasRamps = system.Ramps > 0;
         var included = system.Included;
@@ -76,16 +76,22 @@ internal sealed class ForwardFilter
                 );
             }
 
-            if (site.Span > 0)
+            var state = SystemMatrices.FirstTerm;
+            foreach (ref var step in system.TermSteps(site))
             {
-                var fresh = fading * (1 - site.Decay * site.Decay);
-                site.Shock = simulates ? Math.Sqrt(fresh) * random.Normal() : 0;
-                Fade<TSize>(ref matrix, states, site.Decay, fresh, site.Shock);
-                site.FormMeans = matrix.Plus(SystemMatrices.Form * width + quads);
+                step.Shock = simulates ? Math.Sqrt(step.Transition.Fresh) * random.Normal() : 0;
+                Quads.Decay(ref matrix, states, state, step.Transition.Decay);
+                ref var own = ref matrix.Plus(state * width);
+                own.Plus(state >> 2) += Quads.Single(state, step.Transition.Fresh, 0);
+                own.Plus(quads) -= Vector256.Create(0, 0, step.Shock, 0);
+                step.Means = own.Plus(quads);
                 for (var quad = 0; quad < quads; quad++)
                 {
-                    formRow.Plus(quad) = matrix.Plus(SystemMatrices.Form * width + quad);
+                    termRow.Plus(quad) = own.Plus(quad);
                 }
+
+                termRow = ref termRow.Plus(quads);
+                state++;
             }
 
             var responses = Quad.Zero;
@@ -115,11 +121,13 @@ internal sealed class ForwardFilter
                     );
                 }
 
-                var innovations = site.Innovations =
+                var innovations =
                     responses - Quads.Combine(ref loading, ref matrix.Plus(quads), states, width);
-                var precision = site.Precision =
+                var precision =
                     1 / (site.Noise + double.MaxNative(Quads.Dot(ref gain, ref loading, quads), 0));
-                for (var state = 0; state < states; state++)
+                site.Innovations = innovations;
+                site.Precision = precision;
+                for (state = 0; state < states; state++)
                 {
                     Observe<TSize>(
                         ref matrix.Plus(state * width),
@@ -142,11 +150,10 @@ internal sealed class ForwardFilter
 
             loading = ref loading.Plus(quads);
             gain = ref gain.Plus(quads);
-            formRow = ref formRow.Plus(quads);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private static void Observe<TSize>(
         ref Quad row,
         int states,
@@ -170,7 +177,7 @@ internal sealed class ForwardFilter
     /// The height takes up the last ramp's rise and those of any ramps without a site, and a new
     /// rise begins.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private static void EnterRamps<TSize>(
         ref Quad matrix,
         int states,
@@ -215,39 +222,6 @@ internal sealed class ForwardFilter
         rise.Plus(quads) = Vector256.Create(0, 0, rises.IsEmpty ? 0 : -rises[site.LastRamp], 0);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Fade<TSize>(
-        ref Quad matrix,
-        int states,
-        double decay,
-        double fresh,
-        double shock
-    )
-        where TSize : struct, IStateSize
-    {
-        states = TSize.Of(states);
-        var quads = Quads.For(states);
-        var width = quads + 1;
-        var factors = Vector256.Create(1, 1, decay, 1);
-        for (var state = 0; state < states; state++)
-        {
-            matrix.Plus(state * width) *= factors;
-        }
-
-        ref var form = ref matrix.Plus(SystemMatrices.Form * width);
-        for (var quad = 1; quad < quads; quad++)
-        {
-            form.Plus(quad) *= decay;
-        }
-
-        form = Quads.MultiplyAdd(decay, form, Vector256.Create(0, 0, fresh, 0));
-        form.Plus(quads) = Quads.MultiplyAdd(
-            decay,
-            form.Plus(quads),
-            Vector256.Create(0, 0, -shock, 0)
-        );
-    }
-
     /// <summary>
     /// The mean for the third response is the filtered one less the drawn state, so a draw is taken
     /// from it.
@@ -266,20 +240,20 @@ internal sealed class ForwardFilter
         var width = quads + 1;
         Simd.Zeros(ref _matrix, states * width);
         Simd.Scratch(ref _gains, system.Sites.Length * quads);
-        Simd.Scratch(ref _formRows, system.Sites.Length * quads);
+        Simd.Scratch(ref _termRows, system.Sites.Length * system.Terms * quads);
         var drawn = Simd.Scratch(ref _drawn, states + system.Ramps);
         var included = system.Included;
         ref var matrix = ref Quads.First(_matrix);
         var slab = model.Chi.SlabVariance;
+        var ofHeight = model.Chi.InterceptVariance + slab * system.Ramps;
         matrix.Entry(0) =
-            system.Ramps == 0 ? 0 : Diffuse * (model.Chi.InterceptVariance + slab * system.Ramps);
+            system.Ramps == 0 ? 0 : ofHeight * Math.Clamp(MostVariance / ofHeight, 100, Diffuse);
         for (var effect = 0; effect < covariance.Size; effect++)
         {
             for (var other = 0; other < covariance.Size; other++)
             {
-                matrix
-                    .Plus((SystemMatrices.Intercept + effect) * width)
-                    .Entry(SystemMatrices.Intercept + other) = covariance.Covariance(effect, other);
+                matrix.Plus((system.Intercept + effect) * width).Entry(system.Intercept + other) =
+                    covariance.Covariance(effect, other);
             }
         }
 
@@ -295,17 +269,7 @@ internal sealed class ForwardFilter
             return;
         }
 
-        var effects = drawn.Slice(SystemMatrices.Intercept, covariance.Size);
-        foreach (ref var effect in effects)
-        {
-            effect = random.Normal();
-        }
-
-        for (var effect = effects.Length - 1; effect >= 0; effect--)
-        {
-            effects[effect] = Simd.Dot(covariance.Root(effect), effects);
-        }
-
+        covariance.Draw(drawn.Slice(system.Intercept, covariance.Size), ref random);
         var deviation = Math.Sqrt(slab);
         for (var column = 1; column < included.Length; column++)
         {
@@ -313,7 +277,7 @@ internal sealed class ForwardFilter
                 deviation * random.Normal() * (included[column] ? 1 : 0);
         }
 
-        for (var state = SystemMatrices.Intercept; state < states; state++)
+        for (var state = system.Intercept; state < states; state++)
         {
             matrix.Plus(state * width + quads) = Vector256.Create(0, 0, -drawn[state], 0);
         }

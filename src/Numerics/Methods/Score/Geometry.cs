@@ -40,11 +40,7 @@ internal sealed class Geometry
         var weight = 1 / (1 + Window * state.Sweeps);
         var first = chart.ConvertProducts(sums[ProductKind.FirstHalf]);
         var second = chart.ConvertProducts(sums[ProductKind.SecondHalf]);
-        state.Instant = Average(
-            state.Instant,
-            [.. first.Zip(second, (one, other) => one + other)],
-            weight
-        );
+        state.Instant = Average(state.Instant, Simd.Plus(first, 1, second), weight);
         state.Smoothed = Average(
             state.Smoothed,
             chart.ConvertProducts(sums[ProductKind.Smoothed]),
@@ -134,16 +130,8 @@ internal sealed class Geometry
     /// <remarks>For c and f the same ratio is too noisy to use: it leaves f too wide.</remarks>
     private static double UnbrakedShare(double[] products, double[] blend, double[] givenSelection)
     {
-        var covariance = 0.0;
-        var variance = 0.0;
-        for (var row = 0; row < blend.Length; row++)
-        {
-            var withBlend = Simd.Dot(blend, products.AsSpan(row * blend.Length));
-            covariance += givenSelection[row] * withBlend;
-            variance += blend[row] * withBlend;
-        }
-
-        return Gain(covariance, variance);
+        var withBlend = Times(products, blend);
+        return Gain(Simd.Dot(givenSelection, withBlend), Simd.Dot(blend, withBlend));
     }
 
     /// <summary>
@@ -176,6 +164,19 @@ internal sealed class Geometry
         }
     }
 
+    /// <summary>A square matrix times a vector.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static double[] Times(double[] matrix, double[] vector)
+    {
+        var product = new double[vector.Length];
+        for (var row = 0; row < product.Length; row++)
+        {
+            product[row] = Simd.Dot(vector, matrix.AsSpan(row * vector.Length));
+        }
+
+        return product;
+    }
+
     private static double[] Average(double[] mean, double[] latest, double weight)
     {
         Simd.SetScaled(latest, weight, latest);
@@ -198,10 +199,10 @@ internal sealed class Geometry
         var blends = new double[size][];
         for (var member = 0; member < size; member++)
         {
-            var blend = blends[member] = new double[width];
+            var blend = new double[width];
+            blends[member] = blend;
             Simd.SetScaled(blend, -1, products.AsSpan((Controls + member) * width, Controls));
-            Cholesky.SolveLower(factor, Controls, blend.AsSpan(0, Controls));
-            Cholesky.SolveUpper(factor, Controls, blend.AsSpan(0, Controls));
+            Cholesky.Solve(factor, blend.AsSpan(0, Controls));
             blend[Controls + member] = 1;
         }
 
@@ -222,23 +223,12 @@ internal sealed class Geometry
         return Simd.Dot(weights, products.AsSpan((Controls + member) * width)) / squares;
     }
 
-    private double[] Blended(double[] products)
-    {
-        var size = _blends.Length;
-        var result = new double[size * size];
-        var carried = new double[_blends[0].Length];
-        for (var member = 0; member < size; member++)
-        {
-            for (var row = 0; row < carried.Length; row++)
-            {
-                carried[row] = Simd.Dot(_blends[member], products.AsSpan(row * carried.Length));
-            }
-
-            Array
-                .ConvertAll(_blends, blend => Simd.Dot(blend, carried))
-                .CopyTo(result, member * size);
-        }
-
-        return result;
-    }
+    private double[] Blended(double[] products) =>
+        [
+            .. _blends
+                .Select(blend => Times(products, blend))
+                .SelectMany(carried =>
+                    Array.ConvertAll(_blends, blend => Simd.Dot(blend, carried))
+                ),
+        ];
 }

@@ -23,7 +23,7 @@ internal interface ISiteSolver
     /// <summary>Conditions on γ and the latents as they stand.</summary>
     /// <param name="simulates">Whether to begin a draw of the coefficients.</param>
     void Condition(
-        IndividualDesign design,
+        Individual individual,
         SampledRow[] rows,
         ScoreModel model,
         bool simulates,

@@ -1,6 +1,7 @@
 using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
+using static SparseLme.Numerics.Methods.Score.BlurredErrors;
 
 namespace SparseLme.Numerics.Methods.Score;
 
@@ -13,10 +14,6 @@ internal static class IndividualScores
     // What a row tells of log σ², against the prior's a. It only lessens noise, and any value would
     // leave the scores unbiased.
     private const double InformationPerRow = 0.4;
-
-    // Precisions are multiplied, which is quicker than adding their logs, while their product stays
-    // in range.
-    private const double LeastProduct = 1e-100;
 
     /// <summary>
     /// The prior's share in what is known of the σ of an individual with so many rows.
@@ -36,21 +33,19 @@ internal static class IndividualScores
     )
     {
         var law = model.Law;
-        var blurred = model.Blurred;
-        var loading = law.Loading;
-        var perInflation = 1 / law.Inflation;
-        var halfDf = model.HasHeavyTails ? model.Chi.Df / 2 : 0;
-        var (byHalfNormal, byNoise) = model.IsSkewed
-            ? (perInflation / law.Sharpness, law.Skewness * perInflation)
-            : (0, 0);
-        Quad summed = default;
-        Quad gaps = default;
-        Quad weighted = default;
-        double sigma = 0;
-        double intercept = 0;
-        double halfNormals = 0;
-        double logPrecisions = 0;
-        double product = 1;
+        var (dfConstant, dfFactor) = model.DfScore;
+
+        // Given its latents a row has the mean δd and the variance 1/kρ. These are ∂δ/∂c, and half
+        // of ∂ log k/∂c.
+        var byHalfNormal = model.IsSkewed ? 1 / (law.Inflation * law.Sharpness) : 0;
+        var byNoise = law.Skewness / law.Inflation;
+        var summed = Quad.Zero;
+        var gaps = Quad.Zero;
+        var weightedGaps = Quad.Zero;
+        var precisions = new LogProduct();
+        var bySigma = 0.0;
+        var byIntercept = 0.0;
+        var byHalfNormals = 0.0;
         for (var at = 0; at < sites.Length; at++)
         {
             ref readonly var site = ref sites[at];
@@ -61,60 +56,54 @@ internal static class IndividualScores
 
             ref var row = ref rows[site.Row];
             var pull = site.Pull;
-            var error = cavities.Errors[at];
+            var error = cavities.Errors[at] - law.Offset;
             var blur = cavities.Blurs[at];
             var curve = pull * pull - site.CavityPrecision;
 
-            // As the table has them, but given the row's latents. The last lacks its log ρ.
+            // In the lanes of the table, but given the row's latents. The last lacks its log ρ.
             var given = Vector256.Create(
                 -pull,
                 curve,
                 pull * row.HalfNormal * byHalfNormal - curve * site.Noise * byNoise,
-                halfDf * (model.DfConstant - row.Precision)
+                dfConstant - dfFactor * row.Precision
             );
-            if (blurred is not null && blurred.TryAt(cavities.Places[at], out var slopes))
+            if (model.Blurred is { } table && table.TryAt(cavities.Places[at], out var slopes))
             {
-                product *= row.Precision;
-                if (product is < LeastProduct or > 1 / LeastProduct)
-                {
-                    logPrecisions = logPrecisions + Math.Log(product);
-                    product = 1;
-                }
+                precisions.Multiply(row.Precision);
             }
             else
             {
                 slopes = given;
-                summed += Vector256.Create(0, 0, 0, halfDf * Math.Log(row.Precision));
+                summed += Vector256.Create(0, 0, 0, dfFactor * Math.Log(row.Precision));
             }
 
-            var factors = Vector256.Create(error - law.Offset, blur, 0, 0);
             summed += slopes;
             gaps += given - slopes;
-            weighted += (given - slopes) * factors;
-            cavities.ByLogScale[at] = -1 - slopes[0] * (error - law.Offset) - slopes[1] * blur;
-            intercept -= slopes[0] * site.PerRowScale;
-            sigma += pull * row.Residual * site.PerRowScale * perScale - 1;
-            halfNormals +=
+            weightedGaps += (given - slopes) * Vector256.Create(error, blur, 0, 0);
+            cavities.ByLogScale[at] = -1 - slopes[Slope] * error - slopes[Curve] * blur;
+            byIntercept -= slopes[Slope] * site.PerRowScale;
+            bySigma += pull * row.Residual * site.PerRowScale * perScale - 1;
+            byHalfNormals +=
                 row.Precision * row.HalfNormal * row.HalfNormal
                 - 1
-                - pull * loading * row.HalfNormal;
+                - pull * law.Loading * row.HalfNormal;
         }
 
-        scores.At(Control.Sigma) = sigma;
-        scores.At(Control.Pull) = -gaps[0];
-        scores.At(Control.Curve) = gaps[1];
-        scores.At(Control.PullByError) = -weighted[0];
-        scores.At(Control.CurveByBlur) = weighted[1];
-        scores.At(Score.Intercept) = intercept * perScale;
+        scores.At(Control.Sigma) = bySigma;
+        scores.At(Control.Pull) = -gaps[Slope];
+        scores.At(Control.Curve) = gaps[Curve];
+        scores.At(Control.PullByError) = -weightedGaps[Slope];
+        scores.At(Control.CurveByBlur) = weightedGaps[Curve];
+        scores.At(Score.Intercept) = byIntercept * perScale;
         if (model.IsSkewed)
         {
-            scores.At(Control.HalfNormals) = halfNormals;
-            scores.At(Control.Skewness) = gaps[2];
-            scores.At(Score.Skewness) = summed[2] + summed[0] * model.OffsetBySkewness;
+            scores.At(Control.HalfNormals) = byHalfNormals;
+            scores.At(Control.Skewness) = gaps[BySkewness];
+            scores.At(Score.Skewness) = summed[BySkewness] + summed[Slope] * model.OffsetBySkewness;
         }
 
-        scores.At(Control.Df) = gaps[3] + halfDf * (logPrecisions + Math.Log(product));
-        scores.At(Score.LogDf) = summed[3] + summed[0] * model.OffsetByLogDf;
+        scores.At(Control.Df) = gaps[ByLogDf] + dfFactor * precisions.Log;
+        scores.At(Score.LogDf) = summed[ByLogDf] + summed[Slope] * model.OffsetByLogDf;
     }
 
     /// <summary>
@@ -140,7 +129,7 @@ internal static class IndividualScores
             }
         }
 
-        model.Scale!.WriteColumns(inputs, scores[ScoreLayout.ScaleEffects(model)..]);
+        model.Row.Scale!.WriteColumns(inputs, scores[ScoreLayout.ScaleEffects(model)..]);
     }
 
     /// <summary>
@@ -224,22 +213,35 @@ internal static class IndividualScores
     }
 
     /// <summary>
-    /// ½(rr′ − N) at the start, where an entry below the diagonal stands for two.
+    /// The state terms' parameters; and Ψ, by ½(rr′ − N) at the start, where an entry below the
+    /// diagonal stands for two.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    public static void OfCovariances(Span<double> scores, ISiteSolver solver, SystemMatrices system)
+    public static void OfStates(
+        Span<double> scores,
+        ISiteSolver solver,
+        SystemMatrices system,
+        ScoreModel model
+    )
     {
-        for (
-            int effect = 0, at = ScoreLayout.Covariances;
-            effect < system.FirstColumn - SystemMatrices.Intercept;
-            effect++
-        )
+        foreach (ref var site in system.Sites)
+        {
+            var next = ScoreLayout.StateTerms;
+            foreach (ref var step in system.TermSteps(site))
+            {
+                scores[next++] += step.VarianceScore;
+                scores[next++] += step.LengthScore;
+            }
+        }
+
+        var at = ScoreLayout.Covariances(model.Spec);
+        for (var effect = 0; effect < model.Covariance.Size; effect++)
         {
             for (var other = 0; other <= effect; other++)
             {
-                scores[at++] =
-                    (solver.Pull(effect) * solver.Pull(other) - solver.Precision(effect, other))
-                    * (other == effect ? 0.5 : 1);
+                var score =
+                    solver.Pull(effect) * solver.Pull(other) - solver.Precision(effect, other);
+                scores[at++] = other == effect ? score / 2 : score;
             }
         }
     }
@@ -267,7 +269,8 @@ internal static class IndividualScores
         var precision = model.Chi.ErrorVariance / (sigma * sigma);
         var log = Math.Log(precision);
         var followed = PriorShare(model.Chi, design.RowCount);
-        var bySigma = scores.At(Control.Sigma) -= 2 * shape * (1 - precision);
+        var bySigma = scores.At(Control.Sigma) - 2 * shape * (1 - precision);
+        scores.At(Control.Sigma) = bySigma;
         Simd.SetScaled(scores[(int)Control.TiltedSigma..], log, scores[..(int)Control.TiltedSigma]);
         scores.At(Control.TiltedSigma) -= 2;
         scores.At(Score.LogErrorVariance) = shape * (1 - precision) + followed * bySigma / 2;

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 
@@ -37,8 +38,7 @@ internal static class Langevin
     {
         var gradient = geometry.Gradient;
         var size = gradient.Length;
-        double[] factor = [.. geometry.Curvature];
-        Cholesky.Factor(factor, size);
+        var factor = Cholesky.Of(geometry.Curvature, size);
         double[] force = [.. gradient];
         Cholesky.SolveLower(factor, size, force);
         state.Sweeps++;
@@ -60,6 +60,8 @@ internal static class Langevin
 
         state.Steps++;
         var step = Kick(state.Velocity, force, Whiten(geometry.Noise, factor, size));
+        // In whitened coordinates: v′ = v + ε·force, v = momentum·v′ + noise, and χ gains ε(v′ +
+        // v)/2.
         var isClipped = false;
         for (var at = 0; at < size; at++)
         {
@@ -95,9 +97,7 @@ internal static class Langevin
             noise[row * (size + 1)]++;
         }
 
-        Cholesky.Factor(noise, size);
-        Cholesky.SolveLower(noise, size, kicked);
-        Cholesky.SolveUpper(noise, size, kicked);
+        Cholesky.Solve(Cholesky.Of(noise, size), kicked);
         return kicked;
     }
 
@@ -106,12 +106,7 @@ internal static class Langevin
     {
         for (var side = 0; side < 2; side++)
         {
-            var before = matrix;
-            matrix = new double[before.Length];
-            for (var at = 0; at < matrix.Length; at++)
-            {
-                matrix[at] = before[at % size * size + at / size];
-            }
+            matrix = Simd.Transposed(matrix, size);
 
             for (var row = 0; row < size; row++)
             {
@@ -132,15 +127,11 @@ internal static class Langevin
         double[] stiffness = [.. curvature];
         for (var tries = 0; ; tries++)
         {
-            double[] factor = [.. stiffness];
-            Cholesky.Factor(factor, size);
+            var factor = Cholesky.Of(stiffness, size);
             double[] step = [.. gradient];
-            Cholesky.SolveLower(factor, size, step);
-            Cholesky.SolveUpper(factor, size, step);
+            Cholesky.Solve(factor, step);
             double[] lengths = [.. step.Zip(units, (change, unit) => change / unit)];
-            var furthest = System.Numerics.Tensors.TensorPrimitives.IndexOfMaxMagnitude<double>(
-                lengths
-            );
+            var furthest = TensorPrimitives.IndexOfMaxMagnitude<double>(lengths);
             var excess = Math.Abs(lengths[furthest]) / Reach;
             if (!(excess > 1.05) || tries == 10 * size)
             {
@@ -148,8 +139,7 @@ internal static class Langevin
                 return step;
             }
 
-            var unit = new double[size];
-            unit[furthest] = 1;
+            var unit = Simd.Axis(size, furthest);
             Cholesky.SolveLower(factor, size, unit);
             stiffness[furthest * (size + 1)] += (excess - 1) / Simd.Dot(unit, unit);
         }

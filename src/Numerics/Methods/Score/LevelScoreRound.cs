@@ -21,14 +21,7 @@ internal sealed partial class LevelScoreRound : ScoreRound, IByLevel
     public override Sums Begin(Workspace workspace, int shard)
     {
         var sums = base.Begin(workspace, shard);
-        return sums with
-        {
-            Arrays =
-            [
-                .. sums.Arrays,
-                new double[workspace.Levels.Numbers[Factor].Length * WidthOf(workspace.Model)],
-            ],
-        };
+        return sums with { Arrays = [.. sums.Arrays, workspace.NewByLevel(this)] };
     }
 
     protected override double[] NewRegression(Workspace workspace) =>

@@ -63,7 +63,7 @@ internal sealed class LevelStretch
         }
 
         var variance = Math.Pow(stretch * _deviation, 2);
-        var total = priors.LogDensityOnScale(parameter, variance) - Math.Log(stretch);
+        var total = priors.LogDensityOfPlace(parameter, variance) - Math.Log(stretch);
         foreach (var (share, count, squares) in _classes)
         {
             var growth = 1 + (stretch - 1) * share;

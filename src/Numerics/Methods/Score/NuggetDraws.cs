@@ -39,7 +39,7 @@ internal ref struct NuggetDraws(
 
     public readonly RandomStream Random => _random;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision)
     {
         var variance = 1 / precision;
@@ -48,7 +48,7 @@ internal ref struct NuggetDraws(
         // Where the nuggets so far have halved a cavity, a fixed share of it would drive the rest
         // to singular at a geometric rate.
         var share = Share * Math.Min(2 * site.CavityPrecision * variance, 1);
-        var innovation = pulls[0] * variance;
+        var innovation = pulls[Response.Residual] * variance;
         var nugget =
             share * innovation + Math.Sqrt(share * (1 - share) * variance) * _random.Normal();
         var own = _sums.AsSpan(slots[site.Row] * _width, _width);
@@ -64,15 +64,4 @@ internal ref struct NuggetDraws(
     }
 
     public readonly double VisitColumn(int column, Quad pulls, double precision) => 0;
-
-    public readonly void VisitForm<TSize>(
-        ref Site site,
-        ref Quad adjoints,
-        ref Quad formRow,
-        int states
-    )
-        where TSize : struct, IStateSize
-    {
-        // Only the rows matter here.
-    }
 }

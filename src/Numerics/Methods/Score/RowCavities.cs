@@ -26,19 +26,14 @@ internal sealed class RowCavities(PopulationPosterior population)
         ),
     ];
 
-    private readonly BlurredDensity[] _densities =
-    [
-        .. population.Draws.Zip(population.Laws, (chi, law) =>
-            new BlurredDensity(law, population.Model.Family.HasHeavyTails ? chi.Df : null)
-        ),
-    ];
+    private readonly BlurredDensity[] _densities = Array.ConvertAll(
+        population.Laws,
+        law => new BlurredDensity(law)
+    );
 
     // In each draw, what recording added to ζ.
     private readonly double[][] _centrings = Array.ConvertAll(population.Draws, chi =>
-        chi.Fixed.Zip(population.Model.Centring.Sampled(chi).Fixed, (recorded, sampled) =>
-                recorded - sampled
-            )
-            .ToArray()
+        Simd.Plus(chi.Fixed, -1, population.Model.Own.Centring.Sampled(chi).Fixed)
     );
 
     /// <summary>Row by row, in working units. Any thread may call this.</summary>
@@ -81,15 +76,12 @@ internal sealed class RowCavities(PopulationPosterior population)
         foreach (var (draw, model) in _models.Index())
         {
             state.Sigma = trajectory.Sigmas[draw];
-            System.Numerics.Tensors.TensorPrimitives.ConvertChecked<float, double>(
-                own.Selectable.Draw(draw)[1..],
-                state.Coefficients
-            );
+            own.Selectable.CopyDraw(draw, state.Coefficients);
             for (var row = 0; row < rows.Count; row++)
             {
                 var error = errors[row][draw];
                 var scale = state.Sigma * scales[row][draw];
-                var interval = population.Model.IntervalOf(rows.SelectableRow(row));
+                var interval = population.Model.Row.IntervalOf(rows.SelectableRow(row));
                 var beyond = interval.IsPoint
                     ? 0
                     : scale * model.Law.DrawWithin(interval.Standardised(error, scale), ref random)
@@ -135,7 +127,7 @@ internal sealed class RowCavities(PopulationPosterior population)
             var row = site.Row;
             var scale = state.Sigma / site.PerRowScale;
             var error =
-                pulls[0] / precision
+                pulls[Response.Residual] / precision
                 + law.Loading * state.Rows[row].HalfNormal
                 - state.Beyond[row] / scale;
             var blur = Math.Max(1 / precision - site.Noise, 0);
@@ -150,11 +142,5 @@ internal sealed class RowCavities(PopulationPosterior population)
         }
 
         public double VisitColumn(int column, Quad pulls, double precision) => 0;
-
-        public void VisitForm<TSize>(ref Site site, ref Quad adjoints, ref Quad formRow, int states)
-            where TSize : struct, IStateSize
-        {
-            // Only the sites matter here.
-        }
     }
 }

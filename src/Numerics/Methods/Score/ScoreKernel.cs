@@ -41,6 +41,7 @@ internal sealed class ScoreKernel
         ref RandomStream random
     )
     {
+        var design = individual.Design;
         var samplers = individual.State.Samplers;
         var model = round.ModelOf(workspace.Model);
         var isNew =
@@ -48,7 +49,7 @@ internal sealed class ScoreKernel
         var state = isNew
             ? Begin(individual, round.Chain, workspace, ref random)
             : samplers[round.Chain];
-        IndividualChain.SetScale(individual.Design, state, workspace);
+        IndividualChain.SetScale(design, state, workspace);
         individual.FindResiduals(state.Rows, workspace);
         for (var row = 0; row < state.Beyond.Length; row++)
         {
@@ -57,32 +58,39 @@ internal sealed class ScoreKernel
 
         // While σ is drawn, the residuals are those at σ = 0. Its own part of the lean goes with
         // the errors' means.
-        IndividualChain.Lean(individual.Design, state.Rows, model.Chi, -model.Chi.SigmaCentre);
-        var isStatic = StaticSolver.Serves(individual.Design, model.Spec);
-        var size = _system.Load(individual.Design, state, model, isStatic);
-        var scores = Simd.Zeros(ref _scores, state.SmoothedScores.Length);
-        size = Sweep(
-            isStatic ? _static : StateSpace(),
-            individual,
-            state,
-            workspace,
-            model,
-            size,
-            isNew,
-            scores,
-            ref random
-        );
-        (isNew ? scores : []).CopyTo(state.SmoothedScores);
-        ScoreRound.Add(
-            scores,
-            state.SmoothedScores,
-            individual.IsInFirstHalf,
-            Products,
-            workspace.Sums
-        );
+        IndividualChain.Lean(design, state.Rows, model.Chi, -model.Chi.SigmaCentre);
+        var isStatic = StaticSolver.Serves(design, model.Spec);
+        _system.Load(design, state, model, isStatic);
+        var solver = isStatic ? _static : StateSpace();
+        var size = Sweep(solver, individual, state, workspace, model, isNew, ref random);
+        var scores = Simd.Zeros(ref _scores, ScoreLayout.Length(model.Spec));
+        if (round.Detail != ScoreDetail.None)
+        {
+            FindScores(scores, solver, design, state, model, size, ref random);
+        }
+
+        IndividualChain.Lean(design, state.Rows, model.Chi, state.Sigma);
+        KeepDraw(solver, design, state, model);
+        if (round.Regresses)
+        {
+            solver.AddRegression(individual, state.Sigma, workspace);
+        }
+        else if (round is LevelScoreRound ofLevels)
+        {
+            var slots = individual.SlotsIn(workspace.Levels)[ofLevels.Factor];
+            var nuggets = new NuggetDraws(design, slots, ofLevels, workspace, state.Sigma, random);
+            solver.Part(1 / state.Sigma, ref nuggets);
+        }
+
+        if (state.SmoothedScores.Length != scores.Length)
+        {
+            state.SmoothedScores = [.. scores];
+        }
+
+        round.Add(scores, state.SmoothedScores, individual.IsInFirstHalf, workspace);
         if (double.IsFinite(state.Coefficients[0]))
         {
-            round.Conclude(individual, state, size, workspace);
+            round.Conclude(individual, state, workspace);
         }
     }
 
@@ -104,11 +112,34 @@ internal sealed class ScoreKernel
         foreach (ref var row in state.Rows.AsSpan())
         {
             row.Precision = 1;
-            row.HalfNormal = workspace.Model.Family.IsSkewed ? StartingHalfNormal : 0;
+            row.HalfNormal = workspace.Model.Row.Family.IsSkewed ? StartingHalfNormal : 0;
         }
 
-        state.SmoothedScores = new double[ScoreLayout.Length(workspace.Model)];
         return state;
+    }
+
+    /// <summary>
+    /// With β integrated out, and each d in proportion to σ, 1/σ is modified half-normal.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    private static void DrawSigma(
+        ISiteSolver solver,
+        SamplerState state,
+        ScoreModel model,
+        ref RandomStream random
+    )
+    {
+        if (!model.Spec.HasCommonScale)
+        {
+            var (squares, products) = solver.Forms;
+            state.Sigma =
+                1
+                / random.ModifiedHalfNormal(
+                    state.Rows.Length + 2 * model.Chi.VarianceShape,
+                    model.Chi.VarianceScale + squares / 2,
+                    -products
+                );
+        }
     }
 
     private ISiteSolver StateSpace() =>
@@ -122,6 +153,9 @@ internal sealed class ScoreKernel
             _ => new StateSpaceSolver<AnySize>(_system),
         };
 
+    /// <summary>
+    /// One pass draws the latents and γ. A second draws σ and β, and finds the cavities.
+    /// </summary>
     /// <returns>How many columns γ now selects.</returns>
     [MethodImpl(Simd.Hot)]
     private int Sweep(
@@ -130,53 +164,62 @@ internal sealed class ScoreKernel
         SamplerState state,
         Workspace workspace,
         ScoreModel model,
-        int size,
         bool isNew,
-        Span<double> scores,
         ref RandomStream random
     )
     {
         var design = individual.Design;
-        var columns = design.Live.Length;
-        if (model.Blurred is not null || columns > 0 || model.Spec.HasIntervals)
+        var size = state.SelectedCount();
+        if (model.Blurred is not null || design.Live.Length > 0 || model.Spec.Row.HasIntervals)
         {
-            solver.Condition(design, state.Rows, model, simulates: false, ref random);
+            solver.Condition(individual, state.Rows, model, simulates: false, ref random);
 
             // With κ, a σ that had not followed χ would shift the rows' means, and the latents
             // would take that in.
-            state.Sigma =
-                isNew || model.Spec.SigmaSlopes is not null
-                    ? DrawSigma(solver, state, model, ref random)
-                    : state.Sigma;
+            if (isNew || model.Spec.Own.SigmaSlopes is not null)
+            {
+                DrawSigma(solver, state, model, ref random);
+            }
+
             var draws = new SiteDraws(_system, design.Intervals, state, model, size, random);
             solver.Redraw(individual, state.Rows, model, workspace, 1 / state.Sigma, ref draws);
             size = draws.Size;
             random = draws.Random;
         }
 
-        solver.Condition(design, state.Rows, model, simulates: true, ref random);
-        state.Sigma = DrawSigma(solver, state, model, ref random);
-        var perScale = 1 / state.Sigma;
-        var cavities = Simd.Scratch(ref _cavities, columns);
-        var drawn = solver.DrawnColumns;
+        solver.Condition(individual, state.Rows, model, simulates: true, ref random);
+        DrawSigma(solver, state, model, ref random);
+        var cavities = Simd.Scratch(ref _cavities, design.Live.Length);
         var readings = new SiteReadings(
             _system.Included,
-            drawn,
+            solver.DrawnColumns,
             cavities,
-            model.Chi.SlabVariance,
-            model.FadingVariance,
-            perScale
+            model.Chi.SlabVariance
         );
-        solver.Read(perScale, ref readings);
-        scores.At(Score.LogFadingVariance) = readings.FadingVarianceScore;
-        scores.At(Score.LogFadingLength) = readings.FadingLengthScore;
+        solver.Read(1 / state.Sigma, ref readings);
+        return size;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void FindScores(
+        Span<double> scores,
+        ISiteSolver solver,
+        IndividualDesign design,
+        SamplerState state,
+        ScoreModel model,
+        int size,
+        ref RandomStream random
+    )
+    {
+        var columns = design.Live.Length;
         if (columns > 0)
         {
+            // hᵢ is Beta(a₁ + s, b₁ + p − s).
             var has = Math.Max(random.Gamma(model.Chi.InclusionA + size), RateMargin);
             var lacks = Math.Max(random.Gamma(model.Chi.InclusionB + (columns - size)), RateMargin);
             IndividualScores.OfColumns(
                 scores,
-                cavities,
+                _cavities.AsSpan(0, columns),
                 _system.Included,
                 size,
                 has / (has + lacks),
@@ -185,73 +228,39 @@ internal sealed class ScoreKernel
             );
         }
 
-        IndividualScores.OfCovariances(scores, solver, _system);
+        IndividualScores.OfStates(scores, solver, _system, model);
         _blurred.Load(_system.Sites, state.Rows, model);
-        IndividualScores.OfRows(scores, _system.Sites, state.Rows, _blurred, model, perScale);
-        if (model.Spec.Scale is { } scale)
+        IndividualScores.OfRows(
+            scores,
+            _system.Sites,
+            state.Rows,
+            _blurred,
+            model,
+            1 / state.Sigma
+        );
+        if (model.Spec.Row.Scale is { } scale)
         {
-            var inputs = Simd.Zeros(ref _scaleInputs, scale.Loadings[0].Length);
             IndividualScores.OfScaleEffects(
                 scores,
                 design,
                 _system.Sites,
                 _blurred,
                 model.Spec,
-                inputs
+                Simd.Zeros(ref _scaleInputs, scale.InputCount())
             );
         }
 
-        if (model.Spec.SigmaSlopes is not null)
+        if (model.Spec.Own.SigmaSlopes is not null)
         {
             IndividualScores.OfSigmaSlopes(scores, design, _system.Sites, state.Sigma, model);
         }
 
         IndividualScores.OfScales(scores, design, state.Sigma, model);
-        IndividualChain.Lean(design, state.Rows, model.Chi, state.Sigma);
-        KeepDraw(solver, design, state, model);
-        if (workspace.Round is ScoreRound { Regresses: true })
-        {
-            solver.AddRegression(individual, state.Sigma, workspace);
-        }
-        else if (workspace.Round is LevelScoreRound round)
-        {
-            var slots = individual.SlotsIn(workspace.Levels)[round.Factor];
-            var nuggets = new NuggetDraws(design, slots, round, workspace, state.Sigma, random);
-            solver.Part(perScale, ref nuggets);
-            random = nuggets.Random;
-        }
-
-        return size;
     }
 
     /// <summary>
-    /// With β integrated out, and each d in proportion to σ, 1/σ is modified half-normal.
-    /// </summary>
-    [MethodImpl(Simd.Hot)]
-    private static double DrawSigma(
-        ISiteSolver solver,
-        SamplerState state,
-        ScoreModel model,
-        ref RandomStream random
-    )
-    {
-        if (model.Spec.HasCommonScale)
-        {
-            return state.Sigma;
-        }
-
-        var (squares, products) = solver.Forms;
-        return 1
-            / random.ModifiedHalfNormal(
-                state.Rows.Length + 2 * model.Chi.VarianceShape,
-                model.Chi.VarianceScale + squares / 2,
-                -products
-            );
-    }
-
-    /// <summary>
-    /// Writes the draw of β, of the slopes, of the form and of the errors in working units, as the
-    /// exact sampler leaves them.
+    /// Writes the draw of the coefficients and of the errors in working units, as the exact sampler
+    /// leaves them.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     private void KeepDraw(
@@ -261,29 +270,29 @@ internal sealed class ScoreKernel
         ScoreModel model
     )
     {
-        var scale = state.Sigma;
-        var covariance = model.Covariance;
-        Simd.SetScaled(state.Coefficients.AsSpan(1), scale, solver.DrawnColumns);
-        for (var effect = 0; effect < covariance.Size; effect++)
+        var sigma = state.Sigma;
+        Simd.SetScaled(state.Coefficients.AsSpan(1), sigma, solver.DrawnColumns);
+        for (var effect = 0; effect < model.Covariance.Size; effect++)
         {
-            (effect == 0 ? ref state.Coefficients[0] : ref state.Unselected[effect - 1]) =
-                scale * solver.DrawnEffect(effect, covariance);
+            state.Effect(effect) = sigma * solver.DrawnEffect(effect, model.Covariance);
         }
 
-        var form = 0.0;
         foreach (ref var site in _system.Sites)
         {
-            if (site.Span > 0)
+            var steps = _system.TermSteps(site);
+            for (var term = 0; term < steps.Length; term++)
             {
-                form = site.Decay * form + site.Shock;
-                state.Unselected[design.StateSpace!.FormOf(site.Row)] = scale * form;
+                var index = design.StateSpace.IndexOf(term, site.Node);
+                var last = site.Node == 0 ? 0 : state.Unselected[index - 1];
+                state.Unselected[index] =
+                    steps[term].Transition.Decay * last + sigma * steps[term].Shock;
             }
 
             if (site.Row != TimeStep.Centre)
             {
                 ref var row = ref state.Rows[site.Row];
                 row.Error =
-                    scale * row.Scale * (model.Law.MeanGiven(row.HalfNormal) + site.DrawnNoise);
+                    sigma * row.Scale * (model.Law.MeanGiven(row.HalfNormal) + site.DrawnNoise);
             }
         }
     }

@@ -1,3 +1,4 @@
+using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
@@ -58,8 +59,8 @@ internal enum Control
 }
 
 /// <summary>
-/// The coordinates in which an individual gives its score, after the controls. The entries of Ψ, λ,
-/// κ and σ̄ follow them.
+/// The coordinates in which an individual gives its score, after the controls. Each state term's
+/// log ω and log ℓ, the entries of Ψ, λ, κ and σ̄ follow them.
 /// </summary>
 internal enum Score
 {
@@ -71,8 +72,6 @@ internal enum Score
     LogErrorVariance,
     Skewness,
     LogDf,
-    LogFadingVariance,
-    LogFadingLength,
 }
 
 /// <summary>
@@ -82,8 +81,7 @@ internal static class ScoreLayout
 {
     public const int Controls = (int)Score.Intercept;
 
-    /// <summary>Where the lower triangle of Ψ begins, row by row.</summary>
-    public const int Covariances = (int)Score.LogFadingLength + 1;
+    public const int StateTerms = (int)Score.LogDf + 1;
 
     /// <summary>
     /// The scores from which γ is summed out, each with the control that puts it back.
@@ -95,21 +93,23 @@ internal static class ScoreLayout
         (Score.LogSlabVariance, Control.SelectionBySize),
     ];
 
+    /// <summary>Where the lower triangle of Ψ begins, row by row.</summary>
+    public static int Covariances(ModelSpec model) => StateTerms + 2 * model.Own.States.Length;
+
     public static int ScaleEffects(ModelSpec model) =>
-        Covariances + (model.SlopeCount + 1) * (model.SlopeCount + 2) / 2;
+        Covariances(model) + (model.Own.SlopeCount + 1) * (model.Own.SlopeCount + 2) / 2;
 
     public static int SigmaSlopes(ModelSpec model) =>
-        ScaleEffects(model) + model.ScaleParameters.Length;
+        ScaleEffects(model) + model.Row.ScaleParameters.Length;
 
     public static int Length(ModelSpec model) =>
-        SigmaSlopes(model)
-        + (model.SigmaSlopes is null ? 0 : model.SigmaSlopeParameters.Length + 1);
+        SigmaSlopes(model) + (model.Own.SigmaSlopes?.Names.Length + 1 ?? 0);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static ref double At(this Span<double> vector, Control control) =>
         ref vector[(int)control];
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static ref double At(this Span<double> vector, Score score) => ref vector[(int)score];
 
     /// <summary>χ in the coordinates of the scores.</summary>
@@ -126,8 +126,11 @@ internal static class ScoreLayout
             Math.Log(chi.ErrorVariance),
             chi.Skewness,
             Math.Log(chi.Df),
-            chi.FadingVariances is [var variance] ? Math.Log(variance) : 0,
-            chi.FadingLengths is [var length] ? Math.Log(length) : 0,
+            .. chi
+                .StateVariances.Zip(chi.StateLengths, (variance, length) =>
+                    new[] { variance, length }
+                )
+                .SelectMany(pair => pair.Select(value => Math.Log(value))),
             .. Enumerable
                 .Range(0, covariance.Size)
                 .SelectMany(row =>

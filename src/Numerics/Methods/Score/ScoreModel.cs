@@ -6,99 +6,64 @@ namespace SparseLme.Numerics.Methods.Score;
 /// <summary>
 /// What the individuals of a <see cref="ScoreRound"/> need of its χ. Its shards share it.
 /// </summary>
-internal sealed class ScoreModel
+internal sealed class ScoreModel(
+    ModelSpec model,
+    Population chi,
+    ErrorLaw law,
+    EffectCovariance covariance
+)
 {
     private const double Nudge = 1e-5;
 
-    // Σ 1/(x + k) over k below each count, for x = a₁, b₁ and a₁ + b₁: the digammas of the
-    // beta-binomial's score.
-    private readonly (double A, double B, double Sum)[] _harmonics;
+    // The digammas of the beta-binomial's score.
+    private readonly double[] _ofA = Harmonics(chi.InclusionA, model);
+    private readonly double[] _ofB = Harmonics(chi.InclusionB, model);
+    private readonly double[] _ofSum = Harmonics(chi.InclusionSum, model);
 
-    public ScoreModel(ModelSpec model, Population chi, ErrorLaw law, EffectCovariance covariance)
-    {
-        var family = model.Family;
-        Spec = model;
-        Chi = chi;
-        Law = law;
-        Covariance = covariance;
-        IsSkewed = family.IsSkewed;
-        HasHeavyTails = family.HasHeavyTails;
-        FadingVariance = chi.FadingVariances is [var variance] ? variance : 0;
-        FadingRate = chi.FadingLengths is [var length] ? 1 / length : 0;
-        Blurred = family.HasLatents ? new(Law, HasHeavyTails ? chi.Df : null) : null;
-        Rates = new(chi.InclusionA, chi.InclusionB);
-        PrecisionShape = new(chi.Df / 2 + family.ShapePerRow);
-        OffsetBySkewness =
-            (
-                family.Offset(chi.Skewness + Nudge, chi.Df)
-                - family.Offset(chi.Skewness - Nudge, chi.Df)
-            ) / (2 * Nudge);
-        OffsetByLogDf =
-            (
-                family.Offset(chi.Skewness, chi.Df * (1 + Nudge))
-                - family.Offset(chi.Skewness, chi.Df * (1 - Nudge))
-            ) / (2 * Nudge);
-        DfConstant = GammaConstant(chi.Df / 2);
-        ShapeConstant = GammaConstant(chi.VarianceShape);
-        _harmonics = new (double, double, double)[model.SelectableCount + 1];
-        for (var count = 0; count < model.SelectableCount; count++)
-        {
-            var (a, b, sum) = _harmonics[count];
-            _harmonics[count + 1] = (
-                a + 1 / (chi.InclusionA + count),
-                b + 1 / (chi.InclusionB + count),
-                sum + 1 / (chi.InclusionSum + count)
-            );
-        }
-    }
+    public ModelSpec Spec => model;
 
-    public ModelSpec Spec { get; }
+    public Population Chi => chi;
 
-    public Population Chi { get; }
+    public ErrorLaw Law => law;
 
-    public ErrorLaw Law { get; }
+    public EffectCovariance Covariance => covariance;
 
-    public EffectCovariance Covariance { get; }
-
-    public bool IsSkewed { get; }
-
-    public bool HasHeavyTails { get; }
-
-    /// <summary>ω, or 0 without form.</summary>
-    public double FadingVariance { get; }
-
-    /// <summary>1/ℓ.</summary>
-    public double FadingRate { get; }
+    public bool IsSkewed { get; } = model.Row.Family.IsSkewed;
 
     /// <summary>Null for errors without latents.</summary>
-    public BlurredErrors? Blurred { get; }
+    public BlurredErrors? Blurred { get; } = model.Row.Family.HasLatents ? new(law) : null;
 
-    public BetaQuantiles Rates { get; }
+    public BetaQuantiles Rates { get; } = new(chi.InclusionA, chi.InclusionB);
 
-    /// <summary>Of ρ given the error and d.</summary>
-    public GammaShape PrecisionShape { get; }
+    /// <summary>The slope of the law's offset in c.</summary>
+    public double OffsetBySkewness { get; } =
+        OffsetSlope(model, nudge => chi with { Skewness = chi.Skewness + nudge });
 
-    public double OffsetBySkewness { get; }
+    public double OffsetByLogDf { get; } =
+        OffsetSlope(model, nudge => chi with { Df = chi.Df * (1 + nudge) });
 
-    public double OffsetByLogDf { get; }
-
-    /// <inheritdoc cref="GammaConstant"/>
-    public double DfConstant { get; }
-
-    /// <inheritdoc cref="GammaConstant"/>
-    public double ShapeConstant { get; }
-
-    /// <summary>The beta-binomial's scores of log a₁ and log b₁.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (double ByLogA, double ByLogB) SizeScores(int size, int columns) =>
-        (
-            Chi.InclusionA * (_harmonics[size].A - _harmonics[columns].Sum),
-            Chi.InclusionB * (_harmonics[columns - size].B - _harmonics[columns].Sum)
-        );
+    /// <inheritdoc cref="ScaleMixture.DfScore"/>
+    public (double Constant, double Factor) DfScore { get; } = law.Symmetric.DfScore;
 
     /// <summary>
-    /// For a gamma variable x of mean 1, the score of its shape is this plus log x − x.
+    /// For a gamma variable x of mean 1 and shape a, the score of a is this plus log x − x.
     /// </summary>
-    private static double GammaConstant(double shape) =>
-        Math.Log(shape) + 1 - Special.DiGamma(shape);
+    public double ShapeConstant { get; } =
+        Math.Log(chi.VarianceShape) + 1 - Special.DiGamma(chi.VarianceShape);
+
+    /// <summary>The beta-binomial's scores of log a₁ and log b₁.</summary>
+    [MethodImpl(Simd.Inline)]
+    public (double ByLogA, double ByLogB) SizeScores(int size, int columns) =>
+        (
+            chi.InclusionA * (_ofA[size] - _ofSum[columns]),
+            chi.InclusionB * (_ofB[columns - size] - _ofSum[columns])
+        );
+
+    private static double OffsetSlope(ModelSpec model, Func<double, Population> nudged) =>
+        (model.Row.Family.Offset(nudged(Nudge)) - model.Row.Family.Offset(nudged(-Nudge)))
+        / (2 * Nudge);
+
+    /// <summary>Σ 1/(x + k) over k below each count.</summary>
+    private static double[] Harmonics(double x, ModelSpec model) =>
+        Simd.RunningSums(model.Own.SelectableCount, k => 1 / (x + k));
 }

@@ -20,6 +20,8 @@ internal partial class ScoreRound : RecordingRound
 
     private ScoreModel? _model;
 
+    public ScoreDetail Detail { get; init; } = ScoreDetail.Products;
+
     /// <summary>
     /// Whether to report the regression for ζ and for the scale of each factor's effects, with β
     /// integrated out.
@@ -43,7 +45,7 @@ internal partial class ScoreRound : RecordingRound
     public override Sums Begin(Workspace workspace, int shard)
     {
         var length = ScoreLayout.Length(workspace.Model);
-        var products = workspace.Kernel<ScoreKernel>().Products;
+        var products = ProductsIn(workspace);
         Array.ForEach(products, kind => kind.Reset(length + 1));
         return DrawSumsWith(
             workspace,
@@ -65,15 +67,18 @@ internal partial class ScoreRound : RecordingRound
     /// Takes one individual's vector into the sums and into its smoothed one, and overwrites it.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    public static void Add(
+    public void Add(
         Span<double> scores,
         Span<double> smoothed,
         bool isFirstHalf,
-        CrossProducts[] products,
-        Sums sums
+        Workspace workspace
     )
     {
-        Simd.AddScaled(new ScoreSums(sums).Total, 1, scores);
+        Simd.AddScaled(new ScoreSums(workspace.Sums).Total, 1, scores);
+        if (ProductsIn(workspace) is not [_, ..] products)
+        {
+            return;
+        }
         products[(int)(isFirstHalf ? ProductKind.FirstHalf : ProductKind.SecondHalf)]
             .Add(1, scores, 1);
         Simd.AddScaled(scores, -1, smoothed);
@@ -85,7 +90,7 @@ internal partial class ScoreRound : RecordingRound
     public override void Finish(Workspace workspace)
     {
         base.Finish(workspace);
-        var products = workspace.Kernel<ScoreKernel>().Products;
+        var products = ProductsIn(workspace);
         for (var kind = 0; kind < products.Length; kind++)
         {
             products[kind].Finish(new ScoreSums(workspace.Sums)[(ProductKind)kind]);
@@ -93,7 +98,20 @@ internal partial class ScoreRound : RecordingRound
     }
 
     protected virtual double[] NewRegression(Workspace workspace) =>
-        Regresses ? workspace.NewRegression(more: workspace.Model.LevelCounts.Length) : [];
+        Regresses ? workspace.NewRegression(more: workspace.Model.Shared.Counts.Length) : [];
+
+    private CrossProducts[] ProductsIn(Workspace workspace) =>
+        Detail == ScoreDetail.Products ? workspace.Kernel<ScoreKernel>().Products : [];
+}
+
+/// <summary>How much a <see cref="ScoreRound"/> reports of the scores.</summary>
+internal enum ScoreDetail
+{
+    None,
+    Total,
+
+    /// <summary>And their products, from which the sampler learns its steps.</summary>
+    Products,
 }
 
 /// <summary>

@@ -32,6 +32,8 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     // No parameter has any prior mass this far out on the vector's scale.
     private const double Divergence = 50;
 
+    private readonly Parameter[] _members = Chart.MembersOf(fit.Model);
+
     public bool IsWarm =>
         Array.TrueForAll(fit.State.Chains, chain => chain.Langevin?.Steps >= WarmSteps);
 
@@ -52,7 +54,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         SelfCheck.Doubt(
             Array.ConvertAll(fit.State.Chains, chain => chain.Langevin!),
             fit.PhaseLength,
-            Vector.Members,
+            _members,
             parameter => hasMixed && fit.Settings.WaitsFor(parameter, fit.Model)
         );
 
@@ -95,16 +97,16 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
                     Stretches = fixedStep?.Columns ?? [],
                 };
         var answer = chain.Run(round);
-        var chart = new Chart(Vector, start);
+        var chart = new Chart(Vector, _members, start);
         var sums = await answer;
         var draws = new DrawSums(sums);
         var law = round.LawOf(fit.Model);
         var objective =
             draws.Totals.Objective + new ErrorGrid(draws, law, bound: null).LogLikelihood(law);
-        var point = Step(state, chart, start, new(sums), sweep);
+        var step = Step(state, chart, start, new(sums), sweep);
         if (
             !double.IsFinite(objective)
-            || !Array.TrueForAll(point, place => Math.Abs(place) < Divergence)
+            || !Simd.Plus(chart.Point, 1, step).All(place => Math.Abs(place) < Divergence)
         )
         {
             return false;
@@ -134,13 +136,9 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
 
         // The levels may have moved the intercept too. The next score round works every residual
         // out again.
-        var rest = chain.Population;
-        chain.EndSweep(
-            Vector.At(point, rest).Raised(rest.Fixed[0] - start.Fixed[0]),
-            ErrorShift.None
-        );
+        chain.EndSweep(Vector.Shifted(chain.Population, _members, step), ErrorShift.None);
         chain.FollowMeanSigma(start, draws.Totals);
-        chain.Move(CentreRegression.Draw(fit, chain.Population, draws.CentreRegression));
+        CentreRegression.Move(chain, draws.CentreRegression);
         return true;
     }
 
@@ -163,7 +161,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
             : spread[(sweep / Turns + (isLate ? 1 : 0)) % spread.Length];
     }
 
-    /// <returns>The next point of the vector.</returns>
+    /// <returns>The change in the vector.</returns>
     private double[] Step(
         LangevinState state,
         Chart chart,
@@ -179,15 +177,13 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         }
 
         var random = fit.NewStream(nameof(Langevin));
-        double[] point = [.. chart.Point];
         var step = Langevin.Step(state, geometry, sweep < 0, ref random);
         if (state.Steps == 0)
         {
             HoldShape(step, chi.VarianceShape);
         }
 
-        Simd.AddScaled(point, 1, step);
-        return point;
+        return step;
     }
 
     /// <summary>
@@ -197,7 +193,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     private double[] ScaleInformation(Population chi)
     {
         var rows = (double)fit.State.Rows / fit.State.Individuals;
-        return fit.Model.Scale?.Information(
+        return fit.Model.Row.Scale?.Information(
             1,
             fit.Model.HasCommonScale ? 1 : IndividualScores.PriorShare(chi, rows)
         )
@@ -210,11 +206,11 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     /// </summary>
     private void HoldShape(double[] step, double shape)
     {
-        var at = Array.IndexOf(Vector.Members, Parameters.VarianceShape);
+        var at = Array.IndexOf(_members, Parameters.VarianceShape);
         if (
             at >= 0
             && shape > LargeShape
-            && step[Array.IndexOf(Vector.Members, Parameters.ErrorVariance)] < -FastFall
+            && step[Array.IndexOf(_members, Parameters.ErrorVariance)] < -FastFall
         )
         {
             step[at] = Math.Min(step[at], 0);

@@ -28,7 +28,7 @@ internal static class SelfCheck
     /// upper tail.
     /// </summary>
     public static bool HasLooseSlab(ModelSpec model, IEnumerable<Population> draws) =>
-        model.SelectableCount > 0
+        model.Own.SelectableCount > 0
         && draws.Select(chi => Math.Log(chi.SlabVariance)).StandardDeviation() > LooseLogSlab;
 
     /// <param name="sweep">Its number after warm-up.</param>
@@ -60,16 +60,23 @@ internal static class SelfCheck
     {
         var batches = chains
             .SelectMany(chain => chain.Batches.Take(sweeps / BatchSweeps))
-            .Select(sums => sums[(3 * member)..(3 * member + 3)])
+            .Where(sums => double.IsFinite(sums[0]))
+            .Select(sums =>
+                (
+                    Place: sums[3 * member],
+                    Gradient: sums[3 * member + 1],
+                    Product: sums[3 * member + 2]
+                )
+            )
             .ToList();
         if (batches.Count < LeastBatches)
         {
             return (double.NaN, double.NaN);
         }
 
-        var mean = batches.Average(sums => sums[0]);
+        var mean = batches.Average(batch => batch.Place);
         var (temperature, deviation) = batches
-            .Select(sums => mean * sums[1] - sums[2])
+            .Select(batch => mean * batch.Gradient - batch.Product)
             .MeanStandardDeviation();
         return (temperature, deviation / Math.Sqrt(batches.Count));
     }

@@ -25,8 +25,9 @@ internal ref struct SiteDraws(
     private readonly double _inclusionB = model.Chi.InclusionB;
     private readonly double _loading = model.Law.Loading;
     private readonly double _inflation = model.Law.Inflation;
-    private readonly double _df = model.Chi.Df;
-    private readonly GammaShape _shape = model.PrecisionShape;
+    private readonly ScaleMixture? _mixture = model.Spec.Row.Family.IsMixture
+        ? model.Law.Symmetric
+        : null;
     private RandomStream _random = random;
 
     public static bool Redraws => true;
@@ -36,13 +37,13 @@ internal ref struct SiteDraws(
     public readonly RandomStream Random => _random;
 
     /// <summary>d given ρ; then the error's normal part, and ρ given both.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision)
     {
         ref var row = ref _rows[site.Row];
         var variance = 1 / precision;
         var blur = double.MaxNative(variance - site.Noise, 0);
-        var innovation = pulls[0] * variance;
+        var innovation = pulls[Response.Residual] * variance;
         if (intervals.Length > 0 && !intervals[site.Row].IsPoint)
         {
             innovation = DrawValue(in site, innovation, Math.Sqrt(variance));
@@ -57,20 +58,20 @@ internal ref struct SiteDraws(
             error -= _loading * row.HalfNormal;
         }
 
-        if (model.HasHeavyTails)
+        if (_mixture is not null)
         {
             var share = site.Noise * precision;
             var noise = share * error + Math.Sqrt(share * blur) * _random.Normal();
-            var gamma = 2 * _random.Gamma(_shape);
-            var rate = _df + row.HalfNormal * row.HalfNormal + _inflation * noise * noise;
-            row.Precision = gamma / rate;
-            precision = _inflation * gamma / (_inflation * gamma * blur + rate);
+            var squares = row.HalfNormal * row.HalfNormal + _inflation * noise * noise;
+            row.Precision = _mixture.DrawPrecision(model.IsSkewed ? 2 : 1, squares, ref _random);
+            var weight = _inflation * row.Precision;
+            precision = weight / (1 + weight * blur);
         }
 
         return (error * precision, precision);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public double VisitColumn(int column, Quad pulls, double precision)
     {
         var was = _included[column];
@@ -78,29 +79,19 @@ internal ref struct SiteDraws(
         var prior = _inclusionA + others;
         var against =
             (_inclusionB + (_included.Length - 2 - others))
-            * new ColumnCavity(was, _slab, pulls[0], precision).OddsAgainst;
-        var now = _included[column] = _random.Uniform() * (prior + against) < prior;
+            * new ColumnCavity(was, _slab, pulls[Response.Residual], precision).OddsAgainst;
+        var now = _random.Uniform() * (prior + against) < prior;
+        _included[column] = now;
         var change = (now ? 1 : 0) - (was ? 1 : 0);
         Size += change;
         return change * _slab;
-    }
-
-    public readonly void VisitForm<TSize>(
-        ref Site site,
-        ref Quad adjoints,
-        ref Quad formRow,
-        int states
-    )
-        where TSize : struct, IStateSize
-    {
-        // Only the sites matter here.
     }
 
     /// <summary>
     /// Given its latents and the other rows, a row's value is normal, and cut to its interval.
     /// </summary>
     /// <returns>Its new distance from the mean of that law.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private double DrawValue(in Site site, double innovation, double deviation)
     {
         var scale = state.Sigma / site.PerRowScale;

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Methods.Score;
 
@@ -21,7 +22,7 @@ internal readonly struct OneQuad : IStateSize
 internal readonly struct OneMore<TSize> : IStateSize
     where TSize : struct, IStateSize
 {
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static int Of(int states) => TSize.Of(states) + 1;
 }
 
@@ -33,28 +34,56 @@ internal readonly struct AnySize : IStateSize
 /// <summary>Unchecked access to vectors of states, which are padded to whole quads.</summary>
 internal static class Quads
 {
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static int For(int states) => (int)((uint)(states + 3) / 4);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static ref Quad First(Quad[] quads) => ref MemoryMarshal.GetArrayDataReference(quads);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static ref Quad First(double[] values) =>
         ref Unsafe.As<double, Quad>(ref MemoryMarshal.GetArrayDataReference(values));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static ref Quad Plus(this ref Quad first, int quads) => ref Unsafe.Add(ref first, quads);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static ref double Entry(this ref Quad first, int state) =>
         ref Unsafe.Add(ref Unsafe.As<Quad, double>(ref first), state);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    /// <summary>
+    /// A state's quad of a vector that has one value for that state and another for the rest.
+    /// </summary>
+    [MethodImpl(Simd.Inline)]
+    public static Quad Single(int state, double value, double others) =>
+        Vector256.ConditionalSelect(
+            Vector256.Equals(Vector256<long>.Indices, Vector256.Create(state & 3L)).AsDouble(),
+            Vector256.Create(value),
+            Vector256.Create(others)
+        );
+
+    /// <summary>Multiplies one state's row and column of a matrix.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static void Decay(ref Quad matrix, int states, int state, double decay)
+    {
+        var width = For(states) + 1;
+        var factors = Single(state, decay, 1);
+        for (var row = 0; row < states; row++)
+        {
+            matrix.Plus(row * width + (state >> 2)) *= factors;
+        }
+
+        for (var quad = 0; quad < width; quad++)
+        {
+            matrix.Plus(state * width + quad) *= decay;
+        }
+    }
+
+    [MethodImpl(Simd.Inline)]
     public static Quad MultiplyAdd(double factor, Quad x, Quad addend) =>
         Vector256.MultiplyAddEstimate(Vector256.Create(factor), x, addend);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static double Dot(ref Quad x, ref Quad y, int quads)
     {
         var sums = x * y;
@@ -70,7 +99,7 @@ internal static class Quads
     /// The sum of one quad of each row of a matrix, times the row's weight. There are at least four
     /// rows.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static Quad Combine(ref Quad weights, ref Quad column, int rows, int width)
     {
         var sum =

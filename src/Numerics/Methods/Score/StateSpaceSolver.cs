@@ -24,13 +24,13 @@ internal sealed class StateSpaceSolver<TSize>(SystemMatrices system) : ISiteSolv
             foreach (ref var site in system.Sites)
             {
                 products = Quads.MultiplyAdd(
-                    site.Precision * site.Innovations[0],
+                    site.Precision * site.Innovations[Response.Residual],
                     site.Innovations,
                     products
                 );
             }
 
-            return (products[0], products[1]);
+            return (products[Response.Residual], products[Response.ErrorMean]);
         }
     }
 
@@ -38,7 +38,7 @@ internal sealed class StateSpaceSolver<TSize>(SystemMatrices system) : ISiteSolv
         _filter.Drawn.AsSpan(system.FirstColumn, system.Included.Length - 1);
 
     public void Condition(
-        IndividualDesign design,
+        Individual individual,
         SampledRow[] rows,
         ScoreModel model,
         bool simulates,
@@ -62,21 +62,21 @@ internal sealed class StateSpaceSolver<TSize>(SystemMatrices system) : ISiteSolv
 
     public double DrawnEffect(int effect, EffectCovariance covariance)
     {
-        var value = _filter.Drawn[SystemMatrices.Intercept + effect];
+        var value = _filter.Drawn[system.Intercept + effect];
         for (var other = 0; other < covariance.Size; other++)
         {
             value +=
                 covariance.Covariance(effect, other)
-                * _smoother.Pulls(SystemMatrices.Intercept + other)[1];
+                * _smoother.Pulls(system.Intercept + other)[Response.LessDraw];
         }
 
         return value;
     }
 
-    public double Pull(int effect) => _smoother.Pulls(SystemMatrices.Intercept + effect)[0];
+    public double Pull(int effect) => _smoother.Pulls(system.Intercept + effect)[Response.Residual];
 
     public double Precision(int effect, int other) =>
-        _smoother.Precision(SystemMatrices.Intercept + effect, SystemMatrices.Intercept + other);
+        _smoother.Precision(system.Intercept + effect, system.Intercept + other);
 
     public void AddRegression(Individual individual, double scale, Workspace workspace) =>
         _regression.Add<TSize>(individual, system, _filter, scale, workspace);

@@ -6,26 +6,32 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// One individual as a state-space model, in units of σ. The states are the height at the foot of
-/// the present ramp, that ramp's rise, the form, β₀, the slopes, and any selectable columns that
-/// are not ramps. The first height is diffuse, and at the centre the height is observed to equal
-/// β₀. A row's equation is divided by its s.
+/// An individual's <see cref="StateSpaceModel"/> under one χ, in units of σ, with its constant
+/// coefficients as states too. The states are the height, the rise, those of the state terms, β₀,
+/// the slopes, and any selectable columns that are not ramps. The first height is diffuse, and at
+/// the centre the height is observed to equal β₀. A row's equation is divided by its s.
 /// </summary>
 internal sealed class SystemMatrices
 {
     public const int Height = 0;
     public const int Rise = 1;
-    public const int Form = 2;
-    public const int Intercept = 3;
+    public const int FirstTerm = 2;
 
     private Site[] _sites = [];
     private bool[] _included = [];
     private double[] _columns = [];
     private Quad[] _loadings = [];
+    private TermStep[] _termSteps = [];
     private int _count;
     private int _size;
 
     public int States { get; private set; }
+
+    /// <summary>How many state terms there are.</summary>
+    public int Terms { get; private set; }
+
+    /// <summary>The state that is β₀. Those up to it fill at least a quad.</summary>
+    public int Intercept => FirstTerm + Math.Max(Terms, 1);
 
     /// <summary>The first state that is a selectable column. They are in the order of Z.</summary>
     public int FirstColumn { get; private set; }
@@ -41,12 +47,16 @@ internal sealed class SystemMatrices
     /// <summary>For each site in turn, the loading of each state.</summary>
     public Quad[] Loadings => _loadings;
 
+    /// <summary>What each state term does on the way to a site that has a node.</summary>
+    [MethodImpl(Simd.Inline)]
+    public Span<TermStep> TermSteps(in Site site) =>
+        site.Node < 0 ? [] : _termSteps.AsSpan(site.Node * Terms, Terms);
+
     /// <param name="isStatic">
     /// Whether it is for a <see cref="StaticSolver"/>, which needs no loadings.
     /// </param>
-    /// <returns>How many columns γ selects.</returns>
     [MethodImpl(Simd.Hot)]
-    public int Load(
+    public void Load(
         IndividualDesign design,
         SamplerState state,
         ScoreModel model,
@@ -54,65 +64,111 @@ internal sealed class SystemMatrices
     )
     {
         var stateSpace = design.StateSpace;
-        var timeSteps = design.TimeSteps;
-        Ramps = (stateSpace?.HasRamps ?? design.Places is not null) ? design.Live.Length : 0;
+        var steps = stateSpace.TimeSteps;
+        Ramps = stateSpace.HasRamps ? design.Live.Length : 0;
+        Terms = stateSpace.Terms.Length;
         FirstColumn = Intercept + model.Covariance.Size;
         States = FirstColumn + design.Live.Length - Ramps;
-        _size = state.Included(ref _included, out var selected).Length;
-        var sites = Simd.Scratch(ref _sites, _count = timeSteps.Length);
-        var quads = Quads.For(States);
-        var loadings = Simd.Scratch(ref _loadings, timeSteps.Length * quads);
-        var columns = States > FirstColumn ? design.Columns(ref _columns) : [];
-        var form = model.FadingVariance > 0 ? 1 : 0;
-        var rate = model.FadingRate;
-        for (int at = 0, ramp = Ramps > 0 ? -1 : 0; at < timeSteps.Length; at++)
+        _size = design.Size;
+        _count = steps.Length;
+        var included = Simd.Scratch(ref _included, _size);
+        for (var column = 0; column < included.Length; column++)
         {
-            var (row, (next, fraction), gap) = timeSteps[at];
+            included[column] = column == 0 | state.Coefficients[column] != 0;
+        }
+
+        Simd.Scratch(ref _termSteps, stateSpace.Nodes.Length * Terms);
+        var sites = Simd.Scratch(ref _sites, _count);
+        for (var at = 0; at < steps.Length; at++)
+        {
             ref var site = ref sites[at];
-            site.Row = row;
-            site.FirstRamp = ramp + 1;
-            site.LastRamp = ramp = next;
-            site.Span = gap * rate;
-            site.Decay = site.Span > 0 ? Math.Exp(-site.Span) : 1;
-            site.PerRowScale = row == TimeStep.Centre ? 1 : 1 / state.Rows[row].Scale;
-            site.Lean = row == TimeStep.Centre ? 0 : design.Lean(row, model.Chi) * site.PerRowScale;
-            if (isStatic)
+            (site.Row, site.Node, site.FirstRamp, site.LastRamp, _) = steps[at];
+            site.PerRowScale = site.Row == TimeStep.Centre ? 1 : 1 / state.Rows[site.Row].Scale;
+            site.Lean =
+                site.Row == TimeStep.Centre
+                    ? 0
+                    : design.Lean(site.Row, model.Chi) * site.PerRowScale;
+            var termSteps = TermSteps(site);
+            for (var term = 0; term < termSteps.Length; term++)
             {
-                continue;
-            }
-
-            loadings[at * quads] =
-                Ramps == 0 ? Vector256.Create(0, 0, form, 1.0)
-                : row == TimeStep.Centre ? Vector256.Create(1, fraction, 0, -1)
-                : Vector256.Create(1, fraction, form, 0);
-            if (quads > 1)
-            {
-                var rest = MemoryMarshal.Cast<Quad, double>(
-                    loadings.Slice(at * quads + 1, quads - 1)
-                );
-                rest.Clear();
-                if (row != TimeStep.Centre)
-                {
-                    (stateSpace is null ? [] : stateSpace.SlopeRow(row)).CopyTo(rest);
-                    (
-                        columns.IsEmpty
-                            ? []
-                            : columns.Slice(row * design.Size + 1, design.Live.Length)
-                    ).CopyTo(rest[(FirstColumn - Intercept - 1)..]);
-                }
-            }
-
-            for (var quad = 0; site.PerRowScale != 1 && quad < quads; quad++)
-            {
-                loadings[at * quads + quad] *= site.PerRowScale;
+                termSteps[term].Transition = stateSpace.TransitionTo(term, site.Node, model.Chi);
             }
         }
 
-        return selected;
+        if (!isStatic)
+        {
+            WriteLoadings(design);
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void WriteLoadings(IndividualDesign design)
+    {
+        var stateSpace = design.StateSpace;
+        var steps = stateSpace.TimeSteps;
+        var width = Quads.For(States) * Quad.Count;
+        var all = MemoryMarshal.Cast<Quad, double>(
+            Simd.Zeros(ref _loadings, _count * Quads.For(States))
+        );
+        var columns = States > FirstColumn ? design.Columns(ref _columns) : [];
+        for (var at = 0; at < steps.Length; at++)
+        {
+            var row = steps[at].Row;
+            var perScale = _sites[at].PerRowScale;
+            var loadings = all.Slice(at * width, width);
+            loadings[Height] = Ramps > 0 ? perScale : 0;
+            loadings[Rise] = perScale * steps[at].Fraction;
+            if (row == TimeStep.Centre)
+            {
+                loadings[Intercept] = -1;
+                continue;
+            }
+
+            loadings[Intercept] = Ramps > 0 ? 0 : perScale;
+            for (var term = 0; term < Terms; term++)
+            {
+                loadings[FirstTerm + term] = perScale * stateSpace.Loading(term, row);
+            }
+
+            if (States > Intercept + 1)
+            {
+                Simd.SetScaled(loadings[(Intercept + 1)..], perScale, stateSpace.SlopeRow(row));
+                Simd.SetScaled(
+                    loadings[FirstColumn..],
+                    perScale,
+                    columns.IsEmpty ? [] : columns.Slice(row * _size + 1, _size - 1)
+                );
+            }
+        }
     }
 }
 
-/// <summary>A row or the centre, with what the filter and the smoother find there.</summary>
+/// <summary>
+/// One state term's step to a node, with what the filter and the smoother find there.
+/// </summary>
+internal struct TermStep
+{
+    /// <summary>
+    /// The state's filtered means after the step, as in <see cref="Site.Innovations"/>.
+    /// </summary>
+    public Quad Means;
+
+    public Transition Transition;
+
+    /// <summary>
+    /// A draw of its shock: from its prior after the filter, and from its posterior after the
+    /// smoother.
+    /// </summary>
+    public double Shock;
+
+    /// <summary>Its part of the score of log ω.</summary>
+    public double VarianceScore;
+
+    /// <summary>And of log ℓ.</summary>
+    public double LengthScore;
+}
+
+/// <summary>A <see cref="TimeStep"/>, with what the filter and the smoother find there.</summary>
 internal struct Site
 {
     /// <summary>
@@ -120,14 +176,9 @@ internal struct Site
     /// </summary>
     public Quad Innovations;
 
-    /// <summary>Or <see cref="TimeStep.Centre"/>.</summary>
     public int Row;
-
-    /// <summary>
-    /// The ramps that begin between the site before and this one, which lies on the last.
-    /// </summary>
+    public int Node;
     public int FirstRamp;
-
     public int LastRamp;
 
     /// <summary>1/s.</summary>
@@ -136,12 +187,6 @@ internal struct Site
     /// <summary>x′κ/s. In units of σ it is one more part of the error's mean.</summary>
     public double Lean;
 
-    /// <summary>The gap since the site before, over ℓ.</summary>
-    public double Span;
-
-    /// <summary>The share of the form that is left after that gap.</summary>
-    public double Decay;
-
     /// <summary>The variance of the error given its latents, 1/kρ.</summary>
     public double Noise;
 
@@ -149,17 +194,9 @@ internal struct Site
     public double Precision;
 
     /// <summary>
-    /// The filtered means of the form just before the site, as in <see cref="Innovations"/>.
+    /// A draw of the error less its mean given d: from its prior after the filter, and from its
+    /// posterior after the smoother.
     /// </summary>
-    public Quad FormMeans;
-
-    /// <summary>
-    /// A draw of the form's shock: from its prior after the filter, and from its posterior after
-    /// the smoother.
-    /// </summary>
-    public double Shock;
-
-    /// <summary>The same for the error less its mean given d.</summary>
     public double DrawnNoise;
 
     /// <summary>u, the slope of the log likelihood in the row's mean.</summary>

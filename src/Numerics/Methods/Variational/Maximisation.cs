@@ -53,16 +53,16 @@ internal sealed class Maximisation(FitContext fit)
             1 / precision
         ) with
         {
-            Fixed = new Regression(sums.Regression, current.Fixed).Maximise(),
+            Fixed = Regression.Of(sums.Regression, current.Fixed).Maximise(),
             InterceptVariance = Variance(
                 Parameters.InterceptVariance,
                 individuals,
                 totals.InterceptSquares
             ),
-            Skewness = fit.Model.Family.IsSkewed
+            Skewness = fit.Model.Row.Family.IsSkewed
                 ? Skewness(totals.LatentSquares, totals.LatentProducts)
                 : 0,
-            Df = fit.Model.Family.HasHeavyTails ? Df(totals.Tails) : current.Df,
+            Df = fit.Model.Row.Family.HasHeavyTails ? Df(totals.Tails) : current.Df,
         };
         var sizes = new SizeCounts(sums.Sizes);
         return sizes.HasColumns

@@ -14,6 +14,32 @@ internal sealed class ModelScorer(WeightedProblem problem)
     private ulong[] _centre = [];
     private bool[] _included = [];
     private int[] _columns = [];
+    private int[] _counts = [];
+
+    /// <summary>Writes a model's columns of Z, and returns how many they are.</summary>
+    /// <param name="other">If given, the columns in which the two differ.</param>
+    [MethodImpl(Simd.Inline)]
+    public static int ListColumns(
+        ReadOnlySpan<ulong> model,
+        Span<int> columns,
+        ReadOnlySpan<ulong> other = default
+    )
+    {
+        var count = 0;
+        for (var word = 0; word < model.Length; word++)
+        {
+            for (
+                var bits = model[word] ^ (other.IsEmpty ? 0 : other[word]);
+                bits != 0;
+                bits &= bits - 1
+            )
+            {
+                columns[count++] = 64 * word + BitOperations.TrailingZeroCount(bits) + 1;
+            }
+        }
+
+        return count;
+    }
 
     /// <summary>
     /// Sweeps the columns that most of these models have, which leaves the fewest differences.
@@ -21,15 +47,13 @@ internal sealed class ModelScorer(WeightedProblem problem)
     [MethodImpl(Simd.Hot)]
     public void Centre(ReadOnlySpan<ulong> models, int words)
     {
-        var counts = Simd.Zeros(ref _columns, problem.Size);
+        var counts = Simd.Zeros(ref _counts, problem.Size);
+        var columns = Simd.Scratch(ref _columns, problem.Size);
         for (var first = 0; first < models.Length; first += words)
         {
-            for (var word = 0; word < words; word++)
+            foreach (var column in columns[..ListColumns(models.Slice(first, words), columns)])
             {
-                for (var bits = models[first + word]; bits != 0; bits &= bits - 1)
-                {
-                    counts[64 * word + BitOperations.TrailingZeroCount(bits)]++;
-                }
+                counts[column - 1]++;
             }
         }
 
@@ -49,17 +73,15 @@ internal sealed class ModelScorer(WeightedProblem problem)
     public double Score(ReadOnlySpan<ulong> model)
     {
         var size = 0;
-        var count = 0;
-        for (var word = 0; word < model.Length; word++)
+        foreach (var word in model)
         {
-            size += BitOperations.PopCount(model[word]);
-            for (var bits = model[word] ^ _centre[word]; bits != 0; bits &= bits - 1)
-            {
-                _columns[count++] = 64 * word + BitOperations.TrailingZeroCount(bits) + 1;
-            }
+            size += BitOperations.PopCount(word);
         }
 
-        var (logVolume, explained) = _swept.Flipped(_columns.AsSpan(0, count), _included);
-        return problem.Score(size, _swept.LogVolume + logVolume, _swept.Explained + explained);
+        var (logVolume, explained) = _swept.Flipped(
+            _columns.AsSpan(0, ListColumns(model, _columns, _centre)),
+            _included
+        );
+        return problem.Score(size, _swept.LogVolume + logVolume, _swept.Squares - explained);
     }
 }

@@ -60,8 +60,8 @@ internal sealed class VariationalKernel
         totals.OwnShare += ownShare;
         totals.OwnShareSquares += ownShare * ownShare;
 
-        var law = round.LawOf(workspace.Model);
-        var isSampled = round.Settings.SampleLatents && workspace.Model.Family.HasLatents;
+        var law = workspace.Law;
+        var isSampled = round.Settings.SampleLatents && workspace.Model.Row.Family.HasLatents;
         var errors = Simd.Scratch(ref _errors, latents.Length);
         _moments.ErrorsOf(_residuals, errors);
         for (var row = 0; row < latents.Length; row++)
@@ -109,11 +109,7 @@ internal sealed class VariationalKernel
         var posterior = new WindowPosterior(_window, _problem);
         if (round.Draws > 0)
         {
-            state.Posterior = posterior.Summarise(
-                round.Draws,
-                round.LawOf(workspace.Model).Mean,
-                ref random
-            );
+            state.Posterior = posterior.Summarise(round.Draws, workspace.Law.Mean, ref random);
         }
         else
         {
@@ -125,7 +121,7 @@ internal sealed class VariationalKernel
     private Span<RowLatents> StartingLatents(IndividualDesign design, Workspace workspace)
     {
         // The moments of a half-normal whose variance is the population's typical σ².
-        var variance = workspace.Model.Family.IsSkewed
+        var variance = workspace.Model.Row.Family.IsSkewed
             ? workspace.Round.Population.ErrorVariance
             : 0;
         var latents = Simd.Scratch(ref _latents, design.RowCount);
@@ -165,7 +161,7 @@ internal sealed class VariationalKernel
         Workspace workspace
     )
     {
-        var law = workspace.Round.LawOf(workspace.Model);
+        var law = workspace.Law;
         var residuals = Simd.Scratch(ref _residuals, latents.Length);
         var weights = Simd.Scratch(ref _weights, latents.Length);
         var targets = Simd.Scratch(ref _targets, latents.Length);

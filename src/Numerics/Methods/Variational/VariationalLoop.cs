@@ -16,11 +16,13 @@ internal sealed class VariationalLoop(FitContext fit)
     private const int Stretch = 15;
     private const int NoisyStretch = 100;
 
+    private readonly ParameterVector _vector = new(fit.Model, Priors.Paper);
+
     private FitState State => fit.State;
 
     private VariationalSettings Settings => fit.Settings.Variational;
 
-    private bool IsNoisy => Settings.SampleLatents && fit.Model.Family.HasLatents;
+    private bool IsNoisy => Settings.SampleLatents && fit.Model.Row.Family.HasLatents;
 
     public bool HasConverged
     {
@@ -66,10 +68,9 @@ internal sealed class VariationalLoop(FitContext fit)
     public async Task Summarise()
     {
         var sums = new WindowSums(await fit.Total(LastRound()));
-        State.FixedCovarianceRoots = new Regression(
-            sums.Regression,
-            State.Latest.Population.Fixed
-        ).CovarianceRoots();
+        State.FixedCovarianceRoots = Regression
+            .Of(sums.Regression, State.Latest.Population.Fixed)
+            .CovarianceRoots();
     }
 
     /// <summary>
@@ -122,7 +123,7 @@ internal sealed class VariationalLoop(FitContext fit)
         var last = State.Latest;
         var floor = last.Objective + State.Rows * Math.Log(fit.Units.ResponseScale);
         var undoLast = false;
-        if (acceleration.Leap(plain) is var (bold, length))
+        if (acceleration.Leap(plain, _vector) is var (bold, length))
         {
             var leap = await Expect(bold, length);
             acceleration.Landed(length, leap.Objective >= floor);
@@ -177,11 +178,10 @@ internal sealed class VariationalLoop(FitContext fit)
         );
         State.Claims = Array.ConvertAll(total.Own, own => own[0]);
         var sums = new WindowSums(total.Common);
-        return new(
-            population,
-            sums,
-            sums.Totals.Objective + Priors.Paper.LogDensity(population, fit.Model)
+        var logPrior = _vector.Members.Sum(one =>
+            Priors.Paper.LogDensity(one, one.Read(population))
         );
+        return new(population, sums, sums.Totals.Objective + logPrior);
     }
 
     private sealed record Attempt(Population Population, WindowSums Sums, double Objective);

@@ -83,7 +83,7 @@ internal readonly struct WindowSums(Sums sums)
     public static Sums Zeros(Workspace workspace) =>
         Sums.Zeros<WindowTotals>(
             workspace.NewRegression(),
-            SizeCounts.NewHistograms(workspace.Model.SelectableCount)
+            SizeCounts.NewHistograms(workspace.Model.Own.SelectableCount)
         );
 }
 

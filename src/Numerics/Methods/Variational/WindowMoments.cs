@@ -59,13 +59,13 @@ internal sealed class WindowMoments
             {
                 var slot = _slots[columns[row]];
                 var scaledMean = weightedPrecision * mean[row];
-                var entries = model.CovarianceRow(row);
+                var entries = model.SweptRow(row);
                 first[slot] += scaledMean;
                 for (var column = 0; column < columns.Length; column++)
                 {
                     var at = slot * _width + _slots[columns[column]];
-                    second[at] += scaledMean * mean[column] + weight * entries[column];
-                    covariance[at] += weightedPrecision * entries[column];
+                    second[at] += scaledMean * mean[column] - weight * entries[column];
+                    covariance[at] -= weightedPrecision * entries[column];
                 }
             }
         }
@@ -172,7 +172,8 @@ internal sealed class WindowMoments
             if (slots[column] == 1)
             {
                 used[_count] = column;
-                slots[column] = _count++;
+                slots[column] = _count;
+                _count++;
             }
         }
 

@@ -10,7 +10,7 @@ namespace SparseLme.Numerics.Methods.Variational;
 /// </summary>
 internal sealed class WindowPosterior(OccamWindow window, WeightedProblem problem)
 {
-    private readonly double[]?[] _factors = new double[window.Count][];
+    private readonly double[] _noise = new double[problem.Size];
 
     /// <summary>Exact moments, and draws to predict from.</summary>
     public IndividualPosterior Summarise(int draws, double errorMean, ref RandomStream random)
@@ -34,7 +34,7 @@ internal sealed class WindowPosterior(OccamWindow window, WeightedProblem proble
                     weight,
                     model.Columns[at],
                     model.Mean[at],
-                    variance * model.CovarianceRow(at)[at]
+                    -variance * model.SweptRow(at)[at]
                 );
             }
         }
@@ -56,33 +56,15 @@ internal sealed class WindowPosterior(OccamWindow window, WeightedProblem proble
 
     private double Draw(double[] coefficients, ref RandomStream random)
     {
-        var index = random.Choose(window.Weights);
-        var model = window[index];
-        var factor = _factors[index] ??= Factor(model);
+        var model = window[random.Choose(window.Weights)];
         var sigma = Math.Sqrt(model.Rate / random.Gamma(problem.Shape));
+        model.DrawNoise(_noise.AsSpan(0, model.Count), ref random);
         Array.Clear(coefficients);
-        for (var column = 0; column < model.Count; column++)
+        for (var at = 0; at < model.Count; at++)
         {
-            var noise = sigma * random.Normal();
-            coefficients[model.Columns[column]] += model.Mean[column];
-            for (var row = column; row < model.Count; row++)
-            {
-                coefficients[model.Columns[row]] += factor[row * model.Count + column] * noise;
-            }
+            coefficients[model.Columns[at]] = model.Mean[at] + sigma * _noise[at];
         }
 
         return sigma;
-    }
-
-    private static double[] Factor(SolvedModel model)
-    {
-        var factor = new double[model.Count * model.Count];
-        for (var row = 0; row < model.Count; row++)
-        {
-            model.CovarianceRow(row).CopyTo(factor.AsSpan(row * model.Count));
-        }
-
-        Cholesky.Factor(factor, model.Count);
-        return factor;
     }
 }

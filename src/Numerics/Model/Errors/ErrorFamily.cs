@@ -3,6 +3,7 @@ namespace SparseLme.Numerics.Model;
 /// <summary>
 /// A named family of error laws, with or without a skewness c and degrees of freedom f.
 /// </summary>
+/// <param name="HasHeavyTails">Whether it has f.</param>
 internal sealed record ErrorFamily(
     string Name,
     bool IsSkewed,
@@ -21,11 +22,16 @@ internal sealed record ErrorFamily(
     public bool IsCentred { get; init; }
 
     /// <summary>
+    /// Whether ρ varies. If it does so without f, the symmetric law must have variance 1.
+    /// </summary>
+    public bool IsMixture { get; init; } = HasHeavyTails;
+
+    public bool HasLatents => IsSkewed || IsMixture;
+
+    /// <summary>
     /// What a row adds to the shape of σ²: ½, and as much again for d, which also has scale σ.
     /// </summary>
     public double ShapePerRow => IsSkewed ? 1 : 0.5;
-
-    public bool HasLatents => IsSkewed || HasHeavyTails;
 
     public IEnumerable<Parameter> Parameters =>
         [
@@ -41,36 +47,39 @@ internal sealed record ErrorFamily(
     public ErrorLaw Create(double skewness, double df) =>
         IsCentred ? Uncentred(skewness, df).Centred() : Uncentred(skewness, df);
 
+    public ErrorLaw At(Population chi) => Create(chi.Skewness, chi.Df);
+
     /// <summary>The mean of its law, which is cheaper than the law.</summary>
-    public double Mean(double skewness, double df) =>
-        IsCentred ? 0 : MeanAboutLocation(skewness, df);
+    public double Mean(Population chi) => IsCentred ? 0 : MeanAboutLocation(chi);
 
     /// <inheritdoc cref="ErrorLaw.Offset"/>
-    public double Offset(double skewness, double df) =>
-        IsCentred ? MeanAboutLocation(skewness, df) : 0;
+    public double Offset(Population chi) => IsCentred ? MeanAboutLocation(chi) : 0;
 
-    /// <summary>m.</summary>
-    public double MeanAboutLocation(double skewness, double df) =>
-        !IsSkewed
-            ? 0
-            : skewness
-                / Math.Sqrt(1 + skewness * skewness)
-                * (
-                    HasHeavyTails
-                        ? Math.Sqrt(df / Math.PI)
-                            * Math.Exp(Special.GammaLn((df - 1) / 2) - Special.GammaLn(df / 2))
-                        : Math.Sqrt(2 / Math.PI)
-                );
-
-    public double Deviation(double skewness, double df) =>
+    public double Deviation(Population chi) =>
         Math.Sqrt(
-            (HasHeavyTails ? df / (df - 2) : 1) - Math.Pow(MeanAboutLocation(skewness, df), 2)
+            (HasHeavyTails ? chi.Df / (chi.Df - 2) : 1) - Math.Pow(MeanAboutLocation(chi), 2)
         );
 
     /// <summary>A rough standard deviation of its law that stays finite as f nears 2.</summary>
-    public double Spread(double skewness, double df) =>
-        Math.Sqrt(1 - 2 / Math.PI * skewness * skewness / (1 + skewness * skewness))
-        * (HasHeavyTails ? 1 + 0.75 / df : 1);
+    public double Spread(Population chi) =>
+        Math.Sqrt(1 - 2 / Math.PI * chi.Skewness * chi.Skewness / (1 + chi.Skewness * chi.Skewness))
+        * (HasHeavyTails ? 1 + 0.75 / chi.Df : 1);
 
-    public ErrorLaw At(Population population) => Create(population.Skewness, population.Df);
+    /// <summary>
+    /// m = δ E d, where E d is √(f/π) Γ((f − 1)/2)/Γ(f/2), or √(2/π) without f (Azzalini and
+    /// Capitanio, 2003).
+    /// </summary>
+    private double MeanAboutLocation(Population chi)
+    {
+        if (!IsSkewed)
+        {
+            return 0;
+        }
+
+        var meanHalfNormal = HasHeavyTails
+            ? Math.Sqrt(chi.Df / Math.PI)
+                * Math.Exp(Special.GammaLn((chi.Df - 1) / 2) - Special.GammaLn(chi.Df / 2))
+            : Math.Sqrt(2 / Math.PI);
+        return chi.Skewness / Math.Sqrt(1 + chi.Skewness * chi.Skewness) * meanHalfNormal;
+    }
 }

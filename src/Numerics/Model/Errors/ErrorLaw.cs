@@ -33,6 +33,9 @@ internal abstract class ErrorLaw(double skewness)
 
     public double Mean => MeanAboutLocation - Offset;
 
+    /// <summary>This law without its skewness, which has the law of ρ.</summary>
+    public abstract ScaleMixture Symmetric { get; }
+
     /// <summary>m.</summary>
     protected virtual double MeanAboutLocation => 0;
 
@@ -61,7 +64,7 @@ internal abstract class ErrorLaw(double skewness)
     public double LogDensity(double z) => LogDensityAboutLocation(z + Offset);
 
     /// <summary>The mean of a standardised error, given its d/σ.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public double MeanGiven(double halfNormal) => Loading * halfNormal - Offset;
 
     public double Draw(ref RandomStream random) => DrawAboutLocation(ref random) - Offset;
@@ -165,7 +168,7 @@ internal abstract class ErrorLaw(double skewness)
     /// Given ρ, the variational law of d is normal with precision ρA and centre μ, cut at zero.
     /// </summary>
     /// <returns>A, μ, and the part kT₂ − Aμ² of ρ's rate that d does not explain.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     protected (double Precision, double Centre, double Unexplained) LatentLaw(in ErrorMoments error)
     {
         var precision = Inflation * error.Precision;

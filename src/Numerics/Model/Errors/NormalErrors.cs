@@ -2,26 +2,17 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Model;
 
-/// <summary>The standard normal law, which needs no latents.</summary>
-internal sealed class NormalErrors() : ErrorLaw(0)
+/// <summary>The standard normal law, in which ρ is 1.</summary>
+internal sealed class NormalErrors : ScaleMixture
 {
     public static ErrorFamily Family { get; } =
         new("normal", IsSkewed: false, HasHeavyTails: false, (_, _) => new NormalErrors());
 
+    public override PrecisionNode[] Nodes() => [new(1, 0)];
+
+    public override double DrawPrecision(int count, double squares, ref RandomStream random) => 1;
+
+    protected override (double Mean, double MeanLog) PrecisionGiven(double square) => (1, 0);
+
     protected override double LogDensityAboutLocation(double z) => -z * z / 2 - LogRootTwoPi;
-
-    protected override double DrawAboutLocation(ref RandomStream random) => random.Normal();
-
-    protected override (double Precision, double HalfNormal) DrawLatentsAboutLocation(
-        double z,
-        ref RandomStream random
-    ) => (1, 0);
-
-    public override (double Precision, double Latent) DrawLatents(
-        in ErrorMoments error,
-        ref RandomStream random
-    ) => (1, 0);
-
-    public override LatentMoments ExpectLatents(in ErrorMoments error) =>
-        new(1, 0, 0, 0, -error.Second / 2 - LogRootTwoPi);
 }

@@ -10,18 +10,20 @@ internal sealed class SkewNormalErrors(double skewness) : ErrorLaw(skewness)
     public static ErrorFamily Family { get; } =
         new("skew-normal", IsSkewed: true, HasHeavyTails: false, (c, _) => new SkewNormalErrors(c));
 
+    public override ScaleMixture Symmetric { get; } = new NormalErrors();
+
     protected override double MeanAboutLocation => Loading * Math.Sqrt(2 / Math.PI);
 
     protected override double LogDensityAboutLocation(double z) =>
         Math.Log(2) + LogBell(z) + LogCdf(Skewness * z);
 
     protected override double DrawAboutLocation(ref RandomStream random) =>
-        Loading * Math.Abs(random.Normal()) + random.Normal() / Math.Sqrt(Inflation);
+        Loading * Math.Abs(random.Normal()) + random.Normal() / Sharpness;
 
     protected override (double Precision, double HalfNormal) DrawLatentsAboutLocation(
         double z,
         ref RandomStream random
-    ) => (1, (Skewness * z + random.NormalAbove(-Skewness * z)) / Math.Sqrt(Inflation));
+    ) => (1, (Skewness * z + random.NormalAbove(-Skewness * z)) / Sharpness);
 
     public override (double Precision, double Latent) DrawLatents(
         in ErrorMoments error,

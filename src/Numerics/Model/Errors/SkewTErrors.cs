@@ -36,6 +36,8 @@ internal sealed class SkewTErrors : ErrorLaw
             new SkewTErrors(skewness, df)
         );
 
+    public override ScaleMixture Symmetric => field ??= new StudentErrors(_df);
+
     protected override double MeanAboutLocation { get; }
 
     protected override double LogDensityAboutLocation(double z) =>
@@ -45,7 +47,7 @@ internal sealed class SkewTErrors : ErrorLaw
 
     protected override double DrawAboutLocation(ref RandomStream random) =>
         (Loading * Math.Abs(random.Normal()) + random.Normal() * _perRootInflation)
-        / Math.Sqrt(2 * random.Gamma(_df / 2) / _df);
+        / Math.Sqrt(Symmetric.DrawPrecision(0, 0, ref random));
 
     protected override (double Precision, double HalfNormal) DrawLatentsAboutLocation(
         double z,

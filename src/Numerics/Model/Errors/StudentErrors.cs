@@ -2,43 +2,55 @@ using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Model;
 
-/// <summary>
-/// Student's t with f degrees of freedom: normal with precision ρ ~ Gamma(f/2, rate f/2).
-/// </summary>
-internal sealed class StudentErrors(double df) : ErrorLaw(0)
+/// <summary>Student's t with f degrees of freedom, in which ρ is Gamma(f/2, rate f/2).</summary>
+internal sealed class StudentErrors(double df) : ScaleMixture
 {
+    private const int NodeCount = 40;
+    private const double LeastLogPrecision = -14;
+
     private readonly double _logConstant =
         Special.GammaLn((df + 1) / 2) - Special.GammaLn(df / 2) - Math.Log(df * Math.PI) / 2;
     private readonly double _digamma = Special.DiGamma((df + 1) / 2);
-    private readonly GammaShape _shape = new((df + 1) / 2);
+
+    // Given each number of normal values.
+    private readonly GammaShape[] _shapes = [new(df / 2), new(df / 2 + 0.5), new(df / 2 + 1)];
 
     public static ErrorFamily Family { get; } =
         new("t", IsSkewed: false, HasHeavyTails: true, (_, df) => new StudentErrors(df));
 
-    protected override double LogDensityAboutLocation(double z) => LogDensityOfSquare(z * z);
+    public override (double Constant, double Factor) DfScore =>
+        (df / 2 * (Math.Log(df / 2) + 1 - Special.DiGamma(df / 2)), df / 2);
 
-    protected override double DrawAboutLocation(ref RandomStream random) =>
-        random.Normal() / Math.Sqrt(2 * random.Gamma(df / 2) / df);
+    /// <summary>
+    /// The trapezoid rule in asinh of log ρ, which is fine in the bulk and reaches the small ρ of
+    /// an outlier.
+    /// </summary>
+    public override PrecisionNode[] Nodes()
+    {
+        var width = 2 * Math.Sqrt(2 / df);
+        var low = Math.Asinh(LeastLogPrecision / width);
+        var high = Math.Asinh(Math.Log(1 + 5 * Math.Sqrt(2 / df) + 24 / df) / width);
+        var constant = DfScore.Constant;
+        return MathNet.Numerics.Generate.LinearSpacedMap(NodeCount, low, high, place =>
+        {
+            var logPrecision = width * Math.Sinh(place);
+            var precision = Math.Exp(logPrecision);
+            var logDensity = df / 2 * (logPrecision - precision);
+            return new PrecisionNode(
+                1 / precision,
+                logDensity + df / 2 + Math.Log(Math.Cosh(place)),
+                logDensity + constant
+            );
+        });
+    }
 
-    protected override (double Precision, double HalfNormal) DrawLatentsAboutLocation(
-        double z,
-        ref RandomStream random
-    ) => (2 * random.Gamma(_shape) / (df + z * z), 0);
+    [MethodImpl(Simd.Hot)]
+    public override double DrawPrecision(int count, double squares, ref RandomStream random) =>
+        2 * random.Gamma(_shapes[count]) / (df + squares);
 
-    public override (double Precision, double Latent) DrawLatents(
-        in ErrorMoments error,
-        ref RandomStream random
-    ) => DrawLatentsAboutLocation(Math.Sqrt(error.Second), ref random);
+    protected override (double Mean, double MeanLog) PrecisionGiven(double square) =>
+        ((df + 1) / (df + square), _digamma - Math.Log((df + square) / 2));
 
-    public override LatentMoments ExpectLatents(in ErrorMoments error) =>
-        new(
-            (df + 1) / (df + error.Second),
-            0,
-            0,
-            _digamma - Math.Log((df + error.Second) / 2),
-            LogDensityOfSquare(error.Second)
-        );
-
-    private double LogDensityOfSquare(double square) =>
-        _logConstant - (df + 1) / 2 * Math.Log(1 + square / df);
+    protected override double LogDensityAboutLocation(double z) =>
+        _logConstant - (df + 1) / 2 * Math.Log(1 + z * z / df);
 }

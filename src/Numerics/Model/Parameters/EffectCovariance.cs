@@ -8,6 +8,7 @@ namespace SparseLme.Numerics.Model;
 internal sealed class EffectCovariance
 {
     private readonly double[] _root;
+    private readonly double[] _sources;
     private readonly double[] _precision;
 
     /// <summary>
@@ -32,13 +33,13 @@ internal sealed class EffectCovariance
             LogDeterminant += Math.Log(left);
         }
 
+        _sources = Simd.Transposed(_root, Size);
         _precision = new double[Size * Size];
         for (var row = 0; row < Size; row++)
         {
             var values = _precision.AsSpan(row * Size, Size);
             values[row] = 1;
-            Cholesky.SolveLower(_root, Size, values);
-            Cholesky.SolveUpper(_root, Size, values);
+            Cholesky.Solve(_root, values);
         }
 
         InterceptVariance = Size == 1 ? chi.InterceptVariance : 1 / Precision(0, 0);
@@ -64,23 +65,22 @@ internal sealed class EffectCovariance
     public double Covariance(int row, int column) =>
         Simd.Dot(Root(Math.Min(row, column)), Root(Math.Max(row, column)));
 
+    /// <summary>Draws an intercept and its slopes, in units of σ.</summary>
+    public void Draw(Span<double> effects, ref RandomStream random) =>
+        Cholesky.Draw(_root, effects, ref random);
+
     /// <summary>The covariance of two combinations of the intercept and the slopes.</summary>
     public double Between(ReadOnlySpan<double> first, ReadOnlySpan<double> second)
     {
         var total = 0.0;
-        for (var column = 0; column < Size; column++)
+        for (var source = 0; source < Size; source++)
         {
-            var left = 0.0;
-            var right = 0.0;
-            for (var row = column; row < Size; row++)
-            {
-                left += first[row] * _root[row * Size + column];
-                right += second[row] * _root[row * Size + column];
-            }
-
-            total += left * right;
+            total += Simd.Dot(Source(source), first) * Simd.Dot(Source(source), second);
         }
 
         return total;
     }
+
+    /// <summary>A column of that factor: what one independent normal adds to each effect.</summary>
+    public ReadOnlySpan<double> Source(int column) => _sources.AsSpan(column * Size, Size);
 }

@@ -27,11 +27,7 @@ internal sealed record FixedPrior(double[][] Rows, double[] Targets)
         var origin = units.FixedFromWorking(new double[count]);
         var slopes = Enumerable
             .Range(0, laws.Count == 0 ? 0 : count)
-            .Select(column =>
-                units.ChangeFromWorking([
-                    .. Enumerable.Range(0, count).Select(other => other == column ? 1.0 : 0),
-                ])
-            )
+            .Select(column => units.ChangeFromWorking(Simd.Axis(count, column)))
             .ToArray();
         return new(
             [
@@ -53,8 +49,24 @@ internal sealed record FixedPrior(double[][] Rows, double[] Targets)
         };
     }
 
+    /// <summary>With a centred normal prior on each of the working coefficients too.</summary>
+    public FixedPrior WithRidge(int count, Prior normal) =>
+        this with
+        {
+            Rows =
+            [
+                .. Rows,
+                .. Enumerable
+                    .Range(0, count)
+                    .Select(column => Simd.Axis(count, column, 1 / normal.Numbers[0])),
+            ],
+            Targets = [.. Targets, .. new double[count]],
+        };
+
     public double LogDensity(double[] fixedEffects) =>
-        -Rows.Select((_, at) => Math.Pow(Gap(at, fixedEffects), 2)).Sum() / 2;
+        Rows.Length == 0
+            ? 0
+            : -Rows.Select((_, at) => Math.Pow(Gap(at, fixedEffects), 2)).Sum() / 2;
 
     /// <summary>The precision and the slope of the log density, along the intercept.</summary>
     public (double Precision, double Slope) AlongIntercept(double[] fixedEffects) =>
@@ -73,10 +85,7 @@ internal sealed record FixedPrior(double[][] Rows, double[] Targets)
         foreach (var (at, row) in Rows.Index())
         {
             Simd.AddScaled(products.AsSpan(products.Length - size), Gap(at, fixedEffects), row);
-            for (var column = 0; column < row.Length; column++)
-            {
-                Simd.AddScaled(products.AsSpan(column * size), row[column], row);
-            }
+            Simd.AddOuter(products, 1, row, row, size);
         }
     }
 

@@ -1,13 +1,14 @@
 namespace SparseLme.Numerics.Model;
 
-/// <summary>One row of <see cref="Parameters"/>: a population parameter other than ζ.</summary>
-/// <param name="name">Its name in outputs and in stored draws, which must never change.</param>
-/// <param name="read">Its value in working units.</param>
-internal sealed class Parameter(string name, Func<Population, double> read)
+/// <summary>A population parameter: its name, where χ keeps it, its range and its priors.</summary>
+/// <param name="Name">In outputs and in stored draws, so it must never change.</param>
+/// <param name="Read">Its value in working units.</param>
+internal sealed record Parameter(string Name, Func<Population, double> Read)
 {
-    public string Name => name;
+    /// <summary>A variance outside this and <see cref="Huge"/> is an overflow on its way.</summary>
+    public const double Tiny = 1e-12;
 
-    public Func<Population, double> Read => read;
+    public const double Huge = 1e15;
 
     /// <summary>Whose prior it has: its own, or that of its <see cref="ParameterList"/>.</summary>
     public Parameter Kind
@@ -16,49 +17,47 @@ internal sealed class Parameter(string name, Func<Population, double> read)
         init;
     }
 
+    /// <summary>Sets its field of χ. Only the parameters that have one are stored.</summary>
+    public Func<Population, double, Population>? Write { get; init; }
+
+    /// <summary>Changes this parameter and none of the other free ones.</summary>
+    public Func<Population, double, Population> Move
+    {
+        get => field ?? Write!;
+        init;
+    }
+
+    /// <summary>If not, it follows from those that are.</summary>
+    public bool IsFree { get; init; } = true;
+
+    public Transform Transform { get; init; } = new BoundedTransform();
+
+    /// <summary>What the data fix is the parameter times this. Null stands for 1.</summary>
+    public Func<Population, double>? Ruler { get; init; }
+
     /// <summary>
-    /// What it is multiplied by in the outputs, besides any units of the response.
+    /// The bounds of the paper's algorithm. The samplers have only the transform's.
     /// </summary>
-    public double Unit { get; init; } = 1;
+    public double Low { get; init; } = Tiny;
+
+    public double High { get; init; } = Huge;
+
+    public Prior PaperPrior { get; init; } = new FlatPrior();
+
+    public Prior DefaultPrior
+    {
+        get => field ?? PaperPrior;
+        init;
+    }
+
+    /// <summary>A further family, whose numbers a fit learns from its rows.</summary>
+    public Prior? LearntPrior { get; init; }
 
     /// <summary>
     /// For a partial correlation, what its place in the matrix adds to the concentration of an
     /// <see cref="LkjPrior"/>.
     /// </summary>
     public double ExtraConcentration { get; init; }
-
-    /// <summary>
-    /// Sets a field of <see cref="Population"/>. Only the parameters that have one are stored.
-    /// </summary>
-    public Func<Population, double, Population>? Restore { get; init; }
-
-    /// <summary>
-    /// Changes this parameter and none of the other free ones. Null for one that follows from them.
-    /// </summary>
-    public Func<Population, double, Population>? Move { get; init; }
-
-    public bool IsFree => Move is not null;
-
-    /// <summary>The scale on which a long step is taken.</summary>
-    public ParameterScale Scale { get; init; } = ParameterScale.Log;
-
-    /// <summary>
-    /// The bounds of the paper's algorithm. Those of the model itself are the sampler's too, and
-    /// are named in the table.
-    /// </summary>
-    public double Low { get; init; }
-
-    public double High { get; init; } = double.PositiveInfinity;
-
-    public Prior PaperPrior { get; init; } = new FlatPrior();
-
-    /// <summary>Null where the sampler has the paper's prior.</summary>
-    public Prior? SamplerPrior { get; init; }
-
-    /// <summary>A further family, whose numbers a fit learns from its rows.</summary>
-    public Prior? LearntPrior { get; init; }
-
-    public Prior DefaultPrior => SamplerPrior ?? PaperPrior;
 
     /// <summary>
     /// The families of prior that a user may choose from, with the default first. They differ in
@@ -82,32 +81,23 @@ internal sealed class Parameter(string name, Func<Population, double> read)
     /// </summary>
     public bool IsVariance { get; init; }
 
-    public double ToScale(double value) =>
-        Scale switch
-        {
-            ParameterScale.Log => Math.Log(value),
-            ParameterScale.Logit => Special.Logit(value),
-            ParameterScale.Correlation => Math.Atanh(value),
-            _ => value,
-        };
+    /// <summary>
+    /// What it is multiplied by in the outputs, besides any units of the response.
+    /// </summary>
+    public double Unit { get; init; } = 1;
 
-    /// <summary>The inverse of <see cref="ToScale"/>, held within the bounds.</summary>
-    public double FromScale(double place) => Math.Clamp(Unbounded(place), Low, High);
+    /// <summary>
+    /// What a parameter of a <see cref="StateLaw"/> tells the reader of a summary.
+    /// </summary>
+    public string? Meaning { get; init; }
 
-    public double Unbounded(double place) =>
-        Scale switch
-        {
-            ParameterScale.Log => Math.Exp(place),
-            ParameterScale.Logit => Special.Logistic(place),
-            ParameterScale.Correlation => Math.Tanh(place),
-            _ => place,
-        };
-}
+    /// <summary>A kind of parameter, which has a prior and no value.</summary>
+    public static Parameter OfKind(string name, Prior prior) =>
+        new(name, _ => double.NaN) { DefaultPrior = prior };
 
-internal enum ParameterScale
-{
-    Linear,
-    Log,
-    Logit,
-    Correlation,
+    public bool Equals(Parameter? other) => Name == other?.Name;
+
+    public override int GetHashCode() => Name.GetHashCode();
+
+    public override string ToString() => Name;
 }

@@ -4,40 +4,28 @@ namespace SparseLme.Numerics.Model;
 /// A kind of population parameter of which a model has as many as its terms ask for. They share one
 /// prior.
 /// </summary>
-internal sealed class ParameterList(
-    Parameter kind,
-    Func<Population, double[]> read,
-    Func<Population, double[], Population> write
+/// <param name="Kind">It has their name, their range and their prior, and no value.</param>
+internal sealed record ParameterList(
+    Parameter Kind,
+    Func<Population, double[]> Read,
+    Func<Population, double[], Population> Write
 )
 {
-    // In working units, a variance outside these is an overflow on its way.
-    private const double Tiny = 1e-12;
-    private const double Huge = 1e15;
-    private const double MaxCorrelation = 1 - 1e-7;
-    private const double LengthMargin = 1e-9;
-    private const double MaxScaleEffect = 20;
-
-    /// <summary>ω.</summary>
-    public static ParameterList FadingVariances { get; } =
-        new(
-            Variance("fading_variance", new HalfCauchyRootPrior(1)),
-            chi => chi.FadingVariances,
-            (chi, values) => chi with { FadingVariances = values }
-        );
-
-    /// <summary>ℓ, as a share of the longest that it may be.</summary>
-    public static ParameterList FadingLengths { get; } =
-        new(
-            Length("fading_length", new BetaPrior(0.5, 2), new FlooredBetaPrior(0.5, 2, 0.01)),
-            chi => chi.FadingLengths,
-            (chi, values) => chi with { FadingLengths = values }
-        );
-
     public static ParameterList SlopeVariances { get; } =
         new(
-            Variance("slope_variance", new HalfCauchyRootPrior(1)),
+            RelativeVariance("slope_variance"),
             chi => chi.SlopeVariances,
             (chi, values) => chi with { SlopeVariances = values }
+        );
+
+    public static ParameterList SlopeCorrelations { get; } =
+        new(
+            Watched("slope_correlation", new LkjPrior(1)) with
+            {
+                Transform = new BoundedTransform(-1, 1),
+            },
+            chi => chi.SlopeCorrelations,
+            (chi, values) => chi with { SlopeCorrelations = values }
         );
 
     public static ParameterList SmoothLengths { get; } =
@@ -47,37 +35,28 @@ internal sealed class ParameterList(
             (chi, values) => chi with { SmoothLengths = values }
         );
 
-    public static ParameterList SlopeCorrelations { get; } =
+    /// <summary>
+    /// ω. Every <see cref="StateLaw"/> has a kind of its own, and all are stored under this name.
+    /// </summary>
+    public static ParameterList StateVariances { get; } =
         new(
-            new("slope_correlation", _ => double.NaN)
-            {
-                Scale = ParameterScale.Correlation,
-                Low = -MaxCorrelation,
-                High = MaxCorrelation,
-                SamplerPrior = new LkjPrior(1),
-            },
-            chi => chi.SlopeCorrelations,
-            (chi, values) => chi with { SlopeCorrelations = values }
+            RelativeVariance("fading_variance"),
+            chi => chi.StateVariances,
+            (chi, values) => chi with { StateVariances = values }
         );
 
-    /// <summary>s².</summary>
-    public static ParameterList GroupVariances { get; } =
+    /// <summary>ℓ, likewise.</summary>
+    public static ParameterList StateLengths { get; } =
         new(
-            Variance("group_variance", new ExponentialRootPrior(1)),
-            chi => chi.GroupVariances,
-            (chi, values) => chi with { GroupVariances = values }
+            Length("fading_length", new BetaPrior(0.5, 2)),
+            chi => chi.StateLengths,
+            (chi, values) => chi with { StateLengths = values }
         );
 
     /// <summary>λ.</summary>
     public static ParameterList ScaleEffects { get; } =
         new(
-            new("scale_effect", _ => double.NaN)
-            {
-                Scale = ParameterScale.Linear,
-                Low = -MaxScaleEffect,
-                High = MaxScaleEffect,
-                SamplerPrior = new NormalPrior(1),
-            },
+            Effect("scale_effect", 1),
             chi => chi.ScaleEffects,
             (chi, values) => chi with { ScaleEffects = values }
         );
@@ -88,103 +67,93 @@ internal sealed class ParameterList(
     /// </summary>
     public static ParameterList SigmaSlopes { get; } =
         new(
-            new("sigma_slope", _ => double.NaN)
+            Effect("sigma_slope", 5) with
             {
-                Scale = ParameterScale.Linear,
-                Low = -Huge,
-                High = Huge,
-                SamplerPrior = new NormalPrior(5),
+                Ruler = chi => chi.SigmaSlopeUnit,
             },
             chi => chi.SigmaSlopes,
             (chi, values) => chi with { SigmaSlopes = values }
         );
 
-    public static IReadOnlyList<ParameterList> All { get; } =
+    /// <summary>s².</summary>
+    public static ParameterList GroupVariances { get; } =
+        new(
+            Watched("group_variance", new ExponentialRootPrior(1)) with
+            {
+                IsVariance = true,
+            },
+            chi => chi.GroupVariances,
+            (chi, values) => chi with { GroupVariances = values }
+        );
+
+    /// <summary>They, and the lists that are statistics of a draw.</summary>
+    public static ParameterList[] Stored { get; } =
     [
         SlopeVariances,
         SlopeCorrelations,
         SmoothLengths,
-        FadingVariances,
-        FadingLengths,
+        StateVariances,
+        StateLengths,
         ScaleEffects,
         SigmaSlopes,
         GroupVariances,
-    ];
-
-    /// <summary>They, and the lists that are statistics of a draw and have no prior.</summary>
-    public static IReadOnlyList<ParameterList> Stored { get; } =
-    [
-        .. All,
         new(
-            new("effect_scale", _ => double.NaN),
+            Parameter.OfKind("effect_scale", new FlatPrior()),
             chi => chi.EffectScales,
             (chi, values) => chi with { EffectScales = values }
         ),
         new(
-            new("centre_slope", _ => double.NaN),
+            Parameter.OfKind("centre_slope", new FlatPrior()),
             chi => chi.CentreSlopes,
             (chi, values) => chi with { CentreSlopes = values }
         ),
     ];
 
+    /// <summary>A variance in units of σ².</summary>
+    public static Parameter RelativeVariance(string name) =>
+        Watched(name, new HalfCauchyRootPrior(1)) with
+        {
+            Ruler = chi => chi.ErrorVariance,
+        };
+
+    /// <summary>A length, as a share of the longest that it may be.</summary>
+    public static Parameter Length(string name, Prior prior) =>
+        Watched(name, prior) with
+        {
+            Transform = new BoundedTransform(0, 1),
+        };
+
     /// <summary>
-    /// It has the name under which they are stored and given priors, and no value.
-    /// </summary>
-    public Parameter Kind => kind;
-
-    public Func<Population, double[]> Read => read;
-
-    public Func<Population, double[], Population> Write => write;
-
-    /// <summary>
-    /// One of them. It is NaN until the sampler starts, since the paper's algorithm has none.
+    /// One of them. It is NaN until a sampler starts, since the paper's algorithm has none.
     /// </summary>
     /// <param name="unit">Its value in the outputs, where it is 1 in working units.</param>
-    /// <param name="follow">Brings whatever depends on it into line.</param>
-    public Parameter Member(
-        int index,
-        string label,
-        double unit = 1,
-        double extraConcentration = 0,
-        Func<Population, Population>? follow = null
-    ) =>
-        new($"{kind.Name}[{label}]", chi =>
-            index < read(chi).Length ? read(chi)[index] : double.NaN
-        )
+    public Parameter Member(int index, string label, double unit = 1) =>
+        Kind with
         {
-            Kind = kind,
-            Move = (chi, value) =>
-            {
-                var moved = write(
-                    chi,
-                    [.. read(chi).AsSpan(..index), value, .. read(chi).AsSpan((index + 1)..)]
-                );
-                return follow is null ? moved : follow(moved);
-            },
-            Scale = kind.Scale,
-            Low = kind.Low,
-            High = kind.High,
+            Name = $"{Kind.Name}[{label}]",
+            Kind = Kind,
+            Read = chi => index < Read(chi).Length ? Read(chi)[index] : double.NaN,
+            Move = (chi, value) => With(chi, index, value),
             Unit = unit,
-            ExtraConcentration = extraConcentration,
-            IsWatched = this != ScaleEffects && this != SigmaSlopes,
-            IsVariance = this == GroupVariances,
         };
 
-    private static Parameter Length(string name, Prior prior, Prior? learnt = null) =>
-        new(name, _ => double.NaN)
+    /// <summary>χ with other values for a run of them.</summary>
+    public Population With(Population chi, int first, params ReadOnlySpan<double> values)
+    {
+        double[] all = [.. Read(chi)];
+        values.CopyTo(all.AsSpan(first));
+        return Write(chi, all);
+    }
+
+    private static Parameter Watched(string name, Prior prior) =>
+        Parameter.OfKind(name, prior) with
         {
-            Scale = ParameterScale.Logit,
-            Low = LengthMargin,
-            High = 1 - LengthMargin,
-            SamplerPrior = prior,
-            LearntPrior = learnt,
+            IsWatched = true,
         };
 
-    private static Parameter Variance(string name, Prior prior) =>
-        new(name, _ => double.NaN)
+    private static Parameter Effect(string name, double deviation) =>
+        Parameter.OfKind(name, new NormalPrior(deviation)) with
         {
-            Low = Tiny,
-            High = Huge,
-            SamplerPrior = prior,
+            Transform = new LinearTransform(),
         };
 }

@@ -1,62 +1,58 @@
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// The table of population parameters. Summaries, traces, stored draws, the stopping rule, the
-/// accelerator and both methods take each one's name, scale, bounds and prior from here.
+/// The parameters of the paper's model. Summaries, stored draws, the stopping rule and every method
+/// take each one's name, range and prior from here. Those of the other terms are in
+/// <see cref="ParameterList"/>.
 /// </summary>
 internal static class Parameters
 {
-    // A variance beyond this, in working units, is an overflow on its way.
-    private const double Huge = 1e15;
+    /// <summary>The first of ζ.</summary>
+    public static Parameter Intercept { get; } = new("(Intercept)", chi => chi.Fixed[0]);
 
     /// <summary>ψ.</summary>
     public static Parameter InterceptVariance { get; } =
         new("intercept_variance", chi => chi.InterceptVariance)
         {
-            Restore = (chi, value) => chi with { InterceptVariance = value },
-            Move = (chi, value) => chi with { InterceptVariance = value },
-            Low = 1e-12,
-            High = Huge,
+            Write = (chi, value) => chi with { InterceptVariance = value },
+            Ruler = chi => chi.ErrorVariance,
             PaperPrior = new InverseGammaPrior(1, 1),
             // The paper's has almost no mass below 0.15, and so makes individuals differ where they
             // do not (Gelman, 2006).
-            SamplerPrior = new HalfCauchyRootPrior(1),
+            DefaultPrior = new HalfCauchyRootPrior(1),
             IsWatched = true,
         };
 
-    /// <summary>g.</summary>
+    /// <summary>g. The data fix hgσ², and say little of g and h apart.</summary>
     public static Parameter SlabVariance { get; } =
         new("slab_variance", chi => chi.SlabVariance)
         {
-            Restore = (chi, value) => chi with { SlabVariance = value },
-            Move = (chi, value) => chi with { SlabVariance = value },
-            Low = 1e-12,
-            High = Huge,
+            Write = (chi, value) => chi with { SlabVariance = value },
+            Ruler = chi => chi.ErrorVariance * chi.InclusionRate,
             PaperPrior = new HalfCauchyRootPrior(1),
         };
 
-    /// <summary>a. The upper bound is the model's.</summary>
+    /// <summary>a.</summary>
     public static Parameter VarianceShape { get; } =
         new("variance_shape", chi => chi.VarianceShape)
         {
-            Restore = (chi, value) => chi with { VarianceShape = value },
+            Write = (chi, value) => chi with { VarianceShape = value },
             Move = (chi, value) => chi.WithVariances(value, chi.ErrorVariance),
+            Transform = new BoundedTransform(0, 1e4),
             Low = 1e-2,
             High = 1e4,
-            SamplerPrior = new ExponentialSpreadPrior(1),
+            DefaultPrior = new ExponentialSpreadPrior(1),
             IsWatched = true,
         };
 
     /// <summary>
-    /// b/a. The lower bound is the model's: data that it fits exactly would drive b/a to zero.
+    /// b/a. Its prior has a floor, since data that the model fits exactly would drive it to zero.
     /// </summary>
     public static Parameter ErrorVariance { get; } =
         new("error_variance", chi => chi.ErrorVariance)
         {
             Move = (chi, value) => chi.WithVariances(chi.VarianceShape, value),
-            Low = 1e-12,
-            High = Huge,
-            SamplerPrior = new ScaleFreePrior(),
+            DefaultPrior = new ScaleFreePrior(),
             IsReported = false,
             IsVariance = true,
         };
@@ -65,7 +61,8 @@ internal static class Parameters
     public static Parameter VarianceScale { get; } =
         new("variance_scale", chi => chi.VarianceScale)
         {
-            Restore = (chi, value) => chi with { VarianceScale = value },
+            Write = (chi, value) => chi with { VarianceScale = value },
+            IsFree = false,
             IsVariance = true,
         };
 
@@ -73,14 +70,16 @@ internal static class Parameters
     public static Parameter InclusionA { get; } =
         new("inclusion_a", chi => chi.InclusionA)
         {
-            Restore = (chi, value) => chi with { InclusionA = value },
+            Write = (chi, value) => chi with { InclusionA = value },
+            IsFree = false,
         };
 
     /// <summary>b₁.</summary>
     public static Parameter InclusionB { get; } =
         new("inclusion_b", chi => chi.InclusionB)
         {
-            Restore = (chi, value) => chi with { InclusionB = value },
+            Write = (chi, value) => chi with { InclusionB = value },
+            IsFree = false,
         };
 
     /// <summary>h.</summary>
@@ -88,20 +87,21 @@ internal static class Parameters
         new("inclusion_rate", chi => chi.InclusionRate)
         {
             Move = (chi, value) => chi.WithInclusion(value, chi.InclusionSum),
-            Scale = ParameterScale.Logit,
+            Transform = new BoundedTransform(0, 1),
             Low = 1e-6,
             High = 1 - 1e-6,
-            SamplerPrior = new BetaPrior(1, 1),
+            DefaultPrior = new BetaPrior(1, 1),
         };
 
-    /// <summary>a₁ + b₁. The upper bound is the model's.</summary>
+    /// <summary>a₁ + b₁.</summary>
     public static Parameter InclusionSum { get; } =
         new("inclusion_sum", chi => chi.InclusionSum)
         {
             Move = (chi, value) => chi.WithInclusion(chi.InclusionRate, value),
+            Transform = new BoundedTransform(0, 1e4),
             Low = 1e-2,
             High = 1e4,
-            SamplerPrior = new ExponentialSpreadPrior(1),
+            DefaultPrior = new ExponentialSpreadPrior(1),
             IsReported = false,
         };
 
@@ -109,24 +109,22 @@ internal static class Parameters
     public static Parameter Skewness { get; } =
         new("skewness", chi => chi.Skewness)
         {
-            Restore = (chi, value) => chi with { Skewness = value },
-            Move = (chi, value) => chi with { Skewness = value },
-            Scale = ParameterScale.Linear,
+            Write = (chi, value) => chi with { Skewness = value },
+            Transform = new AsinhTransform(),
             Low = -100,
             High = 100,
             PaperPrior = new NormalPrior(10),
-
             // The paper's puts most of its mass beyond ±4, where the laws hardly differ.
-            SamplerPrior = new NormalPrior(3),
+            DefaultPrior = new NormalPrior(3),
             IsWatched = true,
         };
 
-    /// <summary>f. Both bounds are the model's.</summary>
+    /// <summary>f.</summary>
     public static Parameter Df { get; } =
         new("df", chi => chi.Df)
         {
-            Restore = (chi, value) => chi with { Df = value },
-            Move = (chi, value) => chi with { Df = value },
+            Write = (chi, value) => chi with { Df = value },
+            Transform = new BoundedTransform(2, 200),
             Low = 2,
             High = 200,
             PaperPrior = new GammaPrior(2, 0.1),
@@ -134,15 +132,14 @@ internal static class Parameters
         };
 
     /// <summary>
-    /// Each of ζ in working units, for truncated data alone; it has a prior and no value. Such data
-    /// look much the same from any distance beyond the bound, so under a flat prior the posterior
-    /// would not be proper.
+    /// Each of ζ in working units, for a list alone. A list looks much the same from any distance
+    /// beyond its bound, so under a flat prior the posterior would not be proper.
     /// </summary>
     public static Parameter FixedEffects { get; } =
-        new("fixed_effects", _ => double.NaN) { SamplerPrior = new NormalPrior(10) };
+        Parameter.OfKind("fixed_effects", new NormalPrior(10));
 
     /// <summary>In the order of the outputs.</summary>
-    public static IReadOnlyList<Parameter> All { get; } =
+    public static Parameter[] All { get; } =
     [
         InterceptVariance,
         SlabVariance,
@@ -157,23 +154,21 @@ internal static class Parameters
         Df,
     ];
 
-    public static IReadOnlyList<Parameter> Free { get; } = [.. All.Where(one => one.IsFree)];
-
-    /// <summary>The free ones, and each kind of <see cref="ParameterList"/>.</summary>
-    public static IReadOnlyList<Parameter> WithPriors { get; } =
-    [.. Free, .. ParameterList.All.Select(list => list.Kind), FixedEffects];
+    /// <summary>Those that any selectable columns bring.</summary>
+    public static Parameter[] OfSelection { get; } =
+    [SlabVariance, InclusionA, InclusionB, InclusionRate, InclusionSum];
 
     /// <summary>Those with a field, and the two statistics that go with κ.</summary>
-    public static IReadOnlyList<Parameter> Stored { get; } =
+    public static Parameter[] Stored { get; } =
     [
-        .. All.Where(one => one.Restore is not null),
+        .. All.Where(one => one.Write is not null),
         new("centre_ratio", chi => chi.CentreRatio)
         {
-            Restore = (chi, value) => chi with { CentreRatio = value },
+            Write = (chi, value) => chi with { CentreRatio = value },
         },
         new("sigma_spread", chi => chi.SigmaSpread)
         {
-            Restore = (chi, value) => chi with { SigmaSpread = value },
+            Write = (chi, value) => chi with { SigmaSpread = value },
         },
     ];
 }

@@ -37,11 +37,11 @@ internal sealed partial record Population
     /// <summary>f.</summary>
     public double Df { get; init; }
 
-    /// <summary>ω, if the model has a fading term: form has variance ωσ².</summary>
-    public double[] FadingVariances { get; init; } = [];
+    /// <summary>ω, for each <see cref="StateTerm"/>, in units of σ².</summary>
+    public double[] StateVariances { get; init; } = [];
 
-    /// <summary>ℓ, likewise.</summary>
-    public double[] FadingLengths { get; init; } = [];
+    /// <summary>ℓ, for each of them, as a share of the longest that it may be.</summary>
+    public double[] StateLengths { get; init; } = [];
 
     /// <summary>Each slope's variance, in units of σ².</summary>
     public double[] SlopeVariances { get; init; } = [];
@@ -129,34 +129,6 @@ internal sealed partial record Population
         {
             VarianceShape = shape,
             VarianceScale = shape * Math.Max(errorVariance, Parameters.ErrorVariance.Low),
-        };
-
-    /// <summary>
-    /// With another a, and κ such that the individuals' effects differ through σ as much as before.
-    /// </summary>
-    public Population WithVarianceShape(double shape)
-    {
-        var moved = WithVariances(shape, ErrorVariance);
-        return moved with
-        {
-            SigmaSlopes = Array.ConvertAll(SigmaSlopes, slope =>
-                slope * SigmaSlopeUnit / moved.SigmaSlopeUnit
-            ),
-        };
-    }
-
-    /// <summary>
-    /// With every error variance multiplied, and the law of the coefficients left as it was.
-    /// </summary>
-    public Population WithErrorsScaled(double factor) =>
-        this with
-        {
-            VarianceScale = VarianceScale * factor,
-            InterceptVariance = InterceptVariance / factor,
-            SlabVariance = SlabVariance / factor,
-            FadingVariances = Array.ConvertAll(FadingVariances, variance => variance / factor),
-            SlopeVariances = Array.ConvertAll(SlopeVariances, variance => variance / factor),
-            SigmaSlopes = Array.ConvertAll(SigmaSlopes, slope => slope / Math.Sqrt(factor)),
         };
 
     public Population Raised(double rise) =>

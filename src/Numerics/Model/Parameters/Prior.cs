@@ -21,9 +21,6 @@ internal abstract record Prior
             ? Family
             : $"{Family}({(this is NormalPrior ? "0, " : "")}{string.Join(", ", Numbers)})";
 
-    /// <summary>The log density of the value's logarithm.</summary>
-    public virtual double LogDensityOfLog(double log) => LogDensity(Math.Exp(log)) + log;
-
     /// <summary>
     /// The slope of the log posterior, given that of the log likelihood, for the paper's algorithm.
     /// </summary>
@@ -52,8 +49,6 @@ internal sealed record ScaleFreePrior(double Least = 0) : Prior
     public override string Family => "log_flat";
 
     public override double LogDensity(double value) => -Math.Log(value);
-
-    public override double LogDensityOfLog(double log) => 0;
 }
 
 internal sealed record NormalPrior(double Deviation) : Prior
@@ -80,8 +75,7 @@ internal sealed record GammaPrior(double Shape, double Rate) : Prior
 
     public override Prior With(double[] numbers) => new GammaPrior(numbers[0], numbers[1]);
 
-    public override double LogDensity(double value) =>
-        (Shape - 1) * Math.Log(value) - value / (1 / Rate);
+    public override double LogDensity(double value) => (Shape - 1) * Math.Log(value) - Rate * value;
 
     public override double Slope(double value, double likelihood) =>
         likelihood + (Shape - 1) / value - Rate;
@@ -141,9 +135,7 @@ internal sealed record ExponentialSpreadPrior(double Rate) : Prior
     public override Prior With(double[] numbers) => new ExponentialSpreadPrior(numbers[0]);
 
     public override double LogDensity(double value) =>
-        LogDensityOfLog(Math.Log(value)) - Math.Log(value);
-
-    public override double LogDensityOfLog(double log) => -Rate * Math.Exp(-log / 2) - log / 2;
+        -Rate / Math.Sqrt(value) - 1.5 * Math.Log(value);
 }
 
 internal sealed record BetaPrior(double A, double B) : Prior

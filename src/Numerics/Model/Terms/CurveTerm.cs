@@ -1,3 +1,5 @@
+using SparseLme.Numerics.Basics;
+
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
@@ -14,6 +16,8 @@ internal abstract record CurveTerm(string Name, int First, int Count) : RandomTe
     /// <summary>That of the curve at a typical point, in units of σ².</summary>
     public abstract double Variance(Population chi);
 
+    protected double[] Variances(Population chi) => chi.SlopeVariances[First..(First + Count)];
+
     /// <summary>
     /// χ with the parameters that are not among the slopes' variances at their starting values.
     /// </summary>
@@ -25,39 +29,20 @@ internal abstract record CurveTerm(string Name, int First, int Count) : RandomTe
     /// </summary>
     protected static Parameter SharedVariance(string name, int first, int count, double share)
     {
-        var kind = ParameterList.SlopeVariances.Kind;
-        return new(name, Read)
+        var list = ParameterList.SlopeVariances;
+        return list.Member(first, "") with
         {
-            Kind = kind,
+            Name = name,
+            Read = Read,
             Move = (chi, value) =>
-                WithVariances(
-                    chi,
-                    first,
-                    Array.ConvertAll(chi.SlopeVariances[first..(first + count)], own =>
-                        own * (value / Read(chi))
-                    )
-                ),
-            Low = kind.Low,
-            High = kind.High,
-            IsWatched = true,
+                list.With(chi, first, Array.ConvertAll(Own(chi), own => own * (value / Read(chi)))),
         };
+
+        double[] Own(Population chi) => chi.SlopeVariances[first..(first + count)];
 
         double Read(Population chi) =>
-            chi.SlopeVariances.Length == 0
-                ? double.NaN
-                : share * chi.SlopeVariances[first..(first + count)].Sum();
+            chi.SlopeVariances.Length == 0 ? double.NaN : share * Own(chi).Sum();
     }
-
-    protected static Population WithVariances(Population chi, int first, double[] variances) =>
-        chi with
-        {
-            SlopeVariances =
-            [
-                .. chi.SlopeVariances.AsSpan(..first),
-                .. variances,
-                .. chi.SlopeVariances.AsSpan((first + variances.Length)..),
-            ],
-        };
 }
 
 /// <summary>
@@ -79,8 +64,7 @@ internal sealed partial record SeasonTerm(string Name, int First, int Count)
                 )
             );
 
-    public override double Variance(Population chi) =>
-        chi.SlopeVariances[First..(First + Count)].Sum() / 2;
+    public override double Variance(Population chi) => Variances(chi).Sum() / 2;
 }
 
 /// <summary>
@@ -99,35 +83,31 @@ internal sealed partial record SmoothTerm(string Name, int First, int Count, dou
     public override IEnumerable<Parameter> Parameters() =>
         [
             SharedVariance($"smooth_variance[{Name}]", First, Count, 1),
-            ParameterList.SmoothLengths.Member(0, Name, Longest * Span, follow: Reshaped),
+            ParameterList.SmoothLengths.Member(0, Name, Longest * Span) with
+            {
+                Move = (chi, length) => Shaped(chi, length, Variance(chi)),
+            },
         ];
 
-    public override double Variance(Population chi) =>
-        chi.SlopeVariances[First..(First + Count)].Sum();
+    public override double Variance(Population chi) => Variances(chi).Sum();
 
     public override Population Start(Population chi) =>
-        Reshaped(
-            WithVariances(
-                chi,
-                First,
-                Array.ConvertAll(chi.SlopeVariances[First..(First + Count)], own => own / Count)
-            ) with
-            {
-                SmoothLengths = [StartingShare],
-            }
-        );
+        Shaped(chi, StartingShare, Variance(chi) / Count);
 
-    /// <summary>With the variance shared out as the length says.</summary>
-    private Population Reshaped(Population chi)
+    /// <summary>With the variance shared out as a length says.</summary>
+    private Population Shaped(Population chi, double length, double variance)
     {
-        var corner = 3 / Math.Pow(Math.PI * Longest * chi.SmoothLengths[0], 2);
+        var corner = 3 / Math.Pow(Math.PI * Longest * length, 2);
         double[] spectrum =
         [
             .. Enumerable
                 .Range(1, Count)
                 .Select(frequency => Math.Pow(1 + frequency * frequency / corner, -2)),
         ];
-        var factor = Variance(chi) / spectrum.Sum();
-        return WithVariances(chi, First, Array.ConvertAll(spectrum, density => density * factor));
+        Simd.SetScaled(spectrum, variance / spectrum.Sum(), spectrum);
+        return ParameterList.SlopeVariances.With(chi, First, spectrum) with
+        {
+            SmoothLengths = [length],
+        };
     }
 }

@@ -9,7 +9,7 @@ namespace SparseLme.Numerics.Model;
 [MemoryPackUnion(0, typeof(InterceptTerm))]
 [MemoryPackUnion(1, typeof(ColumnsTerm))]
 [MemoryPackUnion(2, typeof(RampsTerm))]
-[MemoryPackUnion(3, typeof(FadingTerm))]
+[MemoryPackUnion(3, typeof(StateTerm))]
 [MemoryPackUnion(4, typeof(SlopesTerm))]
 [MemoryPackUnion(5, typeof(GroupsTerm))]
 [MemoryPackUnion(6, typeof(BoundTerm))]
@@ -23,15 +23,6 @@ namespace SparseLme.Numerics.Model;
 [MemoryPackUnion(14, typeof(RoundingTerm))]
 internal abstract partial record RandomTerm
 {
-    public static readonly Parameter[] SelectionParameters =
-    [
-        Model.Parameters.SlabVariance,
-        Model.Parameters.InclusionA,
-        Model.Parameters.InclusionB,
-        Model.Parameters.InclusionRate,
-        Model.Parameters.InclusionSum,
-    ];
-
     /// <summary>How many columns of S it has.</summary>
     public virtual int ColumnCount() => 0;
 
@@ -39,7 +30,7 @@ internal abstract partial record RandomTerm
     public abstract int Width();
 
     public virtual IEnumerable<Parameter> Parameters() =>
-        ColumnCount() > 0 ? SelectionParameters : [];
+        ColumnCount() > 0 ? Model.Parameters.OfSelection : [];
 
     /// <summary>Writes its columns for a row that has stored these numbers.</summary>
     public virtual void Expand(ReadOnlySpan<double> stored, Span<double> columns) { }

@@ -41,10 +41,12 @@ internal sealed partial record ScaleTerm(
     public override IEnumerable<Parameter> Parameters() =>
         Names.Select((name, at) => ParameterList.ScaleEffects.Member(at, name, 1 / Scales[at]));
 
+    public int InputCount() => Loadings[0].Length;
+
     /// <summary>The weight of each input in λ′z.</summary>
     public double[] InputWeights(ReadOnlySpan<double> effects)
     {
-        var weights = new double[Loadings[0].Length];
+        var weights = new double[InputCount()];
         for (var column = 0; column < effects.Length; column++)
         {
             Simd.AddScaled(weights, effects[column], Loadings[column]);

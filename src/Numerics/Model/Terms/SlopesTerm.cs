@@ -58,7 +58,9 @@ internal sealed partial record SlopesTerm(string[] Names, double[] Centres, doub
     private Parameter Correlation(int index, (int First, int Second) pair) =>
         ParameterList.SlopeCorrelations.Member(
             index,
-            $"{(pair.First == 0 ? "(Intercept)" : Names[pair.First - 1])},{Names[pair.Second - 1]}",
-            extraConcentration: (Blocks.AsSpan(pair.First).Count(BlockOf(pair.First)) - 1) / 2.0
-        );
+            $"{(pair.First == 0 ? "(Intercept)" : Names[pair.First - 1])},{Names[pair.Second - 1]}"
+        ) with
+        {
+            ExtraConcentration = (Blocks.AsSpan(pair.First).Count(BlockOf(pair.First)) - 1) / 2.0,
+        };
 }

@@ -1,129 +1,90 @@
 using SparseLme.Numerics.Basics;
-using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// What every individual needs of an interweaving step's candidates, with one in each lane.
+/// What takes an individual from one χ to each of eight others, with one in each lane.
 /// </summary>
-internal sealed class CandidateLanes
+internal sealed class CandidateLanes(ModelSpec model, Population current, Population[] candidates)
 {
-    public CandidateLanes(ModelSpec model, CoefficientPrior current, Population[] candidates)
-    {
-        var family = model.Family;
-        IsSkewed = family.IsSkewed;
-        Current = current.Population;
-        CurrentPrior = current;
-        var maps = Array.ConvertAll(candidates, chi => TransportMap.Between(Current, chi));
-        var inflation = Simd.Gather(candidates, chi =>
-            family.IsSkewed ? 1 + chi.Skewness * chi.Skewness : 1
-        );
-        Inflation = inflation;
-        HalfLogInflation = Vector512.Log(inflation) / 2;
-        Loading =
-            Simd.Gather(candidates, chi => family.IsSkewed ? chi.Skewness : 0)
-            / Vector512.Sqrt(inflation);
-        Offset = Simd.Gather(candidates, chi => family.Offset(chi.Skewness, chi.Df));
-        FixedChanges = Changes(Array.ConvertAll(maps, map => map.FixedChange));
-        ScaleChanges = Changes(Array.ConvertAll(maps, map => map.ScaleChange));
-        InputChanges = MovesScale
-            ? Changes(Array.ConvertAll(maps, map => model.Scale!.InputWeights(map.ScaleChange)))
-            : [];
-        SigmaSlopes =
-        [
-            .. Current.SigmaSlopes.Select(
-                (_, column) => Simd.Gather(candidates, chi => chi.SigmaSlopes[column])
-            ),
-        ];
-        SigmaCentre = Simd.Gather(candidates, chi => chi.SigmaCentre);
-        Prior = new(Array.ConvertAll(candidates, chi => new CoefficientPrior(chi)));
-        Variance = new(
-            [.. maps.Select(map => map.Variance)],
-            Simd.Gather(candidates, chi => chi.VarianceShape),
-            Simd.Gather(candidates, chi => chi.VarianceScale)
-        );
-        if (!Array.TrueForAll(maps, map => map.Precision.IsNone))
-        {
-            var halfDf = Simd.Gather(candidates, chi => chi.Df / 2);
-            Precision = new([.. maps.Select(map => map.Precision)], halfDf, halfDf);
-        }
+    public Population Current => current;
 
-        Tilt = Simd.Gather(maps, map => map.Tilt);
-        Symmetric = Tilt == Lanes.Zero ? null : new(Direction.WithSkewness(Current, 0, family));
-        Rate = new(() => new RateQuantiles(candidates));
-    }
+    public bool IsSkewed { get; } = model.Row.Family.IsSkewed;
 
-    public Population Current { get; }
+    /// <summary>k.</summary>
+    public Lanes Inflation { get; } =
+        Simd.Gather(candidates, chi => 1 + chi.Skewness * chi.Skewness);
 
-    public Lanes Inflation { get; }
+    public Lanes HalfLogInflation { get; } =
+        Simd.Gather(candidates, chi => Math.Log(1 + chi.Skewness * chi.Skewness) / 2);
 
-    public Lanes HalfLogInflation { get; }
-
-    public Lanes Loading { get; }
+    /// <summary>δ.</summary>
+    public Lanes Loading { get; } =
+        Simd.Gather(candidates, chi => chi.Skewness / Math.Sqrt(1 + chi.Skewness * chi.Skewness));
 
     /// <inheritdoc cref="ErrorLaw.Offset"/>
-    public Lanes Offset { get; }
+    public Lanes Offset { get; } = Simd.Gather(candidates, model.Row.Family.Offset);
 
-    public bool IsSkewed { get; }
+    /// <summary>The change in <see cref="HalfNormalTilt.Strength"/>.</summary>
+    public Lanes Tilt { get; } =
+        Simd.Gather(candidates, chi =>
+            HalfNormalTilt.Strength(chi.Skewness) - HalfNormalTilt.Strength(current.Skewness)
+        );
 
     /// <summary>
     /// The change in ζ. This and the next two end with the last entry that changes.
     /// </summary>
-    public Lanes[] FixedChanges { get; }
+    public Lanes[] FixedChanges { get; } = Changes(candidates, current, chi => chi.Fixed);
 
     /// <summary>The change in λ.</summary>
-    public Lanes[] ScaleChanges { get; }
+    public Lanes[] ScaleChanges { get; } = Changes(candidates, current, chi => chi.ScaleEffects);
 
     /// <summary>The change in the <see cref="ScaleTerm.InputWeights"/>.</summary>
-    public Lanes[] InputChanges { get; }
-
-    public bool MovesScale => ScaleChanges.Length > 0;
+    public Lanes[] InputChanges => field ??= Changes(candidates, current, model.Row.ScaleWeights);
 
     /// <summary>κ.</summary>
-    public Lanes[] SigmaSlopes { get; }
+    public Lanes[] SigmaSlopes { get; } = Simd.GatherEach(candidates, chi => chi.SigmaSlopes);
 
     /// <summary>σ̄.</summary>
-    public Lanes SigmaCentre { get; }
+    public Lanes SigmaCentre { get; } = Simd.Gather(candidates, chi => chi.SigmaCentre);
 
-    public Lanes Tilt { get; }
+    /// <summary>For 1/σ².</summary>
+    public TransportedGamma Variance { get; } =
+        new(current, candidates, chi => chi.VarianceShape, chi => chi.VarianceScale);
 
-    /// <summary>
-    /// Where the candidates' direction has c = 0, which is the same seen from any of them; null if
-    /// they share one c.
-    /// </summary>
-    public CoefficientPrior? Symmetric { get; }
+    /// <summary>For ρ; null unless f changes.</summary>
+    public TransportedGamma? Precision { get; } =
+        candidates.All(chi => chi.Df == current.Df)
+            ? null
+            : new(current, candidates, chi => chi.Df / 2, chi => chi.Df / 2);
 
-    public CoefficientPrior CurrentPrior { get; }
-
-    public PriorLanes Prior { get; }
-
-    /// <summary>For log(1/σ²).</summary>
-    public TransportedGamma Variance { get; }
-
-    /// <summary>For log ρ; null if f is the same in every lane.</summary>
-    public TransportedGamma? Precision { get; }
+    public PriorLanes Prior =>
+        field ??= new(Array.ConvertAll(candidates, chi => new CoefficientPrior(chi)));
 
     /// <summary>For an individual's own inclusion rate.</summary>
-    public Lazy<RateQuantiles> Rate { get; }
+    public Lazy<RateQuantiles> Rate { get; } = new(() => new RateQuantiles(candidates));
 
-    /// <param name="changes">One vector for each lane.</param>
-    private static Lanes[] Changes(double[][] changes)
+    private static Lanes[] Changes(
+        Population[] candidates,
+        Population current,
+        Func<Population, double[]> read
+    )
     {
-        var count = 1 + changes.Max(change => change.AsSpan().LastIndexOfAnyExcept(0.0));
-        return
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(entry => Simd.Gather(changes, change => change[entry])),
-        ];
+        var before = read(current);
+        var changes = Array.ConvertAll(candidates, chi => Simd.Plus(read(chi), -1, before));
+        return Simd.GatherEach(
+            changes,
+            change => change,
+            1 + changes.Max(change => change.AsSpan().LastIndexOfAnyExcept(0.0))
+        );
     }
 }
 
 /// <summary>
-/// A gamma law in each lane, and the stretch that transports the log of a value there from the
-/// current χ.
+/// A gamma law in each lane, and the linear map that gives the log of a value the same standard
+/// score there as under the current χ.
 /// </summary>
 internal sealed class TransportedGamma
 {
@@ -133,26 +94,38 @@ internal sealed class TransportedGamma
     private readonly Lanes _rate;
     private readonly Lanes _logConstant;
 
-    public TransportedGamma(Stretch[] stretches, Lanes shape, Lanes rate)
+    public TransportedGamma(
+        Population current,
+        Population[] candidates,
+        Func<Population, double> shape,
+        Func<Population, double> rate
+    )
     {
-        _offset = Simd.Gather(stretches, stretch => stretch.Offset);
-        _slope = Simd.Gather(stretches, stretch => stretch.Slope);
-        _shape = shape;
-        _rate = rate;
+        _shape = Simd.Gather(candidates, shape);
+        _rate = Simd.Gather(candidates, rate);
+        _slope = Simd.Gather(candidates, chi =>
+            Math.Sqrt(TriGamma(shape(chi)) / TriGamma(shape(current)))
+        );
+        _offset = Simd.Gather(candidates, MeanLog) - _slope * MeanLog(current);
         _logConstant =
-            shape * Vector512.Log(rate)
-            + Vector512.Log(_slope)
-            - Simd.Gather([.. Enumerable.Range(0, Lanes.Count)], lane =>
-                Special.GammaLn(shape[lane])
-            );
+            _shape * Simd.Log(_rate)
+            + Simd.Log(_slope)
+            - Simd.Gather(candidates, chi => Special.GammaLn(shape(chi)));
+
+        double MeanLog(Population chi) => Special.DiGamma(shape(chi)) - Math.Log(rate(chi));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public Lanes Transport(double log) => _offset + _slope * log;
 
-    /// <summary>
-    /// The log density of a transported value's log, with the stretch's Jacobian.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    /// <summary>The log density of a transported value's log, with the map's Jacobian.</summary>
+    [MethodImpl(Simd.Inline)]
     public Lanes LogDensity(Lanes log, Lanes value) => _logConstant + _shape * log - _rate * value;
+
+    /// <summary>
+    /// The variance of the log of a gamma variable, to 0.1%. Any positive function would leave the
+    /// move exact.
+    /// </summary>
+    private static double TriGamma(double x) =>
+        1 / (x * x) + 1 / ((x + 1) * (x + 1)) + 1 / (x + 1.5 + 1 / (12 * (x + 1.5)));
 }

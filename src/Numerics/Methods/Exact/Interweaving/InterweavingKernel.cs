@@ -5,13 +5,17 @@ using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
-/// <summary>An individual's side of a <see cref="InterweavingRound"/>.</summary>
+/// <summary>
+/// An individual's side of an <see cref="InterweavingRound"/>. It takes σ and the latents to each lane, and then integrates the coefficients out.
+/// </summary>
 internal sealed class InterweavingKernel
 {
+    private readonly LaneSolver _solver = new();
     private readonly RampLanes _ramps = new();
     private readonly DenseLanes _dense = new();
-    private readonly KalmanLanes _kalman = new();
-    private LaneRow[] _rows = [];
+    private Lanes[] _weights = [];
+    private Lanes[] _targets = [];
+    private Lanes[] _row = [];
 
     /// <summary>
     /// The log density of the rows and of all that was transported, up to a term that every lane
@@ -26,111 +30,44 @@ internal sealed class InterweavingKernel
         ref RandomStream random
     )
     {
-        var meanScaleChange = Dot(design.ScaleColumns, lanes.ScaleChanges);
-        var resisted = meanScaleChange * design.ScaleResistance(lanes.Current);
-        var logPrecision = lanes.Variance.Transport(-2 * Math.Log(state.Sigma)) + resisted * 2;
-        var precision = Vector512.Exp(logPrecision);
-        var sigma = Lanes.One / Vector512.Sqrt(precision);
-        var total =
-            lanes.Variance.LogDensity(logPrecision, precision)
-            + design.RowCount * (logPrecision * 0.5 + lanes.HalfLogInflation - meanScaleChange);
-        var departure = state.Sigma - lanes.Current.SigmaCentre;
-        var departures = sigma - lanes.SigmaCentre;
-        var resistedGrowth = lanes.MovesScale ? Vector512.Exp(resisted) : Lanes.One;
-        var rows = Simd.Scratch(ref _rows, design.RowCount);
-        var squares = Lanes.Zero;
-
-        // γ can be transported only with the slopes and the form held.
-        var held = transportsSelection ? design.StateSpace : null;
-        var interceptMean = held is null ? 0 : lanes.CurrentPrior.InterceptMean(state.Unselected);
-        for (var at = 0; at < rows.Length; at++)
+        var weights = Simd.Scratch(ref _weights, design.RowCount);
+        var targets = Simd.Scratch(ref _targets, design.RowCount);
+        var total = Transport(design, state, lanes, keeps: false, out var precision);
+        if (!transportsSelection && (design.Places is null || design.StateSpace.Size > 0))
         {
-            ref var row = ref state.Rows[at];
-            var rho = Vector512.Create(row.Precision);
-            var halfNormal = Vector512.Create(row.HalfNormal);
-            if (lanes.Precision is { } law)
-            {
-                var logRho = law.Transport(Math.Log(row.Precision));
-                var transported = Vector512.Exp(logRho);
-                halfNormal *= Vector512.Sqrt(rho / transported);
-                rho = transported;
-                total += law.LogDensity(logRho, rho) + logRho * 0.5;
-            }
-            else if (lanes.Symmetric is not null)
-            {
-                var root = Math.Sqrt(row.Precision);
-                halfNormal =
-                    HalfNormalTilt.Transport(
-                        row.HalfNormal * root,
-                        lanes.Tilt * row.SmoothedResidual,
-                        out var logDensity
-                    ) / root;
-                total += logDensity;
-            }
-
-            var rowScale = Vector512.Create(row.Scale);
-            var weight = lanes.Inflation * rho * (1 / (row.Scale * row.Scale));
-            if (lanes.MovesScale)
-            {
-                var logGrowth = InputChange(design, at, lanes.InputChanges);
-                var growth = Vector512.Exp(logGrowth);
-                var perGrowth = Lanes.One / growth;
-                rowScale *= growth;
-                weight *= perGrowth * perGrowth;
-                if (lanes.IsSkewed)
-                {
-                    // δds is held, so d/σ shrinks. Its half-normal density and the Jacobian follow.
-                    var shrink = resistedGrowth * perGrowth;
-                    var halfSquare = row.Precision * row.HalfNormal * row.HalfNormal / 2;
-                    total += resisted - logGrowth + (Lanes.One - shrink * shrink) * halfSquare;
-                    halfNormal *= shrink;
-                }
-            }
-
-            var residual = held is null
-                ? row.Residual
-                : row.Residual - held.PartOf(at, state.Unselected) - interceptMean;
-            var target =
-                Vector512.Create(residual)
-                - Dot(design.FixedRow(at), lanes.FixedChanges)
-                - sigma * rowScale * (lanes.Loading * halfNormal - lanes.Offset);
-            if (lanes.SigmaSlopes.Length > 0)
-            {
-                target += Vector512.Create(departure * design.Lean(at, lanes.Current));
-                target -= departures * Dot(design.LeanRow(at), lanes.SigmaSlopes);
-            }
-
-            rows[at] = new(weight, target);
-            squares += weight * target * target;
-        }
-
-        if (!transportsSelection && design.StateSpace is { } stateSpace)
-        {
-            state.IsUnselectedStale = true;
-            var (logVolume, left) = _kalman.Integrate(design, stateSpace, state, rows, lanes.Prior);
+            state.IsUnselectedStale = design.StateSpace.Size > 0;
+            var (logVolume, left) = _solver.Integrate(
+                design,
+                state.Coefficients,
+                weights,
+                targets,
+                lanes.Prior
+            );
             return total - (logVolume + left * precision) * 0.5;
         }
 
+        // γ can be transported only with the unselected coefficients held.
+        for (var row = 0; design.StateSpace.Size > 0 && row < targets.Length; row++)
+        {
+            targets[row] -=
+                Vector512.Create(design.StateSpace.PartOf(row, state.Unselected))
+                + Dot(state.Unselected, lanes.Prior.Loadings);
+        }
+
         var model = new LaneModel(lanes, state, precision * 0.5);
-        if (transportsSelection && design.Live.Length > 0)
+        if (transportsSelection)
         {
             total += model.TransportRate(ref random);
         }
 
-        if (design.Places is null)
-        {
-            _dense.Integrate(design, rows, ref model, ref random);
-        }
-        else
-        {
-            _ramps.Integrate(design, rows, ref model, ref random);
-        }
-
-        return total + model.LogFactor() - (squares - model.Explained) * precision * 0.5;
+        var squares = design.Places is null
+            ? SelectDense(design, ref model, ref random)
+            : _ramps.Integrate(design, weights, targets, ref model, ref random);
+        return total + model.LogFactor() - squares * precision * 0.5;
     }
 
     /// <summary>Over as many values as there are weights.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private static Lanes Dot(ReadOnlySpan<double> values, ReadOnlySpan<Lanes> weights)
     {
         var total = Lanes.Zero;
@@ -142,12 +79,200 @@ internal sealed class InterweavingKernel
         return total;
     }
 
-    /// <summary>The change in a row's log s.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes InputChange(IndividualDesign design, int row, ReadOnlySpan<Lanes> changes)
+    /// <summary>Takes a row's ρ and d/σ along a change of f or of c.</summary>
+    /// <returns>Their log density there.</returns>
+    [MethodImpl(Simd.Hot)]
+    private static Lanes TransportLatents(
+        in SampledRow row,
+        CandidateLanes lanes,
+        ref Lanes rho,
+        ref Lanes halfNormal
+    )
     {
-        var ofFixed = Math.Min(design.FixedRow(row).Length, changes.Length);
-        return Dot(design.FixedRow(row), changes[..ofFixed])
-            + Dot(design.OwnScaleRow(row), changes[ofFixed..]);
+        if (lanes.Precision is not { } law)
+        {
+            var root = Math.Sqrt(row.Precision);
+            halfNormal =
+                HalfNormalTilt.Transport(
+                    row.HalfNormal * root,
+                    lanes.Tilt * row.SmoothedResidual,
+                    out var logDensity
+                ) * (1 / root);
+            return logDensity;
+        }
+
+        var logRho = law.Transport(Math.Log(row.Precision));
+        rho = Vector512.Exp(logRho);
+        halfNormal *= Vector512.Sqrt(Vector512.Create(row.Precision) / rho);
+        return law.LogDensity(logRho, rho) + logRho * 0.5;
+    }
+
+    /// <summary>Takes a row's s along a change of λ. Its δds is held, so d/σ shrinks.</summary>
+    /// <param name="resisted">The fall in log σ.</param>
+    /// <returns>The half-normal density of d/σ there, with the Jacobian.</returns>
+    [MethodImpl(Simd.Hot)]
+    private static Lanes TransportScale(
+        IndividualDesign design,
+        int at,
+        in SampledRow row,
+        CandidateLanes lanes,
+        Lanes resisted,
+        ref Lanes scale,
+        ref Lanes halfNormal
+    )
+    {
+        var changes = lanes.InputChanges.AsSpan();
+        var ofFixed = Math.Min(design.FixedRow(at).Length, changes.Length);
+        var logGrowth =
+            Dot(design.FixedRow(at), changes[..ofFixed])
+            + Dot(design.OwnScaleRow(at), changes[ofFixed..]);
+        scale *= Vector512.Exp(logGrowth);
+        if (!lanes.IsSkewed)
+        {
+            return Lanes.Zero;
+        }
+
+        var shrink = Vector512.Exp(resisted - logGrowth);
+        halfNormal *= shrink;
+        return resisted
+            - logGrowth
+            + (Lanes.One - shrink * shrink) * (row.Precision * row.HalfNormal * row.HalfNormal / 2);
+    }
+
+    /// <summary>Sets each row's W and t.</summary>
+    /// <param name="keeps">Whether the individual moves to the first lane instead.</param>
+    /// <param name="precision">1/σ².</param>
+    /// <returns>The log density of σ and the latents, with Σ log √W/σ.</returns>
+    [MethodImpl(Simd.Hot)]
+    public Lanes Transport(
+        IndividualDesign design,
+        SamplerState state,
+        CandidateLanes lanes,
+        bool keeps,
+        out Lanes precision
+    )
+    {
+        var meanScaleChange = Dot(design.ScaleColumns, lanes.ScaleChanges);
+        var resisted = meanScaleChange * design.ScaleResistance(lanes.Current);
+        var logPrecision = lanes.Variance.Transport(-2 * Math.Log(state.Sigma)) + resisted * 2;
+        var sigma = Simd.Exp(logPrecision * -0.5);
+        precision = Lanes.One / (sigma * sigma);
+        var total =
+            lanes.Variance.LogDensity(logPrecision, precision)
+            + design.RowCount * (logPrecision * 0.5 + lanes.HalfLogInflation - meanScaleChange);
+        var movesLatents = lanes.Precision is not null || lanes.Tilt != Lanes.Zero;
+        for (var at = 0; at < design.RowCount; at++)
+        {
+            ref var row = ref state.Rows[at];
+            var rho = Vector512.Create(row.Precision);
+            var halfNormal = Vector512.Create(row.HalfNormal);
+            var scale = Vector512.Create(row.Scale);
+            if (movesLatents)
+            {
+                total += TransportLatents(row, lanes, ref rho, ref halfNormal);
+            }
+            else if (lanes.ScaleChanges.Length > 0)
+            {
+                total += TransportScale(
+                    design,
+                    at,
+                    row,
+                    lanes,
+                    resisted,
+                    ref scale,
+                    ref halfNormal
+                );
+            }
+
+            var mean =
+                Dot(design.FixedRow(at), lanes.FixedChanges)
+                + (sigma - lanes.SigmaCentre) * Dot(design.LeanRow(at), lanes.SigmaSlopes);
+            var residual =
+                Vector512.Create(row.Residual + design.LeanPart(at, state.Sigma, lanes.Current))
+                - mean;
+            if (keeps)
+            {
+                row.Residual = residual[0];
+                row.Precision = rho[0];
+                row.HalfNormal = halfNormal[0];
+                continue;
+            }
+
+            _weights[at] = lanes.Inflation * rho / (scale * scale);
+            _targets[at] = residual - sigma * scale * (lanes.Loading * halfNormal - lanes.Offset);
+        }
+
+        state.Sigma = keeps ? sigma[0] : state.Sigma;
+        return total;
+    }
+
+    /// <summary>
+    /// Sweeps every column with its mean prior variance, and then gives each in turn its true
+    /// prior.
+    /// </summary>
+    /// <returns>t′V⁻¹t.</returns>
+    [MethodImpl(Simd.Hot)]
+    private Lanes SelectDense(IndividualDesign design, ref LaneModel model, ref RandomStream random)
+    {
+        var size = design.Size;
+        var values = Simd.Scratch(ref _row, size + 1);
+        _dense.Reset(size + 1);
+        for (var row = 0; row < design.RowCount; row++)
+        {
+            var columns = design.DenseRow(row);
+            for (var column = 0; column < size; column++)
+            {
+                values[column] = Vector512.Create(columns[column]);
+            }
+
+            values[size] = _targets[row];
+            _dense.Add(_weights[row], values);
+        }
+
+        var meanPrecision = Lanes.One / model.MeanVariance;
+        for (var column = 0; column < size; column++)
+        {
+            var pivot =
+                Vector512.MaxNative(_dense.At(column, column), Lanes.Zero)
+                + (column == 0 ? model.InterceptPrecision : meanPrecision);
+            model.Multiply(pivot);
+            _dense.Sweep(column, Lanes.One / pivot);
+        }
+
+        for (var column = 1; column < size; column++)
+        {
+            DecideDense(column, size, meanPrecision, ref model, ref random);
+        }
+
+        return _dense.At(size, size);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void DecideDense(
+        int column,
+        int size,
+        Lanes meanPrecision,
+        ref LaneModel model,
+        ref RandomStream random
+    )
+    {
+        var meanPivot = -Lanes.One / _dense.At(column, column);
+        var pivot =
+            Vector512.MaxNative(meanPivot - meanPrecision, Lanes.Zero)
+            + Lanes.One / model.SlabVariance;
+        var gap = _dense.At(size, column) * meanPivot;
+        var included = model.Decide(
+            column,
+            Vector512.Sqrt(pivot * model.SlabVariance),
+            gap * gap / pivot,
+            ref random,
+            out var volume
+        );
+        model.Multiply(
+            Vector512.ConditionalSelect(included, pivot * model.SlabVariance, Lanes.One)
+                * volume
+                / meanPivot
+        );
+        _dense.Eliminate(column, (included & (meanPivot * meanPivot / pivot)) - meanPivot);
     }
 }

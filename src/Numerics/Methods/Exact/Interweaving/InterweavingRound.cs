@@ -2,6 +2,7 @@ using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
@@ -11,9 +12,10 @@ namespace SparseLme.Numerics.Methods.Exact;
 /// standardised values (Yu and Meng's interweaving, 2011).
 /// </summary>
 [MemoryPackable]
-internal sealed partial class InterweavingRound : ChainRound
+internal sealed partial class InterweavingRound : FollowingRound
 {
     private CandidateLanes? _lanes;
+    private CoefficientPrior? _symmetric;
 
     /// <summary>If γ is transported, the first is the current χ.</summary>
     public required Population[] Candidates { get; init; }
@@ -21,7 +23,16 @@ internal sealed partial class InterweavingRound : ChainRound
     /// <summary>Whether γ is transported too, and not held.</summary>
     public bool TransportsSelection { get; init; }
 
-    public CandidateLanes LanesOf(ModelSpec model) => _lanes ??= new(model, Prior(), Candidates);
+    /// <summary>
+    /// Where a direction of c has c = 0, which is the same seen from any candidate. Null for any
+    /// other direction.
+    /// </summary>
+    public Population? Symmetric { get; init; }
+
+    public CoefficientPrior? SymmetricPrior() =>
+        Symmetric is null ? null : _symmetric ??= new(Symmetric);
+
+    public CandidateLanes LanesOf(ModelSpec model) => _lanes ??= new(model, Population, Candidates);
 
     public override Sums Begin(Workspace workspace, int shard) => new(new double[Lanes.Count], []);
 
@@ -32,20 +43,26 @@ internal sealed partial class InterweavingRound : ChainRound
         ref RandomStream random
     )
     {
-        var state = IndividualChain.CatchUp(individual, this, workspace, ref random);
+        var state = CatchUp(individual, workspace, ref random);
         var lanes = LanesOf(workspace.Model);
-        if (lanes.Symmetric is { } symmetric)
+        if (TransportsSelection && individual.Design.Live.Length == 0)
         {
-            workspace
-                .Kernel<GibbsKernel>()
-                .FindSmoothedResiduals(individual.Design, state, Population, symmetric, ref random);
+            return;
         }
 
         if (TransportsSelection)
         {
-            workspace
-                .Kernel<GibbsKernel>()
-                .RedrawUnselected(individual.Design, state, workspace, ref random);
+            GibbsKernel.RefreshUnselected(individual.Design, state, workspace, ref random);
+        }
+        else if (SymmetricPrior() is { } symmetric)
+        {
+            HalfNormalTilt.FindResiduals(
+                individual.Design,
+                state,
+                Population,
+                symmetric,
+                workspace.Solver
+            );
         }
 
         var likelihood = workspace

@@ -10,7 +10,7 @@ namespace SparseLme.Numerics.Methods.Exact;
 /// along a direction, with the current χ at a random place among them, so each would have made the
 /// same set, and one can be drawn in proportion to its posterior.
 /// </summary>
-internal sealed class InterweavingStep
+internal sealed class InterweavingStep(ChainDriver chain, Direction direction)
 {
     // As in SliceMove, most moves go to the far side of the density.
     private const double ReflectedShare = 0.8;
@@ -22,103 +22,86 @@ internal sealed class InterweavingStep
     // The step size aims at a posterior whose standard deviation is this many steps.
     private const double WantedSpread = 1.4;
 
-    private readonly double[] _logPriors = new double[Lanes.Count];
-    private readonly int _place;
-
-    /// <param name="stepSize">The usual distance between candidates.</param>
-    private InterweavingStep(
-        FitContext fit,
-        Direction direction,
-        Population current,
-        double stepSize,
-        ref RandomStream random
-    )
+    public async Task Run()
     {
-        _place = random.Below(Lanes.Count);
-        stepSize *= Math.Exp(Jitter * (random.Uniform() - 0.5));
-        for (var lane = 0; lane < Lanes.Count; lane++)
-        {
-            var candidate =
-                lane == 0
-                    ? current
-                    : direction.MoveTo(
-                        current,
-                        direction.Place(current) + (PlaceOf(lane) - _place) * stepSize,
-                        fit.Model.Family
-                    );
-            _logPriors[lane] = Direction.LogPrior(candidate, fit.Priors, fit.Model);
-            Candidates[lane] = double.IsFinite(_logPriors[lane]) ? candidate : current;
-        }
-    }
+        var current = chain.Population;
+        var random = chain.Fit.NewStream(nameof(InterweavingStep));
+        var own = random.Below(Lanes.Count);
+        var stepSize = chain.StepSize(direction.Name) * Math.Exp(Jitter * (random.Uniform() - 0.5));
 
-    private Population[] Candidates { get; } = new Population[Lanes.Count];
-
-    /// <returns>The stream, after this step's draws.</returns>
-    public static async Task<RandomStream> Run(
-        ChainDriver chain,
-        Direction direction,
-        RandomStream random
-    )
-    {
-        var name = direction.Parameter.Name;
-        var step = new InterweavingStep(
-            chain.Fit,
-            direction,
-            chain.Population,
-            chain.TuningOf(name).StepSize,
-            ref random
+        // Places run along the direction. The lanes take them in turn, from the current χ's own.
+        int[] places = [.. Enumerable.Range(own, Lanes.Count).Select(place => place % Lanes.Count)];
+        var candidates = Array.ConvertAll(places, place =>
+            place == own ? current : direction.Move(current, (place - own) * stepSize)
         );
+        var logPriors = Array.ConvertAll(candidates, chain.Fit.Vector.LogPrior);
         var sums = await chain.Run(
             new InterweavingRound
             {
-                Candidates = step.Candidates,
+                Candidates =
+                [
+                    .. candidates.Zip(logPriors, (chi, log) =>
+                        double.IsFinite(log) ? chi : current
+                    ),
+                ],
                 TransportsSelection = direction.TransportsSelection,
+                Symmetric =
+                    direction.Parameter == Parameters.Skewness
+                        ? direction.Move(
+                            current,
+                            -Parameters.Skewness.Transform.Place(current.Skewness)
+                        )
+                        : null,
             }
         );
-        var lane = step.Choose(sums.Scalars, ref random);
-        chain.Tune(name, step.Spread(sums.Scalars) - WantedSpread);
+        var logs = new double[Lanes.Count];
+        foreach (var (at, place) in places.Index())
+        {
+            var log = sums.Scalars[at] + logPriors[at];
+            logs[place] = double.IsFinite(log) ? log : double.NegativeInfinity;
+        }
+
+        var lane = double.IsFinite(logs[own])
+            ? Array.IndexOf(places, Choose(logs, own, ref random))
+            : 0;
+        chain.Tune(direction.Name, Spread(logs) - WantedSpread);
+        // The individuals need not follow a change in the prior of their coefficients, which are
+        // integrated out.
+        var movesRows = lane > 0 && direction.MovesRows;
         chain.Move(
-            step.Candidates[lane],
+            candidates[lane],
             new(
                 Change.Transport,
-                Before: chain.Population,
+                Before: movesRows ? current : null,
                 Lane: direction.TransportsSelection ? lane : 0
             )
         );
-        return random;
     }
 
-    /// <summary>Draws a lane.</summary>
-    private int Choose(double[] logLikelihoods, ref RandomStream random)
+    /// <summary>Draws a place.</summary>
+    private static int Choose(double[] logs, int own, ref RandomStream random)
     {
-        var logs = LogPosteriors(logLikelihoods);
-        if (!double.IsFinite(logs[_place]))
-        {
-            return 0;
-        }
-
         var weights = Normalised(logs);
         var share =
             random.Uniform() < ReflectedShare
-                ? 1 - weights[.._place].Sum() - random.Uniform() * weights[_place]
+                ? 1 - weights[..own].Sum() - random.Uniform() * weights[own]
                 : random.Uniform();
-        var chosen = _place;
+        var chosen = own;
         foreach (var (place, weight) in weights.Index())
         {
             chosen = share >= 0 && weight > 0 ? place : chosen;
             share -= weight;
         }
 
-        return (chosen - _place + Lanes.Count) % Lanes.Count;
+        return chosen;
     }
 
     /// <summary>
     /// The posterior's standard deviation among the candidates, in step sizes. Its slope is taken
     /// out first, so that a chain that is still climbing does not take that for a narrow peak.
     /// </summary>
-    private double Spread(double[] logLikelihoods)
+    private static double Spread(double[] logs)
     {
-        var logs = LogPosteriors(logLikelihoods);
         var first = Array.FindIndex(logs, double.IsFinite);
         var last = Array.FindLastIndex(logs, double.IsFinite);
         if (first == last)
@@ -141,19 +124,4 @@ internal sealed class InterweavingStep
         Simd.SetScaled(weights, 1 / weights.Sum(), weights);
         return weights;
     }
-
-    /// <summary>In the order of the direction.</summary>
-    private double[] LogPosteriors(double[] logLikelihoods)
-    {
-        var logs = new double[Lanes.Count];
-        for (var lane = 0; lane < Lanes.Count; lane++)
-        {
-            var log = logLikelihoods[lane] + _logPriors[lane];
-            logs[PlaceOf(lane)] = double.IsFinite(log) ? log : double.NegativeInfinity;
-        }
-
-        return logs;
-    }
-
-    private int PlaceOf(int lane) => (_place + lane) % Lanes.Count;
 }

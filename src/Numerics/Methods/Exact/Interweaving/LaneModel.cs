@@ -31,9 +31,6 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
 
     public bool IsTransported { get; private set; }
 
-    /// <summary>u'm.</summary>
-    public Lanes Explained { get; set; }
-
     public readonly Lanes InterceptPrecision => lanes.Prior.InterceptPrecision;
 
     public readonly Lanes SlabVariance => lanes.Prior.SlabVariance;
@@ -43,7 +40,7 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
         lanes.Prior.SlabVariance * Vector512.MaxNative(_rate, Vector512.Create(LeastMeanRate));
 
     /// <summary>Whether the current γ has a column of Z.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public readonly bool Has(int column) => state.Coefficients[column] != 0;
 
     /// <summary>
@@ -54,11 +51,7 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
     public Lanes TransportRate(ref RandomStream random)
     {
         var live = state.Coefficients.Length - 1;
-        var size = 0;
-        for (var column = 1; column <= live; column++)
-        {
-            size += Has(column) ? 1 : 0;
-        }
+        var size = state.SelectedCount();
 
         var logit =
             random.LogGamma(lanes.Current.InclusionA + size)
@@ -82,7 +75,7 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
     /// <param name="volume">
     /// The factor for <see cref="Multiply"/> that turns the approximation into the prior.
     /// </param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public readonly Lanes Decide(
         int column,
         Lanes root,
@@ -109,12 +102,12 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
     }
 
     /// <summary>Multiplies the determinant, whose square root divides the likelihood.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public void Multiply(Lanes factor)
     {
         if (_factors++ == FactorsPerLog)
         {
-            _logVolume += Vector512.Log(_volume);
+            _logVolume += Simd.Log(_volume);
             _volume = Lanes.One;
             _factors = 1;
         }
@@ -122,14 +115,14 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
         _volume *= factor;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly Lanes LogFactor() => (_logVolume + Vector512.Log(_volume)) * -0.5;
+    [MethodImpl(Simd.Inline)]
+    public readonly Lanes LogFactor() => (_logVolume + Simd.Log(_volume)) * -0.5;
 
     /// <summary>
     /// Each column waits for the decision on the last, so a true exponential would be much of the
     /// cost.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private static Lanes RoughExp(Lanes x)
     {
         x = Vector512.MinNative(x, Vector512.Create(MaxExponent));

@@ -9,10 +9,12 @@ internal sealed class RampLanes
 {
     private Ramp[] _ramps = [];
 
+    /// <returns>t′V⁻¹t.</returns>
     [MethodImpl(Simd.Hot)]
-    public void Integrate(
+    public Lanes Integrate(
         IndividualDesign design,
-        ReadOnlySpan<LaneRow> rows,
+        ReadOnlySpan<Lanes> weights,
+        ReadOnlySpan<Lanes> targets,
         ref LaneModel model,
         ref RandomStream random
     )
@@ -23,11 +25,13 @@ internal sealed class RampLanes
             ramp.Clear();
         }
 
-        var places = design.Places.AsSpan(0, rows.Length);
+        var places = design.Places.AsSpan(0, weights.Length);
+        var squares = Lanes.Zero;
         ramps[design.Centre.Ramp].Add(model.InterceptPrecision, design.Centre.Fraction, Lanes.Zero);
-        for (var row = 0; row < rows.Length; row++)
+        for (var row = 0; row < places.Length; row++)
         {
-            ramps[places[row].Ramp].Add(rows[row].Weight, places[row].Fraction, rows[row].Target);
+            ramps[places[row].Ramp].Add(weights[row], places[row].Fraction, targets[row]);
+            squares += weights[row] * targets[row] * targets[row];
         }
 
         var slabPrecision = Lanes.One / model.SlabVariance;
@@ -38,7 +42,6 @@ internal sealed class RampLanes
 
         var precision = Lanes.Zero;
         var product = Lanes.Zero;
-        var explained = Lanes.Zero;
         for (var index = 0; index < ramps.Length; index++)
         {
             ref var ramp = ref ramps[index];
@@ -78,14 +81,14 @@ internal sealed class RampLanes
             var perPivot = included & (Lanes.One / pivot);
             precision -= cross * cross * perPivot;
             product -= cross * rest * perPivot;
-            explained += rest * rest * perPivot;
+            squares -= rest * rest * perPivot;
             model.Multiply(
                 Vector512.ConditionalSelect(included, volume * pivot * model.SlabVariance, volume)
             );
         }
 
         model.Multiply(precision);
-        model.Explained = explained + product * product / precision;
+        return squares - product * product / precision;
     }
 
     [MethodImpl(Simd.Hot)]
@@ -121,11 +124,11 @@ internal sealed class RampLanes
         public Lanes FootProduct;
         public Lanes Gap;
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        [MethodImpl(Simd.Inline)]
         public void Clear() =>
             Weight = WeightRise = WeightRiseSquare = Target = TargetRise = Lanes.Zero;
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        [MethodImpl(Simd.Inline)]
         public void Add(Lanes weight, double fraction, Lanes target)
         {
             var rise = weight * fraction;

@@ -7,108 +7,76 @@ namespace SparseLme.Numerics.Methods.Exact;
 /// <summary>
 /// The likelihood of χ with every individual's coefficients and σ integrated out. With normal
 /// errors and only intercepts and slopes it has a closed form in the individuals' cross-products,
-/// so it costs no round. With Ψ = LL′ and G = Z′WZ, an individual needs only A = I + L′GL, which is
-/// well conditioned however near Ψ is to singular.
+/// so it costs no round.
 /// </summary>
-internal sealed class MarginalLikelihood
+/// <param name="shards">What each reported in a <see cref="ProductsRound"/>.</param>
+internal sealed class MarginalLikelihood(ModelSpec model, IEnumerable<double[]> shards)
 {
     // The coordinator works alone, so beyond this many products the individuals' own rounds are
     // quicker.
     private const int MostProducts = 100_000;
 
-    private readonly ModelSpec _model;
-    private readonly int _effects;
-    private readonly int _width;
-    private readonly (double Rows, double[] Products)[] _individuals;
+    private readonly int _effects = 1 + model.Own.SlopeCount;
+    private readonly int _width = WidthOf(model);
+    private readonly Products[] _individuals =
+    [
+        .. shards
+            .SelectMany(own => own.Chunk(1 + WidthOf(model) * WidthOf(model)))
+            .Select(own => new Products(own[0], own[1..])),
+    ];
 
-    // For each individual, at the present ζ: Z′Wr, and then r′Wr.
-    private readonly double[][] _residuals;
-    private readonly double[] _root;
-    private readonly double[] _factor;
-    private readonly double[] _whitened;
-
-    /// <param name="shards">What each reported in a <see cref="ProductsRound"/>.</param>
-    public MarginalLikelihood(ModelSpec model, IEnumerable<double[]> shards)
-    {
-        _model = model;
-        _effects = 1 + model.SlopeCount;
-        _width = WidthOf(model);
-        _individuals =
-        [
-            .. shards
-                .SelectMany(own => own.Chunk(1 + _width * _width))
-                .Select(own => (own[0], own[1..])),
-        ];
-        _residuals = Array.ConvertAll(_individuals, _ => new double[_effects + 1]);
-        _root = new double[_effects * _effects];
-        _factor = new double[_effects * _effects];
-        _whitened = new double[_effects];
-    }
+    private double[] _matrix = [];
 
     public static bool Serves(ModelSpec model, int individuals) =>
-        model
-            is {
-                Family.HasLatents: false,
-                SelectableCount: 0,
-                Fading: null,
-                Bound: null,
-                HasIntervals: false,
-                LevelCounts: []
-            }
-        && model is { Scale: null, SigmaSlopes: null }
+        model.Row is { Family.HasLatents: false, Bound: null, HasIntervals: false, Scale: null }
+        && model.Own is { SelectableCount: 0, States: [], SigmaSlopes: null }
+        && model.Shared.Counts is []
         && (long)individuals * WidthOf(model) * WidthOf(model) <= MostProducts;
 
     /// <summary>The number of columns in Z, X and y.</summary>
-    public static int WidthOf(ModelSpec model) => 1 + model.SlopeCount + model.FixedCount + 1;
+    public static int WidthOf(ModelSpec model) => 1 + model.Own.SlopeCount + model.FixedCount + 1;
 
-    /// <summary>Sets the ζ at which <see cref="Log"/> is taken.</summary>
+    /// <summary>Sets the ζ at which the residuals r = y − Xζ are taken.</summary>
     [MethodImpl(Simd.Hot)]
     public void Hold(double[] fixedEffects)
     {
-        for (var individual = 0; individual < _individuals.Length; individual++)
+        double[] weights = [.. new double[_effects], .. fixedEffects.Select(effect => -effect), 1];
+        foreach (var own in _individuals)
         {
-            var products = _individuals[individual].Products;
-            var own = _residuals[individual];
-            for (var effect = 0; effect < _effects; effect++)
+            for (var row = 0; row < _width; row++)
             {
-                own[effect] = WithResiduals(products, effect, fixedEffects);
+                own.WithResiduals[row] = Simd.Dot(weights, own.All.AsSpan(row * _width));
             }
 
-            own[^1] = WithResiduals(products, _width - 1, fixedEffects);
-            for (var column = 0; column < fixedEffects.Length; column++)
-            {
-                own[^1] -=
-                    fixedEffects[column] * WithResiduals(products, _effects + column, fixedEffects);
-            }
+            own.WithResiduals[^1] = Simd.Dot(weights, own.WithResiduals);
         }
     }
 
-    /// <summary>Up to a constant.</summary>
+    /// <summary>
+    /// Up to a constant. An individual of n rows gives |VW|^−½ b^a Γ(a + n/2)/(Γ(a) (b + C/2)^(a +
+    /// n/2)), or with a common σ, |VW|^−½ σ^−n exp(−C/2σ²).
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public double Log(Population chi)
     {
-        SetRoot(chi);
+        var covariance = new EffectCovariance(chi);
         var shape = chi.VarianceShape;
-        var scale = chi.VarianceScale;
         var logVariance = Math.Log(chi.ErrorVariance);
-        var logNormaliser = shape * Math.Log(scale) - Special.GammaLn(shape);
+        var logNormaliser = shape * Math.Log(chi.VarianceScale) - Special.GammaLn(shape);
+        var volume = new LogProduct();
         var total = 0.0;
-        for (var individual = 0; individual < _individuals.Length; individual++)
+        foreach (var own in _individuals)
         {
-            var halfRows = _individuals[individual].Rows / 2;
-            var halfSquares = Factor(individual) / 2;
-            total += _model.HasCommonScale
-                ? -halfRows * logVariance - halfSquares / chi.ErrorVariance
+            var halfSquares =
+                Math.Max(Integrate(own, _effects + 1, covariance, ref volume)[^1], 0) / 2;
+            total += model.HasCommonScale
+                ? -own.Rows / 2 * logVariance - halfSquares / chi.ErrorVariance
                 : logNormaliser
-                    + Special.GammaLn(shape + halfRows)
-                    - (shape + halfRows) * Math.Log(scale + halfSquares);
-            for (var effect = 0; effect < _effects; effect++)
-            {
-                total -= Math.Log(_factor[effect * (_effects + 1)]);
-            }
+                    + Special.GammaLn(shape + own.Rows / 2)
+                    - (shape + own.Rows / 2) * Math.Log(chi.VarianceScale + halfSquares);
         }
 
-        return total;
+        return total - volume.Log / 2;
     }
 
     /// <summary>
@@ -118,103 +86,75 @@ internal sealed class MarginalLikelihood
     [MethodImpl(Simd.Hot)]
     public double[] RegressionProducts(Population chi, ref RandomStream random)
     {
-        SetRoot(chi);
-        var count = chi.Fixed.Length;
-        var total = new double[(count + 1) * (count + 1)];
-        var whitenedColumns = new double[count * _effects];
-        for (var individual = 0; individual < _individuals.Length; individual++)
+        var covariance = new EffectCovariance(chi);
+        var size = _width - _effects;
+        var total = new double[size * size];
+        var volume = new LogProduct();
+        foreach (var own in _individuals)
         {
-            var (rows, products) = _individuals[individual];
-            var squares = Factor(individual);
-            var weight = _model.HasCommonScale
+            var matrix = Integrate(own, _width, covariance, ref volume);
+            var weight = model.HasCommonScale
                 ? 1 / chi.ErrorVariance
-                : random.Gamma(chi.VarianceShape + rows / 2) / (chi.VarianceScale + squares / 2);
-            for (var column = 0; column < count; column++)
+                : random.Gamma(chi.VarianceShape + own.Rows / 2)
+                    / (chi.VarianceScale + Math.Max(matrix[^1], 0) / 2);
+            for (var row = 0; row < size; row++)
             {
-                var own = products.AsSpan((_effects + column) * _width, _width);
-                var whitened = whitenedColumns.AsSpan(column * _effects, _effects);
-                Whiten(own, whitened);
-                for (var other = 0; other <= column; other++)
-                {
-                    total[column * (count + 1) + other] +=
-                        weight
-                        * (
-                            own[_effects + other]
-                            - Simd.Dot(whitened, whitenedColumns.AsSpan(other * _effects))
-                        );
-                }
-
-                total[count * (count + 1) + column] +=
-                    weight
-                    * (
-                        WithResiduals(products, _effects + column, chi.Fixed)
-                        - Simd.Dot(whitened, _whitened)
-                    );
+                Simd.AddScaled(
+                    total.AsSpan(row * size),
+                    weight,
+                    matrix.Slice((_effects + row) * _width + _effects, row + 1)
+                );
             }
         }
 
         return total;
     }
 
-    /// <summary>A column's weighted product with y − Xζ.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double WithResiduals(double[] products, int column, double[] fixedEffects) =>
-        products[(column + 1) * _width - 1]
-        - Simd.Dot(fixedEffects, products.AsSpan(column * _width + _effects));
-
-    /// <summary>Keeps L′, row by row.</summary>
-    private void SetRoot(Population chi)
-    {
-        var covariance = new EffectCovariance(chi);
-        for (var row = 0; row < _effects; row++)
-        {
-            for (var column = 0; column <= row; column++)
-            {
-                _root[column * _effects + row] = covariance.Root(row)[column];
-            }
-        }
-    }
-
-    /// <summary>Factors an individual's A, and whitens its residuals.</summary>
-    /// <returns>C, the squares that its coefficients leave.</returns>
-    [MethodImpl(Simd.Hot)]
-    private double Factor(int individual)
-    {
-        var products = _individuals[individual].Products;
-        for (var row = 0; row < _effects; row++)
-        {
-            for (var effect = 0; effect < _effects; effect++)
-            {
-                _whitened[effect] = Simd.Dot(
-                    _root.AsSpan(row * _effects, _effects),
-                    products.AsSpan(effect * _width)
-                );
-            }
-
-            for (var column = 0; column <= row; column++)
-            {
-                _factor[row * _effects + column] =
-                    (row == column ? 1 : 0) + Simd.Dot(_whitened, _root.AsSpan(column * _effects));
-            }
-        }
-
-        Cholesky.Factor(_factor, _effects);
-        Whiten(_residuals[individual], _whitened);
-        return Math.Max(_residuals[individual][^1] - Simd.Dot(_whitened, _whitened), 0);
-    }
-
     /// <summary>
-    /// From a column's products with Z, to a vector whose square is what the coefficients explain
-    /// of it.
+    /// The lower triangle of A′V⁻¹A, where A has the first few columns and then r. Each column l of
+    /// the root of Ψ adds Zll′Z′ to V, and so takes dd′/(1 + l′d) from the products, with d =
+    /// A′V⁻¹Zl. That is well conditioned however near Ψ is to singular.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Whiten(ReadOnlySpan<double> withEffects, Span<double> whitened)
+    [MethodImpl(Simd.Hot)]
+    private Span<double> Integrate(
+        Products own,
+        int size,
+        EffectCovariance covariance,
+        ref LogProduct volume
+    )
     {
-        for (var row = 0; row < _effects; row++)
+        var scratch = Simd.Scratch(ref _matrix, size * (size + 1));
+        var matrix = scratch[size..];
+        for (var row = 0; row < size; row++)
         {
-            whitened[row] = Simd.Dot(_root.AsSpan(row * _effects, _effects), withEffects);
+            for (var column = 0; column < size; column++)
+            {
+                matrix[row * size + column] =
+                    row < size - 1 ? own.All[row * _width + column] : own.WithResiduals[column];
+            }
         }
 
-        Cholesky.SolveLower(_factor, _effects, whitened);
+        matrix[^1] = own.WithResiduals[^1];
+        for (var source = 0; source < _effects; source++)
+        {
+            var loadings = covariance.Source(source);
+            for (var row = 0; row < size; row++)
+            {
+                scratch[row] = Simd.Dot(loadings, matrix[(row * size)..]);
+            }
+
+            var growth = 1 + Simd.Dot(loadings, scratch);
+            volume.Multiply(growth);
+            Simd.AddOuter(matrix, -1 / growth, scratch[..size], scratch[..size], size);
+        }
+
+        return matrix;
+    }
+
+    /// <param name="All">Those of Z, X and y.</param>
+    private sealed record Products(double Rows, double[] All)
+    {
+        /// <summary>Those of Z, X and r with r.</summary>
+        public double[] WithResiduals { get; } = new double[(int)Math.Sqrt(All.Length)];
     }
 }

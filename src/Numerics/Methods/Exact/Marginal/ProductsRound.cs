@@ -31,18 +31,11 @@ internal sealed partial class ProductsRound : Round
             double[] values =
             [
                 1,
-                .. design.StateSpace is { } own ? own.SlopeRow(row) : [],
+                .. design.StateSpace.SlopeRow(row),
                 .. design.FixedRow(row),
                 design.Response[row],
             ];
-            for (var column = 0; column < width; column++)
-            {
-                Simd.AddScaled(
-                    products.AsSpan(column * width),
-                    values[column] / Math.Pow(design.KnownScale(row), 2),
-                    values
-                );
-            }
+            Simd.AddOuter(products, Math.Pow(design.KnownScale(row), -2), values, values, width);
         }
 
         workspace.Kernel<List<double>>().AddRange([design.RowCount, .. products]);

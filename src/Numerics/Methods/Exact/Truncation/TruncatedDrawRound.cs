@@ -6,7 +6,8 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// The end of a sweep of truncated data, in which the individuals take all their own steps.
+/// The end of a sweep of a list, in which the individuals take all their own steps. It also reports
+/// their bounds, standardised as the errors are.
 /// </summary>
 [MemoryPackable]
 internal sealed partial class TruncatedDrawRound : RecordingRound
@@ -21,23 +22,56 @@ internal sealed partial class TruncatedDrawRound : RecordingRound
     public override Sums Begin(Workspace workspace, int shard)
     {
         var bounds = new double[SumGrid.Nodes];
-        workspace.Kernel<TruncationKernel>().Bounds.Begin(bounds);
+        workspace.Kernel<GridBatch>().Begin(bounds);
         return DrawSumsWith(
             workspace,
             bounds,
-            SizeCounts.NewHistograms(workspace.Model.SelectableCount)
+            SizeCounts.NewHistograms(workspace.Model.Own.SelectableCount)
         );
     }
 
+    [MethodImpl(Simd.Hot)]
     public override void Advance(
         Individual individual,
         Workspace workspace,
         ref RandomStream random
-    ) => workspace.Kernel<TruncationKernel>().Draw(individual, this, workspace, ref random);
+    )
+    {
+        var design = individual.Design;
+        var state = IndividualChain.Resume(individual, this, workspace);
+        var likelihood = new TruncatedLikelihood(design, workspace, Population);
+        TruncatedTransport.Follow(individual, state, Pending, workspace);
+        workspace.Kernel<TruncatedSteps>().Run(design, state, likelihood, workspace, ref random);
+        if (LearnsWeights)
+        {
+            TruncatedTransport.LearnWeights(state, likelihood);
+        }
+
+        var bounds = workspace.Kernel<GridBatch>();
+        var law = workspace.Law;
+        for (var row = 0; row < state.Rows.Length; row++)
+        {
+            bounds.Add(
+                ErrorGrid.PlaceOf(
+                    (state.Rows[row].Error - likelihood.Gap(row))
+                        / (state.Sigma * state.Rows[row].Scale),
+                    law
+                )
+            );
+        }
+
+        SizeCounts.Count(
+            new DrawSums(workspace.Sums).Sizes,
+            state.SelectedCount(),
+            design.Live.Length,
+            1
+        );
+        Conclude(individual, state, workspace);
+    }
 
     public override void Finish(Workspace workspace)
     {
         base.Finish(workspace);
-        workspace.Kernel<TruncationKernel>().Bounds.Finish();
+        workspace.Kernel<GridBatch>().Finish();
     }
 }

@@ -1,4 +1,5 @@
 using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
 
@@ -8,6 +9,7 @@ namespace SparseLme.Numerics.Methods.Exact;
 /// The exact likelihood of one individual's truncated rows: each one's density over its chance of
 /// passing the bound.
 /// </summary>
+/// <param name="chi">For κ.</param>
 internal readonly struct TruncatedLikelihood(
     IndividualDesign design,
     ErrorLaw law,
@@ -18,8 +20,11 @@ internal readonly struct TruncatedLikelihood(
     private readonly OctaveTable _density = law.DensityTable;
     private readonly OctaveTable _tail = law.TailTable(side);
 
+    public TruncatedLikelihood(IndividualDesign design, Workspace workspace, Population chi)
+        : this(design, workspace.Law, workspace.Model.Row.Bound!.Side, chi) { }
+
     /// <summary>A row's result less its bound.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public double Gap(int row) => design.Response[row] - design.Bounds[row];
 
     /// <summary>
@@ -55,7 +60,7 @@ internal readonly struct TruncatedLikelihood(
     /// One row's log likelihood without −log σs, its slope in the mean over σ, and its curvature
     /// with the sign turned.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public (double Value, double Slope, double Information) At(
         int at,
         in SampledRow row,
@@ -72,7 +77,7 @@ internal readonly struct TruncatedLikelihood(
     }
 
     /// <summary>The slope of one row's log likelihood in log s.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public double SlopeInLogScale(int at, in SampledRow row, double perSigma)
     {
         var error = row.Error * perSigma / row.Scale;
@@ -87,11 +92,11 @@ internal readonly struct TruncatedLikelihood(
     /// curvature.
     /// </summary>
     /// <param name="perScale">1/s.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public (double Value, double Slope, double Curvature) TailAt(double error, double perScale) =>
         Stretched(_tail, error, perScale);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     private static (double Value, double Slope, double Curvature) Stretched(
         OctaveTable table,
         double error,

@@ -6,9 +6,8 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// The log posterior of truncated data with its gradient in λ. Near the mark, wider errors look
-/// much like a better mean. So ζ follows λ, to take that back; and each σ follows by its
-/// resistance.
+/// With the gradient in λ. Near the mark, wider errors look much like a better mean. So ζ follows
+/// λ, to take that back; and each σ follows by its resistance.
 /// </summary>
 [MemoryPackable]
 internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
@@ -34,39 +33,30 @@ internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
         double meanPerLogScale
     )
     {
-        double[] fixedEffects = [.. chi.Fixed];
-        Simd.AddScaled(
-            fixedEffects,
-            meanPerLogScale,
-            term.InputWeights(chi.ScaleEffects).AsSpan(0, fixedEffects.Length)
-        );
-        Simd.AddScaled(
-            fixedEffects,
-            -meanPerLogScale,
-            term.InputWeights(effects).AsSpan(0, fixedEffects.Length)
-        );
-        return chi with { ScaleEffects = effects, Fixed = fixedEffects };
+        var change = term.InputWeights(Simd.Plus(effects, -1, chi.ScaleEffects))
+            .AsSpan(0, chi.Fixed.Length);
+        return chi with
+        {
+            ScaleEffects = effects,
+            Fixed = Simd.Plus(chi.Fixed, -meanPerLogScale, change),
+        };
     }
 
     /// <summary>The normal approximation in λ that the round's sums give.</summary>
     public static LocalNormal? Approximate(FitContext fit, Population chi, Sums sums)
     {
-        var term = fit.Model.Scale!;
-        var prior = fit.Priors[ParameterList.ScaleEffects.Kind];
+        var term = fit.Model.Row.Scale!;
         var totals = sums.Totals<Totals>();
-        var gradient = new double[chi.ScaleEffects.Length];
-        term.WriteColumns(sums.Arrays[0], gradient);
-        Simd.AddScaled(gradient, 1, sums.Arrays[1]);
+        var priorPrecision = Math.Pow(fit.Priors[ParameterList.ScaleEffects.Kind].Numbers[0], -2);
+        var gradient = Simd.Plus(sums.Arrays[1], -priorPrecision, chi.ScaleEffects);
         var precision = term.Information(totals.WithinInformation, totals.BetweenInformation);
-        foreach (var (at, effect) in chi.ScaleEffects.Index())
+        for (var at = 0; at < gradient.Length; at++)
         {
-            gradient[at] = prior.Slope(effect, gradient[at]);
-            precision[at * (gradient.Length + 1)] += Math.Pow(prior.Numbers[0], -2);
+            gradient[at] += Simd.Dot(term.Loadings[at], sums.Arrays[0]);
+            precision[at * (gradient.Length + 1)] += priorPrecision;
         }
 
-        var logPrior =
-            chi.ScaleEffects.Sum(prior.LogDensity) + fit.Priors.LogDensityOfFixed(chi, fit.Model);
-        return LocalNormal.Of(chi.ScaleEffects, totals.Value + logPrior, gradient, precision);
+        return LocalNormal.Of(chi.ScaleEffects, 0, gradient, precision);
     }
 
     /// <summary>
@@ -75,12 +65,12 @@ internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
     /// </summary>
     public override Sums Begin(Workspace workspace, int shard) =>
         Sums.Zeros<Totals>(
-            new double[workspace.Model.Scale!.Loadings[0].Length],
+            new double[workspace.Model.Row.Scale!.InputCount()],
             new double[Population.ScaleEffects.Length]
         );
 
     [MethodImpl(Simd.Hot)]
-    public override void Report(
+    protected override void Report(
         Individual individual,
         SamplerState state,
         TruncatedLikelihood likelihood,
@@ -91,64 +81,49 @@ internal sealed partial class TruncatedScaleEffectRound : TruncatedRound
         var chi = Population;
         var perSigma = 1 / state.Sigma;
         var mass = PriorMass.Of(design, state, Prior());
-        var value =
-            mass.LogDensity(state.Sigma)
-            + TruncatedSteps.LogPrior(chi, state.Sigma)
-            - design.RowCount * (Math.Log(state.Sigma) + design.MeanLogScale(chi));
         var bySigma =
             (mass.Squares + 2 * chi.VarianceScale) * perSigma * perSigma
             - mass.Count
             - 2 * chi.VarianceShape;
         var resistance = design.ScaleResistance(chi);
-        var rowInformation = 0.0;
-        var betweenInformation = resistance * resistance * (4 * chi.VarianceShape + 2 * mass.Count);
         ref var totals = ref workspace.Sums.Totals<Totals>();
+        totals.BetweenInformation +=
+            resistance * resistance * (4 * chi.VarianceShape + 2 * mass.Count);
         for (var at = 0; at < state.Rows.Length; at++)
         {
-            ref var row = ref state.Rows[at];
-            var (own, byMean, _) = likelihood.At(at, row, perSigma);
-            var byScale = likelihood.SlopeInLogScale(at, row, perSigma);
-            var lean = design.Lean(at, chi);
-            var byFixed = byMean * perSigma;
+            var byFixed = likelihood.At(at, state.Rows[at], perSigma).Slope * perSigma;
+            var byScale = likelihood.SlopeInLogScale(at, state.Rows[at], perSigma);
+            var byOwnSigma = byScale + byFixed * state.Sigma * design.Lean(at, chi);
+            var within = byScale - MeanPerLogScale * byFixed;
+            var between = within - resistance * byOwnSigma;
             design.AddScaleInputs(workspace.Sums.Arrays[0], byScale, at);
             Simd.AddScaled(
                 workspace.Sums.Arrays[0],
                 -MeanPerLogScale * byFixed,
                 design.FixedRow(at)
             );
+            bySigma += byOwnSigma;
             totals.ScoreProducts += byScale * byFixed;
             totals.MeanInformation += byFixed * byFixed;
-            value += own;
-            bySigma += byScale + byMean * lean;
-            rowInformation += Math.Pow(byScale - MeanPerLogScale * byFixed, 2);
-            betweenInformation += Math.Pow(
-                (1 - resistance) * byScale - MeanPerLogScale * byFixed - resistance * byMean * lean,
-                2
-            );
+            totals.WithinInformation += within * within;
+            totals.BetweenInformation += between * between;
         }
 
         Simd.AddScaled(workspace.Sums.Arrays[1], -resistance * bySigma, design.ScaleColumns);
-        totals.Value += value;
-        totals.WithinInformation += rowInformation;
-        totals.BetweenInformation += betweenInformation;
+        base.Report(individual, state, likelihood, workspace);
     }
 
-    private struct Totals
-    {
-        public double Value;
-
-        /// <summary>
-        /// This and the next are the weights of <see cref="ScaleTerm.Information"/>.
-        /// </summary>
-        public double WithinInformation;
-
-        public double BetweenInformation;
-
-        /// <summary>
-        /// The sum of the products of each row's scores for its log scale and for its mean.
-        /// </summary>
-        public double ScoreProducts;
-
-        public double MeanInformation;
-    }
+    /// <param name="WithinInformation">
+    /// This and the next are the weights of <see cref="ScaleTerm.Information"/>.
+    /// </param>
+    /// <param name="ScoreProducts">
+    /// The sum of the products of each row's scores for its log scale and for its mean.
+    /// </param>
+    private record struct Totals(
+        TruncatedTotals Common,
+        double WithinInformation,
+        double BetweenInformation,
+        double ScoreProducts,
+        double MeanInformation
+    );
 }

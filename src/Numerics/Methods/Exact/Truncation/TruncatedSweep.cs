@@ -6,85 +6,61 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// The population's side of one sweep of truncated data. Each step is Metropolis–Hastings on the
-/// exact likelihood.
+/// The population's side of one sweep of a list. It has the steps of a <see cref="GibbsSweep"/>,
+/// but each is a proposal, which the individuals follow by a <see cref="TruncatedTransport"/> and
+/// the exact likelihood accepts or refuses.
 /// </summary>
-internal sealed class TruncatedSweep(ChainDriver chain)
+internal sealed class TruncatedSweep(ChainDriver chain, Direction[] directions)
 {
-    // Up to so many rows, a round's arithmetic costs little more than its messages.
-    private const int SmallRows = 3000;
-
     private const int FixedEvery = 5;
     private const int Leaps = 4;
     private const double ShortestLeap = 0.2;
-    private const double WantedAcceptance = 0.44;
     private const double TimidShare = 0.25;
     private const double Timid = 0.9;
 
-    // Part of the seed of this sweep's own stream.
-    private const string StreamName = "ListMoves";
-
     private readonly FitContext _fit = chain.Fit;
-    private RandomStream _random = chain.Fit.NewStream(StreamName);
+    private RandomStream _random = chain.Fit.NewStream();
 
-    private Population Population => chain.Population;
+    // Those of a round at the present χ, or null if anything has moved since.
+    private Sums? _here;
 
-    private double FixedPrecision => Math.Pow(_fit.Priors[Parameters.FixedEffects].Numbers[0], -2);
+    private Population Chi => chain.Population;
 
     public async Task Run()
     {
-        var random = _fit.NewStream();
+        for (var factor = 0; factor < chain.Effects.Length; factor++)
+        {
+            await new TruncatedLevels(chain, factor).Run(Overrelaxation());
+        }
 
         // ζ mixes well, and its step is the dearest.
-        if (
-            _fit.State.Rows <= SmallRows
-            || _fit.State.Iterations % FixedEvery == 0
-            || chain.IsWarmup
-        )
+        if (_fit.IsSmall || chain.Iteration % FixedEvery == 0 || chain.IsWarmup)
         {
-            await MoveFixed();
+            await NewtonStep(
+                () => new TruncatedFixedRound(),
+                (chi, sums) => JointRegression.Of(_fit, sums.Arrays[0], chi),
+                point => JointRegression.With(Chi, point),
+                Change.Fixed
+            );
             await LeapFixed();
         }
 
-        for (var factor = 0; factor < chain.Effects.Length; factor++)
+        if (_fit.Model.Row.Scale is { } scale)
         {
-            await MoveLevels(factor);
+            await MoveScaleEffects(scale);
         }
 
-        if (_fit.Model.Scale is not null)
-        {
-            await MoveScaleEffects();
-        }
-
-        var directions = ScaleDirection.Of(_fit.Model);
-        var lucky = _random.Below(directions.Count);
-        foreach (
-            var direction in directions.Where(
-                (direction, at) => at == lucky || direction.IsSlow || _fit.State.Rows <= SmallRows
-            )
-        )
-        {
-            await MoveScale(direction);
-        }
-
+        await MoveVariances();
         var end = await SweepEnd.Draw(
             chain,
             new TruncatedDrawRound { Keeping = chain.Keeping, LearnsWeights = chain.IsWarmup }
         );
-        chain.Move(new Conditionals(_fit).Inclusion(Population, new(end.Sums.Sizes), ref random));
-        chain.Move(CentreRegression.Draw(_fit, Population, end.Sums.CentreRegression));
-        end.Conclude(ref random);
+        Conditionals.MoveInclusion(chain, end.Sums.Sizes, ref _random);
+        CentreRegression.Move(chain, end.Sums.CentreRegression);
+        end.Conclude(ref _random);
     }
 
     private double Overrelaxation() => _random.Uniform() < TimidShare ? Timid : 0;
-
-    private Task MoveFixed() =>
-        NewtonStep(
-            () => new TruncatedFixedRound(),
-            ApproximateFixed,
-            point => JointRegression.With(Population, point),
-            new(Change.Fixed)
-        );
 
     /// <summary>
     /// A random walk of one effect at a time, on the scale of its prior. The effect of a rare level
@@ -92,46 +68,25 @@ internal sealed class TruncatedSweep(ChainDriver chain)
     /// </summary>
     private async Task LeapFixed()
     {
-        var directions = _fit.Priors.Fixed.Directions;
-        var change = new PendingChange(Change.Residuals);
-        double? here = null;
-        for (var leap = 0; leap < Math.Min(Leaps, directions.Length); leap++)
+        var leaps = _fit.Priors.Fixed.Directions;
+        for (var leap = 0; leap < Math.Min(Leaps, leaps.Length); leap++)
         {
-            here ??= LogPosterior(Population, await chain.Run(new TruncatedLikelihoodRound()));
-            double[] point = [.. Population.Fixed];
-            Simd.AddScaled(
-                point,
-                Math.Pow(ShortestLeap, _random.Uniform()) * _random.Normal(),
-                FavouringShort(directions)
+            // The chance of each is inverse to its squared length, since a short one changes few
+            // rows.
+            var chosen = leaps.MinBy(one => Simd.Dot(one, one) * _random.Exponential());
+            var length = Math.Pow(ShortestLeap, _random.Uniform()) * _random.Normal();
+            await Walk(
+                nameof(LeapFixed),
+                Chi with
+                {
+                    Fixed = Simd.Plus(Chi.Fixed, length, chosen),
+                },
+                Change.Residuals
             );
-            var proposal = Population with { Fixed = point };
-            var there = LogPosterior(
-                proposal,
-                await chain.Propose(new TruncatedLikelihoodRound(), proposal, chain.Effects, change)
-            );
-            if (-_random.Exponential() < there - here)
-            {
-                chain.Move(proposal, change);
-                here = null;
-            }
         }
-
-        double LogPosterior(Population chi, Sums sums) =>
-            sums.Scalars[0] + _fit.Priors.LogDensityOfFixed(chi, _fit.Model);
     }
 
-    /// <summary>
-    /// One of them, with a chance inverse to its squared length. A short one changes few rows.
-    /// </summary>
-    private double[] FavouringShort(double[][] directions)
-    {
-        var waits = Array.ConvertAll(directions, direction =>
-            Simd.Dot(direction, direction) * _random.Exponential()
-        );
-        return directions[Array.IndexOf(waits, waits.Min())];
-    }
-
-    private Task MoveScaleEffects()
+    private Task MoveScaleEffects(ScaleTerm term)
     {
         const string Name = nameof(TruncatedScaleEffectRound.MeanPerLogScale);
         var meanPerLogScale = chain.Learnt(Name);
@@ -142,15 +97,88 @@ internal sealed class TruncatedSweep(ChainDriver chain)
                 chain.Learn(Name, TruncatedScaleEffectRound.EstimateMeanPerLogScale(sums));
                 return TruncatedScaleEffectRound.Approximate(_fit, chi, sums);
             },
-            point =>
-                TruncatedScaleEffectRound.MoveTo(
-                    Population,
-                    point,
-                    _fit.Model.Scale!,
-                    meanPerLogScale
-                ),
-            new(Change.Transport, Before: Population)
+            point => TruncatedScaleEffectRound.MoveTo(Chi, point, term, meanPerLogScale),
+            Change.Transport
         );
+    }
+
+    /// <summary>
+    /// Random walks along the exact sampler's directions. Those of a and of the states are slow,
+    /// and so have every sweep.
+    /// </summary>
+    private async Task MoveVariances()
+    {
+        var own = _fit.Model.Own;
+        Parameter[] slow = [Parameters.VarianceShape, .. own.StateParameters];
+        Parameter[] kinds =
+        [
+            Parameters.InterceptVariance,
+            Parameters.SlabVariance,
+            ParameterList.SlopeVariances.Kind,
+        ];
+        var carried = Array.FindAll(directions, one =>
+            slow.Contains(one.Parameter) || kinds.Contains(one.Parameter.Kind)
+        );
+        var lucky = carried[_random.Below(carried.Length)];
+        foreach (
+            var direction in carried.Where(one =>
+                one == lucky || slow.Contains(one.Parameter) || _fit.IsSmall
+            )
+        )
+        {
+            await Walk(direction, Change.Transport);
+        }
+
+        // Nothing else moves the states' parameters with the states held: the last alone, and then
+        // all together.
+        foreach (var term in own.States)
+        {
+            Parameter[] all = [.. term.Parameters()];
+            await Walk(
+                Direction.Along(_fit.Vector, all[^1]) with
+                {
+                    Name = $"{all[^1]}, held",
+                },
+                Change.None
+            );
+            await Walk(
+                Direction.Along(_fit.Vector, all) with
+                {
+                    Name = $"{all[0]} and the rest, held",
+                },
+                Change.None
+            );
+        }
+    }
+
+    private Task Walk(Direction direction, Change change) =>
+        Walk(
+            direction.Name,
+            direction.Move(Chi, chain.StepSize(direction.Name) * _random.Normal()),
+            change
+        );
+
+    private async Task Walk(string name, Population proposal, Change change)
+    {
+        var here = await Here(new());
+        var there = await Propose(new(), proposal, change);
+        var ofVolume =
+            change == Change.None
+                ? (
+                    here.Totals<TruncatedTotals>().LogVolume
+                    - there.Totals<TruncatedTotals>().LogVolume
+                ) / 2
+                : 0;
+        if (
+            chain.Accepts(
+                name,
+                LogPosterior(proposal, there) - LogPosterior(Chi, here) + ofVolume,
+                ref _random
+            )
+        )
+        {
+            Accept(proposal, change);
+        }
     }
 
     /// <summary>
@@ -162,10 +190,11 @@ internal sealed class TruncatedSweep(ChainDriver chain)
         Func<TruncatedRound> newRound,
         Func<Population, Sums, LocalNormal?> approximate,
         Func<double[], Population> moveTo,
-        PendingChange change
+        Change change
     )
     {
-        if (approximate(Population, await chain.Run(newRound())) is not { } here)
+        _here = null;
+        if (Approximate(Chi, await Here(newRound())) is not { } here)
         {
             return;
         }
@@ -173,139 +202,45 @@ internal sealed class TruncatedSweep(ChainDriver chain)
         var overrelaxation = Overrelaxation();
         var climbs = chain.IsWarmup && here.IsFarAway;
         var proposal = moveTo(
-            climbs
-                ? here.Uphill(overrelaxation == 0 ? 1 : 1 - Timid)
-                : here.Propose(overrelaxation, ref _random)
+            climbs ? here.Uphill(1 - overrelaxation) : here.Draw(overrelaxation, ref _random)
         );
         if (
-            approximate(proposal, await chain.Propose(newRound(), proposal, chain.Effects, change))
-                is { } there
+            Approximate(proposal, await Propose(newRound(), proposal, change)) is { } there
             && (
                 climbs
                     ? there.Value > here.Value
-                    : -_random.Exponential() < here.LogAcceptance(there, overrelaxation)
+                    : _random.Accepts(here.LogAcceptance(there, overrelaxation))
             )
         )
         {
-            chain.Move(proposal, change);
+            Accept(proposal, change);
         }
+
+        LocalNormal? Approximate(Population chi, Sums sums) =>
+            approximate(chi, sums) is { } normal
+                ? normal with
+                {
+                    Value = LogPosterior(chi, sums),
+                }
+                : null;
     }
 
-    private LocalNormal? ApproximateFixed(Population chi, Sums sums)
-    {
-        var point = JointRegression.Coefficients(chi);
-        var size = point.Length;
-        var products = JointRegression.Products(_fit, sums.Arrays[0], chi);
-        var gradient = products[(size * (size + 1))..^1];
-        var precision = new double[size * size];
-        for (var row = 0; row < size; row++)
-        {
-            Array.Copy(products, row * (size + 1), precision, row * size, size);
-            precision[row * (size + 1)] += row < chi.Fixed.Length ? FixedPrecision : 0;
-        }
+    private async Task<Sums> Here(TruncatedRound round) => _here ??= await chain.Run(round);
 
-        Simd.AddScaled(gradient, -FixedPrecision, chi.Fixed);
-        var logPrior =
-            _fit.Priors.LogDensityOfFixed(chi, _fit.Model)
-            + _fit.Priors.LogDensityOfSigmaSlopes(chi);
-        return LocalNormal.Of(point, sums.Scalars[0] + logPrior, gradient, precision);
+    private Task<Sums> Propose(TruncatedRound round, Population proposal, Change change) =>
+        chain.Propose(round, proposal, chain.Effects, new(change, Before: Chi));
+
+    private void Accept(Population proposal, Change change)
+    {
+        chain.Move(proposal, change == Change.None ? PendingChange.None : new(change, Before: Chi));
+        _here = null;
     }
 
-    /// <summary>
-    /// Each effect by itself, then all in proportion with their spread, then the spread alone, and
-    /// last their mean against the intercept.
-    /// </summary>
-    private async Task MoveLevels(int factor)
-    {
-        var parameter = _fit.Model.GroupParameters[factor];
-        var sums = await chain.Run(new TruncatedLevelRound { Factor = factor });
-        var steps = new LevelSteps(
-            sums.Arrays[^1],
-            chain.Effects[factor],
-            parameter.Read(Population)
-        );
-        var proposed = steps.Propose(Overrelaxation(), ref _random);
-        var effects = steps.Decide(await LevelSteps.SumsAt(chain, factor, proposed), ref _random);
-
-        var stretch = Math.Exp(StepSize(parameter.Name) * _random.Normal());
-        var stretched = Array.ConvertAll(effects, effect => effect * stretch);
-        var variance = parameter.Read(Population);
-        var gain =
-            LevelSteps.Total(await LevelSteps.SumsAt(chain, factor, stretched)) - steps.Value;
-        if (
-            Accepts(
-                parameter.Name,
-                gain
-                    + _fit.Priors.LogDensityOnScale(parameter, variance * stretch * stretch)
-                    - _fit.Priors.LogDensityOnScale(parameter, variance)
-            )
-        )
-        {
-            effects = stretched;
-            variance *= stretch * stretch;
-        }
-
-        var given = _fit.Priors.Fixed.AlongIntercept(Population.Fixed);
-        var precision = effects.Length / variance + FixedPrecision + given.Precision;
-        var rise =
-            (effects.Sum() / variance - FixedPrecision * Population.Fixed[0] + given.Slope)
-                / precision
-            + _random.Normal() / Math.Sqrt(precision);
-        effects = chain.Effects[factor] = Array.ConvertAll(effects, effect => effect - rise);
-        var chi = parameter.Move!(
-            Population.Raised(rise),
-            Conditionals.Variance(
-                variance,
-                _fit.Priors[parameter],
-                effects.Length,
-                Simd.Dot(effects, effects),
-                ref _random
-            )
-        );
-        chain.Move(
-            LevelMove.RecentreChildren(_fit, chi, chain.Effects, factor, ref _random),
-            new(Change.Effects, factor)
-        );
-    }
-
-    private async Task MoveScale(ScaleDirection direction)
-    {
-        var candidate = direction.Along(
-            Population,
-            StepSize(direction.Name) * _random.Normal(),
-            _fit.Model
-        );
-        var gain = direction.LogPrior(candidate, _fit) - direction.LogPrior(Population, _fit);
-        if (double.IsFinite(gain))
-        {
-            gain += (
-                await chain.Run(
-                    new TruncatedScaleRound
-                    {
-                        Candidate = candidate,
-                        Transports = direction.Transports,
-                    }
-                )
-            ).Scalars[0];
-        }
-
-        if (Accepts(direction.Name, gain))
-        {
-            chain.Move(
-                candidate,
-                direction.Transports
-                    ? new(Change.Transport, Before: Population)
-                    : PendingChange.None
+    private double LogPosterior(Population chi, Sums sums) =>
+        sums.Totals<TruncatedTotals>().LogDensity
+        + _fit.Vector.LogPrior(chi)
+        + _fit.State.Individuals
+            * (
+                chi.VarianceShape * Math.Log(chi.VarianceScale) - Special.GammaLn(chi.VarianceShape)
             );
-        }
-    }
-
-    private double StepSize(string name) => chain.TuningOf(name).StepSize;
-
-    private bool Accepts(string name, double logRatio)
-    {
-        var accepts = -_random.Exponential() < logRatio;
-        chain.Tune(name, (accepts ? 1 : 0) - WantedAcceptance);
-        return accepts;
-    }
 }

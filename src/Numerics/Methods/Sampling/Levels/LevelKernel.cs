@@ -24,7 +24,7 @@ internal sealed class LevelKernel
     {
         var design = individual.Design;
         var state = IndividualChain.CatchUp(individual, round, workspace, ref random);
-        IndividualChain.Weigh(state, round.LawOf(workspace.Model));
+        IndividualChain.Weigh(state, workspace.Law);
         var slots = individual.SlotsIn(workspace.Levels)[round.Factor];
         var width = round.WidthOf(workspace.Model);
         var sums = workspace.Sums.Arrays[^1].AsSpan();
@@ -81,7 +81,7 @@ internal sealed class LevelKernel
     /// Adds a row, whose normal noise has a precision, to the sums of its level and to any
     /// regression for ζ.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Inline)]
     public static void AddRow(
         Span<double> level,
         IndividualDesign design,

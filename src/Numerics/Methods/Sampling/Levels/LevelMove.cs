@@ -37,7 +37,7 @@ internal sealed class LevelMove
     private LevelMove(int levels)
     {
         _levels = levels;
-        _precisions = new double[(levels + Lanes.Count - 1) / Lanes.Count * Lanes.Count];
+        _precisions = new double[Simd.BlocksFor(levels) * Lanes.Count];
         _products = new double[_precisions.Length];
     }
 
@@ -105,16 +105,19 @@ internal sealed class LevelMove
         ref RandomStream random
     )
     {
-        var parameter = fit.Model.GroupParameters[factor];
-        var log = SliceMove.Step(
-            place =>
-                fit.Priors.LogDensityOnScale(parameter, Math.Exp(place))
-                + LogLikelihood(Math.Exp(place)),
-            Math.Log(chi.GroupVariances[factor]),
-            Math.Min(8 / Math.Sqrt(_levels), 2),
-            ref random
+        var parameter = fit.Model.Shared.Variances[factor];
+        var width = Math.Min(8 / Math.Sqrt(_levels), 2);
+        return parameter.Move(
+            chi,
+            SliceMove.Draw(
+                parameter,
+                fit.Priors,
+                parameter.Read(chi),
+                LogLikelihood,
+                width,
+                ref random
+            )
         );
-        return parameter.Move!(chi, Math.Exp(log));
     }
 
     /// <summary>
@@ -157,9 +160,8 @@ internal sealed class LevelMove
             );
         }
 
-        var next = new Regression(products, current).Draw(0, ref random);
-        double[] change = [.. next];
-        Simd.AddScaled(change, -1, current);
+        var next = Regression.Of(products, current).Draw(0, ref random);
+        var change = Simd.Plus(next, -1, current);
         for (var level = 0; level < _levels; level++)
         {
             _products[level] -= Simd.Dot(change, ColumnsOf(level));
@@ -216,6 +218,9 @@ internal sealed class LevelMove
         return effects;
     }
 
+    /// <summary>
+    /// Σ (b²s²/(1 + Hs²) − log(1 + Hs²))/2, where H is a level's precision and b its product.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private double LogLikelihood(double variance)
     {

@@ -29,13 +29,7 @@ internal sealed partial class LevelRound : ChainRound, IByLevel
     public int WidthOf(ModelSpec model) => Columns + (Regresses ? model.FixedCount : 0);
 
     public override Sums Begin(Workspace workspace, int shard) =>
-        new(
-            [],
-            [
-                Regresses ? workspace.NewRegression() : [],
-                new double[workspace.Levels.Numbers[Factor].Length * WidthOf(workspace.Model)],
-            ]
-        );
+        new([], [Regresses ? workspace.NewRegression() : [], workspace.NewByLevel(this)]);
 
     public override void Advance(
         Individual individual,

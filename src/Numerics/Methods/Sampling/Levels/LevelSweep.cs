@@ -9,7 +9,7 @@ namespace SparseLme.Numerics.Methods.Sampling;
 internal static class LevelSweep
 {
     /// <param name="movesFixed">Whether ζ moves together with each factor's effects.</param>
-    /// <param name="overrelaxation">Of the effects, as in <see cref="Regression.Draw"/>.</param>
+    /// <param name="overrelaxation">Of the effects, as in <see cref="LocalNormal.Draw"/>.</param>
     public static async Task Run(ChainDriver chain, bool movesFixed, double overrelaxation = 0)
     {
         for (var factor = 0; factor < chain.Effects.Length; factor++)

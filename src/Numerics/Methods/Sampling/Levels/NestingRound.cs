@@ -24,7 +24,7 @@ internal sealed partial class NestingRound : Round, IByLevel
         return new Nesting(
             Array.TrueForAll(levels, sums => sums[Individuals] <= 1),
             [
-                .. fit.Model.LevelCounts.Select(
+                .. fit.Model.Shared.Counts.Select(
                     (_, other) => other == factor ? [] : ParentsIn(levels, Moments + 2 * other)
                 ),
             ],
@@ -33,10 +33,10 @@ internal sealed partial class NestingRound : Round, IByLevel
         );
     }
 
-    public int WidthOf(ModelSpec model) => Moments + 2 * model.LevelCounts.Length;
+    public int WidthOf(ModelSpec model) => Moments + 2 * model.Shared.Counts.Length;
 
     public override Sums Begin(Workspace workspace, int shard) =>
-        new([], [new double[workspace.Levels.Numbers[Factor].Length * WidthOf(workspace.Model)]]);
+        new([], [workspace.NewByLevel(this)]);
 
     public override void Advance(
         Individual individual,

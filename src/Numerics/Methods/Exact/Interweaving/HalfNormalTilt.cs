@@ -1,4 +1,8 @@
-namespace SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Solvers;
+
+namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
 /// Transports a row's half-normal x = d√ρ/σ along a change of c. Held still, the x would remember
@@ -17,13 +21,42 @@ internal static class HalfNormalTilt
     public static double Strength(double skewness) =>
         Gain * skewness / Math.Sqrt(1 + (1 - 2 / Math.PI) * skewness * skewness);
 
-    public static double Transport(double standardised, double shift) =>
-        Knee * Math.Log(1 + (Math.Exp(standardised / Knee) - 1) * Math.Exp(shift));
+    /// <summary>
+    /// Sets each row's standardised error about the posterior mean under a χ without skewness,
+    /// which needs no d.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    public static void FindResiduals(
+        IndividualDesign design,
+        SamplerState state,
+        Population current,
+        CoefficientPrior symmetric,
+        CoefficientSolver solver
+    )
+    {
+        var rise = symmetric.Population.Fixed[0] - current.Fixed[0];
+        var rows = solver.NewRows(design.RowCount);
+        for (var at = 0; at < rows.Length; at++)
+        {
+            ref var row = ref state.Rows[at];
+            rows[at].Weight = row.Precision / (row.Scale * row.Scale);
+            rows[at].Target = row.Residual - rise;
+        }
+
+        solver.Smooth(design, rows, symmetric, state.Coefficients);
+        var perSigma =
+            Math.Sqrt(current.VarianceScale / symmetric.Population.VarianceScale) / state.Sigma;
+        for (var at = 0; at < rows.Length; at++)
+        {
+            state.Rows[at].SmoothedResidual =
+                rows[at].Noise * Math.Sqrt(rows[at].Weight) * perSigma;
+        }
+    }
 
     /// <param name="logDensity">
     /// Of the transported value, with the Jacobian, up to a term that every lane shares.
     /// </param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Simd.Hot)]
     public static Lanes Transport(double standardised, Lanes shift, out Lanes logDensity)
     {
         var softplus = Vector512.Log(

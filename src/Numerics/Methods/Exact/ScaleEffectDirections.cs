@@ -23,7 +23,7 @@ internal static class ScaleEffectDirections
 
     public static IEnumerable<Direction> Of(ModelSpec model)
     {
-        if (model.Scale is not { } term)
+        if (model.Row.Scale is not { } term)
         {
             return [];
         }
@@ -34,7 +34,7 @@ internal static class ScaleEffectDirections
         var cholesky = (information + Ridge * CreateMatrix.DenseIdentity<double>(count)).Cholesky();
         var steps = cholesky.Factor.Transpose().Inverse().NormalizeColumns(2);
         var varying = cholesky.Solve(within * steps);
-        return model.ScaleParameters.Select(
+        return model.Row.ScaleParameters.Select(
             (parameter, at) => Along(model, term, parameter, steps.Column(at), varying.Column(at))
         );
     }
@@ -52,29 +52,29 @@ internal static class ScaleEffectDirections
         var effects = step.ToArray();
         var withinIndividuals = OnFixedColumns(varying);
         var betweenIndividuals = OnFixedColumns(step - varying);
-        return new(parameter, Place, MoveTo);
+        return new(parameter, Move);
 
-        double Place(Population chi) => Simd.Dot(effects, chi.ScaleEffects);
-
-        Population MoveTo(Population chi, double place, ErrorFamily family)
+        Population Move(Population chi, double length)
         {
-            var distance = place - Place(chi);
-            var moved = chi with { ScaleEffects = [.. chi.ScaleEffects], Fixed = [.. chi.Fixed] };
-            Simd.AddScaled(moved.ScaleEffects, distance, effects);
-
             // The location is the mean less σsm, and the level has (σ − σ̄)κ in it.
-            var leanOfLevel = model.SigmaSlopes is { Effects: [0, ..] } ? chi.SigmaSlopes[0] : 0;
-            Simd.AddScaled(
-                moved.Fixed,
-                distance * chi.SigmaCentre * family.Offset(chi.Skewness, chi.Df),
+            var leanOfLevel = model.Own.SigmaSlopes is { Effects: [0, ..] }
+                ? chi.SigmaSlopes[0]
+                : 0;
+            var fixedEffects = Simd.Plus(
+                chi.Fixed,
+                length * chi.SigmaCentre * model.Row.Family.Offset(chi),
                 withinIndividuals
             );
             Simd.AddScaled(
-                moved.Fixed,
-                distance * chi.SigmaCentre * Resistance * leanOfLevel,
+                fixedEffects,
+                length * chi.SigmaCentre * Resistance * leanOfLevel,
                 betweenIndividuals
             );
-            return moved;
+            return chi with
+            {
+                ScaleEffects = Simd.Plus(chi.ScaleEffects, length, effects),
+                Fixed = fixedEffects,
+            };
         }
 
         double[] OnFixedColumns(Vector<double> change)

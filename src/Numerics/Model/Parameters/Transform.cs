@@ -1,0 +1,84 @@
+namespace SparseLme.Numerics.Model;
+
+/// <summary>
+/// Takes a parameter's range to the whole line, where its value is called its place. The place is
+/// of the value times a ruler, which other parameters may set.
+/// </summary>
+internal abstract record Transform
+{
+    public abstract double Place(double value, double ruler = 1);
+
+    public abstract double Value(double place, double ruler = 1);
+
+    /// <summary>The log of the value's slope in its place, up to a constant.</summary>
+    public abstract double LogJacobian(double value, double ruler = 1);
+}
+
+internal sealed record LinearTransform : Transform
+{
+    public override double Place(double value, double ruler) => value * ruler;
+
+    public override double Value(double place, double ruler) => place / ruler;
+
+    public override double LogJacobian(double value, double ruler) => -Math.Log(ruler);
+}
+
+/// <summary>Linear near zero, and logarithmic far from it.</summary>
+internal sealed record AsinhTransform : Transform
+{
+    public override double Place(double value, double ruler) => Math.Asinh(value);
+
+    public override double Value(double place, double ruler) => Math.Sinh(place);
+
+    public override double LogJacobian(double value, double ruler) =>
+        Math.Log(1 + value * value) / 2;
+}
+
+/// <summary>log (x − low)/(high − x), or log (x − low) if there is no upper bound.</summary>
+internal sealed record BoundedTransform(double Low = 0, double High = double.PositiveInfinity)
+    : Transform
+{
+    // A value that lies on a bound is taken as this far inside it.
+    private const double Margin = 1e-13;
+
+    public override double Place(double value, double ruler) =>
+        Math.Log(ruler * Above(value) / Below(value));
+
+    public override double Value(double place, double ruler)
+    {
+        var odds = Math.Exp(place) / ruler;
+        return Low + (double.IsFinite(High) ? (High - Low) / (1 + 1 / odds) : odds);
+    }
+
+    public override double LogJacobian(double value, double ruler) =>
+        Math.Log(Above(value) * Below(value));
+
+    private double Above(double value) => Math.Max(value - Low, Margin * Math.Abs(Low));
+
+    private double Below(double value) =>
+        double.IsFinite(High) ? Math.Max(High - value, Margin * High) : 1;
+}
+
+/// <summary>
+/// The log of a variance, bent below the least that the data can tell from zero. There the
+/// likelihood is flat, and the log has a long exponential tail. If it falls with the square of its
+/// place, that tail is normal.
+/// </summary>
+/// <param name="Knee">The log of that least variance.</param>
+internal sealed record BentTransform(double Knee) : Transform
+{
+    public override double Place(double value, double ruler) =>
+        Math.Max(Math.Log(value), Knee) - (Steepness(value) - 1) / 2 + Math.Log(ruler);
+
+    public override double Value(double place, double ruler)
+    {
+        var straight = place - Math.Log(ruler);
+        return Math.Exp(straight - Math.Pow(Math.Max(Knee - straight, 0), 2));
+    }
+
+    public override double LogJacobian(double value, double ruler) =>
+        Math.Log(value * Steepness(value));
+
+    private double Steepness(double value) =>
+        Math.Sqrt(1 + 4 * Math.Max(Knee - Math.Log(value), 0));
+}

@@ -1,0 +1,73 @@
+using System.Numerics.Tensors;
+using SparseLme.Numerics.Basics;
+
+namespace SparseLme.Numerics.Model;
+
+/// <summary>Form: an Ornstein–Uhlenbeck process, with covariance ω exp(−|t − t′|/ℓ).</summary>
+internal sealed class Fading : StateLaw
+{
+    public override string Name => "fading";
+
+    public override string Meaning => "form, which fades";
+
+    public override Parameter Variance { get; } =
+        ParameterList.StateVariances.Kind with
+        {
+            Meaning = "the variance of form, as a multiple of the squared error scale",
+        };
+
+    public override Parameter Length { get; } =
+        ParameterList.StateLengths.Kind with
+        {
+            LearntPrior = new FlooredBetaPrior(0.5, 2, 0.01),
+            Meaning = "the distance over which form fades to 37%",
+        };
+
+    [MethodImpl(Simd.Hot)]
+    public override Transition Between(double from, double to, double variance, double length)
+    {
+        var span = (to - from) / length;
+        var decay = Math.Exp(-span);
+        var kept = variance * decay * decay;
+        return decay > 0 ? new(decay, variance - kept, span, -2 * span * kept) : new(0, variance);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public override void Between(
+        double from,
+        double to,
+        ReadOnlySpan<double> variances,
+        ReadOnlySpan<double> lengths,
+        Span<double> decays,
+        Span<double> fresh
+    )
+    {
+        TensorPrimitives.Divide(from - to, lengths, decays);
+        TensorPrimitives.Exp(decays, decays);
+        for (var at = 0; at < decays.Length; at++)
+        {
+            fresh[at] = variances[at] * (1 - decays[at] * decays[at]);
+        }
+    }
+
+    /// <summary>
+    /// The less of the rows' scatter is error, the less the data say of λ, and a λ that they leave
+    /// free costs no evidence. So each column of λ would favour form over errors by 1/r, where r is
+    /// the errors' share in a row given its neighbours. This takes that back, as Jeffreys's prior
+    /// would. It goes with the floor of ℓ, which is the gap between rows that r is found for.
+    /// </summary>
+    public override double LogPriorFactor(Population chi, int index, Priors priors)
+    {
+        if (priors[Length] is not FlooredBetaPrior { Floor: var gap })
+        {
+            return 0;
+        }
+
+        // r = 1 − ω/√((ω + t)(ω + 1/t)), with t = tanh(gap/2ℓ): the mean of 1/(1 + ωS) over the
+        // spectrum S of form.
+        var variance = chi.StateVariances[index];
+        var t = Math.Tanh(gap / (2 * chi.StateLengths[index]));
+        var logShareOfForm = -(Special.Log1p(t / variance) + Special.Log1p(1 / (t * variance))) / 2;
+        return chi.ScaleEffects.Length * Math.Log(-Special.Expm1(logShareOfForm));
+    }
+}
