@@ -16,6 +16,7 @@ internal sealed class SweptDesign(SystemMatrices system)
     private double[] _weighted = [];
     private double[] _products = [];
     private bool[] _included = [];
+private int[] _columns = [];
 
     public SweptMatrix Matrix { get; } = new();
 
@@ -49,7 +50,8 @@ internal sealed class SweptDesign(SystemMatrices system)
         var regressors = workspace?.Round is ScoreRound { Regresses: true }
             ? workspace.Regression.Size - 1
             : 0;
-        Count = effects + (workspace is null ? selected.Count(true) : selected.Length) - 1;
+        var chosen = workspace is null ? Selected() : [];
+Count = effects + (workspace is null ? chosen.Length : selected.Length - 1);
         var size = Count + 2 + (workspace is null ? 0 : effects + regressors);
         Width = MatrixProduct.Pad(size);
         var values = Simd.Zeros(ref _rows, rows.Length * Width);
@@ -76,18 +78,19 @@ internal sealed class SweptDesign(SystemMatrices system)
             }
 
             var columns = design.DenseRow(site.Row);
-            for (int column = 1, at = effects; column < columns.Length; column++)
-            {
-                own[at] = columns[column] * slabDeviation * site.PerRowScale;
-                at += workspace is not null | selected[column] ? 1 : 0;
-            }
+            var scale = slabDeviation * site.PerRowScale;
+Simd.SetScaled(own[effects..], scale, workspace is null ? [] : columns[1..]);
+for (var at = 0; at < chosen.Length; at++)
+{
+    own[effects + at] = scale * columns[chosen[at]];
+}
 
             own[Count] = row.Residual * site.PerRowScale;
             own[Count + 1] = model.Law.MeanGiven(row.HalfNormal) + site.Lean;
             if (workspace is not null)
             {
                 own[Count + 2] = site.PerRowScale;
-                Simd.SetScaled(own[(Count + 3)..], site.PerRowScale, slopes);
+Simd.SetScaled(own[(Count + 3)..], site.PerRowScale, slopes);
             }
 
             if (regressors > 0)
@@ -113,5 +116,18 @@ internal sealed class SweptDesign(SystemMatrices system)
         included.Fill(true);
         selected[1..(workspace is null ? 1 : ^0)].CopyTo(included[effects..]);
         Matrix.Load(products, size, 1, 1, included);
+}
+
+private ReadOnlySpan<int> Selected()
+{
+    var columns = Simd.Scratch(ref _columns, system.Included.Length);
+    var count = 0;
+    for (var column = 1; column < columns.Length; column++)
+    {
+        columns[count] = column;
+        count += system.Included[column] ? 1 : 0;
     }
+
+    return columns[..count];
+}
 }
