@@ -49,15 +49,10 @@ internal static class ScoreCalibration
                 IsCentred: true
             );
             var random = new RandomStream(seed, 7, 0);
-            var truth = Draw(model, priors, ref random);
+            var truth = Draw(model, priors, random);
             var individuals = Enumerable
                 .Range(0, Individuals)
-                .Select(id => new Individual(
-                    model,
-                    $"{id}",
-                    Career(model, truth, ref random),
-                    new()
-                ))
+                .Select(id => new Individual(model, $"{id}", Career(model, truth, random), new()))
                 .ToList();
             var settings = new FitSettings
             {
@@ -110,7 +105,7 @@ internal static class ScoreCalibration
         );
     }
 
-    private static Population Draw(ModelSpec model, Priors priors, ref RandomStream random)
+    private static Population Draw(ModelSpec model, Priors priors, RandomStream random)
     {
         var chi = StartingValues.WithTerms(
             new Population { Fixed = [0, 0.3] }
@@ -130,8 +125,8 @@ internal static class ScoreCalibration
             {
                 value = priors[parameter] switch
                 {
-                    GammaPrior gamma => random.Gamma(gamma.Shape) / gamma.Rate,
-                    BetaPrior beta => random.Beta(beta.A, beta.B),
+                    GammaPrior gamma => random.Gamma(gamma.Numbers[0]) / gamma.Numbers[1],
+                    BetaPrior beta => random.Beta(beta.Numbers[0], beta.Numbers[1]),
                     var normal => normal.Numbers[0] * random.Normal(),
                 };
             } while (value <= parameter.Low || value > parameter.High);
@@ -142,11 +137,11 @@ internal static class ScoreCalibration
     }
 
     /// <summary>From 6 to 21 results, over half of the ramps.</summary>
-    private static Observations Career(ModelSpec model, Population chi, ref RandomStream stream)
+    private static Observations Career(ModelSpec model, Population chi, RandomStream stream)
     {
         var random = new RandomStream(stream.Below(int.MaxValue), 0, 0);
         var (sigma, rate, start, law) = (
-            model.DrawSigma(chi, ref random),
+            model.DrawSigma(chi, random),
             random.Beta(chi.InclusionA, chi.InclusionB),
             random.Uniform(),
             model.Row.Family.At(chi)
@@ -188,8 +183,7 @@ internal static class ScoreCalibration
             fixedRows.AddRange(1, random.Normal());
             stored.AddRange(place, place / 3);
             response.Add(
-                chi.Fixed[1] * fixedRows[^1]
-                    + sigma * (level + lasting + form + law.Draw(ref random))
+                chi.Fixed[1] * fixedRows[^1] + sigma * (level + lasting + form + law.Draw(random))
             );
         }
 

@@ -68,11 +68,10 @@ internal sealed class CareerCurves
     /// A listed row gets the error that has the same rank in the whole law as it has among those
     /// that make the list. An interval gets a draw.
     /// </summary>
-    private double Residual(Observations rows, int row, double location, double sigma)
+    private double Residual(Observations rows, int row, double location, double scale)
     {
         const double LeastTail = 1e-7;
-        var scale =
-            sigma * _fit.Population.LastRowScale(rows.FixedRow(row), rows.SelectableRow(row));
+
         var error = (rows.Response[row] - location) / scale;
         if (_fit.Model.Row.IntervalOf(rows.SelectableRow(row)) is { IsPoint: false } interval)
         {
@@ -83,7 +82,7 @@ internal sealed class CareerCurves
             );
             return _fit
                 .Population.Laws[^1]
-                .DrawWithin(interval.Standardised(error * scale, scale), ref random);
+                .DrawWithin(interval.Standardised(error * scale, scale), random);
         }
 
         if (_fit.Model.Row.Bound is not { Side: var side })
@@ -167,14 +166,18 @@ internal sealed class CareerCurves
                 units.ResponseScale * point.Deviation
             ),
         };
+        var rowScales = new double[population.Draws.Length];
         var residuals = Array.ConvertAll(order, row =>
-            Residual(
+        {
+            trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
+            population.SetRowScales(rows.FixedRow(row), rows.SelectableRow(row), rowScales);
+            return Residual(
                 rows,
                 row,
-                trajectory.LastLocation(rows.FixedRow(row), rows.SelectableRow(row)),
-                trajectory.Sigmas[^1]
-            )
-        );
+                trajectory.Locations[^1],
+                trajectory.Sigmas[^1] * rowScales[^1]
+            );
+        });
         return (career, residuals);
 
         (double Mean, double Deviation, double TotalDeviation) ExcessAt(int point)

@@ -29,7 +29,7 @@ internal sealed class MedianError(ErrorFamily family)
         if (!_nodes.TryGetValue((skewness, tail), out var size))
         {
             var cdf = new ErrorCdf(
-                family.Uncentred(
+                (family with { IsCentred = false }).Create(
                     Math.Sinh(skewness * SkewnessStep),
                     Math.Min(1 / (tail * TailStep), MostDf)
                 )

@@ -123,9 +123,9 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
                     ? law.DrawBeyond(
                         (model.Row.BoundOf(stored) - location) / scale,
                         model.Row.Bound!.Side,
-                        ref random
+                        random
                     )
-                : law.Draw(ref random);
+                : law.Draw(random);
             var value = location + scale * error;
             values[at] = fit.Units.ResponseFromWorking(
                 what == Drawn.Result ? model.Row.Rounding?.Round(value) ?? value : value

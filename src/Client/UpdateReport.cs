@@ -28,7 +28,7 @@ public sealed class UpdateReport
     /// All of it, with the drift and the most surprising results, as under <c>update</c> in
     /// summary.json.
     /// </summary>
-    public string ToJson() => Invariant.Call(() => JsonText.Of(_source.Write));
+    public string ToJson() => Invariant.Call(() => JsonText.Of(_source.ToJson()));
 
     /// <summary>All of it, as <c>sparselme update</c> prints it.</summary>
     public override string ToString() => Invariant.Call(() => string.Join('\n', _source.Lines()));

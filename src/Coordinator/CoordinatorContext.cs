@@ -43,10 +43,15 @@ internal sealed record CoordinatorContext(
     /// </summary>
     public ShardSet? InheritedShards(FitSnapshot start, CancellationToken abandon)
     {
-        (var handover, Inheritance) = (Inheritance, null);
-        return handover is not null && handover.Checkpoint == start.Generations.LastOrDefault()
-            ? new(Grains, Fit, start, handover.Epoch, _homes = [.. handover.Homes], Own, abandon)
-            : null;
+        var handover = Inheritance;
+        Inheritance = null;
+        if (handover is null || handover.Checkpoint != start.Generations.LastOrDefault())
+        {
+            return null;
+        }
+
+        _homes = [.. handover.Homes];
+        return new(Grains, Fit, start, handover.Epoch, _homes, Own, abandon);
     }
 
     /// <summary>

@@ -85,7 +85,7 @@ internal sealed class ShardSet(
 
         async Task Move(int shard)
         {
-            var saved = await _shards[shard].Save(epoch, generation);
+            var saved = await _shards[shard].Save(epoch, generation, isFinal: false);
             homes[shard] = wanted[shard];
             await Open(shard, saved.Generation, restUpTo: 0);
 
@@ -165,13 +165,15 @@ internal sealed class ShardSet(
     /// <summary>
     /// A few shards at a time, so that no call waits long in the queue for the database.
     /// </summary>
-    public async Task<List<ShardTally>> Save(long generation)
+    public async Task<List<ShardTally>> Save(long generation, bool isFinal)
     {
         _sinceLastAnswer.Reset();
         var counts = new List<ShardTally>();
         foreach (var batch in _shards.Chunk(32))
         {
-            counts.AddRange(await All(batch.Select(shard => shard.Save(epoch, generation))));
+            counts.AddRange(
+                await All(batch.Select(shard => shard.Save(epoch, generation, isFinal)))
+            );
         }
 
         return counts;

@@ -49,15 +49,14 @@ internal sealed class WorkingFit(Job job, CoordinatorContext context)
     {
         var began = context.Time.GetTimestamp();
         var generation = await context.Journal.NextGeneration();
-        var counts = await shards.Save(generation);
+        var counts = await shards.Save(generation, isFinal: terms.Stage == JobStage.Finished);
+        var lasting = Snapshot
+            .Generations.Where(earlier => terms.KeepsDraws && earlier <= job.Basis)
+            .Union(counts.SelectMany(shard => shard.RowsGenerations));
         Snapshot = Snapshot with
         {
             Shards = [.. counts.Select(shard => shard.Generation)],
-            Generations =
-            [
-                .. Snapshot.Generations.Where(earlier => terms.KeepsDraws && earlier <= job.Basis),
-                generation,
-            ],
+            Generations = [.. lasting.Order(), generation],
             Draws = await _draws.Save(generation, Snapshot.State, terms.KeepsDraws),
             Ledger = Snapshot.Ledger with
             {

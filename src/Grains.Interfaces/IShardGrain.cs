@@ -53,8 +53,11 @@ internal interface IShardGrain : IGrainWithStringKey
     /// Writes a generation: the individuals that have taken part, and then the list of members if
     /// it has changed.
     /// </summary>
+    /// <param name="isFinal">
+    /// Whether each record must have its rows, even if an earlier one has them too.
+    /// </param>
     [Alias("save")]
-    Task<ShardTally> Save(long epoch, long generation);
+    Task<ShardTally> Save(long epoch, long generation, bool isFinal);
 
     /// <summary>Ends the epoch, and the individuals' open calls.</summary>
     /// <param name="releases">
@@ -91,9 +94,13 @@ internal sealed partial record RowChanges(
 );
 
 /// <param name="Generation">That of the shard's record.</param>
+/// <param name="RowsGenerations">
+/// The earlier ones that hold rows which this one has left out.
+/// </param>
 [GenerateSerializer, Immutable, Alias("shard-tally")]
 internal sealed record ShardTally(
     [property: Id(0)] int Rows,
     [property: Id(1)] int Individuals,
-    [property: Id(2)] long Generation
+    [property: Id(2)] long Generation,
+    [property: Id(3)] long[] RowsGenerations
 );

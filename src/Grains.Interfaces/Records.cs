@@ -109,7 +109,8 @@ internal enum JobStage
 /// The generation of each shard's record, or 0 before its first checkpoint.
 /// </param>
 /// <param name="Generations">
-/// The last checkpoint that wrote every individual, and each later one that wrote some.
+/// The last checkpoint that wrote every individual, and each later one that wrote some. Until the
+/// fit is finished, they follow any that hold only its rows.
 /// </param>
 [MemoryPackable]
 internal sealed partial record FitSnapshot(
@@ -252,7 +253,11 @@ internal sealed partial record Ledger
 internal sealed record ShardRecord(Member[] Members);
 
 /// <param name="Generation">That of the individual's record.</param>
-internal sealed record Member(string Id, int Rows, long Generation);
+/// <param name="RowsGeneration">
+/// That of its latest record that has its rows, or 0 if they have yet to be written. A checkpoint
+/// leaves out rows that have not changed. In a finished fit every record has its rows.
+/// </param>
+internal sealed record Member(string Id, int Rows, long Generation, long RowsGeneration);
 
 internal sealed record IndividualRecord(IndividualRows Rows, IndividualState State);
 

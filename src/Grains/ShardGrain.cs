@@ -70,7 +70,8 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
     {
         var census = new CensusRound();
         await Offer(RosterOf(epoch), census, []);
-        return new(_levels = census.Result);
+        _levels = census.Result;
+        return new(_levels);
     }
 
     public async Task<Packed<Sums>> Advance(
@@ -107,11 +108,11 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
         return new(ShardSums.Branches(parts));
     }
 
-    public async Task<ShardTally> Save(long epoch, long generation)
+    public async Task<ShardTally> Save(long epoch, long generation, bool isFinal)
     {
         var roster = RosterOf(epoch);
         await EndSession();
-        var records = await roster.Records(generation);
+        var records = await roster.Records(generation, isFinal);
         if (roster.HasChanged)
         {
             await store.WriteAll(
@@ -123,7 +124,13 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
         return new(
             roster.Members.Sum(member => member.Rows),
             roster.Members.Count,
-            roster.HasChanged ? generation : roster.Opening.Generation
+            roster.HasChanged ? generation : roster.Opening.Generation,
+            [
+                .. roster
+                    .Members.Where(member => member.RowsGeneration != member.Generation)
+                    .Select(member => member.RowsGeneration)
+                    .Distinct(),
+            ]
         );
     }
 
@@ -190,7 +197,8 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
     private async Task<ShardSession> BeginSession(ShardRoster roster)
     {
         await roster.WakeTheRest();
-        var session = _session = new(channels, gates, roster.Opening, roster.Awake);
+        var session = new ShardSession(channels, gates, roster.Opening, roster.Awake);
+        _session = session;
         return await session.Begin() ? session : throw await Abandon(session);
     }
 

@@ -68,39 +68,63 @@ internal sealed class ShardRoster(
         var resting = _members.Values.Where(member =>
             member.Generation > Opening.RestUpTo && !_awake.Contains(member.Id)
         );
-        foreach (var members in resting.ToLookup(member => member.Generation, member => member.Id))
+        var byGenerations = resting.ToLookup(
+            member => (member.Generation, member.RowsGeneration),
+            member => member.Id
+        );
+        foreach (var ids in byGenerations)
         {
             using var turn = await gates.ToCall();
-            var records = await store.ReadBelow(shard, members.Key);
+            var (generation, rowsGeneration) = ids.Key;
+            var states = await store.ReadBelow(shard, generation);
+            var rows =
+                rowsGeneration == generation
+                    ? states
+                    : await store.ReadBelow(shard, rowsGeneration);
             await Task.WhenAll(
-                members.Select(id => Wake(id, RecordOf(GrainKeys.Individual(shard, id)), null))
+                ids.Select(id => Wake(id, new(Find(rows, id).Rows, Find(states, id).State), null))
             );
+        }
 
-            IndividualRecord RecordOf(string key) =>
-                records.GetValueOrDefault(key) ?? throw RecordStoreExtensions.Missing(key);
+        IndividualRecord Find(Dictionary<string, IndividualRecord> records, string id)
+        {
+            var key = GrainKeys.Individual(shard, id);
+            return records.GetValueOrDefault(key) ?? throw RecordStoreExtensions.Missing(key);
         }
     }
 
     /// <summary>
     /// The records of those who are awake, who from now on belong to a new generation.
     /// </summary>
-    public async Task<List<(GrainId Grain, object Value)>> Records(long generation)
+    /// <param name="isFinal">Otherwise they leave out the rows that are stored already.</param>
+    public async Task<List<(GrainId Grain, object Value)>> Records(long generation, bool isFinal)
     {
         await WakeTheRest();
-        var grains = Awake;
-        var records = new (GrainId, object)[grains.Length];
-        await CallEach([.. grains.Index()], async one =>
-            records[one.Index] = (
-                one.Item.GetGrainId(),
-                (await one.Item.Record(Opening.Epoch)).Value
-            )
-        );
-        foreach (var id in _awake)
+        var records = new (GrainId, object)[_awake.Count];
+        var members = new Member[_awake.Count];
+        await CallEach([.. _awake.Index()], member => Record(member.Index, member.Item));
+        foreach (var member in members)
         {
-            _members[id] = _members[id] with { Generation = generation };
+            _members[member.Id] = member;
         }
-
         return [.. records];
+
+        async Task Record(int place, string id)
+        {
+            var grain = GrainOf(id);
+            var record = (await grain.Record(Opening.Epoch)).Value;
+            var member = _members[id];
+            var hasRows = isFinal || member.RowsGeneration == 0;
+            records[place] = (
+                grain.GetGrainId(),
+                hasRows ? record : record with { Rows = record.Rows.Take([]) }
+            );
+            members[place] = member with
+            {
+                Generation = generation,
+                RowsGeneration = hasRows ? generation : member.RowsGeneration,
+            };
+        }
     }
 
     public Task Release() => CallEach(_awake, id => GrainOf(id).Release(Opening.Epoch));
@@ -117,30 +141,39 @@ internal sealed class ShardRoster(
         }
     }
 
-    private async Task Extend(IndividualRows rows) =>
-        _members[rows.Id] = _members[rows.Id] with
-        {
-            Rows = await GrainOf(rows.Id).Extend(Opening.Epoch, new(Opening.Model), new(rows)),
-        };
+    private async Task Extend(IndividualRows rows)
+    {
+        var count = await GrainOf(rows.Id).Extend(Opening.Epoch, new(Opening.Model), new(rows));
+        _members[rows.Id] = _members[rows.Id] with { Rows = count, RowsGeneration = 0 };
+    }
 
     private async Task Wake(string id, IndividualRows? newRows)
     {
-        var generation = GenerationOf(id);
-        await Wake(
-            id,
-            generation == 0
-                ? null
-                : await store.ReadNamed<IndividualRecord>(GrainOf(id).GetGrainId(), generation),
-            newRows
-        );
+        IndividualRecord? record = null;
+        if (_members.GetValueOrDefault(id) is { Generation: > 0 } member)
+        {
+            record = await Read(member.Generation);
+            if (member.RowsGeneration != member.Generation && member.RowsGeneration > 0)
+            {
+                record = record with { Rows = (await Read(member.RowsGeneration)).Rows };
+            }
+        }
+
+        await Wake(id, record, newRows);
+
+        Task<IndividualRecord> Read(long generation) =>
+            store.ReadNamed<IndividualRecord>(GrainOf(id).GetGrainId(), generation);
     }
 
     private async Task Wake(string id, IndividualRecord? record, IndividualRows? newRows)
     {
         var rows = await GrainOf(id).Wake(new(new(Opening.Epoch, Opening.Model, record, newRows)));
-        _members[id] = new(id, rows, GenerationOf(id));
+        var member = _members.GetValueOrDefault(id) ?? new(id, 0, 0, 0);
+        _members[id] = member with
+        {
+            Rows = rows,
+            RowsGeneration = newRows is null ? member.RowsGeneration : 0,
+        };
         _awake.Add(id);
     }
-
-    private long GenerationOf(string id) => _members.GetValueOrDefault(id)?.Generation ?? 0;
 }

@@ -58,7 +58,7 @@ internal static class FitOutputs
                     path
                 )
             ),
-            (Trace, path => PopulationTables.WriteTrace(path, summary.Fit)),
+            (Trace, path => PopulationTables.Trace(summary.Fit).WriteCsv(path)),
             (Groups, path => LevelEstimates.Table(LevelEstimates.Of(fit)).WriteCsv(path)),
             (Parameters, path => PopulationTables.Parameters(summary).WriteCsv(path)),
             (Spreads, path => PopulationTables.Spreads(summary).WriteCsv(path)),

@@ -1,5 +1,6 @@
 using System.Reflection;
-using System.Text.Json;
+using System.Text.Json.Nodes;
+using static SparseLme.Reports.JsonText;
 
 namespace SparseLme.Reports;
 
@@ -131,118 +132,81 @@ internal sealed class FitSummary(FitResult fit)
             IsAdjusted ? "" : Wording.Figure(one.TailEss, "F0"),
         ];
 
-    public string Json() => JsonText.Of(Write);
+    public string Json() => JsonText.Of(ToJson());
 
-    private void Write(Utf8JsonWriter json)
+    public JsonObject ToJson()
     {
-        json.WriteStartObject();
-        json.WriteString("formula", Fit.Design.FormulaText);
-        json.WriteString("method", Method);
-        json.WriteString("sampler", Sampler);
-        json.WriteString("errors", Fit.Model.Errors);
-        json.WriteString("centre", Fit.Model.IsCentred ? FitSettings.Mean : FitSettings.Location);
-        json.WriteString(
-            "scale",
-            Fit.Model.HasCommonScale ? FitSettings.Common : FitSettings.Individual
-        );
-        json.WriteString("model", ModelInWords);
-        json.WriteString("sigma", Fit.Settings.SigmaTerms);
-        json.Number(
-            "rounding",
-            Fit.Model.Row.Rounding?.Step * Fit.Design.Units.ResponseScale ?? double.NaN
-        );
-        json.WriteString("like", Fit.Settings.Like);
-        json.WriteNumber("seed", Fit.Model.Seed);
-        json.WriteNumber("rows", Fit.Ledger.Rows);
-        json.WriteNumber("dropped", Fit.Ledger.Account.Dropped);
-        json.WriteStartObject("dropped_by_column");
-        Fit.Snapshot.MissingCounts.ToList().ForEach(pair => json.WriteNumber(pair.Key, pair.Value));
-        json.WriteEndObject();
-        json.WriteNumber("repeats", Fit.Ledger.Account.Repeats);
-        json.WriteNumber("individuals", Fit.Ledger.Individuals);
-        json.WriteNumber("iterations", Fit.State.Iterations);
-        json.WriteBoolean("converged", Fit.HasConverged);
-        json.WriteBoolean("adjusted", IsAdjusted);
-        json.WriteNumber("seconds", Math.Round(Fit.Ledger.Seconds, 3));
-        json.Texts("warnings", Warnings);
-        json.WriteString("version", Version);
-        json.WriteString("inclusion_note", Roughness);
-        json.WriteString("sampler_note", Handover);
-        json.WriteString("list_note", ListLimits);
-        json.WriteString("errors_note", ErrorShape);
-        json.WriteString("mean_note", MeanNote);
-        json.WriteString("response", Fit.Design.Formula.Response.Text);
-        json.WriteString("individual", Fit.Design.Formula.Group.Name);
-        json.Texts("individual_columns", Fit.Design.Formula.Group.Columns);
-        json.Texts("individual_terms", Fit.Design.IndividualTerms);
-        json.WriteStartArray("fixed_covariance");
-        foreach (var row in ParameterEstimates.FixedCovariance(Fit))
+        var formula = Fit.Design.Formula;
+        var json = new JsonObject
         {
-            json.WriteRawValue(
-                $"[{string.Join(", ", row.Select(value => double.IsFinite(value) ? NumberText.Format(value) : "null"))}]"
-            );
-        }
-
-        json.WriteEndArray();
-        json.WriteStartObject("ramps");
-        Fit.Design.ChosenKnots()
-            .ToList()
-            .ForEach(knots => json.WriteNumber(knots.Name, knots.Ramps));
-        json.WriteEndObject();
-        json.WriteStartObject("priors");
-        PriorList.Of(Fit).ForEach(prior => json.WriteString(prior.Name, prior.Law));
-        json.WriteEndObject();
-        json.WriteStartArray("spreads");
-        Spreads
-            .ToList()
-            .ForEach(spread =>
-                Write(
-                    json,
-                    [("term", spread.Term), ("column", spread.Column), ("meaning", spread.Meaning)],
-                    PopulationTables.SpreadColumns.Zip([spread.Estimate, spread.Low, spread.High])
-                )
-            );
-        json.WriteEndArray();
-        json.WriteStartArray("parameters");
-        Estimates
-            .ToList()
-            .ForEach(estimate =>
-                Write(
-                    json,
-                    [
-                        ("effect", estimate.Effect),
-                        ("term", estimate.Term),
-                        ("meaning", MeaningOf(estimate)),
-                    ],
-                    PopulationTables.NumberColumns.Zip(PopulationTables.Numbers(estimate))
-                )
-            );
-        json.WriteEndArray();
+            ["formula"] = Fit.Design.FormulaText,
+            ["method"] = Method,
+            ["sampler"] = Sampler,
+            ["errors"] = Fit.Model.Errors,
+            ["centre"] = Fit.Model.IsCentred ? FitSettings.Mean : FitSettings.Location,
+            ["scale"] = Fit.Model.HasCommonScale ? FitSettings.Common : FitSettings.Individual,
+            ["model"] = ModelInWords,
+            ["sigma"] = Fit.Settings.SigmaTerms,
+            ["rounding"] = Number(Fit.Model.Row.Rounding?.Step * Fit.Design.Units.ResponseScale),
+            ["like"] = Fit.Settings.Like,
+            ["seed"] = Fit.Model.Seed,
+            ["rows"] = Fit.Ledger.Rows,
+            ["dropped"] = Fit.Ledger.Account.Dropped,
+            ["dropped_by_column"] = Map(
+                Fit.Snapshot.MissingCounts.Select(column => (column.Key, column.Value)),
+                count => count
+            ),
+            ["repeats"] = Fit.Ledger.Account.Repeats,
+            ["individuals"] = Fit.Ledger.Individuals,
+            ["iterations"] = Fit.State.Iterations,
+            ["converged"] = Fit.HasConverged,
+            ["adjusted"] = IsAdjusted,
+            ["seconds"] = Math.Round(Fit.Ledger.Seconds, 3),
+            ["warnings"] = Texts(Warnings),
+            ["version"] = Version,
+            ["inclusion_note"] = Roughness,
+            ["sampler_note"] = Handover,
+            ["list_note"] = ListLimits,
+            ["errors_note"] = ErrorShape,
+            ["mean_note"] = MeanNote,
+            ["response"] = formula.Response.Text,
+            ["individual"] = formula.Group.Name,
+            ["individual_columns"] = Texts(formula.Group.Columns),
+            ["individual_terms"] = Texts(Fit.Design.IndividualTerms),
+            ["fixed_covariance"] = List(ParameterEstimates.FixedCovariance(Fit), row =>
+                List(row, entry => Number(entry))
+            ),
+            ["ramps"] = Map(
+                Fit.Design.ChosenKnots().Select(knots => (knots.Name, knots.Ramps)),
+                ramps => ramps
+            ),
+            ["priors"] = Map(PriorList.Of(Fit).Select(prior => (prior.Name, prior.Law)), law =>
+                law
+            ),
+            ["spreads"] = List(Spreads, ToJson),
+            ["parameters"] = List(Estimates, ToJson),
+        };
         if (Update is { } update)
         {
-            json.WritePropertyName("update");
-            update.Write(json);
+            json["update"] = update.ToJson();
         }
 
-        json.WriteEndObject();
+        return json;
     }
 
-    private static void Write(
-        Utf8JsonWriter json,
-        (string, string?)[] texts,
-        IEnumerable<(string, double)> numbers
-    )
-    {
-        json.WriteStartObject();
-        foreach (var (name, text) in texts)
+    private static JsonObject ToJson(Spread spread) =>
+        new JsonObject
         {
-            json.WriteString(name, text);
-        }
-        foreach (var (name, value) in numbers)
-        {
-            json.Number(name, value);
-        }
+            ["term"] = spread.Term,
+            ["column"] = spread.Column,
+            ["meaning"] = spread.Meaning,
+        }.With(PopulationTables.SpreadColumns, [spread.Estimate, spread.Low, spread.High]);
 
-        json.WriteEndObject();
-    }
+    private JsonObject ToJson(ParameterEstimate estimate) =>
+        new JsonObject
+        {
+            ["effect"] = estimate.Effect,
+            ["term"] = estimate.Term,
+            ["meaning"] = MeaningOf(estimate),
+        }.With(PopulationTables.NumberColumns, PopulationTables.Numbers(estimate));
 }

@@ -1,40 +1,42 @@
-using System.Text;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace SparseLme.Reports;
 
 /// <summary>JSON for people and programs to read, which no page embeds.</summary>
 internal static class JsonText
 {
-    private static readonly JsonWriterOptions Options = new()
+    private static readonly JsonSerializerOptions Options = new()
     {
-        Indented = true,
+        WriteIndented = true,
         NewLine = "\n",
         Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
     };
 
-    public static string Of(Action<Utf8JsonWriter> write)
-    {
-        using var stream = new MemoryStream();
-        using (var json = new Utf8JsonWriter(stream, Options))
-        {
-            write(json);
-        }
-
-        return Encoding.UTF8.GetString(stream.ToArray()) + '\n';
-    }
-
-    public static void Texts(this Utf8JsonWriter json, string name, IEnumerable<string> texts)
-    {
-        json.WriteStartArray(name);
-        texts.ToList().ForEach(json.WriteStringValue);
-        json.WriteEndArray();
-    }
+    public static string Of(JsonNode json) => json.ToJsonString(Options) + '\n';
 
     /// <summary>What is not finite is null.</summary>
-    public static void Number(this Utf8JsonWriter json, string name, double value)
+    public static JsonNode? Number(double? value) =>
+        value is { } number && double.IsFinite(number) ? number : null;
+
+    public static JsonArray Texts(IEnumerable<string> texts) => List(texts, text => text);
+
+    public static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) =>
+        new([.. items.Select(convert)]);
+
+    public static JsonObject Map<T>(
+        IEnumerable<(string Name, T Value)> entries,
+        Func<T, JsonNode?> convert
+    ) => new(entries.Select(entry => KeyValuePair.Create(entry.Name, convert(entry.Value))));
+
+    /// <summary>The object with some numbers after what it has.</summary>
+    public static JsonObject With(this JsonObject json, string[] names, double[] numbers)
     {
-        json.WritePropertyName(name);
-        json.WriteRawValue(double.IsFinite(value) ? NumberText.Format(value) : "null");
+        foreach (var (name, number) in names.Zip(numbers))
+        {
+            json[name] = Number(number);
+        }
+
+        return json;
     }
 }

@@ -1,4 +1,4 @@
-using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace SparseLme.Reports;
 
@@ -64,39 +64,28 @@ internal sealed record UpdateSummary(
         ];
     }
 
-    public void Write(Utf8JsonWriter json)
-    {
-        json.WriteStartObject();
-        json.WriteNumber("added", Record.Added);
-        json.WriteNumber("corrected", Record.Corrected);
-        json.WriteNumber("dropped", Record.Dropped);
-        json.WriteNumber("changed", Record.Changed);
-        json.WriteNumber("joined", Record.Joined);
-        json.WriteNumber("left", Record.Left);
-        json.Texts("newcomers", Record.NewIds);
-        json.Texts("growth", Record.Growth);
-
-        json.WriteString("population", Population);
-        json.WriteString("reason", Reason);
-        json.Number("drift", Drift ?? double.NaN);
-        json.WriteStartArray("surprises");
-        foreach (var one in Record.Surprises)
+    public JsonObject ToJson() =>
+        new()
         {
-            json.WriteStartObject();
-            json.WriteString("id", one.Id);
-            json.Number("result", one.Result);
-            json.Number("expected", one.Expected);
-            json.Number("lower", one.Lower);
-            json.Number("upper", one.Upper);
-            json.Number("tail", one.Tail);
-            json.WriteEndObject();
-        }
+            ["added"] = Record.Added,
+            ["corrected"] = Record.Corrected,
+            ["dropped"] = Record.Dropped,
+            ["changed"] = Record.Changed,
+            ["joined"] = Record.Joined,
+            ["left"] = Record.Left,
+            ["newcomers"] = JsonText.Texts(Record.NewIds),
+            ["growth"] = JsonText.Texts(Record.Growth),
+            ["population"] = Population,
+            ["reason"] = Reason,
+            ["drift"] = JsonText.Number(Drift),
+            ["surprises"] = JsonText.List(Record.Surprises, ToJson),
+        };
 
-        json.WriteEndArray();
-        json.WriteEndObject();
-    }
-
-    public JsonElement Json() => JsonElement.Parse(JsonText.Of(Write));
+    private static JsonObject ToJson(Surprise one) =>
+        new JsonObject { ["id"] = one.Id }.With(
+            ["result", "expected", "lower", "upper", "tail"],
+            [one.Result, one.Expected, one.Lower, one.Upper, one.Tail]
+        );
 
     private static string PopulationOf(FitSnapshot fit) =>
         fit.State.Drift is null ? Resampled

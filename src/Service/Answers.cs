@@ -23,7 +23,7 @@ internal sealed record FitStatus(
     /// <summary>
     /// As in summary.json: what the latest update did, or what a dry run would do.
     /// </summary>
-    public System.Text.Json.JsonElement? Update { get; init; }
+    public System.Text.Json.Nodes.JsonObject? Update { get; init; }
 
     /// <param name="live">
     /// The coordinator's word, which is ahead of the record's last checkpoint.
@@ -46,7 +46,7 @@ internal sealed record FitStatus(
         )
         {
             Update = entry.Record is { IsRunning: false, Published: { } fit }
-                ? UpdateSummary.Of(fit)?.Json()
+                ? UpdateSummary.Of(fit)?.ToJson()
                 : null,
         };
     }

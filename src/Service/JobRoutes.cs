@@ -72,7 +72,7 @@ internal static class JobRoutes
             return Results.Ok(
                 FitStatus.Of(fits[name].Entry(), null, outcome.Warnings) with
                 {
-                    Update = outcome.Preview?.Json(),
+                    Update = outcome.Preview?.ToJson(),
                 }
             );
         }

@@ -46,7 +46,7 @@ internal sealed class FitReader : IDisposable
             ? []
             : Read<ShardRecord>(GrainKeys.Shard(_fit, shard), snapshot.Shards[shard]).Members;
 
-    /// <summary>Any thread may call this.</summary>
+    /// <summary>Of a finished fit. Any thread may call this.</summary>
     public IndividualRecord Read(FitSnapshot snapshot, Member member) =>
         Read<IndividualRecord>(KeyOf(snapshot, member), member.Generation);
 
@@ -116,7 +116,12 @@ internal sealed class FitReader : IDisposable
             yield return Checked<ShardRecord>(GrainKeys.Shard(_fit, shard), generation);
             foreach (var member in Members(snapshot, shard))
             {
-                yield return Checked<IndividualRecord>(KeyOf(snapshot, member), member.Generation);
+                var key = KeyOf(snapshot, member);
+                yield return Checked<IndividualRecord>(key, member.Generation);
+                if (member.RowsGeneration != member.Generation)
+                {
+                    yield return Checked<IndividualRecord>(key, member.RowsGeneration);
+                }
             }
         }
 

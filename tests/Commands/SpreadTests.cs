@@ -199,7 +199,7 @@ public class SpreadTests : Sandbox
             for (var row = 0; row < 8; row++)
             {
                 var (x, z) = (random.Normal(), random.Normal());
-                yield return $"{id},{x},{z},{level + 0.5 * x + Math.Exp(Widening * z) * law.Draw(ref random)}";
+                yield return $"{id},{x},{z},{level + 0.5 * x + Math.Exp(Widening * z) * law.Draw(random)}";
             }
         }
     }

@@ -103,5 +103,5 @@ public class RecordStoreTests : Sandbox
         );
     }
 
-    private static ShardRecord Record(string id) => new([new(id, 1, 1)]);
+    private static ShardRecord Record(string id) => new([new(id, 1, 1, 1)]);
 }

@@ -168,7 +168,7 @@ public class TwoSiloTests : Sandbox
         var shard = cluster.Client.GetGrain<IShardGrain>("fit/test/0");
         RequestContext.Set(Orleans.Runtime.Placement.IPlacementDirector.PlacementHintKey, silo);
         Assert.Equal(await Sweep(epoch: 1, times: 1), await Sweep(epoch: 2, times: 3));
-        await Assert.ThrowsAsync<StateLostException>(() => shard.Save(1, 3));
+        await Assert.ThrowsAsync<StateLostException>(() => shard.Save(1, 3, isFinal: false));
         await shard.Close(2, releases: true);
 
         async Task<double[]> Sweep(long epoch, int times)

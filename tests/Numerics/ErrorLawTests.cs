@@ -99,7 +99,7 @@ public class ErrorLawTests
         );
         var (cdf, draws) = (
             new ErrorCdf(law),
-            Enumerable.Range(0, 50_000).Select(_ => law.Draw(ref random)).ToList()
+            Enumerable.Range(0, 50_000).Select(_ => law.Draw(random)).ToList()
         );
         Near.Uniform(draws.Select(z => cdf.At(z).Probability));
         Near.Mean(law.Mean, draws);
@@ -117,7 +117,7 @@ public class ErrorLawTests
         var plain = ErrorFamily.Named(name).Create(skewness, df);
         var law = (ErrorFamily.Named(name) with { IsCentred = true }).Create(skewness, df);
         var random = new RandomStream(1, 2, 3);
-        Near.Mean(0, Enumerable.Range(0, 50_000).Select(_ => law.Draw(ref random)));
+        Near.Mean(0, Enumerable.Range(0, 50_000).Select(_ => law.Draw(random)));
         foreach (var z in new[] { -4, -0.9, -0.1, 0.05, 0.8, 3 })
         {
             Near.Absolute(plain.LogDensity(z + plain.Mean), law.LogDensity(z), 1e-12, z);
@@ -153,7 +153,7 @@ public class ErrorLawTests
             var exact = law.ExpectLatents(new(1, z, z * z));
             var draws = Enumerable
                 .Range(0, 20_000)
-                .Select(_ => law.DrawLatents(z, ref random))
+                .Select(_ => law.DrawLatents(z, random))
                 .ToList();
             Near.Absolute(law.LogDensity(z), exact.LogNormaliser, 1e-7, z);
             Near.Mean(exact.Precision, draws.Select(draw => draw.Precision), z);
@@ -182,10 +182,7 @@ public class ErrorLawTests
         );
         var (exact, averages) = (
             law.ExpectLatents(error),
-            Enumerable
-                .Range(0, 300)
-                .Select(_ => law.AverageLatents(error, 100, ref random))
-                .ToList()
+            Enumerable.Range(0, 300).Select(_ => law.AverageLatents(error, 100, random)).ToList()
         );
         Near.Mean(exact.Precision, averages.Select(moments => moments.Precision));
         Near.Mean(exact.WeightedLatent, averages.Select(moments => moments.WeightedLatent));
@@ -209,10 +206,10 @@ public class ErrorLawTests
         var (law, other) = (family.Create(skewness, df), family.Create(1.2 * skewness, 0.9 * df));
         double[] errors =
         [
-            .. Enumerable.Range(0, 5000).Select(_ => law.Draw(ref random)),
+            .. Enumerable.Range(0, 5000).Select(_ => law.Draw(random)),
             .. family.HasHeavyTails ? [-1e6, 3e7] : Array.Empty<double>(),
         ];
-        Array.ForEach(errors, z => SumGrid.Add(weights, ErrorGrid.PlaceOf(z, law)));
+        Array.ForEach(errors, z => SlowGrid.Add(weights, ErrorGrid.PlaceOf(z, law)));
         Near.Absolute(
             errors.Sum(z => other.LogDensity((z - 0.05) / 1.1) - Math.Log(1.1)),
             new ErrorGrid(new(new([], [weights, [], [], []])), law, null).LogLikelihood(

@@ -127,7 +127,7 @@ public class InterweavingTests
                     .ToList()
             )
             {
-                SumGrid.Add(expected, value);
+                SlowGrid.Add(expected, value);
                 batch.Add(value);
             }
 
@@ -167,7 +167,7 @@ public class InterweavingTests
                 state,
                 new(model.Spec, candidates[0], candidates),
                 transportsSelection,
-                ref random
+                random
             ),
             state
         );

@@ -59,7 +59,7 @@ public class KalmanTests
             .Range(0, 10_000)
             .Select(_ =>
             {
-                solver.Draw(dense.Rows, 1.5, coefficients, unselected, ref random);
+                solver.Draw(dense.Rows, 1.5, coefficients, unselected, random);
                 var drawn =
                     dense.Z * CreateVector.Dense(coefficients)
                     + CreateVector.Dense(mean.Count, row =>

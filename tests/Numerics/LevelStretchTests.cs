@@ -27,11 +27,11 @@ public class LevelStretchTests
         {
             var effects = new LevelMove(sums, new double[Rows.Length]).DrawEffects(
                 variance,
-                ref random
+                random
             );
             var stretch = new LevelStretch(effects, variance, Rows, offsetPerRow);
             variance *= Math.Pow(
-                SliceMove.Step(LogDensity, 1, 0.3 / Math.Sqrt(variance), ref random),
+                SliceMove.Step(LogDensity, 1, 0.3 / Math.Sqrt(variance), random),
                 2
             );
             drawn.Add(Math.Sqrt(variance));

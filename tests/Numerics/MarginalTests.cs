@@ -78,10 +78,7 @@ public class MarginalTests
         }
 
         likelihood.Hold(First.Fixed);
-        var regression = Regression.Of(
-            likelihood.RegressionProducts(First, ref random),
-            First.Fixed
-        );
+        var regression = Regression.Of(likelihood.RegressionProducts(First, random), First.Fixed);
         Assert.All(precision.Solve(pull).Zip(regression.Maximise()), pair =>
             Near.Absolute(pair.First, pair.Second, 1e-7)
         );

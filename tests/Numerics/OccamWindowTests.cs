@@ -70,7 +70,7 @@ public class OccamWindowTests
         for (var update = 0; update < 5000; update++)
         {
             var before = window.Weigh(0);
-            Assert.Equal(window.TryImprove(ref random), window.Weigh(0) > before);
+            Assert.Equal(window.TryImprove(random), window.Weigh(0) > before);
         }
 
         Assert.Distinct(models);

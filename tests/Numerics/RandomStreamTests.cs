@@ -4,7 +4,7 @@ namespace SparseLme.Tests;
 
 public class RandomStreamTests
 {
-    private RandomStream _random = new(1, 2, 3);
+    private readonly RandomStream _random = new(1, 2, 3);
 
     [Theory]
     [InlineData(1e149)]
@@ -70,14 +70,14 @@ public class RandomStreamTests
             .Range(0, 20_000)
             .Select(_ =>
                 UpdateBudget
-                    .Split(50, [.. shards.Select(shard => shard.Sum())], false, ref _random)
+                    .Split(50, [.. shards.Select(shard => shard.Sum())], false, _random)
                     .Zip(shards)
                     .SelectMany(pair =>
                     {
                         var budget = new UpdateBudget();
                         budget.Reset(pair.First);
                         return Array.ConvertAll(pair.Second, claim =>
-                            (double)budget.Take(claim, ref _random)
+                            (double)budget.Take(claim, _random)
                         );
                     })
                     .ToArray()
@@ -94,7 +94,7 @@ public class RandomStreamTests
     public void Equal_shares_are_equal() =>
         Assert.Equal(
             [20, 0, 40],
-            UpdateBudget.Split(60, [1, 0, 2], true, ref _random).Select(share => share.Updates)
+            UpdateBudget.Split(60, [1, 0, 2], true, _random).Select(share => share.Updates)
         );
 
     private static List<double> Draws(int count, Func<double> draw) =>

@@ -320,12 +320,7 @@ public class ScoreTests
         while (logs.Count < 12_000)
         {
             var chart = new Chart(vector, Chart.MembersOf(model), chi);
-            var step = Langevin.Step(
-                state,
-                new(state, chart, sums, []),
-                isWarmup: false,
-                ref random
-            );
+            var step = Langevin.Step(state, new(state, chart, sums, []), isWarmup: false, random);
             var moved = vector.Shifted(chi, chart.Members, step);
             chi = start.WithInclusion(start.InclusionRate, moved.InclusionSum);
             logs.Add(Math.Log(chi.InclusionSum));
@@ -333,35 +328,6 @@ public class ScoreTests
 
         Near.Absolute(SpecialFunctions.DiGamma(3) - Math.Log(0.2), logs.Mean(), 0.045);
         Near.Relative(Math.PI * Math.PI / 6 - 1.25, logs.Variance(), 0.12);
-    }
-
-    [Fact]
-    public void Residuals_of_all_rows_are_those_of_each_row()
-    {
-        var (design, data, settings) = PlainRunner.Learn(
-            Catalogue.EveryTerm,
-            new Careers(8, 10).Simulate(1).ToTable()
-        );
-        var (model, random, workspace) = (
-            design.Model(settings),
-            new RandomStream(1, 1, 1),
-            new Workspace()
-        );
-        var individual = new Individual(model, "1", data.Individuals[0].Observations, new());
-        var levels = new ShardLevels(
-            Array.ConvertAll(model.Shared.Counts, count => Enumerable.Range(0, count).ToArray())
-        );
-        var round = new CensusRound { Population = new() { Fixed = Normals(model.FixedCount) } };
-        workspace.Begin(model, round, 0, levels, Array.ConvertAll(model.Shared.Counts, Normals));
-        var rows = new SampledRow[individual.Design.RowCount];
-        individual.FindResiduals(rows, workspace);
-        Assert.NotEmpty(model.Shared.Counts);
-        Assert.Equal(
-            rows.Select((_, row) => individual.Residual(row, workspace)),
-            rows.Select(row => row.Residual)
-        );
-
-        double[] Normals(int count) => [.. Enumerable.Range(0, count).Select(_ => random.Normal())];
     }
 
     [Fact]
@@ -375,8 +341,8 @@ public class ScoreTests
             [.. Enumerable.Repeat<double[]>([2, 3], Levels).SelectMany(sums => sums)],
             new double[Levels]
         );
-        var before = move.DrawEffects(2, ref random);
-        var after = move.DrawEffects(0.5, move.Standardise(before, 2), -0.9, ref random);
+        var before = move.DrawEffects(2, random);
+        var after = move.DrawEffects(0.5, random, move.Standardise(before, 2), -0.9);
         Near.Absolute(0.75, after.Mean(), 0.01);
         Near.Absolute(0.25, after.Variance(), 0.007);
         Near.Absolute(-0.9, Correlation.Pearson(before, after), 0.005);

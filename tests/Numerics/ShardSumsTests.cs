@@ -68,7 +68,7 @@ public class ShardSumsTests
                 seed: Seed
             );
         var grid = new double[SumGrid.Nodes];
-        SumGrid.Add(grid, 0.3);
+        SlowGrid.Add(grid, 0.3);
         Assert.InRange(Bytes([grid]).Length, 6 * sizeof(double), 100);
 
         static byte[] Bytes(double[][] arrays) =>

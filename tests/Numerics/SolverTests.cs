@@ -68,7 +68,7 @@ public class SolverTests
             .Range(0, 20_000)
             .Select(_ =>
             {
-                solver.Draw(slow.Rows, 1.5, coefficients, [], ref random);
+                solver.Draw(slow.Rows, 1.5, coefficients, [], random);
                 return coefficients.Where((_, column) => slow.Included[column]).ToArray();
             })
             .ToList();
@@ -107,37 +107,19 @@ public class SolverTests
         var models = slow.AllModels.ToList();
         var state = new SamplerState { Sigma = 1.3, Coefficients = Flags(slow.Included) };
         var prior = new CoefficientPrior(slow.Population);
-        var (weights, squares) = (
-            models.ConvertAll(model =>
-                Math.Exp(slow.LogWeight(model) - slow.Squares(model) / (2 * 1.3 * 1.3))
-            ),
-            models.ConvertAll(slow.Squares)
+        var weights = models.ConvertAll(model =>
+            Math.Exp(slow.LogWeight(model) - slow.Squares(model) / (2 * 1.3 * 1.3))
         );
         var visits = new double[models.Count];
         for (var scan = 0; scan < Scans; scan++)
         {
-            solver.Select(
-                slow.Design,
-                state,
-                slow.Rows,
-                prior,
-                isBackwards: scan % 2 == 0,
-                ref random
-            );
-            solver.Select(
-                slow.Design,
-                state,
-                slow.Rows,
-                prior,
-                isBackwards: scan % 2 == 1,
-                ref random
-            );
+            solver.Select(slow.Design, state, slow.Rows, prior, isBackwards: scan % 2 == 0, random);
+            solver.Select(slow.Design, state, slow.Rows, prior, isBackwards: scan % 2 == 1, random);
             var model = state
                 .Coefficients.Skip(1)
                 .Select((flag, column) => (int)flag << column)
                 .Sum();
             visits[model]++;
-            Assert.True(Math.Abs(squares[model] - solver.Squares) < 1e-8);
         }
 
         Assert.All(visits, (count, model) =>

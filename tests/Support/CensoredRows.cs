@@ -9,7 +9,7 @@ internal static class CensoredRows
     {
         var (random, law) = (
             new RandomStream(seed, 1, 1),
-            ErrorFamily.Named("skew-t").Uncentred(-2, 8).Centred()
+            (ErrorFamily.Named("skew-t") with { IsCentred = true }).Create(-2, 8)
         );
         var rows = new List<string> { "id,x,w,y,code" };
         for (var id = 0; id < individuals; id++)
@@ -18,7 +18,7 @@ internal static class CensoredRows
             for (var row = 0; row < each; row++)
             {
                 var (x, w) = (3 * random.Uniform(), 3 * Math.Exp(random.Normal()));
-                var y = x / 2 + level + law.Draw(ref random) / Math.Sqrt(w);
+                var y = x / 2 + level + law.Draw(random) / Math.Sqrt(w);
                 rows.Add(
                     $"{id},{x:F7},{w:F4},{Math.Clamp(y, limit, 3):F4},{(y < limit ? "left" : y > 3 ? "right" : "none")}"
                 );

@@ -107,7 +107,9 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
         _ = round is ExpectRound or SummariseRound ? law.ExpectLatents(new(1, 0, 1)) : default;
         _ = (round as InterweavingRound)?.LanesOf(model).Rate.Value;
         _ = (
-            (round as FollowingRound)?.ChosenOf(model)?.InputChanges,
+            round is ChainRound { Pending.Before: not null } moved
+                ? _workspace.Kernel<InterweavingKernel>().ChosenIn(moved, model).InputChanges
+                : null,
             (round as InterweavingRound)?.LanesOf(model).InputChanges
         );
         _ = (

@@ -41,11 +41,11 @@ internal sealed class FitReply
         reply["text"] = words.Of(outcome.Text());
         if (_taken is not null)
         {
-            var summary = JsonNode.Parse(outcome.Summary.Json())!.AsObject();
+            var summary = outcome.Summary.ToJson();
             summary["formula"] = outcome.Summary.Fit.Design.Formula.ShownText;
-            summary["warnings"] = new JsonArray([
-                .. outcome.Summary.Warnings.Select(warning => (JsonNode)words.Of(warning)),
-            ]);
+            summary["warnings"] = JsonText.Texts(
+                outcome.Summary.Warnings.Select(warning => words.Of(warning))
+            );
             foreach (
                 var (name, note) in summary
                     .Where(entry => entry.Key.EndsWith("_note", StringComparison.Ordinal))

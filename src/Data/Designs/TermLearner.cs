@@ -29,7 +29,8 @@ internal static class TermLearner
     {
         var gap = Spacing.Of(places, ids)!.ShortGap;
         var floor = Math.Clamp(gap / term.Scale, LowestFloor, HighestFloor);
-        return usual with { Floor = double.Parse($"{floor:G2}", CultureInfo.InvariantCulture) };
+        var rounded = double.Parse($"{floor:G2}", CultureInfo.InvariantCulture);
+        return usual with { Numbers = [.. usual.Numbers[..2], rounded] };
     }
 
     /// <summary>Those that the formula has, in the order of <see cref="ModelSpec"/>.</summary>

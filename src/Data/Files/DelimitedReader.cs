@@ -48,10 +48,11 @@ internal sealed class DelimitedReader(
         }
 
         // Only the columns that are used have a say in the encoding.
-        if (
-            encodings.Length > 1
-            && Array.FindAll(Used(table, search), cell => !Ascii.IsValid(cell)) is [_, ..] accented
-        )
+        var isGuessed = encodings.Length > 1 && encodings != TextEncodings.Wide;
+        var accented = isGuessed
+            ? Array.FindAll(Used(table, search), cell => !Ascii.IsValid(cell))
+            : [];
+        if (accented.Length > 0)
         {
             if (
                 Array.TrueForAll(accented, cell =>
@@ -90,52 +91,12 @@ internal sealed class DelimitedReader(
         ICollection<string> warnings
     )
     {
-        (Encoding Encoding, char Separator, Header Header, int Line) best = (
-            encodings[0],
-            ',',
-            new(-1, 0, 0),
-            0
-        );
-        foreach (
-            var (encoding, separator) in encodings.SelectMany(encoding =>
-                Separators.Select(separator => (encoding, separator))
-            )
-        )
+        var best = FindLayout(stream, source, search, encodings);
+        if (encodings == TextEncodings.Wide && best.Header.Matches == 0)
         {
-            var first = new DelimitedReader(stream, source, encoding, separator)
-                .Records(skipLines: 0, isTrial: true)
-                .Take(HeaderSearch.RowsSearched)
-                .Select(record => (record.Line, Cells: record.Cells.ToArray()))
-                .ToList();
-            var header = search.Find([.. first.Select(record => record.Cells)]);
-
-            // Names with spaces in them fall into words, some of which may be the wanted ones.
-            var splitsNames =
-                separator == ' '
-                && header.Row >= 0
-                && best.Header.Regularity > 0
-                && first[header.Row]
-                    .Cells.Any(cell => cell.Contains(best.Separator, StringComparison.Ordinal))
-                && best.Separator != ' '
-                && best.Header.Regularity >= header.Regularity;
-            if (
-                header.Row >= 0
-                && !splitsNames
-                && (
-                    best.Header.Row < 0
-                    || (header.Matches, header.Regularity).CompareTo(
-                        (best.Header.Matches, best.Header.Regularity)
-                    ) > 0
-                )
-            )
-            {
-                best = (encoding, separator, header, first[header.Row].Line);
-            }
-
-            if (search.IsComplete(best.Header) && best.Header.Matches > 1)
-            {
-                break;
-            }
+            throw new InputException(
+                $"{source} is not text with the formula's columns, a workbook, Parquet or gzip. Save it as CSV."
+            );
         }
 
         if (best.Header.Row < 0)
@@ -163,21 +124,64 @@ internal sealed class DelimitedReader(
                 best.Separator,
                 ignoresQuotes: true
             );
-            if (
-                best.Separator == ' '
-                || plain
-                    .Records(best.Line - 1, isTrial: true)
-                    .Select(record => record.Cells.Count)
-                    .Where(count => count > 1)
-                    .Distinct()
-                    .Count() != 1
-            )
+            var widths = plain
+                .Records(best.Line - 1, isTrial: true)
+                .Select(record => record.Cells.Count)
+                .Where(count => count > 1);
+            if (best.Separator == ' ' || widths.Distinct().Count() != 1)
             {
                 throw;
             }
 
             return (plain.ReadFrom(best.Line, warnings), best.Encoding);
         }
+    }
+
+    /// <summary>Tries each encoding with each separator on the first lines.</summary>
+    private static Layout FindLayout(
+        Stream stream,
+        string source,
+        HeaderSearch search,
+        Encoding[] encodings
+    )
+    {
+        var best = new Layout(encodings[0], ',', new(-1, 0, 0), Line: 0);
+        var trials =
+            from encoding in encodings
+            from separator in Separators
+            select (encoding, separator);
+        foreach (var (encoding, separator) in trials)
+        {
+            var first = new DelimitedReader(stream, source, encoding, separator)
+                .Records(skipLines: 0, isTrial: true)
+                .Take(HeaderSearch.RowsSearched)
+                .Select(record => (record.Line, Cells: record.Cells.ToArray()))
+                .ToList();
+            var header = search.Find([.. first.Select(record => record.Cells)]);
+            if (header.Row < 0)
+            {
+                continue;
+            }
+
+            // Names with spaces in them fall into words, some of which may be the wanted ones.
+            var splitsNames =
+                separator == ' '
+                && best.Separator != ' '
+                && best.Header.Regularity >= Math.Max(header.Regularity, 1)
+                && first[header.Row]
+                    .Cells.Any(cell => cell.Contains(best.Separator, StringComparison.Ordinal));
+            if (!splitsNames && header.IsBetterThan(best.Header))
+            {
+                best = new(encoding, separator, header, first[header.Row].Line);
+            }
+
+            if (search.IsComplete(best.Header) && best.Header.Matches > 1)
+            {
+                break;
+            }
+        }
+
+        return best;
     }
 
     private Table ReadFrom(int headerLine, ICollection<string> warnings)
@@ -191,7 +195,7 @@ internal sealed class DelimitedReader(
         );
         var named = builder.Width - names.Reverse().TakeWhile(name => name == "").Count();
         var shortLines = 0;
-        var firstShort = 0;
+        int? firstShort = null;
         while (records.MoveNext())
         {
             var (line, cells) = records.Current;
@@ -214,13 +218,11 @@ internal sealed class DelimitedReader(
                 );
             }
 
-            if (
-                builder.Add(line, CollectionsMarshal.AsSpan(cells))
-                && cells.Count < named
-                && shortLines++ == 0
-            )
+            var isAdded = builder.Add(line, CollectionsMarshal.AsSpan(cells));
+            if (isAdded && cells.Count < named)
             {
-                firstShort = line;
+                firstShort ??= line;
+                shortLines++;
             }
         }
 
@@ -384,11 +386,15 @@ internal sealed class DelimitedReader(
                 _pool.Clear();
             }
 
-            _pool.Add(pooled = cell.ToString());
+            pooled = cell.ToString();
+            _pool.Add(pooled);
         }
 
         return pooled;
     }
+
+    /// <param name="Line">That of the header.</param>
+    private sealed record Layout(Encoding Encoding, char Separator, Header Header, int Line);
 
     private readonly record struct Record(int Line, List<string> Cells)
     {

@@ -45,4 +45,10 @@ internal sealed class HeaderSearch(IEnumerable<string> wanted)
 /// <param name="Regularity">
 /// How many rows have the same number of cells, if that is more than one.
 /// </param>
-internal readonly record struct Header(int Row, int Matches, int Regularity);
+internal readonly record struct Header(int Row, int Matches, int Regularity)
+{
+    public bool IsBetterThan(Header other) =>
+        other.Row < 0
+        || Matches > other.Matches
+        || (Matches == other.Matches && Regularity > other.Regularity);
+}

@@ -35,10 +35,7 @@ internal sealed class OptionAttribute(string name, string help) : Attribute
     /// <summary>The texts allowed, parted by bars.</summary>
     public string? OneOf { get; init; }
 
-    /// <summary>
-    /// The word for true, with any synonyms after bars. A true-or-false option without words is a
-    /// switch.
-    /// </summary>
+    /// <summary>The word for true. A true-or-false option without words is a switch.</summary>
     public string? WhenTrue { get; init; }
 
     public string? WhenFalse { get; init; }

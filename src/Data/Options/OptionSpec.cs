@@ -40,7 +40,7 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
             ? [.. (IEnumerable<string>)type.GetProperty("Names")!.GetValue(null)!]
         : declared.OneOf is { } texts ? texts.Split('|')
         : declared.WhenTrue is null ? []
-        : [.. WordsFor(true), .. WordsFor(false)];
+        : [WordFor(true), WordFor(false)];
 
     public string Placeholder =>
         Choices is [_, ..] choices ? string.Join('|', choices) : declared.Placeholder;
@@ -60,7 +60,7 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
             null => [],
             string[] texts => texts,
             string joined when IsRepeated => joined.Split(declared.JoinedBy),
-            bool value => [WordsFor(value)[0]],
+            bool value => [WordFor(value)],
             var value => [Convert.ToString(value, CultureInfo.InvariantCulture)!],
         };
 
@@ -110,8 +110,8 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
 
     private static string Capitalise(string word) => char.ToUpperInvariant(word[0]) + word[1..];
 
-    private string[] WordsFor(bool value) =>
-        (value ? declared.WhenTrue ?? "true" : declared.WhenFalse ?? "false").Split('|');
+    private string WordFor(bool value) =>
+        value ? declared.WhenTrue ?? "true" : declared.WhenFalse ?? "false";
 
     private object Parse(string text) =>
         Type.GetTypeCode(ValueType) switch
@@ -136,7 +136,7 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
             IsSwitch ? "true or false" : $"one of {string.Join(", ", Choices)}",
             text
         );
-        return WordsFor(true).Contains(text);
+        return text == WordFor(true);
     }
 
     private string RangeInWords()

@@ -108,11 +108,15 @@ internal static class PriorText
     /// The prior that an entry means, or null if the parameter has no such family.
     /// </summary>
     public static Prior? PriorOf(Parameter parameter, string family, double[] numbers) =>
-        parameter
-            .PriorFamilies.FirstOrDefault(prior =>
-                (family == "" || family == prior.Family) && numbers.Length == prior.Numbers.Length
-            )
-            ?.With(numbers);
+        parameter.PriorFamilies.FirstOrDefault(prior =>
+            (family == "" || family == prior.Family) && numbers.Length == prior.Numbers.Length
+        )
+            is { } chosen
+            ? chosen with
+            {
+                Numbers = numbers,
+            }
+            : null;
 
     /// <summary>What the first faulty entry should have been, or null if all are sound.</summary>
     public static string? Fault(string? text)

@@ -39,8 +39,8 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
     public SimulatedData Simulate(long seed)
     {
         var random = new RandomStream(seed, 0, 0);
-        var law = new SkewTErrors(Skewness, Df);
-        var careers = Enumerable.Range(1, Individuals).Select(_ => Schedule(ref random)).ToList();
+        var law = SkewTErrors.Family.Create(Skewness, Df);
+        var careers = Enumerable.Range(1, Individuals).Select(_ => Schedule(random)).ToList();
         double[] ages = [.. careers.SelectMany(career => career).Select(meet => meet.Age).Order()];
         var knots = Curves.LearnKnots(ages);
         var grid = MathNet.Numerics.Generate.LinearSpaced(PeakPoints, ages[0], ages[^1]);
@@ -101,7 +101,7 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
                     DateText.Format(date.DayNumber),
                     Fixed(age, 3),
                     Fixed(wind, 1),
-                    Fixed(location + sigma * law.Draw(ref random), 2),
+                    Fixed(location + sigma * law.Draw(random), 2),
                 ]);
                 data.Truth.Add(new(id, "mean", location + sigma * law.Mean, data.Rows.Count));
             }
@@ -149,7 +149,7 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
             new("", "df", Df),
         ];
 
-    private List<(DateOnly Date, double Age)> Schedule(ref RandomStream random)
+    private List<(DateOnly Date, double Age)> Schedule(RandomStream random)
     {
         var birth = new DateOnly(1975, 1, 1).AddDays(random.Below(15 * 365));
         var firstYear = birth.Year + 17 + random.Below(6);

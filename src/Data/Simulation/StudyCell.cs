@@ -48,7 +48,7 @@ internal sealed record StudyCell(
             ),
             0
         );
-        var law = new SkewTErrors(Skewness, Df);
+        var law = SkewTErrors.Family.Create(Skewness, Df);
         string[] fixedNames = [.. Enumerable.Range(1, FixedColumns).Select(column => $"x{column}")];
         string[] columns =
         [
@@ -96,7 +96,7 @@ internal sealed record StudyCell(
                 );
                 var response = SimulatedData.Round(
                     values.Zip(coefficients, (x, effect) => x * effect).Sum()
-                        + sigma * law.Draw(ref random),
+                        + sigma * law.Draw(random),
                     6
                 );
                 data.Rows.Add([

@@ -36,7 +36,9 @@ internal sealed class PendingErasure(string folder)
         }
 
         var partial = $"{_path}.{Path.GetRandomFileName()}.partial";
-        Csv.Write(partial, [Heading], digests);
+        new ResultTable([Heading], [], digests.Select(digest => new ResultRow([digest]))).WriteCsv(
+            partial
+        );
         File.Move(partial, _path, overwrite: true);
     }
 }

@@ -82,8 +82,7 @@ internal static class OptionUse
     }
 
     /// <summary>
-    /// For an option of the other method. Scripts that pass the same options to both must keep
-    /// working.
+    /// For an option of the other method. It is not refused, so that one script can run both.
     /// </summary>
     public static IEnumerable<string> Warnings(FitSettings settings)
     {

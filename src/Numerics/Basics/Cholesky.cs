@@ -7,44 +7,24 @@ namespace SparseLme.Numerics.Basics;
 internal static class Cholesky
 {
     /// <summary>
-    /// Replaces the lower triangle with L. False if the matrix is not positive definite.
+    /// Replaces the lower triangle with L. Rounding can leave a pivot at zero or below when columns
+    /// coincide; it is then raised to the size of that rounding.
     /// </summary>
-    public static bool TryFactor(Span<double> matrix, int size)
+    /// <returns>False if the matrix is not positive definite.</returns>
+    [MethodImpl(Simd.Hot)]
+    public static bool Factor(Span<double> matrix, int size)
     {
+        var isDefinite = true;
         for (var row = 0; row < size; row++)
         {
             var values = matrix.Slice(row * size, row + 1);
             SolveLower(matrix, size, values[..row]);
             var pivot = values[row] - Simd.Dot(values[..row], values);
-            if (!(pivot > 0 && double.IsFinite(pivot)))
-            {
-                return false;
-            }
-
-            values[row] = Math.Sqrt(pivot);
+            isDefinite &= pivot is > 0 and < double.PositiveInfinity;
+            values[row] = Math.Sqrt(Math.Max(pivot, 1e-15 * Math.Abs(values[row])));
         }
 
-        return true;
-    }
-
-    /// <summary>
-    /// Factors a matrix that is positive definite in exact arithmetic. Rounding can leave a pivot
-    /// at zero or below when columns coincide; it is then raised to the size of that rounding.
-    /// </summary>
-    [MethodImpl(Simd.Hot)]
-    public static void Factor(Span<double> matrix, int size)
-    {
-        for (var row = 0; row < size; row++)
-        {
-            var values = matrix.Slice(row * size, row + 1);
-            SolveLower(matrix, size, values[..row]);
-            values[row] = Math.Sqrt(
-                Math.Max(
-                    values[row] - Simd.Dot(values[..row], values),
-                    1e-15 * Math.Abs(values[row])
-                )
-            );
-        }
+        return isDefinite;
     }
 
     /// <summary>The factor of a matrix, which is left as it is.</summary>
@@ -57,7 +37,7 @@ internal static class Cholesky
 
     /// <summary>Draws from N(0, A).</summary>
     [MethodImpl(Simd.Hot)]
-    public static void Draw(ReadOnlySpan<double> factor, Span<double> x, ref RandomStream random)
+    public static void Draw(ReadOnlySpan<double> factor, Span<double> x, RandomStream random)
     {
         foreach (ref var value in x)
         {

@@ -1,8 +1,8 @@
 namespace SparseLme.Numerics.Basics;
 
 /// <summary>
-/// Does <see cref="SumGrid.Add"/> for many values of weight 1, with its logarithms and its
-/// polynomials in vectors.
+/// Adds values to the weights of a <see cref="SumGrid"/>, with its logarithms and its polynomials
+/// in vectors.
 /// </summary>
 internal sealed class GridBatch
 {
@@ -22,12 +22,12 @@ internal sealed class GridBatch
     ];
 
     private readonly double[] _values = new double[Capacity];
-    private readonly double[] _places = new double[Capacity];
+
     private readonly Lanes[] _cells = new Lanes[SumGrid.Nodes];
     private double[] _weights = [];
     private int _count;
     private int _lowest;
-    private int _highest = SumGrid.Nodes - 1;
+    private int _highest;
 
     public void Begin(double[] weights)
     {
@@ -64,25 +64,30 @@ internal sealed class GridBatch
     [MethodImpl(Simd.Hot)]
     private void Flush()
     {
+        // Each value gives way to its place on the grid, from the middle.
         for (var at = 0; at < _count; at += Lanes.Count)
         {
             var values = Vector512.Create(_values, at);
             var distances =
                 Vector512.Log(Vector512.Abs(values) + Vector512.Sqrt(Lanes.One + values * values))
                 * SumGrid.PerUnit;
-            Vector512.CopySign(distances, values).CopyTo(_places, at);
+            Vector512.CopySign(distances, values).CopyTo(_values, at);
         }
 
         for (var at = 0; at < _count; at++)
         {
-            if (!(Math.Abs(_places[at]) < SumGrid.Half - 3))
+            var beyond = Math.Abs(_values[at]) - SumGrid.Half;
+            if (!(beyond < -3))
             {
-                SumGrid.Add(_weights, _values[at]);
+                // This far out our functions are logarithms, which are straight lines on the grid.
+                var side = _values[at] < 0 ? -1 : 1;
+                _weights[SumGrid.Half + side * SumGrid.Half] += beyond + 1;
+                _weights[SumGrid.Half + side * (SumGrid.Half - 1)] -= beyond;
                 continue;
             }
 
-            var cell = double.ConvertToIntegerNative<int>(SumGrid.Half + _places[at]);
-            var within = Vector512.Create(SumGrid.Half + _places[at] - cell);
+            var cell = double.ConvertToIntegerNative<int>(SumGrid.Half + _values[at]);
+            var within = Vector512.Create(SumGrid.Half + _values[at] - cell);
             var weights = Powers[Points - 1];
             for (var power = Points - 2; power >= 0; power--)
             {

@@ -15,19 +15,7 @@ internal sealed class OctaveTable(double scale, double origin)
     private const int FractionBits = 52 - CellBits;
     private const long BitsOfOne = 0x3FF0000000000000;
 
-    private static readonly double[] Positions =
-    [
-        .. Enumerable
-            .Range(-Half, Count)
-            .Select(node =>
-                Math.Sign(node)
-                * (
-                    BitConverter.Int64BitsToDouble(
-                        BitsOfOne + ((long)Math.Abs(node) << FractionBits)
-                    ) - 1
-                )
-            ),
-    ];
+    private static readonly double[] Positions = Arrays.Of(Count, node => Position(node - Half));
 
     private readonly Cell[] _cells = new Cell[Count - 1];
 
@@ -51,25 +39,10 @@ internal sealed class OctaveTable(double scale, double origin)
 
     /// <summary>Beyond the last nodes the function is taken as constant.</summary>
     [MethodImpl(Simd.Inline)]
-    public double At(double x)
-    {
-        ref readonly var cell = ref Find(x, out var t);
-        return cell.Value + t * (cell.Slope + t * (cell.Square + t * cell.Cube));
-    }
+    public double At(double x) => WithSlopesAt(x).Value;
 
     [MethodImpl(Simd.Inline)]
     public (double Value, double Slope, double Curvature) WithSlopesAt(double x)
-    {
-        ref readonly var cell = ref Find(x, out var t);
-        return (
-            cell.Value + t * (cell.Slope + t * (cell.Square + t * cell.Cube)),
-            cell.Slope + t * (2 * cell.Square + 3 * t * cell.Cube),
-            2 * cell.Square + 6 * t * cell.Cube
-        );
-    }
-
-    [MethodImpl(Simd.Inline)]
-    private ref readonly Cell Find(double x, out double offset)
     {
         var distance = x - origin;
         var steps =
@@ -84,9 +57,17 @@ internal sealed class OctaveTable(double scale, double origin)
         ref readonly var cell = ref _cells[
             Half + (int)(steps ^ (BitConverter.DoubleToInt64Bits(distance) >> 63))
         ];
-        offset = x - cell.Start;
-        return ref cell;
+        var t = x - cell.Start;
+        return (
+            cell.Value + t * (cell.Slope + t * (cell.Square + t * cell.Cube)),
+            cell.Slope + t * (2 * cell.Square + 3 * t * cell.Cube),
+            2 * cell.Square + 6 * t * cell.Cube
+        );
     }
+
+    private static double Position(long steps) =>
+        Math.Sign(steps)
+        * (BitConverter.Int64BitsToDouble(BitsOfOne + (Math.Abs(steps) << FractionBits)) - 1);
 
     private readonly record struct Cell(
         double Start,

@@ -9,7 +9,7 @@ namespace SparseLme.Numerics.Basics;
 /// and a round, so no generator state is ever stored and no result depends on which thread ran
 /// first.
 /// </summary>
-internal struct RandomStream
+internal sealed class RandomStream
 {
     private const int Layers = 256;
     private const double TailStart = 3.6541528853610088;
@@ -23,7 +23,10 @@ internal struct RandomStream
     private ulong _s2;
     private ulong _s3;
 
-    public RandomStream(long seed, ulong owner, long round)
+    public RandomStream(long seed, ulong owner, long round) => Restart(seed, owner, round);
+
+    /// <summary>Becomes another stream, which saves making one for each individual.</summary>
+    public void Restart(long seed, ulong owner, long round)
     {
         var state = Mix(Mix(Mix((ulong)seed) ^ owner) ^ (ulong)round);
         _s0 = Mix(state + 1);
@@ -133,14 +136,14 @@ internal struct RandomStream
             var median = Beta(rank, trials + 1 - rank);
             if (median <= probability)
             {
-                successes = successes + rank;
-                trials = trials - rank;
+                successes += rank;
+                trials -= rank;
                 probability = (probability - median) / (1 - median);
             }
             else
             {
                 trials = rank - 1;
-                probability = probability / median;
+                probability /= median;
             }
         }
 
@@ -166,7 +169,8 @@ internal struct RandomStream
         var remaining = Uniform() * total;
         for (var index = 0; index < last; index++)
         {
-            if ((remaining -= weights[index]) < 0)
+            remaining -= weights[index];
+            if (remaining < 0)
             {
                 return index;
             }

@@ -24,9 +24,6 @@ internal static class Simd
     /// <summary>The length rounded up to whole vectors.</summary>
     public static int Pad(int length) => (length + Width - 1) / Width * Width;
 
-    /// <summary>How many vectors of eight lanes hold so many values.</summary>
-    public static int BlocksFor(int count) => (count + Lanes.Count - 1) / Lanes.Count;
-
     /// <summary>Kept out of line, so that hot loops have room to inline their arithmetic.</summary>
     [MethodImpl(Hot | MethodImplOptions.NoInlining)]
     public static Lanes Log(Lanes x) => Vector512.Log(x);
@@ -122,16 +119,8 @@ internal static class Simd
     }
 
     /// <summary>Of a square matrix.</summary>
-    public static double[] Transposed(double[] matrix, int size)
-    {
-        var transposed = new double[matrix.Length];
-        for (var at = 0; at < matrix.Length; at++)
-        {
-            transposed[at] = matrix[at % size * size + at / size];
-        }
-
-        return transposed;
-    }
+    public static double[] Transposed(double[] matrix, int size) =>
+        Arrays.Of(matrix.Length, at => matrix[at % size * size + at / size]);
 
     /// <summary>A vector that is zero but for one entry.</summary>
     public static double[] Axis(int size, int entry, double length = 1)
@@ -213,11 +202,9 @@ internal static class Simd
 
     /// <summary>Each entry, or the first few, of a vector that each of eight items has.</summary>
     public static Lanes[] GatherEach<T>(T[] items, Func<T, double[]> read, int? count = null) =>
-        [
-            .. Enumerable
-                .Range(0, count ?? read(items[0]).Length)
-                .Select(entry => Gather(items, item => read(item)[entry])),
-        ];
+        Arrays.Of(count ?? read(items[0]).Length, entry =>
+            Gather(items, item => read(item)[entry])
+        );
 
     /// <summary>log(exp(x) + exp(y)).</summary>
     public static double LogSum(double x, double y) =>

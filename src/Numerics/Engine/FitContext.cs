@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Engine;
@@ -41,8 +40,6 @@ internal sealed record FitContext(
     public bool IsSettling =>
         State is { Phase: Phase.Warmup, IsContinuation: false } && PhaseLength < SettlingSweeps;
 
-    public long NextRound() => ++State.RoundsRun;
-
     /// <summary>The stream for the population step that follows the latest round.</summary>
     public RandomStream NewStream() => new(Model.Seed, StreamOwner, State.RoundsRun);
 
@@ -66,9 +63,14 @@ internal sealed record FitContext(
     /// levels.
     /// </summary>
     public async Task<Sums> Total(Round round) =>
-        round is IByLevel byLevel
-            ? await TotalByLevel(round, byLevel)
-            : (await Runner.Run(round)).Common;
+        round is IByLevel byLevel ? await TotalByLevel(round, byLevel) : (await Run(round)).Common;
+
+    /// <summary>Gives a round the next number, and has every individual make it.</summary>
+    public Task<ShardSums> Run(Round round)
+    {
+        round.Number = ++State.RoundsRun;
+        return Runner.Run(round);
+    }
 
     public void Record(int chain, double objective, Population population)
     {
@@ -92,7 +94,7 @@ internal sealed record FitContext(
     private async Task<Sums> TotalByLevel(Round round, IByLevel layout)
     {
         var levels = await Runner.Levels();
-        var total = await Runner.Run(round);
+        var total = await Run(round);
         var width = layout.WidthOf(Model);
         var byLevel = new double[Model.Shared.Counts[layout.Factor] * width];
         for (var shard = 0; shard < levels.Length; shard++)

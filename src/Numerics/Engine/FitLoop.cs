@@ -39,7 +39,11 @@ internal abstract class FitLoop(FitContext fit)
         if (State.Phase != Phase.Start)
         {
             await Iterate();
-            await (IsFinished ? Conclude() : Task.CompletedTask);
+            if (IsFinished)
+            {
+                await Conclude();
+            }
+
             return;
         }
 

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Posterior;
 using SparseLme.Numerics.Solvers;
@@ -51,32 +50,10 @@ internal sealed class Individual(
         return residual;
     }
 
-    /// <summary>Sets the <see cref="Residual"/> of every row.</summary>
-    [MethodImpl(Simd.Hot)]
-    public void FindResiduals(Span<SampledRow> sampled, Workspace workspace)
-    {
-        var fixedEffects = workspace.Round.Population.Fixed;
-        for (var row = 0; row < sampled.Length; row++)
-        {
-            sampled[row].Residual =
-                Design.Response[row] - Simd.Dot(Design.FixedRow(row), fixedEffects);
-        }
-
-        for (var factor = 0; factor < Design.Levels.Length; factor++)
-        {
-            var effects = workspace.Effects[factor];
-            var slots = SlotsIn(workspace.Levels)[factor];
-            for (var row = 0; row < sampled.Length; row++)
-            {
-                sampled[row].Residual -= effects[slots[row]];
-            }
-        }
-    }
-
     public void Advance(Workspace workspace)
     {
-        var random = new RandomStream(model.Seed, _streamOwner, workspace.Round.Number);
-        workspace.Round.Advance(this, workspace, ref random);
+        workspace.Random.Restart(model.Seed, _streamOwner, workspace.Round.Number);
+        workspace.Round.Advance(this, workspace);
     }
 
     private int[][] Find(ShardLevels levels) =>

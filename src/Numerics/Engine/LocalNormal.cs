@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Engine;
 
 /// <summary>
@@ -30,7 +28,7 @@ internal sealed record LocalNormal(double[] Point, double Value, double[] Factor
         double[] precision
     )
     {
-        if (!Cholesky.TryFactor(precision, point.Length))
+        if (!Cholesky.Factor(precision, point.Length))
         {
             return null;
         }
@@ -55,21 +53,14 @@ internal sealed record LocalNormal(double[] Point, double Value, double[] Factor
     /// <param name="overrelaxation">
     /// Its correlation with the point; below zero it overshoots the peak.
     /// </param>
-    public double[] Draw(double overrelaxation, ref RandomStream random) =>
-        At(DrawWhitened(overrelaxation, ref random));
+    public double[] Draw(double overrelaxation, RandomStream random) =>
+        At(DrawWhitened(overrelaxation, random));
 
-    public double[] DrawWhitened(double overrelaxation, ref RandomStream random)
-    {
-        var step = new double[Size];
-        for (var at = 0; at < Size; at++)
-        {
-            step[at] =
-                (1 - overrelaxation) * Whitened[at]
-                + Math.Sqrt(1 - overrelaxation * overrelaxation) * random.Normal();
-        }
-
-        return step;
-    }
+    public double[] DrawWhitened(double overrelaxation, RandomStream random) =>
+        Array.ConvertAll(Whitened, toPeak =>
+            (1 - overrelaxation) * toPeak
+            + Math.Sqrt(1 - overrelaxation * overrelaxation) * random.Normal()
+        );
 
     /// <summary>The point after a whitened step.</summary>
     public double[] At(double[] whitened) => Simd.Plus(Point, 1, Unwhitened(whitened));

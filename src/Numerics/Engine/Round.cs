@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
 
@@ -43,11 +42,7 @@ internal abstract partial class Round
     /// </summary>
     public abstract Sums Begin(Workspace workspace, int shard);
 
-    public abstract void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    );
+    public abstract void Advance(Individual individual, Workspace workspace);
 
     /// <summary>Completes the sums, once a shard's individuals have all advanced.</summary>
     public virtual void Finish(Workspace workspace) { }

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Engine;
@@ -59,11 +58,7 @@ internal sealed class CensusRound : Round
         return new([], []);
     }
 
-    public override void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public override void Advance(Individual individual, Workspace workspace)
     {
         foreach (var (levels, own) in _levels.Zip(individual.Design.Levels))
         {

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Engine;
 

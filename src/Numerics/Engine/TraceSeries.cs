@@ -24,13 +24,8 @@ internal static class TraceSeries
         var effects = Array.ConvertAll(chains, rows =>
             rows.ConvertAll(row => units.FixedFromWorking(row.Population.Fixed))
         );
-        return
-        [
-            .. Enumerable
-                .Range(0, units.EffectCount)
-                .Select(column =>
-                    Array.ConvertAll(effects, rows => rows.Select(row => row[column]).ToArray())
-                ),
-        ];
+        return Arrays.Of(units.EffectCount, column =>
+            Array.ConvertAll(effects, rows => rows.Select(row => row[column]).ToArray())
+        );
     }
 }

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
 
@@ -13,17 +12,20 @@ namespace SparseLme.Numerics.Engine;
 internal sealed class Workspace
 {
     private readonly List<object> _kernels = [];
-    private double[] _columns = [];
-    private Sums? _sums;
-    private Round? _round;
-    private ModelSpec? _model;
     private double[] _regressionTotal = [];
 
-    public Sums Sums => _sums ?? throw NotBegun();
+    /// <summary>This and the next two are set when a round begins.</summary>
+    public Sums Sums { get; private set; } = null!;
 
-    public Round Round => _round ?? throw NotBegun();
+    public Round Round { get; private set; } = null!;
 
-    public ModelSpec Model => _model ?? throw NotBegun();
+    public ModelSpec Model { get; private set; } = null!;
+
+    /// <summary>That of the individual whose turn it is.</summary>
+    public RandomStream Random { get; } = new(0, 0, 0);
+
+    /// <summary>The round's σ̄, which is too slow to work out for each row.</summary>
+    public double SigmaCentre { get; private set; }
 
     /// <summary>The round's error law.</summary>
     public ErrorLaw Law => Round.LawOf(Model);
@@ -35,9 +37,6 @@ internal sealed class Workspace
 
     /// <summary>Gathers the rows' standardised errors.</summary>
     public GridBatch Errors { get; } = new();
-
-    /// <summary>Room for an individual's columns.</summary>
-    public ref double[] Columns => ref _columns;
 
     public ShardLevels Levels { get; private set; } = ShardLevels.None;
 
@@ -73,10 +72,11 @@ internal sealed class Workspace
     {
         Levels = levels;
         Effects = levels.Gather(effects);
-        _model = model;
-        _round = round;
+        Model = model;
+        Round = round;
+        SigmaCentre = round.Population.SigmaCentre;
         _regressionTotal = [];
-        _sums = round.Begin(this, shard);
+        Sums = round.Begin(this, shard);
     }
 
     /// <summary>
@@ -98,18 +98,14 @@ internal sealed class Workspace
 
     public Sums Finish()
     {
-        var sums = Sums;
         Round.Finish(this);
         if (_regressionTotal.Length > 0)
         {
             Regression.Finish(_regressionTotal);
         }
 
-        _sums = null;
-        _round = null;
-        return sums;
+        // A thread keeps its workspace, which must not keep a finished fit alive.
+        Round = null!;
+        return Sums;
     }
-
-    private static InvalidOperationException NotBegun() =>
-        new("No round has begun in this workspace.");
 }

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
@@ -33,17 +32,12 @@ internal static class ChainStarts
             )
             .WithInclusion(StartingRate, StartingSum);
         start = StartingValues.WithTerms(start, fit.Model, fit.Priors);
-        fit.State.Chains =
-        [
-            .. Enumerable
-                .Range(0, fit.Settings.Chains)
-                .Select(chain => new Chain
-                {
-                    Next = Held(chain == 0 ? start : FarFrom(start, fit, chain)),
-                    Effects = StartingValues.Widened([], fit.Model),
-                    Latest = latest,
-                }),
-        ];
+        fit.State.Chains = Arrays.Of(fit.Settings.Chains, chain => new Chain
+        {
+            Next = Held(chain == 0 ? start : FarFrom(start, fit, chain)),
+            Effects = StartingValues.Widened([], fit.Model),
+            Latest = latest,
+        });
         fit.Trace.Branch(fit.Settings.Chains);
 
         Population Held(Population chi) => fit.Model.HasIntercept ? chi : chi.Raised(-chi.Fixed[0]);

@@ -16,7 +16,7 @@ internal sealed class MaximisingLoop(FitContext fit) : FitLoop(fit)
         return Phase.Variational;
     }
 
-    protected override Task Conclude() => FinalChecks.Run(Fit);
+    protected override Task Conclude() => LinearEstimator.Check(Fit);
 
     protected override async Task Iterate()
     {

@@ -110,7 +110,7 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
         }
     }
 
-    protected override Task Conclude() => FinalChecks.Run(Fit);
+    protected override Task Conclude() => LinearEstimator.Check(Fit);
 
     private async Task Sweep()
     {

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
@@ -14,14 +13,10 @@ internal sealed partial class StartRound : Round
     public override Sums Begin(Workspace workspace, int shard) =>
         Sums.Zeros<StartTotals>(workspace.NewRegression());
 
-    public override void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public override void Advance(Individual individual, Workspace workspace)
     {
         var design = individual.Design;
-        ref var totals = ref new StartSums(workspace.Sums).Totals;
+        ref var totals = ref workspace.Sums.Totals<StartTotals>();
         var residuals = new double[design.RowCount];
         design.Residuals(Population.Fixed, residuals);
         var mean = residuals.Average();
@@ -35,23 +30,18 @@ internal sealed partial class StartRound : Round
         }
 
         // The sampler works its rows out again, for whatever ζ this run starts from.
-        individual.State.Samplers.RemoveAll(_ => Forgets);
-        individual.State.Samplers.ForEach(sampler =>
-            (sampler.Rows, sampler.SmoothedScores) = ([], [])
-        );
+        individual.State.Samplers = Forgets ? [] : individual.State.Samplers;
+        foreach (var sampler in individual.State.Samplers)
+        {
+            sampler.Rows = [];
+            sampler.SmoothedScores = [];
+        }
         totals.Rows += residuals.Length;
         totals.Individuals++;
     }
 }
 
-/// <summary>What a <see cref="StartRound"/> reports.</summary>
-internal readonly struct StartSums(Sums sums)
-{
-    public ref StartTotals Totals => ref sums.Totals<StartTotals>();
-
-    public double[] Regression => sums.Arrays[0];
-}
-
+/// <summary>What a <see cref="StartRound"/> reports, besides its regression.</summary>
 internal struct StartTotals
 {
     public double Individuals;

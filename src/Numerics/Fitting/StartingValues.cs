@@ -58,25 +58,12 @@ internal static class StartingValues
         var model = fit.Model;
         var state = fit.State;
         var origin = new Population { Fixed = new double[model.FixedCount] };
-        var first = new StartSums(
-            await fit.Total(
-                new StartRound
-                {
-                    Number = fit.NextRound(),
-                    Population = origin,
-                    Forgets = forgets,
-                }
-            )
-        );
-        var leastSquares = origin with
-        {
-            Fixed = Regression
-                .Of(fit.WithPrior(first.Regression, origin.Fixed), origin.Fixed)
-                .Maximise(),
-        };
-        var totals = new StartSums(
-            await fit.Total(new StartRound { Number = fit.NextRound(), Population = leastSquares })
-        ).Totals;
+        var first = await fit.Total(new StartRound { Population = origin, Forgets = forgets });
+        var regression = Regression.Of(fit.WithPrior(first.Arrays[0], origin.Fixed), origin.Fixed);
+        var leastSquares = origin with { Fixed = regression.Maximise() };
+        var totals = (
+            await fit.Total(new StartRound { Population = leastSquares })
+        ).Totals<StartTotals>();
         state.Rows = (int)totals.Rows;
         state.Individuals = (int)totals.Individuals;
         state.DrawCapacity = DrawSchedule.CapacityFor(

@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
@@ -65,16 +63,17 @@ internal sealed class IndividualDesign
         }
 
         StateSpace = new(own, rows, Places, Centre);
-        if (Places is not null)
+        HasRampsAlone = Places is not null && StateSpace.Size == 0;
+        if (StateSpace.HasRamps)
         {
             return;
         }
 
         _columns = new double[RowCount * Size];
-        var selectable = new double[model.Own.SelectableCount];
+        var selectable = new double[own.SelectableCount];
         for (var row = 0; row < RowCount; row++)
         {
-            model.Own.Expand(rows.SelectableRow(row), selectable);
+            own.Expand(rows.SelectableRow(row), selectable);
             _columns[row * Size] = 1;
             for (var column = 0; column < Live.Length; column++)
             {
@@ -104,6 +103,9 @@ internal sealed class IndividualDesign
 
     public StateSpaceModel StateSpace { get; }
 
+    /// <summary>Whether it has ramps, and no unselected coefficients.</summary>
+    public bool HasRampsAlone { get; }
+
     /// <summary>For each of the other grouping factors, each row's level.</summary>
     public int[][] Levels { get; }
 
@@ -121,7 +123,9 @@ internal sealed class IndividualDesign
     [MethodImpl(Simd.Inline)]
     public ReadOnlySpan<double> FixedRow(int row) => _fixed.AsSpan(row * _fixedCount, _fixedCount);
 
-    /// <summary>A row of Z, unless its columns are ramps.</summary>
+    /// <summary>
+    /// A row of Z, unless its columns are the ramps of the <see cref="StateSpace"/>.
+    /// </summary>
     public ReadOnlySpan<double> DenseRow(int row) => _columns.AsSpan(row * Size, Size);
 
     /// <inheritdoc cref="RowModel.KnownScaleOf"/>
@@ -184,11 +188,6 @@ internal sealed class IndividualDesign
         return lean;
     }
 
-    /// <summary>A row's x′κ times σ − σ̄.</summary>
-    [MethodImpl(Simd.Inline)]
-    public double LeanPart(int row, double sigma, Population chi) =>
-        _leanCount == 0 ? 0 : (sigma - chi.SigmaCentre) * Lean(row, chi);
-
     /// <summary>y − Xζ.</summary>
     public void Residuals(ReadOnlySpan<double> fixedEffects, Span<double> residuals)
     {
@@ -201,7 +200,7 @@ internal sealed class IndividualDesign
     /// <summary>Z, row by row. Ramps are written out in the buffer.</summary>
     public ReadOnlySpan<double> Columns(ref double[] buffer)
     {
-        if (Places is null)
+        if (Places is null || !StateSpace.HasRamps)
         {
             return _columns;
         }

@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
@@ -115,7 +113,7 @@ internal sealed partial record ModelSpec(
             : chi.VarianceScale / (chi.VarianceShape - 1);
 
     /// <summary>The σ of a new individual.</summary>
-    public double DrawSigma(Population chi, ref RandomStream random) =>
+    public double DrawSigma(Population chi, RandomStream random) =>
         Math.Sqrt(
             HasCommonScale
                 ? chi.ErrorVariance

@@ -1,5 +1,4 @@
 using System.Numerics;
-using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Model;
 
@@ -23,7 +22,7 @@ internal sealed class SizeCounts
         _included = Tails(0);
         _excluded = Tails(1);
         _live = Tails(2);
-        _steps = [.. Enumerable.Range(0, _live.Length).Select(step => (double)step)];
+        _steps = Arrays.Of(_live.Length, step => (double)step);
         HasColumns = used > 0;
         HasPairs = used > 1;
 
@@ -33,7 +32,8 @@ internal sealed class SizeCounts
             var beyond = 0.0;
             for (var size = used; size > 0; size--)
             {
-                tails[size - 1] = beyond += histograms[histogram * length + size];
+                beyond += histograms[histogram * length + size];
+                tails[size - 1] = beyond;
             }
 
             return tails;

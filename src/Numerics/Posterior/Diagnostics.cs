@@ -1,6 +1,5 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
-using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Posterior;
 
@@ -139,7 +138,8 @@ internal static class Diagnostics
         var odd = Correlation(1);
         while (lag < length - 5 && even + odd > 0)
         {
-            time += 2 * (ceiling = Math.Min(ceiling, even + odd));
+            ceiling = Math.Min(ceiling, even + odd);
+            time += 2 * ceiling;
             lag += 2;
             even = Correlation(lag);
             odd = Correlation(lag + 1);

@@ -1,6 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Posterior;
@@ -133,17 +132,9 @@ internal sealed partial record Drift
         IReadOnlyList<Population> draws,
         IReadOnlyList<Population> moved
     ) =>
-        [
-            .. draws[0]
-                .Fixed.Select(
-                    (_, effect) =>
-                        draws
-                            .Zip(moved, (before, after) =>
-                                after.Fixed[effect] - before.Fixed[effect]
-                            )
-                            .Average()
-                ),
-        ];
+        Arrays.Of(draws[0].Fixed.Length, effect =>
+            moved.Zip(draws).Average(pair => pair.First.Fixed[effect] - pair.Second.Fixed[effect])
+        );
 
     /// <summary>Draws, one in each row, less their mean.</summary>
     public static Matrix<double> Centred(IEnumerable<double[]> points)

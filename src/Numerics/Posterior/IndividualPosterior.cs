@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Posterior;
 
@@ -123,9 +122,9 @@ internal sealed class IndividualPosterior
 
     public void AddSigma(double weight, double sigma, double errorMean)
     {
-        Weight = Weight + weight;
-        SigmaSum = SigmaSum + weight * sigma;
-        ErrorMeanSum = ErrorMeanSum + weight * sigma * errorMean;
+        Weight += weight;
+        SigmaSum += weight * sigma;
+        ErrorMeanSum += weight * sigma * errorMean;
     }
 
     public void AddCoefficient(double weight, int column, double mean, double variance)
@@ -174,10 +173,7 @@ internal sealed class IndividualPosterior
 
         var draw = _draws.AsSpan(slot * width, width);
         draw[0] = (float)sigma;
-        for (var column = 0; column < coefficients.Length; column++)
-        {
-            draw[column + 1] = (float)coefficients[column];
-        }
+        TensorPrimitives.ConvertTruncating(coefficients, draw[1..]);
 
         _drawValues = (slot + 1) * width;
     }

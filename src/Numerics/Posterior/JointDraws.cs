@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Posterior;
@@ -73,9 +72,9 @@ internal sealed class JointDraws
             var random = new RandomStream(seed, owner, at);
             var sigma =
                 trajectory.IsAverage ? Model.MeanSigma(chi)
-                : trajectory.IsNew ? Model.DrawSigma(chi, ref random)
+                : trajectory.IsNew ? Model.DrawSigma(chi, random)
                 : trajectory.Sigmas[draw];
-            var open = trajectory.IsAverage ? new double[rows.Count] : OpenPart(draw, ref random);
+            var open = trajectory.IsAverage ? new double[rows.Count] : OpenPart(draw, random);
             foreach (var row in all)
             {
                 Scales[row][at] *= sigma;
@@ -102,12 +101,12 @@ internal sealed class JointDraws
     private ModelSpec Model => _trajectory.Population.Model;
 
     /// <summary>Each row's, in units of σ.</summary>
-    private double[] OpenPart(int draw, ref RandomStream random)
+    private double[] OpenPart(int draw, RandomStream random)
     {
         var chi = _trajectory.Population.Draws[draw];
         var covariance = _trajectory.Population.Covariances[draw];
         var effects = new double[covariance.Size];
-        covariance.Draw(_trajectory.IsNew ? effects : [], ref random);
+        covariance.Draw(_trajectory.IsNew ? effects : [], random);
         var coefficients = new double[_columns[0].Length];
         var rate = random.Beta(
             _trajectory.InclusionCounts[draw].A,
@@ -130,7 +129,7 @@ internal sealed class JointDraws
         ];
         foreach (var term in Model.Own.States)
         {
-            AddState(open, term, chi, ref random);
+            AddState(open, term, chi, random);
         }
         return open;
     }
@@ -139,7 +138,7 @@ internal sealed class JointDraws
     /// A state about its mean given the nodes: from each row to the next, a bridge that ends at
     /// zero at the next node.
     /// </summary>
-    private void AddState(double[] open, StateTerm term, Population chi, ref RandomStream random)
+    private void AddState(double[] open, StateTerm term, Population chi, RandomStream random)
     {
         var nodes = _trajectory.Nodes;
         var next = 0;

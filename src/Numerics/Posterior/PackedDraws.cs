@@ -57,7 +57,8 @@ internal sealed class PackedDraws(int width)
     public void Thin(int count)
     {
         _used = 0;
-        for (var (draw, from) = (0, 0); draw < 2 * count - 1; draw++)
+        var from = 0;
+        for (var draw = 0; draw < 2 * count - 1; draw++)
         {
             var length = LengthAt(from);
             if (draw % 2 == 0)
@@ -76,7 +77,8 @@ internal sealed class PackedDraws(int width)
     public float[] Unpack()
     {
         var values = new float[Count * width];
-        for (var (draw, next) = (0, 0); draw < Count; draw++)
+        var next = 0;
+        for (var draw = 0; draw < Count; draw++)
         {
             var mask = _words.AsSpan(next, MaskWords);
             next += MaskWords;

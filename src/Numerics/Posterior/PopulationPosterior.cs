@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Posterior;
@@ -11,7 +10,6 @@ namespace SparseLme.Numerics.Posterior;
 internal sealed class PopulationPosterior
 {
     private readonly Lazy<ErrorCdf[]> _cdfs;
-    private readonly double[] _lastScaleWeights;
 
     public PopulationPosterior(ModelSpec model, KeptDraws kept)
     {
@@ -20,7 +18,7 @@ internal sealed class PopulationPosterior
         Laws = Shared(Draws, model.Row.Family.At);
         _cdfs = new(() => Shared(Laws, law => new ErrorCdf(law)));
         FixedDraws = Transposed(Array.ConvertAll(Draws, draw => draw.Fixed));
-        _lastScaleWeights = model.Row.ScaleWeights(Draws[^1]);
+
         FixedMean = kept.FixedMean;
         ErrorMeans = [.. Draws.Zip(Laws, (draw, law) => law.Mean * model.MeanSigma(draw))];
         ErrorMean = ErrorMeans.Average();
@@ -96,26 +94,18 @@ internal sealed class PopulationPosterior
         Simd.SetScaled(scales, Model.Row.KnownScaleOf(stored), scales);
     }
 
-    /// <summary>The s of one of the fit's own rows, in the last draw alone.</summary>
-    public double LastRowScale(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored)
-    {
-        var weights = _lastScaleWeights.AsSpan();
-        var log = weights.IsEmpty
-            ? 0
-            : Simd.Dot(fixedRow, weights)
-                + Simd.Dot(Model.Row.OwnScaleColumnsOf(stored), weights[fixedRow.Length..]);
-        return Model.Row.KnownScaleOf(stored) * Math.Exp(log);
-    }
-
     /// <summary>The summed mean effects of a row's levels.</summary>
-    public double LevelMean(ReadOnlySpan<double> stored) =>
-        SumOverLevels(stored, (posterior, level) => posterior.Mean(level));
+    public double LevelMean(ReadOnlySpan<double> stored)
+    {
+        var total = 0.0;
+        for (var factor = 0; factor < Levels.Length; factor++)
+        {
+            var level = Model.Shared.ColumnOf(stored, factor);
+            total += level >= 0 ? Levels[factor].Mean(level) : 0;
+        }
 
-    /// <summary>Their sum in the last draw.</summary>
-    public double LastLevels(ReadOnlySpan<double> stored) =>
-        SumOverLevels(stored, (posterior, level) =>
-            posterior.Draw(posterior.DrawCount - 1)[level + 1]
-        );
+        return total;
+    }
 
     /// <summary>
     /// Sets the part of a row's location that individuals share in each draw, and the variance of
@@ -162,22 +152,6 @@ internal sealed class PopulationPosterior
 
     private static double[][] Transposed(double[][] rows) =>
         [.. rows[0].Select((_, column) => Array.ConvertAll(rows, row => row[column]))];
-
-    private double SumOverLevels(
-        ReadOnlySpan<double> stored,
-        Func<IndividualPosterior, int, double> read
-    )
-    {
-        var total = 0.0;
-        for (var factor = 0; factor < Levels.Length; factor++)
-        {
-            total += Model.Shared.ColumnOf(stored, factor) is >= 0 and var level
-                ? read(Levels[factor], level)
-                : 0;
-        }
-
-        return total;
-    }
 
     private static TResult[] Shared<T, TResult>(T[] items, Func<T, TResult> make)
         where T : class =>

@@ -1,5 +1,4 @@
 using MathNet.Numerics.Distributions;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Posterior;
@@ -38,10 +37,8 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
             && trajectory.OpenVariances[0] == 0
             && trajectory.LevelVariances[0] == 0;
         var scenarios = isSettled ? [] : _scenarios ??= Simulate();
-        var components = Simd.Scratch(
-            ref _components,
-            _count = isSettled ? locations.Length : scenarios.Length
-        );
+        _count = isSettled ? locations.Length : scenarios.Length;
+        var components = Simd.Scratch(ref _components, _count);
         var random = new RandomStream(Population.Model.Seed, 1, -1);
         for (var at = 0; at < components.Length; at++)
         {
@@ -98,29 +95,17 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
     [MethodImpl(Simd.Hot)]
     public (double Log, double Hazard) LogTail(double value, int side)
     {
-        var peak = double.NegativeInfinity;
-        var total = 0.0;
-        var density = 0.0;
+        var total = new LogTotal();
         foreach (var component in Components)
         {
             var z =
                 (value - component.Location) / component.Sigma
                 - component.Spread * component.Normal;
             var (log, slope, _) = Population.Laws[component.Draw].TailTable(side).WithSlopesAt(z);
-            if (log > peak)
-            {
-                var shrink = Math.Exp(peak - log);
-                total *= shrink;
-                density *= shrink;
-                peak = log;
-            }
-
-            var weight = Math.Exp(log - peak);
-            total += weight;
-            density -= weight * side * slope / component.Sigma;
+            total.Add(log, 1.0 / _count, -side * slope / component.Sigma);
         }
 
-        return (peak + Math.Log(total / _count), density / total);
+        return (total.Log, total.Mean);
     }
 
     /// <summary>
@@ -151,8 +136,7 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
 
     public double LogDensity(double value)
     {
-        var peak = double.NegativeInfinity;
-        var total = 0.0;
+        var total = new LogTotal();
         foreach (var component in Components)
         {
             var law = Population.Laws[component.Draw];
@@ -160,29 +144,22 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
 
             // z is a normal part plus an error. Sampling either one alone fails in some tail, so
             // both samples are combined by the balance heuristic of Veach and Guibas (1995).
+            var factor = 1 / (_count * component.Sigma);
             if (component.Spread > 0)
             {
-                Add(
+                total.Add(
                     Balance(law, z, z - component.Spread * component.Normal, component.Spread),
-                    component.Sigma
+                    factor
                 );
+                total.Add(Balance(law, z, component.Error, component.Spread), factor);
             }
-
-            Add(
-                component.Spread > 0
-                    ? Balance(law, z, component.Error, component.Spread)
-                    : law.LogDensity(z),
-                component.Sigma
-            );
+            else
+            {
+                total.Add(law.LogDensity(z), factor);
+            }
         }
 
-        return peak + Math.Log(total / _count);
-
-        void Add(double log, double sigma) =>
-            (peak, total) =
-                log > peak
-                    ? (log, total * Math.Exp(peak - log) + 1 / sigma)
-                    : (peak, total + Math.Exp(log - peak) / sigma);
+        return total.Log;
     }
 
     /// <summary>
@@ -190,16 +167,15 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
     /// </summary>
     public double Quantile(double probability, FittedValue fitted)
     {
-        var step = Math.Sqrt(
-            fitted.Deviation * fitted.Deviation + _components[0].Sigma * _components[0].Sigma
-        );
+        var step = double.Hypot(fitted.Deviation, Scale);
         var value = fitted.Mean + step * Normal.InvCDF(0, 1, probability);
         var low = double.NegativeInfinity;
         var high = double.PositiveInfinity;
         for (var iteration = 0; iteration < 100; iteration++)
         {
             var (cdf, density) = CdfAndDensity(value);
-            (low, high) = cdf < probability ? (value, high) : (low, value);
+            low = cdf < probability ? value : low;
+            high = cdf < probability ? high : value;
             var next =
                 value + Math.Clamp((probability - cdf) / (density + double.Epsilon), -step, step);
             if (Math.Abs(cdf - probability) < 1e-4 * Math.Min(probability, 1 - probability))
@@ -208,7 +184,7 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
             }
 
             value = next > low && next < high ? next : (low + high) / 2;
-            step = 1.5 * step;
+            step *= 1.5;
         }
 
         return value;
@@ -219,8 +195,7 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
     {
         var logError = law.LogDensity(error);
         var logNormal = Normal.PDFLn(0, spread, z - error);
-        return Math.Min(logError, logNormal)
-            - Math.Log(1 + Math.Exp(-Math.Abs(logError - logNormal)));
+        return -Simd.LogSum(-logError, -logNormal);
     }
 
     private double LogProbability(double response, RowInterval interval)
@@ -243,8 +218,8 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
             var perSigma = 1 / component.Sigma;
             var at = cdfs[component.Draw]
                 .At((value - component.Location) * perSigma - component.Spread * component.Normal);
-            probability = probability + at.Probability;
-            density = density + at.Density * perSigma;
+            probability += at.Probability;
+            density += at.Density * perSigma;
         }
 
         return (probability / _count, density / _count);
@@ -262,7 +237,7 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
             var chi = Population.Draws[at % draws];
             var (a, b) = trajectory.InclusionCounts[at % draws];
             var sigma = trajectory.IsNew
-                ? Population.Model.DrawSigma(chi, ref random)
+                ? Population.Model.DrawSigma(chi, random)
                 : trajectory.Sigmas[at % draws];
 
             // Steps of the golden ratio spread the normal values evenly over their quantiles.
@@ -271,7 +246,7 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
                 sigma,
                 random.Beta(a, b),
                 normal,
-                Population.Laws[at % draws].Draw(ref random)
+                Population.Laws[at % draws].Draw(random)
             );
         }
 

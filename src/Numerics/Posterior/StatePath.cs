@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Posterior;
@@ -38,7 +37,7 @@ internal sealed class StatePath
                 .Select(NodeAt),
         ];
         _none = new(new double[population.Draws.Length], 0);
-        _steps = [.. Enumerable.Range(0, 4).Select(_ => new double[population.Draws.Length])];
+        _steps = Arrays.Of(4, _ => new double[population.Draws.Length]);
 
         Node NodeAt(int column)
         {

@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Posterior;
@@ -146,28 +145,6 @@ internal sealed class Trajectory
     }
 
     /// <summary>
-    /// The location of one of the individual's own rows, in the last draw alone. This is far
-    /// quicker than <see cref="At"/>.
-    /// </summary>
-    [MethodImpl(Simd.Hot)]
-    public double LastLocation(ReadOnlySpan<double> fixedRow, ReadOnlySpan<double> stored)
-    {
-        var location =
-            Simd.Dot(fixedRow, Population.Draws[^1].Fixed)
-            + Population.LastLevels(stored)
-            + Population.Model.Row.OffsetOf(stored);
-        _row.Load(stored);
-        for (var at = 0; at < _coefficients.Length; at++)
-        {
-            location += _row.Values[at] * _coefficients[at][^1];
-        }
-
-        Array.Clear(Locations);
-        AddStates(stored);
-        return location + Locations[^1];
-    }
-
-    /// <summary>
     /// The excess of a row's mean over the population's. This leaves its draws in
     /// <see cref="Locations"/>.
     /// </summary>
@@ -238,27 +215,19 @@ internal sealed class Trajectory
 
         Array.Clear(OpenVariances);
         openVariance += IsNew ? SetNewEffects(stored) : 0;
-        var form = withForm ? AddStates(stored) : 0;
+        var form = 0.0;
+        for (var state = 0; withForm && state < Model.States.Length; state++)
+        {
+            var place = Model.PlaceOf(stored, state);
+            form += double.IsNaN(place)
+                ? 0
+                : _row.Paths[state].Add(place, Locations, OpenVariances);
+        }
         return (
             excess + form,
             form,
             openVariance + Simd.Dot(OpenVariances, _variances) / _variances.Length
         );
-    }
-
-    /// <returns>The mean of their part.</returns>
-    private double AddStates(ReadOnlySpan<double> stored)
-    {
-        var mean = 0.0;
-        for (var state = 0; state < Model.States.Length; state++)
-        {
-            var place = Model.PlaceOf(stored, state);
-            mean += double.IsNaN(place)
-                ? 0
-                : _row.Paths[state].Add(place, Locations, OpenVariances);
-        }
-
-        return mean;
     }
 
     /// <summary>

@@ -34,7 +34,8 @@ internal sealed class TruncatedLaw(PredictiveLaw law, int side, double bound)
                 break;
             }
 
-            (low, high) = log > wanted ? (distance, high) : (low, distance);
+            low = log > wanted ? distance : low;
+            high = log > wanted ? high : distance;
             var next = Math.Min(distance + (log - wanted) / hazard, 4 * distance);
             distance =
                 next > low && next < high ? next

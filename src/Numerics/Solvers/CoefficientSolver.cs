@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Solvers;
@@ -18,23 +17,19 @@ internal sealed class CoefficientSolver
     private readonly RampSolver _ramps = new();
     private readonly DenseSolver _dense = new();
     private readonly DenseSelection _denseSelection = new();
+    private readonly RandomStream _idle = new(0, 0, 0);
     private IndividualDesign _design = null!;
     private SampledRow[] _scratchRows = [];
     private SampledRow[] _heldRows = [];
     private double[] _means = [];
 
-    /// <summary>
-    /// t′V⁻¹t, after <see cref="Condition"/>. Without unselected coefficients, <see cref="Select"/>
-    /// sets it too.
-    /// </summary>
+    /// <summary>t′V⁻¹t, after <see cref="Condition"/>.</summary>
     public double Squares { get; private set; }
 
     /// <summary>After <see cref="Smooth"/>, the posterior means of the coefficients of Z.</summary>
     public Span<double> Means => _means.AsSpan(0, _design.Size);
 
     public Span<double> UnselectedMeans => _means.AsSpan(_design.Size, _design.StateSpace.Size);
-
-    private bool HasRampsAlone => _design.Places is not null && _design.StateSpace.Size == 0;
 
     /// <summary>Rows of zeros, for a problem that is not the draw's own.</summary>
     public Span<SampledRow> NewRows(int count) => Simd.Zeros(ref _scratchRows, count);
@@ -49,7 +44,7 @@ internal sealed class CoefficientSolver
     )
     {
         _design = design;
-        if (HasRampsAlone)
+        if (_design.HasRampsAlone)
         {
             _ramps.Load(design, rows, prior);
             Squares = _ramps.Factor(selection);
@@ -63,7 +58,7 @@ internal sealed class CoefficientSolver
     /// <summary>Adds weight · [X t]′V⁻¹[X t].</summary>
     public void AddRegression(ReadOnlySpan<SampledRow> rows, double weight, CrossProducts total)
     {
-        if (HasRampsAlone)
+        if (_design.HasRampsAlone)
         {
             _ramps.AddRegression(_design, rows, weight, total);
         }
@@ -80,16 +75,16 @@ internal sealed class CoefficientSolver
         double sigma,
         Span<double> coefficients,
         Span<double> unselected,
-        ref RandomStream random
+        RandomStream random
     )
     {
-        if (HasRampsAlone)
+        if (_design.HasRampsAlone)
         {
-            _ramps.Draw(_design, sigma, coefficients, rows, ref random);
+            _ramps.Draw(_design, sigma, coefficients, rows, random);
         }
         else
         {
-            _dense.Draw(sigma, coefficients, unselected, rows, ref random);
+            _dense.Draw(sigma, coefficients, unselected, rows, random);
         }
     }
 
@@ -100,11 +95,11 @@ internal sealed class CoefficientSolver
         SamplerState state,
         Span<SampledRow> rows,
         CoefficientPrior prior,
-        ref RandomStream random
+        RandomStream random
     )
     {
         Condition(design, rows, prior, state.Coefficients);
-        Draw(rows, state.Sigma, state.Coefficients, state.Unselected, ref random);
+        Draw(rows, state.Sigma, state.Coefficients, state.Unselected, random);
     }
 
     /// <summary>
@@ -121,8 +116,8 @@ internal sealed class CoefficientSolver
     {
         Condition(design, rows, prior, selection);
         Simd.Scratch(ref _means, design.Size + design.StateSpace.Size);
-        RandomStream unused = default;
-        Draw(rows, sigma: 0, Means, UnselectedMeans, ref unused);
+        // With a σ of zero, a draw is the mean, and takes nothing from its stream.
+        Draw(rows, sigma: 0, Means, UnselectedMeans, _idle);
     }
 
     /// <summary>Replaces a column by V⁻¹ times it, under the weights that some rows have.</summary>
@@ -159,7 +154,7 @@ internal sealed class CoefficientSolver
         ReadOnlySpan<SampledRow> rows,
         CoefficientPrior prior,
         bool isBackwards,
-        ref RandomStream random
+        RandomStream random
     )
     {
         if (state.Unselected.Length > 0)
@@ -186,20 +181,20 @@ internal sealed class CoefficientSolver
         );
         if (design.Places is null)
         {
-            Squares = _denseSelection.Scan(
+            _denseSelection.Scan(
                 design,
                 rows,
                 prior,
                 state.Coefficients,
                 isBackwards,
                 ref odds,
-                ref random
+                random
             );
         }
         else
         {
             _ramps.Load(design, rows, prior, isMirrored: isBackwards);
-            Squares = _ramps.Scan(state.Coefficients, ref odds, ref random);
+            _ramps.Scan(state.Coefficients, ref odds, random);
         }
     }
 }

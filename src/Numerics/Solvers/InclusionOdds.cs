@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Solvers;
@@ -22,7 +21,7 @@ internal struct InclusionOdds(Population population, int size, int live, double 
     /// </param>
     /// <param name="explained">What including it adds to u'm.</param>
     [MethodImpl(Simd.Inline)]
-    public bool Decide(bool isIncluded, double pivot, double explained, ref RandomStream random)
+    public bool Decide(bool isIncluded, double pivot, double explained, RandomStream random)
     {
         var now = isIncluded ? 1.0 : 0.0;
         var othersFor = _for - now;
@@ -49,6 +48,6 @@ internal struct InclusionOdds(Population population, int size, int live, double 
     public readonly bool AcceptsSwap(
         double volumeRatio,
         double explainedGain,
-        ref RandomStream random
+        RandomStream random
     ) => random.Uniform() * Math.Sqrt(volumeRatio) < Math.Exp(explainedGain * _halfPrecision);
 }

@@ -1,4 +1,4 @@
-using SparseLme.Numerics.Basics;
+using System.Runtime.InteropServices;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Solvers;
@@ -9,7 +9,8 @@ namespace SparseLme.Numerics.Solvers;
 /// </summary>
 internal sealed class LaneSolver
 {
-    private readonly KalmanFilter _filter = new();
+    private readonly KalmanFilter _lower = new(half: 0);
+    private readonly KalmanFilter _upper = new(half: 1);
     private readonly DenseColumns _columns = new();
     private readonly DenseLanes _products = new();
     private Lanes[] _values = [];
@@ -25,21 +26,26 @@ internal sealed class LaneSolver
         PriorLanes prior
     )
     {
-        _filter.Prepare(design.StateSpace, selection, weights, prior);
+        _lower.Prepare(design.StateSpace, selection, weights, prior);
+        _upper.Prepare(design.StateSpace, selection, weights, prior);
         _columns.Choose(design, selection);
         var count = _columns.Count;
         var values = Load(design, targets, prior);
-        _filter.Whiten(values, count + 1);
+        var halves = MemoryMarshal.Cast<Lanes, Quad>(values);
+        _lower.Whiten(halves, count + 1, stride: 2);
+        _upper.Whiten(halves[1..], count + 1, stride: 2);
         _products.Reset(count + 1);
-        for (var at = 0; at < _filter.Innovations.Length; at++)
+        var volume = new LaneProduct();
+        for (var at = 0; at < _lower.Innovations.Length; at++)
         {
+            var lower = _lower.Innovations[at];
+            var upper = _upper.Innovations[at];
+            volume.Multiply(Vector512.Create(lower.Growth, upper.Growth));
             _products.Add(
-                _filter.Innovations[at].Precision,
+                Vector512.Create(lower.Precision, upper.Precision),
                 values.Slice(at * (count + 1), count + 1)
             );
         }
-
-        var logVolume = _filter.LogVolume() + prior.LogDeterminant;
         for (var column = 0; column < count; column++)
         {
             for (var row = column; row < count; row++)
@@ -48,27 +54,25 @@ internal sealed class LaneSolver
             }
 
             var pivot = _products.At(column, column);
-            logVolume += Simd.Log(
-                column < _columns.FirstSelected ? pivot : pivot * prior.SlabVariance
-            );
+            volume.Multiply(column < _columns.FirstSelected ? pivot : pivot * prior.SlabVariance);
             _products.Eliminate(column, Lanes.One / pivot);
         }
 
-        return (logVolume, _products.At(count, count));
+        return (volume.Log + prior.LogDeterminant, _products.At(count, count));
     }
 
     [MethodImpl(Simd.Hot)]
     private Span<Lanes> Load(IndividualDesign design, ReadOnlySpan<Lanes> targets, PriorLanes prior)
     {
         var steps = design.StateSpace.TimeSteps;
-        var source = _columns.Source(design);
+
         var columns = Simd.Scratch(ref _row, _columns.Count);
         var values = Simd.Scratch(ref _values, steps.Length * (columns.Length + 1));
         var next = 0;
         foreach (var step in steps)
         {
             var isCentre = step.Row == TimeStep.Centre;
-            _columns.WriteRow(design, source, Math.Max(step.Row, 0), columns);
+            _columns.WriteRow(design, Math.Max(step.Row, 0), columns);
             for (var column = 0; column < columns.Length; column++)
             {
                 values[next++] = isCentre

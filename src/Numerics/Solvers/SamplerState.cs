@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Solvers;
@@ -21,12 +20,6 @@ internal sealed class SamplerState
     /// The slopes, and the form at each node of the <see cref="StateSpaceModel"/>.
     /// </summary>
     public double[] Unselected { get; set; } = [];
-
-    /// <summary>
-    /// Whether an interweaving step has integrated those out since they were drawn. It matters only
-    /// within a sweep.
-    /// </summary>
-    public bool IsUnselectedStale { get; set; }
 
     /// <summary>Empty until the first sweep over these rows.</summary>
     public SampledRow[] Rows { get; set; } = [];
@@ -64,6 +57,8 @@ internal sealed class SamplerState
 
         return count;
     }
+
+    public double BeyondAt(int row) => Beyond.Length > 0 ? Beyond[row] : 0;
 
     /// <summary>The intercept for 0, and otherwise a slope.</summary>
     public ref double Effect(int effect)

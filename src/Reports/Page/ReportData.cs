@@ -123,9 +123,13 @@ internal static class ReportData
             {
                 json.WriteNumberValue(new decimal((int)digits, 0, 0, value < 0, (byte)decimals));
             }
+            else if (double.IsFinite(value))
+            {
+                json.WriteNumberValue(value);
+            }
             else
             {
-                json.WriteRawValue(double.IsFinite(value) ? NumberText.Format(value) : "null");
+                json.WriteNullValue();
             }
         }
 

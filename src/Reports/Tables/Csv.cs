@@ -1,90 +1,101 @@
 using System.Buffers;
 using System.Text;
+using nietras.SeparatedValues;
 
 namespace SparseLme.Reports;
 
 /// <summary>
-/// The lines of our CSV files: UTF-8, commas, decimal points, round-trip precision, and nothing for
-/// "does not apply".
+/// Our CSV files: UTF-8, commas, decimal points, round-trip precision, and nothing for "does not
+/// apply".
 /// </summary>
 internal static class Csv
 {
+    // A spreadsheet may take any of the first three for the separator.
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
 
-    public static StreamWriter Create(string path) =>
-        new(path, append: false, new UTF8Encoding(false), 1 << 16) { NewLine = "\n" };
+    public static StreamWriter Create(string path) => TextOf(File.Create(path, 1 << 16));
 
-    /// <summary>A new file with its header, for lines from a <see cref="CsvBuffer"/>.</summary>
-    public static FileStream Begin(string path, IEnumerable<string> header)
-    {
-        var file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, 1 << 16);
-        file.Write(Encoding.UTF8.GetBytes(Line(header) + '\n'));
-        return file;
-    }
+    public static StreamWriter TextOf(Stream stream) =>
+        new(stream, new UTF8Encoding(false)) { NewLine = "\n" };
 
-    /// <summary>
-    /// Writes a file through to the disk, so that it is whole before anything names it.
-    /// </summary>
-    public static void Write(string path, IEnumerable<string> header, IEnumerable<string> lines)
+    public static void WriteCsv(this ResultTable table, TextWriter writer)
     {
-        using var writer = Create(path);
-        Write(writer, header, lines);
-        ((FileStream)writer.BaseStream).Flush(flushToDisk: true);
-    }
-
-    public static void Write(
-        TextWriter writer,
-        IEnumerable<string> header,
-        IEnumerable<string> lines
-    )
-    {
-        foreach (var line in lines.Prepend(Line(header)))
+        using var rows = RowsOf(writer);
+        rows.Add(new([.. table.TextNames, .. table.NumberNames]));
+        foreach (var row in table.Rows)
         {
-            writer.Write(line);
-            writer.Write('\n');
+            rows.Add(row);
         }
 
         writer.Flush();
     }
 
-    /// <summary>Some cells of text, and then some numbers.</summary>
-    public static string Line(IEnumerable<string> texts, params ReadOnlySpan<double> numbers)
+    /// <summary>
+    /// Writes through to the disk, so that the file is whole before anything names it.
+    /// </summary>
+    public static void WriteCsv(this ResultTable table, string path)
     {
-        var line = new StringBuilder();
-        foreach (var text in texts)
-        {
-            line.Append(Escape(text)).Append(',');
-        }
-
-        foreach (var number in numbers)
-        {
-            (
-                double.IsNaN(number) ? line : line.Append(CultureInfo.InvariantCulture, $"{number}")
-            ).Append(',');
-        }
-
-        return line.ToString(0, Math.Max(line.Length - 1, 0));
+        using var writer = Create(path);
+        table.WriteCsv(writer);
+        ((FileStream)writer.BaseStream).Flush(flushToDisk: true);
     }
 
-    public static void WriteCsv(this ResultTable table, TextWriter writer) =>
-        Write(writer, [.. table.TextNames, .. table.NumberNames], LinesOf(table));
+    /// <summary>
+    /// The bytes of each row's line, for a table whose parts are made on many threads.
+    /// </summary>
+    public static ReadOnlyMemory<byte>[] Lines(IEnumerable<ResultRow> rows)
+    {
+        var stream = new MemoryStream();
+        using var text = TextOf(stream);
+        using var writer = RowsOf(text);
+        var ends = new List<int> { 0 };
+        foreach (var row in rows)
+        {
+            writer.Add(row);
+            text.Flush();
+            ends.Add((int)stream.Length);
+        }
 
-    public static void WriteCsv(this ResultTable table, string path) =>
-        Write(path, [.. table.TextNames, .. table.NumberNames], LinesOf(table));
+        ReadOnlyMemory<byte> bytes = stream.ToArray();
+        return [.. ends.Zip(ends.Skip(1), (start, end) => bytes[start..end])];
+    }
 
-    private static IEnumerable<string> LinesOf(ResultTable table) =>
-        table.Rows.Select(row => Line(row.Texts, row.Numbers));
+    private static SepWriter RowsOf(TextWriter writer) =>
+        new SepWriterOptions(new Sep(',')) { WriteHeader = false }.To(writer, leaveOpen: true);
+
+    private static void Add(this SepWriter writer, ResultRow row)
+    {
+        using var line = writer.NewRow();
+        var column = 0;
+        foreach (var text in row.Texts)
+        {
+            line[column++].Set(Inert(text));
+        }
+
+        foreach (var number in row.Numbers)
+        {
+            var cell = line[column++];
+            if (double.IsNaN(number))
+            {
+                cell.Set("");
+            }
+            else
+            {
+                cell.Format(number);
+            }
+        }
+    }
 
     /// <summary>
-    /// An apostrophe goes before text that a spreadsheet would run as a formula. Our reader takes
-    /// it off again.
+    /// Text that a spreadsheet will neither run as a formula nor split. Our reader takes the
+    /// apostrophe off again.
     /// </summary>
-    public static string Escape(string text)
+    private static string Inert(string text)
     {
-        text =
-            text is ['=' or '+' or '-' or '@', ..] && !NumberText.IsPlain(text) ? "'" + text : text;
-        return text.AsSpan().ContainsAny(NeedQuotes)
-            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-            : text;
+        var looksLikeFormula = text is ['=' or '+' or '-' or '@', ..] && !NumberText.IsPlain(text);
+        var cell = looksLikeFormula ? "'" + text : text;
+        return cell.AsSpan().ContainsAny(NeedQuotes)
+            ? $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : cell;
     }
 }

@@ -25,90 +25,72 @@ internal sealed class IndividualFiles
     /// </summary>
     public RowDeviations Write(string individualsPath, string effectsPath, string fittedPath)
     {
-        using var individuals = Csv.Begin(
+        using var individuals = Begin(
             individualsPath,
             ["id", .. IndividualTables.IndividualColumns]
         );
-        using var effects = Csv.Begin(
-            effectsPath,
-            ["id", "term", .. IndividualTables.EffectColumns]
-        );
+        using var effects = Begin(effectsPath, ["id", "term", .. IndividualTables.EffectColumns]);
         var numbers = new long[_fit.Snapshot.Ledger.Rows];
-        var rows = new Line[numbers.Length];
+        var rows = new FittedLine[numbers.Length];
         var count = 0;
         foreach (var batches in _fit.Members().Chunk(BatchSize).Chunk(BatchesAtOnce))
         {
-            foreach (var lines in _fit.Map(batches, LinesOf))
+            foreach (var batch in _fit.Map(batches, LinesOf))
             {
-                individuals.Write(lines.Individuals.Bytes);
-                effects.Write(lines.Effects.Bytes);
-                var text = lines.Rows.Bytes.ToArray();
-                foreach (var place in lines.Places)
-                {
-                    numbers[count] = place.Number;
-                    rows[count++] = new(text.AsMemory(place.Start..place.End), place.Deviation);
-                }
+                Array.ForEach(batch.Individuals, line => individuals.Write(line.Span));
+                Array.ForEach(batch.Effects, line => effects.Write(line.Span));
+                batch.Numbers.CopyTo(numbers, count);
+                batch.Rows.CopyTo(rows, count);
+                count += batch.Rows.Length;
             }
         }
 
         Array.Sort(numbers, rows);
-        using var fitted = Csv.Begin(
+        using var fitted = Begin(
             fittedPath,
-            [
-                .. _dataColumns.Select(column => _fit.Snapshot.Design.TableNames[column]),
-                .. _tables.RowColumns,
-            ]
+            [.. DataCells(_fit.Snapshot.Design.TableNames), .. _tables.RowColumns]
         );
         Array.ForEach(rows, row => fitted.Write(row.Text.Span));
         Array.ForEach([individuals, effects, fitted], file => file.Flush(flushToDisk: true));
         return new(numbers, Array.ConvertAll(rows, row => row.Deviation));
     }
 
-    private static void Add(CsvBuffer buffer, ResultRow row)
+    private static FileStream Begin(string path, string[] header)
     {
-        Array.ForEach(row.Texts, text => buffer.Text(text));
-        buffer.End(row.Numbers);
+        var file = File.Create(path, 1 << 16);
+        file.Write(Csv.Lines([new(header)])[0].Span);
+        return file;
     }
 
-    private Lines LinesOf(Member[] members)
+    private string[] DataCells(string[] cells) =>
+        Array.ConvertAll(_dataColumns, column => cells[column]);
+
+    private Batch LinesOf(Member[] members)
     {
-        var lines = new Lines(new(), new(), new(), []);
-        foreach (var results in members.Select(_tables.Of))
-        {
-            Add(lines.Individuals, results.Individual);
-            results.Effects.ForEach(effect => Add(lines.Effects, effect));
-            foreach (var (row, cells) in results.Rows.Cells.Index())
-            {
-                var start = lines.Rows.Bytes.Length;
-                foreach (var column in _dataColumns)
-                {
-                    lines.Rows.Text(cells[column]);
-                }
-
-                lines.Rows.End(results.Fitted[row]);
-                lines.Places.Add(
-                    new(
-                        results.Rows.Numbers[row],
-                        start,
-                        lines.Rows.Bytes.Length,
-                        results.Deviations[row]
-                    )
-                );
-            }
-        }
-
-        return lines;
+        var results = Array.ConvertAll(members, _tables.Of);
+        var rows = Csv.Lines(
+            results.SelectMany(own =>
+                own.Rows.Cells.Select(
+                    (cells, row) => new ResultRow(DataCells(cells), own.Fitted[row])
+                )
+            )
+        );
+        var deviations = results.SelectMany(own => own.Deviations);
+        return new(
+            Csv.Lines(results.Select(own => own.Individual)),
+            Csv.Lines(results.SelectMany(own => own.Effects)),
+            [.. rows.Zip(deviations, (text, deviation) => new FittedLine(text, deviation))],
+            [.. results.SelectMany(own => own.Rows.Numbers)]
+        );
     }
 
-    private sealed record Lines(
-        CsvBuffer Individuals,
-        CsvBuffer Effects,
-        CsvBuffer Rows,
-        List<Place> Places
+    /// <param name="Numbers">Each row's place in the order of input.</param>
+    private sealed record Batch(
+        ReadOnlyMemory<byte>[] Individuals,
+        ReadOnlyMemory<byte>[] Effects,
+        FittedLine[] Rows,
+        long[] Numbers
     );
 
-    /// <summary>Where a row's line is among those of its batch.</summary>
-    private sealed record Place(long Number, int Start, int End, double Deviation);
-
-    private readonly record struct Line(ReadOnlyMemory<byte> Text, double Deviation);
+    private readonly record struct FittedLine(ReadOnlyMemory<byte> Text, double Deviation);
 }

@@ -60,15 +60,15 @@ internal static class PopulationTables
         );
 
     /// <summary>The first chain's trace.</summary>
-    public static void WriteTrace(string path, FitResult fit)
+    public static ResultTable Trace(FitResult fit)
     {
         var series = ParameterEstimates.Series(fit, fit.Trace.First);
-        Csv.Write(
-            path,
-            ["iteration", "phase", "objective", .. series.Select(one => one.Term)],
+        return new(
+            ["iteration", "phase"],
+            ["objective", .. series.Select(one => one.Term)],
             fit.Trace.First.Select(
                 (row, index) =>
-                    Csv.Line(
+                    new ResultRow(
                         [NumberText.Format(index + 1), NameOf(row.Phase)],
                         [row.Objective, .. series.Select(one => one.Chains[0][index])]
                     )

@@ -31,17 +31,16 @@ internal static class SimulationFiles
         {
             throw new InputException("--truth must name another file than --out.");
         }
-        ResultFile.Write(path, writer =>
-            Csv.Write(writer, data.Names, data.Rows.Select(row => Csv.Line(row)))
-        );
-        ResultFile.Write(truthPath, writer =>
-            Csv.Write(
-                writer,
-                TruthColumns,
-                data.Truth.Select(truth =>
-                    Csv.Line([truth.Id, truth.Term], truth.Row ?? double.NaN, truth.Value)
-                )
-            )
+        var rows = data.Rows.Select(row => new ResultRow(row));
+        var truths = data.Truth.Select(truth => new ResultRow(
+            [truth.Id, truth.Term],
+            truth.Row ?? double.NaN,
+            truth.Value
+        ));
+        ResultFile.Write(path, new ResultTable(data.Names, [], rows).WriteCsv);
+        ResultFile.Write(
+            truthPath,
+            new ResultTable(TruthColumns[..2], TruthColumns[2..], truths).WriteCsv
         );
     }
 }

@@ -20,7 +20,7 @@ internal static class RecordCodec
         record switch
         {
             FitRecord fit => Seal(4, FitV2.From(fit)),
-            ShardRecord shard => Seal(1, ShardV1.From(shard)),
+            ShardRecord shard => Seal(2, ShardV1.From(shard)),
             IndividualRecord individual => Seal(IndividualVersion, IndividualV1.From(individual)),
             FitTrace block => Seal(1, TraceV1.From(block)),
             KeptDraws kept => Seal(1, KeptDrawsV1.From(kept)),
@@ -40,7 +40,7 @@ internal static class RecordCodec
         {
             (nameof(FitRecord), 1) => Unpack<FitV1>(body).Migrate().Restore(),
             (nameof(FitRecord), >= 2 and <= 4) => Unpack<FitV2>(body).Restore(),
-            (nameof(ShardRecord), 1) => Unpack<ShardV1>(body).Restore(),
+            (nameof(ShardRecord), 1 or 2) => Unpack<ShardV1>(body).Restore(),
             (nameof(IndividualRecord), >= 1 and <= IndividualVersion) => Unpack<IndividualV1>(body)
                 .Restore(),
             (nameof(FitTrace), 1) => Unpack<TraceV1>(body).Restore(),

@@ -8,7 +8,8 @@ internal sealed partial record ShardV1(MemberV1[] Members)
             Array.ConvertAll(shard.Members, member => new MemberV1(
                 member.Id,
                 member.Rows,
-                member.Generation
+                member.Generation,
+                member.RowsGeneration
             ))
         );
 
@@ -17,10 +18,12 @@ internal sealed partial record ShardV1(MemberV1[] Members)
             Array.ConvertAll(Members, member => new Member(
                 member.Id,
                 member.Rows,
-                member.Generation
+                member.Generation,
+                member.RowsGeneration == 0 ? member.Generation : member.RowsGeneration
             ))
         );
 }
 
+/// <param name="RowsGeneration">From version 2 of the record.</param>
 [MemoryPackable]
-internal sealed partial record MemberV1(string Id, int Rows, long Generation);
+internal sealed partial record MemberV1(string Id, int Rows, long Generation, long RowsGeneration);

@@ -84,11 +84,7 @@ internal sealed class Acceptance
         return round switch
         {
             InterweavingRound step => Along(step.Candidates, ""),
-            SelectRound select =>
-            [
-                .. inclusion.Select(Of),
-                select.Regresses ? slope : Of(Parameters.VarianceShape),
-            ],
+            SelectRound => [.. inclusion.Select(Of), slope],
             TruncatedFixedRound => [slope],
             TruncatedScaleEffectRound => model.Row.ScaleParameters.Select(Of),
             DrawRound => drawn.Except(inclusion).Select(Of),

@@ -27,22 +27,15 @@ public class BrokenCalibrationTests
         ["h and a₁ + b₁"] = Scaled<SelectRound>(
             "skew-t",
             Terms.GibbsOnly,
-            (_, sums) => new SelectSums(sums).Sizes,
+            (_, sums) => sums.Arrays[SelectRound.Sizes],
             2
         ),
         ["ζ"] = Scaled<SelectRound>(
             "skew-t",
             Terms.GibbsOnly,
-            (_, sums) => new SelectSums(sums).Regression,
+            (_, sums) => sums.Arrays[SelectRound.OfFixed],
             0.3
         ),
-        ["a and b with σ integrated out"] = new("normal", Terms.GibbsOnly, (round, sums, _) =>
-        {
-            var weighted = round is SelectRound { Regresses: false }
-                ? new SelectSums(sums).VarianceGrids.AsSpan(SumGrid.Nodes, SumGrid.Nodes)
-                : [];
-            Simd.SetScaled(weighted, 1.15, weighted);
-        }),
         ["a and b"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) =>
             totals.LogPrecision -= 0.3
         ),
@@ -91,7 +84,7 @@ public class BrokenCalibrationTests
         ["ζ and κ"] = Scaled<SelectRound>(
             "normal",
             Terms.Scale | Terms.SigmaSlopes | Terms.Slopes | Terms.Groups,
-            (_, sums) => new SelectSums(sums).Regression,
+            (_, sums) => sums.Arrays[SelectRound.OfFixed],
             0.1
         ),
         ["truncated levels"] = Scaled<TruncatedLevelRound>(

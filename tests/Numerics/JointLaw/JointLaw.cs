@@ -72,9 +72,9 @@ internal sealed class JointLaw(string errors, Terms terms)
     {
         var model = Of(errors, terms, seed);
         var random = new RandomStream(seed, 99, 0);
-        var truth = NarrowPriors.Draw(model.Row.Family, ref random);
+        var truth = NarrowPriors.Draw(model.Row.Family, random);
         var priors = IsProper(model) ? NarrowPriors.OfAList : NarrowPriors.All;
-        truth = IsProper(model) ? NarrowPriors.WithInterceptAndScale(truth, ref random) : truth;
+        truth = IsProper(model) ? NarrowPriors.WithInterceptAndScale(truth, random) : truth;
         if (IsProper(model) && model.Row.Bound is null)
         {
             priors = priors with
@@ -113,7 +113,7 @@ internal sealed class JointLaw(string errors, Terms terms)
         {
             foreach (var parameter in OfTerms(model))
             {
-                truth = NarrowPriors.Draw(parameter, truth, model, ref random);
+                truth = NarrowPriors.Draw(parameter, truth, model, random);
             }
         } while (
             hasFloor
@@ -134,7 +134,7 @@ internal sealed class JointLaw(string errors, Terms terms)
         ];
         var individuals = Enumerable
             .Range(0, Individuals)
-            .Select(index => Simulate(model, truth, effects, index, ref random))
+            .Select(index => Simulate(model, truth, effects, index, random))
             .ToList();
         individuals
             .FindAll(_ => model.Row.HasIntervals)

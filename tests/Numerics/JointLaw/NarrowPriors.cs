@@ -8,7 +8,7 @@ internal static class NarrowPriors
     private const double Spread = 0.6,
         Centre = 1.5;
 
-    public static Population Draw(ErrorFamily family, ref RandomStream random) =>
+    public static Population Draw(ErrorFamily family, RandomStream random) =>
         new Population
         {
             Fixed = [0, 0],
@@ -28,7 +28,7 @@ internal static class NarrowPriors
         Parameter parameter,
         Population chi,
         ModelSpec model,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var value = parameter.Transform switch
@@ -65,13 +65,13 @@ internal static class NarrowPriors
         All.With(Parameters.FixedEffects, new NormalPrior(1))
             .With(Parameters.ErrorVariance, new LogNormalPrior(0, 0));
 
-    public static Population WithInterceptAndScale(Population chi, ref RandomStream random) =>
+    public static Population WithInterceptAndScale(Population chi, RandomStream random) =>
         chi.WithVariances(chi.VarianceShape, Math.Exp(Spread * random.Normal())) with
         {
             Fixed = [random.Normal(), random.Normal()],
         };
 
-    private sealed record LogNormalPrior(double Mean, double Origin) : Prior
+    private sealed record LogNormalPrior(double Mean, double Origin) : Prior("log_normal")
     {
         public override double LogDensity(double value) =>
             -Math.Pow((Math.Log(value - Origin) - Mean) / Spread, 2) / 2 - Math.Log(value - Origin);

@@ -77,7 +77,7 @@ internal static class SimulatedModel
         Population truth,
         double[][] effects,
         int index,
-        ref RandomStream stream
+        RandomStream stream
     )
     {
         var (random, count) = (new RandomStream(stream.Below(int.MaxValue), 0, 0), 1 + 2 * index);
@@ -85,12 +85,12 @@ internal static class SimulatedModel
         var rows = new Observations(
             new double[count],
             [.. x.SelectMany(value => new[] { 1, value })],
-            [.. x.SelectMany(value => Stored(model, index, value, ref random))]
+            [.. x.SelectMany(value => Stored(model, index, value, random))]
         );
         rows = rows.Take(rows.CanonicalOrder());
         var individual = new Individual(model, $"{index}", rows, new());
         var (sigma, rate) = (
-            model.DrawSigma(truth, ref random),
+            model.DrawSigma(truth, random),
             random.Beta(truth.InclusionA, truth.InclusionB)
         );
         double[] coefficients =
@@ -167,7 +167,7 @@ internal static class SimulatedModel
                     (individual.Design.Bounds[row] - mean) / scale,
                     random.Exponential()
                 )
-                : law.Draw(ref random);
+                : law.Draw(random);
             individual.Design.Response[row] = mean + scale * error;
         }
 
@@ -233,7 +233,7 @@ internal static class SimulatedModel
     /// Form runs with the ramps in all but one individual, and has ties. Meets lie in seasons, and
     /// spells in individuals.
     /// </summary>
-    private static double[] Stored(ModelSpec model, int index, double x, ref RandomStream stream)
+    private static double[] Stored(ModelSpec model, int index, double x, RandomStream stream)
     {
         var random = new RandomStream(stream.Below(int.MaxValue), 0, 0);
         var position = Selectable * random.Uniform();

@@ -74,7 +74,7 @@ internal sealed partial class FitState
     /// </summary>
     public LinearEstimate? LinearEstimate { get; set; }
 
-    /// <summary>Found when a run of lme4's model ends.</summary>
+    /// <summary>That of the latest draw, if the model is lme4's.</summary>
     public ErrorShape? ErrorShape { get; set; }
 
     /// <summary>The start of a run on changed rows, from where this one ended.</summary>

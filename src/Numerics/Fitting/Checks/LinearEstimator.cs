@@ -11,17 +11,28 @@ namespace SparseLme.Numerics.Fitting;
 /// </summary>
 internal static class LinearEstimator
 {
+    /// <summary>
+    /// Looks at a finished run from lme4's side. These rounds change no individual, and their
+    /// numbers are given back, so that a run which goes on has the streams of one that never
+    /// stopped.
+    /// </summary>
+    public static async Task Check(FitContext fit)
+    {
+        var rounds = fit.State.RoundsRun;
+        var isWanted = fit.Model is { IsLme4s: false, Row.Bound: null, Row.HasCensoring: false };
+        fit.State.LinearEstimate = isWanted ? await Find(fit) : null;
+        fit.State.RoundsRun = rounds;
+    }
+
     /// <summary>Null if it has overflowed.</summary>
     public static async Task<LinearEstimate?> Find(FitContext fit)
     {
         var size = fit.Model.FixedCount;
         var working = WorkingCovariance.Of(fit);
         var chi = working.Coefficients;
-        var products = (
-            await fit.Total(
-                new LinearRegressionRound { Number = fit.NextRound(), Covariance = working }
-            )
-        ).Arrays[0];
+        var products = (await fit.Total(new LinearRegressionRound { Covariance = working })).Arrays[
+            0
+        ];
         products[0] += fit.Model.HasIntercept ? 0 : FitContext.Held;
         var regression = Regression.Of(products, new double[size]);
         var factor = regression.Factor;
@@ -32,7 +43,6 @@ internal static class LinearEstimator
         }
         var sandwich = new SandwichRound
         {
-            Number = fit.NextRound(),
             Population = new Population { Fixed = estimate },
             Covariance = working,
             Factor = factor,
@@ -61,12 +71,7 @@ internal static class LinearEstimator
 
         async Task<Matrix<double>> Shared(int grouping)
         {
-            var round = new SharedLevelRound
-            {
-                Number = fit.NextRound(),
-                Covariance = working,
-                Factor = grouping,
-            };
+            var round = new SharedLevelRound { Covariance = working, Factor = grouping };
             var sums = (await fit.Total(round)).Arrays;
             var byLevel = CreateMatrix.Dense(size, fit.Model.Shared.Counts[grouping], sums[1]);
             return byLevel.TransposeAndMultiply(byLevel) - Square(sums[0]);

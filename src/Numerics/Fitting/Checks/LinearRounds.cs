@@ -1,5 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
@@ -16,11 +15,7 @@ internal abstract class LinearRound : Round
 
     public required WorkingCovariance Covariance { get; init; }
 
-    public sealed override void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public sealed override void Advance(Individual individual, Workspace workspace)
     {
         var weights = workspace.Kernel<LinearWeights>();
         _prior ??= new(Covariance.Coefficients);

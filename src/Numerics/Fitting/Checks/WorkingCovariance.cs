@@ -1,7 +1,5 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
-using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Numerics.Fitting;
 

@@ -1,6 +1,4 @@
-using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Exact;
 using SparseLme.Numerics.Methods.Sampling;
@@ -40,13 +38,9 @@ internal sealed class IndividualRefresh(FitContext fit)
 
     public async Task Run(int individuals, PopulationUpdate update)
     {
-        if (!fit.Settings.Method.KeepsDraws)
+        if (!fit.Settings.Method.KeepsDraws && individuals > 0)
         {
-            await (
-                individuals > 0
-                    ? new VariationalLoop(fit).Refresh(VariationalIterations, individuals)
-                    : Task.CompletedTask
-            );
+            await new VariationalLoop(fit).Refresh(VariationalIterations, individuals);
         }
 
         var scores = Drift.Before.Length > 0;
@@ -72,8 +66,7 @@ internal sealed class IndividualRefresh(FitContext fit)
     private Evidence NoEvidence() =>
         new(NoScores(), CreateMatrix.Dense<double>(fit.Model.FixedCount, fit.Model.FixedCount));
 
-    private double[][] NoScores() =>
-        [.. Enumerable.Range(0, Batches).Select(_ => new double[fit.Vector.Count])];
+    private double[][] NoScores() => Arrays.Of(Batches, _ => new double[fit.Vector.Count]);
 
     /// <summary>
     /// A few sweeps at each kept χ in turn, so that the new draws pair with the population's as the

@@ -41,13 +41,13 @@ internal sealed class InformationMeter
     public static double LocationInformation(ErrorLaw law)
     {
         const int Points = 2000;
-        const double Nudge = 1e-4;
+
         var information = 0.0;
         for (var point = 0; point < Points; point++)
         {
             // z = tan θ puts the whole line between −π/2 and π/2, with dz = (1 + z²) dθ.
             var z = Math.Tan(Math.PI * ((point + 0.5) / Points - 0.5));
-            var slope = (law.LogDensity(z + Nudge) - law.LogDensity(z - Nudge)) / (2 * Nudge);
+            var slope = ErrorTables.Slope(law, z);
             var mass = Math.Exp(law.LogDensity(z)) * (1 + z * z) * Math.PI / Points;
             information += mass > 0 && double.IsFinite(slope) ? mass * slope * slope : 0;
         }
@@ -63,7 +63,7 @@ internal sealed class InformationMeter
         {
             PerRow = _perRow.Value,
             FirstLevels = _firstLevels,
-            Slopes = _slopes,
+            MoreByLevel = _slopes,
         };
         _sweeps.Add((await chain.Run(round)).Arrays[0]);
         _draws.Add(chain.Population);

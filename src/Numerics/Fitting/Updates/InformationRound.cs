@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
@@ -23,11 +22,7 @@ internal sealed partial class InformationRound : KnownLevelRound
     public override Sums Begin(Workspace workspace, int shard) =>
         new([], [new double[Width(workspace.Model) * Width(workspace.Model)]]);
 
-    public override void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public override void Advance(Individual individual, Workspace workspace)
     {
         var columns = ColumnsOf(individual, workspace);
         var width = Width(workspace.Model);

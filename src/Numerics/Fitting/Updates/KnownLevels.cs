@@ -1,6 +1,4 @@
-using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
@@ -40,31 +38,20 @@ internal static class KnownLevels
             .TransposeThisAndMultiply(centred)
             .PseudoInverse()
             .TransposeAndMultiply(centred);
-        var factors = fit.Model.Shared.Counts.Length;
-        double[][] slopes =
+        var byFactor = fit
+            .Trace.Levels.Zip(fit.Model.Shared.Counts, (posterior, levels) =>
+                weights
+                * CreateMatrix.Dense(draws.Length, levels, (draw, level) =>
+                    level < posterior.Columns.Length ? posterior.Draw(draw)[level + 1] : 0.0
+                )
+            )
+            .ToList();
+        return
         [
-            .. Enumerable
-                .Range(0, weights.RowCount * factors)
-                .Select(at => new double[fit.Model.Shared.Counts[at % factors]]),
+            .. from column in Enumerable.Range(0, weights.RowCount)
+            from slopes in byFactor
+            select slopes.Row(column).ToArray(),
         ];
-        foreach (var (factor, posterior) in fit.Trace.Levels.Index())
-        {
-            var effects = new double[posterior.Columns.Length];
-            for (var draw = 0; draw < draws.Length; draw++)
-            {
-                posterior.CopyDraw(draw, effects);
-                for (var column = 0; column < weights.RowCount; column++)
-                {
-                    Simd.AddScaled(
-                        slopes[column * factors + factor],
-                        weights[column, draw],
-                        effects
-                    );
-                }
-            }
-        }
-
-        return slopes;
     }
 
     /// <summary>
@@ -76,18 +63,11 @@ internal static class KnownLevels
 }
 
 /// <summary>
-/// A round of an update that carries the slopes of <see cref="KnownLevels"/>. It changes no
-/// individual.
+/// A round of an update that carries the slopes of <see cref="KnownLevels"/> as its
+/// <see cref="ChainRound.MoreByLevel"/>. It changes no individual.
 /// </summary>
 internal abstract class KnownLevelRound : ChainRound
 {
-    [MemoryPackIgnore]
-    public double[][] Slopes { get; init; } = [];
-
-    public override bool NeedsEffects() => true;
-
-    public override double[][] ByLevel(double[][] effects) => [.. effects, .. Slopes];
-
     /// <summary>One column of ZB, over an individual's rows.</summary>
     protected static double[] FollowingColumn(
         Individual individual,
@@ -143,11 +123,7 @@ internal sealed partial class FollowingScoreRound : KnownLevelRound
     public override Sums Begin(Workspace workspace, int shard) =>
         new(new double[workspace.Model.FixedCount], []);
 
-    public override void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public override void Advance(Individual individual, Workspace workspace)
     {
         var state = individual.State.Samplers[Chain];
         IndividualChain.Weigh(state, workspace.Law);

@@ -51,7 +51,7 @@ internal sealed class NewLevels(FitContext fit)
         var sums = (await chain.Run(new LevelRound { Factor = factor })).Arrays[^1];
         var random = fit.NewStream();
         new LevelMove(sums[(first * LevelRound.Columns)..], effects[first..])
-            .DrawEffects(chain.Population.GroupVariances[factor], ref random)
+            .DrawEffects(chain.Population.GroupVariances[factor], random)
             .CopyTo(effects, first);
     }
 

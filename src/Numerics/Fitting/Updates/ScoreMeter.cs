@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Exact;
 using SparseLme.Numerics.Methods.Sampling;
@@ -46,7 +45,7 @@ internal sealed class ScoreMeter(FitContext fit, double[][] levelSlopes)
         var score = Laid(_members, slopes, sums.Regression);
         var ofLevels = levelSlopes is []
             ? []
-            : (await chain.Run(new FollowingScoreRound { Slopes = levelSlopes })).Scalars;
+            : (await chain.Run(new FollowingScoreRound { MoreByLevel = levelSlopes })).Scalars;
         return Simd.Plus(score, 1, ofLevels);
     }
 
@@ -68,11 +67,7 @@ internal sealed class ScoreMeter(FitContext fit, double[][] levelSlopes)
                 (move.LogLikelihood(move.At(Simd.Axis(move.Axes.Length, axis, Nudge))) - here)
                 / Nudge
         );
-        return Laid(
-            move.Axes,
-            [.. slopes],
-            regression[..(int)Math.Pow(fit.Model.FixedCount + 1, 2)]
-        );
+        return Laid(move.Axes, [.. slopes], regression);
     }
 
     /// <summary>The slopes along some axes, and in ζ those of a regression.</summary>

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
@@ -10,11 +9,7 @@ internal static class Conditionals
 {
     /// <summary>h, and then a₁ + b₁.</summary>
     /// <param name="histograms">Those of <see cref="SizeCounts"/>.</param>
-    public static void MoveInclusion(
-        ChainDriver chain,
-        double[] histograms,
-        ref RandomStream random
-    )
+    public static void MoveInclusion(ChainDriver chain, double[] histograms, RandomStream random)
     {
         var fit = chain.Fit;
         var chi = chain.Population;
@@ -30,7 +25,7 @@ internal static class Conditionals
             chi.InclusionRate,
             other => sizes.LogPrior(other, chi.InclusionSum),
             Width(fit),
-            ref random
+            random
         );
         var sum = SliceMove.Draw(
             Parameters.InclusionSum,
@@ -38,7 +33,7 @@ internal static class Conditionals
             chi.InclusionSum,
             other => sizes.LogPrior(rate, other),
             width: 0.5,
-            ref random
+            random
         );
         chain.Move(chi.WithInclusion(rate, sum));
     }
@@ -48,11 +43,11 @@ internal static class Conditionals
         FitContext fit,
         Population chi,
         DrawSums sums,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var totals = sums.Totals;
-        chi = fit.Model.HasCommonScale ? chi : ErrorVariances(fit, chi, totals, ref random);
+        chi = fit.Model.HasCommonScale ? chi : ErrorVariances(fit, chi, totals, random);
         foreach (var one in fit.Model.Own.SlopeParameters.Prepend(Parameters.InterceptVariance))
         {
             chi = one.Move(
@@ -63,7 +58,7 @@ internal static class Conditionals
                     one.Read(chi),
                     other => sums.Effects.LogDensity(new(one.Move(chi, other))),
                     Width(fit),
-                    ref random
+                    random
                 )
             );
         }
@@ -78,7 +73,7 @@ internal static class Conditionals
                     chi,
                     totals.Size,
                     totals.SlabSquares,
-                    ref random
+                    random
                 ),
             };
     }
@@ -93,7 +88,7 @@ internal static class Conditionals
         FitContext fit,
         Population chi,
         DrawTotals totals,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var count = fit.State.Individuals;
@@ -103,7 +98,7 @@ internal static class Conditionals
             chi.VarianceShape,
             LogLikelihood,
             Width(fit),
-            ref random
+            random
         );
         var variance = random.Gamma(count * shape) / (totals.Precision * shape);
 

@@ -34,6 +34,13 @@ internal sealed record Direction(Parameter Parameter, Func<Population, double, P
                     .. model.Shared.Variances,
                 ])
                 .Select(one => Along(vector, one)),
+            // The data fix a state's ω/ℓ better than either.
+            .. from term in model.Own.States
+            where term.Law.Length is not null
+            select Along(vector, [.. term.Parameters()]) with
+            {
+                Name = $"states {term.Index}",
+            },
             .. ScaleEffectDirections.Of(model),
         ];
 

@@ -60,11 +60,16 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
     /// </summary>
     private async ValueTask<MarginalLikelihood> Marginal()
     {
-        var number = fit.NextRound();
-        return _marginal ??= new(
-            fit.Model,
-            (await fit.Runner.Run(new ProductsRound { Number = number })).Own
-        );
+        if (_marginal is null)
+        {
+            _marginal = new(fit.Model, (await fit.Run(new ProductsRound())).Own);
+        }
+        else
+        {
+            State.RoundsRun++;
+        }
+
+        return _marginal;
     }
 
     /// <summary>

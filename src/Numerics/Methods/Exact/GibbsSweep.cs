@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
@@ -6,49 +5,50 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// The population's side of one sweep of one chain: the levels' effects, some interweaving steps,
-/// γ, and then σ and β.
+/// The population's side of one sweep of one chain: the levels' effects, γ, some interweaving
+/// steps, and then σ and β.
 /// </summary>
 internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
 {
-    // An interweaving step costs about as much as the rest of a sweep, and most directions need one
-    // only now and then.
-    private const double DirectionShare = 0.4;
     private const int ScaleEffectsPerSweep = 3;
 
     // In sweeps, for a model with very many of those.
     private const int LongestTurn = 8;
 
-    // The round that draws γ serves either ζ, or a and b.
-    private const int FixedEvery = 3;
-
     // Any stronger, and the mean of ζ would gain at the cost of its spread.
     private const double Overrelaxation = -0.3;
 
-    private static readonly double[] Tune = (
-        Environment.GetEnvironmentVariable("TUNE") ?? "0.4,1,0.4,0.4,0.4"
-    )
-        .Split(',')
-        .Select(double.Parse)
-        .ToArray();
+    // The share of sweeps in which a direction is tried, if rounds are cheap.
+    private const double UsualShare = 0.3;
 
     private readonly FitContext _fit = chain.Fit;
-    private RandomStream _random = chain.Fit.NewStream();
+    private readonly RandomStream _random = chain.Fit.NewStream();
+
+    /// <summary>Whether a round costs enough that the dearer steps must take turns.</summary>
+    private bool IsThrifty => !_fit.IsSmall && _fit.Model.Own.SelectableCount > 0;
 
     public async Task Run()
     {
-        var chosen = ChooseDirections();
-        await LevelSweep.Run(chain, movesFixed: true);
+        var chosen = ChooseDirections().ToLookup(direction => direction.TransportsSelection);
+        await LevelSweep.Run(chain, movesFixed: IsTurnOfFixed(1));
+
+        // The steps that hold the unselected coefficients come before those that integrate them
+        // out.
+        await Interweave(chosen[true]);
+        await Select(movesFixed: IsTurnOfFixed(0));
+        await Interweave(chosen[false]);
+        var end = await SweepEnd.Draw(chain, new DrawRound { Keeping = chain.Keeping });
+        end.Conclude(_random);
+    }
+
+    private bool IsTurnOfFixed(int turn) => !IsThrifty || chain.Iteration % 3 == turn;
+
+    private async Task Interweave(IEnumerable<Direction> chosen)
+    {
         foreach (var direction in chosen)
         {
             await new InterweavingStep(chain, direction).Run();
         }
-
-        await Select(
-            movesFixed: chain.Iteration % FixedEvery == 0 || !_fit.Model.HasConjugateScales
-        );
-        var end = await SweepEnd.Draw(chain, new DrawRound { Keeping = chain.Keeping });
-        end.Conclude(ref _random);
     }
 
     private List<Direction> ChooseDirections()
@@ -73,39 +73,53 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         ];
     }
 
-    private double ShareOf(Direction direction) =>
-        direction.TransportsSelection && _fit.IsSettling ? 0
-        : direction.Parameter == Parameters.Skewness ? Tune[1]
-        : direction.Parameter == Parameters.InclusionRate ? Tune[2]
-        : direction.Parameter == Parameters.VarianceShape ? Tune[3]
-        : _fit.Model.Own.StateParameters.Contains(direction.Parameter) ? Tune[4]
-        : Tune[0];
+    /// <summary>
+    /// In a large fit each step costs as much as a sweep's other work. So a direction gets more
+    /// than a token share only if nothing else moves its parameter well.
+    /// </summary>
+    private double ShareOf(Direction direction)
+    {
+        var parameter = direction.Parameter;
+        if (direction.TransportsSelection && _fit.IsSettling)
+        {
+            return 0;
+        }
 
-    /// <param name="movesFixed">
-    /// Whether to move ζ, which is drawn given σ, or else a and b, with σ integrated out.
-    /// </param>
+        // States must claim their share of the rows' pattern early, before γ takes it all.
+        if (_fit.Model.Own.StateParameters.Contains(parameter))
+        {
+            return _fit.IsSettling ? 0.7
+                : IsThrifty ? 0.12
+                : 0.2;
+        }
+
+        if (!IsThrifty)
+        {
+            return parameter == Parameters.Skewness ? 1 : UsualShare;
+        }
+
+        return parameter == Parameters.InclusionRate ? 0.25
+            : parameter == Parameters.VarianceShape ? 0.15
+            : parameter == Parameters.Skewness ? 0.1
+            : 0.03;
+    }
+
     private async Task Select(bool movesFixed)
     {
-        var sums = new SelectSums(await chain.Run(new SelectRound { Regresses = movesFixed }));
+        var sums = (await chain.Run(new SelectRound { Regresses = movesFixed })).Arrays;
         var chi = chain.Population;
         if (movesFixed)
         {
             var drawn = JointRegression
-                .Of(_fit, sums.Regression, chi)
-                .Draw(chain.IsWarmup ? 0 : Overrelaxation, ref _random);
+                .Of(_fit, sums[SelectRound.OfFixed], chi)
+                .Draw(chain.IsWarmup ? 0 : Overrelaxation, _random);
             chain.Move(JointRegression.With(chi, drawn), new(Change.Residuals));
         }
-        else
-        {
-            chain.Move(
-                VarianceMove.Step(chi, sums.VarianceGrids, _fit.Priors, chain.IsWarmup, ref _random)
-            );
-        }
 
-        Conditionals.MoveInclusion(chain, sums.Sizes, ref _random);
+        Conditionals.MoveInclusion(chain, sums[SelectRound.Sizes], _random);
 
         // From these σ, and not those of the last sweep, since they belong with the χ that is about
         // to be recorded.
-        CentreRegression.Move(chain, sums.CentreRegression);
+        CentreRegression.Move(chain, sums[SelectRound.OfCentre]);
     }
 }

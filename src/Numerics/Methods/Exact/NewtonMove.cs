@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Numerics.Methods.Exact;
@@ -29,7 +28,7 @@ internal static class NewtonMove
         double[] point,
         double overrelaxation,
         bool mayClimb,
-        ref RandomStream random,
+        RandomStream random,
         Func<double[], double>? guide = null
     )
     {
@@ -46,7 +45,7 @@ internal static class NewtonMove
                 .FirstOrDefault(next => (guide ?? target)(next) > here.Value, point);
         }
 
-        if (Approximate(guide ?? target, here.Draw(overrelaxation, ref random)) is not { } there)
+        if (Approximate(guide ?? target, here.Draw(overrelaxation, random)) is not { } there)
         {
             return point;
         }

@@ -1,5 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Exact;

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
@@ -46,7 +45,7 @@ internal sealed class ShapeMove(
     /// </summary>
     private bool CanRise => fit.Model.HasIntercept && !fit.Model.Row.HasScales;
 
-    public (Population Population, ErrorShift Shift) Step(bool isWarmup, ref RandomStream random)
+    public (Population Population, ErrorShift Shift) Step(bool isWarmup, RandomStream random)
     {
         Func<double[], double> target = step => LogPosterior(At(step), isRough: false);
         Func<double[], double>? guide = fit.Model.Row.Bound is null
@@ -57,7 +56,7 @@ internal sealed class ShapeMove(
             new double[Axes.Length],
             Overrelaxation,
             isWarmup,
-            ref random,
+            random,
             guide
         );
 
@@ -69,7 +68,7 @@ internal sealed class ShapeMove(
                 step,
                 1 - Math.Pow(random.Uniform(), 2) / 4,
                 isWarmup,
-                ref random,
+                random,
                 guide
             );
         }
@@ -101,7 +100,8 @@ internal sealed class ShapeMove(
         var key = (other.Skewness, other.Df);
         if (!_laws.TryGetValue(key, out var law))
         {
-            _laws[key] = law = fit.Model.Row.Family.At(other);
+            law = fit.Model.Row.Family.At(other);
+            _laws[key] = law;
         }
 
         var (location, _, scale) = ShiftTo(other);

@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 
 namespace SparseLme.Numerics.Methods.Exact;
@@ -16,19 +14,18 @@ internal sealed class SweepEnd(ChainDriver chain, DrawSums sums, ErrorGrid error
     public static async Task<SweepEnd> Draw(ChainDriver chain, RecordingRound round)
     {
         var sums = new DrawSums(await chain.Run(round));
-        var law = round.LawOf(chain.Fit.Model);
-        var errors = new ErrorGrid(sums, law, chain.Fit.Model.Row.Bound);
-        round.Log(chain.Fit, sums, sums.Totals.Objective + errors.LogLikelihood(law));
+        var errors = new ErrorGrid(sums, round.LawOf(chain.Fit.Model), chain.Fit.Model.Row.Bound);
+        round.Log(chain.Fit, sums, errors);
         return new(chain, sums, errors);
     }
 
-    public void Conclude(ref RandomStream random)
+    public void Conclude(RandomStream random)
     {
         chain.FollowMeanSigma(chain.Population, sums.Totals);
-        var chi = Conditionals.Variances(chain.Fit, chain.Population, sums, ref random);
+        var chi = Conditionals.Variances(chain.Fit, chain.Population, sums, random);
         var (next, shift) = new ShapeMove(chain.Fit, chain.Fit.Vector, chi, errors, sums).Step(
             chain.IsWarmup,
-            ref random
+            random
         );
         chain.EndSweep(next, shift);
     }

@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Sampling;
@@ -53,15 +51,16 @@ internal static class CentreRegression
         var centring = fit.Model.Own.Centring;
         var size = Size(fit.Model);
         var random = fit.NewStream(nameof(CentreRegression));
-        int[] all = [.. Enumerable.Range(0, size - 1)];
 
         // The products with d, and noise with their covariance.
-        var root = Factor(sums.AsSpan(size * size), size, all);
-        var normals = Array.ConvertAll(all, _ => random.Normal());
-        var products = Array.ConvertAll(all, row =>
-            sums[(size - 1) * size + row]
-            + Simd.Dot(root.AsSpan(row * all.Length, row + 1), normals)
+        var products = new double[size - 1];
+        Cholesky.Draw(
+            Factor(sums[(size * size)..], size, Arrays.Of(size - 1, row => row)),
+            products,
+            random
         );
+        Simd.AddScaled(products, 1, sums.AsSpan((size - 1) * size, size - 1));
+
         var slopes = new List<double>();
         foreach (var ofColumn in centring.Products.GroupBy(product => product.Column))
         {
@@ -82,17 +81,16 @@ internal static class CentreRegression
     private static int Size(ModelSpec model) => model.Own.Centring.Names.Length + 2;
 
     /// <summary>The Cholesky factor of some rows and columns of a matrix.</summary>
-    private static double[] Factor(ReadOnlySpan<double> matrix, int size, int[] used)
+    private static double[] Factor(double[] matrix, int size, int[] used)
     {
         // It serves where σ are all alike, or an update has left a column without individuals.
         const double Ridge = 1e-9;
-        var block = new double[used.Length * used.Length];
-        for (var at = 0; at < block.Length; at++)
-        {
-            var (row, column) = Math.DivRem(at, used.Length);
-            block[at] = matrix[used[row] * size + used[column]] + (row == column ? Ridge : 0);
-        }
-
+        double[] block =
+        [
+            .. from row in used
+            from column in used
+            select matrix[row * size + column] + (row == column ? Ridge : 0),
+        ];
         return Cholesky.Of(block, used.Length);
     }
 }

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
@@ -114,7 +113,7 @@ internal sealed class ChainDriver(
     }
 
     /// <summary>The Metropolis test of a random walk, which tunes its step.</summary>
-    public bool Accepts(string step, double logRatio, ref RandomStream random)
+    public bool Accepts(string step, double logRatio, RandomStream random)
     {
         const double WantedAcceptance = 0.44;
         var accepts = random.Accepts(logRatio);
@@ -150,12 +149,13 @@ internal sealed class ChainDriver(
         PendingChange pending
     )
     {
-        round.Number = fit.NextRound();
         round.Chain = index;
         round.Population = chi;
         round.Pending = pending;
         round.Effects =
-            round.NeedsEffects() || pending.MovesResiduals ? round.ByLevel(effects) : [];
+            round.NeedsEffects() || pending.MovesResiduals
+                ? [.. effects, .. round.MoreByLevel]
+                : [];
         return fit.Total(round);
     }
 

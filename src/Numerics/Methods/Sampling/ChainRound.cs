@@ -1,5 +1,4 @@
 using SparseLme.Numerics.Engine;
-using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Sampling;
 
@@ -15,9 +14,10 @@ internal abstract class ChainRound : Round
     /// <summary>Whether the individuals go back afterwards to where they were.</summary>
     public bool IsProposal { get; set; }
 
-    /// <summary>Whether it reads the levels' effects even if they have not changed.</summary>
-    public virtual bool NeedsEffects() => false;
+    /// <summary>More numbers for each level, which travel after the effects.</summary>
+    [MemoryPackIgnore]
+    public double[][] MoreByLevel { get; init; } = [];
 
-    /// <summary>All that it then carries for each level.</summary>
-    public virtual double[][] ByLevel(double[][] effects) => effects;
+    /// <summary>Whether it reads the levels' effects even if they have not changed.</summary>
+    public virtual bool NeedsEffects() => true;
 }

@@ -1,5 +1,4 @@
 using SparseLme.Numerics.Engine;
-using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Sampling;
 

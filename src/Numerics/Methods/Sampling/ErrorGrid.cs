@@ -1,4 +1,4 @@
-using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Sampling;
@@ -16,6 +16,15 @@ internal sealed class ErrorGrid(DrawSums sums, ErrorLaw law, BoundTerm? bound)
     [MethodImpl(Simd.Inline)]
     public static double PlaceOf(double error, ErrorLaw law) =>
         law.Sharpness * (error + law.Offset);
+
+    /// <summary>Unlike residuals, drawn errors are not shrunk.</summary>
+    public ErrorShape Shape()
+    {
+        return new(Moment(3) / Math.Pow(Moment(2), 1.5), Moment(4) / Math.Pow(Moment(2), 2) - 3);
+
+        double Moment(int power) =>
+            _grid.Sum(error => Math.Pow(error, power)) / _grid.Weights.Sum();
+    }
 
     /// <summary>
     /// The log likelihood of the errors under a law that is moved to a location and stretched by a

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
@@ -16,12 +15,7 @@ internal static class IndividualChain
     /// sweep begins.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    public static SamplerState CatchUp(
-        Individual individual,
-        ChainRound round,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public static SamplerState CatchUp(Individual individual, ChainRound round, Workspace workspace)
     {
         var pending = round.Pending;
         var state = pending.StartsSweep
@@ -29,8 +23,8 @@ internal static class IndividualChain
             : individual.State.Samplers[round.Chain];
         if (pending.StartsSweep)
         {
-            DrawIntervals(individual.Design, state, workspace.Law, ref random);
-            DrawLatents(state, workspace.Law, ref random);
+            DrawIntervals(individual.Design, state, workspace.Law, workspace.Random);
+            DrawLatents(state, workspace.Law, workspace.Random);
         }
 
         if (pending.MovesResiduals)
@@ -65,10 +59,7 @@ internal static class IndividualChain
         var design = individual.Design;
         var population = workspace.Round.Population;
         var samplers = individual.State.Samplers;
-        double[] residuals =
-        [
-            .. design.Response.Select((_, row) => individual.Residual(row, workspace)),
-        ];
+        var residuals = Arrays.Of(design.RowCount, row => individual.Residual(row, workspace));
         if (chain == samplers.Count)
         {
             samplers.Add(
@@ -81,7 +72,8 @@ internal static class IndividualChain
         }
 
         var state = samplers[chain];
-        var columns = design.Columns(ref workspace.Columns);
+        double[] buffer = [];
+        var columns = design.Columns(ref buffer);
         state.Rows = new SampledRow[residuals.Length];
         state.ScaledBy = null;
         state.Beyond = new double[design.Intervals.Length];
@@ -92,7 +84,6 @@ internal static class IndividualChain
 
         for (var row = 0; row < residuals.Length; row++)
         {
-            residuals[row] -= design.LeanPart(row, state.Sigma, population);
             state.Rows[row] = new()
             {
                 Residual = residuals[row],
@@ -104,20 +95,25 @@ internal static class IndividualChain
             };
         }
 
+        Lean(design, state.Rows, population, state.Sigma - population.SigmaCentre);
         return state;
     }
 
-    /// <summary>What a row's <see cref="SampledRow.Residual"/> is under the round's χ.</summary>
+    /// <summary>
+    /// By how much a row's <see cref="SampledRow.Residual"/> rises under the round's χ.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
-    public static double ResidualOf(
+    public static double RiseOf(
         Individual individual,
         SamplerState state,
         int row,
         Workspace workspace
     ) =>
         individual.Residual(row, workspace)
-        + (state.Beyond.Length > 0 ? state.Beyond[row] : 0)
-        - individual.Design.LeanPart(row, state.Sigma, workspace.Round.Population);
+        + state.BeyondAt(row)
+        - (state.Sigma - workspace.SigmaCentre)
+            * individual.Design.Lean(row, workspace.Round.Population)
+        - state.Rows[row].Residual;
 
     /// <summary>
     /// Follows a change of ζ, of κ or of the levels' effects, with the coefficients and the latents
@@ -128,8 +124,7 @@ internal static class IndividualChain
     {
         for (var at = 0; at < state.Rows.Length; at++)
         {
-            ref var row = ref state.Rows[at];
-            row.Raise(ResidualOf(individual, state, at, workspace) - row.Residual);
+            state.Rows[at].Raise(RiseOf(individual, state, at, workspace));
         }
     }
 
@@ -193,13 +188,13 @@ internal static class IndividualChain
     }
 
     [MethodImpl(Simd.Hot)]
-    public static void DrawLatents(SamplerState state, ErrorLaw law, ref RandomStream random)
+    public static void DrawLatents(SamplerState state, ErrorLaw law, RandomStream random)
     {
         foreach (ref var row in state.Rows.AsSpan())
         {
             (row.Precision, row.HalfNormal) = law.DrawLatents(
                 row.Error / (state.Sigma * row.Scale),
-                ref random
+                random
             );
         }
     }
@@ -209,7 +204,7 @@ internal static class IndividualChain
         IndividualDesign design,
         SamplerState state,
         ErrorLaw law,
-        ref RandomStream random
+        RandomStream random
     )
     {
         for (var at = 0; at < design.Intervals.Length; at++)
@@ -222,7 +217,7 @@ internal static class IndividualChain
                     .Intervals[at]
                     .Standardised(row.Error - state.Beyond[at], scale);
                 var change =
-                    scale * law.StepWithin(row.Error / scale, interval, ref random) - row.Error;
+                    scale * law.StepWithin(row.Error / scale, interval, random) - row.Error;
                 row.Raise(change);
                 state.Beyond[at] += change;
             }
@@ -234,8 +229,8 @@ internal static class IndividualChain
         var rise = shift.Location * state.Sigma;
         foreach (ref var row in state.Rows.AsSpan())
         {
-            row.Residual = row.Residual - shift.Common;
-            row.Error = row.Error - rise;
+            row.Residual -= shift.Common;
+            row.Error -= rise;
         }
 
         state.Coefficients[0] += rise - shift.Common;

@@ -1,6 +1,4 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
-using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Posterior;
 using SparseLme.Numerics.Solvers;
 
@@ -18,9 +16,9 @@ internal abstract class RecordingRound : ChainRound
     [MethodImpl(Simd.Hot)]
     public void Conclude(Individual individual, SamplerState state, Workspace workspace)
     {
-        var law = LawOf(workspace.Model);
+        var law = workspace.Law;
         var meanLogScale = individual.Design.MeanLogScale(Population);
-        Report(state, meanLogScale, law, workspace);
+        Report(state, meanLogScale, workspace);
         CentreRegression.Add(
             new DrawSums(workspace.Sums).CentreRegression,
             individual.Design,
@@ -56,8 +54,12 @@ internal abstract class RecordingRound : ChainRound
     }
 
     /// <summary>Adds the round's χ and its chain's effects to the trace.</summary>
-    public void Log(FitContext fit, DrawSums sums, double objective)
+    public void Log(FitContext fit, DrawSums sums, ErrorGrid errors)
     {
+        var objective = sums.Totals.Objective + errors.LogLikelihood(LawOf(fit.Model));
+        fit.State.ErrorShape = fit.Model is { IsLme4s: true, Row.Bound: null }
+            ? errors.Shape()
+            : null;
         var mean = sums.Totals.Sigma / fit.State.Individuals;
         var spread = Math.Sqrt(
             Math.Max(sums.Totals.Variance / fit.State.Individuals - mean * mean, 0)
@@ -93,13 +95,9 @@ internal abstract class RecordingRound : ChainRound
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void Report(
-        SamplerState state,
-        double meanLogScale,
-        ErrorLaw law,
-        Workspace workspace
-    )
+    private static void Report(SamplerState state, double meanLogScale, Workspace workspace)
     {
+        var law = workspace.Law;
         var sums = new DrawSums(workspace.Sums);
         ref var totals = ref sums.Totals;
         var perSigma = 1 / state.Sigma;

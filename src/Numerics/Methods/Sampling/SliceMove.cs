@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
@@ -23,7 +22,7 @@ internal static class SliceMove
         double value,
         Func<double, double> logLikelihood,
         double width,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var transform = parameter.Transform;
@@ -32,7 +31,7 @@ internal static class SliceMove
                 place => LogPosterior(transform.Value(place)),
                 transform.Place(value),
                 width,
-                ref random
+                random
             )
         );
 
@@ -49,7 +48,7 @@ internal static class SliceMove
         Population chi,
         double count,
         double squares,
-        ref RandomStream random
+        RandomStream random
     ) =>
         Draw(
             parameter,
@@ -57,7 +56,7 @@ internal static class SliceMove
             parameter.Read(chi),
             variance => -(count * Math.Log(variance) + squares / variance) / 2,
             4 / Math.Sqrt(count + 1),
-            ref random
+            random
         );
 
     /// <param name="width">
@@ -67,7 +66,7 @@ internal static class SliceMove
         Func<double, double> logDensity,
         double x,
         double width,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var height = logDensity(x) - random.Exponential();
@@ -97,7 +96,8 @@ internal static class SliceMove
                 return next;
             }
 
-            (left, right) = next < x ? (next, right) : (left, next);
+            left = next < x ? next : left;
+            right = next < x ? right : next;
         }
 
         return x;
@@ -113,19 +113,14 @@ internal static class SliceMove
     )
     {
         var bisections = Bisections;
-        if (right - left < 1.1 * width)
+        var isUnwidened = right - left < 1.1 * width;
+        while (isUnwidened && bisections > 0 && !(logDensity((left + right) / 2) > height))
         {
-            for (
-                ;
-                bisections > 0 && !(logDensity((left + right) / 2) > height);
-                bisections--, width /= 2
-            )
-            {
-                (left, right) =
-                    x > (left + right) / 2
-                        ? ((left + right) / 2, right)
-                        : (left, (left + right) / 2);
-            }
+            var middle = (left + right) / 2;
+            left = x > middle ? middle : left;
+            right = x > middle ? right : middle;
+            bisections--;
+            width /= 2;
         }
 
         var low = left;

@@ -1,11 +1,11 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// What a <see cref="BackwardSmoother"/> does at each row and selectable column, where it knows
-/// what all the others say.
+/// What a <see cref="BackwardSmoother{TSize}"/> does at each row and selectable column, where it
+/// knows what all the others say.
 /// </summary>
 internal interface ISiteVisitor
 {
@@ -29,7 +29,8 @@ internal interface ISiteVisitor
 /// is a state's row of N, and then one quad with its r. A change at a site corrects both by one
 /// rank, which makes single-site Gibbs possible with no coefficient drawn.
 /// </summary>
-internal sealed class BackwardSmoother
+internal sealed class BackwardSmoother<TSize>(SystemMatrices system)
+    where TSize : struct, IStateSize
 {
     private Quad[] _matrix = [];
     private Quad[] _scratch = [];
@@ -43,13 +44,7 @@ internal sealed class BackwardSmoother
 
     /// <param name="perScale">1/σ.</param>
     [MethodImpl(Simd.Hot)]
-    public void Run<TSize, TVisitor>(
-        SystemMatrices system,
-        ForwardFilter filter,
-        double perScale,
-        ref TVisitor visitor
-    )
-        where TSize : struct, IStateSize
+    public void Run<TVisitor>(ForwardFilter<TSize> filter, double perScale, ref TVisitor visitor)
         where TVisitor : struct, ISiteVisitor, allows ref struct
     {
         var states = TSize.Of(system.States);
@@ -64,7 +59,7 @@ internal sealed class BackwardSmoother
         for (var at = sites.Length - 1; at >= 0; at--)
         {
             ref var site = ref sites[at];
-            Observe<TSize, TVisitor>(
+            Observe(
                 ref matrix,
                 ref scratch,
                 states,
@@ -105,7 +100,7 @@ internal sealed class BackwardSmoother
                 // A ramp without a site adds its whole rise to the height.
                 for (var ramp = site.LastRamp; ramp >= site.FirstRamp; ramp--)
                 {
-                    Visit<TSize, TVisitor>(
+                    Visit(
                         ref matrix,
                         ref scratch,
                         states,
@@ -115,13 +110,13 @@ internal sealed class BackwardSmoother
                     );
                 }
 
-                LeaveRamp<TSize>(ref matrix, states);
+                LeaveRamp(ref matrix, states);
             }
         }
 
         for (var state = system.FirstColumn; state < states; state++)
         {
-            Visit<TSize, TVisitor>(
+            Visit(
                 ref matrix,
                 ref scratch,
                 states,
@@ -133,7 +128,7 @@ internal sealed class BackwardSmoother
     }
 
     [MethodImpl(Simd.Inline)]
-    private static void Observe<TSize, TVisitor>(
+    private static void Observe<TVisitor>(
         ref Quad matrix,
         ref Quad scratch,
         int states,
@@ -143,7 +138,6 @@ internal sealed class BackwardSmoother
         double perScale,
         ref TVisitor visitor
     )
-        where TSize : struct, IStateSize
         where TVisitor : struct, ISiteVisitor, allows ref struct
     {
         states = TSize.Of(states);
@@ -187,7 +181,7 @@ internal sealed class BackwardSmoother
 
         for (var state = 0; state < states; state++)
         {
-            Update<TSize, TVisitor>(
+            Update<TVisitor>(
                 ref matrix.Plus(state * width),
                 states,
                 state,
@@ -202,7 +196,7 @@ internal sealed class BackwardSmoother
     }
 
     [MethodImpl(Simd.Inline)]
-    private static void Update<TSize, TVisitor>(
+    private static void Update<TVisitor>(
         ref Quad row,
         int states,
         int state,
@@ -213,7 +207,6 @@ internal sealed class BackwardSmoother
         Quad shift,
         double change
     )
-        where TSize : struct, IStateSize
         where TVisitor : struct, ISiteVisitor, allows ref struct
     {
         var quads = Quads.For(TSize.Of(states));
@@ -237,7 +230,7 @@ internal sealed class BackwardSmoother
     }
 
     [MethodImpl(Simd.Inline)]
-    private static void Visit<TSize, TVisitor>(
+    private static void Visit<TVisitor>(
         ref Quad matrix,
         ref Quad scratch,
         int states,
@@ -245,7 +238,6 @@ internal sealed class BackwardSmoother
         int column,
         ref TVisitor visitor
     )
-        where TSize : struct, IStateSize
         where TVisitor : struct, ISiteVisitor, allows ref struct
     {
         states = TSize.Of(states);
@@ -315,8 +307,7 @@ internal sealed class BackwardSmoother
 
     /// <summary>Seen from later sites, the earlier ramp's rise is part of the height.</summary>
     [MethodImpl(Simd.Inline)]
-    private static void LeaveRamp<TSize>(ref Quad matrix, int states)
-        where TSize : struct, IStateSize
+    private static void LeaveRamp(ref Quad matrix, int states)
     {
         states = TSize.Of(states);
         var width = Quads.For(states) + 1;

@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>How a beta variable moves with log a and log b, when its quantile is held.</summary>

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
@@ -26,20 +25,18 @@ internal sealed class BlurredDensity
             nodes.Sum(node => Math.Exp(node.LogWeight)) * Math.Sqrt(Math.PI / 2)
         );
         _law = law;
-        _variances = Pack(nodes.Select(node => node.Variance), 1);
-        _logWeights = Pack(nodes.Select(node => node.LogWeight - logTotal), NoWeight);
+        // Nodes without weight fill the last vector.
+        var blocks = nodes
+            .Concat(Enumerable.Repeat(new PrecisionNode(1, NoWeight), -nodes.Length & 7))
+            .Chunk(8)
+            .ToArray();
+        _variances = Pack(node => node.Variance);
+        _logWeights = Pack(node => node.LogWeight - logTotal);
 
-        static Vector256<float>[] Pack(IEnumerable<double> values, float padding) =>
-            [
-                .. values
-                    .Chunk(Vector256<float>.Count)
-                    .Select(some =>
-                        Vector256.Create<float>([
-                            .. some.Select(value => (float)value),
-                            .. Enumerable.Repeat(padding, Vector256<float>.Count),
-                        ])
-                    ),
-            ];
+        Vector256<float>[] Pack(Func<PrecisionNode, double> read) =>
+            Array.ConvertAll(blocks, block =>
+                Vector256.Create(Array.ConvertAll(block, node => (float)read(node)))
+            );
     }
 
     /// <param name="error">About the law's location.</param>

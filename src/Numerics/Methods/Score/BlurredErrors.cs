@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 using static SparseLme.Numerics.Basics.SingleMath;
 
@@ -189,7 +188,8 @@ internal sealed class BlurredErrors
             );
         }
 
-        return _rows[blurCell] = row;
+        _rows[blurCell] = row;
+        return row;
     }
 
     /// <summary>

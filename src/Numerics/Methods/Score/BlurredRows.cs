@@ -1,6 +1,4 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
-using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
 
@@ -27,14 +25,15 @@ internal sealed class BlurredRows
     public Span<double> ByLogScale => _byLogScale;
 
     [MethodImpl(Simd.Hot)]
-    public void Load(ReadOnlySpan<Site> sites, SampledRow[] rows, ScoreModel model)
+    public void Load(SystemMatrices system)
     {
+        var sites = system.Sites;
         var count = (sites.Length + Batch - 1) / Batch * Batch;
         var errors = Simd.Scratch(ref _errors, count);
         var blurs = Simd.Scratch(ref _blurs, count);
         var places = Simd.Scratch(ref _places, count);
         Simd.Scratch(ref _byLogScale, count);
-        var loading = model.Law.Loading;
+        var loading = system.Model.Law.Loading;
         for (var at = 0; at < sites.Length; at++)
         {
             ref readonly var site = ref sites[at];
@@ -42,11 +41,11 @@ internal sealed class BlurredRows
             {
                 var variance = 1 / site.CavityPrecision;
                 blurs[at] = double.MaxNative(variance - site.Noise, 0);
-                errors[at] = site.Pull * variance + loading * rows[site.Row].HalfNormal;
+                errors[at] = site.Pull * variance + loading * system.Rows[site.Row].HalfNormal;
             }
         }
 
-        for (var first = 0; model.Blurred is { } table && first < count; first += Batch)
+        for (var first = 0; system.Model.Blurred is { } table && first < count; first += Batch)
         {
             table.Locate(
                 errors.Slice(first, Batch),

@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>What the rows say of one selectable column, given all the others.</summary>

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
 
@@ -39,7 +39,7 @@ internal sealed class FixedRegression
     public void Add<TSize>(
         Individual individual,
         SystemMatrices system,
-        ForwardFilter filter,
+        Quad[] gains,
         double scale,
         Workspace workspace
     )
@@ -58,7 +58,7 @@ internal sealed class FixedRegression
             ..count
         ];
         ref var loading = ref Quads.First(system.Loadings);
-        ref var gain = ref Quads.First(filter.Gains);
+        ref var gain = ref Quads.First(gains);
         foreach (ref var site in system.Sites)
         {
             if (site.Row == TimeStep.Centre)

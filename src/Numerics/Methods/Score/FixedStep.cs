@@ -27,7 +27,7 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
         ),
     ];
 
-    /// <inheritdoc cref="ScoreRound.Stretches"/>
+    /// <summary>For each factor.</summary>
     public double[][] Columns => Array.ConvertAll(_stretches, stretch => stretch.Column);
 
     /// <param name="products">The regression of a round that had those columns.</param>
@@ -41,18 +41,13 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
             fit.WithPrior(products, chi.Fixed),
             [.. chi.Fixed.AsSpan(1), .. _stretches.Select(_ => 1.0)]
         );
-        var whitened = regression.DrawWhitened(chain.IsWarmup ? 0 : Overrelaxation, ref random);
+        var whitened = regression.DrawWhitened(chain.IsWarmup ? 0 : Overrelaxation, random);
 
         // The last whitened coordinates alone settle the stretches, whose priors are not normal.
         whitened.AsSpan(first).Clear();
         foreach (var at in Enumerable.Range(first, _stretches.Length))
         {
-            whitened[at] = SliceMove.Step(
-                place => LogDensity(at, place),
-                0,
-                SliceWidth,
-                ref random
-            );
+            whitened[at] = SliceMove.Step(place => LogDensity(at, place), 0, SliceWidth, random);
         }
 
         var drawn = regression.At(whitened);

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
 
@@ -10,7 +9,8 @@ namespace SparseLme.Numerics.Methods.Score;
 /// residuals, the errors' means given d, and a draw from the model. So σ can be chosen afterwards,
 /// and the smoother can draw β as Durbin and Koopman (2002) do.
 /// </summary>
-internal sealed class ForwardFilter
+internal sealed class ForwardFilter<TSize>(SystemMatrices system)
+    where TSize : struct, IStateSize
 {
     // The variance of the first height is this multiple of its prior's, so that its bias is
     // negligible. So is its rounding, below the limit.
@@ -39,20 +39,15 @@ internal sealed class ForwardFilter
     /// Whether to draw from the model, and keep all that the scores need.
     /// </param>
     [MethodImpl(Simd.Hot)]
-    public void Run<TSize>(
-        SystemMatrices system,
-        SampledRow[] rows,
-        ScoreModel model,
-        bool simulates,
-        ref RandomStream random
-    )
-        where TSize : struct, IStateSize
+    public void Run(bool simulates, RandomStream random)
     {
+        var rows = system.Rows;
+        var model = system.Model;
         var states = TSize.Of(system.States);
         var quads = Quads.For(states);
         var width = quads + 1;
         var sites = system.Sites;
-        Begin(system, model, simulates, ref random);
+        Begin(model, simulates, random);
         ref var matrix = ref Quads.First(_matrix);
         ref var loading = ref Quads.First(system.Loadings);
         ref var gain = ref Quads.First(_gains);
@@ -66,14 +61,7 @@ internal sealed class ForwardFilter
         {
             if (site.FirstRamp <= site.LastRamp)
             {
-                EnterRamps<TSize>(
-                    ref matrix,
-                    states,
-                    in site,
-                    included,
-                    slab,
-                    simulates ? rises : []
-                );
+                EnterRamps(ref matrix, states, in site, included, slab, simulates ? rises : []);
             }
 
             var state = SystemMatrices.FirstTerm;
@@ -129,7 +117,7 @@ internal sealed class ForwardFilter
                 site.Precision = precision;
                 for (state = 0; state < states; state++)
                 {
-                    Observe<TSize>(
+                    Observe(
                         ref matrix.Plus(state * width),
                         states,
                         gain.Entry(state) * precision,
@@ -154,14 +142,13 @@ internal sealed class ForwardFilter
     }
 
     [MethodImpl(Simd.Inline)]
-    private static void Observe<TSize>(
+    private static void Observe(
         ref Quad row,
         int states,
         double share,
         ref Quad gain,
         Quad innovations
     )
-        where TSize : struct, IStateSize
     {
         var quads = Quads.For(TSize.Of(states));
         row = Quads.MultiplyAdd(-share, gain, row);
@@ -178,7 +165,7 @@ internal sealed class ForwardFilter
     /// rise begins.
     /// </summary>
     [MethodImpl(Simd.Inline)]
-    private static void EnterRamps<TSize>(
+    private static void EnterRamps(
         ref Quad matrix,
         int states,
         in Site site,
@@ -186,7 +173,6 @@ internal sealed class ForwardFilter
         double slab,
         ReadOnlySpan<double> rises
     )
-        where TSize : struct, IStateSize
     {
         states = TSize.Of(states);
         var quads = Quads.For(states);
@@ -227,12 +213,7 @@ internal sealed class ForwardFilter
     /// from it.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    private void Begin(
-        SystemMatrices system,
-        ScoreModel model,
-        bool simulates,
-        ref RandomStream random
-    )
+    private void Begin(ScoreModel model, bool simulates, RandomStream random)
     {
         var states = system.States;
         var covariance = model.Covariance;
@@ -269,7 +250,7 @@ internal sealed class ForwardFilter
             return;
         }
 
-        covariance.Draw(drawn.Slice(system.Intercept, covariance.Size), ref random);
+        covariance.Draw(drawn.Slice(system.Intercept, covariance.Size), random);
         var deviation = Math.Sqrt(slab);
         for (var column = 1; column < included.Length; column++)
         {

@@ -1,7 +1,5 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
-using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
 
@@ -22,23 +20,10 @@ internal interface ISiteSolver
 
     /// <summary>Conditions on γ and the latents as they stand.</summary>
     /// <param name="simulates">Whether to begin a draw of the coefficients.</param>
-    void Condition(
-        Individual individual,
-        SampledRow[] rows,
-        ScoreModel model,
-        bool simulates,
-        ref RandomStream random
-    );
+    void Condition(bool simulates, RandomStream random);
 
     /// <param name="perScale">1/σ.</param>
-    void Redraw(
-        Individual individual,
-        SampledRow[] rows,
-        ScoreModel model,
-        Workspace workspace,
-        double perScale,
-        ref SiteDraws draws
-    );
+    void Redraw(Individual individual, Workspace workspace, double perScale, ref SiteDraws draws);
 
     void Read(double perScale, ref SiteReadings readings);
 

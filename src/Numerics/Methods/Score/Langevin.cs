@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Numerics.Methods.Score;
@@ -33,7 +32,7 @@ internal static class Langevin
         LangevinState state,
         Geometry geometry,
         bool isWarmup,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var gradient = geometry.Gradient;

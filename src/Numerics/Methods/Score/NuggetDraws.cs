@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
@@ -18,13 +17,12 @@ namespace SparseLme.Numerics.Methods.Score;
 /// </remarks>
 /// <param name="slots">Each row's level, among those of the shard.</param>
 /// <param name="scale">σ.</param>
-internal ref struct NuggetDraws(
+internal readonly ref struct NuggetDraws(
     IndividualDesign design,
     int[] slots,
     LevelScoreRound round,
     Workspace workspace,
-    double scale,
-    RandomStream random
+    double scale
 ) : ISiteVisitor
 {
     // Along a random walk seven tenths would give each row the most, but beside slopes that much
@@ -33,11 +31,8 @@ internal ref struct NuggetDraws(
 
     private readonly double[] _sums = workspace.Sums.Arrays[^1];
     private readonly int _width = round.WidthOf(workspace.Model);
-    private RandomStream _random = random;
 
     public static bool Redraws => true;
-
-    public readonly RandomStream Random => _random;
 
     [MethodImpl(Simd.Inline)]
     public (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision)
@@ -50,7 +45,8 @@ internal ref struct NuggetDraws(
         var share = Share * Math.Min(2 * site.CavityPrecision * variance, 1);
         var innovation = pulls[Response.Residual] * variance;
         var nugget =
-            share * innovation + Math.Sqrt(share * (1 - share) * variance) * _random.Normal();
+            share * innovation
+            + Math.Sqrt(share * (1 - share) * variance) * workspace.Random.Normal();
         var own = _sums.AsSpan(slots[site.Row] * _width, _width);
         LevelKernel.AddRow(
             own,
@@ -63,5 +59,5 @@ internal ref struct NuggetDraws(
         return ((innovation - nugget) * precision / (1 - share), precision / (1 - share));
     }
 
-    public readonly double VisitColumn(int column, Quad pulls, double precision) => 0;
+    public double VisitColumn(int column, Quad pulls, double precision) => 0;
 }

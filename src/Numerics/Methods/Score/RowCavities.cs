@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Posterior;
@@ -43,29 +42,23 @@ internal sealed class RowCavities(PopulationPosterior population)
     {
         var design = new IndividualDesign(population.Model, rows);
         var trajectory = new Trajectory(population, own);
-        var errors = new double[rows.Count][];
-        var residuals = new double[rows.Count][];
-        var logs = new double[rows.Count][];
-        var scales = new double[rows.Count][];
+        var locations = ByRow();
+        var shared = ByRow();
+        var scales = ByRow();
+        var logs = ByRow();
         for (var row = 0; row < rows.Count; row++)
         {
-            trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
-            errors[row] = Less(rows.Response[row], trajectory.Locations);
-            logs[row] = new double[_models.Length];
-            population.SetShared(
-                rows.FixedRow(row),
-                rows.SelectableRow(row),
-                logs[row],
-                new double[_models.Length]
-            );
-            residuals[row] = Less(rows.Response[row], logs[row]);
-            scales[row] = new double[_models.Length];
-            population.SetRowScales(rows.FixedRow(row), rows.SelectableRow(row), scales[row]);
+            var fixedRow = rows.FixedRow(row);
+            var stored = rows.SelectableRow(row);
+            trajectory.At(fixedRow, stored);
+            trajectory.Locations.CopyTo(locations[row]);
+            population.SetShared(fixedRow, stored, shared[row], variances: logs[row]);
+            population.SetRowScales(fixedRow, stored, scales[row]);
         }
 
         var system = new SystemMatrices();
-        var filter = new ForwardFilter();
-        var smoother = new BackwardSmoother();
+        var filter = new ForwardFilter<AnySize>(system);
+        var smoother = new BackwardSmoother<AnySize>(system);
         var state = new SamplerState
         {
             Coefficients = new double[design.Size],
@@ -79,12 +72,12 @@ internal sealed class RowCavities(PopulationPosterior population)
             own.Selectable.CopyDraw(draw, state.Coefficients);
             for (var row = 0; row < rows.Count; row++)
             {
-                var error = errors[row][draw];
+                var error = rows.Response[row] - locations[row][draw];
                 var scale = state.Sigma * scales[row][draw];
                 var interval = population.Model.Row.IntervalOf(rows.SelectableRow(row));
                 var beyond = interval.IsPoint
                     ? 0
-                    : scale * model.Law.DrawWithin(interval.Standardised(error, scale), ref random)
+                    : scale * model.Law.DrawWithin(interval.Standardised(error, scale), random)
                         - error;
                 var withoutSigma =
                     Simd.Dot(_centrings[draw], design.FixedRow(row))
@@ -92,24 +85,23 @@ internal sealed class RowCavities(PopulationPosterior population)
                 state.Beyond[row] = beyond;
                 state.Rows[row] = new()
                 {
-                    Residual = residuals[row][draw] + beyond + withoutSigma,
+                    Residual = rows.Response[row] - shared[row][draw] + beyond + withoutSigma,
                     Error = error + beyond,
                     Scale = scales[row][draw],
                 };
             }
 
-            IndividualChain.DrawLatents(state, model.Law, ref random);
+            IndividualChain.DrawLatents(state, model.Law, random);
             system.Load(design, state, model);
-            filter.Run<AnySize>(system, state.Rows, model, simulates: false, ref random);
+            filter.Run(simulates: false, random);
             var reader = new Reader(design, state, model.Law, _densities[draw], logs, draw);
-            smoother.Run<AnySize, Reader>(system, filter, 1 / state.Sigma, ref reader);
+            smoother.Run(filter, 1 / state.Sigma, ref reader);
         }
 
         return logs;
-    }
 
-    private static double[] Less(double response, ReadOnlySpan<double> means) =>
-        Array.ConvertAll(means.ToArray(), mean => response - mean);
+        double[][] ByRow() => Arrays.Of(rows.Count, _ => new double[_models.Length]);
+    }
 
     private readonly struct Reader(
         IndividualDesign design,

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
@@ -34,39 +33,33 @@ internal sealed class ScoreKernel
     public CrossProducts[] Products { get; } = [new(), new(), new(), new()];
 
     [MethodImpl(Simd.Hot)]
-    public void Advance(
-        Individual individual,
-        ScoreRound round,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public void Advance(Individual individual, ScoreRound round, Workspace workspace)
     {
         var design = individual.Design;
         var samplers = individual.State.Samplers;
         var model = round.ModelOf(workspace.Model);
         var isNew =
             round.Chain >= samplers.Count || samplers[round.Chain].SmoothedScores.Length == 0;
-        var state = isNew
-            ? Begin(individual, round.Chain, workspace, ref random)
-            : samplers[round.Chain];
+        var state = isNew ? Begin(individual, round.Chain, workspace) : samplers[round.Chain];
         IndividualChain.SetScale(design, state, workspace);
-        individual.FindResiduals(state.Rows, workspace);
-        for (var row = 0; row < state.Beyond.Length; row++)
-        {
-            state.Rows[row].Residual += state.Beyond[row];
-        }
-
         // While σ is drawn, the residuals are those at σ = 0. Its own part of the lean goes with
         // the errors' means.
-        IndividualChain.Lean(design, state.Rows, model.Chi, -model.Chi.SigmaCentre);
+        var centre = model.Chi.SigmaCentre;
+        for (var row = 0; row < state.Rows.Length; row++)
+        {
+            state.Rows[row].Residual =
+                individual.Residual(row, workspace)
+                + state.BeyondAt(row)
+                + centre * design.Lean(row, model.Chi);
+        }
         var isStatic = StaticSolver.Serves(design, model.Spec);
         _system.Load(design, state, model, isStatic);
         var solver = isStatic ? _static : StateSpace();
-        var size = Sweep(solver, individual, state, workspace, model, isNew, ref random);
+        var size = Sweep(solver, individual, state, workspace, model, isNew, workspace.Random);
         var scores = Simd.Zeros(ref _scores, ScoreLayout.Length(model.Spec));
         if (round.Detail != ScoreDetail.None)
         {
-            FindScores(scores, solver, design, state, model, size, ref random);
+            FindScores(scores, solver, design, state, model, size, workspace.Random);
         }
 
         IndividualChain.Lean(design, state.Rows, model.Chi, state.Sigma);
@@ -78,7 +71,7 @@ internal sealed class ScoreKernel
         else if (round is LevelScoreRound ofLevels)
         {
             var slots = individual.SlotsIn(workspace.Levels)[ofLevels.Factor];
-            var nuggets = new NuggetDraws(design, slots, ofLevels, workspace, state.Sigma, random);
+            var nuggets = new NuggetDraws(design, slots, ofLevels, workspace, state.Sigma);
             solver.Part(1 / state.Sigma, ref nuggets);
         }
 
@@ -94,19 +87,14 @@ internal sealed class ScoreKernel
         }
     }
 
-    private static SamplerState Begin(
-        Individual individual,
-        int chain,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    private static SamplerState Begin(Individual individual, int chain, Workspace workspace)
     {
         var hasDrawn = chain < individual.State.Samplers.Count;
         var state = IndividualChain.Begin(individual, chain, workspace);
         for (var column = 1; !hasDrawn && column < state.Coefficients.Length; column++)
         {
             state.Coefficients[column] =
-                random.Uniform() < workspace.Round.Population.InclusionRate ? 1 : 0;
+                workspace.Random.Uniform() < workspace.Round.Population.InclusionRate ? 1 : 0;
         }
 
         foreach (ref var row in state.Rows.AsSpan())
@@ -126,7 +114,7 @@ internal sealed class ScoreKernel
         ISiteSolver solver,
         SamplerState state,
         ScoreModel model,
-        ref RandomStream random
+        RandomStream random
     )
     {
         if (!model.Spec.HasCommonScale)
@@ -165,30 +153,29 @@ internal sealed class ScoreKernel
         Workspace workspace,
         ScoreModel model,
         bool isNew,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var design = individual.Design;
         var size = state.SelectedCount();
         if (model.Blurred is not null || design.Live.Length > 0 || model.Spec.Row.HasIntervals)
         {
-            solver.Condition(individual, state.Rows, model, simulates: false, ref random);
+            solver.Condition(simulates: false, random);
 
             // With κ, a σ that had not followed χ would shift the rows' means, and the latents
             // would take that in.
             if (isNew || model.Spec.Own.SigmaSlopes is not null)
             {
-                DrawSigma(solver, state, model, ref random);
+                DrawSigma(solver, state, model, random);
             }
 
             var draws = new SiteDraws(_system, design.Intervals, state, model, size, random);
-            solver.Redraw(individual, state.Rows, model, workspace, 1 / state.Sigma, ref draws);
+            solver.Redraw(individual, workspace, 1 / state.Sigma, ref draws);
             size = draws.Size;
-            random = draws.Random;
         }
 
-        solver.Condition(individual, state.Rows, model, simulates: true, ref random);
-        DrawSigma(solver, state, model, ref random);
+        solver.Condition(simulates: true, random);
+        DrawSigma(solver, state, model, random);
         var cavities = Simd.Scratch(ref _cavities, design.Live.Length);
         var readings = new SiteReadings(
             _system.Included,
@@ -208,7 +195,7 @@ internal sealed class ScoreKernel
         SamplerState state,
         ScoreModel model,
         int size,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var columns = design.Live.Length;
@@ -229,7 +216,7 @@ internal sealed class ScoreKernel
         }
 
         IndividualScores.OfStates(scores, solver, _system, model);
-        _blurred.Load(_system.Sites, state.Rows, model);
+        _blurred.Load(_system);
         IndividualScores.OfRows(
             scores,
             _system.Sites,

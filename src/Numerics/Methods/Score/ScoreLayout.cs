@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
@@ -127,16 +126,12 @@ internal static class ScoreLayout
             chi.Skewness,
             Math.Log(chi.Df),
             .. chi
-                .StateVariances.Zip(chi.StateLengths, (variance, length) =>
-                    new[] { variance, length }
-                )
-                .SelectMany(pair => pair.Select(value => Math.Log(value))),
+                .StateVariances.Zip(chi.StateLengths)
+                .SelectMany(term => new[] { Math.Log(term.First), Math.Log(term.Second) }),
             .. Enumerable
                 .Range(0, covariance.Size)
                 .SelectMany(row =>
-                    Enumerable
-                        .Range(0, row + 1)
-                        .Select(column => covariance.Covariance(row, column))
+                    Arrays.Of(row + 1, column => covariance.Covariance(row, column))
                 ),
             .. chi.ScaleEffects,
             .. chi.SigmaSlopes,

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
@@ -24,20 +23,10 @@ internal partial class ScoreRound : RecordingRound
 
     /// <summary>
     /// Whether to report the regression for ζ and for the scale of each factor's effects, with β
-    /// integrated out.
+    /// integrated out. Each factor's <see cref="LevelStretch.Column"/> is then in
+    /// <see cref="ChainRound.MoreByLevel"/>.
     /// </summary>
     public bool Regresses { get; init; }
-
-    /// <summary>
-    /// For each factor, the <see cref="LevelStretch.Column"/> of that regression. They travel with
-    /// the effects.
-    /// </summary>
-    [MemoryPackIgnore]
-    public double[][] Stretches { get; init; } = [];
-
-    public override bool NeedsEffects() => true;
-
-    public override double[][] ByLevel(double[][] effects) => [.. effects, .. Stretches];
 
     public ScoreModel ModelOf(ModelSpec model) =>
         _model ??= new(model, Population, LawOf(model), Prior().Covariance);
@@ -57,11 +46,8 @@ internal partial class ScoreRound : RecordingRound
         );
     }
 
-    public override void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    ) => workspace.Kernel<ScoreKernel>().Advance(individual, this, workspace, ref random);
+    public override void Advance(Individual individual, Workspace workspace) =>
+        workspace.Kernel<ScoreKernel>().Advance(individual, this, workspace);
 
     /// <summary>
     /// Takes one individual's vector into the sums and into its smoothed one, and overwrites it.

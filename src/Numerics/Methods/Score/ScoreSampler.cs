@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
@@ -94,25 +93,23 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
                 {
                     Keeping = chain.Keeping,
                     Regresses = fixedStep is not null,
-                    Stretches = fixedStep?.Columns ?? [],
+                    MoreByLevel = fixedStep?.Columns ?? [],
                 };
         var answer = chain.Run(round);
         var chart = new Chart(Vector, _members, start);
         var sums = await answer;
         var draws = new DrawSums(sums);
-        var law = round.LawOf(fit.Model);
-        var objective =
-            draws.Totals.Objective + new ErrorGrid(draws, law, bound: null).LogLikelihood(law);
+        var errors = new ErrorGrid(draws, round.LawOf(fit.Model), bound: null);
         var step = Step(state, chart, start, new(sums), sweep);
         if (
-            !double.IsFinite(objective)
+            !double.IsFinite(draws.Totals.Objective + draws.ErrorGrid.Sum())
             || !Simd.Plus(chart.Point, 1, step).All(place => Math.Abs(place) < Divergence)
         )
         {
             return false;
         }
 
-        round.Log(fit, draws, objective);
+        round.Log(fit, draws, errors);
         if (fixedStep is not null)
         {
             fixedStep.Draw(new ScoreSums(sums).Regression);
@@ -177,7 +174,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         }
 
         var random = fit.NewStream(nameof(Langevin));
-        var step = Langevin.Step(state, geometry, sweep < 0, ref random);
+        var step = Langevin.Step(state, geometry, sweep < 0, random);
         if (state.Steps == 0)
         {
             HoldShape(step, chi.VarianceShape);

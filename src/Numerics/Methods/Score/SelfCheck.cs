@@ -1,5 +1,4 @@
 using MathNet.Numerics.Statistics;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
 
@@ -28,13 +27,10 @@ internal ref struct SiteDraws(
     private readonly ScaleMixture? _mixture = model.Spec.Row.Family.IsMixture
         ? model.Law.Symmetric
         : null;
-    private RandomStream _random = random;
 
     public static bool Redraws => true;
 
     public int Size { get; private set; } = size;
-
-    public readonly RandomStream Random => _random;
 
     /// <summary>d given ρ; then the error's normal part, and ρ given both.</summary>
     [MethodImpl(Simd.Inline)]
@@ -54,16 +50,16 @@ internal ref struct SiteDraws(
         {
             var spread = 1 / Math.Sqrt(row.Precision + _loading * _loading * precision);
             var centre = _loading * error * precision * spread;
-            row.HalfNormal = (centre + _random.NormalAbove(-centre)) * spread;
+            row.HalfNormal = (centre + random.NormalAbove(-centre)) * spread;
             error -= _loading * row.HalfNormal;
         }
 
         if (_mixture is not null)
         {
             var share = site.Noise * precision;
-            var noise = share * error + Math.Sqrt(share * blur) * _random.Normal();
+            var noise = share * error + Math.Sqrt(share * blur) * random.Normal();
             var squares = row.HalfNormal * row.HalfNormal + _inflation * noise * noise;
-            row.Precision = _mixture.DrawPrecision(model.IsSkewed ? 2 : 1, squares, ref _random);
+            row.Precision = _mixture.DrawPrecision(model.IsSkewed ? 2 : 1, squares, random);
             var weight = _inflation * row.Precision;
             precision = weight / (1 + weight * blur);
         }
@@ -80,7 +76,7 @@ internal ref struct SiteDraws(
         var against =
             (_inclusionB + (_included.Length - 2 - others))
             * new ColumnCavity(was, _slab, pulls[Response.Residual], precision).OddsAgainst;
-        var now = _random.Uniform() * (prior + against) < prior;
+        var now = random.Uniform() * (prior + against) < prior;
         _included[column] = now;
         var change = (now ? 1 : 0) - (was ? 1 : 0);
         Size += change;
@@ -97,7 +93,7 @@ internal ref struct SiteDraws(
         var scale = state.Sigma / site.PerRowScale;
         var ofResponse = scale * innovation - state.Beyond[site.Row];
         var (low, high) = intervals[site.Row].Standardised(ofResponse, scale * deviation);
-        var drawn = deviation * _random.NormalBetween(low, high);
+        var drawn = deviation * random.NormalBetween(low, high);
         state.Beyond[site.Row] = scale * drawn - ofResponse;
         _rows[site.Row].Residual += scale * (drawn - innovation);
         return drawn;

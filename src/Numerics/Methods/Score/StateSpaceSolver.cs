@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
@@ -11,8 +10,8 @@ namespace SparseLme.Numerics.Methods.Score;
 internal sealed class StateSpaceSolver<TSize>(SystemMatrices system) : ISiteSolver
     where TSize : struct, IStateSize
 {
-    private readonly ForwardFilter _filter = new();
-    private readonly BackwardSmoother _smoother = new();
+    private readonly ForwardFilter<TSize> _filter = new(system);
+    private readonly BackwardSmoother<TSize> _smoother = new(system);
     private readonly FixedRegression _regression = new();
 
     public (double Squares, double Products) Forms
@@ -37,28 +36,20 @@ internal sealed class StateSpaceSolver<TSize>(SystemMatrices system) : ISiteSolv
     public Span<double> DrawnColumns =>
         _filter.Drawn.AsSpan(system.FirstColumn, system.Included.Length - 1);
 
-    public void Condition(
-        Individual individual,
-        SampledRow[] rows,
-        ScoreModel model,
-        bool simulates,
-        ref RandomStream random
-    ) => _filter.Run<TSize>(system, rows, model, simulates, ref random);
+    public void Condition(bool simulates, RandomStream random) => _filter.Run(simulates, random);
 
     public void Redraw(
         Individual individual,
-        SampledRow[] rows,
-        ScoreModel model,
         Workspace workspace,
         double perScale,
         ref SiteDraws draws
-    ) => _smoother.Run<TSize, SiteDraws>(system, _filter, perScale, ref draws);
+    ) => _smoother.Run(_filter, perScale, ref draws);
 
     public void Read(double perScale, ref SiteReadings readings) =>
-        _smoother.Run<TSize, SiteReadings>(system, _filter, perScale, ref readings);
+        _smoother.Run(_filter, perScale, ref readings);
 
     public void Part(double perScale, ref NuggetDraws nuggets) =>
-        _smoother.Run<TSize, NuggetDraws>(system, _filter, perScale, ref nuggets);
+        _smoother.Run(_filter, perScale, ref nuggets);
 
     public double DrawnEffect(int effect, EffectCovariance covariance)
     {
@@ -79,5 +70,5 @@ internal sealed class StateSpaceSolver<TSize>(SystemMatrices system) : ISiteSolv
         _smoother.Precision(system.Intercept + effect, system.Intercept + other);
 
     public void AddRegression(Individual individual, double scale, Workspace workspace) =>
-        _regression.Add<TSize>(individual, system, _filter, scale, workspace);
+        _regression.Add<TSize>(individual, system, _filter.Gains, scale, workspace);
 }

@@ -1,7 +1,5 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
-using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
 
@@ -38,32 +36,24 @@ internal sealed class StaticSolver(SystemMatrices system) : ISiteSolver
     public static bool Serves(IndividualDesign design, ModelSpec model) =>
         design.Live.Length > 0 && design.Places is null && model.Own.States is [];
 
-    public void Condition(
-        Individual individual,
-        SampledRow[] rows,
-        ScoreModel model,
-        bool simulates,
-        ref RandomStream random
-    )
+    public void Condition(bool simulates, RandomStream random)
     {
-        _slabDeviation = Math.Sqrt(model.Chi.SlabVariance);
-        _selected.Load(individual, rows, model, null);
+        _slabDeviation = Math.Sqrt(system.Model.Chi.SlabVariance);
+        _selected.Load(null, null);
         var noise = Simd.Zeros(ref _noise, _selected.Count);
-        _selected.Matrix.DrawNoise(simulates ? noise : [], ref random);
+        _selected.Matrix.DrawNoise(simulates ? noise : [], random);
     }
 
     [MethodImpl(Simd.Hot)]
     public void Redraw(
         Individual individual,
-        SampledRow[] rows,
-        ScoreModel model,
         Workspace workspace,
         double perScale,
         ref SiteDraws draws
     )
     {
         VisitRows(perScale, ref draws);
-        _all.Load(individual, rows, model, workspace);
+        _all.Load(individual, workspace);
         VisitColumns(ref draws);
     }
 

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
@@ -16,7 +15,7 @@ internal sealed class SweptDesign(SystemMatrices system)
     private double[] _weighted = [];
     private double[] _products = [];
     private bool[] _included = [];
-private int[] _columns = [];
+    private int[] _columns = [];
 
     public SweptMatrix Matrix { get; } = new();
 
@@ -37,21 +36,18 @@ private int[] _columns = [];
     /// columns and any that its round regresses on.
     /// </param>
     [MethodImpl(Simd.Hot)]
-    public void Load(
-        Individual individual,
-        SampledRow[] rows,
-        ScoreModel model,
-        Workspace? workspace
-    )
+    public void Load(Individual? individual, Workspace? workspace)
     {
-        var design = individual.Design;
+        var design = system.Design;
+        var rows = system.Rows;
+        var model = system.Model;
         var effects = model.Covariance.Size;
         var selected = system.Included;
         var regressors = workspace?.Round is ScoreRound { Regresses: true }
             ? workspace.Regression.Size - 1
             : 0;
         var chosen = workspace is null ? Selected() : [];
-Count = effects + (workspace is null ? chosen.Length : selected.Length - 1);
+        Count = effects + (workspace is null ? chosen.Length : selected.Length - 1);
         var size = Count + 2 + (workspace is null ? 0 : effects + regressors);
         Width = MatrixProduct.Pad(size);
         var values = Simd.Zeros(ref _rows, rows.Length * Width);
@@ -79,24 +75,24 @@ Count = effects + (workspace is null ? chosen.Length : selected.Length - 1);
 
             var columns = design.DenseRow(site.Row);
             var scale = slabDeviation * site.PerRowScale;
-Simd.SetScaled(own[effects..], scale, workspace is null ? [] : columns[1..]);
-for (var at = 0; at < chosen.Length; at++)
-{
-    own[effects + at] = scale * columns[chosen[at]];
-}
+            Simd.SetScaled(own[effects..], scale, workspace is null ? [] : columns[1..]);
+            for (var at = 0; at < chosen.Length; at++)
+            {
+                own[effects + at] = scale * columns[chosen[at]];
+            }
 
             own[Count] = row.Residual * site.PerRowScale;
             own[Count + 1] = model.Law.MeanGiven(row.HalfNormal) + site.Lean;
             if (workspace is not null)
             {
                 own[Count + 2] = site.PerRowScale;
-Simd.SetScaled(own[(Count + 3)..], site.PerRowScale, slopes);
+                Simd.SetScaled(own[(Count + 3)..], site.PerRowScale, slopes);
             }
 
             if (regressors > 0)
             {
                 FixedRegression.WriteRow(
-                    individual,
+                    individual!,
                     site,
                     workspace!,
                     own[(size - regressors)..size]
@@ -116,18 +112,18 @@ Simd.SetScaled(own[(Count + 3)..], site.PerRowScale, slopes);
         included.Fill(true);
         selected[1..(workspace is null ? 1 : ^0)].CopyTo(included[effects..]);
         Matrix.Load(products, size, 1, 1, included);
-}
-
-private ReadOnlySpan<int> Selected()
-{
-    var columns = Simd.Scratch(ref _columns, system.Included.Length);
-    var count = 0;
-    for (var column = 1; column < columns.Length; column++)
-    {
-        columns[count] = column;
-        count += system.Included[column] ? 1 : 0;
     }
 
-    return columns[..count];
-}
+    private ReadOnlySpan<int> Selected()
+    {
+        var columns = Simd.Scratch(ref _columns, system.Included.Length);
+        var count = 0;
+        for (var column = 1; column < columns.Length; column++)
+        {
+            columns[count] = column;
+            count += system.Included[column] ? 1 : 0;
+        }
+
+        return columns[..count];
+    }
 }

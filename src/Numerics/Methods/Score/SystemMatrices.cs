@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
 
@@ -19,11 +18,16 @@ internal sealed class SystemMatrices
 
     private Site[] _sites = [];
     private bool[] _included = [];
-    private double[] _columns = [];
+
     private Quad[] _loadings = [];
     private TermStep[] _termSteps = [];
     private int _count;
-    private int _size;
+
+    public IndividualDesign Design { get; private set; } = null!;
+
+    public SampledRow[] Rows { get; private set; } = [];
+
+    public ScoreModel Model { get; private set; } = null!;
 
     public int States { get; private set; }
 
@@ -42,7 +46,7 @@ internal sealed class SystemMatrices
     public Span<Site> Sites => _sites.AsSpan(0, _count);
 
     /// <summary>γ, with a flag for each column of Z.</summary>
-    public Span<bool> Included => _included.AsSpan(0, _size);
+    public Span<bool> Included => _included.AsSpan(0, Design.Size);
 
     /// <summary>For each site in turn, the loading of each state.</summary>
     public Quad[] Loadings => _loadings;
@@ -63,15 +67,18 @@ internal sealed class SystemMatrices
         bool isStatic = false
     )
     {
+        Design = design;
+        Rows = state.Rows;
+        Model = model;
         var stateSpace = design.StateSpace;
         var steps = stateSpace.TimeSteps;
         Ramps = stateSpace.HasRamps ? design.Live.Length : 0;
         Terms = stateSpace.Terms.Length;
         FirstColumn = Intercept + model.Covariance.Size;
         States = FirstColumn + design.Live.Length - Ramps;
-        _size = design.Size;
+
         _count = steps.Length;
-        var included = Simd.Scratch(ref _included, _size);
+        var included = Simd.Scratch(ref _included, Design.Size);
         for (var column = 0; column < included.Length; column++)
         {
             included[column] = column == 0 | state.Coefficients[column] != 0;
@@ -82,7 +89,10 @@ internal sealed class SystemMatrices
         for (var at = 0; at < steps.Length; at++)
         {
             ref var site = ref sites[at];
-            (site.Row, site.Node, site.FirstRamp, site.LastRamp, _) = steps[at];
+            site.Row = steps[at].Row;
+            site.Node = steps[at].Node;
+            site.FirstRamp = steps[at].FirstRamp;
+            site.LastRamp = steps[at].LastRamp;
             site.PerRowScale = site.Row == TimeStep.Centre ? 1 : 1 / state.Rows[site.Row].Scale;
             site.Lean =
                 site.Row == TimeStep.Centre
@@ -110,7 +120,7 @@ internal sealed class SystemMatrices
         var all = MemoryMarshal.Cast<Quad, double>(
             Simd.Zeros(ref _loadings, _count * Quads.For(States))
         );
-        var columns = States > FirstColumn ? design.Columns(ref _columns) : [];
+
         for (var at = 0; at < steps.Length; at++)
         {
             var row = steps[at].Row;
@@ -136,7 +146,7 @@ internal sealed class SystemMatrices
                 Simd.SetScaled(
                     loadings[FirstColumn..],
                     perScale,
-                    columns.IsEmpty ? [] : columns.Slice(row * _size + 1, _size - 1)
+                    States > FirstColumn ? design.DenseRow(row)[1..] : []
                 );
             }
         }

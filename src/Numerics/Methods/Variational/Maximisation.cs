@@ -13,8 +13,6 @@ internal sealed class Maximisation(FitContext fit)
     // The root is sought on a log scale, which cannot reach zero.
     private const double LeastSkewness = 1e-12;
 
-    private static Priors Priors => Priors.Paper;
-
     private int Rows => fit.State.Rows;
 
     /// <summary>
@@ -124,20 +122,18 @@ internal sealed class Maximisation(FitContext fit)
     }
 
     private static double Variance(Parameter parameter, double count, double squares) =>
-        Math.Max(Priors[parameter].BestVariance(count, squares), parameter.Low);
+        Math.Max(Priors.Paper[parameter].BestVariance(count, squares), parameter.Low);
 
     /// <summary>The prior is symmetric, so the sign is that of the products.</summary>
     private double Skewness(double squares, double products)
     {
-        var prior = Priors[Parameters.Skewness];
+        var prior = Priors.Paper[Parameters.Skewness];
         var size = Peak(
             c =>
-                prior.Slope(
-                    c,
-                    -c * squares
-                        + Math.Abs(products) * (1 + 2 * c * c) / Math.Sqrt(1 + c * c)
-                        + Rows * c / (1 + c * c)
-                ),
+                prior.Slope(c)
+                - c * squares
+                + Math.Abs(products) * (1 + 2 * c * c) / Math.Sqrt(1 + c * c)
+                + Rows * c / (1 + c * c),
             LeastSkewness,
             Parameters.Skewness.High
         );
@@ -146,13 +142,12 @@ internal sealed class Maximisation(FitContext fit)
 
     private double Df(double tails)
     {
-        var prior = Priors[Parameters.Df];
+        var prior = Priors.Paper[Parameters.Df];
         return Peak(
             f =>
-                prior.Slope(
-                    f,
-                    Rows / 2.0 * (Math.Log(f / 2) + 1 - Special.DiGamma(f / 2)) + tails / 2
-                ),
+                prior.Slope(f)
+                + Rows / 2.0 * (Math.Log(f / 2) + 1 - Special.DiGamma(f / 2))
+                + tails / 2,
             Parameters.Df
         );
     }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Variational;

@@ -1,4 +1,4 @@
-using SparseLme.Numerics.Basics;
+using System.Numerics.Tensors;
 
 namespace SparseLme.Numerics.Methods.Variational;
 
@@ -62,7 +62,9 @@ internal sealed class OccamWindow(WeightedProblem problem)
         var ofSize = 1L;
         while (total < capacity && largest < Live)
         {
-            total += ofSize = ofSize * (Live - largest) / ++largest;
+            ofSize = ofSize * (Live - largest) / (largest + 1);
+            total += ofSize;
+            largest++;
         }
 
         Open(new ulong[Math.Min(total, capacity) * Words], 0);
@@ -87,15 +89,12 @@ internal sealed class OccamWindow(WeightedProblem problem)
     /// Flips one column of one model. The result replaces the worst model if it is new and better.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    public bool TryImprove(ref RandomStream random)
+    public bool TryImprove(RandomStream random)
     {
         var index = random.Below(Count);
         var column = random.Below(Live);
         var candidate = Simd.Scratch(ref _candidate, Words);
-        for (var word = 0; word < candidate.Length; word++)
-        {
-            candidate[word] = _models[index * candidate.Length + word];
-        }
+        Model(index).CopyTo(candidate);
 
         candidate[column / 64] ^= 1UL << column;
         return Offer(candidate);
@@ -108,13 +107,9 @@ internal sealed class OccamWindow(WeightedProblem problem)
     public double Weigh(double epsilon)
     {
         var weights = Simd.Scratch(ref _weights, Count);
-        var best = double.NegativeInfinity;
+        var best = TensorPrimitives.Max(Scores);
         var total = 0.0;
         var kept = 0.0;
-        for (var index = 0; index < Count; index++)
-        {
-            best = Math.Max(best, _scores[index]);
-        }
 
         for (var index = 0; index < Count; index++)
         {
@@ -124,9 +119,8 @@ internal sealed class OccamWindow(WeightedProblem problem)
 
         foreach (ref var weight in weights)
         {
-            var isBest = weight == 1;
-            var isSkipped = weight <= epsilon * total && !isBest;
-            weight = isSkipped ? 0 : weight;
+            var stays = weight == 1 || weight > epsilon * total;
+            weight = stays ? weight : 0;
             kept += weight;
         }
 

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Variational;
@@ -25,8 +24,8 @@ internal sealed class SolvedModel
     /// <summary>A row of −B.</summary>
     public ReadOnlySpan<double> SweptRow(int index) => _swept.Row(index);
 
-    public void DrawNoise(Span<double> noise, ref RandomStream random) =>
-        _swept.DrawNoise(noise, ref random);
+    public void DrawNoise(Span<double> noise, RandomStream random) =>
+        _swept.DrawNoise(noise, random);
 
     [MethodImpl(Simd.Hot)]
     public void Solve(WeightedProblem problem, ReadOnlySpan<ulong> model)

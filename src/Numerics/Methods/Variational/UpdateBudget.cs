@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Methods.Variational;
 
 /// <summary>A number of window updates, and the summed weight of those who share them.</summary>
@@ -22,7 +20,7 @@ internal sealed class UpdateBudget
         long updates,
         double[] claims,
         bool isExact,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var budget = new UpdateBudget();
@@ -30,7 +28,7 @@ internal sealed class UpdateBudget
         budget.Reset(new(updates, claims.Sum(), isExact));
         for (var shard = 0; shard < shares.Length; shard++)
         {
-            shares[shard] = new(budget.Take(claims[shard], ref random), claims[shard], isExact);
+            shares[shard] = new(budget.Take(claims[shard], random), claims[shard], isExact);
         }
 
         return shares;
@@ -42,7 +40,7 @@ internal sealed class UpdateBudget
         _rounding = 1e-12 * share.Claim;
     }
 
-    public long Take(double claim, ref RandomStream random)
+    public long Take(double claim, RandomStream random)
     {
         var taken =
             claim <= 0 ? 0

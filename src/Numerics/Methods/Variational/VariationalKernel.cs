@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
@@ -26,22 +25,19 @@ internal sealed class VariationalKernel
 
     public UpdateBudget Budget { get; } = new();
 
-    public void Expect(
-        Individual individual,
-        ExpectRound round,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public void Expect(Individual individual, ExpectRound round, Workspace workspace)
     {
+        var random = workspace.Random;
         var design = individual.Design;
         var state = individual.State.Variational;
         ref var totals = ref new WindowSums(workspace.Sums).Totals;
         var latents = state is null ? StartingLatents(design, workspace) : Rewind(state, round);
         var columns = Load(design, latents, workspace);
-        state = individual.State.Variational = OpenWindow(state, latents, round.Settings.Window);
-        for (var updates = Budget.Take(state.Claim, ref random); updates > 0; updates--)
+        state = OpenWindow(state, latents, round.Settings.Window);
+        individual.State.Variational = state;
+        for (var updates = Budget.Take(state.Claim, random); updates > 0; updates--)
         {
-            state.Failures = _window.TryImprove(ref random) ? 0 : state.Failures + 1;
+            state.Failures = _window.TryImprove(random) ? 0 : state.Failures + 1;
         }
 
         state.Claim =
@@ -68,7 +64,7 @@ internal sealed class VariationalKernel
         {
             var error = errors[row];
             var next = isSampled
-                ? law.AverageLatents(error, LatentDraws, ref random)
+                ? law.AverageLatents(error, LatentDraws, random)
                 : law.ExpectLatents(error);
 
             // The scores hold the row's expected log likelihood under the old latents; the
@@ -91,12 +87,7 @@ internal sealed class VariationalKernel
         }
     }
 
-    public void Summarise(
-        Individual individual,
-        SummariseRound round,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public void Summarise(Individual individual, SummariseRound round, Workspace workspace)
     {
         var design = individual.Design;
         var state = individual.State;
@@ -109,11 +100,15 @@ internal sealed class VariationalKernel
         var posterior = new WindowPosterior(_window, _problem);
         if (round.Draws > 0)
         {
-            state.Posterior = posterior.Summarise(round.Draws, workspace.Law.Mean, ref random);
+            state.Posterior = posterior.Summarise(
+                round.Draws,
+                workspace.Law.Mean,
+                workspace.Random
+            );
         }
         else
         {
-            state.Samplers = [posterior.Draw(ref random)];
+            state.Samplers = [posterior.Draw(workspace.Random)];
             state.Variational = null;
         }
     }
@@ -151,7 +146,10 @@ internal sealed class VariationalKernel
                     : current;
         }
 
-        (state.Older, state.Previous, state.Latents) = (state.Previous, state.Latents, state.Older);
+        var spare = state.Older;
+        state.Older = state.Previous;
+        state.Previous = state.Latents;
+        state.Latents = spare;
         return latents;
     }
 

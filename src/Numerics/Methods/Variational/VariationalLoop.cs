@@ -78,14 +78,7 @@ internal sealed class VariationalLoop(FitContext fit)
     /// chain.
     /// </summary>
     public Task HandOver() =>
-        fit.Runner.Run(
-            new SummariseRound
-            {
-                Number = fit.NextRound(),
-                Population = State.Chains[0].Next,
-                Settings = Settings,
-            }
-        );
+        fit.Run(new SummariseRound { Population = State.Chains[0].Next, Settings = Settings });
 
     /// <summary>
     /// Improves the windows and latents of some individuals with χ held at the estimate, and sums
@@ -99,13 +92,12 @@ internal sealed class VariationalLoop(FitContext fit)
             await Expect(State.Latest.Population, share: (double)individuals / State.Individuals);
         }
 
-        await fit.Runner.Run(LastRound());
+        await fit.Run(LastRound());
     }
 
     private SummariseRound LastRound() =>
         new()
         {
-            Number = fit.NextRound(),
             Population = State.Latest.Population,
             Settings = Settings,
             Draws = State.DrawCapacity,
@@ -160,18 +152,12 @@ internal sealed class VariationalLoop(FitContext fit)
         var updates = (long)(
             share * (Settings.Updates ?? (long)UpdatesPerIndividual * State.Individuals)
         );
-        var total = await fit.Runner.Run(
+        var total = await fit.Run(
             new ExpectRound
             {
-                Number = fit.NextRound(),
                 Population = population,
                 Settings = Settings,
-                Shares = UpdateBudget.Split(
-                    updates,
-                    State.Claims,
-                    Settings.EqualShares,
-                    ref random
-                ),
+                Shares = UpdateBudget.Split(updates, State.Claims, Settings.EqualShares, random),
                 StepLength = stepLength,
                 UndoLast = undoLast,
             }

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
@@ -42,11 +41,8 @@ internal sealed partial class ExpectRound : Round
         return WindowSums.Zeros(workspace);
     }
 
-    public override void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    ) => workspace.Kernel<VariationalKernel>().Expect(individual, this, workspace, ref random);
+    public override void Advance(Individual individual, Workspace workspace) =>
+        workspace.Kernel<VariationalKernel>().Expect(individual, this, workspace);
 }
 
 /// <summary>
@@ -63,11 +59,8 @@ internal sealed partial class SummariseRound : Round
 
     public override Sums Begin(Workspace workspace, int shard) => WindowSums.Zeros(workspace);
 
-    public override void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    ) => workspace.Kernel<VariationalKernel>().Summarise(individual, this, workspace, ref random);
+    public override void Advance(Individual individual, Workspace workspace) =>
+        workspace.Kernel<VariationalKernel>().Summarise(individual, this, workspace);
 }
 
 /// <summary>What the rounds of the paper's algorithm report.</summary>

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
 
@@ -13,8 +12,8 @@ internal sealed class WeightedProblem
     private readonly CrossProducts _products = new();
     private double[] _gram = [];
     private double[] _block = [];
-private bool[] _all = [];
-private double _extra;
+    private bool[] _all = [];
+    private double _extra;
 
     // The logs of the rising factorials of a₁, b₁ and a₁ + b₁.
     private double[] _risingA = [];
@@ -54,12 +53,11 @@ private double _extra;
         if (!ReferenceEquals(population, Population))
         {
             Population = population;
-            Tabulate(ref _risingA, population.InclusionA, model);
-            Tabulate(ref _risingB, population.InclusionB, model);
-            Tabulate(ref _risingSum, population.InclusionSum, model);
+            _risingA = LogRising(population.InclusionA, model);
+            _risingB = LogRising(population.InclusionB, model);
+            _risingSum = LogRising(population.InclusionSum, model);
         }
     }
-
 
     public void Sweep(SweptMatrix matrix, ReadOnlySpan<bool> included) =>
         matrix.Load(
@@ -71,25 +69,33 @@ private double _extra;
         );
 
     /// <summary>Sweeps the block of some columns alone. The target's comes last.</summary>
-[MethodImpl(Simd.Hot)]
-public void SweepAlone(SweptMatrix matrix, ReadOnlySpan<int> columns)
-{
-    var stride = MatrixProduct.Pad(columns.Length);
-    var block = Simd.Zeros(ref _block, stride * stride);
-    for (var row = 0; row < columns.Length; row++)
+    [MethodImpl(Simd.Hot)]
+    public void SweepAlone(SweptMatrix matrix, ReadOnlySpan<int> columns)
     {
-        for (var column = 0; column < columns.Length; column++)
+        var stride = MatrixProduct.Pad(columns.Length);
+        var block = Simd.Zeros(ref _block, stride * stride);
+        for (var row = 0; row < columns.Length; row++)
         {
-            block[row * stride + column] = _gram[columns[row] * _products.Stride + columns[column]];
+            for (var column = 0; column < columns.Length; column++)
+            {
+                block[row * stride + column] = _gram[
+                    columns[row] * _products.Stride + columns[column]
+                ];
+            }
         }
+
+        var all = Simd.Scratch(ref _all, Size)[..(columns.Length - 1)];
+        all.Fill(true);
+        matrix.Load(
+            block,
+            columns.Length,
+            Population.InterceptVariance,
+            Population.SlabVariance,
+            all
+        );
     }
 
-    var all = Simd.Scratch(ref _all, Size)[..(columns.Length - 1)];
-    all.Fill(true);
-    matrix.Load(block, columns.Length, Population.InterceptVariance, Population.SlabVariance, all);
-}
-
-/// <summary>b + C/2, for a model that leaves some squares.</summary>
+    /// <summary>b + C/2, for a model that leaves some squares.</summary>
     public double Rate(double squares) =>
         Population.VarianceScale + Math.Max(_extra + squares, 0) / 2;
 
@@ -101,12 +107,6 @@ public void SweepAlone(SweptMatrix matrix, ReadOnlySpan<int> columns)
         - logVolume / 2
         - Shape * Math.Log(Rate(squares));
 
-    private static void Tabulate(ref double[] table, double start, ModelSpec model)
-    {
-        var logs = Simd.Zeros(ref table, model.Own.SelectableCount + 1);
-        for (var step = 1; step < logs.Length; step++)
-        {
-            logs[step] = logs[step - 1] + Math.Log(start + step - 1);
-        }
-    }
+    private static double[] LogRising(double start, ModelSpec model) =>
+        Simd.RunningSums(model.Own.SelectableCount, step => Math.Log(start + step));
 }

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Posterior;
 using SparseLme.Numerics.Solvers;
 
@@ -13,7 +12,7 @@ internal sealed class WindowPosterior(OccamWindow window, WeightedProblem proble
     private readonly double[] _noise = new double[problem.Size];
 
     /// <summary>Exact moments, and draws to predict from.</summary>
-    public IndividualPosterior Summarise(int draws, double errorMean, ref RandomStream random)
+    public IndividualPosterior Summarise(int draws, double errorMean, RandomStream random)
     {
         var posterior = IndividualPosterior.Empty(problem.Size);
         var sigmaFactor = Math.Exp(
@@ -42,23 +41,23 @@ internal sealed class WindowPosterior(OccamWindow window, WeightedProblem proble
         var coefficients = new double[problem.Size];
         for (var slot = 0; slot < draws; slot++)
         {
-            posterior.Keep(slot, draws, Draw(coefficients, ref random), coefficients);
+            posterior.Keep(slot, draws, Draw(coefficients, random), coefficients);
         }
 
         return posterior;
     }
 
-    public SamplerState Draw(ref RandomStream random)
+    public SamplerState Draw(RandomStream random)
     {
         var coefficients = new double[problem.Size];
-        return new() { Sigma = Draw(coefficients, ref random), Coefficients = coefficients };
+        return new() { Sigma = Draw(coefficients, random), Coefficients = coefficients };
     }
 
-    private double Draw(double[] coefficients, ref RandomStream random)
+    private double Draw(double[] coefficients, RandomStream random)
     {
         var model = window[random.Choose(window.Weights)];
         var sigma = Math.Sqrt(model.Rate / random.Gamma(problem.Shape));
-        model.DrawNoise(_noise.AsSpan(0, model.Count), ref random);
+        model.DrawNoise(_noise.AsSpan(0, model.Count), random);
         Array.Clear(coefficients);
         for (var at = 0; at < model.Count; at++)
         {

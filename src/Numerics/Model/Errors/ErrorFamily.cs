@@ -8,7 +8,7 @@ internal sealed record ErrorFamily(
     string Name,
     bool IsSkewed,
     bool HasHeavyTails,
-    Func<double, double, ErrorLaw> Uncentred
+    Func<double, double, ErrorLaw> NewLaw
 )
 {
     public static IReadOnlyList<ErrorFamily> All { get; } =
@@ -45,9 +45,10 @@ internal sealed record ErrorFamily(
     public static ErrorFamily Named(string name) => All.First(family => family.Name == name);
 
     public ErrorLaw Create(double skewness, double df) =>
-        IsCentred ? Uncentred(skewness, df).Centred() : Uncentred(skewness, df);
+        At(Population.Empty with { Skewness = skewness, Df = df });
 
-    public ErrorLaw At(Population chi) => Create(chi.Skewness, chi.Df);
+    public ErrorLaw At(Population chi) =>
+        NewLaw(chi.Skewness, chi.Df).Placed(Offset(chi), Mean(chi));
 
     /// <summary>The mean of its law, which is cheaper than the law.</summary>
     public double Mean(Population chi) => IsCentred ? 0 : MeanAboutLocation(chi);

@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
@@ -12,8 +10,7 @@ internal abstract class ErrorLaw(double skewness)
 {
     protected const double LogRootTwoPi = 0.9189385332046727;
 
-    private OctaveTable? _above;
-    private OctaveTable? _below;
+    private readonly OctaveTable?[] _tails = new OctaveTable?[2];
     private OctaveTable? _rough;
 
     /// <summary>c.</summary>
@@ -31,13 +28,10 @@ internal abstract class ErrorLaw(double skewness)
     /// <summary>What is taken from ε: m if the law is centred, and otherwise zero.</summary>
     public double Offset { get; private set; }
 
-    public double Mean => MeanAboutLocation - Offset;
+    public double Mean { get; private set; }
 
     /// <summary>This law without its skewness, which has the law of ρ.</summary>
     public abstract ScaleMixture Symmetric { get; }
-
-    /// <summary>m.</summary>
-    protected virtual double MeanAboutLocation => 0;
 
     /// <summary>
     /// Of <see cref="LogDensity"/>. Threads that race for a table build equal ones.
@@ -46,18 +40,17 @@ internal abstract class ErrorLaw(double skewness)
 
     /// <inheritdoc cref="ErrorTables.LogTail"/>
     public OctaveTable TailTable(int side) =>
-        side > 0
-            ? _above ??= ErrorTables.LogTail(this, side)
-            : _below ??= ErrorTables.LogTail(this, side);
+        _tails[side > 0 ? 1 : 0] ??= ErrorTables.LogTail(this, side);
 
     /// <summary>Enough to aim a proposal. A fit asks for one side only.</summary>
     public OctaveTable RoughTailTable(int side) =>
         _rough ??= ErrorTables.LogTail(this, side, isRough: true);
 
-    /// <summary>Gives a new law mean zero.</summary>
-    public ErrorLaw Centred()
+    /// <summary>Completes a new law with what its family knows of it.</summary>
+    public ErrorLaw Placed(double offset, double mean)
     {
-        Offset = MeanAboutLocation;
+        Offset = offset;
+        Mean = mean;
         return this;
     }
 
@@ -67,7 +60,13 @@ internal abstract class ErrorLaw(double skewness)
     [MethodImpl(Simd.Inline)]
     public double MeanGiven(double halfNormal) => Loading * halfNormal - Offset;
 
-    public double Draw(ref RandomStream random) => DrawAboutLocation(ref random) - Offset;
+    public double Draw(RandomStream random)
+    {
+        var skewed = Skewness == 0 ? 0 : Loading * Math.Abs(random.Normal());
+        return (skewed + random.Normal() / Sharpness)
+                / Math.Sqrt(Symmetric.DrawPrecision(0, 0, random))
+            - Offset;
+    }
 
     /// <summary>The log probability of an error within an interval.</summary>
     public double LogProbability(RowInterval interval)
@@ -80,10 +79,10 @@ internal abstract class ErrorLaw(double skewness)
     }
 
     /// <summary>An error beyond a bound, to one side.</summary>
-    public double DrawBeyond(double bound, int side, ref RandomStream random) =>
+    public double DrawBeyond(double bound, int side, RandomStream random) =>
         InvertTail(bound, side, random.Exponential());
 
-    public double DrawWithin(RowInterval interval, ref RandomStream random)
+    public double DrawWithin(RowInterval interval, RandomStream random)
     {
         var (near, _, side) = interval.InTail();
         var share = Math.Exp(LogProbability(interval) - TailTable(side).At(near));
@@ -94,19 +93,19 @@ internal abstract class ErrorLaw(double skewness)
     /// A step that keeps that law, and needs no table: a fresh draw if one lands within, or else
     /// one given the latents.
     /// </summary>
-    public double StepWithin(double error, RowInterval interval, ref RandomStream random)
+    public double StepWithin(double error, RowInterval interval, RandomStream random)
     {
         const int Tries = 4;
         for (var tries = 0; tries < Tries; tries++)
         {
-            var fresh = Draw(ref random);
+            var fresh = Draw(random);
             if (fresh > interval.Low && fresh < interval.High)
             {
                 return fresh;
             }
         }
 
-        var (precision, halfNormal) = DrawLatents(error, ref random);
+        var (precision, halfNormal) = DrawLatents(error, random);
         var mean = MeanGiven(halfNormal);
         var deviation = 1 / Math.Sqrt(Inflation * precision);
         return mean
@@ -118,50 +117,50 @@ internal abstract class ErrorLaw(double skewness)
     }
 
     /// <summary>Draws ρ and d/σ given the standardised error.</summary>
-    public (double Precision, double HalfNormal) DrawLatents(double z, ref RandomStream random) =>
-        DrawLatentsAboutLocation(z + Offset, ref random);
+    [MethodImpl(Simd.Inline)]
+    public (double Precision, double HalfNormal) DrawLatents(double z, RandomStream random)
+    {
+        var error = z + Offset;
+        var (precision, latent) = DrawStandardised(Skewness * error, error * error, random);
+        return (precision, latent / Sharpness);
+    }
 
     /// <summary>The moments of the variational law of one row's latents, in closed form.</summary>
     public abstract LatentMoments ExpectLatents(in ErrorMoments error);
 
-    /// <summary>Draws ρ and d from their variational law.</summary>
-    public abstract (double Precision, double Latent) DrawLatents(
-        in ErrorMoments error,
-        ref RandomStream random
-    );
-
-    /// <summary>The moments as the paper finds them, by averaging draws.</summary>
-    public LatentMoments AverageLatents(in ErrorMoments error, int draws, ref RandomStream random)
+    /// <summary>The moments as the paper finds them, by averaging draws from that law.</summary>
+    public LatentMoments AverageLatents(in ErrorMoments error, int draws, RandomStream random)
     {
-        var precision = 0.0;
-        var latent = 0.0;
-        var latentSquare = 0.0;
-        var logPrecision = 0.0;
+        var (latentPrecision, centre, unexplained) = LatentLaw(error);
+        var root = Math.Sqrt(latentPrecision);
+        var sums = Quad.Zero;
         for (var draw = 0; draw < draws; draw++)
         {
-            var (rho, d) = DrawLatents(error, ref random);
-            precision = precision + rho;
-            latent = latent + rho * d;
-            latentSquare = latentSquare + rho * d * d;
-            logPrecision += Math.Log(rho);
+            var (rho, standardised) = DrawStandardised(centre * root, unexplained, random);
+            var d = standardised / root;
+            sums += Vector256.Create(rho, rho * d, rho * d * d, Math.Log(rho));
         }
 
+        var means = sums / draws;
         return new(
-            precision / draws,
-            latent / draws,
-            latentSquare / draws,
-            logPrecision / draws,
+            Precision: means[0],
+            WeightedLatent: means[1],
+            WeightedLatentSquare: means[2],
+            LogPrecision: means[3],
             ExpectLatents(error).LogNormaliser
         );
     }
 
     protected abstract double LogDensityAboutLocation(double z);
 
-    protected abstract double DrawAboutLocation(ref RandomStream random);
-
-    protected abstract (double Precision, double HalfNormal) DrawLatentsAboutLocation(
-        double z,
-        ref RandomStream random
+    /// <summary>
+    /// Draws from the density in proportion to p(ρ) ρ exp(−ρ(squares + (d − centre)²)/2), for d >
+    /// 0. A symmetric law has d = 0, and √ρ in place of ρ.
+    /// </summary>
+    protected abstract (double Precision, double Latent) DrawStandardised(
+        double centre,
+        double squares,
+        RandomStream random
     );
 
     /// <summary>
@@ -197,13 +196,20 @@ internal abstract class ErrorLaw(double skewness)
         )
         {
             near = far;
-            far = 2 * far;
+            far *= 2;
         }
 
         for (var halving = 0; halving < Halvings; halving++)
         {
             var middle = (near + far) / 2;
-            (near, far) = tail.At(bound + side * middle) > wanted ? (middle, far) : (near, middle);
+            if (tail.At(bound + side * middle) > wanted)
+            {
+                near = middle;
+            }
+            else
+            {
+                far = middle;
+            }
         }
 
         return bound + side * near;

@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
@@ -21,7 +19,7 @@ internal static class ErrorTables
     public static OctaveTable LogDensity(ErrorLaw law)
     {
         var table = new OctaveTable(law.Sharpness, -law.Offset);
-        double[] nodes = [.. Enumerable.Range(0, OctaveTable.Count).Select(table.NodeAt)];
+        double[] nodes = Arrays.Of(OctaveTable.Count, table.NodeAt);
         table.Fill(
             Array.ConvertAll(nodes, law.LogDensity),
             Array.ConvertAll(nodes, z => Slope(law, z))
@@ -38,12 +36,7 @@ internal static class ErrorTables
     public static OctaveTable LogTail(ErrorLaw law, int side, bool isRough = false)
     {
         var table = new OctaveTable(law.Sharpness, -law.Offset);
-        double[] logs =
-        [
-            .. Enumerable
-                .Range(0, OctaveTable.Count)
-                .Select(node => law.LogDensity(table.NodeAt(node))),
-        ];
+        double[] logs = Arrays.Of(OctaveTable.Count, node => law.LogDensity(table.NodeAt(node)));
         var values = new double[OctaveTable.Count];
         var slopes = new double[OctaveTable.Count];
         for (var step = 0; step < values.Length; step++)
@@ -67,7 +60,8 @@ internal static class ErrorTables
         return table;
     }
 
-    private static double Slope(ErrorLaw law, double z)
+    /// <summary>Of the log density.</summary>
+    public static double Slope(ErrorLaw law, double z)
     {
         var nudge = Nudge * (1 + Math.Abs(z));
         return (law.LogDensity(z + nudge) - law.LogDensity(z - nudge)) / (2 * nudge);

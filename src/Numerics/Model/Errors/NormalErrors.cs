@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Model;
 
 /// <summary>The standard normal law, in which ρ is 1.</summary>
@@ -10,7 +8,7 @@ internal sealed class NormalErrors : ScaleMixture
 
     public override PrecisionNode[] Nodes() => [new(1, 0)];
 
-    public override double DrawPrecision(int count, double squares, ref RandomStream random) => 1;
+    public override double DrawPrecision(int count, double squares, RandomStream random) => 1;
 
     protected override (double Mean, double MeanLog) PrecisionGiven(double square) => (1, 0);
 

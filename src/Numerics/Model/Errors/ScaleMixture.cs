@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
@@ -21,12 +19,7 @@ internal abstract class ScaleMixture() : ErrorLaw(0)
     /// <summary>
     /// Draws ρ given the summed squares of none, one or two values that are N(0, 1/ρ).
     /// </summary>
-    public abstract double DrawPrecision(int count, double squares, ref RandomStream random);
-
-    public override (double Precision, double Latent) DrawLatents(
-        in ErrorMoments error,
-        ref RandomStream random
-    ) => (DrawPrecision(1, error.Second, ref random), 0);
+    public abstract double DrawPrecision(int count, double squares, RandomStream random);
 
     public override LatentMoments ExpectLatents(in ErrorMoments error)
     {
@@ -37,13 +30,11 @@ internal abstract class ScaleMixture() : ErrorLaw(0)
     /// <summary>Eρ and E log ρ, given the square of an error.</summary>
     protected abstract (double Mean, double MeanLog) PrecisionGiven(double square);
 
-    protected override double DrawAboutLocation(ref RandomStream random) =>
-        random.Normal() / Math.Sqrt(DrawPrecision(0, 0, ref random));
-
-    protected override (double Precision, double HalfNormal) DrawLatentsAboutLocation(
-        double z,
-        ref RandomStream random
-    ) => (DrawPrecision(1, z * z, ref random), 0);
+    protected override (double Precision, double Latent) DrawStandardised(
+        double centre,
+        double squares,
+        RandomStream random
+    ) => (DrawPrecision(1, squares, random), 0);
 }
 
 /// <param name="Variance">1/ρ.</param>

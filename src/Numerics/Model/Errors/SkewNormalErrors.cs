@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Model;
 
 /// <summary>Azzalini's skew-normal, with density 2 φ(z) Φ(cz).</summary>
@@ -12,30 +10,14 @@ internal sealed class SkewNormalErrors(double skewness) : ErrorLaw(skewness)
 
     public override ScaleMixture Symmetric { get; } = new NormalErrors();
 
-    protected override double MeanAboutLocation => Loading * Math.Sqrt(2 / Math.PI);
-
     protected override double LogDensityAboutLocation(double z) =>
         Math.Log(2) + LogBell(z) + LogCdf(Skewness * z);
 
-    protected override double DrawAboutLocation(ref RandomStream random) =>
-        Loading * Math.Abs(random.Normal()) + random.Normal() / Sharpness;
-
-    protected override (double Precision, double HalfNormal) DrawLatentsAboutLocation(
-        double z,
-        ref RandomStream random
-    ) => (1, (Skewness * z + random.NormalAbove(-Skewness * z)) / Sharpness);
-
-    public override (double Precision, double Latent) DrawLatents(
-        in ErrorMoments error,
-        ref RandomStream random
-    )
-    {
-        var (precision, centre, _) = LatentLaw(error);
-        return (
-            1,
-            centre + random.NormalAbove(-centre * Math.Sqrt(precision)) / Math.Sqrt(precision)
-        );
-    }
+    protected override (double Precision, double Latent) DrawStandardised(
+        double centre,
+        double squares,
+        RandomStream random
+    ) => (1, centre + random.NormalAbove(-centre));
 
     public override LatentMoments ExpectLatents(in ErrorMoments error)
     {

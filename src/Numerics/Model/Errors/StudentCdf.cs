@@ -5,36 +5,24 @@ namespace SparseLme.Numerics.Model;
 /// from the continued fraction of the incomplete beta function (DLMF 8.17.22) and stays in log
 /// space, so the far left tail keeps its digits.
 /// </summary>
-internal sealed class StudentCdf
+internal sealed class StudentCdf(double degrees)
 {
     private const int MaxTerms = 400;
 
-    private readonly double _degrees;
-    private readonly double _logConstant;
-    private readonly double _switchPoint;
-    private double[] _tailTerms;
-    private double[] _centreTerms;
+    private readonly double _logConstant = LogConstant(degrees);
+    private double[] _tailTerms = Terms(degrees / 2, 0.5, 48);
+    private double[] _centreTerms = Terms(0.5, degrees / 2, 32);
 
-    public StudentCdf(double degrees)
-    {
-        _degrees = degrees;
-        _logConstant =
-            Special.GammaLn((degrees + 1) / 2)
-            - Special.GammaLn(degrees / 2)
-            - Math.Log(Math.PI) / 2;
-        _switchPoint = 6 / (degrees + 2);
-        _tailTerms = Terms(degrees / 2, 0.5, 48);
-        _centreTerms = Terms(0.5, degrees / 2, 32);
-    }
+    public static double LogConstant(double degrees) => -Special.BetaLn(degrees / 2, 0.5);
 
-    public double LogDensity(double x) => _logConstant - (_degrees + 1) / 2 * Math.Log(1 + x * x);
+    public double LogDensity(double x) => _logConstant - (degrees + 1) / 2 * Math.Log(1 + x * x);
 
     public double Log(double x)
     {
         var square = x * x;
-        if (square < _switchPoint)
+        if (square * (degrees + 2) < 6)
         {
-            var fraction = Fraction(ref _centreTerms, 0.5, _degrees / 2, square / (1 + square));
+            var fraction = Fraction(ref _centreTerms, 0.5, degrees / 2, square / (1 + square));
             return Math.Log(0.5 + x * Math.Exp(LogDensity(x)) * fraction);
         }
 
@@ -46,7 +34,7 @@ internal sealed class StudentCdf
 
     /// <summary>The mass beyond |x| over the density there, for |x|√ν of about 2 or more.</summary>
     public double TailOverDensity(double x) =>
-        Math.Abs(x) / _degrees * Fraction(ref _tailTerms, _degrees / 2, 0.5, 1 / (1 + x * x));
+        Math.Abs(x) / degrees * Fraction(ref _tailTerms, degrees / 2, 0.5, 1 / (1 + x * x));
 
     private static double[] Terms(double a, double b, int count)
     {
@@ -74,7 +62,8 @@ internal sealed class StudentCdf
         {
             if (at == terms.Length)
             {
-                cache = terms = Terms(a, b, 2 * at);
+                terms = Terms(a, b, 2 * at);
+                cache = terms;
             }
 
             var odd = terms[at] * x;

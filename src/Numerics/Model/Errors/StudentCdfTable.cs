@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
@@ -39,7 +37,7 @@ internal sealed class StudentCdfTable
         _degreesSlope = new(start, step, Nodes);
         for (var node = 0; node < Nodes; node++)
         {
-            var x = _log.NodeAt(node);
+            var x = start + node * step;
             var (log, hazard) = LogAndHazard(_cdf, x);
             var fewer = LogAndHazard(_fewer, x);
             var more = LogAndHazard(_more, x);

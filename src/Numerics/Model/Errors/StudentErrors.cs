@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Model;
 
 /// <summary>Student's t with f degrees of freedom, in which ρ is Gamma(f/2, rate f/2).</summary>
@@ -8,8 +6,7 @@ internal sealed class StudentErrors(double df) : ScaleMixture
     private const int NodeCount = 40;
     private const double LeastLogPrecision = -14;
 
-    private readonly double _logConstant =
-        Special.GammaLn((df + 1) / 2) - Special.GammaLn(df / 2) - Math.Log(df * Math.PI) / 2;
+    private readonly double _logConstant = StudentCdf.LogConstant(df) - Math.Log(df) / 2;
     private readonly double _digamma = Special.DiGamma((df + 1) / 2);
 
     // Given each number of normal values.
@@ -45,7 +42,7 @@ internal sealed class StudentErrors(double df) : ScaleMixture
     }
 
     [MethodImpl(Simd.Hot)]
-    public override double DrawPrecision(int count, double squares, ref RandomStream random) =>
+    public override double DrawPrecision(int count, double squares, RandomStream random) =>
         2 * random.Gamma(_shapes[count]) / (df + squares);
 
     protected override (double Mean, double MeanLog) PrecisionGiven(double square) =>

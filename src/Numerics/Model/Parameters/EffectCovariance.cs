@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
@@ -66,8 +64,8 @@ internal sealed class EffectCovariance
         Simd.Dot(Root(Math.Min(row, column)), Root(Math.Max(row, column)));
 
     /// <summary>Draws an intercept and its slopes, in units of σ.</summary>
-    public void Draw(Span<double> effects, ref RandomStream random) =>
-        Cholesky.Draw(_root, effects, ref random);
+    public void Draw(Span<double> effects, RandomStream random) =>
+        Cholesky.Draw(_root, effects, random);
 
     /// <summary>The covariance of two combinations of the intercept and the slopes.</summary>
     public double Between(ReadOnlySpan<double> first, ReadOnlySpan<double> second)

@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Model;
 
 /// <summary>

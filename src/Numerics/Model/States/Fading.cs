@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Model;
 

@@ -19,6 +19,4 @@ internal sealed partial record BoundTerm(int Side, double Margin, string[] Indic
     /// <summary>What a row without a bound stores: so far out that every result passes.</summary>
     [MemoryPackIgnore]
     public double None => -Side * 1e4;
-
-    public override int Width() => 1;
 }

@@ -4,7 +4,4 @@ namespace SparseLme.Numerics.Model;
 /// A known part of each row's mean. A row stores it in the working units of the response.
 /// </summary>
 [MemoryPackable]
-internal sealed partial record OffsetTerm : RandomTerm
-{
-    public override int Width() => 1;
-}
+internal sealed partial record OffsetTerm : RandomTerm;

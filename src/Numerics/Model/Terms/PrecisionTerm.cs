@@ -9,7 +9,4 @@ namespace SparseLme.Numerics.Model;
 /// the precisions' units.
 /// </param>
 [MemoryPackable]
-internal sealed partial record PrecisionTerm(double Unit) : RandomTerm
-{
-    public override int Width() => 1;
-}
+internal sealed partial record PrecisionTerm(double Unit) : RandomTerm;

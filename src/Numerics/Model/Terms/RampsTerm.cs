@@ -10,8 +10,6 @@ internal sealed partial record RampsTerm(int Count, double Centre) : RandomTerm
 {
     public override int ColumnCount() => Count;
 
-    public override int Width() => 1;
-
     public override void Expand(ReadOnlySpan<double> stored, Span<double> columns)
     {
         var position = stored[0];

@@ -27,7 +27,7 @@ internal abstract partial record RandomTerm
     public virtual int ColumnCount() => 0;
 
     /// <summary>How many numbers each row stores for it.</summary>
-    public abstract int Width();
+    public virtual int Width() => 1;
 
     public virtual IEnumerable<Parameter> Parameters() =>
         ColumnCount() > 0 ? Model.Parameters.OfSelection : [];

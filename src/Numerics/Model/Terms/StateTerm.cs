@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
@@ -26,8 +24,6 @@ internal sealed partial record StateTerm(
         get => field ??= StateLaw.All.First(one => one.Name == Function);
         init;
     }
-
-    public override int Width() => 1;
 
     public override IEnumerable<Parameter> Parameters()
     {

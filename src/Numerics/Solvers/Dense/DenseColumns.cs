@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Solvers;
@@ -10,7 +9,6 @@ namespace SparseLme.Numerics.Solvers;
 internal sealed class DenseColumns
 {
     private int[] _selected = [];
-    private double[] _buffer = [];
 
     public int Count { get; private set; }
 
@@ -35,17 +33,8 @@ internal sealed class DenseColumns
         Count = FirstSelected + count;
     }
 
-    /// <summary>Z, if any of its columns is among them.</summary>
-    public ReadOnlySpan<double> Source(IndividualDesign design) =>
-        Count > FirstSelected ? design.Columns(ref _buffer) : [];
-
     [MethodImpl(Simd.Inline)]
-    public void WriteRow(
-        IndividualDesign design,
-        ReadOnlySpan<double> source,
-        int row,
-        Span<double> values
-    )
+    public void WriteRow(IndividualDesign design, int row, Span<double> values)
     {
         var at = 0;
         values[at++] = 1;
@@ -56,7 +45,7 @@ internal sealed class DenseColumns
 
         foreach (var column in Selected)
         {
-            values[at++] = source[row * design.Size + column];
+            values[at++] = design.DenseRow(row)[column];
         }
     }
 

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Solvers;
@@ -13,16 +12,15 @@ internal sealed class DenseSelection
     private readonly SweptMatrix _swept = new();
     private bool[] _included = [];
 
-    /// <returns>t′V⁻¹t, of the model that they end with.</returns>
     [MethodImpl(Simd.Hot)]
-    public double Scan(
+    public void Scan(
         IndividualDesign design,
         ReadOnlySpan<SampledRow> rows,
         CoefficientPrior prior,
         Span<double> selection,
         bool isBackwards,
         ref InclusionOdds odds,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var size = design.Size;
@@ -52,11 +50,11 @@ internal sealed class DenseSelection
             var move = isBackwards ? moves - 1 - at : at;
             if (move < flips)
             {
-                TryFlip(1 + move, included, ref odds, ref random);
+                TryFlip(1 + move, included, ref odds, random);
             }
             else
             {
-                TrySwap(2 + move - flips, included, odds, ref random);
+                TrySwap(2 + move - flips, included, odds, random);
             }
         }
 
@@ -64,8 +62,6 @@ internal sealed class DenseSelection
         {
             selection[column] = included[column] ? 1 : 0;
         }
-
-        return Math.Max(_swept.Squares, 0);
     }
 
     [MethodImpl(Simd.Inline)]
@@ -73,11 +69,11 @@ internal sealed class DenseSelection
         int column,
         Span<bool> included,
         ref InclusionOdds odds,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var (pivot, explained) = _swept.Contribution(column, included[column]);
-        if (odds.Decide(included[column], pivot, explained, ref random) != included[column])
+        if (odds.Decide(included[column], pivot, explained, random) != included[column])
         {
             included[column] = !included[column];
             _swept.Sweep(column, entering: included[column]);
@@ -92,7 +88,7 @@ internal sealed class DenseSelection
         int column,
         Span<bool> included,
         in InclusionOdds odds,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var other = random.Below(2) == 0 ? column - 1 : 1 + random.Below(included.Length - 1);
@@ -102,7 +98,7 @@ internal sealed class DenseSelection
         }
 
         var (volumeRatio, gain) = _swept.Exchange(column, other);
-        if (odds.AcceptsSwap(volumeRatio, gain, ref random))
+        if (odds.AcceptsSwap(volumeRatio, gain, random))
         {
             var (entering, leaving) = included[column] ? (other, column) : (column, other);
             _swept.Sweep(leaving, entering: false);

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Solvers;
@@ -19,8 +18,8 @@ internal sealed class DenseSolver
     private StateSpaceModel _model = null!;
     private PriorLanes _prior = null!;
     private Lanes[] _weights = [];
-    private Lanes[] _values = [];
-    private Lanes[] _fixed = [];
+    private Quad[] _values = [];
+    private Quad[] _fixed = [];
     private double[] _factor = [];
     private double[] _products = [];
     private double[] _errors = [];
@@ -49,17 +48,17 @@ internal sealed class DenseSolver
         var factor = Simd.Scratch(ref _factor, Width * Width);
         for (var row = 0; row < Width; row++)
         {
-            for (var first = 0; first <= row; first += Lanes.Count)
+            for (var first = 0; first <= row; first += Quad.Count)
             {
-                var sums = Lanes.Zero;
+                var sums = Quad.Zero;
                 for (var at = 0; at < innovations.Length; at++)
                 {
                     sums +=
-                        _values[at * _blocks + first / Lanes.Count]
+                        _values[at * _blocks + first / Quad.Count]
                         * (innovations[at].Precision[0] * Step(at)[row]);
                 }
 
-                for (var column = first; column <= Math.Min(row, first + Lanes.Count - 1); column++)
+                for (var column = first; column <= Math.Min(row, first + Quad.Count - 1); column++)
                 {
                     var ofPrior =
                         row < _columns.Count ? _columns.PriorPrecision(row, column, prior)[0] : 0;
@@ -79,14 +78,14 @@ internal sealed class DenseSolver
         var steps = _model.TimeSteps;
         var count = _columns.Count;
         var size = total.Size - 1;
-        var blocks = Simd.BlocksFor(size);
+        var blocks = MatrixProduct.Pad(size) / Quad.Count;
         var lanes = Simd.Zeros(ref _fixed, steps.Length * blocks);
-        var values = MemoryMarshal.Cast<Lanes, double>(lanes);
+        var values = MemoryMarshal.Cast<Quad, double>(lanes);
         for (var at = 0; at < steps.Length; at++)
         {
             if (steps[at].Row != TimeStep.Centre)
             {
-                design.FixedRow(steps[at].Row).CopyTo(values[(at * blocks * Lanes.Count)..]);
+                design.FixedRow(steps[at].Row).CopyTo(values[(at * blocks * Quad.Count)..]);
             }
         }
 
@@ -94,7 +93,7 @@ internal sealed class DenseSolver
         var products = Simd.Zeros(ref _products, count * size);
         for (var at = 0; at < steps.Length; at++)
         {
-            var whitened = values.Slice(at * blocks * Lanes.Count, size);
+            var whitened = values.Slice(at * blocks * Quad.Count, size);
             var precision = _filter.Innovations[at].Precision[0];
             total.Add(weight * precision, whitened, Step(at)[count]);
             Simd.AddOuter(products, precision, Step(at)[..count], whitened, size);
@@ -124,7 +123,7 @@ internal sealed class DenseSolver
         Span<double> coefficients,
         Span<double> unselected,
         Span<SampledRow> rows,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var steps = _model.TimeSteps;
@@ -148,7 +147,7 @@ internal sealed class DenseSolver
         }
 
         coefficients.Clear();
-        _filter.Draw(errors, coefficients[1..], unselected, sigma, ref random);
+        _filter.Draw(errors, coefficients[1..], unselected, sigma, random);
         for (var column = 1; column < _columns.FirstSelected; column++)
         {
             unselected[column - 1] = drawn[column];
@@ -178,16 +177,16 @@ internal sealed class DenseSolver
     private void Load(IndividualDesign design, ReadOnlySpan<SampledRow> rows)
     {
         var steps = _model.TimeSteps;
-        var source = _columns.Source(design);
+
         var weights = Simd.Scratch(ref _weights, rows.Length);
-        _blocks = Simd.BlocksFor(Width);
+        _blocks = MatrixProduct.Pad(Width) / Quad.Count;
         Simd.Zeros(ref _values, steps.Length * _blocks);
         for (var at = 0; at < steps.Length; at++)
         {
             var row = steps[at].Row;
             if (row != TimeStep.Centre)
             {
-                _columns.WriteRow(design, source, row, Step(at));
+                _columns.WriteRow(design, row, Step(at));
                 Step(at)[_columns.Count] = rows[row].Target;
                 weights[row] = Vector512.Create(rows[row].Weight);
                 continue;
@@ -203,5 +202,5 @@ internal sealed class DenseSolver
     /// <summary>[D t] at one time step.</summary>
     [MethodImpl(Simd.Inline)]
     private Span<double> Step(int at) =>
-        MemoryMarshal.Cast<Lanes, double>(_values.AsSpan(at * _blocks, _blocks));
+        MemoryMarshal.Cast<Quad, double>(_values.AsSpan(at * _blocks, _blocks));
 }

@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-
 namespace SparseLme.Numerics.Solvers;
 
 /// <summary>
@@ -172,7 +170,7 @@ internal sealed class SweptMatrix
     }
 
     /// <summary>Draws from N(0, B), once the first so many columns have all been swept.</summary>
-    public void DrawNoise(Span<double> noise, ref RandomStream random)
+    public void DrawNoise(Span<double> noise, RandomStream random)
     {
         var root = Simd.Scratch(ref _block, noise.Length * noise.Length);
         for (var row = 0; row < noise.Length; row++)
@@ -181,6 +179,6 @@ internal sealed class SweptMatrix
         }
 
         Cholesky.Factor(root, noise.Length);
-        Cholesky.Draw(root, noise, ref random);
+        Cholesky.Draw(root, noise, random);
     }
 }

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Solvers;
@@ -14,14 +13,14 @@ namespace SparseLme.Numerics.Solvers;
 /// T and Q are diagonal, but that the height takes up the rise as a ramp ends. The height starts at
 /// zero, since the first height is one of the <see cref="DenseColumns"/>.
 /// </summary>
-internal sealed class KalmanFilter
+/// <param name="half">
+/// Which four of eight lanes it takes. Four fit in the processor's registers, and one prior needs
+/// no more.
+/// </param>
+internal sealed class KalmanFilter(int half = 0)
 {
     private const int Height = 0;
     private const int Rise = 1;
-
-    // Factors are multiplied, which is quicker than adding their logs, but only so many that the
-    // product stays in range.
-    private const int FactorsPerLog = 12;
 
     private StateSpaceModel _model = null!;
     private TimeStep[] _steps = [];
@@ -31,10 +30,11 @@ internal sealed class KalmanFilter
 
     // For each time step in turn, one for each state.
     private StateStep[] _stateSteps = [];
-    private double[] _loadings = [];
 
-    private double[] _rampVariances = [];
-    private Lanes[] _scratch = [];
+    // γ, as 1 or 0 for each ramp.
+    private int[] _selected = [];
+    private double _slabVariance;
+    private Quad[] _scratch = [];
     private double[] _drawn = [];
 
     public ReadOnlySpan<Innovation> Innovations => _innovations.AsSpan(0, _steps.Length);
@@ -53,95 +53,130 @@ internal sealed class KalmanFilter
     )
     {
         Load(model, selection, prior);
-        var states = _states;
+        var centreWeight = Own(prior.InterceptPrecision);
+        switch (_states)
+        {
+            case 1:
+                FindGains<OneState>(weights, centreWeight);
+                break;
+            case 3:
+                FindGains<OneMore<OneMore<OneState>>>(weights, centreWeight);
+                break;
+            default:
+                FindGains<AnySize>(weights, centreWeight);
+                break;
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void FindGains<TSize>(ReadOnlySpan<Lanes> weights, Quad centreWeight)
+        where TSize : struct, IStateSize
+    {
+        var states = TSize.Of(_states);
         var covariance = Simd.Zeros(ref _scratch, states * states);
-        for (var at = 0; at < _steps.Length; at++)
+        var steps = _steps;
+        for (var at = 0; at < steps.Length; at++)
         {
             var own = _stateSteps.AsSpan(at * states, states);
-            var loadings = _loadings.AsSpan(at * states, states);
-            if (_steps[at].EntersRamp)
+            if (steps[at].EntersRamp && states > Rise)
             {
                 PassRise(covariance, states);
             }
 
-            var variance = Lanes.Zero;
-            for (var state = 0; state < own.Length; state++)
+            var variance = Quad.Zero;
+            for (var state = 0; state < TSize.Of(states); state++)
             {
-                var row = covariance.Slice(state * states, states);
-                var withRow = own[state].Fresh * loadings[state];
-                for (var other = 0; other < own.Length; other++)
-                {
-                    row[other] *= own[state].Decay * own[other].Decay;
-                    withRow += row[other] * loadings[other];
-                }
-
-                row[state] += own[state].Fresh;
-                own[state].Covariance = withRow;
-                variance += withRow * loadings[state];
+                variance += Predict<TSize>(covariance, own, state);
             }
 
             var weight =
-                _steps[at].Row == TimeStep.Centre
-                    ? prior.InterceptPrecision
-                    : weights[_steps[at].Row];
-            var growth = Lanes.One + weight * Vector512.MaxNative(variance, Lanes.Zero);
+                steps[at].Row == TimeStep.Centre ? centreWeight : Own(weights[steps[at].Row]);
+            var growth = Quad.One + weight * Vector256.MaxNative(variance, Quad.Zero);
             var precision = weight / growth;
             _innovations[at] = new(precision, growth);
-            Observe(covariance, own, precision);
+            for (var state = 0; state < TSize.Of(states); state++)
+            {
+                Observe<TSize>(covariance, own, state, precision);
+            }
         }
     }
 
-    /// <summary>The log determinant of the rows' covariance against that of their errors.</summary>
-    [MethodImpl(Simd.Hot)]
-    public Lanes LogVolume()
+    /// <summary>Moves one row of P on, and finds its entry of Pz.</summary>
+    /// <returns>Its part of z′Pz.</returns>
+    [MethodImpl(Simd.Inline)]
+    private static Quad Predict<TSize>(Span<Quad> covariance, Span<StateStep> own, int state)
+        where TSize : struct, IStateSize
     {
-        var logVolume = Lanes.Zero;
-        for (var at = 0; _states > 0 && at < _steps.Length; )
+        var states = TSize.Of(own.Length);
+        ref var step = ref own[state];
+        var row = covariance.Slice(state * states, states);
+        var withRow = step.Fresh * step.Loading;
+        for (var other = 0; other < states; other++)
         {
-            var volume = Lanes.One;
-            for (var end = Math.Min(at + FactorsPerLog, _steps.Length); at < end; at++)
-            {
-                volume *= _innovations[at].Growth;
-            }
-
-            logVolume += Simd.Log(volume);
+            row[other] *= step.Decay * own[other].Decay;
+            withRow += row[other] * own[other].Loading;
         }
 
-        return logVolume;
+        row[state] += step.Fresh;
+        step.Covariance = withRow;
+        return withRow * step.Loading;
     }
 
     /// <summary>
     /// Replaces values with their innovations. They lie time step by time step, so many for each.
     /// </summary>
+    /// <param name="stride">How far apart they are.</param>
     [MethodImpl(Simd.Hot)]
-    public void Whiten(Span<Lanes> values, int width)
+    public void Whiten(Span<Quad> values, int width, int stride = 1)
     {
-        var states = _states;
+        switch (_states)
+        {
+            case 0:
+                break;
+            case 1:
+                Whiten<OneState>(values, width, stride);
+                break;
+            case 3:
+                Whiten<OneMore<OneMore<OneState>>>(values, width, stride);
+                break;
+            default:
+                Whiten<AnySize>(values, width, stride);
+                break;
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void Whiten<TSize>(Span<Quad> values, int width, int stride)
+        where TSize : struct, IStateSize
+    {
+        var states = TSize.Of(_states);
         var allMeans = Simd.Zeros(ref _scratch, width * states);
-        for (var at = 0; states > 0 && at < _steps.Length; at++)
+        var steps = _steps;
+        for (var at = 0; at < steps.Length; at++)
         {
             var own = _stateSteps.AsSpan(at * states, states);
-            var loadings = _loadings.AsSpan(at * states, states);
+            var precision = _innovations[at].Precision;
+            var entersRamp = steps[at].EntersRamp && states > Rise;
             for (var column = 0; column < width; column++)
             {
                 var means = allMeans.Slice(column * states, states);
-                if (_steps[at].EntersRamp)
+                if (entersRamp)
                 {
                     means[Height] += means[Rise];
                 }
 
-                var innovation = values[at * width + column];
-                for (var state = 0; state < own.Length; state++)
+                ref var value = ref values[(at * width + column) * stride];
+                var innovation = value;
+                for (var state = 0; state < states; state++)
                 {
                     means[state] *= own[state].Decay;
-                    innovation -= means[state] * loadings[state];
+                    innovation -= means[state] * own[state].Loading;
                 }
 
-                values[at * width + column] = innovation;
-                innovation *= _innovations[at].Precision;
-                for (var state = 0; state < own.Length; state++)
+                value = innovation;
+                for (var state = 0; state < states; state++)
                 {
-                    means[state] += own[state].Covariance * innovation;
+                    means[state] += own[state].Covariance * precision * innovation;
                 }
             }
         }
@@ -160,7 +195,7 @@ internal sealed class KalmanFilter
         Span<double> rises,
         Span<double> unselected,
         double sigma,
-        ref RandomStream random
+        RandomStream random
     )
     {
         if (_states == 0)
@@ -173,6 +208,7 @@ internal sealed class KalmanFilter
         var scratch = Simd.Zeros(ref _drawn, _states + _steps.Length);
         var drawn = scratch[.._states];
         var errors = scratch[_states..];
+        var slabDeviation = sigma * Math.Sqrt(_slabVariance);
         for (var at = 0; at < _steps.Length; at++)
         {
             var step = _steps[at];
@@ -185,7 +221,7 @@ internal sealed class KalmanFilter
 
             for (var ramp = step.FirstRamp; ramp <= step.LastRamp; ramp++)
             {
-                rises[ramp] = random.Normal(sigma * Math.Sqrt(_rampVariances[ramp]));
+                rises[ramp] = random.Normal(slabDeviation) * _selected[ramp];
                 drawn[ramp == step.LastRamp ? Rise : Height] += rises[ramp];
             }
 
@@ -200,7 +236,7 @@ internal sealed class KalmanFilter
             var innovation = errors[at];
             for (var state = 0; state < own.Length; state++)
             {
-                innovation += drawn[state] * _loadings[at * _states + state];
+                innovation += drawn[state] * own[state].Loading;
             }
 
             values[at] -= innovation;
@@ -225,7 +261,7 @@ internal sealed class KalmanFilter
     }
 
     [MethodImpl(Simd.Inline)]
-    private static void PassRise(Span<Lanes> covariance, int states)
+    private static void PassRise(Span<Quad> covariance, int states)
     {
         covariance[Height] += covariance[Rise];
         for (var state = 1; state < states; state++)
@@ -237,21 +273,21 @@ internal sealed class KalmanFilter
         covariance[Height] += covariance[Rise];
     }
 
-    [MethodImpl(Simd.Hot)]
-    private static void Observe(
-        Span<Lanes> covariance,
+    [MethodImpl(Simd.Inline)]
+    private static void Observe<TSize>(
+        Span<Quad> covariance,
         ReadOnlySpan<StateStep> own,
-        Lanes precision
+        int state,
+        Quad precision
     )
+        where TSize : struct, IStateSize
     {
-        for (var state = 0; state < own.Length; state++)
+        // The product is the same for both orders of the states, so P stays exactly symmetric.
+        var states = TSize.Of(own.Length);
+        var row = covariance.Slice(state * states, states);
+        for (var other = 0; other < states; other++)
         {
-            var gain = own[state].Covariance * precision;
-            for (var other = 0; other <= state; other++)
-            {
-                covariance[state * own.Length + other] -= gain * own[other].Covariance;
-                covariance[other * own.Length + state] = covariance[state * own.Length + other];
-            }
+            row[other] -= own[state].Covariance * own[other].Covariance * precision;
         }
     }
 
@@ -282,7 +318,7 @@ internal sealed class KalmanFilter
             pull *= _innovations[at].Precision[0];
             for (var state = 0; state < own.Length; state++)
             {
-                pulls[state] += pull * _loadings[at * _states + state];
+                pulls[state] += pull * own[state].Loading;
             }
 
             for (var state = _firstTerm; step.Node >= 0 && state < _states; state++)
@@ -294,7 +330,7 @@ internal sealed class KalmanFilter
 
             for (var ramp = step.LastRamp; ramp >= step.FirstRamp; ramp--)
             {
-                rises[ramp] += _rampVariances[ramp] * pulls[Rise];
+                rises[ramp] += _slabVariance * _selected[ramp] * pulls[Rise];
                 pulls[Rise] = pulls[Height];
             }
         }
@@ -310,8 +346,10 @@ internal sealed class KalmanFilter
         _states = _firstTerm + model.Terms.Length;
         Simd.Scratch(ref _innovations, _steps.Length);
         Simd.Scratch(ref _stateSteps, _steps.Length * _states);
-        Simd.Scratch(ref _loadings, _steps.Length * _states);
-        Simd.Scratch(ref _rampVariances, selection.Length);
+
+        Simd.Scratch(ref _selected, selection.Length);
+        var slabVariance = Own(prior.SlabVariance);
+        _slabVariance = slabVariance[0];
         for (var at = 0; model.HasRamps && at < _steps.Length; at++)
         {
             // The ramps that are passed add their whole rises to the height.
@@ -321,30 +359,30 @@ internal sealed class KalmanFilter
             {
                 passed += entered;
                 entered = selection[ramp + 1] != 0 ? 1 : 0;
-                _rampVariances[ramp] = prior.SlabVariance[0] * entered;
+                _selected[ramp] = entered;
             }
 
-            Set(at, Height, 1, Lanes.One, prior.SlabVariance * passed);
+            Set(at, Height, 1, Quad.One, slabVariance * passed);
             Set(
                 at,
                 Rise,
                 _steps[at].Fraction,
-                _steps[at].EntersRamp ? Lanes.Zero : Lanes.One,
-                prior.SlabVariance * entered
+                _steps[at].EntersRamp ? Quad.Zero : Quad.One,
+                slabVariance * entered
             );
         }
 
         for (var term = 0; term < model.Terms.Length; term++)
         {
-            LoadTerm(term, prior.StateVariances[term], prior.StateLengths[term]);
+            LoadTerm(term, Own(prior.StateVariances[term]), Own(prior.StateLengths[term]));
         }
     }
 
     [MethodImpl(Simd.Hot)]
-    private void LoadTerm(int term, Lanes variances, Lanes lengths)
+    private void LoadTerm(int term, Quad variances, Quad lengths)
     {
         var law = _model.Terms[term].Law;
-        var isShared = lengths == Vector512.Create(lengths[0]);
+        var isShared = lengths == Vector256.Create(lengths[0]);
         for (var at = 0; at < _steps.Length; at++)
         {
             var (row, node, _, _, _) = _steps[at];
@@ -356,7 +394,7 @@ internal sealed class KalmanFilter
                 at,
                 _firstTerm + term,
                 _model.Loading(term, row),
-                Vector512.Create(transition.Decay),
+                Vector256.Create(transition.Decay),
                 variances * transition.Fresh
             );
             if (node >= 0 && !isShared)
@@ -373,32 +411,36 @@ internal sealed class KalmanFilter
             }
         }
 
-        static Span<double> Each(ref Lanes lanes) =>
-            MemoryMarshal.Cast<Lanes, double>(new Span<Lanes>(ref lanes));
+        static Span<double> Each(ref Quad lanes) =>
+            MemoryMarshal.Cast<Quad, double>(new Span<Quad>(ref lanes));
     }
 
     [MethodImpl(Simd.Inline)]
-    private void Set(int at, int state, double loading, Lanes decay, Lanes fresh)
+    private Quad Own(Lanes lanes) => half == 0 ? lanes.GetLower() : lanes.GetUpper();
+
+    [MethodImpl(Simd.Inline)]
+    private void Set(int at, int state, double loading, Quad decay, Quad fresh)
     {
-        _loadings[at * _states + state] = loading;
         ref var own = ref _stateSteps[at * _states + state];
+        own.Loading = loading;
         own.Decay = decay;
         own.Fresh = fresh;
     }
 
     /// <param name="Precision">1/F.</param>
     /// <param name="Growth">WF, the variance of the innovation over that of the error.</param>
-    internal readonly record struct Innovation(Lanes Precision, Lanes Growth)
+    internal readonly record struct Innovation(Quad Precision, Quad Growth)
     {
         /// <summary>W, in the first lane.</summary>
         public double Weight => Precision[0] * Growth[0];
     }
 
-    /// <summary>One state's entries of T, of Q and of Pz.</summary>
+    /// <summary>One state's entries of T, of Q, of Pz and of z.</summary>
     private struct StateStep
     {
-        public Lanes Decay;
-        public Lanes Fresh;
-        public Lanes Covariance;
+        public Quad Decay;
+        public Quad Fresh;
+        public Quad Covariance;
+        public double Loading;
     }
 }

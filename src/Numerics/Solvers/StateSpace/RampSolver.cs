@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Solvers;
@@ -89,15 +88,13 @@ internal sealed class RampSolver
     /// Moves γ in one pass upwards that meets the filter from above, as in Gerlach, Carter and Kohn
     /// (2000).
     /// </summary>
-    /// <returns>t′V⁻¹t, of the model that it ends with.</returns>
     [MethodImpl(Simd.Hot)]
-    public double Scan(Span<double> selection, ref InclusionOdds odds, ref RandomStream random)
+    public void Scan(Span<double> selection, ref InclusionOdds odds, RandomStream random)
     {
         Factor(selection);
         var ramps = Ramps;
         var precision = 0.0;
         var product = 0.0;
-        var explained = 0.0;
         for (var index = 0; index < ramps.Length; index++)
         {
             ref var ramp = ref ramps[index];
@@ -120,14 +117,11 @@ internal sealed class RampSolver
             var perPivot =
                 1 / (precision - 2 * ramp.WeightRise + ramp.WeightRiseSquare + _slabPrecision);
 
-            selected = odds.Decide(selected != 0, pivot, gap * gap / pivot, ref random) ? 1 : 0;
+            selected = odds.Decide(selected != 0, pivot, gap * gap / pivot, random) ? 1 : 0;
             perPivot *= selected;
             precision -= cross * cross * perPivot;
             product -= cross * rest * perPivot;
-            explained += rest * rest * perPivot;
         }
-
-        return Math.Max(_squares - explained - product * product / precision, 0);
     }
 
     /// <summary>Runs the same filter on every column of X at once.</summary>
@@ -175,7 +169,7 @@ internal sealed class RampSolver
         double sigma,
         Span<double> coefficients,
         Span<SampledRow> rows,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var ramps = Ramps;

@@ -1,4 +1,4 @@
-using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
@@ -6,7 +6,8 @@ using SparseLme.Numerics.Solvers;
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
-/// An individual's side of an <see cref="InterweavingRound"/>. It takes σ and the latents to each lane, and then integrates the coefficients out.
+/// An individual's side of an <see cref="InterweavingRound"/>. It takes σ and the latents to each
+/// lane, and then integrates the coefficients out.
 /// </summary>
 internal sealed class InterweavingKernel
 {
@@ -16,6 +17,50 @@ internal sealed class InterweavingKernel
     private Lanes[] _weights = [];
     private Lanes[] _targets = [];
     private Lanes[] _row = [];
+    private (ChainRound Round, CandidateLanes Lanes) _chosen;
+
+    /// <summary>
+    /// As <see cref="IndividualChain.CatchUp"/>, and then goes to the candidate that any step
+    /// before has chosen.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    public static SamplerState CatchUp(Individual individual, ChainRound round, Workspace workspace)
+    {
+        var state = IndividualChain.CatchUp(individual, round, workspace);
+        if (round.Pending.Before is not null)
+        {
+            var kernel = workspace.Kernel<InterweavingKernel>();
+            kernel.Transport(
+                individual.Design,
+                state,
+                kernel.ChosenIn(round, workspace.Model),
+                keeps: true,
+                out _
+            );
+            IndividualChain.SetScale(individual.Design, state, workspace);
+        }
+
+        for (var column = 1; round.Pending.Lane > 0 && column < state.Coefficients.Length; column++)
+        {
+            state.Coefficients[column] = (state.Candidates[column] >> round.Pending.Lane) & 1;
+        }
+
+        return state;
+    }
+
+    /// <summary>The round's χ in every lane, as seen from the one before.</summary>
+    public CandidateLanes ChosenIn(ChainRound round, ModelSpec model)
+    {
+        if (_chosen.Round != round)
+        {
+            _chosen = (
+                round,
+                new(model, round.Pending.Before!, Arrays.Of(Lanes.Count, _ => round.Population))
+            );
+        }
+
+        return _chosen.Lanes;
+    }
 
     /// <summary>
     /// The log density of the rows and of all that was transported, up to a term that every lane
@@ -27,15 +72,14 @@ internal sealed class InterweavingKernel
         SamplerState state,
         CandidateLanes lanes,
         bool transportsSelection,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var weights = Simd.Scratch(ref _weights, design.RowCount);
         var targets = Simd.Scratch(ref _targets, design.RowCount);
         var total = Transport(design, state, lanes, keeps: false, out var precision);
-        if (!transportsSelection && (design.Places is null || design.StateSpace.Size > 0))
+        if (!transportsSelection && !design.HasRampsAlone)
         {
-            state.IsUnselectedStale = design.StateSpace.Size > 0;
             var (logVolume, left) = _solver.Integrate(
                 design,
                 state.Coefficients,
@@ -47,7 +91,7 @@ internal sealed class InterweavingKernel
         }
 
         // γ can be transported only with the unselected coefficients held.
-        for (var row = 0; design.StateSpace.Size > 0 && row < targets.Length; row++)
+        for (var row = 0; state.Unselected.Length > 0 && row < targets.Length; row++)
         {
             targets[row] -=
                 Vector512.Create(design.StateSpace.PartOf(row, state.Unselected))
@@ -57,12 +101,12 @@ internal sealed class InterweavingKernel
         var model = new LaneModel(lanes, state, precision * 0.5);
         if (transportsSelection)
         {
-            total += model.TransportRate(ref random);
+            total += model.TransportRate(random);
         }
 
         var squares = design.Places is null
-            ? SelectDense(design, ref model, ref random)
-            : _ramps.Integrate(design, weights, targets, ref model, ref random);
+            ? SelectDense(design, ref model, random)
+            : _ramps.Integrate(design, weights, targets, ref model, random);
         return total + model.LogFactor() - squares * precision * 0.5;
     }
 
@@ -144,7 +188,7 @@ internal sealed class InterweavingKernel
     /// <param name="precision">1/σ².</param>
     /// <returns>The log density of σ and the latents, with Σ log √W/σ.</returns>
     [MethodImpl(Simd.Hot)]
-    public Lanes Transport(
+    private Lanes Transport(
         IndividualDesign design,
         SamplerState state,
         CandidateLanes lanes,
@@ -160,6 +204,7 @@ internal sealed class InterweavingKernel
         var total =
             lanes.Variance.LogDensity(logPrecision, precision)
             + design.RowCount * (logPrecision * 0.5 + lanes.HalfLogInflation - meanScaleChange);
+        var departure = state.Sigma - lanes.Current.SigmaCentre;
         var movesLatents = lanes.Precision is not null || lanes.Tilt != Lanes.Zero;
         for (var at = 0; at < design.RowCount; at++)
         {
@@ -188,8 +233,7 @@ internal sealed class InterweavingKernel
                 Dot(design.FixedRow(at), lanes.FixedChanges)
                 + (sigma - lanes.SigmaCentre) * Dot(design.LeanRow(at), lanes.SigmaSlopes);
             var residual =
-                Vector512.Create(row.Residual + design.LeanPart(at, state.Sigma, lanes.Current))
-                - mean;
+                Vector512.Create(row.Residual + departure * design.Lean(at, lanes.Current)) - mean;
             if (keeps)
             {
                 row.Residual = residual[0];
@@ -212,7 +256,7 @@ internal sealed class InterweavingKernel
     /// </summary>
     /// <returns>t′V⁻¹t.</returns>
     [MethodImpl(Simd.Hot)]
-    private Lanes SelectDense(IndividualDesign design, ref LaneModel model, ref RandomStream random)
+    private Lanes SelectDense(IndividualDesign design, ref LaneModel model, RandomStream random)
     {
         var size = design.Size;
         var values = Simd.Scratch(ref _row, size + 1);
@@ -241,7 +285,7 @@ internal sealed class InterweavingKernel
 
         for (var column = 1; column < size; column++)
         {
-            DecideDense(column, size, meanPrecision, ref model, ref random);
+            DecideDense(column, size, meanPrecision, ref model, random);
         }
 
         return _dense.At(size, size);
@@ -253,7 +297,7 @@ internal sealed class InterweavingKernel
         int size,
         Lanes meanPrecision,
         ref LaneModel model,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var meanPivot = -Lanes.One / _dense.At(column, column);
@@ -265,7 +309,7 @@ internal sealed class InterweavingKernel
             column,
             Vector512.Sqrt(pivot * model.SlabVariance),
             gap * gap / pivot,
-            ref random,
+            random,
             out var volume
         );
         model.Multiply(

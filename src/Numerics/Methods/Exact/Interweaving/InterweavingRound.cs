@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
@@ -12,7 +11,7 @@ namespace SparseLme.Numerics.Methods.Exact;
 /// standardised values (Yu and Meng's interweaving, 2011).
 /// </summary>
 [MemoryPackable]
-internal sealed partial class InterweavingRound : FollowingRound
+internal sealed partial class InterweavingRound : ChainRound
 {
     private CandidateLanes? _lanes;
     private CoefficientPrior? _symmetric;
@@ -34,27 +33,21 @@ internal sealed partial class InterweavingRound : FollowingRound
 
     public CandidateLanes LanesOf(ModelSpec model) => _lanes ??= new(model, Population, Candidates);
 
+    public override bool NeedsEffects() => false;
+
     public override Sums Begin(Workspace workspace, int shard) => new(new double[Lanes.Count], []);
 
     [MethodImpl(Simd.Hot)]
-    public override void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public override void Advance(Individual individual, Workspace workspace)
     {
-        var state = CatchUp(individual, workspace, ref random);
+        var state = InterweavingKernel.CatchUp(individual, this, workspace);
         var lanes = LanesOf(workspace.Model);
         if (TransportsSelection && individual.Design.Live.Length == 0)
         {
             return;
         }
 
-        if (TransportsSelection)
-        {
-            GibbsKernel.RefreshUnselected(individual.Design, state, workspace, ref random);
-        }
-        else if (SymmetricPrior() is { } symmetric)
+        if (SymmetricPrior() is { } symmetric)
         {
             HalfNormalTilt.FindResiduals(
                 individual.Design,
@@ -67,7 +60,7 @@ internal sealed partial class InterweavingRound : FollowingRound
 
         var likelihood = workspace
             .Kernel<InterweavingKernel>()
-            .LogLikelihood(individual.Design, state, lanes, TransportsSelection, ref random);
+            .LogLikelihood(individual.Design, state, lanes, TransportsSelection, workspace.Random);
         (Vector512.Create<double>(workspace.Sums.Scalars) + likelihood).CopyTo(
             workspace.Sums.Scalars
         );

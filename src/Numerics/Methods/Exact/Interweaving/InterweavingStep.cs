@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Basics;
-using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
 
@@ -62,7 +60,7 @@ internal sealed class InterweavingStep(ChainDriver chain, Direction direction)
         }
 
         var lane = double.IsFinite(logs[own])
-            ? Array.IndexOf(places, Choose(logs, own, ref random))
+            ? Array.IndexOf(places, Choose(logs, own, random))
             : 0;
         chain.Tune(direction.Name, Spread(logs) - WantedSpread);
         // The individuals need not follow a change in the prior of their coefficients, which are
@@ -79,7 +77,7 @@ internal sealed class InterweavingStep(ChainDriver chain, Direction direction)
     }
 
     /// <summary>Draws a place.</summary>
-    private static int Choose(double[] logs, int own, ref RandomStream random)
+    private static int Choose(double[] logs, int own, RandomStream random)
     {
         var weights = Normalised(logs);
         var share =

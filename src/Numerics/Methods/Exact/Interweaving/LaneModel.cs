@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Exact;
@@ -19,15 +18,9 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
     private const double MaxExponent = 56;
     private const double LeastMeanRate = 0.01;
 
-    // Factors are multiplied, which is quicker than adding their logs, but only so many that the
-    // product stays in range.
-    private const int FactorsPerLog = 8;
-
     private Lanes _rate;
     private Lanes _complement;
-    private Lanes _logVolume;
-    private Lanes _volume = Lanes.One / lanes.Prior.InterceptPrecision;
-    private int _factors;
+    private LaneProduct _volume = new();
 
     public bool IsTransported { get; private set; }
 
@@ -48,7 +41,7 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
     /// log density there.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    public Lanes TransportRate(ref RandomStream random)
+    public Lanes TransportRate(RandomStream random)
     {
         var live = state.Coefficients.Length - 1;
         var size = state.SelectedCount();
@@ -80,7 +73,7 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
         int column,
         Lanes root,
         Lanes explained,
-        ref RandomStream random,
+        RandomStream random,
         out Lanes volume
     )
     {
@@ -103,20 +96,15 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
 
     /// <summary>Multiplies the determinant, whose square root divides the likelihood.</summary>
     [MethodImpl(Simd.Inline)]
-    public void Multiply(Lanes factor)
-    {
-        if (_factors++ == FactorsPerLog)
-        {
-            _logVolume += Simd.Log(_volume);
-            _volume = Lanes.One;
-            _factors = 1;
-        }
-
-        _volume *= factor;
-    }
+    public void Multiply(Lanes factor) => _volume.Multiply(factor);
 
     [MethodImpl(Simd.Inline)]
-    public readonly Lanes LogFactor() => (_logVolume + Simd.Log(_volume)) * -0.5;
+    public readonly Lanes LogFactor()
+    {
+        var volume = _volume;
+        volume.Multiply(Lanes.One / InterceptPrecision);
+        return volume.Log * -0.5;
+    }
 
     /// <summary>
     /// Each column waits for the decision on the last, so a true exponential would be much of the

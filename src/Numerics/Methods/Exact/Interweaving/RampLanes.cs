@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
 
@@ -16,7 +15,7 @@ internal sealed class RampLanes
         ReadOnlySpan<Lanes> weights,
         ReadOnlySpan<Lanes> targets,
         ref LaneModel model,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var ramps = Simd.Scratch(ref _ramps, design.Live.Length);
@@ -63,7 +62,7 @@ internal sealed class RampLanes
                     index + 1,
                     root,
                     scaledGap * scaledGap * reciprocal,
-                    ref random,
+                    random,
                     out volume
                 );
             }
@@ -125,8 +124,14 @@ internal sealed class RampLanes
         public Lanes Gap;
 
         [MethodImpl(Simd.Inline)]
-        public void Clear() =>
-            Weight = WeightRise = WeightRiseSquare = Target = TargetRise = Lanes.Zero;
+        public void Clear()
+        {
+            Weight = default;
+            WeightRise = default;
+            WeightRiseSquare = default;
+            Target = default;
+            TargetRise = default;
+        }
 
         [MethodImpl(Simd.Inline)]
         public void Add(Lanes weight, double fraction, Lanes target)

@@ -1,14 +1,12 @@
-using SparseLme.Numerics.Basics;
-using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
 /// <summary>
 /// Transports an individual's own inclusion rate to the same quantile of each lane's beta law. A
-/// <see cref="TransportedGamma"/> would not do, since a small a₁ or b₁ changes the law's shape. The map is
-/// linear between nodes, and its own slope is the Jacobian, so the move is exact however roughly
-/// the nodes are found.
+/// <see cref="TransportedGamma"/> would not do, since a small a₁ or b₁ changes the law's shape. The
+/// map is linear between nodes, and its own slope is the Jacobian, so the move is exact however
+/// roughly the nodes are found.
 /// </summary>
 internal sealed class RateQuantiles
 {

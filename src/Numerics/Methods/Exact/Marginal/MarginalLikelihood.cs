@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
@@ -84,7 +83,7 @@ internal sealed class MarginalLikelihood(ModelSpec model, IEnumerable<double[]> 
     /// given a new draw of each.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    public double[] RegressionProducts(Population chi, ref RandomStream random)
+    public double[] RegressionProducts(Population chi, RandomStream random)
     {
         var covariance = new EffectCovariance(chi);
         var size = _width - _effects;

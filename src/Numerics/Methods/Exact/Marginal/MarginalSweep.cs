@@ -33,7 +33,7 @@ internal static class MarginalSweep
                 Stride * chain.StepSize(direction.Name) * random.Normal()
             );
             var proposed = fit.Vector.LogPrior(candidate) + likelihood.Log(candidate);
-            if (chain.Accepts(direction.Name, proposed - current, ref random))
+            if (chain.Accepts(direction.Name, proposed - current, random))
             {
                 chi = candidate;
                 current = proposed;
@@ -41,10 +41,10 @@ internal static class MarginalSweep
         }
 
         var regression = Regression.Of(
-            fit.WithPrior(likelihood.RegressionProducts(chi, ref random), chi.Fixed),
+            fit.WithPrior(likelihood.RegressionProducts(chi, random), chi.Fixed),
             chi.Fixed
         );
-        chain.Move(chi with { Fixed = regression.Draw(0, ref random) });
+        chain.Move(chi with { Fixed = regression.Draw(0, random) });
         await SweepEnd.Draw(chain, new DrawRound { Keeping = chain.Keeping });
         chain.EndSweep(chain.Population, ErrorShift.None);
     }

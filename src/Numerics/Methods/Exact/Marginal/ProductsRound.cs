@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 
 namespace SparseLme.Numerics.Methods.Exact;
@@ -17,11 +16,7 @@ internal sealed partial class ProductsRound : Round
         return new([], [Array.Empty<double>()]);
     }
 
-    public override void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public override void Advance(Individual individual, Workspace workspace)
     {
         var design = individual.Design;
         var width = MarginalLikelihood.WidthOf(workspace.Model);

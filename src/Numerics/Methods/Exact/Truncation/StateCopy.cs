@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Exact;

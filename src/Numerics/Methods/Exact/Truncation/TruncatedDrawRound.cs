@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
@@ -17,8 +16,6 @@ internal sealed partial class TruncatedDrawRound : RecordingRound
     /// </summary>
     public bool LearnsWeights { get; init; }
 
-    public override bool NeedsEffects() => true;
-
     public override Sums Begin(Workspace workspace, int shard)
     {
         var bounds = new double[SumGrid.Nodes];
@@ -31,17 +28,13 @@ internal sealed partial class TruncatedDrawRound : RecordingRound
     }
 
     [MethodImpl(Simd.Hot)]
-    public override void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public override void Advance(Individual individual, Workspace workspace)
     {
         var design = individual.Design;
         var state = IndividualChain.Resume(individual, this, workspace);
-        var likelihood = new TruncatedLikelihood(design, workspace, Population);
+        var likelihood = new TruncatedLikelihood(design, workspace);
         TruncatedTransport.Follow(individual, state, Pending, workspace);
-        workspace.Kernel<TruncatedSteps>().Run(design, state, likelihood, workspace, ref random);
+        workspace.Kernel<TruncatedSteps>().Run(design, state, likelihood, workspace);
         if (LearnsWeights)
         {
             TruncatedTransport.LearnWeights(state, likelihood);

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
@@ -15,7 +14,7 @@ internal sealed class TruncatedLevels(ChainDriver chain, int factor)
 {
     private readonly FitContext _fit = chain.Fit;
     private readonly Parameter _variance = chain.Fit.Model.Shared.Variances[factor];
-    private RandomStream _random = chain.Fit.NewStream(nameof(TruncatedLevels));
+    private readonly RandomStream _random = chain.Fit.NewStream(nameof(TruncatedLevels));
 
     /// <summary>
     /// Each effect by itself, then all in proportion with their spread, then their mean against the
@@ -34,7 +33,7 @@ internal sealed class TruncatedLevels(ChainDriver chain, int factor)
             - value
             + _fit.Priors.LogDensityOfPlace(_variance, variance * stretch * stretch)
             - _fit.Priors.LogDensityOfPlace(_variance, variance);
-        if (chain.Accepts(_variance.Name, gain, ref _random))
+        if (chain.Accepts(_variance.Name, gain, _random))
         {
             effects = stretched;
             variance *= stretch * stretch;
@@ -59,11 +58,11 @@ internal sealed class TruncatedLevels(ChainDriver chain, int factor)
                 chi,
                 effects.Length,
                 Simd.Dot(effects, effects),
-                ref _random
+                _random
             )
         );
         chain.Move(
-            LevelMove.RecentreChildren(_fit, chi, chain.Effects, factor, ref _random),
+            LevelMove.RecentreChildren(_fit, chi, chain.Effects, factor, _random),
             new(Change.Effects, factor)
         );
     }

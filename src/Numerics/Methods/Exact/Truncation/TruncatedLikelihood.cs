@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
@@ -9,7 +8,6 @@ namespace SparseLme.Numerics.Methods.Exact;
 /// The exact likelihood of one individual's truncated rows: each one's density over its chance of
 /// passing the bound.
 /// </summary>
-/// <param name="chi">For κ.</param>
 internal readonly struct TruncatedLikelihood(
     IndividualDesign design,
     ErrorLaw law,
@@ -20,8 +18,9 @@ internal readonly struct TruncatedLikelihood(
     private readonly OctaveTable _density = law.DensityTable;
     private readonly OctaveTable _tail = law.TailTable(side);
 
-    public TruncatedLikelihood(IndividualDesign design, Workspace workspace, Population chi)
-        : this(design, workspace.Law, workspace.Model.Row.Bound!.Side, chi) { }
+    public TruncatedLikelihood(IndividualDesign design, Workspace workspace)
+        : this(design, workspace.Law, workspace.Model.Row.Bound!.Side, workspace.Round.Population)
+    { }
 
     /// <summary>A row's result less its bound.</summary>
     [MethodImpl(Simd.Inline)]

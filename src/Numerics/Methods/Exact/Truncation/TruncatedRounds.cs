@@ -1,7 +1,5 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
-using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Exact;
@@ -13,23 +11,17 @@ namespace SparseLme.Numerics.Methods.Exact;
 [MemoryPackable]
 internal partial class TruncatedRound : ChainRound
 {
-    public sealed override bool NeedsEffects() => true;
-
     public override Sums Begin(Workspace workspace, int shard) => Sums.Zeros<TruncatedTotals>();
 
     [MethodImpl(Simd.Hot)]
-    public sealed override void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public sealed override void Advance(Individual individual, Workspace workspace)
     {
         var state = IndividualChain.Resume(individual, this, workspace);
         var copy = IsProposal ? workspace.Kernel<StateCopy>() : null;
         copy?.Take(state);
         var logJacobian = TruncatedTransport.Follow(individual, state, Pending, workspace);
         workspace.Sums.Totals<TruncatedTotals>().LogDensity += IsProposal ? logJacobian : 0;
-        Report(individual, state, new(individual.Design, workspace, Population), workspace);
+        Report(individual, state, new(individual.Design, workspace), workspace);
         copy?.Restore(state);
     }
 
@@ -97,8 +89,6 @@ internal sealed partial class TruncatedFixedRound : TruncatedRound
         }
 
         workspace.Solver.Condition(individual.Design, rows, Prior(), state.Coefficients);
-        workspace
-            .Kernel<JointRegression>()
-            .Add(rows, state.Sigma, workspace, workspace.Sums.Arrays[0]);
+        workspace.Kernel<JointRegression>().Add(rows, state.Sigma, workspace);
     }
 }

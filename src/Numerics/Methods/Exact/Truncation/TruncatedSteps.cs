@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
@@ -51,38 +50,31 @@ internal sealed class TruncatedSteps
         IndividualDesign design,
         SamplerState state,
         TruncatedLikelihood likelihood,
-        Workspace workspace,
-        ref RandomStream random
+        Workspace workspace
     )
     {
+        var random = workspace.Random;
         var prior = workspace.Round.Prior();
         var solver = workspace.Solver;
         var spread =
             Math.Exp(design.MeanLogScale(prior.Population))
             * workspace.Model.Row.Family.Spread(prior.Population);
         var rows = solver.NewRows(design.RowCount);
-        DrawLatents(state, likelihood, workspace.Law, spread, ref random);
-        var before = DrawSurrogates(state, likelihood, rows, ref random);
+        DrawLatents(state, likelihood, workspace.Law, spread, random);
+        var before = DrawSurrogates(state, likelihood, rows, random);
         _copy.Take(state);
         if (design.Live.Length > 0)
         {
             // The proposal must be reversible: so a scan in either direction, between two draws.
             if (design.StateSpace.Size > 0)
             {
-                solver.Redraw(design, state, rows, prior, ref random);
+                solver.Redraw(design, state, rows, prior, random);
             }
 
-            solver.Select(
-                design,
-                state,
-                rows,
-                prior,
-                isBackwards: random.Below(2) == 0,
-                ref random
-            );
+            solver.Select(design, state, rows, prior, isBackwards: random.Below(2) == 0, random);
         }
 
-        solver.Redraw(design, state, rows, prior, ref random);
+        solver.Redraw(design, state, rows, prior, random);
         if (!random.Accepts(TakeErrors(state, likelihood, rows) - before))
         {
             _copy.Restore(state);
@@ -95,7 +87,7 @@ internal sealed class TruncatedSteps
             prior,
             spread,
             !workspace.Model.HasCommonScale,
-            ref random
+            random
         );
     }
 
@@ -108,7 +100,7 @@ internal sealed class TruncatedSteps
         CoefficientPrior prior,
         double spread,
         bool hasOwnScale,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var chi = prior.Population;
@@ -165,10 +157,10 @@ internal sealed class TruncatedSteps
         TruncatedLikelihood likelihood,
         ErrorLaw law,
         double spread,
-        ref RandomStream random
+        RandomStream random
     )
     {
-        IndividualChain.DrawLatents(state, law, ref random);
+        IndividualChain.DrawLatents(state, law, random);
         var sites = Simd.Scratch(ref _sites, state.Rows.Length);
         var near = 0.0;
         for (var at = 0; at < sites.Length; at++)
@@ -207,7 +199,7 @@ internal sealed class TruncatedSteps
         SamplerState state,
         TruncatedLikelihood likelihood,
         Span<SampledRow> rows,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var perSigma = 1 / state.Sigma;

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
@@ -19,7 +18,7 @@ internal sealed class TruncatedSweep(ChainDriver chain, Direction[] directions)
     private const double Timid = 0.9;
 
     private readonly FitContext _fit = chain.Fit;
-    private RandomStream _random = chain.Fit.NewStream();
+    private readonly RandomStream _random = chain.Fit.NewStream();
 
     // Those of a round at the present χ, or null if anything has moved since.
     private Sums? _here;
@@ -55,9 +54,9 @@ internal sealed class TruncatedSweep(ChainDriver chain, Direction[] directions)
             chain,
             new TruncatedDrawRound { Keeping = chain.Keeping, LearnsWeights = chain.IsWarmup }
         );
-        Conditionals.MoveInclusion(chain, end.Sums.Sizes, ref _random);
+        Conditionals.MoveInclusion(chain, end.Sums.Sizes, _random);
         CentreRegression.Move(chain, end.Sums.CentreRegression);
-        end.Conclude(ref _random);
+        end.Conclude(_random);
     }
 
     private double Overrelaxation() => _random.Uniform() < TimidShare ? Timid : 0;
@@ -173,7 +172,7 @@ internal sealed class TruncatedSweep(ChainDriver chain, Direction[] directions)
             chain.Accepts(
                 name,
                 LogPosterior(proposal, there) - LogPosterior(Chi, here) + ofVolume,
-                ref _random
+                _random
             )
         )
         {
@@ -202,7 +201,7 @@ internal sealed class TruncatedSweep(ChainDriver chain, Direction[] directions)
         var overrelaxation = Overrelaxation();
         var climbs = chain.IsWarmup && here.IsFarAway;
         var proposal = moveTo(
-            climbs ? here.Uphill(1 - overrelaxation) : here.Draw(overrelaxation, ref _random)
+            climbs ? here.Uphill(1 - overrelaxation) : here.Draw(overrelaxation, _random)
         );
         if (
             Approximate(proposal, await Propose(newRound(), proposal, change)) is { } there

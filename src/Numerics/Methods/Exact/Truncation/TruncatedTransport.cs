@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
@@ -59,13 +58,14 @@ internal static class TruncatedTransport
                 AbsorbFixed(individual, state, workspace);
                 break;
             case Change.Effects when Absorbs(design, pending.Factor):
-                var fall =
-                    IndividualChain.ResidualOf(individual, state, 0, workspace)
-                    - state.Rows[0].Residual;
-                TruncatedSteps.Move(state, fall, stretch: 1);
+                TruncatedSteps.Move(
+                    state,
+                    IndividualChain.RiseOf(individual, state, 0, workspace),
+                    stretch: 1
+                );
                 break;
             case Change.Transport when pending.Before!.VarianceShape != chi.VarianceShape:
-                logJacobian = RescaleSigma(design, state, pending.Before, workspace);
+                logJacobian = RescaleSigma(design, state, pending.Before, chi);
                 break;
             case Change.Transport
                 when !pending.Before!.ScaleEffects.AsSpan().SequenceEqual(chi.ScaleEffects):
@@ -93,9 +93,7 @@ internal static class TruncatedTransport
         for (var at = 0; at < rows.Length; at++)
         {
             rows[at].Weight = WeightOf(state.Rows[at]);
-            rows[at].Target =
-                IndividualChain.ResidualOf(individual, state, at, workspace)
-                - state.Rows[at].Residual;
+            rows[at].Target = IndividualChain.RiseOf(individual, state, at, workspace);
         }
 
         solver.Smooth(individual.Design, rows, workspace.Round.Prior(), state.Coefficients);
@@ -108,43 +106,22 @@ internal static class TruncatedTransport
     }
 
     /// <summary>
-    /// For a change of a. It keeps the standard score of log σ under a normal approximation to its
-    /// posterior.
+    /// For a change of a. It keeps the standard score of log σ under a normal law of precision 4a +
+    /// n: that of its prior, and about that of its rows.
     /// </summary>
-    [MethodImpl(Simd.Hot)]
     private static double RescaleSigma(
         IndividualDesign design,
         SamplerState state,
         Population from,
-        Workspace workspace
+        Population to
     )
     {
-        const double Nudge = 0.1;
-
-        // Without the lean, the approximation is the same seen from either end.
-        IndividualChain.Lean(design, state.Rows, from, from.SigmaCentre - state.Sigma);
-        var likelihood = new TruncatedLikelihood(design, workspace, Population.Empty);
-        var mass = PriorMass.Of(design, state, workspace.Round.Prior());
         var typical = Math.Sqrt(from.ErrorVariance);
-        var above = LogLikelihood(typical * Math.Exp(Nudge));
-        var below = LogLikelihood(typical * Math.Exp(-Nudge));
-        var information = Math.Max(2 * LogLikelihood(typical) - above - below, 0) / (Nudge * Nudge);
-
-        // The prior of log σ has the precision 4a. The 1 is the pull of its skew: its mean is about
-        // 1/4a above its mode.
-        var slope = (above - below) / (2 * Nudge) + 1;
-        var before = 4 * from.VarianceShape + information;
-        var after = 4 * workspace.Round.Population.VarianceShape + information;
-        var stretch = Math.Sqrt(before / after);
-        state.Sigma =
-            typical
-            * Math.Exp(
-                slope / after + stretch * (Math.Log(state.Sigma / typical) - slope / before)
-            );
+        var stretch = Math.Sqrt(
+            (4 * from.VarianceShape + design.RowCount) / (4 * to.VarianceShape + design.RowCount)
+        );
+        state.Sigma = typical * Math.Pow(state.Sigma / typical, stretch);
         return Math.Log(stretch);
-
-        double LogLikelihood(double sigma) =>
-            likelihood.LogLikelihood(state, sigma) + mass.LogDensity(sigma);
     }
 
     /// <summary>

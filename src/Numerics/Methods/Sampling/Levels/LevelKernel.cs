@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
@@ -15,15 +14,10 @@ internal sealed class LevelKernel
     private double[] _means = [];
 
     [MethodImpl(Simd.Hot)]
-    public void Report(
-        Individual individual,
-        LevelRound round,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public void Report(Individual individual, LevelRound round, Workspace workspace)
     {
         var design = individual.Design;
-        var state = IndividualChain.CatchUp(individual, round, workspace, ref random);
+        var state = IndividualChain.CatchUp(individual, round, workspace);
         IndividualChain.Weigh(state, workspace.Law);
         var slots = individual.SlotsIn(workspace.Levels)[round.Factor];
         var width = round.WidthOf(workspace.Model);
@@ -59,7 +53,7 @@ internal sealed class LevelKernel
                     effects,
                     round.Population.GroupVariances[round.Factor]
                 );
-            RaiseIntercept(state, intercept, evidence, ref random);
+            RaiseIntercept(state, intercept, evidence, workspace.Random);
         }
 
         var perVariance = 1 / (state.Sigma * state.Sigma);
@@ -154,7 +148,7 @@ internal sealed class LevelKernel
         SamplerState state,
         Belief prior,
         (double Precision, double Product) evidence,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var precision = evidence.Precision + 1 / prior.Variance;

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
@@ -37,7 +36,7 @@ internal sealed class LevelMove
     private LevelMove(int levels)
     {
         _levels = levels;
-        _precisions = new double[Simd.BlocksFor(levels) * Lanes.Count];
+        _precisions = new double[(levels / Lanes.Count + 1) * Lanes.Count];
         _products = new double[_precisions.Length];
     }
 
@@ -46,14 +45,14 @@ internal sealed class LevelMove
         Population chi,
         double[][] effects,
         int parent,
-        ref RandomStream random
+        RandomStream random
     )
     {
         for (var child = 0; child < effects.Length; child++)
         {
             if (fit.State.Nestings[child].Parents[parent].Length > 0)
             {
-                chi = Recentre(fit, chi, effects, parent, child, ref random);
+                chi = Recentre(fit, chi, effects, parent, child, random);
             }
         }
 
@@ -70,7 +69,7 @@ internal sealed class LevelMove
         double[][] effects,
         int parent,
         int child,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var parents = fit.State.Nestings[child].Parents[parent];
@@ -86,8 +85,9 @@ internal sealed class LevelMove
             }
         }
 
-        chi = move.DrawVariance(fit, chi, parent, ref random);
-        var after = effects[parent] = move.DrawEffects(chi.GroupVariances[parent], ref random);
+        chi = move.DrawVariance(fit, chi, parent, random);
+        var after = move.DrawEffects(chi.GroupVariances[parent], random);
+        effects[parent] = after;
         effects[child] =
         [
             .. effects[child]
@@ -98,25 +98,13 @@ internal sealed class LevelMove
         return chi;
     }
 
-    public Population DrawVariance(
-        FitContext fit,
-        Population chi,
-        int factor,
-        ref RandomStream random
-    )
+    public Population DrawVariance(FitContext fit, Population chi, int factor, RandomStream random)
     {
         var parameter = fit.Model.Shared.Variances[factor];
         var width = Math.Min(8 / Math.Sqrt(_levels), 2);
         return parameter.Move(
             chi,
-            SliceMove.Draw(
-                parameter,
-                fit.Priors,
-                parameter.Read(chi),
-                LogLikelihood,
-                width,
-                ref random
-            )
+            SliceMove.Draw(parameter, fit.Priors, parameter.Read(chi), LogLikelihood, width, random)
         );
     }
 
@@ -129,7 +117,7 @@ internal sealed class LevelMove
         double[] current,
         double[] effects,
         double variance,
-        ref RandomStream random
+        RandomStream random
     )
     {
         var size = current.Length + 1;
@@ -150,17 +138,11 @@ internal sealed class LevelMove
             );
         }
 
-        var total = explained.Finish();
-        for (var row = 0; row < size; row++)
-        {
-            Simd.AddScaled(
-                products.AsSpan(row * size),
-                -1,
-                total.Slice(row * explained.Stride, size)
-            );
-        }
+        var total = new double[products.Length];
+        explained.Finish(total);
+        Simd.AddScaled(products, -1, total);
 
-        var next = Regression.Of(products, current).Draw(0, ref random);
+        var next = Regression.Of(products, current).Draw(0, random);
         var change = Simd.Plus(next, -1, current);
         for (var level = 0; level < _levels; level++)
         {
@@ -193,16 +175,13 @@ internal sealed class LevelMove
         return deviates;
     }
 
-    public double[] DrawEffects(double variance, ref RandomStream random) =>
-        DrawEffects(variance, new double[_levels], 0, ref random);
-
     /// <param name="deviates">From <see cref="Standardise"/>.</param>
     [MethodImpl(Simd.Hot)]
     public double[] DrawEffects(
         double variance,
-        double[] deviates,
-        double overrelaxation,
-        ref RandomStream random
+        RandomStream random,
+        double[]? deviates = null,
+        double overrelaxation = 0
     )
     {
         var effects = new double[_levels];
@@ -212,7 +191,8 @@ internal sealed class LevelMove
             var left = variance / (1 + variance * _precisions[level]);
             effects[level] =
                 left * _products[level]
-                + Math.Sqrt(left) * (overrelaxation * deviates[level] + fresh * random.Normal());
+                + Math.Sqrt(left)
+                    * (overrelaxation * (deviates?[level] ?? 0) + fresh * random.Normal());
         }
 
         return effects;

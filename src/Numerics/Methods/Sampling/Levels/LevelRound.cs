@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
@@ -24,16 +23,11 @@ internal sealed partial class LevelRound : ChainRound, IByLevel
     /// <summary>Whether ζ is to move with the effects, which needs its regression too.</summary>
     public bool Regresses { get; init; }
 
-    public override bool NeedsEffects() => true;
-
     public int WidthOf(ModelSpec model) => Columns + (Regresses ? model.FixedCount : 0);
 
     public override Sums Begin(Workspace workspace, int shard) =>
         new([], [Regresses ? workspace.NewRegression() : [], workspace.NewByLevel(this)]);
 
-    public override void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    ) => workspace.Kernel<LevelKernel>().Report(individual, this, workspace, ref random);
+    public override void Advance(Individual individual, Workspace workspace) =>
+        workspace.Kernel<LevelKernel>().Report(individual, this, workspace);
 }

@@ -48,7 +48,7 @@ internal static class LevelSweep
             overrelaxation == 0
                 ? null
                 : move.Standardise(effects[factor], chain.Population.GroupVariances[factor]);
-        var chi = move.DrawVariance(fit, chain.Population, factor, ref random);
+        var chi = move.DrawVariance(fit, chain.Population, factor, random);
         var variance = chi.GroupVariances[factor];
         if (regression.Length > 0)
         {
@@ -60,14 +60,12 @@ internal static class LevelSweep
                     chi.Fixed,
                     effects[factor],
                     variance,
-                    ref random
+                    random
                 ),
             };
         }
 
-        effects[factor] = deviates is null
-            ? move.DrawEffects(variance, ref random)
-            : move.DrawEffects(variance, deviates, overrelaxation, ref random);
-        return LevelMove.RecentreChildren(fit, chi, effects, factor, ref random);
+        effects[factor] = move.DrawEffects(variance, random, deviates, overrelaxation);
+        return LevelMove.RecentreChildren(fit, chi, effects, factor, random);
     }
 }

@@ -1,4 +1,3 @@
-using SparseLme.Numerics.Basics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
@@ -19,7 +18,7 @@ internal sealed partial class NestingRound : Round, IByLevel
 
     public static async Task<Nesting> Find(FitContext fit, int factor)
     {
-        var round = new NestingRound { Number = fit.NextRound(), Factor = factor };
+        var round = new NestingRound { Factor = factor };
         var levels = (await fit.Total(round)).Arrays[^1].Chunk(round.WidthOf(fit.Model)).ToArray();
         return new Nesting(
             Array.TrueForAll(levels, sums => sums[Individuals] <= 1),
@@ -38,11 +37,7 @@ internal sealed partial class NestingRound : Round, IByLevel
     public override Sums Begin(Workspace workspace, int shard) =>
         new([], [workspace.NewByLevel(this)]);
 
-    public override void Advance(
-        Individual individual,
-        Workspace workspace,
-        ref RandomStream random
-    )
+    public override void Advance(Individual individual, Workspace workspace)
     {
         var width = WidthOf(workspace.Model);
         var slots = individual.SlotsIn(workspace.Levels)[Factor];

@@ -1,34 +1,12 @@
 using System.Runtime.InteropServices;
-using SparseLme.Numerics.Basics;
+using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
-
-/// <summary>
-/// The number of states. Code is compiled once for each of these, and its loops unroll where the
-/// number is a constant.
-/// </summary>
-internal interface IStateSize
-{
-    static abstract int Of(int states);
-}
 
 /// <summary>No slopes, and no selectable columns but ramps.</summary>
 internal readonly struct OneQuad : IStateSize
 {
     public static int Of(int states) => 4;
-}
-
-/// <summary>One state more than another size, for a slope or a selectable column.</summary>
-internal readonly struct OneMore<TSize> : IStateSize
-    where TSize : struct, IStateSize
-{
-    [MethodImpl(Simd.Inline)]
-    public static int Of(int states) => TSize.Of(states) + 1;
-}
-
-internal readonly struct AnySize : IStateSize
-{
-    public static int Of(int states) => states;
 }
 
 /// <summary>Unchecked access to vectors of states, which are padded to whole quads.</summary>

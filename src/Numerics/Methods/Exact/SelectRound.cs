@@ -1,0 +1,58 @@
+using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Model;
+
+namespace SparseLme.Numerics.Methods.Exact;
+
+/// <summary>Moves γ, and reports on what the population draws with β integrated out.</summary>
+[MemoryPackable]
+internal sealed partial class SelectRound : ChainRound
+{
+    // The places of its arrays.
+    public const int Sizes = 0;
+    public const int OfCentre = 1;
+    public const int OfFixed = 2;
+
+    /// <summary>Whether it reports the <see cref="JointRegression"/>.</summary>
+    public bool Regresses { get; init; }
+
+    public override bool NeedsEffects() => false;
+
+    public override Sums Begin(Workspace workspace, int shard) =>
+        new(
+            [],
+            [
+                SizeCounts.NewHistograms(workspace.Model.Own.SelectableCount),
+                CentreRegression.Zeros(workspace.Model),
+                Regresses ? JointRegression.Zeros(workspace) : [],
+            ]
+        );
+
+    [MethodImpl(Simd.Hot)]
+    public override void Advance(Individual individual, Workspace workspace)
+    {
+        var design = individual.Design;
+        var sums = workspace.Sums.Arrays;
+        var state = InterweavingKernel.CatchUp(individual, this, workspace);
+        IndividualChain.Weigh(state, workspace.Law);
+        if (design.Live.Length > 0)
+        {
+            workspace.Solver.Select(
+                design,
+                state,
+                state.Rows,
+                Prior(),
+                isBackwards: false,
+                workspace.Random
+            );
+        }
+
+        SizeCounts.Count(sums[Sizes], state.SelectedCount(), design.Live.Length, 1);
+        CentreRegression.Add(sums[OfCentre], design, state.Sigma, Population);
+        if (Regresses)
+        {
+            workspace.Solver.Condition(design, state.Rows, Prior(), state.Coefficients);
+            workspace.Kernel<JointRegression>().Add(state.Rows, state.Sigma, workspace);
+        }
+    }
+}
