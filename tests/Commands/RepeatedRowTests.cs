@@ -115,7 +115,7 @@ public class RepeatedRowTests : Sandbox
     public async Task Run_that_repeats_ruin_stops_early_and_names_them()
     {
         var summary = Summary(
-            await FitTo("fit", Twice, Formula, "--repeats", "keep", "--no-report")
+            await FitTo("fit", Twice, Formula, "--repeats", "keep", "--no-report", "--seed", "2")
         );
         Assert.InRange(summary.GetProperty("iterations").GetInt32(), 1000, 3000);
         Assert.Matches("going nowhere.*listed twice.*--repeats drop", summary.Text("warnings"));

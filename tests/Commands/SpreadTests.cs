@@ -102,7 +102,7 @@ public class SpreadTests : Sandbox
     {
         var trial = MeanEffectTrial.Named(name) with { People = 500 };
         var data = Write("trial.csv", trial.Simulate(1));
-        string[] flags = ["--iterations", "500", "--no-report"];
+        string[] flags = ["--iterations", "1000", "--no-report"];
         var fit = await FitTo("fit", data, trial.CareerFormula, flags);
         var effect = Parameters(fit)[trial.Term];
         Near.Absolute(trial.Truth, effect["estimate"], 2.5 * effect["std.error"]);

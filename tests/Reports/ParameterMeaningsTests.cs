@@ -16,7 +16,7 @@ public class ParameterMeaningsTests
     {
         Assert.StartsWith(
             "the variance of form,",
-            ParameterMeanings.Of(ParameterList.StateVariances.Kind)
+            ParameterMeanings.Of(new Fading().Variance)
         );
         Assert.StartsWith(
             "the variance of the slopes,",

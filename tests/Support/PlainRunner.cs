@@ -101,23 +101,10 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
     public Task<ShardSums> Run(Round round)
     {
         _workspace.Begin(model, round, 0, Census, round.Effects);
-        // What a round makes once for all its individuals is not their allocation.
-        var law = round.LawOf(model);
-        _ = round.ScaleWeightsOf(model);
-        _ = round is ExpectRound or SummariseRound ? law.ExpectLatents(new(1, 0, 1)) : default;
-        _ = (round as InterweavingRound)?.LanesOf(model).Rate.Value;
-        _ = (
-            round is ChainRound { Pending.Before: not null } moved
-                ? _workspace.Kernel<InterweavingKernel>().ChosenIn(moved, model).InputChanges
-                : null,
-            (round as InterweavingRound)?.LanesOf(model).InputChanges
-        );
-        _ = (
-            law.Symmetric,
-            (round as InterweavingRound)?.LanesOf(model).Prior,
-            round.Prior().Lanes,
-            (round as InterweavingRound)?.SymmetricPrior()?.Lanes
-        );
+        if (round is ChainRound or ExpectRound or SummariseRound)
+{
+    MakeWhatIndividualsShare(round);
+}
 
         var before = GC.GetAllocatedBytesForCurrentThread();
         for (var index = 0; index < individuals.Count; index++)
@@ -129,5 +116,28 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
         var sums = _workspace.Finish();
         Inspect(round, sums);
         return Task.FromResult(round.Report(0, sums));
+    }
+
+    /// <summary>What a round makes once for all its individuals is not their allocation.</summary>
+    private void MakeWhatIndividualsShare(Round round)
+    {
+        var law = round.LawOf(model);
+        _ = (law.Symmetric, round.ScaleWeightsOf(model), round.Prior().Lanes);
+        if (round is ExpectRound or SummariseRound)
+        {
+            law.ExpectLatents(new(1, 0, 1));
+        }
+
+        if (round is ChainRound { Pending.Before: not null } moved)
+        {
+            _ = _workspace.Kernel<InterweavingKernel>().ChosenIn(moved, model).InputChanges;
+        }
+
+        if (round is InterweavingRound interweaving)
+        {
+            var lanes = interweaving.LanesOf(model);
+            _ = (lanes.Rate.Value, lanes.InputChanges, lanes.Prior);
+            _ = interweaving.SymmetricPrior()?.Lanes;
+        }
     }
 }

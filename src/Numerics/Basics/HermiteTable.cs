@@ -8,7 +8,11 @@ internal sealed class HermiteTable(double start, double step, int nodes)
     private readonly double[] _nodes = new double[2 * nodes];
     private readonly double _perStep = 1 / step;
 
-    public bool Covers(double x) => x >= start && x < start + (nodes - 1) * step;
+    public int Count => nodes;
+
+    public double NodeAt(int index) => start + index * step;
+
+    public bool Covers(double x) => x >= start && x < NodeAt(nodes - 1);
 
     public void Set(int index, double value, double slope)
     {
@@ -16,8 +20,10 @@ internal sealed class HermiteTable(double start, double step, int nodes)
         _nodes[2 * index + 1] = slope * step;
     }
 
+    public double At(double x) => WithSlopeAt(x).Value;
+
     [MethodImpl(Simd.Inline)]
-    public double At(double x)
+    public (double Value, double Slope) WithSlopeAt(double x)
     {
         var position = (x - start) * _perStep;
         var index = Math.Min(double.ConvertToIntegerNative<int>(position), nodes - 2);
@@ -26,6 +32,9 @@ internal sealed class HermiteTable(double start, double step, int nodes)
         var rise = cell[2] - cell[0];
         var square = 3 * rise - 2 * cell[1] - cell[3];
         var cube = cell[1] + cell[3] - 2 * rise;
-        return cell[0] + t * (cell[1] + t * (square + t * cube));
+        return (
+            cell[0] + t * (cell[1] + t * (square + t * cube)),
+            (cell[1] + t * (2 * square + 3 * t * cube)) * _perStep
+        );
     }
 }

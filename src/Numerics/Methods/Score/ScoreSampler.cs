@@ -177,7 +177,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         var step = Langevin.Step(state, geometry, sweep < 0, random);
         if (state.Steps == 0)
         {
-            HoldShape(step, chi.VarianceShape);
+            FollowFall(step, chi.VarianceShape);
         }
 
         return step;
@@ -198,19 +198,21 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     }
 
     /// <summary>
-    /// While the errors' variance falls fast, every σ is far too large alike. That would send a to
-    /// its bound, a long way back.
-    /// </summary>
-    private void HoldShape(double[] step, double shape)
+    /// While the errors' variance falls fast, every σ is far too large alike. That would send a to its bound, a long way back. And ψσ² starts as far too large as σ² does, so it falls too.
+/// </summary>
+private void FollowFall(double[] step, double shape)
+{
+    var fall = step[Array.IndexOf(_members, Parameters.ErrorVariance)];
+    if (fall > -FastFall)
     {
-        var at = Array.IndexOf(_members, Parameters.VarianceShape);
-        if (
-            at >= 0
-            && shape > LargeShape
-            && step[Array.IndexOf(_members, Parameters.ErrorVariance)] < -FastFall
-        )
-        {
-            step[at] = Math.Min(step[at], 0);
-        }
+        return;
     }
+
+    step[Array.IndexOf(_members, Parameters.InterceptVariance)] += fall;
+    var at = Array.IndexOf(_members, Parameters.VarianceShape);
+    if (at >= 0 && shape > LargeShape)
+    {
+        step[at] = Math.Min(step[at], 0);
+    }
+}
 }

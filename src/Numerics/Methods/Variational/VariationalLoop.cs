@@ -164,7 +164,8 @@ internal sealed class VariationalLoop(FitContext fit)
         );
         State.Claims = Array.ConvertAll(total.Own, own => own[0]);
         var sums = new WindowSums(total.Common);
-        var logPrior = _vector.Members.Sum(one =>
+        // As a sampler's start, it lacks the parameters of the further terms.
+var logPrior = _vector.Members.Intersect(Parameters.All).Sum(one =>
             Priors.Paper.LogDensity(one, one.Read(population))
         );
         return new(population, sums, sums.Totals.Objective + logPrior);

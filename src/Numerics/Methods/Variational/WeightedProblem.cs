@@ -53,9 +53,9 @@ internal sealed class WeightedProblem
         if (!ReferenceEquals(population, Population))
         {
             Population = population;
-            _risingA = LogRising(population.InclusionA, model);
-            _risingB = LogRising(population.InclusionB, model);
-            _risingSum = LogRising(population.InclusionSum, model);
+            Tabulate(ref _risingA, population.InclusionA, model);
+Tabulate(ref _risingB, population.InclusionB, model);
+Tabulate(ref _risingSum, population.InclusionSum, model);
         }
     }
 
@@ -107,6 +107,12 @@ internal sealed class WeightedProblem
         - logVolume / 2
         - Shape * Math.Log(Rate(squares));
 
-    private static double[] LogRising(double start, ModelSpec model) =>
-        Simd.RunningSums(model.Own.SelectableCount, step => Math.Log(start + step));
+    private static void Tabulate(ref double[] table, double start, ModelSpec model)
+{
+    var logs = Simd.Zeros(ref table, model.Own.SelectableCount + 1);
+    for (var step = 1; step < logs.Length; step++)
+    {
+        logs[step] = logs[step - 1] + Math.Log(start + step - 1);
+    }
+}
 }

@@ -93,7 +93,7 @@ internal sealed record Parameter(string Name, Func<Population, double> Read)
 
     /// <summary>A kind of parameter, which has a prior and no value.</summary>
     public static Parameter OfKind(string name, Prior prior) =>
-        new(name, _ => double.NaN) { PaperPrior = prior };
+        new(name, _ => double.NaN) { DefaultPrior = prior };
 
     public bool Equals(Parameter? other) => Name == other?.Name;
 

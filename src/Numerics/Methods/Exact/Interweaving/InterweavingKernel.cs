@@ -55,7 +55,7 @@ internal sealed class InterweavingKernel
         {
             _chosen = (
                 round,
-                new(model, round.Pending.Before!, Arrays.Of(Lanes.Count, _ => round.Population))
+                new(model, round.Pending.Before!, [.. Enumerable.Repeat(round.Population, Lanes.Count)])
             );
         }
 
