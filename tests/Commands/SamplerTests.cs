@@ -183,6 +183,28 @@ public class SamplerTests : Sandbox
                 .Ending
         );
 
+    /// <summary>
+    /// Heavier chicks vary more. With the other sign the posterior has a second, poorer mode.
+    /// </summary>
+    [Theory]
+    [InlineData(SamplerChoice.Exact, "1")]
+    [InlineData(SamplerChoice.Exact, "2")]
+    [InlineData(SamplerChoice.Score, "1")]
+    [InlineData(SamplerChoice.Score, "6")]
+    public async Task Slope_on_sigma_starts_with_the_sign_that_the_scatter_shows(
+        string sampler,
+        string seed
+    )
+    {
+        var fit = await FitTo(
+            "fit",
+            Catalogue.Shared("data/textbook/chick.all.csv"),
+            "y ~ t + (spline(t) + fading(t) | id)",
+            ["--sampler", sampler, "--seed", seed, "--iterations", "200", "--no-report"]
+        );
+        Assert.InRange(Parameters(fit)["sigma_slope[t]"]["estimate"], 1.5, 4);
+    }
+
     [Theory]
     [InlineData("sleep")]
     [InlineData("chick")]

@@ -198,21 +198,28 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     }
 
     /// <summary>
-    /// While the errors' variance falls fast, every σ is far too large alike. That would send a to its bound, a long way back. And ψσ² starts as far too large as σ² does, so it falls too.
-/// </summary>
-private void FollowFall(double[] step, double shape)
-{
-    var fall = step[Array.IndexOf(_members, Parameters.ErrorVariance)];
-    if (fall > -FastFall)
+    /// While the errors' variance falls fast, every σ is far too large alike. That would send a to
+    /// its bound, a long way back, and let κ take either sign. And ψσ² starts as far too large as
+    /// σ² does, so it falls too.
+    /// </summary>
+    private void FollowFall(double[] step, double shape)
     {
-        return;
-    }
+        var fall = step[Array.IndexOf(_members, Parameters.ErrorVariance)];
+        if (fall > -FastFall)
+        {
+            return;
+        }
 
-    step[Array.IndexOf(_members, Parameters.InterceptVariance)] += fall;
-    var at = Array.IndexOf(_members, Parameters.VarianceShape);
-    if (at >= 0 && shape > LargeShape)
-    {
-        step[at] = Math.Min(step[at], 0);
+        step[Array.IndexOf(_members, Parameters.InterceptVariance)] += fall;
+        foreach (var slope in fit.Model.Own.SigmaSlopes?.Parameters() ?? [])
+        {
+            step[Array.IndexOf(_members, slope)] = 0;
+        }
+
+        var at = Array.IndexOf(_members, Parameters.VarianceShape);
+        if (at >= 0 && shape > LargeShape)
+        {
+            step[at] = Math.Min(step[at], 0);
+        }
     }
-}
 }
