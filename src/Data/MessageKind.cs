@@ -26,9 +26,10 @@ internal sealed partial class MessageKind(string code, string template)
     public string With(params object[] values)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, _fields.Length);
-        var next = 0;
-        return Field()
-            .Replace(template, field => Written(field.Groups["form"].Value, values[next++]));
+        var written = _fields.Zip(values, (field, value) =>
+            Written(field.Groups["form"].Value, value)
+        );
+        return Between(Literals(), written);
     }
 
     /// <summary>Null unless the message is of this kind. Counts are numbers.</summary>
@@ -49,6 +50,9 @@ internal sealed partial class MessageKind(string code, string template)
                 Read(field.Groups["form"].Value, match.Groups[field.Groups["name"].Value].Value)
         );
     }
+
+    private static string Between(IEnumerable<string> literals, IEnumerable<string> fields) =>
+        string.Concat(literals.Zip(fields.Append(""), string.Concat));
 
     private static string Written(string form, object value) =>
         form switch
@@ -90,5 +94,5 @@ internal sealed partial class MessageKind(string code, string template)
     }
 
     private string PatternText() =>
-        $@"\A{string.Concat(Literals().Zip(_fields.Select(PatternOf).Append(""), (words, field) => Regex.Escape(words) + field))}\z";
+        $@"\A{Between(Literals().Select(Regex.Escape), _fields.Select(PatternOf))}\z";
 }

@@ -26,12 +26,16 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
         }
 
         var distinct = x.Distinct().Take(distinctNeeded).Count();
-        return bases.Constants[key ?? call.Text] =
-            distinct == distinctNeeded
-                ? learn([.. x.Order()])
-                : throw new InputException(
-                    $"{call.Text} needs at least {distinctNeeded} different values of {call.Arguments[0].Text}, but the data have {distinct}."
-                );
+        if (distinct < distinctNeeded)
+        {
+            throw new InputException(
+                $"{call.Text} needs at least {distinctNeeded} different values of {call.Arguments[0].Text}, but the data have {distinct}."
+            );
+        }
+
+        var constants = learn([.. x.Order()]);
+        bases.Constants[key ?? call.Text] = constants;
+        return constants;
     }
 
     public double[] Checked(Expression expression, double[] values)
@@ -52,7 +56,8 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
                 var part in expression.Children.Where(part => part is not Call { Function: "c" })
             )
             {
-                if (Unchecked(part) is var own && IsUnusable(own[row]))
+                var own = Unchecked(part);
+                if (IsUnusable(own[row]))
                 {
                     Checked(part, [.. own.Select((value, at) => at == row ? value : 0)]);
                 }
@@ -65,9 +70,13 @@ internal sealed class Arithmetic(Inputs inputs, Bases bases)
                 $"{input.Text} is {NumberText.Format(inputs.Numbers[input.Text][row])}"
             )
             .ToList();
+        var fault =
+            double.IsNaN(values[row]) ? "not defined"
+            : double.IsFinite(values[row]) ? "too large"
+            : "infinite";
+        var where = causes.Count > 0 ? $", where {string.Join(" and ", causes)}" : "";
         throw new InputException(
-            $"{inputs.Place(row)}: {expression.Text} is {(double.IsNaN(values[row]) ? "not defined" : double.IsFinite(values[row]) ? "too large" : "infinite")}"
-                + $"{(causes.Count > 0 ? ", where " : "")}{string.Join(" and ", causes)}. Correct the row, or mark its value as missing with --na."
+            $"{inputs.Place(row)}: {expression.Text} is {fault}{where}. Correct the row, or mark its value as missing with --na."
         );
     }
 

@@ -61,15 +61,13 @@ internal sealed class ColumnReader
             .. _optional,
         ];
         _isStored = settings.IsStored;
+        // These columns show how the file writes its numbers and its dates.
         int[] witnesses =
         [
             .. Formula
                 .ColumnsOf([
                     formula.Response,
-                    .. formula.Variables.Where(variable =>
-                        Functions.CoreOf(variable) is var core
-                        && (core == variable || core is not ColumnName)
-                    ),
+                    .. formula.Variables.Where(variable => !IsFactorOfColumn(variable)),
                 ])
                 .SelectMany(table.Matches),
         ];
@@ -183,8 +181,16 @@ internal sealed class ColumnReader
     }
 
     /// <summary>With null for missing, and with one spelling for each value.</summary>
-    public string?[] Labels(int column) =>
-        _labels.GetValueOrDefault(column) ?? (_labels[column] = ReadLabels(column));
+    public string?[] Labels(int column)
+    {
+        if (!_labels.TryGetValue(column, out var labels))
+        {
+            labels = ReadLabels(column);
+            _labels[column] = labels;
+        }
+
+        return labels;
+    }
 
     /// <summary>A column with its numbers and dates written as our own files write them.</summary>
     /// <param name="respells">Whether labels get the fit's spelling too.</param>
@@ -239,6 +245,9 @@ internal sealed class ColumnReader
                 ),
         ];
 
+    private static bool IsFactorOfColumn(Expression variable) =>
+        variable is Call && Functions.CoreOf(variable) is ColumnName;
+
     private string NumberCell(int column, string cell, double number)
     {
         var isPlain = NumberText.ParsePlain(cell) == number && cell[0] != '+';
@@ -247,10 +256,16 @@ internal sealed class ColumnReader
     }
 
     /// <summary>With NaN for any number that the user has declared to mean missing.</summary>
-    private double[] Checked(int column, double[] numbers) =>
-        Array.FindIndex(numbers, double.IsInfinity) is >= 0 and var row && !_bounds.Contains(column)
-            ? throw _table.Fault(column, row, "not a finite number.")
-            : Array.ConvertAll(numbers, number => _missing.IsCode(number) ? double.NaN : number);
+    private double[] Checked(int column, double[] numbers)
+    {
+        var infinite = Array.FindIndex(numbers, double.IsInfinity);
+        if (infinite >= 0 && !_bounds.Contains(column))
+        {
+            throw _table.Fault(column, infinite, "not a finite number.");
+        }
+
+        return Array.ConvertAll(numbers, number => _missing.IsCode(number) ? double.NaN : number);
+    }
 
     private string?[] ReadLabels(int column)
     {
@@ -274,21 +289,7 @@ internal sealed class ColumnReader
             known,
             ignoresCase: !_ids.Contains(column)
         );
-        if (
-            respelt
-                .Where(pair =>
-                    Spellings.Logical(pair.Key, allowsShort: true) is null
-                    && Spellings.Key(pair.Key) != Spellings.Key(pair.Value)
-                )
-                .ToList()
-            is [_, ..] recased
-        )
-        {
-            var pairs = recased.Select(pair =>
-                $"{Wording.Quote(pair.Key)} was read as {Wording.Quote(pair.Value)}"
-            );
-            _warnings.Add(Messages.LabelsRespelt.With(_table.Names[column], Wording.List(pairs)));
-        }
+        WarnOfOtherCase(column, respelt);
 
         return Array.ConvertAll(cells, cell =>
             canonical[cell] is { } label
@@ -306,16 +307,32 @@ internal sealed class ColumnReader
             );
     }
 
+    private void WarnOfOtherCase(int column, Dictionary<string, string> respelt)
+    {
+        var pairs = respelt
+            .Where(pair =>
+                Spellings.Logical(pair.Key, allowsShort: true) is null
+                && Spellings.Key(pair.Key) != Spellings.Key(pair.Value)
+            )
+            .Select(pair => $"{Wording.Quote(pair.Key)} was read as {Wording.Quote(pair.Value)}")
+            .ToList();
+        if (pairs.Count > 0)
+        {
+            _warnings.Add(Messages.LabelsRespelt.With(_table.Names[column], Wording.List(pairs)));
+        }
+    }
+
+    /// <summary>
+    /// One spelling for the labels that are the same date, or else the same number.
+    /// </summary>
     private Dictionary<string, string> ByValue(
         int column,
         HashSet<string> labels,
         HashSet<string> known
-    ) =>
-        new DateLabels(AsDates, column, known, _known?.Design.ReadSettings.DayFirst).Respell(
-            labels,
-            _isStored
-        )
-            is { Count: > 0 } dates
-            ? dates
-            : DecimalLabels.Respell(labels, known);
+    )
+    {
+        var dayFirst = _known?.Design.ReadSettings.DayFirst;
+        var dates = new DateLabels(AsDates, column, known, dayFirst).Respell(labels, _isStored);
+        return dates.Count > 0 ? dates : DecimalLabels.Respell(labels, known);
+    }
 }

@@ -23,31 +23,23 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
     )
     {
         var growth = DesignGrowth.Of(design, rows.Inputs);
-        if (
-            Novelty.BeyondRange(
-                design,
-                rows.Inputs,
-                margin: 0.1,
-                growth.Design.Formula.Variables.Where(variable =>
-                    variable is not Call { Function: Functions.Spline }
-                    && !Functions.IsState(variable)
-                )
-            ) is
-            { } beyond
-        )
+        // A spline gains knots, and a state has no range.
+        var bounded = growth.Design.Formula.Variables.Where(variable =>
+            variable is not Call { Function: Functions.Spline } && !Functions.IsState(variable)
+        );
+        if (Novelty.BeyondRange(design, rows.Inputs, margin: 0.1, bounded) is { } beyond)
         {
             warnings.Add(Messages.BeyondRange.With(beyond));
         }
 
         // Rows that must be learnt again need only their text, for which the old columns will do.
-        return (
-            growth,
-            From(
-                growth.KeepsRows ? growth.Design : growth.Design with { Bases = design.Bases },
-                rows,
-                firstNumber
-            )
-        );
+        var observer = growth.KeepsRows
+            ? growth.Design
+            : growth.Design with
+            {
+                Bases = design.Bases,
+            };
+        return (growth, From(observer, rows, firstNumber));
     }
 
     public static Dataset From(Design design, UsedRows rows, long firstNumber = 0)
@@ -96,16 +88,10 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
         var hash = new XxHash128();
         var model = design.Model(new());
         hash.Append(BytesOf(design.Units));
-        hash.Append(
-            MemoryMarshal.AsBytes(
-                design
-                    .Bases.Ranges.Values.SelectMany(range =>
-                        new[] { range.Low, range.Median, range.High }
-                    )
-                    .ToArray()
-                    .AsSpan()
-            )
-        );
+        foreach (var (low, median, high) in design.Bases.Ranges.Values)
+        {
+            hash.Append(MemoryMarshal.AsBytes([low, median, high]));
+        }
         foreach (var (id, rows, _, _) in Individuals)
         {
             hash.Append(MemoryMarshal.AsBytes($"{rows.Count}:{id.Length}:{id}".AsSpan()));
@@ -116,15 +102,8 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
             {
                 for (var row = 0; row < rows.Count; row++)
                 {
-                    hash.Append(
-                        MemoryMarshal.AsBytes(
-                            design
-                                .GroupLevels[factor][
-                                    model.Shared.ColumnOf(rows.SelectableRow(row), factor)
-                                ]
-                                .AsSpan()
-                        )
-                    );
+                    var level = model.Shared.ColumnOf(rows.SelectableRow(row), factor);
+                    hash.Append(MemoryMarshal.AsBytes(design.GroupLevels[factor][level].AsSpan()));
                 }
             }
         }

@@ -24,14 +24,10 @@ internal sealed record DesignGrowth(Design Design, string[] Notes, bool KeepsRow
         var evaluator = new Evaluator(inputs, design.Bases);
         var notes = AddLevels(design.Formula, bases, evaluator);
         var keepsRows = notes.Count == 0;
-        design = design.WithLevels([
-            .. design.GroupLevels.Zip(design.NewLevels(inputs), (known, more) =>
-                known.Concat(more).ToArray()
-            ),
-        ]) with
-        {
-            Bases = bases,
-        };
+        var levels = design.GroupLevels.Zip(design.NewLevels(inputs), (known, more) =>
+            known.Concat(more).ToArray()
+        );
+        design = design.WithLevels([.. levels]) with { Bases = bases };
         foreach (var splines in design.Splines().GroupBy(spline => spline.Key))
         {
             var (spline, key, _) = splines.First();
@@ -52,15 +48,16 @@ internal sealed record DesignGrowth(Design Design, string[] Notes, bool KeepsRow
             );
             keepsRows &=
                 !isFixed && design.Formula.SoleSpline is not null && after.Below == before.Below;
-            design = keepsRows
-                ? design with
+            if (keepsRows)
+            {
+                design = design with
                 {
                     SelectableNames = after.Names(spline),
                     Terms = Array.ConvertAll(design.Terms, term =>
                         term is RampsTerm ramps ? ramps with { Count = after.Count } : term
                     ),
-                }
-                : design;
+                };
+            }
         }
 
         foreach (var (name, values) in inputs.Numbers)

@@ -40,6 +40,8 @@ internal static class DesignLearner
         var response = formula.Offsets.Aggregate(results, (rest, offset) =>
             [.. rest.Zip(evaluator.Number(offset), (value, known) => value - known)]
         );
+        // The fixed part. What needs the columns' own values comes first, since learning their
+        // units overwrites them.
         var columns = evaluator.Fixed(formula);
         var individuals = Occasions.Individuals(ids);
         var scaleColumns = new ScaleColumns(choice, evaluator, columns, individuals);
@@ -55,14 +57,14 @@ internal static class DesignLearner
             formula.HasIntercept
         );
         var (units, kept, estimated, working) = fixedColumns;
+        var mayFakePileUp =
+            isResponseFar || formula.Offsets.Count > 0 || formula.Additions.Censoring is not null;
         var residuals = CheckResponse(
             formula,
             response,
             units,
             working,
-            isResponseFar || formula.Offsets.Count > 0 || formula.Additions.Censoring is not null
-                ? []
-                : warnings
+            mayFakePileUp ? [] : warnings
         );
         var spread = Math.Sqrt(Simd.Dot(residuals, residuals) / residuals.Length);
         if (estimated.Length < columns.Count)
@@ -73,6 +75,7 @@ internal static class DesignLearner
             warnings.Add(Messages.ColumnsDropped.With(Wording.List(dropped)));
         }
 
+        // The terms of each individual and of each row, in the order in which rows store them.
         var ramps = formula.SoleSpline is { } spline
             ? evaluator.RampPositions(spline, formula.States.Count > 0)
             : default;
@@ -81,30 +84,30 @@ internal static class DesignLearner
         [
             .. formula.OtherGroups.Select(group => TermLearner.Levels(group, inputs, warnings)),
         ];
-        RandomTerm[] terms =
+        List<RandomTerm> terms =
         [
             new InterceptTerm(),
             ramps.Names is null
                 ? new ColumnsTerm(selectableNames.Length)
                 : new RampsTerm(selectableNames.Length, ramps.Centre),
-            .. formula.Offsets.Count > 0 ? [new OffsetTerm()] : Array.Empty<RandomTerm>(),
-            .. formula.Cutoff is { } cutoff
-                ?
-                [
-                    TermLearner.Mark(
-                        formula,
-                        cutoff,
-                        results,
-                        cutoff.Bounds(inputs, bases),
-                        spread,
-                        indicators,
-                        warnings
-                    ),
-                ]
-                : Array.Empty<RandomTerm>(),
-            .. TermLearner.OfErrors(formula.Additions, inputs, bases),
-            .. TermLearner.Terms(formula, evaluator, bases, ids, levels),
         ];
+        if (formula.Offsets.Count > 0)
+        {
+            terms.Add(new OffsetTerm());
+        }
+
+        if (formula.Cutoff is { } cutoff)
+        {
+            var bounds = cutoff.Bounds(inputs, bases);
+            terms.Add(
+                TermLearner.Mark(formula, cutoff, results, bounds, spread, indicators, warnings)
+            );
+        }
+
+        terms.AddRange(TermLearner.OfErrors(formula.Additions, inputs, bases));
+        terms.AddRange(TermLearner.Terms(formula, evaluator, bases, ids, levels));
+
+        // The terms of the spread.
         var sides = formula.Additions.Censoring?.Sides(inputs, bases);
         double[] measured = [.. results.Where((_, row) => (sides?[row] ?? 0) == 0)];
         var resolution = Rounding.Resolution(measured);
@@ -135,18 +138,7 @@ internal static class DesignLearner
                 Rounding.LocalSpread(residuals, Occasions.Of(formula, inputs, individuals))
             ),
         ];
-        foreach (var (name, values) in inputs.Numbers)
-        {
-            bases.Ranges[name] = ValueRange.Of([
-                .. values.Where(double.IsFinite).DefaultIfEmpty().Order(),
-            ]);
-        }
-
-        inputs.Dates.ToList().ForEach(bases.SetDate);
-        if (!inputs.HasEarlierReading)
-        {
-            bases.SetPresentReading();
-        }
+        RecordInputs(inputs, bases);
 
         WarnOfLevels(bases, warnings);
         string[] fixedNames =
@@ -154,26 +146,10 @@ internal static class DesignLearner
             .. formula.HasIntercept ? [Design.Intercept] : Array.Empty<string>(),
             .. estimated.Select(column => columns[column].Name),
         ];
-        var priors = Priors.Sampler;
-        foreach (
-            var term in choice.Settings is { HasEarlierDefaults: false, IsPapers: false }
-                ? terms.OfType<StateTerm>()
-                : []
-        )
-        {
-            if (term.Law.Length is { LearntPrior: FlooredBetaPrior usual } kind)
-            {
-                priors = priors.With(
-                    kind,
-                    TermLearner.LengthPrior(
-                        usual,
-                        term,
-                        evaluator.Number(formula.StateVariable!),
-                        ids
-                    )
-                );
-            }
-        }
+        var hasPlainPriors = choice.Settings.HasEarlierDefaults || choice.Settings.IsPapers;
+        var priors = hasPlainPriors
+            ? Priors.Sampler
+            : WithLengthFloors(terms.OfType<StateTerm>(), formula, evaluator, ids);
 
         var typicalSpread = isResponseFar
             ? Math.Min(spread, Curves.LearnScale([.. FarValues.Bulk(response).Order()])[1])
@@ -193,6 +169,43 @@ internal static class DesignLearner
             formula.AsLme4,
             formula.SigmaText
         );
+    }
+
+    /// <summary>Notes in the bases how the inputs were read, for later files.</summary>
+    private static void RecordInputs(Inputs inputs, Bases bases)
+    {
+        foreach (var (name, values) in inputs.Numbers)
+        {
+            bases.Ranges[name] = ValueRange.Of([
+                .. values.Where(double.IsFinite).DefaultIfEmpty().Order(),
+            ]);
+        }
+
+        inputs.Dates.ToList().ForEach(bases.SetDate);
+        if (!inputs.HasEarlierReading)
+        {
+            bases.SetPresentReading();
+        }
+    }
+
+    private static Priors WithLengthFloors(
+        IEnumerable<StateTerm> states,
+        Formula formula,
+        Evaluator evaluator,
+        string[] ids
+    )
+    {
+        var priors = Priors.Sampler;
+        foreach (var term in states)
+        {
+            if (term.Law.Length is { LearntPrior: FlooredBetaPrior usual } kind)
+            {
+                var places = evaluator.Number(formula.StateVariable!);
+                priors = priors.With(kind, TermLearner.LengthPrior(usual, term, places, ids));
+            }
+        }
+
+        return priors;
     }
 
     private static string[] Indicators(List<NamedColumn> columns) =>
@@ -252,13 +265,11 @@ internal static class DesignLearner
     )
     {
         var name = formula.Response.Text;
-        if (
-            !(
-                units.ResponseScale > 1e-14 * Math.Abs(units.ResponseCentre)
-                && units.ResponseScale > 1e-100
-                && response.Min() < response.Max()
-            )
-        )
+        var varies =
+            units.ResponseScale > 1e-14 * Math.Abs(units.ResponseCentre)
+            && units.ResponseScale > 1e-100
+            && response.Min() < response.Max();
+        if (!varies)
         {
             throw new InputException(
                 $"The response {name} is constant: it is {NumberText.Format(response[0])} in every row."

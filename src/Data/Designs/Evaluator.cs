@@ -18,14 +18,21 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
     public double[] Number(Expression expression) => _arithmetic.Number(expression);
 
     /// <summary>The labels of a variable, or null if it is not a factor.</summary>
-    public string?[]? Labels(Expression variable) =>
-        inputs.Labels.GetValueOrDefault(variable.Text)
-        ?? (
-            Functions.CoreOf(variable) is var core && Operators.IsLogical(core)
-                ? Array.ConvertAll(Number(core), value => TypedCell.Text(value != 0))
-            : core != variable ? Array.ConvertAll(Number(core), NumberText.Format)
-            : null
-        );
+    public string?[]? Labels(Expression variable)
+    {
+        if (inputs.Labels.TryGetValue(variable.Text, out var labels))
+        {
+            return labels;
+        }
+
+        var core = Functions.CoreOf(variable);
+        if (Operators.IsLogical(core))
+        {
+            return Array.ConvertAll(Number(core), value => TypedCell.Text(value != 0));
+        }
+
+        return core == variable ? null : Array.ConvertAll(Number(core), NumberText.Format);
+    }
 
     /// <summary>
     /// The fixed model matrix without any intercept, coded and named as R does it.
@@ -290,14 +297,9 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
         }
 
         var size = knots.Length - 2 + least;
-        return (
-            size,
-            (
-                isNatural
-                    ? new BSplines(knots, degree).Natural(x)
-                    : new BSplines(knots, degree).Plain(x)
-            ).Take(size)
-        );
+        var splines = new BSplines(knots, degree);
+        var columns = isNatural ? splines.Natural(x) : splines.Plain(x);
+        return (size, columns.Take(size));
 
         static double[]? Numbers(Expression? list) =>
             list is null
@@ -308,21 +310,28 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
     private (int Size, IEnumerable<double[]> Columns) Powers(Call basis, double[] x)
     {
         var size = Functions.SizeOf(basis)!.Value;
-        return (
-            size,
-            basis.Function == Functions.Hinges
-                ? Curves.Hinges(x, _arithmetic.Learn(basis, x, 2, Curves.LearnKnots), size)
-            : Signatures.Bind(basis)[2] == Constant.True
-                ? Enumerable
-                    .Range(1, size)
-                    .Select(power => Array.ConvertAll(x, value => Math.Pow(value, power)))
-            : Curves.Polynomial(
-                x,
-                _arithmetic.Learn(basis, x, size + 1, sorted =>
-                    Curves.LearnPolynomial(sorted, size)
-                )
-            )
+        if (basis.Function == Functions.Hinges)
+        {
+            return (
+                size,
+                Curves.Hinges(x, _arithmetic.Learn(basis, x, 2, Curves.LearnKnots), size)
+            );
+        }
+
+        var isRaw = Signatures.Bind(basis)[2] == Constant.True;
+        if (isRaw)
+        {
+            var powers = Enumerable.Range(1, size);
+            return (
+                size,
+                powers.Select(power => Array.ConvertAll(x, value => Math.Pow(value, power)))
+            );
+        }
+
+        var constants = _arithmetic.Learn(basis, x, size + 1, sorted =>
+            Curves.LearnPolynomial(sorted, size)
         );
+        return (size, Curves.Polynomial(x, constants));
     }
 }
 

@@ -42,16 +42,21 @@ internal static class Factors
         return [.. order.Intersect(levels).Union(levels)];
     }
 
-    public static List<string> Distinct(Expression factor, IEnumerable<string?> labels) =>
-        labels.OfType<string>().Distinct().Take(Limits.FactorLevels + 1).ToList()
-            is { Count: <= Limits.FactorLevels } levels
-            ? levels
-            : throw Limits.Exceeded(
+    public static List<string> Distinct(Expression factor, IEnumerable<string?> labels)
+    {
+        var levels = labels.OfType<string>().Distinct().Take(Limits.FactorLevels + 1).ToList();
+        if (levels.Count > Limits.FactorLevels)
+        {
+            throw Limits.Exceeded(
                 $"The factor {factor.Text}",
                 Limits.FactorLevels,
                 "levels",
                 $"If it should be a number, check how its values are written. If it is a grouping, write (1 | {Functions.CoreOf(factor).Text})."
             );
+        }
+
+        return levels;
+    }
 
     /// <summary>
     /// Months in calendar order, numbers by value, and text as a dictionary orders it, with lower

@@ -27,20 +27,18 @@ internal static class FarValues
         var found = new HashSet<string>();
         foreach (var (name, values) in rows.Inputs.Numbers)
         {
-            var finite = Array.FindAll(values, double.IsFinite) is [_, ..] some ? some : [0];
+            double[] finite = [.. values.Where(double.IsFinite).DefaultIfEmpty()];
             var (low, high) =
                 logged.Contains(name) && finite.Min() > 0
                     ? BulkOf(finite, Math.Log)
                     : BulkOf(finite, value => value);
-            if (
-                Enumerable
-                    .Range(0, values.Length)
-                    .Where(row =>
-                        double.IsFinite(values[row]) && (values[row] < low || values[row] > high)
-                    )
-                    .ToList()
-                is [_, ..] far
-            )
+            var far = Enumerable
+                .Range(0, values.Length)
+                .Where(row =>
+                    double.IsFinite(values[row]) && (values[row] < low || values[row] > high)
+                )
+                .ToList();
+            if (far.Count > 0)
             {
                 found.Add(name);
                 warnings.Add(
@@ -66,11 +64,8 @@ internal static class FarValues
         foreach (var (name, values) in rows.Inputs.Numbers)
         {
             var (low, _, high) = bases.Ranges[name];
-            if (
-                high > low
-                && among.Where(row => double.IsFinite(values[row]) && Widths(row) > 1).ToList()
-                    is [_, ..] far
-            )
+            var far = among.Where(row => double.IsFinite(values[row]) && Widths(row) > 1).ToList();
+            if (high > low && far.Count > 0)
             {
                 yield return (
                     Describe(
@@ -138,8 +133,14 @@ internal static class FarValues
             }
 
             distinct += Math.Min(below, above) > 0 ? 1 : 0;
-            first -= below < above ? 1 : 0;
-            last += below < above ? 0 : 1;
+            if (below < above)
+            {
+                first--;
+            }
+            else
+            {
+                last++;
+            }
         }
 
         return (sorted[first], sorted[last]);

@@ -176,12 +176,17 @@ internal sealed class InputReader(
             Types = null,
         };
 
-    private bool IsNumber(ColumnName name) =>
-        known is not null
-            ? !known.Bases.Levels.ContainsKey(name.Text)
-            : table.Find(name.Name) is var column
-                && Columns.DeclaredLevels(column) is null
-                && (Columns.HoldsNumbers(column) || Columns.HoldsDates(column));
+    private bool IsNumber(ColumnName name)
+    {
+        if (known is not null)
+        {
+            return !known.Bases.Levels.ContainsKey(name.Text);
+        }
+
+        var column = table.Find(name.Name);
+        return Columns.DeclaredLevels(column) is null
+            && (Columns.HoldsNumbers(column) || Columns.HoldsDates(column));
+    }
 
     /// <summary>
     /// A factor under a slope is read with the bare columns. A column of TRUE and FALSE is a number
@@ -207,12 +212,10 @@ internal sealed class InputReader(
         var sides = Array.ConvertAll(labels, label =>
             label is null ? double.NaN : Censoring.SideOf(label)
         );
-        return
-            Enumerable
-                .Range(0, labels.Length)
-                .FirstOrDefault(row => labels[row] is not null && double.IsNaN(sides[row]), -1)
-                is >= 0
-                    and var odd
+        var odd = Enumerable
+            .Range(0, labels.Length)
+            .FirstOrDefault(row => labels[row] is not null && double.IsNaN(sides[row]), -1);
+        return odd >= 0
             ? throw table.Fault(column, odd, $"not a code of censoring. {Censoring.Codes}")
             : sides;
     }
@@ -245,13 +248,14 @@ internal sealed class InputReader(
             ? Columns.Dates(column)
             : Columns.DatesWithTimes(column);
         var cells = table.Columns[column];
-        if (
-            Array.FindIndex(cells, DateText.HasTimeOfDay) is not (>= 0 and var row)
-            || !_warnedOfTimes.Add(column)
-        )
+        var row = Array.FindIndex(cells, DateText.HasTimeOfDay);
+        if (row < 0 || _warnedOfTimes.Contains(column))
         {
             return days;
         }
+
+        _warnedOfTimes.Add(column);
+        var zones = cells.Where(DateText.HasTimeOfDay).DistinctBy(DateText.ZoneOf).Take(2).ToList();
 
         var name = $"Column {Wording.Quote(table.Names[column])}";
         if (Inputs.HasEarlierReading)
@@ -260,10 +264,7 @@ internal sealed class InputReader(
                 $"{name} has times of day, such as {Wording.Quote(cells[row])} ({table.Place(row)}). This fit uses only the dates where it is a number, as it always has. A new fit uses the times."
             );
         }
-        else if (
-            cells.Where(DateText.HasTimeOfDay).DistinctBy(DateText.ZoneOf).Take(2).ToList()
-            is [var first, var second]
-        )
+        else if (zones is [var first, var second])
         {
             warnings.Add(
                 $"{name} has times in several zones, such as {Wording.Quote(first)} and {Wording.Quote(second)}. Each was read as the clock showed it. If an hour matters, give them all in one zone."

@@ -206,7 +206,9 @@ internal sealed record NewRows(
                 inputs.Numbers.TryAdd(
                     name,
                     Array.ConvertAll(usable, row =>
-                        reader.Inputs.Numbers[name][row] is not double.NaN and var value ? value : 0
+                        double.IsNaN(reader.Inputs.Numbers[name][row])
+                            ? 0
+                            : reader.Inputs.Numbers[name][row]
                     )
                 );
             }
@@ -228,13 +230,8 @@ internal sealed record NewRows(
         }
 
         int[] present = [.. usable.Intersect(reader.CompleteRows())];
-        var values = present
-            .Zip(
-                new Evaluator(reader.Inputs.Take(present), design.Bases).Number(
-                    design.Formula.Response
-                )
-            )
-            .ToDictionary();
+        var evaluator = new Evaluator(reader.Inputs.Take(present), design.Bases);
+        var values = present.Zip(evaluator.Number(design.Formula.Response)).ToDictionary();
         return Array.ConvertAll(usable, row => values.GetValueOrDefault(row, double.NaN));
     }
 }

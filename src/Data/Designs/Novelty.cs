@@ -29,13 +29,11 @@ internal static class Novelty
             var levels = design.Bases.Levels[variable.Text];
             var labels = evaluator.Labels(variable)!;
             var known = levels.ToHashSet<string?>();
-            if (
-                Enumerable
-                    .Range(0, inputs.Count)
-                    .Where(row => !known.Contains(labels[row]))
-                    .ToArray()
-                is [var first, ..] unseen
-            )
+            var unseen = Enumerable
+                .Range(0, inputs.Count)
+                .Where(row => !known.Contains(labels[row]))
+                .ToArray();
+            if (unseen is [var first, ..])
             {
                 var names = Wording.List(levels.Select(Wording.Quote));
                 warnings.Add(

@@ -37,7 +37,8 @@ internal static class Occasions
             int[] sorted = [.. rows];
             Array.Sort(sorted, compare);
             var occasions = new List<int[]>();
-            for (var (first, end) = (0, 1); end <= sorted.Length; end++)
+            var first = 0;
+            for (var end = 1; end <= sorted.Length; end++)
             {
                 if (end == sorted.Length || compare(sorted[first], sorted[end]) != 0)
                 {

@@ -94,23 +94,32 @@ internal sealed class Relearning
 
     /// <summary>Why the stored design no longer serves, or null if it does.</summary>
     public string? Objection =>
-        Notes.Count > 0
-        || !_stored.FixedNames.SequenceEqual(Fresh.FixedNames)
-        || _stored.Units.HasIntercept != Fresh.Units.HasIntercept
-        || !_stored.IndividualTerms.SequenceEqual(Fresh.IndividualTerms)
-            ? "the model has other columns"
-        : !AreNear(
+        !HasSameColumns ? "the model has other columns"
+        : !HasSameResolution ? "the response has another resolution"
+        : IsRounded(_stored) != IsRounded(Fresh)
+            ? "the rounding has another size next to the errors"
+        : !HasSameUnits ? "the data have other centres or scales"
+        : null;
+
+    private bool HasSameColumns =>
+        Notes.Count == 0
+        && _stored.FixedNames.SequenceEqual(Fresh.FixedNames)
+        && _stored.Units.HasIntercept == Fresh.Units.HasIntercept
+        && _stored.IndividualTerms.SequenceEqual(Fresh.IndividualTerms);
+
+    private bool HasSameResolution =>
+        AreNear(
             PriorText.ResolutionOf(_stored.DefaultPriors),
             PriorText.ResolutionOf(Fresh.DefaultPriors),
             ScaleFactor
-        )
-            ? "the response has another resolution"
-        : _stored.Terms.OfType<RoundingTerm>().Any() != Fresh.Terms.OfType<RoundingTerm>().Any()
-            ? "the rounding has another size next to the errors"
-        : !AreAlike(_stored.Units, Fresh.Units)
-        || !AreAlike(_stored.Model(_settings), Fresh.Model(_settings))
-            ? "the data have other centres or scales"
-        : null;
+        );
+
+    private bool HasSameUnits =>
+        AreAlike(_stored.Units, Fresh.Units)
+        && AreAlike(_stored.Model(_settings), Fresh.Model(_settings))
+        && _stored.Terms.All(IsLikeFresh);
+
+    private static bool IsRounded(Design design) => design.Terms.OfType<RoundingTerm>().Any();
 
     private static bool AreNear(double first, double second, double factor) =>
         first <= factor * second && second <= factor * first;
@@ -123,41 +132,41 @@ internal sealed class Relearning
             .Mixing.Zip(second.Mixing)
             .All(column => AreNear(column.First[^1], column.Second[^1], ColumnFactor));
 
-    private bool AreAlike(ModelSpec first, ModelSpec second) =>
+    private static bool AreAlike(ModelSpec first, ModelSpec second) =>
         (first.Row.Scale?.Names ?? []).SequenceEqual(second.Row.Scale?.Names ?? [])
         && (first.Row.Scale?.Scales ?? [])
             .Zip(second.Row.Scale?.Scales ?? [])
             .All(scale => AreNear(scale.First, scale.Second, ScaleFactor))
         && (first.Own.SigmaSlopes?.Names ?? []).SequenceEqual(second.Own.SigmaSlopes?.Names ?? [])
         && first.Own.Centring.Names.SequenceEqual(second.Own.Centring.Names)
-        && first.Own.Centring.Products.Length == second.Own.Centring.Products.Length
-        && _stored.Terms.All(term =>
-            (term, Array.Find(Fresh.Terms, other => other.GetType() == term.GetType())) switch
-            {
-                (BoundTerm old, BoundTerm now) => AreNear(old.Margin, now.Margin, ScaleFactor),
-                (StateTerm old, StateTerm now) => AreNear(old.Scale, now.Scale, ScaleFactor)
-                    && !_lasting.Quotes(old.Centre, rows =>
-                        rows.Number(_stored.Formula.StateVariable!)
-                    ),
-                (SigmaSlopeTerm old, SigmaSlopeTerm now) => AreNear(
-                    old.Scales[^1],
-                    now.Scales[^1],
-                    ScaleFactor
+        && first.Own.Centring.Products.Length == second.Own.Centring.Products.Length;
+
+    private bool IsLikeFresh(RandomTerm term) =>
+        (term, Array.Find(Fresh.Terms, other => other.GetType() == term.GetType())) switch
+        {
+            (BoundTerm old, BoundTerm now) => AreNear(old.Margin, now.Margin, ScaleFactor),
+            (StateTerm old, StateTerm now) => AreNear(old.Scale, now.Scale, ScaleFactor)
+                && !_lasting.Quotes(old.Centre, rows =>
+                    rows.Number(_stored.Formula.StateVariable!)
                 ),
-                (PrecisionTerm old, PrecisionTerm now) => AreNear(old.Unit, now.Unit, ScaleFactor),
-                (SlopesTerm old, SlopesTerm now) => Enumerable
-                    .Range(0, old.Names.Length)
-                    .All(slope =>
-                        AreNear(old.Scales[slope], now.Scales[slope], ScaleFactor)
-                        && Math.Abs(old.Centres[slope] - now.Centres[slope])
-                            <= CentreShift * now.Scales[slope]
-                        && !_lasting.Quotes(old.Centres[slope], rows =>
-                            rows.Slopes(_stored.Formula)[slope].Values
-                        )
-                    ),
-                _ => true,
-            }
-        );
+            (SigmaSlopeTerm old, SigmaSlopeTerm now) => AreNear(
+                old.Scales[^1],
+                now.Scales[^1],
+                ScaleFactor
+            ),
+            (PrecisionTerm old, PrecisionTerm now) => AreNear(old.Unit, now.Unit, ScaleFactor),
+            (SlopesTerm old, SlopesTerm now) => Enumerable
+                .Range(0, old.Names.Length)
+                .All(slope =>
+                    AreNear(old.Scales[slope], now.Scales[slope], ScaleFactor)
+                    && Math.Abs(old.Centres[slope] - now.Centres[slope])
+                        <= CentreShift * now.Scales[slope]
+                    && !_lasting.Quotes(old.Centres[slope], rows =>
+                        rows.Slopes(_stored.Formula)[slope].Values
+                    )
+                ),
+            _ => true,
+        };
 
     /// <summary>With only those declared levels that some row has.</summary>
     private ReadSettings SettingsFor(Table present)

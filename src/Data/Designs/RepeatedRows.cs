@@ -74,11 +74,10 @@ internal sealed class RepeatedRows
         ICollection<string> warnings
     )
     {
-        if (
-            !AreSought(choice)
-            || new RepeatedRows(choice, rows).Repeats(leftOutBefore: 0, _ => false)
-                is not [var first, ..] repeats
-        )
+        var repeats = AreSought(choice)
+            ? new RepeatedRows(choice, rows).Repeats(leftOutBefore: 0, _ => false)
+            : [];
+        if (repeats is not [var first, ..])
         {
             return rows;
         }
@@ -114,13 +113,10 @@ internal sealed class RepeatedRows
     {
         var ties = leftOutBefore + _ties.Sum(tie => tie.Length - 1);
         var commonestGap = _gaps.Values.DefaultIfEmpty().Max();
-        if (
-            ties == 0
-            || (
-                commonestGap >= Math.Max(2, LeastNearMisses * ties)
-                && 2 * commonestGap > _gaps.Values.Sum()
-            )
-        )
+        var othersJustMiss =
+            commonestGap >= Math.Max(2, LeastNearMisses * ties)
+            && 2 * commonestGap > _gaps.Values.Sum();
+        if (ties == 0 || othersJustMiss)
         {
             return false;
         }

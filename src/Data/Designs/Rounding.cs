@@ -79,11 +79,10 @@ internal static class Rounding
         var degrees = 0.0;
         foreach (var occasions in individuals)
         {
-            foreach (
-                var rows in occasions.Count == 1
-                    ? occasions
-                    : occasions.Zip(occasions.Skip(1), (first, next) => (int[])[.. first, .. next])
-            )
+            var pairs = occasions.Zip(occasions.Skip(1), (first, next) =>
+                (int[])[.. first, .. next]
+            );
+            foreach (var rows in occasions.Count == 1 ? occasions : pairs)
             {
                 var mean = rows.Average(row => residuals[row]);
                 squares += rows.Sum(row => Math.Pow(residuals[row] - mean, 2));
@@ -133,7 +132,9 @@ internal static class Rounding
     {
         while (second > tolerance)
         {
-            (first, second) = (second, Math.Abs(Math.IEEERemainder(first, second)));
+            var remainder = Math.Abs(Math.IEEERemainder(first, second));
+            first = second;
+            second = remainder;
         }
 
         return first;

@@ -96,7 +96,8 @@ internal sealed class ScaleColumns
         double[] Loadings(Column column)
         {
             var weights = new double[1 + inputs.Length];
-            if (keptNames.IndexOf(column.Name) is >= 0 and var kept)
+            var kept = keptNames.IndexOf(column.Name);
+            if (kept >= 0)
             {
                 Simd.SetScaled(
                     weights,

@@ -65,12 +65,11 @@ internal static class TermLearner
         {
             var columns = evaluator.Slopes(formula);
             yield return Slopes(formula, evaluator, columns, ids);
-            foreach (
-                var (at, curve) in formula
-                    .Slopes.Select(slope => slope.Arguments[0])
-                    .Index()
-                    .Where(slope => Functions.IsCurve(slope.Item))
-            )
+            var curves = formula
+                .Slopes.Select(slope => slope.Arguments[0])
+                .Index()
+                .Where(slope => Functions.IsCurve(slope.Item));
+            foreach (var (at, curve) in curves)
             {
                 var name = curve.Children.First().Text;
                 var first = columns.FindIndex(column => column.Term == at);
@@ -110,15 +109,15 @@ internal static class TermLearner
             // Results that only bound their true values to one side cannot fix a scale.
             var sides = censoring.Sides(inputs, bases);
             var results = new Arithmetic(inputs, bases).Number(additions.Response);
-            yield return results
-                .Where((_, row) => sides[row] is 0 or CensoringTerm.Interval)
-                .Distinct()
-                .Skip(1)
-                .Any()
-                ? new CensoringTerm(HasUpper: censoring.Upper is not null)
-                : throw new InputException(
+            var measured = results.Where((_, row) => sides[row] is 0 or CensoringTerm.Interval);
+            if (measured.Distinct().Take(2).Count() < 2)
+            {
+                throw new InputException(
                     $"Under {censoring.Text}, fewer than two different results are not censored. {Censoring.Codes}"
                 );
+            }
+
+            yield return new CensoringTerm(HasUpper: censoring.Upper is not null);
         }
     }
 
@@ -212,13 +211,15 @@ internal static class TermLearner
                     : formula.SlopeBlocks[column.Term]
             ),
         ];
-        var constants = columns.ConvertAll(column => Curves.LearnKnots([.. column.Values.Order()]));
+        var sorted = columns.ConvertAll(column => column.Values.Order().ToArray());
+        var medians = sorted.Select(values => ValueRange.Of(values).Median);
+        var deviations = sorted.Select(values => Curves.LearnScale(values)[1]);
         return new(
             [.. columns.Select(column => column.Name)],
             // A slope that is independent of the intercept is so where its variable is zero, and
             // nowhere else.
-            [.. constants.Zip(blocks, (own, block) => block == 0 ? own[2] : 0)],
-            [.. constants.Zip(blocks, (own, block) => block < 0 ? 1 : own[3])]
+            [.. medians.Zip(blocks, (median, block) => block == 0 ? median : 0)],
+            [.. deviations.Zip(blocks, (deviation, block) => block < 0 ? 1 : deviation)]
         )
         {
             Blocks = blocks,

@@ -142,7 +142,8 @@ internal sealed record UsedRows(
             blank.Length == 0
                 ? []
                 : censoring.Sides(reader.Inputs.Take(blank), known?.Bases.Copy() ?? new());
-        if (blank.Where((_, at) => sides[at] != 0).ToList() is [_, ..] censored)
+        var censored = blank.Where((_, at) => sides[at] != 0).ToList();
+        if (censored.Count > 0)
         {
             throw new InputException(
                 $"{table.Source} has {Wording.Count(censored.Count, "row")} that {censoring.Text} codes as censored, with no {Wording.List(limits.Select(Wording.Quote))}: "

@@ -37,21 +37,13 @@ internal sealed partial class ArrowCells
             && file.KeyValueMetadata.ContainsKey("org.apache.spark.version");
 
         // Spark writes a duration as bare microseconds, and names its type only in its own schema.
+        var schema = file.KeyValueMetadata.GetValueOrDefault(
+            "org.apache.spark.sql.parquet.row.metadata"
+        );
         _isSparkInterval =
-            file.KeyValueMetadata.GetValueOrDefault("org.apache.spark.sql.parquet.row.metadata")
-                is { } schema
+            schema is not null
             && column.PhysicalType == ParquetSharp.PhysicalType.Int64
-            && JsonElement
-                .Parse(schema)
-                .GetProperty("fields")
-                .EnumerateArray()
-                .Any(field =>
-                    field.GetProperty("name").ValueEquals(column.Name)
-                    && field
-                        .GetProperty("type")
-                        .ToString()
-                        .StartsWith("interval", StringComparison.Ordinal)
-                );
+            && HasInterval(schema, column.Name);
     }
 
     /// <summary>
@@ -73,6 +65,15 @@ internal sealed partial class ArrowCells
             .Range(0, array.Length)
             .Select(row => array.IsNull(row) ? "" : TypedCell.Text(read(row)));
     }
+
+    private static bool HasInterval(string sparkSchema, string name) =>
+        JsonElement
+            .Parse(sparkSchema)
+            .GetProperty("fields")
+            .EnumerateArray()
+            .Where(field => field.GetProperty("name").ValueEquals(name))
+            .Select(field => field.GetProperty("type").ToString())
+            .Any(type => type.StartsWith("interval", StringComparison.Ordinal));
 
     private static decimal Seconds(long count, TimeUnit unit) =>
         (decimal)count
@@ -104,34 +105,52 @@ internal sealed partial class ArrowCells
     /// <summary>
     /// A name of the IANA's, or an offset as Arrow or Java writes it: +09:00, +0900 or GMT+9.
     /// </summary>
-    private static DateTimeZone ZoneOf(string? name) =>
-        string.IsNullOrEmpty(name) || name is "UTC" or "UT" or "Z" ? DateTimeZone.Utc
-        : ZoneOffset().Match(name)
-            is { Success: true, Groups: [_, var sign, var hours, var minutes] }
-            ? DateTimeZone.ForOffset(
-                Offset.FromTimeSpan(
-                    (sign.Value == "-" ? -1 : 1)
-                        * TimeSpan.Parse(
-                            $"{hours.Value}:0{minutes.Value}",
-                            CultureInfo.InvariantCulture
-                        )
-                )
-            )
-        : DateTimeZoneProviders.Tzdb[name];
+    private static DateTimeZone ZoneOf(string? name)
+    {
+        if (name is null or "" or "UTC" or "UT" or "Z")
+        {
+            return DateTimeZone.Utc;
+        }
+
+        if (
+            ZoneOffset().Match(name)
+            is not { Success: true, Groups: [_, var sign, var hours, var minutes] }
+        )
+        {
+            return DateTimeZoneProviders.Tzdb[name];
+        }
+
+        var span = TimeSpan.Parse($"{hours.Value}:0{minutes.Value}", CultureInfo.InvariantCulture);
+        return DateTimeZone.ForOffset(Offset.FromTimeSpan(sign.Value == "-" ? -span : span));
+    }
 
     [System.Text.RegularExpressions.GeneratedRegex(
         @"^(?:GMT|UTC?)?([+-])([0-9]{1,2})(?::?([0-9]{2}))?\z"
     )]
     private static partial System.Text.RegularExpressions.Regex ZoneOffset();
 
+    private Func<int, object?> LevelReader(DictionaryArray coded, Field field)
+    {
+        var levels = Texts(coded.Dictionary, field).ToList();
+        var index = ReaderOf(coded.Indices, field);
+        return row => levels[Convert.ToInt32(index(row), CultureInfo.InvariantCulture)];
+    }
+
+    private Func<int, object?> LocalTimeReader(TimestampArray values)
+    {
+        var zone = ZoneOf(_sparkZone ?? ((TimestampType)values.Data.DataType).Timezone);
+        return row =>
+            Instant
+                .FromDateTimeOffset(values.GetTimestampUnchecked(row))
+                .InZone(zone)
+                .ToDateTimeUnspecified();
+    }
+
     private Func<int, object?> ReaderOf(IArrowArray array, Field field) =>
         array switch
         {
             NullArray => _ => null,
-            DictionaryArray coded
-                when (Texts(coded.Dictionary, field).ToList(), ReaderOf(coded.Indices, field))
-                    is var (levels, index) => row =>
-                levels[Convert.ToInt32(index(row), CultureInfo.InvariantCulture)],
+            DictionaryArray coded => LevelReader(coded, field),
             BooleanArray values => row => values.GetValue(row),
             Date32Array values => row => values.GetDateOnly(row),
             Date64Array values => row => values.GetDateOnly(row),
@@ -140,13 +159,7 @@ internal sealed partial class ArrowCells
             Time64Array values => row =>
                 Seconds(values.Values[row], ((Time64Type)values.Data.DataType).Unit),
             DurationArray values => row => Seconds(values.Values[row], values.DataType.Unit),
-            TimestampArray values
-                when ZoneOf(_sparkZone ?? ((TimestampType)values.Data.DataType).Timezone)
-                    is var zone => row =>
-                Instant
-                    .FromDateTimeOffset(values.GetTimestampUnchecked(row))
-                    .InZone(zone)
-                    .ToDateTimeUnspecified(),
+            TimestampArray values => LocalTimeReader(values),
             Int64Array values when _isSparkInterval => row =>
                 Seconds(values.Values[row], TimeUnit.Microsecond),
             Decimal32Array values => row => Decimals(values.GetString(row)!),

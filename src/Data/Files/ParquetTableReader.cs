@@ -60,19 +60,18 @@ internal static class ParquetTableReader
                         : TableReader.TooLarge(source);
                 }
 
-                if (
-                    (
-                        isWanted
-                        || (
-                            path.Length == 1
-                            && bytes <= MaxPassedBytes * (rows + 1)
-                            && (columns.Count + 1) * rows <= Limits.Cells
-                        )
-                    )
-                    && new ArrowCells(file.FileMetaData, leaf) is var kind
-                    && await TryRead(reader, leaf, kind, isWanted) is { } cells
-                    && cells.Length == rows
-                )
+                var isSmall =
+                    path.Length == 1
+                    && bytes <= MaxPassedBytes * (rows + 1)
+                    && (columns.Count + 1) * rows <= Limits.Cells;
+                if (!isWanted && !isSmall)
+                {
+                    continue;
+                }
+
+                var kind = new ArrowCells(file.FileMetaData, leaf);
+                var cells = await TryRead(reader, leaf, kind, isWanted);
+                if (cells is not null && cells.Length == rows)
                 {
                     columns.Add((path[0].Trim(), cells));
                     if (

@@ -54,7 +54,10 @@ internal sealed class TableBuilder
         if (!cells.ContainsAnyExcept("") || cells.SequenceEqual(_names))
         {
             _skipped++;
-            _notable.AddRange(cells.Length > 1 ? [line] : []);
+            if (cells.Length > 1)
+            {
+                _notable.Add(line);
+            }
             return false;
         }
 
@@ -73,7 +76,8 @@ internal sealed class TableBuilder
     /// </summary>
     public Table Build(char? separator, ICollection<string> warnings)
     {
-        if (_notable.FindAll(line => line < _lines.LastOrDefault()) is [var first, ..] inner)
+        var inner = _notable.FindAll(line => line < _lines.LastOrDefault());
+        if (inner is [var first, ..])
         {
             warnings.Add(
                 $"{_source} has {Wording.Count(inner.Count, "row")} with no values or with the header again, first {(separator is null ? "row" : "line")} {first}. They were skipped."

@@ -132,9 +132,15 @@ internal static class TableReader
     {
         var buffer = new byte[1 << 16];
         var total = 0L;
-        for (int read; (read = from.Read(buffer)) > 0; to.Write(buffer, 0, read))
+        for (var read = from.Read(buffer); read > 0; read = from.Read(buffer))
         {
-            total = total + read <= Limits.FileBytes ? total + read : throw TooLarge(source);
+            total += read;
+            if (total > Limits.FileBytes)
+            {
+                throw TooLarge(source);
+            }
+
+            to.Write(buffer, 0, read);
         }
 
         return total;

@@ -47,14 +47,18 @@ internal static partial class WorkbookReader
                 reader.NextResult();
             }
 
+            var name = sheets.Count > 1 ? $"{source}, sheet {Wording.Quote(sheet.Name)}" : source;
             TableBuilder? builder = null;
             foreach (var (index, cells) in Rows(reader, sheet.Width).Index().Skip(sheet.Header.Row))
             {
-                builder?.Add(index + 1, Padded(cells, sheet.Width));
-                builder ??= new(
-                    sheets.Count > 1 ? $"{source}, sheet {Wording.Quote(sheet.Name)}" : source,
-                    Padded(cells, sheet.Width)
-                );
+                if (builder is null)
+                {
+                    builder = new(name, Padded(cells, sheet.Width));
+                }
+                else
+                {
+                    builder.Add(index + 1, Padded(cells, sheet.Width));
+                }
             }
 
             return sheet.Header.Row >= 0 && builder is not null
@@ -181,9 +185,11 @@ internal static partial class WorkbookReader
             _ => null,
         };
 
-    private static bool ShowsDate(string? format) =>
-        Literals().Replace(format ?? "", "") is var codes
-        && (codes.AsSpan().ContainsAny("dDyY") || !codes.AsSpan().ContainsAny("hHsS"));
+    private static bool ShowsDate(string? format)
+    {
+        var codes = Literals().Replace(format ?? "", "").AsSpan();
+        return codes.ContainsAny("dDyY") || !codes.ContainsAny("hHsS");
+    }
 
     [System.Text.RegularExpressions.GeneratedRegex(@"\[[^\]]*\]|""[^""]*""|\\.")]
     private static partial System.Text.RegularExpressions.Regex Literals();

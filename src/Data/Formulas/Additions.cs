@@ -24,10 +24,8 @@ internal sealed record Additions(
     public static Additions Of(Expression left)
     {
         // R's update() puts the left in parentheses.
-        if (
-            (left is Parentheses group ? group.Inner : left)
-            is not Chain { Operators: ['|', ..] } chain
-        )
+        var inner = left is Parentheses group ? group.Inner : left;
+        if (inner is not Chain { Operators: ['|', ..] } chain)
         {
             return new(left);
         }
@@ -49,7 +47,8 @@ internal sealed record Additions(
     public double[] Precisions(Inputs inputs, Bases bases)
     {
         var precisions = new Arithmetic(inputs, bases).Number(Precision!);
-        return Array.FindIndex(precisions, precision => precision < 1e-100) is >= 0 and var row
+        var row = Array.FindIndex(precisions, precision => precision < 1e-100);
+        return row >= 0
             ? throw new InputException(
                 $"{inputs.Place(row)}: the precision {Precision!.Text} is {precisions[row]:G6}. It must be above 0, so leave out rows that are to have no weight."
             )

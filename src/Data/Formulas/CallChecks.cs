@@ -172,11 +172,12 @@ internal static class CallChecks
                 && (arguments[^1] is not { } ends || Functions.ListOf(ends).Count == 2),
             _ => true,
         };
-        Number(
-            isSound
-                ? arguments[0]!
-                : throw Signatures.Misuse(basis, ", with its options written out")
-        );
+        if (!isSound)
+        {
+            throw Signatures.Misuse(basis, ", with its options written out");
+        }
+
+        Number(arguments[0]!);
 
         static bool IsCount(Expression? size) =>
             size is null

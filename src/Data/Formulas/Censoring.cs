@@ -32,17 +32,28 @@ internal sealed record Censoring(string Text, Expression Code, Expression? Upper
     }
 
     /// <summary>NaN if it is no code. As in brms, TRUE is right.</summary>
-    public static double SideOf(string label) =>
-        Array.IndexOf(Words, label.ToLowerInvariant()) is >= 0 and var at ? at - 1
-        : Spellings.Logical(label, allowsShort: true) is { } truth ? (truth ? 1 : 0)
-        : NumberText.Parse(label, '.') is (-1 or 0 or 1 or CensoringTerm.Interval) and var side
-            ? side
-        : double.NaN;
+    public static double SideOf(string label)
+    {
+        var word = Array.IndexOf(Words, label.ToLowerInvariant());
+        if (word >= 0)
+        {
+            return word - 1;
+        }
+
+        if (Spellings.Logical(label, allowsShort: true) is { } truth)
+        {
+            return truth ? 1 : 0;
+        }
+
+        var side = NumberText.Parse(label, '.');
+        return side is -1 or 0 or 1 or CensoringTerm.Interval ? side : double.NaN;
+    }
 
     public double[] Sides(Inputs inputs, Bases bases)
     {
         var sides = new Arithmetic(inputs, bases).Number(Code);
-        return Array.FindIndex(sides, side => !IsCode(side)) is >= 0 and var row
+        var row = Array.FindIndex(sides, side => !IsCode(side));
+        return row >= 0
             ? throw new InputException($"{inputs.Place(row)}: {Text} is {sides[row]:G6}. {Codes}")
             : sides;
 

@@ -20,12 +20,11 @@ internal sealed record Cutoff(Expression Bound, int Side)
             );
         }
 
-        bound =
-            bound is Quoted { Value: var time }
-            && time.Contains(':', StringComparison.Ordinal)
-            && NumberText.Parse(time, '.') is >= 0 and var seconds
-                ? new Constant(seconds, bound.Text)
-                : bound;
+        if (bound is Quoted { Value: var time } && time.Contains(':', StringComparison.Ordinal))
+        {
+            var seconds = NumberText.Parse(time, '.');
+            bound = seconds >= 0 ? new Constant(seconds, bound.Text) : bound;
+        }
         CallChecks.Number(bound);
         return new(bound, call.Labels[0] == "lb" ? 1 : -1);
     }

@@ -51,15 +51,12 @@ internal sealed class Formula
             );
         }
 
-        if (
-            Fixed
-                .SelectMany(term => term.Variables)
-                .FirstOrDefault(variable =>
-                    Functions.IsUnselected(variable)
-                    || variable is Call { Function: Functions.Smooth }
-                ) is
-            { } misplaced
-        )
+        var misplaced = Fixed
+            .SelectMany(term => term.Variables)
+            .FirstOrDefault(variable =>
+                Functions.IsUnselected(variable) || variable is Call { Function: Functions.Smooth }
+            );
+        if (misplaced is not null)
         {
             throw new InputException(
                 $"The formula's {misplaced.Text} belongs to each individual, so it must stand before a |, as in ({misplaced.Text} | athlete)."
@@ -93,17 +90,17 @@ internal sealed class Formula
             .. groups.Where(group => group != individual).Select(group => group[0].Group),
         ];
         Selectable = own.FindAll(term => !term.Variables.Any(Functions.IsUnselected));
-        (Slopes, States) = Unselected(own.Except(Selectable));
+        var (slopes, states) = Unselected(own.Except(Selectable));
+        Slopes = slopes;
+        States = states;
         SlopeBlocks = [.. Slopes.Select(slope => asLme4 is null ? 0 : BlockOf(slope, individual))];
         AsksForNoIndividualIntercept = !individual.Exists(bar => bar.HasIntercept);
         Sigma = SigmaText is null ? Fixed : SigmaFormula.Terms(SigmaText, Fixed, _algebra);
 
-        if (
-            Variables.FirstOrDefault(variable =>
-                variable.Text == Response.Text || variable.Text == Group.Identity
-            ) is
-            { } twice
-        )
+        var twice = Variables.FirstOrDefault(variable =>
+            variable.Text == Response.Text || variable.Text == Group.Identity
+        );
+        if (twice is not null)
         {
             throw new InputException(
                 $"The formula has {twice.Text} both as a term and as the {(twice.Text == Group.Identity ? "grouping factor" : "response")}."
@@ -255,25 +252,21 @@ internal sealed class Formula
 
     private static void RefuseMisplaced(IEnumerable<Term> shared, List<Term> own)
     {
-        if (
-            shared
-                .Concat(own)
-                .SelectMany(term => term.Variables)
-                .FirstOrDefault(variable => variable is Call { Function: Functions.Offset }) is
-            { } offset
-        )
+        var offset = shared
+            .Concat(own)
+            .SelectMany(term => term.Variables)
+            .FirstOrDefault(variable => variable is Call { Function: Functions.Offset });
+        if (offset is not null)
         {
             throw new InputException(
                 $"The formula's {offset.Text} must be added as a fixed term of its own."
             );
         }
 
-        if (
-            own.SelectMany(term => term.Variables)
-                .OfType<Call>()
-                .FirstOrDefault(call => call.Function is Functions.Natural or Functions.BSpline) is
-            { } smooth
-        )
+        var smooth = own.SelectMany(term => term.Variables)
+            .OfType<Call>()
+            .FirstOrDefault(call => call.Function is Functions.Natural or Functions.BSpline);
+        if (smooth is not null)
         {
             throw new InputException(
                 $"The formula's {smooth.Text} is supported only among the fixed terms. For each individual's own curve, write (spline({smooth.Arguments[0].Text}) | id)."
@@ -299,14 +292,20 @@ internal sealed class Formula
                     + $"Only the individuals' factor can have them; any other has an intercept alone, as in {Example} + (1 | meet)."
             ),
         };
-        return groups.Count > Limits.GroupingFactors
-                ? throw Limits.Exceeded("The formula", Limits.GroupingFactors, "grouping factors")
-            : groups.Find(bars => bars != individual && !bars.Exists(bar => bar.HasIntercept))
-                is [var empty, ..]
-                ? throw new InputException(
-                    $"The formula leaves {empty.Group.Name} with no term. Write (1 | {empty.Group.Name}), or leave it out."
-                )
-            : individual;
+        if (groups.Count > Limits.GroupingFactors)
+        {
+            throw Limits.Exceeded("The formula", Limits.GroupingFactors, "grouping factors");
+        }
+
+        var bare = groups.Find(bars => bars != individual && !bars.Exists(bar => bar.HasIntercept));
+        if (bare is [var empty, ..])
+        {
+            throw new InputException(
+                $"The formula leaves {empty.Group.Name} with no term. Write (1 | {empty.Group.Name}), or leave it out."
+            );
+        }
+
+        return individual;
     }
 
     private static (List<Call> Slopes, List<Call> States) Unselected(IEnumerable<Term> terms)
@@ -390,23 +389,29 @@ internal sealed class Formula
         var unselected = terms
             .SelectMany(term => term.Variables)
             .FirstOrDefault(one => Functions.IsUnselected(one) || Functions.IsCurve(one));
-        return unselected is not null
-                ? throw new InputException(
-                    $"The formula's {unselected.Text} is never selected, so it must stand outside sparse()."
-                )
-            : terms.Count == 0 || !hasIntercept
-                ? throw new InputException(
-                    $"The formula's {sparse.Text} should hold the terms to select among, as in sparse(x + z), and no 0."
-                )
-            : terms;
+        if (unselected is not null)
+        {
+            throw new InputException(
+                $"The formula's {unselected.Text} is never selected, so it must stand outside sparse()."
+            );
+        }
+
+        if (terms.Count == 0 || !hasIntercept)
+        {
+            throw new InputException(
+                $"The formula's {sparse.Text} should hold the terms to select among, as in sparse(x + z), and no 0."
+            );
+        }
+
+        return terms;
     }
 
     /// <summary>In lme4, only the effects within one bar are correlated.</summary>
-    private static int BlockOf(Call slope, List<Bar> bars) =>
-        bars.FindIndex(bar => bar.Terms.Exists(term => term.Text == slope.Text)) is var at
-        && bars[at].HasIntercept
-            ? 0
-            : at + 1;
+    private static int BlockOf(Call slope, List<Bar> bars)
+    {
+        var at = bars.FindIndex(bar => bar.Terms.Exists(term => term.Text == slope.Text));
+        return bars[at].HasIntercept ? 0 : at + 1;
+    }
 
     private sealed record Bar(Grouping Group, List<Term> Terms, bool HasIntercept);
 }

@@ -88,7 +88,8 @@ internal sealed class FormulaParser
         while (Levels[level].Contains(Next.Kind, StringComparison.Ordinal))
         {
             hasDoubleBar |= Next.Text == "||";
-            operators += _tokens[_next++].Kind;
+            operators += Next.Kind;
+            _next++;
             operands.Add(Operation(level + 1));
         }
 
@@ -99,7 +100,8 @@ internal sealed class FormulaParser
 
     private Expression Signed()
     {
-        if (++_depth > Limits.FormulaNesting)
+        _depth++;
+        if (_depth > Limits.FormulaNesting)
         {
             throw Limits.Exceeded("The formula", Limits.FormulaNesting, "levels of nesting");
         }

@@ -20,8 +20,14 @@ internal static partial class FormulaTokens
         var tokens = new List<Token>();
         for (var at = 0; at < formula.Length; )
         {
-            var (token, length) = char.IsWhiteSpace(formula[at]) ? (null, 1) : Next(formula, at);
-            tokens.AddRange(token is null ? [] : [token]);
+            if (char.IsWhiteSpace(formula[at]))
+            {
+                at++;
+                continue;
+            }
+
+            var (token, length) = Next(formula, at);
+            tokens.Add(token);
             at += length;
         }
 
@@ -35,7 +41,7 @@ internal static partial class FormulaTokens
     public static InputException Fault(int position, string problem) =>
         new($"Cannot read the formula at character {position + 1}: {problem}");
 
-    private static (Token? Token, int Length) Next(string formula, int at)
+    private static (Token Token, int Length) Next(string formula, int at)
     {
         if (formula[at] == '`')
         {

@@ -42,22 +42,30 @@ internal sealed record Grouping(IReadOnlyList<Expression> Parts)
             ),
         };
 
-    private static List<Grouping> Cross(List<Grouping> left, List<Grouping> right) =>
-        left.Count * right.Count > Limits.GroupingFactors
-            ? throw Limits.Exceeded("The formula", Limits.GroupingFactors, "grouping factors")
-        : left.Max(group => group.Parts.Count) + right.Max(group => group.Parts.Count)
-        > Limits.InteractionOrder
-            ? throw Limits.Exceeded(
+    private static List<Grouping> Cross(List<Grouping> left, List<Grouping> right)
+    {
+        if (left.Count * right.Count > Limits.GroupingFactors)
+        {
+            throw Limits.Exceeded("The formula", Limits.GroupingFactors, "grouping factors");
+        }
+
+        var order = left.Max(group => group.Parts.Count) + right.Max(group => group.Parts.Count);
+        if (order > Limits.InteractionOrder)
+        {
+            throw Limits.Exceeded(
                 "A grouping factor in the formula",
                 Limits.InteractionOrder,
                 "variables"
-            )
-        :
+            );
+        }
+
+        return
         [
-            .. left.SelectMany(first =>
-                right.Select(second => new Grouping([
-                    .. first.Parts.Concat(second.Parts).DistinctBy(part => part.Text),
-                ]))
-            ),
+            .. from first in left
+            from second in right
+            select new Grouping([
+                .. first.Parts.Concat(second.Parts).DistinctBy(part => part.Text),
+            ]),
         ];
+    }
 }

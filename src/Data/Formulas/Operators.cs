@@ -24,11 +24,11 @@ internal static class Operators
         };
 
     /// <summary>With the spaces that R prints.</summary>
-    public static string Text(char symbol) =>
-        (Long.FirstOrDefault(pair => pair.Value == symbol).Key ?? $"{symbol}") is var text
-        && symbol is '/' or '^' or ':' or '%' or '÷'
-            ? text
-            : $" {text} ";
+    public static string Text(char symbol)
+    {
+        var text = Long.FirstOrDefault(pair => pair.Value == symbol).Key ?? $"{symbol}";
+        return symbol is '/' or '^' or ':' or '%' or '÷' ? text : $" {text} ";
+    }
 
     /// <summary>Whether an expression gives TRUE or FALSE.</summary>
     public static bool IsLogical(Expression expression) =>

@@ -50,15 +50,21 @@ internal static class SigmaFormula
                 );
             var terms = algebra.Terms(parts, out var hasIntercept);
             var misplaced = terms.SelectMany(term => term.Variables).FirstOrDefault(IsMisplaced);
-            return misplaced is not null
-                    ? throw new InputException(
-                        $"It takes fixed terms alone, and {misplaced.Text} is none."
-                    )
-                : !hasIntercept
-                    ? throw new InputException(
-                        "σ is its intercept, so leave out the 0 + or - 1. The model is the same."
-                    )
-                : terms;
+            if (misplaced is not null)
+            {
+                throw new InputException(
+                    $"It takes fixed terms alone, and {misplaced.Text} is none."
+                );
+            }
+
+            if (!hasIntercept)
+            {
+                throw new InputException(
+                    "σ is its intercept, so leave out the 0 + or - 1. The model is the same."
+                );
+            }
+
+            return terms;
         }
         catch (InputException error)
         {

@@ -24,11 +24,8 @@ internal sealed class TermAlgebra
             _ => [new(expression, false)],
         };
 
-    public static List<Term> Sort(IEnumerable<Term> terms)
-    {
-        List<Term> sorted = [.. Distinct(terms).OrderBy(term => term.Variables.Count)];
-        return sorted;
-    }
+    public static List<Term> Sort(IEnumerable<Term> terms) =>
+        [.. Distinct(terms).OrderBy(term => term.Variables.Count)];
 
     public List<Term> Terms(IEnumerable<Summand> parts, out bool hasIntercept)
     {
@@ -38,7 +35,7 @@ internal sealed class TermAlgebra
         {
             if (expression is Constant { Value: 0 or 1 } constant)
             {
-                hasIntercept = constant.Value == 1 != isRemoved;
+                hasIntercept = constant.Value == (isRemoved ? 0 : 1);
                 continue;
             }
 
@@ -51,11 +48,13 @@ internal sealed class TermAlgebra
         return terms;
     }
 
-    private static List<Term> Distinct(IEnumerable<Term> terms) =>
-        terms.DistinctBy(term => term.Text).Take(Limits.DesignColumns + 1).ToList()
-            is { Count: <= Limits.DesignColumns } distinct
+    private static List<Term> Distinct(IEnumerable<Term> terms)
+    {
+        var distinct = terms.DistinctBy(term => term.Text).Take(Limits.DesignColumns + 1).ToList();
+        return distinct.Count <= Limits.DesignColumns
             ? distinct
             : throw Limits.Exceeded("The formula", Limits.DesignColumns, "terms");
+    }
 
     private List<Term> Expand(Expression expression)
     {
@@ -112,19 +111,21 @@ internal sealed class TermAlgebra
         left.SelectMany(first => right.Select(second => Joined([first, second])))
             .Where(term => term.Variables.Count > 0);
 
-    private Term Joined(IEnumerable<Term> terms) =>
-        terms
+    private Term Joined(IEnumerable<Term> terms)
+    {
+        var variables = terms
             .SelectMany(term => term.Variables)
             .DistinctBy(variable => variable.Text)
             .OrderBy(variable => _ranks[variable.Text])
-            .ToList()
-            is { Count: <= Limits.InteractionOrder } variables
+            .ToList();
+        return variables.Count <= Limits.InteractionOrder
             ? new(variables)
             : throw Limits.Exceeded(
                 "An interaction in the formula",
                 Limits.InteractionOrder,
                 "variables"
             );
+    }
 }
 
 internal sealed record Summand(Expression Expression, bool IsRemoved);

@@ -55,11 +55,18 @@ internal static class OptionTable<T>
     /// <exception cref="NotSupportedException">
     /// The texts name an option that this release does not have.
     /// </exception>
-    public static T FromTexts(Dictionary<string, string[]> texts) =>
-        texts.Keys.Except(All.Select(option => option.Declared.Name)).FirstOrDefault()
-            is { } unknown
-            ? throw new NotSupportedException($"It has the option --{unknown}.")
-            : Build(option => texts.GetValueOrDefault(option.Declared.Name, []));
+    public static T FromTexts(Dictionary<string, string[]> texts)
+    {
+        var unknown = texts
+            .Keys.Except(All.Select(option => option.Declared.Name))
+            .FirstOrDefault();
+        if (unknown is not null)
+        {
+            throw new NotSupportedException($"It has the option --{unknown}.");
+        }
+
+        return Build(option => texts.GetValueOrDefault(option.Declared.Name, []));
+    }
 
     private static T Build(Func<OptionSpec, string[]> given)
     {

@@ -108,39 +108,35 @@ internal static class PriorText
     /// The prior that an entry means, or null if the parameter has no such family.
     /// </summary>
     public static Prior? PriorOf(Parameter parameter, string family, double[] numbers) =>
-        parameter.PriorFamilies.FirstOrDefault(prior =>
-            (family == "" || family == prior.Family) && numbers.Length == prior.Numbers.Length
-        )
-            is { } chosen
-            ? chosen with
-            {
-                Numbers = numbers,
-            }
-            : null;
+        parameter
+            .PriorFamilies.Where(prior =>
+                (family == "" || family == prior.Family) && numbers.Length == prior.Numbers.Length
+            )
+            .Select(prior => prior with { Numbers = numbers })
+            .FirstOrDefault();
 
     /// <summary>What the first faulty entry should have been, or null if all are sound.</summary>
     public static string? Fault(string? text)
     {
         var entries = Entries(text);
-        return
-            entries.CountBy(entry => entry.Name).FirstOrDefault(name => name.Value > 1).Key
-                is { } repeated
+        var repeated = entries
+            .CountBy(entry => entry.Name)
+            .FirstOrDefault(name => name.Value > 1)
+            .Key;
+        return repeated is not null
             ? $"given once for {repeated}"
             : entries.Select(FaultOf).FirstOrDefault(fault => fault is not null);
     }
 
     /// <summary>The entries by name. A number that cannot be read is NaN.</summary>
     public static List<(string Name, string Family, double[] Numbers)> Entries(string? text) =>
-        [
-            .. (text?.Split(Separator) ?? []).Select(entry =>
-                entry.LastIndexOf('=') is >= 0 and var at
-                    ? Parse(entry[..at].Trim(), entry[(at + 1)..].Trim())
-                    : Parse(entry.Trim(), "")
-            ),
-        ];
+        [.. (text?.Split(Separator) ?? []).Select(Parse)];
 
-    private static (string, string, double[]) Parse(string name, string law)
+    private static (string, string, double[]) Parse(string entry)
     {
+        var sign = entry.LastIndexOf('=');
+        var name = (sign < 0 ? entry : entry[..sign]).Trim();
+        var law = sign < 0 ? "" : entry[(sign + 1)..].Trim();
         var parts =
             law.EndsWith(')') && law.Contains('(')
                 ? law[..^1].Split('(', 2, StringSplitOptions.TrimEntries)

@@ -155,14 +155,8 @@ internal sealed record Careers(int Individuals = 300, int MeanRows = 25, double 
         var firstYear = birth.Year + 17 + random.Below(6);
         var seasons = 4 + random.Below(11);
         var dates = new SortedSet<DateOnly>();
-        for (
-            var meets = Math.Max(
-                2,
-                (int)Math.Round(MeanRows * seasons / 9.0 * (0.7 + 0.6 * random.Uniform()))
-            );
-            meets > 0;
-            meets--
-        )
+        var meets = (int)Math.Round(MeanRows * seasons / 9.0 * (0.7 + 0.6 * random.Uniform()));
+        for (var meet = 0; meet < Math.Max(2, meets); meet++)
         {
             dates.Add(
                 new DateOnly(firstYear + random.Below(seasons), FirstMonth, 1).AddDays(

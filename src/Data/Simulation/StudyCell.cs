@@ -26,15 +26,12 @@ internal sealed record StudyCell(
     /// <summary>The paper's 32 cells.</summary>
     public static IReadOnlyList<StudyCell> Grid { get; } =
     [
-        .. Enumerable
-            .Range(0, 32)
-            .Select(bits => new StudyCell(
-                (bits & 16) == 0 ? 10 : 20,
-                (bits & 8) == 0 ? 0.1 : 0.25,
-                (bits & 4) == 0 ? 0.15 : 0.3,
-                (bits & 2) == 0 ? 0 : 4,
-                (bits & 1) == 0 ? 5 : 20
-            )),
+        .. from selectable in new[] { 10, 20 }
+        from rate in new[] { 0.1, 0.25 }
+        from longShare in new[] { 0.15, 0.3 }
+        from skewness in new[] { 0, 4 }
+        from df in new[] { 5, 20 }
+        select new StudyCell(selectable, rate, longShare, skewness, df),
     ];
 
     public SimulatedData Simulate(int individuals, long seed)

@@ -20,16 +20,19 @@ internal sealed class DateColumns(
     /// Whether a column has dates that are written as such, and not as numbers, or as 1.07.62,
     /// which may be a time.
     /// </summary>
-    public bool LooksLikeDates(int column) =>
-        Present(column).Take(Sampled).Select(row => table.Columns[column][row]).ToList()
-            is var sample
-        && 2
-            * sample.Count(cell =>
-                !NumberText.IsPlain(cell.Replace(',', '.'))
-                && DateText.Parse(cell) is { IsDate: true } date
-                && !(date.HasShortYear && cell.Count(mark => mark == '.') == 2)
-            )
-            > sample.Count;
+    public bool LooksLikeDates(int column)
+    {
+        var sample = Present(column)
+            .Take(Sampled)
+            .Select(row => table.Columns[column][row])
+            .ToList();
+        return 2 * sample.Count(IsWrittenDate) > sample.Count;
+
+        static bool IsWrittenDate(string cell) =>
+            !NumberText.IsPlain(cell.Replace(',', '.'))
+            && DateText.Parse(cell) is { IsDate: true } date
+            && !(date.HasShortYear && cell.Count(mark => mark == '.') == 2);
+    }
 
     /// <summary>Days since the year 1, with NaN for missing.</summary>
     public double[] Read(int column)
@@ -40,10 +43,10 @@ internal sealed class DateColumns(
         var days = Array.ConvertAll(dates, date =>
             (isDayFirst ? date.DayFirst : date.MonthFirst) ?? double.NaN
         );
-        if (
-            Present(column).Where(row => double.IsNaN(days[row]) && !dates[row].IsPartial).ToList()
-            is [var first, ..] strays
-        )
+        var strays = Present(column)
+            .Where(row => double.IsNaN(days[row]) && !dates[row].IsPartial)
+            .ToList();
+        if (strays is [var first, ..])
         {
             throw table.Fault(
                 column,
@@ -112,32 +115,37 @@ internal sealed class DateColumns(
         }
     }
 
-    private string Remedy(int column, List<int> strays, int readable) =>
-        table.Columns[column][strays[0]] is var cell
-        && NumberText.IsPlain(cell)
-        && readable <= strays.Count
-            ? " If these count days, give their day zero, as in --date-origin 1970-01-01."
-        : MissingCells.Advice(cell, strays.ConvertAll(row => table.Columns[column][row]), readable)
-            is { } offer
-            ? $" {offer}"
-        : "";
+    private string Remedy(int column, List<int> strays, int readable)
+    {
+        var cells = strays.ConvertAll(row => table.Columns[column][row]);
+        if (NumberText.IsPlain(cells[0]) && readable <= strays.Count)
+        {
+            return " If these count days, give their day zero, as in --date-origin 1970-01-01.";
+        }
+
+        return MissingCells.Advice(cells[0], cells, readable) is { } offer ? $" {offer}" : "";
+    }
 
     private void Comment(int column, DateText[] dates, double[] days, int readable)
     {
         var cells = table.Columns[column];
         var name = $"Column {Wording.Quote(table.Names[column])}";
-        if (Array.FindIndex(dates, date => date.IsPartial) is >= 0 and var partial)
+        var partial = Array.FindIndex(dates, date => date.IsPartial);
+        if (partial >= 0 && readable == 0 && settings.Fallback is null)
+        {
+            throw table.Fault(
+                column,
+                partial,
+                NumberText.IsPlain(cells[partial])
+                    ? $"and the rest are bare years too, not dates. Use them as numbers, as in I(year(date) - {new ColumnName(table.Names[column]).Text}), or write them as {cells[partial]}-07-01."
+                    : "and the rest lack a day too. Write each with one, as 1986-08-15."
+            );
+        }
+
+        if (partial >= 0)
         {
             warnings.Add(
-                readable > 0 || settings.Fallback is not null
-                    ? $"{name} has {Wording.Count(dates.Count(date => date.IsPartial), "date")} with only a year, or a year and a month, such as {Wording.Quote(cells[partial])} ({table.Place(partial)}). They count as missing."
-                    : throw table.Fault(
-                        column,
-                        partial,
-                        NumberText.IsPlain(cells[partial])
-                            ? $"and the rest are bare years too, not dates. Use them as numbers, as in I(year(date) - {new ColumnName(table.Names[column]).Text}), or write them as {cells[partial]}-07-01."
-                            : "and the rest lack a day too. Write each with one, as 1986-08-15."
-                    )
+                $"{name} has {Wording.Count(dates.Count(date => date.IsPartial), "date")} with only a year, or a year and a month, such as {Wording.Quote(cells[partial])} ({table.Place(partial)}). They count as missing."
             );
         }
 
@@ -148,10 +156,8 @@ internal sealed class DateColumns(
             );
         }
 
-        if (
-            settings.DateOrigin is null
-            && days.Where((_, row) => dates[row].IsCount).ToList() is [_, ..] counted
-        )
+        var counted = days.Where((_, row) => dates[row].IsCount).ToList();
+        if (settings.DateOrigin is null && counted.Count > 0)
         {
             warnings.Add(
                 $"{name} has numbers for dates. They were read as days since {settings.Fallback?.DateOrigin ?? "a spreadsheet's day zero"}, which gives {DateText.Format((int)counted.Min())} to {DateText.Format((int)counted.Max())}. "

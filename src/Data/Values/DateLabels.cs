@@ -46,41 +46,41 @@ internal sealed class DateLabels(
             .DistinctBy(label => MomentOf(label, order))
             .ToDictionary(label => MomentOf(label, order));
         var keepsSpelling = known.Count == 0 || (isKnownOrdered && (ownOrder ?? order) == order);
-        return labels
-            .Order(StringComparer.Ordinal)
-            .ToDictionary(
-                label => label,
-                label =>
-                {
-                    // 1-2-10 may be a code, and 01-02-10 another.
-                    var moment = MomentOf(label, ownOrder ?? order);
-                    var mayBeCode = dates.Parse(label).HasShortYear;
-                    return (
-                        known.Contains(label)
-                            ? mayBeCode || MomentOf(label, order) == moment
-                            : mayBeCode && known.Count == 0
-                    )
-                        ? label
-                        : spellings.GetValueOrDefault(moment)
-                            ?? (
-                                spellings[moment] =
-                                    keepsSpelling && IsWritten(label) ? label : moment
-                            );
-                }
-            );
+        var respelt = new Dictionary<string, string>();
+        foreach (var label in labels.Order(StringComparer.Ordinal))
+        {
+            // 1-2-10 may be a code, and 01-02-10 another.
+            var moment = MomentOf(label, ownOrder ?? order);
+            var mayBeCode = dates.Parse(label).HasShortYear;
+            var stays = known.Contains(label)
+                ? mayBeCode || MomentOf(label, order) == moment
+                : mayBeCode && known.Count == 0;
+            if (!stays)
+            {
+                spellings.TryAdd(moment, keepsSpelling && IsWritten(label) ? label : moment);
+            }
+
+            respelt[label] = stays ? label : spellings[moment];
+        }
+
+        return respelt;
     }
 
     private bool IsWritten(string label) =>
         !NumberText.IsPlain(label.Replace(',', '.')) && dates.Parse(label).IsDate;
 
-    private bool DependsOnOrder(string label) =>
-        dates.Parse(label) is var date && date.DayFirst != date.MonthFirst;
+    private bool DependsOnOrder(string label)
+    {
+        var date = dates.Parse(label);
+        return date.DayFirst != date.MonthFirst;
+    }
 
     private Func<int, (double, double)> Readings(string[] labels) =>
         at =>
-            dates.Parse(labels[at]) is var date
-                ? (date.DayFirst ?? double.NaN, date.MonthFirst ?? double.NaN)
-                : default;
+        {
+            var date = dates.Parse(labels[at]);
+            return (date.DayFirst ?? double.NaN, date.MonthFirst ?? double.NaN);
+        };
 
     /// <summary>
     /// A fit's own dates may leave their order open. It is then the one under which more of them
@@ -98,8 +98,10 @@ internal sealed class DateLabels(
                 .Count();
     }
 
-    private string MomentOf(string label, bool isDayFirst) =>
-        dates.Parse(label) is var date && (isDayFirst ? date.DayFirst : date.MonthFirst) is { } day
-            ? DateText.Moment(day, label)
-            : label;
+    private string MomentOf(string label, bool isDayFirst)
+    {
+        var date = dates.Parse(label);
+        var day = isDayFirst ? date.DayFirst : date.MonthFirst;
+        return day is null ? label : DateText.Moment(day.Value, label);
+    }
 }

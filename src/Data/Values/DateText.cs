@@ -92,14 +92,19 @@ internal readonly partial record struct DateText(
     /// For a count of days with a fraction, as spreadsheets keep a time, that time to the second.
     /// Any other text stays as it is.
     /// </summary>
-    public static string WithClock(string text) =>
-        NumberText.ParsePlain(text.Replace(',', '.')) is var count && Math.Abs(count) < MaxCount
-            ? $"T{TimeSpan.FromSeconds(Math.Min(Math.Round((count - Math.Floor(count)) * SecondsPerDay), SecondsPerDay - 1)):c}"
-            : text;
+    public static string WithClock(string text)
+    {
+        var count = NumberText.ParsePlain(text.Replace(',', '.'));
+        var seconds = Math.Min(
+            Math.Round((count - Math.Floor(count)) * SecondsPerDay),
+            SecondsPerDay - 1
+        );
+        return Math.Abs(count) < MaxCount ? $"T{TimeSpan.FromSeconds(seconds):c}" : text;
+    }
 
     /// <summary>Whatever follows the time of day, such as +02:00.</summary>
     public static string ZoneOf(string text) =>
-        TimeOfDay().Match(text) is var time && time.Success
+        TimeOfDay().Match(text) is { Success: true } time
             ? text[(time.Index + time.Length)..].Trim()
             : "";
 
@@ -165,10 +170,13 @@ internal readonly partial record struct DateText(
             };
     }
 
-    private static DateText Counted(int zero, double number) =>
-        zero + (int)Math.Floor(number) is >= 0 and var day && day <= DateOnly.MaxValue.DayNumber
+    private static DateText Counted(int zero, double number)
+    {
+        var day = zero + (int)Math.Floor(number);
+        return day >= 0 && day <= DateOnly.MaxValue.DayNumber
             ? new(day, day) { IsCount = true }
             : default;
+    }
 
     private static DateText FromNumber(double number) =>
         number switch

@@ -22,20 +22,19 @@ internal static partial class DurationText
     {
         var match = Pattern().Match(text);
         var given = Array.FindAll(Parts, part => match.Groups[part.Name].Success);
-        return given.Length > (text is ['P', ..] ? 0 : 1)
-            ? double.Parse(
-                given
-                    .Sum(part =>
-                        part.Seconds
-                        * decimal.Parse(
-                            match.Groups[part.Name].Value.Replace(',', '.'),
-                            CultureInfo.InvariantCulture
-                        )
-                    )
-                    .ToString(CultureInfo.InvariantCulture),
+        if (given.Length < (text is ['P', ..] ? 1 : 2))
+        {
+            return double.NaN;
+        }
+
+        var seconds = given.Sum(part =>
+            part.Seconds
+            * decimal.Parse(
+                match.Groups[part.Name].Value.Replace(',', '.'),
                 CultureInfo.InvariantCulture
             )
-            : double.NaN;
+        );
+        return NumberText.Nearest(seconds);
     }
 
     [GeneratedRegex(

@@ -46,16 +46,16 @@ internal readonly record struct Evidence(
     }
 
     /// <summary>What the columns that can tell say, if they agree.</summary>
-    public static bool? Consensus(IEnumerable<Evidence> columns) =>
-        columns
+    public static bool? Consensus(IEnumerable<Evidence> columns)
+    {
+        var verdicts = columns
             .Where(evidence =>
                 evidence is { Verdict: not null, IsMixed: false }
                 && evidence.Readable > 9 * evidence.Strays
             )
             .Select(evidence => evidence.Verdict)
             .Distinct()
-            .ToList()
-            is [var only]
-            ? only
-            : null;
+            .ToList();
+        return verdicts is [var only] ? only : null;
+    }
 }

@@ -56,11 +56,7 @@ internal sealed class MissingCells(ReadSettings settings)
     );
     private readonly HashSet<double> _codes =
     [
-        .. settings.Missing.Select(text =>
-            NumberText.Parse(text.Trim(), '.') is var code && double.IsNaN(code)
-                ? NumberText.Parse(text.Trim(), ',')
-                : code
-        ),
+        .. settings.Missing.Select(text => CodeOf(text.Trim())),
     ];
 
     public bool IsLabel(string cell) =>
@@ -89,4 +85,10 @@ internal sealed class MissingCells(ReadSettings settings)
         && (!cell.Any(char.IsAsciiDigit) || strays.Count <= FewCells)
             ? $"Use --na {(cell.Length < 20 && cell.All(char.IsAsciiLetterOrDigit) ? cell : Wording.Quote(cell))} to treat it as missing."
             : null;
+
+    private static double CodeOf(string text)
+    {
+        var code = NumberText.Parse(text, '.');
+        return double.IsNaN(code) ? NumberText.Parse(text, ',') : code;
+    }
 }

@@ -98,10 +98,18 @@ internal sealed class NumberColumns(
         {
             var isMissing = _missing.IsValue(cells[row]);
             var number = isMissing ? double.NaN : NumberText.Parse(bare[row], mark);
-            numbers[row] =
-                isMissing || (double.IsFinite(number) && _missing.IsCode(number)) ? double.NaN
-                : double.IsFinite(number) || (allowsInfinity && double.IsInfinity(number)) ? number
-                : throw Unreadable(column, row, mark, advice);
+            if (isMissing || (double.IsFinite(number) && _missing.IsCode(number)))
+            {
+                numbers[row] = double.NaN;
+            }
+            else if (double.IsFinite(number) || (allowsInfinity && double.IsInfinity(number)))
+            {
+                numbers[row] = number;
+            }
+            else
+            {
+                throw Unreadable(column, row, mark, advice);
+            }
         }
 
         CheckAnnotations(column);
@@ -126,12 +134,11 @@ internal sealed class NumberColumns(
         if (!_columns.TryGetValue(column, out var survey))
         {
             var bare = Array.ConvertAll(table.Columns[column], cell => Annotation.Of(cell).Bare);
-            _columns[column] = survey = (
-                bare,
-                Evidence.Of(Present(column), row =>
-                    (NumberText.Parse(bare[row], '.'), NumberText.Parse(bare[row], ','))
-                )
+            var evidence = Evidence.Of(Present(column), row =>
+                (NumberText.Parse(bare[row], '.'), NumberText.Parse(bare[row], ','))
             );
+            survey = (bare, evidence);
+            _columns[column] = survey;
         }
 
         return survey;
@@ -156,10 +163,18 @@ internal sealed class NumberColumns(
 
         // 1.234 has a decimal point, unless the file comes from where a point groups thousands.
         var hasPoint = bare[evidence.FirstAmbiguous].Contains('.', StringComparison.Ordinal);
-        return hasPoint && table.Separator is null or ',' ? '.'
-            : Evidence.Consensus(witnesses.Select(other => Survey(other).Evidence)) is { } usesPoint
-                ? (usesPoint ? '.' : ',')
-            : hasPoint && table.Separator != ';' ? '.'
+        if (hasPoint && table.Separator is null or ',')
+        {
+            return '.';
+        }
+
+        if (Evidence.Consensus(witnesses.Select(other => Survey(other).Evidence)) is { } usesPoint)
+        {
+            return usesPoint ? '.' : ',';
+        }
+
+        return hasPoint && table.Separator != ';'
+            ? '.'
             : settings.DecimalMark ?? settings.Fallback?.DecimalMark;
     }
 
@@ -212,13 +227,11 @@ internal sealed class NumberColumns(
         var rows = IsAnnotated(column)
             ? Present(column).Where(row => Survey(column).Bare[row] != cells[row]).ToList()
             : [];
-        if (
-            rows.Select(row => (Row: row, Annotation.Of(cells[row]).Unit))
-                .Where(one => one.Unit != "")
-                .DistinctBy(one => one.Unit)
-                .ToList()
-            is [var first, var second, ..]
-        )
+        var units = rows.Select(row => (Row: row, Annotation.Of(cells[row]).Unit))
+            .Where(one => one.Unit != "")
+            .DistinctBy(one => one.Unit)
+            .ToList();
+        if (units is [var first, var second, ..])
         {
             throw table.Fault(
                 column,

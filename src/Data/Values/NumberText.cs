@@ -27,6 +27,12 @@ internal static class NumberText
             ? value
             : double.NaN;
 
+    /// <summary>
+    /// The double that a decimal's text would be read as. A cast may give its neighbour.
+    /// </summary>
+    public static double Nearest(decimal value) =>
+        double.Parse(value.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+
     public static string Format(double value) => value.ToString(CultureInfo.InvariantCulture);
 
     /// <summary>
@@ -46,10 +52,14 @@ internal static class NumberText
     public static Dictionary<double, double> Representatives(IEnumerable<double> values)
     {
         var least = double.NaN;
-        return values
-            .Distinct()
-            .Order()
-            .ToDictionary(value => value, value => least = AreSame(least, value) ? least : value);
+        var representatives = new Dictionary<double, double>();
+        foreach (var value in values.Distinct().Order())
+        {
+            least = AreSame(least, value) ? least : value;
+            representatives[value] = least;
+        }
+
+        return representatives;
     }
 
     /// <summary>
@@ -101,14 +111,13 @@ internal static class NumberText
                 );
             if (isGroupMark)
             {
-                if (
-                    !isWhole
-                    || text[0] == '0'
-                    || (groups++ == 0 ? digits is 0 or > 3 : digits != 3)
-                )
+                var endsGroup = groups == 0 ? digits is >= 1 and <= 3 : digits == 3;
+                if (!isWhole || text[0] == '0' || !endsGroup)
                 {
                     return double.NaN;
                 }
+
+                groups++;
 
                 digits = 0;
                 continue;
@@ -164,9 +173,6 @@ internal static class NumberText
             total = 60 * total + part;
         }
 
-        return double.Parse(
-            total.ToString(CultureInfo.InvariantCulture),
-            CultureInfo.InvariantCulture
-        );
+        return Nearest(total);
     }
 }

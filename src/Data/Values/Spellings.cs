@@ -124,13 +124,20 @@ internal static partial class Spellings
                 .Select((word, at) => at > 0 && word is [>= '0' and <= '9', ..] ? $" {word}" : word)
         );
 
-    private static string KeyOfNumber(string label) =>
-        Padded().Match(label) is { Success: true } padded ? padded.Groups[1].Value
-        : Exponent().IsMatch(label)
-        && double.Parse(label, CultureInfo.InvariantCulture) is < ExactIntegers and var value
-        && double.IsInteger(value)
+    private static string KeyOfNumber(string label)
+    {
+        if (Padded().Match(label) is { Success: true } padded)
+        {
+            return padded.Groups[1].Value;
+        }
+
+        var value = Exponent().IsMatch(label)
+            ? double.Parse(label, CultureInfo.InvariantCulture)
+            : double.NaN;
+        return value < ExactIntegers && double.IsInteger(value)
             ? value.ToString("F0", CultureInfo.InvariantCulture)
-        : label;
+            : label;
+    }
 
     /// <summary>
     /// A whole number with zeros for decimals, or a date at midnight. Three zeros could be

@@ -11,7 +11,8 @@ internal static class Erasure
     /// <exception cref="IOException">Traces remain, and the erasure is still pending.</exception>
     public static void Finish(JobSession session, bool areOutputsStaged)
     {
-        if (Attempt(session, areOutputsStaged, Patience) is [_, ..] obstacles)
+        var obstacles = Attempt(session, areOutputsStaged, Patience);
+        if (obstacles.Count > 0)
         {
             throw new IOException(
                 $"The erasure has not finished. {string.Join(' ', obstacles)} The fit no longer uses the individuals, but traces of them "
@@ -43,10 +44,8 @@ internal static class Erasure
             // The new fit has yet to take the earlier one's place.
             return [];
         }
-        if (
-            MemberIds(session).FindAll(id => digests.Contains(RowAccount.Digest(id)))
-            is [_, ..] remaining
-        )
+        var remaining = MemberIds(session).FindAll(id => digests.Contains(RowAccount.Digest(id)));
+        if (remaining.Count > 0)
         {
             var names = Wording.List(remaining.Select(Wording.Quote));
             if (record.IsRunning)
@@ -63,9 +62,8 @@ internal static class Erasure
             pending.Write([.. digests.Except(remaining.Select(RowAccount.Digest))]);
         }
 
-        if (
-            pending.Exists && Attempt(session, areOutputsStaged, TimeSpan.Zero) is [_, ..] obstacles
-        )
+        var obstacles = pending.Exists ? Attempt(session, areOutputsStaged, TimeSpan.Zero) : [];
+        if (obstacles.Count > 0)
         {
             warnings.Add(
                 $"An erasure has not finished, and traces of removed individuals remain in {location.Place}. {string.Join(' ', obstacles)}"

@@ -183,14 +183,8 @@ internal sealed partial class Mentions(
             .OfType<ColumnName>()
             .Where(column => column.IsVerbatim)
             .SelectMany(column => column.Name.Split('"').Skip(1));
-        if (
-            texts
-                .Concat(inLabels)
-                .Select(ErasedIdOf)
-                .OfType<string>()
-                .FirstOrDefault(IsDistinctive) is
-            { } id
-        )
+        var named = texts.Concat(inLabels).Select(ErasedIdOf).OfType<string>();
+        if (named.FirstOrDefault(IsDistinctive) is { } id)
         {
             throw new InputException(
                 $"The formula itself names {Wording.Quote(id)}. Make a new fit without that, and delete this one. Nothing was removed."
@@ -272,20 +266,11 @@ internal sealed partial class Mentions(
 
     private void NoteDoubts(Table table, string[][] replaced)
     {
-        foreach (
-            var column in design
-                .Formula.Columns.SelectMany(table.Matches)
-                .Except(Unsearched(table))
-                .Order()
-        )
+        var searched = design.Formula.Columns.SelectMany(table.Matches).Except(Unsearched(table));
+        foreach (var column in searched.Order())
         {
-            if (
-                replaced[column]
-                    .Distinct()
-                    .Select(LabelText.Canonical)
-                    .FirstOrDefault(_pseudonyms.ContainsKey) is
-                { } left
-            )
+            var labels = replaced[column].Distinct().Select(LabelText.Canonical);
+            if (labels.FirstOrDefault(_pseudonyms.ContainsKey) is { } left)
             {
                 Doubts.Add(
                     $"Column {Wording.Quote(table.Names[column])} also has the value {Wording.Quote(left)}, which was left, since it does not seem to hold individuals. If it does, change it and update with --sync."

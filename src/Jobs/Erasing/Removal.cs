@@ -61,13 +61,14 @@ internal static class Removal
         Mentions? mentions = null;
         if (erased.Count > 0)
         {
-            (var planned, mentions) = location.Read(
+            var planned = location.Read(
                 null,
                 stored => Plan(stored, erased, settings),
                 context.Cancellation
             );
+            mentions = planned.Mentions;
             session.Notices.AddRange(mentions.Doubts);
-            var plan = FitChange.Cleared(session, record, planned);
+            var plan = FitChange.Cleared(session, record, planned.Plan);
             pending.Write([.. earlier.Union(erased.Select(RowAccount.Digest))]);
             try
             {

@@ -74,14 +74,20 @@ internal sealed class Comparison(
     private static double[] Total(double[] values) =>
         [values.Sum(), Math.Sqrt(values.Length * values.Variance())];
 
-    private static string? DoubtAbout(Candidate fit) =>
-        fit.LeaveOneOut is not { Unreliable: var unreliable }
-            ? $"{fit.Place} has no draws of the full posterior"
-        : unreliable
-        > (fit.Snapshot.Model.Row.Bound is null ? MaxUnreliableShare : MaxUnreliableShareOfAList)
-            * fit.RowCount
+    private static string? DoubtAbout(Candidate fit)
+    {
+        if (fit.LeaveOneOut is not { Unreliable: var unreliable })
+        {
+            return $"{fit.Place} has no draws of the full posterior";
+        }
+
+        var share = fit.Snapshot.Model.Row.Bound is null
+            ? MaxUnreliableShare
+            : MaxUnreliableShareOfAList;
+        return unreliable > share * fit.RowCount
             ? $"{fit.Place} has {unreliable:N0} of {fit.RowCount:N0} rows with too large a Pareto k"
-        : null;
+            : null;
+    }
 
     private static void CheckSameRows(Candidate first, Candidate fit)
     {

@@ -35,15 +35,11 @@ internal sealed class CrossValidation(
             var location = new RegisteredFit(registry, $"fold-{Guid.NewGuid():N}");
             try
             {
-                var fit = await Train(
-                    location,
-                    [
-                        .. individuals.Select(
-                            (individual, index) =>
-                                individual.Rows.Take([.. Rows(index, other => other != fold)])
-                        ),
-                    ]
+                var kept = individuals.Select(
+                    (individual, index) =>
+                        individual.Rows.Take([.. Rows(index, other => other != fold)])
                 );
+                var fit = await Train(location, [.. kept]);
                 if (!fit.HasConverged)
                 {
                     unconverged.Add(fold + 1);
@@ -61,7 +57,8 @@ internal sealed class CrossValidation(
             }
             finally
             {
-                await (await location.Client(default)).Delete(default);
+                var client = await location.Client(default);
+                await client.Delete(default);
             }
         }
 

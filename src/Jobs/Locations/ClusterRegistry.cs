@@ -38,7 +38,12 @@ internal sealed class ClusterRegistry : IAsyncDisposable
         Task<ClusterClient> client;
         lock (_connecting)
         {
-            client = _client = _client is null or { IsFaulted: true } ? Task.Run(Connect) : _client;
+            if (_client is null or { IsFaulted: true })
+            {
+                _client = Task.Run(Connect);
+            }
+
+            client = _client;
         }
 
         return (await client).Grains;

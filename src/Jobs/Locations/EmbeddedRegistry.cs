@@ -21,9 +21,13 @@ internal sealed class EmbeddedRegistry : IAsyncDisposable
         Action<ISiloBuilder>? configure = null
     )
     {
-        var place = new OutputFolder(
-            folder ?? (_scratch = Directory.CreateTempSubdirectory("sparselme-").FullName)
-        );
+        if (folder is null)
+        {
+            folder = Directory.CreateTempSubdirectory("sparselme-").FullName;
+            _scratch = folder;
+        }
+
+        var place = new OutputFolder(folder);
         _lock = place.Lock();
         _database = new(place.Inside(DatabaseName));
         _database.Prepare();

@@ -3,7 +3,7 @@ namespace SparseLme.Jobs;
 /// <summary>Where a fit's records live, and where its output files go if it has any.</summary>
 internal abstract class FitLocation
 {
-    private Tuple<(long, string, double), PopulationPosterior>? _lastPopulation;
+    private KeptPopulation? _lastPopulation;
 
     /// <summary>What messages call it.</summary>
     public abstract string Place { get; }
@@ -83,18 +83,26 @@ internal abstract class FitLocation
         );
     }
 
-    public FitSnapshot Published(FitRecord record) =>
-        record.Published
-        ?? throw (
-            record.IsEmpty
-                ? Absence()
-                : new InputException(
-                    $"The fit in {Place} has not finished.{(record.IsRunning ? "" : " If it was stopped, run the same fit command with --resume.")}"
-                )
-                {
-                    Fault = InputFault.Conflict,
-                }
-        );
+    public FitSnapshot Published(FitRecord record)
+    {
+        if (record.Published is { } published)
+        {
+            return published;
+        }
+
+        if (record.IsEmpty)
+        {
+            throw Absence();
+        }
+
+        var advice = record.IsRunning
+            ? ""
+            : " If it was stopped, run the same fit command with --resume.";
+        throw new InputException($"The fit in {Place} has not finished.{advice}")
+        {
+            Fault = InputFault.Conflict,
+        };
+    }
 
     public void Verify(FitSnapshot snapshot)
     {
@@ -123,9 +131,9 @@ internal abstract class FitLocation
             snapshot.Ledger.Changes[0],
             snapshot.State.Latest.Objective
         );
-        if (_lastPopulation is { } last && last.Item1 == key)
+        if (_lastPopulation is { } last && last.Key == key)
         {
-            return last.Item2;
+            return last.Population;
         }
 
         var population = new PopulationPosterior(
@@ -135,4 +143,9 @@ internal abstract class FitLocation
         _lastPopulation = new(key, population);
         return population;
     }
+
+    private sealed record KeptPopulation(
+        (long, string, double) Key,
+        PopulationPosterior Population
+    );
 }

@@ -15,11 +15,17 @@ internal sealed partial class OutputFolder
     public OutputFolder(string path)
     {
         ArgumentNullException.ThrowIfNull(path);
-        Path =
-            path.Trim() == "" ? throw new InputException("The name of the fit's folder is empty.")
-            : File.Exists(path)
-                ? throw new InputException($"{path} is a file, but a fit needs a folder.")
-            : path;
+        if (path.Trim() == "")
+        {
+            throw new InputException("The name of the fit's folder is empty.");
+        }
+
+        if (File.Exists(path))
+        {
+            throw new InputException($"{path} is a file, but a fit needs a folder.");
+        }
+
+        Path = path;
     }
 
     public string Path { get; }
@@ -96,24 +102,16 @@ internal sealed partial class OutputFolder
     public void RefuseToOverwrite(FitSnapshot fit, bool withReport, string? input)
     {
         var written = FitOutputs.NamesFor(fit, withReport);
-        foreach (
-            var name in input is null
-                ? []
-                : written.Concat(FitOutputs.Names.Except(written).Where(Files.IsOurs))
-        )
+        if (input is not null)
         {
-            InputGuard.RefuseToOverwrite(input, Inside(name));
-        }
-
-        foreach (
-            var name in input is null
-                ? []
-                : Figures.Names.Where(name =>
-                    name.EndsWith(".csv", StringComparison.Ordinal) && Figures.IsOurs(name)
-                )
-        )
-        {
-            InputGuard.RefuseToOverwrite(input, Figures.PathOf(name));
+            var replaced = written.Concat(FitOutputs.Names.Except(written).Where(Files.IsOurs));
+            var ofFigures = Figures.Names.Where(name =>
+                name.EndsWith(".csv", StringComparison.Ordinal) && Figures.IsOurs(name)
+            );
+            foreach (var path in replaced.Select(Inside).Concat(ofFigures.Select(Figures.PathOf)))
+            {
+                InputGuard.RefuseToOverwrite(input, path);
+            }
         }
 
         RefuseForeign(written);
@@ -166,7 +164,8 @@ internal sealed partial class OutputFolder
     /// <inheritdoc cref="TrySettle"/>
     public void Settle(FitSnapshot published)
     {
-        if (TrySettle(published) is [_, ..] failures)
+        var failures = TrySettle(published);
+        if (failures.Count > 0)
         {
             throw new IOException(string.Join(' ', failures));
         }

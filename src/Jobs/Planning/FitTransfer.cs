@@ -63,7 +63,10 @@ internal static class FitTransfer
 
         fit.Outputs?.RefuseForeign(FitOutputs.Report);
         fit.LabelOutputs();
-        await (isRunning ? session.FollowLatest() : Task.CompletedTask);
+        if (isRunning)
+        {
+            await session.FollowLatest();
+        }
         return session.Rewrite();
     }
 }

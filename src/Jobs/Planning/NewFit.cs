@@ -145,21 +145,20 @@ internal static class NewFit
 
         var choice = ModelChoice.AsBefore(request.Formula, request.Settings, stored.Settings);
         var mustResume = request.Run is { Resume: true, Force: false };
-        return
-            mustResume
-            || Resumption.Difference(
-                stored,
-                Learn(choice, request, table, [], null).Fit,
-                stored == record.Published
-            )
-                is null
+        if (mustResume)
+        {
+            return choice;
+        }
+
+        var trial = Learn(choice, request, table, [], null).Fit;
+        return Resumption.Difference(stored, trial, stored == record.Published) is null
             ? choice
             : null;
     }
 
     /// <param name="session">Null for a trial, which leaves no notes.</param>
     private static (FitSnapshot Fit, Dataset Data) Learn(
-        ModelChoice choice,
+        ModelChoice beforeRows,
         FitRequest request,
         Table table,
         List<string> warnings,
@@ -167,7 +166,7 @@ internal static class NewFit
     )
     {
         var reading = request.Data.Settings;
-        (choice, var rows) = choice.Read(table, reading, request.Settings, warnings);
+        var (choice, rows) = beforeRows.Read(table, reading, request.Settings, warnings);
         var settings = choice.Settings;
         var findings = new List<string>();
         var design = DesignLearner.Learn(

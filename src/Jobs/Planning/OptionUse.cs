@@ -41,23 +41,40 @@ internal static class OptionUse
     {
         const string Origin = "Fixed columns that cannot make a constant, with no intercept,";
         var hasErrorMean = model is { IsCentred: false, Row.Family.IsSkewed: true };
-        var fault =
-            settings.Sampler == SamplerChoice.Score && model.Row.Bound is not null
-                ? "--sampler score cannot fit a list with trunc(). Leave out --sampler."
-            : model.Row.Precision is not null && hasErrorMean
-                ? "precision() needs --centre mean, or else a row's precision would move its mean."
-            : model.Row.Scale is not null && hasErrorMean
-                ? "--sigma needs --centre mean, or else a row's spread would move its mean."
-            : model.HasIntercept ? null
-            : !settings.Method.FitsEveryModel
-                ? $"{Origin} cannot be fitted by --method vb. Keep the intercept, or leave out --method."
-            : model.Row.Bound is not null
-                ? $"{Origin} cannot be fitted with trunc(). Keep the intercept."
-            : hasErrorMean ? $"{Origin} need --centre mean, or else the errors' mean would be one."
-            : null;
-        if (fault is not null)
+        RefuseIf(
+            settings.Sampler == SamplerChoice.Score && model.Row.Bound is not null,
+            "--sampler score cannot fit a list with trunc(). Leave out --sampler."
+        );
+        RefuseIf(
+            model.Row.Precision is not null && hasErrorMean,
+            "precision() needs --centre mean, or else a row's precision would move its mean."
+        );
+        RefuseIf(
+            model.Row.Scale is not null && hasErrorMean,
+            "--sigma needs --centre mean, or else a row's spread would move its mean."
+        );
+        if (!model.HasIntercept)
         {
-            throw new InputException(fault);
+            RefuseIf(
+                !settings.Method.FitsEveryModel,
+                $"{Origin} cannot be fitted by --method vb. Keep the intercept, or leave out --method."
+            );
+            RefuseIf(
+                model.Row.Bound is not null,
+                $"{Origin} cannot be fitted with trunc(). Keep the intercept."
+            );
+            RefuseIf(
+                hasErrorMean,
+                $"{Origin} need --centre mean, or else the errors' mean would be one."
+            );
+        }
+
+        static void RefuseIf(bool isUnfit, string message)
+        {
+            if (isUnfit)
+            {
+                throw new InputException(message);
+            }
         }
     }
 

@@ -34,14 +34,12 @@ internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
         Retry(
             async () =>
             {
-                if (
-                    await coordinator
-                        .Begin(new(new(plan.Start, plan.Terms, plan.Basis, isDurable)))
-                        .WaitAsync(Limit(CallLimit)) is
-                    { } running
-                )
+                var running = await coordinator
+                    .Begin(new(new(plan.Start, plan.Terms, plan.Basis, isDurable)))
+                    .WaitAsync(Limit(CallLimit));
+                if (running is not null)
                 {
-                    return running;
+                    return running.Value;
                 }
 
                 if (plan.Reviewed is { } ids)
@@ -103,13 +101,11 @@ internal sealed class JobClient(ICoordinatorGrain coordinator, bool isDurable)
     /// <summary>Returns once the job that is running now, if any, has stopped.</summary>
     public async Task Cancel(CancellationToken cancellation)
     {
-        for (
-            var status = await Status(null, cancellation);
-            status.Stage == JobStage.Running;
-            status = await Status(status.Job, cancellation)
-        )
+        var status = await Status(null, cancellation);
+        while (status.Stage == JobStage.Running)
         {
             await Retry(() => coordinator.Cancel(status.Job), CallLimit, cancellation);
+            status = await Status(status.Job, cancellation);
         }
     }
 

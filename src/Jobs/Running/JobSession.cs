@@ -244,13 +244,13 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
         }
     }
 
-    private async Task Follow(JobClient client, Guid? job) =>
-        Report(
-            "writing",
-            await client.Follow(
-                job,
-                status => Report(PopulationTables.NameOf(status.Phase), status),
-                context.Cancellation
-            )
+    private async Task Follow(JobClient client, Guid? job)
+    {
+        var last = await client.Follow(
+            job,
+            status => Report(PopulationTables.NameOf(status.Phase), status),
+            context.Cancellation
         );
+        Report("writing", last);
+    }
 }

@@ -21,21 +21,17 @@ internal static class UploadBatches
             var own = Enumerable.Range(0, rows.Numbers.Length).Sum(row => BytesOf(rows, row));
             if (own > BytesPerBatch)
             {
-                var sent = 0L;
-                foreach (
-                    var part in Enumerable
-                        .Range(0, rows.Numbers.Length)
-                        .GroupBy(row => (sent += BytesOf(rows, row)) / BytesPerBatch)
-                )
+                foreach (var part in PartsOf(rows))
                 {
-                    yield return new([rows.Take([.. part])], [], Continues: part.First() > 0);
+                    yield return new([rows.Take(part)], [], Continues: part[0] > 0);
                 }
 
                 continue;
             }
 
             batch.Add(rows);
-            if ((bytes += own) >= BytesPerBatch)
+            bytes += own;
+            if (bytes >= BytesPerBatch)
             {
                 yield return new([.. batch], []);
                 batch = [];
@@ -47,6 +43,22 @@ internal static class UploadBatches
         {
             yield return new([.. batch], []);
         }
+    }
+
+    private static IEnumerable<int[]> PartsOf(IndividualRows rows)
+    {
+        var batchOf = new long[rows.Numbers.Length];
+        var bytes = 0L;
+        for (var row = 0; row < batchOf.Length; row++)
+        {
+            bytes += BytesOf(rows, row);
+            batchOf[row] = bytes / BytesPerBatch;
+        }
+
+        return Enumerable
+            .Range(0, batchOf.Length)
+            .GroupBy(row => batchOf[row])
+            .Select(part => part.ToArray());
     }
 
     private static long BytesOf(IndividualRows rows, int row) =>

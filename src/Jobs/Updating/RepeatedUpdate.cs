@@ -25,16 +25,17 @@ internal sealed record RepeatedUpdate((string Id, long Number)[] Rows)
         }
 
         // Most updates bring no tie, which is seen without reading anyone else.
-        var (ofTouched, rows) = Look(difference.ResultOfTouched(stored));
-        if (!ofTouched.Ties.Any(tie => Array.Exists(tie, row => !IsFitted(row))))
+        var (ofTouched, touched) = Look(difference.ResultOfTouched(stored));
+        if (ofTouched.Ties.SelectMany(tie => tie).All(row => IsFitted(touched[row].Number)))
         {
             return new([]);
         }
 
-        (var ofAll, rows) = Look(difference.Result(stored));
-        return new(Array.ConvertAll(ofAll.Repeats(leftOutBefore, IsFitted), row => rows[row]));
+        var (ofAll, rows) = Look(difference.Result(stored));
+        var repeats = ofAll.Repeats(leftOutBefore, row => IsFitted(rows[row].Number));
+        return new(Array.ConvertAll(repeats, row => rows[row]));
 
-        bool IsFitted(int row) => rows[row].Number < stored.Snapshot.Ledger.NextRowNumber;
+        bool IsFitted(long number) => number < stored.Snapshot.Ledger.NextRowNumber;
 
         (RepeatedRows Repeats, (string Id, long Number)[] Rows) Look(
             IEnumerable<IndividualRows> individuals

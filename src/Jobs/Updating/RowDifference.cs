@@ -115,8 +115,11 @@ internal sealed class RowDifference
             var added = Uploads.Find(upload => upload.Id == member.Id);
             Uploads.RemoveAll(upload => upload.Id == member.Id);
             Uploads.Add(added is null ? kept : kept.Append(added));
-            Touched.AddRange(added is null ? [member] : []);
             Removed.Add(member.Id);
+            if (added is null)
+            {
+                Touched.Add(member);
+            }
         }
 
         Uploads.Sort((first, second) => string.CompareOrdinal(first.Id, second.Id));
@@ -172,8 +175,14 @@ internal sealed class RowDifference
         Uploads.Add(rows);
         Unseen.Add(rows);
         Added += rows.Numbers.Length;
-        Touched.AddRange(member is null ? [] : [member]);
-        NewIds.AddRange(member is null ? [rows.Id] : []);
+        if (member is null)
+        {
+            NewIds.Add(rows.Id);
+        }
+        else
+        {
+            Touched.Add(member);
+        }
     }
 
     private void Compare(
@@ -196,17 +205,10 @@ internal sealed class RowDifference
             return;
         }
 
-        // A row that differs from one that has gone in a single value counts as its correction.
-        var candidates = outgoing.Select(row => known[row]).ToList();
-        var corrected = incoming
-            .Select(row => own[row])
-            .Count(values =>
-                candidates.Find(other =>
-                    other.Zip(values).Count(pair => pair.First != pair.Second) == 1
-                )
-                    is { } old
-                && candidates.Remove(old)
-            );
+        var corrected = CountCorrections(
+            incoming.Select(row => own[row]),
+            [.. outgoing.Select(row => known[row])]
+        );
         Corrected += corrected;
         Added += incoming.Length - corrected;
         Dropped += outgoing.Length - corrected;
@@ -222,18 +224,44 @@ internal sealed class RowDifference
         );
     }
 
+    /// <summary>
+    /// A row that differs in a single value from one that has gone is its correction.
+    /// </summary>
+    private static int CountCorrections(IEnumerable<string[]> incoming, List<string[]> outgoing)
+    {
+        var count = 0;
+        foreach (var values in incoming)
+        {
+            var old = outgoing.FindIndex(other =>
+                other.Zip(values).Count(pair => pair.First != pair.Second) == 1
+            );
+            if (old >= 0)
+            {
+                outgoing.RemoveAt(old);
+                count++;
+            }
+        }
+
+        return count;
+    }
+
     /// <summary>The rows of one that are left when equal rows have been paired off.</summary>
     private static int[] Unmatched(string[][] own, string[][] other)
     {
         var counts = other.CountBy(KeyOf).ToDictionary();
-        return
-        [
-            .. Enumerable
-                .Range(0, own.Length)
-                .Where(row =>
-                    KeyOf(own[row]) is var key
-                    && (counts[key] = counts.GetValueOrDefault(key) - 1) < 0
-                ),
-        ];
+        var left = new List<int>();
+        foreach (var (row, key) in own.Select(KeyOf).Index())
+        {
+            if (counts.GetValueOrDefault(key) > 0)
+            {
+                counts[key]--;
+            }
+            else
+            {
+                left.Add(row);
+            }
+        }
+
+        return [.. left];
     }
 }

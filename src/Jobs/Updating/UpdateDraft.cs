@@ -80,28 +80,7 @@ internal sealed class UpdateDraft(
 
         Check(fit.Ledger, table, difference, isKnown);
         warnings.AddRange(stored.Resemblances(difference.NewIds));
-        foreach (
-            var (finding, isWild) in FarValues.Against(
-                fit.Design.Bases,
-                rows,
-                [
-                    .. difference
-                        .Unseen.SelectMany(own => own.Numbers)
-                        .Select(number => (int)(number - fit.Ledger.NextRowNumber))
-                        .Order(),
-                ]
-            )
-        )
-        {
-            warnings.Add(
-                isWild
-                    ? Forced(
-                        finding,
-                        "Check the units and the decimal mark. If the values are right"
-                    )
-                    : finding
-            );
-        }
+        CheckFarValues(fit, rows, difference);
 
         var ledger = fit.Ledger with
         {
@@ -158,28 +137,27 @@ internal sealed class UpdateDraft(
     {
         // A synced file may hold any earlier one, and earlier formats had other digests.
         var hasUnknownFiles = ledger.Account.Files.Contains(RowAccount.Unknown);
-        var mayBeDisguised =
-            (
-                settings.Sync || settings.Replace
-                    ? !difference.ChangesValues
-                    : difference.Repeats == rows
-            )
-            && (
-                hasUnknownFiles
-                || Array.Exists(ledger.Changes, earlier =>
-                    earlier.StartsWith(Synced, StringComparison.Ordinal)
-                )
-            );
+        var bringsNothing =
+            settings.Sync || settings.Replace
+                ? !difference.ChangesValues
+                : difference.Repeats == rows;
+        var hasBeenSynced = Array.Exists(ledger.Changes, earlier =>
+            earlier.StartsWith(Synced, StringComparison.Ordinal)
+        );
+        var mayBeDisguised = bringsNothing && (hasUnknownFiles || hasBeenSynced);
         if (requestKey is not null && ledger.Requests.GetValueOrDefault(requestKey) is { } applied)
         {
-            return applied == change || mayBeDisguised
-                ? true
-                : throw new InputException(
+            if (applied != change && !mayBeDisguised)
+            {
+                throw new InputException(
                     $"The idempotency key {Wording.Quote(requestKey)} has been used for other rows."
                 )
                 {
                     Fault = InputFault.Conflict,
                 };
+            }
+
+            return true;
         }
 
         if (!settings.Sync && !settings.Replace)
@@ -213,6 +191,25 @@ internal sealed class UpdateDraft(
                     $"{table.Source} lacks {difference.Dropped:N0} of the fit's {ledger.Rows:N0} rows, which is over {100 * MaxDroppedShare:F0}%.",
                     "If the file is whole"
                 )
+            );
+        }
+    }
+
+    private void CheckFarValues(FitSnapshot fit, UsedRows rows, RowDifference difference)
+    {
+        var unseen = difference
+            .Unseen.SelectMany(own => own.Numbers)
+            .Select(number => (int)(number - fit.Ledger.NextRowNumber))
+            .Order();
+        foreach (var (finding, isWild) in FarValues.Against(fit.Design.Bases, rows, [.. unseen]))
+        {
+            warnings.Add(
+                isWild
+                    ? Forced(
+                        finding,
+                        "Check the units and the decimal mark. If the values are right"
+                    )
+                    : finding
             );
         }
     }

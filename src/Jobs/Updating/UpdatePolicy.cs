@@ -31,16 +31,12 @@ internal static class UpdatePolicy
         // Where known levels cannot follow ζ, what their rows say of them would be put down to it.
         const double TooMuch = 2;
         var ofLevels = OfLevels(fit, difference, changes);
+        var areLeftBehind =
+            ofLevels > 0 && !KnownLevels.CanFollow(fit.Model, fit.Population.Draws.Length);
         return drift with
         {
             Rows = drift.Rows + difference.Added + difference.Corrected + difference.Dropped,
-            Levels =
-                drift.Levels
-                + (
-                    ofLevels > 0 && !KnownLevels.CanFollow(fit.Model, fit.Population.Draws.Length)
-                        ? TooMuch
-                        : ofLevels / MaxLevelPrecisionChange
-                ),
+            Levels = drift.Levels + (areLeftBehind ? TooMuch : ofLevels / MaxLevelPrecisionChange),
             OtherPrecisionChange =
                 drift.OtherPrecisionChange
                 + Math.Max(OfFactors(fit, grown), OfScaleColumns(fit, difference, changes)),
@@ -113,17 +109,12 @@ internal static class UpdatePolicy
             largest = Math.Max(largest, 2 * Math.Abs(squares) * variance);
 
             double Squares(IndividualRows rows) =>
-                rows
-                    .Numbers.Select(
-                        (_, row) =>
-                            Math.Pow(
-                                model.Row.OwnScaleColumnsOf(rows.Observations.SelectableRow(row))[
-                                    slot
-                                ],
-                                2
-                            )
+                Enumerable
+                    .Range(0, rows.Numbers.Length)
+                    .Select(row =>
+                        model.Row.OwnScaleColumnsOf(rows.Observations.SelectableRow(row))[slot]
                     )
-                    .Sum();
+                    .Sum(value => value * value);
         }
 
         return largest;
