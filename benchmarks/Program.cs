@@ -8,6 +8,7 @@ using SparseLme.Benchmarks;
 var suites = new Dictionary<string, Func<Bench, Task>>
 {
     ["release"] = Release.Run,
+    ["exact"] = Release.Exact,
     ["score"] = Scores.Speed,
     ["score-exactness"] = ScoreExactness.OnSmallData,
     ["score-exactness-careers"] = ScoreExactness.OnCareers,

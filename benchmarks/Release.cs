@@ -109,6 +109,32 @@ internal static class Release
         }
     }
 
+    /// <summary>
+    /// The exact sampler on the paper's model, which is all that the second release had.
+    /// </summary>
+    public static async Task Exact(Bench bench)
+    {
+        string[] sweeps = ["--iterations", "2000", "--no-report"];
+        var plain = await bench.Main();
+        var release = await Program(Second);
+        foreach (var work in new[] { plain, plain.WithForm() })
+        {
+            Bench.Ratio(
+                $"{work.Name}, 2,000 sweeps / by {Second}, s",
+                await Seconds(
+                    Checkout.Program,
+                    work,
+                    [.. sweeps, "--like", "paper", "--sampler", "exact"]
+                ),
+                await Seconds(release, work, sweeps),
+                "at most 1"
+            );
+        }
+
+        Task<double> Seconds(string program, Workload work, string[] flags) =>
+            Bench.Median(3, async () => (await bench.FitWith(program, work, flags)).Seconds);
+    }
+
     public static async Task<(double Seconds, double Ess)> Seeded(
         Bench bench,
         string program,

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using SparseLme.Grains;
 using SparseLme.Jobs;
 using SparseLme.Storage;
 
@@ -227,6 +228,35 @@ public class ResumeTests : Sandbox
             (await Succeed([.. command, flag])).Errors
         );
         Assert.Equal(12345, CsvRows.Read(At("fit/trace.csv"))[0]["objective"]);
+    }
+
+    [Fact]
+    public async Task Checkpoints_write_rows_once_and_a_finished_fit_is_one_generation()
+    {
+        var command = await Interrupt();
+        Assert.All(Stored(record => record.Working), one =>
+        {
+            Assert.InRange(one.Member.RowsGeneration, 1, one.Member.Generation - 1);
+            Assert.Equal(0, one.Rows);
+        });
+
+        await Succeed([.. command, "--resume"]);
+        Assert.All(Stored(record => record.Published), one =>
+        {
+            Assert.Equal(one.Member.Generation, one.Member.RowsGeneration);
+            Assert.Equal(one.Member.Rows, one.Rows);
+        });
+
+        List<(Member Member, int Rows)> Stored(Func<FitRecord, FitSnapshot> choose)
+        {
+            using var reader = new FolderFit(At("fit")).OpenReader();
+            var fit = choose(reader.Record);
+            var members = fit.Shards.SelectMany((_, shard) => reader.Members(fit, shard)).ToList();
+            Assert.Equal(30, members.Count);
+            return members.ConvertAll(member =>
+                (member, reader.Read(fit, member).Rows.Numbers.Length)
+            );
+        }
     }
 
     [Fact]

@@ -160,7 +160,7 @@ internal static class CheckFigures
                 && (
                     series.IsWatched
                     || series.Term == "inclusion_rate"
-                    || series.Term.StartsWith("fading_", StringComparison.Ordinal)
+                    || fit.Snapshot.Model.Own.StateParameters.Any(one => one.Name == series.Term)
                 )
             )
             .Select(series =>

@@ -140,7 +140,7 @@ internal sealed partial class SandwichRound : LinearRound
                     (power - 0.5) / power * Simd.Dot(term, leverage.AsSpan(row * next.Length));
             }
 
-            (term, next) = (next, term);
+            next.CopyTo(term);
             Simd.AddScaled(total, 1, term);
         }
 

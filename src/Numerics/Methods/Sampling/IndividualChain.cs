@@ -192,10 +192,9 @@ internal static class IndividualChain
     {
         foreach (ref var row in state.Rows.AsSpan())
         {
-            (row.Precision, row.HalfNormal) = law.DrawLatents(
-                row.Error / (state.Sigma * row.Scale),
-                random
-            );
+            var latents = law.DrawLatents(row.Error / (state.Sigma * row.Scale), random);
+            row.Precision = latents.Precision;
+            row.HalfNormal = latents.HalfNormal;
         }
     }
 

@@ -40,7 +40,9 @@ internal abstract class StateLaw
     {
         for (var at = 0; at < decays.Length; at++)
         {
-            (decays[at], fresh[at], _, _) = Between(from, to, variances[at], lengths[at]);
+            var step = Between(from, to, variances[at], lengths[at]);
+            decays[at] = step.Decay;
+            fresh[at] = step.Fresh;
         }
     }
 
