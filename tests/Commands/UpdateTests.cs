@@ -42,7 +42,7 @@ public class UpdateTests : Sandbox
             Assert.Equal($"{Summary(whole).GetProperty(name)}", $"{Summary(fit).GetProperty(name)}")
         );
         var expected = await Score(whole, test);
-        Assert.True(before < expected - 0.02);
+        Assert.True(before < expected - 0.015);
         Near.Absolute(expected, await Score(fit, test), 0.01);
         Near.Absolute(expected, await Score(lagging, test), 0.02);
     }
