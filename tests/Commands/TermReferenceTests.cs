@@ -48,6 +48,28 @@ public class TermReferenceTests : Sandbox
         );
     }
 
+    /// <summary>
+    /// Centred skew-t errors, ramps, form, λ and κ, all under their default priors.
+    /// </summary>
+    [Fact]
+    public async Task Default_career_model_agrees_with_jags()
+    {
+        var fit = await FitTo(
+            "fit",
+            Catalogue.Reference("career.csv"),
+            "y ~ x + t + (spline(t, 4) + fading(t) | id)",
+            ["--iterations", "6000", "--no-report"]
+        );
+        Assert.Equal("score", Summary(fit).Text("sampler"));
+        var estimates = Parameters(fit);
+        Assert.All(CsvRows.Read(Catalogue.Reference("career.jags.csv")), row =>
+        {
+            var ours = estimates[row.Text("term")];
+            Near.Absolute(row["estimate"], ours["estimate"], 0.25 * row["sd"], row.Text("term"));
+            Near.Relative(row["sd"], ours["std.error"], 0.2, row.Text("term"));
+        });
+    }
+
     /// <summary>The values are lme4's.</summary>
     [Fact]
     public async Task Sleep_study_agrees_with_lme4()
