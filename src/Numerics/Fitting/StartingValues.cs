@@ -13,7 +13,9 @@ internal static class StartingValues
     private const double VarianceShape = 3;
     private const double Df = 10;
     private const double TermShare = 0.3;
-    private const double StateLength = 0.1;
+
+    // A much shorter state passes for an error, and the posterior has a poorer mode there.
+    private const double StateLength = 0.3;
 
     /// <summary>
     /// Effects for all of a model's levels: those given, and zero for any that have joined since.

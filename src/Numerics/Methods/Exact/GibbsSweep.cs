@@ -27,6 +27,12 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
     /// <summary>Whether a round costs enough that the dearer steps must take turns.</summary>
     private bool IsThrifty => !_fit.IsSmall && _fit.Model.Own.SelectableCount > 0;
 
+    /// <summary>
+    /// The slopes of a centring come with that round, and every draw needs its own.
+    /// </summary>
+    private bool IsTurnOfSelection =>
+        !IsThrifty || chain.Iteration % 2 == 0 || _fit.Model.Own.Centring.Products.Length > 0;
+
     public async Task Run()
     {
         var chosen = ChooseDirections().ToLookup(direction => direction.TransportsSelection);
@@ -35,13 +41,16 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         // The steps that hold the unselected coefficients come before those that integrate them
         // out.
         await Interweave(chosen[true]);
-        await Select(movesFixed: IsTurnOfFixed(0));
+        if (IsTurnOfSelection)
+        {
+            await Select(movesFixed: IsTurnOfFixed(0));
+        }
         await Interweave(chosen[false]);
         var end = await SweepEnd.Draw(chain, new DrawRound { Keeping = chain.Keeping });
         end.Conclude(_random);
     }
 
-    private bool IsTurnOfFixed(int turn) => !IsThrifty || chain.Iteration % 3 == turn;
+    private bool IsTurnOfFixed(int turn) => !IsThrifty || chain.Iteration % 4 == turn;
 
     private async Task Interweave(IEnumerable<Direction> chosen)
     {
@@ -89,7 +98,7 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         if (_fit.Model.Own.StateParameters.Contains(parameter))
         {
             return _fit.IsSettling ? 0.7
-                : IsThrifty ? 0.12
+                : IsThrifty ? 0.15
                 : 0.2;
         }
 
@@ -99,7 +108,7 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         }
 
         return parameter == Parameters.InclusionRate ? 0.25
-            : parameter == Parameters.VarianceShape ? 0.15
+            : parameter == Parameters.VarianceShape ? 0.1
             : parameter == Parameters.Skewness ? 0.1
             : 0.03;
     }
