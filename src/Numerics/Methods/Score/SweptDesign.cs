@@ -102,7 +102,17 @@ internal sealed class SweptDesign(SystemMatrices system)
             site.Precision = model.Law.Inflation * row.Precision;
             site.Noise = 1 / site.Precision;
             site.DrawnNoise = 0;
-            Simd.SetScaled(weighted[(site.Row * Width)..], site.Precision, own);
+        }
+
+        // In a pass of its own, since a vector that is read just after its lanes were written waits
+        // for them.
+        for (var at = 0; at < rows.Length; at++)
+        {
+            Simd.SetScaled(
+                weighted[(at * Width)..],
+                model.Law.Inflation * rows[at].Precision,
+                values.Slice(at * Width, Width)
+            );
         }
 
         var products = Simd.Zeros(ref _products, Width * Width);
