@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Text;
 
 namespace SparseLme.Numerics.Basics;
@@ -158,15 +159,8 @@ internal sealed class RandomStream
     /// <summary>An index, with probability in proportion to its weight.</summary>
     public int Choose(ReadOnlySpan<double> weights)
     {
-        var total = 0.0;
-        var last = 0;
-        for (var index = 0; index < weights.Length; index++)
-        {
-            total += weights[index];
-            last = weights[index] > 0 ? index : last;
-        }
-
-        var remaining = Uniform() * total;
+        var last = Math.Max(weights.LastIndexOfAnyExcept(0), 0);
+        var remaining = Uniform() * TensorPrimitives.Sum(weights);
         for (var index = 0; index < last; index++)
         {
             remaining -= weights[index];

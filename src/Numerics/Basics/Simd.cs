@@ -42,7 +42,7 @@ internal static class Simd
         var at = 0;
         for (; at <= x.Length - Width; at += Width)
         {
-            sums = MultiplyAdd(
+            sums = Vector.MultiplyAddEstimate(
                 Vector.LoadUnsafe(ref left, (nuint)at),
                 Vector.LoadUnsafe(ref right, (nuint)at),
                 sums
@@ -68,7 +68,8 @@ internal static class Simd
         var at = 0;
         for (; at <= x.Length - Width; at += Width)
         {
-            MultiplyAdd(
+            Vector
+                .MultiplyAddEstimate(
                     factors,
                     Vector.LoadUnsafe(ref from, (nuint)at),
                     Vector.LoadUnsafe(ref to, (nuint)at)
@@ -104,18 +105,6 @@ internal static class Simd
         double[] sum = [.. x];
         AddScaled(sum, factor, y);
         return sum;
-    }
-
-    /// <summary>The sums of the first none, one, and so on of some terms.</summary>
-    public static double[] RunningSums(int count, Func<int, double> term)
-    {
-        var sums = new double[count + 1];
-        for (var at = 0; at < count; at++)
-        {
-            sums[at + 1] = sums[at] + term(at);
-        }
-
-        return sums;
     }
 
     /// <summary>Of a square matrix.</summary>
@@ -170,21 +159,6 @@ internal static class Simd
         span.Clear();
         return span;
     }
-
-    /// <summary>
-    /// Code that is compiled ahead of time cannot inline MultiplyAddEstimate, and would call a slow
-    /// loop in its place.
-    /// </summary>
-    [MethodImpl(Inline)]
-    public static Vector<double> MultiplyAdd(
-        Vector<double> x,
-        Vector<double> y,
-        Vector<double> addend
-    ) =>
-        System.Runtime.Intrinsics.X86.Fma.IsSupported
-        || System.Runtime.Intrinsics.Arm.AdvSimd.IsSupported
-            ? Vector.FusedMultiplyAdd(x, y, addend)
-            : x * y + addend;
 
     /// <summary>A value of each of eight items.</summary>
     [MethodImpl(Hot)]

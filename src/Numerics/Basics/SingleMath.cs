@@ -8,18 +8,10 @@ internal static class SingleMath
     public static Vector256<float> ScaledTail(Vector256<float> y)
     {
         var t = Vector256.Create(3.5f) / (y + Vector256.Create(3.5f));
-        var sum = Vector256.MultiplyAddEstimate(
-            Vector256.Create(0.0247625854f),
-            t,
-            Vector256.Create(-0.0865470332f)
-        );
-        sum = Vector256.MultiplyAddEstimate(sum, t, Vector256.Create(0.0730668397f));
-        sum = Vector256.MultiplyAddEstimate(sum, t, Vector256.Create(0.00322448313f));
-        sum = Vector256.MultiplyAddEstimate(sum, t, Vector256.Create(0.0676946052f));
-        sum = Vector256.MultiplyAddEstimate(sum, t, Vector256.Create(0.0850914524f));
-        sum = Vector256.MultiplyAddEstimate(sum, t, Vector256.Create(0.104741594f));
-        sum = Vector256.MultiplyAddEstimate(sum, t, Vector256.Create(0.113982057f));
-        return Vector256.MultiplyAddEstimate(sum, t, Vector256.Create(0.113983514f)) * t;
+        var sum = Horner(Vector256.Create(0.0247625854f), t, -0.0865470332f, 0.0730668397f);
+        sum = Horner(sum, t, 0.00322448313f, 0.0676946052f);
+        sum = Horner(sum, t, 0.0850914524f, 0.104741594f);
+        return Horner(sum, t, 0.113982057f, 0.113983514f) * t;
     }
 
     /// <summary>
@@ -32,16 +24,9 @@ internal static class SingleMath
         x = Vector256.MaxNative(x, Vector256.Create(-40f));
         var octaves = Vector256.Round(x * 1.44269504f);
         var rest = x - octaves * 0.693147181f;
-        var sum = Vector256.MultiplyAddEstimate(
-            Vector256.Create(1f / 720),
-            rest,
-            Vector256.Create(1f / 120)
-        );
-        sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256.Create(1f / 24));
-        sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256.Create(1f / 6));
-        sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256.Create(0.5f));
-        sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256<float>.One);
-        sum = Vector256.MultiplyAddEstimate(sum, rest, Vector256<float>.One);
+        var sum = Horner(Vector256.Create(1f / 720), rest, 1f / 120, 1f / 24);
+        sum = Horner(sum, rest, 1f / 6, 1f / 2);
+        sum = Horner(sum, rest, 1, 1);
         return (sum.AsInt32() + (Vector256.ConvertToInt32Native(octaves) << 23)).AsSingle();
     }
 
@@ -61,5 +46,18 @@ internal static class SingleMath
             (square * (2f / 7) + Vector256.Create(2f / 5)) * (square * square)
             + (square * (2f / 3) + Vector256.Create(2f));
         return Vector256.ConvertToSingle(octaves) * 0.693147181f + s * series;
+    }
+
+    /// <summary>Two steps of Horner's rule.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static Vector256<float> Horner(
+        Vector256<float> sum,
+        Vector256<float> x,
+        float next,
+        float last
+    )
+    {
+        sum = Vector256.MultiplyAddEstimate(sum, x, Vector256.Create(next));
+        return Vector256.MultiplyAddEstimate(sum, x, Vector256.Create(last));
     }
 }

@@ -50,15 +50,10 @@ internal static class Diagnostics
             return double.NaN;
         }
 
-        double[] sorted = [.. chains.SelectMany(chain => chain)];
-        Array.Sort(sorted);
-        var mean = ArrayStatistics.Mean(sorted);
-        var low = SortedArrayStatistics.QuantileCustom(sorted, TailShare, QuantileDefinition.R7);
-        var high = SortedArrayStatistics.QuantileCustom(
-            sorted,
-            1 - TailShare,
-            QuantileDefinition.R7
-        );
+        double[] all = [.. chains.SelectMany(chain => chain)];
+        var mean = all.Mean();
+        var low = all.QuantileCustom(TailShare, QuantileDefinition.R7);
+        var high = all.QuantileCustom(1 - TailShare, QuantileDefinition.R7);
         return Math.Min(
             Math.Min(EssOf(value => value <= low ? 1 : 0), EssOf(value => value <= high ? 1 : 0)),
             EssOf(value => (value - mean) * (value - mean))
@@ -77,30 +72,13 @@ internal static class Diagnostics
 
     private static double[][] RankNormalise(double[][] chains)
     {
-        var length = chains[0].Length;
-        var values = chains.SelectMany(chain => chain).ToArray();
-        var order = Enumerable.Range(0, values.Length).ToArray();
-        Array.Sort(values, order);
-        var scores = Array.ConvertAll(chains, _ => new double[length]);
-        for (int first = 0, end = 0; first < values.Length; first = end)
-        {
-            while (end < values.Length && values[end].Equals(values[first]))
-            {
-                end++;
-            }
-
-            var score = Normal.InvCDF(
-                0,
-                1,
-                ((first + end + 1) / 2.0 - 0.375) / (values.Length + 0.25)
-            );
-            for (var tied = first; tied < end; tied++)
-            {
-                scores[order[tied] / length][order[tied] % length] = score;
-            }
-        }
-
-        return scores;
+        var ranks = chains.SelectMany(chain => chain).Ranks();
+        return
+        [
+            .. ranks
+                .Select(rank => Normal.InvCDF(0, 1, (rank - 0.375) / (ranks.Length + 0.25)))
+                .Chunk(chains[0].Length),
+        ];
     }
 
     private static (double Within, double Pooled) Variances(double[][] chains)
@@ -111,6 +89,12 @@ internal static class Diagnostics
             within * (chains[0].Length - 1) / chains[0].Length
                 + ArrayStatistics.Variance(Array.ConvertAll(chains, ArrayStatistics.Mean))
         );
+    }
+
+    private static double[] Centred(double[] chain)
+    {
+        var mean = chain.Mean();
+        return Array.ConvertAll(chain, value => value - mean);
     }
 
     private static double PlainRhat(double[][] chains)
@@ -125,11 +109,7 @@ internal static class Diagnostics
         var length = chains[0].Length;
         var total = chains.Length * chains[0].Length;
         var (within, pooled) = Variances(chains);
-        var centred = Array.ConvertAll(chains, chain =>
-        {
-            var mean = ArrayStatistics.Mean(chain);
-            return Array.ConvertAll(chain, value => value - mean);
-        });
+        var centred = Array.ConvertAll(chains, Centred);
 
         var time = -1.0;
         var ceiling = double.MaxValue;

@@ -41,11 +41,13 @@ internal static class LeaveOneOut
     {
         var count = (int)
             Math.Ceiling(Math.Min(0.2 * weights.Length, 3 * Math.Sqrt(weights.Length)));
-        var cut = count < 5 ? double.NaN : weights[^(count + 1)];
-        var (shape, scale) =
-            count < 5
-                ? (cut, cut)
-                : FitPareto(Array.ConvertAll(weights[^count..], weight => weight - cut));
+        if (count < 5)
+        {
+            return double.PositiveInfinity;
+        }
+
+        var cut = weights[^(count + 1)];
+        var (shape, scale) = FitPareto(Array.ConvertAll(weights[^count..], weight => weight - cut));
         for (var at = 0; at < count && double.IsFinite(shape); at++)
         {
             weights[^(count - at)] = Math.Min(
@@ -65,17 +67,14 @@ internal static class LeaveOneOut
         var count = sorted.Length;
         var quartile = sorted[(int)(sorted.Length / 4.0 + 0.5) - 1];
         var points = 30 + (int)Math.Sqrt(count);
-        double[] rates =
-        [
-            .. Enumerable
-                .Range(1, points)
-                .Select(point =>
-                    1 / sorted[^1] + (1 - Math.Sqrt(points / (point - 0.5))) / (3 * quartile)
-                ),
-        ];
-        var profile = Array.ConvertAll(rates, rate =>
-            ShapeAt(rate) is var shape ? count * (Math.Log(-rate / shape) - shape - 1) : 0
+        var rates = Arrays.Of(points, point =>
+            1 / sorted[^1] + (1 - Math.Sqrt(points / (point + 0.5))) / (3 * quartile)
         );
+        var profile = Array.ConvertAll(rates, rate =>
+        {
+            var shape = ShapeAt(rate);
+            return count * (Math.Log(-rate / shape) - shape - 1);
+        });
         var peak = profile.Max();
         var best =
             rates.Zip(profile, (rate, log) => rate * Math.Exp(log - peak)).Sum()

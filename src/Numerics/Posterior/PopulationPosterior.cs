@@ -126,7 +126,6 @@ internal sealed class PopulationPosterior
             Simd.AddScaled(locations, fixedRow[column], FixedDraws[column]);
         }
 
-        var total = 0.0;
         variances.Clear();
         for (var factor = 0; factor < Levels.Length; factor++)
         {
@@ -139,11 +138,10 @@ internal sealed class PopulationPosterior
             for (var draw = 0; level == GroupsTerm.Unseen && draw < Draws.Length; draw++)
             {
                 variances[draw] += Draws[draw].GroupVariances[factor];
-                total += Draws[draw].GroupVariances[factor];
             }
         }
 
-        return total / Draws.Length;
+        return TensorPrimitives.Average<double>(variances);
     }
 
     /// <summary>The population's part of a row's mean, without its levels.</summary>

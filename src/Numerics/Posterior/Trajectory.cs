@@ -206,7 +206,8 @@ internal sealed class Trajectory
         DeadSquares.Clear();
         for (var column = 0; column < _isLive.Length; column++)
         {
-            if (_row.Selectable[column] is not 0 and var value && IsDead(column))
+            var value = _row.Selectable[column];
+            if (value != 0 && IsDead(column))
             {
                 DeadSquares.Add(value * value);
                 openVariance += value * value * _meanDeadVariance;

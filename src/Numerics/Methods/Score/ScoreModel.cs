@@ -63,6 +63,14 @@ internal sealed class ScoreModel(
         / (2 * Nudge);
 
     /// <summary>Σ 1/(x + k) over k below each count.</summary>
-    private static double[] Harmonics(double x, ModelSpec model) =>
-        Simd.RunningSums(model.Own.SelectableCount, k => 1 / (x + k));
+    private static double[] Harmonics(double x, ModelSpec model)
+    {
+        var sums = new double[model.Own.SelectableCount + 1];
+        for (var k = 1; k < sums.Length; k++)
+        {
+            sums[k] = sums[k - 1] + 1 / (x + (k - 1));
+        }
+
+        return sums;
+    }
 }
