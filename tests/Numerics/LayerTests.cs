@@ -52,8 +52,12 @@ public partial class LayerTests
             );
             Assert.Empty(Mentioned(text).Except([layer, .. MayUse[layer]]));
         });
-        // A global directive would hide a layer's uses from this test. Every layer may use that one.
-Assert.Equal(["Basics"], Mentioned(File.ReadAllText(Path.Combine(Root, "Numerics.csproj"))).Distinct());
+        // A global directive would hide a layer's uses from this test. Every layer may use that
+        // one.
+        Assert.Equal(
+            ["Basics"],
+            Mentioned(File.ReadAllText(Path.Combine(Root, "Numerics.csproj"))).Distinct()
+        );
     }
 
     [Theory]

@@ -14,10 +14,7 @@ public class ParameterMeaningsTests
     [Fact]
     public void Variances_say_what_varies()
     {
-        Assert.StartsWith(
-            "the variance of form,",
-            ParameterMeanings.Of(new Fading().Variance)
-        );
+        Assert.StartsWith("the variance of form,", ParameterMeanings.Of(new Fading().Variance));
         Assert.StartsWith(
             "the variance of the slopes,",
             ParameterMeanings.Of(ParameterList.SlopeVariances.Kind)

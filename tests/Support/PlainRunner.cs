@@ -102,9 +102,9 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
     {
         _workspace.Begin(model, round, 0, Census, round.Effects);
         if (round is ChainRound or ExpectRound or SummariseRound)
-{
-    MakeWhatIndividualsShare(round);
-}
+        {
+            MakeWhatIndividualsShare(round);
+        }
 
         var before = GC.GetAllocatedBytesForCurrentThread();
         for (var index = 0; index < individuals.Count; index++)

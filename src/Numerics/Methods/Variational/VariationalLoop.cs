@@ -165,9 +165,9 @@ internal sealed class VariationalLoop(FitContext fit)
         State.Claims = Array.ConvertAll(total.Own, own => own[0]);
         var sums = new WindowSums(total.Common);
         // As a sampler's start, it lacks the parameters of the further terms.
-var logPrior = _vector.Members.Intersect(Parameters.All).Sum(one =>
-            Priors.Paper.LogDensity(one, one.Read(population))
-        );
+        var logPrior = _vector
+            .Members.Intersect(Parameters.All)
+            .Sum(one => Priors.Paper.LogDensity(one, one.Read(population)));
         return new(population, sums, sums.Totals.Objective + logPrior);
     }
 

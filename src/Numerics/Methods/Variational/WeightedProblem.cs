@@ -54,8 +54,8 @@ internal sealed class WeightedProblem
         {
             Population = population;
             Tabulate(ref _risingA, population.InclusionA, model);
-Tabulate(ref _risingB, population.InclusionB, model);
-Tabulate(ref _risingSum, population.InclusionSum, model);
+            Tabulate(ref _risingB, population.InclusionB, model);
+            Tabulate(ref _risingSum, population.InclusionSum, model);
         }
     }
 
@@ -108,11 +108,11 @@ Tabulate(ref _risingSum, population.InclusionSum, model);
         - Shape * Math.Log(Rate(squares));
 
     private static void Tabulate(ref double[] table, double start, ModelSpec model)
-{
-    var logs = Simd.Zeros(ref table, model.Own.SelectableCount + 1);
-    for (var step = 1; step < logs.Length; step++)
     {
-        logs[step] = logs[step - 1] + Math.Log(start + step - 1);
+        var logs = Simd.Zeros(ref table, model.Own.SelectableCount + 1);
+        for (var step = 1; step < logs.Length; step++)
+        {
+            logs[step] = logs[step - 1] + Math.Log(start + step - 1);
+        }
     }
-}
 }

@@ -30,7 +30,7 @@ internal sealed class ErrorCdf
             var density = Density(_table.NodeAt(node));
             mass += Step / 6 * (before + 4 * Density(_table.NodeAt(node) - Step / 2) + density);
             _table.Set(node, mass, density);
-before = density;
+            before = density;
         }
 
         double Density(double u)

@@ -33,7 +33,6 @@ internal sealed class ParameterVector
                 .OrderBy(axis => axis.one.Ruler is not null)
                 .ThenBy(axis => axis.one != Parameters.ErrorVariance),
         ];
-        
 
         Parameter Fitted(Parameter one)
         {
@@ -62,7 +61,10 @@ internal sealed class ParameterVector
     public int Count => _model.FixedCount + Members.Length;
 
     /// <summary>That of ζ, with what a list needs.</summary>
-    public FixedPrior FixedPrior => field ??= _model.Row.Bound is null ? _priors.Fixed : _priors.Fixed.WithRidge(_model.FixedCount, _priors[Parameters.FixedEffects]);
+    public FixedPrior FixedPrior =>
+        field ??= _model.Row.Bound is null
+            ? _priors.Fixed
+            : _priors.Fixed.WithRidge(_model.FixedCount, _priors[Parameters.FixedEffects]);
 
     public int AxisOf(Parameter parameter) =>
         parameter == Parameters.Intercept

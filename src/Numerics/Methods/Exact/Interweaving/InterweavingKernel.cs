@@ -55,7 +55,11 @@ internal sealed class InterweavingKernel
         {
             _chosen = (
                 round,
-                new(model, round.Pending.Before!, [.. Enumerable.Repeat(round.Population, Lanes.Count)])
+                new(
+                    model,
+                    round.Pending.Before!,
+                    [.. Enumerable.Repeat(round.Population, Lanes.Count)]
+                )
             );
         }
 
