@@ -1,6 +1,6 @@
-# Simulates careers, and samples the posterior of the default career model with JAGS:
-#   y ~ x + t + (spline(t, 4) + fading(t) | id)
-# Run it from this folder; it needs rjags and posterior, and takes about half an hour.
+# Simulates careers, and samples the posterior of the default career model with JAGS.
+# Its formula is `y ~ x + t + (spline(t, 4) + fading(t) | id)`.
+# Run it from this folder; it needs rjags and posterior, and takes about 40 minutes.
 individuals <- 100
 results <- 15
 ramps <- 4

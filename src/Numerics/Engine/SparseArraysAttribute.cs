@@ -25,12 +25,12 @@ internal sealed class SparseArraysAttribute : MemoryPackCustomFormatterAttribute
                 var bits = System.Runtime.InteropServices.MemoryMarshal.Cast<double, long>(
                     array.AsSpan()
                 );
-                for (var at = 0; bits[at..].IndexOfAnyExcept(0) is var skipped and >= 0; )
+                var at = 0;
+                while (bits[at..].ContainsAnyExcept(0))
                 {
-                    at += skipped;
-                    var length = bits[at..].IndexOf(Gap) is var end and >= 0
-                        ? end
-                        : bits.Length - at;
+                    at += bits[at..].IndexOfAnyExcept(0);
+                    var gap = bits[at..].IndexOf(Gap);
+                    var length = gap < 0 ? bits.Length - at : gap;
                     writer.WriteUnmanaged(at);
                     writer.WriteUnmanagedSpan(array.AsSpan(at, length));
                     at += length;
@@ -46,9 +46,11 @@ internal sealed class SparseArraysAttribute : MemoryPackCustomFormatterAttribute
             foreach (ref var array in value.AsSpan())
             {
                 array = new double[reader.ReadUnmanaged<int>()];
-                while (reader.ReadUnmanaged<int>() is var at and >= 0)
+                var at = reader.ReadUnmanaged<int>();
+                while (at >= 0)
                 {
                     reader.ReadUnmanagedArray<double>()!.CopyTo(array, at);
+                    at = reader.ReadUnmanaged<int>();
                 }
             }
         }

@@ -21,7 +21,8 @@ internal sealed class MaximisingLoop(FitContext fit) : FitLoop(fit)
     protected override async Task Iterate()
     {
         await _variational.Iterate();
-        if (Judge(_variational.HasConverged) is not Ending.StillRunning and var ending)
+        var ending = Judge(_variational.HasConverged);
+        if (ending != Ending.StillRunning)
         {
             await _variational.Summarise();
             State.Ending = ending;

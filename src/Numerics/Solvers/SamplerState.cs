@@ -78,11 +78,9 @@ internal sealed class SamplerState
             Coefficients =
             [
                 Coefficients[0],
-                .. liveNow.Select(column =>
-                    Array.BinarySearch(liveBefore, column) is >= 0 and var at
-                        ? Coefficients[at + 1]
-                        : 0
-                ),
+                .. liveNow
+                    .Select(column => Array.BinarySearch(liveBefore, column))
+                    .Select(at => at < 0 ? 0 : Coefficients[at + 1]),
             ],
         };
 }

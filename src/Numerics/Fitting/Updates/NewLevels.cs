@@ -17,18 +17,17 @@ internal sealed class NewLevels(FitContext fit)
 
     public async Task Draw(ChainDriver chain)
     {
-        foreach (
-            var factor in Enumerable
-                .Range(0, chain.Effects.Length)
-                .Where(factor => _firsts[factor] < chain.Effects[factor].Length)
-        )
+        for (var factor = 0; factor < _firsts.Length; factor++)
         {
-            await (
-                fit.Model.Row.Bound is null
-                    ? DrawPlain(chain, factor)
-                    : DrawTruncated(chain, factor)
-            );
-            chain.Move(chain.Population, new(Change.Residuals));
+            if (_firsts[factor] < chain.Effects[factor].Length)
+            {
+                await (
+                    fit.Model.Row.Bound is null
+                        ? DrawPlain(chain, factor)
+                        : DrawTruncated(chain, factor)
+                );
+                chain.Move(chain.Population, new(Change.Residuals));
+            }
         }
     }
 

@@ -79,10 +79,11 @@ internal sealed class LevelStretch
     /// by s³H/2.
     /// </summary>
     /// <param name="precision">That of the stretch, by the likelihood alone.</param>
-    public double BestOffsetPerRow(double precision) =>
-        Column.Zip(_rows, (slope, rows) => rows * slope * slope).Sum() is > 0 and var squares
-            ? Math.Pow(_deviation, 3) * precision / squares / 2
-            : 0;
+    public double BestOffsetPerRow(double precision)
+    {
+        var squares = Column.Zip(_rows, (slope, rows) => rows * slope * slope).Sum();
+        return squares > 0 ? Math.Pow(_deviation, 3) * precision / squares / 2 : 0;
+    }
 
     private double ShareOf(int rows) => _deviation / (_deviation + rows * _offsetPerRow);
 }

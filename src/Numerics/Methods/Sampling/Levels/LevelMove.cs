@@ -77,7 +77,8 @@ internal sealed class LevelMove
         var move = new LevelMove(before.Length);
         for (var level = 0; level < parents.Length; level++)
         {
-            if (parents[level] is >= 0 and var above)
+            var above = parents[level];
+            if (above >= 0)
             {
                 move._precisions[above] += 1 / chi.GroupVariances[child];
                 move._products[above] +=
