@@ -16,7 +16,7 @@ public class BrokenCalibrationTests
             0.5
         ),
         ["interweaving with γ"] = Tilted<InterweavingRound>("normal", Terms.None, round =>
-            [.. round.Candidates.Select(chi => Math.Log(chi.InclusionRate))]
+            [.. round.Candidates.Select(chi => 4 * Math.Log(chi.InclusionRate))]
         ),
         ["γ"] = OfIndividuals<SelectRound>("normal", Terms.None, state =>
             state.Coefficients[^1] = 0
@@ -41,9 +41,7 @@ public class BrokenCalibrationTests
         ),
         ["ψ"] = OfEffects("skew-t", Terms.GibbsOnly, products => products[0] *= 1.3),
         ["g"] = OfTotals("skew-t", Terms.GibbsOnly, (ref totals) => totals.Size += 2),
-        ["Ψ"] = OfEffects("t", Terms.GibbsOnly | Terms.Slopes, products =>
-            Simd.SetScaled(products.AsSpan(5, 10), 1.3, products.AsSpan(5, 10))
-        ),
+        ["Ψ"] = OfEffects("t", Terms.GibbsOnly | Terms.Slopes, products => products[6] *= 1.5),
         ["c and f"] = OfEffects(
             "skew-normal",
             Terms.GibbsOnly | Terms.Columns | Terms.Uncentred,
