@@ -58,6 +58,25 @@ internal static class Simd
         return total;
     }
 
+    /// <summary>The library's own is compiled too late for a short command.</summary>
+    [MethodImpl(Hot)]
+    public static double Mean(ReadOnlySpan<double> x)
+    {
+        var sums = Vector<double>.Zero;
+        foreach (var values in MemoryMarshal.Cast<double, Vector<double>>(x))
+        {
+            sums += values;
+        }
+
+        var total = Vector.Sum(sums);
+        foreach (var value in x[^(x.Length % Width)..])
+        {
+            total += value;
+        }
+
+        return total / x.Length;
+    }
+
     /// <summary>Adds factor·x to the start of the target.</summary>
     [MethodImpl(Inline)]
     public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> x)

@@ -141,7 +141,7 @@ internal sealed class PopulationPosterior
             }
         }
 
-        return TensorPrimitives.Average<double>(variances);
+        return Simd.Mean(variances);
     }
 
     /// <summary>The population's part of a row's mean, without its levels.</summary>

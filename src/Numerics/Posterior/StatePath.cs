@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Posterior;
@@ -42,7 +41,7 @@ internal sealed class StatePath
         Node NodeAt(int column)
         {
             var draws = unselected!.DrawsOf(column);
-            return new(draws, unselected.Mean(column) - TensorPrimitives.Average<double>(draws));
+            return new(draws, unselected.Mean(column) - Simd.Mean(draws));
         }
     }
 
@@ -60,10 +59,7 @@ internal sealed class StatePath
         if (hasNext && _nodes[next] <= place + Touching)
         {
             Simd.AddScaled(locations, loading, _values[next].Draws);
-            return loading
-                * (
-                    TensorPrimitives.Average<double>(_values[next].Draws) + _values[next].Correction
-                );
+            return loading * (Simd.Mean(_values[next].Draws) + _values[next].Correction);
         }
 
         var before = next > 0 ? _values[next - 1] : _none;

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Posterior;
@@ -158,7 +157,8 @@ internal sealed class Trajectory
         ReadOnlySpan<double> populationDraws = default
     )
     {
-        TensorPrimitives.Subtract<double>(_shifts, Population.ErrorMeans, Locations);
+        _shifts.CopyTo(Locations);
+        Simd.AddScaled(Locations, -1, Population.ErrorMeans);
         var (excess, _, openVariance) = AddOwnPart(stored, withForm);
         var deviation = Deviation([], openVariance);
         return (
@@ -174,7 +174,11 @@ internal sealed class Trajectory
     {
         Simd.SetScaled(_means, 1, Locations);
         Simd.AddScaled(_means, 1, others);
-        TensorPrimitives.Subtract(_means, TensorPrimitives.Average<double>(_means), _means);
+        var mean = Simd.Mean(_means);
+        foreach (ref var value in _means.AsSpan())
+        {
+            value -= mean;
+        }
         return Math.Sqrt(
             Simd.Dot(_means, _means) / Math.Max(_means.Length - 1, 1)
                 + _shiftVariance

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace SparseLme.Numerics.Model;
 
 /// <summary>Form: an Ornstein–Uhlenbeck process, with covariance ω exp(−|t − t′|/ℓ).</summary>
@@ -41,10 +39,17 @@ internal sealed class Fading : StateLaw
         Span<double> fresh
     )
     {
-        TensorPrimitives.Divide(from - to, lengths, decays);
-        TensorPrimitives.Exp(decays, decays);
+        var whole = decays.Length - decays.Length % Quad.Count;
+        for (var at = 0; at < whole; at += Quad.Count)
+        {
+            Vector256
+                .Exp(Vector256.Create(from - to) / Vector256.Create(lengths[at..]))
+                .CopyTo(decays[at..]);
+        }
+
         for (var at = 0; at < decays.Length; at++)
         {
+            decays[at] = at < whole ? decays[at] : Math.Exp((from - to) / lengths[at]);
             fresh[at] = variances[at] * (1 - decays[at] * decays[at]);
         }
     }
