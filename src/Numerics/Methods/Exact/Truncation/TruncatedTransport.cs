@@ -65,7 +65,7 @@ internal static class TruncatedTransport
                 );
                 break;
             case Change.Transport when pending.Before!.VarianceShape != chi.VarianceShape:
-                logJacobian = RescaleSigma(design, state, pending.Before, chi);
+                logJacobian = RescaleSigma(design, state, pending.Before, workspace);
                 break;
             case Change.Transport
                 when !pending.Before!.ScaleEffects.AsSpan().SequenceEqual(chi.ScaleEffects):
@@ -106,22 +106,48 @@ internal static class TruncatedTransport
     }
 
     /// <summary>
-    /// For a change of a. It keeps the standard score of log σ under a normal law of precision 4a +
-    /// n: that of its prior, and about that of its rows.
+    /// For a change of a. It keeps the standard score of log σ under a normal approximation to its
+    /// posterior.
     /// </summary>
+    [MethodImpl(Simd.Hot)]
     private static double RescaleSigma(
         IndividualDesign design,
         SamplerState state,
         Population from,
-        Population to
+        Workspace workspace
     )
     {
-        var typical = Math.Sqrt(from.ErrorVariance);
-        var stretch = Math.Sqrt(
-            (4 * from.VarianceShape + design.RowCount) / (4 * to.VarianceShape + design.RowCount)
+        const double Nudge = 0.1;
+
+        // Without the lean, the approximation is the same seen from either end.
+        IndividualChain.Lean(design, state.Rows, from, from.SigmaCentre - state.Sigma);
+        var likelihood = new TruncatedLikelihood(
+            design,
+            workspace.Law,
+            workspace.Model.Row.Bound!.Side,
+            Population.Empty
         );
-        state.Sigma = typical * Math.Pow(state.Sigma / typical, stretch);
+        var mass = PriorMass.Of(design, state, workspace.Round.Prior());
+        var typical = Math.Sqrt(from.ErrorVariance);
+        var above = LogLikelihood(typical * Math.Exp(Nudge));
+        var below = LogLikelihood(typical * Math.Exp(-Nudge));
+        var information = Math.Max(2 * LogLikelihood(typical) - above - below, 0) / (Nudge * Nudge);
+
+        // The prior of log σ has the precision 4a. The 1 is the pull of its skew: its mean is about
+        // 1/4a above its mode.
+        var slope = (above - below) / (2 * Nudge) + 1;
+        var before = 4 * from.VarianceShape + information;
+        var after = 4 * workspace.Round.Population.VarianceShape + information;
+        var stretch = Math.Sqrt(before / after);
+        state.Sigma =
+            typical
+            * Math.Exp(
+                slope / after + stretch * (Math.Log(state.Sigma / typical) - slope / before)
+            );
         return Math.Log(stretch);
+
+        double LogLikelihood(double sigma) =>
+            likelihood.LogLikelihood(state, sigma) + mass.LogDensity(sigma);
     }
 
     /// <summary>
