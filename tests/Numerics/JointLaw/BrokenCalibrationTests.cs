@@ -66,7 +66,7 @@ public class BrokenCalibrationTests
         ["truncated scales"] = Tilted<TruncatedRound>(
             "normal",
             Terms.Bound | Terms.Columns,
-            round => [6 * Math.Log(round.Population.SlabVariance)]
+            round => [12 * Math.Log(round.Population.SlabVariance)]
         ),
         ["truncated λ"] = Tilted<TruncatedScaleEffectRound>(
             "skew-normal",
