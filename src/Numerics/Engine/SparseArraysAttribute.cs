@@ -26,14 +26,16 @@ internal sealed class SparseArraysAttribute : MemoryPackCustomFormatterAttribute
                     array.AsSpan()
                 );
                 var at = 0;
-                while (bits[at..].ContainsAnyExcept(0))
+                var skipped = bits.IndexOfAnyExcept(0);
+                while (skipped >= 0)
                 {
-                    at += bits[at..].IndexOfAnyExcept(0);
+                    at += skipped;
                     var gap = bits[at..].IndexOf(Gap);
                     var length = gap < 0 ? bits.Length - at : gap;
                     writer.WriteUnmanaged(at);
                     writer.WriteUnmanagedSpan(array.AsSpan(at, length));
                     at += length;
+                    skipped = bits[at..].IndexOfAnyExcept(0);
                 }
 
                 writer.WriteUnmanaged(-1);

@@ -20,10 +20,11 @@ internal sealed class ErrorGrid(DrawSums sums, ErrorLaw law, BoundTerm? bound)
     /// <summary>Unlike residuals, drawn errors are not shrunk.</summary>
     public ErrorShape Shape()
     {
-        return new(Moment(3) / Math.Pow(Moment(2), 1.5), Moment(4) / Math.Pow(Moment(2), 2) - 3);
+        var count = _grid.Weights.Sum();
+        var variance = Moment(2);
+        return new(Moment(3) / Math.Pow(variance, 1.5), Moment(4) / Math.Pow(variance, 2) - 3);
 
-        double Moment(int power) =>
-            _grid.Sum(error => Math.Pow(error, power)) / _grid.Weights.Sum();
+        double Moment(int power) => _grid.Sum(error => Math.Pow(error, power)) / count;
     }
 
     /// <summary>
