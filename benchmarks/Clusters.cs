@@ -17,7 +17,7 @@ internal static class Clusters
     {
         var perMessage = await MessageCost(bench);
         var work = await bench.Simulate(100_000, 10);
-        var shards = GrainKeys.ShardCount(File.ReadLines(work.Data).Count() - 1);
+        var shards = GrainKeys.ShardCount(File.ReadLines(work.Data).Count() - 1, 100_000);
         var sweeps = await Grow(bench, work);
         var (one, most) = (sweeps[1], sweeps[Sizes[^1]]);
         Bench.Ratio(

@@ -17,6 +17,11 @@ internal static class GrainKeys
     private const int MaxSmallShards = 32;
     private const int RowsPerShard = 4000;
     private const int MaxShards = 256;
+
+    // The score takes a shard's individuals eight at a time, and the more it has to choose from,
+    // the more alike the eight are. With 200, about a twentieth of a block's steps are idle.
+    private const int IndividualsPerSmallShard = 200;
+    private const int LeastIndividuals = 32;
     private const string Prefix = "fit/";
 
     public static string Fit(string name) => Prefix + name;
@@ -40,16 +45,13 @@ internal static class GrainKeys
     /// <summary>
     /// It depends on the data alone, because the shards fix the order of every sum.
     /// </summary>
-    public static int ShardCount(int rows) =>
-        Math.Clamp(
-            rows / (4 * RowsPerShard) * 4,
-            Math.Clamp(
-                rows / (2 * RowsPerSmallShard) * 2,
-                rows < RowsPerSmallShard ? 1 : 2,
-                MaxSmallShards
-            ),
-            MaxShards
-        );
+    public static int ShardCount(int rows, int individuals)
+    {
+        var ofSmall = Math.Min(rows / RowsPerSmallShard, individuals / IndividualsPerSmallShard);
+        var ofLarge = Math.Min(rows / RowsPerShard, Math.Max(individuals / LeastIndividuals, 4));
+        var least = Math.Clamp(ofSmall / 2 * 2, rows < RowsPerSmallShard ? 1 : 2, MaxSmallShards);
+        return Math.Clamp(ofLarge / 4 * 4, least, MaxShards);
+    }
 
     public static int ShardOf(string id, int shardCount) =>
         (int)(RandomStream.OwnerOf(id) % (ulong)shardCount);

@@ -163,14 +163,14 @@ internal sealed partial record FitSnapshot(
         Design design,
         FitSettings settings,
         Ledger ledger,
-        int rows
+        Dataset data
     ) =>
         new(
             design,
             settings,
             new(),
             ledger,
-            new long[GrainKeys.ShardCount(rows)],
+            new long[GrainKeys.ShardCount(data.RowCount, data.Individuals.Count)],
             [],
             DrawIndex.None
         );

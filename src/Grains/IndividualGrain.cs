@@ -54,6 +54,8 @@ internal sealed class IndividualGrain(RoundChannels channels) : Grain, IIndividu
         {
             individual.Advance(workspace);
         }
+
+        individual.EndLoan();
     }
 
     public Task<Packed<IndividualRecord>> Record(long epoch) =>

@@ -178,15 +178,12 @@ internal sealed class ShardGrain(IRecordStore store, RoundChannels channels, Sil
     private async ValueTask<Sums> Offer(ShardRoster roster, Round round, double[][] effects)
     {
         var session = _session ?? await BeginSession(roster);
-        if (await session.Run(round, _levels, effects) is { } sums)
-        {
-            return sums;
-        }
-
-        // Some individuals have made the round and some have not, so only a checkpoint can be
-        // trusted.
+        // If the round fails, some individuals have made it and some have not, and only a
+        // checkpoint can be trusted.
         _isSpoilt = true;
-        throw await Abandon(session);
+        var sums = await session.Run(round, _levels, effects) ?? throw await Abandon(session);
+        _isSpoilt = false;
+        return sums;
     }
 
     private ShardRoster RosterOf(long epoch) =>

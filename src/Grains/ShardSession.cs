@@ -21,6 +21,7 @@ internal sealed class ShardSession(
     private readonly Guid _key = Guid.NewGuid();
     private readonly RoundChannel _channel = new(individuals.Length);
     private Task[] _calls = [];
+    private IBorrower? _borrower;
 
     /// <returns>False if a call ended before all had come.</returns>
     public async Task<bool> Begin()
@@ -43,7 +44,11 @@ internal sealed class ShardSession(
         var began = Stopwatch.GetTimestamp();
         var workspace = _workspace ??= new();
         workspace.Begin(opening.Model, round, opening.Index, levels, effects);
-        var sums = _channel.Offer(workspace) ? workspace.Finish() : null;
+        workspace.Borrower = _borrower is not null && round.CanUse(_borrower) ? _borrower : null;
+        var sums =
+            workspace.Borrower is not null || _channel.Offer(workspace) ? workspace.Finish() : null;
+        _borrower = workspace.Borrower;
+        workspace.Borrower = null;
         Metrics.ShardSeconds.Add(Stopwatch.GetElapsedTime(began).TotalSeconds);
         return sums;
     }

@@ -171,7 +171,7 @@ public class WeeklyUpdateTests : Sandbox
     public async Task Fit_that_has_grown_several_times_over_gets_more_shards()
     {
         const string Formula = "distance ~ age + (1 | athlete)";
-        var lines = File.ReadAllLines(await SimulateCareers(200));
+        var lines = File.ReadAllLines(await SimulateCareers(800, "--rows", "6"));
         var fit = await FitTo("fit", Write("few.csv", lines[..500]), Formula, "--iterations", "40");
         await Succeed("update", fit, Write("many.csv", [Header, .. lines[500..]]));
         var whole = await FitTo("whole", At("careers.csv"), Formula, "--iterations", "40");

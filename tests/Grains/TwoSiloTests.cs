@@ -81,7 +81,7 @@ public class TwoSiloTests : Sandbox
     {
         const string Formula = "distance ~ age + (spline(age, 5) | athlete) + (1 | month(date))";
         var (data, options) = (
-            DataSource.FromFile(await SimulateCareers(200, "--rows", "100")),
+            DataSource.FromFile(await SimulateCareers(2800, "--rows", "6")),
             new FitOptions { Chains = 2, Iterations = 20 }
         );
         await using var cluster = await Deploy(13);

@@ -29,7 +29,7 @@ public class LevelStretchTests
                 variance,
                 random
             );
-            var stretch = new LevelStretch(effects, variance, Rows, offsetPerRow);
+            var stretch = new LevelStretch(effects, variance, new(Rows), offsetPerRow);
             variance *= Math.Pow(
                 SliceMove.Step(LogDensity, 1, 0.3 / Math.Sqrt(variance), random),
                 2

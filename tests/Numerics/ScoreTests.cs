@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
@@ -156,8 +157,12 @@ public class ScoreTests
         var (model, _, chi) = Case(errors, parts);
         var priors = Priors.Sampler.With(Parameters.ErrorVariance, new ScaleFreePrior(0.01));
 
-        // The points fall on both sides of where ψ's scale bends.
-        var vector = new ParameterVector(model, priors, leastSeenVariance: 1);
+        // The points fall on both sides of where the scales of ψ and f bend.
+        var vector = new ParameterVector(
+            model,
+            priors,
+            new() { [Parameters.InterceptVariance] = 1, [Parameters.Df] = 60 }
+        );
         var random = new RandomStream(1, 2, 3);
         var gaps = new List<double>();
         while (gaps.Count < 10)
@@ -209,14 +214,21 @@ public class ScoreTests
         {
             foreach (var error in (double[])[-2.9, -0.6, 0.05, 1.1, 3.3])
             {
-                var places = new TablePlace[8];
-                table.Locate(
-                    [0, 0, 0, 0, 0, error, double.NaN, 1e300],
-                    [0, 0, 0, 0, 0, blur, blur, blur],
-                    places
+                var found = default(ErrorSlopes);
+                table.Replace(
+                    Vector256.Create(0, 0, 0, 0, 0, (float)error, float.NaN, 1e30f),
+                    Vector256.Create((float)blur),
+                    Vector256<float>.AllBitsSet,
+                    ref found
                 );
-                Assert.True(table.TryAt(places[5], out var slopes));
-                Assert.All(places[6..], place => Assert.False(table.TryAt(place, out _)));
+                double[] slopes =
+                [
+                    found.Slope[5],
+                    found.Curve[5],
+                    found.BySkewness[5],
+                    found.ByLogDf[5],
+                ];
+                Assert.Equal((0, 0), (found.Slope[6], found.Slope[7]));
                 var (here, step) = (Z(error, skewness, df), 1e-3);
                 var (above, below) = (Z(error + step, skewness, df), Z(error - step, skewness, df));
                 double[] expected =
@@ -273,6 +285,12 @@ public class ScoreTests
         {
             var x = Math.Clamp(random.Beta(a, b), 1e-6, 1 - 1e-6);
             var (byA, byB) = new BetaQuantiles(a, b).Slopes(x, 1 - x);
+            var (fastA, fastB) = new BetaQuantiles(a, b).Slopes(
+                Vector256.Create((float)x),
+                Vector256.Create((float)(1 - x))
+            );
+            Near.Relative(byA, fastA[0], 1e-4);
+            Near.Relative(byB, fastB[0], 1e-4);
             var perDensity = Math.Exp(-Beta.PDFLn(a, b, x)) / (2 * Nudge);
             Near.Relative(
                 (Beta.CDF(a * (1 - Nudge), b, x) - Beta.CDF(a * (1 + Nudge), b, x)) * perDensity,
@@ -306,6 +324,7 @@ public class ScoreTests
                 [
                     .. Enumerable.Repeat<double[]>([], DrawSums.Count),
                     new double[length],
+                    new double[ScoreLayout.Controls],
                     [],
                     .. Enumerable.Repeat(new double[(length + 1) * (length + 1)], 4),
                 ]

@@ -203,7 +203,7 @@ internal static class NewFit
             ReadingWarnings = rows.WithoutDropWarning(warnings),
         };
         warnings.AddRange(findings);
-        return (FitSnapshot.Unstarted(design, settings, ledger, data.RowCount), data);
+        return (FitSnapshot.Unstarted(design, settings, ledger, data), data);
     }
 
     private static void RefuseToOverwrite(FitLocation location, FitRecord record)

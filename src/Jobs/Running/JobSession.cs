@@ -112,7 +112,7 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
         var (client, job) = await Submit(plan);
         ReturnMemory(rows);
         Report(PopulationTables.NameOf(Phase.Start));
-        await Follow(client, job);
+        await Follow(client, job, rows);
         if (client.IsDurable)
         {
             return Stage(location.Published);
@@ -244,11 +244,21 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
         }
     }
 
-    private async Task Follow(JobClient client, Guid? job)
+    private async Task Follow(JobClient client, Guid? job, int rows = 0)
     {
+        var hasSwept = false;
         var last = await client.Follow(
             job,
-            status => Report(PopulationTables.NameOf(status.Phase), status),
+            status =>
+            {
+                Report(PopulationTables.NameOf(status.Phase), status);
+                if (!hasSwept && status is { Phase: Phase.Warmup, Iteration: > 0 })
+                {
+                    // The individuals have just traded their own forms of their rows for blocks.
+                    hasSwept = true;
+                    ReturnMemory(rows);
+                }
+            },
             context.Cancellation
         );
         Report("writing", last);

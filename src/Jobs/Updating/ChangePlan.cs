@@ -21,10 +21,8 @@ internal sealed class ChangePlan(
 
     private int RowsAfter => Fit.Ledger.Rows + difference.Added - difference.Dropped;
 
-    /// <summary>One new row could make such a column vary within an individual.</summary>
-    private bool RestsOnColumnsBetweenIndividuals =>
-        Fit.Model.Own.Centring.Names.Length > 0
-        || (Fit.Model.Row.Scale is not null && Fit.Settings.SigmaTerms == SigmaFormula.Between);
+    private int IndividualsAfter =>
+        Fit.Ledger.Individuals + difference.NewIds.Count - difference.Gone.Count;
 
     /// <param name="ledger">The published fit's, with this change entered.</param>
     public JobPlan For(DesignGrowth growth, Ledger ledger, List<string> warnings)
@@ -61,7 +59,8 @@ internal sealed class ChangePlan(
         };
         var isOutgrown =
             !terms.KeepsDraws
-            && GrainKeys.ShardCount(RowsAfter) >= OutgrownRatio * Fit.Shards.Length;
+            && GrainKeys.ShardCount(RowsAfter, IndividualsAfter)
+                >= OutgrownRatio * Fit.Shards.Length;
         if (
             relearning is not null
             && (
@@ -107,10 +106,49 @@ internal sealed class ChangePlan(
         && Mentions is null
         && warnings.Count == 0
         && Fit.Ledger.Account.Findings is []
-        && !RestsOnColumnsBetweenIndividuals
+        && KeepsColumnsBetweenIndividuals()
         && !growth.Design.GroupLevels.Any(levels =>
             Factors.CaseTwins("", levels.OfType<string>()).Any()
         );
+
+    /// <summary>
+    /// Some terms rest on columns being constant within individuals, as sex is. One new row could
+    /// end that, but only in its own individual.
+    /// </summary>
+    private bool KeepsColumnsBetweenIndividuals()
+    {
+        const double Rounding = 1e-8;
+        var model = Fit.Model;
+        var ofScale =
+            Fit.Settings.SigmaTerms == SigmaFormula.Between ? model.Row.Scale?.Loadings : null;
+        double[][] columns = [.. model.Own.Centring.Loadings, .. ofScale ?? []];
+        return columns is []
+            || difference
+                .ResultOfTouched(stored)
+                .GroupBy(rows => rows.Id, rows => rows.Observations)
+                .Select(parts => parts.Aggregate((earlier, later) => earlier.Append(later)))
+                .All(rows =>
+                    columns.All(column => IsConstant(rows, column)) && KeepsProducts(rows)
+                );
+
+        bool IsConstant(Observations rows, double[] loadings)
+        {
+            var values = Arrays.Of(rows.Count, row =>
+                Simd.Dot(
+                    loadings,
+                    [.. rows.FixedRow(row), .. model.Row.OwnScaleColumnsOf(rows.SelectableRow(row))]
+                )
+            );
+            return values.Max() - values.Min() <= Rounding;
+        }
+
+        bool KeepsProducts(Observations rows) =>
+            Enumerable
+                .Range(0, rows.Count)
+                .All(row =>
+                    model.Own.SigmaSlopes?.CentringError(rows.FixedRow(row)) is null or <= Rounding
+                );
+    }
 
     /// <returns>With why the stored rows and draws no longer serve, or null if they do.</returns>
     private (Relearning? Relearning, string? Staleness) Relearn(DesignGrowth growth)
@@ -158,7 +196,7 @@ internal sealed class ChangePlan(
 
     private void RefuseTooFew()
     {
-        var individuals = Fit.Ledger.Individuals + difference.NewIds.Count - difference.Gone.Count;
+        var individuals = IndividualsAfter;
         if (individuals < 2 || RowsAfter <= Math.Max(individuals, Fit.Model.FixedCount))
         {
             throw new InputException(
@@ -173,7 +211,7 @@ internal sealed class ChangePlan(
         var data = relearning.Data;
         var ledger = start.Ledger with { NextRowNumber = data.RowCount };
         return new(
-            FitSnapshot.Unstarted(relearning.Fresh, start.Settings, ledger, data.RowCount),
+            FitSnapshot.Unstarted(relearning.Fresh, start.Settings, ledger, data),
             terms,
             Fit.Generations[^1],
             new([.. data.Individuals], [])

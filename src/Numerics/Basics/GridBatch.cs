@@ -1,41 +1,42 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
 namespace SparseLme.Numerics.Basics;
 
 /// <summary>
-/// Adds values to the weights of a <see cref="SumGrid"/>, with its logarithms and its polynomials
-/// in vectors.
+/// Adds values to the weights of a <see cref="SumGrid"/>. Each weight is a polynomial in a value's
+/// place within its cell, so a cell only sums the powers of those places.
 /// </summary>
 internal sealed class GridBatch
 {
     private const int Points = 6;
     private const int Capacity = 256;
 
-    // For each power of a value's place in its cell, the coefficient in each of the six Lagrange
-    // weights.
-    private static readonly Lanes[] Powers =
+    // For each of the six Lagrange weights, 120 times the coefficient of each power.
+    private static readonly double[][] Polynomials =
     [
-        Vector512.Create(0.0, 0, 120, 0, 0, 0, 0, 0) / 120,
-        Vector512.Create(6.0, -60, -40, 120, -30, 4, 0, 0) / 120,
-        Vector512.Create(-5.0, 80, -150, 80, -5, 0, 0, 0) / 120,
-        Vector512.Create(-5.0, -5, 50, -70, 35, -5, 0, 0) / 120,
-        Vector512.Create(5.0, -20, 30, -20, 5, 0, 0, 0) / 120,
-        Vector512.Create(-1.0, 5, -10, 10, -5, 1, 0, 0) / 120,
+        [0, 6, -5, -5, 5, -1],
+        [0, -60, 80, -5, -20, 5],
+        [120, -40, -150, 50, 30, -10],
+        [0, 120, 80, -70, -20, 10],
+        [0, -30, -5, 35, 5, -5],
+        [0, 4, 0, -5, 0, 1],
     ];
 
     private readonly double[] _values = new double[Capacity];
+    private readonly double[] _powers = new double[Points * SumGrid.Nodes];
 
-    private readonly Lanes[] _cells = new Lanes[SumGrid.Nodes];
+    // The same for values that come in lanes, with a last cell for the lanes that have none.
+    private readonly Singles[] _lanePowers = new Singles[SumGrid.Nodes + 1];
     private double[] _weights = [];
     private int _count;
-    private int _lowest;
-    private int _highest;
 
     public void Begin(double[] weights)
     {
-        _cells.AsSpan(_lowest, Math.Max(_highest + 1 - _lowest, 0)).Clear();
+        Array.Clear(_powers);
+        Array.Clear(_lanePowers);
         _weights = weights;
         _count = 0;
-        _lowest = SumGrid.Nodes;
-        _highest = 0;
     }
 
     [MethodImpl(Simd.Inline)]
@@ -48,17 +49,65 @@ internal sealed class GridBatch
         }
     }
 
+    /// <summary>Adds the values in the lanes of a mask.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Add(Singles values, Singles mask)
+    {
+        var places = SingleMath.Asinh(values) * SumGrid.PerUnit;
+        var isNear =
+            mask & Vector256.LessThan(Vector256.Abs(places), Vector256.Create(SumGrid.Half - 3f));
+        var floors = Vector256.Floor(places);
+        var withins = places - floors;
+        var cells = Vector256.ConvertToInt32Native(
+            isNear.Choose(floors + SumGrid.Half, Vector256.Create((float)SumGrid.Nodes))
+        );
+        var powers = _lanePowers;
+        for (var lane = 0; lane < Singles.Count; lane++)
+        {
+            powers[cells.Lane(lane)] += PowersOf(withins.Lane(lane));
+        }
+
+        for (var far = (mask & ~isNear).Bits(); far != 0; far &= far - 1)
+        {
+            AddAt(places[BitOperations.TrailingZeroCount(far)]);
+        }
+    }
+
     [MethodImpl(Simd.Hot)]
     public void Finish()
     {
         Flush();
-        for (var cell = _lowest; cell <= _highest; cell++)
+        for (var cell = 0; cell < SumGrid.Nodes; cell++)
         {
-            for (var point = 0; point < Points; point++)
+            var powers = _powers.AsSpan(cell * Points, Points);
+            for (var power = 0; _lanePowers[cell][0] > 0 && power < Points; power++)
             {
-                _weights[cell - 2 + point] += _cells[cell][point];
+                powers[power] += _lanePowers[cell].Lane(power);
+            }
+
+            for (var point = 0; powers[0] > 0 && point < Points; point++)
+            {
+                _weights[cell - 2 + point] += Simd.Dot(powers, Polynomials[point]) / 120;
             }
         }
+    }
+
+    /// <summary>
+    /// 1, x, x² and so on: each lane has the product that its index spells in binary.
+    /// </summary>
+    [MethodImpl(Simd.Inline)]
+    private static Singles PowersOf(float x)
+    {
+        var first = Vector256.Create(x);
+        var second = first * first;
+        return Where(1, first) * Where(2, second) * Where(4, second * second);
+
+        [MethodImpl(Simd.Inline)]
+        static Singles Where(int bit, Singles factor) =>
+            Vector256
+                .Equals(Indices.Indices & Vector256.Create(bit), Indices.Zero)
+                .AsSingle()
+                .Choose(Singles.One, factor);
     }
 
     [MethodImpl(Simd.Hot)]
@@ -76,29 +125,36 @@ internal sealed class GridBatch
 
         for (var at = 0; at < _count; at++)
         {
-            var beyond = Math.Abs(_values[at]) - SumGrid.Half;
-            if (!(beyond < -3))
-            {
-                // This far out our functions are logarithms, which are straight lines on the grid.
-                var side = _values[at] < 0 ? -1 : 1;
-                _weights[SumGrid.Half + side * SumGrid.Half] += beyond + 1;
-                _weights[SumGrid.Half + side * (SumGrid.Half - 1)] -= beyond;
-                continue;
-            }
-
-            var cell = double.ConvertToIntegerNative<int>(SumGrid.Half + _values[at]);
-            var within = Vector512.Create(SumGrid.Half + _values[at] - cell);
-            var weights = Powers[Points - 1];
-            for (var power = Points - 2; power >= 0; power--)
-            {
-                weights = Vector512.MultiplyAddEstimate(weights, within, Powers[power]);
-            }
-
-            _cells[cell] += weights;
-            _lowest = Math.Min(_lowest, cell);
-            _highest = Math.Max(_highest, cell);
+            AddAt(_values[at]);
         }
 
         _count = 0;
+    }
+
+    /// <param name="place">On the grid, from the middle.</param>
+    [MethodImpl(Simd.Inline)]
+    private void AddAt(double place)
+    {
+        var beyond = Math.Abs(place) - SumGrid.Half;
+        if (!(beyond < -3))
+        {
+            // This far out our functions are logarithms, which are straight lines on the grid.
+            var side = place < 0 ? -1 : 1;
+            _weights[SumGrid.Half + side * SumGrid.Half] += beyond + 1;
+            _weights[SumGrid.Half + side * (SumGrid.Half - 1)] -= beyond;
+            return;
+        }
+
+        var floor = Math.Floor(place);
+        var within = place - floor;
+        var square = within * within;
+        var cell = SumGrid.Half + double.ConvertToIntegerNative<int>(floor);
+        var pairs = MemoryMarshal.Cast<double, Vector128<double>>(
+            _powers.AsSpan(cell * Points, Points)
+        );
+        var first = Vector128.Create(1, within);
+        pairs[0] += first;
+        pairs[1] += first * square;
+        pairs[2] += first * (square * square);
     }
 }

@@ -283,7 +283,7 @@ internal sealed class RandomStream
     }
 
     [MethodImpl(Simd.Inline)]
-    private ulong NextBits()
+    public ulong NextBits()
     {
         var s0 = _s0;
         var s1 = _s1;

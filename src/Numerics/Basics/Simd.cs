@@ -127,8 +127,19 @@ internal static class Simd
     }
 
     /// <summary>Of a square matrix.</summary>
-    public static double[] Transposed(double[] matrix, int size) =>
-        Arrays.Of(matrix.Length, at => matrix[at % size * size + at / size]);
+    public static double[] Transposed(double[] matrix, int size)
+    {
+        var transposed = new double[matrix.Length];
+        for (var row = 0; row < size; row++)
+        {
+            for (var column = 0; column < size; column++)
+            {
+                transposed[column * size + row] = matrix[row * size + column];
+            }
+        }
+
+        return transposed;
+    }
 
     /// <summary>A vector that is zero but for one entry.</summary>
     public static double[] Axis(int size, int entry, double length = 1)

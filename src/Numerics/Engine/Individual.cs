@@ -12,17 +12,30 @@ internal sealed class Individual(
     IndividualState state
 )
 {
-    private readonly ulong _streamOwner = RandomStream.OwnerOf(id);
-
     private ShardLevels? _levels;
     private int[][] _slots = [];
+    private IndividualDesign? _design = new(model, rows);
 
-    public IndividualDesign Design { get; } = new(model, rows);
+    public IndividualDesign Design => _design ??= new(model, rows);
 
-    public IndividualState State { get; } = state;
+    /// <summary>False after <see cref="ForgetDesign"/>, until a round needs it again.</summary>
+    public bool HasDesign => _design is not null;
 
-    /// <summary>Its id puts it in one of two halves, at random.</summary>
-    public bool IsInFirstHalf => _streamOwner >> 63 == 0;
+    /// <summary>Reading it recalls whatever is on loan.</summary>
+    public IndividualState State
+    {
+        get
+        {
+            Loan?.Recall();
+            return state;
+        }
+    }
+
+    /// <summary>Null unless a method has borrowed some of its state.</summary>
+    public ILoan? Loan { get; set; }
+
+    /// <summary>It names the individual's random streams.</summary>
+    public ulong StreamOwner { get; } = RandomStream.OwnerOf(id);
 
     /// <summary>For each factor, where each row's level is among those of the shard.</summary>
     public int[][] SlotsIn(ShardLevels levels)
@@ -52,9 +65,35 @@ internal sealed class Individual(
 
     public void Advance(Workspace workspace)
     {
-        workspace.Random.Restart(model.Seed, _streamOwner, workspace.Round.Number);
+        var wasForgotten = !HasDesign;
+        StartStream(workspace);
         workspace.Round.Advance(this, workspace);
+        if (wasForgotten && workspace.Round.IsRare())
+        {
+            ForgetDesign();
+        }
     }
+
+    /// <summary>Takes back whatever is on loan, and lets the borrower go.</summary>
+    public void EndLoan()
+    {
+        Loan?.Recall();
+        Loan = null;
+    }
+
+    /// <summary>
+    /// Frees what follows from its rows, while a borrower has them in another form.
+    /// </summary>
+    public void ForgetDesign()
+    {
+        _design = null;
+        _levels = null;
+        _slots = [];
+    }
+
+    /// <summary>Gives a workspace this individual's random stream for its round.</summary>
+    public void StartStream(Workspace workspace) =>
+        workspace.Random.Restart(model.Seed, StreamOwner, workspace.Round.Number);
 
     private int[][] Find(ShardLevels levels) =>
         [

@@ -42,6 +42,15 @@ internal abstract partial class Round
     /// </summary>
     public abstract Sums Begin(Workspace workspace, int shard);
 
+    /// <summary>
+    /// Whether the <see cref="Workspace.Borrower"/> can make this round for all the individuals, so
+    /// that none need <see cref="Advance"/>.
+    /// </summary>
+    public virtual bool CanUse(IBorrower borrower) => false;
+
+    /// <summary>Whether it comes so seldom that nothing is worth keeping for it.</summary>
+    public virtual bool IsRare() => true;
+
     public abstract void Advance(Individual individual, Workspace workspace);
 
     /// <summary>Completes the sums, once a shard's individuals have all advanced.</summary>

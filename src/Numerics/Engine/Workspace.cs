@@ -38,6 +38,11 @@ internal sealed class Workspace
     /// <summary>Gathers the rows' standardised errors.</summary>
     public GridBatch Errors { get; } = new();
 
+    /// <summary>
+    /// What the shard's last round left, if this one can use it; and then what this leaves.
+    /// </summary>
+    public IBorrower? Borrower { get; set; }
+
     public ShardLevels Levels { get; private set; } = ShardLevels.None;
 
     /// <summary>The round's effects of those levels.</summary>
@@ -75,6 +80,7 @@ internal sealed class Workspace
         Model = model;
         Round = round;
         SigmaCentre = round.Population.SigmaCentre;
+        Borrower = null;
         _regressionTotal = [];
         Sums = round.Begin(this, shard);
     }

@@ -15,6 +15,7 @@ internal sealed partial class StartRound : Round
 
     public override void Advance(Individual individual, Workspace workspace)
     {
+        individual.EndLoan();
         var design = individual.Design;
         ref var totals = ref workspace.Sums.Totals<StartTotals>();
         var residuals = new double[design.RowCount];
@@ -36,6 +37,7 @@ internal sealed partial class StartRound : Round
             sampler.Rows = [];
             sampler.SmoothedScores = [];
         }
+
         totals.Rows += residuals.Length;
         totals.Individuals++;
     }

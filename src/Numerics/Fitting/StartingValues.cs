@@ -14,6 +14,9 @@ internal static class StartingValues
     private const double Df = 10;
     private const double TermShare = 0.3;
 
+    // An earlier run's curvature serves while the rows have changed by no more than this share.
+    private const double AlikeRows = 0.2;
+
     // A much shorter state passes for an error, and the posterior has a poorer mode there.
     private const double StateLength = 0.3;
 
@@ -66,6 +69,11 @@ internal static class StartingValues
         var totals = (
             await fit.Total(new StartRound { Population = leastSquares })
         ).Totals<StartTotals>();
+        if (Math.Abs(totals.Rows - state.Rows) > AlikeRows * state.Rows)
+        {
+            Array.ForEach(state.Chains, chain => chain.Langevin = null);
+        }
+
         state.Rows = (int)totals.Rows;
         state.Individuals = (int)totals.Individuals;
         state.DrawCapacity = DrawSchedule.CapacityFor(

@@ -61,6 +61,7 @@ internal sealed class SamplerState
     public double BeyondAt(int row) => Beyond.Length > 0 ? Beyond[row] : 0;
 
     /// <summary>The intercept for 0, and otherwise a slope.</summary>
+    [MethodImpl(Simd.Inline)]
     public ref double Effect(int effect)
     {
         if (effect == 0)

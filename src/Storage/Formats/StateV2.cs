@@ -157,7 +157,10 @@ internal sealed partial record LangevinV3(
     double[][] Batches,
     double[]? PriorCurvatures,
     double[]? StretchOffsets,
-    bool IsAlongVector
+    bool IsAlongVector,
+    int InheritedSweeps,
+    double[]? Gains,
+    double[]? Noise
 )
 {
     public static LangevinV3? From(LangevinState? state) =>
@@ -173,7 +176,10 @@ internal sealed partial record LangevinV3(
                 [.. state.Batches],
                 state.PriorCurvatures,
                 state.StretchOffsets,
-                IsAlongVector: true
+                IsAlongVector: true,
+                state.InheritedSweeps,
+                state.Gains,
+                state.Noise
             );
 
     /// <summary>
@@ -197,6 +203,9 @@ internal sealed partial record LangevinV3(
             ],
             PriorCurvatures = PriorCurvatures ?? [],
             StretchOffsets = StretchOffsets ?? [],
+            InheritedSweeps = InheritedSweeps,
+            Gains = Gains ?? [],
+            Noise = Noise ?? [],
         };
 }
 

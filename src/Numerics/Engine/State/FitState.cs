@@ -83,12 +83,14 @@ internal sealed partial class FitState
         {
             IsContinuation = true,
             Doubt = Doubt,
+            Rows = Rows,
             RoundsRun = RoundsRun,
             Chains = Array.ConvertAll(Chains, chain => new Chain
             {
                 Next = chain.Latest!.Population,
                 Effects = [.. chain.Effects],
                 Tunings = new(chain.Tunings),
+                Langevin = IsByScore ? chain.Langevin?.Continuation() : null,
             }),
         };
 

@@ -6,9 +6,15 @@ namespace SparseLme.Numerics.Engine;
 [MemoryPackable]
 internal sealed partial class LangevinState
 {
+    // So that what the new rows change is learnt by the end of warm-up.
+    private const int MostInherited = 100;
+
     public int Sweeps { get; set; }
 
-    /// <summary>How many of those followed the climb.</summary>
+    /// <summary>How many sweeps of an earlier run the running means began with.</summary>
+    public int InheritedSweeps { get; set; }
+
+    /// <summary>How many of its own sweeps followed the climb.</summary>
     public int Steps { get; set; }
 
     /// <summary>In posterior standard deviations. It is empty during the climb.</summary>
@@ -21,6 +27,15 @@ internal sealed partial class LangevinState
 
     /// <summary>The same for the vectors themselves, in both halves.</summary>
     public double[] Instant { get; set; } = [];
+
+    /// <summary>
+    /// From the latest products, for each parameter: the factor on the controls of the first half
+    /// of the individuals, and that on the second's.
+    /// </summary>
+    public double[] Gains { get; set; } = [];
+
+    /// <summary>Likewise, the covariance of the gradient's noise.</summary>
+    public double[] Noise { get; set; } = [];
 
     /// <summary>
     /// The running mean of the prior's curvature. A curvature that followed χ would draw it to
@@ -38,4 +53,17 @@ internal sealed partial class LangevinState
 
     /// <summary>The sums of the sampler's check on itself.</summary>
     public List<double[]> Batches { get; set; } = [];
+
+    /// <summary>
+    /// The start of a run on a few more rows, with the curvature that this one has learnt.
+    /// </summary>
+    public LangevinState Continuation() =>
+        new()
+        {
+            InheritedSweeps = Math.Min(InheritedSweeps + Sweeps, MostInherited),
+            Smoothed = Smoothed,
+            Instant = Instant,
+            PriorCurvatures = PriorCurvatures,
+            StretchOffsets = StretchOffsets,
+        };
 }

@@ -20,4 +20,24 @@ internal sealed partial record Nesting(
     int[][] Parents,
     int[] Rows,
     bool IsSpread
-);
+)
+{
+    [MemoryPackIgnore]
+    public LevelSizes Sizes => field ??= new(Rows);
+}
+
+/// <summary>A factor's levels in classes, by their number of rows.</summary>
+internal sealed class LevelSizes
+{
+    public LevelSizes(int[] rowsOfLevels)
+    {
+        Rows = [.. rowsOfLevels.Distinct().Order()];
+        ClassOf = Array.ConvertAll(rowsOfLevels, rows => Array.BinarySearch(Rows, rows));
+    }
+
+    /// <summary>Those of a level in each class.</summary>
+    public int[] Rows { get; }
+
+    /// <summary>For each level.</summary>
+    public int[] ClassOf { get; }
+}

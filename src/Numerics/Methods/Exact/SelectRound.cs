@@ -48,7 +48,11 @@ internal sealed partial class SelectRound : ChainRound
         }
 
         SizeCounts.Count(sums[Sizes], state.SelectedCount(), design.Live.Length, 1);
-        CentreRegression.Add(sums[OfCentre], design, state.Sigma, Population);
+        CentreRegression.Add(
+            sums[OfCentre],
+            design.BetweenColumns,
+            state.Sigma / workspace.SigmaCentre
+        );
         if (Regresses)
         {
             workspace.Solver.Condition(design, state.Rows, Prior(), state.Coefficients);

@@ -16,19 +16,20 @@ internal static class CentreRegression
     public static double[] Zeros(ModelSpec model) =>
         model.Own.Centring.Products.Length == 0 ? [] : new double[2 * Size(model) * Size(model)];
 
+    /// <param name="ratio">σ/σ̄.</param>
     [MethodImpl(Simd.Hot)]
-    public static void Add(Span<double> sums, IndividualDesign design, double sigma, Population chi)
+    public static void Add(Span<double> sums, double[] betweenColumns, double ratio)
     {
         if (sums.IsEmpty)
         {
             return;
         }
 
-        var size = design.BetweenColumns.Length + 2;
-        var departure = sigma / chi.SigmaCentre - 1;
+        var size = betweenColumns.Length + 2;
+        var departure = ratio - 1;
         Span<double> values = stackalloc double[size];
         values[0] = 1;
-        design.BetweenColumns.CopyTo(values[1..]);
+        betweenColumns.CopyTo(values[1..]);
         values[^1] = departure;
         Simd.AddOuter(sums, 1, values, values, size);
         Simd.AddOuter(sums[(size * size)..], departure * departure, values, values, size);

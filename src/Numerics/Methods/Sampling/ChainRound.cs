@@ -20,4 +20,6 @@ internal abstract class ChainRound : Round
 
     /// <summary>Whether it reads the levels' effects even if they have not changed.</summary>
     public virtual bool NeedsEffects() => true;
+
+    public override bool IsRare() => false;
 }

@@ -12,6 +12,9 @@ internal readonly record struct Keeping(long DrawsBefore, int Slot, int Capacity
 {
     public static Keeping None => new(-1, -1, 0);
 
+    /// <summary>Whether the draw is added to the posterior.</summary>
+    public bool IsRecorded => DrawsBefore >= 0;
+
     /// <param name="sweep">Its number after warm-up.</param>
     public static Keeping Of(FitState state, int chain, int sweep) =>
         new(
@@ -53,7 +56,7 @@ internal readonly record struct Keeping(long DrawsBefore, int Slot, int Capacity
     public IndividualPosterior[] RecordLevels(IndividualPosterior[] posteriors, double[][] effects)
     {
         var keeping = this;
-        return DrawsBefore < 0
+        return !IsRecorded
             ? posteriors
             :
             [

@@ -1,3 +1,4 @@
+using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Solvers;
 
@@ -21,8 +22,10 @@ internal sealed class OwnEffects
     public ReadOnlySpan<double> Unselected => _unselected.AsSpan(0, _unselectedCount);
 
     [MethodImpl(Simd.Hot)]
-    public void Load(IndividualDesign design, SamplerState state, ModelSpec model, Population chi)
+    public void Load(SamplerState state, double[] betweenColumns, Workspace workspace)
     {
+        var model = workspace.Model;
+        var chi = workspace.Round.Population;
         _coefficientCount = state.Coefficients.Length;
         _unselectedCount = state.Unselected.Length + (model.Own.HasTrend ? 1 : 0);
         state.Coefficients.CopyTo(Simd.Scratch(ref _coefficients, _coefficientCount));
@@ -31,14 +34,14 @@ internal sealed class OwnEffects
         {
             Add(
                 model.Own.SigmaSlopes!.Effects[column],
-                (state.Sigma - chi.SigmaCentre) * chi.SigmaSlopes[column]
+                (state.Sigma - workspace.SigmaCentre) * chi.SigmaSlopes[column]
             );
         }
 
         for (var at = 0; at < chi.CentreSlopes.Length; at++)
         {
             var (column, between, _) = model.Own.Centring.Products[at];
-            var ofGroup = chi.SigmaCentre * chi.CentreSlopes[at] * design.BetweenColumns[between];
+            var ofGroup = workspace.SigmaCentre * chi.CentreSlopes[at] * betweenColumns[between];
             Add(model.Own.SigmaSlopes!.Effects[column], -ofGroup * chi.SigmaSlopes[column]);
         }
     }

@@ -1,4 +1,5 @@
 using SparseLme.Numerics.Engine;
+using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Posterior;
 using SparseLme.Numerics.Solvers;
 
@@ -17,39 +18,45 @@ internal abstract class RecordingRound : ChainRound
     public void Conclude(Individual individual, SamplerState state, Workspace workspace)
     {
         var law = workspace.Law;
-        var meanLogScale = individual.Design.MeanLogScale(Population);
-        Report(state, meanLogScale, workspace);
-        CentreRegression.Add(
-            new DrawSums(workspace.Sums).CentreRegression,
-            individual.Design,
-            state.Sigma,
-            Population
-        );
-        if (Keeping.DrawsBefore < 0)
+        var perSigma = 1 / state.Sigma;
+        foreach (ref var row in state.Rows.AsSpan())
         {
-            return;
+            workspace.Errors.Add(ErrorGrid.PlaceOf(row.Error * perSigma / row.Scale, law));
         }
+
+        var design = individual.Design;
+        var meanLogScale = design.MeanLogScale(Population);
+        var ofCentre = new DrawSums(workspace.Sums).CentreRegression;
+        Report(state, meanLogScale, workspace);
+        CentreRegression.Add(ofCentre, design.BetweenColumns, state.Sigma / workspace.SigmaCentre);
+        if (Keeping.IsRecorded)
+        {
+            Record(individual.State, state, meanLogScale, design.BetweenColumns, workspace);
+        }
+    }
+
+    /// <summary>Adds a draw's σ and coefficients to the individual's posterior.</summary>
+    /// <param name="meanLogScale">As in <see cref="IndividualDesign.MeanLogScale"/>.</param>
+    [MethodImpl(Simd.Hot)]
+    public void Record(
+        IndividualState own,
+        SamplerState state,
+        double meanLogScale,
+        double[] betweenColumns,
+        Workspace workspace
+    )
+    {
+        var law = workspace.Law;
 
         // What is kept as σ is the error scale of the individual's typical row.
         var sigma = state.Sigma * Math.Exp(meanLogScale);
         var effects = workspace.Kernel<OwnEffects>();
-        effects.Load(individual.Design, state, workspace.Model, Population);
+        effects.Load(state, betweenColumns, workspace);
         var packs = new DrawSchedule(Keeping.Capacity).IsShortOfRoom;
-        individual.State.Posterior = Keeping.Record(
-            individual.State.Posterior,
-            sigma,
-            law.Mean,
-            effects.Coefficients,
-            packs
-        );
+        own.Posterior = Keeping.Record(own.Posterior, sigma, law.Mean, effects.Coefficients, packs);
         if (!effects.Unselected.IsEmpty)
         {
-            individual.State.Unselected = Keeping.Record(
-                individual.State.Unselected,
-                sigma,
-                law.Mean,
-                effects.Unselected
-            );
+            own.Unselected = Keeping.Record(own.Unselected, sigma, law.Mean, effects.Unselected);
         }
     }
 
@@ -97,7 +104,6 @@ internal abstract class RecordingRound : ChainRound
     [MethodImpl(Simd.Hot)]
     private static void Report(SamplerState state, double meanLogScale, Workspace workspace)
     {
-        var law = workspace.Law;
         var sums = new DrawSums(workspace.Sums);
         ref var totals = ref sums.Totals;
         var perSigma = 1 / state.Sigma;
@@ -119,11 +125,5 @@ internal abstract class RecordingRound : ChainRound
             workspace.Model.Own.Slopes,
             perSigma
         );
-        for (var row = 0; row < state.Rows.Length; row++)
-        {
-            workspace.Errors.Add(
-                ErrorGrid.PlaceOf(state.Rows[row].Error * perSigma / state.Rows[row].Scale, law)
-            );
-        }
     }
 }

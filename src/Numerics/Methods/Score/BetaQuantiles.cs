@@ -7,11 +7,28 @@ internal sealed class BetaQuantiles(double a, double b)
     private const double Tolerance = 1e-6;
     private const int MostTerms = 1_000;
 
+    // The table reaches an x, or a rest, of 10⁻²⁶.
+    private const int HalfTheNodes = 48;
+    private const int NodesPerUnit = 10;
+
+    // Threads that race for it build equal ones.
+    private SlopeTable? _table;
+
     private readonly (double A, double B, double Sum) _digammas = (
         Special.DiGamma(a),
         Special.DiGamma(b),
         Special.DiGamma(a + b)
     );
+
+    /// <summary>For eight values, from a table.</summary>
+    [MethodImpl(Simd.Hot)]
+    public (Singles ByLogA, Singles ByLogB) Slopes(Singles x, Singles rest)
+    {
+        var place = SingleMath.Asinh(SingleMath.Log(x / rest)) * NodesPerUnit + HalfTheNodes;
+        var weights = new CubicWeights(place, 2 * HalfTheNodes + 1);
+        var table = _table ??= Tabulate();
+        return (weights.Of(table.ByLogA) * x * rest, weights.Of(table.ByLogB) * x * rest);
+    }
 
     /// <param name="rest">1 − x, which is given so that it keeps its digits.</param>
     [MethodImpl(Simd.Hot)]
@@ -38,6 +55,25 @@ internal sealed class BetaQuantiles(double a, double b)
             _digammas.Sum - _digammas.A
         );
         return (-byA, -byB);
+    }
+
+    private SlopeTable Tabulate()
+    {
+        var table = new SlopeTable(
+            new float[2 * HalfTheNodes + 1],
+            new float[2 * HalfTheNodes + 1]
+        );
+        for (var node = 0; node < table.ByLogA.Length; node++)
+        {
+            var odds = Math.Exp(Math.Sinh((double)(node - HalfTheNodes) / NodesPerUnit));
+            var x = odds / (1 + odds);
+            var rest = 1 / (1 + odds);
+            var (byA, byB) = Slopes(x, rest);
+            table.ByLogA[node] = (float)(byA / (x * rest));
+            table.ByLogB[node] = (float)(byB / (x * rest));
+        }
+
+        return table;
     }
 
     /// <summary>
@@ -97,4 +133,7 @@ internal sealed class BetaQuantiles(double a, double b)
                 )
         );
     }
+
+    /// <summary>The slopes of logit x, at even steps in its asinh.</summary>
+    private sealed record SlopeTable(float[] ByLogA, float[] ByLogB);
 }

@@ -15,8 +15,8 @@ internal sealed class BlurredDensity
     private const double TailStep = 0.2;
 
     private readonly ErrorLaw _law;
-    private readonly Vector256<float>[] _variances;
-    private readonly Vector256<float>[] _logWeights;
+    private readonly Singles[] _variances;
+    private readonly Singles[] _logWeights;
 
     public BlurredDensity(ErrorLaw law)
     {
@@ -33,7 +33,7 @@ internal sealed class BlurredDensity
         _variances = Pack(node => node.Variance);
         _logWeights = Pack(node => node.LogWeight - logTotal);
 
-        Vector256<float>[] Pack(Func<PrecisionNode, double> read) =>
+        Singles[] Pack(Func<PrecisionNode, double> read) =>
             Array.ConvertAll(blocks, block =>
                 Vector256.Create(Array.ConvertAll(block, node => (float)read(node)))
             );
@@ -43,15 +43,15 @@ internal sealed class BlurredDensity
     [MethodImpl(Simd.Hot)]
     public double Log(double error, double blur)
     {
-        Span<Vector256<float>> exponents = stackalloc Vector256<float>[_variances.Length];
-        Span<Vector256<float>> factors = stackalloc Vector256<float>[_variances.Length];
+        Span<Singles> exponents = stackalloc Singles[_variances.Length];
+        Span<Singles> factors = stackalloc Singles[_variances.Length];
         var blurs = Vector256.Create((float)blur);
         var isThinSide = error * _law.Loading < 0;
         var tops = Vector256.Create(NoWeight);
         for (var at = 0; at < exponents.Length; at++)
         {
             var variance = _variances[at];
-            var perScale = Vector256<float>.One / Vector256.Sqrt(variance + blurs);
+            var perScale = Singles.One / Vector256.Sqrt(variance + blurs);
             var x = perScale * (float)error;
             var y =
                 Vector256.Abs(x * (float)_law.Loading)
@@ -59,18 +59,18 @@ internal sealed class BlurredDensity
             var tail = SingleMath.ScaledTail(y);
             var fall = y * y * -0.5f;
             factors[at] =
-                perScale * (isThinSide ? tail : Vector256<float>.One - tail * SingleMath.Exp(fall));
+                perScale * (isThinSide ? tail : Singles.One - tail * SingleMath.Exp(fall));
             exponents[at] = _logWeights[at] - x * x * 0.5f + (isThinSide ? fall : default);
             tops = Vector256.MaxNative(tops, exponents[at]);
         }
 
         var top = NoWeight;
-        for (var lane = 0; lane < Vector256<float>.Count; lane++)
+        for (var lane = 0; lane < Singles.Count; lane++)
         {
             top = float.MaxNative(top, tops[lane]);
         }
 
-        var total = Vector256<float>.Zero;
+        var total = Singles.Zero;
         for (var at = 0; at < exponents.Length; at++)
         {
             total += factors[at] * SingleMath.Exp(exponents[at] - Vector256.Create(top));

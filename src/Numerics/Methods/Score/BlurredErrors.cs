@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using SparseLme.Numerics.Model;
 using static SparseLme.Numerics.Basics.SingleMath;
 
@@ -14,31 +15,23 @@ namespace SparseLme.Numerics.Methods.Score;
 /// </remarks>
 internal sealed class BlurredErrors
 {
-    /// <summary>The lane of Z′/Z, in e.</summary>
-    public const int Slope = 0;
-
-    /// <summary>Of Z″/Z.</summary>
-    public const int Curve = 1;
-
-    /// <summary>Of the slope of log Z in c.</summary>
-    public const int BySkewness = 2;
-
-    /// <summary>And in log f.</summary>
-    public const int ByLogDf = 3;
-
     private const int Places = 96;
     private const float Reach = 4.8f;
     private const float PlacesPerUnit = (Places - 1) / (2 * Reach);
     private const int Blurs = 96;
     private const float BlurStep = 0.3f;
 
+    // The log of a term's share of Z below which it is left out.
+    private const float Negligible = -14;
+
     private readonly double _loading;
     private readonly double _inflation;
     private readonly double _blurUnit;
     private readonly PrecisionNode[] _nodes;
 
-    // A row for each blur, built when first needed. Threads that race for one build equal ones.
-    private readonly Vector128<float>[]?[] _rows = new Vector128<float>[Blurs][];
+    // A row for each blur. It is made when first needed, and so is each run of eight of its cells.
+    // Threads that race for either make equal ones.
+    private readonly Row?[] _rows = new Row[Blurs];
 
     public BlurredErrors(ErrorLaw law)
     {
@@ -49,104 +42,89 @@ internal sealed class BlurredErrors
     }
 
     /// <summary>
-    /// Where eight rows lie in the table. One at a time, each would wait on two roots and a
-    /// logarithm.
+    /// Replaces the slopes of some rows by those of Z. A row beyond the table keeps those that it
+    /// has, whose mean over its latents is the same.
     /// </summary>
-    [MethodImpl(Simd.Inline)]
-    public void Locate(
-        ReadOnlySpan<double> errors,
-        ReadOnlySpan<double> blurs,
-        Span<TablePlace> places
-    )
+    /// <param name="errors">About the law's location.</param>
+    [MethodImpl(Simd.Hot)]
+    public void Replace(Singles errors, Singles blurs, Singles isRow, ref ErrorSlopes slopes)
     {
-        var low = Vector256.Create(blurs);
-        var high = Vector256.Create(blurs[Quad.Count..]);
-        var noise = Vector256.Create(1 / _inflation);
-        var one = Vector256<float>.One;
-        var perWidth = one / Vector256.Sqrt(Vector256.Narrow(low + noise, high + noise));
-        var scaled =
-            Vector256.Narrow(Vector256.Create(errors), Vector256.Create(errors[Quad.Count..]))
-            * perWidth;
-        var distance = Log(Vector256.Abs(scaled) + Vector256.Sqrt(one + scaled * scaled));
-        var across =
-            (Vector256.CopySign(distance, scaled) + Vector256.Create(Reach)) * PlacesPerUnit;
-        var down =
-            Log(Vector256.Narrow(Quad.One + low / _blurUnit, Quad.One + high / _blurUnit))
-            * (1 / BlurStep);
-        across &= Vector256.IsFinite(scaled);
-        for (var at = 0; at < Vector256<float>.Count; at++)
-        {
-            places[at] = new(across[at], down[at], perWidth[at]);
-        }
-    }
-
-    /// <summary>
-    /// All four derivatives. False beyond the table.
-    /// </summary>
-    [MethodImpl(Simd.Inline)]
-    public bool TryAt(in TablePlace row, out Quad slopes)
-    {
-        var place = row.Error;
-        var blurCell = row.Blur;
-        var perWidth = row.PerWidth;
-        if (!(place >= 1 && place < Places - 2 && blurCell < Blurs - 2))
-        {
-            slopes = default;
-            return false;
-        }
-
-        var firstPlace = float.ConvertToIntegerNative<int>(place) - 1;
-        var firstBlur = Math.Max(float.ConvertToIntegerNative<int>(blurCell) - 1, 0);
-        var down = Lagrange(blurCell - firstBlur);
-        var across = Lagrange(place - firstPlace).ToVector256Unsafe();
-        var left = Vector256<float>.Zero;
-        var right = Vector256<float>.Zero;
-        Mix(firstBlur, firstPlace, down[0], ref left, ref right);
-        Mix(firstBlur + 1, firstPlace, down[1], ref left, ref right);
-        Mix(firstBlur + 2, firstPlace, down[2], ref left, ref right);
-        Mix(firstBlur + 3, firstPlace, down[3], ref left, ref right);
-        var both =
-            left * Vector256.Shuffle(across, Vector256.Create(0, 0, 0, 0, 1, 1, 1, 1))
-            + right * Vector256.Shuffle(across, Vector256.Create(2, 2, 2, 2, 3, 3, 3, 3));
-        slopes = Vector256.WidenLower(
-            (
-                (both.GetLower() + both.GetUpper())
-                * Vector128.Create(perWidth, perWidth * perWidth, 1, 1)
-            ).ToVector256Unsafe()
+        var perWidth = 1 / Vector256.Sqrt(blurs + (float)(1 / _inflation));
+        var distance = Asinh(errors * perWidth);
+        var blurPlace = Log(1 + blurs * (float)(1 / _blurUnit)) * (1 / BlurStep);
+        var isWithin =
+            isRow
+            & Vector256.LessThan(
+                Vector256.Abs(distance),
+                Vector256.Create(Reach - 1 / PlacesPerUnit)
+            )
+            & Vector256.LessThan(blurPlace, Vector256.Create(Blurs - 2f));
+        var across = new CubicWeights((distance + Reach) * PlacesPerUnit, Places);
+        var down = new CubicWeights(blurPlace, Blurs);
+        var found = default(ErrorSlopes);
+        // A lane that is not wanted reads some cells that are likely to be there.
+        down.First &= isWithin.AsInt32();
+        across.First = Vector256.ConditionalSelect(
+            isWithin.AsInt32(),
+            across.First,
+            Vector256.Create(Places / 2)
         );
-        return true;
+        for (var lane = 0; lane < Singles.Count; lane++)
+        {
+            var cell = Interpolate(ref across, ref down, lane);
+            found.Slope.Lane(lane) = cell[0];
+            found.Curve.Lane(lane) = cell[1];
+            found.BySkewness.Lane(lane) = cell[2];
+            found.ByLogDf.Lane(lane) = cell[3];
+        }
+
+        slopes.Slope = isWithin.Choose(found.Slope * perWidth, slopes.Slope);
+        slopes.Curve = isWithin.Choose(found.Curve * perWidth * perWidth, slopes.Curve);
+        slopes.BySkewness = isWithin.Choose(found.BySkewness, slopes.BySkewness);
+        slopes.ByLogDf = isWithin.Choose(found.ByLogDf, slopes.ByLogDf);
     }
 
-    /// <summary>The weights of four evenly spaced nodes, from 0 to 3.</summary>
+    /// <summary>One lane's four derivatives, from the sixteen cells around it.</summary>
     [MethodImpl(Simd.Inline)]
-    private static Vector128<float> Lagrange(float at)
+    private Vector128<float> Interpolate(ref CubicWeights across, ref CubicWeights down, int lane)
     {
-        var x = Vector128.Create(at);
-        return (x - Vector128.Create(1f, 0, 0, 0))
-            * (x - Vector128.Create(2f, 2, 1, 1))
-            * (
-                (x - Vector128.Create(3f, 3, 3, 2)) * Vector128.Create(-1f / 6, 0.5f, -0.5f, 1f / 6)
+        var place = across.First.Lane(lane);
+        var blur = down.First.Lane(lane);
+
+        // Each of these holds two neighbouring cells.
+        var left = Singles.Zero;
+        var right = Singles.Zero;
+        Mix(blur, place, down.OfFirst.Lane(lane), ref left, ref right);
+        Mix(blur + 1, place, down.OfSecond.Lane(lane), ref left, ref right);
+        Mix(blur + 2, place, down.OfThird.Lane(lane), ref left, ref right);
+        Mix(blur + 3, place, down.OfFourth.Lane(lane), ref left, ref right);
+        return left.GetLower() * across.OfFirst.Lane(lane)
+            + left.GetUpper() * across.OfSecond.Lane(lane)
+            + (
+                right.GetLower() * across.OfThird.Lane(lane)
+                + right.GetUpper() * across.OfFourth.Lane(lane)
             );
     }
 
     [MethodImpl(Simd.Inline)]
-    private void Mix(
-        int blurCell,
-        int place,
-        float weight,
-        ref Vector256<float> left,
-        ref Vector256<float> right
-    )
+    private void Mix(int blurCell, int place, float weight, ref Singles left, ref Singles right)
     {
+        var row = _rows[blurCell];
+        var runs = (1 << (place >> 3)) | (1 << ((place + 3) >> 3));
+        if (row is null || (Volatile.Read(ref row.Built) & runs) != runs)
+        {
+            row = Build(blurCell, runs);
+        }
+
         ref var cells = ref Unsafe.As<Vector128<float>, float>(
-            ref (_rows[blurCell] ?? Build(blurCell))[place]
+            ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(row.Cells), place)
         );
-        left = Vector256.MultiplyAddEstimate(
+        left = LaneMath.MultiplyAdd(
             Vector256.Create(weight),
             Vector256.LoadUnsafe(ref cells),
             left
         );
-        right = Vector256.MultiplyAddEstimate(
+        right = LaneMath.MultiplyAdd(
             Vector256.Create(weight),
             Vector256.LoadUnsafe(ref cells, 8),
             right
@@ -154,11 +132,30 @@ internal sealed class BlurredErrors
     }
 
     [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
-    private Vector128<float>[] Build(int blurCell)
+    private Row Build(int blurCell, int runs)
+    {
+        var row = _rows[blurCell] ??= new(PartsAt(blurCell));
+        for (runs &= ~row.Built; runs != 0; runs &= runs - 1)
+        {
+            var first = int.TrailingZeroCount(runs) * Singles.Count;
+            var grown = Exp(Vector256.CreateSequence((float)first, 1) / PlacesPerUnit - Reach);
+            Integrate(
+                (grown - 1 / grown) * 0.5f,
+                row.Parts,
+                row.Cells.AsSpan(first, Singles.Count)
+            );
+            Interlocked.Or(ref row.Built, runs & -runs);
+        }
+
+        return row;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private SkewNormal[] PartsAt(int blurCell)
     {
         var blur = _blurUnit * (Math.Exp(blurCell * (double)BlurStep) - 1);
         var width = Math.Sqrt(blur + 1 / _inflation);
-        Span<SkewNormal> parts = stackalloc SkewNormal[_nodes.Length];
+        var parts = new SkewNormal[_nodes.Length];
         for (var node = 0; node < parts.Length; node++)
         {
             var (variance, logWeight, byLogDf) = _nodes[node];
@@ -175,21 +172,7 @@ internal sealed class BlurredErrors
             );
         }
 
-        var row = new Vector128<float>[Places];
-        for (var first = 0; first < Places; first += Vector256<float>.Count)
-        {
-            var grown = Vector256.Exp(
-                Vector256.CreateSequence((float)first, 1) / PlacesPerUnit - Vector256.Create(Reach)
-            );
-            Integrate(
-                (grown - Vector256<float>.One / grown) * 0.5f,
-                parts,
-                row.AsSpan(first, Vector256<float>.Count)
-            );
-        }
-
-        _rows[blurCell] = row;
-        return row;
+        return parts;
     }
 
     /// <summary>
@@ -197,12 +180,12 @@ internal sealed class BlurredErrors
     /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Integrate(
-        Vector256<float> errors,
+        Singles errors,
         ReadOnlySpan<SkewNormal> parts,
         Span<Vector128<float>> cells
     )
     {
-        var isThinSide = Vector256.LessThan(errors * (float)_loading, Vector256<float>.Zero);
+        var isThinSide = Vector256.LessThan(errors * (float)_loading, Singles.Zero);
         var top = Vector256.Create(float.NegativeInfinity);
         foreach (ref readonly var part in parts)
         {
@@ -219,16 +202,21 @@ internal sealed class BlurredErrors
             );
         }
 
-        Vector256<float> total = default;
-        Vector256<float> first = default;
-        Vector256<float> second = default;
-        Vector256<float> bySkewness = default;
-        Vector256<float> byLogDf = default;
+        Singles total = default;
+        Singles first = default;
+        Singles second = default;
+        Singles bySkewness = default;
+        Singles byLogDf = default;
         foreach (ref readonly var part in parts)
         {
             var x = errors * part.PerScale;
             var y = x * part.Slant;
             var log = Vector256.Create(part.LogWeight) - top - x * x * 0.5f;
+            if (Vector256.LessThanAll(log, Vector256.Create(Negligible)))
+            {
+                continue;
+            }
+
             var joint = Exp(log - y * y * 0.5f);
             var tail = joint * ScaledTail(Vector256.Abs(y));
             var density = Vector256.ConditionalSelect(
@@ -240,10 +228,8 @@ internal sealed class BlurredErrors
             total += density;
             first += (edge * part.Slant - x * density) * part.PerScale;
             second +=
-                (
-                    (x * x - Vector256<float>.One) * density
-                    - y * edge * (2 + part.Slant * part.Slant)
-                ) * (part.PerScale * part.PerScale);
+                ((x * x - Singles.One) * density - y * edge * (2 + part.Slant * part.Slant))
+                * (part.PerScale * part.PerScale);
             bySkewness += edge * x * part.SlantBySkewness;
             byLogDf += density * part.ByLogDf;
         }
@@ -256,6 +242,16 @@ internal sealed class BlurredErrors
         }
     }
 
+    private sealed class Row(SkewNormal[] parts)
+    {
+        /// <summary>A bit for each run of cells.</summary>
+        public int Built;
+
+        public SkewNormal[] Parts => parts;
+
+        public Vector128<float>[] Cells { get; } = new Vector128<float>[Places];
+    }
+
     /// <summary>The blurred error given one ρ, in units of the row's width.</summary>
     private readonly record struct SkewNormal(
         float LogWeight,
@@ -266,8 +262,18 @@ internal sealed class BlurredErrors
     );
 }
 
-/// <summary>
-/// A row's place along each side of the table of <see cref="BlurredErrors"/>, and one over its
-/// width.
-/// </summary>
-internal readonly record struct TablePlace(float Error, float Blur, float PerWidth);
+/// <summary>The derivatives of the likelihood Z of a row in each lane.</summary>
+internal struct ErrorSlopes
+{
+    /// <summary>Z′/Z, in the error.</summary>
+    public Singles Slope;
+
+    /// <summary>Z″/Z.</summary>
+    public Singles Curve;
+
+    /// <summary>The slope of log Z in c.</summary>
+    public Singles BySkewness;
+
+    /// <summary>And in log f.</summary>
+    public Singles ByLogDf;
+}

@@ -33,9 +33,9 @@ internal sealed class Chart
             var above = vector.Shifted(chi, [member], Nudge);
             var below = vector.Shifted(chi, [member], -Nudge);
             _slopes[at] = Simd.Plus(
-                ScoreLayout.Coordinates(above),
+                ScoreLayout.Coordinates(vector.Model, above),
                 -1,
-                ScoreLayout.Coordinates(below)
+                ScoreLayout.Coordinates(vector.Model, below)
             );
             Simd.SetScaled(_slopes[at], 1 / (2 * Nudge), _slopes[at]);
             var up = vector.LogPrior(above);
@@ -103,23 +103,60 @@ internal sealed class Chart
 
     /// <summary>The products of the converted vectors about their mean, row by row.</summary>
     /// <param name="products">As in <see cref="ProductKind"/>.</param>
+    [MethodImpl(Simd.Hot)]
     public double[] ConvertProducts(double[] products)
     {
-        var width = ScoreLayout.Controls + _slopes[0].Length + 1;
-        var totals = products.AsSpan(products.Length - width);
-        var half = new double[width - 1][];
-        for (var row = 0; row < half.Length; row++)
+        var length = ScoreLayout.Controls + _slopes[0].Length;
+        var totals = products.AsSpan(length * (length + 1));
+        var centred = new double[length * length];
+        for (var row = 0; row < length; row++)
         {
-            var centred = products[(row * width)..((row + 1) * width)];
-            Simd.AddScaled(centred, -totals[row] / Math.Max(totals[^1], 1), totals);
-            half[row] = Convert(centred);
+            products.AsSpan(row * (length + 1), length).CopyTo(centred.AsSpan(row * length));
+            Simd.AddScaled(
+                centred.AsSpan(row * length),
+                -totals[row] / Math.Max(totals[^1], 1),
+                totals[..length]
+            );
         }
 
-        return
-        [
-            .. Enumerable
-                .Range(0, half[0].Length)
-                .SelectMany(column => Convert(Array.ConvertAll(half, row => row[column]))),
-        ];
+        return ConvertAndTranspose(
+            ConvertAndTranspose(centred, length),
+            ScoreLayout.Controls + Point.Length
+        );
+    }
+
+    /// <summary>Converts each column of a matrix, and makes it a row.</summary>
+    [MethodImpl(Simd.Hot)]
+    private double[] ConvertAndTranspose(double[] matrix, int columns)
+    {
+        var size = ScoreLayout.Controls + Point.Length;
+        var result = new double[columns * size];
+        var combined = new double[columns];
+        for (var row = 0; row < size; row++)
+        {
+            var values = matrix.AsSpan(Math.Min(row, ScoreLayout.Controls) * columns);
+            if (row >= ScoreLayout.Controls)
+            {
+                // Most members move few of the coordinates.
+                Array.Clear(combined);
+                var slopes = _slopes[row - ScoreLayout.Controls];
+                for (var at = 0; at < slopes.Length; at++)
+                {
+                    if (slopes[at] != 0)
+                    {
+                        Simd.AddScaled(combined, slopes[at], values.Slice(at * columns, columns));
+                    }
+                }
+
+                values = combined;
+            }
+
+            for (var column = 0; column < columns; column++)
+            {
+                result[column * size + row] = values[column];
+            }
+        }
+
+        return result;
     }
 }

@@ -7,36 +7,42 @@ internal readonly struct ColumnCavity
     /// Where the rows fix a coefficient all but exactly, rounding could leave it no variance at
     /// all.
     /// </summary>
-    public const double LeastShare = 1e-14;
+    public const float LeastShare = 1e-14f;
 
-    private readonly double _ratio;
-    private readonly double _square;
+    // The coefficient's prior variance over its posterior one.
+    private readonly Singles _narrowing;
 
-    /// <param name="slab">The prior variance of a selected coefficient.</param>
-    /// <param name="pull">r.</param>
-    /// <param name="precision">N.</param>
+    // Its squared posterior mean, over its posterior variance.
+    private readonly Singles _square;
+
+    /// <param name="surplus">
+    /// How many more of the columns that are added to its state would be included without it, than
+    /// were when r and N were found.
+    /// </param>
+    /// <param name="slabPrecision">gN.</param>
+    /// <param name="slabSquare">gr².</param>
     [MethodImpl(Simd.Inline)]
-    public ColumnCavity(bool isIncluded, double slab, double pull, double precision)
+    public ColumnCavity(Singles surplus, Lanes slabPrecision, Singles slabSquare)
     {
-        // Without branches, since γ cannot be predicted.
-        double included = isIncluded ? 1 : 0;
-        var factor = double.MaxNative(1 + (1 - 2 * included) * slab * precision, LeastShare);
-        var inverse = 1 / factor;
-        _ratio = included * inverse + (1 - included) * factor;
-        _square = slab * pull * pull * inverse;
-        Share = included * factor + (1 - included) * inverse;
+        // Only this difference needs more than single precision.
+        var without = LaneMath.MultiplyAdd(surplus.Widen(), slabPrecision, Lanes.One);
+        var with = (without + slabPrecision).Narrow().AtLeast(LeastShare);
+        var perWithout = 1 / without.Narrow().AtLeast(LeastShare);
+        _narrowing = with * perWithout;
+        _square = slabSquare * perWithout / with;
     }
 
     /// <summary>The likelihood without the column over that with it.</summary>
-    public double OddsAgainst
+    public Singles OddsAgainst
     {
         [MethodImpl(Simd.Inline)]
-        get => Math.Exp(-_square / 2) * Math.Sqrt(_ratio);
+        get => SingleMath.Exp(_square * -0.5f) * Vector256.Sqrt(_narrowing);
     }
 
     /// <summary>The score of log g, if it is included.</summary>
-    public double SlabScore => (Share * (1 + _square) - 1) / 2;
-
-    /// <summary>The share of its prior variance that an included coefficient keeps.</summary>
-    private double Share { get; }
+    public Singles SlabScore
+    {
+        [MethodImpl(Simd.Inline)]
+        get => ((1 + _square) / _narrowing - 1) * 0.5f;
+    }
 }

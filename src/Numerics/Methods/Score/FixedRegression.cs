@@ -1,107 +1,48 @@
-using System.Runtime.InteropServices;
 using SparseLme.Numerics.Engine;
-using SparseLme.Numerics.Model;
-using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// Adds an individual's part of a <see cref="Regression"/> on the fixed columns and on each
-/// factor's stretch, by passing them through its filter.
+/// Adds a block's part of a <see cref="Regression"/> on the fixed columns and on each factor's
+/// stretch, by passing them through its filter.
 /// </summary>
-internal sealed class FixedRegression
+internal sealed class FixedRegression(BlockSweep sweep)
 {
-    private Quad[] _means = [];
-    private Quad[] _innovations = [];
+    private Lanes[] _columns = [];
 
-    /// <summary>A row's fixed columns and stretches, over its s.</summary>
-    [MethodImpl(Simd.Inline)]
-    public static void WriteRow(
-        Individual individual,
-        in Site site,
-        Workspace workspace,
-        Span<double> values
-    )
-    {
-        var slots = individual.SlotsIn(workspace.Levels);
-        var row = site.Row;
-        var perRowScale = site.PerRowScale;
-        Simd.SetScaled(values, perRowScale, individual.Design.FixedRow(row));
-        for (var factor = 0; factor < slots.Length; factor++)
-        {
-            values[^(slots.Length - factor)] =
-                perRowScale * workspace.Effects[^(slots.Length - factor)][slots[factor][row]];
-        }
-    }
-
-    /// <param name="scale">σ.</param>
+    /// <param name="stretches">For each factor, or none.</param>
     [MethodImpl(Simd.Hot)]
-    public void Add<TSize>(
-        Individual individual,
-        SystemMatrices system,
-        Quad[] gains,
-        double scale,
-        Workspace workspace
-    )
-        where TSize : struct, IStateSize
+    public void Add(OuterSums total, ReadOnlySpan<double[]> stretches)
     {
-        var total = workspace.Regression;
-        var states = TSize.Of(system.States);
-        var quads = Quads.For(states);
-        var count = total.Size - 1;
-        var blocks = Quads.For(count);
-        var weight = 1 / (scale * scale);
-
-        // For each block of four columns, a quad for each state.
-        Simd.Zeros(ref _means, blocks * states);
-        var values = MemoryMarshal.Cast<Quad, double>(Simd.Zeros(ref _innovations, blocks))[
-            ..count
-        ];
-        ref var loading = ref Quads.First(system.Loadings);
-        ref var gain = ref Quads.First(gains);
-        foreach (ref var site in system.Sites)
+        var rows = sweep.Team.Rows;
+        var steps = sweep.System.StepCount;
+        var fixedCount = sweep.Model.Spec.FixedCount;
+        var width = fixedCount + stretches.Length;
+        var columns = Simd.Scratch(ref _columns, steps * width);
+        for (var step = 0; step < steps; step++)
         {
-            if (site.Row == TimeStep.Centre)
+            var values = columns.Slice(step * width, width);
+            var inputs = rows.Inputs(step)[..fixedCount];
+            for (var column = 0; column < inputs.Length; column++)
             {
-                values.Clear();
-            }
-            else
-            {
-                WriteRow(individual, site, workspace, values);
+                values[column] = inputs[column].Widen();
             }
 
-            var termSteps = system.TermSteps(site);
-            var passed = site.FirstRamp <= site.LastRamp ? 1.0 : 0;
-            for (var block = 0; block < blocks; block++)
+            for (var factor = 0; factor < stretches.Length; factor++)
             {
-                ref var means = ref Quads.First(_means).Plus(block * states);
-                means = Quads.MultiplyAdd(passed, means.Plus(SystemMatrices.Rise), means);
-                means.Plus(SystemMatrices.Rise) *= 1 - passed;
-                for (var term = 0; term < termSteps.Length; term++)
-                {
-                    means.Plus(SystemMatrices.FirstTerm + term) *= termSteps[term].Transition.Decay;
-                }
-
-                ref var innovations = ref Quads.First(_innovations).Plus(block);
-                innovations -= Quads.Combine(ref loading, ref means, states, 1);
-                var step = innovations * site.Precision;
-                for (var state = 0; state < states; state++)
-                {
-                    means.Plus(state) = Quads.MultiplyAdd(
-                        gain.Entry(state),
-                        step,
-                        means.Plus(state)
-                    );
-                }
+                var stretch = LaneMath.Gather(stretches[factor], ref rows.Levels(step)[factor]);
+                values[fixedCount + factor] = stretch * sweep.System.Step(step).IsRow;
             }
+        }
 
-            total.Add(
-                weight * site.Precision,
-                values,
-                scale * Response.Target(site.Innovations, 1 / scale)
-            );
-            loading = ref loading.Plus(quads);
-            gain = ref gain.Plus(quads);
+        sweep.Filter.Innovate(columns, width);
+
+        // The first step has no weight.
+        var sigma = sweep.Chain.Sigma;
+        for (var step = 1; step < steps; step++)
+        {
+            var root = Vector512.Sqrt(sweep.Filter.Weights[step]) / sigma;
+            total.Add(root, columns.Slice(step * width, width), sweep.Targets[step] * sigma);
         }
     }
 }

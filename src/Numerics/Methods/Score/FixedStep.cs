@@ -21,7 +21,7 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
                 new LevelStretch(
                     effects,
                     chain.Population.GroupVariances[factor],
-                    chain.Fit.State.Nestings[factor].Rows,
+                    chain.Fit.State.Nestings[factor].Sizes,
                     state.StretchOffsets.ElementAtOrDefault(factor)
                 )
         ),

@@ -30,67 +30,56 @@ internal sealed class Geometry
     // For each member of the vector, the weights of the controls and of its score.
     private readonly double[][] _blends;
 
-    /// <summary>Takes a sweep's products into the state's running means.</summary>
+    /// <summary>Takes a sweep's products, if it has any, into the state.</summary>
     /// <param name="scaleInformation">That about λ, up to a factor.</param>
-    public Geometry(LangevinState state, Chart chart, ScoreSums sums, double[] scaleInformation)
+    /// <param name="gap">For how many sweeps the products stand.</param>
+    public Geometry(
+        LangevinState state,
+        Chart chart,
+        ScoreSums sums,
+        double[] scaleInformation,
+        int gap = 1
+    )
     {
         var size = chart.Point.Length;
         Units = chart.Units;
-        var weight = 1 / (1 + Window * state.Sweeps);
-        var first = chart.ConvertProducts(sums[ProductKind.FirstHalf]);
-        var second = chart.ConvertProducts(sums[ProductKind.SecondHalf]);
-        state.Instant = Average(state.Instant, Simd.Plus(first, 1, second), weight);
-        state.Smoothed = Average(
-            state.Smoothed,
-            chart.ConvertProducts(sums[ProductKind.Smoothed]),
-            weight
-        );
+        var weight = 1 / (1 + Window * (state.Sweeps + state.InheritedSweeps));
         state.PriorCurvatures = Average(state.PriorCurvatures, [.. chart.PriorCurvatures], weight);
+        weight = Math.Min(gap * weight, 1);
+        if (sums.HasProducts)
+        {
+            state.Smoothed = Average(
+                state.Smoothed,
+                chart.ConvertProducts(sums[ProductKind.Smoothed]),
+                weight
+            );
+        }
+
         _blends = Regress(state.Smoothed, size);
-        Curvature = Blended(state.Smoothed);
+        Curvature = Blended(state.Smoothed, _blends);
         ShapeScaleEffects(Curvature, chart.Members, scaleInformation);
+        if (sums.HasProducts)
+        {
+            state.Gains = FindGains(state, chart, sums, weight);
+            state.Noise = FindNoise(state, chart, sums);
+        }
+
+        Noise = state.Noise;
         Gradient = [.. chart.PriorSlopes];
         var total = chart.Convert(sums.Total);
-        var totalOfFirst = chart.Convert(
-            sums[ProductKind.FirstHalf].AsSpan(^(sums.Total.Length + 1))
-        );
         for (var member = 0; member < size; member++)
         {
             Curvature[member * (size + 1)] += Math.Max(
                 state.PriorCurvatures[member],
                 LeastCurvature
             );
-
-            // Each half's gain comes from the other half, which keeps the controls' mean at zero.
-            var usual = Coefficient(state.Instant, member);
-            var ofFirst = Gain(Coefficient(second, member), usual);
-            var ofSecond = Gain(Coefficient(first, member), usual);
             var weights = _blends[member].AsSpan(0, Controls);
+            var ofFirst = Simd.Dot(weights, sums.ControlsOfFirstHalf);
+            var ofSecond = Simd.Dot(weights, total) - ofFirst;
             Gradient[member] +=
                 total[Controls + member]
-                + ofSecond * Simd.Dot(weights, total)
-                + (ofFirst - ofSecond) * Simd.Dot(weights, totalOfFirst);
-            Simd.SetScaled(weights, (ofFirst + ofSecond) / 2, weights);
-        }
-
-        Noise = Blended(chart.ConvertProducts(sums[ProductKind.Fresh]));
-        Simd.SetScaled(Noise, NoiseShare, Noise);
-        double[] shares =
-        [
-            .. chart.Members.Select(
-                (one, member) =>
-                    one == Parameters.InclusionRate || one == Parameters.InclusionSum
-                        ? UnbrakedShare(
-                            state.Instant,
-                            _blends[member],
-                            chart.GivenSelection(member)
-                        )
-                        : 1
-            ),
-        ];
-        for (var at = 0; at < Noise.Length; at++)
-        {
-            Noise[at] *= Math.Sqrt(shares[at / size] * shares[at % size]);
+                + state.Gains[2 * member] * ofFirst
+                + state.Gains[2 * member + 1] * ofSecond;
         }
     }
 
@@ -222,12 +211,84 @@ internal sealed class Geometry
         return Simd.Dot(weights, products.AsSpan((Controls + member) * width)) / squares;
     }
 
-    private double[] Blended(double[] products) =>
-        [
-            .. _blends
-                .Select(blend => Times(products, blend))
-                .SelectMany(carried =>
-                    Array.ConvertAll(_blends, blend => Simd.Dot(blend, carried))
-                ),
-        ];
+    /// <summary>
+    /// Each half's gain comes from the other half, which keeps the controls' mean at zero.
+    /// </summary>
+    private double[] FindGains(LangevinState state, Chart chart, ScoreSums sums, double weight)
+    {
+        var first = chart.ConvertProducts(sums[ProductKind.FirstHalf]);
+        var second = chart.ConvertProducts(sums[ProductKind.SecondHalf]);
+        state.Instant = Average(state.Instant, Simd.Plus(first, 1, second), weight);
+        var gains = new double[2 * _blends.Length];
+        for (var member = 0; member < _blends.Length; member++)
+        {
+            var usual = Coefficient(state.Instant, member);
+            gains[2 * member] = Gain(Coefficient(second, member), usual);
+            gains[2 * member + 1] = Gain(Coefficient(first, member), usual);
+        }
+
+        return gains;
+    }
+
+    private double[] FindNoise(LangevinState state, Chart chart, ScoreSums sums)
+    {
+        var size = _blends.Length;
+        var blends = Array.ConvertAll(_blends, blend => blend.ToArray());
+        var roots = new double[size];
+        for (var member = 0; member < size; member++)
+        {
+            var weights = blends[member].AsSpan(0, Controls);
+            Simd.SetScaled(
+                weights,
+                (state.Gains[2 * member] + state.Gains[2 * member + 1]) / 2,
+                weights
+            );
+            var isOfRate =
+                chart.Members[member] == Parameters.InclusionRate
+                || chart.Members[member] == Parameters.InclusionSum;
+            var share = isOfRate
+                ? UnbrakedShare(state.Instant, blends[member], chart.GivenSelection(member))
+                : 1;
+            roots[member] = Math.Sqrt(NoiseShare * share);
+        }
+
+        var noise = Blended(chart.ConvertProducts(sums[ProductKind.Fresh]), blends);
+        for (var at = 0; at < noise.Length; at++)
+        {
+            noise[at] *= roots[at / size] * roots[at % size];
+        }
+
+        return noise;
+    }
+
+    /// <summary>The products of the blends. Each has all the controls, and one score.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static double[] Blended(double[] products, double[][] blends)
+    {
+        var size = blends.Length;
+        var width = Controls + size;
+        var blended = new double[size * size];
+        var carried = new double[width];
+        for (var member = 0; member < size; member++)
+        {
+            products.AsSpan((Controls + member) * width, width).CopyTo(carried);
+            for (var control = 0; control < Controls; control++)
+            {
+                Simd.AddScaled(
+                    carried,
+                    blends[member][control],
+                    products.AsSpan(control * width, width)
+                );
+            }
+
+            for (var other = 0; other < size; other++)
+            {
+                blended[member * size + other] =
+                    carried[Controls + other]
+                    + Simd.Dot(carried.AsSpan(0, Controls), blends[other]);
+            }
+        }
+
+        return blended;
+    }
 }

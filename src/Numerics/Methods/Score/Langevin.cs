@@ -18,6 +18,9 @@ internal static class Langevin
 
     // The individuals find their feet before χ moves.
     private const int StillSweeps = 3;
+
+    // A χ that an earlier run has left is nearer the posterior than their first latents are.
+    private const int StillSweepsAtTheMode = 12;
     private const int LeastClimb = 30;
     private const int MostClimb = 200;
     private const double Damping = 0.7;
@@ -43,13 +46,15 @@ internal static class Langevin
         state.Sweeps++;
         if (state.Steps == 0)
         {
+            var stillSweeps = state.InheritedSweeps > 0 ? StillSweepsAtTheMode : StillSweeps;
+            var leastClimb = state.InheritedSweeps > 0 ? StillSweepsAtTheMode : LeastClimb;
             if (
                 isWarmup
                 && state.Sweeps < MostClimb
-                && (state.Sweeps < LeastClimb || !(Simd.Dot(force, force) <= NearMode * size))
+                && (state.Sweeps < leastClimb || !(Simd.Dot(force, force) <= NearMode * size))
             )
             {
-                return state.Sweeps > StillSweeps
+                return state.Sweeps > stillSweeps
                     ? Climb(geometry.Curvature, gradient, geometry.Units)
                     : new double[size];
             }

@@ -24,6 +24,5 @@ internal sealed partial class LevelScoreRound : ScoreRound, IByLevel
         return sums with { Arrays = [.. sums.Arrays, workspace.NewByLevel(this)] };
     }
 
-    protected override double[] NewRegression(Workspace workspace) =>
-        MovesFixed ? workspace.NewRegression() : [];
+    protected override int RegressorsOf(ModelSpec model) => MovesFixed ? model.FixedCount : 0;
 }

@@ -1,3 +1,4 @@
+using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
@@ -13,35 +14,31 @@ internal sealed class LevelStretch
 {
     private readonly double[] _effects;
     private readonly double _deviation;
-    private readonly double _offsetPerRow;
-    private readonly int[] _rows;
 
     // The levels that have the same rows, and so the same κ.
-    private readonly (double Share, int Count, double Squares)[] _classes;
+    private readonly (int Rows, double Share, int Count, double Squares)[] _classes;
 
-    /// <param name="rows">Of each level. With none, every effect follows s in full.</param>
+    /// <param name="sizes">Of the levels. With none, every effect follows s in full.</param>
     /// <param name="offsetPerRow">
     /// κ for one row. Any value is right, if it does not depend on the chain's present state.
     /// </param>
-    public LevelStretch(double[] effects, double variance, int[] rows, double offsetPerRow)
+    [MethodImpl(Simd.Hot)]
+    public LevelStretch(double[] effects, double variance, LevelSizes sizes, double offsetPerRow)
     {
         _effects = effects;
         _deviation = Math.Sqrt(variance);
-        _offsetPerRow = offsetPerRow;
-        _rows = rows.Length == effects.Length ? rows : new int[effects.Length];
+        sizes = sizes.ClassOf.Length == effects.Length ? sizes : new(new int[effects.Length]);
+        _classes = Array.ConvertAll(sizes.Rows, rows =>
+            (rows, _deviation / (_deviation + rows * offsetPerRow), 0, 0.0)
+        );
         Column = new double[effects.Length];
-        var classes = new Dictionary<int, (int Count, double Squares)>();
         for (var level = 0; level < effects.Length; level++)
         {
-            Column[level] = ShareOf(_rows[level]) * effects[level];
-            var (count, squares) = classes.GetValueOrDefault(_rows[level]);
-            classes[_rows[level]] = (count + 1, squares + effects[level] * effects[level]);
+            ref var own = ref _classes[sizes.ClassOf[level]];
+            Column[level] = own.Share * effects[level];
+            own.Count++;
+            own.Squares += effects[level] * effects[level];
         }
-
-        _classes =
-        [
-            .. classes.Select(own => (ShareOf(own.Key), own.Value.Count, own.Value.Squares)),
-        ];
     }
 
     /// <summary>
@@ -49,8 +46,7 @@ internal sealed class LevelStretch
     /// </summary>
     public double[] Column { get; }
 
-    public double[] EffectsAt(double stretch) =>
-        [.. _effects.Zip(Column, (effect, slope) => effect + (stretch - 1) * slope)];
+    public double[] EffectsAt(double stretch) => Simd.Plus(_effects, stretch - 1, Column);
 
     /// <summary>
     /// The log prior density of the stretch: that of s, and of the effects with their Jacobian.
@@ -64,7 +60,7 @@ internal sealed class LevelStretch
 
         var variance = Math.Pow(stretch * _deviation, 2);
         var total = priors.LogDensityOfPlace(parameter, variance) - Math.Log(stretch);
-        foreach (var (share, count, squares) in _classes)
+        foreach (var (_, share, count, squares) in _classes)
         {
             var growth = 1 + (stretch - 1) * share;
             total +=
@@ -81,9 +77,7 @@ internal sealed class LevelStretch
     /// <param name="precision">That of the stretch, by the likelihood alone.</param>
     public double BestOffsetPerRow(double precision)
     {
-        var squares = Column.Zip(_rows, (slope, rows) => rows * slope * slope).Sum();
+        var squares = _classes.Sum(own => own.Rows * own.Share * own.Share * own.Squares);
         return squares > 0 ? Math.Pow(_deviation, 3) * precision / squares / 2 : 0;
     }
-
-    private double ShareOf(int rows) => _deviation / (_deviation + rows * _offsetPerRow);
 }

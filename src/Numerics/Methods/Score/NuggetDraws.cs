@@ -1,6 +1,5 @@
-using SparseLme.Numerics.Engine;
+using System.Numerics;
 using SparseLme.Numerics.Methods.Sampling;
-using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
 
@@ -15,49 +14,68 @@ namespace SparseLme.Numerics.Methods.Score;
 /// positive definite. So the nuggets can be sized and drawn one at a time, in one backward pass.
 /// Their sizes depend on the latents alone, which keeps the step exact.
 /// </remarks>
-/// <param name="slots">Each row's level, among those of the shard.</param>
-/// <param name="scale">σ.</param>
-internal readonly ref struct NuggetDraws(
-    IndividualDesign design,
-    int[] slots,
-    LevelScoreRound round,
-    Workspace workspace,
-    double scale
+/// <param name="cavities">The precision of each row given the others, before any nugget.</param>
+/// <param name="sums">Those of a <see cref="LevelRound"/>, for the shard's levels.</param>
+/// <param name="regression">Null unless ζ moves too.</param>
+internal readonly struct NuggetDraws(
+    BlockSweep sweep,
+    Lanes[] cavities,
+    int factor,
+    double[] sums,
+    OuterSums? regression
 ) : ISiteVisitor
 {
     // Along a random walk seven tenths would give each row the most, but beside slopes that much
     // leaves the rest all but singular.
-    private const double Share = 0.5;
+    private const float Share = 0.5f;
 
-    private readonly double[] _sums = workspace.Sums.Arrays[^1];
-    private readonly int _width = round.WidthOf(workspace.Model);
+    private readonly int _columns = regression is null ? 0 : sweep.Model.Spec.FixedCount;
 
-    public static bool Redraws => true;
+    public static bool Selects => false;
 
-    [MethodImpl(Simd.Inline)]
-    public (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision)
+    [MethodImpl(Simd.Hot)]
+    public void VisitRow(int step, ref Lanes innovation, ref Lanes variance)
     {
-        var variance = 1 / precision;
-        var perUnit = site.PerRowScale / scale;
-
         // Where the nuggets so far have halved a cavity, a fixed share of it would drive the rest
         // to singular at a geometric rate.
-        var share = Share * Math.Min(2 * site.CavityPrecision * variance, 1);
-        var innovation = pulls[Response.Residual] * variance;
-        var nugget =
-            share * innovation
-            + Math.Sqrt(share * (1 - share) * variance) * workspace.Random.Normal();
-        var own = _sums.AsSpan(slots[site.Row] * _width, _width);
-        LevelKernel.AddRow(
-            own,
-            design,
-            site.Row,
-            precision * perUnit * perUnit / share,
-            nugget / perUnit,
-            round.MovesFixed ? workspace.Regression : null
-        );
-        return ((innovation - nugget) * precision / (1 - share), precision / (1 - share));
+        var isRow = sweep.Team.Block.Steps[step].IsRow;
+        var left = ((cavities[step] * variance).Narrow() * 2).AtMost(1);
+        var share = isRow.Choose(left, Singles.One) * Share;
+        var scatter =
+            Vector256.Sqrt(share * (1 - share) * variance.Narrow()) * sweep.Random.Normal();
+        var nugget = share.Widen() * innovation + scatter.Widen();
+        var ownVariance = share.Widen() * variance;
+        innovation -= nugget;
+        variance -= ownVariance;
+
+        var sigma = sweep.Chain.Sigma;
+        var weight = sweep.System.Step(step).IsRow / (ownVariance * sigma * sigma);
+        Report(step, weight, nugget * sigma);
     }
 
-    public double VisitColumn(int column, Quad pulls, double precision) => 0;
+    public Singles VisitColumns(int firstSlot, int endSlot, in Lanes pull, in Lanes precision) =>
+        Singles.Zero;
+
+    /// <summary>As <see cref="LevelKernel.AddRow"/> does.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void Report(int step, Lanes weights, Lanes nuggets)
+    {
+        var rows = sweep.Team.Rows;
+        var inputs = rows.Inputs(step)[.._columns];
+        var width = LevelRound.Columns + _columns;
+        for (var lanes = sweep.Team.Block.Steps[step].IsRow.Bits(); lanes != 0; lanes &= lanes - 1)
+        {
+            var lane = BitOperations.TrailingZeroCount(lanes);
+            var level = sums.AsSpan(rows.Levels(step)[factor].Lane(lane) * width, width);
+            var weight = weights.Lane(lane);
+            level[LevelRound.Precision] += weight;
+            level[LevelRound.Product] += weight * nuggets.Lane(lane);
+            for (var column = 0; column < inputs.Length; column++)
+            {
+                level[LevelRound.Columns + column] += weight * inputs[column].Lane(lane);
+            }
+        }
+
+        regression?.Add(Vector512.Sqrt(weights), inputs, nuggets);
+    }
 }

@@ -1,7 +1,5 @@
-using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Posterior;
-using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
 
@@ -10,19 +8,20 @@ namespace SparseLme.Numerics.Methods.Score;
 /// the row's own latents are integrated out, so leaving the row out changes the rest little, and
 /// importance sampling serves even for short careers.
 /// </summary>
+/// <remarks>The lanes of its block are eight draws of one individual.</remarks>
 internal sealed class RowCavities(PopulationPosterior population)
 {
-    private readonly ScoreModel[] _models =
+    // Spare lanes repeat the last draw.
+    private readonly LanePrior[] _priors =
     [
-        .. population.Draws.Select(
-            (chi, draw) =>
-                new ScoreModel(
-                    population.Model,
-                    chi,
-                    population.Laws[draw],
-                    population.Covariances[draw]
-                )
-        ),
+        .. Enumerable
+            .Range(0, population.Draws.Length)
+            .Chunk(Block.Size)
+            .Select(draws => Arrays.Of(Block.Size, lane => draws[Math.Min(lane, draws.Length - 1)]))
+            .Select(draws => new LanePrior(
+                Array.ConvertAll(draws, draw => population.Draws[draw]),
+                Array.ConvertAll(draws, draw => population.Covariances[draw])
+            )),
     ];
 
     private readonly BlurredDensity[] _densities = Array.ConvertAll(
@@ -37,102 +36,188 @@ internal sealed class RowCavities(PopulationPosterior population)
 
     /// <summary>Row by row, in working units. Any thread may call this.</summary>
     /// <param name="rows">All of the individual's, in their stored order.</param>
-    [MethodImpl(Simd.Hot)]
     public double[][] LogLikelihoods(string id, Observations rows, OwnPosterior own)
     {
-        var design = new IndividualDesign(population.Model, rows);
-        var trajectory = new Trajectory(population, own);
-        var locations = ByRow();
-        var shared = ByRow();
-        var scales = ByRow();
-        var logs = ByRow();
-        for (var row = 0; row < rows.Count; row++)
+        var career = new Career(this, population, id, rows, own);
+        for (var group = 0; group < _priors.Length; group++)
         {
-            var fixedRow = rows.FixedRow(row);
-            var stored = rows.SelectableRow(row);
-            trajectory.At(fixedRow, stored);
-            trajectory.Locations.CopyTo(locations[row]);
-            population.SetShared(fixedRow, stored, shared[row], variances: logs[row]);
-            population.SetRowScales(fixedRow, stored, scales[row]);
+            career.Run(group * Block.Size, _priors[group]);
         }
 
-        var system = new SystemMatrices();
-        var filter = new ForwardFilter<AnySize>(system);
-        var smoother = new BackwardSmoother<AnySize>(system);
-        var state = new SamplerState
-        {
-            Coefficients = new double[design.Size],
-            Rows = new SampledRow[rows.Count],
-            Beyond = new double[rows.Count],
-        };
-        var random = new RandomStream(population.Model.Seed, RandomStream.OwnerOf(id), -1);
-        foreach (var (draw, model) in _models.Index())
-        {
-            state.Sigma = trajectory.Sigmas[draw];
-            own.Selectable.CopyDraw(draw, state.Coefficients);
-            for (var row = 0; row < rows.Count; row++)
-            {
-                var error = rows.Response[row] - locations[row][draw];
-                var scale = state.Sigma * scales[row][draw];
-                var interval = population.Model.Row.IntervalOf(rows.SelectableRow(row));
-                var beyond = interval.IsPoint
-                    ? 0
-                    : scale * model.Law.DrawWithin(interval.Standardised(error, scale), random)
-                        - error;
-                var withoutSigma =
-                    Simd.Dot(_centrings[draw], design.FixedRow(row))
-                    + model.Chi.SigmaCentre * design.Lean(row, model.Chi);
-                state.Beyond[row] = beyond;
-                state.Rows[row] = new()
-                {
-                    Residual = rows.Response[row] - shared[row][draw] + beyond + withoutSigma,
-                    Error = error + beyond,
-                    Scale = scales[row][draw],
-                };
-            }
-
-            IndividualChain.DrawLatents(state, model.Law, random);
-            system.Load(design, state, model);
-            filter.Run(simulates: false, random);
-            var reader = new Reader(design, state, model.Law, _densities[draw], logs, draw);
-            smoother.Run(filter, 1 / state.Sigma, ref reader);
-        }
-
-        return logs;
-
-        double[][] ByRow() => Arrays.Of(rows.Count, _ => new double[_models.Length]);
+        return career.Logs;
     }
 
-    private readonly struct Reader(
-        IndividualDesign design,
-        SamplerState state,
-        ErrorLaw law,
-        BlurredDensity density,
-        double[][] logs,
-        int draw
-    ) : ISiteVisitor
+    /// <summary>One individual's rows, each with a value for every draw.</summary>
+    private sealed class Career
     {
-        public static bool Redraws => false;
+        private readonly RowCavities _owner;
+        private readonly PopulationPosterior _population;
+        private readonly OwnPosterior _own;
+        private readonly Observations _rows;
+        private readonly IndividualDesign _design;
+        private readonly Block _block;
+        private readonly RandomStream _random;
+        private readonly double[] _sigmas;
+        private readonly double[][] _locations;
+        private readonly double[][] _shared;
+        private readonly double[][] _scales;
+        private readonly SystemMatrices _system = new();
+        private readonly ForwardFilter _filter;
+        private readonly MeanSmoother _means;
+        private readonly PrecisionSmoother _precisions;
+        private readonly Singles[] _included;
+        private readonly Singles[] _noises;
+        private readonly Lanes[] _targets;
 
-        public (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision)
+        // What turns a row's innovation into its error about the law's location, in units of σ.
+        private readonly Lanes[] _shifts;
+
+        public Career(
+            RowCavities owner,
+            PopulationPosterior population,
+            string id,
+            Observations rows,
+            OwnPosterior own
+        )
         {
-            var row = site.Row;
-            var scale = state.Sigma / site.PerRowScale;
-            var error =
-                pulls[Response.Residual] / precision
-                + law.Loading * state.Rows[row].HalfNormal
-                - state.Beyond[row] / scale;
-            var blur = Math.Max(1 / precision - site.Noise, 0);
-            logs[row][draw] =
-                design.Intervals.Length > 0 && design.Intervals[row] is { IsPoint: false } interval
-                    ? density.LogProbability(
-                        interval.Standardised((error - law.Offset) * scale, scale),
-                        blur
-                    )
-                    : density.Log(error, blur) - Math.Log(scale);
-            return default;
+            _owner = owner;
+            _population = population;
+            _own = own;
+            _rows = rows;
+            _design = new(population.Model, rows);
+            _block = new(population.Model, [.. Enumerable.Repeat(_design, Block.Size)]);
+            _random = new(population.Model.Seed, RandomStream.OwnerOf(id), -1);
+            _filter = new(_system);
+            _means = new(_filter);
+            _precisions = new(_filter);
+            _included = new Singles[_block.Columns.Length];
+            _noises = new Singles[_block.Steps.Length];
+            _targets = new Lanes[_noises.Length];
+            _shifts = new Lanes[_noises.Length];
+            _locations = ByRow();
+            _shared = ByRow();
+            _scales = ByRow();
+            Logs = ByRow();
+
+            var trajectory = new Trajectory(population, own);
+            _sigmas = trajectory.Sigmas;
+            for (var row = 0; row < rows.Count; row++)
+            {
+                var fixedRow = rows.FixedRow(row);
+                var stored = rows.SelectableRow(row);
+                trajectory.At(fixedRow, stored);
+                trajectory.Locations.CopyTo(_locations[row]);
+                population.SetShared(fixedRow, stored, _shared[row], variances: Logs[row]);
+                population.SetRowScales(fixedRow, stored, _scales[row]);
+            }
+
+            double[][] ByRow() => Arrays.Of(rows.Count, _ => new double[population.Draws.Length]);
         }
 
-        public double VisitColumn(int column, Quad pulls, double precision) => 0;
+        public double[][] Logs { get; }
+
+        public void Run(int firstDraw, LanePrior prior)
+        {
+            var lanes = Math.Min(Block.Size, _sigmas.Length - firstDraw);
+            Array.Fill(_noises, Singles.One);
+            for (var lane = 0; lane < lanes; lane++)
+            {
+                Load(firstDraw + lane, lane);
+            }
+
+            _system.Load(_block, _population.Model.Own.States, prior, _included);
+            for (var step = 0; step < _noises.Length; step++)
+            {
+                _system.SetNoise(step, _noises[step]);
+            }
+
+            _filter.Run(keepsTermRows: true);
+            _filter.Innovate(_targets, 1);
+            _means.Run(_targets);
+            _precisions.Run();
+            for (var lane = 0; lane < lanes; lane++)
+            {
+                Read(firstDraw + lane, lane);
+            }
+
+            Array.Clear(_targets);
+        }
+
+        /// <summary>
+        /// Draws each row's latents, and any interval's value, given a draw's errors.
+        /// </summary>
+        [MethodImpl(Simd.Hot)]
+        private void Load(int draw, int lane)
+        {
+            var chi = _population.Draws[draw];
+            var law = _population.Laws[draw];
+            var sigma = _sigmas[draw];
+            var coefficients = _own.Selectable.Draw(draw)[1..];
+            for (var slot = 0; slot < _included.Length; slot++)
+            {
+                _included[slot].Lane(lane) =
+                    coefficients[_block.Columns[slot].Lane(lane)] != 0 ? 1 : 0;
+            }
+
+            var steps = _design.StateSpace.TimeSteps;
+            var sigmaCentre = chi.SigmaCentre;
+            for (var step = 0; step < steps.Length; step++)
+            {
+                var row = steps[step].Row;
+                if (row == TimeStep.Centre)
+                {
+                    continue;
+                }
+
+                var error = _rows.Response[row] - _locations[row][draw];
+                var rowScale = _scales[row][draw];
+                var scale = sigma * rowScale;
+                var interval = IntervalOf(row);
+                var beyond = interval.IsPoint
+                    ? 0
+                    : scale * law.DrawWithin(interval.Standardised(error, scale), _random) - error;
+                var (precision, halfNormal) = law.DrawLatents((error + beyond) / scale, _random);
+                var recorded = Simd.Dot(_owner._centrings[draw], _design.FixedRow(row));
+                var mean =
+                    _shared[row][draw] - recorded + (sigma - sigmaCentre) * _design.Lean(row, chi);
+                _noises[step].Lane(lane) = (float)(
+                    rowScale * rowScale / (law.Inflation * precision)
+                );
+                _targets[step].Lane(lane) =
+                    (_rows.Response[row] + beyond - mean) / sigma
+                    - rowScale * law.MeanGiven(halfNormal);
+                _shifts[step].Lane(lane) = rowScale * law.Loading * halfNormal - beyond / sigma;
+            }
+        }
+
+        [MethodImpl(Simd.Hot)]
+        private void Read(int draw, int lane)
+        {
+            var density = _owner._densities[draw];
+            var steps = _design.StateSpace.TimeSteps;
+            for (var step = 0; step < steps.Length; step++)
+            {
+                var row = steps[step].Row;
+                if (row == TimeStep.Centre)
+                {
+                    continue;
+                }
+
+                var rowScale = _scales[row][draw];
+                var scale = _sigmas[draw] * rowScale;
+                var variance = 1 / _precisions.Precisions[step].Lane(lane);
+                var error =
+                    (_means.Pulls[step].Lane(lane) * variance + _shifts[step].Lane(lane))
+                    / rowScale;
+                var blur = Math.Max(variance - _noises[step].Lane(lane), 0) / (rowScale * rowScale);
+                var centred = error - _population.Laws[draw].Offset;
+                Logs[row][draw] = IntervalOf(row) is { IsPoint: false } interval
+                    ? density.LogProbability(interval.Standardised(centred * scale, scale), blur)
+                    : density.Log(error, blur) - Math.Log(scale);
+            }
+        }
+
+        private RowInterval IntervalOf(int row) =>
+            _design.Intervals is [] ? default : _design.Intervals[row];
     }
 }

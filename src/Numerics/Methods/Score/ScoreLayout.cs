@@ -59,7 +59,7 @@ internal enum Control
 
 /// <summary>
 /// The coordinates in which an individual gives its score, after the controls. Each state term's
-/// log ω and log ℓ, the entries of Ψ, λ, κ and σ̄ follow them.
+/// log ω and log ℓ, the entries of Ψ, the weight of each input in λ′z, κ and σ̄ follow them.
 /// </summary>
 internal enum Score
 {
@@ -99,20 +99,20 @@ internal static class ScoreLayout
         Covariances(model) + (model.Own.SlopeCount + 1) * (model.Own.SlopeCount + 2) / 2;
 
     public static int SigmaSlopes(ModelSpec model) =>
-        ScaleEffects(model) + model.Row.ScaleParameters.Length;
+        ScaleEffects(model) + (model.Row.Scale?.InputCount() ?? 0);
 
     public static int Length(ModelSpec model) =>
         SigmaSlopes(model) + (model.Own.SigmaSlopes?.Names.Length + 1 ?? 0);
 
     [MethodImpl(Simd.Inline)]
-    public static ref double At(this Span<double> vector, Control control) =>
+    public static ref Singles At(this Span<Singles> vector, Control control) =>
         ref vector[(int)control];
 
     [MethodImpl(Simd.Inline)]
-    public static ref double At(this Span<double> vector, Score score) => ref vector[(int)score];
+    public static ref Singles At(this Span<Singles> vector, Score score) => ref vector[(int)score];
 
     /// <summary>χ in the coordinates of the scores.</summary>
-    public static double[] Coordinates(Population chi)
+    public static double[] Coordinates(ModelSpec model, Population chi)
     {
         var covariance = new EffectCovariance(chi);
         return
@@ -133,7 +133,7 @@ internal static class ScoreLayout
                 .SelectMany(row =>
                     Arrays.Of(row + 1, column => covariance.Covariance(row, column))
                 ),
-            .. chi.ScaleEffects,
+            .. model.Row.ScaleWeights(chi),
             .. chi.SigmaSlopes,
             .. chi.SigmaSlopes.Length > 0 ? [chi.SigmaCentre] : Array.Empty<double>(),
         ];

@@ -28,66 +28,43 @@ internal partial class ScoreRound : RecordingRound
     /// </summary>
     public bool Regresses { get; init; }
 
+    /// <summary>Whether individuals free their own copy of whatever they lend.</summary>
+    public bool SavesMemory { get; init; }
+
     public ScoreModel ModelOf(ModelSpec model) =>
         _model ??= new(model, Population, LawOf(model), Prior().Covariance);
 
     public override Sums Begin(Workspace workspace, int shard)
     {
         var length = ScoreLayout.Length(workspace.Model);
-        var products = ProductsIn(workspace);
-        Array.ForEach(products, kind => kind.Reset(length + 1));
+        var kinds = Detail == ScoreDetail.Products ? (int)ProductKind.Smoothed + 1 : 0;
+        var regressors = RegressorsOf(workspace.Model);
+        workspace.Kernel<ScoreKernel>().Enrolled.Clear();
         return DrawSumsWith(
             workspace,
             [
                 new double[length],
-                NewRegression(workspace),
-                .. products.Select(kind => new double[kind.Size * kind.Size]),
+                new double[ScoreLayout.Controls],
+                new double[regressors == 0 ? 0 : (regressors + 1) * (regressors + 1)],
+                .. Arrays.Of(kinds, _ => new double[(length + 1) * (length + 1)]),
             ]
         );
     }
 
-    public override void Advance(Individual individual, Workspace workspace) =>
-        workspace.Kernel<ScoreKernel>().Advance(individual, this, workspace);
+    public override bool CanUse(IBorrower borrower) => borrower is ShardTeams;
 
-    /// <summary>
-    /// Takes one individual's vector into the sums and into its smoothed one, and overwrites it.
-    /// </summary>
-    [MethodImpl(Simd.Hot)]
-    public void Add(
-        Span<double> scores,
-        Span<double> smoothed,
-        bool isFirstHalf,
-        Workspace workspace
-    )
-    {
-        Simd.AddScaled(new ScoreSums(workspace.Sums).Total, 1, scores);
-        if (ProductsIn(workspace) is not [_, ..] products)
-        {
-            return;
-        }
-        products[(int)(isFirstHalf ? ProductKind.FirstHalf : ProductKind.SecondHalf)]
-            .Add(1, scores, 1);
-        Simd.AddScaled(scores, -1, smoothed);
-        Simd.AddScaled(smoothed, Smoothing, scores);
-        products[(int)ProductKind.Fresh].Add(1, scores, 1);
-        products[(int)ProductKind.Smoothed].Add(1, smoothed, 1);
-    }
+    public override void Advance(Individual individual, Workspace workspace) =>
+        workspace.Kernel<ScoreKernel>().Enrolled.Add(individual);
 
     public override void Finish(Workspace workspace)
     {
+        workspace.Kernel<ScoreKernel>().Run(this, workspace);
         base.Finish(workspace);
-        var products = ProductsIn(workspace);
-        for (var kind = 0; kind < products.Length; kind++)
-        {
-            products[kind].Finish(new ScoreSums(workspace.Sums)[(ProductKind)kind]);
-        }
     }
 
-    protected virtual double[] NewRegression(Workspace workspace) =>
-        Regresses ? workspace.NewRegression(more: workspace.Model.Shared.Counts.Length) : [];
-
-    private CrossProducts[] ProductsIn(Workspace workspace) =>
-        Detail == ScoreDetail.Products ? workspace.Kernel<ScoreKernel>().Products : [];
+    /// <summary>How many columns its regression has.</summary>
+    protected virtual int RegressorsOf(ModelSpec model) =>
+        Regresses ? model.FixedCount + model.Shared.Counts.Length : 0;
 }
 
 /// <summary>How much a <see cref="ScoreRound"/> reports of the scores.</summary>
@@ -121,7 +98,12 @@ internal readonly struct ScoreSums(Sums sums)
     /// <summary>As in <see cref="ScoreLayout"/>.</summary>
     public double[] Total => sums.Arrays[DrawSums.Count];
 
-    public double[] Regression => sums.Arrays[DrawSums.Count + 1];
+    /// <summary>The part of the controls' total that is the first half's.</summary>
+    public double[] ControlsOfFirstHalf => sums.Arrays[DrawSums.Count + 1];
 
-    public double[] this[ProductKind kind] => sums.Arrays[DrawSums.Count + 2 + (int)kind];
+    public double[] Regression => sums.Arrays[DrawSums.Count + 2];
+
+    public bool HasProducts => sums.Arrays.Length > DrawSums.Count + 3 + (int)ProductKind.Smoothed;
+
+    public double[] this[ProductKind kind] => sums.Arrays[DrawSums.Count + 3 + (int)kind];
 }

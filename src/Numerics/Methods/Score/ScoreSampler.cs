@@ -1,6 +1,7 @@
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Model;
+using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Numerics.Methods.Score;
 
@@ -12,6 +13,7 @@ namespace SparseLme.Numerics.Methods.Score;
 internal sealed class ScoreSampler(FitContext fit) : ISampler
 {
     private const int WarmSteps = 60;
+    private const int InheritedWarmSteps = 20;
 
     // Overrelaxation. A trend in the dates' effects trades against age and the intercepts, and
     // overshooting it halves its lag.
@@ -23,6 +25,11 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
 
     // Once in so many sweeps, ζ also moves together with the levels' effects.
     private const int Turns = 4;
+    private const int RecordingGap = 4;
+
+    // Not a factor of the turns, so that the products see each kind of sweep.
+    private const int LongGap = 3;
+    private const int ManyIndividuals = 500;
 
     // In the log of the errors' variance, for one step of the climb.
     private const double FastFall = 0.02;
@@ -34,18 +41,29 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     private readonly Parameter[] _members = Chart.MembersOf(fit.Model);
 
     public bool IsWarm =>
-        Array.TrueForAll(fit.State.Chains, chain => chain.Langevin?.Steps >= WarmSteps);
+        Array.TrueForAll(fit.State.Chains, chain =>
+            chain.Langevin is { } state
+            && state.Steps >= (state.InheritedSweeps > 0 ? InheritedWarmSteps : WarmSteps)
+        );
 
     /// <summary>
-    /// The standard error of ψ at zero, for M individuals of n rows, is √(2/M)/n. The counts are
-    /// known once the fit has begun.
+    /// The standard error of ψ at zero, for M individuals of n rows, is √(2/M)/n. That of f
+    /// near 2 is a few times one over the root of the rows. The counts are known once the fit has
+    /// begun.
     /// </summary>
     private ParameterVector Vector =>
         field ??= new(
             fit.Model,
             fit.Priors,
-            Math.Sqrt(2.0 * fit.State.Individuals) / fit.State.Rows
+            new()
+            {
+                [Parameters.InterceptVariance] =
+                    Math.Sqrt(2.0 * fit.State.Individuals) / fit.State.Rows,
+                [Parameters.Df] = Parameters.Df.Low + 2 / Math.Sqrt(fit.State.Rows),
+            }
         );
+
+    private DrawSchedule Schedule => new(fit.State.DrawCapacity);
 
     /// <inheritdoc cref="SelfCheck.Doubt"/>
     /// <param name="hasMixed">Whether the stopping rule holds.</param>
@@ -81,17 +99,26 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         var fixedStep =
             chain.Effects.Length == 0 || state.Sweeps % 2 == 0 ? new FixedStep(chain, state) : null;
         var movesFixed = state.Sweeps % Turns == Turns - 1;
+        var keeping = IsRecorded(sweep) ? chain.Keeping : Keeping.None;
+        var detail =
+            sweep % ProductsGap(sweep) == 0 || state.Gains is []
+                ? ScoreDetail.Products
+                : ScoreDetail.Total;
         var round =
             fixedStep is null && SpreadFactor(state.Sweeps) is { } factor
                 ? new LevelScoreRound
                 {
-                    Keeping = chain.Keeping,
+                    Keeping = keeping,
+                    Detail = detail,
+                    SavesMemory = Schedule.IsShortOfRoom,
                     Factor = factor,
                     MovesFixed = movesFixed,
                 }
                 : new ScoreRound
                 {
-                    Keeping = chain.Keeping,
+                    Keeping = keeping,
+                    Detail = detail,
+                    SavesMemory = Schedule.IsShortOfRoom,
                     Regresses = fixedStep is not null,
                     MoreByLevel = fixedStep?.Columns ?? [],
                 };
@@ -140,6 +167,19 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
     }
 
     /// <summary>
+    /// Neighbouring draws of an individual are much alike, and recording one costs a fifth of a
+    /// sweep. So the running moments take the draws that are kept, and every few of the others.
+    /// </summary>
+    private bool IsRecorded(int sweep) =>
+        sweep >= 0 && (sweep % RecordingGap == 0 || Schedule.SlotOf(sweep) >= 0);
+
+    /// <summary>
+    /// Over many individuals, the products hardly change from one sweep to the next.
+    /// </summary>
+    private int ProductsGap(int sweep) =>
+        sweep < 0 || fit.State.Individuals < ManyIndividuals ? 1 : LongGap;
+
+    /// <summary>
     /// The factor that a sweep draws from its nuggets, or null to draw each given β. Nuggets are no
     /// help where an individual has many rows of a level, so any such factor leaves them every
     /// other turn.
@@ -167,7 +207,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         int sweep
     )
     {
-        var geometry = new Geometry(state, chart, sums, ScaleInformation(chi));
+        var geometry = new Geometry(state, chart, sums, ScaleInformation(chi), ProductsGap(sweep));
         if (sweep >= 0)
         {
             SelfCheck.Add(state, sweep, chart.Point, geometry.Gradient);
@@ -192,7 +232,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         var rows = (double)fit.State.Rows / fit.State.Individuals;
         return fit.Model.Row.Scale?.Information(
             1,
-            fit.Model.HasCommonScale ? 1 : IndividualScores.PriorShare(chi, rows)
+            fit.Model.HasCommonScale ? 1 : BlockScores.PriorShare(chi.VarianceShape, rows)
         )
             ?? [];
     }

@@ -1,5 +1,4 @@
 using SparseLme.Numerics.Model;
-using SparseLme.Numerics.Solvers;
 
 namespace SparseLme.Numerics.Methods.Score;
 
@@ -7,95 +6,106 @@ namespace SparseLme.Numerics.Methods.Score;
 /// Draws each interval's value, each row's latents and each column's γ in turn, with β and hᵢ
 /// integrated out.
 /// </summary>
-/// <param name="size">How many columns γ selects.</param>
-internal ref struct SiteDraws(
-    SystemMatrices system,
-    RowInterval[] intervals,
-    SamplerState state,
-    ScoreModel model,
-    int size,
-    RandomStream random
-) : ISiteVisitor
+internal struct SiteDraws(BlockSweep sweep) : ISiteVisitor
 {
-    private readonly Span<bool> _included = system.Included;
-    private readonly SampledRow[] _rows = state.Rows;
-    private readonly double _slab = model.Chi.SlabVariance;
-    private readonly double _inclusionA = model.Chi.InclusionA;
-    private readonly double _inclusionB = model.Chi.InclusionB;
-    private readonly double _loading = model.Law.Loading;
-    private readonly double _inflation = model.Law.Inflation;
-    private readonly ScaleMixture? _mixture = model.Spec.Row.Family.IsMixture
-        ? model.Law.Symmetric
-        : null;
+    private readonly Block _block = sweep.Team.Block;
+    private readonly BlockChain _chain = sweep.Chain;
+    private readonly LaneRandom _random = sweep.Random;
+    private readonly float _loading = (float)sweep.Model.Law.Loading;
+    private readonly float _inflation = (float)sweep.Model.Law.Inflation;
+    private readonly float _inclusionA = (float)sweep.Model.Chi.InclusionA;
+    private readonly float _inclusionB = (float)sweep.Model.Chi.InclusionB;
+    private readonly Singles _others = sweep.Team.Rows.Selectable - 1;
+    private Singles _size = sweep.Size;
 
-    public static bool Redraws => true;
-
-    public int Size { get; private set; } = size;
+    public static bool Selects => true;
 
     /// <summary>d given ρ; then the error's normal part, and ρ given both.</summary>
-    [MethodImpl(Simd.Inline)]
-    public (double Pull, double Precision) VisitRow(ref Site site, Quad pulls, double precision)
+    [MethodImpl(Simd.Hot)]
+    public readonly void VisitRow(int step, ref Lanes innovation, ref Lanes variance)
     {
-        ref var row = ref _rows[site.Row];
-        var variance = 1 / precision;
-        var blur = double.MaxNative(variance - site.Noise, 0);
-        var innovation = pulls[Response.Residual] * variance;
-        if (intervals.Length > 0 && !intervals[site.Row].IsPoint)
+        if (_chain.Beyond.Length > 0)
         {
-            innovation = DrawValue(in site, innovation, Math.Sqrt(variance));
+            DrawValues(step, ref innovation, ref variance);
         }
 
-        var error = innovation + _loading * row.HalfNormal;
-        if (model.IsSkewed)
+        ref var row = ref _chain.Rows[step];
+        var isRow = _block.Steps[step].IsRow;
+        var perScale = 1 / row.Scale;
+
+        // These three are in units of the row's own scale.
+        var precision = row.Scale * row.Scale / variance.Narrow();
+        var error = (innovation.Narrow() * perScale + row.HalfNormal * _loading) & isRow;
+        var wideBlur = Vector512.MaxNative(variance - sweep.System.Step(step).Noise, Lanes.Zero);
+        if (sweep.Model.IsSkewed)
         {
-            var spread = 1 / Math.Sqrt(row.Precision + _loading * _loading * precision);
-            var centre = _loading * error * precision * spread;
-            row.HalfNormal = (centre + random.NormalAbove(-centre)) * spread;
-            error -= _loading * row.HalfNormal;
+            var spread = 1 / Vector256.Sqrt(row.Precision + precision * (_loading * _loading));
+            var centre = error * precision * spread * _loading;
+            var halfNormal = (_random.ExcessOver(-centre) * spread) & isRow;
+            innovation -= ((halfNormal - row.HalfNormal) * row.Scale * _loading).Widen();
+            error -= halfNormal * _loading;
+            row.HalfNormal = halfNormal;
         }
 
-        if (_mixture is not null)
+        if (sweep.Model.Mixture is { } mixture)
         {
-            var share = site.Noise * precision;
-            var noise = share * error + Math.Sqrt(share * blur) * random.Normal();
-            var squares = row.HalfNormal * row.HalfNormal + _inflation * noise * noise;
-            row.Precision = _mixture.DrawPrecision(model.IsSkewed ? 2 : 1, squares, random);
-            var weight = _inflation * row.Precision;
-            precision = weight / (1 + weight * blur);
+            var blur = wideBlur.Narrow() * perScale * perScale;
+            var share = precision / (row.Precision * _inflation);
+            var noise = share * error + Vector256.Sqrt(share * blur) * _random.Normal();
+            var squares = row.HalfNormal * row.HalfNormal + noise * noise * _inflation;
+            var drawn = mixture.DrawPrecisions(sweep.Model.IsSkewed ? 2 : 1, squares, _random);
+            row.Precision = isRow.Choose(drawn, Singles.One);
+            variance = wideBlur + row.Noise(_inflation).Widen();
         }
-
-        return (error * precision, precision);
     }
 
-    [MethodImpl(Simd.Inline)]
-    public double VisitColumn(int column, Quad pulls, double precision)
+    [MethodImpl(Simd.Hot)]
+    public Singles VisitColumns(int firstSlot, int endSlot, in Lanes pull, in Lanes precision)
     {
-        var was = _included[column];
-        var others = Size - (was ? 1 : 0);
-        var prior = _inclusionA + others;
-        var against =
-            (_inclusionB + (_included.Length - 2 - others))
-            * new ColumnCavity(was, _slab, pulls[Response.Residual], precision).OddsAgainst;
-        var now = random.Uniform() * (prior + against) < prior;
-        _included[column] = now;
-        var change = (now ? 1 : 0) - (was ? 1 : 0);
-        Size += change;
-        return change * _slab;
+        var slab = sweep.System.Prior.Slab;
+        var slabPrecision = slab * precision;
+        var slabSquare = (slab * pull * pull).Narrow();
+        var gained = Singles.Zero;
+        for (var slot = endSlot - 1; slot >= firstSlot; slot--)
+        {
+            var was = _chain.Included[slot];
+            var against = new ColumnCavity(gained - was, slabPrecision, slabSquare).OddsAgainst;
+            var included = _size + gained - was;
+            var forIt = included + _inclusionA;
+            var mass = forIt + (_others - included + _inclusionB) * against;
+            var now = (
+                Vector256.LessThan(_random.Uniform() * mass, forIt) & _block.HasColumn(slot)
+            ).Count();
+            _chain.Included[slot] = now;
+            gained += now - was;
+        }
+
+        _size += gained;
+        return gained;
     }
 
     /// <summary>
     /// Given its latents and the other rows, a row's value is normal, and cut to its interval.
     /// </summary>
-    /// <returns>Its new distance from the mean of that law.</returns>
-    [MethodImpl(Simd.Inline)]
-    private double DrawValue(in Site site, double innovation, double deviation)
+    [MethodImpl(Simd.Hot)]
+    private readonly void DrawValues(int step, ref Lanes innovation, ref Lanes variance)
     {
-        var scale = state.Sigma / site.PerRowScale;
-        var ofResponse = scale * innovation - state.Beyond[site.Row];
-        var (low, high) = intervals[site.Row].Standardised(ofResponse, scale * deviation);
-        var drawn = deviation * random.NormalBetween(low, high);
-        state.Beyond[site.Row] = scale * drawn - ofResponse;
-        _rows[site.Row].Residual += scale * (drawn - innovation);
-        return drawn;
+        var sigmas = _chain.Sigma;
+        for (var lane = 0; lane < Block.Size; lane++)
+        {
+            if (sweep.Team.IntervalAt(step, lane) is not { IsPoint: false } interval)
+            {
+                continue;
+            }
+
+            var sigma = sigmas.Lane(lane);
+            var deviation = sigma * Math.Sqrt(variance.Lane(lane));
+            ref var beyond = ref _chain.Beyond[step].Lane(lane);
+            var ofResponse = sigma * innovation.Lane(lane) - beyond;
+            var (low, high) = interval.Standardised(ofResponse, deviation);
+            var drawn = deviation * _random.Scalar.NormalBetween(low, high);
+            beyond = drawn - ofResponse;
+            innovation.Lane(lane) = drawn / sigma;
+        }
     }
 }

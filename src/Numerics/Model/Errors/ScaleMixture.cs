@@ -21,6 +21,18 @@ internal abstract class ScaleMixture() : ErrorLaw(0)
     /// </summary>
     public abstract double DrawPrecision(int count, double squares, RandomStream random);
 
+    /// <summary>The same in each lane.</summary>
+    public virtual Singles DrawPrecisions(int count, Singles squares, LaneRandom random)
+    {
+        var precisions = Singles.Zero;
+        for (var lane = 0; lane < Singles.Count; lane++)
+        {
+            precisions.Lane(lane) = (float)DrawPrecision(count, squares[lane], random.Scalar);
+        }
+
+        return precisions;
+    }
+
     public override LatentMoments ExpectLatents(in ErrorMoments error)
     {
         var (mean, meanLog) = PrecisionGiven(error.Second);

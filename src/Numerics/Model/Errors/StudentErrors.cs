@@ -45,6 +45,10 @@ internal sealed class StudentErrors(double df) : ScaleMixture
     public override double DrawPrecision(int count, double squares, RandomStream random) =>
         2 * random.Gamma(_shapes[count]) / (df + squares);
 
+    [MethodImpl(Simd.Hot)]
+    public override Singles DrawPrecisions(int count, Singles squares, LaneRandom random) =>
+        random.Gamma(Vector256.Create((float)(df + count) / 2)) * 2 / (squares + (float)df);
+
     protected override (double Mean, double MeanLog) PrecisionGiven(double square) =>
         ((df + 1) / (df + square), _digamma - Math.Log((df + square) / 2));
 

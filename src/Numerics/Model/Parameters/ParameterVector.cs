@@ -18,10 +18,15 @@ internal sealed class ParameterVector
     // Each comes after those that its ruler depends on.
     private readonly (Parameter Member, int Axis)[] _inOrder;
 
-    /// <param name="leastSeenVariance">
-    /// About the least ψ that the data can tell from zero, if its log is to bend there.
+    /// <param name="leastSeen">
+    /// For any parameters whose scale is to bend, about the least value that the data can tell from
+    /// the lower bound.
     /// </param>
-    public ParameterVector(ModelSpec model, Priors priors, double leastSeenVariance = 0)
+    public ParameterVector(
+        ModelSpec model,
+        Priors priors,
+        Dictionary<Parameter, double>? leastSeen = null
+    )
     {
         _model = model;
         _priors = priors;
@@ -45,15 +50,16 @@ internal sealed class ParameterVector
                 };
             }
 
-            var bends = one == Parameters.InterceptVariance && leastSeenVariance > 0;
-            return bends
+            return leastSeen?.TryGetValue(one, out var least) == true
                 ? one with
                 {
-                    Transform = new BentTransform(Math.Log(leastSeenVariance)),
+                    Transform = new BentTransform(one.Transform, least),
                 }
                 : one;
         }
     }
+
+    public ModelSpec Model => _model;
 
     /// <summary>Those that follow ζ.</summary>
     public Parameter[] Members { get; }

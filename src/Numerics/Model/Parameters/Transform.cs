@@ -60,25 +60,27 @@ internal sealed record BoundedTransform(double Low = 0, double High = double.Pos
 }
 
 /// <summary>
-/// The log of a variance, bent below the least that the data can tell from zero. There the
-/// likelihood is flat, and the log has a long exponential tail. If it falls with the square of its
+/// Another scale, bent where the data cannot tell a value from its lower bound. There the
+/// likelihood is flat, and a log has a long exponential tail. If it falls with the square of its
 /// place, that tail is normal.
 /// </summary>
-/// <param name="Knee">The log of that least variance.</param>
-internal sealed record BentTransform(double Knee) : Transform
+/// <param name="Least">The least value that the data can tell from the bound.</param>
+internal sealed record BentTransform(Transform Straight, double Least) : Transform
 {
+    private readonly double _knee = Straight.Place(Least, 1);
+
     public override double Place(double value, double ruler) =>
-        Math.Max(Math.Log(value), Knee) - (Steepness(value) - 1) / 2 + Math.Log(ruler);
+        Math.Max(Straight.Place(value, 1), _knee) - (Steepness(value) - 1) / 2 + Math.Log(ruler);
 
     public override double Value(double place, double ruler)
     {
-        var straight = place - Math.Log(ruler);
-        return Math.Exp(straight - Math.Pow(Math.Max(Knee - straight, 0), 2));
+        var own = place - Math.Log(ruler);
+        return Straight.Value(own - Math.Pow(Math.Max(_knee - own, 0), 2), 1);
     }
 
     public override double LogJacobian(double value, double ruler) =>
-        Math.Log(value * Steepness(value));
+        Straight.LogJacobian(value, 1) + Math.Log(Steepness(value));
 
     private double Steepness(double value) =>
-        Math.Sqrt(1 + 4 * Math.Max(Knee - Math.Log(value), 0));
+        Math.Sqrt(1 + 4 * Math.Max(_knee - Straight.Place(value, 1), 0));
 }

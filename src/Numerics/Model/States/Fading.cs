@@ -54,6 +54,24 @@ internal sealed class Fading : StateLaw
         }
     }
 
+    [MethodImpl(Simd.Hot)]
+    public override void Between(
+        Singles to,
+        Singles gap,
+        Singles variance,
+        Singles length,
+        out LaneTransition steps
+    )
+    {
+        // What is lost keeps its digits over a short gap, where the decay is all but 1.
+        var span = (gap / length).AtMost(-SingleMath.LeastExponent);
+        var lost = -SingleMath.ExpM1(-span);
+        steps.Decay = Lanes.One - lost.Widen();
+        steps.Fresh = (variance * lost * (2 - lost)).Widen();
+        steps.LogDecaySlope = span;
+        steps.FreshSlope = span * variance * (1 - lost) * (1 - lost) * -2;
+    }
+
     /// <summary>
     /// The less of the rows' scatter is error, the less the data say of λ, and a λ that they leave
     /// free costs no evidence. So each column of λ would favour form over errors by 1/r, where r is

@@ -46,8 +46,41 @@ internal abstract class StateLaw
         }
     }
 
+    /// <summary>The same for eight steps side by side.</summary>
+    /// <param name="gap">From the place before. A gap of zero changes nothing.</param>
+    public virtual void Between(
+        Singles to,
+        Singles gap,
+        Singles variance,
+        Singles length,
+        out LaneTransition steps
+    )
+    {
+        steps = default;
+        for (var lane = 0; lane < Singles.Count; lane++)
+        {
+            var step =
+                gap[lane] == 0
+                    ? new(1, 0)
+                    : Between((double)to[lane] - gap[lane], to[lane], variance[lane], length[lane]);
+            steps.Decay.Lane(lane) = step.Decay;
+            steps.Fresh.Lane(lane) = step.Fresh;
+            steps.LogDecaySlope.Lane(lane) = (float)step.LogDecaySlope;
+            steps.FreshSlope.Lane(lane) = (float)step.FreshSlope;
+        }
+    }
+
     /// <summary>The log of any factor of the prior that ties its parameters to others.</summary>
     public virtual double LogPriorFactor(Population chi, int index, Priors priors) => 0;
+}
+
+/// <summary>A <see cref="Transition"/> in each lane.</summary>
+internal struct LaneTransition
+{
+    public Lanes Decay;
+    public Lanes Fresh;
+    public Singles LogDecaySlope;
+    public Singles FreshSlope;
 }
 
 /// <param name="Decay">The share of the state that is left.</param>

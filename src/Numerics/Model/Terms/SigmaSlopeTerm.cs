@@ -35,6 +35,24 @@ internal sealed partial record SigmaSlopeTerm(
     [MemoryPackIgnore]
     public bool HasTrend => Effects[^1] == Trend;
 
+    /// <summary>
+    /// By how much the fixed columns miss any of the <see cref="GroupCentring.Products"/> in a row.
+    /// It is zero in the rows that they were learnt from.
+    /// </summary>
+    public double CentringError(ReadOnlySpan<double> fixedRow)
+    {
+        var largest = 0.0;
+        foreach (var (column, between, loadings) in Centring.Products)
+        {
+            var product =
+                Simd.Dot(Loadings[column], fixedRow)
+                * Simd.Dot(Centring.Loadings[between], fixedRow);
+            largest = Math.Max(largest, Math.Abs(product - Simd.Dot(loadings, fixedRow)));
+        }
+
+        return largest;
+    }
+
     public override int Width() => HasTrend ? 1 : 0;
 
     public override IEnumerable<Parameter> Parameters() =>

@@ -11,6 +11,9 @@ namespace SparseLme.Numerics.Methods.Sampling;
 /// </summary>
 internal sealed class LevelMove
 {
+    // So many factors share one logarithm, and cannot overflow unless each is above 10¹⁹.
+    private const int FactorsPerLog = 16;
+
     private readonly int _levels;
     private readonly double[] _sums = [];
 
@@ -207,13 +210,21 @@ internal sealed class LevelMove
     {
         var precisions = MemoryMarshal.Cast<double, Lanes>(_precisions);
         var products = MemoryMarshal.Cast<double, Lanes>(_products);
-        var total = Lanes.Zero;
-        for (var at = 0; at < precisions.Length; at++)
+        var explained = Lanes.Zero;
+        var logs = Lanes.Zero;
+        for (var first = 0; first < precisions.Length; first += FactorsPerLog)
         {
-            var growth = Lanes.One + precisions[at] * variance;
-            total += products[at] * products[at] * variance / growth - Vector512.Log(growth);
+            var product = Lanes.One;
+            for (var at = first; at < Math.Min(first + FactorsPerLog, precisions.Length); at++)
+            {
+                var growth = Lanes.One + precisions[at] * variance;
+                explained += products[at] * products[at] / growth;
+                product *= growth;
+            }
+
+            logs += Simd.Log(product);
         }
 
-        return Vector512.Sum(total) / 2;
+        return Vector512.Sum(explained * variance - logs) / 2;
     }
 }
