@@ -1,3 +1,4 @@
+using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Model;
@@ -16,6 +17,9 @@ internal static class SelfCheck
     // A temperature of 1.3 is a standard deviation that is 14% too large.
     private const double Tolerance = 0.3;
     private const double StandardErrors = 3;
+
+    // The chance that noise alone takes any of the parameters that many errors from 1.
+    private const double FalseAlarms = 0.05;
     private const double MostClipped = 0.01;
 
     // With this sd in its log, a posterior spans orders of magnitude and is far from the normal one
@@ -96,10 +100,16 @@ internal static class SelfCheck
             return "its steps were unstable";
         }
 
+        // Few batches give a rough error, and among many parameters some would pass it by chance.
+        var batches = Math.Max(chains.Length * (sweeps / BatchSweeps), LeastBatches);
+        var errors = Math.Max(
+            StandardErrors,
+            StudentT.InvCDF(0, 1, batches - 1, 1 - FalseAlarms / members.Length)
+        );
         foreach (var (member, parameter) in members.Index())
         {
             var (temperature, error) = Temperature(chains, sweeps, member);
-            var margin = Tolerance + StandardErrors * error;
+            var margin = Tolerance + errors * error;
             if (temperature > 1 + margin || (temperature < 1 - margin && hasMixed(parameter)))
             {
                 return $"its draws of {parameter.Name} were too {(temperature > 1 ? "widely" : "narrowly")} spread";
