@@ -27,7 +27,7 @@ internal sealed class GridBatch
     private readonly double[] _powers = new double[Points * SumGrid.Nodes];
 
     // The same for values that come in lanes, with a last cell for the lanes that have none.
-    private readonly Singles[] _lanePowers = new Singles[SumGrid.Nodes + 1];
+    private readonly Singles[] _lanePowers = Simd.NewBuffer<Singles>(SumGrid.Nodes + 1);
     private double[] _weights = [];
     private int _count;
 

@@ -12,7 +12,7 @@ internal sealed class LaneRandom
     private const float FarBound = 3;
 
     // Normals are made in batches, since each alone would keep the processor waiting.
-    private readonly Singles[] _normals = new Singles[12];
+    private readonly Singles[] _normals = Simd.NewBuffer<Singles>(12);
     private int _normalsLeft;
     private Vector256<uint> _s0;
     private Vector256<uint> _s1;

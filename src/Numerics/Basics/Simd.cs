@@ -175,10 +175,34 @@ internal static class Simd
     {
         if (buffer.Length < length)
         {
-            buffer = new T[Math.Max(length, 2 * buffer.Length)];
+            buffer = NewBuffer<T>(Math.Max(length, 2 * buffer.Length));
         }
 
         return buffer.AsSpan(0, length);
+    }
+
+    /// <summary>
+    /// An array of vectors begins at a multiple of their size if it can. Otherwise every other
+    /// vector would straddle two lines of the cache. The runtime has no way to ask for that, but
+    /// each array that is too far along moves the next one on.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static T[] NewBuffer<T>(int length)
+    {
+        const int VectorBytes = 32;
+        const int Tries = 12;
+        if (Unsafe.SizeOf<T>() % VectorBytes != 0 || RuntimeHelpers.IsReferenceOrContainsReferences<T>())
+        {
+            return new T[length];
+        }
+
+        var buffer = GC.AllocateArray<T>(length, pinned: true);
+        for (var tries = 0; tries < Tries && Marshal.UnsafeAddrOfPinnedArrayElement(buffer, 0) % VectorBytes != 0; tries++)
+        {
+            buffer = GC.AllocateArray<T>(length, pinned: true);
+        }
+
+        return buffer;
     }
 
     /// <summary>The start of a scratch buffer, set to zero.</summary>
