@@ -50,6 +50,13 @@ internal static class Answers
         );
     }
 
+    /// <summary>The R package of the checkout that a program was built in.</summary>
+    public static string PackageOf(string program) =>
+        Path.Combine(
+            program[..program.LastIndexOf(Path.Combine("src", "Cli"), StringComparison.Ordinal)],
+            "r"
+        );
+
     private static async Task<(double Fit, double Update, double Sleep, double[] InR)> Measure(
         Bench bench,
         string program,
@@ -78,15 +85,12 @@ internal static class Answers
         var small = await Bench.Median(Runs, async () =>
             (await bench.FitWith(program, sleep, "--seed", $"{++seed}")).Seconds
         );
-        var package = Path.Combine(
-            program[..program.LastIndexOf(Path.Combine("src", "Cli"), StringComparison.Ordinal)],
-            "r"
-        );
+
         return (
             fit,
             update,
             small,
-            await Peers.R("answers.R", package, program, work.Data, work.Formula, week)
+            await Peers.R("answers.R", PackageOf(program), program, work.Data, work.Formula, week)
         );
     }
 }

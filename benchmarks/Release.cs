@@ -11,6 +11,9 @@ internal static class Release
     /// <summary>The last that had only the exact sampler.</summary>
     public const string Second = "38f7fad";
 
+    /// <summary>The last whose score took one individual at a time.</summary>
+    public const string Third = "228e355";
+
     private const int Seeds = 5;
 
     public static bool IsLeftOut { get; set; }

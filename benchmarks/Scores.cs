@@ -5,15 +5,18 @@ namespace SparseLme.Benchmarks;
 /// <summary>What sampling by the score gains in time.</summary>
 internal static class Scores
 {
-    /// <summary>Whole processes, each under its own stopping rule.</summary>
-    public static async Task Speed(Bench bench)
-    {
-        var (release, plain) = (await Release.Program(Release.Second), await bench.Main());
-        var example = new Workload(
+    public static Workload Example { get; } =
+        new(
             "the README's example",
             Path.Combine(Checkout.Root, "examples", "careers.csv"),
             $"distance ~ poly(age, 2) + wind + month(date) + {Workload.FullTerms}"
         );
+
+    /// <summary>Whole processes, each under its own stopping rule.</summary>
+    public static async Task Speed(Bench bench)
+    {
+        var (release, plain) = (await Release.Program(Release.Second), await bench.Main());
+        var example = Example;
         foreach (var (work, target) in new[] { (plain, "at most 0.7"), (example, "at most 0.35") })
         {
             Bench.Ratio(
@@ -66,7 +69,7 @@ internal static class Scores
     }
 
     /// <summary>The geometric mean over three seeds.</summary>
-    private static async Task<double> Seconds(
+    public static async Task<double> Seconds(
         Bench bench,
         string program,
         Workload work,
@@ -84,7 +87,7 @@ internal static class Scores
             var timing = await bench.FitWith(program, work, ["--seed", $"{seed}", .. flags]);
             seconds.Add(timing.Seconds);
             Bench.Show(
-                $"  {work.Name}{(program == Checkout.Program ? "" : $" by {Release.Second}")}, seed {seed}",
+                $"  {work.Name}{(program == Checkout.Program ? "" : " by the release")}, seed {seed}",
                 $"{timing.Seconds:F1} s, {timing.PeakGiB:F2} GiB, {bench.Summary().GetProperty("iterations")} iterations, converged: {bench.Summary().GetProperty("converged")}"
             );
         }

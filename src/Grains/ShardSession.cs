@@ -57,6 +57,7 @@ internal sealed class ShardSession(
     public Task End()
     {
         channels.TryRemove(_key, out _);
+        _borrower = null;
         _channel.Close();
         return Task.WhenAll(_calls);
     }

@@ -167,6 +167,102 @@ public class WeeklyUpdateTests : Sandbox
         Assert.Equal(centre == "mean" ? 2 : 60, workedOut.Count);
     }
 
+    /// <summary>Only a design that is learnt again from all the rows has a new median.</summary>
+    [Fact]
+    public async Task Column_between_individuals_keeps_the_quick_path_until_it_varies_within_one()
+    {
+        var lines = File.ReadAllLines(await SimulateCareers(300, "--rows", "8"));
+        var data = Write(
+            "sexes.csv",
+            [$"{Header},sex", .. lines.Skip(1).Select(line => $"{line},{SexOf(line)}")]
+        );
+        var fit = await FitTo(
+            "fit",
+            data,
+            Simple.Replace("age + wind", "age + wind + sex"),
+            "--no-report"
+        );
+        var before = new FolderFit(fit).Snapshot();
+        Assert.NotEmpty(before.Model.Own.Centring.Names);
+
+        var older = lines
+            .Skip(1)
+            .Where(line =>
+                CsvRows.Numbers(line.Split(',')[2])[0]
+                > before.Design.Bases.Ranges["age"].Median + 1
+            );
+        var later = older
+            .DistinctBy(line => line[..5])
+            .Take(7)
+            .Select(line => line.Split(','))
+            .Select(cells => $"{cells[0]},2030-06-01,{cells[2]}1,0,{cells[4]}")
+            .ToList();
+        await Succeed(
+            "update",
+            fit,
+            Write(
+                "same.csv",
+                [$"{Header},sex", .. later[1..].Select(line => $"{line},{SexOf(line)}")]
+            )
+        );
+        Assert.Equal("adjusted", Update(fit).Text("population"));
+        Assert.Equal(
+            before.Design.Bases.Ranges["age"].Median,
+            new FolderFit(fit).Snapshot().Design.Bases.Ranges["age"].Median
+        );
+
+        await Succeed(
+            "update",
+            fit,
+            Write(
+                "other.csv",
+                [$"{Header},sex", $"{later[0]},{(SexOf(later[0]) == "f" ? "m" : "f")}"]
+            )
+        );
+        var after = new FolderFit(fit).Snapshot();
+        Assert.Equal("resampled", Update(fit).Text("population"));
+        Assert.Empty(after.Model.Own.Centring.Names);
+        Assert.NotEqual(
+            before.Design.Bases.Ranges["age"].Median,
+            after.Design.Bases.Ranges["age"].Median
+        );
+
+        static string SexOf(string line) => line[4] % 2 == 0 ? "f" : "m";
+    }
+
+    [Fact]
+    public async Task Sampling_afresh_starts_from_the_stored_curvature_and_finds_a_new_fits_answer()
+    {
+        var lines = File.ReadAllLines(await SimulateCareers(300, "--rows", "8"));
+        var isLate = lines
+            .Skip(1)
+            .Index()
+            .ToLookup(line => line.Index % 14 == 5, line => line.Item);
+        var fit = await FitTo(
+            "fit",
+            Write("early.csv", [Header, .. isLate[false]]),
+            Simple,
+            "--no-report"
+        );
+        await Succeed("update", fit, Write("late.csv", [Header, .. isLate[true]]));
+        var whole = await FitTo("whole", At("careers.csv"), Simple, "--no-report");
+        var (updated, fresh) = (
+            new FolderFit(fit).Snapshot().State,
+            new FolderFit(whole).Snapshot().State
+        );
+        Assert.Equal(
+            (true, true, Ending.Converged),
+            (updated.IsContinuation, updated.IsByScore, updated.Ending)
+        );
+        Assert.InRange(updated.PhaseStart, 20, fresh.PhaseStart / 2);
+        foreach (var term in (string[])["age", "wind", "skewness", "df", "intercept_variance"])
+        {
+            var (ours, theirs) = (Parameters(fit)[term], Parameters(whole)[term]);
+            Near.Absolute(theirs["estimate"], ours["estimate"], 0.45 * theirs["std.error"], term);
+            Near.Relative(theirs["std.error"], ours["std.error"], 0.3, term);
+        }
+    }
+
     [Fact]
     public async Task Fit_that_has_grown_several_times_over_gets_more_shards()
     {

@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 namespace SparseLme.Numerics.Posterior;
 
 /// <summary>
-/// The posterior of one individual's coefficients: running moments over every sweep, and a bounded
+/// The posterior of one individual's coefficients: running moments over many sweeps, and a bounded
 /// number of draws.
 /// </summary>
 /// <remarks>It serves for the effects of a factor's levels too, without σ.</remarks>

@@ -100,7 +100,7 @@ internal sealed class StatePath
     }
 
     /// <param name="Correction">
-    /// The mean over all sweeps less that of the kept draws, which is rougher.
+    /// The running mean less that of the kept draws, which is rougher.
     /// </param>
     private sealed record Node(double[] Draws, double Correction);
 }

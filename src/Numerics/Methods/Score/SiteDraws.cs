@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Model;
-
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
