@@ -68,12 +68,11 @@ internal static class LaneMath
 
     /// <summary>x·y + z.</summary>
     [MethodImpl(Simd.Inline)]
-    public static Lanes MultiplyAdd(Lanes x, Lanes y, Lanes z) =>
-        Vector512.MultiplyAddEstimate(x, y, z);
+    public static Lanes MultiplyAdd(Lanes x, Lanes y, Lanes z) => Fused.MultiplyAdd(x, y, z);
 
     [MethodImpl(Simd.Inline)]
     public static Singles MultiplyAdd(Singles x, Singles y, Singles z) =>
-        Vector256.MultiplyAddEstimate(x, y, z);
+        Fused.MultiplyAdd(x, y, z);
 
     /// <summary>In each lane, the sum of x·y over the length of x.</summary>
     [MethodImpl(Simd.Inline)]
@@ -113,8 +112,8 @@ internal static class LaneMath
         {
             var values = columns[column];
             var weight = Vector256.Create(weights[column]);
-            lower = Vector256.MultiplyAddEstimate(Vector256.WidenLower(values), weight, lower);
-            upper = Vector256.MultiplyAddEstimate(Vector256.WidenUpper(values), weight, upper);
+            lower = Fused.MultiplyAdd(Vector256.WidenLower(values), weight, lower);
+            upper = Fused.MultiplyAdd(Vector256.WidenUpper(values), weight, upper);
         }
 
         return Vector512.Create(lower, upper);

@@ -154,17 +154,17 @@ internal static class MatrixProduct
             var more = Vector.LoadUnsafe(ref right, at + next);
             ref var factors = ref Unsafe.Add(ref left, from);
             var factor = new Vector<double>(factors);
-            sum0 = Vector.MultiplyAddEstimate(factor, values, sum0);
-            next0 = Vector.MultiplyAddEstimate(factor, more, next0);
+            sum0 = Fused.MultiplyAdd(factor, values, sum0);
+            next0 = Fused.MultiplyAdd(factor, more, next0);
             factor = new(Unsafe.Add(ref factors, along));
-            sum1 = Vector.MultiplyAddEstimate(factor, values, sum1);
-            next1 = Vector.MultiplyAddEstimate(factor, more, next1);
+            sum1 = Fused.MultiplyAdd(factor, values, sum1);
+            next1 = Fused.MultiplyAdd(factor, more, next1);
             factor = new(Unsafe.Add(ref factors, 2 * along));
-            sum2 = Vector.MultiplyAddEstimate(factor, values, sum2);
-            next2 = Vector.MultiplyAddEstimate(factor, more, next2);
+            sum2 = Fused.MultiplyAdd(factor, values, sum2);
+            next2 = Fused.MultiplyAdd(factor, more, next2);
             factor = new(Unsafe.Add(ref factors, 3 * along));
-            sum3 = Vector.MultiplyAddEstimate(factor, values, sum3);
-            next3 = Vector.MultiplyAddEstimate(factor, more, next3);
+            sum3 = Fused.MultiplyAdd(factor, values, sum3);
+            next3 = Fused.MultiplyAdd(factor, more, next3);
         }
 
         sum0.StoreUnsafe(ref total);

@@ -144,17 +144,17 @@ internal sealed class OuterSums
             var a = rows;
             var b = Unsafe.Add(ref rows, Batch);
             var column = columns;
-            a0 = Vector256.MultiplyAddEstimate(a, column, a0);
-            b0 = Vector256.MultiplyAddEstimate(b, column, b0);
+            a0 = Fused.MultiplyAdd(a, column, a0);
+            b0 = Fused.MultiplyAdd(b, column, b0);
             column = Unsafe.Add(ref columns, Batch);
-            a1 = Vector256.MultiplyAddEstimate(a, column, a1);
-            b1 = Vector256.MultiplyAddEstimate(b, column, b1);
+            a1 = Fused.MultiplyAdd(a, column, a1);
+            b1 = Fused.MultiplyAdd(b, column, b1);
             column = Unsafe.Add(ref columns, 2 * Batch);
-            a2 = Vector256.MultiplyAddEstimate(a, column, a2);
-            b2 = Vector256.MultiplyAddEstimate(b, column, b2);
+            a2 = Fused.MultiplyAdd(a, column, a2);
+            b2 = Fused.MultiplyAdd(b, column, b2);
             column = Unsafe.Add(ref columns, 3 * Batch);
-            a3 = Vector256.MultiplyAddEstimate(a, column, a3);
-            b3 = Vector256.MultiplyAddEstimate(b, column, b3);
+            a3 = Fused.MultiplyAdd(a, column, a3);
+            b3 = Fused.MultiplyAdd(b, column, b3);
             rows = ref Unsafe.Add(ref rows, 1);
             columns = ref Unsafe.Add(ref columns, 1);
         }

@@ -42,7 +42,7 @@ internal static class Simd
         var at = 0;
         for (; at <= x.Length - Width; at += Width)
         {
-            sums = Vector.MultiplyAddEstimate(
+            sums = Fused.MultiplyAdd(
                 Vector.LoadUnsafe(ref left, (nuint)at),
                 Vector.LoadUnsafe(ref right, (nuint)at),
                 sums
@@ -87,8 +87,8 @@ internal static class Simd
         var at = 0;
         for (; at <= x.Length - Width; at += Width)
         {
-            Vector
-                .MultiplyAddEstimate(
+            Fused
+                .MultiplyAdd(
                     factors,
                     Vector.LoadUnsafe(ref from, (nuint)at),
                     Vector.LoadUnsafe(ref to, (nuint)at)
@@ -191,13 +191,20 @@ internal static class Simd
     {
         const int VectorBytes = 32;
         const int Tries = 12;
-        if (Unsafe.SizeOf<T>() % VectorBytes != 0 || RuntimeHelpers.IsReferenceOrContainsReferences<T>())
+        if (
+            Unsafe.SizeOf<T>() % VectorBytes != 0
+            || RuntimeHelpers.IsReferenceOrContainsReferences<T>()
+        )
         {
             return new T[length];
         }
 
         var buffer = GC.AllocateArray<T>(length, pinned: true);
-        for (var tries = 0; tries < Tries && Marshal.UnsafeAddrOfPinnedArrayElement(buffer, 0) % VectorBytes != 0; tries++)
+        for (
+            var tries = 0;
+            tries < Tries && Marshal.UnsafeAddrOfPinnedArrayElement(buffer, 0) % VectorBytes != 0;
+            tries++
+        )
         {
             buffer = GC.AllocateArray<T>(length, pinned: true);
         }

@@ -148,7 +148,7 @@ internal static class SingleMath
     [MethodImpl(Simd.Inline)]
     private static Singles Horner(Singles sum, Singles x, float next, float last)
     {
-        sum = Vector256.MultiplyAddEstimate(sum, x, Vector256.Create(next));
-        return Vector256.MultiplyAddEstimate(sum, x, Vector256.Create(last));
+        sum = Fused.MultiplyAdd(sum, x, Vector256.Create(next));
+        return Fused.MultiplyAdd(sum, x, Vector256.Create(last));
     }
 }

@@ -80,7 +80,7 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
         var share = random.Uniform();
         var growth = RoughExp(explained * halfPrecision);
         var inside = _rate * growth;
-        var total = Vector512.MultiplyAddEstimate(_complement, root, inside);
+        var total = Fused.MultiplyAdd(_complement, root, inside);
         var current = inside.ToScalar() / total.ToScalar();
         var has = Has(column) ? 1.0 : 0.0;
 
@@ -114,13 +114,9 @@ internal struct LaneModel(CandidateLanes lanes, SamplerState state, Lanes halfPr
     private static Lanes RoughExp(Lanes x)
     {
         x = Vector512.MinNative(x, Vector512.Create(MaxExponent));
-        var power = Vector512.MultiplyAddEstimate(
+        var power = Fused.MultiplyAdd(
             x,
-            Vector512.MultiplyAddEstimate(
-                x,
-                Vector512.Create(1.0 / 128),
-                Vector512.Create(1.0 / 8)
-            ),
+            Fused.MultiplyAdd(x, Vector512.Create(1.0 / 128), Vector512.Create(1.0 / 8)),
             Lanes.One
         );
         power *= power;
