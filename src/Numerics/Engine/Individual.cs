@@ -16,7 +16,11 @@ internal sealed class Individual(
     private int[][] _slots = [];
     private IndividualDesign? _design = new(model, rows);
 
-    public IndividualDesign Design => _design ??= new(model, rows);
+    public IndividualDesign Design
+    {
+        [MethodImpl(Simd.Inline)]
+        get => _design ?? Redesign();
+    }
 
     /// <summary>False after <see cref="ForgetDesign"/>, until a round needs it again.</summary>
     public bool HasDesign => _design is not null;
@@ -24,6 +28,7 @@ internal sealed class Individual(
     /// <summary>Reading it recalls whatever is on loan.</summary>
     public IndividualState State
     {
+        [MethodImpl(Simd.Inline)]
         get
         {
             Loan?.Recall();
@@ -94,6 +99,8 @@ internal sealed class Individual(
     /// <summary>Gives a workspace this individual's random stream for its round.</summary>
     public void StartStream(Workspace workspace) =>
         workspace.Random.Restart(model.Seed, StreamOwner, workspace.Round.Number);
+
+    private IndividualDesign Redesign() => _design = new(model, rows);
 
     private int[][] Find(ShardLevels levels) =>
         [
