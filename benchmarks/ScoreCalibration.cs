@@ -33,64 +33,11 @@ internal static class ScoreCalibration
         var priors = Laws.Aggregate(Priors.Sampler, (all, law) =>
             all.With(law.Parameter, law.Prior)
         );
-        var ranks = new List<(string Name, double Share)>();
-        var doubts = 0;
-        for (var seed = 1; seed <= Fits; seed++)
-        {
-            var model = new ModelSpec(
-                2,
-                [
-                    new InterceptTerm(),
-                    new RampsTerm(Ramps, Ramps / 2.0),
-                    new StateTerm("fading", "age", 0, 1),
-                ],
-                "skew-t",
-                seed,
-                IsCentred: true
-            );
-            var random = new RandomStream(seed, 7, 0);
-            var truth = Draw(model, priors, random);
-            var individuals = Enumerable
-                .Range(0, Individuals)
-                .Select(id => new Individual(model, $"{id}", Career(model, truth, random), new()))
-                .ToList();
-            var settings = new FitSettings
-            {
-                Sampler = SamplerChoice.Score,
-                Iterations = Iterations,
-            }.Completed(isCareer: true);
-            var fit = await PlainRunner.Finish(
-                new(
-                    model,
-                    new(
-                        0,
-                        1,
-                        [0, 0],
-                        [
-                            [1],
-                            [0, 1],
-                        ]
-                    ),
-                    settings.ForLoop(),
-                    priors,
-                    new(),
-                    FitTrace.Empty(),
-                    new PlainRunner(model, individuals)
-                )
-            );
-            var draws = fit.Trace.Pooled(fit.State);
-            doubts += fit.State.Doubt is null ? 0 : 1;
-            Parameter[] fixedEffects = [new("slope", chi => chi.Fixed[1])];
-            ranks.AddRange(
-                Chart
-                    .MembersOf(model)
-                    .Concat(fixedEffects)
-                    .Select(one =>
-                        (one.Name, draws.Average(chi => one.Read(chi) < one.Read(truth) ? 1.0 : 0))
-                    )
-            );
-        }
-
+        var fits = new (List<(string Name, double Share)> Ranks, bool HasDoubt)[Fits];
+        await Parallel.ForAsync(0, Fits, async (fit, _) =>
+            fits[fit] = await Fit(priors, seed: fit + 1)
+        );
+        var ranks = fits.SelectMany(fit => fit.Ranks);
         foreach (var shares in ranks.GroupBy(rank => rank.Name, rank => rank.Share))
         {
             Bench.Show(
@@ -101,8 +48,62 @@ internal static class ScoreCalibration
 
         Bench.Show(
             "fits that doubted themselves, and are counted all the same",
-            $"{doubts} of {Fits}"
+            $"{fits.Count(fit => fit.HasDoubt)} of {Fits}"
         );
+    }
+
+    /// <returns>For each parameter, the share of its draws that are below the truth.</returns>
+    private static async Task<(List<(string, double)>, bool)> Fit(Priors priors, int seed)
+    {
+        var model = new ModelSpec(
+            2,
+            [
+                new InterceptTerm(),
+                new RampsTerm(Ramps, Ramps / 2.0),
+                new StateTerm("fading", "age", 0, 1),
+            ],
+            "skew-t",
+            seed,
+            IsCentred: true
+        );
+        var random = new RandomStream(seed, 7, 0);
+        var truth = Draw(model, priors, random);
+        var individuals = Enumerable
+            .Range(0, Individuals)
+            .Select(id => new Individual(model, $"{id}", Career(model, truth, random), new()))
+            .ToList();
+        var settings = new FitSettings
+        {
+            Sampler = SamplerChoice.Score,
+            Iterations = Iterations,
+        }.Completed(isCareer: true);
+        var fit = await PlainRunner.Finish(
+            new(
+                model,
+                new(
+                    0,
+                    1,
+                    [0, 0],
+                    [
+                        [1],
+                        [0, 1],
+                    ]
+                ),
+                settings.ForLoop(),
+                priors,
+                new(),
+                FitTrace.Empty(),
+                new PlainRunner(model, individuals)
+            )
+        );
+        var draws = fit.Trace.Pooled(fit.State);
+        var ranks = Chart
+            .MembersOf(model)
+            .Append(new("slope", chi => chi.Fixed[1]))
+            .Select(one =>
+                (one.Name, draws.Average(chi => one.Read(chi) < one.Read(truth) ? 1.0 : 0))
+            );
+        return ([.. ranks], fit.State.Doubt is not null);
     }
 
     private static Population Draw(ModelSpec model, Priors priors, RandomStream random)

@@ -109,6 +109,41 @@ public class BlockTests
         }
     }
 
+    [Theory]
+    [InlineData(0.02, 2.0001, 1e-3, -40)]
+    [InlineData(1e5, 199, 1e4, 0.001)]
+    public async Task Sums_stay_finite_at_the_ends_of_every_range(
+        double shape,
+        double df,
+        double inclusionSum,
+        double skewness
+    )
+    {
+        var (model, chi, careers) = Case("skew-t", "ramps", 1, 1e7);
+        chi = chi.WithVariances(shape, chi.ErrorVariance).WithInclusion(0.3, inclusionSum) with
+        {
+            Df = df,
+            Skewness = skewness,
+        };
+        var runner = new PlainRunner(model, Individuals(model, careers));
+        for (var number = 0; number < 200; number++)
+        {
+            var sums = (
+                await runner.Run(
+                    new ScoreRound
+                    {
+                        Number = number,
+                        Population = chi,
+                        Regresses = true,
+                    }
+                )
+            ).Common;
+            Assert.All([sums.Scalars, .. sums.Arrays], values =>
+                Assert.True(values.All(double.IsFinite))
+            );
+        }
+    }
+
     /// <summary>With normal errors and one σ, a plain Kalman filter gives the likelihood.</summary>
     [Theory]
     [InlineData(0.01)]

@@ -194,7 +194,8 @@ internal sealed class BlockSweep
             return;
         }
 
-        var shapes = Team.Rows.Counts + 2 * (float)chi.VarianceShape;
+        // A spare lane draws too, and its shape must not be below 1.
+        var shapes = Team.Rows.Counts.AtLeast(1) + 2 * (float)chi.VarianceShape;
         var squares = Squares * 0.5 + Vector512.Create(chi.VarianceScale);
         Chain.Sigma = Lanes.One / Random.ModifiedHalfNormal(shapes, squares, -Products);
     }

@@ -47,6 +47,21 @@ internal sealed class RowCavities(PopulationPosterior population)
         return career.Logs;
     }
 
+    /// <summary>Their buffers are costly to make, so each thread keeps its own.</summary>
+    private sealed class Smoothers(ForwardFilter filter)
+    {
+        [ThreadStatic]
+        private static Smoothers? _ofThread;
+
+        public static Smoothers OfThread => _ofThread ??= new(new(new()));
+
+        public ForwardFilter Filter { get; } = filter;
+
+        public MeanSmoother Means { get; } = new(filter);
+
+        public PrecisionSmoother Precisions { get; } = new(filter);
+    }
+
     /// <summary>One individual's rows, each with a value for every draw.</summary>
     private sealed class Career
     {
@@ -61,10 +76,7 @@ internal sealed class RowCavities(PopulationPosterior population)
         private readonly double[][] _locations;
         private readonly double[][] _shared;
         private readonly double[][] _scales;
-        private readonly SystemMatrices _system = new();
-        private readonly ForwardFilter _filter;
-        private readonly MeanSmoother _means;
-        private readonly PrecisionSmoother _precisions;
+        private readonly Smoothers _smoothers = Smoothers.OfThread;
         private readonly Singles[] _included;
         private readonly Singles[] _noises;
         private readonly Lanes[] _targets;
@@ -87,9 +99,7 @@ internal sealed class RowCavities(PopulationPosterior population)
             _design = new(population.Model, rows);
             _block = new(population.Model, [.. Enumerable.Repeat(_design, Block.Size)]);
             _random = new(population.Model.Seed, RandomStream.OwnerOf(id), -1);
-            _filter = new(_system);
-            _means = new(_filter);
-            _precisions = new(_filter);
+
             _included = new Singles[_block.Columns.Length];
             _noises = new Singles[_block.Steps.Length];
             _targets = new Lanes[_noises.Length];
@@ -125,16 +135,17 @@ internal sealed class RowCavities(PopulationPosterior population)
                 Load(firstDraw + lane, lane);
             }
 
-            _system.Load(_block, _population.Model.Own.States, prior, _included);
+            var filter = _smoothers.Filter;
+            filter.System.Load(_block, _population.Model.Own.States, prior, _included);
             for (var step = 0; step < _noises.Length; step++)
             {
-                _system.SetNoise(step, _noises[step]);
+                filter.System.SetNoise(step, _noises[step]);
             }
 
-            _filter.Run(keepsTermRows: true);
-            _filter.Innovate(_targets, 1);
-            _means.Run(_targets);
-            _precisions.Run();
+            filter.Run(keepsTermRows: true);
+            filter.Innovate(_targets, 1);
+            _smoothers.Means.Run(_targets);
+            _smoothers.Precisions.Run();
             for (var lane = 0; lane < lanes; lane++)
             {
                 Read(firstDraw + lane, lane);
@@ -205,9 +216,9 @@ internal sealed class RowCavities(PopulationPosterior population)
 
                 var rowScale = _scales[row][draw];
                 var scale = _sigmas[draw] * rowScale;
-                var variance = 1 / _precisions.Precisions[step].Lane(lane);
+                var variance = 1 / _smoothers.Precisions.Precisions[step].Lane(lane);
                 var error =
-                    (_means.Pulls[step].Lane(lane) * variance + _shifts[step].Lane(lane))
+                    (_smoothers.Means.Pulls[step].Lane(lane) * variance + _shifts[step].Lane(lane))
                     / rowScale;
                 var blur = Math.Max(variance - _noises[step].Lane(lane), 0) / (rowScale * rowScale);
                 var centred = error - _population.Laws[draw].Offset;
