@@ -319,7 +319,7 @@ public class Lme4ModelTests : Sandbox
     {
         const string Formula =
             "y | cens(code) + precision(w) ~ x + (spline(x, 4) + fading(x) | id)";
-        string[] flags = ["--iterations", "1200", "--no-report"];
+        string[] flags = ["--iterations", "4000", "--no-report"];
         var rows = CensoredRows.Simulate(4, 40, each: 5);
         var keyed = rows.Select((row, line) => $"{row},{(line == 0 ? RowKeys.Column : line)}")
             .ToList();
