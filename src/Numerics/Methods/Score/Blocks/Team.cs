@@ -59,12 +59,13 @@ internal sealed class Team
         var chain = _chains[round.Chain];
         for (var lane = 0; lane < Block.Size; lane++)
         {
-            if (chain.HasBorrowed(lane) || Members[lane]?.Individual is not { } individual)
+            if (chain.HasBorrowed(lane) || Members[lane] is not { } member)
             {
                 continue;
             }
 
-            var state = StateOf(individual, round.Chain, workspace);
+            var individual = member.Individual;
+            var state = StateOf(member, round.Chain, workspace);
             chain.Borrow(state, lane);
             if (isFirst && round.SavesMemory)
             {
@@ -91,9 +92,10 @@ internal sealed class Team
             : default;
 
     /// <summary>With first latents, unless the score has left it some.</summary>
-    private static SamplerState StateOf(Individual individual, int chain, Workspace workspace)
+    private static SamplerState StateOf(Member member, int chain, Workspace workspace)
     {
-        var samplers = individual.State.Samplers;
+        var individual = member.Individual;
+        var samplers = member.State.Samplers;
         var hasDrawn = chain < samplers.Count;
         if (hasDrawn && samplers[chain].SmoothedScores.Length > 0)
         {
@@ -139,7 +141,7 @@ internal sealed class Team
 
         public ShardTeams Shard { get; }
 
-        /// <summary>For its posteriors, which are never on loan.</summary>
+        /// <summary>Reading it recalls no loan, so only what is not on loan is whole.</summary>
         public IndividualState State { get; }
 
         public RowInterval[] Intervals { get; }
