@@ -59,20 +59,9 @@ internal static class LaneMath
     public static ref double Lane(this ref Lanes x, int lane) =>
         ref Unsafe.Add(ref Unsafe.As<Lanes, double>(ref x), lane & 7);
 
-    [MethodImpl(Simd.Inline)]
-    public static bool Has(this Singles mask, int lane) => (mask.Bits() >> lane & 1) != 0;
-
     /// <summary>Sets one lane of a mask.</summary>
     public static void Set(this ref Singles mask, int lane) =>
         mask.Lane(lane) = BitConverter.Int32BitsToSingle(-1);
-
-    /// <summary>x·y + z.</summary>
-    [MethodImpl(Simd.Inline)]
-    public static Lanes MultiplyAdd(Lanes x, Lanes y, Lanes z) => Fused.MultiplyAdd(x, y, z);
-
-    [MethodImpl(Simd.Inline)]
-    public static Singles MultiplyAdd(Singles x, Singles y, Singles z) =>
-        Fused.MultiplyAdd(x, y, z);
 
     /// <summary>In each lane, the sum of x·y over the length of x.</summary>
     [MethodImpl(Simd.Inline)]
@@ -81,7 +70,7 @@ internal static class LaneMath
         var total = Lanes.Zero;
         for (var at = 0; at < x.Length; at++)
         {
-            total = MultiplyAdd(x[at], y[at], total);
+            total = Fused.MultiplyAdd(x[at], y[at], total);
         }
 
         return total;
@@ -95,7 +84,7 @@ internal static class LaneMath
         var total = Singles.Zero;
         for (var column = 0; column < weights.Length; column++)
         {
-            total = MultiplyAdd(columns[column], Vector256.Create(weights[column]), total);
+            total = Fused.MultiplyAdd(columns[column], Vector256.Create(weights[column]), total);
         }
 
         return total;
@@ -125,7 +114,7 @@ internal static class LaneMath
     {
         for (var at = 0; at < x.Length; at++)
         {
-            target[at] = MultiplyAdd(factor, x[at], target[at]);
+            target[at] = Fused.MultiplyAdd(factor, x[at], target[at]);
         }
     }
 
@@ -136,7 +125,7 @@ internal static class LaneMath
         target = target[..x.Length];
         for (var at = 0; at < x.Length; at++)
         {
-            target[at] = MultiplyAdd(factor, x[at], target[at]);
+            target[at] = Fused.MultiplyAdd(factor, x[at], target[at]);
         }
     }
 

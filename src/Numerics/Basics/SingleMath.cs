@@ -22,7 +22,7 @@ internal static class SingleMath
     public static Singles Exp(Singles x)
     {
         var (power, excess) = SplitExp(x);
-        return LaneMath.MultiplyAdd(power, excess, power);
+        return Fused.MultiplyAdd(power, excess, power);
     }
 
     /// <summary>exp(x) − 1, with all its digits near zero.</summary>
@@ -30,7 +30,7 @@ internal static class SingleMath
     public static Singles ExpM1(Singles x)
     {
         var (power, excess) = SplitExp(x);
-        return LaneMath.MultiplyAdd(power, excess, power - Singles.One);
+        return Fused.MultiplyAdd(power, excess, power - Singles.One);
     }
 
     /// <summary>Of positive numbers, to a relative error of 3·10⁻⁷.</summary>
@@ -45,7 +45,7 @@ internal static class SingleMath
         var s = (rest - Singles.One) / (rest + Singles.One);
         var square = s * s;
         var series = Horner(square * (2f / 7) + Vector256.Create(2f / 5), square, 2f / 3, 2);
-        return LaneMath.MultiplyAdd(s, series, Vector256.ConvertToSingle(octaves) * 0.693147181f);
+        return Fused.MultiplyAdd(s, series, Vector256.ConvertToSingle(octaves) * 0.693147181f);
     }
 
     /// <summary>To an error of 3·10⁻⁷ times the larger of 1 and its value.</summary>
@@ -127,7 +127,7 @@ internal static class SingleMath
             -0.0212295726f
         );
         odd = Horner(odd, square, -0.015177376f, 1.58867908f);
-        return LaneMath.MultiplyAdd(odd, t, even) * (1 - tail * 2);
+        return Fused.MultiplyAdd(odd, t, even) * (1 - tail * 2);
     }
 
     /// <summary>exp(x) as a power of two times 1 + excess.</summary>

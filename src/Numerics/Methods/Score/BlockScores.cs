@@ -1,3 +1,4 @@
+using static SparseLme.Numerics.Basics.Fused;
 using static SparseLme.Numerics.Basics.LaneMath;
 
 namespace SparseLme.Numerics.Methods.Score;

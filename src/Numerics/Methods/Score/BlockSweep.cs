@@ -1,4 +1,5 @@
 using SparseLme.Numerics.Engine;
+using static SparseLme.Numerics.Basics.Fused;
 using static SparseLme.Numerics.Basics.LaneMath;
 
 namespace SparseLme.Numerics.Methods.Score;

@@ -119,12 +119,8 @@ internal sealed class BlurredErrors
         ref var cells = ref Unsafe.As<Vector128<float>, float>(
             ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(row.Cells), place)
         );
-        left = LaneMath.MultiplyAdd(
-            Vector256.Create(weight),
-            Vector256.LoadUnsafe(ref cells),
-            left
-        );
-        right = LaneMath.MultiplyAdd(
+        left = Fused.MultiplyAdd(Vector256.Create(weight), Vector256.LoadUnsafe(ref cells), left);
+        right = Fused.MultiplyAdd(
             Vector256.Create(weight),
             Vector256.LoadUnsafe(ref cells, 8),
             right

@@ -25,7 +25,7 @@ internal readonly struct ColumnCavity
     public ColumnCavity(Singles surplus, Lanes slabPrecision, Singles slabSquare)
     {
         // Only this difference needs more than single precision.
-        var without = LaneMath.MultiplyAdd(surplus.Widen(), slabPrecision, Lanes.One);
+        var without = Fused.MultiplyAdd(surplus.Widen(), slabPrecision, Lanes.One);
         var with = (without + slabPrecision).Narrow().AtLeast(LeastShare);
         var perWithout = 1 / without.Narrow().AtLeast(LeastShare);
         _narrowing = with * perWithout;

@@ -1,4 +1,4 @@
-using static SparseLme.Numerics.Basics.LaneMath;
+using static SparseLme.Numerics.Basics.Fused;
 
 namespace SparseLme.Numerics.Methods.Score;
 

@@ -1,4 +1,5 @@
 using SparseLme.Numerics.Model;
+using static SparseLme.Numerics.Basics.Fused;
 using static SparseLme.Numerics.Basics.LaneMath;
 using static SparseLme.Numerics.Methods.Score.Block;
 

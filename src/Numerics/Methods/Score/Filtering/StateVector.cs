@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using static SparseLme.Numerics.Basics.LaneMath;
+using static SparseLme.Numerics.Basics.Fused;
 
 namespace SparseLme.Numerics.Methods.Score;
 

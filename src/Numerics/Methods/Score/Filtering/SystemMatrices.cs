@@ -92,7 +92,7 @@ internal sealed class SystemMatrices
     {
         ref var own = ref _steps[step];
         var ofRows = (noise & Block.Steps[step].IsRow).Widen();
-        own.Noise = LaneMath.MultiplyAdd(Lanes.One - own.IsRow, Prior.InterceptVariance, ofRows);
+        own.Noise = Fused.MultiplyAdd(Lanes.One - own.IsRow, Prior.InterceptVariance, ofRows);
     }
 
     [MethodImpl(Simd.Inline)]
