@@ -159,7 +159,7 @@ internal sealed class CoordinatorGrain
             {
                 _runner.Current?.StopAtNextCheckpoint();
             }
-            else if (_runner.Current?.Uses(address) == false)
+            else if (_runner.Current?.MayUse(address) == false)
             {
                 return true;
             }

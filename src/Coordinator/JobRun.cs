@@ -44,7 +44,8 @@ internal sealed class JobRun(Job job, CoordinatorContext context) : IDisposable
         }
     }
 
-    public bool Uses(SiloAddress silo) => _shards?.Silos.Contains(silo) == true;
+    /// <summary>Until the run has opened, its shards may be on any silo.</summary>
+    public bool MayUse(SiloAddress silo) => _shards is null || _shards.Silos.Contains(silo);
 
     public async Task Review(string[] ids)
     {
