@@ -26,6 +26,8 @@ internal static class ParameterMeanings
             "a partial correlation, with the level at the slopes' medians; cor() among the spreads is lme4's",
         [ParameterList.GroupVariances.Kind] =
             "the variance of the effects of the factor's levels, in squared units of the response",
+        [ParameterList.GroupCorrelations.Kind] =
+            "a partial correlation among a level's effects; cor() among the spreads is lme4's",
         [ParameterList.ScaleEffects.Kind] =
             "the change in the log of the error scale, for each unit of the column",
         [ParameterList.SigmaSlopes.Kind] =

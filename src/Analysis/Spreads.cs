@@ -86,6 +86,7 @@ internal static class Spreads
             .. (slopes?.Plain() ?? [])
                 .Select(slope => slope + 1)
                 .Prepend(0)
+                .Skip(fit.Model.Own.HasIntercept ? 0 : 1)
                 .Select(at =>
                     Deviation(effects[at].Term, effects[at].Meaning, chi =>
                         Math.Sqrt(Covariance(at, at, chi))
@@ -116,14 +117,8 @@ internal static class Spreads
                     typical(chi) * Math.Sqrt(chi.StateVariances[term.Index])
                 )
             ),
-            .. fit.Design.Formula.OtherGroups.Select(
-                (group, factor) =>
-                    Deviation(
-                        group.Name,
-                        $"between its {fit.Design.GroupLevels[factor].Count(level => level is not null):N0} levels",
-                        chi => Math.Sqrt(chi.GroupVariances[factor])
-                    )
-            ),
+            .. fit.Model.Shared.Factors.SelectMany((factor, at) => OfFactor(fit, factor, at)),
+            .. OfVisits(),
             OfErrors(
                 "residual",
                 (
@@ -171,14 +166,47 @@ internal static class Spreads
                 + chi.SigmaSpread * chi.SigmaSpread * Simd.Dot(leans, one) * Simd.Dot(leans, other);
         }
 
-        Definition Correlation(int first, int second)
-        {
-            var one = effects[first].Term;
-            var other = effects[second].Term;
-            return new($"cor({one}, {other})", $"cor__{one}.{other}", "their correlation", chi =>
+        Definition Correlation(int first, int second) =>
+            Correlated(effects[first].Term, effects[second].Term, chi =>
                 Covariance(first, second, chi)
                 / Math.Sqrt(Covariance(first, first, chi) * Covariance(second, second, chi))
             );
+
+        // With an effect for each visit and no intercept, the data fix only the covariance of the
+        // results themselves.
+        IEnumerable<Definition> OfVisits()
+        {
+            var visits = Visits.Of(fit);
+            foreach (var (at, visit) in visits.Index())
+            {
+                yield return Deviation(
+                    visit.Term,
+                    "between the results of that visit, errors included",
+                    chi => Math.Sqrt(Total(at, chi))
+                );
+            }
+
+            for (var second = 1; second < visits.Length; second++)
+            {
+                foreach (var first in Enumerable.Range(0, second))
+                {
+                    var pair = (First: first, Second: second);
+                    yield return Correlated(visits[first].Term, visits[second].Term, chi =>
+                        Covariance(pair.First + 1, pair.Second + 1, chi)
+                        / Math.Sqrt(Total(pair.First, chi) * Total(pair.Second, chi))
+                    );
+                }
+            }
+
+            double Total(int at, Population chi) =>
+                Covariance(at + 1, at + 1, chi)
+                + Math.Pow(
+                    typical(chi)
+                        * fit.Model.Row.UnitScale
+                        * fit.Model.Row.Family.Deviation(chi)
+                        * Math.Exp(Simd.Dot(fit.Model.Row.ScaleWeights(chi), visits[at].ScaleInputs)),
+                    2
+                );
         }
 
         Definition Half()
@@ -219,6 +247,43 @@ internal static class Spreads
             Deviation(term, meaning, chi =>
                 sigma(chi) * fit.Model.Row.UnitScale * fit.Model.Row.Family.Deviation(chi)
             );
+    }
+
+    private static Definition Correlated(string one, string other, Func<Population, double> read) =>
+        new($"cor({one}, {other})", $"cor__{one}.{other}", "their correlation", read);
+
+    /// <summary>A factor's intercept has the factor's own name.</summary>
+    private static IEnumerable<Definition> OfFactor(FitResult fit, SharedFactor factor, int index)
+    {
+        var effects = LevelEstimates.EffectsOf(factor);
+        var levels = $"its {fit.Design.GroupLevels[index].Count(level => level is not null):N0} levels";
+        foreach (var (at, (term, _)) in effects.Index())
+        {
+            var isIntercept = term == Design.Intercept;
+            yield return new(
+                isIntercept ? factor.Name : $"{factor.Name}: {term}",
+                isIntercept ? $"sd__{factor.Name}" : $"sd__{factor.Name}.{term}",
+                !isIntercept ? $"between the slopes of {levels}, for each unit of {factor.Slopes!.Names[at]}"
+                    : factor.Slopes is null ? $"between {levels}"
+                    : $"between {levels}, at {Wording.List(factor.Slopes.Names.Skip(1).Select(name => $"{name} = 0"))}",
+                chi => fit.Design.Units.ResponseScale * Math.Sqrt(Covariance(at, at, chi))
+            );
+        }
+
+        foreach (var (first, second) in factor.Pairs.Where(factor.AreCorrelated))
+        {
+            yield return new(
+                $"{factor.Name}: cor({effects[first].Term}, {effects[second].Term})",
+                $"cor__{factor.Name}.{effects[first].Term}.{effects[second].Term}",
+                "their correlation",
+                chi =>
+                    Covariance(first, second, chi)
+                    / Math.Sqrt(Covariance(first, first, chi) * Covariance(second, second, chi))
+            );
+        }
+
+        double Covariance(int first, int second, Population chi) =>
+            factor.Covariance(chi).Between(effects[first].Weights, effects[second].Weights);
     }
 
     /// <summary>As in lme4, the intercept is where the slopes' variables are zero.</summary>

@@ -83,7 +83,7 @@ internal static class Messages
     public static MessageKind InterceptKept { get; } =
         Kind(
             "intercept_kept",
-            "Each individual always has an intercept, so the formula's 0 + or - 1 before the | was ignored."
+            "Each individual keeps its intercept in this model, so the formula's 0 + or - 1 before the | was ignored."
         );
 
     public static MessageKind ScalesDiffer { get; } =

@@ -44,7 +44,7 @@ internal static class Operations
         Quick("matrix", Questions.Matrix, None),
         Quick(
             "covariances",
-            request => request.Answer(("covariances", request.Read(EffectDraws.Covariances))),
+            request => request.Read(fit => request.Answer(("covariances", EffectDraws.Covariances(fit)), ("level_covariances", LevelEstimates.Covariances(fit)))),
             None
         ),
         Quick(

@@ -102,7 +102,7 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
             {
                 for (var row = 0; row < rows.Count; row++)
                 {
-                    var level = model.Shared.ColumnOf(rows.SelectableRow(row), factor);
+                    var level = model.Shared.Factors[factor].LevelOf(rows.SelectableRow(row));
                     hash.Append(MemoryMarshal.AsBytes(design.GroupLevels[factor][level].AsSpan()));
                 }
             }

@@ -282,10 +282,13 @@ internal sealed partial record Design(
                 ],
             ],
             SlopesTerm slopes => evaluator
-                .Slopes(Formula)
+                .Slopes(Formula.OwnTerms)
                 .Select(
                     (column, at) => Scaled(column.Values, slopes.Centres[at], slopes.Scales[at])
                 ),
+            GroupSlopesTerm slopes => evaluator
+                .Loadings(Formula.OtherTerms[slopes.Factor])
+                .Select((column, at) => Scaled(column.Values, slopes.Centres[at], slopes.Scales[at])),
             GroupsTerm => Formula.OtherGroups.Zip(GroupLevels, (group, levels) =>
                 Places(levels, inputs.Labels.GetValueOrDefault(group.Key), inputs.Count)
             ),

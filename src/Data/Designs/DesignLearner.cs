@@ -86,7 +86,7 @@ internal static class DesignLearner
         ];
         List<RandomTerm> terms =
         [
-            new InterceptTerm(),
+            .. formula.OwnTerms.HasIntercept ? [new InterceptTerm()] : Array.Empty<RandomTerm>(),
             ramps.Names is null
                 ? new ColumnsTerm(selectableNames.Length)
                 : new RampsTerm(selectableNames.Length, ramps.Centre),
@@ -248,7 +248,7 @@ internal static class DesignLearner
         }
 
         Factors.CaseTwins(name, distinct).ToList().ForEach(warnings.Add);
-        if (formula.AsksForNoIndividualIntercept)
+        if (formula is { AsksForNoIndividualIntercept: true, OwnTerms.HasIntercept: true })
         {
             warnings.Add(Messages.InterceptKept.With());
         }

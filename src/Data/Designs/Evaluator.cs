@@ -49,12 +49,18 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
     public List<NamedColumn> Selectable(Formula formula) =>
         Columns(formula.Selectable, SelectablePart, hasIntercept: true);
 
-    public List<NamedColumn> Slopes(Formula formula) =>
+    public List<NamedColumn> Slopes(GroupTerms terms) =>
         Columns(
-            [.. formula.Slopes.Select(slope => new Term(Functions.SidesOf(slope)))],
+            [.. terms.Slopes.Select(slope => new Term(Functions.SidesOf(slope)))],
             SlopePart,
-            hasIntercept: true
+            terms.HasIntercept
         );
+
+    /// <summary>Those columns, after any intercept.</summary>
+    public List<NamedColumn> Loadings(GroupTerms terms) =>
+        terms.HasIntercept
+            ? [new(Design.Intercept, [.. Enumerable.Repeat(1.0, RowCount)], Term: -1), .. Slopes(terms)]
+            : Slopes(terms);
 
     /// <summary>Under a slope, a comparison is a number.</summary>
     public bool IsFactorOfSlope(Expression variable) =>

@@ -38,7 +38,7 @@ internal sealed record PredictionScope(KeptTerms Terms, bool ZeroesOthers = fals
         if (Terms.LeftOut.Count > 0 && !ZeroesOthers)
         {
             throw new InputException(
-                "A single result needs all of its individual's terms or none, and --terms has some. For the mean with those alone, use --interval confidence."
+                "A single result needs all of a grouping factor's terms or none, and --terms has some. For the mean with those alone, use --interval confidence."
             );
         }
 
@@ -65,6 +65,19 @@ internal sealed record PredictionScope(KeptTerms Terms, bool ZeroesOthers = fals
                 : ZeroesOthers ? GroupsTerm.Omitted
                 : GroupsTerm.Unseen
             ),
+            GroupSlopesTerm slopes when Terms.LeftOut.Count > 0 => evaluator
+                .Loadings(formula.OtherTerms[slopes.Factor])
+                .Zip(slopes.AtZero(), (column, zero) =>
+                    column.Term < 0
+                        ? null
+                        : Unless(
+                            KeptTerms.KeyOf(
+                                formula.OtherTerms[slopes.Factor].Slopes[column.Term].Text,
+                                formula.OtherGroups[slopes.Factor]
+                            ),
+                            zero
+                        )
+                ),
             RampsTerm ramps => [Unless(formula.SoleSpline!.Text, ramps.Centre)],
             StateTerm state => [Unless(formula.States[state.Index].Text, double.NaN)],
             SigmaSlopeTerm { HasTrend: true } => [Unless(formula.Timeline!.Value.Term, 0)],
@@ -72,7 +85,7 @@ internal sealed record PredictionScope(KeptTerms Terms, bool ZeroesOthers = fals
                 .Selectable(formula)
                 .Select(column => Unless(formula.Selectable[column.Term].Text, 0)),
             SlopesTerm slopes when Terms.LeftOut.Count > 0 => evaluator
-                .Slopes(formula)
+                .Slopes(formula.OwnTerms)
                 .Zip(slopes.AtZero, (column, zero) =>
                     Unless(formula.Slopes[column.Term].Text, zero)
                 ),

@@ -162,11 +162,26 @@ internal sealed class Relearning
                     && Math.Abs(old.Centres[slope] - now.Centres[slope])
                         <= CentreShift * now.Scales[slope]
                     && !_lasting.Quotes(old.Centres[slope], rows =>
-                        rows.Slopes(_stored.Formula)[slope].Values
+                        rows.Slopes(_stored.Formula.OwnTerms)[slope].Values
                     )
                 ),
+            (GroupSlopesTerm old, _) => IsLikeFresh(old),
             _ => true,
         };
+
+    private bool IsLikeFresh(GroupSlopesTerm old)
+    {
+        var now = Fresh.Terms.OfType<GroupSlopesTerm>().First(term => term.Factor == old.Factor);
+        var terms = _stored.Formula.OtherTerms[old.Factor];
+        return old.Names.SequenceEqual(now.Names)
+            && Enumerable
+                .Range(0, old.Names.Length)
+                .All(at =>
+                    AreNear(old.Scales[at], now.Scales[at], ScaleFactor)
+                    && Math.Abs(old.Centres[at] - now.Centres[at]) <= CentreShift * now.Scales[at]
+                    && !_lasting.Quotes(old.Centres[at], rows => rows.Loadings(terms)[at].Values)
+                );
+    }
 
     /// <summary>With only those declared levels that some row has.</summary>
     private ReadSettings SettingsFor(Table present)

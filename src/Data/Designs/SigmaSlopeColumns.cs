@@ -33,12 +33,12 @@ internal sealed class SigmaSlopeColumns(
     )
     {
         var columns = new List<(string Name, double Scale, double[]? Loadings, int Effect)>();
-        if (fixedColumns.Units.HasIntercept)
+        if (fixedColumns.Units.HasIntercept && formula.OwnTerms.HasIntercept)
         {
             columns.Add((Design.Intercept, 1, [1, .. new double[fixedColumns.Working.Length]], 0));
         }
 
-        var values = slopes is null ? [] : evaluator.Slopes(formula);
+        var values = slopes is null ? [] : evaluator.Slopes(formula.OwnTerms);
         foreach (var slope in slopes?.Plain() ?? [])
         {
             var working = Standardised(

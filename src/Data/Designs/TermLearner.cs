@@ -63,8 +63,8 @@ internal static class TermLearner
 
         if (formula.Slopes.Count > 0)
         {
-            var columns = evaluator.Slopes(formula);
-            yield return Slopes(formula, evaluator, columns, ids);
+            var columns = evaluator.Slopes(formula.OwnTerms);
+            yield return SlopeLearner.OfIndividuals(formula, evaluator, columns, ids);
             var curves = formula
                 .Slopes.Select(slope => slope.Arguments[0])
                 .Index()
@@ -91,6 +91,11 @@ internal static class TermLearner
                 [.. formula.OtherGroups.Select(group => group.Name)],
                 Array.ConvertAll(levels, own => own.Length)
             );
+        }
+
+        foreach (var (factor, terms) in formula.OtherTerms.Index().Where(one => one.Item.Slopes.Count > 0))
+        {
+            yield return SlopeLearner.OfFactor(factor, terms, evaluator);
         }
     }
 
@@ -162,71 +167,7 @@ internal static class TermLearner
         return levels;
     }
 
-    private static SlopesTerm Slopes(
-        Formula formula,
-        Evaluator evaluator,
-        List<NamedColumn> columns,
-        string[] ids
-    )
-    {
-        if (columns.Count > Limits.Slopes)
-        {
-            throw Limits.Exceeded(
-                "The formula",
-                Limits.Slopes,
-                "slopes",
-                "A curve has one for each of its columns, and a factor for each level but its first. For many levels, write (1 | id) + (1 | id:f). For columns of which each individual has a few, write sparse(x + z)."
-            );
-        }
-
-        foreach (var (at, slope) in formula.Slopes.Index())
-        {
-            var own = columns.FindAll(column => column.Term == at);
-            Varying(
-                formula,
-                slope,
-                own.Select(column => Spacing.Of(column.Values, ids))
-                    .FirstOrDefault(spacing => spacing is not null)
-            );
-            if (
-                !Functions.IsCurve(slope.Arguments[0])
-                && own.Find(column => column.Values.Min() == column.Values.Max()) is { } constant
-            )
-            {
-                throw new InputException(
-                    $"{slope.Text} has the column {constant.Name}, which is constant, since no row has that combination. Make one factor of the combinations that occur."
-                );
-            }
-        }
-
-        // A factor's levels have one covariance in lme4, even under ||, and the intercept stands
-        // for its first.
-        int[] blocks =
-        [
-            .. columns.Select(
-                (column, at) =>
-                    Functions.IsCurve(formula.Slopes[column.Term].Arguments[0]) ? -1 - at
-                    : Functions.SidesOf(formula.Slopes[column.Term]).All(evaluator.IsFactorOfSlope)
-                        ? 0
-                    : formula.SlopeBlocks[column.Term]
-            ),
-        ];
-        var sorted = columns.ConvertAll(column => column.Values.Order().ToArray());
-        var medians = sorted.Select(values => ValueRange.Of(values).Median);
-        var deviations = sorted.Select(values => Curves.LearnScale(values)[1]);
-        return new(
-            [.. columns.Select(column => column.Name)],
-            // A slope that is independent of the intercept is so where its variable is zero, and
-            // nowhere else.
-            [.. medians.Zip(blocks, (median, block) => block == 0 ? median : 0)],
-            [.. deviations.Zip(blocks, (deviation, block) => block < 0 ? 1 : deviation)]
-        )
-        {
-            Blocks = blocks,
-        };
-    }
-
-    private static Spacing Varying(Formula formula, Call term, Spacing? spacing) =>
+    public static Spacing Varying(Formula formula, Call term, Spacing? spacing) =>
         spacing
         ?? throw new InputException(
             $"{term.Text} needs {term.Arguments[0].Text} to vary within some {formula.Group.Name}, but each has one value. Enter it as a fixed term."

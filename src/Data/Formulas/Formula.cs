@@ -67,34 +67,41 @@ internal sealed class Formula
             .GroupBy(bar => bar.Group.Identity)
             .Select(same => same.ToList())
             .ToList();
+        var candidates = CandidatesAmong(groups);
+        var individual =
+            candidates.Find(bars => bars[0].Group.Identity == asLme4?.Individuals) ?? candidates[0];
+        var others = groups.FindAll(bars => bars != individual);
         if (asLme4 is not null)
         {
-            var individuals =
-                asLme4.Individuals == ""
-                    ? groups.FirstOrDefault()?[0].Group.Identity
-                    : asLme4.Individuals;
-            groups =
+            var first = asLme4.Individuals == "" ? groups[0][0].Group.Identity : asLme4.Individuals;
+            others =
             [
-                .. groups
-                    .OrderBy(same => same[0].Group.Identity != individuals)
-                    .ThenBy(same => same[0].Group.Identity, StringComparer.Ordinal),
+                .. others
+                    .OrderBy(bars => bars[0].Group.Identity != first)
+                    .ThenBy(bars => bars[0].Group.Identity, StringComparer.Ordinal),
             ];
         }
 
-        var individual = IndividualOf(groups);
         var own = TermAlgebra.Sort(individual.SelectMany(bar => bar.Terms));
         RefuseMisplaced(Fixed, own);
+        Candidates = candidates.ConvertAll(bars => bars[0].Group);
         Group = individual[0].Group;
-        OtherGroups =
-        [
-            .. groups.Where(group => group != individual).Select(group => group[0].Group),
-        ];
+        OtherGroups = others.ConvertAll(bars => bars[0].Group);
+        OtherTerms = others.ConvertAll(TermsOfOther);
         Selectable = own.FindAll(term => !term.Variables.Any(Functions.IsUnselected));
         var (slopes, states) = Unselected(own.Except(Selectable));
-        Slopes = slopes;
         States = states;
-        SlopeBlocks = [.. Slopes.Select(slope => asLme4 is null ? 0 : BlockOf(slope, individual))];
         AsksForNoIndividualIntercept = !individual.Exists(bar => bar.HasIntercept);
+
+        // A curve would be pinned to the population's at an arbitrary place, and a list's moves all
+        // lean on the intercept.
+        var dropsIntercept =
+            AsksForNoIndividualIntercept
+            && asLme4 is { DropsIntercept: true }
+            && own.Count > 0
+            && !Selectable.SelectMany(term => term.Variables).Any(one => one is Call { Function: Functions.Spline or Functions.Hinges })
+            && Cutoff is null;
+        OwnTerms = new(!dropsIntercept, slopes, BlocksOf(slopes, individual, !dropsIntercept));
         Sigma = SigmaText is null ? Fixed : SigmaFormula.Terms(SigmaText, Fixed, _algebra);
 
         var twice = Variables.FirstOrDefault(variable =>
@@ -132,6 +139,12 @@ internal sealed class Formula
 
     public IReadOnlyList<Grouping> OtherGroups { get; }
 
+    /// <summary>For each of those.</summary>
+    public IReadOnlyList<GroupTerms> OtherTerms { get; }
+
+    /// <summary>The factors that could be the individuals, in the order of the formula.</summary>
+    public IReadOnlyList<Grouping> Candidates { get; }
+
     public IReadOnlyList<Term> Fixed { get; }
 
     /// <summary>Whether the fixed terms have one.</summary>
@@ -142,13 +155,10 @@ internal sealed class Formula
 
     public IReadOnlyList<Term> Selectable { get; }
 
-    public IReadOnlyList<Call> Slopes { get; }
+    /// <summary>The individuals'.</summary>
+    public GroupTerms OwnTerms { get; }
 
-    /// <summary>
-    /// For each of those, the block of the ones that it is correlated with. The intercept is in
-    /// block 0.
-    /// </summary>
-    public int[] SlopeBlocks { get; }
+    public IReadOnlyList<Call> Slopes => OwnTerms.Slopes;
 
     /// <summary>The individual's state terms, such as fading(age).</summary>
     public IReadOnlyList<Call> States { get; }
@@ -208,6 +218,8 @@ internal sealed class Formula
             .Concat(Offsets)
             .Concat(OwnVariables)
             .Concat(Slopes.SelectMany(Functions.SidesOf))
+            .Concat(OtherSlopes)
+            .Concat(OtherSlopes.SelectMany(Functions.SidesOf))
             .DistinctBy(variable => variable.Text);
 
     /// <summary>The names of all the columns used.</summary>
@@ -236,6 +248,8 @@ internal sealed class Formula
     /// </summary>
     public Call? SoleSpline =>
         Selectable is [{ Variables: [Call { Function: Functions.Spline } spline] }] ? spline : null;
+
+    private IEnumerable<Call> OtherSlopes => OtherTerms.SelectMany(terms => terms.Slopes);
 
     private IEnumerable<Expression> GroupParts =>
         OtherGroups.Prepend(Group).SelectMany(group => group.Parts);
@@ -277,35 +291,42 @@ internal sealed class Formula
     private static Chain? AsBar(Expression expression) =>
         expression is Parentheses { Inner: Chain { Operators: "|" } bar } ? bar : null;
 
-    /// <summary>The factor that has terms besides its intercept, or else the first.</summary>
-    private static List<Bar> IndividualOf(List<List<Bar>> groups)
+    /// <summary>
+    /// The factor that has a term of our own, or else those that have slopes, or else all.
+    /// </summary>
+    private static List<List<Bar>> CandidatesAmong(List<List<Bar>> groups)
     {
-        var individual = groups.FindAll(bars => bars.Exists(bar => bar.Terms.Count > 0)) switch
+        if (groups.Count == 0)
         {
-            [] => groups.FirstOrDefault()
-                ?? throw new InputException(
-                    $"The formula needs a part that names the individuals, such as {Example} or (1 | athlete)."
-                ),
-            [var only] => only,
-            var several => throw new InputException(
-                $"The formula gives terms to both {several[0][0].Group.Name} and {several[1][0].Group.Name}. "
-                    + $"Only the individuals' factor can have them; any other has an intercept alone, as in {Example} + (1 | meet)."
-            ),
-        };
+            throw new InputException(
+                $"The formula needs a part that names the individuals, such as {Example} or (1 | athlete)."
+            );
+        }
+
         if (groups.Count > Limits.GroupingFactors)
         {
             throw Limits.Exceeded("The formula", Limits.GroupingFactors, "grouping factors");
         }
 
-        var bare = groups.Find(bars => bars != individual && !bars.Exists(bar => bar.HasIntercept));
-        if (bare is [var empty, ..])
+        var withTerms = groups.FindAll(bars => bars.Exists(bar => bar.Terms.Count > 0));
+        return withTerms.FindAll(bars => FirstOfOurOwn(bars) is not null) switch
         {
-            throw new InputException(
-                $"The formula leaves {empty.Group.Name} with no term. Write (1 | {empty.Group.Name}), or leave it out."
-            );
-        }
+            [] => withTerms is [] ? groups : withTerms,
+            [var only] => [only],
+            [var first, var second, ..] => throw new InputException(
+                $"The formula gives {FirstOfOurOwn(first)} to {first[0].Group.Name} and {FirstOfOurOwn(second)} to {second[0].Group.Name}. "
+                    + $"Only the individuals' factor can have such terms. Any other has an intercept and slopes, as in {Example} + (slope(age) | nation)."
+            ),
+        };
 
-        return individual;
+        static string? FirstOfOurOwn(List<Bar> bars) =>
+            bars.SelectMany(bar => bar.Terms)
+                .Select(term =>
+                    term.Variables is [Call { Function: Functions.Slope, Arguments: [var inner] }]
+                        ? Functions.IsCurve(inner) ? inner.Text : null
+                        : term.Text
+                )
+                .FirstOrDefault(text => text is not null);
     }
 
     private static (List<Call> Slopes, List<Call> States) Unselected(IEnumerable<Term> terms)
@@ -406,12 +427,35 @@ internal sealed class Formula
         return terms;
     }
 
-    /// <summary>In lme4, only the effects within one bar are correlated.</summary>
-    private static int BlockOf(Call slope, List<Bar> bars)
+    private GroupTerms TermsOfOther(List<Bar> bars)
     {
-        var at = bars.FindIndex(bar => bar.Terms.Exists(term => term.Text == slope.Text));
-        return bars[at].HasIntercept ? 0 : at + 1;
+        var name = bars[0].Group.Name;
+        var hasIntercept = bars.Exists(bar => bar.HasIntercept);
+        var slopes = Unselected(TermAlgebra.Sort(bars.SelectMany(bar => bar.Terms))).Slopes;
+        if (!hasIntercept && slopes is [])
+        {
+            throw new InputException(
+                $"The formula leaves {name} with no term. Write (1 | {name}), or leave it out."
+            );
+        }
+
+        if (slopes is [var slope, ..] && Cutoff is not null)
+        {
+            throw new InputException(
+                $"Under {Cutoff.Text} only the individuals can have slopes, and the formula gives {slope.Text} to {name}. Write (1 | {name})."
+            );
+        }
+
+        return new(hasIntercept, slopes, BlocksOf(slopes, bars, hasIntercept));
     }
+
+    /// <summary>In lme4, only the effects within one bar are correlated.</summary>
+    private int[] BlocksOf(List<Call> slopes, List<Bar> bars, bool hasIntercept) =>
+        [
+            .. slopes
+                .Select(slope => bars.FindIndex(bar => bar.Terms.Exists(term => term.Text == slope.Text)))
+                .Select(at => hasIntercept && (AsLme4 is null || bars[at].HasIntercept) ? 0 : at + 1),
+        ];
 
     private sealed record Bar(Grouping Group, List<Term> Terms, bool HasIntercept);
 }

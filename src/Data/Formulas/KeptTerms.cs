@@ -5,7 +5,8 @@ namespace SparseLme.Data;
 /// </summary>
 /// <param name="Groups">For each other grouping factor.</param>
 /// <param name="LeftOut">
-/// The text of those of the individual's terms that are not used, although its intercept is.
+/// The terms that are not used, although their factor is: an individual's by their text, and any
+/// others by <see cref="KeyOf"/>.
 /// </param>
 internal sealed record KeptTerms(bool HasIndividual, bool[] Groups, HashSet<string> LeftOut)
 {
@@ -22,46 +23,65 @@ internal sealed record KeptTerms(bool HasIndividual, bool[] Groups, HashSet<stri
         }
 
         var asked = new Formula($"{new ColumnName(" ").Text} ~ {text}", fit.AsLme4);
-        var groups = asked
-            .OtherGroups.Append(asked.Group)
-            .ToDictionary(group => group.Identity, group => group.Name);
-        var has = OwnTerms(fit);
-        var wanted = OwnTerms(asked)
-            .ConvertAll(term => has.Contains(term) ? term : $"{Functions.Slope}({term})");
-        var stray = asked
-            .Fixed.Select(term => term.Text)
-            .Concat(asked.Offsets.Select(offset => offset.Text))
-            .FirstOrDefault()
-            ?? groups
-                .Keys.Except(fit.OtherGroups.Append(fit.Group).Select(group => group.Identity))
-                .Select(key => $"(1 | {groups[key]})")
-                .FirstOrDefault()
-            ?? wanted
-                .Except(asked.Group.Identity == fit.Group.Identity ? has : [])
-                .Select(term => $"({term} | {asked.Group.Name})")
-                .FirstOrDefault();
-        if (stray is not null || asked.AsksForNoIndividualIntercept)
+        var has = TermsByFactor(fit).ToDictionary(one => one.Group.Identity);
+        var stray = asked.Fixed.Select(term => term.Text).Concat(asked.Offsets.Select(offset => offset.Text));
+        RefuseStray(stray.FirstOrDefault());
+
+        var kept = new HashSet<string>();
+        var leftOut = new HashSet<string>();
+        foreach (var (group, hasIntercept, terms) in TermsByFactor(asked))
         {
-            throw new InputException(
-                stray is null
-                    ? "--terms cannot leave out an intercept and keep its slopes."
-                    : Wording.Printable(
-                        $"--terms names {stray}, which is not among the fit's random terms."
-                    )
+            var known = has.GetValueOrDefault(group.Identity);
+            RefuseStray(known is null || (hasIntercept && !known.HasIntercept && !(known.Group == fit.Group && fit.OwnTerms.HasIntercept)) ? $"(1 | {group.Name})" : null);
+            var wanted = terms.ConvertAll(term =>
+                known!.Terms.Contains(term) ? term : $"{Functions.Slope}({term})"
+            );
+            RefuseStray(wanted.Except(known!.Terms).Select(term => $"({term} | {group.Name})").FirstOrDefault());
+            if (known.HasIntercept && !hasIntercept)
+            {
+                throw new InputException("--terms cannot leave out an intercept and keep its slopes.");
+            }
+
+            kept.Add(group.Identity);
+            leftOut.UnionWith(
+                known.Terms.Except(wanted).Select(term => known.Group == fit.Group ? term : KeyOf(term, known.Group))
             );
         }
 
-        var hasIndividual = groups.ContainsKey(fit.Group.Identity);
         return new(
-            hasIndividual,
-            [.. fit.OtherGroups.Select(group => groups.ContainsKey(group.Identity))],
-            hasIndividual ? [.. has.Except(wanted)] : []
+            kept.Contains(fit.Group.Identity),
+            [.. fit.OtherGroups.Select(group => kept.Contains(group.Identity))],
+            leftOut
         );
     }
 
-    private static List<string> OwnTerms(Formula formula) =>
-        [
-            .. formula.Selectable.Select(term => term.Text),
-            .. formula.Slopes.Concat(formula.States).Select(call => call.Text),
-        ];
+    public static string KeyOf(string term, Grouping group) => $"{term} {group.Key}";
+
+    private static void RefuseStray(string? term)
+    {
+        if (term is not null)
+        {
+            throw new InputException(
+                Wording.Printable($"--terms names {term}, which is not among the fit's random terms.")
+            );
+        }
+    }
+
+    private static IEnumerable<FactorTerms> TermsByFactor(Formula formula) =>
+        formula
+            .OtherGroups.Zip(formula.OtherTerms, (group, terms) =>
+                new FactorTerms(group, terms.HasIntercept, [.. terms.Slopes.Select(call => call.Text)])
+            )
+            .Prepend(
+                new(
+                    formula.Group,
+                    !formula.AsksForNoIndividualIntercept,
+                    [
+                        .. formula.Selectable.Select(term => term.Text),
+                        .. formula.Slopes.Concat(formula.States).Select(call => call.Text),
+                    ]
+                )
+            );
+
+    private sealed record FactorTerms(Grouping Group, bool HasIntercept, List<string> Terms);
 }

@@ -36,7 +36,7 @@ internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
     /// </summary>
     public static ModelChoice AsBefore(string text, FitSettings given, FitSettings stored) =>
         new(
-            new(text, given.Like == FitSettings.Lme4 ? new() : null, given.Sigma),
+            new(text, given.Like == FitSettings.Lme4 ? new(DropsIntercept: false) : null, given.Sigma),
             given.CompletedAsBefore(stored)
         )
         {
@@ -55,14 +55,16 @@ internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
         var formula = Formula;
         reading = reading with { HasEarlierReading = HasEarlierReading };
         if (
-            Settings.Like == FitSettings.Lme4
-            && formula.OtherGroups.Count > 0
-            && !formula.OwnVariables.Any()
+            formula is { AsLme4: { } asLme4, Candidates.Count: > 1 }
+            && (Settings.Like == FitSettings.Lme4 || formula.Slopes.Count > 0)
         )
         {
+            var trial = UsedRows.Read(formula, table, reading, null, []);
             formula = new(
                 formula.Text,
-                Lme4Reading.Of(formula, UsedRows.Read(formula, table, reading, null, [])),
+                Settings.Like == FitSettings.Lme4
+                    ? asLme4.WithMostLevels(formula, trial)
+                    : asLme4.WithInnermost(formula, trial),
                 formula.SigmaText
             );
         }

@@ -153,23 +153,20 @@ internal static class UpdatePolicy
             )
             .Max();
 
-        IEnumerable<KeyValuePair<int, int>> Counts(
+        IEnumerable<KeyValuePair<int, double>> Counts(
             IEnumerable<(IndividualRows Rows, int Sign)> parts,
             int factor
-        ) =>
-            parts
-                .SelectMany(part =>
-                    part.Rows.Numbers.Select(
-                        (_, row) =>
-                            (
-                                Level: model.Shared.ColumnOf(
-                                    part.Rows.Observations.SelectableRow(row),
-                                    factor
-                                ),
-                                part.Sign
-                            )
-                    )
+        )
+        {
+            var shared = model.Shared.Factors[factor];
+            var squares =
+                from part in parts
+                from row in part.Rows.Observations.Map(stored =>
+                    (Level: shared.LevelOf(stored), Loadings: shared.LoadingsOf(stored).ToArray())
                 )
-                .AggregateBy(row => row.Level, 0, (total, row) => total + row.Sign);
+                from loading in row.Loadings.Index()
+                select (Effect: row.Level * shared.Size + loading.Index, Square: part.Sign * loading.Item * loading.Item);
+            return squares.AggregateBy(one => one.Effect, 0.0, (total, one) => total + one.Square);
+        }
     }
 }

@@ -48,12 +48,12 @@ internal sealed record FitContext(
         new(Model.Seed, ~RandomStream.OwnerOf(step), State.RoundsRun);
 
     /// <summary>
-    /// The cross-products of a <see cref="Regression"/> at some ζ, with its prior added.
+    /// The cross-products of a <see cref="Regression"/> at the ζ of some χ, with its prior added.
     /// </summary>
-    public double[] WithPrior(double[] products, double[] fixedEffects)
+    public double[] WithPrior(double[] products, Population chi)
     {
         double[] total = [.. products];
-        Vector.FixedPrior.AddTo(total, fixedEffects);
+        Vector.FixedPrior.AddTo(total, chi.Fixed);
         total[0] += Model.HasIntercept ? 0 : Held;
         return total;
     }

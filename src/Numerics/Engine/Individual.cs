@@ -42,7 +42,9 @@ internal sealed class Individual(
     /// <summary>It names the individual's random streams.</summary>
     public ulong StreamOwner { get; } = RandomStream.OwnerOf(id);
 
-    /// <summary>For each factor, where each row's level is among those of the shard.</summary>
+    /// <summary>
+    /// For each factor, where the effects of each row's level begin among those of the shard.
+    /// </summary>
     public int[][] SlotsIn(ShardLevels levels)
     {
         if (!ReferenceEquals(levels, _levels))
@@ -62,10 +64,25 @@ internal sealed class Individual(
             Design.Response[row] - Simd.Dot(Design.FixedRow(row), workspace.Round.Population.Fixed);
         for (var factor = 0; factor < Design.Levels.Length; factor++)
         {
-            residual -= workspace.Effects[factor][SlotsIn(workspace.Levels)[factor][row]];
+            residual -= LevelPart(factor, row, workspace.Effects[factor], workspace.Levels);
         }
 
         return residual;
+    }
+
+    /// <summary>What the shard's effects of one factor add to a row.</summary>
+    [MethodImpl(Simd.Inline)]
+    public double LevelPart(int factor, int row, double[] effects, ShardLevels levels)
+    {
+        var first = SlotsIn(levels)[factor][row];
+        var loadings = Design.LevelLoadings(factor, row);
+        var part = 0.0;
+        for (var effect = 0; effect < loadings.Length; effect++)
+        {
+            part += loadings[effect] * effects[first + effect];
+        }
+
+        return part;
     }
 
     public void Advance(Workspace workspace)

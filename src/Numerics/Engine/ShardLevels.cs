@@ -6,7 +6,7 @@ namespace SparseLme.Numerics.Engine;
 /// The levels that a shard's rows have. It needs the effects of these alone, and reports on these
 /// alone.
 /// </summary>
-/// <param name="Numbers">For each factor, in order.</param>
+/// <param name="Numbers">For each factor, the places of those levels' effects, in order.</param>
 [MemoryPackable]
 internal sealed partial record ShardLevels(int[][] Numbers)
 {
@@ -60,15 +60,17 @@ internal sealed class CensusRound : Round
 
     public override void Advance(Individual individual, Workspace workspace)
     {
-        foreach (var (levels, own) in _levels.Zip(individual.Design.Levels))
+        foreach (var (factor, firsts) in individual.Design.Levels.Index())
         {
-            levels.UnionWith(own);
+            var size = workspace.Model.Shared.Factors[factor].Size;
+            _levels[factor].UnionWith(firsts.SelectMany(first => Enumerable.Range(first, size)));
         }
     }
 }
 
 /// <summary>
-/// A round that reports so many numbers for each level of one factor, as the last of its arrays.
+/// A round that reports so many numbers for each effect of each level of one factor, as the last of
+/// its arrays.
 /// </summary>
 internal interface IByLevel
 {

@@ -40,7 +40,13 @@ internal static class ChainStarts
         });
         fit.Trace.Branch(fit.Settings.Chains);
 
-        Population Held(Population chi) => fit.Model.HasIntercept ? chi : chi.Raised(-chi.Fixed[0]);
+        Population Held(Population chi)
+        {
+            chi = fit.Model.HasIntercept ? chi : chi.Raised(-chi.Fixed[0]);
+            return fit.Model.Own.HasIntercept
+                ? chi
+                : chi with { InterceptVariance = InterceptTerm.VarianceWithout };
+        }
     }
 
     private static double LeastStart(FitContext fit) => 2 * fit.Priors.LeastErrorVariance;
@@ -65,7 +71,7 @@ internal static class ChainStarts
         foreach (
             var one in own
                 .StateParameters.Concat(own.SlopeParameters)
-                .Concat(fit.Model.Shared.Variances)
+                .Concat(fit.Model.Shared.Parameters)
         )
         {
             moved = one.Move(

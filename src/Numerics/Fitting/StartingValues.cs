@@ -50,9 +50,8 @@ internal static class StartingValues
                 SlopeCorrelations = new double[model.Own.Slopes?.Pairs().Count() ?? 0],
                 ScaleEffects = new double[model.Row.ScaleParameters.Length],
                 SigmaSlopes = new double[model.Own.SigmaSlopes?.Names.Length ?? 0],
-                GroupVariances = Array.ConvertAll(model.Shared.Counts, _ =>
-                    TermShare * chi.ErrorVariance
-                ),
+                GroupVariances = Arrays.Of(model.Shared.Factors.Sum(factor => factor.Size), _ => TermShare * chi.ErrorVariance),
+                GroupCorrelations = new double[model.Shared.Factors.Sum(factor => factor.Pairs.Length)],
             },
             (start, curve) => curve.Start(start)
         );
@@ -64,7 +63,7 @@ internal static class StartingValues
         var state = fit.State;
         var origin = new Population { Fixed = new double[model.FixedCount] };
         var first = await fit.Total(new StartRound { Population = origin, Forgets = forgets });
-        var regression = Regression.Of(fit.WithPrior(first.Arrays[0], origin.Fixed), origin.Fixed);
+        var regression = Regression.Of(fit.WithPrior(first.Arrays[0], origin), origin.Fixed);
         var leastSquares = origin with { Fixed = regression.Maximise() };
         var totals = (
             await fit.Total(new StartRound { Population = leastSquares })

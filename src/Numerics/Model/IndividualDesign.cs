@@ -19,6 +19,8 @@ internal sealed class IndividualDesign
     private readonly double[] _leanColumns;
     private readonly int _leanCount;
     private readonly bool _hasCommonScale;
+    private readonly SharedFactor[] _factors;
+    private readonly double[][]? _levelLoadings;
 
     public IndividualDesign(ModelSpec model, Observations rows)
     {
@@ -30,12 +32,13 @@ internal sealed class IndividualDesign
         Intervals = ofRows.HasIntervals ? rows.Map(ofRows.IntervalOf) : [];
         _fixed = rows.Fixed;
         _fixedCount = model.FixedCount;
-        Levels =
-        [
-            .. model.Shared.Counts.Select(
-                (_, block) => rows.Map(stored => model.Shared.ColumnOf(stored, block))
-            ),
-        ];
+        Levels = Array.ConvertAll(model.Shared.Factors, factor =>
+            rows.Map(stored => factor.LevelOf(stored) * factor.Size)
+        );
+        _factors = model.Shared.Factors;
+        _levelLoadings = Array.Exists(_factors, factor => factor.Slopes is not null)
+            ? Array.ConvertAll(_factors, factor => rows.Gather(factor.LoadingsOf))
+            : null;
 
         _knownScales = ofRows.Precision is null ? null : rows.Map(ofRows.KnownScaleOf);
         _hasCommonScale = model.HasCommonScale;
@@ -106,7 +109,9 @@ internal sealed class IndividualDesign
     /// <summary>Whether it has ramps, and no unselected coefficients.</summary>
     public bool HasRampsAlone { get; }
 
-    /// <summary>For each of the other grouping factors, each row's level.</summary>
+    /// <summary>
+    /// For each of the other grouping factors, where the effects of each row's level begin.
+    /// </summary>
     public int[][] Levels { get; }
 
     /// <inheritdoc cref="RowModel.MeanScaleColumns"/>
@@ -127,6 +132,12 @@ internal sealed class IndividualDesign
     /// A row of Z, unless its columns are the ramps of the <see cref="StateSpace"/>.
     /// </summary>
     public ReadOnlySpan<double> DenseRow(int row) => _columns.AsSpan(row * Size, Size);
+
+    /// <inheritdoc cref="SharedFactor.LoadingsOf"/>
+    [MethodImpl(Simd.Inline)]
+    public ReadOnlySpan<double> LevelLoadings(int factor, int row) =>
+        _levelLoadings is null
+            ? SharedFactor.InterceptAlone : _levelLoadings[factor].AsSpan(row * _factors[factor].Size, _factors[factor].Size);
 
     /// <inheritdoc cref="RowModel.KnownScaleOf"/>
     [MethodImpl(Simd.Inline)]

@@ -16,6 +16,8 @@ internal sealed class IndividualModel(TermList terms)
     private readonly int _slopesAt = terms.StartOf<SlopesTerm>();
     private readonly int _trendAt = terms.StartOf<SigmaSlopeTerm>();
 
+    public bool HasIntercept { get; } = terms.Find<InterceptTerm>() is not null;
+
     public SlopesTerm? Slopes { get; } = terms.Find<SlopesTerm>();
 
     public int SlopeCount => Slopes?.Names.Length ?? 0;
@@ -29,6 +31,10 @@ internal sealed class IndividualModel(TermList terms)
             .. Slopes?.Parameters() ?? [],
             .. Curves.SelectMany(curve => curve.Parameters()),
         ];
+
+    /// <summary>All those of Ψ.</summary>
+    public IEnumerable<Parameter> EffectParameters =>
+        HasIntercept ? SlopeParameters.Prepend(Parameters.InterceptVariance) : SlopeParameters;
 
     /// <summary>p.</summary>
     public int SelectableCount { get; } = terms.Terms.Sum(term => term.ColumnCount());

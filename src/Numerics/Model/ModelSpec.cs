@@ -71,7 +71,7 @@ internal sealed partial record ModelSpec(
             .. Own.SlopeParameters,
             .. Row.ScaleParameters,
             .. Own.SigmaSlopes?.Parameters() ?? [],
-            .. Shared.Variances,
+            .. Shared.Parameters,
         ];
 
     /// <summary>

@@ -1,22 +1,29 @@
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// Columns that individuals share, in blocks. The effects of one block are N(0, s²), with s²
-/// learnt, and given them the individuals are independent again. A row is 1 in one column of each
-/// block: a block is a grouping factor, and its columns are the levels.
+/// Columns that individuals share, whose effects have a normal prior that is learnt. Given them the
+/// individuals are independent again.
 /// </summary>
-internal sealed class PenalisedColumns(TermList terms)
+internal sealed class PenalisedColumns
 {
-    private readonly int _columnsAt = terms.StartOf<GroupsTerm>();
+    public PenalisedColumns(TermList terms)
+    {
+        var factors = new List<SharedFactor>();
+        while (factors.Count < terms.Find<GroupsTerm>()?.Names.Length)
+        {
+            factors.Add(new(terms, factors));
+        }
 
-    /// <summary>How many columns each block has.</summary>
-    public int[] Counts { get; } = terms.Find<GroupsTerm>()?.LevelCounts ?? [];
+        Factors = [.. factors];
+        Counts = Array.ConvertAll(Factors, factor => factor.Levels * factor.Size);
+        Parameters = [.. Factors.SelectMany(factor => factor.Parameters)];
+    }
 
-    /// <summary>Each block's s².</summary>
-    public Parameter[] Variances { get; } = [.. terms.Find<GroupsTerm>()?.Parameters() ?? []];
+    public SharedFactor[] Factors { get; }
 
-    /// <summary>
-    /// A row's column in a block, or one of the codes of <see cref="GroupsTerm"/>.
-    /// </summary>
-    public int ColumnOf(ReadOnlySpan<double> stored, int block) => (int)stored[_columnsAt + block];
+    /// <summary>How many effects each factor has, over all its levels.</summary>
+    public int[] Counts { get; }
+
+    /// <summary>Those of all the priors.</summary>
+    public Parameter[] Parameters { get; }
 }

@@ -82,10 +82,10 @@ internal sealed class JointDraws
                     sigma * open[row] + (sigma - chi.SigmaCentre) * leans[row][at];
                 for (var factor = 0; factor < Model.Shared.Counts.Length; factor++)
                 {
+                    var stored = rows.SelectableRow(row);
                     Locations[row][at] +=
-                        Model.Shared.ColumnOf(rows.SelectableRow(row), factor) == GroupsTerm.Unseen
-                            ? Math.Sqrt(chi.GroupVariances[factor])
-                                * new RandomStream(seed, levelOwner(row, factor), at).Normal()
+                        Model.Shared.Factors[factor].LevelOf(stored) == GroupsTerm.Unseen
+                            ? UnseenPart(factor, draw, stored, new(seed, levelOwner(row, factor), at))
                             : 0;
                 }
             }
@@ -99,6 +99,15 @@ internal sealed class JointDraws
     public double[][] Scales { get; }
 
     private ModelSpec Model => _trajectory.Population.Model;
+
+    /// <summary>What a new level adds to a row. Rows that share it have equal streams.</summary>
+    private double UnseenPart(int factor, int draw, ReadOnlySpan<double> stored, RandomStream random)
+    {
+        var loadings = Model.Shared.Factors[factor].LoadingsOf(stored);
+        Span<double> effects = stackalloc double[loadings.Length];
+        _trajectory.Population.LevelCovariances[factor][draw].Draw(effects, random);
+        return Simd.Dot(loadings, effects);
+    }
 
     /// <summary>Each row's, in units of σ.</summary>
     private double[] OpenPart(int draw, RandomStream random)

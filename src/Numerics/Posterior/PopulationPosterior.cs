@@ -24,6 +24,9 @@ internal sealed class PopulationPosterior
         ErrorMean = ErrorMeans.Average();
         Levels = kept.Levels;
         Covariances = Shared(Draws, chi => new EffectCovariance(chi));
+        LevelCovariances = Array.ConvertAll(model.Shared.Factors, factor =>
+            Array.ConvertAll(Draws, factor.Covariance)
+        );
         StateDraws =
         [
             .. model.Own.States.Select(term =>
@@ -60,6 +63,9 @@ internal sealed class PopulationPosterior
     public IndividualPosterior[] Levels { get; }
 
     public EffectCovariance[] Covariances { get; }
+
+    /// <summary>For each of the other grouping factors, Σ in each draw.</summary>
+    public EffectCovariance[][] LevelCovariances { get; }
 
     /// <summary>For each state term, ω and ℓ in each draw.</summary>
     public (double[] Variances, double[] Lengths)[] StateDraws { get; }
@@ -100,8 +106,12 @@ internal sealed class PopulationPosterior
         var total = 0.0;
         for (var factor = 0; factor < Levels.Length; factor++)
         {
-            var level = Model.Shared.ColumnOf(stored, factor);
-            total += level >= 0 ? Levels[factor].Mean(level) : 0;
+            var level = Model.Shared.Factors[factor].LevelOf(stored);
+            var loadings = Model.Shared.Factors[factor].LoadingsOf(stored);
+            for (var effect = 0; level >= 0 && effect < loadings.Length; effect++)
+            {
+                total += loadings[effect] * Levels[factor].Mean(level * loadings.Length + effect);
+            }
         }
 
         return total;
@@ -129,15 +139,18 @@ internal sealed class PopulationPosterior
         variances.Clear();
         for (var factor = 0; factor < Levels.Length; factor++)
         {
-            var level = Model.Shared.ColumnOf(stored, factor);
-            if (level >= 0)
+            var level = Model.Shared.Factors[factor].LevelOf(stored);
+            var loadings = Model.Shared.Factors[factor].LoadingsOf(stored);
+            for (var effect = 0; level >= 0 && effect < loadings.Length; effect++)
             {
-                Levels[factor].AddDrawsOf(level, locations);
+                Levels[factor].AddDrawsOf(level * loadings.Length + effect, locations, loadings[effect]);
             }
 
             for (var draw = 0; level == GroupsTerm.Unseen && draw < Draws.Length; draw++)
             {
-                variances[draw] += Draws[draw].GroupVariances[factor];
+                variances[draw] += loadings.Length == 1
+                    ? LevelCovariances[factor][draw].InterceptVariance * loadings[0] * loadings[0]
+                    : LevelCovariances[factor][draw].Between(loadings, loadings);
             }
         }
 

@@ -10,28 +10,21 @@ internal static class GroupFigures
     private const int NamedAtEachEnd = 3;
 
     public static IEnumerable<Figure> Of(StoredFit fit) =>
-        LevelEstimates
-            .Of(fit)
-            .GroupBy(level => level.Factor)
-            .Select(
-                (levels, factor) =>
-                    // A level within an individual may hold its id, which a figure that outlasts a
-                    // removal must not.
-                    Ranked(
-                        levels.Key,
-                        [.. levels.OrderBy(level => level.Estimate)],
-                        fit.Snapshot.Design.Formula.Response.Text,
-                        !fit.Snapshot.State.Nestings[factor].IsWithinIndividuals
-                    )
-            );
+        from factor in LevelEstimates.Of(fit).GroupBy(level => level.Factor).Index()
+        from levels in factor.Item.GroupBy(level => level.Term)
 
-    private static Figure Ranked(
-        string factor,
-        LevelEstimate[] levels,
-        string response,
-        bool namesLevels
-    )
+        // A level within an individual may hold its id, which a figure that outlasts a removal must
+        // not.
+        select Ranked(
+            [.. levels.OrderBy(level => level.Estimate)],
+            fit.Snapshot.Design.Formula.Response.Text,
+            !fit.Snapshot.State.Nestings[factor.Index].IsWithinIndividuals
+        );
+
+    private static Figure Ranked(LevelEstimate[] levels, string response, bool namesLevels)
     {
+        var (factor, _, term, _, _, _) = levels[0];
+        var isSlope = term != Design.Intercept;
         var count = Math.Min(levels.Length, MaxPoints);
         int[] ranks =
         [
@@ -53,8 +46,8 @@ internal static class GroupFigures
                 ? $" The highest are {Named(Enumerable.Reverse(levels))}, and the lowest {Named(levels)}."
                 : "";
         return new(
-            $"groups-{factor}",
-            $"The effect of each {factor}",
+            isSlope ? $"groups-{factor}-{term}" : $"groups-{factor}",
+            $"The {(isSlope ? term : "effect")} of each {factor}",
             isLabelled ? factor : $"{factor}, from the lowest effect to the highest",
             $"change in {response}",
             [layer]
@@ -62,7 +55,7 @@ internal static class GroupFigures
         {
             Categories = isLabelled ? Array.ConvertAll(levels, level => level.Level) : null,
             Caption =
-                $"What each of {Wording.Count(levels.Length, "level")} adds to all its results, with 95% intervals{(count < levels.Length ? $"; {count} are drawn" : "")}.{extremes} groups.csv has them all.",
+                $"What each of {Wording.Count(levels.Length, "level")} adds to {(isSlope ? "the population's slope" : "all its results")}, with 95% intervals{(count < levels.Length ? $"; {count} are drawn" : "")}.{extremes} groups.csv has them all.",
         };
 
         double[] Along(double errors) =>

@@ -140,14 +140,23 @@ internal static class ReportPage
             .. model.Own.States.Select(term =>
                 $"Each also has {term.Law.Meaning} along {term.Name}. "
             ),
-            .. formula.OtherGroups.Select(group =>
-                $"Results with the same {group.Name} share an effect. "
+            .. formula.OtherGroups.Zip(formula.OtherTerms, (group, terms) =>
+                $"Results with the same {group.Name} share {SharedInWords(terms)}. "
             ),
         ];
-        return $"Everyone's {formula.Response.Text} shares {shared}. Each individual has its own level{(model.HasCommonScale ? "" : " and its own consistency")}{selected}. "
+        return $"Everyone's {formula.Response.Text} shares {shared}. Each individual has its own {(model.Own.HasIntercept ? "level" : "effects")}{(model.HasCommonScale ? "" : " and its own consistency")}{selected}. "
             + string.Concat(more)
             + $"Errors follow a {model.Errors} law{errors}. The model was fitted by {summary.MethodInWords}.";
     }
+
+    private static string SharedInWords(GroupTerms terms) =>
+        string.Join(
+            " and ",
+            terms
+                .Slopes.Select(slope => $"a slope along {slope.Arguments[0].Text}")
+                .Prepend("an effect")
+                .Skip(terms.HasIntercept ? 0 : 1)
+        );
 
     private static string DataInWords(FitResult fit) =>
         $"It uses {Wording.Count(fit.Ledger.Rows, "row")} from {Wording.Count(fit.Ledger.Individuals, "individual")}. "

@@ -96,10 +96,7 @@ internal sealed class IndividualTables
         return new(
             [individual.Rows.Id],
             individual.Rows.Numbers.Length,
-            scale * intercept,
-            sigma,
-            posterior.Size,
-            scale * error
+            _fit.Model.Own.HasIntercept ? scale * intercept : 0, sigma, posterior.Size, _fit.Model.Own.HasIntercept ? scale * error : 0
         );
     }
 

@@ -8,6 +8,9 @@ namespace SparseLme.Storage;
 /// <param name="Contrasts">
 /// From version 4. For each factor that is not coded by treatment contrasts.
 /// </param>
+/// <param name="DropsIntercept">
+/// From version 4. Whether a 0 before the individuals' bar leaves them without an intercept.
+/// </param>
 [MemoryPackable]
 internal sealed partial record DesignV2(
     string Formula,
@@ -24,7 +27,8 @@ internal sealed partial record DesignV2(
     string? Lme4Individuals,
     double[][]? Recoding = null,
     string? Sigma = null,
-    Dictionary<string, ContrastsV4>? Contrasts = null
+    Dictionary<string, ContrastsV4>? Contrasts = null,
+    bool DropsIntercept = false
 )
 {
     public static DesignV2 From(Design design) =>
@@ -50,8 +54,8 @@ internal sealed partial record DesignV2(
             design.SigmaText,
             design.Bases.Contrasts.ToDictionary(
                 factor => factor.Key,
-                factor => new ContrastsV4(factor.Value.Names, factor.Value.Rows)
-            )
+                factor => new ContrastsV4(factor.Value.Names, factor.Value.Rows)),
+            design.AsLme4?.DropsIntercept == true
         );
 
     public Design Restore()
@@ -85,7 +89,7 @@ internal sealed partial record DesignV2(
             OptionTable<ReadSettings>.FromTexts(ReadOptions),
             DefaultPriors,
             GroupLevels,
-            Lme4Individuals is null ? null : new(Lme4Individuals),
+            Lme4Individuals is null ? null : new(Lme4Individuals, DropsIntercept),
             Sigma
         );
     }
@@ -133,6 +137,11 @@ internal sealed partial record TermV2(
                 "groups",
                 [.. groups.LevelCounts.Select(count => (double)count)],
                 groups.Names
+            ),
+            GroupSlopesTerm slopes => new(
+                "group slopes",
+                [.. slopes.Centres, .. slopes.Scales, .. slopes.Blocks, slopes.Factor],
+                slopes.Names
             ),
             ScaleTerm scale => new(
                 scale.IsNamed ? "named row scale" : "row scale",
@@ -195,6 +204,13 @@ internal sealed partial record TermV2(
                 span
             ),
             ("groups", _) => new GroupsTerm(Names, Array.ConvertAll(Numbers, count => (int)count)),
+            ("group slopes", [.. var numbers, var factor]) => new GroupSlopesTerm(
+                (int)factor,
+                Names,
+                numbers[..Names.Length],
+                numbers[Names.Length..^Names.Length],
+                Array.ConvertAll(numbers[^Names.Length..], block => (int)block)
+            ),
             ("scale", _) => RestoreScaleBetweenIndividuals(
                 Names.Length,
                 Names.Length * (Names.Length + 1)

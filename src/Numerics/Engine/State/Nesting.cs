@@ -7,7 +7,7 @@ namespace SparseLme.Numerics.Engine;
 /// <param name="IsWithinIndividuals">Whether no level has rows of two individuals.</param>
 /// <param name="Parents">
 /// For each factor that it is nested in, each level's level there, or −1 if it has no rows.
-/// Otherwise empty.
+/// Otherwise empty, as it is if either factor has slopes.
 /// </param>
 /// <param name="Rows">Of each level. A state from an earlier format has none.</param>
 /// <param name="IsSpread">

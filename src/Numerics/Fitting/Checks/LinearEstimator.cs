@@ -53,9 +53,9 @@ internal static class LinearEstimator
             unwhiten.Transpose() * Square((await fit.Total(sandwich)).Arrays[0]) * unwhiten;
         var inverse = unwhiten.TransposeThisAndMultiply(unwhiten);
         var covariance = ofIndividuals;
-        foreach (var (at, variance) in chi.GroupVariances.Index())
+        for (var grouping = 0; grouping < fit.Model.Shared.Factors.Length; grouping++)
         {
-            covariance += variance * inverse * await Shared(at) * inverse;
+            covariance += inverse * await Shared(grouping) * inverse;
         }
 
         // What individuals share can take variance away, and with few of them more than the

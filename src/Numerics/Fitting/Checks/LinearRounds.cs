@@ -177,12 +177,15 @@ internal sealed partial class SandwichRound : LinearRound
 }
 
 /// <summary>
-/// Reports a, the sum of the rows' weights, for each level of one factor. Its first array is Σ aa′
-/// over each individual's own part of each level, which the sandwich has counted already.
+/// Reports a for each of the independent normals that make a level's effects: the sum of the rows'
+/// weights, each times what that normal adds to the row. Its first array is Σ aa′ over each
+/// individual's own part of each level, which the sandwich has counted already.
 /// </summary>
 [MemoryPackable]
 internal sealed partial class SharedLevelRound : LinearRound, IByLevel
 {
+    private EffectCovariance? _ofLevels;
+
     public int Factor { get; init; }
 
     public int WidthOf(ModelSpec model) => model.FixedCount;
@@ -201,16 +204,21 @@ internal sealed partial class SharedLevelRound : LinearRound, IByLevel
     {
         var slots = individual.SlotsIn(workspace.Levels)[Factor];
         var own = new double[workspace.Model.FixedCount];
+        _ofLevels ??= workspace.Model.Shared.Factors[Factor].Covariance(Covariance.Coefficients);
         foreach (var level in Enumerable.Range(0, slots.Length).GroupBy(row => slots[row]))
         {
-            Array.Clear(own);
-            foreach (var row in level)
+            for (var source = 0; source < _ofLevels.Size; source++)
             {
-                Simd.AddScaled(own, 1, weights.Row(row));
-            }
+                Array.Clear(own);
+                foreach (var row in level)
+                {
+                    var loadings = individual.Design.LevelLoadings(Factor, row);
+                    Simd.AddScaled(own, Simd.Dot(loadings, _ofLevels.Source(source)), weights.Row(row));
+                }
 
-            Simd.AddOuter(workspace.Sums.Arrays[0], 1, own, own, own.Length);
-            Simd.AddScaled(workspace.Sums.Arrays[1].AsSpan(level.Key * own.Length), 1, own);
+                Simd.AddOuter(workspace.Sums.Arrays[0], 1, own, own, own.Length);
+                Simd.AddScaled(workspace.Sums.Arrays[1].AsSpan((level.Key + source) * own.Length), 1, own);
+            }
         }
     }
 }

@@ -36,8 +36,9 @@ internal sealed partial record WorkingCovariance(
         // any other is like an error.
         var ofRows = 0.0;
         var ofIntercept = 0.0;
-        foreach (var (nesting, variance) in fit.State.Nestings.Zip(chi.GroupVariances))
+        foreach (var (nesting, factor) in fit.State.Nestings.Zip(model.Shared.Factors))
         {
+            var variance = factor.Variances.Sum(one => one.Read(chi));
             var isLikeAnError = nesting.IsSpread || nesting.IsWithinIndividuals;
             ofRows += isLikeAnError ? variance / typicalVariance : 0;
             ofIntercept += isLikeAnError ? 0 : variance / typicalVariance;

@@ -76,18 +76,8 @@ internal sealed class InformationMeter
     public Matrix<double> Information()
     {
         var count = _model.FixedCount;
-        double[] precisions =
-        [
-            .. _firstLevels.SelectMany(
-                (first, factor) =>
-                    Enumerable.Repeat(
-                        1 / _draws.Average(chi => chi.GroupVariances[factor]),
-                        _model.Shared.Counts[factor] - first
-                    )
-            ),
-        ];
-        var levels = precisions.Length;
-        var width = count + precisions.Length;
+        var levels = _model.Shared.Counts.Sum() - _firstLevels.Sum();
+        var width = count + levels;
         var products = CreateMatrix.Dense(width, width, (row, column) =>
             _sweeps.Average(sums => sums[row * width + column])
         );
@@ -98,9 +88,30 @@ internal sealed class InformationMeter
 
         var withFixed = products.SubMatrix(count, levels, 0, count);
         var amongLevels =
-            products.SubMatrix(count, levels, count, levels)
-            + CreateMatrix.DenseOfDiagonalArray(precisions);
+            products.SubMatrix(count, levels, count, levels) + PriorPrecision(levels);
         return products.SubMatrix(0, count, 0, count)
             - withFixed.TransposeThisAndMultiply(amongLevels.Solve(withFixed));
+    }
+
+    /// <summary>G⁻¹, from each factor's mean Σ.</summary>
+    private Matrix<double> PriorPrecision(int size)
+    {
+        var precision = CreateMatrix.Dense<double>(size, size);
+        var at = 0;
+        foreach (var (factor, first) in _model.Shared.Factors.Zip(_firstLevels))
+        {
+            var covariances = _draws.ConvertAll(factor.Covariance);
+            var ofLevel = CreateMatrix
+                .Dense(factor.Size, factor.Size, (row, column) =>
+                    covariances.Average(one => one.Covariance(row, column))
+                )
+                .Inverse();
+            for (var level = first / factor.Size; level < factor.Levels; level++, at += factor.Size)
+            {
+                precision.SetSubMatrix(at, at, ofLevel);
+            }
+        }
+
+        return precision;
     }
 }

@@ -6,7 +6,7 @@ namespace SparseLme.Numerics.Fitting;
 /// <summary>
 /// Asks what the individuals' rows say of ζ and of new levels' effects, with their own coefficients
 /// integrated out. It reports C′VC, where C has the fixed columns as <see cref="KnownLevels"/>
-/// follow them, and then an indicator for each new level.
+/// follow them, and then the loadings of each effect of each new level.
 /// </summary>
 [MemoryPackable]
 internal sealed partial class InformationRound : KnownLevelRound
@@ -69,12 +69,13 @@ internal sealed partial class InformationRound : KnownLevelRound
         {
             foreach (var level in design.Levels[factor].Where(level => level >= first).Distinct())
             {
-                columns.Add(
-                    (
-                        earlier + level - first,
-                        Array.ConvertAll(design.Levels[factor], own => own == level ? 1.0 : 0)
-                    )
-                );
+                for (var effect = 0; effect < model.Shared.Factors[factor].Size; effect++)
+                {
+                    var loadings = Arrays.Of(design.RowCount, row =>
+                        design.Levels[factor][row] == level ? design.LevelLoadings(factor, row)[effect] : 0
+                    );
+                    columns.Add((earlier + level + effect - first, loadings));
+                }
             }
 
             earlier += model.Shared.Counts[factor] - first;

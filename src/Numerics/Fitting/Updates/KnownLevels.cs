@@ -80,9 +80,9 @@ internal abstract class KnownLevelRound : ChainRound
         for (var factor = 0; factor < factors && workspace.Effects.Length > factors; factor++)
         {
             var slopes = workspace.Effects[(column + 1) * factors + factor];
-            foreach (var (row, slot) in individual.SlotsIn(workspace.Levels)[factor].Index())
+            for (var row = 0; row < values.Length; row++)
             {
-                values[row] += slopes[slot];
+                values[row] += individual.LevelPart(factor, row, slopes, workspace.Levels);
             }
         }
 

@@ -21,37 +21,42 @@ internal sealed class NewLevels(FitContext fit)
         {
             if (_firsts[factor] < chain.Effects[factor].Length)
             {
-                await (
-                    fit.Model.Row.Bound is null
-                        ? DrawPlain(chain, factor)
-                        : DrawTruncated(chain, factor)
-                );
-                chain.Move(chain.Population, new(Change.Residuals));
+                await (fit.Model.Row.Bound is null ? DrawPlain(chain, factor) : DrawTruncated(chain, factor));
             }
         }
     }
 
-    /// <summary>Adds what their effects say of the log of each factor's variance.</summary>
+    /// <summary>Adds what their effects say of the place of each parameter of their prior.</summary>
     public void AddScore(double[] score, Population chi, double[][] effects)
     {
-        for (var factor = 0; factor < effects.Length; factor++)
+        const double Nudge = 1e-5;
+        foreach (var (index, factor) in fit.Model.Shared.Factors.Index())
         {
-            score[^(effects.Length - factor)] +=
-                effects[factor]
-                    [_firsts[factor]..]
-                    .Sum(effect => effect * effect / chi.GroupVariances[factor] - 1) / 2;
+            var levels = effects[index][_firsts[index]..].Chunk(factor.Size).ToList();
+            foreach (var parameter in factor.Parameters)
+            {
+                score[fit.Vector.AxisOf(parameter)] += (At(Nudge) - At(-Nudge)) / (2 * Nudge);
+
+                double At(double step) =>
+                    levels.Sum(factor.Covariance(fit.Vector.Shifted(chi, [parameter], step)).LogDensity);
+            }
         }
     }
 
     private async Task DrawPlain(ChainDriver chain, int factor)
     {
         var first = _firsts[factor];
+        var shared = fit.Model.Shared.Factors[factor];
         var effects = chain.Effects[factor];
-        var sums = (await chain.Run(new LevelRound { Factor = factor })).Arrays[^1];
+        var round = new LevelRound { Factor = factor };
+        var sums = (await chain.Run(round)).Arrays[^1][(first * round.WidthOf(fit.Model))..];
         var random = fit.NewStream();
-        new LevelMove(sums[(first * LevelRound.Columns)..], effects[first..])
-            .DrawEffects(chain.Population.GroupVariances[factor], random)
-            .CopyTo(effects, first);
+        var chi = chain.Population;
+        var drawn = shared.Slopes is null
+            ? new LevelMove(sums, effects[first..]).DrawEffects(shared.Variances[0].Read(chi), random)
+            : new LevelSlopesMove(shared, sums, effects[first..]).DrawEffects(chi, random);
+        drawn.CopyTo(effects, first);
+        chain.Move(chi, new(round.ChangeAfter(fit.Model)));
     }
 
     private async Task DrawTruncated(ChainDriver chain, int factor)
@@ -63,5 +68,6 @@ internal sealed class NewLevels(FitContext fit)
         effects.CopyTo(chain.Effects[factor], 0);
         chain.Move(chain.Population, new(Change.Effects, factor));
         await chain.Run(new TruncatedLevelRound { Factor = factor });
+        chain.Move(chain.Population, new(Change.Residuals));
     }
 }

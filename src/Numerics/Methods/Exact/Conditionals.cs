@@ -48,7 +48,7 @@ internal static class Conditionals
     {
         var totals = sums.Totals;
         chi = fit.Model.HasCommonScale ? chi : ErrorVariances(fit, chi, totals, random);
-        foreach (var one in fit.Model.Own.SlopeParameters.Prepend(Parameters.InterceptVariance))
+        foreach (var one in fit.Model.Own.EffectParameters)
         {
             chi = one.Move(
                 chi,

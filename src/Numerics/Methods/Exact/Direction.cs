@@ -31,7 +31,7 @@ internal sealed record Direction(Parameter Parameter, Func<Population, double, P
                 .Members.Except([
                     .. model.Row.ScaleParameters,
                     .. model.Own.SigmaSlopes?.Parameters() ?? [],
-                    .. model.Shared.Variances,
+                    .. model.Shared.Parameters,
                 ])
                 .Select(one => Along(vector, one)),
             // The data fix a state's ω/ℓ better than either.

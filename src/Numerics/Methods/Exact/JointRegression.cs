@@ -33,7 +33,7 @@ internal sealed class JointRegression
     public static LocalNormal Of(FitContext fit, double[] sums, Population chi)
     {
         double[] current = [.. chi.Fixed, .. chi.SigmaSlopes];
-        var products = fit.WithPrior(sums, chi.Fixed);
+        var products = fit.WithPrior(sums, chi);
         // Until the σ have learnt from the scatter, κ stays at zero. Otherwise it would take either
         // sign, and bend them to suit.
         var precision = fit.IsSettling

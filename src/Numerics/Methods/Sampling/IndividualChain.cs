@@ -32,6 +32,18 @@ internal static class IndividualChain
             Rebase(individual, state, workspace);
         }
 
+        if (pending.Change == Change.Coefficients)
+        {
+            Weigh(state, workspace.Law);
+            workspace.Solver.Redraw(
+                individual.Design,
+                state,
+                state.Rows,
+                round.Prior(),
+                workspace.Random
+            );
+        }
+
         return state;
     }
 

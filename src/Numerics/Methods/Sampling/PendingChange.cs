@@ -14,6 +14,9 @@ internal enum Change
     /// <summary>ζ or any effects, with the coefficients held.</summary>
     Residuals,
 
+    /// <summary>The same, after which the coefficients must be drawn afresh.</summary>
+    Coefficients,
+
     /// <summary>ζ. Under truncation the coefficients take up what they can.</summary>
     Fixed,
 
@@ -54,5 +57,5 @@ internal sealed partial record PendingChange(
     public ErrorShift Shift { get; init; } = ErrorShift.None;
 
     [MemoryPackIgnore]
-    public bool MovesResiduals => Change is Change.Residuals or Change.Fixed or Change.Effects;
+    public bool MovesResiduals => Change is Change.Residuals or Change.Coefficients or Change.Fixed or Change.Effects;
 }

@@ -128,14 +128,14 @@ internal sealed class BlockSweep
         var residuals = Simd.Scratch(ref _residuals, System.StepCount);
         var leans = Simd.Scratch(ref _leans, System.StepCount);
         var fixedEffects = Model.Chi.Fixed;
+        var factors = Model.Spec.Shared.Factors.Length;
         for (var step = 0; step < residuals.Length; step++)
         {
             var inputs = rows.Inputs(step);
             var mean = Combine(inputs, fixedEffects);
-            var levels = rows.Levels(step);
-            for (var factor = 0; factor < levels.Length; factor++)
+            for (var factor = 0; factor < factors; factor++)
             {
-                mean += Gather(effects[factor], ref levels[factor]);
+                mean += rows.LevelPart(step, factor, effects[factor]);
             }
 
             leans[step] = Combine(rows.Leans(step), Model.SigmaSlopes);

@@ -67,7 +67,7 @@ internal sealed class Chart
     /// </summary>
     public static Parameter[] MembersOf(ModelSpec model) =>
         [
-            .. model.Parameters.Where(one => one.IsFree).Except(model.Shared.Variances),
+            .. model.Parameters.Where(one => one.IsFree).Except(model.Shared.Parameters),
             .. model.HasIntercept ? [Parameters.Intercept] : Array.Empty<Parameter>(),
         ];
 

@@ -30,7 +30,7 @@ internal sealed class FixedRegression(BlockSweep sweep)
 
             for (var factor = 0; factor < stretches.Length; factor++)
             {
-                var stretch = LaneMath.Gather(stretches[factor], ref rows.Levels(step)[factor]);
+                var stretch = rows.LevelPart(step, factor, stretches[factor]);
                 values[fixedCount + factor] = stretch * sweep.System.Step(step).IsRow;
             }
         }

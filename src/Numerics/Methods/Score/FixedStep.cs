@@ -1,11 +1,12 @@
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
 /// One draw, with β integrated out, of ζ but for its intercept, and of a <see cref="LevelStretch"/>
-/// for each factor.
+/// for each factor. The effects of a factor with slopes take turns.
 /// </summary>
 internal sealed class FixedStep(ChainDriver chain, LangevinState state)
 {
@@ -17,15 +18,13 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
     private readonly LevelStretch[] _stretches =
     [
         .. chain.Effects.Select(
-            (effects, factor) =>
-                new LevelStretch(
-                    effects,
-                    chain.Population.GroupVariances[factor],
-                    chain.Fit.State.Nestings[factor].Sizes,
-                    state.StretchOffsets.ElementAtOrDefault(factor)
-                )
-        ),
+            (_, factor) => StretchOf(chain, state, factor)),
     ];
+
+    private readonly Parameter[] _variances = Array.ConvertAll(
+        chain.Fit.Model.Shared.Factors,
+        factor => factor.Variances[EffectOf(factor, state)]
+    );
 
     /// <summary>For each factor.</summary>
     public double[][] Columns => Array.ConvertAll(_stretches, stretch => stretch.Column);
@@ -38,7 +37,7 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
         var random = chain.Fit.NewStream();
         var first = chi.Fixed.Length - 1;
         var regression = Regression.WithoutFirst(
-            fit.WithPrior(products, chi.Fixed),
+            fit.WithPrior(products, chi),
             [.. chi.Fixed.AsSpan(1), .. _stretches.Select(_ => 1.0)]
         );
         var whitened = regression.DrawWhitened(chain.IsWarmup ? 0 : Overrelaxation, random);
@@ -53,24 +52,15 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
         var drawn = regression.At(whitened);
         foreach (var (factor, stretch) in _stretches.Index())
         {
+            var variance = _variances[factor];
             chain.Effects[factor] = stretch.EffectsAt(drawn[first + factor]);
+            chi = variance.Move(chi, variance.Read(chi) * drawn[first + factor] * drawn[first + factor]);
         }
 
         state.StretchOffsets = chain.IsWarmup
             ? BestOffsets(products, chi.Fixed.Length)
             : state.StretchOffsets;
-        chain.Move(
-            chi with
-            {
-                Fixed = [chi.Fixed[0], .. drawn.AsSpan(..first)],
-                GroupVariances =
-                [
-                    .. chi.GroupVariances.Zip(drawn[first..], (variance, stretch) =>
-                        variance * stretch * stretch
-                    ),
-                ],
-            }
-        );
+        chain.Move(chi with { Fixed = [chi.Fixed[0], .. drawn.AsSpan(..first)] });
 
         double LogDensity(int at, double place)
         {
@@ -82,12 +72,31 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
                         (stretch, factor) =>
                             stretch.LogPrior(
                                 values[first + factor],
-                                fit.Model.Shared.Variances[factor],
+                                _variances[factor],
                                 fit.Priors
                             )
                     )
                     .Sum();
         }
+    }
+
+    /// <summary>The effect whose turn it is.</summary>
+    private static int EffectOf(SharedFactor factor, LangevinState state) =>
+        state.Sweeps / 2 % factor.Size;
+
+    private static LevelStretch StretchOf(ChainDriver chain, LangevinState state, int factor)
+    {
+        var shared = chain.Fit.Model.Shared.Factors[factor];
+        var effect = EffectOf(shared, state);
+        var variance = shared.Variances[effect].Read(chain.Population);
+        return shared.Slopes is null
+            ? new(
+                chain.Effects[factor],
+                variance,
+                chain.Fit.State.Nestings[factor].Sizes,
+                state.StretchOffsets.ElementAtOrDefault(factor)
+            )
+            : LevelStretch.OfOneEffect(chain.Effects[factor], variance, effect, shared.Size);
     }
 
     private double[] BestOffsets(double[] products, int fixedCount)

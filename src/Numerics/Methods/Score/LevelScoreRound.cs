@@ -16,7 +16,7 @@ internal sealed partial class LevelScoreRound : ScoreRound, IByLevel
     /// <inheritdoc cref="LevelRound.Regresses"/>
     public bool MovesFixed { get; init; }
 
-    public int WidthOf(ModelSpec model) => LevelRound.Columns + (MovesFixed ? model.FixedCount : 0);
+    public int WidthOf(ModelSpec model) => LevelRound.WidthOf(model, Factor, MovesFixed);
 
     public override Sums Begin(Workspace workspace, int shard)
     {

@@ -46,6 +46,21 @@ internal sealed class LevelStretch
     /// </summary>
     public double[] Column { get; }
 
+    /// <summary>
+    /// For levels with several effects each. One of them follows its standard deviation in full,
+    /// which keeps their correlations.
+    /// </summary>
+    public static LevelStretch OfOneEffect(double[] effects, double variance, int effect, int size)
+    {
+        var stretch = new LevelStretch(effects, variance, new([]), 0);
+        for (var at = 0; at < effects.Length; at++)
+        {
+            stretch.Column[at] = at % size == effect ? effects[at] : 0;
+        }
+
+        return stretch;
+    }
+
     public double[] EffectsAt(double stretch) => Simd.Plus(_effects, stretch - 1, Column);
 
     /// <summary>

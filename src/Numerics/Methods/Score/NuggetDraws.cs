@@ -50,7 +50,16 @@ internal readonly struct NuggetDraws(
 
         var sigma = sweep.Chain.Sigma;
         var weight = sweep.System.Step(step).IsRow / (ownVariance * sigma * sigma);
-        Report(step, weight, nugget * sigma);
+        if (sweep.Team.Rows.LevelLoadings(step, factor).IsEmpty)
+        {
+            Report(step, weight, nugget * sigma);
+        }
+        else
+        {
+            ReportSlopes(step, weight, nugget * sigma);
+        }
+
+        regression?.Add(Vector512.Sqrt(weight), sweep.Team.Rows.Inputs(step)[.._columns], nugget * sigma);
     }
 
     public Singles VisitColumns(int firstSlot, int endSlot, in Lanes pull, in Lanes precision) =>
@@ -76,6 +85,36 @@ internal readonly struct NuggetDraws(
             }
         }
 
-        regression?.Add(Vector512.Sqrt(weights), inputs, nuggets);
+        }
+
+    /// <summary>As <see cref="LevelSlopesKernel.Add"/> does.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void ReportSlopes(int step, Lanes weights, Lanes nuggets)
+    {
+        var rows = sweep.Team.Rows;
+        var loadings = rows.LevelLoadings(step, factor);
+        var width = loadings.Length + 1 + _columns;
+        Span<double> values = stackalloc double[width];
+        for (var lanes = sweep.Team.Block.Steps[step].IsRow.Bits(); lanes != 0; lanes &= lanes - 1)
+        {
+            var lane = BitOperations.TrailingZeroCount(lanes);
+            for (var at = 0; at < width; at++)
+            {
+                values[at] =
+                    at < loadings.Length ? loadings[at].Lane(lane)
+                    : at == loadings.Length ? nuggets.Lane(lane)
+                    : rows.Inputs(step)[at - loadings.Length - 1].Lane(lane);
+            }
+
+            var first = rows.Levels(step)[factor].Lane(lane);
+            for (var effect = 0; effect < loadings.Length; effect++)
+            {
+                Simd.AddScaled(
+                    sums.AsSpan((first + effect) * width),
+                    weights.Lane(lane) * values[effect],
+                    values
+                );
+            }
+        }
     }
 }

@@ -250,7 +250,10 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
             return;
         }
 
-        step[Array.IndexOf(_members, Parameters.InterceptVariance)] += fall;
+        if (fit.Model.Own.HasIntercept)
+        {
+            step[Array.IndexOf(_members, Parameters.InterceptVariance)] += fall;
+        }
         foreach (var slope in fit.Model.Own.SigmaSlopes?.Parameters() ?? [])
         {
             step[Array.IndexOf(_members, slope)] = 0;

@@ -1,7 +1,8 @@
 namespace SparseLme.Numerics.Model;
 
 /// <summary>
-/// Ψ: the covariance of an individual's intercept, which is 0, and its slopes, in units of σ².
+/// The covariance of an intercept, which is 0, and its slopes: an individual's Ψ, in units of σ², or
+/// the Σ of another factor's levels.
 /// </summary>
 internal sealed class EffectCovariance
 {
@@ -9,20 +10,24 @@ internal sealed class EffectCovariance
     private readonly double[] _sources;
     private readonly double[] _precision;
 
+    /// <summary>Ψ.</summary>
+    public EffectCovariance(Population chi)
+        : this([chi.InterceptVariance, .. chi.SlopeVariances], chi.SlopeCorrelations) { }
+
     /// <summary>
     /// From partial correlations, as in Lewandowski, Kurowicka and Joe (2009). Any values of them
     /// give a valid matrix.
     /// </summary>
-    public EffectCovariance(Population chi)
+    public EffectCovariance(ReadOnlySpan<double> variances, ReadOnlySpan<double> correlations)
     {
-        Size = 1 + chi.SlopeVariances.Length;
+        Size = variances.Length;
         _root = new double[Size * Size];
         for (int row = 0, pair = 0; row < Size; row++)
         {
-            var left = row == 0 ? chi.InterceptVariance : chi.SlopeVariances[row - 1];
+            var left = variances[row];
             for (var column = 0; column < row; column++)
             {
-                var correlation = chi.SlopeCorrelations[pair++];
+                var correlation = correlations[pair++];
                 _root[row * Size + column] = correlation * Math.Sqrt(left);
                 left *= 1 - correlation * correlation;
             }
@@ -40,7 +45,7 @@ internal sealed class EffectCovariance
             Cholesky.Solve(_root, values);
         }
 
-        InterceptVariance = Size == 1 ? chi.InterceptVariance : 1 / Precision(0, 0);
+        InterceptVariance = Size == 1 ? variances[0] : 1 / Precision(0, 0);
         Loadings = new double[Size - 1];
         Simd.SetScaled(Loadings, -InterceptVariance, _precision.AsSpan(1, Size - 1));
     }
@@ -66,6 +71,14 @@ internal sealed class EffectCovariance
     /// <summary>Draws an intercept and its slopes, in units of σ.</summary>
     public void Draw(Span<double> effects, RandomStream random) =>
         Cholesky.Draw(_root, effects, random);
+
+    /// <summary>Of some effects, up to a constant.</summary>
+    public double LogDensity(double[] effects)
+    {
+        double[] whitened = [.. effects];
+        Cholesky.SolveLower(_root, Size, whitened);
+        return -(LogDeterminant + Simd.Dot(whitened, whitened)) / 2;
+    }
 
     /// <summary>The covariance of two combinations of the intercept and the slopes.</summary>
     public double Between(ReadOnlySpan<double> first, ReadOnlySpan<double> second)

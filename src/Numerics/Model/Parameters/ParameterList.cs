@@ -20,10 +20,7 @@ internal sealed record ParameterList(
 
     public static ParameterList SlopeCorrelations { get; } =
         new(
-            Watched("slope_correlation", new LkjPrior(1)) with
-            {
-                Transform = new BoundedTransform(-1, 1),
-            },
+            Correlation("slope_correlation"),
             chi => chi.SlopeCorrelations,
             (chi, values) => chi with { SlopeCorrelations = values }
         );
@@ -86,6 +83,13 @@ internal sealed record ParameterList(
             (chi, values) => chi with { GroupVariances = values }
         );
 
+    public static ParameterList GroupCorrelations { get; } =
+        new(
+            Correlation("group_correlation"),
+            chi => chi.GroupCorrelations,
+            (chi, values) => chi with { GroupCorrelations = values }
+        );
+
     /// <summary>They, and the lists that are statistics of a draw.</summary>
     public static ParameterList[] Stored { get; } =
     [
@@ -95,9 +99,7 @@ internal sealed record ParameterList(
         StateVariances,
         StateLengths,
         ScaleEffects,
-        SigmaSlopes,
-        GroupVariances,
-        new(
+        SigmaSlopes, GroupVariances, GroupCorrelations, new(
             Parameter.OfKind("effect_scale", new FlatPrior()),
             chi => chi.EffectScales,
             (chi, values) => chi with { EffectScales = values }
@@ -150,6 +152,9 @@ internal sealed record ParameterList(
         {
             IsWatched = true,
         };
+
+    private static Parameter Correlation(string name) =>
+        Watched(name, new LkjPrior(1)) with { Transform = new BoundedTransform(-1, 1) };
 
     private static Parameter Effect(string name, double deviation) =>
         Parameter.OfKind(name, new NormalPrior(deviation)) with

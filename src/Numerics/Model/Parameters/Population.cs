@@ -55,10 +55,13 @@ internal sealed partial record Population
     public double[] SlopeCorrelations { get; init; } = [];
 
     /// <summary>
-    /// s², for each of the other grouping factors. Their effects are too many for a trace, and are
-    /// in the chain's state.
+    /// s², for each effect of each of the other grouping factors. The levels' own effects are too
+    /// many for a trace, and are in the chain's state.
     /// </summary>
     public double[] GroupVariances { get; init; } = [];
+
+    /// <summary>The partial correlations among each factor's effects.</summary>
+    public double[] GroupCorrelations { get; init; } = [];
 
     /// <summary>λ, for each column of a <see cref="ScaleTerm"/>.</summary>
     public double[] ScaleEffects { get; init; } = [];

@@ -17,6 +17,7 @@ internal sealed record Priors(Dictionary<Parameter, Prior> ByKind, FixedPrior Fi
         ParameterList.ScaleEffects.Kind,
         ParameterList.SigmaSlopes.Kind,
         ParameterList.GroupVariances.Kind,
+        ParameterList.GroupCorrelations.Kind,
         Parameters.FixedEffects,
     ];
 

@@ -14,7 +14,4 @@ internal sealed partial record GroupsTerm(string[] Names, int[] LevelCounts) : R
     public const int Omitted = -2;
 
     public override int Width() => Names.Length;
-
-    public override IEnumerable<Parameter> Parameters() =>
-        Names.Select((name, at) => ParameterList.GroupVariances.Member(at, name));
 }

@@ -21,6 +21,7 @@ namespace SparseLme.Numerics.Model;
 [MemoryPackUnion(12, typeof(SmoothTerm))]
 [MemoryPackUnion(13, typeof(SigmaSlopeTerm))]
 [MemoryPackUnion(14, typeof(RoundingTerm))]
+[MemoryPackUnion(15, typeof(GroupSlopesTerm))]
 internal abstract partial record RandomTerm
 {
     /// <summary>How many columns of S it has.</summary>

@@ -41,8 +41,7 @@ internal static class MarginalSweep
         }
 
         var regression = Regression.Of(
-            fit.WithPrior(likelihood.RegressionProducts(chi, random), chi.Fixed),
-            chi.Fixed
+            fit.WithPrior(likelihood.RegressionProducts(chi, random), chi), chi.Fixed
         );
         chain.Move(chi with { Fixed = regression.Draw(0, random) });
         await SweepEnd.Draw(chain, new DrawRound { Keeping = chain.Keeping });

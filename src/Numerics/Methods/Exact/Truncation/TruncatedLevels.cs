@@ -13,7 +13,7 @@ namespace SparseLme.Numerics.Methods.Exact;
 internal sealed class TruncatedLevels(ChainDriver chain, int factor)
 {
     private readonly FitContext _fit = chain.Fit;
-    private readonly Parameter _variance = chain.Fit.Model.Shared.Variances[factor];
+    private readonly Parameter _variance = chain.Fit.Model.Shared.Factors[factor].Variances[0];
     private readonly RandomStream _random = chain.Fit.NewStream(nameof(TruncatedLevels));
 
     /// <summary>

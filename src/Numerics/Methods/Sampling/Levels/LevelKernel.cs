@@ -51,7 +51,7 @@ internal sealed class LevelKernel
                     sums,
                     width,
                     effects,
-                    round.Population.GroupVariances[round.Factor]
+                    workspace.Model.Shared.Factors[round.Factor].Variances[0].Read(round.Population)
                 );
             RaiseIntercept(state, intercept, evidence, workspace.Random);
         }

@@ -77,20 +77,21 @@ internal sealed class LevelMove
     {
         var parents = fit.State.Nestings[child].Parents[parent];
         var before = effects[parent];
+        var childVariance = fit.Model.Shared.Factors[child].Variances[0].Read(chi);
         var move = new LevelMove(before.Length);
         for (var level = 0; level < parents.Length; level++)
         {
             var above = parents[level];
             if (above >= 0)
             {
-                move._precisions[above] += 1 / chi.GroupVariances[child];
+                move._precisions[above] += 1 / childVariance;
                 move._products[above] +=
-                    (effects[child][level] + before[above]) / chi.GroupVariances[child];
+                    (effects[child][level] + before[above]) / childVariance;
             }
         }
 
         chi = move.DrawVariance(fit, chi, parent, random);
-        var after = move.DrawEffects(chi.GroupVariances[parent], random);
+        var after = move.DrawEffects(fit.Model.Shared.Factors[parent].Variances[0].Read(chi), random);
         effects[parent] = after;
         effects[child] =
         [
@@ -104,7 +105,7 @@ internal sealed class LevelMove
 
     public Population DrawVariance(FitContext fit, Population chi, int factor, RandomStream random)
     {
-        var parameter = fit.Model.Shared.Variances[factor];
+        var parameter = fit.Model.Shared.Factors[factor].Variances[0];
         var width = Math.Min(8 / Math.Sqrt(_levels), 2);
         return parameter.Move(
             chi,
@@ -118,14 +119,10 @@ internal sealed class LevelMove
     public double[] DrawFixed(
         FitContext fit,
         double[] regression,
-        double[] current,
-        double[] effects,
-        double variance,
-        RandomStream random
-    )
-    {
+        Population chi, double[] effects, double variance, RandomStream random ) {
+        var current = chi.Fixed;
         var size = current.Length + 1;
-        var products = fit.WithPrior(regression, current);
+        var products = fit.WithPrior(regression, chi);
         var explained = new CrossProducts();
         explained.Reset(size);
         for (var level = 0; level < _levels; level++)

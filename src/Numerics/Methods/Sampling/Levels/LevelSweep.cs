@@ -23,7 +23,7 @@ internal static class LevelSweep
             var sums = await chain.Run(round);
             chain.Move(
                 Draw(chain, factor, sums.Arrays[^1], sums.Arrays[0], overrelaxation),
-                new(Change.Residuals)
+                new(round.ChangeAfter(chain.Fit.Model))
             );
         }
     }
@@ -43,25 +43,29 @@ internal static class LevelSweep
         var fit = chain.Fit;
         var effects = chain.Effects;
         var random = fit.NewStream(nameof(LevelSweep));
+        var shared = fit.Model.Shared.Factors[factor];
+        var chi = chain.Population;
+        if (shared.Slopes is not null)
+        {
+            var ofSlopes = new LevelSlopesMove(shared, byLevel, effects[factor]);
+            chi = ofSlopes.DrawCovariance(fit, chi, random);
+            chi = regression is [] ? chi : ofSlopes.DrawFixed(fit, regression, chi, random);
+            effects[factor] = ofSlopes.DrawEffects(chi, random);
+            return chi;
+        }
+
         var move = new LevelMove(byLevel, effects[factor]);
         var deviates =
             overrelaxation == 0
                 ? null
-                : move.Standardise(effects[factor], chain.Population.GroupVariances[factor]);
-        var chi = move.DrawVariance(fit, chain.Population, factor, random);
-        var variance = chi.GroupVariances[factor];
+                : move.Standardise(effects[factor], shared.Variances[0].Read(chi));
+        chi = move.DrawVariance(fit, chi, factor, random);
+        var variance = shared.Variances[0].Read(chi);
         if (regression.Length > 0)
         {
             chi = chi with
             {
-                Fixed = move.DrawFixed(
-                    fit,
-                    regression,
-                    chi.Fixed,
-                    effects[factor],
-                    variance,
-                    random
-                ),
+                Fixed = move.DrawFixed(fit, regression, chi, effects[factor], variance, random),
             };
         }
 

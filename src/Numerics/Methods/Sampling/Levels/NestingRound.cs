@@ -18,13 +18,17 @@ internal sealed partial class NestingRound : Round, IByLevel
 
     public static async Task<Nesting> Find(FitContext fit, int factor)
     {
+        var factors = fit.Model.Shared.Factors;
         var round = new NestingRound { Factor = factor };
         var levels = (await fit.Total(round)).Arrays[^1].Chunk(round.WidthOf(fit.Model)).ToArray();
         return new Nesting(
             Array.TrueForAll(levels, sums => sums[Individuals] <= 1),
             [
-                .. fit.Model.Shared.Counts.Select(
-                    (_, other) => other == factor ? [] : ParentsIn(levels, Moments + 2 * other)
+                .. factors.Select(
+                    (parent, other) =>
+                        other != factor && parent.Slopes is null && factors[factor].Slopes is null
+                            ? ParentsIn(levels, Moments + 2 * other)
+                            : []
                 ),
             ],
             Array.ConvertAll(levels, sums => (int)sums[Rows]),

@@ -15,6 +15,10 @@ internal sealed class BlockRows
     private readonly int _leanCount;
     private readonly int _factors;
 
+    // For each factor, step by step. Those without slopes have none.
+    private readonly Singles[][] _levelLoadings;
+    private readonly int[] _loadingCounts;
+
     /// <param name="members">One for each lane. A spare lane has null.</param>
     public BlockRows(ModelSpec model, Individual?[] members, int steps, ShardLevels levels)
     {
@@ -24,6 +28,8 @@ internal sealed class BlockRows
         _inputs = new Singles[steps * _inputCount];
         _leans = new Singles[steps * _leanCount];
         _levels = new Indices[steps * _factors];
+        _loadingCounts = Array.ConvertAll(model.Shared.Factors, factor => factor.LoadingCount);
+        _levelLoadings = Array.ConvertAll(_loadingCounts, count => new Singles[steps * count]);
         Responses = new Lanes[steps];
         KnownScales = new Singles[model.Row.Precision is null ? 0 : steps];
         Array.Fill(KnownScales, Singles.One);
@@ -75,12 +81,41 @@ internal sealed class BlockRows
     [MethodImpl(Simd.Inline)]
     public Span<Indices> Levels(int step) => _levels.AsSpan(step * _factors, _factors);
 
+    /// <summary>Empty for a factor without slopes.</summary>
+    [MethodImpl(Simd.Inline)]
+    public Span<Singles> LevelLoadings(int step, int factor) =>
+        _levelLoadings[factor].AsSpan(step * _loadingCounts[factor], _loadingCounts[factor]);
+
+    /// <summary>
+    /// What the shard's effects of one factor add to a step. It means nothing in a lane without a
+    /// row.
+    /// </summary>
+    [MethodImpl(Simd.Inline)]
+    public Lanes LevelPart(int step, int factor, double[] effects) =>
+        _loadingCounts[factor] == 0
+            ? LaneMath.Gather(effects, ref Levels(step)[factor])
+            : PartWithSlopes(step, factor, effects);
+
     private static void Write(ReadOnlySpan<double> values, Span<Singles> target, int lane)
     {
         for (var at = 0; at < values.Length; at++)
         {
             target[at].Lane(lane) = (float)values[at];
         }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private Lanes PartWithSlopes(int step, int factor, double[] effects)
+    {
+        var part = Lanes.Zero;
+        var places = Levels(step)[factor];
+        foreach (var loading in LevelLoadings(step, factor))
+        {
+            part += LaneMath.Gather(effects, ref places) * loading.Widen();
+            places += Indices.One;
+        }
+
+        return part;
     }
 
     private void Place(IndividualDesign design, int[][] slots, int lane)
@@ -109,6 +144,7 @@ internal sealed class BlockRows
             for (var factor = 0; factor < _factors; factor++)
             {
                 Levels(step)[factor].Lane(lane) = slots[factor][row];
+                Write(design.LevelLoadings(factor, row)[.._loadingCounts[factor]], LevelLoadings(step, factor), lane);
             }
         }
     }
