@@ -28,6 +28,8 @@ internal static class ParameterMeanings
             "the variance of the effects of the factor's levels, in squared units of the response",
         [ParameterList.GroupCorrelations.Kind] =
             "a partial correlation among a level's effects; cor() among the spreads is lme4's",
+        [ParameterList.CurveVariances.Kind] =
+            "the variance of a smooth's departure from a straight line, in squared units of the response",
         [ParameterList.ScaleEffects.Kind] =
             "the change in the log of the error scale, for each unit of the column",
         [ParameterList.SigmaSlopes.Kind] =

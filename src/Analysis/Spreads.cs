@@ -118,6 +118,11 @@ internal static class Spreads
                 )
             ),
             .. fit.Model.Shared.Factors.SelectMany((factor, at) => OfFactor(fit, factor, at)),
+            .. fit.Model.Shared.Smooths.Select(smooth =>
+                Deviation(smooth.Name, "how far that curve may depart from a straight line", chi =>
+                    Math.Sqrt(smooth.Variance.Read(chi))
+                )
+            ),
             .. OfVisits(),
             OfErrors(
                 "residual",

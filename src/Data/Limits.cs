@@ -19,6 +19,7 @@ internal static class Limits
     public const int PolynomialDegree = 20;
     public const int Knots = 1_000;
     public const int GroupingFactors = 100;
+    public const int SmoothSize = 100;
     public const int Slopes = 20;
 
     /// <summary>For each of the fixed and the selectable part.</summary>

@@ -16,6 +16,7 @@ internal static class SummaryText
                 own.Name == one.Term && fit.Model.IsNamedScaleEffect(own)
             )
         );
+        var shapes = fit.Model.Shared.Smooths.SelectMany(smooth => withAll ? [] : smooth.Effects).ToHashSet();
         string?[] lines =
         [
             .. Heading(summary),
@@ -30,7 +31,10 @@ internal static class SummaryText
                 ]
             ),
             "",
-            .. Table("Fixed effects:", summary, [.. summary.Estimates.Where(one => one.IsFixed)]),
+            .. Table("Fixed effects:", summary, [.. summary.Estimates.Where((one, at) => one.IsFixed && !shapes.Contains(at))]),
+            .. shapes.Count > 0
+                ? ["Of each s(), this shows only the straight line. report.html draws the whole curve.", ""]
+                : Array.Empty<string>(),
             .. summary.MeanNote is { } note ? [note, ""] : Array.Empty<string>(),
             .. withAll
                 ? Table("Population parameters:", summary, population)

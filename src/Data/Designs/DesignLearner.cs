@@ -107,6 +107,8 @@ internal static class DesignLearner
         terms.AddRange(TermLearner.OfErrors(formula.Additions, inputs, bases));
         terms.AddRange(TermLearner.Terms(formula, evaluator, bases, ids, levels));
 
+        terms.AddRange(TermLearner.Penalties(formula, columns, fixedColumns));
+
         // The terms of the spread.
         var sides = formula.Additions.Censoring?.Sides(inputs, bases);
         double[] measured = [.. results.Where((_, row) => (sides?[row] ?? 0) == 0)];

@@ -125,12 +125,7 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
             {
                 columns.AddRange(
                     sides
-                        .Select(side =>
-                            side.Names.Zip(side.Values, (name, values) =>
-                                    new NamedColumn(name, values)
-                                )
-                                .ToList()
-                        )
+                        .Zip(term.Variables, Named)
                         .Aggregate(Interact)
                         .Select(column => column with { Term = rank })
                 );
@@ -145,13 +140,28 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
             ? [basis.Text]
             : [.. Enumerable.Range(1, size).Select(index => $"{basis.Text}{index}")];
 
+    private static List<NamedColumn> Named((string[] Names, IEnumerable<double[]> Values) side, Expression variable) =>
+        [
+            .. side.Values.Zip(side.Names.Index(), (values, name) =>
+                new NamedColumn(name.Item, values)
+                {
+                    Shape = Functions.IsPenalised(variable) && name.Index > 0 ? new(variable.Text, name.Index) : null,
+                }
+            ),
+        ];
+
     private static List<NamedColumn> Interact(List<NamedColumn> left, List<NamedColumn> right) =>
         [
             .. right.SelectMany(second =>
                 left.Select(first => new NamedColumn(
                     $"{first.Name}:{second.Name}",
-                    [.. first.Values.Zip(second.Values, (x, y) => x * y)]
-                ))
+                    [.. first.Values.Zip(second.Values, (x, y) => x * y)])
+                {
+                    Shape =
+                        first.Shape is { } own ? own with { Smooth = $"{own.Smooth}:{second.Name}" }
+                        : second.Shape is { } other ? other with { Smooth = $"{first.Name}:{other.Smooth}" }
+                        : null,
+                })
             ),
         ];
 
@@ -245,6 +255,17 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
                     count
                 )
             );
+        }
+
+        if (basis.Function == Functions.Penalised)
+        {
+            var given = Functions.SizeOf(basis);
+            var spline = new SmoothingSpline(
+                _arithmetic.Learn(basis, x, given ?? SmoothingSpline.LeastSize, sorted =>
+                    SmoothingSpline.Learn(sorted, given ?? SmoothingSpline.DefaultSize)
+                )
+            );
+            return (NamesOf(basis, spline.ColumnCount), spline.Columns(x));
         }
 
         if (basis.Function == Functions.Spline)
@@ -341,9 +362,16 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
     }
 }
 
+/// <param name="Smooth">The name of the curve that it is part of.</param>
+/// <param name="Rank">From 1 for the smoothest.</param>
+internal sealed record SmoothShape(string Smooth, int Rank);
+
 /// <param name="Term">Its term's place in its part of the formula.</param>
 internal sealed record NamedColumn(string Name, double[] Values, int Term = 0)
 {
+    /// <summary>Null unless its coefficient is penalised.</summary>
+    public SmoothShape? Shape { get; init; }
+
     /// <param name="individuals">Each one's rows.</param>
     public bool IsConstantWithin(int[][] individuals) =>
         Array.TrueForAll(individuals, rows =>

@@ -133,7 +133,7 @@ internal sealed class LastingBases(Design design, Inputs present, Inputs? depart
         }
 
         var hasLearntEnds =
-            call.Function is Functions.Hinges or Functions.Smooth
+            call.Function is Functions.Hinges or Functions.Smooth or Functions.Penalised
             || (
                 call.Function is Functions.Natural or Functions.BSpline
                 && Signatures.Bind(call)[^1] is null

@@ -8,6 +8,9 @@ namespace SparseLme.Data;
 /// </summary>
 internal sealed class ScaleColumns
 {
+    // λ has no penalty, so it takes only the smoothest shapes of an s(x).
+    private const int MostShapes = 2;
+
     private readonly Formula _formula;
     private readonly int[][] _individuals;
     private readonly List<Column> _columns;
@@ -31,8 +34,8 @@ internal sealed class ScaleColumns
         _columns =
         [
             .. columns
-                .Where(column =>
-                    terms != SigmaFormula.Between || column.IsConstantWithin(individuals)
+                .Where(column => !(column.Shape?.Rank > MostShapes))
+                .Where(column => terms != SigmaFormula.Between || column.IsConstantWithin(individuals)
                 )
                 .Select(Measure),
         ];

@@ -99,6 +99,25 @@ internal static class TermLearner
         }
     }
 
+    /// <summary>One for each curve of an s(x).</summary>
+    public static IEnumerable<PenaltyTerm> Penalties(Formula formula, List<NamedColumn> columns, FixedColumns kept)
+    {
+        var units = kept.Units;
+        var curves = kept
+            .Estimated.Select((column, at) => (columns[column].Shape, Effect: at + (formula.HasIntercept ? 1 : 0)))
+            .Where(one => one.Shape is not null)
+            .GroupBy(one => one.Shape!.Smooth, one => one.Effect);
+        return curves.Select(
+            (effects, index) =>
+                new PenaltyTerm(
+                    effects.Key,
+                    index,
+                    [.. effects],
+                    [.. effects.Select(effect => units.InTermsOfWorking(effect, units.ResponseScale))]
+                )
+        );
+    }
+
     /// <summary>Those of precision() and cens().</summary>
     public static IEnumerable<RandomTerm> OfErrors(Additions additions, Inputs inputs, Bases bases)
     {

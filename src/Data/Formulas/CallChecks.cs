@@ -137,7 +137,16 @@ internal static class CallChecks
     private static void Basis(Call basis)
     {
         var arguments = Signatures.Bind(basis);
-        var limit = basis.Function == Functions.Poly ? Limits.PolynomialDegree : Limits.Knots;
+        var limit = basis.Function switch
+        {
+            Functions.Poly => Limits.PolynomialDegree,
+            Functions.Penalised => Limits.SmoothSize,
+            _ => Limits.Knots,
+        };
+        if (Functions.IsPenalised(basis) && !(arguments[1] is null || Functions.Literal(arguments[1]) >= SmoothingSpline.LeastSize))
+        {
+            throw Signatures.Misuse(basis, $", with one variable, and a k of at least {SmoothingSpline.LeastSize}");
+        }
         if (
             !IsCount(arguments[1])
             || (basis.Function == Functions.BSpline && !IsCount(arguments[3]))

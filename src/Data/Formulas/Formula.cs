@@ -198,6 +198,7 @@ internal sealed class Formula
     /// <summary>A term that the paper's algorithm lacks, if there is one.</summary>
     public string? BeyondThePaper =>
         Additions.First
+        ?? Fixed.SelectMany(term => term.Variables).FirstOrDefault(Functions.IsPenalised)?.Text
         ?? (States is [var state, ..] ? state.Text : null)
         ?? Slopes
             .Select(slope =>
@@ -274,6 +275,13 @@ internal sealed class Formula
         {
             throw new InputException(
                 $"The formula's {offset.Text} must be added as a fixed term of its own."
+            );
+        }
+
+        if (shared.FirstOrDefault(term => term.Variables.Count(Functions.IsPenalised) > 1) is { } surface)
+        {
+            throw new InputException(
+                $"The formula's {surface.Text} is not supported, since a smooth has one variable. For a surface, write s(x):ns(z, 3)."
             );
         }
 
@@ -379,6 +387,13 @@ internal sealed class Formula
 
     private IEnumerable<Bar> Split(Chain bar)
     {
+        if (bar.SelfAndDescendants().FirstOrDefault(Functions.IsPenalised) is Call smooth)
+        {
+            throw new InputException(
+                $"The formula's {smooth.Text} is supported only among the fixed terms. For each individual's own curve, write (smooth({smooth.Arguments[0].Text}) | id)."
+            );
+        }
+
         var parts = TermAlgebra.Summands(bar.Operands[0]);
         var sparse = parts.FindAll(part =>
             part is { IsRemoved: false, Expression: Call { Function: Functions.Sparse } }

@@ -14,6 +14,7 @@ internal static class Functions
     public const string Sparse = "sparse";
     public const string Season = "season";
     public const string Smooth = "smooth";
+    public const string Penalised = "s";
     public const string Scale = "scale";
     public const string Years = "years";
     public const string Year = "year";
@@ -32,7 +33,7 @@ internal static class Functions
 
     /// <summary>The words of our own that a term may have. The other functions are R's.</summary>
     public static string[] OwnWords { get; } =
-    [Spline, Hinges, Slope, Sparse, .. States, Season, Smooth, Years, Year, Month];
+    [Spline, Hinges, Slope, Sparse, .. States, Season, Smooth, Penalised, Years, Year, Month];
 
     public static IReadOnlyDictionary<string, Func<double, double>> Elementwise { get; } =
         new Dictionary<string, Func<double, double>>
@@ -79,7 +80,9 @@ internal static class Functions
     public static bool IsFactor(Call call) => call.Function is Factor or "as.factor" or Relevel;
 
     public static bool IsBasis(Call call) =>
-        call.Function is Poly or Spline or Hinges or Natural or BSpline or Season or Smooth;
+        call.Function is Poly or Spline or Hinges or Natural or BSpline or Season or Smooth or Penalised;
+
+    public static bool IsPenalised(Expression variable) => variable is Call { Function: Penalised };
 
     public static bool IsUnselected(Expression variable) =>
         variable is Call { Function: Slope } || IsState(variable);

@@ -25,6 +25,7 @@ internal static class Signatures
         [Functions.Slope] = (1, ["x"]),
         [Functions.Season] = (1, ["date", "harmonics"]),
         [Functions.Smooth] = (1, ["x", "k"]),
+        [Functions.Penalised] = (1, ["x", "k", "by"]),
         [Functions.Precision] = (1, ["x"]),
         [Functions.Sparse] = (1, ["x"]),
         [Functions.Censored] = (1, ["x", "y2"]),
@@ -39,8 +40,8 @@ internal static class Signatures
     public static (string[] Names, string Advice)[] OtherModels { get; } =
     [
         (
-            ["s", "te", "ti", "t2", "rcs", "pspline", "lo"],
-            "For a smooth curve, use ns(x, 4), spline(x, knots) or poly(x, degree)."
+            ["te", "ti", "t2", "rcs", "pspline", "lo"],
+            "For a smooth curve, use s(x), ns(x, 4) or poly(x, degree)."
         ),
         (
             ["gp", "ar", "ar1", "arma", "corAR1", "corCAR1"],

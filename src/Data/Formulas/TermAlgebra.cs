@@ -83,6 +83,14 @@ internal sealed class TermAlgebra
                     .Aggregate(Expand(chain.Operands[0]), (left, next) =>
                         Sort(Combine(next.Item, left, Expand(chain.Operands[next.Index + 1])))
                     );
+            // Each level's curve is centred, so the levels need their own means too.
+            case Call { Function: Functions.Penalised } smooth when Signatures.Bind(smooth) is [{ } x, var size, { } by]:
+                var curve = Expand(
+                    size is null
+                        ? smooth with { Arguments = [x], Labels = [null] }
+                        : smooth with { Arguments = [x, size], Labels = [null, "k"] }
+                );
+                return Sort(Expand(by).Concat(Crossed(curve, Expand(by))));
             case Chain { Operators: ['|', ..] }:
                 throw new InputException(
                     $"The formula's ({expression.Text}) must be added as a term of its own, with one |, as in y ~ age + {Formula.Example}."

@@ -54,6 +54,7 @@ internal sealed record FitContext(
     {
         double[] total = [.. products];
         Vector.FixedPrior.AddTo(total, chi.Fixed);
+        Model.Shared.Penalty(chi).AddTo(total, chi.Fixed);
         total[0] += Model.HasIntercept ? 0 : Held;
         return total;
     }

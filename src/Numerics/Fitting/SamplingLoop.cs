@@ -81,12 +81,19 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
         await StartingValues.Find(Fit);
         State.IsByScore = SamplerChoice.IsScore(Fit);
         State.Doubt = State.IsByScore ? null : State.Doubt;
-        if (State.IsByScore && !State.IsContinuation)
+        if (State.IsContinuation)
         {
-            ChainStarts.Disperse(Fit);
+            return Phase.Warmup;
         }
 
-        return State.IsContinuation || State.IsByScore ? Phase.Warmup : Phase.Variational;
+        // A spell of the paper's algorithm starts the exact sampler, but it knows no penalty.
+        if (!State.IsByScore && Fit.Model.Shared.Smooths is [])
+        {
+            return Phase.Variational;
+        }
+
+        ChainStarts.Disperse(Fit);
+        return Phase.Warmup;
     }
 
     protected override async Task Iterate()

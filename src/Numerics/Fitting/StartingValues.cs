@@ -51,6 +51,7 @@ internal static class StartingValues
                 ScaleEffects = new double[model.Row.ScaleParameters.Length],
                 SigmaSlopes = new double[model.Own.SigmaSlopes?.Names.Length ?? 0],
                 GroupVariances = Arrays.Of(model.Shared.Factors.Sum(factor => factor.Size), _ => TermShare * chi.ErrorVariance),
+                CurveVariances = Array.ConvertAll(model.Shared.Smooths, _ => TermShare),
                 GroupCorrelations = new double[model.Shared.Factors.Sum(factor => factor.Pairs.Length)],
             },
             (start, curve) => curve.Start(start)
@@ -61,7 +62,11 @@ internal static class StartingValues
     {
         var model = fit.Model;
         var state = fit.State;
-        var origin = new Population { Fixed = new double[model.FixedCount] };
+        var origin = new Population
+        {
+            Fixed = new double[model.FixedCount],
+            CurveVariances = Array.ConvertAll(model.Shared.Smooths, _ => TermShare),
+        };
         var first = await fit.Total(new StartRound { Population = origin, Forgets = forgets });
         var regression = Regression.Of(fit.WithPrior(first.Arrays[0], origin), origin.Fixed);
         var leastSquares = origin with { Fixed = regression.Maximise() };

@@ -16,7 +16,8 @@ internal sealed class PenalisedColumns
 
         Factors = [.. factors];
         Counts = Array.ConvertAll(Factors, factor => factor.Levels * factor.Size);
-        Parameters = [.. Factors.SelectMany(factor => factor.Parameters)];
+        Smooths = terms.All<PenaltyTerm>();
+        Parameters = [.. Smooths.Select(smooth => smooth.Variance), .. Factors.SelectMany(factor => factor.Parameters)];
     }
 
     public SharedFactor[] Factors { get; }
@@ -24,6 +25,23 @@ internal sealed class PenalisedColumns
     /// <summary>How many effects each factor has, over all its levels.</summary>
     public int[] Counts { get; }
 
+    /// <summary>Their effects are part of ζ.</summary>
+    public PenaltyTerm[] Smooths { get; }
+
     /// <summary>Those of all the priors.</summary>
     public Parameter[] Parameters { get; }
+
+    /// <summary>The smooths' prior of ζ.</summary>
+    /// <param name="weight">What its precision is multiplied by.</param>
+    public FixedPrior Penalty(Population chi, double weight = 1)
+    {
+        double[][] rows =
+        [
+            .. from smooth in Smooths
+            let root = Math.Sqrt(weight / smooth.Variance.Read(chi))
+            from row in smooth.Rows
+            select Array.ConvertAll(row, entry => root * entry),
+        ];
+        return new(rows, new double[rows.Length]);
+    }
 }

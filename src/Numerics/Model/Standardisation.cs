@@ -135,6 +135,12 @@ internal sealed partial record Standardisation(
     /// <summary>A difference between two values of ζ, in the units of the data.</summary>
     public double[] ChangeFromWorking(ReadOnlySpan<double> working) => Recoded(Unmixed(working));
 
+    /// <summary>
+    /// How one effect in the units of the data changes with each of the working ζ, over some unit.
+    /// </summary>
+    public double[] InTermsOfWorking(int effect, double unit) =>
+        Arrays.Of(Centres.Length, column => ChangeFromWorking(Simd.Axis(Centres.Length, column))[effect] / unit);
+
     /// <summary>The first effect that a working column bears on, or −1.</summary>
     public int EffectOf(int column) =>
         Recoding is null ? column : Array.FindIndex(Recoding, weights => weights[column] != 0);

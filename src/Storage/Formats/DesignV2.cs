@@ -143,6 +143,11 @@ internal sealed partial record TermV2(
                 [.. slopes.Centres, .. slopes.Scales, .. slopes.Blocks, slopes.Factor],
                 slopes.Names
             ),
+            PenaltyTerm smooth => new(
+                "penalty",
+                [smooth.Index, smooth.Rows.Length, .. smooth.Effects, .. smooth.Rows.SelectMany(row => row)],
+                [smooth.Name]
+            ),
             ScaleTerm scale => new(
                 scale.IsNamed ? "named row scale" : "row scale",
                 [.. scale.Names.Index().SelectMany(one => RowOf(scale, one.Index))],
@@ -210,6 +215,12 @@ internal sealed partial record TermV2(
                 numbers[..Names.Length],
                 numbers[Names.Length..^Names.Length],
                 Array.ConvertAll(numbers[^Names.Length..], block => (int)block)
+            ),
+            ("penalty", [var index, var count, .. var numbers]) => new PenaltyTerm(
+                Names[0],
+                (int)index,
+                Array.ConvertAll(numbers[..(int)count], effect => (int)effect),
+                [.. numbers[(int)count..].Chunk(numbers.Length / (int)count - 1)]
             ),
             ("scale", _) => RestoreScaleBetweenIndividuals(
                 Names.Length,

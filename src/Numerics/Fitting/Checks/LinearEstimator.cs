@@ -34,6 +34,9 @@ internal static class LinearEstimator
             0
         ];
         products[0] += fit.Model.HasIntercept ? 0 : FitContext.Held;
+        var typicalVariance = WorkingCovariance.TypicalVariance(fit.Model, chi);
+        var penalty = fit.Model.Shared.Penalty(chi, typicalVariance);
+        penalty.AddTo(products, new double[size]);
         var regression = Regression.Of(products, new double[size]);
         var factor = regression.Factor;
         var estimate = regression.Maximise();
@@ -46,12 +49,18 @@ internal static class LinearEstimator
             Population = new Population { Fixed = estimate },
             Covariance = working,
             Factor = factor,
-            TypicalVariance = WorkingCovariance.TypicalVariance(fit.Model, chi),
-        };
+            TypicalVariance = typicalVariance, };
         var unwhiten = Square(factor).Transpose().Inverse();
         var ofIndividuals =
             unwhiten.Transpose() * Square((await fit.Total(sandwich)).Arrays[0]) * unwhiten;
         var inverse = unwhiten.TransposeThisAndMultiply(unwhiten);
+        // A smooth's bias counts as its prior says.
+        foreach (var row in penalty.Rows)
+        {
+            var bias = inverse * CreateVector.Dense(row);
+            ofIndividuals += typicalVariance * bias.OuterProduct(bias);
+        }
+
         var covariance = ofIndividuals;
         for (var grouping = 0; grouping < fit.Model.Shared.Factors.Length; grouping++)
         {

@@ -119,9 +119,8 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         var chi = chain.Population;
         if (movesFixed)
         {
-            var drawn = JointRegression
-                .Of(_fit, sums[SelectRound.OfFixed], chi)
-                .Draw(chain.IsWarmup ? 0 : Overrelaxation, _random);
+            chi = SmoothMove.WithoutFixed(_fit, chi, Regress, held: 0, _random);
+            var drawn = Regress(chi).Draw(chain.OverrelaxationOfFixed(Overrelaxation), _random);
             chain.Move(JointRegression.With(chi, drawn), new(Change.Residuals));
         }
 
@@ -130,5 +129,7 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         // From these σ, and not those of the last sweep, since they belong with the χ that is about
         // to be recorded.
         CentreRegression.Move(chain, sums[SelectRound.OfCentre]);
+
+        LocalNormal Regress(Population at) => JointRegression.Of(_fit, sums[SelectRound.OfFixed], at);
     }
 }

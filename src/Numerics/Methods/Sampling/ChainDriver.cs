@@ -96,6 +96,10 @@ internal sealed class ChainDriver(
         }
     }
 
+    /// <summary>None in warm-up, and none after a <see cref="SmoothMove"/>.</summary>
+    public double OverrelaxationOfFixed(double usual) =>
+        IsWarmup || fit.Model.Shared.Smooths.Length > 0 ? 0 : usual;
+
     public double StepSize(string step) => TuningOf(step).StepSize;
 
     private StepTuning TuningOf(string step) =>

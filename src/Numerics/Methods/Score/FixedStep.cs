@@ -36,11 +36,9 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
         var chi = chain.Population;
         var random = chain.Fit.NewStream();
         var first = chi.Fixed.Length - 1;
-        var regression = Regression.WithoutFirst(
-            fit.WithPrior(products, chi),
-            [.. chi.Fixed.AsSpan(1), .. _stretches.Select(_ => 1.0)]
-        );
-        var whitened = regression.DrawWhitened(chain.IsWarmup ? 0 : Overrelaxation, random);
+        chi = SmoothMove.WithoutFixed(fit, chi, Regress, held: 1, random);
+        var regression = Regress(chi);
+        var whitened = regression.DrawWhitened(chain.OverrelaxationOfFixed(Overrelaxation), random);
 
         // The last whitened coordinates alone settle the stretches, whose priors are not normal.
         whitened.AsSpan(first).Clear();
@@ -61,6 +59,12 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
             ? BestOffsets(products, chi.Fixed.Length)
             : state.StretchOffsets;
         chain.Move(chi with { Fixed = [chi.Fixed[0], .. drawn.AsSpan(..first)] });
+
+        LocalNormal Regress(Population at) =>
+            Regression.WithoutFirst(
+                fit.WithPrior(products, at),
+                [.. at.Fixed.AsSpan(1), .. _stretches.Select(_ => 1.0)]
+            );
 
         double LogDensity(int at, double place)
         {

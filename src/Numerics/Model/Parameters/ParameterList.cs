@@ -90,6 +90,14 @@ internal sealed record ParameterList(
             (chi, values) => chi with { GroupCorrelations = values }
         );
 
+    /// <summary>τ².</summary>
+    public static ParameterList CurveVariances { get; } =
+        new(
+            Watched("curve_variance", new ExponentialRootPrior(1)) with { IsVariance = true },
+            chi => chi.CurveVariances,
+            (chi, values) => chi with { CurveVariances = values }
+        );
+
     /// <summary>They, and the lists that are statistics of a draw.</summary>
     public static ParameterList[] Stored { get; } =
     [
@@ -99,7 +107,7 @@ internal sealed record ParameterList(
         StateVariances,
         StateLengths,
         ScaleEffects,
-        SigmaSlopes, GroupVariances, GroupCorrelations, new(
+        SigmaSlopes, GroupVariances, GroupCorrelations, CurveVariances, new(
             Parameter.OfKind("effect_scale", new FlatPrior()),
             chi => chi.EffectScales,
             (chi, values) => chi with { EffectScales = values }

@@ -132,6 +132,11 @@ internal sealed class ParameterVector
                 + one.Transform.LogJacobian(value, RulerOf(one, chi));
         }
 
+        foreach (var smooth in _model.Shared.Smooths)
+        {
+            total += smooth.LogDensity(chi);
+        }
+
         foreach (var term in _model.Own.States)
         {
             total += term.Law.LogPriorFactor(chi, term.Index, _priors);

@@ -63,6 +63,9 @@ internal sealed partial record Population
     /// <summary>The partial correlations among each factor's effects.</summary>
     public double[] GroupCorrelations { get; init; } = [];
 
+    /// <summary>τ², for each <see cref="PenaltyTerm"/>.</summary>
+    public double[] CurveVariances { get; init; } = [];
+
     /// <summary>λ, for each column of a <see cref="ScaleTerm"/>.</summary>
     public double[] ScaleEffects { get; init; } = [];
 

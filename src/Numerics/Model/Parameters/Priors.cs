@@ -18,6 +18,7 @@ internal sealed record Priors(Dictionary<Parameter, Prior> ByKind, FixedPrior Fi
         ParameterList.SigmaSlopes.Kind,
         ParameterList.GroupVariances.Kind,
         ParameterList.GroupCorrelations.Kind,
+        ParameterList.CurveVariances.Kind,
         Parameters.FixedEffects,
     ];
 

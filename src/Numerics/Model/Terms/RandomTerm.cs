@@ -22,6 +22,7 @@ namespace SparseLme.Numerics.Model;
 [MemoryPackUnion(13, typeof(SigmaSlopeTerm))]
 [MemoryPackUnion(14, typeof(RoundingTerm))]
 [MemoryPackUnion(15, typeof(GroupSlopesTerm))]
+[MemoryPackUnion(16, typeof(PenaltyTerm))]
 internal abstract partial record RandomTerm
 {
     /// <summary>How many columns of S it has.</summary>

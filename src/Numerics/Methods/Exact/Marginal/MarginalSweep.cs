@@ -1,5 +1,6 @@
 using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
+using SparseLme.Numerics.Model;
 
 namespace SparseLme.Numerics.Methods.Exact;
 
@@ -40,11 +41,12 @@ internal static class MarginalSweep
             }
         }
 
-        var regression = Regression.Of(
-            fit.WithPrior(likelihood.RegressionProducts(chi, random), chi), chi.Fixed
-        );
-        chain.Move(chi with { Fixed = regression.Draw(0, random) });
+        var products = likelihood.RegressionProducts(chi, random);
+        chi = SmoothMove.WithoutFixed(fit, chi, Regress, held: 0, random);
+        chain.Move(chi with { Fixed = Regress(chi).Draw(0, random) });
         await SweepEnd.Draw(chain, new DrawRound { Keeping = chain.Keeping });
         chain.EndSweep(chain.Population, ErrorShift.None);
+
+        LocalNormal Regress(Population at) => Regression.Of(fit.WithPrior(products, at), at.Fixed);
     }
 }

@@ -44,6 +44,8 @@ internal sealed class TruncatedSweep(ChainDriver chain, Direction[] directions)
             await LeapFixed();
         }
 
+        chain.Move(SmoothMove.GivenFixed(_fit, Chi, _random));
+
         if (_fit.Model.Row.Scale is { } scale)
         {
             await MoveScaleEffects(scale);
