@@ -18,6 +18,7 @@ internal sealed record Career
 
     /// <summary>
     /// Each result, less what the model puts down to its other inputs' being other than typical.
+    /// It is NaN for an outcome, which has no place on the scale of the curves.
     /// </summary>
     public required double[] Adjusted { get; init; }
 

@@ -46,7 +46,10 @@ internal sealed class CareerCurves
     /// <summary>Those of all their rows, in the order of the individuals.</summary>
     public Inputs Inputs { get; }
 
-    public string Response => _fit.Snapshot.Design.Formula.Response.Text;
+    public string Response => _fit.Snapshot.Design.MeanName;
+
+    /// <summary>Null unless the curves are of the chance of a success, on its scale.</summary>
+    public Link? Link => _fit.Model.Row.Outcome is { IsOrdinal: false } outcome ? outcome.Link : null;
 
     public string AxisLabel => _typical.Axis ?? "result number";
 
@@ -66,20 +69,25 @@ internal sealed class CareerCurves
 
     /// <summary>
     /// A listed row gets the error that has the same rank in the whole law as it has among those
-    /// that make the list. An interval gets a draw.
+    /// that make the list. An interval gets a draw. An outcome gets the normal score of a rank drawn
+    /// among its ties (Dunn and Smyth, 1996).
     /// </summary>
     private double Residual(Observations rows, int row, double location, double scale)
     {
         const double LeastTail = 1e-7;
 
         var error = (rows.Response[row] - location) / scale;
+        var random = new RandomStream(_fit.Model.Seed, BitConverter.DoubleToUInt64Bits(location), row);
+        if (_fit.Model.Row.Outcome is not null)
+        {
+            var law = _fit.Model.Row.OutcomeLaw(_fit.Population.Draws[^1]);
+            var outcome = _fit.Model.Row.OutcomeOf(rows.SelectableRow(row), rows.Response[row]);
+            var rank = law.Cdf(outcome, location) - random.Uniform() * Math.Exp(law.LogProbability(outcome, location));
+            return _lastCdf.Quantile(Math.Clamp(rank, LeastTail, 1 - LeastTail));
+        }
+
         if (_fit.Model.Row.IntervalOf(rows.SelectableRow(row)) is { IsPoint: false } interval)
         {
-            var random = new RandomStream(
-                _fit.Model.Seed,
-                BitConverter.DoubleToUInt64Bits(location),
-                row
-            );
             return _fit
                 .Population.Laws[^1]
                 .DrawWithin(interval.Standardised(error * scale, scale), random);
@@ -151,8 +159,8 @@ internal sealed class CareerCurves
             Id = individual.Rows.Id,
             Held = typical.HeldWhile(typical.Axis),
             X = x,
-            Results = Array.ConvertAll(order, row => units.ResponseFromWorking(rows.Response[row])),
-            Adjusted = Array.ConvertAll(order, AdjustedResult),
+            Results = Array.ConvertAll(order, row => units.ResponseFromWorking(_fit.Model.Row.Observed(rows.SelectableRow(row), rows.Response[row]))),
+            Adjusted = Array.ConvertAll(order, row => _fit.Model.Row.Outcome is null ? AdjustedResult(row) : double.NaN),
             Marks = _fit.Model.Row.Bound is { } mark
                 ? Array.ConvertAll(order, row => MarkOf(mark, rows.SelectableRow(row)))
                 : [],

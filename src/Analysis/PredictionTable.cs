@@ -18,6 +18,9 @@ internal sealed record PredictedRow(
     /// </summary>
     public double TieProbability { get; init; }
 
+    /// <summary>That of each category of an ordinal result.</summary>
+    public double[] Probabilities { get; init; } = [];
+
     /// <summary>
     /// The probability of a result at least as far to one side. <see cref="Cdf"/> counts half of
     /// the ties.
@@ -43,15 +46,13 @@ internal sealed class PredictionTable
     ];
 
     private readonly NewRows _input;
+    private readonly string[] _probabilities;
 
     /// <param name="level">Null for no interval.</param>
-    public PredictionTable(
-        StoredFit fit,
-        NewRows input,
-        double? level,
-        ICollection<string> warnings
-    )
+    /// <param name="isLinear">Whether an outcome's mean is wanted on the scale of its link.</param>
+    public PredictionTable(StoredFit fit, NewRows input, double? level, ICollection<string> warnings, bool isLinear = false)
     {
+        _probabilities = OutcomeForecast.ColumnsOf(fit.Model.Row.Outcome);
         _input = input;
         Rows = new PredictedRow?[input.Table.RowCount];
         var members = fit.FindOrWarn(input.Ids, warnings);
@@ -71,8 +72,7 @@ internal sealed class PredictionTable
             );
             var law = new PredictiveLaw(trajectory);
             return Array.ConvertAll(task.Rows, row =>
-                Rows[input.Usable[row]] =
-                    input.Scope.IsOfResults || input.Scope.AreListed
+                Rows[input.Usable[row]] = fit.Model.Row.Outcome is not null ? OutcomeForecast.Of(law, fit.Population, input.Observations, row, level, isLinear) : input.Scope.IsOfResults || input.Scope.AreListed
                         ? Predict(law, fit, input, row, level)
                         : PredictMean(trajectory, fit, input.Observations, row, level)
             );
@@ -83,10 +83,16 @@ internal sealed class PredictionTable
 
     public bool HasResponse => _input.HasResponse;
 
-    public ResultTable Table() =>
-        Beside(Added[..^(_input.HasResponse ? 0 : 2)], (row, _) =>
-            [row.Fitted, row.Error, row.Lower, row.Upper, row.LogDensity, row.Cdf]
+    public ResultTable Table()
+    {
+        var added = ..^(_input.HasResponse ? 0 : 2);
+        return Beside([.. Added[added], .. _probabilities], (row, _) =>
+            [
+                .. ((double[])[row.Fitted, row.Error, row.Lower, row.Upper, row.LogDensity, row.Cdf])[added],
+                .. row.Probabilities,
+            ]
         );
+    }
 
     /// <summary>The input rows, with some numbers added to those that were predicted.</summary>
     public ResultTable Beside(string[] names, Func<PredictedRow, int, double[]> numbers)

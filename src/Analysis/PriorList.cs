@@ -18,7 +18,7 @@ internal static class PriorList
                         )
                     )
             );
-        return fit.Settings.Method.FitsEveryModel
+        return fit.Settings is { Method.FitsEveryModel: true, HasOutcomes: false }
             ? [.. listed, (PriorText.Resolution, $"{Resolution(fit):G4}")]
             : [.. listed];
     }
@@ -28,7 +28,7 @@ internal static class PriorList
         PriorText.Settable.Intersect(
             model
                 .Parameters.Select(parameter => parameter.Kind)
-                .Concat(model.Row.Bound is null ? [] : [Parameters.FixedEffects])
+                .Concat(model.RidgeUnits is [] ? [] : [Parameters.FixedEffects])
         );
 
     /// <summary>In the units of the response.</summary>

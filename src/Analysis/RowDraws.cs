@@ -35,6 +35,13 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
         }
 
         var formula = fit.Snapshot.Design.Formula;
+        if (what == Drawn.Result && formula.Additions.Trials is { } trials && !input.Inputs.Has(trials))
+        {
+            throw new InputException(
+                $"Draws of successes need each row's trials, from {Wording.List(Formula.ColumnsOf([trials]).Select(Wording.Quote))}."
+            );
+        }
+
         var members = fit.FindOrWarn(input.Ids, warnings);
         var values = new double[]?[input.Table.RowCount];
         fit.Map(
@@ -112,13 +119,19 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
                 var response = input.Observations.Response[row];
                 values[at] = double.IsNaN(response)
                     ? response
-                    : model.Row.LogLikelihood(law, stored, response, location, scale)
+                    : fit.Population.LogLikelihood(_draws[at], stored, response, location, scale)
                         + model.Row.LogJacobian(stored, fit.Units);
                 continue;
             }
 
-            var error =
-                what == Drawn.Mean ? law.Mean
+            if (model.Row.Outcome is not null)
+            {
+                var outcomes = fit.Population.OutcomeLaw(_draws[at]);
+                values[at] = what == Drawn.Mean ? outcomes.Mean(location) : outcomes.Draw(model.Row.TrialsOf(stored), location, random);
+                continue;
+            }
+
+            var error = what == Drawn.Mean ? law.Mean
                 : input.Scope.AreListed
                     ? law.DrawBeyond(
                         (model.Row.BoundOf(stored) - location) / scale,

@@ -7,11 +7,12 @@ namespace SparseLme.Analysis;
 /// rows.
 /// </summary>
 /// <remarks>
-/// A list's coefficients cannot be integrated out, so there it is given their draw.
+/// The coefficients of a list or of outcomes cannot be integrated out, so there it is given their
+/// draw.
 /// </remarks>
 internal sealed class RowLikelihoods(StoredFit fit)
 {
-    private readonly RowCavities? _cavities = fit.Model.Row.Bound is null
+    private readonly RowCavities? _cavities = fit.Model.Row is { Bound: null, Outcome: null }
         ? new(fit.Population)
         : null;
 
@@ -71,18 +72,15 @@ internal sealed class RowLikelihoods(StoredFit fit)
                         scales
                     );
                     trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
-                    return fit
-                        .Population.Laws.Select(
-                            (law, draw) =>
-                                fit.Model.Row.LogLikelihood(
-                                    law,
-                                    rows.SelectableRow(row),
-                                    response,
-                                    trajectory.Locations[draw],
-                                    trajectory.Sigmas[draw] * scales[draw]
-                                )
+                    return Arrays.Of(scales.Length, draw =>
+                        fit.Population.LogLikelihood(
+                            draw,
+                            rows.SelectableRow(row),
+                            response,
+                            trajectory.Locations[draw],
+                            trajectory.Sigmas[draw] * scales[draw]
                         )
-                        .ToArray();
+                    );
                 }
             ),
         ];

@@ -124,20 +124,7 @@ internal static class Spreads
                 )
             ),
             .. OfVisits(),
-            OfErrors(
-                "residual",
-                (
-                    fit.Model.Row.Family.HasHeavyTails
-                        ? "an error, which rare large ones inflate"
-                        : "a typical error"
-                ) + (fit.Model.Row.Precision is null ? "" : "; at a precision of 1"),
-                chi =>
-                    typical(chi)
-                    * Math.Exp(
-                        ScaleVariance(chi)
-                            + (fit.Model.Row.Scale?.VarianceWithin(chi.ScaleEffects) ?? 0)
-                    )
-            ),
+            .. fit.Model.Row.Outcome is null ? [Residual()] : Array.Empty<Definition>(),
             .. fit.Model.HasCommonScale
                 ? Array.Empty<Definition>()
                 :
@@ -213,6 +200,14 @@ internal static class Spreads
                     2
                 );
         }
+
+        Definition Residual() =>
+            OfErrors(
+                "residual",
+                (fit.Model.Row.Family.HasHeavyTails ? "an error, which rare large ones inflate" : "a typical error")
+                    + (fit.Model.Row.Precision is null ? "" : "; at a precision of 1"),
+                chi => typical(chi) * Math.Exp(ScaleVariance(chi) + (fit.Model.Row.Scale?.VarianceWithin(chi.ScaleEffects) ?? 0))
+            );
 
         Definition Half()
         {

@@ -13,6 +13,7 @@ internal static class Visits
         var formula = fit.Design.Formula;
         if (
             formula is not { IsCareer: false, OwnTerms: { HasIntercept: false, Slopes: [var slope] } }
+            || fit.Model.Row.Outcome is not null
             || !fit.Design.Bases.Levels.TryGetValue(slope.Arguments[0].Text, out var levels)
         )
         {

@@ -22,6 +22,14 @@ public sealed record FitOptions
     private static readonly FitSettings Defaults = new();
 
     /// <summary>
+    /// What the results are: <c>gaussian</c>, <c>binomial</c> or <c>cumulative</c>.
+    /// </summary>
+    public string? Family { get; init; }
+
+    /// <summary>The link of the last two: <c>logit</c> or <c>probit</c>.</summary>
+    public string? Link { get; init; }
+
+    /// <summary>
     /// The model of <c>lme4</c> or of the <c>paper</c>. Other options override it.
     /// </summary>
     public string? Like { get; init; }
@@ -143,6 +151,8 @@ public sealed record FitOptions
         OptionChecks.Require(Enum.IsDefined(Method), "--method", "refined or vb", Method);
         var settings = new FitSettings
         {
+            ResponseFamily = Family,
+            LinkName = Link,
             Like = Like,
             Errors = Errors,
             Centre = Centre,
@@ -251,6 +261,12 @@ public sealed record PredictOptions
     /// </summary>
     public string? Terms { get; init; }
 
+    /// <summary>
+    /// Whether a binomial or cumulative fit predicts on the scale of the <c>response</c> or of its
+    /// <c>link</c>.
+    /// </summary>
+    public string Type { get; init; } = PredictSettings.OfResponse;
+
     /// <summary>The probability that the interval holds.</summary>
     public double Level { get; init; } = new PredictSettings().Level;
 
@@ -268,6 +284,7 @@ public sealed record PredictOptions
             new()
             {
                 Interval = Interval,
+                Type = Type,
                 Terms = Terms,
                 Level = Level,
                 Population = Population,

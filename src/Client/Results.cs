@@ -77,6 +77,9 @@ public sealed record Prediction
     /// </summary>
     public double? Cdf => Source.Cdf.OrNull();
 
+    /// <summary>Under a cumulative family, that of each category in order. Otherwise empty.</summary>
+    public IReadOnlyList<double> Probabilities => Source.Probabilities;
+
     private PredictedRow Source { get; }
 }
 

@@ -86,6 +86,12 @@ internal static class Messages
             "Each individual keeps its intercept in this model, so the formula's 0 + or - 1 before the | was ignored."
         );
 
+    public static MessageKind Separated { get; } =
+        Kind(
+            "separated",
+            "The results are separated by {columns}: the data fit better the larger that effect is, without end. Its estimate is finite only because of its prior, so trust its sign and not its size."
+        );
+
     public static MessageKind ScalesDiffer { get; } =
         Kind(
             "scales_differ",

@@ -12,8 +12,12 @@ internal static class ModelWords
     /// <summary>The model's name and its errors.</summary>
     public static string Kind(ModelSpec model, FitSettings settings, Formula formula)
     {
-        var name =
-            model.IsLme4s ? "lme4's model"
+        if (model.Row.Outcome is { } outcome)
+        {
+            return $"a {settings.ResponseFamily} {(formula.IsCareer ? "career " : "")}model, with a {outcome.Link.Name} link";
+        }
+
+        var name = model.IsLme4s ? "lme4's model"
             : settings.IsPapers ? "the paper's model"
             : formula.IsCareer ? "a career model"
             : "lme4's terms";
@@ -48,6 +52,17 @@ internal static class ModelWords
                 "Sigma",
                 $"an individual's {string.Join(" and ", effects)} may depend on its error scale"
             );
+        }
+
+        if (fit.Model.Row.Outcome is { HasTrials: false } outcome)
+        {
+            yield return ("Results", string.Join(" < ", outcome.Categories));
+        }
+
+        if (fit.Model.Row is { Outcome.PriorUnits.Length: > 0 })
+        {
+            var deviation = fit.Design.Priors(fit.Settings)[Parameters.FixedEffects].Numbers[0];
+            yield return ("Prior", $"each fixed effect has a weak normal one, with an sd of {deviation:G4}, which keeps it finite");
         }
 
         if (fit.Model.Row.Rounding is { } rounding)

@@ -16,12 +16,13 @@ internal static class SummaryText
                 own.Name == one.Term && fit.Model.IsNamedScaleEffect(own)
             )
         );
+        var thresholds = population.FindAll(one => fit.Model.Row.Thresholds.Any(own => own.Name == one.Term));
         var shapes = fit.Model.Shared.Smooths.SelectMany(smooth => withAll ? [] : smooth.Effects).ToHashSet();
         string?[] lines =
         [
             .. Heading(summary),
             "",
-            $"Spreads, in units of {Wording.Printable(fit.Design.Formula.Response.Text)}:",
+            $"Spreads, in units of {Wording.Printable(fit.Design.MeanName)}:",
             .. Explained(
                 FitSummary.SpreadHeadings,
                 [
@@ -38,7 +39,7 @@ internal static class SummaryText
             .. summary.MeanNote is { } note ? [note, ""] : Array.Empty<string>(),
             .. withAll
                 ? Table("Population parameters:", summary, population)
-                : Table("Shape of the errors:", summary, [.. shape, .. spread]),
+                : [.. Table("Shape of the errors:", summary, [.. shape, .. spread]), .. Table("Thresholds:", summary, thresholds)],
             .. withAll ? [$"Priors: {summary.PriorsInWords}", ""] : Array.Empty<string>(),
             .. summary.Update?.Lines().Append("") ?? [],
             summary.Convergence,
@@ -72,7 +73,7 @@ internal static class SummaryText
                 : "";
         return
         [
-            $"Linear mixed model, fitted by {summary.MethodInWords}",
+            $"{(fit.Settings.HasOutcomes ? "Generalised linear" : "Linear")} mixed model, fitted by {summary.MethodInWords}",
             $"  Model: {summary.ModelInWords}",
             $"Formula: {Wording.Printable(formula.ShownText)}{(formula.AsLme4 is null ? ", in which a bare term before a | is selectable" : "")}",
             .. ModelWords

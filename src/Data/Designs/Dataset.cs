@@ -44,8 +44,7 @@ internal sealed record Dataset(IReadOnlyList<IndividualRows> Individuals, int Ro
 
     public static Dataset From(Design design, UsedRows rows, long firstNumber = 0)
     {
-        var evaluator = new Evaluator(rows.Inputs, design.Bases);
-        var response = evaluator.Number(design.Formula.Response);
+        var response = design.ResponseOf(rows.Inputs);
         design.Formula.Cutoff?.Check(
             design.Formula.Response,
             response,

@@ -63,6 +63,15 @@ internal sealed partial record Design(
                 .Select(term => $"trend({term.Names[^1]})"),
         ];
 
+    /// <summary>Null unless the results are binary or ordinal.</summary>
+    [MemoryPackIgnore]
+    public OutcomeTerm? Outcome => Terms.OfType<OutcomeTerm>().FirstOrDefault();
+
+    /// <summary>What means and effects are measured in.</summary>
+    [MemoryPackIgnore]
+    public string MeanName =>
+        Outcome is { } outcome ? $"{outcome.Link.Scale} of {Formula.Response.Text}" : Formula.Response.Text;
+
     private int FixedCount => KeptColumns.Length + 1;
 
     public Priors Priors(FitSettings settings) =>
@@ -85,9 +94,15 @@ internal sealed partial record Design(
             settings.Seed,
             family.IsCentred,
             settings.Scale == FitSettings.Common,
-            Units.HasIntercept
+            Units.HasIntercept || Outcome is { IsOrdinal: true }
         );
     }
+
+    /// <summary>In the units of the data, or as an <see cref="OutcomeTerm"/> has it.</summary>
+    public double[] ResponseOf(Inputs inputs) =>
+        Outcome is { } outcome
+            ? Outcomes.Values(Formula, outcome.Categories, inputs, Bases)
+            : new Evaluator(inputs, Bases).Number(Formula.Response);
 
     /// <summary>Complete inputs in working units. The response is NaN unless it is given.</summary>
     public Observations Observe(Inputs inputs, double[]? response = null)
@@ -267,6 +282,12 @@ internal sealed partial record Design(
                     ? Array.ConvertAll(Formula.Additions.Precisions(inputs, Bases), own =>
                         Math.Sqrt(precision.Unit / own)
                     )
+                    : [.. Enumerable.Repeat(1.0, inputs.Count)],
+            ],
+            OutcomeTerm { HasTrials: true } =>
+            [
+                inputs.Has(Formula.Additions.Trials!)
+                    ? Outcomes.Trials(Formula, inputs, Bases)
                     : [.. Enumerable.Repeat(1.0, inputs.Count)],
             ],
             CensoringTerm censoring => CensoringColumns(censoring, inputs, response),

@@ -36,7 +36,8 @@ internal static class DesignLearner
         var inputs = rows.Inputs.Take(order);
         var ids = Array.ConvertAll(order, row => rows.Ids[row]);
         var evaluator = new Evaluator(inputs, bases, ids);
-        var results = evaluator.Number(formula.Response);
+        var outcomes = choice.Settings.HasOutcomes ? new OutcomeLearner(choice, inputs, bases) : null;
+        var results = outcomes?.Values ?? evaluator.Number(formula.Response);
         var response = formula.Offsets.Aggregate(results, (rest, offset) =>
             [.. rest.Zip(evaluator.Number(offset), (value, known) => value - known)]
         );
@@ -51,7 +52,7 @@ internal static class DesignLearner
             && !choice.Settings.HasEarlierDefaults
                 ? Indicators(columns)
                 : [];
-        var fixedColumns = FixedColumns.Learn(
+        var fixedColumns = outcomes?.LearnFixed(formula, columns, individuals, warnings) ?? FixedColumns.Learn(
             response,
             [.. columns.Select(column => column.Values)],
             formula.HasIntercept
@@ -59,7 +60,7 @@ internal static class DesignLearner
         var (units, kept, estimated, working) = fixedColumns;
         var mayFakePileUp =
             isResponseFar || formula.Offsets.Count > 0 || formula.Additions.Censoring is not null;
-        var residuals = CheckResponse(
+        var residuals = outcomes is not null ? results : CheckResponse(
             formula,
             response,
             units,
@@ -82,7 +83,7 @@ internal static class DesignLearner
         var selectableNames = ramps.Names ?? LearnSelectable(formula, evaluator, warnings);
         string?[][] levels =
         [
-            .. formula.OtherGroups.Select(group => TermLearner.Levels(group, inputs, warnings)),
+            .. formula.OtherGroups.Select(group => TermLearner.Levels(formula, group, inputs, warnings)),
         ];
         List<RandomTerm> terms =
         [
@@ -107,12 +108,12 @@ internal static class DesignLearner
         terms.AddRange(TermLearner.OfErrors(formula.Additions, inputs, bases));
         terms.AddRange(TermLearner.Terms(formula, evaluator, bases, ids, levels));
 
-        terms.AddRange(TermLearner.Penalties(formula, columns, fixedColumns));
+        terms.AddRange(TermLearner.Penalties(columns, fixedColumns));
 
         // The terms of the spread.
         var sides = formula.Additions.Censoring?.Sides(inputs, bases);
         double[] measured = [.. results.Where((_, row) => (sides?[row] ?? 0) == 0)];
-        var resolution = Rounding.Resolution(measured);
+        var resolution = outcomes is null ? Rounding.Resolution(measured) : 0;
         var step = PriorText.ResolutionOf(
             $"{PriorText.Resolution}={resolution}",
             choice.Settings.Priors
@@ -139,13 +140,14 @@ internal static class DesignLearner
             Rounding.Term(choice, measured, step, units, () =>
                 Rounding.LocalSpread(residuals, Occasions.Of(formula, inputs, individuals))
             ),
+            outcomes?.Term(fixedColumns),
         ];
         RecordInputs(inputs, bases);
 
         WarnOfLevels(bases, warnings);
         string[] fixedNames =
         [
-            .. formula.HasIntercept ? [Design.Intercept] : Array.Empty<string>(),
+            .. units.EffectCount > estimated.Length ? [Design.Intercept] : Array.Empty<string>(),
             .. estimated.Select(column => columns[column].Name),
         ];
         var hasPlainPriors = choice.Settings.HasEarlierDefaults || choice.Settings.IsPapers;
@@ -153,7 +155,12 @@ internal static class DesignLearner
             ? Priors.Sampler
             : WithLengthFloors(terms.OfType<StateTerm>(), formula, evaluator, ids);
 
-        var typicalSpread = isResponseFar
+        if (ofSpread[^1] is OutcomeTerm outcome)
+        {
+            priors = priors.With(Parameters.FixedEffects, new NormalPrior(outcome.Link.LargeEffect));
+        }
+
+        var typicalSpread = outcomes is not null ? 0 : isResponseFar
             ? Math.Min(spread, Curves.LearnScale([.. FarValues.Bulk(response).Order()])[1])
             : spread;
         return new(
@@ -240,7 +247,7 @@ internal static class DesignLearner
     {
         var distinct = ids.Distinct().ToList();
         var name = $"Column {Wording.Quote(formula.Group.Name)}";
-        if (distinct.Count == 1 || distinct.Count == ids.Length)
+        if (distinct.Count == 1 || (distinct.Count == ids.Length && formula.Additions.Trials is null))
         {
             throw new InputException(
                 distinct.Count == 1

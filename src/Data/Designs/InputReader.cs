@@ -152,6 +152,32 @@ internal sealed class InputReader(
         }
     }
 
+    /// <summary>That of an outcome may be labels.</summary>
+    public void ReadResponse()
+    {
+        if (formula is not { Response: ColumnName name, Additions.Trials: null })
+        {
+            Read(formula.Response);
+            return;
+        }
+
+        var column = table.Find(name.Name);
+        var isLabelled = known is null
+            ? settings.HasOutcomes && (Columns.DeclaredLevels(column) is not null || !(Columns.HoldsNumbers(column) || IsLogical(column)))
+            : known.Design.Outcome?.Categories.All(Factors.IsNumber) == false;
+        if (!isLabelled)
+        {
+            ReadNumbers(name, known is null && !settings.HasOutcomes ? Outcomes.AdviceFor(table.Columns[column]) : "");
+            return;
+        }
+
+        Inputs.Labels[Outcomes.Key] = Columns.Labels(column);
+        if (Columns.DeclaredLevels(column) is { } order)
+        {
+            Inputs.Orders[Outcomes.Key] = order;
+        }
+    }
+
     /// <summary>Ids are text.</summary>
     public string?[] ReadIds() => Join(formula.Group, Ids);
 

@@ -69,6 +69,11 @@ internal sealed record NewRows(
             }
         }
 
+        if (scope.IsOfResults && formula.Additions.Trials is { } trials && Absent(table, Formula.ColumnsOf([trials])) is null)
+        {
+            reader.Read(trials);
+        }
+
         var ids = ReadGroups(formula, table, reader, scope, warnings);
         var usable = reader.CompleteRows();
         if (usable.Length < table.RowCount)
@@ -104,7 +109,7 @@ internal sealed record NewRows(
         }
 
         var hasResponse =
-            scope.IsOfResults && Absent(table, Formula.ColumnsOf([formula.Response])) is null;
+            scope.IsOfResults && Absent(table, Formula.ColumnsOf([formula.Response, formula.Additions.Trials ?? formula.Response])) is null;
         var response = hasResponse ? Response(design, table, reader, usable, inputs) : null;
         cutoff?.Check(
             formula.Response,
@@ -194,7 +199,7 @@ internal sealed record NewRows(
         Inputs inputs
     )
     {
-        reader.Read(design.Formula.Response);
+        reader.ReadResponse();
         if (
             design.Formula.Additions.Censoring is { Code: var code }
             && Absent(table, Formula.ColumnsOf([code])) is null
@@ -230,8 +235,7 @@ internal sealed record NewRows(
         }
 
         int[] present = [.. usable.Intersect(reader.CompleteRows())];
-        var evaluator = new Evaluator(reader.Inputs.Take(present), design.Bases);
-        var values = present.Zip(evaluator.Number(design.Formula.Response)).ToDictionary();
+        var values = present.Zip(design.ResponseOf(reader.Inputs.Take(present))).ToDictionary();
         return Array.ConvertAll(usable, row => values.GetValueOrDefault(row, double.NaN));
     }
 }

@@ -39,8 +39,7 @@ internal sealed class Relearning
             departed.Count == 0 ? null : Read(StoredCells.Table(stored, departed)).Inputs
         );
         var fresh = DesignLearner.Learn(
-            ModelChoice.Of(stored, settings),
-            _rows,
+            ModelChoice.Of(stored, settings), WithKnownOrder(_rows),
             SettingsFor(present),
             _lasting.Kept(Notes),
             Findings
@@ -49,6 +48,16 @@ internal sealed class Relearning
         {
             DefaultPriors = PriorText.WithFloorsOf(fresh.DefaultPriors, stored.DefaultPriors),
         };
+
+        UsedRows WithKnownOrder(UsedRows rows)
+        {
+            if (stored.Outcome is { } outcome)
+            {
+                rows.Inputs.Orders[Outcomes.Key] = outcome.Categories;
+            }
+
+            return rows;
+        }
 
         UsedRows Read(Table table) =>
             UsedRows.Read(
@@ -104,6 +113,7 @@ internal sealed class Relearning
     private bool HasSameColumns =>
         Notes.Count == 0
         && _stored.FixedNames.SequenceEqual(Fresh.FixedNames)
+        && (_stored.Outcome?.Categories ?? []).SequenceEqual(Fresh.Outcome?.Categories ?? [])
         && _stored.Units.HasIntercept == Fresh.Units.HasIntercept
         && _stored.IndividualTerms.SequenceEqual(Fresh.IndividualTerms);
 

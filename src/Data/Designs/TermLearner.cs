@@ -100,11 +100,11 @@ internal static class TermLearner
     }
 
     /// <summary>One for each curve of an s(x).</summary>
-    public static IEnumerable<PenaltyTerm> Penalties(Formula formula, List<NamedColumn> columns, FixedColumns kept)
+    public static IEnumerable<PenaltyTerm> Penalties(List<NamedColumn> columns, FixedColumns kept)
     {
         var units = kept.Units;
         var curves = kept
-            .Estimated.Select((column, at) => (columns[column].Shape, Effect: at + (formula.HasIntercept ? 1 : 0)))
+            .Estimated.Select((column, at) => (columns[column].Shape, Effect: at + units.EffectCount - kept.Estimated.Length))
             .Where(one => one.Shape is not null)
             .GroupBy(one => one.Shape!.Smooth, one => one.Effect);
         return curves.Select(
@@ -166,14 +166,14 @@ internal static class TermLearner
         return new(cutoff.Side, Rounding.Resolution(results) / 2, indicators);
     }
 
-    public static string?[] Levels(Grouping group, Inputs inputs, ICollection<string> warnings)
+    public static string?[] Levels(Formula formula, Grouping group, Inputs inputs, ICollection<string> warnings)
     {
         var levels = Factors.Ordered(
             group.Parts is [var part] ? part : null,
             [.. inputs.Labels[group.Key].OfType<string>().Distinct()]
         );
         var name = $"The grouping factor {Wording.Quote(group.Name)}";
-        if (levels.Length == 1 || levels.Length == inputs.Count)
+        if (levels.Length == 1 || (levels.Length == inputs.Count && formula.Additions.Trials is null))
         {
             throw new InputException(
                 levels.Length == 1

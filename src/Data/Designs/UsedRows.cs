@@ -48,7 +48,7 @@ internal sealed record UsedRows(
         // Every name is checked before any value.
         formula.Columns.ToList().ForEach(name => table.Find(name));
         var reader = new InputReader(formula, table, settings, known, warnings);
-        reader.Read(formula.Response);
+        reader.ReadResponse();
         formula.Additions.Expressions.ToList().ForEach(reader.Read);
         reader.ReadVariables();
         var ids = reader.ReadIds();

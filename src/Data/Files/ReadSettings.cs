@@ -63,6 +63,10 @@ internal sealed partial record ReadSettings : IOptionRules
     [MemoryPackIgnore]
     public bool HasEarlierReading { get; init; }
 
+    /// <summary>Whether the response of a new fit may be labels.</summary>
+    [MemoryPackIgnore]
+    public bool HasOutcomes { get; init; }
+
     [MemoryPackIgnore]
     public char? DecimalMark => DecimalComma is { } isComma ? (isComma ? ',' : '.') : null;
 

@@ -11,9 +11,12 @@ internal sealed record Additions(
     Censoring? Censoring = null
 )
 {
+    /// <summary>How many trials each row's successes are out of.</summary>
+    public Expression? Trials { get; init; }
+
     /// <summary>What they read from each row.</summary>
     public IEnumerable<Expression> Expressions =>
-        new[] { Cutoff?.Bound, Precision, Censoring?.Code, Censoring?.Upper }.OfType<Expression>();
+        new[] { Cutoff?.Bound, Precision, Censoring?.Code, Censoring?.Upper, Trials }.OfType<Expression>();
 
     /// <summary>The text of one of them, or null if there is none.</summary>
     public string? First =>
@@ -27,13 +30,13 @@ internal sealed record Additions(
         var inner = left is Parentheses group ? group.Inner : left;
         if (inner is not Chain { Operators: ['|', ..] } chain)
         {
-            return new(left);
+            return OfResponse(left);
         }
 
         var additions = chain
             .Operands.Skip(1)
             .SelectMany(TermAlgebra.Summands)
-            .Aggregate(new Additions(chain.Operands[0]), (known, next) =>
+            .Aggregate(OfResponse(chain.Operands[0]), (known, next) =>
                 known.With(next.IsRemoved ? new Negation(next.Expression) : next.Expression)
             );
         return additions is { Cutoff: not null, Censoring: not null }
@@ -55,10 +58,24 @@ internal sealed record Additions(
             : precisions;
     }
 
+    private static Additions OfResponse(Expression response)
+    {
+        if (response is not Call { Function: "cbind", Arguments: [var successes, var failures] })
+        {
+            return new(response);
+        }
+
+        CallChecks.Number(failures);
+        return new(successes) { Trials = new Chain([new Parentheses(successes), new Parentheses(failures)], "+") };
+    }
+
     private Additions With(Expression addition)
     {
         switch (addition)
         {
+            case Call { Function: "trials", Arguments: [var trials] } when Trials is null:
+                CallChecks.Number(trials);
+                return this with { Trials = trials };
             case Call { Function: "trunc" } call when Cutoff is null:
                 return this with { Cutoff = Cutoff.Of(call) };
             case Call { Function: Functions.Precision } call when Precision is null:
@@ -77,7 +94,7 @@ internal sealed record Additions(
                 );
             default:
                 throw new InputException(
-                    $"The formula adds {addition.Text} to the response, which is not supported. It may have one precision(w), and one of cens(code), trunc(lb = ...) and trunc(ub = ...)."
+                    $"The formula adds {addition.Text} to the response, which is not supported. It may have one precision(w), and one of trials(n), cens(code), trunc(lb = ...) and trunc(ub = ...)."
                 );
         }
     }

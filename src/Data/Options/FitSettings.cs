@@ -24,7 +24,23 @@ internal sealed partial record FitSettings : IOptionRules
     public const string Interval = "interval";
     public const string None = "none";
 
+    public const string Gaussian = "gaussian";
+    public const string Binomial = "binomial";
+    public const string Cumulative = "cumulative";
     private const string SkewT = "skew-t";
+
+    /// <summary>Null for a gaussian family, once the settings are completed.</summary>
+    [Option(
+        "family",
+        "What the results are: numbers, successes and failures, or ordered categories.",
+        OneOf = $"{Gaussian}|{Binomial}|{Cumulative}",
+        Default = Gaussian,
+        Lacks = "counts, as under poisson or negbinomial, are not supported"
+    )]
+    public string? ResponseFamily { get; init; }
+
+    [Option("link", "That of a binomial or cumulative family.", NamedBy = typeof(Link), Default = "logit")]
+    public string? LinkName { get; init; }
 
     [Option(
         "like",
@@ -219,10 +235,14 @@ internal sealed partial record FitSettings : IOptionRules
     [MemoryPackIgnore]
     public bool IsPapers => Like == Paper || !Method.FitsEveryModel;
 
+    /// <summary>Whether the results are binary or ordinal.</summary>
+    [MemoryPackIgnore]
+    public bool HasOutcomes => ResponseFamily is Binomial or Cumulative;
+
     /// <summary>Of completed settings, as are the properties below.</summary>
     [MemoryPackIgnore]
     public ErrorFamily Family =>
-        ErrorFamily.Named(Errors ?? SkewT) with
+        ErrorFamily.Named(Errors ?? (HasOutcomes ? NormalErrors.Family.Name : SkewT)) with
         {
             IsCentred = Centre == Mean,
         };
@@ -256,8 +276,19 @@ internal sealed partial record FitSettings : IOptionRules
     /// </summary>
     public FitSettings Completed(bool isCareer)
     {
-        var settings = WithModel(isLme4s: Like == Lme4 || !(isCareer || IsPapers)) with
+        if (HasOutcomes)
         {
+            return this with
+            {
+                LinkName = LinkName ?? Link.All[0].Name,
+                Scale = Common,
+                Repeats = Keep,
+                Rounding = None,
+                Sampler = Sampler ?? SamplerChoice.Auto,
+            };
+        }
+
+        var settings = WithModel(isLme4s: Like == Lme4 || !(isCareer || IsPapers)) with {
             Repeats = Repeats ?? Auto,
             Rounding = Rounding ?? (IsPapers ? None : Auto),
         };
@@ -343,12 +374,32 @@ internal sealed partial record FitSettings : IOptionRules
                 "left out under --method vb, which has the paper's priors"
             ),
             (PriorText.Fault(Priors) is null, nameof(Priors), PriorText.Fault(Priors) ?? ""),
+            (LinkName is null || HasOutcomes, nameof(LinkName), "left out without --family binomial or cumulative"),
+            .. RulesOfOutcomes(),
         ];
 
+    private IEnumerable<(bool Holds, string Property, string MustBe)> RulesOfOutcomes()
+    {
+        const string NoErrors = "whose link fixes the law and the scale of the errors";
+        const string NotThePapers = "which the paper's model lacks";
+        (bool Holds, string Property, string Reason)[] rules =
+        [
+            (Errors is null, nameof(Errors), NoErrors),
+            (Centre is null, nameof(Centre), NoErrors),
+            (Scale is null or Common, nameof(Scale), NoErrors),
+            (Sigma is null, nameof(Sigma), NoErrors),
+            (Rounding is null or None, nameof(Rounding), "whose results are not rounded"),
+            (Repeats is null or Keep, nameof(Repeats), "in which equal results are no sign of a repeat"),
+            (Like != Paper, nameof(Like), NotThePapers),
+            (Method.FitsEveryModel, nameof(MethodName), NotThePapers),
+        ];
+        return rules.Select(rule =>
+            (rule.Holds || !HasOutcomes, rule.Property, $"left out under --family {ResponseFamily}, {rule.Reason}")
+        );
+    }
+
     private FitSettings WithModel(bool isLme4s) =>
-        this with
-        {
-            Errors = Errors ?? (isLme4s ? NormalErrors.Family.Name : SkewT),
+        this with { ResponseFamily = null, Errors = Errors ?? (isLme4s ? NormalErrors.Family.Name : SkewT),
             Centre = Centre ?? (IsPapers ? Location : Mean),
             Scale = Scale ?? (isLme4s ? Common : Individual),
             Sampler = Sampler ?? (Method.KeepsDraws ? SamplerChoice.Auto : null),

@@ -53,7 +53,8 @@ internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
     )
     {
         var formula = Formula;
-        reading = reading with { HasEarlierReading = HasEarlierReading };
+        reading = reading with { HasEarlierReading = HasEarlierReading, HasOutcomes = Settings.HasOutcomes };
+        Outcomes.RefuseUnfit(formula.Additions, Settings);
         if (
             formula is { AsLme4: { } asLme4, Candidates.Count: > 1 }
             && (Settings.Like == FitSettings.Lme4 || formula.Slopes.Count > 0)

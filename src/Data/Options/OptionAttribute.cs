@@ -35,6 +35,9 @@ internal sealed class OptionAttribute(string name, string help) : Attribute
     /// <summary>The texts allowed, parted by bars.</summary>
     public string? OneOf { get; init; }
 
+    /// <summary>A clause for whoever gives a value that is not among its choices.</summary>
+    public string? Lacks { get; init; }
+
     /// <summary>The word for true. A true-or-false option without words is a switch.</summary>
     public string? WhenTrue { get; init; }
 

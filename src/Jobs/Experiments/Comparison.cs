@@ -100,6 +100,13 @@ internal sealed class Comparison(
                     pair.First.Rows.Id == pair.Second.Rows.Id
                     && pair.First.Results.SequenceEqual(pair.Second.Results, nearlyEqual)
                 );
+        if (fit.Snapshot.Settings.HasOutcomes != first.Snapshot.Settings.HasOutcomes)
+        {
+            throw new InputException(
+                $"One of {first.Place} and {fit.Place} gives densities and the other probabilities, which cannot be compared. Give both the same --family."
+            );
+        }
+
         if (isSame && !fit.Sides.SequenceEqual(first.Sides))
         {
             throw new InputException(

@@ -190,6 +190,7 @@ internal static class NewFit
         session?.ReturnMemory(table.RowCount);
         var data = Dataset.From(design, rows);
         session?.Notes.AddRange(OptionUse.Notes(choice.Formula, rows, design.Bases));
+        session?.Notes.AddRange(OptionUse.NotesOnFamily(design, rows, reading));
         warnings.AddRange(OptionUse.Warnings(settings));
         var ledger = new Ledger
         {

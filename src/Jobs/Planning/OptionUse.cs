@@ -11,8 +11,7 @@ internal static class OptionUse
         string[] usable =
         [
             .. PriorList.ParametersOf(design.Model(settings)).Select(parameter => parameter.Name),
-            PriorText.Resolution,
-            .. design.FixedNames is [Design.Intercept]
+            .. design.Outcome is null ? [PriorText.Resolution] : Array.Empty<string>(), .. design.FixedNames is [] or [Design.Intercept]
                 ? Array.Empty<string>()
                 : [FixedPriorText.Class],
             .. design.FixedNames.Select(FixedPriorText.NameOf),
@@ -24,7 +23,7 @@ internal static class OptionUse
         {
             var cause =
                 unused == Parameters.FixedEffects.Name
-                    ? "that prior applies only under trunc()"
+                    ? "that prior applies only under trunc(), and to the fixed terms of a binomial or cumulative family"
                     : "this model has no such parameter";
             throw new InputException(
                 Wording.Printable(
@@ -96,6 +95,15 @@ internal static class OptionUse
                     )
             );
         }
+    }
+
+    /// <summary>Says which label is a success, or that a family would suit the results.</summary>
+    public static IEnumerable<string> NotesOnFamily(Design design, UsedRows rows, ReadSettings reading)
+    {
+        var note = design.Outcome is { IsOrdinal: false, Categories: [_, not "1" and var success] }
+            ? $"A success is {Wording.Quote(success)} in {design.Formula.Response.Text}."
+            : Outcomes.NoteOn(design, rows, reading);
+        return note is null ? [] : [Wording.Printable(note)];
     }
 
     /// <summary>

@@ -202,6 +202,15 @@ internal sealed record PredictSettings : ComputeSettings, IOptionRules
     public const string OfResult = "prediction";
     public const string OfMean = "confidence";
     public const string NoInterval = "none";
+    public const string OfResponse = "response";
+    public const string OfLink = "link";
+
+    [Option(
+        "type",
+        "Whether a binomial or cumulative fit gives probabilities or its linear predictor.",
+        OneOf = $"{OfResponse}|{OfLink}"
+    )]
+    public string Type { get; init; } = OfResponse;
 
     [Option(
         "interval",

@@ -26,8 +26,6 @@ internal static class Predicting
                     settings.ScopeFor(fit.Snapshot.Design.Formula),
                     warnings
                 ),
-                settings.Interval == PredictSettings.NoInterval ? null : settings.Level,
-                warnings
-            );
+                settings.Interval == PredictSettings.NoInterval ? null : settings.Level, warnings, isLinear: settings.Type == PredictSettings.OfLink);
     }
 }

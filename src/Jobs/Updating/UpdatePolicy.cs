@@ -48,6 +48,7 @@ internal static class UpdatePolicy
     {
         var share = fit.Model.Row.Bound is null ? MaxChangedShare : MaxChangedShareOfList;
         return !fit.Settings.Method.KeepsDraws ? "the paper's algorithm keeps no draws of it"
+            : fit.Model.Row.Thresholds.Length > 0 ? "thresholds cannot be adjusted"
             : fit.State.Ending != Ending.Converged ? "the fit had not converged"
             : drift.IsIncomplete ? "earlier rows had not been accounted for"
             : drift.IsPlain ? "an earlier release adjusted it with no account of its spread"
@@ -162,10 +163,10 @@ internal static class UpdatePolicy
             var squares =
                 from part in parts
                 from row in part.Rows.Observations.Map(stored =>
-                    (Level: shared.LevelOf(stored), Loadings: shared.LoadingsOf(stored).ToArray())
+                    (Level: shared.LevelOf(stored), Loadings: shared.LoadingsOf(stored).ToArray(), Trials: model.Row.TrialsOf(stored))
                 )
                 from loading in row.Loadings.Index()
-                select (Effect: row.Level * shared.Size + loading.Index, Square: part.Sign * loading.Item * loading.Item);
+                select (Effect: row.Level * shared.Size + loading.Index, Square: part.Sign * row.Trials * loading.Item * loading.Item);
             return squares.AggregateBy(one => one.Effect, 0.0, (total, one) => total + one.Square);
         }
     }

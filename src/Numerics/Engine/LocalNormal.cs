@@ -69,6 +69,23 @@ internal sealed record LocalNormal(double[] Point, double Value, double[] Factor
     public double LogDensity(double[] whitened) =>
         Simd.Dot(whitened, Whitened) - Simd.Dot(whitened, whitened) / 2;
 
+    /// <summary>The last few whitened coordinates, which a step of the last few settles.</summary>
+    public double[] WhitenLast(double[] step)
+    {
+        var first = Size - step.Length;
+        var whitened = new double[step.Length];
+        for (var row = 0; row < step.Length; row++)
+        {
+            Simd.AddScaled(whitened, step[row], Factor.AsSpan((first + row) * Size + first, row + 1));
+        }
+
+        return whitened;
+    }
+
+    /// <summary>Of those, with the others integrated out, up to a constant.</summary>
+    public double LogDensityOfLast(double[] whitened) =>
+        Simd.Dot(whitened, Whitened.AsSpan(^whitened.Length)) - Simd.Dot(whitened, whitened) / 2;
+
     /// <summary>Vectors whose outer products sum to the covariance.</summary>
     public double[][] CovarianceRoots() =>
         [.. Point.Select((_, column) => Unwhitened(Simd.Axis(Size, column)))];

@@ -30,6 +30,9 @@ internal sealed class Workspace
     /// <summary>The round's error law.</summary>
     public ErrorLaw Law => Round.LawOf(Model);
 
+    /// <inheritdoc cref="RowModel.OutcomeLaw"/>
+    public OutcomeLaw OutcomeLaw => Model.Row.OutcomeLaw(Round.Population);
+
     public CoefficientSolver Solver { get; } = new();
 
     /// <summary>Gathers the array of <see cref="NewRegression"/>.</summary>

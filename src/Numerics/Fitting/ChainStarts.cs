@@ -43,6 +43,7 @@ internal static class ChainStarts
         Population Held(Population chi)
         {
             chi = fit.Model.HasIntercept ? chi : chi.Raised(-chi.Fixed[0]);
+            chi = fit.Model.Row.Outcome is null ? chi : chi.WithVariances(chi.VarianceShape, 1);
             return fit.Model.Own.HasIntercept
                 ? chi
                 : chi with { InterceptVariance = InterceptTerm.VarianceWithout };

@@ -86,8 +86,9 @@ internal sealed class SamplingLoop(FitContext fit) : FitLoop(fit)
             return Phase.Warmup;
         }
 
-        // A spell of the paper's algorithm starts the exact sampler, but it knows no penalty.
-        if (!State.IsByScore && Fit.Model.Shared.Smooths is [])
+        // A spell of the paper's algorithm starts the exact sampler, but it knows no penalty and
+        // no outcome.
+        if (!State.IsByScore && Fit.Model is { Shared.Smooths: [], Row.Outcome: null })
         {
             return Phase.Variational;
         }

@@ -96,9 +96,15 @@ internal static class StartingValues
             return;
         }
 
-        var variance =
-            totals.WithinSquares > 0
-                ? totals.WithinSquares / (state.Rows - state.Individuals)
+        if (model.Row.Outcome is { } outcome)
+        {
+            leastSquares = leastSquares.Raised(-outcome.Cuts[0]) with
+            {
+                Thresholds = outcome.IsOrdinal ? Array.ConvertAll(outcome.Cuts, cut => cut - outcome.Cuts[0]) : [],
+            };
+        }
+
+        var variance = model.Row.Outcome is not null ? 1 : totals.WithinSquares > 0 ? totals.WithinSquares / (state.Rows - state.Individuals)
                 : totals.ResidualSquares / state.Rows;
         state.Chains[0].Next = leastSquares.WithVariances(VarianceShape, variance) with
         {

@@ -44,7 +44,7 @@ internal sealed class StoppingRule(ModelSpec model, Standardisation units, LoopS
         var sizes = Array.ConvertAll(parameters, chains =>
             Math.Min(Diagnostics.BulkEss(chains), Diagnostics.TailEss(chains))
         );
-        LeastEss = Math.Min(LeastEss ?? double.MaxValue, sizes.Min());
+        LeastEss = sizes.Append(LeastEss ?? double.MaxValue).Min();
         return LeastEss >= settings.Ess
             && parameters
                 .Zip(sizes)

@@ -27,7 +27,10 @@ internal sealed class IndividualDesign
         var ofRows = model.Row;
         var own = model.Own;
         var offsets = rows.Map(ofRows.OffsetOf);
-        Response = [.. rows.Response.Zip(offsets, Net)];
+        Outcomes = Arrays.Of(ofRows.Outcome is null ? 0 : rows.Count, row =>
+            ofRows.OutcomeOf(rows.SelectableRow(row), rows.Response[row])
+        );
+        Response = [.. (Outcomes is [] ? rows.Response : new double[rows.Count]).Zip(offsets, Net)];
         Bounds = ofRows.Bound is null ? [] : [.. rows.Map(ofRows.BoundOf).Zip(offsets, Net)];
         Intervals = ofRows.HasIntervals ? rows.Map(ofRows.IntervalOf) : [];
         _fixed = rows.Fixed;
@@ -88,8 +91,11 @@ internal sealed class IndividualDesign
             Math.Round((value - offset) * ResponseSteps) / ResponseSteps;
     }
 
-    /// <summary>Less any offset, as the bounds are.</summary>
+    /// <summary>Less any offset, as the bounds are. That of an outcome counts as zero.</summary>
     public double[] Response { get; }
+
+    /// <summary>Empty unless the results are binary or ordinal.</summary>
+    public Outcome[] Outcomes { get; }
 
     /// <summary>Empty unless the rows are truncated.</summary>
     public double[] Bounds { get; }

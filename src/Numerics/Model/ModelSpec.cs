@@ -51,7 +51,7 @@ internal sealed partial record ModelSpec(
     [MemoryPackIgnore]
     public bool IsLme4s =>
         HasCommonScale
-        && Row is { Family.HasLatents: false, Scale: null, Rounding: null }
+        && Row is { Family.HasLatents: false, Scale: null, Rounding: null, Outcome: null }
         && Own is { SelectableCount: 0, States: [], Curves: [] };
 
     /// <summary>Those of the terms and of the errors, in the order of the outputs.</summary>
@@ -60,7 +60,7 @@ internal sealed partial record ModelSpec(
         field ??= [
             .. Model
                 .Parameters.All.Intersect(
-                    Terms.SelectMany(term => term.Parameters()).Concat(Row.Family.Parameters)
+                    Terms.SelectMany(term => term.Parameters()).Concat(Row.Outcome is null ? Row.Family.Parameters : [])
                 )
                 .Except(
                     HasCommonScale
@@ -72,7 +72,20 @@ internal sealed partial record ModelSpec(
             .. Row.ScaleParameters,
             .. Own.SigmaSlopes?.Parameters() ?? [],
             .. Shared.Parameters,
+            .. Row.Thresholds,
         ];
+
+    /// <summary>Those that every sampler draws beside ζ or beside the levels' effects.</summary>
+    [MemoryPackIgnore]
+    public IEnumerable<Parameter> BesideEffects => Shared.Parameters.Concat(Row.Thresholds);
+
+    /// <summary>
+    /// For the last so many of ζ, what the prior of <see cref="Model.Parameters.FixedEffects"/> is
+    /// multiplied by. Most models have none.
+    /// </summary>
+    [MemoryPackIgnore]
+    public double[] RidgeUnits =>
+        Row.Outcome?.PriorUnits ?? Arrays.Of(Row.Bound is null ? 0 : FixedCount, _ => 1.0);
 
     /// <summary>
     /// Those that the data tell apart only slowly: of selection, and of the states, which trade

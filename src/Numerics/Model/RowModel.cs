@@ -2,8 +2,8 @@ namespace SparseLme.Numerics.Model;
 
 /// <summary>
 /// The law of one row, given its location: the law of its error ε, the scale s of that error, and
-/// what is seen of its result. That is a point, an interval, or a point that has passed a bound.
-/// Methods read a row's <c>stored</c> numbers through this.
+/// what is seen of its result. That is a point, an interval, a point that has passed a bound, or a
+/// category. Methods read a row's <c>stored</c> numbers through this.
 /// </summary>
 internal sealed class RowModel(TermList terms, ErrorFamily family)
 {
@@ -12,6 +12,7 @@ internal sealed class RowModel(TermList terms, ErrorFamily family)
     private readonly int _precisionAt = terms.StartOf<PrecisionTerm>();
     private readonly int _censoringAt = terms.StartOf<CensoringTerm>();
     private readonly int _scaleAt = terms.StartOf<ScaleTerm>();
+    private readonly int _trialsAt = terms.StartOf<OutcomeTerm>();
     private readonly bool _hasOffset = terms.Find<OffsetTerm>() is not null;
 
     public ErrorFamily Family => family;
@@ -38,6 +39,32 @@ internal sealed class RowModel(TermList terms, ErrorFamily family)
 
     /// <summary>Whether any row may be a <see cref="RowInterval"/>.</summary>
     public bool HasIntervals => HasCensoring || Rounding is not null;
+
+    /// <summary>Null unless the results are binary or ordinal.</summary>
+    public OutcomeTerm? Outcome { get; } = terms.Find<OutcomeTerm>();
+
+    public Parameter[] Thresholds => field ??= [.. Outcome?.Parameters() ?? []];
+
+    /// <summary>How many of them a sampler moves. It holds the first.</summary>
+    public int FreeThresholds => Math.Max(Thresholds.Length - 1, 0);
+
+    /// <summary>Whether a sampler draws the values that rows stand for.</summary>
+    public bool HasHiddenValues => HasIntervals || Outcome is not null;
+
+    /// <summary>The model must have an <see cref="Outcome"/>.</summary>
+    [MethodImpl(Simd.Inline)]
+    public OutcomeLaw OutcomeLaw(Population chi) => new(Outcome!.Link, chi.Thresholds);
+
+    public int TrialsOf(ReadOnlySpan<double> stored) => Outcome is { HasTrials: true } ? (int)stored[_trialsAt] : 1;
+
+    public Outcome OutcomeOf(ReadOnlySpan<double> stored, double response) => new((int)response, TrialsOf(stored));
+
+    /// <summary>
+    /// A row's result on the scale of its mean: a share of successes, or a category's number from 1.
+    /// Any other is as it is.
+    /// </summary>
+    public double Observed(ReadOnlySpan<double> stored, double response) =>
+        Outcome is { IsOrdinal: true } ? response + 1 : response / TrialsOf(stored);
 
     public double OffsetOf(ReadOnlySpan<double> stored) => _hasOffset ? stored[_offsetAt] : 0;
 

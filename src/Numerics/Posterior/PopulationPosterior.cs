@@ -100,6 +100,15 @@ internal sealed class PopulationPosterior
         Simd.SetScaled(scales, Model.Row.KnownScaleOf(stored), scales);
     }
 
+    /// <summary>The model must have an outcome.</summary>
+    public OutcomeLaw OutcomeLaw(int draw) => Model.Row.OutcomeLaw(Draws[draw]);
+
+    /// <inheritdoc cref="RowModel.LogLikelihood"/>
+    public double LogLikelihood(int draw, ReadOnlySpan<double> stored, double response, double location, double scale) =>
+        Model.Row.Outcome is null
+            ? Model.Row.LogLikelihood(Laws[draw], stored, response, location, scale)
+            : OutcomeLaw(draw).LogProbability(Model.Row.OutcomeOf(stored, response), location);
+
     /// <summary>The summed mean effects of a row's levels.</summary>
     public double LevelMean(ReadOnlySpan<double> stored)
     {

@@ -86,6 +86,14 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         return fitted;
     }
 
+    /// <summary>Draws of the latest row's location, each with the kept draw that it comes of.</summary>
+    public (int Draw, double Location)[] Locations() =>
+        [
+            .. _components
+                .Take(_count)
+                .Select(one => (one.Draw, one.Location + one.Sigma * one.Spread * one.Normal)),
+        ];
+
     public double Cdf(double value) => CdfAndDensity(value).Probability;
 
     /// <summary>
@@ -128,10 +136,26 @@ internal sealed class PredictiveLaw(Trajectory trajectory)
         Standardisation units
     )
     {
+        if (Population.Model.Row.Outcome is not null)
+        {
+            return LogProbability(Population.Model.Row.OutcomeOf(stored, value));
+        }
+
         var log = Population.Model.Row.IntervalOf(stored) is { IsPoint: false } interval
             ? LogProbability(value, interval)
             : (isListed ? Truncated(stored)?.LogDensity(value) : null) ?? LogDensity(value);
         return log + Population.Model.Row.LogJacobian(stored, units);
+    }
+
+    public double LogProbability(Outcome outcome)
+    {
+        var total = new LogTotal();
+        foreach (var (draw, location) in Locations())
+        {
+            total.Add(Population.OutcomeLaw(draw).LogProbability(outcome, location), 1.0 / _count);
+        }
+
+        return total.Log;
     }
 
     public double LogDensity(double value)

@@ -26,7 +26,7 @@ internal sealed class SamplerState
 
     /// <summary>
     /// For each row, how far its drawn value is from its response: zero unless it is an interval.
-    /// Empty without any.
+    /// For an outcome it is the <see cref="Model.RowLatent.Place"/>. Empty without either.
     /// </summary>
     public double[] Beyond { get; set; } = [];
 

@@ -17,7 +17,7 @@ internal static class GroupFigures
         // not.
         select Ranked(
             [.. levels.OrderBy(level => level.Estimate)],
-            fit.Snapshot.Design.Formula.Response.Text,
+            fit.Snapshot.Design.MeanName,
             !fit.Snapshot.State.Nestings[factor.Index].IsWithinIndividuals
         );
 

@@ -16,7 +16,7 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
 
     private Design Design => fit.Design;
 
-    private string Response => Design.Formula.Response.Text;
+    private string Response => Design.MeanName;
 
     public IEnumerable<Figure> All() =>
         TypicalRow

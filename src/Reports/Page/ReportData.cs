@@ -26,7 +26,8 @@ internal static class ReportData
         using (var json = new Utf8JsonWriter(buffer))
         {
             json.WriteStartObject();
-            json.WriteString("response", fit.Design.Formula.Response.Text);
+            json.WriteString("response", fit.Design.MeanName);
+            json.WriteBoolean("hasPoints", fit.Model.Row.Outcome is null);
             json.WriteString("axis", curves.AxisLabel);
             json.WriteBoolean("hasForm", fit.Model.Own.States.Length > 0);
             json.Objects("effects", figures.Effects, json.Figure);

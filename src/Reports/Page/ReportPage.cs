@@ -52,7 +52,7 @@ internal static class ReportPage
             <label for="search">Find by {group}, and pick up to six to overlay</label>
             <input id="search" type="search" autocomplete="off" placeholder="Type part of an id">
             <div id="matches" aria-live="polite"></div>
-            <label><input id="adjusted" type="checkbox" checked> Adjust results for the other covariates</label>
+            <label{(fit.Model.Row.Outcome is null ? "" : " hidden")}><input id="adjusted" type="checkbox" checked> Adjust results for the other covariates</label>
             <label><input id="forecast" type="checkbox" checked> Show the forecast</label>
             </div>
             <div id="chosen"></div>
@@ -60,7 +60,7 @@ internal static class ReportPage
             </section>
             <section id="estimates">
             <h2>Estimates</h2>
-            {SpreadTable(summary, response)}
+            {SpreadTable(summary, HtmlEncode(fit.Design.MeanName))}
             {Table("Fixed effects", summary, isFixed: true)}
             {(summary.MeanNote is { } means ? $"<p class=\"note\">{HtmlEncode(means)}</p>" : "")}
             {(summary.ErrorShape is { } shape ? $"<p class=\"note\">{HtmlEncode(shape)}</p>" : "")}
@@ -144,9 +144,10 @@ internal static class ReportPage
                 $"Results with the same {group.Name} share {SharedInWords(terms)}. "
             ),
         ];
-        return $"Everyone's {formula.Response.Text} shares {shared}. Each individual has its own {(model.Own.HasIntercept ? "level" : "effects")}{(model.HasCommonScale ? "" : " and its own consistency")}{selected}. "
+        return $"Everyone's {summary.Fit.Design.MeanName} shares {shared}. Each individual has its own {(model.Own.HasIntercept ? "level" : "effects")}{(model.HasCommonScale ? "" : " and its own consistency")}{selected}. "
             + string.Concat(more)
-            + $"Errors follow a {model.Errors} law{errors}. The model was fitted by {summary.MethodInWords}.";
+            + (model.Row.Outcome is null ? $"Errors follow a {model.Errors} law{errors}. " : $"This is {summary.ModelInWords}. ")
+            + $"The model was fitted by {summary.MethodInWords}.";
     }
 
     private static string SharedInWords(GroupTerms terms) =>

@@ -32,7 +32,8 @@ function drawCareers() {
       label: !isAlone ? `population, as ${career.id}` : populations.length === 0 ? "population" : "",
     });
     const [line, ...rest] = report.hasForm ? curveLayers(career, style, career.lasting, career.lastingError) : curveLayers(career, style, career.excess, career.excessError);
-    trajectories.push(...curveLayers(career, style, means, career.error), { mark: "points", style, label: career.id, x: career.x, y: adjusted.checked ? career.adjusted : career.results });
+    trajectories.push(...curveLayers(career, style, means, career.error));
+    if (report.hasPoints) trajectories.push({ mark: "points", style, label: career.id, x: career.x, y: adjusted.checked ? career.adjusted : career.results });
     if (career.marks.length > 0) {
       const label = trajectories.some(layer => layer.label === "mark") ? "" : "mark";
       trajectories.push({ mark: "dashes", style: black, label, x: [line.x[0], ...career.x, line.x.at(-1)], y: [career.marks[0], ...career.marks, career.marks.at(-1)] });
@@ -43,13 +44,15 @@ function drawCareers() {
 
   const covered = excesses.flatMap(layer => layer.x), [first, last] = [Math.min(...covered), Math.max(...covered)];
   const heldAt = [...chosen.keys()].filter(career => career.heldAt).map(career => `${career.id}${career.heldAt}`).join("; ");
-  const results = !heldAt ? "Points are results."
-    : `Lines, the population's too, are at each one's own typical values: ${heldAt}. Points are results, ${adjusted.checked ? "adjusted to those values" : "as recorded"}.`;
+  const lines = heldAt ? `Lines, the population's too, are at each one's own typical values: ${heldAt}. ` : "";
+  const points = !report.hasPoints ? "Results are categories, and are not drawn."
+    : !heldAt ? "Points are results."
+    : `Points are results, ${adjusted.checked ? "adjusted to those values" : "as recorded"}.`;
   const dashes = forecast.checked ? " Dashes are the forecast, whose band widens as it leaves the results behind." : "";
   const zero = { mark: "line", style: grey, label: "population", x: [first, last], y: [0, 0] };
   removers.forEach(remove => remove());
   removers = chosen.size === 0 ? [] : [
-    { title: "Results and trajectory", yLabel: report.response, layers: [...populations, ...trajectories], caption: `${results} The 95% band is for the mean, not for single results.${dashes}` },
+    { title: "Results and trajectory", yLabel: report.response, layers: [...populations, ...trajectories], caption: `${lines}${points} The 95% band is for the mean, not for single results.${dashes}` },
     { title: report.hasForm ? "Lasting excess over the population" : "Excess over the population", yLabel: `${report.response} above the population`, layers: [zero, ...excesses], caption: "A level line is a career that follows the population's curve. A rise or a fall is a change that the shared effects do not explain." },
     ...(report.hasForm ? [{ title: "Form", yLabel: `change in ${report.response}`, layers: [{ ...zero, label: "" }, ...forms], caption: "The part of the trajectory that fades. The screen leaves it out." }] : []),
   ].map(figure => drawFigure(careerFigures, { ...figure, xLabel: report.axis }));

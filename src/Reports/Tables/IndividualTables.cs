@@ -21,7 +21,7 @@ internal sealed record IndividualResults(
 internal sealed class IndividualTables
 {
     private readonly StoredFit _fit;
-    private readonly (string Name, Func<FittedValue, double, double> Read)[] _added;
+    private readonly (string Name, Func<FittedRow, double> Read)[] _added;
     private readonly string[] _terms;
     private readonly PopulationPosterior _ofDeviations;
     private readonly (RowDeviations Rows, long Generation)? _known;
@@ -37,17 +37,17 @@ internal sealed class IndividualTables
         _ofDeviations = isShiftMute ? fit.Unshifted.Value : fit.Population;
         _known = isShiftMute ? fit.ReadDeviations() : null;
         var units = fit.Units;
-        (string Name, bool IsWanted, Func<FittedValue, double, double> Read)[] columns =
+        var scale = units.ResponseScale;
+        (string Name, bool IsWanted, Func<FittedRow, double> Read)[] columns =
         [
-            (".fitted", true, (row, _) => units.ResponseFromWorking(row.Mean)),
-            (".se.fit", true, (row, _) => units.ResponseScale * row.Deviation),
-            (".fixed", true, (row, _) => units.ResponseFromWorking(row.PopulationMean)),
-            (".excess", true, (row, _) => units.ResponseScale * (row.Mean - row.PopulationMean)),
-            (".resid", true, (row, response) => units.ResponseScale * (response - row.Mean)),
-            (".groups", fit.Model.Shared.Counts.Length > 0, (row, _) =>
-                units.ResponseScale * row.Groups
-            ),
-            (".form", fit.Model.Own.States.Length > 0, (row, _) => units.ResponseScale * row.Form),
+            (".fitted", true, row => units.ResponseFromWorking(row.Mean)),
+            (".se.fit", true, row => scale * row.Deviation),
+            (".fixed", true, row => units.ResponseFromWorking(row.Linear.PopulationMean)),
+            (".excess", true, row => scale * (row.Linear.Mean - row.Linear.PopulationMean)),
+            (".resid", true, row => scale * (row.Observed - row.Mean)),
+            (".groups", fit.Model.Shared.Counts.Length > 0, row => scale * row.Linear.Groups),
+            (".form", fit.Model.Own.States.Length > 0, row => scale * row.Linear.Form),
+            (".link", fit.Model.Row.Outcome is not null, row => row.Linear.Mean),
         ];
         _added =
         [
@@ -172,6 +172,7 @@ internal sealed class IndividualTables
     {
         var observations = individual.Rows.Observations;
         var means = new RowMeans(_fit.Population, individual.Own);
+        var ofOutcomes = _fit.Model.Row.Outcome is null ? null : _fit.TrajectoryOf(individual);
         var rows = new double[observations.Count][];
         for (var row = 0; row < rows.Length; row++)
         {
@@ -184,15 +185,26 @@ internal sealed class IndividualTables
             // A censored row's residual is not known.
             var response =
                 _fit.Model.Row.CensoringOf(observations.SelectableRow(row)) == 0
-                    ? observations.Response[row]
-                    : double.NaN;
+                    ? _fit.Model.Row.Observed(observations.SelectableRow(row), observations.Response[row]) : double.NaN;
+            var (mean, deviation) = ofOutcomes is null ? (fitted.Mean, fitted.Deviation) : MeanOfOutcome(ofOutcomes, observations, row);
             rows[row] = new double[_added.Length];
             for (var column = 0; column < _added.Length; column++)
             {
-                rows[row][column] = _added[column].Read(fitted, response);
+                rows[row][column] = _added[column].Read(new(fitted, mean, deviation, response));
             }
         }
 
         return rows;
     }
+
+    private (double Mean, double Deviation) MeanOfOutcome(Trajectory trajectory, Observations rows, int row)
+    {
+        trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
+        return trajectory
+            .Locations.Select((location, draw) => _fit.Population.OutcomeLaw(draw).Mean(location))
+            .MeanStandardDeviation();
+    }
+
+    /// <param name="Linear">Its linear predictor, which is its mean unless it is an outcome.</param>
+    private readonly record struct FittedRow(FittedValue Linear, double Mean, double Deviation, double Observed);
 }

@@ -148,6 +148,11 @@ internal sealed partial record TermV2(
                 [smooth.Index, smooth.Rows.Length, .. smooth.Effects, .. smooth.Rows.SelectMany(row => row)],
                 [smooth.Name]
             ),
+            OutcomeTerm outcome => new(
+                outcome.IsOrdinal ? "ordinal" : outcome.HasTrials ? "trials" : "binary",
+                [.. outcome.Cuts, .. outcome.PriorUnits, .. outcome.Origin],
+                [outcome.LinkName, .. outcome.Categories]
+            ),
             ScaleTerm scale => new(
                 scale.IsNamed ? "named row scale" : "row scale",
                 [.. scale.Names.Index().SelectMany(one => RowOf(scale, one.Index))],
@@ -222,6 +227,7 @@ internal sealed partial record TermV2(
                 Array.ConvertAll(numbers[..(int)count], effect => (int)effect),
                 [.. numbers[(int)count..].Chunk(numbers.Length / (int)count - 1)]
             ),
+            ("ordinal" or "trials" or "binary", _) when Link.Names.Contains(Names[0]) => RestoreOutcome(Names.Length - 2),
             ("scale", _) => RestoreScaleBetweenIndividuals(
                 Names.Length,
                 Names.Length * (Names.Length + 1)
@@ -248,6 +254,21 @@ internal sealed partial record TermV2(
             .. term.Within[column],
             .. term.Loadings[column],
         ];
+
+    /// <summary>The origin has one number more than the priors' units.</summary>
+    private OutcomeTerm RestoreOutcome(int cuts)
+    {
+        var origin = cuts + (Numbers.Length - cuts) / 2;
+        return new(
+            Names[0],
+            IsOrdinal: Kind == "ordinal",
+            HasTrials: Kind == "trials",
+            Names[1..],
+            Numbers[..cuts],
+            Numbers[cuts..origin],
+            Numbers[origin..]
+        );
+    }
 
     /// <summary>The numbers, as one row for each name.</summary>
     private double[][] Rows() => [.. Numbers.Chunk(Numbers.Length / Names.Length)];

@@ -19,7 +19,7 @@ internal static class LinearEstimator
     public static async Task Check(FitContext fit)
     {
         var rounds = fit.State.RoundsRun;
-        var isWanted = fit.Model is { IsLme4s: false, Row.Bound: null, Row.HasCensoring: false };
+        var isWanted = fit.Model is { IsLme4s: false, Row.Bound: null, Row.HasCensoring: false, Row.Outcome: null };
         fit.State.LinearEstimate = isWanted ? await Find(fit) : null;
         fit.State.RoundsRun = rounds;
     }

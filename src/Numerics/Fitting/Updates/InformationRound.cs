@@ -26,12 +26,15 @@ internal sealed partial class InformationRound : KnownLevelRound
     {
         var columns = ColumnsOf(individual, workspace);
         var width = Width(workspace.Model);
+
+        // An outcome's latents say at least as much as it does itself.
+        var hasOutcomes = workspace.Model.Row.Outcome is not null;
         foreach (var (place, values) in columns)
         {
             var weighted = TimesPrecision(
                 individual,
                 workspace,
-                row => PerRow / (row.Scale * row.Scale),
+                row => hasOutcomes ? row.Precision : PerRow / (row.Scale * row.Scale),
                 values
             );
             foreach (var other in columns)

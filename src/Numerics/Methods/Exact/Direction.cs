@@ -31,7 +31,7 @@ internal sealed record Direction(Parameter Parameter, Func<Population, double, P
                 .Members.Except([
                     .. model.Row.ScaleParameters,
                     .. model.Own.SigmaSlopes?.Parameters() ?? [],
-                    .. model.Shared.Parameters,
+                    .. model.BesideEffects,
                 ])
                 .Select(one => Along(vector, one)),
             // The data fix a state's ω/ℓ better than either.

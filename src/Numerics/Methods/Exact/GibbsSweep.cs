@@ -120,8 +120,13 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         if (movesFixed)
         {
             chi = SmoothMove.WithoutFixed(_fit, chi, Regress, held: 0, _random);
-            var drawn = Regress(chi).Draw(chain.OverrelaxationOfFixed(Overrelaxation), _random);
-            chain.Move(JointRegression.With(chi, drawn), new(Change.Residuals));
+            var regression = Regress(chi);
+            var whitened = regression.DrawWhitened(chain.OverrelaxationOfFixed(Overrelaxation), _random);
+            var integrated = whitened.Length - _fit.Model.Row.FreeThresholds;
+            ThresholdMove
+                .Step(_fit, chi, regression, sums[SelectRound.OfGaps], integrated, _random)
+                .CopyTo(whitened, integrated);
+            chain.Move(JointRegression.With(chi, regression.At(whitened)), new(Change.Residuals));
         }
 
         Conditionals.MoveInclusion(chain, sums[SelectRound.Sizes], _random);

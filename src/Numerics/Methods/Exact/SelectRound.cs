@@ -12,6 +12,7 @@ internal sealed partial class SelectRound : ChainRound
     public const int Sizes = 0;
     public const int OfCentre = 1;
     public const int OfFixed = 2;
+    public const int OfGaps = 3;
 
     /// <summary>Whether it reports the <see cref="JointRegression"/>.</summary>
     public bool Regresses { get; init; }
@@ -25,6 +26,7 @@ internal sealed partial class SelectRound : ChainRound
                 SizeCounts.NewHistograms(workspace.Model.Own.SelectableCount),
                 CentreRegression.Zeros(workspace.Model),
                 Regresses ? JointRegression.Zeros(workspace) : [],
+                ThresholdMove.Zeros(workspace.Model),
             ]
         );
 
@@ -56,7 +58,15 @@ internal sealed partial class SelectRound : ChainRound
         if (Regresses)
         {
             workspace.Solver.Condition(design, state.Rows, Prior(), state.Coefficients);
-            workspace.Kernel<JointRegression>().Add(state.Rows, state.Sigma, workspace);
+            var regression = workspace.Kernel<JointRegression>();
+            if (sums[OfGaps] is [])
+            {
+                regression.Add(state.Rows, state.Sigma, workspace);
+            }
+            else
+            {
+                regression.AddWithThresholds(design, state, sums[OfGaps], workspace);
+            }
         }
     }
 }

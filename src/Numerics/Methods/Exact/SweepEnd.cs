@@ -1,3 +1,4 @@
+using SparseLme.Numerics.Engine;
 using SparseLme.Numerics.Methods.Sampling;
 
 namespace SparseLme.Numerics.Methods.Exact;
@@ -23,7 +24,7 @@ internal sealed class SweepEnd(ChainDriver chain, DrawSums sums, ErrorGrid error
     {
         chain.FollowMeanSigma(chain.Population, sums.Totals);
         var chi = Conditionals.Variances(chain.Fit, chain.Population, sums, random);
-        var (next, shift) = new ShapeMove(chain.Fit, chain.Fit.Vector, chi, errors, sums).Step(
+        var (next, shift) = chain.Fit.Model.Row.Outcome is not null ? (chi, ErrorShift.None) : new ShapeMove(chain.Fit, chain.Fit.Vector, chi, errors, sums).Step(
             chain.IsWarmup,
             random
         );

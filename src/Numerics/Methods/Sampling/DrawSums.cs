@@ -29,6 +29,7 @@ internal struct DrawTotals
 {
     /// <summary>
     /// −Σ log σs, the part of the log likelihood that the grid of standardised errors lacks.
+    /// Outcomes have no errors, and all of theirs is here.
     /// </summary>
     public double Objective;
 

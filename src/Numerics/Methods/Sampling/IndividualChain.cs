@@ -21,7 +21,12 @@ internal static class IndividualChain
         var state = pending.StartsSweep
             ? Resume(individual, round, workspace)
             : individual.State.Samplers[round.Chain];
-        if (pending.StartsSweep)
+        if (pending.StartsSweep && individual.Design.Outcomes.Length > 0)
+        {
+            Rebase(individual, state, workspace);
+            OutcomeChain.DrawLatents(individual.Design, state, workspace);
+        }
+        else if (pending.StartsSweep)
         {
             DrawIntervals(individual.Design, state, workspace.Law, workspace.Random);
             DrawLatents(state, workspace.Law, workspace.Random);
@@ -78,7 +83,7 @@ internal static class IndividualChain
                 new()
                 {
                     Sigma = Math.Sqrt(population.ErrorVariance),
-                    Coefficients = [residuals.Average(), .. new double[design.Live.Length]],
+                    Coefficients = [design.Outcomes is [] ? residuals.Average() : 0, .. new double[design.Live.Length]],
                 }
             );
         }
@@ -88,7 +93,7 @@ internal static class IndividualChain
         var columns = design.Columns(ref buffer);
         state.Rows = new SampledRow[residuals.Length];
         state.ScaledBy = null;
-        state.Beyond = new double[design.Intervals.Length];
+        state.Beyond = new double[workspace.Model.Row.HasHiddenValues ? design.RowCount : 0];
         if (state.Unselected.Length != design.StateSpace.Size)
         {
             state.Unselected = new double[design.StateSpace.Size];
@@ -122,7 +127,11 @@ internal static class IndividualChain
         Workspace workspace
     ) =>
         individual.Residual(row, workspace)
-        + state.BeyondAt(row)
+        + (
+            individual.Design.Outcomes is []
+                ? state.BeyondAt(row)
+                : workspace.OutcomeLaw.ValueAt(individual.Design.Outcomes[row], state.Beyond[row])
+        )
         - (state.Sigma - workspace.SigmaCentre)
             * individual.Design.Lean(row, workspace.Round.Population)
         - state.Rows[row].Residual;

@@ -17,14 +17,20 @@ internal abstract class RecordingRound : ChainRound
     [MethodImpl(Simd.Hot)]
     public void Conclude(Individual individual, SamplerState state, Workspace workspace)
     {
-        var law = workspace.Law;
-        var perSigma = 1 / state.Sigma;
-        foreach (ref var row in state.Rows.AsSpan())
-        {
-            workspace.Errors.Add(ErrorGrid.PlaceOf(row.Error * perSigma / row.Scale, law));
-        }
-
         var design = individual.Design;
+        if (design.Outcomes is [])
+        {
+            var law = workspace.Law;
+            var perSigma = 1 / state.Sigma;
+            foreach (ref var row in state.Rows.AsSpan())
+            {
+                workspace.Errors.Add(ErrorGrid.PlaceOf(row.Error * perSigma / row.Scale, law));
+            }
+        }
+        else
+        {
+            new DrawSums(workspace.Sums).Totals.Objective += OutcomeChain.LogLikelihood(design, state, workspace.OutcomeLaw);
+        }
         var meanLogScale = design.MeanLogScale(Population);
         var ofCentre = new DrawSums(workspace.Sums).CentreRegression;
         Report(state, meanLogScale, workspace);
@@ -71,7 +77,7 @@ internal abstract class RecordingRound : ChainRound
         var spread = Math.Sqrt(
             Math.Max(sums.Totals.Variance / fit.State.Individuals - mean * mean, 0)
         );
-        var chi = fit.Model.Own.Centring.Recorded(Population);
+        var chi = fit.Model.Row.Outcome?.Recorded(Population) ?? fit.Model.Own.Centring.Recorded(Population);
         fit.Record(
             Chain,
             objective,

@@ -16,7 +16,13 @@ internal sealed class BlockDraw(BlockSweep sweep)
     public void Run(ScoreRound round, Workspace workspace)
     {
         _drawn.Run(sweep.Targets, sweep.Model.Covariance, sweep.Random);
-        KeepErrors(workspace.Errors);
+        var hasOutcomes = workspace.Model.Row.Outcome is not null;
+        KeepErrors(hasOutcomes ? null : workspace.Errors);
+        if (hasOutcomes)
+        {
+            new DrawSums(workspace.Sums).Totals.Objective += LogLikelihoodOfOutcomes();
+        }
+
         KeepCoefficients();
         var meanLogScales = LaneMath.Combine(sweep.Team.Rows.MeanInputs, sweep.Model.ScaleWeights);
         Report(new(workspace.Sums), meanLogScales);
@@ -37,7 +43,24 @@ internal sealed class BlockDraw(BlockSweep sweep)
     }
 
     [MethodImpl(Simd.Hot)]
-    private void KeepErrors(GridBatch grid)
+    private double LogLikelihoodOfOutcomes()
+    {
+        var law = sweep.Model.OutcomeLaw;
+        var total = 0.0;
+        for (var step = 0; step < sweep.System.StepCount; step++)
+        {
+            var locations = sweep.Hidden[step] - _drawn.Noises[step];
+            for (var lane = 0; lane < Block.Size; lane++)
+            {
+                total += sweep.Team.OutcomeAt(step, lane) is { } outcome ? law.LogProbability(outcome, locations.Lane(lane)) : 0;
+            }
+        }
+
+        return total;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void KeepErrors(GridBatch? grid)
     {
         var steps = sweep.Team.Block.Steps;
         var law = sweep.Model.Law;
@@ -51,7 +74,7 @@ internal sealed class BlockDraw(BlockSweep sweep)
             row.Residual = sweep.Residual(step).Narrow();
 
             // As ErrorGrid.PlaceOf has it.
-            grid.Add((error + (float)law.Offset) * (float)law.Sharpness, steps[step].IsRow);
+            grid?.Add((error + (float)law.Offset) * (float)law.Sharpness, steps[step].IsRow);
         }
     }
 

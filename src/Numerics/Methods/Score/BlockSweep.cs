@@ -17,6 +17,7 @@ internal sealed class BlockSweep
 
     private readonly GibbsSmoother _gibbs;
     private Lanes[] _residuals = [];
+    private Lanes[] _values = [];
     private Singles[] _leans = [];
     private Lanes[] _innovations = [];
     private Lanes[] _targets = [];
@@ -49,6 +50,9 @@ internal sealed class BlockSweep
     /// <summary>The innovations of y/σ − m.</summary>
     public Span<Lanes> Targets => _targets.AsSpan(0, System.StepCount);
 
+    /// <summary>How far the value that each row stands for is from its response.</summary>
+    public Lanes[] Hidden => Model.Chi.Thresholds is [] ? Chain.Beyond : _values;
+
     /// <summary>How many columns γ selects.</summary>
     public Singles Size
     {
@@ -75,7 +79,11 @@ internal sealed class BlockSweep
         Random.Restart(spec.Seed, team.StreamOwner, ~round.Number);
         System.Load(team.Block, spec.Own.States, Model.Prior, Chain.Included);
         LoadRows(workspace.Effects);
-        if (spec.Row.Family.HasLatents || Chain.Included.Length > 0 || spec.Row.HasIntervals)
+        if (Model.Chi.Thresholds.Length > 0)
+        {
+            LoadValues();
+        }
+        if (spec.Row.Family.HasLatents || Chain.Included.Length > 0 || spec.Row.HasHiddenValues)
         {
             Condition(isLast: false);
 
@@ -118,7 +126,7 @@ internal sealed class BlockSweep
     /// </summary>
     [MethodImpl(Simd.Inline)]
     private Lanes ResidualAtZero(int step) =>
-        Chain.Beyond.Length > 0 ? _residuals[step] + Chain.Beyond[step] : _residuals[step];
+        Chain.Beyond.Length > 0 ? _residuals[step] + Hidden[step] : _residuals[step];
 
     /// <summary>Each row's residual, lean and scale under χ.</summary>
     [MethodImpl(Simd.Hot)]
@@ -148,6 +156,24 @@ internal sealed class BlockSweep
             Chain.Rows[step].Scale = rows.KnownScales is []
                 ? scale
                 : scale * rows.KnownScales[step];
+        }
+    }
+
+    /// <summary>Ordinal rows keep their places, which the thresholds turn into values.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void LoadValues()
+    {
+        var law = Model.OutcomeLaw;
+        var values = Simd.Zeros(ref _values, System.StepCount);
+        for (var step = 0; step < values.Length; step++)
+        {
+            for (var lane = 0; lane < Block.Size; lane++)
+            {
+                if (Team.OutcomeAt(step, lane) is { } outcome)
+                {
+                    values[step].Lane(lane) = law.ValueAt(outcome, Chain.Beyond[step].Lane(lane));
+                }
+            }
         }
     }
 

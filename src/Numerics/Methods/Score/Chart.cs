@@ -63,12 +63,11 @@ internal sealed class Chart
     /// <summary>
     /// The axes that have a score. The levels' variances and ζ are drawn exactly, but for the
     /// intercept: skewed errors tie that to c, f and σ, so that drawn given the latents it would
-    /// take on their lag, and spread too widely.
+    /// take on their lag, and spread too widely. Outcomes have no such tie.
     /// </summary>
     public static Parameter[] MembersOf(ModelSpec model) =>
         [
-            .. model.Parameters.Where(one => one.IsFree).Except(model.Shared.Parameters),
-            .. model.HasIntercept ? [Parameters.Intercept] : Array.Empty<Parameter>(),
+            .. model.Parameters.Where(one => one.IsFree).Except(model.BesideEffects), .. model is { HasIntercept: true, Row.Outcome: null } ? [Parameters.Intercept] : Array.Empty<Parameter>(),
         ];
 
     /// <summary>The weights on a converted vector that give a member's score given γ.</summary>

@@ -5,8 +5,8 @@ using SparseLme.Numerics.Model;
 namespace SparseLme.Numerics.Methods.Score;
 
 /// <summary>
-/// One draw, with β integrated out, of ζ but for its intercept, and of a <see cref="LevelStretch"/>
-/// for each factor. The effects of a factor with slopes take turns.
+/// One draw, with β integrated out, of ζ but for any intercept that has a score, of a
+/// <see cref="LevelStretch"/> for each factor, and of any thresholds. The effects of a factor with slopes take turns.
 /// </summary>
 internal sealed class FixedStep(ChainDriver chain, LangevinState state)
 {
@@ -29,22 +29,24 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
     /// <summary>For each factor.</summary>
     public double[][] Columns => Array.ConvertAll(_stretches, stretch => stretch.Column);
 
-    /// <param name="products">The regression of a round that had those columns.</param>
-    public void Draw(double[] products)
+    /// <param name="sums">Those of a round that had those columns.</param>
+    public void Draw(ScoreSums sums)
     {
+        var products = sums.Regression;
         var fit = chain.Fit;
         var chi = chain.Population;
         var random = chain.Fit.NewStream();
-        var first = chi.Fixed.Length - 1;
-        chi = SmoothMove.WithoutFixed(fit, chi, Regress, held: 1, random);
+        var held = fit.Model.Row.Outcome is null ? 1 : 0;
+        var first = chi.Fixed.Length - held;
+        chi = SmoothMove.WithoutFixed(fit, chi, Regress, held, random);
         var regression = Regress(chi);
         var whitened = regression.DrawWhitened(chain.OverrelaxationOfFixed(Overrelaxation), random);
 
         // The last whitened coordinates alone settle the stretches, whose priors are not normal.
-        whitened.AsSpan(first).Clear();
+        ThresholdMove.Step(fit, chi, regression, sums.Gaps, first, random).CopyTo(whitened, first);
         foreach (var at in Enumerable.Range(first, _stretches.Length))
         {
-            whitened[at] = SliceMove.Step(place => LogDensity(at, place), 0, SliceWidth, random);
+            whitened[at] = SliceMove.Step(place => LogDensity(at, place), whitened[at], SliceWidth, random);
         }
 
         var drawn = regression.At(whitened);
@@ -58,13 +60,14 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
         state.StretchOffsets = chain.IsWarmup
             ? BestOffsets(products, chi.Fixed.Length)
             : state.StretchOffsets;
-        chain.Move(chi with { Fixed = [chi.Fixed[0], .. drawn.AsSpan(..first)] });
+        chain.Move(ThresholdMove.With(chi, drawn) with { Fixed = [.. chi.Fixed.AsSpan(..held), .. drawn.AsSpan(..first)] });
 
-        LocalNormal Regress(Population at) =>
-            Regression.WithoutFirst(
-                fit.WithPrior(products, at),
-                [.. at.Fixed.AsSpan(1), .. _stretches.Select(_ => 1.0)]
-            );
+        LocalNormal Regress(Population at)
+        {
+            double[] current = [.. at.Fixed.AsSpan(held), .. _stretches.Select(_ => 1.0), .. ThresholdMove.Free(at)];
+            var total = fit.WithPrior(products, at);
+            return held == 0 ? Regression.Of(total, current) : Regression.WithoutFirst(total, current);
+        }
 
         double LogDensity(int at, double place)
         {
@@ -105,7 +108,7 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
 
     private double[] BestOffsets(double[] products, int fixedCount)
     {
-        var size = fixedCount + _stretches.Length + 1;
+        var size = (int)Math.Sqrt(products.Length);
         return
         [
             .. _stretches.Select(

@@ -26,6 +26,9 @@ internal sealed class ScoreModel(
 
     public ErrorLaw Law => law;
 
+    /// <inheritdoc cref="RowModel.OutcomeLaw"/>
+    public OutcomeLaw OutcomeLaw => model.Row.OutcomeLaw(chi);
+
     public EffectCovariance Covariance => covariance;
 
     public LanePrior Prior { get; } =

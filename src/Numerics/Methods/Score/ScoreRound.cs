@@ -46,6 +46,7 @@ internal partial class ScoreRound : RecordingRound
                 new double[length],
                 new double[ScoreLayout.Controls],
                 new double[regressors == 0 ? 0 : (regressors + 1) * (regressors + 1)],
+                ThresholdMove.Zeros(workspace.Model),
                 .. Arrays.Of(kinds, _ => new double[(length + 1) * (length + 1)]),
             ]
         );
@@ -64,7 +65,7 @@ internal partial class ScoreRound : RecordingRound
 
     /// <summary>How many columns its regression has.</summary>
     protected virtual int RegressorsOf(ModelSpec model) =>
-        Regresses ? model.FixedCount + model.Shared.Counts.Length : 0;
+        Regresses ? model.FixedCount + model.Shared.Counts.Length + model.Row.FreeThresholds : 0;
 }
 
 /// <summary>How much a <see cref="ScoreRound"/> reports of the scores.</summary>
@@ -103,7 +104,10 @@ internal readonly struct ScoreSums(Sums sums)
 
     public double[] Regression => sums.Arrays[DrawSums.Count + 2];
 
-    public bool HasProducts => sums.Arrays.Length > DrawSums.Count + 3 + (int)ProductKind.Smoothed;
+    /// <summary>As <see cref="ThresholdMove.Zeros"/>.</summary>
+    public double[] Gaps => sums.Arrays[DrawSums.Count + 3];
 
-    public double[] this[ProductKind kind] => sums.Arrays[DrawSums.Count + 3 + (int)kind];
+    public bool HasProducts => sums.Arrays.Length > DrawSums.Count + 4 + (int)ProductKind.Smoothed;
+
+    public double[] this[ProductKind kind] => sums.Arrays[DrawSums.Count + 4 + (int)kind];
 }

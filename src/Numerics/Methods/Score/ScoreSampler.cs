@@ -139,7 +139,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
         round.Log(fit, draws, errors);
         if (fixedStep is not null)
         {
-            fixedStep.Draw(new ScoreSums(sums).Regression);
+            fixedStep.Draw(new(sums));
         }
         else if (round is LevelScoreRound own)
         {
@@ -215,9 +215,7 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
 
         var random = fit.NewStream(nameof(Langevin));
         var step = Langevin.Step(state, geometry, sweep < 0, random);
-        if (state.Steps == 0)
-        {
-            FollowFall(step, chi.VarianceShape);
+        if (state.Steps == 0 && fit.Model.Row.Outcome is null) { FollowFall(step, chi.VarianceShape);
         }
 
         return step;

@@ -24,6 +24,12 @@ internal struct SiteDraws(BlockSweep sweep) : ISiteVisitor
     {
         if (_chain.Beyond.Length > 0)
         {
+            if (sweep.Model.Spec.Row.Outcome is not null)
+            {
+                DrawOutcomes(step, ref innovation, ref variance);
+                return;
+            }
+
             DrawValues(step, ref innovation, ref variance);
         }
 
@@ -80,6 +86,35 @@ internal struct SiteDraws(BlockSweep sweep) : ISiteVisitor
 
         _size += gained;
         return gained;
+    }
+
+    /// <summary>A row's linear predictor given all the latents, and then its own given that.</summary>
+    [MethodImpl(Simd.Hot)]
+    private readonly void DrawOutcomes(int step, ref Lanes innovation, ref Lanes variance)
+    {
+        var law = sweep.Model.OutcomeLaw;
+        ref var row = ref _chain.Rows[step];
+        var noise = sweep.System.Step(step).Noise;
+        var blur = Vector512.MaxNative(variance - noise, Lanes.Zero);
+        var share = noise / variance;
+        var errors = share * innovation + Vector512.Sqrt(share * blur) * _random.Normal().Widen();
+        for (var lane = 0; lane < Block.Size; lane++)
+        {
+            if (sweep.Team.OutcomeAt(step, lane) is not { } outcome)
+            {
+                continue;
+            }
+
+            ref var value = ref sweep.Hidden[step].Lane(lane);
+            var latent = law.DrawLatent(outcome, value - errors.Lane(lane), _random.Scalar);
+            var next = law.ValueAt(outcome, latent.Place);
+            innovation.Lane(lane) += next - value;
+            value = next;
+            _chain.Beyond[step].Lane(lane) = latent.Place;
+            row.Precision.Lane(lane) = (float)latent.Precision;
+        }
+
+        variance = blur + row.Noise(_inflation).Widen();
     }
 
     /// <summary>

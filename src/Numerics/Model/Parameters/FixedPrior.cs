@@ -47,18 +47,16 @@ internal sealed record FixedPrior(double[][] Rows, double[] Targets)
         };
     }
 
-    /// <summary>With a centred normal prior on each of the working coefficients too.</summary>
-    public FixedPrior WithRidge(int count, Prior normal) =>
+    /// <summary>With a centred normal prior on each of the last working coefficients too.</summary>
+    public FixedPrior WithRidge(int count, double[] deviations) =>
         this with
         {
             Rows =
             [
                 .. Rows,
-                .. Enumerable
-                    .Range(0, count)
-                    .Select(column => Simd.Axis(count, column, 1 / normal.Numbers[0])),
+                .. deviations.Select((deviation, at) => Simd.Axis(count, count - deviations.Length + at, 1 / deviation)),
             ],
-            Targets = [.. Targets, .. new double[count]],
+            Targets = [.. Targets, .. new double[deviations.Length]],
         };
 
     public double LogDensity(double[] fixedEffects) =>

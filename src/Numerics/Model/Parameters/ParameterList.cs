@@ -98,6 +98,13 @@ internal sealed record ParameterList(
             (chi, values) => chi with { CurveVariances = values }
         );
 
+    public static ParameterList Thresholds { get; } =
+        new(
+            Watched("threshold", new FlatPrior()) with { Transform = new LinearTransform() },
+            chi => chi.Thresholds,
+            (chi, values) => chi with { Thresholds = values }
+        );
+
     /// <summary>They, and the lists that are statistics of a draw.</summary>
     public static ParameterList[] Stored { get; } =
     [
@@ -107,7 +114,7 @@ internal sealed record ParameterList(
         StateVariances,
         StateLengths,
         ScaleEffects,
-        SigmaSlopes, GroupVariances, GroupCorrelations, CurveVariances, new(
+        SigmaSlopes, GroupVariances, GroupCorrelations, CurveVariances, Thresholds, new(
             Parameter.OfKind("effect_scale", new FlatPrior()),
             chi => chi.EffectScales,
             (chi, values) => chi with { EffectScales = values }

@@ -66,11 +66,12 @@ internal sealed class ParameterVector
 
     public int Count => _model.FixedCount + Members.Length;
 
-    /// <summary>That of ζ, with what a list needs.</summary>
+    /// <summary>That of ζ, with what a list or an outcome needs.</summary>
     public FixedPrior FixedPrior =>
-        field ??= _model.Row.Bound is null
-            ? _priors.Fixed
-            : _priors.Fixed.WithRidge(_model.FixedCount, _priors[Parameters.FixedEffects]);
+        field ??= _priors.Fixed.WithRidge(
+            _model.FixedCount,
+            Array.ConvertAll(_model.RidgeUnits, unit => unit * _priors[Parameters.FixedEffects].Numbers[0])
+        );
 
     public int AxisOf(Parameter parameter) =>
         parameter == Parameters.Intercept

@@ -132,8 +132,8 @@ internal static class Parameters
         };
 
     /// <summary>
-    /// Each of ζ in working units, for a list alone. A list looks much the same from any distance
-    /// beyond its bound, so under a flat prior the posterior would not be proper.
+    /// Each of ζ in working units, where a flat prior would not give a proper posterior. A list looks
+    /// much the same from any distance beyond its bound, and a column may separate binary results.
     /// </summary>
     public static Parameter FixedEffects { get; } =
         Parameter.OfKind("fixed_effects", new NormalPrior(10));

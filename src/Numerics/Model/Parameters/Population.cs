@@ -66,6 +66,9 @@ internal sealed partial record Population
     /// <summary>τ², for each <see cref="PenaltyTerm"/>.</summary>
     public double[] CurveVariances { get; init; } = [];
 
+    /// <summary>Those between the categories of an ordinal result, in order.</summary>
+    public double[] Thresholds { get; init; } = [];
+
     /// <summary>λ, for each column of a <see cref="ScaleTerm"/>.</summary>
     public double[] ScaleEffects { get; init; } = [];
 

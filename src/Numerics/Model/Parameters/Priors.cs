@@ -19,6 +19,7 @@ internal sealed record Priors(Dictionary<Parameter, Prior> ByKind, FixedPrior Fi
         ParameterList.GroupVariances.Kind,
         ParameterList.GroupCorrelations.Kind,
         ParameterList.CurveVariances.Kind,
+        ParameterList.Thresholds.Kind,
         Parameters.FixedEffects,
     ];
 

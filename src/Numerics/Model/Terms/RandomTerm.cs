@@ -23,6 +23,7 @@ namespace SparseLme.Numerics.Model;
 [MemoryPackUnion(14, typeof(RoundingTerm))]
 [MemoryPackUnion(15, typeof(GroupSlopesTerm))]
 [MemoryPackUnion(16, typeof(PenaltyTerm))]
+[MemoryPackUnion(17, typeof(OutcomeTerm))]
 internal abstract partial record RandomTerm
 {
     /// <summary>How many columns of S it has.</summary>

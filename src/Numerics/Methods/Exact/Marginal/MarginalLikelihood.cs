@@ -27,7 +27,7 @@ internal sealed class MarginalLikelihood(ModelSpec model, IEnumerable<double[]> 
     private double[] _matrix = [];
 
     public static bool Serves(ModelSpec model, int individuals) =>
-        model.Row is { Family.HasLatents: false, Bound: null, HasIntervals: false, Scale: null }
+        model.Row is { Family.HasLatents: false, Bound: null, HasHiddenValues: false, Scale: null }
         && model.Own is { SelectableCount: 0, States: [], SigmaSlopes: null }
         && model.Shared.Counts is []
         && (long)individuals * WidthOf(model) * WidthOf(model) <= MostProducts;

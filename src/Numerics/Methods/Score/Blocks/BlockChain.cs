@@ -20,7 +20,7 @@ internal sealed class BlockChain
         _block = block;
         Rows = new LaneRow[block.Steps.Length];
         Array.Fill(Rows, new() { Precision = Singles.One });
-        Beyond = new Lanes[model.Row.HasIntervals ? Rows.Length : 0];
+        Beyond = new Lanes[model.Row.HasHiddenValues ? Rows.Length : 0];
         Included = new Singles[block.Columns.Length];
         Columns = new Singles[block.Columns.Length];
         Effects = new Singles[1 + model.Own.SlopeCount];

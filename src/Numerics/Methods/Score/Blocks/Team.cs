@@ -91,6 +91,11 @@ internal sealed class Team
             ? Members[lane]!.Intervals[row]
             : default;
 
+    /// <summary>Null if the lane has no row at that step.</summary>
+    [MethodImpl(Simd.Inline)]
+    public Outcome? OutcomeAt(int step, int lane) =>
+        Block.Steps[step].Row.Lane(lane) is >= 0 and var row ? Members[lane]!.Outcomes[row] : null;
+
     /// <summary>With first latents, unless the score has left it some.</summary>
     private static SamplerState StateOf(Member member, int chain, Workspace workspace)
     {
@@ -108,6 +113,13 @@ internal sealed class Team
         {
             var isIncluded = workspace.Random.Uniform() < workspace.Round.Population.InclusionRate;
             state.Coefficients[column] = isIncluded ? 1 : 0;
+        }
+
+        if (individual.Design.Outcomes.Length > 0)
+        {
+            IndividualChain.Rebase(individual, state, workspace);
+            OutcomeChain.DrawLatents(individual.Design, state, workspace);
+            return state;
         }
 
         foreach (ref var row in state.Rows.AsSpan())
@@ -133,6 +145,7 @@ internal sealed class Team
             Shard = shard;
             State = individual.State;
             Intervals = individual.Design.Intervals;
+            Outcomes = individual.Design.Outcomes;
             BetweenColumns = individual.Design.BetweenColumns;
             individual.Loan = this;
         }
@@ -145,6 +158,8 @@ internal sealed class Team
         public IndividualState State { get; }
 
         public RowInterval[] Intervals { get; }
+
+        public Outcome[] Outcomes { get; }
 
         public double[] BetweenColumns { get; }
 
