@@ -10,7 +10,7 @@
 # * objects and na: what the calls need, and the values that mean missing.
 
 # Returns the design, the columns that R has computed, and the knots and centres that the program has learnt from these rows.
-plan_design <- function(formula, sigma, data, objects, reading) {
+plan_design <- function(formula, sigma, data, objects, reading, has_outcomes = FALSE) {
   plan <- new.env()
   plan$design <- list(sent = list(), computed = list(), calls = list(), roles = list(), objects = objects, na = reading[["na"]])
   plan$data <- data
@@ -25,7 +25,7 @@ plan_design <- function(formula, sigma, data, objects, reading) {
     }
     plan$design$sent[[key]]
   }
-  sent <- call("~", map_left(formula, visit), map_terms(formula[[3]], visit))
+  sent <- call("~", map_left(formula, visit, has_outcomes), map_terms(formula[[3]], visit))
   sent_sigma <- if (!is.null(sigma)) call("~", map_terms(sigma, visit))
   design <- c(plan$design, list(formula = sent, sigma = sent_sigma, used = plan$used))
   list(design = design, computed = frame_of(plan$columns, nrow(data)), constants = plan$constants)
@@ -96,7 +96,10 @@ plan_column <- function(part, role, plan) {
 }
 
 refuse_factor <- function(label) {
-  fail(label, " is a factor, where a number is needed. Write as.numeric() for its codes, or as.numeric(as.character()) for its labels.")
+  fail(
+    label, " is a factor, where a number is needed. Write as.numeric() for its codes, or as.numeric(as.character()) for its labels. ",
+    "As a response, it needs family = binomial for two levels, or family = \"cumulative\" for ordered ones."
+  )
 }
 
 # As a term, month() is a factor like any other if R can read the dates. As a group it is always ours.
@@ -174,8 +177,8 @@ is_same_numbers <- function(first, second) {
 
 # R's values, or its error.
 evaluated <- function(part, plan, role = "term") {
-  if (any(c("spline", "hinges", "smooth", "fading") %in% setdiff(functions_in(part), names(plan$design$objects)))) {
-    return(simpleError("spline(), hinges(), smooth() and fading() must be terms of their own."))
+  if (any(c("spline", "hinges", "smooth", "fading", "s") %in% setdiff(functions_in(part), names(plan$design$objects)))) {
+    return(simpleError("spline(), hinges(), smooth(), fading() and s() must be terms of their own."))
   }
   inputs <- term_inputs(plan$design, plan$data, part, role)
   tryCatch(evaluate(part, inputs, plan$design$objects), error = function(error) error)
@@ -202,7 +205,7 @@ computed_by_r <- function(part, role, values, call, plan) {
 }
 
 type_in_role <- function(values, role, label) {
-  if (role == "term") {
+  if (role == "term" || (role == "outcome" && is.factor(values))) {
     return(if (is_categorical(values) && NCOL(values) == 1) "factor" else "number")
   }
   if (NCOL(values) > 1) {

@@ -3,8 +3,8 @@
 #' `simulate()` is lme4's. The others are methods for the generics of rstantools, loo and bayesplot, which brms exports too.
 #'
 #' `log_lik()` gives each of the fit's own rows its density given the individual's other rows, with the individual's
-#' effects integrated out. So `loo()` is reliable for short careers too. With `newdata`, or for a list with `trunc()`,
-#' it is given the drawn effects. For the same reason `p_loo` counts only the population's parameters, and is far below
+#' effects integrated out. So `loo()` is reliable for short careers too. With `newdata`, for a list with `trunc()`, and under
+#' a binomial or cumulative family, it is given the drawn effects. For the same reason `p_loo` counts only the population's parameters, and is far below
 #' brms's. `elpd_loo` is comparable with brms's.
 #'
 #' As in lme4, `simulate()` draws new individuals unless it is given `re.form = NULL`.
@@ -21,7 +21,7 @@
 #' @param ... Passed to `loo::loo()` or to bayesplot. The others refuse them.
 #' @return `simulate()` gives a data frame with a column for each draw. The `posterior_` methods and `log_lik()` give a
 #'   matrix with a row for each draw, and a column for each row that was fitted or is new. Results are never censored,
-#'   and those of a list pass its mark.
+#'   and those of a list pass its mark. An ordinal result is the number of its category, from 1, but `simulate()` gives a factor.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
 #' fit <- sparselme(weight ~ Time + (1 | Chick), ChickWeight)
 #' head(simulate(fit, 2))
@@ -42,8 +42,10 @@ simulate.sparselme <- function(object, nsim = 1, seed = NULL, newdata = NULL, re
     on.exit(assign(".Random.seed", before, globalenv()))
     set.seed(seed)
   }
-  draws <- t(row_draws(object, "result", if (is.null(newdata)) object$data else newdata, re.form, nsim))
-  stats::setNames(as.data.frame(draws), paste0("sim_", seq_len(nsim)))
+  data <- if (is.null(newdata)) object$data else newdata
+  draws <- unname(row_draws(object, "result", data, re.form, nsim))
+  columns <- lapply(seq_len(nsim), function(draw) as_response(draws[draw, ], object, data))
+  `row.names<-`(frame_of(stats::setNames(columns, paste0("sim_", seq_len(nsim))), nrow(data)), row.names(data))
 }
 
 has_known_ids <- function(object, newdata) {
@@ -89,9 +91,9 @@ loo.sparselme <- function(x, ..., r_eff = NULL) {
 
   # By this, loo_compare() knows fits of different responses.
   used <- used_rows(x)
-  as_read <- function(error) used$rows$.fitted + used$rows$.resid
+  as_read <- function(error) observed_results(used)
   response <- tryCatch(own_values(used, split_left(x$formula)$response), sparselme_error = as_read)
-  structure(result, class = c("sparselme_loo", class(result)), yhash = hash_of(sent_values(response)))
+  structure(result, class = c(if (!has_outcomes(family_of(x))) "sparselme_loo", class(result)), yhash = hash_of(sent_values(response)))
 }
 
 # The draws are thinned evenly from the chains, one chain after another.
@@ -126,11 +128,11 @@ pp_check.sparselme <- function(object, type = "dens_overlay", ndraws = NULL, gro
   }
   used <- used_rows(sampled(object))
   if (anyNA(used$rows$.resid)) {
-    warn("Censored rows are left out, and the draws are not censored, so expect them to reach further.")
+    if (!has_outcomes(family_of(used))) warn("Censored rows are left out, and the draws are not censored, so expect them to reach further.")
     used <- keep_rows(used, !is.na(used$rows$.resid))
   }
   ndraws <- if (is.null(ndraws) && !grepl("^stat|avg|^intervals|^ribbon", type)) 10 else ndraws
-  arguments <- list(y = used$rows$.fitted + used$rows$.resid, yrep = row_draws(used, "result", NULL, NULL, ndraws), ...)
+  arguments <- list(y = observed_results(used), yrep = row_draws(used, "result", NULL, NULL, ndraws), ...)
   arguments$group <- if (!is.null(group)) used$data[, group, drop = TRUE]
   do.call(getExportedValue("bayesplot", paste0("ppc_", type)), arguments)
 }

@@ -43,19 +43,31 @@ emm_basis.sparselme <- function(object, trms, xlev, grid, vcov. = NULL, lmer.df 
   estimates <- unname(fixef(object)[colnames(matrix)])
   is_shifted <- !identical(object$summary$centre, "mean") && grepl("skew", object$summary$errors)
   has_draws <- is.null(vcov.) && !is.null(object$draws)
+  covariance <- if (is.null(vcov.)) stats::vcov(object) else covariance_from(vcov., object)
+  draws <- if (has_draws) as.matrix(object$draws[names(fixef(object))]) else matrix(NA)
+  nbasis <- if (anyNA(estimates)) estimability::nonest.basis(with_origin(fixed_matrix(used, new_rows(used, NULL)), object)) else matrix(NA)
+
+  # As for clmm(), the means of an ordinal result are latent ones, whose zero is the mean threshold.
+  if (is_ordinal(object)) {
+    if (!is.null(vcov.)) fail("The thresholds' covariance comes from the posterior draws, so leave out vcov.")
+    draws <- cbind(-rowMeans(object$draws[threshold_rows(object)$term]), draws)
+    estimates <- c(mean(draws[, 1]), estimates)
+    covariance <- stats::cov(draws)
+  }
+  is_binomial <- family_of(object) == "binomial"
   list(
-    X = matrix, bhat = estimates, V = if (is.null(vcov.)) stats::vcov(object) else covariance_from(vcov., object),
-    dffun = function(k, dfargs) Inf, dfargs = list(),
-    nbasis = if (anyNA(estimates)) estimability::nonest.basis(fixed_matrix(used, new_rows(used, NULL))) else matrix(NA),
-    post.beta = if (has_draws) as.matrix(object$draws[names(fixef(object))]) else matrix(NA),
+    X = with_origin(matrix, object), bhat = estimates, V = covariance, dffun = function(k, dfargs) Inf, dfargs = list(),
+    nbasis = nbasis, post.beta = draws,
     misc = list(
-      frequentist = TRUE,
+      frequentist = TRUE, tran = if (is_binomial) object$summary$link, inv.lbl = if (is_binomial) "prob",
       initMesg = if (is_shifted) "These are locations, since the errors' mean is not zero. Contrasts are not affected."
     )
   )
 }
 
 # nolint end
+
+with_origin <- function(matrix, object) if (is_ordinal(object)) cbind(origin = 1, matrix) else matrix
 
 # emmeans would take month(date) for a factor with a level for every date, or hold it at the mean date's month.
 # So each such call is a variable of the grid. These are the calls, by their names there.

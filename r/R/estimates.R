@@ -47,7 +47,7 @@ nlme::VarCorr
 print.sparselme <- function(x, digits = 4, ...) {
   refuse_dots("print()", ...)
   model <- if (is.null(x$summary[["model"]])) paste(x$summary$errors, "errors") else x$summary[["model"]]
-  cat("Linear mixed model: ", model, "\nFormula: ", x$summary$formula, "\n", sep = "")
+  cat(if (has_outcomes(family_of(x))) "Generalised linear" else "Linear", " mixed model: ", model, "\nFormula: ", x$summary$formula, "\n", sep = "")
   cat(x$summary$rows, " rows of ", x$summary$individuals, " individuals; ", if (!x$summary$converged) "NOT ", "converged",
     if (isTRUE(x$summary$adjusted)) ", and then adjusted for changed rows (an approximation)", "\n",
     sep = ""
@@ -56,6 +56,10 @@ print.sparselme <- function(x, digits = 4, ...) {
   print(stats::setNames(x$spreads$estimate, x$spreads$term), digits = digits)
   cat("\nFixed effects:\n")
   print(fixef(x), digits = digits)
+  if (is_ordinal(x)) {
+    cat("\nThresholds:\n")
+    print(stats::setNames(threshold_rows(x)$estimate, threshold_rows(x)$term), digits = digits)
+  }
   if (!is.null(x$summary$mean_note)) cat("", strwrap(x$summary$mean_note), sep = "\n")
   invisible(x)
 }
@@ -101,23 +105,32 @@ fixef.sparselme <- function(object, ...) {
 ranef.sparselme <- function(object, condVar = NULL, ...) { # nolint: object_name_linter. The name is lme4's.
   refuse_dots("ranef()", ...)
   ids <- object$individuals$id
-  terms <- unique(c(unlist(object$summary$individual_terms), object$effects$term))
-  own <- matrix(0, length(ids), length(terms), dimnames = list(ids, lme4_names(terms)))
-  own[cbind(match(object$effects$id, ids), match(object$effects$term, terms))] <- object$effects$estimate
-  frame <- function(levels, intercepts, ...) data.frame(`(Intercept)` = intercepts, ..., row.names = levels, check.names = FALSE)
-  others <- if (!is.null(object$groups)) split(object$groups, factor(object$groups$factor, unique(object$groups$factor)))
-  effects <- c(
-    stats::setNames(list(frame(ids, object$individuals$intercept, own)), object$summary$individual),
-    lapply(others, function(levels) frame(levels$level, levels$estimate))
+  has_intercept <- "(Intercept)" %in% object$spreads$term
+  own <- rbind(
+    if (has_intercept) data.frame(level = ids, term = "(Intercept)", estimate = object$individuals$intercept),
+    stats::setNames(object$effects[c("id", "term", "estimate")], c("level", "term", "estimate"))
   )
+  others <- level_effects(object)
+  levels <- c(list(ids), lapply(others, function(table) unique(table$level)))
+  terms <- c(list(unique(c(if (has_intercept) "(Intercept)", unlist(object$summary$individual_terms), own$term))), terms_by_factor(object)[-1])
+  effects <- stats::setNames(Map(effect_frame, c(list(own), others), levels, terms), c(object$summary$individual, names(others)))
   if (if (is.null(condVar)) !("selected" %in% object$spreads$term) && !is.null(sparselme_path(must_exist = FALSE)) else condVar) {
-    variances <- c(
-      list(posterior_variances(object, ids, c("(Intercept)", terms))),
-      lapply(others, function(levels) array(levels$std.error^2, c(1, 1, nrow(levels))))
-    )
-    effects <- Map(`attr<-`, effects, "postVar", variances)
+    tables <- ask_fit(object, "covariances")$tables
+    covariances <- lapply(others, function(table) {
+      pairs <- tables$level_covariances[tables$level_covariances$factor == table$factor[1], -1]
+      rbind(pairs, data.frame(level = table$level, first = table$term, second = table$term, covariance = table$std.error^2))
+    })
+    covariances <- c(list(cbind(level = tables$covariances$id, tables$covariances)), covariances)
+    effects <- Map(`attr<-`, effects, "postVar", Map(posterior_variances, covariances, levels, terms))
   }
   structure(effects, class = c("ranef.sparselme", "ranef.mer"))
+}
+
+# A row for each level and a column for each term, with zero for a term that a level lacks.
+effect_frame <- function(table, levels, terms) {
+  values <- matrix(0, length(levels), length(terms), dimnames = list(levels, lme4_names(terms)))
+  values[cbind(match(table$level, levels), match(table$term, terms))] <- table$estimate
+  data.frame(values, check.names = FALSE)
 }
 
 #' @export
@@ -162,7 +175,7 @@ coef.sparselme <- function(object, ...) {
 #' @export
 sigma.sparselme <- function(object, ...) {
   refuse_dots("sigma()", ...)
-  object$spreads$estimate[object$spreads$term == "residual"]
+  if (has_outcomes(family_of(object))) 1 else object$spreads$estimate[object$spreads$term == "residual"]
 }
 
 #' @rdname estimates

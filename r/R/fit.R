@@ -12,7 +12,8 @@
 #' * `season(date)`: a curve over the year. Among the fixed terms it is the population's.
 #' * `sparse(x + z)`: slopes that each individual selects or leaves out. A bare `x` is lme4's slope, which everyone has.
 #'
-#' Other grouping factors are added as `(1 | meet)`. For a list that is cut off at a mark, write `y | trunc(lb = 18)`
+#' Among the fixed terms, `s(x)`, `s(x, k = 20)` and `s(x, by = f)` are penalised smooths, as in mgcv. Other grouping
+#' factors are added as `(1 | meet)` or `(x | item)`. For a list that is cut off at a mark, write `y | trunc(lb = 18)`
 #' or `y | trunc(ub = 10.3)`, as in brms. For limits of detection, write `y | cens(code)`, with `"left"`, `"none"` or
 #' `"right"` for each row. With `cens(code, upper)`, the code `"interval"` puts a row between its response and `upper`.
 #'
@@ -38,6 +39,9 @@
 #' @param formula As in `total ~ poly(age, 4) + (spline(age) | athlete) + (1 | meet)`.
 #' @param data A data frame, with one row for each result.
 #' @param errors The law of the errors: `"normal"`, `"t"`, `"skew-normal"` or `"skew-t"`. By default the formula chooses.
+#' @param family `binomial` for a response of 0 and 1, a logical, a factor of two levels or `cbind(yes, no)`, and
+#'   `"cumulative"` for an ordered factor. It may be a name, a function or a family such as `binomial("probit")`. The
+#'   link is `"logit"` or `"probit"`, and can be given as `link` too.
 #' @param sigma A one-sided formula for the log of a row's error scale, as in `~ visit`. A dot stands for the fixed terms,
 #'   which are the default if the errors are skewed. Otherwise the default is `~ 1`.
 #' @param repeats What becomes of a result that is listed twice: `"keep"` or `"drop"`. The default, `"auto"`, counts it
@@ -67,13 +71,14 @@
 #' fit <- sparselme(weight ~ Time + (Time | Chick), ChickWeight)
 #' summary(fit)
 #' @export
-sparselme <- function(formula, data, errors = NULL, ..., sigma = NULL, repeats = NULL,
+sparselme <- function(formula, data, errors = NULL, ..., family = NULL, sigma = NULL, repeats = NULL,
                       subset = NULL, weights = NULL, na.action = NULL, contrasts = NULL, # nolint: object_name_linter. It is lm()'s.
                       like = NULL, centre = NULL, scale = NULL, sampler = NULL, cluster = NULL,
                       seed = sample.int(.Machine$integer.max, 1), quiet = FALSE) {
   formula <- stats::as.formula(formula, env = parent.frame())
   options <- c(
     list(errors = errors, seed = seed, repeats = repeats, like = like, centre = centre, scale = scale, sampler = sampler, sigma = sigma),
+    list(family = family),
     request_options("sparselme()", "fit", ..., .also = "tls")
   )
   arguments <- list(
@@ -88,6 +93,7 @@ new_fit <- function(formula, data, arguments, options, caller, cluster, quiet, o
   if (length(formula) != 3 || !is.data.frame(data)) {
     fail("sparselme() needs a formula with a response, and then a data frame.")
   }
+  options <- family_options(options)
   tls <- if (!is.null(options[["tls"]])) absolute_path(options[["tls"]])
   if (if (is.null(cluster)) !is.null(tls) else !(is.character(cluster) && length(cluster) == 1)) {
     fail("cluster must be a PostgreSQL connection string.")
@@ -121,7 +127,8 @@ read_model <- function(formula, data, arguments, options, caller) {
     options$sigma <- deparse1(call("~", sigma))
   }
   objects <- objects_of(sum_of(c(formula[[2]], formula[[3]], sigma)), scope$data, scope$home)
-  model <- plan_design(formula, sigma, scope$data, objects, options[intersect(names(options), option_names("variable"))])
+  reading <- options[intersect(names(options), option_names("variable"))]
+  model <- plan_design(formula, sigma, scope$data, objects, reading, has_outcomes(options[["family"]]))
 
   # A formula's environment would be saved with the fit.
   model$formula <- stats::as.formula(call("~", formula[[2]], formula[[3]]), env = globalenv())

@@ -46,12 +46,21 @@ split_left <- function(formula) {
 join_left <- function(response, additions) if (length(additions) > 0) call("|", response, sum_of(additions)) else response
 
 fixed_formula <- function(formula, home) {
-  fixed <- split_bars(formula[[3]])$fixed
+  fixed <- without_by(split_bars(formula[[3]])$fixed)
   stats::as.formula(call("~", split_left(formula)$response, if (is.null(fixed)) 1 else fixed), env = home)
 }
 
+# s(x, by = f) as the terms that it stands for.
+without_by <- function(part) {
+  if (is_call_of(part, "s") && !is.null(by <- part[["by"]])) {
+    part[["by"]] <- NULL
+    return(call("(", call("+", by, call(":", part, by))))
+  }
+  if (is_call_of(part, c("+", "-", "*", "/", ":", "("))) with_arguments(part, without_by) else part
+}
+
 # Terms with `visit(variable, role)` in place of each variable. A "term" may be a factor or a matrix, a "number" is one
-# for each row, a "label" names a group or a code, and a "bound" may be empty or infinite.
+# for each row, a "label" names a group or a code, a "bound" may be empty or infinite, and an "outcome" is a category.
 map_terms <- function(part, visit) {
   if (is_call_of(part, c("|", "||"))) {
     as.call(list(part[[1]], map_terms(part[[2]], visit), map_groups(part[[3]], visit)))
@@ -62,6 +71,8 @@ map_terms <- function(part, visit) {
     map_terms(Reduce(function(left, right) call(":", left, right), within, part[[2]]), visit)
   } else if (is_call_of(part, c("+", "-", "*", "/", ":", "(", "sparse", "slope"))) {
     with_arguments(part, map_terms, visit)
+  } else if (is_call_of(part, "s") && !is.null(part[["by"]])) {
+    map_terms(without_by(part), visit)
   } else if (is_call_of(part, "offset")) {
     with_arguments(part, visit, "number")
   } else if (is.language(part) && !identical(part, quote(.))) {
@@ -76,14 +87,19 @@ map_groups <- function(part, visit) {
 }
 
 # The same for the left of a formula.
-map_left <- function(formula, visit) {
+map_left <- function(formula, visit, has_outcomes = FALSE) {
   left <- split_left(formula)
-  join_left(visit(left$response, "number"), lapply(left$additions, function(addition) {
+  response <- if (is_call_of(left$response, "cbind") && length(left$response) == 3) {
+    with_arguments(left$response, visit, "number")
+  } else {
+    visit(left$response, if (has_outcomes) "outcome" else "number")
+  }
+  join_left(response, lapply(left$additions, function(addition) {
     if (is_call_of(addition, "cens") && length(addition) > 1) {
       addition[[2]] <- visit(addition[[2]], "label")
       addition[-2] <- with_arguments(addition[-2], visit, "bound")
       addition
-    } else if (is_call_of(addition, c("trunc", "precision"))) {
+    } else if (is_call_of(addition, c("trunc", "precision", "trials"))) {
       with_arguments(addition, visit, if (is_call_of(addition, "trunc")) "bound" else "number")
     } else {
       addition

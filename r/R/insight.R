@@ -23,8 +23,13 @@ get_data.sparselme <- function(x, additional_variables = FALSE, ...) {
 
 #' @exportS3Method insight::model_info
 model_info.sparselme <- function(x, ...) {
-  gaussian <- insight::model_info(stats::lm(y ~ 1, data.frame(y = c(0.1, 0.5, 1.2))))
-  utils::modifyList(gaussian, list(is_mixed = TRUE, n_obs = nobs(x)))
+  alike <- if (has_outcomes(family_of(x))) {
+    stats::glm(y ~ 1, stats::binomial(x$summary$link), data.frame(y = c(0, 1, 1)))
+  } else {
+    stats::lm(y ~ 1, data.frame(y = c(0.1, 0.5, 1.2)))
+  }
+  ordinal <- if (is_ordinal(x)) list(is_ordinal = TRUE, is_cumulative = TRUE, is_binomial = FALSE, is_bernoulli = FALSE, family = "cumulative")
+  utils::modifyList(insight::model_info(alike), c(list(is_mixed = TRUE, n_obs = nobs(x)), ordinal))
 }
 
 #' @exportS3Method insight::get_variance
@@ -37,11 +42,14 @@ get_variance.sparselme <- function(x, ...) {
   }
 
   # Each factor's variance is the mean over the rows, as in Johnson (2014).
-  slopes <- slope_matrix(used, rownames(covariances[[1]]))
-  random <- c(mean(rowSums((slopes %*% covariances[[1]]) * slopes)), unlist(lapply(covariances[-1], c)))
+  random <- vapply(covariances, FUN.VALUE = 0, function(covariance) {
+    slopes <- slope_matrix(used, rownames(covariance))
+    mean(rowSums((slopes %*% covariance) * slopes))
+  })
+  residual <- if (identical(x$summary$link, "logit")) pi^2 / 3 else sigma(x)^2
   list(
-    var.fixed = stats::var(drop(model.matrix(used) %*% fixef(x))), var.random = sum(random), var.residual = sigma(x)^2,
-    var.distribution = sigma(x)^2, var.dispersion = 0, var.intercept = vapply(covariances, `[`, 0, 1)
+    var.fixed = stats::var(drop(model.matrix(used) %*% fixef(x))), var.random = sum(random), var.residual = residual,
+    var.distribution = residual, var.dispersion = 0, var.intercept = vapply(covariances, `[`, 0, 1)
   )
 }
 
@@ -58,6 +66,9 @@ get_vcov.sparselme <- function(model, vcov = NULL, ...) {
 
 #' @exportS3Method marginaleffects::get_predict
 get_predict.sparselme <- function(model, newdata = used_rows(model)$data, type = "response", re.form = re_formula, ..., re_formula = NULL) {
+  if (is_ordinal(model) || (has_outcomes(family_of(model)) && identical(type, "link"))) {
+    fail("marginaleffects gets only the probabilities of a binomial fit. For the scale of the link, use emmeans.")
+  }
   means <- predict.sparselme(model, newdata, re.form = re.form, type = type %||% "response")
 
   # A comparison subtracts the draws of two calls, so they share a seed. Their centre is known more exactly than they show it.
@@ -70,13 +81,13 @@ get_predict.sparselme <- function(model, newdata = used_rows(model)$data, type =
 
 # nolint end
 
-# The individuals' columns of those names, with the intercept.
+# The columns of those names, among the intercept and the slopes of any factor.
 slope_matrix <- function(used, names) {
   without_slope <- function(part) {
     if (is_call_of(part, "slope")) part[[2]] else if (is.call(part)) with_arguments(part, without_slope) else part
   }
   variables <- lapply(split_bars(used$formula[[3]])$bars, function(bar) without_slope(bar[[2]][[2]]))
-  formula <- stats::as.formula(call("~", sum_of(c(variables, 1))), env = term_environment(used$design$objects))
+  formula <- stats::as.formula(call("~", sum_of(c(variables, as.numeric("(Intercept)" %in% names)))), env = term_environment(used$design$objects))
   terms <- stats::terms(formula)
   attr(terms, "predvars") <- learnt_calls(used, terms)
   frame <- model.frame(terms, term_inputs(used$design, used$data, formula), drop.unused.levels = TRUE)

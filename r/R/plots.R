@@ -41,8 +41,9 @@ plot_trajectories <- function(x, id, ...) {
     curve <- curves[curves$id == one, ]
     own <- points[points$id == one, ]
     frame <- list(
-      range(curve$x), range(curve$lower, curve$upper, curve$population, own$adjusted),
-      type = "n", main = one, xlab = curve$axis[1], ylab = x$summary$response
+      range(curve$x), range(curve$lower, curve$upper, curve$population, own$adjusted, na.rm = TRUE),
+      type = "n", main = one, xlab = curve$axis[1],
+      ylab = paste0(x$summary$response, if (has_outcomes(family_of(x))) paste0(", on the ", x$summary$link, " scale"))
     )
     draw(frame, ...)
     graphics::polygon(c(curve$x, rev(curve$x)), c(curve$lower, rev(curve$upper)), col = "#CCE3F0", border = NA)
@@ -62,12 +63,13 @@ plot_residuals <- function(x, ...) {
   invisible(rows)
 }
 
-# A censored result has only a range of ranks, so it gets one at random.
+# A censored result or a category has only a range of ranks, so it gets one at random.
 plot_scores <- function(x, ...) {
   used <- used_rows(x)
   rows <- ask_rows(used, "predict", NULL, options = list(listed = !is.null(x$summary$list_note)))
-  ranks <- rows$.cdf
-  censored <- which(is.na(used$rows$.resid))
+  is_tied <- has_outcomes(family_of(x))
+  ranks <- rows$.cdf + if (is_tied) stats::runif(nrow(rows), -0.5, 0.5) * exp(rows$.log_density) else 0
+  censored <- which(is.na(used$rows$.resid) & !is_tied)
   is_left <- abs(exp(rows$.log_density) - ranks)[censored] < abs(exp(rows$.log_density) + ranks - 1)[censored]
   ranks[censored] <- stats::runif(length(censored), ifelse(is_left, 0, ranks[censored]), ifelse(is_left, ranks[censored], 1))
   scores <- data.frame(stats::qqnorm(stats::qnorm(pmin(pmax(ranks, 1e-8), 1 - 1e-8)), plot.it = FALSE))

@@ -12,8 +12,10 @@
 #'   `~ (1 | id)`. The others are zero in the mean and in its deviation. A prediction interval, with its `se.fit`, takes
 #'   them as a new individual's and new levels'.
 #' @param allow.new.levels They always are.
-#' @param type Predictions and residuals are on the scale of the `"response"`, which is the `"link"` too. `"pearson"`
-#'   residuals are lme4's: those times the square root of the weights.
+#' @param type Predictions are on the scale of the `"response"` or of the `"link"`, which differ only under a binomial or
+#'   cumulative family. There the response gives probabilities, and an interval is always that of the mean. An ordinal
+#'   result gets a matrix with a column for each category, and its `fitted()` is the mean of the category's number.
+#'   `"pearson"` residuals are lme4's.
 #' @param listed Whether to condition on making the list, for a fit with `trunc()`.
 #' @param ... Refused.
 #' @return As from [stats::predict.lm()]: a vector; with an interval, a matrix of `fit`, `lwr` and `upr`; and with
@@ -27,7 +29,7 @@ predict.sparselme <- function(object, newdata = object$data, interval = c("none"
                               type = c("response", "link"), allow.new.levels = TRUE) { # nolint: object_name_linter. As above.
   refuse_dots("predict()", ...)
   object <- current(object)
-  match.arg(type)
+  type <- match.arg(type)
   interval <- match.arg(interval)
   if (!missing(level) && interval == "none") {
     fail("level needs an interval, as in interval = \"prediction\".")
@@ -36,8 +38,15 @@ predict.sparselme <- function(object, newdata = object$data, interval = c("none"
     fail("New levels are always allowed, with a warning, so leave out allow.new.levels.")
   }
   newdata <- if (is.null(newdata)) object$data else newdata
-  options <- list(interval = interval, level = level, terms = kept_terms(re.form, object), listed = listed)
+  has_categories <- is_ordinal(object) && type == "response"
+  if (has_categories && (se.fit || interval != "none")) {
+    fail("An ordinal result has a probability for each category. For an interval or a standard error, give type = \"link\".")
+  }
+  options <- list(interval = interval, level = level, terms = kept_terms(re.form, object), listed = listed, type = type)
   rows <- ask_rows(object, "predict", newdata, options = options)
+  if (has_categories) {
+    return(`dimnames<-`(as.matrix(rows[startsWith(names(rows), ".prob[")]), list(row.names(newdata), categories_of(object))))
+  }
   named <- function(values) stats::setNames(values, row.names(newdata))
   fit <- named(rows$.fitted)
   if (interval != "none") {
@@ -74,7 +83,11 @@ residuals.sparselme <- function(object, type = "response", ...) {
   if (!isTRUE(type %in% c("response", "pearson"))) {
     fail("type must be \"response\" or \"pearson\".")
   }
-  stats::setNames(object$rows$.resid * if (type == "pearson") sqrt(row_weights(object)) else 1, row.names(object$data))
+  if (type == "pearson" && is_ordinal(object)) {
+    fail("Categories have no distances between them, and so no Pearson residuals.")
+  }
+  variances <- if (has_outcomes(family_of(object))) object$rows$.fitted * (1 - object$rows$.fitted) else 1
+  stats::setNames(object$rows$.resid * if (type == "pearson") sqrt(row_weights(object) / variances) else 1, row.names(object$data))
 }
 
 #' @rdname predict.sparselme
@@ -91,5 +104,5 @@ weights.sparselme <- function(object, type = "prior", ...) {
 row_weights <- function(object) {
   object <- current(object)
   precision <- Find(function(addition) is_call_of(addition, "precision"), split_left(object$formula)$additions)
-  if (is.null(precision)) rep(1, nrow(object$data)) else numbers_of(own_values(object, precision[[2]]))
+  if (is.null(precision)) row_trials(object) %||% rep(1, nrow(object$data)) else numbers_of(own_values(object, precision[[2]]))
 }

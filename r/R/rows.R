@@ -11,6 +11,8 @@ sent_in_roles <- function(values, roles, design) {
     as.double(values, units = "secs")
   } else if ("term" %in% roles && is_categorical(values) && !("number" %in% roles && !is.factor(values))) {
     factor_of(values)
+  } else if ("outcome" %in% roles && is.factor(values)) {
+    factor_of(values)
   } else if ("label" %in% roles) {
     sent_labels(values)
   } else {
@@ -71,7 +73,9 @@ is_complete <- function(design, columns) {
 # Gives each factor the levels that its complete rows have, and the contrasts that lm() would then give it.
 # Returns the columns, and each factor's contrasts as model.matrix() would record them.
 with_contrasts <- function(columns, design, given, complete) {
-  factors <- names(Filter(is.factor, columns))
+  is_outcome <- function(variable) variable$role == "outcome"
+  outcomes <- c(names(Filter(function(roles) "outcome" %in% roles, design$roles)), Find(is_outcome, design$computed)$columns)
+  factors <- setdiff(names(Filter(is.factor, columns)), outcomes)
   if (length(given) > 0 && !(is.list(given) && !is.null(names(given)) && all(names(given) %in% factors))) {
     fail("contrasts must be a list that is named by factors among the terms: ", toString(factors), ".")
   }

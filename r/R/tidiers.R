@@ -46,9 +46,11 @@ tidy.sparselme <- function(x, effects = c("fixed", "ran_pars"),
     values <- function(group, level, ...) if (length(level) > 0) data.frame(effect = "ran_vals", group = group, level = level, ...)
     table <- bind_all(list(
       table,
-      values(x$summary$individual, x$individuals$id, term = "(Intercept)", estimate = x$individuals$intercept, std.error = errors),
+      if ("(Intercept)" %in% x$spreads$term) {
+        values(x$summary$individual, x$individuals$id, term = "(Intercept)", estimate = x$individuals$intercept, std.error = errors)
+      },
       values(x$summary$individual, x$effects$id, x$effects[-1]),
-      values(x$groups$factor, x$groups$level, term = "(Intercept)", x$groups[c("estimate", "std.error")])
+      values(x$groups$factor, x$groups$level, term = x$groups$term %||% "(Intercept)", x$groups[c("estimate", "std.error")])
     ))
   }
   table <- table[table$effect %in% effects, setdiff(names(table), if (!conf.int) c("conf.low", "conf.high"))]

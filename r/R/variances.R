@@ -7,16 +7,36 @@ VarCorr.sparselme <- function(x, sigma = 1, ...) {
     fail("VarCorr() takes no sigma, since the spreads are in the units of the response.")
   }
   spreads <- stats::setNames(x$spreads$estimate, x$spreads$term)
-  own <- c("(Intercept)", grep("^slope[(]", names(spreads), value = TRUE))
-  pairs <- outer(own, own, sprintf, fmt = "cor(%s, %s)")
-  correlations <- matrix(ifelse(pairs %in% names(spreads), spreads[pairs], 0), length(own))
-  others <- unique(x$groups$factor)
-  factors <- c(
-    list(covariance_matrix(spreads[own], correlations + t(correlations) + diag(length(own)))),
-    lapply(others, function(name) covariance_matrix(c(`(Intercept)` = spreads[[name]]), diag(1)))
-  )
-  names(factors) <- c(x$summary$individual, others)
+  terms <- terms_by_factor(x)
+  factors <- Map(names(terms), terms, seq_along(terms) == 1, f = function(name, terms, is_own) {
+    names <- spread_names(name, terms, is_own)
+    correlations <- matrix(ifelse(names$pairs %in% names(spreads), spreads[names$pairs], 0), length(terms))
+    covariance_matrix(stats::setNames(spreads[names$deviations], terms), correlations + t(correlations) + diag(length(terms)))
+  })
   structure(x$spreads, class = c("VarCorr.sparselme", "data.frame"), factors = factors, sc = sigma(x))
+}
+
+# The intercept and the slopes of each grouping factor, with the individuals first.
+terms_by_factor <- function(x) {
+  groups <- level_effects(x)
+  c(
+    stats::setNames(list(grep("^[(]Intercept[)]$|^slope[(]", x$spreads$term, value = TRUE)), x$summary$individual),
+    lapply(groups, function(levels) unique(levels$term))
+  )
+}
+
+# For each of the other factors, its levels' effects. The table names their terms only if some factor has slopes.
+level_effects <- function(x) {
+  if (!is.null(x$groups)) split(replace(x$groups, "term", list(x$groups$term %||% "(Intercept)")), factor(x$groups$factor, unique(x$groups$factor)))
+}
+
+# What the spreads call a factor's standard deviations, and the correlation of each pair.
+spread_names <- function(factor, terms, is_own) {
+  prefix <- if (is_own) "" else paste0(factor, ": ")
+  list(
+    deviations = ifelse(terms == "(Intercept)" & !is_own, factor, paste0(prefix, terms)),
+    pairs = outer(terms, terms, function(first, second) sprintf("%scor(%s, %s)", prefix, first, second))
+  )
 }
 
 lme4_names <- function(terms) sub("^slope\\((.*)\\)$", "\\1", terms)
@@ -43,26 +63,32 @@ as.data.frame.VarCorr.sparselme <- function(x, row.names = NULL, optional = FALS
     return(table)
   }
   term <- table$term
-  own <- factors[[1]]
-  terms <- c("(Intercept)", sprintf("slope(%s)", rownames(own)[-1]))
-  pair <- arrayInd(match(term, outer(terms, terms, sprintf, fmt = "cor(%s, %s)")), dim(own))
-  is_other <- term %in% names(factors)[-1]
   is_residual <- grepl("^residual([.]steady|[.]erratic|[.]half)?$", term)
-  table$grp <- ifelse(is_other, term, ifelse(is_residual, sub("r", "R", term), names(factors)[1]))
-  table$var1 <- ifelse(is_other, "(Intercept)", ifelse(is.na(pair[, 1]), lme4_names(term), rownames(own)[pair[, 1]]))
-  table$var1[is_residual] <- NA
-  table$var2 <- rownames(own)[pair[, 2]]
-  table$vcov <- ifelse(is.na(pair[, 1]), table$estimate^2, own[pair])
+  table$grp <- ifelse(is_residual, sub("r", "R", term), ifelse(grepl("^(.*:)?s[(]", term), term, names(factors)[1]))
+  table$var1 <- ifelse(is_residual | table$grp == term, NA, lme4_names(term))
+  table$var2 <- NA_character_
+  table$vcov <- table$estimate^2
+  for (at in seq_along(factors)) {
+    effects <- rownames(factors[[at]])
+    names <- spread_names(names(factors)[at], ifelse(effects == "(Intercept)", effects, sprintf("slope(%s)", effects)), at == 1)
+    first <- match(term, names$deviations)
+    pair <- arrayInd(match(term, names$pairs), dim(names$pairs))
+    is_pair <- !is.na(pair[, 1])
+    table$grp[!is.na(first) | is_pair] <- names(factors)[at]
+    table$var1[!is.na(first)] <- effects[first[!is.na(first)]]
+    table[is_pair, c("var1", "var2")] <- effects[pair[is_pair, ]]
+    table$vcov[is_pair] <- factors[[at]][pair[is_pair, , drop = FALSE]]
+  }
   table$sdcor <- table$estimate
   if (!is.null(row.names)) row.names(table) <- row.names
   table
 }
 
-# Each individual's posterior covariance. A term that its rows do not bear on has none.
-posterior_variances <- function(object, ids, terms) {
-  table <- ask_fit(object, "covariances")$tables$covariances
-  at <- cbind(match(table$first, terms), match(table$second, terms), match(table$id, ids))
-  variances <- array(NA_real_, c(length(terms), length(terms), length(ids)))
-  variances[rbind(at, at[, c(2, 1, 3)])] <- table$covariance
+# Each level's posterior covariance, from a table with each pair once. A term that its rows do not bear on has none.
+posterior_variances <- function(table, levels, terms) {
+  at <- cbind(match(table$first, terms), match(table$second, terms), match(table$level, levels))
+  is_wanted <- stats::complete.cases(at)
+  variances <- array(NA_real_, c(length(terms), length(terms), length(levels)))
+  variances[rbind(at[is_wanted, ], at[is_wanted, c(2, 1, 3)])] <- table$covariance[is_wanted]
   variances
 }

@@ -29,7 +29,7 @@ own_spline <- function(x, ...) x
 
 own_functions <- function() {
   list(
-    month = own_month, year = own_year, years = own_years, season = own_season, spline = own_spline, hinges = own_spline,
+    month = own_month, year = own_year, years = own_years, season = own_season, spline = own_spline, hinges = own_spline, s = own_spline,
     ns = splines::ns, bs = splines::bs, earlier_columns = earlier_columns
   )
 }
@@ -45,6 +45,8 @@ objects_of <- function(part, data, home) {
   objects <- c(lapply(names, get0, home), lapply(called, get0, home, mode = "function"))
   names(objects) <- c(names, called)
   is_standard <- function(name) {
+    is_smooth <- name == "s" && is.function(objects[["s"]]) && environmentName(environment(objects[["s"]])) %in% c("mgcv", "brms", "gam")
+    is_smooth ||
     identical(objects[[name]], own_functions()[[name]]) || identical(objects[[name]], get0(name, asNamespace("stats"), inherits = FALSE)) ||
       identical(objects[[name]], get0(name, baseenv()))
   }
@@ -56,7 +58,7 @@ functions_in <- function(part) {
 }
 
 # Where a package such as lubridate gives one of our words a meaning, that is what R means by it. Its years() takes one argument.
-maskable_words <- function(part) c("month", "year", if (has_single_years(part)) "years")
+maskable_words <- function(part) c("month", "year", "s", if (has_single_years(part)) "years")
 
 has_single_years <- function(part) {
   is.call(part) && ((is_call_of(part, "years") && length(part) == 2) || any(vapply(as.list(part)[-1], has_single_years, TRUE)))

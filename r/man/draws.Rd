@@ -65,15 +65,15 @@ afresh, once for each individual or level.}
 \value{
 \code{simulate()} gives a data frame with a column for each draw. The \code{posterior_} methods and \code{log_lik()} give a
 matrix with a row for each draw, and a column for each row that was fitted or is new. Results are never censored,
-and those of a list pass its mark.
+and those of a list pass its mark. An ordinal result is the number of its category, from 1, but \code{simulate()} gives a factor.
 }
 \description{
 \code{simulate()} is lme4's. The others are methods for the generics of rstantools, loo and bayesplot, which brms exports too.
 }
 \details{
 \code{log_lik()} gives each of the fit's own rows its density given the individual's other rows, with the individual's
-effects integrated out. So \code{loo()} is reliable for short careers too. With \code{newdata}, or for a list with \code{trunc()},
-it is given the drawn effects. For the same reason \code{p_loo} counts only the population's parameters, and is far below
+effects integrated out. So \code{loo()} is reliable for short careers too. With \code{newdata}, for a list with \code{trunc()}, and under
+a binomial or cumulative family, it is given the drawn effects. For the same reason \code{p_loo} counts only the population's parameters, and is far below
 brms's. \code{elpd_loo} is comparable with brms's.
 
 As in lme4, \code{simulate()} draws new individuals unless it is given \code{re.form = NULL}.

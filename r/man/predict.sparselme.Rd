@@ -45,8 +45,10 @@ them as a new individual's and new levels'.}
 
 \item{...}{Refused.}
 
-\item{type}{Predictions and residuals are on the scale of the \code{"response"}, which is the \code{"link"} too. \code{"pearson"}
-residuals are lme4's: those times the square root of the weights.}
+\item{type}{Predictions are on the scale of the \code{"response"} or of the \code{"link"}, which differ only under a binomial or
+cumulative family. There the response gives probabilities, and an interval is always that of the mean. An ordinal
+result gets a matrix with a column for each category, and its \code{fitted()} is the mean of the category's number.
+\code{"pearson"} residuals are lme4's.}
 
 \item{allow.new.levels}{They always are.}
 }

@@ -9,6 +9,7 @@ sparselme(
   data,
   errors = NULL,
   ...,
+  family = NULL,
   sigma = NULL,
   repeats = NULL,
   subset = NULL,
@@ -34,6 +35,10 @@ sparselme(
 \item{...}{Other flags of \verb{sparselme fit}, with underscores for dashes: \code{chains = 4}, \code{ess = 400}, \code{threads = 2},
 \code{method = "vb"}, \code{wait_for = "all"}, \code{prior = c(skewness = 10)}. A fixed effect's prior is
 \code{prior = c("b[Days]" = "normal(10, 2)")}, and \code{b} sets all but the intercept's. Any other argument is refused.}
+
+\item{family}{\code{binomial} for a response of 0 and 1, a logical, a factor of two levels or \code{cbind(yes, no)}, and
+\code{"cumulative"} for an ordered factor. It may be a name, a function or a family such as \code{binomial("probit")}. The
+link is \code{"logit"} or \code{"probit"}, and can be given as \code{link} too.}
 
 \item{sigma}{A one-sided formula for the log of a row's error scale, as in \code{~ visit}. A dot stands for the fixed terms,
 which are the default if the errors are skewed. Otherwise the default is \code{~ 1}.}
@@ -88,7 +93,8 @@ errors and an error scale for each individual.
 \item \code{sparse(x + z)}: slopes that each individual selects or leaves out. A bare \code{x} is lme4's slope, which everyone has.
 }
 
-Other grouping factors are added as \code{(1 | meet)}. For a list that is cut off at a mark, write \code{y | trunc(lb = 18)}
+Among the fixed terms, \code{s(x)}, \code{s(x, k = 20)} and \code{s(x, by = f)} are penalised smooths, as in mgcv. Other grouping
+factors are added as \code{(1 | meet)} or \code{(x | item)}. For a list that is cut off at a mark, write \code{y | trunc(lb = 18)}
 or \code{y | trunc(ub = 10.3)}, as in brms. For limits of detection, write \code{y | cens(code)}, with \code{"left"}, \code{"none"} or
 \code{"right"} for each row. With \code{cens(code, upper)}, the code \code{"interval"} puts a row between its response and \code{upper}.
 

@@ -64,7 +64,8 @@ internal readonly record struct OutcomeLaw(Link Link, double[] Thresholds)
     /// <summary>The probability of at most that value.</summary>
     public double Cdf(Outcome outcome, double location) =>
         IsOrdinal ? Link.Cdf(Threshold(outcome.Value) - location)
-        : outcome.Trials == 1 && outcome.Value == 0 ? Link.Cdf(-location)
+        : outcome.Value >= outcome.Trials ? 1
+        : outcome.Trials == 1 ? Link.Cdf(-location)
         : Binomial.CDF(Link.Cdf(location), outcome.Trials, outcome.Value);
 
     /// <summary>The chance of a success, or the mean of the category's number, from 1.</summary>
