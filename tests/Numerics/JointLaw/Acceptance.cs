@@ -77,21 +77,21 @@ internal sealed class Acceptance
         var drawn = free.Except([
                 .. model.Row.ScaleParameters,
                 .. model.Own.SigmaSlopes?.Parameters() ?? [],
-                .. model.Shared.Variances,
+                .. model.BesideEffects,
             ])
             .Where(one => !one.Name.StartsWith("fading", StringComparison.Ordinal));
         (string, Func<double>) slope = ("ζ", () => chain.Next.Fixed[1]);
         return round switch
         {
             InterweavingRound step => Along(step.Candidates, ""),
-            SelectRound => [.. inclusion.Select(Of), slope],
+            SelectRound => [.. inclusion.Concat(model.Row.Thresholds.Skip(1)).Concat(model.Shared.Smooths.Select(smooth => smooth.Variance)).Select(Of), slope],
             TruncatedFixedRound => [slope],
             TruncatedScaleEffectRound => model.Row.ScaleParameters.Select(Of),
             DrawRound => drawn.Except(inclusion).Select(Of),
             TruncatedDrawRound => drawn.Select(Of),
             IByLevel { Factor: var factor } =>
             [
-                Of(model.Shared.Variances[factor]),
+                .. model.Shared.Factors[factor].Parameters.Select(Of),
                 ($"effects {factor}", () => Pattern(chain.Effects[factor])),
             ],
             TruncatedRound { IsProposal: false } => [],

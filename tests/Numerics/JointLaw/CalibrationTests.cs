@@ -10,7 +10,9 @@ public class CalibrationTests
 
     internal const Terms Unselected = Terms.Fading | Terms.Slopes | Terms.Groups;
 
-    public static TheoryData<string, Terms> Cases =>
+    internal const Terms SlopesOfGroups = Terms.Groups | Terms.GroupSlopes;
+
+public static TheoryData<string, Terms> Cases =>
         new()
         {
             { "skew-t", Terms.None },
@@ -47,6 +49,14 @@ public class CalibrationTests
             { "skew-normal", Terms.Bound | Unselected },
             { "skew-normal", Terms.Bound | Terms.Columns | Terms.Scale },
             { "skew-normal", Terms.Bound | Terms.CommonScale | Terms.Uncentred },
+{ "t", Terms.Slopes | SlopesOfGroups },
+{ "skew-t", Terms.NoOwnIntercept | Terms.Slopes | Terms.Columns },
+{ "skew-normal", Terms.Penalty | Terms.Groups },
+{ "logit", Terms.Fading | Terms.Groups },
+{ "logit", Terms.Trials | Terms.Columns | Terms.Slopes },
+{ "probit", Terms.Trials },
+{ "logit", Terms.Ordinal | Terms.Columns },
+{ "probit", Terms.Ordinal | SlopesOfGroups },
         };
 
     [Theory]

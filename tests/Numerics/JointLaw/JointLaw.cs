@@ -72,74 +72,16 @@ internal sealed class JointLaw(string errors, Terms terms)
     {
         var model = Of(errors, terms, seed);
         var random = new RandomStream(seed, 99, 0);
-        var truth = NarrowPriors.Draw(model.Row.Family, random);
-        var priors = IsProper(model) ? NarrowPriors.OfAList : NarrowPriors.All;
-        truth = IsProper(model) ? NarrowPriors.WithInterceptAndScale(truth, random) : truth;
-        if (IsProper(model) && model.Row.Bound is null)
-        {
-            priors = priors with
-            {
-                Fixed = new(
-                    [
-                        [1, 0],
-                        [0, 1],
-                    ],
-                    [0, 0]
-                ),
-            };
-        }
-
-        if (terms == Terms.Bound)
-        {
-            priors = priors with
-            {
-                Fixed = FixedPrior.Flat with
-                {
-                    Directions =
-                    [
-                        [0.2, 1],
-                        [-0.5, 2],
-                    ],
-                },
-            };
-        }
-
-        truth = model.HasIntercept ? truth : truth.Raised(-truth.Fixed[0]);
-        truth = StartingValues.WithTerms(truth, model, priors);
-        var floored = new FlooredBetaPrior(0.5, 2, 0.2);
-        var hasFloor = terms.HasFlag(Terms.Fading | Terms.Scale);
-        priors = hasFloor ? priors.With(ParameterList.StateLengths.Kind, floored) : priors;
-        do
-        {
-            foreach (var parameter in OfTerms(model))
-            {
-                truth = NarrowPriors.Draw(parameter, truth, model, random);
-            }
-        } while (
-            hasFloor
-            && random.Exponential()
-                < Math.Pow(floored.Floor / truth.StateLengths[0], 4)
-                    - new Fading().LogPriorFactor(truth, 0, priors)
-        );
-
-        double[][] effects =
-        [
-            .. model.Shared.Counts.Select(
-                (count, factor) =>
-                    Enumerable
-                        .Range(0, count)
-                        .Select(_ => Math.Sqrt(truth.GroupVariances[factor]) * random.Normal())
-                        .ToArray()
-            ),
-        ];
-        var individuals = Enumerable
+        var (truth, priors) = DrawTruth(model, random);
+var effects = DrawEffects(model, truth, random);
+var individuals = Enumerable
             .Range(0, Individuals)
             .Select(index => Simulate(model, truth, effects, index, random))
             .ToList();
         individuals
             .FindAll(_ => model.Row.HasIntervals)
             .ForEach(individual => Coarsen(model, individual, truth, effects));
-        var before = Statistics(model, truth, effects, individuals);
+        var before = JointStatistics.Of(model, IsProper(model), truth, effects, individuals);
         var state = new FitState
         {
             Phase = Phase.Sampling,
@@ -152,7 +94,7 @@ internal sealed class JointLaw(string errors, Terms terms)
                     Next = truth,
                     Effects = effects,
                     Tunings = model
-                        .Parameters.Except(model.Shared.Variances)
+                        .Parameters.Except(model.BesideEffects)
                         .ToDictionary(one => one.Name, _ => new StepTuning(0.2, 100)),
                 },
             ],
@@ -166,7 +108,8 @@ internal sealed class JointLaw(string errors, Terms terms)
         {
             Inspect = (round, sums) =>
             {
-                Fault?.Invoke(round, sums, individuals);
+                SimulatedOutcomes.AddThresholdPrior(round, sums);
+Fault?.Invoke(round, sums, individuals);
                 watch(round);
             },
         };
@@ -203,9 +146,7 @@ internal sealed class JointLaw(string errors, Terms terms)
         }
 
         foreach (
-            var (after, first) in Statistics(
-                    model,
-                    state.Latest.Population,
+            var (after, first) in JointStatistics.Of( model, IsProper(model), state.Latest.Population,
                     state.Chains[0].Effects,
                     individuals
                 )
@@ -222,135 +163,56 @@ internal sealed class JointLaw(string errors, Terms terms)
     /// change the model.
     /// </summary>
     private bool IsProper(ModelSpec model) =>
-        model.Row.Bound is not null || model.Row.HasIntervals || terms.HasFlag(Terms.FixedPrior);
+        model.Row.Bound is not null || model.Row.HasHiddenValues || (terms & (Terms.FixedPrior | Terms.Penalty)) != 0;
 
-    private List<(string Name, double Value)> Statistics(
-        ModelSpec model,
-        Population chi,
-        double[][] effects,
-        List<Individual> individuals
-    )
+private (Population Truth, Priors Priors) DrawTruth(ModelSpec model, RandomStream random)
+{
+    var truth = NarrowPriors.Draw(model.Row.Family, random);
+    var priors = PriorsOf(model);
+    truth = IsProper(model) ? NarrowPriors.WithInterceptAndScale(truth, random) : truth;
+    truth = model.HasIntercept ? truth : truth.Raised(-truth.Fixed[0]);
+    truth = truth with
     {
-        var states = individuals.ConvertAll(individual => individual.State.Samplers[0]);
-        var rows = individuals
-            .SelectMany(individual =>
-                Means(individual, chi, effects)
-                    .Select(
-                        (mean, row) =>
-                            (
-                                Z: (
-                                    individual.Design.Response[row]
-                                    + individual.State.Samplers[0].Beyond.ElementAtOrDefault(row)
-                                    - mean
-                                    - Simd.Dot(individual.Design.FixedRow(row), chi.Fixed)
-                                ) / ErrorScale(model, individual, chi, row),
-                                X: individual.Design.FixedRow(row)[1]
-                            )
-                    )
-            )
-            .ToList();
-        (string Name, double Value)[] values =
-        [
-            ("ψ", Math.Log(chi.InterceptVariance)),
-            ("g", Math.Log(chi.SlabVariance)),
-            ("a", Math.Log(chi.VarianceShape)),
-            .. !IsProper(model)
-                ? Array.Empty<(string, double)>()
-                :
-                [
-                    ("ζ₀", chi.Fixed[0]),
-                    ("ζ₁", chi.Fixed[1]),
-                    ("b/a", Math.Log(chi.ErrorVariance)),
-                ],
-            ("h", SpecialFunctions.Logit(chi.InclusionRate)),
-            ("a₁ + b₁", Math.Log(chi.InclusionSum)),
-            ("c", chi.Skewness),
-            ("f", Math.Log(chi.Df)),
-            ("σ", states.Average(state => Math.Log(state.Sigma * state.Sigma / chi.ErrorVariance))),
-            ("β₀", states.Average(state => state.Coefficients[0] / state.Sigma)),
-            ("β", states.Average(state => state.Coefficients.Skip(1).Sum(Math.Abs) / state.Sigma)),
-            ("size", states.Average(state => state.Coefficients.Count(value => value != 0))),
-            // A step that slights the likelihood keeps each parameter's own law, and shows only in
-            // how χ and the individuals agree.
-            (
-                "β₀ against ψ",
-                states.Average(state =>
-                    Math.Atan(
-                        Math.Abs(state.Coefficients[0] / state.Sigma)
-                            / Math.Sqrt(chi.InterceptVariance)
-                    )
-                )
-            ),
-            (
-                "β against g",
-                states.Average(state => state.Coefficients.Skip(1).Sum(Math.Abs) / state.Sigma)
-                    / Math.Sqrt(chi.SlabVariance)
-            ),
-            (
-                "size against h",
-                states.Average(state =>
-                    state
-                        .Coefficients.Skip(1)
-                        .Sum(value => (value != 0 ? 1 : 0) - chi.InclusionRate)
-                )
-            ),
-            (
-                "σ against a",
-                states.Average(state =>
-                    Math.Abs(Math.Log(state.Sigma * state.Sigma / chi.ErrorVariance))
-                ) * Math.Sqrt(chi.VarianceShape)
-            ),
-            ("error", rows.Average(row => Math.Atan(row.Z))),
-            ("error by x", rows.Average(row => Math.Atan(row.Z) * row.X)),
-            .. OfTerms(model)
-                .Select(parameter =>
-                    (parameter.Name, parameter.Transform.Place(parameter.Read(chi)))
-                ),
-            .. effects.Select(
-                (values, factor) =>
-                    ($"effects {factor}", values.Average() / Math.Sqrt(chi.GroupVariances[factor]))
-            ),
-            .. effects.Select(
-                (values, factor) =>
-                    (
-                        $"size of effects {factor}",
-                        values.Average(Math.Abs) / Math.Sqrt(chi.GroupVariances[factor])
-                    )
-            ),
-            ("unselected", states.Average(state => state.Unselected.Sum(Math.Abs) / state.Sigma)),
-            (
-                "β₀ by slope",
-                states.Average(state =>
-                    Math.Atan(
-                        state.Coefficients[0]
-                            * state.Unselected.FirstOrDefault()
-                            / (state.Sigma * state.Sigma)
-                    )
-                )
-            ),
-            ("likelihood", rows.Average(row => model.Row.Family.At(chi).LogDensity(row.Z))),
-        ];
+        VarianceScale = model.Row.Outcome is null ? truth.VarianceScale : truth.VarianceShape,
+        InterceptVariance = terms.HasFlag(Terms.NoOwnIntercept) ? InterceptTerm.VarianceWithout : truth.InterceptVariance,
+        Thresholds = terms.HasFlag(Terms.Ordinal) ? SimulatedOutcomes.DrawThresholds(random) : [],
+    };
+    truth = StartingValues.WithTerms(truth, model, priors);
 
-        string[] fixedByTheModel =
-        [
-            .. model.HasCommonScale ? ["a", "σ", "σ against a"] : Array.Empty<string>(),
-            .. model.Row.Family.IsSkewed ? Array.Empty<string>() : ["c"],
-            .. model.Row.Family.HasHeavyTails ? Array.Empty<string>() : ["f"],
-            .. individuals[0].Design.StateSpace.Size > 0
-                ? Array.Empty<string>()
-                : ["unselected", "β₀ by slope"],
-        ];
-        values = [.. values.ExceptBy(fixedByTheModel, pair => pair.Name)];
+    var floored = new FlooredBetaPrior(0.5, 2, 0.2);
+    var hasFloor = terms.HasFlag(Terms.Fading | Terms.Scale);
+    priors = hasFloor ? priors.With(ParameterList.StateLengths.Kind, floored) : priors;
+    do
+    {
+        foreach (var parameter in OfTerms(model).Except(model.Row.Thresholds))
+        {
+            truth = NarrowPriors.Draw(parameter, truth, model, random);
+        }
+    } while (hasFloor && random.Exponential() < Math.Pow(floored.Floor / truth.StateLengths[0], 4) - new Fading().LogPriorFactor(truth, 0, priors));
 
-        // Lower and upper bounds take turns, so a pull towards the bound would cancel without its
-        // sign.
-        return
-        [
-            .. values,
-            .. values.Select(pair => ($"{pair.Name} squared", pair.Value * pair.Value)),
-            .. model.Row.Bound is { Side: var side }
-                ? values.Select(pair => ($"{pair.Name} by side", side * pair.Value))
-                : [],
-        ];
+    if (truth.CurveVariances is [var variance])
+    {
+        truth.Fixed[1] *= Math.Sqrt(variance) / PenaltyWeight;
     }
+
+    return (truth, priors);
+}
+
+private Priors PriorsOf(ModelSpec model)
+{
+    if (!IsProper(model))
+    {
+        return NarrowPriors.All;
+    }
+
+    // A list has the prior of all its fixed effects already, and outcomes that of the slope.
+    double[][] rows =
+        model.Row.Bound is not null ? []
+        : model.Row.Outcome is not null || terms.HasFlag(Terms.Penalty) ? [[1, 0]]
+        : [[1, 0], [0, 1]];
+    return NarrowPriors.OfAList with
+    {
+        Fixed = new(rows, new double[rows.Length]) { Directions = terms == Terms.Bound ? [[0.2, 1], [-0.5, 2]] : [] },
+    };
+}
 }

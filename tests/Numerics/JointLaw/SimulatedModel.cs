@@ -8,13 +8,16 @@ internal static class SimulatedModel
 {
     public const int Individuals = 6;
 
+    /// <summary>The penalised coefficient is this multiple of the second of ζ.</summary>
+    public const double PenaltyWeight = 1.3;
+
     private const int Selectable = 4;
 
     public static ModelSpec Of(string errors, Terms terms, int seed) =>
         new ModelSpec(
             2,
             [
-                new InterceptTerm(),
+                .. terms.HasFlag(Terms.NoOwnIntercept) ? Array.Empty<RandomTerm>() : [new InterceptTerm()],
                 !terms.HasFlag(Terms.Columns)
                     ? new RampsTerm(Selectable, 1.6)
                     : new ColumnsTerm(Selectable),
@@ -36,9 +39,7 @@ internal static class SimulatedModel
                     [
                         new SlopesTerm(["u", "v"], [0, 0], [1, 1])
                         {
-                            Blocks = terms.HasFlag(Terms.Smooth)
-                                ? [-1, -2]
-                                : [0, terms.HasFlag(Terms.Blocks) ? 1 : 0],
+                            Blocks = terms.HasFlag(Terms.Smooth) ? [-1, -2] : terms.HasFlag(Terms.NoOwnIntercept) ? [1, 1] : [0, terms.HasFlag(Terms.Blocks) ? 1 : 0],
                         },
                     ]
                     : Array.Empty<RandomTerm>(),
@@ -54,23 +55,37 @@ internal static class SimulatedModel
                         ),
                     ]
                     : Array.Empty<RandomTerm>(),
-                .. terms.HasFlag(Terms.Scale) ? [SmallTerms.Scale] : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.GroupSlopes) ? [
+new GroupSlopesTerm(0, ["(Intercept)", "u"], [0, 0], [1, 1], [0, 0]),
+new GroupSlopesTerm(2, ["(Intercept)", "u", "v"], [0, 0, 0], [1, 1, 1], [0, 0, 0]),
+] : Array.Empty<RandomTerm>(),
+.. SimulatedOutcomes.Term(errors, terms),
+.. terms.HasFlag(Terms.Penalty) ? [new PenaltyTerm("s(x)", 0, [1], [[0, PenaltyWeight]])] : Array.Empty<RandomTerm>(),
+.. terms.HasFlag(Terms.Scale) ? [SmallTerms.Scale] : Array.Empty<RandomTerm>(),
                 .. terms.HasFlag(Terms.SigmaSlopes)
                     ? [SmallTerms.SigmaSlopes]
                     : Array.Empty<RandomTerm>(),
                 .. terms.HasFlag(Terms.Rounding)
                     ? [new RoundingTerm(1.5, 0)]
                     : Array.Empty<RandomTerm>(),
-            ],
-            errors,
-            seed,
+            ], Link.Names.Contains(errors) ? "normal" : errors, seed,
             IsCentred: !terms.HasFlag(Terms.Uncentred),
-            HasCommonScale: terms.HasFlag(Terms.CommonScale),
+            HasCommonScale: terms.HasFlag(Terms.CommonScale) || Link.Names.Contains(errors),
             HasIntercept: !terms.HasFlag(Terms.NoIntercept)
         );
 
     public static Parameter[] OfTerms(ModelSpec model) =>
-        [.. model.Parameters.Except(Parameters.All)];
+        [.. model.Parameters.Except(Parameters.All).Except(model.Row.Thresholds.Take(1))];
+
+    /// <summary>For each of the other factors, level after level.</summary>
+    public static double[][] DrawEffects(ModelSpec model, Population truth, RandomStream random) =>
+        Array.ConvertAll(model.Shared.Factors, factor =>
+        {
+            var values = Array.ConvertAll(factor.Parameters, parameter => parameter.Read(truth));
+            return Enumerable.Range(0, factor.Levels)
+                .SelectMany(_ => Correlated(Arrays.Of(factor.Size, _ => random.Normal()), values[factor.Size..]).Zip(values, (z, variance) => Math.Sqrt(variance) * z))
+                .ToArray();
+        });
 
     public static Individual Simulate(
         ModelSpec model,
@@ -105,26 +120,10 @@ internal static class SimulatedModel
         var unselected = new double[individual.Design.StateSpace.Size];
         if (model.Own.SlopeCount > 0)
         {
-            // The partial correlations of a three-by-three matrix, written out.
-            var (z, first, second) = (
-                coefficients[0] / sigma / Math.Sqrt(truth.InterceptVariance),
-                random.Normal(),
-                random.Normal()
-            );
-            var r = truth.SlopeCorrelations;
-            unselected[0] =
-                sigma
-                * Math.Sqrt(truth.SlopeVariances[0])
-                * (r[0] * z + Math.Sqrt(1 - r[0] * r[0]) * first);
-            unselected[1] =
-                sigma
-                * Math.Sqrt(truth.SlopeVariances[1])
-                * (
-                    r[1] * z
-                    + Math.Sqrt(1 - r[1] * r[1])
-                        * (r[2] * first + Math.Sqrt(1 - r[2] * r[2]) * second)
-                );
-        }
+            var slopes = Correlated([coefficients[0] / sigma / Math.Sqrt(truth.InterceptVariance), random.Normal(), random.Normal()], truth.SlopeCorrelations);
+unselected[0] = sigma * Math.Sqrt(truth.SlopeVariances[0]) * slopes[1];
+unselected[1] = sigma * Math.Sqrt(truth.SlopeVariances[1]) * slopes[2];
+}
 
         var nodes = model.Own.NodesOf(rows);
         for (var (node, form) = (0, 0.0); node < nodes.Length; node++)
@@ -160,7 +159,14 @@ internal static class SimulatedModel
         for (var row = 0; row < count; row++)
         {
             var mean = means[row] + Simd.Dot(individual.Design.FixedRow(row), truth.Fixed);
-            var scale = ErrorScale(model, individual, truth, row);
+            if (model.Row.Outcome is { } term)
+{
+    var trials = individual.Design.Outcomes[row].Trials;
+    individual.Design.Outcomes[row] = new(SimulatedOutcomes.Draw(term, truth, trials, mean, random), trials);
+    continue;
+}
+
+var scale = ErrorScale(model, individual, truth, row);
             var error = model.Row.Bound is { Side: var side }
                 ? ListedError(
                     law.TailTable(side),
@@ -220,7 +226,19 @@ internal static class SimulatedModel
         }
     }
 
-    private static double ListedError(OctaveTable tail, double bound, double fall) =>
+    /// <summary>Up to three standard normals, given their partial correlations, written out.</summary>
+private static double[] Correlated(double[] z, double[] r) =>
+    z.Length switch
+    {
+        1 => z,
+        2 => [z[0], Mix(r[0], z[0], z[1])],
+        _ => [z[0], Mix(r[0], z[0], z[1]), Mix(r[1], z[0], Mix(r[2], z[1], z[2]))],
+    };
+
+private static double Mix(double correlation, double shared, double own) =>
+    correlation * shared + Math.Sqrt(1 - correlation * correlation) * own;
+
+private static double ListedError(OctaveTable tail, double bound, double fall) =>
         MathNet.Numerics.RootFinding.Bisection.FindRoot(
             error => tail.At(error) - tail.At(bound) + fall,
             -1e4,
@@ -262,7 +280,9 @@ internal static class SimulatedModel
                     index == 4 ? random.Below(2) : index % 2,
                     2 * index + random.Below(2),
                 ],
-            .. model.Row.Scale is null ? Array.Empty<double>() : [random.Uniform() - 0.5],
+            .. model.Shared.Factors.SelectMany(factor => Enumerable.Range(0, factor.LoadingCount)).Select(effect => effect == 0 ? 1 : effect == 1 ? x : random.Normal()),
+.. model.Row.Outcome is { HasTrials: true } ? [random.Below(4) * random.Below(7)] : Array.Empty<double>(),
+.. model.Row.Scale is null ? Array.Empty<double>() : [random.Uniform() - 0.5],
             .. model.Own.HasTrend ? [x] : Array.Empty<double>(),
         ];
     }
@@ -295,6 +315,6 @@ internal static class SimulatedModel
         double[][] effects,
         int row
     ) =>
-        effects.Zip(individual.Design.Levels, (values, levels) => values[levels[row]]).Sum()
+        effects.Select((values, factor) => Simd.Dot(individual.Design.LevelLoadings(factor, row), values.AsSpan(individual.Design.Levels[factor][row]))).Sum()
         + (individual.State.Samplers[0].Sigma - chi.SigmaCentre) * individual.Design.Lean(row, chi);
 }

@@ -46,4 +46,19 @@ public enum Terms
 
     /// <summary>A second state beside form.</summary>
     Wander = 131072,
+
+    /// <summary>Of the groups, meets have a slope too, and nations two.</summary>
+    GroupSlopes = 262144,
+
+    /// <summary>Individuals have no intercept of their own.</summary>
+    NoOwnIntercept = 524288,
+
+    /// <summary>The second fixed column is a smooth's, with a variance to learn.</summary>
+    Penalty = 1048576,
+
+    /// <summary>Under a link, results are successes out of several trials.</summary>
+    Trials = 2097152,
+
+    /// <summary>Under a link, results are one of four categories.</summary>
+    Ordinal = 4194304,
 }
