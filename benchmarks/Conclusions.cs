@@ -37,9 +37,16 @@ internal sealed class Conclusions(Bench bench, RegisteredFit location)
 
         foreach (var trial in SimulatedTrial.All)
         {
-            var sets = Enumerable.Range(1, trial.Replicates).Select(trial.Simulate).ToList();
-            await conclusions.BesideLme4(new(trial.Name, "x", trial.Effect), trial.Formula, sets);
+            await conclusions.BesideLme4(trial);
         }
+    }
+
+    public static async Task CrossedSlopes(Bench bench)
+    {
+        await using var local = new EmbeddedRegistry(bench.At("host"), null);
+        await new Conclusions(bench, new(local.Registry, "fit")).BesideLme4(
+            SimulatedTrial.CrossedSlopes
+        );
     }
 
     private static string Coverage(
@@ -56,14 +63,21 @@ internal sealed class Conclusions(Bench bench, RegisteredFit location)
     private static string Counts(List<Outcome> fits) =>
         $"{fits.Count(fit => fit.IsFlagged)} of {fits.Count} flagged, {fits.Count(fit => !fit.HasConverged)} not converged";
 
+    private Task BesideLme4(SimulatedTrial trial) =>
+        BesideLme4(
+            new(trial.Name, "x", trial.Effect),
+            trial.Formula,
+            [.. Enumerable.Range(1, trial.Replicates).Select(trial.Simulate)]
+        );
+
     private async Task BesideLme4(Effect effect, string formula, List<SimulatedData> sets)
     {
         var fits = await Fit(sets, formula, effect.Term, new());
         var ours = fits.ConvertAll(fit => (fit.Estimate.Low, fit.Estimate.High));
-        var theirs = await ByLme4(sets, formula, effect.Term);
+        var (theirs, singular) = await ByLme4(sets, formula, effect.Term);
         Bench.Show(
             effect.Trial,
-            $"covered {Coverage(effect, ours)}{Power(effect, ours)}; lme4 {Coverage(effect, theirs)}{Power(effect, theirs)}; {Counts(fits)}"
+            $"covered {Coverage(effect, ours)}{Power(effect, ours)}; lme4 {Coverage(effect, theirs)}{Power(effect, theirs)}, {singular} singular; ours {Counts(fits)}"
         );
     }
 
@@ -76,7 +90,7 @@ internal sealed class Conclusions(Bench bench, RegisteredFit location)
             from fit in fits
             let reach = ParameterEstimates.NormalQuantile975 * fit.Estimate.MeanError
             select (fit.Estimate.MeanEstimate - reach, fit.Estimate.MeanEstimate + reach);
-        var theirs = await ByLme4(sets, trial.Formula, trial.Term);
+        var (theirs, _) = await ByLme4(sets, trial.Formula, trial.Term);
         Bench.Show(
             $"{trial.Name}, with a spline{(trial.ShapeDiffers ? " (the shape differs)" : "")}",
             $"covered {Coverage(effect, own)}, by the linear estimate {Coverage(effect, linear)}; lme4 {Coverage(effect, theirs)}; {Counts(fits)}"
@@ -133,7 +147,7 @@ internal sealed class Conclusions(Bench bench, RegisteredFit location)
         return outcomes;
     }
 
-    private async Task<List<(double Low, double High)>> ByLme4(
+    private async Task<(List<(double Low, double High)> Intervals, int Singular)> ByLme4(
         List<SimulatedData> sets,
         string formula,
         string term
@@ -146,8 +160,10 @@ internal sealed class Conclusions(Bench bench, RegisteredFit location)
             bench.At("sets.csv"),
             [$"set,{string.Join(',', sets[0].Names)}", .. rows]
         );
-        var ends = await Peers.R("lme4-intervals.R", bench.At("sets.csv"), formula, term);
-        return [.. ends.Chunk(2).Select(pair => (pair[0], pair[1]))];
+        var fits = (await Peers.R("lme4-intervals.R", bench.At("sets.csv"), formula, term))
+            .Chunk(3)
+            .ToList();
+        return (fits.ConvertAll(fit => (fit[0], fit[1])), fits.Count(fit => fit[2] == 1));
     }
 
     private sealed record Effect(string Trial, string Term, double Truth);

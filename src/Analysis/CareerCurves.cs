@@ -49,7 +49,8 @@ internal sealed class CareerCurves
     public string Response => _fit.Snapshot.Design.MeanName;
 
     /// <summary>Null unless the curves are of the chance of a success, on its scale.</summary>
-    public Link? Link => _fit.Model.Row.Outcome is { IsOrdinal: false } outcome ? outcome.Link : null;
+    public Link? Link =>
+        _fit.Model.Row.Outcome is { IsOrdinal: false } outcome ? outcome.Link : null;
 
     public string AxisLabel => _typical.Axis ?? "result number";
 
@@ -77,13 +78,23 @@ internal sealed class CareerCurves
         const double LeastTail = 1e-7;
 
         var error = (rows.Response[row] - location) / scale;
-        var random = new RandomStream(_fit.Model.Seed, BitConverter.DoubleToUInt64Bits(location), row);
+        var random = new RandomStream(
+            _fit.Model.Seed,
+            BitConverter.DoubleToUInt64Bits(location),
+            row
+        );
         if (_fit.Model.Row.Outcome is not null)
         {
             var law = _fit.Model.Row.OutcomeLaw(_fit.Population.Draws[^1]);
             var outcome = _fit.Model.Row.OutcomeOf(rows.SelectableRow(row), rows.Response[row]);
-            var rank = law.Cdf(outcome, location) - random.Uniform() * Math.Exp(law.LogProbability(outcome, location));
-            return _lastCdf.Quantile(Math.Clamp(rank, LeastTail, 1 - LeastTail));
+            var rank =
+                law.Cdf(outcome, location)
+                - random.Uniform() * Math.Exp(law.LogProbability(outcome, location));
+            return MathNet.Numerics.Distributions.Normal.InvCDF(
+                0,
+                1,
+                Math.Clamp(rank, LeastTail, 1 - LeastTail)
+            );
         }
 
         if (_fit.Model.Row.IntervalOf(rows.SelectableRow(row)) is { IsPoint: false } interval)
@@ -159,8 +170,14 @@ internal sealed class CareerCurves
             Id = individual.Rows.Id,
             Held = typical.HeldWhile(typical.Axis),
             X = x,
-            Results = Array.ConvertAll(order, row => units.ResponseFromWorking(_fit.Model.Row.Observed(rows.SelectableRow(row), rows.Response[row]))),
-            Adjusted = Array.ConvertAll(order, row => _fit.Model.Row.Outcome is null ? AdjustedResult(row) : double.NaN),
+            Results = Array.ConvertAll(order, row =>
+                units.ResponseFromWorking(
+                    _fit.Model.Row.Observed(rows.SelectableRow(row), rows.Response[row])
+                )
+            ),
+            Adjusted = Array.ConvertAll(order, row =>
+                _fit.Model.Row.Outcome is null ? AdjustedResult(row) : double.NaN
+            ),
             Marks = _fit.Model.Row.Bound is { } mark
                 ? Array.ConvertAll(order, row => MarkOf(mark, rows.SelectableRow(row)))
                 : [],

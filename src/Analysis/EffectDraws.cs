@@ -17,6 +17,12 @@ internal static class EffectDraws
         return draws;
     }
 
+    /// <summary>In working units.</summary>
+    public static double[] Slope(IndividualModel model, OwnPosterior own, int slope) =>
+        model.HasInterceptInSlopes
+            ? Simd.Plus(own.Unselected!.DrawsOf(slope), 1, own.Selectable.DrawsOf(0))
+            : own.Unselected!.DrawsOf(slope);
+
     /// <summary>
     /// The posterior covariance of each pair of an individual's effects, once, in the units of the
     /// data.
@@ -38,7 +44,7 @@ internal static class EffectDraws
             [
                 (Design.Intercept, 1, Intercept(slopes, own)),
                 .. (slopes?.Scales ?? []).Select(
-                    (scale, slope) => (names[slope], 1 / scale, own.Unselected!.DrawsOf(slope))
+                    (scale, slope) => (names[slope], 1 / scale, Slope(fit.Model.Own, own, slope))
                 ),
                 .. own.Live.Select(
                     (column, at) =>

@@ -32,7 +32,9 @@ internal sealed record FitResult(FitSnapshot Snapshot, FitTrace Trace)
         field ??= [
             .. Enumerable
                 .Range(0, Model.FixedCount)
-                .Where(column => Design.Units.EffectOf(column) >= 0 && WorkingError(column) > MostError)
+                .Where(column =>
+                    Design.Units.EffectOf(column) >= 0 && WorkingError(column) > MostError
+                )
                 .Select(column => Design.FixedNames[Design.Units.EffectOf(column)])
                 .Distinct(),
         ];

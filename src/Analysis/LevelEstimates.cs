@@ -3,7 +3,11 @@ using MathNet.Numerics.Statistics;
 namespace SparseLme.Analysis;
 
 /// <summary>One row of groups.csv, in the units of the response.</summary>
-internal sealed record LevelEstimate( string Factor, string Level, string Term, int Rows,
+internal sealed record LevelEstimate(
+    string Factor,
+    string Level,
+    string Term,
+    int Rows,
     double Estimate,
     double Error
 );
@@ -41,7 +45,9 @@ internal static class LevelEstimates
             ? [(Design.Intercept, [1])]
             : Arrays.Of(factor.Size, at =>
                 (
-                    at == 0 && slopes.HasIntercept ? Design.Intercept : $"{Functions.Slope}({slopes.Names[at]})",
+                    at == 0 && slopes.HasIntercept
+                        ? Design.Intercept
+                        : $"{Functions.Slope}({slopes.Names[at]})",
                     slopes.WeightsOf(at)
                 )
             );
@@ -123,7 +129,9 @@ internal static class LevelEstimates
                 for (var factor = 0; factor < counts.Length; factor++)
                 {
                     Interlocked.Increment(
-                        ref counts[factor][model.Shared.Factors[factor].LevelOf(rows.SelectableRow(row))]
+                        ref counts[factor][
+                            model.Shared.Factors[factor].LevelOf(rows.SelectableRow(row))
+                        ]
                     );
                 }
             }

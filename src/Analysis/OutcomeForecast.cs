@@ -7,7 +7,9 @@ internal static class OutcomeForecast
 {
     /// <summary>Those of the categories' probabilities. A binomial family needs none.</summary>
     public static string[] ColumnsOf(OutcomeTerm? outcome) =>
-        outcome is { IsOrdinal: true } ? Array.ConvertAll(outcome.Categories, label => $".prob[{label}]") : [];
+        outcome is { IsOrdinal: true }
+            ? Array.ConvertAll(outcome.Categories, label => $".prob[{label}]")
+            : [];
 
     /// <summary>The interval is that of the row's mean, since a result has only a few values.</summary>
     /// <param name="level">Null for no interval.</param>
@@ -22,11 +24,26 @@ internal static class OutcomeForecast
     )
     {
         var linear = law.Load(rows.FixedRow(row), rows.SelectableRow(row));
-        var draws = Array.ConvertAll(law.Locations(), one => (Law: population.OutcomeLaw(one.Draw), one.Location));
-        var means = Array.ConvertAll(draws, one => isLinear ? one.Location : one.Law.Mean(one.Location));
-        var (mean, deviation) = isLinear ? (linear.Mean, linear.Deviation) : means.MeanStandardDeviation();
-        var cdfs = Arrays.Of(ColumnsOf(population.Model.Row.Outcome).Length, category => Cdf(new(category, 1)));
-        var predicted = new PredictedRow(mean, deviation, Quantile((1 - level) / 2), Quantile((1 + level) / 2), double.NaN, double.NaN)
+        var draws = Array.ConvertAll(law.Locations(), one =>
+            (Law: population.OutcomeLaw(one.Draw), one.Location)
+        );
+        var means = Array.ConvertAll(draws, one =>
+            isLinear ? one.Location : one.Law.Mean(one.Location)
+        );
+        var (mean, deviation) = isLinear
+            ? (linear.Mean, linear.Deviation)
+            : means.MeanStandardDeviation();
+        var cdfs = Arrays.Of(ColumnsOf(population.Model.Row.Outcome).Length, category =>
+            Cdf(new(category, 1))
+        );
+        var predicted = new PredictedRow(
+            mean,
+            deviation,
+            Quantile((1 - level) / 2),
+            Quantile((1 + level) / 2),
+            double.NaN,
+            double.NaN
+        )
         {
             Probabilities = [.. cdfs.Zip(cdfs.Prepend(0), (through, below) => through - below)],
         };
@@ -38,10 +55,16 @@ internal static class OutcomeForecast
         var outcome = population.Model.Row.OutcomeOf(rows.SelectableRow(row), rows.Response[row]);
         var log = law.LogProbability(outcome);
         var tie = Math.Exp(log);
-        return predicted with { LogDensity = log, Cdf = Cdf(outcome) - tie / 2, TieProbability = tie };
+        return predicted with
+        {
+            LogDensity = log,
+            Cdf = Cdf(outcome) - tie / 2,
+            TieProbability = tie,
+        };
 
         double Cdf(Outcome highest) => draws.Average(one => one.Law.Cdf(highest, one.Location));
 
-        double Quantile(double? probability) => probability is { } share ? means.Quantile(share) : double.NaN;
+        double Quantile(double? probability) =>
+            probability is { } share ? means.Quantile(share) : double.NaN;
     }
 }

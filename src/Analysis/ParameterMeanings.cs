@@ -30,7 +30,8 @@ internal static class ParameterMeanings
             "a partial correlation among a level's effects; cor() among the spreads is lme4's",
         [ParameterList.CurveVariances.Kind] =
             "the variance of a smooth's departure from a straight line, in squared units of the response",
-        [ParameterList.Thresholds.Kind] = "above this linear predictor, a higher category is the likelier",
+        [ParameterList.Thresholds.Kind] =
+            "above this linear predictor, a higher category is the likelier",
         [ParameterList.ScaleEffects.Kind] =
             "the change in the log of the error scale, for each unit of the column",
         [ParameterList.SigmaSlopes.Kind] =

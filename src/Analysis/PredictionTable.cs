@@ -50,7 +50,13 @@ internal sealed class PredictionTable
 
     /// <param name="level">Null for no interval.</param>
     /// <param name="isLinear">Whether an outcome's mean is wanted on the scale of its link.</param>
-    public PredictionTable(StoredFit fit, NewRows input, double? level, ICollection<string> warnings, bool isLinear = false)
+    public PredictionTable(
+        StoredFit fit,
+        NewRows input,
+        double? level,
+        ICollection<string> warnings,
+        bool isLinear = false
+    )
     {
         _probabilities = OutcomeForecast.ColumnsOf(fit.Model.Row.Outcome);
         _input = input;
@@ -71,11 +77,19 @@ internal sealed class PredictionTable
                 input.Scope.IsAverage
             );
             var law = new PredictiveLaw(trajectory);
-            return Array.ConvertAll(task.Rows, row =>
-                Rows[input.Usable[row]] = fit.Model.Row.Outcome is not null ? OutcomeForecast.Of(law, fit.Population, input.Observations, row, level, isLinear) : input.Scope.IsOfResults || input.Scope.AreListed
+            return Array.ConvertAll(task.Rows, row => Rows[input.Usable[row]] =
+                    fit.Model.Row.Outcome is not null
+                        ? OutcomeForecast.Of(
+                            law,
+                            fit.Population,
+                            input.Observations,
+                            row,
+                            level,
+                            isLinear
+                        )
+                    : input.Scope.IsOfResults || input.Scope.AreListed
                         ? Predict(law, fit, input, row, level)
-                        : PredictMean(trajectory, fit, input.Observations, row, level)
-            );
+                    : PredictMean(trajectory, fit, input.Observations, row, level));
         });
     }
 
@@ -88,7 +102,9 @@ internal sealed class PredictionTable
         var added = ..^(_input.HasResponse ? 0 : 2);
         return Beside([.. Added[added], .. _probabilities], (row, _) =>
             [
-                .. ((double[])[row.Fitted, row.Error, row.Lower, row.Upper, row.LogDensity, row.Cdf])[added],
+                .. (
+                    (double[])[row.Fitted, row.Error, row.Lower, row.Upper, row.LogDensity, row.Cdf]
+                )[added],
                 .. row.Probabilities,
             ]
         );

@@ -35,7 +35,11 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
         }
 
         var formula = fit.Snapshot.Design.Formula;
-        if (what == Drawn.Result && formula.Additions.Trials is { } trials && !input.Inputs.Has(trials))
+        if (
+            what == Drawn.Result
+            && formula.Additions.Trials is { } trials
+            && !input.Inputs.Has(trials)
+        )
         {
             throw new InputException(
                 $"Draws of successes need each row's trials, from {Wording.List(Formula.ColumnsOf([trials]).Select(Wording.Quote))}."
@@ -127,11 +131,15 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
             if (model.Row.Outcome is not null)
             {
                 var outcomes = fit.Population.OutcomeLaw(_draws[at]);
-                values[at] = what == Drawn.Mean ? outcomes.Mean(location) : outcomes.Draw(model.Row.TrialsOf(stored), location, random);
+                values[at] =
+                    what == Drawn.Mean
+                        ? outcomes.Mean(location)
+                        : outcomes.Draw(model.Row.TrialsOf(stored), location, random);
                 continue;
             }
 
-            var error = what == Drawn.Mean ? law.Mean
+            var error =
+                what == Drawn.Mean ? law.Mean
                 : input.Scope.AreListed
                     ? law.DrawBeyond(
                         (model.Row.BoundOf(stored) - location) / scale,

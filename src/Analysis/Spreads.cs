@@ -80,13 +80,13 @@ internal static class Spreads
             ? chi => Math.Sqrt(chi.ErrorVariance)
             : Sigma([.. Enumerable.Range(0, count).Select(rank => (rank + 0.5) / count)]);
         var slopes = fit.Model.Own.Slopes;
-        var effects = Effects(slopes);
+        var effects = Effects(slopes, fit.Model.Own.HasInterceptInSlopes);
         return
         [
             .. (slopes?.Plain() ?? [])
                 .Select(slope => slope + 1)
                 .Prepend(0)
-                .Skip(fit.Model.Own.HasIntercept ? 0 : 1)
+                .Skip(fit.Model.Own.ShowsIntercept ? 0 : 1)
                 .Select(at =>
                     Deviation(effects[at].Term, effects[at].Meaning, chi =>
                         Math.Sqrt(Covariance(at, at, chi))
@@ -196,7 +196,9 @@ internal static class Spreads
                     typical(chi)
                         * fit.Model.Row.UnitScale
                         * fit.Model.Row.Family.Deviation(chi)
-                        * Math.Exp(Simd.Dot(fit.Model.Row.ScaleWeights(chi), visits[at].ScaleInputs)),
+                        * Math.Exp(
+                            Simd.Dot(fit.Model.Row.ScaleWeights(chi), visits[at].ScaleInputs)
+                        ),
                     2
                 );
         }
@@ -204,9 +206,17 @@ internal static class Spreads
         Definition Residual() =>
             OfErrors(
                 "residual",
-                (fit.Model.Row.Family.HasHeavyTails ? "an error, which rare large ones inflate" : "a typical error")
-                    + (fit.Model.Row.Precision is null ? "" : "; at a precision of 1"),
-                chi => typical(chi) * Math.Exp(ScaleVariance(chi) + (fit.Model.Row.Scale?.VarianceWithin(chi.ScaleEffects) ?? 0))
+                (
+                    fit.Model.Row.Family.HasHeavyTails
+                        ? "an error, which rare large ones inflate"
+                        : "a typical error"
+                ) + (fit.Model.Row.Precision is null ? "" : "; at a precision of 1"),
+                chi =>
+                    typical(chi)
+                    * Math.Exp(
+                        ScaleVariance(chi)
+                            + (fit.Model.Row.Scale?.VarianceWithin(chi.ScaleEffects) ?? 0)
+                    )
             );
 
         Definition Half()
@@ -256,14 +266,16 @@ internal static class Spreads
     private static IEnumerable<Definition> OfFactor(FitResult fit, SharedFactor factor, int index)
     {
         var effects = LevelEstimates.EffectsOf(factor);
-        var levels = $"its {fit.Design.GroupLevels[index].Count(level => level is not null):N0} levels";
+        var levels =
+            $"its {fit.Design.GroupLevels[index].Count(level => level is not null):N0} levels";
         foreach (var (at, (term, _)) in effects.Index())
         {
             var isIntercept = term == Design.Intercept;
             yield return new(
                 isIntercept ? factor.Name : $"{factor.Name}: {term}",
                 isIntercept ? $"sd__{factor.Name}" : $"sd__{factor.Name}.{term}",
-                !isIntercept ? $"between the slopes of {levels}, for each unit of {factor.Slopes!.Names[at]}"
+                !isIntercept
+                        ? $"between the slopes of {levels}, for each unit of {factor.Slopes!.Names[at]}"
                     : factor.Slopes is null ? $"between {levels}"
                     : $"between {levels}, at {Wording.List(factor.Slopes.Names.Skip(1).Select(name => $"{name} = 0"))}",
                 chi => fit.Design.Units.ResponseScale * Math.Sqrt(Covariance(at, at, chi))
@@ -287,7 +299,7 @@ internal static class Spreads
     }
 
     /// <summary>As in lme4, the intercept is where the slopes' variables are zero.</summary>
-    private static List<Effect> Effects(SlopesTerm? slopes) =>
+    private static List<Effect> Effects(SlopesTerm? slopes, bool holdIntercept) =>
         slopes is null
             ? [new("(Intercept)", "between individuals' levels", [1])]
             :
@@ -304,7 +316,10 @@ internal static class Spreads
                         new Effect(
                             $"slope({name})",
                             $"between individuals' slopes, for each unit of {name}",
-                            [0, .. slopes.Scales.Select((scale, at) => at == slope ? 1 / scale : 0)]
+                            [
+                                holdIntercept ? 1 : 0,
+                                .. slopes.Scales.Select((scale, at) => at == slope ? 1 / scale : 0),
+                            ]
                         )
                 ),
             ];

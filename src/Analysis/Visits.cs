@@ -10,24 +10,23 @@ internal static class Visits
     /// <summary>In the order of the slopes. Empty for any other model.</summary>
     public static Visit[] Of(FitResult fit)
     {
-        var formula = fit.Design.Formula;
-        if (
-            formula is not { IsCareer: false, OwnTerms: { HasIntercept: false, Slopes: [var slope] } }
-            || fit.Model.Row.Outcome is not null
-            || !fit.Design.Bases.Levels.TryGetValue(slope.Arguments[0].Text, out var levels)
-        )
+        if (!fit.Model.Own.HasInterceptInSlopes || fit.Model.Row.Outcome is not null)
         {
             return [];
         }
 
-        var rows = new TypicalRow(fit.Design).Along(slope.Arguments[0].Text, levels);
+        var factor = fit.Design.Formula.Slopes[0].Arguments[0].Text;
+        var rows = new TypicalRow(fit.Design).Along(factor, fit.Design.Bases.Levels[factor]);
         return
         [
             .. fit.Model.Own.Slopes!.Names.Select(
                 (name, at) =>
                     new Visit(
                         $"result({name})",
-                        [.. rows.FixedRow(at), .. fit.Model.Row.OwnScaleColumnsOf(rows.SelectableRow(at))]
+                        [
+                            .. rows.FixedRow(at),
+                            .. fit.Model.Row.OwnScaleColumnsOf(rows.SelectableRow(at)),
+                        ]
                     )
             ),
         ];

@@ -17,7 +17,8 @@ internal static class ModelWords
             return $"a {settings.ResponseFamily} {(formula.IsCareer ? "career " : "")}model, with a {outcome.Link.Name} link";
         }
 
-        var name = model.IsLme4s ? "lme4's model"
+        var name =
+            model.IsLme4s ? "lme4's model"
             : settings.IsPapers ? "the paper's model"
             : formula.IsCareer ? "a career model"
             : "lme4's terms";
@@ -62,7 +63,10 @@ internal static class ModelWords
         if (fit.Model.Row is { Outcome.PriorUnits.Length: > 0 })
         {
             var deviation = fit.Design.Priors(fit.Settings)[Parameters.FixedEffects].Numbers[0];
-            yield return ("Prior", $"each fixed effect has a weak normal one, with an sd of {deviation:G4}, which keeps it finite");
+            yield return (
+                "Prior",
+                $"each fixed effect has a weak normal one, with an sd of {deviation:G4}, which keeps it finite"
+            );
         }
 
         if (fit.Model.Row.Rounding is { } rounding)

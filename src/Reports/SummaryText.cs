@@ -16,8 +16,12 @@ internal static class SummaryText
                 own.Name == one.Term && fit.Model.IsNamedScaleEffect(own)
             )
         );
-        var thresholds = population.FindAll(one => fit.Model.Row.Thresholds.Any(own => own.Name == one.Term));
-        var shapes = fit.Model.Shared.Smooths.SelectMany(smooth => withAll ? [] : smooth.Effects).ToHashSet();
+        var thresholds = population.FindAll(one =>
+            fit.Model.Row.Thresholds.Any(own => own.Name == one.Term)
+        );
+        var shapes = fit
+            .Model.Shared.Smooths.SelectMany(smooth => withAll ? [] : smooth.Effects)
+            .ToHashSet();
         string?[] lines =
         [
             .. Heading(summary),
@@ -32,14 +36,26 @@ internal static class SummaryText
                 ]
             ),
             "",
-            .. Table("Fixed effects:", summary, [.. summary.Estimates.Where((one, at) => one.IsFixed && !shapes.Contains(at))]),
+            .. Table(
+                "Fixed effects:",
+                summary,
+                [.. summary.Estimates.Where((one, at) => one.IsFixed && !shapes.Contains(at))]
+            ),
             .. shapes.Count > 0
-                ? ["Of each s(), this shows only the straight line. report.html draws the whole curve.", ""]
+                ?
+                [
+                    "Of each s(), this shows only the straight line. report.html draws the whole curve.",
+                    "",
+                ]
                 : Array.Empty<string>(),
             .. summary.MeanNote is { } note ? [note, ""] : Array.Empty<string>(),
             .. withAll
                 ? Table("Population parameters:", summary, population)
-                : [.. Table("Shape of the errors:", summary, [.. shape, .. spread]), .. Table("Thresholds:", summary, thresholds)],
+                :
+                [
+                    .. Table("Shape of the errors:", summary, [.. shape, .. spread]),
+                    .. Table("Thresholds:", summary, thresholds),
+                ],
             .. withAll ? [$"Priors: {summary.PriorsInWords}", ""] : Array.Empty<string>(),
             .. summary.Update?.Lines().Append("") ?? [],
             summary.Convergence,

@@ -48,6 +48,48 @@ public class TermReferenceTests : Sandbox
         );
     }
 
+    [Theory]
+    [InlineData("crossed", "y ~ x + (x | id) + (x | meet)")]
+    [InlineData("binary-logit", "y ~ x + (x | meet) + (1 | id)", "--family", "binomial")]
+    [InlineData("trials-logit", "y | trials(n) ~ x + (sparse(x) | id)", "--family", "binomial")]
+    [InlineData(
+        "trials-probit",
+        "cbind(y, n - y) ~ x + (x | id)",
+        "--family",
+        "binomial",
+        "--link",
+        "probit"
+    )]
+    [InlineData("ordinal-logit", "y ~ x + (x | id)", "--family", "cumulative")]
+    [InlineData("ordinal-probit", "y ~ x + (1 | id)", "--family", "cumulative", "--link", "probit")]
+    public async Task Family_agrees_with_jags_under_both_samplers(
+        string name,
+        string formula,
+        params string[] flags
+    )
+    {
+        foreach (var sampler in (string[])["exact", "score"])
+        {
+            var fit = await FitTo(
+                sampler,
+                Catalogue.Reference($"{name}.csv"),
+                formula,
+                [.. flags, "--sampler", sampler, "--ess", "400", "--no-report"]
+            );
+            Assert.All(CsvRows.Read(Catalogue.Reference($"{name}.jags.csv")), row =>
+            {
+                var ours = Parameters(fit)[row.Text("term")];
+                Near.Absolute(
+                    row["estimate"],
+                    ours["estimate"],
+                    0.25 * row["sd"],
+                    (sampler, row.Text("term"))
+                );
+                Near.Relative(row["sd"], ours["std.error"], 0.25, (sampler, row.Text("term")));
+            });
+        }
+    }
+
     /// <summary>
     /// Centred skew-t errors, ramps, form, λ and κ, all under their default priors.
     /// </summary>

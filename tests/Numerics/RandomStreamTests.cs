@@ -44,6 +44,30 @@ public class RandomStreamTests
         );
     }
 
+    /// <summary>E exp(−tω) = (cosh(z/2) / cosh √(z²/4 + t/2))ⁿ, which fixes the law.</summary>
+    [Theory]
+    [InlineData(1, 0)]
+    [InlineData(1, -1.3)]
+    [InlineData(1, 3.2)]
+    [InlineData(1, 60)]
+    [InlineData(5, 2)]
+    [InlineData(13, 0)]
+    [InlineData(40, -7)]
+    [InlineData(100_000, 1)]
+    public void Polya_gamma_draws_have_their_laplace_transform(int trials, double z)
+    {
+        var draws = Draws(200_000, () => PolyaGamma.Draw(trials, z, _random));
+        Assert.All([0.3, 1, 4], multiple =>
+        {
+            var t = multiple / draws[..100].Average();
+            Near.Mean(
+                Math.Pow(Math.Cosh(z / 2) / Math.Cosh(Math.Sqrt(z * z / 4 + t / 2)), trials),
+                draws.Skip(100).Select(draw => Math.Exp(-t * draw)),
+                t
+            );
+        });
+    }
+
     [Fact]
     public void First_draws_of_neighbouring_streams_are_uniform_and_uncorrelated()
     {

@@ -17,7 +17,13 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
     public long Allocated { get; private set; }
 
     private ShardLevels Census =>
-        field ??= new([ .. model.Shared.Factors.Select( (shared, factor) => individuals .SelectMany(one => one.Design.Levels[factor]).SelectMany(first => Enumerable.Range(first, shared.Size)) .Distinct()
+        field ??= new([
+            .. model.Shared.Factors.Select(
+                (shared, factor) =>
+                    individuals
+                        .SelectMany(one => one.Design.Levels[factor])
+                        .SelectMany(first => Enumerable.Range(first, shared.Size))
+                        .Distinct()
                         .Order()
                         .ToArray()
             ),

@@ -39,6 +39,33 @@ internal sealed record SimulatedTrial(
             Arm(id % 2, 40, 0.1 * Normal(random), () => Normal(random))
         );
 
+    /// <summary>24 people answer 16 items under two conditions, whose effect varies with both.</summary>
+    public static SimulatedTrial CrossedSlopes { get; } =
+        new(
+            "slopes for people and items",
+            "y ~ x + (x | id) + (x | item)",
+            0.35,
+            24,
+            (id, random, items) =>
+            {
+                var (level, slope) = (Normal(random), 0.3 * Normal(random));
+                return from item in Enumerable.Range(0, Items)
+                    let x = (id + item) % 2 - 0.5
+                    select (
+                        x,
+                        item,
+                        level
+                            + 0.6 * items[item]
+                            + (slope + 0.3 * items[Items + item]) * x
+                            + Normal(random)
+                    );
+            }
+        )
+        {
+            Replicates = 400,
+            ItemEffects = 2 * Items,
+        };
+
     public static IReadOnlyList<SimulatedTrial> All { get; } =
     [
         UnequalSpreads,
@@ -68,10 +95,13 @@ internal sealed record SimulatedTrial(
     /// <summary>How many data sets the benchmark fits.</summary>
     public int Replicates { get; private init; } = 200;
 
+    /// <summary>How many standard normals the items have between them.</summary>
+    private int ItemEffects { get; init; } = Items;
+
     public SimulatedData Simulate(int seed)
     {
         var random = new MathNet.Numerics.Random.MersenneTwister(seed);
-        double[] items = [.. Enumerable.Range(0, Items).Select(_ => Normal(random))];
+        double[] items = [.. Enumerable.Range(0, ItemEffects).Select(_ => Normal(random))];
         var rows =
             from id in Enumerable.Range(0, People)
             from row in Person(id, random, items)

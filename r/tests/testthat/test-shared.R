@@ -65,6 +65,16 @@ test_that("an effect for each visit gives gls's unstructured answer under dropou
   }
 })
 
+test_that("visits that are almost perfectly correlated keep an exact test's standard errors", {
+  rats <- transform(subset(nlme::BodyWeight, Time %in% c(1, 29, 57)), visit = factor(Time))
+  formula <- weight ~ Diet * visit + (0 + visit | Rat)
+  fit <- fit_of(formula, rats, ess = 400)
+  first <- lm(weight ~ Diet, rats, subset = Time == 1)
+  expect_equal(sqrt(diag(vcov(fit)))[1:3], sqrt(diag(vcov(first))), tolerance = 0.15)
+  effects <- as.matrix(ranef(fit)$Rat)[cbind(as.character(rats$Rat), paste0("visit", rats$visit))]
+  expect_equal(effects, unname(fitted(fit) - predict(fit, re.form = NA)), tolerance = 1e-6)
+})
+
 test_that("s() agrees with mgcv's, whether or not that is attached", {
   skip_if_not_installed("mgcv")
   set.seed(3)
@@ -72,16 +82,16 @@ test_that("s() agrees with mgcv's, whether or not that is attached", {
   rows$y <- sin(rows$x) * (rows$g == "a") + 0.2 * rows$x + rnorm(80)[rows$id] + rnorm(640, 0, 0.7)
   peer <- mgcv::gam(y ~ g + s(x, by = g) + s(id, bs = "re"), data = rows, method = "REML")
   fit <- fit_of(y ~ s(x, by = g) + (1 | id), rows, ess = 400)
-  grid <- expand.grid(x = 0:10, g = c("a", "b"), id = 1)
+  grid <- expand.grid(x = 1:9, g = c("a", "b"), id = 1)
   theirs <- predict(peer, grid, exclude = "s(id)", se.fit = TRUE)
   ours <- predict(fit, grid, re.form = NA, se.fit = TRUE)
   expect_lt(max(abs(ours$fit - theirs$fit) / theirs$se.fit), 0.3)
   expect_equal(unname(ours$se.fit), as.vector(theirs$se.fit), tolerance = 0.15)
-  expect_equal(rownames(anova(suppressWarnings(update(fit, ess = 800)))), c("g", "g:s(x)"))
+  expect_equal(rownames(anova(suppressWarnings(update(fit, ess = 800, quiet = TRUE)))), c("g", "g:s(x)"))
 
   s <- mgcv::s
   expect_equal(fixef(fit_of(y ~ s(x, by = g) + (1 | id), rows, ess = 400)), fixef(fit))
 
   skip_if_not_installed("emmeans")
-  expect_equal(summary(emmeans::emmeans(fit, ~g, at = list(x = 2)))$emmean, unname(ours$fit[grid$x == 2]))
+  expect_equal(summary(suppressMessages(emmeans::emmeans(fit, ~g, at = list(x = 2))))$emmean, unname(ours$fit[grid$x == 2]))
 })

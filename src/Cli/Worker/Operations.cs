@@ -44,7 +44,13 @@ internal static class Operations
         Quick("matrix", Questions.Matrix, None),
         Quick(
             "covariances",
-            request => request.Read(fit => request.Answer(("covariances", EffectDraws.Covariances(fit)), ("level_covariances", LevelEstimates.Covariances(fit)))),
+            request =>
+                request.Read(fit =>
+                    request.Answer(
+                        ("covariances", EffectDraws.Covariances(fit)),
+                        ("level_covariances", LevelEstimates.Covariances(fit))
+                    )
+                ),
             None
         ),
         Quick(

@@ -70,7 +70,9 @@ internal sealed partial record Design(
     /// <summary>What means and effects are measured in.</summary>
     [MemoryPackIgnore]
     public string MeanName =>
-        Outcome is { } outcome ? $"{outcome.Link.Scale} of {Formula.Response.Text}" : Formula.Response.Text;
+        Outcome is { } outcome
+            ? $"{outcome.Link.Scale} of {Formula.Response.Text}"
+            : Formula.Response.Text;
 
     private int FixedCount => KeptColumns.Length + 1;
 
@@ -309,7 +311,9 @@ internal sealed partial record Design(
                 ),
             GroupSlopesTerm slopes => evaluator
                 .Loadings(Formula.OtherTerms[slopes.Factor])
-                .Select((column, at) => Scaled(column.Values, slopes.Centres[at], slopes.Scales[at])),
+                .Select(
+                    (column, at) => Scaled(column.Values, slopes.Centres[at], slopes.Scales[at])
+                ),
             GroupsTerm => Formula.OtherGroups.Zip(GroupLevels, (group, levels) =>
                 Places(levels, inputs.Labels.GetValueOrDefault(group.Key), inputs.Count)
             ),

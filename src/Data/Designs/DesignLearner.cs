@@ -36,7 +36,9 @@ internal static class DesignLearner
         var inputs = rows.Inputs.Take(order);
         var ids = Array.ConvertAll(order, row => rows.Ids[row]);
         var evaluator = new Evaluator(inputs, bases, ids);
-        var outcomes = choice.Settings.HasOutcomes ? new OutcomeLearner(choice, inputs, bases) : null;
+        var outcomes = choice.Settings.HasOutcomes
+            ? new OutcomeLearner(choice, inputs, bases)
+            : null;
         var results = outcomes?.Values ?? evaluator.Number(formula.Response);
         var response = formula.Offsets.Aggregate(results, (rest, offset) =>
             [.. rest.Zip(evaluator.Number(offset), (value, known) => value - known)]
@@ -52,21 +54,18 @@ internal static class DesignLearner
             && !choice.Settings.HasEarlierDefaults
                 ? Indicators(columns)
                 : [];
-        var fixedColumns = outcomes?.LearnFixed(formula, columns, individuals, warnings) ?? FixedColumns.Learn(
-            response,
-            [.. columns.Select(column => column.Values)],
-            formula.HasIntercept
-        );
+        var fixedColumns = outcomes?.LearnFixed(formula, columns, individuals, warnings)
+            ?? FixedColumns.Learn(
+                response,
+                [.. columns.Select(column => column.Values)],
+                formula.HasIntercept
+            );
         var (units, kept, estimated, working) = fixedColumns;
         var mayFakePileUp =
             isResponseFar || formula.Offsets.Count > 0 || formula.Additions.Censoring is not null;
-        var residuals = outcomes is not null ? results : CheckResponse(
-            formula,
-            response,
-            units,
-            working,
-            mayFakePileUp ? [] : warnings
-        );
+        var residuals = outcomes is not null
+            ? results
+            : CheckResponse(formula, response, units, working, mayFakePileUp ? [] : warnings);
         var spread = Math.Sqrt(Simd.Dot(residuals, residuals) / residuals.Length);
         if (estimated.Length < columns.Count)
         {
@@ -83,11 +82,13 @@ internal static class DesignLearner
         var selectableNames = ramps.Names ?? LearnSelectable(formula, evaluator, warnings);
         string?[][] levels =
         [
-            .. formula.OtherGroups.Select(group => TermLearner.Levels(formula, group, inputs, warnings)),
+            .. formula.OtherGroups.Select(group =>
+                TermLearner.Levels(formula, group, inputs, warnings)
+            ),
         ];
         List<RandomTerm> terms =
         [
-            .. formula.OwnTerms.HasIntercept ? [new InterceptTerm()] : Array.Empty<RandomTerm>(),
+            .. SlopeLearner.Intercept(formula, evaluator),
             ramps.Names is null
                 ? new ColumnsTerm(selectableNames.Length)
                 : new RampsTerm(selectableNames.Length, ramps.Centre),
@@ -157,11 +158,16 @@ internal static class DesignLearner
 
         if (ofSpread[^1] is OutcomeTerm outcome)
         {
-            priors = priors.With(Parameters.FixedEffects, new NormalPrior(outcome.Link.LargeEffect));
+            priors = priors.With(
+                Parameters.FixedEffects,
+                new NormalPrior(outcome.Link.LargeEffect)
+            );
         }
 
-        var typicalSpread = outcomes is not null ? 0 : isResponseFar
-            ? Math.Min(spread, Curves.LearnScale([.. FarValues.Bulk(response).Order()])[1])
+        var typicalSpread =
+            outcomes is not null ? 0
+            : isResponseFar
+                ? Math.Min(spread, Curves.LearnScale([.. FarValues.Bulk(response).Order()])[1])
             : spread;
         return new(
             formula.Text,
@@ -247,7 +253,10 @@ internal static class DesignLearner
     {
         var distinct = ids.Distinct().ToList();
         var name = $"Column {Wording.Quote(formula.Group.Name)}";
-        if (distinct.Count == 1 || (distinct.Count == ids.Length && formula.Additions.Trials is null))
+        if (
+            distinct.Count == 1
+            || (distinct.Count == ids.Length && formula.Additions.Trials is null)
+        )
         {
             throw new InputException(
                 distinct.Count == 1

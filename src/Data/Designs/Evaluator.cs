@@ -59,7 +59,11 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
     /// <summary>Those columns, after any intercept.</summary>
     public List<NamedColumn> Loadings(GroupTerms terms) =>
         terms.HasIntercept
-            ? [new(Design.Intercept, [.. Enumerable.Repeat(1.0, RowCount)], Term: -1), .. Slopes(terms)]
+            ?
+            [
+                new(Design.Intercept, [.. Enumerable.Repeat(1.0, RowCount)], Term: -1),
+                .. Slopes(terms),
+            ]
             : Slopes(terms);
 
     /// <summary>Under a slope, a comparison is a number.</summary>
@@ -140,12 +144,18 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
             ? [basis.Text]
             : [.. Enumerable.Range(1, size).Select(index => $"{basis.Text}{index}")];
 
-    private static List<NamedColumn> Named((string[] Names, IEnumerable<double[]> Values) side, Expression variable) =>
+    private static List<NamedColumn> Named(
+        (string[] Names, IEnumerable<double[]> Values) side,
+        Expression variable
+    ) =>
         [
             .. side.Values.Zip(side.Names.Index(), (values, name) =>
                 new NamedColumn(name.Item, values)
                 {
-                    Shape = Functions.IsPenalised(variable) && name.Index > 0 ? new(variable.Text, name.Index) : null,
+                    Shape =
+                        Functions.IsPenalised(variable) && name.Index > 0
+                            ? new(variable.Text, name.Index)
+                            : null,
                 }
             ),
         ];
@@ -155,11 +165,16 @@ internal sealed class Evaluator(Inputs inputs, Bases bases, string[]? ids = null
             .. right.SelectMany(second =>
                 left.Select(first => new NamedColumn(
                     $"{first.Name}:{second.Name}",
-                    [.. first.Values.Zip(second.Values, (x, y) => x * y)])
+                    [.. first.Values.Zip(second.Values, (x, y) => x * y)]
+                )
                 {
                     Shape =
                         first.Shape is { } own ? own with { Smooth = $"{own.Smooth}:{second.Name}" }
-                        : second.Shape is { } other ? other with { Smooth = $"{first.Name}:{other.Smooth}" }
+                        : second.Shape is { } other
+                            ? other with
+                            {
+                                Smooth = $"{first.Name}:{other.Smooth}",
+                            }
                         : null,
                 })
             ),

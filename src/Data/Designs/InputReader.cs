@@ -163,11 +163,20 @@ internal sealed class InputReader(
 
         var column = table.Find(name.Name);
         var isLabelled = known is null
-            ? settings.HasOutcomes && (Columns.DeclaredLevels(column) is not null || !(Columns.HoldsNumbers(column) || IsLogical(column)))
+            ? settings.HasOutcomes
+                && (
+                    Columns.DeclaredLevels(column) is not null
+                    || !(Columns.HoldsNumbers(column) || IsLogical(column))
+                )
             : known.Design.Outcome is not null && !known.Design.Bases.Ranges.ContainsKey(name.Text);
         if (!isLabelled)
         {
-            ReadNumbers(name, known is null && !settings.HasOutcomes ? Outcomes.AdviceFor(table.Columns[column]) : "");
+            ReadNumbers(
+                name,
+                known is null && !settings.HasOutcomes
+                    ? Outcomes.AdviceFor(table.Columns[column])
+                    : ""
+            );
             return;
         }
 

@@ -69,7 +69,11 @@ internal sealed record NewRows(
             }
         }
 
-        if (scope.IsOfResults && formula.Additions.Trials is { } trials && Absent(table, Formula.ColumnsOf([trials])) is null)
+        if (
+            scope.IsOfResults
+            && formula.Additions.Trials is { } trials
+            && Absent(table, Formula.ColumnsOf([trials])) is null
+        )
         {
             reader.Read(trials);
         }
@@ -109,7 +113,12 @@ internal sealed record NewRows(
         }
 
         var hasResponse =
-            scope.IsOfResults && Absent(table, Formula.ColumnsOf([formula.Response, formula.Additions.Trials ?? formula.Response])) is null;
+            scope.IsOfResults
+            && Absent(
+                table,
+                Formula.ColumnsOf([formula.Response, formula.Additions.Trials ?? formula.Response])
+            )
+                is null;
         var response = hasResponse ? Response(design, table, reader, usable, inputs) : null;
         cutoff?.Check(
             formula.Response,

@@ -22,7 +22,10 @@ internal sealed class OutcomeLearner
         _categories = Outcomes.Categories(choice, inputs, bases);
         Values = Outcomes.Values(formula, _categories, inputs, bases);
         var trials = _hasTrials ? Outcomes.Trials(formula, inputs, bases) : null;
-        _outcomes = Arrays.Of(Values.Length, row => new Outcome((int)Values[row], (int)(trials?[row] ?? 1)));
+        _outcomes = Arrays.Of(Values.Length, row => new Outcome(
+            (int)Values[row],
+            (int)(trials?[row] ?? 1)
+        ));
         if (_isOrdinal && !formula.HasIntercept)
         {
             throw new InputException(
@@ -39,7 +42,12 @@ internal sealed class OutcomeLearner
     /// overwrites them.
     /// </summary>
     /// <param name="individuals">Each one's rows.</param>
-    public FixedColumns LearnFixed(Formula formula, List<NamedColumn> columns, int[][] individuals, ICollection<string> warnings)
+    public FixedColumns LearnFixed(
+        Formula formula,
+        List<NamedColumn> columns,
+        int[][] individuals,
+        ICollection<string> warnings
+    )
     {
         if (Array.TrueForAll(individuals, rows => Counts(rows).Count(count => count > 0) < 2))
         {
@@ -49,7 +57,10 @@ internal sealed class OutcomeLearner
             );
         }
 
-        if (Separation.Find(columns, _outcomes, _isOrdinal ? _categories.Length - 1 : 0) is [_, ..] names)
+        if (
+            Separation.Find(columns, _outcomes, _isOrdinal ? _categories.Length - 1 : 0)
+            is [_, ..] names
+        )
         {
             warnings.Add(Messages.Separated.With(Wording.List(names)));
         }
@@ -57,12 +68,18 @@ internal sealed class OutcomeLearner
         _ranges =
         [
             .. columns.Select(column =>
-                column.Values.Distinct().Skip(2).Any() ? double.NaN : column.Values.Max() - column.Values.Min()
+                column.Values.Distinct().Skip(2).Any()
+                    ? double.NaN
+                    : column.Values.Max() - column.Values.Min()
             ),
         ];
 
         // Any response that varies will do, since its units are not used.
-        var learnt = FixedColumns.Learn([0, 1], [.. columns.Select(column => column.Values)], formula.HasIntercept);
+        var learnt = FixedColumns.Learn(
+            [0, 1],
+            [.. columns.Select(column => column.Values)],
+            formula.HasIntercept
+        );
         var count = learnt.Units.Centres.Length;
         return learnt with
         {
@@ -70,7 +87,9 @@ internal sealed class OutcomeLearner
             {
                 ResponseCentre = 0,
                 ResponseScale = 1,
-                Recoding = _isOrdinal ? Arrays.Of(count - 1, effect => Simd.Axis(count, effect + 1)) : learnt.Units.Recoding,
+                Recoding = _isOrdinal
+                    ? Arrays.Of(count - 1, effect => Simd.Axis(count, effect + 1))
+                    : learnt.Units.Recoding,
             },
         };
     }
@@ -90,10 +109,15 @@ internal sealed class OutcomeLearner
             _isOrdinal,
             _hasTrials,
             _categories,
-            Arrays.Of(counts.Length - 1, cut => _link.Quantile(counts[..(cut + 1)].Sum() / counts.Sum())),
+            Arrays.Of(counts.Length - 1, cut =>
+                _link.Quantile(counts[..(cut + 1)].Sum() / counts.Sum())
+            ),
             [
                 .. columns.Kept.Select(
-                    (column, at) => double.IsNaN(_ranges[column]) ? 1 : 1 / (columns.Units.Mixing[at + 1][^1] * _ranges[column])
+                    (column, at) =>
+                        double.IsNaN(_ranges[column])
+                            ? 1
+                            : 1 / (columns.Units.Mixing[at + 1][^1] * _ranges[column])
                 ),
             ],
             origin

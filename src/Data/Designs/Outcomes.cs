@@ -27,7 +27,11 @@ internal static class Outcomes
         {
             throw new InputException(
                 $"The formula's {addition} cannot stand under --family {settings.ResponseFamily}, whose results have no error of their own."
-                    + (additions.Precision is null ? "" : " For successes out of trials, write cbind(yes, no).")
+                    + (
+                        additions.Precision is null
+                            ? ""
+                            : " For successes out of trials, write cbind(yes, no)."
+                    )
             );
         }
     }
@@ -45,11 +49,15 @@ internal static class Outcomes
         var values = design.Outcome is null ? design.ResponseOf(rows.Inputs) : [];
         var isOrdered =
             response is ColumnName column
-            && (reading.DeclaredLevels().ContainsKey(column.Name) || rows.Source.Types?[rows.Source.Find(column.Name)] is FactorColumn);
+            && (
+                reading.DeclaredLevels().ContainsKey(column.Name)
+                || rows.Source.Types?[rows.Source.Find(column.Name)] is FactorColumn
+            );
         return values is [] ? null
             : Array.TrueForAll(values, value => value is 0 or 1)
                 ? $"{response.Text} is always 0 or 1, and is fitted as a number. For log odds and probabilities, use --family binomial."
-            : isOrdered ? $"{response.Text} is a factor, and is fitted as a number. For ordered categories, use --family cumulative."
+            : isOrdered
+                ? $"{response.Text} is a factor, and is fitted as a number. For ordered categories, use --family cumulative."
             : null;
     }
 
@@ -63,7 +71,10 @@ internal static class Outcomes
         }
 
         var name = formula.Response.Text;
-        var present = Factors.Ordered(null, [.. Labels(formula, inputs, bases).Distinct().Take(Limits.FactorLevels)]);
+        var present = Factors.Ordered(
+            null,
+            [.. Labels(formula, inputs, bases).Distinct().Take(Limits.FactorLevels)]
+        );
         var declared = inputs.Orders.GetValueOrDefault(Key);
         string[] categories = [.. (declared ?? []).Intersect(present).Union(present)];
         var list = Wording.List(categories.Select(Wording.Quote));
@@ -71,7 +82,8 @@ internal static class Outcomes
         var fault = (settings.ResponseFamily, categories.Length) switch
         {
             (_, 1) => $"The response {name} is constant: it is {list} in every row.",
-            (FitSettings.Binomial, _) when (areNumbers ? !categories.SequenceEqual(ZeroAndOne) : categories.Length > 2) =>
+            (FitSettings.Binomial, _)
+                when (areNumbers ? !categories.SequenceEqual(ZeroAndOne) : categories.Length > 2) =>
                 $"Under --family binomial the response is 0 or 1, TRUE or FALSE, or one of two labels, and {name} has {list}. "
                     + "For successes out of trials, write cbind(yes, no). For ordered categories, use --family cumulative.",
             (FitSettings.Cumulative, > MostCategories) =>
@@ -92,7 +104,13 @@ internal static class Outcomes
             var trials = Trials(formula, inputs, bases);
             var odd = Enumerable
                 .Range(0, successes.Length)
-                .FirstOrDefault(row => !double.IsInteger(successes[row]) || successes[row] < 0 || successes[row] > trials[row], -1);
+                .FirstOrDefault(
+                    row =>
+                        !double.IsInteger(successes[row])
+                        || successes[row] < 0
+                        || successes[row] > trials[row],
+                    -1
+                );
             return odd < 0
                 ? successes
                 : throw new InputException(
@@ -101,12 +119,18 @@ internal static class Outcomes
         }
 
         var labels = Labels(formula, inputs, bases);
-        var spelt = Spellings.Respell([.. labels.Distinct()], categories.ToHashSet(), ignoresCase: true);
+        var spelt = Spellings.Respell(
+            [.. labels.Distinct()],
+            categories.ToHashSet(),
+            ignoresCase: true
+        );
         return
         [
             .. labels.Select(
                 (label, row) =>
-                    Array.IndexOf(categories, spelt.GetValueOrDefault(label, label)) is >= 0 and var value
+                    Array.IndexOf(categories, spelt.GetValueOrDefault(label, label))
+                        is >= 0
+                            and var value
                         ? value
                         : throw new InputException(
                             $"{inputs.Place(row)}: {formula.Response.Text} is {Wording.Quote(label)}, and the fit knows only {Wording.List(categories.Select(Wording.Quote))}. Correct it, or fit afresh."
@@ -118,7 +142,9 @@ internal static class Outcomes
     public static double[] Trials(Formula formula, Inputs inputs, Bases bases)
     {
         var trials = new Arithmetic(inputs, bases).Number(formula.Additions.Trials!);
-        var odd = Array.FindIndex(trials, count => !double.IsInteger(count) || count is < 0 or > MostTrials);
+        var odd = Array.FindIndex(trials, count =>
+            !double.IsInteger(count) || count is < 0 or > MostTrials
+        );
         return odd < 0
             ? trials
             : throw new InputException(
@@ -129,5 +155,8 @@ internal static class Outcomes
     private static string[] Labels(Formula formula, Inputs inputs, Bases bases) =>
         inputs.Labels.TryGetValue(Key, out var labels)
             ? [.. labels.OfType<string>()]
-            : Array.ConvertAll(new Arithmetic(inputs, bases).Number(formula.Response), NumberText.Format);
+            : Array.ConvertAll(
+                new Arithmetic(inputs, bases).Number(formula.Response),
+                NumberText.Format
+            );
 }

@@ -39,7 +39,8 @@ internal sealed class Relearning
             departed.Count == 0 ? null : Read(StoredCells.Table(stored, departed)).Inputs
         );
         var fresh = DesignLearner.Learn(
-            ModelChoice.Of(stored, settings), WithKnownOrder(_rows),
+            ModelChoice.Of(stored, settings),
+            WithKnownOrder(_rows),
             SettingsFor(present),
             _lasting.Kept(Notes),
             Findings

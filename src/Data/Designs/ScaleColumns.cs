@@ -35,7 +35,8 @@ internal sealed class ScaleColumns
         [
             .. columns
                 .Where(column => !(column.Shape?.Rank > MostShapes))
-                .Where(column => terms != SigmaFormula.Between || column.IsConstantWithin(individuals)
+                .Where(column =>
+                    terms != SigmaFormula.Between || column.IsConstantWithin(individuals)
                 )
                 .Select(Measure),
         ];

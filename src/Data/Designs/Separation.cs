@@ -36,12 +36,23 @@ internal static class Separation
         }
 
         var changes = units.ChangeFromWorking([0, .. step.AsSpan(cuts)]);
-        var sizes = Arrays.Of(kept.Length, at => Math.Abs(changes[at + 1]) / units.Mixing[at + 1][^1]);
-        return [.. kept.Where((_, at) => sizes[at] > Math.Max(sizes.Max() / 10, Settled)).Select(column => named[column].Name)];
+        var sizes = Arrays.Of(kept.Length, at =>
+            Math.Abs(changes[at + 1]) / units.Mixing[at + 1][^1]
+        );
+        return
+        [
+            .. kept.Where((_, at) => sizes[at] > Math.Max(sizes.Max() / 10, Settled))
+                .Select(column => named[column].Name),
+        ];
     }
 
     /// <summary>An ordinal result is a success at the threshold below it, and a failure at the one above.</summary>
-    private static double[] NewtonStep(double[][] columns, Outcome[] outcomes, int thresholds, double[] coefficients)
+    private static double[] NewtonStep(
+        double[][] columns,
+        Outcome[] outcomes,
+        int thresholds,
+        double[] coefficients
+    )
     {
         var size = coefficients.Length;
         var cuts = size - columns.Length;

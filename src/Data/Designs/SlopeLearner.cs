@@ -5,6 +5,17 @@ namespace SparseLme.Data;
 /// <summary>Learns the slopes of the individuals, and those of the other grouping factors.</summary>
 internal static class SlopeLearner
 {
+    /// <summary>The individuals' own, if their model has one.</summary>
+    public static RandomTerm[] Intercept(Formula formula, Evaluator evaluator) =>
+        formula switch
+        {
+            { OwnTerms.HasIntercept: true } => [new InterceptTerm()],
+            { IsCareer: false, Slopes: [var only] }
+                when Functions.SidesOf(only) is [var factor] && evaluator.IsFactorOfSlope(factor) =>
+                [new InterceptTerm(IsInSlopes: true)],
+            _ => [],
+        };
+
     public static SlopesTerm OfIndividuals(
         Formula formula,
         Evaluator evaluator,
@@ -36,7 +47,13 @@ internal static class SlopeLearner
         var (centres, scales, blocks) = Units(terms, columns, evaluator);
         var names = columns.Select(column => column.Name);
         return terms.HasIntercept
-            ? new(factor, [Design.Intercept, .. names], [0, .. centres], [1, .. scales], [0, .. blocks])
+            ? new(
+                factor,
+                [Design.Intercept, .. names],
+                [0, .. centres],
+                [1, .. scales],
+                [0, .. blocks]
+            )
             : new(factor, [.. names], centres, scales, blocks);
     }
 
@@ -79,7 +96,9 @@ internal static class SlopeLearner
             .. columns.Select(
                 (column, at) =>
                     IsCurve(column) ? -1 - at
-                    : terms.HasIntercept && Functions.SidesOf(terms.Slopes[column.Term]).All(evaluator.IsFactorOfSlope) ? 0
+                    : terms.HasIntercept
+                    && Functions.SidesOf(terms.Slopes[column.Term]).All(evaluator.IsFactorOfSlope)
+                        ? 0
                     : terms.Blocks[column.Term]
             ),
         ];
@@ -88,12 +107,17 @@ internal static class SlopeLearner
         // A slope that is independent of the intercept is so where its variable is zero, and nowhere
         // else.
         return (
-            [.. sorted.Zip(blocks, (values, block) => block == 0 ? ValueRange.Of(values).Median : 0)],
+            [
+                .. sorted.Zip(blocks, (values, block) =>
+                    block == 0 ? ValueRange.Of(values).Median : 0
+                ),
+            ],
             [.. sorted.Zip(blocks, (values, block) => block < 0 ? 1 : ScaleOf(values))],
             blocks
         );
 
-        bool IsCurve(NamedColumn column) => Functions.IsCurve(terms.Slopes[column.Term].Arguments[0]);
+        bool IsCurve(NamedColumn column) =>
+            Functions.IsCurve(terms.Slopes[column.Term].Arguments[0]);
 
         // Without an intercept, each level of a factor has an effect that stands for one.
         double ScaleOf(double[] values) =>

@@ -26,9 +26,11 @@ internal sealed class SmoothingSpline(double[] constants)
     /// <summary>The line and the shapes.</summary>
     public int ColumnCount => 1 + Shapes.Length;
 
-    private double[] Knots => field ??= Array.ConvertAll(constants[Header..(Header + KnotCount)], Place);
+    private double[] Knots =>
+        field ??= Array.ConvertAll(constants[Header..(Header + KnotCount)], Place);
 
-    private double[][] Shapes => field ??= [.. constants[(Header + KnotCount)..].Chunk(KnotCount + 2)];
+    private double[][] Shapes =>
+        field ??= [.. constants[(Header + KnotCount)..].Chunk(KnotCount + 2)];
 
     /// <summary>
     /// Over these values the shapes have no mean and no trend, and their squares sum to 1 on average.
@@ -39,18 +41,27 @@ internal sealed class SmoothingSpline(double[] constants)
         double[] distinct = [.. sorted.Distinct()];
         var count = Math.Min(Math.Max(LeastKnots, 2 * size), distinct.Length);
         var knots = Arrays.Of(count, knot =>
-            SortedArrayStatistics.QuantileCustom(distinct, knot / (count - 1.0), QuantileDefinition.R7)
+            SortedArrayStatistics.QuantileCustom(
+                distinct,
+                knot / (count - 1.0),
+                QuantileDefinition.R7
+            )
         );
         double[] header = [sorted[0], sorted[^1], Curves.LearnScale(sorted)[0], count, .. knots];
         var weights = Smoothest(new SmoothingSpline(header).Knots, Math.Min(size, count) - 2);
-        var raw = new SmoothingSpline([.. header, .. weights.SelectMany(own => own.Concat([0, 0]))]);
+        var raw = new SmoothingSpline([
+            .. header,
+            .. weights.SelectMany(own => own.Concat([0, 0])),
+        ]);
         var places = Array.ConvertAll(sorted, raw.Place);
         var squares = 0.0;
         var shapes = new List<double>();
         foreach (var (own, values) in weights.Zip(raw.Columns(sorted).Skip(1)))
         {
             var (intercept, slope) = MathNet.Numerics.Fit.Line(places, values);
-            squares += values.Zip(places, (value, place) => Math.Pow(value - intercept - slope * place, 2)).Average();
+            squares += values
+                .Zip(places, (value, place) => Math.Pow(value - intercept - slope * place, 2))
+                .Average();
             shapes.AddRange([.. own, -intercept, -slope]);
         }
 
@@ -91,9 +102,14 @@ internal sealed class SmoothingSpline(double[] constants)
     private static double[][] Smoothest(double[] knots, int count)
     {
         var size = knots.Length;
-        var line = CreateMatrix.Dense(size, 2, (knot, power) => Math.Pow(knots[knot], power)).QR().Q;
+        var line = CreateMatrix
+            .Dense(size, 2, (knot, power) => Math.Pow(knots[knot], power))
+            .QR()
+            .Q;
         var rest = CreateMatrix.DenseIdentity<double>(size) - line.TransposeAndMultiply(line);
-        var cubes = CreateMatrix.Dense(size, size, (row, column) => Math.Pow(Math.Abs(knots[row] - knots[column]), 3));
+        var cubes = CreateMatrix.Dense(size, size, (row, column) =>
+            Math.Pow(Math.Abs(knots[row] - knots[column]), 3)
+        );
         var spectrum = (rest * cubes * rest).Evd(Symmetricity.Symmetric);
         return Arrays.Of(count, rank =>
         {

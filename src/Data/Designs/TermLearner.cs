@@ -93,7 +93,11 @@ internal static class TermLearner
             );
         }
 
-        foreach (var (factor, terms) in formula.OtherTerms.Index().Where(one => one.Item.Slopes.Count > 0))
+        foreach (
+            var (factor, terms) in formula
+                .OtherTerms.Index()
+                .Where(one => one.Item.Slopes.Count > 0)
+        )
         {
             yield return SlopeLearner.OfFactor(factor, terms, evaluator);
         }
@@ -104,7 +108,10 @@ internal static class TermLearner
     {
         var units = kept.Units;
         var curves = kept
-            .Estimated.Select((column, at) => (columns[column].Shape, Effect: at + units.EffectCount - kept.Estimated.Length))
+            .Estimated.Select(
+                (column, at) =>
+                    (columns[column].Shape, Effect: at + units.EffectCount - kept.Estimated.Length)
+            )
             .Where(one => one.Shape is not null)
             .GroupBy(one => one.Shape!.Smooth, one => one.Effect);
         return curves.Select(
@@ -113,7 +120,11 @@ internal static class TermLearner
                     effects.Key,
                     index,
                     [.. effects],
-                    [.. effects.Select(effect => units.InTermsOfWorking(effect, units.ResponseScale))]
+                    [
+                        .. effects.Select(effect =>
+                            units.InTermsOfWorking(effect, units.ResponseScale)
+                        ),
+                    ]
                 )
         );
     }
@@ -166,14 +177,22 @@ internal static class TermLearner
         return new(cutoff.Side, Rounding.Resolution(results) / 2, indicators);
     }
 
-    public static string?[] Levels(Formula formula, Grouping group, Inputs inputs, ICollection<string> warnings)
+    public static string?[] Levels(
+        Formula formula,
+        Grouping group,
+        Inputs inputs,
+        ICollection<string> warnings
+    )
     {
         var levels = Factors.Ordered(
             group.Parts is [var part] ? part : null,
             [.. inputs.Labels[group.Key].OfType<string>().Distinct()]
         );
         var name = $"The grouping factor {Wording.Quote(group.Name)}";
-        if (levels.Length == 1 || (levels.Length == inputs.Count && formula.Additions.Trials is null))
+        if (
+            levels.Length == 1
+            || (levels.Length == inputs.Count && formula.Additions.Trials is null)
+        )
         {
             throw new InputException(
                 levels.Length == 1

@@ -16,7 +16,14 @@ internal sealed record Additions(
 
     /// <summary>What they read from each row.</summary>
     public IEnumerable<Expression> Expressions =>
-        new[] { Cutoff?.Bound, Precision, Censoring?.Code, Censoring?.Upper, Trials }.OfType<Expression>();
+        new[]
+        {
+            Cutoff?.Bound,
+            Precision,
+            Censoring?.Code,
+            Censoring?.Upper,
+            Trials,
+        }.OfType<Expression>();
 
     /// <summary>The text of one of them, or null if there is none.</summary>
     public string? First =>
@@ -66,7 +73,10 @@ internal sealed record Additions(
         }
 
         CallChecks.Number(failures);
-        return new(successes) { Trials = new Chain([new Parentheses(successes), new Parentheses(failures)], "+") };
+        return new(successes)
+        {
+            Trials = new Chain([new Parentheses(successes), new Parentheses(failures)], "+"),
+        };
     }
 
     private Additions With(Expression addition)

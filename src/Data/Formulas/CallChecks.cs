@@ -143,9 +143,17 @@ internal static class CallChecks
             Functions.Penalised => Limits.SmoothSize,
             _ => Limits.Knots,
         };
-        if (Functions.IsPenalised(basis) && !(arguments[1] is null || Functions.Literal(arguments[1]) >= SmoothingSpline.LeastSize))
+        if (
+            Functions.IsPenalised(basis)
+            && !(
+                arguments[1] is null || Functions.Literal(arguments[1]) >= SmoothingSpline.LeastSize
+            )
+        )
         {
-            throw Signatures.Misuse(basis, $", with one variable, and a k of at least {SmoothingSpline.LeastSize}");
+            throw Signatures.Misuse(
+                basis,
+                $", with one variable, and a k of at least {SmoothingSpline.LeastSize}"
+            );
         }
         if (
             !IsCount(arguments[1])

@@ -68,8 +68,8 @@ internal sealed class Formula
             .Select(same => same.ToList())
             .ToList();
         var candidates = CandidatesAmong(groups);
-        var individual =
-            candidates.Find(bars => bars[0].Group.Identity == asLme4?.Individuals) ?? candidates[0];
+        var individual = candidates.Find(bars => bars[0].Group.Identity == asLme4?.Individuals)
+            ?? candidates[0];
         var others = groups.FindAll(bars => bars != individual);
         if (asLme4 is not null)
         {
@@ -99,7 +99,9 @@ internal sealed class Formula
             AsksForNoIndividualIntercept
             && asLme4 is { DropsIntercept: true }
             && own.Count > 0
-            && !Selectable.SelectMany(term => term.Variables).Any(one => one is Call { Function: Functions.Spline or Functions.Hinges })
+            && !Selectable
+                .SelectMany(term => term.Variables)
+                .Any(one => one is Call { Function: Functions.Spline or Functions.Hinges })
             && Cutoff is null;
         OwnTerms = new(!dropsIntercept, slopes, BlocksOf(slopes, individual, !dropsIntercept));
         Sigma = SigmaText is null ? Fixed : SigmaFormula.Terms(SigmaText, Fixed, _algebra);
@@ -278,7 +280,10 @@ internal sealed class Formula
             );
         }
 
-        if (shared.FirstOrDefault(term => term.Variables.Count(Functions.IsPenalised) > 1) is { } surface)
+        if (
+            shared.FirstOrDefault(term => term.Variables.Count(Functions.IsPenalised) > 1) is
+            { } surface
+        )
         {
             throw new InputException(
                 $"The formula's {surface.Text} is not supported, since a smooth has one variable. For a surface, write s(x):ns(z, 3)."
@@ -331,7 +336,9 @@ internal sealed class Formula
             bars.SelectMany(bar => bar.Terms)
                 .Select(term =>
                     term.Variables is [Call { Function: Functions.Slope, Arguments: [var inner] }]
-                        ? Functions.IsCurve(inner) ? inner.Text : null
+                        ? Functions.IsCurve(inner)
+                            ? inner.Text
+                            : null
                         : term.Text
                 )
                 .FirstOrDefault(text => text is not null);
@@ -468,8 +475,12 @@ internal sealed class Formula
     private int[] BlocksOf(List<Call> slopes, List<Bar> bars, bool hasIntercept) =>
         [
             .. slopes
-                .Select(slope => bars.FindIndex(bar => bar.Terms.Exists(term => term.Text == slope.Text)))
-                .Select(at => hasIntercept && (AsLme4 is null || bars[at].HasIntercept) ? 0 : at + 1),
+                .Select(slope =>
+                    bars.FindIndex(bar => bar.Terms.Exists(term => term.Text == slope.Text))
+                )
+                .Select(at =>
+                    hasIntercept && (AsLme4 is null || bars[at].HasIntercept) ? 0 : at + 1
+                ),
         ];
 
     private sealed record Bar(Grouping Group, List<Term> Terms, bool HasIntercept);

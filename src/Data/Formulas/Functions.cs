@@ -80,7 +80,15 @@ internal static class Functions
     public static bool IsFactor(Call call) => call.Function is Factor or "as.factor" or Relevel;
 
     public static bool IsBasis(Call call) =>
-        call.Function is Poly or Spline or Hinges or Natural or BSpline or Season or Smooth or Penalised;
+        call.Function
+            is Poly
+                or Spline
+                or Hinges
+                or Natural
+                or BSpline
+                or Season
+                or Smooth
+                or Penalised;
 
     public static bool IsPenalised(Expression variable) => variable is Call { Function: Penalised };
 

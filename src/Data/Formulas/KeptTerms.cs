@@ -24,7 +24,9 @@ internal sealed record KeptTerms(bool HasIndividual, bool[] Groups, HashSet<stri
 
         var asked = new Formula($"{new ColumnName(" ").Text} ~ {text}", fit.AsLme4);
         var has = TermsByFactor(fit).ToDictionary(one => one.Group.Identity);
-        var stray = asked.Fixed.Select(term => term.Text).Concat(asked.Offsets.Select(offset => offset.Text));
+        var stray = asked
+            .Fixed.Select(term => term.Text)
+            .Concat(asked.Offsets.Select(offset => offset.Text));
         RefuseStray(stray.FirstOrDefault());
 
         var kept = new HashSet<string>();
@@ -32,19 +34,37 @@ internal sealed record KeptTerms(bool HasIndividual, bool[] Groups, HashSet<stri
         foreach (var (group, hasIntercept, terms) in TermsByFactor(asked))
         {
             var known = has.GetValueOrDefault(group.Identity);
-            RefuseStray(known is null || (hasIntercept && !known.HasIntercept && !(known.Group == fit.Group && fit.OwnTerms.HasIntercept)) ? $"(1 | {group.Name})" : null);
+            RefuseStray(
+                known is null
+                || (
+                    hasIntercept
+                    && !known.HasIntercept
+                    && !(known.Group == fit.Group && fit.OwnTerms.HasIntercept)
+                )
+                    ? $"(1 | {group.Name})"
+                    : null
+            );
             var wanted = terms.ConvertAll(term =>
                 known!.Terms.Contains(term) ? term : $"{Functions.Slope}({term})"
             );
-            RefuseStray(wanted.Except(known!.Terms).Select(term => $"({term} | {group.Name})").FirstOrDefault());
+            RefuseStray(
+                wanted
+                    .Except(known!.Terms)
+                    .Select(term => $"({term} | {group.Name})")
+                    .FirstOrDefault()
+            );
             if (known.HasIntercept && !hasIntercept)
             {
-                throw new InputException("--terms cannot leave out an intercept and keep its slopes.");
+                throw new InputException(
+                    "--terms cannot leave out an intercept and keep its slopes."
+                );
             }
 
             kept.Add(group.Identity);
             leftOut.UnionWith(
-                known.Terms.Except(wanted).Select(term => known.Group == fit.Group ? term : KeyOf(term, known.Group))
+                known
+                    .Terms.Except(wanted)
+                    .Select(term => known.Group == fit.Group ? term : KeyOf(term, known.Group))
             );
         }
 
@@ -62,7 +82,9 @@ internal sealed record KeptTerms(bool HasIndividual, bool[] Groups, HashSet<stri
         if (term is not null)
         {
             throw new InputException(
-                Wording.Printable($"--terms names {term}, which is not among the fit's random terms.")
+                Wording.Printable(
+                    $"--terms names {term}, which is not among the fit's random terms."
+                )
             );
         }
     }
@@ -70,7 +92,11 @@ internal sealed record KeptTerms(bool HasIndividual, bool[] Groups, HashSet<stri
     private static IEnumerable<FactorTerms> TermsByFactor(Formula formula) =>
         formula
             .OtherGroups.Zip(formula.OtherTerms, (group, terms) =>
-                new FactorTerms(group, terms.HasIntercept, [.. terms.Slopes.Select(call => call.Text)])
+                new FactorTerms(
+                    group,
+                    terms.HasIntercept,
+                    [.. terms.Slopes.Select(call => call.Text)]
+                )
             )
             .Prepend(
                 new(

@@ -27,7 +27,9 @@ internal sealed partial record Lme4Reading(string Individuals = "", bool DropsIn
         this with
         {
             Individuals = formula
-                .Candidates.OrderByDescending(group => LabelsOf(group, formula, rows).Distinct().Count())
+                .Candidates.OrderByDescending(group =>
+                    LabelsOf(group, formula, rows).Distinct().Count()
+                )
                 .ThenBy(group => group.Identity, StringComparer.Ordinal)
                 .First()
                 .Identity,

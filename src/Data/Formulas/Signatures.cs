@@ -61,7 +61,10 @@ internal static class Signatures
         (["as.character"], "Write factor(x)."),
         (["months"], "Write month(date)."),
         (["difftime"], "Write years(from, to), or I(to - from) for days."),
-        (["cbind", "mvbind", "Surv"], "The response is one number, or cbind(successes, failures) under --family binomial."),
+        (
+            ["cbind", "mvbind", "Surv"],
+            "The response is one number, or cbind(successes, failures) under --family binomial."
+        ),
     ];
 
     /// <summary>

@@ -84,11 +84,20 @@ internal sealed class TermAlgebra
                         Sort(Combine(next.Item, left, Expand(chain.Operands[next.Index + 1])))
                     );
             // Each level's curve is centred, so the levels need their own means too.
-            case Call { Function: Functions.Penalised } smooth when Signatures.Bind(smooth) is [{ } x, var size, { } by]:
+            case Call { Function: Functions.Penalised } smooth
+                when Signatures.Bind(smooth) is [{ } x, var size, { } by]:
                 var curve = Expand(
                     size is null
-                        ? smooth with { Arguments = [x], Labels = [null] }
-                        : smooth with { Arguments = [x, size], Labels = [null, "k"] }
+                        ? smooth with
+                        {
+                            Arguments = [x],
+                            Labels = [null],
+                        }
+                        : smooth with
+                        {
+                            Arguments = [x, size],
+                            Labels = [null, "k"],
+                        }
                 );
                 return Sort(Expand(by).Concat(Crossed(curve, Expand(by))));
             case Chain { Operators: ['|', ..] }:

@@ -39,7 +39,12 @@ internal sealed partial record FitSettings : IOptionRules
     )]
     public string? ResponseFamily { get; init; }
 
-    [Option("link", "That of a binomial or cumulative family.", NamedBy = typeof(Link), Default = "logit")]
+    [Option(
+        "link",
+        "That of a binomial or cumulative family.",
+        NamedBy = typeof(Link),
+        Default = "logit"
+    )]
     public string? LinkName { get; init; }
 
     [Option(
@@ -288,7 +293,8 @@ internal sealed partial record FitSettings : IOptionRules
             };
         }
 
-        var settings = WithModel(isLme4s: Like == Lme4 || !(isCareer || IsPapers)) with {
+        var settings = WithModel(isLme4s: Like == Lme4 || !(isCareer || IsPapers)) with
+        {
             Repeats = Repeats ?? Auto,
             Rounding = Rounding ?? (IsPapers ? None : Auto),
         };
@@ -374,7 +380,11 @@ internal sealed partial record FitSettings : IOptionRules
                 "left out under --method vb, which has the paper's priors"
             ),
             (PriorText.Fault(Priors) is null, nameof(Priors), PriorText.Fault(Priors) ?? ""),
-            (LinkName is null || HasOutcomes, nameof(LinkName), "left out without --family binomial or cumulative"),
+            (
+                LinkName is null || HasOutcomes,
+                nameof(LinkName),
+                "left out without --family binomial or cumulative"
+            ),
             .. RulesOfOutcomes(),
         ];
 
@@ -389,17 +399,28 @@ internal sealed partial record FitSettings : IOptionRules
             (Scale is null or Common, nameof(Scale), NoErrors),
             (Sigma is null, nameof(Sigma), NoErrors),
             (Rounding is null or None, nameof(Rounding), "whose results are not rounded"),
-            (Repeats is null or Keep, nameof(Repeats), "in which equal results are no sign of a repeat"),
+            (
+                Repeats is null or Keep,
+                nameof(Repeats),
+                "in which equal results are no sign of a repeat"
+            ),
             (Like != Paper, nameof(Like), NotThePapers),
             (Method.FitsEveryModel, nameof(MethodName), NotThePapers),
         ];
         return rules.Select(rule =>
-            (rule.Holds || !HasOutcomes, rule.Property, $"left out under --family {ResponseFamily}, {rule.Reason}")
+            (
+                rule.Holds || !HasOutcomes,
+                rule.Property,
+                $"left out under --family {ResponseFamily}, {rule.Reason}"
+            )
         );
     }
 
     private FitSettings WithModel(bool isLme4s) =>
-        this with { ResponseFamily = null, Errors = Errors ?? (isLme4s ? NormalErrors.Family.Name : SkewT),
+        this with
+        {
+            ResponseFamily = null,
+            Errors = Errors ?? (isLme4s ? NormalErrors.Family.Name : SkewT),
             Centre = Centre ?? (IsPapers ? Location : Mean),
             Scale = Scale ?? (isLme4s ? Common : Individual),
             Sampler = Sampler ?? (Method.KeepsDraws ? SamplerChoice.Auto : null),

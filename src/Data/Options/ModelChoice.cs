@@ -36,7 +36,11 @@ internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
     /// </summary>
     public static ModelChoice AsBefore(string text, FitSettings given, FitSettings stored) =>
         new(
-            new(text, given.Like == FitSettings.Lme4 ? new(DropsIntercept: false) : null, given.Sigma),
+            new(
+                text,
+                given.Like == FitSettings.Lme4 ? new(DropsIntercept: false) : null,
+                given.Sigma
+            ),
             given.CompletedAsBefore(stored)
         )
         {
@@ -53,7 +57,11 @@ internal sealed record ModelChoice(Formula Formula, FitSettings Settings)
     )
     {
         var formula = Formula;
-        reading = reading with { HasEarlierReading = HasEarlierReading, HasOutcomes = Settings.HasOutcomes };
+        reading = reading with
+        {
+            HasEarlierReading = HasEarlierReading,
+            HasOutcomes = Settings.HasOutcomes,
+        };
         Outcomes.RefuseUnfit(formula.Additions, Settings);
         if (
             formula is { AsLme4: { } asLme4, Candidates.Count: > 1 }

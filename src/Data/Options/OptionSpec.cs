@@ -84,7 +84,9 @@ internal sealed class OptionSpec(PropertyInfo property, OptionAttribute declared
         if (value is string && Choices.Length > 0)
         {
             OptionChecks.Require(
-                Choices.Contains(value), Flag, $"one of {string.Join(", ", Choices)}{(declared.Lacks is { } lack ? $" ({lack})" : "")}",
+                Choices.Contains(value),
+                Flag,
+                $"one of {string.Join(", ", Choices)}{(declared.Lacks is { } lack ? $" ({lack})" : "")}",
                 value
             );
         }

@@ -11,7 +11,8 @@ internal static class OptionUse
         string[] usable =
         [
             .. PriorList.ParametersOf(design.Model(settings)).Select(parameter => parameter.Name),
-            .. design.Outcome is null ? [PriorText.Resolution] : Array.Empty<string>(), .. design.FixedNames is [] or [Design.Intercept]
+            .. design.Outcome is null ? [PriorText.Resolution] : Array.Empty<string>(),
+            .. design.FixedNames is [] or [Design.Intercept]
                 ? Array.Empty<string>()
                 : [FixedPriorText.Class],
             .. design.FixedNames.Select(FixedPriorText.NameOf),
@@ -98,7 +99,11 @@ internal static class OptionUse
     }
 
     /// <summary>Says which label is a success, or that a family would suit the results.</summary>
-    public static IEnumerable<string> NotesOnFamily(Design design, UsedRows rows, ReadSettings reading)
+    public static IEnumerable<string> NotesOnFamily(
+        Design design,
+        UsedRows rows,
+        ReadSettings reading
+    )
     {
         var note = design.Outcome is { IsOrdinal: false, Categories: [_, not "1" and var success] }
             ? $"A success is {Wording.Quote(success)} in {design.Formula.Response.Text}."

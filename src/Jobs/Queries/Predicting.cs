@@ -26,6 +26,9 @@ internal static class Predicting
                     settings.ScopeFor(fit.Snapshot.Design.Formula),
                     warnings
                 ),
-                settings.Interval == PredictSettings.NoInterval ? null : settings.Level, warnings, isLinear: settings.Type == PredictSettings.OfLink);
+                settings.Interval == PredictSettings.NoInterval ? null : settings.Level,
+                warnings,
+                isLinear: settings.Type == PredictSettings.OfLink
+            );
     }
 }

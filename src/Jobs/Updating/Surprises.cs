@@ -39,7 +39,12 @@ internal static class Surprises
                         && fit.Model.Row.CensoringOf(input.Observations.SelectableRow(at)) == 0
                             ? new Surprise(
                                 input.Ids[at]!,
-                                fit.Units.ResponseFromWorking(fit.Model.Row.Observed(input.Observations.SelectableRow(at), input.Observations.Response[at])),
+                                fit.Units.ResponseFromWorking(
+                                    fit.Model.Row.Observed(
+                                        input.Observations.SelectableRow(at),
+                                        input.Observations.Response[at]
+                                    )
+                                ),
                                 law.Fitted,
                                 law.Lower,
                                 law.Upper,

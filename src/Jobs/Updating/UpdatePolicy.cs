@@ -163,10 +163,17 @@ internal static class UpdatePolicy
             var squares =
                 from part in parts
                 from row in part.Rows.Observations.Map(stored =>
-                    (Level: shared.LevelOf(stored), Loadings: shared.LoadingsOf(stored).ToArray(), Trials: model.Row.TrialsOf(stored))
+                    (
+                        Level: shared.LevelOf(stored),
+                        Loadings: shared.LoadingsOf(stored).ToArray(),
+                        Trials: model.Row.TrialsOf(stored)
+                    )
                 )
                 from loading in row.Loadings.Index()
-                select (Effect: row.Level * shared.Size + loading.Index, Square: part.Sign * row.Trials * loading.Item * loading.Item);
+                select (
+                    Effect: row.Level * shared.Size + loading.Index,
+                    Square: part.Sign * row.Trials * loading.Item * loading.Item
+                );
             return squares.AggregateBy(one => one.Effect, 0.0, (total, one) => total + one.Square);
         }
     }

@@ -120,7 +120,9 @@ internal static class PolyaGamma
         var tanh = Math.Tanh(z / 2);
         var restMean = z < NearZero ? 0.25 - z * z / 48 : tanh / (2 * z);
         var restVariance =
-            z < NearZero ? 1.0 / 24 - z * z / 120 : (2 * tanh - z * (1 - tanh * tanh)) / (4 * z * z * z);
+            z < NearZero
+                ? 1.0 / 24 - z * z / 120
+                : (2 * tanh - z * (1 - tanh * tanh)) / (4 * z * z * z);
         var shape = new GammaShape(trials);
         var total = 0.0;
         for (var term = 0; term < LeastTerms + Math.Min(z, 100); term++)
@@ -131,6 +133,7 @@ internal static class PolyaGamma
             restVariance -= weight * weight;
         }
 
-        return total + restVariance / restMean * random.Gamma(trials * restMean * restMean / restVariance);
+        return total
+            + restVariance / restMean * random.Gamma(trials * restMean * restMean / restVariance);
     }
 }

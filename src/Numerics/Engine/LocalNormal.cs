@@ -76,7 +76,11 @@ internal sealed record LocalNormal(double[] Point, double Value, double[] Factor
         var whitened = new double[step.Length];
         for (var row = 0; row < step.Length; row++)
         {
-            Simd.AddScaled(whitened, step[row], Factor.AsSpan((first + row) * Size + first, row + 1));
+            Simd.AddScaled(
+                whitened,
+                step[row],
+                Factor.AsSpan((first + row) * Size + first, row + 1)
+            );
         }
 
         return whitened;

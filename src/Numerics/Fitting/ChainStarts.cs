@@ -46,7 +46,10 @@ internal static class ChainStarts
             chi = fit.Model.Row.Outcome is null ? chi : chi.WithVariances(chi.VarianceShape, 1);
             return fit.Model.Own.HasIntercept
                 ? chi
-                : chi with { InterceptVariance = InterceptTerm.VarianceWithout };
+                : chi with
+                {
+                    InterceptVariance = InterceptTerm.VarianceWithout,
+                };
         }
     }
 

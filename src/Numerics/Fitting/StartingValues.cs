@@ -50,9 +50,13 @@ internal static class StartingValues
                 SlopeCorrelations = new double[model.Own.Slopes?.Pairs().Count() ?? 0],
                 ScaleEffects = new double[model.Row.ScaleParameters.Length],
                 SigmaSlopes = new double[model.Own.SigmaSlopes?.Names.Length ?? 0],
-                GroupVariances = Arrays.Of(model.Shared.Factors.Sum(factor => factor.Size), _ => TermShare * chi.ErrorVariance),
+                GroupVariances = Arrays.Of(model.Shared.Factors.Sum(factor => factor.Size), _ =>
+                    TermShare * chi.ErrorVariance
+                ),
                 CurveVariances = Array.ConvertAll(model.Shared.Smooths, _ => TermShare),
-                GroupCorrelations = new double[model.Shared.Factors.Sum(factor => factor.Pairs.Length)],
+                GroupCorrelations = new double[
+                    model.Shared.Factors.Sum(factor => factor.Pairs.Length)
+                ],
             },
             (start, curve) => curve.Start(start)
         );
@@ -100,12 +104,16 @@ internal static class StartingValues
         {
             leastSquares = leastSquares.Raised(-outcome.Cuts[0]) with
             {
-                Thresholds = outcome.IsOrdinal ? Array.ConvertAll(outcome.Cuts, cut => cut - outcome.Cuts[0]) : [],
+                Thresholds = outcome.IsOrdinal
+                    ? Array.ConvertAll(outcome.Cuts, cut => cut - outcome.Cuts[0])
+                    : [],
             };
         }
 
-        var variance = model.Row.Outcome is not null ? 1 : totals.WithinSquares > 0 ? totals.WithinSquares / (state.Rows - state.Individuals)
-                : totals.ResidualSquares / state.Rows;
+        var variance =
+            model.Row.Outcome is not null ? 1
+            : totals.WithinSquares > 0 ? totals.WithinSquares / (state.Rows - state.Individuals)
+            : totals.ResidualSquares / state.Rows;
         state.Chains[0].Next = leastSquares.WithVariances(VarianceShape, variance) with
         {
             InterceptVariance = 1,

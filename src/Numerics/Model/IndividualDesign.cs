@@ -143,7 +143,8 @@ internal sealed class IndividualDesign
     [MethodImpl(Simd.Inline)]
     public ReadOnlySpan<double> LevelLoadings(int factor, int row) =>
         _levelLoadings is null
-            ? SharedFactor.InterceptAlone : _levelLoadings[factor].AsSpan(row * _factors[factor].Size, _factors[factor].Size);
+            ? SharedFactor.InterceptAlone
+            : _levelLoadings[factor].AsSpan(row * _factors[factor].Size, _factors[factor].Size);
 
     /// <inheritdoc cref="RowModel.KnownScaleOf"/>
     [MethodImpl(Simd.Inline)]

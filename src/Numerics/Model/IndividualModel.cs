@@ -18,6 +18,12 @@ internal sealed class IndividualModel(TermList terms)
 
     public bool HasIntercept { get; } = terms.Find<InterceptTerm>() is not null;
 
+    /// <inheritdoc cref="InterceptTerm.IsInSlopes"/>
+    public bool HasInterceptInSlopes { get; } = terms.Find<InterceptTerm>() is { IsInSlopes: true };
+
+    /// <summary>Whether the outputs have an intercept.</summary>
+    public bool ShowsIntercept => HasIntercept && !HasInterceptInSlopes;
+
     public SlopesTerm? Slopes { get; } = terms.Find<SlopesTerm>();
 
     public int SlopeCount => Slopes?.Names.Length ?? 0;

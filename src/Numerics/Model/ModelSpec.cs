@@ -60,7 +60,9 @@ internal sealed partial record ModelSpec(
         field ??= [
             .. Model
                 .Parameters.All.Intersect(
-                    Terms.SelectMany(term => term.Parameters()).Concat(Row.Outcome is null ? Row.Family.Parameters : [])
+                    Terms
+                        .SelectMany(term => term.Parameters())
+                        .Concat(Row.Outcome is null ? Row.Family.Parameters : [])
                 )
                 .Except(
                     HasCommonScale

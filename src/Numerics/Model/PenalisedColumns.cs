@@ -17,7 +17,11 @@ internal sealed class PenalisedColumns
         Factors = [.. factors];
         Counts = Array.ConvertAll(Factors, factor => factor.Levels * factor.Size);
         Smooths = terms.All<PenaltyTerm>();
-        Parameters = [.. Smooths.Select(smooth => smooth.Variance), .. Factors.SelectMany(factor => factor.Parameters)];
+        Parameters =
+        [
+            .. Smooths.Select(smooth => smooth.Variance),
+            .. Factors.SelectMany(factor => factor.Parameters),
+        ];
     }
 
     public SharedFactor[] Factors { get; }

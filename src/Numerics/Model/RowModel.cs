@@ -55,9 +55,11 @@ internal sealed class RowModel(TermList terms, ErrorFamily family)
     [MethodImpl(Simd.Inline)]
     public OutcomeLaw OutcomeLaw(Population chi) => new(Outcome!.Link, chi.Thresholds);
 
-    public int TrialsOf(ReadOnlySpan<double> stored) => Outcome is { HasTrials: true } ? (int)stored[_trialsAt] : 1;
+    public int TrialsOf(ReadOnlySpan<double> stored) =>
+        Outcome is { HasTrials: true } ? (int)stored[_trialsAt] : 1;
 
-    public Outcome OutcomeOf(ReadOnlySpan<double> stored, double response) => new((int)response, TrialsOf(stored));
+    public Outcome OutcomeOf(ReadOnlySpan<double> stored, double response) =>
+        new((int)response, TrialsOf(stored));
 
     /// <summary>
     /// A row's result on the scale of its mean: a share of successes, or a category's number from 1.

@@ -6,8 +6,6 @@ namespace SparseLme.Numerics.Model;
 /// </summary>
 internal sealed class SharedFactor
 {
-    
-
     private readonly int _levelAt;
     private readonly int _loadingsAt;
     private readonly int _firstCorrelation;
@@ -28,7 +26,10 @@ internal sealed class SharedFactor
         [
             .. Enumerable
                 .Range(0, Size)
-                .SelectMany(second => Enumerable.Range(0, second), (second, first) => (first, second)),
+                .SelectMany(
+                    second => Enumerable.Range(0, second),
+                    (second, first) => (first, second)
+                ),
         ];
         var firstVariance = earlier.Sum(one => one.Size);
         Variances = Arrays.Of(Size, effect => Variance(firstVariance + effect, effect));
@@ -84,12 +85,14 @@ internal sealed class SharedFactor
     public ReadOnlySpan<double> LoadingsOf(ReadOnlySpan<double> stored) =>
         Slopes is null ? InterceptAlone : stored.Slice(_loadingsAt, Size);
 
-    private Parameter Variance(int index, int effect) => Slopes is null || (effect == 0 && Slopes.HasIntercept)
-                ? ParameterList.GroupVariances.Member(index, Name)
-                : ParameterList.GroupVariances.Member(
-                    index,
-                    $"{Slopes.Names[effect]}|{Name}",
-                    Math.Pow(Slopes.Scales[effect], -2));
+    private Parameter Variance(int index, int effect) =>
+        Slopes is null || (effect == 0 && Slopes.HasIntercept)
+            ? ParameterList.GroupVariances.Member(index, Name)
+            : ParameterList.GroupVariances.Member(
+                index,
+                $"{Slopes.Names[effect]}|{Name}",
+                Math.Pow(Slopes.Scales[effect], -2)
+            );
 
     private Parameter Correlation(int index, (int First, int Second) pair) =>
         ParameterList.GroupCorrelations.Member(

@@ -139,7 +139,9 @@ internal sealed partial record Standardisation(
     /// How one effect in the units of the data changes with each of the working ζ, over some unit.
     /// </summary>
     public double[] InTermsOfWorking(int effect, double unit) =>
-        Arrays.Of(Centres.Length, column => ChangeFromWorking(Simd.Axis(Centres.Length, column))[effect] / unit);
+        Arrays.Of(Centres.Length, column =>
+            ChangeFromWorking(Simd.Axis(Centres.Length, column))[effect] / unit
+        );
 
     /// <summary>The first effect that a working column bears on, or −1.</summary>
     public int EffectOf(int column) =>

@@ -86,7 +86,8 @@ internal sealed class IndividualPosterior
     }
 
     [MethodImpl(Simd.Hot)]
-    public void AddDrawsOf(int column, Span<double> totals, double factor = 1) {
+    public void AddDrawsOf(int column, Span<double> totals, double factor = 1)
+    {
         var draws = Draws.AsSpan();
         for (int draw = 0, at = column + 1; draw < totals.Length; draw++, at += Columns.Length + 1)
         {

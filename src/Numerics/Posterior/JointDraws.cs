@@ -85,7 +85,12 @@ internal sealed class JointDraws
                     var stored = rows.SelectableRow(row);
                     Locations[row][at] +=
                         Model.Shared.Factors[factor].LevelOf(stored) == GroupsTerm.Unseen
-                            ? UnseenPart(factor, draw, stored, new(seed, levelOwner(row, factor), at))
+                            ? UnseenPart(
+                                factor,
+                                draw,
+                                stored,
+                                new(seed, levelOwner(row, factor), at)
+                            )
                             : 0;
                 }
             }
@@ -101,7 +106,12 @@ internal sealed class JointDraws
     private ModelSpec Model => _trajectory.Population.Model;
 
     /// <summary>What a new level adds to a row. Rows that share it have equal streams.</summary>
-    private double UnseenPart(int factor, int draw, ReadOnlySpan<double> stored, RandomStream random)
+    private double UnseenPart(
+        int factor,
+        int draw,
+        ReadOnlySpan<double> stored,
+        RandomStream random
+    )
     {
         var loadings = Model.Shared.Factors[factor].LoadingsOf(stored);
         Span<double> effects = stackalloc double[loadings.Length];

@@ -104,7 +104,13 @@ internal sealed class PopulationPosterior
     public OutcomeLaw OutcomeLaw(int draw) => Model.Row.OutcomeLaw(Draws[draw]);
 
     /// <inheritdoc cref="RowModel.LogLikelihood"/>
-    public double LogLikelihood(int draw, ReadOnlySpan<double> stored, double response, double location, double scale) =>
+    public double LogLikelihood(
+        int draw,
+        ReadOnlySpan<double> stored,
+        double response,
+        double location,
+        double scale
+    ) =>
         Model.Row.Outcome is null
             ? Model.Row.LogLikelihood(Laws[draw], stored, response, location, scale)
             : OutcomeLaw(draw).LogProbability(Model.Row.OutcomeOf(stored, response), location);
@@ -152,14 +158,18 @@ internal sealed class PopulationPosterior
             var loadings = Model.Shared.Factors[factor].LoadingsOf(stored);
             for (var effect = 0; level >= 0 && effect < loadings.Length; effect++)
             {
-                Levels[factor].AddDrawsOf(level * loadings.Length + effect, locations, loadings[effect]);
+                Levels[factor]
+                    .AddDrawsOf(level * loadings.Length + effect, locations, loadings[effect]);
             }
 
             for (var draw = 0; level == GroupsTerm.Unseen && draw < Draws.Length; draw++)
             {
-                variances[draw] += loadings.Length == 1
-                    ? LevelCovariances[factor][draw].InterceptVariance * loadings[0] * loadings[0]
-                    : LevelCovariances[factor][draw].Between(loadings, loadings);
+                variances[draw] +=
+                    loadings.Length == 1
+                        ? LevelCovariances[factor][draw].InterceptVariance
+                            * loadings[0]
+                            * loadings[0]
+                        : LevelCovariances[factor][draw].Between(loadings, loadings);
             }
         }
 

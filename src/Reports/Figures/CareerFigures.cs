@@ -24,7 +24,9 @@ internal static class CareerFigures
         marks.RemoveAll(mark => double.IsNaN(mark.Y));
         Layer[] results =
         [
-            .. double.IsNaN(career.Adjusted[0]) ? Array.Empty<Layer>() : [new(Mark.Points, "results, adjusted", career.X, career.Adjusted)],
+            .. double.IsNaN(career.Adjusted[0])
+                ? Array.Empty<Layer>()
+                : [new(Mark.Points, "results, adjusted", career.X, career.Adjusted)],
             new(Mark.Line, "population", x, career.Population),
             .. marks.Count == 0
                 ? Array.Empty<Layer>()

@@ -99,7 +99,9 @@ internal static class CheckFigures
             layers
         )
         {
-            Caption = population.Model.Row.Outcome is not null ? "The bars are each result's rank under one posterior draw, with ties broken at random, as a normal score. If the model suits the data, they follow the line." : "The bars are the errors under one posterior draw, each over its individual's scale. If the law suits the data, they follow the line.",
+            Caption = population.Model.Row.Outcome is not null
+                ? "The bars are each result's rank under one posterior draw, with ties broken at random, as a normal score. If the model suits the data, they follow the line."
+                : "The bars are the errors under one posterior draw, each over its individual's scale. If the law suits the data, they follow the line.",
         };
 
         // Even in the logit of the rank, so that the tails keep their points.

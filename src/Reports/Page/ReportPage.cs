@@ -144,9 +144,13 @@ internal static class ReportPage
                 $"Results with the same {group.Name} share {SharedInWords(terms)}. "
             ),
         ];
-        return $"Everyone's {summary.Fit.Design.MeanName} shares {shared}. Each individual has its own {(model.Own.HasIntercept ? "level" : "effects")}{(model.HasCommonScale ? "" : " and its own consistency")}{selected}. "
+        return $"Everyone's {summary.Fit.Design.MeanName} shares {shared}. Each individual has its own {(model.Own.ShowsIntercept ? "level" : "effects")}{(model.HasCommonScale ? "" : " and its own consistency")}{selected}. "
             + string.Concat(more)
-            + (model.Row.Outcome is null ? $"Errors follow a {model.Errors} law{errors}. " : $"This is {summary.ModelInWords}. ")
+            + (
+                model.Row.Outcome is null
+                    ? $"Errors follow a {model.Errors} law{errors}. "
+                    : $"This is {summary.ModelInWords}. "
+            )
             + $"The model was fitted by {summary.MethodInWords}.";
     }
 

@@ -16,7 +16,15 @@ internal static class CareerTables
     public static ResultTable Curves(CareerCurves curves) =>
         new(
             ["id", "axis"],
-            [.. curves.Careers[0].Table().NumberNames, "lower", "upper", "forecast", .. curves.Link is null ? Array.Empty<string>() : ["probability", "probability.lower", "probability.upper"]],
+            [
+                .. curves.Careers[0].Table().NumberNames,
+                "lower",
+                "upper",
+                "forecast",
+                .. curves.Link is null
+                    ? Array.Empty<string>()
+                    : ["probability", "probability.lower", "probability.upper"],
+            ],
             curves.Careers.SelectMany(career =>
                 career
                     .Table()
@@ -29,7 +37,11 @@ internal static class CareerTables
                                     career.Mean[at] - Reach * career.Error[at],
                                     career.Mean[at] + Reach * career.Error[at],
                                     career.Grid[at] > career.X[^1] ? 1 : 0,
-                                    .. Probabilities(curves.Link, career.Mean[at], career.Error[at]),
+                                    .. Probabilities(
+                                        curves.Link,
+                                        career.Mean[at],
+                                        career.Error[at]
+                                    ),
                                 ]
                             )
                     )
@@ -47,9 +59,14 @@ internal static class CareerTables
                             [career.Id, curves.AxisLabel],
                             x,
                             career.Results[at],
-                            career.Adjusted[at])))
+                            career.Adjusted[at]
+                        )
+                )
+            )
         );
 
     private static double[] Probabilities(Link? link, double mean, double error) =>
-        link is null ? [] : [link.Cdf(mean), link.Cdf(mean - Reach * error), link.Cdf(mean + Reach * error)];
+        link is null
+            ? []
+            : [link.Cdf(mean), link.Cdf(mean - Reach * error), link.Cdf(mean + Reach * error)];
 }

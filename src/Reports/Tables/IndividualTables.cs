@@ -96,7 +96,10 @@ internal sealed class IndividualTables
         return new(
             [individual.Rows.Id],
             individual.Rows.Numbers.Length,
-            _fit.Model.Own.HasIntercept ? scale * intercept : 0, sigma, posterior.Size, _fit.Model.Own.HasIntercept ? scale * error : 0
+            _fit.Model.Own.ShowsIntercept ? scale * intercept : 0,
+            sigma,
+            posterior.Size,
+            _fit.Model.Own.ShowsIntercept ? scale * error : 0
         );
     }
 
@@ -108,14 +111,13 @@ internal sealed class IndividualTables
         var effects = new List<ResultRow>();
         foreach (var (slope, unit) in (_fit.Model.Own.Slopes?.Scales ?? []).Index())
         {
-            effects.Add(
-                new(
-                    [id, _terms[slope]],
-                    1,
-                    scale * unselected!.Mean(slope) / unit,
-                    scale * unselected.Deviation(slope) / unit
+            var (mean, deviation) = _fit.Model.Own.HasInterceptInSlopes
+                ? (
+                    posterior.Mean(0) + unselected!.Mean(slope),
+                    EffectDraws.Slope(_fit.Model.Own, individual.Own, slope).StandardDeviation()
                 )
-            );
+                : (unselected!.Mean(slope), unselected.Deviation(slope));
+            effects.Add(new([id, _terms[slope]], 1, scale * mean / unit, scale * deviation / unit));
         }
 
         for (var column = 1; column <= live.Length; column++)
@@ -185,8 +187,14 @@ internal sealed class IndividualTables
             // A censored row's residual is not known.
             var response =
                 _fit.Model.Row.CensoringOf(observations.SelectableRow(row)) == 0
-                    ? _fit.Model.Row.Observed(observations.SelectableRow(row), observations.Response[row]) : double.NaN;
-            var (mean, deviation) = ofOutcomes is null ? (fitted.Mean, fitted.Deviation) : MeanOfOutcome(ofOutcomes, observations, row);
+                    ? _fit.Model.Row.Observed(
+                        observations.SelectableRow(row),
+                        observations.Response[row]
+                    )
+                    : double.NaN;
+            var (mean, deviation) = ofOutcomes is null
+                ? (fitted.Mean, fitted.Deviation)
+                : MeanOfOutcome(ofOutcomes, observations, row);
             rows[row] = new double[_added.Length];
             for (var column = 0; column < _added.Length; column++)
             {
@@ -197,7 +205,11 @@ internal sealed class IndividualTables
         return rows;
     }
 
-    private (double Mean, double Deviation) MeanOfOutcome(Trajectory trajectory, Observations rows, int row)
+    private (double Mean, double Deviation) MeanOfOutcome(
+        Trajectory trajectory,
+        Observations rows,
+        int row
+    )
     {
         trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
         return trajectory
@@ -206,5 +218,10 @@ internal sealed class IndividualTables
     }
 
     /// <param name="Linear">Its linear predictor, which is its mean unless it is an outcome.</param>
-    private readonly record struct FittedRow(FittedValue Linear, double Mean, double Deviation, double Observed);
+    private readonly record struct FittedRow(
+        FittedValue Linear,
+        double Mean,
+        double Deviation,
+        double Observed
+    );
 }

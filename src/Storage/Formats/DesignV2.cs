@@ -54,7 +54,8 @@ internal sealed partial record DesignV2(
             design.SigmaText,
             design.Bases.Contrasts.ToDictionary(
                 factor => factor.Key,
-                factor => new ContrastsV4(factor.Value.Names, factor.Value.Rows)),
+                factor => new ContrastsV4(factor.Value.Names, factor.Value.Rows)
+            ),
             design.AsLme4?.DropsIntercept == true
         );
 
@@ -109,7 +110,11 @@ internal sealed partial record TermV2(
     public static TermV2 From(RandomTerm term) =>
         term switch
         {
-            InterceptTerm => new("intercept", [], []),
+            InterceptTerm intercept => new(
+                intercept.IsInSlopes ? "intercept in slopes" : "intercept",
+                [],
+                []
+            ),
             ColumnsTerm columns => new("columns", [columns.Count], []),
             RampsTerm ramps => new("ramps", [ramps.Count, ramps.Centre], []),
             OffsetTerm => new("offset", [], []),
@@ -145,11 +150,18 @@ internal sealed partial record TermV2(
             ),
             PenaltyTerm smooth => new(
                 "penalty",
-                [smooth.Index, smooth.Rows.Length, .. smooth.Effects, .. smooth.Rows.SelectMany(row => row)],
+                [
+                    smooth.Index,
+                    smooth.Rows.Length,
+                    .. smooth.Effects,
+                    .. smooth.Rows.SelectMany(row => row),
+                ],
                 [smooth.Name]
             ),
             OutcomeTerm outcome => new(
-                outcome.IsOrdinal ? "ordinal" : outcome.HasTrials ? "trials" : "binary",
+                outcome.IsOrdinal ? "ordinal"
+                    : outcome.HasTrials ? "trials"
+                    : "binary",
                 [.. outcome.Cuts, .. outcome.PriorUnits, .. outcome.Origin],
                 [outcome.LinkName, .. outcome.Categories]
             ),
@@ -175,7 +187,9 @@ internal sealed partial record TermV2(
     public RandomTerm Restore() =>
         (Kind, Numbers) switch
         {
-            ("intercept", []) => new InterceptTerm(),
+            ("intercept" or "intercept in slopes", []) => new InterceptTerm(
+                IsInSlopes: Kind != "intercept"
+            ),
             ("columns", [var count]) => new ColumnsTerm((int)count),
             ("ramps", [var count, var centre]) => new RampsTerm((int)count, centre),
             // Before format 4 a model has one state term, which has no index.
@@ -227,7 +241,8 @@ internal sealed partial record TermV2(
                 Array.ConvertAll(numbers[..(int)count], effect => (int)effect),
                 [.. numbers[(int)count..].Chunk(numbers.Length / (int)count - 1)]
             ),
-            ("ordinal" or "trials" or "binary", _) when Link.Names.Contains(Names[0]) => RestoreOutcome(Names.Length - 2),
+            ("ordinal" or "trials" or "binary", _) when Link.Names.Contains(Names[0]) =>
+                RestoreOutcome(Names.Length - 2),
             ("scale", _) => RestoreScaleBetweenIndividuals(
                 Names.Length,
                 Names.Length * (Names.Length + 1)

@@ -84,7 +84,14 @@ internal sealed class Acceptance
         return round switch
         {
             InterweavingRound step => Along(step.Candidates, ""),
-            SelectRound => [.. inclusion.Concat(model.Row.Thresholds.Skip(1)).Concat(model.Shared.Smooths.Select(smooth => smooth.Variance)).Select(Of), slope],
+            SelectRound =>
+            [
+                .. inclusion
+                    .Concat(model.Row.Thresholds.Skip(1))
+                    .Concat(model.Shared.Smooths.Select(smooth => smooth.Variance))
+                    .Select(Of),
+                slope,
+            ],
             TruncatedFixedRound => [slope],
             TruncatedScaleEffectRound => model.Row.ScaleParameters.Select(Of),
             DrawRound => drawn.Except(inclusion).Select(Of),

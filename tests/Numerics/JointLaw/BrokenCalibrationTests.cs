@@ -53,12 +53,35 @@ public class BrokenCalibrationTests
             (_, sums) => sums.Arrays[^1],
             0.5
         ),
-        ["levels' slopes"] = Scaled<LevelRound>("t", Terms.Slopes | CalibrationTests.SlopesOfGroups, (round, sums) => round.Factor == 2 ? sums.Arrays[^1] : [], 0.3),
-["slopes without an intercept"] = OfEffects("skew-t", Terms.NoOwnIntercept | Terms.Slopes | Terms.Columns, products => products[6] *= 3),
-["ζ and τ"] = Scaled<SelectRound>("skew-normal", Terms.Penalty | Terms.Groups, (_, sums) => sums.Arrays[SelectRound.OfFixed], 0.2),
-["latents of trials"] = OfIndividuals<SelectRound>("probit", Terms.Trials, state => Array.ForEach([.. Enumerable.Range(0, state.Rows.Length)], row => state.Rows[row].Precision /= 4)),
-["thresholds"] = Scaled<SelectRound>("logit", Terms.Ordinal | Terms.Columns, (_, sums) => sums.Arrays[SelectRound.OfGaps], 0.7),
-["truncated γ and β"] = OfIndividuals<TruncatedDrawRound>(
+        ["levels' slopes"] = Scaled<LevelRound>(
+            "t",
+            Terms.Slopes | CalibrationTests.SlopesOfGroups,
+            (round, sums) => round.Factor == 2 ? sums.Arrays[^1] : [],
+            0.3
+        ),
+        ["slopes without an intercept"] = OfEffects(
+            "skew-t",
+            Terms.NoOwnIntercept | Terms.Slopes | Terms.Columns,
+            products => products[6] *= 3
+        ),
+        ["ζ and τ"] = Scaled<SelectRound>(
+            "skew-normal",
+            Terms.Penalty | Terms.Groups,
+            (_, sums) => sums.Arrays[SelectRound.OfFixed],
+            0.2
+        ),
+        ["latents of trials"] = OfIndividuals<SelectRound>("probit", Terms.Trials, state =>
+            Array.ForEach([.. Enumerable.Range(0, state.Rows.Length)], row =>
+                state.Rows[row].Precision /= 4
+            )
+        ),
+        ["thresholds"] = Scaled<SelectRound>(
+            "logit",
+            Terms.Ordinal | Terms.Columns,
+            (_, sums) => sums.Arrays[SelectRound.OfGaps],
+            0.7
+        ),
+        ["truncated γ and β"] = OfIndividuals<TruncatedDrawRound>(
             "normal",
             Terms.Bound | Terms.Columns,
             state => state.Sigma *= 1.2

@@ -12,7 +12,7 @@ public class CalibrationTests
 
     internal const Terms SlopesOfGroups = Terms.Groups | Terms.GroupSlopes;
 
-public static TheoryData<string, Terms> Cases =>
+    public static TheoryData<string, Terms> Cases =>
         new()
         {
             { "skew-t", Terms.None },
@@ -49,14 +49,14 @@ public static TheoryData<string, Terms> Cases =>
             { "skew-normal", Terms.Bound | Unselected },
             { "skew-normal", Terms.Bound | Terms.Columns | Terms.Scale },
             { "skew-normal", Terms.Bound | Terms.CommonScale | Terms.Uncentred },
-{ "t", Terms.Slopes | SlopesOfGroups },
-{ "skew-t", Terms.NoOwnIntercept | Terms.Slopes | Terms.Columns },
-{ "skew-normal", Terms.Penalty | Terms.Groups },
-{ "logit", Terms.Fading | Terms.Groups },
-{ "logit", Terms.Trials | Terms.Columns | Terms.Slopes },
-{ "probit", Terms.Trials },
-{ "logit", Terms.Ordinal | Terms.Columns },
-{ "probit", Terms.Ordinal | SlopesOfGroups },
+            { "t", Terms.Slopes | SlopesOfGroups },
+            { "skew-t", Terms.NoOwnIntercept | Terms.Slopes | Terms.Columns },
+            { "skew-normal", Terms.Penalty | Terms.Groups },
+            { "logit", Terms.Fading | Terms.Groups },
+            { "logit", Terms.Trials | Terms.Columns | Terms.Slopes },
+            { "probit", Terms.Trials },
+            { "logit", Terms.Ordinal | Terms.Columns },
+            { "probit", Terms.Ordinal | SlopesOfGroups },
         };
 
     [Theory]

@@ -73,8 +73,8 @@ internal sealed class JointLaw(string errors, Terms terms)
         var model = Of(errors, terms, seed);
         var random = new RandomStream(seed, 99, 0);
         var (truth, priors) = DrawTruth(model, random);
-var effects = DrawEffects(model, truth, random);
-var individuals = Enumerable
+        var effects = DrawEffects(model, truth, random);
+        var individuals = Enumerable
             .Range(0, Individuals)
             .Select(index => Simulate(model, truth, effects, index, random))
             .ToList();
@@ -109,7 +109,7 @@ var individuals = Enumerable
             Inspect = (round, sums) =>
             {
                 SimulatedOutcomes.AddThresholdPrior(round, sums);
-Fault?.Invoke(round, sums, individuals);
+                Fault?.Invoke(round, sums, individuals);
                 watch(round);
             },
         };
@@ -146,7 +146,11 @@ Fault?.Invoke(round, sums, individuals);
         }
 
         foreach (
-            var (after, first) in JointStatistics.Of( model, IsProper(model), state.Latest.Population,
+            var (after, first) in JointStatistics
+                .Of(
+                    model,
+                    IsProper(model),
+                    state.Latest.Population,
                     state.Chains[0].Effects,
                     individuals
                 )
@@ -163,56 +167,85 @@ Fault?.Invoke(round, sums, individuals);
     /// change the model.
     /// </summary>
     private bool IsProper(ModelSpec model) =>
-        model.Row.Bound is not null || model.Row.HasHiddenValues || (terms & (Terms.FixedPrior | Terms.Penalty)) != 0;
+        model.Row.Bound is not null
+        || model.Row.HasHiddenValues
+        || (terms & (Terms.FixedPrior | Terms.Penalty)) != 0;
 
-private (Population Truth, Priors Priors) DrawTruth(ModelSpec model, RandomStream random)
-{
-    var truth = NarrowPriors.Draw(model.Row.Family, random);
-    var priors = PriorsOf(model);
-    truth = IsProper(model) ? NarrowPriors.WithInterceptAndScale(truth, random) : truth;
-    truth = model.HasIntercept ? truth : truth.Raised(-truth.Fixed[0]);
-    truth = truth with
+    private (Population Truth, Priors Priors) DrawTruth(ModelSpec model, RandomStream random)
     {
-        VarianceScale = model.Row.Outcome is null ? truth.VarianceScale : truth.VarianceShape,
-        InterceptVariance = terms.HasFlag(Terms.NoOwnIntercept) ? InterceptTerm.VarianceWithout : truth.InterceptVariance,
-        Thresholds = terms.HasFlag(Terms.Ordinal) ? SimulatedOutcomes.DrawThresholds(random) : [],
-    };
-    truth = StartingValues.WithTerms(truth, model, priors);
-
-    var floored = new FlooredBetaPrior(0.5, 2, 0.2);
-    var hasFloor = terms.HasFlag(Terms.Fading | Terms.Scale);
-    priors = hasFloor ? priors.With(ParameterList.StateLengths.Kind, floored) : priors;
-    do
-    {
-        foreach (var parameter in OfTerms(model).Except(model.Row.Thresholds))
+        var truth = NarrowPriors.Draw(model.Row.Family, random);
+        var priors = PriorsOf(model);
+        truth = IsProper(model) ? NarrowPriors.WithInterceptAndScale(truth, random) : truth;
+        truth = model.HasIntercept ? truth : truth.Raised(-truth.Fixed[0]);
+        truth = truth with
         {
-            truth = NarrowPriors.Draw(parameter, truth, model, random);
+            VarianceScale = model.Row.Outcome is null ? truth.VarianceScale : truth.VarianceShape,
+            InterceptVariance = terms.HasFlag(Terms.NoOwnIntercept)
+                ? InterceptTerm.VarianceWithout
+                : truth.InterceptVariance,
+            Thresholds = terms.HasFlag(Terms.Ordinal)
+                ? SimulatedOutcomes.DrawThresholds(random)
+                : [],
+        };
+        truth = StartingValues.WithTerms(truth, model, priors);
+
+        var floored = new FlooredBetaPrior(0.5, 2, 0.2);
+        var hasFloor = terms.HasFlag(Terms.Fading | Terms.Scale);
+        priors = hasFloor ? priors.With(ParameterList.StateLengths.Kind, floored) : priors;
+        do
+        {
+            foreach (var parameter in OfTerms(model).Except(model.Row.Thresholds))
+            {
+                truth = NarrowPriors.Draw(parameter, truth, model, random);
+            }
+        } while (
+            hasFloor
+            && random.Exponential()
+                < Math.Pow(floored.Floor / truth.StateLengths[0], 4)
+                    - new Fading().LogPriorFactor(truth, 0, priors)
+        );
+
+        if (truth.CurveVariances is [var variance])
+        {
+            truth.Fixed[1] *= Math.Sqrt(variance) / PenaltyWeight;
         }
-    } while (hasFloor && random.Exponential() < Math.Pow(floored.Floor / truth.StateLengths[0], 4) - new Fading().LogPriorFactor(truth, 0, priors));
 
-    if (truth.CurveVariances is [var variance])
-    {
-        truth.Fixed[1] *= Math.Sqrt(variance) / PenaltyWeight;
+        return (truth, priors);
     }
 
-    return (truth, priors);
-}
-
-private Priors PriorsOf(ModelSpec model)
-{
-    if (!IsProper(model))
+    private Priors PriorsOf(ModelSpec model)
     {
-        return NarrowPriors.All;
+        if (!IsProper(model))
+        {
+            return NarrowPriors.All;
+        }
+
+        // A list has the prior of all its fixed effects already, and outcomes that of the slope.
+        double[][] rows =
+            model.Row.Bound is not null ? []
+            : model.Row.Outcome is not null || terms.HasFlag(Terms.Penalty)
+                ?
+                [
+                    [1, 0],
+                ]
+            :
+            [
+                [1, 0],
+                [0, 1],
+            ];
+        return NarrowPriors.OfAList with
+        {
+            Fixed = new(rows, new double[rows.Length])
+            {
+                Directions =
+                    terms == Terms.Bound
+                        ?
+                        [
+                            [0.2, 1],
+                            [-0.5, 2],
+                        ]
+                        : [],
+            },
+        };
     }
-
-    // A list has the prior of all its fixed effects already, and outcomes that of the slope.
-    double[][] rows =
-        model.Row.Bound is not null ? []
-        : model.Row.Outcome is not null || terms.HasFlag(Terms.Penalty) ? [[1, 0]]
-        : [[1, 0], [0, 1]];
-    return NarrowPriors.OfAList with
-    {
-        Fixed = new(rows, new double[rows.Length]) { Directions = terms == Terms.Bound ? [[0.2, 1], [-0.5, 2]] : [] },
-    };
-}
 }

@@ -8,14 +8,20 @@ namespace SparseLme.Tests;
 internal static class JointStatistics
 {
     public static List<(string Name, double Value)> Of(
-        ModelSpec model, bool isProper,
+        ModelSpec model,
+        bool isProper,
         Population chi,
         double[][] effects,
         List<Individual> individuals
     )
     {
         var states = individuals.ConvertAll(individual => individual.State.Samplers[0]);
-        var rows = individuals.SelectMany(individual => Means(individual, chi, effects).Select((mean, row) => RowOf(model, chi, individual, row, mean))).ToList();
+        var rows = individuals
+            .SelectMany(individual =>
+                Means(individual, chi, effects)
+                    .Select((mean, row) => RowOf(model, chi, individual, row, mean))
+            )
+            .ToList();
         (string Name, double Value)[] values =
         [
             ("ψ", Math.Log(chi.InterceptVariance)),
@@ -73,8 +79,10 @@ internal static class JointStatistics
                 .Select(parameter =>
                     (parameter.Name, parameter.Transform.Place(parameter.Read(chi)))
                 ),
-            .. model.Shared.Factors.Zip(effects).SelectMany(pair => OfLevels(pair.First, pair.Second, chi)),
-("unselected", states.Average(state => state.Unselected.Sum(Math.Abs) / state.Sigma)),
+            .. model
+                .Shared.Factors.Zip(effects)
+                .SelectMany(pair => OfLevels(pair.First, pair.Second, chi)),
+            ("unselected", states.Average(state => state.Unselected.Sum(Math.Abs) / state.Sigma)),
             (
                 "β₀ by slope",
                 states.Average(state =>
@@ -92,8 +100,10 @@ internal static class JointStatistics
         [
             .. model.HasCommonScale ? ["a", "σ", "σ against a"] : Array.Empty<string>(),
             .. model.Row.Outcome is null ? Array.Empty<string>() : ["b/a"],
-.. model.Parameters.Contains(Parameters.InterceptVariance) ? Array.Empty<string>() : ["ψ"],
-.. model.Row.Family.IsSkewed ? Array.Empty<string>() : ["c"],
+            .. model.Parameters.Contains(Parameters.InterceptVariance)
+                ? Array.Empty<string>()
+                : ["ψ"],
+            .. model.Row.Family.IsSkewed ? Array.Empty<string>() : ["c"],
             .. model.Row.Family.HasHeavyTails ? Array.Empty<string>() : ["f"],
             .. individuals[0].Design.StateSpace.Size > 0
                 ? Array.Empty<string>()
@@ -108,38 +118,80 @@ internal static class JointStatistics
             .. values,
             .. values.Select(pair => ($"{pair.Name} squared", pair.Value * pair.Value)),
             .. model.Row.Bound is { Side: var side }
-                ? values.Select(pair => ($"{pair.Name} by side", side * pair.Value)) : [], ]; }
-
-/// <param name="mean">The row's, less its fixed part.</param>
-private static (double Z, double X, double LogLikelihood) RowOf(ModelSpec model, Population chi, Individual individual, int row, double mean)
-{
-    var design = individual.Design;
-    var location = mean + Simd.Dot(design.FixedRow(row), chi.Fixed);
-    if (model.Row.Outcome is not null)
-    {
-        var law = model.Row.OutcomeLaw(chi);
-        var outcome = design.Outcomes[row];
-        return (outcome.Value - outcome.Trials * law.Mean(location), design.FixedRow(row)[1], law.LogProbability(outcome, location));
+                ? values.Select(pair => ($"{pair.Name} by side", side * pair.Value))
+                : [],
+        ];
     }
 
-    var z = (design.Response[row] + individual.State.Samplers[0].Beyond.ElementAtOrDefault(row) - location) / ErrorScale(model, individual, chi, row);
-    return (z, design.FixedRow(row)[1], model.Row.Family.At(chi).LogDensity(z));
-}
-
-private static IEnumerable<(string, double)> OfLevels(SharedFactor factor, double[] effects, Population chi)
-{
-    var levels = effects.Chunk(factor.Size)
-        .Select(level => level.Zip(factor.Variances, (effect, variance) => effect / Math.Sqrt(variance.Read(chi))).ToArray())
-        .ToList();
-    for (var effect = 0; effect < factor.Size; effect++)
+    /// <param name="mean">The row's, less its fixed part.</param>
+    private static (double Z, double X, double LogLikelihood) RowOf(
+        ModelSpec model,
+        Population chi,
+        Individual individual,
+        int row,
+        double mean
+    )
     {
-        yield return ($"effect {effect} of {factor.Name}", levels.Average(level => level[effect]));
-        yield return ($"size of effect {effect} of {factor.Name}", levels.Average(level => Math.Abs(level[effect])));
+        var design = individual.Design;
+        var location = mean + Simd.Dot(design.FixedRow(row), chi.Fixed);
+        if (model.Row.Outcome is not null)
+        {
+            var law = model.Row.OutcomeLaw(chi);
+            var outcome = design.Outcomes[row];
+            return (
+                outcome.Value - outcome.Trials * law.Mean(location),
+                design.FixedRow(row)[1],
+                law.LogProbability(outcome, location)
+            );
+        }
+
+        var z =
+            (
+                design.Response[row]
+                + individual.State.Samplers[0].Beyond.ElementAtOrDefault(row)
+                - location
+            ) / ErrorScale(model, individual, chi, row);
+        return (z, design.FixedRow(row)[1], model.Row.Family.At(chi).LogDensity(z));
     }
 
-    foreach (var ((first, second), correlation) in factor.Pairs.Zip(factor.Parameters.Skip(factor.Size)))
+    private static IEnumerable<(string, double)> OfLevels(
+        SharedFactor factor,
+        double[] effects,
+        Population chi
+    )
     {
-        yield return ($"effects against {correlation.Name}", correlation.Read(chi) * levels.Average(level => level[first] * level[second]));
+        var levels = effects
+            .Chunk(factor.Size)
+            .Select(level =>
+                level
+                    .Zip(factor.Variances, (effect, variance) =>
+                        effect / Math.Sqrt(variance.Read(chi))
+                    )
+                    .ToArray()
+            )
+            .ToList();
+        for (var effect = 0; effect < factor.Size; effect++)
+        {
+            yield return (
+                $"effect {effect} of {factor.Name}",
+                levels.Average(level => level[effect])
+            );
+            yield return (
+                $"size of effect {effect} of {factor.Name}",
+                levels.Average(level => Math.Abs(level[effect]))
+            );
+        }
+
+        foreach (
+            var ((first, second), correlation) in factor.Pairs.Zip(
+                factor.Parameters.Skip(factor.Size)
+            )
+        )
+        {
+            yield return (
+                $"effects against {correlation.Name}",
+                correlation.Read(chi) * levels.Average(level => level[first] * level[second])
+            );
+        }
     }
-}
 }

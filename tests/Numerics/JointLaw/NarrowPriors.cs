@@ -34,7 +34,12 @@ internal static class NarrowPriors
         var value = parameter.Transform switch
         {
             BoundedTransform { Low: 0, High: 1 } => random.Beta(0.5, 2),
-            BoundedTransform { Low: -1 } => parameter.Name.Contains("(Intercept)") && (parameter.Name.Contains('|') ? parameter.Name.Contains("nation") : model.Own.Slopes.Blocks is [0, 0])
+            BoundedTransform { Low: -1 } => parameter.Name.Contains("(Intercept)")
+            && (
+                parameter.Name.Contains('|')
+                    ? parameter.Name.Contains("nation")
+                    : model.Own.Slopes.Blocks is [0, 0]
+            )
                 ? 2 * random.Beta(1.5, 1.5) - 1
                 : 2 * random.Uniform() - 1,
             LinearTransform => Spread * random.Normal(),
@@ -49,7 +54,7 @@ internal static class NarrowPriors
             .With(ParameterList.SlopeVariances.Kind, new LogNormalPrior(0, 0))
             .With(ParameterList.GroupVariances.Kind, new LogNormalPrior(0, 0))
             .With(ParameterList.CurveVariances.Kind, new LogNormalPrior(0, 0))
-.With(ParameterList.ScaleEffects.Kind, new NormalPrior(Spread))
+            .With(ParameterList.ScaleEffects.Kind, new NormalPrior(Spread))
             .With(ParameterList.SigmaSlopes.Kind, new NormalPrior(Spread))
             .With(ParameterList.SmoothLengths.Kind, new BetaPrior(0.5, 2))
             .With(Parameters.SlabVariance, new LogNormalPrior(0, 0))

@@ -17,7 +17,9 @@ internal static class SimulatedModel
         new ModelSpec(
             2,
             [
-                .. terms.HasFlag(Terms.NoOwnIntercept) ? Array.Empty<RandomTerm>() : [new InterceptTerm()],
+                .. terms.HasFlag(Terms.NoOwnIntercept)
+                    ? Array.Empty<RandomTerm>()
+                    : [new InterceptTerm()],
                 !terms.HasFlag(Terms.Columns)
                     ? new RampsTerm(Selectable, 1.6)
                     : new ColumnsTerm(Selectable),
@@ -39,7 +41,10 @@ internal static class SimulatedModel
                     [
                         new SlopesTerm(["u", "v"], [0, 0], [1, 1])
                         {
-                            Blocks = terms.HasFlag(Terms.Smooth) ? [-1, -2] : terms.HasFlag(Terms.NoOwnIntercept) ? [1, 1] : [0, terms.HasFlag(Terms.Blocks) ? 1 : 0],
+                            Blocks =
+                                terms.HasFlag(Terms.Smooth) ? [-1, -2]
+                                : terms.HasFlag(Terms.NoOwnIntercept) ? [1, 1]
+                                : [0, terms.HasFlag(Terms.Blocks) ? 1 : 0],
                         },
                     ]
                     : Array.Empty<RandomTerm>(),
@@ -55,20 +60,43 @@ internal static class SimulatedModel
                         ),
                     ]
                     : Array.Empty<RandomTerm>(),
-                .. terms.HasFlag(Terms.GroupSlopes) ? [
-new GroupSlopesTerm(0, ["(Intercept)", "u"], [0, 0], [1, 1], [0, 0]),
-new GroupSlopesTerm(2, ["(Intercept)", "u", "v"], [0, 0, 0], [1, 1, 1], [0, 0, 0]),
-] : Array.Empty<RandomTerm>(),
-.. SimulatedOutcomes.Term(errors, terms),
-.. terms.HasFlag(Terms.Penalty) ? [new PenaltyTerm("s(x)", 0, [1], [[0, PenaltyWeight]])] : Array.Empty<RandomTerm>(),
-.. terms.HasFlag(Terms.Scale) ? [SmallTerms.Scale] : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.GroupSlopes)
+                    ?
+                    [
+                        new GroupSlopesTerm(0, ["(Intercept)", "u"], [0, 0], [1, 1], [0, 0]),
+                        new GroupSlopesTerm(
+                            2,
+                            ["(Intercept)", "u", "v"],
+                            [0, 0, 0],
+                            [1, 1, 1],
+                            [0, 0, 0]
+                        ),
+                    ]
+                    : Array.Empty<RandomTerm>(),
+                .. SimulatedOutcomes.Term(errors, terms),
+                .. terms.HasFlag(Terms.Penalty)
+                    ?
+                    [
+                        new PenaltyTerm(
+                            "s(x)",
+                            0,
+                            [1],
+                            [
+                                [0, PenaltyWeight],
+                            ]
+                        ),
+                    ]
+                    : Array.Empty<RandomTerm>(),
+                .. terms.HasFlag(Terms.Scale) ? [SmallTerms.Scale] : Array.Empty<RandomTerm>(),
                 .. terms.HasFlag(Terms.SigmaSlopes)
                     ? [SmallTerms.SigmaSlopes]
                     : Array.Empty<RandomTerm>(),
                 .. terms.HasFlag(Terms.Rounding)
                     ? [new RoundingTerm(1.5, 0)]
                     : Array.Empty<RandomTerm>(),
-            ], Link.Names.Contains(errors) ? "normal" : errors, seed,
+            ],
+            Link.Names.Contains(errors) ? "normal" : errors,
+            seed,
             IsCentred: !terms.HasFlag(Terms.Uncentred),
             HasCommonScale: terms.HasFlag(Terms.CommonScale) || Link.Names.Contains(errors),
             HasIntercept: !terms.HasFlag(Terms.NoIntercept)
@@ -82,8 +110,12 @@ new GroupSlopesTerm(2, ["(Intercept)", "u", "v"], [0, 0, 0], [1, 1, 1], [0, 0, 0
         Array.ConvertAll(model.Shared.Factors, factor =>
         {
             var values = Array.ConvertAll(factor.Parameters, parameter => parameter.Read(truth));
-            return Enumerable.Range(0, factor.Levels)
-                .SelectMany(_ => Correlated(Arrays.Of(factor.Size, _ => random.Normal()), values[factor.Size..]).Zip(values, (z, variance) => Math.Sqrt(variance) * z))
+            return Enumerable
+                .Range(0, factor.Levels)
+                .SelectMany(_ =>
+                    Correlated(Arrays.Of(factor.Size, _ => random.Normal()), values[factor.Size..])
+                        .Zip(values, (z, variance) => Math.Sqrt(variance) * z)
+                )
                 .ToArray();
         });
 
@@ -120,10 +152,17 @@ new GroupSlopesTerm(2, ["(Intercept)", "u", "v"], [0, 0, 0], [1, 1, 1], [0, 0, 0
         var unselected = new double[individual.Design.StateSpace.Size];
         if (model.Own.SlopeCount > 0)
         {
-            var slopes = Correlated([coefficients[0] / sigma / Math.Sqrt(truth.InterceptVariance), random.Normal(), random.Normal()], truth.SlopeCorrelations);
-unselected[0] = sigma * Math.Sqrt(truth.SlopeVariances[0]) * slopes[1];
-unselected[1] = sigma * Math.Sqrt(truth.SlopeVariances[1]) * slopes[2];
-}
+            var slopes = Correlated(
+                [
+                    coefficients[0] / sigma / Math.Sqrt(truth.InterceptVariance),
+                    random.Normal(),
+                    random.Normal(),
+                ],
+                truth.SlopeCorrelations
+            );
+            unselected[0] = sigma * Math.Sqrt(truth.SlopeVariances[0]) * slopes[1];
+            unselected[1] = sigma * Math.Sqrt(truth.SlopeVariances[1]) * slopes[2];
+        }
 
         var nodes = model.Own.NodesOf(rows);
         for (var (node, form) = (0, 0.0); node < nodes.Length; node++)
@@ -160,13 +199,16 @@ unselected[1] = sigma * Math.Sqrt(truth.SlopeVariances[1]) * slopes[2];
         {
             var mean = means[row] + Simd.Dot(individual.Design.FixedRow(row), truth.Fixed);
             if (model.Row.Outcome is { } term)
-{
-    var trials = individual.Design.Outcomes[row].Trials;
-    individual.Design.Outcomes[row] = new(SimulatedOutcomes.Draw(term, truth, trials, mean, random), trials);
-    continue;
-}
+            {
+                var trials = individual.Design.Outcomes[row].Trials;
+                individual.Design.Outcomes[row] = new(
+                    SimulatedOutcomes.Draw(term, truth, trials, mean, random),
+                    trials
+                );
+                continue;
+            }
 
-var scale = ErrorScale(model, individual, truth, row);
+            var scale = ErrorScale(model, individual, truth, row);
             var error = model.Row.Bound is { Side: var side }
                 ? ListedError(
                     law.TailTable(side),
@@ -227,18 +269,18 @@ var scale = ErrorScale(model, individual, truth, row);
     }
 
     /// <summary>Up to three standard normals, given their partial correlations, written out.</summary>
-private static double[] Correlated(double[] z, double[] r) =>
-    z.Length switch
-    {
-        1 => z,
-        2 => [z[0], Mix(r[0], z[0], z[1])],
-        _ => [z[0], Mix(r[0], z[0], z[1]), Mix(r[1], z[0], Mix(r[2], z[1], z[2]))],
-    };
+    private static double[] Correlated(double[] z, double[] r) =>
+        z.Length switch
+        {
+            1 => z,
+            2 => [z[0], Mix(r[0], z[0], z[1])],
+            _ => [z[0], Mix(r[0], z[0], z[1]), Mix(r[1], z[0], Mix(r[2], z[1], z[2]))],
+        };
 
-private static double Mix(double correlation, double shared, double own) =>
-    correlation * shared + Math.Sqrt(1 - correlation * correlation) * own;
+    private static double Mix(double correlation, double shared, double own) =>
+        correlation * shared + Math.Sqrt(1 - correlation * correlation) * own;
 
-private static double ListedError(OctaveTable tail, double bound, double fall) =>
+    private static double ListedError(OctaveTable tail, double bound, double fall) =>
         MathNet.Numerics.RootFinding.Bisection.FindRoot(
             error => tail.At(error) - tail.At(bound) + fall,
             -1e4,
@@ -280,9 +322,17 @@ private static double ListedError(OctaveTable tail, double bound, double fall) =
                     index == 4 ? random.Below(2) : index % 2,
                     2 * index + random.Below(2),
                 ],
-            .. model.Shared.Factors.SelectMany(factor => Enumerable.Range(0, factor.LoadingCount)).Select(effect => effect == 0 ? 1 : effect == 1 ? x : random.Normal()),
-.. model.Row.Outcome is { HasTrials: true } ? [random.Below(4) * random.Below(7)] : Array.Empty<double>(),
-.. model.Row.Scale is null ? Array.Empty<double>() : [random.Uniform() - 0.5],
+            .. model
+                .Shared.Factors.SelectMany(factor => Enumerable.Range(0, factor.LoadingCount))
+                .Select(effect =>
+                    effect == 0 ? 1
+                    : effect == 1 ? x
+                    : random.Normal()
+                ),
+            .. model.Row.Outcome is { HasTrials: true }
+                ? [random.Below(4) * random.Below(7)]
+                : Array.Empty<double>(),
+            .. model.Row.Scale is null ? Array.Empty<double>() : [random.Uniform() - 0.5],
             .. model.Own.HasTrend ? [x] : Array.Empty<double>(),
         ];
     }
@@ -315,6 +365,14 @@ private static double ListedError(OctaveTable tail, double bound, double fall) =
         double[][] effects,
         int row
     ) =>
-        effects.Select((values, factor) => Simd.Dot(individual.Design.LevelLoadings(factor, row), values.AsSpan(individual.Design.Levels[factor][row]))).Sum()
+        effects
+            .Select(
+                (values, factor) =>
+                    Simd.Dot(
+                        individual.Design.LevelLoadings(factor, row),
+                        values.AsSpan(individual.Design.Levels[factor][row])
+                    )
+            )
+            .Sum()
         + (individual.State.Samplers[0].Sigma - chi.SigmaCentre) * individual.Design.Lean(row, chi);
 }

@@ -19,7 +19,9 @@ internal static class LinearEstimator
     public static async Task Check(FitContext fit)
     {
         var rounds = fit.State.RoundsRun;
-        var isWanted = fit.Model is { IsLme4s: false, Row.Bound: null, Row.HasCensoring: false, Row.Outcome: null };
+        var isWanted =
+            fit.Model is
+            { IsLme4s: false, Row.Bound: null, Row.HasCensoring: false, Row.Outcome: null };
         fit.State.LinearEstimate = isWanted ? await Find(fit) : null;
         fit.State.RoundsRun = rounds;
     }
@@ -49,7 +51,8 @@ internal static class LinearEstimator
             Population = new Population { Fixed = estimate },
             Covariance = working,
             Factor = factor,
-            TypicalVariance = typicalVariance, };
+            TypicalVariance = typicalVariance,
+        };
         var unwhiten = Square(factor).Transpose().Inverse();
         var ofIndividuals =
             unwhiten.Transpose() * Square((await fit.Total(sandwich)).Arrays[0]) * unwhiten;

@@ -213,11 +213,19 @@ internal sealed partial class SharedLevelRound : LinearRound, IByLevel
                 foreach (var row in level)
                 {
                     var loadings = individual.Design.LevelLoadings(Factor, row);
-                    Simd.AddScaled(own, Simd.Dot(loadings, _ofLevels.Source(source)), weights.Row(row));
+                    Simd.AddScaled(
+                        own,
+                        Simd.Dot(loadings, _ofLevels.Source(source)),
+                        weights.Row(row)
+                    );
                 }
 
                 Simd.AddOuter(workspace.Sums.Arrays[0], 1, own, own, own.Length);
-                Simd.AddScaled(workspace.Sums.Arrays[1].AsSpan((level.Key + source) * own.Length), 1, own);
+                Simd.AddScaled(
+                    workspace.Sums.Arrays[1].AsSpan((level.Key + source) * own.Length),
+                    1,
+                    own
+                );
             }
         }
     }

@@ -87,8 +87,7 @@ internal sealed class InformationMeter
         }
 
         var withFixed = products.SubMatrix(count, levels, 0, count);
-        var amongLevels =
-            products.SubMatrix(count, levels, count, levels) + PriorPrecision(levels);
+        var amongLevels = products.SubMatrix(count, levels, count, levels) + PriorPrecision(levels);
         return products.SubMatrix(0, count, 0, count)
             - withFixed.TransposeThisAndMultiply(amongLevels.Solve(withFixed));
     }

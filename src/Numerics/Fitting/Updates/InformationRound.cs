@@ -75,7 +75,9 @@ internal sealed partial class InformationRound : KnownLevelRound
                 for (var effect = 0; effect < model.Shared.Factors[factor].Size; effect++)
                 {
                     var loadings = Arrays.Of(design.RowCount, row =>
-                        design.Levels[factor][row] == level ? design.LevelLoadings(factor, row)[effect] : 0
+                        design.Levels[factor][row] == level
+                            ? design.LevelLoadings(factor, row)[effect]
+                            : 0
                     );
                     columns.Add((earlier + level + effect - first, loadings));
                 }

@@ -21,7 +21,11 @@ internal sealed class NewLevels(FitContext fit)
         {
             if (_firsts[factor] < chain.Effects[factor].Length)
             {
-                await (fit.Model.Row.Bound is null ? DrawPlain(chain, factor) : DrawTruncated(chain, factor));
+                await (
+                    fit.Model.Row.Bound is null
+                        ? DrawPlain(chain, factor)
+                        : DrawTruncated(chain, factor)
+                );
             }
         }
     }
@@ -38,7 +42,9 @@ internal sealed class NewLevels(FitContext fit)
                 score[fit.Vector.AxisOf(parameter)] += (At(Nudge) - At(-Nudge)) / (2 * Nudge);
 
                 double At(double step) =>
-                    levels.Sum(factor.Covariance(fit.Vector.Shifted(chi, [parameter], step)).LogDensity);
+                    levels.Sum(
+                        factor.Covariance(fit.Vector.Shifted(chi, [parameter], step)).LogDensity
+                    );
             }
         }
     }
@@ -53,7 +59,10 @@ internal sealed class NewLevels(FitContext fit)
         var random = fit.NewStream();
         var chi = chain.Population;
         var drawn = shared.Slopes is null
-            ? new LevelMove(sums, effects[first..]).DrawEffects(shared.Variances[0].Read(chi), random)
+            ? new LevelMove(sums, effects[first..]).DrawEffects(
+                shared.Variances[0].Read(chi),
+                random
+            )
             : new LevelSlopesMove(shared, sums, effects[first..]).DrawEffects(chi, random);
         drawn.CopyTo(effects, first);
         chain.Move(chi, new(round.ChangeAfter(fit.Model)));

@@ -121,7 +121,10 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         {
             chi = SmoothMove.WithoutFixed(_fit, chi, Regress, held: 0, _random);
             var regression = Regress(chi);
-            var whitened = regression.DrawWhitened(chain.OverrelaxationOfFixed(Overrelaxation), _random);
+            var whitened = regression.DrawWhitened(
+                chain.OverrelaxationOfFixed(Overrelaxation),
+                _random
+            );
             var integrated = whitened.Length - _fit.Model.Row.FreeThresholds;
             ThresholdMove
                 .Step(_fit, chi, regression, sums[SelectRound.OfGaps], integrated, _random)
@@ -135,6 +138,7 @@ internal sealed class GibbsSweep(ChainDriver chain, Direction[] directions)
         // to be recorded.
         CentreRegression.Move(chain, sums[SelectRound.OfCentre]);
 
-        LocalNormal Regress(Population at) => JointRegression.Of(_fit, sums[SelectRound.OfFixed], at);
+        LocalNormal Regress(Population at) =>
+            JointRegression.Of(_fit, sums[SelectRound.OfFixed], at);
     }
 }

@@ -20,14 +20,18 @@ internal sealed class JointRegression
 
     /// <summary>Room for a round's sums.</summary>
     public static double[] Zeros(Workspace workspace) =>
-        workspace.NewRegression(more: workspace.Round.Population.SigmaSlopes.Length + workspace.Model.Row.FreeThresholds);
+        workspace.NewRegression(
+            more: workspace.Round.Population.SigmaSlopes.Length + workspace.Model.Row.FreeThresholds
+        );
 
     /// <param name="coefficients">ζ, κ and then the thresholds.</param>
     public static Population With(Population chi, double[] coefficients) =>
         ThresholdMove.With(chi, coefficients) with
         {
             Fixed = coefficients[..chi.Fixed.Length],
-            SigmaSlopes = coefficients[chi.Fixed.Length..(chi.Fixed.Length + chi.SigmaSlopes.Length)],
+            SigmaSlopes = coefficients[
+                chi.Fixed.Length..(chi.Fixed.Length + chi.SigmaSlopes.Length)
+            ],
         };
 
     /// <summary>
@@ -54,7 +58,12 @@ internal sealed class JointRegression
     /// <summary>Likewise for ordinal results. It leaves the solver on another problem.</summary>
     /// <param name="gaps">As <see cref="ThresholdMove.Zeros"/>.</param>
     [MethodImpl(Simd.Hot)]
-    public void AddWithThresholds(IndividualDesign design, SamplerState state, double[] gaps, Workspace workspace)
+    public void AddWithThresholds(
+        IndividualDesign design,
+        SamplerState state,
+        double[] gaps,
+        Workspace workspace
+    )
     {
         var law = workspace.OutcomeLaw;
         var count = workspace.Model.FixedCount;
@@ -64,7 +73,11 @@ internal sealed class JointRegression
         var products = _own.Finish();
         for (var at = 0; at <= count; at++)
         {
-            workspace.Regression.AddToRow(at < count ? at : size, 1, products.Slice(at * _own.Stride, count));
+            workspace.Regression.AddToRow(
+                at < count ? at : size,
+                1,
+                products.Slice(at * _own.Stride, count)
+            );
         }
 
         var rows = workspace.Solver.NewRows(design.RowCount);
@@ -79,7 +92,13 @@ internal sealed class JointRegression
                 weights[row] = Column(column, row);
             }
 
-            workspace.Solver.Solve(design, rows, workspace.Round.Prior(), state.Coefficients, weights);
+            workspace.Solver.Solve(
+                design,
+                rows,
+                workspace.Round.Prior(),
+                state.Coefficients,
+                weights
+            );
             own.Clear();
             for (var row = 0; row < rows.Length; row++)
             {
@@ -97,7 +116,12 @@ internal sealed class JointRegression
         workspace.Regression.AddToRow(size, 1, ofTarget);
         for (var row = 0; row < rows.Length; row++)
         {
-            ThresholdMove.Count(gaps, law, design.Outcomes[row], new(state.Beyond[row], state.Rows[row].Precision));
+            ThresholdMove.Count(
+                gaps,
+                law,
+                design.Outcomes[row],
+                new(state.Beyond[row], state.Rows[row].Precision)
+            );
         }
 
         double Column(int column, int row) =>

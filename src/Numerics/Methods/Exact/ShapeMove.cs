@@ -43,7 +43,8 @@ internal sealed class ShapeMove(
     /// <summary>
     /// A rise needs intercepts to take it up, and would shift errors of unequal scales unequally.
     /// </summary>
-    private bool CanRise => fit.Model is { HasIntercept: true, Own.HasIntercept: true, Row.HasScales: false };
+    private bool CanRise =>
+        fit.Model is { HasIntercept: true, Own.HasIntercept: true, Row.HasScales: false };
 
     public (Population Population, ErrorShift Shift) Step(bool isWarmup, RandomStream random)
     {

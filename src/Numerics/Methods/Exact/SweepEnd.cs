@@ -24,10 +24,12 @@ internal sealed class SweepEnd(ChainDriver chain, DrawSums sums, ErrorGrid error
     {
         chain.FollowMeanSigma(chain.Population, sums.Totals);
         var chi = Conditionals.Variances(chain.Fit, chain.Population, sums, random);
-        var (next, shift) = chain.Fit.Model.Row.Outcome is not null ? (chi, ErrorShift.None) : new ShapeMove(chain.Fit, chain.Fit.Vector, chi, errors, sums).Step(
-            chain.IsWarmup,
-            random
-        );
+        var (next, shift) = chain.Fit.Model.Row.Outcome is not null
+            ? (chi, ErrorShift.None)
+            : new ShapeMove(chain.Fit, chain.Fit.Vector, chi, errors, sums).Step(
+                chain.IsWarmup,
+                random
+            );
         chain.EndSweep(next, shift);
     }
 }

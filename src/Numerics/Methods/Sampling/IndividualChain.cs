@@ -83,7 +83,11 @@ internal static class IndividualChain
                 new()
                 {
                     Sigma = Math.Sqrt(population.ErrorVariance),
-                    Coefficients = [design.Outcomes is [] ? residuals.Average() : 0, .. new double[design.Live.Length]],
+                    Coefficients =
+                    [
+                        design.Outcomes is [] ? residuals.Average() : 0,
+                        .. new double[design.Live.Length],
+                    ],
                 }
             );
         }

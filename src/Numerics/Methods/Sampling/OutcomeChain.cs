@@ -29,7 +29,8 @@ internal static class OutcomeChain
         var total = 0.0;
         for (var at = 0; at < state.Rows.Length; at++)
         {
-            var location = law.ValueAt(design.Outcomes[at], state.Beyond[at]) - state.Rows[at].Error;
+            var location =
+                law.ValueAt(design.Outcomes[at], state.Beyond[at]) - state.Rows[at].Error;
             total += law.LogProbability(design.Outcomes[at], location);
         }
 

@@ -57,5 +57,6 @@ internal sealed partial record PendingChange(
     public ErrorShift Shift { get; init; } = ErrorShift.None;
 
     [MemoryPackIgnore]
-    public bool MovesResiduals => Change is Change.Residuals or Change.Coefficients or Change.Fixed or Change.Effects;
+    public bool MovesResiduals =>
+        Change is Change.Residuals or Change.Coefficients or Change.Fixed or Change.Effects;
 }

@@ -29,7 +29,11 @@ internal abstract class RecordingRound : ChainRound
         }
         else
         {
-            new DrawSums(workspace.Sums).Totals.Objective += OutcomeChain.LogLikelihood(design, state, workspace.OutcomeLaw);
+            new DrawSums(workspace.Sums).Totals.Objective += OutcomeChain.LogLikelihood(
+                design,
+                state,
+                workspace.OutcomeLaw
+            );
         }
         var meanLogScale = design.MeanLogScale(Population);
         var ofCentre = new DrawSums(workspace.Sums).CentreRegression;
@@ -77,7 +81,8 @@ internal abstract class RecordingRound : ChainRound
         var spread = Math.Sqrt(
             Math.Max(sums.Totals.Variance / fit.State.Individuals - mean * mean, 0)
         );
-        var chi = fit.Model.Row.Outcome?.Recorded(Population) ?? fit.Model.Own.Centring.Recorded(Population);
+        var chi = fit.Model.Row.Outcome?.Recorded(Population)
+            ?? fit.Model.Own.Centring.Recorded(Population);
         fit.Record(
             Chain,
             objective,

@@ -25,12 +25,19 @@ internal static class SmoothMove
         {
             var regression = regress(chi);
             var whitened = Array.ConvertAll(smooth.Rows, row => row[held..]);
-            Array.ForEach(whitened, row => Cholesky.SolveLower(regression.Factor, regression.Point.Length, row));
+            Array.ForEach(whitened, row =>
+                Cholesky.SolveLower(regression.Factor, regression.Point.Length, row)
+            );
             double[] mean =
             [
-                .. smooth.Coefficients(chi).Zip(whitened, (now, row) => now + Simd.Dot(row, regression.Whitened)),
+                .. smooth
+                    .Coefficients(chi)
+                    .Zip(whitened, (now, row) => now + Simd.Dot(row, regression.Whitened)),
             ];
-            double[] covariance = [.. from row in whitened from column in whitened select Simd.Dot(row, column)];
+            double[] covariance =
+            [
+                .. from row in whitened from column in whitened select Simd.Dot(row, column),
+            ];
             var current = smooth.Variance.Read(chi);
             var drawn = SliceMove.Draw(
                 smooth.Variance,
@@ -55,7 +62,14 @@ internal static class SmoothMove
             var squares = Simd.Dot(coefficients, coefficients);
             chi = smooth.Variance.Move(
                 chi,
-                SliceMove.DrawVariance(smooth.Variance, fit, chi, coefficients.Length, squares, random)
+                SliceMove.DrawVariance(
+                    smooth.Variance,
+                    fit,
+                    chi,
+                    coefficients.Length,
+                    squares,
+                    random
+                )
             );
         }
 
@@ -67,7 +81,12 @@ internal static class SmoothMove
     /// prior precision multiplies the likelihood by the mean of exp(−Δ|b|²/2), and by the change in
     /// the prior's constant.
     /// </summary>
-    private static double LogLikelihood(double[] mean, double[] covariance, double current, double variance)
+    private static double LogLikelihood(
+        double[] mean,
+        double[] covariance,
+        double current,
+        double variance
+    )
     {
         var size = mean.Length;
         var rise = 1 / variance - 1 / current;

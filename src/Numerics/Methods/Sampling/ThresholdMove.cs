@@ -47,12 +47,20 @@ internal static class ThresholdMove
             var at = turn % count;
             var (rows, spread) = (gaps[2 * at], gaps[2 * at + 1]);
             var first = step.Length - count + at;
-            var gap = chi.Thresholds[at + 1] - chi.Thresholds[at] + step[first] - (at > 0 ? step[first - 1] : 0);
+            var gap =
+                chi.Thresholds[at + 1]
+                - chi.Thresholds[at]
+                + step[first]
+                - (at > 0 ? step[first - 1] : 0);
             var logGap = SliceMove.Step(LogDensity, Math.Log(gap), 4 / Math.Sqrt(rows + 1), random);
             step = StepTo(logGap);
 
             double[] StepTo(double place) =>
-                [.. step.Select((change, index) => index < first ? change : change + Math.Exp(place) - gap)];
+                [
+                    .. step.Select(
+                        (change, index) => index < first ? change : change + Math.Exp(place) - gap
+                    ),
+                ];
 
             double LogDensity(double place) =>
                 regression.LogDensityOfLast(regression.WhitenLast(StepTo(place)))
@@ -69,6 +77,9 @@ internal static class ThresholdMove
     /// <param name="coefficients">All those of such a regression.</param>
     public static Population With(Population chi, double[] coefficients) =>
         chi.Thresholds is [var held, .. var free]
-            ? chi with { Thresholds = [held, .. coefficients.AsSpan(^free.Length)] }
+            ? chi with
+            {
+                Thresholds = [held, .. coefficients.AsSpan(^free.Length)],
+            }
             : chi;
 }

@@ -52,7 +52,9 @@ internal sealed class BlockDraw(BlockSweep sweep)
             var locations = sweep.Hidden[step] - _drawn.Noises[step];
             for (var lane = 0; lane < Block.Size; lane++)
             {
-                total += sweep.Team.OutcomeAt(step, lane) is { } outcome ? law.LogProbability(outcome, locations.Lane(lane)) : 0;
+                total += sweep.Team.OutcomeAt(step, lane) is { } outcome
+                    ? law.LogProbability(outcome, locations.Lane(lane))
+                    : 0;
             }
         }
 

@@ -67,7 +67,10 @@ internal sealed class Chart
     /// </summary>
     public static Parameter[] MembersOf(ModelSpec model) =>
         [
-            .. model.Parameters.Where(one => one.IsFree).Except(model.BesideEffects), .. model is { HasIntercept: true, Row.Outcome: null } ? [Parameters.Intercept] : Array.Empty<Parameter>(),
+            .. model.Parameters.Where(one => one.IsFree).Except(model.BesideEffects),
+            .. model is { HasIntercept: true, Row.Outcome: null }
+                ? [Parameters.Intercept]
+                : Array.Empty<Parameter>(),
         ];
 
     /// <summary>The weights on a converted vector that give a member's score given γ.</summary>

@@ -67,7 +67,12 @@ internal sealed class FixedRegression(BlockSweep sweep)
             }
 
             var place = sweep.Chain.Beyond[step].Lane(lane);
-            ThresholdMove.Count(gaps, law, outcome, new(place, sweep.Chain.Rows[step].Precision.Lane(lane)));
+            ThresholdMove.Count(
+                gaps,
+                law,
+                outcome,
+                new(place, sweep.Chain.Rows[step].Precision.Lane(lane))
+            );
             for (var column = 0; column < columns.Length; column++)
             {
                 columns[column].Lane(lane) = -law.SlopeOfValue(outcome, place, column + 1);

@@ -17,8 +17,7 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
 
     private readonly LevelStretch[] _stretches =
     [
-        .. chain.Effects.Select(
-            (_, factor) => StretchOf(chain, state, factor)),
+        .. chain.Effects.Select((_, factor) => StretchOf(chain, state, factor)),
     ];
 
     private readonly Parameter[] _variances = Array.ConvertAll(
@@ -46,7 +45,12 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
         ThresholdMove.Step(fit, chi, regression, sums.Gaps, first, random).CopyTo(whitened, first);
         foreach (var at in Enumerable.Range(first, _stretches.Length))
         {
-            whitened[at] = SliceMove.Step(place => LogDensity(at, place), whitened[at], SliceWidth, random);
+            whitened[at] = SliceMove.Step(
+                place => LogDensity(at, place),
+                whitened[at],
+                SliceWidth,
+                random
+            );
         }
 
         var drawn = regression.At(whitened);
@@ -54,19 +58,34 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
         {
             var variance = _variances[factor];
             chain.Effects[factor] = stretch.EffectsAt(drawn[first + factor]);
-            chi = variance.Move(chi, variance.Read(chi) * drawn[first + factor] * drawn[first + factor]);
+            chi = variance.Move(
+                chi,
+                variance.Read(chi) * drawn[first + factor] * drawn[first + factor]
+            );
         }
 
         state.StretchOffsets = chain.IsWarmup
             ? BestOffsets(products, chi.Fixed.Length)
             : state.StretchOffsets;
-        chain.Move(ThresholdMove.With(chi, drawn) with { Fixed = [.. chi.Fixed.AsSpan(..held), .. drawn.AsSpan(..first)] });
+        chain.Move(
+            ThresholdMove.With(chi, drawn) with
+            {
+                Fixed = [.. chi.Fixed.AsSpan(..held), .. drawn.AsSpan(..first)],
+            }
+        );
 
         LocalNormal Regress(Population at)
         {
-            double[] current = [.. at.Fixed.AsSpan(held), .. _stretches.Select(_ => 1.0), .. ThresholdMove.Free(at)];
+            double[] current =
+            [
+                .. at.Fixed.AsSpan(held),
+                .. _stretches.Select(_ => 1.0),
+                .. ThresholdMove.Free(at),
+            ];
             var total = fit.WithPrior(products, at);
-            return held == 0 ? Regression.Of(total, current) : Regression.WithoutFirst(total, current);
+            return held == 0
+                ? Regression.Of(total, current)
+                : Regression.WithoutFirst(total, current);
         }
 
         double LogDensity(int at, double place)
@@ -77,11 +96,7 @@ internal sealed class FixedStep(ChainDriver chain, LangevinState state)
                 + _stretches
                     .Select(
                         (stretch, factor) =>
-                            stretch.LogPrior(
-                                values[first + factor],
-                                _variances[factor],
-                                fit.Priors
-                            )
+                            stretch.LogPrior(values[first + factor], _variances[factor], fit.Priors)
                     )
                     .Sum();
         }

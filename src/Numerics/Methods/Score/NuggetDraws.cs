@@ -59,7 +59,11 @@ internal readonly struct NuggetDraws(
             ReportSlopes(step, weight, nugget * sigma);
         }
 
-        regression?.Add(Vector512.Sqrt(weight), sweep.Team.Rows.Inputs(step)[.._columns], nugget * sigma);
+        regression?.Add(
+            Vector512.Sqrt(weight),
+            sweep.Team.Rows.Inputs(step)[.._columns],
+            nugget * sigma
+        );
     }
 
     public Singles VisitColumns(int firstSlot, int endSlot, in Lanes pull, in Lanes precision) =>
@@ -84,8 +88,7 @@ internal readonly struct NuggetDraws(
                 level[LevelRound.Columns + column] += weight * inputs[column].Lane(lane);
             }
         }
-
-        }
+    }
 
     /// <summary>As <see cref="LevelSlopesKernel.Add"/> does.</summary>
     [MethodImpl(Simd.Hot)]

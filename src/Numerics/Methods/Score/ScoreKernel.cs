@@ -57,7 +57,9 @@ internal sealed class ScoreKernel
         {
             _fixed.Add(
                 _regression,
-                workspace.Effects.AsSpan(^workspace.Model.Shared.Counts.Length), new ScoreSums(workspace.Sums).Gaps);
+                workspace.Effects.AsSpan(^workspace.Model.Shared.Counts.Length),
+                new ScoreSums(workspace.Sums).Gaps
+            );
         }
         else if (round is LevelScoreRound ofLevels)
         {

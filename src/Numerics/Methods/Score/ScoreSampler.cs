@@ -215,7 +215,9 @@ internal sealed class ScoreSampler(FitContext fit) : ISampler
 
         var random = fit.NewStream(nameof(Langevin));
         var step = Langevin.Step(state, geometry, sweep < 0, random);
-        if (state.Steps == 0 && fit.Model.Row.Outcome is null) { FollowFall(step, chi.VarianceShape);
+        if (state.Steps == 0 && fit.Model.Row.Outcome is null)
+        {
+            FollowFall(step, chi.VarianceShape);
         }
 
         return step;

@@ -35,7 +35,12 @@ internal abstract class Link
     /// <summary>For some trials, of which so many lay above one threshold.</summary>
     /// <param name="location">The row's, less that threshold.</param>
     /// <returns>With the value's height above the threshold as its place.</returns>
-    public abstract RowLatent DrawAbout(int successes, int trials, double location, RandomStream random);
+    public abstract RowLatent DrawAbout(
+        int successes,
+        int trials,
+        double location,
+        RandomStream random
+    );
 
     /// <summary>For a result between two thresholds, each given less the row's location.</summary>
     /// <returns>With the value's share of the way between them as its place.</returns>
@@ -70,12 +75,18 @@ internal sealed class LogitLink : Link
 
     public override double Cdf(double x) => Special.Logistic(x);
 
-    public override double LogCdf(double x) => Math.Min(x, 0) - Math.Log(1 + Math.Exp(-Math.Abs(x)));
+    public override double LogCdf(double x) =>
+        Math.Min(x, 0) - Math.Log(1 + Math.Exp(-Math.Abs(x)));
 
     public override double Quantile(double probability) => Special.Logit(probability);
 
     [MethodImpl(Simd.Hot)]
-    public override RowLatent DrawAbout(int successes, int trials, double location, RandomStream random)
+    public override RowLatent DrawAbout(
+        int successes,
+        int trials,
+        double location,
+        RandomStream random
+    )
     {
         var precision = PolyaGamma.Draw(trials, location, random);
         return new((successes - trials / 2.0) / precision, precision);
@@ -115,12 +126,18 @@ internal sealed class ProbitLink : Link
     public override double Quantile(double probability) => Normal.InvCDF(0, 1, probability);
 
     [MethodImpl(Simd.Hot)]
-    public override RowLatent DrawAbout(int successes, int trials, double location, RandomStream random)
+    public override RowLatent DrawAbout(
+        int successes,
+        int trials,
+        double location,
+        RandomStream random
+    )
     {
         var errors = 0.0;
         for (var trial = 0; trial < trials; trial++)
         {
-            errors += trial < successes ? random.NormalAbove(-location) : -random.NormalAbove(location);
+            errors +=
+                trial < successes ? random.NormalAbove(-location) : -random.NormalAbove(location);
         }
 
         return new(location + errors / trials, trials);
@@ -131,5 +148,6 @@ internal sealed class ProbitLink : Link
         new((random.NormalBetween(low, high) - low) / (high - low), 1);
 
     /// <summary>The Jacobian of the places.</summary>
-    public override double LogLikelihoodOfGap(double gap, double rows, double spread) => rows * Math.Log(gap);
+    public override double LogLikelihoodOfGap(double gap, double rows, double spread) =>
+        rows * Math.Log(gap);
 }

@@ -19,7 +19,8 @@ internal readonly record struct OutcomeLaw(Link Link, double[] Thresholds)
     [MethodImpl(Simd.Inline)]
     public double ValueAt(Outcome outcome, double place) =>
         !IsOrdinal ? place
-        : IsBetween(outcome) ? double.Lerp(Thresholds[outcome.Value - 1], Thresholds[outcome.Value], place)
+        : IsBetween(outcome)
+            ? double.Lerp(Thresholds[outcome.Value - 1], Thresholds[outcome.Value], place)
         : Thresholds[Math.Max(outcome.Value - 1, 0)] + place;
 
     /// <summary>How that value moves with one threshold, with its place held.</summary>
@@ -31,7 +32,8 @@ internal readonly record struct OutcomeLaw(Link Link, double[] Thresholds)
 
     /// <summary>Whether a result has a threshold on each side.</summary>
     [MethodImpl(Simd.Inline)]
-    public bool IsBetween(Outcome outcome) => outcome.Value > 0 && outcome.Value < Thresholds.Length;
+    public bool IsBetween(Outcome outcome) =>
+        outcome.Value > 0 && outcome.Value < Thresholds.Length;
 
     [MethodImpl(Simd.Inline)]
     public RowLatent DrawLatent(Outcome outcome, double location, RandomStream random)
@@ -39,8 +41,18 @@ internal readonly record struct OutcomeLaw(Link Link, double[] Thresholds)
         var (value, trials) = outcome;
         return trials == 0 ? new(0, NoPrecision)
             : !IsOrdinal ? Link.DrawAbout(value, trials, location, random)
-            : IsBetween(outcome) ? Link.DrawBetween(Thresholds[value - 1] - location, Thresholds[value] - location, random)
-            : Link.DrawAbout(Math.Min(value, 1), 1, location - Thresholds[Math.Max(value - 1, 0)], random);
+            : IsBetween(outcome)
+                ? Link.DrawBetween(
+                    Thresholds[value - 1] - location,
+                    Thresholds[value] - location,
+                    random
+                )
+            : Link.DrawAbout(
+                Math.Min(value, 1),
+                1,
+                location - Thresholds[Math.Max(value - 1, 0)],
+                random
+            );
     }
 
     [MethodImpl(Simd.Hot)]
@@ -51,10 +63,15 @@ internal readonly record struct OutcomeLaw(Link Link, double[] Thresholds)
         {
             return trials == 1
                 ? Link.LogCdf(value == 1 ? location : -location)
-                : Special.BinomialLn(trials, value) + value * Link.LogCdf(location) + (trials - value) * Link.LogCdf(-location);
+                : Special.BinomialLn(trials, value)
+                    + value * Link.LogCdf(location)
+                    + (trials - value) * Link.LogCdf(-location);
         }
 
-        var interval = new RowInterval(Threshold(value - 1) - location, Threshold(value) - location);
+        var interval = new RowInterval(
+            Threshold(value - 1) - location,
+            Threshold(value) - location
+        );
         var (near, far, side) = interval.InTail();
         return double.IsInfinity(far)
             ? Link.LogCdf(-side * near)

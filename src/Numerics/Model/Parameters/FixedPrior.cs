@@ -54,7 +54,10 @@ internal sealed record FixedPrior(double[][] Rows, double[] Targets)
             Rows =
             [
                 .. Rows,
-                .. deviations.Select((deviation, at) => Simd.Axis(count, count - deviations.Length + at, 1 / deviation)),
+                .. deviations.Select(
+                    (deviation, at) =>
+                        Simd.Axis(count, count - deviations.Length + at, 1 / deviation)
+                ),
             ],
             Targets = [.. Targets, .. new double[deviations.Length]],
         };

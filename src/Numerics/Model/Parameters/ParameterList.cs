@@ -93,14 +93,20 @@ internal sealed record ParameterList(
     /// <summary>τ².</summary>
     public static ParameterList CurveVariances { get; } =
         new(
-            Watched("curve_variance", new ExponentialRootPrior(1)) with { IsVariance = true },
+            Watched("curve_variance", new ExponentialRootPrior(1)) with
+            {
+                IsVariance = true,
+            },
             chi => chi.CurveVariances,
             (chi, values) => chi with { CurveVariances = values }
         );
 
     public static ParameterList Thresholds { get; } =
         new(
-            Watched("threshold", new FlatPrior()) with { Transform = new LinearTransform() },
+            Watched("threshold", new FlatPrior()) with
+            {
+                Transform = new LinearTransform(),
+            },
             chi => chi.Thresholds,
             (chi, values) => chi with { Thresholds = values }
         );
@@ -114,7 +120,12 @@ internal sealed record ParameterList(
         StateVariances,
         StateLengths,
         ScaleEffects,
-        SigmaSlopes, GroupVariances, GroupCorrelations, CurveVariances, Thresholds, new(
+        SigmaSlopes,
+        GroupVariances,
+        GroupCorrelations,
+        CurveVariances,
+        Thresholds,
+        new(
             Parameter.OfKind("effect_scale", new FlatPrior()),
             chi => chi.EffectScales,
             (chi, values) => chi with { EffectScales = values }
@@ -169,7 +180,10 @@ internal sealed record ParameterList(
         };
 
     private static Parameter Correlation(string name) =>
-        Watched(name, new LkjPrior(1)) with { Transform = new BoundedTransform(-1, 1) };
+        Watched(name, new LkjPrior(1)) with
+        {
+            Transform = new BoundedTransform(-1, 1),
+        };
 
     private static Parameter Effect(string name, double deviation) =>
         Parameter.OfKind(name, new NormalPrior(deviation)) with

@@ -70,7 +70,9 @@ internal sealed class ParameterVector
     public FixedPrior FixedPrior =>
         field ??= _priors.Fixed.WithRidge(
             _model.FixedCount,
-            Array.ConvertAll(_model.RidgeUnits, unit => unit * _priors[Parameters.FixedEffects].Numbers[0])
+            Array.ConvertAll(_model.RidgeUnits, unit =>
+                unit * _priors[Parameters.FixedEffects].Numbers[0]
+            )
         );
 
     public int AxisOf(Parameter parameter) =>

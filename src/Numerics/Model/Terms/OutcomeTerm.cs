@@ -31,7 +31,9 @@ internal sealed partial record OutcomeTerm(
     public override IEnumerable<Parameter> Parameters() =>
         Enumerable
             .Range(0, IsOrdinal ? Cuts.Length : 0)
-            .Select(at => ParameterList.Thresholds.Member(at, $"{Categories[at]}|{Categories[at + 1]}"));
+            .Select(at =>
+                ParameterList.Thresholds.Member(at, $"{Categories[at]}|{Categories[at + 1]}")
+            );
 
     /// <summary>
     /// χ as it is recorded. The samplers hold the first threshold and move the intercept. Users

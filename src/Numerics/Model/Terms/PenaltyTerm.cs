@@ -24,6 +24,7 @@ internal sealed partial record PenaltyTerm(string Name, int Index, int[] Effects
     {
         var coefficients = Coefficients(chi);
         var variance = Variance.Read(chi);
-        return -(Rows.Length * Math.Log(variance) + Simd.Dot(coefficients, coefficients) / variance) / 2;
+        return -(Rows.Length * Math.Log(variance) + Simd.Dot(coefficients, coefficients) / variance)
+            / 2;
     }
 }

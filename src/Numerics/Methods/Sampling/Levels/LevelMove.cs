@@ -85,13 +85,15 @@ internal sealed class LevelMove
             if (above >= 0)
             {
                 move._precisions[above] += 1 / childVariance;
-                move._products[above] +=
-                    (effects[child][level] + before[above]) / childVariance;
+                move._products[above] += (effects[child][level] + before[above]) / childVariance;
             }
         }
 
         chi = move.DrawVariance(fit, chi, parent, random);
-        var after = move.DrawEffects(fit.Model.Shared.Factors[parent].Variances[0].Read(chi), random);
+        var after = move.DrawEffects(
+            fit.Model.Shared.Factors[parent].Variances[0].Read(chi),
+            random
+        );
         effects[parent] = after;
         effects[child] =
         [
@@ -119,7 +121,12 @@ internal sealed class LevelMove
     public double[] DrawFixed(
         FitContext fit,
         double[] regression,
-        Population chi, double[] effects, double variance, RandomStream random ) {
+        Population chi,
+        double[] effects,
+        double variance,
+        RandomStream random
+    )
+    {
         var current = chi.Fixed;
         var size = current.Length + 1;
         var products = fit.WithPrior(regression, chi);

@@ -86,7 +86,9 @@ internal sealed class LevelSlopesMove
                 for (var effect = 0; effect < _size; effect++)
                 {
                     values[effect] =
-                        column < count ? ColumnsOf(first + effect)[column] : _products[first + effect];
+                        column < count
+                            ? ColumnsOf(first + effect)[column]
+                            : _products[first + effect];
                 }
 
                 Whiten(values, covariance);
@@ -118,7 +120,10 @@ internal sealed class LevelSlopesMove
             _products[at] -= Simd.Dot(change, ColumnsOf(at));
         }
 
-        return chi with { Fixed = next };
+        return chi with
+        {
+            Fixed = next,
+        };
     }
 
     /// <summary>Each level's are R L′⁻¹ (L⁻¹R′b + z), for a standard normal z.</summary>

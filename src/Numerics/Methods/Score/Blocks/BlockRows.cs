@@ -144,7 +144,11 @@ internal sealed class BlockRows
             for (var factor = 0; factor < _factors; factor++)
             {
                 Levels(step)[factor].Lane(lane) = slots[factor][row];
-                Write(design.LevelLoadings(factor, row)[.._loadingCounts[factor]], LevelLoadings(step, factor), lane);
+                Write(
+                    design.LevelLoadings(factor, row)[.._loadingCounts[factor]],
+                    LevelLoadings(step, factor),
+                    lane
+                );
             }
         }
     }
