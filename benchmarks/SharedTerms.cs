@@ -33,12 +33,24 @@ internal static class SharedTerms
             bench.At("VerbAgg.csv"),
             "r2 ~ Anger + Gender + btype + situ + (1 | id) + (1 | item)"
         );
-        var glmer = await Bench.Median(3, async () => (await Peers.R("glmer.R", work.Data))[0]);
+        var inR = await Peers.R(
+            "glmer.R",
+            Answers.PackageOf(Checkout.Program),
+            Checkout.Program,
+            work.Formula,
+            work.Data
+        );
+        Bench.Ratio("VerbAgg in R / glmer, s", inR[0], inR[1], "below 1");
         var seed = 0;
         var ours = await Bench.Median(3, async () =>
             (await bench.Fit(work, "--family", "binomial", "--seed", $"{++seed}")).Seconds
         );
-        Bench.Ratio("VerbAgg, whole process / glmer's fit alone, s", ours, glmer, "below 1");
+        Bench.Ratio(
+            "the whole command, with its report / glmer's fit alone, s",
+            ours,
+            inR[1],
+            "below 1"
+        );
     }
 
     /// <summary>With an intercept for each athlete, along the ages of the first row's settings.</summary>

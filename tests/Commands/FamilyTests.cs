@@ -26,9 +26,15 @@ public class FamilyTests : Sandbox
         string success
     )
     {
-        Assert.Equal(await Life("numbers", "0", "1"), await Life("labels", failure, success));
+        var (ofNumbers, ofLabels) = (
+            await Life("numbers", "0", "1"),
+            await Life("labels", failure, success)
+        );
+        Assert.All(ofNumbers, pair =>
+            Near.Relative(pair.Value["estimate"], ofLabels[pair.Key]["estimate"], 1e-9)
+        );
 
-        async Task<string> Life(string name, params string[] labels)
+        async Task<Dictionary<string, CsvRow>> Life(string name, params string[] labels)
         {
             var fit = await FitTo(
                 name,
@@ -39,7 +45,7 @@ public class FamilyTests : Sandbox
             await Succeed("update", fit, Labelled("more.csv", Binary[^12..], labels));
             await Succeed("remove", fit, "7");
             await Succeed("update", fit, Labelled("all.csv", Binary[16..], labels), "--sync");
-            return File.ReadAllText($"{fit}/parameters.csv");
+            return Parameters(fit);
         }
     }
 

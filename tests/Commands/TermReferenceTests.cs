@@ -50,7 +50,7 @@ public class TermReferenceTests : Sandbox
 
     [Theory]
     [InlineData("crossed", "y ~ x + (x | id) + (x | meet)")]
-    [InlineData("binary-logit", "y ~ x + (x | meet) + (1 | id)", "--family", "binomial")]
+    [InlineData("binary-logit", "y ~ x + (x | id) + (x | meet)", "--family", "binomial")]
     [InlineData("trials-logit", "y | trials(n) ~ x + (sparse(x) | id)", "--family", "binomial")]
     [InlineData(
         "trials-probit",

@@ -102,7 +102,7 @@ ordinal_rows <- function(link) {
 
 sets <- list(
   crossed = list(rows = normal_rows(), terms = c("level", "slope", "meets"), trials = 1),
-  `binary-logit` = list(rows = binomial_rows(links$logit), terms = c("level", "meets"), trials = 1),
+  `binary-logit` = list(rows = binomial_rows(links$logit), terms = c("level", "slope", "meets"), trials = 1),
   `trials-logit` = list(rows = binomial_rows(links$logit), terms = c("level", "sparse"), trials = 20),
   `trials-probit` = list(rows = binomial_rows(links$probit), terms = c("level", "slope"), trials = 4),
   `ordinal-logit` = list(rows = ordinal_rows(links$logit), terms = c("level", "slope"), trials = 1),

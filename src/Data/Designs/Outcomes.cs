@@ -1,5 +1,3 @@
-using SparseLme.Numerics.Model;
-
 namespace SparseLme.Data;
 
 /// <summary>Reads binary and ordinal results.</summary>

@@ -1,4 +1,3 @@
-using MathNet.Numerics;
 using MathNet.Numerics.Statistics;
 using static SparseLme.Tests.SimulatedModel;
 

@@ -1,5 +1,4 @@
 using MathNet.Numerics;
-using MathNet.Numerics.Statistics;
 using static SparseLme.Tests.SimulatedModel;
 
 namespace SparseLme.Tests;

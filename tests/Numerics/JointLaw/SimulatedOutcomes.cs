@@ -1,5 +1,3 @@
-using MathNet.Numerics.Distributions;
-
 namespace SparseLme.Tests;
 
 /// <summary>The binary and ordinal results of a <see cref="SimulatedModel"/>.</summary>

@@ -21,12 +21,8 @@ internal static class IndividualChain
         var state = pending.StartsSweep
             ? Resume(individual, round, workspace)
             : individual.State.Samplers[round.Chain];
-        if (pending.StartsSweep && individual.Design.Outcomes.Length > 0)
-        {
-            Rebase(individual, state, workspace);
-            OutcomeChain.DrawLatents(individual.Design, state, workspace);
-        }
-        else if (pending.StartsSweep)
+        var hasOutcomes = individual.Design.Outcomes.Length > 0;
+        if (pending.StartsSweep && !hasOutcomes)
         {
             DrawIntervals(individual.Design, state, workspace.Law, workspace.Random);
             DrawLatents(state, workspace.Law, workspace.Random);
@@ -35,6 +31,12 @@ internal static class IndividualChain
         if (pending.MovesResiduals)
         {
             Rebase(individual, state, workspace);
+        }
+
+        // An outcome's latents depend on where its mean lies, and not on its error alone.
+        if (pending.StartsSweep && hasOutcomes)
+        {
+            OutcomeChain.DrawLatents(individual.Design, state, workspace);
         }
 
         if (pending.Change == Change.Coefficients)
@@ -117,6 +119,11 @@ internal static class IndividualChain
         }
 
         Lean(design, state.Rows, population, state.Sigma - population.SigmaCentre);
+        if (design.Outcomes.Length > 0)
+        {
+            Rebase(individual, state, workspace);
+        }
+
         return state;
     }
 
