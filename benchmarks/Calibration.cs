@@ -94,10 +94,9 @@ internal static class Calibration
                 var fit = (await NewFit.Run(location, request, null, default)).Summary;
                 var rows = (
                     await Predicting.Run(
-                        location,
+                        new(location, null, default),
                         TableSource.FromTable(data.ToTable()),
-                        new(),
-                        default
+                        new()
                     )
                 )
                     .Table

@@ -148,10 +148,9 @@ internal static class Lists
             async Task<PredictedRow[]> Predict(List<int> rows, bool areListed) =>
                 (
                     await Predicting.Run(
-                        location,
+                        new(location, null, default),
                         Source(rows),
-                        new() { Listed = areListed },
-                        default
+                        new() { Listed = areListed }
                     )
                 )
                     .Table

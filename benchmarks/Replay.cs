@@ -234,7 +234,9 @@ internal static class Replay
                 );
 
             async Task<Analysis.PredictedRow[]> Predict(IEnumerable<int> rows) =>
-                (await Predicting.Run(location, Source(rows), new(), default)).Table.Rows;
+                (await Predicting.Run(new(location, null, default), Source(rows), new()))
+                    .Table
+                    .Rows;
         }
 
         foreach (var group in shares.GroupBy(entry => entry.What, entry => entry.Holds))

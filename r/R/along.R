@@ -2,17 +2,18 @@ grid_points <- 101
 
 # A request for curves. The program cannot vary along a curve what R has computed. So R gives it those columns at each
 # individual's typical row, and at the population's, for every point of the axis.
-ask_curves <- function(object, request, id, ...) {
-  along <- columns_along(current(object), id)
-  ask_fit(object, request, computed = along$table, axis = along$axis, ...)
+ask_curves <- function(object, request, id, ..., given = NULL) {
+  object <- current(object)
+  along <- columns_along(object, id, given)
+  ask_fit(object, request, given = given_rows(object, given), computed = along$table, axis = along$axis, ...)
 }
 
-columns_along <- function(object, id) {
+columns_along <- function(object, id, given = NULL) {
   variables <- Filter(function(variable) variable$type != "label" && is_in_mean(variable, object), object$design$computed)
   if (length(variables) == 0) {
     return(NULL)
   }
-  used <- used_rows(object)
+  used <- used_with(object, given)
   chosen <- ask_fit(object, "design")$axis
   axis <- curve_axis(used, variables, chosen)
   if (is.null(axis)) {
@@ -30,7 +31,7 @@ columns_along <- function(object, id) {
     return(NULL)
   }
 
-  owners <- ask_fit(object, "owners", ids = sent_ids(id))$tables$owners
+  owners <- ask_fit(object, "owners", ids = sent_ids(id), given = given_rows(object, given))$tables$owners
   members <- c(list(seq_along(used$keys)), split(match(owners$key, used$keys), factor(owners$id, unique(owners$id))))
   places <- as.list(numeric(length(members)))
   if (!is.null(axis)) {
@@ -43,6 +44,15 @@ columns_along <- function(object, id) {
   columns <- lapply(unname(variables), function(variable) variable_along(used, variable, members, member, name, keys$.x))
   table <- sent_table(c(keys, lapply(do.call(c, columns), `attr<-`, "contrasts", NULL)), length(member))
   list(table = table, axis = if (!is.null(axis)) label_of(axis))
+}
+
+used_with <- function(object, given) {
+  if (is.null(given)) {
+    return(used_rows(object))
+  }
+  rows <- new_rows(object, given)
+  is_used <- is_complete(object$design, sent_columns(object$design, rows$data, rows$computed))
+  with_more(used_rows(object), rows, next_key(object) - 1 + seq_len(nrow(given)), is_used)
 }
 
 # Curves do not need what only the response and its additions use.

@@ -7,15 +7,16 @@
 #' @param object A fit.
 #' @param id The individuals; by default all.
 #' @param results Whether to give the results along the same axis, in place of the curves.
+#' @param given Results that are not in the fit, to take into account too. The fit stays as it is.
 #' @return A data frame for ggplot2. Curves have `id`, `axis` (what `x` is), `x`, `fitted`, `lower`, `upper`,
-#'   `population`, `excess` over it, their standard errors, and `forecast`. Results have `result`, and `adjusted` for
-#'   the other variables.
+#'   `population`, `excess` over it, their standard errors, `centile`, the share of the population whose curve is
+#'   lower, and `forecast`. Results have `result`, and `adjusted` for the other variables.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
 #' fit <- sparselme(weight ~ Time + (Time | Chick), ChickWeight)
 #' head(trajectories(fit, id = 1))
 #' @export
-trajectories <- function(object, id = NULL, results = FALSE) {
-  table <- ask_curves(object, "trajectories", id, ids = sent_ids(id), results = results)$tables$trajectories
+trajectories <- function(object, id = NULL, results = FALSE, given = NULL) {
+  table <- ask_curves(object, "trajectories", id, ids = sent_ids(id), results = results, given = given)$tables$trajectories
   if (!results) {
     table$forecast <- table$forecast == 1
   }
@@ -29,9 +30,10 @@ trajectories <- function(object, id = NULL, results = FALSE) {
 #'
 #' @param object A fit.
 #' @param better Which way a result improves: `"higher"` or `"lower"`.
-#' @return A data frame of `id`; `peak`, `conf.low` and `conf.high`, on the variable of the spline; and `passed`, the
-#'   probability that the peak lies behind their last result. With `season()` before the `|`, also `day` of the year,
-#'   `day.low` and `day.high`.
+#' @return A data frame of `id`; `peak`, `conf.low` and `conf.high`, on the variable of the spline; `passed`, the
+#'   probability that the peak lies behind their last result; and `edge`, the probability that their best lies at an end of
+#'   the data. From an `edge` of a half, `peak` is `NA`. With `season()` before the `|`, also `day` of the year, `day.low`
+#'   and `day.high`.
 #' @examples
 #' \dontrun{
 #' head(sparselme_peaks(fit, better = "higher"))

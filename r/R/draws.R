@@ -10,7 +10,9 @@
 #' As in lme4, `simulate()` draws new individuals unless it is given `re.form = NULL`.
 #'
 #' @param object,x A fit.
-#' @param nsim,ndraws How many draws; by default as many as the fit has kept of each individual.
+#' @param nsim,ndraws How many draws, which may be any number. By default they are 4,000 for a `newdata` of up to 1,000
+#'   rows, and otherwise as many as the fit has kept of each individual.
+#' @param given Results that are not in the fit, to take into account too. The fit stays as it is.
 #' @param seed For `set.seed()`. R's generator is afterwards as it was.
 #' @param newdata The rows; by default the fit's own.
 #' @param re.form,re_formula The random terms to use, as in [predict.sparselme()]. For single results the others are drawn
@@ -58,16 +60,18 @@ has_known_ids <- function(object, newdata) {
 
 #' @rdname draws
 #' @exportS3Method rstantools::posterior_predict
-posterior_predict.sparselme <- function(object, newdata = NULL, re.form = re_formula, ndraws = NULL, ..., re_formula = NULL) {
+posterior_predict.sparselme <- function(object, newdata = NULL, re.form = re_formula, ndraws = NULL, ..., re_formula = NULL,
+                                        given = NULL) {
   refuse_dots("posterior_predict()", ...)
-  row_draws(sampled(object), "result", newdata, re.form, ndraws)
+  row_draws(sampled(object), "result", newdata, re.form, ndraws, given)
 }
 
 #' @rdname draws
 #' @exportS3Method rstantools::posterior_epred
-posterior_epred.sparselme <- function(object, newdata = NULL, re.form = re_formula, ndraws = NULL, ..., re_formula = NULL) {
+posterior_epred.sparselme <- function(object, newdata = NULL, re.form = re_formula, ndraws = NULL, ..., re_formula = NULL,
+                                      given = NULL) {
   refuse_dots("posterior_epred()", ...)
-  row_draws(sampled(object), "mean", newdata, re.form, ndraws)
+  row_draws(sampled(object), "mean", newdata, re.form, ndraws, given)
 }
 
 #' @rdname draws
@@ -146,12 +150,13 @@ sampled <- function(object) {
   object
 }
 
-row_draws <- function(object, of, newdata, form, count, seed = sample.int(.Machine$integer.max, 1)) {
+row_draws <- function(object, of, newdata, form, count, given = NULL, seed = sample.int(.Machine$integer.max, 1)) {
   if (!is.null(count) && !(is.numeric(count) && length(count) == 1 && isTRUE(count >= 1 && count == round(count)))) {
     fail("The number of draws must be a whole number, and at least 1.")
   }
   object <- if (is.null(newdata)) used_rows(object) else current(object)
+  count <- count %||% if (!is.null(newdata) && NROW(newdata) <= 1000) 4000
   options <- list(of = of, terms = kept_terms(form, object), draws = count, seed = seed)
-  draws <- do.call(rbind, ask_rows(object, "draws", newdata, options = options))
+  draws <- do.call(rbind, ask_rows(object, "draws", newdata, options = options, given = given))
   `dimnames<-`(draws, list(NULL, row.names(if (is.null(newdata)) object$data else newdata)))
 }

@@ -213,7 +213,7 @@ with_results <- function(fit, reply, folder) {
     fail("The fit could not be stored whole. Is the disk of tempdir() full?")
   }
   tables <- reply$tables
-  for (name in c("parameters", "spreads", "individuals", "effects", "groups", "draws")) fit[name] <- list(tables[[name]])
+  for (name in c("parameters", "spreads", "individuals", "effects", "groups", "draws", "changes")) fit[name] <- list(tables[[name]])
   fit$rows <- rows_at(tables$rows[fitted_columns], match(fit$keys, tables$rows$key))
   fit$text <- reply$text
   fit$summary <- reply$summary

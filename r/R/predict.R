@@ -17,6 +17,7 @@
 #'   result gets a matrix with a column for each category, and its `fitted()` is the mean of the category's number.
 #'   `"pearson"` residuals are lme4's.
 #' @param listed Whether to condition on making the list, for a fit with `trunc()`.
+#' @param given Results that are not in the fit, to take into account too. The fit stays as it is.
 #' @param ... Refused.
 #' @return As from [stats::predict.lm()]: a vector; with an interval, a matrix of `fit`, `lwr` and `upr`; and with
 #'   `se.fit`, a list of that and the deviations.
@@ -26,7 +27,8 @@
 #' @export
 predict.sparselme <- function(object, newdata = object$data, interval = c("none", "prediction", "confidence"), level = 0.95,
                               se.fit = FALSE, re.form = NULL, listed = FALSE, ..., # nolint: object_name_linter. The names are lme4's.
-                              type = c("response", "link"), allow.new.levels = TRUE) { # nolint: object_name_linter. As above.
+                              given = NULL, type = c("response", "link"),
+                              allow.new.levels = TRUE) { # nolint: object_name_linter. As above.
   refuse_dots("predict()", ...)
   object <- current(object)
   type <- match.arg(type)
@@ -43,7 +45,7 @@ predict.sparselme <- function(object, newdata = object$data, interval = c("none"
     fail("An ordinal result has a probability for each category. For an interval or a standard error, give type = \"link\".")
   }
   options <- list(interval = interval, level = level, terms = kept_terms(re.form, object), listed = listed, type = type)
-  rows <- ask_rows(object, "predict", newdata, options = options)
+  rows <- ask_rows(object, "predict", newdata, options = options, given = given)
   if (has_categories) {
     return(`dimnames<-`(as.matrix(rows[startsWith(names(rows), ".prob[")]), list(row.names(newdata), categories_of(object))))
   }

@@ -159,9 +159,9 @@ new_rows <- function(object, data) {
 }
 
 # Contrasts are the fit's own affair from now on.
-sent_rows <- function(object, rows, first_key = NULL) {
+sent_rows <- function(object, rows, first_key = NULL, name = "newdata") {
   columns <- lapply(sent_columns(object$design, rows$data, rows$computed), `attr<-`, "contrasts", NULL)
-  sent_table(columns, nrow(rows$data), "newdata", first_key)
+  sent_table(columns, nrow(rows$data), name, first_key)
 }
 
 # The program knows only that a computed column is lacking, and the user needs to hear of its inputs.
@@ -176,10 +176,13 @@ naming_inputs <- function(object, data, work) {
 }
 
 # A request about some rows, which are the fit's own unless others are given.
-ask_rows <- function(object, request, data, ..., rows = new_rows(object, data)) {
+ask_rows <- function(object, request, data, ..., given = NULL, rows = new_rows(object, data)) {
   object <- current(object)
-  naming_inputs(object, rows$data, ask_fit(object, request, data = sent_rows(object, rows), ...))$tables$rows
+  given <- given_rows(object, given)
+  naming_inputs(object, rows$data, ask_fit(object, request, data = sent_rows(object, rows), given = given, ...))$tables$rows
 }
+
+next_key <- function(object) max(0, object$keys) + 1
 
 keep_rows <- function(fit, kept) {
   fit$data <- fit$data[kept, , drop = FALSE]

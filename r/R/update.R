@@ -16,7 +16,8 @@
 #' @param ... With `newdata` or `remove`, flags of `sparselme update`: `replace`, `full`, `force` or `dry_run = TRUE`.
 #'   Otherwise arguments of [sparselme()], for a new fit.
 #' @param quiet Whether to hide the progress.
-#' @return The new fit. A dry run prints what it would do, and returns the old one.
+#' @return The new fit. After new rows, its `changes` has each changed individual's lasting level `before` and `after`,
+#'   with the clearest change first. A dry run prints what it would do, and returns the old one.
 #' @examplesIf !is.null(sparselme_path(must_exist = FALSE))
 #' fit <- sparselme(weight ~ Time + (1 | Chick), subset(ChickWeight, Time < 21))
 #' nobs(update(fit, newdata = subset(ChickWeight, Time == 21)))
@@ -52,7 +53,7 @@ check_update <- function(lacks_newdata, lacks_remove, sync, has_subset) {
 add_rows <- function(object, newdata, options, quiet) {
   rows <- new_rows(object, newdata)
   note_beyond_subset(object, rows$data)
-  first_key <- max(0, object$keys) + 1
+  first_key <- next_key(object)
   in_folder(object, function(folder) {
     data <- sent_rows(object, rows, first_key)
     reply <- naming_inputs(object, rows$data, ask("update", fit = folder, data = data, options = options, quiet = quiet))

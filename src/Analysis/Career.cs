@@ -48,6 +48,9 @@ internal sealed record Career
 
     public required double[] LastingError { get; init; }
 
+    /// <summary>The share of the population whose curve is lower. Empty unless it was asked for.</summary>
+    public required double[] Centile { get; init; }
+
     public ResultTable Table()
     {
         List<(string Name, double[] Values)> columns =
@@ -62,6 +65,11 @@ internal sealed record Career
         if (Lasting.Length > 0)
         {
             columns.AddRange(("lasting", Lasting), ("se.lasting", LastingError));
+        }
+
+        if (Centile.Length > 0)
+        {
+            columns.Add(("centile", Centile));
         }
 
         return new(

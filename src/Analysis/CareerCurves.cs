@@ -13,10 +13,12 @@ internal sealed class CareerCurves
     private readonly StoredFit _fit;
     private readonly TypicalRow _typical;
     private readonly ErrorCdf _lastCdf;
+    private readonly bool _withCentiles;
 
-    public CareerCurves(StoredFit fit, IReadOnlyList<Member> members)
+    public CareerCurves(StoredFit fit, IReadOnlyList<Member> members, bool withCentiles = true)
     {
         _fit = fit;
+        _withCentiles = withCentiles;
         _typical = fit.Typical;
         _lastCdf = new(fit.Population.Laws[^1]);
         Individuals = fit.Map(members, fit.Load);
@@ -165,6 +167,7 @@ internal sealed class CareerCurves
             trajectory.Excess(held.SelectableRow(point), withForm: false)
         );
         var means = new RowMeans(population, individual.Own);
+        var centiles = _withCentiles ? new Centiles(population) : null;
         var career = new Career
         {
             Id = individual.Rows.Id,
@@ -186,6 +189,15 @@ internal sealed class CareerCurves
             Error = Array.ConvertAll(curve, point => units.ResponseScale * point.TotalDeviation),
             Excess = Array.ConvertAll(curve, point => units.ResponseScale * point.Mean),
             ExcessError = Array.ConvertAll(curve, point => units.ResponseScale * point.Deviation),
+            Centile = centiles is null
+                ? []
+                : Array.ConvertAll(points, point =>
+                    centiles.At(
+                        held.SelectableRow(point),
+                        curve[point].Mean,
+                        curve[point].Deviation
+                    )
+                ),
             Lasting = Array.ConvertAll(lasting, point => units.ResponseScale * point.Mean),
             LastingError = Array.ConvertAll(lasting, point =>
                 units.ResponseScale * point.Deviation

@@ -11,7 +11,12 @@ internal readonly record struct Located(double At, double Low, double High);
 /// <param name="Day">
 /// Of the year, if individuals have seasons. Its interval may run over the new year.
 /// </param>
-internal sealed record Peak(string Id, Located Place, double Passed, Located? Day);
+/// <param name="Edge">The probability that the best lies at an end of the range searched.</param>
+internal sealed record Peak(string Id, Located Place, double Passed, Located? Day, double Edge)
+{
+    /// <summary>If not, the curve is more likely still rising where the data end.</summary>
+    public bool IsFound => Edge < 0.5;
+}
 
 /// <summary>
 /// Where individuals are at their best: on the population's curve with their lasting change, whose
@@ -100,18 +105,20 @@ internal sealed class Peaks
                 "conf.high",
                 "passed",
                 .. peaks._season is null ? Array.Empty<string>() : ["day", "day.low", "day.high"],
+                "edge",
             ],
             fit.Map(members, member => peaks.Of(fit.Load(member)))
                 .Select(peak => new ResultRow(
                     [peak.Id],
                     [
-                        peak.Place.At,
+                        peak.IsFound ? peak.Place.At : double.NaN,
                         peak.Place.Low,
                         peak.Place.High,
                         peak.Passed,
                         .. peak.Day is { } day
                             ? [day.At, day.Low, day.High]
                             : Array.Empty<double>(),
+                        peak.Edge,
                     ]
                 ))
         );
@@ -132,9 +139,10 @@ internal sealed class Peaks
             Axis
         );
         var passed = places.Average(place => place < last ? 1.0 : 0);
+        var edge = places.Average(place => place == Grid[0] || place == Grid[^1] ? 1.0 : 0);
         if (_season is null)
         {
-            return new(individual.Rows.Id, Summarise(places), passed, null);
+            return new(individual.Rows.Id, Summarise(places), passed, null, edge);
         }
 
         var input = Functions.DayOf(_season).Text;
@@ -146,7 +154,8 @@ internal sealed class Peaks
             individual.Rows.Id,
             Summarise(places),
             passed,
-            SummariseDays(Best(individual, typical, year, input))
+            SummariseDays(Best(individual, typical, year, input)),
+            edge
         );
     }
 

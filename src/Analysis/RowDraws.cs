@@ -1,8 +1,13 @@
+using System.Runtime.CompilerServices;
+
 namespace SparseLme.Analysis;
 
 internal enum Drawn
 {
     Mean,
+
+    /// <summary>The mean, or for an outcome its linear predictor.</summary>
+    Linear,
     Result,
 
     /// <summary>That of the row's response.</summary>
@@ -15,11 +20,14 @@ internal enum Drawn
 /// </param>
 internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long seed)
 {
-    private readonly int[] _draws = Spread(
-        fit.Population.Draws.Length,
-        count ?? fit.Population.Draws.Length,
-        seed
-    );
+    private const int MostValues = 100_000_000;
+
+    private readonly int[] _draws =
+        (long?)count * Math.Max(input.Table.RowCount, 1) > MostValues
+            ? throw new InputException(
+                $"{count:N0} draws of {Wording.Count(input.Table.RowCount, "row")} are over the limit of {MostValues:N0} values. Ask for fewer --draws, or give fewer rows."
+            )
+            : Spread(fit.Population.Draws.Length, count ?? fit.Population.Draws.Length, seed);
 
     public static string[] Names(int draws) =>
         [.. Enumerable.Range(1, draws).Select(draw => $".draw{draw}")];
@@ -27,7 +35,26 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
     /// <summary>
     /// A row for each row of the input, which is empty if that cannot be predicted.
     /// </summary>
-    public ResultTable Table(Drawn what, ICollection<string> warnings)
+    public ResultTable Wide(Drawn what, ICollection<string> warnings) =>
+        new(
+            [],
+            Names(_draws.Length),
+            Values(what, warnings)
+                .Select(row => new ResultRow([], row ?? Array.ConvertAll(_draws, _ => double.NaN)))
+        );
+
+    /// <summary>A row for each draw of each row of the input. Both are numbered from 1.</summary>
+    public ResultTable Long(Drawn what, ICollection<string> warnings) =>
+        new(
+            [],
+            [".row", ".draw", ".prediction"],
+            from row in Values(what, warnings).Index()
+            from draw in Enumerable.Range(0, _draws.Length)
+            select new ResultRow([], row.Index + 1, draw + 1, row.Item?[draw] ?? double.NaN)
+        );
+
+    /// <summary>The draws of each row of the input, or null if it cannot be predicted.</summary>
+    public double[]?[] Values(Drawn what, ICollection<string> warnings)
     {
         if (what == Drawn.LogLikelihood && !input.HasResponse)
         {
@@ -82,14 +109,7 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
                     .ToList();
             }
         );
-        return new(
-            [],
-            Names(_draws.Length),
-            values.Select(row => new ResultRow(
-                [],
-                row ?? Array.ConvertAll(_draws, _ => double.NaN)
-            ))
-        );
+        return values;
     }
 
     private static int[] Spread(int kept, int count, long seed)
@@ -107,15 +127,16 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
             $"{factor.Key}\n{input.Inputs.Labels.GetValueOrDefault(factor.Key)?[row] ?? $"{row}"}"
         );
 
+    [MethodImpl(Simd.Hot)]
     private double[] Of(Drawn what, int row, double[] locations, double[] scales)
     {
         var stored = input.Observations.SelectableRow(row);
-        var model = fit.Model;
+        var rowModel = fit.Model.Row;
+        var population = fit.Population;
         var random = new RandomStream(seed, (ulong)row, -1);
         var values = new double[_draws.Length];
         for (var at = 0; at < values.Length; at++)
         {
-            var law = fit.Population.Laws[_draws[at]];
             var location = locations[at];
             var scale = scales[at];
             if (what == Drawn.LogLikelihood)
@@ -123,33 +144,36 @@ internal sealed class RowDraws(StoredFit fit, NewRows input, int? count, long se
                 var response = input.Observations.Response[row];
                 values[at] = double.IsNaN(response)
                     ? response
-                    : fit.Population.LogLikelihood(_draws[at], stored, response, location, scale)
-                        + model.Row.LogJacobian(stored, fit.Units);
+                    : population.LogLikelihood(_draws[at], stored, response, location, scale)
+                        + rowModel.LogJacobian(stored, fit.Units);
                 continue;
             }
 
-            if (model.Row.Outcome is not null)
+            if (rowModel.Outcome is not null)
             {
-                var outcomes = fit.Population.OutcomeLaw(_draws[at]);
-                values[at] =
-                    what == Drawn.Mean
-                        ? outcomes.Mean(location)
-                        : outcomes.Draw(model.Row.TrialsOf(stored), location, random);
+                var outcomes = population.OutcomeLaw(_draws[at]);
+                values[at] = what switch
+                {
+                    Drawn.Linear => location,
+                    Drawn.Mean => outcomes.Mean(location),
+                    _ => outcomes.Draw(rowModel.TrialsOf(stored), location, random),
+                };
                 continue;
             }
 
+            var law = population.Laws[_draws[at]];
             var error =
-                what == Drawn.Mean ? law.Mean
+                what != Drawn.Result ? law.Mean
                 : input.Scope.AreListed
                     ? law.DrawBeyond(
-                        (model.Row.BoundOf(stored) - location) / scale,
-                        model.Row.Bound!.Side,
+                        (rowModel.BoundOf(stored) - location) / scale,
+                        rowModel.Bound!.Side,
                         random
                     )
                 : law.Draw(random);
             var value = location + scale * error;
             values[at] = fit.Units.ResponseFromWorking(
-                what == Drawn.Result ? model.Row.Rounding?.Round(value) ?? value : value
+                what == Drawn.Result ? rowModel.Rounding?.Round(value) ?? value : value
             );
         }
 

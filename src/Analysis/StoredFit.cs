@@ -168,6 +168,14 @@ internal sealed record StoredFit(
         );
     }
 
+    /// <summary>A row's result, on the scale of its mean in the data's units. NaN if it is censored.</summary>
+    public double ResultOf(Observations rows, int row) =>
+        Model.Row.CensoringOf(rows.SelectableRow(row)) == 0
+            ? Units.ResponseFromWorking(
+                Model.Row.Observed(rows.SelectableRow(row), rows.Response[row])
+            )
+            : double.NaN;
+
     /// <summary>The trajectory of an individual, or with null of a new one.</summary>
     public Trajectory TrajectoryOf(StoredIndividual? individual, bool isAverage = false) =>
         new(Population, individual?.Own, isAverage);

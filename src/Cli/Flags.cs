@@ -163,6 +163,23 @@ internal static class Flags
         return parsed => TableSource.FromFile(path(parsed), options(parsed));
     }
 
+    /// <summary>It is read as the command's data are, but for the choice of a sheet.</summary>
+    public static Func<ParseResult, ReadSettings, TableSource?> Given(this Command command)
+    {
+        var path = command.Text(
+            "--given",
+            "FILE",
+            "Results to take into account too. The fit stays as it is."
+        );
+        return (parsed, reading) =>
+            path(parsed) is { } given
+                ? TableSource.FromFile(given, reading with { Sheet = null })
+                : null;
+    }
+
+    public static Func<ParseResult, string> Better(this Command command) =>
+        command.Required("--better", "higher|lower", "Which way a result improves.");
+
     public static Func<ParseResult, TableSource?> OptionalData(
         this Command command,
         string description

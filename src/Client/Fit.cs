@@ -56,7 +56,9 @@ public sealed class Fit
 
     /// <summary>What the latest update or removal did, or null if there has been none.</summary>
     public UpdateReport? LastUpdate =>
-        field ??= (_outcome.Preview ?? _outcome.Summary.Update) is { } update ? new(update) : null;
+        field ??= (_outcome.Preview ?? _outcome.Summary.Update) is { } update
+            ? new(update, update.IsPlanned ? [] : _outcome.Summary.Changes)
+            : null;
 
     private FitLocation Location => _outcome.Location;
 
@@ -110,12 +112,97 @@ public sealed class Fit
             async () =>
             {
                 var (table, warnings) = await Predicting.Run(
-                    Location,
+                    new(Location, options?.Given?.Source, cancellation),
                     data.Source,
-                    (options ?? new()).ToSettings(),
-                    cancellation
+                    (options ?? new()).ToSettings()
                 );
                 return new Predictions(table, warnings);
+            },
+            cancellation
+        );
+    }
+
+    /// <summary>Draws some rows together, so that they are correlated as the model says.</summary>
+    /// <returns>For each row its draws, or null where it cannot be predicted.</returns>
+    public Task<Answer<IReadOnlyList<double>?>> DrawAsync(
+        DataSource data,
+        int draws,
+        long seed = 1,
+        PredictOptions? options = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(data);
+        return Invariant.Run(
+            async () =>
+            {
+                var settings = OptionTable<PredictSettings>.Check(
+                    (options ?? new()).ToSettings() with
+                    {
+                        Draws = draws,
+                        Seed = seed,
+                    }
+                );
+                var (rows, warnings) = await Predicting.Draws(
+                    new(Location, options?.Given?.Source, cancellation),
+                    data.Source,
+                    settings
+                );
+                return new Answer<IReadOnlyList<double>?>(rows, warnings);
+            },
+            cancellation
+        );
+    }
+
+    /// <summary>Gives each starter's chances. One with several rows has the best of them.</summary>
+    public Task<Answer<StarterChances>> ContestAsync(
+        DataSource starters,
+        Better better,
+        ContestOptions? options = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(starters);
+        return Invariant.Run(
+            async () =>
+            {
+                var (result, warnings) = await Contesting.Run(
+                    new(Location, options?.Given?.Source, cancellation),
+                    starters.Source,
+                    better.ToString().ToLowerInvariant(),
+                    (options ?? new()).ToSettings()
+                );
+                return new Answer<StarterChances>(
+                    result.Starters.Select(one => new StarterChances(one)),
+                    warnings
+                );
+            },
+            cancellation
+        );
+    }
+
+    /// <summary>Fits the model again before each cut-off, and scores its forecasts of what followed.</summary>
+    /// <param name="progress">Hears of each cut-off as it begins.</param>
+    public Task<Answer<CutOffScores>> BacktestAsync(
+        BacktestOptions options,
+        IProgress<string>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        return Invariant.Run(
+            async () =>
+            {
+                var warnings = new List<string>();
+                var result = await new Backtest(
+                    options.ToSettings(),
+                    new(line => progress?.Report(line), warnings.Add, warnings.Add),
+                    cancellation
+                ).Run(Location);
+                return new Answer<CutOffScores>(
+                    result.Periods.Select(one => new CutOffScores(one.Period, one.Scores)),
+                    warnings
+                );
             },
             cancellation
         );

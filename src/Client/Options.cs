@@ -276,6 +276,9 @@ public sealed record PredictOptions
     /// <summary>Whether to condition on making the list, for a fit with <c>trunc()</c>.</summary>
     public bool Listed { get; init; }
 
+    /// <summary>Results to take into account too. The fit stays as it is.</summary>
+    public DataSource? Given { get; init; }
+
     /// <summary>How many threads compute; by default one for each processor.</summary>
     public int? Threads { get; init; }
 

@@ -32,6 +32,8 @@ internal sealed partial class MessageKind(string code, string template)
         return Between(Literals(), written);
     }
 
+    public bool Matches(string message) => FieldsOf(message) is not null;
+
     /// <summary>Null unless the message is of this kind. Counts are numbers.</summary>
     public Dictionary<string, object>? FieldsOf(string message)
     {

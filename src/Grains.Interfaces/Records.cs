@@ -259,7 +259,21 @@ internal sealed record ShardRecord(Member[] Members);
 /// </param>
 internal sealed record Member(string Id, int Rows, long Generation, long RowsGeneration);
 
-internal sealed record IndividualRecord(IndividualRows Rows, IndividualState State);
+internal sealed record IndividualRecord(IndividualRows Rows, IndividualState State)
+{
+    /// <summary>With more rows, and what still holds of its state.</summary>
+    public IndividualRecord With(IndividualRows more, ModelSpec model)
+    {
+        var rows = Rows.Append(more);
+        return new(
+            rows,
+            State.AfterNewRows(
+                model.Own.LiveColumns(Rows.Observations),
+                model.Own.LiveColumns(rows.Observations)
+            )
+        );
+    }
+}
 
 /// <summary>
 /// The posterior standard deviation of each row's mean, which is the one output that needs an

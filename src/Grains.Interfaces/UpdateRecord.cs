@@ -21,7 +21,15 @@ internal sealed partial record UpdateRecord(
     string[] Growth,
     string? Reason,
     Surprise[] Surprises
-);
+)
+{
+    /// <summary>Of each individual who changed or joined, as it was before.</summary>
+    public LastingLevel[] Levels { get; init; } = [];
+}
+
+/// <summary>An individual's, at its latest row, in the units of the data. NaN if it had none.</summary>
+[MemoryPackable]
+internal sealed partial record LastingLevel(string Id, double Mean, double Error);
 
 /// <summary>A new result beside its prediction and 95% interval from before it joined.</summary>
 /// <param name="Tail">The probability of a result at least as far out on its side.</param>

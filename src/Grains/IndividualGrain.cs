@@ -21,9 +21,9 @@ internal sealed class IndividualGrain(RoundChannels channels) : Grain, IIndividu
         var (epoch, model, stored, newRows) = awakening.Value;
         var (rows, state) = (stored, newRows) switch
         {
-            (null, not null) => (newRows, new IndividualState()),
-            (not null, null) => (stored.Rows, stored.State),
-            (not null, not null) => Merge(model, stored, newRows),
+            (null, not null) => new IndividualRecord(newRows, new()),
+            (not null, null) => stored,
+            (not null, not null) => stored.With(newRows, model),
             _ => throw new ArgumentException(
                 "An individual needs a record or rows.",
                 nameof(awakening)
@@ -37,11 +37,10 @@ internal sealed class IndividualGrain(RoundChannels channels) : Grain, IIndividu
 
     public Task<int> Extend(long epoch, Packed<ModelSpec> model, Packed<IndividualRows> rows)
     {
-        (_rows, var state) = Merge(
-            model.Value,
-            new(_rows ?? throw NotAwake(), StateIn(epoch).State),
-            rows.Value
-        );
+        (_rows, var state) = new IndividualRecord(
+            _rows ?? throw NotAwake(),
+            StateIn(epoch).State
+        ).With(rows.Value, model.Value);
         _individual = new(model.Value, _rows.Id, _rows.Observations, state);
         return Task.FromResult(_rows.Observations.Count);
     }
@@ -73,21 +72,6 @@ internal sealed class IndividualGrain(RoundChannels channels) : Grain, IIndividu
         }
 
         return Task.CompletedTask;
-    }
-
-    private static (IndividualRows Rows, IndividualState State) Merge(
-        ModelSpec model,
-        IndividualRecord stored,
-        IndividualRows newRows
-    )
-    {
-        var rows = stored.Rows.Append(newRows);
-
-        var state = stored.State.AfterNewRows(
-            model.Own.LiveColumns(stored.Rows.Observations),
-            model.Own.LiveColumns(rows.Observations)
-        );
-        return (rows, state);
     }
 
     private Individual StateIn(long epoch) =>

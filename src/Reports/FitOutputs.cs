@@ -15,10 +15,23 @@ internal static class FitOutputs
     private const string Draws = "draws.csv";
     private const string Spreads = "spreads.csv";
     private const string Groups = "groups.csv";
+    private const string Changes = "changes.csv";
     private const string Summary = "summary.json";
 
     public static IReadOnlyList<string> Names { get; } =
-    [Parameters, Spreads, Individuals, Effects, Groups, Fitted, Trace, Draws, Summary, Report];
+    [
+        Parameters,
+        Spreads,
+        Individuals,
+        Effects,
+        Groups,
+        Fitted,
+        Trace,
+        Draws,
+        Changes,
+        Summary,
+        Report,
+    ];
 
     /// <summary>The names of those that a fit has.</summary>
     public static string[] NamesFor(FitSnapshot fit, bool withReport) =>
@@ -29,6 +42,7 @@ internal static class FitOutputs
                     Report => withReport,
                     Groups => fit.Model.Shared.Counts.Length > 0,
                     Draws => fit.Settings.Method.KeepsDraws,
+                    Changes => fit.Ledger.Update is { Levels: [_, ..] },
                     _ => true,
                 }
             ),
@@ -62,6 +76,7 @@ internal static class FitOutputs
             (Groups, path => LevelEstimates.Table(LevelEstimates.Of(fit)).WriteCsv(path)),
             (Parameters, path => PopulationTables.Parameters(summary).WriteCsv(path)),
             (Spreads, path => PopulationTables.Spreads(summary).WriteCsv(path)),
+            (Changes, path => LevelChanges.Table(summary.Changes).WriteCsv(path)),
             (Summary, path => File.WriteAllText(path, summary.Json())),
             (Draws, path => PopulationTables.Draws(summary.Fit).WriteCsv(path)),
         ];

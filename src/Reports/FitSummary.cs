@@ -20,6 +20,9 @@ internal sealed class FitSummary(FitResult fit)
 
     public FitResult Fit => fit;
 
+    /// <inheritdoc cref="LevelChanges.Of"/>
+    public required LevelChange[] Changes { get; init; }
+
     public IReadOnlyList<ParameterEstimate> Estimates => field ??= ParameterEstimates.Of(fit);
 
     public IReadOnlyList<string> Warnings => field ??= FitWarnings.Of(fit, Estimates);
@@ -28,6 +31,9 @@ internal sealed class FitSummary(FitResult fit)
 
     /// <inheritdoc cref="FitWarnings.OfSelection"/>
     public string? Roughness => FitWarnings.OfSelection(fit, Estimates);
+
+    public static FitSummary Of(StoredFit stored) =>
+        new(stored.Result) { Changes = LevelChanges.Of(stored) };
 
     /// <summary>Null unless the fit is of a cut-off list.</summary>
     public string? ListLimits =>

@@ -57,7 +57,7 @@ internal static class SummaryText
                     .. Table("Thresholds:", summary, thresholds),
                 ],
             .. withAll ? [$"Priors: {summary.PriorsInWords}", ""] : Array.Empty<string>(),
-            .. summary.Update?.Lines().Append("") ?? [],
+            .. summary.Update?.Lines().Concat(LargestChanges(summary)).Append("") ?? [],
             summary.Convergence,
             withAll && population.Exists(summary.IsUnwatched)
                 ? "* The stopping rule does not wait for these."
@@ -68,6 +68,24 @@ internal static class SummaryText
             summary.Roughness,
         ];
         return string.Join('\n', lines.OfType<string>()) + '\n';
+    }
+
+    private static IEnumerable<string> LargestChanges(FitSummary summary)
+    {
+        const int Shown = 5;
+        var lines = summary
+            .Changes.Where(change => !double.IsNaN(change.Ratio))
+            .Take(Shown)
+            .Select(change =>
+                $"    {Wording.Printable(change.Id)}: from {Level(change.Before, change.ErrorBefore)} to {Level(change.After, change.ErrorAfter)}"
+            )
+            .ToList();
+        return lines is []
+            ? []
+            : ["  The clearest changes of lasting level, with standard errors:", .. lines];
+
+        static string Level(double mean, double error) =>
+            $"{Wording.Figure(mean)} ({Wording.Figure(error)})";
     }
 
     private static IEnumerable<string> Heading(FitSummary summary)

@@ -91,6 +91,17 @@ internal sealed record TrajectoryAnswer(
     Dictionary<string, object> HeldAt,
     IEnumerable<Dictionary<string, object?>> Curve,
     IEnumerable<ResultEntry> Results
+)
+{
+    /// <summary>About any given results.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}
+
+/// <param name="Calibration">The points of the calibration plot.</param>
+internal sealed record BacktestAnswer(
+    IEnumerable<Dictionary<string, object?>> Rows,
+    IEnumerable<Dictionary<string, object?>> Calibration,
+    IReadOnlyList<string> Warnings
 );
 
 internal sealed record ResultEntry(double X, double Result, double Adjusted);

@@ -28,8 +28,20 @@ internal static class ResultRoutes
             .Produces<string>(200, "text/html");
         fit.MapPost("/predictions", Predict)
             .WithSummary("Predict the rows of a file.")
-            .WithForm(null, OptionTable<PredictSettings>.All)
+            .WithQuestionForm(null, OptionTable<PredictSettings>.All)
             .Produces<TableAnswer>(200, "application/json", CsvType);
+        fit.MapPost("/contest", Contest)
+            .WithSummary("Give each starter's chances.")
+            .WithQuestionForm("better", OptionTable<ContestSettings>.All)
+            .Produces<TableAnswer>(200, "application/json", CsvType);
+        fit.MapPost("/trajectory", TrajectoryGiven)
+            .WithSummary("Get one individual's trajectory, given the results in a file too.")
+            .WithForm("id");
+        fit.MapGet("/changes", Changes)
+            .WithSummary("Get the rows of changes.csv.")
+            .Produces<TableAnswer>(200, "application/json", CsvType);
+        fit.MapGet("/backtest", RunBacktest)
+            .WithSummary("Fit again before each cut-off, and score the forecasts.");
         fit.MapGet("/screen", ScreenCareers).WithSummary("Rank careers by their largest gain.");
         fit.MapPost("/screen", ScreenResults)
             .WithSummary("Score new results.")
@@ -86,14 +98,26 @@ internal static class ResultRoutes
         string name,
         string id,
         CancellationToken cancellation
+    ) => fits[name].Read(null, stored => TrajectoryOf(stored, id), cancellation);
+
+    private static async Task<TrajectoryAnswer> TrajectoryGiven(
+        FitCatalogue fits,
+        string name,
+        HttpRequest request,
+        CancellationToken cancellation
     )
     {
-        var curves = fits[name]
-            .Read(
-                null,
-                stored => new CareerCurves(stored, stored.Named(stored.Spelt([id]))),
-                cancellation
-            );
+        var form = await UploadForm.Read(request);
+        var (answer, warnings) = await new Question(fits[name], form.Data, cancellation).Ask(
+            null,
+            stored => TrajectoryOf(stored, form.Required("id"))
+        );
+        return answer with { Warnings = warnings };
+    }
+
+    private static TrajectoryAnswer TrajectoryOf(StoredFit fit, string id)
+    {
+        var curves = new CareerCurves(fit, fit.Named(fit.Spelt([id])));
         var career = curves.Careers[0];
         return new(
             career.Id,
@@ -109,7 +133,7 @@ internal static class ResultRoutes
             fits[name]
                 .Read(
                     null,
-                    stored => ReportPage.Of(new(stored.Result), new(stored, [])),
+                    stored => ReportPage.Of(FitSummary.Of(stored), new(stored, [])),
                     cancellation
                 ),
             "text/html; charset=utf-8"
@@ -123,13 +147,71 @@ internal static class ResultRoutes
     )
     {
         var form = await UploadForm.Read(request);
-        var (predictions, warnings) = await Predicting.Run(
-            fits[name],
+        var (table, warnings) = await Predicting.Table(
+            new(fits[name], form.Given, cancellation),
             form.Data,
-            form.Settings<PredictSettings>(),
-            cancellation
+            form.Settings<PredictSettings>()
         );
-        return Answer(request, predictions.Table(), warnings);
+        return Answer(request, table, warnings);
+    }
+
+    private static async Task<IResult> Contest(
+        FitCatalogue fits,
+        string name,
+        HttpRequest request,
+        CancellationToken cancellation
+    )
+    {
+        var form = await UploadForm.Read(request);
+        var (result, warnings) = await Contesting.Run(
+            new(fits[name], form.Given, cancellation),
+            form.Data,
+            form.Required("better"),
+            form.Settings<ContestSettings>()
+        );
+        return Answer(request, result.Table(), warnings);
+    }
+
+    private static IResult Changes(
+        FitCatalogue fits,
+        string name,
+        HttpRequest request,
+        CancellationToken cancellation
+    ) =>
+        Answer(
+            request,
+            LevelChanges.Table(fits[name].Read(null, LevelChanges.Of, cancellation)),
+            []
+        );
+
+    private static async Task<BacktestAnswer> RunBacktest(
+        FitCatalogue fits,
+        string name,
+        string time,
+        string from,
+        string? step,
+        string? better,
+        string? by,
+        CancellationToken cancellation
+    )
+    {
+        var settings = OptionTable<BacktestSettings>.Check(
+            new()
+            {
+                Time = time,
+                From = from,
+                Step = step,
+                Better = better,
+                By = by,
+            }
+        );
+        var warnings = new List<string>();
+        var result = await new Backtest(
+            settings,
+            new(_ => { }, warnings.Add, warnings.Add),
+            cancellation
+        ).Run(fits[name]);
+        return new(result.Table().Objects(), result.Calibration.Table().Objects(), warnings);
     }
 
     private static Page<Dictionary<string, object?>> ScreenCareers(

@@ -10,6 +10,7 @@ namespace SparseLme.Service;
 internal sealed class UploadForm(IFormCollection form)
 {
     private const string FileField = "data";
+    private const string GivenField = "given";
     private const string MediaType = "multipart/form-data";
 
     public TableSource Data =>
@@ -22,6 +23,20 @@ internal sealed class UploadForm(IFormCollection form)
             Settings<ReadSettings>()
         );
 
+    /// <summary>Null unless the form has a second file, of results to take into account.</summary>
+    public TableSource? Given =>
+        form.Files.GetFile(GivenField) is { } file
+            ? TableSource.FromStream(
+                file.OpenReadStream(),
+                "The given file",
+                Settings<ReadSettings>() with
+                {
+                    Sheet = null,
+                }
+            )
+        : TextsOf(GivenField) is [] ? null
+        : throw new InputException("The field given must be a file.");
+
     /// <summary>A misspelt field is an error, and not a default quietly taken.</summary>
     public static async Task<UploadForm> Read(HttpRequest request)
     {
@@ -29,7 +44,8 @@ internal sealed class UploadForm(IFormCollection form)
         var form = await ReadWhole(request);
         return
             form
-                .Keys.Except(known, StringComparer.OrdinalIgnoreCase)
+                .Keys.Concat(form.Files.Select(file => file.Name))
+                .Except(known, StringComparer.OrdinalIgnoreCase)
                 .Concat(request.Query.Keys)
                 .FirstOrDefault()
                 is { } unknown
@@ -48,7 +64,8 @@ internal sealed class UploadForm(IFormCollection form)
     public static RouteHandlerBuilder Declare(
         RouteHandlerBuilder route,
         string? required,
-        params IEnumerable<OptionSpec>[] tables
+        bool takesGiven,
+        IEnumerable<OptionSpec>[] tables
     )
     {
         var options = tables
@@ -57,12 +74,13 @@ internal sealed class UploadForm(IFormCollection form)
             .Where(option => !option.Declared.IsLocal)
             .ToList();
         string[] needed = required is null ? [FileField] : [FileField, required];
+        string[] named = takesGiven ? [.. needed, GivenField] : needed;
         return route
-            .WithMetadata(new FormFields([.. needed, .. options.Select(option => option.Field)]))
+            .WithMetadata(new FormFields([.. named, .. options.Select(option => option.Field)]))
             .AddOpenApiOperationTransformer(
                 (operation, _, _) =>
                 {
-                    var fields = needed
+                    var fields = named
                         .Select(name => (name, SchemaOf(name)))
                         .Concat(options.Select(option => (option.Field, SchemaOf(option))));
                     var schema = new OpenApiSchema
@@ -112,11 +130,11 @@ internal sealed class UploadForm(IFormCollection form)
         }
     }
 
-    private static OpenApiSchema SchemaOf(string needed) =>
+    private static OpenApiSchema SchemaOf(string name) =>
         new OpenApiSchema
         {
             Type = JsonSchemaType.String,
-            Format = needed == FileField ? "binary" : null,
+            Format = name is FileField or GivenField ? "binary" : null,
         };
 
     private static OpenApiSchema SchemaOf(OptionSpec option)
@@ -154,5 +172,12 @@ internal static class UploadRoutes
         this RouteHandlerBuilder route,
         string? required,
         params IEnumerable<OptionSpec>[] tables
-    ) => UploadForm.Declare(route, required, tables);
+    ) => UploadForm.Declare(route, required, takesGiven: false, tables);
+
+    /// <summary>The same, with a file of given results too.</summary>
+    public static RouteHandlerBuilder WithQuestionForm(
+        this RouteHandlerBuilder route,
+        string? required,
+        params IEnumerable<OptionSpec>[] tables
+    ) => UploadForm.Declare(route, required, takesGiven: true, tables);
 }

@@ -29,12 +29,11 @@ internal sealed class CompareCommand : Command
                 await using var local = cluster is null
                     ? new EmbeddedRegistry(null, settings(parsed).Threads)
                     : null;
-                var commentary = new Commentary(
-                    quiet(parsed) ? _ => { } : terminal.Errors.WriteLine,
-                    terminal.Note,
-                    warning => terminal.Warn([warning])
+                var comparison = new Comparison(
+                    fits,
+                    terminal.Commentary(quiet(parsed)),
+                    cancellation
                 );
-                var comparison = new Comparison(fits, commentary, cancellation);
                 terminal.WriteTable(
                     output(parsed),
                     (

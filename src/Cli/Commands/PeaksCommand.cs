@@ -5,7 +5,7 @@ internal sealed class PeaksCommand : StoredFitCommand
     public PeaksCommand(Terminal terminal)
         : base(terminal, "peaks", "Say when each individual is at their best.")
     {
-        var better = this.Required("--better", "higher|lower", "Which way a result improves.");
+        var better = this.Better();
         var output = this.Output();
         var threads = this.Threads();
         this.Quiet();

@@ -6,22 +6,6 @@ internal sealed class PredictCommand : StoredFitCommand
         : base(terminal, "predict", "Predict the rows of a file, with intervals.")
     {
         var settings = this.Settings<PredictSettings>();
-        var output = this.Output();
-        this.Quiet();
-        var data = this.Data();
-        SetAction(
-            async (parsed, fit, cancellation) =>
-            {
-                InputGuard.RefuseToOverwrite(data(parsed).Path, output(parsed));
-                var (predictions, warnings) = await Predicting.Run(
-                    fit,
-                    data(parsed),
-                    settings(parsed),
-                    cancellation
-                );
-                terminal.WriteTable(output(parsed), predictions.Table().WriteCsv);
-                terminal.Warn(warnings);
-            }
-        );
+        SetQuestion((parsed, question, data) => Predicting.Table(question, data, settings(parsed)));
     }
 }

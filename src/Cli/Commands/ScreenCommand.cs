@@ -10,7 +10,7 @@ internal sealed class ScreenCommand : StoredFitCommand
         )
     {
         var data = this.OptionalData("New results to score, in place of ranking the careers.");
-        var better = this.Required("--better", "higher|lower", "Which way a result improves.");
+        var better = this.Better();
         var settings = this.Settings<ScreenSettings>();
         var output = this.Output();
         this.Quiet();

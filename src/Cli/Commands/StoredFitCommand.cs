@@ -23,6 +23,37 @@ internal abstract class StoredFitCommand : Command
             }
         );
 
+    /// <summary>For a command that writes one table, about some rows and perhaps given others.</summary>
+    protected void SetQuestion(
+        Func<
+            ParseResult,
+            Question,
+            TableSource,
+            Task<(ResultTable Table, List<string> Warnings)>
+        > answer
+    )
+    {
+        var given = this.Given();
+        var output = this.Output();
+        this.Quiet();
+        var data = this.Data();
+        SetAction(
+            async (parsed, fit, cancellation) =>
+            {
+                var question = new Question(
+                    fit,
+                    given(parsed, data(parsed).Settings),
+                    cancellation
+                );
+                InputGuard.RefuseToOverwrite(data(parsed).Path, output(parsed));
+                InputGuard.RefuseToOverwrite(question.Given?.Path, output(parsed));
+                var (table, warnings) = await answer(parsed, question, data(parsed));
+                _terminal.WriteTable(output(parsed), table.WriteCsv);
+                _terminal.Warn(warnings);
+            }
+        );
+    }
+
     protected void SetJob(Func<ParseResult, FitLocation, CancellationToken, Task> action)
     {
         var flags = new ClusterFlags(this);

@@ -14,18 +14,37 @@ internal sealed class TrajectoriesCommand : StoredFitCommand
             "--results",
             "Write their results along the same axis, in place of the curves."
         );
+        var given = this.Given();
         var output = this.Output();
         this.Quiet();
+        var reading = this.Settings<ReadSettings>(
+            "na",
+            "encoding",
+            "decimal",
+            "dates",
+            "date-origin"
+        );
         SetAction(
-            (parsed, fit, cancellation) =>
+            async (parsed, fit, cancellation) =>
             {
-                var table = fit.Read(
-                    null,
-                    stored => CareerTables.Of(stored, ids(parsed), results(parsed)),
-                    cancellation
+                var question = new Question(fit, given(parsed, reading(parsed)), cancellation);
+                if (
+                    question.Given is null
+                    && OptionTable<ReadSettings>.ToTexts(reading(parsed)).Keys.FirstOrDefault()
+                        is { } unused
+                )
+                {
+                    throw new InputException(
+                        $"--{unused} says how to read the file of --given, and there is none."
+                    );
+                }
+
+                InputGuard.RefuseToOverwrite(question.Given?.Path, output(parsed));
+                var (table, warnings) = await question.Ask(null, stored =>
+                    CareerTables.Of(stored, ids(parsed), results(parsed))
                 );
                 terminal.WriteTable(output(parsed), table.WriteCsv);
-                return Task.CompletedTask;
+                terminal.Warn(warnings);
             }
         );
     }

@@ -108,6 +108,11 @@ internal sealed class FitReply
             all.Add(("draws", PopulationTables.Draws(summary.Fit)));
         }
 
+        if (summary.Changes.Length > 0)
+        {
+            all.Add(("changes", LevelChanges.Table(summary.Changes)));
+        }
+
         long[] numbers = [.. individuals.SelectMany(one => one.Numbers)];
         double[] deviations = [.. individuals.SelectMany(one => one.Deviations)];
         Array.Sort(numbers, deviations);

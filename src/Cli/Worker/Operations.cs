@@ -40,7 +40,7 @@ internal static class Operations
         new("remove", FitJobs.Remove, Of<ResamplingSettings>),
         Quick("summary", Questions.Summary, None),
         Quick("design", Questions.Design, None),
-        Quick("owners", Questions.Owners, None),
+        new("owners", Questions.Owners, None),
         Quick("matrix", Questions.Matrix, None),
         Quick(
             "covariances",
@@ -62,8 +62,10 @@ internal static class Operations
             None
         ),
         new("predict", Questions.Predict, () => [.. Of<PredictSettings>(), .. Of<ReadSettings>()]),
-        Quick("draws", Questions.Draws, Of<DrawSettings>),
-        Quick("trajectories", Questions.Trajectories, None),
+        new("draws", Questions.Draws, Of<DrawSettings>),
+        new("contest", Questions.Contest, () => [.. Of<ContestSettings>(), .. Of<ReadSettings>()]),
+        new("backtest", Questions.Backtest, Of<BacktestSettings>),
+        new("trajectories", Questions.Trajectories, None),
         Quick("peaks", Questions.Peaks, Of<ComputeSettings>),
         new("screen", Questions.Screen, () => [.. Of<ScreenSettings>(), .. Of<ReadSettings>()]),
         new("compare", Questions.Compare, Of<CompareSettings>),

@@ -37,55 +37,97 @@ internal static class Questions
         return reply;
     }
 
-    public static JsonObject Owners(Request request) =>
-        request.Read(fit =>
+    public static async Task<JsonObject> Owners(Request request)
+    {
+        var (rows, _) = await request.Question.Ask(null, fit =>
         {
             var keyOf = RowKeys.Reader(fit.Snapshot.Design);
-            var members = fit.Chosen(request.Ids());
-            var rows = fit.Map(members, member =>
+            return fit.Map(fit.Chosen(request.Ids()), member =>
                 Array.ConvertAll(fit.Read(member).Rows.Cells, cells => new ResultRow(
                     [member.Id],
                     keyOf(cells)
                 ))
             );
-            return request.Answer(("owners", new(["id"], ["key"], rows.SelectMany(own => own))));
         });
+        return request.Answer(("owners", new(["id"], ["key"], rows.SelectMany(own => own))));
+    }
 
-    public static JsonObject Matrix(Request request) =>
-        OfRows(request, (fit, warnings) => ModelMatrix.Of(fit, request.Table("data"), warnings));
-
-    public static JsonObject Draws(Request request) =>
-        OfRows(request, (fit, warnings) =>
-            Drawing.Run(fit, request.Table("data"), request.Options<DrawSettings>(), warnings)
+    public static JsonObject Matrix(Request request)
+    {
+        var warnings = new List<string>();
+        return Added(
+            request,
+            request.Read(fit => ModelMatrix.Of(fit, request.Table("data"), warnings)),
+            warnings
         );
+    }
+
+    public static async Task<JsonObject> Draws(Request request)
+    {
+        var (draws, warnings) = await request.Question.About(
+            request.Data(),
+            null,
+            (fit, table, warnings) =>
+                Drawing.Run(fit, table, request.Options<DrawSettings>(), warnings)
+        );
+        return Added(request, draws, warnings);
+    }
 
     public static async Task<JsonObject> Predict(Request request)
     {
-        var (predictions, warnings) = await Predicting.Run(
-            request.Fit,
+        var (table, warnings) = await Predicting.Table(
+            request.Question,
             request.Data(),
-            request.Options<PredictSettings>(),
-            request.Stop
+            request.Options<PredictSettings>()
         );
-        return Added(request, predictions.Table(), warnings);
+        return Added(request, table, warnings);
     }
 
-    public static JsonObject Trajectories(Request request) =>
-        request.Answer(
-            (
-                "trajectories",
-                request.Read(fit =>
-                    CareerTables.Of(
-                        fit with
-                        {
-                            Computed = request.Computed(),
-                        },
-                        request.Ids(),
-                        request.Is("results")
-                    )
-                )
+    public static async Task<JsonObject> Contest(Request request)
+    {
+        var (result, warnings) = await Contesting.Run(
+            request.Question,
+            request.Data(),
+            request.Text("better"),
+            request.Options<ContestSettings>()
+        );
+        request.Replies.Warn(warnings);
+        return request.Answer(("starters", result.Table()));
+    }
+
+    public static async Task<JsonObject> Trajectories(Request request)
+    {
+        var (table, warnings) = await request.Question.Ask(null, fit =>
+            CareerTables.Of(
+                fit with
+                {
+                    Computed = request.Computed(),
+                },
+                request.Ids(),
+                request.Is("results")
             )
         );
+        request.Replies.Warn(warnings);
+        return request.Answer(("trajectories", table));
+    }
+
+    public static async Task<JsonObject> Backtest(Request request)
+    {
+        var backtest = new Backtest(
+            request.Options<BacktestSettings>(),
+            request.Commentary,
+            request.Stop
+        )
+        {
+            OtherColumns = request.Find("columns") is null ? null : request.Table("columns"),
+        };
+        var result = await backtest.Run(request.Fit);
+        return request.Answer(
+            ("scores", result.Table()),
+            ("rows", result.Rows()),
+            ("calibration", result.Calibration.Table())
+        );
+    }
 
     public static JsonObject Peaks(Request request)
     {
@@ -141,7 +183,6 @@ internal static class Questions
     public static async Task<JsonObject> Compare(Request request)
     {
         var settings = request.Options<CompareSettings>();
-        var replies = request.Replies;
         FitLocation[] fits =
         [
             .. request
@@ -149,11 +190,7 @@ internal static class Questions
                 .Zip(request.Texts("names"), (folder, name) => new FolderFit(folder, name)),
         ];
         await using var local = new EmbeddedRegistry(null, settings.Threads);
-        var comparison = new Comparison(
-            fits,
-            new(replies.Progress, replies.Note, warning => replies.Warn([warning])),
-            request.Stop
-        );
+        var comparison = new Comparison(fits, request.Commentary, request.Stop);
         return request.Answer(
             ("comparison", await comparison.Run(settings.Method, settings.Folds, local.Registry))
         );
@@ -185,15 +222,6 @@ internal static class Questions
         return request.Answer(
             ("careers", new(careers.Names[..TextColumns], careers.Names[TextColumns..], rows))
         );
-    }
-
-    private static JsonObject OfRows(
-        Request request,
-        Func<StoredFit, List<string>, ResultTable> make
-    )
-    {
-        var warnings = new List<string>();
-        return Added(request, request.Read(fit => make(fit, warnings)), warnings);
     }
 
     /// <summary>

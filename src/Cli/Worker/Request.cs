@@ -21,6 +21,13 @@ internal sealed class Request(
     /// <summary>The stored fit that it is about.</summary>
     public FolderFit Fit => fits.Open(Text("fit"));
 
+    /// <summary>That fit, with any results that the request gives.</summary>
+    public Question Question =>
+        new(Fit, Find("given") is null ? null : TableSource.FromTable(Table("given")), stop);
+
+    public Commentary Commentary =>
+        new(replies.Progress, replies.Note, warning => replies.Warn([warning]));
+
     /// <summary>Null if it was left out.</summary>
     public JsonElement? Find(string name) =>
         json.ValueKind == JsonValueKind.Object

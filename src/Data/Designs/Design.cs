@@ -100,6 +100,12 @@ internal sealed partial record Design(
         );
     }
 
+    /// <summary>With the levels of its grouping factors that some rows add.</summary>
+    public Design WithLevelsOf(Inputs inputs) =>
+        WithLevels([
+            .. GroupLevels.Zip(NewLevels(inputs), (known, more) => known.Concat(more).ToArray()),
+        ]);
+
     /// <summary>In the units of the data, or as an <see cref="OutcomeTerm"/> has it.</summary>
     public double[] ResponseOf(Inputs inputs) =>
         Outcome is { } outcome

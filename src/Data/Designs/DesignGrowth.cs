@@ -24,10 +24,7 @@ internal sealed record DesignGrowth(Design Design, string[] Notes, bool KeepsRow
         var evaluator = new Evaluator(inputs, design.Bases);
         var notes = AddLevels(design.Formula, bases, evaluator);
         var keepsRows = notes.Count == 0;
-        var levels = design.GroupLevels.Zip(design.NewLevels(inputs), (known, more) =>
-            known.Concat(more).ToArray()
-        );
-        design = design.WithLevels([.. levels]) with { Bases = bases };
+        design = design.WithLevelsOf(inputs) with { Bases = bases };
         foreach (var splines in design.Splines().GroupBy(spline => spline.Key))
         {
             var (spline, key, _) = splines.First();

@@ -11,10 +11,6 @@ internal sealed class CrossValidation(
     CancellationToken cancellation
 )
 {
-    // Predictions are settled long before the population parameters have the effective size that a
-    // report needs.
-    private const int Ess = 25;
-
     /// <summary>
     /// Each row's log density when it was left out, and the folds, from 1, whose fits did not
     /// converge.
@@ -32,33 +28,25 @@ internal sealed class CrossValidation(
         for (var fold = 0; fold < folds; fold++)
         {
             report(fold + 1);
-            var location = new RegisteredFit(registry, $"fold-{Guid.NewGuid():N}");
-            try
-            {
-                var kept = individuals.Select(
-                    (individual, index) =>
-                        individual.Rows.Take([.. Rows(index, other => other != fold)])
-                );
-                var fit = await Train(location, [.. kept]);
-                if (!fit.HasConverged)
+            var kept = individuals.Select(
+                (individual, index) =>
+                    individual.Rows.Take([.. Rows(index, other => other != fold)])
+            );
+            var (_, hasConverged) = await new TrialFit(registry, cancellation).Run(
+                whole with
                 {
-                    unconverged.Add(fold + 1);
-                }
-
-                location.Read(
-                    null,
-                    stored =>
-                        stored.Map(
-                            [.. Enumerable.Range(0, individuals.Length)],
-                            Scorer(stored, fold)
-                        ),
-                    cancellation
-                );
-            }
-            finally
+                    State = new(),
+                    Shards = new long[whole.Shards.Length],
+                    Generations = [],
+                    Draws = DrawIndex.None,
+                },
+                [.. kept.Where(rows => rows.Numbers.Length > 0).Select(rows => rows.Sorted())],
+                stored =>
+                    stored.Map([.. Enumerable.Range(0, individuals.Length)], Scorer(stored, fold))
+            );
+            if (!hasConverged)
             {
-                var client = await location.Client(default);
-                await client.Delete(default);
+                unconverged.Add(fold + 1);
             }
         }
 
@@ -109,29 +97,5 @@ internal sealed class CrossValidation(
                 .OrderBy(row => row.Place)
                 .Select(row => row.Fold),
         ];
-    }
-
-    private async Task<FitResult> Train(RegisteredFit location, IndividualRows[] rows)
-    {
-        var start = whole with
-        {
-            Settings = whole.Settings with { Ess = Math.Min(whole.Settings.Ess, Ess), Chains = 1 },
-            State = new(),
-            Shards = new long[whole.Shards.Length],
-            Generations = [],
-            Draws = DrawIndex.None,
-        };
-        var changes = new RowChanges(
-            [
-                .. rows.Where(individual => individual.Numbers.Length > 0)
-                    .Select(individual => individual.Sorted()),
-            ],
-            []
-        );
-        await using var session = new JobSession(location, new(null, null, cancellation));
-        var outcome = await session.Run(
-            new(start, new(Guid.NewGuid(), PopulationUpdate.Resampled, null), 0, changes)
-        );
-        return outcome.Summary.Fit;
     }
 }

@@ -44,7 +44,7 @@ internal abstract class FitLocation
     public FitSnapshot Snapshot() => Read(null, fit => fit.Snapshot, default);
 
     public FitSummary Summary(CancellationToken cancellation) =>
-        Read(null, fit => new FitSummary(fit.Result), cancellation);
+        Read(null, FitSummary.Of, cancellation);
 
     /// <summary>Reads the published fit, as it stands now.</summary>
     public T Read<T>(int? threads, Func<StoredFit, T> read, CancellationToken cancellation) =>

@@ -242,6 +242,22 @@ internal sealed record PredictSettings : ComputeSettings, IOptionRules
     [Option("listed", "Condition on making the list, for a fit with trunc().")]
     public bool Listed { get; init; }
 
+    [Option(
+        "draws",
+        "Write this many joint draws of each row, in place of the summaries.",
+        AtLeast = 1
+    )]
+    public int? Draws { get; init; }
+
+    [Option("seed", "Fixes those draws.", Default = "1")]
+    public long? Seed { get; init; }
+
+    /// <summary>What those are of.</summary>
+    public Drawn Drawn =>
+        Type == OfLink ? Drawn.Linear
+        : Interval == OfResult ? Drawn.Result
+        : Drawn.Mean;
+
     /// <summary>
     /// A single result varies with the terms that are left out, and a mean is without them.
     /// </summary>
@@ -253,6 +269,7 @@ internal sealed record PredictSettings : ComputeSettings, IOptionRules
         {
             IsOfResults = Interval == OfResult,
             AreListed = Listed,
+            IsJoint = Draws is not null && (Interval == OfResult || Population),
         };
 
     public IEnumerable<(bool Holds, string Property, string MustBe)> Rules() =>
@@ -267,6 +284,17 @@ internal sealed record PredictSettings : ComputeSettings, IOptionRules
                 Interval != NoInterval || Level == new PredictSettings().Level,
                 nameof(Level),
                 "left out under --interval none"
+            ),
+            (Draws is not null || Seed is null, nameof(Seed), "left out unless --draws is given"),
+            (
+                Draws is null || Level == new PredictSettings().Level,
+                nameof(Level),
+                "left out when --draws is given"
+            ),
+            (
+                Draws is null || Interval != NoInterval,
+                nameof(Interval),
+                "prediction or confidence when --draws is given"
             ),
         ];
 }

@@ -22,7 +22,7 @@ internal static class Drawing
             IsJoint = isOfResults,
         };
         var rows = NewRows.Read(fit.Vocabulary, table, new(), scope, warnings);
-        return new RowDraws(fit, rows, settings.Draws, settings.Seed).Table(
+        return new RowDraws(fit, rows, settings.Draws, settings.Seed).Wide(
             settings.Drawn,
             warnings
         );

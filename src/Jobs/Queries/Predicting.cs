@@ -5,30 +5,72 @@ namespace SparseLme.Jobs;
 /// </summary>
 internal static class Predicting
 {
-    public static async Task<(PredictionTable Table, List<string> Warnings)> Run(
-        FitLocation location,
+    /// <summary>The rows with their predictions, or else with <c>--draws</c> the draws.</summary>
+    public static Task<(ResultTable Table, List<string> Warnings)> Table(
+        Question question,
         TableSource data,
-        PredictSettings settings,
-        CancellationToken cancellation
-    )
-    {
-        var warnings = new List<string>();
-        var table = await data.ReadWith(() => location.Snapshot().Design.Formula, warnings);
-        return (location.Read(settings.Threads, Predict, cancellation), warnings);
-
-        PredictionTable Predict(StoredFit fit) =>
-            new(
-                fit,
-                NewRows.Read(
-                    fit.Vocabulary,
-                    table,
-                    data.Settings,
-                    settings.ScopeFor(fit.Snapshot.Design.Formula),
+        PredictSettings settings
+    ) => question.About(data, settings.Threads, (fit, table, warnings) =>
+        {
+            var rows = Read(fit, table, data.Settings, settings, warnings);
+            return settings.Draws is null
+                ? Predict(fit, rows, settings, warnings).Table()
+                : new RowDraws(fit, rows, settings.Draws, settings.Seed ?? 1).Long(
+                    settings.Drawn,
                     warnings
-                ),
-                settings.Interval == PredictSettings.NoInterval ? null : settings.Level,
-                warnings,
-                isLinear: settings.Type == PredictSettings.OfLink
-            );
-    }
+                );
+        });
+
+    public static Task<(PredictionTable Table, List<string> Warnings)> Run(
+        Question question,
+        TableSource data,
+        PredictSettings settings
+    ) =>
+        question.About(data, settings.Threads, (fit, table, warnings) =>
+            Predict(fit, Read(fit, table, data.Settings, settings, warnings), settings, warnings)
+        );
+
+    /// <summary>For each row, its draws, or null if it cannot be predicted.</summary>
+    public static Task<(double[]?[] Draws, List<string> Warnings)> Draws(
+        Question question,
+        TableSource data,
+        PredictSettings settings
+    ) =>
+        question.About(data, settings.Threads, (fit, table, warnings) =>
+            new RowDraws(
+                fit,
+                Read(fit, table, data.Settings, settings, warnings),
+                settings.Draws,
+                settings.Seed ?? 1
+            ).Values(settings.Drawn, warnings)
+        );
+
+    private static NewRows Read(
+        StoredFit fit,
+        Table table,
+        ReadSettings reading,
+        PredictSettings settings,
+        List<string> warnings
+    ) =>
+        NewRows.Read(
+            fit.Vocabulary,
+            table,
+            reading,
+            settings.ScopeFor(fit.Snapshot.Design.Formula),
+            warnings
+        );
+
+    private static PredictionTable Predict(
+        StoredFit fit,
+        NewRows rows,
+        PredictSettings settings,
+        List<string> warnings
+    ) =>
+        new(
+            fit,
+            rows,
+            settings.Interval == PredictSettings.NoInterval ? null : settings.Level,
+            warnings,
+            isLinear: settings.Type == PredictSettings.OfLink
+        );
 }

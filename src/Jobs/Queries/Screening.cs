@@ -38,10 +38,9 @@ internal static class Screening
     {
         var sign = SignOf(better);
         var (predictions, warnings) = await Predicting.Run(
-            location,
+            new(location, null, cancellation),
             data,
-            new() { Listed = location.Snapshot().Design.Formula.Cutoff is not null },
-            cancellation
+            new() { Listed = location.Snapshot().Design.Formula.Cutoff is not null }
         );
         return (ResultScreen.Of(predictions, sign), warnings);
     }
@@ -62,7 +61,8 @@ internal static class Screening
         );
     }
 
-    private static int SignOf(string? better)
+    /// <summary>1 if a higher response is better, and −1 if a lower one is.</summary>
+    public static int SignOf(string? better)
     {
         OptionChecks.Require(
             better is "higher" or "lower",

@@ -160,7 +160,7 @@ internal sealed class JobSession(FitLocation location, JobContext context) : IAs
             context.Threads,
             stored =>
             {
-                var summary = new FitSummary(stored.Result);
+                var summary = FitSummary.Of(stored);
                 var deviations = location.Collect?.Invoke(stored, summary)
                     ?? location.Outputs?.Stage(stored, summary, WithReport);
                 if (deviations is not null)

@@ -192,7 +192,10 @@ internal sealed class ChangePlan(
             notes,
             reason,
             Surprises.Of(stored, difference.Unseen)
-        );
+        )
+        {
+            Levels = LevelChanges.Before(stored, difference.ResultOfTouched(stored)),
+        };
 
     private void RefuseTooFew()
     {

@@ -39,12 +39,7 @@ internal static class Surprises
                         && fit.Model.Row.CensoringOf(input.Observations.SelectableRow(at)) == 0
                             ? new Surprise(
                                 input.Ids[at]!,
-                                fit.Units.ResponseFromWorking(
-                                    fit.Model.Row.Observed(
-                                        input.Observations.SelectableRow(at),
-                                        input.Observations.Response[at]
-                                    )
-                                ),
+                                fit.ResultOf(input.Observations, at),
                                 law.Fitted,
                                 law.Lower,
                                 law.Upper,

@@ -14,8 +14,12 @@ internal sealed class JointDraws
     // For each row, its values in the dead columns that any of the rows has.
     private readonly double[][] _columns;
 
-    // For each state, the rows that have it, in its order.
-    private readonly (int Row, double Place)[][] _along;
+    private readonly StateStep[][] _paths;
+
+    // Scratch for one draw.
+    private readonly double[] _open;
+    private readonly double[] _effects;
+    private readonly double[] _coefficients;
 
     /// <param name="draws">The kept draw that each is to start from.</param>
     /// <param name="levelOwner">
@@ -47,9 +51,9 @@ internal sealed class JointDraws
             );
             trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
             Model.Own.Expand(rows.SelectableRow(row), columns[row]);
-            Locations[row] = Array.ConvertAll(draws, draw => trajectory.Locations[draw]);
-            Scales[row] = Array.ConvertAll(draws, draw => rowScales[draw]);
-            leans[row] = Array.ConvertAll(draws, draw => trajectory.Leans[draw]);
+            Locations[row] = Pick(trajectory.Locations, draws);
+            Scales[row] = Pick(rowScales, draws);
+            leans[row] = [.. trajectory.Leans];
         }
 
         int[] dead =
@@ -59,40 +63,21 @@ internal sealed class JointDraws
                 .Where(column => trajectory.IsDead(column) && columns.Any(row => row[column] != 0)),
         ];
         _columns = Array.ConvertAll(columns, row => Array.ConvertAll(dead, column => row[column]));
-        _along = Array.ConvertAll(Model.Own.States, term =>
-            rows.Map(stored => Model.Own.PlaceOf(stored, term.Index))
-                .Index()
-                .Where(row => !double.IsNaN(row.Item))
-                .OrderBy(row => row.Item)
-                .ToArray()
-        );
-        foreach (var (at, draw) in draws.Index())
+        _paths = Array.ConvertAll(Model.Own.States, PathOf);
+        _open = new double[rows.Count];
+        _effects = new double[Model.Own.SlopeCount + 1];
+        _coefficients = new double[dead.Length];
+
+        AddOwnPart(draws, leans, seed, owner);
+        foreach (var (index, factor) in Model.Shared.Factors.Index())
         {
-            var chi = trajectory.Population.Draws[draw];
-            var random = new RandomStream(seed, owner, at);
-            var sigma =
-                trajectory.IsAverage ? Model.MeanSigma(chi)
-                : trajectory.IsNew ? Model.DrawSigma(chi, random)
-                : trajectory.Sigmas[draw];
-            var open = trajectory.IsAverage ? new double[rows.Count] : OpenPart(draw, random);
-            foreach (var row in all)
+            foreach (
+                var row in all.Where(row =>
+                    factor.LevelOf(rows.SelectableRow(row)) == GroupsTerm.Unseen
+                )
+            )
             {
-                Scales[row][at] *= sigma;
-                Locations[row][at] +=
-                    sigma * open[row] + (sigma - chi.SigmaCentre) * leans[row][at];
-                for (var factor = 0; factor < Model.Shared.Counts.Length; factor++)
-                {
-                    var stored = rows.SelectableRow(row);
-                    Locations[row][at] +=
-                        Model.Shared.Factors[factor].LevelOf(stored) == GroupsTerm.Unseen
-                            ? UnseenPart(
-                                factor,
-                                draw,
-                                stored,
-                                new(seed, levelOwner(row, factor), at)
-                            )
-                            : 0;
-                }
+                AddUnseenLevel(row, index, draws, seed, levelOwner(row, index));
             }
         }
     }
@@ -105,78 +90,173 @@ internal sealed class JointDraws
 
     private ModelSpec Model => _trajectory.Population.Model;
 
-    /// <summary>What a new level adds to a row. Rows that share it have equal streams.</summary>
-    private double UnseenPart(
-        int factor,
-        int draw,
-        ReadOnlySpan<double> stored,
-        RandomStream random
-    )
+    [MethodImpl(Simd.Hot)]
+    private static double[] Pick(double[] kept, int[] draws)
     {
-        var loadings = Model.Shared.Factors[factor].LoadingsOf(stored);
+        var values = new double[draws.Length];
+        for (var at = 0; at < values.Length; at++)
+        {
+            values[at] = kept[draws[at]];
+        }
+
+        return values;
+    }
+
+    /// <param name="leans">For each row, its <see cref="Trajectory.Leans"/>.</param>
+    [MethodImpl(Simd.Hot)]
+    private void AddOwnPart(int[] draws, double[][] leans, long seed, ulong owner)
+    {
+        var random = new RandomStream(seed, owner, 0);
+        var centre = 0.0;
+        for (var at = 0; at < draws.Length; at++)
+        {
+            var draw = draws[at];
+            var chi = _trajectory.Population.Draws[draw];
+            if (at == 0 || draw != draws[at - 1])
+            {
+                centre = chi.SigmaCentre;
+                SetBridges(chi);
+            }
+
+            var sigma = _trajectory is { IsNew: true, IsAverage: false }
+                ? Model.DrawSigma(chi, random)
+                : _trajectory.Sigmas[draw];
+            if (!_trajectory.IsAverage)
+            {
+                DrawOpenPart(draw, random);
+            }
+
+            for (var row = 0; row < _open.Length; row++)
+            {
+                Scales[row][at] *= sigma;
+                Locations[row][at] += sigma * _open[row] + (sigma - centre) * leans[row][draw];
+            }
+        }
+    }
+
+    /// <summary>Rows that share a new level have equal streams.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void AddUnseenLevel(int row, int factor, int[] draws, long seed, ulong owner)
+    {
+        var random = new RandomStream(seed, owner, 0);
+        var loadings = Model.Shared.Factors[factor].LoadingsOf(_rows.SelectableRow(row));
+        var covariances = _trajectory.Population.LevelCovariances[factor];
         Span<double> effects = stackalloc double[loadings.Length];
-        _trajectory.Population.LevelCovariances[factor][draw].Draw(effects, random);
-        return Simd.Dot(loadings, effects);
+        for (var at = 0; at < draws.Length; at++)
+        {
+            covariances[draws[at]].Draw(effects, random);
+            Locations[row][at] += Simd.Dot(loadings, effects);
+        }
     }
 
     /// <summary>Each row's, in units of σ.</summary>
-    private double[] OpenPart(int draw, RandomStream random)
+    [MethodImpl(Simd.Hot)]
+    private void DrawOpenPart(int draw, RandomStream random)
     {
-        var chi = _trajectory.Population.Draws[draw];
-        var covariance = _trajectory.Population.Covariances[draw];
-        var effects = new double[covariance.Size];
-        covariance.Draw(_trajectory.IsNew ? effects : [], random);
-        var coefficients = new double[_columns[0].Length];
-        var rate = random.Beta(
-            _trajectory.InclusionCounts[draw].A,
-            _trajectory.InclusionCounts[draw].B
-        );
-        for (var column = 0; column < coefficients.Length; column++)
+        if (_trajectory.IsNew)
         {
-            coefficients[column] =
-                random.Uniform() < rate ? Math.Sqrt(chi.SlabVariance) * random.Normal() : 0;
+            _trajectory.Population.Covariances[draw].Draw(_effects, random);
         }
 
-        double[] open =
-        [
-            .. _columns.Select(
-                (columns, row) =>
-                    effects[0]
-                    + Simd.Dot(Model.Own.SlopesOf(_rows.SelectableRow(row)), effects.AsSpan(1))
-                    + Simd.Dot(columns, coefficients)
-            ),
-        ];
+        var (a, b) = _trajectory.InclusionCounts[draw];
+        var slab = Math.Sqrt(_trajectory.Population.Draws[draw].SlabVariance);
+        for (var column = 0; column < _coefficients.Length; column++)
+        {
+            // Pólya's urn, which has the individual's inclusion rate integrated out.
+            var isIncluded = random.Uniform() * (a + b) < a;
+            (a, b) = isIncluded ? (a + 1, b) : (a, b + 1);
+            _coefficients[column] = isIncluded ? slab * random.Normal() : 0;
+        }
+
+        for (var row = 0; row < _open.Length; row++)
+        {
+            _open[row] =
+                _effects[0]
+                + Simd.Dot(Model.Own.SlopesOf(_rows.SelectableRow(row)), _effects.AsSpan(1))
+                + Simd.Dot(_columns[row], _coefficients);
+        }
+
+        foreach (var path in _paths)
+        {
+            var value = 0.0;
+            foreach (var step in path)
+            {
+                value = step.OfLast * value + random.Normal(step.Deviation);
+                _open[step.Row] += step.Loading * value;
+            }
+        }
+    }
+
+    /// <summary>The rows that have a state, in its order.</summary>
+    private StateStep[] PathOf(StateTerm term)
+    {
+        var nodes = _trajectory.Nodes;
+        var along = _rows
+            .Map(stored => Model.Own.PlaceOf(stored, term.Index))
+            .Index()
+            .Where(row => !double.IsNaN(row.Item))
+            .OrderBy(row => row.Item);
+        var path = new List<StateStep>();
+        var next = 0;
+        var last = double.NegativeInfinity;
+        foreach (var (row, place) in along)
+        {
+            var followsNode = next < nodes.Length && nodes[next] <= place;
+            while (next < nodes.Length && nodes[next] <= place)
+            {
+                last = nodes[next++];
+            }
+
+            path.Add(
+                new(
+                    row,
+                    term.Law.Loading(place),
+                    last,
+                    followsNode,
+                    place,
+                    next < nodes.Length ? nodes[next] : null
+                )
+            );
+            last = place;
+        }
+
+        return [.. path];
+    }
+
+    private void SetBridges(Population chi)
+    {
         foreach (var term in Model.Own.States)
         {
-            AddState(open, term, chi, random);
+            foreach (var step in _paths[term.Index])
+            {
+                var onward = step.NextNode is { } node
+                    ? term.Between(step.Place, node, chi)
+                    : Transition.ToNowhere;
+                var (ofLast, _, variance) = term.Between(step.Last, step.Place, chi).Bridge(onward);
+                step.OfLast =
+                    step.FollowsNode ? 0
+                    : variance > 0 ? ofLast
+                    : 1;
+                step.Deviation = variance > 0 ? Math.Sqrt(variance) : 0;
+            }
         }
-        return open;
     }
 
     /// <summary>
-    /// A state about its mean given the nodes: from each row to the next, a bridge that ends at
-    /// zero at the next node.
+    /// A state about its mean given the nodes: from the last row or node to a row, on a bridge that
+    /// ends at zero at the next node.
     /// </summary>
-    private void AddState(double[] open, StateTerm term, Population chi, RandomStream random)
+    private sealed record StateStep(
+        int Row,
+        double Loading,
+        double Last,
+        bool FollowsNode,
+        double Place,
+        double? NextNode
+    )
     {
-        var nodes = _trajectory.Nodes;
-        var next = 0;
-        var last = double.NegativeInfinity;
-        var value = 0.0;
-        foreach (var (row, place) in _along[term.Index])
-        {
-            for (; next < nodes.Length && nodes[next] <= place; next++)
-            {
-                last = nodes[next];
-                value = 0;
-            }
+        public double OfLast { get; set; }
 
-            var onward =
-                next < nodes.Length ? term.Between(place, nodes[next], chi) : Transition.ToNowhere;
-            var (ofLast, _, variance) = term.Between(last, place, chi).Bridge(onward);
-            value = variance > 0 ? ofLast * value + random.Normal(Math.Sqrt(variance)) : value;
-            last = place;
-            open[row] += term.Law.Loading(place) * value;
-        }
+        public double Deviation { get; set; }
     }
 }

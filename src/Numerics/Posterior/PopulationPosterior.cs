@@ -38,7 +38,7 @@ internal sealed class PopulationPosterior
         ];
     }
 
-    public ModelSpec Model { get; }
+    public ModelSpec Model { get; private set; }
 
     public Population[] Draws { get; }
 
@@ -60,7 +60,7 @@ internal sealed class PopulationPosterior
     public double[] ErrorMeans { get; }
 
     /// <inheritdoc cref="KeptDraws.Levels"/>
-    public IndividualPosterior[] Levels { get; }
+    public IndividualPosterior[] Levels { get; private set; }
 
     public EffectCovariance[] Covariances { get; }
 
@@ -73,6 +73,15 @@ internal sealed class PopulationPosterior
     /// <summary>The draws of each of the <see cref="ScaleTerm.InputWeights"/>.</summary>
     private double[][] ScaleWeightDraws =>
         field ??= Transposed(Array.ConvertAll(Draws, Model.Row.ScaleWeights));
+
+    /// <summary>For a model with more levels. It shares these tables, which are slow to build.</summary>
+    public PopulationPosterior WithLevels(ModelSpec model, IndividualPosterior[] levels)
+    {
+        var copy = (PopulationPosterior)MemberwiseClone();
+        copy.Model = model;
+        copy.Levels = levels;
+        return copy;
+    }
 
     /// <summary>Sets s, by which a row's error is multiplied, in each draw.</summary>
     [MethodImpl(Simd.Hot)]

@@ -19,7 +19,11 @@ internal sealed class FitFigures
             .Take(MaxIndividuals)
             .TakeWhile((member, rank) => (rows += member.Rows) <= MaxRows || rank == 0)
             .ToHashSet();
-        Curves = new(fit, [.. members.Where(shown.Contains).Union(fit.Named(ids))]);
+        Curves = new(
+            fit,
+            [.. members.Where(shown.Contains).Union(fit.Named(ids))],
+            withCentiles: false
+        );
 
         // The population's figures must not depend on who else was asked for.
         var shownRows = Curves.Inputs.Take([

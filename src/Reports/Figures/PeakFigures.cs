@@ -31,16 +31,26 @@ internal static class PeakFigures
         var best = $"{curves.Response} is {(turn.IsPeak ? "highest" : "lowest")}";
         var among =
             $"for the {peaks.Length} with the most results, with 95% intervals. The command peaks has everyone's.";
-        var ages = Ranked("peaks", "When individuals peak", group, axis, peaks, peak => peak.Place);
-        yield return ages with
+        var found = Array.FindAll(peaks, peak => peak.IsFound);
+        if (found.Length > 0)
         {
-            Layers =
-            [
-                .. ages.Layers,
-                new(Mark.Line, "population", [0, peaks.Length - 1], [turn.At, turn.At]),
-            ],
-            Caption = $"The {axis} at which {best}, without form, {among}",
-        };
+            var ages = Ranked("peaks", "When individuals peak", group, axis, found, peak =>
+                peak.Place
+            );
+            var atEdge =
+                found.Length < peaks.Length
+                    ? $" It leaves out {peaks.Length - found.Length} whose best lies at the edge of the data."
+                    : "";
+            yield return ages with
+            {
+                Layers =
+                [
+                    .. ages.Layers,
+                    new(Mark.Line, "population", [0, found.Length - 1], [turn.At, turn.At]),
+                ],
+                Caption = $"The {axis} at which {best}, without form, {among}{atEdge}",
+            };
+        }
         if (peaks[0].Day is not null)
         {
             yield return Ranked(

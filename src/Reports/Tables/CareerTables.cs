@@ -9,7 +9,7 @@ internal static class CareerTables
     /// <param name="results">Whether to give their results in place of their curves.</param>
     public static ResultTable Of(StoredFit fit, string[] ids, bool results)
     {
-        var curves = new CareerCurves(fit, fit.Chosen(ids));
+        var curves = new CareerCurves(fit, fit.Chosen(ids), withCentiles: !results);
         return results ? Results(curves) : Curves(curves);
     }
 

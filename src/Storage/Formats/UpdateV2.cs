@@ -1,5 +1,6 @@
 namespace SparseLme.Storage;
 
+/// <param name="Levels">From format 4.</param>
 [MemoryPackable]
 internal sealed partial record UpdateV2(
     int Added,
@@ -11,7 +12,8 @@ internal sealed partial record UpdateV2(
     int Left,
     string[] Growth,
     string? Reason,
-    SurpriseV2[] Surprises
+    SurpriseV2[] Surprises,
+    LevelV4[]? Levels
 )
 {
     public static UpdateV2? From(UpdateRecord? update) =>
@@ -34,7 +36,8 @@ internal sealed partial record UpdateV2(
                     one.Lower,
                     one.Upper,
                     one.Tail
-                ))
+                )),
+                Array.ConvertAll(update.Levels, one => new LevelV4(one.Id, one.Mean, one.Error))
             );
 
     public UpdateRecord Restore() =>
@@ -56,8 +59,18 @@ internal sealed partial record UpdateV2(
                 one.Upper,
                 one.Tail
             ))
-        );
+        )
+        {
+            Levels = Array.ConvertAll(Levels ?? [], one => new LastingLevel(
+                one.Id,
+                one.Mean,
+                one.Error
+            )),
+        };
 }
+
+[MemoryPackable]
+internal sealed partial record LevelV4(string Id, double Mean, double Error);
 
 [MemoryPackable]
 internal sealed partial record SurpriseV2(

@@ -4,6 +4,7 @@ using SparseLme.Numerics.Methods.Exact;
 using SparseLme.Numerics.Methods.Sampling;
 using SparseLme.Numerics.Methods.Score;
 using SparseLme.Numerics.Methods.Variational;
+using SparseLme.Numerics.Model;
 using SparseLme.Numerics.Posterior;
 
 namespace SparseLme.Numerics.Fitting;
@@ -29,7 +30,9 @@ internal sealed class IndividualRefresh(FitContext fit)
     /// <summary>Scores the individuals before their rows change.</summary>
     public async Task Review(bool hasIndividuals)
     {
-        var before = hasIndividuals ? await Sample(scores: true, records: false) : NoEvidence();
+        var before = hasIndividuals
+            ? await Sample(KeptDraws(), scores: true, records: false)
+            : NoEvidence();
         fit.State.Drift = Drift.WithInformation(-before.Information) with
         {
             Before = before.Scores,
@@ -46,7 +49,7 @@ internal sealed class IndividualRefresh(FitContext fit)
         var scores = Drift.Before.Length > 0;
         var after =
             fit.Settings.Method.KeepsDraws && individuals > 0
-                ? await Sample(scores, records: true)
+                ? await Sample(KeptDraws(), scores, records: true)
                 : NoEvidence();
         fit.State.Drift = scores
             ? Drift
@@ -63,6 +66,12 @@ internal sealed class IndividualRefresh(FitContext fit)
             };
     }
 
+    /// <summary>Refits the individuals at some recorded draws of χ, and accounts for nothing.</summary>
+    public Task Condition(Population[] draws) => Sample(draws, scores: false, records: true);
+
+    private Population[] KeptDraws() =>
+        Drift.Apply(fit.State.Drift, fit.Model, fit.Trace.Kept(fit.State).Draws);
+
     private Evidence NoEvidence() =>
         new(NoScores(), CreateMatrix.Dense<double>(fit.Model.FixedCount, fit.Model.FixedCount));
 
@@ -72,12 +81,9 @@ internal sealed class IndividualRefresh(FitContext fit)
     /// A few sweeps at each kept χ in turn, so that the new draws pair with the population's as the
     /// old ones did.
     /// </summary>
-    private async Task<Evidence> Sample(bool scores, bool records)
+    private async Task<Evidence> Sample(Population[] recorded, bool scores, bool records)
     {
-        var draws = Array.ConvertAll(
-            Drift.Apply(fit.State.Drift, fit.Model, fit.Trace.Kept(fit.State).Draws),
-            fit.Model.Own.Centring.Sampled
-        );
+        var draws = Array.ConvertAll(recorded, fit.Model.Own.Centring.Sampled);
         var known = fit.Trace.Levels;
         var effects = StartingValues.Widened([], fit.Model);
         var totals = NoScores();
