@@ -1,13 +1,13 @@
 namespace SparseLme.Benchmarks;
 
 /// <summary>
-/// The unselected terms, scored on held-out rows, on the next season, and on short series.
+/// The unselected terms, scored on held-out rows of careers and of short series.
 /// </summary>
 internal static class Forecasts
 {
     public static async Task Run(Bench bench)
     {
-        foreach (var (name, season) in new[] { ("weightlifting", 2019), ("shot-put", 2015) })
+        foreach (var name in (string[])["weightlifting", "shot-put"])
         {
             if (Bench.Real(name) is not { } plain)
             {
@@ -24,7 +24,7 @@ internal static class Forecasts
                 "at most 1"
             );
 
-            await NextSeason(bench, work, AllLines(work), season);
+            
         }
     }
 
@@ -57,39 +57,6 @@ internal static class Forecasts
         }
     }
 
-    /// <summary>Five seasons of each sport. Of the powerlifters it takes one in ten.</summary>
-    public static async Task Seasons(Bench bench)
-    {
-        foreach (
-            var (name, last) in new[]
-            {
-                ("weightlifting", 2019),
-                ("shot-put", 2015),
-                ("powerlifting", 2019),
-            }
-        )
-        {
-            var work =
-                name == "powerlifting" ? new(name, "", Powerlifting.WithExperience)
-                : Bench.Real(name)?.WithForm() is { } full ? full with { Name = name }
-                : null;
-            var lines =
-                work is null ? []
-                : name == "powerlifting"
-                    ?
-                    [
-                        .. Powerlifting
-                            .Lines()
-                            .Where((line, at) => at == 0 || line.Split(',')[0].EndsWith('0')),
-                    ]
-                : AllLines(work);
-            for (var season = last - 4; season <= last && lines.Count > 0; season++)
-            {
-                await NextSeason(bench, work, lines, season, "--iterations", "300", "--no-report");
-            }
-        }
-    }
-
     public static async Task<double> Score(
         Bench bench,
         Workload work,
@@ -115,49 +82,5 @@ internal static class Forecasts
         double Miss(CsvRow row) => row[response] - row[".fitted"];
     }
 
-    private static List<string> AllLines(Workload work) =>
-        [
-            .. File.ReadLines(work.Data),
-            .. File.ReadLines(work.Data.Replace(".train.", ".test.")).Skip(1),
-        ];
-
-    /// <summary>
-    /// Fits the rows before a year, and scores that year's results of the individuals already seen.
-    /// </summary>
-    private static async Task NextSeason(
-        Bench bench,
-        Workload work,
-        List<string> lines,
-        int season,
-        params string[] flags
-    )
-    {
-        var earlier = lines
-            .Skip(1)
-            .Where(line => string.CompareOrdinal(line.Split(',')[1], $"{season}") < 0)
-            .ToList();
-        var seen = earlier.Select(line => line.Split(',')[0]).ToHashSet();
-        File.WriteAllLines(bench.At("earlier.csv"), [lines[0], .. earlier]);
-        File.WriteAllLines(
-            bench.At("next.csv"),
-            [
-                lines[0],
-                .. lines.Where(line =>
-                    line.Split(',') is var cells
-                    && seen.Contains(cells[0])
-                    && cells[1][..4] == $"{season}"
-                ),
-            ]
-        );
-        await Score(
-            bench,
-            work with
-            {
-                Name = $"{work.Name}, {season}",
-                Data = bench.At("earlier.csv"),
-            },
-            bench.At("next.csv"),
-            flags
-        );
-    }
+    
 }

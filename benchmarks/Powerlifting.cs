@@ -13,9 +13,7 @@ internal static class Powerlifting
     public static string WithSlopes =>
         Formula.Replace("fading(age)", "fading(age) + slope(equipment) + slope(log(bodyweight))");
 
-    /// <summary>The same with the time since a lifter's first result.</summary>
-    public static string WithExperience =>
-        WithSlopes.Replace("equipment + (", "equipment + ns(log1p(years(debut, date)), 3) + (");
+    
 
     /// <summary>
     /// Its header and lines, each with its lifter's first date added, or nothing if the data are
@@ -31,7 +29,12 @@ internal static class Powerlifting
         using var reader = new StreamReader(
             new GZipStream(File.OpenRead(path), CompressionMode.Decompress)
         );
-        var lines = reader.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        return WithDebuts(reader.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries));
+}
+
+/// <param name="lines">A header, and then rows that begin with an id and a date.</param>
+public static List<string> WithDebuts(string[] lines)
+{
         var debuts = lines
             .Skip(1)
             .GroupBy(line => line.Split(',')[0], line => line.Split(',')[1])

@@ -25,3 +25,6 @@ var predictions = await updated.PredictAsync(
     )
 );
 Console.WriteLine($"next jump: {predictions.Rows[0]?.Lower:F2} to {predictions.Rows[0]?.Upper:F2}");
+
+var final = await updated.ContestAsync(DataSource.FromFile("start-list.csv"), Better.Higher);
+Console.WriteLine($"favourite: {final.Rows[0].Id}, with a chance of {final.Rows[0].Win:P0}");

@@ -77,7 +77,9 @@ sparselme_backtest <- function(object, time, from, step = NULL, better = NULL, b
     list(step = if (inherits(step, "difftime")) as.double(step, units = "days") else step),
     request_options("sparselme_backtest()", "backtest", ...)
   )
-  tables <- ask_fit(object, "backtest", columns = sent_table(columns, nrow(used$data), "data"), options = options, quiet = quiet)$tables
+  tables <- ask_fit(object, "backtest",
+    columns = sent_table(columns, nrow(used$data), "data"), options = lapply(options, unname), quiet = quiet
+  )$tables
 
   as_time <- function(text) if (is.numeric(times)) as.numeric(text) else as.Date(text)
   forecasts <- tables$rows[c(".fitted", ".se.fit", ".lower", ".upper", ".log_density", ".cdf")]

@@ -18,7 +18,8 @@ posterior_predict.sparselme(
   re.form = re_formula,
   ndraws = NULL,
   ...,
-  re_formula = NULL
+  re_formula = NULL,
+  given = NULL
 )
 
 posterior_epred.sparselme(
@@ -27,7 +28,8 @@ posterior_epred.sparselme(
   re.form = re_formula,
   ndraws = NULL,
   ...,
-  re_formula = NULL
+  re_formula = NULL,
+  given = NULL
 )
 
 log_lik.sparselme(object, newdata = NULL, ...)
@@ -45,7 +47,8 @@ pp_check.sparselme(
 \arguments{
 \item{object, x}{A fit.}
 
-\item{nsim, ndraws}{How many draws; by default as many as the fit has kept of each individual.}
+\item{nsim, ndraws}{How many draws, which may be any number. By default they are 4,000 for a \code{newdata} of up to 1,000
+rows, and otherwise as many as the fit has kept of each individual.}
 
 \item{seed}{For \code{set.seed()}. R's generator is afterwards as it was.}
 
@@ -55,6 +58,8 @@ pp_check.sparselme(
 afresh, once for each individual or level.}
 
 \item{...}{Passed to \code{loo::loo()} or to bayesplot. The others refuse them.}
+
+\item{given}{Results that are not in the fit, to take into account too. The fit stays as it is.}
 
 \item{r_eff}{As in \code{loo::loo()}. By default it is worked out from the draws.}
 

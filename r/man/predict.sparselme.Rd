@@ -16,6 +16,7 @@
   re.form = NULL,
   listed = FALSE,
   ...,
+  given = NULL,
   type = c("response", "link"),
   allow.new.levels = TRUE
 )
@@ -44,6 +45,8 @@ them as a new individual's and new levels'.}
 \item{listed}{Whether to condition on making the list, for a fit with \code{trunc()}.}
 
 \item{...}{Refused.}
+
+\item{given}{Results that are not in the fit, to take into account too. The fit stays as it is.}
 
 \item{type}{Predictions are on the scale of the \code{"response"} or of the \code{"link"}, which differ only under a binomial or
 cumulative family. There the response gives probabilities, and an interval is always that of the mean. An ordinal

@@ -12,9 +12,10 @@ sparselme_peaks(object, better)
 \item{better}{Which way a result improves: \code{"higher"} or \code{"lower"}.}
 }
 \value{
-A data frame of \code{id}; \code{peak}, \code{conf.low} and \code{conf.high}, on the variable of the spline; and \code{passed}, the
-probability that the peak lies behind their last result. With \code{season()} before the \code{|}, also \code{day} of the year,
-\code{day.low} and \code{day.high}.
+A data frame of \code{id}; \code{peak}, \code{conf.low} and \code{conf.high}, on the variable of the spline; \code{passed}, the
+probability that the peak lies behind their last result; and \code{edge}, the probability that their best lies at an end of
+the data. From an \code{edge} of a half, \code{peak} is \code{NA}. With \code{season()} before the \code{|}, also \code{day} of the year, \code{day.low}
+and \code{day.high}.
 }
 \description{
 A peak is that of the population's curve together with the individual's lasting change, without form.

@@ -4,7 +4,7 @@
 \alias{trajectories}
 \title{Individuals' trajectories}
 \usage{
-trajectories(object, id = NULL, results = FALSE)
+trajectories(object, id = NULL, results = FALSE, given = NULL)
 }
 \arguments{
 \item{object}{A fit.}
@@ -12,11 +12,13 @@ trajectories(object, id = NULL, results = FALSE)
 \item{id}{The individuals; by default all.}
 
 \item{results}{Whether to give the results along the same axis, in place of the curves.}
+
+\item{given}{Results that are not in the fit, to take into account too. The fit stays as it is.}
 }
 \value{
 A data frame for ggplot2. Curves have \code{id}, \code{axis} (what \code{x} is), \code{x}, \code{fitted}, \code{lower}, \code{upper},
-\code{population}, \code{excess} over it, their standard errors, and \code{forecast}. Results have \code{result}, and \code{adjusted} for
-the other variables.
+\code{population}, \code{excess} over it, their standard errors, \code{centile}, the share of the population whose curve is
+lower, and \code{forecast}. Results have \code{result}, and \code{adjusted} for the other variables.
 }
 \description{
 The curves run along the variable of the spline, and go on past an individual's last result as a forecast. Every other

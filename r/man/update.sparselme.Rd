@@ -35,7 +35,8 @@ they get a pseudonym.}
 \item{quiet}{Whether to hide the progress.}
 }
 \value{
-The new fit. A dry run prints what it would do, and returns the old one.
+The new fit. After new rows, its \code{changes} has each changed individual's lasting level \code{before} and \code{after},
+with the clearest change first. A dry run prints what it would do, and returns the old one.
 }
 \description{
 A small update refits only the individuals concerned. \code{summary()} then says what changed. The old fit stays valid.
