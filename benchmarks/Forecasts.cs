@@ -23,8 +23,6 @@ internal static class Forecasts
                 (await bench.FitWith(await Release.Program(), plain)).Seconds,
                 "at most 1"
             );
-
-            
         }
     }
 
@@ -81,6 +79,4 @@ internal static class Forecasts
 
         double Miss(CsvRow row) => row[response] - row[".fitted"];
     }
-
-    
 }

@@ -13,10 +13,8 @@ internal static class Powerlifting
     public static string WithSlopes =>
         Formula.Replace("fading(age)", "fading(age) + slope(equipment) + slope(log(bodyweight))");
 
-    
-
     /// <summary>
-    /// Its header and lines, each with its lifter's first date added, or nothing if the data are
+    /// Its header and lines, each with its lifter's first age added, or nothing if the data are
     /// not beside the checkout.
     /// </summary>
     public static List<string> Lines()
@@ -30,15 +28,15 @@ internal static class Powerlifting
             new GZipStream(File.OpenRead(path), CompressionMode.Decompress)
         );
         return WithDebuts(reader.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries));
-}
+    }
 
-/// <param name="lines">A header, and then rows that begin with an id and a date.</param>
-public static List<string> WithDebuts(string[] lines)
-{
+    /// <param name="lines">A header, and then rows that begin with an id, a date and an age.</param>
+    public static List<string> WithDebuts(string[] lines)
+    {
         var debuts = lines
             .Skip(1)
-            .GroupBy(line => line.Split(',')[0], line => line.Split(',')[1])
-            .ToDictionary(career => career.Key, career => career.Min(StringComparer.Ordinal));
+            .GroupBy(line => line.Split(',')[0], line => NumberText.ParsePlain(line.Split(',')[2]))
+            .ToDictionary(career => career.Key, career => NumberText.Format(career.Min()));
         return
         [
             .. lines.Select(line =>

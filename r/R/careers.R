@@ -29,7 +29,7 @@ trajectories <- function(object, id = NULL, results = FALSE, given = NULL) {
 #' A peak is that of the population's curve together with the individual's lasting change, without form.
 #'
 #' @param object A fit.
-#' @param better Which way a result improves: `"higher"` or `"lower"`.
+#' @param better Which way a result improves: `"higher"` or `"lower"`. By default it is as the fit was told.
 #' @return A data frame of `id`; `peak`, `conf.low` and `conf.high`, on the variable of the spline; `passed`, the
 #'   probability that the peak lies behind their last result; and `edge`, the probability that their best lies at an end of
 #'   the data. From an `edge` of a half, `peak` is `NA`. With `season()` before the `|`, also `day` of the year, `day.low`
@@ -39,7 +39,7 @@ trajectories <- function(object, id = NULL, results = FALSE, given = NULL) {
 #' head(sparselme_peaks(fit, better = "higher"))
 #' }
 #' @export
-sparselme_peaks <- function(object, better) {
+sparselme_peaks <- function(object, better = NULL) {
   ask_curves(object, "peaks", NULL, better = better)$tables$peaks
 }
 
@@ -48,7 +48,7 @@ sparselme_peaks <- function(object, better) {
 #' A flag is a statistical surprise, and no evidence of wrongdoing. Screen new results before they join the fit.
 #'
 #' @param object A fit.
-#' @param better Which way a result improves: `"higher"` or `"lower"`.
+#' @param better Which way a result improves: `"higher"` or `"lower"`. By default it is as the fit was told.
 #' @param newdata New results to score. Without them, careers are ranked by their largest lasting gain.
 #' @param ... For careers: `span`, the longest time that a gain may take, and `gain`, the size that counts as unusual.
 #' @return A data frame of `id`, `gain`, `from`, `to` and `probability`; or `newdata` with `.fitted`, `.lower`,
@@ -58,7 +58,7 @@ sparselme_peaks <- function(object, better) {
 #' head(sparselme_screen(fit, better = "higher"))
 #' }
 #' @export
-sparselme_screen <- function(object, better, newdata = NULL, ...) {
+sparselme_screen <- function(object, better = NULL, newdata = NULL, ...) {
   options <- request_options("sparselme_screen()", "screen", ...)
   if (is.null(newdata)) {
     return(ask_fit(object, "screen", better = better, options = options)$tables$careers)

@@ -59,7 +59,7 @@
 #' @param sampler How the population is sampled: by its `"score"`, which is quick and a close approximation, or
 #'   `"exact"`. The default, `"auto"`, takes the score on large data, and gives it up if its own check fails.
 #' @param ... Other flags of `sparselme fit`, with underscores for dashes: `chains = 4`, `ess = 400`, `threads = 2`,
-#'   `method = "vb"`, `wait_for = "all"`, `prior = c(skewness = 10)`. A fixed effect's prior is
+#'   `better = "higher"`, `method = "vb"`, `wait_for = "all"`, `prior = c(skewness = 10)`. A fixed effect's prior is
 #'   `prior = c("b[Days]" = "normal(10, 2)")`, and `b` sets all but the intercept's. Any other argument is refused.
 #' @param cluster A cluster's PostgreSQL connection string, to run the fit there. The finished fit is brought back, and
 #'   deleted from the cluster, so all later calls are local. The string is not saved. `tls` may go with it.

@@ -5,7 +5,7 @@
 #'
 #' @param object A fit.
 #' @param newdata The start list, with every column of the formula but the response.
-#' @param better Which way a result improves: `"higher"` or `"lower"`.
+#' @param better Which way a result improves: `"higher"` or `"lower"`. By default it is as the fit was told.
 #' @param by The name of a column whose values each have their own contest, such as a weight class.
 #' @param mark A result to beat: a number, one for each row, or the name of a column.
 #' @param no_result The chance that a row records no result, given in the same ways.
@@ -19,7 +19,7 @@
 #' fit <- sparselme(weight ~ Time + (Time | Chick), subset(ChickWeight, Time < 21))
 #' head(sparselme_contest(fit, subset(ChickWeight, Time == 21), better = "higher", mark = 300))
 #' @export
-sparselme_contest <- function(object, newdata, better, by = NULL, mark = NULL, no_result = NULL, given = NULL, ...,
+sparselme_contest <- function(object, newdata, better = NULL, by = NULL, mark = NULL, no_result = NULL, given = NULL, ...,
                               seed = sample.int(.Machine$integer.max, 1)) {
   object <- current(object)
   options <- c(request_options("sparselme_contest()", "contest", ...), seed = seed)

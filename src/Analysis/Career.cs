@@ -48,6 +48,11 @@ internal sealed record Career
 
     public required double[] LastingError { get; init; }
 
+    /// <summary>The rest of the excess. Empty if the model has none.</summary>
+    public required double[] Form { get; init; }
+
+    public required double[] FormError { get; init; }
+
     /// <summary>The share of the population whose curve is lower. Empty unless it was asked for.</summary>
     public required double[] Centile { get; init; }
 

@@ -12,7 +12,7 @@ internal sealed class CareerCurves
 
     private readonly StoredFit _fit;
     private readonly TypicalRow _typical;
-    private readonly ErrorCdf _lastCdf;
+    private readonly DrawnResiduals _residuals;
     private readonly bool _withCentiles;
 
     public CareerCurves(StoredFit fit, IReadOnlyList<Member> members, bool withCentiles = true)
@@ -20,24 +20,16 @@ internal sealed class CareerCurves
         _fit = fit;
         _withCentiles = withCentiles;
         _typical = fit.Typical;
-        _lastCdf = new(fit.Population.Laws[^1]);
+        _residuals = new(fit);
         Individuals = fit.Map(members, fit.Load);
         Inputs = _typical.Read([.. Individuals.SelectMany(individual => individual.Rows.Cells)]);
 
-        var spans = new List<(StoredIndividual Individual, int First, int Count)>();
-        foreach (var individual in Individuals)
-        {
-            spans.Add(
-                (
-                    individual,
-                    spans is [.., var last] ? last.First + last.Count : 0,
-                    individual.Rows.Numbers.Length
-                )
-            );
-        }
-
-        var parts = fit.Map(spans, span =>
-            Follow(span.Individual, Inputs.Take([.. Enumerable.Range(span.First, span.Count)]))
+        var first = 0;
+        RowsOfCareers = Array.ConvertAll(Individuals, individual =>
+            Array.ConvertAll(individual.Rows.Numbers, _ => first++)
+        );
+        var parts = fit.Map([.. Individuals.Zip(RowsOfCareers)], career =>
+            Follow(career.First, Inputs.Take(career.Second))
         );
         Careers = [.. parts.Select(part => part.Career)];
         Residuals = [.. parts.SelectMany(part => part.Residuals)];
@@ -47,6 +39,9 @@ internal sealed class CareerCurves
 
     /// <summary>Those of all their rows, in the order of the individuals.</summary>
     public Inputs Inputs { get; }
+
+    /// <summary>For each individual, where its rows are among those.</summary>
+    public int[][] RowsOfCareers { get; }
 
     public string Response => _fit.Snapshot.Design.MeanName;
 
@@ -58,67 +53,13 @@ internal sealed class CareerCurves
 
     public Career[] Careers { get; }
 
-    /// <summary>
-    /// Standardised errors under the last posterior draw. Unlike those about the posterior mean,
-    /// they are not shrunk.
-    /// </summary>
+    /// <inheritdoc cref="DrawnResiduals"/>
     public double[] Residuals { get; }
 
     private static IEnumerable<double> Ranks(long[] numbers)
     {
         long[] sorted = [.. numbers.Order()];
         return numbers.Select(number => Array.BinarySearch(sorted, number) + 1.0);
-    }
-
-    /// <summary>
-    /// A listed row gets the error that has the same rank in the whole law as it has among those
-    /// that make the list. An interval gets a draw. An outcome gets the normal score of a rank drawn
-    /// among its ties (Dunn and Smyth, 1996).
-    /// </summary>
-    private double Residual(Observations rows, int row, double location, double scale)
-    {
-        const double LeastTail = 1e-7;
-
-        var error = (rows.Response[row] - location) / scale;
-        var random = new RandomStream(
-            _fit.Model.Seed,
-            BitConverter.DoubleToUInt64Bits(location),
-            row
-        );
-        if (_fit.Model.Row.Outcome is not null)
-        {
-            var law = _fit.Model.Row.OutcomeLaw(_fit.Population.Draws[^1]);
-            var outcome = _fit.Model.Row.OutcomeOf(rows.SelectableRow(row), rows.Response[row]);
-            var rank =
-                law.Cdf(outcome, location)
-                - random.Uniform() * Math.Exp(law.LogProbability(outcome, location));
-            return MathNet.Numerics.Distributions.Normal.InvCDF(
-                0,
-                1,
-                Math.Clamp(rank, LeastTail, 1 - LeastTail)
-            );
-        }
-
-        if (_fit.Model.Row.IntervalOf(rows.SelectableRow(row)) is { IsPoint: false } interval)
-        {
-            return _fit
-                .Population.Laws[^1]
-                .DrawWithin(interval.Standardised(error * scale, scale), random);
-        }
-
-        if (_fit.Model.Row.Bound is not { Side: var side })
-        {
-            return error;
-        }
-
-        var tail = _fit.Population.Laws[^1].TailTable(side);
-        var share = Math.Exp(
-            tail.At(error)
-                - tail.At((_fit.Model.Row.BoundOf(rows.SelectableRow(row)) - location) / scale)
-        );
-        return _lastCdf.Quantile(
-            Math.Clamp(side > 0 ? 1 - share : share, LeastTail, 1 - LeastTail)
-        );
     }
 
     /// <summary>
@@ -166,6 +107,9 @@ internal sealed class CareerCurves
         var lasting = Array.ConvertAll(_fit.Model.Own.States is [] ? [] : points, point =>
             trajectory.Excess(held.SelectableRow(point), withForm: false)
         );
+        var form = Array.ConvertAll(_fit.Model.Own.States is [] ? [] : points, point =>
+            trajectory.Form(held.SelectableRow(point))
+        );
         var means = new RowMeans(population, individual.Own);
         var centiles = _withCentiles ? new Centiles(population) : null;
         var career = new Career
@@ -189,6 +133,8 @@ internal sealed class CareerCurves
             Error = Array.ConvertAll(curve, point => units.ResponseScale * point.TotalDeviation),
             Excess = Array.ConvertAll(curve, point => units.ResponseScale * point.Mean),
             ExcessError = Array.ConvertAll(curve, point => units.ResponseScale * point.Deviation),
+            Form = Array.ConvertAll(form, point => units.ResponseScale * point.Mean),
+            FormError = Array.ConvertAll(form, point => units.ResponseScale * point.Deviation),
             Centile = centiles is null
                 ? []
                 : Array.ConvertAll(points, point =>
@@ -203,19 +149,7 @@ internal sealed class CareerCurves
                 units.ResponseScale * point.Deviation
             ),
         };
-        var rowScales = new double[population.Draws.Length];
-        var residuals = Array.ConvertAll(order, row =>
-        {
-            trajectory.At(rows.FixedRow(row), rows.SelectableRow(row));
-            population.SetRowScales(rows.FixedRow(row), rows.SelectableRow(row), rowScales);
-            return Residual(
-                rows,
-                row,
-                trajectory.Locations[^1],
-                trajectory.Sigmas[^1] * rowScales[^1]
-            );
-        });
-        return (career, residuals);
+        return (career, _residuals.Of(trajectory, rows));
 
         (double Mean, double Deviation, double TotalDeviation) ExcessAt(int point)
         {

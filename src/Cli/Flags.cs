@@ -177,8 +177,12 @@ internal static class Flags
                 : null;
     }
 
-    public static Func<ParseResult, string> Better(this Command command) =>
-        command.Required("--better", "higher|lower", "Which way a result improves.");
+    public static Func<ParseResult, string?> Better(this Command command) =>
+        command.Text(
+            "--better",
+            "higher|lower",
+            "Which way a result improves. [default: as the fit was told]"
+        );
 
     public static Func<ParseResult, TableSource?> OptionalData(
         this Command command,

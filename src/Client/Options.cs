@@ -63,6 +63,9 @@ public sealed record FitOptions
     /// </summary>
     public string? Rounding { get; init; }
 
+    /// <summary>Which way a result improves, for the report.</summary>
+    public Better? Better { get; init; }
+
     /// <summary>The method.</summary>
     public FitMethod Method { get; init; }
 
@@ -160,6 +163,7 @@ public sealed record FitOptions
             Sigma = Sigma,
             Repeats = Repeats,
             Rounding = Rounding,
+            Better = Better?.ToString().ToLowerInvariant(),
             MethodName = (
                 Method == FitMethod.Refined ? MethodTable.Refined : MethodTable.Variational
             ).Name,

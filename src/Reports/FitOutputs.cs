@@ -64,7 +64,7 @@ internal static class FitOutputs
         RowDeviations? deviations = null;
         (string Name, Action<string> Write)[] files =
         [
-            (Report, path => File.WriteAllText(path, ReportPage.Of(summary, new(fit, [])))),
+            (Report, path => File.WriteAllText(path, ReportPage.Of(fit, summary, new(fit, [])))),
             (Fitted, path =>
                 deviations = new IndividualFiles(fit).Write(
                     Path.Combine(folder, Individuals),

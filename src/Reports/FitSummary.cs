@@ -157,6 +157,7 @@ internal sealed class FitSummary(FitResult fit)
             ["model"] = ModelInWords,
             ["sigma"] = Fit.Settings.SigmaTerms,
             ["rounding"] = Number(Fit.Model.Row.Rounding?.Step * Fit.Design.Units.ResponseScale),
+            ["better"] = Fit.Settings.Better,
             ["like"] = Fit.Settings.Like,
             ["seed"] = Fit.Model.Seed,
             ["rows"] = Fit.Ledger.Rows,

@@ -133,7 +133,7 @@ internal static class ResultRoutes
             fits[name]
                 .Read(
                     null,
-                    stored => ReportPage.Of(FitSummary.Of(stored), new(stored, [])),
+                    stored => ReportPage.Of(stored, FitSummary.Of(stored), new(stored, [])),
                     cancellation
                 ),
             "text/html; charset=utf-8"

@@ -14,20 +14,29 @@ public class ManualTests : Sandbox
     }
 
     [Fact]
-[Trait(Speed.Name, Speed.Slow)]
-public async Task Championship_runs()
-{
-    Assert.Contains("coverage.best", await RunShell("championship.md", url: ""));
-    Assert.True(File.Exists(At("season/figures/calibration.svg")));
-}
+    [Trait(Speed.Name, Speed.Slow)]
+    public async Task Championship_runs()
+    {
+        Assert.Contains("coverage.best", await RunShell("championship.md", url: ""));
+        Assert.True(File.Exists(At("season/figures/calibration.svg")));
+    }
 
-[Fact] public async Task Curl_examples_run()
+    [Fact]
+    public async Task Curl_examples_run()
     {
         Assert.SkipWhen(Checkout.Find("curl") is null, "curl is not installed.");
         using var server = await ServerProcess.Start(ServerProcess.Alone(At("data")));
         var output = await RunShell("service.md", server.Http.BaseAddress.AbsoluteUri.TrimEnd('/'));
         Assert.All(
-            ["\"finished\"", "skewness", "\"curve\"", ".tail_probability", "\"gain\"", "\"podium\"", "\"calibration\""],
+            [
+                "\"finished\"",
+                "skewness",
+                "\"curve\"",
+                ".tail_probability",
+                "\"gain\"",
+                "\"podium\"",
+                "\"calibration\"",
+            ],
             words => Assert.Contains(words, output)
         );
         Assert.StartsWith("<!DOCTYPE html>", File.ReadAllText(At("report.html")));

@@ -88,7 +88,7 @@ internal static class Questions
         var (result, warnings) = await Contesting.Run(
             request.Question,
             request.Data(),
-            request.Text("better"),
+            request.Better,
             request.Options<ContestSettings>()
         );
         request.Replies.Warn(warnings);
@@ -137,7 +137,7 @@ internal static class Questions
                 "peaks",
                 Screening.Peaks(
                     request.Fit,
-                    request.Text("better"),
+                    request.Better,
                     threads,
                     request.Computed(),
                     request.Stop
@@ -160,7 +160,7 @@ internal static class Questions
 
             var screen = Screening.Careers(
                 request.Fit,
-                request.Text("better"),
+                request.Better,
                 settings.Span,
                 settings.Gain,
                 request.Stop
@@ -173,7 +173,7 @@ internal static class Questions
         var (table, warnings) = await Screening.Results(
             request.Fit,
             request.Data(),
-            request.Text("better"),
+            request.Better,
             request.Stop
         );
         request.Replies.Note(GainScreen.Caveat);

@@ -25,6 +25,8 @@ internal sealed class Request(
     public Question Question =>
         new(Fit, Find("given") is null ? null : TableSource.FromTable(Table("given")), stop);
 
+    public string? Better => Find("better")?.ToString();
+
     public Commentary Commentary =>
         new(replies.Progress, replies.Note, warning => replies.Warn([warning]));
 

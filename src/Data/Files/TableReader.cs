@@ -22,7 +22,8 @@ internal static class TableReader
         ICollection<string> warnings
     )
     {
-        var source = path == StandardInput ? "standard input" : path;
+        // Warnings are stored and passed on in reports, so they do not say where the file was.
+        var source = path == StandardInput ? "standard input" : Path.GetFileName(path);
         if (path != StandardInput && !File.Exists(path))
         {
             throw new InputException(

@@ -24,6 +24,9 @@ internal sealed partial record FitSettings : IOptionRules
     public const string Interval = "interval";
     public const string None = "none";
 
+    public const string Higher = "higher";
+    public const string Lower = "lower";
+
     public const string Gaussian = "gaussian";
     public const string Binomial = "binomial";
     public const string Cumulative = "cumulative";
@@ -175,6 +178,13 @@ internal sealed partial record FitSettings : IOptionRules
 
     [Option("chains", "Independent chains, from dispersed starts.", AtLeast = 1, AtMost = 64)]
     public int Chains { get; init; } = 1;
+
+    [Option(
+        "better",
+        "Which way a result improves, for the report and as other commands' default.",
+        OneOf = $"{Higher}|{Lower}"
+    )]
+    public string? Better { get; init; }
 
     [Option("seed", "Fixes the result.")]
     public long Seed { get; init; } = 1;

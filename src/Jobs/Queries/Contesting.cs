@@ -50,7 +50,7 @@ internal static class Contesting
         ContestSettings settings
     )
     {
-        var sign = Screening.SignOf(better);
+        var sign = Screening.SignOf(better, question.Location);
         return question.About(data, settings.Threads, (fit, table, warnings) =>
         {
             var rows = StartList(fit, table, data.Settings, warnings);

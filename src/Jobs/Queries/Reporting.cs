@@ -48,7 +48,7 @@ internal static class Reporting
         try
         {
             outputs.Write(FitOutputs.Report, path =>
-                File.WriteAllText(path, ReportPage.Of(FitSummary.Of(fit), figures))
+                File.WriteAllText(path, ReportPage.Of(fit, FitSummary.Of(fit), figures))
             );
             var stems = figureFolder is null
                 ? []

@@ -13,7 +13,7 @@ internal static class Screening
         CancellationToken cancellation
     )
     {
-        var sign = SignOf(better);
+        var sign = SignOf(better, location);
         OptionChecks.Require(
             span is null or (> 0 and < double.PositiveInfinity),
             "--span",
@@ -36,7 +36,7 @@ internal static class Screening
         CancellationToken cancellation
     )
     {
-        var sign = SignOf(better);
+        var sign = SignOf(better, location);
         var (predictions, warnings) = await Predicting.Run(
             new(location, null, cancellation),
             data,
@@ -53,13 +53,23 @@ internal static class Screening
         CancellationToken cancellation
     )
     {
-        var sign = SignOf(better);
+        var sign = SignOf(better, location);
         return location.Read(
             threads,
             fit => Analysis.Peaks.Table(fit with { Computed = computed }, sign),
             cancellation
         );
     }
+
+    /// <summary>Without a word, it is the way that the fit has been told.</summary>
+    public static int SignOf(string? better, FitLocation location) =>
+        SignOf(
+            better
+                ?? location.Snapshot().Settings.Better
+                ?? throw new InputException(
+                    "Say which way a result improves, with --better higher or --better lower."
+                )
+        );
 
     /// <summary>1 if a higher response is better, and −1 if a lower one is.</summary>
     public static int SignOf(string? better)

@@ -121,6 +121,8 @@ internal sealed class Trajectory
     /// <summary>The squares of the latest row's values that are not zero in dead columns.</summary>
     public List<double> DeadSquares { get; } = [];
 
+    private double MeanOpenVariance => Simd.Dot(OpenVariances, _variances) / _variances.Length;
+
     private IndividualModel Model => Population.Model.Own;
 
     /// <summary>Whether a selectable column is zero in all of the individual's own rows.</summary>
@@ -166,6 +168,30 @@ internal sealed class Trajectory
             deviation,
             populationDraws.IsEmpty ? deviation : Deviation(populationDraws, openVariance)
         );
+    }
+
+    /// <summary>The states' part of a known individual's row.</summary>
+    public (double Mean, double Deviation) Form(ReadOnlySpan<double> stored)
+    {
+        Array.Clear(Locations);
+        Array.Clear(OpenVariances);
+        var form = AddStates(stored);
+        return (form, Deviation([], MeanOpenVariance));
+    }
+
+    /// <returns>Their posterior mean.</returns>
+    private double AddStates(ReadOnlySpan<double> stored)
+    {
+        var form = 0.0;
+        for (var state = 0; state < Model.States.Length; state++)
+        {
+            var place = Model.PlaceOf(stored, state);
+            form += double.IsNaN(place)
+                ? 0
+                : _row.Paths[state].Add(place, Locations, OpenVariances);
+        }
+
+        return form;
     }
 
     /// <summary>Of the locations plus some other draws.</summary>
@@ -220,19 +246,8 @@ internal sealed class Trajectory
 
         Array.Clear(OpenVariances);
         openVariance += IsNew ? SetNewEffects(stored) : 0;
-        var form = 0.0;
-        for (var state = 0; withForm && state < Model.States.Length; state++)
-        {
-            var place = Model.PlaceOf(stored, state);
-            form += double.IsNaN(place)
-                ? 0
-                : _row.Paths[state].Add(place, Locations, OpenVariances);
-        }
-        return (
-            excess + form,
-            form,
-            openVariance + Simd.Dot(OpenVariances, _variances) / _variances.Length
-        );
+        var form = withForm ? AddStates(stored) : 0;
+        return (excess + form, form, openVariance + MeanOpenVariance);
     }
 
     /// <summary>

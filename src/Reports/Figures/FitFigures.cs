@@ -29,13 +29,14 @@ internal sealed class FitFigures
         var shownRows = Curves.Inputs.Take([
             .. Enumerable.Range(0, shown.Sum(member => member.Rows)),
         ]);
-        var population = new PopulationFigures(
-            fit.Result,
-            fit.Typical.AtCommonestLevels(shownRows)
-        );
+        var typical = fit.Typical.AtCommonestLevels(shownRows);
+        var population = new PopulationFigures(fit.Result, typical);
+        Turn = population.DescribeTurn();
         Effects =
         [
             .. population.All(),
+            .. OutcomeFigures.Of(fit, typical),
+            .. VisitFigures.Of(fit.Result),
             .. GroupFigures.Of(fit),
             .. PeakFigures.Of(fit, Curves, shownRows, population.Turn),
         ];
@@ -45,6 +46,9 @@ internal sealed class FitFigures
     }
 
     public CareerCurves Curves { get; }
+
+    /// <inheritdoc cref="PopulationFigures.DescribeTurn"/>
+    public string? Turn { get; }
 
     public Figure[] Effects { get; }
 

@@ -5,7 +5,8 @@ namespace SparseLme.Reports;
 /// </summary>
 internal static class GroupFigures
 {
-    private const int MaxPoints = 300;
+    // More intervals than this would run together.
+    private const int MaxPoints = 50;
     private const int MaxCategories = 30;
     private const int NamedAtEachEnd = 3;
 
@@ -55,7 +56,7 @@ internal static class GroupFigures
         {
             Categories = isLabelled ? Array.ConvertAll(levels, level => level.Level) : null,
             Caption =
-                $"What each of {Wording.Count(levels.Length, "level")} adds to {(isSlope ? "the population's slope" : "all its results")}, with 95% intervals{(count < levels.Length ? $"; {count} are drawn" : "")}.{extremes} groups.csv has them all.",
+                $"What each of {Wording.Count(levels.Length, "level")} adds to {(isSlope ? "the population's slope" : "all its results")}, with 95% intervals{(count < levels.Length ? $"; {count} are drawn, at even steps through the ranking" : "")}.{extremes} groups.csv has them all.",
         };
 
         double[] Along(double errors) =>

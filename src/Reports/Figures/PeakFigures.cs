@@ -8,7 +8,8 @@ internal static class PeakFigures
     private const int Shown = 30;
 
     /// <summary>
-    /// None unless the population's curve has a turn, which says which way is better.
+    /// None unless the population's curve has a turn. That says which way is better, unless the fit has
+    /// been told the other.
     /// </summary>
     public static IEnumerable<Figure> Of(
         StoredFit fit,
@@ -17,7 +18,12 @@ internal static class PeakFigures
         TurningPoint? turn
     )
     {
-        if (turn is null || Peaks.AxisOf(fit.Snapshot.Design) is not { } axis)
+        if (
+            turn is null
+            || fit.Snapshot.Settings.Better
+                == (turn.IsPeak ? FitSettings.Lower : FitSettings.Higher)
+            || Peaks.AxisOf(fit.Snapshot.Design) is not { } axis
+        )
         {
             yield break;
         }
@@ -29,8 +35,7 @@ internal static class PeakFigures
         );
         var group = fit.Snapshot.Design.Formula.Group.Name;
         var best = $"{curves.Response} is {(turn.IsPeak ? "highest" : "lowest")}";
-        var among =
-            $"for the {peaks.Length} with the most results, with 95% intervals. The command peaks has everyone's.";
+        var among = $"for the {peaks.Length} with the most results, with 95% intervals. ";
         var found = Array.FindAll(peaks, peak => peak.IsFound);
         if (found.Length > 0)
         {
@@ -48,7 +53,8 @@ internal static class PeakFigures
                     .. ages.Layers,
                     new(Mark.Line, "population", [0, found.Length - 1], [turn.At, turn.At]),
                 ],
-                Caption = $"The {axis} at which {best}, without form, {among}{atEdge}",
+                Caption =
+                    $"The {axis} at which {best}, {(fit.Model.Own.States is [] ? "" : "without form, ")}{among}{atEdge}",
             };
         }
         if (peaks[0].Day is not null)

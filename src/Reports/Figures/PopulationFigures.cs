@@ -11,6 +11,7 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
     private const int CurvePoints = 101;
     private const int PeakPoints = 501;
     private const int MaxDraws = 1000;
+    private const int MaxCurves = 6;
 
     private readonly double[][] _draws = Draws(fit);
 
@@ -18,7 +19,9 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
 
     private string Response => Design.MeanName;
 
-    public IEnumerable<Figure> All() =>
+    public IEnumerable<Figure> All() => OfInputs().Concat(Interactions());
+
+    private IEnumerable<Figure> OfInputs() =>
         TypicalRow
             .InputsOf(Design.Formula.Fixed.SelectMany(term => term.Variables))
             .Select(input => typical.FollowsAxis(input) ? typical.Axis! : input)
@@ -92,7 +95,8 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
             ];
     }
 
-    private static Layer Band(Mark mark, string label, double[] x, double[][] draws) =>
+    /// <summary>The mean of some draws at each x, with their 95% interval.</summary>
+    public static Layer Band(Mark mark, string label, double[] x, double[][] draws) =>
         new(
             mark,
             label,
@@ -137,21 +141,62 @@ internal sealed class PopulationFigures(FitResult fit, TypicalRow typical)
         )
         {
             Caption =
-                $"The mean {Response}{HeldAt(typical.HeldWhile(axis))}, with its 95% band.{DescribeTurn(axis)}",
+                $"The mean {Response}{HeldAt(typical.HeldWhile(axis))}, with its 95% band.{(DescribeTurn() is { } turn ? $" It {turn}." : "")}",
         };
     }
 
-    private string DescribeTurn(string axis)
+    /// <summary>A curve for each level, where a term joins one number with one factor, as s(x, by = f) does.</summary>
+    private IEnumerable<Figure> Interactions() =>
+        Design
+            .Formula.Fixed.Select(term =>
+                TypicalRow.InputsOf(term.Variables).ToLookup(typical.Numbers.ContainsKey)
+            )
+            .Where(inputs => inputs[true].Count() == 1 && inputs[false].Count() == 1)
+            .Select(inputs => (Number: inputs[true].First(), Factor: inputs[false].First()))
+            .Where(pair => !typical.FollowsAxis(pair.Number) && !typical.FollowsAxis(pair.Factor))
+            .Distinct()
+            .Select(pair => CurvesByLevel(pair.Number, pair.Factor));
+
+    private Figure CurvesByLevel(string input, string factor)
     {
-        var (low, _, high) = typical.RangeOf(axis);
-        if (Turn is not { } turn)
+        var grid = typical.Grid(input, CurvePoints);
+        var levels = Design.Bases.Levels[factor];
+        var layers = levels
+            .Take(MaxCurves)
+            .Select(level =>
+            {
+                var rows = typical
+                    .Repeated(grid.Length)
+                    .With(input, grid)
+                    .With(factor, Arrays.Of<string?>(grid.Length, _ => level));
+                return Band(Mark.Line, level, grid, Means(typical.Observe(rows, input)));
+            });
+        return new(
+            $"effect-{input}-by-{factor}",
+            $"The population over {input}, for each {factor}",
+            input,
+            Response,
+            [.. layers]
+        )
         {
-            return "";
+            Caption =
+                $"The mean {Response}, with 95% bands{(levels.Length > MaxCurves ? $", for the first {MaxCurves} of {levels.Length} levels" : "")}.",
+        };
+    }
+
+    /// <summary>Words such as "peaks at age 26", or null if the population's curve does not turn.</summary>
+    public string? DescribeTurn()
+    {
+        if (Turn is not { } turn || typical.Axis is not { } axis)
+        {
+            return null;
         }
 
+        var (low, _, high) = typical.RangeOf(axis);
+
         var format = $"F{Math.Clamp(2 - (int)Math.Floor(Math.Log10(high - low)), 0, 15)}";
-        return $" It {(turn.IsPeak ? "peaks" : "is lowest")} at {axis} {Wording.Figure(turn.At, format)} "
-            + $"(95% interval {Wording.Figure(turn.Low, format)} to {Wording.Figure(turn.High, format)}).";
+        return $"{(turn.IsPeak ? "peaks" : "is lowest")} at {axis} {Wording.Figure(turn.At, format)} "
+            + $"(95% interval {Wording.Figure(turn.Low, format)} to {Wording.Figure(turn.High, format)})";
     }
 
     private Figure NumberEffect(string input)

@@ -29,7 +29,7 @@ internal static class UnrecordedFiles
         ["summary.json"] = @"\{\r?\n  ""formula"": "".*"",\r?\n  ""method"": ""(refined|vb)"",",
         ["report.html"] =
             @"<!DOCTYPE html>\s*<html lang=""en"">\s*<head>(\s*<meta .*>){2}\s*<meta http-equiv=""Content-Security-Policy"" "
-            + @"content=""default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"">",
+            + @"content=""default-src 'none'; script-src 'unsafe-inline'( data:)?; style-src 'unsafe-inline'; img-src data:"">",
     };
 
     // What follows a PNG's signature: its header, with a width of 1,600.

@@ -10,8 +10,10 @@ namespace SparseLme.Reports;
 /// </summary>
 internal static class ReportData
 {
-    public static string Of(FitResult fit, FitFigures figures)
+    public static string Of(StoredFit stored, FitFigures figures)
     {
+        var fit = stored.Result;
+        var present = new PresentLevels(stored, figures.Curves);
         var buffer = new ArrayBufferWriter<byte>();
         var curves = figures.Curves;
         var xStep =
@@ -27,15 +29,21 @@ internal static class ReportData
         {
             json.WriteStartObject();
             json.WriteString("response", fit.Design.MeanName);
+            json.WriteString("group", fit.Design.Formula.Group.Name);
+            json.WriteString("better", fit.Settings.Better);
+            json.WriteString("recently", present.Calendar.Recently?.Words);
             json.WriteBoolean("hasPoints", fit.Model.Row.Outcome is null);
             json.WriteString("axis", curves.AxisLabel);
             json.WriteBoolean("hasForm", fit.Model.Own.States.Length > 0);
+            json.WriteStartObject("figures");
             json.Objects("effects", figures.Effects, json.Figure);
             json.Objects("selection", figures.Selection, json.Figure);
             json.Objects("residuals", figures.Residuals, json.Figure);
             json.Objects("traces", figures.Traces, json.Figure);
-            json.Objects("careers", curves.Careers, career =>
+            json.WriteEndObject();
+            json.Objects("careers", curves.Careers.Zip(present.All), pair =>
             {
+                var (career, now) = pair;
                 json.WriteString("id", career.Id);
                 json.WriteString("heldAt", PopulationFigures.HeldAt(career.Held));
                 json.Numbers("gridEnds", [career.Grid[0], career.Grid[^1]], xStep);
@@ -49,6 +57,12 @@ internal static class ReportData
                 json.Numbers("excessError", career.ExcessError, yStep);
                 json.Numbers("lasting", career.Lasting, yStep);
                 json.Numbers("lastingError", career.LastingError, yStep);
+
+                // Form can be far smaller than the errors.
+                var formStep = career.FormError.DefaultIfEmpty().Max() / 100;
+                json.Numbers("form", career.Form, formStep);
+                json.Numbers("formError", career.FormError, formStep);
+                json.Present(now, fit.Design.Outcome);
             });
             json.WriteEndObject();
         }
@@ -56,8 +70,33 @@ internal static class ReportData
         return Encoding.UTF8.GetString(buffer.WrittenSpan);
     }
 
+    private static void Present(this Utf8JsonWriter json, PresentLevel now, OutcomeTerm? outcome)
+    {
+        foreach (var (name, estimate) in new[] { ("level", now.Level), ("change", now.Change) })
+        {
+            json.Numbers(
+                name,
+                estimate is var (at, low, high) ? [at, low, high] : [],
+                (estimate?.High - estimate?.Low) / 1e4 ?? 0
+            );
+        }
+
+        json.WriteNumber("centile", Math.Round(now.Centile, 4));
+        json.WriteString("lastDate", now.LastDate);
+        json.WriteString(
+            "lastResult",
+            double.IsNaN(now.LastResult) ? "censored"
+                : outcome is { HasTrials: false }
+                    ? outcome.Categories[(int)now.LastResult - (outcome.IsOrdinal ? 1 : 0)]
+                : NumberText.Format(
+                    double.Parse($"{now.LastResult:G6}", CultureInfo.InvariantCulture)
+                )
+        );
+    }
+
     private static void Figure(this Utf8JsonWriter json, Figure figure)
     {
+        json.WriteString("name", figure.Name);
         json.WriteString("title", figure.Title);
         json.WriteString("xLabel", figure.XLabel);
         json.WriteString("yLabel", figure.YLabel);

@@ -1,17 +1,19 @@
+using System.Text;
 using static System.Net.WebUtility;
 
 namespace SparseLme.Reports;
 
 /// <summary>
 /// report.html: the words and tables here, and the charts drawn by its scripts from
-/// <see cref="ReportData"/>.
+/// <see cref="ReportData"/>. It opens with what any reader wants, and ends with the sampler.
 /// </summary>
 internal static class ReportPage
 {
-    public static string Of(FitSummary summary, FitFigures figures)
+    private const string Library = "uPlot.iife.min.js";
+
+    public static string Of(StoredFit stored, FitSummary summary, FitFigures figures)
     {
         var fit = summary.Fit;
-        var curves = figures.Curves;
         var response = HtmlEncode(fit.Design.Formula.Response.Text);
         var group = HtmlEncode(fit.Design.Formula.Group.Name);
         return $"""
@@ -20,7 +22,7 @@ internal static class ReportPage
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline' data:; style-src 'unsafe-inline'; img-src data:">
             <link rel="icon" href="data:,">
             <title>{response} by {group}: SparseLme report</title>
             <style>{Resource("uPlot.min.css")}{Resource("report.css")}</style>
@@ -28,58 +30,78 @@ internal static class ReportPage
             <body>
             <header>
             <h1>{response} by {group}</h1>
-            <nav><a href="#model">Model</a> <a href="#population">Population</a> <a href="#individuals">Individuals</a> <a href="#estimates">Estimates</a> <a href="#checks">Checks</a></nav>
+            <nav><a href="#individuals">Individuals</a> <a href="#everyone">Everyone</a> <a href="#population">Population</a> <a href="#estimates">Estimates</a> <a href="#checks">Checks</a></nav>
             </header>
             <main>
-            {string.Concat(summary.Warnings.Select(warning => $"<p class=\"warning\"><strong>Warning.</strong> {HtmlEncode(warning)}</p>"))}
             <noscript><p class="warning">The charts need JavaScript.</p></noscript>
-            <section id="model">
-            <h2>The model</h2>
-            <p><code>{HtmlEncode(fit.Design.Formula.ShownText)}</code></p>
-            <p>{HtmlEncode(ModelInWords(summary))}</p>
-            {(summary.ListLimits is { } limits ? $"<p class=\"note\">{HtmlEncode(limits)}</p>" : "")}
-            <p>{HtmlEncode(DataInWords(fit))} {HtmlEncode(summary.Convergence)}</p>
+            {Paragraph(PageWords.Opening(fit, figures))}
+            {Caution(summary)}
+            {Paragraph(summary.ListLimits, "note")}
+            {Paragraph(PageWords.Subset(fit, figures.Curves), "note")}
+            <section id="individuals">
+            <h2>Individuals</h2>
+            <div class="picker">
+            <label for="search">Find by {group}, and choose up to six to compare</label>
+            <input id="search" type="search" role="combobox" aria-controls="matches" aria-autocomplete="list" autocomplete="off" placeholder="Type part of a name or an id">
+            <div id="matches" role="listbox" aria-label="Matches"></div>
+            <div id="more-matches"></div>
+            <p id="notice" role="status"></p>
+            </div>
+            <div id="chosen"></div>
+            {Paragraph(PageWords.PresentLevel(fit), "note")}
+            <div class="picker">
+            <label><input id="adjusted" type="checkbox" autocomplete="off"> Adjust results to like conditions</label>
+            <label><input id="forecast" type="checkbox" autocomplete="off"> Show the forecast</label>
+            </div>
+            <div class="figures" id="careers"></div>
+            </section>
+            <section id="everyone">
+            <h2>Everyone</h2>
+            {PageTables.Changes(summary)}
+            <p>Choose a heading to sort by it, or a name to see its curves.</p>
+            <div id="ranking"></div>
             </section>
             <section id="population">
             <h2>The population</h2>
-            {(figures.Effects.Length == 0 ? "<p>The model has no fixed terms to draw, beyond its intercept.</p>" : "")}
-            <div class="figures" data-figures="effects"></div>
-            </section>
-            <section id="individuals">
-            <h2>Individuals</h2>
-            {Subset(fit, curves)}
-            <div class="picker">
-            <label for="search">Find by {group}, and pick up to six to overlay</label>
-            <input id="search" type="search" autocomplete="off" placeholder="Type part of an id">
-            <div id="matches" aria-live="polite"></div>
-            <label{(fit.Model.Row.Outcome is null ? "" : " hidden")}><input id="adjusted" type="checkbox" checked> Adjust results for the other covariates</label>
-            <label><input id="forecast" type="checkbox" checked> Show the forecast</label>
-            </div>
-            <div id="chosen"></div>
-            <div class="figures" id="careers"></div>
+            {Paragraph(
+                figures.Effects.Length == 0
+                    ? "The model has no fixed terms to draw, beyond its intercept."
+                    : null
+            )}
+            <div class="figures" id="effects-figures"></div>
             </section>
             <section id="estimates">
-            <h2>Estimates</h2>
-            {SpreadTable(summary, HtmlEncode(fit.Design.MeanName))}
-            {Table("Fixed effects", summary, isFixed: true)}
-            {(summary.MeanNote is { } means ? $"<p class=\"note\">{HtmlEncode(means)}</p>" : "")}
-            {(summary.ErrorShape is { } shape ? $"<p class=\"note\">{HtmlEncode(shape)}</p>" : "")}
-            {Table("Population parameters", summary, isFixed: false)}
-            <p>{HtmlEncode(HowToReadTables(summary))}</p>
-            <p>Priors: {HtmlEncode(summary.PriorsInWords)}.</p>
-            {(summary.Handover is { } handover ? $"<p class=\"note\">{HtmlEncode(handover)}</p>" : "")}
-            {(summary.Roughness is { } roughness ? $"<p class=\"note\">{HtmlEncode(roughness)}</p>" : "")}
-            <div class="figures" data-figures="selection"></div>
+            <h2>The model and its estimates</h2>
+            <p><code>{HtmlEncode(fit.Design.Formula.ShownText)}</code></p>
+            {Paragraph(PageWords.Model(summary))}
+            {PageTables.Spreads(summary)}
+            {PageTables.Estimates("Fixed effects", summary, isFixed: true)}
+            {Paragraph(summary.MeanNote, "note")}
+            {Paragraph(summary.ErrorShape, "note")}
+            <div class="figures" id="selection-figures"></div>
             </section>
             <section id="checks">
             <h2>Checks</h2>
-            <div class="figures" data-figures="residuals"></div>
-            {(
-                fit.Settings.Method.KeepsDraws
-                    ? "<p>A trace should look like level noise. A slow wave means few effective draws; a trend means that the run was too short.</p>"
-                    : ""
+            {string.Concat(
+                summary.Warnings.Select(warning =>
+                    $"<p class=\"warning\"><strong>Warning.</strong> {HtmlEncode(warning)}</p>"
+                )
             )}
-            <div class="figures" data-figures="traces"></div>
+            {Paragraph(PageWords.Rows(fit))}
+            <div class="figures" id="residuals-figures"></div>
+            {Paragraph($"The model was fitted by {summary.MethodInWords}. {summary.Convergence}")}
+            {Paragraph(PageWords.Diagnostics(summary))}
+            {PageTables.Diagnostics(summary)}
+            {Paragraph(summary.Handover, "note")}
+            {Paragraph(summary.Roughness, "note")}
+            {PageTables.Estimates("The model's own parameters", summary, isFixed: false)}
+            {Paragraph($"Priors: {summary.PriorsInWords}.")}
+            {Paragraph(
+                fit.Settings.Method.KeepsDraws
+                    ? "A trace should look like level noise. A slow wave means few effective draws; a trend means that the run was too short."
+                    : null
+            )}
+            <div class="figures" id="traces-figures"></div>
             </section>
             </main>
             <footer>
@@ -88,13 +110,39 @@ internal static class ReportPage
                 FitSummary.Version
             )} with seed {fit.Model.Seed}, after Spyropoulou, Hopker and Griffin. Charts are drawn by uPlot.</p>
             </footer>
-            <script id="data" type="application/json">{ReportData.Of(fit, figures)}</script>
-            <script>/* uPlot: {Resource("LICENSE")}*/{Resource("uPlot.iife.min.js")}</script>
-            <script>{Resource("charts.js")}{Resource("careers.js")}</script>
+            <script id="data" type="application/json">{ReportData.Of(stored, figures)}</script>
+            <script>/* uPlot: {Resource("LICENSE")}*/{Resource(Library)}</script>
+            <script type="importmap">{ImportMap()}</script>
+            <script type="module">import "page/main.js";</script>
             </body>
             </html>
 
             """;
+    }
+
+    private static string Paragraph(string? text, string? kind = null) =>
+        text is null
+            ? ""
+            : $"<p{(kind is null ? "" : $" class=\"{kind}\"")}>{HtmlEncode(text)}</p>";
+
+    private static string Caution(FitSummary summary) =>
+        !summary.Fit.HasConverged
+            ? """<p class="warning"><strong>The calculation did not settle, so these numbers may be off.</strong> <a href="#checks">The checks</a> say more.</p>"""
+        : summary.Warnings.Count > 0
+            ? $"""<p class="warning">The fit has {Wording.Count(summary.Warnings.Count, "warning")}, among <a href="#checks">the checks</a>.</p>"""
+        : "";
+
+    /// <summary>It holds the scripts' modules themselves, so that the page is one file.</summary>
+    private static string ImportMap()
+    {
+        var modules = typeof(ReportPage)
+            .Assembly.GetManifestResourceNames()
+            .Where(name => name.EndsWith(".js", StringComparison.Ordinal) && name != Library)
+            .Order(StringComparer.Ordinal)
+            .Select(name =>
+                $"\"page/{name}\": \"data:text/javascript;base64,{Convert.ToBase64String(Encoding.UTF8.GetBytes(Resource(name)))}\""
+            );
+        return $"{{\"imports\": {{{string.Join(",\n", modules)}}}}}";
     }
 
     private static string Resource(string name)
@@ -104,123 +152,4 @@ internal static class ReportPage
         );
         return reader.ReadToEnd();
     }
-
-    private static string ModelInWords(FitSummary summary)
-    {
-        var formula = summary.Fit.Design.Formula;
-        var model = summary.Fit.Model;
-        var shared =
-            formula.Fixed.Count == 0
-                ? "a common mean"
-                : $"the effects of {Wording.List(formula.Fixed.Select(term => term.Text))}";
-        var selected =
-            model.Own.SelectableCount == 0
-                ? ""
-                : $", and selects its own among the {Wording.Count(model.Own.SelectableCount, "column")} of "
-                    + $"{Wording.List(formula.Selectable.Select(term => term.Text))}, so that it departs from the population only where its results call for that";
-        var errors = (model.Row.Family.IsSkewed, model.Row.Family.HasHeavyTails) switch
-        {
-            (true, true) => ", which allows a longer tail on one side and the odd wild result",
-            (true, false) => ", which allows a longer tail on one side",
-            (false, true) => ", which allows the odd wild result",
-            _ => "",
-        };
-        string[] more =
-        [
-            .. formula.Slopes.Select(slope =>
-                $"Each has its own {(Functions.IsCurve(slope.Arguments[0]) ? "curve," : "slope along")} {slope.Arguments[0].Text}. "
-            ),
-            formula.Additions.Precision is { } precision
-                ? $"A row's error variance is divided by {precision.Text}. "
-                : "",
-            model.Row.HasCensoring
-                ? "A censored result is drawn at its limit, and counts as lying beyond it. "
-                : "",
-            .. ModelWords.Extras(summary.Fit).Select(extra => $"{extra.Label}: {extra.Text}. "),
-            .. model.Own.States.Select(term =>
-                $"Each also has {term.Law.Meaning} along {term.Name}. "
-            ),
-            .. formula.OtherGroups.Zip(formula.OtherTerms, (group, terms) =>
-                $"Results with the same {group.Name} share {SharedInWords(terms)}. "
-            ),
-        ];
-        return $"Everyone's {summary.Fit.Design.MeanName} shares {shared}. Each individual has its own {(model.Own.ShowsIntercept ? "level" : "effects")}{(model.HasCommonScale ? "" : " and its own consistency")}{selected}. "
-            + string.Concat(more)
-            + (
-                model.Row.Outcome is null
-                    ? $"Errors follow a {model.Errors} law{errors}. "
-                    : $"This is {summary.ModelInWords}. "
-            )
-            + $"The model was fitted by {summary.MethodInWords}.";
-    }
-
-    private static string SharedInWords(GroupTerms terms) =>
-        string.Join(
-            " and ",
-            terms
-                .Slopes.Select(slope => $"a slope along {slope.Arguments[0].Text}")
-                .Prepend("an effect")
-                .Skip(terms.HasIntercept ? 0 : 1)
-        );
-
-    private static string DataInWords(FitResult fit) =>
-        $"It uses {Wording.Count(fit.Ledger.Rows, "row")} from {Wording.Count(fit.Ledger.Individuals, "individual")}. "
-        + (
-            fit.Ledger.Account.Dropped == 0
-                ? "No rows were dropped."
-                : $"{fit.Ledger.Account.Dropped:N0} more were dropped for missing values: {string.Join(", ", fit.Snapshot.MissingCounts.Select(pair => $"{pair.Value:N0} in {pair.Key}"))}."
-        );
-
-    private static string HowToReadTables(FitSummary summary) =>
-        summary.Fit.Settings.Method.KeepsDraws
-            ? "Spreads are posterior medians, and other estimates are means. R-hat compares parts of the run, and should be 1.05 or less. ESS is how many independent draws the run is worth; "
-                + "the tail ESS is the same for its interval and its standard error. The run does not wait for any parameter marked *."
-            : "Estimates maximise the objective. Standard errors and bands leave out the uncertainty of the population parameters.";
-
-    private static string Subset(FitResult fit, CareerCurves curves) =>
-        curves.Careers.Length == fit.Ledger.Individuals
-            ? ""
-            : $"<p class=\"note\">To stay small, this page holds {curves.Careers.Length:N0} of the {fit.Ledger.Individuals:N0} individuals: those with the most results, and any "
-                + "named with <code>sparselme report --id</code>. The residuals and the shares selected are theirs too. The estimates are from everyone.</p>";
-
-    private static string SpreadTable(FitSummary summary, string response) =>
-        Table(
-            $"Spreads, in units of {response}",
-            FitSummary.SpreadHeadings,
-            [
-                .. summary.Spreads.Select(one => new Row(
-                    one.Term,
-                    one.Meaning,
-                    FitSummary.Cells(one)
-                )),
-            ]
-        );
-
-    private static string Table(string title, FitSummary summary, bool isFixed)
-    {
-        var rows = summary
-            .Estimates.Where(one => one.IsFixed == isFixed)
-            .Select(one => new Row(
-                one.Term + (summary.IsUnwatched(one) ? " *" : ""),
-                summary.MeaningOf(one),
-                summary.Cells(one)
-            ));
-        return Table(title, FitSummary.Headings, [.. rows]);
-    }
-
-    private static string Table(string title, string[] headings, List<Row> rows)
-    {
-        var shown = Enumerable
-            .Range(0, headings.Length)
-            .Where(column => rows.Exists(row => row.Cells[column] != ""))
-            .ToList();
-        var body = rows.Select(row =>
-            $"<tr><th scope=\"row\">{HtmlEncode(row.Term)}{(row.Meaning is null ? "" : $"<small>{HtmlEncode(row.Meaning)}</small>")}</th>"
-            + $"{string.Concat(shown.Select(column => $"<td>{row.Cells[column]}</td>"))}</tr>\n"
-        );
-        return $"<div class=\"table\"><table><caption>{title}</caption><thead><tr><th>Term</th>{string.Concat(shown.Select(column => $"<th>{headings[column]}</th>"))}</tr></thead>"
-            + $"<tbody>{string.Concat(body)}</tbody></table></div>";
-    }
-
-    private sealed record Row(string Term, string? Meaning, string[] Cells);
 }
