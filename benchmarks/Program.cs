@@ -40,7 +40,7 @@ var suites = new Dictionary<string, Func<Bench, Task>>
     ["forecasts"] = Forecasts.Run,
     ["short-series"] = Forecasts.ShortSeries,
     ["seasons"] = Seasons.Run,
-    ["contests"] = Seasons.InR,
+    ["contests"] = _ => Seasons.InR(),
     ["powerlifting"] = Powerlifting.Run,
     ["doping-flags"] = DopingFlags.Run,
     ["coverage"] = Calibration.Coverage,

@@ -83,7 +83,7 @@ internal static class Seasons
                 : [];
     }
 
-    public static async Task InR(Bench bench)
+    public static async Task InR()
     {
         if (Bench.Real("weightlifting")?.WithForm() is { } work)
         {

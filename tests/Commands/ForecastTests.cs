@@ -235,7 +235,7 @@ public class ForecastTests : Sandbox
     }
 
     [Theory]
-    [InlineData("2020", null, "2020-01-01 2021-01-01")]
+    [InlineData("2020", "1y", "2020-01-01 2021-01-01")]
     [InlineData("2020-08-31", "3m", "2020-08-31 2020-11-30 2021-02-28")]
     [InlineData("2021-02-20", "7", "2021-02-20 2021-02-27")]
     public void Cut_offs_follow_the_calendar(string from, string step, string starts) =>

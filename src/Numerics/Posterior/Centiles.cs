@@ -1,5 +1,4 @@
 using MathNet.Numerics.Distributions;
-using SparseLme.Numerics.Basics;
 
 namespace SparseLme.Numerics.Posterior;
 

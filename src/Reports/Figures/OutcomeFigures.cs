@@ -1,5 +1,3 @@
-using MathNet.Numerics.Statistics;
-
 namespace SparseLme.Reports;
 
 /// <summary>The chances of a binary or ordinal result, for an average individual.</summary>

@@ -167,12 +167,21 @@ export function drawChart(holder, figure, layers) {
   const { data, series, bands } = seriesOf(layers);
   const sideways = isSideways(figure);
   const count = figure.categories?.length ?? 0;
+  // The points of one category stand side by side.
+  const points = layers
+    .filter((layer) => layer.mark === "points")
+    .map((layer, at, all) => ({
+      ...layer,
+      x: layer.x.map(
+        (along) => along + (count > 0 ? (0.6 * (at - (all.length - 1) / 2)) / all.length : 0),
+      ),
+    }));
   const hasBars = layers.some((layer) => layer.mark === "bars");
   const size = () => ({
     width: holder.clientWidth,
     height: sideways
       ? 80 + ROW_HEIGHT * count
-      : Math.max(240, Math.round(0.58 * holder.clientWidth)),
+      : Math.max(270, Math.round(0.58 * holder.clientWidth)),
   });
   /** @type {(low: number, high: number, share: number) => [number, number]} */
   const widened = (low, high, share) => [
@@ -200,12 +209,7 @@ export function drawChart(holder, figure, layers) {
         },
       },
       hooks: {
-        draw: [
-          (self) =>
-            layers
-              .filter((layer) => layer.mark === "points")
-              .forEach((layer) => drawPoints(self, layer, sideways)),
-        ],
+        draw: [(self) => points.forEach((layer) => drawPoints(self, layer, sideways))],
       },
     },
     data,

@@ -167,7 +167,7 @@ export function careerFigures(view) {
       title: report.hasForm
         ? "Lasting difference from the population"
         : "Difference from the population",
-      yLabel: `${report.response} above the population`,
+      yLabel: `difference in ${report.response}`,
       layers: overZero(excesses, "population"),
       caption:
         "A level line keeps pace with the population. A rise or a fall is a change of the individual's own.",

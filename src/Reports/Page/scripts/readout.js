@@ -32,7 +32,7 @@ function wordsAt({ layers, categories = [], xLabel }, along, reach) {
       layer.low?.length && layer.high
         ? withInterval([value, layer.low[at], layer.high[at]])
         : plainly(value);
-    return [{ place, text: `${layer.label} ${text}` }];
+    return [{ place, text: `${layer.label}: ${text}` }];
   });
   if (found.length === 0) {
     return "";
@@ -44,7 +44,7 @@ function wordsAt({ layers, categories = [], xLabel }, along, reach) {
         along,
       )
     ];
-  return `${categories[place] ?? `${xLabel} ${plainly(Number(place.toPrecision(4)))}`}: ${found.map((one) => one.text).join("; ")}`;
+  return `${categories[place] ?? `${xLabel} ${plainly(Number(place.toPrecision(4)))}`} · ${found.map((one) => one.text).join(" · ")}`;
 }
 
 /**
