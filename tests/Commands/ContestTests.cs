@@ -117,6 +117,15 @@ public class ContestTests : Sandbox
         );
         Assert.All(chances, row => Near.Absolute(0.6, row["podium"], 0.02));
 
+        var misspelt = Write(
+            "misspelt.csv",
+            File.ReadAllText(start).Replace("A0004,heavy", "A0004,heavy.")
+        );
+        Assert.Contains(
+            "\"heavy.\"",
+            (await Succeed("contest", fit, misspelt, "--better", "higher", "--by", "class")).Errors
+        );
+
         var opened = await Fit.OpenAsync(fit);
         var ofApi = await opened.ContestAsync(
             DataSource.FromFile(start),

@@ -60,6 +60,20 @@ public class FamilyTests : Sandbox
             [.. Cumulative, .. Quick, "--levels", levels]
         );
         await Succeed("update", fit, Labelled("more.csv", Ordinal[^12..], Grades));
+        Assert.Contains(
+            "a cumulative model",
+            (
+                await Succeed([
+                    "check",
+                    At("first.csv"),
+                    "--formula",
+                    Formula,
+                    .. Cumulative,
+                    "--levels",
+                    levels,
+                ])
+            ).Output
+        );
         Assert.Equal(
             ["threshold[poor|fair]", "threshold[fair|good]", "threshold[good|fine]"],
             Parameters(fit)

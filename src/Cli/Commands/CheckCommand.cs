@@ -7,6 +7,8 @@ internal sealed class CheckCommand : Command
     {
         var formula = this.Required("--formula", "F", "As for fit.");
         var settings = this.Settings<FitSettings>(
+            "family",
+            "link",
             "like",
             "errors",
             "scale",

@@ -76,6 +76,10 @@ internal static partial class Spellings
                 .FirstOrDefault();
     }
 
+    /// <summary>Sets of ids that differ only in case, accents, punctuation, leading zeros or the order of words.</summary>
+    public static List<string[]> Alike(IEnumerable<string> ids) =>
+        [.. ids.GroupBy(Outline).Select(same => same.ToArray()).Where(same => same.Length > 1)];
+
     /// <summary>
     /// New ids beside the known ones that they resemble: in all but case, accents, punctuation,
     /// leading zeros, the order of words, or one letter.

@@ -70,19 +70,25 @@ internal static class Contesting
 
             var contest = new Contest(results, sign) { Marks = marks, Level = settings.Level };
             var members = fit.Find(rows.Ids.OfType<string>().ToHashSet());
+            var fields = Starter
+                .Among(rows.Usable, row => contests?[row] ?? "", row => rows.Ids[row]!)
+                .GroupBy(starter => starter.Contest)
+                .ToList();
+            if (settings.By is { } by)
+            {
+                warnings.AddRange(Doubts(by, fields));
+            }
+
             return new ContestResult(
                 settings.By,
                 marks is not null,
                 [
-                    .. Starter
-                        .Among(rows.Usable, row => contests?[row] ?? "", row => rows.Ids[row]!)
-                        .GroupBy(starter => starter.Contest)
-                        .SelectMany(starters =>
-                            contest
-                                .Among(fit, [.. starters])
-                                .OrderByDescending(one => one.Standing.Win)
-                                .ThenBy(one => one.Standing.Rank)
-                        ),
+                    .. fields.SelectMany(starters =>
+                        contest
+                            .Among(fit, [.. starters])
+                            .OrderByDescending(one => one.Standing.Win)
+                            .ThenBy(one => one.Standing.Rank)
+                    ),
                 ],
                 id => members.GetValueOrDefault(id)?.Rows ?? 0
             );
@@ -141,6 +147,25 @@ internal static class Contesting
         // A contest is at a new competition as a rule, so that is no news.
         warnings.AddRange(findings.Where(finding => !Messages.NewLevels.Matches(finding)));
         return rows;
+    }
+
+    /// <summary>A misspelt class makes a contest of its own.</summary>
+    private static IEnumerable<string> Doubts(string by, List<IGrouping<string, Starter>> fields)
+    {
+        var lone = fields
+            .Where(starters => starters.Count() == 1)
+            .Select(starters => Wording.Quote(starters.Key))
+            .ToList();
+        return Factors
+            .CaseTwins($"The column {Wording.Quote(by)}", fields.Select(starters => starters.Key))
+            .Concat(
+                lone is []
+                    ? []
+                    :
+                    [
+                        $"These contests have a single starter, so check their spelling: {Wording.List(lone)}.",
+                    ]
+            );
     }
 
     private static void StrikeOut(double[][] results, double[] chances, long seed)

@@ -23,6 +23,17 @@ internal static class GivenRows
         }
 
         warnings.AddRange(fit.Resemblances(difference.NewIds));
+        if (Spellings.Alike(difference.NewIds) is [_, ..] alike)
+        {
+            warnings.Add(
+                Messages.SimilarIds.With(
+                    Wording.List(
+                        alike.Select(same => string.Join(" and ", same.Select(Wording.Quote)))
+                    )
+                )
+            );
+        }
+
         var snapshot = fit.Snapshot with { Design = design };
         var model = snapshot.Model;
         var known = difference.Touched.ToDictionary(member => member.Id, fit.Read);
