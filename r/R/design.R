@@ -208,16 +208,16 @@ type_in_role <- function(values, role, label) {
   if (role == "term" || (role == "outcome" && is.factor(values))) {
     return(if (is_categorical(values) && NCOL(values) == 1) "factor" else "number")
   }
+  check_single_values(values, role, label)
+  if (role %in% c("label", "date") || is.character(values)) "label" else "number"
+}
+
+check_single_values <- function(values, role, label) {
   if (NCOL(values) > 1) {
     fail(label, " has several columns, where one value is needed for each row.")
   }
   if (role %in% c("number", "bound") && is.factor(values)) {
     refuse_factor(label)
-  }
-  if (role %in% c("label", "date") || is.character(values)) {
-    "label"
-  } else {
-    "number"
   }
 }
 

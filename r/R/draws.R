@@ -4,8 +4,8 @@
 #'
 #' `log_lik()` gives each of the fit's own rows its density given the individual's other rows, with the individual's
 #' effects integrated out. So `loo()` is reliable for short careers too. With `newdata`, for a list with `trunc()`, and under
-#' a binomial or cumulative family, it is given the drawn effects. For the same reason `p_loo` counts only the population's parameters, and is far below
-#' brms's. `elpd_loo` is comparable with brms's.
+#' a binomial or cumulative family, it is given the drawn effects. Where the effects are integrated out, `p_loo` counts only the
+#' population's parameters, and is far below brms's. `elpd_loo` is comparable with brms's.
 #'
 #' As in lme4, `simulate()` draws new individuals unless it is given `re.form = NULL`.
 #'
@@ -150,10 +150,14 @@ sampled <- function(object) {
   object
 }
 
-row_draws <- function(object, of, newdata, form, count, given = NULL, seed = sample.int(.Machine$integer.max, 1)) {
+check_draw_count <- function(count) {
   if (!is.null(count) && !(is.numeric(count) && length(count) == 1 && isTRUE(count >= 1 && count == round(count)))) {
     fail("The number of draws must be a whole number, and at least 1.")
   }
+}
+
+row_draws <- function(object, of, newdata, form, count, given = NULL, seed = sample.int(.Machine$integer.max, 1)) {
+  check_draw_count(count)
   object <- if (is.null(newdata)) used_rows(object) else current(object)
   count <- count %||% if (!is.null(newdata) && NROW(newdata) <= 1000) 4000
   options <- list(of = of, terms = kept_terms(form, object), draws = count, seed = seed)

@@ -47,7 +47,8 @@ nlme::VarCorr
 print.sparselme <- function(x, digits = 4, ...) {
   refuse_dots("print()", ...)
   model <- if (is.null(x$summary[["model"]])) paste(x$summary$errors, "errors") else x$summary[["model"]]
-  cat(if (has_outcomes(family_of(x))) "Generalised linear" else "Linear", " mixed model: ", model, "\nFormula: ", x$summary$formula, "\n", sep = "")
+  kind <- if (has_outcomes(family_of(x))) "Generalised linear" else "Linear"
+  cat(kind, " mixed model: ", model, "\nFormula: ", x$summary$formula, "\n", sep = "")
   cat(x$summary$rows, " rows of ", x$summary$individuals, " individuals; ", if (!x$summary$converged) "NOT ", "converged",
     if (isTRUE(x$summary$adjusted)) ", and then adjusted for changed rows (an approximation)", "\n",
     sep = ""
@@ -112,7 +113,8 @@ ranef.sparselme <- function(object, condVar = NULL, ...) { # nolint: object_name
   )
   others <- level_effects(object)
   levels <- c(list(ids), lapply(others, function(table) unique(table$level)))
-  terms <- c(list(unique(c(if (has_intercept) "(Intercept)", unlist(object$summary$individual_terms), own$term))), terms_by_factor(object)[-1])
+  own_terms <- unique(c(if (has_intercept) "(Intercept)", unlist(object$summary$individual_terms), own$term))
+  terms <- c(list(own_terms), terms_by_factor(object)[-1])
   effects <- stats::setNames(Map(effect_frame, c(list(own), others), levels, terms), c(object$summary$individual, names(others)))
   if (if (is.null(condVar)) !("selected" %in% object$spreads$term) && !is.null(sparselme_path(must_exist = FALSE)) else condVar) {
     tables <- ask_fit(object, "covariances")$tables

@@ -28,7 +28,9 @@ model_info.sparselme <- function(x, ...) {
   } else {
     stats::lm(y ~ 1, data.frame(y = c(0.1, 0.5, 1.2)))
   }
-  ordinal <- if (is_ordinal(x)) list(is_ordinal = TRUE, is_cumulative = TRUE, is_binomial = FALSE, is_bernoulli = FALSE, family = "cumulative")
+  ordinal <- if (is_ordinal(x)) {
+    list(is_ordinal = TRUE, is_cumulative = TRUE, is_binomial = FALSE, is_bernoulli = FALSE, family = "cumulative")
+  }
   utils::modifyList(insight::model_info(alike), c(list(is_mixed = TRUE, n_obs = nobs(x)), ordinal))
 }
 
@@ -87,7 +89,8 @@ slope_matrix <- function(used, names) {
     if (is_call_of(part, "slope")) part[[2]] else if (is.call(part)) with_arguments(part, without_slope) else part
   }
   variables <- lapply(split_bars(used$formula[[3]])$bars, function(bar) without_slope(bar[[2]][[2]]))
-  formula <- stats::as.formula(call("~", sum_of(c(variables, as.numeric("(Intercept)" %in% names)))), env = term_environment(used$design$objects))
+  intercept <- as.numeric("(Intercept)" %in% names)
+  formula <- stats::as.formula(call("~", sum_of(c(variables, intercept))), env = term_environment(used$design$objects))
   terms <- stats::terms(formula)
   attr(terms, "predvars") <- learnt_calls(used, terms)
   frame <- model.frame(terms, term_inputs(used$design, used$data, formula), drop.unused.levels = TRUE)

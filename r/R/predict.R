@@ -39,7 +39,7 @@ predict.sparselme <- function(object, newdata = object$data, interval = c("none"
   if (!isTRUE(allow.new.levels)) {
     fail("New levels are always allowed, with a warning, so leave out allow.new.levels.")
   }
-  newdata <- if (is.null(newdata)) object$data else newdata
+  newdata <- newdata %||% object$data
   has_categories <- is_ordinal(object) && type == "response"
   if (has_categories && (se.fit || interval != "none")) {
     fail("An ordinal result has a probability for each category. For an interval or a standard error, give type = \"link\".")

@@ -9,14 +9,20 @@ sent_columns <- function(design, data, computed) {
 sent_in_roles <- function(values, roles, design) {
   if (inherits(values, "difftime") && isTRUE(design$has_seconds)) {
     as.double(values, units = "secs")
-  } else if ("term" %in% roles && is_categorical(values) && !("number" %in% roles && !is.factor(values))) {
-    factor_of(values)
-  } else if ("outcome" %in% roles && is.factor(values)) {
+  } else if (is_sent_as_factor(values, roles)) {
     factor_of(values)
   } else if ("label" %in% roles) {
     sent_labels(values)
   } else {
     sent_values(values)
+  }
+}
+
+is_sent_as_factor <- function(values, roles) {
+  if (is.factor(values)) {
+    any(c("term", "outcome") %in% roles)
+  } else {
+    "term" %in% roles && is_categorical(values) && !"number" %in% roles
   }
 }
 

@@ -27,7 +27,11 @@ terms_by_factor <- function(x) {
 
 # For each of the other factors, its levels' effects. The table names their terms only if some factor has slopes.
 level_effects <- function(x) {
-  if (!is.null(x$groups)) split(replace(x$groups, "term", list(x$groups$term %||% "(Intercept)")), factor(x$groups$factor, unique(x$groups$factor)))
+  effects <- x$groups
+  if (!is.null(effects)) {
+    effects$term <- effects$term %||% "(Intercept)"
+    split(effects, factor(effects$factor, unique(effects$factor)))
+  }
 }
 
 # What the spreads call a factor's standard deviations, and the correlation of each pair.

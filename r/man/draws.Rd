@@ -78,8 +78,8 @@ and those of a list pass its mark. An ordinal result is the number of its catego
 \details{
 \code{log_lik()} gives each of the fit's own rows its density given the individual's other rows, with the individual's
 effects integrated out. So \code{loo()} is reliable for short careers too. With \code{newdata}, for a list with \code{trunc()}, and under
-a binomial or cumulative family, it is given the drawn effects. For the same reason \code{p_loo} counts only the population's parameters, and is far below
-brms's. \code{elpd_loo} is comparable with brms's.
+a binomial or cumulative family, it is given the drawn effects. Where the effects are integrated out, \code{p_loo} counts only the
+population's parameters, and is far below brms's. \code{elpd_loo} is comparable with brms's.
 
 As in lme4, \code{simulate()} draws new individuals unless it is given \code{re.form = NULL}.
 }

@@ -33,7 +33,7 @@ sparselme(
 \item{errors}{The law of the errors: \code{"normal"}, \code{"t"}, \code{"skew-normal"} or \code{"skew-t"}. By default the formula chooses.}
 
 \item{...}{Other flags of \verb{sparselme fit}, with underscores for dashes: \code{chains = 4}, \code{ess = 400}, \code{threads = 2},
-\code{method = "vb"}, \code{wait_for = "all"}, \code{prior = c(skewness = 10)}. A fixed effect's prior is
+\code{better = "higher"}, \code{method = "vb"}, \code{wait_for = "all"}, \code{prior = c(skewness = 10)}. A fixed effect's prior is
 \code{prior = c("b[Days]" = "normal(10, 2)")}, and \code{b} sets all but the intercept's. Any other argument is refused.}
 
 \item{family}{\code{binomial} for a response of 0 and 1, a logical, a factor of two levels or \code{cbind(yes, no)}, and

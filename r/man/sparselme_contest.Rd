@@ -7,7 +7,7 @@
 sparselme_contest(
   object,
   newdata,
-  better,
+  better = NULL,
   by = NULL,
   mark = NULL,
   no_result = NULL,
@@ -21,7 +21,7 @@ sparselme_contest(
 
 \item{newdata}{The start list, with every column of the formula but the response.}
 
-\item{better}{Which way a result improves: \code{"higher"} or \code{"lower"}.}
+\item{better}{Which way a result improves: \code{"higher"} or \code{"lower"}. By default it is as the fit was told.}
 
 \item{by}{The name of a column whose values each have their own contest, such as a weight class.}
 

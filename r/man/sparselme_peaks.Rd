@@ -4,12 +4,12 @@
 \alias{sparselme_peaks}
 \title{When individuals are at their best}
 \usage{
-sparselme_peaks(object, better)
+sparselme_peaks(object, better = NULL)
 }
 \arguments{
 \item{object}{A fit.}
 
-\item{better}{Which way a result improves: \code{"higher"} or \code{"lower"}.}
+\item{better}{Which way a result improves: \code{"higher"} or \code{"lower"}. By default it is as the fit was told.}
 }
 \value{
 A data frame of \code{id}; \code{peak}, \code{conf.low} and \code{conf.high}, on the variable of the spline; \code{passed}, the

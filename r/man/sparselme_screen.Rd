@@ -4,12 +4,12 @@
 \alias{sparselme_screen}
 \title{Screen careers or new results}
 \usage{
-sparselme_screen(object, better, newdata = NULL, ...)
+sparselme_screen(object, better = NULL, newdata = NULL, ...)
 }
 \arguments{
 \item{object}{A fit.}
 
-\item{better}{Which way a result improves: \code{"higher"} or \code{"lower"}.}
+\item{better}{Which way a result improves: \code{"higher"} or \code{"lower"}. By default it is as the fit was told.}
 
 \item{newdata}{New results to score. Without them, careers are ranked by their largest lasting gain.}
 

@@ -5,7 +5,7 @@ fit_of <- function(...) suppressMessages(sparselme(..., seed = 1, quiet = TRUE))
 
 expect_near_peer <- function(ours, peer, within = 0.25) {
   table <- coef(summary(peer))
-  expect_lt(max(abs(ours[rownames(table)] - table[, 1]) / table[, 2]), within)
+  testthat::expect_lt(max(abs(ours[rownames(table)] - table[, 1]) / table[, 2]), within)
 }
 
 herds <- fit_of(cbind(incidence, size - incidence) ~ period + (1 | herd), lme4::cbpp, family = binomial, ess = 1000)

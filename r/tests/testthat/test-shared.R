@@ -4,13 +4,15 @@ skip_if_not_installed("lme4")
 fit_of <- function(...) sparselme(..., seed = 1, quiet = TRUE)
 
 expect_near_lme4 <- function(fit, peer) {
-  expect_lt(max(abs(fixef(fit) - lme4::fixef(peer)) / sqrt(diag(as.matrix(vcov(peer))))), 0.25)
+  testthat::expect_lt(max(abs(fixef(fit) - lme4::fixef(peer)) / sqrt(diag(as.matrix(vcov(peer))))), 0.25)
 }
 
 test_that("subjects and items both have slopes, as in lme4", {
   set.seed(1)
   rows <- expand.grid(subject = factor(1:30), item = factor(1:24), cond = c("a", "b"))
-  effect <- function(group, level, slope) rnorm(nlevels(group), 0, level)[group] + (rows$cond == "b") * rnorm(nlevels(group), 0, slope)[group]
+  effect <- function(group, level, slope) {
+    rnorm(nlevels(group), 0, level)[group] + (rows$cond == "b") * rnorm(nlevels(group), 0, slope)[group]
+  }
   rows$y <- 20 * (rows$cond == "b") + effect(rows$subject, 50, 30) + effect(rows$item, 40, 40) + rnorm(nrow(rows), 0, 40)
   formula <- y ~ cond + (cond | subject) + (cond | item)
   fit <- fit_of(formula, rows)
