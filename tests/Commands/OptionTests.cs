@@ -16,7 +16,11 @@ public class OptionTests
             .GetProperties()
             .Select(property =>
             {
-                var options = new FitOptions();
+                var options = new FitOptions
+                {
+                    Family = property.Name == nameof(FitOptions.Link) ? "binomial" : null,
+                };
+                var before = options.ToRequest(data, "");
                 property.SetValue(
                     options,
                     Changed(
@@ -27,8 +31,8 @@ public class OptionTests
                 );
                 var request = options.ToRequest(data, "");
                 return Assert.Single(
-                    Differing(plain.Settings, request.Settings)
-                        .Concat(Differing(plain.Run, request.Run))
+                    Differing(before.Settings, request.Settings)
+                        .Concat(Differing(before.Run, request.Run))
                 );
             });
         Assert.Equal(
@@ -93,6 +97,8 @@ public class OptionTests
             double number => number * 2,
             IReadOnlyList<string> => new[] { "skewness=1" },
             FitMethod => FitMethod.Variational,
+            _ when name == nameof(FitOptions.Family) => "binomial",
+            _ when name == nameof(FitOptions.Link) => "probit",
             _ when name == nameof(FitOptions.Errors) => "t",
             _ when name == nameof(FitOptions.Like) => "paper",
             _ when name == nameof(FitOptions.Centre) => "location",

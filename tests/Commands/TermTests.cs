@@ -182,7 +182,7 @@ public class TermTests : Sandbox
     [InlineData("y ~ (slope(nation) | id)", "refined", "vary within")]
     [InlineData("y ~ (fading(t) + fading(x) | id)", "refined", "fading")]
     [InlineData("y ~ fading(t) + (1 | id)", "refined", "fading")]
-    [InlineData("y ~ (t | id) + (x | meet)", "refined", "meet")]
+    [InlineData("y ~ (t | id) + (x | meet)", "vb", "meet")]
     public Task Term_that_cannot_be_fitted_is_refused(
         string formula,
         string method,

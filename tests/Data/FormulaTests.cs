@@ -78,7 +78,7 @@ public class FormulaTests
 
     [Theory]
     [InlineData("y ~ x", "names the individuals")]
-    [InlineData("y ~ s(x) + (1 | id)", "spline(x, knots)")]
+    [InlineData("y ~ te(x, z) + (1 | id)", "s(x)")]
     [InlineData("y ~ 0 + (1 | id)", "intercept")]
     [InlineData("y ~ x^2 + (1 | id)", "I(x^2)")]
     [InlineData("y ~ poly(x) + (1 | id)", "poly(x, degree)")]

@@ -18,7 +18,7 @@ public class LevelStretchTests
     [InlineData(2)]
     public void Stretches_alone_give_the_variance_its_posterior(double offsetPerRow)
     {
-        var parameter = new GroupsTerm(["meet"], [Rows.Length]).Parameters().Single();
+        var parameter = ParameterList.GroupVariances.Member(0, "meet");
         var (random, variance, drawn) = (new RandomStream(1, 1, 1), 1.0, new List<double>());
         var sums = Rows.Zip(Means)
             .SelectMany(level => (double[])[level.First, level.First * level.Second])

@@ -326,6 +326,7 @@ public class ScoreTests
                     new double[length],
                     new double[ScoreLayout.Controls],
                     [],
+                    [],
                     .. Enumerable.Repeat(new double[(length + 1) * (length + 1)], 4),
                 ]
             )

@@ -59,7 +59,7 @@ test_that("draws have the model's moments, and leaving one out is as compare has
   means <- rstantools::posterior_epred(fit)
   expect_equal(colMeans(means), fitted(fit), tolerance = 0.005)
   expect_equal(stats::sd(rstantools::posterior_predict(fit) - means), sigma(fit), tolerance = 0.1)
-  expect_identical(dim(rstantools::log_lik(fit, sleep[1:3, ])), c(nrow(means), 3L))
+  expect_identical(dim(rstantools::log_lik(fit, sleep[1:3, ])), c(4000L, 3L))
   expect_s3_class(bayesplot::pp_check(fit, "stat_grouped", group = "Subject"), "ggplot")
 
   flat <- update(fit, . ~ Days + (1 | Subject), quiet = TRUE)

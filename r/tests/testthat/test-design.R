@@ -132,7 +132,7 @@ test_that("what cannot mean the same is refused", {
   skip_without_program()
   data <- results()
   expect_error(quick(venue ~ x + (1 | id), data), "venue is a factor")
-  expect_error(quick(time ~ s(x) + (1 | id), data), "ns\\(x, 4\\)")
+  expect_error(quick(time ~ te(x) + (1 | id), data), "ns\\(x, 4\\)")
   expect_error(quick(time ~ log(xx) + (1 | id), data), "no column \"xx\"")
   expect_error(quick(time ~ absent(x) + (1 | id), data), "could not find function")
   fit <- quick(time ~ as.numeric(venue) + day + (1 | id), data)

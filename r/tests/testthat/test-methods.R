@@ -59,7 +59,7 @@ test_that("careers are drawn, screened, compared and reported", {
   on.exit(grDevices::dev.off())
   expect_length(unique(plot(fit)$id), 6)
   expect_setequal(suppressMessages(sparselme_screen(fit, "higher"))$id, careers$athlete)
-  expect_named(sparselme_peaks(fit, "higher"), c("id", "peak", "conf.low", "conf.high", "passed"))
+  expect_named(sparselme_peaks(fit, "higher"), c("id", "peak", "conf.low", "conf.high", "passed", "edge"))
   seasonal <- quick(distance ~ season(date, 1) + (1 | athlete), careers)
   expect_equal(model.matrix(seasonal)[, -1], model.frame(seasonal)[[2]], ignore_attr = TRUE)
   expect_lt(suppressMessages(sparselme_screen(fit, "higher", transform(careers[1, ], distance = 12)))$.tail_probability, 0.001)
