@@ -13,12 +13,12 @@ internal sealed class CareerCurves
     private readonly StoredFit _fit;
     private readonly TypicalRow _typical;
     private readonly DrawnResiduals _residuals;
-    private readonly bool _withCentiles;
+    private readonly Centiles? _centiles;
 
     public CareerCurves(StoredFit fit, IReadOnlyList<Member> members, bool withCentiles = true)
     {
         _fit = fit;
-        _withCentiles = withCentiles;
+        _centiles = withCentiles ? new(fit.Population) : null;
         _typical = fit.Typical;
         _residuals = new(fit);
         Individuals = fit.Map(members, fit.Load);
@@ -111,7 +111,7 @@ internal sealed class CareerCurves
             trajectory.Form(held.SelectableRow(point))
         );
         var means = new RowMeans(population, individual.Own);
-        var centiles = _withCentiles ? new Centiles(population) : null;
+        var centiles = _centiles?.ForAnotherThread();
         var career = new Career
         {
             Id = individual.Rows.Id,

@@ -22,6 +22,7 @@ internal sealed class PresentLevels
     private readonly StoredFit _fit;
     private readonly CareerCurves _curves;
     private readonly TypicalRow _typical;
+    private readonly Centiles _centiles;
     private readonly double[]? _places;
 
     public PresentLevels(StoredFit fit, CareerCurves curves)
@@ -29,6 +30,7 @@ internal sealed class PresentLevels
         _fit = fit;
         _curves = curves;
         _typical = fit.Typical;
+        _centiles = new(fit.Population);
         _places = _typical.Axis is { } axis ? curves.Inputs.Numbers[axis] : null;
         Calendar = new(
             fit.Snapshot.Design,
@@ -68,7 +70,7 @@ internal sealed class PresentLevels
             then < now && own.Any(row => _places![row] <= then)
                 ? Change(individual, trajectory, rows, level.Mean)
                 : null,
-            new Centiles(_fit.Population).At(rows.SelectableRow(0), excess, deviation),
+            _centiles.ForAnotherThread().At(rows.SelectableRow(0), excess, deviation),
             _fit.ResultOf(individual.Rows.Observations, last - own[0]),
             Calendar.DateOf(last)
         );

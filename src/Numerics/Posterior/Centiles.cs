@@ -31,6 +31,16 @@ internal sealed class Centiles
         );
     }
 
+    private Centiles(Centiles other) =>
+        (_stranger, _sigmas, _slabs) = (
+            new(other._stranger.Population, null),
+            other._sigmas,
+            other._slabs
+        );
+
+    /// <summary>It shares the draws, which cost far more than a centile does.</summary>
+    public Centiles ForAnotherThread() => new(this);
+
     /// <summary>Averaged over a normal posterior of the individual's own excess.</summary>
     [MethodImpl(Simd.Hot)]
     public double At(ReadOnlySpan<double> stored, double excess, double deviation)
