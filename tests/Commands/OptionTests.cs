@@ -97,6 +97,7 @@ public class OptionTests
             double number => number * 2,
             IReadOnlyList<string> => new[] { "skewness=1" },
             FitMethod => FitMethod.Variational,
+            _ when name == nameof(FitOptions.Better) => Better.Higher,
             _ when name == nameof(FitOptions.Family) => "binomial",
             _ when name == nameof(FitOptions.Link) => "probit",
             _ when name == nameof(FitOptions.Errors) => "t",
