@@ -97,3 +97,9 @@ test_that("s() agrees with mgcv's, whether or not that is attached", {
   skip_if_not_installed("emmeans")
   expect_equal(summary(suppressMessages(emmeans::emmeans(fit, ~g, at = list(x = 2))))$emmean, unname(ours$fit[grid$x == 2]))
 })
+
+test_that("children and their schools both have slopes, as in lme4", {
+  skip_if_not_installed("mlmRev")
+  formula <- math ~ year + (year | childid) + (year | schoolid)
+  expect_near_lme4(fit_of(formula, mlmRev::egsingle), lme4::lmer(formula, mlmRev::egsingle))
+})
