@@ -25,7 +25,7 @@ public sealed record BacktestOptions
                 Time = Time,
                 From = From,
                 Step = Step,
-                Better = Better?.ToString().ToLowerInvariant(),
+                Better = Better?.Word(),
                 By = By,
             }
         );

@@ -10,6 +10,12 @@ public enum Better
     Lower,
 }
 
+internal static class BetterWords
+{
+    /// <summary>As <c>--better</c> takes it.</summary>
+    public static string Word(this Better better) => better.ToString().ToLowerInvariant();
+}
+
 /// <summary>The options of a contest. Each matches a flag of <c>sparselme contest</c>.</summary>
 public sealed record ContestOptions
 {

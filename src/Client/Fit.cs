@@ -169,7 +169,7 @@ public sealed class Fit
                 var (result, warnings) = await Contesting.Run(
                     new(Location, options?.Given?.Source, cancellation),
                     starters.Source,
-                    better.ToString().ToLowerInvariant(),
+                    better.Word(),
                     (options ?? new()).ToSettings()
                 );
                 return new Answer<StarterChances>(

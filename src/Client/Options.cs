@@ -163,7 +163,7 @@ public sealed record FitOptions
             Sigma = Sigma,
             Repeats = Repeats,
             Rounding = Rounding,
-            Better = Better?.ToString().ToLowerInvariant(),
+            Better = Better?.Word(),
             MethodName = (
                 Method == FitMethod.Refined ? MethodTable.Refined : MethodTable.Variational
             ).Name,

@@ -32,6 +32,10 @@ internal sealed class FitSummary(FitResult fit)
     /// <inheritdoc cref="FitWarnings.OfSelection"/>
     public string? Roughness => FitWarnings.OfSelection(fit, Estimates);
 
+    /// <summary>Of those who had a level before the update too.</summary>
+    public IEnumerable<LevelChange> ClearestChanges(int count) =>
+        Changes.Where(change => !double.IsNaN(change.Ratio)).Take(count);
+
     public static FitSummary Of(StoredFit stored) =>
         new(stored.Result) { Changes = LevelChanges.Of(stored) };
 

@@ -74,8 +74,7 @@ internal static class SummaryText
     {
         const int Shown = 5;
         var lines = summary
-            .Changes.Where(change => !double.IsNaN(change.Ratio))
-            .Take(Shown)
+            .ClearestChanges(Shown)
             .Select(change =>
                 $"    {Wording.Printable(change.Id)}: from {Level(change.Before, change.ErrorBefore)} to {Level(change.After, change.ErrorAfter)}"
             )

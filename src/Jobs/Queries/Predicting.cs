@@ -15,10 +15,7 @@ internal static class Predicting
             var rows = Read(fit, table, data.Settings, settings, warnings);
             return settings.Draws is null
                 ? Predict(fit, rows, settings, warnings).Table()
-                : new RowDraws(fit, rows, settings.Draws, settings.Seed ?? 1).Long(
-                    settings.Drawn,
-                    warnings
-                );
+                : Draw(fit, rows, settings).Long(settings.Drawn, warnings);
         });
 
     public static Task<(PredictionTable Table, List<string> Warnings)> Run(
@@ -37,12 +34,8 @@ internal static class Predicting
         PredictSettings settings
     ) =>
         question.About(data, settings.Threads, (fit, table, warnings) =>
-            new RowDraws(
-                fit,
-                Read(fit, table, data.Settings, settings, warnings),
-                settings.Draws,
-                settings.Seed ?? 1
-            ).Values(settings.Drawn, warnings)
+            Draw(fit, Read(fit, table, data.Settings, settings, warnings), settings)
+                .Values(settings.Drawn, warnings)
         );
 
     private static NewRows Read(
@@ -59,6 +52,9 @@ internal static class Predicting
             settings.ScopeFor(fit.Snapshot.Design.Formula),
             warnings
         );
+
+    private static RowDraws Draw(StoredFit fit, NewRows rows, PredictSettings settings) =>
+        new(fit, rows, settings.Draws, settings.Seed ?? 1);
 
     private static PredictionTable Predict(
         StoredFit fit,

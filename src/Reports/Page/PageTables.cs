@@ -43,8 +43,7 @@ internal static class PageTables
     public static string Changes(FitSummary summary)
     {
         var rows = summary
-            .Changes.Where(change => !double.IsNaN(change.Ratio))
-            .Take(ShownChanges)
+            .ClearestChanges(ShownChanges)
             .Select(change => new Row(
                 change.Id,
                 null,
