@@ -22,24 +22,39 @@ internal static class FitWarnings
         ];
 
     /// <summary>
-    /// What to say if the parameters of selection fall short of the stopping rule, or else null.
+    /// What to say if parameters that the run does not wait for fall short of its rule, or else
+    /// null.
     /// </summary>
-    public static string? OfSelection(FitResult fit, IReadOnlyList<ParameterEstimate> estimates)
+    public static string? OfRoughness(FitResult fit, IReadOnlyList<ParameterEstimate> estimates)
     {
-        var lagging = Lagging(
-            estimates.Where(one =>
-                !one.IsFixed && fit.Model.OnRidge.Any(parameter => parameter.Name == one.Term)
-            ),
-            fit.Settings
-        );
-        return fit.Settings.Method.KeepsDraws && lagging != ""
-            ? $"The inclusion probabilities are rough{(fit.Model.Own.States is [] ? "" : ", and so is the split between lasting change and form")}, since these lag: {lagging}. Predictions are barely affected."
-                + (
-                    fit.Settings.WaitsForAll
-                        ? ""
-                        : " To sample until they are settled, fit with --wait-for all."
-                )
+        if (!fit.Settings.Method.KeepsDraws)
+        {
+            return null;
+        }
+
+        var advice = fit.Settings.WaitsForAll
+            ? ""
+            : " To sample until they are settled, fit with --wait-for all.";
+        if (LaggingAmong(fit.Model.OnRidge) is [_, ..] selection)
+        {
+            var form = fit.Model.Own.States is []
+                ? ""
+                : ", and so is the split between lasting change and form";
+            return $"The inclusion probabilities are rough{form}, since these lag: {selection}. Predictions are barely affected.{advice}";
+        }
+
+        return LaggingAmong(fit.Model.Confounded.Intersect([Parameters.ErrorVariance])) is [_, ..]
+            ? "The split of each visit's variance between the individual and the error is rough, and so are the individuals' effects. "
+                + $"The fixed effects and the spreads named result() are not affected.{advice}"
             : null;
+
+        string LaggingAmong(IEnumerable<Parameter> parameters) =>
+            Lagging(
+                estimates.Where(one =>
+                    !one.IsFixed && parameters.Any(parameter => parameter.Name == one.Term)
+                ),
+                fit.Settings
+            );
     }
 
     private static string Lagging(IEnumerable<ParameterEstimate> estimates, FitSettings settings) =>

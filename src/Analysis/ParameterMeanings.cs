@@ -24,6 +24,8 @@ internal static class ParameterMeanings
             "the distance over which a smooth departure's correlation falls to about a half",
         [ParameterList.SlopeCorrelations.Kind] =
             "a partial correlation, with the level at the slopes' medians; cor() among the spreads is lme4's",
+        [ResultCovariances.Kind] =
+            "the covariance of an individual's results at two visits, or their variance at one",
         [ParameterList.GroupVariances.Kind] =
             "the variance of the effects of the factor's levels, in squared units of the response",
         [ParameterList.GroupCorrelations.Kind] =

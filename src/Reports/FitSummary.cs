@@ -29,8 +29,8 @@ internal sealed class FitSummary(FitResult fit)
 
     public IReadOnlyList<Spread> Spreads => field ??= Analysis.Spreads.Of(fit);
 
-    /// <inheritdoc cref="FitWarnings.OfSelection"/>
-    public string? Roughness => FitWarnings.OfSelection(fit, Estimates);
+    /// <inheritdoc cref="FitWarnings.OfRoughness"/>
+    public string? Roughness => FitWarnings.OfRoughness(fit, Estimates);
 
     /// <summary>Of those who had a level before the update too.</summary>
     public IEnumerable<LevelChange> ClearestChanges(int count) =>

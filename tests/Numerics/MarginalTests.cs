@@ -25,11 +25,14 @@ public class MarginalTests
     };
 
     [Theory]
-    [InlineData(true)]
-    [InlineData(false)]
-    public async Task Likelihood_is_that_of_dense_normal_and_t_laws(bool hasCommonScale)
+    [InlineData(true, 1)]
+    [InlineData(true, 5)]
+    [InlineData(false, 1)]
+    [InlineData(false, 5)]
+    public async Task Likelihood_is_that_of_dense_normal_and_t_laws(bool hasCommonScale, int alike)
     {
-        var (model, rows, likelihood) = await Case(hasCommonScale);
+        var (model, rows, likelihood) = await Case(hasCommonScale, alike);
+        Assert.Equal(hasCommonScale && alike > 1, likelihood.Cost < 1);
         Near.Absolute(Dense(First) - Dense(Second), Closed(First) - Closed(Second), 1e-9);
 
         double Closed(Population chi)
@@ -154,11 +157,12 @@ public class MarginalTests
         );
 
     /// <summary>Individuals of one to six rows, with known precisions and two slopes.</summary>
+    /// <param name="alike">How many share the Z of each even number of rows.</param>
     private static async Task<(
         ModelSpec Model,
         Observations[] Rows,
         MarginalLikelihood Likelihood
-    )> Case(bool hasCommonScale)
+    )> Case(bool hasCommonScale, int alike = 1)
     {
         var model = new ModelSpec(
             2,
@@ -183,6 +187,17 @@ public class MarginalTests
                     ),
             ]
         ));
+        rows =
+        [
+            .. rows,
+            .. from own in rows
+            where own.Count % 2 == 0
+            from _ in Enumerable.Range(1, alike - 1)
+            select own with
+            {
+                Response = Generate.Map(own.Response, _ => random.Below(64) / 16.0),
+            },
+        ];
         var runner = new PlainRunner(
             model,
             [.. rows.Select((own, id) => new Individual(model, $"{id}", own, new()))]

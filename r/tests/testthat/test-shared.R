@@ -58,8 +58,7 @@ test_that("an effect for each visit gives gls's unstructured answer under dropou
   covariance <- nlme::getVarCov(peer, as.character(rows$id[rows$visit == 4][1]))
   errors <- sqrt(diag(vcov(peer)))
   for (sigma in list(NULL, ~visit)) {
-    # What the data fix has settled long before the rest, for which the next test waits.
-    fit <- suppressWarnings(fit_of(y ~ arm * visit + (0 + visit | id), rows, sigma = sigma, iterations = 1500))
+    fit <- expect_no_warning(fit_of(y ~ arm * visit + (0 + visit | id), rows, sigma = sigma))
     expect_lt(max(abs(fixef(fit) - coef(peer)) / errors), 0.25)
     expect_equal(sqrt(diag(vcov(fit))), errors, tolerance = 0.08)
     spreads <- setNames(fit$spreads$estimate, fit$spreads$term)

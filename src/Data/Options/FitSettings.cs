@@ -142,7 +142,7 @@ internal sealed partial record FitSettings : IOptionRules
 
     [Option(
         "wait-for",
-        "Whether the stopping rule also waits for the inclusion parameters.",
+        "Whether the stopping rule also waits for parameters that the data hardly fix, such as those of inclusion.",
         WhenTrue = "all",
         WhenFalse = "main",
         OnlyStops = true

@@ -5,7 +5,7 @@ namespace SparseLme.Numerics.Engine;
 /// <summary>How a population loop runs, and when it stops.</summary>
 /// <param name="Sampler">Null for the exact one.</param>
 /// <param name="WaitsForAll">
-/// Whether the stopping rule waits for the parameters on the ridge too.
+/// Whether the stopping rule waits for every parameter in the outputs.
 /// </param>
 /// <param name="Iterations">An exact number, in place of the stopping rule.</param>
 internal sealed record LoopSettings(
@@ -23,7 +23,7 @@ internal sealed record LoopSettings(
 
     /// <summary>Whether the stopping rule waits for a parameter.</summary>
     public bool WaitsFor(Parameter parameter, ModelSpec model) =>
-        model.IsWatched(parameter) || (WaitsForAll && parameter.IsReported);
+        model.IsWatched(parameter) || (WaitsForAll && model.IsReported(parameter));
 }
 
 /// <summary>Those of the paper's algorithm.</summary>

@@ -75,6 +75,7 @@ internal sealed partial record ModelSpec(
             .. Own.SigmaSlopes?.Parameters() ?? [],
             .. Shared.Parameters,
             .. Row.Thresholds,
+            .. ResultCovariances.Of(this),
         ];
 
     /// <summary>Those that every sampler draws beside ζ or beside the levels' effects.</summary>
@@ -97,10 +98,17 @@ internal sealed partial record ModelSpec(
     public IEnumerable<Parameter> OnRidge =>
         Own.SelectableCount == 0 ? [] : Model.Parameters.OfSelection.Concat(Own.StateParameters);
 
+    /// <summary>Those of which the data may fix only the <see cref="ResultCovariances"/>.</summary>
+    [MemoryPackIgnore]
+    public IEnumerable<Parameter> Confounded =>
+        Parameters.Any(one => one.Kind == ResultCovariances.Kind)
+            ? ResultCovariances.PartsOf(this)
+            : [];
+
     /// <summary>Whether the stopping rule waits for a parameter by default.</summary>
     public bool IsWatched(Parameter parameter) =>
         (parameter.IsWatched || IsCommonVariance(parameter) || IsNamedScaleEffect(parameter))
-        && !OnRidge.Contains(parameter);
+        && !OnRidge.Concat(Confounded).Contains(parameter);
 
     /// <summary>Whether a parameter is the λ of a column that the user named.</summary>
     public bool IsNamedScaleEffect(Parameter parameter) =>

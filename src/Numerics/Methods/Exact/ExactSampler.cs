@@ -22,6 +22,8 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
 
     private FitState State => fit.State;
 
+    private Walk[] Walks => field ??= Walk.Of(fit.Model, fit.Vector, directions);
+
     private bool IsMarginal => MarginalLikelihood.Serves(fit.Model, State.Individuals);
 
     public bool IsWarm =>
@@ -45,7 +47,7 @@ internal sealed class ExactSampler(FitContext fit, Direction[] directions) : ISa
                 marginal is null ? Change.None : Change.Residuals
             );
             await (
-                marginal is not null ? MarginalSweep.Run(chain, marginal, directions)
+                marginal is not null ? MarginalSweep.Run(chain, marginal, Walks)
                 : fit.Model.Row.Bound is null ? new GibbsSweep(chain, directions).Run()
                 : new TruncatedSweep(chain, directions).Run()
             );

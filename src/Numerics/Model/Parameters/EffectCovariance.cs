@@ -92,6 +92,29 @@ internal sealed class EffectCovariance
         return total;
     }
 
+    /// <summary>
+    /// Turns A′A into A′V⁻¹A, where A begins with Z and V = I + ZΨZ′, and multiplies the volume by
+    /// |V|. Each column l of the root of Ψ adds Zll′Z′ to V, and so takes dd′/(1 + l′d) from the
+    /// products, with d = A′V⁻¹Zl. That is well conditioned however near Ψ is to singular.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    public void IntegrateOut(Span<double> products, int size, ref LogProduct volume)
+    {
+        Span<double> pulls = stackalloc double[size];
+        for (var source = 0; source < Size; source++)
+        {
+            var loadings = Source(source);
+            for (var row = 0; row < size; row++)
+            {
+                pulls[row] = Simd.Dot(loadings, products[(row * size)..]);
+            }
+
+            var growth = 1 + Simd.Dot(loadings, pulls);
+            volume.Multiply(growth);
+            Simd.AddOuter(products, -1 / growth, pulls, pulls, size);
+        }
+    }
+
     /// <summary>A column of that factor: what one independent normal adds to each effect.</summary>
     public ReadOnlySpan<double> Source(int column) => _sources.AsSpan(column * Size, Size);
 }

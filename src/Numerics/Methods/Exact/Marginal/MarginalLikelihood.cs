@@ -8,29 +8,51 @@ namespace SparseLme.Numerics.Methods.Exact;
 /// errors and only intercepts and slopes it has a closed form in the individuals' cross-products,
 /// so it costs no round.
 /// </summary>
-/// <param name="shards">What each reported in a <see cref="ProductsRound"/>.</param>
-internal sealed class MarginalLikelihood(ModelSpec model, IEnumerable<double[]> shards)
+internal sealed class MarginalLikelihood
 {
     // The coordinator works alone, so beyond this many products the individuals' own rounds are
     // quicker.
     private const int MostProducts = 100_000;
 
-    private readonly int _effects = 1 + model.Own.SlopeCount;
-    private readonly int _width = WidthOf(model);
-    private readonly Products[] _individuals =
-    [
-        .. shards
-            .SelectMany(own => own.Chunk(1 + WidthOf(model) * WidthOf(model)))
-            .Select(own => new Products(own[0], own[1..])),
-    ];
+    // Patients with an effect for each visit fall into a few cohorts, and their own rounds mix
+    // slowly.
+    private const int MostProductsOfVisits = 2_000_000;
+
+    private readonly ModelSpec _model;
+    private readonly int _effects;
+    private readonly int _width;
+    private readonly Products[] _individuals;
+    private readonly Cohort[] _cohorts;
+    private readonly Products[] _outsideCohorts;
 
     private double[] _matrix = [];
+
+    /// <param name="shards">What each reported in a <see cref="ProductsRound"/>.</param>
+    public MarginalLikelihood(ModelSpec model, IEnumerable<double[]> shards)
+    {
+        _model = model;
+        _effects = 1 + model.Own.SlopeCount;
+        _width = WidthOf(model);
+        _individuals =
+        [
+            .. shards
+                .SelectMany(own => own.Chunk(1 + _width * _width))
+                .Select(own => new Products(own[0], own[1..])),
+        ];
+        _cohorts = model.HasCommonScale ? Cohort.Among(_individuals, _effects) : [];
+        _outsideCohorts = [.. _individuals.Except(_cohorts.SelectMany(one => one.Members))];
+    }
+
+    /// <summary>What <see cref="Log"/> costs, as a share of its cost with no cohorts.</summary>
+    public double Cost =>
+        (double)(Cohort.Cost * _cohorts.Length + _outsideCohorts.Length) / _individuals.Length;
 
     public static bool Serves(ModelSpec model, int individuals) =>
         model.Row is { Family.HasLatents: false, Bound: null, HasHiddenValues: false, Scale: null }
         && model.Own is { SelectableCount: 0, States: [], SigmaSlopes: null }
         && model.Shared.Counts is []
-        && (long)individuals * WidthOf(model) * WidthOf(model) <= MostProducts;
+        && (long)individuals * WidthOf(model) * WidthOf(model)
+            <= (model.Own.HasInterceptInSlopes ? MostProductsOfVisits : MostProducts);
 
     /// <summary>The number of columns in Z, X and y.</summary>
     public static int WidthOf(ModelSpec model) => 1 + model.Own.SlopeCount + model.FixedCount + 1;
@@ -49,6 +71,8 @@ internal sealed class MarginalLikelihood(ModelSpec model, IEnumerable<double[]> 
 
             own.WithResiduals[^1] = Simd.Dot(weights, own.WithResiduals);
         }
+
+        Array.ForEach(_cohorts, cohort => cohort.Pool());
     }
 
     /// <summary>
@@ -64,11 +88,16 @@ internal sealed class MarginalLikelihood(ModelSpec model, IEnumerable<double[]> 
         var logNormaliser = shape * Math.Log(chi.VarianceScale) - Special.GammaLn(shape);
         var volume = new LogProduct();
         var total = 0.0;
-        foreach (var own in _individuals)
+        foreach (var cohort in _cohorts)
+        {
+            total += cohort.Log(covariance, chi.ErrorVariance);
+        }
+
+        foreach (var own in _outsideCohorts)
         {
             var halfSquares =
                 Math.Max(Integrate(own, _effects + 1, covariance, ref volume)[^1], 0) / 2;
-            total += model.HasCommonScale
+            total += _model.HasCommonScale
                 ? -own.Rows / 2 * logVariance - halfSquares / chi.ErrorVariance
                 : logNormaliser
                     + Special.GammaLn(shape + own.Rows / 2)
@@ -92,7 +121,7 @@ internal sealed class MarginalLikelihood(ModelSpec model, IEnumerable<double[]> 
         foreach (var own in _individuals)
         {
             var matrix = Integrate(own, _width, covariance, ref volume);
-            var weight = model.HasCommonScale
+            var weight = _model.HasCommonScale
                 ? 1 / chi.ErrorVariance
                 : random.Gamma(chi.VarianceShape + own.Rows / 2)
                     / (chi.VarianceScale + Math.Max(matrix[^1], 0) / 2);
@@ -110,9 +139,7 @@ internal sealed class MarginalLikelihood(ModelSpec model, IEnumerable<double[]> 
     }
 
     /// <summary>
-    /// The lower triangle of A′V⁻¹A, where A has the first few columns and then r. Each column l of
-    /// the root of Ψ adds Zll′Z′ to V, and so takes dd′/(1 + l′d) from the products, with d =
-    /// A′V⁻¹Zl. That is well conditioned however near Ψ is to singular.
+    /// A′V⁻¹A, where A has the first few columns and then r.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     private Span<double> Integrate(
@@ -122,8 +149,7 @@ internal sealed class MarginalLikelihood(ModelSpec model, IEnumerable<double[]> 
         ref LogProduct volume
     )
     {
-        var scratch = Simd.Scratch(ref _matrix, size * (size + 1));
-        var matrix = scratch[size..];
+        var matrix = Simd.Scratch(ref _matrix, size * size);
         for (var row = 0; row < size; row++)
         {
             for (var column = 0; column < size; column++)
@@ -134,26 +160,7 @@ internal sealed class MarginalLikelihood(ModelSpec model, IEnumerable<double[]> 
         }
 
         matrix[^1] = own.WithResiduals[^1];
-        for (var source = 0; source < _effects; source++)
-        {
-            var loadings = covariance.Source(source);
-            for (var row = 0; row < size; row++)
-            {
-                scratch[row] = Simd.Dot(loadings, matrix[(row * size)..]);
-            }
-
-            var growth = 1 + Simd.Dot(loadings, scratch);
-            volume.Multiply(growth);
-            Simd.AddOuter(matrix, -1 / growth, scratch[..size], scratch[..size], size);
-        }
-
+        covariance.IntegrateOut(matrix, size, ref volume);
         return matrix;
-    }
-
-    /// <param name="All">Those of Z, X and y.</param>
-    private sealed record Products(double Rows, double[] All)
-    {
-        /// <summary>Those of Z, X and r with r.</summary>
-        public double[] WithResiduals { get; } = new double[(int)Math.Sqrt(All.Length)];
     }
 }

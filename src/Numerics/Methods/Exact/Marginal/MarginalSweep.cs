@@ -10,31 +10,34 @@ namespace SparseLme.Numerics.Methods.Exact;
 /// </summary>
 internal static class MarginalSweep
 {
-    private const int Passes = 3;
+    // Where cohorts make the likelihood cheap, more passes cost little beside the round.
+    private const int LeastPasses = 3;
+    private const int MostPasses = 6;
 
     // A random walk does best with longer steps than the candidates of an interweaving step, whose
     // tuning it shares.
     private const double Stride = 3;
 
-    public static async Task Run(
-        ChainDriver chain,
-        MarginalLikelihood likelihood,
-        Direction[] directions
-    )
+    public static async Task Run(ChainDriver chain, MarginalLikelihood likelihood, Walk[] walks)
     {
         var fit = chain.Fit;
         var chi = chain.Population;
         var random = fit.NewStream();
         likelihood.Hold(chi.Fixed);
         var current = fit.Vector.LogPrior(chi) + likelihood.Log(chi);
-        foreach (var direction in Enumerable.Repeat(directions, Passes).SelectMany(pass => pass))
+        var passes = Math.Clamp((int)(1 / likelihood.Cost), LeastPasses, MostPasses);
+        foreach (var walk in Enumerable.Repeat(walks, passes).SelectMany(pass => pass))
         {
-            var candidate = direction.Move(
-                chi,
-                Stride * chain.StepSize(direction.Name) * random.Normal()
-            );
+            var length = Stride * chain.StepSize(walk.Name) * random.Normal();
+            if (walk.Move(chi, length) is not { } candidate)
+            {
+                chain.Accepts(walk.Name, double.NegativeInfinity, random);
+                continue;
+            }
+
             var proposed = fit.Vector.LogPrior(candidate) + likelihood.Log(candidate);
-            if (chain.Accepts(direction.Name, proposed - current, random))
+            var logJacobian = walk.LogVolume(chi) - walk.LogVolume(candidate);
+            if (chain.Accepts(walk.Name, proposed - current + logJacobian, random))
             {
                 chi = candidate;
                 current = proposed;
