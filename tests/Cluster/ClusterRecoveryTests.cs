@@ -60,7 +60,7 @@ public class ClusterRecoveryTests : ClusterSandbox
     [Fact]
     public async Task Removal_is_not_taken_for_another_that_is_running()
     {
-        await Push("--iterations", "6000");
+        await Push(iterations: 6000);
         await Succeed(["fits", "attach", "fit", At("second"), .. OnCluster]);
         await Succeed(["fits", "attach", "fit", At("third"), .. OnCluster]);
         var first = Succeed(["remove", At("first"), "A0001", "--full", .. OnCluster]);
@@ -82,7 +82,8 @@ public class ClusterRecoveryTests : ClusterSandbox
     [Fact]
     public async Task Job_on_a_full_disk_fails_and_can_be_run_again_once_there_is_room()
     {
-        await Push("--iterations", "3000");
+        var running = BreakAt(Breakpoint.Iteration, 1);
+        await Push(iterations: 100, running);
         string[] update =
         [
             "update",
@@ -92,13 +93,14 @@ public class ClusterRecoveryTests : ClusterSandbox
             .. OnCluster,
         ];
         var updating = Run(update);
-        await Until("fit", record => record.IsRunning);
+        await running.Reached();
         Execute(
             """
             CREATE FUNCTION refuse() RETURNS trigger AS $$ BEGIN RAISE disk_full USING MESSAGE = 'No space left on device'; END $$ LANGUAGE plpgsql;
             CREATE TRIGGER refuse BEFORE INSERT OR UPDATE ON Record FOR EACH ROW EXECUTE FUNCTION refuse()
             """
         );
+        running.Release();
         Assert.Matches("error: The job failed.*No space left", (await updating).Errors);
         await Succeed(["fits", "cancel", "fit", .. OnCluster]);
 
@@ -114,10 +116,17 @@ public class ClusterRecoveryTests : ClusterSandbox
         Assert.Empty(CsvRows.Parse((await Succeed(["fits", "list", .. OnCluster])).Output));
     }
 
-    private async Task Push(params string[] flags)
+    private async Task Push(int iterations, Breakpoint inSilo = null)
     {
-        var laptop = await FitTo("laptop", await SimulateCareers(40), Careers.Formula, flags);
-        await AddSilos(1);
+        var laptop = await FitTo(
+            "laptop",
+            await SimulateCareers(40),
+            Careers.Formula,
+            "--iterations",
+            $"{iterations}"
+        );
+        var silo = ServerProcess.Silo(Database.Connection);
+        await AddSilo(inSilo?.SetIn(silo) ?? silo);
         await Succeed(["fits", "push", laptop, "fit", .. OnCluster]);
         await Succeed(["fits", "attach", "fit", At("first"), .. OnCluster]);
     }

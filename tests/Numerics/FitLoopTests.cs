@@ -53,6 +53,7 @@ public class FitLoopTests
             formula: formula
         );
         var (runner, late) = ((PlainRunner)fit.Runner, new List<long>());
+        runner.CountsAllocation = true;
         runner.Inspect = (_, _) =>
             late.AddRange(fit.State.Iterations is > 800 and < 900 ? [runner.Allocated] : []);
         await PlainRunner.Finish(fit);

@@ -25,7 +25,13 @@ public class InterweavingTests
                 SlabVariance = chi.SlabVariance / (1 + lane),
             }
         );
-        var (logs, _) = Run(model, candidates, transportsSelection: false, new(seed, 0, 0));
+        var (logs, _) = Run(
+            new(),
+            model,
+            new(model.Spec, candidates[0], candidates),
+            transportsSelection: false,
+            new(seed, 0, 0)
+        );
         var expected = Array.ConvertAll(candidates, chi => LogMarginal(model, chi, model.Included));
         Assert.All(Enumerable.Range(1, 7), lane =>
             Near.Absolute(expected[lane] - expected[0], logs[lane] - logs[0], 1e-8)
@@ -56,14 +62,17 @@ public class InterweavingTests
             all.Select(one => Math.Exp(LogMarginal(model, chi, one) + LogPrior(chi, one))).ToArray()
         );
         var random = new RandomStream(seed, 1, 0);
+        var kernel = new InterweavingKernel();
+        var lanes = new CandidateLanes(model.Spec, candidates[0], candidates);
         var ratios = Enumerable
             .Range(0, 20_000)
             .Select(draw =>
             {
                 all[random.Choose(weights[0])].CopyTo(model.Included, 0);
                 var (logs, state) = Run(
+                    kernel,
                     model,
-                    candidates,
+                    lanes,
                     transportsSelection: true,
                     new(seed, 2, draw)
                 );
@@ -143,8 +152,9 @@ public class InterweavingTests
         [.. Enumerable.Range(0, 8).Select(lane => change(model.Population with { Df = 10 }, lane))];
 
     private static (Vector512<double> Logs, SamplerState State) Run(
+        InterweavingKernel kernel,
         SlowModel model,
-        Population[] candidates,
+        CandidateLanes lanes,
         bool transportsSelection,
         RandomStream random
     )
@@ -162,13 +172,7 @@ public class InterweavingTests
             ),
         };
         return (
-            new InterweavingKernel().LogLikelihood(
-                model.Design,
-                state,
-                new(model.Spec, candidates[0], candidates),
-                transportsSelection,
-                random
-            ),
+            kernel.LogLikelihood(model.Design, state, lanes, transportsSelection, random),
             state
         );
     }

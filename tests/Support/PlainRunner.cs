@@ -13,6 +13,9 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
     /// </summary>
     public Action<Round, Sums> Inspect { get; set; } = (_, _) => { };
 
+    /// <summary>Whether <see cref="Allocated"/> is wanted, which takes time to isolate.</summary>
+    public bool CountsAllocation { get; set; }
+
     /// <summary>The bytes that the individuals allocated in the latest round.</summary>
     public long Allocated { get; private set; }
 
@@ -102,7 +105,7 @@ internal sealed class PlainRunner(ModelSpec model, IReadOnlyList<Individual> ind
     public Task<ShardSums> Run(Round round)
     {
         _workspace.Begin(model, round, 0, Census, round.Effects);
-        if (round is ChainRound or ExpectRound or SummariseRound)
+        if (CountsAllocation && round is (ChainRound or ExpectRound or SummariseRound))
         {
             MakeWhatIndividualsShare(round);
         }
