@@ -23,10 +23,11 @@ internal sealed class Backtest(
             fit => (fit.Snapshot, RowsOf(fit)),
             cancellation
         );
-        // Bests are scored if the way is known, and podiums cannot be without it.
-        int? sign = (settings.Better ?? whole.Settings.Better ?? settings.By) is null
-            ? null
-            : Screening.SignOf(settings.Better, location);
+
+        // Bests are scored if the way is known. Podiums need it, so then its absence is an error.
+        var better = settings.Better ?? whole.Settings.Better;
+        var isRanked = better is not null || settings.By is not null;
+        int? sign = isRanked ? Screening.SignOf(better, location) : null;
         var warnings = new List<string>();
         var columns = new SideColumns(whole.Design, Named(whole.Design, stored), new(), warnings);
         var (times, areDates) = columns.Times(settings.Time!);
