@@ -48,8 +48,8 @@ internal sealed class JointLaw(string errors, Terms terms)
     public bool HasDrifted => Drifts.Values.Any(drift => Math.Abs(drift) > Threshold);
 
     /// <summary>
-    /// A run with a fault has the same replicates as one without, but stops once the fault is
-    /// plain.
+    /// A run stops once no drift is on its way to the threshold. A run with a fault has the same
+    /// replicates and the same rule, and also stops once the fault is plain.
     /// </summary>
     public async Task Run()
     {
@@ -57,15 +57,27 @@ internal sealed class JointLaw(string errors, Terms terms)
             (terms & ~(Terms.Columns | Terms.GibbsOnly)) == Terms.None
                 ? MostReplicates
                 : MostReplicates / 2;
-        for (
-            var seed = 0;
-            seed < replicates && !(Fault is not null && seed % Batch == 0 && HasDrifted);
-            seed++
-        )
+        for (var done = 1; done <= replicates; done++)
         {
-            await Replicate(seed);
+            await Replicate(seed: done - 1);
+            if (
+                done % Batch == 0
+                && (IsSteady((double)done / replicates) || (Fault is not null && HasDrifted))
+            )
+            {
+                return;
+            }
         }
     }
+
+    /// <summary>
+    /// A drift that ends on the threshold is, after a share s of the replicates, normal with mean
+    /// threshold × √s and variance 1 − s. Every drift must be a standard deviation short of that.
+    /// </summary>
+    private bool IsSteady(double share) =>
+        Drifts.Values.All(drift =>
+            Math.Abs(drift) < Threshold * Math.Sqrt(share) - Math.Sqrt(1 - share)
+        );
 
     public async Task Replicate(int seed)
     {
