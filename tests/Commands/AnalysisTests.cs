@@ -86,7 +86,7 @@ public class AnalysisTests : Sandbox
             "--replicates",
             "1",
             "--individuals",
-            "20",
+            "12",
             "--out",
         ];
         Assert.True(await BreakAt(Breakpoint.Job, 3).Kill([.. command, At("killed")]));
