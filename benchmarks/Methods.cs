@@ -18,7 +18,14 @@ internal static class Methods
             [
                 ("default", work, []),
                 ("normal", work, ["--errors", "normal"]),
-                ("hinges", work with { Formula = work.Formula.Replace("spline", "hinges") }, []),
+                (
+                    "hinges",
+                    work with
+                    {
+                        Formula = work.Formula.Replace("spline", "hinges"),
+                    },
+                    ["--sigma", "between", "--prior", "sigma_slope=0"]
+                ),
                 ("vb", work, ["--method", "vb", "--iterations", "400"]),
                 (
                     "vb-equal",
