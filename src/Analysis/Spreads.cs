@@ -316,10 +316,7 @@ internal static class Spreads
                         new Effect(
                             $"slope({name})",
                             $"between individuals' slopes, for each unit of {name}",
-                            [
-                                holdIntercept ? 1 : 0,
-                                .. slopes.Scales.Select((scale, at) => at == slope ? 1 / scale : 0),
-                            ]
+                            [holdIntercept ? 1 : 0, .. slopes.UnitOf(slope)]
                         )
                 ),
             ];

@@ -104,7 +104,10 @@ public sealed record FitOptions
     /// <summary>The effective sample size that the sampler runs for.</summary>
     public int Ess { get; init; } = Defaults.Ess;
 
-    /// <summary>Whether the stopping rule also waits for parameters that the data hardly fix, such as those of inclusion.</summary>
+    /// <summary>
+    /// Whether the stopping rule also waits for parameters that the data hardly fix, such as those
+    /// of inclusion.
+    /// </summary>
     public bool WaitForAll { get; init; }
 
     /// <summary>

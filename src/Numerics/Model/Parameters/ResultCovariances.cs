@@ -50,8 +50,8 @@ internal static class ResultCovariances
 
     private static Parameter Between(SlopesTerm slopes, int first, int second)
     {
-        var firstRow = RowOf(slopes, first);
-        var secondRow = RowOf(slopes, second);
+        double[] firstRow = [1, .. slopes.UnitOf(first)];
+        double[] secondRow = [1, .. slopes.UnitOf(second)];
         var ofError = first == second ? 1 : 0;
         return Kind with
         {
@@ -66,8 +66,4 @@ internal static class ResultCovariances
                         * (new EffectCovariance(chi).Between(firstRow, secondRow) + ofError),
         };
     }
-
-    /// <summary>z: the intercept and the slopes' columns in a row of that visit.</summary>
-    private static double[] RowOf(SlopesTerm slopes, int visit) =>
-        [1, .. slopes.Scales.Select((scale, at) => at == visit ? 1 / scale : 0)];
 }

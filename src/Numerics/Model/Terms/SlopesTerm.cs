@@ -20,6 +20,10 @@ internal sealed partial record SlopesTerm(string[] Names, double[] Centres, doub
 
     public override int Width() => Names.Length;
 
+    /// <summary>What a row stores for one unit of a slope's variable, and none of the others.</summary>
+    public IEnumerable<double> UnitOf(int slope) =>
+        Scales.Select((scale, at) => at == slope ? 1 / scale : 0);
+
     /// <summary>The slopes that are no part of a curve.</summary>
     public IEnumerable<int> Plain() =>
         Enumerable.Range(0, Names.Length).Where(slope => Blocks[slope] >= 0);
